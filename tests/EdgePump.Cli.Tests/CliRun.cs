@@ -1,0 +1,27 @@
+using System.Text.Json;
+using EdgePump.Cli.Output;
+
+namespace EdgePump.Cli.Tests;
+
+/// <summary>One finished run of the edgepump command.</summary>
+internal sealed record CliRun(int ExitCode, string Output, string Error)
+{
+    public JsonElement Json => JsonDocument.Parse(Output).RootElement;
+
+    public static async Task<CliRun> RunAsync(params string[] args)
+    {
+        using var output = new StringWriter();
+        using var error = new StringWriter();
+        int exitCode = await CliApplication.RunAsync(args, new Terminal(output, error));
+        return new CliRun(exitCode, output.ToString(), error.ToString());
+    }
+
+    /// <summary>Starts the command as a process of its own, for tests that kill it.</summary>
+    public static ChildProcess Start(params string[] args) => new("dotnet", [typeof(CliApplication).Assembly.Location, .. args]);
+
+    public CliRun Succeeded()
+    {
+        Assert.True(ExitCode == 0, $"Exit code {ExitCode}: {Error}");
+        return this;
+    }
+}

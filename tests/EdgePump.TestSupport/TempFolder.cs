@@ -1,0 +1,16 @@
+namespace EdgePump.TestSupport;
+
+public sealed class TempFolder : IDisposable
+{
+    public string Root { get; } = Directory.CreateTempSubdirectory("edgepump-").FullName;
+
+    public string PathOf(string name) => Path.Combine(Root, name);
+
+    public string Write(string name, string text)
+    {
+        File.WriteAllText(PathOf(name), text);
+        return PathOf(name);
+    }
+
+    public void Dispose() => Directory.Delete(Root, recursive: true);
+}

@@ -1,0 +1,13 @@
+using System.CommandLine;
+
+namespace EdgePump.Cli.Commands;
+
+internal static class CommonOptions
+{
+    /// <summary>Declared once on the root, so every command takes it.</summary>
+    public static readonly Option<bool> Json = new("--json")
+    {
+        Description = "Print the result as one JSON document.",
+        Recursive = true,
+    };
+}

@@ -1,0 +1,14 @@
+namespace EdgePump.Common;
+
+/// <summary>The user's input is wrong. The message names the place and the cause; a command exits with 2.</summary>
+public sealed class InputException : Exception
+{
+    public InputException(string message, Exception? cause = null)
+        : base(message, cause)
+    {
+    }
+
+    public static InputException InFile(string path, string cause) => new($"{path}: {cause}");
+
+    public static InputException AtLine(string path, int line, string cause) => new($"{path}, line {line}: {cause}");
+}

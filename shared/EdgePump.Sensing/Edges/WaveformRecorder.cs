@@ -1,0 +1,150 @@
+using System;
+
+namespace EdgePump.Sensing
+{
+    /// <summary>
+    /// Keeps the seconds before and after an edge, at four bytes a sample. Feed it every sample, call <see cref="Trigger"/>
+    /// at an edge, read the samples by index once <see cref="IsReady"/>, then <see cref="Release"/>.
+    /// </summary>
+    public sealed class WaveformRecorder
+    {
+        /// <summary>Holds the default twelve seconds at the fastest sampling, 0.02 s.</summary>
+        public const int DefaultCapacity = 640;
+        public const double DefaultBeforeS = 4;
+        public const double DefaultAfterS = 8;
+
+        /// <summary>The limit on either side, which keeps every time within the 16 bits that store it.</summary>
+        public const double LongestSideS = 20;
+
+        private const int LongestStepUs = 10_000_000;
+        private const int VacuumCm = 2000;
+
+        private readonly ushort[] _pressureCm;
+        private readonly ushort[] _timeMs;
+        private int _beforeMs = (int)(DefaultBeforeS * 1000);
+        private long _afterUs = (long)(DefaultAfterS * 1e6);
+        private long _lastUs;
+        private int _next;
+        private int _stored;
+        private int _first;
+        private bool _isHeld;
+
+        public WaveformRecorder(int capacity = DefaultCapacity)
+        {
+            if (capacity < 8)
+            {
+                throw new ArgumentException("A waveform needs room for at least 8 samples.");
+            }
+
+            _pressureCm = new ushort[capacity];
+            _timeMs = new ushort[capacity];
+        }
+
+        /// <summary>True from the end of the recording until <see cref="Release"/>.</summary>
+        public bool IsReady { get; private set; }
+
+        /// <summary>The onset that the samples' offsets count from.</summary>
+        public long OnsetUs { get; private set; }
+
+        public int Count { get; private set; }
+
+        public void Configure(double beforeS, double afterS)
+        {
+            if (double.IsNaN(beforeS + afterS) || beforeS < 0 || afterS < 0 || beforeS > LongestSideS || afterS > LongestSideS)
+            {
+                throw new ArgumentException("A waveform covers 0 to 20 s on either side of its edge.");
+            }
+
+            _beforeMs = (int)(beforeS * 1000);
+            _afterUs = (long)(afterS * 1e6);
+        }
+
+        /// <summary>Takes one sample. A NaN is left out, and shows as a longer step between its neighbours.</summary>
+        public void Add(long timeUs, double pressureM)
+        {
+            if (_isHeld && (timeUs - OnsetUs > _afterUs || Count == _timeMs.Length))
+            {
+                IsReady = true;
+            }
+
+            if (double.IsNaN(pressureM))
+            {
+                return;
+            }
+
+            // Recording goes on behind a waveform that waits to be sent, until it would overwrite it.
+            if (IsReady && Count > 0 && _next == _first)
+            {
+                _stored = 0;
+                return;
+            }
+
+            if (timeUs - _lastUs > LongestStepUs)
+            {
+                _stored = 0;
+            }
+
+            Store(timeUs, pressureM);
+        }
+
+        /// <summary>Starts a waveform around this onset. False while the last one has not been released.</summary>
+        public bool Trigger(long onsetUs)
+        {
+            if (_isHeld)
+            {
+                return false;
+            }
+
+            _isHeld = true;
+            OnsetUs = onsetUs;
+            _first = _next;
+            Count = 0;
+            while (Count < _stored && Count < _timeMs.Length / 2)
+            {
+                int earlier = (_first == 0 ? _timeMs.Length : _first) - 1;
+                if (OffsetAt(earlier) < -_beforeMs)
+                {
+                    break;
+                }
+
+                _first = earlier;
+                Count++;
+            }
+
+            return true;
+        }
+
+        /// <summary>The time of a sample, from the onset. Index 0 is the oldest.</summary>
+        public int OffsetMs(int index) => OffsetAt((_first + index) % _timeMs.Length);
+
+        public int PressureCm(int index) => _pressureCm[(_first + index) % _timeMs.Length] - VacuumCm;
+
+        /// <summary>Gives up the waveform, finished or not, so that the next edge can have one.</summary>
+        public void Release()
+        {
+            _isHeld = false;
+            IsReady = false;
+            Count = 0;
+        }
+
+        private void Store(long timeUs, double pressureM)
+        {
+            double storedCm = (pressureM * 100) + VacuumCm + 0.5;
+            _pressureCm[_next] = (ushort)(storedCm < 0 ? 0 : storedCm > ushort.MaxValue ? ushort.MaxValue : storedCm);
+            _timeMs[_next] = unchecked((ushort)((timeUs + 500) / 1000));
+            _lastUs = timeUs;
+            _next = _next + 1 == _timeMs.Length ? 0 : _next + 1;
+            if (_stored < _timeMs.Length)
+            {
+                _stored++;
+            }
+
+            if (_isHeld && !IsReady)
+            {
+                Count++;
+            }
+        }
+
+        private int OffsetAt(int slot) => unchecked((short)(_timeMs[slot] - (int)((OnsetUs + 500) / 1000)));
+    }
+}

@@ -1,0 +1,42 @@
+using System.Xml.Linq;
+using EdgePump.Cli.Output.Charts;
+using EdgePump.Common;
+using ScottPlot;
+
+namespace EdgePump.Cli.Tests.Charts;
+
+public sealed class ChartFileTests : IDisposable
+{
+    private readonly TempFolder _folder = new();
+
+    public void Dispose() => _folder.Dispose();
+
+    [Fact]
+    public void Text_is_drawn_in_the_font_that_ships_with_the_tool()
+    {
+        using Plot titled = ChartStyle.Create("Zürich Nord", "", "");
+        using Plot other = ChartStyle.Create("Zürich Süd", "", "");
+        ChartFile.Save(titled, _folder.PathOf("a.png"));
+        ChartFile.Save(other, _folder.PathOf("b.PNG"));
+
+        Assert.Equal("Inter", Fonts.GetTypeface(titled.Axes.Bottom.TickLabelStyle.FontName, bold: false, italic: false).FamilyName);
+        Assert.NotEqual(File.ReadAllBytes(_folder.PathOf("a.png")), File.ReadAllBytes(_folder.PathOf("b.PNG")));
+    }
+
+    [Fact]
+    public void Markup_in_a_name_stays_text_in_an_svg()
+    {
+        using Plot map = ChartStyle.CreateMap("Map");
+        ChartStyle.Label(map, "<script>a&b", 0, 0);
+
+        ChartFile.SaveMap(map, _folder.PathOf("map.svg"));
+
+        XDocument svg = XDocument.Load(_folder.PathOf("map.svg"));
+        Assert.Contains("<script>a&b", svg.Root.Value);
+        Assert.DoesNotContain(svg.Descendants(), element => element.Name.LocalName == "script");
+    }
+
+    [Fact]
+    public void Another_kind_of_picture_is_refused() =>
+        Assert.Contains(".png or .svg", Assert.Throws<InputException>(() => ChartFile.Check(_folder.PathOf("map.jpg"))).Message);
+}

@@ -1,0 +1,28 @@
+namespace EdgePump.Station.Hardware
+{
+    /// <summary>Everything that a host connects to a station. A board that only senses has no drives or valve.</summary>
+    public sealed class StationHardware
+    {
+        public StationHardware(IAnalogInputs inputs, IPanel panel, IFlash flash, IMessageLink link)
+        {
+            Inputs = inputs;
+            Panel = panel;
+            Flash = flash;
+            Link = link;
+        }
+
+        public IAnalogInputs Inputs { get; }
+
+        public IPanel Panel { get; }
+
+        public IFlash Flash { get; }
+
+        public IMessageLink Link { get; }
+
+        public IDrives? Drives { get; init; }
+
+        public IValve? Valve { get; init; }
+
+        public IWallClock? WallClock { get; init; }
+    }
+}

@@ -1,0 +1,10 @@
+namespace EdgePump.Control
+{
+    public enum DriveStatus
+    {
+        Stopped,
+        Running,
+        Faulted,
+        Unreachable,
+    }
+}

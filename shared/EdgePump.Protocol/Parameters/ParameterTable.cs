@@ -1,0 +1,100 @@
+namespace EdgePump.Protocol
+{
+    /// <summary>
+    /// Every setting of a station. Validation, storage, the MQTT schema, the tuning form and the reference page all come
+    /// from here. Rows are made on demand, so the table lives in a board's flash and not in its heap.
+    /// </summary>
+    public static partial class ParameterTable
+    {
+        /// <summary>Every <see cref="ParameterId"/> is below this.</summary>
+        public const int IdLimit = 224;
+
+        internal const int TextIdLimit = 16;
+
+        private const bool Tuning = false;
+        private const bool Protection = true;
+
+        /// <summary>The parameter with that id, or null for a number that is not in use.</summary>
+        public static Parameter? Describe(ParameterId id)
+        {
+            Parameter? parameter = Texts(id) ?? General(id) ?? Sensors(id) ?? Loops(id) ?? Pumps(id)
+                ?? ValveAndLevel(id) ?? Consensus(id) ?? Drives(id);
+            if (parameter != null)
+            {
+                parameter.Id = id;
+            }
+
+            return parameter;
+        }
+
+        public static Parameter? First() => From(0);
+
+        /// <summary>The next row, or null after the last.</summary>
+        public static Parameter? After(Parameter parameter) => From((int)parameter.Id + 1);
+
+        public static Parameter? Find(string name)
+        {
+            Parameter? parameter = First();
+            while (parameter != null && parameter.Name != name)
+            {
+                parameter = After(parameter);
+            }
+
+            return parameter;
+        }
+
+        /// <summary>The whole table at once, for hosts with memory to spare.</summary>
+        public static Parameter[] All()
+        {
+            var rows = new Parameter[IdLimit];
+            int count = 0;
+            for (Parameter? parameter = First(); parameter != null; parameter = After(parameter))
+            {
+                rows[count++] = parameter;
+            }
+
+            var all = new Parameter[count];
+            System.Array.Copy(rows, all, count);
+            return all;
+        }
+
+        internal static string? CheckForm(ParameterId id, string text) => id switch
+        {
+            ParameterId.ConsensusNeighbours => NeighbourList.Parse(text) == null ? NeighbourList.Form : null,
+            ParameterId.ProgramSchedule => DaySchedule.Parse(text, 0, 400) == null ? DaySchedule.Form + " and 0 to 400 m" : null,
+            ParameterId.ValveSchedule => DaySchedule.Parse(text, 0, 100) == null ? DaySchedule.Form + " and 0 to 100 %" : null,
+            ParameterId.ClockZone => TimeZoneRule.Parse(text) == null ? TimeZoneRule.Form : null,
+            _ => text.Length == 0 || Topics.IsValidId(text) ? null : Topics.IdRule,
+        };
+
+        private static Parameter? From(int firstId)
+        {
+            Parameter? parameter = null;
+            for (int id = firstId; parameter == null && id < IdLimit; id++)
+            {
+                parameter = Describe((ParameterId)id);
+            }
+
+            return parameter;
+        }
+
+        private static Parameter Number(string name, string unit, double min, double max, double value, bool isProtected, string meaning) =>
+            new(name, ParameterKind.Number, isProtected, meaning) { Unit = unit, Min = min, Max = max, Default = value };
+
+        private static Parameter Whole(string name, int min, int max, int value, bool isProtected, string meaning) =>
+            new(name, ParameterKind.WholeNumber, isProtected, meaning) { Min = min, Max = max, Default = value };
+
+        private static Parameter Flag(string name, bool value, bool isProtected, string meaning) =>
+            new(name, ParameterKind.Flag, isProtected, meaning) { Max = 1, Default = value ? 1 : 0 };
+
+        private static Parameter Choice(string name, string choices, int value, bool isProtected, string meaning)
+        {
+            var parameter = new Parameter(name, ParameterKind.Choice, isProtected, meaning, choices) { Default = value };
+            parameter.Max = parameter.Choices().Length - 1;
+            return parameter;
+        }
+
+        private static Parameter Text(string name, int maxLength, string value, bool isProtected, string meaning) =>
+            new(name, ParameterKind.Text, isProtected, meaning) { Max = maxLength, DefaultText = value };
+    }
+}

@@ -1,0 +1,77 @@
+using System;
+
+namespace EdgePump.Protocol
+{
+    /// <summary>A value for every parameter. It never changes, so threads may share it; <see cref="SettingsChange"/> makes the next.</summary>
+    public sealed class Settings
+    {
+        internal readonly double[] Numbers = new double[ParameterTable.IdLimit];
+        internal readonly string?[] Texts = new string?[ParameterTable.TextIdLimit];
+
+        private Settings()
+        {
+        }
+
+        public static Settings Defaults()
+        {
+            var settings = new Settings();
+            for (Parameter? parameter = ParameterTable.First(); parameter != null; parameter = ParameterTable.After(parameter))
+            {
+                settings.Put(parameter, parameter.Default, parameter.DefaultText);
+            }
+
+            return settings;
+        }
+
+        public double Number(ParameterId id) => Numbers[(int)id];
+
+        /// <summary>A whole number, or a choice's place in its list.</summary>
+        public int Whole(ParameterId id) => (int)Numbers[(int)id];
+
+        public bool Flag(ParameterId id) => Numbers[(int)id] != 0;
+
+        /// <summary>A text parameter's value; empty for any other.</summary>
+        public string Text(ParameterId id) => (int)id < ParameterTable.TextIdLimit ? Texts[(int)id] ?? "" : "";
+
+        public bool Has(Signal signal) => Flag(Signals.Id(signal, SignalSetting.Channel));
+
+        public ControlMode Mode => (ControlMode)Whole(ParameterId.ControlMode);
+
+        /// <summary>The value as a technician would type it.</summary>
+        public string Format(Parameter parameter) => parameter.Kind switch
+        {
+            ParameterKind.Flag => Flag(parameter.Id) ? "true" : "false",
+            ParameterKind.Choice => parameter.Choices()[Whole(parameter.Id)],
+            ParameterKind.Text => Text(parameter.Id),
+            _ => NumberText.Format(Number(parameter.Id)),
+        };
+
+        public void WriteValue(JsonWriter json, Parameter parameter) => parameter.WriteValue(json, Number(parameter.Id), Text(parameter.Id));
+
+        public bool Differs(Settings other, ParameterId id) => Number(id) != other.Number(id) || Text(id) != other.Text(id);
+
+        internal Settings Copy()
+        {
+            var copy = new Settings();
+            Array.Copy(Numbers, copy.Numbers, Numbers.Length);
+            for (int id = 0; id < Texts.Length; id++)
+            {
+                copy.Texts[id] = Texts[id];
+            }
+
+            return copy;
+        }
+
+        internal void Put(Parameter parameter, double number, string text)
+        {
+            if (parameter.Kind == ParameterKind.Text)
+            {
+                Texts[(int)parameter.Id] = text;
+            }
+            else
+            {
+                Numbers[(int)parameter.Id] = number;
+            }
+        }
+    }
+}

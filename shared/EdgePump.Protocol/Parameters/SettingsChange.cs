@@ -1,0 +1,152 @@
+using System;
+
+namespace EdgePump.Protocol
+{
+    /// <summary>Collects new values, and gives new settings only if every one is valid, alone and together.</summary>
+    public sealed class SettingsChange
+    {
+        /// <summary>Errors beyond this many are not listed.</summary>
+        public const int MaxErrors = 8;
+
+        /// <summary>Values are kept to nine decimals, so that what is published and stored is exactly what is in force.</summary>
+        internal const double Resolution = 1e9;
+
+        private const int MaxEchoedName = 48;
+
+        private readonly Settings _before;
+        private readonly Settings _after;
+        private readonly bool _allowsProtected;
+
+        public SettingsChange(Settings before, bool allowsProtected = true)
+        {
+            _before = before;
+            _after = before.Copy();
+            _allowsProtected = allowsProtected;
+        }
+
+        public SettingError[] Errors { get; private set; } = new SettingError[0];
+
+        /// <summary>Sets a value as a person types it, such as <c>0.6</c>, <c>on</c> or <c>cascade</c>.</summary>
+        public SettingsChange Set(string name, string text)
+        {
+            if (Find(name) is { } parameter)
+            {
+                string trimmed = text.Trim();
+                Set(parameter, parameter.Kind == ParameterKind.Text ? 0 : ReadNumber(parameter, trimmed), trimmed);
+            }
+
+            return this;
+        }
+
+        public SettingsChange Set(string name, JsonValue value)
+        {
+            if (value.Text != null)
+            {
+                return Set(name, value.Text);
+            }
+
+            if (Find(name) is not { } parameter)
+            {
+                return this;
+            }
+
+            if (parameter.Kind == ParameterKind.Text)
+            {
+                Refuse(name, "must be a text in double quotes");
+                return this;
+            }
+
+            bool fits = value.Kind == JsonKind.Flag ? parameter.Kind == ParameterKind.Flag : parameter.Kind != ParameterKind.Choice;
+            return Set(parameter, fits ? value.Number : double.NaN, "");
+        }
+
+        /// <summary>Sets the text of a text parameter, or the number of any other.</summary>
+        public SettingsChange Set(Parameter parameter, double number, string text)
+        {
+            bool isText = parameter.Kind == ParameterKind.Text;
+            if ((isText ? parameter.Check(text) : parameter.Check(number)) is { } reason)
+            {
+                Refuse(parameter.Name, reason);
+                return this;
+            }
+
+            _after.Put(parameter, isText ? 0 : Scale(number) / Resolution, text);
+            if (parameter.IsProtected && !_allowsProtected && _after.Differs(_before, parameter.Id))
+            {
+                Refuse(parameter.Name, "is protected: turn the station's commissioning key");
+            }
+
+            return this;
+        }
+
+        public void Refuse(string? name, string reason)
+        {
+            if (Errors.Length < MaxErrors)
+            {
+                var errors = new SettingError[Errors.Length + 1];
+                Array.Copy(Errors, errors, Errors.Length);
+                errors[Errors.Length] = new SettingError(name, reason);
+                Errors = errors;
+            }
+        }
+
+        /// <summary>The new settings, or null with the reasons in <see cref="Errors"/>.</summary>
+        public Settings? Finish()
+        {
+            if (Errors.Length == 0)
+            {
+                new SettingsRules(_after, this).Check();
+            }
+
+            return Errors.Length == 0 ? _after.Copy() : null;
+        }
+
+        internal static long Scale(double value) => (long)((value * Resolution) + (value < 0 ? -0.5 : 0.5));
+
+        private Parameter? Find(string name)
+        {
+            Parameter? parameter = ParameterTable.Find(name);
+            if (parameter == null)
+            {
+                Refuse(name.Length > MaxEchoedName ? name.Substring(0, MaxEchoedName) : name, "is not a parameter; config/schema lists them");
+            }
+
+            return parameter;
+        }
+
+        private static double ReadNumber(Parameter parameter, string text)
+        {
+            if (parameter.Kind is ParameterKind.Number or ParameterKind.WholeNumber)
+            {
+                return NumberText.Parse(text);
+            }
+
+            string word = LowerCase(text);
+            if (parameter.Kind == ParameterKind.Flag)
+            {
+                return word is "true" or "on" or "yes" or "1" ? 1 : word is "false" or "off" or "no" or "0" ? 0 : double.NaN;
+            }
+
+            string[] choices = parameter.Choices();
+            int choice = choices.Length - 1;
+            while (choice >= 0 && choices[choice] != word)
+            {
+                choice--;
+            }
+
+            return choice;
+        }
+
+        // String.ToLower follows the machine's culture on desktop .NET.
+        private static string LowerCase(string text)
+        {
+            char[] letters = text.ToCharArray();
+            for (int i = 0; i < letters.Length; i++)
+            {
+                letters[i] = letters[i] is >= 'A' and <= 'Z' ? (char)(letters[i] | 0x20) : letters[i];
+            }
+
+            return letters.Length == 0 ? "" : new string(letters);
+        }
+    }
+}

@@ -1,0 +1,42 @@
+namespace EdgePump.Protocol
+{
+    /// <summary>Reads what <see cref="RecordWriter"/> wrote. Past the end it gives zeros and sets <see cref="IsCutShort"/>.</summary>
+    public sealed class RecordReader
+    {
+        private readonly byte[] _bytes;
+        private int _position;
+
+        public RecordReader(byte[] bytes) => _bytes = bytes;
+
+        public bool IsCutShort { get; private set; }
+
+        /// <summary>A field of fewer than eight bytes has no sign.</summary>
+        public long Read(int size)
+        {
+            IsCutShort |= _position + size > _bytes.Length;
+            long value = 0;
+            for (int i = 0; i < size && !IsCutShort; i++)
+            {
+                value |= (long)_bytes[_position++] << (8 * i);
+            }
+
+            return value;
+        }
+
+        public double ReadNumber() => Read(8) / SettingsChange.Resolution;
+
+        public byte[] ReadBytes()
+        {
+            int length = (int)Read(2);
+            IsCutShort |= _position + length > _bytes.Length;
+            var bytes = new byte[IsCutShort ? 0 : length];
+            if (bytes.Length > 0)
+            {
+                System.Array.Copy(_bytes, _position, bytes, 0, length);
+                _position += length;
+            }
+
+            return bytes;
+        }
+    }
+}

@@ -1,0 +1,86 @@
+namespace EdgePump.Protocol
+{
+    /// <summary>
+    /// UTF-8 for the basic multilingual plane. Anything else, and any malformed byte, becomes U+FFFD, so that no string
+    /// holds a surrogate: nanoCLR indexes strings by code point and desktop .NET by UTF-16 unit.
+    /// </summary>
+    public static class Utf8
+    {
+        internal const char Replacement = '\uFFFD';
+
+        public static byte[] Encode(string text)
+        {
+            char[] characters = text.ToCharArray();
+            int length = 0;
+            foreach (char character in characters)
+            {
+                length += character < 0x80 ? 1 : character < 0x800 ? 2 : 3;
+            }
+
+            var bytes = new byte[length];
+            int position = 0;
+            foreach (char character in characters)
+            {
+                int code = Plain(character);
+                if (code < 0x80)
+                {
+                    bytes[position++] = (byte)code;
+                    continue;
+                }
+
+                if (code < 0x800)
+                {
+                    bytes[position++] = (byte)(0xC0 | (code >> 6));
+                }
+                else
+                {
+                    bytes[position++] = (byte)(0xE0 | (code >> 12));
+                    bytes[position++] = (byte)(0x80 | ((code >> 6) & 0x3F));
+                }
+
+                bytes[position++] = (byte)(0x80 | (code & 0x3F));
+            }
+
+            return bytes;
+        }
+
+        public static string Decode(byte[] bytes, int offset, int count)
+        {
+            var characters = new char[count];
+            int length = 0;
+            for (int position = offset; position < offset + count;)
+            {
+                characters[length++] = Next(bytes, ref position, offset + count);
+            }
+
+            return length == 0 ? "" : new string(characters, 0, length);
+        }
+
+        /// <summary>Where the text starts: Windows editors put a byte order mark before it.</summary>
+        public static int SkipByteOrderMark(byte[] bytes) =>
+            bytes.Length >= 3 && bytes[0] == 0xEF && bytes[1] == 0xBB && bytes[2] == 0xBF ? 3 : 0;
+
+        internal static char Next(byte[] bytes, ref int position, int end)
+        {
+            int lead = bytes[position++];
+            if (lead < 0x80)
+            {
+                return Plain(lead);
+            }
+
+            int expected = lead >= 0xF0 ? 3 : lead >= 0xE0 ? 2 : lead >= 0xC0 ? 1 : 0;
+            int code = lead & (0x3F >> expected);
+            int found = 0;
+            for (; found < expected && position < end && (bytes[position] & 0xC0) == 0x80; found++)
+            {
+                code = (code << 6) | (bytes[position++] & 0x3F);
+            }
+
+            bool wellFormed = found == expected && ((expected == 1 && code >= 0x80) || (expected == 2 && code >= 0x800));
+            return wellFormed ? Plain(code) : Replacement;
+        }
+
+        // A NUL would end a string on nanoCLR.
+        internal static char Plain(int code) => code == 0 || (code >= 0xD800 && code <= 0xDFFF) ? Replacement : (char)code;
+    }
+}

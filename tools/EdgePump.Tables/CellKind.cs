@@ -1,0 +1,9 @@
+namespace EdgePump.Tables;
+
+public enum CellKind
+{
+    Empty,
+    Number,
+    Time,
+    Text,
+}

@@ -1,0 +1,35 @@
+using System.Text.RegularExpressions;
+
+namespace EdgePump.Tables.Cells;
+
+/// <summary>Splits a header into name and unit, and knows the names that mark a row as the header.</summary>
+internal static partial class ColumnNames
+{
+    public static readonly string[] Time =
+    [
+        "time", "timestamp", "datetime", "date", "t", "zeit", "zeitstempel", "datum", "tijd", "datumtijd", "fecha", "data",
+        "hora", "heure", "horodatage", "日時", "時刻", "日付",
+    ];
+
+    private static readonly HashSet<string> Known =
+        [.. Time, "id", "sensor", "station", "name", "node", "junction", "link", "kind", "value", "x", "y", "lat", "lon", "flow"];
+
+    public static bool IsKnown(string header) => Known.Contains(CellText.Key(Split(header).Name));
+
+    /// <summary>A bracket at the end is the unit, known or not; a last word is one only if it is known.</summary>
+    public static (string Name, string? Unit, bool IsStated) Split(string header)
+    {
+        if (Bracketed().Match(header) is { Success: true } bracketed)
+        {
+            return (header[..bracketed.Index].TrimEnd(), bracketed.Groups[1].Value.Trim(), true);
+        }
+
+        int lastBreak = header.LastIndexOfAny(['_', ' ']);
+        return lastBreak > 0 && Units.IsKnown(header[(lastBreak + 1)..])
+            ? (header[..lastBreak].TrimEnd(',', ' '), header[(lastBreak + 1)..], false)
+            : (header, null, false);
+    }
+
+    [GeneratedRegex(@"[(\[（［]([^()\[\]（）［］]{1,40})[)\]）］]$", RegexOptions.RightToLeft)]
+    private static partial Regex Bracketed();
+}

@@ -1,0 +1,56 @@
+using EdgePump.Tables.Cells;
+
+namespace EdgePump.Tables;
+
+/// <summary>Factors from the units that people write to the ones EdgePump uses. Null for a unit of something else.</summary>
+public static class Units
+{
+    private const double MetresPerKilopascal = 1 / 9.80665;
+    private const double UsGallonM3 = 0.003785411784;
+
+    private static readonly Dictionary<string, double> Heads = Expand(
+        (1, "m mh2o mwc mws mwk mca mce maod metre metres meter meters"),
+        (0.01, "cm cmh2o"),
+        (0.001, "mm mmh2o"),
+        (0.3048, "ft feet fth2o"),
+        (0.0254, "inh2o"),
+        (10, "kgfcm2 kgcm2"),
+        (MetresPerKilopascal / 1000, "pa"),
+        (MetresPerKilopascal / 10, "hpa mbar"),
+        (MetresPerKilopascal, "kpa kpag"),
+        (MetresPerKilopascal * 100, "bar barg bars"),
+        (MetresPerKilopascal * 1000, "mpa mpag"),
+        (MetresPerKilopascal * 6.894757293, "psi psig"));
+
+    private static readonly Dictionary<string, double> Flows = Expand(
+        (1, "m3h m3hr m3hour m3u cmh"),
+        (3600, "m3s m3sec cms"),
+        (60, "m3min"),
+        (1.0 / 24, "m3d m3day cmd"),
+        (3.6, "ls lps lsec"),
+        (0.06, "lmin lpm"),
+        (0.001, "lh lhr lph"),
+        (1000.0 / 24, "mld mlday"),
+        (UsGallonM3 * 60, "gpm usgpm galmin"),
+        (UsGallonM3 * 1e6 / 24, "mgd"),
+        (0.028316846592 * 3600, "cfs ft3s"));
+
+    private static readonly Dictionary<string, double> Durations = Expand(
+        (0.001, "ms msec"), (1, "s sec secs seconds"), (60, "min mins minutes"), (3600, "h hr hrs hours"), (86400, "d days"));
+
+    /// <summary>Metres of water in one of this unit of pressure or head.</summary>
+    public static double? ToMetres(string unit) => Find(Heads, unit);
+
+    public static double? ToCubicMetresPerHour(string unit) => Find(Flows, unit);
+
+    public static double? ToSeconds(string unit) => Find(Durations, unit);
+
+    internal static bool IsKnown(string unit) => (ToMetres(unit) ?? ToCubicMetresPerHour(unit) ?? ToSeconds(unit)) is not null;
+
+    // m/s is a speed, though its letters spell milliseconds.
+    private static double? Find(Dictionary<string, double> factors, string unit) =>
+        unit != "m/s" && factors.TryGetValue(CellText.Key(unit), out double factor) ? factor : null;
+
+    private static Dictionary<string, double> Expand(params (double Factor, string Spellings)[] units) =>
+        units.SelectMany(unit => unit.Spellings.Split(' ').Select(spelling => (spelling, unit.Factor))).ToDictionary();
+}

@@ -1,0 +1,117 @@
+using static EdgePump.Bursts.PressureEventKind;
+
+namespace EdgePump.Bursts.Tests.Events;
+
+public class BurstWatchTests
+{
+    private static readonly SitePoint Here = new(1000, 1500);
+    private static readonly SitePoint There = new(4200, 2700);
+    private static readonly SitePoint WestStation = new(0, 2000);
+
+    private readonly BurstWatch _watch = new(OpenDistrict.Site);
+
+    [Fact]
+    public void An_event_waits_until_its_wave_could_have_reached_every_sensor_and_is_reported_once()
+    {
+        _watch.With(OpenDistrict.Arrivals(Here, 100).Take(4));
+
+        Assert.Empty(_watch.Update(104));
+        Assert.Equal((1, 1, Burst), Summary(Assert.Single(_watch.Update(110))));
+        Assert.Empty(_watch.Update(111));
+        Assert.Empty(_watch.Update(1000));
+    }
+
+    [Fact]
+    public void Arrivals_that_come_after_an_outage_revise_the_same_event()
+    {
+        List<Arrival> arrivals = OpenDistrict.Arrivals(Here, 100);
+        Assert.Equal((1, 1, Unconfirmed), Summary(Assert.Single(_watch.With(arrivals[2..4]).Update(200))));
+        _watch.With(OpenDistrict.Arrivals(There, 1000)).Update(1100);
+
+        PressureEvent revised = Assert.Single(_watch.With([.. arrivals[..2], .. arrivals[4..]]).Update(7200));
+
+        Assert.Equal((1, 2, Burst), Summary(revised));
+        Assert.Equal(arrivals, revised.Arrivals);
+        Assert.True(revised.Region.Contains(Here));
+        Assert.Equal([1, 2], _watch.Events.Select(each => each.Id));
+    }
+
+    [Theory]
+    [InlineData(0.7)]
+    [InlineData(2)]
+    [InlineData(8)]
+    [InlineData(40)]
+    public void Two_bursts_close_in_time_are_two_events(double apartS)
+    {
+        IReadOnlyList<PressureEvent> events = _watch.With([.. OpenDistrict.Arrivals(Here, 100), .. OpenDistrict.Arrivals(There, 100 + apartS)]).Finish();
+
+        Assert.Equal([Burst, Burst], events.Select(each => each.Kind));
+        Assert.Contains(events, each => each.Region.Contains(Here));
+        Assert.Contains(events, each => each.Region.Contains(There));
+    }
+
+    [Fact]
+    public void Weaker_drops_soon_after_a_burst_are_its_echo() => Assert.Equal(
+        [Burst, Echo], _watch.With([.. OpenDistrict.Arrivals(Here, 100), .. OpenDistrict.Arrivals(There, 112, dropM: 1)]).Finish().Select(each => each.Kind));
+
+    [Fact]
+    public void A_pump_stop_is_no_burst_even_when_its_report_comes_last()
+    {
+        _watch.With(OpenDistrict.Arrivals(WestStation, 100)).Update(200);
+
+        _watch.Add(new StationAction("west", 99.9, "pump_stop"));
+
+        PressureEvent revised = Assert.Single(_watch.Update(300));
+        Assert.Equal((1, 2, PressureEventKind.StationAction), Summary(revised));
+        Assert.Equal("It follows a pump stop at west.", revised.Explanation);
+    }
+
+    [Theory]
+    [InlineData(99)]
+    [InlineData(80)]
+    [InlineData(103)]
+    public void A_burst_elsewhere_is_not_hidden_by_a_pump_start(double startS)
+    {
+        _watch.Add(new StationAction("west", startS, "pump_start"));
+
+        Assert.Equal(Burst, Assert.Single(_watch.With(OpenDistrict.Arrivals(There, 100)).Finish()).Kind);
+    }
+
+    [Fact]
+    public void A_filling_tank_is_a_known_draw_and_a_burst_across_town_is_not()
+    {
+        var watch = new BurstWatch(OpenDistrict.Site with { KnownDraws = [new KnownDraw("hospital tank", Here)] });
+
+        IReadOnlyList<PressureEvent> events = watch.With([.. OpenDistrict.Arrivals(Here, 100), .. OpenDistrict.Arrivals(There, 500)]).Finish();
+
+        Assert.Equal([PressureEventKind.KnownDraw, Burst], events.Select(each => each.Kind));
+        Assert.Contains("hospital tank", events[0].Explanation);
+    }
+
+    [Fact]
+    public void A_wire_that_breaks_just_before_a_burst_is_left_out_of_it()
+    {
+        _watch.With([new Arrival("east", 99, DropM: 40), .. OpenDistrict.Arrivals(Here, 100).Where(each => each.Sensor != "east")]);
+        _watch.AddFault("east", 99.5);
+
+        IReadOnlyList<PressureEvent> events = _watch.Finish();
+
+        Assert.Equal([SensorFault, Burst], events.Select(each => each.Kind));
+        Assert.True(events[1].Region.Contains(Here));
+    }
+
+    [Fact]
+    public void Repeats_strangers_and_nonsense_are_refused()
+    {
+        Assert.True(_watch.Add(new Arrival("west", 1)));
+
+        Assert.False(_watch.Add(new Arrival("west", 1)));
+        Assert.False(_watch.Add(new Arrival("nobody", 1)));
+        Assert.False(_watch.Add(new Arrival("east", double.NaN)));
+        Assert.False(_watch.Add(new Arrival("east", 1, OnsetUncertaintyS: -1)));
+        Assert.False(_watch.Add(new Waveform("east", [2, 1], [30, 30])));
+        Assert.Single(Assert.Single(_watch.Finish()).Arrivals);
+    }
+
+    private static (int Id, int Revision, PressureEventKind Kind) Summary(PressureEvent happening) => (happening.Id, happening.Revision, happening.Kind);
+}

@@ -1,0 +1,46 @@
+namespace EdgePump.Bursts;
+
+/// <summary>A pressure sensor. With a network, its node is enough and the position may be <see cref="SitePoint.Unknown"/>.</summary>
+public sealed record Sensor(string Id, SitePoint Position, string? Node = null);
+
+/// <summary>
+/// A place that takes water suddenly as a matter of course, such as a filling tank. A drop from within the radius is
+/// put down to it, unless the waveforms show more than its largest flow.
+/// </summary>
+public sealed record KnownDraw(
+    string Name, SitePoint Position, string? Node = null, double RadiusM = KnownDraw.DefaultRadiusM, double MaxFlowM3h = double.PositiveInfinity)
+{
+    public const double DefaultRadiusM = 100;
+}
+
+/// <summary>The speeds a wave may have. Without a network they are straight-line speeds, so the low end must allow for detours.</summary>
+public sealed record WaveSpeedRange(double MinMs, double MaxMs)
+{
+    public const double SlowestMs = 50;
+    public const double FastestMs = 2000;
+
+    /// <summary>From plastic pipes to steel ones.</summary>
+    public static WaveSpeedRange AnyPipe { get; } = new(300, 1300);
+
+    public double MeanMs => (MinMs + MaxMs) / 2;
+
+    /// <summary>One value is never exact, so it stands for 10 % either way.</summary>
+    public static WaveSpeedRange Around(double speedMs) => new(0.9 * speedMs, 1.1 * speedMs);
+}
+
+/// <summary>What is known of a district before any burst.</summary>
+public sealed record BurstSite(IReadOnlyList<Sensor> Sensors)
+{
+    public const int MaxSensors = 500;
+
+    /// <summary>Straight-line speeds for the method without a network. Null: a range is assumed, and stated.</summary>
+    public WaveSpeedRange? WaveSpeed { get; init; }
+
+    /// <summary>The service area, which clips the region. Null: one is assumed, and stated.</summary>
+    public MapBounds? Bounds { get; init; }
+
+    /// <summary>Set when the positions came from latitude and longitude, so that results go back to them.</summary>
+    public LocalProjection? Projection { get; init; }
+
+    public IReadOnlyList<KnownDraw> KnownDraws { get; init; } = [];
+}

@@ -1,0 +1,102 @@
+namespace EdgePump.Bursts.Events;
+
+/// <summary>
+/// Sorts drops into groups of one cause. The earliest free drop takes the next drop of every sensor that a wave could have
+/// reached since. Where two places explain those drops and one does not, they are shared between two groups.
+/// </summary>
+internal sealed class EdgeGrouping(TravelTable travel)
+{
+    /// <summary>A first wave too weak to time is followed by stronger ones for about this long.</summary>
+    public const double LatenessS = 6;
+
+    private const int LeastForOwnPlace = 3;
+    private const int MostEdgesToShare = 200;
+
+    // A late, weak drop is the tail of the first wave; a second burst is strong at its own nearest sensor.
+    private const double SecondBurstShare = 0.4;
+
+    /// <summary>Groups for drops in order of time, each in that order too.</summary>
+    public IEnumerable<List<Arrival>> Group(IEnumerable<Arrival> edges)
+    {
+        var free = new LinkedList<Arrival>(edges);
+        while (free.First is { Value: { } first })
+        {
+            double reachS = travel.ReachS(first.Sensor) + LatenessS + first.ClockUncertaintyS;
+            List<Arrival> near = [.. free.TakeWhile(edge => edge.TimeS - first.TimeS <= 2 * reachS)];
+            List<Arrival> simple = [.. near.Where(edge => CouldFollow(first, edge)).DistinctBy(edge => edge.Sensor)];
+            foreach (List<Arrival> group in ShareBetweenTwo(near, simple) ?? [simple])
+            {
+                group.ForEach(edge => free.Remove(edge));
+                yield return group;
+            }
+        }
+    }
+
+    public static double LargestDropM(IEnumerable<Arrival> arrivals) => arrivals.Max(arrival => arrival.DropM);
+
+    private bool CouldFollow(Arrival first, Arrival edge)
+    {
+        double longestS = travel.LongestS(first.Sensor, edge.Sensor);
+        double allowedS = (double.IsFinite(longestS) ? longestS : 0) + LatenessS + first.ClockUncertaintyS + edge.ClockUncertaintyS;
+        return edge.TimeS - first.TimeS <= allowedS;
+    }
+
+    private List<Arrival>[]? ShareBetweenTwo(List<Arrival> near, List<Arrival> simple)
+    {
+        if (near.Count is < 2 * LeastForOwnPlace or > MostEdgesToShare)
+        {
+            return null;
+        }
+
+        List<Arrival> one = Consensus(near);
+        List<Arrival> rest = [.. near.Except(one)];
+        if (one.Count < LeastForOwnPlace || rest.Count < LeastForOwnPlace || one.SequenceEqual(simple))
+        {
+            return null;
+        }
+
+        List<Arrival> two = Consensus(rest);
+        bool sensorsSawBoth = two.Count(edge => one.Exists(other => other.Sensor == edge.Sensor)) >= LeastForOwnPlace;
+        bool onePlaceFails = simple.Except(one).Count() >= LeastForOwnPlace && Math.Min(one.Count, two.Count) > LeastForOwnPlace;
+        bool explainsAll = simple.TrueForAll(edge => one.Contains(edge) || two.Contains(edge));
+        bool isWeak = LargestDropM(two) < SecondBurstShare * LargestDropM(one);
+        return (sensorsSawBoth || onePlaceFails) && explainsAll && !isWeak ? [one, two] : null;
+    }
+
+    // The first drop, and the most others that one place and one wave speed explain along with it.
+    private List<Arrival> Consensus(List<Arrival> edges)
+    {
+        Arrival first = edges[0];
+        Arrival[][] bySensor = [.. edges.Where(edge => edge.Sensor != first.Sensor).GroupBy(edge => edge.Sensor).Select(own => own.ToArray())];
+        (double Score, int Place, double Stretch) best = (-1, 0, 1);
+        foreach (double stretch in travel.Stretches())
+        {
+            for (int place = 0; place < travel.PlaceCount; place++)
+            {
+                double score = 0;
+                foreach (Arrival[] own in bySensor)
+                {
+                    double misfit = Nearest(own, first, place, stretch).Misfit;
+                    score += misfit <= 1 ? 1 - (misfit * misfit / 2) : 0;
+                }
+
+                best = score > best.Score ? (score, place, stretch) : best;
+            }
+        }
+
+        return [first, .. bySensor.Select(own => Nearest(own, first, best.Place, best.Stretch))
+            .Where(nearest => nearest.Misfit <= 1).Select(nearest => nearest.Edge).OrderBy(edge => edge.TimeS)];
+    }
+
+    private (Arrival Edge, double Misfit) Nearest(Arrival[] own, Arrival first, int place, double stretch)
+    {
+        (Arrival Edge, double Misfit) nearest = (own[0], double.PositiveInfinity);
+        foreach (Arrival edge in own)
+        {
+            double misfit = Math.Abs(travel.Misfit(place, stretch, first, edge));
+            nearest = misfit < nearest.Misfit ? (edge, misfit) : nearest;
+        }
+
+        return nearest;
+    }
+}

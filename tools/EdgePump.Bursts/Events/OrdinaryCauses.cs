@@ -1,0 +1,74 @@
+namespace EdgePump.Bursts.Events;
+
+/// <summary>A cause that is not a burst, and the sentence that says so.</summary>
+internal sealed record Cause(PressureEventKind Kind, string Explanation);
+
+/// <summary>The causes that show without locating: a failing sensor, a station's own action, and pipes that still ring.</summary>
+internal sealed class OrdinaryCauses(TravelTable travel, SensorHealth health)
+{
+    /// <summary>How long after an event or an action a drop may still be its doing.</summary>
+    public const double AftermathS = 90;
+
+    // A move is reported once it has been made, up to two seconds after it began.
+    private const double ActionLeadS = 2.5;
+    private const double RingingDecayS = 30;
+    private const double EchoShare = 0.6;
+
+    // After a start or a stop the controller's swings make drops anywhere, but not sharp ones of this size.
+    private const double SwingM = 2;
+
+    public Cause? Find(IReadOnlyList<Arrival> arrivals, IEnumerable<StationAction> actions, IEnumerable<PressureEvent> earlier)
+    {
+        if (arrivals.All(health.IsFaulty))
+        {
+            return new Cause(PressureEventKind.SensorFault, $"Sensor {arrivals[0].Sensor} failed at that moment.");
+        }
+
+        if (actions.LastOrDefault(action => Explains(action, arrivals)) is { } cause)
+        {
+            return new Cause(PressureEventKind.StationAction, $"It follows a {cause.Kind.Replace('_', ' ')} at {cause.Sensor}.");
+        }
+
+        return earlier.LastOrDefault(before => RingsOn(before, arrivals)) is { } source
+            ? new Cause(PressureEventKind.Echo, $"The pipes still ring from the event {arrivals[0].TimeS - source.TimeS:0} s before.")
+            : null;
+    }
+
+    private bool Explains(StationAction action, IReadOnlyList<Arrival> arrivals)
+    {
+        Arrival first = arrivals[0];
+        double sinceS = first.TimeS - action.TimeS;
+        if (sinceS < -ActionLeadS - first.ClockUncertaintyS || sinceS > AftermathS)
+        {
+            return false;
+        }
+
+        if (!travel.PlaceOfSensor.TryGetValue(action.Sensor, out int place))
+        {
+            return sinceS >= 0 && !(EdgeGrouping.LargestDropM(arrivals) > SwingM);
+        }
+
+        // A move that answers a burst comes after the drop at its own sensor, and explains nothing.
+        if (sinceS < 0 && (first.Sensor != action.Sensor || action.Kind is "pump_start"))
+        {
+            return false;
+        }
+
+        bool isFresh = sinceS <= travel.LongestS(action.Sensor, first.Sensor) + EdgeGrouping.LatenessS;
+        bool spreadsFromThere = travel.Stretches().Any(stretch =>
+            arrivals.Skip(1).Count(later => Math.Abs(travel.Misfit(place, stretch, first, later)) <= 1) * 2 >= arrivals.Count - 1);
+        return (isFresh && spreadsFromThere) || (sinceS >= 0 && EdgeGrouping.LargestDropM(arrivals) <= SwingM);
+    }
+
+    private static bool RingsOn(PressureEvent before, IReadOnlyList<Arrival> arrivals)
+    {
+        double sinceS = arrivals[0].TimeS - before.TimeS;
+        if (sinceS > AftermathS || before.Kind is not (PressureEventKind.Burst or PressureEventKind.KnownDraw or PressureEventKind.StationAction))
+        {
+            return false;
+        }
+
+        double ringingM = EchoShare * EdgeGrouping.LargestDropM(before.Arrivals) * Math.Exp(-sinceS / RingingDecayS);
+        return arrivals.Count < 3 || EdgeGrouping.LargestDropM(arrivals) < ringingM;
+    }
+}

@@ -1,0 +1,110 @@
+using System.CommandLine;
+using System.Text.Json.Nodes;
+using EdgePump.Bursts;
+using EdgePump.Bursts.Files;
+using EdgePump.Cli.Output;
+using EdgePump.Cli.Output.Charts;
+using EdgePump.Common;
+using EdgePump.Tables;
+
+namespace EdgePump.Cli.Commands.Locate;
+
+internal sealed class LocateCommand : ICliCommand
+{
+    private readonly Command _command = new("locate", "Find bursts from arrival times or a pressure log.");
+    private readonly Option<string> _geoJson = new("--geojson") { HelpName = "OUT", Description = "Write the result as GeoJSON." };
+    private readonly Option<string> _map = new("--map") { HelpName = "OUT", Description = "Draw a map, as .png or .svg." };
+    private readonly SiteOptions _site;
+    private readonly RecordOptions _record;
+    private readonly TableOptions _tables;
+
+    public LocateCommand()
+    {
+        _site = new SiteOptions(_command);
+        _record = new RecordOptions(_command);
+        _command.Options.Add(_geoJson);
+        _command.Options.Add(_map);
+        _tables = new TableOptions(_command);
+    }
+
+    public CommandGroup? Group => null;
+
+    public Command Create(Terminal terminal)
+    {
+        _command.SetAction(parsed => Run(parsed, terminal));
+        return _command;
+    }
+
+    private int Run(ParseResult parsed, Terminal terminal)
+    {
+        bool areArrivals = _record.AreArrivals(parsed);
+        CheckOutputs(parsed);
+        TableReadOptions reading = _tables.Read(parsed, terminal);
+        var watch = new BurstWatch(_site.Read(parsed, reading, terminal));
+        bool hasTimestamps = _record.Feed(watch, parsed, reading, terminal);
+        watch.Assumptions.ToList().ForEach(terminal.Note);
+
+        ILookup<bool, PressureEvent> isFound = watch.Finish().ToLookup(each => each is { Kind: PressureEventKind.Burst, IsLocated: true });
+        (List<PressureEvent> bursts, List<PressureEvent> others) = ([.. isFound[true]], [.. isFound[false]]);
+        var report = new EventReport(watch.Site);
+        var text = new EventText(terminal, watch.Site, hasTimestamps ? _tables.Zone(parsed) : null);
+        if (parsed.GetValue(CommonOptions.Json))
+        {
+            JsonObject ToJson(PressureEvent happening) => text.WithTime(report.ToJson(happening), happening);
+            terminal.Json(new { Events = bursts.Select(ToJson), OtherEvents = others.Select(ToJson), watch.Assumptions });
+        }
+        else
+        {
+            text.Write(bursts, others);
+        }
+
+        // A log may well hold no burst, but someone who typed in arrival times expects a place.
+        PressureEvent? failed = others.Find(each => each.Kind == PressureEventKind.Burst || (areArrivals && each.Kind == PressureEventKind.Unconfirmed));
+        if (bursts.Count == 0 && failed is not null)
+        {
+            throw new CannotCompleteException(failed.Kind == PressureEventKind.Burst || others.Count == 1 ? failed.Explanation
+                : $"The arrival times fit no place: they are too far apart for one wave. {failed.Explanation}");
+        }
+
+        WriteFiles(parsed, watch.Site, bursts, terminal);
+        return ExitCode.Done;
+    }
+
+    private string?[] Inputs(ParseResult parsed) => [.. _site.Inputs(parsed), .. _record.Inputs(parsed)];
+
+    private void CheckOutputs(ParseResult parsed)
+    {
+        if (parsed.GetValue(_geoJson) is { } geoJson)
+        {
+            OutputFile.Check(geoJson, Inputs(parsed));
+        }
+
+        if (parsed.GetValue(_map) is { } map)
+        {
+            ChartFile.Check(map, [.. Inputs(parsed), parsed.GetValue(_geoJson)]);
+        }
+    }
+
+    private void WriteFiles(ParseResult parsed, BurstSite site, List<PressureEvent> bursts, Terminal terminal)
+    {
+        if (parsed.GetValue(_geoJson) is { } geoJson)
+        {
+            OutputFile.WriteText(geoJson, writer => writer.WriteLine(new EventReport(site).ToGeoJson(bursts).ToJsonString()), Inputs(parsed));
+            terminal.Note($"Wrote {geoJson}.");
+        }
+
+        if (parsed.GetValue(_map) is { } path)
+        {
+            using var map = new BurstMap(bursts.Count switch { 0 => "No burst", 1 => "One burst", _ => $"{bursts.Count} bursts" });
+            map.AddServiceArea(site.Bounds!);
+            foreach ((int index, PressureEvent burst) in bursts.Index())
+            {
+                map.AddEvent(burst, bursts.Count > 1 ? $"Burst {index + 1}" : "");
+            }
+
+            map.AddSensors(site.Sensors, bursts is [var only] ? only : null);
+            map.Save(path, Inputs(parsed));
+            terminal.Note($"Wrote {path}.");
+        }
+    }
+}

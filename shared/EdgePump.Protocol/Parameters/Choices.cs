@@ -50,6 +50,13 @@ namespace EdgePump.Protocol
         Modbus,
     }
 
+    public enum ModbusProfile
+    {
+        Custom,
+        AbbDrives,
+        DanfossFc,
+    }
+
     public enum ModbusParity
     {
         Even,

@@ -166,5 +166,6 @@ namespace EdgePump.Protocol
         ModbusFullScale = 213,
         ModbusRunningMask = 214,
         ModbusFaultMask = 215,
+        ModbusProfile = 216,
     }
 }

@@ -27,6 +27,8 @@ namespace EdgePump.Protocol
                 "Status bits that are all set while running"),
             ParameterId.ModbusFaultMask => Whole("modbus.fault_mask", 0, 65535, 8, Protection,
                 "Status bits of which any means a fault"),
+            ParameterId.ModbusProfile => Choice("modbus.profile", "custom abb_drives danfoss_fc", 0, Protection,
+                "Register map; only custom uses the registers, words, masks and scale set here"),
             _ => null,
         };
     }

@@ -1,0 +1,177 @@
+using System;
+using EdgePump.Control;
+using EdgePump.Protocol;
+using EdgePump.Station.Hardware;
+
+namespace EdgePump.Station.Modbus
+{
+    /// <summary>
+    /// Drives on one Modbus RTU line. The scan only leaves commands and picks up results. The host calls <see cref="Exchange"/>
+    /// every few milliseconds from another thread, so the bus keeps its pace at any sampling period and no port can hold up a scan.
+    /// </summary>
+    public sealed class ModbusDrives : IDrives
+    {
+        private const int MaxDrives = 4;
+        private const long ReopenUs = 2_000_000;
+
+        // Each side watches the other: a hung scan must stop the pumps, and a hung port must not look like a healthy drive.
+        private const int SilenceLimitS = 10;
+
+        private readonly ISerialLine _line;
+        private readonly DriveDialogue[] _drives = new DriveDialogue[MaxDrives];
+
+        private ModbusSetup? _wanted;
+        private int _scannedAtS;
+        private int _exchangedAtS;
+
+        private ModbusSetup? _setup;
+        private RtuMaster? _master;
+        private DriveDialogue? _current;
+        private bool _isInFarewell;
+        private long _openAtUs;
+
+        public ModbusDrives(ISerialLine line, long nowUs)
+        {
+            _line = line;
+            _openAtUs = nowUs;
+            _scannedAtS = _exchangedAtS = Seconds(nowUs);
+            for (int pump = 0; pump < MaxDrives; pump++)
+            {
+                _drives[pump] = new DriveDialogue(pump);
+            }
+        }
+
+        public int Count => MaxDrives;
+
+        /// <summary>True while an answer is awaited; otherwise <see cref="Exchange"/> may be called less often.</summary>
+        public bool IsBusy => _current != null;
+
+        /// <summary>True until every drive that answers has acknowledged the stop that it was commanded.</summary>
+        public bool IsStopOwed => _drives[0].IsStopUrgent || _drives[1].IsStopUrgent || _drives[2].IsStopUrgent || _drives[3].IsStopUrgent;
+
+        /// <summary>Why the port last failed, or null while it works.</summary>
+        public string? PortFault { get; private set; }
+
+        public void Configure(Settings settings) => _wanted = new ModbusSetup(settings);
+
+        public void Poll(long nowUs) => _scannedAtS = Seconds(nowUs);
+
+        public void Command(int pump, bool run, double speedPct)
+        {
+            bool isNumber = !double.IsNaN(speedPct);
+            double limitedPct = !isNumber || speedPct < 0 ? 0 : speedPct > 100 ? 100 : speedPct;
+            _drives[pump].WantedSpeed = (int)((limitedPct * DriveDialogue.FullSpeed / 100) + 0.5);
+            _drives[pump].WantsRun = run && isNumber;
+        }
+
+        public DriveStatus ReadStatus(int pump) =>
+            _scannedAtS - _exchangedAtS > SilenceLimitS ? DriveStatus.Unreachable : _drives[pump].Status;
+
+        public double ReadSpeedPct(int pump)
+        {
+            int speed = _drives[pump].ActualSpeed;
+            bool isKnown = speed != DriveDialogue.NoSpeed && ReadStatus(pump) != DriveStatus.Unreachable;
+            return isKnown ? speed * 100.0 / DriveDialogue.FullSpeed : double.NaN;
+        }
+
+        /// <summary>Moves the bus along by one step. It waits for no answer and never throws.</summary>
+        public void Exchange(long nowUs)
+        {
+            _exchangedAtS = Seconds(nowUs);
+            for (int pump = 0; _exchangedAtS - _scannedAtS > SilenceLimitS && pump < MaxDrives; pump++)
+            {
+                _drives[pump].WantsRun = false;
+            }
+
+            try
+            {
+                Advance(nowUs);
+            }
+            catch (Exception failure)
+            {
+                PortFault = failure.Message;
+                _master = null;
+                _current = null;
+                _openAtUs = nowUs + ReopenUs;
+                foreach (DriveDialogue drive in _drives)
+                {
+                    drive.Lose();
+                }
+            }
+        }
+
+        private static int Seconds(long timeUs) => (int)(timeUs / 1_000_000);
+
+        private void Advance(long nowUs)
+        {
+            if (_current == null)
+            {
+                _isInFarewell = AdoptSetup(nowUs);
+                if (!_isInFarewell && IsOpen(nowUs))
+                {
+                    _current = NextDue(nowUs);
+                    _current?.BeginRound(_master!, _setup!, nowUs);
+                }
+            }
+
+            RtuOutcome outcome = _current == null ? RtuOutcome.Pending : _master!.Poll(nowUs);
+            if (outcome != RtuOutcome.Pending && (_isInFarewell || !_current!.Continue(outcome, _master!, _setup!, nowUs)))
+            {
+                _current = null;
+            }
+        }
+
+        /// <summary>Returns true when a drive that the new settings leave out must be stopped first.</summary>
+        private bool AdoptSetup(long nowUs)
+        {
+            ModbusSetup? next = _wanted;
+            if (next == _setup)
+            {
+                return false;
+            }
+
+            for (int pump = 0; _master != null && pump < _setup!.DriveCount; pump++)
+            {
+                if (_drives[pump].MayBeRunning && !_setup.Keeps(pump, next!))
+                {
+                    _current = _drives[pump];
+                    _current.BeginFarewell(_master, _setup, nowUs);
+                    return true;
+                }
+            }
+
+            _master = _setup != null && _setup.HasSameLineAs(next!) ? _master : null;
+            _setup = next;
+            return false;
+        }
+
+        private bool IsOpen(long nowUs)
+        {
+            if (_master == null && _setup != null && _setup.DriveCount > 0 && nowUs >= _openAtUs)
+            {
+                _line.Open(_setup.Baud, _setup.Parity);
+                _master = new RtuMaster(_line, _setup.Baud, _setup.TimeoutUs);
+                PortFault = null;
+            }
+
+            return _master != null;
+        }
+
+        private DriveDialogue? NextDue(long nowUs)
+        {
+            DriveDialogue? next = null;
+            for (int pump = 0; pump < _setup!.DriveCount; pump++)
+            {
+                DriveDialogue drive = _drives[pump];
+                if (drive.IsStopUrgent)
+                {
+                    return drive;
+                }
+
+                next = drive.DueUs <= nowUs && (next == null || drive.DueUs < next.DueUs) ? drive : next;
+            }
+
+            return next;
+        }
+    }
+}

@@ -1,0 +1,33 @@
+using EdgePump.Protocol;
+
+namespace EdgePump.Station.Modbus
+{
+    /// <summary>The line and the register map, from the settings.</summary>
+    internal sealed class ModbusSetup
+    {
+        public readonly int DriveCount;
+        public readonly int FirstUnit;
+        public readonly int Baud;
+        public readonly ModbusParity Parity;
+        public readonly long TimeoutUs;
+        public readonly int Retries;
+        public readonly RegisterMap Map;
+
+        public ModbusSetup(Settings settings)
+        {
+            bool isUsed = (DriveKind)settings.Whole(ParameterId.DriveKind) == DriveKind.Modbus;
+            DriveCount = isUsed ? settings.Whole(ParameterId.PumpCount) : 0;
+            FirstUnit = settings.Whole(ParameterId.ModbusFirstAddress);
+            Baud = settings.Whole(ParameterId.ModbusBaud);
+            Parity = (ModbusParity)settings.Whole(ParameterId.ModbusParity);
+            TimeoutUs = (long)(settings.Number(ParameterId.ModbusTimeoutS) * 1e6);
+            Retries = settings.Whole(ParameterId.ModbusRetries);
+            Map = RegisterMap.From(settings);
+        }
+
+        public bool HasSameLineAs(ModbusSetup other) => Baud == other.Baud && Parity == other.Parity && TimeoutUs == other.TimeoutUs;
+
+        /// <summary>Whether a pump's drive is still spoken to, as the same unit, under the next setup.</summary>
+        public bool Keeps(int pump, ModbusSetup next) => pump < next.DriveCount && FirstUnit == next.FirstUnit;
+    }
+}

@@ -1,0 +1,24 @@
+namespace EdgePump.Station.Link
+{
+    /// <summary>Doubles the wait from 1 s to 60 s, and shortens each by up to half so that a site's stations do not call at once.</summary>
+    internal sealed class Backoff
+    {
+        private const long FirstUs = 1_000_000;
+        private const long LongestUs = 60_000_000;
+
+        private long _ceilingUs = FirstUs;
+        private uint _random;
+
+        public Backoff(long seed) => _random = (uint)(seed ^ (seed >> 32));
+
+        public long NextUs()
+        {
+            _random = (_random * 1664525) + 1013904223;
+            long waitUs = _ceilingUs - (_ceilingUs / 2 * (_random >> 22) / 1024);
+            _ceilingUs = _ceilingUs * 2 < LongestUs ? _ceilingUs * 2 : LongestUs;
+            return waitUs;
+        }
+
+        public void Reset() => _ceilingUs = FirstUs;
+    }
+}

@@ -1,0 +1,162 @@
+using System;
+using System.Threading;
+using EdgePump.Station.Hardware;
+using EdgePump.Station.Provisioning;
+
+namespace EdgePump.Station.Link
+{
+    /// <summary>
+    /// Keeps a station connected. The station's side only queues; all that can block happens in <see cref="Work"/>,
+    /// on a thread of its own.
+    /// </summary>
+    public sealed class BrokerLink : IMessageLink
+    {
+        public const int KeepAliveS = 15;
+
+        internal const int UnacknowledgedLimit = 8;
+        private const long StallLimitUs = 30_000_000;
+
+        // A broker that accepts and then drops at once, as when two boards share an id, must not be hammered.
+        private const long SettledUs = 30_000_000;
+
+        private readonly IMqttTransport _transport;
+        private readonly ProvisionTrial _trial;
+        private readonly MonotonicClock _clock;
+        private readonly LogWriter _log;
+        private readonly Backoff _backoff;
+        private readonly SendQueue _queue = new();
+        private readonly AutoResetEvent _hasWork = new(false);
+
+        private int _connections;
+        private long _connectAtUs;
+        private long _connectedAtUs;
+        private long _flowingAtUs;
+
+        public BrokerLink(IMqttTransport transport, ProvisionTrial trial, MonotonicClock clock, LogWriter log, long entropy)
+        {
+            _transport = transport;
+            _trial = trial;
+            _clock = clock;
+            _log = log;
+            _backoff = new Backoff(entropy);
+            _connectAtUs = clock();
+        }
+
+        public INetwork? Network { get; set; }
+
+        public int Session { get; private set; }
+
+        public bool Publish(string topic, byte[] payload, int qos, bool retain) =>
+            Queue(new LinkRequest(RequestKind.Publish, topic, payload, qos, retain));
+
+        public void Subscribe(string topicFilter) => Queue(new LinkRequest(RequestKind.Subscribe, topicFilter));
+
+        public void Unsubscribe(string topicFilter) => Queue(new LinkRequest(RequestKind.Unsubscribe, topicFilter));
+
+        /// <summary>Connects if it is time to, or sends what waits. Never throws.</summary>
+        public void Work(string willTopic, string willPayload, MessageHandler received)
+        {
+            try
+            {
+                if (Session != 0)
+                {
+                    Send();
+                }
+                else if (_clock() >= _connectAtUs)
+                {
+                    Connect(willTopic, willPayload, received);
+                }
+            }
+            catch (Exception failure)
+            {
+                GiveUp(failure.Message);
+            }
+        }
+
+        /// <summary>Rests between calls of <see cref="Work"/>. A new message ends the rest, since a time request must not wait.</summary>
+        public void WaitForWork() => _hasWork.WaitOne(100, false);
+
+        private bool Queue(LinkRequest request)
+        {
+            bool isTaken = Session != 0 && _queue.TryAdd(request);
+            _hasWork.Set();
+            return isTaken;
+        }
+
+        private void Connect(string willTopic, string willPayload, MessageHandler received)
+        {
+            Provision provision = _trial.Choose(_clock());
+            Network?.Join(provision);
+            _transport.Connect(provision, willTopic, willPayload, received);
+            _log("Connected to " + provision.BrokerHost + ".");
+            _trial.Connected();
+            _queue.Clear();
+            _connectedAtUs = _flowingAtUs = _clock();
+            Session = ++_connections;
+        }
+
+        private void Send()
+        {
+            if (!_transport.IsConnected)
+            {
+                GiveUp("the connection was lost");
+                return;
+            }
+
+            while (_transport.Unacknowledged < UnacknowledgedLimit)
+            {
+                _flowingAtUs = _clock();
+                LinkRequest? request = _queue.Take();
+                if (request == null)
+                {
+                    return;
+                }
+
+                Pass(request);
+            }
+
+            if (_clock() - _flowingAtUs > StallLimitUs)
+            {
+                GiveUp("the broker has stopped acknowledging");
+            }
+        }
+
+        private void Pass(LinkRequest request)
+        {
+            if (request.Kind == RequestKind.Publish)
+            {
+                _transport.Publish(request.Topic, request.Payload!, request.Qos, request.Retain);
+            }
+            else if (request.Kind == RequestKind.Subscribe)
+            {
+                _transport.Subscribe(request.Topic);
+            }
+            else
+            {
+                _transport.Unsubscribe(request.Topic);
+            }
+        }
+
+        private void GiveUp(string cause)
+        {
+            if (Session != 0 && _clock() - _connectedAtUs >= SettledUs)
+            {
+                _backoff.Reset();
+            }
+
+            Session = 0;
+            _queue.Clear();
+            try
+            {
+                _transport.Drop();
+            }
+            catch (Exception failure)
+            {
+                cause += "; " + failure.Message;
+            }
+
+            _connectAtUs = _clock() + _backoff.NextUs();
+            _log("No broker: " + _trial.InUse.WithoutSecrets(cause));
+        }
+    }
+}

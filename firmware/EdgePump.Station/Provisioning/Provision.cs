@@ -1,0 +1,50 @@
+using EdgePump.Protocol;
+
+namespace EdgePump.Station.Provisioning
+{
+    /// <summary>What makes one firmware image a particular station. Text that is not given is empty.</summary>
+    public sealed class Provision
+    {
+        public const string FileName = "provision.json";
+
+        public string Site { get; set; } = "";
+
+        public string Station { get; set; } = "";
+
+        public bool AllowsRemoteProtection { get; set; }
+
+        public string BrokerHost { get; set; } = "";
+
+        public int BrokerPort { get; set; }
+
+        public string Username { get; set; } = "";
+
+        public string Password { get; set; } = "";
+
+        /// <summary>The authority that signed the broker's certificate, as PEM. With one the connection is TLS; without, plain.</summary>
+        public string CaPem { get; set; } = "";
+
+        public string WifiSsid { get; set; } = "";
+
+        public string WifiPassword { get; set; } = "";
+
+        /// <summary>A fixed IPv4 address; without one, DHCP.</summary>
+        public string Address { get; set; } = "";
+
+        public string Netmask { get; set; } = "";
+
+        public string Gateway { get; set; } = "";
+
+        public string Dns { get; set; } = "";
+
+        public bool UsesTls => CaPem.Length > 0;
+
+        public string ClientId => Topics.Root + Site + "/" + Station;
+
+        /// <summary>A library's message, unless it quotes a password.</summary>
+        public string WithoutSecrets(string message) =>
+            Quotes(message, Password) || Quotes(message, WifiPassword) ? "(a message that held a password)" : message;
+
+        private static bool Quotes(string message, string secret) => secret.Length > 0 && message.Contains(secret);
+    }
+}

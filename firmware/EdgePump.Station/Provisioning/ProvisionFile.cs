@@ -1,0 +1,93 @@
+using EdgePump.Protocol;
+
+namespace EdgePump.Station.Provisioning
+{
+    /// <summary>The JSON form of a <see cref="Provision"/>. No error quotes a value, since any may be a secret.</summary>
+    public sealed class ProvisionFile
+    {
+        public const int Version = 1;
+        public const int MaxBytes = 8192;
+
+        private const string TextKeys = " site station broker_host username password ca_pem wifi_ssid wifi_password address netmask gateway dns ";
+
+        /// <summary>Why <see cref="Read"/> returned null.</summary>
+        public string? Error { get; private set; }
+
+        public static byte[] Write(Provision provision)
+        {
+            JsonWriter json = new JsonWriter(512).BeginObject();
+            json.Key("version").WholeNumber(Version).Key("site").Text(provision.Site).Key("station").Text(provision.Station);
+            json.Key("allow_remote_protection").Flag(provision.AllowsRemoteProtection);
+            json.Key("broker_host").Text(provision.BrokerHost).Key("broker_port").WholeNumber(provision.BrokerPort);
+            json.Key("username").Text(provision.Username).Key("password").Text(provision.Password).Key("ca_pem").Text(provision.CaPem);
+            json.Key("wifi_ssid").Text(provision.WifiSsid).Key("wifi_password").Text(provision.WifiPassword);
+            json.Key("address").Text(provision.Address).Key("netmask").Text(provision.Netmask);
+            json.Key("gateway").Text(provision.Gateway).Key("dns").Text(provision.Dns);
+            return json.EndObject().ToBytes();
+        }
+
+        public Provision? Read(byte[] file)
+        {
+            var reader = new JsonReader(file);
+            JsonValue? root = file.Length <= MaxBytes ? reader.ReadObject() : null;
+            Error = root == null ? reader.Error ?? "larger than " + MaxBytes + " bytes" : CheckVersion(root) ?? CheckKeys(root);
+            if (Error != null)
+            {
+                return null;
+            }
+
+            Provision provision = From(root!);
+            Error = ProvisionRules.Check(provision);
+            return Error == null ? provision : null;
+        }
+
+        private static string? CheckVersion(JsonValue root) => root.CountOf("version") switch
+        {
+            Version => null,
+            > Version => "made by a newer release than this firmware",
+            _ => "version must be " + Version,
+        };
+
+        // A misspelt ca_pem must not turn TLS off in silence.
+        private static string? CheckKeys(JsonValue root)
+        {
+            int place = 1;
+            for (JsonValue? member = root.First; member != null; member = member.Next, place++)
+            {
+                JsonKind expected = member.Name is "version" or "broker_port" ? JsonKind.Number
+                    : member.Name == "allow_remote_protection" ? JsonKind.Flag
+                    : TextKeys.Contains(" " + member.Name + " ") && !member.Name!.Contains(" ") ? JsonKind.Text
+                    : JsonKind.Null;
+                if (expected == JsonKind.Null)
+                {
+                    return "key number " + place + " is unknown";
+                }
+
+                if (member.Kind != expected)
+                {
+                    return member.Name + " has the wrong type";
+                }
+            }
+
+            return null;
+        }
+
+        private static Provision From(JsonValue root) => new()
+        {
+            Site = root.TextOf("site") ?? "",
+            Station = root.TextOf("station") ?? "",
+            AllowsRemoteProtection = root.Member("allow_remote_protection") is { Number: 1 },
+            BrokerHost = root.TextOf("broker_host") ?? "",
+            BrokerPort = root.CountOf("broker_port") is var port and <= ushort.MaxValue ? (int)port : 0,
+            Username = root.TextOf("username") ?? "",
+            Password = root.TextOf("password") ?? "",
+            CaPem = root.TextOf("ca_pem") ?? "",
+            WifiSsid = root.TextOf("wifi_ssid") ?? "",
+            WifiPassword = root.TextOf("wifi_password") ?? "",
+            Address = root.TextOf("address") ?? "",
+            Netmask = root.TextOf("netmask") ?? "",
+            Gateway = root.TextOf("gateway") ?? "",
+            Dns = root.TextOf("dns") ?? "",
+        };
+    }
+}

@@ -1,0 +1,111 @@
+using System;
+using EdgePump.Station.Hardware;
+using EdgePump.Station.Link;
+using EdgePump.Station.Storage;
+
+namespace EdgePump.Station.Provisioning
+{
+    /// <summary>
+    /// Keeps a station reachable when it is given bad network settings. The settings that last reached a broker stay in flash.
+    /// Until the delivered ones have done so too, the two take turns whenever one has failed for three minutes.
+    /// </summary>
+    public sealed class ProvisionTrial
+    {
+        internal const long TurnUs = 180_000_000;
+        private const int FirstSlot = 4;
+
+        private readonly TwoSlotStore _store;
+        private readonly LogWriter _log;
+        private readonly Provision _newest;
+        private Provision? _previous;
+        private bool _isNewestProven;
+        private bool _isTurnRunning;
+        private long _turnEndsUs;
+
+        private ProvisionTrial(TwoSlotStore store, LogWriter log, Provision newest, Provision? proven)
+        {
+            _store = store;
+            _log = log;
+            InUse = _newest = newest;
+            _isNewestProven = proven != null && AreSame(newest, proven);
+
+            // A board that has become another station must not go back to its old site's broker.
+            bool isSameStation = proven != null && proven.Site == newest.Site && proven.Station == newest.Station;
+            _previous = isSameStation && !_isNewestProven ? proven : null;
+        }
+
+        /// <summary>The identity and the grant: they come from the newest settings, whichever network is in use.</summary>
+        public Provision Newest => _newest;
+
+        public Provision InUse { get; private set; }
+
+        /// <summary>Null for a board that has never had valid settings.</summary>
+        /// <param name="delivered">The provisioning file's bytes, if there is one.</param>
+        public static ProvisionTrial? Open(byte[]? delivered, IFlash flash, LogWriter log)
+        {
+            var store = new TwoSlotStore(flash, FirstSlot);
+            var file = new ProvisionFile();
+            Provision? proven = store.Load() is { } stored ? new ProvisionFile().Read(stored) : null;
+            Provision? newest = delivered == null ? null : file.Read(delivered);
+            if (file.Error != null)
+            {
+                log(Provision.FileName + " is ignored: " + file.Error + ".");
+            }
+
+            newest ??= proven;
+            return newest == null ? null : new ProvisionTrial(store, log, newest, proven);
+        }
+
+        /// <summary>The settings for the next attempt to connect.</summary>
+        internal Provision Choose(long nowUs)
+        {
+            bool isTurnOver = _isTurnRunning && nowUs >= _turnEndsUs;
+            if (isTurnOver && _previous != null)
+            {
+                InUse = InUse == _newest ? _previous : _newest;
+                _log(InUse == _newest ? "Trying the new network settings again." : "Going back to the previous network settings.");
+            }
+
+            if (isTurnOver || !_isTurnRunning)
+            {
+                _isTurnRunning = true;
+                _turnEndsUs = nowUs + TurnUs;
+            }
+
+            return InUse;
+        }
+
+        internal void Connected()
+        {
+            _isTurnRunning = false;
+            if (InUse != _newest || _isNewestProven)
+            {
+                return;
+            }
+
+            _previous = null;
+            try
+            {
+                _store.Save(ProvisionFile.Write(_newest));
+                _isNewestProven = true;
+            }
+            catch (Exception failure)
+            {
+                _log("The working network settings could not be stored: " + failure.Message);
+            }
+        }
+
+        private static bool AreSame(Provision one, Provision other)
+        {
+            byte[] first = ProvisionFile.Write(one);
+            byte[] second = ProvisionFile.Write(other);
+            int same = 0;
+            while (same < first.Length && same < second.Length && first[same] == second[same])
+            {
+                same++;
+            }
+
+            return same == first.Length && same == second.Length;
+        }
+    }
+}

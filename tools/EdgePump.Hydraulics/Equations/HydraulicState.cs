@@ -1,0 +1,216 @@
+using System.Runtime.CompilerServices;
+
+namespace EdgePump.Hydraulics.Equations;
+
+/// <summary>A link's status and its reason. Every value up to <see cref="Closed"/> passes no water.</summary>
+internal enum LinkState : byte
+{
+    PumpBelowHead,
+    ShutByTank,
+    Closed,
+    Open,
+    Active,
+    OpenBelowFlow,
+    OpenUnregulated,
+}
+
+/// <summary>Everything about a network that changes while it is solved, as arrays by node and by link.</summary>
+internal sealed class HydraulicState
+{
+    private const double ClosedStartFlowM3s = 1e-6 * Physics.CubicFootM3;
+
+    public HydraulicState(PipeNetwork network)
+    {
+        (Network, Options, Topology) = (network, network.Options, network.Topology);
+        (Nodes, Links) = ([.. network.Nodes], [.. network.Links]);
+        ElevationM = new double[Nodes.Length];
+        HeadM = new double[Nodes.Length];
+        DemandM3s = new double[Nodes.Length];
+        InflowM3s = new double[Nodes.Length];
+        VolumeM3 = new double[Nodes.Length];
+        EmitterCoefficient = new double[Nodes.Length];
+        BurstCoefficient = new double[Nodes.Length];
+        OrificeShare = new double[Nodes.Length];
+        NodeIsDriven = new bool[Nodes.Length];
+        FlowM3s = new double[Links.Length];
+        Setting = new double[Links.Length];
+        Status = new LinkState[Links.Length];
+        LinkIsDriven = new bool[Links.Length];
+        PumpLaws = new PumpLaw[Links.Length];
+        (Junctions, Sources, Tanks) = StartNodes();
+        StartLinks();
+    }
+
+    public PipeNetwork Network { get; }
+
+    public HydraulicOptions Options { get; }
+
+    public Topology Topology { get; }
+
+    public Node[] Nodes { get; }
+
+    public Link[] Links { get; }
+
+    public int[] Junctions { get; }
+
+    /// <summary>The reservoirs and tanks: the nodes whose heads are given.</summary>
+    public int[] Sources { get; }
+
+    public Tank[] Tanks { get; }
+
+    public double[] ElevationM { get; }
+
+    public double[] HeadM { get; }
+
+    /// <summary>What each junction asks for; under low pressure it may get less.</summary>
+    public double[] DemandM3s { get; }
+
+    /// <summary>The net flow into each reservoir and tank.</summary>
+    public double[] InflowM3s { get; }
+
+    public double[] VolumeM3 { get; }
+
+    public double[] EmitterCoefficient { get; }
+
+    public double[] BurstCoefficient { get; }
+
+    /// <summary>Where not zero, a junction draws its demand times this times the root of its pressure.</summary>
+    public double[] OrificeShare { get; }
+
+    /// <summary>Counts the times a node got a kind of outflow that it did not have.</summary>
+    public int OutletVersion { get; set; }
+
+    /// <summary>Set by a caller, so the model's patterns leave it alone.</summary>
+    public bool[] NodeIsDriven { get; }
+
+    public double[] FlowM3s { get; }
+
+    /// <summary>A pump's speed or a valve's setting; NaN for a valve fixed open or closed.</summary>
+    public double[] Setting { get; }
+
+    public LinkState[] Status { get; }
+
+    /// <summary>Set by a caller, so the model's patterns, controls and rules leave it alone.</summary>
+    public bool[] LinkIsDriven { get; }
+
+    public PumpLaw[] PumpLaws { get; }
+
+    public bool IsClosed(int link) => Status[link] <= LinkState.Closed;
+
+    public double PressureM(int node) => HeadM[node] - ElevationM[node];
+
+    public double HeadDropM(int link) => HeadM[Topology.From[link]] - HeadM[Topology.To[link]];
+
+    public bool IsFull(Tank tank) => !tank.CanOverflow && PressureM(tank.Index) >= tank.MaxLevelM - Options.HeadToleranceM;
+
+    public bool IsEmpty(Tank tank) => PressureM(tank.Index) <= tank.MinLevelM + Options.HeadToleranceM;
+
+    public LinkStatus StatusOf(int link) =>
+        IsClosed(link) ? LinkStatus.Closed : Status[link] == LinkState.Active ? LinkStatus.Active : LinkStatus.Open;
+
+    public void SetVolume(Tank tank, double volumeM3)
+    {
+        VolumeM3[tank.Index] = volumeM3;
+        HeadM[tank.Index] = ElevationM[tank.Index] + tank.LevelM(volumeM3);
+    }
+
+    /// <summary>Opens or shuts a link. A pump opens at full speed, and a valve forgets its setting.</summary>
+    public void SetOpen(int link, bool open)
+    {
+        if (Links[link] is Pump)
+        {
+            Setting[link] = open ? 1 : 0;
+            RestartPump(link, open && Status[link] == LinkState.Closed);
+        }
+        else
+        {
+            Setting[link] = double.NaN;
+        }
+
+        Status[link] = open ? LinkState.Open : LinkState.Closed;
+    }
+
+    public void SetSetting(int link, double setting)
+    {
+        if (Links[link] is Pump)
+        {
+            RestartPump(link, setting > 0 && IsClosed(link));
+            Status[link] = setting > 0 ? LinkState.Open : IsClosed(link) ? Status[link] : LinkState.Closed;
+        }
+        else if (Links[link] is Valve { Kind: ValveKind.FlowControl })
+        {
+            Status[link] = LinkState.Active;
+        }
+        else if (double.IsNaN(Setting[link]) && IsClosed(link))
+        {
+            Status[link] = LinkState.Open;
+        }
+
+        Setting[link] = setting;
+    }
+
+    /// <summary>A constant-power pump has no finite head at zero flow, so its iteration must start elsewhere.</summary>
+    public void RestartPump(int link, bool starting)
+    {
+        if (starting && PumpLaws[link] is { IsConstantPower: true } law)
+        {
+            FlowM3s[link] = law.StartFlowM3s;
+        }
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private (int[] Junctions, int[] Sources, Tank[] Tanks) StartNodes()
+    {
+        (List<int> junctions, List<int> sources, List<Tank> tanks) = ([], [], []);
+        foreach (Node node in Nodes)
+        {
+            HeadM[node.Index] = ElevationM[node.Index] = node.ElevationM;
+            (node is Junction ? junctions : sources).Add(node.Index);
+            if (node is Junction junction)
+            {
+                EmitterCoefficient[node.Index] = junction.EmitterCoefficient;
+            }
+            else if (node is Tank tank)
+            {
+                tanks.Add(tank);
+                HeadM[node.Index] += tank.InitialLevelM;
+                VolumeM3[node.Index] = tank.VolumeM3(tank.InitialLevelM);
+            }
+        }
+
+        return (junctions.ToArray(), sources.ToArray(), tanks.ToArray());
+    }
+
+    // The first guess is EPANET's: a foot a second in every pipe and valve, and each pump at its design flow.
+    [MethodImpl(Jit.Hot)]
+    private void StartLinks()
+    {
+        foreach (Link link in Links)
+        {
+            int index = link.Index;
+            (Status[index], Setting[index]) = (LinkState.Open, double.NaN);
+            FlowM3s[index] = link is Pipe pipe ? Physics.AreaM2(pipe.DiameterM) * Physics.FootM : StartDevice(link);
+            if (link.InitialStatus == LinkStatus.Closed)
+            {
+                (Status[index], FlowM3s[index]) = (LinkState.Closed, ClosedStartFlowM3s);
+            }
+        }
+    }
+
+    private double StartDevice(Link link)
+    {
+        if (link is Pump pump)
+        {
+            Setting[link.Index] = pump.Speed;
+            return pump.Speed * (PumpLaws[link.Index] = PumpLaw.Of(pump, Network)).StartFlowM3s;
+        }
+
+        var valve = (Valve)link;
+        if (valve.InitialStatus == LinkStatus.Active && valve.Kind != ValveKind.GeneralPurpose)
+        {
+            (Status[link.Index], Setting[link.Index]) = (LinkState.Active, valve.Setting);
+        }
+
+        return Physics.AreaM2(valve.DiameterM) * Physics.FootM;
+    }
+}

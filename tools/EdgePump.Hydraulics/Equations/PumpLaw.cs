@@ -1,0 +1,107 @@
+namespace EdgePump.Hydraulics.Equations;
+
+/// <summary>A pump's head against flow and speed, by the affinity laws.</summary>
+internal sealed class PumpLaw
+{
+    /// <summary>Head times flow, in m4/s, for each kW given to the water.</summary>
+    private const double LiftPerKw = 8.814 * Physics.FootM * Physics.CubicFootM3 / Physics.HorsepowerKw;
+
+    private const double SteepestGradient = 1e8 * Physics.FootGradient;
+
+    private readonly Curve? _points;
+    private readonly double _resistance;
+    private readonly double _exponent;
+    private readonly double _lift;
+
+    private PumpLaw(double powerKw)
+    {
+        (_lift, StartFlowM3s) = (powerKw * LiftPerKw, Physics.CubicFootM3);
+        HighestHeadM = ShutOffHeadM = HighestFlowM3s = double.PositiveInfinity;
+    }
+
+    private PumpLaw(Curve points)
+    {
+        _points = points;
+        (HighestHeadM, ShutOffHeadM, HighestFlowM3s) = (points.Y[0], points.SegmentAt(0).Intercept, points.X[^1]);
+        StartFlowM3s = (points.X[0] + points.X[^1]) / 2;
+    }
+
+    private PumpLaw(double shutOffM, double flow1, double head1, double flow2, double head2)
+    {
+        _exponent = Math.Log((shutOffM - head2) / (shutOffM - head1)) / Math.Log(flow2 / flow1);
+        _resistance = (shutOffM - head1) / Math.Pow(flow1, _exponent);
+        (HighestHeadM, ShutOffHeadM, StartFlowM3s) = (shutOffM, shutOffM, flow1);
+        HighestFlowM3s = Math.Pow(shutOffM / _resistance, 1 / _exponent);
+    }
+
+    public bool IsConstantPower => _lift > 0;
+
+    public double StartFlowM3s { get; }
+
+    /// <summary>The head at the curve's first point.</summary>
+    public double HighestHeadM { get; }
+
+    /// <summary>The head at zero flow, which lies before the first point of some curves.</summary>
+    public double ShutOffHeadM { get; }
+
+    public double HighestFlowM3s { get; }
+
+    public static PumpLaw Of(Pump pump, PipeNetwork network)
+    {
+        if (pump.PowerKw > 0)
+        {
+            return new PumpLaw(pump.PowerKw);
+        }
+
+        Curve curve = pump.HeadCurve ?? throw network.Fault(pump.Line, $"{pump} needs a HEAD curve or a POWER.");
+        return Fit(curve)
+            ?? throw network.Fault(pump.Line, $"curve {curve.Id} is no head curve for {pump}: its head must fall as its flow rises.");
+    }
+
+    /// <summary>The head lost, which is negative while it pumps, and its slope against flow.</summary>
+    public (double LossM, double Gradient) At(double flowM3s, double speed, double minGradient)
+    {
+        double size = Math.Max(Math.Abs(flowM3s), 1e-30);
+        if (_points is not null)
+        {
+            (double intercept, double slope) = _points.SegmentAt(size / speed);
+            return (-speed * ((intercept * speed) + (slope * flowM3s)), -slope * speed);
+        }
+
+        if (IsConstantPower)
+        {
+            double steepness = _lift * speed * speed * speed / (size * size);
+            steepness = Math.Clamp(steepness, minGradient, SteepestGradient);
+            return (-steepness * flowM3s, steepness);
+        }
+
+        double gradient = _exponent * _resistance * speed * Math.Pow(size / speed, _exponent - 1);
+        double shutOffM = speed * speed * ShutOffHeadM;
+        return gradient < minGradient
+            ? ((minGradient * flowM3s) - shutOffM, minGradient)
+            : ((gradient * flowM3s / _exponent) - shutOffM, gradient);
+    }
+
+    private static PumpLaw? Fit(Curve curve)
+    {
+        ReadOnlySpan<double> flow = curve.X;
+        ReadOnlySpan<double> head = curve.Y;
+        for (int i = 1; i < head.Length; i++)
+        {
+            if (head[i] >= head[i - 1])
+            {
+                return null;
+            }
+        }
+
+        if (flow.Length > 1 && (flow.Length != 3 || flow[0] != 0))
+        {
+            return new PumpLaw(curve);
+        }
+
+        PumpLaw law = flow.Length == 1
+            ? new PumpLaw(1.33334 * head[0], flow[0], head[0], 2 * flow[0], 0)
+            : new PumpLaw(head[0], flow[1], head[1], flow[2], head[2]);
+        return law is { ShutOffHeadM: > 0, StartFlowM3s: > 0, _exponent: > 0 and <= 20 } ? law : null;
+    }
+}

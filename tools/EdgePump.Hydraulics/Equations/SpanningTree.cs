@@ -1,0 +1,72 @@
+namespace EdgePump.Hydraulics.Equations;
+
+/// <summary>One path from a node of known head to every other, through as few pumps, valves and closed pipes as can be.</summary>
+internal sealed class SpanningTree
+{
+    private readonly Topology _topology;
+    private readonly int[] _depth;
+    private readonly int[] _root;
+
+    public SpanningTree(HydraulicState state, IEnumerable<int> roots)
+    {
+        _topology = state.Topology;
+        (_depth, _root) = (new int[state.Nodes.Length], new int[state.Nodes.Length]);
+        ParentLink = new int[state.Nodes.Length];
+        var waiting = new PriorityQueue<(int Node, int Link), (int Risk, int Depth)>(roots.Select(node => ((node, -1), (0, 0))));
+        bool[] reached = new bool[state.Nodes.Length];
+        List<int> order = [];
+        while (waiting.TryDequeue(out (int Node, int Link) next, out (int Risk, int Depth) cost))
+        {
+            if (reached[next.Node])
+            {
+                continue;
+            }
+
+            (reached[next.Node], ParentLink[next.Node], _depth[next.Node]) = (true, next.Link, cost.Depth);
+            _root[next.Node] = next.Link < 0 ? next.Node : _root[Parent(next.Node)];
+            order.Add(next.Node);
+            foreach (int link in _topology.LinksAt(next.Node))
+            {
+                int risk = state.IsClosed(link) ? 2 : state.Links[link] is Pipe { HasCheckValve: false } ? 0 : 1;
+                waiting.Enqueue((_topology.OtherEnd(link, next.Node), link), (risk, cost.Depth + 1));
+            }
+        }
+
+        Junctions = [.. order.Where(node => ParentLink[node] >= 0)];
+    }
+
+    /// <summary>Each comes after its parent.</summary>
+    public int[] Junctions { get; }
+
+    /// <summary>The link that feeds each junction; -1 at a root.</summary>
+    public int[] ParentLink { get; }
+
+    public int Parent(int junction) => _topology.OtherEnd(ParentLink[junction], junction);
+
+    public int Root(int node) => _root[node];
+
+    public bool Contains(int link) => ParentLink[_topology.From[link]] == link || ParentLink[_topology.To[link]] == link;
+
+    /// <summary>
+    /// The junctions whose feeding links close the loop of a flow that leaves the tree at one node and comes back at
+    /// another (-1 for the open air), each with 1 where that flow runs towards it and -1 where away.
+    /// </summary>
+    public IEnumerable<(int Junction, int Sign)> Loop(int leaves, int returns)
+    {
+        while (leaves != returns && Math.Max(Depth(leaves), Depth(returns)) > 0)
+        {
+            if (Depth(leaves) >= Depth(returns))
+            {
+                yield return (leaves, 1);
+                leaves = Parent(leaves);
+            }
+            else
+            {
+                yield return (returns, -1);
+                returns = Parent(returns);
+            }
+        }
+    }
+
+    private int Depth(int node) => node < 0 ? 0 : _depth[node];
+}

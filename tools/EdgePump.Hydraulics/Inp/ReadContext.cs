@@ -1,0 +1,69 @@
+namespace EdgePump.Hydraulics.Inp;
+
+/// <summary>The model so far, and the look-ups by id that the section readers share.</summary>
+internal sealed class ReadContext(InpDocument document, PipeNetwork network)
+{
+    private readonly IdTable<List<InpRow>> _curveRows = new("curve");
+    private readonly Dictionary<(string Id, bool IsVolume), Curve> _curves = [];
+
+    public InpDocument Document => document;
+
+    public PipeNetwork Network => network;
+
+    public FileUnits Units => network.Units;
+
+    public Node NodeAt(InpRow row, int index) => network.FindNode(row.Word(index, "a node"))
+        ?? throw row.Fault($"node {row[index]} is not defined in [JUNCTIONS], [RESERVOIRS] or [TANKS].");
+
+    public Link LinkAt(InpRow row, int index) => network.FindLink(row.Word(index, "a link"))
+        ?? throw row.Fault($"link {row[index]} is not defined in [PIPES], [PUMPS] or [VALVES].");
+
+    public Pattern PatternAt(InpRow row, int index) => network.FindPattern(row.Word(index, "a pattern"))
+        ?? throw row.Fault($"pattern {row[index]} is not defined in [PATTERNS].");
+
+    public Pattern? OptionalPatternAt(InpRow row, int index) => index < row.Count && row[index] is not ("" or "*") ? PatternAt(row, index) : null;
+
+    /// <summary>A curve gets its units from its use: volume against level, or head against flow.</summary>
+    public Curve CurveAt(InpRow row, int index, bool isVolume)
+    {
+        List<InpRow> rows = _curveRows.Find(row.Word(index, "a curve")) ?? throw row.Fault($"curve {row[index]} is not defined in [CURVES].");
+        string id = rows[0][0];
+        if (!_curves.TryGetValue((id, isVolume), out Curve? curve))
+        {
+            (double xUnit, double yUnit) = isVolume ? (Units.LengthM, Units.VolumeM3) : (Units.FlowM3s, Units.LengthM);
+            _curves[(id, isVolume)] = curve = new Curve(id, [.. Points(rows).Select(point => (point.X * xUnit, point.Y * yUnit))]);
+        }
+
+        return curve;
+    }
+
+    public void ReadPatternsAndCurves()
+    {
+        foreach (IGrouping<string, InpRow> rows in document.Rows("PATTERNS").GroupBy(row => row[0]))
+        {
+            double[] factors = [.. rows.SelectMany(row => Enumerable.Range(1, row.Count - 1).Select(i => row.Number(i, "a pattern's factor")))];
+            network.AddPattern(rows.Key, factors.Length > 0 ? factors : [1]);
+        }
+
+        foreach (IGrouping<string, InpRow> rows in document.Rows("CURVES").GroupBy(row => row[0]))
+        {
+            _curveRows.Add(rows.Key, [.. rows]);
+        }
+    }
+
+    private static IEnumerable<(double X, double Y)> Points(List<InpRow> rows)
+    {
+        double lastX = double.NegativeInfinity;
+        foreach (InpRow row in rows)
+        {
+            (double x, double y) = (row.Number(1, "the curve's X"), row.Number(2, "the curve's Y"));
+            if (row.IsNumber(3))
+            {
+                row.RefuseBeyond(3);
+            }
+
+            lastX = x > lastX + (1e-12 * Math.Abs(x)) ? x : throw row.Fault($"the X values of curve {row[0]} must rise from line to line.");
+            yield return (x, y);
+        }
+    }
+}

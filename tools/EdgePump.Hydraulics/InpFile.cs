@@ -1,0 +1,58 @@
+using EdgePump.Common;
+using EdgePump.Hydraulics.Inp;
+
+namespace EdgePump.Hydraulics;
+
+/// <summary>Reads and writes the input files of EPANET 2.2. A bad file gives an <see cref="InputException"/> with its line.</summary>
+public static class InpFile
+{
+    public const int LimitBytes = 128 * InputFile.Megabyte;
+
+    internal const double LongestTimeS = 50 * 366.0 * Physics.SecondsPerDay;
+    internal const string ExportHint = "In EPANET, File > Export > Network saves a model as an .inp file.";
+
+    public static PipeNetwork Read(string path)
+    {
+        ReadOnlySpan<byte> bytes = InputFile.ReadBytes(path, LimitBytes).Span;
+        if (bytes[..Math.Min(bytes.Length, 32)].IndexOf("<EPANET2>"u8) >= 0)
+        {
+            throw InputException.InFile(path, "this is EPANET's binary .net project file. " + ExportHint);
+        }
+
+        return Parse(TextFile.Decode(bytes, path).Text, path);
+    }
+
+    /// <param name="name">What messages call the text.</param>
+    public static PipeNetwork Parse(string text, string name = "model")
+    {
+        var document = new InpDocument(text, name);
+        RefuseWhatCannotBeSolved(document);
+        var network = new PipeNetwork { Source = document };
+        network.Title = string.Join('\n', document.Rows("TITLE").Select(row => document.Lines[row.Line - 1].Trim()));
+        OptionReader.ReadOptions(document, network);
+        OptionReader.ReadTimes(document, network.Times);
+        var context = new ReadContext(document, network);
+        context.ReadPatternsAndCurves();
+        new NodeReader(context).Read();
+        new LinkReader(context).Read();
+        new ControlReader(context).Read();
+        MapReader.Read(document, network);
+        document.Numbers.RefuseAmbiguity();
+        _ = network.Topology;
+        return network;
+    }
+
+    private static void RefuseWhatCannotBeSolved(InpDocument document)
+    {
+        if (document.CountRows("JUNCTIONS", "RESERVOIRS", "TANKS") > PipeNetwork.MaxNodes
+            || document.CountRows("PIPES", "PUMPS", "VALVES") > PipeNetwork.MaxLinks)
+        {
+            throw InputException.InFile(document.Path, NetworkCheck.TooLarge);
+        }
+
+        if (document.Rows("LEAKAGE").FirstOrDefault(row => row.Number(1, "the leak area") + row.Number(2, "its growth") != 0) is { } leak)
+        {
+            throw leak.Fault("the pipe leakage of EPANET 2.3 is not modelled. Give the leaks as [EMITTERS].");
+        }
+    }
+}

@@ -1,0 +1,65 @@
+namespace EdgePump.Hydraulics;
+
+/// <summary>Opens or closes a link, or with <see cref="LinkStatus.Active"/> gives it a speed or a setting.</summary>
+internal sealed record LinkAction(Link Link, LinkStatus Status, double Setting = double.NaN);
+
+internal enum ControlTrigger
+{
+    Below,
+    Above,
+    Time,
+    ClockTime,
+}
+
+/// <summary>A line of [CONTROLS]. Its value is a level or pressure in m at the node, or a time in s.</summary>
+internal sealed record Control(LinkAction Action, ControlTrigger Trigger, Node? Node, double Value);
+
+internal enum RuleVariable
+{
+    Demand,
+    Head,
+    Level,
+    Pressure,
+    FillTime,
+    DrainTime,
+    Flow,
+    Status,
+    Setting,
+    Time,
+    ClockTime,
+}
+
+internal enum Relation
+{
+    Equal,
+    NotEqual,
+    AtMost,
+    AtLeast,
+    Below,
+    Above,
+}
+
+/// <summary>One clause of a rule, about a node, a link or, with neither, the system.</summary>
+internal sealed record Premise(bool IsAlternative, Node? Node, Link? Link, RuleVariable Variable, Relation Relation)
+{
+    /// <summary>In SI.</summary>
+    public double Value { get; init; }
+
+    /// <summary>The size in SI of the unit it was written in. Values within a thousandth of that are equal.</summary>
+    public double Unit { get; init; } = 1;
+
+    public LinkStatus Status { get; init; }
+}
+
+internal sealed class Rule(string id)
+{
+    public string Id { get; } = id;
+
+    public List<Premise> Premises { get; } = [];
+
+    public List<LinkAction> Then { get; } = [];
+
+    public List<LinkAction> Else { get; } = [];
+
+    public double Priority { get; set; }
+}

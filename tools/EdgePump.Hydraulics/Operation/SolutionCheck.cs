@@ -1,0 +1,159 @@
+using System.Runtime.CompilerServices;
+using EdgePump.Common;
+using EdgePump.Hydraulics.Equations;
+
+namespace EdgePump.Hydraulics.Operation;
+
+/// <summary>Looks at each solved step. It collects warnings, and stops a run whose numbers would mean nothing.</summary>
+internal sealed class SolutionCheck(HydraulicState state)
+{
+    /// <summary>No network sucks this hard or stands such a head: the equations have been forced.</summary>
+    private const double LowestPressureM = -1000;
+    private const double HighestPressureM = 100_000;
+
+    /// <summary>An unbalanced step is let through, where the file asks for that, while its flows move by less than this share.</summary>
+    private const double TolerableError = 0.05;
+
+    private readonly Link[] _devices = Array.FindAll(state.Links, link => link is not Pipe);
+    private readonly Dictionary<string, Finding> _findings = [];
+
+    public IReadOnlyList<string> Warnings => [.. _findings.Values.Select(finding => finding.ToString())];
+
+    /// <summary>Such as 27:00 or 3:05:20.</summary>
+    public static string Clock(long timeS) => $"{timeS / 3600}:{timeS / 60 % 60:00}{(timeS % 60 == 0 ? "" : $":{timeS % 60:00}")}";
+
+    [MethodImpl(Jit.Hot)]
+    public void Inspect(long timeS, Balance balance, double error)
+    {
+        InspectPressures(timeS);
+        if (balance != Balance.Balanced)
+        {
+            InspectBalance(timeS, balance, error);
+        }
+
+        foreach (Link link in _devices)
+        {
+            LinkState status = state.Status[link.Index];
+            bool overruns = link is Pump && status == LinkState.Open
+                && state.FlowM3s[link.Index] > state.Setting[link.Index] * state.PumpLaws[link.Index].HighestFlowM3s;
+            if (overruns || status is LinkState.PumpBelowHead or LinkState.OpenBelowFlow or LinkState.OpenUnregulated)
+            {
+                NoteDevice(link, status, timeS);
+            }
+        }
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void InspectPressures(long timeS)
+    {
+        (double[] head, double[] ground, double[] demand) = (state.HeadM, state.ElevationM, state.DemandM3s);
+        (int lowest, double lowestM) = (-1, 0);
+        foreach (int node in state.Junctions)
+        {
+            double pressureM = head[node] - ground[node];
+            if (pressureM is >= 0 and <= HighestPressureM)
+            {
+                continue;
+            }
+
+            if (pressureM is not (>= LowestPressureM and <= HighestPressureM))
+            {
+                throw Meaningless(timeS, node);
+            }
+
+            if (pressureM < lowestM && demand[node] > 0 && !state.Options.PressureDriven)
+            {
+                (lowest, lowestM) = (node, pressureM);
+            }
+        }
+
+        if (lowest >= 0)
+        {
+            NoteNegativePressure(timeS, lowest, lowestM);
+        }
+    }
+
+    private void NoteNegativePressure(long timeS, int node, double pressureM)
+    {
+        Finding finding = Note("Pressure is negative where water is drawn", timeS);
+        if (pressureM < finding.Worst)
+        {
+            (finding.Worst, finding.Detail) = (pressureM, $" The lowest is {pressureM:0.0#} m, in {state.Nodes[node]} at {Clock(timeS)}.");
+        }
+    }
+
+    private void InspectBalance(long timeS, Balance balance, double error)
+    {
+        if (balance == Balance.Unstable)
+        {
+            Note("The flows balanced only with the statuses of pumps and valves frozen, so results may be off", timeS);
+        }
+        else if (state.Options.ExtraTrials is not null && error <= TolerableError)
+        {
+            Note("The flows did not reach the model's accuracy", timeS);
+        }
+        else
+        {
+            throw new CannotCompleteException(
+                $"At {Clock(timeS)} the flows do not balance. Look for pumps, valves or controls that work against each other then.");
+        }
+    }
+
+    private void NoteDevice(Link link, LinkState status, long timeS) => Note(
+        status switch
+        {
+            LinkState.PumpBelowHead => $"Pump {link.Id} is shut because it cannot deliver the head",
+            LinkState.OpenBelowFlow => $"Valve {link.Id} is wide open but cannot deliver its flow",
+            LinkState.OpenUnregulated => $"Valve {link.Id} is wide open because it cannot hold its pressure",
+            _ => $"Pump {link.Id} runs beyond the end of its curve",
+        },
+        timeS);
+
+    private Finding Note(string text, long timeS)
+    {
+        if (!_findings.TryGetValue(text, out Finding? finding))
+        {
+            _findings[text] = finding = new Finding(text, timeS);
+        }
+
+        finding.Steps++;
+        return finding;
+    }
+
+    private CannotCompleteException Meaningless(long timeS, int node)
+    {
+        string opening = $"At {Clock(timeS)} the model has no meaningful solution:";
+        bool[] supplied = state.Topology.Reach(state.Sources, link => !state.IsClosed(link));
+        List<Node> cutOff = [.. state.Junctions.Where(other => !supplied[other] && state.DemandM3s[other] != 0).Select(other => state.Nodes[other])];
+        if (cutOff.Count > 0)
+        {
+            bool[] inPart = state.Topology.Reach([cutOff[0].Index], link => !state.IsClosed(link));
+            IEnumerable<string> barriers = state.Links.Where(link => inPart[link.From.Index] != inPart[link.To.Index]).Take(5).Select(WhyClosed);
+            return new($"{opening} the demand of {NetworkCheck.Several(cutOff)} is cut off from every source; {string.Join(", ", barriers)}.");
+        }
+
+        Link worst = state.Links.Where(link => !state.IsClosed(link.Index)).MaxBy(link => Math.Abs(state.HeadDropM(link.Index))) ?? state.Links[0];
+        string size = worst is Pipe pipe ? $", {pipe.DiameterM * 1000:G4} mm wide," : "";
+        return new(
+            $"{opening} the pressure in {state.Nodes[node]} would be {state.PressureM(node):G3} m. The head changes most across "
+            + $"{worst}{size} by {Math.Abs(state.HeadDropM(worst.Index)):G3} m. Check its size or setting, and the model's units.");
+    }
+
+    private string WhyClosed(Link link) => state.Status[link.Index] switch
+    {
+        LinkState.ShutByTank when StatusRules.TankOf(link) is { } tank => $"{tank} is {(state.IsEmpty(tank) ? "empty" : "full")}",
+        LinkState.PumpBelowHead => $"{link} cannot deliver the head",
+        _ => $"{link} is closed",
+    };
+
+    private sealed class Finding(string text, long firstS)
+    {
+        public int Steps { get; set; }
+
+        public double Worst { get; set; }
+
+        public string Detail { get; set; } = "";
+
+        public override string ToString() => $"{text} ({(Steps == 1 ? "at" : $"in {Steps} steps, first at")} {Clock(firstS)}).{Detail}";
+    }
+}

@@ -37,6 +37,20 @@ public sealed class ChartFileTests : IDisposable
     }
 
     [Fact]
+    public void Stacked_charts_line_up_whatever_the_size_of_their_numbers()
+    {
+        using Plot upper = ChartStyle.Create("Upper", "", "m");
+        using Plot lower = ChartStyle.Create("Lower", "", "m3/h");
+        upper.Add.Signal(new[] { 1.0, 2 }).LegendText = "End";
+        lower.Add.Signal(new[] { 1000.0, 20_000 });
+
+        ChartFile.SaveStack([upper, lower], _folder.PathOf("stack.svg"), 800, 600);
+
+        Assert.Equal(upper.LastRender.DataRect.Left, lower.LastRender.DataRect.Left);
+        Assert.Matches("(?s)Upper.*Lower", XDocument.Load(_folder.PathOf("stack.svg")).Root.Value);
+    }
+
+    [Fact]
     public void Another_kind_of_picture_is_refused() =>
         Assert.Contains(".png or .svg", Assert.Throws<InputException>(() => ChartFile.Check(_folder.PathOf("map.jpg"))).Message);
 }

@@ -1,0 +1,101 @@
+using EdgePump.Bursts;
+using EdgePump.Companion.Live;
+using EdgePump.Companion.Messaging;
+using EdgePump.Companion.Stations;
+using Microsoft.Extensions.Time.Testing;
+
+namespace EdgePump.Companion.Tests.Live;
+
+public sealed class CoreServicesTests : IDisposable
+{
+    private readonly InMemoryBus _bus = new();
+    private readonly FakeTimeProvider _time = new(District.Start);
+    private readonly CoreServices _core;
+
+    public CoreServicesTests() => _core = new CoreServices(_bus, "demo", District.Sensors, _time);
+
+    public void Dispose() => _core.Dispose();
+
+    [Fact]
+    public void A_time_request_is_echoed_with_the_microseconds_of_its_arrival()
+    {
+        Inbox replies = _bus.Collect("north/time/reply");
+        _time.Advance(TimeSpan.FromMicroseconds(61_200));
+
+        _bus.Send("north/time/request", """{"boot":2814749767172097,"t1_us":3600050000}""");
+
+        Assert.Equal(
+            """{"boot":2814749767172097,"t1_us":3600050000,"t2_us":1799031600061200,"t3_us":1799031600061200}""", Assert.Single(replies).Text());
+    }
+
+    [Theory]
+    [InlineData("")]
+    [InlineData("[1]")]
+    [InlineData("""{"boot":1}""")]
+    [InlineData("""{"boot":1,"t1_us":"soon","seq":1.5}""")]
+    [InlineData("""{"boot":1,"seq":2,"kind":"\ud800"}""")]
+    public void A_garbled_request_or_event_gets_no_answer(string payload)
+    {
+        Inbox answers = _bus.Collect("north/+/+");
+
+        _bus.Send("north/time/request", payload);
+        _bus.Send("north/event", payload);
+
+        Assert.Equal("edgepump/v1/demo/north/time/request", Assert.Single(answers).Topic);
+    }
+
+    [Fact]
+    public void A_resent_event_is_acknowledged_again_but_is_news_only_once()
+    {
+        Inbox acks = _bus.Collect("north/event/ack");
+        List<StationEvent> news = [];
+        _core.Events.Received += news.Add;
+
+        _bus.Send("north/event", """{"boot":5,"seq":17,"kind":"from_a_later_release"}""");
+        _bus.Send("north/event", """{"boot":5,"seq":17,"kind":"from_a_later_release"}""");
+
+        Assert.Single(news);
+        Assert.Equal(["""{"boot":5,"seq":17}""", """{"boot":5,"seq":17}"""], acks.Select(ack => ack.Text()));
+    }
+
+    [Fact]
+    public void A_burst_is_located_as_soon_as_its_last_drop_is_in()
+    {
+        District.SendDrops(_bus, _time.NowMs() - 3700);
+
+        PressureEvent burst = Assert.Single(_core.Update());
+
+        Assert.Equal(PressureEventKind.Burst, burst.Kind);
+        Assert.True(burst.Region.Contains(District.Burst));
+        Assert.InRange(burst.Region.Best.DistanceM(District.Burst), 0, 50);
+    }
+
+    [Fact]
+    public void The_wave_of_a_pump_stop_is_not_a_burst()
+    {
+        long stopTMs = _time.NowMs() - 10_000;
+        _bus.Send("north/event", new { Boot = 7, Seq = 0, TMs = stopTMs, Kind = "pump_stop", Pump = 1 });
+        foreach (Sensor sensor in District.Sensors.Sensors)
+        {
+            (string station, string name) = SensorIds.Split(sensor.Id);
+            long tMs = stopTMs + 100 + (long)sensor.Position.DistanceM(District.Sensors.Sensors[0].Position);
+            _bus.Send($"{station}/event", new { Boot = 7, Seq = 1, TMs = tMs, Kind = "pressure_drop", Sensor = name, DropM = 3 });
+        }
+
+        Assert.Equal(PressureEventKind.StationAction, Assert.Single(_core.Update()).Kind);
+    }
+
+    [Fact]
+    public void A_waveform_whose_pieces_overtake_each_other_and_their_drop_is_joined_in_order()
+    {
+        var assembler = new WaveformAssembler();
+        var last = new WaveformPiece { Boot = 1, Seq = 2, Piece = 1, Pieces = 2, OffsetsMs = [0, 50], PressuresM = [null, 25] };
+
+        Assert.Null(assembler.Add("s1", last));
+        Assert.Null(assembler.Add("s1", last with { Piece = 0, OffsetsMs = [-100, -50], PressuresM = [30, 29] }));
+        Waveform whole = assembler.Add(new EventKey("s1", 1, 2), new Arrival("s1/end", 10));
+
+        Assert.Equal([9.9, 9.95, 10.05], whole.TimesS);
+        Assert.Equal([30, 29, 25], whole.PressuresM);
+    }
+}

@@ -1,0 +1,54 @@
+using EdgePump.Bursts;
+using EdgePump.Companion.Messaging;
+using EdgePump.Companion.Stations;
+
+namespace EdgePump.Companion.Live;
+
+/// <summary>
+/// What stations need of a companion: the time, acknowledgements, and burst location. It has no thread or timer of its own,
+/// so on an <see cref="InMemoryBus"/> it runs in virtual time, the same way every time.
+/// </summary>
+public sealed class CoreServices : IDisposable
+{
+    private readonly TimeService _timeService;
+
+    /// <summary>Without a store. The site's sensors are named by <see cref="SensorIds"/>; without it, nothing is located.</summary>
+    public CoreServices(IMessageBus bus, string site, BurstSite? bursts, TimeProvider time)
+        : this(bus, site, bursts, time, _ => true, _ => Task.CompletedTask)
+    {
+    }
+
+    internal CoreServices(
+        IMessageBus bus, string site, BurstSite? bursts, TimeProvider time, Func<string, bool> admits, Func<StationEvent, Task> store)
+    {
+        Bursts = bursts is null ? null : new BurstService(bursts, time);
+        Events = new EventIntake(bus, site, admits, store);
+        Feed = new StationFeed(bus, site, admits);
+        _timeService = new TimeService(bus, site, time);
+        if (Bursts is not null)
+        {
+            Events.Received += Bursts.Add;
+            Feed.TelemetryReceived += Bursts.Add;
+            Feed.WaveformReceived += Bursts.Add;
+        }
+    }
+
+    /// <summary>One sentence for each value that burst location needed and the site did not give.</summary>
+    public IReadOnlyList<string> Assumptions => Bursts?.Assumptions ?? [];
+
+    internal EventIntake Events { get; }
+
+    internal StationFeed Feed { get; }
+
+    internal BurstService? Bursts { get; }
+
+    /// <summary>Call it at least once a second, from one thread. Gives the pressure events that are new or revised.</summary>
+    public IReadOnlyList<PressureEvent> Update() => Bursts?.Update() ?? [];
+
+    public void Dispose()
+    {
+        _timeService.Dispose();
+        Events.Dispose();
+        Feed.Dispose();
+    }
+}

@@ -1,0 +1,120 @@
+using Microsoft.Extensions.Logging.Abstractions;
+using MQTTnet;
+
+namespace EdgePump.Companion.Messaging;
+
+/// <summary>A client of a broker, which reconnects and subscribes again by itself.</summary>
+public sealed class MqttBus : IMessageBus, IAsyncDisposable
+{
+    private static readonly TimeSpan FirstRetry = TimeSpan.FromMilliseconds(200);
+    private static readonly TimeSpan LongestRetry = TimeSpan.FromSeconds(2);
+
+    private readonly BrokerAddress _address;
+    private readonly Func<MqttClientOptions> _options;
+    private readonly ILogger _log;
+    private readonly MessageRouter _router;
+    private readonly CancellationTokenSource _stopping = new();
+    private readonly TaskCompletionSource<string?> _firstAttempt = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private Task _running = Task.CompletedTask;
+    private volatile MqttConnection? _connection;
+    private volatile bool _isSubscribed;
+
+    /// <param name="options">Asked for at every connect, because a will may change.</param>
+    internal MqttBus(BrokerAddress address, Func<MqttClientOptions> options, ILogger log)
+    {
+        _address = address;
+        _options = options;
+        _log = log;
+        _router = new MessageRouter(filter => _connection?.Unsubscribe(filter));
+    }
+
+    public event Action? Connected;
+
+    public bool IsConnected => _isSubscribed;
+
+    /// <summary>A clean session, for a command-line tool. Throws when the broker cannot be reached or refuses the login.</summary>
+    public static async Task<MqttBus> ConnectAsync(BrokerAddress address, CancellationToken cancellation = default)
+    {
+        MqttClientOptions options = address.ClientOptions($"edgepump-{Guid.NewGuid():N}"[..23]).WithCleanSession().Build();
+        var bus = new MqttBus(address, () => options, NullLogger.Instance);
+        try
+        {
+            return await bus.StartAsync().WaitAsync(cancellation) is { } problem ? throw new CannotCompleteException(problem) : bus;
+        }
+        catch
+        {
+            await bus.DisposeAsync();
+            throw;
+        }
+    }
+
+    public void Publish(BusMessage message) => _connection?.Publish(message);
+
+    public IDisposable Subscribe(string filter, Func<BusMessage, Task> handler)
+    {
+        IDisposable subscription = _router.Add(filter, handler);
+        _connection?.Subscribe(filter);
+        return subscription;
+    }
+
+    /// <summary>Sends what was published before, then disconnects.</summary>
+    public async ValueTask DisposeAsync()
+    {
+        await _stopping.CancelAsync();
+        await _running;
+    }
+
+    /// <summary>Subscribe first: a kept session delivers at once. Gives what went wrong at the first attempt, and keeps trying.</summary>
+    internal Task<string?> StartAsync()
+    {
+        _running = Task.Run(RunAsync);
+        return _firstAttempt.Task;
+    }
+
+    private async Task RunAsync()
+    {
+        string? lastProblem = null;
+        for (TimeSpan retry = FirstRetry; !_stopping.IsCancellationRequested; retry = retry * 2 < LongestRetry ? retry * 2 : LongestRetry)
+        {
+            string problem = await ServeOneConnectionAsync();
+            if (_isSubscribed)
+            {
+                (retry, lastProblem) = (FirstRetry, null);
+            }
+
+            _isSubscribed = false;
+            _firstAttempt.TrySetResult(problem);
+            if (problem != lastProblem && !_stopping.IsCancellationRequested)
+            {
+                _log.Warn($"{problem} Trying again until it works.");
+            }
+
+            lastProblem = problem;
+            await Task.Delay(retry, _stopping.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+    }
+
+    private async Task<string> ServeOneConnectionAsync()
+    {
+        await using var connection = new MqttConnection(_router, _log);
+        try
+        {
+            _connection = connection;
+            await connection.ConnectAsync(_options(), _stopping.Token);
+            _isSubscribed = true;
+            _log.Note($"Connected to the broker at {_address}.");
+            Connected?.Invoke();
+            _firstAttempt.TrySetResult(null);
+            await connection.RunAsync(_stopping.Token);
+            return $"The link to the broker at {_address} broke.";
+        }
+        catch (Exception failure)
+        {
+            return $"Cannot use the broker at {_address}: {failure.GetBaseException().Message.TrimEnd('.')}.";
+        }
+        finally
+        {
+            _connection = null;
+        }
+    }
+}

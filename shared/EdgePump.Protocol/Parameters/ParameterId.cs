@@ -135,6 +135,7 @@ namespace EdgePump.Protocol
         LevelStepM = 168,
         LevelMinM = 169,
         LevelMaxM = 170,
+        ValveInstalled = 171,
 
         ConsensusEnabled = 176,
         ConsensusLaw = 177,

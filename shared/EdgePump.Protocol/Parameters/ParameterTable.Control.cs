@@ -52,6 +52,7 @@ namespace EdgePump.Protocol
 
         private static Parameter? ValveAndLevel(ParameterId id) => id switch
         {
+            ParameterId.ValveInstalled => Flag("valve.installed", false, Protection, "Allows valve mode, which runs pumps at full speed"),
             ParameterId.ValveLoop => Choice("valve.loop", "discharge program parallel cascade estimated schedule", 0, Tuning,
                 "What moves the valve in valve mode"),
             ParameterId.ValveMinPct => Number("valve.min_pct", "%", 0, 100, 21, Protection, "Smallest opening, against cavitation"),

@@ -57,7 +57,7 @@ namespace EdgePump.Protocol
                 "Rise of the discharge setpoint while filling"),
             ParameterId.FillRampPctS => Number("fill.ramp_pct_s", "%/s", 0.01, 10, 0.5, Protection,
                 "Rise of the speed while filling"),
-            ParameterId.FillTimeoutS => Number("fill.timeout_s", "s", 0, 7200, 600, Protection, "Longest fill; 0 for none"),
+            ParameterId.FillTimeoutS => Number("fill.timeout_s", "s", 0, 7200, 600, Protection, "Longest fill"),
             ParameterId.SleepEnabled => Flag("sleep.enabled", false, Tuning, "Stop the last pump at low flow"),
             ParameterId.SleepFlowM3h => Number("sleep.flow_m3h", "m3/h", 0, 100000, 10, Tuning,
                 "Flow below which the station sleeps"),

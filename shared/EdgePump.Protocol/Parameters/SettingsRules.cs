@@ -63,6 +63,8 @@ namespace EdgePump.Protocol
             ControlMode mode = _settings.Mode;
             Require(mode is ControlMode.Valve or ControlMode.Sensor || _settings.Flag(ParameterId.PumpCount),
                 ParameterId.ControlMode, "needs a pump: set pump.count");
+            Require(mode != ControlMode.Valve || _settings.Flag(ParameterId.ValveInstalled),
+                ParameterId.ControlMode, "needs valve.installed");
             Require(mode != ControlMode.Level || _settings.Has(Signal.Level) || _settings.Text(ParameterId.LevelSource).Length > 0,
                 ParameterId.ControlMode, "needs level.channel or level.source");
 

@@ -1,0 +1,80 @@
+namespace EdgePump.Control
+{
+    /// <summary>
+    /// Arithmetic that gives the same bits on every runtime. A board's Math class is single precision, and on nanoCLR
+    /// a comparison with NaN can be true, so NaN is always tested by name.
+    /// </summary>
+    public static class Numeric
+    {
+        private const double Ln2 = 0.6931471805599453;
+        private const double Tiny = 1e-12;
+        private const double Huge = 1e12;
+
+        /// <summary>NaN becomes the lower limit.</summary>
+        public static double Clamp(double value, double low, double high) =>
+            double.IsNaN(value) || value < low ? low : value > high ? high : value;
+
+        /// <summary>The target, or as near to it as one step allows. Neither may be NaN.</summary>
+        public static double Slew(double from, double target, double maxStep) =>
+            target < from - maxStep ? from - maxStep : target > from + maxStep ? from + maxStep : target;
+
+        public static double Abs(double value) => value < 0 ? -value : value;
+
+        public static double Min(double a, double b) => a < b ? a : b;
+
+        public static double Max(double a, double b) => a < b ? b : a;
+
+        /// <summary>0 for NaN and for anything not above 0.</summary>
+        public static double Sqrt(double value) => Pow(value, 0.5);
+
+        /// <summary>For exponents from 0.1 to 10, to about nine digits. 0 for NaN and for a base not above 0.</summary>
+        public static double Pow(double value, double exponent) =>
+            double.IsNaN(value) || value < Tiny ? 0 : Exp(exponent * Log(Min(value, Huge)));
+
+        private static double Log(double value)
+        {
+            int doublings = 0;
+            for (; value > 1.4; doublings++)
+            {
+                value /= 2;
+            }
+
+            for (; value < 0.7; doublings--)
+            {
+                value *= 2;
+            }
+
+            // ln x = 2 atanh((x - 1) / (x + 1))
+            double ratio = (value - 1) / (value + 1);
+            double series = 0;
+            for (int odd = 11; odd > 0; odd -= 2)
+            {
+                series = (series * ratio * ratio) + (1.0 / odd);
+            }
+
+            return (2 * ratio * series) + (doublings * Ln2);
+        }
+
+        private static double Exp(double value)
+        {
+            int halvings = 0;
+            for (; value > 0.25 || value < -0.25; halvings++)
+            {
+                value /= 2;
+            }
+
+            double power = 1;
+            for (int term = 9; term > 0; term--)
+            {
+                power = 1 + (power * value / term);
+            }
+
+            for (; halvings > 0; halvings--)
+            {
+                power *= power;
+            }
+
+            return power;
+        }
+    }
+}

@@ -1,0 +1,40 @@
+namespace EdgePump.Control
+{
+    /// <summary>The last word from one neighbour, and how far it is trusted.</summary>
+    internal sealed class Neighbour
+    {
+        private const double LargestErrorM = 200;
+        private const double LargestZ = 10_000;
+
+        private double _ageS = double.MaxValue;
+        private bool _takesPart;
+
+        public Neighbour(double weight) => Weight = weight;
+
+        public double Weight { get; }
+
+        /// <summary>From 0 to 1. The values below stay as they were while it fades.</summary>
+        public double Trust { get; private set; }
+
+        public double ErrorM { get; private set; }
+
+        public double Z { get; private set; }
+
+        public void Hear(double errorM, double z, double ageS)
+        {
+            _takesPart = !double.IsNaN(errorM + z) && Numeric.Abs(errorM) <= LargestErrorM && Numeric.Abs(z) <= LargestZ;
+            _ageS = ageS;
+            if (_takesPart)
+            {
+                ErrorM = errorM;
+                Z = z;
+            }
+        }
+
+        public void Step(double timeoutS, double fadeS, double dtS)
+        {
+            _ageS += dtS;
+            Trust = Numeric.Slew(Trust, _takesPart && _ageS <= timeoutS ? 1 : 0, dtS / fadeS);
+        }
+    }
+}

@@ -1,0 +1,71 @@
+using EdgePump.Protocol;
+
+namespace EdgePump.Control
+{
+    /// <summary>How many fixed-speed pumps should fill a reservoir: by its level, or by a plan inside the level limits.</summary>
+    internal sealed class LevelControl
+    {
+        private byte[]? _plan;
+        private double _planStepS = 1;
+        private double _planElapsedS;
+        private int _byLevel;
+
+        /// <summary>From reaching level.max_m until the level is back at level.stop_m.</summary>
+        public bool IsFull { get; private set; }
+
+        /// <summary>From reaching level.min_m until the level is back at level.start_m.</summary>
+        public bool IsEmpty { get; private set; }
+
+        public bool FollowsPlan => _plan != null && _planElapsedS >= 0;
+
+        /// <param name="elapsedS">Time since the plan's start; negative when that lies ahead.</param>
+        public void Follow(byte[] pumpsByStep, double stepS, double elapsedS)
+        {
+            _plan = pumpsByStep;
+            _planStepS = stepS;
+            _planElapsedS = elapsedS;
+            Age(0);
+        }
+
+        public void DropPlan() => _plan = null;
+
+        public void Age(double elapsedS)
+        {
+            _planElapsedS += elapsedS;
+            if (_plan != null && _planElapsedS / _planStepS >= _plan.Length)
+            {
+                _plan = null;
+            }
+        }
+
+        /// <summary>Carries on with the pumps that run, as far as the level allows.</summary>
+        public void Adopt(int running) => _byLevel = running;
+
+        public int PumpsWanted(Settings settings, double levelM, int maxPumps)
+        {
+            double startM = settings.Number(ParameterId.LevelStartM);
+            double stopM = settings.Number(ParameterId.LevelStopM);
+            double stepM = settings.Number(ParameterId.LevelStepM);
+            IsFull = levelM >= settings.Number(ParameterId.LevelMaxM) || (IsFull && levelM > stopM);
+            IsEmpty = levelM <= settings.Number(ParameterId.LevelMinM) || (IsEmpty && levelM < startM);
+
+            while (_byLevel < maxPumps && levelM <= startM - (_byLevel * stepM))
+            {
+                _byLevel++;
+            }
+
+            while (_byLevel > 0 && levelM >= stopM - ((_byLevel - 1) * stepM))
+            {
+                _byLevel--;
+            }
+
+            if (_plan == null || _planElapsedS < 0)
+            {
+                return _byLevel;
+            }
+
+            int planned = _plan[(int)(_planElapsedS / _planStepS)];
+            return IsFull ? 0 : IsEmpty && _byLevel > planned ? _byLevel : planned;
+        }
+    }
+}

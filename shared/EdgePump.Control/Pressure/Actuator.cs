@@ -1,0 +1,41 @@
+namespace EdgePump.Control
+{
+    /// <summary>The speed or valve opening that the pressure loops move, with the limits now in force.</summary>
+    internal sealed class Actuator
+    {
+        public const double Unlimited = 1000;
+
+        private const double NearLimitPct = 0.5;
+
+        private double _lowPct;
+        private double _highPct = 100;
+        private double _risePctS = Unlimited;
+        private double _fallPctS = Unlimited;
+
+        public double Pct { get; private set; }
+
+        public bool IsAtTop => Pct >= _highPct - NearLimitPct;
+
+        public bool IsAtBottom => Pct <= _lowPct + NearLimitPct;
+
+        public void Limit(double lowPct, double highPct, double risePctS, double fallPctS)
+        {
+            _lowPct = lowPct;
+            _highPct = highPct;
+            _risePctS = risePctS;
+            _fallPctS = fallPctS;
+            Set(Pct);
+        }
+
+        public bool Allows(double pct) => pct >= _lowPct && pct <= _highPct;
+
+        public void Set(double pct) => Pct = Numeric.Clamp(pct, _lowPct, _highPct);
+
+        /// <summary>One step of a PI block on this output, inside the limits and rates.</summary>
+        public void Drive(PiBlock block, double errorPct, double dtS)
+        {
+            block.MoveTo(Pct);
+            Pct = block.Step(errorPct, dtS, Numeric.Max(_lowPct, Pct - (_fallPctS * dtS)), Numeric.Min(_highPct, Pct + (_risePctS * dtS)));
+        }
+    }
+}

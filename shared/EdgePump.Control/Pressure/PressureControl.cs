@@ -1,0 +1,197 @@
+using EdgePump.Protocol;
+
+namespace EdgePump.Control
+{
+    /// <summary>
+    /// Picks the pressure loop that the mode and the healthy sensors allow, and runs it. Whichever loop is idle tracks the
+    /// one at work, so every change between them is bumpless. Each step needs a discharge pressure.
+    /// </summary>
+    internal sealed class PressureControl
+    {
+        private const double ToleranceM = 0.5;
+
+        // While the main is still empty the setpoint waits for the pressure, so that it cannot jump when the air is out.
+        private const double FillLeadM = 3;
+
+        private readonly DischargeLoop _discharge;
+        private readonly EndLoop _end;
+        private readonly HeadLoss _headLoss;
+        private readonly ProcessValues _values;
+        private Settings _settings;
+        private DaySchedule? _program;
+        private ControlLoop _wanted;
+        private bool _isHeldAtCap;
+        private bool _isHeldAtFloor;
+
+        public PressureControl(Settings settings, ProcessValues values, PumpCurve curve, HeadLoss headLoss)
+        {
+            _settings = settings;
+            _values = values;
+            _headLoss = headLoss;
+            _discharge = new DischargeLoop(Actuator, curve);
+            _end = new EndLoop(headLoss);
+            Configure(settings);
+        }
+
+        public Actuator Actuator { get; } = new();
+
+        public ControlLoop Loop { get; private set; }
+
+        /// <summary>How many variable-speed pumps share the flow; 0 when the actuator is a valve.</summary>
+        public int Pumps { get; set; }
+
+        public double OutputPct => Actuator.Pct;
+
+        public double DischargeSetpointM => _discharge.SetpointM;
+
+        public double EndSetpointM => _end.SetpointM;
+
+        public PiBlock DischargeBlock => _discharge.Block;
+
+        public PiBlock EndBlock => _end.Block;
+
+        public bool WatchesEnd => Loop is ControlLoop.Parallel or ControlLoop.Cascade;
+
+        /// <summary>The loop that the mode asks for and the sensors allow.</summary>
+        public ControlLoop Available =>
+            _wanted is ControlLoop.Discharge or ControlLoop.Program ? _wanted
+            : _wanted != ControlLoop.Estimated && !double.IsNaN(_values.EndM) ? _wanted
+            : _headLoss.CanEstimate ? ControlLoop.Estimated
+            : ControlLoop.Discharge;
+
+        public bool IsDegraded => Available != _wanted;
+
+        /// <summary>Setpoint less measurement of the loop that moves the actuator.</summary>
+        public double ErrorM => Loop == ControlLoop.Parallel ? _end.SetpointM - _values.EndM : _discharge.SetpointM - _values.DischargeM;
+
+        /// <summary>The actuator is at its top and the pressure still too low.</summary>
+        public bool IsShort => Loop != ControlLoop.None && Actuator.IsAtTop && ErrorM > ToleranceM;
+
+        /// <summary>The actuator is at its bottom and the pressure still too high.</summary>
+        public bool IsSurplus => Loop != ControlLoop.None && Actuator.IsAtBottom && ErrorM < -ToleranceM;
+
+        /// <summary>The discharge setpoint from the program, the curve or the settings: what holds without the end loop.</summary>
+        public double ScheduledSetpointM
+        {
+            get
+            {
+                double setpointM = _settings.Number(ParameterId.DischargeSetpointM);
+                if (_wanted == ControlLoop.Program)
+                {
+                    setpointM = _program == null ? setpointM : _program.ValueAt(_values.LocalMinutes, setpointM);
+                }
+                else if (_wanted != ControlLoop.Discharge && _headLoss.CanEstimate)
+                {
+                    setpointM = _settings.Number(ParameterId.EndSetpointM) + _headLoss.EstimateM;
+                }
+
+                return Numeric.Clamp(setpointM, _settings.Number(ParameterId.DischargeMinM), _settings.Number(ParameterId.DischargeMaxM));
+            }
+        }
+
+        public bool IsFilled => Available is ControlLoop.Parallel or ControlLoop.Cascade && _values.EndM >= _end.SetpointM
+            || _values.DischargeM >= ScheduledSetpointM - ToleranceM;
+
+        public void Configure(Settings settings)
+        {
+            _settings = settings;
+            _program = DaySchedule.Parse(settings.Text(ParameterId.ProgramSchedule), 0, double.MaxValue);
+            int mode = settings.Mode == ControlMode.Valve ? settings.Whole(ParameterId.ValveLoop) : (int)settings.Mode;
+            _wanted = mode <= (int)ControlMode.Estimated ? ControlLoop.Discharge + mode : ControlLoop.Discharge;
+        }
+
+        /// <param name="gainScale">Below 1 when the oscillation guard has stepped in.</param>
+        public void Tune(double gainScale)
+        {
+            Settings s = _settings;
+            _discharge.Block.Tune(s.Number(ParameterId.DischargeKp) * gainScale, s.Number(ParameterId.DischargeTiS),
+                s.Number(ParameterId.DischargeGapPct), s.Number(ParameterId.DischargeMaxStepPct));
+            _end.Block.Tune(s.Number(ParameterId.EndKp) * gainScale, s.Number(ParameterId.EndTiS),
+                s.Number(ParameterId.EndGapPct), s.Number(ParameterId.EndMaxStepPct));
+        }
+
+        public void FollowSetpoint(double dtS) => _end.FollowSetpoint(_settings, dtS);
+
+        /// <summary>Opens every loop: the output is set from outside.</summary>
+        public void Track(double outputPct)
+        {
+            Actuator.Set(outputPct);
+            Loop = ControlLoop.None;
+            _isHeldAtCap = _isHeldAtFloor = false;
+            _discharge.Track(_settings, _values.DischargeM);
+            _end.Track(_discharge.SetpointM);
+        }
+
+        /// <summary>After a gap the last errors are stale: the next step must not kick on the difference.</summary>
+        public void Resume()
+        {
+            _discharge.Block.Preload(_discharge.Block.OutputPct);
+            _end.Block.Preload(_end.Block.OutputPct);
+        }
+
+        public void Shift(double outputPct) => Actuator.Set(Actuator.Pct + outputPct);
+
+        /// <summary>Runs the discharge loop alone, with its setpoint moving to the target at the given rate.</summary>
+        public void Approach(double targetM, double rampMS, double dtS)
+        {
+            Loop = ControlLoop.Discharge;
+            _discharge.Step(_settings, _values, Numeric.Slew(_discharge.SetpointM, targetM, rampMS * dtS), Pumps, dtS);
+            _end.Track(_discharge.SetpointM);
+        }
+
+        public void Fill(double dtS) => Approach(
+            Numeric.Min(ScheduledSetpointM, Numeric.Max(_values.DischargeM, 0) + FillLeadM), _settings.Number(ParameterId.FillRampMS), dtS);
+
+        public void Step(ConsensusHelp help, bool isStaging, double dtS)
+        {
+            ControlLoop loop = Available;
+            if (loop == ControlLoop.Cascade)
+            {
+                if (Loop == ControlLoop.Parallel)
+                {
+                    _end.Track(_discharge.SetpointM);
+                }
+
+                int blocked = Loop != loop ? 0 : IsShort ? 1 : IsSurplus ? -1 : 0;
+                _discharge.Step(_settings, _values, _end.StepCascade(_settings, _values, help, blocked, dtS), Pumps, dtS);
+                Loop = loop;
+            }
+            else if (loop == ControlLoop.Parallel)
+            {
+                StepParallel(isStaging, dtS);
+            }
+            else
+            {
+                Approach(ScheduledSetpointM, _settings.Number(ParameterId.ControlRampMS), dtS);
+                Loop = loop;
+            }
+        }
+
+        // The discharge loop takes over at the cap always, and while staging and at the floor if that is set.
+        private void StepParallel(bool isStaging, double dtS)
+        {
+            bool handsOver = _settings.Flag(ParameterId.ParallelHandover);
+            double capM = _settings.Number(ParameterId.DischargeMaxM);
+            double floorM = _settings.Number(ParameterId.DischargeMinM);
+            bool endIsLow = _values.EndM < _end.SetpointM;
+            _isHeldAtCap = _values.DischargeM >= capM || (_isHeldAtCap && endIsLow);
+            _isHeldAtFloor = handsOver && !_isHeldAtCap && (_values.DischargeM <= floorM || _isHeldAtFloor) && !endIsLow;
+            if (_isHeldAtCap || _isHeldAtFloor || (handsOver && isStaging))
+            {
+                // Past the cap with the end already high, the pressure must go on down.
+                double targetM = _isHeldAtCap ? (endIsLow ? capM : capM - ToleranceM) : _isHeldAtFloor ? floorM : _discharge.SetpointM;
+                Approach(targetM, _settings.Number(ParameterId.ControlRampMS), dtS);
+                return;
+            }
+
+            if (Loop == ControlLoop.Cascade)
+            {
+                _end.Track(_discharge.SetpointM);
+            }
+
+            Loop = ControlLoop.Parallel;
+            _end.StepParallel(_settings, _values, Actuator, dtS);
+            _discharge.Track(_settings, _values.DischargeM);
+        }
+    }
+}

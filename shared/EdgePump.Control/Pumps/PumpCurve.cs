@@ -1,0 +1,53 @@
+using EdgePump.Protocol;
+
+namespace EdgePump.Control
+{
+    /// <summary>One pump's head at flow q and relative speed n, H = a q^2 + b q n + c n^2, through three points of its data sheet.</summary>
+    internal sealed class PumpCurve
+    {
+        private double _a;
+        private double _b;
+        private double _c;
+        private double _fixedSuctionM;
+
+        public bool IsKnown => _c > 0 && _a < 0;
+
+        public void Configure(Settings settings)
+        {
+            double ratedM3h = settings.Number(ParameterId.PumpRatedFlowM3h);
+            double midM = settings.Number(ParameterId.PumpMidHeadM);
+            double ratedM = settings.Number(ParameterId.PumpRatedHeadM);
+            _c = settings.Number(ParameterId.PumpShutoffHeadM);
+            _a = 2 * (_c - (2 * midM) + ratedM) / (ratedM3h * ratedM3h);
+            _b = ((4 * midM) - (3 * _c) - ratedM) / ratedM3h;
+            _fixedSuctionM = settings.Number(ParameterId.PumpSuctionM);
+        }
+
+        /// <summary>The head that the pumps add to reach a discharge pressure.</summary>
+        public double HeadM(double dischargeM, ProcessValues values) =>
+            dischargeM - (double.IsNaN(values.SuctionM) ? _fixedSuctionM : values.SuctionM);
+
+        /// <summary>The speed that gives the head at one pump's flow. The curve must be known.</summary>
+        public double SpeedPct(double headM, double flowM3h)
+        {
+            double linear = _b * flowM3h;
+            return 100 * (Numeric.Sqrt((linear * linear) - (4 * _c * ((_a * flowM3h * flowM3h) - headM))) - linear) / (2 * _c);
+        }
+
+        /// <summary>The station's flow: metered, or else read from the curve, which must be known.</summary>
+        public double StationFlowM3h(ProcessValues values, int pumps, double speedPct)
+        {
+            if (!double.IsNaN(values.FlowM3h))
+            {
+                return Numeric.Max(values.FlowM3h, 0);
+            }
+
+            double speed = speedPct / 100;
+            double linear = _b * speed;
+            double spareHeadM = (_c * speed * speed) - HeadM(values.DischargeM, values);
+            return double.IsNaN(spareHeadM) || spareHeadM <= 0
+                ? 0
+                : pumps * (linear + Numeric.Sqrt((linear * linear) - (4 * _a * spareHeadM))) / (-2 * _a);
+        }
+    }
+}

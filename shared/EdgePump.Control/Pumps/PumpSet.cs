@@ -1,0 +1,175 @@
+using EdgePump.Protocol;
+
+namespace EdgePump.Control
+{
+    /// <summary>The station's pumps: which one starts or stops next, and whether it may yet.</summary>
+    public sealed class PumpSet
+    {
+        // A contactor drops out for a moment as the selector turns.
+        private const double HandDropoutS = 1;
+
+        private readonly Pump[] _pumps = new Pump[ProcessValues.MaxPumps];
+        private readonly IControlEvents _events;
+        private readonly Alarms _alarms;
+        private Settings _settings;
+        private double _sinceSwitchS = double.MaxValue;
+
+        internal PumpSet(Settings settings, IControlEvents events, Alarms alarms)
+        {
+            _settings = settings;
+            _events = events;
+            _alarms = alarms;
+            for (int pump = 0; pump < _pumps.Length; pump++)
+            {
+                _pumps[pump] = new Pump();
+            }
+
+            Configure(settings);
+        }
+
+        public int Installed { get; private set; }
+
+        public int Running { get; private set; }
+
+        internal int MaxRunning { get; private set; }
+
+        /// <summary>True once the last start or stop is long enough ago for another.</summary>
+        internal bool IsSettled => _sinceSwitchS >= _settings.Number(ParameterId.StagingStaggerS);
+
+        public bool IsOn(int pump) => _pumps[pump].IsOn;
+
+        public PumpState State(int pump) => _pumps[pump].State(_settings);
+
+        public double RunHours(int pump) => _pumps[pump].RunHours;
+
+        public void RestoreRunHours(int pump, double hours) => _pumps[pump].RunHours = hours;
+
+        internal void Configure(Settings settings)
+        {
+            _settings = settings;
+            Installed = settings.Mode == ControlMode.Sensor ? 0 : settings.Whole(ParameterId.PumpCount);
+            MaxRunning = (int)Numeric.Min(Installed, settings.Whole(ParameterId.PumpMaxRunning));
+            for (int pump = Installed; pump < _pumps.Length; pump++)
+            {
+                Switch(pump, false, "not installed");
+                _alarms.Set(Alarm.Pump1Failed + pump, false, "");
+            }
+        }
+
+        /// <summary>Reads the drives' feedback, and takes a failed pump out of service.</summary>
+        internal void Observe(ProcessValues values, double dtS)
+        {
+            _sinceSwitchS += dtS;
+            for (int index = 0; index < Installed; index++)
+            {
+                Pump pump = _pumps[index];
+                pump.Observe(_settings, values.Drives[index], dtS);
+                string? failure = pump.Failure;
+                _alarms.Set(Alarm.Pump1Failed + index, failure != null, failure ?? "");
+                if (failure != null && pump.IsOn)
+                {
+                    // The standby need not wait for a pump that has already stopped.
+                    double sinceSwitchS = _sinceSwitchS;
+                    Switch(index, false, "failed");
+                    _sinceSwitchS = sinceSwitchS;
+                }
+            }
+        }
+
+        /// <summary>In Hand the wiring runs the pumps; this keeps count of them, ready to take over.</summary>
+        internal void FollowFeedback(ProcessValues values)
+        {
+            for (int index = 0; index < Installed; index++)
+            {
+                if (values.Drives[index] == DriveStatus.Running)
+                {
+                    _pumps[index].Forgive();
+                    Switch(index, true, "hand");
+                }
+                else if (_pumps[index].UnconfirmedS > HandDropoutS || !_settings.Flag(ParameterId.PumpFeedbackS))
+                {
+                    Switch(index, false, "hand");
+                }
+            }
+        }
+
+        /// <summary>The ready pump with the fewest hours, or -1.</summary>
+        internal int NextToStart()
+        {
+            int best = -1;
+            for (int pump = 0; pump < Installed; pump++)
+            {
+                if (State(pump) == PumpState.Ready && (best < 0 || RunHours(pump) < RunHours(best)))
+                {
+                    best = pump;
+                }
+            }
+
+            return best;
+        }
+
+        /// <summary>The pump with the most hours among those that have had their minimum run, or -1.</summary>
+        internal int NextToStop() => MostWorn(_settings.Number(ParameterId.PumpMinRunS));
+
+        /// <summary>A pump that has run its turn while a less used one stands ready, or -1.</summary>
+        internal int NextToRotate()
+        {
+            double turnS = _settings.Number(ParameterId.PumpRotateH) * 3600;
+            int worn = turnS > 0 ? MostWorn(Numeric.Max(turnS, _settings.Number(ParameterId.PumpMinRunS))) : -1;
+            int fresh = worn < 0 ? -1 : NextToStart();
+            return fresh >= 0 && RunHours(fresh) < RunHours(worn) ? worn : -1;
+        }
+
+        /// <summary>Starts or stops at most one pump, as the run, rest and stagger times allow.</summary>
+        internal void Approach(int count, string cause)
+        {
+            int wanted = count < MaxRunning ? count : MaxRunning;
+            int pump = Running == wanted || !IsSettled ? -1 : Running < wanted ? NextToStart() : NextToStop();
+            if (pump >= 0)
+            {
+                Switch(pump, Running < wanted, cause);
+            }
+        }
+
+        internal void Switch(int pump, bool isOn, string cause)
+        {
+            if (_pumps[pump].IsOn != isOn)
+            {
+                _pumps[pump].Switch(isOn);
+                Running += isOn ? 1 : -1;
+                _sinceSwitchS = 0;
+                _events.PumpSwitched(pump, isOn, cause);
+            }
+        }
+
+        internal void StopAll(string cause)
+        {
+            for (int pump = 0; pump < _pumps.Length && Running > 0; pump++)
+            {
+                Switch(pump, false, cause);
+            }
+        }
+
+        internal void ForgiveAll()
+        {
+            foreach (Pump pump in _pumps)
+            {
+                pump.Forgive();
+            }
+        }
+
+        private int MostWorn(double minRunS)
+        {
+            int best = -1;
+            for (int pump = 0; pump < Installed; pump++)
+            {
+                if (_pumps[pump].HasRunFor(minRunS) && (best < 0 || RunHours(pump) > RunHours(best)))
+                {
+                    best = pump;
+                }
+            }
+
+            return best;
+        }
+    }
+}

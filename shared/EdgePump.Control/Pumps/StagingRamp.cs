@@ -1,0 +1,87 @@
+using EdgePump.Protocol;
+
+namespace EdgePump.Control
+{
+    /// <summary>
+    /// Trims the speeds while one pump joins or leaves, so that the head stays where it was. The pump's share of the flow
+    /// moves evenly between none and an equal one; the curve gives each speed, and the command leads it by the drive's lag.
+    /// </summary>
+    internal sealed class StagingRamp
+    {
+        // Three time constants bring a starting drive to the speed at which its check valve opens.
+        private const double SpinUpLags = 3;
+
+        private readonly PumpCurve _curve;
+        private double _headM;
+        private double _flowM3h;
+        private double _elapsedS;
+        private double _rampS;
+        private double _lagS;
+        private double _speedBeforePct;
+        private int _others;
+
+        public StagingRamp(PumpCurve curve) => _curve = curve;
+
+        /// <summary>The pump that is joining or leaving, or -1 when none is.</summary>
+        public int Pump { get; private set; } = -1;
+
+        public bool IsJoining { get; private set; }
+
+        /// <summary>True when that pump has a speed of its own; otherwise all share one.</summary>
+        public bool IsIndividual { get; private set; }
+
+        /// <summary>What to add to the loop's output for the pumps that stay.</summary>
+        public double TrimPct { get; private set; }
+
+        /// <summary>What to add to the loop's output for <see cref="Pump"/>.</summary>
+        public double OwnTrimPct { get; private set; }
+
+        /// <param name="others">How many pumps run both before and after; at least one.</param>
+        public void Begin(Settings settings, int pump, bool isJoining, int others, double headM, double flowM3h)
+        {
+            Pump = pump;
+            IsJoining = isJoining;
+            IsIndividual = (StagingTrim)settings.Whole(ParameterId.StagingTrim) == StagingTrim.Individual;
+            _others = others;
+            _headM = headM;
+            _flowM3h = flowM3h;
+            _rampS = settings.Number(ParameterId.StagingRampS);
+            _lagS = settings.Number(ParameterId.DriveLagS);
+            _elapsedS = isJoining && IsIndividual ? -SpinUpLags * _lagS : 0;
+            _speedBeforePct = SpeedAt(0, false);
+        }
+
+        /// <summary>Sets the trims for the coming step. Returns true once the change is complete.</summary>
+        public bool Step(double dtS)
+        {
+            TrimPct = CommandAt(false, dtS) - _speedBeforePct;
+            OwnTrimPct = IsIndividual ? CommandAt(true, dtS) - _speedBeforePct : TrimPct;
+            bool isComplete = _elapsedS >= _rampS;
+            _elapsedS += dtS;
+            return isComplete;
+        }
+
+        /// <summary>Ends the change, and returns the trim for the loop to keep.</summary>
+        public double End()
+        {
+            double keptPct = SpeedAt(_elapsedS, false) - _speedBeforePct;
+            Pump = -1;
+            TrimPct = OwnTrimPct = 0;
+            return keptPct;
+        }
+
+        private double CommandAt(bool isOwn, double dtS)
+        {
+            double nowPct = SpeedAt(_elapsedS, isOwn);
+            double risePct = SpeedAt(_elapsedS + dtS, isOwn) - nowPct;
+            return nowPct + (risePct * (0.5 + (_lagS / dtS)));
+        }
+
+        private double SpeedAt(double elapsedS, bool isOwn)
+        {
+            double progress = Numeric.Clamp(elapsedS / _rampS, 0, 1);
+            double share = IsJoining ? progress : 1 - progress;
+            return _curve.SpeedPct(_headM, _flowM3h * (isOwn ? share : 1) / (_others + share));
+        }
+    }
+}

@@ -1,0 +1,321 @@
+using EdgePump.Protocol;
+
+namespace EdgePump.Control
+{
+    /// <summary>What the pumps and the valve do in each state of the <see cref="Supervisor"/>.</summary>
+    internal sealed class Operation
+    {
+        private readonly ProcessValues _values;
+        private readonly PumpSet _pumps;
+        private readonly Alarms _alarms;
+        private readonly PumpCurve _curve = new();
+        private Settings _settings;
+        private DaySchedule? _valveSchedule;
+        private ControlLoop _openLoop;
+        private double _speedPct;
+
+        public Operation(Settings settings, ProcessValues values, PumpSet pumps, HeadLoss headLoss, Alarms alarms, IControlEvents events)
+        {
+            _settings = settings;
+            _values = values;
+            _pumps = pumps;
+            _alarms = alarms;
+            Pressure = new PressureControl(settings, values, _curve, headLoss);
+            Regulator = new PressureRegulator(Pressure, values, alarms);
+            Staging = new Staging(pumps, _curve, Pressure);
+            Sleep = new SleepWatch(Pressure, pumps);
+            Test = new StepTest(Pressure, values, events);
+            Configure(settings);
+        }
+
+        public PressureControl Pressure { get; }
+
+        public PressureRegulator Regulator { get; }
+
+        public Staging Staging { get; }
+
+        public SleepWatch Sleep { get; }
+
+        public StepTest Test { get; }
+
+        public LevelControl Level { get; } = new();
+
+        public ForcedOutputs Forced { get; } = new();
+
+        public ControlLoop Loop => _openLoop != ControlLoop.None ? _openLoop : Pressure.Loop;
+
+        /// <summary>NaN until the valve has first been needed.</summary>
+        public double ValvePct { get; private set; } = double.NaN;
+
+        /// <summary>The common speed of the running pumps, with the staging trim.</summary>
+        public double SpeedPct => LimitSpeed(_speedPct + Staging.TrimPct);
+
+        /// <summary>True when a loop sets the pumps' speed; otherwise they run flat out.</summary>
+        public bool VariesSpeed => _settings.Mode < ControlMode.Valve;
+
+        public bool NeedsPressure => VariesSpeed || (MovesValve && (ValveLoop)_settings.Whole(ParameterId.ValveLoop) != ValveLoop.Schedule);
+
+        /// <summary>True when no pump runs and none is about to replace one that has just failed.</summary>
+        public bool HasNoPumpToHand => _pumps.Running == 0 && (Pressure.Loop == ControlLoop.None || _pumps.NextToStart() < 0);
+
+        private bool MovesValve => _settings.Mode == ControlMode.Valve;
+
+        public double SpeedPctOf(int pump) =>
+            LimitSpeed(Forced.IsPumpForced(pump) ? Forced.SpeedPct(pump) : _speedPct + Staging.TrimPctOf(pump));
+
+        public void Configure(Settings settings)
+        {
+            Settings before = _settings;
+            _settings = settings;
+            _valveSchedule = DaySchedule.Parse(settings.Text(ParameterId.ValveSchedule), 0, 100);
+            _curve.Configure(settings);
+            Pressure.Configure(settings);
+            Regulator.Configure(settings, before);
+            if (before.Mode != settings.Mode && (before.Mode >= ControlMode.Valve || !VariesSpeed))
+            {
+                // The loops change actuator.
+                Test.Abort("the mode changed");
+                Staging.Adopt();
+                Level.Adopt(_pumps.Running);
+                Level.DropPlan();
+                LimitActuator(false);
+                OpenLoops();
+            }
+            else if (!_curve.IsKnown && Staging.TrimPct != 0)
+            {
+                Staging.Adopt();
+            }
+        }
+
+        public void Enter(StationState state, StationState before)
+        {
+            Forced.Clear();
+            if (state != StationState.Testing)
+            {
+                Test.Abort("the station left its closed loop");
+            }
+
+            if (before != StationState.Filling || state != StationState.Running)
+            {
+                Staging.Adopt();
+            }
+
+            Level.Adopt(_pumps.Running);
+            if (before == StationState.Sleeping)
+            {
+                _speedPct = Sleep.RestingSpeedPct;
+                OpenLoops();
+            }
+        }
+
+        public void Step(StationState state, double dtS)
+        {
+            _openLoop = ControlLoop.None;
+            LimitActuator(state == StationState.Filling);
+            Pressure.FollowSetpoint(dtS);
+            Pressure.Pumps = VariesSpeed ? _pumps.Running : 0;
+            if (state != StationState.Running || !NeedsPressure)
+            {
+                Regulator.StandBy(dtS);
+            }
+
+            switch (state)
+            {
+                case StationState.Hand:
+                    FollowHand();
+                    break;
+                case StationState.Filling:
+                    Fill(dtS);
+                    break;
+                case StationState.Running:
+                    Run(dtS);
+                    break;
+                case StationState.Testing:
+                    Test.Drive(dtS);
+                    Actuate(dtS);
+                    break;
+                case StationState.Boosting:
+                    Pressure.Approach(Sleep.BoostTargetM(_settings), _settings.Number(ParameterId.FillRampMS), dtS);
+                    Actuate(dtS);
+                    break;
+                case StationState.Holding:
+                    OpenLoops();
+                    break;
+                case StationState.Fallback:
+                    FallBack(dtS);
+                    break;
+                default:
+                    StandStill(state, dtS);
+                    break;
+            }
+        }
+
+        private void Run(double dtS)
+        {
+            if (_settings.Mode == ControlMode.Level)
+            {
+                RunOnLevel(dtS);
+                return;
+            }
+
+            if (NeedsPressure)
+            {
+                Regulator.Step(_settings, Staging.IsChanging, dtS);
+            }
+            else
+            {
+                _openLoop = ControlLoop.Schedule;
+                Pressure.Track(100);
+            }
+
+            if (_pumps.Installed > 0)
+            {
+                Staging.Step(_settings, _values, false, dtS);
+            }
+
+            Actuate(dtS);
+        }
+
+        private void RunOnLevel(double dtS)
+        {
+            int wanted = Level.PumpsWanted(_settings, _values.LevelM, _pumps.MaxRunning);
+            _openLoop = Level.FollowsPlan ? ControlLoop.Plan : ControlLoop.Level;
+            _alarms.Set(Alarm.LevelLimit, Level.IsFull || Level.IsEmpty, Level.IsFull ? "reached level.max_m" : "reached level.min_m");
+            RampSpeed(100, dtS);
+            if (Level.IsFull)
+            {
+                _pumps.StopAll("level.max_m");
+            }
+            else
+            {
+                _pumps.Approach(wanted, Level.FollowsPlan ? "plan" : "level");
+            }
+        }
+
+        private void Fill(double dtS)
+        {
+            if (_pumps.Running == 0)
+            {
+                // Start where the pump just meets the pressure that is in the main.
+                Pressure.Track(_curve.IsKnown ? _curve.SpeedPct(_curve.HeadM(_values.DischargeM, _values), 0) : 0);
+            }
+            else
+            {
+                Pressure.Fill(dtS);
+            }
+
+            Staging.Step(_settings, _values, true, dtS);
+            Actuate(dtS);
+        }
+
+        private void FallBack(double dtS)
+        {
+            // Without a level, running on could overflow the reservoir.
+            bool stops = _settings.Mode == ControlMode.Level || (FallbackAction)_settings.Whole(ParameterId.FallbackAction) == FallbackAction.Stop;
+            double outputPct = _settings.Number(ParameterId.FallbackOutputPct);
+            if (stops)
+            {
+                _pumps.StopAll("sensor lost");
+            }
+            else
+            {
+                _openLoop = ControlLoop.SetOutput;
+                RampSpeed(VariesSpeed ? outputPct : 100, dtS);
+                Staging.KeepCount("fallback");
+            }
+
+            if (MovesValve)
+            {
+                MoveValve(stops ? 0 : outputPct, dtS);
+            }
+
+            OpenLoops();
+        }
+
+        private void FollowHand()
+        {
+            _pumps.FollowFeedback(_values);
+            bool curveTells = _curve.IsKnown && _pumps.Running > 0 && !double.IsNaN(_values.DischargeM + _values.FlowM3h);
+            _speedPct = !double.IsNaN(_values.SpeedPct) ? _values.SpeedPct
+                : curveTells ? _curve.SpeedPct(_curve.HeadM(_values.DischargeM, _values), _values.FlowM3h / _pumps.Running)
+                : _settings.Number(ParameterId.FallbackOutputPct);
+            if (MovesValve && !double.IsNaN(_values.ValvePct))
+            {
+                ValvePct = LimitValve(_values.ValvePct);
+            }
+
+            OpenLoops();
+        }
+
+        // A valve stays where it is: closing it would cut off a gravity supply, and opening it could burst the zone.
+        private void StandStill(StationState state, double dtS)
+        {
+            string cause = state == StationState.Tripped ? "trip" : state == StationState.Sleeping ? "sleep" : "stop";
+            for (int pump = 0; pump < _pumps.Installed; pump++)
+            {
+                bool isForced = Forced.IsPumpForced(pump) && _pumps.State(pump) != PumpState.Failed;
+                _pumps.Switch(pump, isForced, isForced ? "forced" : cause);
+            }
+
+            if (Forced.IsValveForced)
+            {
+                MoveValve(Forced.ValvePct, dtS);
+            }
+            else if (MovesValve && _alarms.IsActive(Alarm.Overpressure) && state == StationState.Tripped)
+            {
+                MoveValve(0, dtS);
+            }
+
+            _speedPct = 0;
+            OpenLoops();
+        }
+
+        private void Actuate(double dtS)
+        {
+            if (MovesValve)
+            {
+                MoveValve(Pressure.OutputPct, dtS);
+                RampSpeed(100, dtS);
+            }
+            else
+            {
+                _speedPct = Pressure.OutputPct;
+            }
+        }
+
+        private void OpenLoops() => Pressure.Track(MovesValve ? KnownValvePct() : _speedPct);
+
+        private void RampSpeed(double targetPct, double dtS) => _speedPct = _pumps.Running == 0 && !VariesSpeed
+            ? LimitSpeed(targetPct)
+            : Numeric.Slew(LimitSpeed(_speedPct), LimitSpeed(targetPct), _settings.Number(ParameterId.FillRampPctS) * dtS);
+
+        private void MoveValve(double targetPct, double dtS) =>
+            ValvePct = Numeric.Slew(KnownValvePct(), LimitValve(targetPct), _settings.Number(ParameterId.ValveRatePctS) * dtS);
+
+        private double KnownValvePct() => ValvePct = LimitValve(!double.IsNaN(ValvePct) ? ValvePct
+            : !double.IsNaN(_values.ValvePct) ? _values.ValvePct
+            : _settings.Number(ParameterId.ValveStartPct));
+
+        private void LimitActuator(bool isFilling)
+        {
+            if (MovesValve)
+            {
+                double ratePctS = _settings.Number(ParameterId.ValveRatePctS);
+                double defaultPct = _settings.Number(ParameterId.ValveDefaultPct);
+                double scheduledPct = _valveSchedule == null ? defaultPct : _valveSchedule.ValueAt(_values.LocalMinutes, defaultPct);
+                Pressure.Actuator.Limit(LimitValve(0), LimitValve(scheduledPct), ratePctS, ratePctS);
+            }
+            else
+            {
+                double risePctS = isFilling ? _settings.Number(ParameterId.FillRampPctS) : Actuator.Unlimited;
+                Pressure.Actuator.Limit(LimitSpeed(0), LimitSpeed(100), risePctS, Actuator.Unlimited);
+            }
+        }
+
+        private double LimitSpeed(double pct) =>
+            Numeric.Clamp(pct, _settings.Number(ParameterId.PumpMinSpeedPct), _settings.Number(ParameterId.PumpMaxSpeedPct));
+
+        private double LimitValve(double pct) =>
+            Numeric.Clamp(pct, _settings.Number(ParameterId.ValveMinPct), _settings.Number(ParameterId.ValveMaxPct));
+    }
+}

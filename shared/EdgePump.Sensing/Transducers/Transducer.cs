@@ -1,0 +1,97 @@
+namespace EdgePump.Sensing
+{
+    public enum Quality
+    {
+        Absent,
+        Good,
+
+        /// <summary>Outside the measuring range but short of a fault: the true value may lie further out.</summary>
+        Uncertain,
+        Fault,
+        Frozen,
+        Stale,
+        Calibrating,
+    }
+
+    /// <summary>Scales one 4-20 mA loop and judges its health by NAMUR NE 43.</summary>
+    public sealed class Transducer
+    {
+        private const double FaultLowMa = 3.6;
+        private const double ValidLowMa = 3.8;
+        private const double ValidHighMa = 20.5;
+        private const double FaultHighMa = 21;
+
+        // A loose wire makes and breaks; the reading must be sound for this long before it counts again.
+        private const long RecoveryUs = 2_000_000;
+
+        // A vented sensor may rest on one count.
+        private const double RestingBelowMa = 4.1;
+
+        private double _zeroMa = 4;
+        private double _unitsPerMa = 1;
+        private double _offset;
+        private long _frozenAfterUs;
+        private long _changedUs;
+        private long _faultUs;
+        private int _counts = int.MinValue;
+        private Quality _quality = Quality.Stale;
+
+        public Quality Quality => _quality;
+
+        /// <summary>Why the quality is <see cref="Quality.Fault"/> or <see cref="Quality.Frozen"/>.</summary>
+        public string Cause { get; private set; } = "";
+
+        /// <param name="frozenAfterUs">0 to let the reading rest for ever.</param>
+        public void Configure(double zeroMa, double spanMa, double range, double offset, long frozenAfterUs)
+        {
+            _zeroMa = zeroMa;
+            _unitsPerMa = double.IsNaN(spanMa - zeroMa) || spanMa <= zeroMa ? double.NaN : range / (spanMa - zeroMa);
+            _offset = offset;
+            _frozenAfterUs = frozenAfterUs;
+        }
+
+        /// <summary>Takes one conversion, and returns its value, or NaN when it cannot be trusted.</summary>
+        public double Convert(int counts, double milliamps, long takenUs)
+        {
+            if (counts != _counts)
+            {
+                _counts = counts;
+                _changedUs = takenUs;
+            }
+
+            if (double.IsNaN(milliamps))
+            {
+                return Fail(takenUs, "the input gives no number");
+            }
+
+            if (milliamps <= FaultLowMa || milliamps >= FaultHighMa)
+            {
+                return Fail(takenUs, milliamps <= FaultLowMa ? "3.6 mA or less: an open loop?" : "21 mA or more: a short circuit?");
+            }
+
+            if (_quality == Quality.Fault && takenUs >= _faultUs && takenUs - _faultUs < RecoveryUs)
+            {
+                return double.NaN;
+            }
+
+            if (_frozenAfterUs > 0 && takenUs - _changedUs > _frozenAfterUs && milliamps > RestingBelowMa)
+            {
+                _quality = Quality.Frozen;
+                Cause = "the reading has not changed for sensor.frozen_s";
+                return double.NaN;
+            }
+
+            _quality = milliamps < ValidLowMa || milliamps > ValidHighMa ? Quality.Uncertain : Quality.Good;
+            return ((milliamps - _zeroMa) * _unitsPerMa) + _offset;
+        }
+
+        /// <summary>Marks the loop as failed, and returns NaN.</summary>
+        public double Fail(long nowUs, string cause)
+        {
+            _quality = Quality.Fault;
+            _faultUs = nowUs;
+            Cause = cause;
+            return double.NaN;
+        }
+    }
+}

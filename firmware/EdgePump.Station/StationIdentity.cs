@@ -25,9 +25,9 @@ namespace EdgePump.Station
 
         public long Entropy { get; }
 
-        public string ResetCause { get; init; } = "unknown";
+        public string ResetCause { get; set; } = "unknown";
 
         /// <summary>The grant made at provisioning: protected changes need no commissioning key.</summary>
-        public bool AllowsRemoteProtection { get; init; }
+        public bool AllowsRemoteProtection { get; set; }
     }
 }

@@ -19,10 +19,10 @@ namespace EdgePump.Station.Hardware
 
         public IMessageLink Link { get; }
 
-        public IDrives? Drives { get; init; }
+        public IDrives? Drives { get; set; }
 
-        public IValve? Valve { get; init; }
+        public IValve? Valve { get; set; }
 
-        public IWallClock? WallClock { get; init; }
+        public IWallClock? WallClock { get; set; }
     }
 }

@@ -1,0 +1,162 @@
+using EdgePump.Control;
+using EdgePump.Protocol;
+using EdgePump.Station.Scanning;
+
+namespace EdgePump.Station.Messaging
+{
+    /// <summary>The peer topic, both ways: end pressure, level and consensus state between stations.</summary>
+    internal sealed class PeerExchange
+    {
+        private readonly Interval _sending = new();
+        private readonly Scanner _scanner;
+        private readonly Uplink _uplink;
+        private RemoteStation? _remotes;
+        private string _sources = "";
+        private long _periodUs;
+        private long _seq;
+        private bool _hasSomethingToSay;
+
+        public PeerExchange(Scanner scanner, Uplink uplink)
+        {
+            _scanner = scanner;
+            _uplink = uplink;
+        }
+
+        public void Configure(Settings settings)
+        {
+            _periodUs = (long)(settings.Number(ParameterId.PeerPeriodS) * 1e6);
+            _hasSomethingToSay = settings.Has(Signal.End) || settings.Has(Signal.Level) || settings.Flag(ParameterId.ConsensusEnabled);
+            string sources = settings.Text(ParameterId.EndSource) + "/" + settings.Text(ParameterId.LevelSource) + "/"
+                + settings.Text(ParameterId.ConsensusNeighbours);
+            if (sources == _sources)
+            {
+                return;
+            }
+
+            RemoteStation? before = _remotes;
+            _sources = sources;
+            ListRemotes(settings);
+            if (_uplink.Link.Session != 0)
+            {
+                for (; before != null; before = before.Next)
+                {
+                    if (Find(before.Topic) == null)
+                    {
+                        _uplink.Link.Unsubscribe(before.Topic);
+                    }
+                }
+
+                Subscribe();
+            }
+        }
+
+        public void Subscribe()
+        {
+            for (RemoteStation? remote = _remotes; remote != null; remote = remote.Next)
+            {
+                _uplink.Link.Subscribe(remote.Topic);
+            }
+        }
+
+        /// <param name="slackUs">How early a message may leave, so that the service thread's own period does not stretch this one.</param>
+        public void Send(long nowUs, long slackUs)
+        {
+            if (!_hasSomethingToSay || !_sending.IsDue(nowUs, _periodUs - slackUs))
+            {
+                return;
+            }
+
+            double endM, levelM, errorM, z;
+            lock (_scanner.Gate)
+            {
+                ConsensusHelp consensus = _scanner.Controller.Consensus;
+                endM = _scanner.Measurements.OwnEndM;
+                levelM = _scanner.Sensors.Value(Signal.Level);
+                errorM = consensus.SharedErrorM;
+                z = consensus.SharedZ;
+
+                // The values are as old as the last scan, so a scan that hangs makes them stale at the neighbours.
+                nowUs = _scanner.Events.NowUs;
+            }
+
+            _uplink.BeginWithBoot().Key("seq").WholeNumber(++_seq).Key("uptime_ms").WholeNumber(_uplink.UptimeMs(nowUs))
+                .Key("end_m").Number(endM, 3).Key("level_m").Number(levelM, 3).Key("error_m").Number(errorM, 3).Key("z").Number(z, 4);
+            _uplink.Send(Topics.Peer, 0);
+        }
+
+        public void Take(string topic, JsonValue message, long receivedUs)
+        {
+            RemoteStation? remote = Find(topic);
+            long lateUs = remote == null ? -1 : remote.LatenessUs(message, receivedUs);
+            if (remote == null || lateUs < 0)
+            {
+                return;
+            }
+
+            double endM = NumberIn(message, "end_m");
+            double levelM = NumberIn(message, "level_m");
+            double errorM = NumberIn(message, "error_m");
+            double z = NumberIn(message, "z");
+            lock (_scanner.Gate)
+            {
+                if (remote.GivesEnd)
+                {
+                    _scanner.Measurements.RemoteEnd.Set(endM, receivedUs - lateUs);
+                }
+
+                if (remote.GivesLevel)
+                {
+                    _scanner.Measurements.RemoteLevel.Set(levelM, receivedUs - lateUs);
+                }
+
+                if (remote.Neighbour >= 0)
+                {
+                    _scanner.Controller.Consensus.Hear(remote.Neighbour, errorM, z, lateUs / 1e6);
+                }
+            }
+        }
+
+        private static double NumberIn(JsonValue message, string name) => message.NumberOf(name, double.MinValue, double.MaxValue);
+
+        private void ListRemotes(Settings settings)
+        {
+            _remotes = null;
+            if (settings.Text(ParameterId.EndSource) is { Length: > 0 } endSource)
+            {
+                FindOrAdd(endSource).GivesEnd = true;
+            }
+
+            if (settings.Text(ParameterId.LevelSource) is { Length: > 0 } levelSource)
+            {
+                FindOrAdd(levelSource).GivesLevel = true;
+            }
+
+            NeighbourList? neighbours = NeighbourList.Parse(settings.Text(ParameterId.ConsensusNeighbours));
+            for (int index = 0; neighbours != null && index < neighbours.Count; index++)
+            {
+                // A station is not its own neighbour, so one list can serve a whole group.
+                if (Topics.Prefix(_uplink.Site, neighbours.Id(index)) != _uplink.Prefix)
+                {
+                    FindOrAdd(neighbours.Id(index)).Neighbour = index;
+                }
+            }
+        }
+
+        private RemoteStation FindOrAdd(string station)
+        {
+            string topic = Topics.Prefix(_uplink.Site, station) + Topics.Peer;
+            return Find(topic) ?? (_remotes = new RemoteStation(topic, _remotes));
+        }
+
+        private RemoteStation? Find(string topic)
+        {
+            RemoteStation? remote = _remotes;
+            while (remote != null && remote.Topic != topic)
+            {
+                remote = remote.Next;
+            }
+
+            return remote;
+        }
+    }
+}

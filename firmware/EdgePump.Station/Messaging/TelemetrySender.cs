@@ -1,0 +1,180 @@
+using EdgePump.Control;
+using EdgePump.Protocol;
+using EdgePump.Sensing;
+using EdgePump.Station.Scanning;
+
+namespace EdgePump.Station.Messaging
+{
+    internal sealed class TelemetrySender
+    {
+        private readonly Interval _sending = new();
+        private readonly StationStatus _status = new();
+        private readonly Scanner _scanner;
+        private readonly Uplink _uplink;
+        private readonly Timekeeper _time;
+        private string _mode = "";
+        private long _periodUs;
+
+        public TelemetrySender(Scanner scanner, Uplink uplink, Timekeeper time)
+        {
+            _scanner = scanner;
+            _uplink = uplink;
+            _time = time;
+        }
+
+        public void Configure(Settings settings)
+        {
+            _mode = settings.Format(ParameterTable.Describe(ParameterId.ControlMode)!);
+            _periodUs = (long)(settings.Number(ParameterId.TelemetryPeriodS) * 1e6);
+        }
+
+        /// <param name="slackUs">How early a message leaves rather than late.</param>
+        public void Send(long nowUs, long slackUs, int messagesDropped)
+        {
+            if (!_sending.IsDue(nowUs, _periodUs - slackUs))
+            {
+                return;
+            }
+
+            long scannedUs;
+            lock (_scanner.Gate)
+            {
+                _status.Capture(_scanner);
+                scannedUs = _scanner.Events.NowUs;
+            }
+
+            StationStatus status = _status;
+            JsonWriter json = _uplink.Begin();
+            Timekeeper.WriteStamp(json, _time.UtcMs(scannedUs), _time.UncertaintyMs(scannedUs));
+            json.Key("uptime_ms").WholeNumber(_uplink.UptimeMs(scannedUs)).Key("boot").WholeNumber(_uplink.Boot)
+                .Key("state").Text(Names.Of(status.State)).Key("mode").Text(_mode).Key("loop").Text(Names.Of(status.Loop))
+                .Key("selector").Text(Names.Of(status.Selector));
+            WriteSensors(json, status);
+            WriteOutputs(json, status);
+            WriteTerms(json, status);
+            WriteAlarms(json, status);
+            json.Key("period_s").Number(status.AchievedPeriodS, 4).Key("overruns").WholeNumber(status.Overruns)
+                .Key("outbox").WholeNumber(status.EventsWaiting).Key("events_lost").WholeNumber(status.EventsLost)
+                .Key("messages_dropped").WholeNumber(messagesDropped);
+            WriteRawInputs(json);
+            WriteTestAndCurve(json);
+            _uplink.Send(Topics.Telemetry, 0);
+        }
+
+        private static void WriteSensors(JsonWriter json, StationStatus status)
+        {
+            for (var signal = Signal.Discharge; signal <= Signal.Flow; signal++)
+            {
+                Quality quality = status.QualityOf(signal);
+                if (quality != Quality.Absent || signal is Signal.Discharge or Signal.End or Signal.Flow)
+                {
+                    string name = Signals.Name(signal);
+                    json.Key(name + (signal == Signal.Flow ? "_m3h" : "_m")).Number(status.Reading(signal), signal == Signal.Flow ? 1 : 3)
+                        .Key(name + "_quality").Text(Names.Of(quality));
+                }
+            }
+
+            json.Key("end_source").Text(status.EndSource);
+        }
+
+        private static void WriteOutputs(JsonWriter json, StationStatus status)
+        {
+            json.Key("setpoint_m").Number(status.SetpointM, 2).Key("discharge_setpoint_m").Number(status.DischargeSetpointM, 2)
+                .Key("speed_pct").Number(status.SpeedPct, 2).Key("pumps").WholeNumber(status.PumpsRunning);
+            if (!double.IsNaN(status.ValvePct))
+            {
+                json.Key("valve_pct").Number(status.ValvePct, 2);
+            }
+
+            json.Key("pump_states").BeginArray();
+            for (int pump = 0; pump < status.PumpsInstalled; pump++)
+            {
+                json.Text(Names.Of(status.StateOfPump(pump)));
+            }
+
+            json.EndArray().Key("run_hours").BeginArray();
+            for (int pump = 0; pump < status.PumpsInstalled; pump++)
+            {
+                json.Number(status.RunHoursOf(pump), 2);
+            }
+
+            json.EndArray();
+        }
+
+        private static void WriteTerms(JsonWriter json, StationStatus status) => json.Key("terms").BeginObject()
+            .Key("end_p_pct").Number(status.EndProportionalPct, 2).Key("end_i_pct").Number(status.EndIntegralPct, 2)
+            .Key("discharge_p_pct").Number(status.DischargeProportionalPct, 2).Key("discharge_i_pct").Number(status.DischargeIntegralPct, 2)
+            .Key("feedforward_m").Number(status.FeedforwardM, 2).Key("staging_trim_pct").Number(status.StagingTrimPct, 2)
+            .Key("consensus_m").Number(status.ConsensusM, 2).Key("gain_scale").Number(status.GainScale, 4).EndObject();
+
+        private static void WriteAlarms(JsonWriter json, StationStatus status)
+        {
+            json.Key("alarms").BeginArray();
+            for (int alarm = 0, mask = status.AlarmMask; mask != 0; alarm++, mask >>= 1)
+            {
+                if ((mask & 1) != 0)
+                {
+                    json.Text(Names.Of((Alarm)alarm));
+                }
+            }
+
+            json.EndArray();
+        }
+
+        private void WriteRawInputs(JsonWriter json)
+        {
+            if (!_scanner.Sensors.ReadsAll)
+            {
+                return;
+            }
+
+            json.Key("inputs").BeginArray();
+            SensorChannel[] channels = _scanner.Sensors.Channels;
+            for (int index = 0; index < channels.Length; index++)
+            {
+                int counts;
+                double milliamps;
+                lock (_scanner.Gate)
+                {
+                    counts = channels[index].Sample.Counts;
+                    milliamps = channels[index].Sample.Milliamps;
+                }
+
+                json.BeginObject().Key("channel").WholeNumber(index + 1).Key("counts").WholeNumber(counts).Key("ma").Number(milliamps, 3).EndObject();
+            }
+
+            json.EndArray();
+        }
+
+        private void WriteTestAndCurve(JsonWriter json)
+        {
+            StepTest test = _scanner.Controller.StepTest;
+            HeadLossCurve curve = _scanner.Controller.HeadLoss.Learner.Curve;
+            bool isTesting, hasStepped, hasCurve;
+            double inputPct, outputPct, staticM, lossM, exponent;
+            lock (_scanner.Gate)
+            {
+                isTesting = test.IsActive;
+                hasStepped = test.HasStepped;
+                inputPct = test.InputPct;
+                outputPct = test.OutputPct;
+                hasCurve = curve.IsKnown;
+                staticM = curve.StaticM;
+                lossM = curve.LossM;
+                exponent = curve.Exponent;
+            }
+
+            if (isTesting)
+            {
+                json.Key("test").BeginObject().Key("phase").Text(hasStepped ? "step" : "baseline")
+                    .Key("input_pct").Number(inputPct, 3).Key("output_pct").Number(outputPct, 3).EndObject();
+            }
+
+            if (hasCurve)
+            {
+                json.Key("headloss").BeginObject().Key("static_m").Number(staticM, 2).Key("loss_m").Number(lossM, 2)
+                    .Key("flow_m3h").Number(curve.ReferenceFlowM3h, 1).Key("exponent").Number(exponent, 2).EndObject();
+            }
+        }
+    }
+}

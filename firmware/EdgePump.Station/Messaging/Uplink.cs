@@ -1,0 +1,43 @@
+using EdgePump.Protocol;
+using EdgePump.Station.Hardware;
+
+namespace EdgePump.Station.Messaging
+{
+    /// <summary>The station's end of the link: its own topics, and the one buffer in which messages are written.</summary>
+    internal sealed class Uplink
+    {
+        private readonly JsonWriter _json = new(1024);
+
+        public Uplink(IMessageLink link, StationIdentity identity, long boot, long bootUs)
+        {
+            Link = link;
+            Site = identity.Site;
+            Prefix = Topics.Prefix(identity.Site, identity.Id);
+            Boot = boot;
+            BootUs = bootUs;
+        }
+
+        public IMessageLink Link { get; }
+
+        public string Site { get; }
+
+        public string Prefix { get; }
+
+        public long Boot { get; }
+
+        public long BootUs { get; }
+
+        /// <summary>Opens a message. Write its members, then call <see cref="Send"/>.</summary>
+        public JsonWriter Begin() => _json.Clear().BeginObject();
+
+        /// <summary>Opens a message whose first member is <c>boot</c>.</summary>
+        public JsonWriter BeginWithBoot() => Begin().Key("boot").WholeNumber(Boot);
+
+        /// <summary>Returns false when the link did not take the message.</summary>
+        public bool Send(string topic, int qos) => Link.Publish(Prefix + topic, _json.EndObject().ToBytes(), qos, false);
+
+        public bool Retain(string topic, byte[] payload) => Link.Publish(Prefix + topic, payload, 1, true);
+
+        public long UptimeMs(long monotonicUs) => (monotonicUs - BootUs) / 1000;
+    }
+}

@@ -1,0 +1,92 @@
+using EdgePump.Control;
+using EdgePump.Protocol;
+using EdgePump.Sensing;
+using EdgePump.Station.Hardware;
+using EdgePump.Station.Messaging;
+using EdgePump.Station.Scanning;
+using EdgePump.Station.Storage;
+
+namespace EdgePump.Station
+{
+    /// <summary>
+    /// One station. It owns no clock, thread, socket or pin: a host calls <see cref="Scan"/> on one thread and
+    /// <see cref="Service"/> on another, or both in turn, each with its monotonic time in microseconds.
+    /// </summary>
+    public sealed class PumpStation
+    {
+        public const string FirmwareVersion = "0.1.0";
+
+        // 37 random bits above a 16-bit count of boots stay exact in a JSON number.
+        private const long EntropyMask = (1L << 37) - 1;
+
+        private readonly Scanner _scanner;
+        private readonly Messenger _messenger;
+
+        /// <summary>Reads the flash and turns the outputs off.</summary>
+        /// <param name="factorySettings">Stands for the defaults while the flash holds no settings.</param>
+        public PumpStation(StationIdentity identity, StationHardware hardware, long nowUs, Settings? factorySettings = null)
+        {
+            var settings = new SettingsStore(hardware.Flash, factorySettings);
+            _scanner = new Scanner(hardware, settings.Current, nowUs);
+            _scanner.Events.Begin("boot").Key("reset_cause").Text(identity.ResetCause).Key("firmware").Text(FirmwareVersion);
+            _scanner.Events.Commit(isUrgent: true);
+            _scanner.Configure(settings.Current);
+            _scanner.Cabinet.WriteOutputs();
+
+            var state = new StateStore(hardware.Flash, _scanner);
+            RaiseBootAlarms(state.Restore(), settings.LossCause);
+            Boot = (((identity.Entropy ^ (identity.Entropy >> 37)) & EntropyMask) << 16) | (ushort)state.Boots;
+            var uplink = new Uplink(hardware.Link, identity, Boot, nowUs);
+            _messenger = new Messenger(_scanner, uplink, new Archivist(_scanner, settings, state), identity, hardware.WallClock);
+            WillTopic = uplink.Prefix + Topics.Status;
+        }
+
+        /// <summary>Names this run of this board in its events.</summary>
+        public long Boot { get; }
+
+        /// <summary>The will is retained, at QoS 1.</summary>
+        public string WillTopic { get; }
+
+        public string WillPayload => _messenger.Announcer.Status(isOnline: false).ToString();
+
+        public Settings Settings => _scanner.Settings;
+
+        /// <summary>How often to call <see cref="Scan"/>. It follows the settings.</summary>
+        public long SamplePeriodUs => _scanner.Timer.PeriodUs;
+
+        /// <summary>Belongs to the thread that calls <see cref="Service"/>.</summary>
+        public DisciplinedClock Clock => _messenger.Time.Clock;
+
+        /// <summary>Samples, controls and writes the outputs. It does not allocate, block or throw.</summary>
+        public void Scan(long nowUs) => _scanner.Scan(nowUs);
+
+        /// <summary>Does the messages, the clock and the flash. Call it every 10 to 50 ms. It may block, and does not throw.</summary>
+        public void Service(long nowUs) => _messenger.Service(nowUs);
+
+        /// <summary>Queues a message from the broker, on any thread. The station keeps the payload.</summary>
+        public void Receive(string topic, byte[]? payload, bool isRetained, long nowUs) =>
+            _messenger.Receive(topic, payload ?? new byte[0], isRetained, nowUs);
+
+        public void ReadStatus(StationStatus into)
+        {
+            lock (_scanner.Gate)
+            {
+                into.Capture(_scanner);
+            }
+        }
+
+        private void RaiseBootAlarms(int latchedTrips, string? settingsLossCause)
+        {
+            Alarms alarms = _scanner.Controller.Alarms;
+            for (int alarm = 0; alarm < Alarms.Count; alarm++)
+            {
+                if ((latchedTrips & (1 << alarm)) != 0)
+                {
+                    alarms.Set((Alarm)alarm, true, "latched before the restart");
+                }
+            }
+
+            alarms.Set(Alarm.SettingsLost, settingsLossCause != null, settingsLossCause ?? "");
+        }
+    }
+}

@@ -1,0 +1,142 @@
+using EdgePump.Control;
+using EdgePump.Protocol;
+using EdgePump.Station.Scanning;
+
+namespace EdgePump.Station.Requests
+{
+    /// <summary>The calibrate command. Zero and span are pressures at the transducer itself, without its elevation.</summary>
+    internal sealed class Calibrator
+    {
+        private const double AveragingS = 2;
+        private const double SteadyFraction = 0.003;
+        private const double LeastSpanFraction = 0.2;
+
+        private readonly Scanner _scanner;
+        private readonly SettingsDesk _desk;
+
+        public Calibrator(Scanner scanner, SettingsDesk desk)
+        {
+            _scanner = scanner;
+            _desk = desk;
+        }
+
+        /// <summary>NaN unless the last call changed a calibration.</summary>
+        public double AsFound { get; private set; } = double.NaN;
+
+        public double AsLeft { get; private set; }
+
+        /// <summary>Returns why it could not be done, or null.</summary>
+        public string? Run(Request request, JsonValue body, long nowUs)
+        {
+            AsFound = double.NaN;
+            string? point = body.TextOf("point");
+            var signal = Signal.Discharge;
+            while (signal <= Signal.Flow && Signals.Name(signal) != body.TextOf("sensor"))
+            {
+                signal++;
+            }
+
+            if (point != "done" && (signal > Signal.Flow || !_scanner.Settings.Has(signal)))
+            {
+                return "sensor must be one that has a channel: discharge, end, backup, suction, level or flow";
+            }
+
+            if (point is "hold" or "done")
+            {
+                Hold(signal, point == "hold");
+                return null;
+            }
+
+            double value = point == "zero" && !body.Has("value") ? 0 : body.NumberOf("value", -1e6, 1e6);
+            return point is not ("zero" or "span" or "elevation") ? "point must be hold, zero, span, elevation or done"
+                : double.IsNaN(value) ? "value must be a number"
+                : Adjust(request, signal, point, value, nowUs);
+        }
+
+        private void Hold(Signal signal, bool holds)
+        {
+            lock (_scanner.Gate)
+            {
+                if (holds)
+                {
+                    _scanner.Sensors.Hold(signal);
+                }
+                else
+                {
+                    _scanner.Sensors.Release();
+                }
+            }
+        }
+
+        private string? Adjust(Request request, Signal signal, string point, double value, long nowUs)
+        {
+            Settings settings = _scanner.Settings;
+            SettingsChange change = _desk.Begin(request);
+            double range = settings.Number(Signals.Id(signal, SignalSetting.Range));
+            double elevation = signal == Signal.Flow ? 0 : settings.Number(Signals.Id(signal, SignalSetting.Elevation));
+            double found = point == "elevation" ? elevation : SteadyReading(signal, range) - elevation;
+            string? reason = point == "elevation" && signal == Signal.Flow ? "a flow meter has no elevation"
+                : double.IsNaN(found) ? "the reading is faulty or not steady: wait a few seconds"
+                : point == "span" && value < LeastSpanFraction * range ? "the span needs at least a fifth of the sensor's range"
+                : null;
+            if (reason != null)
+            {
+                return reason;
+            }
+
+            Correct(change, signal, point, found, value);
+            if (!_desk.Apply(change, request.By, nowUs))
+            {
+                return change.Errors[0].ToString();
+            }
+
+            AsFound = found;
+            AsLeft = value;
+            lock (_scanner.Gate)
+            {
+                _scanner.Events.Begin("calibration").Key("sensor").Text(Signals.Name(signal)).Key("point").Text(point)
+                    .Key("as_found").Number(found, 3).Key("as_left").Number(value, 3);
+                _scanner.Events.Commit(isUrgent: true);
+            }
+
+            return null;
+        }
+
+        private void Correct(SettingsChange change, Signal signal, string point, double found, double value)
+        {
+            Settings settings = _scanner.Settings;
+            double zeroMa = settings.Number(Signals.Id(signal, SignalSetting.ZeroMa));
+            double swingMa = settings.Number(Signals.Id(signal, SignalSetting.SpanMa)) - zeroMa;
+            if (point == "elevation")
+            {
+                Set(change, signal, SignalSetting.Elevation, value);
+            }
+            else if (point == "span")
+            {
+                Set(change, signal, SignalSetting.SpanMa, zeroMa + (swingMa * found / value));
+            }
+            else
+            {
+                // Both ends move, so that the gain stays.
+                double shiftMa = swingMa * (found - value) / settings.Number(Signals.Id(signal, SignalSetting.Range));
+                Set(change, signal, SignalSetting.ZeroMa, zeroMa + shiftMa);
+                Set(change, signal, SignalSetting.SpanMa, zeroMa + swingMa + shiftMa);
+            }
+        }
+
+        private static void Set(SettingsChange change, Signal signal, SignalSetting setting, double value) =>
+            change.Set(ParameterTable.Describe(Signals.Id(signal, setting))!, value, "");
+
+        /// <summary>The mean of the last two seconds, or NaN when its newer half differs from the whole.</summary>
+        private double SteadyReading(Signal signal, double range)
+        {
+            int samples = (int)Numeric.Clamp(AveragingS / _scanner.Settings.Number(ParameterId.SamplePeriodS), 4, MovingAverage.MaxLength);
+            lock (_scanner.Gate)
+            {
+                double mean = _scanner.Sensors.Mean(signal, samples);
+                double driftFraction = Numeric.Abs(mean - _scanner.Sensors.Mean(signal, samples / 2)) / range;
+                return double.IsNaN(driftFraction) || driftFraction > SteadyFraction ? double.NaN : mean;
+            }
+        }
+    }
+}

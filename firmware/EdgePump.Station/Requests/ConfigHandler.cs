@@ -1,0 +1,88 @@
+using EdgePump.Protocol;
+using EdgePump.Station.Messaging;
+using EdgePump.Station.Scanning;
+
+namespace EdgePump.Station.Requests
+{
+    /// <summary>Answers <c>config/set</c> and <c>config/set/NAME</c>.</summary>
+    internal sealed class ConfigHandler
+    {
+        private readonly Scanner _scanner;
+        private readonly Uplink _uplink;
+        private readonly SettingsDesk _desk;
+
+        public ConfigHandler(Scanner scanner, Uplink uplink, SettingsDesk desk)
+        {
+            _scanner = scanner;
+            _uplink = uplink;
+            _desk = desk;
+        }
+
+        /// <summary>Leaves the result in the uplink's buffer.</summary>
+        /// <param name="bareName">The parameter that the topic names, or null for a JSON message.</param>
+        public void Handle(InboundMessage message, string? bareName, long nowUs)
+        {
+            var request = new Request(message, isJson: bareName == null);
+            SettingsChange change = _desk.Begin(request);
+            if (request.Objection != null)
+            {
+                change.Refuse(Request.Shorten(bareName), request.Objection);
+            }
+            else if (bareName != null)
+            {
+                ReadBareValue(change, bareName, message.Payload!);
+            }
+            else
+            {
+                ReadValues(change, request.Body!.Member("values"));
+            }
+
+            bool isApplied = _desk.Apply(change, request.By, nowUs);
+            if (!isApplied)
+            {
+                lock (_scanner.Gate)
+                {
+                    request.AuditRefusal(_scanner.Events, "config", change.Errors[0].Name, change.Errors[0].Reason);
+                }
+            }
+
+            JsonWriter json = request.WriteId(_uplink.Begin()).Key("ok").Flag(isApplied).Key("revision").WholeNumber(_desk.Store.Revision)
+                .Key("stored").Flag(!_desk.Store.IsUnsaved).Key("errors").BeginArray();
+            foreach (SettingError error in change.Errors)
+            {
+                json.BeginObject().Key("name").Text(error.Name).Key("reason").Text(error.Reason).EndObject();
+            }
+
+            json.EndArray();
+        }
+
+        private static void ReadValues(SettingsChange change, JsonValue? values)
+        {
+            if (values is not { Kind: JsonKind.Members, First: not null })
+            {
+                change.Refuse(null, "values must be an object with at least one parameter");
+                return;
+            }
+
+            for (JsonValue? value = values.First; value != null && change.Errors.Length < SettingsChange.MaxErrors; value = value.Next)
+            {
+                change.Set(value.Name!, value);
+            }
+        }
+
+        private static void ReadBareValue(SettingsChange change, string name, byte[] payload)
+        {
+            int start = Utf8.SkipByteOrderMark(payload);
+            string text = Utf8.Decode(payload, start, payload.Length - start).Trim();
+            if (text.Length == 0)
+            {
+                // Clearing a retained message sends this too, and must not clear the setting.
+                change.Refuse(Request.Shorten(name), "the value is empty; send \"\" to clear a text");
+                return;
+            }
+
+            bool isQuoted = text.Length >= 2 && text[0] == '"' && text[text.Length - 1] == '"';
+            change.Set(name, !isQuoted ? text : text.Length == 2 ? "" : text.Substring(1, text.Length - 2));
+        }
+    }
+}

@@ -1,0 +1,136 @@
+using EdgePump.Control;
+using EdgePump.Protocol;
+using EdgePump.Station.Scanning;
+
+namespace EdgePump.Station.Requests
+{
+    /// <summary>Reads the keys of the commands that act on the controller. Each method returns why it could not, or null.</summary>
+    internal sealed class ControlCommands
+    {
+        private const int MaxPlanSteps = 192;
+        private const double LongestPlanLeadS = 86400;
+
+        private readonly Scanner _scanner;
+
+        public ControlCommands(Scanner scanner) => _scanner = scanner;
+
+        public string? SetStopped(bool isStopped)
+        {
+            lock (_scanner.Gate)
+            {
+                _scanner.Controller.IsStopped = isStopped;
+                return null;
+            }
+        }
+
+        public string? Abort()
+        {
+            lock (_scanner.Gate)
+            {
+                _scanner.Controller.Abort();
+                _scanner.Sensors.Release();
+                return null;
+            }
+        }
+
+        public string? Reset()
+        {
+            lock (_scanner.Gate)
+            {
+                return _scanner.Controller.Reset();
+            }
+        }
+
+        public string? Force(JsonValue body)
+        {
+            bool isValve = body.Has("valve_pct");
+            long pump = body.CountOf("pump");
+            double pct = body.NumberOf(isValve ? "valve_pct" : "speed_pct", 0, 100);
+            double forS = body.NumberOf("for_s", 0, 600);
+            if (double.IsNaN(pct + forS) || (isValve ? body.Has("pump") : pump < 1 || pump > ProcessValues.MaxPumps))
+            {
+                return "force needs for_s up to 600, and either pump (1 to 4) with speed_pct, or valve_pct (0 to 100)";
+            }
+
+            lock (_scanner.Gate)
+            {
+                return isValve ? _scanner.Controller.ForceValve(pct, forS) : _scanner.Controller.ForcePump((int)pump - 1, pct, forS);
+            }
+        }
+
+        public string? StepTest(JsonValue body)
+        {
+            string? loop = body.Has("loop") ? body.TextOf("loop") : double.IsNaN(_scanner.Controller.Values.EndM) ? "discharge" : "end";
+            var request = new StepTestRequest
+            {
+                WatchesEnd = loop == "end",
+                StepPct = body.NumberOf("step_pct", -15, 15),
+                DurationS = body.NumberOf("duration_s", 10, 1800),
+                BaselineS = body.Has("baseline_s") ? body.NumberOf("baseline_s", 1, 600) : 30,
+                MaxDeviationM = body.Has("max_deviation_m") ? body.NumberOf("max_deviation_m", 0.5, 20) : 10,
+            };
+            string? reason = loop is not ("end" or "discharge") ? "loop must be end or discharge"
+                : double.IsNaN(request.StepPct) || Numeric.Abs(request.StepPct) < 1 ? "step_pct must be from 1 to 15, of either sign"
+                : double.IsNaN(request.DurationS) ? "duration_s must be from 10 to 1800"
+                : double.IsNaN(request.BaselineS) ? "baseline_s must be from 1 to 600"
+                : double.IsNaN(request.MaxDeviationM) ? "max_deviation_m must be from 0.5 to 20"
+                : null;
+            lock (_scanner.Gate)
+            {
+                return reason ?? _scanner.Controller.BeginStepTest(request);
+            }
+        }
+
+        public string? Trim(JsonValue body)
+        {
+            double offsetM = body.NumberOf("offset_m", -100, 100);
+            double forS = body.NumberOf("for_s", 0, 3600);
+            lock (_scanner.Gate)
+            {
+                return double.IsNaN(offsetM + forS) ? "trim needs offset_m, and for_s up to 3600" : _scanner.Controller.Trim(offsetM, forS);
+            }
+        }
+
+        public string? Plan(JsonValue body, long utcMs)
+        {
+            long startMs = body.CountOf("start_t_ms");
+            double stepS = body.NumberOf("step_s", 60, 3600);
+            double elapsedS = (utcMs - startMs) / 1000.0;
+            byte[]? pumps = ReadCounts(body.Member("pumps"));
+            if (pumps == null || startMs < 0 || double.IsNaN(stepS) || elapsedS < -LongestPlanLeadS)
+            {
+                return "plan needs start_t_ms at most a day ahead, step_s from 60 to 3600, and pumps: 1 to 192 counts from 0 to 4";
+            }
+
+            lock (_scanner.Gate)
+            {
+                return _scanner.Controller.FollowPlan(pumps, stepS, elapsedS);
+            }
+        }
+
+        private static byte[]? ReadCounts(JsonValue? list)
+        {
+            var counts = new byte[MaxPlanSteps];
+            int length = 0;
+            for (JsonValue? item = list is { Kind: JsonKind.List } ? list.First : null; item != null; item = item.Next)
+            {
+                if (length == MaxPlanSteps || item.Kind != JsonKind.Number
+                    || item.Number < 0 || item.Number > ProcessValues.MaxPumps || (int)item.Number != item.Number)
+                {
+                    return null;
+                }
+
+                counts[length++] = (byte)item.Number;
+            }
+
+            if (length == 0)
+            {
+                return null;
+            }
+
+            var exact = new byte[length];
+            System.Array.Copy(counts, exact, length);
+            return exact;
+        }
+    }
+}

@@ -1,0 +1,68 @@
+using EdgePump.Protocol;
+using EdgePump.Station.Events;
+using EdgePump.Station.Messaging;
+
+namespace EdgePump.Station.Requests
+{
+    /// <summary>What a change of settings and a command have in common: the checks on the message, its id and its sender.</summary>
+    internal sealed class Request
+    {
+        private const int MaxTextLength = 64;
+
+        private readonly JsonValue? _id;
+
+        /// <param name="isJson">False for a bare value.</param>
+        public Request(InboundMessage message, bool isJson)
+        {
+            if (message.Payload == null)
+            {
+                Objection = "the message is longer than " + NumberText.Format(Topics.MaxRequestBytes) + " bytes";
+            }
+            else if (isJson)
+            {
+                var reader = new JsonReader(message.Payload);
+                Body = reader.ReadObject();
+                Objection = reader.Error;
+            }
+
+            if (Body != null)
+            {
+                By = Shorten(Body.TextOf("by"));
+                _id = Body.Member("id");
+                Id = _id?.Text ?? (_id is { Kind: JsonKind.Number } ? NumberText.Format(_id.Number) : null);
+                if (Body.Has("id") && (Id == null || Id.Length > MaxTextLength))
+                {
+                    Id = null;
+                    Objection = "id must be a number, or a text of at most 64 characters";
+                }
+            }
+
+            if (message.IsRetained)
+            {
+                Objection = "a retained message is refused, as it may be old: clear it and send it again without the retain flag";
+            }
+        }
+
+        public JsonValue? Body { get; }
+
+        /// <summary>Why the message cannot be taken at all, or null.</summary>
+        public string? Objection { get; }
+
+        public string? Id { get; }
+
+        public string? By { get; }
+
+        public static string? Shorten(string? text) => text == null || text.Length <= MaxTextLength ? text : text.Substring(0, MaxTextLength);
+
+        /// <summary>Writes the member <c>id</c>, as a number if it came as one.</summary>
+        public JsonWriter WriteId(JsonWriter json) =>
+            _id is { Kind: JsonKind.Number } ? json.Key("id").Number(_id.Number, NumberText.MaxDecimals) : json.Key("id").Text(Id);
+
+        /// <summary>The caller holds the station's gate.</summary>
+        public void AuditRefusal(EventLog events, string kind, string? name, string reason)
+        {
+            events.Begin("refused").Key("request").Text(kind).Key("by").Text(By).Key("name").Text(Shorten(name)).Key("reason").Text(reason);
+            events.Commit();
+        }
+    }
+}

@@ -1,0 +1,108 @@
+using EdgePump.Control;
+using EdgePump.Protocol;
+using EdgePump.Station.Scanning;
+using EdgePump.Station.Storage;
+
+namespace EdgePump.Station.Requests
+{
+    /// <summary>The one way in which settings change: checked as a whole, put in force between scans, audited and stored.</summary>
+    internal sealed class SettingsDesk
+    {
+        private const int ChangeBytesPerEvent = 300;
+
+        private readonly Scanner _scanner;
+        private readonly Archivist _archivist;
+        private readonly bool _hasRemoteGrant;
+
+        public SettingsDesk(Scanner scanner, Archivist archivist, bool hasRemoteGrant)
+        {
+            _scanner = scanner;
+            _archivist = archivist;
+            _hasRemoteGrant = hasRemoteGrant;
+        }
+
+        public SettingsStore Store => _archivist.Settings;
+
+        public bool AllowsProtected => _hasRemoteGrant || _scanner.Cabinet.IsKeyOn;
+
+        /// <summary>Starts a change, refused already if the request names another revision than the one in force.</summary>
+        public SettingsChange Begin(Request request)
+        {
+            var change = new SettingsChange(Store.Current, AllowsProtected);
+            if (request.Body is { } body && body.Has("if_revision") && body.CountOf("if_revision") != Store.Revision)
+            {
+                change.Refuse(null, "if_revision is not the revision in force, " + NumberText.Format(Store.Revision));
+            }
+
+            return change;
+        }
+
+        /// <summary>Returns false when the change is refused; its errors then say why.</summary>
+        public bool Apply(SettingsChange change, string? by, long nowUs)
+        {
+            Settings before = Store.Current;
+            if (change.Finish() is not { } after)
+            {
+                return false;
+            }
+
+            if (AnyDiffers(before, after))
+            {
+                Store.Replace(after);
+                Audit(before, after, by);
+                _scanner.Configure(after);
+                lock (_scanner.Gate)
+                {
+                    _scanner.Controller.Alarms.Set(Alarm.SettingsLost, false, "");
+                }
+
+                // The change may have made the station forget its learned curve.
+                _archivist.State.MarkUnsaved();
+            }
+
+            _archivist.SaveNow(nowUs);
+            return true;
+        }
+
+        private static bool AnyDiffers(Settings before, Settings after)
+        {
+            bool differs = false;
+            for (int id = 0; id < ParameterTable.IdLimit && !differs; id++)
+            {
+                differs = after.Differs(before, (ParameterId)id);
+            }
+
+            return differs;
+        }
+
+        private void Audit(Settings before, Settings after, string? by)
+        {
+            var changes = new JsonWriter(ChangeBytesPerEvent * 2);
+            for (int id = 0; id < ParameterTable.IdLimit; id++)
+            {
+                if (after.Differs(before, (ParameterId)id) && ParameterTable.Describe((ParameterId)id) is { } parameter)
+                {
+                    before.WriteValue(changes.BeginObject().Key("name").Text(parameter.Name).Key("old"), parameter);
+                    after.WriteValue(changes.Key("new"), parameter);
+                    changes.EndObject();
+                }
+
+                if (changes.Length >= ChangeBytesPerEvent || (changes.Length > 0 && id == ParameterTable.IdLimit - 1))
+                {
+                    Report(changes.ToBytes(), by);
+                    changes.Clear();
+                }
+            }
+        }
+
+        private void Report(byte[] changes, string? by)
+        {
+            lock (_scanner.Gate)
+            {
+                _scanner.Events.Begin("config_change").Key("revision").WholeNumber(Store.Revision).Key("by").Text(by)
+                    .Key("changes").BeginArray().Raw(changes, 0, changes.Length).EndArray();
+                _scanner.Events.Commit(isUrgent: true);
+            }
+        }
+    }
+}

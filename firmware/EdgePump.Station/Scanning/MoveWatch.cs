@@ -1,0 +1,42 @@
+using EdgePump.Control;
+using EdgePump.Station.Events;
+
+namespace EdgePump.Station.Scanning
+{
+    /// <summary>Reports a quick move of the station's own output, whose pressure wave would otherwise look like a burst.</summary>
+    internal sealed class MoveWatch
+    {
+        private const double MovePct = 3;
+        private const double WindowS = 2;
+        private const double QuietS = 10;
+
+        private readonly string _kind;
+        private readonly EventLog _events;
+        private double _fromPct = double.NaN;
+        private double _ageS;
+
+        public MoveWatch(string kind, EventLog events)
+        {
+            _kind = kind;
+            _events = events;
+        }
+
+        /// <param name="pct">NaN while the output is not in use.</param>
+        public void Step(double pct, double dtS)
+        {
+            _ageS += dtS;
+            if (_ageS > 0 && !double.IsNaN(pct + _fromPct) && Numeric.Abs(pct - _fromPct) >= MovePct)
+            {
+                _events.Begin(_kind).Key("from_pct").Number(_fromPct, 1).Key("to_pct").Number(pct, 1);
+                _events.Commit();
+                _ageS = -QuietS;
+            }
+
+            if (_ageS <= 0 || _ageS >= WindowS || double.IsNaN(pct + _fromPct))
+            {
+                _fromPct = pct;
+                _ageS = Numeric.Min(_ageS, 0);
+            }
+        }
+    }
+}

@@ -1,0 +1,41 @@
+namespace EdgePump.Station.Scanning
+{
+    /// <summary>Measures the time between scans: the period achieved, overruns, and gaps too long to control across.</summary>
+    internal sealed class ScanTimer
+    {
+        private const long ShortestGapUs = 2_000_000;
+        private const int PeriodsInGap = 5;
+
+        private long _lastUs;
+        private bool _hasRun;
+
+        public long PeriodUs { get; set; }
+
+        public double AchievedPeriodS { get; private set; } = double.NaN;
+
+        public int Overruns { get; private set; }
+
+        /// <summary>The time before this scan when that was a gap or ran backwards; otherwise 0.</summary>
+        public long GapUs { get; private set; }
+
+        /// <summary>The time step to control with: as measured, or one period across a gap.</summary>
+        public double Step(long nowUs)
+        {
+            long periodUs = PeriodUs;
+            long elapsedUs = _hasRun ? nowUs - _lastUs : periodUs;
+            _lastUs = nowUs;
+            _hasRun = true;
+            if (elapsedUs > periodUs + (periodUs / 2))
+            {
+                Overruns++;
+            }
+
+            bool isGap = elapsedUs < 0 || (elapsedUs > ShortestGapUs && elapsedUs > PeriodsInGap * periodUs);
+            GapUs = isGap ? elapsedUs : 0;
+            double stepS = (isGap ? periodUs : elapsedUs) / 1e6;
+            double achievedS = AchievedPeriodS;
+            AchievedPeriodS = double.IsNaN(achievedS) ? stepS : achievedS + ((stepS - achievedS) / 16);
+            return stepS;
+        }
+    }
+}

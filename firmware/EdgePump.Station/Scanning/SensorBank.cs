@@ -1,0 +1,154 @@
+using EdgePump.Control;
+using EdgePump.Protocol;
+using EdgePump.Sensing;
+using EdgePump.Station.Events;
+using EdgePump.Station.Hardware;
+
+namespace EdgePump.Station.Scanning
+{
+    /// <summary>The analog inputs, by the signal that the settings give each.</summary>
+    internal sealed class SensorBank
+    {
+        private const double CalibrationHoldS = 900;
+
+        private readonly SensorChannel[] _channels;
+        private readonly bool[] _isAssigned;
+        private readonly SensorChannel?[] _bySignal = new SensorChannel?[Signals.Count];
+        private readonly DropWatch[] _drops;
+        private Settings _settings;
+        private int _averageSamples;
+        private double _holdLeftS;
+        private int _heldSignals;
+
+        public SensorBank(IAnalogInputs inputs, Settings settings, EventLog events)
+        {
+            _settings = settings;
+            _channels = new SensorChannel[(int)Numeric.Clamp(inputs.ChannelCount, 0, Signals.MaxChannels)];
+            _isAssigned = new bool[_channels.Length];
+            for (int index = 0; index < _channels.Length; index++)
+            {
+                _channels[index] = new SensorChannel(inputs, index);
+            }
+
+            _drops = new[] { new DropWatch(Signal.Discharge, events), new DropWatch(Signal.End, events) };
+            Configure(settings);
+        }
+
+        public SensorChannel[] Channels => _channels;
+
+        public DropWatch[] Drops => _drops;
+
+        /// <summary>True to read the unassigned inputs too, for a technician tracing wires.</summary>
+        public bool ReadsAll { get; set; }
+
+        public bool IsCalibrating => _heldSignals != 0;
+
+        public void Configure(Settings settings)
+        {
+            for (int index = 0; index < _channels.Length; index++)
+            {
+                _isAssigned[index] = false;
+            }
+
+            for (var signal = Signal.Discharge; signal <= Signal.Flow; signal++)
+            {
+                int index = settings.Whole(Signals.Id(signal, SignalSetting.Channel)) - 1;
+                SensorChannel? channel = index >= 0 && index < _channels.Length ? _channels[index] : null;
+                _bySignal[(int)signal] = channel;
+                if (channel != null)
+                {
+                    _isAssigned[index] = true;
+                    channel.Configure(settings, signal, IsRescaled(settings, signal));
+                }
+            }
+
+            _settings = settings;
+            _averageSamples = settings.Whole(ParameterId.ControlAverageSamples);
+            AssignDropWatches();
+        }
+
+        public void Read(long nowUs)
+        {
+            bool readsAll = ReadsAll;
+            for (int index = 0; index < _channels.Length; index++)
+            {
+                if (readsAll || _isAssigned[index])
+                {
+                    _channels[index].Read(nowUs);
+                }
+            }
+        }
+
+        /// <summary>The averaged reading, or NaN when the sensor is absent, failed or being calibrated.</summary>
+        public double Value(Signal signal) =>
+            _bySignal[(int)signal] is { } channel && (_heldSignals & (1 << (int)signal)) == 0 ? channel.Mean(_averageSamples) : double.NaN;
+
+        /// <summary>The mean of the newest samples, also during calibration.</summary>
+        public double Mean(Signal signal, int samples) => _bySignal[(int)signal] is { } channel ? channel.Mean(samples) : double.NaN;
+
+        public Quality QualityOf(Signal signal) =>
+            (_heldSignals & (1 << (int)signal)) != 0 ? Quality.Calibrating
+            : _bySignal[(int)signal] is { } channel ? channel.Transducer.Quality
+            : _settings.Has(signal) ? Quality.Fault
+            : Quality.Absent;
+
+        public void RaiseAlarms(Alarms alarms)
+        {
+            for (var signal = Signal.Discharge; signal <= Signal.Flow; signal++)
+            {
+                bool hasFailed = QualityOf(signal) is Quality.Fault or Quality.Frozen;
+                string cause = !hasFailed ? "" : _bySignal[(int)signal]?.Transducer.Cause ?? "the board has no such input";
+                alarms.Set(Alarm.DischargeSensor + (int)signal, hasFailed, cause);
+            }
+        }
+
+        /// <summary>Takes a sensor out of service, and stops all drop detection, until released or timed out.</summary>
+        public void Hold(Signal signal)
+        {
+            _heldSignals |= 1 << (int)signal;
+            _holdLeftS = CalibrationHoldS;
+            AssignDropWatches();
+        }
+
+        public void Release()
+        {
+            _heldSignals = 0;
+            AssignDropWatches();
+        }
+
+        public void Age(double elapsedS)
+        {
+            _holdLeftS -= elapsedS;
+            if (_heldSignals != 0 && _holdLeftS <= 0)
+            {
+                Release();
+            }
+        }
+
+        private void AssignDropWatches()
+        {
+            bool detects = _heldSignals == 0 && _settings.Flag(ParameterId.EdgeEnabled) && _settings.Flag(ParameterId.Commissioned);
+            foreach (SensorChannel channel in _channels)
+            {
+                int signal = channel == _bySignal[(int)Signal.Discharge] ? 0 : channel == _bySignal[(int)Signal.End] ? 1 : -1;
+                channel.Watch(detects && signal >= 0 ? _drops[signal] : null);
+            }
+
+            foreach (DropWatch drops in _drops)
+            {
+                drops.Configure(_settings);
+            }
+        }
+
+        private bool IsRescaled(Settings settings, Signal signal)
+        {
+            bool differs = false;
+            for (var setting = SignalSetting.Channel; setting <= SignalSetting.Elevation; setting++)
+            {
+                differs |= settings.Differs(_settings, Signals.Id(signal, setting));
+            }
+
+            return differs;
+        }
+    }
+}

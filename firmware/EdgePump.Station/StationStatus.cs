@@ -1,0 +1,146 @@
+using EdgePump.Control;
+using EdgePump.Protocol;
+using EdgePump.Sensing;
+using EdgePump.Station.Scanning;
+
+namespace EdgePump.Station
+{
+    /// <summary>One consistent look at a station, taken between two scans. A value that does not apply is NaN.</summary>
+    public sealed class StationStatus
+    {
+        internal readonly double[] Readings = new double[Signals.Count];
+        internal readonly int[] Qualities = new int[Signals.Count];
+        internal readonly int[] PumpStates = new int[ProcessValues.MaxPumps];
+        internal readonly double[] RunHours = new double[ProcessValues.MaxPumps];
+
+        public StationState State { get; private set; }
+
+        public ControlLoop Loop { get; private set; }
+
+        public Selector Selector { get; private set; }
+
+        /// <summary>One bit for each active <see cref="Alarm"/>.</summary>
+        public int AlarmMask { get; private set; }
+
+        public string EndSource { get; private set; } = "none";
+
+        public double SetpointM { get; private set; }
+
+        public double DischargeSetpointM { get; private set; }
+
+        public double SpeedPct { get; private set; }
+
+        public double ValvePct { get; private set; }
+
+        public int PumpsInstalled { get; private set; }
+
+        public int PumpsRunning { get; private set; }
+
+        public double EndProportionalPct { get; private set; }
+
+        public double EndIntegralPct { get; private set; }
+
+        public double DischargeProportionalPct { get; private set; }
+
+        public double DischargeIntegralPct { get; private set; }
+
+        public double FeedforwardM { get; private set; }
+
+        public double StagingTrimPct { get; private set; }
+
+        public double ConsensusM { get; private set; }
+
+        public double GainScale { get; private set; }
+
+        public double AchievedPeriodS { get; private set; }
+
+        public int Overruns { get; private set; }
+
+        public int EventsWaiting { get; private set; }
+
+        public int EventsLost { get; private set; }
+
+        /// <summary>The end pressure and the level are those that control uses, from wherever they come.</summary>
+        public double Reading(Signal signal) => Readings[(int)signal];
+
+        public Quality QualityOf(Signal signal) => (Quality)Qualities[(int)signal];
+
+        public bool IsActive(Alarm alarm) => (AlarmMask & (1 << (int)alarm)) != 0;
+
+        public PumpState StateOfPump(int pump) => (PumpState)PumpStates[pump];
+
+        public double RunHoursOf(int pump) => RunHours[pump];
+
+        internal void Capture(Scanner scanner)
+        {
+            Controller controller = scanner.Controller;
+            State = controller.State;
+            Selector = controller.Values.Selector;
+            AlarmMask = controller.Alarms.Mask;
+            AchievedPeriodS = scanner.Timer.AchievedPeriodS;
+            Overruns = scanner.Timer.Overruns;
+            EventsWaiting = scanner.Events.Outbox.Count;
+            EventsLost = scanner.Events.Outbox.Lost;
+            CaptureSensors(scanner);
+            CaptureLoops(controller);
+            CapturePumps(controller.Pumps);
+        }
+
+        private void CaptureSensors(Scanner scanner)
+        {
+            for (var signal = Signal.Discharge; signal <= Signal.Flow; signal++)
+            {
+                Quality quality = scanner.Sensors.QualityOf(signal);
+                Qualities[(int)signal] = (int)quality;
+                Readings[(int)signal] = quality == Quality.Calibrating ? scanner.Sensors.Mean(signal, 10) : scanner.Sensors.Value(signal);
+            }
+
+            EndSource = scanner.Measurements.EndSource;
+            ShowOtherSource(Signal.End, scanner.Controller.Values.EndM, scanner.Settings.Text(ParameterId.EndSource));
+            ShowOtherSource(Signal.Level, scanner.Controller.Values.LevelM, scanner.Settings.Text(ParameterId.LevelSource));
+        }
+
+        private void ShowOtherSource(Signal signal, double usedM, string remoteStation)
+        {
+            if (double.IsNaN(Reading(signal)) && !double.IsNaN(usedM))
+            {
+                Readings[(int)signal] = usedM;
+                Qualities[(int)signal] = (int)Quality.Good;
+            }
+            else if (QualityOf(signal) == Quality.Absent && remoteStation.Length > 0)
+            {
+                Qualities[(int)signal] = (int)Quality.Stale;
+            }
+        }
+
+        private void CaptureLoops(Controller controller)
+        {
+            PiBlock? end = controller.EndTerms;
+            PiBlock? discharge = controller.DischargeTerms;
+            Loop = controller.Loop;
+            SetpointM = controller.SetpointM;
+            DischargeSetpointM = controller.DischargeSetpointM;
+            SpeedPct = controller.CommonSpeedPct;
+            ValvePct = controller.ValvePct;
+            EndProportionalPct = end == null ? double.NaN : end.ProportionalPct;
+            EndIntegralPct = end == null ? double.NaN : end.IntegralPct;
+            DischargeProportionalPct = discharge == null ? double.NaN : discharge.ProportionalPct;
+            DischargeIntegralPct = discharge == null ? double.NaN : discharge.IntegralPct;
+            FeedforwardM = controller.HeadLoss.FeedforwardM;
+            StagingTrimPct = controller.StagingTrimPct;
+            ConsensusM = controller.Consensus.SetpointM + controller.Consensus.DischargeM;
+            GainScale = controller.Guard.GainScale;
+        }
+
+        private void CapturePumps(PumpSet pumps)
+        {
+            PumpsInstalled = pumps.Installed;
+            PumpsRunning = pumps.Running;
+            for (int pump = 0; pump < PumpsInstalled; pump++)
+            {
+                PumpStates[pump] = (int)pumps.State(pump);
+                RunHours[pump] = pumps.RunHours(pump);
+            }
+        }
+    }
+}

@@ -1,3 +1,6 @@
+using EdgePump.Common;
+using EdgePump.Hydraulics;
+
 namespace EdgePump.Bursts;
 
 /// <summary>A pressure sensor. With a network, its node is enough and the position may be <see cref="SitePoint.Unknown"/>.</summary>
@@ -43,4 +46,31 @@ public sealed record BurstSite(IReadOnlyList<Sensor> Sensors)
     public LocalProjection? Projection { get; init; }
 
     public IReadOnlyList<KnownDraw> KnownDraws { get; init; } = [];
+
+    /// <summary>With it, bursts are also located along the pipes, and positions are in its coordinates.</summary>
+    public PipeNetwork? Network { get; init; }
+
+    /// <summary>The mean speed of a wave in the pipes. Null: from each pipe's size and the material in its tag.</summary>
+    public double? PipeWaveSpeedMs { get; init; }
+
+    /// <summary>Speeds of single pipes by id, which go before the mean.</summary>
+    public IReadOnlyDictionary<string, double> WaveSpeedByPipeMs { get; init; } = new Dictionary<string, double>();
+
+    /// <summary>The share by which all pipes' speeds may be off together, as one standard deviation. Null: by their source.</summary>
+    public double? PipeWaveSpeedUncertainty { get; init; }
+
+    internal void Check()
+    {
+        if (Sensors.Count is 0 or > MaxSensors || Sensors.DistinctBy(sensor => sensor.Id).Count() < Sensors.Count)
+        {
+            throw new InputException($"Burst location needs 1 to {MaxSensors} sensors, each with an id of its own.");
+        }
+
+        double?[] speedsMs = [WaveSpeed?.MinMs, WaveSpeed?.MaxMs, PipeWaveSpeedMs, .. WaveSpeedByPipeMs.Values.Cast<double?>()];
+        if (!speedsMs.All(speedMs => speedMs is null or (>= WaveSpeedRange.SlowestMs / 2 and <= WaveSpeedRange.FastestMs * 2))
+            || WaveSpeed?.MinMs > WaveSpeed?.MaxMs || PipeWaveSpeedUncertainty is not (null or (> 0 and <= 1)))
+        {
+            throw new InputException($"Wave speeds must be from {WaveSpeedRange.SlowestMs} to {WaveSpeedRange.FastestMs} m/s, the lower first.");
+        }
+    }
 }

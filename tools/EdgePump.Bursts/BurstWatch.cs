@@ -1,4 +1,5 @@
 using EdgePump.Bursts.Events;
+using EdgePump.Bursts.Planning;
 using EdgePump.Common;
 
 namespace EdgePump.Bursts;
@@ -35,6 +36,9 @@ public sealed class BurstWatch
         _causes = new OrdinaryCauses(_locator.Travel, _health);
         _longestReachS = site.Sensors.Max(sensor => _locator.Travel.ReachS(sensor.Id)) + EdgeGrouping.LatenessS;
     }
+
+    /// <summary>Off, a site with a network is located from arrival times alone, which is faster and less exact.</summary>
+    public bool MatchesWaveforms { get; init; } = true;
 
     /// <summary>The site, with every sensor's position and the assumed values filled in.</summary>
     public BurstSite Site => _locator.Site;
@@ -120,7 +124,8 @@ public sealed class BurstWatch
 
         double fromS = _changedFromS - (2 * _longestReachS);
         _changedFromS = double.PositiveInfinity;
-        foreach (List<Arrival> group in GroupsSince(fromS))
+        List<List<Arrival>> groups = [.. GroupsSince(fromS)];
+        foreach ((int index, List<Arrival> group) in groups.Index())
         {
             double ageS = nowS - group[0].TimeS;
             double reachS = _locator.Travel.ReachS(group[0].Sensor) + ReportDelayS;
@@ -131,7 +136,10 @@ public sealed class BurstWatch
 
             if (ageS >= reachS || group.Count == Site.Sensors.Count)
             {
-                Judge(Gather(group, reachS, waitForWaveforms: ageS < reachS + WaveformDelayS));
+                List<Arrival>? next = groups.Skip(index + 1).TakeWhile(later => later[0].TimeS < group[0].TimeS + WaveformDelayS)
+                    .FirstOrDefault(later => EdgeGrouping.StandsOut(later, group));
+                Evidence evidence = Gather(group, reachS, waitForWaveforms: ageS < reachS + WaveformDelayS);
+                Judge(evidence with { UntilS = next?[0].TimeS ?? double.PositiveInfinity });
             }
         }
 
@@ -144,6 +152,16 @@ public sealed class BurstWatch
         Update(double.PositiveInfinity);
         return Events;
     }
+
+    /// <summary>The wave speed that events at known places show, or null if none reached two sensors at different distances.</summary>
+    public WaveSpeedEstimate? EstimateWaveSpeed(IEnumerable<KnownEvent> events) => new WaveSpeedCalibration(_locator).Estimate(events);
+
+    /// <summary>The same from the remembered events that spread from a station's own action.</summary>
+    public WaveSpeedEstimate? EstimateWaveSpeed() => EstimateWaveSpeed(
+        from happening in Events
+        where happening.Kind == PressureEventKind.StationAction && happening.Source == happening.Arrivals[0].Sensor
+        let station = Site.Sensors.First(sensor => sensor.Id == happening.Source)
+        select new KnownEvent(station.Position, station.Node, happening.Arrivals));
 
     private static int CompareEdges(Arrival a, Arrival b) =>
         a.TimeS != b.TimeS ? a.TimeS.CompareTo(b.TimeS) : string.CompareOrdinal(a.Sensor, b.Sensor);
@@ -170,7 +188,7 @@ public sealed class BurstWatch
         List<string> silent = [.. _health.ListeningThroughout(firstS - ReportDelayS, firstS + reachS).Except(busy).Order(StringComparer.Ordinal)];
 
         double OnsetS(string sensor) => group.Find(edge => edge.Sensor == sensor)?.TimeS ?? firstS;
-        List<Waveform> waveforms = _locator.UsesWaveforms
+        List<Waveform> waveforms = MatchesWaveforms && _locator.Network is not null
             ? [.. _waveforms.Where(waveform => waveform.Covers(OnsetS(waveform.Sensor))).DistinctBy(waveform => waveform.Sensor)]
             : [];
         bool isComplete = group.TrueForAll(edge => waveforms.Exists(waveform => waveform.Sensor == edge.Sensor));
@@ -182,6 +200,6 @@ public sealed class BurstWatch
         Cause? cause = _causes.Find(evidence.Arrivals, _actions, _ledger.Before(evidence.First.TimeS, OrdinaryCauses.AftermathS));
         _ledger.Record(evidence, cause, () => cause is null
             ? _locator.Locate(evidence)
-            : new PressureEvent(0, 0, cause.Kind, evidence.Arrivals, cause.Explanation));
+            : new PressureEvent(0, 0, cause.Kind, evidence.Arrivals, cause.Explanation) { Source = cause.Source });
     }
 }

@@ -27,6 +27,9 @@ public sealed record PressureEvent(int Id, int Revision, PressureEventKind Kind,
     /// <summary>The first arrival.</summary>
     public double TimeS => Arrivals[0].TimeS;
 
+    /// <summary>The sensor of the station that acted, or the name of the known draw.</summary>
+    public string? Source { get; init; }
+
     /// <summary>The answer of the method without a network, if it has one.</summary>
     public RegionFix? Region { get; init; }
 

@@ -34,6 +34,10 @@ internal sealed class EdgeGrouping(TravelTable travel)
 
     public static double LargestDropM(IEnumerable<Arrival> arrivals) => arrivals.Max(arrival => arrival.DropM);
 
+    /// <summary>Whether later drops are many and strong enough to have a cause of their own. Unknown sizes count as strong.</summary>
+    public static bool StandsOut(IReadOnlyList<Arrival> later, IReadOnlyList<Arrival> earlier) =>
+        later.Count >= LeastForOwnPlace && !(LargestDropM(later) < SecondBurstShare * LargestDropM(earlier));
+
     private bool CouldFollow(Arrival first, Arrival edge)
     {
         double longestS = travel.LongestS(first.Sensor, edge.Sensor);
@@ -59,8 +63,7 @@ internal sealed class EdgeGrouping(TravelTable travel)
         bool sensorsSawBoth = two.Count(edge => one.Exists(other => other.Sensor == edge.Sensor)) >= LeastForOwnPlace;
         bool onePlaceFails = simple.Except(one).Count() >= LeastForOwnPlace && Math.Min(one.Count, two.Count) > LeastForOwnPlace;
         bool explainsAll = simple.TrueForAll(edge => one.Contains(edge) || two.Contains(edge));
-        bool isWeak = LargestDropM(two) < SecondBurstShare * LargestDropM(one);
-        return (sensorsSawBoth || onePlaceFails) && explainsAll && !isWeak ? [one, two] : null;
+        return (sensorsSawBoth || onePlaceFails) && explainsAll && StandsOut(two, one) ? [one, two] : null;
     }
 
     // The first drop, and the most others that one place and one wave speed explain along with it.

@@ -4,4 +4,7 @@ namespace EdgePump.Bursts.Events;
 internal sealed record Evidence(IReadOnlyList<Arrival> Arrivals, IReadOnlyList<string> SilentSensors, IReadOnlyList<Waveform> Waveforms)
 {
     public Arrival First => Arrivals[0];
+
+    /// <summary>When the next event begins to disturb the waveforms.</summary>
+    public double UntilS { get; init; } = double.PositiveInfinity;
 }

@@ -1,7 +1,7 @@
 namespace EdgePump.Bursts.Events;
 
 /// <summary>A cause that is not a burst, and the sentence that says so.</summary>
-internal sealed record Cause(PressureEventKind Kind, string Explanation);
+internal sealed record Cause(PressureEventKind Kind, string Explanation, string? Source = null);
 
 /// <summary>The causes that show without locating: a failing sensor, a station's own action, and pipes that still ring.</summary>
 internal sealed class OrdinaryCauses(TravelTable travel, SensorHealth health)
@@ -26,7 +26,7 @@ internal sealed class OrdinaryCauses(TravelTable travel, SensorHealth health)
 
         if (actions.LastOrDefault(action => Explains(action, arrivals)) is { } cause)
         {
-            return new Cause(PressureEventKind.StationAction, $"It follows a {cause.Kind.Replace('_', ' ')} at {cause.Sensor}.");
+            return new Cause(PressureEventKind.StationAction, $"It follows a {cause.Kind.Replace('_', ' ')} at {cause.Sensor}.", cause.Sensor);
         }
 
         return earlier.LastOrDefault(before => RingsOn(before, arrivals)) is { } source

@@ -1,3 +1,4 @@
+using EdgePump.Bursts.Pipes;
 using EdgePump.Bursts.Plane;
 using EdgePump.Common;
 using NetTopologySuite.Geometries;
@@ -8,20 +9,87 @@ namespace EdgePump.Bursts.Events;
 internal sealed class SiteLocator
 {
     private const double LeastMarginM = 500;
+    private const int LeastSensorsWithoutNetwork = 3;
+
+    // On a grid of streets a wave covers as little as 0.7 of its path as the crow flies.
+    private const double DetourShare = 0.7;
 
     private readonly List<string> _assumptions = [];
-    private readonly HyperbolicLocator _plane;
+    private readonly HyperbolicLocator? _plane;
+    private readonly PipeLocator? _pipes;
 
     public SiteLocator(BurstSite site)
     {
-        Dictionary<string, SitePoint> positions = site.Sensors.ToDictionary(sensor => sensor.Id, sensor => sensor.Position);
-        if (site.Sensors.Count == 0 || site.Sensors.Any(sensor => !sensor.Position.IsKnown))
+        site.Check();
+        if (site.Network is { } model)
         {
-            throw new InputException("Without a network, there must be sensors and each needs a position.");
+            Network = new SensorNetwork(site, model);
+            _assumptions.AddRange(Network.Assumptions);
+            _pipes = new PipeLocator(Network);
+            site = WithDefaultsFrom(Network, site with { Sensors = Network.Sensors, KnownDraws = Network.KnownDraws });
+        }
+        else
+        {
+            site = WithStatedDefaults(site);
+        }
+
+        Site = site;
+        Dictionary<string, SitePoint> positions = site.Sensors.ToDictionary(sensor => sensor.Id, sensor => sensor.Position);
+        Travel = Network is null ? TravelTable.InStraightLines(positions, site.WaveSpeed!, site.Bounds!) : TravelTable.AlongPipes(Network);
+        bool hasPlane = Network?.Map.IsInMetres != false && positions.Values.All(position => position.IsKnown);
+        _plane = hasPlane ? new HyperbolicLocator(positions, site.WaveSpeed!, site.Bounds!) : null;
+    }
+
+    public BurstSite Site { get; }
+
+    public SensorNetwork? Network { get; }
+
+    public IReadOnlyList<string> Assumptions => _assumptions;
+
+    public TravelTable Travel { get; }
+
+    public PressureEvent Locate(Evidence evidence)
+    {
+        string explanation = "";
+        RegionFix? region = _plane?.Locate(evidence.Arrivals, out explanation);
+        PipeAnswer? answer = _pipes?.Locate(evidence, out explanation);
+        KnownDraw? draw = _pipes is null ? Site.KnownDraws.FirstOrDefault(each => IsNear(each, region)) : answer?.Draw;
+
+        // Two drops may be a coincidence, unless the network shows that one wave made both.
+        bool isConfirmed = evidence.Arrivals.Count >= LeastSensorsWithoutNetwork || answer is { Fix.UsedWaveforms: true }
+            || (answer is not null && Site.Sensors.Count < LeastSensorsWithoutNetwork);
+        (PressureEventKind kind, explanation) = draw is not null ? (PressureEventKind.KnownDraw, $"It comes from the known draw '{draw.Name}'.")
+            : isConfirmed ? (PressureEventKind.Burst, answer?.Explanation ?? explanation)
+            : (PressureEventKind.Unconfirmed, answer is null ? explanation : "Only two sensors felt it; a third, or their waveforms, would confirm it.");
+        return new PressureEvent(0, 0, kind, evidence.Arrivals, explanation) { Region = region, Pipes = answer?.Fix, Source = draw?.Name };
+    }
+
+    private static bool IsNear(KnownDraw draw, RegionFix? region) =>
+        region?.Area.IsWithinDistance(new Point(draw.Position.XM, draw.Position.YM), draw.RadiusM) == true;
+
+    private static BurstSite WithDefaultsFrom(SensorNetwork network, BurstSite site)
+    {
+        double meanMs = network.Graph.MeanSpeedMs;
+        double margin = Math.Exp(1.5 * network.Speeds.Spread);
+        List<SitePoint> drawn = [.. network.Map.Paths.SelectMany(path => path)];
+        MapBounds? box = drawn.Count > 0 ? MapBounds.Around(drawn) : null;
+        return site with
+        {
+            WaveSpeed = site.WaveSpeed ?? new WaveSpeedRange(DetourShare * meanMs / margin, meanMs * margin),
+            Bounds = site.Bounds ?? box?.Widened(box.DiagonalM / 100),
+        };
+    }
+
+    private BurstSite WithStatedDefaults(BurstSite site)
+    {
+        if (site.Sensors.Select(sensor => (sensor.Id, sensor.Position)).Concat(site.KnownDraws.Select(draw => (Id: draw.Name, draw.Position)))
+            .FirstOrDefault(place => !place.Position.IsKnown).Id is { } unplaced)
+        {
+            throw new InputException($"'{unplaced}' has no position. Without a network, every sensor and known draw needs one.");
         }
 
         WaveSpeedRange speed = site.WaveSpeed ?? WaveSpeedRange.AnyPipe;
-        MapBounds around = MapBounds.Around(positions.Values);
+        MapBounds around = MapBounds.Around([.. site.Sensors.Select(sensor => sensor.Position)]);
         MapBounds bounds = site.Bounds ?? around.Widened(Math.Max(LeastMarginM, around.DiagonalM / 4));
         if (site.WaveSpeed is null)
         {
@@ -33,28 +101,6 @@ internal sealed class SiteLocator
             _assumptions.Add($"No service area was given: assumed the sensors' rectangle and {around.MinXM - bounds.MinXM:0} m around it.");
         }
 
-        Site = site with { WaveSpeed = speed, Bounds = bounds };
-        Travel = TravelTable.InStraightLines(positions, speed, bounds);
-        _plane = new HyperbolicLocator(positions, speed, bounds);
-    }
-
-    public BurstSite Site { get; }
-
-    public IReadOnlyList<string> Assumptions => _assumptions;
-
-    public TravelTable Travel { get; }
-
-    public bool UsesWaveforms { get; }
-
-    public PressureEvent Locate(Evidence evidence)
-    {
-        RegionFix? region = _plane.Locate(evidence.Arrivals, out string explanation);
-        PressureEventKind kind = evidence.Arrivals.Count < 3 ? PressureEventKind.Unconfirmed : PressureEventKind.Burst;
-        if (Site.KnownDraws.FirstOrDefault(draw => region?.Area.IsWithinDistance(new Point(draw.Position.XM, draw.Position.YM), draw.RadiusM) == true) is { } known)
-        {
-            (kind, explanation) = (PressureEventKind.KnownDraw, $"It comes from the known draw '{known.Name}'.");
-        }
-
-        return new PressureEvent(0, 0, kind, evidence.Arrivals, explanation) { Region = region };
+        return site with { WaveSpeed = speed, Bounds = bounds };
     }
 }

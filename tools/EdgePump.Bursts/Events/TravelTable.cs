@@ -1,3 +1,5 @@
+using EdgePump.Bursts.Pipes;
+
 namespace EdgePump.Bursts.Events;
 
 /// <summary>
@@ -7,6 +9,7 @@ namespace EdgePump.Bursts.Events;
 internal sealed class TravelTable
 {
     private const int PlaneCellsPerSide = 48;
+    private const int MostPlacesWithinPipes = 3000;
 
     public required IReadOnlyDictionary<string, float[]> TravelS { get; init; }
 
@@ -39,11 +42,31 @@ internal sealed class TravelTable
         };
     }
 
+    public static TravelTable AlongPipes(SensorNetwork network)
+    {
+        WaveGraph graph = network.Graph;
+        double spacingS = Math.Max(0.08, graph.Pipes.Sum(pipe => pipe.DelayS) / MostPlacesWithinPipes);
+        GraphPoint[] within = [.. from pipe in graph.Pipes.Index()
+            let parts = (int)Math.Ceiling(pipe.Item.DelayS / spacingS)
+            from part in Enumerable.Range(1, Math.Max(0, parts - 1))
+            select new GraphPoint(pipe.Index, (double)part / parts)];
+        float[] Times(TravelField field) =>
+            [.. Enumerable.Range(0, graph.NodeCount).Select(node => (float)field.At(node).TimeS), .. within.Select(point => (float)field.At(point).TimeS)];
+        return new TravelTable
+        {
+            TravelS = network.Sensors.ToDictionary(sensor => sensor.Id, sensor => Times(network.FieldOf(sensor.Id))),
+            PlaceOfSensor = network.Sensors.ToDictionary(sensor => sensor.Id, sensor => network.FieldOf(sensor.Id).Source),
+            Spread = Math.Min(0.7, 2 * network.Speeds.Spread),
+            PathSpread = 1.5 * PipeSpeeds.PipeToPipeSpread,
+            CoarsenessS = spacingS,
+        };
+    }
+
     /// <summary>The longest that a wave may take between two sensors; infinite where none passes.</summary>
     public double LongestS(string from, string to) => TravelS[to][PlaceOfSensor[from]] * (1 + Spread);
 
     /// <summary>The longest that a wave may take from this sensor to the furthest that it reaches.</summary>
-    public double ReachS(string from) => TravelS.Keys.Select(to => LongestS(from, to)).Where(double.IsFinite).Max();
+    public double ReachS(string from) => TravelS.Keys.Select(to => LongestS(from, to)).Where(double.IsFinite).DefaultIfEmpty().Max();
 
     /// <summary>How far the later arrival is from what a wave from the place would give: under 1 is a fit, below zero is early.</summary>
     public double Misfit(int place, double stretch, Arrival first, Arrival later)

@@ -59,6 +59,14 @@ public sealed record PressureLog(IReadOnlyList<Waveform> Records, bool HasTimest
         }
     }
 
+    /// <summary>The log mirrored below its highest value, so that rises are timed as drops are.</summary>
+    public PressureLog UpsideDown() => this with
+    {
+        Records = [.. from record in Records
+            let topM = 2 * record.PressuresM.Max()
+            select record with { PressuresM = [.. record.PressuresM.Select(pressureM => topM - pressureM)] }],
+    };
+
     internal static IEnumerable<Arrival> Detect(Waveform record, double minDropM = EdgeDetector.DefaultMinDropM)
     {
         var detector = new EdgeDetector();

@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Text.Json.Nodes;
 using EdgePump.Bursts;
 using EdgePump.Bursts.Files;
+using EdgePump.Bursts.Pipes;
 using EdgePump.Cli.Output;
 using EdgePump.Cli.Output.Charts;
 using EdgePump.Common;
@@ -14,6 +15,19 @@ internal sealed class LocateCommand : ICliCommand
     private readonly Command _command = new("locate", "Find bursts from arrival times or a pressure log.");
     private readonly Option<string> _geoJson = new("--geojson") { HelpName = "OUT", Description = "Write the result as GeoJSON." };
     private readonly Option<string> _map = new("--map") { HelpName = "OUT", Description = "Draw a map, as .png or .svg." };
+
+    private readonly Option<string> _bounds = new("--bounds")
+    {
+        HelpName = "X0,Y0,X1,Y1",
+        Description = "The service area, in the sensors' coordinates: metres, or longitude before latitude.",
+    };
+
+    private readonly Option<string> _draws = new("--known-draws")
+    {
+        HelpName = "FILE",
+        Description = "Table of places that take water suddenly, such as tanks: name, a place as for sensors, radius, max_flow.",
+    };
+
     private readonly SiteOptions _site;
     private readonly RecordOptions _record;
     private readonly TableOptions _tables;
@@ -22,8 +36,7 @@ internal sealed class LocateCommand : ICliCommand
     {
         _site = new SiteOptions(_command);
         _record = new RecordOptions(_command);
-        _command.Options.Add(_geoJson);
-        _command.Options.Add(_map);
+        Array.ForEach<Option>([_bounds, _draws, _geoJson, _map], _command.Options.Add);
         _tables = new TableOptions(_command);
     }
 
@@ -40,7 +53,7 @@ internal sealed class LocateCommand : ICliCommand
         bool areArrivals = _record.AreArrivals(parsed);
         CheckOutputs(parsed);
         TableReadOptions reading = _tables.Read(parsed, terminal);
-        var watch = new BurstWatch(_site.Read(parsed, reading, terminal));
+        var watch = new BurstWatch(ReadSite(parsed, reading, terminal));
         bool hasTimestamps = _record.Feed(watch, parsed, reading, terminal);
         watch.Assumptions.ToList().ForEach(terminal.Note);
 
@@ -70,7 +83,36 @@ internal sealed class LocateCommand : ICliCommand
         return ExitCode.Done;
     }
 
-    private string?[] Inputs(ParseResult parsed) => [.. _site.Inputs(parsed), .. _record.Inputs(parsed)];
+    private BurstSite ReadSite(ParseResult parsed, TableReadOptions reading, Terminal terminal)
+    {
+        BurstSite site = _site.Read(parsed, reading, terminal);
+        return site with
+        {
+            Bounds = ReadBounds(parsed, site.Projection),
+            KnownDraws = parsed.GetValue(_draws) is { } path
+                ? SensorFile.ReadKnownDraws(UserTable.Read(path, reading), site, SiteOptions.NodeIds(site.Network))
+                : [],
+        };
+    }
+
+    private MapBounds? ReadBounds(ParseResult parsed, LocalProjection? projection)
+    {
+        bool IsValid(double[] values) => values is [var x0, var y0, var x1, var y1] && x0 != x1 && y0 != y1
+            && values.All(value => Math.Abs(value) <= 1e8) && (projection is null || (Math.Abs(y0) <= 90 && Math.Abs(y1) <= 90));
+        string expected = projection is null
+            ? "two opposite corners in metres, such as -4000,-4000,6000,6000"
+            : "two opposite corners in degrees, longitude first, such as 139.6,35.6,139.8,35.7";
+        if (NumberList.Read(parsed, _bounds, ',', IsValid, expected) is not [var west, var south, var east, var north])
+        {
+            return null;
+        }
+
+        return MapBounds.Around(projection is null
+            ? [new SitePoint(west, south), new SitePoint(east, north)]
+            : [projection.ToMap(south, west), projection.ToMap(north, east)]);
+    }
+
+    private string?[] Inputs(ParseResult parsed) => [.. _site.Inputs(parsed), .. _record.Inputs(parsed), parsed.GetValue(_draws)];
 
     private void CheckOutputs(ParseResult parsed)
     {
@@ -95,8 +137,13 @@ internal sealed class LocateCommand : ICliCommand
 
         if (parsed.GetValue(_map) is { } path)
         {
-            using var map = new BurstMap(bursts.Count switch { 0 => "No burst", 1 => "One burst", _ => $"{bursts.Count} bursts" });
-            map.AddServiceArea(site.Bounds!);
+            string title = bursts.Count switch { 0 => "No burst", 1 => "One burst", _ => $"{bursts.Count} bursts" };
+            using var map = new BurstMap(title, site.Network is { } network ? new NetworkMap(network) : null);
+            if (site.Network is null)
+            {
+                map.AddServiceArea(site.Bounds!);
+            }
+
             foreach ((int index, PressureEvent burst) in bursts.Index())
             {
                 map.AddEvent(burst, bursts.Count > 1 ? $"Burst {index + 1}" : "");

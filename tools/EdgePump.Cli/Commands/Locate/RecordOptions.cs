@@ -47,7 +47,7 @@ internal sealed class RecordOptions
     };
 
     /// <summary>Gives the record to the watch. True when its times are timestamps.</summary>
-    public bool Feed(BurstWatch watch, ParseResult parsed, TableReadOptions reading, Terminal terminal)
+    public bool Feed(BurstWatch watch, ParseResult parsed, TableReadOptions reading, Terminal terminal, bool areRises = false)
     {
         double periodS = NumberList.One(parsed, _period, 0, 60, "s") ?? 0;
         double minDropM = NumberList.One(parsed, _minDrop, 0.01, 100, "m") ?? EdgeDetector.DefaultMinDropM;
@@ -63,7 +63,7 @@ internal sealed class RecordOptions
         }
 
         PressureLog log = PressureLog.Read(TimeSeriesTable.Read(parsed.GetRequiredValue(_pressures), reading), watch.Site.Sensors, terminal.Warn);
-        log.Replay(watch, minDropM, periodS);
+        (areRises ? log.UpsideDown() : log).Replay(watch, minDropM, periodS);
         return log.HasTimestamps;
     }
 }

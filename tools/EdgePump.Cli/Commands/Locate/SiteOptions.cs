@@ -2,73 +2,82 @@ using System.CommandLine;
 using EdgePump.Bursts;
 using EdgePump.Bursts.Files;
 using EdgePump.Cli.Output;
+using EdgePump.Common;
+using EdgePump.Hydraulics;
 using EdgePump.Tables;
 
 namespace EdgePump.Cli.Commands.Locate;
 
-/// <summary>The options that describe a district: its sensors, wave speeds and service area.</summary>
+/// <summary>The options that describe a district: its sensors, its network if there is one, and its wave speeds.</summary>
 internal sealed class SiteOptions
 {
     private readonly Option<string> _sensors = new("--sensors")
     {
         HelpName = "FILE",
         Description = "Table of id,x,y in metres, or id,lat,lon, or id,node with a network.",
-        Required = true,
     };
+
+    private readonly Option<string> _network = new("--network") { HelpName = "NET.inp", Description = "The pipes, as an EPANET file." };
 
     private readonly Option<string> _waveSpeed = new("--wave-speed")
     {
         HelpName = "A[:B]",
-        Description = "Wave speed in m/s, or its range. One value stands for 10 % either way.",
+        Description = "Wave speed in m/s, or its range: in the pipes with a network, else as the crow flies.",
     };
 
-    private readonly Option<string> _bounds = new("--bounds")
+    private readonly Option<string> _pipes = new("--pipes")
     {
-        HelpName = "X0,Y0,X1,Y1",
-        Description = "The service area, in the sensors' coordinates: metres, or longitude before latitude.",
+        HelpName = "FILE",
+        Description = "Table of link,material or link,wave_speed, for pipes that differ.",
     };
 
-    public SiteOptions(Command command) => Array.ForEach<Option>([_sensors, _waveSpeed, _bounds], command.Options.Add);
+    public SiteOptions(Command command, bool needsSensors = true)
+    {
+        _sensors.Required = needsSensors;
+        Array.ForEach<Option>([_sensors, _network, _waveSpeed, _pipes], command.Options.Add);
+    }
 
-    public IEnumerable<string?> Inputs(ParseResult parsed) => [parsed.GetValue(_sensors)];
+    public IEnumerable<string?> Inputs(ParseResult parsed) => [parsed.GetValue(_sensors), parsed.GetValue(_network), parsed.GetValue(_pipes)];
+
+    public static IReadOnlyCollection<string>? NodeIds(PipeNetwork? network) => network?.Nodes.Select(node => node.Id).ToList();
 
     public BurstSite Read(ParseResult parsed, TableReadOptions reading, Terminal terminal)
     {
-        WaveSpeedRange? speed = ReadWaveSpeed(parsed, terminal);
-        BurstSite site = SensorFile.Read(UserTable.Read(parsed.GetRequiredValue(_sensors), reading));
-        return site with { WaveSpeed = speed, Bounds = ReadBounds(parsed, site.Projection) };
-    }
-
-    private WaveSpeedRange? ReadWaveSpeed(ParseResult parsed, Terminal terminal)
-    {
-        double[]? speeds = NumberList.Read(
-            parsed, _waveSpeed, ':',
-            values => values.Length <= 2 && values[0] <= values[^1] && values[0] >= WaveSpeedRange.SlowestMs && values[^1] <= WaveSpeedRange.FastestMs,
-            $"a speed such as 1000 or a rising range such as 620:800, within {WaveSpeedRange.SlowestMs} to {WaveSpeedRange.FastestMs} m/s");
-        if (speeds is [var only])
+        double[]? speedsMs = ReadWaveSpeed(parsed);
+        PipeNetwork? network = parsed.GetValue(_network) is { } path ? InpFile.Read(path) : null;
+        network?.ReadWarnings.ToList().ForEach(terminal.Warn);
+        BurstSite site = parsed.GetValue(_sensors) is { } sensors ? SensorFile.Read(UserTable.Read(sensors, reading), NodeIds(network)) : new([]);
+        if (network is null)
         {
-            WaveSpeedRange range = WaveSpeedRange.Around(only);
-            terminal.Note($"One wave speed was given: assumed {range.MinMs:0} to {range.MaxMs:0} m/s.");
-            return range;
+            return parsed.GetValue(_pipes) is null
+                ? site with { WaveSpeed = StraightLineRange(speedsMs, terminal) }
+                : throw new InputException("--pipes needs --network.");
         }
 
-        return speeds is null ? null : new WaveSpeedRange(speeds[0], speeds[1]);
-    }
-
-    private MapBounds? ReadBounds(ParseResult parsed, LocalProjection? projection)
-    {
-        bool IsValid(double[] values) => values is [var x0, var y0, var x1, var y1] && x0 != x1 && y0 != y1
-            && values.All(value => Math.Abs(value) <= 1e8) && (projection is null || (Math.Abs(y0) <= 90 && Math.Abs(y1) <= 90));
-        string expected = projection is null
-            ? "two opposite corners in metres, such as -4000,-4000,6000,6000"
-            : "two opposite corners in degrees, longitude first, such as 139.6,35.6,139.8,35.7";
-        if (NumberList.Read(parsed, _bounds, ',', IsValid, expected) is not [var west, var south, var east, var north])
+        site = site with { Network = network, PipeWaveSpeedMs = speedsMs?.Average() };
+        if (speedsMs is [var least, var most])
         {
-            return null;
+            // The range stands for about one and a half standard deviations either way.
+            site = site with { PipeWaveSpeedUncertainty = Math.Clamp(Math.Log(most / least) / 3, 0.01, 1) };
         }
 
-        return MapBounds.Around(projection is null
-            ? [new SitePoint(west, south), new SitePoint(east, north)]
-            : [projection.ToMap(south, west), projection.ToMap(north, east)]);
+        return parsed.GetValue(_pipes) is { } pipes ? site with { WaveSpeedByPipeMs = PipeSpeedFile.Read(UserTable.Read(pipes, reading), network) } : site;
     }
+
+    private static WaveSpeedRange? StraightLineRange(double[]? speedsMs, Terminal terminal)
+    {
+        if (speedsMs is null || speedsMs[0] < speedsMs[^1])
+        {
+            return speedsMs is null ? null : new WaveSpeedRange(speedsMs[0], speedsMs[1]);
+        }
+
+        WaveSpeedRange range = WaveSpeedRange.Around(speedsMs[0]);
+        terminal.Note($"One wave speed was given: assumed {range.MinMs:0} to {range.MaxMs:0} m/s.");
+        return range;
+    }
+
+    private double[]? ReadWaveSpeed(ParseResult parsed) => NumberList.Read(
+        parsed, _waveSpeed, ':',
+        values => values.Length <= 2 && values[0] <= values[^1] && values[0] >= WaveSpeedRange.SlowestMs && values[^1] <= WaveSpeedRange.FastestMs,
+        $"a speed such as 1000 or a rising range such as 620:800, within {WaveSpeedRange.SlowestMs} to {WaveSpeedRange.FastestMs} m/s");
 }

@@ -1,4 +1,5 @@
 using EdgePump.Bursts;
+using EdgePump.Bursts.Pipes;
 using NetTopologySuite.Geometries.Utilities;
 using ScottPlot;
 using Geometry = NetTopologySuite.Geometries.Geometry;
@@ -7,11 +8,17 @@ using Polygon = NetTopologySuite.Geometries.Polygon;
 namespace EdgePump.Cli.Output.Charts;
 
 /// <summary>A map of a site, built up in layers from the bottom: pipes, events, sensors, marks.</summary>
-internal sealed class BurstMap(string title) : IDisposable
+internal sealed class BurstMap : IDisposable
 {
     private readonly HashSet<string> _legend = [];
 
-    public Plot Plot { get; } = ChartStyle.CreateMap(title);
+    public BurstMap(string title, NetworkMap? network = null)
+    {
+        Plot = network is { IsInMetres: false } ? ChartStyle.CreateMap(title, "x of the network file", "y") : ChartStyle.CreateMap(title);
+        AddPipes(network?.Paths ?? []);
+    }
+
+    public Plot Plot { get; }
 
     public void Dispose() => Plot.Dispose();
 

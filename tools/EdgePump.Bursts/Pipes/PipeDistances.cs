@@ -1,0 +1,53 @@
+namespace EdgePump.Bursts.Pipes;
+
+/// <summary>Metres along the pipes from one place, as far as a limit. Anything further is at the limit.</summary>
+internal sealed class PipeDistances
+{
+    private readonly WaveGraph _graph;
+    private readonly GraphPoint? _start;
+    private readonly double _limitM;
+    private readonly Dictionary<int, double> _toNodeM = [];
+
+    public PipeDistances(WaveGraph graph, GraphPoint start, double limitM = double.PositiveInfinity)
+    {
+        (_graph, _start, _limitM) = (graph, start, limitM);
+        WavePipe pipe = graph.Pipes[start.Pipe];
+        Search(new PriorityQueue<int, double>([(pipe.From, start.Along * pipe.LengthM), (pipe.To, (1 - start.Along) * pipe.LengthM)]));
+    }
+
+    public PipeDistances(WaveGraph graph, int node, double limitM = double.PositiveInfinity)
+    {
+        (_graph, _limitM) = (graph, limitM);
+        Search(new PriorityQueue<int, double>([(node, 0)]));
+    }
+
+    public double ToM(int node) => _toNodeM.GetValueOrDefault(node, _limitM);
+
+    public double ToM(GraphPoint point)
+    {
+        WavePipe pipe = _graph.Pipes[point.Pipe];
+        double directM = _start?.Pipe == point.Pipe ? Math.Abs(_start.Value.Along - point.Along) * pipe.LengthM : _limitM;
+        return Math.Min(directM, Math.Min(ToM(pipe.From) + (point.Along * pipe.LengthM), ToM(pipe.To) + ((1 - point.Along) * pipe.LengthM)));
+    }
+
+    private void Search(PriorityQueue<int, double> queue)
+    {
+        while (queue.TryDequeue(out int node, out double distanceM) && distanceM < _limitM)
+        {
+            if (!_toNodeM.TryAdd(node, distanceM))
+            {
+                continue;
+            }
+
+            foreach (Coupling coupling in _graph.Couplings[node])
+            {
+                queue.Enqueue(coupling.Node, distanceM);
+            }
+
+            foreach (int pipe in _graph.PipesAt[node])
+            {
+                queue.Enqueue(_graph.Pipes[pipe].OtherEnd(node), distanceM + _graph.Pipes[pipe].LengthM);
+            }
+        }
+    }
+}

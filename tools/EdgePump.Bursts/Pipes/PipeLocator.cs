@@ -1,0 +1,73 @@
+using EdgePump.Bursts.Events;
+using EdgePump.Bursts.Waves;
+using NetTopologySuite.Geometries;
+
+namespace EdgePump.Bursts.Pipes;
+
+/// <summary>A place along the pipes, how it was found, and the known draw that it fits, if any.</summary>
+internal sealed record PipeAnswer(PipeFix Fix, string Explanation, KnownDraw? Draw);
+
+/// <summary>Locates along the pipes: from the arrivals, and then from the waveforms where the model can reproduce them.</summary>
+internal sealed class PipeLocator(SensorNetwork network)
+{
+    private const double LeastExplained = 0.5;
+    private const double SecondsPerHour = 3600;
+
+    // A draw happens every day and a burst at that spot almost never, so a modest chance is enough to blame the draw.
+    private const double LeastDrawProbability = 0.05;
+
+    private readonly WaveformSearch _waveforms = new(network.Graph, network.FieldOf, network.Speeds.Spread);
+
+    /// <summary>Null, with the reason, when the evidence points nowhere.</summary>
+    public PipeAnswer? Locate(Evidence evidence, out string whyNot)
+    {
+        var timing = new ArrivalLikelihood(evidence, network.FieldOf);
+        var arrivals = new ArrivalSearch(network.Graph, timing, network.Speeds.Spread);
+        WaveformMatch? tried = evidence.Waveforms.Count > 1 ? _waveforms.Match(evidence, arrivals, timing) : null;
+        WaveformMatch? match = tried?.Explained >= LeastExplained ? tried : null;
+
+        Posterior posterior = match?.Posterior ?? arrivals.Posterior;
+        List<PipeShare> set = posterior.NinetyPercentSet();
+        Hypothesis best = posterior.Best([.. set.Select(share => share.Pipe)]);
+        timing.MoveTo(network.Graph.PointOf(best.Cell), 0, 0.01);
+        List<string> ignored = [.. evidence.Arrivals.Zip(timing.AreWrong(best.SpeedFactor)).Where(each => each.Second).Select(each => each.First.Sensor)];
+        if (match is null && evidence.Arrivals.Count - ignored.Count < Math.Max(2, (evidence.Arrivals.Count + 1) / 2))
+        {
+            whyNot = evidence.Arrivals.Count < 2
+                ? $"Only sensor {evidence.First.Sensor} felt it; locating along the pipes needs two."
+                : "The arrival times fit no place on the network. Check the clocks, the sensors' nodes and the wave speed.";
+            return null;
+        }
+
+        whyNot = "";
+        PipeFix fix = Describe(set, best) with { UsedWaveforms = match is not null, FlowM3h = match?.FlowM3s * SecondsPerHour ?? double.NaN, IgnoredSensors = ignored };
+        string explanation = match is not null ? $"Located along the pipes from the waveforms, of which the model explains {100 * match.Explained:0} %."
+            : $"Located along the pipes from the arrival times at {evidence.Arrivals.Count - ignored.Count} sensors"
+                + (tried is null ? "." : "; the model does not reproduce the waveforms.");
+        return new PipeAnswer(fix, explanation, network.KnownDraws.FirstOrDefault(draw => Fits(draw, posterior, fix)));
+    }
+
+    private bool Fits(KnownDraw draw, Posterior posterior, PipeFix fix)
+    {
+        var distances = new PipeDistances(network.Graph, network.IndexOf(draw.Node!), draw.RadiusM);
+        double probability = posterior.Cells().Where(cell => distances.ToM(network.Graph.PointOf(cell.Cell)) < draw.RadiusM).Sum(cell => cell.Probability);
+        return probability >= LeastDrawProbability && !(fix.FlowM3h > draw.MaxFlowM3h);
+    }
+
+    private PipeFix Describe(List<PipeShare> set, Hypothesis best)
+    {
+        List<CandidatePipe> candidates = [.. from share in set
+            let pipe = network.ModelPipe(share.Pipe)
+            select new CandidatePipe(pipe.Id, share.Probability, pipe.LengthM, share.FromAlong * pipe.LengthM, share.ToAlong * pipe.LengthM, NetworkMap.PathOf(pipe))];
+        GraphPoint point = network.Graph.PointOf(best.Cell);
+        Hydraulics.Pipe bestPipe = network.ModelPipe(point.Pipe);
+        double offsetM = point.Along * bestPipe.LengthM;
+        (Geometry area, double areaKm2) = network.Map.Strip(candidates.Select(pipe => pipe.Path));
+        return new PipeFix(new PipePlace(bestPipe.Id, offsetM, NetworkMap.PositionOn(bestPipe, offsetM)), candidates)
+        {
+            Area = area,
+            AreaKm2 = areaKm2,
+            WaveSpeedFactor = best.SpeedFactor,
+        };
+    }
+}

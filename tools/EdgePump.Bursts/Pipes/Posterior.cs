@@ -1,0 +1,92 @@
+namespace EdgePump.Bursts.Pipes;
+
+/// <summary>One pipe's share of a posterior, and the part of it that holds nearly all of that share.</summary>
+internal sealed record PipeShare(int Pipe, double Probability, double FromAlong, double ToAlong);
+
+/// <summary>Where along the pipes a burst is, given that every metre was equally likely before.</summary>
+internal sealed class Posterior(WaveGraph graph)
+{
+    private const double SetProbability = 0.9;
+    private const double TieRatio = 0.98;
+    private const int MedoidSamples = 21;
+
+    // Beyond this a crew is in the wrong street, and further is no worse.
+    private const double WorstMissM = 1500;
+
+    private readonly Dictionary<int, (double LogDensity, double SpeedStep)> _cells = [];
+
+    /// <summary>Adds a cell with its log likelihood at each of these steps of wave speed.</summary>
+    public void Add(int cell, ReadOnlySpan<int> speedSteps, ReadOnlySpan<double> logFits)
+    {
+        double peak = System.Numerics.Tensors.TensorPrimitives.Max(logFits), total = 0, steps = 0;
+        for (int index = 0; index < logFits.Length; index++)
+        {
+            double weight = Math.Exp(logFits[index] - peak);
+            (total, steps) = (total + weight, steps + (weight * speedSteps[index]));
+        }
+
+        _cells[cell] = (peak + Math.Log(total), steps / total);
+    }
+
+    /// <summary>Each cell with its probability, in the order of the cells.</summary>
+    public List<(int Cell, double Probability)> Cells()
+    {
+        double peak = _cells.Values.Max(cell => cell.LogDensity);
+        List<(int Cell, double Mass)> masses = [.. _cells.OrderBy(cell => cell.Key)
+            .Select(cell => (cell.Key, Math.Exp(cell.Value.LogDensity - peak) * graph.CellLengthM(cell.Key)))];
+        double total = masses.Sum(cell => cell.Mass);
+        return masses.ConvertAll(cell => (cell.Cell, cell.Mass / total));
+    }
+
+    /// <summary>The shortest set of whole pipes with nine tenths of the probability, and every pipe that ties with its last.</summary>
+    public List<PipeShare> NinetyPercentSet()
+    {
+        double Density(PipeShare share) => share.Probability / graph.Pipes[share.Pipe].LengthM;
+        List<PipeShare> set = [];
+        double held = 0, leastDensity = 0;
+        foreach (PipeShare share in Cells().GroupBy(cell => graph.PointOf(cell.Cell).Pipe).Select(ShareOf).OrderByDescending(Density))
+        {
+            if (held >= SetProbability && Density(share) < TieRatio * leastDensity)
+            {
+                break;
+            }
+
+            leastDensity = held < SetProbability ? Density(share) : leastDensity;
+            held += share.Probability;
+            set.Add(share);
+        }
+
+        return [.. set.OrderByDescending(share => share.Probability)];
+    }
+
+    /// <summary>The place on the given pipes with the least expected miss along the pipes, and the wave speed that fits there.</summary>
+    public Hypothesis Best(IReadOnlyCollection<int> pipes)
+    {
+        List<int> samples = [];
+        double passed = 0;
+        foreach ((int cell, double probability) in Cells())
+        {
+            for (passed += probability; passed * MedoidSamples > samples.Count + 0.5;)
+            {
+                samples.Add(cell);
+            }
+        }
+
+        double ExpectedMissM(int cell)
+        {
+            var distances = new PipeDistances(graph, graph.PointOf(cell), WorstMissM);
+            return samples.Sum(sample => distances.ToM(graph.PointOf(sample)));
+        }
+
+        int best = samples.Distinct().Where(cell => pipes.Contains(graph.PointOf(cell).Pipe)).MinBy(ExpectedMissM);
+        return new Hypothesis(best, (int)Math.Round(_cells[best].SpeedStep));
+    }
+
+    private PipeShare ShareOf(IGrouping<int, (int Cell, double Probability)> pipe)
+    {
+        double peak = pipe.Max(cell => cell.Probability);
+        List<int> likely = [.. pipe.Where(cell => cell.Probability >= peak / 20).Select(cell => cell.Cell - graph.FirstCell(pipe.Key))];
+        double cells = graph.CellsIn(pipe.Key);
+        return new PipeShare(pipe.Key, pipe.Sum(cell => cell.Probability), likely[0] / cells, (likely[^1] + 1) / cells);
+    }
+}

@@ -81,7 +81,7 @@ internal sealed class BrokerListener(BrokerOptions broker, Action<string, string
                 refused("size", $"{from} was disconnected: it announced a packet above {BrokerOptions.LargestPacketBytes} bytes."));
             using var adapter = new MqttChannelAdapter(channel, new MqttPacketFormatterAdapter(new MqttBufferWriter(256, 4096)), logger);
             adapter.AllowPacketFragmentation = false;
-            await (ClientHandler?.Invoke(adapter) ?? Task.CompletedTask);
+            await (ClientHandler?.Invoke(new NamingAdapter(adapter)) ?? Task.CompletedTask);
         }
         catch (Exception failure) when (failure is AuthenticationException or IOException or SocketException or OperationCanceledException)
         {

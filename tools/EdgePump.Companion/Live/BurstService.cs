@@ -17,6 +17,7 @@ internal sealed class BurstService
     private readonly TimeProvider _time;
     private readonly WaveformAssembler _waveforms = new();
     private readonly Channel<Action> _reports = Channel.CreateBounded<Action>(MostWaiting);
+    private readonly OrderedDictionary<(string Sensor, double TimeS), EventKey> _keys = [];
     private readonly Dictionary<(string Station, string Sensor), Listener> _sensors;
 
     public BurstService(BurstSite site, TimeProvider time)
@@ -48,8 +49,7 @@ internal sealed class BurstService
                     (happened.Number("onset_uncertainty_ms") ?? 0) / 1000,
                     (happened.ClockUncertaintyMs ?? 0) / 1000,
                     happened.Number("drop_m") ?? double.NaN);
-                Queue(() => _watch.Add(drop));
-                Queue(() => AddWhole(_waveforms.Add(happened.Key, drop)));
+                Queue(() => AddDrop(happened.Key, drop));
                 break;
             case "pump_start" or "pump_stop" or "valve_move" or "speed_move" when AtStation(happened.Station) is { } sensor:
                 Queue(() => _watch.Add(new StationAction(sensor.Id, timeS, happened.Kind)));
@@ -93,6 +93,9 @@ internal sealed class BurstService
         return _watch.Update(nowS);
     }
 
+    /// <summary>The event behind an arrival. For the thread that updates.</summary>
+    public EventKey? KeyOf(Arrival drop) => _keys.TryGetValue((drop.Sensor, drop.TimeS), out EventKey key) ? key : null;
+
     private Listener? Find(string station, string sensor) => _sensors.GetValueOrDefault((station, sensor));
 
     private Listener? AtStation(string station) => Find(station, SensorIds.Discharge) ?? Find(station, SensorIds.End);
@@ -119,6 +122,16 @@ internal sealed class BurstService
     {
         (sensor.HeardS, sensor.IsListening) = (timeS, isListening);
         _watch.SetListening(sensor.Id, timeS, isListening);
+    }
+
+    private void AddDrop(EventKey key, Arrival drop)
+    {
+        if (_watch.Add(drop) && _keys.TryAdd((drop.Sensor, drop.TimeS), key) && _keys.Count > BurstWatch.MostReportsKept)
+        {
+            _keys.RemoveAt(0);
+        }
+
+        AddWhole(_waveforms.Add(key, drop));
     }
 
     private void AddWhole(Waveform? waveform)

@@ -1,0 +1,117 @@
+using EdgePump.Companion.Audit;
+using EdgePump.Companion.Storage;
+
+namespace EdgePump.Companion.Alarms;
+
+/// <summary>The open alarms. They live in memory, so they can be raised and seen even while the store cannot be written.</summary>
+internal sealed class AlarmBoard
+{
+    private const int LongestText = 500;
+
+    private readonly string _site;
+    private readonly AuditTrail _audit;
+    private readonly TimeProvider _time;
+    private readonly Lock _lock = new();
+    private readonly Dictionary<AlarmKey, Alarm> _open = [];
+    private long _lastId;
+
+    public AlarmBoard(Store store, AuditTrail audit, TimeProvider time)
+    {
+        (_site, _audit, _time) = (store.Site, audit, time);
+        Table = new ReportTable<Alarm>(store, "alarms");
+        _lastId = Table.LastId();
+        Table.Open().ForEach(alarm => _open[alarm.Key] = alarm);
+    }
+
+    /// <summary>Raised in the order of the changes, under the board's lock: a listener must not block.</summary>
+    public event Action<Alarm>? Changed;
+
+    public ReportTable<Alarm> Table { get; }
+
+    /// <summary>Unacknowledged first, then the worst, then the newest.</summary>
+    public IReadOnlyList<Alarm> Open
+    {
+        get
+        {
+            lock (_lock)
+            {
+                return [.. _open.Values.OrderBy(alarm => alarm.Acknowledged).ThenByDescending(alarm => (alarm.Severity, alarm.Id))];
+            }
+        }
+    }
+
+    public Alarm? FindOpen(AlarmKey key)
+    {
+        lock (_lock)
+        {
+            return _open.GetValueOrDefault(key);
+        }
+    }
+
+    /// <summary>Raising an active alarm again only updates its message. One that comes back before anyone saw it stays one alarm.</summary>
+    public void Raise(AlarmKey key, AlarmSeverity severity, string message, long? tMs = null, bool clearsOnAcknowledge = false)
+    {
+        message = PlainText.Line(message, LongestText);
+        lock (_lock)
+        {
+            if (_open.GetValueOrDefault(key) is not { } old)
+            {
+                var raised = new Alarm(++_lastId, _site, key.Kind, key.Station, key.Subject, severity, message, tMs ?? _time.NowMs());
+                Publish(raised with { ClearsOnAcknowledge = clearsOnAcknowledge });
+            }
+            else if (!old.Active || old.Message != message || old.Severity != severity)
+            {
+                Publish(old with { Message = message, Severity = severity, ClearedTMs = null, Count = old.Count + (old.Active ? 0 : 1) });
+            }
+        }
+    }
+
+    public void Clear(AlarmKey key, long? tMs = null)
+    {
+        lock (_lock)
+        {
+            if (_open.GetValueOrDefault(key) is { Active: true } alarm)
+            {
+                Publish(alarm with { ClearedTMs = tMs ?? _time.NowMs() });
+            }
+        }
+    }
+
+    /// <summary>Null when no open alarm has this id. A second acknowledgement changes nothing.</summary>
+    public Alarm? Acknowledge(long id, string by, string? note)
+    {
+        lock (_lock)
+        {
+            Alarm? alarm = _open.Values.FirstOrDefault(open => open.Id == id);
+            if (alarm is null or { Acknowledged: true })
+            {
+                return alarm;
+            }
+
+            long nowMs = _time.NowMs();
+            note = string.IsNullOrWhiteSpace(note) ? null : PlainText.Line(note, LongestText);
+            _audit.Add(new AuditEntry(nowMs, by, "acknowledge", alarm.Station, $"{alarm.Kind} (alarm {id})", Detail: note));
+            return Publish(alarm with
+            {
+                AcknowledgedTMs = nowMs,
+                AcknowledgedBy = by,
+                Note = note,
+                ClearedTMs = alarm.ClearedTMs ?? (alarm.ClearsOnAcknowledge ? nowMs : null),
+            });
+        }
+    }
+
+    private Alarm Publish(Alarm changed)
+    {
+        Alarm alarm = changed with { Revision = changed.Revision + 1, ChangedTMs = _time.NowMs() };
+        _open[alarm.Key] = alarm;
+        if (!alarm.Open)
+        {
+            _open.Remove(alarm.Key);
+        }
+
+        Table.Save(alarm, alarm.Station, alarm.Open);
+        Changed?.Invoke(alarm);
+        return alarm;
+    }
+}

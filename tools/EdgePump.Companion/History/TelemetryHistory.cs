@@ -1,0 +1,108 @@
+using System.Data.Common;
+using EdgePump.Companion.Stations;
+using EdgePump.Companion.Storage;
+
+namespace EdgePump.Companion.History;
+
+/// <summary>The value of each member is its period in seconds.</summary>
+internal enum Resolution
+{
+    Raw = 0,
+    Minute = 60,
+    Hour = 3600,
+}
+
+/// <summary>One sample, or the mean and range of the period that starts at the time. NaN is a gap.</summary>
+internal sealed record TrendRow(long TMs, double[] Mean, double[] Min, double[] Max);
+
+/// <summary>The stored telemetry. Samples are gathered in memory, and written together by <see cref="FlushAsync"/>.</summary>
+internal sealed class TelemetryHistory(Store store, Retention retention, TimeProvider time)
+{
+    public const int MostRows = 200_000;
+
+    private const int MostUnwritten = 300_000;
+    private const long LargestClockErrorMs = 30_000;
+
+    private static readonly string Insert = $"""
+        INSERT INTO telemetry (site, station, t_ms, {string.Join(", ", Signal.All.Select(signal => signal.Name))})
+        VALUES (@site, {Sql.Placeholders(Signal.All.Count + 2)}) ON CONFLICT DO NOTHING
+        """;
+
+    private readonly Lock _lock = new();
+    private List<(string Station, long TMs, Telemetry Values)> _unwritten = [];
+
+    /// <summary>Under the station's own time, or the companion's when the station has none or is far off.</summary>
+    public void Add(string station, Telemetry telemetry)
+    {
+        long nowMs = time.NowMs();
+        Add(station, telemetry.TMs is { } tMs && Math.Abs(tMs - nowMs) <= LargestClockErrorMs ? tMs : nowMs, telemetry);
+    }
+
+    public void Add(string station, long tMs, Telemetry telemetry)
+    {
+        lock (_lock)
+        {
+            if (_unwritten.Count < MostUnwritten)
+            {
+                _unwritten.Add((station, tMs, telemetry));
+            }
+        }
+    }
+
+    /// <summary>Samples that the store cannot take are dropped: events come first, and the store reports its own trouble.</summary>
+    public async Task FlushAsync()
+    {
+        Task writing;
+        lock (_lock)
+        {
+            List<(string Station, long TMs, Telemetry Values)> samples = _unwritten;
+            _unwritten = [];
+            writing = samples.Count == 0 && store.Problem is not null
+                ? Task.CompletedTask
+                : store.WriteAsync(sql => sql.ExecuteMany(Insert, samples.Select(Row)));
+        }
+
+        await writing.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+    }
+
+    /// <summary>The finest resolution that is still kept for this span, and gives a few thousand rows at most.</summary>
+    public Resolution ResolutionFor(long fromTMs, long toTMs)
+    {
+        TimeSpan span = TimeSpan.FromMilliseconds(toTMs - fromTMs), age = TimeSpan.FromMilliseconds(time.NowMs() - fromTMs);
+        return span <= TimeSpan.FromHours(2) && age <= retention.Raw ? Resolution.Raw
+            : span <= TimeSpan.FromDays(4) && age <= retention.Minutes ? Resolution.Minute
+            : Resolution.Hour;
+    }
+
+    /// <summary>From <paramref name="fromTMs"/> up to but not including <paramref name="toTMs"/>, with a value per signal in each row.</summary>
+    public async Task<List<TrendRow>> ReadAsync(
+        string station, IReadOnlyList<Signal> signals, long fromTMs, long toTMs, Resolution resolution, int limit = MostRows)
+    {
+        if (resolution == Resolution.Raw && store.Problem is null)
+        {
+            await FlushAsync();
+        }
+
+        return await store.ReadAsync(sql => Read(sql, station, signals, fromTMs, toTMs, resolution).Take(limit).ToList());
+    }
+
+    public static IEnumerable<TrendRow> Read(Sql sql, string station, IReadOnlyList<Signal> signals, long fromTMs, long toTMs, Resolution resolution)
+    {
+        bool isRaw = resolution == Resolution.Raw;
+        string[] suffixes = isRaw ? [""] : ["", "_min", "_max"];
+        string columns = string.Concat(from suffix in suffixes from signal in signals select $", {signal.Name}{suffix}");
+        return sql.Stream(
+            $"SELECT t_ms{columns} FROM {RollUps.Rows(resolution)} AND station = @p0 AND t_ms >= @p1 AND t_ms < @p2 ORDER BY t_ms",
+            row =>
+            {
+                double[] mean = Values(row, 0, signals.Count);
+                return new TrendRow(row.GetInt64(0), mean, isRaw ? mean : Values(row, 1, signals.Count), isRaw ? mean : Values(row, 2, signals.Count));
+            },
+            station, fromTMs, toTMs);
+    }
+
+    private static double[] Values(DbDataReader row, int group, int count) => [.. Enumerable.Range(1 + (group * count), count).Select(row.NumberOrNaN)];
+
+    private static object?[] Row((string Station, long TMs, Telemetry Values) sample) =>
+        [sample.Station, sample.TMs, .. Signal.All.Select(signal => (object?)signal.Of(sample.Values))];
+}

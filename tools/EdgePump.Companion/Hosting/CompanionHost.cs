@@ -1,0 +1,124 @@
+using EdgePump.Bursts;
+using EdgePump.Companion.Broker;
+using EdgePump.Companion.History;
+using EdgePump.Companion.Live;
+using EdgePump.Companion.Located;
+using EdgePump.Companion.Messaging;
+using EdgePump.Companion.Security;
+using EdgePump.Companion.Sites;
+using EdgePump.Companion.Storage;
+using EdgePump.Companion.Web;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+
+namespace EdgePump.Companion.Hosting;
+
+/// <summary>The whole companion, running: store, broker or its client, live services and web server.</summary>
+public sealed class CompanionHost : IAsyncDisposable
+{
+    private readonly Stack<Func<ValueTask>> _stops = new();
+    private WebApplication _app = null!;
+
+    private CompanionHost()
+    {
+    }
+
+    /// <summary>Every new or revised pressure event, on the thread that locates.</summary>
+    public event Action<PressureEvent>? PressureEventChanged;
+
+    public IServiceProvider Services => _app.Services;
+
+    public IReadOnlyList<string> WebUrls => [.. _app.Urls];
+
+    public IMessageBus Bus => Get<IMessageBus>();
+
+    /// <summary>Null on an <see cref="InMemoryBus"/>.</summary>
+    public BrokerAddress? Broker => (Bus as EmbeddedBroker)?.Address ?? Get<Exposure>().OutsideBroker;
+
+    /// <summary>An outside broker that is away does not stop the start: the companion keeps trying, and says so in its health.</summary>
+    public static async Task<CompanionHost> StartAsync(CompanionOptions options, CancellationToken cancellation = default)
+    {
+        var host = new CompanionHost();
+        try
+        {
+            await host.RunAsync(options, cancellation);
+            return host;
+        }
+        catch
+        {
+            await host.DisposeAsync();
+            throw;
+        }
+    }
+
+    /// <summary>Stops in the reverse order of the start, so that all that was received is stored.</summary>
+    public async ValueTask DisposeAsync()
+    {
+        while (_stops.TryPop(out Func<ValueTask>? stop))
+        {
+            await stop();
+        }
+    }
+
+    internal T Get<T>()
+        where T : notnull => Services.GetRequiredService<T>();
+
+    private async Task RunAsync(CompanionOptions options, CancellationToken cancellation)
+    {
+        var data = new DataFolder(options.DataFolder);
+        var exposure = new Exposure(options, data);
+        var log = new LineLogger(options.Log, options.Time);
+        Keep(data.Claim());
+        Store store = Keep(data.OpenStore(options.Site, log, claimSite: true));
+
+        WebApplicationBuilder builder = WebSetup.CreateBuilder(exposure, data, log);
+        builder.Services.AddCompanion(options, exposure, store);
+        options.ConfigureServices?.Invoke(builder.Services);
+        _app = builder.Build();
+        _stops.Push(_app.DisposeAsync);
+        exposure.RequireAccounts(Get<AccountBook>());
+        _app.UseCompanion(options.Site);
+
+        // Every service subscribes before the bus starts, because a kept session delivers at once.
+        _ = Get<IEnumerable<IHostedService>>();
+        Get<BurstLocating>().Changed += happened => PressureEventChanged?.Invoke(happened);
+        Get<CoreServices>().Assumptions.ToList().ForEach(log.Note);
+        _stops.Push(() => new ValueTask(Get<TelemetryHistory>().FlushAsync()));
+        await StartBusAsync(cancellation);
+        await StartWebAsync(cancellation);
+    }
+
+    private async Task StartBusAsync(CancellationToken cancellation)
+    {
+        if (Bus is IAsyncDisposable network)
+        {
+            _stops.Push(network.DisposeAsync);
+            await (Bus is EmbeddedBroker own ? own.StartAsync() : ((MqttBus)Bus).StartAsync()).WaitAsync(cancellation);
+        }
+    }
+
+    private async Task StartWebAsync(CancellationToken cancellation)
+    {
+        _stops.Push(() => new ValueTask(_app.StopAsync(CancellationToken.None)));
+        try
+        {
+            await _app.StartAsync(cancellation);
+        }
+        catch (Exception failure) when (failure is IOException or System.Net.Sockets.SocketException)
+        {
+            throw new CannotCompleteException($"The web server cannot listen. {failure.Message} Choose another address with --urls.", failure);
+        }
+    }
+
+    private T Keep<T>(T resource)
+        where T : IDisposable
+    {
+        _stops.Push(() =>
+        {
+            resource.Dispose();
+            return ValueTask.CompletedTask;
+        });
+        return resource;
+    }
+}

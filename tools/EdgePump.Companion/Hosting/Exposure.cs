@@ -1,0 +1,64 @@
+using System.Net;
+using System.Security.Cryptography.X509Certificates;
+using EdgePump.Companion.Messaging;
+using EdgePump.Companion.Security;
+using EdgePump.Companion.Sites;
+using EdgePump.Companion.Web;
+
+namespace EdgePump.Companion.Hosting;
+
+/// <summary>Where the companion listens and connects. Anything beyond loopback is refused without TLS and accounts.</summary>
+internal sealed class Exposure
+{
+    private const string Remedy = "Run 'edgepump security init' first.";
+
+    public Exposure(CompanionOptions options, DataFolder data)
+    {
+        BrokerSettings broker = options.Site.Broker;
+        Web = [.. (options.Urls ?? options.Site.Urls).Select(WebAddress.Parse)];
+        OutsideBroker = options.Bus is null && options.BrokerListen is null ? options.Broker ?? broker.Outside?.Resolve() : null;
+        BrokerListen = options.Bus is null && OutsideBroker is null ? options.BrokerListen ?? broker.Listen : null;
+        BrokerUsesTls = BrokerListen is not null && (broker.UsesTls || !BrokerIsOnLoopback);
+        if (Web.Count == 0)
+        {
+            throw new InputException("No web address is given. Name one, such as http://127.0.0.1:8080.");
+        }
+
+        if (Web.FirstOrDefault(address => address is { IsOnLoopback: false, UsesTls: false }) is { } plain)
+        {
+            throw new InputException($"{plain.Url} is beyond loopback, so it must be https. 'edgepump security init' makes a certificate.");
+        }
+
+        if (BrokerUsesTls || Web.Any(address => address.UsesTls))
+        {
+            var own = new Certificates(data.TlsFolder, options.Time);
+            (string certificateFile, string keyFile) = options.Site.Tls ?? (own.ServerFile, own.ServerKeyFile);
+            Certificate = options.Site.Tls is not null || File.Exists(certificateFile)
+                ? Certificates.Load(certificateFile, keyFile)
+                : throw new InputException($"TLS is needed, and there is no certificate in {data.TlsFolder}. {Remedy}");
+        }
+    }
+
+    public IReadOnlyList<WebAddress> Web { get; }
+
+    public bool WebIsOnLoopback => Web.All(address => address.IsOnLoopback);
+
+    public BrokerAddress? OutsideBroker { get; }
+
+    /// <summary>Null unless the broker is embedded.</summary>
+    public IPEndPoint? BrokerListen { get; }
+
+    public bool BrokerIsOnLoopback => BrokerListen is null || IPAddress.IsLoopback(BrokerListen.Address);
+
+    public bool BrokerUsesTls { get; }
+
+    public X509Certificate2? Certificate { get; }
+
+    public void RequireAccounts(AccountBook accounts)
+    {
+        if ((!WebIsOnLoopback && !accounts.HasPeople) || (!BrokerIsOnLoopback && !accounts.HasAny))
+        {
+            throw new InputException($"Listening beyond loopback needs accounts, and the site has none for it. {Remedy}");
+        }
+    }
+}

@@ -1,0 +1,93 @@
+using EdgePump.Companion.Audit;
+using EdgePump.Companion.Storage;
+
+namespace EdgePump.Companion.Security;
+
+/// <summary>The site's accounts. They are read from memory, so logins go on while the database is away.</summary>
+internal sealed class AccountBook
+{
+    private readonly Store _store;
+    private readonly TimeProvider _time;
+    private readonly Lock _refreshing = new();
+    private volatile Dictionary<string, Account> _accounts = [];
+
+    public AccountBook(Store store, TimeProvider time)
+    {
+        (_store, _time) = (store, time);
+        Refresh();
+    }
+
+    public IReadOnlyList<Account> All => [.. _accounts.Values.OrderBy(account => (account.Role, account.Name))];
+
+    public bool HasAny => _accounts.Count > 0;
+
+    public bool HasPeople { get; private set; }
+
+    public Account? Find(string name) => _accounts.GetValueOrDefault(name);
+
+    /// <summary>Takes in what the command line changed. An account that has not changed stays the same object.</summary>
+    public void Refresh()
+    {
+        lock (_refreshing)
+        {
+            List<Account> stored = _store.Read(sql => sql.Query(
+                "SELECT name, role, password_hash FROM accounts WHERE site = @site",
+                row => new Account(row.GetString(0), Enum.Parse<Role>(row.GetString(1), ignoreCase: true), row.GetString(2))));
+            _accounts = stored.ToDictionary(account => account.Name, account => Find(account.Name) is { } old && old == account ? old : account);
+            HasPeople = stored.Exists(account => account.IsPerson);
+        }
+    }
+
+    /// <summary>Makes the account, or replaces its role and password. Gives the password, which is generated unless a person chose one.</summary>
+    public async Task<string> SetAsync(string name, Role role, string by, string? chosenPassword = null)
+    {
+        CheckName(name);
+        CheckPassword(role, chosenPassword);
+        string password = chosenPassword ?? Passwords.Generate();
+        string hash = Passwords.Hash(password, role.IsPerson() ? Passwords.SlowRounds : Passwords.FastRounds);
+        await ChangeAsync(name, role, by, sql => sql.Execute(
+            """
+            INSERT INTO accounts (site, name, role, password_hash) VALUES (@site, @p0, @p1, @p2)
+            ON CONFLICT (site, name) DO UPDATE SET role = @p1, password_hash = @p2
+            """,
+            name, role.Name(), hash));
+        return password;
+    }
+
+    public Task RemoveAsync(string name, string by) => Find(name) is null
+        ? throw new InputException($"Site {_store.Site} has no account '{name}'.{Spelling.Hint(name, _accounts.Keys)}")
+        : ChangeAsync(name, null, by, sql => sql.Execute("DELETE FROM accounts WHERE site = @site AND name = @p0", name));
+
+    public static void CheckName(string name)
+    {
+        if (!Topics.IsValidId(name))
+        {
+            throw new InputException($"The account name '{name}' {Topics.IdRule}.");
+        }
+    }
+
+    private static void CheckPassword(Role role, string? chosen)
+    {
+        if (chosen is not null && !role.IsPerson())
+        {
+            throw new InputException($"The password of a {role.Name()} account is always generated.");
+        }
+
+        if (chosen is { Length: < Passwords.Shortest or > Passwords.Longest })
+        {
+            throw new InputException($"A password must have {Passwords.Shortest} to {Passwords.Longest} characters.");
+        }
+    }
+
+    private async Task ChangeAsync(string name, Role? role, string by, Action<Sql> change)
+    {
+        var entry = new AuditEntry(
+            _time.NowMs(), by, "account", null, name, Find(name)?.Role.Name(), role?.Name(), role is null ? "removed" : "password set");
+        await _store.WriteAsync(sql =>
+        {
+            change(sql);
+            AuditTrail.Insert(sql, entry);
+        });
+        Refresh();
+    }
+}

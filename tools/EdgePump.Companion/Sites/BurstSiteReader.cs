@@ -1,0 +1,83 @@
+using EdgePump.Bursts;
+using EdgePump.Companion.Stations;
+
+namespace EdgePump.Companion.Sites;
+
+/// <summary>Reads what burst location needs from a site file: <c>[bursts]</c>, the stations' sensors and <c>[[known_draws]]</c>.</summary>
+internal sealed class BurstSiteReader(TomlSection root)
+{
+    private const double FarthestM = 1e8;
+
+    private LocalProjection? _projection;
+    private bool _usesMetres;
+
+    public BurstSite? Read(IReadOnlyList<TomlSection> stations)
+    {
+        TomlSection table = root.Table("bursts");
+        List<Sensor> sensors = [.. stations.SelectMany(ReadSensors)];
+        var site = new BurstSite(sensors)
+        {
+            KnownDraws = [.. root.Tables("known_draws").Select(ReadDraw)],
+            WaveSpeed = table.Find("wave_speed_m_s") is { } speeds ? ReadWaveSpeed(speeds) : null,
+            Bounds = table.Find("bounds") is { } bounds ? ReadBounds(bounds) : null,
+            Projection = _projection,
+        };
+        return sensors.Count > BurstSite.MaxSensors
+            ? throw root.Error("stations", $"place {sensors.Count} sensors, and a site takes {BurstSite.MaxSensors}. Divide it into districts.")
+            : sensors.Count == 0 ? null : site;
+    }
+
+    private static WaveSpeedRange ReadWaveSpeed(TomlValue value) =>
+        (value.IsList ? value.AsList() : [value]).Select(speed => speed.AsNumber(WaveSpeedRange.SlowestMs, WaveSpeedRange.FastestMs)).ToList() switch
+        {
+            [var one] => WaveSpeedRange.Around(one),
+            [var low, var high] when low < high => new WaveSpeedRange(low, high),
+            _ => throw value.Error("must be one speed, or [lowest, highest]."),
+        };
+
+    private IEnumerable<Sensor> ReadSensors(TomlSection station)
+    {
+        foreach (string name in new[] { SensorIds.Discharge, SensorIds.End })
+        {
+            if (station.OptionalTable(name) is { } place)
+            {
+                (SitePoint position, string? node) = ReadPlace(place);
+                yield return new Sensor(SensorIds.Of(station.Text("id"), name), position, node);
+            }
+        }
+    }
+
+    private KnownDraw ReadDraw(TomlSection draw)
+    {
+        (SitePoint position, string? node) = ReadPlace(draw);
+        return new KnownDraw(
+            draw.Text("name"), position, node, draw.Positive("radius_m", KnownDraw.DefaultRadiusM), draw.Positive("max_flow_m3h", double.PositiveInfinity));
+    }
+
+    private (SitePoint Position, string? Node) ReadPlace(TomlSection place)
+    {
+        bool hasDegrees = place.Has("lat") | place.Has("lon"), hasMetres = place.Has("x_m") | place.Has("y_m");
+        _usesMetres |= hasMetres;
+        if (_usesMetres && (hasDegrees || _projection is not null))
+        {
+            throw place.Error(hasDegrees ? "lat" : "x_m", "mixes metres with degrees. Give every place as x_m and y_m, or every one as lat and lon.");
+        }
+
+        if (!hasDegrees)
+        {
+            return (new SitePoint(place.Number("x_m", null, -FarthestM, FarthestM), place.Number("y_m", null, -FarthestM, FarthestM)), null);
+        }
+
+        (double latitude, double longitude) = (place.Number("lat", null, -85, 85), place.Number("lon", null, -180, 180));
+        _projection ??= new LocalProjection(latitude, longitude);
+        return (_projection.ToMap(latitude, longitude), null);
+    }
+
+    private MapBounds ReadBounds(TomlValue value) => value.AsList().Select(number => number.AsNumber(-FarthestM, FarthestM)).ToList() switch
+    {
+        [var west, var south, var east, var north] when west < east && south < north && _projection is null => new MapBounds(west, south, east, north),
+        [>= -180 and var west, >= -90 and var south, <= 180 and var east, <= 90 and var north] when west < east && south < north =>
+            MapBounds.Around([_projection!.ToMap(south, west), _projection.ToMap(north, east)]),
+        _ => throw value.Error($"must be [west, south, east, north], in {(_projection is null ? "metres" : "degrees")} like the sensors."),
+    };
+}

@@ -1,0 +1,54 @@
+using EdgePump.Companion.Storage;
+
+namespace EdgePump.Companion.Sites;
+
+/// <summary>The folder that <c>--data</c> names: the SQLite database, the certificates, and the keys of login cookies.</summary>
+internal sealed class DataFolder
+{
+    public DataFolder(string path)
+    {
+        if (string.IsNullOrWhiteSpace(path) || File.Exists(path))
+        {
+            throw new InputException($"'{path}' cannot be the data folder: name a folder, which need not exist yet.");
+        }
+
+        Root = Path.GetFullPath(path);
+    }
+
+    public string Root { get; }
+
+    public string DatabaseFile => Path.Combine(Root, SqliteDatabase.FileName);
+
+    public string TlsFolder => Path.Combine(Root, "tls");
+
+    public string CookieKeysFolder => Path.Combine(Root, "keys");
+
+    /// <summary>Held while the folder is served or restored. The system frees it when the process ends, however it ends.</summary>
+    public IDisposable Claim()
+    {
+        PrivateFile.CreateFolder(Root);
+        string path = Path.Combine(Root, "serve.lock");
+        try
+        {
+            return new FileStream(path, FileMode.OpenOrCreate, FileAccess.Write, FileShare.None);
+        }
+        catch (IOException taken) when (File.Exists(path))
+        {
+            throw new CannotCompleteException($"{Root}: another companion is using this data folder.", taken);
+        }
+    }
+
+    /// <summary>For commands that only read, where a new and empty store would hide a mistyped folder.</summary>
+    public Store OpenExistingStore(Site site, ILogger log) => site.Store.Postgres is null && !File.Exists(DatabaseFile)
+        ? throw InputException.InFile(Root, $"there is no {SqliteDatabase.FileName} here. Name the folder that 'edgepump serve' uses.")
+        : OpenStore(site, log);
+
+    public Store OpenStore(Site site, ILogger log, bool claimSite = false)
+    {
+        PrivateFile.CreateFolder(Root);
+        Database database = site.Store is { Postgres: { } connectionString } settings
+            ? new PostgresDatabase(connectionString, settings.PasswordFile is null ? null : PrivateFile.ReadSecret(settings.PasswordFile))
+            : new SqliteDatabase(DatabaseFile);
+        return Store.Open(database, site.Id, log, claimSite);
+    }
+}

@@ -1,0 +1,86 @@
+using System.Net;
+using EdgePump.Bursts;
+using EdgePump.Companion.Broker;
+using EdgePump.Companion.History;
+using EdgePump.Companion.Messaging;
+using EdgePump.Companion.Modules;
+using NodaTime;
+
+namespace EdgePump.Companion.Sites;
+
+public enum PressureUnit
+{
+    M,
+    Bar,
+    Kpa,
+    Mpa,
+    Psi,
+}
+
+/// <summary>What one companion serves. <see cref="SiteFile"/> reads it; a simulation makes its own.</summary>
+public sealed record Site(string Id)
+{
+    public string Name { get; init; } = Id;
+
+    /// <summary>False ignores every station that <see cref="Stations"/> does not list.</summary>
+    public bool AcceptsAnyStation { get; init; } = true;
+
+    /// <summary>For showing times. All that is stored and sent is UTC.</summary>
+    public DateTimeZone TimeZone { get; init; } = DateTimeZone.Utc;
+
+    /// <summary>What the dashboard shows at first. All that is stored and sent is in metres.</summary>
+    public PressureUnit PressureUnit { get; init; }
+
+    public IReadOnlyList<SiteStation> Stations { get; init; } = [];
+
+    /// <summary>Null when no sensor has a place, and so nothing is located.</summary>
+    public BurstSite? Bursts { get; init; }
+
+    internal BrokerSettings Broker { get; init; } = new();
+
+    internal IReadOnlyList<string> Urls { get; init; } = ["http://127.0.0.1:8080"];
+
+    internal StoreSettings Store { get; init; } = new();
+
+    internal AlarmSettings Alarms { get; init; } = new(TimeSpan.FromSeconds(30), 100);
+
+    /// <summary>Null for the pair that <c>edgepump security init</c> puts in the data folder.</summary>
+    internal (string CertificateFile, string KeyFile)? Tls { get; init; }
+
+    internal IReadOnlyList<ICompanionModule> Modules { get; init; } = [];
+}
+
+public sealed record SiteStation(string Id)
+{
+    public string? Name { get; init; }
+
+    /// <summary>The stations whose <c>peer</c> topic this one may read.</summary>
+    public IReadOnlyList<string> Neighbours { get; init; } = [];
+}
+
+internal sealed record BrokerSettings
+{
+    public IPEndPoint Listen { get; init; } = new(IPAddress.Loopback, 1883);
+
+    /// <summary>Also on loopback. Beyond it, TLS is always on.</summary>
+    public bool UsesTls { get; init; }
+
+    public int PacketsPerS { get; init; } = BrokerOptions.DefaultPacketsPerS;
+
+    /// <summary>Set when the companion uses another broker instead of its own.</summary>
+    public BrokerReference? Outside { get; init; }
+}
+
+/// <summary>A broker as a site file names it. Its password is read only when it is needed.</summary>
+internal sealed record BrokerReference(BrokerAddress Address, string? PasswordFile)
+{
+    public BrokerAddress Resolve() => PasswordFile is null ? Address : Address with { Password = PrivateFile.ReadSecret(PasswordFile) };
+}
+
+/// <param name="Postgres">A connection string; null for SQLite in the data folder.</param>
+internal sealed record StoreSettings(string? Postgres = null, string? PasswordFile = null)
+{
+    public Retention Retention { get; init; } = Retention.Default;
+}
+
+internal sealed record AlarmSettings(TimeSpan OfflineAfter, double ClockUncertaintyMs);

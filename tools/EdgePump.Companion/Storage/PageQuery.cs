@@ -1,0 +1,37 @@
+using System.Data.Common;
+
+namespace EdgePump.Companion.Storage;
+
+/// <summary>One page of events, alarms, bursts or audit entries. Ids rise in the order of storing, so paging misses nothing.</summary>
+internal sealed record PageQuery
+{
+    public const int DefaultLimit = 100;
+    public const int LargestLimit = 10_000;
+
+    public int Limit { get; init; } = DefaultLimit;
+
+    public bool NewestFirst { get; init; }
+
+    /// <summary>The last id of the page before.</summary>
+    public long? After { get; init; }
+
+    public string? Station { get; init; }
+
+    public long? FromTMs { get; init; }
+
+    /// <summary>Exclusive.</summary>
+    public long? ToTMs { get; init; }
+
+    /// <param name="extra">One more condition, with <c>@</c> where its value goes. It is left out when the value is null.</param>
+    public IEnumerable<T> Run<T>(Sql sql, string select, Func<DbDataReader, T> read, (string Condition, object? Value) extra = default)
+    {
+        (string Condition, object? Value)[] all =
+            [(NewestFirst ? "id < @" : "id > @", After), ("station = @", Station), ("t_ms >= @", FromTMs), ("t_ms < @", ToTMs), extra];
+        (string Condition, object? Value)[] used = Array.FindAll(all, filter => filter.Value is not null);
+        string conditions = string.Concat(used.Select((filter, index) => $" AND {filter.Condition}p{index}"));
+        return sql.Stream(
+            $"{select} WHERE site = @site{conditions} ORDER BY id {(NewestFirst ? "DESC" : "ASC")} LIMIT {Limit}",
+            read,
+            [.. used.Select(filter => filter.Value)]);
+    }
+}

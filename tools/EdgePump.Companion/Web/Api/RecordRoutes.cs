@@ -1,0 +1,52 @@
+using System.Security.Claims;
+using EdgePump.Companion.Alarms;
+using EdgePump.Companion.Audit;
+using EdgePump.Companion.History;
+using EdgePump.Companion.Located;
+using EdgePump.Companion.Security;
+using EdgePump.Companion.Stations;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Http.HttpResults;
+using Microsoft.AspNetCore.Routing;
+
+namespace EdgePump.Companion.Web.Api;
+
+internal sealed record Acknowledgement(string? Note = null);
+
+internal sealed record ArrivalWaveform(string Station, string Sensor, long TMs, IReadOnlyList<WaveformSample> Samples);
+
+internal static class RecordRoutes
+{
+    public static void MapRecords(this IEndpointRouteBuilder api)
+    {
+        api.MapGet("/events", ([AsParameters] PageRequest page, string? kind, EventLog events) =>
+            page.AnswerAsync(query => events.PageAsync(query, kind), stored => stored.Id))
+            .WithTags("Events").WithSummary("The stations' events, each once, in the order they were stored.");
+        api.MapGet("/audit", ([AsParameters] PageRequest page, string? action, AuditTrail audit) =>
+            page.AnswerAsync(query => audit.PageAsync(query, action), entry => entry.Id))
+            .WithTags("Audit").WithSummary("Who changed, commanded or acknowledged what.");
+
+        RouteGroupBuilder alarms = api.MapGroup("/alarms").WithTags("Alarms");
+        alarms.MapGet("", ([AsParameters] PageRequest page, bool? open, AlarmBoard board) =>
+            page.AnswerAsync(query => board.Table.PageAsync(query, open), alarm => alarm.Id))
+            .WithSummary("Alarms. An open one is still active, or not yet acknowledged.");
+        alarms.MapGet("/{id:long}", (long id, AlarmBoard board) => Found(board.Table.Find(id))).WithSummary("One alarm.");
+        alarms.MapPost("/{id:long}/acknowledge", async (long id, Acknowledgement? body, ClaimsPrincipal user, ControlRoom room) =>
+            Found(await room.AcknowledgeAsync(user, id, body?.Note)))
+            .WithSummary("Acknowledges an alarm. It needs an operator.");
+
+        RouteGroupBuilder bursts = api.MapGroup("/bursts").WithTags("Bursts");
+        bursts.MapGet("", ([AsParameters] PageRequest page, BurstLog log) => page.AnswerAsync(query => log.Table.PageAsync(query), burst => burst.Id))
+            .WithSummary("Bursts, each as last revised.");
+        bursts.MapGet("/{id:long}", (long id, BurstLog log) => Found(log.Table.Find(id))).WithSummary("One burst.");
+        bursts.MapGet("/{id:long}/waveforms", WaveformsAsync).WithSummary("The pressure around each drop of a burst.");
+    }
+
+    public static Results<Ok<T>, NotFound> Found<T>(T? value)
+        where T : class => value is null ? TypedResults.NotFound() : TypedResults.Ok(value);
+
+    private static async Task<Results<Ok<ArrivalWaveform[]>, NotFound>> WaveformsAsync(long id, BurstLog log, EventLog events) => Found(
+        log.Table.Find(id) is not { } burst ? null : await Task.WhenAll(burst.Arrivals.Select(async arrival =>
+            new ArrivalWaveform(arrival.Station, arrival.Sensor, arrival.TMs, arrival.Key is { } key ? await events.WaveformAsync(key) : []))));
+}

@@ -1,0 +1,32 @@
+using EdgePump.Companion.Central;
+using EdgePump.Companion.Messaging;
+using EdgePump.Companion.Storage;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Routing;
+using Microsoft.Extensions.DependencyInjection;
+using Prometheus;
+
+namespace EdgePump.Companion.Web;
+
+internal sealed record Health(bool Ok, bool Broker, bool Store);
+
+internal static class Monitoring
+{
+    public static void MapMonitoring(this IEndpointRouteBuilder routes)
+    {
+        routes.MapGet("/healthz", Check)
+            .AllowAnonymous()
+            .WithSummary("200 while the broker is connected and the store can be written, otherwise 503. It needs no login.")
+            .Produces<Health>()
+            .Produces<Health>(StatusCodes.Status503ServiceUnavailable);
+        routes.MapMetrics("/metrics", routes.ServiceProvider.GetRequiredService<SiteMetrics>().Registry);
+    }
+
+    private static IResult Check(IMessageBus bus, Store store)
+    {
+        (bool broker, bool writable) = (bus.IsConnected, store.Problem is null);
+        var health = new Health(broker && writable, broker, writable);
+        return Results.Json(health, statusCode: health.Ok ? StatusCodes.Status200OK : StatusCodes.Status503ServiceUnavailable);
+    }
+}

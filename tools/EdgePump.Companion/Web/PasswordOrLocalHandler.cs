@@ -1,0 +1,60 @@
+using System.Buffers.Text;
+using System.Net.Http.Headers;
+using System.Security.Claims;
+using System.Text;
+using System.Text.Encodings.Web;
+using EdgePump.Companion.Hosting;
+using EdgePump.Companion.Security;
+using Microsoft.AspNetCore.Authentication;
+using Microsoft.AspNetCore.Http;
+using Microsoft.Extensions.Options;
+
+namespace EdgePump.Companion.Web;
+
+/// <summary>Requests without a cookie: programs that send HTTP Basic credentials, and anyone on a companion that needs no login.</summary>
+internal sealed class PasswordOrLocalHandler(
+    IOptionsMonitor<AuthenticationSchemeOptions> options, ILoggerFactory logs, UrlEncoder encoder, WebUsers users, Doorkeeper doorkeeper, Refusals refusals)
+    : AuthenticationHandler<AuthenticationSchemeOptions>(options, logs, encoder)
+{
+    public const string SchemeName = "Basic";
+
+    protected override Task<AuthenticateResult> HandleAuthenticateAsync() => Task.FromResult(
+        (users.NeedsLogin ? Verify() : WebUsers.Local(SchemeName)) is { } user
+            ? AuthenticateResult.Success(new AuthenticationTicket(user, SchemeName))
+            : AuthenticateResult.NoResult());
+
+    protected override Task HandleChallengeAsync(AuthenticationProperties properties)
+    {
+        if (doorkeeper.IsShutOut(Context.Caller()))
+        {
+            Response.Headers.RetryAfter = "60";
+            return Answer(StatusCodes.Status429TooManyRequests, "Too many wrong passwords. Wait a minute.");
+        }
+
+        Response.Headers.WWWAuthenticate = "Basic realm=\"EdgePump\", charset=\"UTF-8\"";
+        return Answer(StatusCodes.Status401Unauthorized, "This needs an account's name and password.");
+    }
+
+    protected override Task HandleForbiddenAsync(AuthenticationProperties properties) =>
+        Answer(StatusCodes.Status403Forbidden, "This account's role does not allow it.");
+
+    private Task Answer(int status, string detail) => Results.Problem(detail, statusCode: status).ExecuteAsync(Context);
+
+    private ClaimsPrincipal? Verify()
+    {
+        if (!AuthenticationHeaderValue.TryParse(Request.Headers.Authorization, out AuthenticationHeaderValue? header)
+            || !header.Scheme.Equals(SchemeName, StringComparison.OrdinalIgnoreCase) || header.Parameter is not { } encoded || !Base64.IsValid(encoded)
+            || Encoding.UTF8.GetString(Convert.FromBase64String(encoded)).Split(':', 2) is not [var name, var password])
+        {
+            return null;
+        }
+
+        if (doorkeeper.Verify(name, password, Context.Caller()) is { } account)
+        {
+            return WebUsers.PrincipalOf(account, SchemeName);
+        }
+
+        refusals.Add("login", $"The API refused the login of '{name}' from {Context.Caller()}.");
+        return null;
+    }
+}

@@ -1,3 +1,5 @@
+using System.Globalization;
+using System.Text;
 using EdgePump.Companion.Alarms;
 using EdgePump.Companion.Broker;
 using EdgePump.Companion.Fleet;
@@ -7,68 +9,70 @@ using EdgePump.Companion.Live;
 using EdgePump.Companion.Located;
 using EdgePump.Companion.Messaging;
 using EdgePump.Companion.Storage;
-using Prometheus;
 
 namespace EdgePump.Companion.Central;
 
-/// <summary>What <c>/metrics</c> shows. Gauges are read at the scrape, so they cost nothing in between.</summary>
-internal sealed class SiteMetrics
+/// <summary>What <c>/metrics</c> shows, in Prometheus' text format. Labels are ids and fixed words, which need no escaping.</summary>
+internal sealed class SiteMetrics(FleetState fleet, AlarmBoard alarms, BurstLog bursts, Refusals refusals, IMessageBus bus, Store store)
 {
+    public const string ContentType = "text/plain; version=0.0.4; charset=utf-8";
+
     private static readonly string[] StationSignals = ["discharge_m", "end_m", "setpoint_m", "level_m", "flow_m3h", "speed_pct", "clock_uncertainty_ms"];
 
-    private readonly MetricFactory _metrics;
+    private long _telemetry;
+    private long _events;
+    private long _bursts;
 
-    public SiteMetrics(FleetState fleet, AlarmBoard alarms, BurstLog bursts, Refusals refusals, IMessageBus bus, Store store)
+    public void Follow(CoreServices core)
     {
-        _metrics = Metrics.WithCustomRegistry(Registry);
-        DotNetStats.Register(Registry);
-        Gauge("broker_connected", "1 while the broker can be used.", () => bus.IsConnected ? 1 : 0);
-        Gauge("broker_clients", "Connections to the embedded broker.", () => (bus as EmbeddedBroker)?.Connections ?? 0);
-        Gauge("store_writable", "1 while the store can be written.", () => store.Problem is null ? 1 : 0);
-        Gauge("store_writes_waiting", "Writes that wait for the store.", () => store.WritesWaiting);
-        Gauge("alarms_active", "Alarms whose cause is still there.", () => alarms.Open.Count(alarm => alarm.Active));
-        Gauge("alarms_unacknowledged", "Alarms that nobody has acknowledged.", () => alarms.Open.Count(alarm => !alarm.Acknowledged));
+        core.Feed.TelemetryReceived += (_, _) => Interlocked.Increment(ref _telemetry);
+        core.Events.Received += _ => Interlocked.Increment(ref _events);
+        bursts.Changed += burst => Interlocked.Add(ref _bursts, burst.Revision == 1 ? 1 : 0);
+    }
 
-        Counter located = _metrics.CreateCounter("edgepump_bursts_total", "Bursts since the start.");
-        bursts.Changed += burst => located.Inc(burst.Revision == 1 ? 1 : 0);
-        Counter refused = _metrics.CreateCounter("edgepump_refusals_total", "Logins, messages and requests refused or ignored.", "kind");
-        Registry.AddBeforeCollectCallback(() => refusals.Counts.ToList().ForEach(kind => refused.WithLabels(kind.Kind).IncTo(kind.Count)));
+    public string Scrape()
+    {
+        var text = new StringBuilder();
+        IReadOnlyList<Alarm> open = alarms.Open;
+        Write(text, "process_cpu_seconds_total", "Processor time since the start.", Environment.CpuUsage.TotalTime.TotalSeconds);
+        Write(text, "process_resident_memory_bytes", "Memory in use.", Environment.WorkingSet);
+        Write(text, "edgepump_broker_connected", "1 while the broker can be used.", bus.IsConnected ? 1 : 0);
+        Write(text, "edgepump_broker_clients", "Connections to the embedded broker.", (bus as EmbeddedBroker)?.Connections);
+        Write(text, "edgepump_store_writable", "1 while the store can be written.", store.Problem is null ? 1 : 0);
+        Write(text, "edgepump_store_writes_waiting", "Writes that wait for the store.", store.WritesWaiting);
+        Write(text, "edgepump_alarms_active", "Alarms whose cause is still there.", open.Count(alarm => alarm.Active));
+        Write(text, "edgepump_alarms_unacknowledged", "Alarms that nobody has acknowledged.", open.Count(alarm => !alarm.Acknowledged));
+        Write(text, "edgepump_telemetry_total", "Telemetry messages since the start.", _telemetry);
+        Write(text, "edgepump_events_total", "Events since the start, without repeats.", _events);
+        Write(text, "edgepump_bursts_total", "Bursts since the start.", _bursts);
+        Write(text, "edgepump_refusals_total", "Logins, messages and requests refused or ignored.",
+            refusals.Counts.Select(kind => ($"{{kind=\"{kind.Kind}\"}}", (double?)kind.Count)));
+        WriteStations(text, fleet.Stations);
+        return text.ToString();
+    }
 
-        StationGauge("online", "1 while the station's telemetry is fresh.", fleet, station => station.Link == StationLink.Online ? 1 : 0);
+    private static void WriteStations(StringBuilder text, IReadOnlyList<StationState> stations)
+    {
+        void WriteEach(string name, string help, Func<StationState, double?> read) =>
+            Write(text, "edgepump_station_" + name, help, stations.Select(station => ($"{{station=\"{station.Id}\"}}", read(station))));
+
+        WriteEach("online", "1 while the station's telemetry is fresh.", station => station.Link == StationLink.Online ? 1 : 0);
         foreach (Signal signal in StationSignals.Select(Signal.Named))
         {
-            StationGauge(
-                signal.Name,
-                $"The telemetry's {signal.Name}, while it is fresh.",
-                fleet,
+            WriteEach(signal.Name, $"The telemetry's {signal.Name}, while it is fresh.",
                 station => station is { Link: StationLink.Online, Telemetry: { } fresh } ? signal.Of(fresh) : null);
         }
     }
 
-    public CollectorRegistry Registry { get; } = Metrics.NewCustomRegistry();
+    private static void Write(StringBuilder text, string name, string help, double? value) => Write(text, name, help, [("", value)]);
 
-    public void Follow(CoreServices core)
+    private static void Write(StringBuilder text, string name, string help, IEnumerable<(string Labels, double? Value)> samples)
     {
-        Counter telemetry = _metrics.CreateCounter("edgepump_telemetry_total", "Telemetry messages since the start.");
-        Counter events = _metrics.CreateCounter("edgepump_events_total", "Events since the start, without repeats.");
-        core.Feed.TelemetryReceived += (_, _) => telemetry.Inc();
-        core.Events.Received += _ => events.Inc();
-    }
-
-    private void Gauge(string name, string help, Func<double> read)
-    {
-        Gauge gauge = _metrics.CreateGauge("edgepump_" + name, help);
-        Registry.AddBeforeCollectCallback(() => gauge.Set(read()));
-    }
-
-    private void StationGauge(string name, string help, FleetState fleet, Func<StationState, double?> read)
-    {
-        Gauge gauge = _metrics.CreateGauge("edgepump_station_" + name, help, "station");
-        Registry.AddBeforeCollectCallback(() =>
+        string type = name.EndsWith("_total", StringComparison.Ordinal) ? "counter" : "gauge";
+        text.Append(CultureInfo.InvariantCulture, $"# HELP {name} {help}\n# TYPE {name} {type}\n");
+        foreach ((string labels, double? value) in samples.Where(sample => sample.Value is not null))
         {
-            Dictionary<string, double?> values = fleet.Stations.ToDictionary(station => station.Id, read);
-            gauge.GetAllLabelValues().Where(labels => values.GetValueOrDefault(labels[0]) is null).ToList().ForEach(gauge.RemoveLabelled);
-            values.Where(value => value.Value is not null).ToList().ForEach(value => gauge.WithLabels(value.Key).Set(value.Value!.Value));
-        });
+            text.Append(CultureInfo.InvariantCulture, $"{name}{labels} {value}\n");
+        }
     }
 }

@@ -1,5 +1,8 @@
 using EdgePump.Bursts;
+using EdgePump.Bursts.Files;
 using EdgePump.Companion.Stations;
+using EdgePump.Hydraulics;
+using EdgePump.Tables;
 
 namespace EdgePump.Companion.Sites;
 
@@ -8,6 +11,7 @@ internal sealed class BurstSiteReader(TomlSection root)
 {
     private const double FarthestM = 1e8;
 
+    private readonly PipeNetwork? _network = root.Table("site").OptionalFilePath("network") is { } path ? InpFile.Read(path) : null;
     private LocalProjection? _projection;
     private bool _usesMetres;
 
@@ -21,7 +25,18 @@ internal sealed class BurstSiteReader(TomlSection root)
             WaveSpeed = table.Find("wave_speed_m_s") is { } speeds ? ReadWaveSpeed(speeds) : null,
             Bounds = table.Find("bounds") is { } bounds ? ReadBounds(bounds) : null,
             Projection = _projection,
+            Network = _network,
+            PipeWaveSpeedMs = table.OptionalNumber("pipe_wave_speed_m_s", WaveSpeedRange.SlowestMs, WaveSpeedRange.FastestMs),
+            PipeWaveSpeedUncertainty = table.OptionalNumber("pipe_wave_speed_uncertainty", 0.001, 1),
+            WaveSpeedByPipeMs = table.OptionalFilePath("pipes_file") is { } pipes && _network is not null
+                ? PipeSpeedFile.Read(UserTable.Read(pipes), _network)
+                : new Dictionary<string, double>(),
         };
+        if (_network is null && table.Keys.FirstOrDefault(key => key.StartsWith("pipe", StringComparison.Ordinal)) is { } needsNetwork)
+        {
+            throw table.Error(needsNetwork, "needs 'network' in [site].");
+        }
+
         return sensors.Count > BurstSite.MaxSensors
             ? throw root.Error("stations", $"place {sensors.Count} sensors, and a site takes {BurstSite.MaxSensors}. Divide it into districts.")
             : sensors.Count == 0 ? null : site;
@@ -57,6 +72,13 @@ internal sealed class BurstSiteReader(TomlSection root)
     private (SitePoint Position, string? Node) ReadPlace(TomlSection place)
     {
         bool hasDegrees = place.Has("lat") | place.Has("lon"), hasMetres = place.Has("x_m") | place.Has("y_m");
+        if (place.Has("node") || _network is not null)
+        {
+            return hasDegrees || hasMetres
+                ? throw place.Error(hasDegrees ? "lat" : "x_m", "cannot be used here: with a network, a place is a 'node'.")
+                : (SitePoint.Unknown, ReadNode(place.Value("node")));
+        }
+
         _usesMetres |= hasMetres;
         if (_usesMetres && (hasDegrees || _projection is not null))
         {
@@ -71,6 +93,14 @@ internal sealed class BurstSiteReader(TomlSection root)
         (double latitude, double longitude) = (place.Number("lat", null, -85, 85), place.Number("lon", null, -180, 180));
         _projection ??= new LocalProjection(latitude, longitude);
         return (_projection.ToMap(latitude, longitude), null);
+    }
+
+    private string ReadNode(TomlValue value)
+    {
+        // Many networks number their nodes, and nobody quotes a number.
+        string id = value.IsNumber ? value.ToString() : value.AsText();
+        return _network is null ? throw value.Error("needs 'network' in [site].")
+            : _network.FindNode(id)?.Id ?? throw value.Error($"names '{id}', which the network lacks.{Spelling.Hint(id, _network.Nodes.Select(node => node.Id))}");
     }
 
     private MapBounds ReadBounds(TomlValue value) => value.AsList().Select(number => number.AsNumber(-FarthestM, FarthestM)).ToList() switch

@@ -4,8 +4,6 @@ using EdgePump.Companion.Storage;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
-using Microsoft.Extensions.DependencyInjection;
-using Prometheus;
 
 namespace EdgePump.Companion.Web;
 
@@ -20,7 +18,7 @@ internal static class Monitoring
             .WithSummary("200 while the broker is connected and the store can be written, otherwise 503. It needs no login.")
             .Produces<Health>()
             .Produces<Health>(StatusCodes.Status503ServiceUnavailable);
-        routes.MapMetrics("/metrics", routes.ServiceProvider.GetRequiredService<SiteMetrics>().Registry);
+        routes.MapGet("/metrics", (SiteMetrics metrics) => Results.Text(metrics.Scrape(), SiteMetrics.ContentType)).ExcludeFromDescription();
     }
 
     private static IResult Check(IMessageBus bus, Store store)

@@ -1,0 +1,15 @@
+using EdgePump.Station.Hardware;
+
+namespace EdgePump.Simulation.Hardware;
+
+/// <summary>A real-time clock that keeps going through a power cut.</summary>
+internal sealed class BatteryClock(Func<long> trueUtcUs) : IWallClock
+{
+    private long _errorMs;
+
+    public int UncertaintyMs => 1000;
+
+    public long ReadUtcMs() => (trueUtcUs() / 1000) + _errorMs;
+
+    public void Adjust(long utcMs) => _errorMs = utcMs - (trueUtcUs() / 1000);
+}

@@ -1,0 +1,87 @@
+using System.Collections.Immutable;
+using EdgePump.Common;
+using EdgePump.Control;
+using EdgePump.Hydraulics;
+using EdgePump.Protocol;
+using EdgePump.Simulation.Messaging;
+
+namespace EdgePump.Simulation.Scenarios;
+
+/// <summary>Reads a scenario's <c>[[station]]</c> tables and its tables of settings.</summary>
+internal static class StationReader
+{
+    public static ImmutableList<StationSpec> ReadAll(TomlSection root, LinkQuality link, PlaceReader places)
+    {
+        IReadOnlyList<TomlSection> tables = root.Tables("station");
+        if (tables.Count is 0 or > ScenarioFile.MaxStations)
+        {
+            throw root.Error("station", $"must be given 1 to {ScenarioFile.MaxStations} times, each as a [[station]] table.");
+        }
+
+        HashSet<string> ids = [];
+        return [.. tables.Select(table => Read(table, link, places) is var station && ids.Add(station.Id)
+            ? station
+            : throw table.Error("id", $"is '{station.Id}' for two stations."))];
+    }
+
+    /// <summary>The <c>settings</c> and <c>plant_settings.KIND</c> tables under the root or a station.</summary>
+    public static SettingsLayer ReadSettings(TomlSection owner)
+    {
+        SettingsLayer layer = Add(new SettingsLayer(), owner.Table("settings"), null);
+        TomlSection byPlant = owner.Table("plant_settings");
+        return Enum.GetValues<PlantKind>().Aggregate(layer, (before, kind) => Add(before, byPlant.Table(kind.ToString().ToLowerInvariant()), kind));
+    }
+
+    private static SettingsLayer Add(SettingsLayer layer, TomlSection table, PlantKind? plant)
+    {
+        foreach ((string name, TomlValue value) in table.Flatten())
+        {
+            string text = value.IsNumber ? SettingsLayer.TextOf(value.AsNumber()) : value.ToString();
+            layer = SettingsLayer.Objection(name, text) is { } objection ? throw value.Error(objection) : layer.With(name, text, plant);
+        }
+
+        return layer;
+    }
+
+    private static StationSpec Read(TomlSection table, LinkQuality link, PlaceReader places)
+    {
+        string id = table.Text("id");
+        var defaults = new StationSpec(Topics.IsValidId(id) ? id : throw table.Error("id", Topics.IdRule + "."));
+        return defaults with
+        {
+            Settings = ReadSettings(table),
+            Binding = ReadBinding(table, places),
+            Link = table.OptionalTable("link") is { } own ? ScenarioFile.ReadLink(own, link) : null,
+            Selector = table.Choice<Selector>("selector", defaults.Selector),
+            StartsWarm = table.Flag("warm_start", defaults.StartsWarm),
+            HandPumps = table.WholeNumber("hand_pumps", defaults.HandPumps, 0, 4),
+            HandSpeedPct = table.Number("hand_speed_pct", defaults.HandSpeedPct, 0, 100),
+            HandValvePct = table.Number("hand_valve_pct", defaults.HandValvePct, 0, 100),
+            SpeedLagS = table.Number("speed_lag_s", defaults.SpeedLagS, 0, 600),
+            ValveStrokeS = table.Number("valve_stroke_s", defaults.ValveStrokeS, 0.1, 3600),
+            EfficiencyPct = table.Number("efficiency_pct", defaults.EfficiencyPct, 1, 100),
+            NoiseM = table.Number("noise_m", defaults.NoiseM, 0, 100),
+            FlowNoiseM3h = table.Number("flow_noise_m3h", defaults.FlowNoiseM3h, 0, 1e4),
+            FilterS = table.Number("filter_s", defaults.FilterS, 0, 600),
+            DriftPpm = table.OptionalNumber("drift_ppm", -1000, 1000),
+            HasBatteryClock = table.Flag("battery_clock", defaults.HasBatteryClock),
+            AllowsRemoteProtection = table.Flag("remote_protection", defaults.AllowsRemoteProtection),
+        };
+    }
+
+    private static NetworkBinding ReadBinding(TomlSection table, PlaceReader places)
+    {
+        var binding = new NetworkBinding
+        {
+            Pumps = [.. table.List("pumps").Select(places.Link<Pump>)],
+            Source = places.Node<Reservoir>(table, "source"),
+            SourceHeadM = table.Positive("source_head_m", new NetworkBinding().SourceHeadM, 1000),
+            Valve = places.Link<Valve>(table, "valve"),
+            DischargeNode = places.Node<Node>(table, "discharge_node"),
+            EndNode = places.Node<Node>(table, "end_node"),
+            FlowLink = places.Link<Link>(table, "flow_link"),
+            Tank = places.Node<Tank>(table, "tank"),
+        };
+        return binding is { Pumps.Count: > 0, Source: not null } ? throw table.Error("source", "cannot be given together with 'pumps'.") : binding;
+    }
+}

@@ -1,0 +1,90 @@
+using System.Text.Json;
+using EdgePump.Cli.Output;
+using EdgePump.Simulation;
+using EdgePump.Simulation.Results;
+
+namespace EdgePump.Cli.Commands.Simulate;
+
+/// <summary>What a finished run came to: each station's figures, and the events that it reported from 0 s on.</summary>
+internal sealed class RunReport(Simulator simulator)
+{
+    private const int MostEventsListed = 40;
+
+    private static readonly string[] Envelope = ["boot", "seq", "t_ms", "clock_uncertainty_ms", "uptime_ms", "kind"];
+
+    private string PlantName => simulator.Scenario.Plant.ToString().ToLowerInvariant();
+
+    public static string Cell(double value, string format) => double.IsFinite(value) ? value.ToString(format, null) : "-";
+
+    public void Write(Terminal terminal, bool asJson)
+    {
+        List<string> warnings =
+        [
+            .. simulator.Plant.Warnings,
+            .. simulator.ControlRoom.Answers.Where(answer => !answer.IsOk)
+                .Select(answer => $"At {answer.ReceivedS:0} s {answer.Station} refused a request: {answer.Reason}."),
+        ];
+        List<HeardEvent> events = [.. simulator.ControlRoom.Events.Where(heard => heard.TimeS >= 0).OrderBy(heard => heard.TimeS)];
+        warnings.ForEach(terminal.Warn);
+        if (asJson)
+        {
+            terminal.Json(new
+            {
+                Plant = PlantName,
+                simulator.Scenario.DurationS,
+                Stations = simulator.Stations.Select(station => Figures(station.Id, station.Score)),
+                Events = events.Select(heard => new { TimeS = Math.Round(heard.TimeS, 3), heard.Station, heard.Kind, Message = heard.Json }),
+                Warnings = warnings,
+            });
+        }
+        else
+        {
+            WriteFigures(terminal);
+            WriteEvents(terminal, events);
+        }
+    }
+
+    private static object Figures(string id, Score score) => new
+    {
+        Id = id,
+        score.MeanAbsErrorM,
+        score.MaxAbsErrorM,
+        score.MinEndM,
+        score.MaxEndM,
+        score.MaxDischargeM,
+        score.VolumeM3,
+        score.EnergyKwh,
+        score.Starts,
+    };
+
+    private static string Details(JsonElement json) => json.TryGetProperty("changes", out JsonElement changes) && changes.ValueKind == JsonValueKind.Array
+        ? string.Join("; ", changes.EnumerateArray().Where(change => change.ValueKind == JsonValueKind.Object).Select(Details))
+        : string.Join(' ', json.EnumerateObject().Where(member => !Envelope.Contains(member.Name) && member.Value.ValueKind != JsonValueKind.Null)
+            .Select(member => $"{member.Name}={member.Value.GetRawText().Trim('"')}"));
+
+    private static void WriteEvents(Terminal terminal, List<HeardEvent> events)
+    {
+        if (events.Count > 0)
+        {
+            terminal.Table(["time_s", "station", "event", ""], events.Take(MostEventsListed)
+                .Select(heard => new[] { $"{heard.TimeS:0.0}", heard.Station, heard.Kind, Details(heard.Json) }));
+        }
+
+        if (events.Count > MostEventsListed)
+        {
+            terminal.Line($"and {events.Count - MostEventsListed} more events; --json lists them all.");
+        }
+    }
+
+    private void WriteFigures(Terminal terminal)
+    {
+        terminal.Line($"Simulated {simulator.Scenario.DurationS:0.###} s on the {PlantName} plant. {simulator.Scenario.Description}".TrimEnd());
+        terminal.Table(
+            ["station", "mean_abs_error_m", "max_abs_error_m", "min_end_m", "max_discharge_m", "volume_m3", "energy_kwh", "starts"],
+            simulator.Stations.Select(station => (station.Id, station.Score)).Select(each => new[]
+            {
+                each.Id, Cell(each.Score.MeanAbsErrorM, "0.000"), Cell(each.Score.MaxAbsErrorM, "0.000"), Cell(each.Score.MinEndM, "0.00"),
+                Cell(each.Score.MaxDischargeM, "0.00"), Cell(each.Score.VolumeM3, "0.0"), Cell(each.Score.EnergyKwh, "0.00"), $"{each.Score.Starts}",
+            }));
+    }
+}

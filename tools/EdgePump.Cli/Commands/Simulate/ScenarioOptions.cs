@@ -1,0 +1,56 @@
+using System.CommandLine;
+using EdgePump.Common;
+using EdgePump.Simulation.Scenarios;
+
+namespace EdgePump.Cli.Commands.Simulate;
+
+/// <summary>A scenario file and the options that vary it, for every command that runs one.</summary>
+internal sealed class ScenarioOptions
+{
+    private readonly Argument<string> _file = new("SCENARIO.toml") { Description = "The scenario file." };
+    private readonly Option<string[]> _set = new("--set")
+    {
+        HelpName = "[STATION:]NAME=VALUE",
+        Description = "Set a parameter on every station, or on one. May be repeated.",
+    };
+
+    private readonly Option<string> _plant = new("--plant") { HelpName = "lumped|steady|rigid|elastic", Description = "In place of the file's plant." };
+    private readonly Option<int?> _seed = new("--seed") { HelpName = "N", Description = "In place of the file's seed for noise, loss and drift." };
+
+    public void AddTo(Command command)
+    {
+        command.Add(_file);
+        command.Add(_set);
+        command.Add(_plant);
+        command.Add(_seed);
+    }
+
+    public Scenario Read(ParseResult parsed)
+    {
+        Scenario scenario = ScenarioFile.Read(parsed.GetRequiredValue(_file));
+        scenario = scenario with
+        {
+            Plant = parsed.GetValue(_plant) is { } plant ? PlantNamed(plant) : scenario.Plant,
+            Seed = parsed.GetValue(_seed) ?? scenario.Seed,
+        };
+        return (parsed.GetValue(_set) ?? []).Aggregate(scenario, WithSetting);
+    }
+
+    private static PlantKind PlantNamed(string name) =>
+        name.All(char.IsAsciiLetter) && Enum.TryParse(name, ignoreCase: true, out PlantKind kind)
+            ? kind
+            : throw new InputException($"--plant must be lumped, steady, rigid or elastic, not '{name}'.");
+
+    private static Scenario WithSetting(Scenario scenario, string assignment)
+    {
+        if (assignment.Split('=', 2, StringSplitOptions.TrimEntries) is not [{ Length: > 0 } target, var value])
+        {
+            throw new InputException($"--set needs NAME=VALUE, such as end.kp=0.6, not '{assignment}'.");
+        }
+
+        (string? station, string name) = target.Split(':', 2) is [var id, var own] ? (id, own) : (null, target);
+        return SettingsLayer.Objection(name, value) is { } objection
+            ? throw new InputException($"--set {assignment}: '{name}' {objection}")
+            : scenario.WithSetting(name, value, station);
+    }
+}

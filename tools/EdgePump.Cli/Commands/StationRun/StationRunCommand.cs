@@ -1,0 +1,98 @@
+using System.CommandLine;
+using EdgePump.Cli.Output;
+using EdgePump.Common;
+using EdgePump.Companion.Messaging;
+using EdgePump.Protocol;
+using EdgePump.Simulation;
+using EdgePump.Simulation.Hardware;
+using EdgePump.Simulation.Messaging;
+using EdgePump.Simulation.Scenarios;
+
+namespace EdgePump.Cli.Commands.StationRun;
+
+internal sealed class StationRunCommand : ICliCommand
+{
+    private const double StatusEveryS = 10;
+
+    private readonly Option<bool> _simulated = new("--simulated") { Description = "Run on a simulated plant, the only kind here." };
+    private readonly Option<string> _broker = new("--broker") { HelpName = "URL", Description = "mqtt://HOST:PORT", Required = true };
+    private readonly Option<string> _site = new("--site") { Description = "The site's id.", Required = true };
+    private readonly Option<string> _id = new("--id") { Description = "The station's id.", Required = true };
+    private readonly Option<string> _state = new("--state") { HelpName = "DIR", Description = "A folder in place of its flash.", Required = true };
+    private readonly Option<double?> _dropAfterS = new("--drop-after-s") { HelpName = "S", Description = "Burst the main after this many seconds." };
+    private readonly Option<bool> _uncommissioned = new("--uncommissioned")
+    {
+        Description = "Start a new state folder as a board fresh from the box: default settings, pumps off.",
+    };
+
+    public CommandGroup? Group => CommandGroup.Station;
+
+    public Command Create(Terminal terminal)
+    {
+        var command = new Command("run", "Run one station in real time on a simulated plant, until stopped.")
+        {
+            _simulated, _broker, _site, _id, _state, _dropAfterS, _uncommissioned,
+        };
+        command.SetAction((parsed, cancellation) => RunAsync(parsed, terminal, cancellation));
+        return command;
+    }
+
+    private static string IdOf(ParseResult parsed, Option<string> option) =>
+        parsed.GetRequiredValue(option) is var id && Topics.IsValidId(id) ? id : throw new InputException($"{option.Name} {Topics.IdRule}.");
+
+    private static string StatusLine(SimulatedStation station, double timeS) =>
+        $"{timeS,6:0} s  end {station.Pipework.EndM:0.00} m  discharge {station.Pipework.DischargeM:0.00} m  "
+        + $"{station.Pipework.FlowM3h:0} m3/h  {station.Pipework.RunningPumps} running at {station.Pipework.SpeedPct:0.0} %";
+
+    private async Task<int> RunAsync(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
+    {
+        Scenario scenario = ReadScenario(parsed);
+        (string site, string id) = (scenario.Site, scenario.Stations[0].Id);
+        var broker = BrokerAddress.Parse(parsed.GetRequiredValue(_broker));
+        using var flash = new FolderFlash(parsed.GetRequiredValue(_state));
+        using var link = new MqttLink(broker.ClientOptions($"{site}/{id}"), terminal.Note);
+        var simulator = new Simulator(scenario, new SimulatorOptions { RealLink = _ => link, Flash = _ => flash });
+        simulator.Every(StatusEveryS, () => terminal.Note(StatusLine(simulator[id], simulator.NowS)));
+
+        terminal.Note($"Station {id} runs on a simulated plant, under {Topics.Prefix(site, id)} at {broker}. Ctrl-C stops it.");
+        try
+        {
+            await simulator.RunInRealTimeAsync(cancellation);
+        }
+        catch (OperationCanceledException) when (cancellation.IsCancellationRequested)
+        {
+            terminal.Note("Stopped.");
+        }
+
+        if (parsed.GetValue(CommonOptions.Json))
+        {
+            terminal.Json(new { Site = site, Id = id, RanS = simulator.NowS, simulator[id].Score.MeanAbsErrorM });
+        }
+
+        return ExitCode.Done;
+    }
+
+    private Scenario ReadScenario(ParseResult parsed)
+    {
+        if (!parsed.GetValue(_simulated))
+        {
+            throw new InputException("Add --simulated: this tool drives no hardware. A real station runs the firmware on its own board.");
+        }
+
+        // The seed is the board's entropy, so it must differ at each start.
+        Scenario scenario = BenchScenario.Create(IdOf(parsed, _site), IdOf(parsed, _id)) with
+        {
+            Seed = Random.Shared.Next(),
+            Start = DateTimeOffset.UtcNow,
+            Bursts = parsed.GetValue(_dropAfterS) switch
+            {
+                null => [],
+                > 0 and <= ScenarioFile.LongestS and double seconds => [BenchScenario.BurstAt(seconds)],
+                _ => throw new InputException("--drop-after-s must be above 0, and at most a year."),
+            },
+        };
+        return parsed.GetValue(_uncommissioned)
+            ? scenario.WithStation(scenario.Stations[0].Id, station => station with { StartsWarm = false, IsFromTheBox = true })
+            : scenario;
+    }
+}

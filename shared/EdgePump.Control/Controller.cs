@@ -39,8 +39,11 @@ namespace EdgePump.Control
 
         public StationState State { get; private set; }
 
-        /// <summary>How often <see cref="Step"/> should run: as fast as the faster loop, and fast enough for the trips.</summary>
-        public double PeriodS => Numeric.Min(LongestStepS,
+        /// <summary>
+        /// How often <see cref="Step"/> should run: as fast as the faster loop, and fast enough for the trips. In Hand it
+        /// is every scan, so that the run contacts close before the drives notice the turn to Auto.
+        /// </summary>
+        public double PeriodS => State == StationState.Hand ? 0 : Numeric.Min(LongestStepS,
             Numeric.Min(_settings.Number(ParameterId.DischargePeriodS), _settings.Number(ParameterId.EndPeriodS)));
 
         /// <summary>In Hand the wiring runs the pumps, and these outputs are off.</summary>

@@ -107,6 +107,7 @@ namespace EdgePump.Station.Scanning
             controller.Step(stepS);
             Cabinet.WriteOutputs();
 
+            _controlPeriodS = controller.PeriodS;
             Sensors.ReadsAll = controller.State == StationState.Uncommissioned || Cabinet.IsKeyOn || Sensors.IsCalibrating;
             _speedMoves.Step(controller.Pumps.Running > 0 ? controller.CommonSpeedPct : double.NaN, stepS);
             _valveMoves.Step(controller.ValvePct, stepS);

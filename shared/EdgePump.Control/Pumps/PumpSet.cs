@@ -111,6 +111,10 @@ namespace EdgePump.Control
         /// <summary>The pump with the most hours among those that have had their minimum run, or -1.</summary>
         internal int NextToStop() => MostWorn(_settings.Number(ParameterId.PumpMinRunS));
 
+        /// <summary>True when a pump could stop now and, should water be wanted, start again after no more than its rest.</summary>
+        internal bool MayPause() => MostWorn(Numeric.Max(_settings.Number(ParameterId.PumpMinRunS),
+            (3600 / _settings.Number(ParameterId.PumpStartsPerHour)) - _settings.Number(ParameterId.PumpMinRestS))) >= 0;
+
         /// <summary>A pump that has run its turn while a less used one stands ready, or -1.</summary>
         internal int NextToRotate()
         {

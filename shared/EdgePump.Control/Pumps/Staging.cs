@@ -59,6 +59,10 @@ namespace EdgePump.Control
             {
                 Decide(settings, values, isFilling, dtS);
             }
+            else if (_ramp.IsSpinningUp)
+            {
+                PlanRamp(values, _runningInRamp - 1);
+            }
 
             // A pump that fails during the ramp makes its plan wrong.
             bool isUpset = _pumps.Running != _runningInRamp;
@@ -72,6 +76,9 @@ namespace EdgePump.Control
                 _loop.Shift(_ramp.End());
             }
         }
+
+        private void PlanRamp(ProcessValues values, int delivering) =>
+            _ramp.PlanFor(_curve.HeadM(values.DischargeM, values), _curve.StationFlowM3h(values, delivering, _loop.OutputPct));
 
         private void Decide(Settings settings, ProcessValues values, bool isFilling, double dtS)
         {
@@ -130,8 +137,8 @@ namespace EdgePump.Control
                 && settings.Mode != ControlMode.Valve && others > 0 && (isJoining || others >= _duty);
             if (trims)
             {
-                double flowM3h = _curve.StationFlowM3h(values, _pumps.Running, _loop.OutputPct);
-                _ramp.Begin(settings, pump, isJoining, others, _curve.HeadM(values.DischargeM, values), flowM3h);
+                _ramp.Begin(settings, pump, isJoining, others);
+                PlanRamp(values, _pumps.Running);
             }
 
             // With a speed of its own, a leaving pump runs on until it has given up its share.

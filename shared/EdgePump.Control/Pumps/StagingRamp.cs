@@ -4,12 +4,12 @@ namespace EdgePump.Control
 {
     /// <summary>
     /// Trims the speeds while one pump joins or leaves, so that the head stays where it was. The pump's share of the flow
-    /// moves evenly between none and an equal one; the curve gives each speed, and the command leads it by the drive's lag.
+    /// moves between none and an equal one; the curve gives each speed, and the command leads it by the drive's lag.
     /// </summary>
     internal sealed class StagingRamp
     {
-        // Three time constants bring a starting drive to the speed at which its check valve opens.
-        private const double SpinUpLags = 3;
+        // Five time constants bring a starting drive to within 1 % of the speed at which its check valve opens.
+        private const double SpinUpLags = 5;
 
         private readonly PumpCurve _curve;
         private double _headM;
@@ -36,18 +36,27 @@ namespace EdgePump.Control
         /// <summary>What to add to the loop's output for <see cref="Pump"/>.</summary>
         public double OwnTrimPct { get; private set; }
 
+        /// <summary>True while the joining pump is still coming up to speed behind its check valve.</summary>
+        public bool IsSpinningUp => Pump >= 0 && _elapsedS < 0;
+
+        /// <summary>Call <see cref="PlanFor"/> next.</summary>
         /// <param name="others">How many pumps run both before and after; at least one.</param>
-        public void Begin(Settings settings, int pump, bool isJoining, int others, double headM, double flowM3h)
+        public void Begin(Settings settings, int pump, bool isJoining, int others)
         {
             Pump = pump;
             IsJoining = isJoining;
             IsIndividual = (StagingTrim)settings.Whole(ParameterId.StagingTrim) == StagingTrim.Individual;
             _others = others;
-            _headM = headM;
-            _flowM3h = flowM3h;
             _rampS = settings.Number(ParameterId.StagingRampS);
             _lagS = settings.Number(ParameterId.DriveLagS);
             _elapsedS = isJoining && IsIndividual ? -SpinUpLags * _lagS : 0;
+        }
+
+        /// <summary>Sets the head to keep and the flow to share out.</summary>
+        public void PlanFor(double headM, double flowM3h)
+        {
+            _headM = headM;
+            _flowM3h = flowM3h;
             _speedBeforePct = SpeedAt(0, false);
         }
 
@@ -80,6 +89,12 @@ namespace EdgePump.Control
         private double SpeedAt(double elapsedS, bool isOwn)
         {
             double progress = Numeric.Clamp(elapsedS / _rampS, 0, 1);
+            if (IsIndividual)
+            {
+                // Easing in and out keeps a wrong drive.lag_s from becoming a step in the command.
+                progress *= progress * (3 - (2 * progress));
+            }
+
             double share = IsJoining ? progress : 1 - progress;
             return _curve.SpeedPct(_headM, _flowM3h * (isOwn ? share : 1) / (_others + share));
         }

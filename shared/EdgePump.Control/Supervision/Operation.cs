@@ -106,6 +106,11 @@ namespace EdgePump.Control
                 _speedPct = Sleep.RestingSpeedPct;
                 OpenLoops();
             }
+            else if (Pressure.Loop == ControlLoop.None)
+            {
+                // The loops may have stood by without a pressure to follow.
+                Pressure.Track(Pressure.OutputPct);
+            }
         }
 
         public void Step(StationState state, double dtS)

@@ -6,7 +6,6 @@ namespace EdgePump.Control
     internal sealed class SleepWatch
     {
         private const double BoostToleranceM = 0.3;
-        private const double SpeedTolerancePct = 1;
 
         private readonly OnDelay _lowFlow = new();
         private readonly PressureControl _pressure;
@@ -32,35 +31,27 @@ namespace EdgePump.Control
             }
 
             double delayS = settings.Number(ParameterId.SleepDelayS);
-            bool isLow = _lowFlow.Step(IsLowFlow(settings, values, state), delayS, dtS);
-            if (state == StationState.Running)
+            bool flowIsLow = !double.IsNaN(values.FlowM3h) && values.FlowM3h <= settings.Number(ParameterId.SleepFlowM3h);
+            bool hasLasted = _lowFlow.Step(flowIsLow && state == StationState.Running && _pumps.Running == 1, delayS, dtS);
+            switch (state)
             {
-                RestingSetpointM = _pressure.DischargeSetpointM;
-                RestingSpeedPct = _pressure.OutputPct;
+                case StationState.Running:
+                    RestingSetpointM = _pressure.DischargeSetpointM;
+                    RestingSpeedPct = _pressure.OutputPct;
+                    return hasLasted && _pumps.MayPause() ? Conditions.LowFlow : 0;
+                case StationState.Boosting:
+                    // The boost itself packs water into the main, so the flow counts again only once it is stored.
+                    double rampS = settings.Number(ParameterId.SleepBoostM) / settings.Number(ParameterId.FillRampMS);
+                    bool isStored = values.DischargeM >= BoostTargetM(settings) - BoostToleranceM || _pressure.Actuator.IsAtTop;
+                    return (inStateS < rampS + delayS && _pumps.MayPause() ? Conditions.LowFlow : 0)
+                        | (isStored && flowIsLow ? Conditions.Boosted : 0);
+                default:
+                    return NeedsWater(settings, values) && _pumps.NextToStart() >= 0 ? Conditions.Wake : 0;
             }
-
-            bool isBoosted = values.DischargeM >= BoostTargetM(settings) - BoostToleranceM || inStateS >= delayS;
-            return (isLow ? Conditions.LowFlow : 0)
-                | (isBoosted && _pumps.NextToStop() >= 0 ? Conditions.Boosted : 0)
-                | (NeedsWater(settings, values) && _pumps.NextToStart() >= 0 ? Conditions.Wake : 0);
         }
 
         public double BoostTargetM(Settings settings) =>
             Numeric.Min(RestingSetpointM + settings.Number(ParameterId.SleepBoostM), settings.Number(ParameterId.DischargeMaxM));
-
-        private bool IsLowFlow(Settings settings, ProcessValues values, StationState state)
-        {
-            if (_pumps.Running != 1 || state is not (StationState.Running or StationState.Boosting))
-            {
-                return false;
-            }
-
-            // The boost itself packs water into the main, so only a clearly larger flow calls it off.
-            bool isBoosting = state == StationState.Boosting;
-            return double.IsNaN(values.FlowM3h)
-                ? isBoosting || _pressure.OutputPct <= settings.Number(ParameterId.PumpMinSpeedPct) + SpeedTolerancePct
-                : values.FlowM3h <= settings.Number(ParameterId.SleepFlowM3h) * (isBoosting ? 3 : 1);
-        }
 
         private bool NeedsWater(Settings settings, ProcessValues values)
         {

@@ -67,6 +67,7 @@ namespace EdgePump.Protocol
                 ParameterId.ControlMode, "needs valve.installed");
             Require(mode != ControlMode.Level || _settings.Has(Signal.Level) || _settings.Text(ParameterId.LevelSource).Length > 0,
                 ParameterId.ControlMode, "needs level.channel or level.source");
+            Require(!_settings.Flag(ParameterId.SleepEnabled) || _settings.Has(Signal.Flow), ParameterId.SleepEnabled, "needs flow.channel");
 
             var valveLoop = (ValveLoop)_settings.Whole(ParameterId.ValveLoop);
             if (mode is ControlMode.Level or ControlMode.Sensor || (mode == ControlMode.Valve && valveLoop == ValveLoop.Schedule))

@@ -1,0 +1,149 @@
+using System.Text;
+using System.Text.Json;
+using EdgePump.Protocol;
+using EdgePump.Station.Hardware;
+
+namespace EdgePump.Station.Tests.Rig;
+
+/// <summary>A real station on bench hardware in virtual time, with a companion that answers at once.</summary>
+internal sealed class Bench
+{
+    public const string Prefix = "edgepump/v1/demo/north/";
+    public const string PumpCurve = "pump.shutoff_head_m=76 pump.mid_head_m=71 pump.rated_head_m=56 pump.rated_flow_m3h=360";
+
+    private const string Commissioned = "station.commissioned=true end.channel=2 flow.channel=3 pump.count=3";
+
+    private readonly Settings _factory;
+    private int _commands;
+
+    /// <param name="settings">NAME=VALUE pairs, separated by spaces, on top of a commissioned three-pump station.</param>
+    public Bench(string settings = "", BenchFlash flash = null)
+    {
+        _factory = Parse(Commissioned + " " + settings);
+        Flash = flash ?? new BenchFlash();
+        Plant = new BenchPlant(Hardware);
+        Link = new BenchLink(() => NowUs) { OnPublish = AnswerAsCompanion };
+        Restart();
+    }
+
+    public BenchHardware Hardware { get; } = new();
+
+    public BenchFlash Flash { get; }
+
+    public BenchLink Link { get; }
+
+    public BenchPlant Plant { get; set; }
+
+    public PumpStation Station { get; private set; }
+
+    public long NowUs { get; set; } = 5_000_000;
+
+    /// <summary>UTC when <see cref="NowUs"/> was 0.</summary>
+    public DateTimeOffset Epoch { get; set; } = new(2026, 1, 15, 12, 0, 0, TimeSpan.Zero);
+
+    public long UtcMs => Epoch.ToUnixTimeMilliseconds() + (NowUs / 1000);
+
+    public bool GivesTime { get; set; } = true;
+
+    public bool Acknowledges { get; set; } = true;
+
+    public Action AfterScan { get; set; }
+
+    public int PumpsOn => Hardware.Run.Count(run => run);
+
+    public double SpeedPct => Hardware.SpeedPct.Max();
+
+    public StationStatus Status
+    {
+        get
+        {
+            var status = new StationStatus();
+            Station.ReadStatus(status);
+            return status;
+        }
+    }
+
+    public static Settings Parse(string pairs)
+    {
+        var change = new SettingsChange(Settings.Defaults());
+        foreach (string[] pair in pairs.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(pair => pair.Split('=', 2)))
+        {
+            change.Set(pair[0], pair[1]);
+        }
+
+        return change.Finish() ?? throw new ArgumentException(string.Join("; ", change.Errors.Select(error => error.ToString())));
+    }
+
+    public void Restart()
+    {
+        Flash.BytesUntilCut = null;
+        var hardware = new StationHardware(Hardware, Hardware, Flash, Link) { Drives = Hardware, Valve = Hardware };
+        Station = new PumpStation(new StationIdentity("demo", "north", 42) { ResetCause = "power_on" }, hardware, NowUs, _factory);
+    }
+
+    public Bench Run(double seconds)
+    {
+        for (long endUs = NowUs + (long)(seconds * 1e6); NowUs < endUs;)
+        {
+            Step(Station.SamplePeriodUs);
+        }
+
+        return this;
+    }
+
+    public void Step(long stepUs)
+    {
+        NowUs += stepUs;
+        Plant?.Step(Math.Clamp(stepUs / 1e6, 0, 1));
+        Station.Scan(NowUs);
+        Station.Service(NowUs);
+        AfterScan?.Invoke();
+    }
+
+    /// <summary>The range of a value over the coming seconds.</summary>
+    public (double Low, double High) Range(double seconds, Func<double> value)
+    {
+        (double low, double high) = (value(), value());
+        Action before = AfterScan;
+        AfterScan += () => (low, high) = (Math.Min(low, value()), Math.Max(high, value()));
+        Run(seconds);
+        AfterScan = before;
+        return (low, high);
+    }
+
+    public void Deliver(string topic, string payload, bool retained = false) =>
+        Station.Receive(topic.StartsWith("edgepump/", StringComparison.Ordinal) ? topic : Prefix + topic,
+            Encoding.UTF8.GetBytes(payload), retained, NowUs);
+
+    /// <summary>Sends a request and returns its result.</summary>
+    public JsonElement Ask(string topic, string payload, bool retained = false)
+    {
+        string answers = topic == "command" ? "command/result" : "config/result";
+        int before = Link.Sent.Count;
+        Deliver(topic, payload, retained);
+        Run(0.3);
+        return Assert.Single(Link.Sent.Skip(before), message => message.Topic == answers).Json;
+    }
+
+    public JsonElement Set(string name, string value) => Ask("config/set/" + name, value);
+
+    public JsonElement Command(string name, string keys = "") =>
+        Ask("command", $$"""{"id":"c{{++_commands}}","name":"{{name}}","expires_t_ms":{{UtcMs + 60_000}}{{(keys == "" ? "" : "," + keys)}}}""");
+
+    public List<JsonElement> Messages(string topic) => [.. Link.Sent.Where(message => message.Topic == topic).Select(message => message.Json)];
+
+    public List<JsonElement> Events(string kind) => [.. Messages("event").Where(message => message.Text("kind") == kind)];
+
+    private void AnswerAsCompanion(Published message)
+    {
+        if (message.Topic == "time/request" && GivesTime)
+        {
+            long utcUs = (Epoch.ToUnixTimeMilliseconds() * 1000) + NowUs;
+            Deliver("time/reply", $$"""{"boot":{{Station.Boot}},"t1_us":{{message.Json.GetProperty("t1_us")}},"t2_us":{{utcUs}},"t3_us":{{utcUs}}}""");
+        }
+        else if (message.Topic == "event" && Acknowledges)
+        {
+            Deliver("event/ack", $$"""{"boot":{{Station.Boot}},"seq":{{message.Json.GetProperty("seq")}}}""");
+        }
+    }
+}

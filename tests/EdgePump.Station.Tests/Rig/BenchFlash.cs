@@ -1,0 +1,37 @@
+using EdgePump.Station.Hardware;
+
+namespace EdgePump.Station.Tests.Rig;
+
+internal sealed class BenchFlash : IFlash
+{
+    public Dictionary<int, byte[]> Slots { get; init; } = [];
+
+    /// <summary>Power fails after this many more bytes; nothing is written from then on.</summary>
+    public int? BytesUntilCut { get; set; }
+
+    /// <summary>True for a file system that overwrites in place, leaving the old tail after a cut.</summary>
+    public bool KeepsOldTail { get; set; }
+
+    public int Writes { get; private set; }
+
+    public byte[] Read(int slot) => Slots.GetValueOrDefault(slot);
+
+    public void Write(int slot, byte[] data)
+    {
+        if (BytesUntilCut is not { } left || left >= data.Length)
+        {
+            BytesUntilCut -= data.Length;
+            Slots[slot] = [.. data];
+            Writes++;
+            return;
+        }
+
+        if (left >= 0)
+        {
+            Slots[slot] = [.. data.Take(left), .. KeepsOldTail ? (Read(slot) ?? []).Skip(left) : []];
+        }
+
+        BytesUntilCut = -1;
+        throw new IOException("no power");
+    }
+}

@@ -1,0 +1,103 @@
+using EdgePump.Control;
+using EdgePump.Protocol;
+using EdgePump.Station.Hardware;
+
+namespace EdgePump.Station.Tests.Rig;
+
+/// <summary>A cabinet on the bench: a test sets its inputs and reads its outputs.</summary>
+internal sealed class BenchHardware : IAnalogInputs, IPanel, IDrives, IValve
+{
+    public double[] Milliamps { get; } = [12, 12, 12, 12, 12, 12];
+
+    public bool[] Run { get; } = new bool[4];
+
+    public double[] SpeedPct { get; } = new double[4];
+
+    public DriveStatus?[] ForcedStatus { get; } = new DriveStatus?[4];
+
+    public double ReportedSpeedPct { get; set; } = double.NaN;
+
+    public double ValvePct { get; private set; } = double.NaN;
+
+    public Selector Selector { get; set; } = Selector.Auto;
+
+    public bool Key { get; set; }
+
+    public bool Dry { get; set; }
+
+    public bool ResetButton { get; set; }
+
+    public bool AlarmLamp { get; private set; }
+
+    public int WatchdogEdges { get; private set; }
+
+    /// <summary>The adapter that throws: inputs, panel, status or valve.</summary>
+    public string Throwing { get; set; }
+
+    public int ChannelCount => Milliamps.Length;
+
+    public int Count => 4;
+
+    private bool _watchdog;
+
+    public bool Read(int channel, long nowUs, AnalogSample sample)
+    {
+        ThrowIf("inputs");
+        sample.Set(double.IsFinite(Milliamps[channel]) ? (int)(Milliamps[channel] * 1200) : 0, Milliamps[channel], nowUs);
+        return true;
+    }
+
+    public Selector ReadSelector()
+    {
+        ThrowIf("panel");
+        return Selector;
+    }
+
+    public bool ReadCommissioningKey() => Key;
+
+    public bool ReadDryRun() => Dry;
+
+    public bool ReadResetButton() => ResetButton;
+
+    public void SetAlarm(bool active) => AlarmLamp = active;
+
+    public void SetWatchdog(bool level)
+    {
+        WatchdogEdges += level == _watchdog ? 0 : 1;
+        _watchdog = level;
+    }
+
+    public void Configure(Settings settings)
+    {
+    }
+
+    public void Poll(long nowUs)
+    {
+    }
+
+    public void Command(int pump, bool run, double speedPct) => (Run[pump], SpeedPct[pump]) = (run, speedPct);
+
+    public DriveStatus ReadStatus(int pump)
+    {
+        ThrowIf("status");
+        return ForcedStatus[pump] ?? (Run[pump] ? DriveStatus.Running : DriveStatus.Stopped);
+    }
+
+    public double ReadSpeedPct(int pump) => ReportedSpeedPct;
+
+    public void Command(double openingPct) => ValvePct = openingPct;
+
+    public double ReadOpeningPct()
+    {
+        ThrowIf("valve");
+        return double.NaN;
+    }
+
+    private void ThrowIf(string adapter)
+    {
+        if (Throwing == adapter)
+        {
+            throw new IOException("the bus is stuck");
+        }
+    }
+}

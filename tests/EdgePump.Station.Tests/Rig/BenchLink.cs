@@ -1,0 +1,42 @@
+using System.Text.Json;
+using EdgePump.Station.Hardware;
+
+namespace EdgePump.Station.Tests.Rig;
+
+internal sealed record Published(string Topic, byte[] Payload, int Qos, bool Retain, long AtUs)
+{
+    public JsonElement Json => JsonDocument.Parse(Payload).RootElement;
+}
+
+internal sealed class BenchLink(Func<long> nowUs) : IMessageLink
+{
+    public int Session { get; set; } = 1;
+
+    public List<Published> Sent { get; } = [];
+
+    public HashSet<string> Subscriptions { get; } = [];
+
+    public Action<Published> OnPublish { get; set; }
+
+    public bool Throws { get; set; }
+
+    public bool Publish(string topic, byte[] payload, int qos, bool retain)
+    {
+        if (Throws)
+        {
+            throw new IOException("the socket is gone");
+        }
+
+        if (Session != 0)
+        {
+            Sent.Add(new Published(topic[Bench.Prefix.Length..], payload, qos, retain, nowUs()));
+            OnPublish?.Invoke(Sent[^1]);
+        }
+
+        return Session != 0;
+    }
+
+    public void Subscribe(string topicFilter) => Subscriptions.Add(topicFilter);
+
+    public void Unsubscribe(string topicFilter) => Subscriptions.Remove(topicFilter);
+}

@@ -1,0 +1,186 @@
+using System;
+using System.Threading;
+using EdgePump.Board.Wiring;
+using EdgePump.Station;
+using EdgePump.Station.Hardware;
+using EdgePump.Station.Link;
+using EdgePump.Station.Modbus;
+using EdgePump.Station.Provisioning;
+
+namespace EdgePump.Board.Hosting
+{
+    /// <summary>Runs a station on any board, with a thread each for the scan, the messages and flash, the broker and Modbus.</summary>
+    public sealed class StationHost
+    {
+        private const string Unprovisioned = "unprovisioned";
+        private const int ServiceRestMs = 20;
+        private const long StopLimitUs = 3_000_000;
+
+        private readonly IBoard _board;
+        private readonly WiredPanel _panel;
+        private readonly LoopInputs _inputs;
+        private readonly ModbusDrives _modbus;
+        private readonly CabinetOutputs _outputs;
+        private readonly BrokerLink? _link;
+        private readonly MessageHandler _receive;
+        private string? _portFault;
+        private bool _isStopping;
+        private bool _isStopped;
+
+        public StationHost(IBoard board)
+        {
+            // The relays get a defined level before anything slow is done.
+            _board = board;
+            var wired = new WiredDrives(board.Pins, board.PinMap, board.I2c);
+            _panel = new WiredPanel(board.Pins, board.PinMap);
+            _modbus = new ModbusDrives(board.Serial, board.NowUs());
+            _outputs = new CabinetOutputs(wired, _modbus, board.I2c);
+            _inputs = new LoopInputs(board.Converters, board.NowUs, board.Log);
+
+            ProvisionTrial? trial = ProvisionTrial.Open(ReadProvisionFile(board), board.Flash, board.Log);
+            _link = trial == null ? null : new BrokerLink(board.Mqtt, trial, board.NowUs, board.Log, board.Entropy()) { Network = board.Network };
+            var hardware = new StationHardware(_inputs, _panel, board.Flash, _link == null ? new NoLink() : _link)
+            {
+                Drives = _outputs,
+                Valve = _outputs,
+                WallClock = board.OpenWallClock(),
+            };
+            Station = new PumpStation(Identity(trial?.Newest), hardware, board.NowUs());
+            _receive = Receive;
+        }
+
+        /// <summary>Raised on the scan's thread after every scan.</summary>
+        public event ThreadStart? Scanned;
+
+        internal PumpStation Station { get; }
+
+        /// <summary>Scans on the calling thread until <see cref="Stop"/>, and leaves the pumps stopped.</summary>
+        public void Run()
+        {
+            Thread service = Start(Serve);
+            Start(ExchangeWithDrives);
+            if (_link != null)
+            {
+                Start(KeepLink);
+            }
+
+            Thread.CurrentThread.Priority = ThreadPriority.Highest;
+            var pacer = new ScanPacer(_board.NowUs());
+            try
+            {
+                while (!_isStopping)
+                {
+                    Scan();
+                    Thread.Sleep(pacer.SleepMs(_board.NowUs(), Station.SamplePeriodUs));
+                }
+            }
+            finally
+            {
+                StopPumps();
+                _isStopped = true;
+            }
+
+            // A write to flash may be under way; a connection attempt is not worth waiting for.
+            service.Join();
+        }
+
+        public void Stop() => _isStopping = true;
+
+        internal void Scan()
+        {
+            _inputs.Acquire();
+            long nowUs = _board.NowUs();
+            Station.Scan(nowUs);
+            _outputs.Flush(nowUs);
+            Scanned?.Invoke();
+        }
+
+        private static byte[]? ReadProvisionFile(IBoard board)
+        {
+            try
+            {
+                return board.ReadProvisionFile();
+            }
+            catch (Exception failure)
+            {
+                board.Log(Provision.FileName + " cannot be read: " + failure.Message);
+                return null;
+            }
+        }
+
+        private StationIdentity Identity(Provision? provision)
+        {
+            _board.Log(provision == null ? "Not provisioned: running without a network." : "Station " + provision.Station + " of " + provision.Site + ".");
+            return new StationIdentity(provision?.Site ?? Unprovisioned, provision?.Station ?? Unprovisioned, _board.Entropy())
+            {
+                ResetCause = _board.ResetCause,
+                AllowsRemoteProtection = provision is { AllowsRemoteProtection: true },
+            };
+        }
+
+        private void Receive(string topic, byte[] payload, bool retained) => Station.Receive(topic, payload, retained, _board.NowUs());
+
+        private Thread Start(ThreadStart duty)
+        {
+            var thread = new Thread(() => Repeat(duty));
+            thread.Start();
+            return thread;
+        }
+
+        // On nanoCLR an exception would end just this thread, and nobody would notice.
+        private void Repeat(ThreadStart duty)
+        {
+            while (!_isStopped)
+            {
+                try
+                {
+                    duty();
+                }
+                catch (Exception failure)
+                {
+                    _board.Log("Unexpected " + failure.GetType().Name + "; carrying on.");
+                    Thread.Sleep(1000);
+                }
+            }
+        }
+
+        private void Serve()
+        {
+            Station.Service(_board.NowUs());
+            Thread.Sleep(ServiceRestMs);
+        }
+
+        private void KeepLink()
+        {
+            _link!.Work(Station.WillTopic, Station.WillPayload, _receive);
+            _link.WaitForWork();
+        }
+
+        private void ExchangeWithDrives()
+        {
+            _modbus.Exchange(_board.NowUs());
+            if (_modbus.PortFault != _portFault)
+            {
+                _portFault = _modbus.PortFault;
+                _board.Log("Modbus port: " + (_portFault ?? "open."));
+            }
+
+            Thread.Sleep(_modbus.IsBusy ? 3 : 40);
+        }
+
+        private void StopPumps()
+        {
+            for (int pump = 0; pump < _outputs.Count; pump++)
+            {
+                _outputs.Command(pump, false, 0);
+            }
+
+            _outputs.Flush(_board.NowUs());
+            _panel.SetAlarm(true);
+            for (long limitUs = _board.NowUs() + StopLimitUs; _modbus.IsStopOwed && _board.NowUs() < limitUs;)
+            {
+                Thread.Sleep(ServiceRestMs);
+            }
+        }
+    }
+}

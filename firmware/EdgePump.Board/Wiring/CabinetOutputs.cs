@@ -1,0 +1,72 @@
+using System;
+using EdgePump.Board.Chips;
+using EdgePump.Control;
+using EdgePump.Protocol;
+using EdgePump.Station.Hardware;
+using EdgePump.Station.Modbus;
+
+namespace EdgePump.Board.Wiring
+{
+    /// <summary>The valve, and the drives of the kind that <c>drive.kind</c> names.</summary>
+    internal sealed class CabinetOutputs : IDrives, IValve
+    {
+        public const int ValveAddress = 0x64;
+
+        private readonly WiredDrives _wired;
+        private readonly ModbusDrives _modbus;
+        private readonly AnalogOutput _valve;
+        private IDrives _drives;
+        private bool _hasValve;
+
+        public CabinetOutputs(WiredDrives wired, ModbusDrives modbus, II2cBus bus)
+        {
+            _drives = _wired = wired;
+            _modbus = modbus;
+            _valve = new AnalogOutput(bus, ValveAddress);
+        }
+
+        public int Count => _modbus.Count;
+
+        public void Configure(Settings settings)
+        {
+            _wired.Configure(settings);
+            _modbus.Configure(settings);
+            _drives = (DriveKind)settings.Whole(ParameterId.DriveKind) == DriveKind.Modbus ? _modbus : _wired;
+            for (int pump = 0; _drives != _modbus && pump < Count; pump++)
+            {
+                _modbus.Command(pump, false, 0);
+            }
+
+            _hasValve = settings.Flag(ParameterId.ValveInstalled);
+            _valve.SetPowerOn(settings.Number(ParameterId.ValveDefaultPct));
+        }
+
+        public void Poll(long nowUs) => _modbus.Poll(nowUs);
+
+        public void Command(int pump, bool run, double speedPct) => _drives.Command(pump, run, speedPct);
+
+        public DriveStatus ReadStatus(int pump) => _drives.ReadStatus(pump);
+
+        public double ReadSpeedPct(int pump) => _drives.ReadSpeedPct(pump);
+
+        public void Command(double openingPct)
+        {
+            _valve.Set(openingPct);
+            if (_valve.IsFailed)
+            {
+                throw new InvalidOperationException("The valve's MCP4725 does not answer.");
+            }
+        }
+
+        public double ReadOpeningPct() => double.NaN;
+
+        public void Flush(long nowUs)
+        {
+            _wired.Flush(nowUs);
+            if (_hasValve)
+            {
+                _valve.Flush(nowUs);
+            }
+        }
+    }
+}

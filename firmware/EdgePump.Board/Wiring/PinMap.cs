@@ -1,0 +1,37 @@
+namespace EdgePump.Board.Wiring
+{
+    /// <summary>Which pin serves each terminal. An input is low while its contact is closed; an output is high to close its relay.</summary>
+    public sealed class PinMap
+    {
+        /// <summary>The three arrays have one pin for each pump that the board can run by contacts.</summary>
+        public PinMap(int[] run, int[] running, int[] healthy)
+        {
+            Run = run;
+            Running = running;
+            Healthy = healthy;
+        }
+
+        public int[] Run { get; }
+
+        public int[] Running { get; }
+
+        /// <summary>Closed while the drive has no fault, so that a broken wire counts as one.</summary>
+        public int[] Healthy { get; }
+
+        public int Auto { get; set; }
+
+        public int Hand { get; set; }
+
+        public int Key { get; set; }
+
+        /// <summary>Closed while the pumps have water, so that a broken wire stops them.</summary>
+        public int Water { get; set; }
+
+        public int Reset { get; set; }
+
+        /// <summary>High while there is no alarm, so that a dead board raises one.</summary>
+        public int NoAlarm { get; set; }
+
+        public int Watchdog { get; set; }
+    }
+}

@@ -1,0 +1,45 @@
+using System.IO.Ports;
+using EdgePump.Protocol;
+using EdgePump.Station.Modbus;
+
+namespace EdgePump.Nano
+{
+    public sealed class UartLine : ISerialLine
+    {
+        private const int WriteLimitMs = 500;
+
+        private readonly string _name;
+        private readonly bool _drivesEnablePin;
+        private SerialPort? _port;
+
+        /// <param name="drivesEnablePin">Whether the UART turns the transceiver around, or the transceiver does it itself.</param>
+        public UartLine(string name, bool drivesEnablePin)
+        {
+            _name = name;
+            _drivesEnablePin = drivesEnablePin;
+        }
+
+        public void Open(int baud, ModbusParity parity)
+        {
+            // Only Dispose frees the port's name for the next SerialPort.
+            _port?.Dispose();
+            _port = null;
+            Parity bit = parity == ModbusParity.Even ? Parity.Even : parity == ModbusParity.Odd ? Parity.Odd : Parity.None;
+            _port = new SerialPort(_name, baud, bit, 8, bit == Parity.None ? StopBits.Two : StopBits.One)
+            {
+                Mode = _drivesEnablePin ? SerialMode.RS485 : SerialMode.Normal,
+                WriteTimeout = WriteLimitMs,
+            };
+            _port.Open();
+        }
+
+        // SerialPort.Read waits for the whole count, so it is asked only for what is there.
+        public int Read(byte[] buffer, int offset, int count)
+        {
+            int waiting = _port!.BytesToRead;
+            return waiting <= 0 ? 0 : _port.Read(buffer, offset, waiting < count ? waiting : count);
+        }
+
+        public void Write(byte[] frame) => _port!.Write(frame, 0, frame.Length);
+    }
+}

@@ -1,0 +1,15 @@
+using EdgePump.Board.Hosting;
+using EdgePump.Nano;
+
+namespace EdgePump.Stm32
+{
+    public static class Program
+    {
+        public static void Main()
+        {
+            var adc = new OnChipAdc(Stm32Pins.AdcChannels(), zeroV: 0);
+            var serial = new UartLine(Stm32Pins.SerialPortName, drivesEnablePin: false);
+            new StationHost(new Stm32Board(adc, serial, new M2MqttTransport())).Run();
+        }
+    }
+}

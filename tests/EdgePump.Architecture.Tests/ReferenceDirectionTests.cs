@@ -1,0 +1,70 @@
+namespace EdgePump.Architecture.Tests;
+
+public class ReferenceDirectionTests
+{
+    private static readonly string[] Shared = ["Control", "Sensing", "Protocol"];
+    private static readonly string[] Portable = [.. Shared, "Station"];
+    private static readonly string[] Foundations = ["Hydraulics", "Tables"];
+    private static readonly string[] Estimators = ["Bursts", "Estimation", "Planning"];
+    private static readonly string[] Services = ["Companion", "Simulation"];
+
+    private static readonly (string[] Projects, string[] MayUse)[] Layers =
+    [
+        (Shared, Shared),
+        (["Station"], Shared),
+        (["Board"], Portable),
+        (["Nano", "Linux"], [.. Portable, "Board"]),
+        (["Esp32", "Stm32"], [.. Portable, "Board", "Nano"]),
+        (["Common"], []),
+        (Foundations, ["Common", .. Foundations]),
+        (Estimators, [.. Shared, "Common", .. Foundations, .. Estimators]),
+        (Services, [.. Portable, "Common", .. Foundations, .. Estimators]),
+        (["Cli"], [.. Portable, "Common", .. Foundations, .. Estimators, .. Services]),
+    ];
+
+    [Fact]
+    public void Every_reference_points_down()
+    {
+        Assert.Contains("EdgePump.Common", SdkProject.Named("EdgePump.Cli").References);
+        Assert.Contains("EdgePump.Control", SdkProject.Named("EdgePump.Station").References);
+        Assert.Empty(SdkProject.Product.SelectMany(project => Violations(project.Name, project.References)));
+    }
+
+    [Theory]
+    [InlineData("Control", "Station")]
+    [InlineData("Station", "Nano")]
+    [InlineData("Linux", "Companion")]
+    [InlineData("Common", "Tables")]
+    [InlineData("Hydraulics", "Bursts")]
+    [InlineData("Bursts", "Companion")]
+    [InlineData("Companion", "Simulation")]
+    [InlineData("Simulation", "Cli")]
+    public void A_reference_that_points_up_or_across_is_caught(string from, string to) =>
+        Assert.Single(Violations("EdgePump." + from, ["EdgePump." + to]));
+
+    [Fact]
+    public void A_new_project_must_be_given_a_layer() => Assert.Single(Violations("EdgePump.Billing", []));
+
+    [Fact]
+    public void Estimators_know_no_broker_database_console_or_web()
+    {
+        string[] outerWorld = ["MQTT", "Sqlite", "Npgsql", "Spectre", "CommandLine", "AspNetCore"];
+
+        Assert.Empty(
+            from project in SdkProject.Product
+            where Estimators.Concat(Foundations).Contains(ShortName(project.Name))
+            from package in project.Packages
+            where outerWorld.Any(word => package.Contains(word, StringComparison.OrdinalIgnoreCase))
+            select $"{project.Name} uses {package}");
+    }
+
+    private static IEnumerable<string> Violations(string project, IEnumerable<string> references)
+    {
+        string[]? mayUse = Layers.FirstOrDefault(layer => layer.Projects.Contains(ShortName(project))).MayUse;
+        return mayUse is null
+            ? [$"{project} has no layer in {nameof(ReferenceDirectionTests)}"]
+            : references.Where(name => !mayUse.Contains(ShortName(name))).Select(name => $"{project} must not reference {name}");
+    }
+
+    private static string ShortName(string project) => project["EdgePump.".Length..];
+}

@@ -1,0 +1,141 @@
+using System.CommandLine;
+using System.Net;
+using EdgePump.Cli.Output;
+using EdgePump.Common;
+using EdgePump.Companion.Messaging;
+using EdgePump.Station.Provisioning;
+
+namespace EdgePump.Cli.Commands.Provisioning;
+
+internal sealed class ProvisionCommand : ICliCommand
+{
+    private readonly Option<string> _site = new("--site") { Description = "The site's id.", Required = true };
+    private readonly Option<string> _id = new("--id") { Description = "The station's id.", Required = true };
+    private readonly Option<string> _broker = new("--broker")
+    {
+        Description = "The broker as the board reaches it: mqtts://HOST:PORT, or mqtt://HOST:PORT without TLS.",
+        Required = true,
+    };
+
+    private readonly Option<string> _ca = new("--ca") { Description = "Certificate of the authority that signed the broker's, PEM or DER." };
+    private readonly Option<string> _username = new("--username") { Description = "The station's account on the broker." };
+    private readonly Option<string> _passwordFile = new("--password-file") { Description = "File with its password; - reads a line." };
+    private readonly Option<string> _ssid = new("--wifi-ssid") { Description = "The Wi-Fi network of an ESP32." };
+    private readonly Option<string> _wifiPasswordFile = new("--wifi-password-file") { Description = "File with its password; - reads a line." };
+    private readonly Option<string> _address = new("--address") { Description = "A fixed address such as 192.168.1.20/24, in place of DHCP." };
+    private readonly Option<string> _gateway = new("--gateway") { Description = "The router, for a fixed address." };
+    private readonly Option<string> _dns = new("--dns") { Description = "The name server, for a fixed address; the router if left out." };
+    private readonly Option<bool> _grant = new("--allow-remote-protection")
+    {
+        Description = "Let limits, trips and calibration be changed without the commissioning key.",
+    };
+
+    private readonly Option<bool> _check = new("--check") { Description = "Log in to the broker from here first." };
+    private readonly Option<string> _out = new("--out") { Description = "Folder for provision.json and deploy.json.", Required = true };
+
+    public CommandGroup? Group => CommandGroup.Station;
+
+    public Command Create(Terminal terminal)
+    {
+        Command command = new("provision", "Make the file that gives a board its identity, network and broker.")
+        {
+            _site, _id, _broker, _ca, _username, _passwordFile, _ssid, _wifiPasswordFile, _address, _gateway, _dns, _grant, _check, _out,
+        };
+        command.SetAction((given, _) => RunAsync(given, terminal));
+        return command;
+    }
+
+    private static void Warn(Provision provision, Terminal terminal)
+    {
+        if (provision.Password.Length > 0 && !provision.UsesTls)
+        {
+            terminal.Warn("without TLS the password crosses the network as plain text. Use mqtts:// and --ca.");
+        }
+
+        if (!IPAddress.TryParse(provision.BrokerHost, out IPAddress? host))
+        {
+            terminal.Warn("an ESP32 or STM32 stops scanning while it looks a name up. For those, give the broker's IP address.");
+        }
+
+        if (provision.BrokerHost == "localhost" || (host is not null && IPAddress.IsLoopback(host)))
+        {
+            terminal.Warn($"to a board, {provision.BrokerHost} is the board itself.");
+        }
+    }
+
+    private async Task RunAsync(ParseResult given, Terminal terminal)
+    {
+        Provision provision = Read(given, terminal);
+        var files = new ProvisionFolder(
+            given.GetRequiredValue(_out), provision, [given.GetValue(_ca), given.GetValue(_passwordFile), given.GetValue(_wifiPasswordFile)]);
+        Warn(provision, terminal);
+        if (given.GetValue(_check))
+        {
+            await LogInAsync(provision);
+        }
+
+        files.Write();
+        if (given.GetValue(CommonOptions.Json))
+        {
+            terminal.Json(new { provision.Site, provision.Station, ProvisionFile = files.ProvisionPath, DeployFile = files.DeployPath });
+            return;
+        }
+
+        terminal.Line($"Wrote {files.ProvisionPath} for station {provision.Station} of {provision.Site}. Keep it private.");
+        terminal.Line($"ESP32, STM32: nanoff --serialport PORT --filedeployment \"{files.DeployPath}\"");
+        terminal.Line($"Linux:        sudo install -D -m 600 \"{files.ProvisionPath}\" /etc/edgepump/provision.json");
+        terminal.Line("Then restart the station.");
+    }
+
+    private static async Task LogInAsync(Provision provision)
+    {
+        string authority = Path.GetTempFileName();
+        try
+        {
+            await File.WriteAllTextAsync(authority, provision.CaPem);
+            await using MqttBus bus = await MqttBus.ConnectAsync(new BrokerAddress(provision.BrokerHost, provision.BrokerPort, provision.UsesTls)
+            {
+                User = provision.Username.Length > 0 ? provision.Username : null,
+                Password = provision.Password,
+                AuthorityFile = authority,
+            });
+        }
+        finally
+        {
+            File.Delete(authority);
+        }
+    }
+
+    // The login in the environment is the technician's own, and must not end up on a board.
+    private Provision Read(ParseResult given, Terminal terminal)
+    {
+        string url = given.GetRequiredValue(_broker);
+        BrokerAddress broker = url.Contains('@')
+            ? throw new InputException("--broker must not hold a login. Use --username and --password-file.")
+            : BrokerAddress.Parse(url);
+        string? authority = given.GetValue(_ca);
+        if (broker.UsesTls != authority is not null)
+        {
+            throw new InputException(broker.UsesTls ? "mqtts:// needs --ca: a board knows no authorities of its own." : "--ca needs an mqtts:// broker.");
+        }
+
+        (string address, string netmask) = ProvisionInputs.SplitAddress(given.GetValue(_address));
+        return new Provision
+        {
+            Site = given.GetRequiredValue(_site),
+            Station = given.GetRequiredValue(_id),
+            AllowsRemoteProtection = given.GetValue(_grant),
+            BrokerHost = broker.Host,
+            BrokerPort = broker.Port,
+            CaPem = authority is null ? "" : ProvisionInputs.ReadAuthority(authority),
+            Username = given.GetValue(_username) ?? "",
+            Password = ProvisionInputs.ReadSecret(given.GetValue(_passwordFile), terminal.In),
+            WifiSsid = given.GetValue(_ssid) ?? "",
+            WifiPassword = ProvisionInputs.ReadSecret(given.GetValue(_wifiPasswordFile), terminal.In),
+            Address = address,
+            Netmask = netmask,
+            Gateway = given.GetValue(_gateway) ?? "",
+            Dns = given.GetValue(_dns) ?? "",
+        };
+    }
+}

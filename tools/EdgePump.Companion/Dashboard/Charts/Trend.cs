@@ -1,0 +1,50 @@
+namespace EdgePump.Companion.Dashboard.Charts;
+
+/// <summary>Colours that stay apart on a light and a dark page. Lines differ in their dashes too.</summary>
+public enum Ink
+{
+    Blue,
+    Orange,
+    Green,
+    Purple,
+    Grey,
+    Red,
+}
+
+public enum Stroke
+{
+    Solid,
+    Dash,
+    Dot,
+    DashDot,
+    LongDash,
+}
+
+/// <summary>A value of NaN is a gap. With <paramref name="Low"/> and <paramref name="High"/>, a band is drawn around the line.</summary>
+public readonly record struct TrendPoint(long TMs, double Value, double Low = double.NaN, double High = double.NaN);
+
+public sealed record TrendSeries(string Name, IReadOnlyList<TrendPoint> Points, Ink Ink = Ink.Blue, Stroke Stroke = Stroke.Solid)
+{
+    /// <summary>Each value holds until the next, as a count of pumps does.</summary>
+    public bool IsStepped { get; init; }
+}
+
+/// <summary>A labelled moment, or with <paramref name="ToTMs"/> a shaded period.</summary>
+public sealed record TrendMark(string Label, long TMs, long? ToTMs = null, Ink Ink = Ink.Grey);
+
+/// <summary>One chart over time. Its lists must not change once it is shown: show a new one.</summary>
+/// <param name="Unit">Values in <see cref="PressureM"/> are shown in the visitor's pressure unit.</param>
+public sealed record Trend(string Title, string Unit, long FromTMs, long ToTMs, IReadOnlyList<TrendSeries> Series)
+{
+    public const string PressureM = "pressure in m";
+
+    public IReadOnlyList<TrendMark> Marks { get; init; } = [];
+
+    /// <summary>The axis covers at least this much, so that noise does not fill the chart.</summary>
+    public double LeastSpan { get; init; }
+}
+
+public readonly record struct TimeWindow(long FromTMs, long ToTMs)
+{
+    public long SpanMs => ToTMs - FromTMs;
+}

@@ -1,0 +1,141 @@
+using System.Globalization;
+using EdgePump.Companion.Dashboard.Frame;
+using Plotly.Blazor;
+using Plotly.Blazor.LayoutLib;
+using Plotly.Blazor.LayoutLib.YAxisLib;
+using Plotly.Blazor.Traces;
+using Plotly.Blazor.Traces.ScatterLib;
+using Annotations = Plotly.Blazor.LayoutLib.AnnotationLib;
+using Shapes = Plotly.Blazor.LayoutLib.ShapeLib;
+
+namespace EdgePump.Companion.Dashboard.Charts;
+
+/// <summary>A trend as Plotly takes it.</summary>
+internal sealed class TrendFigure(Trend trend, Display display)
+{
+    // Plotly knows no time zones. One offset for the whole chart keeps a line from doubling back when the clocks change.
+    private readonly TimeSpan _offset = display.Local(trend.ToTMs).Offset;
+    private readonly double _scale = trend.Unit == Trend.PressureM ? display.PressurePerM : 1;
+
+    public Trend Trend => trend;
+
+    public string Unit { get; } = trend.Unit == Trend.PressureM ? display.PressureSymbol : trend.Unit;
+
+    /// <summary>Null unless the clocks change within the chart.</summary>
+    public string? OffsetNote => display.Local(trend.FromTMs).Offset == _offset ? null : $"times in UTC{display.Local(trend.ToTMs):zzz}";
+
+    public Figure Draw()
+    {
+        var time = new XAxis { Type = Plotly.Blazor.LayoutLib.XAxisLib.TypeEnum.Date, Range = [Time(trend.FromTMs), Time(trend.ToTMs)], TickAngle = 0 };
+        var value = new YAxis { FixedRange = true, ZeroLine = false, AutoRangeOptions = LeastRange(), ExponentFormat = ExponentFormatEnum.None };
+        Layout layout = Figure.Frame(time, value);
+        layout.HoverMode = HoverModeEnum.XUnified;
+        layout.Shapes = [.. trend.Marks.Select(Shade)];
+        layout.Annotations = [.. trend.Marks.Where(mark => mark.TMs >= trend.FromTMs && mark.TMs <= trend.ToTMs).Select(Label)];
+        return new Figure([.. trend.Series.Select(Line), .. trend.Series.Where(HasBand).Select(Band)], layout);
+    }
+
+    /// <summary>The points added since an earlier figure; null when anything else has changed.</summary>
+    public (List<List<object>> X, List<List<object>> Y)? GrowthSince(TrendFigure earlier)
+    {
+        Trend old = earlier.Trend;
+        if ((old.FromTMs, old.ToTMs, earlier.Unit, old.Series.Count) != (trend.FromTMs, trend.ToTMs, Unit, trend.Series.Count)
+            || !old.Marks.SequenceEqual(trend.Marks) || !old.Series.Zip(trend.Series, Continues).All(continues => continues))
+        {
+            return null;
+        }
+
+        List<List<TrendPoint>> added = [.. old.Series.Zip(trend.Series, (before, now) => now.Points.Skip(before.Points.Count).ToList())];
+        return (added.ConvertAll(Times), added.ConvertAll(Values));
+    }
+
+    /// <summary>The moment that Plotly names at an end of the axis.</summary>
+    public long? TMsOf(object? end) => DateTime.TryParse(end?.ToString(), CultureInfo.InvariantCulture, out DateTime local)
+        && (long)(local - DateTime.UnixEpoch - _offset).TotalMilliseconds is var tMs && UnixTime.IsPlausible(tMs) ? tMs : null;
+
+    private static bool HasBand(TrendSeries series) => series.Points.Any(point => double.IsFinite(point.Low + point.High));
+
+    private static bool Continues(TrendSeries before, TrendSeries now) => before.Name == now.Name && before.Points.Count > 0
+        && !HasBand(now) && now.Points.Take(before.Points.Count).SequenceEqual(before.Points);
+
+    private string Time(long tMs) =>
+        DateTimeOffset.FromUnixTimeMilliseconds(tMs).ToOffset(_offset).ToString("yyyy-MM-dd HH:mm:ss.FFF", CultureInfo.InvariantCulture);
+
+    private List<object> Times(IEnumerable<TrendPoint> points) => [.. points.Select(point => Time(point.TMs))];
+
+    private List<object> Values(IEnumerable<TrendPoint> points) => [.. points.Select(point => Figure.Value(point.Value * _scale))];
+
+    private Scatter Line(TrendSeries series)
+    {
+        var line = Figure.LineOf(series.Ink, series.Stroke);
+        line.Shape = series.IsStepped ? Plotly.Blazor.Traces.ScatterLib.LineLib.ShapeEnum.Hv : null;
+        return new Scatter
+        {
+            Name = Figure.Text(series.Name),
+            X = Times(series.Points),
+            Y = Values(series.Points),
+            Mode = series.Points.Count == 1 ? ModeFlag.Markers : ModeFlag.Lines,
+            Line = line,
+            HoverTemplate = $"%{{y:.4~r}} {Figure.Text(Unit)}",
+        };
+    }
+
+    // Each unbroken run is an outline of its own: out along the highs, and back along the lows.
+    private Scatter Band(TrendSeries series)
+    {
+        List<TrendPoint> outline = [], run = [];
+        foreach (TrendPoint point in series.Points.Append(new TrendPoint(trend.ToTMs, double.NaN)))
+        {
+            if (double.IsFinite(point.Low + point.High))
+            {
+                run.Add(point);
+            }
+            else if (run.Count > 0)
+            {
+                outline.AddRange(run.Select(inside => inside with { Value = inside.High }));
+                outline.AddRange(run.Select(inside => inside with { Value = inside.Low }).Reverse());
+                outline.Add(point with { Value = double.NaN });
+                run.Clear();
+            }
+        }
+
+        return Figure.Area(Times(outline), Values(outline), series.Ink);
+    }
+
+    private AutoRangeOptions? LeastRange()
+    {
+        double[] values = [.. trend.Series.SelectMany(series => series.Points).Select(point => point.Value).Where(double.IsFinite)];
+        if (values.Length == 0 || trend.LeastSpan <= 0)
+        {
+            return null;
+        }
+
+        double low = ((values.Min() + values.Max()) / 2) - (trend.LeastSpan / 2);
+        low = values.Min() >= 0 ? Math.Max(low, 0) : low;
+        return new AutoRangeOptions { IncludeArray = [low * _scale, (low + trend.LeastSpan) * _scale] };
+    }
+
+    private Shape Shade(TrendMark mark) => new()
+    {
+        Type = mark.ToTMs is null ? Shapes.TypeEnum.Line : Shapes.TypeEnum.Rect,
+        X0 = Time(mark.TMs),
+        X1 = Time(mark.ToTMs ?? mark.TMs),
+        YRef = "paper",
+        Y0 = 0,
+        Y1 = 1,
+        Layer = Shapes.LayerEnum.Below,
+        FillColor = Figure.Colour(mark.Ink, 0.14),
+        Line = new Shapes.Line { Color = Figure.Colour(mark.Ink), Width = mark.ToTMs is null ? 1 : 0, Dash = "dot" },
+    };
+
+    private Annotation Label(TrendMark mark) => new()
+    {
+        Text = Figure.Text(mark.Label),
+        X = Time(mark.TMs),
+        YRef = "paper",
+        Y = 1,
+        XAnchor = mark.ToTMs is null ? Annotations.XAnchorEnum.Right : Annotations.XAnchorEnum.Left,
+        YAnchor = Annotations.YAnchorEnum.Top,
+        ShowArrow = false,
+    };
+}

@@ -1,0 +1,62 @@
+using System.Globalization;
+using EdgePump.Companion.Sites;
+using NodaTime;
+
+namespace EdgePump.Companion.Dashboard.Frame;
+
+/// <summary>How one open page shows values at this moment: its pressure unit, the site's time zone, and the time.</summary>
+internal sealed record Display(PressureUnit Unit, DateTimeZone Zone, long NowTMs)
+{
+    public const string Missing = "–";
+
+    private const double KpaPerM = 9.80665;
+    private const double KpaPerPsi = 6.894757293168;
+
+    public string PressureSymbol => Scale.Symbol;
+
+    public double PressurePerM => Scale.PerM;
+
+    /// <summary>Enough to show a tenth of a metre.</summary>
+    public int PressureDecimals => Scale.Decimals;
+
+    public string ZoneName => Zone.GetZoneInterval(Instant.FromUnixTimeMilliseconds(NowTMs)).Name;
+
+    private (string Symbol, double PerM, int Decimals) Scale => Unit switch
+    {
+        PressureUnit.Bar => ("bar", KpaPerM / 100, 2),
+        PressureUnit.Kpa => ("kPa", KpaPerM, 0),
+        PressureUnit.Mpa => ("MPa", KpaPerM / 1000, 3),
+        PressureUnit.Psi => ("psi", KpaPerM / KpaPerPsi, 1),
+        _ => ("m", 1, 1),
+    };
+
+    /// <summary>A dash for no value, and never a negative zero.</summary>
+    public static string Number(double? value, int decimals, string? unit = null) => value is { } number && double.IsFinite(number)
+        ? (Math.Round(number, decimals) + 0.0).ToString($"F{decimals}", CultureInfo.InvariantCulture) + (unit is null or "" ? "" : $"\u00a0{unit}")
+        : Missing;
+
+    /// <summary>A name from the wire, such as <c>dry_run</c>, as words.</summary>
+    public static string Words(string? name) =>
+        string.IsNullOrEmpty(name) ? Missing : char.ToUpperInvariant(name[0]) + name[1..].Replace('_', ' ');
+
+    public static string Duration(long spanMs) => (spanMs / 1000) switch
+    {
+        < 120 and var seconds => $"{Math.Max(seconds, 0)}\u00a0s",
+        < 2 * 3600 and var seconds => $"{seconds / 60}\u00a0min",
+        < 2 * 86_400 and var seconds => $"{seconds / 3600}\u00a0h",
+        var seconds => $"{seconds / 86_400}\u00a0days",
+    };
+
+    public string Pressure(double? headM) => Number(headM * PressurePerM, PressureDecimals, PressureSymbol);
+
+    public string Clock(long tMs) => Format(tMs, "HH:mm:ss");
+
+    /// <summary>The date is left out for today.</summary>
+    public string Time(long tMs) => Format(tMs, Local(tMs).Date == Local(NowTMs).Date ? "HH:mm:ss" : "yyyy-MM-dd HH:mm:ss");
+
+    public string Ago(long tMs) => $"{Duration(NowTMs - tMs)} ago";
+
+    public DateTimeOffset Local(long tMs) => Instant.FromUnixTimeMilliseconds(tMs).InZone(Zone).ToDateTimeOffset();
+
+    private string Format(long tMs, string pattern) => Local(tMs).ToString(pattern, CultureInfo.InvariantCulture);
+}

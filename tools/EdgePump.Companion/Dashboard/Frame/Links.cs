@@ -1,0 +1,21 @@
+using EdgePump.Companion.Alarms;
+using EdgePump.Companion.Located;
+
+namespace EdgePump.Companion.Dashboard.Frame;
+
+/// <summary>The addresses of the pages that others link to.</summary>
+internal static class Links
+{
+    public const string Alarms = "/alarms";
+    public const string Map = "/map";
+
+    public static string Station(string id) => $"/stations/{Uri.EscapeDataString(id)}";
+
+    public static string Tuning(string id) => $"{Station(id)}/tuning";
+
+    public static string StepTest(string id) => $"{Station(id)}/step-test";
+
+    public static string Burst(long id) => $"{Map}/{id}";
+
+    public static string Of(Alarm alarm) => alarm.Kind == BurstLog.AlarmKind && long.TryParse(alarm.Subject, out long id) ? Burst(id) : Alarms;
+}

@@ -1,0 +1,68 @@
+using EdgePump.Companion.Security;
+using Microsoft.AspNetCore.Components;
+
+namespace EdgePump.Companion.Dashboard.Frame;
+
+/// <summary>What came of something that a person asked for.</summary>
+public sealed record Outcome(bool IsOk, string Text);
+
+/// <summary>A page, or a part of one, that is refreshed and drawn every second, and when its parameters or the unit change.</summary>
+public abstract class LiveComponent : ComponentBase
+{
+    private bool _isRefreshing;
+
+    [CascadingParameter]
+    internal Display Display { get; set; } = null!;
+
+    [Inject]
+    internal Visitor Visitor { get; set; } = null!;
+
+    /// <summary>Of the last <see cref="ActAsync"/>.</summary>
+    internal Outcome? Outcome { get; set; }
+
+    internal bool IsBusy { get; private set; }
+
+    /// <summary>Reads what the component shows. Calls do not overlap, and the component may be drawn before the first has ended.</summary>
+    protected virtual Task RefreshAsync() => Task.CompletedTask;
+
+    protected sealed override async Task OnParametersSetAsync()
+    {
+        if (_isRefreshing)
+        {
+            return;
+        }
+
+        _isRefreshing = true;
+        try
+        {
+            await RefreshAsync();
+        }
+        finally
+        {
+            _isRefreshing = false;
+        }
+    }
+
+    /// <summary>Runs what a button asks for, once however often it is pressed. A refusal or a silence becomes the outcome.</summary>
+    protected async Task ActAsync(Func<Task<Outcome?>> action)
+    {
+        if (IsBusy)
+        {
+            return;
+        }
+
+        (IsBusy, Outcome) = (true, null);
+        try
+        {
+            Outcome = await action();
+        }
+        catch (Exception refusal) when (refusal is NotAllowedException or CannotCompleteException or InputException)
+        {
+            Outcome = new Outcome(false, refusal.Message);
+        }
+        finally
+        {
+            IsBusy = false;
+        }
+    }
+}

@@ -1,0 +1,15 @@
+using System.Security.Claims;
+using EdgePump.Companion.Security;
+
+namespace EdgePump.Companion.Dashboard.Frame;
+
+/// <summary>The person at one open page. What they may do decides only what is shown: the control room checks each action.</summary>
+internal sealed class Visitor(WebUsers users)
+{
+    public ClaimsPrincipal User { get; set; } = new();
+
+    /// <summary>Null once the account has gone, or its password has changed.</summary>
+    public Role? Role => users.RoleOf(User);
+
+    public bool May(Role needed) => users.May(User, needed);
+}

@@ -13,7 +13,8 @@ namespace EdgePump.Simulation;
 /// <summary>The real station in a simulated cabinet. Faults are set on the hardware here, never inside the station.</summary>
 public sealed class SimulatedStation
 {
-    private const double WarmHandS = 3;
+    private const double WarmHandS = 2;
+    private const double WarmOverlapS = 1;
     private const double LargestDriftPpm = 50;
 
     private readonly Simulator _simulator;
@@ -27,6 +28,7 @@ public sealed class SimulatedStation
     private readonly StationStatus _status = new();
     private readonly double _driftPpm;
     private Board? _board;
+    private bool _isHandBridged;
 
     internal SimulatedStation(Simulator simulator, StationSpec spec)
     {
@@ -159,13 +161,16 @@ public sealed class SimulatedStation
         FollowPower();
         if (Pipework.Spec.StartsWarm)
         {
+            // This is a starting condition, not a turn of the switch: Hand keeps the pumps going until the station has taken them.
+            _isHandBridged = true;
             _simulator.Timeline.After(WarmHandS, () => Panel.Selector = Pipework.Spec.Selector);
+            _simulator.Timeline.After(WarmHandS + WarmOverlapS, () => _isHandBridged = false);
         }
     }
 
     internal void Actuate(double stepS)
     {
-        Selector selector = HasMains ? Panel.Selector : Selector.Off;
+        Selector selector = !HasMains ? Selector.Off : _isHandBridged ? Selector.Hand : Panel.Selector;
         _drives.Energise(selector);
         _valve?.Travel(selector, stepS);
     }

@@ -35,6 +35,24 @@ public class SituationTests
     }
 
     [Fact]
+    public void The_selector_overrules_remote_commands_and_Auto_takes_over_without_a_bump()
+    {
+        var trial = new Trial(Trial.Sample("field/hand-off-auto"));
+
+        Assert.Equal(69.6, trial.Until(300.2).Main.Drives[0].CommandPct, tolerance: 0.05);
+        Assert.False(trial.Until(1000).Main.Drives[0].IsToldToRun);
+        trial.Until(1500);
+        trial.Stays(0, 300, row => row.SpeedPct, 69.59, 69.61);
+
+        // The run contact closes one scan after the selector has opened Hand's, and the pump coasts for that long.
+        Assert.InRange(trial.LargestMove(300, 302, row => row.SpeedPct), 0, 0.7);
+        Assert.InRange(trial.LargestMove(303, 890, row => row.SpeedPct), 0.001, 0.1);
+        trial.HoldsEnd(800, 899, 30, 0.1);
+        trial.RunsPumps(901, 1019, 0);
+        trial.RunsPumps(1100, 1500, 1);
+    }
+
+    [Fact]
     public void Hand_works_with_a_dead_board()
     {
         var trial = Trial.Run(Trial.Quiet
@@ -132,6 +150,23 @@ public class SituationTests
             .WithEvent(7260, simulator => simulator["main"].HasMains = true));
 
         Assert.Equal([false, true], trial.Main.Pipework.Motors.Select(motor => motor.IsOn));
+    }
+
+    [Fact]
+    public void At_night_it_boosts_sleeps_and_wakes_within_its_starts_per_hour()
+    {
+        var trial = Trial.Run("field/night");
+
+        List<TraceRow> night = trial.Between(600, 5399);
+        List<double> starts = [.. trial.StartTimes().Where(timeS => timeS < 5400)];
+        Assert.InRange(night.Average(row => row.Pumps), 0.1, 0.55);
+        Assert.InRange(night.Max(row => row.DischargeM), 36.5, 38.5);
+        Assert.InRange(night.Min(row => row.DischargeM), 31, 32.1);
+        Assert.InRange(starts.Count, 4, 9);
+        Assert.All(starts.Zip(starts.Skip(1)), pair => Assert.InRange(pair.Second - pair.First, 599, 1500));
+        Assert.All(starts, timeS => trial.RunsPumps(timeS, timeS + 58, 1));
+        Assert.All(starts, timeS => trial.Stays(timeS + 30, timeS + 58, row => row.SpeedPct, 59.8, 100));
+        trial.Stays(6600, 7200, row => row.DischargeM, 34.9, 35.1);
     }
 
     [Fact]

@@ -10,7 +10,7 @@ namespace EdgePump.Cli.Commands.Simulate;
 internal sealed class TraceChart
 {
     private const int MostStations = 6;
-    private const int PanelHeight = 230;
+    private const int PanelHeight = 190;
 
     private static readonly Color[] Colours = [ChartStyle.Blue, ChartStyle.Orange, ChartStyle.Green, ChartStyle.Red, ChartStyle.Purple, ChartStyle.Sky];
 
@@ -42,7 +42,8 @@ internal sealed class TraceChart
         string shown = _stations.Length < _simulator.Stations.Count ? $", {_stations.Length} of {_simulator.Stations.Count} stations" : "";
         plots[0].Title($"{Path.GetFileName(_simulator.Scenario.Name)}: simulated, {_simulator.Scenario.Plant.ToString().ToLowerInvariant()} plant{shown}");
         plots[^1].XLabel($"Time ({unit})");
-        ChartFile.SaveStack(plots, path, 1100, (PanelHeight * plots.Count) + 60, inputs);
+        AddLegend(plots[^1]);
+        ChartFile.SaveStack(plots, path, 1100, (PanelHeight * plots.Count) + 100, inputs);
         plots.ForEach(plot => plot.Dispose());
     }
 
@@ -68,25 +69,40 @@ internal sealed class TraceChart
     private Plot Draw(Panel panel, double unitS)
     {
         Plot plot = ChartStyle.Create("", "", panel.Label);
-        bool namesSetpoint = true;
-        for (int i = 0; i < _stations.Length; i++)
-        {
-            if (panel.Setpoints[i].HasValues)
-            {
-                ScottPlot.Plottables.Scatter setpoint = plot.Add.ScatterLine(panel.Setpoints[i].Points(unitS), ChartStyle.Ink);
-                (setpoint.LinePattern, setpoint.LegendText, namesSetpoint) = (LinePattern.Dashed, namesSetpoint ? "Setpoint" : "", false);
-            }
 
+        // Backwards, so that a pump station's line lies over that of the sensor station at its far end.
+        for (int i = _stations.Length - 1; i >= 0; i--)
+        {
             if (panel.Values[i].HasValues)
             {
-                ScottPlot.Plottables.Scatter line = plot.Add.ScatterLine(panel.Values[i].Points(unitS), Colours[i]);
-                (line.LineWidth, line.LegendText) = (1.6f, _stations.Length > 1 ? _stations[i].Id : "");
+                plot.Add.ScatterLine(panel.Values[i].Points(unitS), Colours[i]).LineWidth = 1.6f;
+            }
+
+            if (panel.Setpoints[i].HasValues)
+            {
+                plot.Add.ScatterLine(panel.Setpoints[i].Points(unitS), ChartStyle.Ink).LinePattern = LinePattern.Dashed;
             }
         }
 
         plot.Axes.AutoScale();
         plot.Axes.SetLimitsX(0, _simulator.Scenario.DurationS / unitS);
+        if (panel == _panels[^1])
+        {
+            plot.Axes.Left.TickGenerator = new ScottPlot.TickGenerators.NumericAutomatic { IntegerTicksOnly = true };
+            plot.Axes.SetLimitsY(-0.2, _stations.Max(station => station.Drives.Count) + 0.2);
+        }
+
         return plot;
+    }
+
+    private void AddLegend(Plot plot)
+    {
+        foreach ((int index, SimulatedStation station) in _stations.Index())
+        {
+            plot.Legend.ManualItems.Add(new LegendItem { LabelText = station.Id, LineColor = Colours[index], LineWidth = 2 });
+        }
+
+        plot.Legend.ManualItems.Add(new LegendItem { LabelText = "Setpoint", LineColor = ChartStyle.Ink, LineWidth = 1, LinePattern = LinePattern.Dashed });
     }
 
     private sealed record Panel(string Label, Func<TraceRow, double> Value, ControlMode[] Aims, Envelope[] Values, Envelope[] Setpoints);

@@ -15,18 +15,19 @@ public sealed class District
 {
     public const string Site = "demo";
     public const double WaveSpeedMs = 1000;
-    public const double BurstAtS = 40;
+    public const double BurstAtS = 45;
 
     private const double BurstCoefficient = 0.008;
     private const double BurstOpeningS = 0.1;
-    private const double SmallestDropM = 0.3;
+    private const double SpeedLagS = 2;
+    private const double RepairS = 30;
 
     private static readonly (string Id, string Node)[] SensorStations =
     [
         ("mill", "A1"), ("church", "A6"), ("school", "C4"), ("hill", "D6"), ("bridge", "D1"), ("park", "E3"), ("depot", "G1"), ("farm", "G6"),
     ];
 
-    private static readonly PumpStationPlan[] PumpStations = [new("west", "A3", "church", 30, 85), new("east", "G4", "depot", 35, 85)];
+    private static readonly PumpStationPlan[] PumpStations = [new("west", "A3", "church", 30, 268), new("east", "G4", "depot", 35, 310)];
 
     private static readonly (double FlowM3h, double HeadM)[] PumpCurve = [(0, 70), (160, 65), (320, 50)];
 
@@ -51,8 +52,8 @@ public sealed class District
 
     public IReadOnlyList<DistrictStation> Stations { get; }
 
-    public static Burst BurstOn(string pipe, double offsetM, double atS) =>
-        new(BurstCoefficient, new Onset(atS, BurstOpeningS)) { Pipe = pipe, OffsetM = offsetM };
+    /// <summary>The same opening, shut from now on as slowly as a crew would.</summary>
+    public static Burst Repaired(Burst burst, double nowS) => burst with { Onset = new Onset(nowS - RepairS, RepairS, UntilS: nowS) };
 
     /// <summary>The district without a burst. The run-in settles the loops and, in virtual time, the clocks.</summary>
     public Scenario Scenario(int seed) => new()
@@ -60,14 +61,14 @@ public sealed class District
         Name = "the demo's district",
         Site = Site,
         Seed = seed,
-        DurationS = BurstAtS + 40,
-        RunInS = 260,
+        DurationS = BurstAtS + 45,
+        RunInS = 120,
         Plant = PlantKind.Elastic,
         Network = new NetworkSpec(Network) { WaveSpeedMs = WaveSpeedMs },
         Demand = new DemandSpec { NoisePct = 10, NoiseTimeS = 120 },
         Link = new LinkQuality { UpDelayMs = 5, DownDelayMs = 5, JitterMs = 35, LossPct = 1 },
         Stations = [.. _specs],
-        Draws = [new Draw(50, new Onset(0, OverS: 15), Node: "B3")],
+        Draws = [new Draw(50, new Onset(0, OverS: 12), Node: "A3")],
     };
 
     /// <summary>A burst at a place that the seed picks, with each metre of pipe as likely as any other.</summary>
@@ -75,7 +76,7 @@ public sealed class District
     {
         double offsetM = new SeededNoise(seed, "burst").Uniform(0, Network.Pipes.Sum(pipe => pipe.LengthM));
         Pipe pipe = Network.Pipes.First(each => (offsetM -= each.LengthM) <= 0);
-        return BurstOn(pipe.Id, offsetM + pipe.LengthM, atS);
+        return new Burst(BurstCoefficient, new Onset(atS, BurstOpeningS)) { Pipe = pipe.Id, OffsetM = offsetM + pipe.LengthM };
     }
 
     public MapPoint PositionOf(Burst burst)
@@ -88,24 +89,25 @@ public sealed class District
     private static StationSpec SensorStation(string id, string node) => new(id)
     {
         Binding = new NetworkBinding { EndNode = node },
-        Settings = SettingsLayer.Of(("control.mode", "sensor"), ("discharge.channel", 0), ("end.channel", 1), ("edge.min_drop_m", SmallestDropM)),
+        Settings = SettingsLayer.Of(("control.mode", "sensor"), ("discharge.channel", 0), ("end.channel", 1)),
     };
 
     private static StationSpec PumpStation(PumpStationPlan plan, string[] pumps) => new(plan.Id)
     {
         Binding = new NetworkBinding { Pumps = pumps, EndNode = SensorStations.First(station => station.Id == plan.EndSource).Node },
         StartsWarm = true,
-        HandSpeedPct = plan.HandSpeedPct,
-        SpeedLagS = 2,
+        HandSpeedPct = 86.4,
+        SpeedLagS = SpeedLagS,
         Settings = SettingsLayer.Of(
             ("control.mode", "cascade"),
             ("end.source", plan.EndSource),
             ("end.setpoint_m", plan.SetpointM),
-            ("end.kp", 0.4),
-            ("end.ti_s", 25),
+            ("end.kp", 0.3),
+            ("end.ti_s", 6),
+            ("discharge.ti_s", 2.5),
+            ("drive.lag_s", SpeedLagS),
             ("flow.channel", 2),
             ("flow.range_m3h", 1000),
-            ("edge.min_drop_m", SmallestDropM),
             ("discharge.max_m", 55),
             ("trip.overpressure_m", 75),
             ("pump.count", pumps.Length),
@@ -113,12 +115,12 @@ public sealed class District
             ("pump.mid_head_m", PumpCurve[1].HeadM),
             ("pump.rated_head_m", PumpCurve[2].HeadM),
             ("pump.rated_flow_m3h", PumpCurve[2].FlowM3h),
-            ("staging.start2_m3h", 280),
+            ("staging.start2_m3h", plan.SecondPumpM3h),
             ("staging.stop2_m3h", 200),
-            ("staging.delay_s", 5)),
+            ("staging.delay_s", 2)),
     };
 
     private MapPoint PositionOf(string node) => Network.FindNode(node)!.Position!.Value;
 
-    private sealed record PumpStationPlan(string Id, string Node, string EndSource, double SetpointM, double HandSpeedPct);
+    private sealed record PumpStationPlan(string Id, string Node, string EndSource, double SetpointM, double SecondPumpM3h);
 }

@@ -1,0 +1,61 @@
+using System.Diagnostics;
+using System.Globalization;
+using EdgePump.Bursts;
+using EdgePump.Cli.Commands.Demo;
+
+namespace EdgePump.Benchmarks.Simulation;
+
+internal sealed class DemoBenchmark : IBenchmark
+{
+    public string Name => "demo";
+
+    public string Description => "How well the demo finds its burst, over seeds. Arguments: [SEEDS [FIRST]] [--in-memory] [--each]";
+
+    public async Task RunAsync(string[] args)
+    {
+        int[] numbers = [.. args.Where(argument => !argument.StartsWith('-')).Select(argument => int.Parse(argument, CultureInfo.InvariantCulture))];
+        List<(DemoRun Run, double WallS)> runs = [];
+        foreach (int seed in Enumerable.Range(numbers is [_, var first, ..] ? first : 1, numbers is [var count, ..] ? count : 50))
+        {
+            var clock = Stopwatch.StartNew();
+            var run = new DemoRun(seed);
+            await (args.Contains("--in-memory")
+                ? Task.Run(() => HeadlessDemo.Run(run, null, CancellationToken.None))
+                : HeadlessDemo.RunOverBrokerAsync(run, CancellationToken.None));
+            runs.Add((run, clock.Elapsed.TotalSeconds));
+            if (args.Contains("--each") || run.Found.Count != 1)
+            {
+                Console.WriteLine($"seed {seed}: {string.Join("; ", run.Found.Select(burst => Describe(run, burst)))}; "
+                    + $"others: {string.Join(' ', run.Others.Select(other => other.Kind))}");
+            }
+        }
+
+        Report([.. runs.Select(each => each.Run)]);
+        Console.WriteLine($"One run: median {Median(runs.Select(each => each.WallS)):0.0} s, longest {runs.Max(each => each.WallS):0.0} s");
+    }
+
+    private static string Describe(DemoRun run, PressureEvent burst) =>
+        $"{burst.Arrivals.Count} arrivals, {burst.Region?.AreaKm2:0.00} km2, inside {burst.Region?.Contains(run.Truth)}, "
+        + $"{run.MissM(burst.Region?.Best):0} m off, {run.MissM(burst.Pipes?.Best.Position):0} m with the network";
+
+    // A burst that was not found counts as the worst.
+    private static double Median(IEnumerable<double> values) =>
+        values.Select(value => double.IsNaN(value) ? double.PositiveInfinity : value).Order().ToList() is var sorted
+            ? (sorted[(sorted.Count - 1) / 2] + sorted[sorted.Count / 2]) / 2
+            : 0;
+
+    private static void Report(List<DemoRun> runs)
+    {
+        var regions = runs.ConvertAll(run => (Run: run, Fix: run.Found is [var burst, ..] ? burst.Region : null));
+        var pipes = runs.ConvertAll(run => (Run: run, Fix: run.Found is [var burst, ..] ? burst.Pipes : null));
+        List<DemoStation> stations = [.. runs.SelectMany(run => run.Stations)];
+        Console.WriteLine($"Exactly one burst: {runs.Count(run => run.Found.Count == 1 && run.Others.All(other => other.Kind != PressureEventKind.Burst))} of {runs.Count}");
+        Console.WriteLine($"Without the network: truth inside {regions.Count(each => each.Fix?.Contains(each.Run.Truth) ?? false)}, "
+            + $"median region {Median(regions.Select(each => each.Fix?.AreaKm2 ?? double.NaN)):0.00} km2, "
+            + $"median miss {Median(regions.Select(each => each.Run.MissM(each.Fix?.Best))):0} m");
+        Console.WriteLine($"With the network: truth in the set {pipes.Count(each => each.Fix?.Candidates.Any(pipe => pipe.Link == each.Run.Burst.Pipe) ?? false)}, "
+            + $"median set {Median(pipes.Select(each => each.Fix?.CandidateLengthM ?? double.NaN)):0} m, "
+            + $"median miss {Median(pipes.Select(each => each.Run.MissM(each.Fix?.Best.Position))):0} m");
+        Console.WriteLine($"Pump starts: {stations.Sum(station => station.PumpStarts)}. Largest clock error {stations.Max(station => station.ClockErrorMs):0.0} ms");
+    }
+}

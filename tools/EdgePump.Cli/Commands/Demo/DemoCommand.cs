@@ -1,0 +1,87 @@
+using System.CommandLine;
+using EdgePump.Cli.Output;
+using EdgePump.Cli.Output.Charts;
+using EdgePump.Common;
+
+namespace EdgePump.Cli.Commands.Demo;
+
+internal sealed class DemoCommand : ICliCommand
+{
+    private const string Introduction = "A simulated district of 20 km2, whose pump and sensor stations run the real station code.";
+
+    private readonly Option<bool> _headless = new("--headless") { Description = "Run in virtual time, as fast as it can, and exit." };
+    private readonly Option<int> _seed = new("--seed") { HelpName = "N", Description = "Picks the burst's place.", DefaultValueFactory = _ => 1 };
+    private readonly Option<bool> _once = new("--once") { Description = "Exit after the report, instead of serving the dashboard until Ctrl-C." };
+    private readonly Option<int> _port = new("--port") { HelpName = "N", Description = "The dashboard's port on loopback. [default: a free one]" };
+    private readonly Option<int> _brokerPort = new("--broker-port") { HelpName = "N", Description = "The broker's port on loopback. [default: a free one]" };
+    private readonly Option<string> _map = new("--map")
+    {
+        HelpName = "OUT",
+        Description = $"Where to draw the map, as .png or .svg. [default: {DemoReport.DefaultMap}]",
+    };
+
+    public CommandGroup? Group => null;
+
+    public Command Create(Terminal terminal)
+    {
+        var command = new Command("demo", "Run a simulated district over real MQTT, burst a pipe, and find it.")
+        {
+            _headless, _seed, _map, _once, _port, _brokerPort,
+        };
+        command.SetAction((parsed, cancellation) => RunAsync(parsed, terminal, cancellation));
+        return command;
+    }
+
+    private static int PortOf(ParseResult parsed, Option<int> option) =>
+        parsed.GetValue(option) is >= 0 and <= ushort.MaxValue and var port ? port : throw new InputException($"{option.Name} must be from 0 to 65535.");
+
+    private static int Verdict(DemoRun run) => run.Found.Count > 0 ? ExitCode.Done : throw new CannotCompleteException("The burst was not found.");
+
+    private async Task<int> RunAsync(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
+    {
+        if (parsed.GetValue(_map) is { } map)
+        {
+            ChartFile.Check(map);
+        }
+
+        var report = new DemoReport(terminal, parsed.GetValue(CommonOptions.Json), parsed.GetValue(_map));
+        terminal.Note(Introduction);
+        if (!parsed.GetValue(_headless))
+        {
+            return await RunLiveAsync(parsed, terminal, report, cancellation);
+        }
+
+        var run = new DemoRun(parsed.GetValue(_seed));
+        terminal.Note($"The embedded broker delivered {await HeadlessDemo.RunOverBrokerAsync(run, cancellation)} MQTT messages.");
+        report.Write(run);
+        return Verdict(run);
+    }
+
+    private async Task<int> RunLiveAsync(ParseResult parsed, Terminal terminal, DemoReport report, CancellationToken cancellation)
+    {
+        (int webPort, int brokerPort) = (PortOf(parsed, _port), PortOf(parsed, _brokerPort));
+        DirectoryInfo data = Directory.CreateTempSubdirectory("edgepump-demo-");
+        try
+        {
+            await using LiveDemo demo = await LiveDemo.StartAsync(data.FullName, parsed.GetValue(_seed), webPort, brokerPort);
+            terminal.Note($"Dashboard: {demo.Host.WebUrls[0]}   Broker: {demo.Host.Broker}, site {Simulation.Demo.District.Site}");
+            await new LiveNarrator(demo, terminal).TellAsync(cancellation);
+            report.Write(demo.Run);
+            if (!parsed.GetValue(_once))
+            {
+                terminal.Note($"The district runs on, at {demo.Host.WebUrls[0]}. Ctrl-C stops it.");
+                await demo.Running.WaitAsync(cancellation);
+            }
+
+            return Verdict(demo.Run);
+        }
+        catch (OperationCanceledException) when (cancellation.IsCancellationRequested)
+        {
+            return ExitCode.Done;
+        }
+        finally
+        {
+            data.Delete(recursive: true);
+        }
+    }
+}

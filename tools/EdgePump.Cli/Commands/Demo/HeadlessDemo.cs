@@ -1,0 +1,62 @@
+using System.Net;
+using EdgePump.Companion.Broker;
+using EdgePump.Companion.Live;
+using EdgePump.Companion.Messaging;
+using EdgePump.Protocol;
+using EdgePump.Simulation;
+using EdgePump.Simulation.Demo;
+using EdgePump.Simulation.Messaging;
+using Microsoft.Extensions.Logging.Abstractions;
+
+namespace EdgePump.Cli.Commands.Demo;
+
+/// <summary>The demo in virtual time, with the companion's own services.</summary>
+internal static class HeadlessDemo
+{
+    private static readonly string[] FromStations = [Topics.Telemetry, Topics.Event, Topics.Waveform, Topics.TimeRequest];
+    private static readonly string[] ToStations = [Topics.TimeReply, Topics.EventAck];
+
+    /// <summary>Every message goes through the embedded broker on loopback. Returns how many it delivered.</summary>
+    public static async Task<long> RunOverBrokerAsync(DemoRun run, CancellationToken cancellation)
+    {
+        // The limit on a client's rate is in real seconds, of which a virtual one takes very little.
+        var options = new BrokerOptions(new IPEndPoint(IPAddress.Loopback, 0)) { PacketsPerS = 1_000_000 };
+        await using var broker = new EmbeddedBroker(options, NullLogger.Instance);
+        await broker.StartAsync();
+        using var relay = new LockStepRelay(broker.Address.ClientOptions);
+        await Task.Factory.StartNew(() => Run(run, relay, cancellation), cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        return relay.MessagesDelivered;
+    }
+
+    /// <summary>Without a relay the result is the same, and no socket is opened.</summary>
+    public static void Run(DemoRun run, LockStepRelay? relay, CancellationToken cancellation)
+    {
+        var simulator = new Simulator(run.Scenario with { HasCompanion = false }, new SimulatorOptions { Relay = relay });
+        using var companion = new CoreServices(Join(simulator), District.Site, run.Site, simulator.Time);
+        run.SplitScoresAtBurst(simulator);
+        for (double timeS = simulator.NowS; timeS <= simulator.Scenario.DurationS; timeS++)
+        {
+            simulator.RunUntil(timeS, cancellation);
+            companion.Update().ToList().ForEach(run.Take);
+        }
+
+        run.TakeScores(simulator);
+    }
+
+    private static InMemoryBus Join(Simulator simulator)
+    {
+        var bus = new InMemoryBus();
+        foreach (string leaf in FromStations)
+        {
+            simulator.Broker.Subscribe(
+                simulator.ControlRoom.TopicOf("+", leaf), message => bus.Publish(new BusMessage(message.Topic, message.Payload, message.Qos > 0)));
+        }
+
+        foreach (string leaf in ToStations)
+        {
+            bus.Listen(simulator.ControlRoom.TopicOf("+", leaf), message => simulator.Broker.Publish(new Message(message.Topic, message.Payload.ToArray())));
+        }
+
+        return bus;
+    }
+}

@@ -35,12 +35,19 @@ public sealed record WaveSpeedRange(double MinMs, double MaxMs)
 public sealed record BurstSite(IReadOnlyList<Sensor> Sensors)
 {
     public const int MaxSensors = 500;
+    public const double LongestDetourM = 10_000;
 
     /// <summary>Straight-line speeds for the method without a network. Null: a range is assumed, and stated.</summary>
     public WaveSpeedRange? WaveSpeed { get; init; }
 
     /// <summary>The service area, which clips the region. Null: one is assumed, and stated.</summary>
     public MapBounds? Bounds { get; init; }
+
+    /// <summary>
+    /// By how much streets may lengthen one path more than another, whatever the speed. It widens every band on both sides.
+    /// Null: none without a network, and a third of a typical pipe with one.
+    /// </summary>
+    public double? DetourM { get; init; }
 
     /// <summary>Set when the positions came from latitude and longitude, so that results go back to them.</summary>
     public LocalProjection? Projection { get; init; }
@@ -64,6 +71,11 @@ public sealed record BurstSite(IReadOnlyList<Sensor> Sensors)
         if (Sensors.Count is 0 or > MaxSensors || Sensors.DistinctBy(sensor => sensor.Id).Count() < Sensors.Count)
         {
             throw new InputException($"Burst location needs 1 to {MaxSensors} sensors, each with an id of its own.");
+        }
+
+        if (DetourM is not (null or (>= 0 and <= LongestDetourM)))
+        {
+            throw new InputException($"The detour must be from 0 to {LongestDetourM} m.");
         }
 
         double?[] speedsMs = [WaveSpeed?.MinMs, WaveSpeed?.MaxMs, PipeWaveSpeedMs, .. WaveSpeedByPipeMs.Values.Cast<double?>()];

@@ -22,7 +22,7 @@ internal sealed class SimulatedBurst
     private readonly Dictionary<string, List<double>> _pressuresM;
 
     /// <summary>Odd seeds burst in the middle three fifths of a pipe, even ones at a junction; pipes are picked by length.</summary>
-    public SimulatedBurst(PipeNetwork network, IEnumerable<string> sensorNodes, int seed, Pipe? pipe = null)
+    public SimulatedBurst(PipeNetwork network, IEnumerable<string> sensorNodes, int seed, double largestM3s = 0.025, Pipe? pipe = null)
     {
         var random = new Random(_seed = seed);
         double remainingM = random.NextDouble() * network.Pipes.Sum(each => each.LengthM);
@@ -43,7 +43,7 @@ internal sealed class SimulatedBurst
         solver.Settle();
 
         double pressureM = Math.Max(5, Math.Max(solver.PressureM(Pipe.From), solver.PressureM(Pipe.To)));
-        double coefficient = Between(random, 0.005, 0.025) / Math.Sqrt(pressureM);
+        double coefficient = Between(random, largestM3s / 5, largestM3s) / Math.Sqrt(pressureM);
         double openingS = Between(random, 0.05, 0.5);
         _pressuresM = sensorNodes.ToDictionary(node => node, node => new List<double>());
         (Node Node, List<double> Record)[] gauges = [.. _pressuresM.Select(each => (network.FindNode(each.Key)!, each.Value))];

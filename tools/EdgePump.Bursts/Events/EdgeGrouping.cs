@@ -66,8 +66,8 @@ internal sealed class EdgeGrouping(TravelTable travel)
         return (sensorsSawBoth || onePlaceFails) && explainsAll && StandsOut(two, one) ? [one, two] : null;
     }
 
-    // The first drop, and the most others that one place and one wave speed explain along with it.
-    private List<Arrival> Consensus(List<Arrival> edges)
+    /// <summary>The first drop, and the most others that one place and one wave speed explain along with it.</summary>
+    public List<Arrival> Consensus(IReadOnlyList<Arrival> edges)
     {
         Arrival first = edges[0];
         Arrival[][] bySensor = [.. edges.Where(edge => edge.Sensor != first.Sensor).GroupBy(edge => edge.Sensor).Select(own => own.ToArray())];

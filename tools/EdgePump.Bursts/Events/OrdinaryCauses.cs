@@ -12,7 +12,11 @@ internal sealed class OrdinaryCauses(TravelTable travel, SensorHealth health)
     // A move is reported once it has been made, up to two seconds after it began.
     private const double ActionLeadS = 2.5;
     private const double RingingDecayS = 30;
-    private const double EchoShare = 0.6;
+    private const double EchoShare = 0.4;
+
+    // For some seconds, waves that meet in dead ends can fall further than the first one did.
+    private const double FocusedShare = 5;
+    private const double FocusedDecayS = 10;
 
     // After a start or a stop the controller's swings make drops anywhere, but not sharp ones of this size.
     private const double SwingM = 2;
@@ -54,13 +58,13 @@ internal sealed class OrdinaryCauses(TravelTable travel, SensorHealth health)
             return false;
         }
 
-        bool isFresh = sinceS <= travel.LongestS(action.Sensor, first.Sensor) + EdgeGrouping.LatenessS;
+        bool isFresh = first.Sensor == action.Sensor && sinceS <= EdgeGrouping.LatenessS;
         bool spreadsFromThere = travel.Stretches().Any(stretch =>
             arrivals.Skip(1).Count(later => Math.Abs(travel.Misfit(place, stretch, first, later)) <= 1) * 2 >= arrivals.Count - 1);
         return (isFresh && spreadsFromThere) || (sinceS >= 0 && EdgeGrouping.LargestDropM(arrivals) <= SwingM);
     }
 
-    private static bool RingsOn(PressureEvent before, IReadOnlyList<Arrival> arrivals)
+    private bool RingsOn(PressureEvent before, IReadOnlyList<Arrival> arrivals)
     {
         double sinceS = arrivals[0].TimeS - before.TimeS;
         if (sinceS > AftermathS || before.Kind is not (PressureEventKind.Burst or PressureEventKind.KnownDraw or PressureEventKind.StationAction))
@@ -68,7 +72,9 @@ internal sealed class OrdinaryCauses(TravelTable travel, SensorHealth health)
             return false;
         }
 
-        double ringingM = EchoShare * EdgeGrouping.LargestDropM(before.Arrivals) * Math.Exp(-sinceS / RingingDecayS);
-        return arrivals.Count < 3 || EdgeGrouping.LargestDropM(arrivals) < ringingM;
+        // Any three times fit some place, so only four or more can show that they have a source of their own.
+        bool hasOwnSource = new EdgeGrouping(travel).Consensus(arrivals).Count >= Math.Max(Math.Min(4, travel.TravelS.Count), arrivals.Count - 2);
+        double share = Math.Max(EchoShare * Math.Exp(-sinceS / RingingDecayS), hasOwnSource ? 0 : FocusedShare * Math.Exp(-sinceS / FocusedDecayS));
+        return arrivals.Count < 3 || EdgeGrouping.LargestDropM(arrivals) < share * EdgeGrouping.LargestDropM(before.Arrivals);
     }
 }

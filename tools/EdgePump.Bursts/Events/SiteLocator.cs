@@ -35,9 +35,9 @@ internal sealed class SiteLocator
 
         Site = site;
         Dictionary<string, SitePoint> positions = site.Sensors.ToDictionary(sensor => sensor.Id, sensor => sensor.Position);
-        Travel = Network is null ? TravelTable.InStraightLines(positions, site.WaveSpeed!, site.Bounds!) : TravelTable.AlongPipes(Network);
+        Travel = Network is null ? TravelTable.InStraightLines(positions, site.WaveSpeed!, site.Bounds!, site.DetourM ?? 0) : TravelTable.AlongPipes(Network);
         bool hasPlane = Network?.Map.IsInMetres != false && positions.Values.All(position => position.IsKnown);
-        _plane = hasPlane ? new HyperbolicLocator(positions, site.WaveSpeed!, site.Bounds!) : null;
+        _plane = hasPlane ? new HyperbolicLocator(positions, site.WaveSpeed!, site.Bounds!, site.DetourM ?? 0) : null;
     }
 
     public BurstSite Site { get; }
@@ -76,6 +76,7 @@ internal sealed class SiteLocator
         return site with
         {
             WaveSpeed = site.WaveSpeed ?? new WaveSpeedRange(DetourShare * meanMs / margin, meanMs * margin),
+            DetourM = site.DetourM ?? Math.Round(network.Graph.TypicalDelayS * meanMs / 3),
             Bounds = site.Bounds ?? box?.Widened(box.DiagonalM / 100),
         };
     }

@@ -26,7 +26,7 @@ internal sealed class TravelTable
 
     public int PlaceCount => TravelS.Values.First().Length;
 
-    public static TravelTable InStraightLines(IReadOnlyDictionary<string, SitePoint> sensors, WaveSpeedRange speed, MapBounds bounds)
+    public static TravelTable InStraightLines(IReadOnlyDictionary<string, SitePoint> sensors, WaveSpeedRange speed, MapBounds bounds, double detourM)
     {
         SitePoint[] places = [.. sensors.Values, .. bounds.CellCentres(PlaneCellsPerSide)];
         double slowness = ((1 / speed.MinMs) + (1 / speed.MaxMs)) / 2;
@@ -38,7 +38,7 @@ internal sealed class TravelTable
             PlaceOfSensor = sensors.Keys.Index().ToDictionary(sensor => sensor.Item, sensor => sensor.Index),
             Spread = spread,
             PathSpread = Math.Min(spread, 0.15),
-            CoarsenessS = bounds.DiagonalM / PlaneCellsPerSide * slowness,
+            CoarsenessS = ((bounds.DiagonalM / PlaneCellsPerSide) + detourM) * slowness,
         };
     }
 

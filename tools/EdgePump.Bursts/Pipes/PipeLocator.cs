@@ -10,24 +10,29 @@ internal sealed record PipeAnswer(PipeFix Fix, string Explanation, KnownDraw? Dr
 /// <summary>Locates along the pipes: from the arrivals, and then from the waveforms where the model can reproduce them.</summary>
 internal sealed class PipeLocator(SensorNetwork network)
 {
-    private const double LeastExplained = 0.5;
+    private const double LeastExplained = 0.6;
+    private const double LeastExplainedAlone = 0.7;
+    private const double LeastLoneDropM = 2;
+    private const double NearValveM = 75;
+    private const double PlaceErrorPerLength = 0.02;
     private const double SecondsPerHour = 3600;
 
     // A draw happens every day and a burst at that spot almost never, so a modest chance is enough to blame the draw.
     private const double LeastDrawProbability = 0.05;
 
     private readonly WaveformSearch _waveforms = new(network.Graph, network.FieldOf, network.Speeds.Spread);
+    private readonly Lazy<List<List<int>>> _blindPipes = new(() => PipesOfZonesWithoutSensors(network));
 
     /// <summary>Null, with the reason, when the evidence points nowhere.</summary>
     public PipeAnswer? Locate(Evidence evidence, out string whyNot)
     {
         var timing = new ArrivalLikelihood(evidence, network.FieldOf);
         var arrivals = new ArrivalSearch(network.Graph, timing, network.Speeds.Spread);
-        WaveformMatch? tried = evidence.Waveforms.Count > 1 ? _waveforms.Match(evidence, arrivals, timing) : null;
-        WaveformMatch? match = tried?.Explained >= LeastExplained ? tried : null;
+        WaveformMatch? tried = IsWorthMatching(evidence) ? _waveforms.Match(evidence, arrivals, timing) : null;
+        WaveformMatch? match = tried?.Explained >= (evidence.Arrivals.Count > 1 ? LeastExplained : LeastExplainedAlone) ? WithBlindZones(tried, timing) : null;
 
         Posterior posterior = match?.Posterior ?? arrivals.Posterior;
-        List<PipeShare> set = posterior.NinetyPercentSet();
+        List<PipeShare> set = (match is null ? posterior : posterior.Blurred(PlaceErrorPerLength)).NinetyPercentSet();
         Hypothesis best = posterior.Best([.. set.Select(share => share.Pipe)]);
         timing.MoveTo(network.Graph.PointOf(best.Cell), 0, 0.01);
         List<string> ignored = [.. evidence.Arrivals.Zip(timing.AreWrong(best.SpeedFactor)).Where(each => each.Second).Select(each => each.First.Sensor)];
@@ -45,6 +50,48 @@ internal sealed class PipeLocator(SensorNetwork network)
             : $"Located along the pipes from the arrival times at {evidence.Arrivals.Count - ignored.Count} sensors"
                 + (tried is null ? "." : "; the model does not reproduce the waveforms.");
         return new PipeAnswer(fix, explanation, network.KnownDraws.FirstOrDefault(draw => Fits(draw, posterior, fix)));
+    }
+
+    // A drop at one sensor is usually that sensor's own trouble, unless it is large and no other could have felt it.
+    private bool IsWorthMatching(Evidence evidence) => evidence.Waveforms.Count > 1
+        || (evidence is { Waveforms.Count: 1, First.DropM: >= LeastLoneDropM } && SensorsInZoneOf(network.FieldOf(evidence.First.Sensor).Source) == 1);
+
+    private int SensorsInZoneOf(int node)
+    {
+        HashSet<int> zone = network.Graph.PressureZoneOf(node);
+        return network.Sensors.Count(sensor => zone.Contains(network.FieldOf(sensor.Id).Source));
+    }
+
+    // From outside, a burst behind a throttled valve looks like a small draw near the valve, wherever it is.
+    private WaveformMatch WithBlindZones(WaveformMatch match, ArrivalLikelihood timing)
+    {
+        WaveGraph graph = network.Graph;
+        GraphPoint best = graph.PointOf(match.BestCell);
+        int root = timing.BranchRoot(best);
+        var nearby = new PipeDistances(graph, best, NearValveM);
+        List<int> blind = [.. _blindPipes.Value.Where(zone => zone.Exists(pipe =>
+            nearby.ToM(graph.Pipes[pipe].From) < NearValveM || (root >= 0 && timing.BranchRoot(new GraphPoint(pipe, 0.5)) == root))).SelectMany(zone => zone)];
+        blind.ForEach(pipe => match.Posterior.RaisePipeTo(pipe, match.BestCell));
+        return blind.Count == 0 ? match : match with { FlowM3s = double.NaN };
+    }
+
+    private static List<List<int>> PipesOfZonesWithoutSensors(SensorNetwork network)
+    {
+        WaveGraph graph = network.Graph;
+        HashSet<int> seen = [];
+        List<List<int>> zones = [];
+        foreach (int node in network.Sensors.Select(sensor => network.FieldOf(sensor.Id).Source).Where(node => !seen.Contains(node)))
+        {
+            seen.UnionWith(graph.PressureZoneOf(node));
+        }
+
+        foreach (int node in graph.Pipes.Select(pipe => pipe.From).Where(node => !seen.Contains(node)))
+        {
+            HashSet<int> zone = graph.PressureZoneOf(node);
+            zones.Add([.. zone.Where(seen.Add).SelectMany(each => graph.PipesAt[each]).Distinct()]);
+        }
+
+        return zones;
     }
 
     private bool Fits(KnownDraw draw, Posterior posterior, PipeFix fix)

@@ -9,6 +9,7 @@ internal sealed class Posterior(WaveGraph graph)
     private const double SetProbability = 0.9;
     private const double TieRatio = 0.98;
     private const int MedoidSamples = 21;
+    private const double FarthestBlurM = 150;
 
     // Beyond this a crew is in the wrong street, and further is no worse.
     private const double WorstMissM = 1500;
@@ -26,6 +27,41 @@ internal sealed class Posterior(WaveGraph graph)
         }
 
         _cells[cell] = (peak + Math.Log(total), steps / total);
+    }
+
+    /// <summary>Makes every metre of a pipe as likely as that cell.</summary>
+    public void RaisePipeTo(int pipe, int cell)
+    {
+        (double, double) value = _cells[cell];
+        for (int index = 0; index < graph.CellsIn(pipe); index++)
+        {
+            _cells[graph.FirstCell(pipe) + index] = value;
+        }
+    }
+
+    /// <summary>
+    /// Spread along each unbranched run of pipe. Its wave speed is uncertain, which acts as an error in its length; where
+    /// nothing reflects, as at an open valve, no echo pins a place to one side of a node.
+    /// </summary>
+    public Posterior Blurred(double shareOfLength)
+    {
+        Dictionary<int, double> masses = [];
+        foreach ((int cell, double probability) in Cells().Where(each => each.Probability > 1e-6))
+        {
+            List<(int Cell, double DistanceM)> run = [(cell, 0), .. graph.NeighboursOf(cell).Where(next => graph.AreInOneRun(cell, next)).SelectMany(next => Run(cell, next))];
+            double deviationM = shareOfLength * run.Max(each => graph.Pipes[graph.PointOf(each.Cell).Pipe].LengthM);
+            double Weight((int Cell, double DistanceM) each) => graph.CellLengthM(each.Cell) * Math.Exp(-0.5 * Math.Pow(each.DistanceM / deviationM, 2));
+            double total = run.Sum(Weight);
+            run.ForEach(each => masses[each.Cell] = masses.GetValueOrDefault(each.Cell) + (probability * Weight(each) / total));
+        }
+
+        var blurred = new Posterior(graph);
+        foreach ((int cell, double mass) in masses.Where(each => each.Value > 0))
+        {
+            blurred._cells[cell] = (Math.Log(mass / graph.CellLengthM(cell)), 0);
+        }
+
+        return blurred;
     }
 
     /// <summary>Each cell with its probability, in the order of the cells.</summary>
@@ -78,8 +114,18 @@ internal sealed class Posterior(WaveGraph graph)
             return samples.Sum(sample => distances.ToM(graph.PointOf(sample)));
         }
 
-        int best = samples.Distinct().Where(cell => pipes.Contains(graph.PointOf(cell).Pipe)).MinBy(ExpectedMissM);
+        int best = samples.Distinct().Where(cell => pipes.Contains(graph.PointOf(cell).Pipe)).DefaultIfEmpty(samples[MedoidSamples / 2]).MinBy(ExpectedMissM);
         return new Hypothesis(best, (int)Math.Round(_cells[best].SpeedStep));
+    }
+
+    private IEnumerable<(int Cell, double DistanceM)> Run(int previous, int cell)
+    {
+        for (double distanceM = 0; cell >= 0 && distanceM < FarthestBlurM;)
+        {
+            distanceM += (graph.CellLengthM(previous) + graph.CellLengthM(cell)) / 2;
+            yield return (cell, distanceM);
+            (previous, cell) = (cell, graph.NeighboursOf(cell).FirstOrDefault(next => next != previous && graph.AreInOneRun(cell, next), -1));
+        }
     }
 
     private PipeShare ShareOf(IGrouping<int, (int Cell, double Probability)> pipe)

@@ -83,6 +83,31 @@ internal sealed class WaveGraph
         from pipe in PipesAt[near]
         select Pipes[pipe].From == near ? FirstCell(pipe) : FirstCell(pipe + 1) - 1;
 
+    /// <summary>The nodes joined to this one by pipes and open valves, but not through a pump or valve that stops most of a wave.</summary>
+    public HashSet<int> PressureZoneOf(int start)
+    {
+        HashSet<int> zone = [start];
+        var open = new Stack<int>(zone);
+        while (open.TryPop(out int node))
+        {
+            double ownImpedance = Array.Find(Couplings[node], coupling => coupling.Node == node).Impedance;
+            IEnumerable<int> across = Couplings[node].Where(coupling => coupling.Impedance > ownImpedance / 2).Select(coupling => coupling.Node);
+            foreach (int next in PipesAt[node].Select(pipe => Pipes[pipe].OtherEnd(node)).Concat(across).Where(zone.Add))
+            {
+                open.Push(next);
+            }
+        }
+
+        return zone;
+    }
+
+    /// <summary>Whether two neighbouring cells are in one pipe, or meet at a node that no third pipe joins.</summary>
+    public bool AreInOneRun(int cell, int neighbour)
+    {
+        WavePipe pipe = Pipes[_pipeOfCell[cell]];
+        return _pipeOfCell[cell] == _pipeOfCell[neighbour] || ((int[])[pipe.From, pipe.To]).Any(node => CellsAround(node).ToList() is [_, _] both && both.Contains(neighbour));
+    }
+
     public IEnumerable<int> NeighboursOf(int cell)
     {
         int pipe = _pipeOfCell[cell];

@@ -13,7 +13,7 @@ internal static class BestPoint
     // Three arrivals always fit some place exactly, which proves nothing; more can show that detours are small.
     private const double DetourShare = 0.15;
 
-    public static SitePoint Within(Geometry region, IReadOnlyList<(SitePoint Position, Arrival Arrival)> heard, WaveSpeedRange speed)
+    public static SitePoint Within(Geometry region, IReadOnlyList<(SitePoint Position, Arrival Arrival)> heard, WaveSpeedRange speed, double detourM)
     {
         Envelope box = region.EnvelopeInternal;
         var inside = new IndexedPointInAreaLocator(region);
@@ -23,21 +23,21 @@ internal static class BestPoint
 
         // The bands run out to the edge of the map, but a burst far from every sensor would hardly have been felt.
         double spacingM = heard.Skip(1).Average(other => other.Position.DistanceM(heard[0].Position));
-        double[] scores = [.. points.Select(point => LogFit(point, heard, speed) - (2 * point.DistanceM(heard[0].Position) / spacingM))];
+        double[] scores = [.. points.Select(point => LogFit(point, heard, speed, detourM) - (2 * point.DistanceM(heard[0].Position) / spacingM))];
         double bestScore = scores.Max();
         SitePoint median = GeometricMedian(points, [.. scores.Select(score => Math.Exp(score - bestScore))]);
         return points.MinBy(median.DistanceM);
     }
 
     // A line through distance and time. How long the detours are is unknown, so the scatter is integrated out.
-    private static double LogFit(SitePoint point, IReadOnlyList<(SitePoint Position, Arrival Arrival)> heard, WaveSpeedRange speed)
+    private static double LogFit(SitePoint point, IReadOnlyList<(SitePoint Position, Arrival Arrival)> heard, WaveSpeedRange speed, double detourM)
     {
         double sumD = 0, sumT = 0, sumDD = 0, sumDT = 0, sumTT = 0, floorS2 = 0;
         foreach ((SitePoint position, Arrival arrival) in heard)
         {
             (double d, double t) = (point.DistanceM(position), arrival.TimeS - heard[0].Arrival.TimeS);
             (sumD, sumT, sumDD, sumDT, sumTT) = (sumD + d, sumT + t, sumDD + (d * d), sumDT + (d * t), sumTT + (t * t));
-            floorS2 += Math.Pow(Math.Max(arrival.DeviationS, LeastTimingErrorS), 2);
+            floorS2 += Math.Pow(Math.Max(arrival.DeviationS, LeastTimingErrorS + (detourM / 4 / speed.MeanMs)), 2);
         }
 
         int count = heard.Count;

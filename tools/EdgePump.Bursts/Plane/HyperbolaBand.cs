@@ -13,6 +13,8 @@ internal sealed record HyperbolaBand(string LaterSensor, SitePoint First, SitePo
     /// <summary>No wave in the range takes this long to go straight from one sensor to the other.</summary>
     public bool IsImpossible => LeastM >= First.DistanceM(Later);
 
+    public HyperbolaBand Widened(double byM) => this with { LeastM = LeastM - byM, MostM = MostM + byM };
+
     public static HyperbolaBand Between(Arrival first, SitePoint firstAt, Arrival later, SitePoint laterAt, WaveSpeedRange speed)
     {
         double errorS = (BoundPerDeviation * double.Hypot(first.OnsetUncertaintyS, later.OnsetUncertaintyS))

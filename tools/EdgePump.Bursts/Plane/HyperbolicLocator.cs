@@ -6,7 +6,7 @@ namespace EdgePump.Bursts.Plane;
 /// Location without a network, after Yokokawa: each later arrival and the first put the burst in a band between two
 /// hyperbolas, and the region is where the bands overlap inside the service area.
 /// </summary>
-internal sealed class HyperbolicLocator(IReadOnlyDictionary<string, SitePoint> positions, WaveSpeedRange speed, MapBounds bounds)
+internal sealed class HyperbolicLocator(IReadOnlyDictionary<string, SitePoint> positions, WaveSpeedRange speed, MapBounds bounds, double detourM)
 {
     private const int LeastBands = 2;
 
@@ -19,7 +19,7 @@ internal sealed class HyperbolicLocator(IReadOnlyDictionary<string, SitePoint> p
     {
         Arrival first = arrivals[0];
         List<HyperbolaBand> all = [.. arrivals.Skip(1)
-            .Select(later => HyperbolaBand.Between(first, positions[first.Sensor], later, positions[later.Sensor], speed))];
+            .Select(later => HyperbolaBand.Between(first, positions[first.Sensor], later, positions[later.Sensor], speed).Widened(detourM))];
         List<HyperbolaBand> bands = [.. all.Where(band => !band.IsImpossible && band.First.DistanceM(band.Later) >= SamePlaceM)];
         if (bands.DistinctBy(band => band.Later).Count() < LeastBands)
         {
@@ -45,7 +45,7 @@ internal sealed class HyperbolicLocator(IReadOnlyDictionary<string, SitePoint> p
             .Where(arrival => arrival == first || bands.Exists(band => band.LaterSensor == arrival.Sensor))
             .Select(arrival => (positions[arrival.Sensor], arrival))];
         explanation = $"Located from the arrival times at {heard.Count} sensors.";
-        return new RegionFix(BestPoint.Within(region, heard, speed), region, [.. all.Except(bands).Select(band => (first.Sensor, band.LaterSensor))]);
+        return new RegionFix(BestPoint.Within(region, heard, speed, detourM), region, [.. all.Except(bands).Select(band => (first.Sensor, band.LaterSensor))]);
     }
 
     private Geometry Overlap(List<HyperbolaBand> bands) => bands.Aggregate(Overlay.Rectangle(bounds), (area, band) => band.Clip(area));

@@ -45,6 +45,9 @@ internal sealed class Trace
     /// <summary>How fast the pressure was wandering before the event, as the variance that a second adds.</summary>
     public double DriftM2PerS { get; }
 
+    /// <summary>Whether the event stands well above the noise.</summary>
+    public bool IsClear => FallsM.Average(fallM => fallM * fallM) > 9 * NoiseM * NoiseM;
+
     /// <summary>Null when the waveform has too little of this window.</summary>
     public static Trace? Cut(Waveform waveform, double firstArrivalS, double lengthS, double? ownArrivalS)
     {

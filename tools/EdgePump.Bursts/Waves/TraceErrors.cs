@@ -17,12 +17,15 @@ internal sealed class TraceErrors
     private const double EchoFloorShare = 0.015;
     private const double LeastShiftS = 0.008;
 
+    // Sensors that hear a burst through the same pipes share those pipes' errors, which therefore do not average out.
+    private const double SensorsPerPath = 2;
+
     private static readonly double[] Scales = [0.25, 0.5, 1, 2, 4, 10, 40, 400];
 
     private readonly double[] _factor;
     private readonly int _size;
 
-    private TraceErrors(Trace trace, double[] modelErrors, double scale)
+    private TraceErrors(Trace trace, double[] shiftErrorsM, double[] modelErrors, double scale)
     {
         _size = trace.TimesS.Length;
         _factor = new double[_size * _size];
@@ -31,7 +34,7 @@ internal sealed class TraceErrors
             for (int column = 0; column <= row; column++)
             {
                 double driftM2 = trace.DriftM2PerS * (trace.TimesS[column] - trace.TimesS[0]);
-                _factor[(row * _size) + column] = LevelVarianceM2 + driftM2 + (scale * modelErrors[(row * _size) + column]);
+                _factor[(row * _size) + column] = LevelVarianceM2 + driftM2 + (shiftErrorsM[row] * shiftErrorsM[column]) + (scale * modelErrors[(row * _size) + column]);
             }
 
             _factor[row * (_size + 1)] += trace.NoiseM * trace.NoiseM / trace.Counts[row];
@@ -48,13 +51,17 @@ internal sealed class TraceErrors
 
     /// <summary>For a first look, before any place is known: generous, and from the trace's own slopes.</summary>
     public static TraceErrors Rough(Trace trace, double timingVariancePerS) =>
-        new(trace, ModelErrors(trace, trace.SlopesMPerS(), new PathErrors(0, 0.04 * 0.04, timingVariancePerS + (0.02 * 0.02))), 2);
+        new(trace, new double[trace.FallsM.Length], ModelErrors(trace, new double[trace.FallsM.Length], trace.SlopesMPerS(), new PathErrors(0, 0.04 * 0.04, timingVariancePerS + (0.02 * 0.02))), 2);
 
     /// <summary>At the size that best explains what the best fit left over. A sensor that fits nothing thus counts for little.</summary>
-    public static TraceErrors Fitted(Trace trace, double[] residualsM, double[] slopesMPerS, PathErrors path)
+    public static TraceErrors Fitted(Trace trace, double[] fittedM, double[] slopesMPerS, PathErrors path)
     {
-        double[] modelErrors = ModelErrors(trace, slopesMPerS, path);
-        return Scales.Select(scale => new TraceErrors(trace, modelErrors, scale))
+        double[] residualsM = [.. trace.FallsM.Zip(fittedM, (seen, fitted) => seen - fitted)];
+        double[] modelErrors = ModelErrors(trace, fittedM, slopesMPerS, path);
+
+        // A shift of the whole trace moves the best place instead of showing in its residuals, so they must not scale it down.
+        double[] shiftErrorsM = Array.ConvertAll(slopesMPerS, slope => slope * Math.Sqrt(SensorsPerPath * path.VarianceS2));
+        return Scales.Select(scale => new TraceErrors(trace, shiftErrorsM, modelErrors, scale))
             .MinBy(errors => errors.Whiten(residualsM).Sum(value => value * value) + errors.LogDeterminant + (Math.Pow(Math.Log(errors.Scale), 2) / 2))!;
     }
 
@@ -63,7 +70,8 @@ internal sealed class TraceErrors
     /// <summary>The factor row by row, in the precision of the inner loops.</summary>
     public float[] Factor() => Array.ConvertAll(_factor, value => (float)value);
 
-    private static double[] ModelErrors(Trace trace, double[] slopesMPerS, PathErrors path)
+    // The gain acts on the fit, not on the trace: a gain on the trace could explain it away, and would shrink every flow.
+    private static double[] ModelErrors(Trace trace, double[] fittedM, double[] slopesMPerS, PathErrors path)
     {
         int size = trace.TimesS.Length;
         double[] wanderS2 = Array.ConvertAll(trace.TimesS, timeS => path.VarianceS2 + (path.VariancePerS * Math.Max(0, timeS - path.ArrivalS)));
@@ -76,7 +84,7 @@ internal sealed class TraceErrors
             {
                 double apartS = trace.TimesS[row] - trace.TimesS[column];
                 errors[(row * size) + column] = (slopesMPerS[row] * slopesMPerS[column] * (clockS2 + wanderS2[column]))
-                    + (GainError * GainError * trace.FallsM[row] * trace.FallsM[column] * Math.Exp(-apartS / GainMemoryS))
+                    + (GainError * GainError * fittedM[row] * fittedM[column] * Math.Exp(-apartS / GainMemoryS))
                     + (echoesM[row] * echoesM[column] * Math.Exp(-apartS / EchoMemoryS));
             }
         }

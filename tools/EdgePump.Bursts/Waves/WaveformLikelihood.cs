@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
@@ -68,13 +69,13 @@ internal sealed class WaveformLikelihood
 
         double logDeterminant = Cholesky.Factor(_matrix, Pieces);
         Cholesky.SolveLower(_matrix, _right);
-        return (System.Numerics.Tensors.TensorPrimitives.SumOfSquares<double>(_right) - logDeterminant) / 2;
+        return (TensorPrimitives.SumOfSquares<double>(_right) - logDeterminant) / 2;
     }
 
     /// <summary>The flow at the best fit, and the share of the traces' variation that the fit explains, sensor by sensor.</summary>
     public (double FlowM3s, double Explained) Describe(Hypothesis hypothesis)
     {
-        double[] risesM3s = Rises(hypothesis);
+        double[] risesM3s = FullRises(hypothesis);
         (double Left, double All)[] sums = [.. _models.Select(model =>
         {
             double[] fallsM = model.Trace.FallsM;
@@ -90,15 +91,14 @@ internal sealed class WaveformLikelihood
     public void Reweigh(Hypothesis best)
     {
         Source source = SourceOf(best);
-        double[] risesM3s = Rises(best);
+        double[] risesM3s = FullRises(best);
         foreach (TraceModel model in _models)
         {
-            double[] residualsM = [.. model.Trace.FallsM.Zip(model.Predict(source, risesM3s), (seen, fitted) => seen - fitted)];
             double[] slopesMPerS = [.. model.Predict(source, risesM3s, SlopeSpanS)
                 .Zip(model.Predict(source, risesM3s, -SlopeSpanS), (after, before) => (after - before) / (2 * SlopeSpanS))];
             FirstWave wave = _fieldOf(model.Trace.Sensor).At(source.Point);
             var path = new PathErrors(_anchorS + ((wave.TimeS - source.AnchorTravelS) / source.SpeedFactor), wave.VarianceS2, PathErrors.VariancePerSecond(_graph));
-            model.Weigh(TraceErrors.Fitted(model.Trace, residualsM, slopesMPerS, path));
+            model.Weigh(TraceErrors.Fitted(model.Trace, model.Predict(source, risesM3s), slopesMPerS, path));
         }
     }
 
@@ -106,6 +106,16 @@ internal sealed class WaveformLikelihood
     {
         GraphPoint point = _graph.PointOf(hypothesis.Cell);
         return new Source(point, hypothesis.SpeedFactor, _anchor.At(point).TimeS);
+    }
+
+    // Echoes that do not line up make least squares shrink the fit, so it is scaled back to the size of the traces.
+    private double[] FullRises(Hypothesis hypothesis)
+    {
+        double[] risesM3s = Rises(hypothesis);
+        double[] ratios = [.. _models.Where(model => model.Trace.IsClear)
+            .Select(model => TensorPrimitives.Norm<double>(model.Trace.FallsM) / TensorPrimitives.Norm<double>(model.Predict(SourceOf(hypothesis), risesM3s)))
+            .Where(double.IsFinite).DefaultIfEmpty(1).Order()];
+        return Array.ConvertAll(risesM3s, rise => rise * Math.Clamp(ratios[ratios.Length / 2], 0.5, 4));
     }
 
     private double[] Rises(Hypothesis hypothesis)

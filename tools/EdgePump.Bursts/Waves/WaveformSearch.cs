@@ -4,7 +4,7 @@ using EdgePump.Bursts.Pipes;
 namespace EdgePump.Bursts.Waves;
 
 /// <summary>The outcome of matching waveforms. <see cref="Explained"/> is the share of the traces that the best fit accounts for.</summary>
-internal sealed record WaveformMatch(Posterior Posterior, double FlowM3s, double Explained);
+internal sealed record WaveformMatch(Posterior Posterior, int BestCell, double FlowM3s, double Explained);
 
 /// <summary>
 /// Refines the places that the arrivals favour. They are scored with generous errors; the errors are then sized at the best of
@@ -12,6 +12,7 @@ internal sealed record WaveformMatch(Posterior Posterior, double FlowM3s, double
 /// </summary>
 internal sealed class WaveformSearch(WaveGraph graph, Func<string, TravelField> fieldOf, double speedSpread)
 {
+    // The errors of different sensors are taken as independent but partly share their causes, so each counts for half.
     private const double Temperature = 2;
     private const int MostSensors = 12;
     private const int StartsTried = 2000;
@@ -59,7 +60,7 @@ internal sealed class WaveformSearch(WaveGraph graph, Func<string, TravelField> 
         likelihood.Reweigh(best);
         Dictionary<Hypothesis, double> scores = Explore(seeds.Append(best), Score, NegligibleLog, MostEvaluations);
         (double flowM3s, double explained) = likelihood.Describe(Best(scores));
-        return new WaveformMatch(ToPosterior(scores), flowM3s, explained);
+        return new WaveformMatch(ToPosterior(scores), Best(scores).Cell, flowM3s, explained);
     }
 
     private static Hypothesis Best(Dictionary<Hypothesis, double> scores) => scores.MaxBy(each => each.Value).Key;

@@ -22,6 +22,12 @@ internal sealed class LocateCommand : ICliCommand
         Description = "The service area, in the sensors' coordinates: metres, or longitude before latitude.",
     };
 
+    private readonly Option<string> _detour = new("--detour")
+    {
+        HelpName = "M",
+        Description = "How much streets may lengthen one path more than another; about a third of a block. Widens the region.",
+    };
+
     private readonly Option<string> _draws = new("--known-draws")
     {
         HelpName = "FILE",
@@ -36,7 +42,7 @@ internal sealed class LocateCommand : ICliCommand
     {
         _site = new SiteOptions(_command);
         _record = new RecordOptions(_command);
-        Array.ForEach<Option>([_bounds, _draws, _geoJson, _map], _command.Options.Add);
+        Array.ForEach<Option>([_bounds, _detour, _draws, _geoJson, _map], _command.Options.Add);
         _tables = new TableOptions(_command);
     }
 
@@ -89,6 +95,7 @@ internal sealed class LocateCommand : ICliCommand
         return site with
         {
             Bounds = ReadBounds(parsed, site.Projection),
+            DetourM = NumberList.One(parsed, _detour, 0, BurstSite.LongestDetourM, "m"),
             KnownDraws = parsed.GetValue(_draws) is { } path
                 ? SensorFile.ReadKnownDraws(UserTable.Read(path, reading), site, SiteOptions.NodeIds(site.Network))
                 : [],

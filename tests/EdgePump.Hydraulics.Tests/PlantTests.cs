@@ -53,7 +53,8 @@ public class PlantTests
             Assert.All(network.Pumps, pump => plant.SetPumpSpeed(pump, speed));
             plant.Advance(0.1);
             Assert.All(network.Pumps, pump => Assert.True(plant.FlowM3s(pump) > -3e-6));
-            Assert.All(network.Junctions, junction => Assert.InRange(plant.PressureM(junction), -10, step is > 800 and < 1400 ? 12 : 90));
+            Assert.All(
+                network.Junctions, junction => Assert.InRange(plant.PressureM(junction), -10, step is > 800 and < 1400 ? 12 : 90));
         }
 
         Assert.InRange(Models.LargestHeadGapM(plant, new SteadySolver(network)), 0, 0.02);
@@ -65,7 +66,8 @@ public class PlantTests
     {
         PipeNetwork network = Models.District();
         HydraulicSolver plant = Models.Solver(kind, network);
-        (Pump pump, Junction junction, Pipe pipe, Valve valve) = (network.Pump("pump2"), network.Junction("B"), network.Pipe("CD"), network.Valve("prv"));
+        (Pump pump, Junction junction, Pipe pipe, Valve valve) =
+            (network.Pump("pump2"), network.Junction("B"), network.Pipe("CD"), network.Valve("prv"));
         plant.FollowsSchedule = true;
         void Run()
         {
@@ -90,7 +92,8 @@ public class PlantTests
     public void A_throttled_valve_loses_what_the_opening_law_says(string kind)
     {
         PipeNetwork network = Models.SingleMain(0);
-        Valve valve = network.AddValve("valve", network.Junction("end"), network.AddReservoir("basin", 60), ValveKind.Throttle, 0.3);
+        Valve valve =
+            network.AddValve("valve", network.Junction("end"), network.AddReservoir("basin", 60), ValveKind.Throttle, 0.3);
         HydraulicSolver plant = Models.Solver(kind, network);
         plant.SetValveOpening(valve, 20);
         plant.Advance(200);

@@ -9,7 +9,8 @@ public class ReferenceNetworkTests(ITestOutputHelper output)
 {
     public static readonly TheoryData<string> Names =
     [
-        "Anytown-multipoint", "Balerma-BIN", "BWSN2", "C-Town", "Exnet", "Fairfield", "GoYang", "ky4", "L-Town", "Micropolis", "Net1",
+        "Anytown-multipoint", "Balerma-BIN", "BWSN2", "C-Town", "Exnet",
+            "Fairfield", "GoYang", "ky4", "L-Town", "Micropolis", "Net1",
         "Net2", "Net3", "Net6", "owa-5fcvs", "owa-cheung", "owa-Net1-PBV", "Tnet1", "Tnet3", "vanZyl", "wntr-io", "wntr-latin1",
     ];
 
@@ -44,13 +45,8 @@ public class ReferenceNetworkTests(ITestOutputHelper output)
     [InlineData("Anytown-modified", "cut off from every source")]
     public void A_model_without_a_meaningful_solution_is_told_why(string name, string cause)
     {
-        var run = new ExtendedPeriodRun(Read(name));
-        var failure = Assert.Throws<CannotCompleteException>(() =>
-        {
-            while (run.SolveNext())
-            {
-            }
-        });
+        PipeNetwork network = Read(name);
+        var failure = Assert.Throws<CannotCompleteException>(() => Models.Trace(network, run => run.TimeS));
         Assert.Contains(cause, failure.Message);
     }
 
@@ -69,9 +65,28 @@ public class ReferenceNetworkTests(ITestOutputHelper output)
         Assert.All(plants, plant =>
         {
             plant.Advance(0.5);
-            double tankMoveM = network.Tanks.Select(tank => Math.Abs(plant.HeadM(tank) - steady.HeadM(tank))).DefaultIfEmpty().Max();
+            double tankMoveM =
+                network.Tanks.Select(tank => Math.Abs(plant.HeadM(tank) - steady.HeadM(tank))).DefaultIfEmpty().Max();
             Assert.InRange(Models.LargestHeadGapM(plant, steady), 0, 0.002 + (3 * tankMoveM));
         });
+    }
+
+    [SkippableTheory]
+    [InlineData("Net3")]
+    [InlineData("GoYang")]
+    [InlineData("Fairfield")]
+    [InlineData("Balerma-BIN")]
+    [InlineData("wntr-io")]
+    [InlineData("owa-5fcvs")]
+    public void A_real_model_changed_in_every_element_is_written_back_as_changed(string name)
+    {
+        PipeNetwork network = Read(name);
+        network.Pipes.ToList().ForEach(pipe => pipe.DiameterM *= 1.1);
+        network.Pumps.ToList().ForEach(pump => pump.Speed *= 1.01);
+        network.Valves.ToList().ForEach(valve => valve.Setting *= 1.01);
+        network.Nodes.ToList().ForEach(node => node.ElevationM += 0.5);
+        network.Junctions.ToList().ForEach(junction => junction.Demands.Add(new Demand(1e-6)));
+        Models.AssertSameRun(network, InpFile.Parse(network.Written()), 1e-4);
     }
 
     internal static PipeNetwork Read(string name) => InpFile.Read(Prerequisite.ReferenceData($"networks/{name}.inp"));
@@ -81,6 +96,7 @@ public class ReferenceNetworkTests(ITestOutputHelper output)
     private static ILookup<long, string[]> Results(string name, string kind) =>
         Table($"{name}.{kind}.csv.gz").ToLookup(row => (long)Number(row[0]));
 
-    private static IEnumerable<string[]> Table(string file) =>
-        TextFile.Read(Prerequisite.ReferenceData($"networks/{file}")).Lines().Skip(1).Where(line => line != "").Select(line => line.Split(','));
+    internal static IEnumerable<string[]> Table(string file) =>
+        TextFile.Read(Prerequisite.ReferenceData($"networks/{file}")).Lines()
+            .Skip(1).Where(line => line != "").Select(line => line.Split(','));
 }

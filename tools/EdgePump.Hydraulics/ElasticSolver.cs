@@ -30,7 +30,8 @@ public sealed class ElasticSolver : HydraulicSolver
         : base(network, Convergence.Exact)
     {
         _options = options;
-        _waveSpeedMs = Array.ConvertAll(State.Links, link => link is Pipe pipe ? options.WaveSpeedOf?.Invoke(pipe) ?? options.WaveSpeedMs : 1);
+        _waveSpeedMs =
+            Array.ConvertAll(State.Links, link => link is Pipe pipe ? options.WaveSpeedOf?.Invoke(pipe) ?? options.WaveSpeedMs : 1);
         if (!Array.TrueForAll([options.TimeStepS, .. _waveSpeedMs], value => value > 0 && double.IsFinite(value)))
         {
             throw new ArgumentOutOfRangeException(nameof(options), "The time step and every wave speed must be above zero.");
@@ -103,7 +104,8 @@ public sealed class ElasticSolver : HydraulicSolver
         _grid = WaveGrid.For(State, Laws.Friction, _waveSpeedMs, TimeStepS);
         int[] links = [.. Enumerable.Range(0, State.Links.Length)];
         _pipes = new WavePipes(State, Laws.Friction, _grid, Array.FindAll(links, link => _grid.Reaches(link) > 0));
-        _lumped = new LumpedLinks(State, Laws, _supply, Array.FindAll(links, link => _grid.Reaches(link) == 0), _waveSpeedMs, TimeStepS);
+        _lumped =
+            new LumpedLinks(State, Laws, _supply, Array.FindAll(links, link => _grid.Reaches(link) == 0), _waveSpeedMs, TimeStepS);
         PlaceBursts(AddBurst);
         _settled = TakeSnapshot();
         Reset();
@@ -186,8 +188,7 @@ public sealed class ElasticSolver : HydraulicSolver
         foreach (Valve valve in Network.Valves)
         {
             int link = valve.Index;
-            if (valve.Kind is ValveKind.PressureReducing or ValveKind.PressureSustaining or ValveKind.FlowControl
-                && !double.IsNaN(State.Setting[link]))
+            if ((valve.HoldsPressure || valve.Kind == ValveKind.FlowControl) && !double.IsNaN(State.Setting[link]))
             {
                 (double flow, bool throttles) = (State.FlowM3s[link], State.Status[link] == LinkState.Active);
                 _heldRegulators.Add((link, State.Setting[link]));
@@ -218,7 +219,8 @@ public sealed class ElasticSolver : HydraulicSolver
     [MethodImpl(Jit.Hot)]
     private void SolveNodes()
     {
-        (double[] storage, double[] atZeroHead, double[] previous) = (_lumped.StorageAdmittance, _supply.AtZeroHeadM3s, _previousHeadM);
+        (double[] storage, double[] atZeroHead, double[] previous) =
+            (_lumped.StorageAdmittance, _supply.AtZeroHeadM3s, _previousHeadM);
         Array.Copy(storage, _supply.Admittance, storage.Length);
         for (int node = 0; node < storage.Length; node++)
         {

@@ -58,7 +58,9 @@ public abstract class HydraulicSolver
     /// <summary>What a junction asks for.</summary>
     public double DemandM3s(Junction junction) => State.DemandM3s[junction.Index];
 
-    /// <summary>What leaves the pipes at a node: a junction's delivered demand, emitter and burst, or a source's net inflow.</summary>
+    /// <summary>
+    /// What leaves the pipes at a node: a junction's delivered demand, emitter and burst, or a source's net inflow.
+    /// </summary>
     public double OutflowM3s(Node node) =>
         node is Junction ? OutletLaw.TotalM3s(State, node.Index, State.HeadM[node.Index]) : State.InflowM3s[node.Index];
 
@@ -126,7 +128,8 @@ public abstract class HydraulicSolver
     public void SetDemandScale(double scale) => Schedule.Demands.Rescale(Finite(scale));
 
     /// <summary>A burst that loses the coefficient times the root of the pressure in m, in m3/s. 0 mends it.</summary>
-    public void SetBurst(Junction junction, double coefficient) => PlaceBurst(new Burst(-1, junction.Index, NotNegative(coefficient)));
+    public void SetBurst(Junction junction, double coefficient) =>
+        PlaceBurst(new Burst(-1, junction.Index, NotNegative(coefficient)));
 
     /// <summary>
     /// A burst at a distance from a pipe's start. The elastic solver puts it on the nearest point of its grid; the others

@@ -3,7 +3,9 @@ using EdgePump.Hydraulics.Inp;
 
 namespace EdgePump.Hydraulics;
 
-/// <summary>Reads and writes the input files of EPANET 2.2. A bad file gives an <see cref="InputException"/> with its line.</summary>
+/// <summary>
+/// Reads and writes the input files of EPANET 2.2. A bad file gives an <see cref="InputException"/> with its line.
+/// </summary>
 public static class InpFile
 {
     public const int LimitBytes = 128 * InputFile.Megabyte;
@@ -42,6 +44,18 @@ public static class InpFile
         return network;
     }
 
+    /// <summary>
+    /// Writes a model as UTF-8. One read from a file is written as that file, in its units, with only the changed lines
+    /// replaced. One built in code is written in litres a second.
+    /// </summary>
+    public static void Write(PipeNetwork network, TextWriter writer) => InpWriter.Write(network, writer);
+
+    /// <summary>
+    /// The same into a file, whole or not at all, and never over the model's own file or other <paramref name="inputs"/>.
+    /// </summary>
+    public static void Write(PipeNetwork network, string path, params IEnumerable<string?> inputs) =>
+        OutputFile.WriteText(path, writer => Write(network, writer), [network.Source?.Path, .. inputs]);
+
     private static void RefuseWhatCannotBeSolved(InpDocument document)
     {
         if (document.CountRows("JUNCTIONS", "RESERVOIRS", "TANKS") > PipeNetwork.MaxNodes
@@ -50,7 +64,8 @@ public static class InpFile
             throw InputException.InFile(document.Path, NetworkCheck.TooLarge);
         }
 
-        if (document.Rows("LEAKAGE").FirstOrDefault(row => row.Number(1, "the leak area") + row.Number(2, "its growth") != 0) is { } leak)
+        InpRow? leak = document.Rows("LEAKAGE").FirstOrDefault(row => row.Number(1, "the area") + row.Number(2, "its growth") != 0);
+        if (leak is not null)
         {
             throw leak.Fault("the pipe leakage of EPANET 2.3 is not modelled. Give the leaks as [EMITTERS].");
         }

@@ -17,7 +17,7 @@ public sealed class RigidColumnSolver : HydraulicSolver
         : base(network, Convergence.Exact)
     {
         ArgumentOutOfRangeException.ThrowIfZero(_longestStepS = NotNegative(longestStepS), nameof(longestStepS));
-        _inertia = new ColumnInertia(State, Laws.Friction, [.. network.Pipes.Select(pipe => pipe.Index)]);
+        _inertia = new ColumnInertia(State, [.. network.Links.Select(link => link.Index)]);
         Settle();
     }
 

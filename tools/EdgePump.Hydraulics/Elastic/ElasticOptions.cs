@@ -16,7 +16,9 @@ public sealed record ElasticOptions
     /// </summary>
     public bool OrificeDemands { get; init; }
 
-    /// <summary>PRVs, PSVs and FCVs stay at their steady opening, as real ones do for some seconds. If not, they act at once.</summary>
+    /// <summary>
+    /// PRVs, PSVs and FCVs stay at their steady opening, as real ones do for some seconds. If not, they act at once.
+    /// </summary>
     public bool HoldRegulators { get; init; }
 }
 

@@ -10,15 +10,18 @@ internal static class JunctionHeads
     public static void Solve(HydraulicState state, NodeSupply supply, int[] junctions)
     {
         (double[] head, double[] demand, double[] ground) = (state.HeadM, state.DemandM3s, state.ElevationM);
-        (double[] orificeShare, double[] burst, double[] emitter) = (state.OrificeShare, state.BurstCoefficient, state.EmitterCoefficient);
-        (double[] atZeroHead, double[] admittance, bool pressureDriven) = (supply.AtZeroHeadM3s, supply.Admittance, state.Options.PressureDriven);
+        (double[] orificeShare, double[] burst, double[] emitter) =
+            (state.OrificeShare, state.BurstCoefficient, state.EmitterCoefficient);
+        (double[] atZeroHead, double[] admittance, bool pressureDriven) =
+            (supply.AtZeroHeadM3s, supply.Admittance, state.Options.PressureDriven);
         double requiredM = state.Options.RequiredPressureM;
         foreach (int node in junctions)
         {
             double impedance = 1 / admittance[node];
             double orifice = Math.Max(demand[node] * orificeShare[node], 0);
             double fixedM3s = orifice > 0 ? 0 : demand[node];
-            double pressureM = OrificePressureM(((atZeroHead[node] - fixedM3s) * impedance) - ground[node], (orifice + burst[node]) * impedance);
+            double pressureM =
+                OrificePressureM(((atZeroHead[node] - fixedM3s) * impedance) - ground[node], (orifice + burst[node]) * impedance);
             head[node] = ground[node] + pressureM;
             if (emitter[node] > 0 || (pressureDriven && fixedM3s > 0 && pressureM < requiredM))
             {
@@ -58,6 +61,7 @@ internal static class JunctionHeads
 
         return latest;
 
-        double SurplusM(double headM) => (supply.InflowM3s(node, headM) - OutletLaw.TotalM3s(state, node, headM)) / supply.Admittance[node];
+        double SurplusM(double headM) =>
+            (supply.InflowM3s(node, headM) - OutletLaw.TotalM3s(state, node, headM)) / supply.Admittance[node];
     }
 }

@@ -32,7 +32,7 @@ internal sealed class LumpedLinks
             Solver = new GradientSolver(state, laws, Convergence.Exact, Array.FindAll(state.Junctions, node => isTied[node]), links)
             {
                 Supply = supply,
-                Inertia = new ColumnInertia(state, laws.Friction, Array.FindAll(links, link => state.Links[link] is Pipe)),
+                Inertia = new ColumnInertia(state, Array.FindAll(links, link => state.Links[link] is Pipe)),
             };
         }
     }

@@ -40,7 +40,8 @@ internal sealed class WaveGrid
 
         if (points > MaxPoints)
         {
-            throw new InputException($"The time step is too short for this network: it needs more than {MaxPoints:N0} grid points.");
+            throw new InputException(
+                $"The time step is too short for this network: it needs more than {MaxPoints:N0} grid points.");
         }
 
         _points = (int)points + Vector<double>.Count + 1;
@@ -61,7 +62,8 @@ internal sealed class WaveGrid
 
     public int Backward(int link, int point) => _points + _first[link] + point;
 
-    public double FlowM3s(int link, int point) => (Waves[Forward(link, point)] - Waves[Backward(link, point)]) / (2 * _impedance[link]);
+    public double FlowM3s(int link, int point) =>
+        (Waves[Forward(link, point)] - Waves[Backward(link, point)]) / (2 * _impedance[link]);
 
     public void Fill(int link, double startHeadM, double endHeadM, double flowM3s)
     {
@@ -86,7 +88,8 @@ internal sealed class WaveGrid
     [MethodImpl(Jit.Hot)]
     public void Propagate()
     {
-        (double[] now, double[] next, double[] linear, double[] quadratic, int points) = (Waves, _spare, _linear, _quadratic, _points);
+        (double[] now, double[] next, double[] linear, double[] quadratic, int points) =
+            (Waves, _spare, _linear, _quadratic, _points);
         var largest = new Vector<double>(LargestFrictionShare);
         for (int i = 1; i < points - Vector<double>.Count; i += Vector<double>.Count)
         {

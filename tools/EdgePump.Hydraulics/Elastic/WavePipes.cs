@@ -78,7 +78,8 @@ internal sealed class WavePipes
     {
         foreach (int link in _pipes)
         {
-            _flowM3s[link] = Math.Max(Math.Max(Math.Abs(_grid.FlowM3s(link, 0)), Math.Abs(_grid.FlowM3s(link, _grid.Reaches(link)))), 1e-12);
+            _flowM3s[link] =
+                Math.Max(Math.Max(Math.Abs(_grid.FlowM3s(link, 0)), Math.Abs(_grid.FlowM3s(link, _grid.Reaches(link)))), 1e-12);
         }
 
         _friction.AtAll(_flowM3s, _lossM, _gradient);
@@ -137,7 +138,8 @@ internal sealed class WavePipes
         {
             (int forward, int backward) = (_grid.Forward(burst.Link, burst.Point), _grid.Backward(burst.Link, burst.Point));
             double unbrokenM = ((waves[forward] + waves[backward]) / 2) - burst.GroundM;
-            double dropM = unbrokenM - JunctionHeads.OrificePressureM(unbrokenM, burst.Coefficient * _grid.Impedance(burst.Link) / 2);
+            double dropM =
+                unbrokenM - JunctionHeads.OrificePressureM(unbrokenM, burst.Coefficient * _grid.Impedance(burst.Link) / 2);
             waves[forward] -= 2 * dropM;
             waves[backward] -= 2 * dropM;
         }
@@ -171,13 +173,15 @@ internal sealed class WavePipes
             return LinkState.Closed;
         }
 
-        bool shut = StatusRules.TankOf(pipe) is { } tank && (forward == (pipe.To == tank) ? _state.IsFull(tank) : _state.IsEmpty(tank));
+        bool shut =
+            StatusRules.TankOf(pipe) is { } tank && (forward == (pipe.To == tank) ? _state.IsFull(tank) : _state.IsEmpty(tank));
         return shut ? LinkState.ShutByTank : LinkState.Open;
     }
 
     private void Start(int i)
     {
-        (int link, double startM, double endM) = (_pipes[i], _state.HeadM[_ends[2 * i].Node], _state.HeadM[_ends[(2 * i) + 1].Node]);
+        (int link, double startM, double endM) =
+            (_pipes[i], _state.HeadM[_ends[2 * i].Node], _state.HeadM[_ends[(2 * i) + 1].Node]);
         if (_state.IsClosed(link))
         {
             _ends[2 * i] = _ends[2 * i] with { Admittance = 0 };

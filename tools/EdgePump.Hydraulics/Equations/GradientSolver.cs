@@ -89,8 +89,13 @@ internal sealed class GradientSolver
         HydraulicOptions options = _state.Options;
         (int nextCheck, double relaxation) = (options.StatusCheckEvery, usualRelaxation);
         Balance balance = Balance.Unbalanced;
-        for (int trial = 1; trial <= maxTrials + frozenTrials && balance == Balance.Unbalanced && TryStep(relaxation, out bool settled); trial++)
+        for (int trial = 1; trial <= maxTrials + frozenTrials && balance == Balance.Unbalanced; trial++)
         {
+            if (!TryStep(relaxation, out bool settled))
+            {
+                break;
+            }
+
             bool damped = _convergence.DampingLimit > 0 && Error <= _convergence.DampingLimit;
             relaxation = damped ? Damping : usualRelaxation;
             bool regulatorsMoved = (damped || _convergence.DampingLimit <= 0) && maxTrials > 0 && Regulators.UpdateStatuses();
@@ -185,7 +190,8 @@ internal sealed class GradientSolver
     private void LineariseLinks()
     {
         (int[] from, int[] to, LinkState[] status) = (_state.Topology.From, _state.Topology.To, _state.Status);
-        (double[] head, double[] flow, double[] loss, double[] gradient) = (_state.HeadM, _state.FlowM3s, Trial.LossM, Trial.Gradient);
+        (double[] head, double[] flow, double[] loss, double[] gradient) =
+            (_state.HeadM, _state.FlowM3s, Trial.LossM, Trial.Gradient);
         (double[] conductances, double[] trialFlow, double[] imbalance) = (Trial.Conductance, Trial.FlowM3s, Trial.ImbalanceM3s);
         double closedConductance = 1 / _laws.ClosedGradient;
         foreach (int link in _links)
@@ -208,7 +214,8 @@ internal sealed class GradientSolver
     [MethodImpl(Jit.Hot)]
     private FlowChange MoveFlows(double relaxation)
     {
-        (int[] from, int[] to, double[] head, double[] flow) = (_state.Topology.From, _state.Topology.To, _state.HeadM, _state.FlowM3s);
+        (int[] from, int[] to, double[] head, double[] flow) =
+            (_state.Topology.From, _state.Topology.To, _state.HeadM, _state.FlowM3s);
         (double[] conductance, double[] trialFlow, double[] headChange) = (Trial.Conductance, Trial.FlowM3s, Trial.HeadChangeM);
         foreach (int node in _junctions)
         {
@@ -218,7 +225,8 @@ internal sealed class GradientSolver
         FlowChange change = default;
         foreach (int link in _links)
         {
-            double step = relaxation * (trialFlow[link] + (conductance[link] * (headChange[from[link]] - headChange[to[link]])) - flow[link]);
+            double step =
+                relaxation * (trialFlow[link] + (conductance[link] * (headChange[from[link]] - headChange[to[link]])) - flow[link]);
             if (flow[link] + step < 0 && _state.PumpLaws[link] is { IsConstantPower: true })
             {
                 // Its head has a pole at zero flow, which a step must not cross.

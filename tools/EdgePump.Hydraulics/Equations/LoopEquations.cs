@@ -84,7 +84,8 @@ internal sealed class LoopEquations : IHeadEquations
                 inflowM3s += sign * _loopFlowsM3s[loop];
             }
 
-            headChangeM[junction] = headChangeM[_tree.Parent(junction)] - (inflowM3s * Resistance(conductance[_tree.ParentLink[junction]]));
+            headChangeM[junction] =
+                headChangeM[_tree.Parent(junction)] - (inflowM3s * Resistance(conductance[_tree.ParentLink[junction]]));
         }
 
         return -1;
@@ -172,7 +173,8 @@ internal sealed class LoopEquations : IHeadEquations
         var graph = new Topology(count, [.. overlaps.Select(pair => pair.First)], [.. overlaps.Select(pair => pair.Second)]);
         var pattern = new FactorPattern(graph, [.. Enumerable.Range(0, count)]);
         _overlapEntries = Array.ConvertAll(overlaps, pair => pattern.EntryOf(pair.First, pair.Second));
-        (_rowSums, _lossesM, _loopFlowsM3s, _factor) = (new double[count], new double[count], new double[count], new SparseFactor(pattern));
+        (_rowSums, _lossesM, _loopFlowsM3s, _factor) =
+            (new double[count], new double[count], new double[count], new SparseFactor(pattern));
     }
 
     private List<(int Loop, int Sign)>[]? TraceLoops(int count)

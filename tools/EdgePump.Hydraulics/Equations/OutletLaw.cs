@@ -19,7 +19,8 @@ internal readonly record struct OutletLaw(
         (HydraulicOptions options, double groundM, double demand) = (state.Options, state.ElevationM[node], state.DemandM3s[node]);
         return kind switch
         {
-            OutletKind.Emitter => new(state.EmitterCoefficient[node], groundM, options.EmitterExponent, IsTwoWay: options.EmitterBackflow),
+            OutletKind.Emitter =>
+                new(state.EmitterCoefficient[node], groundM, options.EmitterExponent, IsTwoWay: options.EmitterBackflow),
             OutletKind.Burst => new(state.BurstCoefficient[node], groundM, 0.5),
             _ when state.OrificeShare[node] > 0 => new(demand * state.OrificeShare[node], groundM, 0.5),
             _ when options.PressureDriven => new(

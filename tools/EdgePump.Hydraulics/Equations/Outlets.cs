@@ -57,7 +57,8 @@ internal sealed class Outlets(HydraulicState state, int[] junctions, double wall
         {
             if (outlet.Law.Exists)
             {
-                (double pressureM, double gradient) = outlet.Law.PressureAt(outlet.FlowM3s, wallGradient, state.Options.MinGradient);
+                (double pressureM, double gradient) =
+                    outlet.Law.PressureAt(outlet.FlowM3s, wallGradient, state.Options.MinGradient);
                 double replacedM3s = outlet.Kind == OutletKind.Demand ? state.DemandM3s[outlet.Node] : 0;
                 outlet.Conductance = 1 / gradient;
                 outlet.TrialM3s = outlet.FlowM3s + ((state.HeadM[outlet.Node] - outlet.Law.BaseHeadM - pressureM) / gradient);
@@ -101,8 +102,8 @@ internal sealed class Outlets(HydraulicState state, int[] junctions, double wall
         double pressureM = headM - outlet.Law.BaseHeadM;
         if (isExact)
         {
-            return Math.Abs(outlet.Law.FlowAt(headM) - outlet.FlowM3s) < 1e-7
-                || Math.Abs(outlet.Law.PressureAt(outlet.FlowM3s, wallGradient, state.Options.MinGradient).PressureM - pressureM) < 1e-4;
+            double neededM = outlet.Law.PressureAt(outlet.FlowM3s, wallGradient, state.Options.MinGradient).PressureM;
+            return Math.Abs(outlet.Law.FlowAt(headM) - outlet.FlowM3s) < 1e-7 || Math.Abs(neededM - pressureM) < 1e-4;
         }
 
         return outlet.Law.IsTwoWay

@@ -7,10 +7,7 @@ namespace EdgePump.Hydraulics.Equations;
 /// <summary>The head lost in pipes, and its slope against flow, by the network's formula.</summary>
 internal sealed class PipeFriction
 {
-    public const double HazenWilliamsExponent = 1.852;
-
-    private const double LaminarReynolds = 2000;
-    private const double TurbulentReynolds = 4000;
+    private const double HazenWilliamsExponent = 1.852;
 
     private static readonly double HazenWilliamsFactor = 4.727 * Math.Pow(Physics.FootM, 4.871 - (3 * HazenWilliamsExponent));
 
@@ -41,7 +38,8 @@ internal sealed class PipeFriction
     public double[] Roughness { get; }
 
     /// <summary>An array by link, padded to a whole number of vectors.</summary>
-    public double[] NewArray() => new double[(_links.Length + Vector<double>.Count - 1) / Vector<double>.Count * Vector<double>.Count];
+    public double[] NewArray() =>
+        new double[(_links.Length + Vector<double>.Count - 1) / Vector<double>.Count * Vector<double>.Count];
 
     [MethodImpl(Jit.Hot)]
     public void Resize(Pipe pipe, double diameterM, double roughness)
@@ -69,24 +67,53 @@ internal sealed class PipeFriction
     public (double LossM, double Gradient) At(int pipe, double flowM3s)
     {
         double size = Math.Abs(flowM3s);
-        (double perFlow, double gradient) = _formula == HeadLossFormula.DarcyWeisbach ? DarcyWeisbach(pipe, size) : PowerLaw(pipe, size);
+        (double perFlow, double gradient) = _formula == HeadLossFormula.DarcyWeisbach
+            ? DarcyWeisbach(pipe, size)
+            : PowerLaw(pipe, size);
         double minor = _minorResistance[pipe] * size;
         return ((perFlow + minor) * flowM3s, gradient + (2 * minor));
     }
 
-    /// <summary>The same for every link at once, into arrays from <see cref="NewArray"/>. Only pipes' results mean anything.</summary>
+    /// <summary>The slopes of a pipe's loss against its roughness and its diameter, at a flow and the loss there.</summary>
+    public (double PerRoughness, double PerDiameter) LossSlopes(int pipe, double flowM3s, double lossM)
+    {
+        double minorM = _minorResistance[pipe] * flowM3s * Math.Abs(flowM3s);
+        double wallM = lossM - minorM;
+        (double perRoughness, double diameterPower) = _formula switch
+        {
+            HeadLossFormula.HazenWilliams => (-HazenWilliamsExponent * wallM / Roughness[pipe], 4.871),
+            HeadLossFormula.ChezyManning => (Roughness[pipe] > 0 ? 2 * wallM / Roughness[pipe] : 0, 5.333),
+            HeadLossFormula.FixedDarcyFactor => (Roughness[pipe] > 0 ? wallM / Roughness[pipe] : 0, 5),
+            _ => DarcyWeisbachSlopes(pipe, Math.Abs(flowM3s), wallM),
+        };
+        return (perRoughness, -((diameterPower * wallM) + (4 * minorM)) / DiameterM[pipe]);
+    }
+
+    /// <summary>
+    /// <see cref="At"/> for every link at once, into arrays from <see cref="NewArray"/>. Only pipes' results mean anything.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     public void AtAll(double[] flowM3s, double[] lossM, double[] gradient)
     {
+        Array.Copy(flowM3s, lossM, _links.Length);
         if (_formula == HeadLossFormula.DarcyWeisbach)
         {
-            AtEach(flowM3s, lossM, gradient);
-            return;
+            DarcyWeisbachAtAll(Vectors(lossM), Vectors(gradient));
         }
+        else
+        {
+            Array.Copy(flowM3s, gradient, _links.Length);
+            PowerLawAtAll(Vectors(lossM), Vectors(gradient));
+        }
+    }
 
-        Array.Copy(flowM3s, lossM, _links.Length);
-        Array.Copy(flowM3s, gradient, _links.Length);
-        Span<Vector<double>> losses = Vectors(lossM), gradients = Vectors(gradient);
+    [MethodImpl(Jit.Inline)]
+    private static Span<Vector<double>> Vectors(double[] values) => MemoryMarshal.Cast<double, Vector<double>>(values.AsSpan());
+
+    // Both spans hold the flows on entry.
+    [MethodImpl(Jit.Hot)]
+    private void PowerLawAtAll(Span<Vector<double>> losses, Span<Vector<double>> gradients)
+    {
         ReadOnlySpan<Vector<double>> resistances = Vectors(_resistance), minorResistances = Vectors(_minorResistance);
         double exponent = 2;
         if (_formula == HeadLossFormula.HazenWilliams)
@@ -107,18 +134,23 @@ internal sealed class PipeFriction
         }
     }
 
-    [MethodImpl(Jit.Inline)]
-    private static Span<Vector<double>> Vectors(double[] values) => MemoryMarshal.Cast<double, Vector<double>>(values.AsSpan());
-
+    // The losses hold the flows on entry.
     [MethodImpl(Jit.Hot)]
-    private void AtEach(double[] flowM3s, double[] lossM, double[] gradient)
+    private void DarcyWeisbachAtAll(Span<Vector<double>> losses, Span<Vector<double>> gradients)
     {
-        for (int link = 0; link < _links.Length; link++)
+        ReadOnlySpan<Vector<double>> resistances = Vectors(_resistance), minorResistances = Vectors(_minorResistance);
+        ReadOnlySpan<Vector<double>> diameters = Vectors(DiameterM), roughnesses = Vectors(Roughness);
+        var least = new Vector<double>(1e-20);
+        for (int i = 0; i < losses.Length; i++)
         {
-            if (DiameterM[link] > 0)
-            {
-                (lossM[link], gradient[link]) = At(link, flowM3s[link]);
-            }
+            Vector<double> size = Vector.MaxNative(Vector.Abs(losses[i]), least);
+            Vector<double> perDiameter = Vector<double>.One / Vector.MaxNative(diameters[i], least);
+            Vector<double> reynolds = size * perDiameter * (4 / (Math.PI * _viscosityM2s));
+            Vector<double> factor = DarcyFactor.At(reynolds, roughnesses[i] * perDiameter, out Vector<double> power);
+            Vector<double> wall = factor * resistances[i] * size;
+            Vector<double> perFlow = wall + (minorResistances[i] * size);
+            losses[i] *= perFlow;
+            gradients[i] = perFlow + perFlow + (power * wall);
         }
     }
 
@@ -129,44 +161,25 @@ internal sealed class PipeFriction
         return perFlow * exponent < _minGradient ? (_minGradient, _minGradient) : (perFlow, perFlow * exponent);
     }
 
+    private double Reynolds(int pipe, double size) => 4 * Math.Max(size, 1e-20) / (Math.PI * _viscosityM2s * DiameterM[pipe]);
+
     [MethodImpl(Jit.Hot)]
     private (double LossPerFlow, double Gradient) DarcyWeisbach(int pipe, double size)
     {
-        double reynoldsPerFlow = 4 / (Math.PI * _viscosityM2s * DiameterM[pipe]);
-        double reynolds = size * reynoldsPerFlow;
-        if (reynolds <= LaminarReynolds)
-        {
-            double laminar = 64 / reynoldsPerFlow * _resistance[pipe];
-            return (laminar, laminar);
-        }
-
-        double relativeRoughness = Roughness[pipe] / DiameterM[pipe];
-        (double factor, double slope) = reynolds >= TurbulentReynolds
-            ? SwameeJain(reynolds, relativeRoughness)
-            : Transitional(reynolds, relativeRoughness);
-        return (factor * _resistance[pipe] * size, ((2 * factor) + (slope * reynolds)) * _resistance[pipe] * size);
+        size = Math.Max(size, 1e-20);
+        (double factor, double power) = DarcyFactor.At(Reynolds(pipe, size), Roughness[pipe] / DiameterM[pipe]);
+        double perFlow = factor * _resistance[pipe] * size;
+        return (perFlow, (2 + power) * perFlow);
     }
 
-    // Both give the friction factor and its slope against the Reynolds number.
-    private static (double Factor, double Slope) SwameeJain(double reynolds, double relativeRoughness)
+    // The diameter acts through the resistance, the Reynolds number and the relative roughness.
+    private (double PerRoughness, double DiameterPower) DarcyWeisbachSlopes(int pipe, double size, double wallM)
     {
-        double viscous = 5.74 / Math.Pow(reynolds, 0.9);
-        double sum = (relativeRoughness / 3.7) + viscous;
-        double log = Math.Log(sum);
-        double factor = 0.25 * Math.Log(10) * Math.Log(10) / (log * log);
-        return (factor, 1.8 * factor * viscous / (sum * log * reynolds));
-    }
-
-    // Dunlop's cubic: it meets the laminar and the turbulent law in value and in slope.
-    private static (double Factor, double Slope) Transitional(double reynolds, double relativeRoughness)
-    {
-        const double Width = TurbulentReynolds - LaminarReynolds;
-        const double Start = 64 / LaminarReynolds;
-        const double StartSlope = -Start / LaminarReynolds * Width;
-        (double end, double endSlope) = SwameeJain(TurbulentReynolds, relativeRoughness);
-        double square = (3 * (end - Start)) - (2 * StartSlope) - (endSlope * Width);
-        double cube = end - Start - StartSlope - square;
-        double t = (reynolds - LaminarReynolds) / Width;
-        return (Start + (t * (StartSlope + (t * (square + (t * cube))))), (StartSlope + (t * ((2 * square) + (3 * t * cube)))) / Width);
+        const double Nudge = 1e-7;
+        (double reynolds, double relative) = (Reynolds(pipe, size), Roughness[pipe] / DiameterM[pipe]);
+        (double factor, double power) = DarcyFactor.At(reynolds, relative);
+        double rise = DarcyFactor.At(reynolds, relative + Nudge).Factor - DarcyFactor.At(reynolds, relative - Nudge).Factor;
+        double growth = rise / (2 * Nudge * factor);
+        return (wallM * growth / DiameterM[pipe], 5 + power + (growth * relative));
     }
 }

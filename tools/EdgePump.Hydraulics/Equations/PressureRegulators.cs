@@ -13,7 +13,7 @@ internal sealed record Regulator(int Link, int HeldNode, int FreeNode, int Sign,
 /// </summary>
 internal sealed class PressureRegulators
 {
-    private const double HoldingConductance = 1e8 / Physics.FootGradient;
+    public const double HoldingConductance = 1e8 / Physics.FootGradient;
 
     private readonly HydraulicState _state;
 
@@ -23,13 +23,15 @@ internal sealed class PressureRegulators
         List<Regulator> all = [];
         foreach (int link in devices)
         {
-            if (state.Links[link] is Valve { Kind: ValveKind.PressureReducing or ValveKind.PressureSustaining } valve)
+            if (state.Links[link] is Valve { HoldsPressure: true } valve)
             {
                 (Node held, Node free, int sign) = valve.Kind == ValveKind.PressureReducing
                     ? (valve.To, valve.From, 1)
                     : (valve.From, valve.To, -1);
-                int[] others = Array.FindAll(state.Topology.LinksAt(held.Index).ToArray(), other => other != link && isIncluded[other]);
-                all.Add(new Regulator(link, held.Index, free.Index, sign, Physics.MinorResistance(valve.MinorLoss, valve.DiameterM), others));
+                int[] others =
+                    Array.FindAll(state.Topology.LinksAt(held.Index).ToArray(), other => other != link && isIncluded[other]);
+                all.Add(new Regulator(
+                    link, held.Index, free.Index, sign, Physics.MinorResistance(valve.MinorLoss, valve.DiameterM), others));
             }
         }
 
@@ -49,7 +51,8 @@ internal sealed class PressureRegulators
             if (IsActive(regulator))
             {
                 (int link, int held) = (regulator.Link, regulator.HeldNode);
-                double neededM3s = _state.DemandM3s[held] + trial.OutletDrawM3s[held] - (supply?.InflowM3s(held, TargetHeadM(regulator)) ?? 0);
+                double neededM3s =
+                    _state.DemandM3s[held] + trial.OutletDrawM3s[held] - (supply?.InflowM3s(held, TargetHeadM(regulator)) ?? 0);
                 foreach (int other in regulator.OtherLinks)
                 {
                     neededM3s += _state.Topology.From[other] == held ? _state.FlowM3s[other] : -_state.FlowM3s[other];

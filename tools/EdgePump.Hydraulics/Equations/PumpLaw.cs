@@ -54,8 +54,8 @@ internal sealed class PumpLaw
         }
 
         Curve curve = pump.HeadCurve ?? throw network.Fault(pump.Line, $"{pump} needs a HEAD curve or a POWER.");
-        return Fit(curve)
-            ?? throw network.Fault(pump.Line, $"curve {curve.Id} is no head curve for {pump}: its head must fall as its flow rises.");
+        return Fit(curve) ?? throw network.Fault(
+            pump.Line, $"curve {curve.Id} is no head curve for {pump}: its head must fall as its flow rises.");
     }
 
     /// <summary>The head lost, which is negative while it pumps, and its slope against flow.</summary>

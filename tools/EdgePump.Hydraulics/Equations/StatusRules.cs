@@ -56,7 +56,8 @@ internal sealed class StatusRules
     [MethodImpl(Jit.Hot)]
     private LinkState NextStatus(Link link, LinkState before)
     {
-        (double dropM, double flow, double setting) = (_state.HeadDropM(link.Index), _state.FlowM3s[link.Index], _state.Setting[link.Index]);
+        (double dropM, double flow, double setting) =
+            (_state.HeadDropM(link.Index), _state.FlowM3s[link.Index], _state.Setting[link.Index]);
         LinkState released = before < LinkState.Closed ? LinkState.Open : before;
         switch (link)
         {

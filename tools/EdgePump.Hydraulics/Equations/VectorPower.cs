@@ -33,7 +33,7 @@ internal static class VectorPower
 
     // x = m 2^e with m within a factor of root two of 1, and ln m = 2 artanh((m - 1) / (m + 1)).
     [MethodImpl(Jit.Inline)]
-    private static Vector<double> Log2(Vector<double> x)
+    public static Vector<double> Log2(Vector<double> x)
     {
         Vector<long> bits = Vector.AsVectorInt64(x);
         Vector<long> biased = (bits + new Vector<long>(OneBits - RootHalfBits)) >>> FractionBits;
@@ -48,7 +48,7 @@ internal static class VectorPower
 
     // Adding 1.5 * 2^52 rounds y to a whole number and leaves that number in the low bits.
     [MethodImpl(Jit.Inline)]
-    private static Vector<double> Exp2(Vector<double> y)
+    public static Vector<double> Exp2(Vector<double> y)
     {
         var rounder = new Vector<double>(1.5 * TwoToThe52);
         Vector<double> whole = y + rounder;

@@ -3,7 +3,8 @@ namespace EdgePump.Hydraulics.Inp;
 /// <summary>Reads [CONTROLS] and [RULES].</summary>
 internal sealed class ControlReader(ReadContext context)
 {
-    private const string ControlForms = "A control reads 'LINK id status IF NODE id ABOVE|BELOW value' or 'LINK id status AT TIME|CLOCKTIME time'.";
+    private const string ControlForms =
+        "A control reads 'LINK id status IF NODE id ABOVE|BELOW value' or 'LINK id status AT TIME|CLOCKTIME time'.";
 
     private static readonly string[] NodeNouns = ["NODE", "JUNC", "RESER", "TANK"];
     private static readonly string[] LinkNouns = ["LINK", "PIPE", "PUMP", "VALVE"];
@@ -68,7 +69,8 @@ internal sealed class ControlReader(ReadContext context)
 
     private void ReadRule(List<InpRow> rows)
     {
-        var rule = new Rule(rows[0].Is(0, "RULE") ? rows[0].Word(1, "the rule's name") : throw rows[0].Fault("a rule must begin with RULE."));
+        var rule = new Rule(
+            rows[0].Is(0, "RULE") ? rows[0].Word(1, "the rule's name") : throw rows[0].Fault("a rule must begin with RULE."));
         Clause part = Clause.Rule;
         foreach (InpRow row in rows.Skip(1))
         {
@@ -144,7 +146,8 @@ internal sealed class ControlReader(ReadContext context)
             RuleVariable.Setting => _units.Setting(link!),
             _ => 1,
         };
-        return premise with { Unit = unit, Value = inHours ? row.Seconds(at + 2, "the time") : row.Number(at + 2, "the value") * unit };
+        double value = inHours ? row.Seconds(at + 2, "the time") : row.Number(at + 2, "the value") * unit;
+        return premise with { Unit = unit, Value = value };
     }
 
     private static RuleVariable ReadVariable(InpRow row, int index, Node? node, Link? link)

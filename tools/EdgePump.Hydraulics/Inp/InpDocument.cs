@@ -10,7 +10,7 @@ internal sealed class InpDocument
 {
     public const int MaxLineLength = 100_000;
 
-    private static readonly string[] KnownSections =
+    public static readonly string[] KnownSections =
     [
         "TITLE", "JUNCTIONS", "RESERVOIRS", "TANKS", "PIPES", "PUMPS", "VALVES", "TAGS", "DEMANDS", "STATUS", "PATTERNS", "CURVES",
         "CONTROLS", "RULES", "ENERGY", "EMITTERS", "QUALITY", "SOURCES", "REACTIONS", "MIXING", "TIMES", "REPORT", "OPTIONS",
@@ -20,8 +20,7 @@ internal sealed class InpDocument
     public InpDocument(string text, string path)
     {
         (Path, Numbers) = (path, new NumberReader(path));
-        int endMark = text.IndexOf('\x1A', StringComparison.Ordinal);
-        Lines = (endMark < 0 ? text : text[..endMark]).TrimEnd('\0').Split(["\r\n", "\n", "\r"], StringSplitOptions.None);
+        Lines = UpToEndMark(text).TrimEnd('\0').Split(["\r\n", "\n", "\r"], StringSplitOptions.None);
         FindSections();
     }
 
@@ -59,6 +58,13 @@ internal sealed class InpDocument
 
     public void Warn(int line, string text) => Warnings.Add($"{Path}, line {line}: {text}");
 
+    // Ctrl-Z ends a DOS file, but converters also leave it in place of a letter. Sections after it show that it was no end.
+    private static string UpToEndMark(string text)
+    {
+        int mark = text.IndexOf('\x1A', Math.Max(text.LastIndexOf('['), 0));
+        return (mark < 0 ? text : text[..mark]).Replace('\x1A', ' ');
+    }
+
     private void FindSections()
     {
         for (int index = 0; index < Lines.Length && Sections is not [.., { Name: "END" }]; index++)
@@ -68,7 +74,8 @@ internal sealed class InpDocument
                 throw InputException.AtLine(Path, index + 1, "this is not the text of an EPANET model. " + InpFile.ExportHint);
             }
 
-            if (Lines[index].AsSpan().TrimStart().TrimStart('\uFEFF') is ['[', .. var heading] && SectionName(heading, index) is { } name)
+            if (Lines[index].AsSpan().TrimStart().TrimStart('\uFEFF') is ['[', .. var heading]
+                && SectionName(heading, index) is { } name)
             {
                 if (Sections is [.., var previous])
                 {
@@ -86,7 +93,8 @@ internal sealed class InpDocument
     {
         int length = heading.IndexOfAny(']', ';');
         string name = heading[..(length < 0 ? heading.Length : length)].Trim().ToString().ToUpperInvariant();
-        string? known = Array.Find(KnownSections, section => section == name || (name.Length >= 4 && section.StartsWith(name, StringComparison.Ordinal)));
+        string? known = Array.Find(
+            KnownSections, section => section == name || (name.Length >= 4 && section.StartsWith(name, StringComparison.Ordinal)));
         if (known is not null || Sections is [.., { Name: "TITLE" }] && Spelling.Nearest(name, KnownSections) is null)
         {
             return known;
@@ -105,7 +113,8 @@ internal sealed class InpDocument
     {
         if (!Sections.Exists(section => KnownSections.Contains(section.Name)))
         {
-            throw InputException.InFile(Path, "it has no [JUNCTIONS], [PIPES] or other section of an EPANET model. " + InpFile.ExportHint);
+            throw InputException.InFile(
+                Path, "it has no [JUNCTIONS], [PIPES] or other section of an EPANET model. " + InpFile.ExportHint);
         }
 
         int stray = Enumerable.Range(0, Sections[0].First - 1).FirstOrDefault(HoldsData, -1);

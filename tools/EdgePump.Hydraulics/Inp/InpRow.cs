@@ -41,7 +41,8 @@ internal sealed class InpRow
     public void Warn(string text) => _document.Warn(Line, text);
 
     /// <summary>As in EPANET, a keyword is known by how it begins, in any letter case.</summary>
-    public bool Is(int index, string keyword) => index < Count && _words[index].StartsWith(keyword, StringComparison.OrdinalIgnoreCase);
+    public bool Is(int index, string keyword) =>
+        index < Count && _words[index].StartsWith(keyword, StringComparison.OrdinalIgnoreCase);
 
     /// <summary>Which of the keywords stands there, or -1.</summary>
     public int Match(int index, params ReadOnlySpan<string> keywords)
@@ -92,7 +93,9 @@ internal sealed class InpRow
         }
     }
 
-    /// <summary>A time to the end of the line: decimal hours, h:mm[:ss], a number with a unit, or a clock time with AM or PM.</summary>
+    /// <summary>
+    /// A time to the end of the line: decimal hours, h:mm[:ss], a number with a unit, or a clock time with AM or PM.
+    /// </summary>
     public double Seconds(int index, string what, int? end = null)
     {
         string word = Word(index, what);
@@ -104,12 +107,16 @@ internal sealed class InpRow
             RefuseBeyond(next);
         }
 
-        double[] parts = Array.ConvertAll((unitStart > 0 ? word[..unitStart] : word).Split(':'), part => _document.Numbers.Read(part, Line) ?? -1);
+        double[] parts = Array.ConvertAll(
+            (unitStart > 0 ? word[..unitStart] : word).Split(':'), part => _document.Numbers.Read(part, Line) ?? -1);
         double hours = parts.Select((part, place) => part / Math.Pow(60, place)).Sum();
-        double seconds = parts.Length > 3 || parts.Min() < 0 ? double.NaN : InUnit(hours, unit.ToUpperInvariant(), parts.Length > 1);
-        return seconds <= InpFile.LongestTimeS ? seconds : throw Fault(
-            $"{what} is '{Shorten($"{word} {(unitStart > 0 ? "" : unit)}".Trim())}', which is not a time such as 1.5, 1:30, 90 MIN or "
-            + "1:30 PM, of at most 50 years.");
+        double seconds = parts.Length > 3 || parts.Min() < 0
+            ? double.NaN
+            : InUnit(hours, unit.ToUpperInvariant(), parts.Length > 1);
+        string written = Shorten(unitStart > 0 ? word : $"{word} {unit}".Trim());
+        return seconds <= InpFile.LongestTimeS
+            ? seconds
+            : throw Fault($"{what} is '{written}', which is not a time such as 1.5, 1:30, 90 MIN or 1:30 PM, of at most 50 years.");
     }
 
     private static double InUnit(double value, string unit, bool hasColon) => unit switch

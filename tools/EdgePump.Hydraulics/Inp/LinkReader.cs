@@ -62,8 +62,11 @@ internal sealed class LinkReader(ReadContext context)
     private Pipe ReadPipe(InpRow row, Node from, Node to)
     {
         HeadLossFormula formula = _network.Options.HeadLoss;
-        (double lengthM, double diameterM) = (row.Positive(3, "the length") * _units.LengthM, row.Positive(4, "the diameter") * _units.DiameterM);
-        double roughness = formula == HeadLossFormula.HazenWilliams ? row.Positive(5, "the roughness") : row.NotNegative(5, "the roughness");
+        (double lengthM, double diameterM) =
+            (row.Positive(3, "the length") * _units.LengthM, row.Positive(4, "the diameter") * _units.DiameterM);
+        double roughness = formula == HeadLossFormula.HazenWilliams
+            ? row.Positive(5, "the roughness")
+            : row.NotNegative(5, "the roughness");
         Pipe pipe = _network.AddPipe(row[0], from, to, lengthM, diameterM, roughness * _units.Roughness(formula));
         int next = 6;
         if (row.Count > 7 || row.IsNumber(next))
@@ -104,8 +107,9 @@ internal sealed class LinkReader(ReadContext context)
     // EPANET 1 wrote a power, a head and flow, or a shut-off head and two such points on the pump's own line.
     private void ReadVersionOnePump(InpRow row, Pump pump)
     {
-        (double, double) Point(int index) =>
-            (row.Positive(index + 1, "the pump's flow") * _units.FlowM3s, row.NotNegative(index, "the pump's head") * _units.LengthM);
+        (double FlowM3s, double HeadM) Point(int index) => (
+            row.Positive(index + 1, "the pump's flow") * _units.FlowM3s,
+            row.NotNegative(index, "the pump's head") * _units.LengthM);
 
         string curveId = "Pump-" + pump.Id;
         if (row.Count == 4)
@@ -118,7 +122,7 @@ internal sealed class LinkReader(ReadContext context)
         }
         else
         {
-            pump.HeadCurve = Point(6).Item1 > Point(4).Item1
+            pump.HeadCurve = Point(6).FlowM3s > Point(4).FlowM3s
                 ? new Curve(curveId, (0, row.Positive(3, "the shut-off head") * _units.LengthM), Point(4), Point(6))
                 : throw row.Fault($"the second flow of {pump} must be above the first.");
         }
@@ -166,7 +170,8 @@ internal sealed class LinkReader(ReadContext context)
         }
     }
 
-    private static bool IsInRange(string id, string first, string last) => long.TryParse(first, out long low) && long.TryParse(last, out long high)
-        ? long.TryParse(id, out long number) && number >= low && number <= high
-        : string.CompareOrdinal(first, id) <= 0 && string.CompareOrdinal(id, last) <= 0;
+    private static bool IsInRange(string id, string first, string last) =>
+        long.TryParse(first, out long low) && long.TryParse(last, out long high)
+            ? long.TryParse(id, out long number) && number >= low && number <= high
+            : string.CompareOrdinal(first, id) <= 0 && string.CompareOrdinal(id, last) <= 0;
 }

@@ -5,25 +5,26 @@ internal static class MapReader
 {
     public static void Read(InpDocument document, PipeNetwork network)
     {
-        List<InpRow> orphans = [];
+        List<InpRow> unused = [];
         foreach (InpRow row in document.Rows("COORDINATES", "VERTICES"))
         {
-            var point = new MapPoint(row.Number(1, "the X coordinate"), row.Number(2, "the Y coordinate"));
-            if (row.Section == "COORDINATES" && network.FindNode(row[0]) is { } node)
+            MapPoint? point = row.IsNumber(1) && row.IsNumber(2) ? new MapPoint(row.Number(1, "X"), row.Number(2, "Y")) : null;
+            if (point is not null && row.Section == "COORDINATES" && network.FindNode(row[0]) is { } node)
             {
                 node.Position = point;
             }
-            else if (row.Section == "VERTICES" && network.FindLink(row[0]) is { } link)
+            else if (point is not null && row.Section == "VERTICES" && network.FindLink(row[0]) is { } link)
             {
-                link.Vertices.Add(point);
+                link.Vertices.Add(point.Value);
             }
             else
             {
-                orphans.Add(row);
+                unused.Add(row);
             }
         }
 
-        orphans.FirstOrDefault()?.Warn($"{orphans[0][0]} is on the map, but not in the model ({orphans.Count} such lines).");
+        unused.FirstOrDefault()?.Warn(
+            $"{unused[0][0]} is left off the map: it is not in the model, or lacks an X and a Y ({unused.Count} such in all).");
         foreach (InpRow row in document.Rows("TAGS").Where(row => row.Count >= 3))
         {
             (row.Is(0, "NODE") ? network.FindNode(row[1]) : null)?.Tag = row[2];

@@ -40,8 +40,8 @@ internal sealed class NodeReader(ReadContext context)
         return junction;
     }
 
-    private Demand ReadDemand(InpRow row, int index, string? category) =>
-        new(row.Number(index, "the demand") * _units.FlowM3s, context.OptionalPatternAt(row, index + 1) ?? _defaultPattern, category);
+    private Demand ReadDemand(InpRow row, int index, string? category) => new(
+        row.Number(index, "the demand") * _units.FlowM3s, context.OptionalPatternAt(row, index + 1) ?? _defaultPattern, category);
 
     // Old files list reservoirs under [TANKS], so the columns decide which is which.
     private Reservoir ReadReservoir(InpRow row)
@@ -56,7 +56,8 @@ internal sealed class NodeReader(ReadContext context)
         double Length(int index, string what) => row.NotNegative(index, what) * _units.LengthM;
 
         double floorM = row.Number(1, "the elevation") * _units.LengthM;
-        (double levelM, double minM, double maxM) = (Length(2, "the initial level"), Length(3, "the lowest level"), Length(4, "the highest level"));
+        (double levelM, double minM, double maxM) =
+            (Length(2, "the initial level"), Length(3, "the lowest level"), Length(4, "the highest level"));
         double diameterM = Length(5, "the diameter");
         Curve? curve = row.Count > 7 && row[7] is not ("" or "*") ? context.CurveAt(row, 7, isVolume: true) : null;
         if (diameterM == 0 && curve is null)

@@ -3,7 +3,9 @@ using EdgePump.Common;
 
 namespace EdgePump.Hydraulics.Inp;
 
-/// <summary>Reads numbers with a decimal point or comma, and refuses a file in which "1,200" could be either of two values.</summary>
+/// <summary>
+/// Reads numbers with a decimal point or comma, and refuses a file in which "1,200" could be either of two values.
+/// </summary>
 internal sealed class NumberReader(string path)
 {
     private const double Largest = 1e15;
@@ -40,7 +42,8 @@ internal sealed class NumberReader(string path)
     }
 
     private static double? Parse(string word) =>
-        double.TryParse(word.Replace(',', '.').Replace('\u2212', '-'), NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+        double.TryParse(
+            word.Replace(',', '.').Replace('\u2212', '-'), NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
         && Math.Abs(value) <= Largest
             ? value
             : null;

@@ -3,7 +3,10 @@ namespace EdgePump.Hydraulics.Inp;
 /// <summary>Reads [OPTIONS] and [TIMES].</summary>
 internal static class OptionReader
 {
-    public const int MostTrials = 10_000;
+    /// <summary>In the order of <see cref="HeadLossFormula"/>.</summary>
+    public static readonly string[] FormulaNames = ["H-W", "D-W", "C-M"];
+
+    private const int MostTrials = 10_000;
 
     /// <summary>The least span between the minimum and the required pressure, in the file's unit.</summary>
     private const double LeastPressureSpan = 0.1;
@@ -12,11 +15,12 @@ internal static class OptionReader
     [
         ("UNIT", "Units"), ("HEADL", "Headloss"), ("VISC", "Viscosity"), ("SPEC", "Specific Gravity"), ("TRIAL", "Trials"),
         ("ACCU", "Accuracy"), ("UNBA", "Unbalanced"), ("PATT", "Pattern"), ("DEMAND MODEL", "Demand Model"),
-        ("DEMAND", "Demand Multiplier"), ("EMIT BACK", "Emitter Backflow"), ("EMIT", "Emitter Exponent"), ("BACKFLOW", "Emitter Backflow"),
-        ("MINI", "Minimum Pressure"), ("REQ", "Required Pressure"), ("PRESSURE EXP", "Pressure Exponent"), ("PRESSURE", "Pressure"),
-        ("CHECKFREQ", "CheckFreq"), ("MAXCHECK", "MaxCheck"), ("DAMPLIMIT", "DampLimit"), ("HEADERROR", "HeadError"),
-        ("FLOWCHANGE", "FlowChange"), ("HTOL", "HTol"), ("QTOL", "QTol"), ("RQTOL", "RQTol"), ("QUAL", "Quality"),
-        ("DIFF", "Diffusivity"), ("TOLER", "Tolerance"), ("MAP", "Map"), ("HYDR", "Hydraulics"), ("VERI", "Verify"), ("SEGM", "Segments"),
+        ("DEMAND", "Demand Multiplier"), ("EMIT BACK", "Emitter Backflow"), ("EMIT", "Emitter Exponent"),
+        ("BACKFLOW", "Emitter Backflow"), ("MINI", "Minimum Pressure"), ("REQ", "Required Pressure"),
+        ("PRESSURE EXP", "Pressure Exponent"), ("PRESSURE", "Pressure"), ("CHECKFREQ", "CheckFreq"), ("MAXCHECK", "MaxCheck"),
+        ("DAMPLIMIT", "DampLimit"), ("HEADERROR", "HeadError"), ("FLOWCHANGE", "FlowChange"), ("HTOL", "HTol"), ("QTOL", "QTol"),
+        ("RQTOL", "RQTol"), ("QUAL", "Quality"), ("DIFF", "Diffusivity"), ("TOLER", "Tolerance"), ("MAP", "Map"),
+        ("HYDR", "Hydraulics"), ("VERI", "Verify"), ("SEGM", "Segments"),
     ];
 
     private static readonly (string Start, string Name)[] TimeNames =
@@ -36,8 +40,8 @@ internal static class OptionReader
         var rows = new Dictionary<string, InpRow>();
         foreach (InpRow row in document.Rows("OPTIONS"))
         {
-            string name = KnownName(row, OptionNames);
-            if (row.Count > ValueIndex(name))
+            // A keyword without its value sets nothing.
+            if (row.Count > 1 && KnownName(row, OptionNames) is { } name && row.Count > ValueIndex(name))
             {
                 rows[name] = row;
             }
@@ -65,7 +69,8 @@ internal static class OptionReader
                 continue;
             }
 
-            int first = Enumerable.Range(1, row.Count - 1).FirstOrDefault(i => row[i] is [not (>= 'A' and <= 'z'), ..], ValueIndex(name));
+            int first =
+                Enumerable.Range(1, row.Count - 1).FirstOrDefault(i => row[i] is [not (>= 'A' and <= 'z'), ..], ValueIndex(name));
             long seconds = (long)(row.Seconds(first, name) + 0.5);
             long stepS = seconds > 0 ? seconds : Physics.SecondsPerHour;
             _ = name switch
@@ -96,7 +101,9 @@ internal static class OptionReader
         FileUnits units = FileUnits.Default;
         if (rows.TryGetValue("Units", out InpRow? flow))
         {
-            units = flow.Is(1, "SI") ? FileUnits.Metric : FileUnits.All[flow.Choice(1, "the flow unit", [.. FileUnits.All.Select(unit => unit.FlowName)])];
+            units = flow.Is(1, "SI")
+                ? FileUnits.Metric
+                : FileUnits.All[flow.Choice(1, "the flow unit", [.. FileUnits.All.Select(unit => unit.FlowName)])];
         }
 
         if (rows.TryGetValue("Pressure", out InpRow? pressure))
@@ -105,16 +112,18 @@ internal static class OptionReader
             units = units with { PressureInKpa = unit == 2 };
             if (units.IsMetric == (unit == 0))
             {
-                pressure.Warn($"with flows in {units.FlowName}, pressures are read in {(units.IsMetric ? "metres" : "psi")}, as EPANET 2.2 does.");
+                string used = units.IsMetric ? "metres" : "psi";
+                pressure.Warn($"with flows in {units.FlowName}, pressures are read in {used}, as EPANET 2.2 does.");
             }
         }
 
-        return units with { SpecificGravity = rows.GetValueOrDefault("Specific Gravity")?.Positive(2, "the specific gravity") ?? 1 };
+        double gravity = rows.GetValueOrDefault("Specific Gravity")?.Positive(2, "the specific gravity") ?? 1;
+        return units with { SpecificGravity = gravity };
     }
 
     private static void ReadPhysics(HydraulicOptions options, FileUnits units, string name, InpRow row) => _ = name switch
     {
-        "Headloss" => options.HeadLoss = (HeadLossFormula)row.Choice(1, name, "H-W", "D-W", "C-M"),
+        "Headloss" => options.HeadLoss = (HeadLossFormula)row.Choice(1, name, FormulaNames),
         "Viscosity" => options.ViscosityM2s = ViscosityM2s(row.Positive(1, name), units),
         "Pattern" => options.DefaultPatternId = row[1],
         "Demand Model" => options.PressureDriven = row.Choice(2, name, "DDA", "PDA") == 1,

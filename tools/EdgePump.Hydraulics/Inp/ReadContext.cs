@@ -21,12 +21,14 @@ internal sealed class ReadContext(InpDocument document, PipeNetwork network)
     public Pattern PatternAt(InpRow row, int index) => network.FindPattern(row.Word(index, "a pattern"))
         ?? throw row.Fault($"pattern {row[index]} is not defined in [PATTERNS].");
 
-    public Pattern? OptionalPatternAt(InpRow row, int index) => index < row.Count && row[index] is not ("" or "*") ? PatternAt(row, index) : null;
+    public Pattern? OptionalPatternAt(InpRow row, int index) =>
+        index < row.Count && row[index] is not ("" or "*") ? PatternAt(row, index) : null;
 
     /// <summary>A curve gets its units from its use: volume against level, or head against flow.</summary>
     public Curve CurveAt(InpRow row, int index, bool isVolume)
     {
-        List<InpRow> rows = _curveRows.Find(row.Word(index, "a curve")) ?? throw row.Fault($"curve {row[index]} is not defined in [CURVES].");
+        List<InpRow> rows =
+            _curveRows.Find(row.Word(index, "a curve")) ?? throw row.Fault($"curve {row[index]} is not defined in [CURVES].");
         string id = rows[0][0];
         if (!_curves.TryGetValue((id, isVolume), out Curve? curve))
         {
@@ -41,7 +43,8 @@ internal sealed class ReadContext(InpDocument document, PipeNetwork network)
     {
         foreach (IGrouping<string, InpRow> rows in document.Rows("PATTERNS").GroupBy(row => row[0]))
         {
-            double[] factors = [.. rows.SelectMany(row => Enumerable.Range(1, row.Count - 1).Select(i => row.Number(i, "a pattern's factor")))];
+            double[] factors =
+                [.. rows.SelectMany(row => Enumerable.Range(1, row.Count - 1).Select(i => row.Number(i, "a pattern's factor")))];
             network.AddPattern(rows.Key, factors.Length > 0 ? factors : [1]);
         }
 
@@ -62,7 +65,9 @@ internal sealed class ReadContext(InpDocument document, PipeNetwork network)
                 row.RefuseBeyond(3);
             }
 
-            lastX = x > lastX + (1e-12 * Math.Abs(x)) ? x : throw row.Fault($"the X values of curve {row[0]} must rise from line to line.");
+            lastX = x > lastX + (1e-12 * Math.Abs(x))
+                ? x
+                : throw row.Fault($"the X values of curve {row[0]} must rise from line to line.");
             yield return (x, y);
         }
     }

@@ -117,4 +117,6 @@ public sealed class Valve : Link
 
     /// <summary>Head loss in m against flow in m3/s, for a general-purpose valve.</summary>
     public Curve? LossCurve { get; set; }
+
+    internal bool HoldsPressure => Kind is ValveKind.PressureReducing or ValveKind.PressureSustaining;
 }

@@ -52,7 +52,7 @@ internal static class NetworkCheck
     private static void CheckRegulators(PipeNetwork network)
     {
         var regulatorAt = new Dictionary<Node, Valve>();
-        foreach (Valve valve in network.Valves.Where(valve => valve.Kind is ValveKind.PressureReducing or ValveKind.PressureSustaining))
+        foreach (Valve valve in network.Valves.Where(valve => valve.HoldsPressure))
         {
             Node held = valve.Kind == ValveKind.PressureReducing ? valve.To : valve.From;
             if (held is not Junction)

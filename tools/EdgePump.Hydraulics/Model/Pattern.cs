@@ -5,11 +5,14 @@ public sealed class Pattern
 {
     private readonly double[] _factors;
 
-    internal Pattern(string id, int index, double[] factors) => (Id, Index, _factors) = (id, index, factors);
+    internal Pattern(string id, int index, double[] factors) =>
+        (Id, Index, _factors, MeanFactor) = (id, index, factors, factors.Average());
 
     public string Id { get; }
 
     public IReadOnlyList<double> Factors => _factors;
+
+    public double MeanFactor { get; }
 
     internal int Index { get; }
 

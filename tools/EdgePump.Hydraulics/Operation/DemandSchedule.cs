@@ -53,7 +53,9 @@ internal sealed class DemandSchedule
         for (int i = 0; i < _factors.Length - 1; i++)
         {
             Pattern pattern = _state.Network.Patterns[i];
-            _factors[i] = share < 1 ? double.Lerp(pattern.FactorIn(period - 1), pattern.FactorIn(period), share) : pattern.FactorIn(period);
+            _factors[i] = share < 1
+                ? double.Lerp(pattern.FactorIn(period - 1), pattern.FactorIn(period), share)
+                : pattern.FactorIn(period);
         }
 
         Sum();
@@ -100,7 +102,8 @@ internal sealed class DemandSchedule
     [MethodImpl(Jit.Hot)]
     private void Sum()
     {
-        (double[] demand, bool[] isDriven, double[] factors, double scale) = (_state.DemandM3s, _state.NodeIsDriven, _factors, _scale);
+        (double[] demand, bool[] isDriven, double[] factors, double scale) =
+            (_state.DemandM3s, _state.NodeIsDriven, _factors, _scale);
         Array.Copy(_setM3s, demand, demand.Length);
         Term[] terms = _terms;
         for (int i = 0, count = TermCount; i < count; i++)

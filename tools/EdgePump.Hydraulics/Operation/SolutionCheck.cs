@@ -7,14 +7,24 @@ namespace EdgePump.Hydraulics.Operation;
 /// <summary>Looks at each solved step. It collects warnings, and stops a run whose numbers would mean nothing.</summary>
 internal sealed class SolutionCheck(HydraulicState state)
 {
-    /// <summary>No network sucks this hard or stands such a head: the equations have been forced.</summary>
-    private const double LowestPressureM = -1000;
+    /// <summary>A head this far under the lowest node, or a pressure this high, means that the equations were forced.</summary>
+    private const double DeepestSuctionM = 500;
     private const double HighestPressureM = 100_000;
 
-    /// <summary>An unbalanced step is let through, where the file asks for that, while its flows move by less than this share.</summary>
+    /// <summary>More than any water main is rated for.</summary>
+    private const double DoubtfulPressureM = 1000;
+
+    /// <summary>
+    /// An unbalanced step is let through, where the file asks for that, while its flows move by less than this share.
+    /// </summary>
     private const double TolerableError = 0.05;
 
     private readonly Link[] _devices = Array.FindAll(state.Links, link => link is not Pipe);
+
+    // A pressure-driven zone may be cut off and simply get no water; the heads in it then say little.
+    private readonly double _lowestHeadM =
+        state.ElevationM.Min() - (state.Options.PressureDriven ? HighestPressureM : DeepestSuctionM);
+    private readonly double _neededM = state.Options.PressureDriven ? state.Options.RequiredPressureM : 0;
     private readonly Dictionary<string, Finding> _findings = [];
 
     public IReadOnlyList<string> Warnings => [.. _findings.Values.Select(finding => finding.ToString())];
@@ -34,9 +44,10 @@ internal sealed class SolutionCheck(HydraulicState state)
         foreach (Link link in _devices)
         {
             LinkState status = state.Status[link.Index];
-            bool overruns = link is Pump && status == LinkState.Open
-                && state.FlowM3s[link.Index] > state.Setting[link.Index] * state.PumpLaws[link.Index].HighestFlowM3s;
-            if (overruns || status is LinkState.PumpBelowHead or LinkState.OpenBelowFlow or LinkState.OpenUnregulated)
+            (double flow, double speed) = (state.FlowM3s[link.Index], state.Setting[link.Index]);
+            bool isOffCurve = link is Pump && status == LinkState.Open && speed > 0
+                && (flow < state.Options.FlowToleranceM3s || flow > speed * state.PumpLaws[link.Index].HighestFlowM3s);
+            if (isOffCurve || status is LinkState.PumpBelowHead or LinkState.OpenBelowFlow or LinkState.OpenUnregulated)
             {
                 NoteDevice(link, status, timeS);
             }
@@ -47,38 +58,47 @@ internal sealed class SolutionCheck(HydraulicState state)
     private void InspectPressures(long timeS)
     {
         (double[] head, double[] ground, double[] demand) = (state.HeadM, state.ElevationM, state.DemandM3s);
-        (int lowest, double lowestM) = (-1, 0);
+        (int lowest, double lowestM, int highest) = (-1, _neededM, -1);
         foreach (int node in state.Junctions)
         {
             double pressureM = head[node] - ground[node];
-            if (pressureM is >= 0 and <= HighestPressureM)
+            if (pressureM >= _neededM && pressureM <= DoubtfulPressureM)
             {
                 continue;
             }
 
-            if (pressureM is not (>= LowestPressureM and <= HighestPressureM))
+            if (!(head[node] >= _lowestHeadM && pressureM <= HighestPressureM))
             {
                 throw Meaningless(timeS, node);
             }
 
-            if (pressureM < lowestM && demand[node] > 0 && !state.Options.PressureDriven)
+            highest = pressureM > DoubtfulPressureM ? node : highest;
+            if (pressureM < lowestM && demand[node] > 0)
             {
                 (lowest, lowestM) = (node, pressureM);
             }
         }
 
+        if (highest >= 0)
+        {
+            Note("Pressure is above 1000 m; look for a constant-power pump with nowhere to deliver", timeS).Detail =
+                $" It is so in {state.Nodes[highest]}.";
+        }
+
         if (lowest >= 0)
         {
-            NoteNegativePressure(timeS, lowest, lowestM);
+            NoteLowPressure(timeS, lowest, lowestM);
         }
     }
 
-    private void NoteNegativePressure(long timeS, int node, double pressureM)
+    private void NoteLowPressure(long timeS, int node, double pressureM)
     {
-        Finding finding = Note("Pressure is negative where water is drawn", timeS);
+        string trouble = state.Options.PressureDriven ? "too low to meet all demand" : "negative where water is drawn";
+        Finding finding = Note($"Pressure is {trouble}", timeS);
         if (pressureM < finding.Worst)
         {
-            (finding.Worst, finding.Detail) = (pressureM, $" The lowest is {pressureM:0.0#} m, in {state.Nodes[node]} at {Clock(timeS)}.");
+            (finding.Worst, finding.Detail) =
+                (pressureM, $" The lowest is {pressureM:0.0#} m, in {state.Nodes[node]} at {Clock(timeS)}.");
         }
     }
 
@@ -105,6 +125,7 @@ internal sealed class SolutionCheck(HydraulicState state)
             LinkState.PumpBelowHead => $"Pump {link.Id} is shut because it cannot deliver the head",
             LinkState.OpenBelowFlow => $"Valve {link.Id} is wide open but cannot deliver its flow",
             LinkState.OpenUnregulated => $"Valve {link.Id} is wide open because it cannot hold its pressure",
+            _ when state.FlowM3s[link.Index] < state.Options.FlowToleranceM3s => $"Pump {link.Id} runs but delivers nothing",
             _ => $"Pump {link.Id} runs beyond the end of its curve",
         },
         timeS);
@@ -124,15 +145,20 @@ internal sealed class SolutionCheck(HydraulicState state)
     {
         string opening = $"At {Clock(timeS)} the model has no meaningful solution:";
         bool[] supplied = state.Topology.Reach(state.Sources, link => !state.IsClosed(link));
-        List<Node> cutOff = [.. state.Junctions.Where(other => !supplied[other] && state.DemandM3s[other] != 0).Select(other => state.Nodes[other])];
+        List<Node> cutOff = [.. state.Junctions.Where(other => !supplied[other] && state.DemandM3s[other] != 0)
+            .Select(other => state.Nodes[other])];
         if (cutOff.Count > 0)
         {
             bool[] inPart = state.Topology.Reach([cutOff[0].Index], link => !state.IsClosed(link));
-            IEnumerable<string> barriers = state.Links.Where(link => inPart[link.From.Index] != inPart[link.To.Index]).Take(5).Select(WhyClosed);
-            return new($"{opening} the demand of {NetworkCheck.Several(cutOff)} is cut off from every source; {string.Join(", ", barriers)}.");
+            IEnumerable<string> barriers =
+                state.Links.Where(link => inPart[link.From.Index] != inPart[link.To.Index]).Take(5).Select(WhyClosed);
+            return new(
+                $"{opening} the demand of {NetworkCheck.Several(cutOff)} is cut off from every source; "
+                + $"{string.Join(", ", barriers)}.");
         }
 
-        Link worst = state.Links.Where(link => !state.IsClosed(link.Index)).MaxBy(link => Math.Abs(state.HeadDropM(link.Index))) ?? state.Links[0];
+        Link worst = state.Links.Where(link => !state.IsClosed(link.Index)).MaxBy(link => Math.Abs(state.HeadDropM(link.Index)))
+            ?? state.Links[0];
         string size = worst is Pipe pipe ? $", {pipe.DiameterM * 1000:G4} mm wide," : "";
         return new(
             $"{opening} the pressure in {state.Nodes[node]} would be {state.PressureM(node):G3} m. The head changes most across "
@@ -150,10 +176,11 @@ internal sealed class SolutionCheck(HydraulicState state)
     {
         public int Steps { get; set; }
 
-        public double Worst { get; set; }
+        public double Worst { get; set; } = double.PositiveInfinity;
 
         public string Detail { get; set; } = "";
 
-        public override string ToString() => $"{text} ({(Steps == 1 ? "at" : $"in {Steps} steps, first at")} {Clock(firstS)}).{Detail}";
+        public override string ToString() =>
+            $"{text} ({(Steps == 1 ? "at" : $"in {Steps} steps, first at")} {Clock(firstS)}).{Detail}";
     }
 }

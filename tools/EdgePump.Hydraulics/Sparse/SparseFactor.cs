@@ -59,7 +59,8 @@ internal sealed class SparseFactor(FactorPattern pattern)
     [MethodImpl(Jit.Hot)]
     private int EliminateListed(double[] ground, double[] right)
     {
-        (int[] order, int[] starts, int[] rows, int[] targets) = (pattern.Order, pattern.ColumnStart, pattern.Rows, pattern.UpdateTargets);
+        (int[] order, int[] starts, int[] rows, int[] targets) =
+            (pattern.Order, pattern.ColumnStart, pattern.Rows, pattern.UpdateTargets);
         (double[] weights, double[] inversePivots, int columns) = (Weights, _inversePivots, pattern.ListedColumns);
         for (int column = 0, entry = 0, update = 0; column < columns; column++)
         {

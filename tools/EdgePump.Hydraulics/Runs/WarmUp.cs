@@ -1,0 +1,34 @@
+namespace EdgePump.Hydraulics;
+
+/// <summary>
+/// A fresh process must compile the solvers before it can run them, which takes longer than most solves. These solve a
+/// toy network on another thread, so that this happens while the real one is read. Nothing needs to wait for them.
+/// </summary>
+public static class WarmUp
+{
+    public static Task ExtendedPeriodAsync() => Start(() => new ReportedRun(Toy()).Run([0, 7200], _ => { }));
+
+    public static Task TransientAsync() => Start(() =>
+    {
+        PipeNetwork toy = Toy();
+        var options = new ElasticOptions { OrificeDemands = true, HoldRegulators = true };
+        new BurstTransient(toy.Junctions.Last(), 0.001, 0, 0, 0.2).Run(toy, options, 1, (_, _) => { });
+    });
+
+    private static Task Start(Action work) =>
+        Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+
+    private static PipeNetwork Toy()
+    {
+        var network = new PipeNetwork();
+        (Junction high, Junction middle, Junction low) =
+            (network.AddJunction("1", 0), network.AddJunction("2", 0), network.AddJunction("3", 0, 0.01));
+        Tank tank = network.AddTank("4", 30, 10, 1, 5);
+        Pump pump = network.AddPump("1", network.AddReservoir("5", 0), high, new Curve("1", (0.05, 40)));
+        network.AddPipe("2", high, tank, 100, 0.2, 100);
+        network.AddValve("3", high, middle, ValveKind.PressureReducing, 0.2, 20);
+        network.AddPipe("4", middle, low, 100, 0.2, 100).HasCheckValve = true;
+        network.Controls.Add(new Control(new LinkAction(pump, LinkStatus.Closed), ControlTrigger.Above, tank, 2));
+        return network;
+    }
+}

@@ -1,0 +1,155 @@
+using EdgePump.Common;
+using EdgePump.Hydraulics.Equations;
+using EdgePump.Hydraulics.Sensitivity;
+
+namespace EdgePump.Hydraulics;
+
+/// <summary>
+/// How heads and flows move with demands, source heads, roughness and diameters, while every pump and valve keeps its status.
+/// Each call costs one substitution through the factorised equations, or two with active regulators: use
+/// <see cref="Respond"/> for few parameters and all results, <see cref="OfHead"/> and <see cref="OfFlow"/> for the reverse.
+/// It is valid until its solver solves again.
+/// </summary>
+public sealed class Sensitivities
+{
+    private readonly GradientSolver _solver;
+    private readonly HydraulicState _state;
+    private readonly Jacobian _jacobian;
+    private readonly long _trialCount;
+    private readonly double[] _conductance;
+    private readonly double[] _flowPerRoughness;
+    private readonly double[] _flowPerDiameter;
+    private readonly double[] _demandMet;
+    private readonly double[] _right;
+    private readonly double[] _solution;
+    private readonly double[] _spillWeights;
+
+    public Sensitivities(SteadySolver solver)
+    {
+        (_solver, _state, _trialCount) = (solver.Whole, solver.State, solver.TrialCount);
+        _jacobian = _solver.Factorise()
+            ? new Jacobian(_solver, _state.Nodes.Length)
+            : throw new CannotCompleteException("The network has no sensitivities: nothing fixes the heads in a part of it.");
+        (_conductance, _spillWeights) = (_solver.Trial.Conductance, new double[_jacobian.Regulators.Length]);
+        (_flowPerRoughness, _flowPerDiameter) = (new double[_state.Links.Length], new double[_state.Links.Length]);
+        (_right, _solution) = (new double[_state.Nodes.Length], new double[_state.Nodes.Length]);
+        _demandMet = Array.ConvertAll(_state.Nodes, ShareOfDemandMet);
+        foreach (Link link in _state.Links)
+        {
+            if (link is Pipe { Index: int pipe } && !_state.IsClosed(pipe))
+            {
+                (double perRoughness, double perDiameter) =
+                    solver.Laws.Friction.LossSlopes(pipe, _state.FlowM3s[pipe], _solver.Trial.LossM[pipe]);
+                (_flowPerRoughness[pipe], _flowPerDiameter[pipe]) =
+                    (-_conductance[pipe] * perRoughness, -_conductance[pipe] * perDiameter);
+            }
+        }
+    }
+
+    /// <summary>The first-order changes of all heads (by node) and flows (by link) for a change of the parameters.</summary>
+    public void Respond(ParameterVector change, Span<double> headChangeM, Span<double> flowChangeM3s)
+    {
+        RequireFresh();
+        (int[] from, int[] to) = (_state.Topology.From, _state.Topology.To);
+        for (int node = 0; node < _right.Length; node++)
+        {
+            _right[node] = -_demandMet[node] * change.DemandM3s[node];
+            headChangeM[node] = _state.Nodes[node] is Junction ? 0 : change.SourceHeadM[node];
+        }
+
+        for (int link = 0; link < from.Length; link++)
+        {
+            flowChangeM3s[link] =
+                (_flowPerRoughness[link] * change.Roughness[link]) + (_flowPerDiameter[link] * change.DiameterM[link])
+                + (_conductance[link] * (headChangeM[from[link]] - headChangeM[to[link]]));
+            _right[from[link]] -= flowChangeM3s[link];
+            _right[to[link]] += flowChangeM3s[link];
+        }
+
+        _jacobian.Solve(_right, _solution);
+        for (int node = 0; node < _right.Length; node++)
+        {
+            headChangeM[node] += _solution[node];
+        }
+
+        for (int link = 0; link < from.Length; link++)
+        {
+            flowChangeM3s[link] += _conductance[link] * (_solution[from[link]] - _solution[to[link]]);
+        }
+
+        for (int i = 0; i < _jacobian.Regulators.Length; i++)
+        {
+            flowChangeM3s[_jacobian.Regulators[i].Link] = -_jacobian.Regulators[i].Sign * _jacobian.SpillM3s[i];
+        }
+    }
+
+    /// <summary>Fills <paramref name="slopes"/> with those of one head against every parameter.</summary>
+    public void OfHead(Node node, ParameterVector slopes)
+    {
+        BeginResult();
+        _right[node.Index] = 1;
+        FinishResult(-1, slopes);
+        slopes.SourceHeadM[node.Index] = node is Junction ? 0 : 1;
+    }
+
+    /// <summary>Fills <paramref name="slopes"/> with those of one flow against every parameter.</summary>
+    public void OfFlow(Link link, ParameterVector slopes)
+    {
+        BeginResult();
+        (_right[link.From.Index], _right[link.To.Index]) = (_conductance[link.Index], -_conductance[link.Index]);
+        for (int i = 0; i < _spillWeights.Length; i++)
+        {
+            _spillWeights[i] = _jacobian.Regulators[i].Link == link.Index ? -_jacobian.Regulators[i].Sign : 0;
+        }
+
+        FinishResult(link.Index, slopes);
+    }
+
+    private void BeginResult()
+    {
+        RequireFresh();
+        Array.Clear(_right);
+        Array.Clear(_spillWeights);
+    }
+
+    private void FinishResult(int measuredLink, ParameterVector slopes)
+    {
+        _jacobian.SolveTransposed(_right, _spillWeights, _solution);
+        slopes.Clear();
+        foreach (int node in _state.Junctions)
+        {
+            slopes.DemandM3s[node] = -_demandMet[node] * _solution[node];
+        }
+
+        for (int link = 0; link < _state.Links.Length; link++)
+        {
+            // What the result gains from a flow pushed along this link at unchanged heads.
+            (int from, int to) = (_state.Topology.From[link], _state.Topology.To[link]);
+            double gain = _solution[to] - _solution[from] + (link == measuredLink ? 1 : 0);
+            (slopes.Roughness[link], slopes.DiameterM[link]) = (gain * _flowPerRoughness[link], gain * _flowPerDiameter[link]);
+            slopes.SourceHeadM[from] += _state.Nodes[from] is Junction ? 0 : gain * _conductance[link];
+            slopes.SourceHeadM[to] -= _state.Nodes[to] is Junction ? 0 : gain * _conductance[link];
+        }
+    }
+
+    private double ShareOfDemandMet(Node node)
+    {
+        HydraulicOptions options = _state.Options;
+        if (!options.PressureDriven || _state.DemandM3s[node.Index] < 0)
+        {
+            return 1;
+        }
+
+        double span =
+            (_state.PressureM(node.Index) - options.MinimumPressureM) / (options.RequiredPressureM - options.MinimumPressureM);
+        return Math.Pow(Math.Clamp(span, 0, 1), options.PressureExponent);
+    }
+
+    private void RequireFresh()
+    {
+        if (_solver.TrialCount != _trialCount)
+        {
+            throw new InvalidOperationException("The solver has solved again since these sensitivities were taken.");
+        }
+    }
+}

@@ -1,0 +1,83 @@
+using EdgePump.Bursts.Flow;
+using EdgePump.Bursts.Flow.Watching;
+
+namespace EdgePump.Benchmarks.Flow;
+
+/// <param name="DelayH">From the leak's half-way point to its alarm; infinite for a miss.</param>
+/// <param name="WasAlarmOpen">Whether the record has an alarm of its own, or its two hours of calm, while the leak grows.</param>
+internal readonly record struct LeakResult(int Eighteenths, double GrowthH, double DelayH, bool WasAlarmOpen);
+
+/// <summary>Adachi's test: six weeks of training, four of watching, and S-shaped leaks added one at a time.</summary>
+internal sealed class AddedLeaks
+{
+    public const int TrainingDays = 42;
+    public const int WatchedDays = 28;
+
+    public static readonly int[] Sizes = [1, 2, 3, 6, 9, 12, 17];
+    public static readonly double[] GrowthsH = [0.1, 1.5, 3, 6, 12];
+
+    private readonly FlowSeries _watched;
+    private readonly InflowWatch _trained;
+    private readonly InflowWatch _clean;
+    private readonly double _meanFlow;
+
+    public AddedLeaks(FlowSeries record, long watchFromS, DemandCalendar calendar, WatchOptions options)
+    {
+        record = FlowRecords.WithoutStuck(
+            record.Between(watchFromS - (TrainingDays * FlowSeries.DayS), watchFromS + (WatchedDays * FlowSeries.DayS)), watchFromS);
+        _watched = record.Between(watchFromS, record.EndS);
+        _meanFlow = Robust.Mean(record.Before(watchFromS).Values);
+        _trained = InflowWatch.Train(record.Before(watchFromS), calendar, options);
+
+        // Retraining leaves out the last two days, and so every added leak: the clean run's models serve all.
+        Dictionary<long, WatchModel> models = [];
+        _trained.Retrainer = trainer =>
+            models.GetValueOrDefault(trainer.UntilS) ?? (models[trainer.UntilS] = trainer.Train(options, _trained.Model));
+        _clean = _trained.Copy();
+        Array.ForEach(_watched.Values, flow => _clean.Add(flow));
+    }
+
+    public IReadOnlyList<FlowAlarm> FalseAlarms => _clean.Alarms;
+
+    /// <summary>Each size and growth at this many times, spread evenly over a week that starts a day into the watch.</summary>
+    public List<LeakResult> Run(int times)
+    {
+        InflowWatch clean = _trained.Copy();
+        var leaks = from time in Enumerable.Range(0, times)
+                    from growthH in GrowthsH
+                    let halfS = _watched.StartS + ((1 + (7.0 * time / times)) * FlowSeries.DayS)
+                    let beginS = halfS - (growthH * FlowSeries.HourS)
+                    orderby beginS
+                    select (halfS, growthH, beginS);
+        List<LeakResult> results = [];
+        foreach ((double halfS, double growthH, double beginS) in leaks)
+        {
+            while (clean.NextS < beginS)
+            {
+                clean.Add(_watched.Values[_watched.IndexAt(clean.NextS)]);
+            }
+
+            bool wasOpen = FalseAlarms.Any(alarm => alarm.StartS <= halfS + (growthH * 1800) && alarm.EndS + (2 * 3600) >= beginS);
+            results.AddRange(Sizes.Select(size => new LeakResult(size, growthH, DelayH(clean.Copy(), size, growthH, halfS), wasOpen)));
+        }
+
+        return results;
+    }
+
+    // Only a new alarm counts, and not one that the record raises at that very step without the leak.
+    private double DelayH(InflowWatch watch, int eighteenths, double growthH, double halfS)
+    {
+        while (watch.NextS <= halfS + FlowSeries.DayS)
+        {
+            long nowS = watch.NextS;
+            double hours = (nowS - halfS) / FlowSeries.HourS;
+            watch.Add(_watched.Values[_watched.IndexAt(nowS)] + (_meanFlow * eighteenths / 18 / (1 + Math.Exp(-6 * hours / growthH))));
+            if (watch.Alarms is [.., var last] && last.StartS == nowS && !FalseAlarms.Any(alarm => alarm.StartS == nowS))
+            {
+                return hours;
+            }
+        }
+
+        return double.PositiveInfinity;
+    }
+}

@@ -1,0 +1,33 @@
+using EdgePump.Companion.Modules;
+using EdgePump.Companion.Sites;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Routing;
+using Microsoft.Extensions.DependencyInjection;
+
+namespace EdgePump.Companion.FlowWatch;
+
+internal sealed class FlowModule : ICompanionModule
+{
+    private const int MostZones = 100;
+
+    private readonly List<FlowZone> _zones = [];
+
+    public string Section => "flow_zones";
+
+    public void Read(TomlValue section, Site site)
+    {
+        IReadOnlyList<TomlValue> tables = section.AsList();
+        foreach (TomlValue table in tables.Count <= MostZones ? tables : throw section.Error($"may have at most {MostZones} zones."))
+        {
+            var zone = FlowZone.Read(table.AsTable(), site);
+            _zones.Add(_zones.Any(other => other.Id == zone.Id) ? throw table.AsTable().Error("id", $"repeats '{zone.Id}'.") : zone);
+        }
+    }
+
+    public void AddServices(IServiceCollection services) =>
+        services.AddSingleton<IReadOnlyList<FlowZone>>(_zones).AddLiveService<FlowWatching>();
+
+    public void MapApi(IEndpointRouteBuilder api) => api.MapGet("/flow/zones", (FlowWatching watching) => watching.Zones)
+        .WithSummary("Each zone's inflow, forecast, night flow and excesses.");
+}

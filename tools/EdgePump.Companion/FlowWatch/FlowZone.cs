@@ -1,0 +1,85 @@
+using EdgePump.Bursts.Flow;
+using EdgePump.Bursts.Flow.Watching;
+using EdgePump.Companion.Sites;
+using EdgePump.Tables;
+
+namespace EdgePump.Companion.FlowWatch;
+
+/// <summary>One <c>[[flow_zones]]</c> table of the site file, as docs/flow-live.md describes it.</summary>
+/// <param name="Meters">The stations whose flow enters the zone, with sign 1, or leaves it, with -1.</param>
+/// <param name="Listeners">A located burst that one of these stations felt may be this zone's. With none named, any may.</param>
+/// <param name="Imported">The zone's inflow in m3/h from before the companion ran.</param>
+internal sealed record FlowZone(
+    string Id,
+    string Name,
+    IReadOnlyList<(string Station, double Sign)> Meters,
+    IReadOnlyList<string> Listeners,
+    FlowGrid Grid,
+    DemandCalendar Calendar,
+    WatchOptions Options,
+    FlowSeries? Imported)
+{
+    private static readonly int[] StepsMin = [5, 10, 15, 20, 30, 60];
+
+    /// <summary>Models learnt from other meters or at another step say nothing about this zone.</summary>
+    public string ModelName =>
+        $"flow/{Id}/{Grid.StepS}/{string.Concat(Meters.Select(meter => (meter.Sign > 0 ? "+" : "-") + meter.Station).Order(StringComparer.Ordinal))}";
+
+    public static FlowZone Read(TomlSection table, Site site)
+    {
+        string id = SiteFile.Id(table.Value("id"));
+        int stepMin = table.WholeNumber("step_min", 5);
+        var grid = new FlowGrid(StepsMin.Contains(stepMin) ? 60 * stepMin : throw table.Error("step_min", $"must be one of {string.Join(", ", StepsMin)}."));
+        var files = new TableReadOptions { Zone = site.TimeZone, DateOrder = table.Find("date_order")?.AsChoice<DateOrder>() };
+        var calendar = new DemandCalendar(site.TimeZone, table.OptionalFilePath("holidays") is { } path ? Holidays.Read(path, files) : null);
+        return new FlowZone(
+            id, table.Text("name", id), ReadMeters(table, site), Stations(table, "listeners", site), grid, calendar, ReadOptions(table), Import(table, grid, files));
+    }
+
+    private static (string Station, double Sign)[] ReadMeters(TomlSection table, Site site)
+    {
+        (string Station, double Sign)[] meters =
+            [.. Stations(table, "inflow", site).Select(id => (id, 1.0)), .. Stations(table, "outflow", site).Select(id => (id, -1.0))];
+        if (meters.CountBy(meter => meter.Station).FirstOrDefault(count => count.Value > 1).Key is { } repeated)
+        {
+            throw table.Error("inflow", $"and 'outflow' name '{repeated}' twice.");
+        }
+
+        return meters.Any(meter => meter.Sign > 0) ? meters : throw table.Error("inflow", "must name at least one station.");
+    }
+
+    private static string[] Stations(TomlSection table, string key, Site site) => [.. table.List(key).Select(value =>
+        SiteFile.Id(value) is var id && (site.AcceptsAnyStation || site.Stations.Any(station => station.Id == id))
+            ? id
+            : throw value.Error($"names '{id}', which is not a station of this site.{Spelling.Hint(id, site.Stations.Select(each => each.Id))}"))];
+
+    private static WatchOptions ReadOptions(TomlSection table)
+    {
+        var usual = new WatchOptions();
+        return usual with
+        {
+            FalseAlarmsPerMonth = table.Number("false_alarms_per_month", usual.FalseAlarmsPerMonth, 0.01, 30),
+            AcceptAfterDays = table.Number("accept_after_days", usual.AcceptAfterDays, 3, 365),
+        };
+    }
+
+    private static FlowSeries? Import(TomlSection table, FlowGrid grid, TableReadOptions files)
+    {
+        string? column = table.Find("history_column")?.ToString();
+        if (table.OptionalFilePath("history") is not { } path)
+        {
+            return null;
+        }
+
+        var record = ZoneRecord.Read([path], column is null ? [] : [column], [], files);
+        double toM3h = Units.ToCubicMetresPerHour(record.Unit ?? "m3/h") ?? throw table.Error("history", $"is in '{record.Unit}', which is not a flow.");
+        double intervalS = FlowGrid.UsualIntervalS(record.Meters[0].TimesS);
+        if (intervalS > 1.1 * grid.StepS)
+        {
+            throw table.Error("history", $"has a reading every {intervalS / 60:0} minutes. 'step_min' must be at least that, and is at most 60.");
+        }
+
+        FlowSeries flow = record.InflowWithHindsight(grid);
+        return flow with { Values = Array.ConvertAll(flow.Values, value => value * toM3h) };
+    }
+}

@@ -40,7 +40,7 @@ public sealed class SimulatedStation
         Pipework = new Pipework(spec, _firstSettings);
         Panel = new SimulatedPanel(Pipework) { Selector = spec.StartsWarm ? Selector.Hand : spec.Selector };
         Link = simulator.Broker.AddLink(spec.Id, spec.Link ?? scenario.Link, scenario.Seed);
-        _link = simulator.Options.RealLink?.Invoke(spec.Id) ?? Link;
+        _link = simulator.Options.RealLink is { } connect ? new HandoverLink(simulator, Link, connect(spec.Id)) : Link;
         _inputs = new SimulatedInputs(_firstSettings, Pipework, scenario.Seed);
         _drives = new SimulatedDrives(Pipework);
         _valve = Pipework.HasValve ? new SimulatedValve(Pipework) : null;
@@ -210,15 +210,8 @@ public sealed class SimulatedStation
         };
         var crystal = new Crystal(_simulator.Timeline.NowUs, (long)_noise.Uniform(1e5, 5e6), _driftPpm);
         Settings? factory = Pipework.Spec.IsFromTheBox ? null : _firstSettings;
-        Board board = _board = new Board(identity, _hardware, factory, crystal, _simulator.Timeline, MayScan);
-        if (_link == Link)
-        {
-            _link.Open(board.Will, board.Receive);
-        }
-        else
-        {
-            _simulator.At(0, () => _link.Open(board.Will, message => _simulator.Post(() => board.Receive(message))));
-        }
+        _board = new Board(identity, _hardware, factory, crystal, _simulator.Timeline, MayScan);
+        _link.Open(_board.Will, _board.Receive);
     }
 
     private bool MayScan()

@@ -41,6 +41,8 @@ public sealed class DemoTests : IDisposable
 
         Assert.All(runs, run => Assert.Single(run.Found));
         Assert.Equal(4, runs.DistinctBy(run => run.Burst.Pipe).Count());
+        Assert.InRange(runs.Count(run => run.Found[0].Region.Contains(run.Truth)), 3, 4);
+        Assert.All(runs, run => Assert.InRange(run.Found[0].Region.AreaKm2, 0, 2));
     }
 
     [Fact]
@@ -69,6 +71,7 @@ public sealed class DemoTests : IDisposable
             }
         }
 
+        Assert.Equal(30, (await stations.First().ReadTelemetryAsync()).EndM.Value, tolerance: 1.5);
         Assert.Null(demo.OpenBurst);
         demo.BurstPipe();
         PressureEvent burst = await located.Task.WaitAsync(TimeSpan.FromMinutes(2));

@@ -12,6 +12,7 @@ namespace EdgePump.Cli.Commands.Demo;
 internal sealed class DemoRun
 {
     private const double MarginM = 100;
+    private const double HalfABlockM = 400;
 
     // A street grid lengthens the way by up to the root of two.
     private static readonly WaveSpeedRange StraightLineSpeed = new(0.65 * District.WaveSpeedMs, 1.05 * District.WaveSpeedMs);
@@ -29,6 +30,7 @@ internal sealed class DemoRun
             Network = District.Network,
             PipeWaveSpeedMs = District.WaveSpeedMs,
             WaveSpeed = StraightLineSpeed,
+            DetourM = HalfABlockM,
             Bounds = new MapBounds(-MarginM, -MarginM, corner.X + MarginM, corner.Y + MarginM),
         };
     }

@@ -1,16 +1,18 @@
 using System.Net;
 using EdgePump.Bursts;
+using EdgePump.Companion.Dashboard;
 using EdgePump.Companion.Hosting;
 using EdgePump.Companion.Sites;
 using EdgePump.Simulation;
 using EdgePump.Simulation.Demo;
 using EdgePump.Simulation.Messaging;
 using EdgePump.Simulation.Scenarios;
+using Microsoft.Extensions.DependencyInjection;
 
 namespace EdgePump.Cli.Commands.Demo;
 
 /// <summary>The demo in real time: the whole companion, and the district's stations as clients of its broker.</summary>
-public sealed class LiveDemo : IAsyncDisposable
+public sealed class LiveDemo : IDemoControls, IAsyncDisposable
 {
     private readonly CancellationTokenSource _stop = new();
     private readonly List<MqttLink> _links = [];
@@ -21,7 +23,6 @@ public sealed class LiveDemo : IAsyncDisposable
 
     public CompanionHost Host { get; private set; } = null!;
 
-    /// <summary>The true place of the burst, while a pipe is burst.</summary>
     public SitePoint? OpenBurst => _open is { } burst ? DemoRun.At(Run.District.PositionOf(burst)) : null;
 
     internal DemoRun Run { get; }
@@ -46,6 +47,7 @@ public sealed class LiveDemo : IAsyncDisposable
         {
             Urls = [$"http://127.0.0.1:{webPort}"],
             BrokerListen = new IPEndPoint(IPAddress.Loopback, brokerPort),
+            ConfigureServices = services => services.AddSingleton<IDemoControls>(demo),
         });
         demo.StartStations();
         return demo;
@@ -91,7 +93,8 @@ public sealed class LiveDemo : IAsyncDisposable
         }
 
         // Boot numbers come from the seed, and must not repeat those that the store may hold from an earlier run.
-        Simulator = new Simulator(Run.District.Scenario(Random.Shared.Next()), new SimulatorOptions { RealLink = Connect });
+        Scenario scenario = Run.District.Scenario(Random.Shared.Next()) with { HasCompanion = false };
+        Simulator = new Simulator(scenario, new SimulatorOptions { RealLink = Connect });
         Running = Simulator.RunInRealTimeAsync(_stop.Token);
     }
 }

@@ -1,4 +1,6 @@
 using EdgePump.Companion.Dashboard.Frame;
+using EdgePump.Companion.Dashboard.Tuning;
+using EdgePump.Companion.Fleet;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.DependencyInjection;
 
@@ -9,10 +11,14 @@ internal static partial class WebSetup
     static partial void AddDashboard(this IServiceCollection services)
     {
         services.AddRazorComponents().AddInteractiveServerComponents(circuits => circuits.DisconnectedCircuitMaxRetained = 20);
-        services.AddSingleton<Menu>().AddScoped<Visitor>();
+        services.AddSingleton<Menu>().AddSingleton<StepTestRecorder>().AddScoped<Visitor>();
     }
 
-    // The companion's own content policy already forbids framing.
-    static partial void MapDashboard(this WebApplication app) =>
+    static partial void MapDashboard(this WebApplication app)
+    {
+        app.Services.GetRequiredService<FleetState>().TelemetryReceived += app.Services.GetRequiredService<StepTestRecorder>().Add;
+
+        // The companion's own content policy already forbids framing.
         app.MapRazorComponents<App>().AddInteractiveServerRenderMode(server => server.ContentSecurityFrameAncestorsPolicy = null);
+    }
 }

@@ -12,16 +12,16 @@ internal sealed record Display(PressureUnit Unit, DateTimeZone Zone, long NowTMs
     private const double KpaPerM = 9.80665;
     private const double KpaPerPsi = 6.894757293168;
 
-    public string PressureSymbol => Scale.Symbol;
+    public string PressureSymbol => Scale(Unit).Symbol;
 
-    public double PressurePerM => Scale.PerM;
+    public double PressurePerM => Scale(Unit).PerM;
 
     /// <summary>Enough to show a tenth of a metre.</summary>
-    public int PressureDecimals => Scale.Decimals;
+    public int PressureDecimals => Scale(Unit).Decimals;
 
     public string ZoneName => Zone.GetZoneInterval(Instant.FromUnixTimeMilliseconds(NowTMs)).Name;
 
-    private (string Symbol, double PerM, int Decimals) Scale => Unit switch
+    public static (string Symbol, double PerM, int Decimals) Scale(PressureUnit unit) => unit switch
     {
         PressureUnit.Bar => ("bar", KpaPerM / 100, 2),
         PressureUnit.Kpa => ("kPa", KpaPerM, 0),

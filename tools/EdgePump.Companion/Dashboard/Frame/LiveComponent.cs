@@ -1,10 +1,14 @@
 using EdgePump.Companion.Security;
+using EdgePump.Companion.Stations;
 using Microsoft.AspNetCore.Components;
 
 namespace EdgePump.Companion.Dashboard.Frame;
 
 /// <summary>What came of something that a person asked for.</summary>
-public sealed record Outcome(bool IsOk, string Text);
+public sealed record Outcome(bool IsOk, string Text)
+{
+    internal static Outcome Of(CommandResult result, string done) => new(result.Ok, result.Ok ? done : $"The station refused: {result.Reason}.");
+}
 
 /// <summary>A page, or a part of one, that is refreshed and drawn every second, and when its parameters or the unit change.</summary>
 public abstract class LiveComponent : ComponentBase
@@ -25,7 +29,10 @@ public abstract class LiveComponent : ComponentBase
     /// <summary>Reads what the component shows. Calls do not overlap, and the component may be drawn before the first has ended.</summary>
     protected virtual Task RefreshAsync() => Task.CompletedTask;
 
-    protected sealed override async Task OnParametersSetAsync()
+    protected sealed override Task OnParametersSetAsync() => RefreshNowAsync();
+
+    /// <summary>Does nothing while a refresh is under way: the next is at most a second off.</summary>
+    protected async Task RefreshNowAsync()
     {
         if (_isRefreshing)
         {

@@ -4,7 +4,7 @@ using Microsoft.Extensions.DependencyInjection;
 
 namespace EdgePump.Companion.Dashboard.Frame;
 
-/// <summary>Puts a page, in any folder, into the menu. Entries stand in their order; the first route is the link.</summary>
+/// <summary>Puts a page, in any folder, into the menu. Entries stand in their order; the shortest route is the link.</summary>
 [AttributeUsage(AttributeTargets.Class)]
 internal sealed class MenuEntryAttribute(string title, int order) : Attribute
 {
@@ -27,7 +27,7 @@ internal sealed class Menu(IServiceProviderIsService services)
            let entry = page.GetCustomAttribute<MenuEntryAttribute>()
            where entry is not null && IsSetUp(page)
            orderby entry.Order
-           select new MenuLink(entry.Title, page.GetCustomAttributes<RouteAttribute>().First().Template),
+           select new MenuLink(entry.Title, page.GetCustomAttributes<RouteAttribute>().MinBy(route => route.Template.Length)!.Template),
     ];
 
     public bool IsSetUp(Type page) => page.GetCustomAttribute<MenuEntryAttribute>()?.Needs is not { } needed || services.IsService(needed);

@@ -1,0 +1,53 @@
+using EdgePump.Bursts;
+using EdgePump.Bursts.Pipes;
+using EdgePump.Companion.Dashboard.Charts;
+using EdgePump.Companion.Dashboard.Maps;
+using EdgePump.Companion.Fleet;
+using EdgePump.Companion.Stations;
+using EdgePump.Hydraulics;
+
+namespace EdgePump.Companion.Dashboard.Bursts;
+
+/// <summary>What the map page draws: the network, the stations, and a burst's pipes or region.</summary>
+internal sealed class BurstLayers(BurstSite site, FleetState fleet)
+{
+    private const double CloseUpMarginShare = 0.06;
+
+    public IEnumerable<MapLayer> Network => site.Network is { } network ? [MapLayers.Pipes(network), MapLayers.Sources(network)] : [];
+
+    /// <summary>The stations that have a place and are not online.</summary>
+    public string Silent => string.Join(' ', site.Sensors.Select(StationOf).Where(id => fleet.Find(id)?.Link != StationLink.Online));
+
+    public IEnumerable<MapLayer> Stations()
+    {
+        ILookup<bool, Sensor> byIsOnline = site.Sensors.ToLookup(sensor => fleet.Find(StationOf(sensor))?.Link == StationLink.Online);
+        ILookup<bool, Sensor> byHasPumps = byIsOnline[true].ToLookup(sensor => SensorIds.Split(sensor.Id).Sensor == SensorIds.Discharge);
+        return
+        [
+            new PinLayer("Known draw", Ink.Green, MapSymbol.Square, [.. site.KnownDraws.Select(draw => new MapPin(Place(draw.Position, draw.Node), draw.Name))], 8),
+            new PinLayer("Pump station", Ink.Blue, MapSymbol.Square, [.. byHasPumps[true].Select(Pin)], 13),
+            new PinLayer("Sensor", Ink.Blue, MapSymbol.Circle, [.. byHasPumps[false].Select(Pin)], 10),
+            new PinLayer("Not heard", Ink.Orange, MapSymbol.Triangle, [.. byIsOnline[false].Select(Pin)], 13),
+        ];
+    }
+
+    /// <summary>With a network, the region is only a strip around the suspect pipes, so it is left out.</summary>
+    public MapLayer Suspects(BurstPlace place) => place.Pipes.Select(pipe => site.Network?.FindLink(pipe.Link)).OfType<Link>().ToList() is [_, ..] links
+        ? new LineLayer("Suspect pipes", Ink.Red, [.. links.Select(NetworkMap.PathOf)], WidthPx: 5)
+        : new AreaLayer("Burst region", Ink.Red, place.Outlines);
+
+    public static PinLayer Best(BurstPlace place) => new("Most likely place", Ink.Red, MapSymbol.Diamond, [new MapPin(place.Best)], 17);
+
+    public MapBounds? CloseUp(BurstPlace place)
+    {
+        List<SitePoint> suspects = [.. Suspects(place).Points()], sensors = [.. Stations().SelectMany(layer => layer.Points())];
+        return suspects.Count == 0 ? null : MapBounds.Around(suspects).Widened(MapBounds.Around([.. suspects, .. sensors]).DiagonalM * CloseUpMarginShare);
+    }
+
+    private static string StationOf(Sensor sensor) => SensorIds.Split(sensor.Id).Station;
+
+    private MapPin Pin(Sensor sensor) => new(Place(sensor.Position, sensor.Node), fleet.Find(StationOf(sensor))?.Name ?? sensor.Id, sensor.Id);
+
+    private SitePoint Place(SitePoint position, string? node) =>
+        !position.IsKnown && node is not null && site.Network?.FindNode(node) is { } found ? NetworkMap.PositionOf(found) : position;
+}

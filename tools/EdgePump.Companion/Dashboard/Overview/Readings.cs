@@ -1,0 +1,67 @@
+using EdgePump.Companion.Dashboard.Frame;
+using EdgePump.Companion.Stations;
+
+namespace EdgePump.Companion.Dashboard.Overview;
+
+/// <summary>One sensor's value, and what the station thinks of it.</summary>
+internal sealed record Reading(string Name, double? ValueM, string? Quality, bool IsLevel = false)
+{
+    public bool Exists => Quality is not (null or "absent") || ValueM is not null;
+
+    public bool IsTrusted => ValueM is not null && Quality is null or "good" or "uncertain";
+
+    /// <summary>A value that the station does not trust is never shown as a number.</summary>
+    public string Text(Display display) => IsTrusted ? Format(ValueM, display) + (Quality == "uncertain" ? " (out of range)" : "")
+        : Exists ? Display.Words(Quality)
+        : Display.Missing;
+
+    public string Format(double? valueM, Display display) => IsLevel ? Display.Number(valueM, 2, "m") : display.Pressure(valueM);
+}
+
+/// <summary>Telemetry in a technician's terms.</summary>
+internal static class Readings
+{
+    public static Reading End(this Telemetry now) => new("End", now.EndM, now.EndQuality);
+
+    public static Reading Discharge(this Telemetry now) => new("Discharge", now.DischargeM, now.DischargeQuality);
+
+    public static Reading Level(this Telemetry now) => new("Level", now.LevelM, now.LevelQuality, IsLevel: true);
+
+    public static IEnumerable<Reading> Sensors(this Telemetry now) => new[]
+    {
+        now.End(), now.Discharge(), new("Suction", now.SuctionM, now.SuctionQuality), new("Backup", now.BackupM, now.BackupQuality), now.Level(),
+    }.Where(reading => reading.Exists);
+
+    /// <summary>The one that the station holds. With no loop in force, the one that the mode is about.</summary>
+    public static Reading Controlled(this Telemetry now) => (now.Loop is null or "none" ? now.Mode : now.Loop) switch
+    {
+        "cascade" or "parallel" => now.End(),
+        "level" or "plan" => now.Level(),
+        "sensor" => now.Sensors().FirstOrDefault() ?? now.End(),
+        _ => now.Discharge(),
+    };
+
+    /// <summary>On the head-loss curve, the telemetry's setpoint is for an end pressure that nothing measures.</summary>
+    public static double? SetpointOf(this Telemetry now, Reading reading) => reading == now.Discharge() ? now.DischargeSetpointM
+        : reading == now.Controlled() || (reading == now.End() && now.Loop == "estimated") ? now.SetpointM
+        : null;
+
+    public static bool HasPumps(this Telemetry now) => now.Mode != "sensor";
+
+    /// <summary>Such as "cascade", or "cascade, now estimated" during a fallback.</summary>
+    public static string ModeText(this Telemetry now) =>
+        (now.Loop is null or "none" || now.Loop == now.Mode ? now.Mode ?? "" : $"{now.Mode}, now {now.Loop}").Replace('_', ' ');
+
+    /// <summary>Whether someone should know that the station is not controlling as usual.</summary>
+    public static bool IsUnusual(this Telemetry now) => now.State is not ("running" or "sensing" or "sleeping" or "boosting");
+
+    public static string ClockText(this Telemetry now) => now.ClockUncertaintyMs switch
+    {
+        null => "Not set",
+        < 1000 and var uncertaintyMs => $"±{Display.Number(Math.Ceiling(uncertaintyMs), 0, "ms")}",
+        { } uncertaintyMs => $"±{Display.Number(uncertaintyMs / 1000, 0, "s")}",
+    };
+
+    public static string FlowText(this Telemetry now) =>
+        now.FlowQuality is null or "good" or "uncertain" or "absent" ? Display.Number(now.FlowM3h, 0, "m³/h") : Display.Words(now.FlowQuality);
+}

@@ -1,5 +1,4 @@
 using EdgePump.Companion.Alarms;
-using EdgePump.Companion.Located;
 
 namespace EdgePump.Companion.Dashboard.Frame;
 
@@ -17,5 +16,6 @@ internal static class Links
 
     public static string Burst(long id) => $"{Map}/{id}";
 
-    public static string Of(Alarm alarm) => alarm.Kind == BurstLog.AlarmKind && long.TryParse(alarm.Subject, out long id) ? Burst(id) : Alarms;
+    public static string Of(Alarm alarm) =>
+        (alarm.Subject == StationAlarms.Subject ? null : ExplainsAlarmAttribute.LinkOf(alarm.Kind, alarm.Subject)) ?? Alarms;
 }

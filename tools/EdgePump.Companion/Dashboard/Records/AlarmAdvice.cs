@@ -1,10 +1,13 @@
+using EdgePump.Companion.Dashboard.Frame;
+
 namespace EdgePump.Companion.Dashboard.Records;
 
 /// <summary>An alarm in plain words, for someone who was asleep a minute ago.</summary>
 internal sealed record AlarmAdvice(string Meaning, string Action)
 {
     /// <summary>Null for a kind that this release does not know.</summary>
-    public static AlarmAdvice? For(string kind) => OfPumps(kind) ?? OfSensors(kind) ?? OfBoard(kind) ?? OfCompanion(kind);
+    public static AlarmAdvice? For(string kind) => OfPumps(kind) ?? OfSensors(kind) ?? OfBoard(kind) ?? OfCompanion(kind)
+        ?? (ExplainsAlarmAttribute.Find(kind) is { } page ? new AlarmAdvice(page.Meaning, page.Action) : null);
 
     private static AlarmAdvice? OfPumps(string kind) => kind switch
     {
@@ -68,9 +71,6 @@ internal sealed record AlarmAdvice(string Meaning, string Action)
 
     private static AlarmAdvice? OfCompanion(string kind) => kind switch
     {
-        "burst" => new(
-            "A sudden pressure drop ran through the network, and no pump, valve or known draw explains it.",
-            "Send someone to the place on the map. A hydrant opened fast looks the same, so ask the fire service before you shut a valve."),
         "offline" => new(
             "No message comes from this station, so its values and alarms cannot be seen.",
             "Look at the pressure at the stations near it. If that holds, the link is down; if it falls, suspect a power cut."),

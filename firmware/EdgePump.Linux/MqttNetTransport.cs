@@ -28,6 +28,8 @@ internal sealed class MqttNetTransport : IMqttTransport
         }
     }
 
+    public int Answers { get; private set; }
+
     public void Connect(Provision provision, string willTopic, string willPayload, MessageHandler received)
     {
         MqttClientOptionsBuilder options = new MqttClientOptionsBuilder()
@@ -41,6 +43,7 @@ internal sealed class MqttNetTransport : IMqttTransport
         _client = new MqttClientFactory().CreateMqttClient();
         _client.ApplicationMessageReceivedAsync += arrival =>
         {
+            Answers++;
             received(arrival.ApplicationMessage.Topic, arrival.ApplicationMessage.Payload.ToArray(), arrival.ApplicationMessage.Retain);
             return Task.CompletedTask;
         };
@@ -61,13 +64,19 @@ internal sealed class MqttNetTransport : IMqttTransport
     public void Subscribe(string topicFilter) =>
         _awaitingAnswer.Add(_client!.SubscribeAsync(topicFilter, MqttQualityOfServiceLevel.AtLeastOnce));
 
-    public void Unsubscribe(string topicFilter) => _awaitingAnswer.Add(_client!.UnsubscribeAsync(topicFilter));
+    public void Unsubscribe(string topicFilter) => _awaitingAnswer.Add(UnsubscribeAsync(topicFilter));
 
     public void Drop()
     {
         _awaitingAnswer.Clear();
         _client?.Dispose();
         _client = null;
+    }
+
+    private async Task UnsubscribeAsync(string topicFilter)
+    {
+        await _client!.UnsubscribeAsync(topicFilter);
+        Answers++;
     }
 
     private static void Secure(MqttClientOptionsBuilder options, Provision provision)

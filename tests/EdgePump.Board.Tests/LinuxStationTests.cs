@@ -64,11 +64,13 @@ public sealed class LinuxStationTests : ISystemdNotifier, IDisposable
     }
 
     [SkippableFact]
-    public async Task A_dropped_connection_leaves_the_will()
+    public async Task The_broker_answers_a_probe_and_sends_the_will_of_a_dropped_connection()
     {
         using Mosquitto broker = await StartBrokerAsync();
         var transport = new MqttNetTransport();
         transport.Connect(Provision(broker), Prefix + "status", "gone", (_, _, _) => { });
+        transport.Unsubscribe("never/subscribed");
+        await Wait.UntilAsync(() => transport.Answers == 1, "the broker's answer");
         transport.Drop();
 
         using ChildProcess watcher = Watch();

@@ -20,6 +20,8 @@ namespace EdgePump.Nano
 
         public int Unacknowledged => _unacknowledged;
 
+        public int Answers { get; private set; }
+
         public void Connect(Provision provision, string willTopic, string willPayload, MessageHandler received)
         {
             X509Certificate? authority = provision.UsesTls ? new X509Certificate(provision.CaPem) : null;
@@ -28,7 +30,12 @@ namespace EdgePump.Nano
             _client = new MqttClient(provision.BrokerHost, provision.BrokerPort, provision.UsesTls, authority, null, protocol);
             _client.Settings.InflightQueueSize = QueueLimit;
             _client.Settings.ValidateServerCertificate = true;
-            _client.MqttMsgPublishReceived += (_, message) => received(message.Topic, message.Message ?? new byte[0], message.Retain);
+            _client.MqttMsgPublishReceived += (_, message) =>
+            {
+                Answers++;
+                received(message.Topic, message.Message ?? new byte[0], message.Retain);
+            };
+            _client.MqttMsgUnsubscribed += (_, _) => Answers++;
             _client.MqttMsgPublished += OnPublished;
             MqttReasonCode answer = _client.Connect(
                 provision.ClientId, OrNull(provision.Username), OrNull(provision.Password),

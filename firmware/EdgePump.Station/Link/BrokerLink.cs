@@ -16,6 +16,11 @@ namespace EdgePump.Station.Link
         internal const int UnacknowledgedLimit = 8;
         private const long StallLimitUs = 30_000_000;
 
+        // A client that keeps sending telemetry never pings, so it would not notice a dead broker. A silent one is asked
+        // to end a subscription that does not exist, which changes nothing and must be answered.
+        private const long ProbeAfterUs = 15_000_000;
+        private const string ProbeFilter = "edgepump/probe";
+
         // A broker that accepts and then drops at once, as when two boards share an id, must not be hammered.
         private const long SettledUs = 30_000_000;
 
@@ -31,6 +36,9 @@ namespace EdgePump.Station.Link
         private long _connectAtUs;
         private long _connectedAtUs;
         private long _flowingAtUs;
+        private long _heardAtUs;
+        private int _answers;
+        private bool _isProbing;
 
         public BrokerLink(IMqttTransport transport, ProvisionTrial trial, MonotonicClock clock, LogWriter log, long entropy)
         {
@@ -91,13 +99,14 @@ namespace EdgePump.Station.Link
             _log("Connected to " + provision.BrokerHost + ".");
             _trial.Connected();
             _queue.Clear();
-            _connectedAtUs = _flowingAtUs = _clock();
+            _connectedAtUs = _flowingAtUs = _heardAtUs = _clock();
+            _isProbing = false;
             Session = ++_connections;
         }
 
         private void Send()
         {
-            if (!_transport.IsConnected)
+            if (!_transport.IsConnected || !IsAnswering())
             {
                 GiveUp("the connection was lost");
                 return;
@@ -119,6 +128,25 @@ namespace EdgePump.Station.Link
             {
                 GiveUp("the broker has stopped acknowledging");
             }
+        }
+
+        private bool IsAnswering()
+        {
+            if (_transport.Answers != _answers)
+            {
+                _answers = _transport.Answers;
+                _heardAtUs = _clock();
+                _isProbing = false;
+            }
+
+            long silenceUs = _clock() - _heardAtUs;
+            if (silenceUs >= ProbeAfterUs && !_isProbing)
+            {
+                _isProbing = true;
+                _transport.Unsubscribe(ProbeFilter);
+            }
+
+            return silenceUs < ProbeAfterUs + StallLimitUs;
         }
 
         private void Pass(LinkRequest request)

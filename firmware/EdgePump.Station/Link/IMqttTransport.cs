@@ -15,6 +15,9 @@ namespace EdgePump.Station.Link
         /// <summary>QoS 1 messages that the broker has not acknowledged yet.</summary>
         int Unacknowledged { get; }
 
+        /// <summary>Changes with each message that arrives and each unsubscription that the broker confirms.</summary>
+        int Answers { get; }
+
         /// <summary>Connects with a clean session and a retained QoS 1 will.</summary>
         void Connect(Provision provision, string willTopic, string willPayload, MessageHandler received);
 

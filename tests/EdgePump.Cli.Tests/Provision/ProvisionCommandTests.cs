@@ -22,6 +22,7 @@ public sealed class ProvisionCommandTests : IDisposable
         _folder.Write("bundle.pem", string.Join('\n', Enumerable.Repeat(authority.ExportCertificatePem(), 40)));
         File.WriteAllBytes(_folder.PathOf("ca.der"), authority.RawData);
         File.WriteAllText(_folder.PathOf("password.txt"), Secret + "\r\n\r\n", Encoding.Unicode);
+        _folder.Write("space.txt", Secret + " \n");
         _folder.Write("two-lines.txt", $"north\n{Secret}\n");
     }
 
@@ -81,6 +82,7 @@ public sealed class ProvisionCommandTests : IDisposable
     [InlineData("--broker mqtt://broker.example", "looks a name up")]
     [InlineData("--broker mqtt://127.0.0.1", "the board itself")]
     [InlineData("--broker mqtt://192.0.2.10 --username north --password-file @password.txt", "plain text")]
+    [InlineData("--broker mqtt://192.0.2.10 --wifi-ssid plant --wifi-password-file @space.txt", "ends with a space")]
     public async Task Risky_settings_get_a_warning(string options, string warning) =>
         Assert.Contains(warning, (await RunAsync(options)).Succeeded().Error);
 

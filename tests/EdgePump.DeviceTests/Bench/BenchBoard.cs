@@ -47,6 +47,8 @@ namespace EdgePump.DeviceTests.Bench
 
         public int Unacknowledged => 0;
 
+        public int Answers { get; private set; }
+
         public bool IsDriveRunning { get; private set; }
 
         public string Telemetry { get; private set; } = "";
@@ -111,9 +113,7 @@ namespace EdgePump.DeviceTests.Bench
         {
         }
 
-        public void Unsubscribe(string topicFilter)
-        {
-        }
+        public void Unsubscribe(string topicFilter) => Answers++;
 
         public void Drop() => _received = null;
 

@@ -69,6 +69,16 @@ public class BrokerLinkTests
     }
 
     [Fact]
+    public void A_quiet_broker_is_kept_and_one_that_swallows_telemetry_in_silence_is_dropped()
+    {
+        LinkRig rig = new LinkRig().Run(600);
+        Assert.Equal(1, rig.Link.Session);
+
+        rig.IsBrokerFrozen = true;
+        Assert.Equal(2, rig.Run(50, () => rig.Link.Publish("telemetry", [], 0, false)).Link.Session);
+    }
+
+    [Fact]
     public void A_large_schema_gets_through_and_a_full_queue_still_takes_subscriptions()
     {
         LinkRig rig = new LinkRig().Run(1);

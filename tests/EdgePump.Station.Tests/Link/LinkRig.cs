@@ -21,6 +21,10 @@ internal sealed class LinkRig : IMqttTransport, INetwork, IFlash
 
     public bool Acknowledges { get; set; } = true;
 
+    public bool IsBrokerFrozen { get; set; }
+
+    public int Answers { get; private set; }
+
     public bool IsConnected { get; set; }
 
     public int Unacknowledged { get; set; }
@@ -88,7 +92,14 @@ internal sealed class LinkRig : IMqttTransport, INetwork, IFlash
 
     public void Subscribe(string topicFilter) => Sent.Add("+" + topicFilter);
 
-    public void Unsubscribe(string topicFilter) => Sent.Add("-" + topicFilter);
+    public void Unsubscribe(string topicFilter)
+    {
+        Answers += IsBrokerFrozen ? 0 : 1;
+        if (topicFilter != "edgepump/probe")
+        {
+            Sent.Add("-" + topicFilter);
+        }
+    }
 
     public void Drop() => IsConnected = false;
 

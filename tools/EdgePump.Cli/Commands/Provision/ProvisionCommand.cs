@@ -52,6 +52,11 @@ internal sealed class ProvisionCommand : ICliCommand
             terminal.Warn("without TLS the password crosses the network as plain text. Use mqtts:// and --ca.");
         }
 
+        if (provision.Password != provision.Password.Trim() || provision.WifiPassword != provision.WifiPassword.Trim())
+        {
+            terminal.Warn("a password begins or ends with a space, which is kept. If it is not part of it, take it out of the file.");
+        }
+
         if (!IPAddress.TryParse(provision.BrokerHost, out IPAddress? host))
         {
             terminal.Warn("an ESP32 or STM32 stops scanning while it looks a name up. For those, give the broker's IP address.");

@@ -10,7 +10,9 @@ namespace EdgePump.Esp32
     {
         public const string SerialPortName = "COM2";
 
-        /// <summary>Espressif's typical line at the firmware's 12 dB attenuation starts here. Each chip differs by some percent.</summary>
+        /// <summary>
+        /// Espressif's typical line at the firmware's 12 dB attenuation starts here. Each chip differs by some percent.
+        /// </summary>
         public const double AdcZeroV = 0.142;
 
         private const int I2cBus = 1;

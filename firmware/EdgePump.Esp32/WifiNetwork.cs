@@ -19,7 +19,8 @@ namespace EdgePump.Esp32
         {
             _adapter ??= WifiAdapter.FindAllAdapters()[0];
             _adapter.Disconnect();
-            WifiConnectionResult result = _adapter.Connect(provision.WifiSsid, WifiReconnectionKind.Automatic, provision.WifiPassword);
+            WifiConnectionResult result =
+                _adapter.Connect(provision.WifiSsid, WifiReconnectionKind.Automatic, provision.WifiPassword);
             if (result.ConnectionStatus != WifiConnectionStatus.Success)
             {
                 throw new InvalidOperationException(result.ConnectionStatus == WifiConnectionStatus.InvalidCredential

@@ -5,7 +5,9 @@ using Ads1115 = Iot.Device.Ads1115.Ads1115;
 
 namespace EdgePump.Linux;
 
-/// <summary>An ADS1115 through Iot.Device.Bindings. In power-down mode each read is a single shot of the channel asked for.</summary>
+/// <summary>
+/// An ADS1115 through Iot.Device.Bindings. In power-down mode each read is a single shot of the channel asked for.
+/// </summary>
 internal sealed class BindingAds1115(LinuxI2cBus bus, int address) : IConverter
 {
     private const byte ConfigRegister = 0x01;
@@ -26,7 +28,8 @@ internal sealed class BindingAds1115(LinuxI2cBus bus, int address) : IConverter
         {
             // The binding meets a missing chip with 0.4 s of retries; this fails at once.
             ReadConfig(device);
-            _readRaw = new Ads1115(device, InputMultiplexer.AIN0, MeasuringRange.FS4096, DataRate.SPS860, DeviceMode.PowerDown).ReadRaw;
+            _readRaw = new Ads1115(
+                device, InputMultiplexer.AIN0, MeasuringRange.FS4096, DataRate.SPS860, DeviceMode.PowerDown).ReadRaw;
         }
 
         // The binding would take the result of a conversion that a failed transfer left running, or the zero of a brown-out.
@@ -36,7 +39,9 @@ internal sealed class BindingAds1115(LinuxI2cBus bus, int address) : IConverter
         }
 
         short counts = _readRaw(InputMultiplexer.AIN0 + channel);
-        return (byte)ReadConfig(device) == FastestWithoutComparator ? counts : throw new IOException("The ADS1115 lost its settings.");
+        return (byte)ReadConfig(device) == FastestWithoutComparator
+            ? counts
+            : throw new IOException("The ADS1115 lost its settings.");
     }
 
     private static int ReadConfig(I2cDevice device)

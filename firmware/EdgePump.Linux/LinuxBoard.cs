@@ -24,7 +24,8 @@ internal sealed class LinuxBoard(GpioController gpio, LinuxI2cBus bus, BoardPath
     public II2cBus I2c => bus;
 
     /// <summary>The second chip is optional.</summary>
-    public IConverter[] Converters { get; } = [new BindingAds1115(bus, Ads1115.Address), new BindingAds1115(bus, Ads1115.Address + 1)];
+    public IConverter[] Converters { get; } =
+        [new BindingAds1115(bus, Ads1115.Address), new BindingAds1115(bus, Ads1115.Address + 1)];
 
     public ISerialLine Serial { get; } = new LinuxSerialLine(paths.SerialPort);
 
@@ -34,7 +35,9 @@ internal sealed class LinuxBoard(GpioController gpio, LinuxI2cBus bus, BoardPath
 
     public INetwork? Network => null;
 
-    public string ResetCause { get; } = TimeSpan.FromMilliseconds(Environment.TickCount64).TotalMinutes < 3 ? "system_boot" : "service_start";
+    public string ResetCause { get; } = TimeSpan.FromMilliseconds(Environment.TickCount64).TotalMinutes < 3
+        ? "system_boot"
+        : "service_start";
 
     /// <summary>Not the system's clock: after a power cut that one resumes from a saved time, and looks valid.</summary>
     public IWallClock OpenWallClock() => new Ds3231(bus);

@@ -13,7 +13,11 @@ internal sealed class LinuxSerialLine(string path) : ISerialLine, IDisposable
     {
         Dispose();
         Parity bit = parity switch { ModbusParity.Even => Parity.Even, ModbusParity.Odd => Parity.Odd, _ => Parity.None };
-        _port = new SerialPort(path, baud, bit, 8, bit == Parity.None ? StopBits.Two : StopBits.One) { ReadTimeout = 500, WriteTimeout = 500 };
+        _port = new SerialPort(path, baud, bit, 8, bit == Parity.None ? StopBits.Two : StopBits.One)
+        {
+            ReadTimeout = 500,
+            WriteTimeout = 500,
+        };
         _port.Open();
     }
 

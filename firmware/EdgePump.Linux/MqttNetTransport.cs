@@ -44,7 +44,8 @@ internal sealed class MqttNetTransport : IMqttTransport
         _client.ApplicationMessageReceivedAsync += arrival =>
         {
             Answers++;
-            received(arrival.ApplicationMessage.Topic, arrival.ApplicationMessage.Payload.ToArray(), arrival.ApplicationMessage.Retain);
+            received(
+                arrival.ApplicationMessage.Topic, arrival.ApplicationMessage.Payload.ToArray(), arrival.ApplicationMessage.Retain);
             return Task.CompletedTask;
         };
         MqttClientConnectResultCode answer = _client.ConnectAsync(options.Build()).GetAwaiter().GetResult().ResultCode;
@@ -57,7 +58,8 @@ internal sealed class MqttNetTransport : IMqttTransport
     public void Publish(string topic, byte[] payload, int qos, bool retain)
     {
         MqttApplicationMessage message = new MqttApplicationMessageBuilder()
-            .WithTopic(topic).WithPayload(payload).WithQualityOfServiceLevel((MqttQualityOfServiceLevel)qos).WithRetainFlag(retain).Build();
+            .WithTopic(topic).WithPayload(payload).WithQualityOfServiceLevel((MqttQualityOfServiceLevel)qos)
+            .WithRetainFlag(retain).Build();
         _awaitingAnswer.Add(_client!.PublishAsync(message));
     }
 

@@ -18,7 +18,8 @@ command.SetAction(given =>
 {
     try
     {
-        var paths = new BoardPaths(given.GetRequiredValue(state), given.GetRequiredValue(provision), given.GetRequiredValue(serial));
+        var paths = new BoardPaths(
+            given.GetRequiredValue(state), given.GetRequiredValue(provision), given.GetRequiredValue(serial));
         using var gpio = new GpioController();
         using I2cBus bus = I2cBus.Create(given.GetValue(i2cBus));
         Directory.CreateDirectory(paths.StateFolder);
@@ -26,7 +27,8 @@ command.SetAction(given =>
         new StationService(board, new SystemdNotifier()).Run(CancellationToken.None);
         return 0;
     }
-    catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or NotSupportedException or ArgumentException)
+    catch (Exception failure)
+        when (failure is IOException or UnauthorizedAccessException or NotSupportedException or ArgumentException)
     {
         Console.Error.WriteLine($"error: this board's GPIO, I2C bus or state folder cannot be used: {failure.Message}");
         return 1;

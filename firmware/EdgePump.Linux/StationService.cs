@@ -4,7 +4,9 @@ using Microsoft.Extensions.Hosting.Systemd;
 
 namespace EdgePump.Linux;
 
-/// <summary>Runs a station under systemd: ready after its first scan, alive for as long as it scans, and stopped by a signal.</summary>
+/// <summary>
+/// Runs a station under systemd: ready after its first scan, alive for as long as it scans, and stopped by a signal.
+/// </summary>
 internal sealed class StationService(IBoard board, ISystemdNotifier systemd)
 {
     private static readonly ServiceState Alive = new("WATCHDOG=1");

@@ -2,7 +2,9 @@ using EdgePump.Board.Wiring;
 
 namespace EdgePump.Stm32
 {
-    /// <summary>The two I/O ports of an OrgPal PalThree (STM32F769). A pin's number is 16 for each port letter, plus its bit.</summary>
+    /// <summary>
+    /// The two I/O ports of an OrgPal PalThree (STM32F769). A pin's number is 16 for each port letter, plus its bit.
+    /// </summary>
     public static class Stm32Pins
     {
         /// <summary>I2C2: SCL on PH4, SDA on PH5.</summary>

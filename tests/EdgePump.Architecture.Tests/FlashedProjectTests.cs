@@ -4,10 +4,13 @@ using Microsoft.Extensions.FileSystemGlobbing;
 
 namespace EdgePump.Architecture.Tests;
 
-/// <summary>The .nfproj files build what is flashed, and dotnet build never sees them. These tests hold them to the SDK projects.</summary>
+/// <summary>
+/// The .nfproj files build what is flashed, and dotnet build never sees them. These tests hold them to the SDK projects.
+/// </summary>
 public class FlashedProjectTests
 {
-    public static TheoryData<string> BoardProjects => [.. SdkProject.Product.Where(project => project.IsCompiledForBoards).Select(project => project.Name)];
+    public static TheoryData<string> BoardProjects =>
+        [.. SdkProject.Product.Where(project => project.IsCompiledForBoards).Select(project => project.Name)];
 
     [Theory]
     [MemberData(nameof(BoardProjects))]
@@ -19,7 +22,8 @@ public class FlashedProjectTests
         matcher.AddIncludePatterns(Includes(name, "Compile"));
 
         Assert.Equal(
-            Directory.GetFiles(folder, "*.cs", SearchOption.AllDirectories).Where(file => !buildOutput.Any(file.StartsWith)).Order(),
+            Directory.GetFiles(folder, "*.cs", SearchOption.AllDirectories)
+            .Where(file => !buildOutput.Any(file.StartsWith)).Order(),
             matcher.GetResultsInFullPath(FolderOf(name)).Order());
     }
 
@@ -37,7 +41,8 @@ public class FlashedProjectTests
     [MemberData(nameof(BoardProjects))]
     public void It_lists_and_references_the_same_packages_at_the_same_versions(string name)
     {
-        Dictionary<string, string> versions = XDocument.Load(Repository.PathOf("Directory.Packages.props")).Descendants("PackageVersion")
+        Dictionary<string, string> versions = XDocument.Load(Repository.PathOf("Directory.Packages.props"))
+            .Descendants("PackageVersion")
             .ToDictionary(package => package.Attribute("Include").Value, package => package.Attribute("Version").Value);
         string[] expected = [.. Closure(name).SelectMany(project => project.Packages).Append("nanoFramework.CoreLibrary").Distinct()
             .Select(package => $"{package}.{versions[package]}").Order()];
@@ -60,7 +65,8 @@ public class FlashedProjectTests
     private static string FolderOf(string name) => Path.GetDirectoryName(PathOf(name));
 
     private static IEnumerable<string> Includes(string name, string item) => XDocument.Load(PathOf(name)).Descendants()
-        .Where(element => element.Name.LocalName == item).SelectMany(element => element.Attribute("Include").Value.Replace('\\', '/').Split(';'));
+        .Where(element => element.Name.LocalName == item)
+        .SelectMany(element => element.Attribute("Include").Value.Replace('\\', '/').Split(';'));
 
     private static IEnumerable<SdkProject> Closure(string name) =>
         SdkProject.Named(name).References.SelectMany(Closure).Append(SdkProject.Named(name)).Distinct();

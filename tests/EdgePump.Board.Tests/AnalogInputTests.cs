@@ -52,7 +52,8 @@ public abstract class AnalogInputTests : IDisposable
         for (int transfer = 1; transfer < 70; transfer++)
         {
             _cabinet.SpoiledTransfer = _cabinet.Transfers + transfer;
-            Assert.All(Scan(0, 1, 2, 3), (milliamps, channel) => Assert.True(double.IsNaN(milliamps) || milliamps == Wired[channel]));
+            Assert.All(
+                Scan(0, 1, 2, 3), (milliamps, channel) => Assert.True(double.IsNaN(milliamps) || milliamps == Wired[channel]));
 
             // The chip finishes a conversion by itself between scans.
             _cabinet.SpoiledTransfer = -1;
@@ -125,6 +126,7 @@ public abstract class AnalogInputTests : IDisposable
     {
         _scanUs += 50_000;
         _inputs.Acquire();
-        return [.. channels.Select(channel => _inputs.Read(channel, NowUs, _sample) ? Math.Round(_sample.CurrentMa, 3) : double.NaN)];
+        return [.. channels.Select(
+            channel => _inputs.Read(channel, NowUs, _sample) ? Math.Round(_sample.CurrentMa, 3) : double.NaN)];
     }
 }

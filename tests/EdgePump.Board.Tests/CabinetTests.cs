@@ -21,7 +21,8 @@ public sealed class CabinetTests : IDisposable
         _cabinet = new Cabinet(() => _nowUs);
         var pins = new LinuxPins(_cabinet.Gpio);
         _panel = new WiredPanel(pins, _cabinet.Map);
-        _outputs = new CabinetOutputs(new WiredDrives(pins, _cabinet.Map, _cabinet.Bus), new ModbusDrives(new LinuxSerialLine(""), 0), _cabinet.Bus);
+        _outputs = new CabinetOutputs(
+            new WiredDrives(pins, _cabinet.Map, _cabinet.Bus), new ModbusDrives(new LinuxSerialLine(""), 0), _cabinet.Bus);
         Configure("pump.count", "2");
     }
 
@@ -51,7 +52,8 @@ public sealed class CabinetTests : IDisposable
         _cabinet.SetContact(_cabinet.Map.Water, closed: false);
         _cabinet.SetContact(_cabinet.Map.Healthy[0], closed: false);
 
-        Assert.Equal((true, DriveStatus.Faulted, false), (_panel.ReadDryRun(), _outputs.ReadStatus(0), _panel.ReadCommissioningKey()));
+        Assert.Equal(
+            (true, DriveStatus.Faulted, false), (_panel.ReadDryRun(), _outputs.ReadStatus(0), _panel.ReadCommissioningKey()));
     }
 
     [Theory]
@@ -65,7 +67,9 @@ public sealed class CabinetTests : IDisposable
         Assert.Equal(0, _cabinet.Transfers);
         Flush(scans: 3);
 
-        Assert.Equal((code, runs, false), (_cabinet.Speeds[1].Code, _outputs.ReadStatus(1) == DriveStatus.Running, _cabinet.IsHigh(_cabinet.Map.Run[0])));
+        Assert.Equal(
+            (code, runs, false),
+            (_cabinet.Speeds[1].Code, _outputs.ReadStatus(1) == DriveStatus.Running, _cabinet.IsHigh(_cabinet.Map.Run[0])));
     }
 
     [Fact]
@@ -138,10 +142,12 @@ public sealed class CabinetTests : IDisposable
     {
         var pacer = new ScanPacer(0);
 
-        Assert.Equal([45, 33, 25, 45], ((long[])[5_000, 67_000, 3_000_000, 3_030_000]).Select(nowUs => pacer.SleepMs(nowUs, 50_000)));
+        Assert.Equal(
+            [45, 33, 25, 45], ((long[])[5_000, 67_000, 3_000_000, 3_030_000]).Select(nowUs => pacer.SleepMs(nowUs, 50_000)));
     }
 
-    private void Configure(string name, string value) => _outputs.Configure(new SettingsChange(Settings.Defaults()).Set(name, value).Finish());
+    private void Configure(string name, string value) =>
+        _outputs.Configure(new SettingsChange(Settings.Defaults()).Set(name, value).Finish());
 
     private void Flush(int scans)
     {

@@ -20,7 +20,8 @@ public class HardwarePageTests
         AssertColumn(1, Contacts(Esp32Pins.Map(), pin => $"{pin}").Concat(
         [
             $"SDA={Esp32Pins.Sda}", $"SCL={Esp32Pins.Scl}", $"RS-485 TX={Esp32Pins.Rs485Tx}", $"RS-485 RX={Esp32Pins.Rs485Rx}",
-            $"RS-485 DE={Esp32Pins.Rs485Enable}", .. Esp32Pins.AdcChannels().Select((channel, index) => $"AI{index + 5}={adcGpio[channel]}"),
+            $"RS-485 DE={Esp32Pins.Rs485Enable}",
+            .. Esp32Pins.AdcChannels().Select((channel, index) => $"AI{index + 5}={adcGpio[channel]}"),
         ]));
     }
 
@@ -36,25 +37,32 @@ public class HardwarePageTests
         };
         string[] used = [$"I2C{Stm32Pins.I2cBus}", Stm32Pins.SerialPortName, $"ADC{string.Join(',', Stm32Pins.AdcChannels())}"];
 
-        AssertColumn(2, Contacts(Stm32Pins.Map(), pin => $"P{(char)('A' + (pin / 16))}{pin % 16}").Concat(used.SelectMany(name => fixedPins[name])));
+        AssertColumn(
+            2,
+            Contacts(Stm32Pins.Map(), pin => $"P{(char)('A' + (pin / 16))}{pin % 16}").Concat(used.SelectMany(name => fixedPins[name])));
     }
 
     [Fact]
-    public void The_Raspberry_Pi_column_is_the_code() => AssertColumn(3, [.. Contacts(RaspberryPiPins.Map(), pin => $"{pin}"), "SDA=2", "SCL=3"]);
+    public void The_Raspberry_Pi_column_is_the_code() =>
+        AssertColumn(3, [.. Contacts(RaspberryPiPins.Map(), pin => $"{pin}"), "SDA=2", "SCL=3"]);
 
     [Fact]
     public void No_pump_relay_is_on_a_pin_that_is_high_or_strapped_at_boot()
     {
-        Assert.Empty(Esp32Pins.Map().Run.Intersect([0, 1, 2, 3, 5, 12, 14, 15, .. Enumerable.Range(6, 6), .. Enumerable.Range(34, 6)]));
+        Assert.Empty(
+            Esp32Pins.Map().Run.Intersect([0, 1, 2, 3, 5, 12, 14, 15, .. Enumerable.Range(6, 6), .. Enumerable.Range(34, 6)]));
         Assert.All(RaspberryPiPins.Map().Run, pin => Assert.InRange(pin, 9, 27));
     }
 
     [Fact]
     public void The_I2C_addresses_are_the_code()
     {
-        int[] addresses = [Ads1115.Address, Ads1115.Address + 1, .. Enumerable.Range(WiredDrives.FirstSpeedAddress, 4), CabinetOutputs.ValveAddress, Ds3231.Address];
+        int[] addresses = [Ads1115.Address, Ads1115.Address + 1, .. Enumerable.Range(WiredDrives.FirstSpeedAddress, 4),
+            CabinetOutputs.ValveAddress, Ds3231.Address];
 
-        Assert.Equal(addresses.Select(address => $"0x{address:X2}"), PinRows.Where(row => row is [_, _, ['0', 'x', ..]]).Select(row => row[2]));
+        Assert.Equal(
+            addresses.Select(address => $"0x{address:X2}"),
+            PinRows.Where(row => row is [_, _, ['0', 'x', ..]]).Select(row => row[2]));
     }
 
     [SkippableFact]
@@ -101,7 +109,8 @@ public class HardwarePageTests
     ];
 
     private static string[][] Rows(string page) => [.. File.ReadAllLines(Repository.PathOf(page))
-        .Where(line => line.StartsWith("| ", StringComparison.Ordinal)).Select(line => line.Split('|', StringSplitOptions.TrimEntries)[1..^1])];
+        .Where(line => line.StartsWith("| ", StringComparison.Ordinal))
+        .Select(line => line.Split('|', StringSplitOptions.TrimEntries)[1..^1])];
 
     private static double Number(string text) => double.Parse(text, CultureInfo.InvariantCulture);
 }

@@ -50,7 +50,8 @@ public sealed class LinuxStationTests : ISystemdNotifier, IDisposable
             await Wait.UntilAsync(() => _cabinet.IsHigh(_cabinet.Map.Run[0]) && _cabinet.Speeds[0].Code > 0, "the pump to start");
 
             await broker.RestartAsync();
-            await Wait.UntilAsync(() => _log.Count(line => line.StartsWith("Connected", StringComparison.Ordinal)) == 2, "a second connection");
+            await Wait.UntilAsync(
+                () => _log.Count(line => line.StartsWith("Connected", StringComparison.Ordinal)) == 2, "a second connection");
             Assert.True(_cabinet.IsHigh(_cabinet.Map.Run[0]));
         });
 
@@ -90,7 +91,8 @@ public sealed class LinuxStationTests : ISystemdNotifier, IDisposable
         provision.CaPem = wrong == "authority" ? stranger.ExportCertificatePem() : provision.CaPem;
         provision.BrokerHost = wrong == "name" ? "localhost" : provision.BrokerHost;
 
-        Exception refusal = Assert.ThrowsAny<Exception>(() => new MqttNetTransport().Connect(provision, Prefix + "status", "gone", (_, _, _) => { }));
+        Exception refusal = Assert.ThrowsAny<Exception>(
+            () => new MqttNetTransport().Connect(provision, Prefix + "status", "gone", (_, _, _) => { }));
         Assert.Contains(wrong == "password" ? "NotAuthorized" : "certificate", refusal.ToString());
     }
 
@@ -103,7 +105,8 @@ public sealed class LinuxStationTests : ISystemdNotifier, IDisposable
     }
 
     private static Task SeeAsync(ChildProcess watcher, string topic, string text) => Wait.UntilAsync(
-        () => watcher.OutputLines.Any(line => line.StartsWith($"{Prefix}{topic} ", StringComparison.Ordinal) && line.Contains(text)),
+        () => watcher.OutputLines.Any(
+            line => line.StartsWith($"{Prefix}{topic} ", StringComparison.Ordinal) && line.Contains(text)),
         $"{text} on {topic}");
 
     private Provision Provision(Mosquitto broker) => new()
@@ -146,7 +149,8 @@ public sealed class LinuxStationTests : ISystemdNotifier, IDisposable
     /// <summary>TLS for the station, and a plain listener for the technician.</summary>
     private async Task<Mosquitto> StartBrokerAsync()
     {
-        using var accounts = new ChildProcess(Prerequisite.Program("mosquitto_passwd"), "-b", "-c", _folder.PathOf("accounts"), "north", Password);
+        using var accounts = new ChildProcess(
+            Prerequisite.Program("mosquitto_passwd"), "-b", "-c", _folder.PathOf("accounts"), "north", Password);
         await accounts.WaitForExitAsync();
         using X509Certificate2 authority = Authority();
         using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
@@ -154,7 +158,8 @@ public sealed class LinuxStationTests : ISystemdNotifier, IDisposable
         var names = new SubjectAlternativeNameBuilder();
         names.AddIpAddress(IPAddress.Loopback);
         request.CertificateExtensions.Add(names.Build());
-        using X509Certificate2 certificate = request.Create(authority, DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddDays(1), [1]);
+        using X509Certificate2 certificate =
+            request.Create(authority, DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddDays(1), [1]);
         _folder.Write("ca.pem", authority.ExportCertificatePem());
         return await Mosquitto.StartAsync($"""
             certfile {_folder.Write("broker.pem", certificate.ExportCertificatePem())}

@@ -36,14 +36,16 @@ public sealed class PymodbusTests : IDisposable
     [SkippableTheory]
     [InlineData("abb_drives", AbbMap, "8 2 12500", "8 1 1150")]
     [InlineData("danfoss_fc", "50000 50010 50200 50210 0x047C 0x0800", "8 50010 10240", "8 50000 1084")]
-    public async Task Two_drives_run_at_their_own_speeds_and_stop_while_a_third_is_missing(string profile, string map, string reference, string stop)
+    public async Task Two_drives_run_at_their_own_speeds_and_stop_while_a_third_is_missing(
+        string profile, string map, string reference, string stop)
     {
         await PlugInAsync(map);
         Configure(profile, pumps: 3);
         _drives.Command(0, true, 75);
         _drives.Command(1, true, 62.5);
         await ExchangeUntilAsync(() => _drives.ReadSpeedPct(0) == 75 && _drives.ReadSpeedPct(1) == 62.5, "both speeds");
-        await ExchangeUntilAsync(() => _drives.ReadStatus(1) == DriveStatus.Running && _drives.ReadStatus(2) == DriveStatus.Unreachable, "statuses");
+        await ExchangeUntilAsync(
+            () => _drives.ReadStatus(1) == DriveStatus.Running && _drives.ReadStatus(2) == DriveStatus.Unreachable, "statuses");
         Assert.Contains(reference, _server.OutputLines);
 
         _drives.Command(1, false, 0);
@@ -85,7 +87,8 @@ public sealed class PymodbusTests : IDisposable
     // A pseudo-terminal has no parity.
     private void Configure(string profile, int pumps, string timeoutS = "0.3", string retries = "2") =>
         _drives.Configure(new SettingsChange(Settings.Defaults())
-            .Set("drive.kind", "modbus").Set("modbus.profile", profile).Set("modbus.first_address", "7").Set("modbus.parity", "none")
+            .Set("drive.kind", "modbus").Set("modbus.profile", profile).Set("modbus.first_address", "7")
+            .Set("modbus.parity", "none")
             .Set("pump.count", $"{pumps}").Set("modbus.timeout_s", timeoutS).Set("modbus.retries", retries).Finish());
 
     private async Task PlugInAsync(string map)
@@ -96,7 +99,8 @@ public sealed class PymodbusTests : IDisposable
         Array.ForEach(ends, File.Delete);
         _cable = new ChildProcess(socat, [.. ends.Select(end => $"pty,raw,echo=0,link={end}")]);
         await Wait.UntilAsync(() => ends.All(File.Exists), "the pseudo-terminals");
-        _server = new ChildProcess(Python, [Repository.PathOf("tests/EdgePump.Board.Tests/pymodbus_drives.py"), ends[1], .. map.Split(' ')]);
+        _server = new ChildProcess(
+            Python, [Repository.PathOf("tests/EdgePump.Board.Tests/pymodbus_drives.py"), ends[1], .. map.Split(' ')]);
         await Wait.UntilAsync(() => _server.HasExited || _server.OutputLines.Contains("ready"), "pymodbus to start");
         Assert.False(_server.HasExited, string.Join('\n', _server.ErrorLines));
     }

@@ -13,5 +13,6 @@ public static class DeviceCases
 
     /// <summary>The launcher exits with 0 whatever happens, and says nothing of tests that a crash kept from running.</summary>
     public static List<string> NotPassedIn(string[] launcherOutput) =>
-        [.. ByName.Keys.Where(name => !launcherOutput.Any(line => line.StartsWith($"Test passed,{name}.", StringComparison.Ordinal)))];
+        [.. ByName.Keys.Where(
+            name => !launcherOutput.Any(line => line.StartsWith($"Test passed,{name}.", StringComparison.Ordinal)))];
 }

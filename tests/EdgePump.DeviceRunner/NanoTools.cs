@@ -18,8 +18,11 @@ internal sealed class NanoTools(string nanoClr, string metadataProcessor) : IDis
         string image = Path.Combine(_converted.FullName, assembly + ".pe");
         IEnumerable<string> hints = Directory.GetFiles(Built, "*.dll").Concat(Directory.GetFiles(Packaged, "*.dll"))
             .SelectMany(path => new[] { "-loadHints", Path.GetFileNameWithoutExtension(path), path });
-        string[] output = Run(metadataProcessor, [.. hints, "-parse", Path.Combine(Built, assembly + ".dll"), "-compile", image, "false"]);
-        return File.Exists(image) ? image : throw new InvalidOperationException($"{assembly} was not converted:\n{string.Join('\n', output)}");
+        string[] output =
+            Run(metadataProcessor, [.. hints, "-parse", Path.Combine(Built, assembly + ".dll"), "-compile", image, "false"]);
+        return File.Exists(image)
+            ? image
+            : throw new InvalidOperationException($"{assembly} was not converted:\n{string.Join('\n', output)}");
     }
 
     public string[] Execute(IEnumerable<string> images) => Run(nanoClr, [PackagedImage("mscorlib"), .. images]);
@@ -28,7 +31,9 @@ internal sealed class NanoTools(string nanoClr, string metadataProcessor) : IDis
 
     private static string[] Run(string program, string[] arguments)
     {
-        ProcessStartInfo start = program.EndsWith(".dll", StringComparison.Ordinal) ? new("dotnet", [program, .. arguments]) : new(program, arguments);
+        ProcessStartInfo start = program.EndsWith(".dll", StringComparison.Ordinal)
+            ? new("dotnet", [program, .. arguments])
+            : new(program, arguments);
         start.RedirectStandardOutput = true;
         using Process process = Process.Start(start)!;
         Task<string> output = process.StandardOutput.ReadToEndAsync();

@@ -4,7 +4,11 @@ using EdgePump.DeviceRunner;
 using EdgePump.DeviceTests;
 
 Option<string> nanoClr = new("--nanoclr") { Description = "nanoCLR's POSIX host program.", Required = true };
-Option<string> processor = new("--metadata-processor") { Description = "The metadata processor's console program.", Required = true };
+Option<string> processor = new("--metadata-processor")
+{
+    Description = "The metadata processor's console program.",
+    Required = true,
+};
 Option<bool> figures = new("--figures") { Description = "Also measure heap and time, over a million scans." };
 RootCommand command = new("Runs the device tests on nanoCLR.") { nanoClr, processor, figures };
 command.SetAction(given =>
@@ -12,7 +16,8 @@ command.SetAction(given =>
     try
     {
         using var tools = new NanoTools(given.GetRequiredValue(nanoClr), given.GetRequiredValue(processor));
-        string[] images = [.. ConvertStation(tools), NanoTools.PackagedImage("nanoFramework.TestFramework"), tools.Convert("NFUnitTest")];
+        string[] images =
+            [.. ConvertStation(tools), NanoTools.PackagedImage("nanoFramework.TestFramework"), tools.Convert("NFUnitTest")];
         return RunTests(tools, images) && (!given.GetValue(figures) || Measure(tools, images)) ? 0 : 1;
     }
     catch (Exception failure) when (failure is InvalidOperationException or Win32Exception)
@@ -42,7 +47,7 @@ static bool RunTests(NanoTools tools, string[] images)
         return false;
     }
 
-    string onDevice = output.Single(line => line.StartsWith(ClosedLoopTests.HashLine, StringComparison.Ordinal))[ClosedLoopTests.HashLine.Length..];
+    string onDevice = output.Single(line => line.StartsWith(ClosedLoopTests.HashLine, StringComparison.Ordinal)).Split(',')[1];
     string onDesktop = ClosedLoopTests.Run();
     Print("Device tests passed", DeviceCases.ByName.Count);
     Print("Output hash on nanoCLR", onDevice);
@@ -52,7 +57,8 @@ static bool RunTests(NanoTools tools, string[] images)
 
 static bool Measure(NanoTools tools, string[] images)
 {
-    string[] output = tools.Execute([NanoTools.PackagedImage("nanoFramework.Runtime.Native"), .. images, tools.Convert("EdgePump.DeviceFigures")]);
+    string[] output = tools.Execute(
+        [NanoTools.PackagedImage("nanoFramework.Runtime.Native"), .. images, tools.Convert("EdgePump.DeviceFigures")]);
     string[][] rows = [.. output.Select(line => line.Split(';')).Where(row => row is ["Figure", _, _])];
     Array.ForEach(rows, row => Print(row[1], row[2]));
     return rows.Any(row => row[1].StartsWith("Heap growth", StringComparison.Ordinal))

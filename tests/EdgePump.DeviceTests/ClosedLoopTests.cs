@@ -37,7 +37,9 @@ namespace EdgePump.DeviceTests
         {
             loop.RunUntil(timeS);
             double endM = loop.Plant.EndM;
-            Assert.IsTrue(!double.IsNaN(endM) && endM > 30 - withinM && endM < 30 + withinM, "End pressure at " + timeS + " s is " + NumberText.Format(endM));
+            Assert.IsTrue(
+                !double.IsNaN(endM) && endM > 30 - withinM && endM < 30 + withinM,
+                "End pressure at " + timeS + " s is " + NumberText.Format(endM));
             Assert.AreEqual(pumps, loop.Plant.RunningPumps, "Pumps at " + timeS + " s");
         }
     }

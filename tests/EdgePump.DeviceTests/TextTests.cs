@@ -35,7 +35,8 @@ namespace EdgePump.DeviceTests
         public static void Json_carries_times_escapes_and_other_alphabets()
         {
             const string By = "Süd \"夜勤\"\n\\";
-            byte[] json = new JsonWriter(8).BeginObject().Key("t_us").WholeNumber(1_798_156_800_061_200).Key("by").Text(By).EndObject().ToBytes();
+            byte[] json = new JsonWriter(8).BeginObject().Key("t_us").WholeNumber(1_798_156_800_061_200).Key("by")
+                .Text(By).EndObject().ToBytes();
             JsonValue read = new JsonReader(json).ReadObject()!;
 
             Assert.AreEqual(1_798_156_800_061_200, read.CountOf("t_us"));

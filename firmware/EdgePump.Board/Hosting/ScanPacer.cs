@@ -1,6 +1,8 @@
 namespace EdgePump.Board.Hosting
 {
-    /// <summary>Keeps scans on a fixed grid, so that late wake-ups do not add up, and skips the ones that a stall has missed.</summary>
+    /// <summary>
+    /// Keeps scans on a fixed grid, so that late wake-ups do not add up, and skips the ones that a stall has missed.
+    /// </summary>
     internal sealed class ScanPacer
     {
         private long _dueUs;

@@ -9,7 +9,9 @@ using EdgePump.Station.Provisioning;
 
 namespace EdgePump.Board.Hosting
 {
-    /// <summary>Runs a station on any board, with a thread each for the scan, the messages and flash, the broker and Modbus.</summary>
+    /// <summary>
+    /// Runs a station on any board, with a thread each for the scan, the messages and flash, the broker and Modbus.
+    /// </summary>
     public sealed class StationHost
     {
         private const string Unprovisioned = "unprovisioned";
@@ -38,7 +40,10 @@ namespace EdgePump.Board.Hosting
             _inputs = new LoopInputs(board.Converters, board.NowUs, board.Log);
 
             ProvisionTrial? trial = ProvisionTrial.Open(ReadProvisionFile(board), board.Flash, board.Log);
-            _link = trial == null ? null : new BrokerLink(board.Mqtt, trial, board.NowUs, board.Log, board.Entropy()) { Network = board.Network };
+            _link = trial == null ? null : new BrokerLink(board.Mqtt, trial, board.NowUs, board.Log, board.Entropy())
+            {
+                Network = board.Network,
+            };
             var hardware = new StationHardware(_inputs, _panel, board.Flash, _link == null ? new NoLink() : _link)
             {
                 Drives = _outputs,
@@ -110,7 +115,9 @@ namespace EdgePump.Board.Hosting
 
         private StationIdentity Identity(Provision? provision)
         {
-            _board.Log(provision == null ? "Not provisioned: running without a network." : "Station " + provision.Station + " of " + provision.Site + ".");
+            _board.Log(provision == null
+                ? "Not provisioned: running without a network."
+                : "Station " + provision.Station + " of " + provision.Site + ".");
             return new StationIdentity(provision?.Site ?? Unprovisioned, provision?.Station ?? Unprovisioned, _board.Entropy())
             {
                 ResetCause = _board.ResetCause,
@@ -118,7 +125,8 @@ namespace EdgePump.Board.Hosting
             };
         }
 
-        private void Receive(string topic, byte[] payload, bool retained) => Station.Receive(topic, payload, retained, _board.NowUs());
+        private void Receive(string topic, byte[] payload, bool retained) =>
+            Station.Receive(topic, payload, retained, _board.NowUs());
 
         private Thread Start(ThreadStart duty)
         {

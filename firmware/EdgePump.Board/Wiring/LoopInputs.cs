@@ -49,7 +49,8 @@ namespace EdgePump.Board.Wiring
             foreach (Channel channel in _channels)
             {
                 long startUs = _clock();
-                channel.IsFresh = startUs < channel.WantedUntilUs && startUs >= channel.Source.RestUntilUs && Convert(channel, startUs);
+                channel.IsFresh =
+                    startUs < channel.WantedUntilUs && startUs >= channel.Source.RestUntilUs && Convert(channel, startUs);
             }
         }
 

@@ -35,7 +35,9 @@ namespace EdgePump.Board.Wiring
 
         public void Configure(Settings settings)
         {
-            int pumps = (DriveKind)settings.Whole(ParameterId.DriveKind) == DriveKind.Analog ? settings.Whole(ParameterId.PumpCount) : 0;
+            int pumps = (DriveKind)settings.Whole(ParameterId.DriveKind) == DriveKind.Analog
+                ? settings.Whole(ParameterId.PumpCount)
+                : 0;
             _usedCount = pumps < Count ? pumps : Count;
 
             // In these modes a pump may be on a plain starter.

@@ -1,6 +1,8 @@
 namespace EdgePump.Station.Link
 {
-    /// <summary>Doubles the wait from 1 s to 60 s, and shortens each by up to half so that a site's stations do not call at once.</summary>
+    /// <summary>
+    /// Doubles the wait from 1 s to 60 s, and shortens each by up to half so that a site's stations do not call at once.
+    /// </summary>
     internal sealed class Backoff
     {
         private const long FirstUs = 1_000_000;

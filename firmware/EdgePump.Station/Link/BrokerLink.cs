@@ -81,7 +81,9 @@ namespace EdgePump.Station.Link
             }
         }
 
-        /// <summary>Rests between calls of <see cref="Work"/>. A new message ends the rest, since a time request must not wait.</summary>
+        /// <summary>
+        /// Rests between calls of <see cref="Work"/>. A new message ends the rest, since a time request must not wait.
+        /// </summary>
         public void WaitForWork() => _hasWork.WaitOne(100, false);
 
         private bool Queue(LinkRequest request)

@@ -131,7 +131,9 @@ namespace EdgePump.Station.Modbus
             if (_step == Step.Status)
             {
                 bool isRunning = map.RunningMask == 0 ? MayBeRunning : (word & map.RunningMask) == map.RunningMask;
-                _reported = (word & map.FaultMask) != 0 ? DriveStatus.Faulted : isRunning ? DriveStatus.Running : DriveStatus.Stopped;
+                _reported = (word & map.FaultMask) != 0 ? DriveStatus.Faulted
+                    : isRunning ? DriveStatus.Running
+                    : DriveStatus.Stopped;
             }
             else if (_step == Step.Reference)
             {
@@ -147,7 +149,9 @@ namespace EdgePump.Station.Modbus
             else
             {
                 int counts = map.FullScale <= short.MaxValue ? (short)word : word;
-                ActualSpeed = counts <= 0 ? 0 : counts > 2 * map.FullScale ? NoSpeed : (int)((long)counts * FullSpeed / map.FullScale);
+                ActualSpeed = counts <= 0 ? 0
+                    : counts > 2 * map.FullScale ? NoSpeed
+                    : (int)((long)counts * FullSpeed / map.FullScale);
             }
         }
     }

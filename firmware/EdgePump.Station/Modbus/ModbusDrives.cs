@@ -47,7 +47,8 @@ namespace EdgePump.Station.Modbus
         public bool IsBusy => _current != null;
 
         /// <summary>True until every drive that answers has acknowledged the stop that it was commanded.</summary>
-        public bool IsStopOwed => _drives[0].IsStopUrgent || _drives[1].IsStopUrgent || _drives[2].IsStopUrgent || _drives[3].IsStopUrgent;
+        public bool IsStopOwed =>
+            _drives[0].IsStopUrgent || _drives[1].IsStopUrgent || _drives[2].IsStopUrgent || _drives[3].IsStopUrgent;
 
         /// <summary>Why the port last failed, or null while it works.</summary>
         public string? PortFault { get; private set; }

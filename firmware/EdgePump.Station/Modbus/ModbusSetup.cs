@@ -25,7 +25,8 @@ namespace EdgePump.Station.Modbus
             Map = RegisterMap.From(settings);
         }
 
-        public bool HasSameLineAs(ModbusSetup other) => Baud == other.Baud && Parity == other.Parity && TimeoutUs == other.TimeoutUs;
+        public bool HasSameLineAs(ModbusSetup other) =>
+            Baud == other.Baud && Parity == other.Parity && TimeoutUs == other.TimeoutUs;
 
         /// <summary>Whether a pump's drive is still spoken to, as the same unit, under the next setup.</summary>
         public bool Keeps(int pump, ModbusSetup next) => pump < next.DriveCount && FirstUnit == next.FirstUnit;

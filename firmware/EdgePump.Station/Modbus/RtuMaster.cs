@@ -103,7 +103,9 @@ namespace EdgePump.Station.Modbus
 
         private RtuOutcome Receive(long nowUs)
         {
-            int count = _receivedCount < _received.Length ? _line.Read(_received, _receivedCount, _received.Length - _receivedCount) : 0;
+            int count = _receivedCount < _received.Length
+                ? _line.Read(_received, _receivedCount, _received.Length - _receivedCount)
+                : 0;
             if (count == 0)
             {
                 return RtuOutcome.Pending;
@@ -149,7 +151,8 @@ namespace EdgePump.Station.Modbus
             return RtuOutcome.Done;
         }
 
-        private bool IsWhole(int start, int length) => start + length <= _receivedCount && RtuFrame.Crc(_received, start, length) == 0;
+        private bool IsWhole(int start, int length) =>
+            start + length <= _receivedCount && RtuFrame.Crc(_received, start, length) == 0;
 
         private bool RepeatsRequest(int start) =>
             RtuFrame.Word(_received, start + 2) == RtuFrame.Word(_request, 2)

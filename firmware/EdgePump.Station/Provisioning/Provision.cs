@@ -21,7 +21,9 @@ namespace EdgePump.Station.Provisioning
 
         public string Password { get; set; } = "";
 
-        /// <summary>The authority that signed the broker's certificate, as PEM. With one the connection is TLS; without, plain.</summary>
+        /// <summary>
+        /// The authority that signed the broker's certificate, as PEM. With one the connection is TLS; without, plain.
+        /// </summary>
         public string CaPem { get; set; } = "";
 
         public string WifiSsid { get; set; } = "";

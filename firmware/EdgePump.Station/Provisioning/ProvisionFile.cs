@@ -8,7 +8,8 @@ namespace EdgePump.Station.Provisioning
         public const int Version = 1;
         public const int MaxBytes = 8192;
 
-        private const string TextKeys = " site station broker_host username password ca_pem wifi_ssid wifi_password address netmask gateway dns ";
+        private const string TextKeys =
+            " site station broker_host username password ca_pem wifi_ssid wifi_password address netmask gateway dns ";
 
         /// <summary>Why <see cref="Read"/> returned null.</summary>
         public string? Error { get; private set; }
@@ -19,7 +20,8 @@ namespace EdgePump.Station.Provisioning
             json.Key("version").WholeNumber(Version).Key("site").Text(provision.Site).Key("station").Text(provision.Station);
             json.Key("allow_remote_protection").Flag(provision.AllowsRemoteProtection);
             json.Key("broker_host").Text(provision.BrokerHost).Key("broker_port").WholeNumber(provision.BrokerPort);
-            json.Key("username").Text(provision.Username).Key("password").Text(provision.Password).Key("ca_pem").Text(provision.CaPem);
+            json.Key("username").Text(provision.Username).Key("password").Text(provision.Password).Key("ca_pem")
+                .Text(provision.CaPem);
             json.Key("wifi_ssid").Text(provision.WifiSsid).Key("wifi_password").Text(provision.WifiPassword);
             json.Key("address").Text(provision.Address).Key("netmask").Text(provision.Netmask);
             json.Key("gateway").Text(provision.Gateway).Key("dns").Text(provision.Dns);

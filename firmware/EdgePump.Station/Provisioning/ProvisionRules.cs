@@ -2,7 +2,9 @@ using EdgePump.Protocol;
 
 namespace EdgePump.Station.Provisioning
 {
-    /// <summary>What a board accepts. The provisioning command applies the same rules by reading back what it is about to write.</summary>
+    /// <summary>
+    /// What a board accepts. The provisioning command applies the same rules by reading back what it is about to write.
+    /// </summary>
     internal static class ProvisionRules
     {
         private const int MaxTextLength = 253;
@@ -46,7 +48,8 @@ namespace EdgePump.Station.Provisioning
             return address <= 0 ? "address must be an IPv4 address"
                 : netmask <= 0 || (hostBits & (hostBits + 1)) != 0 ? "netmask must be an IPv4 netmask"
                 : (address & hostBits) == 0 || (address & hostBits) == hostBits ? "address must be a host of its network"
-                : gateway < 0 || gateway == address || (gateway & netmask) != (address & netmask) ? "gateway must be another host of that network"
+                : gateway < 0 || gateway == address || (gateway & netmask) != (address & netmask)
+                    ? "gateway must be another host of that network"
                 : provision.Dns.Length > 0 && ParseIpv4(provision.Dns) <= 0 ? "dns must be an IPv4 address"
                 : null;
         }

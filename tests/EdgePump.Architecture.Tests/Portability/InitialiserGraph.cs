@@ -9,7 +9,8 @@ namespace EdgePump.Architecture.Tests.Portability;
 /// </summary>
 internal sealed class InitialiserGraph(List<TypeDefinition> types)
 {
-    private readonly HashSet<string> _initialised = [.. types.Where(type => Initialiser(type) is not null).Select(type => type.FullName)];
+    private readonly HashSet<string> _initialised =
+        [.. types.Where(type => Initialiser(type) is not null).Select(type => type.FullName)];
     private readonly ILookup<string, MethodDefinition> _methodsByName =
         types.SelectMany(type => type.Methods).Where(method => method.HasBody).ToLookup(ShortName);
 
@@ -21,7 +22,8 @@ internal sealed class InitialiserGraph(List<TypeDefinition> types)
         where field.DeclaringType.FullName != type.FullName && _initialised.Contains(field.DeclaringType.FullName)
         select new Finding(Fault.InitialiserOrder, type.Name, $"{field.DeclaringType.Name}.{field.Name}");
 
-    private static MethodDefinition? Initialiser(TypeDefinition type) => type.Methods.FirstOrDefault(method => method.Name == ".cctor");
+    private static MethodDefinition? Initialiser(TypeDefinition type) =>
+        type.Methods.FirstOrDefault(method => method.Name == ".cctor");
 
     // An explicit implementation is named after its interface.
     private static string ShortName(MethodReference method) => method.Name[(method.Name.LastIndexOf('.') + 1)..];

@@ -2,7 +2,8 @@ namespace EdgePump.Architecture.Tests.Portability;
 
 public class PortabilityTests
 {
-    private static readonly List<Finding> SampleFindings = new PortabilityCheck([SdkProject.AssemblyPath("EdgePump.Unportable")]).Run();
+    private static readonly List<Finding> SampleFindings =
+        new PortabilityCheck([SdkProject.AssemblyPath("EdgePump.Unportable")]).Run();
 
     [Fact]
     public void The_portable_assemblies_hold_nothing_that_nanoCLR_cannot_run()
@@ -16,7 +17,8 @@ public class PortabilityTests
     [Fact]
     public void The_board_applications_differ_only_in_using_nanoFramework_packages() =>
         Assert.DoesNotContain(
-            Check(SdkProject.Product.Where(project => project.IsCompiledForBoards)), finding => finding.Fault != Fault.ForeignReference);
+            Check(SdkProject.Product.Where(project => project.IsCompiledForBoards)),
+            finding => finding.Fault != Fault.ForeignReference);
 
     [Theory]
     [InlineData("GenericType`1", nameof(Fault.Generic))]
@@ -49,7 +51,8 @@ public class PortabilityTests
 
     [Fact]
     public void An_init_setter_and_SpanByte_are_caught_as_missing_on_the_desktop() =>
-        Assert.Equal(["System.Runtime.CompilerServices.IsExternalInit", "System.SpanByte"], MissingOnDesktop("EdgePump.Unportable").Order());
+        Assert.Equal(
+            ["System.Runtime.CompilerServices.IsExternalInit", "System.SpanByte"], MissingOnDesktop("EdgePump.Unportable").Order());
 
     [Fact]
     public void An_assembly_built_for_the_desktop_is_caught() =>

@@ -6,7 +6,9 @@ using EdgePump.Linux;
 
 namespace EdgePump.Board.Tests.Simulated;
 
-/// <summary>A cabinet in Auto, with water and healthy drives, behind the GPIO driver and I2C devices that a Linux board uses.</summary>
+/// <summary>
+/// A cabinet in Auto, with water and healthy drives, behind the GPIO driver and I2C devices that a Linux board uses.
+/// </summary>
 internal sealed class Cabinet : GpioDriver
 {
     private readonly ConcurrentDictionary<int, PinMode> _modes = new();
@@ -16,7 +18,16 @@ internal sealed class Cabinet : GpioDriver
     {
         Speeds = [new(nowUs), new(nowUs), new(nowUs), new(nowUs)];
         Valve = new(nowUs);
-        Chips = new() { [0x48] = Adc, [0x60] = Speeds[0], [0x61] = Speeds[1], [0x62] = Speeds[2], [0x63] = Speeds[3], [0x64] = Valve, [0x68] = Clock };
+        Chips = new()
+        {
+            [0x48] = Adc,
+            [0x60] = Speeds[0],
+            [0x61] = Speeds[1],
+            [0x62] = Speeds[2],
+            [0x63] = Speeds[3],
+            [0x64] = Valve,
+            [0x68] = Clock,
+        };
         Bus = new LinuxI2cBus(address => new Device(this, address));
         Gpio = new GpioController(this);
         Array.ForEach([Map.Auto, Map.Water, .. Map.Healthy], pin => SetContact(pin, closed: true));
@@ -75,10 +86,12 @@ internal sealed class Cabinet : GpioDriver
         }
     }
 
-    protected override WaitForEventResult WaitForEvent(int pinNumber, PinEventTypes eventTypes, CancellationToken cancellationToken) =>
+    protected override WaitForEventResult WaitForEvent(
+        int pinNumber, PinEventTypes eventTypes, CancellationToken cancellationToken) =>
         throw new NotSupportedException();
 
-    protected override void AddCallbackForPinValueChangedEvent(int pinNumber, PinEventTypes eventTypes, PinChangeEventHandler callback) =>
+    protected override void AddCallbackForPinValueChangedEvent(
+        int pinNumber, PinEventTypes eventTypes, PinChangeEventHandler callback) =>
         throw new NotSupportedException();
 
     protected override void RemoveCallbackForPinValueChangedEvent(int pinNumber, PinChangeEventHandler callback) =>

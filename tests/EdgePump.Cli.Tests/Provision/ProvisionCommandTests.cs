@@ -17,7 +17,9 @@ public sealed class ProvisionCommandTests : IDisposable
         using X509Certificate2 authority = Authority(days: 30);
         using X509Certificate2 expired = Authority(days: -1);
         _folder.Write("ca.pem", authority.ExportCertificatePem());
-        _folder.Write("with-key.pem", $"Notes\r\n{authority.GetECDsaPrivateKey().ExportPkcs8PrivateKeyPem()}\n{authority.ExportCertificatePem()}");
+        _folder.Write(
+            "with-key.pem",
+            $"Notes\r\n{authority.GetECDsaPrivateKey().ExportPkcs8PrivateKeyPem()}\n{authority.ExportCertificatePem()}");
         _folder.Write("expired.pem", expired.ExportCertificatePem());
         _folder.Write("bundle.pem", string.Join('\n', Enumerable.Repeat(authority.ExportCertificatePem(), 40)));
         File.WriteAllBytes(_folder.PathOf("ca.der"), authority.RawData);
@@ -38,14 +40,18 @@ public sealed class ProvisionCommandTests : IDisposable
     {
         CliRun run = (await RunAsync(
             $"--broker mqtts://192.0.2.10 --ca @{authority} --username north --password-file @password.txt --wifi-ssid plant "
-            + "--wifi-password-file @password.txt --address 192.0.2.21/25 --gateway 192.0.2.1 --allow-remote-protection")).Succeeded();
+            + "--wifi-password-file @password.txt --address 192.0.2.21/25 --gateway 192.0.2.1 "
+            + "--allow-remote-protection")).Succeeded();
 
         Provision read = new ProvisionFile().Read(File.ReadAllBytes(Written));
-        Assert.Equal(("north", 8883, Secret, Secret, "255.255.255.128"), (read.Station, read.BrokerPort, read.Password, read.WifiPassword, read.Netmask));
+        Assert.Equal(
+            ("north", 8883, Secret, Secret, "255.255.255.128"),
+            (read.Station, read.BrokerPort, read.Password, read.WifiPassword, read.Netmask));
         Assert.Equal(File.ReadAllText(_folder.PathOf("ca.pem")) + "\n", read.CaPem);
         Assert.True(read.AllowsRemoteProtection);
         Assert.DoesNotContain("pä55", run.Output + run.Error);
-        Assert.True(OperatingSystem.IsWindows() || File.GetUnixFileMode(Written) == (UnixFileMode.UserRead | UnixFileMode.UserWrite));
+        Assert.True(
+            OperatingSystem.IsWindows() || File.GetUnixFileMode(Written) == (UnixFileMode.UserRead | UnixFileMode.UserWrite));
     }
 
     [Fact]
@@ -106,5 +112,6 @@ public sealed class ProvisionCommandTests : IDisposable
 
     /// <summary>A word that starts with @ is a file in the test's folder.</summary>
     private Task<CliRun> RunAsync(string options) => CliRun.RunAsync(
-        [.. $"station provision --site demo --id north --out @out {options}".Split(' ').Select(word => word[0] == '@' ? _folder.PathOf(word[1..]) : word)]);
+        [.. $"station provision --site demo --id north --out @out {options}".Split(' ')
+            .Select(word => word[0] == '@' ? _folder.PathOf(word[1..]) : word)]);
 }

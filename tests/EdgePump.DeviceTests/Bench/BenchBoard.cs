@@ -100,7 +100,9 @@ namespace EdgePump.DeviceTests.Bench
         {
             bool isWrite = frame[1] == 6;
             IsDriveRunning = isWrite && frame[3] == 0 ? frame[5] == 1 : IsDriveRunning;
-            _reply = isWrite ? frame : IsDriveRunning ? new byte[] { 1, 3, 2, 0, 4, 0xB9, 0x87 } : new byte[] { 1, 3, 2, 0, 0, 0xB8, 0x44 };
+            _reply = isWrite ? frame
+                : IsDriveRunning ? new byte[] { 1, 3, 2, 0, 4, 0xB9, 0x87 }
+                : new byte[] { 1, 3, 2, 0, 0, 0xB8, 0x44 };
         }
 
         public void Connect(Provision provision, string willTopic, string willPayload, MessageHandler received) =>

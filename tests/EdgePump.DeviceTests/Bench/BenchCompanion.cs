@@ -62,7 +62,8 @@ namespace EdgePump.DeviceTests.Bench
         }
 
         private static JsonWriter ReplyTo(JsonValue message, string key) =>
-            new JsonWriter(128).BeginObject().Key("boot").WholeNumber(message.CountOf("boot")).Key(key).WholeNumber(message.CountOf(key));
+            new JsonWriter(128).BeginObject().Key("boot").WholeNumber(message.CountOf("boot")).Key(key)
+                .WholeNumber(message.CountOf(key));
 
         private void Answer(PumpStation station, string? topic, byte[] payload, long nowUs)
         {

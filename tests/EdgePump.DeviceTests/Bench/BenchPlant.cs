@@ -4,7 +4,9 @@ using EdgePump.Station.Hardware;
 
 namespace EdgePump.DeviceTests.Bench
 {
-    /// <summary>Three pumps, a main and noisy transmitters, in arithmetic that both runtimes have. The selector is in Auto.</summary>
+    /// <summary>
+    /// Three pumps, a main and noisy transmitters, in arithmetic that both runtimes have. The selector is in Auto.
+    /// </summary>
     public sealed class BenchPlant : IAnalogInputs, IDrives, IPanel
     {
         private const int Pumps = 3;

@@ -78,7 +78,8 @@ namespace EdgePump.DeviceTests.Bench
             Companion.Session = timeS is >= 910 and < 960 ? 0 : _sessions;
             if (timeS is 550 or 1100)
             {
-                Station.Receive(BenchCompanion.Prefix + "config/set/end.kp", Utf8.Encode(timeS == 550 ? "0.6" : "0.75"), false, NowUs);
+                Station.Receive(
+                    BenchCompanion.Prefix + "config/set/end.kp", Utf8.Encode(timeS == 550 ? "0.6" : "0.75"), false, NowUs);
             }
         }
     }

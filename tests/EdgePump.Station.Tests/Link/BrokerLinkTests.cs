@@ -31,7 +31,8 @@ public class BrokerLinkTests
     [Fact]
     public void A_sites_stations_do_not_all_call_back_at_once() =>
         Assert.InRange(
-            Enumerable.Range(1, 10).Select(seed => new LinkRig(seed * 7919L) { BrokerFault = "down" }.Run(200).AttemptsS[7]).Distinct().Count(),
+            Enumerable.Range(1, 10)
+            .Select(seed => new LinkRig(seed * 7919L) { BrokerFault = "down" }.Run(200).AttemptsS[7]).Distinct().Count(),
             9, 10);
 
     [Fact]
@@ -63,7 +64,8 @@ public class BrokerLinkTests
         LinkRig rig = new LinkRig { Acknowledges = false }.Run(1);
         int taken = 0;
         rig.Run(25, () => taken += rig.Link.Publish("event", [], 1, false) ? 1 : 0);
-        Assert.Equal((BrokerLink.UnacknowledgedLimit, BrokerLink.UnacknowledgedLimit + SendQueue.MessageLimit), (rig.Sent.Count, taken));
+        Assert.Equal(
+            (BrokerLink.UnacknowledgedLimit, BrokerLink.UnacknowledgedLimit + SendQueue.MessageLimit), (rig.Sent.Count, taken));
 
         Assert.Equal(2, rig.Run(10).Link.Session);
     }

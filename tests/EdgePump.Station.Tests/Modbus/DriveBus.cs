@@ -3,7 +3,9 @@ using EdgePump.Station.Modbus;
 
 namespace EdgePump.Station.Tests.Modbus;
 
-/// <summary>A drive with the ABB Drives profile's state machine: it starts only on a change from the stop word to the run word.</summary>
+/// <summary>
+/// A drive with the ABB Drives profile's state machine: it starts only on a change from the stop word to the run word.
+/// </summary>
 internal sealed class ProfileDrive
 {
     private bool _isReady;
@@ -82,8 +84,8 @@ internal sealed class DriveBus : ISerialLine
     public static Settings SettingsWith(params string[] settings)
     {
         var change = new SettingsChange(Settings.Defaults());
-        foreach (string[] pair in ((string[])["drive.kind=modbus", "modbus.profile=abb_drives", .. settings]).Select(text => text.Split('='))
-            .GroupBy(pair => pair[0], (_, pairs) => pairs.Last()))
+        string[] all = ["drive.kind=modbus", "modbus.profile=abb_drives", .. settings];
+        foreach (string[] pair in all.Select(text => text.Split('=')).GroupBy(pair => pair[0], (_, pairs) => pairs.Last()))
         {
             change.Set(pair[0], pair[1]);
         }

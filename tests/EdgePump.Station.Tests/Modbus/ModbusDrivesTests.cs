@@ -13,7 +13,8 @@ public class ModbusDrivesTests
 
         Assert.Equal(
             [(1, 15000), (0, 0x047E), (1, 15000), (0, 0x047F)],
-            bus.Requests.Where(sent => sent.Frame[1] == 6).Select(sent => (RtuFrame.Word(sent.Frame, 2), RtuFrame.Word(sent.Frame, 4))).Take(4));
+            bus.Requests.Where(sent => sent.Frame[1] == 6)
+            .Select(sent => (RtuFrame.Word(sent.Frame, 2), RtuFrame.Word(sent.Frame, 4))).Take(4));
         Assert.Equal(DriveStatus.Running, bus.Master.ReadStatus(0));
         Assert.Equal(75, bus.Master.ReadSpeedPct(0));
         Assert.Equal([(19200, ModbusParity.Even)], bus.Openings);

@@ -51,7 +51,9 @@ public class NoisyLineTests
         DriveBus bus = ModbusDrivesTests.Running("modbus.baud=1200");
         const long LastByteUs = 10_000 + (6 * 573);
 
-        Assert.All(bus.Requests.Zip(bus.Requests.Skip(1)), pair => Assert.True(pair.Second.TimeUs - pair.First.TimeUs >= LastByteUs + 32_000));
+        Assert.All(
+            bus.Requests.Zip(bus.Requests.Skip(1)),
+            pair => Assert.True(pair.Second.TimeUs - pair.First.TimeUs >= LastByteUs + 32_000));
     }
 
     [Theory]

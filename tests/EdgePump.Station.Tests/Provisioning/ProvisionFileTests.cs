@@ -14,7 +14,9 @@ public class ProvisionFileTests
     {
         Provision provision = new ProvisionFile().Read([0xEF, 0xBB, 0xBF, .. Version1]);
 
-        Assert.Equal(("north", 8883, "sample \"päss\"", "Pumpwerk Süd"), (provision.Station, provision.BrokerPort, provision.Password, provision.WifiSsid));
+        Assert.Equal(
+            ("north", 8883, "sample \"päss\"", "Pumpwerk Süd"),
+            (provision.Station, provision.BrokerPort, provision.Password, provision.WifiSsid));
         Assert.True(provision.UsesTls && provision.AllowsRemoteProtection);
         Assert.True(JsonNode.DeepEquals(JsonNode.Parse(Version1), JsonNode.Parse(ProvisionFile.Write(provision))));
     }

@@ -80,7 +80,8 @@ public class ProvisionTrialTests
     }
 
     [Fact]
-    public void Worn_flash_does_not_cost_the_connection() => Assert.Equal(1, new LinkRig { IsFlashWorn = true }.Run(5).Link.Session);
+    public void Worn_flash_does_not_cost_the_connection() =>
+        Assert.Equal(1, new LinkRig { IsFlashWorn = true }.Run(5).Link.Session);
 
     [Fact]
     public void A_new_board_has_no_identity()

@@ -17,21 +17,40 @@ internal sealed class ProvisionCommand : ICliCommand
         Required = true,
     };
 
-    private readonly Option<string> _ca = new("--ca") { Description = "Certificate of the authority that signed the broker's, PEM or DER." };
+    private readonly Option<string> _ca = new("--ca")
+    {
+        Description = "Certificate of the authority that signed the broker's, PEM or DER.",
+    };
     private readonly Option<string> _username = new("--username") { Description = "The station's account on the broker." };
-    private readonly Option<string> _passwordFile = new("--password-file") { Description = "File with its password; - reads a line." };
+    private readonly Option<string> _passwordFile = new("--password-file")
+    {
+        Description = "File with its password; - reads a line.",
+    };
     private readonly Option<string> _ssid = new("--wifi-ssid") { Description = "The Wi-Fi network of an ESP32." };
-    private readonly Option<string> _wifiPasswordFile = new("--wifi-password-file") { Description = "File with its password; - reads a line." };
-    private readonly Option<string> _address = new("--address") { Description = "A fixed address such as 192.168.1.20/24, in place of DHCP." };
+    private readonly Option<string> _wifiPasswordFile = new("--wifi-password-file")
+    {
+        Description = "File with its password; - reads a line.",
+    };
+    private readonly Option<string> _address = new("--address")
+    {
+        Description = "A fixed address such as 192.168.1.20/24, in place of DHCP.",
+    };
     private readonly Option<string> _gateway = new("--gateway") { Description = "The router, for a fixed address." };
-    private readonly Option<string> _dns = new("--dns") { Description = "The name server, for a fixed address; the router if left out." };
+    private readonly Option<string> _dns = new("--dns")
+    {
+        Description = "The name server, for a fixed address; the router if left out.",
+    };
     private readonly Option<bool> _grant = new("--allow-remote-protection")
     {
         Description = "Let limits, trips and calibration be changed without the commissioning key.",
     };
 
     private readonly Option<bool> _check = new("--check") { Description = "Log in to the broker from here first." };
-    private readonly Option<string> _out = new("--out") { Description = "Folder for provision.json and deploy.json.", Required = true };
+    private readonly Option<string> _out = new("--out")
+    {
+        Description = "Folder for provision.json and deploy.json.",
+        Required = true,
+    };
 
     public CommandGroup? Group => CommandGroup.Station;
 
@@ -39,7 +58,8 @@ internal sealed class ProvisionCommand : ICliCommand
     {
         Command command = new("provision", "Make the file that gives a board its identity, network and broker.")
         {
-            _site, _id, _broker, _ca, _username, _passwordFile, _ssid, _wifiPasswordFile, _address, _gateway, _dns, _grant, _check, _out,
+            _site, _id, _broker, _ca, _username, _passwordFile, _ssid, _wifiPasswordFile, _address, _gateway, _dns,
+            _grant, _check, _out,
         };
         command.SetAction((given, _) => RunAsync(given, terminal));
         return command;
@@ -54,7 +74,8 @@ internal sealed class ProvisionCommand : ICliCommand
 
         if (provision.Password != provision.Password.Trim() || provision.WifiPassword != provision.WifiPassword.Trim())
         {
-            terminal.Warn("a password begins or ends with a space, which is kept. If it is not part of it, take it out of the file.");
+            terminal.Warn(
+                "a password begins or ends with a space, which is kept. If it is not part of it, take it out of the file.");
         }
 
         if (!IPAddress.TryParse(provision.BrokerHost, out IPAddress? host))
@@ -72,7 +93,8 @@ internal sealed class ProvisionCommand : ICliCommand
     {
         Provision provision = Read(given, terminal);
         var files = new ProvisionFolder(
-            given.GetRequiredValue(_out), provision, [given.GetValue(_ca), given.GetValue(_passwordFile), given.GetValue(_wifiPasswordFile)]);
+            given.GetRequiredValue(_out), provision,
+            [given.GetValue(_ca), given.GetValue(_passwordFile), given.GetValue(_wifiPasswordFile)]);
         Warn(provision, terminal);
         if (given.GetValue(_check))
         {
@@ -82,7 +104,8 @@ internal sealed class ProvisionCommand : ICliCommand
         files.Write();
         if (given.GetValue(CommonOptions.Json))
         {
-            terminal.Json(new { provision.Site, provision.Station, ProvisionFile = files.ProvisionPath, DeployFile = files.DeployPath });
+            terminal.Json(
+                new { provision.Site, provision.Station, ProvisionFile = files.ProvisionPath, DeployFile = files.DeployPath });
             return;
         }
 
@@ -98,12 +121,13 @@ internal sealed class ProvisionCommand : ICliCommand
         try
         {
             await File.WriteAllTextAsync(authority, provision.CaPem);
-            await using MqttBus bus = await MqttBus.ConnectAsync(new BrokerAddress(provision.BrokerHost, provision.BrokerPort, provision.UsesTls)
+            var address = new BrokerAddress(provision.BrokerHost, provision.BrokerPort, provision.UsesTls)
             {
                 User = provision.Username.Length > 0 ? provision.Username : null,
                 Password = provision.Password,
                 AuthorityFile = authority,
-            });
+            };
+            await using MqttBus bus = await MqttBus.ConnectAsync(address);
         }
         finally
         {
@@ -121,7 +145,9 @@ internal sealed class ProvisionCommand : ICliCommand
         string? authority = given.GetValue(_ca);
         if (broker.UsesTls != authority is not null)
         {
-            throw new InputException(broker.UsesTls ? "mqtts:// needs --ca: a board knows no authorities of its own." : "--ca needs an mqtts:// broker.");
+            throw new InputException(broker.UsesTls
+                ? "mqtts:// needs --ca: a board knows no authorities of its own."
+                : "--ca needs an mqtts:// broker.");
         }
 
         (string address, string netmask) = ProvisionInputs.SplitAddress(given.GetValue(_address));

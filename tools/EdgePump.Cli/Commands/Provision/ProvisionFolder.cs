@@ -4,7 +4,9 @@ using EdgePump.Station.Provisioning;
 
 namespace EdgePump.Cli.Commands.Provisioning;
 
-/// <summary>A board's provisioning file, checked by the board's own reader, and the list that tells nanoff where to put it.</summary>
+/// <summary>
+/// A board's provisioning file, checked by the board's own reader, and the list that tells nanoff where to put it.
+/// </summary>
 internal sealed class ProvisionFolder
 {
     private readonly byte[] _contents;
@@ -45,7 +47,8 @@ internal sealed class ProvisionFolder
 
         provision.Stream.Write(_contents);
         JsonSerializer.Serialize(
-            deploy.Stream, new { Files = new[] { new { DestinationFilePath = @"I:\" + Provision.FileName, SourceFilePath = ProvisionPath } } });
+            deploy.Stream,
+            new { Files = new[] { new { DestinationFilePath = @"I:\" + Provision.FileName, SourceFilePath = ProvisionPath } } });
         provision.Commit();
         deploy.Commit();
     }

@@ -61,7 +61,8 @@ internal static class ProvisionInputs
             return ("", "");
         }
 
-        if (withPrefix.Split('/') is not [string address, string prefix] || !int.TryParse(prefix, out int bits) || bits is < 1 or > 30)
+        if (withPrefix.Split('/') is not [string address, string prefix]
+            || !int.TryParse(prefix, out int bits) || bits is < 1 or > 30)
         {
             throw new InputException("--address needs its prefix length, from 1 to 30, as in 192.168.1.20/24.");
         }

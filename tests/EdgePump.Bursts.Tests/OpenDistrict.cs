@@ -15,7 +15,8 @@ internal static class OpenDistrict
 
     public static List<Arrival> Arrivals(SitePoint source, double startS, double dropM = 5) =>
     [
-        .. Site.Sensors.Select(sensor => new Arrival(sensor.Id, startS + (sensor.Position.DistanceM(source) / 1000), 0.01, DropM: dropM))
+        .. Site.Sensors.Select(sensor => new Arrival(
+            sensor.Id, startS + (sensor.Position.DistanceM(source) / 1000), 0.01, DropM: dropM))
             .OrderBy(arrival => arrival.TimeS),
     ];
 

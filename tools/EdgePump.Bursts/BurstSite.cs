@@ -11,12 +11,15 @@ public sealed record Sensor(string Id, SitePoint Position, string? Node = null);
 /// put down to it, unless the waveforms show more than its largest flow.
 /// </summary>
 public sealed record KnownDraw(
-    string Name, SitePoint Position, string? Node = null, double RadiusM = KnownDraw.DefaultRadiusM, double MaxFlowM3h = double.PositiveInfinity)
+    string Name, SitePoint Position, string? Node = null, double RadiusM = KnownDraw.DefaultRadiusM,
+        double MaxFlowM3h = double.PositiveInfinity)
 {
     public const double DefaultRadiusM = 100;
 }
 
-/// <summary>The speeds a wave may have. Without a network they are straight-line speeds, so the low end must allow for detours.</summary>
+/// <summary>
+/// The speeds a wave may have. Without a network they are straight-line speeds, so the low end must allow for detours.
+/// </summary>
 public sealed record WaveSpeedRange(double MinMs, double MaxMs)
 {
     public const double SlowestMs = 50;
@@ -82,7 +85,8 @@ public sealed record BurstSite(IReadOnlyList<Sensor> Sensors)
         if (!speedsMs.All(speedMs => speedMs is null or (>= WaveSpeedRange.SlowestMs / 2 and <= WaveSpeedRange.FastestMs * 2))
             || WaveSpeed?.MinMs > WaveSpeed?.MaxMs || PipeWaveSpeedUncertainty is not (null or (> 0 and <= 1)))
         {
-            throw new InputException($"Wave speeds must be from {WaveSpeedRange.SlowestMs} to {WaveSpeedRange.FastestMs} m/s, the lower first.");
+            throw new InputException(
+                $"Wave speeds must be from {WaveSpeedRange.SlowestMs} to {WaveSpeedRange.FastestMs} m/s, the lower first.");
         }
     }
 }

@@ -14,6 +14,8 @@ public sealed class BurstWatch
     public const int MostReportsKept = 20_000;
     public const int MostWaveformsKept = 1000;
 
+    private const int LeastForEarlyAnswer = 4;
+    private const double LullS = 0.7;
     private const double ReportDelayS = 2;
     private const double WaveformDelayS = 25;
 
@@ -68,7 +70,9 @@ public sealed class BurstWatch
         return true;
     }
 
-    /// <summary>Takes a whole waveform. False for a sensor that the site lacks, or samples that are not finite and in order.</summary>
+    /// <summary>
+    /// Takes a whole waveform. False for a sensor that the site lacks, or samples that are not finite and in order.
+    /// </summary>
     public bool Add(Waveform waveform)
     {
         bool isSound = waveform.TimesS.Count >= 2 && waveform.TimesS.Count == waveform.PressuresM.Count
@@ -95,7 +99,9 @@ public sealed class BurstWatch
         }
     }
 
-    /// <summary>Says whether a sensor would report a drop from this time on. Only then does its silence count. Repeats are cheap.</summary>
+    /// <summary>
+    /// Says whether a sensor would report a drop from this time on. Only then does its silence count. Repeats are cheap.
+    /// </summary>
     public void SetListening(string sensor, double timeS, bool isListening)
     {
         if (double.IsFinite(timeS) && Knows(sensor) && _health.SetListening(sensor, timeS, isListening))
@@ -114,7 +120,7 @@ public sealed class BurstWatch
         }
     }
 
-    /// <summary>The events that are new or revised. One is held back until its wave has had time to reach every sensor.</summary>
+    /// <summary>The events that are new or revised. One that under four sensors felt waits until all could have.</summary>
     public IReadOnlyList<PressureEvent> Update(double nowS)
     {
         if (double.IsPositiveInfinity(_changedFromS))
@@ -134,11 +140,12 @@ public sealed class BurstWatch
                 Touch(group[0].TimeS);
             }
 
-            if (ageS >= reachS || group.Count == Site.Sensors.Count)
+            bool isClear = group.Count >= LeastForEarlyAnswer && nowS - group[^1].TimeS >= LullS;
+            if (ageS >= reachS || group.Count == Site.Sensors.Count || isClear)
             {
                 List<Arrival>? next = groups.Skip(index + 1).TakeWhile(later => later[0].TimeS < group[0].TimeS + WaveformDelayS)
                     .FirstOrDefault(later => EdgeGrouping.StandsOut(later, group));
-                Evidence evidence = Gather(group, reachS, waitForWaveforms: ageS < reachS + WaveformDelayS);
+                Evidence evidence = Gather(group, reachS, ageS);
                 Judge(evidence with { UntilS = next?[0].TimeS ?? double.PositiveInfinity });
             }
         }
@@ -153,8 +160,11 @@ public sealed class BurstWatch
         return Events;
     }
 
-    /// <summary>The wave speed that events at known places show, or null if none reached two sensors at different distances.</summary>
-    public WaveSpeedEstimate? EstimateWaveSpeed(IEnumerable<KnownEvent> events) => new WaveSpeedCalibration(_locator).Estimate(events);
+    /// <summary>
+    /// The wave speed that events at known places show, or null if none reached two sensors at different distances.
+    /// </summary>
+    public WaveSpeedEstimate? EstimateWaveSpeed(IEnumerable<KnownEvent> events) =>
+        new WaveSpeedCalibration(_locator).Estimate(events);
 
     /// <summary>The same from the remembered events that spread from a station's own action.</summary>
     public WaveSpeedEstimate? EstimateWaveSpeed() => EstimateWaveSpeed(
@@ -175,24 +185,26 @@ public sealed class BurstWatch
         HashSet<Arrival> settled = _ledger.Reopen(fromS);
         ILookup<bool, Arrival> byFault = _edges.GetViewBetween(new Arrival("", fromS), new Arrival("", double.PositiveInfinity))
             .Where(edge => !settled.Contains(edge)).ToLookup(_health.IsFaulty);
-        return _grouping.Group(byFault[false]).Concat(byFault[true].Select(edge => new List<Arrival> { edge })).OrderBy(group => group[0].TimeS);
+        return _grouping.Group(byFault[false]).Concat(byFault[true].Select(edge => new List<Arrival> { edge }))
+            .OrderBy(group => group[0].TimeS);
     }
 
-    private Evidence Gather(List<Arrival> group, double reachS, bool waitForWaveforms)
+    private Evidence Gather(List<Arrival> group, double reachS, double ageS)
     {
         double firstS = group[0].TimeS;
 
         // A sensor that has just reported another drop is not listening for this one.
         HashSet<string> busy = [.. _edges.GetViewBetween(new Arrival("", firstS - 30), new Arrival("", firstS + reachS))
             .Concat(group).Select(edge => edge.Sensor)];
-        List<string> silent = [.. _health.ListeningThroughout(firstS - ReportDelayS, firstS + reachS).Except(busy).Order(StringComparer.Ordinal)];
+        List<string> silent = [.. _health.ListeningThroughout(firstS - ReportDelayS, firstS + reachS).Except(busy)
+            .Order(StringComparer.Ordinal)];
 
         double OnsetS(string sensor) => group.Find(edge => edge.Sensor == sensor)?.TimeS ?? firstS;
         List<Waveform> waveforms = MatchesWaveforms && _locator.Network is not null
             ? [.. _waveforms.Where(waveform => waveform.Covers(OnsetS(waveform.Sensor))).DistinctBy(waveform => waveform.Sensor)]
             : [];
         bool isComplete = group.TrueForAll(edge => waveforms.Exists(waveform => waveform.Sensor == edge.Sensor));
-        return new Evidence(group, silent, isComplete || !waitForWaveforms ? waveforms : []);
+        return new Evidence(group, ageS >= reachS ? silent : [], isComplete || ageS >= reachS + WaveformDelayS ? waveforms : []);
     }
 
     private void Judge(Evidence evidence)

@@ -15,7 +15,8 @@ public sealed record MapBounds(double MinXM, double MinYM, double MaxXM, double 
     public double DiagonalM => double.Hypot(MaxXM - MinXM, MaxYM - MinYM);
 
     public static MapBounds Around(IReadOnlyCollection<SitePoint> points) =>
-        new(points.Min(point => point.XM), points.Min(point => point.YM), points.Max(point => point.XM), points.Max(point => point.YM));
+        new(points.Min(point => point.XM), points.Min(point => point.YM), points.Max(point => point.XM),
+            points.Max(point => point.YM));
 
     public MapBounds Widened(double marginM) => new(MinXM - marginM, MinYM - marginM, MaxXM + marginM, MaxYM + marginM);
 

@@ -12,7 +12,8 @@ public sealed record Arrival(
 }
 
 /// <summary>One sensor's pressure over some seconds, in rising order of time.</summary>
-public sealed record Waveform(string Sensor, IReadOnlyList<double> TimesS, IReadOnlyList<double> PressuresM, double ClockUncertaintyS = 0)
+public sealed record Waveform(string Sensor, IReadOnlyList<double> TimesS, IReadOnlyList<double> PressuresM,
+    double ClockUncertaintyS = 0)
 {
     /// <summary>The usual step between samples, which gaps do not change.</summary>
     internal double PeriodS
@@ -20,7 +21,8 @@ public sealed record Waveform(string Sensor, IReadOnlyList<double> TimesS, IRead
         get
         {
             int stride = Math.Max(1, TimesS.Count / 200);
-            double[] stepsS = [.. Enumerable.Range(0, (TimesS.Count - 1) / stride).Select(n => TimesS[(n * stride) + 1] - TimesS[n * stride]).Order()];
+            double[] stepsS = [.. Enumerable.Range(0, (TimesS.Count - 1) / stride)
+                .Select(n => TimesS[(n * stride) + 1] - TimesS[n * stride]).Order()];
             return stepsS[stepsS.Length / 2];
         }
     }

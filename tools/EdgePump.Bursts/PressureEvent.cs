@@ -51,7 +51,8 @@ public sealed record RegionFix(SitePoint Best, Geometry Area, IReadOnlyList<(str
 public sealed record PipePlace(string Link, double OffsetM, SitePoint Position);
 
 /// <summary>One pipe of the 90 % set, with the chance that the burst is on it and the stretch of it to search first.</summary>
-public sealed record CandidatePipe(string Link, double Probability, double LengthM, double FromM, double ToM, IReadOnlyList<SitePoint> Path);
+public sealed record CandidatePipe(
+    string Link, double Probability, double LengthM, double FromM, double ToM, IReadOnlyList<SitePoint> Path);
 
 /// <summary>A place along the pipes. The candidates, likeliest first, together hold the burst nine times in ten.</summary>
 public sealed record PipeFix(PipePlace Best, IReadOnlyList<CandidatePipe> Candidates)

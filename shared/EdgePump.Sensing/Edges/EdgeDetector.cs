@@ -27,6 +27,9 @@ namespace EdgePump.Sensing
         private const double RingingMultiple = 1.5;
         private const double RingingMemoryUs = 15e6;
 
+        // After a sudden rise, as when a valve shuts, the pressure swings back at once by up to twice as much.
+        private const double ReboundMultiple = 1.5;
+
         private readonly SampleHistory _history = new SampleHistory();
         private readonly OnsetFit _fit = new OnsetFit();
         private double _minDropM = DefaultMinDropM;
@@ -61,7 +64,9 @@ namespace EdgePump.Sensing
         /// <summary>The running standard deviation of the channel's noise.</summary>
         public double NoiseM => _meanChangeM * NoisePerMeanChange;
 
-        /// <summary>Sets the least drop, the time it must happen within, and the rest after each edge. Takes effect at once.</summary>
+        /// <summary>
+        /// Sets the least drop, the time it must happen within, and the rest after each edge. Takes effect at once.
+        /// </summary>
         public void Configure(double minDropM, double windowS, double holdOffS)
         {
             if (double.IsNaN(minDropM + windowS + holdOffS) || minDropM <= 0 || windowS <= 0 || windowS > 60 || holdOffS < 0)
@@ -154,10 +159,14 @@ namespace EdgePump.Sensing
 
             _meanChangeM += ((changeM > largestM && _changeCount > WarmUpSamples ? largestM : changeM) - _meanChangeM) / _changeCount;
 
-            double swingM = dropM < 0 ? -dropM : dropM;
-            if (swingM > _blockSwingM)
+            if (dropM > _blockSwingM)
             {
-                _blockSwingM = swingM;
+                _blockSwingM = dropM;
+            }
+            else if (-dropM > _minDropM && -dropM * ReboundMultiple > _ringingM)
+            {
+                _ringingM = -dropM * ReboundMultiple;
+                UpdateThreshold();
             }
 
             if (_lastUs >= _blockEndUs && _lowCount == 0)
@@ -166,7 +175,7 @@ namespace EdgePump.Sensing
             }
         }
 
-        // A swing raises the threshold only a block later, so that a front does not hide itself.
+        // A fall raises the threshold only a block later, so that a front does not hide itself.
         private void CloseBlock()
         {
             _ringingM *= RingingMemoryUs / (RingingMemoryUs + _windowUs + (_lastUs - _blockEndUs));

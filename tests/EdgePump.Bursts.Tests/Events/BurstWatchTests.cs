@@ -13,12 +13,20 @@ public class BurstWatchTests
     [Fact]
     public void An_event_waits_until_its_wave_could_have_reached_every_sensor_and_is_reported_once()
     {
-        _watch.With(OpenDistrict.Arrivals(Here, 100).Take(4));
+        _watch.With(OpenDistrict.Arrivals(Here, 100).Take(3));
 
         Assert.Empty(_watch.Update(104));
         Assert.Equal((1, 1, Burst), Summary(Assert.Single(_watch.Update(110))));
         Assert.Empty(_watch.Update(111));
         Assert.Empty(_watch.Update(1000));
+    }
+
+    [Fact]
+    public void Four_arrivals_are_answered_within_a_second_although_other_sensors_are_offline()
+    {
+        List<Arrival> arrivals = OpenDistrict.Arrivals(Here, 100)[..4];
+
+        Assert.True(Assert.Single(_watch.With(arrivals).Update(arrivals[^1].TimeS + 0.8)).Region.Contains(Here));
     }
 
     [Fact]
@@ -43,7 +51,8 @@ public class BurstWatchTests
     [InlineData(40)]
     public void Two_bursts_close_in_time_are_two_events(double apartS)
     {
-        IReadOnlyList<PressureEvent> events = _watch.With([.. OpenDistrict.Arrivals(Here, 100), .. OpenDistrict.Arrivals(There, 100 + apartS)]).Finish();
+        IReadOnlyList<PressureEvent> events = _watch.With(
+            [.. OpenDistrict.Arrivals(Here, 100), .. OpenDistrict.Arrivals(There, 100 + apartS)]).Finish();
 
         Assert.Equal([Burst, Burst], events.Select(each => each.Kind));
         Assert.Contains(events, each => each.Region.Contains(Here));
@@ -52,7 +61,8 @@ public class BurstWatchTests
 
     [Fact]
     public void Weaker_drops_soon_after_a_burst_are_its_echo() => Assert.Equal(
-        [Burst, Echo], _watch.With([.. OpenDistrict.Arrivals(Here, 100), .. OpenDistrict.Arrivals(There, 112, dropM: 1)]).Finish().Select(each => each.Kind));
+        [Burst, Echo], _watch.With([.. OpenDistrict.Arrivals(Here, 100), .. OpenDistrict.Arrivals(There, 112, dropM: 1)]).Finish()
+            .Select(each => each.Kind));
 
     [Fact]
     public void A_pump_stop_is_no_burst_even_when_its_report_comes_last()
@@ -82,7 +92,8 @@ public class BurstWatchTests
     {
         var watch = new BurstWatch(OpenDistrict.Site with { KnownDraws = [new KnownDraw("hospital tank", Here)] });
 
-        IReadOnlyList<PressureEvent> events = watch.With([.. OpenDistrict.Arrivals(Here, 100), .. OpenDistrict.Arrivals(There, 500)]).Finish();
+        IReadOnlyList<PressureEvent> events = watch.With([.. OpenDistrict.Arrivals(Here, 100), .. OpenDistrict.Arrivals(There, 500)])
+            .Finish();
 
         Assert.Equal([PressureEventKind.KnownDraw, Burst], events.Select(each => each.Kind));
         Assert.Contains("hospital tank", events[0].Explanation);
@@ -113,5 +124,6 @@ public class BurstWatchTests
         Assert.Single(Assert.Single(_watch.Finish()).Arrivals);
     }
 
-    private static (int Id, int Revision, PressureEventKind Kind) Summary(PressureEvent happening) => (happening.Id, happening.Revision, happening.Kind);
+    private static (int Id, int Revision, PressureEventKind Kind) Summary(PressureEvent happening) =>
+        (happening.Id, happening.Revision, happening.Kind);
 }

@@ -24,8 +24,10 @@ public class HyperbolicLocatorTests
     public void The_region_is_exactly_the_places_whose_path_differences_are_in_range()
     {
         BurstSite site = OpenDistrict.Site with { WaveSpeed = new WaveSpeedRange(700, 1100) };
-        List<Arrival> arrivals = [.. OpenDistrict.Arrivals(new SitePoint(2000, 1500), 0).Take(3).Select(each => each with { OnsetUncertaintyS = 0 })];
-        double Distance(SitePoint point, Arrival arrival) => point.DistanceM(site.Sensors.Single(each => each.Id == arrival.Sensor).Position);
+        List<Arrival> arrivals = [.. OpenDistrict.Arrivals(new SitePoint(2000, 1500), 0).Take(3)
+            .Select(each => each with { OnsetUncertaintyS = 0 })];
+        double Distance(SitePoint point, Arrival arrival) =>
+            point.DistanceM(site.Sensors.Single(each => each.Id == arrival.Sensor).Position);
 
         int inside = site.Bounds.CellCentres(1000).Count(point => arrivals.Skip(1).All(later =>
             (Distance(point, later) - Distance(point, arrivals[0])) / (later.TimeS - arrivals[0].TimeS) is >= 700 and <= 1100));
@@ -62,7 +64,8 @@ public class HyperbolicLocatorTests
         List<Arrival> arrivals = OpenDistrict.Arrivals(new SitePoint(2000, 1500), 0);
 
         double sureKm2 = Locate(OpenDistrict.Site, arrivals).Region.AreaKm2;
-        double unsureKm2 = Locate(OpenDistrict.Site, arrivals.Select(arrival => arrival with { ClockUncertaintyS = 0.1 })).Region.AreaKm2;
+        double unsureKm2 = Locate(OpenDistrict.Site,
+            arrivals.Select(arrival => arrival with { ClockUncertaintyS = 0.1 })).Region.AreaKm2;
 
         Assert.True(unsureKm2 > 4 * sureKm2, $"{sureKm2} and {unsureKm2} km2");
     }
@@ -88,5 +91,6 @@ public class HyperbolicLocatorTests
         Assert.Equal(-179.99, projection.ToDegrees(point).Longitude, 9);
     }
 
-    private static PressureEvent Locate(BurstSite site, IEnumerable<Arrival> arrivals) => Assert.Single(new BurstWatch(site).With(arrivals).Finish());
+    private static PressureEvent Locate(BurstSite site, IEnumerable<Arrival> arrivals) =>
+        Assert.Single(new BurstWatch(site).With(arrivals).Finish());
 }

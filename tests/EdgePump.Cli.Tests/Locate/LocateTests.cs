@@ -17,7 +17,8 @@ public sealed class LocateTests : IDisposable
     [SkippableTheory]
     [InlineData("a", 1.22, """[["A1","A3"]]""")]
     [InlineData("b", 2.51, "[]")]
-    public async Task The_two_real_bursts_give_the_checked_areas_and_a_sampling_period_widens_them(string block, double areaKm2, string dropped)
+    public async Task The_two_real_bursts_give_the_checked_areas_and_a_sampling_period_widens_them(
+        string block, double areaKm2, string dropped)
     {
         string[] args =
         [
@@ -55,14 +56,16 @@ public sealed class LocateTests : IDisposable
         CliRun run = await LocateAsync(
             "id,lat,lon\nA,0,30\nB,0,30.02695\nC,0.02713,30\nD,0.02713,30.02695\n",
             Arrivals.Replace(",1.", ",2024-07-01 03:00:01.").Replace(",2.", ",2024-07-01 03:00:02."),
-            "--json", "--wave-speed", "1000", "--timezone", "Africa/Kampala", "--geojson", _folder.PathOf("o.geojson"), "--map", _folder.PathOf("o.png"));
+            "--json", "--wave-speed", "1000", "--timezone", "Africa/Kampala", "--geojson", _folder.PathOf("o.geojson"), "--map",
+                _folder.PathOf("o.png"));
 
         JsonElement burst = OnlyEvent(run);
         Assert.Equal("2024-07-01T03:00:01.281+03:00", burst.GetProperty("time").GetString());
         Assert.Equal(0.00723, burst.GetProperty("best").GetProperty("lat").GetDouble(), 0.0003);
         Assert.Equal(30.009, burst.GetProperty("region").GetProperty("coordinates")[0][0][0].GetDouble(), 0.002);
         JsonElement features = JsonDocument.Parse(File.ReadAllText(_folder.PathOf("o.geojson"))).RootElement.GetProperty("features");
-        Assert.Equal(["region", "best", "sensor"], features.EnumerateArray().Select(each => each.GetProperty("properties").GetProperty("role").GetString()).Distinct());
+        Assert.Equal(["region", "best", "sensor"],
+            features.EnumerateArray().Select(each => each.GetProperty("properties").GetProperty("role").GetString()).Distinct());
         Assert.Equal("PNG"u8.ToArray(), File.ReadAllBytes(_folder.PathOf("o.png"))[1..4]);
     }
 
@@ -82,12 +85,14 @@ public sealed class LocateTests : IDisposable
         }
 
         CliRun run = await CliRun.RunAsync(
-            "locate", "--json", "--wave-speed", "950:1050", "--sensors", _folder.Write("s.csv", Sensors), "--pressures", _folder.Write("p.csv", log.ToString()));
+            "locate", "--json", "--wave-speed", "950:1050", "--sensors", _folder.Write("s.csv", Sensors), "--pressures",
+                _folder.Write("p.csv", log.ToString()));
 
         JsonElement[] events = [.. run.Succeeded().Json.GetProperty("events").EnumerateArray()];
         Assert.Equal(bursts, events.Length);
         Assert.All(events, burst => Assert.Equal(800, burst.GetProperty("best").GetProperty("y_m").GetDouble(), 30.0));
-        Assert.Equal("sensor_fault", Assert.Single(run.Json.GetProperty("other_events").EnumerateArray()).GetProperty("kind").GetString());
+        Assert.Equal("sensor_fault", Assert.Single(run.Json.GetProperty("other_events").EnumerateArray())
+            .GetProperty("kind").GetString());
     }
 
     [Theory]
@@ -133,5 +138,6 @@ public sealed class LocateTests : IDisposable
     private static JsonElement OnlyEvent(CliRun run) => Assert.Single(run.Succeeded().Json.GetProperty("events").EnumerateArray());
 
     private Task<CliRun> LocateAsync(string sensors, string arrivals, params string[] options) =>
-        CliRun.RunAsync(["locate", "--sensors", _folder.Write("s.csv", sensors), "--arrivals", _folder.Write("a.csv", arrivals), .. options]);
+        CliRun.RunAsync(
+            ["locate", "--sensors", _folder.Write("s.csv", sensors), "--arrivals", _folder.Write("a.csv", arrivals), .. options]);
 }

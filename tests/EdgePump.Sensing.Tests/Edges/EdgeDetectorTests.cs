@@ -38,7 +38,8 @@ public class EdgeDetectorTests(ITestOutputHelper output)
     public void A_weak_slow_front_is_timed_from_its_start_and_stated_as_less_sure()
     {
         var random = new Random(2);
-        List<Edge> edges = [.. Enumerable.Range(0, 100).Select(_ => Detect(t => 40 - Ramp(t, 20, 0.8, 1), 0.05, 25, random).Single())];
+        List<Edge> edges = [.. Enumerable.Range(0, 100)
+            .Select(_ => Detect(t => 40 - Ramp(t, 20, 0.8, 1), 0.05, 25, random).Single())];
 
         Assert.InRange(edges.Average(edge => edge.OnsetS), 19.97, 20.03);
         Assert.InRange(edges.Average(edge => edge.UncertaintyS), 0.02, 0.1);
@@ -56,6 +57,10 @@ public class EdgeDetectorTests(ITestOutputHelper output)
 
     [Fact]
     public void A_rise_is_no_edge() => Assert.Empty(Detect(t => 40 + Ramp(t, 10, 0.2, 5), 0.05, 30, new Random(5)));
+
+    [Fact]
+    public void The_rebound_after_a_valve_slams_shut_is_no_edge() =>
+        Assert.Empty(Detect(t => t < 10 ? 40 : 40 + (4 * Math.Exp((10 - t) / 8) * Math.Sin(3 * (t - 10))), 0.05, 60, new Random(5)));
 
     [Fact]
     public void A_sensor_that_returns_lower_after_a_broken_wire_is_no_edge() =>
@@ -123,7 +128,8 @@ public class EdgeDetectorTests(ITestOutputHelper output)
         Assert.Equal(1, edges);
     }
 
-    private static double Ramp(double t, double onsetS, double lengthS, double dropM) => dropM * Math.Clamp((t - onsetS) / lengthS, 0, 1);
+    private static double Ramp(double t, double onsetS, double lengthS, double dropM) =>
+        dropM * Math.Clamp((t - onsetS) / lengthS, 0, 1);
 
     private static double Noise(Random random, double deviation) =>
         deviation * Math.Sqrt(-2 * Math.Log(1 - random.NextDouble())) * Math.Cos(2 * Math.PI * random.NextDouble());

@@ -73,7 +73,8 @@ public class WaveformRecorderTests
     }
 
     private static IEnumerable<(int OffsetMs, int PressureCm)> Expected(int onsetMs, int periodMs) =>
-        Enumerable.Range(0, (12_000 / periodMs) + 1).Select(index => (index * periodMs) - 4000).Select(ms => (ms, PressureCmAt(onsetMs + ms)));
+        Enumerable.Range(0, (12_000 / periodMs) + 1).Select(index => (index * periodMs) - 4000)
+            .Select(ms => (ms, PressureCmAt(onsetMs + ms)));
 
     private static IEnumerable<(int OffsetMs, int PressureCm)> Samples(WaveformRecorder recorder) =>
         Enumerable.Range(0, recorder.Count).Select(index => (recorder.OffsetMs(index), recorder.PressureCm(index)));

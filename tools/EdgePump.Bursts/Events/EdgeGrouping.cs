@@ -70,7 +70,8 @@ internal sealed class EdgeGrouping(TravelTable travel)
     public List<Arrival> Consensus(IReadOnlyList<Arrival> edges)
     {
         Arrival first = edges[0];
-        Arrival[][] bySensor = [.. edges.Where(edge => edge.Sensor != first.Sensor).GroupBy(edge => edge.Sensor).Select(own => own.ToArray())];
+        Arrival[][] bySensor = [.. edges.Where(edge => edge.Sensor != first.Sensor).GroupBy(edge => edge.Sensor)
+            .Select(own => own.ToArray())];
         (double Score, int Place, double Stretch) best = (-1, 0, 1);
         foreach (double stretch in travel.Stretches())
         {

@@ -61,7 +61,8 @@ internal sealed class EventLedger
     // Waveforms are forgotten before their events are, which must not undo a refined answer.
     private static bool SaysNothingNew(Evidence evidence, Entry old) =>
         evidence.Arrivals.SequenceEqual(old.Evidence.Arrivals) && (old.Cause is not null
-            || (evidence.SilentSensors.SequenceEqual(old.Evidence.SilentSensors) && !evidence.Waveforms.Except(old.Evidence.Waveforms).Any()));
+            || (evidence.SilentSensors.SequenceEqual(old.Evidence.SilentSensors)
+            && !evidence.Waveforms.Except(old.Evidence.Waveforms).Any()));
 
     private sealed record Entry(PressureEvent Event, Evidence Evidence, Cause? Cause);
 }

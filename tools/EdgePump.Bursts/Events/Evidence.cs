@@ -1,7 +1,10 @@
 namespace EdgePump.Bursts.Events;
 
-/// <summary>All that is known of one event: its arrivals in order of time, the sensors that listened in vain, and waveforms.</summary>
-internal sealed record Evidence(IReadOnlyList<Arrival> Arrivals, IReadOnlyList<string> SilentSensors, IReadOnlyList<Waveform> Waveforms)
+/// <summary>
+/// All that is known of one event: its arrivals in order of time, the sensors that listened in vain, and waveforms.
+/// </summary>
+internal sealed record Evidence(IReadOnlyList<Arrival> Arrivals, IReadOnlyList<string> SilentSensors,
+    IReadOnlyList<Waveform> Waveforms)
 {
     public Arrival First => Arrivals[0];
 

@@ -30,7 +30,8 @@ internal sealed class OrdinaryCauses(TravelTable travel, SensorHealth health)
 
         if (actions.LastOrDefault(action => Explains(action, arrivals)) is { } cause)
         {
-            return new Cause(PressureEventKind.StationAction, $"It follows a {cause.Kind.Replace('_', ' ')} at {cause.Sensor}.", cause.Sensor);
+            return new Cause(PressureEventKind.StationAction,
+                $"It follows a {cause.Kind.Replace('_', ' ')} at {cause.Sensor}.", cause.Sensor);
         }
 
         return earlier.LastOrDefault(before => RingsOn(before, arrivals)) is { } source
@@ -67,14 +68,18 @@ internal sealed class OrdinaryCauses(TravelTable travel, SensorHealth health)
     private bool RingsOn(PressureEvent before, IReadOnlyList<Arrival> arrivals)
     {
         double sinceS = arrivals[0].TimeS - before.TimeS;
-        if (sinceS > AftermathS || before.Kind is not (PressureEventKind.Burst or PressureEventKind.KnownDraw or PressureEventKind.StationAction))
+        if (sinceS > AftermathS
+            || before.Kind is not (PressureEventKind.Burst or PressureEventKind.KnownDraw or PressureEventKind.StationAction))
         {
             return false;
         }
 
         // Any three times fit some place, so only four or more can show that they have a source of their own.
-        bool hasOwnSource = new EdgeGrouping(travel).Consensus(arrivals).Count >= Math.Max(Math.Min(4, travel.TravelS.Count), arrivals.Count - 2);
-        double share = Math.Max(EchoShare * Math.Exp(-sinceS / RingingDecayS), hasOwnSource ? 0 : FocusedShare * Math.Exp(-sinceS / FocusedDecayS));
+        bool hasOwnSource = new EdgeGrouping(travel)
+            .Consensus(arrivals).Count >= Math.Max(Math.Min(4, travel.TravelS.Count), arrivals.Count - 2);
+        double share = Math.Max(EchoShare * Math.Exp(-sinceS / RingingDecayS), hasOwnSource
+            ? 0
+            : FocusedShare * Math.Exp(-sinceS / FocusedDecayS));
         return arrivals.Count < 3 || EdgeGrouping.LargestDropM(arrivals) < share * EdgeGrouping.LargestDropM(before.Arrivals);
     }
 }

@@ -9,7 +9,7 @@ namespace EdgePump.Bursts.Events;
 internal sealed class SiteLocator
 {
     private const double LeastMarginM = 500;
-    private const int LeastSensorsWithoutNetwork = 3;
+    private const int LeastSensors = 3;
 
     // On a grid of streets a wave covers as little as 0.7 of its path as the crow flies.
     private const double DetourShare = 0.7;
@@ -35,7 +35,8 @@ internal sealed class SiteLocator
 
         Site = site;
         Dictionary<string, SitePoint> positions = site.Sensors.ToDictionary(sensor => sensor.Id, sensor => sensor.Position);
-        Travel = Network is null ? TravelTable.InStraightLines(positions, site.WaveSpeed!, site.Bounds!, site.DetourM ?? 0) : TravelTable.AlongPipes(Network);
+        Travel = Network is null ? TravelTable.InStraightLines(positions, site.WaveSpeed!, site.Bounds!, site.DetourM ?? 0)
+            : TravelTable.AlongPipes(Network);
         bool hasPlane = Network?.Map.IsInMetres != false && positions.Values.All(position => position.IsKnown);
         _plane = hasPlane ? new HyperbolicLocator(positions, site.WaveSpeed!, site.Bounds!, site.DetourM ?? 0) : null;
     }
@@ -55,14 +56,20 @@ internal sealed class SiteLocator
         PipeAnswer? answer = _pipes?.Locate(evidence, out explanation);
         KnownDraw? draw = _pipes is null ? Site.KnownDraws.FirstOrDefault(each => IsNear(each, region)) : answer?.Draw;
 
-        // Two drops may be a coincidence, unless the network shows that one wave made both.
-        bool isConfirmed = evidence.Arrivals.Count >= LeastSensorsWithoutNetwork || answer is { Fix.UsedWaveforms: true }
-            || (answer is not null && Site.Sensors.Count < LeastSensorsWithoutNetwork);
-        (PressureEventKind kind, explanation) = draw is not null ? (PressureEventKind.KnownDraw, $"It comes from the known draw '{draw.Name}'.")
-            : isConfirmed ? (PressureEventKind.Burst, answer?.Explanation ?? explanation)
-            : (PressureEventKind.Unconfirmed, answer is null ? explanation : "Only two sensors felt it; a third, or their waveforms, would confirm it.");
-        return new PressureEvent(0, 0, kind, evidence.Arrivals, explanation) { Region = region, Pipes = answer?.Fix, Source = draw?.Name };
+        (PressureEventKind kind, explanation) = draw is not null
+            ? (PressureEventKind.KnownDraw, $"It comes from the known draw '{draw.Name}'.")
+            : IsConfirmed(evidence, answer?.Fix) ? (PressureEventKind.Burst, answer?.Explanation ?? explanation)
+            : (PressureEventKind.Unconfirmed, answer is null
+            ? explanation
+            : "Only two sensors agree on it; a third, or their waveforms, would confirm it.");
+        return new PressureEvent(0, 0, kind, evidence.Arrivals,
+            explanation) { Region = region, Pipes = answer?.Fix, Source = draw?.Name };
     }
+
+    // Two drops may be a coincidence, unless the waveforms show that one wave made both or the site has no third sensor.
+    private bool IsConfirmed(Evidence evidence, PipeFix? fix) => fix is null
+        ? evidence.Arrivals.Count >= LeastSensors
+        : fix.UsedWaveforms || evidence.Arrivals.Count - fix.IgnoredSensors.Count >= Math.Min(LeastSensors, Site.Sensors.Count);
 
     private static bool IsNear(KnownDraw draw, RegionFix? region) =>
         region?.Area.IsWithinDistance(new Point(draw.Position.XM, draw.Position.YM), draw.RadiusM) == true;
@@ -83,7 +90,8 @@ internal sealed class SiteLocator
 
     private BurstSite WithStatedDefaults(BurstSite site)
     {
-        if (site.Sensors.Select(sensor => (sensor.Id, sensor.Position)).Concat(site.KnownDraws.Select(draw => (Id: draw.Name, draw.Position)))
+        if (site.Sensors.Select(sensor => (sensor.Id, sensor.Position))
+            .Concat(site.KnownDraws.Select(draw => (Id: draw.Name, draw.Position)))
             .FirstOrDefault(place => !place.Position.IsKnown).Id is { } unplaced)
         {
             throw new InputException($"'{unplaced}' has no position. Without a network, every sensor and known draw needs one.");
@@ -94,12 +102,14 @@ internal sealed class SiteLocator
         MapBounds bounds = site.Bounds ?? around.Widened(Math.Max(LeastMarginM, around.DiagonalM / 4));
         if (site.WaveSpeed is null)
         {
-            _assumptions.Add($"No wave speed was given: assumed {speed.MinMs:0} to {speed.MaxMs:0} m/s, which covers plastic to steel.");
+            _assumptions.Add(
+                $"No wave speed was given: assumed {speed.MinMs:0} to {speed.MaxMs:0} m/s, which covers plastic to steel.");
         }
 
         if (site.Bounds is null)
         {
-            _assumptions.Add($"No service area was given: assumed the sensors' rectangle and {around.MinXM - bounds.MinXM:0} m around it.");
+            _assumptions.Add(
+                $"No service area was given: assumed the sensors' rectangle and {around.MinXM - bounds.MinXM:0} m around it.");
         }
 
         return site with { WaveSpeed = speed, Bounds = bounds };

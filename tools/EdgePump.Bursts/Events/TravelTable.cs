@@ -26,7 +26,8 @@ internal sealed class TravelTable
 
     public int PlaceCount => TravelS.Values.First().Length;
 
-    public static TravelTable InStraightLines(IReadOnlyDictionary<string, SitePoint> sensors, WaveSpeedRange speed, MapBounds bounds, double detourM)
+    public static TravelTable InStraightLines(
+        IReadOnlyDictionary<string, SitePoint> sensors, WaveSpeedRange speed, MapBounds bounds, double detourM)
     {
         SitePoint[] places = [.. sensors.Values, .. bounds.CellCentres(PlaneCellsPerSide)];
         double slowness = ((1 / speed.MinMs) + (1 / speed.MaxMs)) / 2;
@@ -51,7 +52,8 @@ internal sealed class TravelTable
             from part in Enumerable.Range(1, Math.Max(0, parts - 1))
             select new GraphPoint(pipe.Index, (double)part / parts)];
         float[] Times(TravelField field) =>
-            [.. Enumerable.Range(0, graph.NodeCount).Select(node => (float)field.At(node).TimeS), .. within.Select(point => (float)field.At(point).TimeS)];
+            [.. Enumerable.Range(0, graph.NodeCount).Select(node => (float)field.At(node).TimeS),
+                .. within.Select(point => (float)field.At(point).TimeS)];
         return new TravelTable
         {
             TravelS = network.Sensors.ToDictionary(sensor => sensor.Id, sensor => Times(network.FieldOf(sensor.Id))),
@@ -68,7 +70,9 @@ internal sealed class TravelTable
     /// <summary>The longest that a wave may take from this sensor to the furthest that it reaches.</summary>
     public double ReachS(string from) => TravelS.Keys.Select(to => LongestS(from, to)).Where(double.IsFinite).DefaultIfEmpty().Max();
 
-    /// <summary>How far the later arrival is from what a wave from the place would give: under 1 is a fit, below zero is early.</summary>
+    /// <summary>
+    /// How far the later arrival is from what a wave from the place would give: under 1 is a fit, below zero is early.
+    /// </summary>
     public double Misfit(int place, double stretch, Arrival first, Arrival later)
     {
         double expectedS = stretch * (TravelS[later.Sensor][place] - TravelS[first.Sensor][place]);

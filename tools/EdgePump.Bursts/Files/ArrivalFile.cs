@@ -27,7 +27,8 @@ public sealed record ArrivalFile(IReadOnlyList<Arrival> Arrivals, bool HasTimest
         double[]? dropsM = table.Find("drop")?.Metres();
         Arrival[] arrivals = [.. sensorColumn.RequiredTexts().Select((id, row) => new Arrival(
             SensorFile.Find(sensors, id)?.Id
-                ?? throw sensorColumn.Error(row, $"is not in the sensors file.{Spelling.Hint(id, sensors.Select(sensor => sensor.Id))}"),
+                ?? throw sensorColumn.Error(
+                    row, $"is not in the sensors file.{Spelling.Hint(id, sensors.Select(sensor => sensor.Id))}"),
             times.Seconds[row],
             Math.Max(deviationsS[row], SamplingDeviationS(periodS)),
             DropM: dropsM is null ? double.NaN : Math.Abs(dropsM[row])))];
@@ -43,8 +44,11 @@ public sealed record ArrivalFile(IReadOnlyList<Arrival> Arrivals, bool HasTimest
             return new double[table.RowCount];
         }
 
-        double unitS = Units.ToSeconds(column.Unit ?? "s") ?? throw table.Error($"'{column.Unit}' is not a unit of time, such as s or ms.");
+        double unitS = Units.ToSeconds(column.Unit ?? "s")
+            ?? throw table.Error($"'{column.Unit}' is not a unit of time, such as s or ms.");
         return [.. column.Numbers().Select((value, row) =>
-            double.IsNaN(value) ? 0 : value * unitS is >= 0 and <= 60 ? value * unitS : throw column.Error(row, "must be from 0 to 60 s."))];
+            double.IsNaN(value) ? 0 : value * unitS is >= 0 and <= 60
+                ? value * unitS
+                : throw column.Error(row, "must be from 0 to 60 s."))];
     }
 }

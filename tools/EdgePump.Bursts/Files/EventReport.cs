@@ -35,7 +35,9 @@ public sealed class EventReport(BurstSite site)
         return json;
     }
 
-    /// <summary>A feature collection: each event's region, candidate pipes and best point, then the sensors. See <c>role</c>.</summary>
+    /// <summary>
+    /// A feature collection: each event's region, candidate pipes and best point, then the sensors. See <c>role</c>.
+    /// </summary>
     public JsonObject ToGeoJson(IEnumerable<PressureEvent> events)
     {
         IEnumerable<JsonObject> sensors = site.Sensors.Where(sensor => sensor.Position.IsKnown)
@@ -52,11 +54,13 @@ public sealed class EventReport(BurstSite site)
         ["explanation"] = happening.Explanation,
     };
 
-    private static JsonValue? Number(double value, int decimals) => double.IsFinite(value) ? JsonValue.Create(Math.Round(value, decimals) + 0.0) : null;
+    private static JsonValue? Number(double value, int decimals) =>
+        double.IsFinite(value) ? JsonValue.Create(Math.Round(value, decimals) + 0.0) : null;
 
     private static JsonArray List<T>(IEnumerable<T> items, Func<T, JsonNode?> convert) => [.. items.Select(convert)];
 
-    private static JsonArray DroppedPairs(RegionFix? region) => List(region?.DroppedPairs ?? [], pair => new JsonArray(pair.First, pair.Second));
+    private static JsonArray DroppedPairs(RegionFix? region) =>
+        List(region?.DroppedPairs ?? [], pair => new JsonArray(pair.First, pair.Second));
 
     private static JsonObject Shape(string type, JsonNode? coordinates) => new() { ["type"] = type, ["coordinates"] = coordinates };
 
@@ -150,6 +154,8 @@ public sealed class EventReport(BurstSite site)
 
     // RFC 7946 wants outer rings anticlockwise and holes clockwise.
     private JsonArray Rings(Polygon polygon) => List(polygon.Holes.Prepend(polygon.Shell), ring => List(
-        Orientation.IsCCW(ring.Coordinates) == ReferenceEquals(ring, polygon.Shell) ? ring.Coordinates : Enumerable.Reverse(ring.Coordinates),
+        Orientation.IsCCW(ring.Coordinates) == ReferenceEquals(ring, polygon.Shell)
+            ? ring.Coordinates
+            : Enumerable.Reverse(ring.Coordinates),
         corner => Position(new SitePoint(corner.X, corner.Y))));
 }

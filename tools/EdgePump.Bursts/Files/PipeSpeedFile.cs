@@ -5,7 +5,9 @@ using EdgePump.Tables;
 
 namespace EdgePump.Bursts.Files;
 
-/// <summary>Reads wave speeds by pipe, as <c>link,wave_speed</c> in m/s or <c>link,material</c>. A speed goes before a material.</summary>
+/// <summary>
+/// Reads wave speeds by pipe, as <c>link,wave_speed</c> in m/s or <c>link,material</c>. A speed goes before a material.
+/// </summary>
 public static class PipeSpeedFile
 {
     public static IReadOnlyDictionary<string, double> Read(UserTable table, PipeNetwork network)
@@ -27,7 +29,8 @@ public static class PipeSpeedFile
 
             if (double.IsNaN(speedMs) && materials?[row] is { Length: > 0 } name)
             {
-                speedMs = PipeMaterial.Find(name)?.WaveSpeedMs(pipe.DiameterM) ?? throw material!.Error(row, $"is not one of {PipeMaterial.KnownNames}.");
+                speedMs = PipeMaterial.Find(name)?.WaveSpeedMs(pipe.DiameterM)
+                    ?? throw material!.Error(row, $"is not one of {PipeMaterial.KnownNames}.");
             }
 
             if (!double.IsNaN(speedMs) && !byPipe.TryAdd(pipe.Id, speedMs) && byPipe[pipe.Id] != speedMs)

@@ -19,7 +19,8 @@ internal sealed record PlaceColumns(SitePoint[] Positions, string?[] Nodes, Loca
 
         if (table.Find("x", "easting", "east") is { } x)
         {
-            return new PlaceColumns([.. Metres(x).Zip(Metres(table.Column("y", "northing", "north")), (xM, yM) => new SitePoint(xM, yM))], noNodes, null);
+            return new PlaceColumns(
+                [.. Metres(x).Zip(Metres(table.Column("y", "northing", "north")), (xM, yM) => new SitePoint(xM, yM))], noNodes, null);
         }
 
         if (table.Find("lat", "latitude") is { } latitude)
@@ -28,7 +29,8 @@ internal sealed record PlaceColumns(SitePoint[] Positions, string?[] Nodes, Loca
             TableColumn longitude = table.Column("lon", "longitude", "lng", "long");
             double[] longitudes = Within(longitude, longitude.RequiredNumbers(), 360, "is not a longitude.");
             projection ??= table.RowCount > 0 ? new LocalProjection(latitudes[0], longitudes[0]) : null;
-            return new PlaceColumns([.. latitudes.Zip(longitudes, (north, east) => projection!.ToMap(north, east))], noNodes, projection);
+            return new PlaceColumns([.. latitudes.Zip(longitudes, (north, east) => projection!.ToMap(north, east))], noNodes,
+                projection);
         }
 
         throw table.Error(node is null
@@ -36,7 +38,8 @@ internal sealed record PlaceColumns(SitePoint[] Positions, string?[] Nodes, Loca
             : "its places are nodes, which need the network file.");
     }
 
-    private static double[] Metres(TableColumn column) => Within(column, column.Require(column.Metres()), FarthestM, "is not a place on Earth.");
+    private static double[] Metres(TableColumn column) =>
+        Within(column, column.Require(column.Metres()), FarthestM, "is not a place on Earth.");
 
     private static double[] Within(TableColumn column, double[] values, double limit, string cause) =>
         Array.FindIndex(values, value => Math.Abs(value) > limit) is >= 0 and var row ? throw column.Error(row, cause) : values;

@@ -18,7 +18,8 @@ public sealed record PressureLog(IReadOnlyList<Waveform> Records, bool HasTimest
         List<Waveform> records = [];
         foreach ((Sensor sensor, TableColumn column) in MatchColumns(log, sensors, warn))
         {
-            (double TimeS, double PressureM)[] samples = [.. log.TimesS.Zip(log.PressuresM(column)).Where(sample => double.IsFinite(sample.Second))];
+            (double TimeS, double PressureM)[] samples = [.. log.TimesS.Zip(log.PressuresM(column))
+                .Where(sample => double.IsFinite(sample.Second))];
             if (samples.Length < 2)
             {
                 warn($"{log.Table.Path}: sensor {sensor.Id} has no readings.");
@@ -47,10 +48,12 @@ public sealed record PressureLog(IReadOnlyList<Waveform> Records, bool HasTimest
             {
                 if (++edges > BurstWatch.MostReportsKept)
                 {
-                    throw new InputException($"The log has more than {BurstWatch.MostReportsKept} drops. Raise the least drop, or split the log.");
+                    throw new InputException(
+                        $"The log has more than {BurstWatch.MostReportsKept} drops. Raise the least drop, or split the log.");
                 }
 
-                watch.Add(edge with { OnsetUncertaintyS = Math.Max(edge.OnsetUncertaintyS, ArrivalFile.SamplingDeviationS(periodS)) });
+                watch.Add(
+                    edge with { OnsetUncertaintyS = Math.Max(edge.OnsetUncertaintyS, ArrivalFile.SamplingDeviationS(periodS)) });
                 if (GoesDead(record, edge))
                 {
                     watch.AddFault(record.Sensor, edge.TimeS);
@@ -77,7 +80,8 @@ public sealed record PressureLog(IReadOnlyList<Waveform> Records, bool HasTimest
             if (detector.Add((long)Math.Round((record.TimesS[sample] - startS) * 1e6), record.PressuresM[sample]))
             {
                 yield return new Arrival(
-                    record.Sensor, startS + (detector.OnsetUs / 1e6), detector.OnsetUncertaintyS, record.ClockUncertaintyS, detector.DropM);
+                    record.Sensor, startS + (detector.OnsetUs / 1e6), detector.OnsetUncertaintyS,
+                        record.ClockUncertaintyS, detector.DropM);
             }
         }
     }
@@ -88,7 +92,8 @@ public sealed record PressureLog(IReadOnlyList<Waveform> Records, bool HasTimest
         for (int sample = 0; sample < record.TimesS.Count; sample++)
         {
             bool isLast = sample == record.TimesS.Count - 1;
-            watch.SetListening(record.Sensor, record.TimesS[sample], !isLast && record.TimesS[sample + 1] - record.TimesS[sample] <= longestStepS);
+            watch.SetListening(record.Sensor, record.TimesS[sample], !isLast
+                && record.TimesS[sample + 1] - record.TimesS[sample] <= longestStepS);
         }
     }
 
@@ -99,7 +104,8 @@ public sealed record PressureLog(IReadOnlyList<Waveform> Records, bool HasTimest
         return after.Length > 0 && after.Max() <= DeadM && after.Max() - after.Min() <= 2 * DeadM && edge.DropM > 10 * DeadM;
     }
 
-    private static List<(Sensor Sensor, TableColumn Column)> MatchColumns(TimeSeriesTable log, IReadOnlyList<Sensor> sensors, Action<string> warn)
+    private static List<(Sensor Sensor, TableColumn Column)> MatchColumns(
+        TimeSeriesTable log, IReadOnlyList<Sensor> sensors, Action<string> warn)
     {
         if (log.Table.HeaderLine is null && log.Columns.Count == sensors.Count)
         {
@@ -113,7 +119,8 @@ public sealed record PressureLog(IReadOnlyList<Waveform> Records, bool HasTimest
             select (sensor, column)];
         if (matched.Count == 0)
         {
-            throw log.Table.Error($"no column is named after a sensor, such as {sensors[0].Id}. If the header was missed, say --header-line.");
+            throw log.Table.Error(
+                $"no column is named after a sensor, such as {sensors[0].Id}. If the header was missed, say --header-line.");
         }
 
         if (sensors.Except(matched.Select(pair => pair.Sensor)).Select(sensor => sensor.Id).ToList() is [_, ..] missing)

@@ -18,7 +18,8 @@ public static class SensorFile
 
         string[] ids = ReadIds(table);
         PlaceColumns places = PlaceColumns.Read(table, nodes, projection: null);
-        BurstSite site = new([.. ids.Select((id, row) => new Sensor(id, places.Positions[row], places.Nodes[row]))]) { Projection = places.Projection };
+        BurstSite site = new([.. ids.Select(
+            (id, row) => new Sensor(id, places.Positions[row], places.Nodes[row]))]) { Projection = places.Projection };
         if (places.Positions[0].IsKnown && nodes is null)
         {
             CheckExtent(table, MapBounds.Around(places.Positions).DiagonalM, isGeographic: places.Projection is not null);
@@ -43,7 +44,8 @@ public static class SensorFile
             values is null || double.IsNaN(values[row]) ? fallback
             : values[row] > 0 ? values[row] : throw table.Error(row, "a radius or a flow must be above zero.");
         return [.. names.Select((name, row) => new KnownDraw(
-            name, places.Positions[row], places.Nodes[row], Positive(radiiM, row, KnownDraw.DefaultRadiusM), Positive(flowsM3h, row, double.PositiveInfinity)))];
+            name, places.Positions[row], places.Nodes[row], Positive(radiiM, row, KnownDraw.DefaultRadiusM),
+                Positive(flowsM3h, row, double.PositiveInfinity)))];
     }
 
     /// <summary>The sensor that another file means, in any letter case.</summary>
@@ -67,12 +69,14 @@ public static class SensorFile
     {
         if (extentM > WidestDistrictM)
         {
-            throw table.Error($"the sensors are {extentM / 1000:0} km apart, and the limit is {WidestDistrictM / 1000:0} km. Is one mistyped?");
+            throw table.Error(
+                $"the sensors are {extentM / 1000:0} km apart, and the limit is {WidestDistrictM / 1000:0} km. Is one mistyped?");
         }
 
         if (!isGeographic && extentM is > 0 and < 2)
         {
-            throw InputException.InFile(table.Path, "the sensors are under 2 m apart. If these are degrees, name the columns lat and lon.");
+            throw InputException.InFile(table.Path,
+                "the sensors are under 2 m apart. If these are degrees, name the columns lat and lon.");
         }
     }
 }

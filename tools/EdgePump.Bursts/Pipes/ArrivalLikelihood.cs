@@ -22,6 +22,7 @@ internal sealed class ArrivalLikelihood
 
     private readonly TravelField[] _heard;
     private readonly TravelField[] _silent;
+    private readonly TravelField[] _all;
     private readonly double[] _timesS;
     private readonly double[] _ownVarianceS2;
     private readonly FirstWave[] _waves;
@@ -33,6 +34,7 @@ internal sealed class ArrivalLikelihood
     {
         _heard = [.. evidence.Arrivals.Select(arrival => fieldOf(arrival.Sensor))];
         _silent = [.. evidence.SilentSensors.Select(fieldOf)];
+        _all = [.. _heard, .. _silent];
         _timesS = [.. evidence.Arrivals.Select(arrival => arrival.TimeS - evidence.First.TimeS)];
         _ownVarianceS2 = [.. evidence.Arrivals.Select(arrival => Math.Pow(arrival.DeviationS, 2) + (LeastErrorS * LeastErrorS))];
         (_waves, _terms, _sortedOriginsS) = (new FirstWave[_heard.Length], new Term[_heard.Length], new double[_heard.Length]);
@@ -55,7 +57,8 @@ internal sealed class ArrivalLikelihood
 
         if (!_roots.TryGetValue(end, out int root))
         {
-            for (int next = end; next >= 0; next = Agreed(field => double.IsFinite(field.At(root).TimeS), field => field.StepTowardSource(root)))
+            for (int next = end; next >= 0; next = Agreed(
+                field => double.IsFinite(field.At(root).TimeS), field => field.StepTowardSource(root)))
             {
                 root = next;
             }
@@ -71,13 +74,15 @@ internal sealed class ArrivalLikelihood
     {
         int root = BranchRoot(point);
         FirstWave WaveTo(TravelField field) => root >= 0 ? field.At(root) : field.At(point);
-        (double nearestS, double strongest, double weakest) = (double.PositiveInfinity, double.NegativeInfinity, double.PositiveInfinity);
+        (double nearestS, double strongest, double weakest) = (double.PositiveInfinity, double.NegativeInfinity,
+            double.PositiveInfinity);
         for (int sensor = 0; sensor < _heard.Length; sensor++)
         {
             FirstWave wave = _waves[sensor] = WaveTo(_heard[sensor]);
             if (double.IsFinite(wave.TimeS))
             {
-                (nearestS, strongest, weakest) = (Math.Min(nearestS, wave.TimeS), Math.Max(strongest, wave.LogSize), Math.Min(weakest, wave.LogSize));
+                (nearestS, strongest, weakest) = (Math.Min(nearestS, wave.TimeS), Math.Max(strongest, wave.LogSize),
+                    Math.Min(weakest, wave.LogSize));
             }
         }
 
@@ -108,7 +113,7 @@ internal sealed class ArrivalLikelihood
     private int Agreed(Func<TravelField, bool> counts, Func<TravelField, int> choice)
     {
         int? agreed = null;
-        foreach (TravelField field in _heard)
+        foreach (TravelField field in _all)
         {
             if (counts(field) && choice(field) != (agreed ??= choice(field)))
             {
@@ -135,7 +140,9 @@ internal sealed class ArrivalLikelihood
         for (int sensor = 0; sensor < _terms.Length; sensor++)
         {
             double travelS = _waves[sensor].TimeS;
-            _sortedOriginsS[sensor] = _terms[sensor].OriginS = double.IsFinite(travelS) ? _timesS[sensor] - (travelS / speedFactor) : double.MaxValue;
+            _sortedOriginsS[sensor] = _terms[sensor].OriginS = double.IsFinite(travelS)
+                ? _timesS[sensor] - (travelS / speedFactor)
+                : double.MaxValue;
         }
 
         Array.Sort(_sortedOriginsS);

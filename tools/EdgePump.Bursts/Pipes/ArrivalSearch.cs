@@ -38,7 +38,8 @@ internal sealed class ArrivalSearch
     public Posterior Posterior { get; }
 
     /// <summary>Starting points for a better method: the best of the blurred pass.</summary>
-    public IEnumerable<Hypothesis> Likeliest(int count) => _coarse.OrderByDescending(each => each.LogFit).Take(count).Select(each => each.Hypothesis);
+    public IEnumerable<Hypothesis> Likeliest(int count) =>
+        _coarse.OrderByDescending(each => each.LogFit).Take(count).Select(each => each.Hypothesis);
 
     private int[] SpeedSteps(int leastStride, int mostEachWay, out double blur)
     {
@@ -59,7 +60,8 @@ internal sealed class ArrivalSearch
             int parts = (cells + cellsPerStretch - 1) / cellsPerStretch;
             for (int part = 0; part < parts; part++)
             {
-                (int first, int end) = (_graph.FirstCell(pipe) + (part * cells / parts), _graph.FirstCell(pipe) + ((part + 1) * cells / parts));
+                (int first, int end) = (_graph.FirstCell(pipe) + (part * cells / parts),
+                    _graph.FirstCell(pipe) + ((part + 1) * cells / parts));
                 int middle = (first + end) / 2;
                 _likelihood.MoveTo(_graph.PointOf(middle), _graph.Pipes[pipe].DelayS / cells * cellsPerStretch / 3, speedBlur);
                 double best = double.NegativeInfinity;

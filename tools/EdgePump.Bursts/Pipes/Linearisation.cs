@@ -38,7 +38,8 @@ internal sealed class Linearisation
 
         var builder = new Linearisation(model, state);
         WavePipe[] pipes = [.. model.Pipes.Where(builder.IsOpen).Select(pipe => builder.WavePipeOf(pipe, speedMs(pipe)))];
-        return pipes.Length > 0 ? new WaveGraph(pipes, builder.Couple(pipes)) : throw new InputException("The network has no open pipe.");
+        return pipes.Length > 0 ? new WaveGraph(pipes, builder.Couple(pipes))
+            : throw new InputException("The network has no open pipe.");
     }
 
     private static double PumpSlope(Curve curve, double flowM3s)
@@ -77,19 +78,24 @@ internal sealed class Linearisation
         double areaM2 = Math.PI / 4 * pipe.DiameterM * pipe.DiameterM;
         double byWave = TypicalDarcyFactor * pipe.LengthM * WaveVelocityMs / (GravityMs2 * pipe.DiameterM * areaM2);
         double resistance = Math.Max(byWave, 1.85 * HeadPerFlow(pipe));
-        return new WavePipe(pipe.Id, pipe.From.Index, pipe.To.Index, pipe.LengthM, pipe.LengthM / speedMs, speedMs / (GravityMs2 * areaM2), resistance);
+        return new WavePipe(pipe.Id, pipe.From.Index, pipe.To.Index, pipe.LengthM, pipe.LengthM / speedMs,
+            speedMs / (GravityMs2 * areaM2), resistance);
     }
 
     private double Conductance(Link link)
     {
-        double resistance = link is Pump pump ? pump.HeadCurve is { } curve ? PumpSlope(curve, FlowM3s(pump)) : HeadPerFlow(pump) : 2 * HeadPerFlow(link);
+        double resistance = link is Pump pump ? pump.HeadCurve is { } curve
+            ? PumpSlope(curve, FlowM3s(pump))
+            : HeadPerFlow(pump) : 2 * HeadPerFlow(link);
         return 1 / (resistance > LeastResistance ? resistance : LeastResistance);
     }
 
     private Coupling[][] Couple(WavePipe[] pipes)
     {
         double[] admittances = [.. _model.Nodes.Select(node =>
-            _state is not null && node is Junction ? Math.Max(0, _state.OutflowM3s(node)) / (2 * Math.Max(_state.PressureM(node), 5)) : 0)];
+            _state is not null && node is Junction
+                ? Math.Max(0, _state.OutflowM3s(node)) / (2 * Math.Max(_state.PressureM(node), 5))
+                : 0)];
         foreach (WavePipe pipe in pipes)
         {
             admittances[pipe.From] += pipe.Admittance;
@@ -107,7 +113,9 @@ internal sealed class Linearisation
             }
             else
             {
-                couplings[node.Index] = node is Junction && admittances[node.Index] > 0 ? [new Coupling(node.Index, 1 / admittances[node.Index])] : [];
+                couplings[node.Index] = node is Junction && admittances[node.Index] > 0
+                    ? [new Coupling(node.Index, 1 / admittances[node.Index])]
+                    : [];
             }
         }
 
@@ -119,17 +127,20 @@ internal sealed class Linearisation
         List<Node> cluster = [start];
         for (int next = 0; next < cluster.Count && cluster.Count <= LargestCluster; next++)
         {
-            cluster.AddRange([.. lumpedAt[cluster[next]].SelectMany(link => new[] { link.From, link.To }).OfType<Junction>().Except(cluster)]);
+            cluster.AddRange(
+                [.. lumpedAt[cluster[next]].SelectMany(link => new[] { link.From, link.To }).OfType<Junction>().Except(cluster)]);
         }
 
         return cluster.Count <= LargestCluster
             ? cluster
-            : throw new InputException($"More than {LargestCluster} junctions around {start.Id} are joined by pumps and valves alone.");
+            : throw new InputException(
+                $"More than {LargestCluster} junctions around {start.Id} are joined by pumps and valves alone.");
     }
 
     private void CoupleCluster(List<Node> cluster, ILookup<Node, Link> lumpedAt, double[] admittances, Coupling[][] couplings)
     {
-        Matrix<double> matrix = Matrix<double>.Build.DenseDiagonal(cluster.Count, cluster.Count, row => admittances[cluster[row].Index] + 1e-10);
+        Matrix<double> matrix = Matrix<double>.Build.DenseDiagonal(
+            cluster.Count, cluster.Count, row => admittances[cluster[row].Index] + 1e-10);
         foreach ((int row, Node node) in cluster.Index())
         {
             foreach (Link link in lumpedAt[node])
@@ -145,7 +156,8 @@ internal sealed class Linearisation
         Matrix<double> impedances = matrix.Inverse();
         foreach ((int row, Node node) in cluster.Index())
         {
-            couplings[node.Index] = [.. cluster.Select((other, column) => new Coupling(other.Index, impedances[row, column])).Where(each => each.Impedance > 0)];
+            couplings[node.Index] = [.. cluster.Select((other, column) => new Coupling(other.Index, impedances[row, column]))
+                .Where(each => each.Impedance > 0)];
         }
     }
 }

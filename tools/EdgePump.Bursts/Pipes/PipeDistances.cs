@@ -12,7 +12,8 @@ internal sealed class PipeDistances
     {
         (_graph, _start, _limitM) = (graph, start, limitM);
         WavePipe pipe = graph.Pipes[start.Pipe];
-        Search(new PriorityQueue<int, double>([(pipe.From, start.Along * pipe.LengthM), (pipe.To, (1 - start.Along) * pipe.LengthM)]));
+        Search(new PriorityQueue<int, double>(
+            [(pipe.From, start.Along * pipe.LengthM), (pipe.To, (1 - start.Along) * pipe.LengthM)]));
     }
 
     public PipeDistances(WaveGraph graph, int node, double limitM = double.PositiveInfinity)
@@ -27,7 +28,8 @@ internal sealed class PipeDistances
     {
         WavePipe pipe = _graph.Pipes[point.Pipe];
         double directM = _start?.Pipe == point.Pipe ? Math.Abs(_start.Value.Along - point.Along) * pipe.LengthM : _limitM;
-        return Math.Min(directM, Math.Min(ToM(pipe.From) + (point.Along * pipe.LengthM), ToM(pipe.To) + ((1 - point.Along) * pipe.LengthM)));
+        return Math.Min(
+            directM, Math.Min(ToM(pipe.From) + (point.Along * pipe.LengthM), ToM(pipe.To) + ((1 - point.Along) * pipe.LengthM)));
     }
 
     private void Search(PriorityQueue<int, double> queue)

@@ -14,6 +14,7 @@ internal sealed class PipeLocator(SensorNetwork network)
     private const double LeastExplainedAlone = 0.7;
     private const double LeastLoneDropM = 2;
     private const double NearValveM = 75;
+    private const double NearMouthM = 50;
     private const double PlaceErrorPerLength = 0.02;
     private const double SecondsPerHour = 3600;
 
@@ -29,13 +30,16 @@ internal sealed class PipeLocator(SensorNetwork network)
         var timing = new ArrivalLikelihood(evidence, network.FieldOf);
         var arrivals = new ArrivalSearch(network.Graph, timing, network.Speeds.Spread);
         WaveformMatch? tried = IsWorthMatching(evidence) ? _waveforms.Match(evidence, arrivals, timing) : null;
-        WaveformMatch? match = tried?.Explained >= (evidence.Arrivals.Count > 1 ? LeastExplained : LeastExplainedAlone) ? WithBlindZones(tried, timing) : null;
+        WaveformMatch? match = tried?.Explained >= (evidence.Arrivals.Count > 1 ? LeastExplained : LeastExplainedAlone)
+            ? WithBlindZones(tried, timing)
+            : null;
 
         Posterior posterior = match?.Posterior ?? arrivals.Posterior;
-        List<PipeShare> set = (match is null ? posterior : posterior.Blurred(PlaceErrorPerLength)).NinetyPercentSet();
+        List<PipeShare> set = (match is null ? posterior : WithDoubts(match, timing)).NinetyPercentSet();
         Hypothesis best = posterior.Best([.. set.Select(share => share.Pipe)]);
         timing.MoveTo(network.Graph.PointOf(best.Cell), 0, 0.01);
-        List<string> ignored = [.. evidence.Arrivals.Zip(timing.AreWrong(best.SpeedFactor)).Where(each => each.Second).Select(each => each.First.Sensor)];
+        List<string> ignored = [.. evidence.Arrivals.Zip(timing.AreWrong(best.SpeedFactor)).Where(each => each.Second)
+            .Select(each => each.First.Sensor)];
         if (match is null && evidence.Arrivals.Count - ignored.Count < Math.Max(2, (evidence.Arrivals.Count + 1) / 2))
         {
             whyNot = evidence.Arrivals.Count < 2
@@ -45,8 +49,10 @@ internal sealed class PipeLocator(SensorNetwork network)
         }
 
         whyNot = "";
-        PipeFix fix = Describe(set, best) with { UsedWaveforms = match is not null, FlowM3h = match?.FlowM3s * SecondsPerHour ?? double.NaN, IgnoredSensors = ignored };
-        string explanation = match is not null ? $"Located along the pipes from the waveforms, of which the model explains {100 * match.Explained:0} %."
+        PipeFix fix = Describe(set, best)
+            with { UsedWaveforms = match is not null, FlowM3h = match?.FlowM3s * SecondsPerHour ?? double.NaN, IgnoredSensors = ignored };
+        string explanation = match is not null
+            ? $"Located along the pipes from the waveforms, of which the model explains {100 * match.Explained:0} %."
             : $"Located along the pipes from the arrival times at {evidence.Arrivals.Count - ignored.Count} sensors"
                 + (tried is null ? "." : "; the model does not reproduce the waveforms.");
         return new PipeAnswer(fix, explanation, network.KnownDraws.FirstOrDefault(draw => Fits(draw, posterior, fix)));
@@ -54,12 +60,27 @@ internal sealed class PipeLocator(SensorNetwork network)
 
     // A drop at one sensor is usually that sensor's own trouble, unless it is large and no other could have felt it.
     private bool IsWorthMatching(Evidence evidence) => evidence.Waveforms.Count > 1
-        || (evidence is { Waveforms.Count: 1, First.DropM: >= LeastLoneDropM } && SensorsInZoneOf(network.FieldOf(evidence.First.Sensor).Source) == 1);
+        || (evidence is { Waveforms.Count: 1, First.DropM: >= LeastLoneDropM }
+        && SensorsInZoneOf(network.FieldOf(evidence.First.Sensor).Source) == 1);
 
     private int SensorsInZoneOf(int node)
     {
         HashSet<int> zone = network.Graph.PressureZoneOf(node);
         return network.Sensors.Count(sensor => zone.Contains(network.FieldOf(sensor.Id).Source));
+    }
+
+    // Every sensor hears a branch through its mouth, so a burst deep inside can pass for an odd one at the mouth.
+    private Posterior WithDoubts(WaveformMatch match, ArrivalLikelihood timing)
+    {
+        WaveGraph graph = network.Graph;
+        var nearby = new PipeDistances(graph, graph.PointOf(match.BestCell), NearMouthM);
+        Posterior posterior = match.Posterior.Blurred(PlaceErrorPerLength);
+        posterior.GiveEqualChanceTo(
+            [.. Enumerable.Range(0, graph.Pipes.Length).Where(pipe => IsInBranch(pipe, 0.01) && IsInBranch(pipe, 0.99))]);
+        return posterior;
+
+        bool IsInBranch(int pipe, double along) =>
+            timing.BranchRoot(new GraphPoint(pipe, along)) is >= 0 and var root && nearby.ToM(root) < NearMouthM;
     }
 
     // From outside, a burst behind a throttled valve looks like a small draw near the valve, wherever it is.
@@ -70,7 +91,8 @@ internal sealed class PipeLocator(SensorNetwork network)
         int root = timing.BranchRoot(best);
         var nearby = new PipeDistances(graph, best, NearValveM);
         List<int> blind = [.. _blindPipes.Value.Where(zone => zone.Exists(pipe =>
-            nearby.ToM(graph.Pipes[pipe].From) < NearValveM || (root >= 0 && timing.BranchRoot(new GraphPoint(pipe, 0.5)) == root))).SelectMany(zone => zone)];
+            nearby.ToM(graph.Pipes[pipe].From) < NearValveM || (root >= 0 && timing.BranchRoot(new GraphPoint(pipe, 0.5)) == root)))
+                .SelectMany(zone => zone)];
         blind.ForEach(pipe => match.Posterior.RaisePipeTo(pipe, match.BestCell));
         return blind.Count == 0 ? match : match with { FlowM3s = double.NaN };
     }
@@ -97,7 +119,8 @@ internal sealed class PipeLocator(SensorNetwork network)
     private bool Fits(KnownDraw draw, Posterior posterior, PipeFix fix)
     {
         var distances = new PipeDistances(network.Graph, network.IndexOf(draw.Node!), draw.RadiusM);
-        double probability = posterior.Cells().Where(cell => distances.ToM(network.Graph.PointOf(cell.Cell)) < draw.RadiusM).Sum(cell => cell.Probability);
+        double probability = posterior.Cells().Where(cell => distances.ToM(network.Graph.PointOf(cell.Cell)) < draw.RadiusM)
+            .Sum(cell => cell.Probability);
         return probability >= LeastDrawProbability && !(fix.FlowM3h > draw.MaxFlowM3h);
     }
 
@@ -105,7 +128,8 @@ internal sealed class PipeLocator(SensorNetwork network)
     {
         List<CandidatePipe> candidates = [.. from share in set
             let pipe = network.ModelPipe(share.Pipe)
-            select new CandidatePipe(pipe.Id, share.Probability, pipe.LengthM, share.FromAlong * pipe.LengthM, share.ToAlong * pipe.LengthM, NetworkMap.PathOf(pipe))];
+            select new CandidatePipe(pipe.Id, share.Probability, pipe.LengthM, share.FromAlong * pipe.LengthM,
+                share.ToAlong * pipe.LengthM, NetworkMap.PathOf(pipe))];
         GraphPoint point = network.Graph.PointOf(best.Cell);
         Hydraulics.Pipe bestPipe = network.ModelPipe(point.Pipe);
         double offsetM = point.Along * bestPipe.LengthM;

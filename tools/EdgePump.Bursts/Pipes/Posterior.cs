@@ -39,6 +39,21 @@ internal sealed class Posterior(WaveGraph graph)
         }
     }
 
+    /// <summary>Makes these pipes together, evenly, as likely as all that was there before.</summary>
+    public void GiveEqualChanceTo(IReadOnlyList<int> pipes)
+    {
+        double peak = _cells.Values.Max(cell => cell.LogDensity);
+        double density = _cells.Sum(cell => Math.Exp(cell.Value.LogDensity - peak) * graph.CellLengthM(cell.Key)) / pipes.Sum(
+            pipe => graph.Pipes[pipe].LengthM);
+        foreach (int cell in pipes.SelectMany(pipe => Enumerable.Range(graph.FirstCell(pipe), graph.CellsIn(pipe))))
+        {
+            double before = _cells.TryGetValue(cell, out (double LogDensity, double SpeedStep) old)
+                ? Math.Exp(old.LogDensity - peak)
+                : 0;
+            _cells[cell] = (peak + Math.Log(before + density), old.SpeedStep);
+        }
+    }
+
     /// <summary>
     /// Spread along each unbranched run of pipe. Its wave speed is uncertain, which acts as an error in its length; where
     /// nothing reflects, as at an open valve, no echo pins a place to one side of a node.
@@ -48,9 +63,11 @@ internal sealed class Posterior(WaveGraph graph)
         Dictionary<int, double> masses = [];
         foreach ((int cell, double probability) in Cells().Where(each => each.Probability > 1e-6))
         {
-            List<(int Cell, double DistanceM)> run = [(cell, 0), .. graph.NeighboursOf(cell).Where(next => graph.AreInOneRun(cell, next)).SelectMany(next => Run(cell, next))];
+            List<(int Cell, double DistanceM)> run = [(cell, 0),
+                .. graph.NeighboursOf(cell).Where(next => graph.AreInOneRun(cell, next)).SelectMany(next => Run(cell, next))];
             double deviationM = shareOfLength * run.Max(each => graph.Pipes[graph.PointOf(each.Cell).Pipe].LengthM);
-            double Weight((int Cell, double DistanceM) each) => graph.CellLengthM(each.Cell) * Math.Exp(-0.5 * Math.Pow(each.DistanceM / deviationM, 2));
+            double Weight((int Cell, double DistanceM) each) =>
+                graph.CellLengthM(each.Cell) * Math.Exp(-0.5 * Math.Pow(each.DistanceM / deviationM, 2));
             double total = run.Sum(Weight);
             run.ForEach(each => masses[each.Cell] = masses.GetValueOrDefault(each.Cell) + (probability * Weight(each) / total));
         }
@@ -74,7 +91,9 @@ internal sealed class Posterior(WaveGraph graph)
         return masses.ConvertAll(cell => (cell.Cell, cell.Mass / total));
     }
 
-    /// <summary>The shortest set of whole pipes with nine tenths of the probability, and every pipe that ties with its last.</summary>
+    /// <summary>
+    /// The shortest set of whole pipes with nine tenths of the probability, and every pipe that ties with its last.
+    /// </summary>
     public List<PipeShare> NinetyPercentSet()
     {
         double Density(PipeShare share) => share.Probability / graph.Pipes[share.Pipe].LengthM;
@@ -95,7 +114,9 @@ internal sealed class Posterior(WaveGraph graph)
         return [.. set.OrderByDescending(share => share.Probability)];
     }
 
-    /// <summary>The place on the given pipes with the least expected miss along the pipes, and the wave speed that fits there.</summary>
+    /// <summary>
+    /// The place on the given pipes with the least expected miss along the pipes, and the wave speed that fits there.
+    /// </summary>
     public Hypothesis Best(IReadOnlyCollection<int> pipes)
     {
         List<int> samples = [];
@@ -114,7 +135,8 @@ internal sealed class Posterior(WaveGraph graph)
             return samples.Sum(sample => distances.ToM(graph.PointOf(sample)));
         }
 
-        int best = samples.Distinct().Where(cell => pipes.Contains(graph.PointOf(cell).Pipe)).DefaultIfEmpty(samples[MedoidSamples / 2]).MinBy(ExpectedMissM);
+        int best = samples.Distinct().Where(cell => pipes.Contains(graph.PointOf(cell).Pipe))
+            .DefaultIfEmpty(samples[MedoidSamples / 2]).MinBy(ExpectedMissM);
         return new Hypothesis(best, (int)Math.Round(_cells[best].SpeedStep));
     }
 
@@ -124,14 +146,16 @@ internal sealed class Posterior(WaveGraph graph)
         {
             distanceM += (graph.CellLengthM(previous) + graph.CellLengthM(cell)) / 2;
             yield return (cell, distanceM);
-            (previous, cell) = (cell, graph.NeighboursOf(cell).FirstOrDefault(next => next != previous && graph.AreInOneRun(cell, next), -1));
+            (previous, cell) = (cell, graph.NeighboursOf(cell)
+                .FirstOrDefault(next => next != previous && graph.AreInOneRun(cell, next), -1));
         }
     }
 
     private PipeShare ShareOf(IGrouping<int, (int Cell, double Probability)> pipe)
     {
         double peak = pipe.Max(cell => cell.Probability);
-        List<int> likely = [.. pipe.Where(cell => cell.Probability >= peak / 20).Select(cell => cell.Cell - graph.FirstCell(pipe.Key))];
+        List<int> likely = [.. pipe.Where(cell => cell.Probability >= peak / 20)
+            .Select(cell => cell.Cell - graph.FirstCell(pipe.Key))];
         double cells = graph.CellsIn(pipe.Key);
         return new PipeShare(pipe.Key, pipe.Sum(cell => cell.Probability), likely[0] / cells, (likely[^1] + 1) / cells);
     }

@@ -26,10 +26,12 @@ internal sealed class SensorNetwork
             Node node = NodeOf($"Sensor {sensor.Id}", sensor.Node, sensor.Position);
             return sensor with { Node = node.Id, Position = sensor.Position.IsKnown ? sensor.Position : NetworkMap.PositionOf(node) };
         })];
-        KnownDraws = [.. site.KnownDraws.Select(draw => draw with { Node = NodeOf($"Known draw {draw.Name}", draw.Node, draw.Position).Id })];
+        KnownDraws = [.. site.KnownDraws.Select(
+            draw => draw with { Node = NodeOf($"Known draw {draw.Name}", draw.Node, draw.Position).Id })];
         _fields = Sensors.ToDictionary(sensor => sensor.Id, sensor => new TravelField(Graph, IndexOf(sensor.Node!)));
         _assumptions.AddRange(Sensors.Where(sensor => Graph.Couplings[IndexOf(sensor.Node!)].Length == 0)
-            .Select(sensor => $"Sensor {sensor.Id} is at {sensor.Node}, a tank, reservoir or shut-off node, where the model shows no wave."));
+            .Select(sensor =>
+                $"Sensor {sensor.Id} is at {sensor.Node}, a tank, reservoir or shut-off node, where the model shows no wave."));
     }
 
     public PipeNetwork Model { get; }
@@ -56,15 +58,19 @@ internal sealed class SensorNetwork
     public Node NodeOf(string what, string? id, SitePoint position) => id is null ? Nearest(what, position) : Named(what, id);
 
     private Node Named(string what, string id) => Model.FindNode(id)
-        ?? throw new InputException($"{what} is at '{id}', which is not a node of the network.{Spelling.Hint(id, Model.Nodes.Select(node => node.Id))}");
+        ?? throw new InputException(
+            $"{what} is at '{id}', which is not a node of the network.{Spelling.Hint(id, Model.Nodes.Select(node => node.Id))}");
 
     private Junction Nearest(string what, SitePoint position)
     {
-        Junction? nearest = Model.Junctions.Where(node => node.Position is not null).MinBy(node => NetworkMap.PositionOf(node).DistanceM(position));
-        double distanceM = nearest is null ? double.NaN : NetworkMap.PositionOf(nearest).DistanceM(position) * (Map.IsInMetres ? 1 : Map.MetresPerUnit);
+        Junction? nearest = Model.Junctions.Where(node => node.Position is not null)
+            .MinBy(node => NetworkMap.PositionOf(node).DistanceM(position));
+        double distanceM = nearest is null ? double.NaN : NetworkMap.PositionOf(nearest)
+            .DistanceM(position) * (Map.IsInMetres ? 1 : Map.MetresPerUnit);
         if (!(distanceM <= FarthestFromNodeM))
         {
-            throw new InputException($"{what} is not within {FarthestFromNodeM} m of a junction on the network's map. Give its node instead.");
+            throw new InputException(
+                $"{what} is not within {FarthestFromNodeM} m of a junction on the network's map. Give its node instead.");
         }
 
         if (distanceM > NotableDistanceM)

@@ -48,7 +48,9 @@ internal sealed class TravelField
     public int EndTowardSource(GraphPoint point)
     {
         WavePipe pipe = _graph.Pipes[point.Pipe];
-        return _waves[pipe.From].TimeS + (point.Along * pipe.DelayS) <= _waves[pipe.To].TimeS + ((1 - point.Along) * pipe.DelayS) ? pipe.From : pipe.To;
+        return _waves[pipe.From].TimeS + (point.Along * pipe.DelayS) <= _waves[pipe.To].TimeS + ((1 - point.Along) * pipe.DelayS)
+            ? pipe.From
+            : pipe.To;
     }
 
     /// <summary>The next node on the way to the source; -1 at the source and where there is no way.</summary>
@@ -58,7 +60,8 @@ internal sealed class TravelField
     {
         double delayS = share * pipe.DelayS;
         double errorS = PipeSpeeds.PipeToPipeSpread * delayS;
-        return new FirstWave(wave.TimeS + delayS, wave.VarianceS2 + (errorS * errorS), wave.LogSize - (share * pipe.Resistance / (2 * pipe.Impedance)));
+        return new FirstWave(wave.TimeS + delayS, wave.VarianceS2 + (errorS * errorS),
+            wave.LogSize - (share * pipe.Resistance / (2 * pipe.Impedance)));
     }
 
     // The size of the inflow is a flow; each coupling turns it into a head.

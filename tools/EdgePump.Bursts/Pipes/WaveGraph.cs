@@ -30,7 +30,8 @@ internal sealed class WaveGraph
     public WaveGraph(WavePipe[] pipes, Coupling[][] couplings)
     {
         (Pipes, Couplings) = (pipes, couplings);
-        ILookup<int, int> atNode = pipes.Index().SelectMany(pipe => new[] { (pipe.Item.From, pipe.Index), (pipe.Item.To, pipe.Index) })
+        ILookup<int, int> atNode = pipes.Index()
+            .SelectMany(pipe => new[] { (pipe.Item.From, pipe.Index), (pipe.Item.To, pipe.Index) })
             .ToLookup(end => end.Item1, end => end.Index);
         PipesAt = [.. Enumerable.Range(0, couplings.Length).Select(node => atNode[node].ToArray())];
         LengthM = pipes.Sum(pipe => pipe.LengthM);
@@ -75,7 +76,8 @@ internal sealed class WaveGraph
 
     public double CellLengthM(int cell) => Pipes[_pipeOfCell[cell]].LengthM / CellsIn(_pipeOfCell[cell]);
 
-    public GraphPoint PointOf(int cell) => new(_pipeOfCell[cell], (cell - FirstCell(_pipeOfCell[cell]) + 0.5) / CellsIn(_pipeOfCell[cell]));
+    public GraphPoint PointOf(int cell) =>
+        new(_pipeOfCell[cell], (cell - FirstCell(_pipeOfCell[cell]) + 0.5) / CellsIn(_pipeOfCell[cell]));
 
     /// <summary>The cells that touch a node, also across its pumps and valves.</summary>
     public IEnumerable<int> CellsAround(int node) =>
@@ -83,7 +85,9 @@ internal sealed class WaveGraph
         from pipe in PipesAt[near]
         select Pipes[pipe].From == near ? FirstCell(pipe) : FirstCell(pipe + 1) - 1;
 
-    /// <summary>The nodes joined to this one by pipes and open valves, but not through a pump or valve that stops most of a wave.</summary>
+    /// <summary>
+    /// The nodes joined to this one by pipes and open valves, but not through a pump or valve that stops most of a wave.
+    /// </summary>
     public HashSet<int> PressureZoneOf(int start)
     {
         HashSet<int> zone = [start];
@@ -91,7 +95,8 @@ internal sealed class WaveGraph
         while (open.TryPop(out int node))
         {
             double ownImpedance = Array.Find(Couplings[node], coupling => coupling.Node == node).Impedance;
-            IEnumerable<int> across = Couplings[node].Where(coupling => coupling.Impedance > ownImpedance / 2).Select(coupling => coupling.Node);
+            IEnumerable<int> across = Couplings[node].Where(coupling => coupling.Impedance > ownImpedance / 2)
+                .Select(coupling => coupling.Node);
             foreach (int next in PipesAt[node].Select(pipe => Pipes[pipe].OtherEnd(node)).Concat(across).Where(zone.Add))
             {
                 open.Push(next);
@@ -105,7 +110,8 @@ internal sealed class WaveGraph
     public bool AreInOneRun(int cell, int neighbour)
     {
         WavePipe pipe = Pipes[_pipeOfCell[cell]];
-        return _pipeOfCell[cell] == _pipeOfCell[neighbour] || ((int[])[pipe.From, pipe.To]).Any(node => CellsAround(node).ToList() is [_, _] both && both.Contains(neighbour));
+        return _pipeOfCell[cell] == _pipeOfCell[neighbour]
+            || ((int[])[pipe.From, pipe.To]).Any(node => CellsAround(node).ToList() is [_, _] both && both.Contains(neighbour));
     }
 
     public IEnumerable<int> NeighboursOf(int cell)

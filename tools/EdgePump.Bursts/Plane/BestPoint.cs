@@ -13,7 +13,8 @@ internal static class BestPoint
     // Three arrivals always fit some place exactly, which proves nothing; more can show that detours are small.
     private const double DetourShare = 0.15;
 
-    public static SitePoint Within(Geometry region, IReadOnlyList<(SitePoint Position, Arrival Arrival)> heard, WaveSpeedRange speed, double detourM)
+    public static SitePoint Within(Geometry region, IReadOnlyList<(SitePoint Position, Arrival Arrival)> heard,
+        WaveSpeedRange speed, double detourM)
     {
         Envelope box = region.EnvelopeInternal;
         var inside = new IndexedPointInAreaLocator(region);
@@ -23,14 +24,16 @@ internal static class BestPoint
 
         // The bands run out to the edge of the map, but a burst far from every sensor would hardly have been felt.
         double spacingM = heard.Skip(1).Average(other => other.Position.DistanceM(heard[0].Position));
-        double[] scores = [.. points.Select(point => LogFit(point, heard, speed, detourM) - (2 * point.DistanceM(heard[0].Position) / spacingM))];
+        double[] scores = [.. points.Select(
+            point => LogFit(point, heard, speed, detourM) - (2 * point.DistanceM(heard[0].Position) / spacingM))];
         double bestScore = scores.Max();
         SitePoint median = GeometricMedian(points, [.. scores.Select(score => Math.Exp(score - bestScore))]);
         return points.MinBy(median.DistanceM);
     }
 
     // A line through distance and time. How long the detours are is unknown, so the scatter is integrated out.
-    private static double LogFit(SitePoint point, IReadOnlyList<(SitePoint Position, Arrival Arrival)> heard, WaveSpeedRange speed, double detourM)
+    private static double LogFit(SitePoint point, IReadOnlyList<(SitePoint Position, Arrival Arrival)> heard,
+        WaveSpeedRange speed, double detourM)
     {
         double sumD = 0, sumT = 0, sumDD = 0, sumDT = 0, sumTT = 0, floorS2 = 0;
         foreach ((SitePoint position, Arrival arrival) in heard)
@@ -41,7 +44,8 @@ internal static class BestPoint
         }
 
         int count = heard.Count;
-        (double dd, double dt, double tt) = (sumDD - (sumD * sumD / count), sumDT - (sumD * sumT / count), sumTT - (sumT * sumT / count));
+        (double dd, double dt, double tt) = (sumDD - (sumD * sumD / count), sumDT - (sumD * sumT / count),
+            sumTT - (sumT * sumT / count));
         double slowness = Math.Clamp(dt / Math.Max(dd, 1e-9), 1 / speed.MaxMs, 1 / speed.MinMs);
         double scatterS2 = Math.Max(0, tt - (2 * slowness * dt) + (slowness * slowness * dd));
         return -0.5 * (count - 1) * Math.Log(scatterS2 + floorS2 + (tt * Math.Pow(DetourShare / (count - 2) / (count - 2), 2)));

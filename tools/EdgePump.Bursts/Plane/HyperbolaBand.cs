@@ -35,7 +35,8 @@ internal sealed record HyperbolaBand(string LaterSensor, SitePoint First, SitePo
             return area;
         }
 
-        double reachM = 2 * (area.Coordinates.Max(corner => First.DistanceM(new SitePoint(corner.X, corner.Y))) + First.DistanceM(Later));
+        double reachM = 2 * (area.Coordinates.Max(corner => First.DistanceM(new SitePoint(corner.X, corner.Y)))
+            + First.DistanceM(Later));
         area = LeastM >= 0
             ? Overlay.Intersection(area, NearerBy(First, Later, LeastM, reachM))
             : Overlay.Difference(area, NearerBy(Later, First, -LeastM, reachM));
@@ -56,7 +57,8 @@ internal sealed record HyperbolaBand(string LaterSensor, SitePoint First, SitePo
         double lastAngle = Math.Acosh(Math.Max(2, reachM / focusM));
         (double east, double north) = ((near.XM - far.XM) / (2 * focusM), (near.YM - far.YM) / (2 * focusM));
         Coordinate At(double alongM, double acrossM) => new(
-            ((near.XM + far.XM) / 2) + (alongM * east) - (acrossM * north), ((near.YM + far.YM) / 2) + (alongM * north) + (acrossM * east));
+            ((near.XM + far.XM) / 2) + (alongM * east) - (acrossM * north),
+                ((near.YM + far.YM) / 2) + (alongM * north) + (acrossM * east));
 
         Coordinate[] branch = [.. Enumerable.Range(-PointsPerArm, (2 * PointsPerArm) + 1)
             .Select(step => lastAngle * step / PointsPerArm)

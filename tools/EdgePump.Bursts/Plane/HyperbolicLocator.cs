@@ -6,7 +6,8 @@ namespace EdgePump.Bursts.Plane;
 /// Location without a network, after Yokokawa: each later arrival and the first put the burst in a band between two
 /// hyperbolas, and the region is where the bands overlap inside the service area.
 /// </summary>
-internal sealed class HyperbolicLocator(IReadOnlyDictionary<string, SitePoint> positions, WaveSpeedRange speed, MapBounds bounds, double detourM)
+internal sealed class HyperbolicLocator(
+    IReadOnlyDictionary<string, SitePoint> positions, WaveSpeedRange speed, MapBounds bounds, double detourM)
 {
     private const int LeastBands = 2;
 
@@ -19,7 +20,8 @@ internal sealed class HyperbolicLocator(IReadOnlyDictionary<string, SitePoint> p
     {
         Arrival first = arrivals[0];
         List<HyperbolaBand> all = [.. arrivals.Skip(1)
-            .Select(later => HyperbolaBand.Between(first, positions[first.Sensor], later, positions[later.Sensor], speed).Widened(detourM))];
+            .Select(later => HyperbolaBand.Between(first, positions[first.Sensor], later, positions[later.Sensor], speed)
+            .Widened(detourM))];
         List<HyperbolaBand> bands = [.. all.Where(band => !band.IsImpossible && band.First.DistanceM(band.Later) >= SamePlaceM)];
         if (bands.DistinctBy(band => band.Later).Count() < LeastBands)
         {
@@ -45,15 +47,20 @@ internal sealed class HyperbolicLocator(IReadOnlyDictionary<string, SitePoint> p
             .Where(arrival => arrival == first || bands.Exists(band => band.LaterSensor == arrival.Sensor))
             .Select(arrival => (positions[arrival.Sensor], arrival))];
         explanation = $"Located from the arrival times at {heard.Count} sensors.";
-        return new RegionFix(BestPoint.Within(region, heard, speed, detourM), region, [.. all.Except(bands).Select(band => (first.Sensor, band.LaterSensor))]);
+        return new RegionFix(BestPoint.Within(region, heard, speed, detourM), region,
+            [.. all.Except(bands).Select(band => (first.Sensor, band.LaterSensor))]);
     }
 
-    private Geometry Overlap(List<HyperbolaBand> bands) => bands.Aggregate(Overlay.Rectangle(bounds), (area, band) => band.Clip(area));
+    private Geometry Overlap(List<HyperbolaBand> bands) =>
+        bands.Aggregate(Overlay.Rectangle(bounds), (area, band) => band.Clip(area));
 
     private string TooFewSensors(Arrival first, List<HyperbolaBand> all, List<HyperbolaBand> usable)
     {
-        string text = $"Locating needs arrivals at three sensors in different places, and only {usable.DistinctBy(band => band.Later).Count() + 1} can be used.";
+        string text =
+            $"Locating needs arrivals at three sensors in different places, and only {usable.DistinctBy(band => band.Later).Count() + 1} can be used.";
         string late = string.Join(", ", all.Where(band => band.IsImpossible).Select(band => band.LaterSensor));
-        return late.Length == 0 ? text : $"{text} At {speed.MinMs:0} m/s or more, no wave takes so long from {first.Sensor} to {late}.";
+        return late.Length == 0
+            ? text
+            : $"{text} At {speed.MinMs:0} m/s or more, no wave takes so long from {first.Sensor} to {late}.";
     }
 }

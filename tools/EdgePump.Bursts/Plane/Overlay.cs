@@ -19,7 +19,9 @@ internal static class Overlay
 
     private static Geometry Areas(Geometry? geometry)
     {
-        List<Geometry> polygons = geometry is null ? [] : [.. PolygonExtracter.GetPolygons(geometry).Where(polygon => !polygon.IsEmpty)];
+        List<Geometry> polygons = geometry is null
+            ? []
+            : [.. PolygonExtracter.GetPolygons(geometry).Where(polygon => !polygon.IsEmpty)];
         return polygons.Count == 0 ? Polygon.Empty : GeometryFactory.Default.BuildGeometry(polygons);
     }
 }

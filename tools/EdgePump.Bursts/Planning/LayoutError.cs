@@ -57,7 +57,8 @@ internal sealed class LayoutError
         for (int trial = 0; trial < Trials; trial++)
         {
             double total = _weights[trial] += sensor.Weights[trial];
-            _pairs[trial] = [.. _pairs[trial].Select(pair => pair.With(sensor, trial)).Where(pair => pair.Misfit(total) < NegligibleMisfit)];
+            _pairs[trial] = [.. _pairs[trial].Select(pair => pair.With(sensor, trial))
+                .Where(pair => pair.Misfit(total) < NegligibleMisfit)];
         }
     }
 

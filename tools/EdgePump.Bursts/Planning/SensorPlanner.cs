@@ -46,15 +46,19 @@ public static class SensorPlanner
         {
             // One sensor alone tells nothing, so the very first goes to the edge, where it pairs best with others.
             Junction chosen = network.Sensors.Count + next.Count == 0
-                ? free.MinBy(each => (each.Value.TrialTimesS.Count(timeS => timeS == each.Value.TrialTimesS.Max()), -each.Value.TrialTimesS.Average())).Key
-                : free.AsParallel().AsOrdered().Select(each => (each.Key, MeanM: layout.MissesM(each.Value).Average())).ToList().MinBy(each => each.MeanM).Key;
+                ? free.MinBy(each => (each.Value.TrialTimesS.Count(timeS => timeS == each.Value.TrialTimesS.Max()),
+                    -each.Value.TrialTimesS.Average())).Key
+                : free.AsParallel().AsOrdered().Select(each => (each.Key, MeanM: layout.MissesM(each.Value).Average())).ToList()
+                .MinBy(each => each.MeanM).Key;
             layout.Add(free[chosen]);
             free.Remove(chosen);
             next.Add(new PlannedSensor(chosen.Id, NetworkMap.PositionOf(chosen), Summarise(layout.MissesM())));
         }
 
-        SitePoint PositionOf(GraphPoint point) => NetworkMap.PositionOn(network.ModelPipe(point.Pipe), point.Along * network.Graph.Pipes[point.Pipe].LengthM);
-        return new SensorPlan(network.Sensors, now, next, [.. layout.Places.Select(PositionOf).Zip(layout.MissesM())], network.Assumptions);
+        SitePoint PositionOf(GraphPoint point) =>
+            NetworkMap.PositionOn(network.ModelPipe(point.Pipe), point.Along * network.Graph.Pipes[point.Pipe].LengthM);
+        return new SensorPlan(network.Sensors, now, next,
+            [.. layout.Places.Select(PositionOf).Zip(layout.MissesM())], network.Assumptions);
     }
 
     // Dead ends are often the best places and are few, so they get up to half of the trials.
@@ -63,7 +67,8 @@ public static class SensorPlanner
         static IEnumerable<Junction> Thinned(List<Junction> all, int most) =>
             all.Count <= most ? all : Enumerable.Range(0, most).Select(index => all[(int)((long)index * all.Count / most)]);
         int PipesAt(Junction junction) => network.Graph.PipesAt[junction.Index].Length;
-        List<Junction> free = [.. network.Model.Junctions.Where(junction => PipesAt(junction) > 0 && network.Sensors.All(sensor => sensor.Node != junction.Id))];
+        List<Junction> free = [.. network.Model.Junctions.Where(
+            junction => PipesAt(junction) > 0 && network.Sensors.All(sensor => sensor.Node != junction.Id))];
         List<Junction> ends = [.. Thinned(free.FindAll(junction => PipesAt(junction) == 1), MostCandidates / 2)];
         return ends.Concat(Thinned(free.FindAll(junction => PipesAt(junction) > 1), MostCandidates - ends.Count));
     }

@@ -4,10 +4,14 @@ using EdgePump.Common;
 
 namespace EdgePump.Bursts.Planning;
 
-/// <summary>The arrivals from something at a known place, such as a pump start or a hydrant test. With a network, give its node.</summary>
+/// <summary>
+/// The arrivals from something at a known place, such as a pump start or a hydrant test. With a network, give its node.
+/// </summary>
 public sealed record KnownEvent(SitePoint Position, string? Node, IReadOnlyList<Arrival> Arrivals);
 
-/// <summary>What one sensor shows, against the sensor nearest to the source. A path that is not used disagrees with the rest.</summary>
+/// <summary>
+/// What one sensor shows, against the sensor nearest to the source. A path that is not used disagrees with the rest.
+/// </summary>
 public sealed record TimedPath(string From, string To, double DistanceM, double DelayS, double SpeedMs, bool IsUsed);
 
 /// <summary>A mean wave speed with its standard deviation, and the range that the used paths and their timing errors allow.</summary>
@@ -27,20 +31,23 @@ internal sealed class WaveSpeedCalibration(SiteLocator locator)
     public WaveSpeedEstimate? Estimate(IEnumerable<KnownEvent> events)
     {
         List<Leg> legs = [.. events.SelectMany(LegsOf).Where(leg => leg.DistanceM >= LeastDistanceM)];
-        List<Leg> possible = [.. legs.Where(leg => leg.DistanceM / leg.DelayS is >= WaveSpeedRange.SlowestMs and <= WaveSpeedRange.FastestMs)];
+        List<Leg> possible = [.. legs.Where(
+            leg => leg.DistanceM / leg.DelayS is >= WaveSpeedRange.SlowestMs and <= WaveSpeedRange.FastestMs)];
         if (possible.Count == 0)
         {
             return null;
         }
 
         double medianSlowness = WeightedMedianSlowness(possible);
-        List<Leg> used = possible.FindAll(leg => Math.Abs(leg.Slowness - medianSlowness) <= OutlierDeviations * Deviation(leg, medianSlowness));
+        List<Leg> used = possible.FindAll(leg =>
+            Math.Abs(leg.Slowness - medianSlowness) <= OutlierDeviations * Deviation(leg, medianSlowness));
         double Weight(Leg leg) => Math.Pow(Deviation(leg, medianSlowness), -2);
         double slowness = used.Sum(leg => Weight(leg) * leg.Slowness) / used.Sum(Weight);
 
         // The paths of one event share their first pipes and their first sensor, so they are far from independent.
         double deviation = Math.Sqrt(Math.Sqrt((double)used.Count / used.DistinctBy(leg => leg.From).Count()) / used.Sum(Weight));
-        List<Leg> sharp = used.FindAll(leg => leg.ErrorS / leg.DelayS <= Math.Max(0.1, used.Min(other => other.ErrorS / other.DelayS)));
+        List<Leg> sharp = used.FindAll(leg =>
+            leg.ErrorS / leg.DelayS <= Math.Max(0.1, used.Min(other => other.ErrorS / other.DelayS)));
         var range = new WaveSpeedRange(
             sharp.Min(leg => leg.DistanceM / (leg.DelayS + leg.ErrorS)),
             Math.Min(WaveSpeedRange.FastestMs, sharp.Max(leg => leg.DistanceM / Math.Max(leg.DelayS - leg.ErrorS, 1e-6))));
@@ -48,7 +55,8 @@ internal sealed class WaveSpeedCalibration(SiteLocator locator)
             new TimedPath(leg.From, leg.To, leg.DistanceM, leg.DelayS, leg.DistanceM / leg.DelayS, used.Contains(leg))));
     }
 
-    private double Deviation(Leg leg, double slowness) => double.Hypot(Math.Max(leg.ErrorS, LeastErrorS) / leg.DistanceM, PathSpread * slowness);
+    private double Deviation(Leg leg, double slowness) =>
+        double.Hypot(Math.Max(leg.ErrorS, LeastErrorS) / leg.DistanceM, PathSpread * slowness);
 
     private double WeightedMedianSlowness(List<Leg> legs)
     {
@@ -60,11 +68,13 @@ internal sealed class WaveSpeedCalibration(SiteLocator locator)
     private IEnumerable<Leg> LegsOf(KnownEvent known)
     {
         Func<string, double> distanceM = DistancesFrom(known);
-        List<Arrival> reached = [.. known.Arrivals.Where(arrival => double.IsFinite(distanceM(arrival.Sensor))).OrderBy(arrival => distanceM(arrival.Sensor))];
+        List<Arrival> reached = [.. known.Arrivals.Where(arrival => double.IsFinite(distanceM(arrival.Sensor)))
+            .OrderBy(arrival => distanceM(arrival.Sensor))];
 
         // Half a sampling period, for times read off samples.
         return reached.Skip(1).Select(arrival => new Leg(
-            reached[0].Sensor, arrival.Sensor, distanceM(arrival.Sensor) - distanceM(reached[0].Sensor), arrival.TimeS - reached[0].TimeS,
+            reached[0].Sensor, arrival.Sensor, distanceM(arrival.Sensor) - distanceM(reached[0].Sensor),
+                arrival.TimeS - reached[0].TimeS,
             Math.Sqrt(3) * Math.Max(arrival.DeviationS, reached[0].DeviationS)));
     }
 

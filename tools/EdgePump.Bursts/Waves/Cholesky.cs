@@ -3,7 +3,9 @@ using System.Runtime.CompilerServices;
 
 namespace EdgePump.Bursts.Waves;
 
-/// <summary>Cholesky's method in place on small row-major matrices. It runs thousands of times per event, so it allocates nothing.</summary>
+/// <summary>
+/// Cholesky's method in place on small row-major matrices. It runs thousands of times per event, so it allocates nothing.
+/// </summary>
 internal static class Cholesky
 {
     /// <summary>Replaces the lower triangle by the factor, and gives the log of the matrix's determinant.</summary>
@@ -36,7 +38,8 @@ internal static class Cholesky
         for (int row = values.Length - 1; row >= 0; row--)
         {
             values[row] /= factor[row * (values.Length + 1)];
-            TensorPrimitives.MultiplyAdd(factor.AsSpan(row * values.Length, row), -values[row], values.AsSpan(0, row), values.AsSpan(0, row));
+            TensorPrimitives.MultiplyAdd(factor.AsSpan(row * values.Length, row), -values[row],
+                values.AsSpan(0, row), values.AsSpan(0, row));
         }
 
         return values;
@@ -54,6 +57,11 @@ internal static class Cholesky
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static double Dot(ReadOnlySpan<double> shorter, ReadOnlySpan<double> longer)
     {
+        if (shorter.Length >= 16)
+        {
+            return TensorPrimitives.Dot(shorter, longer[..shorter.Length]);
+        }
+
         double sum = 0;
         for (int index = 0; index < shorter.Length; index++)
         {

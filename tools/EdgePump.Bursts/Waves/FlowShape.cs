@@ -46,10 +46,12 @@ internal sealed class FlowShape
 
     /// <summary>The mean flow from one to three seconds after the onset.</summary>
     public double EarlyFlow(double[] rises) => Enumerable.Range(0, 21).Average(tenth =>
-        Enumerable.Range(0, Pieces).Sum(piece => rises[piece] * Share(1 + (tenth / 10.0), KnotsS[piece], KnotsS[piece + 1] - KnotsS[piece])));
+        Enumerable.Range(0, Pieces).Sum(piece =>
+            rises[piece] * Share(1 + (tenth / 10.0), KnotsS[piece], KnotsS[piece + 1] - KnotsS[piece])));
 
     private static double Share(double timeS, double startS, double lengthS) => Math.Clamp((timeS - startS) / lengthS, 0, 1);
 
     private Vector<double> Rises(double startS, double openingS) =>
-        Vector<double>.Build.Dense(Pieces, piece => Share(KnotsS[piece + 1], startS, openingS) - Share(KnotsS[piece], startS, openingS));
+        Vector<double>.Build.Dense(Pieces, piece =>
+            Share(KnotsS[piece + 1], startS, openingS) - Share(KnotsS[piece], startS, openingS));
 }

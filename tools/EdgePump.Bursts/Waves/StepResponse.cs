@@ -28,7 +28,8 @@ internal sealed class StepResponse
         _graph = graph;
         _integrals = new float[2 * graph.Pipes.Length][];
         double NearestS(int pipe) => Math.Min(field.At(graph.Pipes[pipe].From).TimeS, field.At(graph.Pipes[pipe].To).TimeS);
-        int[] reached = [.. Enumerable.Range(0, graph.Pipes.Length).Where(pipe => NearestS(pipe) < HorizonS).OrderBy(NearestS).Take(MostPipesRecorded)];
+        int[] reached = [.. Enumerable.Range(0, graph.Pipes.Length).Where(pipe => NearestS(pipe) < HorizonS).OrderBy(NearestS)
+            .Take(MostPipesRecorded)];
         foreach (int pipe in reached)
         {
             (_integrals[2 * pipe], _integrals[(2 * pipe) + 1]) = (new float[Records], new float[Records]);
@@ -80,7 +81,8 @@ internal sealed class StepResponse
     private void Simulate(int[] lineIds, int source)
     {
         Line[] lines = Array.ConvertAll(lineIds, id => new Line(_graph.Pipes[id / 2], isAlong: id % 2 == 0));
-        int[] nodes = [.. lines.Select(line => line.Start).Append(source).SelectMany(node => _graph.Couplings[node]).Select(each => each.Node).Distinct()];
+        int[] nodes = [.. lines.Select(line => line.Start).Append(source).SelectMany(node => _graph.Couplings[node])
+            .Select(each => each.Node).Distinct()];
         double[] inflows = new double[_graph.NodeCount], heads = new double[_graph.NodeCount];
         for (int step = 1; step <= (Records - 1) * StepsPerRecord; step++)
         {

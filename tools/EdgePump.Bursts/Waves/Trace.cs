@@ -1,6 +1,8 @@
 namespace EdgePump.Bursts.Waves;
 
-/// <summary>One sensor's fall of pressure around an event, averaged into short bins. Times count from the event's first arrival.</summary>
+/// <summary>
+/// One sensor's fall of pressure around an event, averaged into short bins. Times count from the event's first arrival.
+/// </summary>
 internal sealed class Trace
 {
     private const double BinS = 0.1;
@@ -15,13 +17,15 @@ internal sealed class Trace
     private Trace(Waveform waveform, List<(double TimeS, double PressureM)> samples, double ownOnsetS)
     {
         (Sensor, ClockDeviationS) = (waveform.Sensor, waveform.ClockUncertaintyS / Math.Sqrt(3));
-        List<(double TimeS, double PressureM)> quiet = [.. samples.TakeWhile((sample, index) => index < 2 || sample.TimeS < ownOnsetS)];
+        List<(double TimeS, double PressureM)> quiet =
+            [.. samples.TakeWhile((sample, index) => index < 2 || sample.TimeS < ownOnsetS)];
         LevelM = quiet.Take(Math.Max(2, quiet.Count / 2)).Average(sample => sample.PressureM);
         NoiseM = EstimateNoiseM(quiet);
 
         // Bin edges fall between regular samples, so that a little jitter does not move a sample to another bin.
         double edgeS = samples[0].TimeS - (Math.Min(waveform.PeriodS, BinS) / 4);
-        var bins = samples.GroupBy(sample => (sample.TimeS < QuietUntilS, Math.Floor((sample.TimeS - edgeS) / (sample.TimeS < QuietUntilS ? QuietBinS : BinS)))).ToList();
+        var bins = samples.GroupBy(sample => (sample.TimeS < QuietUntilS,
+            Math.Floor((sample.TimeS - edgeS) / (sample.TimeS < QuietUntilS ? QuietBinS : BinS)))).ToList();
         TimesS = [.. bins.Select(bin => bin.Average(sample => sample.TimeS))];
         FallsM = [.. bins.Select(bin => LevelM - bin.Average(sample => sample.PressureM))];
         Counts = [.. bins.Select(bin => bin.Count())];
@@ -54,7 +58,9 @@ internal sealed class Trace
         int from = waveform.IndexAt(firstArrivalS - BeforeS);
         List<(double TimeS, double PressureM)> samples = [.. Enumerable.Range(from, waveform.IndexAt(firstArrivalS + lengthS) - from)
             .Select(index => (waveform.TimesS[index] - firstArrivalS, waveform.PressuresM[index]))];
-        return samples.Count < LeastSamples || samples[^1].TimeS < 0 ? null : new Trace(waveform, samples, (ownArrivalS ?? firstArrivalS) - firstArrivalS);
+        return samples.Count < LeastSamples || samples[^1].TimeS < 0
+            ? null
+            : new Trace(waveform, samples, (ownArrivalS ?? firstArrivalS) - firstArrivalS);
     }
 
     /// <summary>The rate of fall around each bin, from its neighbours.</summary>

@@ -34,7 +34,8 @@ internal sealed class TraceErrors
             for (int column = 0; column <= row; column++)
             {
                 double driftM2 = trace.DriftM2PerS * (trace.TimesS[column] - trace.TimesS[0]);
-                _factor[(row * _size) + column] = LevelVarianceM2 + driftM2 + (shiftErrorsM[row] * shiftErrorsM[column]) + (scale * modelErrors[(row * _size) + column]);
+                _factor[(row * _size) + column] = LevelVarianceM2 + driftM2 + (shiftErrorsM[row] * shiftErrorsM[column])
+                    + (scale * modelErrors[(row * _size) + column]);
             }
 
             _factor[row * (_size + 1)] += trace.NoiseM * trace.NoiseM / trace.Counts[row];
@@ -45,16 +46,19 @@ internal sealed class TraceErrors
     }
 
     /// <summary>The factor on the model's errors.</summary>
-    public double Scale { get; }
+    private double Scale { get; }
 
     private double LogDeterminant { get; }
 
     /// <summary>For a first look, before any place is known: generous, and from the trace's own slopes.</summary>
     public static TraceErrors Rough(Trace trace, double timingVariancePerS) =>
-        new(trace, new double[trace.FallsM.Length], ModelErrors(trace, new double[trace.FallsM.Length], trace.SlopesMPerS(), new PathErrors(0, 0.04 * 0.04, timingVariancePerS + (0.02 * 0.02))), 2);
+        new(trace, new double[trace.FallsM.Length], ModelErrors(trace, new double[trace.FallsM.Length], trace.SlopesMPerS(),
+            new PathErrors(0, 0.04 * 0.04, timingVariancePerS + (0.02 * 0.02))), 2);
 
-    /// <summary>At the size that best explains what the best fit left over. A sensor that fits nothing thus counts for little.</summary>
-    public static TraceErrors Fitted(Trace trace, double[] fittedM, double[] slopesMPerS, PathErrors path)
+    /// <summary>
+    /// At the size that best explains what the best fit left over. A sensor that fits nothing thus counts for little.
+    /// </summary>
+    public static (TraceErrors Errors, double Misfit) Fitted(Trace trace, double[] fittedM, double[] slopesMPerS, PathErrors path)
     {
         double[] residualsM = [.. trace.FallsM.Zip(fittedM, (seen, fitted) => seen - fitted)];
         double[] modelErrors = ModelErrors(trace, fittedM, slopesMPerS, path);
@@ -62,7 +66,9 @@ internal sealed class TraceErrors
         // A shift of the whole trace moves the best place instead of showing in its residuals, so they must not scale it down.
         double[] shiftErrorsM = Array.ConvertAll(slopesMPerS, slope => slope * Math.Sqrt(SensorsPerPath * path.VarianceS2));
         return Scales.Select(scale => new TraceErrors(trace, shiftErrorsM, modelErrors, scale))
-            .MinBy(errors => errors.Whiten(residualsM).Sum(value => value * value) + errors.LogDeterminant + (Math.Pow(Math.Log(errors.Scale), 2) / 2))!;
+            .Select(errors => (errors, Misfit: errors.Whiten(residualsM).Sum(value => value * value) + errors.LogDeterminant
+                + (Math.Pow(Math.Log(errors.Scale), 2) / 2)))
+            .MinBy(each => each.Misfit);
     }
 
     public double[] Whiten(double[] values) => Cholesky.SolveLower(_factor, [.. values]);
@@ -74,7 +80,8 @@ internal sealed class TraceErrors
     private static double[] ModelErrors(Trace trace, double[] fittedM, double[] slopesMPerS, PathErrors path)
     {
         int size = trace.TimesS.Length;
-        double[] wanderS2 = Array.ConvertAll(trace.TimesS, timeS => path.VarianceS2 + (path.VariancePerS * Math.Max(0, timeS - path.ArrivalS)));
+        double[] wanderS2 = Array.ConvertAll(
+            trace.TimesS, timeS => path.VarianceS2 + (path.VariancePerS * Math.Max(0, timeS - path.ArrivalS)));
         double[] echoesM = EchoErrorsM(trace, slopesMPerS, wanderS2);
         double clockS2 = Math.Pow(trace.ClockDeviationS, 2) + (LeastShiftS * LeastShiftS);
         double[] errors = new double[size * size];
@@ -101,7 +108,8 @@ internal sealed class TraceErrors
         for (int bin = 0; bin < errorsM.Length; bin++)
         {
             double kept = bin == 0 ? 0 : Math.Exp(-(trace.TimesS[bin] - trace.TimesS[bin - 1]) / 0.5);
-            liveliness = double.Lerp(Math.Max(Math.Pow(modelSlopesMPerS[bin], 2), Math.Pow(ownSlopesMPerS[bin], 2)), liveliness, kept);
+            liveliness = double.Lerp(Math.Max(Math.Pow(modelSlopesMPerS[bin], 2), Math.Pow(ownSlopesMPerS[bin], 2)),
+                liveliness, kept);
             largestM = Math.Max(largestM, Math.Abs(trace.FallsM[bin]));
             errorsM[bin] = double.Hypot(EchoShare * Math.Sqrt(liveliness * wanderS2[bin]), EchoFloorShare * largestM);
         }
@@ -110,8 +118,11 @@ internal sealed class TraceErrors
     }
 }
 
-/// <summary>When the first wave reaches a sensor, the variance of that time, and how fast the variance grows for later waves.</summary>
+/// <summary>
+/// When the first wave reaches a sensor, the variance of that time, and how fast the variance grows for later waves.
+/// </summary>
 internal readonly record struct PathErrors(double ArrivalS, double VarianceS2, double VariancePerS)
 {
-    public static double VariancePerSecond(WaveGraph graph) => PipeSpeeds.PipeToPipeSpread * PipeSpeeds.PipeToPipeSpread * graph.TypicalDelayS;
+    public static double VariancePerSecond(WaveGraph graph) =>
+        PipeSpeeds.PipeToPipeSpread * PipeSpeeds.PipeToPipeSpread * graph.TypicalDelayS;
 }

@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
@@ -5,7 +6,9 @@ using EdgePump.Bursts.Pipes;
 
 namespace EdgePump.Bursts.Waves;
 
-/// <summary>A burst to try: its place, the factor on wave speeds, and the model time at which its first wave meets the anchor.</summary>
+/// <summary>
+/// A burst to try: its place, the factor on wave speeds, and the model time at which its first wave meets the anchor.
+/// </summary>
 internal readonly record struct Source(GraphPoint Point, double SpeedFactor, double AnchorTravelS);
 
 /// <summary>
@@ -46,15 +49,14 @@ internal sealed class TraceModel
 
     public Trace Trace { get; }
 
-    /// <summary>The whitened trace's sum of squares: the misfit of no burst at all.</summary>
-    public double Energy { get; private set; }
+    public TraceErrors Errors { get; private set; }
 
+    [MemberNotNull(nameof(Errors))]
     public void Weigh(TraceErrors errors)
     {
-        double[] whitened = errors.Whiten(Trace.FallsM);
+        Errors = errors;
         _factor = errors.Factor();
-        _whitenedFalls = Array.ConvertAll(whitened, value => (float)value);
-        Energy = whitened.Sum(value => value * value);
+        _whitenedFalls = Array.ConvertAll(errors.Whiten(Trace.FallsM), value => (float)value);
     }
 
     /// <summary>Adds this trace to the normal equations: a row for each rise, and then the right-hand side.</summary>
@@ -78,7 +80,8 @@ internal sealed class TraceModel
             }
 
             Vector512<float> row = (Vector512.Create<float>(atKnots) - Vector512.Create<float>(atKnots[1..])) * _perPieceS;
-            _rows[bin] = (row - Combine(_factor.AsSpan((bin * size) + first, bin - first), _rows.AsSpan(first))) / _factor[bin * (size + 1)];
+            _rows[bin] = (row - Combine(_factor.AsSpan((bin * size) + first, bin - first),
+                _rows.AsSpan(first))) / _factor[bin * (size + 1)];
         }
 
         for (int bin = first; bin < size; bin++)

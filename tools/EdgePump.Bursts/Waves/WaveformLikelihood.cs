@@ -26,7 +26,8 @@ internal sealed class WaveformLikelihood
     private readonly double[] _right = new double[Pieces];
 
     /// <summary>The anchor's time counts from the first arrival, as the traces' times do.</summary>
-    public WaveformLikelihood(WaveGraph graph, Func<string, TravelField> fieldOf, IReadOnlyList<(Trace Trace, StepResponse Response)> traces, Arrival anchor)
+    public WaveformLikelihood(WaveGraph graph, Func<string, TravelField> fieldOf,
+        IReadOnlyList<(Trace Trace, StepResponse Response)> traces, Arrival anchor)
     {
         (_graph, _fieldOf, _anchor, _anchorS) = (graph, fieldOf, fieldOf(anchor.Sensor), anchor.TimeS);
 
@@ -34,7 +35,8 @@ internal sealed class WaveformLikelihood
         double wander = traces.Max(each => each.Trace.FallsM.Max() / Math.Max(each.Trace.LevelM, 10)) / 2;
         _shape = new FlowShape(anchor.OnsetUncertaintyS, Math.Clamp(wander, 0.04, 0.3));
         _models = [.. traces.Select(each =>
-            new TraceModel(each.Trace, each.Response, _shape, _anchorS, TraceErrors.Rough(each.Trace, PathErrors.VariancePerSecond(graph))))];
+            new TraceModel(each.Trace, each.Response, _shape, _anchorS,
+                TraceErrors.Rough(each.Trace, PathErrors.VariancePerSecond(graph))))];
     }
 
     /// <summary>The log likelihood, against that of no burst.</summary>
@@ -59,7 +61,8 @@ internal sealed class WaveformLikelihood
         // In units of that flow, the prior is the same for a small burst as for a large one.
         for (int entry = 0; entry < _matrix.Length; entry++)
         {
-            _matrix[entry] = (normal[entry] * flowM3s * flowM3s * (entry % (Pieces + 1) == 0 ? 1.000001 : 1)) + _shape.Precision[entry];
+            _matrix[entry] = (normal[entry] * flowM3s * flowM3s * (entry % (Pieces + 1) == 0 ? 1.000001 : 1))
+                + _shape.Precision[entry];
         }
 
         for (int piece = 0; piece < Pieces; piece++)
@@ -81,25 +84,61 @@ internal sealed class WaveformLikelihood
             double[] fallsM = model.Trace.FallsM;
             double noiseM2 = fallsM.Length * Math.Pow(3 * model.Trace.NoiseM, 2);
             double all = fallsM.Sum(fallM => fallM * fallM);
-            double left = fallsM.Zip(model.Predict(SourceOf(hypothesis), risesM3s), (seen, fitted) => Math.Pow(seen - fitted, 2)).Sum();
+            double left = fallsM.Zip(model.Predict(SourceOf(hypothesis), risesM3s), (seen, fitted) =>
+                Math.Pow(seen - fitted, 2)).Sum();
             return (Math.Min(1, left / (all + noiseM2)), all / (all + noiseM2));
         })];
         return (_shape.EarlyFlow(risesM3s), 1 - (sums.Sum(each => each.Left) / sums.Sum(each => each.All)));
     }
 
-    /// <summary>Sizes each trace's errors by what a fit at this place leaves over. Earlier likelihoods no longer compare.</summary>
-    public void Reweigh(Hypothesis best)
+    /// <summary>
+    /// Sizes each trace's errors by what a fit leaves over, at whichever of these places then explains the traces best.
+    /// That may be one which fits all but one sensor. Earlier likelihoods no longer compare.
+    /// </summary>
+    public Hypothesis Reweigh(IReadOnlyList<Hypothesis> places)
     {
-        Source source = SourceOf(best);
-        double[] risesM3s = FullRises(best);
-        foreach (TraceModel model in _models)
+        TraceErrors[] before = [.. _models.Select(model => model.Errors)];
+        (Hypothesis Place, TraceErrors[] Errors, double Misfit) best = (places[0], before, double.PositiveInfinity);
+        foreach (Hypothesis place in places)
+        {
+            Weigh(before);
+
+            // The second round fits the flow without the pull of a sensor that the first found wrong.
+            for (int round = 0; round < 2 && double.IsFinite(LogFit(place)); round++)
+            {
+                (TraceErrors Errors, double Misfit)[] fitted = ErrorsAt(place);
+                TraceErrors[] errors = Array.ConvertAll(fitted, each => each.Errors);
+                double misfit = fitted.Sum(each => each.Misfit);
+                best = misfit < best.Misfit ? (place, errors, misfit) : best;
+                Weigh(errors);
+            }
+        }
+
+        Weigh(best.Errors);
+        return best.Place;
+    }
+
+    private void Weigh(TraceErrors[] errors)
+    {
+        foreach ((TraceModel model, TraceErrors own) in _models.Zip(errors))
+        {
+            model.Weigh(own);
+        }
+    }
+
+    private (TraceErrors Errors, double Misfit)[] ErrorsAt(Hypothesis place)
+    {
+        Source source = SourceOf(place);
+        double[] risesM3s = FullRises(place);
+        return Array.ConvertAll(_models, model =>
         {
             double[] slopesMPerS = [.. model.Predict(source, risesM3s, SlopeSpanS)
                 .Zip(model.Predict(source, risesM3s, -SlopeSpanS), (after, before) => (after - before) / (2 * SlopeSpanS))];
             FirstWave wave = _fieldOf(model.Trace.Sensor).At(source.Point);
-            var path = new PathErrors(_anchorS + ((wave.TimeS - source.AnchorTravelS) / source.SpeedFactor), wave.VarianceS2, PathErrors.VariancePerSecond(_graph));
-            model.Weigh(TraceErrors.Fitted(model.Trace, model.Predict(source, risesM3s), slopesMPerS, path));
-        }
+            double arrivalS = _anchorS + ((wave.TimeS - source.AnchorTravelS) / source.SpeedFactor);
+            var path = new PathErrors(arrivalS, wave.VarianceS2, PathErrors.VariancePerSecond(_graph));
+            return TraceErrors.Fitted(model.Trace, model.Predict(source, risesM3s), slopesMPerS, path);
+        });
     }
 
     private Source SourceOf(Hypothesis hypothesis)
@@ -113,7 +152,8 @@ internal sealed class WaveformLikelihood
     {
         double[] risesM3s = Rises(hypothesis);
         double[] ratios = [.. _models.Where(model => model.Trace.IsClear)
-            .Select(model => TensorPrimitives.Norm<double>(model.Trace.FallsM) / TensorPrimitives.Norm<double>(model.Predict(SourceOf(hypothesis), risesM3s)))
+            .Select(model => TensorPrimitives.Norm<double>(model.Trace.FallsM) / TensorPrimitives.Norm<double>(
+                model.Predict(SourceOf(hypothesis), risesM3s)))
             .Where(double.IsFinite).DefaultIfEmpty(1).Order()];
         return Array.ConvertAll(risesM3s, rise => rise * Math.Clamp(ratios[ratios.Length / 2], 0.5, 4));
     }

@@ -3,7 +3,9 @@ using EdgePump.Bursts.Pipes;
 
 namespace EdgePump.Bursts.Waves;
 
-/// <summary>The outcome of matching waveforms. <see cref="Explained"/> is the share of the traces that the best fit accounts for.</summary>
+/// <summary>
+/// The outcome of matching waveforms. <see cref="Explained"/> is the share of the traces that the best fit accounts for.
+/// </summary>
 internal sealed record WaveformMatch(Posterior Posterior, int BestCell, double FlowM3s, double Explained);
 
 /// <summary>
@@ -17,6 +19,8 @@ internal sealed class WaveformSearch(WaveGraph graph, Func<string, TravelField> 
     private const int MostSensors = 12;
     private const int StartsTried = 2000;
     private const int StartsKept = 150;
+    private const int RivalsTried = 4;
+    private const double RivalsApartM = 100;
     private const int MostEvaluations = 12_000;
     private const double NegligibleLog = 7;
     private const double LeastWindowS = 6;
@@ -29,7 +33,8 @@ internal sealed class WaveformSearch(WaveGraph graph, Func<string, TravelField> 
     public WaveformMatch? Match(Evidence evidence, ArrivalSearch arrivals, ArrivalLikelihood timing)
     {
         List<(Trace Trace, StepResponse Response)> traces = CutTraces(evidence);
-        List<Arrival> anchors = [.. evidence.Arrivals.Where(arrival => traces.Exists(each => each.Trace.Sensor == arrival.Sensor)).Take(2)];
+        List<Arrival> anchors = [.. evidence.Arrivals.Where(arrival => traces.Exists(each => each.Trace.Sensor == arrival.Sensor))
+            .Take(2)];
         if (anchors.Count == 0)
         {
             return null;
@@ -37,14 +42,11 @@ internal sealed class WaveformSearch(WaveGraph graph, Func<string, TravelField> 
 
         // The first arrival may be the wrong one, so the second gets a short trial as the anchor.
         (WaveformLikelihood likelihood, List<(Hypothesis Hypothesis, double LogFit)> starts) = anchors
-            .Select(anchor => new WaveformLikelihood(graph, fieldOf, traces, anchor with { TimeS = anchor.TimeS - evidence.First.TimeS }))
-            .Select((each, rank) => (each, Starts: Rank(each, arrivals.Likeliest(rank == 0 ? StartsTried : StartsTried / 6)), Handicap: rank * 10))
+            .Select(anchor => new WaveformLikelihood(
+                graph, fieldOf, traces, anchor with { TimeS = anchor.TimeS - evidence.First.TimeS }))
+            .Select((each, rank) =>
+                (each, Starts: Rank(each, arrivals.Likeliest(rank == 0 ? StartsTried : StartsTried / 6)), Handicap: rank * 10))
             .OrderByDescending(each => each.Starts[0].LogFit - each.Handicap).Select(each => (each.each, each.Starts)).First();
-        if (!double.IsFinite(starts[0].LogFit))
-        {
-            return null;
-        }
-
         double untraced = evidence.Arrivals.Average(arrival => traces.Exists(each => each.Trace.Sensor == arrival.Sensor) ? 0 : 1);
         double Score(Hypothesis hypothesis)
         {
@@ -55,9 +57,16 @@ internal sealed class WaveformSearch(WaveGraph graph, Func<string, TravelField> 
 
         List<Hypothesis> seeds = [.. starts.Select(start => start.Hypothesis)];
         Hypothesis best = Best(Explore(seeds.Take(10), Score, depthLog: 1, MostEvaluations / 30));
-        likelihood.Reweigh(best);
+        seeds.AddRange(arrivals.Likeliest(StartsKept / 3));
+        if (!double.IsFinite(likelihood.LogFit(best)))
+        {
+            return null;
+        }
+
+        best = likelihood.Reweigh(
+            [best, .. Apart(arrivals.Likeliest(StartsTried / 4)).Take(RivalsTried).Where(rival => Apart([best, rival]).Count() > 1)]);
         best = Best(Explore(seeds.Take(StartsKept / 3).Append(best), Score, depthLog: 1, MostEvaluations / 20));
-        likelihood.Reweigh(best);
+        likelihood.Reweigh([best]);
         Dictionary<Hypothesis, double> scores = Explore(seeds.Append(best), Score, NegligibleLog, MostEvaluations);
         (double flowM3s, double explained) = likelihood.Describe(Best(scores));
         return new WaveformMatch(ToPosterior(scores), Best(scores).Cell, flowM3s, explained);
@@ -65,11 +74,25 @@ internal sealed class WaveformSearch(WaveGraph graph, Func<string, TravelField> 
 
     private static Hypothesis Best(Dictionary<Hypothesis, double> scores) => scores.MaxBy(each => each.Value).Key;
 
-    private static List<(Hypothesis Hypothesis, double LogFit)> Rank(WaveformLikelihood likelihood, IEnumerable<Hypothesis> hypotheses) =>
-        [.. hypotheses.Select(each => (each, LogFit: likelihood.LogFit(each))).OrderByDescending(each => each.LogFit).DistinctBy(each => each.each.Cell).Take(StartsKept)];
+    private static List<(Hypothesis Hypothesis, double LogFit)> Rank(
+        WaveformLikelihood likelihood, IEnumerable<Hypothesis> hypotheses) =>
+        [.. hypotheses.Select(each => (each, LogFit: likelihood.LogFit(each))).OrderByDescending(each => each.LogFit)
+            .DistinctBy(each => each.each.Cell).Take(StartsKept)];
+
+    private IEnumerable<Hypothesis> Apart(IEnumerable<Hypothesis> ranked)
+    {
+        List<PipeDistances> taken = [];
+        foreach (Hypothesis place in ranked.Where(
+            place => taken.TrueForAll(other => other.ToM(graph.PointOf(place.Cell)) >= RivalsApartM)))
+        {
+            taken.Add(new PipeDistances(graph, graph.PointOf(place.Cell), RivalsApartM));
+            yield return place;
+        }
+    }
 
     // Best first. A seed is only near a peak, so it may climb even while it is far below the best.
-    private Dictionary<Hypothesis, double> Explore(IEnumerable<Hypothesis> seeds, Func<Hypothesis, double> score, double depthLog, int mostEvaluations)
+    private Dictionary<Hypothesis, double> Explore(
+        IEnumerable<Hypothesis> seeds, Func<Hypothesis, double> score, double depthLog, int mostEvaluations)
     {
         const double ClimbLog = 25;
         Dictionary<Hypothesis, double> scores = [];
@@ -86,7 +109,8 @@ internal sealed class WaveformSearch(WaveGraph graph, Func<string, TravelField> 
         }
 
         seeds.ToList().ForEach(seed => Visit(seed, double.NegativeInfinity));
-        while (open.TryDequeue(out (Hypothesis Hypothesis, bool IsClimbing) next, out double negated) && scores.Count < mostEvaluations)
+        while (open.TryDequeue(out (Hypothesis Hypothesis, bool IsClimbing) next, out double negated)
+            && scores.Count < mostEvaluations)
         {
             if (-negated > best - (next.IsClimbing ? ClimbLog : depthLog))
             {
@@ -100,13 +124,15 @@ internal sealed class WaveformSearch(WaveGraph graph, Func<string, TravelField> 
         return scores;
     }
 
-    private IEnumerable<Hypothesis> NeighboursOf(Hypothesis centre) => graph.NeighboursOf(centre.Cell).Select(cell => centre with { Cell = cell })
+    private IEnumerable<Hypothesis> NeighboursOf(Hypothesis centre) =>
+        graph.NeighboursOf(centre.Cell).Select(cell => centre with { Cell = cell })
         .Append(centre with { SpeedStep = centre.SpeedStep - 1 }).Append(centre with { SpeedStep = centre.SpeedStep + 1 });
 
     private Posterior ToPosterior(Dictionary<Hypothesis, double> scores)
     {
         var posterior = new Posterior(graph);
-        foreach (IGrouping<int, KeyValuePair<Hypothesis, double>> cell in scores.Where(each => double.IsFinite(each.Value)).GroupBy(each => each.Key.Cell))
+        foreach (IGrouping<int, KeyValuePair<Hypothesis,
+            double>> cell in scores.Where(each => double.IsFinite(each.Value)).GroupBy(each => each.Key.Cell))
         {
             posterior.Add(cell.Key, [.. cell.Select(each => each.Key.SpeedStep)], [.. cell.Select(each => each.Value)]);
         }
@@ -117,7 +143,8 @@ internal sealed class WaveformSearch(WaveGraph graph, Func<string, TravelField> 
     private List<(Trace, StepResponse)> CutTraces(Evidence evidence)
     {
         double firstS = evidence.First.TimeS;
-        double windowS = Math.Clamp(evidence.Arrivals[Math.Min(evidence.Arrivals.Count, MostSensors) - 1].TimeS - firstS + 2, LeastWindowS, LongestWindowS);
+        double windowS = Math.Clamp(evidence.Arrivals[Math.Min(evidence.Arrivals.Count, MostSensors) - 1].TimeS - firstS + 2,
+            LeastWindowS, LongestWindowS);
         double? ArrivalS(string sensor) => evidence.Arrivals.FirstOrDefault(arrival => arrival.Sensor == sensor)?.TimeS;
         if (_responses.Values.Sum(response => response.SizeBytes) > MostCachedBytes / 2)
         {
@@ -126,8 +153,10 @@ internal sealed class WaveformSearch(WaveGraph graph, Func<string, TravelField> 
 
         int firstNode = fieldOf(evidence.First.Sensor).Source;
         return [.. evidence.Waveforms
-            .OrderBy(waveform => ArrivalS(waveform.Sensor) ?? double.MaxValue).ThenBy(waveform => fieldOf(waveform.Sensor).At(firstNode).TimeS)
-            .Select(waveform => Trace.Cut(waveform, firstS, Math.Min(windowS, evidence.UntilS - firstS), ArrivalS(waveform.Sensor))).OfType<Trace>()
+            .OrderBy(waveform => ArrivalS(waveform.Sensor) ?? double.MaxValue)
+            .ThenBy(waveform => fieldOf(waveform.Sensor).At(firstNode).TimeS)
+            .Select(waveform => Trace.Cut(waveform, firstS, Math.Min(windowS, evidence.UntilS - firstS), ArrivalS(waveform.Sensor)))
+            .OfType<Trace>()
             .Take(MostSensors).Select(trace => (trace, ResponseOf(trace.Sensor)))];
     }
 

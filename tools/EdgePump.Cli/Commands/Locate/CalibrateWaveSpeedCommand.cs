@@ -42,13 +42,16 @@ internal sealed class CalibrateWaveSpeedCommand : ICliCommand
 
     private static void Write(WaveSpeedEstimate estimate, int events, bool hasNetwork, Terminal terminal)
     {
-        terminal.Line($"Wave speed {(hasNetwork ? "in the pipes" : "as the crow flies")}: {estimate.SpeedMs:0} +- {estimate.DeviationMs:0} m/s. Events: {events}.");
+        terminal.Line(
+            $"Wave speed {(hasNetwork ? "in the pipes" : "as the crow flies")}: {estimate.SpeedMs:0} +- {estimate.DeviationMs:0} m/s. Events: {events}.");
         terminal.Line(hasNetwork
             ? $"Use --wave-speed {estimate.SpeedMs:0}"
             : $"Use --wave-speed {Math.Floor(estimate.Range.MinMs):0}:{Math.Ceiling(estimate.Range.MaxMs):0}");
         terminal.Table(["from", "to", "distance_m", "delay_s", "speed_ms", "used"], estimate.Paths.Select(path => new[]
         {
-            path.From, path.To, $"{path.DistanceM:0}", $"{path.DelayS:0.000}", path.DelayS > 0 ? $"{path.SpeedMs:0}" : "-", path.IsUsed ? "yes" : "no",
+            path.From, path.To, $"{path.DistanceM:0}", $"{path.DelayS:0.000}", path.DelayS > 0
+                ? $"{path.SpeedMs:0}"
+                : "-", path.IsUsed ? "yes" : "no",
         }));
     }
 
@@ -58,18 +61,22 @@ internal sealed class CalibrateWaveSpeedCommand : ICliCommand
         var watch = new BurstWatch(_site.Read(parsed, reading, terminal)) { MatchesWaveforms = false };
         List<KnownEvent> places = [.. parsed.GetRequiredValue(_at).Select(place => ReadPlace(place, watch.Site))];
         _record.Feed(watch, parsed, reading, terminal, parsed.GetValue(_rise));
-        List<PressureEvent> events = [.. watch.Finish().Where(each => each.Arrivals.Count > 1 && each.Kind != PressureEventKind.Echo)];
+        List<PressureEvent> events = [.. watch.Finish()
+            .Where(each => each.Arrivals.Count > 1 && each.Kind != PressureEventKind.Echo)];
         if (places.Count > 1 && places.Count != events.Count)
         {
-            throw new InputException($"--at names {places.Count} places, but the record holds {events.Count} events that two sensors felt.");
+            throw new InputException(
+                $"--at names {places.Count} places, but the record holds {events.Count} events that two sensors felt.");
         }
 
-        WaveSpeedEstimate estimate = watch.EstimateWaveSpeed(events.Select((each, index) => places[index % places.Count] with { Arrivals = each.Arrivals }))
+        WaveSpeedEstimate estimate = watch.EstimateWaveSpeed(
+            events.Select((each, index) => places[index % places.Count] with { Arrivals = each.Arrivals }))
             ?? throw new CannotCompleteException(
                 "No event reached a nearer and then a further sensor at a possible speed. Check --at, and say --rise for pump starts.");
         if (parsed.GetValue(CommonOptions.Json))
         {
-            terminal.Json(new { WaveSpeedMs = estimate.SpeedMs, StdMs = estimate.DeviationMs, estimate.Range.MinMs, estimate.Range.MaxMs, Events = events.Count, estimate.Paths });
+            terminal.Json(
+                new { WaveSpeedMs = estimate.SpeedMs, StdMs = estimate.DeviationMs, estimate.Range.MinMs, estimate.Range.MaxMs, Events = events.Count, estimate.Paths });
         }
         else
         {
@@ -91,7 +98,8 @@ internal sealed class CalibrateWaveSpeedCommand : ICliCommand
             return new KnownEvent(SitePoint.Unknown, node.Id, []);
         }
 
-        double[] point = NumberList.Parse(text, _at, ',', values => values.Length == 2, "a sensor, a node of the network, or X,Y (longitude first)");
+        double[] point = NumberList.Parse(text, _at, ',', values => values.Length == 2,
+            "a sensor, a node of the network, or X,Y (longitude first)");
         return new KnownEvent(site.Projection?.ToMap(point[1], point[0]) ?? new SitePoint(point[0], point[1]), null, []);
     }
 }

@@ -41,7 +41,8 @@ internal sealed class EventText(Terminal terminal, BurstSite site, DateTimeZone?
             terminal.Line("Other drops:");
             terminal.Table(["time", "kind", "sensors", "why"], others.Select(other => new[]
             {
-                Time(other.TimeS), EventReport.KindName(other.Kind), string.Join(' ', other.Arrivals.Select(each => each.Sensor)), other.Explanation,
+                Time(other.TimeS), EventReport.KindName(other.Kind),
+                    string.Join(' ', other.Arrivals.Select(each => each.Sensor)), other.Explanation,
             }));
         }
     }
@@ -50,21 +51,26 @@ internal sealed class EventText(Terminal terminal, BurstSite site, DateTimeZone?
     {
         if (burst.Pipes is { } pipes)
         {
-            terminal.Line($"  Best point  pipe {pipes.Best.Link}, {pipes.Best.OffsetM:0} m from its start node{Place(pipes.Best.Position, " at ")}");
+            terminal.Line(
+                $"  Best point  pipe {pipes.Best.Link}, {pipes.Best.OffsetM:0} m from its start node{Place(pipes.Best.Position, " at ")}");
             terminal.Line($"  90 % set    {pipes.CandidateLengthM:0} m in {pipes.Candidates.Count} of the pipes");
             LineIf(double.IsFinite(pipes.FlowM3h), $"  Flow        about {pipes.FlowM3h:0} m3/h");
             terminal.Line($"  Wave speed  {pipes.WaveSpeedFactor:0.00} times the assumed");
             LineIf(pipes.IgnoredSensors.Count > 0, $"  Ignored     the time at {string.Join(", ", pipes.IgnoredSensors)}");
-            LineIf(burst.Region is not null, $"  Without the network: {burst.Region?.AreaKm2:0.000} km2{Place(burst.Region?.Best, " around ")}");
+            LineIf(burst.Region is not null,
+                $"  Without the network: {burst.Region?.AreaKm2:0.000} km2{Place(burst.Region?.Best, " around ")}");
             terminal.Table(["pipe", "chance_pct", "length_m", "search_from_m", "search_to_m"], pipes.Candidates.Take(MostPipesListed)
-                .Select(pipe => new[] { pipe.Link, $"{100 * pipe.Probability:0.0}", $"{pipe.LengthM:0}", $"{pipe.FromM:0}", $"{pipe.ToM:0}" }));
-            LineIf(pipes.Candidates.Count > MostPipesListed, $"  and {pipes.Candidates.Count - MostPipesListed} more; --json lists them all.");
+                .Select(pipe =>
+                    new[] { pipe.Link, $"{100 * pipe.Probability:0.0}", $"{pipe.LengthM:0}", $"{pipe.FromM:0}", $"{pipe.ToM:0}" }));
+            LineIf(pipes.Candidates.Count > MostPipesListed,
+                $"  and {pipes.Candidates.Count - MostPipesListed} more; --json lists them all.");
         }
         else if (burst.Region is { } region)
         {
             terminal.Line($"  Best point  {Place(region.Best, "")}");
             terminal.Line($"  Region      {region.AreaKm2:0.000} km2");
-            LineIf(region.DroppedPairs.Count > 0, $"  Dropped     {string.Join(", ", region.DroppedPairs.Select(pair => $"{pair.First}-{pair.Second}"))}");
+            LineIf(region.DroppedPairs.Count > 0,
+                $"  Dropped     {string.Join(", ", region.DroppedPairs.Select(pair => $"{pair.First}-{pair.Second}"))}");
         }
 
         terminal.Table(["sensor", "after_first_s", "drop_m"], burst.Arrivals.Select(arrival => new[]

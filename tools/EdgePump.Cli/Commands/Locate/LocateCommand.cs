@@ -63,7 +63,8 @@ internal sealed class LocateCommand : ICliCommand
         bool hasTimestamps = _record.Feed(watch, parsed, reading, terminal);
         watch.Assumptions.ToList().ForEach(terminal.Note);
 
-        ILookup<bool, PressureEvent> isFound = watch.Finish().ToLookup(each => each is { Kind: PressureEventKind.Burst, IsLocated: true });
+        ILookup<bool, PressureEvent> isFound = watch.Finish()
+            .ToLookup(each => each is { Kind: PressureEventKind.Burst, IsLocated: true });
         (List<PressureEvent> bursts, List<PressureEvent> others) = ([.. isFound[true]], [.. isFound[false]]);
         var report = new EventReport(watch.Site);
         var text = new EventText(terminal, watch.Site, hasTimestamps ? _tables.Zone(parsed) : null);
@@ -78,7 +79,8 @@ internal sealed class LocateCommand : ICliCommand
         }
 
         // A log may well hold no burst, but someone who typed in arrival times expects a place.
-        PressureEvent? failed = others.Find(each => each.Kind == PressureEventKind.Burst || (areArrivals && each.Kind == PressureEventKind.Unconfirmed));
+        PressureEvent? failed = others.Find(
+            each => each.Kind == PressureEventKind.Burst || (areArrivals && each.Kind == PressureEventKind.Unconfirmed));
         if (bursts.Count == 0 && failed is not null)
         {
             throw new CannotCompleteException(failed.Kind == PressureEventKind.Burst || others.Count == 1 ? failed.Explanation
@@ -138,7 +140,8 @@ internal sealed class LocateCommand : ICliCommand
     {
         if (parsed.GetValue(_geoJson) is { } geoJson)
         {
-            OutputFile.WriteText(geoJson, writer => writer.WriteLine(new EventReport(site).ToGeoJson(bursts).ToJsonString()), Inputs(parsed));
+            OutputFile.WriteText(geoJson, writer =>
+                writer.WriteLine(new EventReport(site).ToGeoJson(bursts).ToJsonString()), Inputs(parsed));
             terminal.Note($"Wrote {geoJson}.");
         }
 

@@ -15,10 +15,13 @@ internal sealed class PlanSensorsCommand : ICliCommand
     private const int DefaultAdded = 3;
 
     private readonly Command _command = new("plan", "Say what a layout of sensors can do, and where the next ones should go.");
-    private readonly Option<int?> _add = new("--add") { HelpName = "N", Description = $"How many sensors to add. Default: {DefaultAdded}." };
+    private readonly Option<int?> _add = new(
+        "--add") { HelpName = "N", Description = $"How many sensors to add. Default: {DefaultAdded}." };
     private readonly Option<string> _period = new("--period") { HelpName = "S", Description = "The sampling period. Default: 0.05." };
-    private readonly Option<string> _region = new("--region-km2") { HelpName = "A", Description = "Without a network: the region to reach." };
-    private readonly Option<string> _map = new("--map") { HelpName = "OUT", Description = "With a network: draw the plan, as .png or .svg." };
+    private readonly Option<string> _region = new(
+        "--region-km2") { HelpName = "A", Description = "Without a network: the region to reach." };
+    private readonly Option<string> _map = new(
+        "--map") { HelpName = "OUT", Description = "With a network: draw the plan, as .png or .svg." };
     private readonly SiteOptions _site;
     private readonly TableOptions _tables;
 
@@ -51,7 +54,8 @@ internal sealed class PlanSensorsCommand : ICliCommand
     {
         using var map = new BurstMap($"Expected error with {plan.Existing.Count + plan.Next.Count} sensors", network);
         (double BelowM, string Name, Color Colour)[] classes =
-            [(50, "Under 50 m", ChartStyle.Sky), (200, "50 to 200 m", ChartStyle.Orange), (double.PositiveInfinity, "Over 200 m", ChartStyle.Red)];
+            [(50, "Under 50 m", ChartStyle.Sky), (200, "50 to 200 m", ChartStyle.Orange),
+                (double.PositiveInfinity, "Over 200 m", ChartStyle.Red)];
         foreach ((SitePoint position, double missM) in plan.Misses.OrderBy(each => each.MissM))
         {
             (_, string name, Color colour) = classes.First(each => missM < each.BelowM);
@@ -84,13 +88,15 @@ internal sealed class PlanSensorsCommand : ICliCommand
             throw new InputException("--map needs --network, and --region-km2 is for planning without one.");
         }
 
-        return site.Network is null ? BySizingRule(site.Sensors.Count, add, periodS, regionKm2, parsed, terminal) : OnNetwork(site, add, periodS, parsed, terminal);
+        return site.Network is null ? BySizingRule(site.Sensors.Count, add, periodS, regionKm2, parsed, terminal)
+            : OnNetwork(site, add, periodS, parsed, terminal);
     }
 
     private static int BySizingRule(int existing, int add, double periodS, double? regionKm2, ParseResult parsed, Terminal terminal)
     {
         int? needed = regionKm2 is { } wanted ? SizingRule.SensorsFor(wanted, periodS) : null;
-        var rows = Enumerable.Range(Math.Max(existing, SizingRule.LeastSensors), add + 1).Union(needed is { } count ? [count] : []).Order()
+        var rows = Enumerable.Range(Math.Max(existing, SizingRule.LeastSensors), add + 1)
+            .Union(needed is { } count ? [count] : []).Order()
             .Select(sensors => new { Sensors = sensors, RegionAreaKm2 = SizingRule.RegionKm2(sensors, periodS) }).ToList();
         if (parsed.GetValue(CommonOptions.Json))
         {
@@ -98,7 +104,8 @@ internal sealed class PlanSensorsCommand : ICliCommand
             return ExitCode.Done;
         }
 
-        terminal.Line($"Yokokawa's sizing rule for {SizingRule.FittedAreaKm2} km2 at {periodS} s. It counts the sampling error only, not detours or wave speeds.");
+        terminal.Line(
+            $"Yokokawa's sizing rule for {SizingRule.FittedAreaKm2} km2 at {periodS} s. It counts the sampling error only, not detours or wave speeds.");
         terminal.Table(["sensors", "region_km2"], rows.Select(row => new[] { $"{row.Sensors}", $"{row.RegionAreaKm2:0.0000}" }));
         if (needed is not null)
         {
@@ -120,8 +127,10 @@ internal sealed class PlanSensorsCommand : ICliCommand
         plan.Assumptions.ToList().ForEach(terminal.Note);
         if (parsed.GetValue(CommonOptions.Json))
         {
-            var next = plan.Next.Select(sensor => new { sensor.Node, X_m = sensor.Position.XM, Y_m = sensor.Position.YM, ExpectedError = sensor.After });
-            terminal.Json(new { PeriodS = periodS, Sensors = plan.Existing.Count, ExpectedError = plan.Now, Next = next, plan.Assumptions });
+            var next = plan.Next.Select(sensor =>
+                new { sensor.Node, X_m = sensor.Position.XM, Y_m = sensor.Position.YM, ExpectedError = sensor.After });
+            terminal.Json(
+                new { PeriodS = periodS, Sensors = plan.Existing.Count, ExpectedError = plan.Now, Next = next, plan.Assumptions });
         }
         else
         {

@@ -53,7 +53,8 @@ internal sealed class RecordOptions
         double minDropM = NumberList.One(parsed, _minDrop, 0.01, 100, "m") ?? EdgeDetector.DefaultMinDropM;
         if (AreArrivals(parsed))
         {
-            ArrivalFile file = ArrivalFile.Read(UserTable.Read(parsed.GetRequiredValue(_arrivals), reading), watch.Site.Sensors, periodS);
+            ArrivalFile file = ArrivalFile.Read(
+                UserTable.Read(parsed.GetRequiredValue(_arrivals), reading), watch.Site.Sensors, periodS);
             foreach (Arrival arrival in file.Arrivals)
             {
                 watch.Add(arrival);
@@ -62,7 +63,8 @@ internal sealed class RecordOptions
             return file.HasTimestamps;
         }
 
-        PressureLog log = PressureLog.Read(TimeSeriesTable.Read(parsed.GetRequiredValue(_pressures), reading), watch.Site.Sensors, terminal.Warn);
+        PressureLog log = PressureLog.Read(
+            TimeSeriesTable.Read(parsed.GetRequiredValue(_pressures), reading), watch.Site.Sensors, terminal.Warn);
         (areRises ? log.UpsideDown() : log).Replay(watch, minDropM, periodS);
         return log.HasTimestamps;
     }

@@ -17,7 +17,8 @@ internal sealed class SiteOptions
         Description = "Table of id,x,y in metres, or id,lat,lon, or id,node with a network.",
     };
 
-    private readonly Option<string> _network = new("--network") { HelpName = "NET.inp", Description = "The pipes, as an EPANET file." };
+    private readonly Option<string> _network = new(
+        "--network") { HelpName = "NET.inp", Description = "The pipes, as an EPANET file." };
 
     private readonly Option<string> _waveSpeed = new("--wave-speed")
     {
@@ -37,7 +38,8 @@ internal sealed class SiteOptions
         Array.ForEach<Option>([_sensors, _network, _waveSpeed, _pipes], command.Options.Add);
     }
 
-    public IEnumerable<string?> Inputs(ParseResult parsed) => [parsed.GetValue(_sensors), parsed.GetValue(_network), parsed.GetValue(_pipes)];
+    public IEnumerable<string?> Inputs(ParseResult parsed) =>
+        [parsed.GetValue(_sensors), parsed.GetValue(_network), parsed.GetValue(_pipes)];
 
     public static IReadOnlyCollection<string>? NodeIds(PipeNetwork? network) => network?.Nodes.Select(node => node.Id).ToList();
 
@@ -46,7 +48,9 @@ internal sealed class SiteOptions
         double[]? speedsMs = ReadWaveSpeed(parsed);
         PipeNetwork? network = parsed.GetValue(_network) is { } path ? InpFile.Read(path) : null;
         network?.ReadWarnings.ToList().ForEach(terminal.Warn);
-        BurstSite site = parsed.GetValue(_sensors) is { } sensors ? SensorFile.Read(UserTable.Read(sensors, reading), NodeIds(network)) : new([]);
+        BurstSite site = parsed.GetValue(_sensors) is { } sensors
+            ? SensorFile.Read(UserTable.Read(sensors, reading), NodeIds(network))
+            : new([]);
         if (network is null)
         {
             return parsed.GetValue(_pipes) is null
@@ -61,7 +65,9 @@ internal sealed class SiteOptions
             site = site with { PipeWaveSpeedUncertainty = Math.Clamp(Math.Log(most / least) / 3, 0.01, 1) };
         }
 
-        return parsed.GetValue(_pipes) is { } pipes ? site with { WaveSpeedByPipeMs = PipeSpeedFile.Read(UserTable.Read(pipes, reading), network) } : site;
+        return parsed.GetValue(_pipes) is { } pipes
+            ? site with { WaveSpeedByPipeMs = PipeSpeedFile.Read(UserTable.Read(pipes, reading), network) }
+            : site;
     }
 
     private static WaveSpeedRange? StraightLineRange(double[]? speedsMs, Terminal terminal)
@@ -78,6 +84,7 @@ internal sealed class SiteOptions
 
     private double[]? ReadWaveSpeed(ParseResult parsed) => NumberList.Read(
         parsed, _waveSpeed, ':',
-        values => values.Length <= 2 && values[0] <= values[^1] && values[0] >= WaveSpeedRange.SlowestMs && values[^1] <= WaveSpeedRange.FastestMs,
+        values => values.Length <= 2 && values[0] <= values[^1] && values[0] >= WaveSpeedRange.SlowestMs
+            && values[^1] <= WaveSpeedRange.FastestMs,
         $"a speed such as 1000 or a rising range such as 620:800, within {WaveSpeedRange.SlowestMs} to {WaveSpeedRange.FastestMs} m/s");
 }

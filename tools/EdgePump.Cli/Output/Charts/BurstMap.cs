@@ -14,7 +14,9 @@ internal sealed class BurstMap : IDisposable
 
     public BurstMap(string title, NetworkMap? network = null)
     {
-        Plot = network is { IsInMetres: false } ? ChartStyle.CreateMap(title, "x of the network file", "y") : ChartStyle.CreateMap(title);
+        Plot = network is { IsInMetres: false }
+            ? ChartStyle.CreateMap(title, "x of the network file", "y")
+            : ChartStyle.CreateMap(title);
         AddPipes(network?.Paths ?? []);
     }
 
@@ -53,7 +55,9 @@ internal sealed class BurstMap : IDisposable
         if (happening.Region is { } region)
         {
             AddArea(region.Area, happening.Pipes is null ? "Region" : "Region without the network");
-            Mark(region.Best, happening.Pipes is null ? "Best point" : "Its best point", MarkerShape.FilledDiamond, ChartStyle.Orange.Darken(0.25));
+            Mark(region.Best, happening.Pipes is null
+                ? "Best point"
+                : "Its best point", MarkerShape.FilledDiamond, ChartStyle.Orange.Darken(0.25));
         }
 
         if (happening.Pipes is { } pipes)
@@ -96,7 +100,8 @@ internal sealed class BurstMap : IDisposable
     {
         foreach (Polygon part in PolygonExtracter.GetPolygons(area).Cast<Polygon>())
         {
-            ScottPlot.Plottables.Polygon shape = Plot.Add.Polygon([.. part.Shell.Coordinates.Select(corner => new Coordinates(corner.X, corner.Y))]);
+            ScottPlot.Plottables.Polygon shape = Plot.Add.Polygon(
+                [.. part.Shell.Coordinates.Select(corner => new Coordinates(corner.X, corner.Y))]);
             shape.FillColor = ChartStyle.Orange.WithAlpha(0.3);
             shape.LineColor = ChartStyle.Orange;
             shape.LegendText = Once(name);

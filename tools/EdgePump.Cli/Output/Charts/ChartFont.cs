@@ -4,7 +4,9 @@ using SkiaSharp;
 
 namespace EdgePump.Cli.Output.Charts;
 
-/// <summary>The typeface that ships with the tool, so that charts look the same everywhere, also where no font is installed.</summary>
+/// <summary>
+/// The typeface that ships with the tool, so that charts look the same everywhere, also where no font is installed.
+/// </summary>
 internal sealed class ChartFont : IFontResolver
 {
     public const string Name = "Inter";

@@ -8,7 +8,7 @@ namespace EdgePump.Benchmarks.Bursts;
 
 /// <summary>
 /// One burst on the nonlinear elastic solver, and what stations would report of it. Wave speeds, demand, the burst's size and
-/// opening time, noise and clock errors are drawn from the seed, and none is passed on. The tests compile this file too.
+/// opening time, noise and clock errors are drawn from the seed, and none is passed on.
 /// </summary>
 internal sealed class SimulatedBurst
 {
@@ -22,7 +22,8 @@ internal sealed class SimulatedBurst
     private readonly Dictionary<string, List<double>> _pressuresM;
 
     /// <summary>Odd seeds burst in the middle three fifths of a pipe, even ones at a junction; pipes are picked by length.</summary>
-    public SimulatedBurst(PipeNetwork network, IEnumerable<string> sensorNodes, int seed, double largestM3s = 0.025, Pipe? pipe = null)
+    public SimulatedBurst(PipeNetwork network, IEnumerable<string> sensorNodes, int seed,
+        double largestM3s = 0.025, Pipe? pipe = null)
     {
         var random = new Random(_seed = seed);
         double remainingM = random.NextDouble() * network.Pipes.Sum(each => each.LengthM);
@@ -52,7 +53,9 @@ internal sealed class SimulatedBurst
             Array.ForEach(gauges, gauge => gauge.Record.Add(solver.PressureM(gauge.Node)));
             solver.SetBurst(Pipe, OffsetM, coefficient * Math.Min(1, (step + 1) * StepS / openingS));
             solver.Step();
-            FlowM3h += step * StepS is >= 1 and < 3 ? coefficient * Math.Sqrt(Math.Max(0, LocalPressureM(solver))) * 3600 * StepS / 2 : 0;
+            FlowM3h += step * StepS is >= 1 and < 3
+                ? coefficient * Math.Sqrt(Math.Max(0, LocalPressureM(solver))) * 3600 * StepS / 2
+                : 0;
         }
     }
 
@@ -67,17 +70,21 @@ internal sealed class SimulatedBurst
 
     /// <summary>Whether the burst is on this pipe, or at a junction of it.</summary>
     public bool Touches(Link link) => link == Pipe
-        || ((OffsetM == 0 ? Pipe.From : OffsetM == Pipe.LengthM ? Pipe.To : null) is { } node && (link.From == node || link.To == node));
+        || ((OffsetM == 0 ? Pipe.From : OffsetM == Pipe.LengthM ? Pipe.To : null) is { } node
+        && (link.From == node || link.To == node));
 
     /// <summary>A sensor's whole record, with its own phase, noise of 0.02 to 0.08 m and a clock error of 4 ms RMS.</summary>
     public Waveform Sample(Sensor sensor, double periodS)
     {
         List<double> truthM = _pressuresM[sensor.Node!];
         var random = new Random((_seed * 1000) + _pressuresM.Keys.ToList().IndexOf(sensor.Node!));
-        (double phase, double noiseM, double clockS) = (random.NextDouble(), Between(random, 0.02, 0.08), Normal.Sample(random, 0, 0.004));
-        double[] timesS = [.. Enumerable.Range(0, (int)((StartS + LengthS) / periodS) - 1).Select(sample => (sample + phase) * periodS)];
+        (double phase, double noiseM, double clockS) = (random.NextDouble(), Between(random, 0.02, 0.08),
+            Normal.Sample(random, 0, 0.004));
+        double[] timesS = [.. Enumerable.Range(0, (int)((StartS + LengthS) / periodS) - 1)
+            .Select(sample => (sample + phase) * periodS)];
         double PressureM(double timeS) => truthM[Math.Clamp((int)Math.Round((timeS - StartS - clockS) / StepS), 0, truthM.Count - 1)];
-        return new Waveform(sensor.Id, timesS, Array.ConvertAll(timesS, timeS => Math.Round(PressureM(timeS) + Normal.Sample(random, 0, noiseM), 2)));
+        return new Waveform(sensor.Id, timesS,
+            Array.ConvertAll(timesS, timeS => Math.Round(PressureM(timeS) + Normal.Sample(random, 0, noiseM), 2)));
     }
 
     /// <summary>As stations do: a drop, and the seconds around it. A sensor that saw no drop sends no waveform.</summary>
@@ -90,7 +97,8 @@ internal sealed class SimulatedBurst
             watch.SetListening(sensor.Id, laterS, isListening: true);
             foreach (Arrival edge in PressureLog.Detect(record))
             {
-                Range kept = record.IndexAt(edge.TimeS - WaveformRecorder.DefaultBeforeS)..record.IndexAt(edge.TimeS + WaveformRecorder.DefaultAfterS);
+                Range kept = record.IndexAt(edge.TimeS - WaveformRecorder.DefaultBeforeS)..record.IndexAt(
+                    edge.TimeS + WaveformRecorder.DefaultAfterS);
                 watch.Add(edge);
                 watch.Add(new Waveform(sensor.Id, [.. record.TimesS.Take(kept)], [.. record.PressuresM.Take(kept)]));
             }

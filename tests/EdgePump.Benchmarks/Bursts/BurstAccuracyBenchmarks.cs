@@ -17,7 +17,8 @@ internal sealed class TsnetBenchmark : IBenchmark
             List<(string Node, LocationTrial Trial)> results = [.. TsnetRecordings.Locate(ReferenceData.PathOf, matchesWaveforms)];
             Console.WriteLine(matchesWaveforms ? "By waveforms" : "By arrivals");
             results.ForEach(each => Console.WriteLine(
-                $"  {each.Node,-14} events {each.Trial.Bursts}  miss {each.Trial.MissM,4:0} m  held {each.Trial.IsHeld,-5}  set {each.Trial.NetworkShare:P1}"));
+                $"  {each.Node,-14} events {each.Trial.Bursts}  miss {each.Trial.MissM,4:0} m  held "
+                + $"{each.Trial.IsHeld,-5}  set {each.Trial.NetworkShare:P1}"));
             Console.WriteLine($"  median miss {LocationTrial.Quantile(results.Select(each => each.Trial.MissM), 0.5):0.0} m, "
                 + $"median set {LocationTrial.Quantile(results.Select(each => each.Trial.NetworkShare), 0.5):P1}");
         }
@@ -68,7 +69,8 @@ internal sealed class LTownBenchmark : IBenchmark
             trials.Zip(study.Bursts, (trial, burst) => trial.Fix?.FlowM3h / burst.FlowM3h ?? double.NaN)
                 .Where(double.IsFinite), share);
         Console.WriteLine(
-            $"{label} {located.Count,3}/{trials.Count,-3} {trials.Count(trial => trial.Bursts > 1),5} {held / trials.Count,12:P1} {held / located.Count,15:P1} "
+            $"{label} {located.Count,3}/{trials.Count,-3} {trials.Count(trial => trial.Bursts > 1),5} "
+            + $"{held / trials.Count,12:P1} {held / located.Count,15:P1} "
             + $"{MissM(0.5),8:0} {MissM(0.9),8:0} {LocationTrial.Quantile(located.Select(trial => trial.NetworkShare), 0.5),10:P2} "
             + $"{FlowRatio(0.1):0.00} to {FlowRatio(0.9):0.00}");
     }
@@ -89,7 +91,8 @@ internal sealed class QuietDayBenchmark : IBenchmark
         foreach (PressureEvent happening in day.DuringDay.Concat(day.AfterBurst))
         {
             Console.WriteLine(
-                $"  {happening.TimeS % 86_400,7:0} s  {happening.Id}.{happening.Revision} {happening.Kind}, {happening.Arrivals.Count} sensors, "
+                $"  {happening.TimeS % 86_400,7:0} s  {happening.Id}.{happening.Revision} {happening.Kind}, "
+                + $"{happening.Arrivals.Count} sensors, "
                 + $"{happening.Arrivals.Max(arrival => arrival.DropM):0.0} m: {happening.Explanation}");
         }
 

@@ -43,7 +43,9 @@ internal sealed class BurstSpeedBenchmark : IBenchmark
 
         Console.WriteLine(
             $"{name}, {network.Pipes.Count()} pipes, {sensors} sensors, by {(matchesWaveforms ? "waveforms" : "arrivals")}: "
-            + $"answer {LocationTrial.Quantile(runs.Select(run => run.AnswerMs), 0.5):0} ms at the median, {runs[0].AnswerMs:0} ms the first, "
-            + $"{runs.Max(run => run.AnswerMs):0} ms at most; setting up the site {LocationTrial.Quantile(runs.Select(run => run.SetupMs), 0.5):0} ms");
+            + $"answer {LocationTrial.Quantile(runs.Select(run => run.AnswerMs), 0.5):0} ms at the median, "
+            + $"{runs[0].AnswerMs:0} ms the first, "
+            + $"{runs.Max(run => run.AnswerMs):0} ms at most; setting up the site "
+            + $"{LocationTrial.Quantile(runs.Select(run => run.SetupMs), 0.5):0} ms");
     }
 }

@@ -88,6 +88,14 @@ public class BurstWatchTests
     }
 
     [Fact]
+    public void A_burst_beside_a_station_is_not_put_down_to_the_speed_rise_that_answers_it()
+    {
+        _watch.Add(new StationAction("west", 102, "speed_move"));
+
+        Assert.Equal(Burst, Assert.Single(_watch.With(OpenDistrict.Arrivals(WestStation, 100)).Finish()).Kind);
+    }
+
+    [Fact]
     public void A_filling_tank_is_a_known_draw_and_a_burst_across_town_is_not()
     {
         var watch = new BurstWatch(OpenDistrict.Site with { KnownDraws = [new KnownDraw("hospital tank", Here)] });

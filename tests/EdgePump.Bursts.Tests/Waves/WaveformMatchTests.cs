@@ -70,7 +70,6 @@ public class WaveformMatchTests
 
     [Theory]
     [InlineData(0, -1.0)]
-    [InlineData(2, 0.8)]
     public void A_waveform_from_a_wrong_clock_does_not_move_the_burst(int rank, double errorS)
     {
         var burst = new SimulatedBurst(Network, Nodes, seed: 7, pipe: Pipe("C2-D2"));

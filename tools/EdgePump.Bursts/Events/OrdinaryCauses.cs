@@ -11,6 +11,7 @@ internal sealed class OrdinaryCauses(TravelTable travel, SensorHealth health)
 
     // A move is reported once it has been made, up to two seconds after it began.
     private const double ActionLeadS = 2.5;
+    private const double SharpActionLeadS = 0.5;
     private const double RingingDecayS = 30;
     private const double EchoShare = 0.4;
 
@@ -54,7 +55,10 @@ internal sealed class OrdinaryCauses(TravelTable travel, SensorHealth health)
         }
 
         // A move that answers a burst comes after the drop at its own sensor, and explains nothing.
-        if (sinceS < 0 && (first.Sensor != action.Sensor || action.Kind is "pump_start"))
+        // Only a slow move is reported late, and that makes only a small drop.
+        bool couldLead = action.Kind is not "pump_start"
+            && (sinceS >= -SharpActionLeadS - first.ClockUncertaintyS || EdgeGrouping.LargestDropM(arrivals) <= SwingM);
+        if (sinceS < 0 && (first.Sensor != action.Sensor || !couldLead))
         {
             return false;
         }

@@ -42,7 +42,8 @@ public sealed class EventReport(BurstSite site)
     {
         IEnumerable<JsonObject> sensors = site.Sensors.Where(sensor => sensor.Position.IsKnown)
             .Select(sensor => Feature("sensor", PointAt(sensor.Position), new JsonObject { ["sensor"] = sensor.Id }));
-        return new JsonObject { ["type"] = "FeatureCollection", ["features"] = List(events.SelectMany(Features).Concat(sensors), feature => feature) };
+        JsonArray features = List(events.SelectMany(Features).Concat(sensors), feature => feature);
+        return new JsonObject { ["type"] = "FeatureCollection", ["features"] = features };
     }
 
     private static JsonObject Summary(PressureEvent happening) => new()

@@ -29,7 +29,8 @@ public sealed record PressureLog(IReadOnlyList<Waveform> Records, bool HasTimest
             var record = new Waveform(
                 sensor.Id, Array.ConvertAll(samples, sample => sample.TimeS), Array.ConvertAll(samples, sample => sample.PressureM));
             records.Add(record.PeriodS <= SlowestPeriodS ? record : throw log.Table.Error(
-                $"sensor {sensor.Id} is read every {record.PeriodS:0.#} s. Timing a wave needs {SlowestPeriodS} s or less, and best under 0.1 s. "
+                $"sensor {sensor.Id} is read every {record.PeriodS:0.#} s. Timing a wave needs {SlowestPeriodS} s or "
+                + "less, and best under 0.1 s. "
                 + "If the times are milliseconds, say --numeric-time milliseconds."));
         }
 

@@ -130,7 +130,12 @@ internal sealed class ArrivalLikelihood
         double speedErrorS = speedBlur * (wave.TimeS - nearestS);
         double deviationS = Math.Sqrt(_ownVarianceS2[sensor] + wave.VarianceS2 + (blurS * blurS) + (speedErrorS * speedErrorS));
         double lateShare = double.Lerp(LeastLateShare, MostLateShare, Logistic(1.5 * (strongest - wave.LogSize - WeakLogRatio)));
-        return new Term { PerDeviation = 1 / deviationS, OnTimePeak = (1 - lateShare) / (deviationS * Math.Sqrt(Math.Tau)), LatePeak = lateShare / LatenessS };
+        return new Term
+        {
+            PerDeviation = 1 / deviationS,
+            OnTimePeak = (1 - lateShare) / (deviationS * Math.Sqrt(Math.Tau)),
+            LatePeak = lateShare / LatenessS,
+        };
     }
 
     // Each arrival implies a moment of the burst. Late ones imply too late a moment, so the earliest few are tried.

@@ -49,8 +49,12 @@ internal sealed class PipeLocator(SensorNetwork network)
         }
 
         whyNot = "";
-        PipeFix fix = Describe(set, best)
-            with { UsedWaveforms = match is not null, FlowM3h = match?.FlowM3s * SecondsPerHour ?? double.NaN, IgnoredSensors = ignored };
+        PipeFix fix = Describe(set, best) with
+        {
+            UsedWaveforms = match is not null,
+            FlowM3h = match?.FlowM3s * SecondsPerHour ?? double.NaN,
+            IgnoredSensors = ignored,
+        };
         string explanation = match is not null
             ? $"Located along the pipes from the waveforms, of which the model explains {100 * match.Explained:0} %."
             : $"Located along the pipes from the arrival times at {evidence.Arrivals.Count - ignored.Count} sensors"

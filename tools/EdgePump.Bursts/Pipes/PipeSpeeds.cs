@@ -28,7 +28,8 @@ internal sealed record PipeSpeeds(Func<Pipe, double> SpeedMs, double Spread, str
         double fallbackMs = knownMs.Count > 0 ? knownMs[knownMs.Count / 2] : UnknownMs;
         double spread = site.PipeWaveSpeedMs is not null ? GivenSpread : knownMs.Count > unknown ? MaterialSpread : UnknownSpread;
         string? assumption = unknown > 0
-            ? $"No wave speed or material was given for {unknown} pipes: assumed about {fallbackMs:0} m/s, and estimated with each burst."
+            ? $"No wave speed or material was given for {unknown} pipes: assumed about {fallbackMs:0} m/s, and "
+                + "estimated with each burst."
             : site.PipeWaveSpeedMs is null && site.WaveSpeedByPipeMs.Count < knownMs.Count
                 ? $"Wave speeds come from the pipes' tagged materials and typical walls: {knownMs[0]:0} to {knownMs[^1]:0} m/s."
                 : null;

@@ -39,7 +39,8 @@ internal sealed class HyperbolicLocator(
         if (region.IsEmpty)
         {
             explanation = $"The arrival times fit no place in the service area at {speed.MinMs:0} to {speed.MaxMs:0} m/s. "
-                + "Check the clocks and positions, or widen the wave speeds: detours along streets can lower them to 0.7 of the pipes'.";
+                + "Check the clocks and positions, or widen the wave speeds: detours along streets can lower them to "
+                + "0.7 of the pipes'.";
             return null;
         }
 
@@ -57,7 +58,8 @@ internal sealed class HyperbolicLocator(
     private string TooFewSensors(Arrival first, List<HyperbolaBand> all, List<HyperbolaBand> usable)
     {
         string text =
-            $"Locating needs arrivals at three sensors in different places, and only {usable.DistinctBy(band => band.Later).Count() + 1} can be used.";
+            $"Locating needs arrivals at three sensors in different places, and only "
+            + $"{usable.DistinctBy(band => band.Later).Count() + 1} can be used.";
         string late = string.Join(", ", all.Where(band => band.IsImpossible).Select(band => band.LaterSensor));
         return late.Length == 0
             ? text

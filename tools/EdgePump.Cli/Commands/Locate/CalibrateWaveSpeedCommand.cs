@@ -43,7 +43,8 @@ internal sealed class CalibrateWaveSpeedCommand : ICliCommand
     private static void Write(WaveSpeedEstimate estimate, int events, bool hasNetwork, Terminal terminal)
     {
         terminal.Line(
-            $"Wave speed {(hasNetwork ? "in the pipes" : "as the crow flies")}: {estimate.SpeedMs:0} +- {estimate.DeviationMs:0} m/s. Events: {events}.");
+            $"Wave speed {(hasNetwork ? "in the pipes" : "as the crow flies")}: {estimate.SpeedMs:0} +- "
+            + $"{estimate.DeviationMs:0} m/s. Events: {events}.");
         terminal.Line(hasNetwork
             ? $"Use --wave-speed {estimate.SpeedMs:0}"
             : $"Use --wave-speed {Math.Floor(estimate.Range.MinMs):0}:{Math.Ceiling(estimate.Range.MaxMs):0}");
@@ -72,11 +73,19 @@ internal sealed class CalibrateWaveSpeedCommand : ICliCommand
         WaveSpeedEstimate estimate = watch.EstimateWaveSpeed(
             events.Select((each, index) => places[index % places.Count] with { Arrivals = each.Arrivals }))
             ?? throw new CannotCompleteException(
-                "No event reached a nearer and then a further sensor at a possible speed. Check --at, and say --rise for pump starts.");
+                "No event reached a nearer and then a further sensor at a possible speed. Check --at, and say --rise "
+                + "for pump starts.");
         if (parsed.GetValue(CommonOptions.Json))
         {
-            terminal.Json(
-                new { WaveSpeedMs = estimate.SpeedMs, StdMs = estimate.DeviationMs, estimate.Range.MinMs, estimate.Range.MaxMs, Events = events.Count, estimate.Paths });
+            terminal.Json(new
+            {
+                WaveSpeedMs = estimate.SpeedMs,
+                StdMs = estimate.DeviationMs,
+                estimate.Range.MinMs,
+                estimate.Range.MaxMs,
+                Events = events.Count,
+                estimate.Paths,
+            });
         }
         else
         {

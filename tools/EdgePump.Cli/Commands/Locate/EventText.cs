@@ -52,7 +52,8 @@ internal sealed class EventText(Terminal terminal, BurstSite site, DateTimeZone?
         if (burst.Pipes is { } pipes)
         {
             terminal.Line(
-                $"  Best point  pipe {pipes.Best.Link}, {pipes.Best.OffsetM:0} m from its start node{Place(pipes.Best.Position, " at ")}");
+                $"  Best point  pipe {pipes.Best.Link}, {pipes.Best.OffsetM:0} m from its start "
+                + $"node{Place(pipes.Best.Position, " at ")}");
             terminal.Line($"  90 % set    {pipes.CandidateLengthM:0} m in {pipes.Candidates.Count} of the pipes");
             LineIf(double.IsFinite(pipes.FlowM3h), $"  Flow        about {pipes.FlowM3h:0} m3/h");
             terminal.Line($"  Wave speed  {pipes.WaveSpeedFactor:0.00} times the assumed");

@@ -105,7 +105,8 @@ internal sealed class PlanSensorsCommand : ICliCommand
         }
 
         terminal.Line(
-            $"Yokokawa's sizing rule for {SizingRule.FittedAreaKm2} km2 at {periodS} s. It counts the sampling error only, not detours or wave speeds.");
+            $"Yokokawa's sizing rule for {SizingRule.FittedAreaKm2} km2 at {periodS} s. It counts the sampling error "
+            + "only, not detours or wave speeds.");
         terminal.Table(["sensors", "region_km2"], rows.Select(row => new[] { $"{row.Sensors}", $"{row.RegionAreaKm2:0.0000}" }));
         if (needed is not null)
         {

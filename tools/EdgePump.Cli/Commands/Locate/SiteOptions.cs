@@ -86,5 +86,6 @@ internal sealed class SiteOptions
         parsed, _waveSpeed, ':',
         values => values.Length <= 2 && values[0] <= values[^1] && values[0] >= WaveSpeedRange.SlowestMs
             && values[^1] <= WaveSpeedRange.FastestMs,
-        $"a speed such as 1000 or a rising range such as 620:800, within {WaveSpeedRange.SlowestMs} to {WaveSpeedRange.FastestMs} m/s");
+        $"a speed such as 1000 or a rising range such as 620:800, within {WaveSpeedRange.SlowestMs} to "
+        + $"{WaveSpeedRange.FastestMs} m/s");
 }

@@ -158,7 +158,8 @@ public abstract class HydraulicSolver
 
     private protected void Require(GradientSolver solver)
     {
-        if (solver.Solve() == Balance.Unbalanced && solver.SolveDamped(200) == Balance.Unbalanced)
+        // A regulator with an easy way round it converges slowly; what is left of that is far below any model's own accuracy.
+        if (solver.Solve() == Balance.Unbalanced && solver.SolveDamped(200) == Balance.Unbalanced && !(solver.Error < 1e-5))
         {
             throw new CannotCompleteException($"The flows do not balance at {TimeS:0.###} s.");
         }

@@ -7,7 +7,6 @@ internal sealed class LinkLaws
 {
     private const double OpenValveGradient = 1e-6 * Physics.FootGradient;
     private const double FixedDropGradient = 1e-8 * Physics.FootGradient;
-    private const double SmallestCurveFlowM3s = 1e-6 * Physics.CubicFootM3;
 
     private readonly HydraulicState _state;
 
@@ -76,9 +75,8 @@ internal sealed class LinkLaws
 
     private static (double LossM, double Gradient) AlongCurve(Curve curve, double flow)
     {
-        double size = Math.Max(Math.Abs(flow), SmallestCurveFlowM3s);
-        (double intercept, double slope) = curve.SegmentAt(size);
+        (double intercept, double slope) = curve.SegmentAt(Math.Abs(flow));
         slope = Math.Max(slope, OpenValveGradient);
-        return ((intercept + (slope * size)) * (flow < 0 ? -1 : 1), slope);
+        return ((flow < 0 ? -intercept : intercept) + (slope * flow), slope);
     }
 }

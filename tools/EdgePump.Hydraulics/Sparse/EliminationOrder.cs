@@ -13,9 +13,6 @@ namespace EdgePump.Hydraulics.Sparse;
 /// </summary>
 internal sealed class EliminationOrder
 {
-    private const int LargestRoundDegree = 12;
-    private const int SmallCore = 300;
-
     /// <summary>A round that removes less than one node in so many admits a higher degree.</summary>
     private const int SlowRound = 40;
 
@@ -45,13 +42,16 @@ internal sealed class EliminationOrder
     /// <param name="graph">Its links join unknowns only.</param>
     public static int[] Of(Topology graph, int[] unknowns) => new EliminationOrder(graph, unknowns).Run();
 
+    // Measured on street grids: the more nodes are left, the sooner the better ordering repays its cost.
+    private static bool IsLargeCore(int count, int degree) => (count, degree) is ( > 5000, > 6) or ( > 300, > 12);
+
     private int[] Run()
     {
         int[] remaining = (int[])_order.Clone();
         int count = remaining.Length;
         for (int round = 1, limit = 1; count > 0; round++)
         {
-            if (limit > LargestRoundDegree && count > SmallCore)
+            if (IsLargeCore(count, limit))
             {
                 OrderCore(remaining[..count]);
                 break;

@@ -1,4 +1,3 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
 
 namespace EdgePump.Hydraulics.Sparse;
@@ -10,10 +9,8 @@ namespace EdgePump.Hydraulics.Sparse;
 /// </summary>
 internal sealed class SparseFactor(FactorPattern pattern)
 {
-    private const int WidestBlock = 64;
-
     private readonly double[] _inversePivots = new double[pattern.Order.Length];
-    private double[] _blockUpdate = [];
+    private BlockElimination? _blocks;
 
     /// <summary>Filled by the caller at <see cref="FactorPattern.EntryOf"/>, and overwritten by the factor.</summary>
     public double[] Weights { get; } = new double[pattern.Rows.Length];
@@ -24,11 +21,9 @@ internal sealed class SparseFactor(FactorPattern pattern)
     public int FactorAndSolve(double[] ground, double[] right, double[] solution)
     {
         int floating = EliminateListed(ground, right);
-        for (int column = pattern.ListedColumns; floating < 0 && column < _inversePivots.Length;)
+        if (floating < 0 && pattern.ListedColumns < _inversePivots.Length)
         {
-            int end = BlockEnd(column);
-            floating = EliminateBlock(column, end, ground, right);
-            column = end;
+            floating = (_blocks ??= new BlockElimination(pattern, Weights, _inversePivots)).Run(ground, right);
         }
 
         if (floating < 0)
@@ -108,102 +103,6 @@ internal sealed class SparseFactor(FactorPattern pattern)
             }
 
             solution[node] = sum * inversePivots[column];
-        }
-    }
-
-    // A block is a run of columns with the same rows below it, so that its arithmetic is on dense vectors.
-    private int BlockEnd(int first)
-    {
-        int end = first + 1;
-        while (end < _inversePivots.Length && end - first < WidestBlock && Column(end - 1).Length == Column(end).Length + 1
-            && pattern.Rows[pattern.ColumnStart[end - 1]] == pattern.Order[end])
-        {
-            end++;
-        }
-
-        return end;
-    }
-
-    [MethodImpl(Jit.Hot)]
-    private int EliminateBlock(int first, int end, double[] ground, double[] right)
-    {
-        for (int column = first; column < end; column++)
-        {
-            int node = pattern.Order[column];
-            Span<double> weights = Column(column);
-            double pivot = ground[node];
-            foreach (double weight in weights)
-            {
-                pivot += weight;
-            }
-
-            if (!(pivot > 0))
-            {
-                return node;
-            }
-
-            double inverse = _inversePivots[column] = 1 / pivot;
-            for (int i = 0; i < weights.Length; i++)
-            {
-                (double share, int row) = (weights[i] * inverse, pattern.Rows[pattern.ColumnStart[column] + i]);
-                ground[row] += share * ground[node];
-                right[row] += share * right[node];
-                if (column + 1 + i < end)
-                {
-                    AddScaled(Column(column + 1 + i), weights[(i + 1)..], share);
-                }
-            }
-        }
-
-        UpdateBelowBlock(first, end);
-        return -1;
-    }
-
-    [MethodImpl(Jit.Hot)]
-    private void UpdateBelowBlock(int first, int end)
-    {
-        int[] rows = pattern.Rows;
-        ReadOnlySpan<int> below = rows.AsSpan(pattern.ColumnStart[end - 1]..pattern.ColumnStart[end]);
-        if (_blockUpdate.Length < below.Length)
-        {
-            _blockUpdate = new double[2 * below.Length];
-        }
-
-        for (int i = 0; i < below.Length - 1; i++)
-        {
-            Span<double> update = _blockUpdate.AsSpan(0, below.Length - i - 1);
-            update.Clear();
-            for (int column = first; column < end; column++)
-            {
-                Span<double> tail = Column(column)[^(update.Length + 1)..];
-                AddScaled(update, tail[1..], tail[0] * _inversePivots[column]);
-            }
-
-            for (int j = 0, entry = pattern.ColumnStart[pattern.ColumnOf(below[i])]; j < update.Length; entry++)
-            {
-                if (rows[entry] == below[i + 1 + j])
-                {
-                    Weights[entry] += update[j++];
-                }
-            }
-        }
-    }
-
-    [MethodImpl(Jit.Inline)]
-    private Span<double> Column(int column) => Weights.AsSpan(pattern.ColumnStart[column]..pattern.ColumnStart[column + 1]);
-
-    [MethodImpl(Jit.Inline)]
-    private static void AddScaled(Span<double> target, ReadOnlySpan<double> source, double scale)
-    {
-        int i = 0;
-        for (; i <= source.Length - Vector<double>.Count; i += Vector<double>.Count)
-        {
-            (new Vector<double>(target[i..]) + (new Vector<double>(source[i..]) * scale)).CopyTo(target[i..]);
-        }
-
-        for (; i < source.Length; i++)
-        {
-            target[i] += source[i] * scale;
         }
     }
 }

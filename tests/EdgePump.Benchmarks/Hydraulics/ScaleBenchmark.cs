@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using EdgePump.Hydraulics;
 
 namespace EdgePump.Benchmarks.Hydraulics;
@@ -7,7 +6,10 @@ internal sealed class ScaleBenchmark : IBenchmark
 {
     public string Name => "network-scale";
 
-    public string Description => "Time and memory to read and solve generated networks of up to 125,000 nodes.";
+    public string Description => "Processor time and memory to read and solve generated networks of up to 125,000 nodes.";
+
+    // Unlike wall time, it holds still when other jobs share the machine.
+    private static double CpuMs => Environment.CpuUsage.TotalTime.TotalMilliseconds;
 
     public async Task RunAsync(string[] args)
     {
@@ -27,14 +29,14 @@ internal sealed class ScaleBenchmark : IBenchmark
     private static void Measure(string layout, string text)
     {
         long empty = GC.GetTotalMemory(forceFullCollection: true);
-        var watch = Stopwatch.StartNew();
+        double startMs = CpuMs;
         PipeNetwork network = InpFile.Parse(text);
-        double readMs = watch.Elapsed.TotalMilliseconds;
+        double readMs = CpuMs - startMs;
         long withModel = GC.GetTotalMemory(forceFullCollection: true);
-        watch.Restart();
+        startMs = CpuMs;
         var run = new ExtendedPeriodRun(network);
         run.SolveNext();
-        double solveMs = watch.Elapsed.TotalMilliseconds;
+        double solveMs = CpuMs - startMs;
         long solverBytes = GC.GetTotalMemory(forceFullCollection: true) - withModel;
         int nodes = run.Solver.Network.Nodes.Count;
         Console.WriteLine(

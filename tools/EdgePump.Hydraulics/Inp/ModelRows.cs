@@ -58,8 +58,8 @@ internal sealed class ModelRows(PipeNetwork network)
         yield return ModelRow.Of("JUNCTIONS", junction.Id, elevation, ownDemand, only is null ? null : PatternId(only));
         foreach (Demand demand in junction.Demands)
         {
-            yield return ModelRow.Of("DEMANDS", junction.Id, demand.BaseM3s / _units.FlowM3s, PatternId(demand))
-                with { Comment = demand.Category ?? "", IsImplied = only is not null };
+            ModelRow row = ModelRow.Of("DEMANDS", junction.Id, demand.BaseM3s / _units.FlowM3s, PatternId(demand));
+            yield return row with { Comment = demand.Category ?? "", IsImplied = only is not null };
         }
 
         if (junction.EmitterCoefficient > 0)

@@ -2,7 +2,7 @@ using EdgePump.Bursts;
 
 namespace EdgePump.Companion.Dashboard;
 
-/// <summary>A simulation registers this, and every page then says that it is simulated and offers its buttons. Called from any thread.</summary>
+/// <summary>With this registered, every page says that it is simulated and offers its buttons. Called from any thread.</summary>
 public interface IDemoControls
 {
     /// <summary>The true place while a pipe is burst.</summary>

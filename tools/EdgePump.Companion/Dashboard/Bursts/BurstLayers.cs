@@ -21,10 +21,11 @@ internal sealed class BurstLayers(BurstSite site, FleetState fleet)
     public IEnumerable<MapLayer> Stations()
     {
         ILookup<bool, Sensor> byIsOnline = site.Sensors.ToLookup(sensor => fleet.Find(StationOf(sensor))?.Link == StationLink.Online);
-        ILookup<bool, Sensor> byHasPumps = byIsOnline[true].ToLookup(sensor => SensorIds.Split(sensor.Id).Sensor == SensorIds.Discharge);
+        ILookup<bool, Sensor> byHasPumps =
+            byIsOnline[true].ToLookup(sensor => SensorIds.Split(sensor.Id).Sensor == SensorIds.Discharge);
         return
         [
-            new PinLayer("Known draw", Ink.Green, MapSymbol.Square, [.. site.KnownDraws.Select(draw => new MapPin(Place(draw.Position, draw.Node), draw.Name))], 8),
+            new PinLayer("Known draw", Ink.Green, MapSymbol.Diamond, [.. site.KnownDraws.Select(Pin)], 9),
             new PinLayer("Pump station", Ink.Blue, MapSymbol.Square, [.. byHasPumps[true].Select(Pin)], 13),
             new PinLayer("Sensor", Ink.Blue, MapSymbol.Circle, [.. byHasPumps[false].Select(Pin)], 10),
             new PinLayer("Not heard", Ink.Orange, MapSymbol.Triangle, [.. byIsOnline[false].Select(Pin)], 13),
@@ -32,21 +33,27 @@ internal sealed class BurstLayers(BurstSite site, FleetState fleet)
     }
 
     /// <summary>With a network, the region is only a strip around the suspect pipes, so it is left out.</summary>
-    public MapLayer Suspects(BurstPlace place) => place.Pipes.Select(pipe => site.Network?.FindLink(pipe.Link)).OfType<Link>().ToList() is [_, ..] links
-        ? new LineLayer("Suspect pipes", Ink.Red, [.. links.Select(NetworkMap.PathOf)], WidthPx: 5)
-        : new AreaLayer("Burst region", Ink.Red, place.Outlines);
+    public MapLayer Suspects(BurstPlace place) =>
+        place.Pipes.Select(pipe => site.Network?.FindLink(pipe.Link)).OfType<Link>().ToList() is [_, ..] links
+            ? new LineLayer("Suspect pipes", Ink.Red, [.. links.Select(NetworkMap.PathOf)], WidthPx: 5)
+            : new AreaLayer("Burst region", Ink.Red, place.Outlines);
 
     public static PinLayer Best(BurstPlace place) => new("Most likely place", Ink.Red, MapSymbol.Diamond, [new MapPin(place.Best)], 17);
 
     public MapBounds? CloseUp(BurstPlace place)
     {
         List<SitePoint> suspects = [.. Suspects(place).Points()], sensors = [.. Stations().SelectMany(layer => layer.Points())];
-        return suspects.Count == 0 ? null : MapBounds.Around(suspects).Widened(MapBounds.Around([.. suspects, .. sensors]).DiagonalM * CloseUpMarginShare);
+        return suspects.Count == 0
+            ? null
+            : MapBounds.Around(suspects).Widened(MapBounds.Around([.. suspects, .. sensors]).DiagonalM * CloseUpMarginShare);
     }
 
     private static string StationOf(Sensor sensor) => SensorIds.Split(sensor.Id).Station;
 
-    private MapPin Pin(Sensor sensor) => new(Place(sensor.Position, sensor.Node), fleet.Find(StationOf(sensor))?.Name ?? sensor.Id, sensor.Id);
+    private MapPin Pin(Sensor sensor) =>
+        new(Place(sensor.Position, sensor.Node), fleet.Find(StationOf(sensor))?.Name ?? sensor.Id, sensor.Id);
+
+    private MapPin Pin(KnownDraw draw) => new(Place(draw.Position, draw.Node), draw.Name);
 
     private SitePoint Place(SitePoint position, string? node) =>
         !position.IsKnown && node is not null && site.Network?.FindNode(node) is { } found ? NetworkMap.PositionOf(found) : position;

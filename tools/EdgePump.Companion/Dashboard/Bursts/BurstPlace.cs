@@ -15,7 +15,8 @@ internal sealed class BurstPlace(JsonElement location, LocalProjection? projecti
         ? projection.ToMap(latitude, longitude)
         : new SitePoint(_best.NumberAt("x_m") ?? double.NaN, _best.NumberAt("y_m") ?? double.NaN);
 
-    public (double Latitude, double Longitude)? Degrees => (_best.NumberAt("lat"), _best.NumberAt("lon")) is ({ } lat, { } lon) ? (lat, lon) : null;
+    public (double Latitude, double Longitude)? Degrees =>
+        (_best.NumberAt("lat"), _best.NumberAt("lon")) is ({ } lat, { } lon) ? (lat, lon) : null;
 
     public string? Link => _best.TextAt("link");
 
@@ -24,8 +25,6 @@ internal sealed class BurstPlace(JsonElement location, LocalProjection? projecti
     public double? AreaKm2 => location.NumberAt("region_area_km2");
 
     public double? FlowM3h => location.NumberAt("flow_m3h");
-
-    public bool UsedWaveforms => location.TextAt("method") == "waveforms";
 
     /// <summary>The likeliest first. Empty without a network.</summary>
     public IReadOnlyList<SuspectPipe> Pipes { get; } =
@@ -38,7 +37,9 @@ internal sealed class BurstPlace(JsonElement location, LocalProjection? projecti
     public IReadOnlyList<IReadOnlyList<SitePoint>> Outlines => location.Member("region") is { } region
         ?
         [
-            .. from polygon in region.TextAt("type") == "Polygon" ? [region.GetProperty("coordinates")] : Items(region.Member("coordinates"))
+            .. from polygon in region.TextAt("type") == "Polygon"
+                ? [region.GetProperty("coordinates")]
+                : Items(region.Member("coordinates"))
                from ring in Items(polygon)
                select Items(ring).Select(Corner).ToList(),
         ]
@@ -48,8 +49,10 @@ internal sealed class BurstPlace(JsonElement location, LocalProjection? projecti
     public static BurstPlace? Of(Burst burst, BurstSite? site) =>
         burst.Location is { ValueKind: JsonValueKind.Object } location ? new BurstPlace(location, site?.Projection) : null;
 
-    private static List<JsonElement> Items(JsonElement? list) => list is { ValueKind: JsonValueKind.Array } array ? [.. array.EnumerateArray()] : [];
+    private static List<JsonElement> Items(JsonElement? list) =>
+        list is { ValueKind: JsonValueKind.Array } array ? [.. array.EnumerateArray()] : [];
 
     private SitePoint Corner(JsonElement position) =>
-        projection?.ToMap(position[1].GetDouble(), position[0].GetDouble()) ?? new SitePoint(position[0].GetDouble(), position[1].GetDouble());
+        projection?.ToMap(position[1].GetDouble(), position[0].GetDouble())
+            ?? new SitePoint(position[0].GetDouble(), position[1].GetDouble());
 }

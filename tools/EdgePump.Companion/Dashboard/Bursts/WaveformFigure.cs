@@ -12,7 +12,7 @@ namespace EdgePump.Companion.Dashboard.Bursts;
 /// <param name="DelayS">After the burst's first arrival.</param>
 internal sealed record Waveform(string Name, double DelayS, IReadOnlyList<WaveformSample> Samples);
 
-/// <summary>The sensors' pressures one under the other on one time axis, so the wave is seen to travel. Each has its own scale.</summary>
+/// <summary>The sensors' pressures, each to its own scale, under each other on one time axis: the wave is seen to travel.</summary>
 internal static class WaveformFigure
 {
     private const double LaneShare = 0.8;
@@ -28,6 +28,7 @@ internal static class WaveformFigure
             Range = [0.5 - waveforms.Count, 0.5],
             AutoMargin = AutoMarginFlag.True,
             FixedRange = true,
+            TickLabelStandoff = 6,
             ShowGrid = false,
             ZeroLine = false,
         };

@@ -20,7 +20,7 @@ public enum Stroke
     LongDash,
 }
 
-/// <summary>A value of NaN is a gap. With <paramref name="Low"/> and <paramref name="High"/>, a band is drawn around the line.</summary>
+/// <summary>A value of NaN is a gap. With a low and a high, a band is drawn around the line.</summary>
 public readonly record struct TrendPoint(long TMs, double Value, double Low = double.NaN, double High = double.NaN);
 
 public sealed record TrendSeries(string Name, IReadOnlyList<TrendPoint> Points, Ink Ink = Ink.Blue, Stroke Stroke = Stroke.Solid)

@@ -7,6 +7,7 @@ using Plotly.Blazor.Traces;
 using Plotly.Blazor.Traces.ScatterLib;
 using Annotations = Plotly.Blazor.LayoutLib.AnnotationLib;
 using Shapes = Plotly.Blazor.LayoutLib.ShapeLib;
+using TimeAxis = Plotly.Blazor.LayoutLib.XAxisLib;
 
 namespace EdgePump.Companion.Dashboard.Charts;
 
@@ -22,12 +23,24 @@ internal sealed class TrendFigure(Trend trend, Display display)
     public string Unit { get; } = trend.Unit == Trend.PressureM ? display.PressureSymbol : trend.Unit;
 
     /// <summary>Null unless the clocks change within the chart.</summary>
-    public string? OffsetNote => display.Local(trend.FromTMs).Offset == _offset ? null : $"times in UTC{display.Local(trend.ToTMs):zzz}";
+    public string? OffsetNote =>
+        display.Local(trend.FromTMs).Offset == _offset ? null : $"times in UTC{display.Local(trend.ToTMs):zzz}";
+
+    private bool IsSmallCount => trend.Series.All(series => series.IsStepped
+        && series.Points.All(point => double.IsNaN(point.Value) || (point.Value is >= 0 and <= 8 && double.IsInteger(point.Value))));
 
     public Figure Draw()
     {
-        var time = new XAxis { Type = Plotly.Blazor.LayoutLib.XAxisLib.TypeEnum.Date, Range = [Time(trend.FromTMs), Time(trend.ToTMs)], TickAngle = 0 };
-        var value = new YAxis { FixedRange = true, ZeroLine = false, AutoRangeOptions = LeastRange(), ExponentFormat = ExponentFormatEnum.None };
+        var time = new XAxis { Type = TimeAxis.TypeEnum.Date, Range = [Time(trend.FromTMs), Time(trend.ToTMs)], TickAngle = 0 };
+        var value = new YAxis
+        {
+            FixedRange = true,
+            ZeroLine = false,
+            TickLabelStandoff = 4,
+            AutoRangeOptions = LeastRange(),
+            ExponentFormat = ExponentFormatEnum.None,
+            DTick = IsSmallCount ? 1 : null,
+        };
         Layout layout = Figure.Frame(time, value);
         layout.HoverMode = HoverModeEnum.XUnified;
         layout.Shapes = [.. trend.Marks.Select(Shade)];
@@ -45,7 +58,8 @@ internal sealed class TrendFigure(Trend trend, Display display)
             return null;
         }
 
-        List<List<TrendPoint>> added = [.. old.Series.Zip(trend.Series, (before, now) => now.Points.Skip(before.Points.Count).ToList())];
+        List<List<TrendPoint>> added =
+            [.. old.Series.Zip(trend.Series, (before, now) => now.Points.Skip(before.Points.Count).ToList())];
         return (added.ConvertAll(Times), added.ConvertAll(Values));
     }
 
@@ -59,7 +73,8 @@ internal sealed class TrendFigure(Trend trend, Display display)
         && !HasBand(now) && now.Points.Take(before.Points.Count).SequenceEqual(before.Points);
 
     private string Time(long tMs) =>
-        DateTimeOffset.FromUnixTimeMilliseconds(tMs).ToOffset(_offset).ToString("yyyy-MM-dd HH:mm:ss.FFF", CultureInfo.InvariantCulture);
+        DateTimeOffset.FromUnixTimeMilliseconds(tMs).ToOffset(_offset)
+            .ToString("yyyy-MM-dd HH:mm:ss.FFF", CultureInfo.InvariantCulture);
 
     private List<object> Times(IEnumerable<TrendPoint> points) => [.. points.Select(point => Time(point.TMs))];
 

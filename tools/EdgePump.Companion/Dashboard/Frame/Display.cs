@@ -32,7 +32,8 @@ internal sealed record Display(PressureUnit Unit, DateTimeZone Zone, long NowTMs
 
     /// <summary>A dash for no value, and never a negative zero.</summary>
     public static string Number(double? value, int decimals, string? unit = null) => value is { } number && double.IsFinite(number)
-        ? (Math.Round(number, decimals) + 0.0).ToString($"F{decimals}", CultureInfo.InvariantCulture) + (unit is null or "" ? "" : $"\u00a0{unit}")
+        ? (Math.Round(number, decimals) + 0.0).ToString($"F{decimals}", CultureInfo.InvariantCulture)
+            + (unit is null or "" ? "" : $"\u00a0{unit}")
         : Missing;
 
     /// <summary>A name from the wire, such as <c>dry_run</c>, as words.</summary>

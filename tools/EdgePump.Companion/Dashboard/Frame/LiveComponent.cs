@@ -7,7 +7,8 @@ namespace EdgePump.Companion.Dashboard.Frame;
 /// <summary>What came of something that a person asked for.</summary>
 public sealed record Outcome(bool IsOk, string Text)
 {
-    internal static Outcome Of(CommandResult result, string done) => new(result.Ok, result.Ok ? done : $"The station refused: {result.Reason}.");
+    internal static Outcome Of(CommandResult result, string done) =>
+        new(result.Ok, result.Ok ? done : $"The station refused: {result.Reason}.");
 }
 
 /// <summary>A page, or a part of one, that is refreshed and drawn every second, and when its parameters or the unit change.</summary>
@@ -26,7 +27,7 @@ public abstract class LiveComponent : ComponentBase
 
     internal bool IsBusy { get; private set; }
 
-    /// <summary>Reads what the component shows. Calls do not overlap, and the component may be drawn before the first has ended.</summary>
+    /// <summary>Reads what is shown. Calls do not overlap; the component may be drawn before the first has ended.</summary>
     protected virtual Task RefreshAsync() => Task.CompletedTask;
 
     protected sealed override Task OnParametersSetAsync() => RefreshNowAsync();
@@ -47,6 +48,20 @@ public abstract class LiveComponent : ComponentBase
         finally
         {
             _isRefreshing = false;
+        }
+    }
+
+    /// <summary>For a part that reads the store: when that fails, the rest of the page must stay. Null when all went well.</summary>
+    protected static async Task<Outcome?> TroubleOfAsync(Func<Task> read)
+    {
+        try
+        {
+            await read();
+            return null;
+        }
+        catch (CannotCompleteException failure)
+        {
+            return new Outcome(false, failure.Message);
         }
     }
 

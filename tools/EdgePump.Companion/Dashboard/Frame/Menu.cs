@@ -30,5 +30,6 @@ internal sealed class Menu(IServiceProviderIsService services)
            select new MenuLink(entry.Title, page.GetCustomAttributes<RouteAttribute>().MinBy(route => route.Template.Length)!.Template),
     ];
 
-    public bool IsSetUp(Type page) => page.GetCustomAttribute<MenuEntryAttribute>()?.Needs is not { } needed || services.IsService(needed);
+    public bool IsSetUp(Type page) =>
+        page.GetCustomAttribute<MenuEntryAttribute>()?.Needs is not { } needed || services.IsService(needed);
 }

@@ -14,7 +14,7 @@ internal static class MapLayers
         "Source or tank",
         Ink.Grey,
         MapSymbol.Square,
-        [.. network.Nodes.Where(node => node is not Junction).Select(node => new MapPin(NetworkMap.PositionOf(node), Detail: node.ToString()))],
+        [.. from node in network.Nodes where node is not Junction select new MapPin(NetworkMap.PositionOf(node), Detail: $"{node}")],
         SizePx: 8);
 
     public static IEnumerable<SitePoint> Points(this MapLayer layer) => (layer switch

@@ -29,7 +29,10 @@ internal static class Readings
 
     public static IEnumerable<Reading> Sensors(this Telemetry now) => new[]
     {
-        now.End(), now.Discharge(), new("Suction", now.SuctionM, now.SuctionQuality), new("Backup", now.BackupM, now.BackupQuality), now.Level(),
+        now.End(), now.Discharge(),
+        new("Suction", now.SuctionM, now.SuctionQuality),
+        new("Backup", now.BackupM, now.BackupQuality),
+        now.Level(),
     }.Where(reading => reading.Exists);
 
     /// <summary>The one that the station holds. With no loop in force, the one that the mode is about.</summary>
@@ -63,5 +66,7 @@ internal static class Readings
     };
 
     public static string FlowText(this Telemetry now) =>
-        now.FlowQuality is null or "good" or "uncertain" or "absent" ? Display.Number(now.FlowM3h, 0, "m³/h") : Display.Words(now.FlowQuality);
+        now.FlowQuality is null or "good" or "uncertain" or "absent"
+            ? Display.Number(now.FlowM3h, 0, "m³/h")
+            : Display.Words(now.FlowQuality);
 }

@@ -9,7 +9,8 @@ internal sealed class TrendFeed(TelemetryHistory history, string station, TimeWi
 {
     private const int MostPoints = 1200;
 
-    private readonly Dictionary<string, List<TrendPoint>> _points = Signal.All.ToDictionary(signal => signal.Name, _ => new List<TrendPoint>());
+    private readonly Dictionary<string, List<TrendPoint>> _points =
+        Signal.All.ToDictionary(signal => signal.Name, _ => new List<TrendPoint>());
     private long? _lastTMs;
 
     public TimeWindow Window => window;
@@ -49,7 +50,9 @@ internal sealed class TrendFeed(TelemetryHistory history, string station, TimeWi
     {
         ILookup<bool, TrendPoint> byIsGap = stretch.ToLookup(point => double.IsNaN(point.Value));
         IEnumerable<TrendPoint> known = byIsGap[false];
-        (double low, double high) = known.Any() ? (known.Min(point => point.Low), known.Max(point => point.High)) : (double.NaN, double.NaN);
+        (double low, double high) = known.Any()
+            ? (known.Min(point => point.Low), known.Max(point => point.High))
+            : (double.NaN, double.NaN);
         TrendPoint[] sorted = [.. known.OrderBy(point => point.Value).Select(point => point with { Low = low, High = high })];
         return sorted.Take(1).Union(sorted.TakeLast(1)).Concat(byIsGap[true].Take(1)).OrderBy(point => point.TMs);
     }
@@ -68,7 +71,8 @@ internal sealed class TrendFeed(TelemetryHistory history, string station, TimeWi
                 points.Add(new TrendPoint(row.TMs - 1, double.NaN));
             }
 
-            points.Add(isRaw ? new TrendPoint(row.TMs, row.Mean[index]) : new TrendPoint(row.TMs, row.Mean[index], row.Min[index], row.Max[index]));
+            var point = new TrendPoint(row.TMs, row.Mean[index]);
+            points.Add(isRaw ? point : point with { Low = row.Min[index], High = row.Max[index] });
             previousTMs = row.TMs;
         }
 

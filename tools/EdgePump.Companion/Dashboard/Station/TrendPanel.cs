@@ -19,10 +19,14 @@ internal sealed record TrendPanel(string Title, string Unit, double LeastSpan, I
 
     private static TrendPanel Level { get; } = new("Level", "m", 1, [new("level_m", "Level", Ink.Blue)]);
 
+    private static TrendPanel Flow { get; } = new("Flow", "m³/h", 50, [new("flow_m3h", "Flow", Ink.Blue)]);
+
+    private static TrendPanel Clock { get; } = new("Clock", "ms", 20, [new("clock_uncertainty_ms", "Uncertainty", Ink.Blue)]);
+
     private static IReadOnlyList<TrendPanel> Control { get; } =
     [
         new("Speed", "%", 10, [new("speed_pct", "Speed", Ink.Blue), new("valve_pct", "Valve opening", Ink.Orange, Stroke.Dash)]),
-        new("Flow", "m³/h", 50, [new("flow_m3h", "Flow", Ink.Blue)]),
+        Flow,
         new("Proportional terms", "% of output", 2,
         [
             new("end_p_pct", "End P", Ink.Blue),
@@ -40,7 +44,7 @@ internal sealed record TrendPanel(string Title, string Unit, double LeastSpan, I
     /// <summary>In level mode the setpoint is a level, and belongs on that chart.</summary>
     public static IReadOnlyList<TrendPanel> For(string? mode) => mode switch
     {
-        "sensor" => [Pressure, Level, Control[1], new("Clock uncertainty", "ms", 20, [new("clock_uncertainty_ms", "Uncertainty", Ink.Blue)])],
+        "sensor" => [Pressure, Level, Flow, Clock],
         "level" =>
         [
             Level with { Lines = [.. Level.Lines, Pressure.Lines[1]] },

@@ -10,7 +10,12 @@ namespace EdgePump.Companion.Dashboard.Tuning;
 internal readonly record struct Typed(object? Value, string? Problem = null)
 {
     /// <summary>As the station will report it.</summary>
-    public string? Text => Value is bool flag ? (flag ? "true" : "false") : Convert.ToString(Value, CultureInfo.InvariantCulture);
+    public string? Text => Value switch
+    {
+        bool flag => flag ? "true" : "false",
+        double number => number.ToString(CultureInfo.InvariantCulture),
+        _ => Value as string,
+    };
 }
 
 /// <summary>One parameter, known only by the station's own schema. The station checks every value again.</summary>
@@ -67,13 +72,15 @@ public sealed partial record Setting(string Name, ParameterSchema Schema)
 
         double number = double.Parse(digits.Replace(',', '.'), CultureInfo.InvariantCulture);
         number = perOwnUnit == 1 ? number : Math.Round(number / perOwnUnit, 2);
-        return ThousandsOrDecimals().IsMatch(digits) ? new Typed(null, $"Write {digits.Replace(",", "")} or {digits.Replace(',', '.')}.")
-            : !double.IsFinite(number) || number < Schema.Min || number > Schema.Max ? new Typed(null, $"Must be from {Range} {Schema.Unit}".Trim() + ".")
-            : Schema.Type == "integer" && !double.IsInteger(number) ? new Typed(null, "Must be a whole number.")
-            : new Typed(number);
+        string? problem = ThousandsOrDecimals().IsMatch(digits) ? $"Write {digits.Replace(",", "")} or {digits.Replace(',', '.')}."
+            : !double.IsFinite(number) || number < Schema.Min || number > Schema.Max ? $"Must be from {Range} {Schema.Unit}".Trim() + "."
+            : Schema.Type == "integer" && !double.IsInteger(number) ? "Must be a whole number."
+            : null;
+        return new Typed(problem is null ? number : null, problem);
     }
 
     private double? PerOwnUnit(string unit) => unit.Length == 0 || unit == Schema.Unit ? 1
-        : IsPressure && Enum.TryParse(unit, ignoreCase: true, out PressureUnit known) && unit.All(char.IsLetter) ? Display.Scale(known).PerM
+        : IsPressure && Enum.TryParse(unit, ignoreCase: true, out PressureUnit known) && unit.All(char.IsLetter)
+            ? Display.Scale(known).PerM
         : null;
 }

@@ -7,17 +7,35 @@ using EdgePump.Estimation.Tuning;
 namespace EdgePump.Companion.Dashboard.Tuning;
 
 /// <summary>The readings of one step test. Their times count from its start.</summary>
-/// <param name="Loop"><c>end</c> or <c>discharge</c>: the pressure that was watched.</param>
 /// <param name="SpanM">The pressure that counts as 100 %.</param>
-public sealed record StepTestRecord(long StartTMs, string Loop, double SpanM, ImmutableList<StepSample> Samples)
+public sealed record StepTestRecord(long StartTMs, double SpanM, ImmutableList<StepSample> Samples)
 {
     public bool IsRunning { get; init; } = true;
+
+    /// <summary>The telemetry does not name the loop, but the test's output follows one of its two pressures throughout.</summary>
+    public string Loop => EndMisfitM < DischargeMisfitM ? "end" : "discharge";
 
     internal long StartUptimeMs { get; init; }
 
     internal long? Boot { get; init; }
 
+    private double EndMisfitM { get; init; }
+
+    private double DischargeMisfitM { get; init; }
+
     internal long TMsOf(double timeS) => StartTMs + (long)(timeS * 1000);
+
+    internal StepTestRecord With(StepSample sample, Telemetry now)
+    {
+        double MisfitM(double? pressureM) => pressureM is { } readM ? Math.Abs((sample.OutputPct * SpanM / 100) - readM) : SpanM;
+
+        return this with
+        {
+            Samples = Samples.Add(sample),
+            EndMisfitM = EndMisfitM + MisfitM(now.EndM),
+            DischargeMisfitM = DischargeMisfitM + MisfitM(now.DischargeM),
+        };
+    }
 }
 
 /// <summary>Keeps each station's last step test in memory, whoever started it and whether or not a page is open.</summary>
@@ -35,10 +53,12 @@ internal sealed class StepTestRecorder(FleetState fleet, TimeProvider time)
         StepTestRecord? record = Find(station);
         if (now is { Test: { InputPct: { } inputPct, OutputPct: { } outputPct }, UptimeMs: { } uptimeMs })
         {
-            record = record is { IsRunning: true } && record.Boot == now.Boot && !HasBegunAgain(record, now.Test) ? record : Begin(station, now);
+            record = record is { IsRunning: true } && record.Boot == now.Boot && !HasBegunAgain(record, now.Test)
+                ? record
+                : Begin(station, now);
             var sample = new StepSample((uptimeMs - record.StartUptimeMs) / 1000.0, inputPct, outputPct);
             bool fits = record.Samples.Count < MostSamples && sample.TimeS is >= 0 and < 86_400;
-            _records[station] = fits ? record with { Samples = record.Samples.Add(sample) } : record;
+            _records[station] = fits ? record.With(sample, now) : record;
         }
         else if (record is { IsRunning: true })
         {
@@ -49,7 +69,6 @@ internal sealed class StepTestRecorder(FleetState fleet, TimeProvider time)
     private static bool HasBegunAgain(StepTestRecord record, StepTestSample test) =>
         test.Phase == "baseline" && record.Samples.Count > 0 && record.Samples[^1].InputPct != test.InputPct;
 
-    // The telemetry does not name the loop, but the test's output is one of its two pressures.
     private StepTestRecord Begin(string station, Telemetry now)
     {
         if (_records.Count >= MostStations)
@@ -58,8 +77,6 @@ internal sealed class StepTestRecorder(FleetState fleet, TimeProvider time)
         }
 
         double spanM = double.TryParse(fleet.Find(station)?.Config?.Text("control.span_m"), out double set) ? set : double.NaN;
-        double? watchedM = now.Test!.OutputPct * spanM / 100;
-        bool isEnd = Math.Abs(watchedM - now.EndM ?? double.PositiveInfinity) < Math.Abs(watchedM - now.DischargeM ?? double.PositiveInfinity);
-        return new StepTestRecord(time.NowMs(), isEnd ? "end" : "discharge", spanM, []) { StartUptimeMs = now.UptimeMs!.Value, Boot = now.Boot };
+        return new StepTestRecord(time.NowMs(), spanM, []) { StartUptimeMs = now.UptimeMs!.Value, Boot = now.Boot };
     }
 }

@@ -1,0 +1,95 @@
+using System.Text.RegularExpressions;
+using EdgePump.Bursts;
+using EdgePump.Cli.Commands.Demo;
+using EdgePump.Companion.Alarms;
+using EdgePump.Companion.Fleet;
+using EdgePump.Companion.Sites;
+
+namespace EdgePump.Dashboard.Tests;
+
+[Collection(Chromium.InBrowser)]
+public class BurstTests(Chromium browser)
+{
+    private const string Map = "Map of the network";
+
+    [SkippableFact]
+    public async Task A_pipe_burst_in_the_demo_is_seen_on_the_map_with_its_waveforms_and_acknowledged()
+    {
+        Chromium.Require();
+        using var folder = new TempFolder();
+        await using LiveDemo demo = await LiveDemo.StartAsync(folder.Root, seed: 1, webPort: 0, brokerPort: 0);
+        await using Tab tab = await browser.OpenAsync(demo.Host.WebUrls[0]);
+        await tab.SeesAsync("10 of 10 stations online");
+        await Wait.UntilAsync(
+            () => demo.Host.Get<FleetState>().Stations.All(each => each.Telemetry?.ClockUncertaintyMs < 100), "good clocks");
+        await tab.LookAsync("fleet");
+
+        await tab.Button("Burst a pipe").ClickAsync();
+        await tab.SeesAsync("from the waveforms");
+        await tab.ChartShowsAsync(
+            "The pressure at each sensor as the wave passed", "plot => plot.data.filter(line => line.x.length > 50).length >= 4");
+        await tab.ChartShowsAsync(Map, "plot => plot.data.some(layer => layer.name == 'Suspect pipes')");
+        Assert.InRange((await PinAsync(tab, "Most likely place")).DistanceM(demo.OpenBurst.Value), 0, 200);
+        await tab.LookAsync("map");
+
+        await tab.Page.GotoAsync("/stations/west");
+        await tab.SeesAsync("The discharge pressure dropped by");
+        await tab.LookAsync("station");
+        await tab.Page.GotoAsync("/alarms");
+        await tab.SeesAsync("What to do: Send someone");
+        await tab.LookAsync("alarms");
+        await tab.Link("Show it").ClickAsync();
+        await Expect(tab.Page).ToHaveURLAsync(new Regex("/map/1$"));
+        await tab.SeesAsync("Most likely");
+        await tab.Field("Note").FillAsync("Crew 2 is on its way");
+        await tab.Button("Acknowledge").ClickAsync();
+        await Expect(tab.Page.Locator(".banner", new() { HasText = "Burst 1" })).ToHaveCountAsync(0);
+
+        await tab.Page.GotoAsync("/alarms");
+        await tab.SeesAsync("local: Crew 2 is on its way");
+        Assert.DoesNotContain(demo.Host.Get<AlarmBoard>().Open, alarm => alarm.Kind == "burst");
+        await tab.Button("Repair the pipe").ClickAsync();
+        await Expect(tab.Button("Burst a pipe")).ToBeVisibleAsync();
+    }
+
+    [SkippableFact]
+    public async Task Without_a_network_the_map_shows_a_region_among_sensors_given_in_degrees()
+    {
+        Chromium.Require();
+        SitePoint burst = new(1300, 2500);
+        Sensor[] sensors =
+            [new("a/end", new(0, 0)), new("b/end", new(4000, 0)), new("c/end", new(0, 4000)), new("d/end", new(4000, 4000))];
+        var district = new BurstSite(sensors) { WaveSpeed = new(950, 1050), Bounds = new(0, 0, 4000, 4000), Projection = new(48, 11) };
+        await using BenchSite site = await BenchSite.StartAsync(new Site("bench") { Bursts = district });
+        await using Tab tab = await browser.OpenAsync(site.Url, "/map");
+        await tab.SeesAsync("No burst in the last 24 hours");
+
+        long openedTMs = DateTimeOffset.UtcNow.ToUnixTimeMilliseconds() - 5000;
+        foreach (Sensor sensor in sensors)
+        {
+            site.Publish(sensor.Id[..1], "event", $$"""
+                {"boot":1,"seq":1,"t_ms":{{openedTMs + (long)sensor.Position.DistanceM(burst)}},"clock_uncertainty_ms":5,
+                 "kind":"pressure_drop","sensor":"end","drop_m":4,"onset_uncertainty_ms":10,"noise_m":0.05}
+                """);
+        }
+
+        await tab.SeesAsync("48.02");
+        await tab.ChartShowsAsync(
+            Map, "plot => plot.data.some(layer => layer.name == 'Burst region' && layer.x.every(x => !x || (x > 700 && x < 1900)))");
+        Assert.InRange((await PinAsync(tab, "Most likely place")).DistanceM(burst), 0, 100);
+        await tab.LookAsync("map-region");
+
+        await tab.Button("Close up").ClickAsync();
+        await tab.ChartShowsAsync(Map, "plot => plot.layout.yaxis.range[0] > 1000 && plot.layout.yaxis.range[0] < 2500");
+        double southM = await tab.Chart(Map).EvaluateAsync<double>("plot => plot.layout.yaxis.range[0]");
+        await tab.Page.Keyboard.PressAsync("ArrowUp");
+        await tab.ChartShowsAsync(Map, $"plot => plot.layout.yaxis.range[0] > {southM + 50}");
+    }
+
+    private static async Task<SitePoint> PinAsync(Tab tab, string layer)
+    {
+        double[] place = await tab.Chart(Map).EvaluateAsync<double[]>(
+            "(plot, name) => plot.data.filter(layer => layer.name == name).flatMap(layer => [layer.x[0], layer.y[0]])", layer);
+        return new SitePoint(place[0], place[1]);
+    }
+}

@@ -1,0 +1,106 @@
+using System.Collections.Concurrent;
+using System.Net;
+using System.Text;
+using EdgePump.Companion.Fleet;
+using EdgePump.Companion.Hosting;
+using EdgePump.Companion.Messaging;
+using EdgePump.Companion.Security;
+using EdgePump.Companion.Sites;
+using EdgePump.Simulation;
+using EdgePump.Simulation.Messaging;
+using EdgePump.Simulation.Scenarios;
+
+namespace EdgePump.Dashboard.Tests.Support;
+
+/// <summary>A companion on loopback, and on request the real station <c>north</c> on a simulated main, in real time.</summary>
+internal sealed class BenchSite : IAsyncDisposable
+{
+    public const string Password = "a long test password";
+
+    private readonly TempFolder _folder = new();
+    private readonly CancellationTokenSource _powerCut = new();
+    private readonly ConcurrentQueue<string> _log = new();
+    private CompanionOptions _options;
+    private MqttLink _link;
+    private Task _running = Task.CompletedTask;
+
+    public CompanionHost Host { get; private set; }
+
+    public ShiftedClock Clock { get; } = new();
+
+    public string Url { get; private set; }
+
+    public SimulatedStation Station { get; private set; }
+
+    /// <summary>Each person's account is named after their role.</summary>
+    public static async Task<BenchSite> StartAsync(Site site = null, params Role[] people)
+    {
+        var bench = new BenchSite();
+        site ??= new Site("bench") { Name = "Simulated bench", Stations = [new SiteStation("north") { Name = "North" }] };
+        bench._options = new CompanionOptions(site, bench._folder.PathOf("data"))
+        {
+            Urls = ["http://127.0.0.1:0"],
+            BrokerListen = new IPEndPoint(IPAddress.Loopback, 0),
+            Time = bench.Clock,
+            Log = bench._log.Enqueue,
+        };
+        bench.Host = await CompanionHost.StartAsync(bench._options);
+        bench.Url = bench.Host.WebUrls[0];
+        foreach (Role role in people)
+        {
+            await bench.Get<AccountBook>().SetAsync(role.Name(), role, "test", Password);
+        }
+
+        return bench;
+    }
+
+    /// <summary>Skips the test first if there is no browser.</summary>
+    public static async Task<BenchSite> StartWithStationAsync(params Role[] people)
+    {
+        Chromium.Require();
+        BenchSite bench = await StartAsync(null, people);
+        string password = await bench.Get<AccountBook>().SetAsync("north", Role.Station, "test");
+        bench._link = new MqttLink((bench.Host.Broker with { User = "north", Password = password }).ClientOptions("bench/north"));
+        var simulator = new Simulator(
+            BenchScenario.Create("bench", "north") with { RunInS = 200 }, new() { RealLink = _ => bench._link });
+        (bench.Station, bench._running) = (simulator["north"], simulator.RunInRealTimeAsync(bench._powerCut.Token));
+        await Wait.UntilAsync(
+            () => bench.Get<FleetState>().Find("north")
+                is { Schema: not null, Config: not null, Telemetry: { State: "running", ClockUncertaintyMs: < 500 } },
+            "the station to report");
+        return bench;
+    }
+
+    public T Get<T>() => Host.Get<T>();
+
+    /// <summary>As if a station had sent it.</summary>
+    public void Publish(string station, string leaf, string json) =>
+        Host.Bus.Publish(new BusMessage($"edgepump/v1/bench/{station}/{leaf}", Encoding.UTF8.GetBytes(json)));
+
+    /// <summary>The station falls silent. Its connection stays open, as behind a dead radio link.</summary>
+    public async Task SilenceStationAsync()
+    {
+        await _powerCut.CancelAsync();
+        await _running.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+    }
+
+    public async Task StartAgainAsync() => Host = await CompanionHost.StartAsync(_options with { Urls = [Url] });
+
+    public async ValueTask DisposeAsync()
+    {
+        await SilenceStationAsync();
+        _link?.Dispose();
+        await Host.DisposeAsync();
+        _powerCut.Dispose();
+        _folder.Dispose();
+        Assert.DoesNotContain(_log, line => line.Contains("Exception", StringComparison.Ordinal));
+    }
+}
+
+/// <summary>Real time, which a test can put forward.</summary>
+internal sealed class ShiftedClock : TimeProvider
+{
+    public TimeSpan Shift { get; set; }
+
+    public override DateTimeOffset GetUtcNow() => base.GetUtcNow() + Shift;
+}

@@ -1,0 +1,46 @@
+namespace EdgePump.Dashboard.Tests.Support;
+
+/// <summary>The installed Chromium, started once for all tests that name <see cref="InBrowser"/>.</summary>
+public sealed class Chromium : IAsyncLifetime
+{
+    public const string InBrowser = "in a browser";
+
+    // Generous: it only ends a test that would hang.
+    private const float PatienceMs = 60_000;
+
+    private static readonly string[] KeepToThisMachine =
+    [
+        "--disable-gpu", "--disable-quic", "--disable-background-networking",
+        "--disable-component-update", "--disable-sync", "--no-proxy-server",
+    ];
+
+    private IPlaywright _playwright;
+    private IBrowser _browser;
+
+    public static string Require() => Prerequisite.Program("chromium");
+
+    public Task InitializeAsync() => Task.CompletedTask;
+
+    /// <summary>A tab with cookies of its own.</summary>
+    public async Task<Tab> OpenAsync(string companionUrl, string path = "/")
+    {
+        string program = Require();
+        SetDefaultExpectTimeout(PatienceMs);
+        _playwright ??= await Playwright.CreateAsync();
+        _browser ??= await _playwright.Chromium.LaunchAsync(new() { ExecutablePath = program, Args = KeepToThisMachine });
+        IBrowserContext context = await _browser.NewContextAsync(new() { BaseURL = companionUrl, ViewportSize = Tab.Desk });
+        context.SetDefaultTimeout(PatienceMs);
+        var tab = new Tab(await context.NewPageAsync(), companionUrl);
+        await tab.Page.GotoAsync(path);
+        return tab;
+    }
+
+    public async Task DisposeAsync()
+    {
+        await (_browser?.CloseAsync() ?? Task.CompletedTask);
+        _playwright?.Dispose();
+    }
+}
+
+[CollectionDefinition(Chromium.InBrowser)]
+public sealed class SharedBrowser : ICollectionFixture<Chromium>;

@@ -1,0 +1,86 @@
+using System.Collections.Concurrent;
+
+namespace EdgePump.Dashboard.Tests.Support;
+
+/// <summary>One person's browser tab.</summary>
+public sealed class Tab : IAsyncDisposable
+{
+    private readonly ConcurrentQueue<string> _faults = new();
+
+    internal Tab(IPage page, string companionUrl)
+    {
+        Page = page;
+        page.PageError += (_, error) => _faults.Enqueue(error);
+        page.Dialog += (_, dialog) => _faults.Enqueue($"A dialog opened: {dialog.Message}");
+        page.Console += (_, message) => Note(message.Type == "error", message.Text);
+        page.Request += (_, request) =>
+            Note(!request.Url.StartsWith(companionUrl, StringComparison.Ordinal), $"It asked for {request.Url}");
+    }
+
+    public static ViewportSize Desk => new() { Width = 1360, Height = 860 };
+
+    public static ViewportSize Phone => new() { Width = 375, Height = 740 };
+
+    public IPage Page { get; }
+
+    /// <summary>Script errors, blocked or missing files, and requests to anywhere but the companion.</summary>
+    public IReadOnlyCollection<string> Faults => _faults;
+
+    public ILocator Main => Page.Locator("main");
+
+    public ILocator Button(string name) => Page.GetByRole(AriaRole.Button, new() { Name = name, Exact = true });
+
+    public ILocator Link(string name) => Page.GetByRole(AriaRole.Link, new() { Name = name, Exact = true });
+
+    public ILocator Field(string label) => Page.GetByLabel(label, new() { Exact = true });
+
+    public ILocator Chart(string label) =>
+        Page.GetByRole(AriaRole.Img, new() { Name = label, Exact = true }).Locator(".js-plotly-plot");
+
+    public Task SeesAsync(string text) => Expect(Main).ToContainTextAsync(text, new() { UseInnerText = true });
+
+    public async Task LogInAsync(string name, string password)
+    {
+        await Field("Name").FillAsync(name);
+        await Field("Password").FillAsync(password);
+        await Field("Password").PressAsync("Enter");
+    }
+
+    /// <summary>Waits until a JavaScript function of Plotly's element is true.</summary>
+    public async Task ChartShowsAsync(string label, string condition)
+    {
+        for (DateTime limit = DateTime.UtcNow.AddMinutes(1); !await Chart(label).EvaluateAsync<bool>(condition); await Task.Delay(100))
+        {
+            Assert.True(DateTime.UtcNow < limit, $"The chart '{label}' never met: {condition}");
+        }
+    }
+
+    /// <summary>Checks that the page fits a phone and a desk. With EDGEPUMP_SCREENSHOTS naming a folder, saves both there.</summary>
+    public async Task LookAsync(string name)
+    {
+        foreach ((string device, ViewportSize size) in new[] { ("phone", Phone), ("desk", Desk) })
+        {
+            await Page.SetViewportSizeAsync(size.Width, size.Height);
+            if (Environment.GetEnvironmentVariable("EDGEPUMP_SCREENSHOTS") is { Length: > 0 } folder)
+            {
+                await Page.WaitForTimeoutAsync(1500);
+                await Page.ScreenshotAsync(new() { Path = Path.Combine(folder, $"{name}-{device}.png"), FullPage = true });
+            }
+
+            int widthPx = await Page.EvaluateAsync<int>("document.documentElement.scrollWidth");
+            Assert.True(widthPx <= size.Width, $"The page '{name}' is {widthPx} px wide on a {device}.");
+        }
+
+        Assert.Empty(Faults);
+    }
+
+    public async ValueTask DisposeAsync() => await Page.Context.CloseAsync();
+
+    private void Note(bool isFault, string text)
+    {
+        if (isFault)
+        {
+            _faults.Enqueue(text);
+        }
+    }
+}

@@ -1,0 +1,99 @@
+using EdgePump.Companion.Security;
+using EdgePump.Companion.Stations;
+using EdgePump.Protocol;
+
+namespace EdgePump.Dashboard.Tests;
+
+[Collection(Chromium.InBrowser)]
+public class TuningTests(Chromium browser)
+{
+    [SkippableFact]
+    public async Task A_technician_logs_in_tunes_a_gain_by_keyboard_and_undoes_it()
+    {
+        await using BenchSite site = await BenchSite.StartWithStationAsync(Role.Technician);
+        await using Tab tab = await browser.OpenAsync(site.Url, "/stations/north/tuning");
+        await tab.LogInAsync("technician", BenchSite.Password);
+
+        await tab.Field("end.kp").FillAsync("25");
+        await tab.SeesAsync("Must be from 0 to 20");
+        await Expect(tab.Button("Review the change")).ToBeDisabledAsync();
+        await tab.Field("end.kp").FillAsync("0,6");
+        await tab.SeesAsync("Changed from 0.75");
+        await tab.LookAsync("tuning");
+        await tab.Page.Keyboard.PressAsync("Enter");
+
+        await Expect(tab.Page.Locator(".review tbody td")).ToContainTextAsync(["end.kp", "0.75", "0.6"]);
+        await Expect(tab.Page.Locator("#review")).ToBeFocusedAsync();
+        await tab.LookAsync("review");
+        Assert.Equal(0.75, site.Station.Settings.Number(ParameterId.EndKp));
+        await tab.Page.Keyboard.PressAsync("Tab");
+        await tab.Page.Keyboard.PressAsync("Enter");
+        await tab.SeesAsync("The change is in force");
+        await tab.SeesAsync("end.kp 0.75 → 0.6");
+        Assert.Equal(0.6, site.Station.Settings.Number(ParameterId.EndKp));
+
+        await tab.Button("Undo the last change").ClickAsync();
+        await Expect(tab.Page.Locator(".review tbody td")).ToContainTextAsync(["end.kp", "0.6", "0.75"]);
+        await tab.Button("Undo it").ClickAsync();
+        await Expect(tab.Field("end.kp")).ToHaveValueAsync("0.75");
+        Assert.Equal(0.75, site.Station.Settings.Number(ParameterId.EndKp));
+
+        await tab.Link("Audit").ClickAsync();
+        await Expect(tab.Main.Locator("tr", new() { HasText = "end.kp: 0.75 → 0.6" })).ToContainTextAsync("technician");
+        await tab.LookAsync("audit");
+    }
+
+    [SkippableFact]
+    public async Task A_change_that_a_colleague_overtakes_or_the_station_refuses_changes_nothing()
+    {
+        await using BenchSite site = await BenchSite.StartWithStationAsync();
+        await using Tab tab = await browser.OpenAsync(site.Url, "/stations/north/tuning");
+        await tab.Field("end.kp").FillAsync("2");
+        await tab.Field("Search the settings").FillAsync("time zone rule is no parameter");
+        await tab.SeesAsync("No setting matches");
+        await tab.Field("Search the settings").FillAsync("POSIX");
+        await tab.Field("clock.zone").FillAsync("Europe/Paris");
+        await tab.Button("Review 2 changes").ClickAsync();
+        await tab.Button("Send").ClickAsync();
+        await tab.SeesAsync("The station refused, and nothing has changed: clock.zone");
+
+        await site.Get<StationClients>().For("north").SetAsync(new Dictionary<string, object> { ["end.kp"] = 0.5 }, "day shift");
+        await tab.SeesAsync("Someone has changed this station's settings meanwhile");
+        await Expect(tab.Button("Send")).ToBeDisabledAsync();
+        await tab.Button("Back").ClickAsync();
+        await Expect(tab.Field("clock.zone")).ToHaveValueAsync("Europe/Paris");
+        Assert.Equal(0.5, site.Station.Settings.Number(ParameterId.EndKp));
+    }
+
+    [SkippableFact]
+    public async Task A_step_test_outlives_its_page_and_its_proposed_gains_reach_the_station()
+    {
+        await using BenchSite site = await BenchSite.StartWithStationAsync();
+        await site.Get<StationClients>().For("north")
+            .SetAsync(new Dictionary<string, object> { ["telemetry.period_s"] = 0.25 }, "test");
+        await using Tab tab = await browser.OpenAsync(site.Url, "/stations/north/step-test");
+        await tab.Page.GetByLabel("Loop").First.SelectOptionAsync("discharge");
+        await tab.Page.GetByLabel("Hold still for").FillAsync("2");
+        await tab.Page.GetByLabel("Then hold the step for").FillAsync("14");
+        await tab.Button("Start the test").ClickAsync();
+        await tab.LookAsync("step-test-form");
+        await tab.Button("Yes, start the test").ClickAsync();
+        await tab.SeesAsync("A test is running");
+        await tab.Page.ReloadAsync();
+
+        await tab.SeesAsync("Result discharge loop");
+        await tab.ChartShowsAsync(
+            "Discharge pressure over time", "plot => plot.data.length == 2 && plot.data[1].y.at(-1) > plot.data[1].y[0] + 2");
+        await tab.LookAsync("step-test");
+        await tab.Button("Review these gains").ClickAsync();
+        string proposed = await tab.Page.Locator(".review tr", new() { HasText = "discharge.kp" }).Locator("b").InnerTextAsync();
+        await tab.Button("Send").ClickAsync();
+        await tab.SeesAsync("The change is in force");
+        Assert.Equal(proposed, $"{site.Station.Settings.Number(ParameterId.DischargeKp)} %/%");
+
+        await tab.Button("Start the test").ClickAsync();
+        await tab.Button("Yes, start the test").ClickAsync();
+        await tab.Button("Abort the test").ClickAsync();
+        await tab.SeesAsync("The test ended early");
+    }
+}

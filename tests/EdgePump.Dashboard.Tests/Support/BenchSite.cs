@@ -93,7 +93,7 @@ internal sealed class BenchSite : IAsyncDisposable
         await Host.DisposeAsync();
         _powerCut.Dispose();
         _folder.Dispose();
-        Assert.DoesNotContain(_log, line => line.Contains("Exception", StringComparison.Ordinal));
+        Assert.False(_log.Any(line => line.Contains("Exception", StringComparison.Ordinal)), string.Join('\n', _log));
     }
 }
 

@@ -61,7 +61,7 @@ public sealed record Figure(IList<ITrace> Traces, Layout Layout)
         Mode = ModeFlag.Lines,
         Fill = FillEnum.ToSelf,
         FillColor = Colour(ink, 0.18),
-        Line = new Line { Width = 0 },
+        Line = new Line { Width = 0.7m, Color = Colour(ink, 0.4) },
         HoverInfo = HoverInfoFlag.Skip,
     };
 }

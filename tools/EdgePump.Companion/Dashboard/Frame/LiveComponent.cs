@@ -59,7 +59,7 @@ public abstract class LiveComponent : ComponentBase
             await read();
             return null;
         }
-        catch (CannotCompleteException failure)
+        catch (Exception failure) when (failure is CannotCompleteException or InputException)
         {
             return new Outcome(false, failure.Message);
         }

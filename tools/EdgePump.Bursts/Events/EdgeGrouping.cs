@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace EdgePump.Bursts.Events;
 
 /// <summary>
@@ -70,37 +72,39 @@ internal sealed class EdgeGrouping(TravelTable travel)
     public List<Arrival> Consensus(IReadOnlyList<Arrival> edges)
     {
         Arrival first = edges[0];
-        Arrival[][] bySensor = [.. edges.Where(edge => edge.Sensor != first.Sensor).GroupBy(edge => edge.Sensor)
-            .Select(own => own.ToArray())];
+        Delay[][] bySensor = [.. edges.Where(edge => edge.Sensor != first.Sensor).GroupBy(edge => edge.Sensor)
+            .Select(own => own.Select(edge => travel.DelayOf(first, edge)).ToArray())];
         (double Score, int Place, double Stretch) best = (-1, 0, 1);
+        int places = travel.PlaceCount;
         foreach (double stretch in travel.Stretches())
         {
-            for (int place = 0; place < travel.PlaceCount; place++)
+            for (int place = 0; place < places; place++)
             {
-                double score = 0;
-                foreach (Arrival[] own in bySensor)
-                {
-                    double misfit = Nearest(own, first, place, stretch).Misfit;
-                    score += misfit <= 1 ? 1 - (misfit * misfit / 2) : 0;
-                }
-
+                double score = Score(bySensor, place, stretch);
                 best = score > best.Score ? (score, place, stretch) : best;
             }
         }
 
-        return [first, .. bySensor.Select(own => Nearest(own, first, best.Place, best.Stretch))
-            .Where(nearest => nearest.Misfit <= 1).Select(nearest => nearest.Edge).OrderBy(edge => edge.TimeS)];
+        double Misfit(Delay delay) => delay.Misfit(best.Place, best.Stretch);
+        return [first, .. bySensor.Select(own => own.MinBy(Misfit)!).Where(delay => Misfit(delay) <= 1)
+            .Select(delay => delay.Later).OrderBy(edge => edge.TimeS)];
     }
 
-    private (Arrival Edge, double Misfit) Nearest(Arrival[] own, Arrival first, int place, double stretch)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static double Score(Delay[][] bySensor, int place, double stretch)
     {
-        (Arrival Edge, double Misfit) nearest = (own[0], double.PositiveInfinity);
-        foreach (Arrival edge in own)
+        double score = 0;
+        foreach (Delay[] own in bySensor)
         {
-            double misfit = Math.Abs(travel.Misfit(place, stretch, first, edge));
-            nearest = misfit < nearest.Misfit ? (edge, misfit) : nearest;
+            double misfit = double.PositiveInfinity;
+            foreach (Delay delay in own)
+            {
+                misfit = Math.Min(misfit, delay.Misfit(place, stretch));
+            }
+
+            score += misfit <= 1 ? 1 - (misfit * misfit / 2) : 0;
         }
 
-        return nearest;
+        return score;
     }
 }

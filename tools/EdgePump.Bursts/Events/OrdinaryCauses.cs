@@ -65,7 +65,7 @@ internal sealed class OrdinaryCauses(TravelTable travel, SensorHealth health)
 
         bool isFresh = first.Sensor == action.Sensor && sinceS <= EdgeGrouping.LatenessS;
         bool spreadsFromThere = travel.Stretches().Any(stretch =>
-            arrivals.Skip(1).Count(later => Math.Abs(travel.Misfit(place, stretch, first, later)) <= 1) * 2 >= arrivals.Count - 1);
+            arrivals.Skip(1).Count(later => travel.DelayOf(first, later).Misfit(place, stretch) <= 1) * 2 >= arrivals.Count - 1);
         return (isFresh && spreadsFromThere) || (sinceS >= 0 && EdgeGrouping.LargestDropM(arrivals) <= SwingM);
     }
 
@@ -78,12 +78,17 @@ internal sealed class OrdinaryCauses(TravelTable travel, SensorHealth health)
             return false;
         }
 
+        if (arrivals.Count < 3)
+        {
+            return true;
+        }
+
         // Any three times fit some place, so only four or more can show that they have a source of their own.
         bool hasOwnSource = new EdgeGrouping(travel)
             .Consensus(arrivals).Count >= Math.Max(Math.Min(4, travel.TravelS.Count), arrivals.Count - 2);
         double share = Math.Max(EchoShare * Math.Exp(-sinceS / RingingDecayS), hasOwnSource
             ? 0
             : FocusedShare * Math.Exp(-sinceS / FocusedDecayS));
-        return arrivals.Count < 3 || EdgeGrouping.LargestDropM(arrivals) < share * EdgeGrouping.LargestDropM(before.Arrivals);
+        return EdgeGrouping.LargestDropM(arrivals) < share * EdgeGrouping.LargestDropM(before.Arrivals);
     }
 }

@@ -63,7 +63,8 @@ internal sealed class SiteLocator
             ? explanation
             : "Only two sensors agree on it; a third, or their waveforms, would confirm it.");
         return new PressureEvent(0, 0, kind, evidence.Arrivals,
-            explanation) { Region = region, Pipes = answer?.Fix, Source = draw?.Name };
+            explanation)
+        { Region = region, Pipes = answer?.Fix, Source = draw?.Name };
     }
 
     // Two drops may be a coincidence, unless the waveforms show that one wave made both or the site has no third sensor.

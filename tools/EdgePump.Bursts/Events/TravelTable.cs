@@ -70,15 +70,13 @@ internal sealed class TravelTable
     /// <summary>The longest that a wave may take from this sensor to the furthest that it reaches.</summary>
     public double ReachS(string from) => TravelS.Keys.Select(to => LongestS(from, to)).Where(double.IsFinite).DefaultIfEmpty().Max();
 
-    /// <summary>
-    /// How far the later arrival is from what a wave from the place would give: under 1 is a fit, below zero is early.
-    /// </summary>
-    public double Misfit(int place, double stretch, Arrival first, Arrival later)
-    {
-        double expectedS = stretch * (TravelS[later.Sensor][place] - TravelS[first.Sensor][place]);
-        double allowedS = CoarsenessS + (PathSpread * Math.Abs(expectedS)) + (2.5 * (first.DeviationS + later.DeviationS));
-        return double.IsFinite(expectedS) ? (later.TimeS - first.TimeS - expectedS) / allowedS : double.NegativeInfinity;
-    }
+    public Delay DelayOf(Arrival first, Arrival later) => new(
+        later,
+        later.TimeS - first.TimeS,
+        TravelS[first.Sensor],
+        TravelS[later.Sensor],
+        CoarsenessS + (2.5 * (first.DeviationS + later.DeviationS)),
+        PathSpread);
 
     /// <summary>Factors on all travel times, close enough together that the path spread bridges them.</summary>
     public IEnumerable<double> Stretches()

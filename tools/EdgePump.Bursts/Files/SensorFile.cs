@@ -19,7 +19,8 @@ public static class SensorFile
         string[] ids = ReadIds(table);
         PlaceColumns places = PlaceColumns.Read(table, nodes, projection: null);
         BurstSite site = new([.. ids.Select(
-            (id, row) => new Sensor(id, places.Positions[row], places.Nodes[row]))]) { Projection = places.Projection };
+            (id, row) => new Sensor(id, places.Positions[row], places.Nodes[row]))])
+        { Projection = places.Projection };
         if (places.Positions[0].IsKnown && nodes is null)
         {
             CheckExtent(table, MapBounds.Around(places.Positions).DiagonalM, isGeographic: places.Projection is not null);

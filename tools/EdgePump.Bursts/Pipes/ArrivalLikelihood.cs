@@ -19,6 +19,7 @@ internal sealed class ArrivalLikelihood
     private const double WeakLogRatio = 2;
     private const double SilenceByChance = 0.1;
     private const int OriginsTried = 3;
+    private const double MostOvertakenS = 4;
 
     private readonly TravelField[] _heard;
     private readonly TravelField[] _silent;
@@ -67,6 +68,18 @@ internal sealed class ArrivalLikelihood
         }
 
         return root;
+    }
+
+    /// <summary>A quick refusal: from here, a wave would reach some other sensor seconds before both of the first two.</summary>
+    public bool IsOutOfOrder(GraphPoint point)
+    {
+        if (_heard.Length < 3 || !double.IsFinite(_heard[0].At(_heard[0].Source).TimeS))
+        {
+            return false;
+        }
+
+        double soonestAllowedS = Math.Min(_heard[0].At(point).TimeS, _heard[1].At(point).TimeS) - MostOvertakenS;
+        return Array.Exists(_heard, field => field.At(point).TimeS < soonestAllowedS);
     }
 
     /// <summary>The blur allows for standing in for places, and speeds, that are that far away.</summary>

@@ -63,6 +63,11 @@ internal sealed class ArrivalSearch
                 (int first, int end) = (_graph.FirstCell(pipe) + (part * cells / parts),
                     _graph.FirstCell(pipe) + ((part + 1) * cells / parts));
                 int middle = (first + end) / 2;
+                if (_stretches.Count > 0 && _likelihood.IsOutOfOrder(_graph.PointOf(middle)))
+                {
+                    continue;
+                }
+
                 _likelihood.MoveTo(_graph.PointOf(middle), _graph.Pipes[pipe].DelayS / cells * cellsPerStretch / 3, speedBlur);
                 double best = double.NegativeInfinity;
                 foreach (int step in steps)

@@ -18,7 +18,8 @@ internal sealed class LocationStudy(PipeNetwork network, IReadOnlyList<string> s
 
     public static BurstSite SiteOf(PipeNetwork network, IEnumerable<string> nodes) =>
         new([.. nodes.Select(node => new Sensor(
-            node, SitePoint.Unknown, node))]) { Network = network, PipeWaveSpeedMs = SimulatedBurst.NominalSpeedMs };
+            node, SitePoint.Unknown, node))])
+        { Network = network, PipeWaveSpeedMs = SimulatedBurst.NominalSpeedMs };
 
     public List<LocationTrial> Run(int sensors, double periodS, bool matchesWaveforms, int mostBursts = int.MaxValue)
     {

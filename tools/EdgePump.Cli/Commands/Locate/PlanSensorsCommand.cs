@@ -16,12 +16,15 @@ internal sealed class PlanSensorsCommand : ICliCommand
 
     private readonly Command _command = new("plan", "Say what a layout of sensors can do, and where the next ones should go.");
     private readonly Option<int?> _add = new(
-        "--add") { HelpName = "N", Description = $"How many sensors to add. Default: {DefaultAdded}." };
+        "--add")
+    { HelpName = "N", Description = $"How many sensors to add. Default: {DefaultAdded}." };
     private readonly Option<string> _period = new("--period") { HelpName = "S", Description = "The sampling period. Default: 0.05." };
     private readonly Option<string> _region = new(
-        "--region-km2") { HelpName = "A", Description = "Without a network: the region to reach." };
+        "--region-km2")
+    { HelpName = "A", Description = "Without a network: the region to reach." };
     private readonly Option<string> _map = new(
-        "--map") { HelpName = "OUT", Description = "With a network: draw the plan, as .png or .svg." };
+        "--map")
+    { HelpName = "OUT", Description = "With a network: draw the plan, as .png or .svg." };
     private readonly SiteOptions _site;
     private readonly TableOptions _tables;
 

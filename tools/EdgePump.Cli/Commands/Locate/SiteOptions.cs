@@ -18,7 +18,8 @@ internal sealed class SiteOptions
     };
 
     private readonly Option<string> _network = new(
-        "--network") { HelpName = "NET.inp", Description = "The pipes, as an EPANET file." };
+        "--network")
+    { HelpName = "NET.inp", Description = "The pipes, as an EPANET file." };
 
     private readonly Option<string> _waveSpeed = new("--wave-speed")
     {

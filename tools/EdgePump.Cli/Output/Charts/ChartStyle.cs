@@ -44,6 +44,7 @@ internal static class ChartStyle
     public static Plot CreateMap(string title, string xLabel = "East (m)", string yLabel = "North (m)")
     {
         Plot plot = Create(title, xLabel, yLabel);
+        plot.Axes.Margins(0.25, 0.1);
         plot.Axes.Rules.Add(new ScottPlot.AxisRules.SquareZoomOut(plot.Axes.Bottom, plot.Axes.Left));
         return plot;
     }

@@ -7,7 +7,8 @@ internal static partial class Log
 
     public static void Warn(this ILogger log, string text) => Write(log, LogLevel.Warning, null, text);
 
-    public static void Fault(this ILogger log, string doing, Exception failure) => Write(log, LogLevel.Error, failure, doing + " failed");
+    public static void Fault(this ILogger log, string doing, Exception failure) =>
+        Write(log, LogLevel.Error, failure, doing + " failed");
 
     [LoggerMessage(Message = "{Text}")]
     private static partial void Write(ILogger log, LogLevel level, Exception? failure, string text);

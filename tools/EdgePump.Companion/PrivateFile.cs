@@ -34,7 +34,9 @@ internal static class PrivateFile
     }
 
     public static void CreateFolder(string path) =>
-        _ = OperatingSystem.IsWindows() ? Directory.CreateDirectory(path) : Directory.CreateDirectory(path, OwnerOnly | UnixFileMode.UserExecute);
+        _ = OperatingSystem.IsWindows()
+            ? Directory.CreateDirectory(path)
+            : Directory.CreateDirectory(path, OwnerOnly | UnixFileMode.UserExecute);
 
     /// <summary>The first line, as an editor or <c>echo</c> leaves it.</summary>
     public static string ReadSecret(string path) =>

@@ -6,7 +6,8 @@ internal static class UnixTime
 
     public static long NowMs(this TimeProvider time) => time.GetUtcNow().ToUnixTimeMilliseconds();
 
-    public static long NowUs(this TimeProvider time) => (time.GetUtcNow() - DateTimeOffset.UnixEpoch).Ticks / TimeSpan.TicksPerMicrosecond;
+    public static long NowUs(this TimeProvider time) =>
+        (time.GetUtcNow() - DateTimeOffset.UnixEpoch).Ticks / TimeSpan.TicksPerMicrosecond;
 
     /// <summary>Whether a time from outside can be turned into a date, and calculated with.</summary>
     public static bool IsPlausible(long tMs) => tMs is >= 0 and < Year3000Ms;

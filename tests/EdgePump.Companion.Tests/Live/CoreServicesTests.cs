@@ -25,7 +25,8 @@ public sealed class CoreServicesTests : IDisposable
         _bus.Send("north/time/request", """{"boot":2814749767172097,"t1_us":3600050000}""");
 
         Assert.Equal(
-            """{"boot":2814749767172097,"t1_us":3600050000,"t2_us":1799031600061200,"t3_us":1799031600061200}""", Assert.Single(replies).Text());
+            """{"boot":2814749767172097,"t1_us":3600050000,"t2_us":1799031600061200,"t3_us":1799031600061200}""",
+            Assert.Single(replies).Text());
     }
 
     [Theory]
@@ -75,12 +76,7 @@ public sealed class CoreServicesTests : IDisposable
     {
         long stopTMs = _time.NowMs() - 10_000;
         _bus.Send("north/event", new { Boot = 7, Seq = 0, TMs = stopTMs, Kind = "pump_stop", Pump = 1 });
-        foreach (Sensor sensor in District.Sensors.Sensors)
-        {
-            (string station, string name) = SensorIds.Split(sensor.Id);
-            long tMs = stopTMs + 100 + (long)sensor.Position.DistanceM(District.Sensors.Sensors[0].Position);
-            _bus.Send($"{station}/event", new { Boot = 7, Seq = 1, TMs = tMs, Kind = "pressure_drop", Sensor = name, DropM = 3 });
-        }
+        District.SendDrops(_bus, stopTMs + 100, from: District.Sensors.Sensors[0].Position);
 
         Assert.Equal(PressureEventKind.StationAction, Assert.Single(_core.Update()).Kind);
     }

@@ -13,7 +13,8 @@ public class StationClientTests
     public async Task A_technician_on_another_machine_reads_the_settings_and_gets_the_answer_to_their_own_change()
     {
         await using EmbeddedBroker broker = await EmbeddedBroker.StartOnLoopbackAsync();
-        broker.Send("north/config", """{"revision":7,"values":{"end.kp":0.75,"control.mode":"cascade"}}""", reliable: true, retained: true);
+        broker.Send(
+            "north/config", """{"revision":7,"values":{"end.kp":0.75,"control.mode":"cascade"}}""", reliable: true, retained: true);
         Inbox requests = broker.Collect("north/config/set");
         broker.Listen("edgepump/v1/demo/north/config/set", request =>
         {
@@ -43,13 +44,16 @@ public class StationClientTests
         Task<CommandResult> asking = new StationClient(bus, "demo", "north", time).CommandAsync("stop", "anna");
         time.Advance(TimeSpan.FromSeconds(10));
 
-        Assert.Contains("Station north of site demo sent no command/result", (await Assert.ThrowsAsync<CannotCompleteException>(() => asking)).Message);
+        Assert.Contains(
+            "Station north of site demo sent no command/result",
+            (await Assert.ThrowsAsync<CannotCompleteException>(() => asking)).Message);
         Assert.Equal(District.Start.AddMinutes(1).ToUnixTimeMilliseconds(), Assert.Single(commands).Body().IntegerAt("expires_t_ms"));
     }
 
     [Fact]
     public void An_id_cannot_reach_into_other_topics() =>
-        Assert.Contains("station id '+'", Assert.Throws<InputException>(() => new StationClient(new InMemoryBus(), "demo", "+")).Message);
+        Assert.Contains(
+            "station id '+'", Assert.Throws<InputException>(() => new StationClient(new InMemoryBus(), "demo", "+")).Message);
 
     [Fact]
     public async Task A_broker_that_is_not_there_is_reported_without_the_password()

@@ -7,7 +7,8 @@ public class TopicFilterTests
     private static readonly string[] Topics = [.. Enumerable.Range(1, 4).SelectMany(depth => Paths(depth, "a", "b"))];
 
     private static readonly string[] Filters =
-        ["#", .. Enumerable.Range(1, 3).SelectMany(depth => Paths(depth, "a", "b", "+")).SelectMany(path => new[] { path, path + "/#" })];
+        ["#", .. Enumerable.Range(1, 3).SelectMany(depth => Paths(depth, "a", "b", "+")).SelectMany(
+            path => new[] { path, path + "/#" })];
 
     [Theory]
     [InlineData("a/#", "a", true)]

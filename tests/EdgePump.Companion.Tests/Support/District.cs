@@ -18,12 +18,13 @@ internal static class District
     ])
     { WaveSpeed = new WaveSpeedRange(950, 1050), Bounds = new MapBounds(0, 0, 4000, 4000) };
 
-    public static void SendDrops(IMessageBus bus, long burstTMs, IEnumerable<Sensor> sensors = null, int seq = 1)
+    public static void SendDrops(
+        IMessageBus bus, long burstTMs, IEnumerable<Sensor> sensors = null, int seq = 1, SitePoint? from = null)
     {
         foreach (Sensor sensor in sensors ?? Sensors.Sensors)
         {
             string[] id = sensor.Id.Split('/');
-            long tMs = burstTMs + (long)sensor.Position.DistanceM(Burst);
+            long tMs = burstTMs + (long)sensor.Position.DistanceM(from ?? Burst);
             bus.Send($"{id[0]}/event", $$"""
                 {"boot":7,"seq":{{seq}},"t_ms":{{tMs}},"clock_uncertainty_ms":5,"kind":"pressure_drop","sensor":"{{id[1]}}",
                  "drop_m":4.5,"onset_uncertainty_ms":10}

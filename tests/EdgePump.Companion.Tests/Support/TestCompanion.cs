@@ -63,7 +63,11 @@ internal sealed class TestCompanion : IAsyncDisposable
         try
         {
             Site site = SiteFile.Read(companion.Folder.Write("site.toml", "[site]\nid = \"demo\"\n" + extraToml));
-            var options = new CompanionOptions(site, companion.Folder.PathOf("data")) { Urls = ["http://127.0.0.1:0"], Log = companion.Log.Enqueue };
+            var options = new CompanionOptions(site, companion.Folder.PathOf("data"))
+            {
+                Urls = ["http://127.0.0.1:0"],
+                Log = companion.Log.Enqueue,
+            };
             companion._options = adjust(options);
             companion.Host = await CompanionHost.StartAsync(companion._options);
             return companion;
@@ -89,9 +93,14 @@ internal sealed class TestCompanion : IAsyncDisposable
     /// <summary>It keeps cookies and follows no redirect.</summary>
     public HttpClient Http(string name = null, string password = null)
     {
-        var client = new HttpClient(new SocketsHttpHandler { AllowAutoRedirect = false, UseProxy = false }) { BaseAddress = new Uri(Url) };
+        var client = new HttpClient(new SocketsHttpHandler { AllowAutoRedirect = false, UseProxy = false })
+        {
+            BaseAddress = new Uri(Url),
+        };
         client.DefaultRequestHeaders.Authorization =
-            name is null ? null : new AuthenticationHeaderValue("Basic", Convert.ToBase64String(Encoding.UTF8.GetBytes($"{name}:{password}")));
+            name is null
+                ? null
+                : new AuthenticationHeaderValue("Basic", Convert.ToBase64String(Encoding.UTF8.GetBytes($"{name}:{password}")));
         return client;
     }
 

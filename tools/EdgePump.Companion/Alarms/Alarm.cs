@@ -16,7 +16,8 @@ public sealed record AlarmKey(string Kind, string? Station = null, string? Subje
 
 /// <summary>An alarm stays open until its cause has gone and someone has acknowledged it.</summary>
 /// <param name="TMs">When it was first raised.</param>
-public sealed record Alarm(long Id, string Site, string Kind, string? Station, string? Subject, AlarmSeverity Severity, string Message, long TMs) : IReport
+public sealed record Alarm(
+    long Id, string Site, string Kind, string? Station, string? Subject, AlarmSeverity Severity, string Message, long TMs) : IReport
 {
     public int Revision { get; init; }
 

@@ -48,7 +48,9 @@ internal sealed class AlarmBoard
         }
     }
 
-    /// <summary>Raising an active alarm again only updates its message. One that comes back before anyone saw it stays one alarm.</summary>
+    /// <summary>
+    /// Raising an active alarm again only updates its message. One that comes back before anyone saw it stays one alarm.
+    /// </summary>
     public void Raise(AlarmKey key, AlarmSeverity severity, string message, long? tMs = null, bool clearsOnAcknowledge = false)
     {
         message = PlainText.Line(message, LongestText);
@@ -61,7 +63,8 @@ internal sealed class AlarmBoard
             }
             else if (!old.Active || old.Message != message || old.Severity != severity)
             {
-                Publish(old with { Message = message, Severity = severity, ClearedTMs = null, Count = old.Count + (old.Active ? 0 : 1) });
+                Publish(
+                    old with { Message = message, Severity = severity, ClearedTMs = null, Count = old.Count + (old.Active ? 0 : 1) });
             }
         }
     }

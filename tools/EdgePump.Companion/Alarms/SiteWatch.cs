@@ -1,4 +1,5 @@
 using EdgePump.Companion.Fleet;
+using EdgePump.Companion.Hosting;
 using EdgePump.Companion.Messaging;
 using EdgePump.Companion.Modules;
 using EdgePump.Companion.Sites;
@@ -7,12 +8,19 @@ using EdgePump.Companion.Storage;
 
 namespace EdgePump.Companion.Alarms;
 
-/// <summary>Raises the alarms that no station can raise itself: it has gone silent, its clock is poor, the broker or the store has failed.</summary>
-internal sealed class SiteWatch(Site site, FleetState fleet, AlarmBoard board, IMessageBus bus, Store store, TimeProvider time, ILogger<SiteWatch> log)
+/// <summary>
+/// Raises the alarms that no station can raise itself: it has gone silent, its clock is poor, the broker or the store has failed.
+/// </summary>
+internal sealed class SiteWatch(
+    Site site, FleetState fleet, AlarmBoard board, IMessageBus bus, Store store, Exposure exposure,
+    TimeProvider time, ILogger<SiteWatch> log)
     : PeriodicService(TimeSpan.FromSeconds(1), time, log)
 {
+    private static readonly TimeSpan CertificateNotice = TimeSpan.FromDays(60);
+
     private readonly TimeProvider _time = time;
-    private readonly HashSet<string> _withSensors = [.. site.Bursts?.Sensors.Select(sensor => SensorIds.Split(sensor.Id).Station) ?? []];
+    private readonly HashSet<string> _withSensors =
+        [.. site.Bursts?.Sensors.Select(sensor => SensorIds.Split(sensor.Id).Station) ?? []];
     private readonly Dictionary<string, long> _clockPoorSinceMs = [];
     private long _linkChangedMs = time.NowMs();
     private bool _wasConnected;
@@ -26,6 +34,7 @@ internal sealed class SiteWatch(Site site, FleetState fleet, AlarmBoard board, I
         _linkChangedMs = isConnected == _wasConnected ? _linkChangedMs : nowMs;
         _wasConnected = isConnected;
         Set(new AlarmKey("store"), AlarmSeverity.Critical, store.Problem);
+        Set(new AlarmKey("certificate"), AlarmSeverity.Warning, CertificateProblem());
         if (isConnected)
         {
             board.Clear(new AlarmKey("broker"));
@@ -43,6 +52,11 @@ internal sealed class SiteWatch(Site site, FleetState fleet, AlarmBoard board, I
 
         return Task.CompletedTask;
     }
+
+    private string? CertificateProblem() =>
+        exposure.Certificate?.NotAfter.ToUniversalTime() is { } expiry && expiry < _time.GetUtcNow().UtcDateTime + CertificateNotice
+            ? $"Stations cannot connect after {expiry:yyyy-MM-dd}, when the server certificate expires. Renew it, and restart."
+            : null;
 
     private void CheckLink(StationState station, long nowMs)
     {
@@ -72,7 +86,10 @@ internal sealed class SiteWatch(Site site, FleetState fleet, AlarmBoard board, I
         }
         else if (!_clockPoorSinceMs.TryAdd(station.Id, nowMs) && nowMs - _clockPoorSinceMs[station.Id] >= PatienceMs)
         {
-            board.Raise(key, AlarmSeverity.Warning, $"Its clock is not within {site.Alarms.ClockUncertaintyMs} ms, which blurs burst location.");
+            board.Raise(
+                key,
+                AlarmSeverity.Warning,
+                $"Its clock is not within {site.Alarms.ClockUncertaintyMs} ms, which blurs burst location.");
         }
     }
 

@@ -37,7 +37,12 @@ internal sealed class StationAlarms
         else if (happened.Kind == "outbox_overflow")
         {
             string message = $"{happened.Number("lost")} events were lost: the outbox overflowed.";
-            _board.Raise(new AlarmKey("events_lost", happened.Station), AlarmSeverity.Warning, message, happened.TMs, clearsOnAcknowledge: true);
+            _board.Raise(
+                new AlarmKey("events_lost", happened.Station),
+                AlarmSeverity.Warning,
+                message,
+                happened.TMs,
+                clearsOnAcknowledge: true);
         }
     }
 

@@ -9,7 +9,9 @@ using MQTTnet.Server;
 
 namespace EdgePump.Companion.Broker;
 
-/// <summary>Accepts connections on one address, with or without TLS, and hands each to MQTTnet behind a <see cref="LimitedChannel"/>.</summary>
+/// <summary>
+/// Accepts connections on one address, with or without TLS, and hands each to MQTTnet behind a <see cref="LimitedChannel"/>.
+/// </summary>
 internal sealed class BrokerListener(BrokerOptions broker, Action<string, string> refused) : IMqttServerAdapter
 {
     private readonly TcpListener _listener = new(broker.Listen);
@@ -33,7 +35,9 @@ internal sealed class BrokerListener(BrokerOptions broker, Action<string, string
         catch (SocketException failure)
         {
             throw new CannotCompleteException(
-                $"The broker cannot listen on {broker.Listen}: {failure.Message}. If a broker runs there already, use it with --broker.", failure);
+                $"The broker cannot listen on {broker.Listen}: {failure.Message}. "
+                + "If a broker runs there already, use it with --broker.",
+                failure);
         }
 
         _ = Task.Run(() => AcceptAllAsync(logger));
@@ -79,11 +83,13 @@ internal sealed class BrokerListener(BrokerOptions broker, Action<string, string
             socket.NoDelay = true;
             var channel = new LimitedChannel(socket, await OpenAsync(socket), broker.PacketsPerS, () =>
                 refused("size", $"{from} was disconnected: it announced a packet above {BrokerOptions.LargestPacketBytes} bytes."));
-            using var adapter = new MqttChannelAdapter(channel, new MqttPacketFormatterAdapter(new MqttBufferWriter(256, 4096)), logger);
+            using var adapter = new MqttChannelAdapter(
+                channel, new MqttPacketFormatterAdapter(new MqttBufferWriter(256, 4096)), logger);
             adapter.AllowPacketFragmentation = false;
             await (ClientHandler?.Invoke(new NamingAdapter(adapter)) ?? Task.CompletedTask);
         }
-        catch (Exception failure) when (failure is AuthenticationException or IOException or SocketException or OperationCanceledException)
+        catch (Exception failure)
+            when (failure is AuthenticationException or IOException or SocketException or OperationCanceledException)
         {
             refused("connection", $"{from} could not connect: {failure.GetBaseException().Message}");
         }
@@ -104,7 +110,8 @@ internal sealed class BrokerListener(BrokerOptions broker, Action<string, string
 
         var secure = new SslStream(plain);
         using var limit = new CancellationTokenSource(BrokerOptions.LongestHandshake);
-        await secure.AuthenticateAsServerAsync(new SslServerAuthenticationOptions { ServerCertificateContext = _certificate }, limit.Token);
+        await secure.AuthenticateAsServerAsync(
+            new SslServerAuthenticationOptions { ServerCertificateContext = _certificate }, limit.Token);
         return secure;
     }
 }

@@ -28,7 +28,8 @@ internal sealed class BrokerSessions
 
     private readonly Lock _lock = new();
     private readonly Dictionary<string, BrokerSession> _byClientId = new(StringComparer.Ordinal);
-    private readonly Dictionary<string, ImmutableArray<(string Filter, BrokerSession Session)>> _byStation = new(StringComparer.Ordinal);
+    private readonly Dictionary<string, ImmutableArray<(string Filter, BrokerSession Session)>> _byStation = new(
+        StringComparer.Ordinal);
 
     public IReadOnlyList<KeyValuePair<string, BrokerSession>> All()
     {

@@ -50,7 +50,8 @@ public sealed class EmbeddedBroker : IMessageBus, IAsyncDisposable
 
     public bool IsConnected => _server.IsStarted;
 
-    public BrokerAddress Address => new(_listener.EndPoint.Address.ToString(), _listener.EndPoint.Port, _options.Certificate is not null);
+    public BrokerAddress Address =>
+        new(_listener.EndPoint.Address.ToString(), _listener.EndPoint.Port, _options.Certificate is not null);
 
     internal int Connections => _listener.Connections;
 
@@ -133,6 +134,7 @@ public sealed class EmbeddedBroker : IMessageBus, IAsyncDisposable
         }
         else
         {
+            login.AssignedClientIdentifier = string.IsNullOrEmpty(login.ClientId) ? Guid.NewGuid().ToString("N") : null;
             login.SessionItems[nameof(BrokerSession)] = new BrokerSession(rights, login.ProtocolVersion == MqttProtocolVersion.V500);
         }
     }
@@ -144,7 +146,9 @@ public sealed class EmbeddedBroker : IMessageBus, IAsyncDisposable
         if (!session.Rights.MaySubscribe(request.TopicFilter.Topic) || !_sessions.TrySubscribe(session, request.TopicFilter.Topic))
         {
             request.ProcessSubscription = false;
-            request.Response.ReasonCode = session.IsMqtt5 ? MqttSubscribeReasonCode.NotAuthorized : MqttSubscribeReasonCode.UnspecifiedError;
+            request.Response.ReasonCode = session.IsMqtt5
+                ? MqttSubscribeReasonCode.NotAuthorized
+                : MqttSubscribeReasonCode.UnspecifiedError;
             Refuse("subscribe", $"'{session.Rights.User ?? request.ClientId}' may not subscribe to {request.TopicFilter.Topic}.");
         }
     }
@@ -205,7 +209,8 @@ public sealed class EmbeddedBroker : IMessageBus, IAsyncDisposable
 
     private async Task DeliverRetainedAsync(string filter, Func<BusMessage, Task> handler)
     {
-        foreach (MqttApplicationMessage kept in (await _server.GetRetainedMessagesAsync()).Where(kept => TopicFilter.Matches(filter, kept.Topic)))
+        IList<MqttApplicationMessage> retained = await _server.GetRetainedMessagesAsync();
+        foreach (MqttApplicationMessage kept in retained.Where(kept => TopicFilter.Matches(filter, kept.Topic)))
         {
             await handler(kept.ToBus(retained: true));
         }

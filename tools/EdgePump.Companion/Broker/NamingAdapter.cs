@@ -6,7 +6,9 @@ using MQTTnet.Packets;
 
 namespace EdgePump.Companion.Broker;
 
-/// <summary>Names a client that brings no id, as mosquitto_pub does. MQTT 3.1.1 allows that with a clean session; MQTTnet refuses it.</summary>
+/// <summary>
+/// Names a client that brings no id, as mosquitto_pub does. MQTT 3.1.1 allows that with a clean session; MQTTnet refuses it.
+/// </summary>
 internal sealed class NamingAdapter(IMqttChannelAdapter inner) : IMqttChannelAdapter
 {
     private bool _hasConnected;
@@ -32,7 +34,8 @@ internal sealed class NamingAdapter(IMqttChannelAdapter inner) : IMqttChannelAda
     public Task<MqttPacket> ReceivePacketAsync(CancellationToken cancellationToken) =>
         _hasConnected ? inner.ReceivePacketAsync(cancellationToken) : ReceiveFirstAsync(cancellationToken);
 
-    public Task SendPacketAsync(MqttPacket packet, CancellationToken cancellationToken) => inner.SendPacketAsync(packet, cancellationToken);
+    public Task SendPacketAsync(MqttPacket packet, CancellationToken cancellationToken) =>
+        inner.SendPacketAsync(packet, cancellationToken);
 
     public void ResetStatistics() => inner.ResetStatistics();
 

@@ -2,7 +2,9 @@ using EdgePump.Companion.Messaging;
 
 namespace EdgePump.Companion.Broker;
 
-/// <summary>What one account may do, as topic filters: the embedded broker enforces them, and the Mosquitto ACL lists them.</summary>
+/// <summary>
+/// What one account may do, as topic filters: the embedded broker enforces them, and the Mosquitto ACL lists them.
+/// </summary>
 internal sealed class TopicRights(string? user, IReadOnlyList<string> readable, IReadOnlyList<string> writable)
 {
     public static TopicRights Anonymous { get; } = new(null, ["#"], ["#"]);

@@ -23,7 +23,8 @@ internal sealed class RetainedReports : PeriodicService
     private readonly Lock _lock = new();
     private readonly Dictionary<string, (long ExpiresMs, byte[] Payload)> _kept = [];
 
-    public RetainedReports(Site site, IMessageBus bus, AlarmBoard alarms, BurstLog bursts, TimeProvider time, ILogger<RetainedReports> log)
+    public RetainedReports(
+        Site site, IMessageBus bus, AlarmBoard alarms, BurstLog bursts, TimeProvider time, ILogger<RetainedReports> log)
         : base(TimeSpan.FromHours(1), time, log)
     {
         (_site, _topics, _bus, _time) = (site, new SiteTopics(site.Id), bus, time);
@@ -43,7 +44,8 @@ internal sealed class RetainedReports : PeriodicService
         lock (_lock)
         {
             long nowMs = _time.NowMs();
-            foreach (string topic in _kept.Where(kept => kept.Value.ExpiresMs <= nowMs && _bus.IsConnected).Select(kept => kept.Key).ToList())
+            foreach (string topic in _kept.Where(kept => kept.Value.ExpiresMs <= nowMs && _bus.IsConnected).Select(kept => kept.Key)
+                .ToList())
             {
                 _kept.Remove(topic);
                 Publish(topic, []);

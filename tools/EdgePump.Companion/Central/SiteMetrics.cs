@@ -12,12 +12,16 @@ using EdgePump.Companion.Storage;
 
 namespace EdgePump.Companion.Central;
 
-/// <summary>What <c>/metrics</c> shows, in Prometheus' text format. Labels are ids and fixed words, which need no escaping.</summary>
-internal sealed class SiteMetrics(FleetState fleet, AlarmBoard alarms, BurstLog bursts, Refusals refusals, IMessageBus bus, Store store)
+/// <summary>
+/// What <c>/metrics</c> shows, in Prometheus' text format. Labels are ids and fixed words, which need no escaping.
+/// </summary>
+internal sealed class SiteMetrics(
+    FleetState fleet, AlarmBoard alarms, BurstLog bursts, Refusals refusals, IMessageBus bus, Store store)
 {
     public const string ContentType = "text/plain; version=0.0.4; charset=utf-8";
 
-    private static readonly string[] StationSignals = ["discharge_m", "end_m", "setpoint_m", "level_m", "flow_m3h", "speed_pct", "clock_uncertainty_ms"];
+    private static readonly string[] StationSignals =
+        ["discharge_m", "end_m", "setpoint_m", "level_m", "flow_m3h", "speed_pct", "clock_uncertainty_ms"];
 
     private long _telemetry;
     private long _events;
@@ -41,7 +45,11 @@ internal sealed class SiteMetrics(FleetState fleet, AlarmBoard alarms, BurstLog 
         Write(text, "edgepump_store_writable", "1 while the store can be written.", store.Problem is null ? 1 : 0);
         Write(text, "edgepump_store_writes_waiting", "Writes that wait for the store.", store.WritesWaiting);
         Write(text, "edgepump_alarms_active", "Alarms whose cause is still there.", open.Count(alarm => alarm.Active));
-        Write(text, "edgepump_alarms_unacknowledged", "Alarms that nobody has acknowledged.", open.Count(alarm => !alarm.Acknowledged));
+        Write(
+            text,
+            "edgepump_alarms_unacknowledged",
+            "Alarms that nobody has acknowledged.",
+            open.Count(alarm => !alarm.Acknowledged));
         Write(text, "edgepump_telemetry_total", "Telemetry messages since the start.", _telemetry);
         Write(text, "edgepump_events_total", "Events since the start, without repeats.", _events);
         Write(text, "edgepump_bursts_total", "Bursts since the start.", _bursts);
@@ -54,7 +62,11 @@ internal sealed class SiteMetrics(FleetState fleet, AlarmBoard alarms, BurstLog 
     private static void WriteStations(StringBuilder text, IReadOnlyList<StationState> stations)
     {
         void WriteEach(string name, string help, Func<StationState, double?> read) =>
-            Write(text, "edgepump_station_" + name, help, stations.Select(station => ($"{{station=\"{station.Id}\"}}", read(station))));
+            Write(
+                text,
+                "edgepump_station_" + name,
+                help,
+                stations.Select(station => ($"{{station=\"{station.Id}\"}}", read(station))));
 
         WriteEach("online", "1 while the station's telemetry is fresh.", station => station.Link == StationLink.Online ? 1 : 0);
         foreach (Signal signal in StationSignals.Select(Signal.Named))

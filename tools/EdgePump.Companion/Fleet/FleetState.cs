@@ -32,14 +32,16 @@ internal sealed class FleetState
         }
 
         foreach ((string id, string? config) in store.Read(sql => sql.Query(
-            "SELECT station, config FROM stations WHERE site = @site AND is_forgotten = 0", row => (row.GetString(0), row.TextOrNull(1)))))
+            "SELECT station, config FROM stations WHERE site = @site AND is_forgotten = 0",
+            row => (row.GetString(0), row.TextOrNull(1)))))
         {
             if (site.AcceptsAnyStation)
             {
                 _stations.TryAdd(id, new StationState(id, id));
             }
 
-            Change(id, state => state with { Config = config is null ? null : StationConfig.TryParse(Encoding.UTF8.GetBytes(config)) });
+            Change(
+                id, state => state with { Config = config is null ? null : StationConfig.TryParse(Encoding.UTF8.GetBytes(config)) });
         }
     }
 
@@ -102,7 +104,8 @@ internal sealed class FleetState
         if (_stations.TryAdd(state.Id, state))
         {
             _store.Post(sql => sql.Execute(
-                "INSERT INTO stations (site, station, is_forgotten) VALUES (@site, @p0, 0) ON CONFLICT (site, station) DO UPDATE SET is_forgotten = 0",
+                "INSERT INTO stations (site, station, is_forgotten) VALUES (@site, @p0, 0) "
+                + "ON CONFLICT (site, station) DO UPDATE SET is_forgotten = 0",
                 state.Id));
         }
     }
@@ -118,7 +121,8 @@ internal sealed class FleetState
     private void KeepConfig(string id, StationConfig config)
     {
         Change(id, state => state with { Config = config });
-        _store.Post(sql => sql.Execute("UPDATE stations SET config = @p1 WHERE site = @site AND station = @p0", id, Json.Text(config)));
+        _store.Post(
+            sql => sql.Execute("UPDATE stations SET config = @p1 WHERE site = @site AND station = @p0", id, Json.Text(config)));
     }
 
     // Stations of one firmware share one schema, which is by far their largest message.

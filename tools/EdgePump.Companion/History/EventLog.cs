@@ -33,16 +33,19 @@ internal sealed class EventLog(Store store, TimeProvider time)
         return store.Problem is { } problem ? Task.FromException(new CannotCompleteException(problem)) : writing;
     }
 
-    public IEnumerable<StoredEvent> Page(Sql sql, PageQuery query, string? kind = null) => query.Run(sql, Select, ReadStored, ("kind = @", kind));
+    public IEnumerable<StoredEvent> Page(Sql sql, PageQuery query, string? kind = null) =>
+        query.Run(sql, Select, ReadStored, ("kind = @", kind));
 
-    public Task<List<StoredEvent>> PageAsync(PageQuery query, string? kind = null) => store.ReadAsync(sql => Page(sql, query, kind).ToList());
+    public Task<List<StoredEvent>> PageAsync(PageQuery query, string? kind = null) =>
+        store.ReadAsync(sql => Page(sql, query, kind).ToList());
 
     /// <summary>Oldest first.</summary>
     public List<EventKey> NewestKeys(int count) => store.Read(sql => new PageQuery { NewestFirst = true, Limit = count }
         .Run(sql, "SELECT station, boot, seq FROM events", row => new EventKey(row.GetString(0), row.GetInt64(1), row.GetInt64(2)))
         .Reverse().ToList());
 
-    public List<StationEvent> Since(long tMs) => store.Read(sql => sql.Query($"{Select} WHERE site = @site AND t_ms >= @p0 ORDER BY t_ms", Read, tMs));
+    public List<StationEvent> Since(long tMs) =>
+        store.Read(sql => sql.Query($"{Select} WHERE site = @site AND t_ms >= @p0 ORDER BY t_ms", Read, tMs));
 
     public void AddWaveform(string station, WaveformPiece piece)
     {
@@ -91,13 +94,15 @@ internal sealed class EventLog(Store store, TimeProvider time)
         }
     }
 
-    private static StationEvent Read(DbDataReader row) => StationEvent.TryParse(row.GetString(1), Encoding.UTF8.GetBytes(row.GetString(3)))!;
+    private static StationEvent Read(DbDataReader row) =>
+        StationEvent.TryParse(row.GetString(1), Encoding.UTF8.GetBytes(row.GetString(3)))!;
 
     private StoredEvent ReadStored(DbDataReader row)
     {
         StationEvent happened = Read(row);
         var stored = new StoredEvent(
-            row.GetInt64(0), store.Site, happened.Station, happened.Key.Boot, happened.Key.Seq, happened.TMs, row.GetInt64(2), happened.Kind);
+            row.GetInt64(0), store.Site, happened.Station, happened.Key.Boot, happened.Key.Seq, happened.TMs, row.GetInt64(2),
+            happened.Kind);
         foreach (JsonProperty detail in happened.Payload.EnumerateObject())
         {
             // A command's event has an id of its own.

@@ -5,10 +5,13 @@ namespace EdgePump.Companion.History;
 /// <summary>How long each kind of history is kept. Events, bursts, alarms and the audit trail are kept for ever.</summary>
 internal sealed record Retention(TimeSpan Raw, TimeSpan Minutes, TimeSpan Hours, TimeSpan Waveforms)
 {
-    public static Retention Default { get; } = new(TimeSpan.FromDays(3), TimeSpan.FromDays(90), TimeSpan.FromDays(3650), TimeSpan.FromDays(30));
+    public static Retention Default { get; } = new(
+        TimeSpan.FromDays(3), TimeSpan.FromDays(90), TimeSpan.FromDays(3650), TimeSpan.FromDays(30));
 }
 
-/// <summary>Condenses samples into minutes and minutes into hours, and deletes what is both condensed and past its retention.</summary>
+/// <summary>
+/// Condenses samples into minutes and minutes into hours, and deletes what is both condensed and past its retention.
+/// </summary>
 internal sealed class RollUps(Store store, Retention retention, TimeProvider time)
 {
     // A sample may be dated this long before it is written.
@@ -25,7 +28,8 @@ internal sealed class RollUps(Store store, Retention retention, TimeProvider tim
 
     public async Task RunAsync()
     {
-        List<string> stations = await store.ReadAsync(sql => sql.Query("SELECT station FROM stations WHERE site = @site", row => row.GetString(0)));
+        List<string> stations = await store.ReadAsync(
+            sql => sql.Query("SELECT station FROM stations WHERE site = @site", row => row.GetString(0)));
         long nowMs = time.NowMs();
         long minutesUntil = await CondenseAsync(stations, Resolution.Raw, Resolution.Minute, nowMs - SettlingMs);
         long hoursUntil = await CondenseAsync(stations, Resolution.Minute, Resolution.Hour, minutesUntil);
@@ -41,7 +45,8 @@ internal sealed class RollUps(Store store, Retention retention, TimeProvider tim
         long markMs = await store.ReadAsync(sql =>
             sql.Integer("SELECT until_t_ms FROM roll_up_marks WHERE site = @site AND period_s = @p0", (int)target) ?? 0);
         string statement = Statement(source, target);
-        while (markMs < untilMs && await FirstTimeAsync(stations, source, markMs) / periodMs * periodMs is { } fromMs && fromMs < untilMs)
+        while (markMs < untilMs && await FirstTimeAsync(stations, source, markMs) / periodMs * periodMs is { } fromMs
+            && fromMs < untilMs)
         {
             long toMs = markMs = Math.Min(untilMs, fromMs + (MostPeriodsPerWrite * periodMs));
             await ForEachAsync(stations, statement, fromMs, toMs);
@@ -71,10 +76,12 @@ internal sealed class RollUps(Store store, Retention retention, TimeProvider tim
     }
 
     private Task<long?> FirstTimeAsync(List<string> stations, Resolution source, long fromMs) => store.ReadAsync(sql =>
-        stations.Min(station => sql.Integer($"SELECT MIN(t_ms) FROM {Rows(source)} AND station = @p0 AND t_ms >= @p1", station, fromMs)));
+        stations.Min(
+            station => sql.Integer($"SELECT MIN(t_ms) FROM {Rows(source)} AND station = @p0 AND t_ms >= @p1", station, fromMs)));
 
     private Task MarkAsync(Resolution target, long untilMs) => store.WriteAsync(sql => sql.Execute(
-        "INSERT INTO roll_up_marks (site, period_s, until_t_ms) VALUES (@site, @p0, @p1) ON CONFLICT (site, period_s) DO UPDATE SET until_t_ms = @p1",
+        "INSERT INTO roll_up_marks (site, period_s, until_t_ms) VALUES (@site, @p0, @p1) "
+        + "ON CONFLICT (site, period_s) DO UPDATE SET until_t_ms = @p1",
         (int)target, untilMs));
 
     private Task DeleteAsync(List<string> stations, Resolution resolution, long beforeMs) =>

@@ -74,7 +74,9 @@ internal sealed class TelemetryHistory(Store store, Retention retention, TimePro
             : Resolution.Hour;
     }
 
-    /// <summary>From <paramref name="fromTMs"/> up to but not including <paramref name="toTMs"/>, with a value per signal in each row.</summary>
+    /// <summary>
+    /// From <paramref name="fromTMs"/> up to but not including <paramref name="toTMs"/>, with a value per signal in each row.
+    /// </summary>
     public async Task<List<TrendRow>> ReadAsync(
         string station, IReadOnlyList<Signal> signals, long fromTMs, long toTMs, Resolution resolution, int limit = MostRows)
     {
@@ -86,7 +88,8 @@ internal sealed class TelemetryHistory(Store store, Retention retention, TimePro
         return await store.ReadAsync(sql => Read(sql, station, signals, fromTMs, toTMs, resolution).Take(limit).ToList());
     }
 
-    public static IEnumerable<TrendRow> Read(Sql sql, string station, IReadOnlyList<Signal> signals, long fromTMs, long toTMs, Resolution resolution)
+    public static IEnumerable<TrendRow> Read(
+        Sql sql, string station, IReadOnlyList<Signal> signals, long fromTMs, long toTMs, Resolution resolution)
     {
         bool isRaw = resolution == Resolution.Raw;
         string[] suffixes = isRaw ? [""] : ["", "_min", "_max"];
@@ -96,12 +99,17 @@ internal sealed class TelemetryHistory(Store store, Retention retention, TimePro
             row =>
             {
                 double[] mean = Values(row, 0, signals.Count);
-                return new TrendRow(row.GetInt64(0), mean, isRaw ? mean : Values(row, 1, signals.Count), isRaw ? mean : Values(row, 2, signals.Count));
+                return new TrendRow(
+                    row.GetInt64(0),
+                    mean,
+                    isRaw ? mean : Values(row, 1, signals.Count),
+                    isRaw ? mean : Values(row, 2, signals.Count));
             },
             station, fromTMs, toTMs);
     }
 
-    private static double[] Values(DbDataReader row, int group, int count) => [.. Enumerable.Range(1 + (group * count), count).Select(row.NumberOrNaN)];
+    private static double[] Values(DbDataReader row, int group, int count) =>
+        [.. Enumerable.Range(1 + (group * count), count).Select(row.NumberOrNaN)];
 
     private static object?[] Row((string Station, long TMs, Telemetry Values) sample) =>
         [sample.Station, sample.TMs, .. Signal.All.Select(signal => (object?)signal.Of(sample.Values))];

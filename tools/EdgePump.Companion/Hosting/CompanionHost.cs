@@ -36,7 +36,9 @@ public sealed class CompanionHost : IAsyncDisposable
     /// <summary>Null on an <see cref="InMemoryBus"/>.</summary>
     public BrokerAddress? Broker => (Bus as EmbeddedBroker)?.Address ?? Get<Exposure>().OutsideBroker;
 
-    /// <summary>An outside broker that is away does not stop the start: the companion keeps trying, and says so in its health.</summary>
+    /// <summary>
+    /// An outside broker that is away does not stop the start: the companion keeps trying, and says so in its health.
+    /// </summary>
     public static async Task<CompanionHost> StartAsync(CompanionOptions options, CancellationToken cancellation = default)
     {
         var host = new CompanionHost();
@@ -107,7 +109,8 @@ public sealed class CompanionHost : IAsyncDisposable
         }
         catch (Exception failure) when (failure is IOException or System.Net.Sockets.SocketException)
         {
-            throw new CannotCompleteException($"The web server cannot listen. {failure.Message} Choose another address with --urls.", failure);
+            throw new CannotCompleteException(
+                $"The web server cannot listen. {failure.Message} Choose another address with --urls.", failure);
         }
     }
 

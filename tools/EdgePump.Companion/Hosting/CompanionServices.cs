@@ -23,15 +23,26 @@ internal static class CompanionServices
     public static void AddCompanion(this IServiceCollection services, CompanionOptions options, Exposure exposure, Store store)
     {
         Site site = options.Site;
-        services.AddSingleton(site).AddSingleton(options.Time).AddSingleton(store).AddSingleton(exposure).AddSingleton(site.Store.Retention);
-        services.AddSingleton<EventLog>().AddSingleton<TelemetryHistory>().AddSingleton<RollUps>().AddSingleton<AuditTrail>().AddSingleton<ModelStore>();
+        services.AddSingleton(site)
+            .AddSingleton(options.Time)
+            .AddSingleton(store)
+            .AddSingleton(exposure)
+            .AddSingleton(site.Store.Retention);
+        services.AddSingleton<EventLog>()
+            .AddSingleton<TelemetryHistory>()
+            .AddSingleton<RollUps>()
+            .AddSingleton<AuditTrail>()
+            .AddSingleton<ModelStore>();
         services.AddSingleton<FleetState>().AddSingleton<AlarmBoard>().AddSingleton<StationAlarms>().AddSingleton<BurstLog>();
         services.AddSingleton<AccountBook>().AddSingleton<Doorkeeper>().AddSingleton<AccessRules>().AddSingleton<ControlRoom>();
         services.AddSingleton<StationClients>().AddSingleton<Refusals>().AddSingleton<SiteMetrics>();
         services.AddSingleton(provider => new WebUsers(provider.Get<AccountBook>(), exposure.WebIsOnLoopback));
         services.AddSingleton(provider => options.Bus ?? CreateBus(provider, site, exposure));
         services.AddSingleton(CreateCore);
-        services.AddLiveService<BurstLocating>().AddLiveService<SiteWatch>().AddLiveService<AccountWatch>().AddLiveService<RetainedReports>();
+        services.AddLiveService<BurstLocating>()
+            .AddLiveService<SiteWatch>()
+            .AddLiveService<AccountWatch>()
+            .AddLiveService<RetainedReports>();
         services.AddLiveService<TelemetryWriting>().AddLiveService<Housekeeping>();
         foreach (ICompanionModule module in site.Modules)
         {
@@ -58,7 +69,8 @@ internal static class CompanionServices
         {
             PacketsPerS = site.Broker.PacketsPerS,
             Certificate = exposure.BrokerUsesTls ? exposure.Certificate : null,
-            Gate = new BrokerGate(provider.Get<AccountBook>(), provider.Get<Doorkeeper>(), provider.Get<AccessRules>(), exposure.BrokerIsOnLoopback),
+            Gate = new BrokerGate(
+                provider.Get<AccountBook>(), provider.Get<Doorkeeper>(), provider.Get<AccessRules>(), exposure.BrokerIsOnLoopback),
         };
         var broker = new EmbeddedBroker(settings, provider.Get<ILogger<EmbeddedBroker>>());
         broker.Refused += provider.Get<Refusals>().Add;
@@ -69,7 +81,8 @@ internal static class CompanionServices
     {
         (Site site, FleetState fleet, EventLog events) = (provider.Get<Site>(), provider.Get<FleetState>(), provider.Get<EventLog>());
         (StationAlarms alarms, Refusals refusals) = (provider.Get<StationAlarms>(), provider.Get<Refusals>());
-        var core = new CoreServices(provider.Get<IMessageBus>(), site.Id, site.Bursts, provider.Get<TimeProvider>(), fleet.Admit, events.AddAsync);
+        var core = new CoreServices(
+            provider.Get<IMessageBus>(), site.Id, site.Bursts, provider.Get<TimeProvider>(), fleet.Admit, events.AddAsync);
         events.NewestKeys(EventIntake.RememberedEvents).ForEach(key => core.Events.Remember(key));
         core.Events.Received += alarms.Add;
         core.Feed.TelemetryReceived += alarms.Add;
@@ -78,10 +91,12 @@ internal static class CompanionServices
         fleet.Follow(core.Feed);
         provider.Get<SiteMetrics>().Follow(core);
 
-        void Malformed(BusMessage message) => refusals.Add("malformed", $"A message on {message.Topic} was ignored: it is malformed or too large.");
+        void Malformed(BusMessage message) =>
+            refusals.Add("malformed", $"A message on {message.Topic} was ignored: it is malformed or too large.");
         core.Events.Malformed += Malformed;
         core.Feed.Malformed += Malformed;
-        fleet.StrangerHeard += id => refusals.Add("station", $"Station {id} is ignored: the site file does not list it, or the fleet is full.");
+        fleet.StrangerHeard += id =>
+            refusals.Add("station", $"Station {id} is ignored: the site file does not list it, or the fleet is full.");
         return core;
     }
 }

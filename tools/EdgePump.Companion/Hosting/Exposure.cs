@@ -26,7 +26,8 @@ internal sealed class Exposure
 
         if (Web.FirstOrDefault(address => address is { IsOnLoopback: false, UsesTls: false }) is { } plain)
         {
-            throw new InputException($"{plain.Url} is beyond loopback, so it must be https. 'edgepump security init' makes a certificate.");
+            throw new InputException(
+                $"{plain.Url} is beyond loopback, so it must be https. 'edgepump security init' makes a certificate.");
         }
 
         if (BrokerUsesTls || Web.Any(address => address.UsesTls))

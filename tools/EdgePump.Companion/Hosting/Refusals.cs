@@ -2,7 +2,9 @@ using System.Collections.Concurrent;
 
 namespace EdgePump.Companion.Hosting;
 
-/// <summary>Counts what was refused or ignored. Each kind is logged at most once in ten seconds, so that a flood cannot fill the log.</summary>
+/// <summary>
+/// Counts what was refused or ignored. Each kind is logged at most once in ten seconds, so that a flood cannot fill the log.
+/// </summary>
 internal sealed class Refusals(TimeProvider time, ILogger<Refusals> log)
 {
     private const long QuietMs = 10_000;
@@ -17,7 +19,8 @@ internal sealed class Refusals(TimeProvider time, ILogger<Refusals> log)
         (long count, _, bool isLogged) = _kinds.AddOrUpdate(
             kind,
             (1, nowMs, true),
-            (_, old) => Math.Abs(nowMs - old.LoggedMs) >= QuietMs ? (old.Count + 1, nowMs, true) : (old.Count + 1, old.LoggedMs, false));
+            (_, old) =>
+                Math.Abs(nowMs - old.LoggedMs) >= QuietMs ? (old.Count + 1, nowMs, true) : (old.Count + 1, old.LoggedMs, false));
         if (isLogged)
         {
             log.Warn(count == 1 ? text : $"{text} ({count} of this kind so far)");

@@ -3,7 +3,9 @@ using EdgePump.Companion.Stations;
 
 namespace EdgePump.Companion.Live;
 
-/// <summary>Takes the stations' events: tells the live services of each once, has it stored, and only then acknowledges it.</summary>
+/// <summary>
+/// Takes the stations' events: tells the live services of each once, has it stored, and only then acknowledges it.
+/// </summary>
 internal sealed class EventIntake : IDisposable
 {
     public const int RememberedEvents = 100_000;
@@ -80,7 +82,8 @@ internal sealed class EventIntake : IDisposable
         {
             // Also when a listener fails: the event itself must not be lost.
             await _store(happened);
-            _bus.Publish(new BusMessage(_topics.Of(station, Topics.EventAck), Json.Bytes(new { happened.Key.Boot, happened.Key.Seq })));
+            _bus.Publish(
+                new BusMessage(_topics.Of(station, Topics.EventAck), Json.Bytes(new { happened.Key.Boot, happened.Key.Seq })));
         }
     }
 }

@@ -71,7 +71,9 @@ internal sealed class BurstLog
 
     private Burst? ClaimEarlier(Burst fresh)
     {
-        Burst? earlier = _fromEarlierRuns.Where(burst => burst.Arrivals.Intersect(fresh.Arrivals).Any()).MaxBy(burst => burst.Kind == fresh.Kind);
+        Burst? earlier = _fromEarlierRuns
+            .Where(burst => burst.Arrivals.Intersect(fresh.Arrivals).Any())
+            .MaxBy(burst => burst.Kind == fresh.Kind);
         _fromEarlierRuns.Remove(earlier!);
         return earlier;
     }
@@ -91,7 +93,8 @@ internal sealed class BurstLog
 
     private static string Where(Burst burst) => burst.Location?.Member("best") switch
     {
-        { } best when best.TextAt("link") is { } link => $"most likely on pipe {link}, {best.NumberAt("offset_m"):0} m from its start.",
+        { } best when best.TextAt("link") is { } link =>
+            $"most likely on pipe {link}, {best.NumberAt("offset_m"):0} m from its start.",
         { } best when best.NumberAt("lat") is { } latitude => $"most likely near {latitude:0.00000}, {best.NumberAt("lon"):0.00000}.",
         { } best => $"most likely near x {best.NumberAt("x_m"):0} m, y {best.NumberAt("y_m"):0} m.",
         null => $"not located. {burst.Explanation}",
@@ -110,6 +113,12 @@ internal sealed class BurstLog
     private static BurstArrival Describe(Arrival drop, EventKey? key)
     {
         (string station, string sensor) = SensorIds.Split(drop.Sensor);
-        return new BurstArrival(station, sensor, (long)Math.Round(drop.TimeS * 1000), double.IsFinite(drop.DropM) ? drop.DropM : null, key?.Boot, key?.Seq);
+        return new BurstArrival(
+            station,
+            sensor,
+            (long)Math.Round(drop.TimeS * 1000),
+            double.IsFinite(drop.DropM) ? drop.DropM : null,
+            key?.Boot,
+            key?.Seq);
     }
 }

@@ -55,7 +55,8 @@ public sealed record BrokerAddress(string Host, int Port, bool UsesTls = false)
             options.WithCredentials(User, Password);
         }
 
-        return UsesTls ? options.WithTlsOptions(tls => tls.UseTls().WithRevocationMode(X509RevocationMode.NoCheck).WithTrustChain(Authorities()))
+        return UsesTls
+            ? options.WithTlsOptions(tls => tls.UseTls().WithRevocationMode(X509RevocationMode.NoCheck).WithTrustChain(Authorities()))
             : options;
     }
 

@@ -21,9 +21,10 @@ public interface IMessageBus
 
 public static class MessageBusExtensions
 {
-    public static IDisposable Listen(this IMessageBus bus, string filter, Action<BusMessage> listener) => bus.Subscribe(filter, message =>
-    {
-        listener(message);
-        return Task.CompletedTask;
-    });
+    public static IDisposable Listen(this IMessageBus bus, string filter, Action<BusMessage> listener) =>
+        bus.Subscribe(filter, message =>
+        {
+            listener(message);
+            return Task.CompletedTask;
+        });
 }

@@ -22,7 +22,8 @@ internal sealed class MessageRouter(Action<string>? unused = null)
         Task all = Task.CompletedTask;
         foreach (Subscription subscription in _subscriptions)
         {
-            if (TopicFilter.Matches(subscription.Filter, message.Topic) && subscription.RunAsync(message) is { IsCompletedSuccessfully: false } one)
+            if (TopicFilter.Matches(subscription.Filter, message.Topic)
+                && subscription.RunAsync(message) is { IsCompletedSuccessfully: false } one)
             {
                 all = all.IsCompletedSuccessfully ? one : Task.WhenAll(all, one);
             }

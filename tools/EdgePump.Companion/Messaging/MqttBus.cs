@@ -64,7 +64,9 @@ public sealed class MqttBus : IMessageBus, IAsyncDisposable
         await _running;
     }
 
-    /// <summary>Subscribe first: a kept session delivers at once. Gives what went wrong at the first attempt, and keeps trying.</summary>
+    /// <summary>
+    /// Subscribe first: a kept session delivers at once. Gives what went wrong at the first attempt, and keeps trying.
+    /// </summary>
     internal Task<string?> StartAsync()
     {
         _running = Task.Run(RunAsync);
@@ -74,7 +76,8 @@ public sealed class MqttBus : IMessageBus, IAsyncDisposable
     private async Task RunAsync()
     {
         string? lastProblem = null;
-        for (TimeSpan retry = FirstRetry; !_stopping.IsCancellationRequested; retry = retry * 2 < LongestRetry ? retry * 2 : LongestRetry)
+        TimeSpan retry = FirstRetry;
+        while (!_stopping.IsCancellationRequested)
         {
             string problem = await ServeOneConnectionAsync();
             if (_isSubscribed)
@@ -91,6 +94,7 @@ public sealed class MqttBus : IMessageBus, IAsyncDisposable
 
             lastProblem = problem;
             await Task.Delay(retry, _stopping.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            retry = retry * 2 < LongestRetry ? retry * 2 : LongestRetry;
         }
     }
 

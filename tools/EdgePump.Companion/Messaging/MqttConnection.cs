@@ -101,7 +101,7 @@ internal sealed class MqttConnection(MessageRouter router, ILogger log) : IAsync
         using var attempt = CancellationTokenSource.CreateLinkedTokenSource(_broken.Token);
         attempt.CancelAfter(_client.Options.Timeout);
         MqttClientSubscribeResult answer = await _client.SubscribeAsync(request, attempt.Token);
-        foreach (MqttClientSubscribeResultItem refused in answer.Items.Where(item => item.ResultCode > MqttClientSubscribeResultCode.GrantedQoS2))
+        foreach (var refused in answer.Items.Where(item => item.ResultCode > MqttClientSubscribeResultCode.GrantedQoS2))
         {
             log.Warn($"The broker does not let this account read {refused.TopicFilter.Topic}.");
         }
@@ -126,9 +126,11 @@ internal sealed class MqttConnection(MessageRouter router, ILogger log) : IAsync
     {
         await foreach (Delivery delivery in _unacknowledged.Reader.ReadAllAsync(_broken.Token))
         {
-            for (Task handling = delivery.Handling; !await IsSettledAsync(handling, delivery.Message); handling = router.DeliverAsync(delivery.Message))
+            Task handling = delivery.Handling;
+            while (!await IsSettledAsync(handling, delivery.Message))
             {
                 await Task.Delay(HandlerRetry, _broken.Token);
+                handling = router.DeliverAsync(delivery.Message);
             }
 
             await delivery.Received.AcknowledgeAsync(_broken.Token);

@@ -13,7 +13,9 @@ internal interface ICompanionModule
     /// <summary>The key of its table, or tables, in the site file.</summary>
     string Section { get; }
 
-    /// <summary>Reads all of its section now: a key that nobody asked for is refused. The site is complete but for its modules.</summary>
+    /// <summary>
+    /// Reads all of its section now: a key that nobody asked for is refused. The site is complete but for its modules.
+    /// </summary>
     void Read(TomlValue section, Site site);
 
     /// <summary>Usually a <see cref="PeriodicService"/>, added by <see cref="ModuleServices.AddLiveService"/>.</summary>

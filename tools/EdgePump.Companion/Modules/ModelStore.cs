@@ -17,7 +17,8 @@ internal sealed class ModelStore(Store store, TimeProvider time)
             name)).FirstOrDefault();
         return model?.Version > newestVersion
             ? throw InputException.InFile(
-                store.Name, $"the model '{name}' is version {model.Version}, and this release reads up to {newestVersion}. Update EdgePump.")
+                store.Name,
+                $"the model '{name}' is version {model.Version}, and this release reads up to {newestVersion}. Update EdgePump.")
             : model;
     }
 

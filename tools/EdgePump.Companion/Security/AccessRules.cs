@@ -40,7 +40,9 @@ internal sealed class AccessRules(Site site)
     }
 
     private IEnumerable<string> Readable(Account account) => account.Role == Role.Station
-        ? [_topics.Of(account.Name, "#"), .. _stations.GetValueOrDefault(account.Name)?.Neighbours.Select(id => _topics.Of(id, Topics.Peer)) ?? []]
+        ? (_stations.GetValueOrDefault(account.Name)?.Neighbours ?? [])
+            .Select(neighbour => _topics.Of(neighbour, Topics.Peer))
+            .Prepend(_topics.Of(account.Name, "#"))
         : [_topics.Everything];
 
     // A station may not write its own requests either: a stolen board must not be able to forge a technician's change.

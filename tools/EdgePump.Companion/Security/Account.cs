@@ -31,7 +31,8 @@ internal static class Roles
     public static bool IsPerson(this Role role) => role <= Role.Technician;
 
     /// <summary>On the web. Stations and companions have no rights there.</summary>
-    public static bool Includes(this Role role, Role needed) => role.IsPerson() ? role >= needed : role == Role.Central && needed == Role.Viewer;
+    public static bool Includes(this Role role, Role needed) =>
+        role.IsPerson() ? role >= needed : role == Role.Central && needed == Role.Viewer;
 
     public static string Name(this Role role) => role.ToString().ToLowerInvariant();
 }

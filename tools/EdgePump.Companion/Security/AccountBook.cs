@@ -33,12 +33,15 @@ internal sealed class AccountBook
             List<Account> stored = _store.Read(sql => sql.Query(
                 "SELECT name, role, password_hash FROM accounts WHERE site = @site",
                 row => new Account(row.GetString(0), Enum.Parse<Role>(row.GetString(1), ignoreCase: true), row.GetString(2))));
-            _accounts = stored.ToDictionary(account => account.Name, account => Find(account.Name) is { } old && old == account ? old : account);
+            _accounts = stored.ToDictionary(
+                account => account.Name, account => Find(account.Name) is { } old && old == account ? old : account);
             HasPeople = stored.Exists(account => account.IsPerson);
         }
     }
 
-    /// <summary>Makes the account, or replaces its role and password. Gives the password, which is generated unless a person chose one.</summary>
+    /// <summary>
+    /// Makes the account, or replaces its role and password. Gives the password, which is generated unless a person chose one.
+    /// </summary>
     public async Task<string> SetAsync(string name, Role role, string by, string? chosenPassword = null)
     {
         CheckName(name);
@@ -82,7 +85,9 @@ internal sealed class AccountBook
     private async Task ChangeAsync(string name, Role? role, string by, Action<Sql> change)
     {
         var entry = new AuditEntry(
-            _time.NowMs(), by, "account", null, name, Find(name)?.Role.Name(), role?.Name(), role is null ? "removed" : "password set");
+            _time.NowMs(), by, "account", null, name, Find(name)?.Role.Name(), role?.Name(), role is null
+                ? "removed"
+                : "password set");
         await _store.WriteAsync(sql =>
         {
             change(sql);

@@ -4,7 +4,9 @@ using EdgePump.Companion.Broker;
 
 namespace EdgePump.Companion.Security;
 
-/// <summary>Lets clients into the embedded broker: anyone while it is on loopback and the site has no account, otherwise accounts only.</summary>
+/// <summary>
+/// Lets clients into the embedded broker: anyone while it is on loopback and the site has no account, otherwise accounts only.
+/// </summary>
 internal sealed class BrokerGate(AccountBook accounts, Doorkeeper doorkeeper, AccessRules rules, bool isOnLoopback) : IBrokerGate
 {
     private readonly ConditionalWeakTable<TopicRights, Account> _grantedTo = [];
@@ -20,7 +22,10 @@ internal sealed class BrokerGate(AccountBook accounts, Doorkeeper doorkeeper, Ac
 
         string sitePrefix = rules.BrokerUser("");
         if (string.IsNullOrEmpty(user)
-            || doorkeeper.Verify(user.StartsWith(sitePrefix, StringComparison.Ordinal) ? user[sitePrefix.Length..] : user, password, from) is not { } account)
+            || doorkeeper.Verify(
+                user.StartsWith(sitePrefix, StringComparison.Ordinal) ? user[sitePrefix.Length..] : user,
+                password,
+                from) is not { } account)
         {
             return null;
         }
@@ -30,5 +35,6 @@ internal sealed class BrokerGate(AccountBook accounts, Doorkeeper doorkeeper, Ac
         return rights;
     }
 
-    public bool StillHolds(TopicRights rights) => _grantedTo.TryGetValue(rights, out Account? account) ? accounts.Find(account.Name) == account : IsOpen;
+    public bool StillHolds(TopicRights rights) =>
+        _grantedTo.TryGetValue(rights, out Account? account) ? accounts.Find(account.Name) == account : IsOpen;
 }

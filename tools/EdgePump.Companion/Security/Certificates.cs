@@ -4,7 +4,9 @@ using System.Security.Cryptography.X509Certificates;
 
 namespace EdgePump.Companion.Security;
 
-/// <summary>The site's own certificate authority, and the server certificate that it signs. All are PEM files in one folder.</summary>
+/// <summary>
+/// The site's own certificate authority, and the server certificate that it signs. All are PEM files in one folder.
+/// </summary>
 internal sealed class Certificates(string folder, TimeProvider time)
 {
     private const int AuthorityYears = 30;
@@ -47,19 +49,25 @@ internal sealed class Certificates(string folder, TimeProvider time)
 
         using X509Certificate2 server = Load(ServerFile, ServerKeyFile);
         return [.. server.Extensions.OfType<X509SubjectAlternativeNameExtension>()
-            .SelectMany(names => names.EnumerateDnsNames().Concat(names.EnumerateIPAddresses().Select(address => address.ToString())))];
+            .SelectMany(
+                names => names.EnumerateDnsNames().Concat(names.EnumerateIPAddresses().Select(address => address.ToString())))];
     }
 
-    /// <summary>Makes the authority unless there is one, since stations trust it, and a new server certificate. Gives its expiry.</summary>
+    /// <summary>
+    /// Makes the authority unless there is one, since stations trust it, and a new server certificate. Gives its expiry.
+    /// </summary>
     public DateTimeOffset Issue(string site, IReadOnlyList<string> hosts)
     {
         X509Extension names = NamesOf(hosts);
         PrivateFile.CreateFolder(folder);
-        using X509Certificate2 authority = File.Exists(AuthorityFile) ? X509Certificate2.CreateFromPemFile(AuthorityFile, AuthorityKeyFile) : MakeAuthority(site);
+        using X509Certificate2 authority = File.Exists(AuthorityFile)
+            ? X509Certificate2.CreateFromPemFile(AuthorityFile, AuthorityKeyFile)
+            : MakeAuthority(site);
         using var key = RSA.Create(KeyBits);
         CertificateRequest request = Request(hosts[0], key, isAuthority: false);
         request.CertificateExtensions.Add(names);
-        request.CertificateExtensions.Add(new X509EnhancedKeyUsageExtension([new Oid("1.3.6.1.5.5.7.3.1", "Server Authentication")], false));
+        request.CertificateExtensions.Add(
+            new X509EnhancedKeyUsageExtension([new Oid("1.3.6.1.5.5.7.3.1", "Server Authentication")], false));
         request.CertificateExtensions.Add(X509AuthorityKeyIdentifierExtension.CreateFromCertificate(authority, true, false));
         DateTimeOffset from = time.GetUtcNow().AddDays(-1), until = from.AddDays(ServerDays);
         using X509Certificate2 server = request.Create(authority, from, until, RandomNumberGenerator.GetBytes(16));
@@ -94,7 +102,9 @@ internal sealed class Certificates(string folder, TimeProvider time)
         var name = new X500DistinguishedNameBuilder();
         name.AddCommonName(commonName);
         var request = new CertificateRequest(name.Build(), key, HashAlgorithmName.SHA256, RSASignaturePadding.Pkcs1);
-        X509KeyUsageFlags usage = isAuthority ? X509KeyUsageFlags.KeyCertSign : X509KeyUsageFlags.DigitalSignature | X509KeyUsageFlags.KeyEncipherment;
+        X509KeyUsageFlags usage = isAuthority
+            ? X509KeyUsageFlags.KeyCertSign
+            : X509KeyUsageFlags.DigitalSignature | X509KeyUsageFlags.KeyEncipherment;
         request.CertificateExtensions.Add(new X509BasicConstraintsExtension(isAuthority, isAuthority, 0, critical: true));
         request.CertificateExtensions.Add(new X509KeyUsageExtension(usage, critical: true));
         request.CertificateExtensions.Add(new X509SubjectKeyIdentifierExtension(request.PublicKey, critical: false));
@@ -105,7 +115,8 @@ internal sealed class Certificates(string folder, TimeProvider time)
     {
         using var key = RSA.Create(KeyBits);
         DateTimeOffset now = time.GetUtcNow();
-        X509Certificate2 authority = Request($"EdgePump {site} CA", key, isAuthority: true).CreateSelfSigned(now.AddDays(-2), now.AddYears(AuthorityYears));
+        X509Certificate2 authority = Request($"EdgePump {site} CA", key, isAuthority: true)
+            .CreateSelfSigned(now.AddDays(-2), now.AddYears(AuthorityYears));
         PrivateFile.Write(AuthorityKeyFile, key.ExportPkcs8PrivateKeyPem() + "\n");
         OutputFile.WriteText(AuthorityFile, writer => writer.WriteLine(authority.ExportCertificatePem()));
         return authority;

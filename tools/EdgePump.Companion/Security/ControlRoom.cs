@@ -19,14 +19,16 @@ internal sealed class ControlRoom(
     AuditTrail audit, Store store, TimeProvider time)
 {
     public Task<ConfigResult> TuneAsync(
-        ClaimsPrincipal user, string station, IReadOnlyDictionary<string, object> values, long? ifRevision = null, CancellationToken cancellation = default)
+        ClaimsPrincipal user, string station, IReadOnlyDictionary<string, object> values, long? ifRevision = null,
+        CancellationToken cancellation = default)
     {
         string by = Require(user, Role.Technician, "change settings", station);
         return stations.For(station).SetAsync(values, by, ifRevision, cancellation);
     }
 
     public Task<CommandResult> CommandAsync(
-        ClaimsPrincipal user, string station, string name, IReadOnlyDictionary<string, object>? arguments = null, CancellationToken cancellation = default)
+        ClaimsPrincipal user, string station, string name, IReadOnlyDictionary<string, object>? arguments = null,
+        CancellationToken cancellation = default)
     {
         string by = Require(user, Role.Technician, "send commands", station);
         return stations.For(station).CommandAsync(name, by, arguments, cancellation);

@@ -39,13 +39,16 @@ internal sealed class Doorkeeper(AccountBook accounts, TimeProvider time)
 
         // A program sends its password with every request, and the slow hash takes a tenth of a second.
         byte[] quickHash = HMACSHA256.HashData(_cacheKey, Encoding.UTF8.GetBytes(password));
-        if (account is not null && _lastGood.TryGetValue(account, out byte[]? good) && CryptographicOperations.FixedTimeEquals(good, quickHash))
+        if (account is not null && _lastGood.TryGetValue(account, out byte[]? good)
+            && CryptographicOperations.FixedTimeEquals(good, quickHash))
         {
             return account;
         }
 
-        // Counted before it is tried, or guesses sent side by side would all get through. An unknown name takes as long as a known one.
-        if (Count(from, 1) > MostFailures || !Passwords.Verify(password, account?.PasswordHash ?? NobodysHash.Value) || account is null)
+        // Counted before it is tried, or guesses sent side by side would all get through. An unknown name takes as long as a
+        // known one.
+        if (Count(from, 1) > MostFailures || !Passwords.Verify(
+            password, account?.PasswordHash ?? NobodysHash.Value) || account is null)
         {
             return null;
         }

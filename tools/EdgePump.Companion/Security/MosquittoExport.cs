@@ -2,7 +2,9 @@ using EdgePump.Companion.Broker;
 
 namespace EdgePump.Companion.Security;
 
-/// <summary>The site's accounts as Mosquitto's <c>acl_file</c> and <c>password_file</c>. Several sites' files can simply be joined.</summary>
+/// <summary>
+/// The site's accounts as Mosquitto's <c>acl_file</c> and <c>password_file</c>. Several sites' files can simply be joined.
+/// </summary>
 internal sealed class MosquittoExport(IReadOnlyList<Account> accounts, AccessRules rules)
 {
     public string Acl => string.Concat(accounts.Select(Block));

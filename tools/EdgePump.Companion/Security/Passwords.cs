@@ -3,7 +3,9 @@ using System.Security.Cryptography;
 
 namespace EdgePump.Companion.Security;
 
-/// <summary>PBKDF2-HMAC-SHA512, written as Mosquitto writes it (<c>$7$ROUNDS$SALT$HASH</c>), so one hash serves both brokers.</summary>
+/// <summary>
+/// PBKDF2-HMAC-SHA512, written as Mosquitto writes it (<c>$7$ROUNDS$SALT$HASH</c>), so one hash serves both brokers.
+/// </summary>
 internal static class Passwords
 {
     public const int Shortest = 10;
@@ -18,7 +20,8 @@ internal static class Passwords
     private const int SaltBytes = 12;
     private const int HashBytes = 64;
 
-    public static string Generate() => RandomNumberGenerator.GetString("ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789", 24);
+    public static string Generate() =>
+        RandomNumberGenerator.GetString("ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789", 24);
 
     public static string Hash(string password, int rounds)
     {
@@ -29,7 +32,8 @@ internal static class Passwords
     public static bool Verify(string password, string hash) => password.Length <= Longest
         && hash.Split('$') is ["", "7", var rounds, var salt, var expected]
         && CryptographicOperations.FixedTimeEquals(
-            Derive(password, Convert.FromBase64String(salt), int.Parse(rounds, CultureInfo.InvariantCulture)), Convert.FromBase64String(expected));
+            Derive(password, Convert.FromBase64String(salt), int.Parse(rounds, CultureInfo.InvariantCulture)),
+            Convert.FromBase64String(expected));
 
     private static byte[] Derive(string password, byte[] salt, int rounds) =>
         Rfc2898DeriveBytes.Pbkdf2(password, salt, rounds, HashAlgorithmName.SHA512, HashBytes);

@@ -27,5 +27,6 @@ internal sealed class WebUsers(AccountBook accounts, bool isOnLoopback)
 
     public bool May(ClaimsPrincipal user, Role needed) => RoleOf(user)?.Includes(needed) ?? false;
 
-    private static string StampOf(Account account) => Convert.ToHexString(SHA256.HashData(Encoding.UTF8.GetBytes(account.PasswordHash)), 0, 16);
+    private static string StampOf(Account account) =>
+        Convert.ToHexString(SHA256.HashData(Encoding.UTF8.GetBytes(account.PasswordHash)), 0, 16);
 }

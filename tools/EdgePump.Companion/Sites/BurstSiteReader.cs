@@ -6,7 +6,9 @@ using EdgePump.Tables;
 
 namespace EdgePump.Companion.Sites;
 
-/// <summary>Reads what burst location needs from a site file: <c>[bursts]</c>, the stations' sensors and <c>[[known_draws]]</c>.</summary>
+/// <summary>
+/// Reads what burst location needs from a site file: <c>[bursts]</c>, the stations' sensors and <c>[[known_draws]]</c>.
+/// </summary>
 internal sealed class BurstSiteReader(TomlSection root)
 {
     private const double FarthestM = 1e8;
@@ -25,6 +27,7 @@ internal sealed class BurstSiteReader(TomlSection root)
             WaveSpeed = table.Find("wave_speed_m_s") is { } speeds ? ReadWaveSpeed(speeds) : null,
             Bounds = table.Find("bounds") is { } bounds ? ReadBounds(bounds) : null,
             Projection = _projection,
+            DetourM = table.OptionalNumber("detour_m", 0, 10_000),
             Network = _network,
             PipeWaveSpeedMs = table.OptionalNumber("pipe_wave_speed_m_s", WaveSpeedRange.SlowestMs, WaveSpeedRange.FastestMs),
             PipeWaveSpeedUncertainty = table.OptionalNumber("pipe_wave_speed_uncertainty", 0.001, 1),
@@ -38,12 +41,15 @@ internal sealed class BurstSiteReader(TomlSection root)
         }
 
         return sensors.Count > BurstSite.MaxSensors
-            ? throw root.Error("stations", $"place {sensors.Count} sensors, and a site takes {BurstSite.MaxSensors}. Divide it into districts.")
+            ? throw root.Error(
+                "stations", $"place {sensors.Count} sensors, and a site takes {BurstSite.MaxSensors}. Divide it into districts.")
             : sensors.Count == 0 ? null : site;
     }
 
     private static WaveSpeedRange ReadWaveSpeed(TomlValue value) =>
-        (value.IsList ? value.AsList() : [value]).Select(speed => speed.AsNumber(WaveSpeedRange.SlowestMs, WaveSpeedRange.FastestMs)).ToList() switch
+        (value.IsList ? value.AsList() : [value])
+            .Select(speed => speed.AsNumber(WaveSpeedRange.SlowestMs, WaveSpeedRange.FastestMs))
+            .ToList() switch
         {
             [var one] => WaveSpeedRange.Around(one),
             [var low, var high] when low < high => new WaveSpeedRange(low, high),
@@ -66,7 +72,8 @@ internal sealed class BurstSiteReader(TomlSection root)
     {
         (SitePoint position, string? node) = ReadPlace(draw);
         return new KnownDraw(
-            draw.Text("name"), position, node, draw.Positive("radius_m", KnownDraw.DefaultRadiusM), draw.Positive("max_flow_m3h", double.PositiveInfinity));
+            draw.Text("name"), position, node, draw.Positive("radius_m", KnownDraw.DefaultRadiusM),
+            draw.Positive("max_flow_m3h", double.PositiveInfinity));
     }
 
     private (SitePoint Position, string? Node) ReadPlace(TomlSection place)
@@ -82,12 +89,15 @@ internal sealed class BurstSiteReader(TomlSection root)
         _usesMetres |= hasMetres;
         if (_usesMetres && (hasDegrees || _projection is not null))
         {
-            throw place.Error(hasDegrees ? "lat" : "x_m", "mixes metres with degrees. Give every place as x_m and y_m, or every one as lat and lon.");
+            throw place.Error(
+                hasDegrees ? "lat" : "x_m",
+                "mixes metres with degrees. Give every place as x_m and y_m, or every one as lat and lon.");
         }
 
         if (!hasDegrees)
         {
-            return (new SitePoint(place.Number("x_m", null, -FarthestM, FarthestM), place.Number("y_m", null, -FarthestM, FarthestM)), null);
+            return (new SitePoint(
+                place.Number("x_m", null, -FarthestM, FarthestM), place.Number("y_m", null, -FarthestM, FarthestM)), null);
         }
 
         (double latitude, double longitude) = (place.Number("lat", null, -85, 85), place.Number("lon", null, -180, 180));
@@ -100,14 +110,18 @@ internal sealed class BurstSiteReader(TomlSection root)
         // Many networks number their nodes, and nobody quotes a number.
         string id = value.IsNumber ? value.ToString() : value.AsText();
         return _network is null ? throw value.Error("needs 'network' in [site].")
-            : _network.FindNode(id)?.Id ?? throw value.Error($"names '{id}', which the network lacks.{Spelling.Hint(id, _network.Nodes.Select(node => node.Id))}");
+            : _network.FindNode(id)?.Id ?? throw value.Error(
+                $"names '{id}', which the network lacks.{Spelling.Hint(id, _network.Nodes.Select(node => node.Id))}");
     }
 
-    private MapBounds ReadBounds(TomlValue value) => value.AsList().Select(number => number.AsNumber(-FarthestM, FarthestM)).ToList() switch
+    private MapBounds ReadBounds(TomlValue value) =>
+        value.AsList().Select(number => number.AsNumber(-FarthestM, FarthestM)).ToList() switch
     {
-        [var west, var south, var east, var north] when west < east && south < north && _projection is null => new MapBounds(west, south, east, north),
+        [var west, var south, var east, var north] when west < east && south < north && _projection is null =>
+            new MapBounds(west, south, east, north),
         [>= -180 and var west, >= -90 and var south, <= 180 and var east, <= 90 and var north] when west < east && south < north =>
             MapBounds.Around([_projection!.ToMap(south, west), _projection.ToMap(north, east)]),
-        _ => throw value.Error($"must be [west, south, east, north], in {(_projection is null ? "metres" : "degrees")} like the sensors."),
+        _ => throw value.Error(
+            $"must be [west, south, east, north], in {(_projection is null ? "metres" : "degrees")} like the sensors."),
     };
 }

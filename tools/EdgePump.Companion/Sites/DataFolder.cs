@@ -47,7 +47,8 @@ internal sealed class DataFolder
     {
         PrivateFile.CreateFolder(Root);
         Database database = site.Store is { Postgres: { } connectionString } settings
-            ? new PostgresDatabase(connectionString, settings.PasswordFile is null ? null : PrivateFile.ReadSecret(settings.PasswordFile))
+            ? new PostgresDatabase(
+                connectionString, settings.PasswordFile is null ? null : PrivateFile.ReadSecret(settings.PasswordFile))
             : new SqliteDatabase(DatabaseFile);
         return Store.Open(database, site.Id, log, claimSite);
     }

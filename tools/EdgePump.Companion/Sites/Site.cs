@@ -74,7 +74,8 @@ internal sealed record BrokerSettings
 /// <summary>A broker as a site file names it. Its password is read only when it is needed.</summary>
 internal sealed record BrokerReference(BrokerAddress Address, string? PasswordFile)
 {
-    public BrokerAddress Resolve() => PasswordFile is null ? Address : Address with { Password = PrivateFile.ReadSecret(PasswordFile) };
+    public BrokerAddress Resolve() =>
+        PasswordFile is null ? Address : Address with { Password = PrivateFile.ReadSecret(PasswordFile) };
 }
 
 /// <param name="Postgres">A connection string; null for SQLite in the data folder.</param>

@@ -17,7 +17,8 @@ public static class SiteFile
 
     internal static Site Parse(string text, string path) => TomlFile.Parse(text, path, NewestVersion, Read);
 
-    internal static string Id(TomlValue value) => Topics.IsValidId(value.AsText()) ? value.AsText() : throw value.Error(Topics.IdRule + ".");
+    internal static string Id(TomlValue value) =>
+        Topics.IsValidId(value.AsText()) ? value.AsText() : throw value.Error(Topics.IdRule + ".");
 
     /// <summary>Reads <c>url</c>, <c>user</c>, <c>password_file</c> and <c>ca_file</c>. Null without a url.</summary>
     internal static BrokerReference? ReadBroker(TomlSection table)
@@ -26,11 +27,14 @@ public static class SiteFile
             (table.OptionalText("user"), table.OptionalFilePath("password_file"), table.OptionalFilePath("ca_file"));
         if (table.Find("url") is not { } url)
         {
-            return (user ?? passwordFile ?? caFile) is null ? null : throw table.Error("url", "is missing: the login is for an outside broker.");
+            return (user ?? passwordFile ?? caFile) is null
+                ? null
+                : throw table.Error("url", "is missing: the login is for an outside broker.");
         }
 
         BrokerAddress address = At(url, BrokerAddress.Parse);
-        return new BrokerReference(address with { User = user ?? address.User, AuthorityFile = caFile ?? address.AuthorityFile }, passwordFile);
+        return new BrokerReference(
+            address with { User = user ?? address.User, AuthorityFile = caFile ?? address.AuthorityFile }, passwordFile);
     }
 
     internal static IPEndPoint ParseEndPoint(string text) =>
@@ -65,14 +69,16 @@ public static class SiteFile
     private static List<SiteStation> ReadStations(IReadOnlyList<TomlSection> tables)
     {
         HashSet<string> ids = [];
-        return [.. tables.Select(table => new SiteStation(Id(table.Value("id")) is var id && ids.Add(id) ? id : throw table.Error("id", $"repeats '{id}'."))
+        return [.. tables.Select(table => new SiteStation(
+            Id(table.Value("id")) is var id && ids.Add(id) ? id : throw table.Error("id", $"repeats '{id}'."))
         {
             Name = table.OptionalText("name"),
             Neighbours = [.. table.List("neighbours").Select(Id)],
         })];
     }
 
-    private static BrokerSettings ReadBrokerSettings(TomlSection table, BrokerSettings plain) => table.Has("url") && table.Has("listen")
+    private static BrokerSettings ReadBrokerSettings(TomlSection table, BrokerSettings plain) =>
+        table.Has("url") && table.Has("listen")
         ? throw table.Error("listen", "is for the companion's own broker, and 'url' for an outside one. Give only one of them.")
         : new BrokerSettings
         {
@@ -91,10 +97,12 @@ public static class SiteFile
     {
         TimeSpan Days(string key, TimeSpan plain) => TimeSpan.FromDays(table.Positive(key, plain.TotalDays, max: 36_500));
         Retention plain = Retention.Default;
-        return new StoreSettings(table.Find("postgres") is { } postgres ? ConnectionString(postgres) : null, table.OptionalFilePath("password_file"))
+        return new StoreSettings(
+            table.Find("postgres") is { } postgres ? ConnectionString(postgres) : null, table.OptionalFilePath("password_file"))
         {
             Retention = new Retention(
-                Days("telemetry_days", plain.Raw), Days("minute_days", plain.Minutes), Days("hour_days", plain.Hours), Days("waveform_days", plain.Waveforms)),
+                Days("telemetry_days", plain.Raw), Days("minute_days", plain.Minutes), Days("hour_days", plain.Hours),
+                Days("waveform_days", plain.Waveforms)),
         };
     }
 

@@ -1,6 +1,8 @@
 namespace EdgePump.Companion.Stations;
 
-/// <summary>Names a station's sensors for burst location: <c>north/discharge</c>, <c>north/end</c>. A bare station id is its end sensor.</summary>
+/// <summary>
+/// Names a station's sensors for burst location: <c>north/discharge</c>, <c>north/end</c>. A bare station id is its end sensor.
+/// </summary>
 public static class SensorIds
 {
     public const string Discharge = "discharge";
@@ -8,5 +10,6 @@ public static class SensorIds
 
     public static string Of(string station, string sensor) => $"{station}/{sensor}";
 
-    public static (string Station, string Sensor) Split(string id) => id.Split('/', 2) is [var station, var sensor] ? (station, sensor) : (id, End);
+    public static (string Station, string Sensor) Split(string id) =>
+        id.Split('/', 2) is [var station, var sensor] ? (station, sensor) : (id, End);
 }

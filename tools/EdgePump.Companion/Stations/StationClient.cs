@@ -22,7 +22,8 @@ public sealed class StationClient(IMessageBus bus, string site, string station, 
 
     /// <summary>With <paramref name="atLeastRevision"/>, waits for the settings that follow a change.</summary>
     public Task<StationConfig> ReadConfigAsync(long atLeastRevision = 0, CancellationToken cancellation = default) => AwaitAsync(
-        Topics.Config, payload => StationConfig.TryParse(payload) is { } config && config.Revision >= atLeastRevision ? config : null, null, cancellation);
+        Topics.Config, payload =>
+            StationConfig.TryParse(payload) is { } config && config.Revision >= atLeastRevision ? config : null, null, cancellation);
 
     public Task<StationSchema> ReadSchemaAsync(CancellationToken cancellation = default) =>
         AwaitAsync(Topics.ConfigSchema, StationSchema.TryParse, null, cancellation);
@@ -33,7 +34,8 @@ public sealed class StationClient(IMessageBus bus, string site, string station, 
     public IDisposable WatchTelemetry(Action<Telemetry> listener) => Watch(Topics.Telemetry, Telemetry.TryParse, listener);
 
     /// <summary>An event may come more than once.</summary>
-    public IDisposable WatchEvents(Action<StationEvent> listener) => Watch(Topics.Event, payload => StationEvent.TryParse(Station, payload), listener);
+    public IDisposable WatchEvents(Action<StationEvent> listener) =>
+        Watch(Topics.Event, payload => StationEvent.TryParse(Station, payload), listener);
 
     /// <summary>Applies all values or none. A value is a number, a bool, a string or a <c>JsonElement</c>.</summary>
     public Task<ConfigResult> SetAsync(
@@ -89,7 +91,8 @@ public sealed class StationClient(IMessageBus bus, string site, string station, 
             }
         });
 
-    private async Task<T> AwaitAsync<T>(string leaf, Func<ReadOnlyMemory<byte>, T?> parse, BusMessage? request, CancellationToken cancellation)
+    private async Task<T> AwaitAsync<T>(
+        string leaf, Func<ReadOnlyMemory<byte>, T?> parse, BusMessage? request, CancellationToken cancellation)
         where T : class
     {
         if (!bus.IsConnected)

@@ -39,7 +39,9 @@ public sealed record StationSchema
     public required OrderedDictionary<string, ParameterSchema> Parameters { get; init; }
 
     internal static StationSchema? TryParse(ReadOnlyMemory<byte> payload) =>
-        Json.TryParse<StationSchema>(payload) is { } schema && schema.Parameters.Values.All(parameter => parameter is not null) ? schema : null;
+        Json.TryParse<StationSchema>(payload) is { } schema && schema.Parameters.Values.All(parameter => parameter is not null)
+            ? schema
+            : null;
 }
 
 /// <param name="Type"><c>number</c>, <c>integer</c>, <c>boolean</c>, <c>choice</c> or <c>text</c>.</param>

@@ -2,7 +2,9 @@ using System.Data.Common;
 
 namespace EdgePump.Companion.Storage;
 
-/// <summary>One page of events, alarms, bursts or audit entries. Ids rise in the order of storing, so paging misses nothing.</summary>
+/// <summary>
+/// One page of events, alarms, bursts or audit entries. Ids rise in the order of storing, so paging misses nothing.
+/// </summary>
 internal sealed record PageQuery
 {
     public const int DefaultLimit = 100;

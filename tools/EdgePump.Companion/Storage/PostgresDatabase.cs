@@ -52,7 +52,8 @@ internal sealed class PostgresDatabase : Database
         sql.Integer("SELECT COUNT(*) FROM pg_tables WHERE schemaname = current_schema() AND tablename = @p0", table) > 0;
 
     public override void Lock(Sql sql, bool everySite) =>
-        sql.Execute(everySite ? $"SELECT pg_advisory_xact_lock({SchemaLock}, 0)" : $"SELECT pg_advisory_xact_lock({WriteLock}, hashtext(@site))");
+        sql.Execute(everySite ? $"SELECT pg_advisory_xact_lock({SchemaLock}, 0)" : $"SELECT pg_advisory_xact_lock({WriteLock}, "
+            + "hashtext(@site))");
 
     // The keep-alives free the claim within half a minute when the companion's machine dies.
     public override bool TryClaimSite(Sql sql)
@@ -70,7 +71,8 @@ internal sealed class PostgresDatabase : Database
 
         // Classes 22, 23 and 54 are bad data, broken constraints and oversized values.
         PostgresException { SqlState: ['2', '2' or '3', ..] or ['5', '4', ..] } => null,
-        NpgsqlException or SocketException or TimeoutException => $"{Name} cannot be used: {failure.GetBaseException().Message.TrimEnd('.')}.",
+        NpgsqlException or SocketException or TimeoutException =>
+            $"{Name} cannot be used: {failure.GetBaseException().Message.TrimEnd('.')}.",
         _ => null,
     };
 

@@ -38,7 +38,8 @@ internal sealed class ReportTable<T>(Store store, string table)
 
     public List<T> Open() => Where("is_open = 1 ORDER BY id");
 
-    public List<T> ChangedBetween(long fromTMs, long toTMs) => Where("changed_t_ms >= @p0 AND changed_t_ms < @p1 ORDER BY id", fromTMs, toTMs);
+    public List<T> ChangedBetween(long fromTMs, long toTMs) =>
+        Where("changed_t_ms >= @p0 AND changed_t_ms < @p1 ORDER BY id", fromTMs, toTMs);
 
     public List<T> Undelivered(long changedFromTMs, int limit) =>
         Where($"changed_t_ms >= @p0 AND delivered_revision < revision ORDER BY changed_t_ms, id LIMIT {limit}", changedFromTMs);

@@ -4,7 +4,8 @@ using System.Globalization;
 namespace EdgePump.Companion.Storage;
 
 /// <summary>
-/// Runs statements that both databases understand. Values never go into the text: they are bound as <c>@p0</c>, <c>@p1</c> and so on,
+/// Runs statements that both databases understand. Values never go into the text: they are bound as <c>@p0</c>, <c>@p1</c> and so
+/// on,
 /// and <c>@site</c> is always this companion's site.
 /// </summary>
 internal sealed class Sql(DbConnection connection, DbTransaction? transaction, string site)
@@ -38,7 +39,11 @@ internal sealed class Sql(DbConnection connection, DbTransaction? transaction, s
     {
         if (connection.CanCreateBatch)
         {
-            rows.Chunk(1000).ToList().ForEach(chunk => ExecuteBatch(text, chunk));
+            foreach (object?[][] chunk in rows.Chunk(1000))
+            {
+                ExecuteBatch(text, chunk);
+            }
+
             return;
         }
 

@@ -3,11 +3,12 @@ using Microsoft.Data.Sqlite;
 
 namespace EdgePump.Companion.Storage;
 
-internal sealed class SqliteDatabase(string path, bool readOnly = false) : Database
+/// <param name="name">For messages, when the file is a copy.</param>
+internal sealed class SqliteDatabase(string path, string? name = null) : Database
 {
     public const string FileName = "edgepump.db";
 
-    private const string Advice = "It was left as it is. Move it aside, then restore a backup with 'edgepump store restore'.";
+    private const string Advice = "It was left as it is. 'edgepump store restore' puts a sound backup into a new data folder.";
 
     private enum Code
     {
@@ -23,21 +24,17 @@ internal sealed class SqliteDatabase(string path, bool readOnly = false) : Datab
         NotADatabase = 26,
     }
 
-    public override string Name => path;
+    public override string Name => name ?? path;
 
     public override string KeyOrdered => "WITHOUT ROWID";
 
     public override DbConnection Open()
     {
-        if (readOnly)
-        {
-            return Connect(SqliteOpenMode.ReadOnly, "");
-        }
-
         PrivateFile.CreateEmptyIfMissing(path);
 
         // FULL: a commit has reached the disk before its event is acknowledged, and so survives a power cut.
-        return Connect(SqliteOpenMode.ReadWrite, "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 67108864");
+        return Connect(
+            SqliteOpenMode.ReadWrite, "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 67108864");
     }
 
     public override void Inspect()
@@ -52,15 +49,16 @@ internal sealed class SqliteDatabase(string path, bool readOnly = false) : Datab
         List<string> tables = sql.Query("SELECT name FROM sqlite_master WHERE type = 'table'", row => row.GetString(0));
         if (Migrations.VersionOf(this, sql) == 0 && tables.Count > 0)
         {
-            throw InputException.InFile(path, "this is another program's database. It was left as it is.");
+            throw InputException.InFile(Name, "this is another program's database. It was left as it is.");
         }
 
         // Telemetry can be many gigabytes, too much to read at each start. Damage there shows when it is met.
-        foreach (string table in Migrations.Tables.Intersect(tables).Where(table => !table.StartsWith("telemetry", StringComparison.Ordinal)))
+        foreach (string table in Migrations.Tables.Intersect(tables).Where(
+            table => !table.StartsWith("telemetry", StringComparison.Ordinal)))
         {
             if (sql.Query($"PRAGMA quick_check({table})", row => row.GetString(0)) is not ["ok"])
             {
-                throw InputException.InFile(path, $"the database is damaged, in its table '{table}'. {Advice}");
+                throw InputException.InFile(Name, $"the database is damaged, in its table '{table}'. {Advice}");
             }
         }
     }
@@ -76,15 +74,16 @@ internal sealed class SqliteDatabase(string path, bool readOnly = false) : Datab
     // The lock on the data folder covers the file in it.
     public override bool TryClaimSite(Sql sql) => true;
 
-    public override DbTransaction BeginSnapshot(DbConnection connection) => ((SqliteConnection)connection).BeginTransaction(deferred: true);
+    public override DbTransaction BeginSnapshot(DbConnection connection) =>
+        ((SqliteConnection)connection).BeginTransaction(deferred: true);
 
     public override string? Explain(Exception failure) => (Code?)(failure as SqliteException)?.SqliteErrorCode switch
     {
-        Code.Full => $"{path}: the disk is full. What is stored is safe, and stations keep their events until there is room.",
-        Code.Corrupt or Code.NotADatabase => $"{path}: the database is damaged, or is not a database. {Advice}",
-        Code.Busy or Code.Locked => $"{path}: another program holds the database locked.",
+        Code.Full => $"{Name}: the disk is full. What is stored is safe, and stations keep their events until there is room.",
+        Code.Corrupt or Code.NotADatabase => $"{Name}: the database is damaged, or is not a database. {Advice}",
+        Code.Busy or Code.Locked => $"{Name}: another program holds the database locked.",
         Code.Permission or Code.NoMemory or Code.ReadOnly or Code.InputOutput or Code.CannotOpen =>
-            $"{path}: the database cannot be used. Check the disk's free space and the file's permissions. {failure.Message}",
+            $"{Name}: the database cannot be used. Check the disk's free space and the file's permissions. {failure.Message}",
         _ => null,
     };
 
@@ -98,7 +97,13 @@ internal sealed class SqliteDatabase(string path, bool readOnly = false) : Datab
 
     private SqliteConnection Connect(SqliteOpenMode mode, string pragmas)
     {
-        var settings = new SqliteConnectionStringBuilder { DataSource = Path.GetFullPath(path), Mode = mode, Pooling = false, DefaultTimeout = 10 };
+        var settings = new SqliteConnectionStringBuilder
+        {
+            DataSource = Path.GetFullPath(path),
+            Mode = mode,
+            Pooling = false,
+            DefaultTimeout = 10,
+        };
         var connection = new SqliteConnection(settings.ToString());
         try
         {

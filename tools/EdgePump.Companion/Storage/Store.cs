@@ -61,7 +61,9 @@ internal sealed class Store : IDisposable
     /// <summary>Done once committed. A database that cannot be written gives a <see cref="CannotCompleteException"/>.</summary>
     public Task WriteAsync(Action<Sql> write) => _writer.WriteAsync(write);
 
-    /// <summary>Writes in the background, in order with all other writes, and keeps trying while the database cannot be written.</summary>
+    /// <summary>
+    /// Writes in the background, in order with all other writes, and keeps trying while the database cannot be written.
+    /// </summary>
     public void Post(Action<Sql> write) => _writer.Post(write);
 
     /// <summary>Done once everything posted before is committed.</summary>

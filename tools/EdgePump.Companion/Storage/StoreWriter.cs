@@ -4,7 +4,9 @@ using System.Data.Common;
 
 namespace EdgePump.Companion.Storage;
 
-/// <summary>The one thread that writes. All that is waiting goes into one transaction, so a storm of events costs few disk syncs.</summary>
+/// <summary>
+/// The one thread that writes. All that is waiting goes into one transaction, so a storm of events costs few disk syncs.
+/// </summary>
 internal sealed class StoreWriter : IDisposable
 {
     private const int MostWaiting = 100_000;
@@ -37,7 +39,9 @@ internal sealed class StoreWriter : IDisposable
     public Task WriteAsync(Action<Sql> write)
     {
         var done = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
-        return TryAdd(new Job(write, done)) ? done.Task : Task.FromException(new CannotCompleteException($"{_database.Name} is too busy, or closed."));
+        return TryAdd(new Job(write, done))
+            ? done.Task
+            : Task.FromException(new CannotCompleteException($"{_database.Name} is too busy, or closed."));
     }
 
     public void Post(Action<Sql> write) => TryAdd(new Job(write, null));
@@ -114,7 +118,8 @@ internal sealed class StoreWriter : IDisposable
         return [];
     }
 
-    private string? ProblemBehind(Exception failure) => failure is CannotCompleteException ? failure.Message : _database.Explain(failure);
+    private string? ProblemBehind(Exception failure) =>
+        failure is CannotCompleteException ? failure.Message : _database.Explain(failure);
 
     private void Transact(List<Job> group)
     {

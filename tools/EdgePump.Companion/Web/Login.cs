@@ -35,7 +35,9 @@ internal static class Login
         services.AddAntiforgery();
         services.AddAuthentication(Chooser)
             .AddPolicyScheme(Chooser, null, chooser => chooser.ForwardDefaultSelector = context =>
-                context.Users().NeedsLogin && context.Request.Headers.Authorization.Count == 0 ? Cookies : PasswordOrLocalHandler.SchemeName)
+                context.Users().NeedsLogin && context.Request.Headers.Authorization.Count == 0
+                    ? Cookies
+                    : PasswordOrLocalHandler.SchemeName)
             .AddScheme<AuthenticationSchemeOptions, PasswordOrLocalHandler>(PasswordOrLocalHandler.SchemeName, null)
             .AddCookie(ConfigureCookie);
         services.AddAuthorization().AddOptions<AuthorizationOptions>().Configure<WebUsers>((options, users) =>
@@ -54,7 +56,9 @@ internal static class Login
     public static void MapLogin(this IEndpointRouteBuilder routes)
     {
         routes.MapPost(LoginPath, LogInAsync).AllowAnonymous().ExcludeFromDescription();
-        routes.MapPost(LogoutPath, ([FromForm] IFormCollection _) => Results.SignOut(new AuthenticationProperties { RedirectUri = "/" }, [Cookies]))
+        routes.MapPost(
+            LogoutPath,
+            ([FromForm] IFormCollection _) => Results.SignOut(new AuthenticationProperties { RedirectUri = "/" }, [Cookies]))
             .AllowAnonymous()
             .ExcludeFromDescription();
     }
@@ -69,7 +73,8 @@ internal static class Login
         options.LoginPath = PagePath;
         options.ReturnUrlParameter = "return_url";
         options.ForwardForbid = PasswordOrLocalHandler.SchemeName;
-        options.Events.OnRedirectToLogin = redirect => redirect.Request.Headers.Accept.ToString().Contains("text/html", StringComparison.Ordinal)
+        options.Events.OnRedirectToLogin = redirect =>
+            redirect.Request.Headers.Accept.ToString().Contains("text/html", StringComparison.Ordinal)
             ? Results.Redirect(new Uri(redirect.RedirectUri).PathAndQuery).ExecuteAsync(redirect.HttpContext)
             : redirect.HttpContext.ChallengeAsync(PasswordOrLocalHandler.SchemeName);
         options.Events.OnValidatePrincipal = check =>
@@ -84,7 +89,8 @@ internal static class Login
     }
 
     private static async Task<IResult> LogInAsync(
-        [FromForm] IFormCollection form, HttpContext context, Doorkeeper doorkeeper, AuditTrail audit, Refusals refusals, TimeProvider time)
+        [FromForm] IFormCollection form, HttpContext context, Doorkeeper doorkeeper, AuditTrail audit, Refusals refusals,
+        TimeProvider time)
     {
         string name = form["name"].ToString().Trim();
         string back = form["return_url"].ToString() is var url && IsOwnPage(url) ? url : "/";
@@ -100,5 +106,6 @@ internal static class Login
         return Results.Redirect(back);
     }
 
-    private static bool IsOwnPage(string url) => url is ['/', not ('/' or '\\'), ..] && !url.AsSpan().ContainsAnyExceptInRange('!', '~');
+    private static bool IsOwnPage(string url) =>
+        url is ['/', not ('/' or '\\'), ..] && !url.AsSpan().ContainsAnyExceptInRange('!', '~');
 }

@@ -18,7 +18,8 @@ internal static class Monitoring
             .WithSummary("200 while the broker is connected and the store can be written, otherwise 503. It needs no login.")
             .Produces<Health>()
             .Produces<Health>(StatusCodes.Status503ServiceUnavailable);
-        routes.MapGet("/metrics", (SiteMetrics metrics) => Results.Text(metrics.Scrape(), SiteMetrics.ContentType)).ExcludeFromDescription();
+        routes.MapGet(
+            "/metrics", (SiteMetrics metrics) => Results.Text(metrics.Scrape(), SiteMetrics.ContentType)).ExcludeFromDescription();
     }
 
     private static IResult Check(IMessageBus bus, Store store)

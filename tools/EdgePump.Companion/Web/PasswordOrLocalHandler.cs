@@ -11,9 +11,12 @@ using Microsoft.Extensions.Options;
 
 namespace EdgePump.Companion.Web;
 
-/// <summary>Requests without a cookie: programs that send HTTP Basic credentials, and anyone on a companion that needs no login.</summary>
+/// <summary>
+/// Requests without a cookie: programs that send HTTP Basic credentials, and anyone on a companion that needs no login.
+/// </summary>
 internal sealed class PasswordOrLocalHandler(
-    IOptionsMonitor<AuthenticationSchemeOptions> options, ILoggerFactory logs, UrlEncoder encoder, WebUsers users, Doorkeeper doorkeeper, Refusals refusals)
+    IOptionsMonitor<AuthenticationSchemeOptions> options, ILoggerFactory logs, UrlEncoder encoder, WebUsers users,
+    Doorkeeper doorkeeper, Refusals refusals)
     : AuthenticationHandler<AuthenticationSchemeOptions>(options, logs, encoder)
 {
     public const string SchemeName = "Basic";
@@ -43,7 +46,8 @@ internal sealed class PasswordOrLocalHandler(
     private ClaimsPrincipal? Verify()
     {
         if (!AuthenticationHeaderValue.TryParse(Request.Headers.Authorization, out AuthenticationHeaderValue? header)
-            || !header.Scheme.Equals(SchemeName, StringComparison.OrdinalIgnoreCase) || header.Parameter is not { } encoded || !Base64.IsValid(encoded)
+            || !header.Scheme.Equals(SchemeName, StringComparison.OrdinalIgnoreCase) || header.Parameter is not { } encoded
+            || !Base64.IsValid(encoded)
             || Encoding.UTF8.GetString(Convert.FromBase64String(encoded)).Split(':', 2) is not [var name, var password])
         {
             return null;

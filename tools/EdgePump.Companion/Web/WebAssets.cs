@@ -8,7 +8,9 @@ using Microsoft.Net.Http.Headers;
 
 namespace EdgePump.Companion.Web;
 
-/// <summary>Serves the scripts and styles that WebAssets.targets embeds. They hold nothing of the site, and the login page needs them.</summary>
+/// <summary>
+/// Serves the scripts and styles that WebAssets.targets embeds. They hold nothing of the site, and the login page needs them.
+/// </summary>
 internal static class WebAssets
 {
     private const string Prefix = "web/";

@@ -10,7 +10,9 @@ using Microsoft.Extensions.Hosting;
 
 namespace EdgePump.Companion.Web;
 
-/// <summary>The web server. It reads no appsettings.json and no ASPNETCORE_ variable, so only the site decides where it listens.</summary>
+/// <summary>
+/// The web server. It reads no appsettings.json and no ASPNETCORE_ variable, so only the site decides where it listens.
+/// </summary>
 internal static partial class WebSetup
 {
     public const int LargestRequestBytes = 64 * 1024;
@@ -32,7 +34,9 @@ internal static partial class WebSetup
         builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => Listen(kestrel, exposure));
         builder.Services.AddSingleton<IHostLifetime, CallersLifetime>();
         builder.Services.Configure<HostOptions>(host => host.ShutdownTimeout = TimeSpan.FromSeconds(3));
-        builder.Services.AddDataProtection().SetApplicationName("EdgePump").PersistKeysToFileSystem(new DirectoryInfo(data.CookieKeysFolder));
+        builder.Services.AddDataProtection()
+            .SetApplicationName("EdgePump")
+            .PersistKeysToFileSystem(new DirectoryInfo(data.CookieKeysFolder));
         PrivateFile.CreateFolder(data.CookieKeysFolder);
         builder.Services.AddRouting().AddRequestLimits().AddLogin().AddApi();
         builder.Services.AddDashboard();

@@ -15,11 +15,16 @@ internal sealed class ServeCommand : ICliCommand
 
     private readonly Option<string> _urls = new("--urls")
     {
-        Description = "Where the dashboard and API listen, with ';' between several. Default: the site file's, or http://127.0.0.1:8080.",
+        Description =
+            "Where the dashboard and API listen, with ';' between several. Default: the site file's, or http://127.0.0.1:8080.",
         HelpName = "URL",
     };
 
-    private readonly Option<string> _broker = new("--broker") { Description = "Use this outside broker: mqtt[s]://HOST:PORT.", HelpName = "URL" };
+    private readonly Option<string> _broker = new("--broker")
+    {
+        Description = "Use this outside broker: mqtt[s]://HOST:PORT.",
+        HelpName = "URL",
+    };
 
     private readonly Option<string> _listen = new("--broker-listen")
     {
@@ -31,37 +36,30 @@ internal sealed class ServeCommand : ICliCommand
 
     public Command Create(Terminal terminal)
     {
-        Command command = _site.Command("serve", "Run the companion until stopped: broker, store, burst location, dashboard and API.");
-        command.Add(_urls);
-        command.Add(_broker);
-        command.Add(_listen);
+        Command command = _site.Command(
+            "serve", "Run the companion until stopped: broker, store, burst location, dashboard and API.", _urls, _broker, _listen);
         command.SetAction(async (parsed, cancellation) =>
         {
             CompanionOptions options = Read(parsed, terminal);
             await using CompanionHost host = await CompanionHost.StartAsync(options, cancellation);
-            Announce(host, options.Site, terminal, parsed.GetValue(CommonOptions.Json));
+            Announce(host, options.Site, terminal, parsed);
             await Task.Delay(Timeout.Infinite, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             return 0;
         });
         return command;
     }
 
-    private static void Announce(CompanionHost host, Site site, Terminal terminal, bool asJson)
+    private static void Announce(CompanionHost host, Site site, Terminal terminal, ParseResult parsed)
     {
         string store = host.Get<Store>().Name;
         bool needsLogin = host.Get<WebUsers>().NeedsLogin;
-        if (asJson)
-        {
-            terminal.Json(new { Site = site.Id, Urls = host.WebUrls, Broker = host.Broker?.ToString(), Store = store, NeedsLogin = needsLogin });
-        }
-        else
-        {
-            terminal.Line($"Site       {site.Id}");
-            terminal.Line($"Dashboard  {string.Join("  ", host.WebUrls)}{(needsLogin ? "" : "  (this machine only, no login)")}");
-            terminal.Line($"Broker     {host.Broker}");
-            terminal.Line($"Store      {store}");
-        }
-
+        terminal.Result(
+            parsed,
+            new { Site = site.Id, Urls = host.WebUrls, Broker = host.Broker?.ToString(), Store = store, NeedsLogin = needsLogin },
+            $"Site       {site.Id}",
+            $"Dashboard  {string.Join("  ", host.WebUrls)}{(needsLogin ? "" : "  (this machine only, no login)")}",
+            $"Broker     {host.Broker}",
+            $"Store      {store}");
         terminal.Out.Flush();
         if (site.Bursts is null)
         {
@@ -74,7 +72,8 @@ internal sealed class ServeCommand : ICliCommand
         (string? broker, string? listen) = (parsed.GetValue(_broker), parsed.GetValue(_listen));
         if (broker is not null && listen is not null)
         {
-            throw new InputException("--broker uses an outside broker, and --broker-listen the companion's own. Give only one of them.");
+            throw new InputException(
+                "--broker uses an outside broker, and --broker-listen the companion's own. Give only one of them.");
         }
 
         SiteFiles files = _site.Read(parsed);

@@ -1,8 +1,8 @@
 using System.CommandLine;
 using EdgePump.Cli.Output;
-using EdgePump.Companion.Hosting;
 using EdgePump.Companion.Sites;
 using EdgePump.Companion.Storage;
+using Microsoft.Extensions.Logging.Abstractions;
 
 namespace EdgePump.Cli.Commands.Serve;
 
@@ -14,15 +14,28 @@ internal sealed class SiteOptions
     public static readonly CommandGroup SecurityGroup = new("security", "Make certificates and credentials, and rules for Mosquitto.");
 
     private readonly Option<string> _site = new("--site") { Description = "The site file.", HelpName = "SITE.toml", Required = true };
-    private readonly Option<string> _data = new("--data") { Description = "The companion's data folder.", HelpName = "DIR", Required = true };
+    private readonly Option<string> _data = new("--data")
+    {
+        Description = "The companion's data folder.",
+        HelpName = "DIR",
+        Required = true,
+    };
 
     /// <summary>Who runs this command, for the audit trail.</summary>
     public static string Actor => $"{Environment.UserName} (command line)";
 
-    public Command Command(string name, string description) => new(name, description) { _site, _data };
+    public Command Command(string name, string description, params Option[] others)
+    {
+        var command = new Command(name, description) { _site, _data };
+        Array.ForEach(others, command.Add);
+        return command;
+    }
 
     public SiteFiles Read(ParseResult parsed) =>
-        new(parsed.GetRequiredValue(_site), SiteFile.Read(parsed.GetRequiredValue(_site)), new DataFolder(parsed.GetRequiredValue(_data)));
+        new(
+            parsed.GetRequiredValue(_site),
+            SiteFile.Read(parsed.GetRequiredValue(_site)),
+            new DataFolder(parsed.GetRequiredValue(_data)));
 }
 
 internal sealed record SiteFiles(string SitePath, Site Site, DataFolder Data)
@@ -30,7 +43,25 @@ internal sealed record SiteFiles(string SitePath, Site Site, DataFolder Data)
     /// <summary>What an output file must never replace.</summary>
     public string[] Inputs => [SitePath, Data.DatabaseFile, Data.DatabaseFile + "-wal"];
 
-    public Store OpenStore(Terminal terminal) => Data.OpenStore(Site, new LineLogger(terminal.Note, TimeProvider.System));
+    public Store OpenStore() => Data.OpenStore(Site, NullLogger.Instance);
 
-    public Store OpenExistingStore(Terminal terminal) => Data.OpenExistingStore(Site, new LineLogger(terminal.Note, TimeProvider.System));
+    public Store OpenExistingStore() => Data.OpenExistingStore(Site, NullLogger.Instance);
+}
+
+internal static class ResultExtensions
+{
+    /// <summary>The document with <c>--json</c>, otherwise the lines.</summary>
+    public static void Result(this Terminal terminal, ParseResult parsed, object document, params string?[] lines)
+    {
+        if (parsed.GetValue(CommonOptions.Json))
+        {
+            terminal.Json(document);
+            return;
+        }
+
+        foreach (string line in lines.OfType<string>())
+        {
+            terminal.Line(line);
+        }
+    }
 }

@@ -17,7 +17,9 @@ internal static class ApiSetup
     public static IServiceCollection AddApi(this IServiceCollection services) => services
         .ConfigureHttpJsonOptions(json => Json.Configure(json.SerializerOptions).Converters.Add(new NonFiniteAsNull()))
         .Configure<RouteHandlerOptions>(routes => routes.ThrowOnBadRequest = true)
-        .AddOpenApi(openApi => openApi.AddDocumentTransformer((document, _, _) => Describe(document)).AddSchemaTransformer(NonFiniteAsNull.DescribeAsync));
+        .AddOpenApi(openApi => openApi
+            .AddDocumentTransformer((document, _, _) => Describe(document))
+            .AddSchemaTransformer(NonFiniteAsNull.DescribeAsync));
 
     public static void MapApi(this WebApplication app, Site site)
     {
@@ -39,7 +41,8 @@ internal static class ApiSetup
         {
             Title = "EdgePump companion",
             Version = "1",
-            Description = "Times are UTC milliseconds, pressures metres of water. A list that has more names its next page in the Link header.",
+            Description = "Times are UTC milliseconds, pressures metres of water. A list that has more names its next page in the "
+                + "Link header.",
         };
         document.AddComponent("basic", new OpenApiSecurityScheme { Type = SecuritySchemeType.Http, Scheme = "basic" });
         document.Security = [new() { [new OpenApiSecuritySchemeReference("basic", document)] = [] }];
@@ -62,7 +65,8 @@ internal static class ApiSetup
     private static int? StatusOf(Exception failure) => failure switch
     {
         BadHttpRequestException bad => bad.StatusCode,
-        InputException { InnerException: System.Data.Common.DbException } or CannotCompleteException => StatusCodes.Status503ServiceUnavailable,
+        InputException { InnerException: System.Data.Common.DbException } or CannotCompleteException =>
+            StatusCodes.Status503ServiceUnavailable,
         InputException => StatusCodes.Status400BadRequest,
         NotAllowedException => StatusCodes.Status403Forbidden,
         _ => null,

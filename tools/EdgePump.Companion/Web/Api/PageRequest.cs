@@ -39,7 +39,8 @@ internal sealed class PageRequest
         if (rows.Count > limit)
         {
             rows.RemoveRange(limit, rows.Count - limit);
-            var query = QueryString.Create(context.Request.Query.Where(pair => !pair.Key.Equals(key, StringComparison.OrdinalIgnoreCase)));
+            var query = QueryString.Create(
+                context.Request.Query.Where(pair => !pair.Key.Equals(key, StringComparison.OrdinalIgnoreCase)));
             context.Response.Headers.Link = $"<{context.Request.Path}{query.Add(key, valueAfter(rows[^1]))}>; rel=\"next\"";
         }
 
@@ -53,7 +54,9 @@ internal sealed class PageRequest
         {
             Limit = limit + 1,
             After = After,
-            NewestFirst = Order is null or "oldest" or "newest" ? Order == "newest" : throw new InputException("'order' must be oldest or newest."),
+            NewestFirst = Order is null or "oldest" or "newest"
+                ? Order == "newest"
+                : throw new InputException("'order' must be oldest or newest."),
             Station = Station,
             FromTMs = FromTMs,
             ToTMs = ToTMs,

@@ -37,7 +37,8 @@ internal static class RecordRoutes
             .WithSummary("Acknowledges an alarm. It needs an operator.");
 
         RouteGroupBuilder bursts = api.MapGroup("/bursts").WithTags("Bursts");
-        bursts.MapGet("", ([AsParameters] PageRequest page, BurstLog log) => page.AnswerAsync(query => log.Table.PageAsync(query), burst => burst.Id))
+        bursts.MapGet("", ([AsParameters] PageRequest page, BurstLog log) => page.AnswerAsync(
+            query => log.Table.PageAsync(query), burst => burst.Id))
             .WithSummary("Bursts, each as last revised.");
         bursts.MapGet("/{id:long}", (long id, BurstLog log) => Found(log.Table.Find(id))).WithSummary("One burst.");
         bursts.MapGet("/{id:long}/waveforms", WaveformsAsync).WithSummary("The pressure around each drop of a burst.");
@@ -46,7 +47,9 @@ internal static class RecordRoutes
     public static Results<Ok<T>, NotFound> Found<T>(T? value)
         where T : class => value is null ? TypedResults.NotFound() : TypedResults.Ok(value);
 
-    private static async Task<Results<Ok<ArrivalWaveform[]>, NotFound>> WaveformsAsync(long id, BurstLog log, EventLog events) => Found(
+    private static async Task<Results<Ok<ArrivalWaveform[]>, NotFound>> WaveformsAsync(
+        long id, BurstLog log, EventLog events) => Found(
         log.Table.Find(id) is not { } burst ? null : await Task.WhenAll(burst.Arrivals.Select(async arrival =>
-            new ArrivalWaveform(arrival.Station, arrival.Sensor, arrival.TMs, arrival.Key is { } key ? await events.WaveformAsync(key) : []))));
+            new ArrivalWaveform(
+                arrival.Station, arrival.Sensor, arrival.TMs, arrival.Key is { } key ? await events.WaveformAsync(key) : []))));
 }

@@ -36,12 +36,14 @@ internal static class StationRoutes
             .WithSummary("Its settings as last heard, also while it is offline.");
         stations.MapGet("/{id}/schema", (string id, FleetState fleet) => RecordRoutes.Found(fleet.Find(id)?.Schema))
             .WithSummary("Each parameter's unit, range, default, class and meaning.");
-        stations.MapGet("/{id}/telemetry", TelemetryRoute.ReadAsync).WithSummary("Stored telemetry: samples, or each minute's or hour's mean and range.");
+        stations.MapGet("/{id}/telemetry", TelemetryRoute.ReadAsync)
+            .WithSummary("Stored telemetry: samples, or each minute's or hour's mean and range.");
         stations.MapPost("/{id}/config", TuneAsync)
             .WithSummary("Changes settings, all or none. It needs a technician. 422: the station refused; 503: it did not answer.");
         stations.MapPost("/{id}/commands", CommandAsync)
             .WithSummary("Sends a command. It needs a technician. 422: the station refused; 503: it did not answer.");
-        stations.MapDelete("/{id}", Forget).WithSummary("Takes a station that has gone for good off the fleet. It needs a technician.");
+        stations.MapDelete("/{id}", Forget)
+            .WithSummary("Takes a station that has gone for good off the fleet. It needs a technician.");
     }
 
     private static List<StationState> List(HttpContext context, int? limit, string? after, FleetState fleet) => PageRequest.Trim(

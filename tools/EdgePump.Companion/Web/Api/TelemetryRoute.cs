@@ -32,10 +32,12 @@ internal static class TelemetryRoute
         long endMs = toTMs ?? time.NowMs() + 1;
         List<TrendRow> rows = await history.ReadAsync(id, wanted, fromTMs ?? endMs - DefaultSpanMs, endMs, chosen, most + 1);
 
-        Dictionary<string, double> Named(double[] values) => wanted.Zip(values).ToDictionary(pair => pair.First.Name, pair => pair.Second);
+        Dictionary<string, double> Named(double[] values) =>
+            wanted.Zip(values).ToDictionary(pair => pair.First.Name, pair => pair.Second);
         bool isRaw = chosen == Resolution.Raw;
         return [.. PageRequest.Trim(context, rows, most, "from_t_ms", last => (last.TMs + 1).ToString(CultureInfo.InvariantCulture))
-            .Select(row => new TelemetryRow(row.TMs, (int)chosen, Named(row.Mean), isRaw ? null : Named(row.Min), isRaw ? null : Named(row.Max)))];
+            .Select(row => new TelemetryRow(
+                row.TMs, (int)chosen, Named(row.Mean), isRaw ? null : Named(row.Min), isRaw ? null : Named(row.Max)))];
     }
 
     private static Resolution Parse(string text) => text switch

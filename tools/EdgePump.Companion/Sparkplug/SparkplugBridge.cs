@@ -1,0 +1,157 @@
+using System.Collections.Concurrent;
+using System.Globalization;
+using EdgePump.Bursts;
+using EdgePump.Companion.Alarms;
+using EdgePump.Companion.Fleet;
+using EdgePump.Companion.Hosting;
+using EdgePump.Companion.Live;
+using EdgePump.Companion.Located;
+using EdgePump.Companion.Messaging;
+using EdgePump.Companion.Modules;
+using EdgePump.Companion.Stations;
+using EdgePump.Companion.Storage;
+using MQTTnet;
+
+namespace EdgePump.Companion.Sparkplug;
+
+/// <summary>Shows the site to a SCADA system as a Sparkplug B edge node, with each station as a device.</summary>
+internal sealed class SparkplugBridge : PeriodicService
+{
+    private const string ModelName = "sparkplug.bd_seq";
+    private const int MostWaitingEvents = 10_000;
+
+    private readonly SparkplugSettings _settings;
+    private readonly FleetState _fleet;
+    private readonly AlarmBoard _alarms;
+    private readonly ModelStore _models;
+    private readonly TimeProvider _time;
+    private readonly IMessageBus _bus;
+    private readonly MqttBus? _ownConnection;
+    private readonly Lock _lock = new();
+    private readonly ConcurrentQueue<StationEvent> _events = new();
+    private volatile Burst? _newestBurst;
+    private EdgeNode? _node;
+    private int _birthDeathSeq;
+    private bool _isSeqSpent;
+
+    public SparkplugBridge(
+        SparkplugSettings settings, IMessageBus bus, Exposure exposure, CoreServices core, FleetState fleet, AlarmBoard alarms,
+        BurstLog bursts,
+        ModelStore models, Store store, TimeProvider time, ILogger<SparkplugBridge> log)
+        : base(settings.Period, time, log)
+    {
+        (_settings, _fleet, _alarms, _models, _time) = (settings, fleet, alarms, models, time);
+        _birthDeathSeq = models.Load(ModelName, 1) is { } last ? (int.Parse(last.Body, CultureInfo.InvariantCulture) + 1) % 256 : 0;
+        _newestBurst = store.Read(
+            sql => bursts.Table.Page(sql, new PageQuery { NewestFirst = true, Limit = 1 }, isOpen: true).FirstOrDefault());
+
+        // The will needs a connection of its own. The embedded broker ends with the companion, so there a will would be of no use.
+        if ((settings.Broker?.Resolve() ?? exposure.OutsideBroker) is { } address)
+        {
+            MqttClientOptionsBuilder client = address.ClientOptions(
+                $"edgepump-sparkplug-{settings.Group}-{settings.Node}").WithCleanSession();
+            _ownConnection = new MqttBus(address, () => client.WithWill(BeginSession()).Build(), log);
+            _ownConnection.Connected += () => Report(rebirth: false);
+        }
+
+        _bus = _ownConnection ?? bus;
+        _bus.Listen(settings.Topic("NCMD"), Obey);
+        core.Events.Received += Queue;
+        bursts.Changed += Follow;
+    }
+
+    public override Task StartAsync(CancellationToken cancellationToken)
+    {
+        _ = _ownConnection?.StartAsync();
+        return base.StartAsync(cancellationToken);
+    }
+
+    public override Task StepAsync(CancellationToken stopping)
+    {
+        Report(rebirth: false);
+        return Task.CompletedTask;
+    }
+
+    public override async Task StopAsync(CancellationToken cancellationToken)
+    {
+        await base.StopAsync(cancellationToken);
+        _bus.Publish(Death());
+        await (_ownConnection?.DisposeAsync() ?? ValueTask.CompletedTask);
+    }
+
+    private BusMessage Death() => new(
+        _settings.Topic("NDEATH"),
+        SparkplugPayload.Encode(_time.NowMs(), null, [SparkplugMetrics.BirthDeathSeq(_birthDeathSeq)], _time.NowMs()),
+        Reliable: true);
+
+    /// <summary>Gives the will. Attempts that never reached the broker do not use up a number.</summary>
+    private BusMessage BeginSession()
+    {
+        lock (_lock)
+        {
+            _birthDeathSeq = (_birthDeathSeq + (_isSeqSpent ? 1 : 0)) % 256;
+            (_node, _isSeqSpent) = (null, false);
+            return Death();
+        }
+    }
+
+    private void Obey(BusMessage command)
+    {
+        if (!command.Retained && SparkplugPayload.SetsTrue(command.Payload, SparkplugMetrics.Rebirth))
+        {
+            Report(rebirth: true);
+        }
+    }
+
+    private void Queue(StationEvent happened)
+    {
+        _events.Enqueue(happened);
+        if (_events.Count > MostWaitingEvents)
+        {
+            _events.TryDequeue(out _);
+        }
+    }
+
+    private void Follow(Burst burst)
+    {
+        bool stands = burst.Kind == PressureEventKind.Burst;
+        if (burst.Id == _newestBurst?.Id || (stands && burst.Id > (_newestBurst?.Id ?? 0)))
+        {
+            _newestBurst = stands ? burst : null;
+        }
+    }
+
+    private void Report(bool rebirth)
+    {
+        Metric[] site = SparkplugMetrics.OfSite(_alarms.Open, _newestBurst);
+        lock (_lock)
+        {
+            if (!_bus.IsConnected)
+            {
+                return;
+            }
+
+            _node = _node is null || rebirth ? Birth(site) : _node;
+            _node.Report(site);
+            _node.Report(_fleet.Stations);
+            for (int waiting = _events.Count; waiting > 0 && _events.TryDequeue(out StationEvent? happened); waiting--)
+            {
+                if (!_node.TryReport(happened))
+                {
+                    _events.Enqueue(happened);
+                }
+            }
+        }
+    }
+
+    private EdgeNode Birth(Metric[] site)
+    {
+        if (!_isSeqSpent)
+        {
+            _isSeqSpent = true;
+            _ = _models.SaveAsync(ModelName, 1, _birthDeathSeq.ToString(CultureInfo.InvariantCulture));
+        }
+
+        return new EdgeNode(_bus, _settings, _time, _birthDeathSeq, site);
+    }
+}

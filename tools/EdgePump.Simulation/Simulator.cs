@@ -12,6 +12,8 @@ namespace EdgePump.Simulation;
 /// </summary>
 public sealed class Simulator
 {
+    private const double MostSteps = 1e9;
+
     private readonly Dictionary<string, SimulatedStation> _byId;
     private readonly SimulatedStation[] _stations;
     private readonly ConcurrentQueue<(long AtUs, Action Action)> _posted = new();
@@ -34,7 +36,9 @@ public sealed class Simulator
         _stations = [.. scenario.Stations.Select(spec => new SimulatedStation(this, spec))];
         _byId = _stations.ToDictionary(station => station.Id, StringComparer.Ordinal);
         Plant = CreatePlant([.. _stations.Select(station => station.Pipework)]);
-        _stepUs = Plant.StepS * 1e6;
+        _stepUs = (scenario.RunInS + scenario.DurationS) / Plant.StepS <= MostSteps
+            ? Plant.StepS * 1e6
+            : throw InputException.InFile(scenario.Name, $"the plant would take more than {MostSteps:N0} steps. Raise step_s, or shorten the run.");
         Array.ForEach(_stations, station => station.Begin(Plant.StepS));
         scenario.Events.ForEach(scheduled => At(scheduled.AtS, () => scheduled.Apply(this)));
     }

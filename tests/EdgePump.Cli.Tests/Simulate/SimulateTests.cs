@@ -61,6 +61,14 @@ public sealed class SimulateTests : IDisposable
     }
 
     [Fact]
+    public async Task A_mistyped_end_source_shows_as_an_alarm_though_it_came_in_the_run_in()
+    {
+        CliRun run = await CliRun.RunAsync("simulate", Hillside, "--plant", "steady", "--set", "works:end.source=tpo");
+
+        Assert.Contains("At the end works is in alarm: remote_stale", run.Succeeded().Error);
+    }
+
+    [Fact]
     public async Task The_scenario_is_never_overwritten()
     {
         string copy = _folder.Write("my.toml", File.ReadAllText(Audit));

@@ -53,6 +53,7 @@ public class ScenarioFileTests
     [InlineData("version = 2\n" + Least, "line 1: 'version' is 2")]
     [InlineData("duration_s = 10\n", "'station' must be given")]
     [InlineData("duration_s = 1e12\n", "line 1: 'duration_s' must be at most")]
+    [InlineData("duration_s = 3e7\nstep_s = 0.001\n[[station]]\nid = \"a\"", "more than 1,000,000,000 steps")]
     [InlineData("start = \"tomorrow\"\n" + Least, "line 1: 'start' must be a time")]
     [InlineData(Least + "[[station]]\nid = \"a\"", "line 5: 'station.id' is 'a' for two stations")]
     [InlineData(Least + "noise = 1", "line 4: 'station.noise' is not a known key")]

@@ -95,10 +95,11 @@ public sealed class VirtualBroker
         }
 
         Message live = message.Retain ? Store(message) : message;
-        _relay?.Send(from, message);
+        LockStepRelay? relay = _timeline.NowUs >= 0 ? _relay : null;
+        relay?.Send(from, message);
         foreach (BrokerSession to in SubscribersOf(message.Topic))
         {
-            Message delivered = _relay?.Receive(to) ?? live;
+            Message delivered = relay?.Receive(to) ?? live;
             if (!AreApart(from, to))
             {
                 to.Deliver(delivered);

@@ -16,7 +16,7 @@ internal static class HeadlessDemo
     private static readonly string[] FromStations = [Topics.Telemetry, Topics.Event, Topics.Waveform, Topics.TimeRequest];
     private static readonly string[] ToStations = [Topics.TimeReply, Topics.EventAck];
 
-    /// <summary>Every message goes through the embedded broker on loopback. Returns how many it delivered.</summary>
+    /// <summary>After the run-in, every message goes through the embedded broker on loopback. Returns how many it delivered.</summary>
     public static async Task<long> RunOverBrokerAsync(DemoRun run, CancellationToken cancellation)
     {
         // The limit on a client's rate is in real seconds, of which a virtual one takes very little.

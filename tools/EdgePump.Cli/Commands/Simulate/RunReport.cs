@@ -1,7 +1,9 @@
 using System.Text.Json;
 using EdgePump.Cli.Output;
+using EdgePump.Control;
 using EdgePump.Simulation;
 using EdgePump.Simulation.Results;
+using EdgePump.Station;
 
 namespace EdgePump.Cli.Commands.Simulate;
 
@@ -21,6 +23,8 @@ internal sealed class RunReport(Simulator simulator)
         List<string> warnings =
         [
             .. simulator.Plant.Warnings,
+            .. simulator.Stations.Where(station => AlarmsOf(station).Count > 0)
+                .Select(station => $"At the end {station.Id} is in alarm: {string.Join(", ", AlarmsOf(station))}."),
             .. simulator.ControlRoom.Answers.Where(answer => !answer.IsOk)
                 .Select(answer => $"At {answer.ReceivedS:0} s {answer.Station} refused a request: {answer.Reason}."),
         ];
@@ -32,7 +36,7 @@ internal sealed class RunReport(Simulator simulator)
             {
                 Plant = PlantName,
                 simulator.Scenario.DurationS,
-                Stations = simulator.Stations.Select(station => Figures(station.Id, station.Score)),
+                Stations = simulator.Stations.Select(station => Figures(station, station.Score)),
                 Events = events.Select(heard => new { TimeS = Math.Round(heard.TimeS, 3), heard.Station, heard.Kind, Message = heard.Json }),
                 Warnings = warnings,
             });
@@ -44,9 +48,13 @@ internal sealed class RunReport(Simulator simulator)
         }
     }
 
-    private static object Figures(string id, Score score) => new
+    // An alarm that came in the run-in is in no event that is listed.
+    private static List<string> AlarmsOf(SimulatedStation station) =>
+        [.. Enum.GetValues<Alarm>().Where(station.Status.IsActive).Select(alarm => Names.Of(alarm))];
+
+    private static object Figures(SimulatedStation station, Score score) => new
     {
-        Id = id,
+        station.Id,
         score.MeanAbsErrorM,
         score.MaxAbsErrorM,
         score.MinEndM,
@@ -55,6 +63,7 @@ internal sealed class RunReport(Simulator simulator)
         score.VolumeM3,
         score.EnergyKwh,
         score.Starts,
+        Alarms = AlarmsOf(station),
     };
 
     private static string Details(JsonElement json) => json.TryGetProperty("changes", out JsonElement changes) && changes.ValueKind == JsonValueKind.Array

@@ -1,4 +1,5 @@
 using EdgePump.Cli.Output.Charts;
+using EdgePump.Common;
 using EdgePump.Protocol;
 using EdgePump.Simulation;
 using EdgePump.Simulation.Results;
@@ -39,6 +40,11 @@ internal sealed class TraceChart
     {
         (double unitS, string unit) = _simulator.Scenario.DurationS switch { > 3 * 3600 => (3600, "h"), > 1200 => (60, "min"), _ => (1.0, "s") };
         List<Plot> plots = [.. _panels.Where(panel => panel.Values.Any(series => series.HasValues)).Select(panel => Draw(panel, unitS))];
+        if (plots.Count == 0)
+        {
+            throw InputException.InFile(_simulator.Scenario.Name, "no station measures or drives anything, so there is nothing to draw.");
+        }
+
         string shown = _stations.Length < _simulator.Stations.Count ? $", {_stations.Length} of {_simulator.Stations.Count} stations" : "";
         plots[0].Title($"{Path.GetFileName(_simulator.Scenario.Name)}: simulated, {_simulator.Scenario.Plant.ToString().ToLowerInvariant()} plant{shown}");
         plots[^1].XLabel($"Time ({unit})");

@@ -1,0 +1,37 @@
+using System.Diagnostics;
+using EdgePump.Simulation;
+using EdgePump.Simulation.Demo;
+using EdgePump.Simulation.Scenarios;
+
+namespace EdgePump.Benchmarks.Simulation;
+
+internal sealed class SimulatorBenchmark : IBenchmark
+{
+    private const double DayS = 86_400;
+
+    public string Name => "simulator";
+
+    public string Description => "How fast virtual time runs, and the heap on each day of a station's simulated week.";
+
+    public Task RunAsync(string[] args)
+    {
+        Scenario station = BenchScenario.Create("sim", "a") with { Demand = new DemandSpec { Pattern = [1, 2], PatternStepS = 21_600 } };
+        var simulator = new Simulator(station);
+        var clock = Stopwatch.StartNew();
+        for (int day = 1; day <= 7; day++)
+        {
+            simulator.RunUntil(day * DayS).ControlRoom.Forget();
+            Console.WriteLine($"Day {day}: heap {GC.GetTotalMemory(forceFullCollection: true)} bytes, {simulator["a"].Link.MessagesSent} messages");
+        }
+
+        Console.WriteLine($"One station at 0.05 s on the lumped plant, a week: {clock.Elapsed.TotalSeconds:0.0} s");
+        foreach (PlantKind plant in (PlantKind[])[PlantKind.Steady, PlantKind.Rigid, PlantKind.Elastic])
+        {
+            clock.Restart();
+            new Simulator(new District().Scenario(1) with { Plant = plant, RunInS = 0, DurationS = 3600 }).Run();
+            Console.WriteLine($"The demo's district, {plant}, an hour: {clock.Elapsed.TotalSeconds:0.0} s");
+        }
+
+        return Task.CompletedTask;
+    }
+}

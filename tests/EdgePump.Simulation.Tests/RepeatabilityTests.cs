@@ -29,14 +29,17 @@ public class RepeatabilityTests
     [Theory]
     [InlineData(5, 5, 5)]
     [InlineData(105, 5, 55)]
-    public void Over_a_jittery_link_a_stations_clock_settles_inside_its_stated_uncertainty(double upMs, double downMs, double withinMs)
+    public void Over_a_jittery_link_a_stations_clock_settles_inside_its_stated_uncertainty(
+        double upMs, double downMs, double withinMs)
     {
-        var simulator = new Simulator(Trial.Quiet with { Link = new LinkQuality { UpDelayMs = upMs, DownDelayMs = downMs, JitterMs = 35 } });
+        var simulator =
+            new Simulator(Trial.Quiet with { Link = new LinkQuality { UpDelayMs = upMs, DownDelayMs = downMs, JitterMs = 35 } });
         SimulatedStation station = simulator["main"];
         simulator.Every(1, () => Assert.InRange(Math.Abs(station.ClockErrorMs), 0, Math.Min(station.ClockUncertaintyMs, withinMs)));
 
         Assert.InRange(simulator.Run()["main"].ClockUncertaintyMs, 5, withinMs + 10);
     }
 
-    private static IEnumerable<string> Heard(Trial trial) => trial.Simulator.ControlRoom.Events.Select(heard => $"{heard.ReceivedS} {heard.Json}");
+    private static IEnumerable<string> Heard(Trial trial) =>
+        trial.Simulator.ControlRoom.Events.Select(heard => $"{heard.ReceivedS} {heard.Json}");
 }

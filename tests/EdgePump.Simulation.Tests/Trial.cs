@@ -60,13 +60,15 @@ internal sealed class Trial
         Between(fromS, toS) is var rows ? rows.Zip(rows.Skip(1), (a, b) => Math.Abs(value(b) - value(a))).Max() : 0;
 
     /// <summary>The times at which the number of running pumps rose.</summary>
-    public List<double> StartTimes() => [.. Rows.Zip(Rows.Skip(1)).Where(pair => pair.Second.Pumps > pair.First.Pumps).Select(pair => pair.Second.TimeS)];
+    public List<double> StartTimes() =>
+        [.. Rows.Zip(Rows.Skip(1)).Where(pair => pair.Second.Pumps > pair.First.Pumps).Select(pair => pair.Second.TimeS)];
 
     public List<HeardEvent> Events(string kind) =>
         [.. Simulator.ControlRoom.Events.Where(heard => heard.Station == Main.Id && heard.Kind == kind && heard.TimeS >= 0)];
 
     public List<string> AlarmsRaised() =>
-        [.. Events("alarm").Where(heard => heard.Json.GetProperty("active").GetBoolean()).Select(heard => heard.Json.GetProperty("alarm").GetString())];
+        [.. Events("alarm").Where(heard => heard.Json.GetProperty("active").GetBoolean())
+            .Select(heard => heard.Json.GetProperty("alarm").GetString())];
 
     public List<bool> Answers() => [.. Simulator.ControlRoom.Answers.Select(answer => answer.IsOk)];
 }

@@ -57,7 +57,8 @@ public sealed class ControlRoom
         Request(stationId, Topics.ConfigSet, [("values", values.ToDictionary())]);
 
     public void Command(string stationId, string name, params IEnumerable<(string Name, object Value)> arguments) =>
-        Request(stationId, Topics.Command, [("name", name), ("expires_t_ms", (CompanionUtcUs / 1000) + CommandLifeMs), .. arguments]);
+        Request(stationId, Topics.Command,
+            [("name", name), ("expires_t_ms", (CompanionUtcUs / 1000) + CommandLifeMs), .. arguments]);
 
     /// <summary>Empties the record, which would otherwise grow for as long as the run lasts.</summary>
     public void Forget()
@@ -68,7 +69,9 @@ public sealed class ControlRoom
     }
 
     private static JsonElement? Member(JsonElement json, string name, JsonValueKind kind) =>
-        json.ValueKind == JsonValueKind.Object && json.TryGetProperty(name, out JsonElement value) && value.ValueKind == kind ? value : null;
+        json.ValueKind == JsonValueKind.Object && json.TryGetProperty(name, out JsonElement value) && value.ValueKind == kind
+            ? value
+            : null;
 
     private static long? WholeMember(JsonElement json, string name) =>
         Member(json, name, JsonValueKind.Number) is { } number && number.TryGetInt64(out long whole) ? whole : null;
@@ -99,11 +102,13 @@ public sealed class ControlRoom
 
     private string StationOf(Message message) => message.Topic[_stationAt..message.Topic.IndexOf('/', _stationAt)];
 
-    private void Reply(Message to, string leaf, string payload) => _simulator.Broker.Publish(new Message(TopicOf(StationOf(to), leaf), payload));
+    private void Reply(Message to, string leaf, string payload) =>
+        _simulator.Broker.Publish(new Message(TopicOf(StationOf(to), leaf), payload));
 
     private void TellTheTime(Message request)
     {
-        if (HasCompanion && Parse(request) is var json && WholeMember(json, "boot") is { } boot && WholeMember(json, "t1_us") is { } sentUs)
+        if (HasCompanion && Parse(request) is var json && WholeMember(json, "boot") is { } boot
+            && WholeMember(json, "t1_us") is { } sentUs)
         {
             long nowUs = CompanionUtcUs;
             Reply(request, Topics.TimeReply, $$"""{"boot":{{boot}},"t1_us":{{sentUs}},"t2_us":{{nowUs}},"t3_us":{{nowUs}}}""");
@@ -121,7 +126,8 @@ public sealed class ControlRoom
         if (_heard.Add((StationOf(message), boot, seq)))
         {
             double nowS = _simulator.NowS, ageS = (CompanionUtcUs / 1e6) - (WholeMember(json, "t_ms") / 1e3) ?? 0;
-            _events.Add(new HeardEvent(nowS - ageS, nowS, StationOf(message), $"{Member(json, "kind", JsonValueKind.String)}", json));
+            _events.Add(
+                new HeardEvent(nowS - ageS, nowS, StationOf(message), $"{Member(json, "kind", JsonValueKind.String)}", json));
         }
 
         if (HasCompanion)
@@ -133,9 +139,12 @@ public sealed class ControlRoom
     private void TakeAnswer(Message message)
     {
         JsonElement json = Parse(message);
-        IEnumerable<JsonElement> causes = Member(json, "errors", JsonValueKind.Array) is { } errors ? errors.EnumerateArray() : [json];
+        IEnumerable<JsonElement> causes = Member(json, "errors", JsonValueKind.Array) is { } errors
+            ? errors.EnumerateArray()
+            : [json];
         string reason = string.Join("; ", causes.Select(cause =>
             $"{Member(cause, "name", JsonValueKind.String)} {Member(cause, "reason", JsonValueKind.String)}".Trim()));
-        _answers.Add(new Answer(_simulator.NowS, StationOf(message), Member(json, "ok", JsonValueKind.True) is not null, reason, json));
+        _answers.Add(
+            new Answer(_simulator.NowS, StationOf(message), Member(json, "ok", JsonValueKind.True) is not null, reason, json));
     }
 }

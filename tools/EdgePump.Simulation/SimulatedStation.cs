@@ -115,12 +115,16 @@ public sealed class SimulatedStation
 
     /// <summary>The station's UTC less the true time; NaN while it knows none.</summary>
     public double ClockErrorMs =>
-        _board is { Station.Clock.IsValid: true } board ? (board.Station.Clock.UtcUs(board.MonotonicUs) - _simulator.UtcUs) / 1000.0 : double.NaN;
+        _board is { Station.Clock.IsValid: true } board
+            ? (board.Station.Clock.UtcUs(board.MonotonicUs) - _simulator.UtcUs) / 1000.0
+            : double.NaN;
 
     public double ClockUncertaintyMs =>
         _board is { Station.Clock.IsValid: true } board ? board.Station.Clock.UncertaintyMs(board.MonotonicUs) : double.NaN;
 
-    /// <summary>What the mode that is set aims at, whatever fallback is in force: the end, the discharge, or the level to stop at.</summary>
+    /// <summary>
+    /// What the mode that is set aims at, whatever fallback is in force: the end, the discharge, or the level to stop at.
+    /// </summary>
     public double SetpointM => Aim switch
     {
         ControlMode.Parallel or ControlMode.Cascade or ControlMode.Estimated => Settings.Number(ParameterId.EndSetpointM),
@@ -130,7 +134,9 @@ public sealed class SimulatedStation
         _ => double.NaN,
     };
 
-    /// <summary>The true value less <see cref="SetpointM"/>; for a level, how far it is outside the band from start to stop.</summary>
+    /// <summary>
+    /// The true value less <see cref="SetpointM"/>; for a level, how far it is outside the band from start to stop.
+    /// </summary>
     public double ErrorM => Aim switch
     {
         ControlMode.Discharge or ControlMode.Program => Pipework.DischargeM - SetpointM,

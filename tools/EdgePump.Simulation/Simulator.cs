@@ -38,7 +38,8 @@ public sealed class Simulator
         Plant = CreatePlant([.. _stations.Select(station => station.Pipework)]);
         _stepUs = (scenario.RunInS + scenario.DurationS) / Plant.StepS <= MostSteps
             ? Plant.StepS * 1e6
-            : throw InputException.InFile(scenario.Name, $"the plant would take more than {MostSteps:N0} steps. Raise step_s, or shorten the run.");
+            : throw InputException.InFile(
+                scenario.Name, $"the plant would take more than {MostSteps:N0} steps. Raise step_s, or shorten the run.");
         Array.ForEach(_stations, station => station.Begin(Plant.StepS));
         scenario.Events.ForEach(scheduled => At(scheduled.AtS, () => scheduled.Apply(this)));
     }
@@ -93,7 +94,9 @@ public sealed class Simulator
         Timeline.At(0, repeat);
     }
 
-    /// <summary>The one way in from another thread. The action runs on the simulator's, at the present of a real-time run.</summary>
+    /// <summary>
+    /// The one way in from another thread. The action runs on the simulator's, at the present of a real-time run.
+    /// </summary>
     public void Post(Action action) => _posted.Enqueue((WallClockUs(), action));
 
     /// <summary>To the scenario's end.</summary>
@@ -160,7 +163,9 @@ public sealed class Simulator
 
     private IPlant CreatePlant(Pipework[] stations) =>
         Options.Plant?.Invoke(stations, Loads)
-        ?? (Scenario.Plant == PlantKind.Lumped ? LumpedPlant.Create(Scenario, stations, Loads) : new NetworkPlant(Scenario, stations, Loads));
+        ?? (Scenario.Plant == PlantKind.Lumped
+            ? LumpedPlant.Create(Scenario, stations, Loads)
+            : new NetworkPlant(Scenario, stations, Loads));
 
     private void AdvancePlant(long toUs)
     {
@@ -185,6 +190,7 @@ public sealed class Simulator
 
     private sealed class VirtualTime(Simulator simulator) : TimeProvider
     {
-        public override DateTimeOffset GetUtcNow() => DateTimeOffset.UnixEpoch.AddTicks(simulator.UtcUs * TimeSpan.TicksPerMicrosecond);
+        public override DateTimeOffset GetUtcNow() =>
+            DateTimeOffset.UnixEpoch.AddTicks(simulator.UtcUs * TimeSpan.TicksPerMicrosecond);
     }
 }

@@ -42,7 +42,9 @@ namespace EdgePump.Sensing
 
         public long UtcUs(long monotonicUs) => monotonicUs + OffsetUs(monotonicUs);
 
-        /// <summary>A bound on the error of <see cref="UtcUs"/>, at any instant. It grows with the distance from the exchanges.</summary>
+        /// <summary>
+        /// A bound on the error of <see cref="UtcUs"/>, at any instant. It grows with the distance from the exchanges.
+        /// </summary>
         public double UncertaintyMs(long monotonicUs)
         {
             if (!IsValid)
@@ -85,7 +87,9 @@ namespace EdgePump.Sensing
             return Narrow(sentUs, ceilingUs, receivedUs, floorUs);
         }
 
-        /// <summary>Takes the time from a battery clock or the like, unless something better is known. Returns true if UTC stepped.</summary>
+        /// <summary>
+        /// Takes the time from a battery clock or the like, unless something better is known. Returns true if UTC stepped.
+        /// </summary>
         public bool SetCoarse(long monotonicUs, long utcUs, long uncertaintyUs)
         {
             if (!IsDate(utcUs) || uncertaintyUs < 0 || uncertaintyUs > EarliestUtcUs

@@ -29,7 +29,8 @@ internal sealed class ClockBenchmark : IBenchmark
         List<(double ErrorMs, double UncertaintyMs)> samples = [];
         for (int seed = 1; seed <= Seeds; seed++)
         {
-            var simulator = new Simulator((BenchScenario.Create("sim", "a") with { Seed = seed, Link = link, StepS = 0.25 }).WithSetting("sample.period_s", 0.25));
+            var simulator = new Simulator((BenchScenario.Create("sim", "a") with { Seed = seed, Link = link, StepS = 0.25 })
+                .WithSetting("sample.period_s", 0.25));
             SimulatedStation station = simulator.RunUntil(300)["a"];
             void Sample() => samples.Add((Math.Abs(station.ClockErrorMs), station.ClockUncertaintyMs));
             if (holdoverS > 0)

@@ -13,7 +13,8 @@ internal sealed class DemoBenchmark : IBenchmark
 
     public async Task RunAsync(string[] args)
     {
-        int[] numbers = [.. args.Where(argument => !argument.StartsWith('-')).Select(argument => int.Parse(argument, CultureInfo.InvariantCulture))];
+        int[] numbers = [.. args.Where(argument => !argument.StartsWith('-'))
+            .Select(argument => int.Parse(argument, CultureInfo.InvariantCulture))];
         List<(DemoRun Run, double WallS)> runs = [];
         foreach (int seed in Enumerable.Range(numbers is [_, var first, ..] ? first : 1, numbers is [var count, ..] ? count : 50))
         {
@@ -31,7 +32,8 @@ internal sealed class DemoBenchmark : IBenchmark
         }
 
         Report([.. runs.Select(each => each.Run)]);
-        Console.WriteLine($"One run: median {Median(runs.Select(each => each.WallS)):0.0} s, longest {runs.Max(each => each.WallS):0.0} s");
+        Console.WriteLine(
+            $"One run: median {Median(runs.Select(each => each.WallS)):0.0} s, longest {runs.Max(each => each.WallS):0.0} s");
     }
 
     private static string Describe(DemoRun run, PressureEvent burst) =>
@@ -49,13 +51,17 @@ internal sealed class DemoBenchmark : IBenchmark
         var regions = runs.ConvertAll(run => (Run: run, Fix: run.Found is [var burst, ..] ? burst.Region : null));
         var pipes = runs.ConvertAll(run => (Run: run, Fix: run.Found is [var burst, ..] ? burst.Pipes : null));
         List<DemoStation> stations = [.. runs.SelectMany(run => run.Stations)];
-        Console.WriteLine($"Exactly one burst: {runs.Count(run => run.Found.Count == 1 && run.Others.All(other => other.Kind != PressureEventKind.Burst))} of {runs.Count}");
-        Console.WriteLine($"Without the network: truth inside {regions.Count(each => each.Fix?.Contains(each.Run.Truth) ?? false)}, "
+        int single = runs.Count(run => run.Found.Count == 1 && run.Others.All(other => other.Kind != PressureEventKind.Burst));
+        int inSet = pipes.Count(each => each.Fix?.Candidates.Any(pipe => pipe.Link == each.Run.Burst.Pipe) ?? false);
+        Console.WriteLine($"Exactly one burst: {single} of {runs.Count}");
+        Console.WriteLine(
+            $"Without the network: truth inside {regions.Count(each => each.Fix?.Contains(each.Run.Truth) ?? false)}, "
             + $"median region {Median(regions.Select(each => each.Fix?.AreaKm2 ?? double.NaN)):0.00} km2, "
             + $"median miss {Median(regions.Select(each => each.Run.MissM(each.Fix?.Best))):0} m");
-        Console.WriteLine($"With the network: truth in the set {pipes.Count(each => each.Fix?.Candidates.Any(pipe => pipe.Link == each.Run.Burst.Pipe) ?? false)}, "
+        Console.WriteLine($"With the network: truth in the set {inSet}, "
             + $"median set {Median(pipes.Select(each => each.Fix?.CandidateLengthM ?? double.NaN)):0} m, "
             + $"median miss {Median(pipes.Select(each => each.Run.MissM(each.Fix?.Best.Position))):0} m");
-        Console.WriteLine($"Pump starts: {stations.Sum(station => station.PumpStarts)}. Largest clock error {stations.Max(station => station.ClockErrorMs):0.0} ms");
+        Console.WriteLine($"Pump starts: {stations.Sum(station => station.PumpStarts)}");
+        Console.WriteLine($"Largest clock error: {stations.Max(station => station.ClockErrorMs):0.0} ms");
     }
 }

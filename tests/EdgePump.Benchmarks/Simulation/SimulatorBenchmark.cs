@@ -15,13 +15,15 @@ internal sealed class SimulatorBenchmark : IBenchmark
 
     public Task RunAsync(string[] args)
     {
-        Scenario station = BenchScenario.Create("sim", "a") with { Demand = new DemandSpec { Pattern = [1, 2], PatternStepS = 21_600 } };
+        Scenario station =
+            BenchScenario.Create("sim", "a") with { Demand = new DemandSpec { Pattern = [1, 2], PatternStepS = 21_600 } };
         var simulator = new Simulator(station);
         var clock = Stopwatch.StartNew();
         for (int day = 1; day <= 7; day++)
         {
             simulator.RunUntil(day * DayS).ControlRoom.Forget();
-            Console.WriteLine($"Day {day}: heap {GC.GetTotalMemory(forceFullCollection: true)} bytes, {simulator["a"].Link.MessagesSent} messages");
+            long heapBytes = GC.GetTotalMemory(forceFullCollection: true);
+            Console.WriteLine($"Day {day}: heap {heapBytes} bytes, {simulator["a"].Link.MessagesSent} messages");
         }
 
         Console.WriteLine($"One station at 0.05 s on the lumped plant, a week: {clock.Elapsed.TotalSeconds:0.0} s");

@@ -27,7 +27,8 @@ public sealed class DemoTests : IDisposable
             found.GetProperty("arrivals").EnumerateArray().Select(arrival => arrival.GetProperty("time_s").GetDouble()));
 
         List<JsonElement> stations = [.. run.Json.GetProperty("stations").EnumerateArray()];
-        Assert.Equal(inMemory.Stations.Select(station => station.ClockErrorMs), stations.Select(each => each.GetProperty("clock_error_ms").GetDouble()));
+        Assert.Equal(inMemory.Stations.Select(station => station.ClockErrorMs),
+            stations.Select(each => each.GetProperty("clock_error_ms").GetDouble()));
         Assert.All(inMemory.Stations, station => Assert.InRange(station.ClockErrorMs, 0, Math.Min(5, station.ClockUncertaintyMs)));
         Assert.All(stations.Take(2), station => Assert.InRange(station.GetProperty("mean_abs_error_m").GetDouble(), 0, 1));
         Assert.Contains("True burst", File.ReadAllText(map));
@@ -60,7 +61,8 @@ public sealed class DemoTests : IDisposable
     public async Task Live_its_stations_learn_the_time_from_the_companion_and_a_burst_is_located()
     {
         await using LiveDemo demo = await LiveDemo.StartAsync(_folder.Root);
-        var stations = demo.Run.District.Stations.Select(station => new StationClient(demo.Host.Bus, "demo", station.Id) { Timeout = TimeSpan.FromMinutes(2) });
+        var stations = demo.Run.District.Stations.Select(
+            station => new StationClient(demo.Host.Bus, "demo", station.Id) { Timeout = TimeSpan.FromMinutes(2) });
         var located = new TaskCompletionSource<PressureEvent>();
         demo.Host.PressureEventChanged += each => _ = DemoRun.IsFound(each) && located.TrySetResult(each);
         foreach (StationClient station in stations)
@@ -81,7 +83,8 @@ public sealed class DemoTests : IDisposable
         await Wait.UntilAsync(() => demo.OpenBurst is null, "the repair");
     }
 
-    private static SitePoint PointOf(JsonElement json) => new(json.GetProperty("x_m").GetDouble(), json.GetProperty("y_m").GetDouble());
+    private static SitePoint PointOf(JsonElement json) =>
+        new(json.GetProperty("x_m").GetDouble(), json.GetProperty("y_m").GetDouble());
 
     private static DemoRun RunInMemory(DemoRun run)
     {

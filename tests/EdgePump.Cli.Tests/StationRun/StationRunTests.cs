@@ -32,11 +32,13 @@ public sealed class StationRunTests : IDisposable
         // A new broker has no retained copy to answer in the station's place.
         broker.Kill();
         using ChildProcess restarted = Start(broker.Url);
-        await Wait.UntilAsync(() => restarted.ErrorLines.Any(line => line.StartsWith("No connection", StringComparison.Ordinal)), "a failed attempt");
+        await Wait.UntilAsync(
+            () => restarted.ErrorLines.Any(line => line.StartsWith("No connection", StringComparison.Ordinal)), "a failed attempt");
         await broker.RestartAsync();
         using var second = new ChildProcess(subscriber, [.. at, "-v", "-t", Prefix + "#"]);
         Assert.Equal(0.6, Gain(await HearAsync(second, "config", _ => true)));
-        Assert.NotEqual(drop.GetProperty("boot").GetInt64(), (await HearAsync(second, "status", _ => true)).GetProperty("boot").GetInt64());
+        Assert.NotEqual(
+            drop.GetProperty("boot").GetInt64(), (await HearAsync(second, "status", _ => true)).GetProperty("boot").GetInt64());
     }
 
     [Theory]
@@ -46,9 +48,11 @@ public sealed class StationRunTests : IDisposable
     [InlineData("--json", "--id", "north", "Add --simulated")]
     public async Task A_bad_option_is_explained_before_anything_starts(string flag, string option, string value, string expected)
     {
-        var options = new Dictionary<string, string> { ["--broker"] = $"mqtt://127.0.0.1:{Loopback.FreePort()}", ["--id"] = "north", [option] = value };
+        var options = new Dictionary<string,
+            string> { ["--broker"] = $"mqtt://127.0.0.1:{Loopback.FreePort()}", ["--id"] = "north", [option] = value };
         CliRun run = await CliRun.RunAsync(
-            ["station", "run", flag, "--site", "demo", "--state", _folder.Root, .. options.SelectMany(each => new[] { each.Key, each.Value })]);
+            ["station", "run", flag, "--site", "demo", "--state", _folder.Root,
+                .. options.SelectMany(each => new[] { each.Key, each.Value })]);
 
         Assert.Equal(2, run.ExitCode);
         Assert.Contains(expected, run.Error);
@@ -70,7 +74,8 @@ public sealed class StationRunTests : IDisposable
     private static async Task<JsonElement> HearAsync(ChildProcess subscriber, string leaf, Func<JsonElement, bool> isWanted)
     {
         IEnumerable<JsonElement> Heard() => subscriber.OutputLines.Select(line => line.Split(' ', 2))
-            .Where(parts => parts[0] == Prefix + leaf).Select(parts => JsonSerializer.Deserialize<JsonElement>(parts[1])).Where(isWanted);
+            .Where(parts => parts[0] == Prefix + leaf).Select(parts => JsonSerializer.Deserialize<JsonElement>(parts[1]))
+            .Where(isWanted);
 
         await Wait.UntilAsync(() => Heard().Any(), $"a message on {leaf}");
         return Heard().First();

@@ -33,7 +33,8 @@ public class EnduranceTests
         Assert.InRange(expected.Count, 12, 96);
         Assert.Equal(expected.Select(each => each.Kind), heard.Select(each => each.Kind));
         Assert.All(expected.Zip(heard), pair => Assert.Equal(
-            pair.First.TimeS, pair.Second.TimeS, tolerance: 0.01 + (pair.Second.Json.GetProperty("clock_uncertainty_ms").GetDouble() / 1000)));
+            pair.First.TimeS, pair.Second.TimeS,
+                tolerance: 0.01 + (pair.Second.Json.GetProperty("clock_uncertainty_ms").GetDouble() / 1000)));
     }
 
     [Fact]

@@ -47,7 +47,8 @@ public class KnownFaultTests
     [InlineData(SensorFault.Freeze)]
     public void A_bad_reading_does_not_drive_the_output(SensorFault fault)
     {
-        var trial = Trial.Run((Trial.Quiet with { DurationS = 400 }).WithSetting("control.mode", "discharge").WithSetting("fallback.action", "stop")
+        var trial = Trial.Run(
+            (Trial.Quiet with { DurationS = 400 }).WithSetting("control.mode", "discharge").WithSetting("fallback.action", "stop")
             .WithEvent(10, simulator => simulator["main"].Sensors[Signal.Discharge].Fault = fault));
 
         trial.Stays(0, 400, row => row.DischargeM, 0, 36);
@@ -66,7 +67,8 @@ public class KnownFaultTests
         var trial = Trial.Run(scenario.WithEvent(10, simulator => simulator["main"].Sensors[Signal.Backup].Fault = fault));
 
         Assert.Equal(["backup_sensor"], trial.AlarmsRaised());
-        Assert.All(Trial.Run(scenario).Rows.Zip(trial.Rows), pair => Assert.Equal(pair.First.SpeedPct, pair.Second.SpeedPct, tolerance: 0.05));
+        Assert.All(Trial.Run(scenario).Rows.Zip(trial.Rows),
+            pair => Assert.Equal(pair.First.SpeedPct, pair.Second.SpeedPct, tolerance: 0.05));
     }
 
     [Fact]

@@ -72,7 +72,8 @@ public class SituationTests
         trial.HoldsEnd(500, 1300, 30, 0.4);
         trial.Stays(1400, 1800, row => row.SpeedPct, 73.9, 74.1);
         trial.HoldsEnd(2300, 2400, 30, 0.15);
-        Assert.Equal(["end_sensor", "backup_sensor", "discharge_sensor"], trial.AlarmsRaised().Where(alarm => alarm.EndsWith("_sensor", StringComparison.Ordinal)));
+        Assert.Equal(["end_sensor", "backup_sensor", "discharge_sensor"],
+            trial.AlarmsRaised().Where(alarm => alarm.EndsWith("_sensor", StringComparison.Ordinal)));
     }
 
     [Theory]
@@ -145,7 +146,8 @@ public class SituationTests
     [Fact]
     public void Run_hours_outlive_a_power_cut_so_the_other_pump_starts()
     {
-        var trial = Trial.Run((Trial.Quiet with { DurationS = 7400, StepS = 0.5 }).WithSetting("pump.count", 2).WithSetting("sample.period_s", 0.5)
+        var trial = Trial.Run(
+            (Trial.Quiet with { DurationS = 7400, StepS = 0.5 }).WithSetting("pump.count", 2).WithSetting("sample.period_s", 0.5)
             .WithEvent(7200, simulator => simulator["main"].HasMains = false)
             .WithEvent(7260, simulator => simulator["main"].HasMains = true));
 

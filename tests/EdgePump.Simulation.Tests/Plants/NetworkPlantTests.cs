@@ -32,7 +32,8 @@ public class NetworkPlantTests
             Bursts = [new Burst(0.01, new Onset(10, OverS: 0.1)) { Pipe = "high", OffsetM = 200 }],
         }).Run();
 
-        double FirstDropS(string id) => simulator.ControlRoom.Events.First(each => each.Station == id && each is { Kind: "pressure_drop", TimeS: > 0 }).TimeS;
+        double FirstDropS(string id) =>
+            simulator.ControlRoom.Events.First(each => each.Station == id && each is { Kind: "pressure_drop", TimeS: > 0 }).TimeS;
         Assert.Equal(10 + ((200 + 1200) / 1000.0), FirstDropS("works"), tolerance: 0.04);
         Assert.Equal(10 + ((500 + 900) / 1000.0), FirstDropS("top"), tolerance: 0.04);
     }
@@ -57,7 +58,8 @@ public class NetworkPlantTests
         var network = new PipeNetwork();
         (network.Options.PressureDriven, network.Options.RequiredPressureM) = (true, 10);
         (Reservoir well, Reservoir lake) = (network.AddReservoir("well", 0), network.AddReservoir("lake", 70));
-        (Junction low, Junction inlet, Junction town) = (network.AddJunction("low", 0, 0.03), network.AddJunction("inlet", 0), network.AddJunction("town", 0, 0.1));
+        (Junction low, Junction inlet, Junction town) =
+            (network.AddJunction("low", 0, 0.03), network.AddJunction("inlet", 0), network.AddJunction("town", 0, 0.1));
         network.AddPipe("a", well, low, 1000, 0.2, 120);
         network.AddValve("gate", lake, inlet, ValveKind.Throttle, 0.2);
         network.AddPipe("b", inlet, town, 1000, 0.3, 120);
@@ -69,7 +71,8 @@ public class NetworkPlantTests
             Stations =
             [
                 new StationSpec("pump") { StartsWarm = true, HandSpeedPct = 65, Binding = new() { Source = "well" } },
-                new StationSpec("valve") { HandValvePct = 30, Binding = new() { Valve = "gate" }, Settings = SettingsLayer.Of(("control.mode", "valve"), ("valve.installed", true), ("pump.count", 0)) },
+                new StationSpec("valve") { HandValvePct = 30, Binding = new() { Valve = "gate" },
+                    Settings = SettingsLayer.Of(("control.mode", "valve"), ("valve.installed", true), ("pump.count", 0)) },
             ],
         }).Run();
 
@@ -84,6 +87,7 @@ public class NetworkPlantTests
     {
         Scenario scenario = Trial.Sample("hillside").WithSetting("pump.count", 3, "works");
 
-        Assert.Contains("station 'works' has pump.count 3, and 2 in 'pumps'", Assert.Throws<InputException>(() => new Simulator(scenario)).Message);
+        Assert.Contains("station 'works' has pump.count 3, and 2 in 'pumps'",
+            Assert.Throws<InputException>(() => new Simulator(scenario)).Message);
     }
 }

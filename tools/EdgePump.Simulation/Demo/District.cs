@@ -24,10 +24,12 @@ public sealed class District
 
     private static readonly (string Id, string Node)[] SensorStations =
     [
-        ("mill", "A1"), ("church", "A6"), ("school", "C4"), ("hill", "D6"), ("bridge", "D1"), ("park", "E3"), ("depot", "G1"), ("farm", "G6"),
+        ("mill", "A1"), ("church", "A6"), ("school", "C4"), ("hill", "D6"),
+        ("bridge", "D1"), ("park", "E3"), ("depot", "G1"), ("farm", "G6"),
     ];
 
-    private static readonly PumpStationPlan[] PumpStations = [new("west", "A3", "church", 30, 268), new("east", "G4", "depot", 35, 310)];
+    private static readonly PumpStationPlan[] PumpStations =
+        [new("west", "A3", "church", 30, 268), new("east", "G4", "depot", 35, 310)];
 
     private static readonly (double FlowM3h, double HeadM)[] PumpCurve = [(0, 70), (160, 65), (320, 50)];
 
@@ -36,7 +38,8 @@ public sealed class District
     public District()
     {
         var curve = new Curve("pump", [.. PumpCurve.Select(point => (point.FlowM3h / 3600, point.HeadM))]);
-        _specs.AddRange(PumpStations.Select(plan => PumpStation(plan, DistrictPipes.AddPumpStation(Network, plan.Id, plan.Node, curve))));
+        _specs.AddRange(
+            PumpStations.Select(plan => PumpStation(plan, DistrictPipes.AddPumpStation(Network, plan.Id, plan.Node, curve))));
         _specs.AddRange(SensorStations.Select(each => SensorStation(each.Id, each.Node)));
         Stations =
         [
@@ -53,7 +56,8 @@ public sealed class District
     public IReadOnlyList<DistrictStation> Stations { get; }
 
     /// <summary>The same opening, shut from now on as slowly as a crew would.</summary>
-    public static Burst Repaired(Burst burst, double nowS) => burst with { Onset = new Onset(nowS - RepairS, RepairS, UntilS: nowS) };
+    public static Burst Repaired(Burst burst, double nowS) =>
+        burst with { Onset = new Onset(nowS - RepairS, RepairS, UntilS: nowS) };
 
     /// <summary>The district without a burst. The run-in settles the loops and, in virtual time, the clocks.</summary>
     public Scenario Scenario(int seed) => new()
@@ -82,7 +86,8 @@ public sealed class District
     public MapPoint PositionOf(Burst burst)
     {
         var pipe = (Pipe)Network.FindLink(burst.Pipe!)!;
-        (MapPoint from, MapPoint to, double share) = (PositionOf(pipe.From.Id), PositionOf(pipe.To.Id), burst.OffsetM / pipe.LengthM);
+        (MapPoint from, MapPoint to, double share) =
+            (PositionOf(pipe.From.Id), PositionOf(pipe.To.Id), burst.OffsetM / pipe.LengthM);
         return new MapPoint(double.Lerp(from.X, to.X, share), double.Lerp(from.Y, to.Y, share));
     }
 
@@ -94,7 +99,8 @@ public sealed class District
 
     private static StationSpec PumpStation(PumpStationPlan plan, string[] pumps) => new(plan.Id)
     {
-        Binding = new NetworkBinding { Pumps = pumps, EndNode = SensorStations.First(station => station.Id == plan.EndSource).Node },
+        Binding =
+            new NetworkBinding { Pumps = pumps, EndNode = SensorStations.First(station => station.Id == plan.EndSource).Node },
         StartsWarm = true,
         HandSpeedPct = 86.4,
         SpeedLagS = SpeedLagS,

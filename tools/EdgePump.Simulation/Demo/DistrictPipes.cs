@@ -20,7 +20,8 @@ internal static class DistrictPipes
         var noise = new SeededNoise(1, "district");
         var network = new PipeNetwork { Title = "The demo's district" };
         (network.Options.PressureDriven, network.Options.RequiredPressureM) = (true, 10);
-        (int Column, int Row)[] places = [.. Enumerable.Range(0, Columns * Rows).Select(index => (index % Columns, index / Columns))];
+        (int Column, int Row)[] places =
+            [.. Enumerable.Range(0, Columns * Rows).Select(index => (index % Columns, index / Columns))];
         foreach ((int column, int row) in places)
         {
             var position = new MapPoint(Place(column, Columns, WidthM, noise), Place(row, Rows, HeightM, noise));
@@ -46,7 +47,8 @@ internal static class DistrictPipes
     {
         Node outlet = network.FindNode(node)!;
         Reservoir well = network.AddReservoir($"{id}-well", outlet.ElevationM, outlet.Position);
-        return [.. Enumerable.Range(1, PumpsAtAStation).Select(pump => network.AddPump($"{id}-{pump}", well, outlet, headCurve).Id)];
+        return [.. Enumerable.Range(1, PumpsAtAStation)
+            .Select(pump => network.AddPump($"{id}-{pump}", well, outlet, headCurve).Id)];
     }
 
     private static string NodeId(int column, int row) => $"{(char)('A' + column)}{row + 1}";

@@ -16,7 +16,8 @@ internal sealed class Board
     private bool _isOff;
 
     /// <param name="mayScan">Asked before each scan.</param>
-    public Board(StationIdentity identity, StationHardware hardware, Settings? factory, Crystal crystal, Timeline timeline, Func<bool> mayScan)
+    public Board(StationIdentity identity, StationHardware hardware, Settings? factory, Crystal crystal, Timeline timeline,
+        Func<bool> mayScan)
     {
         (_timeline, _crystal, _mayScan, _scan) = (timeline, crystal, mayScan, Scan);
         _dueUs = MonotonicUs;

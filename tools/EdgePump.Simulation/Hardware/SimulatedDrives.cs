@@ -45,7 +45,9 @@ internal sealed class SimulatedDrives(Pipework pipework) : IDrives
         for (int pump = 0; pump < Drives.Length; pump++)
         {
             (SimulatedDrive drive, Motor motor) = (Drives[pump], pipework.Motors[pump]);
-            bool isAsked = selector == Selector.Hand ? pump < pipework.Spec.HandPumps : selector == Selector.Auto && drive.IsToldToRun;
+            bool isAsked = selector == Selector.Hand
+                ? pump < pipework.Spec.HandPumps
+                : selector == Selector.Auto && drive.IsToldToRun;
             bool isOn = isAsked && drive.Fault is DriveFault.None or DriveFault.Throws;
             motor.Starts += isOn && !motor.IsOn ? 1 : 0;
             motor.IsOn = isOn;
@@ -78,7 +80,8 @@ internal sealed class SimulatedDrives(Pipework pipework) : IDrives
         _ => pipework.Motors[pump].IsOn ? DriveStatus.Running : DriveStatus.Stopped,
     };
 
-    public double ReadSpeedPct(int pump) => Reach(pump).Fault == DriveFault.Unreachable ? double.NaN : pipework.Motors[pump].SpeedPct;
+    public double ReadSpeedPct(int pump) =>
+        Reach(pump).Fault == DriveFault.Unreachable ? double.NaN : pipework.Motors[pump].SpeedPct;
 
     private SimulatedDrive Reach(int pump) =>
         Drives[pump].Fault == DriveFault.Throws ? throw new IOException("The drive's adapter failed.") : Drives[pump];

@@ -1,8 +1,8 @@
 namespace EdgePump.Simulation.Messaging;
 
 /// <summary>
-/// The link of a real-time run: the virtual one during the run-in, which goes far faster than any broker, and the real one from 0 s.
-/// To the station the change is a reconnection.
+/// The link of a real-time run: the virtual one during the run-in, which goes far faster than any broker, and the real one
+/// from 0 s. To the station the change is a reconnection.
 /// </summary>
 internal sealed class HandoverLink(Simulator simulator, IStationLink virtualLink, IStationLink realLink) : IStationLink
 {

@@ -1,6 +1,8 @@
 namespace EdgePump.Simulation.Messaging;
 
-/// <summary>The way between one station and the broker. A message from station to station goes up one link and down another.</summary>
+/// <summary>
+/// The way between one station and the broker. A message from station to station goes up one link and down another.
+/// </summary>
 public sealed record LinkQuality
 {
     /// <summary>The least delay from the station to the broker.</summary>

@@ -24,7 +24,8 @@ public sealed class LockStepRelay(Func<string, MqttClientOptionsBuilder> options
     internal void Subscribe(BrokerSession session, string filter) =>
         Finish(ConnectionOf(session).Client.SubscribeAsync(filter, MqttQualityOfServiceLevel.AtLeastOnce));
 
-    internal void Unsubscribe(BrokerSession session, string filter) => Finish(ConnectionOf(session).Client.UnsubscribeAsync(filter));
+    internal void Unsubscribe(BrokerSession session, string filter) =>
+        Finish(ConnectionOf(session).Client.UnsubscribeAsync(filter));
 
     internal void Send(BrokerSession session, Message message) =>
         Finish(ConnectionOf(session).Client.PublishAsync(message.ToMqtt()));

@@ -52,7 +52,8 @@ public sealed class MqttLink(MqttClientOptionsBuilder broker, Action<string>? re
         Enqueue((client, cancellation) => client.PublishAsync(new Message(topic, payload, qos, retain).ToMqtt(), cancellation));
 
     public void Subscribe(string topicFilter) =>
-        EnqueueOrReconnect((client, cancellation) => client.SubscribeAsync(topicFilter, MqttQualityOfServiceLevel.AtLeastOnce, cancellation));
+        EnqueueOrReconnect(
+            (client, cancellation) => client.SubscribeAsync(topicFilter, MqttQualityOfServiceLevel.AtLeastOnce, cancellation));
 
     public void Unsubscribe(string topicFilter) =>
         EnqueueOrReconnect((client, cancellation) => client.UnsubscribeAsync(topicFilter, cancellation));
@@ -91,7 +92,8 @@ public sealed class MqttLink(MqttClientOptionsBuilder broker, Action<string>? re
         }
     }
 
-    private async Task<string> ServeOneConnectionAsync(MqttClientOptions options, Action<Message> receive, CancellationToken cancellation)
+    private async Task<string> ServeOneConnectionAsync(
+        MqttClientOptions options, Action<Message> receive, CancellationToken cancellation)
     {
         var connection = new Connection(Interlocked.Increment(ref _sessions), Channel.CreateBounded<Request>(QueueLimit));
         using IMqttClient client = new MqttClientFactory().CreateMqttClient();

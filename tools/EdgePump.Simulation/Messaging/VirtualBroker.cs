@@ -39,9 +39,12 @@ public sealed class VirtualBroker
     /// <summary>Any topic may be written, so this also forges a station's messages.</summary>
     public void Publish(Message message) => _timeline.After(0, () => Route(_local, message));
 
-    public void Subscribe(string filter, Action<Message> receive) => Subscribe(Connect($"local-{_sessions.Count}", receive), filter);
+    public void Subscribe(string filter, Action<Message> receive) =>
+        Subscribe(Connect($"local-{_sessions.Count}", receive), filter);
 
-    /// <summary>These stations and the rest no longer hear each other, though all stay connected. None ends the partition.</summary>
+    /// <summary>
+    /// These stations and the rest no longer hear each other, though all stay connected. None ends the partition.
+    /// </summary>
     public void Partition(params IEnumerable<string> stationIds) => _island = [.. stationIds.Select(VirtualLink.ClientIdOf)];
 
     internal VirtualLink AddLink(string stationId, LinkQuality quality, int seed)

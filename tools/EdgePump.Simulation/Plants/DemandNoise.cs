@@ -2,7 +2,9 @@ using EdgePump.Simulation.Scenarios;
 
 namespace EdgePump.Simulation.Plants;
 
-/// <summary>Factors that wander about 1, each by itself: a first-order random process, drawn at intervals and joined by lines.</summary>
+/// <summary>
+/// Factors that wander about 1, each by itself: a first-order random process, drawn at intervals and joined by lines.
+/// </summary>
 internal sealed class DemandNoise(Scenario scenario, int count)
 {
     private const int DrawsPerCorrelationTime = 10;

@@ -19,7 +19,8 @@ internal abstract class LumpedPlant : IPlant
         if (suppliers.Length != 1)
         {
             throw InputException.InFile(scenario.Name,
-                $"the lumped plant needs exactly one station with pumps or a valve, not {suppliers.Length}. For more, use a network.");
+                $"the lumped plant needs exactly one station with pumps or a valve, not {suppliers.Length}. "
+                + "For more, use a network.");
         }
 
         (_scenario, _loads, _noise) = (scenario, loads, new DemandNoise(scenario, 1));

@@ -78,6 +78,8 @@ internal sealed class LumpedSupply
     private double ValveResistance()
     {
         double areaM2 = Math.PI / 4 * Math.Pow(_spec.ValveDiameterMm / 1000, 2);
-        return _station.ValvePct > 0 ? ValveOpeningLaw.LossCoefficient(_station.ValvePct) / (2 * Gravity * areaM2 * areaM2) : double.PositiveInfinity;
+        return _station.ValvePct > 0
+            ? ValveOpeningLaw.LossCoefficient(_station.ValvePct) / (2 * Gravity * areaM2 * areaM2)
+            : double.PositiveInfinity;
     }
 }

@@ -75,7 +75,8 @@ internal sealed class NetworkLoads
         for (int i = 0; i < _junctions.Length; i++)
         {
             int node = _junctions[i].Index;
-            double extraM3s = _drawsM3s[node] + (isNoisy ? (_noise[i] - 1) * (_solver.DemandM3s(_junctions[i]) - _extraM3s[node]) : 0);
+            double extraM3s = _drawsM3s[node]
+                + (isNoisy ? (_noise[i] - 1) * (_solver.DemandM3s(_junctions[i]) - _extraM3s[node]) : 0);
             if (extraM3s != _extraM3s[node])
             {
                 _solver.SetExtraDraw(_junctions[i], _extraM3s[node] = extraM3s);
@@ -109,5 +110,6 @@ internal sealed class NetworkLoads
 
     private Junction JunctionOf(string? id, string what) => id is not null && _solver.Network.FindNode(id) is Junction junction
         ? junction
-        : throw InputException.InFile(_scenario.Name, $"on a network, each [[{what}]] needs a place: give it a junction as its 'node'.");
+        : throw InputException.InFile(
+            _scenario.Name, $"on a network, each [[{what}]] needs a place: give it a junction as its 'node'.");
 }

@@ -66,7 +66,8 @@ public sealed class NetworkPlant : IPlant
     {
         PlantKind.Steady => new SteadySolver(spec.Model),
         PlantKind.Rigid => new RigidColumnSolver(spec.Model, StepS),
-        _ => new ElasticSolver(spec.Model, new ElasticOptions { TimeStepS = StepS, WaveSpeedMs = spec.WaveSpeedMs, OrificeDemands = spec.HasOrificeDemands }),
+        _ => new ElasticSolver(spec.Model,
+            new ElasticOptions { TimeStepS = StepS, WaveSpeedMs = spec.WaveSpeedMs, OrificeDemands = spec.HasOrificeDemands }),
     };
 
     private void Drive(double timeS)
@@ -80,7 +81,8 @@ public sealed class NetworkPlant : IPlant
 
     private void RefuseSharedActuators()
     {
-        if (_taps.SelectMany(tap => tap.Actuators).CountBy(actuator => actuator).FirstOrDefault(each => each.Value > 1).Key is { } shared)
+        HashSet<object> bound = [];
+        if (_taps.SelectMany(tap => tap.Actuators).FirstOrDefault(actuator => !bound.Add(actuator)) is { } shared)
         {
             throw InputException.InFile(_scenario.Name, $"{shared} is bound twice; only one station can drive it.");
         }

@@ -76,16 +76,19 @@ internal sealed class NetworkTap
 
     private T? Find<T>(string? id, Func<string, object?> lookUp)
         where T : class =>
-        id is null ? null : lookUp(id) as T ?? throw Fault($"names '{id}', and the network has no {typeof(T).Name.ToLowerInvariant()} of that id");
+        id is null ? null : lookUp(id) as T
+            ?? throw Fault($"names '{id}', and the network has no {typeof(T).Name.ToLowerInvariant()} of that id");
 
     private void Check(Settings settings)
     {
         int motors = Pipework.Motors.Count;
         (bool IsMissing, string Cause)[] needs =
         [
-            (_source is null && motors > _pumps.Length, $"has pump.count {motors}, and {_pumps.Length} in 'pumps'. Name them there, or a 'source'"),
+            (_source is null && motors > _pumps.Length,
+                $"has pump.count {motors}, and {_pumps.Length} in 'pumps'. Name them there, or a 'source'"),
             (Pipework.HasValve && _valve is null, "has valve.installed, and needs a 'valve'"),
-            (settings.Has(Signal.Discharge) && _discharge is null, "has a discharge sensor, and needs a 'discharge_node', or discharge.channel = 0"),
+            (settings.Has(Signal.Discharge) && _discharge is null,
+                "has a discharge sensor, and needs a 'discharge_node', or discharge.channel = 0"),
             (settings.Has(Signal.End) && _end is null, "has an end sensor, and needs an 'end_node'"),
             (settings.Has(Signal.Level) && _tank is null, "has a level sensor, and needs a 'tank'"),
             (settings.Has(Signal.Flow) && _metered.Length == 0 && _source is null, "has a flow meter, and needs a 'flow_link'"),

@@ -5,7 +5,8 @@ namespace EdgePump.Simulation.Results;
 /// <summary>Writes a trace as CSV, row by row, so that its length costs no memory.</summary>
 public sealed class TraceFile(TextWriter writer)
 {
-    private readonly CsvWriter _csv = new(writer, "time_s", "station", "end_m", "setpoint_m", "discharge_m", "flow_m3h", "speed_pct", "pumps",
+    private readonly CsvWriter _csv = new(writer,
+        "time_s", "station", "end_m", "setpoint_m", "discharge_m", "flow_m3h", "speed_pct", "pumps",
         "valve_pct", "level_m", "power_kw");
 
     /// <summary>One row for each station, as of now.</summary>
@@ -19,6 +20,6 @@ public sealed class TraceFile(TextWriter writer)
 
     private void Write(in TraceRow row) => _csv
         .Number(row.TimeS, 3).Text(row.Station).Number(row.EndM, 4).Number(row.SetpointM, 4).Number(row.DischargeM, 4)
-        .Number(row.FlowM3h, 2).Number(row.SpeedPct, 3).Number(row.Pumps).Number(row.ValvePct, 2).Number(row.LevelM, 4).Number(row.PowerKw, 2)
-        .EndRow();
+        .Number(row.FlowM3h, 2).Number(row.SpeedPct, 3).Number(row.Pumps).Number(row.ValvePct, 2).Number(row.LevelM, 4)
+        .Number(row.PowerKw, 2).EndRow();
 }

@@ -1,6 +1,8 @@
 namespace EdgePump.Simulation.Scenarios;
 
-/// <summary>One station to try things on: cascade control of the evening-peak main at a steady 400 m3/h, settled from the start.</summary>
+/// <summary>
+/// One station to try things on: cascade control of the evening-peak main at a steady 400 m3/h, settled from the start.
+/// </summary>
 public static class BenchScenario
 {
     public static Scenario Create(string site, string id) => new()

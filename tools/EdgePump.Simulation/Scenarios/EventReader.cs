@@ -70,7 +70,10 @@ internal sealed class EventReader(Scenario scenario)
         [.. table.Flatten().Select(entry => (entry.Key, ReadValue(entry.Value)))];
 
     private static object ReadValue(TomlValue value) =>
-        value.IsNumber ? value.AsNumber() : value.IsFlag ? value.AsFlag() : value.IsList ? value.AsList().Select(ReadValue).ToList() : value.AsText();
+        value.IsNumber ? value.AsNumber()
+        : value.IsFlag ? value.AsFlag()
+        : value.IsList ? value.AsList().Select(ReadValue).ToList()
+        : value.AsText();
 
     // A value is not checked here: a scenario may want to see the station refuse it.
     private Action<Simulator>? ReadOneOff(Kind kind, TomlSection table)
@@ -84,7 +87,8 @@ internal sealed class EventReader(Scenario scenario)
                 (string name, List<(string, object)> arguments) = (table.Text("name"), ReadValues(table.Table("arguments")));
                 return ToEach(table, station => station.Command(name, arguments));
             case Kind.Publish:
-                (string leaf, string payload, bool retain) = (table.Text("topic"), table.Text("payload"), table.Flag("retain", false));
+                (string leaf, string payload, bool retain) =
+                    (table.Text("topic"), table.Text("payload"), table.Flag("retain", false));
                 return leaf.Length == 0 || leaf.AsSpan().ContainsAny("+#\0")
                     ? throw table.Error("topic", "must be a topic under the station's own, such as \"config/set/end.kp\".")
                     : ToEach(table, station => station.Send(leaf, payload, retain));
@@ -99,24 +103,30 @@ internal sealed class EventReader(Scenario scenario)
     private Change<Simulator> ReadChange(Kind kind, TomlSection table) => kind switch
     {
         Kind.BrokerOutage => Assign(false, (Simulator s) => s.Broker.IsUp, (s, value) => s.Broker.IsUp = value),
-        Kind.Companion => Assign(table.Flag("running"), (Simulator s) => s.ControlRoom.HasCompanion, (s, value) => s.ControlRoom.HasCompanion = value),
-        Kind.Demand => Assign(table.Number("factor", min: 0, max: 1000), (Simulator s) => s.Loads.DemandFactor, (s, value) => s.Loads.DemandFactor = value),
-        Kind.SourceRise => Assign(table.Number("rise_m", min: -1000, max: 1000), (Simulator s) => s.Loads.SourceRiseM, (s, value) => s.Loads.SourceRiseM = value),
+        Kind.Companion => Assign(
+            table.Flag("running"), (Simulator s) => s.ControlRoom.HasCompanion, (s, value) => s.ControlRoom.HasCompanion = value),
+        Kind.Demand => Assign(table.Number("factor", min: 0, max: 1000), (Simulator s) => s.Loads.DemandFactor,
+            (s, value) => s.Loads.DemandFactor = value),
+        Kind.SourceRise => Assign(table.Number("rise_m", min: -1000, max: 1000), (Simulator s) => s.Loads.SourceRiseM,
+            (s, value) => s.Loads.SourceRiseM = value),
         Kind.Partition => ReadPartition(table),
         _ => AtEach(table, ReadStationChange(kind, table)),
     };
 
     private Change<SimulatedStation> ReadStationChange(Kind kind, TomlSection table) => kind switch
     {
-        Kind.Selector => Assign(table.Choice<Selector>("position"), (SimulatedStation s) => s.Panel.Selector, (s, value) => s.Panel.Selector = value),
+        Kind.Selector => Assign(
+            table.Choice<Selector>("position"), (SimulatedStation s) => s.Panel.Selector, (s, value) => s.Panel.Selector = value),
         Kind.Key => Assign(true, (SimulatedStation s) => s.Panel.IsKeyOn, (s, value) => s.Panel.IsKeyOn = value),
-        Kind.ResetButton => Assign(true, (SimulatedStation s) => s.Panel.IsResetPressed, (s, value) => s.Panel.IsResetPressed = value),
+        Kind.ResetButton =>
+            Assign(true, (SimulatedStation s) => s.Panel.IsResetPressed, (s, value) => s.Panel.IsResetPressed = value),
         Kind.DryRun => Assign(true, (SimulatedStation s) => s.Pipework.IsDry, (s, value) => s.Pipework.IsDry = value),
         Kind.PowerCut => Assign(false, (SimulatedStation s) => s.HasMains, (s, value) => s.HasMains = value),
         Kind.BoardDead => Assign(true, (SimulatedStation s) => s.IsBoardDead, (s, value) => s.IsBoardDead = value),
         Kind.Stall => Assign(true, (SimulatedStation s) => s.IsStalled, (s, value) => s.IsStalled = value),
         Kind.LinkOutage => Assign(false, (SimulatedStation s) => s.Link.IsUp, (s, value) => s.Link.IsUp = value),
-        Kind.Link => Assign(ScenarioFile.ReadLink(table, scenario.Link), (SimulatedStation s) => s.Link.Quality, (s, value) => s.Link.Quality = value),
+        Kind.Link => Assign(ScenarioFile.ReadLink(table, scenario.Link), (SimulatedStation s) => s.Link.Quality,
+            (s, value) => s.Link.Quality = value),
         Kind.PumpFault => ReadPumpFault(table),
         _ => ReadSensorChange(kind, table),
     };
@@ -124,8 +134,10 @@ internal sealed class EventReader(Scenario scenario)
     private static Change<SimulatedStation> ReadPumpFault(TomlSection table)
     {
         int pump = table.WholeNumber("pump", min: 1, max: 4);
-        Change<SimulatedDrive> change = Assign(table.Choice<DriveFault>("fault"), (SimulatedDrive d) => d.Fault, (d, value) => d.Fault = value);
-        return station => change(station.Drives.ElementAtOrDefault(pump - 1) ?? throw table.Error("pump", $"is {pump}, and {station.Id} has fewer."));
+        Change<SimulatedDrive> change =
+            Assign(table.Choice<DriveFault>("fault"), (SimulatedDrive d) => d.Fault, (d, value) => d.Fault = value);
+        return station => change(station.Drives.ElementAtOrDefault(pump - 1)
+            ?? throw table.Error("pump", $"is {pump}, and {station.Id} has fewer."));
     }
 
     private static Change<SimulatedStation> ReadSensorChange(Kind kind, TomlSection table)
@@ -133,8 +145,10 @@ internal sealed class EventReader(Scenario scenario)
         Signal signal = table.Choice<Signal>("sensor");
         Change<SimulatedSensor> change = kind switch
         {
-            Kind.SensorFault => Assign(table.Choice<SensorFault>("fault"), (SimulatedSensor s) => s.Fault, (s, value) => s.Fault = value),
-            Kind.Calibrator => Assign<SimulatedSensor, double?>(table.Number("value", min: -1e5, max: 1e5), s => s.Applied, (s, value) => s.Applied = value),
+            Kind.SensorFault =>
+                Assign(table.Choice<SensorFault>("fault"), (SimulatedSensor s) => s.Fault, (s, value) => s.Fault = value),
+            Kind.Calibrator => Assign<SimulatedSensor, double?>(
+                table.Number("value", min: -1e5, max: 1e5), s => s.Applied, (s, value) => s.Applied = value),
             _ => Assign(
                 (table.Number("offset", 0, -1e5, 1e5), table.Number("drift_per_h", 0, -1e5, 1e5)),
                 (SimulatedSensor s) => (s.Offset, s.DriftPerH),
@@ -156,7 +170,8 @@ internal sealed class EventReader(Scenario scenario)
 
     private string Known(TomlValue value) => value.AsText() is var id && scenario.Stations.Exists(station => station.Id == id)
         ? id
-        : throw value.Error($"names '{id}', which is not a station.{Spelling.Hint(id, scenario.Stations.Select(station => station.Id))}");
+        : throw value.Error(
+            $"names '{id}', which is not a station.{Spelling.Hint(id, scenario.Stations.Select(station => station.Id))}");
 
     private List<string> ReadStations(TomlSection table) =>
         table.Find("station") is { } one ? [Known(one)] : [.. scenario.Stations.Select(station => station.Id)];

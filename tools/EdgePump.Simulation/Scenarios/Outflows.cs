@@ -13,7 +13,8 @@ public enum OnsetShape
 }
 
 /// <summary>How an outflow comes. From <paramref name="UntilS"/> it goes in the same way.</summary>
-public sealed record Onset(double AtS, double OverS = 0, OnsetShape Shape = OnsetShape.Linear, double UntilS = double.PositiveInfinity)
+public sealed record Onset(
+    double AtS, double OverS = 0, OnsetShape Shape = OnsetShape.Linear, double UntilS = double.PositiveInfinity)
 {
     public double ShareAt(double timeS) => Rise(timeS - AtS) - (double.IsFinite(UntilS) ? Rise(timeS - UntilS) : 0);
 

@@ -24,5 +24,6 @@ internal sealed class PlaceReader(PipeNetwork? network)
             ? $"names '{value}', and the network has no {typeof(T).Name.ToLowerInvariant()} of that id."
             : $"names {found}, and needs a {typeof(T).Name.ToLowerInvariant()}.");
 
-    private PipeNetwork Model(TomlValue value) => network ?? throw value.Error("names a place, which needs a [network] with its 'file'.");
+    private PipeNetwork Model(TomlValue value) =>
+        network ?? throw value.Error("names a place, which needs a [network] with its 'file'.");
 }

@@ -9,11 +9,14 @@ internal static class PlantReader
     public static NetworkSpec ReadNetwork(TomlSection table)
     {
         string path = table.FilePath("file");
-        var defaults = new NetworkSpec(File.Exists(path) ? InpFile.Read(path) : throw table.Error("file", $"names {path}, which does not exist."));
+        var defaults = new NetworkSpec(File.Exists(path)
+            ? InpFile.Read(path)
+            : throw table.Error("file", $"names {path}, which does not exist."));
 
         // Fixed demands have no solution with every pump stopped.
         HydraulicOptions options = defaults.Model.Options;
-        options.RequiredPressureM = table.Number("required_pressure_m", options.PressureDriven ? options.RequiredPressureM : 10, 0, 1000);
+        options.RequiredPressureM =
+            table.Number("required_pressure_m", options.PressureDriven ? options.RequiredPressureM : 10, 0, 1000);
         options.PressureDriven = options.RequiredPressureM > options.MinimumPressureM;
         options.HeadLoss = table.Has("darcy_factor") ? HeadLossFormula.FixedDarcyFactor : options.HeadLoss;
         if (table.OptionalNumber("darcy_factor", 0.001, 1) is { } darcyFactor)

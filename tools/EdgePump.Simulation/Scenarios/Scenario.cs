@@ -80,12 +80,15 @@ public sealed record Scenario
         int index = Stations.FindIndex(station => station.Id == id);
         return index >= 0
             ? this with { Stations = Stations.SetItem(index, change(Stations[index])) }
-            : throw InputException.InFile(Name, $"there is no station '{id}'.{Spelling.Hint(id, Stations.Select(station => station.Id))}");
+            : throw InputException.InFile(
+                Name, $"there is no station '{id}'.{Spelling.Hint(id, Stations.Select(station => station.Id))}");
     }
 
     public Scenario WithEvent(double atS, Action<Simulator> apply) => this with { Events = Events.Add(new(atS, apply)) };
 
-    /// <summary>What a station starts with, checked by the station's own rules. It is commissioned unless a setting says not.</summary>
+    /// <summary>
+    /// What a station starts with, checked by the station's own rules. It is commissioned unless a setting says not.
+    /// </summary>
     public Settings SettingsOf(StationSpec station)
     {
         var values = new Dictionary<string, string> { ["station.commissioned"] = "true" };

@@ -43,7 +43,9 @@ public static class ScenarioFile
         {
             Name = root.Path,
             Description = root.Text("description", ""),
-            Site = root.Text("site", defaults.Site) is var site && Topics.IsValidId(site) ? site : throw root.Error("site", Topics.IdRule + "."),
+            Site = root.Text("site", defaults.Site) is var site && Topics.IsValidId(site)
+                ? site
+                : throw root.Error("site", Topics.IdRule + "."),
             Seed = root.WholeNumber("seed", defaults.Seed),
             Start = root.Find("start") is { } start ? ReadStart(start) : defaults.Start,
             DurationS = root.Positive("duration_s", max: LongestS),
@@ -64,11 +66,15 @@ public static class ScenarioFile
         return scenario with { Events = [.. root.Tables("event").SelectMany(events.Read)] };
     }
 
-    private static DateTimeOffset ReadStart(TomlValue value) =>
-        DateTimeOffset.TryParseExact(value.AsText().Replace(' ', 'T'), ["yyyy-MM-ddTHH:mm:ss.FFFFFFFK", "yyyy-MM-ddTHH:mmK", "yyyy-MM-dd"],
-            CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out DateTimeOffset start) && start.Year is > 2020 and < 2100
+    private static DateTimeOffset ReadStart(TomlValue value)
+    {
+        string[] forms = ["yyyy-MM-ddTHH:mm:ss.FFFFFFFK", "yyyy-MM-ddTHH:mmK", "yyyy-MM-dd"];
+        bool isTime = DateTimeOffset.TryParseExact(
+            value.AsText().Replace(' ', 'T'), forms, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var start);
+        return isTime && start.Year is > 2020 and < 2100
             ? start
             : throw value.Error("must be a time such as 2027-01-04T16:00:00Z, in the years 2021 to 2099.");
+    }
 
     private static Onset ReadOnset(TomlSection table)
     {

@@ -35,7 +35,8 @@ public sealed record SettingsLayer
         _ => Convert.ToString(value, CultureInfo.InvariantCulture) ?? "",
     };
 
-    internal SettingsLayer Without(string name) => this with { Values = Values.RemoveRange(Values.Keys.Where(key => key.Name == name)) };
+    internal SettingsLayer Without(string name) =>
+        this with { Values = Values.RemoveRange(Values.Keys.Where(key => key.Name == name)) };
 
     // Null sorts first, so a plant's own value comes after the general one.
     internal void CopyTo(Dictionary<string, string> values, PlantKind plant)

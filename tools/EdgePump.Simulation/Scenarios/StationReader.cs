@@ -29,7 +29,8 @@ internal static class StationReader
     {
         SettingsLayer layer = Add(new SettingsLayer(), owner.Table("settings"), null);
         TomlSection byPlant = owner.Table("plant_settings");
-        return Enum.GetValues<PlantKind>().Aggregate(layer, (before, kind) => Add(before, byPlant.Table(kind.ToString().ToLowerInvariant()), kind));
+        return Enum.GetValues<PlantKind>()
+            .Aggregate(layer, (before, kind) => Add(before, byPlant.Table(kind.ToString().ToLowerInvariant()), kind));
     }
 
     private static SettingsLayer Add(SettingsLayer layer, TomlSection table, PlantKind? plant)
@@ -37,7 +38,9 @@ internal static class StationReader
         foreach ((string name, TomlValue value) in table.Flatten())
         {
             string text = value.IsNumber ? SettingsLayer.TextOf(value.AsNumber()) : value.ToString();
-            layer = SettingsLayer.Objection(name, text) is { } objection ? throw value.Error(objection) : layer.With(name, text, plant);
+            layer = SettingsLayer.Objection(name, text) is { } objection
+                ? throw value.Error(objection)
+                : layer.With(name, text, plant);
         }
 
         return layer;
@@ -82,6 +85,8 @@ internal static class StationReader
             FlowLink = places.Link<Link>(table, "flow_link"),
             Tank = places.Node<Tank>(table, "tank"),
         };
-        return binding is { Pumps.Count: > 0, Source: not null } ? throw table.Error("source", "cannot be given together with 'pumps'.") : binding;
+        return binding is { Pumps.Count: > 0, Source: not null }
+            ? throw table.Error("source", "cannot be given together with 'pumps'.")
+            : binding;
     }
 }

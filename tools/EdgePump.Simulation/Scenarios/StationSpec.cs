@@ -17,7 +17,9 @@ public sealed record StationSpec(string Id)
 
     public Selector Selector { get; init; } = Selector.Auto;
 
-    /// <summary>The plant starts as it would run in Hand, and the selector is turned a few seconds later. Otherwise it starts at rest.</summary>
+    /// <summary>
+    /// The plant starts as it would run in Hand, and the selector is turned a few seconds later. Otherwise it starts at rest.
+    /// </summary>
     public bool StartsWarm { get; init; }
 
     public int HandPumps { get; init; } = 1;
@@ -60,7 +62,9 @@ public sealed record NetworkBinding
 {
     public IReadOnlyList<string> Pumps { get; init; } = [];
 
-    /// <summary>In place of pumps: a reservoir whose head rises by <see cref="SourceHeadM"/> times the square of the speed.</summary>
+    /// <summary>
+    /// In place of pumps: a reservoir whose head rises by <see cref="SourceHeadM"/> times the square of the speed.
+    /// </summary>
     public string? Source { get; init; }
 
     public double SourceHeadM { get; init; } = 100;

@@ -9,11 +9,16 @@ internal sealed class DemoCommand : ICliCommand
 {
     private const string Introduction = "A simulated district of 20 km2, whose pump and sensor stations run the real station code.";
 
-    private readonly Option<bool> _headless = new("--headless") { Description = "Run in virtual time, as fast as it can, and exit." };
-    private readonly Option<int> _seed = new("--seed") { HelpName = "N", Description = "Picks the burst's place.", DefaultValueFactory = _ => 1 };
-    private readonly Option<bool> _once = new("--once") { Description = "Exit after the report, instead of serving the dashboard until Ctrl-C." };
-    private readonly Option<int> _port = new("--port") { HelpName = "N", Description = "The dashboard's port on loopback. [default: a free one]" };
-    private readonly Option<int> _brokerPort = new("--broker-port") { HelpName = "N", Description = "The broker's port on loopback. [default: a free one]" };
+    private readonly Option<bool> _headless =
+        new("--headless") { Description = "Run in virtual time, as fast as it can, and exit." };
+    private readonly Option<int> _seed =
+        new("--seed") { HelpName = "N", Description = "Picks the burst's place.", DefaultValueFactory = _ => 1 };
+    private readonly Option<bool> _once =
+        new("--once") { Description = "Exit after the report, instead of serving the dashboard until Ctrl-C." };
+    private readonly Option<int> _port =
+        new("--port") { HelpName = "N", Description = "The dashboard's port on loopback. [default: a free one]" };
+    private readonly Option<int> _brokerPort =
+        new("--broker-port") { HelpName = "N", Description = "The broker's port on loopback. [default: a free one]" };
     private readonly Option<string> _map = new("--map")
     {
         HelpName = "OUT",
@@ -33,9 +38,12 @@ internal sealed class DemoCommand : ICliCommand
     }
 
     private static int PortOf(ParseResult parsed, Option<int> option) =>
-        parsed.GetValue(option) is >= 0 and <= ushort.MaxValue and var port ? port : throw new InputException($"{option.Name} must be from 0 to 65535.");
+        parsed.GetValue(option) is >= 0 and <= ushort.MaxValue and var port
+            ? port
+            : throw new InputException($"{option.Name} must be from 0 to 65535.");
 
-    private static int Verdict(DemoRun run) => run.Found.Count > 0 ? ExitCode.Done : throw new CannotCompleteException("The burst was not found.");
+    private static int Verdict(DemoRun run) =>
+        run.Found.Count > 0 ? ExitCode.Done : throw new CannotCompleteException("The burst was not found.");
 
     private async Task<int> RunAsync(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
     {

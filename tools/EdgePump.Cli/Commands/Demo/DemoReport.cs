@@ -25,7 +25,8 @@ internal sealed class DemoReport(Terminal terminal, bool asJson, string? mapPath
             return;
         }
 
-        string[] headers = ["station", "mean_abs_error_m", "after_burst_m", "pump_starts", "clock_error_ms", "clock_uncertainty_ms"];
+        string[] headers =
+            ["station", "mean_abs_error_m", "after_burst_m", "pump_starts", "clock_error_ms", "clock_uncertainty_ms"];
         terminal.Table(headers, run.Stations.Select(station => new[]
         {
             station.Id, RunReport.Cell(station.MeanAbsErrorM, "0.00"), RunReport.Cell(station.MeanAbsErrorAfterBurstM, "0.00"),
@@ -61,8 +62,9 @@ internal sealed class DemoReport(Terminal terminal, bool asJson, string? mapPath
 
         if (burst.Pipes is { } pipes)
         {
-            terminal.Line($"  With the pipe network:    pipe {pipes.Best.Link}, {pipes.Best.OffsetM:0} m along, {run.MissM(pipes.Best.Position):0} m off. "
-                + $"The 90 % set, {pipes.CandidateLengthM:0} m of pipe, {Holds(pipes.Candidates.Any(pipe => pipe.Link == run.Burst.Pipe))} it.");
+            string verdict = Holds(pipes.Candidates.Any(pipe => pipe.Link == run.Burst.Pipe));
+            terminal.Line($"  With the pipe network:    pipe {pipes.Best.Link}, {pipes.Best.OffsetM:0} m along, "
+                + $"{run.MissM(pipes.Best.Position):0} m off. The 90 % set, {pipes.CandidateLengthM:0} m of pipe, {verdict} it.");
         }
     }
 
@@ -91,8 +93,11 @@ internal sealed class DemoReport(Terminal terminal, bool asJson, string? mapPath
         using var map = new BurstMap($"The demo's simulated district, seed {run.Seed}", new NetworkMap(run.District.Network));
         run.Found.ToList().ForEach(burst => map.AddEvent(burst));
         map.AddSensors(run.Site.Sensors, run.Found is [var only] ? only : null);
-        run.District.Stations.Where(station => station.HasPumps).ToList()
-            .ForEach(station => map.Mark(DemoRun.At(station.Position), "Pump stations", MarkerShape.FilledSquare, ChartStyle.Green));
+        foreach (DistrictStation station in run.District.Stations.Where(station => station.HasPumps))
+        {
+            map.Mark(DemoRun.At(station.Position), "Pump stations", MarkerShape.FilledSquare, ChartStyle.Green);
+        }
+
         map.Mark(run.Truth, "True burst", MarkerShape.Eks, ChartStyle.Ink, size: 18);
 
         // Room on the right for the sensors' names.

@@ -8,7 +8,9 @@ using EdgePump.Simulation.Scenarios;
 
 namespace EdgePump.Cli.Commands.Demo;
 
-/// <summary>One run of the demo: the district, what the companion is told of it, the true burst, and what the companion made of it.</summary>
+/// <summary>
+/// One run of the demo: the district, what the companion is told of it, the true burst, and what the companion made of it.
+/// </summary>
 internal sealed class DemoRun
 {
     private const double MarginM = 100;
@@ -25,7 +27,8 @@ internal sealed class DemoRun
         Seed = seed;
         Burst = District.PickBurst(seed);
         MapPoint corner = District.NorthEastCorner;
-        Site = new BurstSite([.. District.Stations.Select(station => new Sensor(SensorIdOf(station), At(station.Position), station.Node))])
+        Site = new BurstSite(
+            [.. District.Stations.Select(station => new Sensor(SensorIdOf(station), At(station.Position), station.Node))])
         {
             Network = District.Network,
             PipeWaveSpeedMs = District.WaveSpeedMs,
@@ -49,7 +52,8 @@ internal sealed class DemoRun
 
     public IReadOnlyList<PressureEvent> Found => [.. _events.Values.Where(IsFound)];
 
-    public IReadOnlyList<PressureEvent> Others => [.. _events.Values.Where(each => !IsFound(each) && each.Kind != PressureEventKind.Withdrawn)];
+    public IReadOnlyList<PressureEvent> Others =>
+        [.. _events.Values.Where(each => !IsFound(each) && each.Kind != PressureEventKind.Withdrawn)];
 
     public IReadOnlyList<DemoStation> Stations { get; private set; } = [];
 
@@ -79,9 +83,15 @@ internal sealed class DemoRun
             _beforeBurst[station.Id].Starts + station.Score.Starts)),
     ];
 
-    private static string SensorIdOf(DistrictStation station) => station.HasPumps ? SensorIds.Of(station.Id, SensorIds.Discharge) : station.Id;
+    private static string SensorIdOf(DistrictStation station) =>
+        station.HasPumps ? SensorIds.Of(station.Id, SensorIds.Discharge) : station.Id;
 }
 
 /// <param name="MeanAbsErrorM">Of the end pressure that it holds, up to the burst; NaN for a station that only senses.</param>
 internal sealed record DemoStation(
-    string Id, double MeanAbsErrorM, double MeanAbsErrorAfterBurstM, double ClockErrorMs, double ClockUncertaintyMs, int PumpStarts);
+    string Id,
+    double MeanAbsErrorM,
+    double MeanAbsErrorAfterBurstM,
+    double ClockErrorMs,
+    double ClockUncertaintyMs,
+    int PumpStarts);

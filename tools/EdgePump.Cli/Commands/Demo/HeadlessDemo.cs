@@ -16,7 +16,9 @@ internal static class HeadlessDemo
     private static readonly string[] FromStations = [Topics.Telemetry, Topics.Event, Topics.Waveform, Topics.TimeRequest];
     private static readonly string[] ToStations = [Topics.TimeReply, Topics.EventAck];
 
-    /// <summary>After the run-in, every message goes through the embedded broker on loopback. Returns how many it delivered.</summary>
+    /// <summary>
+    /// After the run-in, every message goes through the embedded broker on loopback. Returns how many it delivered.
+    /// </summary>
     public static async Task<long> RunOverBrokerAsync(DemoRun run, CancellationToken cancellation)
     {
         // The limit on a client's rate is in real seconds, of which a virtual one takes very little.
@@ -24,7 +26,8 @@ internal static class HeadlessDemo
         await using var broker = new EmbeddedBroker(options, NullLogger.Instance);
         await broker.StartAsync();
         using var relay = new LockStepRelay(broker.Address.ClientOptions);
-        await Task.Factory.StartNew(() => Run(run, relay, cancellation), cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        await Task.Factory.StartNew(
+            () => Run(run, relay, cancellation), cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default);
         return relay.MessagesDelivered;
     }
 
@@ -48,13 +51,14 @@ internal static class HeadlessDemo
         var bus = new InMemoryBus();
         foreach (string leaf in FromStations)
         {
-            simulator.Broker.Subscribe(
-                simulator.ControlRoom.TopicOf("+", leaf), message => bus.Publish(new BusMessage(message.Topic, message.Payload, message.Qos > 0)));
+            simulator.Broker.Subscribe(simulator.ControlRoom.TopicOf("+", leaf),
+                message => bus.Publish(new BusMessage(message.Topic, message.Payload, message.Qos > 0)));
         }
 
         foreach (string leaf in ToStations)
         {
-            bus.Listen(simulator.ControlRoom.TopicOf("+", leaf), message => simulator.Broker.Publish(new Message(message.Topic, message.Payload.ToArray())));
+            bus.Listen(simulator.ControlRoom.TopicOf("+", leaf),
+                message => simulator.Broker.Publish(new Message(message.Topic, message.Payload.ToArray())));
         }
 
         return bus;

@@ -44,7 +44,8 @@ internal sealed class LiveNarrator(LiveDemo demo, Terminal terminal)
         }
     }
 
-    private static string Row(string first, IEnumerable<string> cells) => string.Concat(cells.Prepend(first).Select(cell => cell.PadLeft(ColumnWidth)));
+    private static string Row(string first, IEnumerable<string> cells) =>
+        string.Concat(cells.Prepend(first).Select(cell => cell.PadLeft(ColumnWidth)));
 
     private IDisposable[] Watch(DistrictStation station)
     {
@@ -81,7 +82,8 @@ internal sealed class LiveNarrator(LiveDemo demo, Terminal terminal)
         if (DemoRun.IsFound(happening))
         {
             _hasRefinedAnswer = happening.Pipes is { UsedWaveforms: true };
-            Say($"BURST on pipe {happening.Pipes?.Best.Link}, by {(_hasRefinedAnswer ? "the waveforms" : $"{happening.Arrivals.Count} arrival times")}");
+            string evidence = _hasRefinedAnswer ? "the waveforms" : $"{happening.Arrivals.Count} arrival times";
+            Say($"BURST on pipe {happening.Pipes?.Best.Link}, by {evidence}");
         }
     }
 
@@ -92,7 +94,8 @@ internal sealed class LiveNarrator(LiveDemo demo, Terminal terminal)
             return;
         }
 
-        terminal.Note(Row($"{Simulator.NowS:0}", demo.Run.District.Stations.Select(station => $"{_pressuresM.GetValueOrDefault(station.Id):0.0}")));
+        terminal.Note(Row($"{Simulator.NowS:0}",
+            demo.Run.District.Stations.Select(station => $"{_pressuresM.GetValueOrDefault(station.Id):0.0}")));
         if (Simulator.NowS > District.BurstAtS + (_hasRefinedAnswer ? 0 : LongestWaitS))
         {
             demo.Run.TakeScores(Simulator);

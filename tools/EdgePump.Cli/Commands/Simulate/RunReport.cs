@@ -37,7 +37,8 @@ internal sealed class RunReport(Simulator simulator)
                 Plant = PlantName,
                 simulator.Scenario.DurationS,
                 Stations = simulator.Stations.Select(station => Figures(station, station.Score)),
-                Events = events.Select(heard => new { TimeS = Math.Round(heard.TimeS, 3), heard.Station, heard.Kind, Message = heard.Json }),
+                Events = events.Select(
+                    heard => new { TimeS = Math.Round(heard.TimeS, 3), heard.Station, heard.Kind, Message = heard.Json }),
                 Warnings = warnings,
             });
         }
@@ -66,10 +67,17 @@ internal sealed class RunReport(Simulator simulator)
         Alarms = AlarmsOf(station),
     };
 
-    private static string Details(JsonElement json) => json.TryGetProperty("changes", out JsonElement changes) && changes.ValueKind == JsonValueKind.Array
-        ? string.Join("; ", changes.EnumerateArray().Where(change => change.ValueKind == JsonValueKind.Object).Select(Details))
-        : string.Join(' ', json.EnumerateObject().Where(member => !Envelope.Contains(member.Name) && member.Value.ValueKind != JsonValueKind.Null)
+    private static string Details(JsonElement json)
+    {
+        if (json.TryGetProperty("changes", out JsonElement changes) && changes.ValueKind == JsonValueKind.Array)
+        {
+            return string.Join("; ", changes.EnumerateArray().Where(each => each.ValueKind == JsonValueKind.Object).Select(Details));
+        }
+
+        return string.Join(' ', json.EnumerateObject()
+            .Where(member => !Envelope.Contains(member.Name) && member.Value.ValueKind != JsonValueKind.Null)
             .Select(member => $"{member.Name}={member.Value.GetRawText().Trim('"')}"));
+    }
 
     private static void WriteEvents(Terminal terminal, List<HeardEvent> events)
     {
@@ -87,13 +95,15 @@ internal sealed class RunReport(Simulator simulator)
 
     private void WriteFigures(Terminal terminal)
     {
-        terminal.Line($"Simulated {simulator.Scenario.DurationS:0.###} s on the {PlantName} plant. {simulator.Scenario.Description}".TrimEnd());
+        (double durationS, string description) = (simulator.Scenario.DurationS, simulator.Scenario.Description);
+        terminal.Line($"Simulated {durationS:0.###} s on the {PlantName} plant. {description}".TrimEnd());
         terminal.Table(
             ["station", "mean_abs_error_m", "max_abs_error_m", "min_end_m", "max_discharge_m", "volume_m3", "energy_kwh", "starts"],
             simulator.Stations.Select(station => (station.Id, station.Score)).Select(each => new[]
             {
-                each.Id, Cell(each.Score.MeanAbsErrorM, "0.000"), Cell(each.Score.MaxAbsErrorM, "0.000"), Cell(each.Score.MinEndM, "0.00"),
-                Cell(each.Score.MaxDischargeM, "0.00"), Cell(each.Score.VolumeM3, "0.0"), Cell(each.Score.EnergyKwh, "0.00"), $"{each.Score.Starts}",
+                each.Id, Cell(each.Score.MeanAbsErrorM, "0.000"), Cell(each.Score.MaxAbsErrorM, "0.000"),
+                Cell(each.Score.MinEndM, "0.00"), Cell(each.Score.MaxDischargeM, "0.00"), Cell(each.Score.VolumeM3, "0.0"),
+                Cell(each.Score.EnergyKwh, "0.00"), $"{each.Score.Starts}",
             }));
     }
 }

@@ -14,8 +14,10 @@ internal sealed class ScenarioOptions
         Description = "Set a parameter on every station, or on one. May be repeated.",
     };
 
-    private readonly Option<string> _plant = new("--plant") { HelpName = "lumped|steady|rigid|elastic", Description = "In place of the file's plant." };
-    private readonly Option<int?> _seed = new("--seed") { HelpName = "N", Description = "In place of the file's seed for noise, loss and drift." };
+    private readonly Option<string> _plant =
+        new("--plant") { HelpName = "lumped|steady|rigid|elastic", Description = "In place of the file's plant." };
+    private readonly Option<int?> _seed =
+        new("--seed") { HelpName = "N", Description = "In place of the file's seed for noise, loss and drift." };
 
     public void AddTo(Command command)
     {

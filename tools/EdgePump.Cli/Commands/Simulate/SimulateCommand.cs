@@ -28,7 +28,10 @@ internal sealed class SimulateCommand : ICliCommand
 
     public Command Create(Terminal terminal)
     {
-        var command = new Command("simulate", "Run a scenario file with the real station code on a simulated plant.") { _out, _chart, _everyS };
+        var command = new Command("simulate", "Run a scenario file with the real station code on a simulated plant.")
+        {
+            _out, _chart, _everyS,
+        };
         _scenario.AddTo(command);
         command.SetAction((parsed, cancellation) => Task.Run(() => Run(parsed, terminal, cancellation), CancellationToken.None));
         return command;
@@ -78,8 +81,10 @@ internal sealed class SimulateCommand : ICliCommand
     private double ReadPeriodS(ParseResult parsed, Scenario scenario) => parsed.GetValue(_everyS) switch
     {
         not (>= 0.001 and <= 86_400) => throw new InputException("--every-s must be from 0.001 to 86400."),
-        var everyS when parsed.GetValue(_out) is not null && scenario.DurationS / everyS * scenario.Stations.Count > MostTraceRows =>
-            throw new InputException($"The trace would have more than {MostTraceRows:N0} rows. Raise --every-s, or leave out --out."),
+        var everyS when parsed.GetValue(_out) is not null
+            && scenario.DurationS / everyS * scenario.Stations.Count > MostTraceRows =>
+            throw new InputException(
+                $"The trace would have more than {MostTraceRows:N0} rows. Raise --every-s, or leave out --out."),
         var everyS => everyS,
     };
 }

@@ -13,7 +13,8 @@ internal sealed class TraceChart
     private const int MostStations = 6;
     private const int PanelHeight = 190;
 
-    private static readonly Color[] Colours = [ChartStyle.Blue, ChartStyle.Orange, ChartStyle.Green, ChartStyle.Red, ChartStyle.Purple, ChartStyle.Sky];
+    private static readonly Color[] Colours =
+        [ChartStyle.Blue, ChartStyle.Orange, ChartStyle.Green, ChartStyle.Red, ChartStyle.Purple, ChartStyle.Sky];
 
     private readonly Simulator _simulator;
     private readonly SimulatedStation[] _stations;
@@ -38,15 +39,21 @@ internal sealed class TraceChart
 
     public void Save(string path, string?[] inputs)
     {
-        (double unitS, string unit) = _simulator.Scenario.DurationS switch { > 3 * 3600 => (3600, "h"), > 1200 => (60, "min"), _ => (1.0, "s") };
-        List<Plot> plots = [.. _panels.Where(panel => panel.Values.Any(series => series.HasValues)).Select(panel => Draw(panel, unitS))];
+        (double unitS, string unit) =
+            _simulator.Scenario.DurationS switch { > 3 * 3600 => (3600, "h"), > 1200 => (60, "min"), _ => (1.0, "s") };
+        List<Plot> plots =
+            [.. _panels.Where(panel => panel.Values.Any(series => series.HasValues)).Select(panel => Draw(panel, unitS))];
         if (plots.Count == 0)
         {
-            throw InputException.InFile(_simulator.Scenario.Name, "no station measures or drives anything, so there is nothing to draw.");
+            throw InputException.InFile(
+                _simulator.Scenario.Name, "no station measures or drives anything, so there is nothing to draw.");
         }
 
-        string shown = _stations.Length < _simulator.Stations.Count ? $", {_stations.Length} of {_simulator.Stations.Count} stations" : "";
-        plots[0].Title($"{Path.GetFileName(_simulator.Scenario.Name)}: simulated, {_simulator.Scenario.Plant.ToString().ToLowerInvariant()} plant{shown}");
+        string shown = _stations.Length < _simulator.Stations.Count
+            ? $", {_stations.Length} of {_simulator.Stations.Count} stations"
+            : "";
+        string plant = _simulator.Scenario.Plant.ToString().ToLowerInvariant();
+        plots[0].Title($"{Path.GetFileName(_simulator.Scenario.Name)}: simulated, {plant} plant{shown}");
         plots[^1].XLabel($"Time ({unit})");
         AddLegend(plots[^1]);
         ChartFile.SaveStack(plots, path, 1100, (PanelHeight * plots.Count) + 100, inputs);
@@ -108,12 +115,16 @@ internal sealed class TraceChart
             plot.Legend.ManualItems.Add(new LegendItem { LabelText = station.Id, LineColor = Colours[index], LineWidth = 2 });
         }
 
-        plot.Legend.ManualItems.Add(new LegendItem { LabelText = "Setpoint", LineColor = ChartStyle.Ink, LineWidth = 1, LinePattern = LinePattern.Dashed });
+        plot.Legend.ManualItems.Add(
+            new LegendItem { LabelText = "Setpoint", LineColor = ChartStyle.Ink, LineWidth = 1, LinePattern = LinePattern.Dashed });
     }
 
-    private sealed record Panel(string Label, Func<TraceRow, double> Value, ControlMode[] Aims, Envelope[] Values, Envelope[] Setpoints);
+    private sealed record Panel(
+        string Label, Func<TraceRow, double> Value, ControlMode[] Aims, Envelope[] Values, Envelope[] Setpoints);
 
-    /// <summary>The lowest and highest value in each pixel's worth of time, so that a week keeps its spikes in little memory.</summary>
+    /// <summary>
+    /// The lowest and highest value in each pixel's worth of time, so that a week keeps its spikes in little memory.
+    /// </summary>
     private sealed class Envelope(double durationS)
     {
         private readonly (Coordinates Low, Coordinates High)?[] _slices = new (Coordinates, Coordinates)?[1500];

@@ -15,11 +15,14 @@ internal sealed class StationRunCommand : ICliCommand
     private const double StatusEveryS = 10;
 
     private readonly Option<bool> _simulated = new("--simulated") { Description = "Run on a simulated plant, the only kind here." };
-    private readonly Option<string> _broker = new("--broker") { HelpName = "URL", Description = "mqtt://HOST:PORT", Required = true };
+    private readonly Option<string> _broker =
+        new("--broker") { HelpName = "URL", Description = "mqtt://HOST:PORT", Required = true };
     private readonly Option<string> _site = new("--site") { Description = "The site's id.", Required = true };
     private readonly Option<string> _id = new("--id") { Description = "The station's id.", Required = true };
-    private readonly Option<string> _state = new("--state") { HelpName = "DIR", Description = "A folder in place of its flash.", Required = true };
-    private readonly Option<double?> _dropAfterS = new("--drop-after-s") { HelpName = "S", Description = "Burst the main after this many seconds." };
+    private readonly Option<string> _state =
+        new("--state") { HelpName = "DIR", Description = "A folder in place of its flash.", Required = true };
+    private readonly Option<double?> _dropAfterS =
+        new("--drop-after-s") { HelpName = "S", Description = "Burst the main after this many seconds." };
     private readonly Option<bool> _uncommissioned = new("--uncommissioned")
     {
         Description = "Start a new state folder as a board fresh from the box: default settings, pumps off.",
@@ -38,7 +41,9 @@ internal sealed class StationRunCommand : ICliCommand
     }
 
     private static string IdOf(ParseResult parsed, Option<string> option) =>
-        parsed.GetRequiredValue(option) is var id && Topics.IsValidId(id) ? id : throw new InputException($"{option.Name} {Topics.IdRule}.");
+        parsed.GetRequiredValue(option) is var id && Topics.IsValidId(id)
+            ? id
+            : throw new InputException($"{option.Name} {Topics.IdRule}.");
 
     private static string StatusLine(SimulatedStation station, double timeS) =>
         $"{timeS,6:0} s  end {station.Pipework.EndM:0.00} m  discharge {station.Pipework.DischargeM:0.00} m  "
@@ -76,7 +81,8 @@ internal sealed class StationRunCommand : ICliCommand
     {
         if (!parsed.GetValue(_simulated))
         {
-            throw new InputException("Add --simulated: this tool drives no hardware. A real station runs the firmware on its own board.");
+            throw new InputException(
+                "Add --simulated: this tool drives no hardware. A real station runs the firmware on its own board.");
         }
 
         // The seed is the board's entropy, so it must differ at each start.

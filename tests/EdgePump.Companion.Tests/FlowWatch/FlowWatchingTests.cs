@@ -43,6 +43,16 @@ public sealed class FlowWatchingTests
     }
 
     [Fact]
+    public void A_history_stamped_at_each_hours_start_is_moved_to_its_end()
+    {
+        using var folder = new TempFolder();
+        folder.Write("h.csv", "time,flow (L/s)\n1970-01-01 07:00,10\n1970-01-01 08:00,20");
+        const string Keys = "id = 'a'\ninflow = ['n']\nhistory = 'h.csv'\nstep_min = 60\nhistory_marks_start = true";
+        FlowZone zone = TomlFile.Parse(Keys, folder.PathOf("site.toml"), 1, table => FlowZone.Read(table, new Sites.Site("demo")));
+        Assert.Equal((36, 72), (zone.Imported.At(8 * 3600), zone.Imported.At(9 * 3600)));
+    }
+
+    [Fact]
     public async Task Water_passed_on_to_another_zone_is_taken_off()
     {
         await using WatchedZone zone = await WatchedZone.StartAsync(importedDays: 21, "outflow = [\"booster\"]");

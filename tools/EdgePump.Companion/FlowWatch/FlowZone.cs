@@ -23,17 +23,21 @@ internal sealed record FlowZone(
 
     /// <summary>Models learnt from other meters or at another step say nothing about this zone.</summary>
     public string ModelName =>
-        $"flow/{Id}/{Grid.StepS}/{string.Concat(Meters.Select(meter => (meter.Sign > 0 ? "+" : "-") + meter.Station).Order(StringComparer.Ordinal))}";
+        $"flow/{Id}/{Grid.StepS}/"
+        + string.Concat(Meters.Select(meter => (meter.Sign > 0 ? "+" : "-") + meter.Station).Order(StringComparer.Ordinal));
 
     public static FlowZone Read(TomlSection table, Site site)
     {
         string id = SiteFile.Id(table.Value("id"));
         int stepMin = table.WholeNumber("step_min", 5);
-        var grid = new FlowGrid(StepsMin.Contains(stepMin) ? 60 * stepMin : throw table.Error("step_min", $"must be one of {string.Join(", ", StepsMin)}."));
+        FlowGrid grid = StepsMin.Contains(stepMin)
+            ? new FlowGrid(60 * stepMin)
+            : throw table.Error("step_min", $"must be one of {string.Join(", ", StepsMin)}.");
         var files = new TableReadOptions { Zone = site.TimeZone, DateOrder = table.Find("date_order")?.AsChoice<DateOrder>() };
         var calendar = new DemandCalendar(site.TimeZone, table.OptionalFilePath("holidays") is { } path ? Holidays.Read(path, files) : null);
         return new FlowZone(
-            id, table.Text("name", id), ReadMeters(table, site), Stations(table, "listeners", site), grid, calendar, ReadOptions(table), Import(table, grid, files));
+            id, table.Text("name", id), ReadMeters(table, site), Stations(table, "listeners", site),
+            grid, calendar, ReadOptions(table), Import(table, grid, files));
     }
 
     private static (string Station, double Sign)[] ReadMeters(TomlSection table, Site site)
@@ -66,6 +70,7 @@ internal sealed record FlowZone(
     private static FlowSeries? Import(TomlSection table, FlowGrid grid, TableReadOptions files)
     {
         string? column = table.Find("history_column")?.ToString();
+        bool marksStart = table.Flag("history_marks_start", false);
         if (table.OptionalFilePath("history") is not { } path)
         {
             return null;
@@ -79,7 +84,10 @@ internal sealed record FlowZone(
             throw table.Error("history", $"has a reading every {intervalS / 60:0} minutes. 'step_min' must be at least that, and is at most 60.");
         }
 
-        FlowSeries flow = record.InflowWithHindsight(grid);
+        // A live step is stamped at its end. An hour's difference would put every morning peak out of place.
+        MeterReadings meter = record.Meters[0];
+        meter = marksStart ? meter with { TimesS = Array.ConvertAll(meter.TimesS, timeS => timeS + intervalS) } : meter;
+        FlowSeries flow = (record with { Meters = [meter] }).InflowWithHindsight(grid);
         return flow with { Values = Array.ConvertAll(flow.Values, value => value * toM3h) };
     }
 }

@@ -96,8 +96,9 @@ internal sealed class WatchTrainer
 
         int stride = _record.StepsIn(0.25);
         int[] used = [.. Enumerable.Range(0, excess.Length).Where(step => !double.IsNaN(normal[step])).Where((_, n) => n % stride == 0)];
+        (double[][] usedRows, double[] targets) = ([.. used.Select(step => rows[step])], [.. used.Select(step => excess[step])]);
         (KernelRidgeFit fit, double ridge) = (gamma is { } known ? [known] : Gammas)
-            .Select(width => new KernelRidgeFit([.. used.Select(step => rows[step])], [.. used.Select(step => excess[step])], width, Centres))
+            .Select(width => new KernelRidgeFit(usedRows, targets, width, Centres))
             .SelectMany(candidate => Ridges.Select(each => (Fit: candidate, Ridge: each)))
             .MinBy(candidate => candidate.Fit.HeldOutError(candidate.Ridge));
 
@@ -105,8 +106,8 @@ internal sealed class WatchTrainer
         for (int fold = 0, step = 0; fold < KernelRidgeFit.Folds; fold++)
         {
             KernelRidge kernel = fit.SolveWithout(fold, ridge);
-            for (int until = used.ElementAtOrDefault(KernelRidgeFit.FirstRow(fold + 1, used.Length)) is > 0 and var next ? next : excess.Length;
-                step < until; step++)
+            int until = fold + 1 < KernelRidgeFit.Folds ? used[KernelRidgeFit.FirstRow(fold + 1, used.Length)] : excess.Length;
+            for (; step < until; step++)
             {
                 heldOut[step] = kernel.Predict(rows[step]);
             }

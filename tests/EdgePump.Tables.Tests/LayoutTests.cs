@@ -89,7 +89,8 @@ public sealed class LayoutTests
     }
 
     [Fact]
-    public void A_name_guarded_against_spreadsheets_reads_back() => Assert.Equal(["=A", "'B"], Table("id,x\n'=A,1\n'B,2").Column("id").Texts());
+    public void A_name_guarded_against_spreadsheets_reads_back() =>
+        Assert.Equal(["=A", "'B"], Table("id,x\n'=A,1\n'B,2").Column("id").Texts());
 
     [Fact]
     public void Too_many_columns_are_refused() =>

@@ -9,7 +9,8 @@ internal static class Sample
 {
     public static UserTable Table(string text, TableReadOptions options = null) => Table(Encoding.UTF8.GetBytes(text), options);
 
-    public static UserTable Table(byte[] bytes, TableReadOptions options = null) => UserTable.Read(new MemoryStream(bytes), "log", options);
+    public static UserTable Table(byte[] bytes, TableReadOptions options = null) =>
+        UserTable.Read(new MemoryStream(bytes), "log", options);
 
     public static TimeSeriesTable Series(string text, TableReadOptions options = null) => new(Table(text, options));
 
@@ -28,8 +29,10 @@ internal static class Sample
             Add(zip, "xl/workbook.xml", $"<workbook {Main} xmlns:r='{Relations}'><sheets>"
                 + string.Concat(sheets.Select((sheet, i) => $"<sheet name='{sheet.Name}' sheetId='{i + 1}' r:id='s{i}'/>"))
                 + "</sheets></workbook>");
-            Add(zip, "xl/_rels/workbook.xml.rels", "<Relationships xmlns='http://schemas.openxmlformats.org/package/2006/relationships'>"
-                + string.Concat(sheets.Select((_, i) => $"<Relationship Id='s{i}' Type='{Relations}/worksheet' Target='s{i}.xml'/>"))
+            Add(zip, "xl/_rels/workbook.xml.rels",
+                "<Relationships xmlns='http://schemas.openxmlformats.org/package/2006/relationships'>"
+                + string.Concat(
+                    sheets.Select((_, i) => $"<Relationship Id='s{i}' Type='{Relations}/worksheet' Target='s{i}.xml'/>"))
                 + $"<Relationship Id='styles' Type='{Relations}/styles' Target='styles.xml'/></Relationships>");
             Add(zip, "xl/styles.xml", $"<styleSheet {Main}><cellXfs><xf numFmtId='0'/><xf numFmtId='22'/></cellXfs></styleSheet>");
             foreach ((int i, (_, object[][] rows)) in sheets.Index())

@@ -103,7 +103,8 @@ public sealed class TimeTests
     [Fact]
     public void A_typed_time_is_in_the_zone_unless_it_has_an_offset()
     {
-        Assert.Equal("2024-07-01T00:00:00+02:00", TimeZones.Iso(TimeZones.ParseIso("2024-07-01", InRome.Zone, "--from"), InRome.Zone));
+        Assert.Equal(
+            "2024-07-01T00:00:00+02:00", TimeZones.Iso(TimeZones.ParseIso("2024-07-01", InRome.Zone, "--from"), InRome.Zone));
         Assert.Equal(Unix("2024-07-01T06:00Z"), TimeZones.ParseIso("2024-07-01T06:00Z", InRome.Zone, "--from"));
         Assert.Contains("twice", Refusal(() => TimeZones.ParseIso("2024-10-27T02:30", InRome.Zone, "--from")));
         Assert.Contains("--from: '01/02/2024'", Refusal(() => TimeZones.ParseIso("01/02/2024", InRome.Zone, "--from")));

@@ -33,5 +33,6 @@ public sealed class WorkbookTests
     }
 
     [Fact]
-    public void A_workbook_cut_short_is_refused() => Assert.Contains("damaged", Refusal(() => Table(Workbook(("Data", Log))[..300])));
+    public void A_workbook_cut_short_is_refused() =>
+        Assert.Contains("damaged", Refusal(() => Table(Workbook(("Data", Log))[..300])));
 }

@@ -25,7 +25,9 @@ public sealed class CsvWriter
         }
     }
 
-    /// <summary>Text that a spreadsheet would run as a formula gets a leading apostrophe, which the table reader takes off.</summary>
+    /// <summary>
+    /// Text that a spreadsheet would run as a formula gets a leading apostrophe, which the table reader takes off.
+    /// </summary>
     public CsvWriter Text(string? text)
     {
         string cell = text is not null && IsFormula(text) ? "'" + text : text ?? "";

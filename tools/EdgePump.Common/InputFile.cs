@@ -88,5 +88,6 @@ public static class InputFile
     }
 
     private static InputException TooLarge(string name, int limitBytes) =>
-        InputException.InFile(name, $"it holds more than {(double)limitBytes / Megabyte:0.###} MB, the limit for this kind of file.");
+        InputException.InFile(
+            name, $"it holds more than {(double)limitBytes / Megabyte:0.###} MB, the limit for this kind of file.");
 }

@@ -76,7 +76,9 @@ public sealed class TomlSection
     /// <summary>The <c>[[key]]</c> tables; none when the key is absent.</summary>
     public IReadOnlyList<TomlSection> Tables(string key) => [.. List(key).Select(item => item.AsTable())];
 
-    /// <summary>Every value below this table under its dotted name, so that <c>end.kp</c> and <c>"end.kp"</c> are the same.</summary>
+    /// <summary>
+    /// Every value below this table under its dotted name, so that <c>end.kp</c> and <c>"end.kp"</c> are the same.
+    /// </summary>
     public IReadOnlyList<KeyValuePair<string, TomlValue>> Flatten()
     {
         var flat = new OrderedDictionary<string, TomlValue>(StringComparer.Ordinal);

@@ -54,7 +54,8 @@ public sealed class TomlValue
         where T : struct, Enum
     {
         Dictionary<string, T> choices = Enum.GetValues<T>()
-            .ToDictionary(choice => JsonNamingPolicy.SnakeCaseLower.ConvertName(choice.ToString()), StringComparer.OrdinalIgnoreCase);
+            .ToDictionary(
+                choice => JsonNamingPolicy.SnakeCaseLower.ConvertName(choice.ToString()), StringComparer.OrdinalIgnoreCase);
         return _node.Value is string text && choices.TryGetValue(text.Replace('-', '_'), out T chosen)
             ? chosen
             : throw MustBe("one of " + string.Join(", ", choices.Keys));

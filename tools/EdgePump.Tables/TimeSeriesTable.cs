@@ -16,12 +16,15 @@ public sealed class TimeSeriesTable
         TimeColumn = FindTimeColumn(table);
         _times = TimeReader.Read(TimeColumn, needsCalendar, isSeries: true);
         double[] seconds = _times.Seconds;
-        _rowsInOrder = [.. Enumerable.Range(0, table.RowCount).Where(row => !double.IsNaN(seconds[row])).OrderBy(row => seconds[row])];
+        _rowsInOrder =
+            [.. Enumerable.Range(0, table.RowCount).Where(row => !double.IsNaN(seconds[row])).OrderBy(row => seconds[row])];
         TimesS = [.. _rowsInOrder.Where((_, place) => StartsTime(place)).Select(row => seconds[row])];
         Columns = [.. table.Columns.Where(column => column != TimeColumn && column.Kind is CellKind.Number or CellKind.Empty)];
         if (TimesS.Length == 0 || Columns.Count == 0)
         {
-            throw table.Error(TimesS.Length == 0 ? "no row has a time." : $"there is no column of numbers beside {TimeColumn.Label}.");
+            throw table.Error(TimesS.Length == 0
+                ? "no row has a time."
+                : $"there is no column of numbers beside {TimeColumn.Label}.");
         }
 
         if (RepeatedRows > 0)
@@ -68,7 +71,8 @@ public sealed class TimeSeriesTable
             : table.Columns.FirstOrDefault(column => column.Kind == CellKind.Time) ?? named ?? table.Columns[0];
     }
 
-    private bool StartsTime(int place) => place == 0 || _times.Seconds[_rowsInOrder[place]] > _times.Seconds[_rowsInOrder[place - 1]];
+    private bool StartsTime(int place) =>
+        place == 0 || _times.Seconds[_rowsInOrder[place]] > _times.Seconds[_rowsInOrder[place - 1]];
 
     private double[] InTimeOrder(double[] byRow)
     {

@@ -22,18 +22,23 @@ public static class Units
         (MetresPerKilopascal * 1000, "mpa mpag"),
         (MetresPerKilopascal * 6.894757293, "psi psig"));
 
-    private static readonly Dictionary<string, double> Flows = Expand(
-        (1, "m3h m3hr m3hour m3u cmh"),
-        (3600, "m3s m3sec cms"),
-        (60, "m3min"),
-        (1.0 / 24, "m3d m3day cmd"),
-        (3.6, "ls lps lsec"),
-        (0.06, "lmin lpm"),
-        (0.001, "lh lhr lph"),
-        (1000.0 / 24, "mld mlday"),
+    // The first spelling is the one that is printed.
+    private static readonly (double Factor, string Spellings)[] FlowUnits =
+    [
+        (1, "m3/h m3hr m3hour m3u cmh"),
+        (3600, "m3/s m3sec cms"),
+        (60, "m3/min"),
+        (1.0 / 24, "m3/d m3day cmd"),
+        (3.6, "L/s lps lsec"),
+        (0.06, "L/min lpm"),
+        (0.001, "L/h lhr lph"),
+        (1000.0 / 24, "MLD mlday"),
         (UsGallonM3 * 60, "gpm usgpm galmin"),
-        (UsGallonM3 * 1e6 / 24, "mgd"),
-        (0.028316846592 * 3600, "cfs ft3s"));
+        (UsGallonM3 * 1e6 / 24, "MGD"),
+        (0.028316846592 * 3600, "cfs ft3s"),
+    ];
+
+    private static readonly Dictionary<string, double> Flows = Expand(FlowUnits);
 
     private static readonly Dictionary<string, double> Durations = Expand(
         (0.001, "ms msec"), (1, "s sec secs seconds"), (60, "min mins minutes"), (3600, "h hr hrs hours"), (86400, "d days"));
@@ -45,6 +50,10 @@ public static class Units
 
     public static double? ToSeconds(string unit) => Find(Durations, unit);
 
+    /// <summary>The usual spelling of a unit of flow: <c>m3/h</c> for <c>M³/HR</c>. Any other text is given back as it is.</summary>
+    public static string FlowSymbol(string unit) =>
+        Array.Find(FlowUnits, known => known.Factor == ToCubicMetresPerHour(unit)).Spellings?.Split(' ')[0] ?? unit;
+
     internal static bool IsKnown(string unit) => (ToMetres(unit) ?? ToCubicMetresPerHour(unit) ?? ToSeconds(unit)) is not null;
 
     // m/s is a speed, though its letters spell milliseconds.
@@ -52,5 +61,6 @@ public static class Units
         unit != "m/s" && factors.TryGetValue(CellText.Key(unit), out double factor) ? factor : null;
 
     private static Dictionary<string, double> Expand(params (double Factor, string Spellings)[] units) =>
-        units.SelectMany(unit => unit.Spellings.Split(' ').Select(spelling => (spelling, unit.Factor))).ToDictionary();
+        units.SelectMany(unit => unit.Spellings.Split(' ').Select(spelling => (CellText.Key(spelling), unit.Factor)))
+            .ToDictionary();
 }

@@ -127,7 +127,8 @@ public sealed class UserTable
     private InputException NoSuchColumn(string name)
     {
         const int Listed = 30;
-        string listed = string.Join(", ", Columns.Take(Listed).Select(column => $"{column.Number} {CellText.Quote(column.Header)}"));
+        string listed =
+            string.Join(", ", Columns.Take(Listed).Select(column => $"{column.Number} {CellText.Quote(column.Header)}"));
         return Error(HeaderLine is null
             ? $"there is no column '{name}'. The table has {Columns.Count} and no header; --header-line names one that was missed."
             : $"there is no column '{name}'. Line {HeaderLine} has {listed}.{Spelling.Hint(name, Columns.Select(c => c.Name))}");

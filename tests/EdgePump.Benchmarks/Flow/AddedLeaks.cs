@@ -4,8 +4,8 @@ using EdgePump.Bursts.Flow.Watching;
 namespace EdgePump.Benchmarks.Flow;
 
 /// <param name="DelayH">From the leak's half-way point to its alarm; infinite for a miss.</param>
-/// <param name="WasAlarmOpen">Whether the record has an alarm of its own, or its two hours of calm, while the leak grows.</param>
-internal readonly record struct LeakResult(int Eighteenths, double GrowthH, double DelayH, bool WasAlarmOpen);
+/// <param name="IsInEarlierAlarm">For a miss: whether an alarm that the record raised by itself is open after the 24 h.</param>
+internal readonly record struct LeakResult(int Eighteenths, double GrowthH, double DelayH, bool IsInEarlierAlarm);
 
 /// <summary>Adachi's test: six weeks of training, four of watching, and S-shaped leaks added one at a time.</summary>
 internal sealed class AddedLeaks
@@ -24,7 +24,8 @@ internal sealed class AddedLeaks
     public AddedLeaks(FlowSeries record, long watchFromS, DemandCalendar calendar, WatchOptions options)
     {
         record = FlowRecords.WithoutStuck(
-            record.Between(watchFromS - (TrainingDays * FlowSeries.DayS), watchFromS + (WatchedDays * FlowSeries.DayS)), watchFromS);
+            record.Between(watchFromS - (TrainingDays * FlowSeries.DayS), watchFromS + (WatchedDays * FlowSeries.DayS)),
+                watchFromS);
         _watched = record.Between(watchFromS, record.EndS);
         _meanFlow = Robust.Mean(record.Before(watchFromS).Values);
         _trained = InflowWatch.Train(record.Before(watchFromS), calendar, options);
@@ -57,27 +58,27 @@ internal sealed class AddedLeaks
                 clean.Add(_watched.Values[_watched.IndexAt(clean.NextS)]);
             }
 
-            bool wasOpen = FalseAlarms.Any(alarm => alarm.StartS <= halfS + (growthH * 1800) && alarm.EndS + (2 * 3600) >= beginS);
-            results.AddRange(Sizes.Select(size => new LeakResult(size, growthH, DelayH(clean.Copy(), size, growthH, halfS), wasOpen)));
+            results.AddRange(Sizes.Select(size => Add(clean.Copy(), size, growthH, halfS)));
         }
 
         return results;
     }
 
     // Only a new alarm counts, and not one that the record raises at that very step without the leak.
-    private double DelayH(InflowWatch watch, int eighteenths, double growthH, double halfS)
+    private LeakResult Add(InflowWatch watch, int eighteenths, double growthH, double halfS)
     {
         while (watch.NextS <= halfS + FlowSeries.DayS)
         {
             long nowS = watch.NextS;
             double hours = (nowS - halfS) / FlowSeries.HourS;
-            watch.Add(_watched.Values[_watched.IndexAt(nowS)] + (_meanFlow * eighteenths / 18 / (1 + Math.Exp(-6 * hours / growthH))));
+            watch.Add(
+                _watched.Values[_watched.IndexAt(nowS)] + (_meanFlow * eighteenths / 18 / (1 + Math.Exp(-6 * hours / growthH))));
             if (watch.Alarms is [.., var last] && last.StartS == nowS && !FalseAlarms.Any(alarm => alarm.StartS == nowS))
             {
-                return hours;
+                return new LeakResult(eighteenths, growthH, hours, false);
             }
         }
 
-        return double.PositiveInfinity;
+        return new LeakResult(eighteenths, growthH, double.PositiveInfinity, watch.Alarms is [.., { State: AlarmState.Open }]);
     }
 }

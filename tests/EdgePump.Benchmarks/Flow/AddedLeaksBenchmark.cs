@@ -29,14 +29,16 @@ internal sealed class AddedLeaksBenchmark : IBenchmark
         (FlowSeries, long)[] windows = [.. Seasons.Select(day => (burgum, (long)TimeZones.ParseIso(day, Dutch.Zone, "season")))];
         Outcome[] seasons = [.. windows.Select(window => Study([window], Dutch, new WatchOptions(), Times))];
         Array.ForEach([.. Seasons.Zip(seasons)], season => Print("from " + season.First, season.Second));
-        Print("all three models", new([.. seasons.SelectMany(each => each.FalseAlarms)], [.. seasons.SelectMany(each => each.Leaks)]));
+        Print("all three models",
+            new([.. seasons.SelectMany(each => each.FalseAlarms)], [.. seasons.SelectMany(each => each.Leaks)]));
         foreach (FlowModel model in Enum.GetValues<FlowModel>())
         {
             Print($"{model} alone", Study(windows, Dutch, new WatchOptions { Models = [model] }, Times));
         }
     }
 
-    private static void WholeRecord() => Print("Burgum", Study(Windows(FlowRecords.Vitens("Burgum")), Dutch, new WatchOptions(), Times));
+    private static void WholeRecord() =>
+        Print("Burgum", Study(Windows(FlowRecords.Vitens("Burgum")), Dutch, new WatchOptions(), Times));
 
     private static void OtherZones()
     {
@@ -58,7 +60,8 @@ internal sealed class AddedLeaksBenchmark : IBenchmark
         }
     }
 
-    private static Outcome Study(IEnumerable<(FlowSeries Record, long FromS)> windows, DemandCalendar calendar, WatchOptions options, int times)
+    private static Outcome Study(
+        IEnumerable<(FlowSeries Record, long FromS)> windows, DemandCalendar calendar, WatchOptions options, int times)
     {
         var outcome = new Outcome([], []);
         foreach ((FlowSeries record, long fromS) in windows)
@@ -73,15 +76,17 @@ internal sealed class AddedLeaksBenchmark : IBenchmark
 
     private static void Print(string label, Outcome outcome)
     {
-        double Found(int size) => outcome.Leaks.Where(leak => leak.Eighteenths == size).Average(leak => double.IsFinite(leak.DelayH) ? 100 : 0);
+        double Found(int size) =>
+            outcome.Leaks.Where(leak => leak.Eighteenths == size).Average(leak => double.IsFinite(leak.DelayH) ? 100 : 0);
         double Delay(double growthH) => Robust.Median(
-            outcome.Leaks.Where(leak => leak.Eighteenths == 9 && leak.GrowthH == growthH).Select(leak => Math.Min(leak.DelayH, 24)));
+            outcome.Leaks.Where(leak => leak.Eighteenths == 9 && leak.GrowthH == growthH)
+                .Select(leak => Math.Min(leak.DelayH, 24)));
         LeakResult[] large = [.. outcome.Leaks.Where(leak => leak.Eighteenths >= 6)];
         LeakResult[] missed = [.. large.Where(leak => double.IsInfinity(leak.DelayH))];
         Console.WriteLine($"{label,-24}{outcome.FalseAlarms.Average(),4:0.00} x {outcome.FalseAlarms.Count,-5}"
             + string.Concat(AddedLeaks.Sizes.Select(size => $"{Found(size),6:0.0}"))
             + $"  sudden {Delay(0.1):0.00}, 6 h {Delay(6):0.00}  {missed.Length} of {large.Length}, "
-            + $"{missed.Count(leak => leak.WasAlarmOpen)} of them with an earlier alarm open");
+            + $"{missed.Count(leak => leak.IsInEarlierAlarm)} of them held by an earlier alarm");
     }
 
     private sealed record Outcome(List<int> FalseAlarms, List<LeakResult> Leaks);

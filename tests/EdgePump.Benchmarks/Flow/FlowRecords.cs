@@ -19,7 +19,8 @@ internal static class FlowRecords
     public static FlowSeries LTown()
     {
         FlowSeries[] meters = Meters("battledim/2019_SCADA_Flows.csv.gz", DateTimeZone.Utc);
-        return meters[0] with { Values = [.. meters[0].Values.Select((flow, step) => flow + meters[1].Values[step] - meters[2].Values[step])] };
+        return meters[0] with { Values =
+            [.. meters[0].Values.Select((flow, step) => flow + meters[1].Values[step] - meters[2].Values[step])] };
     }
 
     public static FlowSeries WithoutStuck(FlowSeries meter, double learnUntilS) =>
@@ -27,7 +28,8 @@ internal static class FlowRecords
 
     private static FlowSeries[] Meters(string file, DateTimeZone zone)
     {
-        var table = TimeSeriesTable.Read(ReferenceData.PathOf("flows/" + file), new TableReadOptions { Zone = zone }, needsCalendar: true);
+        var table =
+            TimeSeriesTable.Read(ReferenceData.PathOf("flows/" + file), new TableReadOptions { Zone = zone }, needsCalendar: true);
         FlowGrid grid = FlowGrid.Fit(table.TimesS);
         return [.. table.Columns.Select(column => grid.Place(table.TimesS, table.Values(column)))];
     }

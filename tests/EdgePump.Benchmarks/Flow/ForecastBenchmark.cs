@@ -23,7 +23,8 @@ internal sealed class ForecastBenchmark : IBenchmark
 
     public string Name => "flow-forecast";
 
-    public string Description => "Forecast error on the Ferrara and Vitens records (outside data). Give 'battle' or 'other' for one part.";
+    public string Description =>
+        "Forecast error on the Ferrara and Vitens records (outside data). Give 'battle' or 'other' for one part.";
 
     public Task RunAsync(string[] args)
     {
@@ -73,11 +74,13 @@ internal sealed class ForecastBenchmark : IBenchmark
                     from monday in BattleWeeks
                     let forecast = make(zone, monday)
                     let steps = forecast.Select(point => (Point: point, Actual: zone.Values[zone.IndexAt(point.TimeS)])).ToArray()
-                    select (Steps: steps, Errors: steps.Select(step => Math.Abs(step.Actual - step.Point.Value)).ToArray())).ToArray();
+                    select (Steps: steps, Errors: steps.Select(step => Math.Abs(step.Actual - step.Point.Value)).ToArray()))
+                        .ToArray();
         double covered = runs.SelectMany(run => run.Steps).Where(step => !double.IsNaN(step.Actual))
             .Average(step => step.Actual >= step.Point.Low && step.Actual <= step.Point.High ? 1.0 : 0);
-        Console.WriteLine($"Battle weeks {label}: day 1 {Robust.Mean([.. runs.Select(run => Robust.Mean(run.Errors.AsSpan(..24)))]):0.000} L/s, "
-            + $"days 2 to 7 {Robust.Mean([.. runs.Select(run => Robust.Mean(run.Errors.AsSpan(24..)))]):0.000} L/s, band covers {covered:P1}");
+        double Error(Range hours) => Robust.Mean([.. runs.Select(run => Robust.Mean(run.Errors.AsSpan(hours)))]);
+        Console.WriteLine(
+            $"Battle weeks {label}: day 1 {Error(..24):0.000} L/s, days 2 to 7 {Error(24..):0.000} L/s, band covers {covered:P1}");
     }
 
     private static void OtherWeeks(string name, FlowSeries[] zones, DemandCalendar calendar, IEnumerable<string> mondays)

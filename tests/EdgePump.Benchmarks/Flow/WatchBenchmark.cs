@@ -6,7 +6,9 @@ using NodaTime;
 
 namespace EdgePump.Benchmarks.Flow;
 
-/// <summary>A year of L-Town (simulated by the BattLeDIM organisers): the time it takes, and which abrupt leaks are found.</summary>
+/// <summary>
+/// A year of L-Town (simulated by the BattLeDIM organisers): the time it takes, and which abrupt leaks are found.
+/// </summary>
 internal sealed class WatchBenchmark : IBenchmark
 {
     public string Name => "flow-watch";
@@ -29,7 +31,8 @@ internal sealed class WatchBenchmark : IBenchmark
             + $"peak memory of the process {Process.GetCurrentProcess().PeakWorkingSet64 / 1e6:0} MB");
         clock.Restart();
         Array.ForEach(record.Between(fromS, fromS + (365 * FlowSeries.DayS)).Values, flow => watch.Add(flow));
-        Console.WriteLine($"Watching a year, with weekly retraining: {clock.Elapsed.TotalSeconds:0.00} s, {watch.Alarms.Count} alarms");
+        Console.WriteLine(
+            $"Watching a year, with weekly retraining: {clock.Elapsed.TotalSeconds:0.00} s, {watch.Alarms.Count} alarms");
     }
 
     // The first leak starts on 15 January, which leaves two weeks to train on.
@@ -42,14 +45,18 @@ internal sealed class WatchBenchmark : IBenchmark
         foreach (string[] leak in File.ReadLines(ReferenceData.PathOf("flows/battledim/leakages_info.yalm"))
             .Select(line => line.Split(',', StringSplitOptions.TrimEntries)).Where(cells => cells is [_, _, _, _, "abrupt", _]))
         {
-            long startS = DateTimeOffset.Parse(leak[1], CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal).ToUnixTimeSeconds();
-            FlowAlarm? alarm = watch.Alarms.FirstOrDefault(each => each.StartS >= startS && each.StartS < startS + (3 * FlowSeries.DayS));
+            long startS =
+                DateTimeOffset.Parse(leak[1], CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal).ToUnixTimeSeconds();
+            FlowAlarm? alarm =
+                watch.Alarms.FirstOrDefault(each => each.StartS >= startS && each.StartS < startS + (3 * FlowSeries.DayS));
             others.RemoveWhere(each => each == alarm);
-            Console.WriteLine($"{leak[0]}, {1000 * double.Parse(leak[3], CultureInfo.InvariantCulture):0} mm, {leak[1]}: " + (alarm is null
+            Console.WriteLine(
+                $"{leak[0]}, {1000 * double.Parse(leak[3], CultureInfo.InvariantCulture):0} mm, {leak[1]}: " + (alarm is null
                 ? "no alarm in three days"
                 : $"after {(alarm.StartS - startS) / 3600.0:0.0} h by {alarm.Model}, excess {alarm.Excess:0.0} m3/h"));
         }
 
-        Console.WriteLine($"{others.Count} other alarms, in a year that also has 10 growing leaks; mean inflow {Robust.Mean(record.Values):0} m3/h");
+        Console.WriteLine(
+            $"{others.Count} other alarms, beside 10 growing leaks; mean inflow {Robust.Mean(record.Values):0} m3/h");
     }
 }

@@ -76,7 +76,8 @@ public sealed class InflowWatchTests
     public void Demand_that_rises_with_the_season_is_followed()
     {
         FlowSeries flow = Inflow(100, 3600);
-        flow = flow with { Values = [.. flow.Values.Select((value, hour) => value * (1 + (0.25 * Math.Max(0, hour - 672) / 1728)))] };
+        flow =
+            flow with { Values = [.. flow.Values.Select((value, hour) => value * (1 + (0.25 * Math.Max(0, hour - 672) / 1728)))] };
         Assert.Empty(flow.Alarms());
     }
 
@@ -120,7 +121,8 @@ public sealed class InflowWatchTests
         FlowSeries onward = Inflow(33, seed: 2).Change(StartS, Never, q => q / 5).Leak(At(30), At(31), 50), own = Inflow(33);
         FlowSeries inlet = own with { Values = [.. own.Values.Zip(onward.Values, (used, passed) => used + passed)] };
         Assert.NotEmpty(inlet.Alarms());
-        Assert.Empty(WatchRun.Of(new ZoneRecord([inlet.AsMeter(), onward.AsMeter(-1)], null), Calendar, At(28), new()).Watch.Alarms);
+        Assert.Empty(
+            WatchRun.Of(new ZoneRecord([inlet.AsMeter(), onward.AsMeter(-1)], null), Calendar, At(28), new()).Watch.Alarms);
     }
 
     [Fact]

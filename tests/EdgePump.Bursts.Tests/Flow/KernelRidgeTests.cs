@@ -15,7 +15,8 @@ public sealed class KernelRidgeTests
     public void The_low_rank_kernel_matches_the_exact_one(int centres, double toleranceOfSpread)
     {
         var random = new Random(1);
-        double[][] Rows(int count) => [.. Enumerable.Range(0, count).Select(_ => Generate.Map(new int[6], _ => (4 * random.NextDouble()) - 2))];
+        double[][] Rows(int count) =>
+            [.. Enumerable.Range(0, count).Select(_ => Generate.Map(new int[6], _ => (4 * random.NextDouble()) - 2))];
         double[][] rows = Rows(250), unseen = Rows(50);
         double[] targets = [.. rows.Select(row => Math.Sin(row[0]) + (0.3 * row[1] * row[2]) + random.NextDouble() - 0.5)];
 

@@ -36,7 +36,8 @@ public sealed class MeterRecordTests
         FlowSeries flow = Inflow(14).Change(At(2), At(2, 3), _ => double.NaN).Change(At(4, 8), At(4, 12), _ => 120)
             .Change(At(6), At(6, 0.25), _ => 5000).Leak(At(8), At(8, 2), 400);
         MeterFault[] expected =
-            [new(MeterFaultKind.Gap, At(2), At(2, 3)), new(MeterFaultKind.Stuck, At(4, 8), At(4, 12)), new(MeterFaultKind.Spike, At(6), At(6, 0.25))];
+            [new(MeterFaultKind.Gap, At(2), At(2, 3)), new(MeterFaultKind.Stuck, At(4, 8), At(4, 12)),
+                new(MeterFaultKind.Spike, At(6), At(6, 0.25))];
         Assert.Equal(expected, MeterScreen.Learn(flow).Faults(flow));
     }
 
@@ -54,7 +55,8 @@ public sealed class MeterRecordTests
     public void A_creeping_leak_shows_in_the_night_flows_trend(double perWeek, NightTrend trend)
     {
         FlowSeries flow = Inflow(35);
-        NightFlow night = NightFlow.Of(flow with { Values = [.. flow.Values.Select((value, step) => value + (perWeek * step / 672))] }, Calendar);
+        NightFlow night =
+            NightFlow.Of(flow with { Values = [.. flow.Values.Select((value, step) => value + (perWeek * step / 672))] }, Calendar);
         Assert.Equal((35, trend), (night.Nights.Count, night.Trend));
         Assert.InRange(night.ChangePerWeek, perWeek - 0.5, perWeek + 0.5);
         Assert.InRange(night.Recent - (4.5 * perWeek), 38, 43);
@@ -66,12 +68,22 @@ public sealed class MeterRecordTests
         using var folder = new TempFolder();
         string[] paths =
         [
-            folder.Write("march.csv", "time,in (m3/h),out (L/s)\n2024-03-31 23:00,100,10\n2024-04-01 00:00,1,10"),
+            folder.Write("march.csv", "time,in (M³/HR),out (L/s)\n2024-03-31 23:00,100,10\n2024-04-01 00:00,1,10"),
             folder.Write("april.csv", "time;out (m3/h);in (L/s)\n2024-04-01 00:00;20;25\n2024-04-01 01:00;;25"),
         ];
         var zone = ZoneRecord.Read(paths, ["in"], ["out"], new());
         Assert.Equal("m3/h", zone.Unit);
         Assert.Equal([64, 70, double.NaN], zone.InflowWithHindsight(zone.FitGrid()).Values);
+    }
+
+    [Fact]
+    public void A_running_total_given_as_a_flow_is_pointed_out()
+    {
+        using var folder = new TempFolder();
+        string path = folder.Write("total.csv", string.Join('\n', Enumerable.Range(0, 200).Select(hour => $"{At(0, hour)},{hour * 9}")));
+        List<string> warnings = [];
+        ZoneRecord.Read([path], [], [], new() { Warn = warnings.Add });
+        Assert.Contains("running total", Assert.Single(warnings));
     }
 
     [Fact]

@@ -37,7 +37,8 @@ public sealed class SavedWatchTests
     {
         Assert.Throws<CannotCompleteException>(() => SavedWatch.FromJson("""{"version":2}""", Calendar, new()));
         Assert.Throws<InputException>(() => SavedWatch.FromJson(Version1[..5000], Calendar, new()));
-        Assert.Throws<InputException>(() => SavedWatch.FromJson(Version1.Replace("\"step_s\":3600", "\"step_s\":900"), Calendar, new()));
+        Assert.Throws<InputException>(() =>
+            SavedWatch.FromJson(Version1.Replace("\"step_s\":3600", "\"step_s\":900"), Calendar, new()));
     }
 
     private static object Summary(FlowAlarm alarm) => (alarm.StartS, alarm.EndS, alarm.State, Math.Round(alarm.Excess, 6));

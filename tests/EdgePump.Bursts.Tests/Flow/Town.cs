@@ -35,10 +35,12 @@ internal static class Town
 
     public static FlowSeries Change(this FlowSeries flow, long fromS, long untilS, Func<double, double> change) => flow with
     {
-        Values = [.. flow.Values.Select((value, step) => flow.TimeAt(step) >= fromS && flow.TimeAt(step) < untilS ? change(value) : value)],
+        Values = [.. flow.Values
+            .Select((value, step) => flow.TimeAt(step) >= fromS && flow.TimeAt(step) < untilS ? change(value) : value)],
     };
 
-    public static FlowSeries Leak(this FlowSeries flow, long fromS, long untilS, double sizeM3h) => flow.Change(fromS, untilS, q => q + sizeM3h);
+    public static FlowSeries Leak(this FlowSeries flow, long fromS, long untilS, double sizeM3h) =>
+        flow.Change(fromS, untilS, q => q + sizeM3h);
 
     public static MeterReadings AsMeter(this FlowSeries flow, double sign = 1) =>
         new("meter", sign, [.. Enumerable.Range(0, flow.Count).Select(step => (double)flow.TimeAt(step))], flow.Values);

@@ -31,15 +31,18 @@ public sealed class FlowCommandTests : IDisposable
     public async Task A_european_export_newest_first_gives_the_same_result()
     {
         IEnumerable<string> rows = File.ReadLines(Sample).Skip(1).Reverse().Select(line => line.Split(',')).Select(cells =>
-            $"{cells[1].Replace('.', ',')};{DateTime.Parse(cells[0], CultureInfo.InvariantCulture):d-M-yyyy H:mm}".Replace(" 0:00", ""));
-        File.WriteAllText(_folder.PathOf("export.txt"), "Noord\r\n\r\nDebiet [m3/h];Tijd\r\n" + string.Join("\r\n", rows), Encoding.Unicode);
+            $"{cells[1].Replace('.', ',')};{DateTime.Parse(cells[0], CultureInfo.InvariantCulture):d-M-yyyy H:mm}".Replace(
+                " 0:00", ""));
+        File.WriteAllText(
+            _folder.PathOf("export.txt"), "Noord\r\n\r\nDebiet [m3/h];Tijd\r\n" + string.Join("\r\n", rows), Encoding.Unicode);
         Assert.Equal((await Watch(Sample)).Output, (await Watch(_folder.PathOf("export.txt"))).Output);
     }
 
     [Fact]
     public async Task A_forecast_keeps_the_files_step_and_unit_and_is_scored()
     {
-        CliRun run = (await CliRun.RunAsync(["flow", "forecast", Sample, .. Zone, "--from", "2024-04-02", "--hours", "48", "--backtest",
+        CliRun run =
+            (await CliRun.RunAsync(["flow", "forecast", Sample, .. Zone, "--from", "2024-04-02", "--hours", "48", "--backtest",
             "--out", _folder.PathOf("f.csv"), "--chart", _folder.PathOf("f.svg"), "--json"])).Succeeded();
         JsonElement[] points = [.. run.Json.GetProperty("forecast").EnumerateArray()];
         Assert.Equal((192, "2024-04-02T00:15:00+02:00"), (points.Length, points[1].GetProperty("time").GetString()));

@@ -7,7 +7,8 @@ public sealed class MeasuredFlowTests
 {
     [SkippableTheory]
     [InlineData("bwdf/InflowData.xlsx", "Europe/Rome", 19679, 0, 3600, "2023-03-31T23:00:00+02:00")]
-    [InlineData("vitens/ACE-FR-Deelbalansgebied-Grou-levering_nl-NL.csv.gz", "Europe/Amsterdam", 166464, 0, 300, "2016-04-30T23:55:00+02:00")]
+    [InlineData("vitens/ACE-FR-Deelbalansgebied-Grou-levering_nl-NL.csv.gz", "Europe/Amsterdam",
+        166464, 0, 300, "2016-04-30T23:55:00+02:00")]
     [InlineData("vitens/sample2input_nl-NL.csv", "Europe/Amsterdam", 3822, 0, 300, "2013-03-12T23:55:00+01:00")]
     [InlineData("portugal/CS1_faulty.csv", "Europe/Lisbon", 10633, 10, 300, "2018-06-03T23:59:41+01:00")]
     [InlineData("portugal/CS1_history.csv", "Europe/Lisbon", 2688, 0, 900, "2018-05-31T23:52:30+01:00")]
@@ -17,15 +18,18 @@ public sealed class MeasuredFlowTests
         JsonElement read = await Run("inspect", file, "--timezone", zone);
         Assert.Equal(
             (rows, repeated, stepS, last),
-            (read.GetProperty("rows").GetInt32(), read.GetProperty("repeated_rows").GetInt32(), read.GetProperty("step_s").GetInt32(),
+            (read.GetProperty("rows").GetInt32(), read.GetProperty("repeated_rows").GetInt32(),
+                read.GetProperty("step_s").GetInt32(),
                 read.GetProperty("last").GetString()));
     }
 
     [SkippableFact]
     public async Task A_real_burst_is_found_from_twelve_tuesdays()
     {
-        JsonElement result = await Run("watch", "vitens/sample2input_nl-NL.csv", "--timezone", "Europe/Amsterdam", "--train-until", "2013-03-11");
-        Assert.StartsWith("2013-03-12T19:1", Assert.Single(result.GetProperty("alarms").EnumerateArray()).GetProperty("start").GetString());
+        JsonElement result =
+            await Run("watch", "vitens/sample2input_nl-NL.csv", "--timezone", "Europe/Amsterdam", "--train-until", "2013-03-11");
+        Assert.StartsWith(
+            "2013-03-12T19:1", Assert.Single(result.GetProperty("alarms").EnumerateArray()).GetProperty("start").GetString());
     }
 
     [SkippableFact]
@@ -37,5 +41,6 @@ public sealed class MeasuredFlowTests
     }
 
     private static async Task<JsonElement> Run(string command, string file, params string[] options) =>
-        (await CliRun.RunAsync(["flow", command, Prerequisite.ReferenceData("flows/" + file), .. options, "--json"])).Succeeded().Json;
+        (await CliRun.RunAsync(["flow", command, Prerequisite.ReferenceData("flows/" + file), .. options, "--json"]))
+            .Succeeded().Json;
 }

@@ -100,7 +100,9 @@ public sealed class FlowWatchingTests
         await zone.Companion.Get<Store>().FlushAsync();
 
         await zone.RunAsync(hours: 0.5, leakM3h: 40);
-        Assert.EndsWith(isTied ? "It began with burst 7." : "No burst was located at that time.", Assert.Single(zone.Alarms("flow")).Message);
+        Assert.EndsWith(isTied
+            ? "It began with burst 7."
+            : "No burst was located at that time.", Assert.Single(zone.Alarms("flow")).Message);
     }
 
     [Fact]

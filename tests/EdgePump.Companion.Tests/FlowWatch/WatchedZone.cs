@@ -6,7 +6,9 @@ using EdgePump.Companion.Tests.Support;
 
 namespace EdgePump.Companion.Tests.FlowWatch;
 
-/// <summary>A companion with one simulated zone, fed by station <c>north</c>. Its clock moves only with <see cref="RunAsync"/>.</summary>
+/// <summary>
+/// A companion with one simulated zone, fed by station <c>north</c>. Its clock moves only with <see cref="RunAsync"/>.
+/// </summary>
 internal sealed class WatchedZone : TimeProvider, IAsyncDisposable
 {
     private const long MinuteMs = 60_000;
@@ -29,7 +31,9 @@ internal sealed class WatchedZone : TimeProvider, IAsyncDisposable
         var zone = new WatchedZone();
         IEnumerable<string> rows = Enumerable.Range(0, importedDays * 288).Select(step => zone._fedUntilMs - (step * 5 * MinuteMs))
             .Select(tMs => $"{DateTimeOffset.FromUnixTimeMilliseconds(tMs):s},{zone.Reading(tMs - (2.5 * MinuteMs)) / 3.6:0.00}");
-        string history = importedDays == 0 ? "" : $"history = '{zone._folder.Write("history.csv", "time,flow (L/s)\n" + string.Join('\n', rows))}'";
+        string history = importedDays == 0
+            ? ""
+            : $"history = '{zone._folder.Write("history.csv", "time,flow (L/s)\n" + string.Join('\n', rows))}'";
         zone.Companion = await TestCompanion.StartAsync(
             $"[[flow_zones]]\nid = \"old-town\"\nname = \"Old town\"\ninflow = [\"north\"]\n{history}\n{moreKeys}\n", zone);
         return zone;
@@ -43,7 +47,9 @@ internal sealed class WatchedZone : TimeProvider, IAsyncDisposable
 
     public IEnumerable<Alarm> Alarms(string kind) => Companion.Get<AlarmBoard>().Open.Where(alarm => alarm.Kind == kind);
 
-    /// <summary>Stores telemetry for this long, then lets the watch catch up. A leak of NaN is a meter that gives nothing.</summary>
+    /// <summary>
+    /// Stores telemetry for this long, then lets the watch catch up. A leak of NaN is a meter that gives nothing.
+    /// </summary>
     public async Task RunAsync(double hours, double leakM3h = 0, double passedOnM3h = 0, int everyMin = 5)
     {
         FlowWatching watching = Companion.Get<FlowWatching>();

@@ -24,7 +24,8 @@ public sealed record FlowGrid(int StepS, int PhaseS = 0, bool IsEven = false)
         double usualS = recent.Length > 1 ? UsualIntervalS(recent) : FlowSeries.HourS;
         if (usualS > LongestIntervalS)
         {
-            throw new InputException($"the readings are {usualS / FlowSeries.HourS:0.#} h apart, and at least one an hour is needed.");
+            throw new InputException(
+                $"the readings are {usualS / FlowSeries.HourS:0.#} h apart, and at least one an hour is needed.");
         }
 
         int stepS = EvenSteps.MinBy(step => Math.Abs(step - usualS));
@@ -45,7 +46,8 @@ public sealed record FlowGrid(int StepS, int PhaseS = 0, bool IsEven = false)
         long count = StepOf(timesS[^1]) - first + 1;
         if (count > StepLimit)
         {
-            throw new InputException($"the times span {count} steps of {StepS} s, and the limit is {StepLimit}. Is a year mistyped?");
+            throw new InputException(
+                $"the times span {count} steps of {StepS} s, and the limit is {StepLimit}. Is a year mistyped?");
         }
 
         double[] means = new double[count];
@@ -68,13 +70,15 @@ public sealed record FlowGrid(int StepS, int PhaseS = 0, bool IsEven = false)
     public FlowGrid NoFinerThan(int stepS) =>
         StepS >= stepS ? this : new FlowGrid(EvenSteps.First(step => step >= stepS && step % StepS == 0));
 
-    private static IEnumerable<double> Intervals(double[] timesS) => timesS.Skip(1).Zip(timesS, (later, earlier) => later - earlier);
+    private static IEnumerable<double> Intervals(double[] timesS) =>
+        timesS.Skip(1).Zip(timesS, (later, earlier) => later - earlier);
 
     private static int UsualPhaseS(double[] timesS, int stepS)
     {
         double radiansPerS = 2 * Math.PI / stepS;
         double[] phases = Array.ConvertAll(timesS, time => time % stepS);
-        double meanS = Math.Atan2(phases.Sum(s => Math.Sin(s * radiansPerS)), phases.Sum(s => Math.Cos(s * radiansPerS))) / radiansPerS;
+        double meanS =
+            Math.Atan2(phases.Sum(s => Math.Sin(s * radiansPerS)), phases.Sum(s => Math.Cos(s * radiansPerS))) / radiansPerS;
         return Math.Abs(meanS) <= Jitter * stepS / 2 ? 0 : ((int)Math.Round(meanS / 30) * 30 + stepS) % stepS;
     }
 

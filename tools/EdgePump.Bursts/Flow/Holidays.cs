@@ -9,7 +9,8 @@ public static class Holidays
     {
         // A holiday is a day of the calendar, in whatever zone.
         UserTable table = UserTable.Read(path, options with { Zone = null });
-        TableColumn dates = table.Columns.FirstOrDefault(column => column.Kind == CellKind.Time) ?? table.Find("date") ?? table.Columns[0];
+        TableColumn dates = table.Columns.FirstOrDefault(column => column.Kind == CellKind.Time)
+            ?? table.Find("date") ?? table.Columns[0];
         return [.. dates.Timestamps().Seconds.Select(time => DemandCalendar.DateOf(DemandCalendar.DayOf((long)time)))];
     }
 }

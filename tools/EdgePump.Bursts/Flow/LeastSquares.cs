@@ -2,7 +2,9 @@ using System.Numerics.Tensors;
 
 namespace EdgePump.Bursts.Flow;
 
-/// <summary>Solves small normal equations. MathNet's Cholesky starts threads for each column, which costs more than the solve.</summary>
+/// <summary>
+/// Solves small normal equations. MathNet's Cholesky starts threads for each column, which costs more than the solve.
+/// </summary>
 internal static class LeastSquares
 {
     /// <summary>Solves (A + ridge I) x = b for a symmetric A, of which the lower triangle is read and overwritten.</summary>
@@ -25,7 +27,8 @@ internal static class LeastSquares
         for (int i = size - 1; i >= 0; i--)
         {
             solution[i] /= matrix[i][i];
-            TensorPrimitives.MultiplyAdd<double>(matrix[i].AsSpan(0, i), -solution[i], solution.AsSpan(0, i), solution.AsSpan(0, i));
+            Span<double> earlier = solution.AsSpan(0, i);
+            TensorPrimitives.MultiplyAdd<double>(matrix[i].AsSpan(0, i), -solution[i], earlier, earlier);
         }
 
         return solution;

@@ -11,7 +11,9 @@ public enum NightTrend
     Falling,
 }
 
-/// <summary>Minimum night flow: the lowest hour between midnight and six. A leak too slow for any alarm shows as its rise.</summary>
+/// <summary>
+/// Minimum night flow: the lowest hour between midnight and six. A leak too slow for any alarm shows as its rise.
+/// </summary>
 /// <param name="Recent">The median of the last seven nights.</param>
 /// <param name="ChangePerWeek">Over the last 28 nights.</param>
 public sealed record NightFlow(IReadOnlyList<Night> Nights, double Recent, double ChangePerWeek, NightTrend Trend)
@@ -44,7 +46,12 @@ public sealed record NightFlow(IReadOnlyList<Night> Nights, double Recent, doubl
         double[] slopes = [.. last.SelectMany((later, index) => last.Take(index)
             .Select(earlier => 7 * (later.Flow - earlier.Flow) / (later.Date.DayNumber - earlier.Date.DayNumber)))];
         double score = slopes.Sum(Math.Sign) / Math.Sqrt(last.Length * (last.Length - 1.0) * ((2 * last.Length) + 5) / 18);
-        NightTrend trend = Math.Abs(score) < SignificantScore ? NightTrend.Steady : score > 0 ? NightTrend.Rising : NightTrend.Falling;
+        NightTrend trend = score switch
+        {
+            >= SignificantScore => NightTrend.Rising,
+            <= -SignificantScore => NightTrend.Falling,
+            _ => NightTrend.Steady,
+        };
         return new NightFlow(nights, recent, Robust.Median(slopes), trend);
     }
 

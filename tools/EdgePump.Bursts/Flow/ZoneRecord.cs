@@ -28,7 +28,14 @@ public sealed record ZoneRecord(IReadOnlyList<MeterReadings> Meters, string? Uni
         }
 
         string? unit = columns.SelectMany(meter => meter).Select(column => column.Unit).FirstOrDefault(each => each is not null);
-        return new ZoneRecord([.. terms.Select((term, meter) => Join(tables, columns[meter], term.Sign, unit))], unit);
+        MeterReadings[] meters = [.. terms.Select((term, meter) => Join(tables, columns[meter], term.Sign, unit))];
+        foreach (MeterReadings counter in meters.Where(OnlyRises))
+        {
+            options.Warn?.Invoke(
+                $"{paths[0]}: '{counter.Name}' only ever rises, like a meter's running total, but a flow is needed.");
+        }
+
+        return new ZoneRecord(meters, unit is null ? null : Units.FlowSymbol(unit));
     }
 
     public ZoneRecord Before(double timeS) => this with
@@ -60,6 +67,12 @@ public sealed record ZoneRecord(IReadOnlyList<MeterReadings> Meters, string? Uni
             .Select(step => Enumerable.Range(0, meters.Length).Sum(meter => Meters[meter].Sign * meters[meter].Values[step]))],
     };
 
+    private static bool OnlyRises(MeterReadings meter)
+    {
+        double[] changes = [.. meter.Values.Skip(1).Zip(meter.Values, (later, earlier) => later - earlier)];
+        return changes.Count(change => change > 0) > 100 * (1 + changes.Count(change => change < 0));
+    }
+
     private static TableColumn Choose(TimeSeriesTable table, string? name)
     {
         TableColumn[] filled = [.. table.Columns.Where(column => column.Kind == CellKind.Number)];
@@ -68,11 +81,13 @@ public sealed record ZoneRecord(IReadOnlyList<MeterReadings> Meters, string? Uni
             [var only] => only,
             [] => throw table.Table.Error($"'{table.Columns[0].Name}' holds no readings."),
             _ => throw table.Table.Error("choose the flow with --column: "
-                + string.Join(", ", filled.Select(each => each.Header.Length > 0 ? $"{each.Number} '{each.Header}'" : $"{each.Number}"))),
+                + string.Join(
+                    ", ", filled.Select(each => each.Header.Length > 0 ? $"{each.Number} '{each.Header}'" : $"{each.Number}"))),
         };
         return column.Kind != CellKind.Time && column != table.TimeColumn
             ? column
-            : throw table.Table.Error($"column {column.Number} holds the times. The first readings are in column {table.Columns[0].Number}.");
+            : throw table.Table.Error(
+                $"column {column.Number} holds the times. The first readings are in column {table.Columns[0].Number}.");
     }
 
     // Where files overlap, the one named last counts.
@@ -82,7 +97,8 @@ public sealed record ZoneRecord(IReadOnlyList<MeterReadings> Meters, string? Uni
             .SelectMany(file => file.First.TimesS.Zip(InUnit(file.First.Values(file.Second), file.Second, unit)))
             .OrderBy(reading => reading.First).ThenBy(reading => double.IsNaN(reading.Second))
             .DistinctBy(reading => reading.First)];
-        return new MeterReadings(columns[0].Name, sign, [.. readings.Select(each => each.TimeS)], [.. readings.Select(each => each.Value)]);
+        return new MeterReadings(
+            columns[0].Name, sign, [.. readings.Select(each => each.TimeS)], [.. readings.Select(each => each.Value)]);
     }
 
     private static double[] InUnit(double[] values, TableColumn column, string? unit)

@@ -57,7 +57,10 @@ internal sealed class TableOptions
     public TableOptions(Command command)
     {
         Option[] options =
-            [_zone, _fileZone, _dateOrder.Option, _numericTime.Option, _decimalMark.Option, _separator.Option, _encoding, _sheet, _headerLine];
+        [
+            _zone, _fileZone, _dateOrder.Option, _numericTime.Option, _decimalMark.Option, _separator.Option,
+            _encoding, _sheet, _headerLine,
+        ];
         Array.ForEach(options, command.Options.Add);
     }
 
@@ -89,7 +92,8 @@ internal sealed class TableOptions
     private sealed class Choice<T>(string name, string description, Dictionary<string, T> values)
         where T : struct
     {
-        public Option<string> Option { get; } = new Option<string>(name) { Description = description }.AcceptOnlyFromAmong([.. values.Keys]);
+        public Option<string> Option { get; } =
+            new Option<string>(name) { Description = description }.AcceptOnlyFromAmong([.. values.Keys]);
 
         public T? Read(ParseResult parsed) => parsed.GetValue(Option) is { } word ? values[word] : null;
     }

@@ -18,10 +18,17 @@ internal sealed class FlowModule : ICompanionModule
     public void Read(TomlValue section, Site site)
     {
         IReadOnlyList<TomlValue> tables = section.AsList();
-        foreach (TomlValue table in tables.Count <= MostZones ? tables : throw section.Error($"may have at most {MostZones} zones."))
+        if (tables.Count > MostZones)
+        {
+            throw section.Error($"may have at most {MostZones} zones.");
+        }
+
+        foreach (TomlValue table in tables)
         {
             var zone = FlowZone.Read(table.AsTable(), site);
-            _zones.Add(_zones.Any(other => other.Id == zone.Id) ? throw table.AsTable().Error("id", $"repeats '{zone.Id}'.") : zone);
+            _zones.Add(_zones.Any(other => other.Id == zone.Id)
+                ? throw table.AsTable().Error("id", $"repeats '{zone.Id}'.")
+                : zone);
         }
     }
 

@@ -34,7 +34,8 @@ internal sealed record FlowZone(
             ? new FlowGrid(60 * stepMin)
             : throw table.Error("step_min", $"must be one of {string.Join(", ", StepsMin)}.");
         var files = new TableReadOptions { Zone = site.TimeZone, DateOrder = table.Find("date_order")?.AsChoice<DateOrder>() };
-        var calendar = new DemandCalendar(site.TimeZone, table.OptionalFilePath("holidays") is { } path ? Holidays.Read(path, files) : null);
+        var calendar =
+            new DemandCalendar(site.TimeZone, table.OptionalFilePath("holidays") is { } path ? Holidays.Read(path, files) : null);
         return new FlowZone(
             id, table.Text("name", id), ReadMeters(table, site), Stations(table, "listeners", site),
             grid, calendar, ReadOptions(table), Import(table, grid, files));
@@ -43,7 +44,8 @@ internal sealed record FlowZone(
     private static (string Station, double Sign)[] ReadMeters(TomlSection table, Site site)
     {
         (string Station, double Sign)[] meters =
-            [.. Stations(table, "inflow", site).Select(id => (id, 1.0)), .. Stations(table, "outflow", site).Select(id => (id, -1.0))];
+            [.. Stations(table, "inflow", site).Select(id => (id, 1.0)),
+                .. Stations(table, "outflow", site).Select(id => (id, -1.0))];
         if (meters.CountBy(meter => meter.Station).FirstOrDefault(count => count.Value > 1).Key is { } repeated)
         {
             throw table.Error("inflow", $"and 'outflow' name '{repeated}' twice.");
@@ -55,7 +57,8 @@ internal sealed record FlowZone(
     private static string[] Stations(TomlSection table, string key, Site site) => [.. table.List(key).Select(value =>
         SiteFile.Id(value) is var id && (site.AcceptsAnyStation || site.Stations.Any(station => station.Id == id))
             ? id
-            : throw value.Error($"names '{id}', which is not a station of this site.{Spelling.Hint(id, site.Stations.Select(each => each.Id))}"))];
+            : throw value.Error(
+                $"names '{id}', which is not a station of this site.{Spelling.Hint(id, site.Stations.Select(each => each.Id))}"))];
 
     private static WatchOptions ReadOptions(TomlSection table)
     {
@@ -77,11 +80,13 @@ internal sealed record FlowZone(
         }
 
         var record = ZoneRecord.Read([path], column is null ? [] : [column], [], files);
-        double toM3h = Units.ToCubicMetresPerHour(record.Unit ?? "m3/h") ?? throw table.Error("history", $"is in '{record.Unit}', which is not a flow.");
+        double toM3h = Units.ToCubicMetresPerHour(record.Unit ?? "m3/h")
+            ?? throw table.Error("history", $"is in '{record.Unit}', which is not a flow.");
         double intervalS = FlowGrid.UsualIntervalS(record.Meters[0].TimesS);
         if (intervalS > 1.1 * grid.StepS)
         {
-            throw table.Error("history", $"has a reading every {intervalS / 60:0} minutes. 'step_min' must be at least that, and is at most 60.");
+            throw table.Error(
+                "history", $"has a reading every {intervalS / 60:0} minutes. 'step_min' must be at least that, and is at most 60.");
         }
 
         // A live step is stamped at its end. An hour's difference would put every morning peak out of place.

@@ -3,7 +3,9 @@ using EdgePump.Companion.History;
 
 namespace EdgePump.Companion.FlowWatch;
 
-/// <summary>A zone's inflow in m3/h from the stored minutes of its stations. The imported history fills what the store lacks.</summary>
+/// <summary>
+/// A zone's inflow in m3/h from the stored minutes of its stations. The imported history fills what the store lacks.
+/// </summary>
 internal sealed class StoredInflow(FlowZone zone, TelemetryHistory history)
 {
     private const int MinuteS = 60;
@@ -23,10 +25,12 @@ internal sealed class StoredInflow(FlowZone zone, TelemetryHistory history)
 
         // A day or two cannot show how long a pump may rest.
         _screens = meters.All(meter => meter.DaysOfReadings >= 3) ? screens : null;
-        FlowSeries stored = record.Sum([.. meters.Zip(screens, (meter, screen) => _screens is null ? meter : screen.WithoutFaults(meter))]);
+        FlowSeries stored =
+            record.Sum([.. meters.Zip(screens, (meter, screen) => _screens is null ? meter : screen.WithoutFaults(meter))]);
         return stored with
         {
-            Values = [.. stored.Values.Select((value, step) => double.IsNaN(value) ? zone.Imported?.At(stored.TimeAt(step)) ?? value : value)],
+            Values = [.. stored.Values
+                .Select((value, step) => double.IsNaN(value) ? zone.Imported?.At(stored.TimeAt(step)) ?? value : value)],
         };
     }
 
@@ -34,7 +38,8 @@ internal sealed class StoredInflow(FlowZone zone, TelemetryHistory history)
     public async Task<FlowSeries> ReadLatestAsync(long fromS, long untilS)
     {
         (ZoneRecord record, FlowSeries[] meters) = await ReadMetersAsync(fromS - ContextS, untilS);
-        return record.Sum([.. meters.Select((meter, index) => _screens?[index].WithoutStuck(meter) ?? meter)]).Between(fromS, untilS);
+        return record.Sum([.. meters.Select((meter, index) => _screens?[index].WithoutStuck(meter) ?? meter)])
+            .Between(fromS, untilS);
     }
 
     // Both times lie on the grid. A minute's mean is known at its end.
@@ -44,7 +49,8 @@ internal sealed class StoredInflow(FlowZone zone, TelemetryHistory history)
         List<MeterReadings> meters = [];
         foreach ((string station, double sign) in zone.Meters)
         {
-            List<TrendRow> rows = await history.ReadAsync(station, Flow, (fromS - zone.Grid.StepS) * 1000, lastS * 1000, Resolution.Minute);
+            List<TrendRow> rows =
+                await history.ReadAsync(station, Flow, (fromS - zone.Grid.StepS) * 1000, lastS * 1000, Resolution.Minute);
             meters.Add(new MeterReadings(
                 station,
                 sign,

@@ -8,7 +8,9 @@ using EdgePump.Tables;
 
 namespace EdgePump.Companion.FlowWatch;
 
-/// <summary>Keeps the alarm board in step with one zone's watch, and ties each excess to a located burst where there is one.</summary>
+/// <summary>
+/// Keeps the alarm board in step with one zone's watch, and ties each excess to a located burst where there is one.
+/// </summary>
 internal sealed class ZoneAlarms(FlowZone zone, AlarmBoard board, BurstLog bursts)
 {
     public const string ExcessKind = "flow";
@@ -65,7 +67,8 @@ internal sealed class ZoneAlarms(FlowZone zone, AlarmBoard board, BurstLog burst
         var key = new AlarmKey(BlindKind, Subject: zone.Id);
         if (isBlind)
         {
-            board.Raise(key, AlarmSeverity.Warning, $"{zone.Name} is not being watched for leaks: a flow meter is silent, faulty or stuck.");
+            board.Raise(key, AlarmSeverity.Warning,
+                $"{zone.Name} is not being watched for leaks: a flow meter is silent, faulty or stuck.");
         }
         else
         {
@@ -76,17 +79,20 @@ internal sealed class ZoneAlarms(FlowZone zone, AlarmBoard board, BurstLog burst
     /// <summary>Clears the excesses of a watch that is gone, as after a change of meters: nothing else would end them.</summary>
     public void ClearAllBut(ZoneAlarm? open)
     {
-        foreach (Alarm alarm in board.Open.Where(alarm => alarm.Kind == ExcessKind && ZoneOf(alarm) == zone.Id && alarm.TMs != open?.TMs))
+        foreach (Alarm alarm in board.Open
+            .Where(alarm => alarm.Kind == ExcessKind && ZoneOf(alarm) == zone.Id && alarm.TMs != open?.TMs))
         {
             board.Clear(alarm.Key);
         }
     }
 
-    private AlarmKey KeyOf(ZoneAlarm alarm) => new(ExcessKind, Subject: $"{zone.Id} {TimeZones.Iso(alarm.TMs / 1000.0, NodaTime.DateTimeZone.Utc)}");
+    private AlarmKey KeyOf(ZoneAlarm alarm) =>
+        new(ExcessKind, Subject: $"{zone.Id} {TimeZones.Iso(alarm.TMs / 1000.0, NodaTime.DateTimeZone.Utc)}");
 
     private string Message(ZoneAlarm alarm)
     {
-        string onset = TimeZones.At(alarm.OnsetTMs / 1000.0, zone.Calendar.Zone).ToString("yyyy-MM-dd HH:mm", CultureInfo.InvariantCulture);
+        string onset =
+            TimeZones.At(alarm.OnsetTMs / 1000.0, zone.Calendar.Zone).ToString("yyyy-MM-dd HH:mm", CultureInfo.InvariantCulture);
         return $"{zone.Name}: {alarm.ExcessM3h:0.#} m³/h more inflow than usual since {onset}, {alarm.VolumeM3:0} m³ in all. "
             + (alarm.BurstId is { } id ? $"It began with burst {id}." : "No burst was located at that time.");
     }

@@ -34,7 +34,8 @@ internal sealed class ZoneWatcher(FlowZone zone, StoredInflow inflow, ZoneAlarms
             (_watch, _hasLoaded) = (Load(untilS), true);
         }
 
-        if (MidnightBefore(untilS - stepS) != MidnightBefore(_reviewedS - stepS) || (_watch is null && untilS - _reviewedS >= FlowSeries.HourS))
+        if (MidnightBefore(untilS - stepS) != MidnightBefore(_reviewedS - stepS)
+            || (_watch is null && untilS - _reviewedS >= FlowSeries.HourS))
         {
             await ReviewAsync(untilS);
         }
@@ -71,8 +72,10 @@ internal sealed class ZoneWatcher(FlowZone zone, StoredInflow inflow, ZoneAlarms
         FlowSeries past = await inflow.ReadPastAsync(untilS - HistoryS, untilS);
         if (_watch is null && past.DaysOfReadings >= NeededHistory.LeastDays)
         {
-            _watch = InflowWatch.Train(past.Before(past.TimeAt(Array.FindLastIndex(past.Values, double.IsFinite) + 1)), zone.Calendar, zone.Options);
-            log.Note($"Flow zone {zone.Id}: trained on {Math.Min(past.DaysOfReadings, zone.Options.TrainingDays):0} days, and watching.");
+            _watch = InflowWatch.Train(
+                past.Before(past.TimeAt(Array.FindLastIndex(past.Values, double.IsFinite) + 1)), zone.Calendar, zone.Options);
+            log.Note(
+                $"Flow zone {zone.Id}: trained on {Math.Min(past.DaysOfReadings, zone.Options.TrainingDays):0} days, and watching.");
         }
 
         long todayS = MidnightBefore(untilS - zone.Grid.StepS), yesterdayS = MidnightBefore(todayS - 1);
@@ -108,14 +111,19 @@ internal sealed class ZoneWatcher(FlowZone zone, StoredInflow inflow, ZoneAlarms
         FlowSeries latest = await inflow.ReadLatestAsync(Math.Min(_watch?.NextS ?? untilS, untilS - ShownS), untilS);
         long lastReadingS = latest.TimeAt(Array.FindLastIndex(latest.Values, double.IsFinite));
         bool isBlind = _watch is not null && nowS - lastReadingS > BlindAfterS;
-        ZoneAlarm[] shown = _watch is null ? [] : await JudgeAsync(_watch, latest.Before(Math.Max(lastReadingS + 1, nowS - WaitedForS)));
+        ZoneAlarm[] shown = _watch is null
+            ? []
+            : await JudgeAsync(_watch, latest.Before(Math.Max(lastReadingS + 1, nowS - WaitedForS)));
         ZoneAlarm? open = shown.FirstOrDefault(alarm => alarm.State == AlarmState.Open);
         alarms.ClearAllBut(open);
         alarms.ReportMeters(isBlind);
         FlowSeries recent = latest.Between(untilS - ShownS, untilS);
         Status = Status with
         {
-            State = _watch is null ? ZoneState.Learning : open is not null ? ZoneState.Alarm : isBlind ? ZoneState.Blind : ZoneState.Normal,
+            State = _watch is null ? ZoneState.Learning
+                : open is not null ? ZoneState.Alarm
+                : isBlind ? ZoneState.Blind
+                : ZoneState.Normal,
             TrainedTMs = _watch?.TrainedAtS * 1000,
             Measured = [.. recent.Values.Select((value, step) => new FlowSample(recent.TimeAt(step) * 1000, value))],
             Alarms = shown,
@@ -126,7 +134,7 @@ internal sealed class ZoneWatcher(FlowZone zone, StoredInflow inflow, ZoneAlarms
     private async Task<ZoneAlarm[]> JudgeAsync(InflowWatch watch, FlowSeries latest)
     {
         int settled = watch.Alarms.Count(alarm => alarm.State != AlarmState.Open);
-        (int, AlarmState?) before = (watch.Alarms.Count, watch.Alarms.Count > 0 ? watch.Alarms[^1].State : null);
+        int raised = watch.Alarms.Count;
         Array.ForEach(latest.Between(watch.NextS, latest.EndS).Values, value => watch.Add(value));
         List<ZoneAlarm> described = [];
         for (int index = Math.Max(0, Math.Min(settled, watch.Alarms.Count - AlarmsShown)); index < watch.Alarms.Count; index++)
@@ -139,7 +147,11 @@ internal sealed class ZoneWatcher(FlowZone zone, StoredInflow inflow, ZoneAlarms
         }
 
         // Saved at once, or a restart would raise the alarm again.
-        _savedS = before == (watch.Alarms.Count, watch.Alarms.Count > 0 ? watch.Alarms[^1].State : null) ? _savedS : 0;
+        if (watch.Alarms.Count > raised || watch.Alarms.Count(alarm => alarm.State != AlarmState.Open) > settled)
+        {
+            _savedS = 0;
+        }
+
         return [.. described.TakeLast(AlarmsShown).Reverse()];
     }
 
@@ -155,5 +167,6 @@ internal sealed class ZoneWatcher(FlowZone zone, StoredInflow inflow, ZoneAlarms
 
     private long MidnightBefore(long timeS) => MidnightOf(DateOnly.FromDateTime(TimeZones.At(timeS, zone.Calendar.Zone).DateTime));
 
-    private long MidnightOf(DateOnly day) => zone.Calendar.Zone.AtStartOfDay(NodaTime.LocalDate.FromDateOnly(day)).ToInstant().ToUnixTimeSeconds();
+    private long MidnightOf(DateOnly day) =>
+        zone.Calendar.Zone.AtStartOfDay(NodaTime.LocalDate.FromDateOnly(day)).ToInstant().ToUnixTimeSeconds();
 }

@@ -32,7 +32,9 @@ internal sealed class CellGrid(string path)
 
     public int Line(int row) => _lines[row];
 
-    /// <summary>True for a workbook's number or date, which is held in invariant form whatever the sheet's text cells use.</summary>
+    /// <summary>
+    /// True for a workbook's number or date, which is held in invariant form whatever the sheet's text cells use.
+    /// </summary>
     public bool IsTyped(int row, int column) => column < Width(row) && _typed[_rowStarts[row] + column];
 
     public string[] Cells(int row) => [.. Enumerable.Range(0, Width(row)).Select(column => this[row, column].ToString())];

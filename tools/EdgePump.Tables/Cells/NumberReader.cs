@@ -47,7 +47,9 @@ internal static class NumberReader
     private static char SettleMark(TableColumn column, List<int> ambiguous)
     {
         UserTable table = column.Table;
-        char[] proven = column.ProvenMarks is [] ? [.. table.Columns.SelectMany(other => other.ProvenMarks).Distinct()] : column.ProvenMarks;
+        char[] proven = column.ProvenMarks is []
+            ? [.. table.Columns.SelectMany(other => other.ProvenMarks).Distinct()]
+            : column.ProvenMarks;
         if (proven is [var only])
         {
             return only;

@@ -58,7 +58,8 @@ internal sealed record TableLayout(int? HeaderLine, string[] Headers, int[] Data
     {
         string[] headers = [.. grid.Cells(row).Select(cell => cell.ReplaceLineEndings(" "))];
         headers[0] = headers[0].TrimStart('#', ' ') is { Length: > 0 } name ? name : headers[0];
-        HashSet<string> repeated = [.. headers.CountBy(header => header).Where(count => count.Value > 1).Select(count => count.Key)];
+        HashSet<string> repeated =
+            [.. headers.CountBy(header => header).Where(count => count.Value > 1).Select(count => count.Key)];
         string group = "";
         for (int column = 0; column < headers.Length && row > 0 && grid.Width(row - 1) > 1; column++)
         {

@@ -44,7 +44,8 @@ internal static class DateOrderFinder
             return possible[0];
         }
 
-        var spans = possible.Select(order => (Order: order, S: open.Max(row => Seconds(row, order)) - open.Min(row => Seconds(row, order))))
+        var spans =
+            possible.Select(order => (Order: order, S: open.Max(row => Seconds(row, order)) - open.Min(row => Seconds(row, order))))
             .OrderBy(span => span.S).ToArray();
         DateOrder? chosen = spans[0].S * ClearlyShorter < spans[1].S && times[open[^1]]!.Value.HasClock
             ? spans[0].Order
@@ -71,7 +72,8 @@ internal static class DateOrderFinder
     // A spreadsheet that opens a CSV in the other date order turns days 1 to 12 into wrong dates and leaves the rest as text.
     private static void RefuseHalfConvertedSheet(TableColumn column, WrittenTime?[] times)
     {
-        int[] typed = [.. Enumerable.Range(0, times.Length).Where(row => column.IsTyped(row) && times[row]?.Form == DateForm.Settled)];
+        int[] typed =
+            [.. Enumerable.Range(0, times.Length).Where(row => column.IsTyped(row) && times[row]?.Form == DateForm.Settled)];
         if (typed.Length > 0 && typed.All(row => times[row]!.Value.Third <= 12))
         {
             throw column.Error(typed[0], "is a date among dates kept as text: the spreadsheet may have swapped its day and month. "

@@ -38,7 +38,8 @@ internal static class LocalClock
         }
 
         ReportSkipped(column, [.. unusual.Where(each => each.Mapping.Count == 0).Select(each => each.Row)], zone, isSeries);
-        foreach (var hour in unusual.Where(each => each.Mapping.Count == 2).GroupBy(each => each.Mapping.LateInterval, each => each.Row))
+        foreach (var hour in unusual.Where(each => each.Mapping.Count == 2)
+            .GroupBy(each => each.Mapping.LateInterval, each => each.Row))
         {
             foreach (int row in SecondPass(column, [.. hour], local, isSeries))
             {

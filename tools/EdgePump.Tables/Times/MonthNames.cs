@@ -27,7 +27,8 @@ internal static class MonthNames
 
     private static readonly Dictionary<string, int> Months = Languages
         .SelectMany(language => language.Split(' ').SelectMany((name, month) =>
-            Enumerable.Range(ShortestAbbreviation, name.Length - ShortestAbbreviation + 1).Select(length => (name[..length], month + 1))))
+            Enumerable.Range(ShortestAbbreviation, name.Length - ShortestAbbreviation + 1)
+                .Select(length => (name[..length], month + 1))))
         .Distinct()
         .GroupBy(spelling => spelling.Item1)
         .Where(meanings => meanings.Count() == 1)

@@ -59,7 +59,9 @@ internal static class TimeReader
         }
 
         LocalClock.ToUnix(column, seconds, [.. localRows], isSeries);
-        string dates = times.Any(time => time?.Form is DateForm.YearLast or DateForm.Short) ? DateOrderFinder.Describe(order) + " " : "";
+        string dates = times.Any(time => time?.Form is DateForm.YearLast or DateForm.Short)
+            ? DateOrderFinder.Describe(order) + " "
+            : "";
         return new TimeValues(seconds, true, $"{dates}dates {(localRows.Count > 0 ? "in local time" : "with an offset")}");
     }
 
@@ -105,7 +107,9 @@ internal static class TimeReader
         double previous = double.NaN;
         foreach (int row in Enumerable.Range(0, seconds.Length).Where(row => !double.IsNaN(seconds[row])))
         {
-            seconds[row] += double.IsNaN(previous) ? 0 : Math.Round((previous - seconds[row]) / WrittenTime.DayS) * WrittenTime.DayS;
+            seconds[row] += double.IsNaN(previous)
+                ? 0
+                : Math.Round((previous - seconds[row]) / WrittenTime.DayS) * WrittenTime.DayS;
             previous = seconds[row];
         }
 

@@ -19,7 +19,8 @@ internal enum DateForm
 }
 
 /// <summary>The parts of one cell's date and time, before the column as a whole settles their order and zone.</summary>
-internal readonly record struct WrittenTime(DateForm Form, int First, int Second, int Third, double? ClockS = null, int? OffsetS = null)
+internal readonly record struct WrittenTime(
+    DateForm Form, int First, int Second, int Third, double? ClockS = null, int? OffsetS = null)
 {
     public const int DayS = 86400;
 
@@ -89,7 +90,8 @@ internal readonly record struct WrittenTime(DateForm Form, int First, int Second
             _ => (Third, Second, First),
         };
         year = Form == DateForm.Short ? FullYear(year) : year;
-        return year is >= FirstYear and <= LastYear && month is >= 1 and <= 12 && day >= 1 && day <= DateTime.DaysInMonth(year, month)
+        return year is >= FirstYear and <= LastYear && month is >= 1 and <= 12 && day >= 1
+            && day <= DateTime.DaysInMonth(year, month)
             ? (double)(new DateOnly(year, month, day).DayNumber - UnixDayNumber) * DayS + (ClockS ?? 0)
             : null;
     }
@@ -140,7 +142,9 @@ internal readonly record struct WrittenTime(DateForm Form, int First, int Second
     {
         int length = 1;
         while (length < text.Length
-            && (char.IsAsciiDigit(text[0]) ? char.IsAsciiDigit(text[length]) : char.IsLetter(text[0]) && char.IsLetter(text[length])))
+            && (char.IsAsciiDigit(text[0])
+                ? char.IsAsciiDigit(text[length])
+                : char.IsLetter(text[0]) && char.IsLetter(text[length])))
         {
             length++;
         }
@@ -164,7 +168,9 @@ internal readonly record struct WrittenTime(DateForm Form, int First, int Second
         }
 
         clock = clock.Length >= 6 && char.IsAsciiDigit(clock[4]) ? clock.Insert(4, ":") : clock;
-        return ParseClock(clock.Insert(2, ":")) is { ClockS: <= DayS } time ? day with { ClockS = time.ClockS, OffsetS = time.OffsetS } : null;
+        return ParseClock(clock.Insert(2, ":")) is { ClockS: <= DayS } time
+            ? day with { ClockS = time.ClockS, OffsetS = time.OffsetS }
+            : null;
     }
 
     private static (double ClockS, int? OffsetS)? ParseClock(ReadOnlySpan<char> text)

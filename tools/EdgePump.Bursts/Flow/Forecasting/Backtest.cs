@@ -18,26 +18,29 @@ public sealed record Backtest(IReadOnlyList<BacktestRun> Runs)
 
     public double Coverage => Mean(run => run.Coverage);
 
-    /// <summary>Scores up to <paramref name="count"/> forecasts a week apart, going back from <paramref name="latestFromS"/>.</summary>
-    public static Backtest Run(ZoneRecord zone, FlowGrid grid, DemandCalendar calendar, long latestFromS, double hours, int count, Weather? weather)
+    /// <summary>
+    /// Scores up to <paramref name="count"/> forecasts a week apart, going back from <paramref name="latestFromS"/>.
+    /// </summary>
+    public static Backtest Run(
+        ZoneRecord zone, FlowGrid grid, DemandCalendar calendar, long latestFromS, double hours, int count, Weather? weather)
     {
         FlowSeries actual = zone.InflowWithHindsight(grid);
         List<BacktestRun> runs = [];
         for (long fromS = latestFromS; runs.Count < count && HasHistory(actual, fromS); fromS = WeekBefore(fromS, calendar))
         {
-            if (actual.Between(fromS, fromS + (hours * FlowSeries.HourS)).DaysOfReadings * 24 >= hours / 2
-                && actual.Between(fromS - WeekS, fromS).DaysOfReadings > 0
-                && actual.Between(fromS - (WeekPattern.WindowDays * (double)FlowSeries.DayS), fromS).DaysOfReadings > NeededHistory.LeastDays + 1)
+            if (CanBeScored(actual, fromS, hours))
             {
                 FlowSeries known = zone.Before(fromS).InflowWithHindsight(grid);
-                runs.AddRange(Score(FlowForecast.Make(known, calendar, fromS, hours, weather), actual, calendar) is { } run ? [run] : []);
+                BacktestRun? run = Score(FlowForecast.Make(known, calendar, fromS, hours, weather), actual, calendar);
+                runs.AddRange(run is null ? [] : [run]);
             }
         }
 
         runs.Reverse();
         return runs.Count > 0
             ? new Backtest(runs)
-            : throw new InputException($"too little history for a backtest: it needs {NeededHistory.LeastDays + 8} days of readings or more.");
+            : throw new InputException(
+                $"too little history for a backtest: it needs {NeededHistory.LeastDays + 8} days of readings or more.");
     }
 
     /// <summary>Null if no step can be scored.</summary>
@@ -54,7 +57,13 @@ public sealed record Backtest(IReadOnlyList<BacktestRun> Runs)
             steps.Average(step => step.Actual >= step.Point.Low && step.Actual <= step.Point.High ? 1.0 : 0));
     }
 
-    private static bool HasHistory(FlowSeries actual, long fromS) => fromS - actual.StartS >= NeededHistory.LeastDays * FlowSeries.DayS;
+    private static bool HasHistory(FlowSeries actual, long fromS) =>
+        fromS - actual.StartS >= NeededHistory.LeastDays * FlowSeries.DayS;
+
+    private static bool CanBeScored(FlowSeries actual, long fromS, double hours) =>
+        actual.Between(fromS, fromS + (hours * FlowSeries.HourS)).DaysOfReadings * 24 >= hours / 2
+        && actual.Between(fromS - WeekS, fromS).DaysOfReadings > 0
+        && actual.Between(fromS - (WeekPattern.WindowDays * FlowSeries.DayS), fromS).DaysOfReadings > NeededHistory.LeastDays + 1;
 
     // The same time on the wall clock.
     private static long WeekBefore(long timeS, DemandCalendar calendar) =>

@@ -43,9 +43,11 @@ internal sealed record Correction(double[] Weights, double Low, double High)
             Math.Max(0, double.Lerp(UsualHalfBand, Robust.OrZero(Robust.Quantile(errors, 1 - Tail)), trust)));
     }
 
-    private static (double[][] Signs, double[] Targets, double[] Recency) Tabulate(Range lead, IReadOnlyList<PastOutlook> past, int signCount)
+    private static (double[][] Signs, double[] Targets, double[] Recency) Tabulate(
+        Range lead, IReadOnlyList<PastOutlook> past, int signCount)
     {
-        (PastOutlook Past, int Ahead)[] rows = [.. past.SelectMany(each => Enumerable.Range(0, Math.Min(lead.End.Value, each.Outcome.Length))
+        (PastOutlook Past, int Ahead)[] rows =
+            [.. past.SelectMany(each => Enumerable.Range(0, Math.Min(lead.End.Value, each.Outcome.Length))
             .Where(ahead => ahead >= lead.Start.Value && !double.IsNaN(each.Outcome[ahead]))
             .Select(ahead => (each, ahead)))];
         double[][] signs = [.. Enumerable.Range(0, signCount).Select(_ => new double[rows.Length])];

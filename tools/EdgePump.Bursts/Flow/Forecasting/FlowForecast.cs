@@ -31,7 +31,8 @@ public static class FlowForecast
         long[] timesS = [.. Enumerable.Range(first, count).Select(history.TimeAt)];
         FlowSeries past = Usable(history, fromS);
         var record = new HourlyRecord(past, calendar);
-        NeededHistory.Require(record.Values.TakeLast(WeekPattern.WindowDays * Day).Count(double.IsFinite) / (double)Day, "before the forecast");
+        NeededHistory.Require(
+            record.Values.TakeLast(WeekPattern.WindowDays * Day).Count(double.IsFinite) / (double)Day, "before the forecast");
 
         int origin = record.Values.Length;
         int reach = Math.Max(1, (int)record.HourOf((long)fromS) + (int)hours + 4 - origin);
@@ -57,10 +58,11 @@ public static class FlowForecast
     {
         FlowSeries past = history.Between(fromS - ((LearntDays + WeekPattern.WindowDays) * (double)FlowSeries.DayS), fromS);
         long lastS = history.TimeAt(Array.FindLastIndex(history.Before(fromS).Values, double.IsFinite));
-        if (lastS >= history.StartS && fromS - lastS > (double)StalestDays * FlowSeries.DayS)
+        double staleDays = (fromS - lastS) / FlowSeries.DayS;
+        if (lastS >= history.StartS && staleDays > StalestDays)
         {
             throw new InputException(
-                $"the readings end {(fromS - lastS) / FlowSeries.DayS:0} days before the forecast starts, and the limit is {StalestDays}.");
+                $"the readings end {staleDays:0} days before the forecast starts, and the limit is {StalestDays}.");
         }
 
         NeededHistory.Require(past.DaysOfReadings, "before the forecast");
@@ -75,7 +77,8 @@ public static class FlowForecast
             new Outlook(record, hourlyWeather, then),
             record.Values[then..Math.Min(origin, then + Week)],
             Math.Exp((then - origin) / (MemoryDays * Day))))];
-        Correction[] corrections = [.. Enumerable.Range(0, Correction.LeadOf(reach - 1) + 1).Select(lead => Correction.Fit(lead, past))];
+        Correction[] corrections =
+            [.. Enumerable.Range(0, Correction.LeadOf(reach - 1) + 1).Select(lead => Correction.Fit(lead, past))];
 
         var outlook = new Outlook(record, hourlyWeather, origin);
         double[] signs = new double[Outlook.UsualWeights.Length];

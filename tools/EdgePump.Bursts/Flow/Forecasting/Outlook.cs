@@ -3,7 +3,9 @@ using static EdgePump.Bursts.Flow.Forecasting.HourlyRecord;
 
 namespace EdgePump.Bursts.Flow.Forecasting;
 
-/// <summary>What was known at one hour about those ahead: a first guess, its likely error, and the signs that may correct it.</summary>
+/// <summary>
+/// What was known at one hour about those ahead: a first guess, its likely error, and the signs that may correct it.
+/// </summary>
 internal sealed class Outlook
 {
     /// <summary>
@@ -59,12 +61,15 @@ internal sealed class Outlook
         _level = Robust.Median(_pattern.Excess.Reverse().Where(double.IsFinite).Take(Week));
         double[] excess = [.. _pattern.Excess.TakeLast(RecentDays * Day).Select(value => value - _level)];
         _scale = Scales(excess);
-        _excess = [.. excess.Select((value, at) => Math.Clamp(value, -TamedErrors * _scale[at % Day], TamedErrors * _scale[at % Day]))];
+        _excess =
+            [.. excess.Select((value, at) => Math.Clamp(value, -TamedErrors * _scale[at % Day], TamedErrors * _scale[at % Day]))];
         double nights = Robust.Mean([.. _excess.TakeLast(3 * Day).Where((_, at) => (origin + at) % Day is >= 1 and <= 4)]);
         _latest = [Last(1), Last(3), Last(6), Last(Day), Last(Week), Last(3 * Week), Robust.OrZero(nights)];
         _byHour = [Blur(ByHour(1)), Blur(ByHour(3)), ByHour(10), Blur(ByHour(10))];
         _byDayType = [.. Enum.GetValues<DayType>().Select(type => Blur(ByHour(7, type)))];
-        _lastWeeksWeather = weather is null ? [] : [LastWeek(weather.Heat), LastWeek(weather.WetGardens), LastWeek(weather.TemperatureC)];
+        _lastWeeksWeather = weather is null
+            ? []
+            : [LastWeek(weather.Heat), LastWeek(weather.WetGardens), LastWeek(weather.TemperatureC)];
     }
 
     public double Guess(int ahead) => _pattern.Of(WeekdayAt(ahead), (_origin + ahead) % Day) + _level;
@@ -98,7 +103,8 @@ internal sealed class Outlook
         int day = _record.DayOf(_origin + ahead), hour = (_origin + ahead) % Day, lived = WeekdayAt(ahead);
         int weekday = DemandCalendar.Weekday(day);
         double usual = _pattern.Of(lived, hour);
-        bool isBridge = (weekday == 0 && _record.Calendar.IsHoliday(day + 1)) || (weekday == 4 && _record.Calendar.IsHoliday(day - 1));
+        bool isBridge = (weekday == 0 && _record.Calendar.IsHoliday(day + 1))
+            || (weekday == 4 && _record.Calendar.IsHoliday(day - 1));
         signs[0] = _pattern.OfDayType(lived, hour) - usual;
         signs[1] = (_pattern.Of(lived, (hour + Day - 1) % Day) + _pattern.Of(lived, (hour + 1) % Day) - (2 * usual)) / 4;
         signs[2] = _pattern.Of(weekday, hour) - usual;

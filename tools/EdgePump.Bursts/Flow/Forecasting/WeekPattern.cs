@@ -2,7 +2,9 @@ using static EdgePump.Bursts.Flow.Forecasting.HourlyRecord;
 
 namespace EdgePump.Bursts.Flow.Forecasting;
 
-/// <summary>The usual week as seen from one hour: recent weeks weigh most, and slow changes of level and odd hours are set aside.</summary>
+/// <summary>
+/// The usual week as seen from one hour: recent weeks weigh most, and slow changes of level and odd hours are set aside.
+/// </summary>
 internal sealed class WeekPattern
 {
     public const int WindowDays = 168;
@@ -25,7 +27,8 @@ internal sealed class WeekPattern
         _flow = record.Values[from..origin];
         int firstDay = record.DayOf(from);
         int[] weekdays = [.. Enumerable.Range(firstDay, (_flow.Length / Day) + 1).Select(record.Calendar.LivedWeekday)];
-        _slots = [.. Enumerable.Range(from, _flow.Length).Select(hour => (weekdays[record.DayOf(hour) - firstDay] * Day) + (hour % Day))];
+        _slots = [.. Enumerable.Range(from, _flow.Length)
+            .Select(hour => (weekdays[record.DayOf(hour) - firstDay] * Day) + (hour % Day))];
         double[] recency = [.. Enumerable.Range(0, _flow.Length / Day).Reverse().Select(age => Math.Exp(-age / MemoryDays))];
         double[] weights = [.. _flow.Select((flow, at) => double.IsNaN(flow) ? 0 : recency[at / Day])];
         double[] level = new double[recency.Length];
@@ -72,7 +75,8 @@ internal sealed class WeekPattern
             _byDayType[hour + (2 * Day)] = Pool(sums, totals, hour, 6..7, Trace, anyDay);
             for (int weekday = 0; weekday < 7; weekday++)
             {
-                _byWeekday[(weekday * Day) + hour] = Pool(sums, totals, hour, weekday..(weekday + 1), BorrowedWeeks, OfDayType(weekday, hour));
+                _byWeekday[(weekday * Day) + hour] =
+                    Pool(sums, totals, hour, weekday..(weekday + 1), BorrowedWeeks, OfDayType(weekday, hour));
             }
         }
 
@@ -96,9 +100,11 @@ internal sealed class WeekPattern
 
     private double[] FitLevel()
     {
-        double[] daily = [.. Enumerable.Range(0, _flow.Length / Day).Select(day => Robust.Mean(Excess.AsSpan(day * Day, Day), 0.3))];
+        double[] daily =
+            [.. Enumerable.Range(0, _flow.Length / Day).Select(day => Robust.Mean(Excess.AsSpan(day * Day, Day), 0.3))];
         return [.. daily.Select((_, day) =>
-            Robust.OrZero(Robust.Mean(daily.AsSpan(Math.Max(0, day - LevelReachDays)..Math.Min(daily.Length, day + LevelReachDays + 1)))))];
+            Robust.OrZero(
+                Robust.Mean(daily.AsSpan(Math.Max(0, day - LevelReachDays)..Math.Min(daily.Length, day + LevelReachDays + 1)))))];
     }
 
     // Huber's weights. Gives the mean absolute error.

@@ -1,6 +1,8 @@
 namespace EdgePump.Bursts.Flow.Forecasting;
 
-/// <summary>For steps shorter than an hour: how the flow usually departs from a line through the hourly means, and how surely.</summary>
+/// <summary>
+/// For steps shorter than an hour: how the flow usually departs from a line through the hourly means, and how surely.
+/// </summary>
 internal sealed class WithinHour
 {
     private const int LearntDays = 56;
@@ -20,15 +22,16 @@ internal sealed class WithinHour
         FlowSeries recent = flow.Between(flow.EndS - (LearntDays * FlowSeries.DayS), flow.EndS);
         int stepsPerDay = FlowSeries.DayS / _stepS;
         int[] slots = [.. recent.Values.Select((_, step) => SlotAt(recent.TimeAt(step)))];
-        double[] departures = [.. recent.Values.Select((value, step) =>
-            value - Between(recent.TimeAt(step), hour => hour >= 0 && hour < record.Values.Length ? record.Values[hour] : double.NaN))];
+        double Hourly(int hour) => hour >= 0 && hour < record.Values.Length ? record.Values[hour] : double.NaN;
+        double[] departures = [.. recent.Values.Select((value, step) => value - Between(recent.TimeAt(step), Hourly))];
         _shape = new double[DemandCalendar.DayTypes * stepsPerDay];
         foreach (var slot in slots.Zip(departures).Where(step => !double.IsNaN(step.Second)).GroupBy(step => step.First))
         {
             _shape[slot.Key] = slot.Sum(step => step.Second) / (slot.Count() + DoubtDays);
         }
 
-        _spread = new SlotStatistics(slots, stepsPerDay).Spread([.. departures.Select((value, step) => value - _shape[slots[step]])], 0);
+        _spread =
+            new SlotStatistics(slots, stepsPerDay).Spread([.. departures.Select((value, step) => value - _shape[slots[step]])], 0);
     }
 
     public double Shape(long timeS) => _shape[SlotAt(timeS)];

@@ -67,8 +67,10 @@ internal sealed class AlarmKeeper(WatchRecord record, WatchOptions options, IEnu
     {
         // The onset is where the excess above half its present level has added up to the most.
         double half = knownExcess + Math.Max(Robust.OrZero(excess.Sustained(trigger.Steps)) - knownExcess, trigger.Excess) / 2;
-        int longest = Math.Min(record.StepsIn(LongestOnsetH), _alarms.Count > 0 ? (int)((NowS - _alarms[^1].StartS) / record.StepS) : int.MaxValue);
-        int steps = Enumerable.Range(1, Math.Max(1, longest)).MaxBy(length => length * (Robust.OrZero(excess.Mean(0, length)) - half));
+        int sinceLast = _alarms.Count > 0 ? (int)((NowS - _alarms[^1].StartS) / record.StepS) : int.MaxValue;
+        int longest = Math.Min(record.StepsIn(LongestOnsetH), sinceLast);
+        int steps =
+            Enumerable.Range(1, Math.Max(1, longest)).MaxBy(length => length * (Robust.OrZero(excess.Mean(0, length)) - half));
         long onsetS = NowS - ((long)steps * record.StepS);
         if (_alarms is [.., var last] && last.EndS > onsetS)
         {
@@ -104,7 +106,8 @@ internal sealed class AlarmKeeper(WatchRecord record, WatchOptions options, IEnu
             return null;
         }
 
-        int steps = Enumerable.Range(1, calmSteps).MaxBy(length => length * (limit - Robust.OrZero(tracker.Excess.Mean(0, length))));
+        int steps =
+            Enumerable.Range(1, calmSteps).MaxBy(length => length * (limit - Robust.OrZero(tracker.Excess.Mean(0, length))));
         return NowS - ((long)steps * record.StepS);
     }
 

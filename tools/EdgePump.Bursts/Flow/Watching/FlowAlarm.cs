@@ -20,7 +20,8 @@ public enum AlarmState
 /// <param name="EndS">When it ended; while it is open, the latest reading.</param>
 /// <param name="SustainedS">How long the excess had stayed above its threshold when it was raised.</param>
 /// <param name="Excess">The mean flow above the usual, since the onset.</param>
-public sealed record FlowAlarm(long StartS, long OnsetS, long EndS, FlowModel Model, int SustainedS, double Excess, AlarmState State)
+public sealed record FlowAlarm(
+    long StartS, long OnsetS, long EndS, FlowModel Model, int SustainedS, double Excess, AlarmState State)
 {
     /// <summary>In the flow's unit times hours: m3 for a flow in m3/h.</summary>
     public double Volume => Excess * (EndS - OnsetS) / FlowSeries.HourS;

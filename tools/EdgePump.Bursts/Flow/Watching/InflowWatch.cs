@@ -42,7 +42,9 @@ public sealed class InflowWatch
 
     internal Func<WatchTrainer, WatchModel> Retrainer { get; set; }
 
-    /// <summary>Learns from the end of a history with steps of <see cref="ShortestStepS"/> or more; watching follows on from it.</summary>
+    /// <summary>
+    /// Learns from the end of a history with steps of <see cref="ShortestStepS"/> or more; watching follows on from it.
+    /// </summary>
     public static InflowWatch Train(FlowSeries history, DemandCalendar calendar, WatchOptions? options = null)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(history.StepS, ShortestStepS);

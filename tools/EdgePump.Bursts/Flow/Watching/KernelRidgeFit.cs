@@ -3,7 +3,9 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace EdgePump.Bursts.Flow.Watching;
 
-/// <summary>Fits a <see cref="KernelRidge"/> of one width, and scores ridges by leaving out one stretch of the rows at a time.</summary>
+/// <summary>
+/// Fits a <see cref="KernelRidge"/> of one width, and scores ridges by leaving out one stretch of the rows at a time.
+/// </summary>
 internal sealed class KernelRidgeFit
 {
     public const int Folds = 5;
@@ -36,7 +38,8 @@ internal sealed class KernelRidgeFit
 
     public KernelRidge Solve(double ridge) => Solve(_gram, _moments, ridge);
 
-    public KernelRidge SolveWithout(int fold, double ridge) => Solve(_gram - _folds[fold].Gram, _moments - _folds[fold].Moments, ridge);
+    public KernelRidge SolveWithout(int fold, double ridge) =>
+        Solve(_gram - _folds[fold].Gram, _moments - _folds[fold].Moments, ridge);
 
     /// <summary>The squared error on rows left out, less that of predicting zero.</summary>
     public double HeldOutError(double ridge) => Enumerable.Range(0, Folds).Sum(fold =>
@@ -75,5 +78,6 @@ internal sealed class KernelRidgeFit
     });
 
     private KernelRidge Solve(Matrix<double> gram, Vector<double> moments, double ridge) => new(_gamma, _centres,
-        LeastSquares.Solve((gram + (ridge * _penalty)).ToColumnArrays(), [.. moments], Jitter * (1 + gram.Trace() / gram.RowCount)));
+        LeastSquares.Solve(
+            (gram + (ridge * _penalty)).ToColumnArrays(), [.. moments], Jitter * (1 + gram.Trace() / gram.RowCount)));
 }

@@ -16,7 +16,9 @@ internal sealed class RunningSums
         _counts[next] = _counts[last] + (double.IsNaN(value) ? 0 : 1);
     }
 
-    /// <summary>Of <paramref name="length"/> values ending <paramref name="ago"/> before the latest; NaN if most are gaps.</summary>
+    /// <summary>
+    /// Of <paramref name="length"/> values ending <paramref name="ago"/> before the latest; NaN if most are gaps.
+    /// </summary>
     public double Mean(int ago, int length)
     {
         int end = Math.Max(_added - ago, 0) & Mask, start = Math.Max(_added - ago - length, 0) & Mask;
@@ -24,7 +26,9 @@ internal sealed class RunningSums
         return count * 2 >= length ? (_sums[end] - _sums[start]) / count : double.NaN;
     }
 
-    /// <summary>The level that the latest values stayed above: the least mean of their three thirds, which no spike can lift.</summary>
+    /// <summary>
+    /// The level that the latest values stayed above: the least mean of their three thirds, which no spike can lift.
+    /// </summary>
     public double Sustained(int length)
     {
         int part = Math.Max(1, length / 3);

@@ -4,7 +4,10 @@ using EdgePump.Common;
 
 namespace EdgePump.Bursts.Flow.Watching;
 
-/// <summary>A watch as JSON: its models, its alarms and the readings it remembers. One that is read back goes on as if never stopped.</summary>
+/// <summary>
+/// A watch as JSON: its models, its alarms and the readings it remembers. One that is read back goes on as if never
+/// stopped.
+/// </summary>
 public static class SavedWatch
 {
     public const int Version = 1;
@@ -46,10 +49,13 @@ public static class SavedWatch
         {
             if (JsonSerializer.Deserialize<Versioned>(json, Format) is { Version: > Version } newer)
             {
-                throw new CannotCompleteException($"The flow models are version {newer.Version}, and this release reads up to {Version}.");
+                throw new CannotCompleteException(
+                    $"The flow models are version {newer.Version}, and this release reads up to {Version}.");
             }
 
-            return JsonSerializer.Deserialize<Saved>(json, Format) is { } saved && IsWhole(saved) ? saved : throw new JsonException();
+            return JsonSerializer.Deserialize<Saved>(json, Format) is { } saved && IsWhole(saved)
+                ? saved
+                : throw new JsonException();
         }
         catch (JsonException damage)
         {
@@ -67,7 +73,8 @@ public static class SavedWatch
         int slots = DemandCalendar.DayTypes * FlowSeries.DayS / saved.StepS;
         return saved.Flow.Length == saved.Use.Length && saved.Model.Profile.Length == slots && saved.Model.Spread.Length == slots
             && saved.Model.Judges.Length == Enum.GetValues<FlowModel>().Length
-            && saved.Model.Judges.SelectMany(judge => judge.Durations).All(each => each.Reached.Length == slots && each.Spread.Length == slots);
+            && saved.Model.Judges.SelectMany(judge => judge.Durations)
+                .All(each => each.Reached.Length == slots && each.Spread.Length == slots);
     }
 
     private sealed record Versioned(int Version);

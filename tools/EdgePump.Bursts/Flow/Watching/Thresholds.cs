@@ -20,7 +20,8 @@ internal sealed class Thresholds(WatchRecord record, int[] slots, double[] profi
     {
         double[] dailyScores = [.. Enumerable.Repeat(double.NegativeInfinity, (errors.Length / _stepsPerDay) + 1)];
         Duration[] durations = [.. DurationSteps(model).Select(steps => LearnDuration(errors, steps, dailyScores))];
-        return new Judge(kernel, Delta(dailyScores, falseAlarmsPerMonth) + (model == FlowModel.ShortLag ? ShortLagMargin : 0), durations);
+        return new Judge(
+            kernel, Delta(dailyScores, falseAlarmsPerMonth) + (model == FlowModel.ShortLag ? ShortLagMargin : 0), durations);
     }
 
     private static double MarginByDuration(int durationS) => durationS switch { <= 15 * 60 => 1, >= 4 * 3600 => -0.5, _ => 0 };
@@ -30,7 +31,8 @@ internal sealed class Thresholds(WatchRecord record, int[] slots, double[] profi
     private static double Delta(double[] dailyScores, double falseAlarmsPerMonth)
     {
         const double Lower = 0.5, Upper = 0.9;
-        double lower = Robust.OrZero(Robust.Quantile(dailyScores, Lower)), upper = Robust.OrZero(Robust.Quantile(dailyScores, Upper));
+        double lower = Robust.OrZero(Robust.Quantile(dailyScores, Lower));
+        double upper = Robust.OrZero(Robust.Quantile(dailyScores, Upper));
         double tailScale = double.Lerp(UsualTailScale, (upper - lower) / Math.Log((1 - Lower) / (1 - Upper)), 0.5);
         double fewDays = Math.Sqrt(Math.Max(1, MonthDays / Math.Max(1, dailyScores.Count(double.IsFinite))));
         return lower + (fewDays * tailScale * Math.Log((1 - Lower) * MonthDays / falseAlarmsPerMonth));
@@ -78,7 +80,8 @@ internal sealed class Thresholds(WatchRecord record, int[] slots, double[] profi
     {
         int reach = record.StepsIn(0.5), time = slot % _stepsPerDay;
         double At(int offset) => profile[slot - time + ((time + offset + _stepsPerDay) % _stepsPerDay)];
-        double rise = Enumerable.Range(0, steps).Average(ago => Math.Max(0, Math.Max(At(reach - ago), At(-reach - ago)) - At(-ago)));
+        double rise =
+            Enumerable.Range(0, steps).Average(ago => Math.Max(0, Math.Max(At(reach - ago), At(-reach - ago)) - At(-ago)));
         return rise * TimingS / (reach * record.StepS);
     }
 

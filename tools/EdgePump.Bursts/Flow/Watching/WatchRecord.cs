@@ -4,7 +4,9 @@ internal enum StepUse : byte
 {
     Normal,
 
-    /// <summary>In an alarm: no model learns from it, but if it comes back day after day it is demand, and the baseline follows.</summary>
+    /// <summary>
+    /// In an alarm: no model learns from it, but if it comes back day after day it is demand, and the baseline follows.
+    /// </summary>
     Unusual,
 
     /// <summary>In an alarm that lasted through day and night: nothing learns from it.</summary>
@@ -43,7 +45,9 @@ internal sealed class WatchRecord(long startS, int stepS, DemandCalendar calenda
 
     public void Raise(int until, double flow) => Change(0, until, step => step with { Flow = step.Flow + flow });
 
-    /// <summary>The first step of the shortest stretch before <paramref name="until"/> with that many days of normal readings.</summary>
+    /// <summary>
+    /// The first step of the shortest stretch before <paramref name="until"/> with that many days of normal readings.
+    /// </summary>
     public int StartOfLast(int days, int until)
     {
         int from = until;

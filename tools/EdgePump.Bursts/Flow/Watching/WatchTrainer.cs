@@ -53,7 +53,8 @@ internal sealed class WatchTrainer
             (KernelRidge? kernel, double[] predicted) = model == FlowModel.Profile
                 ? (null, new double[excess.Length])
                 : FitKernel(new LagFeatures(model, _record, scale), tamed, normal, previous?.Judges[(int)model].Kernel?.Gamma);
-            double[] errors = [.. normalExcess.Select((value, step) => WatchModel.Floor(value - predicted[step], spread[_slots[step]]))];
+            double[] errors =
+                [.. normalExcess.Select((value, step) => WatchModel.Floor(value - predicted[step], spread[_slots[step]]))];
             return thresholds.Learn(model, kernel, errors, options.FalseAlarmsPerMonth / options.Models.Count);
         })];
         return new WatchModel(profile, spread, scale, judges);
@@ -95,7 +96,8 @@ internal sealed class WatchTrainer
         }
 
         int stride = _record.StepsIn(0.25);
-        int[] used = [.. Enumerable.Range(0, excess.Length).Where(step => !double.IsNaN(normal[step])).Where((_, n) => n % stride == 0)];
+        int[] used =
+            [.. Enumerable.Range(0, excess.Length).Where(step => !double.IsNaN(normal[step])).Where((_, n) => n % stride == 0)];
         (double[][] usedRows, double[] targets) = ([.. used.Select(step => rows[step])], [.. used.Select(step => excess[step])]);
         (KernelRidgeFit fit, double ridge) = (gamma is { } known ? [known] : Gammas)
             .Select(width => new KernelRidgeFit(usedRows, targets, width, Centres))

@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace EdgePump.Cli.Commands.Flow;
 
-/// <summary>Flows keep the file's unit, which may be anything from L/h to m3/s, so they are rounded to digits, not decimals.</summary>
+/// <summary>
+/// Flows keep the file's unit, which may be anything from L/h to m3/s, so they are rounded to digits, not decimals.
+/// </summary>
 internal static class FlowText
 {
     public static double Rounded(double value) => ToDigits(value, 6);

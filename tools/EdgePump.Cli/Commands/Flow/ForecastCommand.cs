@@ -99,7 +99,9 @@ internal sealed class ForecastCommand : ICliCommand
         DemandCalendar calendar = zoneOptions.ReadCalendar(parsed, terminal);
         double? givenS = parsed.GetValue(_from) is { } text ? TimeZones.ParseIso(text, calendar.Zone, _from.Name) : null;
         ZoneRecord zone = zoneOptions.ReadZone(parsed, terminal);
-        Weather? weather = parsed.GetValue(_weather) is { } path ? Weather.Read(path, zoneOptions.SideTable(parsed, terminal)) : null;
+        Weather? weather = parsed.GetValue(_weather) is { } path
+            ? Weather.Read(path, zoneOptions.SideTable(parsed, terminal))
+            : null;
         return zoneOptions.NamingFiles(parsed, () =>
         {
             ZoneRecord known = zone.Before(givenS ?? double.PositiveInfinity);

@@ -50,7 +50,8 @@ internal sealed class ForecastReport(
         {
             terminal.Table(
                 ["Backtest from", Labelled("Mean error", unit), "Of last week's values", "In band (%)"],
-                backtest.Runs.Select(run => new[] { Time(run.FromS), Shown(run.Error), Shown(run.LastWeekError), $"{100 * run.Coverage:0}" }));
+                backtest.Runs.Select(
+                    run => new[] { Time(run.FromS), Shown(run.Error), Shown(run.LastWeekError), $"{100 * run.Coverage:0}" }));
             terminal.Line($"The error is {backtest.Error / backtest.LastWeekError:0.00} of that of last week's values, "
                 + $"and the band covers {100 * backtest.Coverage:0} %.");
         }
@@ -61,7 +62,8 @@ internal sealed class ForecastReport(
         var csv = new CsvWriter(writer, "time", Labelled("value", unit), Labelled("low", unit), Labelled("high", unit));
         foreach (ForecastPoint point in points)
         {
-            csv.Text(Time(point.TimeS)).Number(Rounded(point.Value)).Number(Rounded(point.Low)).Number(Rounded(point.High)).EndRow();
+            csv.Text(Time(point.TimeS)).Number(Rounded(point.Value)).Number(Rounded(point.Low))
+                .Number(Rounded(point.High)).EndRow();
         }
     }
 
@@ -70,12 +72,15 @@ internal sealed class ForecastReport(
         using var chart = new FlowPlot("Forecast of the inflow", unit, zone);
         long fromS = points[0].TimeS, untilS = points[^1].TimeS + measured.StepS;
         ScottPlot.Plottables.FillY band = chart.Plot.Add.FillY(
-            [.. points.Select(point => chart.X(point.TimeS))], [.. points.Select(point => point.Low)], [.. points.Select(point => point.High)]);
+            [.. points.Select(point => chart.X(point.TimeS))],
+            [.. points.Select(point => point.Low)],
+            [.. points.Select(point => point.High)]);
         band.FillColor = ChartStyle.Orange.WithAlpha(0.25);
         band.LineWidth = 0;
         band.LegendText = "90 % band";
         chart.Line(measured.Between(fromS - Math.Max(FlowSeries.DayS, (untilS - fromS) / 2), untilS), "Measured", ChartStyle.Blue);
-        chart.Line(new FlowSeries(fromS, measured.StepS, [.. points.Select(point => point.Value)]), "Forecast", ChartStyle.Red, width: 2);
+        chart.Line(
+            new FlowSeries(fromS, measured.StepS, [.. points.Select(point => point.Value)]), "Forecast", ChartStyle.Red, width: 2);
         ChartFile.Save(chart.Plot, path, inputs);
     }
 

@@ -52,7 +52,8 @@ internal sealed class InspectReport
             Min = meter.Min,
             Mean = Rounded(meter.Mean),
             Max = meter.Max,
-            Faults = meter.Faults.Select(fault => new { Kind = Word(fault.Kind), Start = Time(fault.StartS), End = Time(fault.EndS) }),
+            Faults =
+                meter.Faults.Select(fault => new { Kind = Word(fault.Kind), Start = Time(fault.StartS), End = Time(fault.EndS) }),
         }),
         _table.Warnings,
     };
@@ -60,9 +61,12 @@ internal sealed class InspectReport
     public void Print(Terminal terminal)
     {
         string separator = _table.Separator switch { '\t' => "tabs", ' ' => "spaces", var other => $"'{other}'" };
-        terminal.Line($"File     {(_table.Sheet is { } sheet ? $"workbook, sheet '{sheet}'" : $"{_table.EncodingName} text, split at {separator}")}");
-        terminal.Line($"Rows     {_table.RowCount}, {(_table.HeaderLine is { } line ? $"under a header on line {line}" : "without a header")}");
-        terminal.Line($"Time     column {_series.TimeColumn.Number}, {_series.TimeFormat}{(_series.HasTimestamps ? $"; zone {_zone.Id}" : "")}");
+        string file = _table.Sheet is { } sheet ? $"workbook, sheet '{sheet}'" : $"{_table.EncodingName} text, split at {separator}";
+        string header = _table.HeaderLine is { } line ? $"under a header on line {line}" : "without a header";
+        string zone = _series.HasTimestamps ? $"; zone {_zone.Id}" : "";
+        terminal.Line($"File     {file}");
+        terminal.Line($"Rows     {_table.RowCount}, {header}");
+        terminal.Line($"Time     column {_series.TimeColumn.Number}, {_series.TimeFormat}{zone}");
         terminal.Line($"Span     {Time(_series.TimesS[0])} to {Time(_series.TimesS[^1])}");
         terminal.Line("Step     " + _grid switch
         {
@@ -76,7 +80,8 @@ internal sealed class InspectReport
             [
                 $"{meter.Column.Number}", meter.Column.Name, meter.Column.Unit ?? "-", $"{meter.Readings.Length}",
                 Shown(meter.Min), Shown(meter.Mean), Shown(meter.Max), $"{meter.Readings.Count(value => value < 0)}",
-                .. Enum.GetValues<MeterFaultKind>().Select(kind => _grid is null ? "-" : $"{meter.Faults.Count(fault => fault.Kind == kind)}"),
+                .. Enum.GetValues<MeterFaultKind>()
+                    .Select(kind => _grid is null ? "-" : $"{meter.Faults.Count(fault => fault.Kind == kind)}"),
             ]));
         PrintLongestFaults(terminal);
     }
@@ -86,11 +91,17 @@ internal sealed class InspectReport
         var faults = _meters.SelectMany(meter => meter.Faults.Select(fault => (meter.Column.Name, Fault: fault))).ToArray();
         if (faults.Length > 0)
         {
-            terminal.Line(faults.Length > FaultsPrinted ? $"The {FaultsPrinted} longest of {faults.Length} faults; --json lists all:" : "Faults:");
+            terminal.Line(faults.Length > FaultsPrinted
+                ? $"The {FaultsPrinted} longest of {faults.Length} faults; --json lists all:"
+                : "Faults:");
             terminal.Table(
                 ["Name", "Fault", "From", "Length"],
-                faults.OrderByDescending(each => each.Fault.EndS - each.Fault.StartS).Take(FaultsPrinted).OrderBy(each => each.Fault.StartS)
-                    .Select(each => new[] { each.Name, Word(each.Fault.Kind), Time(each.Fault.StartS), Duration(each.Fault.EndS - each.Fault.StartS) }));
+                faults.OrderByDescending(each => each.Fault.EndS - each.Fault.StartS)
+                    .Take(FaultsPrinted).OrderBy(each => each.Fault.StartS)
+                    .Select(each => new[]
+                    {
+                        each.Name, Word(each.Fault.Kind), Time(each.Fault.StartS), Duration(each.Fault.EndS - each.Fault.StartS),
+                    }));
         }
     }
 

@@ -13,7 +13,8 @@ internal sealed class WatchCharts(WatchRun run, string? unit, DateTimeZone zone)
 
     private const int MostPoints = 800;
 
-    public static string NameOf(FlowAlarm alarm, DateTimeZone zone) => $"alarm-{TimeZones.At(alarm.StartS, zone):yyyy-MM-dd-HHmm}.png";
+    public static string NameOf(FlowAlarm alarm, DateTimeZone zone) =>
+        $"alarm-{TimeZones.At(alarm.StartS, zone):yyyy-MM-dd-HHmm}.png";
 
     public void Save(string folder, string?[] inputs)
     {

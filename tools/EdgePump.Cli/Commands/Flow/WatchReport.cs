@@ -48,7 +48,8 @@ internal sealed class WatchReport(WatchRun run, string? unit, DateTimeZone zone)
     public void Print(Terminal terminal)
     {
         IReadOnlyList<FlowAlarm> alarms = run.Watch.Alarms;
-        terminal.Line($"Learnt from {run.TrainingDays:0.#} days. Watched from {Time(run.Flow.StartS)} to {Time(run.Flow.EndS - run.Flow.StepS)}"
+        terminal.Line($"Learnt from {run.TrainingDays:0.#} days. "
+            + $"Watched from {Time(run.Flow.StartS)} to {Time(run.Flow.EndS - run.Flow.StepS)}"
             + (UnwatchedS > 0 ? $", but for {Duration(UnwatchedS)} of gaps and stuck readings." : "."));
         if (alarms.Count == 0)
         {
@@ -60,17 +61,17 @@ internal sealed class WatchReport(WatchRun run, string? unit, DateTimeZone zone)
                 ["Raised", "End", "State", Labelled("Excess", unit), _toM3h is null ? "Lost (flow x h)" : "Lost (m3)", "Model"],
                 alarms.Select(alarm => new[]
                 {
-                    Time(alarm.StartS), Time(alarm.EndS), Word(alarm.State), Shown(alarm.Excess), Shown(alarm.Volume * (_toM3h ?? 1)),
-                    Word(alarm.Model),
+                    Time(alarm.StartS), Time(alarm.EndS), Word(alarm.State), Shown(alarm.Excess),
+                    Shown(alarm.Volume * (_toM3h ?? 1)), Word(alarm.Model),
                 }));
         }
 
         NightFlow night = run.NightFlow;
-        terminal.Line(night.Trend switch
+        terminal.Line($"Minimum night flow: {WithUnit(night.Recent, unit)}" + night.Trend switch
         {
-            NightTrend.Unknown => $"Minimum night flow: {WithUnit(night.Recent, unit)}; too few nights for a trend.",
-            NightTrend.Steady => $"Minimum night flow: {WithUnit(night.Recent, unit)}, steady.",
-            _ => $"Minimum night flow: {WithUnit(night.Recent, unit)}, {Word(night.Trend)} by {WithUnit(Math.Abs(night.ChangePerWeek), unit)} a week.",
+            NightTrend.Unknown => "; too few nights for a trend.",
+            NightTrend.Steady => ", steady.",
+            _ => $", {Word(night.Trend)} by {WithUnit(Math.Abs(night.ChangePerWeek), unit)} a week.",
         });
     }
 

@@ -27,7 +27,8 @@ internal sealed class ZoneOptions
         Description = "A meter of water that leaves the zone. May be repeated.",
     };
 
-    private readonly Option<string> _holidays = new("--holidays") { HelpName = "F", Description = "A table of dates that count as Sundays." };
+    private readonly Option<string> _holidays =
+        new("--holidays") { HelpName = "F", Description = "A table of dates that count as Sundays." };
 
     public ZoneOptions(Command command)
     {
@@ -37,7 +38,7 @@ internal sealed class ZoneOptions
         // A list of files would swallow a mistyped option.
         _files.Validators.Add(result =>
         {
-            if (result.Tokens.FirstOrDefault(token => token.Value.StartsWith("--", StringComparison.Ordinal)) is { Value: var typed })
+            if (result.Tokens.Select(token => token.Value).FirstOrDefault(word => word is ['-', '-', ..]) is { } typed)
             {
                 result.AddError($"Unknown option '{typed}'.{Spelling.Hint(typed, command.Options.Select(option => option.Name))}");
             }
@@ -50,12 +51,17 @@ internal sealed class ZoneOptions
     public string?[] Inputs(ParseResult parsed) => [.. parsed.GetRequiredValue(_files), parsed.GetValue(_holidays)];
 
     public ZoneRecord ReadZone(ParseResult parsed, Terminal terminal) => ZoneRecord.Read(
-        parsed.GetRequiredValue(_files), parsed.GetValue(_added) ?? [], parsed.GetValue(_subtracted) ?? [], Tables.Read(parsed, terminal));
+        parsed.GetRequiredValue(_files),
+        parsed.GetValue(_added) ?? [],
+        parsed.GetValue(_subtracted) ?? [],
+        Tables.Read(parsed, terminal));
 
     public DemandCalendar ReadCalendar(ParseResult parsed, Terminal terminal) =>
         new(Tables.Zone(parsed), parsed.GetValue(_holidays) is { } path ? Holidays.Read(path, SideTable(parsed, terminal)) : null);
 
-    /// <summary>For holidays and weather: the sheet, the header line and the separator that were named are the flow file's.</summary>
+    /// <summary>
+    /// For holidays and weather: the sheet, the header line and the separator that were named are the flow file's.
+    /// </summary>
     public TableReadOptions SideTable(ParseResult parsed, Terminal terminal) =>
         Tables.Read(parsed, terminal) with { Sheet = null, HeaderLine = null, Separator = null };
 
@@ -81,7 +87,8 @@ internal sealed class ZoneOptions
     {
         if (days < NeededHistory.AdvisedDays - 1)
         {
-            terminal.Warn($"there are only {days:0.#} days of readings to learn from; {NeededHistory.AdvisedDays} or more are advised.");
+            terminal.Warn(
+                $"there are only {days:0.#} days of readings to learn from; {NeededHistory.AdvisedDays} or more are advised.");
         }
     }
 }

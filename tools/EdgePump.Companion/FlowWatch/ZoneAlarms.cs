@@ -14,6 +14,7 @@ namespace EdgePump.Companion.FlowWatch;
 internal sealed class ZoneAlarms(FlowZone zone, AlarmBoard board, BurstLog bursts)
 {
     public const string ExcessKind = "flow";
+    public const string AcceptedKind = "flow_accepted";
     public const string BlindKind = "flow_meter";
 
     // The onset is an estimate, and a crack may open for a while before its flow shows.
@@ -54,7 +55,7 @@ internal sealed class ZoneAlarms(FlowZone zone, AlarmBoard board, BurstLog burst
         if (alarm.State == AlarmState.Accepted)
         {
             board.Raise(
-                new AlarmKey("flow_accepted", Subject: zone.Id),
+                new AlarmKey(AcceptedKind, Subject: zone.Id),
                 AlarmSeverity.Warning,
                 $"{zone.Name} has taken {alarm.ExcessM3h:0.#} m³/h more for {zone.Options.AcceptAfterDays:0.#} days. "
                 + "That now counts as normal, so that a further leak can be seen. The water may still be running.",

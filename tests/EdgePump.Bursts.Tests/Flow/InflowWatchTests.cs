@@ -116,6 +116,13 @@ public sealed class InflowWatchTests
     }
 
     [Fact]
+    public void An_excess_is_not_accepted_while_the_meter_is_out()
+    {
+        FlowSeries flow = Inflow(42, 3600).Leak(At(29), At(30), 50).Change(At(30), At(40), _ => double.NaN);
+        Assert.Equal(AlarmState.Cleared, Assert.Single(flow.Alarms()).State);
+    }
+
+    [Fact]
     public void Water_passed_on_to_the_next_zone_is_not_a_leak()
     {
         FlowSeries onward = Inflow(33, seed: 2).Change(StartS, Never, q => q / 5).Leak(At(30), At(31), 50), own = Inflow(33);

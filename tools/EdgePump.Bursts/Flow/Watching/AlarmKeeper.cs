@@ -122,9 +122,14 @@ internal sealed class AlarmKeeper(WatchRecord record, WatchOptions options, IEnu
     // Lifting the past by the excess makes it the new normal at once, and keeps the weeks of history usable.
     private bool Accept(FlowAlarm open, RunningSums excess)
     {
+        double lift = excess.Mean(0, record.StepsPerDay);
+        if (double.IsNaN(lift))
+        {
+            return false;
+        }
+
         _alarms[^1] = open with { State = AlarmState.Accepted };
         int first = _alarms[..^1].FindLastIndex(alarm => alarm.State != AlarmState.Superseded) + 1;
-        double lift = excess.Mean(0, record.StepsPerDay) is var lastDay && double.IsNaN(lastDay) ? open.Excess : lastDay;
         record.Raise(record.IndexAt(_alarms[first].OnsetS) + 1, lift);
         record.Mark(record.Count - (3 * record.StepsPerDay), record.Count, StepUse.Unusual);
         return true;

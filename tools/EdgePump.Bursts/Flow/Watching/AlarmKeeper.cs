@@ -54,11 +54,11 @@ internal sealed class AlarmKeeper(WatchRecord record, WatchOptions options, IEnu
     // An excess that began within the last alarm is that alarm's tail.
     private bool IsNew(Trigger trigger) => _alarms.Count == 0 || NowS - ((long)trigger.Steps * record.StepS) >= _alarms[^1].EndS;
 
-    // What the alarm was raised for, or what it had become six hours ago: a leak that grows on top must not become its own yardstick.
+    // What the alarm was raised for, or what it had become a day ago: a leak that grows on top must not become its own yardstick.
     private double KnownExcess(FlowAlarm open, RunningSums excess)
     {
         int ageSteps = (int)((NowS - open.StartS) / record.StepS);
-        int ago = Math.Min(ageSteps, record.StepsIn(6));
+        int ago = Math.Min(ageSteps, record.StepsPerDay);
         int length = Math.Clamp(ageSteps - ago, record.StepsIn(0.25), record.StepsIn(12));
         return Math.Max(excess.Mean(ago, length) is var mean && double.IsNaN(mean) ? open.Excess : mean, open.Excess / 4);
     }

@@ -110,6 +110,7 @@ public sealed class FlowWatchingTests
     {
         await using WatchedZone zone = await WatchedZone.StartAsync(importedDays: 21);
         await zone.RunAsync(hours: 1);
+        Assert.Empty(zone.Alarms("flow_meter"));
         await zone.RunAsync(hours: 4, leakM3h: double.NaN);
         Assert.Equal((ZoneState.Blind, true), (zone.Status.State, Assert.Single(zone.Alarms("flow_meter")).Active));
         await zone.RunAsync(hours: 0.5);

@@ -15,7 +15,8 @@ internal static class FlowTrends
         TrendSeries[] series =
             [new("Measured", Points(zone.Measured)), new("Forecast, with its 90 % band", forecast, Ink.Orange, Stroke.Dash)];
         long toTMs = forecast.Length > 0 ? nowTMs + DayMs : nowTMs;
-        return new Trend("Inflow", "m³/h", fromTMs, toTMs, [.. series.Where(each => each.Points.Count > 0)])
+        series = [.. series.Where(each => each.Points.Any(point => double.IsFinite(point.Value)))];
+        return new Trend("Inflow", "m³/h", fromTMs, toTMs, series)
         {
             Marks = [.. zone.Alarms.Where(alarm => alarm.EndTMs > fromTMs)
                 .Select(alarm => new TrendMark("Excess", alarm.OnsetTMs, alarm.EndTMs, Ink.Red))],

@@ -19,7 +19,7 @@ internal sealed class ZoneWatcher(FlowZone zone, StoredInflow inflow, ZoneAlarms
     private const int WaitedForS = 900;
 
     private InflowWatch? _watch;
-    private bool _hasLoaded;
+    private long? _startedS;
     private long _reviewedS;
     private long _savedS;
 
@@ -29,9 +29,9 @@ internal sealed class ZoneWatcher(FlowZone zone, StoredInflow inflow, ZoneAlarms
     {
         int stepS = zone.Grid.StepS;
         long untilS = ((nowS - SettledAfterS) / stepS * stepS) + stepS;
-        if (!_hasLoaded)
+        if (_startedS is null)
         {
-            (_watch, _hasLoaded) = (Load(untilS), true);
+            (_watch, _startedS) = (Load(untilS), nowS);
         }
 
         if (MidnightBefore(untilS - stepS) != MidnightBefore(_reviewedS - stepS)
@@ -116,7 +116,13 @@ internal sealed class ZoneWatcher(FlowZone zone, StoredInflow inflow, ZoneAlarms
             : await JudgeAsync(_watch, latest.Before(Math.Max(lastReadingS + 1, nowS - WaitedForS)));
         ZoneAlarm? open = shown.FirstOrDefault(alarm => alarm.State == AlarmState.Open);
         alarms.ClearAllBut(open);
-        alarms.ReportMeters(isBlind);
+
+        // Just after a start, the first readings are still on their way through the store.
+        if (!isBlind || nowS - _startedS > WaitedForS)
+        {
+            alarms.ReportMeters(isBlind);
+        }
+
         FlowSeries recent = latest.Between(untilS - ShownS, untilS);
         Status = Status with
         {

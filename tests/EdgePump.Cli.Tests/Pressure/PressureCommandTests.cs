@@ -1,0 +1,92 @@
+using System.Text.Json;
+
+namespace EdgePump.Cli.Tests.Pressure;
+
+public sealed class PressureCommandTests : IDisposable
+{
+    private readonly TempFolder _folder = new();
+
+    [Fact]
+    public async Task Savings_give_the_papers_discharge_and_leakage_under_their_fixed_keys()
+    {
+        JsonElement json = (await CliRun.RunAsync(
+            "pressure", "savings", Sample("thirteen-nodes.inp"), "--source", "station", "--min-pressure", "20",
+            "--leak-coefficient", "5.95e-5",
+            "--leak-exponent", "1.11", "--demand-ratio", "0.8", "--leak-in-demand", "--json")).Succeeded().Json;
+
+        Assert.Equal(38.40, json.GetProperty("discharge_m").GetDouble(), tolerance: 0.4);
+        Assert.Equal(25.75 * 3.6, json.GetProperty("leak_m3h").GetDouble(), tolerance: 0.03 * 25.75 * 3.6);
+    }
+
+    [Fact]
+    public async Task A_log_gives_settings_whose_curve_then_gives_the_savings()
+    {
+        (string log, string settings) = (Sample("station-log.csv"), _folder.PathOf("curve.json"));
+
+        CliRun fit = await CliRun.RunAsync(
+            "pressure", "fit", log, "--setpoint", "30", "--settings", settings, "--chart", _folder.PathOf("fit.svg"));
+        CliRun savings = await CliRun.RunAsync(
+            "pressure", "savings", "--curve", settings, "--pattern", log, "--min-pressure", "30", "--known-loss", "1500",
+            "--energy-price", "0.2",
+            "--chart", _folder.PathOf("savings.svg"), "--json");
+
+        Assert.Contains("station diff", fit.Succeeded().Error);
+        JsonElement values = JsonElement.Parse(File.ReadAllText(settings)).GetProperty("values");
+        Assert.Equal(3.03, values.GetProperty("headloss.exponent").GetDouble(), tolerance: 0.1);
+        Assert.Equal(-2, values.GetProperty("headloss.static_m").GetDouble(), tolerance: 0.1);
+        Assert.Equal("estimated", values.GetProperty("control.mode").GetString());
+        Assert.Equal(1500, savings.Succeeded().Json.GetProperty("fixed").GetProperty("leak_m3").GetDouble(), tolerance: 0.1);
+        Assert.InRange(savings.Json.GetProperty("saved_per_day").GetProperty("leak_m3").GetDouble(), 150, 400);
+    }
+
+    [Fact]
+    public async Task A_log_in_bar_with_a_dead_sensor_and_its_own_names_gives_the_same_curve()
+    {
+        IEnumerable<string> rows = Enumerable.Range(1, 40).Select(row =>
+            $"{60 * row};{(row % 10 == 0 ? 0 : (38 - (row * row / 160.0)) * 0.0980665)};{row / 3.6};{40 * 0.0980665}".Replace(
+                '.', ','));
+        string log = _folder.Write("log.csv", "Zeit;Ende (bar);Q (L/s);Werk (bar)\n" + string.Join('\n', rows));
+
+        CliRun unnamed = await CliRun.RunAsync("pressure", "fit", log);
+        JsonElement json =
+            (await CliRun.RunAsync("pressure", "fit", log, "--discharge", "Werk", "--flow", "3", "--end", "Ende", "--json"))
+                .Succeeded().Json;
+
+        Assert.Equal(2, unnamed.ExitCode);
+        Assert.Contains("--discharge", unnamed.Error);
+        Assert.Equal(4, json.GetProperty("rows_left_out").GetInt32());
+        Assert.Equal(2, json.GetProperty("curve").GetProperty("exponent").GetDouble(), tolerance: 0.01);
+        Assert.Equal(2, json.GetProperty("curve").GetProperty("static_m").GetDouble(), tolerance: 0.01);
+    }
+
+    [Fact]
+    public async Task The_night_study_ends_in_a_valve_schedule_and_its_proof()
+    {
+        CliRun run = await CliRun.RunAsync("pressure", "night", Sample("night.toml"), "--settings", _folder.PathOf("valve.json"),
+            "--chart", _folder.PathOf("night.svg"));
+
+        string schedule = JsonElement.Parse(File.ReadAllText(_folder.PathOf("valve.json"))).GetProperty("values")
+            .GetProperty("valve.schedule").GetString();
+        Assert.Contains("=21", schedule);
+        Assert.Contains(schedule, run.Succeeded().Output);
+        Assert.Contains("significant", run.Output);
+    }
+
+    [Theory]
+    [InlineData("--min-pressure is needed")]
+    [InlineData("is not a reservoir or a tank", "--min-pressure", "20", "--source", "13")]
+    [InlineData("with a decimal point", "--min-pressure", "20,5")]
+    [InlineData("not both", "--min-pressure", "20", "--leak-coefficient", "1e-5", "--known-loss", "100")]
+    [InlineData("either a network or --curve", "--min-pressure", "20", "--curve", "curve.json")]
+    public async Task A_wrong_option_exits_2_with_its_cause(string message, params string[] options)
+    {
+        CliRun run = await CliRun.RunAsync(["pressure", "savings", Sample("thirteen-nodes.inp"), .. options]);
+
+        Assert.Equal(2, run.ExitCode);
+        Assert.Contains(message, run.Error);
+    }
+
+    public void Dispose() => _folder.Dispose();
+
+    private static string Sample(string name) => Repository.PathOf($"tools/samples/pressure/{name}");
+}

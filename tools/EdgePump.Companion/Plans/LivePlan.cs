@@ -1,0 +1,60 @@
+using EdgePump.Planning;
+using EdgePump.Planning.Systems;
+
+namespace EdgePump.Companion.Plans;
+
+/// <param name="Problem">Why the last attempt gave no proposal.</param>
+public sealed record PlanStatus(LivePlan? Proposal, LivePlan? InForce, string? Problem);
+
+/// <param name="LevelsM">At the plan's start, and at the end of each step.</param>
+public sealed record PlannedLevels(
+    string Id, string Station, double MinLevelM, double MaxLevelM, LevelBand? Band, IReadOnlyList<double> LevelsM);
+
+/// <summary>A station's answer to a plan, or to its withdrawal.</summary>
+public sealed record Delivery(string Station, bool Ok, string? Reason);
+
+/// <summary>A plan as it is shown, sent and stored. Its id is when it was made, in UTC milliseconds.</summary>
+public sealed record LivePlan(
+    long Id, long StartTMs, int StepS, IReadOnlyList<PlannedLevels> Reservoirs, IReadOnlyList<StationSchedule> Stations)
+{
+    public double Objective { get; init; }
+
+    public double Gap { get; init; }
+
+    public double EnergyKwh { get; init; }
+
+    /// <summary>Null without a tariff.</summary>
+    public double? EnergyCost { get; init; }
+
+    public string? ApprovedBy { get; init; }
+
+    public long? ApprovedTMs { get; init; }
+
+    public IReadOnlyList<Delivery> Deliveries { get; init; } = [];
+
+    public long EndTMs => TimeOf(Reservoirs[0].LevelsM.Count - 1);
+
+    public long TimeOf(int step) => StartTMs + (1000L * StepS * step);
+
+    public double LevelAtM(PlannedLevels reservoir, long tMs)
+    {
+        double steps = (Math.Clamp(tMs, StartTMs, EndTMs) - StartTMs) / (1000.0 * StepS);
+        return double.Lerp(reservoir.LevelsM[(int)steps], reservoir.LevelsM[(int)Math.Ceiling(steps)], steps % 1);
+    }
+
+    internal static LivePlan From(Plan plan, long id)
+    {
+        (PlanRequest request, PlanVerdict verdict) = (plan.Request, PlanChecker.Check(plan));
+        PlannedLevels Levels(Reservoir reservoir, int index) => new(
+            reservoir.Id, reservoir.Station!, reservoir.MinLevelM, reservoir.MaxLevelM, request.Bands[index],
+            [request.StartLevelsM[index], .. plan.LevelsM[index]]);
+        return new LivePlan(id, 1000 * request.Horizon.StartS, request.Horizon.StepS, [.. request.System.Reservoirs.Select(Levels)],
+            plan.StationSchedules())
+        {
+            Objective = plan.Objective,
+            Gap = plan.Gap,
+            EnergyKwh = verdict.EnergyKwh,
+            EnergyCost = request.System.Tariff is null ? null : verdict.EnergyCost,
+        };
+    }
+}

@@ -1,0 +1,45 @@
+using EdgePump.Companion.Alarms;
+using EdgePump.Companion.Modules;
+
+namespace EdgePump.Companion.Plans;
+
+/// <summary>Raises an alarm while the system is not doing what the approved plan says.</summary>
+internal sealed class PlanWatching(
+    PlanDesk desk, PresentState present, AlarmBoard alarms, TimeProvider time, ILogger<PlanWatching> log)
+    : PeriodicService(TimeSpan.FromMinutes(1), time, log)
+{
+    // Shares of a reservoir's range.
+    private const double RaiseShare = 0.15;
+    private const double ClearShare = 0.10;
+
+    private static readonly AlarmKey OffPlan = new("off_plan");
+
+    private readonly TimeProvider _time = time;
+    private readonly long _startedTMs = time.NowMs();
+
+    public override Task StepAsync(CancellationToken stopping)
+    {
+        // Just after a restart no station has been heard yet.
+        if (_time.NowMs() - _startedTMs < Fleet.StationState.StaleAfterMs)
+        {
+            return Task.CompletedTask;
+        }
+
+        string[] reasons = desk.InForce is not { } plan ? [] :
+        [
+            .. plan.Deliveries.Where(delivery => !delivery.Ok)
+            .Select(delivery => $"station {delivery.Station} did not take the plan"),
+            .. present.Departures(plan, _time.NowMs(), alarms.FindOpen(OffPlan) is { Active: true } ? ClearShare : RaiseShare),
+        ];
+        if (reasons.Length > 0)
+        {
+            alarms.Raise(OffPlan, AlarmSeverity.Warning, $"Off the plan: {string.Join("; ", reasons)}.");
+        }
+        else
+        {
+            alarms.Clear(OffPlan);
+        }
+
+        return Task.CompletedTask;
+    }
+}

@@ -3,26 +3,20 @@ using EdgePump.Protocol;
 namespace EdgePump.Control
 {
     /// <summary>
-    /// Watches the controlled pressure for a swing that does not die down while the output swings with it. It first drops
-    /// consensus, then halves the gains for as long as the swing lasts, and stays so until it is reset.
+    /// Steps in when the controlled pressure keeps swinging. It first drops consensus, then lowers the gains with each
+    /// further cycle that does not die down, and stays so until it is reset.
     /// </summary>
     public sealed class OscillationGuard
     {
-        private const int HalfCyclesToAct = 6;
-        private const double DecayPerCycle = 0.8;
+        private const int HalfCyclesToAct = 5;
+        private const int HalfCyclesToActAgain = 2;
         private const double LowestGainScale = 1.0 / 16;
-        private const double OutputSwingPct = 1;
 
+        // A swing this many times guard.swing_m quarters the gains; a smaller one halves them.
+        private const double SevereMultiple = 3;
+
+        private readonly SwingMeter _meter = new();
         private readonly Alarms _alarms;
-        private double _turnM = double.NaN;
-        private double _extremeM;
-        private double _sinceTurnS;
-        private double _lastSwingM;
-        private double _swingBeforeM;
-        private double _outputLowPct;
-        private double _outputHighPct;
-        private int _direction = 1;
-        private int _halfCycles;
 
         internal OscillationGuard(Alarms alarms) => _alarms = alarms;
 
@@ -39,57 +33,27 @@ namespace EdgePump.Control
         }
 
         /// <summary>Forgets the swings so far, for when no loop is closed.</summary>
-        internal void Pause()
-        {
-            _turnM = double.NaN;
-            _halfCycles = 0;
-        }
+        internal void Pause() => _meter.Reset();
 
         /// <summary>Returns true when the gains must be set anew.</summary>
         internal bool Step(Settings settings, double pressureM, double outputPct, double dtS)
         {
-            if (double.IsNaN(_turnM))
-            {
-                _turnM = _extremeM = pressureM;
-                _outputLowPct = _outputHighPct = outputPct;
-            }
-
-            _sinceTurnS += dtS;
-            _outputLowPct = Numeric.Min(_outputLowPct, outputPct);
-            _outputHighPct = Numeric.Max(_outputHighPct, outputPct);
-            double retreatM = (_extremeM - pressureM) * _direction;
-            _extremeM = retreatM < 0 ? pressureM : _extremeM;
-            if (retreatM < settings.Number(ParameterId.GuardSwingM) || !settings.Flag(ParameterId.GuardEnabled))
+            double leastSwingM = settings.Number(ParameterId.GuardSwingM);
+            _meter.Step(pressureM, outputPct, leastSwingM, settings.Number(ParameterId.GuardMaxPeriodS), dtS);
+            if (_meter.Lasting < HalfCyclesToAct || !settings.Flag(ParameterId.GuardEnabled))
             {
                 return false;
             }
 
-            CountTurn(settings, pressureM, outputPct);
-            return _halfCycles >= HalfCyclesToAct && Act(settings);
-        }
-
-        private void CountTurn(Settings settings, double pressureM, double outputPct)
-        {
-            double swingM = Numeric.Abs(_extremeM - _turnM);
-            bool lasts = swingM >= DecayPerCycle * _swingBeforeM && 2 * _sinceTurnS <= settings.Number(ParameterId.GuardMaxPeriodS)
-                && _outputHighPct - _outputLowPct >= OutputSwingPct;
-            _halfCycles = lasts ? _halfCycles + 1 : 0;
-            _swingBeforeM = _lastSwingM;
-            _lastSwingM = swingM;
-            _turnM = _extremeM;
-            _extremeM = pressureM;
-            _direction = -_direction;
-            _sinceTurnS = 0;
-            _outputLowPct = _outputHighPct = outputPct;
-        }
-
-        private bool Act(Settings settings)
-        {
             bool dropsConsensus = AllowsConsensus && settings.Flag(ParameterId.ConsensusEnabled);
             _alarms.Set(Alarm.Oscillation, true, "the pressure swings and does not settle");
-            _halfCycles = 0;
+            _meter.Lasting = HalfCyclesToAct - HalfCyclesToActAgain;
             AllowsConsensus = false;
-            GainScale = dropsConsensus ? GainScale : Numeric.Max(GainScale / 2, LowestGainScale);
+            if (!dropsConsensus)
+            {
+                GainScale = Numeric.Max(GainScale / (_meter.SwingM >= SevereMultiple * leastSwingM ? 4 : 2), LowestGainScale);
+            }
+
             return !dropsConsensus;
         }
     }

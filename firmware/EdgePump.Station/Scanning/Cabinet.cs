@@ -120,12 +120,19 @@ namespace EdgePump.Station.Scanning
                 {
                     _valve.Command(openingPct);
                 }
+            }
+            catch (Exception fault)
+            {
+                Report("valve", fault);
+            }
 
+            try
+            {
                 _panel.SetAlarm(_controller.Alarms.Mask != 0);
             }
             catch (Exception fault)
             {
-                Report("valve or alarm output", fault);
+                Report("alarm output", fault);
             }
         }
 

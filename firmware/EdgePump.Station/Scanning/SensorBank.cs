@@ -63,7 +63,10 @@ namespace EdgePump.Station.Scanning
             }
 
             _settings = settings;
-            _averageSamples = settings.Whole(ParameterId.ControlAverageSamples);
+
+            // Otherwise slower sampling would stretch the average into a lag that makes the discharge loop swing.
+            double samplesPerStep = (settings.Number(ParameterId.DischargePeriodS) / settings.Number(ParameterId.SamplePeriodS)) + 0.5;
+            _averageSamples = (int)Numeric.Clamp(samplesPerStep, 1, settings.Whole(ParameterId.ControlAverageSamples));
             AssignDropWatches();
         }
 

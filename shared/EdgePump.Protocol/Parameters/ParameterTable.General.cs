@@ -26,7 +26,7 @@ namespace EdgePump.Protocol
                 "What the station controls"),
             ParameterId.ControlSpanM => Number("control.span_m", "m", 10, 400, 80, Tuning, "Pressure that the loops count as 100 %"),
             ParameterId.ControlAverageSamples => Whole("control.average_samples", 1, 40, 10, Tuning,
-                "Samples in the moving average before the loops"),
+                "Samples in the moving average, over at most discharge.period_s"),
             ParameterId.ControlRampMS => Number("control.ramp_m_s", "m/s", 0.01, 5, 0.1, Tuning,
                 "How fast a setpoint moves to a new value"),
             ParameterId.SamplePeriodS => Number("sample.period_s", "s", 0.02, 0.85, 0.05, Tuning, "Time between scans"),

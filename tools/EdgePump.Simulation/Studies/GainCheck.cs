@@ -1,0 +1,91 @@
+using EdgePump.Common;
+using EdgePump.Control;
+using EdgePump.Protocol;
+using EdgePump.Simulation.Scenarios;
+
+namespace EdgePump.Simulation.Studies;
+
+/// <param name="EarlySwingM">The largest swing of a station's pressures in the first half of the watch.</param>
+/// <param name="Objection">Why the gains are not safe at this demand, or null.</param>
+public sealed record GainTrial(double DemandPct, double EarlySwingM, double LateSwingM, string? Objection);
+
+/// <summary>
+/// Tries settings on the elastic plant before a real station gets them. With the oscillation guard off, the demand is
+/// bumped by a fifth, at its usual level and at a night's, when waves are damped least. The swing must die down.
+/// </summary>
+public static class GainCheck
+{
+    private const double SettleS = 300;
+    private const double BumpS = 60;
+    private const double QuietS = 60;
+    private const double WindowS = 400;
+    private const double HarmlessSwingM = 0.5;
+    private const double LargestSwingM = 2;
+    private const double LeastDecay = 0.7;
+
+    private static readonly double[] DemandFactors = [1, 0.4];
+
+    /// <summary>Whether a parameter shapes the pressure loops, as opposed to the wiring, limits and pumps of a scenario.</summary>
+    public static bool Concerns(string name) => name.Split('.') switch
+    {
+        ["control", "span_m" or "average_samples" or "mode"] or ["sample" or "peer", "period_s"] => true,
+        ["end" or "discharge", "kp" or "ti_s" or "period_s" or "gap_pct" or "max_step_pct" or "feedforward"] => true,
+        ["consensus", not "neighbours"] or ["headloss" or "parallel", _] => true,
+        _ => false,
+    };
+
+    /// <param name="settings">For that station, over the scenario's, as a person would type them.</param>
+    public static IReadOnlyList<GainTrial> Run(
+        Scenario scenario, string station, IReadOnlyDictionary<string, string> settings, CancellationToken cancellation = default)
+    {
+        Scenario quiet = scenario with
+        {
+            Plant = PlantKind.Elastic,
+            StepS = scenario.Plant == PlantKind.Elastic ? scenario.StepS : null,
+            RunInS = Math.Max(scenario.RunInS, SettleS),
+            Draws = [],
+            Bursts = [],
+            Events = [],
+        };
+        quiet = settings.Aggregate(quiet, (changed, setting) => changed.WithSetting(setting.Key, setting.Value, station))
+            .WithStation(station, spec => spec)
+            .WithSetting("guard.enabled", false);
+        if (quiet.SettingsOf(quiet.Stations.Single(spec => spec.Id == station)).Mode >= ControlMode.Level)
+        {
+            throw InputException.InFile(scenario.Name, $"station '{station}' runs no pressure loop, so there are no gains to check.");
+        }
+
+        return [.. DemandFactors.Select(factor => Try(quiet, factor, cancellation))];
+    }
+
+    private static GainTrial Try(Scenario quiet, double factor, CancellationToken cancellation)
+    {
+        double usual = quiet.Demand.FactorAt(0) * factor;
+        var simulator = new Simulator(quiet with { Demand = quiet.Demand with { Pattern = [usual], NoisePct = 0 } });
+        simulator.Stepped += timeS => simulator.Loads.DemandFactor = 1 + (0.2 * new Onset(0, 5, UntilS: BumpS).ShareAt(timeS));
+        simulator.RunUntil(BumpS + QuietS, cancellation);
+
+        double earlyM = WatchSwingM(simulator, cancellation);
+        double lateM = WatchSwingM(simulator, cancellation);
+        string? tripped = simulator.Stations.FirstOrDefault(each => each.Status.State == StationState.Tripped)?.Id;
+        bool diesDown = lateM <= HarmlessSwingM || (lateM <= LargestSwingM && lateM <= LeastDecay * earlyM);
+        return new GainTrial(factor * 100, earlyM, lateM,
+            tripped is not null ? $"station {tripped} tripped" : diesDown ? null : $"the pressure keeps swinging by {lateM:0.0} m");
+    }
+
+    private static double WatchSwingM(Simulator simulator, CancellationToken cancellation)
+    {
+        var watched = simulator.Stations.Select(station => (station.Pipework, End: new Swing(), Discharge: new Swing())).ToArray();
+        for (double endS = simulator.NowS + WindowS; simulator.NowS < endS;)
+        {
+            simulator.RunUntil(simulator.NowS + 0.1, cancellation);
+            foreach (var (pipework, end, discharge) in watched)
+            {
+                end.Add(pipework.EndM);
+                discharge.Add(pipework.DischargeM);
+            }
+        }
+
+        return watched.Max(each => Math.Max(each.End.Size, each.Discharge.Size));
+    }
+}

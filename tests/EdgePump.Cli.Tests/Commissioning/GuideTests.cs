@@ -1,0 +1,42 @@
+using System.CommandLine.Parsing;
+
+namespace EdgePump.Cli.Tests.Commissioning;
+
+public class GuideTests
+{
+    [Fact]
+    public async Task The_guides_commands_take_a_new_station_to_auto_and_tune_it()
+    {
+        await using LiveStation live = await LiveStation.StartAsync("--uncommissioned");
+        string[] commands = [.. File.ReadLines(Repository.PathOf("docs/commissioning.md"))
+            .Where(line => line.StartsWith("edgepump station ", StringComparison.Ordinal) && !line.Contains("--simulated"))];
+        Dictionary<string, string> outputs = [];
+
+        // The station runs in real time, and a gentle fill would take minutes.
+        (await live.RunAsync("set", "north", "fill.ramp_m_s=2", "fill.ramp_pct_s=5", "discharge.ti_s=2.5", "staging.delay_s=1")).Succeeded();
+        foreach (string command in commands)
+        {
+            string[] args = [.. CommandLineParser.SplitCommandLine(command).Skip(2)
+                .Select(word => Path.GetExtension(word) is ".csv" or ".json" ? live.Folder.PathOf(word) : word)];
+            if (args[0] == "tune")
+            {
+                await Wait.UntilAsync(() => IsSettled(live), "the station to fill the main and settle", 400);
+                args = [.. args, "--chart", live.Folder.PathOf("step.png")];
+            }
+
+            CliRun run = await live.RunAsync(args);
+            Assert.True(run.ExitCode == 0, $"{command}\n{run.Error}");
+            outputs[args[0]] = run.Output;
+        }
+
+        Assert.Contains("uncommissioned", outputs["list"]);
+        Assert.Matches(@"in1 4\.0\d\d mA|in1 3\.99\d mA", outputs["watch"]);
+        Assert.Contains("Applied as revision", outputs["tune"]);
+        Assert.Matches(@"end\.kp +0\.6 +0\.75", outputs["diff"]);
+        Assert.Contains("has these settings already", outputs["set"]);
+    }
+
+    private static bool IsSettled(LiveStation live) =>
+        live.Now is { State: "running", Pumps: 2, Terms.StagingTrimPct: 0, RunHours: [_, > 0.005, ..] } now
+        && Math.Abs(now.DischargeM.Value - now.DischargeSetpointM.Value) < 0.3;
+}

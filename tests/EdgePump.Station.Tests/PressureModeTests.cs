@@ -45,6 +45,16 @@ public class PressureModeTests
     }
 
     [Fact]
+    public void The_slowest_sampling_leaves_the_discharge_loop_calm()
+    {
+        var bench = new Bench("sample.period_s=0.85 control.average_samples=40").Run(300);
+
+        (double low, double high) = bench.Range(200, () => bench.Plant.DischargeM);
+
+        Assert.InRange(high - low, 0, 0.1);
+    }
+
+    [Fact]
     public void A_gain_changed_in_the_middle_of_a_disturbance_causes_no_jump()
     {
         var bench = new Bench("control.mode=parallel end.period_s=1 end.max_step_pct=20 end.kp=0.2").Run(1500);

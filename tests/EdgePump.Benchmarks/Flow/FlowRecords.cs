@@ -19,8 +19,11 @@ internal static class FlowRecords
     public static FlowSeries LTown()
     {
         FlowSeries[] meters = Meters("battledim/2019_SCADA_Flows.csv.gz", DateTimeZone.Utc);
-        return meters[0] with { Values =
-            [.. meters[0].Values.Select((flow, step) => flow + meters[1].Values[step] - meters[2].Values[step])] };
+        return meters[0] with
+        {
+            Values =
+            [.. meters[0].Values.Select((flow, step) => flow + meters[1].Values[step] - meters[2].Values[step])]
+        };
     }
 
     public static FlowSeries WithoutStuck(FlowSeries meter, double learnUntilS) =>

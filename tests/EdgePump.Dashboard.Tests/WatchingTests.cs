@@ -1,5 +1,6 @@
 using System.Text.RegularExpressions;
 using EdgePump.Companion.Alarms;
+using EdgePump.Companion.Fleet;
 using EdgePump.Companion.History;
 using EdgePump.Companion.Sites;
 using EdgePump.Companion.Stations;
@@ -41,12 +42,16 @@ public class WatchingTests(Chromium browser)
     }
 
     [SkippableFact]
-    public async Task A_station_that_falls_silent_is_shown_as_stale_and_cannot_be_tuned()
+    public async Task A_stop_takes_no_double_click_and_a_station_that_falls_silent_is_stale_and_cannot_be_tuned()
     {
         await using BenchSite site = await BenchSite.StartWithStationAsync();
         await using Tab tab = await browser.OpenAsync(site.Url, "/stations/north");
         await tab.Button("Stop the pumps").ClickAsync();
         await Expect(tab.Button("Cancel")).ToBeFocusedAsync();
+        await tab.Button("Yes, stop the pumps").DispatchEventAsync("click", new { detail = 2 });
+        await tab.Button("Cancel").ClickAsync();
+        await tab.Button("Stop the pumps").ClickAsync();
+        Assert.Equal("running", site.Get<FleetState>().Find("north").Telemetry.State);
         await tab.Button("Yes, stop the pumps").ClickAsync();
         await Expect(tab.Page.Locator(".figures")).ToContainTextAsync("Stopped");
 

@@ -67,6 +67,7 @@ internal static class MapFigure
         Y = [.. layer.Pins.Select(pin => Figure.Value(pin.Place.YM))],
         Mode = ModeFlag.Markers | ModeFlag.Text,
         TextArray = [.. layer.Pins.Select(pin => Figure.Text(pin.Label ?? ""))],
+        ClipOnAxis = false,
         TextPosition = TextPositionEnum.TopCenter,
         HoverTextArray = [.. layer.Pins.Select(pin => Figure.Text(pin.Detail ?? pin.Label ?? layer.Name))],
         HoverInfo = HoverInfoFlag.Text,

@@ -1,8 +1,10 @@
+using System.Globalization;
 using System.Text.RegularExpressions;
 using EdgePump.Bursts;
 using EdgePump.Cli.Commands.Demo;
 using EdgePump.Companion.Alarms;
 using EdgePump.Companion.Fleet;
+using EdgePump.Companion.Located;
 using EdgePump.Companion.Sites;
 
 namespace EdgePump.Dashboard.Tests;
@@ -24,8 +26,12 @@ public class BurstTests(Chromium browser)
             () => demo.Host.Get<FleetState>().Stations.All(each => each.Telemetry?.ClockUncertaintyMs < 100), "good clocks");
         await tab.LookAsync("fleet");
 
+        // The demo opens with a tank that starts to fill and a pump that joins. Their waves have died down after 30 s.
+        long? UptimeMs() => demo.Host.Get<FleetState>().Find("west").Telemetry.UptimeMs;
+        long? calmMs = UptimeMs() + 30_000;
+        await Wait.UntilAsync(() => UptimeMs() > calmMs, "a calm district");
         await tab.Button("Burst a pipe").ClickAsync();
-        await tab.SeesAsync("from the waveforms");
+        await Expect(tab.Main.Locator(".facts")).ToContainTextAsync("from the waveforms");
         await tab.ChartShowsAsync(
             "The pressure at each sensor as the wave passed", "plot => plot.data.filter(line => line.x.length > 50).length >= 4");
         await tab.ChartShowsAsync(Map, "plot => plot.data.some(layer => layer.name == 'Suspect pipes')");
@@ -38,16 +44,17 @@ public class BurstTests(Chromium browser)
         await tab.Page.GotoAsync("/alarms");
         await tab.SeesAsync("What to do: Send someone");
         await tab.LookAsync("alarms");
-        await tab.Link("Show it").ClickAsync();
-        await Expect(tab.Page).ToHaveURLAsync(new Regex("/map/1$"));
+        await tab.Link("Show it").First.ClickAsync();
+        await Expect(tab.Page).ToHaveURLAsync(new Regex(@"/map/\d+$"));
+        long burstId = long.Parse(tab.Page.Url.Split('/')[^1], CultureInfo.InvariantCulture);
         await tab.SeesAsync("Most likely");
         await tab.Field("Note").FillAsync("Crew 2 is on its way");
         await tab.Button("Acknowledge").ClickAsync();
-        await Expect(tab.Page.Locator(".banner", new() { HasText = "Burst 1" })).ToHaveCountAsync(0);
+        await Expect(tab.Main.Locator(".alarm")).ToHaveCountAsync(0);
 
         await tab.Page.GotoAsync("/alarms");
         await tab.SeesAsync("local: Crew 2 is on its way");
-        Assert.DoesNotContain(demo.Host.Get<AlarmBoard>().Open, alarm => alarm.Kind == "burst");
+        Assert.Null(demo.Host.Get<AlarmBoard>().FindOpen(BurstLog.AlarmKeyOf(burstId)));
         await tab.Button("Repair the pipe").ClickAsync();
         await Expect(tab.Button("Burst a pipe")).ToBeVisibleAsync();
     }

@@ -14,7 +14,7 @@ public class ClosedLoopTests
     {
         var loop = new ClosedLoop(Samples.FourReservoirs, _ => demandFactor);
         loop.Simulator.RunUntil(0);
-        IReadOnlyList<StationSchedule> schedules = loop.Replan(SolveOptions.Quick).StationSchedules();
+        IReadOnlyList<StationSchedule> schedules = loop.Replan(SolveOptions.Quick).Plan.StationSchedules();
 
         for (int step = 0; step < 4 * Hours; step++)
         {

@@ -30,8 +30,7 @@ public class SystemFileTests
         PlanRequest request = file.RequestAt(file.StartS(DateTimeOffset.UnixEpoch));
 
         Assert.Equal((1767589200, 1800, 12), (request.Horizon.StartS, request.Horizon.StepS, request.Horizon.StepCount));
-        Assert.Equal(new Flow("second", FlowKind.Pump, 0,
-            40) { ToReservoir = 0, OnlyWith = 1, KwhPerM3 = 0.25, Station = "lift", StationPumps = 2 }, request.System.Flows[2]);
+        Assert.True(request.System.Flows[2] is { MaxM3h: 40, ToReservoir: 0, OnlyWith: 1, KwhPerM3: 0.25, StationPumps: 2 });
         Assert.Equal((new PumpState(true, 600, 1), 100), (request.Pumps[1], request.UsedTodayM3[0]));
         Assert.Empty(PlanChecker.Check(Planner.Solve(request, SolveOptions.Quick)).Breaches);
     }

@@ -57,25 +57,22 @@ internal sealed class ClosedLoop : IPlant
     public double LeastMarginM =>
         _system.Reservoirs.Select((one, index) => Math.Min(LowestM[index] - one.MinLevelM, one.MaxLevelM - HighestM[index])).Min();
 
-    /// <summary>Plans from now and sends it. Null if no plan is possible, which leaves the stations as they are.</summary>
-    public Plan? Replan(SolveOptions effort)
+    /// <summary>Plans from now as the companion does, and sends the schedules.</summary>
+    public (Plan Plan, double EasedShare) Replan(SolveOptions effort)
     {
         var horizon = new Horizon(_startS + (long)Simulator.NowS, _file.StepS, _file.StepCount);
         double[] demandsM3h = [.. Enumerable.Range(0, horizon.StepCount)
             .Select(step => _forecastM3h.SmoothMean(horizon.TimeS(step), horizon.TimeS(step + 1)))];
         double[] measuredM =
             [.. _system.Reservoirs.Select(reservoir => Simulator[reservoir.Station!].Status.Reading(Protocol.Signal.Level))];
-        Plan? plan = Planner.TrySolve(
-            new PlanRequest(_system, horizon, measuredM, [demandsM3h], _file.Bands,
-                _file.Setting.FlowWeight) { UsedTodayM3 = _usedTodayM3 }, effort);
-        foreach (StationSchedule schedule in plan?.StationSchedules() ?? [])
+        var request = new PlanRequest(_system, horizon, measuredM, [demandsM3h], _file.Bands, _file.Setting.FlowWeight);
+        (_plan, double easedShare) = RecoveryEasing.Solve(request with { UsedTodayM3 = _usedTodayM3 }, effort);
+        foreach ((string station, long startTMs, int stepS, IReadOnlyList<int> pumps) in _plan.StationSchedules())
         {
-            Simulator[schedule.Station].Command(
-                "plan", ("start_t_ms", schedule.StartTMs), ("step_s", schedule.StepS), ("pumps", schedule.Pumps));
+            Simulator[station].Command("plan", ("start_t_ms", startTMs), ("step_s", stepS), ("pumps", pumps));
         }
 
-        _plan = plan ?? _plan;
-        return plan;
+        return (_plan, easedShare);
     }
 
     public void Advance(double timeS)

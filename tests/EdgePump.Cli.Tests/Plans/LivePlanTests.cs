@@ -114,9 +114,19 @@ public class LivePlanTests
     }
 
     [Fact]
+    public async Task A_recovery_that_is_out_of_reach_is_lowered_and_the_proposal_says_so()
+    {
+        await using PlannedSite site = await PlannedSite.StartAsync(licenceM3: 100);
+
+        LivePlan proposal = await site.Desk.ReplanAsync(Local);
+
+        Assert.Equal((0.1, 1), (proposal.EasedShare, proposal.Stations[0].Pumps.Sum()));
+    }
+
+    [Fact]
     public async Task Rules_that_clash_raise_an_alarm_and_the_api_says_which()
     {
-        await using PlannedSite site = await PlannedSite.StartAsync(licenceM3: 10);
+        await using PlannedSite site = await PlannedSite.StartAsync(licenceM3: 10, demandM3h: 500);
         using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = new Uri(site.Host.WebUrls[0]) };
 
         await site.Host.Get<Replanning>().StepAsync(default);

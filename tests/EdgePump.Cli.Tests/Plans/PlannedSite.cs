@@ -35,7 +35,7 @@ internal sealed class PlannedSite : IAsyncDisposable
 
         [[zone]]
         id = "town"
-        demand_m3h = 100
+        demand_m3h = DEMAND
 
         [[main]]
         id = "gravity"
@@ -73,14 +73,18 @@ internal sealed class PlannedSite : IAsyncDisposable
 
     public SimulatedStation Station => Simulator["transfer"];
 
-    public static async Task<PlannedSite> StartAsync(int licenceM3 = 5000)
+    public static async Task<PlannedSite> StartAsync(int licenceM3 = 5000, int demandM3h = 100)
     {
         var site = new PlannedSite();
-        site._folder.Write("system.toml", System.Replace("LICENCE", $"{licenceM3}"));
+        site._folder.Write("system.toml", System.Replace("LICENCE", $"{licenceM3}").Replace("DEMAND", $"{demandM3h}"));
         string path = site._folder.Write("site.toml", "[site]\nid = 'sim'\n[planning]\nsystem = 'system.toml'");
         var bus = new InMemoryBus();
-        site._options = new CompanionOptions(SiteFile.Read(path),
-            site._folder.PathOf("data")) { Urls = ["http://127.0.0.1:0"], Bus = bus, Time = site.Simulator.Time };
+        site._options = new CompanionOptions(SiteFile.Read(path), site._folder.PathOf("data"))
+        {
+            Urls = ["http://127.0.0.1:0"],
+            Bus = bus,
+            Time = site.Simulator.Time,
+        };
         site.Host = await CompanionHost.StartAsync(site._options);
         await Wait.UntilAsync(() => site.Host.Get<Replanning>().Problem is not null, "the first attempt, before any level is known");
         bus.Listen("edgepump/v1/sim/+/command", message =>

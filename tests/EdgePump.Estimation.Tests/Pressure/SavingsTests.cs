@@ -91,7 +91,8 @@ public class SavingsTests
     {
         var zone = new CurveZone(new HeadLossCurve(0, 20, 720, 2), peakFlowM3h: 720) { Leak = new LeakLaw(1e-4, 1) };
         var inputs = new SavingsInputs(
-            30, [1, .. Enumerable.Repeat(0.5, 23)]) { Efficiency = 0.8, PricePerKwh = 0.2, PricePerM3 = 1 };
+            30, [1, .. Enumerable.Repeat(0.5, 23)])
+        { Efficiency = 0.8, PricePerKwh = 0.2, PricePerM3 = 1 };
 
         SavingsStudy study = SavingsStudy.Of(zone, inputs);
 
@@ -117,5 +118,6 @@ public class SavingsTests
 
     private static NetworkZone ThirteenNodes(bool leakIsInDemand) =>
         new(InpFile.Read(Repository.PathOf("tools/samples/pressure/thirteen-nodes.inp")), "station",
-            leakIsInDemand) { Leak = PaperLeak };
+            leakIsInDemand)
+        { Leak = PaperLeak };
 }

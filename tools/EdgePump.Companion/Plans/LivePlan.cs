@@ -26,6 +26,9 @@ public sealed record LivePlan(
     /// <summary>Null without a tariff.</summary>
     public double? EnergyCost { get; init; }
 
+    /// <summary>The share of each reservoir's range by which its recoveries were lowered, because they were out of reach.</summary>
+    public double EasedShare { get; init; }
+
     public string? ApprovedBy { get; init; }
 
     public long? ApprovedTMs { get; init; }

@@ -70,9 +70,9 @@ internal sealed class Replanning(
         PlanRequest request = await present.PoseAsync(nowS - stepStartS <= GraceS ? stepStartS : nowS - (nowS % 60));
         Volatile.Write(ref _dueS,
             Math.Max(stepStartS + settings.ReplanS, nowS + Math.Min(settings.ReplanS, settings.File.StepS) - GraceS));
-        Plan plan = await Task.Factory.StartNew(
-            () => Planner.Solve(request, settings.Effort, cancellation), cancellation, TaskCreationOptions.LongRunning,
-            TaskScheduler.Default);
-        return LivePlan.From(plan, Math.Max(now.ToUnixTimeMilliseconds(), (Proposal?.Id ?? 0) + 1));
+        (Plan plan, double easedShare) = await Task.Factory.StartNew(
+            () => RecoveryEasing.Solve(request, settings.Effort, cancellation),
+            cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        return LivePlan.From(plan, Math.Max(now.ToUnixTimeMilliseconds(), (Proposal?.Id ?? 0) + 1)) with { EasedShare = easedShare };
     }
 }

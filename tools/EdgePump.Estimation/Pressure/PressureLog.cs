@@ -43,7 +43,7 @@ public sealed record PressureLog(
     {
         bool HasWord(TableColumn column) => column.Name.Split(' ', '_', '-', '.')
             .Any(part => part.TrimEnd("0123456789".ToCharArray()).Equals(word, StringComparison.OrdinalIgnoreCase));
-        TableColumn[] columns = named.Count > 0 ? [.. named.Select(table.Table.Pick)] : [.. table.Columns.Where(HasWord)];
+        TableColumn[] columns = named.Count > 0 ? [.. named.Select(table.Table.Pick)] : [.. table.Table.Columns.Where(HasWord)];
         return columns.Length > 0 ? columns : throw InputException.InFile(table.Table.Path,
             $"no column has '{word}' in its name. Name one with --{word}: "
             + $"{string.Join(", ", table.Columns.Select(column => column.Name))}.");

@@ -30,8 +30,11 @@ public sealed class SystemFile
         DateTimeZone zone = plan.Find("timezone") is { } name ? FindZone(name) : options.Zone ?? DateTimeZone.Utc;
         _inputs = [root.Path];
         Name = root.Text("name", Path.GetFileNameWithoutExtension(root.Path));
-        System = reader.Read() with { TimeZone = zone,
-            DayStart = SystemReader.Clock(plan.Text("day_start", "00:00"), cause => plan.Error("day_start", cause)) };
+        System = reader.Read() with
+        {
+            TimeZone = zone,
+            DayStart = SystemReader.Clock(plan.Text("day_start", "00:00"), cause => plan.Error("day_start", cause))
+        };
         TableOptions = options with { Zone = options.Zone ?? zone };
         (StepS, StepCount) = ReadSteps(plan, System);
         _startS = plan.Find("start") is { } start

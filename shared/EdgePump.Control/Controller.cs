@@ -74,7 +74,8 @@ namespace EdgePump.Control
             Age(dtS);
             _inStateS += dtS;
             Pumps.Observe(Values, dtS);
-            bool drivesSomething = Pumps.Running > 0 || State >= StationState.Starting;
+            bool drivesSomething = Pumps.Running > 0 || State >= StationState.Starting
+                || (_settings.Mode == ControlMode.Valve && State != StationState.Uncommissioned);
             _trips.Step(_settings, Values, drivesSomething, Pumps.Running > 0, dtS);
             if (!MayForce)
             {

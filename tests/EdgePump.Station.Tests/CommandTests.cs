@@ -45,6 +45,8 @@ public class CommandTests
         bench.Command("stop").Accepted();
 
         Assert.Equal(0, bench.Run(1).PumpsOn);
+        bench.Hardware.ResetButton = true;
+        Assert.Equal(1, bench.Run(15).PumpsOn);
     }
 
     [Fact]
@@ -113,14 +115,34 @@ public class CommandTests
         Assert.Equal(StationState.Running, bench.Run(1).Status.State);
     }
 
-    [Fact]
-    public void A_forgotten_calibration_hold_ends_by_itself()
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void A_hold_that_ends_with_the_sensor_still_vented_does_not_run_the_pump_up(bool aborted)
     {
-        var bench = new Bench { Hardware = { Key = true } }.Run(100);
-        bench.Command("calibrate", "\"sensor\":\"end\",\"point\":\"hold\"").Accepted();
+        var bench = new Bench { Hardware = { Key = true } }.Run(200);
+        bench.Command("calibrate", "\"sensor\":\"discharge\",\"point\":\"hold\"").Accepted();
+        bench.Plant.Overrides[0] = 4;
 
-        Assert.Equal(StationState.Holding, bench.Run(890).Status.State);
-        Assert.Equal(StationState.Running, bench.Run(20).Status.State);
+        Assert.Equal(StationState.Holding, bench.Run(aborted ? 5 : 890).Status.State);
+        _ = aborted ? bench.Command("abort").Accepted() : default;
+
+        Assert.InRange(bench.Range(200, () => bench.Plant.DischargeM).High, 30, 36);
+        Assert.True(bench.Status.State == StationState.Fallback && bench.Status.IsActive(Alarm.DischargeSensor));
+        bench.Plant.Overrides.Clear();
+        bench.Run(2).Command("calibrate", "\"point\":\"done\"").Accepted();
+        Assert.Equal((StationState.Running, 0), (bench.Run(1).Status.State, bench.Status.AlarmMask));
+    }
+
+    [Fact]
+    public void A_pump_that_fails_during_a_calibration_is_still_replaced()
+    {
+        var bench = new Bench { Hardware = { Key = true } }.Run(200);
+        bench.Command("calibrate", "\"sensor\":\"flow\",\"point\":\"hold\"").Accepted();
+
+        bench.Hardware.ForcedStatus[0] = DriveStatus.Faulted;
+
+        Assert.Equal(35, bench.Run(40).Plant.DischargeM, 0.2);
     }
 
     [Fact]

@@ -40,6 +40,7 @@ public class ConfigTests
     [InlineData("""{"values":{"control.mode":"valve"}}""", "needs valve.installed")]
     [InlineData("""{"values":{"staging.stop2_m3h":400}}""", "below staging.start2_m3h")]
     [InlineData("""{"values":{"discharge.max_m":50}}""", "protected")]
+    [InlineData("""{"values":{"control.mode":"sensor"}}""", "protected")]
     [InlineData("""{"values":{"end.kp":1},"if_revision":5}""", "if_revision")]
     [InlineData("""{"values":{"end.kp":1},"if_revision":"0"}""", "if_revision")]
     [InlineData("""{"values":{"end.kp":1}""", "at byte 23")]

@@ -117,6 +117,18 @@ public class EventTests
     }
 
     [Fact]
+    public void A_full_outbox_that_no_companion_empties_does_not_silence_the_station()
+    {
+        Bench bench = Sensor().Run(20);
+        bench.GivesTime = bench.Acknowledges = false;
+        Enumerable.Range(1, 120).ToList().ForEach(tiS => bench.Set("end.ti_s", $"{tiS}"));
+
+        bench.Command("stop").Accepted();
+
+        Assert.NotEmpty(bench.Events("command"));
+    }
+
+    [Fact]
     public void A_step_of_utc_is_an_event_and_moves_no_output()
     {
         var bench = new Bench().Run(300);

@@ -83,6 +83,18 @@ public class PressureModeTests
     }
 
     [Fact]
+    public void Gains_that_do_nothing_cannot_hold_the_discharge_above_its_cap()
+    {
+        var bench = new Bench("discharge.setpoint_m=44 staging.start2_m3h=900") { Plant = { FlowM3h = 280 } }.Run(500);
+        bench.Set("discharge.kp", "0").Accepted();
+
+        bench.Plant.FlowM3h = 50;
+
+        Assert.InRange(bench.Run(60).Plant.DischargeM, 42, 46.5);
+        Assert.Contains("held back", bench.Events("alarm")[0].Text("cause"));
+    }
+
+    [Fact]
     public void The_learned_curve_holds_the_end_when_its_sensor_is_lost_also_after_a_restart()
     {
         var bench = new Bench($"control.mode=cascade sample.period_s=0.25 {Bench.PumpCurve}");

@@ -56,7 +56,44 @@ public class PumpTests
 
         Assert.Equal([false, true, false, false], bench.Run(withinS).Hardware.Run);
         Assert.Contains(cause, Assert.Single(bench.Events("alarm")).Text("cause"));
-        Assert.Equal(35, bench.Run(120).Plant.DischargeM, 0.1);
+        Assert.InRange(bench.Range(120, () => bench.Plant.DischargeM).High, 35, 37);
+        Assert.Equal(35, bench.Plant.DischargeM, 0.1);
+    }
+
+    [Fact]
+    public void A_duty_and_a_standby_swap_at_once_and_without_a_surge()
+    {
+        var bench = new Bench("pump.count=2 pump.max_running=1 pump.rotate_h=0.1").Run(300);
+        bench.AfterScan = () => Assert.Equal(1, bench.PumpsOn);
+
+        Assert.InRange(bench.Range(200, () => bench.Plant.DischargeM).High, 35, 37);
+        Assert.True(bench.Hardware.Run[1]);
+    }
+
+    [Theory]
+    [InlineData(15)]
+    [InlineData(40)]
+    public void The_pump_curve_can_be_taken_away_while_a_pump_joins(double afterS)
+    {
+        var bench = new Bench(Bench.PumpCurve).Run(300);
+        bench.Plant.FlowM3h = 320;
+        double speedPct = bench.Run(afterS).SpeedPct;
+
+        bench.Set("pump.shutoff_head_m", "0").Accepted();
+
+        Assert.Equal(speedPct, bench.SpeedPct, 4.0);
+        Assert.Equal(35, bench.Run(100).Plant.DischargeM, 0.1);
+    }
+
+    [Fact]
+    public void A_pressure_that_rises_out_of_the_sensors_range_still_trips()
+    {
+        var bench = new Bench().Run(100);
+
+        bench.Plant.Overrides[0] = 19;
+        bench.Run(0.8).Plant.Overrides[0] = 21.5;
+
+        Assert.Equal(StationState.Tripped, bench.Run(1).Status.State);
     }
 
     [Fact]

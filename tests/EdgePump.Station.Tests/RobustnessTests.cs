@@ -39,7 +39,7 @@ public class RobustnessTests
     public void Any_sequence_of_inputs_gaps_faults_and_tuning_keeps_the_outputs_inside_their_limits(int seed)
     {
         var random = new Random(seed);
-        var bench = new Bench(Fitted);
+        var bench = new Bench(Fitted + " sensor.frozen_s=0") { Hardware = { Key = true } };
         var states = new HashSet<StationState>();
 
         for (int scan = 0; scan < 12_000; scan++)

@@ -16,7 +16,7 @@ public class ValveAndLevelTests
 
     private static Bench Reservoir(double levelM)
     {
-        var bench = new Bench("control.mode=level level.channel=5 discharge.channel=0 end.channel=0 pump.count=2") { Plant = null };
+        var bench = new Bench("control.mode=level level.channel=5 discharge.channel=0 end.channel=0 pump.count=2 sensor.frozen_s=0") { Plant = null };
         return At(bench, levelM);
     }
 
@@ -40,13 +40,49 @@ public class ValveAndLevelTests
     [Fact]
     public void The_night_schedule_closes_the_valve_at_its_rate_and_opens_it_again()
     {
-        Bench bench = GravityMain("valve.loop=schedule valve.schedule=12:05=30,12:10=80 valve.rate_pct_s=0.5").Run(290);
+        Bench bench = GravityMain("valve.loop=schedule valve.schedule=12:05=30,12:10=80 discharge.max_m=50").Run(290);
         Assert.Equal(80, bench.Hardware.ValvePct);
 
         Assert.Equal(55, bench.Run(55).Hardware.ValvePct, 1.0);
         Assert.Equal(30, bench.Run(100).Hardware.ValvePct);
         Assert.Equal(80, bench.Run(300).Hardware.ValvePct);
         Assert.Equal(0, bench.Status.AlarmMask);
+    }
+
+    [Fact]
+    public void A_schedule_cannot_open_the_valve_past_the_cap() =>
+        Assert.InRange(GravityMain("valve.loop=schedule discharge.max_m=40").Run(300).Status.Reading(Protocol.Signal.Discharge), 38, 41.6);
+
+    [Fact]
+    public void A_valve_opens_no_further_when_its_sensor_is_lost()
+    {
+        Bench bench = GravityMain("").Run(400);
+
+        bench.AfterScan = () => bench.Hardware.Milliamps[0] = 0;
+
+        Assert.Equal(40, bench.Run(200).Hardware.ValvePct, 0.2);
+    }
+
+    [Fact]
+    public void A_stopped_gravity_main_still_trips_on_overpressure()
+    {
+        Bench bench = GravityMain("").Run(400);
+        bench.Command("stop").Accepted();
+
+        bench.AfterScan = () => bench.Hardware.Milliamps[0] = 15;
+
+        Assert.Equal(21, bench.Run(60).Hardware.ValvePct);
+    }
+
+    [Fact]
+    public void A_frozen_level_stops_the_pumps()
+    {
+        Bench bench = Reservoir(1.9);
+        bench.Hardware.Key = true;
+
+        bench.Run(1).Set("sensor.frozen_s", "120").Accepted();
+
+        Assert.Equal((0, true), (bench.Run(30).PumpsOn, bench.Status.IsActive(Alarm.LevelSensor)));
     }
 
     [Fact]

@@ -38,7 +38,7 @@ namespace EdgePump.Board.Wiring
             }
 
             _hasValve = settings.Flag(ParameterId.ValveInstalled);
-            _valve.SetPowerOn(settings.Number(ParameterId.ValveDefaultPct));
+            _valve.SetPowerOn(settings.Number(ParameterId.ValveStartPct));
         }
 
         public void Poll(long nowUs) => _modbus.Poll(nowUs);

@@ -111,7 +111,8 @@ namespace EdgePump.Station.Events
                 routine++;
             }
 
-            if (routine == Count && (!forUrgent || Count == 0))
+            // An urgent event gives way to a routine one only if it has at least reached the broker.
+            if (routine == Count && (Count == 0 || (!forUrgent && SentUs[0] == NotSent)))
             {
                 return false;
             }

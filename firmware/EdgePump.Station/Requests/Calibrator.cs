@@ -94,6 +94,7 @@ namespace EdgePump.Station.Requests
             AsLeft = value;
             lock (_scanner.Gate)
             {
+                _scanner.Sensors.RenewHold();
                 _scanner.Events.Begin("calibration").Key("sensor").Text(Signals.Name(signal)).Key("point").Text(point)
                     .Key("as_found").Number(found, 3).Key("as_left").Number(value, 3);
                 _scanner.Events.Commit(isUrgent: true);

@@ -28,7 +28,7 @@ namespace EdgePump.Station.Requests
             lock (_scanner.Gate)
             {
                 _scanner.Controller.Abort();
-                _scanner.Sensors.Release();
+                _scanner.Sensors.EndHold();
                 return null;
             }
         }

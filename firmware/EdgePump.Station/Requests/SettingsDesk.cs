@@ -46,7 +46,7 @@ namespace EdgePump.Station.Requests
                 return false;
             }
 
-            if (AnyDiffers(before, after))
+            if (after.AnyDiffers(before, 0, (ParameterId)(ParameterTable.IdLimit - 1)))
             {
                 Store.Replace(after);
                 Audit(before, after, by);
@@ -62,17 +62,6 @@ namespace EdgePump.Station.Requests
 
             _archivist.SaveNow(nowUs);
             return true;
-        }
-
-        private static bool AnyDiffers(Settings before, Settings after)
-        {
-            bool differs = false;
-            for (int id = 0; id < ParameterTable.IdLimit && !differs; id++)
-            {
-                differs = after.Differs(before, (ParameterId)id);
-            }
-
-            return differs;
         }
 
         private void Audit(Settings before, Settings after, string? by)

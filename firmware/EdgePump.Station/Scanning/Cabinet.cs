@@ -163,6 +163,8 @@ namespace EdgePump.Station.Scanning
                 bool isPressed = _panel.ReadResetButton();
                 if (isPressed && !_wasResetPressed)
                 {
+                    // The way out of a remote stop for someone who stands there with no network.
+                    _controller.IsStopped = false;
                     _controller.Reset();
                 }
 

@@ -41,7 +41,7 @@ namespace EdgePump.Station.Scanning
         /// <summary>True to read the unassigned inputs too, for a technician tracing wires.</summary>
         public bool ReadsAll { get; set; }
 
-        public bool IsCalibrating => _heldSignals != 0;
+        public bool IsCalibrating => _holdLeftS > 0;
 
         public void Configure(Settings settings)
         {
@@ -99,13 +99,17 @@ namespace EdgePump.Station.Scanning
         {
             for (var signal = Signal.Discharge; signal <= Signal.Flow; signal++)
             {
-                bool hasFailed = QualityOf(signal) is Quality.Fault or Quality.Frozen;
-                string cause = !hasFailed ? "" : _bySignal[(int)signal]?.Transducer.Cause ?? "the board has no such input";
+                Quality quality = QualityOf(signal);
+                bool isAbandoned = quality == Quality.Calibrating && _holdLeftS <= 0;
+                bool hasFailed = isAbandoned || quality is Quality.Fault or Quality.Frozen;
+                string cause = !hasFailed ? ""
+                    : isAbandoned ? "its calibration was not finished: put it back on its tapping, then send done"
+                    : _bySignal[(int)signal]?.Transducer.Cause ?? "the board has no such input";
                 alarms.Set(Alarm.DischargeSensor + (int)signal, hasFailed, cause);
             }
         }
 
-        /// <summary>Takes a sensor out of service, and stops all drop detection, until released or timed out.</summary>
+        /// <summary>Takes a sensor out of service, and stops all drop detection, until <see cref="Release"/>.</summary>
         public void Hold(Signal signal)
         {
             _heldSignals |= 1 << (int)signal;
@@ -116,25 +120,33 @@ namespace EdgePump.Station.Scanning
         public void Release()
         {
             _heldSignals = 0;
+            EndHold();
+        }
+
+        /// <summary>Lets control go on without the held sensors: one that is still vented would run the pumps up.</summary>
+        public void EndHold()
+        {
+            _holdLeftS = 0;
             AssignDropWatches();
         }
 
+        public void RenewHold() => _holdLeftS = _holdLeftS > 0 ? CalibrationHoldS : 0;
+
         public void Age(double elapsedS)
         {
-            _holdLeftS -= elapsedS;
-            if (_heldSignals != 0 && _holdLeftS <= 0)
+            if (_holdLeftS > 0 && (_holdLeftS -= elapsedS) <= 0)
             {
-                Release();
+                EndHold();
             }
         }
 
         private void AssignDropWatches()
         {
-            bool detects = _heldSignals == 0 && _settings.Flag(ParameterId.EdgeEnabled) && _settings.Flag(ParameterId.Commissioned);
+            bool detects = _holdLeftS <= 0 && _settings.Flag(ParameterId.EdgeEnabled) && _settings.Flag(ParameterId.Commissioned);
             foreach (SensorChannel channel in _channels)
             {
                 int signal = channel == _bySignal[(int)Signal.Discharge] ? 0 : channel == _bySignal[(int)Signal.End] ? 1 : -1;
-                channel.Watch(detects && signal >= 0 ? _drops[signal] : null);
+                channel.Watch(detects && signal >= 0 && (_heldSignals & (1 << signal)) == 0 ? _drops[signal] : null);
             }
 
             foreach (DropWatch drops in _drops)
@@ -143,15 +155,7 @@ namespace EdgePump.Station.Scanning
             }
         }
 
-        private bool IsRescaled(Settings settings, Signal signal)
-        {
-            bool differs = false;
-            for (var setting = SignalSetting.Channel; setting <= SignalSetting.Elevation; setting++)
-            {
-                differs |= settings.Differs(_settings, Signals.Id(signal, setting));
-            }
-
-            return differs;
-        }
+        private bool IsRescaled(Settings settings, Signal signal) =>
+            settings.AnyDiffers(_settings, Signals.Id(signal, SignalSetting.Channel), Signals.Id(signal, SignalSetting.Elevation));
     }
 }

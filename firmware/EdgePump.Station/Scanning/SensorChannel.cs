@@ -36,13 +36,12 @@ namespace EdgePump.Station.Scanning
 
         public void Configure(Settings settings, Signal signal, bool isRescaled)
         {
-            bool isPressure = signal is Signal.Discharge or Signal.End or Signal.Backup;
             Transducer.Configure(
                 settings.Number(Signals.Id(signal, SignalSetting.ZeroMa)),
                 settings.Number(Signals.Id(signal, SignalSetting.SpanMa)),
                 settings.Number(Signals.Id(signal, SignalSetting.Range)),
                 signal == Signal.Flow ? 0 : settings.Number(Signals.Id(signal, SignalSetting.Elevation)),
-                isPressure ? (long)(settings.Number(ParameterId.SensorFrozenS) * 1e6) : 0);
+                (long)(settings.Number(ParameterId.SensorFrozenS) * 1e6));
             _periodUs = (long)(settings.Number(ParameterId.SamplePeriodS) * 1e6);
             _silenceLimitUs = PeriodsOfSilence * _periodUs > ShortestSilenceUs ? PeriodsOfSilence * _periodUs : ShortestSilenceUs;
             if (isRescaled)

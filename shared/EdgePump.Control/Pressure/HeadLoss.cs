@@ -50,7 +50,7 @@ namespace EdgePump.Control
 
             // A technician's new curve, or another sensor, outdates what was learned.
             if (!settings.Flag(ParameterId.HeadlossLearn) || settings.Differs(_settings, ParameterId.EndSource)
-                || AnyDiffers(settings, ParameterId.HeadlossStaticM, ParameterId.HeadlossExponent)
+                || settings.AnyDiffers(_settings, ParameterId.HeadlossStaticM, ParameterId.HeadlossExponent)
                 || settings.Differs(_settings, ParameterId.FlowRangeM3h) || settings.Differs(_settings, ParameterId.EndElevationM)
                 || settings.Differs(_settings, ParameterId.DischargeElevationM))
             {
@@ -107,17 +107,6 @@ namespace EdgePump.Control
         {
             _fedFlowM3h = double.NaN;
             FeedforwardM = 0;
-        }
-
-        private bool AnyDiffers(Settings settings, ParameterId first, ParameterId last)
-        {
-            bool differs = false;
-            for (ParameterId id = first; id <= last; id++)
-            {
-                differs |= settings.Differs(_settings, id);
-            }
-
-            return differs;
         }
     }
 }

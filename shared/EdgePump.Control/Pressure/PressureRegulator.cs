@@ -30,6 +30,8 @@ namespace EdgePump.Control
 
         public OscillationGuard Guard { get; }
 
+        public CapGuard Cap { get; } = new();
+
         public void Configure(Settings settings, Settings before)
         {
             Help.Configure(settings);
@@ -85,12 +87,15 @@ namespace EdgePump.Control
             RaiseAlarms(false, 0, dtS);
         }
 
-        private void RaiseAlarms(bool isHeldByCap, double shortfallM, double dtS)
+        private void RaiseAlarms(bool isShortAtCap, double shortfallM, double dtS)
         {
-            bool capSets = _atCap.Step(isHeldByCap, CapAlarmDelayS, dtS);
+            bool isHeldByCap = isShortAtCap || Cap.IsActive;
+            bool capSets = _atCap.Step(isShortAtCap, CapAlarmDelayS, dtS) || Cap.IsActive;
             if (_offCap.Step(!isHeldByCap, AlarmClearS, dtS) || capSets)
             {
-                _alarms.Set(Alarm.DischargeCap, capSets, "held at discharge.max_m with the far end short: a burst or a fire?");
+                _alarms.Set(Alarm.DischargeCap, capSets, isShortAtCap
+                    ? "held at discharge.max_m with the far end short: a burst or a fire?"
+                    : "the discharge passed discharge.max_m, and the output is held back");
             }
 
             bool lowSets = _low.Step(shortfallM > LowPressureM, LowPressureDelayS, dtS);

@@ -36,6 +36,21 @@ namespace EdgePump.Control
         /// <summary>True once the last start or stop is long enough ago for another.</summary>
         internal bool IsSettled => _sinceSwitchS >= _settings.Number(ParameterId.StagingStaggerS);
 
+        /// <summary>True when a pump that is on is also confirmed by its drive.</summary>
+        internal bool IsAnyTurning
+        {
+            get
+            {
+                int pump = 0;
+                while (pump < Installed && !(_pumps[pump].IsOn && _pumps[pump].UnconfirmedS == 0))
+                {
+                    pump++;
+                }
+
+                return pump < Installed;
+            }
+        }
+
         public bool IsOn(int pump) => _pumps[pump].IsOn;
 
         public PumpState State(int pump) => _pumps[pump].State(_settings);

@@ -43,6 +43,14 @@ namespace EdgePump.Control
             _rule.Restart();
         }
 
+        public void ReplaceFailed()
+        {
+            if (_duty > 0)
+            {
+                KeepCount("changeover");
+            }
+        }
+
         /// <summary>Only replaces a pump that fails, and starts one if none runs.</summary>
         public void KeepCount(string cause)
         {
@@ -118,10 +126,16 @@ namespace EdgePump.Control
 
             // The fresh pump starts before the worn one stops, where the limit on running pumps allows.
             int worn = _pumps.NextToRotate();
-            if (worn >= 0)
+            if (worn >= 0 && hasRoom)
             {
-                _rotatingOut = hasRoom ? worn : -1;
-                Change(settings, values, hasRoom ? _pumps.NextToStart() : worn, hasRoom, "rotation");
+                _rotatingOut = worn;
+                Change(settings, values, _pumps.NextToStart(), true, "rotation");
+            }
+            else if (worn >= 0)
+            {
+                int fresh = _pumps.NextToStart();
+                _pumps.Switch(worn, false, "rotation");
+                _pumps.Switch(fresh, true, "rotation");
             }
         }
 
@@ -134,7 +148,7 @@ namespace EdgePump.Control
 
             int others = isJoining ? _pumps.Running : _pumps.Running - 1;
             bool trims = (StagingTrim)settings.Whole(ParameterId.StagingTrim) != StagingTrim.Off && _curve.IsKnown
-                && settings.Mode != ControlMode.Valve && others > 0 && (isJoining || others >= _duty);
+                && settings.Mode != ControlMode.Valve && others > 0;
             if (trims)
             {
                 _ramp.Begin(settings, pump, isJoining, others);

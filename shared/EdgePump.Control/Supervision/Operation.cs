@@ -5,14 +5,16 @@ namespace EdgePump.Control
     /// <summary>What the pumps and the valve do in each state of the <see cref="Supervisor"/>.</summary>
     internal sealed class Operation
     {
+        private const double SpinUpLags = 3;
+
         private readonly ProcessValues _values;
         private readonly PumpSet _pumps;
         private readonly Alarms _alarms;
         private readonly PumpCurve _curve = new();
+        private readonly Outputs _outputs;
         private Settings _settings;
-        private DaySchedule? _valveSchedule;
         private ControlLoop _openLoop;
-        private double _speedPct;
+        private double _spinUpLeftS;
 
         public Operation(Settings settings, ProcessValues values, PumpSet pumps, HeadLoss headLoss, Alarms alarms, IControlEvents events)
         {
@@ -20,6 +22,7 @@ namespace EdgePump.Control
             _values = values;
             _pumps = pumps;
             _alarms = alarms;
+            _outputs = new Outputs(settings, values);
             Pressure = new PressureControl(settings, values, _curve, headLoss);
             Regulator = new PressureRegulator(Pressure, values, alarms);
             Staging = new Staging(pumps, _curve, Pressure);
@@ -44,11 +47,10 @@ namespace EdgePump.Control
 
         public ControlLoop Loop => _openLoop != ControlLoop.None ? _openLoop : Pressure.Loop;
 
-        /// <summary>NaN until the valve has first been needed.</summary>
-        public double ValvePct { get; private set; } = double.NaN;
+        public double ValvePct => _outputs.ValvePct;
 
         /// <summary>The common speed of the running pumps, with the staging trim.</summary>
-        public double SpeedPct => LimitSpeed(_speedPct + Staging.TrimPct);
+        public double SpeedPct => _outputs.LimitSpeed(_outputs.SpeedPct + Staging.TrimPct);
 
         /// <summary>True when a loop sets the pumps' speed; otherwise they run flat out.</summary>
         public bool VariesSpeed => _settings.Mode < ControlMode.Valve;
@@ -61,13 +63,19 @@ namespace EdgePump.Control
         private bool MovesValve => _settings.Mode == ControlMode.Valve;
 
         public double SpeedPctOf(int pump) =>
-            LimitSpeed(Forced.IsPumpForced(pump) ? Forced.SpeedPct(pump) : _speedPct + Staging.TrimPctOf(pump));
+            _outputs.LimitSpeed(Forced.IsPumpForced(pump) ? Forced.SpeedPct(pump) : _outputs.SpeedPct + Staging.TrimPctOf(pump));
 
         public void Configure(Settings settings)
         {
             Settings before = _settings;
             _settings = settings;
-            _valveSchedule = DaySchedule.Parse(settings.Text(ParameterId.ValveSchedule), 0, 100);
+            if (settings.AnyDiffers(before, ParameterId.PumpShutoffHeadM, ParameterId.PumpSuctionM))
+            {
+                // A ramp must end on the curve that it began on.
+                Staging.Adopt();
+            }
+
+            _outputs.Configure(settings);
             _curve.Configure(settings);
             Pressure.Configure(settings);
             Regulator.Configure(settings, before);
@@ -80,10 +88,6 @@ namespace EdgePump.Control
                 Level.DropPlan();
                 LimitActuator(false);
                 OpenLoops();
-            }
-            else if (!_curve.IsKnown && Staging.TrimPct != 0)
-            {
-                Staging.Adopt();
             }
         }
 
@@ -103,7 +107,7 @@ namespace EdgePump.Control
             Level.Adopt(_pumps.Running);
             if (before == StationState.Sleeping)
             {
-                _speedPct = Sleep.RestingSpeedPct;
+                _outputs.SpeedPct = Sleep.RestingSpeedPct;
                 OpenLoops();
             }
             else if (Pressure.Loop == ControlLoop.None)
@@ -116,6 +120,8 @@ namespace EdgePump.Control
         public void Step(StationState state, double dtS)
         {
             _openLoop = ControlLoop.None;
+            bool isInControl = state is >= StationState.Filling and <= StationState.Boosting && _settings.Mode != ControlMode.Level;
+            Regulator.Cap.Step(_settings, _values.DischargeM, MovesValve && isInControl ? _outputs.TakeValve() : Pressure.OutputPct, isInControl, dtS);
             LimitActuator(state == StationState.Filling);
             Pressure.FollowSetpoint(dtS);
             Pressure.Pumps = VariesSpeed ? _pumps.Running : 0;
@@ -144,7 +150,7 @@ namespace EdgePump.Control
                     Actuate(dtS);
                     break;
                 case StationState.Holding:
-                    OpenLoops();
+                    Hold();
                     break;
                 case StationState.Fallback:
                     FallBack(dtS);
@@ -163,7 +169,11 @@ namespace EdgePump.Control
                 return;
             }
 
-            if (NeedsPressure)
+            if (WaitsForPump(dtS))
+            {
+                Pressure.Resume();
+            }
+            else if (NeedsPressure)
             {
                 Regulator.Step(_settings, Staging.IsChanging, dtS);
             }
@@ -181,12 +191,35 @@ namespace EdgePump.Control
             Actuate(dtS);
         }
 
+        /// <summary>With no pump at speed the loops would wind up, and the next one would start far too fast.</summary>
+        private bool WaitsForPump(double dtS)
+        {
+            bool hasNone = VariesSpeed && !_pumps.IsAnyTurning;
+            _spinUpLeftS = hasNone ? SpinUpLags * _settings.Number(ParameterId.DriveLagS) : _spinUpLeftS - dtS;
+            return hasNone || _spinUpLeftS > 0;
+        }
+
+        // The speed is frozen, but a failed pump is still replaced, and a full reservoir still stops the pumps.
+        private void Hold()
+        {
+            if (_settings.Mode != ControlMode.Level)
+            {
+                Staging.ReplaceFailed();
+            }
+            else if (!double.IsNaN(_values.LevelM) && _values.LevelM >= _settings.Number(ParameterId.LevelMaxM))
+            {
+                _pumps.StopAll("level.max_m");
+            }
+
+            OpenLoops();
+        }
+
         private void RunOnLevel(double dtS)
         {
             int wanted = Level.PumpsWanted(_settings, _values.LevelM, _pumps.MaxRunning);
             _openLoop = Level.FollowsPlan ? ControlLoop.Plan : ControlLoop.Level;
             _alarms.Set(Alarm.LevelLimit, Level.IsFull || Level.IsEmpty, Level.IsFull ? "reached level.max_m" : "reached level.min_m");
-            RampSpeed(100, dtS);
+            RunFlatOut(dtS);
             if (Level.IsFull)
             {
                 _pumps.StopAll("level.max_m");
@@ -225,13 +258,14 @@ namespace EdgePump.Control
             else
             {
                 _openLoop = ControlLoop.SetOutput;
-                RampSpeed(VariesSpeed ? outputPct : 100, dtS);
+                _outputs.RampSpeed(VariesSpeed ? outputPct : 100, dtS);
                 Staging.KeepCount("fallback");
             }
 
             if (MovesValve)
             {
-                MoveValve(stops ? 0 : outputPct, dtS);
+                // Blind, a valve may close but not open: the overpressure trip has no sensor either.
+                _outputs.MoveValve(stops ? 0 : Numeric.Min(outputPct, _outputs.TakeValve()), dtS);
             }
 
             OpenLoops();
@@ -241,12 +275,12 @@ namespace EdgePump.Control
         {
             _pumps.FollowFeedback(_values);
             bool curveTells = _curve.IsKnown && _pumps.Running > 0 && !double.IsNaN(_values.DischargeM + _values.FlowM3h);
-            _speedPct = !double.IsNaN(_values.SpeedPct) ? _values.SpeedPct
+            _outputs.SpeedPct = !double.IsNaN(_values.SpeedPct) ? _values.SpeedPct
                 : curveTells ? _curve.SpeedPct(_curve.HeadM(_values.DischargeM, _values), _values.FlowM3h / _pumps.Running)
                 : _settings.Number(ParameterId.FallbackOutputPct);
-            if (MovesValve && !double.IsNaN(_values.ValvePct))
+            if (MovesValve)
             {
-                ValvePct = LimitValve(_values.ValvePct);
+                _outputs.FollowValve();
             }
 
             OpenLoops();
@@ -264,14 +298,14 @@ namespace EdgePump.Control
 
             if (Forced.IsValveForced)
             {
-                MoveValve(Forced.ValvePct, dtS);
+                _outputs.MoveValve(Forced.ValvePct, dtS);
             }
             else if (MovesValve && _alarms.IsActive(Alarm.Overpressure) && state == StationState.Tripped)
             {
-                MoveValve(0, dtS);
+                _outputs.MoveValve(0, dtS);
             }
 
-            _speedPct = 0;
+            _outputs.SpeedPct = 0;
             OpenLoops();
         }
 
@@ -279,48 +313,24 @@ namespace EdgePump.Control
         {
             if (MovesValve)
             {
-                MoveValve(Pressure.OutputPct, dtS);
-                RampSpeed(100, dtS);
+                _outputs.MoveValve(Pressure.OutputPct, dtS);
+                RunFlatOut(dtS);
             }
             else
             {
-                _speedPct = Pressure.OutputPct;
+                _outputs.SpeedPct = Pressure.OutputPct;
             }
         }
 
-        private void OpenLoops() => Pressure.Track(MovesValve ? KnownValvePct() : _speedPct);
+        private void OpenLoops() => Pressure.Track(MovesValve ? _outputs.TakeValve() : _outputs.SpeedPct);
 
-        private void RampSpeed(double targetPct, double dtS) => _speedPct = _pumps.Running == 0 && !VariesSpeed
-            ? LimitSpeed(targetPct)
-            : Numeric.Slew(LimitSpeed(_speedPct), LimitSpeed(targetPct), _settings.Number(ParameterId.FillRampPctS) * dtS);
-
-        private void MoveValve(double targetPct, double dtS) =>
-            ValvePct = Numeric.Slew(KnownValvePct(), LimitValve(targetPct), _settings.Number(ParameterId.ValveRatePctS) * dtS);
-
-        private double KnownValvePct() => ValvePct = LimitValve(!double.IsNaN(ValvePct) ? ValvePct
-            : !double.IsNaN(_values.ValvePct) ? _values.ValvePct
-            : _settings.Number(ParameterId.ValveStartPct));
-
-        private void LimitActuator(bool isFilling)
+        // A fixed-speed pump that has yet to start needs no ramp: its starter has one.
+        private void RunFlatOut(double dtS)
         {
-            if (MovesValve)
-            {
-                double ratePctS = _settings.Number(ParameterId.ValveRatePctS);
-                double defaultPct = _settings.Number(ParameterId.ValveDefaultPct);
-                double scheduledPct = _valveSchedule == null ? defaultPct : _valveSchedule.ValueAt(_values.LocalMinutes, defaultPct);
-                Pressure.Actuator.Limit(LimitValve(0), LimitValve(scheduledPct), ratePctS, ratePctS);
-            }
-            else
-            {
-                double risePctS = isFilling ? _settings.Number(ParameterId.FillRampPctS) : Actuator.Unlimited;
-                Pressure.Actuator.Limit(LimitSpeed(0), LimitSpeed(100), risePctS, Actuator.Unlimited);
-            }
+            _outputs.SpeedPct = _pumps.Running == 0 ? 100 : _outputs.SpeedPct;
+            _outputs.RampSpeed(100, dtS);
         }
 
-        private double LimitSpeed(double pct) =>
-            Numeric.Clamp(pct, _settings.Number(ParameterId.PumpMinSpeedPct), _settings.Number(ParameterId.PumpMaxSpeedPct));
-
-        private double LimitValve(double pct) =>
-            Numeric.Clamp(pct, _settings.Number(ParameterId.ValveMinPct), _settings.Number(ParameterId.ValveMaxPct));
+        private void LimitActuator(bool isFilling) => _outputs.Limit(Pressure.Actuator, Regulator.Cap.CeilingPct, isFilling);
     }
 }

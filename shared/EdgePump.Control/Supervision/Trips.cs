@@ -16,7 +16,10 @@ namespace EdgePump.Control
         /// <param name="isArmed">False while the station drives nothing, so that it cannot be the cause.</param>
         public void Step(Settings settings, ProcessValues values, bool isArmed, bool isPumping, double dtS)
         {
-            _isOverpressure = !double.IsNaN(values.DischargeM) && values.DischargeM > settings.Number(ParameterId.TripOverpressureM);
+            // A pressure that goes on up and out of the sensor's range must still trip.
+            _isOverpressure = double.IsNaN(values.DischargeM)
+                ? _isOverpressure && isArmed && !_alarms.IsActive(Alarm.Overpressure)
+                : values.DischargeM > settings.Number(ParameterId.TripOverpressureM);
             _isDry = values.IsDry || (!double.IsNaN(values.SuctionM) && values.SuctionM < settings.Number(ParameterId.TripSuctionM));
             if (_overpressure.Step(isArmed && _isOverpressure, settings.Number(ParameterId.TripOverpressureS), dtS))
             {

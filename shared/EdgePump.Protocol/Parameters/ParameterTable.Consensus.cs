@@ -23,7 +23,7 @@ namespace EdgePump.Protocol
             ParameterId.GuardEnabled => Flag("guard.enabled", true, Protection,
                 "On a lasting swing, drop consensus and then lower the gains"),
             ParameterId.GuardSwingM => Number("guard.swing_m", "m", 0.2, 50, 2, Protection, "Peak-to-peak swing that counts"),
-            ParameterId.GuardMaxPeriodS => Number("guard.max_period_s", "s", 10, 3600, 400, Tuning, "Slower swings count as demand"),
+            ParameterId.GuardMaxPeriodS => Number("guard.max_period_s", "s", 10, 3600, 400, Protection, "Slower swings count as demand"),
             _ => null,
         };
     }

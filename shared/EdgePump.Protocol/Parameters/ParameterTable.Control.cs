@@ -7,7 +7,7 @@ namespace EdgePump.Protocol
             ParameterId.DischargeSetpointM => Number("discharge.setpoint_m", "m", 0, 400, 35, Tuning,
                 "Discharge pressure when no schedule, curve or end loop sets it"),
             ParameterId.DischargeMinM => Number("discharge.min_m", "m", 0, 400, 25, Protection, "Lowest discharge setpoint"),
-            ParameterId.DischargeMaxM => Number("discharge.max_m", "m", 1, 400, 45, Protection, "Discharge cap, in every mode"),
+            ParameterId.DischargeMaxM => Number("discharge.max_m", "m", 1, 400, 45, Protection, "Discharge cap, where speed or a valve is controlled"),
             ParameterId.DischargeKp => Number("discharge.kp", "%/%", 0, 20, 0.5, Tuning, "Gain of the discharge loop"),
             ParameterId.DischargeTiS => Number("discharge.ti_s", "s", 0.5, 3600, 5, Tuning, "Integral time of the discharge loop"),
             ParameterId.DischargePeriodS => Number("discharge.period_s", "s", 0.05, 5, 1, Tuning,

@@ -7,7 +7,7 @@ namespace EdgePump.Protocol
             >= ParameterId.DischargeChannel and <= ParameterId.FlowSpanMa => OfSignal(id - ParameterId.DischargeChannel),
             ParameterId.BackupFor => Choice("backup.for", "discharge end", 0, Protection, "Which sensor the backup stands in for"),
             ParameterId.SensorFrozenS => Number("sensor.frozen_s", "s", 0, 86400, 120, Protection,
-                "Time without any change after which a pressure is frozen; 0 for never"),
+                "Time without any change after which a reading is frozen; 0 for never"),
             _ => null,
         };
 

@@ -50,6 +50,17 @@ namespace EdgePump.Protocol
 
         public bool Differs(Settings other, ParameterId id) => Number(id) != other.Number(id) || Text(id) != other.Text(id);
 
+        public bool AnyDiffers(Settings other, ParameterId first, ParameterId last)
+        {
+            bool differs = false;
+            for (ParameterId id = first; id <= last && !differs; id++)
+            {
+                differs = Differs(other, id);
+            }
+
+            return differs;
+        }
+
         internal Settings Copy()
         {
             var copy = new Settings();

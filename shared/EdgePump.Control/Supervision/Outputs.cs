@@ -1,0 +1,66 @@
+using EdgePump.Protocol;
+
+namespace EdgePump.Control
+{
+    /// <summary>The common speed and the valve's opening, with their commissioned limits and rates.</summary>
+    internal sealed class Outputs
+    {
+        private readonly ProcessValues _values;
+        private Settings _settings;
+        private DaySchedule? _valveSchedule;
+
+        public Outputs(Settings settings, ProcessValues values)
+        {
+            _settings = settings;
+            _values = values;
+        }
+
+        /// <summary>Before the staging trim and the limits.</summary>
+        public double SpeedPct { get; set; }
+
+        /// <summary>NaN until the valve has first been needed.</summary>
+        public double ValvePct { get; private set; } = double.NaN;
+
+        public void Configure(Settings settings)
+        {
+            _settings = settings;
+            _valveSchedule = DaySchedule.Parse(settings.Text(ParameterId.ValveSchedule), 0, 100);
+        }
+
+        public void RampSpeed(double targetPct, double dtS) =>
+            SpeedPct = Numeric.Slew(LimitSpeed(SpeedPct), LimitSpeed(targetPct), _settings.Number(ParameterId.FillRampPctS) * dtS);
+
+        public void MoveValve(double targetPct, double dtS) =>
+            ValvePct = Numeric.Slew(TakeValve(), LimitValve(targetPct), _settings.Number(ParameterId.ValveRatePctS) * dtS);
+
+        /// <summary>Starts to command the valve, from where it is, and returns its opening.</summary>
+        public double TakeValve() => ValvePct = LimitValve(!double.IsNaN(ValvePct) ? ValvePct
+            : !double.IsNaN(_values.ValvePct) ? _values.ValvePct
+            : _settings.Number(ParameterId.ValveStartPct));
+
+        public void FollowValve() => ValvePct = double.IsNaN(_values.ValvePct) ? ValvePct : LimitValve(_values.ValvePct);
+
+        /// <summary>Gives the loops the limits of whichever output they move in this mode.</summary>
+        public void Limit(Actuator actuator, double ceilingPct, bool isFilling)
+        {
+            if (_settings.Mode == ControlMode.Valve)
+            {
+                double ratePctS = _settings.Number(ParameterId.ValveRatePctS);
+                double defaultPct = _settings.Number(ParameterId.ValveDefaultPct);
+                double scheduledPct = _valveSchedule == null ? defaultPct : _valveSchedule.ValueAt(_values.LocalMinutes, defaultPct);
+                actuator.Limit(LimitValve(0), LimitValve(Numeric.Min(scheduledPct, ceilingPct)), ratePctS, ratePctS);
+            }
+            else
+            {
+                double risePctS = isFilling ? _settings.Number(ParameterId.FillRampPctS) : Actuator.Unlimited;
+                actuator.Limit(LimitSpeed(0), LimitSpeed(ceilingPct), risePctS, Actuator.Unlimited);
+            }
+        }
+
+        public double LimitSpeed(double pct) =>
+            Numeric.Clamp(pct, _settings.Number(ParameterId.PumpMinSpeedPct), _settings.Number(ParameterId.PumpMaxSpeedPct));
+
+        private double LimitValve(double pct) =>
+            Numeric.Clamp(pct, _settings.Number(ParameterId.ValveMinPct), _settings.Number(ParameterId.ValveMaxPct));
+    }
+}

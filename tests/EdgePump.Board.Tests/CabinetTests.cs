@@ -109,12 +109,12 @@ public sealed class CabinetTests : IDisposable
     }
 
     [Fact]
-    public void A_valve_follows_its_command_powers_up_at_its_default_and_reports_a_dead_chip()
+    public void A_valve_follows_its_command_powers_up_at_its_start_opening_and_reports_a_dead_chip()
     {
         Configure("valve.installed", "true");
         _outputs.Command(40);
         Flush(scans: 3);
-        Assert.Equal((1638, 4095), (_cabinet.Valve.Code, _cabinet.Valve.StoredCode));
+        Assert.Equal((1638, 2048), (_cabinet.Valve.Code, _cabinet.Valve.StoredCode));
 
         _cabinet.Chips.TryRemove(CabinetOutputs.ValveAddress, out _);
         _outputs.Command(41);

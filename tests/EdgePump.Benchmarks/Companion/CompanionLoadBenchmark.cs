@@ -14,6 +14,7 @@ internal sealed class CompanionLoadBenchmark : IBenchmark
 {
     private const double WaveSpeedMs = 1000;
 
+    private static readonly TimeSpan LongestConnecting = TimeSpan.FromMinutes(4);
     private static readonly SitePoint[] Sensors =
         [new(2500, 4000), new(2500, 0), new(0, 3000), new(5000, 3000), new(5000, 1000), new(0, 1000)];
     private static readonly SitePoint[] Bursts = [new(1200, 1700), new(3900, 2800), new(2300, 700)];
@@ -32,16 +33,11 @@ internal sealed class CompanionLoadBenchmark : IBenchmark
         List<LoadStation> fleet = [.. Enumerable.Range(0, count).Select(
             index => new LoadStation($"s{index}", $"s{(index + 1) % count}", voice, roundTripsMs))];
 
-        var clock = Stopwatch.StartNew();
-        await Parallel.ForEachAsync(
-            fleet,
-            new ParallelOptions { MaxDegreeOfParallelism = 32 },
-            async (station, _) => await station.ConnectAsync(site.Broker));
-        Console.WriteLine($"{count} stations connected, subscribed and sent their settings in {clock.Elapsed.TotalSeconds:0.0} s.");
+        fleet = await ConnectAsync(site, fleet);
 
         using var stop = new CancellationTokenSource(length);
         TimeSpan usedBefore = site.Process.TotalProcessorTime;
-        clock.Restart();
+        var clock = Stopwatch.StartNew();
         Task traffic = Task.WhenAll(fleet.Select((station, index) => station.RunAsync(new Random(index), stop.Token)));
         List<string> bursts = await BurstAsync(site.Broker, fleet, length / (Bursts.Length + 1));
         await traffic;
@@ -53,6 +49,24 @@ internal sealed class CompanionLoadBenchmark : IBenchmark
         await ReportAsync(site, fleet, length, [.. roundTripsMs.Order()]);
         bursts.ForEach(Console.WriteLine);
         fleet.ForEach(station => station.Dispose());
+    }
+
+    /// <summary>Gives the stations that got their turn in time.</summary>
+    private static async Task<List<LoadStation>> ConnectAsync(ServedSite site, List<LoadStation> fleet)
+    {
+        var clock = Stopwatch.StartNew();
+        TimeSpan usedBefore = site.Process.TotalProcessorTime;
+        List<LoadStation> connected = [];
+        foreach (LoadStation[] some in fleet.Chunk(50).TakeWhile(_ => clock.Elapsed < LongestConnecting))
+        {
+            await Task.WhenAll(some.Select(station => station.ConnectAsync(site.Broker)));
+            connected.AddRange(some);
+        }
+
+        site.Process.Refresh();
+        Console.WriteLine($"Connected        {connected.Count} of {fleet.Count} in {clock.Elapsed.TotalSeconds:0} s, "
+            + $"for {(site.Process.TotalProcessorTime - usedBefore).TotalSeconds:0} s of processor");
+        return connected;
     }
 
     private static string SiteFile() => "[site]\nid = 'load'\n[bursts]\nwave_speed_m_s = [900, 1100]\nbounds = [0, 0, 5000, 4000]\n"

@@ -15,6 +15,7 @@ internal sealed class BurstLocating : PeriodicService
     private readonly BurstService? _service;
     private readonly BurstLog _bursts;
     private readonly ILogger _log;
+    private bool _isRehearsed;
 
     public BurstLocating(CoreServices core, BurstLog bursts, EventLog events, TimeProvider time, ILogger<BurstLocating> log)
         : base(TimeSpan.FromMilliseconds(200), time, log)
@@ -38,6 +39,12 @@ internal sealed class BurstLocating : PeriodicService
 
     public override Task StepAsync(CancellationToken stopping)
     {
+        if (_service is not null && !_isRehearsed)
+        {
+            _isRehearsed = true;
+            Rehearsal.Run();
+        }
+
         foreach (PressureEvent happened in _service?.Update() ?? [])
         {
             _bursts.Record(happened, _service!);

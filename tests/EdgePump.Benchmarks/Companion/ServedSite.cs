@@ -46,7 +46,8 @@ internal sealed class ServedSite : IDisposable
 
     public static Process Start(params string[] arguments) =>
         Process.Start(new ProcessStartInfo(
-            "dotnet", [typeof(CliApplication).Assembly.Location, .. arguments]) { RedirectStandardOutput = true })!;
+            "dotnet", [typeof(CliApplication).Assembly.Location, .. arguments])
+        { RedirectStandardOutput = true })!;
 
     public static void Stop(Process process)
     {

@@ -116,12 +116,12 @@ internal sealed class BurstSiteReader(TomlSection root)
 
     private MapBounds ReadBounds(TomlValue value) =>
         value.AsList().Select(number => number.AsNumber(-FarthestM, FarthestM)).ToList() switch
-    {
-        [var west, var south, var east, var north] when west < east && south < north && _projection is null =>
-            new MapBounds(west, south, east, north),
-        [>= -180 and var west, >= -90 and var south, <= 180 and var east, <= 90 and var north] when west < east && south < north =>
-            MapBounds.Around([_projection!.ToMap(south, west), _projection.ToMap(north, east)]),
-        _ => throw value.Error(
-            $"must be [west, south, east, north], in {(_projection is null ? "metres" : "degrees")} like the sensors."),
-    };
+        {
+            [var west, var south, var east, var north] when west < east && south < north && _projection is null =>
+                new MapBounds(west, south, east, north),
+            [>= -180 and var west, >= -90 and var south, <= 180 and var east, <= 90 and var north] when west < east && south < north =>
+                MapBounds.Around([_projection!.ToMap(south, west), _projection.ToMap(north, east)]),
+            _ => throw value.Error(
+                $"must be [west, south, east, north], in {(_projection is null ? "metres" : "degrees")} like the sensors."),
+        };
 }

@@ -192,4 +192,36 @@ public class SteadySolverTests
         network.AddJunction("lonely", 0);
         Assert.Contains("junction lonely", Assert.Throws<InputException>(() => new SteadySolver(network)).Message);
     }
+
+    [Fact]
+    public void A_constant_power_booster_behind_a_PRV_delivers_however_the_first_trial_rounds() => Assert.All(
+        Enumerable.Range(0, 40),
+        variant =>
+        {
+            // The last pipe is drawn toward the valve, so the first trial has the valve pass nothing.
+            PipeNetwork network = InpFile.Parse($"""
+                [JUNCTIONS]
+                Outlet 0
+                ValveIn 0
+                ValveOut 0
+                Town 0 20
+                [RESERVOIRS]
+                Well 10
+                Hill 40
+                [PIPES]
+                Rising ValveIn Outlet {80 + (3.1 * variant)} 150 150
+                Feed Hill Town 2000 150 100
+                Main Town ValveOut 200 150 150
+                [PUMPS]
+                Booster Well Outlet POWER 15
+                [VALVES]
+                PRV ValveIn ValveOut {100 + (37 * variant)} PRV 35
+                [OPTIONS]
+                Units LPS
+                """);
+            var run = new ExtendedPeriodRun(network);
+            run.SolveNext();
+            Assert.Equal(35, run.Solver.PressureM(network.Junction("ValveOut")), 0.001);
+            Assert.Empty(run.Warnings);
+        });
 }

@@ -11,6 +11,7 @@ namespace EdgePump.Hydraulics.Equations;
 internal sealed class GradientSolver
 {
     private const double Damping = 0.6;
+    private const double RoundingFlowM3s = 1e-11;
 
     private readonly HydraulicState _state;
     private readonly LinkLaws _laws;
@@ -222,12 +223,14 @@ internal sealed class GradientSolver
             head[node] += headChange[node];
         }
 
+        // A regulator that passes nothing for a trial leaves its pump a flow of mere rounding, from which it would never recover.
+        double leastM3s = Regulators.AnyIsReversed ? RoundingFlowM3s : 0;
         FlowChange change = default;
         foreach (int link in _links)
         {
             double step =
                 relaxation * (trialFlow[link] + (conductance[link] * (headChange[from[link]] - headChange[to[link]])) - flow[link]);
-            if (flow[link] + step < 0 && _state.PumpLaws[link] is { IsConstantPower: true })
+            if (flow[link] + step < leastM3s && _state.PumpLaws[link] is { IsConstantPower: true })
             {
                 // Its head has a pole at zero flow, which a step must not cross.
                 step = -flow[link] / 2;

@@ -40,12 +40,16 @@ internal sealed class PressureRegulators
 
     public Regulator[] All { get; }
 
+    /// <summary>Whether this trial asks an active one to flow backwards, so that it draws nothing from its free side.</summary>
+    public bool AnyIsReversed { get; private set; }
+
     public bool IsActive(Regulator regulator) =>
         _state.Status[regulator.Link] == LinkState.Active && !double.IsNaN(_state.Setting[regulator.Link]);
 
     [MethodImpl(Jit.Hot)]
     public void Linearise(TrialArrays trial, NodeSupply? supply)
     {
+        AnyIsReversed = false;
         foreach (Regulator regulator in All)
         {
             if (IsActive(regulator))
@@ -61,6 +65,7 @@ internal sealed class PressureRegulators
                 double flowM3s = regulator.Sign * neededM3s;
                 double correctionM3s = regulator.Sign * (Math.Max(flowM3s, 0) - trial.FlowM3s[link]);
                 trial.FlowM3s[link] = flowM3s;
+                AnyIsReversed |= flowM3s < 0;
                 trial.ImbalanceM3s[regulator.FreeNode] -= correctionM3s;
                 trial.ImbalanceM3s[held] += correctionM3s + (HoldingConductance * (TargetHeadM(regulator) - _state.HeadM[held]));
                 trial.Ground[held] += HoldingConductance;

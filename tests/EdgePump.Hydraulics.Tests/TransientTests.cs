@@ -133,6 +133,32 @@ public class TransientTests
         "time step", Assert.Throws<InputException>(() => new ElasticSolver(Models.SingleMain(0), new() { TimeStepS = 1e-8 }))
             .Message);
 
+    [Theory]
+    [InlineData(105, 0.01, "no pressure in junction end")]
+    [InlineData(0, 5, "100 % of the length of pipe carries no waves")]
+    public void A_burst_that_can_show_no_waves_says_why(double elevationM, double stepS, string cause)
+    {
+        PipeNetwork network = Models.SingleMain(0);
+        network.Junction("end").ElevationM = elevationM;
+        RunSummary run = new BurstTransient(network.Junction("end"), 0.001, 0, 0, 5)
+            .Run(network, new ElasticOptions { TimeStepS = stepS }, 1, (_, _) => { });
+        Assert.Contains(cause, Assert.Single(run.Warnings));
+    }
+
+    [Fact]
+    public void A_junction_with_a_wrong_elevation_does_not_hide_vapour_elsewhere()
+    {
+        PipeNetwork network = Models.SingleMain(0);
+        network.AddPipe("stub", network.FindNode("source"), network.AddJunction("typo", 900), 100, 0.3, 0.02);
+        network.AddPipe("branch", network.Junction("end"), network.AddJunction("hill", 90), 500, 0.3, 0.02);
+        RunSummary run =
+            new BurstTransient(network.Junction("end"), 0.01, 0, 0, 1).Run(network, new ElasticOptions(), 1, (_, _) => { });
+        Assert.Collection(
+            run.Warnings,
+            warning => Assert.Contains("below vapour before the burst in junction typo", warning),
+            warning => Assert.Contains("falls to vapour in junction hill at 0.51 s", warning));
+    }
+
     [Fact]
     public void A_rigid_column_gathers_speed_as_the_hyperbolic_tangent()
     {

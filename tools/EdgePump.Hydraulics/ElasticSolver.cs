@@ -23,6 +23,7 @@ public sealed class ElasticSolver : HydraulicSolver
     private WavePipes _pipes;
     private LumpedLinks _lumped;
     private Snapshot _settled;
+    private int[] _watchedForVapour = [];
     private long _steps;
     private double _owedS;
 
@@ -45,6 +46,7 @@ public sealed class ElasticSolver : HydraulicSolver
 
     public int GridPointCount => _grid.PointCount;
 
+    /// <summary>Junctions that are below vapour in the steady state do not count, or they would hide every other.</summary>
     public VapourEvent? FirstVapour { get; private set; }
 
     /// <summary>The time a wave takes along a link on this grid: a whole number of steps, and 0 for a lumped link.</summary>
@@ -101,6 +103,7 @@ public sealed class ElasticSolver : HydraulicSolver
     public override void Settle()
     {
         SolveSteady();
+        _watchedForVapour = Array.FindAll(State.Junctions, node => State.PressureM(node) > Physics.VapourPressureM);
         _grid = WaveGrid.For(State, Laws.Friction, _waveSpeedMs, TimeStepS);
         int[] links = [.. Enumerable.Range(0, State.Links.Length)];
         _pipes = new WavePipes(State, Laws.Friction, _grid, Array.FindAll(links, link => _grid.Reaches(link) > 0));
@@ -245,7 +248,7 @@ public sealed class ElasticSolver : HydraulicSolver
     private void WatchForVapour()
     {
         (double[] head, double[] ground) = (State.HeadM, State.ElevationM);
-        foreach (int node in State.Junctions)
+        foreach (int node in _watchedForVapour)
         {
             if (head[node] - ground[node] <= Physics.VapourPressureM)
             {

@@ -10,6 +10,7 @@ public sealed record BurstTransient(Junction Junction, double Coefficient, doubl
     /// <summary>The longest of these steps is chosen that rounds the pipes' travel times by no more than the share.</summary>
     private static readonly double[] UsualStepsS = [0.01, 0.005, 0.002];
     private const double LargestRounding = 0.03;
+    private const double LargestLumpedShare = 0.1;
 
     /// <summary>Called now and then with the time reached. It may throw to stop the run.</summary>
     public Action<double>? Progress { get; init; }
@@ -28,6 +29,7 @@ public sealed record BurstTransient(Junction Junction, double Coefficient, doubl
         var solver = new ElasticSolver(network, options);
         var check = new SolutionCheck(solver.State);
         check.Inspect(0, Balance.Balanced, 0);
+        string[] warnings = [.. check.Warnings, .. WarningsAtStart(solver, options)];
         long steps = (long)Math.Ceiling((DurationS / options.TimeStepS) - 1e-6);
         for (long step = 0; step <= steps; step++)
         {
@@ -49,7 +51,41 @@ public sealed record BurstTransient(Junction Junction, double Coefficient, doubl
         }
 
         return new RunSummary(
-            watch.Elapsed.TotalMilliseconds, steps * options.TimeStepS, steps, [.. check.Warnings, .. VapourWarning(solver)]);
+            watch.Elapsed.TotalMilliseconds, steps * options.TimeStepS, steps, [.. warnings, .. VapourWarning(solver)]);
+    }
+
+    private IEnumerable<string> WarningsAtStart(ElasticSolver solver, ElasticOptions options)
+    {
+        (double lengthM, double lumpedM, List<Node> boiling) = (0, 0, []);
+        foreach (Pipe pipe in solver.Network.Pipes)
+        {
+            lengthM += pipe.LengthM;
+            lumpedM += solver.TravelTimeS(pipe) == 0 ? pipe.LengthM : 0;
+        }
+
+        foreach (Junction junction in solver.Network.Junctions)
+        {
+            if (solver.PressureM(junction) <= Physics.VapourPressureM)
+            {
+                boiling.Add(junction);
+            }
+        }
+
+        if (boiling.Count > 0)
+        {
+            yield return $"Pressure is below vapour before the burst in {NetworkCheck.Several(boiling)}. Check the elevations.";
+        }
+
+        if (solver.PressureM(Junction) <= 0)
+        {
+            yield return $"There is no pressure in {Junction} at the start, so a burst there loses no water and sends no wave.";
+        }
+
+        if (lumpedM > LargestLumpedShare * lengthM)
+        {
+            yield return $"At a step of {options.TimeStepS:0.####} s, {100 * lumpedM / lengthM:0} % of the length of pipe carries "
+                + "no waves, so surges and their times are not reliable. Choose a shorter step.";
+        }
     }
 
     private static IEnumerable<string> VapourWarning(ElasticSolver solver)

@@ -49,10 +49,44 @@ public class ExtendedPeriodTests
     [Fact]
     public void A_tank_with_a_volume_curve_falls_faster_where_it_narrows()
     {
-        string text = Draining.Replace("11.28379167", "0 0 Funnel") + "[CURVES]\nFunnel 0 0\nFunnel 3.64 364\nFunnel 5 636";
+        string text = Draining.Replace("11.28379167", "1 0 Funnel") + "[CURVES]\nFunnel 0 0\nFunnel 3.64 364\nFunnel 5 636";
         PipeNetwork network = InpFile.Parse(text);
         List<double> levelsM = Models.Trace(network, run => run.Solver.PressureM(network.Tanks.Single()));
         Assert.Equal([4, 3.82, 3.64, 3.28, 2.92, 2.56, 2.2], levelsM, (a, b) => Math.Abs(a - b) < 1e-6);
+    }
+
+    [Fact]
+    public void A_tank_without_a_diameter_keeps_its_level_as_in_EPANET_even_with_a_volume_curve()
+    {
+        PipeNetwork network = InpFile.Parse(Draining.Replace("11.28379167", "0 0 Funnel") + "[CURVES]\nFunnel 0 0\nFunnel 5 636");
+        Assert.Equal([54], Models.Trace(network, run => run.Solver.HeadM(network.FindNode("T"))).Distinct());
+        Assert.Contains("follow its volume curve", Assert.Single(network.ReadWarnings));
+    }
+
+    [Theory]
+    [InlineData("0.0002", "DDA")]
+    [InlineData("-0.05", "DDA")]
+    [InlineData("-0.05", "PDA")]
+    public void A_trickle_behind_a_closed_pipe_has_no_solution_either(string demand, string model)
+    {
+        PipeNetwork network = InpFile.Parse(
+            Draining + $"[JUNCTIONS]\nTap 0 {demand}\n[PIPES]\nService J Tap 10 25 120 Closed\n[OPTIONS]\nDemand Model {model}");
+        Assert.Contains(
+            "junction Tap is cut off from every source; pipe Service is closed",
+            Assert.Throws<CannotCompleteException>(() => Models.Trace(network, run => run.TimeS)).Message);
+    }
+
+    [Theory]
+    [InlineData("CLOSED", LinkStatus.Closed, 1)]
+    [InlineData("0", LinkStatus.Open, 0)]
+    public void A_pressure_switch_that_cannot_start_its_pump_is_pointed_out(string status, LinkStatus expected, int warnings)
+    {
+        PipeNetwork network = InpFile.Parse(Models.HillsideText
+            .Replace("Hilltop BELOW 1.5", "School BELOW 99").Replace("[END]", $"[STATUS]\nWellPump {status}"));
+        var run = new ExtendedPeriodRun(network);
+        run.SolveNext();
+        Assert.Equal(expected, run.Solver.StatusOf(network.Pump("WellPump")));
+        Assert.Equal(warnings, network.ReadWarnings.Count(warning => warning.Contains("cannot start pump WellPump")));
     }
 
     [Fact]

@@ -127,6 +127,21 @@ public class InpReaderTests
         Assert.Contains(cause, Assert.Throws<InputException>(() => InpFile.Read(folder.Write("net.inp", content))).Message);
     }
 
+    [Theory]
+    [InlineData("WellPump SPEED 0.8")]
+    [InlineData("LowZone Setting 30")]
+    [InlineData("P5 Closed 0")]
+    [InlineData("5 3 Closed")]
+    public void A_word_too_many_in_a_status_is_not_taken_for_a_range_of_links(string line) => Assert.Contains(
+        "no range of links",
+        Assert.Throws<InputException>(() => InpFile.Parse(Clean.Replace("[END]", $"[STATUS]\n{line}"))).Message);
+
+    [Fact]
+    public void A_status_may_close_a_range_of_links() => Assert.Equal(
+        ["P3", "P4", "P5"],
+        InpFile.Parse(Clean.Replace("[END]", "[STATUS]\nP3 P5 Closed")).Links
+            .Where(link => link.InitialStatus == LinkStatus.Closed).Select(link => link.Id));
+
     [Fact]
     public void A_pressure_unit_of_kPa_scales_settings_but_not_levels()
     {
@@ -146,6 +161,7 @@ public class InpReaderTests
     [InlineData("[BACKDROP]", "[INSPECTIONS]\nMill checked\n[BACKDROP]", "[INSPECTIONS] is not part of EPANET")]
     [InlineData(" Well      0 ", " Gone 1 1\n Well      0 ", "Gone is left off the map")]
     [InlineData(" Well      0 ", " Well nan ", "Well is left off the map")]
+    [InlineData("Pattern   Day", "Pattern Dya", "pattern Dya is not defined")]
     [InlineData("[END]", "[END]\n[EMITTERS]\nMill 1", "comes after [END]")]
     public void What_is_passed_over_is_said(string from, string to, string warning) =>
         Assert.Contains(warning, Assert.Single(InpFile.Parse(Clean.Replace(from, to)).ReadWarnings));

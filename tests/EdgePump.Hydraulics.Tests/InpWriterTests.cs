@@ -64,4 +64,14 @@ public class InpWriterTests
         InpFile.Write(network, folder.PathOf("copy.inp"));
         Assert.Equal((WithExtras, "Changed"), (File.ReadAllText(path), InpFile.Read(folder.PathOf("copy.inp")).Title));
     }
+
+    [Fact]
+    public void A_tank_given_only_a_volume_curve_reads_back_as_a_tank()
+    {
+        PipeNetwork network = Models.SingleMain(0.01);
+        Tank tank = network.AddTank("tower", 90, 0, 2, 5);
+        tank.VolumeCurve = new Curve("bowl", (0, 0), (5, 800));
+        network.AddPipe("riser", network.Junction("end"), tank, 50, 0.1, 0.02);
+        Assert.Equal(320, InpFile.Parse(network.Written()).Tanks.Single().VolumeM3(2), 1e-6);
+    }
 }

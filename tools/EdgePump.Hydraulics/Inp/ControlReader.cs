@@ -64,7 +64,18 @@ internal sealed class ControlReader(ReadContext context)
         row.RefuseBeyond(8);
         Node node = context.NodeAt(row, 5);
         var trigger = (ControlTrigger)row.Choice(6, "the comparison", "BELOW", "ABOVE");
+        WarnIfPumpStaysShut(row, action, node);
         return new Control(action, trigger, node, row.Number(7, "the level or pressure") * _units.Mark(node));
+    }
+
+    // A control on a junction's pressure acts only if it changes the speed, and CLOSED in [STATUS] leaves the speed as it was.
+    private static void WarnIfPumpStaysShut(InpRow row, LinkAction action, Node node)
+    {
+        double speed = action.Status == LinkStatus.Open ? 1 : action.Setting;
+        if (node is Junction && action.Link is Pump { InitialStatus: LinkStatus.Closed, Speed: > 0 } pump && pump.Speed == speed)
+        {
+            row.Warn($"as in EPANET 2.2, this control cannot start {pump} from CLOSED in [STATUS]. Write 0 there instead.");
+        }
     }
 
     private void ReadRule(List<InpRow> rows)

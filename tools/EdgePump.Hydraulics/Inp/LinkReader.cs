@@ -149,9 +149,7 @@ internal sealed class LinkReader(ReadContext context)
     private void ReadStatus(InpRow row)
     {
         row.RefuseBeyond(3);
-        IEnumerable<Link> links = row.Count < 3
-            ? [context.LinkAt(row, 0)]
-            : _network.Links.Where(link => link is not Pipe { HasCheckValve: true } && IsInRange(link.Id, row[0], row[1]));
+        IEnumerable<Link> links = row.Count < 3 ? [context.LinkAt(row, 0)] : LinksInRange(row);
         foreach (Link link in links)
         {
             LinkAction action = ReadAction(row, Math.Max(row.Count - 1, 1), link, _units);
@@ -168,6 +166,17 @@ internal sealed class LinkReader(ReadContext context)
                 pump.Speed = hasSetting ? action.Setting : 1;
             }
         }
+    }
+
+    // Three words are a range of ids and its status. "Pump1 SPEED 0.8" must not pass for one.
+    private Link[] LinksInRange(InpRow row)
+    {
+        bool endsAreIds = (long.TryParse(row[0], out _) && long.TryParse(row[1], out _)) || _network.FindLink(row[1]) is not null;
+        Link[] links = [.. _network.Links.Where(link => IsInRange(link.Id, row[0], row[1]))];
+        return endsAreIds && links.Length > 0
+            ? Array.FindAll(links, link => link is not Pipe { HasCheckValve: true })
+            : throw row.Fault(
+                $"'{row[0]} {row[1]}' is no range of links. A line of [STATUS] is an id, and then OPEN, CLOSED or a setting.");
     }
 
     private static bool IsInRange(string id, string first, string last) =>

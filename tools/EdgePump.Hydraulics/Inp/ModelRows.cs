@@ -71,6 +71,7 @@ internal sealed class ModelRows(PipeNetwork network)
 
     private string? PatternId(Demand demand) => demand.Pattern?.Id ?? (_hasDefaultPattern ? ConstantPattern : null);
 
+    // Without a diameter, even a tank with a volume curve would be read back as a reservoir.
     private ModelRow TankRow(Tank tank, double elevation) => ModelRow.Of(
         "TANKS",
         tank.Id,
@@ -78,7 +79,7 @@ internal sealed class ModelRows(PipeNetwork network)
         tank.InitialLevelM / _units.LengthM,
         tank.MinLevelM / _units.LengthM,
         tank.MaxLevelM / _units.LengthM,
-        tank.DiameterM / _units.LengthM,
+        tank is { DiameterM: 0, VolumeCurve: not null } ? 1 : tank.DiameterM / _units.LengthM,
         tank.MinVolumeM3 / _units.VolumeM3,
         tank.VolumeCurve?.Id ?? (tank.CanOverflow ? "*" : null),
         tank.CanOverflow ? "YES" : null);

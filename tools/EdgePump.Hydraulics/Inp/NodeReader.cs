@@ -21,10 +21,24 @@ internal sealed class NodeReader(ReadContext context)
         }
 
         ReadDemands();
+        WarnOfMissingDefaultPattern();
         foreach (InpRow row in context.Document.Rows("EMITTERS"))
         {
             double coefficient = row.NotNegative(1, "the emitter's coefficient") * _units.Emitter(_network.Options.EmitterExponent);
             JunctionAt(row)?.EmitterCoefficient = coefficient;
+        }
+    }
+
+    // EPANET writes "Pattern 1" into every file, whether there is such a pattern or not.
+    private void WarnOfMissingDefaultPattern()
+    {
+        string id = _network.Options.DefaultPatternId;
+        IEnumerable<Demand> demands = _network.Junctions.SelectMany(junction => junction.Demands);
+        if (_defaultPattern is null && id != "1" && _network.Patterns.Count > 0
+            && demands.Any(demand => demand is { Pattern: null, BaseM3s: not 0 }))
+        {
+            context.Document.Rows("OPTIONS").LastOrDefault(row => OptionReader.NameOf(row) == "Pattern")
+                ?.Warn($"pattern {id} is not defined in [PATTERNS], so demands without a pattern of their own stay constant.");
         }
     }
 
@@ -60,9 +74,10 @@ internal sealed class NodeReader(ReadContext context)
             (Length(2, "the initial level"), Length(3, "the lowest level"), Length(4, "the highest level"));
         double diameterM = Length(5, "the diameter");
         Curve? curve = row.Count > 7 && row[7] is not ("" or "*") ? context.CurveAt(row, 7, isVolume: true) : null;
-        if (diameterM == 0 && curve is null)
+        if (diameterM == 0)
         {
-            row.Warn($"tank {row[0]} has no diameter, so it is a reservoir at its initial level.");
+            string remedy = curve is null ? "" : " Any diameter above zero lets it follow its volume curve.";
+            row.Warn($"tank {row[0]} has no diameter, so as in EPANET it is a reservoir at its initial level.{remedy}");
             return _network.AddReservoir(row[0], floorM + levelM);
         }
 

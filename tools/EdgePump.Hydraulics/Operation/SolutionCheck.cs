@@ -59,6 +59,7 @@ internal sealed class SolutionCheck(HydraulicState state)
     {
         (double[] head, double[] ground, double[] demand) = (state.HeadM, state.ElevationM, state.DemandM3s);
         (int lowest, double lowestM, int highest) = (-1, _neededM, -1);
+        bool[]? supplied = null;
         foreach (int node in state.Junctions)
         {
             double pressureM = head[node] - ground[node];
@@ -68,6 +69,13 @@ internal sealed class SolutionCheck(HydraulicState state)
             }
 
             if (!(head[node] >= _lowestHeadM && pressureM <= HighestPressureM))
+            {
+                throw Meaningless(timeS, node);
+            }
+
+            // A small demand that is forced through a closed link gives a pressure within those bounds, and as meaningless.
+            bool forced = demand[node] < 0 || (demand[node] > 0 && !state.Options.PressureDriven);
+            if (forced && pressureM is < Physics.VapourPressureM or > DoubtfulPressureM && !(supplied ??= Supplied())[node])
             {
                 throw Meaningless(timeS, node);
             }
@@ -144,7 +152,7 @@ internal sealed class SolutionCheck(HydraulicState state)
     private CannotCompleteException Meaningless(long timeS, int node)
     {
         string opening = $"At {Clock(timeS)} the model has no meaningful solution:";
-        bool[] supplied = state.Topology.Reach(state.Sources, link => !state.IsClosed(link));
+        bool[] supplied = Supplied();
         List<Node> cutOff = [.. state.Junctions.Where(other => !supplied[other] && state.DemandM3s[other] != 0)
             .Select(other => state.Nodes[other])];
         if (cutOff.Count > 0)
@@ -164,6 +172,8 @@ internal sealed class SolutionCheck(HydraulicState state)
             $"{opening} the pressure in {state.Nodes[node]} would be {state.PressureM(node):G3} m. The head changes most across "
             + $"{worst}{size} by {Math.Abs(state.HeadDropM(worst.Index)):G3} m. Check its size or setting, and the model's units.");
     }
+
+    private bool[] Supplied() => state.Topology.Reach(state.Sources, link => !state.IsClosed(link));
 
     private string WhyClosed(Link link) => state.Status[link.Index] switch
     {

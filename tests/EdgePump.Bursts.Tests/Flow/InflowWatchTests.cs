@@ -46,6 +46,29 @@ public sealed class InflowWatchTests
     }
 
     [Fact]
+    public void An_alarm_does_not_start_before_the_reading_of_a_logger_that_runs_late()
+    {
+        MeterReadings meter = Inflow(31).Leak(At(30, 14), Never, 50).AsMeter();
+        var zone = new ZoneRecord([meter with { TimesS = [.. meter.TimesS.Select(time => time + 20)] }], null);
+        IEnumerable<long> Starts(ZoneRecord known) =>
+            WatchRun.Of(known, Calendar, At(28), new()).Alarms.Select(alarm => alarm.StartS);
+
+        long startS = Assert.Single(Starts(zone));
+        Assert.Equal([startS], Starts(zone.Before(startS + 1)));
+        Assert.Empty(Starts(zone.Before(startS)));
+    }
+
+    [Fact]
+    public void A_standby_inlet_that_stays_shut_for_weeks_does_not_blind_the_watch()
+    {
+        FlowSeries inlet = Inflow(33), standby = inlet.Change(StartS, Never, _ => 0).Change(At(31, 14), At(31, 20), _ => 50);
+        var zone = new ZoneRecord([inlet.AsMeter(), standby.AsMeter()], null);
+        Assert.InRange(Assert.Single(WatchRun.Of(zone, Calendar, At(28), new()).Alarms).StartS, At(31, 14), At(31, 15));
+        Assert.Equal(33, zone.InflowWithHindsight(zone.FitGrid()).DaysOfReadings);
+        Assert.Throws<InputException>(() => standby.Alarms());
+    }
+
+    [Fact]
     public void Spikes_gaps_and_a_meter_stuck_into_the_night_are_not_leaks()
     {
         FlowSeries flow = Inflow(36, 300)

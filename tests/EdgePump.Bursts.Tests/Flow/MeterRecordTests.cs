@@ -87,6 +87,30 @@ public sealed class MeterRecordTests
     }
 
     [Fact]
+    public void A_meter_fitted_backwards_is_pointed_out_and_can_be_subtracted()
+    {
+        using var folder = new TempFolder();
+        string path = folder.Write("back.csv", "time,q\n2024-04-01 00:00,-5\n2024-04-01 01:00,-7\n2024-04-01 02:00,-6");
+        List<string> warnings = [];
+        ZoneRecord.Read([path], [], [], new() { Warn = warnings.Add });
+        var zone = ZoneRecord.Read([path], [], ["q"], new() { Warn = warnings.Add });
+        Assert.Contains("must be subtracted", Assert.Single(warnings));
+        Assert.Equal([5, 7, 6], zone.InflowWithHindsight(zone.FitGrid()).Values);
+    }
+
+    [Theory]
+    [InlineData("2024-04-01T00:00+02:00", "Europe/Amsterdam")]
+    [InlineData("2024-03-31T22:00Z", "Europe/Amsterdam")]
+    [InlineData("2024-04-01T00:00Z", "America/Chicago")]
+    [InlineData("2024-04-01 23:30", "Europe/Amsterdam")]
+    public void A_holiday_written_as_a_time_keeps_its_day(string written, string zone)
+    {
+        using var folder = new TempFolder();
+        string path = folder.Write("holidays.csv", $"date,name\n{written},Easter Monday");
+        Assert.Equal([new DateOnly(2024, 4, 1)], Holidays.Read(path, new() { Zone = Tables.TimeZones.Find(zone) }));
+    }
+
+    [Fact]
     public void Weather_in_american_units_is_converted()
     {
         using var folder = new TempFolder();

@@ -46,5 +46,5 @@ internal static class Town
         new("meter", sign, [.. Enumerable.Range(0, flow.Count).Select(step => (double)flow.TimeAt(step))], flow.Values);
 
     public static IReadOnlyList<FlowAlarm> Alarms(this FlowSeries flow, int fromDay = 28, DemandCalendar calendar = null) =>
-        WatchRun.Of(new ZoneRecord([flow.AsMeter()], null), calendar ?? Calendar, At(fromDay), new WatchOptions()).Watch.Alarms;
+        WatchRun.Of(new ZoneRecord([flow.AsMeter()], null), calendar ?? Calendar, At(fromDay), new WatchOptions()).Alarms;
 }

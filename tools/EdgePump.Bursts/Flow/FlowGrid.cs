@@ -70,6 +70,9 @@ public sealed record FlowGrid(int StepS, int PhaseS = 0, bool IsEven = false)
     public FlowGrid NoFinerThan(int stepS) =>
         StepS >= stepS ? this : new FlowGrid(EvenSteps.First(step => step >= stepS && step % StepS == 0));
 
+    /// <summary>The time of the step that a reading counts to. With a logger's jitter, it may be just before the reading.</summary>
+    internal long StepTimeOf(double timeS) => (StepOf(timeS) * StepS) + PhaseS;
+
     private static IEnumerable<double> Intervals(double[] timesS) =>
         timesS.Skip(1).Zip(timesS, (later, earlier) => later - earlier);
 

@@ -11,6 +11,12 @@ public static class Holidays
         UserTable table = UserTable.Read(path, options with { Zone = null });
         TableColumn dates = table.Columns.FirstOrDefault(column => column.Kind == CellKind.Time)
             ?? table.Find("date") ?? table.Columns[0];
-        return [.. dates.Timestamps().Seconds.Select(time => DemandCalendar.DateOf(DemandCalendar.DayOf((long)time)))];
+        TimeValues times = dates.Timestamps();
+
+        // Midnight at +02:00 is the day before in UTC; midnight in UTC is how programs write a bare date.
+        bool hasOffsets = times.Format.EndsWith("offset", StringComparison.Ordinal);
+        var clock = new DemandCalendar(options.Zone ?? NodaTime.DateTimeZone.Utc);
+        return [.. times.Seconds.Select(time => DemandCalendar.DateOf(
+            DemandCalendar.DayOf(hasOffsets && time % FlowSeries.DayS != 0 ? clock.LocalS((long)time) : (long)time)))];
     }
 }

@@ -16,6 +16,9 @@ public sealed record MeterScreen(int StuckSteps, double Lowest, double Highest)
 {
     private const int LongestSpikeSteps = 2;
 
+    /// <summary>Whether zero means a shut valve or a pump at rest, for however long.</summary>
+    internal bool IsStandby { get; init; }
+
     public static MeterScreen Learn(FlowSeries meter)
     {
         // A coarse meter at night, or a pump at rest, repeats itself every day; a stuck one goes well beyond that.
@@ -30,7 +33,7 @@ public sealed record MeterScreen(int StuckSteps, double Lowest, double Highest)
 
     /// <summary>Turns a stuck value into a gap from the step at which that could be known.</summary>
     public FlowSeries WithoutStuck(FlowSeries meter) =>
-        meter with { Values = [.. meter.Values.Zip(Repeats(meter.Values), (value, run) => run > StuckSteps ? double.NaN : value)] };
+        meter with { Values = [.. meter.Values.Zip(Repeats(meter.Values), (flow, run) => IsStuck(flow, run) ? double.NaN : flow)] };
 
     /// <summary>Turns every fault into a gap, with hindsight.</summary>
     public FlowSeries WithoutFaults(FlowSeries meter)
@@ -53,10 +56,12 @@ public sealed record MeterScreen(int StuckSteps, double Lowest, double Highest)
                 .Select(run => new MeterFault(kind, meter.TimeAt(run.Start - stepsBefore), meter.TimeAt(run.End)));
 
         return [.. Find(MeterFaultKind.Gap, step => double.IsNaN(values[step]))
-            .Concat(Find(MeterFaultKind.Stuck, step => repeats[step] > StuckSteps, stepsBefore: StuckSteps))
+            .Concat(Find(MeterFaultKind.Stuck, step => IsStuck(values[step], repeats[step]), stepsBefore: StuckSteps))
             .Concat(Find(MeterFaultKind.Spike, step => IsWild(values[step]), longest: LongestSpikeSteps))
             .OrderBy(fault => fault.StartS)];
     }
+
+    private bool IsStuck(double value, int repeats) => repeats > StuckSteps && !(IsStandby && value == 0);
 
     private static int[] Repeats(double[] values)
     {

@@ -19,8 +19,9 @@ public sealed record ZoneRecord(IReadOnlyList<MeterReadings> Meters, string? Uni
         IReadOnlyList<string> paths, IReadOnlyList<string> added, IReadOnlyList<string> subtracted, TableReadOptions options)
     {
         TimeSeriesTable[] tables = [.. paths.Select(path => TimeSeriesTable.Read(path, options, needsCalendar: true))];
+        IEnumerable<string?> inlets = subtracted.Count > 0 && tables[0].Columns.Count == 1 ? added : added.DefaultIfEmpty();
         (string? Name, double Sign)[] terms =
-            [.. added.DefaultIfEmpty().Select(name => (name, 1.0)), .. subtracted.Select(name => ((string?)name, -1.0))];
+            [.. inlets.Select(name => (name, 1.0)), .. subtracted.Select(name => ((string?)name, -1.0))];
         TableColumn[][] columns = [.. terms.Select(term => tables.Select(table => Choose(table, term.Name)).ToArray())];
         if (columns.CountBy(meter => meter[0]).FirstOrDefault(count => count.Value > 1).Key is { } repeated)
         {
@@ -33,6 +34,12 @@ public sealed record ZoneRecord(IReadOnlyList<MeterReadings> Meters, string? Uni
         {
             options.Warn?.Invoke(
                 $"{paths[0]}: '{counter.Name}' only ever rises, like a meter's running total, but a flow is needed.");
+        }
+
+        if (meters.Sum(meter => meter.Sign * MeanWithoutSpikes(meter.Values)) < 0)
+        {
+            options.Warn?.Invoke($"{paths[0]}: the inflow is negative on average, so a leak would look like a fall. "
+                + "A meter that counts inflow as negative must be subtracted.");
         }
 
         return new ZoneRecord(meters, unit is null ? null : Units.FlowSymbol(unit));
@@ -52,13 +59,19 @@ public sealed record ZoneRecord(IReadOnlyList<MeterReadings> Meters, string? Uni
     public FlowSeries[] Place(FlowGrid grid) =>
         [.. Meters.Select(meter => grid.Place([FirstS, .. meter.TimesS, LastS], [double.NaN, .. meter.Values, double.NaN]))];
 
+    /// <summary>One of several meters that mostly reads zero is on standby. A zone's only meter that does so is faulty.</summary>
+    public MeterScreen LearnScreen(FlowSeries meter) => MeterScreen.Learn(meter) with
+    {
+        IsStandby = Meters.Count > 1 && meter.Values.Count(value => value == 0) * 2 > meter.Values.Count(double.IsFinite),
+    };
+
     /// <summary>The inflow with every fault taken out. A gap in one meter is a gap in the zone.</summary>
     public FlowSeries InflowWithHindsight(FlowGrid grid) =>
-        Sum([.. Place(grid).Select(meter => MeterScreen.Learn(meter).WithoutFaults(meter))]);
+        Sum([.. Place(grid).Select(meter => LearnScreen(meter).WithoutFaults(meter))]);
 
     /// <summary>The inflow as it could be known at each step, with stuck meters told by how they behaved before a time.</summary>
     public FlowSeries InflowAsItCame(FlowGrid grid, double learnUntilS) =>
-        Sum([.. Place(grid).Select(meter => MeterScreen.Learn(meter.Before(learnUntilS)).WithoutStuck(meter))]);
+        Sum([.. Place(grid).Select(meter => LearnScreen(meter.Before(learnUntilS)).WithoutStuck(meter))]);
 
     /// <summary>Adds up one series for each meter, with its sign.</summary>
     public FlowSeries Sum(FlowSeries[] meters) => meters[0] with
@@ -71,6 +84,12 @@ public sealed record ZoneRecord(IReadOnlyList<MeterReadings> Meters, string? Uni
     {
         double[] changes = [.. meter.Values.Skip(1).Zip(meter.Values, (later, earlier) => later - earlier)];
         return changes.Count(change => change > 0) > 100 * (1 + changes.Count(change => change < 0));
+    }
+
+    private static double MeanWithoutSpikes(double[] values)
+    {
+        double low = Robust.Quantile(values, 0.05), high = Robust.Quantile(values, 0.95);
+        return values.Where(value => value >= low && value <= high).DefaultIfEmpty().Average();
     }
 
     private static TableColumn Choose(TimeSeriesTable table, string? name)

@@ -21,7 +21,7 @@ internal sealed class StoredInflow(FlowZone zone, TelemetryHistory history)
     public async Task<FlowSeries> ReadPastAsync(long fromS, long untilS)
     {
         (ZoneRecord record, FlowSeries[] meters) = await ReadMetersAsync(fromS, untilS);
-        MeterScreen[] screens = Array.ConvertAll(meters, MeterScreen.Learn);
+        MeterScreen[] screens = Array.ConvertAll(meters, record.LearnScreen);
 
         // A day or two cannot show how long a pump may rest.
         _screens = meters.All(meter => meter.DaysOfReadings >= 3) ? screens : null;

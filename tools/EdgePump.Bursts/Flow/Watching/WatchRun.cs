@@ -7,6 +7,9 @@ namespace EdgePump.Bursts.Flow.Watching;
 /// <param name="Usual">The profile model's flow for each of its steps.</param>
 public sealed record WatchRun(InflowWatch Watch, double TrainingDays, FlowSeries Flow, FlowSeries Usual, NightFlow NightFlow)
 {
+    /// <summary>The watch's alarms, none of which starts before the last reading that raised it.</summary>
+    public IReadOnlyList<FlowAlarm> Alarms { get; private init; } = Watch.Alarms;
+
     public static WatchRun Of(ZoneRecord zone, DemandCalendar calendar, double trainUntilS, WatchOptions options)
     {
         if (zone.LastS < trainUntilS)
@@ -20,6 +23,16 @@ public sealed record WatchRun(InflowWatch Watch, double TrainingDays, FlowSeries
         double trainingDays = inflow.Between(watch.Record.StartS, trainUntilS).DaysOfReadings;
         FlowSeries watched = inflow.Between(trainUntilS, inflow.EndS);
         FlowSeries usual = watched with { Values = Array.ConvertAll(watched.Values, watch.Add) };
-        return new WatchRun(watch, trainingDays, watched, usual, NightFlow.Of(zone.InflowWithHindsight(grid), calendar));
+        return new WatchRun(watch, trainingDays, watched, usual, NightFlow.Of(zone.InflowWithHindsight(grid), calendar))
+        {
+            Alarms = [.. watch.Alarms.Select(alarm => AfterItsReadings(alarm, zone, grid))],
+        };
+    }
+
+    private static FlowAlarm AfterItsReadings(FlowAlarm alarm, ZoneRecord zone, FlowGrid grid)
+    {
+        double lastReadS = zone.Meters.Max(meter => meter.TimesS.LastOrDefault(time => grid.StepTimeOf(time) <= alarm.StartS));
+        long startS = Math.Max(alarm.StartS, (long)Math.Ceiling(lastReadS));
+        return alarm with { StartS = startS, EndS = Math.Max(alarm.EndS, startS) };
     }
 }

@@ -28,7 +28,7 @@ internal sealed class WatchCharts(WatchRun run, string? unit, DateTimeZone zone)
 
         Draw(OverviewName, Overview());
         Draw("night-flow.png", Nights());
-        foreach (FlowAlarm alarm in run.Watch.Alarms)
+        foreach (FlowAlarm alarm in run.Alarms)
         {
             Draw(NameOf(alarm, zone), Around(alarm));
         }
@@ -57,7 +57,7 @@ internal sealed class WatchCharts(WatchRun run, string? unit, DateTimeZone zone)
     private FlowPlot Overview()
     {
         FlowPlot chart = FlowAgainstUsual("Inflow and its alarms", run.Flow.StartS, run.Flow.EndS);
-        foreach ((int index, FlowAlarm alarm) in run.Watch.Alarms.Index())
+        foreach ((int index, FlowAlarm alarm) in run.Alarms.Index())
         {
             chart.Span(alarm.StartS, alarm.EndS, index == 0 ? "Alarm" : "", ChartStyle.Red);
         }

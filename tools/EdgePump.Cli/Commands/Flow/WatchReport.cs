@@ -23,7 +23,7 @@ internal sealed class WatchReport(WatchRun run, string? unit, DateTimeZone zone)
         WatchedUntil = Time(run.Flow.EndS - run.Flow.StepS),
         UnwatchedH = Rounded(UnwatchedS / FlowSeries.HourS),
         Deltas = Enum.GetValues<FlowModel>().ToDictionary(model => Word(model), model => Math.Round(run.Watch.Delta(model), 2)),
-        Alarms = run.Watch.Alarms.Select(alarm => new
+        Alarms = run.Alarms.Select(alarm => new
         {
             Start = Time(alarm.StartS),
             End = Time(alarm.EndS),
@@ -47,7 +47,7 @@ internal sealed class WatchReport(WatchRun run, string? unit, DateTimeZone zone)
 
     public void Print(Terminal terminal)
     {
-        IReadOnlyList<FlowAlarm> alarms = run.Watch.Alarms;
+        IReadOnlyList<FlowAlarm> alarms = run.Alarms;
         terminal.Line($"Learnt from {run.TrainingDays:0.#} days. "
             + $"Watched from {Time(run.Flow.StartS)} to {Time(run.Flow.EndS - run.Flow.StepS)}"
             + (UnwatchedS > 0 ? $", but for {Duration(UnwatchedS)} of gaps and stuck readings." : "."));

@@ -8,6 +8,7 @@ using EdgePump.Companion.History;
 using EdgePump.Companion.Modules;
 using EdgePump.Companion.Plans;
 using EdgePump.Companion.Security;
+using EdgePump.Companion.Sites;
 using EdgePump.Companion.Storage;
 using EdgePump.Planning;
 
@@ -95,6 +96,52 @@ public class LivePlanTests
 
         Assert.Null(site.Desk.InForce);
         Assert.False(site.Host.Get<AlarmBoard>().FindOpen(new AlarmKey("off_plan")).Active);
+    }
+
+    [Fact]
+    public async Task A_plan_that_reaches_its_station_late_is_shown_in_force_and_can_be_withdrawn()
+    {
+        await using PlannedSite site = await PlannedSite.StartAsync();
+        Task<LivePlan> approval = site.Desk.ApproveAsync(Local, (await site.Desk.ReplanAsync(Local)).Id);
+        site.Simulator.RunFor(15);
+        Assert.True(Assert.Single((await approval).Deliveries).Unanswered);
+
+        await site.CarryAsync(approval);
+        Assert.Equal("plan", site.Loop);
+        Assert.NotNull(site.Desk.InForce);
+
+        await site.CarryAsync(site.Desk.WithdrawAsync(Local));
+        Assert.Equal(("level", null), (site.Loop, site.Desk.InForce));
+    }
+
+    [Fact]
+    public async Task A_station_that_drops_its_plan_raises_the_alarm_before_any_level_strays()
+    {
+        await using PlannedSite site = await PlannedSite.StartAsync();
+        await site.CarryAsync(site.Desk.ApproveAsync(Local, (await site.Desk.ReplanAsync(Local)).Id));
+        site.Simulator.RunUntil(120);
+        await site.Host.Get<PlanWatching>().StepAsync(default);
+        Assert.Null(site.Host.Get<AlarmBoard>().FindOpen(new AlarmKey("off_plan")));
+
+        site.Station.Command("abort");
+        site.Simulator.RunFor(5);
+        await site.Host.Get<PlanWatching>().StepAsync(default);
+
+        Assert.Equal("Off the plan: station transfer is back on level control.",
+            site.Host.Get<AlarmBoard>().FindOpen(new AlarmKey("off_plan")).Message);
+    }
+
+    [Theory]
+    [InlineData("\"pumps-b\"", "\"wells-b\"", "would pump it dry")]
+    [InlineData("\"tank-d\"", "\"tank-a\"", "cannot measure 'A' and 'D'")]
+    public void A_station_that_would_watch_the_wrong_level_is_refused(string station, string instead, string message)
+    {
+        using var folder = new TempFolder();
+        string system = File.ReadAllText(Repository.PathOf("tools/samples/plans/four-reservoirs.toml"));
+        folder.Write("system.toml", system.Replace(station, instead).Replace("record = ", "# "));
+        string site = folder.Write("site.toml", "[site]\nid = 'sim'\n[planning]\nsystem = 'system.toml'");
+
+        Assert.Contains(message, Assert.Throws<InputException>(() => SiteFile.Read(site)).Message);
     }
 
     [Fact]

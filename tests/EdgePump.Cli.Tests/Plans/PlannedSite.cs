@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Security.Claims;
+using EdgePump.Companion.Fleet;
 using EdgePump.Companion.Hosting;
 using EdgePump.Companion.Messaging;
 using EdgePump.Companion.Plans;
@@ -72,6 +73,8 @@ internal sealed class PlannedSite : IAsyncDisposable
     public PlanDesk Desk => Host.Get<PlanDesk>();
 
     public SimulatedStation Station => Simulator["transfer"];
+
+    public string Loop => Host.Get<FleetState>().Find(Station.Id).Telemetry.Loop;
 
     public static async Task<PlannedSite> StartAsync(int licenceM3 = 5000, int demandM3h = 100)
     {

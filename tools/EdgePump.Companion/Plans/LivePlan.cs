@@ -11,7 +11,8 @@ public sealed record PlannedLevels(
     string Id, string Station, double MinLevelM, double MaxLevelM, LevelBand? Band, IReadOnlyList<double> LevelsM);
 
 /// <summary>A station's answer to a plan, or to its withdrawal.</summary>
-public sealed record Delivery(string Station, bool Ok, string? Reason);
+/// <param name="Unanswered">No answer came in time, so the station may have obeyed all the same.</param>
+public sealed record Delivery(string Station, bool Ok, string? Reason, bool Unanswered = false);
 
 /// <summary>A plan as it is shown, sent and stored. Its id is when it was made, in UTC milliseconds.</summary>
 public sealed record LivePlan(

@@ -51,7 +51,7 @@ internal sealed class PlanDesk(
         Delivery[] deliveries =
             await Task.WhenAll(plan.Stations.Select(schedule => SendAsync(user, schedule.Station, "plan", Arguments(schedule))));
         Record(by, "approve_plan", plan, deliveries);
-        if (deliveries.Length > 0 && !deliveries.Any(delivery => delivery.Ok))
+        if (deliveries.Length > 0 && !deliveries.Any(delivery => delivery.Ok || delivery.Unanswered))
         {
             throw new CannotCompleteException($"No station took the plan. {Describe(deliveries)}");
         }
@@ -109,7 +109,7 @@ internal sealed class PlanDesk(
         }
         catch (CannotCompleteException silence)
         {
-            return new Delivery(station, false, silence.Message);
+            return new Delivery(station, false, silence.Message, Unanswered: true);
         }
     }
 

@@ -28,7 +28,9 @@ internal sealed class PlanWatching(
         string[] reasons = desk.InForce is not { } plan ? [] :
         [
             .. plan.Deliveries.Where(delivery => !delivery.Ok)
-            .Select(delivery => $"station {delivery.Station} did not take the plan"),
+            .Select(delivery => $"station {delivery.Station} did not {(delivery.Unanswered ? "confirm" : "take")} the plan"),
+            .. plan.Deliveries.Where(delivery => delivery.Ok && present.HasDropped(plan, delivery.Station))
+            .Select(delivery => $"station {delivery.Station} is back on level control"),
             .. present.Departures(plan, _time.NowMs(), alarms.FindOpen(OffPlan) is { Active: true } ? ClearShare : RaiseShare),
         ];
         if (reasons.Length > 0)

@@ -64,6 +64,20 @@ internal sealed class PlansModule : ICompanionModule
                 path, $"reservoir '{unmeasured.Id}' needs the 'station' that measures its level, to be planned live.");
         }
 
+        if (file.System.Reservoirs.GroupBy(reservoir => reservoir.Station).FirstOrDefault(same => same.Count() > 1) is { } shared)
+        {
+            throw InputException.InFile(path, $"station '{shared.Key}' reports one level, so it cannot measure "
+                + $"{string.Join(" and ", shared.Select(reservoir => $"'{reservoir.Id}'"))}.");
+        }
+
+        // Level control starts pumps as its level falls, both at level.min_m and once the plan has ended.
+        if (file.System.Flows.FirstOrDefault(flow =>
+            flow.FromReservoir is { } source && file.System.Reservoirs[source].Station == flow.Station) is { } draining)
+        {
+            throw InputException.InFile(path, $"station '{draining.Station}' measures the reservoir that its pump '{draining.Id}' "
+                + "draws from, and on level control would pump it dry. It must watch the level that its pumps raise.");
+        }
+
         if (file.StepCount > MostSteps)
         {
             throw InputException.InFile(path, $"the plan has {file.StepCount} steps, and a station takes {MostSteps}.");

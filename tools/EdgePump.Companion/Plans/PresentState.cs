@@ -17,6 +17,7 @@ internal sealed class PresentState(PlanningSettings settings, FleetState fleet, 
 {
     private const long MinuteMs = 60_000;
     private const double MinutesPerDay = 1440;
+    private const long ClockSlackMs = 10_000;
 
     private static readonly Signal[] Pumps = [Signal.Named("pumps")];
 
@@ -25,6 +26,11 @@ internal sealed class PresentState(PlanningSettings settings, FleetState fleet, 
     /// <summary>Null unless the station is heard and its reading is good.</summary>
     public double? LevelM(string station) =>
         fleet.Find(station) is { Link: StationLink.Online, Telemetry: { LevelQuality: "good", LevelM: { } levelM } } ? levelM : null;
+
+    /// <summary>A restart or an abort ends a station's plan without a word to the companion.</summary>
+    public bool HasDropped(LivePlan plan, string station) =>
+        fleet.Find(station) is { Link: StationLink.Online, Telemetry: { Loop: "level", TMs: { } tMs } }
+        && tMs > plan.ApprovedTMs + ClockSlackMs && tMs < plan.EndTMs - ClockSlackMs;
 
     /// <summary>Each level that is off a plan by more than a share of its range, or unknown, in words.</summary>
     public IEnumerable<string> Departures(LivePlan plan, long tMs, double share) =>

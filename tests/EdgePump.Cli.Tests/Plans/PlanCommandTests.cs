@@ -53,6 +53,14 @@ public sealed class PlanCommandTests : IDisposable
     }
 
     [Fact]
+    public async Task A_start_is_read_and_printed_in_the_time_zone_asked_for()
+    {
+        CliRun run = await CliRun.RunAsync("plan", Hilltop, "--start", "2026-07-01T06:00", "--timezone", "Asia/Tokyo", "--gap", "1");
+
+        Assert.Contains("From 2026-07-01T06:00:00+09:00,", run.Succeeded().Output);
+    }
+
+    [Fact]
     public async Task An_impossible_system_exits_1_names_the_clash_and_writes_nothing()
     {
         string system = _folder.Write("dry.toml", File.ReadAllText(Hilltop).Replace("max_m3_per_day = 1600", "max_m3_per_day = 300"));

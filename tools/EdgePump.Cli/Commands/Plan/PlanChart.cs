@@ -2,6 +2,7 @@ using EdgePump.Cli.Output.Charts;
 using EdgePump.Planning;
 using EdgePump.Planning.Systems;
 using EdgePump.Tables;
+using NodaTime;
 using ScottPlot;
 using ScottPlot.TickGenerators;
 
@@ -15,11 +16,11 @@ internal static class PlanChart
     private const double ReservoirLane = 5;
     private const double Space = 0.9;
 
-    public static Plot Draw(Plan plan, string name)
+    public static Plot Draw(Plan plan, string name, DateTimeZone zone)
     {
         (WaterSystem system, Horizon horizon) = (plan.Request.System, plan.Request.Horizon);
         Plot plot = ChartStyle.Create(
-            $"{name}: plan from {TimeZones.At(horizon.StartS, system.TimeZone):yyyy-MM-dd HH:mm}", "Time", "");
+            $"{name}: plan from {TimeZones.At(horizon.StartS, zone):yyyy-MM-dd HH:mm}", "Time", "");
         var lanes = new NumericManual();
         double top = 0;
         for (int reservoir = 0; reservoir < system.Reservoirs.Count; reservoir++, top -= ReservoirLane + Space)
@@ -41,7 +42,7 @@ internal static class PlanChart
         plot.Axes.Left.TickGenerator = lanes;
         plot.Axes.Left.TickLabelStyle.FontName =
             ChartFont.For(string.Concat(system.Reservoirs.Select(one => one.Id).Concat(system.Flows.Select(one => one.Id))));
-        plot.Axes.Bottom.TickGenerator = Clock(horizon, system);
+        plot.Axes.Bottom.TickGenerator = Clock(horizon, zone);
         plot.Grid.YAxisStyle.IsVisible = false;
         plot.Axes.SetLimits(0, horizon.StepCount, top - 0.2, 0.4);
         plot.Legend.ManualItems.Add(new LegendItem { LabelText = "Level", LineColor = ChartStyle.Blue, LineWidth = 2 });
@@ -76,13 +77,13 @@ internal static class PlanChart
         (area.FillColor, area.LineWidth) = (color, 0);
     }
 
-    private static NumericManual Clock(Horizon horizon, WaterSystem system)
+    private static NumericManual Clock(Horizon horizon, DateTimeZone zone)
     {
         var ticks = new NumericManual();
         int every = (int)Math.Ceiling(horizon.StepCount * horizon.StepH / 12) * 3600 / horizon.StepS;
         for (int step = 0; step <= horizon.StepCount; step += every)
         {
-            ticks.AddMajor(step, $"{TimeZones.At(horizon.TimeS(step), system.TimeZone):HH:mm}");
+            ticks.AddMajor(step, $"{TimeZones.At(horizon.TimeS(step), zone):HH:mm}");
         }
 
         return ticks;

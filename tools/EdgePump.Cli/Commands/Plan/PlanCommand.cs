@@ -5,6 +5,7 @@ using EdgePump.Common;
 using EdgePump.Planning;
 using EdgePump.Planning.Files;
 using EdgePump.Tables;
+using NodaTime;
 
 namespace EdgePump.Cli.Commands.Plans;
 
@@ -29,25 +30,26 @@ internal sealed class PlanCommand : ICliCommand
         var effort = new EffortOptions(command);
         var tables = new TableOptions(command);
         command.SetAction((parsed, cancellation) => Task.Run(
-            () => Run(parsed, effort.Read(parsed), tables.Read(parsed, terminal), terminal, cancellation), cancellation));
+            () => Run(parsed, effort.Read(parsed), tables, terminal, cancellation), cancellation));
         return command;
     }
 
-    private void Run(
-        ParseResult parsed, SolveOptions effort, TableReadOptions reading, Terminal terminal, CancellationToken cancellation)
+    private void Run(ParseResult parsed, SolveOptions effort, TableOptions tables, Terminal terminal, CancellationToken cancellation)
     {
         SystemFile file = SystemFile.Read(
-            parsed.GetValue(_system) ?? throw new InputException("Name a system: edgepump plan SYSTEM.toml"), reading);
+            parsed.GetValue(_system) ?? throw new InputException("Name a system: edgepump plan SYSTEM.toml"),
+            tables.Read(parsed, terminal));
+        DateTimeZone zone = parsed.GetValue<string>("--timezone") is null ? file.System.TimeZone : tables.Zone(parsed);
         var outputs = new StudyOutputs(terminal, file.Inputs);
         (string? levels, string? flows) = (outputs.Claim(parsed.GetValue(_out)), outputs.Claim(parsed.GetValue(_flows)));
         string? chart = outputs.ClaimChart(parsed.GetValue(_chart));
         PlanRequest request = file.RequestAt(parsed.GetValue(_start) is { } start
-            ? (long)TimeZones.ParseIso(start, file.System.TimeZone, _start.Name)
+            ? (long)TimeZones.ParseIso(start, zone, _start.Name)
             : file.StartS(DateTimeOffset.UtcNow));
 
         long began = Stopwatch.GetTimestamp();
-        Plan plan = Solve(request, effort, parsed.GetValue(CommonOptions.Json) ? terminal : null, cancellation);
-        var report = new PlanReport(plan, Stopwatch.GetElapsedTime(began));
+        Plan plan = Solve(request, effort, zone, parsed.GetValue(CommonOptions.Json) ? terminal : null, cancellation);
+        var report = new PlanReport(plan, Stopwatch.GetElapsedTime(began), zone);
         if (plan.Gap > effort.Gap + 1e-6)
         {
             terminal.Warn($"the plan keeps every rule, but time ran out with a gap of {100 * plan.Gap:0.#} %. --time-limit allows more.");
@@ -55,7 +57,7 @@ internal sealed class PlanCommand : ICliCommand
 
         outputs.Write(levels, report.WriteLevels);
         outputs.Write(flows, report.WriteFlows);
-        outputs.Draw(chart, () => PlanChart.Draw(plan, file.Name));
+        outputs.Draw(chart, () => PlanChart.Draw(plan, file.Name, zone));
         if (parsed.GetValue(CommonOptions.Json))
         {
             terminal.Json(report.Document());
@@ -66,7 +68,8 @@ internal sealed class PlanCommand : ICliCommand
         }
     }
 
-    private static Plan Solve(PlanRequest request, SolveOptions effort, Terminal? json, CancellationToken cancellation)
+    private static Plan Solve(
+        PlanRequest request, SolveOptions effort, DateTimeZone zone, Terminal? json, CancellationToken cancellation)
     {
         try
         {
@@ -74,7 +77,7 @@ internal sealed class PlanCommand : ICliCommand
         }
         catch (NoPlanException clash)
         {
-            json?.Json(new { Clash = clash.Rules, By = TimeZones.Iso(clash.ByS, request.System.TimeZone) });
+            json?.Json(new { Clash = clash.Rules, By = TimeZones.Iso(clash.ByS, zone) });
             throw new CannotCompleteException(clash.Message, clash);
         }
     }

@@ -3,11 +3,12 @@ using EdgePump.Common;
 using EdgePump.Planning;
 using EdgePump.Planning.Systems;
 using EdgePump.Tables;
+using NodaTime;
 
 namespace EdgePump.Cli.Commands.Plans;
 
 /// <summary>A plan as tables, as JSON and as CSV.</summary>
-internal sealed class PlanReport(Plan plan, TimeSpan solveTime)
+internal sealed class PlanReport(Plan plan, TimeSpan solveTime, DateTimeZone zone)
 {
     private readonly PlanRequest _request = plan.Request;
     private readonly WaterSystem _system = plan.Request.System;
@@ -102,7 +103,7 @@ internal sealed class PlanReport(Plan plan, TimeSpan solveTime)
 
     private double VolumeM3(int flow) => plan.FlowsM3h[flow].Sum() * _request.Horizon.StepH;
 
-    private DateTimeOffset Time(int step) => TimeZones.At(_request.Horizon.TimeS(step), _system.TimeZone);
+    private DateTimeOffset Time(int step) => TimeZones.At(_request.Horizon.TimeS(step), zone);
 
-    private string Iso(int step) => TimeZones.Iso(_request.Horizon.TimeS(step), _system.TimeZone);
+    private string Iso(int step) => TimeZones.Iso(_request.Horizon.TimeS(step), zone);
 }

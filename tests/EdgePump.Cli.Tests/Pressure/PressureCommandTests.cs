@@ -72,6 +72,59 @@ public sealed class PressureCommandTests : IDisposable
         Assert.Contains("significant", run.Output);
     }
 
+    [Fact]
+    public async Task A_discharge_flow_or_a_setpoint_is_not_taken_for_a_measured_pressure()
+    {
+        IEnumerable<string> rows = File.ReadLines(Sample("station-log.csv")).Skip(1).Select(line => line.Split(','))
+            .Select(cells => $"{cells[0]},{cells[2]},45,{cells[1]},{cells[3]}\n");
+        string log = _folder.Write("log.csv", "Time,Discharge flow,Discharge setpoint,Discharge pressure,End\n" + string.Concat(rows));
+
+        JsonElement json = (await CliRun.RunAsync("pressure", "fit", log, "--json")).Succeeded().Json;
+
+        Assert.Equal(-2, json.GetProperty("curve").GetProperty("static_m").GetDouble(), tolerance: 0.1);
+    }
+
+    [Fact]
+    public async Task A_wrong_elevation_that_inflates_the_surplus_gives_no_schedule()
+    {
+        string study = _folder.Write("night.toml", File.ReadAllText(Sample("night.toml"))
+            .Replace("elevation_m = 12", "elevation_m = 2").Replace("elevation_m = 16", "elevation_m = 6"));
+        File.Copy(Sample("daily-reports.csv"), _folder.PathOf("daily-reports.csv"));
+
+        CliRun run = await CliRun.RunAsync("pressure", "night", study, "--settings", _folder.PathOf("valve.json"));
+
+        Assert.Equal(1, run.ExitCode);
+        Assert.Contains("does not explain 'school' (R 0.99", run.Error);
+        Assert.False(File.Exists(_folder.PathOf("valve.json")));
+    }
+
+    [Fact]
+    public async Task A_source_behind_a_modelled_pump_is_warned_of_and_gives_no_settings()
+    {
+        string network = _folder.Write("pumped.inp", """
+            [JUNCTIONS]
+            outlet 0 0
+            town 0 100
+            [RESERVOIRS]
+            well 0
+            [PIPES]
+            main outlet town 1000 200 120
+            [PUMPS]
+            lift well outlet HEAD 1
+            [CURVES]
+            1 100 60
+            [OPTIONS]
+            Units CMH
+            """);
+
+        CliRun run = await CliRun.RunAsync(
+            "pressure", "savings", network, "--min-pressure", "20", "--settings", _folder.PathOf("s.json"));
+
+        Assert.Equal(1, run.ExitCode);
+        Assert.Contains("the model's pumps add their head", run.Error);
+        Assert.Contains("something other than this source", run.Error);
+    }
+
     [Theory]
     [InlineData("--min-pressure is needed")]
     [InlineData("is not a reservoir or a tank", "--min-pressure", "20", "--source", "13")]

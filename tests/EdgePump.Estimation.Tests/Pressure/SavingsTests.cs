@@ -87,6 +87,17 @@ public class SavingsTests
     }
 
     [Fact]
+    public void A_zone_that_no_curve_would_keep_at_its_pressure_gets_none()
+    {
+        SavingsStudy study = SavingsStudy.Of(ThirteenNodes(true), new SavingsInputs(20, SavingsInputs.TownDay));
+        HourSavings Uphill(HourSavings hour) =>
+            hour.Hour != 12 ? hour : hour with { Controlled = hour.Controlled with { DischargeM = hour.Controlled.DischargeM + 5 } };
+
+        Assert.Contains("needs an end sensor",
+            Assert.Throws<CannotCompleteException>((study with { Hours = [.. study.Hours.Select(Uphill)] }).FitCurve).Message);
+    }
+
+    [Fact]
     public void From_a_curve_alone_the_power_saved_is_rho_g_q_times_the_head_saved_over_the_efficiency()
     {
         var zone = new CurveZone(new HeadLossCurve(0, 20, 720, 2), peakFlowM3h: 720) { Leak = new LeakLaw(1e-4, 1) };

@@ -9,6 +9,9 @@ namespace EdgePump.Estimation.Pressure;
 public sealed record Agreement(
     int Samples, double MeanAbsErrorM, double RmsErrorM, double MaxErrorM, double R2, double R, double T, double PValue)
 {
+    /// <summary>Of the measured pressures on the estimated ones: below 1 where the estimate swings too far.</summary>
+    internal double Slope { get; private init; }
+
     public static Agreement Of(IReadOnlyList<double> measuredM, IReadOnlyList<double> estimatedM, int parameters)
     {
         double[] errorsM = [.. measuredM.Zip(estimatedM, (measured, estimated) => Math.Abs(measured - estimated))];
@@ -16,7 +19,10 @@ public sealed record Agreement(
         double meanSquare = errorsM.Average(error => error * error);
         return new Agreement(
             errorsM.Length, errorsM.Average(), Math.Sqrt(meanSquare), errorsM.Max(),
-            1 - (meanSquare / measuredM.PopulationVariance()), r, t, TwoSidedP(t, errorsM.Length - parameters));
+            1 - (meanSquare / measuredM.PopulationVariance()), r, t, TwoSidedP(t, errorsM.Length - parameters))
+        {
+            Slope = r * measuredM.StandardDeviation() / estimatedM.StandardDeviation(),
+        };
     }
 
     internal static double TOf(double r, int samples, int parameters) =>

@@ -4,7 +4,18 @@ namespace EdgePump.Estimation.Pressure;
 
 /// <param name="PressuresM">The model's, for each hour from midnight.</param>
 /// <param name="SurplusM">The night's highest pressure, less the peak hour's.</param>
-public sealed record LoggerResult(string Name, Agreement Agreement, IReadOnlyList<double> PressuresM, double SurplusM);
+public sealed record LoggerResult(string Name, Agreement Agreement, IReadOnlyList<double> PressuresM, double SurplusM)
+{
+    private const double SwingTolerance = 0.2;
+    private const double StandardErrors = 3;
+
+    /// <summary>
+    /// The model follows the readings, and swings as far as they do. A wrong elevation or unit leaves R high, but is fitted as
+    /// friction, which scales the surplus.
+    /// </summary>
+    public bool IsExplained => Agreement is { R: > 0, PValue: < 0.01, Slope: var slope }
+        && Math.Abs(slope - 1) <= Math.Max(SwingTolerance, StandardErrors * slope / Agreement.T);
+}
 
 /// <summary>The pressure that a zone has at night and does not need, found from daily reports (Yokokawa, chapter 3).</summary>
 public sealed class NightStudy

@@ -41,11 +41,15 @@ public sealed record PressureLog(
 
     private static TableColumn[] Pick(TimeSeriesTable table, IReadOnlyList<string> named, string word)
     {
-        bool HasWord(TableColumn column) => column.Name.Split(' ', '_', '-', '.')
-            .Any(part => part.TrimEnd("0123456789".ToCharArray()).Equals(word, StringComparison.OrdinalIgnoreCase));
-        TableColumn[] columns = named.Count > 0 ? [.. named.Select(table.Table.Pick)] : [.. table.Table.Columns.Where(HasWord)];
+        // 'Discharge flow' is no pressure, and 'End setpoint' is no measurement.
+        bool IsMeant(TableColumn column) => HasWord(column, word) && (word == "flow" || !HasWord(column, "flow"))
+            && !HasWord(column, "setpoint") && column != table.TimeColumn;
+        TableColumn[] columns = named.Count > 0 ? [.. named.Select(table.Table.Pick)] : [.. table.Table.Columns.Where(IsMeant)];
         return columns.Length > 0 ? columns : throw InputException.InFile(table.Table.Path,
-            $"no column has '{word}' in its name. Name one with --{word}: "
+            $"no column is plainly the {word}{(word == "flow" ? "" : " pressure")}. Name one with --{word}: "
             + $"{string.Join(", ", table.Columns.Select(column => column.Name))}.");
     }
+
+    private static bool HasWord(TableColumn column, string word) => column.Name.Split(' ', '_', '-', '.')
+        .Any(part => part.TrimEnd("0123456789".ToCharArray()).Equals(word, StringComparison.OrdinalIgnoreCase));
 }

@@ -46,11 +46,15 @@ public sealed record SavingsStudy(
 {
     private const double KwPerM3hAndM = 9.80665 / 3600;
     private const int MostFittingRounds = 60;
+    private const double CurveToleranceM = 1;
 
     public Totals SavedPerDay =>
         new(Fixed.LeakM3 - Controlled.LeakM3, Fixed.EnergyKwh - Controlled.EnergyKwh, Fixed.Cost - Controlled.Cost);
 
     public Totals SavedPerYear => SavedPerDay.Times(365);
+
+    /// <summary>False where, in some hour, the zone needs no pressure from the source or sends water back to it.</summary>
+    public bool SourceSetsPressure => Hours.All(hour => hour.Controlled is { DischargeM: > 0, FlowM3h: > -0.01 });
 
     public static SavingsStudy Of(ILeakyZone zone, SavingsInputs inputs)
     {
@@ -77,9 +81,17 @@ public sealed record SavingsStudy(
     }
 
     /// <summary>The curve by which a station would follow the controlled day without an end sensor.</summary>
-    public HeadLossCurve FitCurve() => HeadLossFit.Of(
-        [.. Hours.Select(hour => Math.Max(0, hour.Controlled.FlowM3h))],
-        [.. Hours.Select(hour => hour.Controlled.DischargeM - hour.Controlled.EndM)]).Curve;
+    /// <exception cref="CannotCompleteException">No curve would keep the least pressure.</exception>
+    public HeadLossCurve FitCurve()
+    {
+        double[] flowsM3h = [.. Hours.Select(hour => Math.Max(0, hour.Controlled.FlowM3h))];
+        double[] dropsM = [.. Hours.Select(hour => hour.Controlled.DischargeM - hour.Controlled.EndM)];
+        HeadLossCurve curve = SourceSetsPressure ? HeadLossFit.Of(flowsM3h, dropsM).Curve : throw new CannotCompleteException(
+            "No settings are written, since something other than this source sets the zone's pressure.");
+        double shortM = dropsM.Zip(flowsM3h, (drop, flow) => drop - curve.DropM(flow)).Max();
+        return shortM <= CurveToleranceM ? curve : throw new CannotCompleteException(
+            $"No settings are written: the best curve leaves an hour {shortM:0.#} m short, so this zone needs an end sensor.");
+    }
 
     private static ZoneState[] FixedDay(ILeakyZone zone, SavingsInputs inputs)
     {

@@ -37,10 +37,11 @@ internal sealed class NightCommand : ICliCommand
     private static NightReport Study(NightFile file, TableReadOptions reading, Terminal terminal)
     {
         var study = new NightStudy(file, DailyReports.Read(file, reading));
-        foreach (LoggerResult logger in study.Loggers.Where(logger => !NightReport.IsExplained(logger)))
+        foreach (LoggerResult logger in study.Loggers.Where(logger => !logger.IsExplained))
         {
-            terminal.Warn($"the model does not explain '{logger.Name}' (R {logger.Agreement.R:0.00}), "
-                + "so do not rely on the surplus. Check its source and elevation.");
+            terminal.Warn($"the model does not explain '{logger.Name}' (R {logger.Agreement.R:0.00}, mean error "
+                + $"{logger.Agreement.MeanAbsErrorM:0.#} m), so do not rely on the surplus. Check its unit, its source and the "
+                + "elevations, or leave its elevation_m out to have it fitted.");
         }
 
         return new NightReport(file, study);

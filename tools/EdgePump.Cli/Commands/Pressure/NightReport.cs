@@ -11,11 +11,9 @@ internal sealed class NightReport(NightFile file, NightStudy study) : IStudyRepo
 {
     private int NightEnd => (study.NightHours[^1] + 1) % 24;
 
-    public static bool IsExplained(LoggerResult logger) => logger.Agreement is { R: > 0, PValue: < 0.01 };
-
     public StudySettings Settings() =>
         study.Schedule is null ? throw new InputException("--settings needs a [valve] in the study's file.")
-        : study.Loggers.All(IsExplained) ? study.Schedule.Settings()
+        : study.Loggers.All(logger => logger.IsExplained) ? study.Schedule.Settings()
         : throw new CannotCompleteException("No schedule is written from a model that does not explain every logger.");
 
     public object Document() => new

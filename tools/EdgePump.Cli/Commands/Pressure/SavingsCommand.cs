@@ -98,7 +98,11 @@ internal sealed class SavingsCommand : ICliCommand
                 + "so control would raise the pressure then.");
         }
 
-        if (study.Fixed.LeakM3 > study.Hours.Sum(hour => hour.Fixed.FlowM3h))
+        if (!study.SourceSetsPressure)
+        {
+            terminal.Warn("at times the zone needs no pressure from this source, or sends water back to it, so doubt the savings.");
+        }
+        else if (study.Fixed.LeakM3 > study.Hours.Sum(hour => hour.Fixed.FlowM3h))
         {
             terminal.Warn("the leakage is more than the station delivers. Check its size and unit.");
         }
@@ -142,6 +146,12 @@ internal sealed class SavingsCommand : ICliCommand
         if (network.Junctions.Any(junction => junction.EmitterCoefficient > 0))
         {
             terminal.Warn("the model's own emitters are replaced by the study's leakage.");
+        }
+
+        if (network.Pumps.Any())
+        {
+            terminal.Warn("the model's pumps add their head to the source's, and their energy is not counted. "
+                + "To study one of them, replace it and its suction side by a reservoir.");
         }
 
         if (network.Nodes.Count(node => node is not Junction) > 1)

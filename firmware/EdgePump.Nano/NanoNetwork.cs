@@ -63,6 +63,7 @@ namespace EdgePump.Nano
             else if (!network.IsDhcpEnabled)
             {
                 network.EnableDhcp();
+                network.EnableAutomaticDns();
             }
         }
 

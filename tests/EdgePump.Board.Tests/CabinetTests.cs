@@ -123,6 +123,16 @@ public sealed class CabinetTests : IDisposable
     }
 
     [Fact]
+    public void After_a_restart_the_valve_is_found_where_its_chip_held_it()
+    {
+        new Mcp4725(_cabinet.Bus, CabinetOutputs.ValveAddress).Write(25);
+
+        Configure("valve.installed", "true");
+
+        Assert.Equal(25, _outputs.ReadOpeningPct(), 0.02);
+    }
+
+    [Fact]
     public void The_battery_clock_has_no_time_until_it_is_set()
     {
         var clock = new Ds3231(_cabinet.Bus);

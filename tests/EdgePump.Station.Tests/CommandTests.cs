@@ -135,6 +135,20 @@ public class CommandTests
     }
 
     [Fact]
+    public void A_vented_sensor_stays_out_of_use_when_another_is_done_and_across_a_restart()
+    {
+        var bench = new Bench { Hardware = { Key = true } }.Run(200);
+        bench.Command("calibrate", "\"sensor\":\"discharge\",\"point\":\"hold\"").Accepted();
+        bench.Plant.Overrides[0] = 4;
+        bench.Command("calibrate", "\"sensor\":\"end\",\"point\":\"done\"").Accepted();
+        Assert.Equal(StationState.Holding, bench.Run(1).Status.State);
+
+        bench.Restart();
+
+        Assert.Equal((StationState.Fallback, 70), (bench.Run(200).Status.State, bench.SpeedPct));
+    }
+
+    [Fact]
     public void A_pump_that_fails_during_a_calibration_is_still_replaced()
     {
         var bench = new Bench { Hardware = { Key = true } }.Run(200);

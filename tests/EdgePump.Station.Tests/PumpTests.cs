@@ -61,6 +61,17 @@ public class PumpTests
     }
 
     [Fact]
+    public void A_chattering_run_contact_does_not_freeze_the_loop()
+    {
+        var bench = new Bench().Run(200);
+        bench.AfterScan = () => bench.Hardware.ForcedStatus[0] = bench.NowUs % 5_000_000 < 500_000 ? DriveStatus.Stopped : null;
+
+        bench.Plant.FlowM3h = 280;
+
+        Assert.Equal(35, bench.Run(100).Plant.DischargeM, 0.1);
+    }
+
+    [Fact]
     public void A_duty_and_a_standby_swap_at_once_and_without_a_surge()
     {
         var bench = new Bench("pump.count=2 pump.max_running=1 pump.rotate_h=0.1").Run(300);

@@ -24,6 +24,13 @@ namespace EdgePump.Board.Chips
             _bus.Write(_address, _fastWrite);
         }
 
+        public double Read()
+        {
+            byte[] state = new byte[5];
+            _bus.Read(_address, state);
+            return ((state[1] << 4) | (state[2] >> 4)) * 100.0 / FullScale;
+        }
+
         /// <summary>
         /// Writes the EEPROM if it differs, and returns true if so: that also sets the output, and the chip then ignores writes
         /// for up to 50 ms.

@@ -22,6 +22,19 @@ namespace EdgePump.Board.Wiring
 
         public bool IsFailed => _failures >= FailuresBeforeRest;
 
+        /// <summary>What the chip puts out now, or NaN when it does not answer. It waits for the bus.</summary>
+        public double ReadBack()
+        {
+            try
+            {
+                return _chip.Read();
+            }
+            catch (Exception)
+            {
+                return double.NaN;
+            }
+        }
+
         public void Set(double outputPct)
         {
             _outputPct = outputPct;

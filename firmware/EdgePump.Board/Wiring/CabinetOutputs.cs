@@ -17,6 +17,7 @@ namespace EdgePump.Board.Wiring
         private readonly AnalogOutput _valve;
         private IDrives _drives;
         private bool _hasValve;
+        private double _openingAtBootPct = double.NaN;
 
         public CabinetOutputs(WiredDrives wired, ModbusDrives modbus, II2cBus bus)
         {
@@ -37,6 +38,12 @@ namespace EdgePump.Board.Wiring
                 _modbus.Command(pump, false, 0);
             }
 
+            if (!_hasValve && settings.Flag(ParameterId.ValveInstalled))
+            {
+                // The chip holds its output through a restart of the board, and the station must go on from there.
+                _openingAtBootPct = _valve.ReadBack();
+            }
+
             _hasValve = settings.Flag(ParameterId.ValveInstalled);
             _valve.SetPowerOn(settings.Number(ParameterId.ValveStartPct));
         }
@@ -51,6 +58,7 @@ namespace EdgePump.Board.Wiring
 
         public void Command(double openingPct)
         {
+            _openingAtBootPct = double.NaN;
             _valve.Set(openingPct);
             if (_valve.IsFailed)
             {
@@ -58,7 +66,7 @@ namespace EdgePump.Board.Wiring
             }
         }
 
-        public double ReadOpeningPct() => double.NaN;
+        public double ReadOpeningPct() => _openingAtBootPct;
 
         public void Flush(long nowUs)
         {

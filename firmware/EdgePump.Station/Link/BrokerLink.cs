@@ -39,6 +39,7 @@ namespace EdgePump.Station.Link
         private long _heardAtUs;
         private int _answers;
         private bool _isProbing;
+        private bool _isSettled;
 
         public BrokerLink(IMqttTransport transport, ProvisionTrial trial, MonotonicClock clock, LogWriter log, long entropy)
         {
@@ -99,7 +100,7 @@ namespace EdgePump.Station.Link
             Network?.Join(provision);
             _transport.Connect(provision, willTopic, willPayload, received);
             _log("Connected to " + provision.BrokerHost + ".");
-            _trial.Connected();
+            _isSettled = false;
             _queue.Clear();
             _connectedAtUs = _flowingAtUs = _heardAtUs = _clock();
             _isProbing = false;
@@ -112,6 +113,12 @@ namespace EdgePump.Station.Link
             {
                 GiveUp("the connection was lost");
                 return;
+            }
+
+            if (!_isSettled && _clock() - _connectedAtUs >= SettledUs)
+            {
+                _isSettled = true;
+                _trial.Connected();
             }
 
             while (_transport.Unacknowledged < UnacknowledgedLimit)

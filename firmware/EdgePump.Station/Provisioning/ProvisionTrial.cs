@@ -1,4 +1,5 @@
 using System;
+using EdgePump.Protocol;
 using EdgePump.Station.Hardware;
 using EdgePump.Station.Link;
 using EdgePump.Station.Storage;
@@ -13,6 +14,7 @@ namespace EdgePump.Station.Provisioning
     {
         internal const long TurnUs = 180_000_000;
         private const int FirstSlot = 4;
+        private const int TriedSlot = 6;
 
         private readonly TwoSlotStore _store;
         private readonly LogWriter _log;
@@ -53,7 +55,9 @@ namespace EdgePump.Station.Provisioning
             }
 
             newest ??= proven;
-            return newest == null ? null : new ProvisionTrial(store, log, newest, proven);
+            ProvisionTrial? trial = newest == null ? null : new ProvisionTrial(store, log, newest, proven);
+            trial?.TakeTurnsAcrossRestarts(flash);
+            return trial;
         }
 
         /// <summary>The settings for the next attempt to connect.</summary>
@@ -75,6 +79,7 @@ namespace EdgePump.Station.Provisioning
             return InUse;
         }
 
+        /// <summary>For a session that has lasted: a broker may accept a station and then drop it at once.</summary>
         internal void Connected()
         {
             _isTurnRunning = false;
@@ -92,6 +97,33 @@ namespace EdgePump.Station.Provisioning
             catch (Exception failure)
             {
                 _log("The working network settings could not be stored: " + failure.Message);
+            }
+        }
+
+        // Bad settings can hang the board until its watchdog resets it, long before their three minutes are up.
+        private void TakeTurnsAcrossRestarts(IFlash flash)
+        {
+            if (_previous == null)
+            {
+                return;
+            }
+
+            try
+            {
+                byte[] newest = ProvisionFile.Write(_newest);
+                long mark = Crc32.Of(newest, 0, newest.Length);
+                bool wasTried = flash.Read(TriedSlot) is { } tried && new RecordReader(tried).Read(4) == mark;
+                if (wasTried)
+                {
+                    InUse = _previous;
+                    _log("Starting on the previous network settings, since the new ones had not worked before the restart.");
+                }
+
+                flash.Write(TriedSlot, new RecordWriter().Write(wasTried ? ~mark : mark, 4).ToBytes());
+            }
+            catch (Exception failure)
+            {
+                _log("The trial of the network settings could not be stored: " + failure.Message);
             }
         }
 

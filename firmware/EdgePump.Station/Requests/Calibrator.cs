@@ -36,7 +36,7 @@ namespace EdgePump.Station.Requests
                 signal++;
             }
 
-            if (point != "done" && (signal > Signal.Flow || !_scanner.Settings.Has(signal)))
+            if (point == "done" ? signal > Signal.Flow && body.Has("sensor") : signal > Signal.Flow || !_scanner.Settings.Has(signal))
             {
                 return "sensor must be one that has a channel: discharge, end, backup, suction, level or flow";
             }
@@ -63,7 +63,7 @@ namespace EdgePump.Station.Requests
                 }
                 else
                 {
-                    _scanner.Sensors.Release();
+                    _scanner.Sensors.Release(signal <= Signal.Flow ? 1 << (int)signal : -1);
                 }
             }
         }

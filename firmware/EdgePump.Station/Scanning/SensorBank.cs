@@ -41,6 +41,9 @@ namespace EdgePump.Station.Scanning
         /// <summary>True to read the unassigned inputs too, for a technician tracing wires.</summary>
         public bool ReadsAll { get; set; }
 
+        /// <summary>One bit for each <see cref="Signal"/> that is out of use until its calibration is done.</summary>
+        public int HeldSignals => _heldSignals;
+
         public bool IsCalibrating => _holdLeftS > 0;
 
         public void Configure(Settings settings)
@@ -117,9 +120,18 @@ namespace EdgePump.Station.Scanning
             AssignDropWatches();
         }
 
-        public void Release()
+        /// <param name="signals">One bit for each <see cref="Signal"/> that is back on its tapping.</param>
+        public void Release(int signals)
         {
-            _heldSignals = 0;
+            _heldSignals &= ~signals;
+            _holdLeftS = _heldSignals == 0 ? 0 : _holdLeftS;
+            AssignDropWatches();
+        }
+
+        /// <summary>For sensors that were off their tappings before a restart.</summary>
+        public void KeepOut(int signals)
+        {
+            _heldSignals = signals;
             EndHold();
         }
 

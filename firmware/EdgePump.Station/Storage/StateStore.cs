@@ -12,6 +12,7 @@ namespace EdgePump.Station.Storage
     internal sealed class StateStore
     {
         private const int FormatVersion = 1;
+        private const int HeldSignalsShift = 20;
         private const int StoppedFlag = 1 << 28;
         private const int CompanionFlag = 1 << 29;
         private const long HoursPeriodUs = 900_000_000;
@@ -33,6 +34,7 @@ namespace EdgePump.Station.Storage
         public CommandLog Commands { get; } = new();
 
         private int Flags => (_scanner.Controller.Alarms.Mask & Alarms.TripMask)
+            | (_scanner.Sensors.HeldSignals << HeldSignalsShift)
             | (_scanner.Controller.IsStopped ? StoppedFlag : 0)
             | (_scanner.Events.Outbox.AwaitsAcks ? CompanionFlag : 0);
 
@@ -53,6 +55,7 @@ namespace EdgePump.Station.Storage
             Controller controller = _scanner.Controller;
             Boots = (int)record.Read(4) + 1;
             int flags = (int)record.Read(4);
+            _scanner.Sensors.KeepOut((flags >> HeldSignalsShift) & ((1 << Signals.Count) - 1));
             controller.IsStopped = (flags & StoppedFlag) != 0;
             _scanner.Events.Outbox.AwaitsAcks = (flags & CompanionFlag) != 0;
             for (int pump = 0; pump < ProcessValues.MaxPumps; pump++)

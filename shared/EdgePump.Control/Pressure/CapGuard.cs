@@ -31,6 +31,10 @@ namespace EdgePump.Control
             {
                 CeilingPct = NoCeilingPct;
             }
+            else if (excessM < 0)
+            {
+                CeilingPct = Numeric.Min(CeilingPct + (FallPctS * dtS), NoCeilingPct);
+            }
         }
     }
 }

@@ -21,6 +21,7 @@ namespace EdgePump.Control
         private double _sinceStopS = LongAgoS;
         private double _unconfirmedS;
         private double _retryInS;
+        private bool _isTakenOver;
 
         public bool IsOn { get; private set; }
 
@@ -61,6 +62,7 @@ namespace EdgePump.Control
         public void Switch(bool isOn)
         {
             IsOn = isOn;
+            _isTakenOver = false;
             if (isOn)
             {
                 _sinceStartS = 0;
@@ -71,6 +73,11 @@ namespace EdgePump.Control
                 _sinceStopS = 0;
             }
         }
+
+        /// <summary>For a pump that was found running, and so needs no time to come up to speed.</summary>
+        public void MarkTakenOver() => _isTakenOver = true;
+
+        public bool IsAtSpeed(double spinUpS) => IsOn && _unconfirmedS == 0 && (_isTakenOver || _sinceStartS >= spinUpS);
 
         public void Forgive() => _retryInS = 0;
 

@@ -36,21 +36,6 @@ namespace EdgePump.Control
         /// <summary>True once the last start or stop is long enough ago for another.</summary>
         internal bool IsSettled => _sinceSwitchS >= _settings.Number(ParameterId.StagingStaggerS);
 
-        /// <summary>True when a pump that is on is also confirmed by its drive.</summary>
-        internal bool IsAnyTurning
-        {
-            get
-            {
-                int pump = 0;
-                while (pump < Installed && !(_pumps[pump].IsOn && _pumps[pump].UnconfirmedS == 0))
-                {
-                    pump++;
-                }
-
-                return pump < Installed;
-            }
-        }
-
         public bool IsOn(int pump) => _pumps[pump].IsOn;
 
         public PumpState State(int pump) => _pumps[pump].State(_settings);
@@ -100,12 +85,25 @@ namespace EdgePump.Control
                 {
                     _pumps[index].Forgive();
                     Switch(index, true, "hand");
+                    _pumps[index].MarkTakenOver();
                 }
                 else if (_pumps[index].UnconfirmedS > HandDropoutS || !_settings.Flag(ParameterId.PumpFeedbackS))
                 {
                     Switch(index, false, "hand");
                 }
             }
+        }
+
+        /// <summary>True when a pump has had that long to come up to speed, and its drive confirms that it turns.</summary>
+        internal bool IsAnyAtSpeed(double spinUpS)
+        {
+            int pump = 0;
+            while (pump < Installed && !_pumps[pump].IsAtSpeed(spinUpS))
+            {
+                pump++;
+            }
+
+            return pump < Installed;
         }
 
         /// <summary>The ready pump with the fewest hours, or -1.</summary>

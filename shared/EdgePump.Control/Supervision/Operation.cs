@@ -14,7 +14,6 @@ namespace EdgePump.Control
         private readonly Outputs _outputs;
         private Settings _settings;
         private ControlLoop _openLoop;
-        private double _spinUpLeftS;
 
         public Operation(Settings settings, ProcessValues values, PumpSet pumps, HeadLoss headLoss, Alarms alarms, IControlEvents events)
         {
@@ -169,8 +168,10 @@ namespace EdgePump.Control
                 return;
             }
 
-            if (WaitsForPump(dtS))
+            if (VariesSpeed && !_pumps.IsAnyAtSpeed(SpinUpLags * _settings.Number(ParameterId.DriveLagS)))
             {
+                // The loops would wind up, and the next pump would start far too fast.
+                Regulator.StandBy(dtS);
                 Pressure.Resume();
             }
             else if (NeedsPressure)
@@ -189,14 +190,6 @@ namespace EdgePump.Control
             }
 
             Actuate(dtS);
-        }
-
-        /// <summary>With no pump at speed the loops would wind up, and the next one would start far too fast.</summary>
-        private bool WaitsForPump(double dtS)
-        {
-            bool hasNone = VariesSpeed && !_pumps.IsAnyTurning;
-            _spinUpLeftS = hasNone ? SpinUpLags * _settings.Number(ParameterId.DriveLagS) : _spinUpLeftS - dtS;
-            return hasNone || _spinUpLeftS > 0;
         }
 
         // The speed is frozen, but a failed pump is still replaced, and a full reservoir still stops the pumps.

@@ -4,7 +4,7 @@ namespace EdgePump.Station.Tests.Provisioning;
 
 public class ProvisionTrialTests
 {
-    private readonly LinkRig _rig = new LinkRig().Run(1);
+    private readonly LinkRig _rig = new LinkRig().Run(31);
 
     [Fact]
     public void A_mistyped_network_reverts_by_itself_and_stays_reverted()
@@ -30,6 +30,26 @@ public class ProvisionTrialTests
     }
 
     [Fact]
+    public void Settings_that_hang_the_board_until_it_is_reset_are_not_tried_first_again()
+    {
+        _rig.Boot(LinkRig.Settings("plnat"));
+        _rig.Run(30).Boot(LinkRig.Settings("plnat"));
+
+        Assert.Equal(1, _rig.Run(1).Link.Session);
+    }
+
+    [Fact]
+    public void A_broker_that_accepts_and_drops_at_once_proves_nothing()
+    {
+        _rig.WorkingSsid = "new plant";
+        _rig.Boot(LinkRig.Settings("new plant"));
+
+        _rig.Run(300, () => _rig.IsConnected = false);
+
+        Assert.Contains("Going back to the previous network settings.", _rig.Log);
+    }
+
+    [Fact]
     public void Settings_delivered_ahead_of_a_network_change_take_over_when_it_comes()
     {
         _rig.Boot(LinkRig.Settings("new plant"));
@@ -45,7 +65,7 @@ public class ProvisionTrialTests
     {
         _rig.WorkingSsid = "new plant";
         _rig.Boot(LinkRig.Settings("new plant"));
-        _rig.Run(1);
+        _rig.Run(31);
         (_rig.WorkingSsid, _rig.IsConnected) = ("plant", false);
 
         Assert.Equal(0, _rig.Run(3600).Link.Session);
@@ -81,7 +101,7 @@ public class ProvisionTrialTests
 
     [Fact]
     public void Worn_flash_does_not_cost_the_connection() =>
-        Assert.Equal(1, new LinkRig { IsFlashWorn = true }.Run(5).Link.Session);
+        Assert.Equal(1, new LinkRig { IsFlashWorn = true }.Run(40).Link.Session);
 
     [Fact]
     public void A_new_board_has_no_identity()

@@ -48,7 +48,7 @@ public sealed class FlowWatchingTests
         using var folder = new TempFolder();
         folder.Write("h.csv", "time,flow (L/s)\n1970-01-01 07:00,10\n1970-01-01 08:00,20");
         const string Keys = "id = 'a'\ninflow = ['n']\nhistory = 'h.csv'\nstep_min = 60\nhistory_marks_start = true";
-        FlowZone zone = TomlFile.Parse(Keys, folder.PathOf("site.toml"), 1, table => FlowZone.Read(table, new Sites.Site("demo")));
+        FlowZone zone = TomlFile.Parse(Keys, folder.PathOf("site.toml"), 1, table => FlowZone.Read(table, new Companion.Sites.Site("demo")));
         Assert.Equal((36, 72), (zone.Imported.At(8 * 3600), zone.Imported.At(9 * 3600)));
     }
 

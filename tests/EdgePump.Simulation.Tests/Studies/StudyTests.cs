@@ -37,6 +37,14 @@ public class StudyTests
         Assert.Contains("no junction 'x'", Assert.Throws<InputException>(() => new ConsensusStudy(FireFlow.Read()).NodesToStudy(["x"])).Message);
     }
 
+    [Fact]
+    public void The_gain_check_gives_no_verdict_on_a_station_that_sits_at_its_cap()
+    {
+        Scenario capped = FireFlow.Read().Elastic().WithSetting("sample.period_s", 0.25).WithSetting("discharge.max_m", 28);
+
+        Assert.Contains("cannot be judged", Assert.Throws<InputException>(() => GainCheck.Run(capped, "block4", new Dictionary<string, string>())).Message);
+    }
+
     [Theory]
     [InlineData("0.1", "5", true)]
     [InlineData("1.5", "10", false)]

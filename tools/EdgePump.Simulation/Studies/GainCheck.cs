@@ -2,12 +2,14 @@ using EdgePump.Common;
 using EdgePump.Control;
 using EdgePump.Protocol;
 using EdgePump.Simulation.Scenarios;
+using EdgePump.Station;
 
 namespace EdgePump.Simulation.Studies;
 
 /// <param name="EarlySwingM">The largest swing of a station's pressures in the first half of the watch.</param>
 /// <param name="Objection">Why the gains are not safe at this demand, or null.</param>
-public sealed record GainTrial(double DemandPct, double EarlySwingM, double LateSwingM, string? Objection);
+/// <param name="WasInControl">False when the station sat at a limit or on a fallback, where its gains do not act.</param>
+public sealed record GainTrial(double DemandPct, double EarlySwingM, double LateSwingM, string? Objection, bool WasInControl);
 
 /// <summary>
 /// Tries settings on the elastic plant before a real station gets them. With the oscillation guard off, the demand is
@@ -55,10 +57,25 @@ public static class GainCheck
             throw InputException.InFile(scenario.Name, $"station '{station}' runs no pressure loop, so there are no gains to check.");
         }
 
-        return [.. DemandFactors.Select(factor => Try(quiet, factor, cancellation))];
+        List<GainTrial> trials = [.. DemandFactors.Select(factor => Try(quiet, station, factor, cancellation))];
+        return trials.Exists(trial => trial.WasInControl || trial.Objection is not null)
+            ? trials
+            : throw InputException.InFile(scenario.Name, $"station '{station}' sits at a limit or on a fallback there, so its gains cannot be judged.");
     }
 
-    private static GainTrial Try(Scenario quiet, double factor, CancellationToken cancellation)
+    private static bool IsInControl(SimulatedStation station)
+    {
+        (StationStatus now, Settings settings) = (station.Status, station.Settings);
+        bool Inside(double value, ParameterId low, ParameterId high) => value > settings.Number(low) + 0.1 && value < settings.Number(high) - 0.1;
+
+        return now.State == StationState.Running && !now.IsActive(Alarm.Degraded)
+            && (settings.Mode == ControlMode.Valve
+                ? Inside(now.ValvePct, ParameterId.ValveMinPct, ParameterId.ValveMaxPct)
+                : Inside(now.SpeedPct, ParameterId.PumpMinSpeedPct, ParameterId.PumpMaxSpeedPct))
+            && (now.Loop != ControlLoop.Cascade || Inside(now.DischargeSetpointM, ParameterId.DischargeMinM, ParameterId.DischargeMaxM));
+    }
+
+    private static GainTrial Try(Scenario quiet, string station, double factor, CancellationToken cancellation)
     {
         double usual = quiet.Demand.FactorAt(0) * factor;
         var simulator = new Simulator(quiet with { Demand = quiet.Demand with { Pattern = [usual], NoisePct = 0 } });
@@ -70,7 +87,8 @@ public static class GainCheck
         string? tripped = simulator.Stations.FirstOrDefault(each => each.Status.State == StationState.Tripped)?.Id;
         bool diesDown = lateM <= HarmlessSwingM || (lateM <= LargestSwingM && lateM <= LeastDecay * earlyM);
         return new GainTrial(factor * 100, earlyM, lateM,
-            tripped is not null ? $"station {tripped} tripped" : diesDown ? null : $"the pressure keeps swinging by {lateM:0.0} m");
+            tripped is not null ? $"station {tripped} tripped" : diesDown ? null : $"the pressure keeps swinging by {lateM:0.0} m",
+            IsInControl(simulator[station]));
     }
 
     private static double WatchSwingM(Simulator simulator, CancellationToken cancellation)

@@ -37,7 +37,8 @@ internal sealed class ChangeSender
         IReadOnlyList<GainTrial> trials = GainCheck.Run(_scenario, call.Station.Station, settings, call.Cancellation);
         foreach (GainTrial trial in trials)
         {
-            call.Terminal.Note($"  at {trial.DemandPct:0} % of the demand: {trial.Objection ?? $"stable, {trial.LateSwingM:0.00} m of swing left"}");
+            string verdict = trial.WasInControl ? $"stable, {trial.LateSwingM:0.00} m of swing left" : "at a limit, where the gains do not act";
+            call.Terminal.Note($"  at {trial.DemandPct:0} % of the demand: {trial.Objection ?? verdict}");
         }
 
         return trials.All(trial => trial.Objection is null)

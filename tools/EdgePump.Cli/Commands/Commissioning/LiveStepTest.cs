@@ -9,6 +9,7 @@ namespace EdgePump.Cli.Commands.Commissioning;
 internal static class LiveStepTest
 {
     private const double ProgressEveryS = 15;
+    private const double LateS = 10;
 
     public static async Task<List<StepSample>> RunAsync(StationCall call, Dictionary<string, object> arguments, double lengthS)
     {
@@ -50,6 +51,11 @@ internal static class LiveStepTest
                     }
 
                     break;
+                case Telemetry { Test: null } reading when (reading.UptimeMs - before.UptimeMs) / 1000.0 > lengthS + LateS:
+                    // The event that ends the test did not arrive.
+                    return samples is [.., var last] && last.TimeS > lengthS - LateS
+                        ? samples
+                        : throw new CannotCompleteException("The step test ended early, and the station did not say why.");
                 case StationEvent { Kind: "step_test" } happened when happened.Key.Boot == before.Boot && happened.Number("uptime_ms") > before.UptimeMs:
                     if (happened.Text("phase") is "done" or "aborted")
                     {

@@ -52,7 +52,9 @@ internal sealed class TuneCommand() : StationCommand("tune", "Run a step test, o
         _sender.Prepare(parsed);
         if (parsed.GetValue(Id) is not null)
         {
-            return false;
+            return logPath is null || parsed.GetValue(_loop) is not null
+                ? false
+                : throw new InputException("A log does not say which loop it belongs to: add --loop end or --loop discharge.");
         }
 
         if (logPath is null || parsed.GetValue(_apply) || parsed.GetValue(_sender.CheckOption) is not null)

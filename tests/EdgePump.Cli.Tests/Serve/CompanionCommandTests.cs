@@ -67,6 +67,36 @@ public sealed class CompanionCommandTests : IDisposable
     }
 
     [Fact]
+    public async Task Another_sites_file_does_not_give_an_empty_backup()
+    {
+        (await RunAsync("account", "add", "scada", "--role", "central")).Succeeded();
+        _folder.Write("site.toml", "[site]\nid = 'hills'\n");
+
+        CliRun run = await RunAsync("store", "backup", "--out", _folder.PathOf("backup.db"));
+
+        Assert.Equal((2, false), (run.ExitCode, File.Exists(_folder.PathOf("backup.db"))));
+        Assert.Contains("holds nothing of site hills", run.Error);
+    }
+
+    [Fact]
+    public async Task The_key_of_the_CA_outlasts_an_export_onto_it_and_a_renewal_after_its_certificate_was_moved_away()
+    {
+        (await RunAsync("security", "init")).Succeeded();
+        (string keyFile, string caFile) = (_folder.PathOf("data/tls/ca.key"), _folder.PathOf("data/tls/ca.pem"));
+        string key = File.ReadAllText(keyFile);
+
+        Assert.Equal(2, (await RunAsync("store", "export", "audit", "--out", keyFile)).ExitCode);
+        File.Move(caFile, _folder.PathOf("for-the-browser.pem"));
+        Assert.Contains("half of the site's CA is missing", (await RunAsync("security", "init")).Error);
+        File.WriteAllText(caFile, "");
+        Assert.Contains("not a PEM certificate", (await RunAsync("security", "init")).Error);
+        File.Move(_folder.PathOf("for-the-browser.pem"), caFile, overwrite: true);
+        (await RunAsync("security", "init")).Succeeded();
+
+        Assert.Equal(key, File.ReadAllText(keyFile));
+    }
+
+    [Fact]
     public async Task A_mistyped_data_folder_is_not_taken_for_an_empty_store()
     {
         CliRun run = await RunAsync("store", "backup", "--out", _folder.PathOf("backup.db"));

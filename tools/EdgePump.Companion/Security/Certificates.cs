@@ -60,9 +60,7 @@ internal sealed class Certificates(string folder, TimeProvider time)
     {
         X509Extension names = NamesOf(hosts);
         PrivateFile.CreateFolder(folder);
-        using X509Certificate2 authority = File.Exists(AuthorityFile)
-            ? X509Certificate2.CreateFromPemFile(AuthorityFile, AuthorityKeyFile)
-            : MakeAuthority(site);
+        using X509Certificate2 authority = FindAuthority() ?? MakeAuthority(site);
         using var key = RSA.Create(KeyBits);
         CertificateRequest request = Request(hosts[0], key, isAuthority: false);
         request.CertificateExtensions.Add(names);
@@ -110,6 +108,16 @@ internal sealed class Certificates(string folder, TimeProvider time)
         request.CertificateExtensions.Add(new X509SubjectKeyIdentifierExtension(request.PublicKey, critical: false));
         return request;
     }
+
+    // Half of an authority is never replaced: every station would have to be provisioned again.
+    private X509Certificate2? FindAuthority() => (File.Exists(AuthorityFile), File.Exists(AuthorityKeyFile)) switch
+    {
+        (true, true) => Load(AuthorityFile, AuthorityKeyFile),
+        (false, false) => null,
+        (bool hasCertificate, _) => throw InputException.InFile(
+            hasCertificate ? AuthorityKeyFile : AuthorityFile,
+            "this half of the site's CA is missing. Put it back, or remove the folder for a new CA that no station trusts yet."),
+    };
 
     private X509Certificate2 MakeAuthority(string site)
     {

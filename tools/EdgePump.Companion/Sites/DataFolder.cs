@@ -23,6 +23,13 @@ internal sealed class DataFolder
 
     public string CookieKeysFolder => Path.Combine(Root, "keys");
 
+    /// <summary>The database with its side files, the certificates and the keys.</summary>
+    public IEnumerable<string> OwnFiles =>
+    [
+        DatabaseFile, DatabaseFile + "-wal", DatabaseFile + "-shm",
+        .. new[] { TlsFolder, CookieKeysFolder }.Where(Directory.Exists).SelectMany(Directory.EnumerateFiles),
+    ];
+
     /// <summary>Held while the folder is served or restored. The system frees it when the process ends, however it ends.</summary>
     public IDisposable Claim()
     {
@@ -38,10 +45,25 @@ internal sealed class DataFolder
         }
     }
 
-    /// <summary>For commands that only read, where a new and empty store would hide a mistyped folder.</summary>
-    public Store OpenExistingStore(Site site, ILogger log) => site.Store.Postgres is null && !File.Exists(DatabaseFile)
-        ? throw InputException.InFile(Root, $"there is no {SqliteDatabase.FileName} here. Name the folder that 'edgepump serve' uses.")
-        : OpenStore(site, log);
+    /// <summary>For commands that only read, where an empty store would hide a mistyped folder or another site's file.</summary>
+    public Store OpenExistingStore(Site site, ILogger log)
+    {
+        if (site.Store.Postgres is null && !File.Exists(DatabaseFile))
+        {
+            throw InputException.InFile(
+                Root, $"there is no {SqliteDatabase.FileName} here. Name the folder that 'edgepump serve' uses.");
+        }
+
+        Store store = OpenStore(site, log);
+        if (store.IsEmpty())
+        {
+            store.Dispose();
+            throw new InputException(
+                $"{store.Name} holds nothing of site {site.Id}. Name the site file and folder that 'edgepump serve' uses.");
+        }
+
+        return store;
+    }
 
     public Store OpenStore(Site site, ILogger log, bool claimSite = false)
     {

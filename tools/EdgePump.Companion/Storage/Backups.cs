@@ -38,7 +38,7 @@ internal static class Backups
     /// <summary>Only into a store that holds nothing of the site, and all or nothing.</summary>
     public static async Task<Dictionary<string, long>> RestoreAsync(string path, Store target, string scratchFolder)
     {
-        if (!IsEmpty(target))
+        if (!target.IsEmpty())
         {
             throw new InputException($"{target.Name} already holds data of site {target.Site}, and a restore never overwrites. "
                 + "Restore into a new data folder or database.");
@@ -49,13 +49,10 @@ internal static class Backups
         File.Copy(File.Exists(path) ? path : throw InputException.InFile(path, "there is no such file."), copy.Path);
         new FileInfo(copy.Path).IsReadOnly = false;
         using Store source = Store.Open(new SqliteDatabase(copy.Path, name: path), target.Site, NullLogger.Instance);
-        return IsEmpty(source)
+        return source.IsEmpty()
             ? throw InputException.InFile(path, $"this backup holds nothing of site {target.Site}.")
             : await CopyAsync(source, target, Migrations.Tables);
     }
-
-    private static bool IsEmpty(Store store) =>
-        store.Read(sql => Migrations.Tables.All(table => sql.Integer($"SELECT 1 FROM {table} WHERE site = @site LIMIT 1") is null));
 
     private static async Task<Dictionary<string, long>> CopyAsync(Store source, Store target, IEnumerable<string> tables)
     {

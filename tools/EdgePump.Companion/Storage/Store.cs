@@ -58,6 +58,9 @@ internal sealed class Store : IDisposable
 
     public Task<T> ReadAsync<T>(Func<Sql, T> read) => Task.Run(() => Read(read));
 
+    public bool IsEmpty() =>
+        Read(sql => Migrations.Tables.All(table => sql.Integer($"SELECT 1 FROM {table} WHERE site = @site LIMIT 1") is null));
+
     /// <summary>Done once committed. A database that cannot be written gives a <see cref="CannotCompleteException"/>.</summary>
     public Task WriteAsync(Action<Sql> write) => _writer.WriteAsync(write);
 

@@ -41,7 +41,7 @@ internal sealed class SiteOptions
 internal sealed record SiteFiles(string SitePath, Site Site, DataFolder Data)
 {
     /// <summary>What an output file must never replace.</summary>
-    public string[] Inputs => [SitePath, Data.DatabaseFile, Data.DatabaseFile + "-wal"];
+    public string[] Inputs => [SitePath, .. Data.OwnFiles];
 
     public Store OpenStore() => Data.OpenStore(Site, NullLogger.Instance);
 

@@ -143,6 +143,19 @@ public sealed class BrokerRightsTests : IAsyncLifetime
         await owner.PingAsync();
     }
 
+    [Fact]
+    public async Task A_board_is_not_locked_out_by_another_that_connects_first_with_its_client_id()
+    {
+        const string ClientId = "edgepump/v1/demo/north";
+        using IMqttClient owner = new MqttClientFactory().CreateMqttClient(), early = new MqttClientFactory().CreateMqttClient();
+
+        MqttClientConnectResult first = await early.ConnectAsync(Login("s1").ClientOptions(ClientId).Build());
+        MqttClientConnectResult second = await owner.ConnectAsync(Login("north").ClientOptions(ClientId).Build());
+
+        Assert.Equal(MqttClientConnectResultCode.ClientIdentifierNotValid, first.ResultCode);
+        Assert.Equal(MqttClientConnectResultCode.Success, second.ResultCode);
+    }
+
     // Once a probe has come through, the subscription stands.
     private static async Task<Inbox> WatchAsync(MqttBus reader, string filter, MqttBus prober, string probeTopic)
     {

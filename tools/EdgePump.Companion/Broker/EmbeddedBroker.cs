@@ -126,11 +126,10 @@ public sealed class EmbeddedBroker : IMessageBus, IAsyncDisposable
             login.ReasonCode = MqttConnectReasonCode.BadUserNameOrPassword;
             Refuse("login", $"The broker refused the login of '{login.UserName}' from {from}.");
         }
-        else if (_sessions.Find(login.ClientId ?? "") is { } holder && holder.Rights.User != rights.User && StillHolds(holder.Rights))
+        else if (IsAnothers(login.ClientId ?? "", rights))
         {
-            // Otherwise any account could throw a station off the broker, or take over its session, by using its client id.
             login.ReasonCode = MqttConnectReasonCode.ClientIdentifierNotValid;
-            Refuse("login", $"'{rights.User}' may not use the client id '{login.ClientId}': another account holds it.");
+            Refuse("login", $"'{rights.User}' may not use the client id '{login.ClientId}': it belongs to another account.");
         }
         else
         {
@@ -138,6 +137,12 @@ public sealed class EmbeddedBroker : IMessageBus, IAsyncDisposable
             login.SessionItems[nameof(BrokerSession)] = new BrokerSession(rights, login.ProtocolVersion == MqttProtocolVersion.V500);
         }
     }
+
+    // Otherwise any account could throw a station off the broker, or keep it off by connecting first.
+    // A board's client id is the root of its topics.
+    private bool IsAnothers(string clientId, TopicRights rights) =>
+        (clientId.StartsWith(Topics.Root, StringComparison.Ordinal) && !rights.MayWrite($"{clientId}/{Topics.Status}"))
+        || (_sessions.Find(clientId) is { } holder && holder.Rights.User != rights.User && StillHolds(holder.Rights));
 
     private void CheckSubscription(InterceptingSubscriptionEventArgs request)
     {

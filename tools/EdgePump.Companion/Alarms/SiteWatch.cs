@@ -35,6 +35,7 @@ internal sealed class SiteWatch(
         _wasConnected = isConnected;
         Set(new AlarmKey("store"), AlarmSeverity.Critical, store.Problem);
         Set(new AlarmKey("certificate"), AlarmSeverity.Warning, CertificateProblem());
+        Set(new AlarmKey("broker_unsteady"), AlarmSeverity.Critical, UnsteadyLinkProblem());
         if (isConnected)
         {
             board.Clear(new AlarmKey("broker"));
@@ -52,6 +53,10 @@ internal sealed class SiteWatch(
 
         return Task.CompletedTask;
     }
+
+    private string? UnsteadyLinkProblem() => bus is MqttBus { IsUnsteady: true }
+        ? $"The link to the broker keeps breaking. Is a second companion serving site {site.Id} on it?"
+        : null;
 
     private string? CertificateProblem() =>
         exposure.Certificate?.NotAfter.ToUniversalTime() is { } expiry && expiry < _time.GetUtcNow().UtcDateTime + CertificateNotice

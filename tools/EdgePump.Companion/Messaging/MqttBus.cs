@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using Microsoft.Extensions.Logging.Abstractions;
 using MQTTnet;
 
@@ -6,6 +7,8 @@ namespace EdgePump.Companion.Messaging;
 /// <summary>A client of a broker, which reconnects and subscribes again by itself.</summary>
 public sealed class MqttBus : IMessageBus, IAsyncDisposable
 {
+    private const int BreaksBeforeUnsteady = 5;
+    private static readonly TimeSpan SteadyAfter = TimeSpan.FromSeconds(10);
     private static readonly TimeSpan FirstRetry = TimeSpan.FromMilliseconds(200);
     private static readonly TimeSpan LongestRetry = TimeSpan.FromSeconds(2);
 
@@ -18,6 +21,8 @@ public sealed class MqttBus : IMessageBus, IAsyncDisposable
     private Task _running = Task.CompletedTask;
     private volatile MqttConnection? _connection;
     private volatile bool _isSubscribed;
+    private volatile int _breaksInARow;
+    private long _brokeTimestamp;
 
     /// <param name="options">Asked for at every connect, because a will may change.</param>
     internal MqttBus(BrokerAddress address, Func<MqttClientOptions> options, ILogger log)
@@ -31,6 +36,11 @@ public sealed class MqttBus : IMessageBus, IAsyncDisposable
     public event Action? Connected;
 
     public bool IsConnected => _isSubscribed;
+
+    /// <summary>The link is made and lost again and again, as when two clients with one id throw each other off.</summary>
+    internal bool IsUnsteady => _breaksInARow >= BreaksBeforeUnsteady && HasJustBroken;
+
+    private bool HasJustBroken => Stopwatch.GetElapsedTime(Volatile.Read(ref _brokeTimestamp)) < SteadyAfter;
 
     /// <summary>A clean session, for a command-line tool. Throws when the broker cannot be reached or refuses the login.</summary>
     public static async Task<MqttBus> ConnectAsync(BrokerAddress address, CancellationToken cancellation = default)
@@ -82,7 +92,9 @@ public sealed class MqttBus : IMessageBus, IAsyncDisposable
             string problem = await ServeOneConnectionAsync();
             if (_isSubscribed)
             {
-                (retry, lastProblem) = (FirstRetry, null);
+                _breaksInARow = HasJustBroken ? _breaksInARow + 1 : 1;
+                Volatile.Write(ref _brokeTimestamp, Stopwatch.GetTimestamp());
+                (retry, lastProblem) = IsUnsteady ? (LongestRetry, lastProblem) : (FirstRetry, null);
             }
 
             _isSubscribed = false;

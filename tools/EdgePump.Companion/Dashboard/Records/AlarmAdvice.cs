@@ -80,6 +80,9 @@ internal sealed record AlarmAdvice(string Meaning, string Action)
         "broker" => new(
             "No station can be seen or tuned. They go on controlling, and keep their events for later.",
             "Check that the broker runs, and the network between it and the companion."),
+        "broker_unsteady" => new(
+            "Two companions of one site throw each other off the broker, and each stores only the events that it happens to get.",
+            "Stop the other companion. If there is none, check the broker's log and the network."),
         "store" => new(
             "Nothing is being recorded. The stations go on controlling, and keep their events for later.",
             "Free some disk space, or start the database server. Recording resumes by itself."),

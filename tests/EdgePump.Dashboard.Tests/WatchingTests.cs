@@ -4,6 +4,7 @@ using EdgePump.Companion.Fleet;
 using EdgePump.Companion.History;
 using EdgePump.Companion.Sites;
 using EdgePump.Companion.Stations;
+using Microsoft.Extensions.Hosting;
 
 namespace EdgePump.Dashboard.Tests;
 
@@ -75,8 +76,12 @@ public class WatchingTests(Chromium browser)
         ILocator warning = tab.Page.GetByText("Everything on this page is old");
         await Expect(warning).ToBeHiddenAsync();
 
-        await site.Host.DisposeAsync();
+        // While it stops, it still listens. A page that reloaded now would be left on the browser's error page.
+        await tab.Page.EvaluateAsync("window.isFirstLoad = true");
+        site.Get<IHostApplicationLifetime>().StopApplication();
         await Expect(warning).ToBeVisibleAsync();
+        await site.Host.DisposeAsync();
+        Assert.True(await tab.Page.EvaluateAsync<bool>("window.isFirstLoad === true"));
 
         await site.StartAgainAsync();
         site.Publish("south", "status", """{"online":true}""");

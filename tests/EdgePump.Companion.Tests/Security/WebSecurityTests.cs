@@ -2,6 +2,7 @@ using System.Net;
 using System.Net.Http.Json;
 using EdgePump.Companion.Alarms;
 using EdgePump.Companion.Audit;
+using EdgePump.Companion.Messaging;
 using EdgePump.Companion.Security;
 using EdgePump.Companion.Storage;
 using Microsoft.AspNetCore.Antiforgery;
@@ -105,6 +106,29 @@ public sealed class WebSecurityTests : IAsyncLifetime
         Assert.Equal(HttpStatusCode.OK, (await browser.GetAsync("/api/v1/events")).StatusCode);
         await _companion.AddAccountAsync("anna", Role.Technician);
         Assert.Equal(HttpStatusCode.Unauthorized, (await browser.GetAsync("/api/v1/events")).StatusCode);
+    }
+
+    [Fact]
+    public async Task One_browser_stays_logged_in_to_two_sites_on_one_machine()
+    {
+        await using TestCompanion hills = await TestCompanion.StartAsync(
+            "", options => options with { Site = options.Site with { Id = "hills" }, Bus = new InMemoryBus() });
+        using HttpClient browser = _companion.Http();
+        List<(string Url, FormUrlEncodedContent Form)> tabs = [];
+        foreach (TestCompanion site in new[] { _companion, hills })
+        {
+            string password = await site.AddAccountAsync("anna", Role.Viewer);
+            string page = await browser.GetStringAsync(site.Url + "/login");
+            tabs.Add((site.Url, Form("anna", password, page.Split("__RequestVerificationToken\" value=\"")[1].Split('"')[0])));
+        }
+
+        foreach ((string url, FormUrlEncodedContent form) in tabs)
+        {
+            Assert.Equal(HttpStatusCode.Redirect, (await browser.PostAsync(url + "/account/login", form)).StatusCode);
+        }
+
+        Assert.Equal(HttpStatusCode.OK, (await browser.GetAsync(_companion.Url + "/api/v1/events")).StatusCode);
+        Assert.Equal(HttpStatusCode.OK, (await browser.GetAsync(hills.Url + "/api/v1/events")).StatusCode);
     }
 
     [Theory]

@@ -86,14 +86,39 @@ public sealed class ApiTests : IAsyncLifetime
     [InlineData("events?limit=many", 400, "many")]
     [InlineData("alarms?order=sideways", 400, "oldest or newest")]
     [InlineData("stations/north/telemetry?signals=end_m;drop", 400, "is not a signal")]
-    [InlineData("stations/nobody", 404, "")]
-    [InlineData("bursts/7", 404, "")]
+    [InlineData("stations/nobody", 404, "nothing at /api/v1/stations/nobody")]
+    [InlineData("bursts/7", 404, "nothing at")]
+    [InlineData("evnets", 404, "nothing at")]
+    [InlineData("alarms/1/acknowledge", 405, "does not take GET")]
     public async Task A_wrong_request_is_told_why(string route, int status, string reason)
     {
         using HttpResponseMessage response = await _http.GetAsync("/api/v1/" + route);
 
         Assert.Equal(status, (int)response.StatusCode);
-        Assert.Contains(reason, reason == "" ? "" : (await response.Content.ReadFromJsonAsync<JsonElement>()).TextAt("detail"));
+        Assert.Contains(reason, (await response.Content.ReadFromJsonAsync<JsonElement>()).TextAt("detail"));
+    }
+
+    [Theory]
+    [InlineData("application/x-www-form-urlencoded", """{"values":{"end.kp":1}}""", 415, "application/json")]
+    [InlineData("application/json", """{"values":{"name":"\ud800"}}""", 400, "not Unicode")]
+    public async Task A_body_that_cannot_be_passed_on_is_told_why(string type, string body, int status, string reason)
+    {
+        using HttpResponseMessage response = await _http.PostAsync(
+            "/api/v1/stations/north/config", new StringContent(body, Encoding.UTF8, type));
+
+        Assert.Equal(status, (int)response.StatusCode);
+        Assert.Contains(reason, (await response.Content.ReadFromJsonAsync<JsonElement>()).TextAt("detail"));
+    }
+
+    [Fact]
+    public async Task A_mistyped_address_in_a_browser_gets_a_page_that_leads_back()
+    {
+        _http.DefaultRequestHeaders.Accept.ParseAdd("text/html");
+
+        using HttpResponseMessage response = await _http.GetAsync("/alarm");
+
+        Assert.Equal((HttpStatusCode.NotFound, "text/html"), (response.StatusCode, response.Content.Headers.ContentType.MediaType));
+        Assert.Contains("""<a href="/">See the fleet</a>""", await response.Content.ReadAsStringAsync());
     }
 
     [Fact]

@@ -1,4 +1,5 @@
 using System.Security.Cryptography;
+using System.Text.Json;
 using EdgePump.Companion.Messaging;
 
 namespace EdgePump.Companion.Stations;
@@ -78,9 +79,21 @@ public sealed class StationClient(IMessageBus bus, string site, string station, 
 
     // A station cannot read the id of an oversized request, so its refusal could not be matched.
     private BusMessage Request(string leaf, Dictionary<string, object> request) =>
-        Json.Bytes(request) is { Length: <= Topics.MaxRequestBytes } payload
+        Encode(request) is { Length: <= Topics.MaxRequestBytes } payload
             ? new BusMessage(_topics.Of(Station, leaf), payload, Reliable: true)
             : throw new InputException($"The request to station {Station} is longer than {Topics.MaxRequestBytes} bytes.");
+
+    private byte[] Encode(Dictionary<string, object> request)
+    {
+        try
+        {
+            return Json.Bytes(request);
+        }
+        catch (JsonException)
+        {
+            throw new InputException($"The request to station {Station} is nested too deeply, or holds text that is not Unicode.");
+        }
+    }
 
     private IDisposable Watch<T>(string leaf, Func<ReadOnlyMemory<byte>, T?> parse, Action<T> listener)
         where T : class => bus.Listen(_topics.Of(Station, leaf), message =>

@@ -1,6 +1,8 @@
 using EdgePump.Companion.Audit;
 using EdgePump.Companion.Hosting;
 using EdgePump.Companion.Security;
+using EdgePump.Companion.Sites;
+using Microsoft.AspNetCore.Antiforgery;
 using Microsoft.AspNetCore.Authentication;
 using Microsoft.AspNetCore.Authentication.Cookies;
 using Microsoft.AspNetCore.Authorization;
@@ -40,6 +42,11 @@ internal static class Login
                     : PasswordOrLocalHandler.SchemeName)
             .AddScheme<AuthenticationSchemeOptions, PasswordOrLocalHandler>(PasswordOrLocalHandler.SchemeName, null)
             .AddCookie(ConfigureCookie);
+
+        // A browser keeps cookies by host, not by port, and one machine may serve several sites.
+        services.AddOptions<CookieAuthenticationOptions>(Cookies)
+            .Configure<Site>((options, site) => options.Cookie.Name = $"edgepump.login.{site.Id}");
+        services.AddOptions<AntiforgeryOptions>().Configure<Site>((options, site) => options.Cookie.Name = $"edgepump.form.{site.Id}");
         services.AddAuthorization().AddOptions<AuthorizationOptions>().Configure<WebUsers>((options, users) =>
         {
             foreach (Role role in Enum.GetValues<Role>().Where(role => role.IsPerson()))
@@ -67,14 +74,12 @@ internal static class Login
 
     private static void ConfigureCookie(CookieAuthenticationOptions options)
     {
-        options.Cookie.Name = "edgepump";
         options.Cookie.SameSite = SameSiteMode.Lax;
         options.ExpireTimeSpan = TimeSpan.FromHours(12);
         options.LoginPath = PagePath;
         options.ReturnUrlParameter = "return_url";
         options.ForwardForbid = PasswordOrLocalHandler.SchemeName;
-        options.Events.OnRedirectToLogin = redirect =>
-            redirect.Request.Headers.Accept.ToString().Contains("text/html", StringComparison.Ordinal)
+        options.Events.OnRedirectToLogin = redirect => redirect.Request.WantsPage()
             ? Results.Redirect(new Uri(redirect.RedirectUri).PathAndQuery).ExecuteAsync(redirect.HttpContext)
             : redirect.HttpContext.ChallengeAsync(PasswordOrLocalHandler.SchemeName);
         options.Events.OnValidatePrincipal = check =>

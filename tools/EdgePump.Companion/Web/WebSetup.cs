@@ -4,6 +4,7 @@ using EdgePump.Companion.Web.Api;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.DataProtection;
 using Microsoft.AspNetCore.Hosting;
+using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Server.Kestrel.Core;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
@@ -46,6 +47,12 @@ internal static partial class WebSetup
     public static void UseCompanion(this WebApplication app, Site site)
     {
         app.UseMiddleware<BrowserGuard>();
+        app.UseStatusCodePages(BareErrors.ExplainAsync);
+
+        // Open pages lose their link before the server stops listening, and must not take it for one that is back.
+        app.Use((context, next) => app.Lifetime.ApplicationStopping.IsCancellationRequested
+            ? Results.Problem("The companion is stopping.", statusCode: StatusCodes.Status503ServiceUnavailable).ExecuteAsync(context)
+            : next(context));
         app.UseRouting();
         app.UseRateLimiter();
         app.UseAuthentication();

@@ -9,17 +9,21 @@ window.edgepump = {
 // A screen on a control-room wall must come back by itself, however long the companion was away.
 let isDown = false;
 
+const isServing = () => fetch("icon.svg", { cache: "no-store" }).then(answer => answer.ok, () => false);
+
 async function rejoin() {
   while (isDown) {
-    try {
-      await fetch("icon.svg", { cache: "no-store" });
-      if (!(await Blazor.reconnect().catch(() => false))) {
-        location.reload();
-      }
+    if ((await isServing()) && (await Blazor.reconnect().catch(() => false))) {
       return;
-    } catch {
-      await new Promise(resume => setTimeout(resume, 2000));
     }
+
+    // A reload that fails ends on the browser's own error page, which never tries again.
+    if (await isServing()) {
+      location.reload();
+      return;
+    }
+
+    await new Promise(resume => setTimeout(resume, 2000));
   }
 }
 

@@ -30,6 +30,10 @@ namespace EdgePump.Sensing
         // After a sudden rise, as when a valve shuts, the pressure swings back at once by up to twice as much.
         private const double ReboundMultiple = 1.5;
 
+        // At slower sampling, a real swing can fit between two samples.
+        private const int SlowestSpikeUs = 150_000;
+        private const double SpikeMultiple = 2;
+
         private readonly SampleHistory _history = new SampleHistory();
         private readonly OnsetFit _fit = new OnsetFit();
         private double _minDropM = DefaultMinDropM;
@@ -40,6 +44,9 @@ namespace EdgePump.Sensing
         private long _usualStepUs;
         private long _quietUntilUs;
         private long _blockEndUs;
+        private long _heldUs;
+        private bool _isHolding;
+        private double _heldM;
         private double _lastM;
         private double _levelM;
         private double _meanChangeM;
@@ -81,7 +88,11 @@ namespace EdgePump.Sensing
         }
 
         /// <summary>Forgets the samples so far. The detector is ready again after one window and six samples.</summary>
-        public void Reset() => _history.Clear();
+        public void Reset()
+        {
+            _history.Clear();
+            _isHolding = false;
+        }
 
         /// <summary>Takes one sample. True once per drop, about 0.4 s or two samples after it crossed the threshold.</summary>
         public bool Add(long timeUs, double pressureM)
@@ -92,6 +103,26 @@ namespace EdgePump.Sensing
                 return false;
             }
 
+            // A jump waits for the next sample. If that is back again, it was a spike, which must not pass for ringing.
+            double jumpM = pressureM > _lastM ? pressureM - _lastM : _lastM - pressureM;
+            if (_isHolding)
+            {
+                _isHolding = false;
+                Take(_heldUs, jumpM < _minDropM ? _lastM : _heldM);
+            }
+            else if (jumpM > SpikeMultiple * _thresholdM && _lowCount == 0 && _history.Count > 1 && _usualStepUs < SlowestSpikeUs)
+            {
+                _isHolding = true;
+                _heldUs = timeUs;
+                _heldM = pressureM;
+                return false;
+            }
+
+            return Take(timeUs, pressureM);
+        }
+
+        private bool Take(long timeUs, double pressureM)
+        {
             long stepUs = timeUs - _lastUs;
             _lastUs = timeUs;
             if (_history.Count == 0 || IsGap(stepUs))

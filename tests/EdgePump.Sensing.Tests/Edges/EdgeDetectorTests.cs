@@ -55,6 +55,18 @@ public class EdgeDetectorTests(ITestOutputHelper output)
     public void One_wild_sample_is_no_edge() =>
         Assert.Empty(Detect(t => Math.Abs(t - 10) < 0.025 ? 3 : 40, 0.05, 20, new Random(4), jitter: 0));
 
+    [Theory]
+    [InlineData(3)]
+    [InlineData(37)]
+    [InlineData(100)]
+    public void A_spike_from_a_contactor_does_not_hide_the_burst_after_it(double spikeM)
+    {
+        List<Edge> edges = Detect(
+            t => Math.Abs(t - 10) < 0.025 ? spikeM : 40 - Ramp(t, 14, 0.2, 2), 0.05, 20, new Random(4), jitter: 0);
+
+        Assert.Equal(14, Assert.Single(edges).OnsetS, 0.05);
+    }
+
     [Fact]
     public void A_rise_is_no_edge() => Assert.Empty(Detect(t => 40 + Ramp(t, 10, 0.2, 5), 0.05, 30, new Random(5)));
 

@@ -105,6 +105,7 @@ public sealed class LocateTests : IDisposable
 
         Assert.Equal(1, run.ExitCode);
         Assert.Contains(explanation, run.Error);
+        Assert.DoesNotContain("No burst.", run.Output);
     }
 
     [Theory]

@@ -12,9 +12,12 @@ internal sealed record PlaceColumns(SitePoint[] Positions, string?[] Nodes, Loca
     {
         string?[] noNodes = new string?[table.RowCount];
         TableColumn? node = table.Find("node", "junction");
+        TableColumn? latitude = table.Find("lat", "latitude");
         if (node is not null && nodes is not null)
         {
-            return new PlaceColumns([.. noNodes.Select(_ => SitePoint.Unknown)], ReadNodes(node, nodes), null);
+            return latitude?.Numbers().All(double.IsFinite) == true
+                ? FromDegrees(table, latitude, ReadNodes(node, nodes), projection)
+                : new PlaceColumns([.. noNodes.Select(_ => SitePoint.Unknown)], ReadNodes(node, nodes), null);
         }
 
         if (table.Find("x", "easting", "east") is { } x)
@@ -23,19 +26,23 @@ internal sealed record PlaceColumns(SitePoint[] Positions, string?[] Nodes, Loca
                 [.. Metres(x).Zip(Metres(table.Column("y", "northing", "north")), (xM, yM) => new SitePoint(xM, yM))], noNodes, null);
         }
 
-        if (table.Find("lat", "latitude") is { } latitude)
+        if (latitude is not null)
         {
-            double[] latitudes = Within(latitude, latitude.RequiredNumbers(), 89, "is not a latitude. Are lat and lon swapped?");
-            TableColumn longitude = table.Column("lon", "longitude", "lng", "long");
-            double[] longitudes = Within(longitude, longitude.RequiredNumbers(), 360, "is not a longitude.");
-            projection ??= table.RowCount > 0 ? new LocalProjection(latitudes[0], longitudes[0]) : null;
-            return new PlaceColumns([.. latitudes.Zip(longitudes, (north, east) => projection!.ToMap(north, east))], noNodes,
-                projection);
+            return FromDegrees(table, latitude, noNodes, projection);
         }
 
         throw table.Error(node is null
             ? "there are no places in it. Give the columns x and y in metres, or lat and lon, or node with a network."
             : "its places are nodes, which need the network file.");
+    }
+
+    private static PlaceColumns FromDegrees(UserTable table, TableColumn latitude, string?[] nodes, LocalProjection? projection)
+    {
+        double[] latitudes = Within(latitude, latitude.RequiredNumbers(), 89, "is not a latitude. Are lat and lon swapped?");
+        TableColumn longitude = table.Column("lon", "longitude", "lng", "long");
+        double[] longitudes = Within(longitude, longitude.RequiredNumbers(), 360, "is not a longitude.");
+        projection ??= table.RowCount > 0 ? new LocalProjection(latitudes[0], longitudes[0]) : null;
+        return new PlaceColumns([.. latitudes.Zip(longitudes, (north, east) => projection!.ToMap(north, east))], nodes, projection);
     }
 
     private static double[] Metres(TableColumn column) =>

@@ -18,8 +18,15 @@ public sealed record PressureLog(IReadOnlyList<Waveform> Records, bool HasTimest
         List<Waveform> records = [];
         foreach ((Sensor sensor, TableColumn column) in MatchColumns(log, sensors, warn))
         {
-            (double TimeS, double PressureM)[] samples = [.. log.TimesS.Zip(log.PressuresM(column))
+            (double TimeS, double PressureM)[] written = [.. log.TimesS.Zip(log.PressuresM(column))
                 .Where(sample => double.IsFinite(sample.Second))];
+            (double TimeS, double PressureM)[] samples = Dropouts.Remove(written);
+            if (samples.Length < written.Length)
+            {
+                warn($"{log.Table.Path}: {written.Length - samples.Length} of the readings of sensor {sensor.Id} are a sudden 0 or "
+                    + "far out of range, and are taken as gaps.");
+            }
+
             if (samples.Length < 2)
             {
                 warn($"{log.Table.Path}: sensor {sensor.Id} has no readings.");

@@ -27,7 +27,8 @@ internal sealed class EventText(Terminal terminal, BurstSite site, DateTimeZone?
     {
         if (bursts.Count == 0)
         {
-            terminal.Line(others.Any(other => other.Kind == PressureEventKind.Burst) ? "No burst could be located." : "No burst.");
+            bool isInDoubt = others.Any(other => other.Kind is PressureEventKind.Burst or PressureEventKind.Unconfirmed);
+            terminal.Line(isInDoubt ? "No burst could be located." : "No burst.");
         }
 
         foreach ((int index, PressureEvent burst) in bursts.Index())

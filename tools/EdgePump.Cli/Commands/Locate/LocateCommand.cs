@@ -94,6 +94,7 @@ internal sealed class LocateCommand : ICliCommand
     private BurstSite ReadSite(ParseResult parsed, TableReadOptions reading, Terminal terminal)
     {
         BurstSite site = _site.Read(parsed, reading, terminal);
+        SiteOptions.CheckCanBeDrawn(site, parsed.GetValue(_map));
         return site with
         {
             Bounds = ReadBounds(parsed, site.Projection),

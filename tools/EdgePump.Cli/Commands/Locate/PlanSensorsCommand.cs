@@ -122,6 +122,7 @@ internal sealed class PlanSensorsCommand : ICliCommand
     private int OnNetwork(BurstSite site, int add, double periodS, ParseResult parsed, Terminal terminal)
     {
         string? mapPath = parsed.GetValue(_map);
+        SiteOptions.CheckCanBeDrawn(site, mapPath);
         if (mapPath is not null)
         {
             ChartFile.Check(mapPath, _site.Inputs(parsed));

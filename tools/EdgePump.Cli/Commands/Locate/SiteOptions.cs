@@ -44,6 +44,14 @@ internal sealed class SiteOptions
 
     public static IReadOnlyCollection<string>? NodeIds(PipeNetwork? network) => network?.Nodes.Select(node => node.Id).ToList();
 
+    public static void CheckCanBeDrawn(BurstSite site, string? mapPath)
+    {
+        if (mapPath is not null && site.Network?.Nodes.All(node => node.Position is null) == true)
+        {
+            throw new InputException("--map needs a network with [COORDINATES], and this one has none.");
+        }
+    }
+
     public BurstSite Read(ParseResult parsed, TableReadOptions reading, Terminal terminal)
     {
         double[]? speedsMs = ReadWaveSpeed(parsed);
@@ -59,7 +67,7 @@ internal sealed class SiteOptions
                 : throw new InputException("--pipes needs --network.");
         }
 
-        site = site with { Network = network, PipeWaveSpeedMs = speedsMs?.Average() };
+        site = Georeference.Join(site, network, terminal.Note) with { PipeWaveSpeedMs = speedsMs?.Average() };
         if (speedsMs is [var least, var most])
         {
             // The range stands for about one and a half standard deviations either way.
@@ -79,7 +87,9 @@ internal sealed class SiteOptions
         }
 
         WaveSpeedRange range = WaveSpeedRange.Around(speedsMs[0]);
-        terminal.Note($"One wave speed was given: assumed {range.MinMs:0} to {range.MaxMs:0} m/s.");
+        terminal.Note($"One wave speed was given: assumed {range.MinMs:0} to {range.MaxMs:0} m/s as the crow flies. If it is the "
+            + $"speed in the pipes, allow for their detours: --wave-speed {Math.Max(WaveSpeedRange.SlowestMs, 0.7 * speedsMs[0]):0}:"
+            + $"{Math.Min(WaveSpeedRange.FastestMs, range.MaxMs):0}.");
         return range;
     }
 

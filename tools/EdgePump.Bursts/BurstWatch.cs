@@ -18,6 +18,7 @@ public sealed class BurstWatch
     private const double LullS = 0.7;
     private const double ReportDelayS = 2;
     private const double WaveformDelayS = 25;
+    private const double LeastExplainedAmidRinging = 0.85;
 
     private readonly SiteLocator _locator;
     private readonly EdgeGrouping _grouping;
@@ -141,7 +142,7 @@ public sealed class BurstWatch
             }
 
             bool isClear = group.Count >= LeastForEarlyAnswer && nowS - group[^1].TimeS >= LullS;
-            if (ageS >= reachS || group.Count == Site.Sensors.Count || isClear)
+            if (ageS >= reachS || group.Count == Site.Sensors.Count || isClear || _ledger.HasReopened(group))
             {
                 List<Arrival>? next = groups.Skip(index + 1).TakeWhile(later => later[0].TimeS < group[0].TimeS + WaveformDelayS)
                     .FirstOrDefault(later => EdgeGrouping.StandsOut(later, group));
@@ -175,6 +176,9 @@ public sealed class BurstWatch
 
     private static int CompareEdges(Arrival a, Arrival b) =>
         a.TimeS != b.TimeS ? a.TimeS.CompareTo(b.TimeS) : string.CompareOrdinal(a.Sensor, b.Sensor);
+
+    private static PressureEvent Blame(Cause cause, Evidence evidence) =>
+        new(0, 0, cause.Kind, evidence.Arrivals, cause.Explanation) { Source = cause.Source };
 
     private bool Knows(string sensor) => _locator.Travel.TravelS.ContainsKey(sensor);
 
@@ -210,8 +214,14 @@ public sealed class BurstWatch
     private void Judge(Evidence evidence)
     {
         Cause? cause = _causes.Find(evidence.Arrivals, _actions, _ledger.Before(evidence.First.TimeS, OrdinaryCauses.AftermathS));
-        _ledger.Record(evidence, cause, () => cause is null
-            ? _locator.Locate(evidence)
-            : new PressureEvent(0, 0, cause.Kind, evidence.Arrivals, cause.Explanation) { Source = cause.Source });
+        if (cause is { IsDoubtful: true } && evidence.Waveforms.Count > 1)
+        {
+            _ledger.Record(evidence, null, () =>
+                _locator.Locate(evidence) is { Pipes.Explained: >= LeastExplainedAmidRinging } own ? own : Blame(cause, evidence));
+        }
+        else
+        {
+            _ledger.Record(evidence, cause, () => cause is null ? _locator.Locate(evidence) : Blame(cause, evidence));
+        }
     }
 }

@@ -30,6 +30,17 @@ public class BurstWatchTests
     }
 
     [Fact]
+    public void An_arrival_just_after_the_first_answer_revises_it_and_raises_no_second_burst()
+    {
+        List<Arrival> arrivals = OpenDistrict.Arrivals(Here, 100);
+        _watch.With(arrivals[..4]).Update(arrivals[3].TimeS + 0.8);
+
+        PressureEvent revised = Assert.Single(_watch.With(arrivals[4..5]).Update(arrivals[4].TimeS + 0.5));
+
+        Assert.Equal((1, 2, Burst), Summary(revised));
+    }
+
+    [Fact]
     public void Arrivals_that_come_after_an_outage_revise_the_same_event()
     {
         List<Arrival> arrivals = OpenDistrict.Arrivals(Here, 100);
@@ -63,6 +74,17 @@ public class BurstWatchTests
     public void Weaker_drops_soon_after_a_burst_are_its_echo() => Assert.Equal(
         [Burst, Echo], _watch.With([.. OpenDistrict.Arrivals(Here, 100), .. OpenDistrict.Arrivals(There, 112, dropM: 1)]).Finish()
             .Select(each => each.Kind));
+
+    [Theory]
+    [InlineData(1, false)]
+    [InlineData(50, true)]
+    public void An_echo_that_is_larger_than_its_source_is_said_to_be_in_doubt(double dropM, bool isInDoubt)
+    {
+        PressureEvent later = _watch
+            .With([.. OpenDistrict.Arrivals(Here, 100), .. OpenDistrict.Arrivals(There, 112, dropM: dropM).Take(2)]).Finish()[1];
+
+        Assert.Equal((Echo, isInDoubt), (later.Kind, later.Explanation.Contains("may be a second burst")));
+    }
 
     [Fact]
     public void A_pump_stop_is_no_burst_even_when_its_report_comes_last()

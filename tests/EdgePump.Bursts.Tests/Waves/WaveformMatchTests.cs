@@ -70,6 +70,10 @@ public class WaveformMatchTests
 
     [Theory]
     [InlineData(0, -1.0)]
+    [InlineData(0, 0.8)]
+    [InlineData(1, 0.8)]
+    [InlineData(2, 0.8)]
+    [InlineData(3, 0.8)]
     public void A_waveform_from_a_wrong_clock_does_not_move_the_burst(int rank, double errorS)
     {
         var burst = new SimulatedBurst(Network, Nodes, seed: 7, pipe: Pipe("C2-D2"));
@@ -81,6 +85,35 @@ public class WaveformMatchTests
 
         Assert.True(trial.IsHeld);
         Assert.InRange(trial.MissM, 0, 50);
+        Assert.Equal([records[rank].Sensor], trial.Fix.IgnoredSensors);
+    }
+
+    [Fact]
+    public void A_second_burst_that_only_two_sensors_hear_above_the_ringing_is_found_by_its_waveforms()
+    {
+        const double StepS = 0.01;
+        var solver = new ElasticSolver(Network, new ElasticOptions { TimeStepS = StepS, OrificeDemands = true });
+        var random = new Random(1);
+        List<double> timesS = [];
+        List<double>[] pressuresM = [.. Nodes.Select(_ => new List<double>())];
+        while (solver.TimeS < 36)
+        {
+            solver.SetBurst((Junction)Network.FindNode("B2"), 0.002 * Math.Clamp((solver.TimeS - 6) / 0.2, 0, 1));
+            solver.SetBurst((Junction)Network.FindNode("B1"), 0.002 * Math.Clamp((solver.TimeS - 21) / 0.2, 0, 1));
+            solver.Step();
+            timesS.Add(solver.TimeS);
+            foreach ((string node, List<double> record) in Nodes.Zip(pressuresM))
+            {
+                record.Add(solver.PressureM(Network.FindNode(node)) + (0.1 * random.NextDouble()));
+            }
+        }
+
+        IReadOnlyList<PressureEvent> events = Replay(
+            Site, [.. Nodes.Zip(pressuresM, (node, own) => new Waveform(node, timesS, own))]);
+
+        Assert.Equal([PressureEventKind.Burst, PressureEventKind.Burst], events.Select(each => each.Kind));
+        Assert.Equal(2, events[1].Arrivals.Count);
+        Assert.Contains("B1", events[1].Pipes.Best.Link);
     }
 
     [Theory]

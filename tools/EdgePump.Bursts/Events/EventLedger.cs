@@ -25,6 +25,9 @@ internal sealed class EventLedger
     public IEnumerable<PressureEvent> Before(double timeS, double spanS) =>
         _entries[(_entries.FindLastIndex(entry => entry.Event.TimeS < timeS - spanS) + 1)..].Select(entry => entry.Event);
 
+    /// <summary>Whether these drops were reported before. If they are not recorded again now, that event is withdrawn.</summary>
+    public bool HasReopened(IReadOnlyList<Arrival> group) => _reopened.Exists(entry => entry.Event.Arrivals.Intersect(group).Any());
+
     public void Record(Evidence evidence, Cause? cause, Func<PressureEvent> judge)
     {
         Entry? old = _reopened.TakeWhile(entry => entry.Event.TimeS <= evidence.Arrivals[^1].TimeS)

@@ -10,4 +10,10 @@ internal sealed record Evidence(IReadOnlyList<Arrival> Arrivals, IReadOnlyList<s
 
     /// <summary>When the next event begins to disturb the waveforms.</summary>
     public double UntilS { get; init; } = double.PositiveInfinity;
+
+    public Evidence Without(string sensor) => this with
+    {
+        Arrivals = [.. Arrivals.Where(arrival => arrival.Sensor != sensor)],
+        Waveforms = [.. Waveforms.Where(waveform => waveform.Sensor != sensor)],
+    };
 }

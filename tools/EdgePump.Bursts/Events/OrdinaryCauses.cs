@@ -1,7 +1,11 @@
 namespace EdgePump.Bursts.Events;
 
 /// <summary>A cause that is not a burst, and the sentence that says so.</summary>
-internal sealed record Cause(PressureEventKind Kind, string Explanation, string? Source = null);
+internal sealed record Cause(PressureEventKind Kind, string Explanation, string? Source = null)
+{
+    /// <summary>An echo that is strong enough to be a second burst, which only its waveforms can show.</summary>
+    public bool IsDoubtful { get; init; }
+}
 
 /// <summary>The causes that show without locating: a failing sensor, a station's own action, and pipes that still ring.</summary>
 internal sealed class OrdinaryCauses(TravelTable travel, SensorHealth health)
@@ -35,9 +39,15 @@ internal sealed class OrdinaryCauses(TravelTable travel, SensorHealth health)
                 $"It follows a {cause.Kind.Replace('_', ' ')} at {cause.Sensor}.", cause.Sensor);
         }
 
-        return earlier.LastOrDefault(before => RingsOn(before, arrivals)) is { } source
-            ? new Cause(PressureEventKind.Echo, $"The pipes still ring from the event {arrivals[0].TimeS - source.TimeS:0} s before.")
-            : null;
+        return earlier.LastOrDefault(before => RingsOn(before, arrivals)) is { } source ? EchoOf(source, arrivals) : null;
+    }
+
+    private static Cause EchoOf(PressureEvent source, IReadOnlyList<Arrival> arrivals)
+    {
+        double share = EdgeGrouping.LargestDropM(arrivals) / EdgeGrouping.LargestDropM(source.Arrivals);
+        string explanation = $"The pipes still ring from the event {arrivals[0].TimeS - source.TimeS:0} s before."
+            + (share > 1 ? " This drop is the larger, so it may be a second burst." : "");
+        return new Cause(PressureEventKind.Echo, explanation) { IsDoubtful = arrivals.Count > 1 && share >= EchoShare };
     }
 
     private bool Explains(StationAction action, IReadOnlyList<Arrival> arrivals)

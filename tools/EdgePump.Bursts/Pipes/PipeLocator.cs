@@ -12,6 +12,10 @@ internal sealed class PipeLocator(SensorNetwork network)
 {
     private const double LeastExplained = 0.6;
     private const double LeastExplainedAlone = 0.7;
+    private const double GoodExplained = 0.9;
+    private const double OddSensorGain = 3;
+    private const int LeastToSpareOne = 4;
+    private const int MostToBePulled = 6;
     private const double LeastLoneDropM = 2;
     private const double NearValveM = 75;
     private const double NearMouthM = 50;
@@ -27,9 +31,8 @@ internal sealed class PipeLocator(SensorNetwork network)
     /// <summary>Null, with the reason, when the evidence points nowhere.</summary>
     public PipeAnswer? Locate(Evidence evidence, out string whyNot)
     {
-        var timing = new ArrivalLikelihood(evidence, network.FieldOf);
-        var arrivals = new ArrivalSearch(network.Graph, timing, network.Speeds.Spread);
-        WaveformMatch? tried = IsWorthMatching(evidence) ? _waveforms.Match(evidence, arrivals, timing) : null;
+        Attempt all = Try(evidence);
+        (Evidence used, ArrivalLikelihood timing, ArrivalSearch arrivals, WaveformMatch? tried) = WithoutOddSensor(all) ?? all;
         WaveformMatch? match = tried?.Explained >= (evidence.Arrivals.Count > 1 ? LeastExplained : LeastExplainedAlone)
             ? WithBlindZones(tried, timing)
             : null;
@@ -38,8 +41,8 @@ internal sealed class PipeLocator(SensorNetwork network)
         List<PipeShare> set = (match is null ? posterior : WithDoubts(match, timing)).NinetyPercentSet();
         Hypothesis best = posterior.Best([.. set.Select(share => share.Pipe)]);
         timing.MoveTo(network.Graph.PointOf(best.Cell), 0, 0.01);
-        List<string> ignored = [.. evidence.Arrivals.Zip(timing.AreWrong(best.SpeedFactor)).Where(each => each.Second)
-            .Select(each => each.First.Sensor)];
+        List<string> ignored = [.. used.Arrivals.Zip(timing.AreWrong(best.SpeedFactor)).Where(each => each.Second)
+            .Select(each => each.First).Concat(evidence.Arrivals.Except(used.Arrivals)).Select(arrival => arrival.Sensor)];
         if (match is null && evidence.Arrivals.Count - ignored.Count < Math.Max(2, (evidence.Arrivals.Count + 1) / 2))
         {
             whyNot = evidence.Arrivals.Count < 2
@@ -52,6 +55,7 @@ internal sealed class PipeLocator(SensorNetwork network)
         PipeFix fix = Describe(set, best) with
         {
             UsedWaveforms = match is not null,
+            Explained = match?.Explained ?? double.NaN,
             FlowM3h = match?.FlowM3s * SecondsPerHour ?? double.NaN,
             IgnoredSensors = ignored,
         };
@@ -60,6 +64,28 @@ internal sealed class PipeLocator(SensorNetwork network)
             : $"Located along the pipes from the arrival times at {evidence.Arrivals.Count - ignored.Count} sensors"
                 + (tried is null ? "." : "; the model does not reproduce the waveforms.");
         return new PipeAnswer(fix, explanation, network.KnownDraws.FirstOrDefault(draw => Fits(draw, posterior, fix)));
+    }
+
+    private Attempt Try(Evidence evidence)
+    {
+        var timing = new ArrivalLikelihood(evidence, network.FieldOf);
+        var arrivals = new ArrivalSearch(network.Graph, timing, network.Speeds.Spread);
+        return new Attempt(
+            evidence, timing, arrivals, IsWorthMatching(evidence) ? _waveforms.Match(evidence, arrivals, timing) : null);
+    }
+
+    // Among few sensors, one with a wrong clock can pull the fit to a place that suits all of them a little.
+    private Attempt? WithoutOddSensor(Attempt all)
+    {
+        if (all.Match is not { Explained: < GoodExplained } match
+            || all.Evidence is not { Arrivals.Count: >= LeastToSpareOne, Waveforms.Count: >= LeastToSpareOne and <= MostToBePulled })
+        {
+            return null;
+        }
+
+        double neededExplained = Math.Max(GoodExplained, 1 - ((1 - match.Explained) / OddSensorGain));
+        return all.Evidence.Arrivals.Select(odd => Try(all.Evidence.Without(odd.Sensor)))
+            .Where(attempt => attempt.Match?.Explained >= neededExplained).MaxBy(attempt => attempt.Match!.Explained);
     }
 
     // A drop at one sensor is usually that sensor's own trouble, unless it is large and no other could have felt it.
@@ -145,4 +171,6 @@ internal sealed class PipeLocator(SensorNetwork network)
             WaveSpeedFactor = best.SpeedFactor,
         };
     }
+
+    private sealed record Attempt(Evidence Evidence, ArrivalLikelihood Timing, ArrivalSearch Arrivals, WaveformMatch? Match);
 }

@@ -35,7 +35,7 @@ public class BurstWatchTests
         List<Arrival> arrivals = OpenDistrict.Arrivals(Here, 100);
         _watch.With(arrivals[..4]).Update(arrivals[3].TimeS + 0.8);
 
-        PressureEvent revised = Assert.Single(_watch.With(arrivals[4..5]).Update(arrivals[4].TimeS + 0.5));
+        PressureEvent revised = Assert.Single(_watch.With(arrivals[4..5]).Update(arrivals[4].TimeS + 0.6));
 
         Assert.Equal((1, 2, Burst), Summary(revised));
     }

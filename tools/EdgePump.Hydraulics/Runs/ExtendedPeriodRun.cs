@@ -19,8 +19,13 @@ public sealed class ExtendedPeriodRun
     private readonly SolutionCheck _check;
 
     public ExtendedPeriodRun(PipeNetwork network)
+        : this(network, Convergence.From(network.Options))
     {
-        Solver = new SteadySolver(network, Convergence.From(network.Options));
+    }
+
+    internal ExtendedPeriodRun(PipeNetwork network, Convergence convergence)
+    {
+        Solver = new SteadySolver(network, convergence);
         (_state, _times, _check) = (Solver.State, network.Times, new SolutionCheck(Solver.State));
         EndS = _times.DurationS;
     }
@@ -45,7 +50,7 @@ public sealed class ExtendedPeriodRun
     {
         if (StepCount > 0)
         {
-            if (TimeS >= EndS || (TimeS += TakeStep()) > EndS)
+            if (TimeS >= EndS || (TimeS += TakeStep(TimeS, _times.LongestStepS)) > EndS)
             {
                 return false;
             }
@@ -65,20 +70,21 @@ public sealed class ExtendedPeriodRun
         return true;
     }
 
+    /// <summary>Fills the tanks up to the next event, and returns the seconds that took.</summary>
     [MethodImpl(Jit.Hot)]
-    private long TakeStep()
+    internal long TakeStep(long fromS, long longestS)
     {
         // Like EPANET, this leaves the patterns' start out of the time of the next period.
-        long toNextPeriodS = ((_times.PatternPeriodAt(TimeS) + 1) * _times.PatternStepS) - TimeS;
-        long stepS = Math.Min(Math.Min(_times.LongestStepS, toNextPeriodS), _times.ReportStepS - (TimeS % _times.ReportStepS));
-        stepS = Solver.Schedule.Controls.LimitStep(TimeS, LimitByTanks(stepS));
+        long toNextPeriodS = ((_times.PatternPeriodAt(fromS) + 1) * _times.PatternStepS) - fromS;
+        long stepS = Math.Min(Math.Min(longestS, toNextPeriodS), _times.ReportStepS - (fromS % _times.ReportStepS));
+        stepS = Solver.Schedule.Controls.LimitStep(fromS, LimitByTanks(stepS));
         if (Solver.Schedule.Rules.IsEmpty)
         {
             FillTanks(stepS);
             return stepS;
         }
 
-        return StepThroughRules(stepS);
+        return StepThroughRules(fromS, stepS);
     }
 
     [MethodImpl(Jit.Hot)]
@@ -98,16 +104,16 @@ public sealed class ExtendedPeriodRun
         return stepS;
     }
 
-    private long StepThroughRules(long longestS)
+    private long StepThroughRules(long fromS, long longestS)
     {
         long elapsedS = 0;
         bool acted = false;
         while (!acted && elapsedS < longestS)
         {
-            long intervalS = Math.Min(_times.RuleIntervalS - ((TimeS + elapsedS) % _times.RuleIntervalS), longestS - elapsedS);
+            long intervalS = Math.Min(_times.RuleIntervalS - ((fromS + elapsedS) % _times.RuleIntervalS), longestS - elapsedS);
             elapsedS += intervalS;
             FillTanks(intervalS);
-            acted = Solver.Schedule.Rules.Apply(TimeS + elapsedS, intervalS);
+            acted = Solver.Schedule.Rules.Apply(fromS + elapsedS, intervalS);
         }
 
         return elapsedS;

@@ -19,6 +19,13 @@ internal sealed class ResultFile : IDisposable
 
     public string Path { get; }
 
+    /// <summary>Checks every path before it begins any file.</summary>
+    public static ResultFile[] CreateAll(string folder, string[] names, params IEnumerable<string?> inputs)
+    {
+        Array.ForEach(names, name => OutputFile.Check(System.IO.Path.Combine(folder, name), inputs));
+        return Array.ConvertAll(names, name => new ResultFile(folder, name, inputs));
+    }
+
     public static void RefuseTooManyRows(double rows, string remedy)
     {
         if (rows > MaxRows)

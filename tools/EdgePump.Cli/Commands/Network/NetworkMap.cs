@@ -31,13 +31,16 @@ internal static class NetworkMap
     }
 
     /// <param name="values">By node.</param>
-    public static Plot Draw(PipeNetwork network, double[] values, string title, string legend)
+    /// <param name="ringed">Junctions to ring, instead of the lowest one.</param>
+    public static Plot Draw(
+        PipeNetwork network, double[] values, string title, string legend, (string Name, Junction[] Junctions)? ringed = null)
     {
         string unit = network.MapUnitM switch { null => "", 1 => " (m)", _ => " (ft)" };
         Plot plot = ChartStyle.CreateMap(title, "X" + unit, "Y" + unit);
         Junction[] placed =
             [.. network.Junctions.Where(junction => junction.Position is not null && double.IsFinite(values[junction.Index]))];
         var scale = new ColourScale([.. placed.Select(junction => values[junction.Index]).Order()]);
+        float sizePx = (float)Math.Clamp(220 / Math.Sqrt(placed.Length), 3, 16);
         DrawLinks(plot, network);
 
         // The lowest values matter most, so they go on top.
@@ -45,12 +48,18 @@ internal static class NetworkMap
         foreach (IGrouping<Color, Junction> band in falling.GroupBy(junction => scale.At(values[junction.Index])))
         {
             Coordinates[] points = [.. band.Select(junction => At(junction.Position!.Value))];
-            plot.Add.Markers(points, MarkerShape.FilledCircle, (float)Math.Clamp(220 / Math.Sqrt(placed.Length), 3, 16), band.Key);
+            plot.Add.Markers(points, MarkerShape.FilledCircle, sizePx, band.Key);
         }
 
         DrawSources(plot, [.. network.Reservoirs], "Reservoir", MarkerShape.FilledSquare);
         DrawSources(plot, [.. network.Tanks], "Tank", MarkerShape.FilledTriangleUp);
-        if (placed.MinBy(junction => values[junction.Index]) is { Position: { } place } lowest)
+        if (ringed is { Junctions.Length: > 0 } flagged)
+        {
+            IEnumerable<MapPoint> places = flagged.Junctions.Select(junction => junction.Position).OfType<MapPoint>();
+            Mark(plot, places, flagged.Name, MarkerShape.OpenCircle, ChartStyle.Red, 2 * sizePx);
+        }
+
+        if (ringed is null && placed.MinBy(junction => values[junction.Index]) is { Position: { } place } lowest)
         {
             string name = $"Lowest: {NetworkInput.Text(values[lowest.Index], "0.0#")} at {lowest.Id}";
             Mark(plot, [place], name, MarkerShape.OpenCircle, ChartStyle.Red, 24);

@@ -4,6 +4,7 @@ using EdgePump.Cli.Output;
 using EdgePump.Cli.Output.Charts;
 using EdgePump.Common;
 using EdgePump.Hydraulics;
+using EdgePump.Hydraulics.Quality;
 using static EdgePump.Cli.Commands.Network.NetworkInput;
 
 namespace EdgePump.Cli.Commands.Network;
@@ -21,13 +22,17 @@ internal sealed class SolveCommand : ICliCommand
     private readonly Option<double?> _durationH =
         Number("--duration-h", "H", "Run this long instead of the model's duration.", 0, 100_000);
     private readonly Option<string> _map = NetworkMap.MapOption("each junction's lowest pressure among the hours written");
+    private readonly Option<bool> _quality =
+        new("--quality") { Description = "Also write quality.csv: the age, trace or chemical that the model asks for." };
 
     public CommandGroup? Group => CommandGroup.Network;
 
     public Command Create(Terminal terminal)
     {
-        var command =
-            new Command("solve", "Solve heads and flows over the model's duration.") { _model, _out, _atHours, _durationH, _map };
+        var command = new Command("solve", "Solve heads and flows over the model's duration.")
+        {
+            _model, _out, _atHours, _durationH, _quality, _map,
+        };
         command.SetAction((parsed, cancellation) =>
         {
             _ = WarmUp.ExtendedPeriodAsync();
@@ -47,9 +52,16 @@ internal sealed class SolveCommand : ICliCommand
         using var heads = new ResultFile(folder, "head.csv", path);
         using var pressures = new ResultFile(folder, "pressure.csv", path);
         using var flows = new ResultFile(folder, "flow.csv", path);
+        using ResultFile? qualities = parsed.GetValue(_quality) ? new ResultFile(folder, "quality.csv", path) : null;
+        QualityModel? quality = qualities is null ? null : ReadQuality(network, terminal);
         var range = new PressureRange(network);
         var run = new ReportedRun(network) { Progress = new RunProgress(terminal, timesS[^1], cancellation).Reached };
         RunSummary summary = run.Run(timesS, frame => Write(network, frame, heads, pressures, flows, range));
+        if (quality is not null)
+        {
+            WriteQuality(quality, timesS, qualities!, cancellation);
+        }
+
         if (mapPath is not null)
         {
             string when = timesS.Length == 1
@@ -59,9 +71,35 @@ internal sealed class SolveCommand : ICliCommand
             ChartFile.SaveMap(map, mapPath, path);
         }
 
-        ResultFile[] files = [heads, pressures, flows];
+        ResultFile[] files = qualities is null ? [heads, pressures, flows] : [heads, pressures, flows, qualities];
         Array.ForEach(files, file => file.Commit());
         RunReport.Print(terminal, parsed, network, summary, range, [.. files.Select(file => file.Path), mapPath], Hours);
+    }
+
+    private static QualityModel ReadQuality(PipeNetwork network, Terminal terminal)
+    {
+        var model = QualityModel.Read(network);
+        if (model.Kind != QualityKind.None)
+        {
+            terminal.Note($"quality.csv is in {model.Unit}.");
+            return model;
+        }
+
+        terminal.Warn("The model's [OPTIONS] name no Quality, so quality.csv has the water's age in hours.");
+        return model.AsAge();
+    }
+
+    private static void WriteQuality(QualityModel model, long[] timesS, ResultFile file, CancellationToken cancellation)
+    {
+        using var run = new QualityRun(model, FlowField.Of(new ExtendedPeriodRun(model.Network) { EndS = timesS[^1] }));
+        foreach (long timeS in timesS)
+        {
+            run.AdvanceTo(timeS, cancellation);
+            foreach (Node node in model.Network.Nodes)
+            {
+                file.Add(timeS, node.Id, run.Water[node.Index].Value);
+            }
+        }
     }
 
     private static string Hours(double timeS) => $"{Text(timeS / 3600)} h";
@@ -92,8 +130,10 @@ internal sealed class SolveCommand : ICliCommand
             times.ReportStartS = Math.Min(times.ReportStartS, times.DurationS);
         }
 
-        long[]? chosen = parsed.GetValue(_atHours)?.Split([',', ';'], StringSplitOptions.TrimEntries)
-            .Select(text => TimeS(text, times)).Distinct().Order().ToArray();
+        // Between semicolons, a comma is a decimal mark.
+        string? list = parsed.GetValue(_atHours);
+        long[]? chosen = list?.Split(list.Contains(';') ? ';' : ',', StringSplitOptions.TrimEntries)
+            .Select(text => TimeS(text.Replace(',', '.'), times)).Distinct().Order().ToArray();
         double count = chosen?.Length ?? ((times.DurationS - times.ReportStartS) / times.ReportStepS) + 1;
         ResultFile.RefuseTooManyRows(count * Math.Max(network.Nodes.Count, network.Links.Count), "Choose fewer times with --at-h.");
         return chosen ?? [.. ReportedRun.ReportTimesS(times)];

@@ -1,0 +1,65 @@
+namespace EdgePump.Hydraulics.Quality;
+
+/// <summary>
+/// The water in a pipe or a stratified tank, as a row of parcels that may be added to and drawn from at either end.
+/// </summary>
+internal sealed class ParcelQueue(double tolerance)
+{
+    /// <summary>Trihalomethanes are some fifty times the number that chlorine is.</summary>
+    private const double ThmPerTolerance = 20;
+
+    private Parcel[] _ring = new Parcel[4];
+    private int _first;
+
+    public int Count { get; private set; }
+
+    public Water At(bool front) => End(front).Water;
+
+    public void Add(Parcel parcel, bool front)
+    {
+        if (Count > 0 && Math.Abs(At(front).Value - parcel.Water.Value) <= tolerance
+            && Math.Abs(At(front).ThmUgL - parcel.Water.ThmUgL) <= ThmPerTolerance * tolerance)
+        {
+            End(front) += parcel;
+            return;
+        }
+
+        if (Count == _ring.Length)
+        {
+            (_ring, _first) = ([.. _ring[_first..], .. _ring[.._first], .. new Parcel[Count]], 0);
+        }
+
+        (_first, Count) = (front ? (_first - 1) & (_ring.Length - 1) : _first, Count + 1);
+        End(front) = parcel;
+    }
+
+    /// <summary>Gives less than was asked for if it runs empty.</summary>
+    public Parcel Draw(double volumeM3, bool front)
+    {
+        Parcel drawn = default;
+        while (volumeM3 > 0 && Count > 0)
+        {
+            ref Parcel next = ref End(front);
+            double takenM3 = Math.Min(volumeM3, next.VolumeM3);
+            drawn += next with { VolumeM3 = takenM3 };
+            (volumeM3, next) = (volumeM3 - takenM3, next with { VolumeM3 = next.VolumeM3 - takenM3 });
+            if (next.VolumeM3 <= 0)
+            {
+                (_first, Count) = (front ? (_first + 1) & (_ring.Length - 1) : _first, Count - 1);
+            }
+        }
+
+        return drawn;
+    }
+
+    public void React(in Reaction reaction, double seconds)
+    {
+        for (int index = reaction.IsInert ? Count : 0; index < Count; index++)
+        {
+            ref Parcel parcel = ref _ring[(_first + index) & (_ring.Length - 1)];
+            parcel = parcel with { Water = reaction.After(parcel.Water, seconds) };
+        }
+    }
+
+    private ref Parcel End(bool front) => ref _ring[(_first + (front ? 0 : Count - 1)) & (_ring.Length - 1)];
+}

@@ -110,7 +110,6 @@ public sealed class District
             ("end.setpoint_m", plan.SetpointM),
             ("end.kp", 0.3),
             ("end.ti_s", 6),
-            ("discharge.ti_s", 2.5),
             ("drive.lag_s", SpeedLagS),
             ("flow.channel", 2),
             ("flow.range_m3h", 1000),

@@ -62,11 +62,15 @@ internal sealed class BenchSite : IAsyncDisposable
         string password = await bench.Get<AccountBook>().SetAsync("north", Role.Station, "test");
         bench._link = new MqttLink((bench.Host.Broker with { User = "north", Password = password }).ClientOptions("bench/north"));
         var simulator = new Simulator(
-            BenchScenario.Create("bench", "north") with { RunInS = 200 }, new() { RealLink = _ => bench._link });
+            BenchScenario.Create("bench", "north") with { RunInS = 200, Start = DateTimeOffset.UtcNow },
+            new() { RealLink = _ => bench._link });
         (bench.Station, bench._running) = (simulator["north"], simulator.RunInRealTimeAsync(bench._powerCut.Token));
+
+        // The run-in races ahead of real time, so the station's clock is right only some exchanges after it.
         await Wait.UntilAsync(
             () => bench.Get<FleetState>().Find("north")
-                is { Schema: not null, Config: not null, Telemetry: { State: "running", ClockUncertaintyMs: < 500 } },
+                is { Schema: not null, Config: not null, Telemetry: { State: "running", UptimeMs: > 200_000, TMs: long tMs } }
+                && Math.Abs(tMs - DateTimeOffset.UtcNow.ToUnixTimeMilliseconds()) < 3000,
             "the station to report");
         return bench;
     }

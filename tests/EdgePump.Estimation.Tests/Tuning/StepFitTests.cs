@@ -52,11 +52,11 @@ public class StepFitTests
     [Fact]
     public void The_rule_gives_the_published_gains()
     {
-        Assert.Equal(new PiProposal(0.753, 58.5, 25), PiProposal.For(0.93, 25, 50, 5, allowsOvershoot: false));
-        Assert.Equal(new PiProposal(1.29, 50, 25), PiProposal.For(0.93, 25, 50, 5, allowsOvershoot: true));
+        Assert.Equal(new PiProposal(0.753, 58.5, 0.93, 25), PiProposal.For(0.93, 25, 50, 5, allowsOvershoot: false));
+        Assert.Equal(new PiProposal(1.29, 50, 0.93, 25), PiProposal.For(0.93, 25, 50, 5, allowsOvershoot: true));
     }
 
     [Fact]
     public void A_plant_without_dead_time_gets_no_more_gain_than_the_loops_period_allows() =>
-        Assert.Equal(new PiProposal(0.7, 11.7, 5), PiProposal.For(1, 0, 10, 5, allowsOvershoot: false));
+        Assert.Equal(new PiProposal(0.7, 11.7, 1, 5), PiProposal.For(1, 0, 10, 5, allowsOvershoot: false));
 }

@@ -11,6 +11,9 @@ public sealed record StationConfig
 
     public required IReadOnlyDictionary<string, JsonElement> Values { get; init; }
 
+    /// <summary>The mode's pressure loop, whether it moves the speed or a valve.</summary>
+    internal string? PressureLoop => Text(Text("control.mode") == "valve" ? "valve.loop" : "control.mode");
+
     /// <summary>The value as a person would type it; null for an unknown name.</summary>
     public string? Text(string name) => Values.TryGetValue(name, out JsonElement value) ? Json.Display(value) : null;
 

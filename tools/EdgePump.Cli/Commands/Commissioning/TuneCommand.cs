@@ -65,7 +65,7 @@ internal sealed class TuneCommand() : StationCommand("tune", "Run a step test, o
         double spanM = parsed.GetValue(_spanM) is >= 10 and <= 400 and var given ? given : throw new InputException("--span-m must be from 10 to 400.");
         string loop = parsed.GetValue(_loop) ?? "end";
         double periodS = ParameterTable.Find($"{loop}.period_s")!.Default;
-        Tuning tuning = Propose(parsed, terminal, _log.Read(parsed, terminal, spanM), loop, spanM, periodS);
+        Tuning tuning = Propose(parsed, terminal, _log.Read(parsed, terminal, spanM), new TunedLoop(loop, spanM, periodS, false));
         Report(parsed, terminal, tuning, "ID", [], null);
         return true;
     }
@@ -73,10 +73,12 @@ internal sealed class TuneCommand() : StationCommand("tune", "Run a step test, o
     protected override async Task RunAsync(StationCall call)
     {
         StationConfig config = await call.Station.ReadConfigAsync(0, call.Cancellation);
-        string loop = call.Parsed.GetValue(_loop) ?? (HasEndLoop(config) ? "end" : "discharge");
+        string loop = call.Parsed.GetValue(_loop) ?? (config.PressureLoop is "parallel" or "cascade" ? "end" : "discharge");
         double spanM = NumberText.Parse(config.Text("control.span_m") ?? "");
         List<StepSample> samples = call.Parsed.GetValue(_log.FileOption) is null ? await TestAsync(call, loop) : _log.Read(call.Parsed, call.Terminal, spanM);
-        Tuning tuning = Propose(call.Parsed, call.Terminal, samples, loop, spanM, NumberText.Parse(config.Text($"{loop}.period_s") ?? ""));
+        double periodS = NumberText.Parse(config.Text($"{loop}.period_s") ?? "");
+        var tuned = new TunedLoop(loop, spanM, periodS, IsCascadeOuter: loop == "end" && config.PressureLoop == "cascade");
+        Tuning tuning = Propose(call.Parsed, call.Terminal, samples, tuned);
 
         List<SettingChange> changes = SettingChange.Between(config, await call.Station.ReadSchemaAsync(call.Cancellation), tuning.Values);
         IReadOnlyList<GainTrial> trials = _sender.Check(call, config, changes);
@@ -88,9 +90,6 @@ internal sealed class TuneCommand() : StationCommand("tune", "Run a step test, o
 
     private static Option<double> Number(string name, string description, double usual) =>
         new(name) { Description = description, DefaultValueFactory = _ => usual };
-
-    private static bool HasEndLoop(StationConfig config) =>
-        config.Text(config.Text("control.mode") == "valve" ? "valve.loop" : "control.mode") is "parallel" or "cascade";
 
     private Task<List<StepSample>> TestAsync(StationCall call, string loop) => LiveStepTest.RunAsync(
         call,
@@ -105,15 +104,16 @@ internal sealed class TuneCommand() : StationCommand("tune", "Run a step test, o
         call.Parsed.GetValue(_durationS) + call.Parsed.GetValue(_baselineS));
 
     /// <summary>Shows the fit at once, so that it is not lost if the check or the station then refuses the gains.</summary>
-    private Tuning Propose(ParseResult parsed, Terminal terminal, List<StepSample> samples, string loop, double spanM, double periodS)
+    private Tuning Propose(ParseResult parsed, Terminal terminal, List<StepSample> samples, TunedLoop tuned)
     {
+        (string loop, double spanM, double periodS, bool isCascadeOuter) = tuned;
         if (parsed.GetValue(_saveLog) is { } savePath)
         {
             StepLog.Write(savePath, samples);
         }
 
         var fit = StepFit.Of(samples);
-        var gains = PiProposal.For(fit, periodS, parsed.GetValue(_overshoot));
+        var gains = PiProposal.For(fit, periodS, parsed.GetValue(_overshoot), isCascadeOuter);
         StepChart.Save(fit, spanM, parsed.GetRequiredValue(_chart), parsed.GetValue(_log.FileOption));
         fit.Doubts.ToList().ForEach(terminal.Warn);
         if (!parsed.GetValue(CommonOptions.Json))
@@ -121,7 +121,9 @@ internal sealed class TuneCommand() : StationCommand("tune", "Run a step test, o
             terminal.Line($"Gain {fit.Gain:0.000}, dead time {fit.DeadTimeS:0.0} s, time constant {fit.TimeConstantS:0.0} s, "
                 + $"with {fit.ResidualPct * spanM / 100:0.00} m unexplained. The plot is in {parsed.GetValue(_chart)}.");
             terminal.Line($"Chien-Hrones-Reswick, {(parsed.GetValue(_overshoot) ? "20 %" : "no")} overshoot: {loop}.kp {gains.Kp}, {loop}.ti_s {gains.TiS}"
-                + (gains.DeadTimeS > fit.DeadTimeS ? $", for a dead time of {gains.DeadTimeS:0.#} s, the least that this loop can act on." : "."));
+                + (gains.DeadTimeS > fit.DeadTimeS || gains.Gain > fit.Gain
+                    ? $", allowing for a gain of {gains.Gain:0.00} and a dead time of {gains.DeadTimeS:0.#} s."
+                    : "."));
         }
 
         return new Tuning(loop, fit, gains, fit.ResidualPct * spanM / 100);
@@ -154,6 +156,8 @@ internal sealed class TuneCommand() : StationCommand("tune", "Run a step test, o
             Chart = parsed.GetValue(_chart),
         });
     }
+
+    private sealed record TunedLoop(string Name, double SpanM, double PeriodS, bool IsCascadeOuter);
 
     private sealed record Tuning(string Loop, StepFit Fit, PiProposal Gains, double ResidualM)
     {

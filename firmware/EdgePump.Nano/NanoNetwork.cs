@@ -63,7 +63,6 @@ namespace EdgePump.Nano
             else if (!network.IsDhcpEnabled)
             {
                 network.EnableDhcp();
-                network.EnableAutomaticDns();
             }
         }
 

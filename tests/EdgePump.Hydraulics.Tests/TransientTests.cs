@@ -54,8 +54,13 @@ public class TransientTests
     public void A_reset_repeats_a_run_exactly()
     {
         PipeNetwork network = Models.District();
-        var options = new ElasticOptions { OrificeDemands = true, HoldRegulators = true, WaveSpeedOf = pipe =>
-            300 + (4000 * pipe.DiameterM) };
+        var options = new ElasticOptions
+        {
+            OrificeDemands = true,
+            HoldRegulators = true,
+            WaveSpeedOf = pipe =>
+            300 + (4000 * pipe.DiameterM)
+        };
         var solver = new ElasticSolver(network, options);
         double[] Run(string pipe, double speed)
         {

@@ -49,7 +49,8 @@ public sealed class StationRunTests : IDisposable
     public async Task A_bad_option_is_explained_before_anything_starts(string flag, string option, string value, string expected)
     {
         var options = new Dictionary<string,
-            string> { ["--broker"] = $"mqtt://127.0.0.1:{Loopback.FreePort()}", ["--id"] = "north", [option] = value };
+            string>
+        { ["--broker"] = $"mqtt://127.0.0.1:{Loopback.FreePort()}", ["--id"] = "north", [option] = value };
         CliRun run = await CliRun.RunAsync(
             ["station", "run", flag, "--site", "demo", "--state", _folder.Root,
                 .. options.SelectMany(each => new[] { each.Key, each.Value })]);

@@ -44,24 +44,24 @@ internal static class NetworkInput
     /// <summary>A number option that refuses NaN and anything outside its range. A decimal comma is understood.</summary>
     public static Option<double?> Number(
         string name, string helpName, string description, double min, double max, bool required = false) => new(name)
-    {
-        Description = description,
-        HelpName = helpName,
-        Required = required,
-        CustomParser = result =>
         {
-            string text = result.Tokens[^1].Value;
-            bool couldBeThousands = text is [not '0', .., ',', _, _, _];
-            if (!couldBeThousands && double.TryParse(text.Replace(',', '.'), CultureInfo.InvariantCulture, out double value)
-                && value >= min && value <= max)
+            Description = description,
+            HelpName = helpName,
+            Required = required,
+            CustomParser = result =>
             {
-                return value;
-            }
+                string text = result.Tokens[^1].Value;
+                bool couldBeThousands = text is [not '0', .., ',', _, _, _];
+                if (!couldBeThousands && double.TryParse(text.Replace(',', '.'), CultureInfo.InvariantCulture, out double value)
+                    && value >= min && value <= max)
+                {
+                    return value;
+                }
 
-            result.AddError($"{name} is '{text}', but must be a number from {min:0.######} to {max:0.######}.");
-            return null;
-        },
-    };
+                result.AddError($"{name} is '{text}', but must be a number from {min:0.######} to {max:0.######}.");
+                return null;
+            },
+        };
 
     public static string Text(double value, string format = "0.##") => (value + 0.0).ToString(format, CultureInfo.InvariantCulture);
 }

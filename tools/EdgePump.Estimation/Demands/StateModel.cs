@@ -45,7 +45,7 @@ internal sealed class StateModel
         _scaledTogether =
         [
             .. Enumerable.Range(0, _rows * _width).Where(term => term % _width is Departure or Flicker)
-                .GroupBy(term => (term % _width, Drivers[DriverOf(term)] is Zone { IsInflow: false } ? -1 : DriverOf(term)))
+                .GroupBy(term => (term % _width, ScaleKeyOf(DriverOf(term))))
                 .Select(group => group.ToArray()),
         ];
         Weights = [.. _scale];
@@ -190,6 +190,9 @@ internal sealed class StateModel
         _ when DriverOf(term) < Zones.Length => Math.Exp(-elapsedS / MemoryS),
         _ => Math.Exp(-elapsedS / (MemoryS * Math.Max(1, Math.Pow(_sd[term] / UsualSourceSdM, 2)))),
     };
+
+    /// <summary>The zones of one wide area learn their sizes together; inflows and reservoirs each learn alone.</summary>
+    private int ScaleKeyOf(int driver) => Drivers[driver] is Zone { Families: [int area, ..] } ? area : -2 - driver;
 
     private int DriverOf(int term) => term < TermOfTank(0) ? term / _width : _rows + term - TermOfTank(0);
 

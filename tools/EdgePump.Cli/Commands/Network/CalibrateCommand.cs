@@ -88,12 +88,12 @@ internal sealed class CalibrateCommand : ICliCommand
         FitResult fit = parsed.GetValue(_method) == "neural"
             ? Neural(parsed, observations, network, test)
             : GaussNewton.Fit(test, new FitOptions
-        {
-            Objective = Enum.Parse<Objective>(parsed.GetValue(_objective) ?? "weighted", ignoreCase: true),
-            Method = parsed.GetValue(_method) == "kalman" ? StepMethod.Kalman : StepMethod.PseudoInverse,
-            Noise = observations.Noise(parsed),
-            Alpha = parsed.GetValue(_alpha),
-        });
+            {
+                Objective = Enum.Parse<Objective>(parsed.GetValue(_objective) ?? "weighted", ignoreCase: true),
+                Method = parsed.GetValue(_method) == "kalman" ? StepMethod.Kalman : StepMethod.PseudoInverse,
+                Noise = observations.Noise(parsed),
+                Alpha = parsed.GetValue(_alpha),
+            });
         var report = new CalibrationReport(network, test, fit, before, test.Predict([.. fit.Values.Select(value => value.Value)]));
         foreach (FittedValue value in fit.Values)
         {

@@ -9,7 +9,7 @@ namespace EdgePump.Cli.Commands.Network;
 /// <summary>Draws a network with a value at each junction, such as its pressure.</summary>
 internal static class NetworkMap
 {
-    private const int MostLabelledSources = 12;
+    private const int MostLabelledSources = 12, ColourBarPx = 120;
 
     public static Option<string> MapOption(string shows) =>
         new("--map") { Description = $"Draw {shows} into a .png or .svg file.", HelpName = "FILE" };
@@ -67,6 +67,9 @@ internal static class NetworkMap
 
         ScottPlot.Panels.ColorBar bar = plot.Add.ColorBar(scale);
         (bar.Label, bar.LabelStyle.Bold, bar.LabelStyle.FontSize) = (legend, false, 14);
+
+        // Ticks such as 0.465 would otherwise run into the label.
+        bar.MinimumSize = ColourBarPx;
         return plot;
     }
 

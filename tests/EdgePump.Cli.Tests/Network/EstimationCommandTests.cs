@@ -70,6 +70,17 @@ public sealed class EstimationCommandTests : IDisposable
         Assert.Equal(
             group.GetProperty("value").GetDouble(), ((Pipe)InpFile.Read(_folder.PathOf("out")).FindLink("P2")).Roughness, 0.001);
         Assert.InRange(result.GetProperty("head_rms_after_m").GetDouble(), 0, 0.06);
+        Assert.Empty(result.GetProperty("warnings").EnumerateArray());
+    }
+
+    [Theory]
+    [InlineData("0,pressure,School,40.23", "0,pressure,School,-9999", "head readings by far more than the rest: School at time_s 0")]
+    [InlineData("0,pressure,School,40.23", "0,pressure,School,0", "head readings by far more than the rest: School at time_s 0")]
+    [InlineData("0,flow,WellPump,131.2", "0,flow,WellPump,1312", "flow readings by far more than the rest: WellPump at time_s 0")]
+    public async Task Calibrate_names_a_loggers_dropout_that_spoils_the_fit(string good, string wild, string warning)
+    {
+        string survey = (await File.ReadAllTextAsync(Sample("hillside-survey.csv"))).Replace(good, wild, StringComparison.Ordinal);
+        Assert.Contains(warning, (await Run("calibrate", _folder.Write("survey.csv", survey))).Succeeded().Error);
     }
 
     [Fact]

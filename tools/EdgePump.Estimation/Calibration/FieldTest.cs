@@ -42,6 +42,10 @@ public sealed class FieldTest
     /// <summary>The model's counterpart of each reading. Without values, for the model as it is.</summary>
     public double[] Predict(double[]? values) => Replay(values, null, null);
 
+    /// <summary>When each of the readings was taken, as its file has it.</summary>
+    internal IEnumerable<double> FileTimesS() =>
+        _moments.SelectMany(moment => moment.Observations.Where(IsTarget).Select(_ => moment.FileTimeS));
+
     /// <param name="slopes">Gets a row for each reading: its slopes against the scaled unknowns.</param>
     /// <param name="prepare">Changes the solver before it starts.</param>
     internal double[] Replay(double[]? values, List<double[]>? slopes, Action<SteadySolver>? prepare)

@@ -94,7 +94,9 @@ internal sealed class CalibrateCommand : ICliCommand
                 Noise = observations.Noise(parsed),
                 Alpha = parsed.GetValue(_alpha),
             });
-        var report = new CalibrationReport(network, test, fit, before, test.Predict([.. fit.Values.Select(value => value.Value)]));
+        double[] after = test.Predict([.. fit.Values.Select(value => value.Value)]);
+        fit = fit with { Warnings = [.. fit.Warnings, .. WildReadings.Warnings(test, after, observations.Noise(parsed))] };
+        var report = new CalibrationReport(network, test, fit, before, after);
         foreach (FittedValue value in fit.Values)
         {
             value.Unknown.Apply(network, value.Value);

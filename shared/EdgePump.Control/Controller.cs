@@ -46,6 +46,9 @@ namespace EdgePump.Control
         public double PeriodS => State == StationState.Hand ? 0 : Numeric.Min(LongestStepS,
             Numeric.Min(_settings.Number(ParameterId.DischargePeriodS), _settings.Number(ParameterId.EndPeriodS)));
 
+        /// <summary>True from the moment that a trip's stop is found unconfirmed, until the trip is reset.</summary>
+        public bool IsPermitWithdrawn { get; set; }
+
         /// <summary>In Hand the wiring runs the pumps, and these outputs are off.</summary>
         public bool Runs(int pump) => Pumps.IsOn(pump) && State != StationState.Hand;
 
@@ -74,7 +77,7 @@ namespace EdgePump.Control
             Age(dtS);
             _inStateS += dtS;
             Pumps.Observe(Values, dtS);
-            bool drivesSomething = Pumps.Running > 0 || State >= StationState.Starting
+            bool drivesSomething = Pumps.Running > 0 || State.IsAutomatic()
                 || (_settings.Mode == ControlMode.Valve && State != StationState.Uncommissioned);
             _trips.Step(_settings, Values, drivesSomething, Pumps.Running > 0, dtS);
             if (!MayForce)
@@ -121,7 +124,7 @@ namespace EdgePump.Control
                 && (!_operation.VariesSpeed || _operation.Pressure.IsFilled || _inStateS >= _settings.Number(ParameterId.FillTimeoutS));
 
             // Pumps that Hand left running are taken over at once.
-            bool mayStart = _sinceBootS >= _settings.Number(ParameterId.StartDelayS) || Pumps.Running > 0 || State > StationState.Starting;
+            bool mayStart = _sinceBootS >= _settings.Number(ParameterId.StartDelayS) || Pumps.Running > 0 || State.MayRunPumps();
             return (_settings.Flag(ParameterId.Commissioned) ? Conditions.Commissioned : 0)
                 | (mode == ControlMode.Sensor ? Conditions.SensorOnly : 0)
                 | (Values.Selector == Selector.Hand ? Conditions.SelectorHand : Values.Selector == Selector.Auto ? Conditions.SelectorAuto : 0)

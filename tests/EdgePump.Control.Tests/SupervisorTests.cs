@@ -13,13 +13,13 @@ public class SupervisorTests
 
     [Fact]
     public void No_state_that_runs_pumps_is_reached_against_the_selector_a_trip_or_a_stop() => Assert.DoesNotContain(Everything(), step =>
-        step.To > StationState.Starting
+        step.To.MayRunPumps()
         && (step.Now & (InControl | Conditions.SelectorHand | Conditions.Tripped | Conditions.StopCommanded)) != InControl);
 
     [Fact]
     public void The_drawing_has_exactly_the_moves_between_the_controlling_states()
     {
-        static bool IsControlling(StationState state) => state is >= StationState.Filling and <= StationState.Sleeping;
+        static bool IsControlling(StationState state) => state.ClosesLoop() || state == StationState.Sleeping;
         var drawn = Regex.Matches(File.ReadAllText(Repository.PathOf("docs/control.md")), @"(\w+) --> (\w+)")
             .Where(arrow => Enum.TryParse(arrow.Groups[1].Value, true, out StationState from) && IsControlling(from)
                 && Enum.TryParse(arrow.Groups[2].Value, true, out StationState to) && IsControlling(to))

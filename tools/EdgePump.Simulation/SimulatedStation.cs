@@ -145,9 +145,7 @@ public sealed class SimulatedStation
     };
 
     /// <summary>The mode, or in valve mode the loop that moves the valve. A valve on its schedule alone aims at nothing.</summary>
-    public ControlMode Aim => Settings.Mode != ControlMode.Valve ? Settings.Mode
-        : (ValveLoop)Settings.Whole(ParameterId.ValveLoop) is not ValveLoop.Schedule and var loop ? (ControlMode)loop
-        : ControlMode.Sensor;
+    public ControlMode Aim => Settings.Mode == ControlMode.Valve ? Settings.PressureMode : Settings.Mode;
 
     public void ResetScore() => Score = new Score();
 

@@ -47,6 +47,13 @@ namespace EdgePump.Station
             Alarm.Oscillation => "oscillation",
             Alarm.Hardware => "hardware",
             Alarm.Storage => "storage",
+            Alarm.StateLost => "state_lost",
+            Alarm.HighPressure => "high_pressure",
+            Alarm.NotPumping => "not_pumping",
+            Alarm.ReadingsDisagree => "readings_disagree",
+            Alarm.OutputCeiling => "output_ceiling",
+            Alarm.PumpWear => "pump_wear",
+            Alarm.PumpNotStopping => "pump_not_stopping",
             _ => "settings_lost",
         };
 

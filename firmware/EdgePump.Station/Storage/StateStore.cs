@@ -13,6 +13,7 @@ namespace EdgePump.Station.Storage
     {
         private const int FormatVersion = 1;
         private const int HeldSignalsShift = 20;
+        private const int StoredTrips = Alarms.TripMask & ((1 << HeldSignalsShift) - 1);
         private const int StoppedFlag = 1 << 28;
         private const int CompanionFlag = 1 << 29;
         private const long HoursPeriodUs = 900_000_000;
@@ -33,7 +34,7 @@ namespace EdgePump.Station.Storage
 
         public CommandLog Commands { get; } = new();
 
-        private int Flags => (_scanner.Controller.Alarms.Mask & Alarms.TripMask)
+        private int Flags => (_scanner.Controller.Alarms.Mask & StoredTrips)
             | (_scanner.Sensors.HeldSignals << HeldSignalsShift)
             | (_scanner.Controller.IsStopped ? StoppedFlag : 0)
             | (_scanner.Events.Outbox.AwaitsAcks ? CompanionFlag : 0);
@@ -65,7 +66,7 @@ namespace EdgePump.Station.Storage
 
             controller.HeadLoss.Learner.Load(record);
             Commands.Load(record);
-            return flags & Alarms.TripMask;
+            return flags & StoredTrips;
         }
 
         /// <summary>At once for a trip or a stop; every quarter of an hour for run hours, to spare the flash.</summary>

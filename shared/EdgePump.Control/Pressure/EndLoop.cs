@@ -7,6 +7,7 @@ namespace EdgePump.Control
     {
         private readonly Cadence _cadence = new();
         private readonly HeadLoss _headLoss;
+        private DaySchedule? _schedule;
         private double _dischargeM;
 
         public EndLoop(HeadLoss headLoss) => _headLoss = headLoss;
@@ -16,9 +17,19 @@ namespace EdgePump.Control
         /// <summary>The end setpoint on its way to the set value.</summary>
         public double SetpointM { get; private set; } = double.NaN;
 
-        public void FollowSetpoint(Settings settings, double dtS)
+        /// <summary>The set value: from end.schedule, or else end.setpoint_m.</summary>
+        public double TargetM { get; private set; }
+
+        public void Configure(Settings settings)
+        {
+            _schedule = DaySchedule.Parse(settings.Text(ParameterId.EndSchedule), 0, double.MaxValue);
+            TargetM = settings.Number(ParameterId.EndSetpointM);
+        }
+
+        public void FollowSetpoint(Settings settings, ProcessValues values, double dtS)
         {
             double targetM = settings.Number(ParameterId.EndSetpointM);
+            TargetM = targetM = _schedule == null ? targetM : _schedule.ValueAt(values.LocalMinutes, targetM);
             SetpointM = double.IsNaN(SetpointM) ? targetM : Numeric.Slew(SetpointM, targetM, settings.Number(ParameterId.ControlRampMS) * dtS);
         }
 

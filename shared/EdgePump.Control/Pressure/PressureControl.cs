@@ -22,6 +22,8 @@ namespace EdgePump.Control
         private ControlLoop _wanted;
         private bool _isHeldAtCap;
         private bool _isHeldAtFloor;
+        private double _heldM;
+        private double _heldLeftS;
 
         public PressureControl(Settings settings, ProcessValues values, PumpCurve curve, HeadLoss headLoss)
         {
@@ -82,7 +84,7 @@ namespace EdgePump.Control
                 }
                 else if (_wanted != ControlLoop.Discharge && _headLoss.CanEstimate)
                 {
-                    setpointM = _settings.Number(ParameterId.EndSetpointM) + _headLoss.EstimateM;
+                    setpointM = _end.TargetM + _headLoss.EstimateM;
                 }
 
                 return Numeric.Clamp(setpointM, _settings.Number(ParameterId.DischargeMinM), _settings.Number(ParameterId.DischargeMaxM));
@@ -96,8 +98,15 @@ namespace EdgePump.Control
         {
             _settings = settings;
             _program = DaySchedule.Parse(settings.Text(ParameterId.ProgramSchedule), 0, double.MaxValue);
-            int mode = settings.Mode == ControlMode.Valve ? settings.Whole(ParameterId.ValveLoop) : (int)settings.Mode;
-            _wanted = mode <= (int)ControlMode.Estimated ? ControlLoop.Discharge + mode : ControlLoop.Discharge;
+            _end.Configure(settings);
+            _wanted = settings.PressureMode switch
+            {
+                ControlMode.Program => ControlLoop.Program,
+                ControlMode.Parallel => ControlLoop.Parallel,
+                ControlMode.Cascade => ControlLoop.Cascade,
+                ControlMode.Estimated => ControlLoop.Estimated,
+                _ => ControlLoop.Discharge,
+            };
         }
 
         /// <param name="gainScale">Below 1 when the oscillation guard has stepped in.</param>
@@ -110,7 +119,7 @@ namespace EdgePump.Control
                 s.Number(ParameterId.EndGapPct), s.Number(ParameterId.EndMaxStepPct));
         }
 
-        public void FollowSetpoint(double dtS) => _end.FollowSetpoint(_settings, dtS);
+        public void FollowSetpoint(double dtS) => _end.FollowSetpoint(_settings, _values, dtS);
 
         /// <summary>Opens every loop: the output is set from outside.</summary>
         public void Track(double outputPct)
@@ -142,10 +151,26 @@ namespace EdgePump.Control
         public void Fill(double dtS) => Approach(
             Numeric.Min(ScheduledSetpointM, Numeric.Max(_values.DischargeM, 0) + FillLeadM), _settings.Number(ParameterId.FillRampMS), dtS);
 
+        /// <summary>
+        /// Puts the discharge setpoint at that pressure at once, and keeps the end loop out for that long. It is for when
+        /// the far end still shows a disturbance that the station itself caused, and that the end loop must not answer.
+        /// </summary>
+        public void HoldDischarge(double dischargeM, double forS)
+        {
+            _heldM = dischargeM;
+            _heldLeftS = forS;
+            Approach(dischargeM, Actuator.Unlimited, 0.001);
+        }
+
         public void Step(ConsensusHelp help, bool isStaging, double dtS)
         {
             ControlLoop loop = Available;
-            if (loop == ControlLoop.Cascade)
+            _heldLeftS = loop is ControlLoop.Cascade or ControlLoop.Parallel ? _heldLeftS - dtS : 0;
+            if (_heldLeftS > 0)
+            {
+                Approach(_heldM, Actuator.Unlimited, dtS);
+            }
+            else if (loop == ControlLoop.Cascade)
             {
                 if (Loop == ControlLoop.Parallel)
                 {

@@ -25,15 +25,23 @@ namespace EdgePump.Control
         Hardware,
         Storage,
         SettingsLost,
+        StateLost,
+        HighPressure,
+        NotPumping,
+        ReadingsDisagree,
+        OutputCeiling,
+        PumpWear,
+        PumpNotStopping,
     }
 
     /// <summary>Which alarms are active. Each change is reported once.</summary>
     public sealed class Alarms
     {
-        public const int Count = (int)Alarm.SettingsLost + 1;
+        public const int Count = (int)Alarm.PumpNotStopping + 1;
 
         /// <summary>The alarms that stop the station and latch until they are reset.</summary>
-        public const int TripMask = (1 << (int)Alarm.Overpressure) | (1 << (int)Alarm.DryRun) | (1 << (int)Alarm.InternalFault);
+        public const int TripMask = (1 << (int)Alarm.Overpressure) | (1 << (int)Alarm.DryRun)
+            | (1 << (int)Alarm.InternalFault) | (1 << (int)Alarm.StateLost);
 
         private readonly IControlEvents _events;
         private int _mask;

@@ -52,7 +52,7 @@ namespace EdgePump.Control
         public double SpeedPct => _outputs.LimitSpeed(_outputs.SpeedPct + Staging.TrimPct);
 
         /// <summary>True when a loop sets the pumps' speed; otherwise they run flat out.</summary>
-        public bool VariesSpeed => _settings.Mode < ControlMode.Valve;
+        public bool VariesSpeed => _settings.VariesSpeed;
 
         public bool NeedsPressure => VariesSpeed || (MovesValve && (ValveLoop)_settings.Whole(ParameterId.ValveLoop) != ValveLoop.Schedule);
 
@@ -78,7 +78,7 @@ namespace EdgePump.Control
             _curve.Configure(settings);
             Pressure.Configure(settings);
             Regulator.Configure(settings, before);
-            if (before.Mode != settings.Mode && (before.Mode >= ControlMode.Valve || !VariesSpeed))
+            if (before.Mode != settings.Mode && (!before.VariesSpeed || !VariesSpeed))
             {
                 // The loops change actuator.
                 Test.Abort("the mode changed");
@@ -119,7 +119,7 @@ namespace EdgePump.Control
         public void Step(StationState state, double dtS)
         {
             _openLoop = ControlLoop.None;
-            bool isInControl = state is >= StationState.Filling and <= StationState.Boosting && _settings.Mode != ControlMode.Level;
+            bool isInControl = state.ClosesLoop() && _settings.Mode != ControlMode.Level;
             Regulator.Cap.Step(_settings, _values.DischargeM, MovesValve && isInControl ? _outputs.TakeValve() : Pressure.OutputPct, isInControl, dtS);
             LimitActuator(state == StationState.Filling);
             Pressure.FollowSetpoint(dtS);

@@ -24,7 +24,7 @@ namespace EdgePump.Control
 
         public Conditions Step(Settings settings, ProcessValues values, StationState state, double inStateS, double dtS)
         {
-            if (!settings.Flag(ParameterId.SleepEnabled) || settings.Mode >= ControlMode.Valve || double.IsNaN(values.DischargeM))
+            if (!settings.Flag(ParameterId.SleepEnabled) || !settings.VariesSpeed || double.IsNaN(values.DischargeM))
             {
                 _lowFlow.Reset();
                 return Conditions.Wake;

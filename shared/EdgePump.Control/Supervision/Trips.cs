@@ -36,6 +36,7 @@ namespace EdgePump.Control
         public string? Reset()
         {
             _alarms.Set(Alarm.InternalFault, false, "");
+            _alarms.Set(Alarm.StateLost, false, "");
             _alarms.Set(Alarm.Overpressure, _isOverpressure && _alarms.IsActive(Alarm.Overpressure), "");
             _alarms.Set(Alarm.DryRun, _isDry && _alarms.IsActive(Alarm.DryRun), "");
             return _alarms.IsActive(Alarm.Overpressure) ? "the discharge is still above trip.overpressure_m"

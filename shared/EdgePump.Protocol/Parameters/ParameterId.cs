@@ -9,6 +9,7 @@ namespace EdgePump.Protocol
         ProgramSchedule = 3,
         ValveSchedule = 4,
         ClockZone = 5,
+        EndSchedule = 6,
 
         Commissioned = 16,
         ControlMode = 17,
@@ -24,6 +25,8 @@ namespace EdgePump.Protocol
         EdgeMinDropM = 27,
         EdgeWindowS = 28,
         EdgeHoldOffS = 29,
+        AlarmBandM = 30,
+        AlarmDelayS = 31,
 
         DischargeChannel = 40,
         DischargeRangeM = 41,
@@ -56,6 +59,8 @@ namespace EdgePump.Protocol
         FlowSpanMa = 68,
         BackupFor = 70,
         SensorFrozenS = 71,
+        CheckEnabled = 72,
+        CheckToleranceM = 73,
 
         DischargeSetpointM = 80,
         DischargeMinM = 81,
@@ -83,6 +88,8 @@ namespace EdgePump.Protocol
         HeadlossTrimBandM = 103,
         FallbackAction = 104,
         FallbackOutputPct = 105,
+        EndMinM = 106,
+        EndMaxM = 107,
 
         PumpCount = 112,
         PumpMaxRunning = 113,
@@ -123,6 +130,9 @@ namespace EdgePump.Protocol
         TripOverpressureS = 148,
         TripSuctionM = 149,
         TripDryRunS = 150,
+        PumpStopS = 151,
+        PumpWearPct = 152,
+        StartShortStopS = 153,
 
         ValveLoop = 160,
         ValveMinPct = 161,
@@ -136,6 +146,7 @@ namespace EdgePump.Protocol
         LevelMinM = 169,
         LevelMaxM = 170,
         ValveInstalled = 171,
+        LevelHoldS = 172,
 
         ConsensusEnabled = 176,
         ConsensusLaw = 177,

@@ -19,6 +19,10 @@ namespace EdgePump.Protocol
             ParameterId.DischargeFeedforward => Flag("discharge.feedforward", false, Tuning,
                 "Move the speed with the discharge setpoint, by the pump curve"),
             ParameterId.EndSetpointM => Number("end.setpoint_m", "m", 0, 400, 30, Tuning, "Pressure to hold at the far end"),
+            ParameterId.EndMinM => Number("end.min_m", "m", 0, 400, 15, Protection,
+                "End pressure that is too low in any mode; fallbacks aim 5 m above it"),
+            ParameterId.EndMaxM => Number("end.max_m", "m", 0, 400, 0, Protection,
+                "Highest end pressure, in any mode that holds a pressure; 0 for no limit"),
             ParameterId.EndKp => Number("end.kp", "%/%", 0, 20, 0.75, Tuning, "Gain of the end-pressure loop"),
             ParameterId.EndTiS => Number("end.ti_s", "s", 0.5, 3600, 60, Tuning, "Integral time of the end-pressure loop"),
             ParameterId.EndPeriodS => Number("end.period_s", "s", 0.05, 60, 5, Tuning,
@@ -69,6 +73,8 @@ namespace EdgePump.Protocol
             ParameterId.LevelMinM => Number("level.min_m", "m", 0, 400, 1, Protection,
                 "Level below which a plan gives way to level control"),
             ParameterId.LevelMaxM => Number("level.max_m", "m", 0, 400, 4.5, Protection, "Level at which every pump stops"),
+            ParameterId.LevelHoldS => Number("level.hold_s", "s", 0, 3600, 60, Protection,
+                "Time for which the last value from level.source stands in for a lost one"),
             _ => null,
         };
     }

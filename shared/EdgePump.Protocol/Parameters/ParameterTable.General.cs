@@ -12,6 +12,8 @@ namespace EdgePump.Protocol
                 "Neighbours and weights: north, east:0.5"),
             ParameterId.ProgramSchedule => Text("program.schedule", DaySchedule.MaxLength, "", Tuning,
                 "Discharge setpoints in m: 06:00=38 22:00=30"),
+            ParameterId.EndSchedule => Text("end.schedule", DaySchedule.MaxLength, "", Tuning,
+                "End setpoints in m: 06:00=30 23:00=24"),
             ParameterId.ValveSchedule => Text("valve.schedule", DaySchedule.MaxLength, "", Tuning,
                 "Largest openings in %: 05:00=100 23:00=40"),
             ParameterId.ClockZone => Text("clock.zone", 64, "UTC0", Tuning,
@@ -40,6 +42,10 @@ namespace EdgePump.Protocol
             ParameterId.EdgeMinDropM => Number("edge.min_drop_m", "m", 0.05, 50, 0.5, Tuning, "Smallest drop that is reported"),
             ParameterId.EdgeWindowS => Number("edge.window_s", "s", 0.2, 10, 1, Tuning, "Time within which the pressure must drop"),
             ParameterId.EdgeHoldOffS => Number("edge.hold_off_s", "s", 1, 600, 5, Tuning, "Quiet time after a drop"),
+            ParameterId.AlarmBandM => Number("alarm.band_m", "m", 1, 50, 5, Tuning,
+                "Distance from the setpoint that counts as low or high pressure"),
+            ParameterId.AlarmDelayS => Number("alarm.delay_s", "s", 5, 1800, 120, Tuning,
+                "Time for which the pressure must be low or high before its alarm"),
             _ => null,
         };
     }

@@ -8,6 +8,10 @@ namespace EdgePump.Protocol
             ParameterId.BackupFor => Choice("backup.for", "discharge end", 0, Protection, "Which sensor the backup stands in for"),
             ParameterId.SensorFrozenS => Number("sensor.frozen_s", "s", 0, 86400, 120, Protection,
                 "Time without any change after which a reading is frozen; 0 for never"),
+            ParameterId.CheckEnabled => Flag("check.enabled", true, Protection,
+                "Check the readings against each other, and keep a ceiling on the output"),
+            ParameterId.CheckToleranceM => Number("check.tolerance_m", "m", 1, 50, 3.5, Protection,
+                "How far a pressure may be from what the other readings say"),
             _ => null,
         };
 

@@ -61,7 +61,8 @@ namespace EdgePump.Protocol
         internal static string? CheckForm(ParameterId id, string text) => id switch
         {
             ParameterId.ConsensusNeighbours => NeighbourList.Parse(text) == null ? NeighbourList.Form : null,
-            ParameterId.ProgramSchedule => DaySchedule.Parse(text, 0, 400) == null ? DaySchedule.Form + " and 0 to 400 m" : null,
+            ParameterId.ProgramSchedule or ParameterId.EndSchedule =>
+                DaySchedule.Parse(text, 0, 400) == null ? DaySchedule.Form + " and 0 to 400 m" : null,
             ParameterId.ValveSchedule => DaySchedule.Parse(text, 0, 100) == null ? DaySchedule.Form + " and 0 to 100 %" : null,
             ParameterId.ClockZone => TimeZoneRule.Parse(text) == null ? TimeZoneRule.Form : null,
             _ => text.Length == 0 || Topics.IsValidId(text) ? null : Topics.IdRule,

@@ -37,6 +37,34 @@ namespace EdgePump.Protocol
 
         public ControlMode Mode => (ControlMode)Whole(ParameterId.ControlMode);
 
+        /// <summary>True when a pressure loop sets the pumps' speed. In valve and level mode they run at full speed.</summary>
+        public bool VariesSpeed => Mode is not (ControlMode.Valve or ControlMode.Level or ControlMode.Sensor);
+
+        /// <summary>
+        /// The pressure loop that is set: the mode itself, or in valve mode the loop that moves the valve.
+        /// <see cref="ControlMode.Sensor"/> when there is none.
+        /// </summary>
+        public ControlMode PressureMode => Mode switch
+        {
+            ControlMode.Level => ControlMode.Sensor,
+            ControlMode.Valve => (ValveLoop)Whole(ParameterId.ValveLoop) switch
+            {
+                ValveLoop.Discharge => ControlMode.Discharge,
+                ValveLoop.Program => ControlMode.Program,
+                ValveLoop.Parallel => ControlMode.Parallel,
+                ValveLoop.Cascade => ControlMode.Cascade,
+                ValveLoop.Estimated => ControlMode.Estimated,
+                _ => ControlMode.Sensor,
+            },
+            var mode => mode,
+        };
+
+        /// <summary>True when a pressure loop moves the speed or the valve.</summary>
+        public bool HoldsPressure => PressureMode != ControlMode.Sensor;
+
+        /// <summary>True when the setpoint is for the far end, whether that is measured or estimated.</summary>
+        public bool HoldsEnd => PressureMode is ControlMode.Parallel or ControlMode.Cascade or ControlMode.Estimated;
+
         /// <summary>The value as a technician would type it.</summary>
         public string Format(Parameter parameter) => parameter.Kind switch
         {

@@ -100,7 +100,7 @@ namespace EdgePump.Protocol
 
             // Each kind of mode obeys its own limits, so a change of kind would shed those of the last.
             if (Errors.Length == 0 && !_allowsProtected && _before.Flag(ParameterId.Commissioned)
-                && _after.Mode != _before.Mode && (_after.Mode >= ControlMode.Valve || _before.Mode >= ControlMode.Valve))
+                && _after.Mode != _before.Mode && !(_after.VariesSpeed && _before.VariesSpeed))
             {
                 Refuse("control.mode", "is protected to and from valve, level and sensor: turn the station's commissioning key");
             }

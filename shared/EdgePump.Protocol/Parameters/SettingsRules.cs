@@ -69,13 +69,12 @@ namespace EdgePump.Protocol
                 ParameterId.ControlMode, "needs level.channel or level.source");
             Require(!_settings.Flag(ParameterId.SleepEnabled) || _settings.Has(Signal.Flow), ParameterId.SleepEnabled, "needs flow.channel");
 
-            var valveLoop = (ValveLoop)_settings.Whole(ParameterId.ValveLoop);
-            if (mode is ControlMode.Level or ControlMode.Sensor || (mode == ControlMode.Valve && valveLoop == ValveLoop.Schedule))
+            if (!_settings.HoldsPressure)
             {
                 return;
             }
 
-            ControlMode loop = mode == ControlMode.Valve ? (ControlMode)valveLoop : mode;
+            ControlMode loop = _settings.PressureMode;
             bool hasEnd = _settings.Has(Signal.End) || _settings.Text(ParameterId.EndSource).Length > 0;
             Require(_settings.Has(Signal.Discharge), ParameterId.ControlMode, "needs discharge.channel");
             Require(hasEnd || loop is not (ControlMode.Parallel or ControlMode.Cascade), ParameterId.ControlMode,

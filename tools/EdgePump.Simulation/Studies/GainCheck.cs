@@ -52,7 +52,7 @@ public static class GainCheck
         quiet = settings.Aggregate(quiet, (changed, setting) => changed.WithSetting(setting.Key, setting.Value, station))
             .WithStation(station, spec => spec)
             .WithSetting("guard.enabled", false);
-        if (quiet.SettingsOf(quiet.Stations.Single(spec => spec.Id == station)).Mode >= ControlMode.Level)
+        if (quiet.SettingsOf(quiet.Stations.Single(spec => spec.Id == station)).Mode is ControlMode.Level or ControlMode.Sensor)
         {
             throw InputException.InFile(scenario.Name, $"station '{station}' runs no pressure loop, so there are no gains to check.");
         }

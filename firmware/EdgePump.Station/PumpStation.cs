@@ -28,13 +28,15 @@ namespace EdgePump.Station
         {
             var settings = new SettingsStore(hardware.Flash, factorySettings);
             _scanner = new Scanner(hardware, settings.Current, nowUs);
-            _scanner.Events.Begin("boot").Key("reset_cause").Text(identity.ResetCause).Key("firmware").Text(FirmwareVersion);
-            _scanner.Events.Commit(isUrgent: true);
+            _scanner.ServiceEvents.Begin("boot").Key("reset_cause").Text(identity.ResetCause)
+                .Key("firmware").Text(FirmwareVersion);
+            _scanner.ServiceEvents.Commit(isUrgent: true);
             _scanner.Configure(settings.Current);
-            _scanner.Cabinet.WriteOutputs();
+            _scanner.WriteOutputs();
 
             var state = new StateStore(hardware.Flash, _scanner);
-            RaiseBootAlarms(state.Restore(), settings.LossCause);
+            state.Restore();
+            _scanner.SetAlarm(Alarm.SettingsLost, settings.LossCause);
             Boot = (((identity.Entropy ^ (identity.Entropy >> 37)) & EntropyMask) << 16) | (ushort)state.Boots;
             var uplink = new Uplink(hardware.Link, identity, Boot, nowUs);
             _messenger = new Messenger(_scanner, uplink, new Archivist(_scanner, settings, state), identity, hardware.WallClock);
@@ -49,10 +51,10 @@ namespace EdgePump.Station
 
         public string WillPayload => _messenger.Announcer.Status(isOnline: false).ToString();
 
-        public Settings Settings => _scanner.Settings;
+        public Settings Settings => _scanner.ReadSettings();
 
         /// <summary>How often to call <see cref="Scan"/>. It follows the settings.</summary>
-        public long SamplePeriodUs => _scanner.Timer.PeriodUs;
+        public long SamplePeriodUs => _scanner.ReadPeriodUs();
 
         /// <summary>Belongs to the thread that calls <see cref="Service"/>.</summary>
         public DisciplinedClock Clock => _messenger.Time.Clock;
@@ -67,26 +69,6 @@ namespace EdgePump.Station
         public void Receive(string topic, byte[]? payload, bool isRetained, long nowUs) =>
             _messenger.Receive(topic, payload ?? new byte[0], isRetained, nowUs);
 
-        public void ReadStatus(StationStatus into)
-        {
-            lock (_scanner.Gate)
-            {
-                into.Capture(_scanner);
-            }
-        }
-
-        private void RaiseBootAlarms(int latchedTrips, string? settingsLossCause)
-        {
-            Alarms alarms = _scanner.Controller.Alarms;
-            for (int alarm = 0; alarm < Alarms.Count; alarm++)
-            {
-                if ((latchedTrips & (1 << alarm)) != 0)
-                {
-                    alarms.Set((Alarm)alarm, true, "latched before the restart");
-                }
-            }
-
-            alarms.Set(Alarm.SettingsLost, settingsLossCause != null, settingsLossCause ?? "");
-        }
+        public void ReadStatus(StationStatus into) => _scanner.ReadStatus(into);
     }
 }

@@ -1,6 +1,7 @@
 using EdgePump.Control;
 using EdgePump.Protocol;
 using EdgePump.Sensing;
+using EdgePump.Station.Events;
 using EdgePump.Station.Scanning;
 
 namespace EdgePump.Station
@@ -71,33 +72,40 @@ namespace EdgePump.Station
 
         public double RunHoursOf(int pump) => RunHours[pump];
 
-        internal void Capture(Scanner scanner)
+        internal void CaptureControl(Controller controller)
         {
-            Controller controller = scanner.Controller;
             State = controller.State;
             Selector = controller.Values.Selector;
             AlarmMask = controller.Alarms.Mask;
-            AchievedPeriodS = scanner.Timer.AchievedPeriodS;
-            Overruns = scanner.Timer.Overruns;
-            EventsWaiting = scanner.Events.Outbox.Count;
-            EventsLost = scanner.Events.Outbox.Lost;
-            CaptureSensors(scanner);
             CaptureLoops(controller);
             CapturePumps(controller.Pumps);
         }
 
-        private void CaptureSensors(Scanner scanner)
+        internal void CaptureScan(ScanTimer timer, Outbox outbox)
+        {
+            AchievedPeriodS = timer.AchievedPeriodS;
+            Overruns = timer.Overruns;
+            EventsWaiting = outbox.Count;
+            EventsLost = outbox.Lost;
+        }
+
+        internal void CaptureSensors(SensorBank sensors)
         {
             for (var signal = Signal.Discharge; signal <= Signal.Flow; signal++)
             {
-                Quality quality = scanner.Sensors.QualityOf(signal);
+                Quality quality = sensors.QualityOf(signal);
+                bool isCalibrating = quality == Quality.Calibrating;
                 Qualities[(int)signal] = (int)quality;
-                Readings[(int)signal] = quality == Quality.Calibrating ? scanner.Sensors.Mean(signal, 10) : scanner.Sensors.Value(signal);
+                Readings[(int)signal] = isCalibrating ? sensors.Mean(signal, 10) : sensors.Value(signal);
             }
+        }
 
-            EndSource = scanner.Measurements.EndSource;
-            ShowOtherSource(Signal.End, scanner.Controller.Values.EndM, scanner.Settings.Text(ParameterId.EndSource));
-            ShowOtherSource(Signal.Level, scanner.Controller.Values.LevelM, scanner.Settings.Text(ParameterId.LevelSource));
+        /// <summary>Call it after <see cref="CaptureSensors"/>, whose gaps it fills from the other sources.</summary>
+        internal void CaptureSources(Measurements measurements, ProcessValues values, Settings settings)
+        {
+            EndSource = measurements.EndSource;
+            ShowOtherSource(Signal.End, values.EndM, settings.Text(ParameterId.EndSource));
+            ShowOtherSource(Signal.Level, values.LevelM, settings.Text(ParameterId.LevelSource));
         }
 
         private void ShowOtherSource(Signal signal, double usedM, string remoteStation)

@@ -1,136 +1,211 @@
-using System;
 using EdgePump.Protocol;
 
 namespace EdgePump.Station.Events
 {
     /// <summary>
-    /// Events waiting to be acknowledged, oldest first, in arrays of fixed size. Their own JSON members lie end to end in
-    /// one buffer. When it is full, the oldest routine event makes room before any drop or alarm does.
+    /// Events waiting to be acknowledged, shared by the scan and the service thread. It calls nothing outside itself
+    /// while it holds its lock. Events are named by sequence number, since the scan may move or drop one at any time.
     /// </summary>
     internal sealed class Outbox
     {
-        public const int Capacity = 96;
-        public const int BodyCapacity = 8192;
-        public const long NotSent = long.MinValue;
+        private readonly object _gate = new();
+        private readonly EventTable _table = new();
 
-        public readonly long[] HappenedUs = new long[Capacity];
-        public readonly long[] SentUs = new long[Capacity];
+        public int Count
+        {
+            get
+            {
+                lock (_gate)
+                {
+                    return _table.Count;
+                }
+            }
+        }
 
-        /// <summary>0 until the station knows the time.</summary>
-        public readonly long[] UtcMs = new long[Capacity];
-        public readonly float[] UncertaintyMs = new float[Capacity];
-        public readonly int[] Seq = new int[Capacity];
+        public int Lost
+        {
+            get
+            {
+                lock (_gate)
+                {
+                    return _table.Lost;
+                }
+            }
+        }
 
-        private readonly byte[] _bodies = new byte[BodyCapacity];
-        private readonly short[] _bodyLength = new short[Capacity];
-        private readonly bool[] _isUrgent = new bool[Capacity];
-        private int _bodyBytes;
-        private int _lastSeq;
-
-        public int Count { get; private set; }
-
-        public int Lost { get; private set; }
+        public bool IsHalfEmpty
+        {
+            get
+            {
+                lock (_gate)
+                {
+                    return _table.IsHalfEmpty;
+                }
+            }
+        }
 
         /// <summary>False until a companion has been heard; an event that went to the broker is then no loss.</summary>
-        public bool AwaitsAcks { get; set; }
+        public bool AwaitsAcks
+        {
+            get
+            {
+                lock (_gate)
+                {
+                    return _table.AwaitsAcks;
+                }
+            }
 
-        public bool IsHalfEmpty => Count <= Capacity / 2 && _bodyBytes <= BodyCapacity / 2;
+            set
+            {
+                lock (_gate)
+                {
+                    _table.AwaitsAcks = value;
+                }
+            }
+        }
 
         /// <summary>Returns the event's sequence number, which is used up even if the event does not fit.</summary>
         public int Add(long happenedUs, JsonWriter body, bool isUrgent)
         {
-            _lastSeq++;
-            while (Count == Capacity || _bodyBytes + body.Length > BodyCapacity)
+            lock (_gate)
             {
-                if (!MakeRoom(isUrgent))
+                return _table.Add(happenedUs, body, isUrgent);
+            }
+        }
+
+        public void Remove(long seq)
+        {
+            lock (_gate)
+            {
+                int index = _table.IndexOf(seq);
+                if (index >= 0)
                 {
-                    Lost++;
-                    return _lastSeq;
+                    _table.RemoveAt(index);
+                }
+            }
+        }
+
+        public void MarkSent(int seq, long nowUs)
+        {
+            lock (_gate)
+            {
+                int index = _table.IndexOf(seq);
+                if (index >= 0)
+                {
+                    _table.SentUs[index] = nowUs;
+                }
+            }
+        }
+
+        public void MarkAllUnsent()
+        {
+            lock (_gate)
+            {
+                for (int index = 0; index < _table.Count; index++)
+                {
+                    _table.SentUs[index] = EventTable.NotSent;
+                }
+            }
+        }
+
+        public void Date(int seq, long utcMs, double uncertaintyMs)
+        {
+            lock (_gate)
+            {
+                int index = _table.IndexOf(seq);
+                if (index >= 0)
+                {
+                    _table.UtcMs[index] = utcMs;
+                    _table.UncertaintyMs[index] = (float)uncertaintyMs;
+                }
+            }
+        }
+
+        /// <summary>Finds the oldest event without a date. Undated events are always the newest.</summary>
+        public bool FindUndated(EventHeader into)
+        {
+            lock (_gate)
+            {
+                int index = _table.Count;
+                while (index > 0 && _table.UtcMs[index - 1] == 0)
+                {
+                    index--;
+                }
+
+                if (index == _table.Count)
+                {
+                    return false;
+                }
+
+                CopyHeader(index, into);
+                return true;
+            }
+        }
+
+        /// <summary>Finds the oldest unsent event, or else the oldest that has waited that long for its ack.</summary>
+        public bool FindDue(long nowUs, long waitUs, EventHeader into)
+        {
+            lock (_gate)
+            {
+                int index = NextDue(nowUs, waitUs);
+                if (index < 0)
+                {
+                    return false;
+                }
+
+                CopyHeader(index, into);
+                return true;
+            }
+        }
+
+        /// <summary>Writes the event's own members. Returns false when it is no longer here.</summary>
+        public bool WriteBody(int seq, JsonWriter json)
+        {
+            lock (_gate)
+            {
+                int index = _table.IndexOf(seq);
+                if (index >= 0)
+                {
+                    _table.WriteBody(index, json);
+                }
+
+                return index >= 0;
+            }
+        }
+
+        private int NextDue(long nowUs, long waitUs)
+        {
+            long[] sentUs = _table.SentUs;
+            int count = _table.Count;
+            int resend = -1;
+            for (int index = 0; index < count; index++)
+            {
+                if (sentUs[index] == EventTable.NotSent)
+                {
+                    return index;
+                }
+
+                if (resend < 0 && nowUs - sentUs[index] >= waitUs)
+                {
+                    resend = index;
                 }
             }
 
-            int index = Count++;
-            HappenedUs[index] = happenedUs;
-            SentUs[index] = NotSent;
-            UtcMs[index] = 0;
-            Seq[index] = _lastSeq;
-            _isUrgent[index] = isUrgent;
-            _bodyLength[index] = (short)body.Length;
-            body.CopyTo(_bodies, _bodyBytes);
-            _bodyBytes += body.Length;
-            return _lastSeq;
+            if (resend >= 0 && !_table.AwaitsAcks)
+            {
+                _table.RemoveAt(resend);
+                return -1;
+            }
+
+            return resend;
         }
 
-        /// <summary>The event's place, or -1 when it is no longer here.</summary>
-        public int IndexOf(long seq)
+        private void CopyHeader(int index, EventHeader into)
         {
-            int index = Count - 1;
-            while (index >= 0 && Seq[index] != seq)
-            {
-                index--;
-            }
-
-            return index;
-        }
-
-        public void WriteBody(int index, JsonWriter json) => json.Raw(_bodies, BodyOffset(index), _bodyLength[index]);
-
-        public void RemoveAt(int index)
-        {
-            int offset = BodyOffset(index);
-            int length = _bodyLength[index];
-            _bodyBytes -= length;
-            if (index == --Count)
-            {
-                return;
-            }
-
-            Array.Copy(_bodies, offset + length, _bodies, offset, _bodyBytes - offset);
-            Close(HappenedUs, index);
-            Close(SentUs, index);
-            Close(UtcMs, index);
-            Close(UncertaintyMs, index);
-            Close(Seq, index);
-            Close(_bodyLength, index);
-            Close(_isUrgent, index);
-        }
-
-        private void Close(Array column, int index) => Array.Copy(column, index + 1, column, index, Count - index);
-
-        private bool MakeRoom(bool forUrgent)
-        {
-            if (Count > 0 && !AwaitsAcks && SentUs[0] != NotSent)
-            {
-                RemoveAt(0);
-                return true;
-            }
-
-            int routine = 0;
-            while (routine < Count && _isUrgent[routine])
-            {
-                routine++;
-            }
-
-            // An urgent event gives way to a routine one only if it has at least reached the broker.
-            if (routine == Count && (Count == 0 || (!forUrgent && SentUs[0] == NotSent)))
-            {
-                return false;
-            }
-
-            RemoveAt(routine == Count ? 0 : routine);
-            Lost++;
-            return true;
-        }
-
-        private int BodyOffset(int index)
-        {
-            int offset = 0;
-            for (int earlier = 0; earlier < index; earlier++)
-            {
-                offset += _bodyLength[earlier];
-            }
-
-            return offset;
+            into.Seq = _table.Seq[index];
+            into.HappenedUs = _table.HappenedUs[index];
+            into.UtcMs = _table.UtcMs[index];
+            into.UncertaintyMs = _table.UncertaintyMs[index];
         }
     }
 }

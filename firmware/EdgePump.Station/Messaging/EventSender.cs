@@ -17,7 +17,8 @@ namespace EdgePump.Station.Messaging
         // After connecting, an event waits this long for the clock, so as to leave with its time.
         private const long WaitForTimeUs = 10_000_000;
 
-        private readonly Scanner _scanner;
+        private readonly EventHeader _header = new();
+        private readonly ServiceEvents _events;
         private readonly Outbox _outbox;
         private readonly Uplink _uplink;
         private readonly Timekeeper _time;
@@ -27,8 +28,8 @@ namespace EdgePump.Station.Messaging
 
         public EventSender(Scanner scanner, Uplink uplink, Timekeeper time)
         {
-            _scanner = scanner;
-            _outbox = scanner.Events.Outbox;
+            _events = scanner.ServiceEvents;
+            _outbox = scanner.Outbox;
             _uplink = uplink;
             _time = time;
         }
@@ -39,13 +40,7 @@ namespace EdgePump.Station.Messaging
         public void Connected(long nowUs)
         {
             _connectedUs = nowUs;
-            lock (_scanner.Gate)
-            {
-                for (int index = _outbox.Count - 1; index >= 0; index--)
-                {
-                    _outbox.SentUs[index] = Outbox.NotSent;
-                }
-            }
+            _outbox.MarkAllUnsent();
         }
 
         public void CompanionHeard(long nowUs)
@@ -62,116 +57,60 @@ namespace EdgePump.Station.Messaging
             }
 
             CompanionHeard(nowUs);
-            long seq = ack.CountOf("seq");
-            lock (_scanner.Gate)
-            {
-                if (_outbox.IndexOf(seq) is var index && index >= 0)
-                {
-                    _outbox.RemoveAt(index);
-                }
-            }
+            _outbox.Remove(ack.CountOf("seq"));
         }
 
-        /// <summary>Fixes each new event's time while the clock is at its best for it. Undated events are always the newest.</summary>
+        /// <summary>Fixes each new event's time while the clock is at its best for it.</summary>
         public void DateEvents()
         {
-            if (_outbox.Count == 0 || !_time.Clock.IsValid)
+            for (int dated = 0; dated < EventTable.Capacity && _time.Clock.IsValid; dated++)
             {
-                return;
-            }
-
-            lock (_scanner.Gate)
-            {
-                for (int index = _outbox.Count - 1; index >= 0 && _outbox.UtcMs[index] == 0; index--)
+                if (!_outbox.FindUndated(_header))
                 {
-                    _outbox.UtcMs[index] = _time.UtcMs(_outbox.HappenedUs[index]);
-                    _outbox.UncertaintyMs[index] = (float)_time.UncertaintyMs(_outbox.HappenedUs[index]);
+                    return;
                 }
+
+                _outbox.Date(_header.Seq, _time.UtcMs(_header.HappenedUs), _time.UncertaintyMs(_header.HappenedUs));
             }
         }
 
         public void Send(long nowUs)
         {
-            if (_outbox.Lost != _lostReported)
+            ReportOverflow();
+            bool hasCompanion = _outbox.AwaitsAcks && nowUs - _companionHeardUs < CompanionSilentUs;
+            long waitUs = hasCompanion ? ResendUs : LongWaitUs;
+            for (int sent = 0; sent < EventsPerCall; sent++)
             {
-                ReportOverflow();
-            }
-
-            HasBacklog = _outbox.Count > 0;
-            for (int sent = 0; sent < EventsPerCall && HasBacklog; sent++)
-            {
-                int seq = WriteNext(nowUs);
-                if (seq < 0 || !_uplink.Send(Topics.Event, 1))
+                HasBacklog = _outbox.FindDue(nowUs, waitUs, _header);
+                if (!HasBacklog || WaitsForDate(nowUs) || !Publish())
                 {
                     return;
                 }
 
-                lock (_scanner.Gate)
-                {
-                    // The scan may have moved it meanwhile.
-                    if (_outbox.IndexOf(seq) is var index && index >= 0)
-                    {
-                        _outbox.SentUs[index] = nowUs;
-                    }
-                }
+                _outbox.MarkSent(_header.Seq, nowUs);
             }
         }
 
-        /// <summary>Writes the next event that is due into the uplink's buffer, and returns its sequence number or -1.</summary>
-        private int WriteNext(long nowUs)
+        private bool WaitsForDate(long nowUs) =>
+            _header.UtcMs == 0 && (_time.Clock.IsValid || nowUs - _connectedUs < WaitForTimeUs);
+
+        /// <summary>Returns false when the event has left the outbox, or the link did not take it.</summary>
+        private bool Publish()
         {
-            lock (_scanner.Gate)
-            {
-                int index = NextDue(nowUs);
-                HasBacklog = index >= 0;
-                if (index < 0 || (_outbox.UtcMs[index] == 0 && (_time.Clock.IsValid || nowUs - _connectedUs < WaitForTimeUs)))
-                {
-                    return -1;
-                }
-
-                JsonWriter json = _uplink.BeginWithBoot().Key("seq").WholeNumber(_outbox.Seq[index]);
-                Timekeeper.WriteStamp(json, _outbox.UtcMs[index], _outbox.UncertaintyMs[index]);
-                _outbox.WriteBody(index, json.Key("uptime_ms").WholeNumber(_uplink.UptimeMs(_outbox.HappenedUs[index])));
-                return _outbox.Seq[index];
-            }
-        }
-
-        private int NextDue(long nowUs)
-        {
-            bool awaitsAcks = _outbox.AwaitsAcks;
-            long waitUs = awaitsAcks && nowUs - _companionHeardUs < CompanionSilentUs ? ResendUs : LongWaitUs;
-            long[] sentUs = _outbox.SentUs;
-            int count = _outbox.Count;
-            int resend = -1;
-            for (int index = 0; index < count; index++)
-            {
-                if (sentUs[index] == Outbox.NotSent)
-                {
-                    return index;
-                }
-
-                resend = resend < 0 && nowUs - sentUs[index] >= waitUs ? index : resend;
-            }
-
-            if (resend >= 0 && !awaitsAcks)
-            {
-                _outbox.RemoveAt(resend);
-                return -1;
-            }
-
-            return resend;
+            JsonWriter json = _uplink.BeginWithBoot().Key("seq").WholeNumber(_header.Seq);
+            Timekeeper.WriteStamp(json, _header.UtcMs, _header.UncertaintyMs);
+            json.Key("uptime_ms").WholeNumber(_uplink.UptimeMs(_header.HappenedUs));
+            return _outbox.WriteBody(_header.Seq, json) && _uplink.Send(Topics.Event, 1);
         }
 
         private void ReportOverflow()
         {
-            lock (_scanner.Gate)
+            int lost = _outbox.Lost;
+            if (lost != _lostReported && _outbox.IsHalfEmpty)
             {
-                if (_outbox.IsHalfEmpty)
-                {
-                    _scanner.Events.Begin("outbox_overflow").Key("lost").WholeNumber(_outbox.Lost - _lostReported);
-                    _lostReported = _outbox.Lost;
-                    _scanner.Events.Commit(isUrgent: true);
-                }
+                _events.Begin("outbox_overflow").Key("lost").WholeNumber(lost - _lostReported);
+                _events.Commit(isUrgent: true);
+                _lostReported = lost;
             }
         }
     }

@@ -44,8 +44,11 @@ namespace EdgePump.Station.Messaging
             _events = new EventSender(scanner, uplink, Time);
             _peers = new PeerExchange(scanner, uplink);
             _telemetry = new TelemetrySender(scanner, uplink, Time);
-            DropWatch[] drops = scanner.Sensors.Drops;
-            _waveforms = new[] { new WaveformSender(scanner, uplink, drops[0]), new WaveformSender(scanner, uplink, drops[1]) };
+            _waveforms = new[]
+            {
+                new WaveformSender(scanner, uplink, Signal.Discharge),
+                new WaveformSender(scanner, uplink, Signal.End),
+            };
             var desk = new SettingsDesk(scanner, archivist, identity.AllowsRemoteProtection);
             _config = new ConfigHandler(scanner, uplink, desk);
             _commands = new CommandHandler(scanner, uplink, desk, archivist);
@@ -96,10 +99,7 @@ namespace EdgePump.Station.Messaging
             }
             catch (Exception fault)
             {
-                lock (_scanner.Gate)
-                {
-                    _scanner.Cabinet.Report("link or clock", fault);
-                }
+                _scanner.ReportHardwareFault("link or clock", fault);
             }
 
             _lastUs = nowUs;

@@ -1,4 +1,3 @@
-using EdgePump.Control;
 using EdgePump.Protocol;
 using EdgePump.Station.Scanning;
 
@@ -8,6 +7,7 @@ namespace EdgePump.Station.Messaging
     internal sealed class PeerExchange
     {
         private readonly Interval _sending = new();
+        private readonly PeerValues _own = new();
         private readonly Scanner _scanner;
         private readonly Uplink _uplink;
         private RemoteStation? _remotes;
@@ -66,21 +66,13 @@ namespace EdgePump.Station.Messaging
                 return;
             }
 
-            double endM, levelM, errorM, z;
-            lock (_scanner.Gate)
-            {
-                ConsensusHelp consensus = _scanner.Controller.Consensus;
-                endM = _scanner.Measurements.OwnEndM;
-                levelM = _scanner.Sensors.Value(Signal.Level);
-                errorM = consensus.SharedErrorM;
-                z = consensus.SharedZ;
-
-                // The values are as old as the last scan, so a scan that hangs makes them stale at the neighbours.
-                nowUs = _scanner.Events.NowUs;
-            }
-
-            _uplink.BeginWithBoot().Key("seq").WholeNumber(++_seq).Key("uptime_ms").WholeNumber(_uplink.UptimeMs(nowUs))
-                .Key("end_m").Number(endM, 3).Key("level_m").Number(levelM, 3).Key("error_m").Number(errorM, 3).Key("z").Number(z, 4);
+            // The values are as old as the last scan, so a scan that hangs makes them stale at the neighbours.
+            _scanner.ReadPeerValues(_own);
+            _seq++;
+            _uplink.BeginWithBoot().Key("seq").WholeNumber(_seq)
+                .Key("uptime_ms").WholeNumber(_uplink.UptimeMs(_own.ScannedUs))
+                .Key("end_m").Number(_own.EndM, 3).Key("level_m").Number(_own.LevelM, 3)
+                .Key("error_m").Number(_own.ErrorM, 3).Key("z").Number(_own.Z, 4);
             _uplink.Send(Topics.Peer, 0);
         }
 
@@ -97,22 +89,19 @@ namespace EdgePump.Station.Messaging
             double levelM = NumberIn(message, "level_m");
             double errorM = NumberIn(message, "error_m");
             double z = NumberIn(message, "z");
-            lock (_scanner.Gate)
+            if (remote.GivesEnd)
             {
-                if (remote.GivesEnd)
-                {
-                    _scanner.Measurements.RemoteEnd.Set(endM, receivedUs - lateUs);
-                }
+                _scanner.SetRemoteEnd(endM, receivedUs - lateUs);
+            }
 
-                if (remote.GivesLevel)
-                {
-                    _scanner.Measurements.RemoteLevel.Set(levelM, receivedUs - lateUs);
-                }
+            if (remote.GivesLevel)
+            {
+                _scanner.SetRemoteLevel(levelM, receivedUs - lateUs);
+            }
 
-                if (remote.Neighbour >= 0)
-                {
-                    _scanner.Controller.Consensus.Hear(remote.Neighbour, errorM, z, lateUs / 1e6);
-                }
+            if (remote.Neighbour >= 0)
+            {
+                _scanner.HearNeighbour(remote.Neighbour, errorM, z, lateUs / 1e6);
             }
         }
 

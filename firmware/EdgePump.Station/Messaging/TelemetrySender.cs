@@ -8,7 +8,7 @@ namespace EdgePump.Station.Messaging
     internal sealed class TelemetrySender
     {
         private readonly Interval _sending = new();
-        private readonly StationStatus _status = new();
+        private readonly TelemetrySnapshot _snapshot = new();
         private readonly Scanner _scanner;
         private readonly Uplink _uplink;
         private readonly Timekeeper _time;
@@ -36,14 +36,9 @@ namespace EdgePump.Station.Messaging
                 return;
             }
 
-            long scannedUs;
-            lock (_scanner.Gate)
-            {
-                _status.Capture(_scanner);
-                scannedUs = _scanner.Events.NowUs;
-            }
-
-            StationStatus status = _status;
+            _scanner.ReadTelemetry(_snapshot);
+            long scannedUs = _snapshot.ScannedUs;
+            StationStatus status = _snapshot.Status;
             JsonWriter json = _uplink.Begin();
             Timekeeper.WriteStamp(json, _time.UtcMs(scannedUs), _time.UncertaintyMs(scannedUs));
             json.Key("uptime_ms").WholeNumber(_uplink.UptimeMs(scannedUs)).Key("boot").WholeNumber(_uplink.Boot)
@@ -56,8 +51,8 @@ namespace EdgePump.Station.Messaging
             json.Key("period_s").Number(status.AchievedPeriodS, 4).Key("overruns").WholeNumber(status.Overruns)
                 .Key("outbox").WholeNumber(status.EventsWaiting).Key("events_lost").WholeNumber(status.EventsLost)
                 .Key("messages_dropped").WholeNumber(messagesDropped);
-            WriteRawInputs(json);
-            WriteTestAndCurve(json);
+            WriteRawInputs(json, _snapshot);
+            WriteTestAndCurve(json, _snapshot);
             _uplink.Send(Topics.Telemetry, 0);
         }
 
@@ -121,59 +116,38 @@ namespace EdgePump.Station.Messaging
             json.EndArray();
         }
 
-        private void WriteRawInputs(JsonWriter json)
+        private static void WriteRawInputs(JsonWriter json, TelemetrySnapshot snapshot)
         {
-            if (!_scanner.Sensors.ReadsAll)
+            if (!snapshot.ShowsInputs)
             {
                 return;
             }
 
             json.Key("inputs").BeginArray();
-            SensorChannel[] channels = _scanner.Sensors.Channels;
-            for (int index = 0; index < channels.Length; index++)
+            for (int index = 0; index < snapshot.Inputs; index++)
             {
-                int counts;
-                double milliamps;
-                lock (_scanner.Gate)
-                {
-                    counts = channels[index].Sample.Counts;
-                    milliamps = channels[index].Sample.Milliamps;
-                }
-
-                json.BeginObject().Key("channel").WholeNumber(index + 1).Key("counts").WholeNumber(counts).Key("ma").Number(milliamps, 3).EndObject();
+                json.BeginObject().Key("channel").WholeNumber(index + 1)
+                    .Key("counts").WholeNumber(snapshot.InputCounts[index])
+                    .Key("ma").Number(snapshot.InputMilliamps[index], 3).EndObject();
             }
 
             json.EndArray();
         }
 
-        private void WriteTestAndCurve(JsonWriter json)
+        private static void WriteTestAndCurve(JsonWriter json, TelemetrySnapshot snapshot)
         {
-            StepTest test = _scanner.Controller.StepTest;
-            HeadLossCurve curve = _scanner.Controller.HeadLoss.Learner.Curve;
-            bool isTesting, hasStepped, hasCurve;
-            double inputPct, outputPct, staticM, lossM, exponent;
-            lock (_scanner.Gate)
+            if (snapshot.IsTesting)
             {
-                isTesting = test.IsActive;
-                hasStepped = test.HasStepped;
-                inputPct = test.InputPct;
-                outputPct = test.OutputPct;
-                hasCurve = curve.IsKnown;
-                staticM = curve.StaticM;
-                lossM = curve.LossM;
-                exponent = curve.Exponent;
+                json.Key("test").BeginObject().Key("phase").Text(snapshot.HasStepped ? "step" : "baseline")
+                    .Key("input_pct").Number(snapshot.TestInputPct, 3)
+                    .Key("output_pct").Number(snapshot.TestOutputPct, 3).EndObject();
             }
 
-            if (isTesting)
+            if (snapshot.HasCurve)
             {
-                json.Key("test").BeginObject().Key("phase").Text(hasStepped ? "step" : "baseline")
-                    .Key("input_pct").Number(inputPct, 3).Key("output_pct").Number(outputPct, 3).EndObject();
-            }
-
-            if (hasCurve)
-            {
-                json.Key("headloss").BeginObject().Key("static_m").Number(staticM, 2).Key("loss_m").Number(lossM, 2)
-                    .Key("flow_m3h").Number(curve.ReferenceFlowM3h, 1).Key("exponent").Number(exponent, 2).EndObject();
+                json.Key("headloss").BeginObject().Key("static_m").Number(snapshot.CurveStaticM, 2)
+                    .Key("loss_m").Number(snapshot.CurveLossM, 2).Key("flow_m3h").Number(snapshot.CurveFlowM3h, 1)
+                    .Key("exponent").Number(snapshot.CurveExponent, 2).EndObject();
             }
         }
     }

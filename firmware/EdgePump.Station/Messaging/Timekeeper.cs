@@ -93,10 +93,7 @@ namespace EdgePump.Station.Messaging
             }
 
             int minutes = Clock.IsValid && _zone != null ? _zone.LocalMinutes(UtcMs(nowUs)) : LocalTime.Unknown;
-            lock (_scanner.Gate)
-            {
-                _scanner.Controller.Values.LocalMinutes = minutes;
-            }
+            _scanner.SetLocalMinutes(minutes);
         }
 
         private void UseWallClock(IWallClock wallClock, long nowUs)
@@ -117,11 +114,8 @@ namespace EdgePump.Station.Messaging
         {
             if (hasStepped)
             {
-                lock (_scanner.Gate)
-                {
-                    _scanner.Events.Begin("clock_step").Key("step_ms").WholeNumber(Clock.LastStepUs / 1000);
-                    _scanner.Events.Commit();
-                }
+                _scanner.ServiceEvents.Begin("clock_step").Key("step_ms").WholeNumber(Clock.LastStepUs / 1000);
+                _scanner.ServiceEvents.Commit();
             }
         }
     }

@@ -1,5 +1,4 @@
 using EdgePump.Protocol;
-using EdgePump.Sensing;
 using EdgePump.Station.Scanning;
 
 namespace EdgePump.Station.Messaging
@@ -7,59 +6,52 @@ namespace EdgePump.Station.Messaging
     /// <summary>Sends one channel's finished waveform, a piece at a time.</summary>
     internal sealed class WaveformSender
     {
-        private const int SamplesPerPiece = 50;
-
+        private readonly WaveformPiece _copy = new();
         private readonly Scanner _scanner;
         private readonly Uplink _uplink;
-        private readonly DropWatch _drops;
+        private readonly Signal _signal;
         private int _piece;
 
-        public WaveformSender(Scanner scanner, Uplink uplink, DropWatch drops)
+        public WaveformSender(Scanner scanner, Uplink uplink, Signal signal)
         {
             _scanner = scanner;
             _uplink = uplink;
-            _drops = drops;
+            _signal = signal;
         }
 
         public void SendPiece()
         {
-            // The scan leaves a finished waveform alone until it is released, so it is read without the gate.
-            WaveformRecorder waveform = _drops.Waveform;
-            if (!waveform.IsReady)
+            if (!_scanner.ReadWaveformPiece(_signal, _piece, _copy))
             {
                 return;
             }
 
-            int pieces = (waveform.Count + SamplesPerPiece - 1) / SamplesPerPiece;
-            if (_piece < pieces)
+            if (_piece < _copy.Pieces)
             {
-                Write(waveform, pieces);
+                Write();
                 _piece += _uplink.Send(Topics.Waveform, 1) ? 1 : 0;
                 return;
             }
 
             _piece = 0;
-            lock (_scanner.Gate)
-            {
-                waveform.Release();
-            }
+            _scanner.ReleaseWaveform(_signal);
         }
 
-        private void Write(WaveformRecorder waveform, int pieces)
+        private void Write()
         {
-            int first = _piece * SamplesPerPiece;
-            int end = _piece == pieces - 1 ? waveform.Count : first + SamplesPerPiece;
-            JsonWriter json = _uplink.BeginWithBoot().Key("seq").WholeNumber(_drops.WaveformSeq).Key("sensor").Text(_drops.Sensor)
-                .Key("piece").WholeNumber(_piece).Key("pieces").WholeNumber(pieces).Key("offsets_ms").BeginArray();
-            for (int sample = first; sample < end; sample++)
+            JsonWriter json = _uplink.BeginWithBoot().Key("seq").WholeNumber(_copy.Seq)
+                .Key("sensor").Text(Signals.Name(_signal))
+                .Key("piece").WholeNumber(_piece).Key("pieces").WholeNumber(_copy.Pieces);
+            json.Key("offsets_ms").BeginArray();
+            for (int sample = 0; sample < _copy.Samples; sample++)
             {
-                json.WholeNumber(waveform.OffsetMs(sample));
+                json.WholeNumber(_copy.OffsetsMs[sample]);
             }
 
             json.EndArray().Key("pressures_m").BeginArray();
-            for (int sample = first; sample < end; sample++)
+            for (int sample = 0; sample < _copy.Samples; sample++)
             {
-                json.Number(waveform.PressureCm(sample) / 100.0, 2);
+                json.Number(_copy.PressuresCm[sample] / 100.0, 2);
             }
 
             json.EndArray();

@@ -36,7 +36,9 @@ namespace EdgePump.Station.Requests
                 signal++;
             }
 
-            if (point == "done" ? signal > Signal.Flow && body.Has("sensor") : signal > Signal.Flow || !_scanner.Settings.Has(signal))
+            bool isKnown = signal <= Signal.Flow;
+            bool hasChannel = isKnown && _scanner.ReadSettings().Has(signal);
+            if (point == "done" ? !isKnown && body.Has("sensor") : !hasChannel)
             {
                 return "sensor must be one that has a channel: discharge, end, backup, suction, level or flow";
             }
@@ -55,22 +57,19 @@ namespace EdgePump.Station.Requests
 
         private void Hold(Signal signal, bool holds)
         {
-            lock (_scanner.Gate)
+            if (holds)
             {
-                if (holds)
-                {
-                    _scanner.Sensors.Hold(signal);
-                }
-                else
-                {
-                    _scanner.Sensors.Release(signal <= Signal.Flow ? 1 << (int)signal : -1);
-                }
+                _scanner.HoldSensor(signal);
+            }
+            else
+            {
+                _scanner.ReleaseSensors(signal <= Signal.Flow ? 1 << (int)signal : -1);
             }
         }
 
         private string? Adjust(Request request, Signal signal, string point, double value, long nowUs)
         {
-            Settings settings = _scanner.Settings;
+            Settings settings = _scanner.ReadSettings();
             SettingsChange change = _desk.Begin(request);
             double range = settings.Number(Signals.Id(signal, SignalSetting.Range));
             double elevation = signal == Signal.Flow ? 0 : settings.Number(Signals.Id(signal, SignalSetting.Elevation));
@@ -92,20 +91,17 @@ namespace EdgePump.Station.Requests
 
             AsFound = found;
             AsLeft = value;
-            lock (_scanner.Gate)
-            {
-                _scanner.Sensors.RenewHold();
-                _scanner.Events.Begin("calibration").Key("sensor").Text(Signals.Name(signal)).Key("point").Text(point)
-                    .Key("as_found").Number(found, 3).Key("as_left").Number(value, 3);
-                _scanner.Events.Commit(isUrgent: true);
-            }
+            _scanner.RenewSensorHold();
+            _scanner.ServiceEvents.Begin("calibration").Key("sensor").Text(Signals.Name(signal))
+                .Key("point").Text(point).Key("as_found").Number(found, 3).Key("as_left").Number(value, 3);
+            _scanner.ServiceEvents.Commit(isUrgent: true);
 
             return null;
         }
 
         private void Correct(SettingsChange change, Signal signal, string point, double found, double value)
         {
-            Settings settings = _scanner.Settings;
+            Settings settings = _scanner.ReadSettings();
             double zeroMa = settings.Number(Signals.Id(signal, SignalSetting.ZeroMa));
             double swingMa = settings.Number(Signals.Id(signal, SignalSetting.SpanMa)) - zeroMa;
             if (point == "elevation")
@@ -131,13 +127,11 @@ namespace EdgePump.Station.Requests
         /// <summary>The mean of the last two seconds, or NaN when its newer half differs from the whole.</summary>
         private double SteadyReading(Signal signal, double range)
         {
-            int samples = (int)Numeric.Clamp(AveragingS / _scanner.Settings.Number(ParameterId.SamplePeriodS), 4, MovingAverage.MaxLength);
-            lock (_scanner.Gate)
-            {
-                double mean = _scanner.Sensors.Mean(signal, samples);
-                double driftFraction = Numeric.Abs(mean - _scanner.Sensors.Mean(signal, samples / 2)) / range;
-                return double.IsNaN(driftFraction) || driftFraction > SteadyFraction ? double.NaN : mean;
-            }
+            double periodS = _scanner.ReadSettings().Number(ParameterId.SamplePeriodS);
+            int samples = (int)Numeric.Clamp(AveragingS / periodS, 4, MovingAverage.MaxLength);
+            double mean = _scanner.ReadMean(signal, samples, out double newerHalf);
+            double driftFraction = Numeric.Abs(mean - newerHalf) / range;
+            return double.IsNaN(driftFraction) || driftFraction > SteadyFraction ? double.NaN : mean;
         }
     }
 }

@@ -34,17 +34,15 @@ namespace EdgePump.Station.Requests
             var request = new Request(message, isJson: true);
             string? name = request.Body?.TextOf("name");
             string? reason = request.Objection ?? Admit(request, request.Body!, name, utcMs) ?? RunOnce(request, name!, nowUs, utcMs);
-            lock (_scanner.Gate)
+            if (reason == null)
             {
-                if (reason == null)
-                {
-                    _scanner.Events.Begin("command").Key("name").Text(name).Key("id").Text(request.Id).Key("by").Text(request.By);
-                    _scanner.Events.Commit();
-                }
-                else
-                {
-                    request.AuditRefusal(_scanner.Events, "command", name, reason);
-                }
+                _scanner.ServiceEvents.Begin("command").Key("name").Text(name)
+                    .Key("id").Text(request.Id).Key("by").Text(request.By);
+                _scanner.ServiceEvents.Commit();
+            }
+            else
+            {
+                request.AuditRefusal(_scanner.ServiceEvents, "command", name, reason);
             }
 
             JsonWriter json = request.WriteId(_uplink.Begin()).Key("ok").Flag(reason == null).Key("reason").Text(reason);

@@ -40,10 +40,8 @@ namespace EdgePump.Station.Requests
             bool isApplied = _desk.Apply(change, request.By, nowUs);
             if (!isApplied)
             {
-                lock (_scanner.Gate)
-                {
-                    request.AuditRefusal(_scanner.Events, "config", change.Errors[0].Name, change.Errors[0].Reason);
-                }
+                SettingError first = change.Errors[0];
+                request.AuditRefusal(_scanner.ServiceEvents, "config", first.Name, first.Reason);
             }
 
             JsonWriter json = request.WriteId(_uplink.Begin()).Key("ok").Flag(isApplied).Key("revision").WholeNumber(_desk.Store.Revision)

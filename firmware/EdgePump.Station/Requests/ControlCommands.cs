@@ -16,30 +16,17 @@ namespace EdgePump.Station.Requests
 
         public string? SetStopped(bool isStopped)
         {
-            lock (_scanner.Gate)
-            {
-                _scanner.Controller.IsStopped = isStopped;
-                return null;
-            }
+            _scanner.SetStopped(isStopped);
+            return null;
         }
 
         public string? Abort()
         {
-            lock (_scanner.Gate)
-            {
-                _scanner.Controller.Abort();
-                _scanner.Sensors.EndHold();
-                return null;
-            }
+            _scanner.Abort();
+            return null;
         }
 
-        public string? Reset()
-        {
-            lock (_scanner.Gate)
-            {
-                return _scanner.Controller.Reset();
-            }
-        }
+        public string? Reset() => _scanner.Reset();
 
         public string? Force(JsonValue body)
         {
@@ -52,15 +39,13 @@ namespace EdgePump.Station.Requests
                 return "force needs for_s up to 600, and either pump (1 to 4) with speed_pct, or valve_pct (0 to 100)";
             }
 
-            lock (_scanner.Gate)
-            {
-                return isValve ? _scanner.Controller.ForceValve(pct, forS) : _scanner.Controller.ForcePump((int)pump - 1, pct, forS);
-            }
+            return isValve ? _scanner.ForceValve(pct, forS) : _scanner.ForcePump((int)pump - 1, pct, forS);
         }
 
         public string? StepTest(JsonValue body)
         {
-            string? loop = body.Has("loop") ? body.TextOf("loop") : double.IsNaN(_scanner.Controller.Values.EndM) ? "discharge" : "end";
+            string defaultLoop = _scanner.HasEndPressure() ? "end" : "discharge";
+            string? loop = body.Has("loop") ? body.TextOf("loop") : defaultLoop;
             var request = new StepTestRequest
             {
                 WatchesEnd = loop == "end",
@@ -75,20 +60,19 @@ namespace EdgePump.Station.Requests
                 : double.IsNaN(request.BaselineS) ? "baseline_s must be from 1 to 600"
                 : double.IsNaN(request.MaxDeviationM) ? "max_deviation_m must be from 0.5 to 20"
                 : null;
-            lock (_scanner.Gate)
-            {
-                return reason ?? _scanner.Controller.BeginStepTest(request);
-            }
+            return reason ?? _scanner.BeginStepTest(request);
         }
 
         public string? Trim(JsonValue body)
         {
             double offsetM = body.NumberOf("offset_m", -100, 100);
             double forS = body.NumberOf("for_s", 0, 3600);
-            lock (_scanner.Gate)
+            if (double.IsNaN(offsetM + forS))
             {
-                return double.IsNaN(offsetM + forS) ? "trim needs offset_m, and for_s up to 3600" : _scanner.Controller.Trim(offsetM, forS);
+                return "trim needs offset_m, and for_s up to 3600";
             }
+
+            return _scanner.Trim(offsetM, forS);
         }
 
         public string? Plan(JsonValue body, long utcMs)
@@ -102,10 +86,7 @@ namespace EdgePump.Station.Requests
                 return "plan needs start_t_ms at most a day ahead, step_s from 60 to 3600, and pumps: 1 to 192 counts from 0 to 4";
             }
 
-            lock (_scanner.Gate)
-            {
-                return _scanner.Controller.FollowPlan(pumps, stepS, elapsedS);
-            }
+            return _scanner.FollowPlan(pumps, stepS, elapsedS);
         }
 
         private static byte[]? ReadCounts(JsonValue? list)

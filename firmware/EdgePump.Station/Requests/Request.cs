@@ -1,6 +1,6 @@
 using EdgePump.Protocol;
-using EdgePump.Station.Events;
 using EdgePump.Station.Messaging;
+using EdgePump.Station.Scanning;
 
 namespace EdgePump.Station.Requests
 {
@@ -58,8 +58,7 @@ namespace EdgePump.Station.Requests
         public JsonWriter WriteId(JsonWriter json) =>
             _id is { Kind: JsonKind.Number } ? json.Key("id").Number(_id.Number, NumberText.MaxDecimals) : json.Key("id").Text(Id);
 
-        /// <summary>The caller holds the station's gate.</summary>
-        public void AuditRefusal(EventLog events, string kind, string? name, string reason)
+        public void AuditRefusal(ServiceEvents events, string kind, string? name, string reason)
         {
             events.Begin("refused").Key("request").Text(kind).Key("by").Text(By).Key("name").Text(Shorten(name)).Key("reason").Text(reason);
             events.Commit();

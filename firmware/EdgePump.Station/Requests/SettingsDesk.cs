@@ -23,7 +23,7 @@ namespace EdgePump.Station.Requests
 
         public SettingsStore Store => _archivist.Settings;
 
-        public bool AllowsProtected => _hasRemoteGrant || _scanner.Cabinet.IsKeyOn;
+        public bool AllowsProtected => _hasRemoteGrant || _scanner.IsKeyOn();
 
         /// <summary>Starts a change, refused already if the request names another revision than the one in force.</summary>
         public SettingsChange Begin(Request request)
@@ -51,10 +51,7 @@ namespace EdgePump.Station.Requests
                 Store.Replace(after);
                 Audit(before, after, by);
                 _scanner.Configure(after);
-                lock (_scanner.Gate)
-                {
-                    _scanner.Controller.Alarms.Set(Alarm.SettingsLost, false, "");
-                }
+                _scanner.SetAlarm(Alarm.SettingsLost, null);
 
                 // The change may have made the station forget its learned curve.
                 _archivist.State.MarkUnsaved();
@@ -86,12 +83,9 @@ namespace EdgePump.Station.Requests
 
         private void Report(byte[] changes, string? by)
         {
-            lock (_scanner.Gate)
-            {
-                _scanner.Events.Begin("config_change").Key("revision").WholeNumber(Store.Revision).Key("by").Text(by)
-                    .Key("changes").BeginArray().Raw(changes, 0, changes.Length).EndArray();
-                _scanner.Events.Commit(isUrgent: true);
-            }
+            _scanner.ServiceEvents.Begin("config_change").Key("revision").WholeNumber(Store.Revision).Key("by").Text(by)
+                .Key("changes").BeginArray().Raw(changes, 0, changes.Length).EndArray();
+            _scanner.ServiceEvents.Commit(isUrgent: true);
         }
     }
 }

@@ -7,89 +7,96 @@ using EdgePump.Station.Hardware;
 namespace EdgePump.Station.Scanning
 {
     /// <summary>
-    /// The scan: sample, detect, control, write the outputs. It allocates nothing and waits for nothing but
-    /// <see cref="Gate"/>, which the service thread holds only to copy a few values in or out.
+    /// The scan: sample, detect, control, write the outputs. It allocates nothing and waits for nothing but its own
+    /// lock. The service thread reaches the controller, the sensors and the cabinet only through the methods of this
+    /// class, which hold the lock for work in memory alone.
     /// </summary>
-    internal sealed class Scanner
+    internal sealed partial class Scanner
     {
+        private readonly object _gate = new();
+        private readonly EventLog _events = new();
+        private readonly ScanTimer _timer = new();
         private readonly Cadence _controlCadence = new();
+        private readonly Controller _controller;
+        private readonly SensorBank _sensors;
+        private readonly Measurements _measurements;
+        private readonly Cabinet _cabinet;
         private readonly MoveWatch _speedMoves;
         private readonly MoveWatch _valveMoves;
+        private Settings _settings;
         private double _controlPeriodS;
 
         public Scanner(StationHardware hardware, Settings settings, long nowUs)
         {
-            Settings = settings;
-            Events.NowUs = nowUs;
-            Controller = new Controller(settings, Events);
-            Sensors = new SensorBank(hardware.Inputs, settings, Events);
-            Measurements = new Measurements(Sensors);
-            Cabinet = new Cabinet(hardware, Controller);
-            _speedMoves = new MoveWatch("speed_move", Events);
-            _valveMoves = new MoveWatch("valve_move", Events);
+            _settings = settings;
+            _events.NowUs = nowUs;
+            _controller = new Controller(settings, _events);
+            _sensors = new SensorBank(hardware.Inputs, settings, _events);
+            _measurements = new Measurements(_sensors);
+            _cabinet = new Cabinet(hardware, _controller);
+            _speedMoves = new MoveWatch("speed_move", _events);
+            _valveMoves = new MoveWatch("valve_move", _events);
+            ServiceEvents = new ServiceEvents(this);
         }
 
-        /// <summary>Guards everything that is reached through this class.</summary>
-        public object Gate { get; } = new();
+        /// <summary>It has a lock of its own, which is taken after the scanner's and never before.</summary>
+        public Outbox Outbox => _events.Outbox;
 
-        public Settings Settings { get; private set; }
-
-        public EventLog Events { get; } = new();
-
-        public ScanTimer Timer { get; } = new();
-
-        public Controller Controller { get; }
-
-        public SensorBank Sensors { get; }
-
-        public Measurements Measurements { get; }
-
-        public Cabinet Cabinet { get; }
+        public ServiceEvents ServiceEvents { get; }
 
         /// <summary>Puts settings in force between two scans.</summary>
         public void Configure(Settings settings)
         {
-            lock (Gate)
+            lock (_gate)
             {
-                Measurements.Configure(settings, Settings);
-                Settings = settings;
-                Sensors.Configure(settings);
-                Controller.Configure(settings);
-                Cabinet.Configure(settings);
-                Timer.PeriodUs = (long)((settings.Number(ParameterId.SamplePeriodS) * 1e6) + 0.5);
-                _controlPeriodS = Controller.PeriodS;
+                _measurements.Configure(settings, _settings);
+                _settings = settings;
+                _sensors.Configure(settings);
+                _controller.Configure(settings);
+                _cabinet.Configure(settings);
+                _timer.PeriodUs = (long)((settings.Number(ParameterId.SamplePeriodS) * 1e6) + 0.5);
+                _controlPeriodS = _controller.PeriodS;
+            }
+        }
+
+        /// <summary>Gives the outputs a defined level before the first scan.</summary>
+        public void WriteOutputs()
+        {
+            lock (_gate)
+            {
+                _cabinet.WriteOutputs();
             }
         }
 
         public void Scan(long nowUs)
         {
-            lock (Gate)
+            lock (_gate)
             {
-                Events.NowUs = nowUs;
+                _events.NowUs = nowUs;
                 try
                 {
                     SampleAndControl(nowUs);
                 }
                 catch (Exception fault)
                 {
-                    Controller.TripOnFault(Faults.Describe("scan", fault));
-                    Cabinet.WriteOutputs();
+                    _controller.TripOnFault(Faults.Describe("scan", fault));
+                    _cabinet.WriteOutputs();
                 }
 
-                Cabinet.Poll(nowUs);
-                Cabinet.FeedWatchdog();
+                _cabinet.Poll(nowUs);
+                _cabinet.FeedWatchdog();
             }
         }
 
         private void SampleAndControl(long nowUs)
         {
-            double dtS = Timer.Step(nowUs);
-            if (Timer.GapUs != 0)
+            double dtS = _timer.Step(nowUs);
+            if (_timer.GapUs != 0)
             {
-                SkipGap(Timer.GapUs);
+                SkipGap(_timer.GapUs);
             }
 
-            Sensors.Read(nowUs);
+            _sensors.Read(nowUs);
             double stepS = _controlCadence.Step(_controlPeriodS, dtS);
             if (stepS > 0)
             {
@@ -99,16 +106,17 @@ namespace EdgePump.Station.Scanning
 
         private void Control(long nowUs, double stepS)
         {
-            Controller controller = Controller;
-            Cabinet.ReadInputs(stepS);
-            Sensors.Age(stepS);
-            Sensors.RaiseAlarms(controller.Alarms);
-            Measurements.Fill(controller.Values, controller.Alarms, nowUs, stepS);
+            Controller controller = _controller;
+            _cabinet.ReadInputs(stepS);
+            _sensors.Age(stepS);
+            _sensors.RaiseAlarms(controller.Alarms);
+            _measurements.Fill(controller.Values, controller.Alarms, nowUs, stepS);
             controller.Step(stepS);
-            Cabinet.WriteOutputs();
+            _cabinet.WriteOutputs();
 
             _controlPeriodS = controller.PeriodS;
-            Sensors.ReadsAll = controller.State == StationState.Uncommissioned || Cabinet.IsKeyOn || Sensors.IsCalibrating;
+            bool isUncommissioned = controller.State == StationState.Uncommissioned;
+            _sensors.ReadsAll = isUncommissioned || _cabinet.IsKeyOn || _sensors.IsCalibrating;
             _speedMoves.Step(controller.Pumps.Running > 0 ? controller.CommonSpeedPct : double.NaN, stepS);
             _valveMoves.Step(controller.ValvePct, stepS);
         }
@@ -116,10 +124,10 @@ namespace EdgePump.Station.Scanning
         private void SkipGap(long gapUs)
         {
             double gapS = gapUs > 0 ? gapUs / 1e6 : 0;
-            Controller.SkipGap(gapS);
-            Sensors.Age(gapS);
-            Events.Begin("scan_gap").Key("gap_ms").WholeNumber(gapUs / 1000);
-            Events.Commit();
+            _controller.SkipGap(gapS);
+            _sensors.Age(gapS);
+            _events.Begin("scan_gap").Key("gap_ms").WholeNumber(gapUs / 1000);
+            _events.Commit();
         }
     }
 }

@@ -55,10 +55,7 @@ namespace EdgePump.Station.Storage
             }
 
             _hasFailed = cause != null;
-            lock (_scanner.Gate)
-            {
-                _scanner.Controller.Alarms.Set(Alarm.Storage, _hasFailed, cause ?? "");
-            }
+            _scanner.SetAlarm(Alarm.Storage, cause);
         }
     }
 }

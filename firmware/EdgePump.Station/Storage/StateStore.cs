@@ -18,6 +18,7 @@ namespace EdgePump.Station.Storage
         private const int CompanionFlag = 1 << 29;
         private const long HoursPeriodUs = 900_000_000;
 
+        private readonly Latches _latches = new();
         private readonly TwoSlotStore _slots;
         private readonly Scanner _scanner;
         private int _savedFlags = -1;
@@ -34,65 +35,39 @@ namespace EdgePump.Station.Storage
 
         public CommandLog Commands { get; } = new();
 
-        private int Flags => (_scanner.Controller.Alarms.Mask & StoredTrips)
-            | (_scanner.Sensors.HeldSignals << HeldSignalsShift)
-            | (_scanner.Controller.IsStopped ? StoppedFlag : 0)
-            | (_scanner.Events.Outbox.AwaitsAcks ? CompanionFlag : 0);
-
-        /// <summary>Puts back what the last run left, and returns the trips that were latched. Call before the first scan.</summary>
-        public int Restore()
+        /// <summary>Puts back what the last run left. Call before the first scan.</summary>
+        public void Restore()
         {
             if (_slots.Load() is not { } bytes)
             {
-                return 0;
+                return;
             }
 
             var record = new RecordReader(bytes);
             if (record.Read(1) != FormatVersion)
             {
-                return 0;
+                return;
             }
 
-            Controller controller = _scanner.Controller;
             Boots = (int)record.Read(4) + 1;
-            int flags = (int)record.Read(4);
-            _scanner.Sensors.KeepOut((flags >> HeldSignalsShift) & ((1 << Signals.Count) - 1));
-            controller.IsStopped = (flags & StoppedFlag) != 0;
-            _scanner.Events.Outbox.AwaitsAcks = (flags & CompanionFlag) != 0;
-            for (int pump = 0; pump < ProcessValues.MaxPumps; pump++)
-            {
-                controller.Pumps.RestoreRunHours(pump, record.ReadNumber());
-            }
-
-            controller.HeadLoss.Learner.Load(record);
+            RestoreFlags((int)record.Read(4));
+            _scanner.RestoreHoursAndCurve(record);
             Commands.Load(record);
-            return flags & StoredTrips;
         }
 
         /// <summary>At once for a trip or a stop; every quarter of an hour for run hours, to spare the flash.</summary>
-        public bool IsUnsaved(long nowUs) => Flags != _savedFlags || (nowUs - _savedUs > HoursPeriodUs && HasWorked());
+        public bool IsUnsaved(long nowUs) =>
+            ReadFlags() != _savedFlags || (nowUs - _savedUs > HoursPeriodUs && HasWorked());
 
         public void MarkUnsaved() => _savedFlags = -1;
 
         /// <summary>Throws when the flash fails.</summary>
         public void Save(long nowUs)
         {
-            RecordWriter record = new RecordWriter().Write(FormatVersion, 1).Write(Boots, 4);
-            int flags;
-            double hours = 0;
-            lock (_scanner.Gate)
-            {
-                flags = Flags;
-                record.Write(flags, 4);
-                for (int pump = 0; pump < ProcessValues.MaxPumps; pump++)
-                {
-                    hours += _scanner.Controller.Pumps.RunHours(pump);
-                    record.WriteNumber(_scanner.Controller.Pumps.RunHours(pump));
-                }
-
-                _scanner.Controller.HeadLoss.Learner.Save(record);
-            }
-
+            int flags = ReadFlags();
+            double hours = _scanner.ReadTotalRunHours();
+            RecordWriter record = new RecordWriter().Write(FormatVersion, 1).Write(Boots, 4).Write(flags, 4);
+            _scanner.SaveHoursAndCurve(record);
             Commands.Save(record);
             _slots.Save(record.ToBytes());
             _savedFlags = flags;
@@ -100,15 +75,25 @@ namespace EdgePump.Station.Storage
             _savedUs = nowUs;
         }
 
-        private bool HasWorked()
+        private int ReadFlags()
         {
-            double hours = 0;
-            for (int pump = 0; pump < ProcessValues.MaxPumps; pump++)
-            {
-                hours += _scanner.Controller.Pumps.RunHours(pump);
-            }
-
-            return hours != _savedHours || _scanner.Controller.State == StationState.Running;
+            _scanner.ReadLatches(_latches);
+            return (_latches.Trips & StoredTrips)
+                | (_latches.HeldSignals << HeldSignalsShift)
+                | (_latches.IsStopped ? StoppedFlag : 0)
+                | (_scanner.Outbox.AwaitsAcks ? CompanionFlag : 0);
         }
+
+        private void RestoreFlags(int flags)
+        {
+            _latches.Trips = flags & StoredTrips;
+            _latches.HeldSignals = (flags >> HeldSignalsShift) & ((1 << Signals.Count) - 1);
+            _latches.IsStopped = (flags & StoppedFlag) != 0;
+            _scanner.Outbox.AwaitsAcks = (flags & CompanionFlag) != 0;
+            _scanner.RestoreLatches(_latches);
+        }
+
+        private bool HasWorked() =>
+            _scanner.ReadTotalRunHours() != _savedHours || _scanner.ReadState() == StationState.Running;
     }
 }

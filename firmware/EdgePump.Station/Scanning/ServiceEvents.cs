@@ -1,0 +1,18 @@
+using EdgePump.Protocol;
+
+namespace EdgePump.Station.Scanning
+{
+    /// <summary>Words the service thread's events in a buffer of its own, so that the scan does not wait.</summary>
+    internal sealed class ServiceEvents
+    {
+        private readonly JsonWriter _body = new(768);
+        private readonly Scanner _scanner;
+
+        public ServiceEvents(Scanner scanner) => _scanner = scanner;
+
+        /// <summary>Starts an event. Write its members, then call <see cref="Commit"/>.</summary>
+        public JsonWriter Begin(string kind) => _body.Clear().Key("kind").Text(kind);
+
+        public void Commit(bool isUrgent = false) => _scanner.AddEvent(_body, isUrgent);
+    }
+}

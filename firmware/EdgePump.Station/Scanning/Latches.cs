@@ -10,5 +10,7 @@ namespace EdgePump.Station.Scanning
         public int HeldSignals { get; set; }
 
         public bool IsStopped { get; set; }
+
+        public bool IsPermitWithdrawn { get; set; }
     }
 }

@@ -13,6 +13,7 @@ namespace EdgePump.Station.Scanning
                 into.Trips = _controller.Alarms.Mask & Alarms.TripMask;
                 into.HeldSignals = _sensors.HeldSignals;
                 into.IsStopped = _controller.IsStopped;
+                into.IsPermitWithdrawn = _controller.IsPermitWithdrawn;
             }
         }
 
@@ -22,6 +23,7 @@ namespace EdgePump.Station.Scanning
             {
                 _sensors.KeepOut(latches.HeldSignals);
                 _controller.IsStopped = latches.IsStopped;
+                _controller.IsPermitWithdrawn = latches.IsPermitWithdrawn;
                 for (int alarm = 0; alarm < Alarms.Count; alarm++)
                 {
                     if ((latches.Trips & (1 << alarm)) != 0)

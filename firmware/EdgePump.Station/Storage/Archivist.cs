@@ -27,7 +27,10 @@ namespace EdgePump.Station.Storage
 
         public void Step(long nowUs)
         {
-            if (_hasFailed ? nowUs - _failedUs >= RetryUs : State.IsUnsaved(nowUs))
+            // A new trip or stop does not wait for the retry, since one slot may still take it.
+            bool isRetryDue = _hasFailed && (nowUs - _failedUs >= RetryUs || State.HasUntriedFlags());
+            bool isSaveDue = !_hasFailed && (Settings.LacksCopy || State.IsUnsaved(nowUs));
+            if (isRetryDue || isSaveDue)
             {
                 SaveNow(nowUs);
             }
@@ -35,27 +38,46 @@ namespace EdgePump.Station.Storage
 
         public void SaveNow(long nowUs)
         {
-            string? cause = null;
+            string? settingsFault = SaveSettings();
+            string? stateFault = SaveState(nowUs);
+            string? cause = settingsFault ?? stateFault;
+            _hasFailed = cause != null;
+            if (_hasFailed)
+            {
+                _failedUs = nowUs;
+            }
+
+            _scanner.SetAlarm(Alarm.Storage, cause);
+        }
+
+        private string? SaveSettings()
+        {
             try
             {
-                if (Settings.IsUnsaved)
-                {
-                    Settings.Save();
-                }
+                Settings.Save();
+                return null;
+            }
+            catch (Exception fault)
+            {
+                return Faults.Describe("flash", fault);
+            }
+        }
 
+        private string? SaveState(long nowUs)
+        {
+            try
+            {
                 if (State.IsUnsaved(nowUs))
                 {
                     State.Save(nowUs);
                 }
+
+                return null;
             }
             catch (Exception fault)
             {
-                cause = Faults.Describe("flash", fault);
-                _failedUs = nowUs;
+                return Faults.Describe("flash", fault);
             }
-
-            _hasFailed = cause != null;
-            _scanner.SetAlarm(Alarm.Storage, cause);
         }
     }
 }

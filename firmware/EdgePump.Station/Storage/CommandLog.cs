@@ -18,6 +18,20 @@ namespace EdgePump.Station.Storage
         /// <summary>A command that expires at or before this may have run already.</summary>
         public long ForgottenUntilMs { get; private set; }
 
+        /// <summary>Reads past a stored log. Returns false when it claims more ids than a log holds.</summary>
+        public static bool Skip(RecordReader record)
+        {
+            record.Read(8);
+            long count = record.Read(1);
+            for (int index = 0; index < count; index++)
+            {
+                record.Read(8);
+                record.Read(8);
+            }
+
+            return count <= Capacity;
+        }
+
         public bool Contains(string id)
         {
             long hash = Hash(id);

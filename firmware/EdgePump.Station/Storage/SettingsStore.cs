@@ -5,13 +5,17 @@ namespace EdgePump.Station.Storage
 {
     /// <summary>
     /// The settings in force, kept in slots 0 and 1. The record is a format version (1 byte), the revision (4), every
-    /// value, and the values that the last change replaced.
+    /// value, and the values that the last change replaced. Both slots hold the same record, so that damage to one
+    /// cannot bring older settings back.
     /// </summary>
     internal sealed class SettingsStore
     {
         private const int FormatVersion = 1;
 
         private readonly TwoSlotStore _slots;
+
+        // The newest record, for as long as only one slot holds it.
+        private byte[]? _uncopied;
 
         public SettingsStore(IFlash flash, Settings? factorySettings)
         {
@@ -21,6 +25,11 @@ namespace EdgePump.Station.Storage
             if (_slots.IsDamaged)
             {
                 LossCause = "neither slot of the settings is whole";
+            }
+
+            if (stored != null && !TwoSlotStore.AreEqual(_slots.Older, record!))
+            {
+                _uncopied = record;
             }
 
             Current = stored ?? factorySettings ?? Settings.Defaults();
@@ -38,6 +47,8 @@ namespace EdgePump.Station.Storage
 
         public bool IsUnsaved { get; private set; }
 
+        public bool LacksCopy => _uncopied != null;
+
         public void Replace(Settings settings)
         {
             Replaced = SettingsRecord.Write(Current, unless: settings);
@@ -46,12 +57,23 @@ namespace EdgePump.Station.Storage
             IsUnsaved = true;
         }
 
-        /// <summary>Throws when the flash fails.</summary>
+        /// <summary>Writes whichever slot lacks the settings in force. Throws when the flash fails.</summary>
         public void Save()
         {
-            _slots.Save(new RecordWriter().Write(FormatVersion, 1).Write(Revision, 4)
-                .WriteBytes(SettingsRecord.Write(Current)).WriteBytes(Replaced).ToBytes());
-            IsUnsaved = false;
+            if (IsUnsaved)
+            {
+                byte[] record = new RecordWriter().Write(FormatVersion, 1).Write(Revision, 4)
+                    .WriteBytes(SettingsRecord.Write(Current)).WriteBytes(Replaced).ToBytes();
+                _slots.Save(record);
+                _uncopied = record;
+                IsUnsaved = false;
+            }
+
+            if (_uncopied != null)
+            {
+                _slots.Save(_uncopied);
+                _uncopied = null;
+            }
         }
 
         private Settings? Read(RecordReader record)

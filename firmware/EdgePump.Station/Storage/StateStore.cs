@@ -1,3 +1,4 @@
+using System;
 using EdgePump.Control;
 using EdgePump.Protocol;
 using EdgePump.Station.Hardware;
@@ -6,22 +7,22 @@ using EdgePump.Station.Scanning;
 namespace EdgePump.Station.Storage
 {
     /// <summary>
-    /// What a station must remember across a power cut, kept in slots 2 and 3. The record is a format version (1 byte), the
-    /// count of boots (4), trips and flags (4), four run hours, the learned head-loss curve and the recent commands.
+    /// What a station must remember across a power cut, kept in slots 2 and 3 as a <see cref="StateRecord"/>. A change
+    /// of the flags goes to both slots, so that damage to one cannot clear a trip or a stop.
     /// </summary>
     internal sealed class StateStore
     {
-        private const int FormatVersion = 1;
-        private const int HeldSignalsShift = 20;
-        private const int StoredTrips = Alarms.TripMask & ((1 << HeldSignalsShift) - 1);
-        private const int StoppedFlag = 1 << 28;
-        private const int CompanionFlag = 1 << 29;
+        private const int NoFlags = -1;
         private const long HoursPeriodUs = 900_000_000;
 
         private readonly Latches _latches = new();
         private readonly TwoSlotStore _slots;
         private readonly Scanner _scanner;
-        private int _savedFlags = -1;
+        private int _newestFlags = NoFlags;
+        private int _olderFlags = NoFlags;
+        private int _triedFlags = NoFlags;
+        private bool _isUnsaved = true;
+        private bool _sparesNewerRecord;
         private double _savedHours;
         private long _savedUs;
 
@@ -35,62 +36,146 @@ namespace EdgePump.Station.Storage
 
         public CommandLog Commands { get; } = new();
 
-        /// <summary>Puts back what the last run left. Call before the first scan.</summary>
+        /// <summary>Puts back what the last run left, or trips if that is lost. Call before the first scan.</summary>
         public void Restore()
         {
-            if (_slots.Load() is not { } bytes)
+            byte[]? newest = _slots.Load();
+            if (newest == null)
             {
+                // The very first record holds no trip or stop yet.
+                bool isLost = _slots.IsDamaged && !_slots.IsFirstWriteTorn;
+                _scanner.SetAlarm(Alarm.StateLost, isLost ? "both slots of the trips and stop are damaged" : null);
                 return;
             }
 
-            var record = new RecordReader(bytes);
-            if (record.Read(1) != FormatVersion)
+            byte[]? older = _slots.Older is { } other && StateRecord.FindFlaw(other) == null ? other : null;
+            _olderFlags = older == null ? NoFlags : StateRecord.FlagsOf(older);
+            if (StateRecord.FindFlaw(newest) is not { } flaw)
             {
+                _newestFlags = StateRecord.FlagsOf(newest);
+                Apply(newest);
                 return;
             }
 
-            Boots = (int)record.Read(4) + 1;
-            RestoreFlags((int)record.Read(4));
-            _scanner.RestoreHoursAndCurve(record);
-            Commands.Load(record);
+            // The older record may lack a trip, but what it does hold is still worth having.
+            _scanner.SetAlarm(Alarm.StateLost, flaw);
+            if (older != null)
+            {
+                Apply(older);
+            }
+
+            if (StateRecord.IsNewer(newest))
+            {
+                // That record raises the trip again at each boot, so nothing needs to be written yet.
+                _sparesNewerRecord = true;
+                _isUnsaved = false;
+                _olderFlags = ReadFlags();
+            }
         }
 
         /// <summary>At once for a trip or a stop; every quarter of an hour for run hours, to spare the flash.</summary>
-        public bool IsUnsaved(long nowUs) =>
-            ReadFlags() != _savedFlags || (nowUs - _savedUs > HoursPeriodUs && HasWorked());
+        public bool IsUnsaved(long nowUs)
+        {
+            int flags = ReadFlags();
+            if (_sparesNewerRecord)
+            {
+                return _isUnsaved || LatchesDiffer(flags, _olderFlags);
+            }
 
-        public void MarkUnsaved() => _savedFlags = -1;
+            bool areHoursDue = nowUs - _savedUs > HoursPeriodUs && HasWorked();
+            return _isUnsaved || flags != _newestFlags || flags != _olderFlags || areHoursDue;
+        }
+
+        /// <summary>True when a trip or a stop has changed since the last attempt to save.</summary>
+        public bool HasUntriedFlags() => LatchesDiffer(ReadFlags(), _triedFlags);
+
+        public void MarkUnsaved() => _isUnsaved = true;
 
         /// <summary>Throws when the flash fails.</summary>
         public void Save(long nowUs)
         {
             int flags = ReadFlags();
             double hours = _scanner.ReadTotalRunHours();
-            RecordWriter record = new RecordWriter().Write(FormatVersion, 1).Write(Boots, 4).Write(flags, 4);
-            _scanner.SaveHoursAndCurve(record);
-            Commands.Save(record);
-            _slots.Save(record.ToBytes());
-            _savedFlags = flags;
+            byte[] record = Write(flags);
+            _triedFlags = flags;
+            _isUnsaved = true;
+            _sparesNewerRecord &= (flags & StateFlags.StateLost) != 0;
+            if (_sparesNewerRecord)
+            {
+                _slots.SaveAsOlder(record);
+                _olderFlags = flags;
+            }
+            else
+            {
+                SaveUntilBothHold(record, flags);
+            }
+
+            _isUnsaved = false;
             _savedHours = hours;
             _savedUs = nowUs;
+        }
+
+        private static bool LatchesDiffer(int flags, int other) => ((flags ^ other) & ~StateFlags.CompanionHeard) != 0;
+
+        private void SaveUntilBothHold(byte[] record, int flags)
+        {
+            do
+            {
+                SaveToOneSlot(record, flags);
+            }
+            while (_olderFlags != flags);
+        }
+
+        private void SaveToOneSlot(byte[] record, int flags)
+        {
+            _olderFlags = NoFlags;
+            try
+            {
+                _slots.Save(record);
+            }
+            catch (Exception)
+            {
+                // A trip is worth risking the last good slot for: if that write is torn, the station trips anyway.
+                int keptFlags = _newestFlags == NoFlags ? 0 : _newestFlags;
+                if (LatchesDiffer(flags, keptFlags))
+                {
+                    _slots.SaveOverNewest(record);
+                    _newestFlags = flags;
+                }
+
+                throw;
+            }
+
+            _olderFlags = _newestFlags;
+            _newestFlags = flags;
+        }
+
+        private byte[] Write(int flags)
+        {
+            var record = new RecordWriter();
+            record.Write(StateRecord.FormatVersion, 1).Write(Boots, 4).Write(flags, 4);
+            _scanner.SaveHoursAndCurve(record);
+            Commands.Save(record);
+            return record.ToBytes();
+        }
+
+        private void Apply(byte[] bytes)
+        {
+            var record = new RecordReader(bytes);
+            record.Read(1);
+            Boots = (int)record.Read(4) + 1;
+            int flags = (int)record.Read(4);
+            StateFlags.Unpack(flags, _latches);
+            _scanner.RestoreLatches(_latches);
+            _scanner.Outbox.AwaitsAcks = (flags & StateFlags.CompanionHeard) != 0;
+            _scanner.RestoreHoursAndCurve(record);
+            Commands.Load(record);
         }
 
         private int ReadFlags()
         {
             _scanner.ReadLatches(_latches);
-            return (_latches.Trips & StoredTrips)
-                | (_latches.HeldSignals << HeldSignalsShift)
-                | (_latches.IsStopped ? StoppedFlag : 0)
-                | (_scanner.Outbox.AwaitsAcks ? CompanionFlag : 0);
-        }
-
-        private void RestoreFlags(int flags)
-        {
-            _latches.Trips = flags & StoredTrips;
-            _latches.HeldSignals = (flags >> HeldSignalsShift) & ((1 << Signals.Count) - 1);
-            _latches.IsStopped = (flags & StoppedFlag) != 0;
-            _scanner.Outbox.AwaitsAcks = (flags & CompanionFlag) != 0;
-            _scanner.RestoreLatches(_latches);
+            return StateFlags.Pack(_latches) | (_scanner.Outbox.AwaitsAcks ? StateFlags.CompanionHeard : 0);
         }
 
         private bool HasWorked() =>

@@ -29,27 +29,31 @@ namespace EdgePump.Station.Storage
         /// <summary>True when <see cref="Load"/> found bytes but no whole record.</summary>
         public bool IsDamaged { get; private set; }
 
+        /// <summary>True when only the slot that is written first holds bytes, and they are no whole record.</summary>
+        internal bool IsFirstWriteTorn { get; private set; }
+
+        /// <summary>The record in the other slot, when <see cref="Load"/> found two whole ones.</summary>
+        internal byte[]? Older { get; private set; }
+
         /// <summary>The newest whole record, or null. A slot that cannot be read counts as damaged.</summary>
         public byte[]? Load()
         {
-            byte[]? newest = null;
-            bool anyWritten = false;
-            for (int slot = 0; slot < 2; slot++)
+            byte[]? firstBytes = ReadSlot(0);
+            byte[]? secondBytes = ReadSlot(1);
+            byte[]? first = Unwrap(firstBytes, out long firstSequence);
+            byte[]? second = Unwrap(secondBytes, out long secondSequence);
+            bool isSecondNewest = second != null && (first == null || secondSequence > firstSequence);
+            byte[]? newest = isSecondNewest ? second : first;
+            if (newest != null)
             {
-                byte[]? bytes = ReadSlot(slot);
-                anyWritten |= bytes != null;
-                long sequence = 0;
-                byte[]? record = bytes == null ? null : Unwrap(bytes, ref sequence);
-                if (record != null && (newest == null || sequence > _sequence))
-                {
-                    newest = record;
-                    _sequence = sequence;
-                    _nextSlot = 1 - slot;
-                }
+                _sequence = isSecondNewest ? secondSequence : firstSequence;
+                _nextSlot = isSecondNewest ? 0 : 1;
             }
 
             _hasLoaded = true;
-            IsDamaged = anyWritten && newest == null;
+            Older = isSecondNewest ? first : second;
+            IsDamaged = newest == null && (firstBytes != null || secondBytes != null);
+            IsFirstWriteTorn = IsDamaged && secondBytes == null;
             return newest;
         }
 
@@ -61,18 +65,49 @@ namespace EdgePump.Station.Storage
                 Load();
             }
 
-            RecordWriter slot = new RecordWriter().Write(Magic, 2).Write(_sequence + 1, 4).WriteBytes(record);
-            byte[] bytes = slot.Write(Crc32.Of(slot.ToBytes(), 0, HeaderBytes + record.Length), CrcBytes).ToBytes();
-            _flash.Write(_firstSlot + _nextSlot, bytes);
+            WriteSlot(_nextSlot, _sequence + 1, record);
+            _sequence++;
+            _nextSlot = 1 - _nextSlot;
+        }
 
-            long sequence = 0;
-            if (ReadSlot(_nextSlot) is not { } written || Unwrap(written, ref sequence) == null || sequence != _sequence + 1)
+        /// <summary>For when the older slot has failed. A power cut now leaves no whole record.</summary>
+        internal void SaveOverNewest(byte[] record)
+        {
+            WriteSlot(1 - _nextSlot, _sequence + 1, record);
+            _sequence++;
+        }
+
+        /// <summary>Replaces <see cref="Older"/>, so that the newest record stays whole and stays the newest.</summary>
+        internal void SaveAsOlder(byte[] record) => WriteSlot(_nextSlot, 0, record);
+
+        internal static bool AreEqual(byte[]? one, byte[] other)
+        {
+            if (one == null || one.Length != other.Length)
+            {
+                return false;
+            }
+
+            int index = 0;
+            while (index < one.Length && one[index] == other[index])
+            {
+                index++;
+            }
+
+            return index == one.Length;
+        }
+
+        private void WriteSlot(int slot, long sequence, byte[] record)
+        {
+            RecordWriter writer = new RecordWriter().Write(Magic, 2).Write(sequence, 4).WriteBytes(record);
+            writer.Write(Crc32.Of(writer.ToBytes(), 0, HeaderBytes + record.Length), CrcBytes);
+            byte[] bytes = writer.ToBytes();
+            _flash.Write(_firstSlot + slot, bytes);
+
+            byte[]? written = Unwrap(ReadSlot(slot), out long writtenSequence);
+            if (writtenSequence != sequence || !AreEqual(written, record))
             {
                 throw new InvalidOperationException("The flash did not keep what was written.");
             }
-
-            _sequence = sequence;
-            _nextSlot = 1 - _nextSlot;
         }
 
         private byte[]? ReadSlot(int slot)
@@ -87,8 +122,14 @@ namespace EdgePump.Station.Storage
             }
         }
 
-        private static byte[]? Unwrap(byte[] bytes, ref long sequence)
+        private static byte[]? Unwrap(byte[]? bytes, out long sequence)
         {
+            if (bytes == null)
+            {
+                sequence = 0;
+                return null;
+            }
+
             var slot = new RecordReader(bytes);
             bool isOurs = slot.Read(2) == Magic;
             sequence = slot.Read(4);

@@ -12,12 +12,21 @@ internal sealed class BenchFlash : IFlash
     /// <summary>True for a file system that overwrites in place, leaving the old tail after a cut.</summary>
     public bool KeepsOldTail { get; set; }
 
+    /// <summary>A slot that keeps nothing of what is written to it.</summary>
+    public int? WornSlot { get; set; }
+
     public int Writes { get; private set; }
 
     public byte[] Read(int slot) => Slots.GetValueOrDefault(slot);
 
     public void Write(int slot, byte[] data)
     {
+        if (slot == WornSlot)
+        {
+            Slots[slot] = new byte[data.Length];
+            return;
+        }
+
         if (BytesUntilCut is not { } left || left >= data.Length)
         {
             BytesUntilCut -= data.Length;

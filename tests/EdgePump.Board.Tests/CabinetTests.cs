@@ -128,6 +128,7 @@ public sealed class CabinetTests : IDisposable
         new Mcp4725(_cabinet.Bus, CabinetOutputs.ValveAddress).Write(25);
 
         Configure("valve.installed", "true");
+        _outputs.Acquire();
 
         Assert.Equal(25, _outputs.ReadOpeningPct(), 0.02);
     }
@@ -163,6 +164,7 @@ public sealed class CabinetTests : IDisposable
     {
         for (int scan = 0; scan < scans; scan++)
         {
+            _outputs.Acquire();
             _outputs.Flush(_nowUs += 40_000);
         }
     }

@@ -93,6 +93,7 @@ namespace EdgePump.Board.Hosting
 
         internal void Scan()
         {
+            _outputs.Acquire();
             _inputs.Acquire();
             long nowUs = _board.NowUs();
             Station.Scan(nowUs);

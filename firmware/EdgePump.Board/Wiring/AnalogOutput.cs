@@ -11,7 +11,7 @@ namespace EdgePump.Board.Wiring
         private const long EepromWriteUs = 60_000;
 
         private readonly Mcp4725 _chip;
-        private double _outputPct;
+        private double _outputPct = double.NaN;
         private double _powerOnPct;
         private bool _isOutputOwed;
         private bool _isPowerOnOwed;
@@ -27,7 +27,13 @@ namespace EdgePump.Board.Wiring
         {
             try
             {
-                return _chip.Read();
+                double foundPct = _chip.Read();
+                if (double.IsNaN(_outputPct))
+                {
+                    _outputPct = foundPct;
+                }
+
+                return foundPct;
             }
             catch (Exception)
             {
@@ -61,6 +67,8 @@ namespace EdgePump.Board.Wiring
                 _isPowerOnOwed = false;
                 if (isChipBusy)
                 {
+                    // That write has set the output too, and it must go back.
+                    _isOutputOwed |= !double.IsNaN(_outputPct);
                     _restUntilUs = nowUs + EepromWriteUs;
                 }
                 else if (_isOutputOwed)

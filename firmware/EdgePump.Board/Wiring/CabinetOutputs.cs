@@ -17,7 +17,8 @@ namespace EdgePump.Board.Wiring
         private readonly AnalogOutput _valve;
         private IDrives _drives;
         private bool _hasValve;
-        private double _openingAtBootPct = double.NaN;
+        private bool _isReadBackOwed = true;
+        private double _foundOpeningPct = double.NaN;
 
         public CabinetOutputs(WiredDrives wired, ModbusDrives modbus, II2cBus bus)
         {
@@ -38,13 +39,14 @@ namespace EdgePump.Board.Wiring
                 _modbus.Command(pump, false, 0);
             }
 
-            if (!_hasValve && settings.Flag(ParameterId.ValveInstalled))
+            // The caller holds the scan's lock, so the chip is read later. It may have been fitted since the boot.
+            bool hasValve = settings.Flag(ParameterId.ValveInstalled);
+            if (hasValve && !_hasValve)
             {
-                // The chip holds its output through a restart of the board, and the station must go on from there.
-                _openingAtBootPct = _valve.ReadBack();
+                _isReadBackOwed = true;
             }
 
-            _hasValve = settings.Flag(ParameterId.ValveInstalled);
+            _hasValve = hasValve;
             _valve.SetPowerOn(settings.Number(ParameterId.ValveStartPct));
         }
 
@@ -58,7 +60,7 @@ namespace EdgePump.Board.Wiring
 
         public void Command(double openingPct)
         {
-            _openingAtBootPct = double.NaN;
+            _foundOpeningPct = double.NaN;
             _valve.Set(openingPct);
             if (_valve.IsFailed)
             {
@@ -66,12 +68,28 @@ namespace EdgePump.Board.Wiring
             }
         }
 
-        public double ReadOpeningPct() => _openingAtBootPct;
+        public double ReadOpeningPct() => _foundOpeningPct;
+
+        /// <summary>
+        /// Called just before the scan. The valve's chip holds its output through a restart, and the station must go
+        /// on from there. It is read at boot even without a valve, since one change of settings can both install the
+        /// valve and take it over.
+        /// </summary>
+        public void Acquire()
+        {
+            if (_isReadBackOwed)
+            {
+                _isReadBackOwed = false;
+                _foundOpeningPct = _valve.ReadBack();
+            }
+        }
 
         public void Flush(long nowUs)
         {
             _wired.Flush(nowUs);
-            if (_hasValve)
+
+            // A write would change the opening that has yet to be read.
+            if (_hasValve && !_isReadBackOwed)
             {
                 _valve.Flush(nowUs);
             }

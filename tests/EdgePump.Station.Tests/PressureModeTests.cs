@@ -169,7 +169,7 @@ public class PressureModeTests
         var bench = new Bench { Plant = null, Hardware = { Selector = Selector.Hand, ReportedSpeedPct = 81 } };
         bench.Hardware.ForcedStatus[1] = bench.Hardware.ForcedStatus[2] = DriveStatus.Running;
         bench.Hardware.Milliamps[0] = 10.4;
-        Assert.Equal(0, bench.Run(60).PumpsOn);
+        Assert.Equal([false, true, true, false], bench.Run(60).Hardware.Run);
 
         bench.Hardware.Selector = Selector.Off;
         bench.Run(0.5).Hardware.Selector = Selector.Auto;

@@ -31,7 +31,8 @@ public class RobustnessTests
         StationStatus status = bench.Status;
         Assert.False(status.DischargeSetpointM > 45);
         Assert.False(status.IsActive(Alarm.InternalFault), bench.Link.Sent.Count > 0 && status.IsActive(Alarm.InternalFault) ? bench.Events("alarm")[^1].ToString() : "");
-        Assert.True(bench.PumpsOn == 0 || status.State.MayRunPumps(), $"A pump runs while {status.State}");
+        bool mayCloseContacts = status.State.MayRunPumps() || status.State == StationState.Hand;
+        Assert.True(bench.PumpsOn == 0 || mayCloseContacts, $"A pump runs while {status.State}");
     }
 
     [Theory]

@@ -15,7 +15,10 @@ namespace EdgePump.Station.Hardware
         /// <summary>Called once in every scan, so that a fieldbus can move its exchange along.</summary>
         void Poll(long nowUs);
 
-        /// <summary>Called when a command changes, and again at least once a second.</summary>
+        /// <summary>
+        /// Called when a command changes, and again at least once a second. In Hand a wired pump that runs is also told
+        /// to run, ready for Auto, so its run relay must act only through the selector's Auto contact.
+        /// </summary>
         void Command(int pump, bool run, double speedPct);
 
         DriveStatus ReadStatus(int pump);

@@ -17,7 +17,7 @@ namespace EdgePump.Station.Hardware
 
         void SetAlarm(bool active);
 
-        /// <summary>Changes level with every scan, for an external watchdog.</summary>
+        /// <summary>Changes level with every scan, for an external watchdog, unless the permit is withdrawn.</summary>
         void SetWatchdog(bool level);
     }
 }

@@ -21,6 +21,7 @@ namespace EdgePump.Station.Modbus
         private bool _hasReference;
         private bool _isSendingRun;
         private bool _isArmed;
+        private bool _wantedRunLastRound;
 
         // Becomes the status once the drive has taken its commands too.
         private DriveStatus _reported = DriveStatus.Stopped;
@@ -51,8 +52,12 @@ namespace EdgePump.Station.Modbus
 
         public bool IsStopUrgent => MayBeRunning && !WantsRun && Status != DriveStatus.Unreachable;
 
+        /// <summary>A new start does not wait for the drive's turn: the pump may be coasting from Hand.</summary>
+        public bool HasNewStart => WantsRun && !_wantedRunLastRound && Status != DriveStatus.Unreachable;
+
         public void BeginRound(RtuMaster master, ModbusSetup setup, long nowUs)
         {
+            _wantedRunLastRound = WantsRun;
             _hasReference = false;
             Begin(IsStopUrgent ? Step.Control : Step.Status, master, setup, nowUs);
         }
@@ -143,7 +148,9 @@ namespace EdgePump.Station.Modbus
             {
                 Status = _reported;
                 MayBeRunning = _isSendingRun;
-                _isArmed = _reported == DriveStatus.Stopped;
+
+                // A drive that Hand runs has had its stop word too.
+                _isArmed = _reported == DriveStatus.Stopped || (_reported == DriveStatus.Running && !_isSendingRun);
                 ActualSpeed = map.Actual == 0 ? NoSpeed : ActualSpeed;
             }
             else

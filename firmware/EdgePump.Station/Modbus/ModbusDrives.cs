@@ -169,7 +169,11 @@ namespace EdgePump.Station.Modbus
                     return drive;
                 }
 
-                next = drive.DueUs <= nowUs && (next == null || drive.DueUs < next.DueUs) ? drive : next;
+                bool isDue = drive.DueUs <= nowUs || drive.HasNewStart;
+                if (isDue && (next == null || drive.DueUs < next.DueUs))
+                {
+                    next = drive;
+                }
             }
 
             return next;

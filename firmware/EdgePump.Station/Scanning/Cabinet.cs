@@ -12,6 +12,8 @@ namespace EdgePump.Station.Scanning
         private const double PanelLossLimitS = 2;
         private const double AlarmClearS = 10;
 
+        private const string PermitCause = "a pump ran on after a trip, so the permit is withdrawn until a reset";
+
         // A selector passes through Off on its way from Hand to Auto.
         private const double PassingOffS = 1;
 
@@ -21,6 +23,9 @@ namespace EdgePump.Station.Scanning
         private readonly Controller _controller;
         private readonly int _driveCount;
         private bool _watchdogLevel;
+        private bool _wasPermitWithdrawn;
+        private bool _isOnModbus;
+        private bool _isLeavingHand;
         private bool _wasResetPressed = true;
         private double _panelLostS;
         private double _offS;
@@ -39,6 +44,7 @@ namespace EdgePump.Station.Scanning
 
         public void Configure(Settings settings)
         {
+            _isOnModbus = (DriveKind)settings.Whole(ParameterId.DriveKind) == DriveKind.Modbus;
             try
             {
                 _drives?.Configure(settings);
@@ -61,11 +67,26 @@ namespace EdgePump.Station.Scanning
             }
         }
 
+        /// <summary>The external watchdog holds the permit relay, so a pin that stands still withdraws it.</summary>
         public void FeedWatchdog()
         {
+            bool isWithdrawn = _controller.IsPermitWithdrawn;
+            if (isWithdrawn != _wasPermitWithdrawn)
+            {
+                // The watchdog's resets empty the outbox, so each boot raises this again.
+                _wasPermitWithdrawn = isWithdrawn;
+                _controller.Alarms.Set(Alarm.PumpNotStopping, isWithdrawn, PermitCause);
+            }
+
+            if (isWithdrawn)
+            {
+                return;
+            }
+
             try
             {
-                _panel.SetWatchdog(_watchdogLevel = !_watchdogLevel);
+                _watchdogLevel = !_watchdogLevel;
+                _panel.SetWatchdog(_watchdogLevel);
             }
             catch (Exception fault)
             {
@@ -77,10 +98,11 @@ namespace EdgePump.Station.Scanning
         {
             ProcessValues values = _controller.Values;
             ReadPanel(values, dtS);
-            values.SpeedPct = double.NaN;
-            for (int pump = _controller.Pumps.Installed - 1; pump >= 0; pump--)
+
+            // The drives lose their enable on the way through Off. Auto must take over what Hand ran before that.
+            if (!_isLeavingHand)
             {
-                values.Drives[pump] = ReadDrive(values, pump);
+                ReadDrives(values);
             }
 
             try
@@ -106,7 +128,7 @@ namespace EdgePump.Station.Scanning
             {
                 try
                 {
-                    _drives!.Command(pump, _controller.Runs(pump), _controller.SpeedPct(pump));
+                    _drives!.Command(pump, Runs(pump), _controller.SpeedPct(pump));
                 }
                 catch (Exception fault)
                 {
@@ -145,8 +167,36 @@ namespace EdgePump.Station.Scanning
             }
         }
 
+        /// <summary>The reset of the button and of the command. Returns why a trip stays, or null.</summary>
+        public string? Reset()
+        {
+            string? refusal = _controller.Reset();
+            if (!_controller.Alarms.IsTripped)
+            {
+                _controller.IsPermitWithdrawn = false;
+            }
+
+            return refusal;
+        }
+
+        private bool Runs(int pump) => _controller.Runs(pump) || (PreparesTakeOver() && _controller.Pumps.IsOn(pump));
+
+        /// <summary>True when the pumps that Hand runs get their run command ahead of the turn to Auto.</summary>
+        private bool PreparesTakeOver()
+        {
+            if (_controller.State != StationState.Hand || _controller.Alarms.IsTripped || _controller.IsStopped)
+            {
+                return false;
+            }
+
+            // A run relay acts only through the selector's Auto contact. A run word has no such contact: in Hand it
+            // would keep a pump going whose own switch has opened. So it waits for Off, where no drive is enabled.
+            return !_isOnModbus || _isLeavingHand;
+        }
+
         private void ReadPanel(ProcessValues values, double dtS)
         {
+            _isLeavingHand = false;
             try
             {
                 Selector selector = _panel.ReadSelector();
@@ -156,6 +206,7 @@ namespace EdgePump.Station.Scanning
                     values.Selector = selector;
                 }
 
+                _isLeavingHand = selector == Selector.Off && values.Selector == Selector.Hand;
                 values.IsDry = _panel.ReadDryRun();
                 IsKeyOn = _panel.ReadCommissioningKey();
 
@@ -165,7 +216,7 @@ namespace EdgePump.Station.Scanning
                 {
                     // The way out of a remote stop for someone who stands there with no network.
                     _controller.IsStopped = false;
-                    _controller.Reset();
+                    Reset();
                 }
 
                 _wasResetPressed = isPressed;
@@ -177,6 +228,15 @@ namespace EdgePump.Station.Scanning
                 _panelLostS += dtS;
                 values.Selector = _panelLostS > PanelLossLimitS ? Selector.Off : values.Selector;
                 Report("panel", fault);
+            }
+        }
+
+        private void ReadDrives(ProcessValues values)
+        {
+            values.SpeedPct = double.NaN;
+            for (int pump = _controller.Pumps.Installed - 1; pump >= 0; pump--)
+            {
+                values.Drives[pump] = ReadDrive(values, pump);
             }
         }
 

@@ -27,7 +27,7 @@ namespace EdgePump.Station.Scanning
         {
             lock (_gate)
             {
-                return _controller.Reset();
+                return _cabinet.Reset();
             }
         }
 

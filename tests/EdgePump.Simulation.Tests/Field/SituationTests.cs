@@ -39,14 +39,16 @@ public class SituationTests
     {
         var trial = new Trial(Trial.Sample("field/hand-off-auto"));
 
+        Assert.True(trial.Until(299).Main.Drives[0].IsToldToRun);
+        int starts = trial.Main.Pipework.Motors[0].Starts;
         Assert.Equal(69.6, trial.Until(300.2).Main.Drives[0].CommandPct, tolerance: 0.05);
+        Assert.Equal(starts, trial.Main.Pipework.Motors[0].Starts);
         Assert.False(trial.Until(1000).Main.Drives[0].IsToldToRun);
         trial.Until(1500);
         trial.Stays(0, 300, row => row.SpeedPct, 69.59, 69.61);
 
-        // The run contact closes one scan after the selector has opened Hand's, and the pump coasts for that long.
-        Assert.InRange(trial.LargestMove(300, 302, row => row.SpeedPct), 0, 0.7);
-        Assert.InRange(trial.LargestMove(303, 890, row => row.SpeedPct), 0.001, 0.1);
+        // The run contact is closed before the turn, so the pump neither coasts nor starts again.
+        Assert.InRange(trial.LargestMove(299, 890, row => row.SpeedPct), 0.001, 0.1);
         trial.HoldsEnd(800, 899, 30, 0.1);
         trial.RunsPumps(901, 1019, 0);
         trial.RunsPumps(1100, 1500, 1);

@@ -80,7 +80,10 @@ internal sealed class BenchHardware : IAnalogInputs, IPanel, IDrives, IValve
     public DriveStatus ReadStatus(int pump)
     {
         ThrowIf("status");
-        return ForcedStatus[pump] ?? (Run[pump] ? DriveStatus.Running : DriveStatus.Stopped);
+
+        // In Hand the selector cuts the run contacts off.
+        bool turns = Run[pump] && Selector != Selector.Hand;
+        return ForcedStatus[pump] ?? (turns ? DriveStatus.Running : DriveStatus.Stopped);
     }
 
     public double ReadSpeedPct(int pump) => ReportedSpeedPct;

@@ -28,6 +28,33 @@ internal sealed class SeededNoise
 
     public double Uniform(double low = 0, double high = 1) => low + ((high - low) * ((ulong)Bits() >> 11) / (1UL << 53));
 
+    /// <summary>Each factor of ten is as likely as the next.</summary>
+    public double LogUniform(double low, double high) => low * Math.Pow(high / low, Uniform());
+
+    /// <summary>Both ends included.</summary>
+    public int Whole(int low, int high) => low + (int)Uniform(0, high - low + 1);
+
+    public bool Chance(double share) => Uniform() < share;
+
+    public int Sign() => Chance(0.5) ? 1 : -1;
+
+    public T Pick<T>(params IReadOnlyList<T> choices) => choices[Whole(0, choices.Count - 1)];
+
+    public T PickByWeight<T>(params IReadOnlyList<(double Weight, T Value)> choices)
+    {
+        double left = Uniform(0, choices.Sum(choice => choice.Weight));
+        foreach ((double weight, T value) in choices)
+        {
+            left -= weight;
+            if (left < 0)
+            {
+                return value;
+            }
+        }
+
+        return choices[^1].Value;
+    }
+
     /// <summary>Mean 0 and standard deviation 1.</summary>
     public double Gaussian()
     {

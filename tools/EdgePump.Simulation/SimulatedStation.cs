@@ -26,6 +26,8 @@ public sealed class SimulatedStation
     private readonly StationHardware _hardware;
     private readonly SeededNoise _noise;
     private readonly StationStatus _status = new();
+    private readonly WatchdogPermit _permit = new();
+    private readonly ScheduledSetpoint _schedule = new();
     private readonly double _driftPpm;
     private Board? _board;
     private bool _isHandBridged;
@@ -50,7 +52,7 @@ public sealed class SimulatedStation
             Valve = _valve,
             WallClock = spec.HasBatteryClock ? new BatteryClock(() => simulator.UtcUs) : null,
         };
-        _drives.Energise(Panel.Selector);
+        _drives.Energise(Panel.Selector, HasPermit, _firstSettings);
         Pipework.TurnMotors(double.PositiveInfinity);
     }
 
@@ -100,6 +102,9 @@ public sealed class SimulatedStation
     /// <summary>The host hangs: nothing scans, and the outputs stay as they are.</summary>
     public bool IsStalled { get; set; }
 
+    /// <summary>Whether the external watchdog lets Auto run a pump.</summary>
+    public bool HasPermit => _permit.IsHeld;
+
     /// <summary>Those in force, or last in force while the board is off.</summary>
     public Settings Settings => field = Station?.Settings ?? field ?? _firstSettings;
 
@@ -127,9 +132,10 @@ public sealed class SimulatedStation
     /// </summary>
     public double SetpointM => Aim switch
     {
-        ControlMode.Parallel or ControlMode.Cascade or ControlMode.Estimated => Settings.Number(ParameterId.EndSetpointM),
+        ControlMode.Parallel or ControlMode.Cascade or ControlMode.Estimated =>
+            Scheduled(ParameterId.EndSchedule, ParameterId.EndSetpointM),
         ControlMode.Discharge => Settings.Number(ParameterId.DischargeSetpointM),
-        ControlMode.Program => Status.SetpointM,
+        ControlMode.Program => Scheduled(ParameterId.ProgramSchedule, ParameterId.DischargeSetpointM),
         ControlMode.Level => Settings.Number(ParameterId.LevelStopM),
         _ => double.NaN,
     };
@@ -175,7 +181,12 @@ public sealed class SimulatedStation
     internal void Actuate(double stepS)
     {
         Selector selector = !HasMains ? Selector.Off : _isHandBridged ? Selector.Hand : Panel.Selector;
-        _drives.Energise(selector);
+        if (!IsStalled || Pipework.Spec.StopsOnStall)
+        {
+            _permit.Advance(Panel.WatchdogEdges, stepS);
+        }
+
+        _drives.Energise(selector, HasPermit, Settings);
         _valve?.Travel(selector, stepS);
     }
 
@@ -186,6 +197,25 @@ public sealed class SimulatedStation
         {
             Score.Add(Pipework, ErrorM, stepS);
         }
+    }
+
+    private double Scheduled(ParameterId schedule, ParameterId otherwise)
+    {
+        double otherwiseM = Settings.Number(otherwise);
+        return Settings.Text(schedule).Length > 0 && ScheduleUtcUs() is { } utcUs
+            ? _schedule.ValueAt(Settings, schedule, utcUs, otherwiseM)
+            : otherwiseM;
+    }
+
+    // A station that is off, or has just started, still owes the value of the hour. One that cannot learn the time does not.
+    private long? ScheduleUtcUs()
+    {
+        if (_board is { Station.Clock.IsValid: true } board)
+        {
+            return board.Station.Clock.UtcUs(board.MonotonicUs);
+        }
+
+        return _simulator.ControlRoom.HasCompanion || Pipework.Spec.HasBatteryClock ? _simulator.UtcUs : null;
     }
 
     private void FollowPower()

@@ -24,6 +24,9 @@ public enum SensorFault
 
     /// <summary>The adapter reports a current that is not a number.</summary>
     NotANumber,
+
+    /// <summary>The tapping is blocked: the transducer keeps its present value, with its ordinary noise.</summary>
+    Stuck,
 }
 
 /// <summary>A 4-20 mA transducer, its loop and the input filter.</summary>
@@ -41,6 +44,7 @@ public sealed class SimulatedSensor
     private readonly double _elevationM;
     private double _earlierMa = double.NaN;
     private double _latestMa = double.NaN;
+    private double _tappedValue = double.NaN;
 
     internal SimulatedSensor(Signal signal, Settings settings, Pipework pipework)
     {
@@ -59,6 +63,9 @@ public sealed class SimulatedSensor
     /// <summary>By how much <see cref="Offset"/> grows in an hour.</summary>
     public double DriftPerH { get; set; }
 
+    /// <summary>The transducer's error in percent of its reading.</summary>
+    public double GainErrorPct { get; set; }
+
     /// <summary>When set, the transducer is off the main and on a calibrator at this value.</summary>
     public double? Applied { get; set; }
 
@@ -66,11 +73,20 @@ public sealed class SimulatedSensor
 
     internal int LastCounts { get; set; }
 
+    /// <summary>A sensor that the plant gives no value counts too, as its loop carries no current.</summary>
+    internal bool HasFault =>
+        Fault != SensorFault.None || Offset != 0 || GainErrorPct != 0 || Applied is not null || double.IsNaN(_tappedValue);
+
     /// <summary>Follows the plant over one of its steps.</summary>
     internal void Advance(double stepS, double filterShare)
     {
         Offset += DriftPerH * stepS / 3600;
-        double value = (Applied ?? (TrueValue() - _elevationM)) + Offset;
+        if (Fault != SensorFault.Stuck || double.IsNaN(_tappedValue))
+        {
+            _tappedValue = TrueValue() - _elevationM;
+        }
+
+        double value = ((Applied ?? _tappedValue) * (1 + (GainErrorPct / 100))) + Offset;
         double loopMa = Fault == SensorFault.BrokenWire || double.IsNaN(value) ? 0
             : Fault == SensorFault.ShortCircuit ? ShortCircuitMa
             : Math.Clamp(4 + (value * _maPerUnit), LowestMa, HighestMa);

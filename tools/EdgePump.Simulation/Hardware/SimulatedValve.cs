@@ -15,7 +15,7 @@ internal sealed class SimulatedValve(Pipework pipework) : IValve
 
     public void Travel(Selector selector, double stepS)
     {
-        if (selector != Selector.Off)
+        if (selector != Selector.Off && !pipework.IsValveStuck)
         {
             double targetPct = selector == Selector.Hand ? pipework.Spec.HandValvePct : _commandPct;
             double mostPct = 100 * stepS / pipework.Spec.ValveStrokeS;

@@ -9,6 +9,8 @@ public sealed class Loads(Scenario scenario)
 
     public List<Burst> Bursts { get; } = [.. scenario.Bursts];
 
+    public List<Closure> Closures { get; } = [.. scenario.Closures];
+
     /// <summary>Multiplies the ordinary demand, but no draw.</summary>
     public double DemandFactor { get; set; } = 1;
 

@@ -6,7 +6,7 @@ namespace EdgePump.Simulation.Plants;
 /// One main: the discharge pressure reaches the end through a dead time and a lag, and friction acts there at once.
 /// Customers get their whole demand from 10 m of discharge up, and less below it, so that a stopped station has a pressure of 0.
 /// </summary>
-internal sealed class LumpedMain : LumpedPlant
+internal sealed class LumpedMain : LumpedPlant, ISupplyCapacity
 {
     private const double FullSupplyM = 10;
 
@@ -24,6 +24,13 @@ internal sealed class LumpedMain : LumpedPlant
         _travelling = new double[(int)Math.Round(Spec.DeadTimeS / StepS) + 1];
         _lagShare = Lag.Share(StepS, Spec.LagS);
         Station.DischargeM = 0;
+    }
+
+    public double BestEndM(Pipework station, Pipework customers, SupplyLimits limits, double timeS)
+    {
+        double flowM3s = Balance(flow => OutflowM3s(Math.Min(Supply.BestHeadM(flow, limits), limits.CapM)) - flow);
+        double dischargeM = Math.Min(Supply.BestHeadM(flowM3s, limits), limits.CapM);
+        return Spec.Model == LumpedModel.Lag ? Spec.Gain * dischargeM : dischargeM - FrictionM(flowM3s) + Spec.FallM;
     }
 
     protected override double MoveWater()

@@ -12,6 +12,7 @@ internal abstract class LumpedPlant : IPlant
     private readonly Loads _loads;
     private readonly DemandNoise _noise;
     private readonly Pipework[] _onlookers;
+    private double _resistanceFactor = 1;
 
     protected LumpedPlant(Scenario scenario, IReadOnlyList<Pipework> stations, Loads loads)
     {
@@ -66,7 +67,7 @@ internal abstract class LumpedPlant : IPlant
     /// <summary>Sets the pressures and the level, and returns the station's flow in m3/s.</summary>
     protected abstract double MoveWater();
 
-    protected double FrictionM(double flowM3s) => Spec.Resistance * Math.Pow(flowM3s, Spec.Exponent);
+    protected double FrictionM(double flowM3s) => _resistanceFactor * Spec.Resistance * Math.Pow(flowM3s, Spec.Exponent);
 
     /// <summary>The flow at which a surplus that falls with flow is zero; none when there is no surplus to start it.</summary>
     protected static double Balance(Func<double, double> surplus)
@@ -104,6 +105,14 @@ internal abstract class LumpedPlant : IPlant
         foreach (Burst burst in _loads.Bursts)
         {
             BurstCoefficient += Loads.CoefficientAt(burst, timeS);
+        }
+
+        _resistanceFactor = 1;
+        foreach (Closure closure in _loads.Closures)
+        {
+            double factor = closure.ResistanceFactor ?? throw InputException.InFile(
+                _scenario.Name, "on the lumped plant, each [[closure]] needs a 'resistance_factor'.");
+            _resistanceFactor += (factor - 1) * closure.ShareAt(timeS);
         }
     }
 }

@@ -12,6 +12,11 @@ internal sealed class LumpedReservoir : LumpedPlant
     {
         _surplus = flowM3s => Supply.HeadM(flowM3s) - BackPressureM(flowM3s);
         Station.LevelM = Spec.StartLevelM;
+        foreach (Pipework station in stations)
+        {
+            station.EmptyLevelM = 0;
+            station.OverflowLevelM = Spec.OverflowM;
+        }
     }
 
     protected override double MoveWater()

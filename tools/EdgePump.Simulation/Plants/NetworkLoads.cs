@@ -4,7 +4,7 @@ using EdgePump.Simulation.Scenarios;
 
 namespace EdgePump.Simulation.Plants;
 
-/// <summary>Puts the demand factor, its noise, draws, bursts and a change at the sources on a network's solver.</summary>
+/// <summary>Puts the demand factor, its noise, draws, bursts, closures and a change at the sources on a network's solver.</summary>
 internal sealed class NetworkLoads
 {
     private readonly Scenario _scenario;
@@ -12,6 +12,7 @@ internal sealed class NetworkLoads
     private readonly Loads _loads;
     private readonly Junction[] _junctions;
     private readonly DemandNoise _noise;
+    private readonly NetworkClosures _closures;
 
     // By node: what the solver has been given on top of the demand, and what it should have.
     private readonly double[] _extraM3s;
@@ -24,6 +25,7 @@ internal sealed class NetworkLoads
         (_scenario, _solver, _loads) = (scenario, solver, loads);
         _junctions = [.. solver.Network.Junctions];
         _noise = new DemandNoise(scenario, _junctions.Length);
+        _closures = new NetworkClosures(scenario, solver, loads);
         (_extraM3s, _drawsM3s) = (new double[solver.Network.Nodes.Count], new double[solver.Network.Nodes.Count]);
     }
 
@@ -52,6 +54,7 @@ internal sealed class NetworkLoads
 
         ApplyDraws(timeS);
         ApplyBursts(timeS);
+        _closures.Apply(timeS);
         if (SourceRiseM != _loads.SourceRiseM)
         {
             SourceRiseM = _loads.SourceRiseM;

@@ -5,11 +5,12 @@ using EdgePump.Simulation.Scenarios;
 namespace EdgePump.Simulation.Plants;
 
 /// <summary>A pipe network under the steady, rigid or elastic solver, with stations bound to its pumps, valves and nodes.</summary>
-public sealed class NetworkPlant : IPlant
+public sealed class NetworkPlant : IPlant, ISupplyCapacity
 {
     private readonly Scenario _scenario;
     private readonly NetworkTap[] _taps;
     private readonly NetworkLoads _loads;
+    private readonly Lazy<NetworkCapacity> _capacity;
     private (Junction Node, double TimeS)? _firstNegative;
 
     internal NetworkPlant(Scenario scenario, IReadOnlyList<Pipework> stations, Loads loads)
@@ -23,6 +24,7 @@ public sealed class NetworkPlant : IPlant
         Solver = CreateSolver(spec);
         Solver.FollowsSchedule = spec.FollowsSchedule;
         _loads = new NetworkLoads(scenario, Solver, loads);
+        _capacity = new(() => new NetworkCapacity(scenario, Solver, stations, loads));
 
         // The elastic solver sizes its taps on the first steady state, which therefore needs pressure.
         foreach (Pipework station in stations.Where(station => scenario.Plant == PlantKind.Elastic))
@@ -61,6 +63,9 @@ public sealed class NetworkPlant : IPlant
             _firstNegative = (node, timeS);
         }
     }
+
+    double ISupplyCapacity.BestEndM(Pipework station, Pipework customers, SupplyLimits limits, double timeS) =>
+        _capacity.Value.BestEndM(station, customers, limits, timeS);
 
     private HydraulicSolver CreateSolver(NetworkSpec spec) => _scenario.Plant switch
     {

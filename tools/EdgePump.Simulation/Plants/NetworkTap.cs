@@ -29,6 +29,8 @@ internal sealed class NetworkTap
         _tank = Find<Tank>(binding.Tank, network.FindNode);
         _metered = (Find<Link>(binding.FlowLink, network.FindLink) ?? _valve) is { } link ? [link] : [.. _pumps];
         Check(scenario.SettingsOf(pipework.Spec));
+        pipework.EmptyLevelM = _tank?.MinLevelM ?? double.NaN;
+        pipework.OverflowLevelM = _tank?.MaxLevelM ?? double.NaN;
     }
 
     public Pipework Pipework { get; }
@@ -40,12 +42,12 @@ internal sealed class NetworkTap
         double primed = Pipework.IsDry ? 0 : 0.01;
         for (int pump = 0; pump < _pumps.Length; pump++)
         {
-            solver.SetPumpSpeed(_pumps[pump], pump < Pipework.Motors.Count ? primed * Pipework.Motors[pump].SpeedPct : 0);
+            solver.SetPumpSpeed(_pumps[pump], pump < Pipework.Motors.Count ? primed * Pipework.Motors[pump].PumpingPct : 0);
         }
 
         if (_source is not null)
         {
-            Pipework.LiftM = Pipework.Spec.Binding.SourceHeadM * Math.Pow(primed * Pipework.SpeedPct, 2);
+            Pipework.LiftM = Pipework.Spec.Binding.SourceHeadM * Math.Pow(primed * FastestPumpingPct(), 2);
             solver.SetSourceHead(_source, _source.ElevationM + sourceRiseM + Pipework.LiftM);
         }
 
@@ -72,6 +74,17 @@ internal sealed class NetworkTap
             Pipework.SuctionM = Pipework.IsDry ? 0 : solver.PressureM(first.From);
             Pipework.LiftM = solver.HeadM(first.To) - solver.HeadM(first.From);
         }
+    }
+
+    private double FastestPumpingPct()
+    {
+        double fastestPct = 0;
+        for (int pump = 0; pump < Pipework.Motors.Count; pump++)
+        {
+            fastestPct = Math.Max(fastestPct, Pipework.Motors[pump].PumpingPct);
+        }
+
+        return fastestPct;
     }
 
     private T? Find<T>(string? id, Func<string, object?> lookUp)

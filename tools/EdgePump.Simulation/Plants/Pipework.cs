@@ -15,6 +15,18 @@ public sealed class Motor
 
     /// <summary>Since power first came, the run-in included.</summary>
     public int Starts { get; internal set; }
+
+    /// <summary>False when the pump moves no water, however fast its motor turns.</summary>
+    internal bool Delivers { get; set; } = true;
+
+    /// <summary>The station could run this pump, set its speed and get water from it.</summary>
+    internal bool IsSound { get; set; } = true;
+
+    /// <summary>A fault keeps it from the speed that the other pumps share.</summary>
+    internal bool HasOwnSpeed { get; set; }
+
+    /// <summary>The speed as the water feels it.</summary>
+    internal double PumpingPct => Delivers ? SpeedPct : 0;
 }
 
 /// <summary>Where a station meets the water: the true state of its pumps and valve, and the true values at its sensors.</summary>
@@ -39,6 +51,9 @@ public sealed class Pipework
 
     public double ValvePct { get; internal set; }
 
+    /// <summary>The valve stays where it is, and reports that opening.</summary>
+    public bool IsValveStuck { get; set; }
+
     /// <summary>The pumps have no water: they deliver nothing, and the float switch says so.</summary>
     public bool IsDry { get; set; }
 
@@ -52,6 +67,11 @@ public sealed class Pipework
     public double LevelM { get; set; } = double.NaN;
 
     public double FlowM3h { get; set; } = double.NaN;
+
+    /// <summary>The level at which the reservoir gives no more water.</summary>
+    internal double EmptyLevelM { get; set; } = double.NaN;
+
+    internal double OverflowLevelM { get; set; } = double.NaN;
 
     /// <summary>The head that the pumps add.</summary>
     public double LiftM { get; set; }

@@ -3,6 +3,7 @@ using EdgePump.Control;
 using EdgePump.Protocol;
 using EdgePump.Simulation.Hardware;
 using EdgePump.Simulation.Messaging;
+using EdgePump.Simulation.Plants;
 
 namespace EdgePump.Simulation.Scenarios;
 
@@ -33,6 +34,7 @@ internal sealed class EventReader(Scenario scenario)
         ClockStep,
         Demand,
         SourceRise,
+        ValveStuck,
     }
 
     /// <summary>Does something, and returns how to undo it.</summary>
@@ -56,8 +58,12 @@ internal sealed class EventReader(Scenario scenario)
             {
                 simulator.At(atS + seconds, undo);
             }
-        })];
+        }) { IsFault = IsFault(kind) }];
     }
+
+    private static bool IsFault(Kind kind) => kind is Kind.SensorFault or Kind.SensorError or Kind.Calibrator
+        or Kind.PumpFault or Kind.ValveStuck or Kind.DryRun or Kind.PowerCut or Kind.BoardDead or Kind.Stall
+        or Kind.Link or Kind.LinkOutage or Kind.BrokerOutage or Kind.Partition;
 
     private static Change<TTarget> Assign<TTarget, T>(T value, Func<TTarget, T> get, Action<TTarget, T> set) => target =>
     {
@@ -65,6 +71,9 @@ internal sealed class EventReader(Scenario scenario)
         set(target, value);
         return () => set(target, before);
     };
+
+    private static Change<T> Together<T>(params Change<T>[] changes) =>
+        target => changes.Select(change => change(target)).Aggregate((first, second) => first + second);
 
     private static List<(string, object)> ReadValues(TomlSection table) =>
         [.. table.Flatten().Select(entry => (entry.Key, ReadValue(entry.Value)))];
@@ -128,17 +137,36 @@ internal sealed class EventReader(Scenario scenario)
         Kind.Link => Assign(ScenarioFile.ReadLink(table, scenario.Link), (SimulatedStation s) => s.Link.Quality,
             (s, value) => s.Link.Quality = value),
         Kind.PumpFault => ReadPumpFault(table),
+        Kind.ValveStuck => ReadValveStuck(table),
         _ => ReadSensorChange(kind, table),
     };
 
     private static Change<SimulatedStation> ReadPumpFault(TomlSection table)
     {
         int pump = table.WholeNumber("pump", min: 1, max: 4);
-        Change<SimulatedDrive> change =
-            Assign(table.Choice<DriveFault>("fault"), (SimulatedDrive d) => d.Fault, (d, value) => d.Fault = value);
+        DriveFault fault = table.Choice<DriveFault>("fault");
+        double? speedPct = fault == DriveFault.IgnoresSpeed ? table.OptionalNumber("speed_pct", 0, 100) : null;
+        Change<SimulatedDrive> change = Together(
+            Assign(fault, (SimulatedDrive d) => d.Fault, (d, value) => d.Fault = value),
+            Assign(speedPct, (SimulatedDrive d) => d.FixedSpeedPct, (d, value) => d.FixedSpeedPct = value));
         return station => change(station.Drives.ElementAtOrDefault(pump - 1)
             ?? throw table.Error("pump", $"is {pump}, and {station.Id} has fewer."));
     }
+
+    private static Change<SimulatedStation> ReadValveStuck(TomlSection table)
+    {
+        Change<Pipework> change = Assign(true, (Pipework p) => p.IsValveStuck, (p, value) => p.IsValveStuck = value);
+        return station => station.Pipework.HasValve
+            ? change(station.Pipework)
+            : throw table.Error("kind", $"is valve_stuck, and {station.Id} has no valve.");
+    }
+
+    private static Change<SimulatedSensor> ReadSensorError(TomlSection table) => Together(
+        Assign(table.Number("offset", 0, -1e5, 1e5), (SimulatedSensor s) => s.Offset, (s, value) => s.Offset = value),
+        Assign(table.Number("drift_per_h", 0, -1e5, 1e5), (SimulatedSensor s) => s.DriftPerH,
+            (s, value) => s.DriftPerH = value),
+        Assign(table.Number("gain_pct", 0, -100, 1000), (SimulatedSensor s) => s.GainErrorPct,
+            (s, value) => s.GainErrorPct = value));
 
     private static Change<SimulatedStation> ReadSensorChange(Kind kind, TomlSection table)
     {
@@ -149,10 +177,7 @@ internal sealed class EventReader(Scenario scenario)
                 Assign(table.Choice<SensorFault>("fault"), (SimulatedSensor s) => s.Fault, (s, value) => s.Fault = value),
             Kind.Calibrator => Assign<SimulatedSensor, double?>(
                 table.Number("value", min: -1e5, max: 1e5), s => s.Applied, (s, value) => s.Applied = value),
-            _ => Assign(
-                (table.Number("offset", 0, -1e5, 1e5), table.Number("drift_per_h", 0, -1e5, 1e5)),
-                (SimulatedSensor s) => (s.Offset, s.DriftPerH),
-                (s, value) => (s.Offset, s.DriftPerH) = value),
+            _ => ReadSensorError(table),
         };
         return station => change(station.Sensors.GetValueOrDefault(signal)
             ?? throw table.Error("sensor", $"is not wired at {station.Id}: set {Signals.Name(signal)}.channel."));

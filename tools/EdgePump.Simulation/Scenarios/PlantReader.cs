@@ -8,10 +8,7 @@ internal static class PlantReader
 {
     public static NetworkSpec ReadNetwork(TomlSection table)
     {
-        string path = table.FilePath("file");
-        var defaults = new NetworkSpec(File.Exists(path)
-            ? InpFile.Read(path)
-            : throw table.Error("file", $"names {path}, which does not exist."));
+        NetworkSpec defaults = ReadModel(table);
 
         // Fixed demands have no solution with every pump stopped.
         HydraulicOptions options = defaults.Model.Options;
@@ -26,7 +23,6 @@ internal static class PlantReader
 
         return defaults with
         {
-            Path = path,
             FollowsSchedule = table.Flag("follow_schedule", defaults.FollowsSchedule),
             WaveSpeedMs = table.Number("wave_speed_m_s", defaults.WaveSpeedMs, 50, 2000),
             HasOrificeDemands = table.Flag("orifice_demands", defaults.HasOrificeDemands),
@@ -69,5 +65,20 @@ internal static class PlantReader
             NoisePct = table.Number("noise_pct", defaults.NoisePct, 0, 100),
             NoiseTimeS = table.Number("noise_time_s", defaults.NoiseTimeS, 1, 86_400),
         };
+    }
+
+    private static NetworkSpec ReadModel(TomlSection table)
+    {
+        if (table.OptionalText("inp") is { } text)
+        {
+            return table.Has("file")
+                ? throw table.Error("inp", "cannot be given together with 'file'.")
+                : new NetworkSpec(InpFile.Parse(text, $"{table.Path}, 'network.inp'"));
+        }
+
+        string path = table.FilePath("file");
+        return File.Exists(path)
+            ? new NetworkSpec(InpFile.Read(path)) { Path = path }
+            : throw table.Error("file", $"names {path}, which does not exist.");
     }
 }

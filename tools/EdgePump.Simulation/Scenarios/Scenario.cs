@@ -14,7 +14,11 @@ public enum PlantKind
 }
 
 /// <summary>Something done to a running simulation at a set time.</summary>
-public sealed record ScenarioEvent(double AtS, Action<Simulator> Apply);
+public sealed record ScenarioEvent(double AtS, Action<Simulator> Apply)
+{
+    /// <summary>A failure of equipment, power or link, as opposed to what people and the town do.</summary>
+    internal bool IsFault { get; init; }
+}
 
 /// <summary>All that decides a run. It is immutable, so variants are made with <c>with</c> and may run side by side.</summary>
 public sealed record Scenario
@@ -63,6 +67,8 @@ public sealed record Scenario
     public ImmutableList<Draw> Draws { get; init; } = [];
 
     public ImmutableList<Burst> Bursts { get; init; } = [];
+
+    public ImmutableList<Closure> Closures { get; init; } = [];
 
     public ImmutableList<ScenarioEvent> Events { get; init; } = [];
 

@@ -61,6 +61,7 @@ public static class ScenarioFile
             Stations = StationReader.ReadAll(root, link, places),
             Draws = [.. root.Tables("draw").Select(draw => ReadDraw(draw, places))],
             Bursts = [.. root.Tables("burst").Select(burst => ReadBurst(burst, places))],
+            Closures = [.. root.Tables("closure").Select(closure => ReadClosure(closure, places))],
         };
         var events = new EventReader(scenario);
         return scenario with { Events = [.. root.Tables("event").SelectMany(events.Read)] };
@@ -88,6 +89,30 @@ public static class ScenarioFile
 
     private static Draw ReadDraw(TomlSection table, PlaceReader places) =>
         new(table.Number("flow_m3h", min: -1e6, max: 1e6), ReadOnset(table), places.Node<Junction>(table, "node"));
+
+    private static Closure ReadClosure(TomlSection table, PlaceReader places)
+    {
+        var closure = new Closure(ReadOnset(table))
+        {
+            Pipe = places.Link<Pipe>(table, "pipe"),
+            Valve = places.Link<Valve>(table, "valve"),
+            OpeningPct = table.Number("opening_pct", 0, 0, 100),
+            ResistanceFactor = table.OptionalNumber("resistance_factor", 1, 1e6),
+        };
+        if (closure is { Pipe: not null, Valve: not null })
+        {
+            throw table.Error("pipe", "cannot be given together with 'valve'.");
+        }
+
+        if (closure.Pipe is not null && (closure.Onset.OverS > 0 || closure.OpeningPct > 0))
+        {
+            throw table.Error("pipe", "shuts at once and altogether. For 'over_s' or 'opening_pct', name a 'valve'.");
+        }
+
+        return closure is { Pipe: null, Valve: null, ResistanceFactor: null }
+            ? throw table.Error("resistance_factor", "is missing. On a network, name a 'valve' or a 'pipe' instead.")
+            : closure;
+    }
 
     private static Burst ReadBurst(TomlSection table, PlaceReader places)
     {

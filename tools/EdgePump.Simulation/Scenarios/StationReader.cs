@@ -61,6 +61,8 @@ internal static class StationReader
             HandSpeedPct = table.Number("hand_speed_pct", defaults.HandSpeedPct, 0, 100),
             HandValvePct = table.Number("hand_valve_pct", defaults.HandValvePct, 0, 100),
             SpeedLagS = table.Number("speed_lag_s", defaults.SpeedLagS, 0, 600),
+            HasSpeedFeedback = table.Flag("speed_feedback", defaults.HasSpeedFeedback),
+            StopsOnStall = table.Flag("stop_on_stall", defaults.StopsOnStall),
             ValveStrokeS = table.Number("valve_stroke_s", defaults.ValveStrokeS, 0.1, 3600),
             EfficiencyPct = table.Number("efficiency_pct", defaults.EfficiencyPct, 1, 100),
             NoiseM = table.Number("noise_m", defaults.NoiseM, 0, 100),

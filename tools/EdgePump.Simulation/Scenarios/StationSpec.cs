@@ -31,6 +31,12 @@ public sealed record StationSpec(string Id)
     /// <summary>Time constant with which a pump's speed follows its command.</summary>
     public double SpeedLagS { get; init; } = 5;
 
+    /// <summary>False for drives that report no speed, as analog ones do.</summary>
+    public bool HasSpeedFeedback { get; init; } = true;
+
+    /// <summary>Whether the watchdog also drops its permit while the host hangs.</summary>
+    public bool StopsOnStall { get; init; }
+
     /// <summary>The valve's time from shut to open.</summary>
     public double ValveStrokeS { get; init; } = 60;
 

@@ -195,6 +195,19 @@ public class CommandTests
         Assert.Contains(cause, bench.Events("step_test")[^1].Text("cause"));
     }
 
+    [Theory]
+    [InlineData("end")]
+    [InlineData("discharge")]
+    public void A_step_tests_telemetry_and_events_name_its_loop(string loop)
+    {
+        var bench = new Bench("control.mode=cascade").Run(600);
+
+        bench.Command("step_test", $"\"loop\":\"{loop}\",\"step_pct\":3,\"duration_s\":10").Accepted();
+
+        Assert.Equal(loop, bench.Run(5).Messages("telemetry")[^1].GetProperty("test").Text("loop"));
+        Assert.Equal([loop, loop, loop], bench.Run(40).Events("step_test").Select(message => message.Text("loop")));
+    }
+
     [Fact]
     public void A_step_past_the_cap_is_refused() =>
         new Bench("control.mode=cascade discharge.max_m=36").Run(600).Command("step_test", "\"step_pct\":6,\"duration_s\":60").Refused("limit");

@@ -4,7 +4,7 @@ using EdgePump.Protocol;
 namespace EdgePump.Station.Events
 {
     /// <summary>Words events and puts them in the outbox. Callers hold the station's gate.</summary>
-    internal sealed class EventLog : IControlEvents
+    internal sealed class EventLog : IControlEvents, IStepTestEvents
     {
         // Room for the longest event that a scan raises, at the writer's worst case for escapes.
         private readonly JsonWriter _body = new(768);
@@ -43,6 +43,12 @@ namespace EdgePump.Station.Events
         public void StepTestChanged(string phase, string cause)
         {
             Begin("step_test").Key("phase").Text(phase).Key("cause").Text(cause);
+            Commit();
+        }
+
+        public void StepTestChanged(string loopName, string phase, string cause)
+        {
+            Begin("step_test").Key("loop").Text(loopName).Key("phase").Text(phase).Key("cause").Text(cause);
             Commit();
         }
     }

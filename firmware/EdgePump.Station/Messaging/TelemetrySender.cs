@@ -138,7 +138,8 @@ namespace EdgePump.Station.Messaging
         {
             if (snapshot.IsTesting)
             {
-                json.Key("test").BeginObject().Key("phase").Text(snapshot.HasStepped ? "step" : "baseline")
+                json.Key("test").BeginObject().Key("loop").Text(snapshot.TestLoop)
+                    .Key("phase").Text(snapshot.HasStepped ? "step" : "baseline")
                     .Key("input_pct").Number(snapshot.TestInputPct, 3)
                     .Key("output_pct").Number(snapshot.TestOutputPct, 3).EndObject();
             }

@@ -23,6 +23,8 @@ namespace EdgePump.Station.Scanning
 
         public bool HasStepped { get; private set; }
 
+        public string TestLoop { get; private set; } = "";
+
         public double TestInputPct { get; private set; }
 
         public double TestOutputPct { get; private set; }
@@ -61,6 +63,7 @@ namespace EdgePump.Station.Scanning
         {
             IsTesting = test.IsActive;
             HasStepped = test.HasStepped;
+            TestLoop = test.LoopName;
             TestInputPct = test.InputPct;
             TestOutputPct = test.OutputPct;
         }

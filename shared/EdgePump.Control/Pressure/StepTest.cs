@@ -17,18 +17,24 @@ namespace EdgePump.Control
         public double MaxDeviationM { get; set; }
     }
 
-    /// <summary>Opens a loop, holds its output, steps it and puts it back. Anything unusual ends the test early.</summary>
+    /// <summary>
+    /// Opens a loop, holds its output, steps it and puts it back. Anything unusual ends the test early.
+    /// </summary>
     public sealed class StepTest
     {
         private readonly PressureControl _pressure;
         private readonly ProcessValues _values;
         private readonly IControlEvents _events;
+        private readonly StepBounds _bounds;
+        private readonly StepRecovery _recovery;
         private StepTestRequest? _request;
         private Settings? _settings;
+        private bool _watchesEnd;
         private bool _movesSetpoint;
         private double _spanM = 100;
         private double _restingPct;
-        private double _restingM;
+        private double _restingSetpointM;
+        private double _dischargePeriodS;
         private double _elapsedS;
         private int _pumps;
 
@@ -37,19 +43,25 @@ namespace EdgePump.Control
             _pressure = pressure;
             _values = values;
             _events = events;
+            _bounds = new StepBounds(values);
+            _recovery = new StepRecovery(pressure, values);
         }
 
         public bool IsActive => _request != null;
 
         public bool HasStepped { get; private set; }
 
+        /// <summary>The loop of the running test, or of the last: <c>end</c> or <c>discharge</c>.</summary>
+        public string LoopName => _watchesEnd ? "end" : "discharge";
+
         /// <summary>What the test is holding: the discharge setpoint in percent of span, or the actuator.</summary>
         public double InputPct => _restingPct + (HasStepped && _request != null ? _request.StepPct : 0);
 
         /// <summary>The watched pressure in percent of span.</summary>
-        public double OutputPct => WatchedM * 100 / _spanM;
+        public double OutputPct => (_watchesEnd ? _values.EndM : _values.DischargeM) * 100 / _spanM;
 
-        private double WatchedM => _request is { WatchesEnd: true } ? _values.EndM : _values.DischargeM;
+        /// <summary>True after a test, while the far end still shows the step and the end loop is kept out.</summary>
+        internal bool IsRecovering => _recovery.IsActive;
 
         /// <summary>Returns why the test cannot run, or null when it has begun.</summary>
         internal string? Begin(StepTestRequest request, Settings settings, int pumps)
@@ -61,35 +73,44 @@ namespace EdgePump.Control
 
             _spanM = settings.Number(ParameterId.ControlSpanM);
             _movesSetpoint = request.WatchesEnd && _pressure.Available != ControlLoop.Parallel;
-            _restingPct = _movesSetpoint ? _pressure.DischargeSetpointM * 100 / _spanM : _pressure.OutputPct;
-            double steppedM = (_restingPct + request.StepPct) * _spanM / 100;
-            if (_movesSetpoint
-                ? steppedM < settings.Number(ParameterId.DischargeMinM) || steppedM > settings.Number(ParameterId.DischargeMaxM)
-                : !_pressure.Actuator.Allows(_restingPct + request.StepPct))
+            _restingSetpointM = _pressure.DischargeSetpointM;
+            _restingPct = _movesSetpoint ? _restingSetpointM * 100 / _spanM : _pressure.OutputPct;
+            if (!Allows(settings, _restingPct + request.StepPct))
             {
                 return "the step would pass a commissioned limit: make it smaller, or turn its sign";
             }
 
+            if (_bounds.Begin(request, settings, _movesSetpoint, _restingPct) is { } reason)
+            {
+                return reason;
+            }
+
+            _recovery.Cancel();
             _request = request;
             _settings = settings;
-            _restingM = WatchedM;
+            _watchesEnd = request.WatchesEnd;
+            _dischargePeriodS = settings.Number(ParameterId.DischargePeriodS);
             _elapsedS = 0;
             _pumps = pumps;
             HasStepped = false;
-            _events.StepTestChanged("baseline", "command");
+            Report("baseline", "command");
             return null;
         }
 
-        /// <summary>Ends the test when its time is up or something is amiss. Runs before the supervisor.</summary>
+        /// <summary>
+        /// Ends the test when its time is up or something is amiss, and sees the far end back after it. Runs in every
+        /// step, before the supervisor.
+        /// </summary>
         internal void Check(Settings settings, int pumps, double dtS)
         {
             if (_request == null)
             {
+                _recovery.Step(dtS);
                 return;
             }
 
             _elapsedS += dtS;
-            if (Objection(_request, settings, pumps) is { } cause)
+            if (Objection(settings, pumps, dtS) is { } cause)
             {
                 Abort(cause);
             }
@@ -100,7 +121,7 @@ namespace EdgePump.Control
             else if (_elapsedS >= _request.BaselineS && !HasStepped)
             {
                 HasStepped = true;
-                _events.StepTestChanged("step", "baseline is over");
+                Report("step", "baseline is over");
             }
         }
 
@@ -124,25 +145,64 @@ namespace EdgePump.Control
             }
         }
 
-        private string? Objection(StepTestRequest request, Settings settings, int pumps)
+        private bool Allows(Settings settings, double inputPct)
         {
-            // Under the discharge loop a setpoint at the cap is no offence, and noise carries the reading past it.
-            double capM = settings.Number(ParameterId.DischargeMaxM) + (_movesSetpoint ? 1 : 0);
-            return double.IsNaN(WatchedM + _values.DischargeM) ? "a sensor was lost"
-                : settings != _settings ? "the settings changed"
-                : pumps != _pumps ? "a pump started or stopped"
-                : _values.DischargeM > capM ? "the discharge passed discharge.max_m"
-                : Numeric.Abs(WatchedM - _restingM) > request.MaxDeviationM ? "the pressure moved by more than max_deviation_m"
-                : null;
+            if (!_movesSetpoint)
+            {
+                return _pressure.Actuator.Allows(inputPct);
+            }
+
+            double setpointM = inputPct * _spanM / 100;
+            return setpointM >= settings.Number(ParameterId.DischargeMinM)
+                && setpointM <= settings.Number(ParameterId.DischargeMaxM);
+        }
+
+        private string? Objection(Settings settings, int pumps, double dtS)
+        {
+            if (_bounds.HasLostASensor)
+            {
+                return "a sensor was lost";
+            }
+
+            if (settings != _settings)
+            {
+                return "the settings changed";
+            }
+
+            return pumps != _pumps ? "a pump started or stopped" : _bounds.Step(settings, dtS);
         }
 
         private void End(string phase, string cause)
         {
+            // A whole period makes the discharge loop take the setpoint now. Its feed-forward would otherwise take the
+            // step back a second time, from an output that has already been put back.
+            _pressure.Approach(_restingSetpointM, Actuator.Unlimited, _dischargePeriodS);
+            if (!_movesSetpoint)
+            {
+                _pressure.Actuator.Set(_restingPct);
+            }
+
+            if (HasStepped)
+            {
+                _recovery.Begin(_bounds.RestingEndM, _bounds.ReachedM);
+            }
+
             _request = null;
             _settings = null;
             HasStepped = false;
-            Drive(0.001);
-            _events.StepTestChanged(phase, cause);
+            Report(phase, cause);
+        }
+
+        private void Report(string phase, string cause)
+        {
+            if (_events is IStepTestEvents listener)
+            {
+                listener.StepTestChanged(LoopName, phase, cause);
+            }
+            else
+            {
+                _events.StepTestChanged(phase, cause);
+            }
         }
     }
 }

@@ -101,6 +101,10 @@ public sealed record ControlTerms(
 
 public sealed record RawInput(int Channel, double? Counts, double? Ma);
 
-public sealed record StepTestSample(string? Phase, double? InputPct, double? OutputPct);
+public sealed record StepTestSample(string? Phase, double? InputPct, double? OutputPct)
+{
+    /// <summary><c>end</c> or <c>discharge</c>; null from a firmware that does not say.</summary>
+    public string? Loop { get; init; }
+}
 
 public sealed record HeadLossCurve(double? StaticM, double? LossM, double? FlowM3h, double? Exponent);

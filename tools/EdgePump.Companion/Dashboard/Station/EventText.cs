@@ -32,6 +32,8 @@ internal static class EventText
             "refused" => $"Refused {keys.TextAt("name") ?? Text("request")}{by}: {Text("reason")}",
             "calibration" =>
                 $"Calibrated the {Text("sensor")} sensor's {Text("point")}: found {Text("as_found")}, left {Text("as_left")}",
+            "step_test" when happened.Details.ContainsKey("loop") =>
+                $"Step test of the {Text("loop")} loop, {Text("phase")}: {Text("cause")}",
             "step_test" => $"Step test {Text("phase")}: {Text("cause")}",
             "clock_step" => $"The clock stepped by {Display.Number(keys.NumberAt("step_ms") / 1000, 3, "s")}",
             "scan_gap" => $"Control paused for {Display.Number(keys.NumberAt("gap_ms"), 0, "ms")}",

@@ -12,12 +12,14 @@ public sealed record StepTestRecord(long StartTMs, double SpanM, ImmutableList<S
 {
     public bool IsRunning { get; init; } = true;
 
-    /// <summary>The telemetry does not name the loop, but the test's output follows one of its two pressures throughout.</summary>
-    public string Loop => EndMisfitM < DischargeMisfitM ? "end" : "discharge";
+    /// <summary>Where an older firmware does not name it, it is the loop whose pressure the output follows.</summary>
+    public string Loop => NamedLoop ?? (EndMisfitM < DischargeMisfitM ? "end" : "discharge");
 
     internal long StartUptimeMs { get; init; }
 
     internal long? Boot { get; init; }
+
+    private string? NamedLoop { get; init; }
 
     private double EndMisfitM { get; init; }
 
@@ -32,6 +34,7 @@ public sealed record StepTestRecord(long StartTMs, double SpanM, ImmutableList<S
         return this with
         {
             Samples = Samples.Add(sample),
+            NamedLoop = now.Test?.Loop is "end" or "discharge" ? now.Test.Loop : null,
             EndMisfitM = EndMisfitM + MisfitM(now.EndM),
             DischargeMisfitM = DischargeMisfitM + MisfitM(now.DischargeM),
         };

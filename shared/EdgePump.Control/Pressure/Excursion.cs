@@ -1,0 +1,41 @@
+namespace EdgePump.Control
+{
+    /// <summary>How far a pressure has moved from where it rested, and how fast it is moving.</summary>
+    internal sealed class Excursion
+    {
+        private const double RateFilterS = 0.5;
+
+        private double _rateMS;
+
+        /// <summary>NaN for a pressure that the station does not have.</summary>
+        public double RestingM { get; private set; }
+
+        public double MovedM { get; private set; }
+
+        public void Begin(double restingM)
+        {
+            RestingM = restingM;
+            MovedM = 0;
+            _rateMS = 0;
+        }
+
+        public void Step(double pressureM, double dtS)
+        {
+            double movedM = pressureM - RestingM;
+            if (double.IsNaN(movedM))
+            {
+                return;
+            }
+
+            _rateMS += (movedM - MovedM - (_rateMS * dtS)) / (RateFilterS + dtS);
+            MovedM = movedM;
+        }
+
+        /// <summary>How far from rest it gets at its present rate, in that time and at most that much further.</summary>
+        public double ReachM(double aheadS, double mostM)
+        {
+            double furtherM = Numeric.Clamp(_rateMS * aheadS, -mostM, mostM);
+            return Numeric.Max(Numeric.Abs(MovedM), Numeric.Abs(MovedM + furtherM));
+        }
+    }
+}

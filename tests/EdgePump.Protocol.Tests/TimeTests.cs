@@ -24,6 +24,32 @@ public class TimeTests
     }
 
     [Theory]
+    [InlineData("CET-1CEST,M3.5.0,M10.5.0/3")]
+    [InlineData("IST-1GMT0,M10.5.0,M3.5.0/1")]
+    [InlineData("<+1030>-10:30<+11>-11,M10.1.0,M4.1.0")]
+    [InlineData("<-04>4<-03>,M9.1.6/24,M4.1.6/24")]
+    [InlineData("IST-5:30")]
+    public void The_time_for_schedules_is_the_latest_that_the_clock_has_shown(string posix)
+    {
+        var rule = TimeZoneRule.Parse(posix);
+        int latest = 0;
+
+        for (long utcMs = Minutes(1, 1, 0, 0) * 60_000L; utcMs < Minutes(12, 31, 23, 59) * 60_000L; utcMs += 60_000)
+        {
+            latest = Math.Max(latest, rule.LocalMinutes(utcMs));
+            Assert.Equal(latest, rule.ScheduleMinutes(utcMs));
+        }
+    }
+
+    [Theory]
+    [InlineData(5, 30)]
+    [InlineData(6, 38)]
+    [InlineData(13, 34)]
+    [InlineData(23, 30)]
+    public void The_order_of_a_schedules_entries_does_not_matter(int hour, double expected) => Assert.Equal(
+        expected, DaySchedule.Parse("22:00=30 06:00=38 12:30=34", 0, 100).ValueAt(Minutes(3, 15, hour, 0), -1));
+
+    [Theory]
     [InlineData("Europe/Amsterdam")]
     [InlineData("CET-1CEST")]
     [InlineData("CET-1CEST,M13.5.0,M10.5.0")]
@@ -44,7 +70,7 @@ public class TimeTests
         DaySchedule.Parse("06:00=38, 22:00=30; 06-01..09-30 6:00=41 23:00=32; 12-01..02-29 00:00=35", 0, 100).ValueAt(Minutes(month, day, hour, minute), -1));
 
     [Theory]
-    [InlineData("22:00=30 06:00=38")]
+    [InlineData("22:00=30 06:00=38 22:00=31")]
     [InlineData("24:00=30")]
     [InlineData("06:00=101")]
     [InlineData("06:00=38,5")]

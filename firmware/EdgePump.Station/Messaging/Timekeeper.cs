@@ -92,7 +92,7 @@ namespace EdgePump.Station.Messaging
                 UseWallClock(_wallClock, nowUs);
             }
 
-            int minutes = Clock.IsValid && _zone != null ? _zone.LocalMinutes(UtcMs(nowUs)) : LocalTime.Unknown;
+            int minutes = Clock.IsValid && _zone != null ? _zone.ScheduleMinutes(UtcMs(nowUs)) : LocalTime.Unknown;
             _scanner.SetLocalMinutes(minutes);
         }
 

@@ -2,12 +2,14 @@ namespace EdgePump.Protocol
 {
     /// <summary>
     /// Values by local time of day and season: <c>06:00=38 22:00=30; 06-01..09-30 06:00=41 23:00=32</c>.
-    /// Each value holds until the next, across midnight. The last section whose dates hold today is used.
+    /// Each value holds until the next time of day, across midnight, in whatever order they are written. The last
+    /// section whose dates hold today is used.
     /// </summary>
     public sealed class DaySchedule
     {
         internal const int MaxLength = 300;
-        internal const string Form = "must be like 06:00=38 22:00=30; 06-01..09-30 06:00=41 23:00=32, with rising times";
+        internal const string Form =
+            "must be like 06:00=38 22:00=30; 06-01..09-30 06:00=41 23:00=32, with times up to 23:59";
 
         private const string Separators = " ,";
 
@@ -16,20 +18,27 @@ namespace EdgePump.Protocol
         private int _count;
         private int _firstDay = 101;
         private int _lastDay = 1231;
+        private int _repeatedMinute = -1;
         private DaySchedule? _later;
 
-        private DaySchedule(int capacity)
+        private DaySchedule(string section)
         {
+            int capacity = section.Length / "0:0=0".Length;
             _minutes = new short[capacity];
             _values = new double[capacity];
         }
+
+        /// <summary>Over all sections, for a schedule that is not empty.</summary>
+        internal double Lowest { get; private set; } = double.MaxValue;
+
+        internal double Highest { get; private set; } = double.MinValue;
 
         /// <summary>The schedule, or null when the text is malformed or a value is outside the range. It may be empty.</summary>
         public static DaySchedule? Parse(string text, double min, double max)
         {
             var cursor = new TextCursor(text);
             string section = cursor.TakeUntil(";");
-            var schedule = new DaySchedule(section.Length / "0:0=0".Length);
+            var schedule = new DaySchedule(section);
             if (!schedule.Read(new TextCursor(section), min, max))
             {
                 return null;
@@ -41,7 +50,18 @@ namespace EdgePump.Protocol
             }
 
             schedule._later = schedule._count > 0 ? Parse(cursor.TakeUntil(""), min, max) : null;
-            return schedule._later == null ? null : schedule;
+            if (schedule._later == null)
+            {
+                return null;
+            }
+
+            if (schedule._later._count > 0)
+            {
+                schedule.Span(schedule._later.Lowest);
+                schedule.Span(schedule._later.Highest);
+            }
+
+            return schedule;
         }
 
         /// <summary>The value at a <see cref="LocalTime"/>, or the default when the time is unknown or nothing applies.</summary>
@@ -57,6 +77,25 @@ namespace EdgePump.Protocol
             double value = inSeason ? ValueAtMinute(localMinutes % LocalTime.MinutesPerDay) : defaultValue;
             return _later == null ? value : _later.ValueAt(localMinutes, value);
         }
+
+        /// <summary>Says which time a section of the text has twice, or returns null.</summary>
+        internal static string? Repetition(string text)
+        {
+            foreach (string section in text.Split(';'))
+            {
+                var schedule = new DaySchedule(section);
+                _ = schedule.Read(new TextCursor(section), double.MinValue, double.MaxValue);
+                int minute = schedule._repeatedMinute;
+                if (minute >= 0)
+                {
+                    return "has two entries for " + TwoDigits(minute / 60) + ":" + TwoDigits(minute % 60);
+                }
+            }
+
+            return null;
+        }
+
+        private static string TwoDigits(int count) => (count < 10 ? "0" : "") + NumberText.Format(count);
 
         private double ValueAtMinute(int minute)
         {
@@ -110,15 +149,37 @@ namespace EdgePump.Protocol
         {
             int minute = hour >= 0 && cursor.Take(':') ? cursor.TakeCount(59) : -1;
             double value = minute >= 0 && cursor.Take('=') ? NumberText.Parse(cursor.TakeUntil(Separators)) : double.NaN;
-            int minuteOfDay = (hour * 60) + minute;
-            if (double.IsNaN(value) || value < min || value > max || (_count > 0 && minuteOfDay <= _minutes[_count - 1]))
+            return !double.IsNaN(value) && value >= min && value <= max && Insert((hour * 60) + minute, value);
+        }
+
+        /// <summary>Keeps the entries in order of time. Returns false for a time that is there already.</summary>
+        private bool Insert(int minuteOfDay, double value)
+        {
+            int place = _count;
+            while (place > 0 && _minutes[place - 1] > minuteOfDay)
             {
+                _minutes[place] = _minutes[place - 1];
+                _values[place] = _values[place - 1];
+                place--;
+            }
+
+            if (place > 0 && _minutes[place - 1] == minuteOfDay)
+            {
+                _repeatedMinute = minuteOfDay;
                 return false;
             }
 
-            _minutes[_count] = (short)minuteOfDay;
-            _values[_count++] = value;
+            _minutes[place] = (short)minuteOfDay;
+            _values[place] = value;
+            _count++;
+            Span(value);
             return true;
+        }
+
+        private void Span(double value)
+        {
+            Lowest = value < Lowest ? value : Lowest;
+            Highest = value > Highest ? value : Highest;
         }
     }
 }

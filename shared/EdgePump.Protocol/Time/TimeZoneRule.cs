@@ -48,6 +48,29 @@ namespace EdgePump.Protocol
             return isSummer ? utcMinutes + _summerMinutes : standard;
         }
 
+        /// <summary>
+        /// The <see cref="LocalTime"/> for schedules, which never runs backwards: when the clock is put back, it stays
+        /// at the last minute before the change until the clock has caught up. It needs no memory of the past, so it
+        /// holds across a restart.
+        /// </summary>
+        public int ScheduleMinutes(long utcMs)
+        {
+            int minutes = LocalMinutes(utcMs);
+            if (_summerStart == null || _summerEnd == null)
+            {
+                return minutes;
+            }
+
+            // Some zones, such as Ireland's, call the summer standard and put the clock back to leave it.
+            bool isSummerAhead = _summerMinutes > _standardMinutes;
+            Change back = isSummerAhead ? _summerEnd : _summerStart;
+            int aheadMinutes = isSummerAhead ? _summerMinutes : _standardMinutes;
+            int unchanged = (int)(utcMs / 60000) + aheadMinutes;
+            int change = back.LocalMinutesIn(LocalTime.YearOf(minutes / LocalTime.MinutesPerDay));
+            bool isRepeated = unchanged >= change && minutes < change;
+            return isRepeated ? change - 1 : minutes;
+        }
+
         private bool ReadSummer(TextCursor cursor)
         {
             int west = !SkipName(cursor) ? Invalid : cursor.Next == ',' ? -_standardMinutes - 60 : ReadMinutes(cursor, 24);

@@ -40,18 +40,25 @@ namespace EdgePump.Control
         {
             double leastSwingM = settings.Number(ParameterId.GuardSwingM);
             _meter.Step(pressureM, outputPct, leastSwingM, settings.Number(ParameterId.GuardMaxPeriodS), dtS);
-            if (_meter.Lasting < HalfCyclesToAct || !settings.Flag(ParameterId.GuardEnabled))
+            bool swings = _meter.Lasting >= HalfCyclesToAct || _meter.Resonance.IsSustained;
+            if (!swings || !settings.Flag(ParameterId.GuardEnabled))
             {
                 return false;
             }
 
             bool dropsConsensus = AllowsConsensus && settings.Flag(ParameterId.ConsensusEnabled);
             _alarms.Set(Alarm.Oscillation, true, "the pressure swings and does not settle");
-            _meter.Lasting = HalfCyclesToAct - HalfCyclesToActAgain;
+            if (_meter.Lasting >= HalfCyclesToAct)
+            {
+                _meter.Lasting = HalfCyclesToAct - HalfCyclesToActAgain;
+            }
+
+            _meter.Resonance.Reset();
             AllowsConsensus = false;
             if (!dropsConsensus)
             {
-                GainScale = Numeric.Max(GainScale / (_meter.SwingM >= SevereMultiple * leastSwingM ? 4 : 2), LowestGainScale);
+                double divisor = _meter.SwingM >= SevereMultiple * leastSwingM ? 4 : 2;
+                GainScale = Numeric.Max(GainScale / divisor, LowestGainScale);
             }
 
             return !dropsConsensus;

@@ -8,7 +8,7 @@ namespace EdgePump.Control
         private const double DecayPerCycle = 0.8;
         private const double GrowthPerCycle = 1.25;
 
-        // A swing that the output hardly shares is the network's own ringing, and lower gains would not help.
+        // A swing that the output hardly shares may be the network's own ringing, which takes minutes to tell.
         private const double OutputPctPerM = 0.12;
 
         // Beyond this swing an output would meet its limits.
@@ -32,8 +32,11 @@ namespace EdgePump.Control
         /// <summary>How many half cycles in a row have not died down. One that has grown counts twice.</summary>
         public int Lasting { get; set; }
 
+        public ResonanceMeter Resonance { get; } = new();
+
         public void Reset()
         {
+            Resonance.Reset();
             _turnM = double.NaN;
             _sinceTurnS = SwingM = _swingBeforeM = _risePct = _fallPct = _lastRisePct = _lastFallPct = Lasting = 0;
         }
@@ -71,6 +74,7 @@ namespace EdgePump.Control
                 && toAndFroPct >= OutputPctPerM * Numeric.Min(swingM, LargestSharedM);
             bool grows = _swingBeforeM >= leastSwingM && swingM >= GrowthPerCycle * _swingBeforeM;
             Lasting = lasts ? Lasting + (grows ? 2 : 1) : 0;
+            Resonance.Add(swingM, toAndFroPct, _sinceTurnS);
             _swingBeforeM = SwingM;
             SwingM = swingM;
             _turnM = _extremeM;

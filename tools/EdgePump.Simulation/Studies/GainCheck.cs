@@ -9,11 +9,17 @@ namespace EdgePump.Simulation.Studies;
 /// <param name="EarlySwingM">The largest swing of a station's pressures in the first half of the watch.</param>
 /// <param name="Objection">Why the gains are not safe at this demand, or null.</param>
 /// <param name="WasInControl">False when the station sat at a limit or on a fallback, where its gains do not act.</param>
-public sealed record GainTrial(double DemandPct, double EarlySwingM, double LateSwingM, string? Objection, bool WasInControl);
+public sealed record GainTrial(
+    double DemandPct, double EarlySwingM, double LateSwingM, string? Objection, bool WasInControl)
+{
+    /// <summary>What went wrong at a demand so low that many zones never see it, or null. It is no objection.</summary>
+    public string? Warning { get; init; }
+}
 
 /// <summary>
 /// Tries settings on the elastic plant before a real station gets them. With the oscillation guard off, the demand is
-/// bumped by a fifth, at its usual level and at a night's, when waves are damped least. The swing must die down.
+/// bumped by a fifth, at its usual level and at a night's, and the swing must die down. A third trial, at very low
+/// demand, where waves are damped least, can only warn.
 /// </summary>
 public static class GainCheck
 {
@@ -24,6 +30,7 @@ public static class GainCheck
     private const double HarmlessSwingM = 0.5;
     private const double LargestSwingM = 2;
     private const double LeastDecay = 0.7;
+    private const double VeryLowDemandFactor = 0.03;
 
     private static readonly double[] DemandFactors = [1, 0.4];
 
@@ -58,9 +65,15 @@ public static class GainCheck
         }
 
         List<GainTrial> trials = [.. DemandFactors.Select(factor => Try(quiet, station, factor, cancellation))];
-        return trials.Exists(trial => trial.WasInControl || trial.Objection is not null)
-            ? trials
-            : throw InputException.InFile(scenario.Name, $"station '{station}' sits at a limit or on a fallback there, so its gains cannot be judged.");
+        if (!trials.Exists(trial => trial.WasInControl || trial.Objection is not null))
+        {
+            throw InputException.InFile(
+                scenario.Name,
+                $"station '{station}' sits at a limit or on a fallback there, so its gains cannot be judged.");
+        }
+
+        GainTrial veryLow = Try(quiet, station, VeryLowDemandFactor, cancellation);
+        return [.. trials, veryLow with { Objection = null, Warning = veryLow.Objection }];
     }
 
     private static bool IsInControl(SimulatedStation station)

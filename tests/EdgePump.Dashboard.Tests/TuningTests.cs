@@ -66,6 +66,21 @@ public class TuningTests(Chromium browser)
     }
 
     [SkippableFact]
+    public async Task A_setpoint_out_of_reach_is_warned_of_before_and_after_it_is_sent()
+    {
+        await using BenchSite site = await BenchSite.StartWithStationAsync();
+        await using Tab tab = await browser.OpenAsync(site.Url, "/stations/north/tuning");
+        await tab.Field("end.setpoint_m").FillAsync("55");
+        await tab.Button("Review the change").ClickAsync();
+        await Expect(tab.Page.Locator(".review .warning")).ToContainTextAsync("discharge.max_m, 45");
+
+        await tab.Button("Send").ClickAsync();
+
+        await Expect(tab.Page.Locator(".outcome .warning")).ToContainTextAsync("discharge.max_m, 45");
+        Assert.Equal(55, site.Station.Settings.Number(ParameterId.EndSetpointM));
+    }
+
+    [SkippableFact]
     public async Task A_step_test_outlives_its_page_and_its_proposed_gains_reach_the_station()
     {
         await using BenchSite site = await BenchSite.StartWithStationAsync();

@@ -202,4 +202,18 @@ public class ConfigTests
         Assert.Equal(8, bench.Run(2).Messages("config/result").Count);
         Assert.Equal(92, bench.Messages("telemetry")[^1].Number("messages_dropped"));
     }
+
+    [Fact]
+    public void A_change_that_cannot_work_is_applied_and_its_result_warns()
+    {
+        Bench bench = new Bench().Run(1);
+
+        var result = bench.Ask("config/set", """{"id":1,"values":{"discharge.setpoint_m":52,"end.source":"north"}}""");
+
+        var warnings = result.Accepted().GetProperty("warnings").EnumerateArray().ToList();
+        Assert.Equal(["end.source", "discharge.setpoint_m"], warnings.Select(warning => warning.Text("name")));
+        Assert.Equal("52 m is above discharge.max_m, 45", warnings[1].Text("reason"));
+        Assert.Equal(52, bench.Station.Settings.Number(ParameterId.DischargeSetpointM));
+        Assert.Equal(0, bench.Set("discharge.kp", "0.4").GetProperty("warnings").GetArrayLength());
+    }
 }

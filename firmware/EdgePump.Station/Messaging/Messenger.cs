@@ -50,7 +50,7 @@ namespace EdgePump.Station.Messaging
                 new WaveformSender(scanner, uplink, Signal.End),
             };
             var desk = new SettingsDesk(scanner, archivist, identity.AllowsRemoteProtection);
-            _config = new ConfigHandler(scanner, uplink, desk);
+            _config = new ConfigHandler(scanner, uplink, desk, identity.Id);
             _commands = new CommandHandler(scanner, uplink, desk, archivist);
         }
 

@@ -10,12 +10,14 @@ namespace EdgePump.Station.Requests
         private readonly Scanner _scanner;
         private readonly Uplink _uplink;
         private readonly SettingsDesk _desk;
+        private readonly string _stationId;
 
-        public ConfigHandler(Scanner scanner, Uplink uplink, SettingsDesk desk)
+        public ConfigHandler(Scanner scanner, Uplink uplink, SettingsDesk desk, string stationId)
         {
             _scanner = scanner;
             _uplink = uplink;
             _desk = desk;
+            _stationId = stationId;
         }
 
         /// <summary>Leaves the result in the uplink's buffer.</summary>
@@ -45,10 +47,17 @@ namespace EdgePump.Station.Requests
             }
 
             JsonWriter json = request.WriteId(_uplink.Begin()).Key("ok").Flag(isApplied).Key("revision").WholeNumber(_desk.Store.Revision)
-                .Key("stored").Flag(!_desk.Store.IsUnsaved).Key("errors").BeginArray();
-            foreach (SettingError error in change.Errors)
+                .Key("stored").Flag(!_desk.Store.IsUnsaved);
+            WriteList(json.Key("errors"), change.Errors);
+            WriteList(json.Key("warnings"), change.Warnings(_stationId));
+        }
+
+        private static void WriteList(JsonWriter json, SettingError[] entries)
+        {
+            json.BeginArray();
+            foreach (SettingError entry in entries)
             {
-                json.BeginObject().Key("name").Text(error.Name).Key("reason").Text(error.Reason).EndObject();
+                json.BeginObject().Key("name").Text(entry.Name).Key("reason").Text(entry.Reason).EndObject();
             }
 
             json.EndArray();

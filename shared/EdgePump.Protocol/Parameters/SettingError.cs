@@ -1,6 +1,6 @@
 namespace EdgePump.Protocol
 {
-    /// <summary>Why a change of settings was refused.</summary>
+    /// <summary>Why a change of settings was refused, or a warning about one that was taken.</summary>
     public sealed class SettingError
     {
         public SettingError(string? name, string reason)

@@ -16,6 +16,7 @@ namespace EdgePump.Protocol
         private readonly Settings _before;
         private readonly Settings _after;
         private readonly bool _allowsProtected;
+        private readonly bool[] _isNamed = new bool[ParameterTable.IdLimit];
 
         public SettingsChange(Settings before, bool allowsProtected = true)
         {
@@ -66,10 +67,14 @@ namespace EdgePump.Protocol
             bool isText = parameter.Kind == ParameterKind.Text;
             if ((isText ? parameter.Check(text) : parameter.Check(number)) is { } reason)
             {
-                Refuse(parameter.Name, reason);
+                bool isSchedule = parameter.Id
+                    is ParameterId.ProgramSchedule or ParameterId.EndSchedule or ParameterId.ValveSchedule;
+                string? repetition = isSchedule && text.Length <= parameter.Max ? DaySchedule.Repetition(text) : null;
+                Refuse(parameter.Name, repetition ?? reason);
                 return this;
             }
 
+            _isNamed[(int)parameter.Id] = true;
             _after.Put(parameter, isText ? 0 : Scale(number) / Resolution, text);
             if (parameter.IsProtected && !_allowsProtected && _after.Differs(_before, parameter.Id))
             {
@@ -107,6 +112,14 @@ namespace EdgePump.Protocol
 
             return Errors.Length == 0 ? _after.Copy() : null;
         }
+
+        /// <summary>
+        /// What this change touches or causes that can have no effect, or cannot be reached. Call it after
+        /// <see cref="Finish"/>; a refused change has no warnings.
+        /// </summary>
+        /// <param name="stationId">The station that gets the settings.</param>
+        public SettingError[] Warnings(string stationId) =>
+            Errors.Length == 0 ? SettingsWarnings.Find(_before, _after, stationId, _isNamed) : new SettingError[0];
 
         internal static long Scale(double value) => (long)((value * Resolution) + (value < 0 ? -0.5 : 0.5));
 

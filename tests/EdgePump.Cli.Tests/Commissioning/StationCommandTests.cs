@@ -35,6 +35,21 @@ public class StationCommandTests
     }
 
     [Fact]
+    public async Task A_setpoint_out_of_reach_is_warned_of_in_a_dry_run_a_change_and_an_undo()
+    {
+        await using LiveStation live = await LiveStation.StartAsync();
+
+        CliRun dry = await live.RunAsync("set", "north", "end.setpoint_m=55", "--dry-run");
+        CliRun set = await live.RunAsync("set", "north", "end.setpoint_m=55", "--json");
+        CliRun mended = await live.RunAsync("set", "north", "end.setpoint_m=31");
+        CliRun undone = await live.RunAsync("undo", "north");
+
+        Assert.All([dry, set, undone], run => Assert.Contains("discharge.max_m, 45", run.Succeeded().Error));
+        Assert.Equal("end.setpoint_m", set.Json.GetProperty("warnings")[0].GetProperty("name").GetString());
+        Assert.DoesNotContain("discharge.max_m", mended.Succeeded().Error);
+    }
+
+    [Fact]
     public async Task Gains_that_fail_the_check_are_not_sent()
     {
         await using LiveStation live = await LiveStation.StartAsync();

@@ -66,6 +66,9 @@ public sealed record SettingError(string? Name, string? Reason);
 public sealed record ConfigResult(string? Id, bool Ok, long Revision, bool Stored = true)
 {
     public IReadOnlyList<SettingError> Errors { get; init; } = [];
+
+    /// <summary>Settings that were taken, but that can have no effect or cannot be reached.</summary>
+    public IReadOnlyList<SettingError> Warnings { get; init; } = [];
 }
 
 public sealed record CommandResult(string? Id, bool Ok, string? Reason = null, double? AsFound = null, double? AsLeft = null);

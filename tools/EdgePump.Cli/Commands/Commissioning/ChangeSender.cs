@@ -38,7 +38,14 @@ internal sealed class ChangeSender
         foreach (GainTrial trial in trials)
         {
             string verdict = trial.WasInControl ? $"stable, {trial.LateSwingM:0.00} m of swing left" : "at a limit, where the gains do not act";
-            call.Terminal.Note($"  at {trial.DemandPct:0} % of the demand: {trial.Objection ?? verdict}");
+            string finding = trial.Objection ?? trial.Warning ?? verdict;
+            call.Terminal.Note($"  at {trial.DemandPct:0} % of the demand: {finding}");
+        }
+
+        if (trials.FirstOrDefault(trial => trial.Warning is not null) is { } veryLow)
+        {
+            call.Terminal.Warn($"These gains hunt at very low demand: at {veryLow.DemandPct:0} % of the scenario's, "
+                + $"{veryLow.Warning}. If the zone ever draws so little, lower discharge.kp and end.kp.");
         }
 
         return trials.All(trial => trial.Objection is null)
@@ -46,12 +53,13 @@ internal sealed class ChangeSender
             : throw new CannotCompleteException("The settings are not stable in the simulation, so nothing was sent. Lower the gain, or lengthen Ti.");
     }
 
-    /// <summary>Returns the new revision. It is refused if someone else has changed the settings since <paramref name="config"/>.</summary>
-    public static async Task<long> SendAsync(StationCall call, StationConfig config, IReadOnlyList<SettingChange> changes)
+    /// <summary>It is refused if someone else has changed the settings since <paramref name="config"/>.</summary>
+    public static async Task<ConfigResult> SendAsync(
+        StationCall call, StationConfig config, IReadOnlyList<SettingChange> changes)
     {
         if (changes.Count == 0)
         {
-            return config.Revision;
+            return new ConfigResult(null, true, config.Revision);
         }
 
         await Connection.RequireOnlineAsync(call.Station, call.Cancellation);
@@ -62,6 +70,25 @@ internal sealed class ChangeSender
             call.Terminal.Warn("The change is in force, but the station's flash failed: a power cut would undo it.");
         }
 
-        return result.Ok ? result.Revision : throw new StationRefusal(call.Station.Station, result.Errors);
+        Warn(call, result.Warnings);
+        return result.Ok ? result : throw new StationRefusal(call.Station.Station, result.Errors);
+    }
+
+    /// <summary>Shows and returns the warnings of a change for which the station gives none itself.</summary>
+    public static IReadOnlyList<SettingError> Foresee(
+        StationCall call, StationConfig config, IReadOnlyList<SettingChange> changes)
+    {
+        IReadOnlyList<SettingError> warnings = ExpectedWarnings.Of(
+            call.Station.Station, config, changes.Select(change => (change.Name, SettingChange.Text(change.New))));
+        Warn(call, warnings);
+        return warnings;
+    }
+
+    private static void Warn(StationCall call, IReadOnlyList<SettingError> warnings)
+    {
+        foreach (SettingError warning in warnings)
+        {
+            call.Terminal.Warn($"{warning.Name}: {warning.Reason}.");
+        }
     }
 }

@@ -49,9 +49,20 @@ internal sealed class SetCommand() : StationCommand("set", "Change settings: all
 
         IReadOnlyList<GainTrial> trials = _sender.Check(call, config, changes);
         bool applies = changes.Count > 0 && !call.Parsed.GetValue(_dryRun);
-        long revision = applies ? await ChangeSender.SendAsync(call, config, changes) : config.Revision;
+        ConfigResult? result = applies ? await ChangeSender.SendAsync(call, config, changes) : null;
+        long revision = result?.Revision ?? config.Revision;
+        IReadOnlyList<SettingError> warnings = result?.Warnings ?? ChangeSender.Foresee(call, config, changes);
         call.Report(
-            new { call.Station.Station, Ok = true, Applied = applies, Revision = revision, Changes = changes, Checks = trials },
+            new
+            {
+                call.Station.Station,
+                Ok = true,
+                Applied = applies,
+                Revision = revision,
+                Changes = changes,
+                Checks = trials,
+                Warnings = warnings,
+            },
             applies ? $"Applied as revision {revision}. 'edgepump station undo {call.Station.Station}' takes it back."
             : changes.Count > 0 ? "Nothing was sent."
             : "The station has these settings already.");

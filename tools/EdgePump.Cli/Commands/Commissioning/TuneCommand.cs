@@ -17,7 +17,9 @@ internal sealed class TuneCommand() : StationCommand("tune", "Run a step test, o
     private readonly Option<double> _stepPct = Number("--step-pct", "The step, 1 to 15 % of span, either sign.", 6);
     private readonly Option<double> _durationS = Number("--duration-s", "How long the step is held.", 300);
     private readonly Option<double> _baselineS = Number("--baseline-s", "How long the output rests before it.", 30);
-    private readonly Option<double> _maxDeviationM = Number("--max-deviation-m", "The station aborts if the pressure moves further.", 10);
+    private readonly Option<double> _maxDeviationM =
+        Number("--max-deviation-m", "How far the discharge and the far end may move.", 10);
+
     private readonly Option<double> _spanM = Number("--span-m", "Without a station: the pressure that counts as 100 %.", 80);
     private readonly Option<bool> _overshoot = new("--overshoot") { Description = "Use the quicker rule, with about 20 % overshoot." };
     private readonly Option<bool> _apply = new("--apply") { Description = "Send the proposed gains, unless the fit is in doubt." };
@@ -82,10 +84,14 @@ internal sealed class TuneCommand() : StationCommand("tune", "Run a step test, o
 
         List<SettingChange> changes = SettingChange.Between(config, await call.Station.ReadSchemaAsync(call.Cancellation), tuning.Values);
         IReadOnlyList<GainTrial> trials = _sender.Check(call, config, changes);
-        long? revision = !call.Parsed.GetValue(_apply) ? null
-            : tuning.Fit.Doubts.Count == 0 ? await ChangeSender.SendAsync(call, config, changes)
-            : throw new CannotCompleteException("The fit is in doubt, so the gains were not applied.");
-        Report(call.Parsed, call.Terminal, tuning, call.Station.Station, trials, revision);
+        bool applies = call.Parsed.GetValue(_apply);
+        if (applies && tuning.Fit.Doubts.Count > 0)
+        {
+            throw new CannotCompleteException("The fit is in doubt, so the gains were not applied.");
+        }
+
+        ConfigResult? result = applies ? await ChangeSender.SendAsync(call, config, changes) : null;
+        Report(call.Parsed, call.Terminal, tuning, call.Station.Station, trials, result?.Revision);
     }
 
     private static Option<double> Number(string name, string description, double usual) =>

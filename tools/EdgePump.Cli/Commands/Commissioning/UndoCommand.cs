@@ -15,6 +15,9 @@ internal sealed class UndoCommand() : StationCommand("undo", "Take back the last
             SettingChange.Print(call.Terminal, changes, "was", "now");
         }
 
-        call.Report(new { call.Station.Station, Ok = true, after.Revision, Changes = changes }, $"Undone as revision {after.Revision}.");
+        IReadOnlyList<SettingError> warnings = ChangeSender.Foresee(call, before, changes);
+        call.Report(
+            new { call.Station.Station, Ok = true, after.Revision, Changes = changes, Warnings = warnings },
+            $"Undone as revision {after.Revision}.");
     }
 }

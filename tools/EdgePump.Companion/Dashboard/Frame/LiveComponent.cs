@@ -7,6 +7,8 @@ namespace EdgePump.Companion.Dashboard.Frame;
 /// <summary>What came of something that a person asked for.</summary>
 public sealed record Outcome(bool IsOk, string Text)
 {
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+
     internal static Outcome Of(CommandResult result, string done) =>
         new(result.Ok, result.Ok ? done : $"The station refused: {result.Reason}.");
 }

@@ -1,0 +1,220 @@
+namespace EdgePump.Protocol
+{
+    /// <summary>
+    /// What keeps a setting from doing what it asks: a limit, a sensor's range, a curve or the mode. Each method
+    /// returns the reason, or null.
+    /// </summary>
+    internal sealed class SettingsReach
+    {
+        private readonly Settings _settings;
+        private readonly SettingsUse _use;
+        private readonly string _stationId;
+
+        public SettingsReach(Settings settings, string stationId)
+        {
+            _settings = settings;
+            _use = new SettingsUse(settings);
+            _stationId = stationId;
+        }
+
+        private ControlMode Loop => _settings.PressureMode;
+
+        private bool MovesValve => _settings.Mode == ControlMode.Valve;
+
+        public string? Obstacle(ParameterId id)
+        {
+            double value = _settings.Number(id);
+            bool isOn = _settings.Flag(id);
+            return id switch
+            {
+                ParameterId.EndSource or ParameterId.LevelSource when IsThisStation(_settings.Text(id)) =>
+                    "is this station itself: name the station that has the sensor, or clear it",
+                ParameterId.ConsensusNeighbours when NamesThisStation(_settings.Text(id)) =>
+                    "includes this station itself",
+                ParameterId.ProgramSchedule or ParameterId.EndSchedule or ParameterId.ValveSchedule => OfSchedule(id),
+                ParameterId.DischargeSetpointM when UsesDischargeSetpoint() => OfDischarge(value, value),
+                ParameterId.EndSetpointM when _settings.HoldsEnd && Counts(id, ParameterId.EndSchedule) =>
+                    OfEnd(value, value),
+                ParameterId.HeadlossLossM when Loop == ControlMode.Estimated && !HasHeadLossCurve() =>
+                    "is 0 and no curve can be learned, so the station holds discharge.setpoint_m",
+                ParameterId.HeadlossFeedforward when isOn => _use.NeedsLoop(Loop == ControlMode.Cascade)
+                    ?? _use.Needs(Signals.Id(Signal.Flow, SignalSetting.Channel))
+                    ?? _use.Unless(HasHeadLossCurve(), ParameterId.HeadlossLossM),
+                ParameterId.DischargeFeedforward when isOn =>
+                    NeedsSpeedLoop() ?? _use.Needs(ParameterId.PumpShutoffHeadM),
+                ParameterId.SleepEnabled when isOn => NeedsSpeedLoop(),
+                ParameterId.ParallelHandover when isOn => _use.NeedsLoop(Loop == ControlMode.Parallel),
+                ParameterId.ConsensusEnabled when isOn => _use.NeedsLoop(Loop == ControlMode.Cascade)
+                    ?? _use.Unless(!IsEmpty(ParameterId.ConsensusNeighbours), ParameterId.ConsensusNeighbours),
+                ParameterId.FallbackOutputPct when _settings.HoldsPressure && !StopsWithoutSensor() =>
+                    OfOutput(value, value),
+                ParameterId.ValveStartPct when MovesValve && !IsDefault(id) => OfOutput(value, value),
+                ParameterId.LevelStopM or ParameterId.LevelMaxM when _settings.Mode == ControlMode.Level =>
+                    PastRange(value, Signal.Level),
+                ParameterId.StagingStart2M3h when MayRun(2) => PastFlowRange(value),
+                ParameterId.StagingStart3M3h when MayRun(3) => PastFlowRange(value),
+                ParameterId.StagingStart4M3h when MayRun(4) => PastFlowRange(value),
+                ParameterId.StagingStopSpeedPct when MayRun(2) && !_settings.Has(Signal.Flow) => OfOutput(value, value),
+                ParameterId.DischargePeriodS or ParameterId.EndPeriodS when _settings.HoldsPressure =>
+                    Under(value, ParameterId.SamplePeriodS),
+                _ => null,
+            };
+        }
+
+        private static string Needing(double endM, double dropM, string when, string obstacle) =>
+            NumberText.Format(endM) + " m needs a discharge of " + NumberText.Format(endM + dropM) + " m " + when
+            + ", and " + obstacle;
+
+        private string? OfSchedule(ParameterId id)
+        {
+            DaySchedule schedule = DaySchedule.Parse(_settings.Text(id), 0, double.MaxValue)!;
+            if (IsEmpty(id))
+            {
+                bool valveNeedsIt = MovesValve && !_settings.HoldsPressure;
+                return id switch
+                {
+                    ParameterId.ProgramSchedule when Loop == ControlMode.Program =>
+                        "is empty, so the station holds discharge.setpoint_m",
+                    ParameterId.ValveSchedule when valveNeedsIt => "is empty, so the valve stays at valve.default_pct",
+                    _ => null,
+                };
+            }
+
+            double lowest = schedule.Lowest;
+            double highest = schedule.Highest;
+            return id switch
+            {
+                ParameterId.ProgramSchedule =>
+                    _use.NeedsLoop(Loop == ControlMode.Program) ?? OfDischarge(lowest, highest),
+                ParameterId.EndSchedule => _use.NeedsLoop(_settings.HoldsEnd) ?? OfEnd(lowest, highest),
+                _ => _use.Unless(MovesValve, ParameterId.ControlMode) ?? OfOutput(lowest, highest),
+            };
+        }
+
+        private string? OfDischarge(double lowestM, double highestM) =>
+            PastSupply(highestM) ?? Under(lowestM, ParameterId.DischargeMinM);
+
+        private string? OfEnd(double lowestM, double highestM)
+        {
+            string? limit = _settings.Flag(ParameterId.EndMaxM) ? Above(highestM, ParameterId.EndMaxM) : null;
+            return limit
+                ?? Under(lowestM, ParameterId.EndMinM)
+                ?? PastRange(highestM, Signal.End)
+                ?? OfDischargeForEnd(lowestM, highestM);
+        }
+
+        private string? OfDischargeForEnd(double lowestM, double highestM)
+        {
+            double staticM = _settings.Number(ParameterId.HeadlossStaticM);
+            double dropM = staticM + _settings.Number(ParameterId.HeadlossLossM);
+            string atNoFlow = "with headloss.static_m, " + NumberText.Format(staticM) + ", at no flow";
+            if (PastSupply(highestM + staticM) is { } always)
+            {
+                return Needing(highestM, staticM, atNoFlow, always);
+            }
+
+            if (!_settings.Flag(ParameterId.HeadlossLossM))
+            {
+                return null;
+            }
+
+            string atFlow = "at " + NumberText.Format(_settings.Number(ParameterId.HeadlossFlowM3h)) + " m3/h";
+            if (PastSupply(highestM + dropM) is { } atPeak)
+            {
+                return Needing(highestM, dropM, atFlow, atPeak);
+            }
+
+            // The parallel loop may take the discharge under its lowest setpoint.
+            bool hasFloor = Loop != ControlMode.Parallel || _settings.Flag(ParameterId.ParallelHandover);
+            return hasFloor && Under(lowestM + dropM, ParameterId.DischargeMinM) is { } floor
+                ? Needing(lowestM, dropM, atFlow, floor)
+                : null;
+        }
+
+        private string? PastSupply(double dischargeM) => Above(dischargeM, ParameterId.DischargeMaxM)
+            ?? PastRange(dischargeM, Signal.Discharge)
+            ?? PastPumpCurve(dischargeM);
+
+        private string? PastPumpCurve(double dischargeM)
+        {
+            // With a suction sensor the settings do not say what the pumps start from.
+            bool hasCurve = _settings.VariesSpeed && _settings.Flag(ParameterId.PumpShutoffHeadM);
+            if (!hasCurve || _settings.Has(Signal.Suction))
+            {
+                return null;
+            }
+
+            double speed = _settings.Number(ParameterId.PumpMaxSpeedPct) / 100;
+            double liftM = _settings.Number(ParameterId.PumpShutoffHeadM) * speed * speed;
+            double mostM = _settings.Number(ParameterId.PumpSuctionM) + liftM;
+            if (dischargeM < mostM)
+            {
+                return null;
+            }
+
+            return NumberText.Format(dischargeM) + " m is beyond what the pumps give by "
+                + Name(ParameterId.PumpShutoffHeadM) + ", and " + Name(ParameterId.PumpMaxSpeedPct) + ": "
+                + NumberText.Format((long)((mostM * 10) + 0.5) / 10.0) + " m";
+        }
+
+        private string? OfOutput(double lowestPct, double highestPct) => MovesValve
+            ? Under(lowestPct, ParameterId.ValveMinPct) ?? Above(highestPct, ParameterId.ValveMaxPct)
+            : Under(lowestPct, ParameterId.PumpMinSpeedPct) ?? Above(highestPct, ParameterId.PumpMaxSpeedPct);
+
+        private string? PastRange(double valueM, Signal signal)
+        {
+            ParameterId range = Signals.Id(signal, SignalSetting.Range);
+            double topM = _settings.Number(range) + _settings.Number(Signals.Id(signal, SignalSetting.Elevation));
+            return _settings.Has(signal) && valueM > topM ? Compare(valueM, " is beyond ", range) : null;
+        }
+
+        private string? PastFlowRange(double flowM3h) =>
+            _settings.Has(Signal.Flow) ? Above(flowM3h, ParameterId.FlowRangeM3h) : null;
+
+        private string? Above(double value, ParameterId limit) =>
+            value > _settings.Number(limit) ? Compare(value, " is above ", limit) : null;
+
+        private string? Under(double value, ParameterId limit) =>
+            value < _settings.Number(limit) ? Compare(value, " is under ", limit) : null;
+
+        private string Compare(double value, string relation, ParameterId limit) =>
+            NumberText.Format(value) + " " + ParameterTable.Describe(limit)!.Unit + relation + Name(limit);
+
+        private string Name(ParameterId id) =>
+            ParameterTable.Describe(id)!.Name + ", " + NumberText.Format(_settings.Number(id));
+
+        private string? NeedsSpeedLoop() => _use.Unless(_settings.VariesSpeed, ParameterId.ControlMode);
+
+        // Under an end loop it is only the last fallback, and counts once somebody has set it.
+        private bool UsesDischargeSetpoint() => Loop switch
+        {
+            ControlMode.Sensor => false,
+            ControlMode.Discharge => true,
+            ControlMode.Program => Counts(ParameterId.DischargeSetpointM, ParameterId.ProgramSchedule),
+            _ => !IsDefault(ParameterId.DischargeSetpointM),
+        };
+
+        private bool Counts(ParameterId setpoint, ParameterId schedule) => IsEmpty(schedule) || !IsDefault(setpoint);
+
+        private bool HasHeadLossCurve()
+        {
+            bool hasEnd = _settings.Has(Signal.End) || !IsEmpty(ParameterId.EndSource);
+            return _settings.Flag(ParameterId.HeadlossLossM) || (hasEnd && _settings.Flag(ParameterId.HeadlossLearn));
+        }
+
+        private bool StopsWithoutSensor() =>
+            (FallbackAction)_settings.Whole(ParameterId.FallbackAction) == FallbackAction.Stop;
+
+        private bool MayRun(int pumps) => _settings.VariesSpeed
+            && _settings.Whole(ParameterId.PumpCount) >= pumps
+            && _settings.Whole(ParameterId.PumpMaxRunning) >= pumps;
+
+        private bool IsThisStation(string id) => id.Length > 0 && id == _stationId;
+
+        private bool NamesThisStation(string neighbours) => NeighbourList.Parse(neighbours)!.IndexOf(_stationId) >= 0;
+
+        private bool IsEmpty(ParameterId id) => new TextCursor(_settings.Text(id)).TakeAny(" ,") == _settings.Text(id);
+
+        private bool IsDefault(ParameterId id) => _use.IsDefault(ParameterTable.Describe(id)!);
+    }
+}

@@ -26,14 +26,20 @@ namespace EdgePump.Control
 
         private readonly Excursion _discharge = new();
         private readonly Excursion _end = new();
+        private readonly PressureControl _pressure;
         private readonly ProcessValues _values;
         private double _limitM;
         private double _capM;
         private double _aheadS;
         private double _mostProjectedM;
         private bool _rises;
+        private bool _isEndComingUp;
 
-        public StepBounds(ProcessValues values) => _values = values;
+        public StepBounds(PressureControl pressure, ProcessValues values)
+        {
+            _pressure = pressure;
+            _values = values;
+        }
 
         /// <summary>NaN when the test began without an end pressure.</summary>
         public double RestingEndM => _end.RestingM;
@@ -53,6 +59,9 @@ namespace EdgePump.Control
             ReachedM = 0;
             _rises = request.StepPct > 0;
             _limitM = request.MaxDeviationM;
+            double shortfallM = _pressure.EndSetpointM - _values.EndM;
+            _isEndComingUp = !request.WatchesEnd && settings.HoldsEnd
+                && !double.IsNaN(shortfallM) && shortfallM > _limitM / 2;
 
             // Under the discharge loop a setpoint at the cap is no offence, and noise carries the reading past it.
             _capM = settings.Number(ParameterId.DischargeMaxM) + (movesSetpoint ? 1 : 0);
@@ -76,11 +85,17 @@ namespace EdgePump.Control
                 : PastEndLimit(settings, RestingEndM + moveM);
         }
 
-        /// <summary>Returns why the step must be taken back now, or null.</summary>
+        /// <summary>Returns why the step must be taken back now, or null. No sensor may have been lost.</summary>
         public string? Step(Settings settings, double dtS)
         {
             _discharge.Step(_values.DischargeM, dtS);
             _end.Step(_values.EndM, dtS);
+            if (_isEndComingUp && _end.MovedM > 0 && _values.EndM < _pressure.EndSetpointM)
+            {
+                // After a fill the far end is still on its way up to its setpoint, and that is not the step's doing.
+                _end.Begin(_values.EndM);
+            }
+
             ReachedM = _rises ? Numeric.Max(ReachedM, _discharge.MovedM) : Numeric.Min(ReachedM, _discharge.MovedM);
             if (_values.DischargeM > _capM)
             {

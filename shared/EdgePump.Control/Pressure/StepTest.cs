@@ -43,7 +43,7 @@ namespace EdgePump.Control
             _pressure = pressure;
             _values = values;
             _events = events;
-            _bounds = new StepBounds(values);
+            _bounds = new StepBounds(pressure, values);
             _recovery = new StepRecovery(pressure, values);
         }
 

@@ -125,6 +125,24 @@ public class StepTestTests
         StaysWithin(trial, 4);
     }
 
+    [Fact]
+    public void The_discharge_loop_can_be_tested_while_the_far_end_still_comes_up_after_a_fill()
+    {
+        Scenario cold = Station("cascade").WithStation("main", spec => spec with { StartsWarm = false });
+        var trial = new Trial(cold with { RunInS = 0, Lumped = cold.Lumped with { LagS = 90 } });
+        while (trial.Main.Status.State != StationState.Running)
+        {
+            trial.Until(trial.Simulator.NowS + 1);
+        }
+
+        double beganS = trial.Simulator.NowS;
+        trial.Main.Command("step_test", ("loop", "discharge"), ("step_pct", 3), ("duration_s", 120));
+        trial.Until(beganS + 160);
+
+        Assert.Equal("done", Outcome(trial).Phase);
+        Assert.InRange(trial.At(beganS + 150).EndM - trial.At(beganS).EndM, 10, 40);
+    }
+
     [Theory]
     [InlineData("end.max_m", 33, 5)]
     [InlineData("end.min_m", 28, -4)]

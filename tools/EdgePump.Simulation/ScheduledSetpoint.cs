@@ -2,7 +2,7 @@ using EdgePump.Protocol;
 
 namespace EdgePump.Simulation;
 
-/// <summary>Reads a station's schedule from outside, so that its value is known whatever the station is doing.</summary>
+/// <summary>Reads a station's schedule from outside, so that its value is known in every state.</summary>
 internal sealed class ScheduledSetpoint
 {
     private const long MinuteUs = 60_000_000;

@@ -207,7 +207,7 @@ public sealed class SimulatedStation
             : otherwiseM;
     }
 
-    // A station that is off, or has just started, still owes the value of the hour. One that cannot learn the time does not.
+    // The schedule also applies to a station that is off or has just started, unless nothing can tell it the time.
     private long? ScheduleUtcUs()
     {
         if (_board is { Station.Clock.IsValid: true } board)

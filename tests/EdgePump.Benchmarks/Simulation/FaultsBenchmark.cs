@@ -9,11 +9,11 @@ namespace EdgePump.Benchmarks.Simulation;
 
 internal sealed class FaultsBenchmark : IBenchmark
 {
-    private readonly Option<int?> _count = new("--count") { Description = "Runs; 2,000 faulty or 500 others by default." };
+    private readonly Option<int?> _count = new("--count") { Description = "By default 2,000 faulty or 500 others." };
     private readonly Option<int> _firstSeed = new("--first-seed") { DefaultValueFactory = _ => 1 };
     private readonly Option<bool> _healthy = new("--healthy") { Description = "Fires, bursts and the like; no fault." };
     private readonly Option<bool> _quiet = new("--quiet") { Description = "No fault, and no event." };
-    private readonly Option<string> _only = new("--only") { Description = "Of those, only runs whose line has this text." };
+    private readonly Option<string> _only = new("--only") { Description = "Only runs whose line has this text." };
     private readonly Option<string> _out = new("--out") { Description = "A folder for the scenarios that fail." };
     private readonly Option<bool> _saveAll = new("--save-all") { Description = "Save those that pass too." };
 
@@ -31,14 +31,16 @@ internal sealed class FaultsBenchmark : IBenchmark
     private static void Tally(string title, List<Outcome> outcomes, Func<CampaignRun, IEnumerable<string>> groupsOf)
     {
         Console.WriteLine($"\n{title,-28}{"runs",6}{"failed",8}  by rule");
-        var groups = outcomes.SelectMany(outcome => groupsOf(outcome.Run).Select(name => (Name: name, Outcome: outcome)))
+        var groups = outcomes
+            .SelectMany(outcome => groupsOf(outcome.Run).Select(name => (Name: name, Outcome: outcome)))
             .GroupBy(member => member.Name, member => member.Outcome);
         foreach (var group in groups.OrderBy(group => group.Key, StringComparer.Ordinal))
         {
             string rules = string.Join(", ", group.SelectMany(outcome => outcome.Rules).CountBy(rule => rule)
                 .OrderBy(tally => tally.Key, StringComparer.Ordinal)
                 .Select(tally => $"{tally.Key} {tally.Value}"));
-            Console.WriteLine($"{group.Key,-28}{group.Count(),6}{group.Count(outcome => outcome.HasFailed),8}  {rules}");
+            int failed = group.Count(outcome => outcome.HasFailed);
+            Console.WriteLine($"{group.Key,-28}{group.Count(),6}{failed,8}  {rules}");
         }
     }
 
@@ -107,7 +109,8 @@ internal sealed class FaultsBenchmark : IBenchmark
         }
 
         Summarise(outcomes);
-        Console.WriteLine($"\n{outcomes.Count(outcome => outcome.HasFailed)} of {outcomes.Count} {kind} runs failed, in "
+        int failed = outcomes.Count(outcome => outcome.HasFailed);
+        Console.WriteLine($"\n{failed} of {outcomes.Count} {kind} runs failed, in "
             + $"{watch.Elapsed.TotalSeconds:0} s and {Environment.CpuUsage.TotalTime.TotalSeconds:0} s of CPU.");
     }
 

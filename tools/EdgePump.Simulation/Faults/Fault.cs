@@ -13,4 +13,6 @@ internal sealed record Fault(string Kind, string Station, string What, IReadOnly
     public int? ForS { get; init; }
 
     public string Text => ForS is null ? $"{What} from {AtS} s on" : $"{What} at {AtS} s for {ForS} s";
+
+    public override string ToString() => $"at {Station}, {Text}";
 }

@@ -7,6 +7,9 @@ namespace EdgePump.Simulation.Faults;
 /// <summary>Draws single faults that a scenario's stations can have. The same seed gives the same faults.</summary>
 internal sealed class RandomFaults
 {
+    /// <summary>The rest of the run gets no new fault, so that the rules have time to be broken.</summary>
+    public const double LatestShare = 0.7;
+
     private const double TemporaryShare = 0.35;
 
     private readonly SeededNoise _random;
@@ -69,17 +72,20 @@ internal sealed class RandomFaults
             _choices.Add((10, () => Single("valve_stuck", id, "the valve sticks", Event("valve_stuck"))));
         }
 
-        _choices.Add((4, () => Single("power_cut", id, "the power fails", Event("power_cut"), temporaryShare: 0.9)));
+        _choices.Add((4, () => Outage("power_cut", id, "the power fails", temporaryShare: 0.9)));
         _choices.Add((3, () => PowerDips(id)));
-        _choices.Add((0.5, () => Single("board_dead", id, "the board stops", Event("board_dead"), temporaryShare: 0.9)));
-        _choices.Add((3, () => Single("link_outage", id, "the link fails", Event("link_outage"), temporaryShare: 0.7)));
+        _choices.Add((0.5, () => Outage("board_dead", id, "the board stops", temporaryShare: 0.9)));
+        _choices.Add((3, () => Outage("link_outage", id, "the link fails", temporaryShare: 0.7)));
         _choices.Add((3, () => LinkLoss(id)));
     }
 
-    // The last part of the run is left free, so that the rules have time to be broken.
-    private int StartS() => (int)(_durationS * _random.Uniform(0.05, 0.7));
+    private int StartS() => (int)(_durationS * _random.Uniform(0.05, LatestShare));
 
-    private Fault Single(string kind, string station, string what, TomlTable table, double temporaryShare = TemporaryShare)
+    private Fault Outage(string kind, string station, string what, double temporaryShare) =>
+        Single(kind, station, what, Event(kind), temporaryShare);
+
+    private Fault Single(
+        string kind, string station, string what, TomlTable table, double temporaryShare = TemporaryShare)
     {
         int atS = StartS();
         int? forS = _random.Chance(temporaryShare) ? (int)_random.LogUniform(5, 1500) : null;
@@ -90,8 +96,8 @@ internal sealed class RandomFaults
     {
         string sensor = Signals.Name(signal);
         string unit = signal == Signal.Flow ? "m3/h" : "m";
-        Fault With(string name, string what, string kind, string key, object value) =>
-            Single($"{sensor}_{name}", station, $"the {sensor} sensor {what}", Event(kind, ("sensor", sensor), (key, value)));
+        Fault With(string name, string what, string kind, string key, object value) => Single(
+            $"{sensor}_{name}", station, $"the {sensor} sensor {what}", Event(kind, ("sensor", sensor), (key, value)));
         Fault Failure(string name, string what) => With(name, what, "sensor_fault", "fault", name);
 
         double reading = Math.Round(range * _random.Uniform(), 2);
@@ -142,8 +148,8 @@ internal sealed class RandomFaults
         int periodS = _random.Whole(10, 60);
         int dips = _random.Whole(3, 300 / periodS);
         int offS = _random.Whole(1, 4);
-        TomlTable[] events =
-            [.. Enumerable.Range(0, dips).Select(dip => Timed(Event("power_cut"), station, atS + (dip * periodS), offS))];
+        IEnumerable<int> timesS = Enumerable.Range(0, dips).Select(dip => atS + (dip * periodS));
+        TomlTable[] events = [.. timesS.Select(timeS => Timed(Event("power_cut"), station, timeS, offS))];
         return new Fault("power_dips", station, $"the power dips {dips} times", events)
         {
             AtS = atS,

@@ -24,7 +24,7 @@ public enum DriveFault
     /// <summary>The run contact does not open again, so in Auto only the watchdog's permit stops the pump.</summary>
     Welded,
 
-    /// <summary>The motor turns and reports so, but the pump moves no water: a broken coupling, or an air lock.</summary>
+    /// <summary>The motor turns and reports so, but the pump moves no water, as with a broken coupling.</summary>
     NoDelivery,
 
     /// <summary>The drive starts and stops as told, but keeps one speed.</summary>
@@ -74,7 +74,7 @@ internal sealed class SimulatedDrives(Pipework pipework) : IDrives
             motor.Starts += isOn && !motor.IsOn ? 1 : 0;
             motor.IsOn = isOn;
             motor.Delivers = drive.Fault != DriveFault.NoDelivery;
-            motor.IsSound = canTurn && motor.Delivers && drive.Fault is not (DriveFault.Throws or DriveFault.IgnoresSpeed);
+            motor.IsSound = drive.Fault is DriveFault.None or DriveFault.Welded;
             motor.HasOwnSpeed = selector == Selector.Auto && drive.IsOutOfControl;
             motor.ReferencePct = isOn ? ReferencePct(drive, selector, settings) : 0;
             if (drive.Fault != DriveFault.IgnoresSpeed)
@@ -133,7 +133,9 @@ internal sealed class SimulatedDrives(Pipework pipework) : IDrives
             return Math.Max(drive.FixedSpeedPct ?? drive.FollowedPct, lowestPct);
         }
 
-        return settings.VariesSpeed ? Math.Max(drive.CommandPct, lowestPct) : settings.Number(ParameterId.PumpMaxSpeedPct);
+        return settings.VariesSpeed
+            ? Math.Max(drive.CommandPct, lowestPct)
+            : settings.Number(ParameterId.PumpMaxSpeedPct);
     }
 
     private SimulatedDrive Reach(int pump) =>

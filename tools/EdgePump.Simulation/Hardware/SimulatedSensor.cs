@@ -74,8 +74,8 @@ public sealed class SimulatedSensor
     internal int LastCounts { get; set; }
 
     /// <summary>A sensor that the plant gives no value counts too, as its loop carries no current.</summary>
-    internal bool HasFault =>
-        Fault != SensorFault.None || Offset != 0 || GainErrorPct != 0 || Applied is not null || double.IsNaN(_tappedValue);
+    internal bool HasFault => Fault != SensorFault.None || Offset != 0 || GainErrorPct != 0
+        || Applied is not null || double.IsNaN(_tappedValue);
 
     /// <summary>Follows the plant over one of its steps.</summary>
     internal void Advance(double stepS, double filterShare)

@@ -67,7 +67,8 @@ internal abstract class LumpedPlant : IPlant
     /// <summary>Sets the pressures and the level, and returns the station's flow in m3/s.</summary>
     protected abstract double MoveWater();
 
-    protected double FrictionM(double flowM3s) => _resistanceFactor * Spec.Resistance * Math.Pow(flowM3s, Spec.Exponent);
+    protected double FrictionM(double flowM3s) =>
+        _resistanceFactor * Spec.Resistance * Math.Pow(flowM3s, Spec.Exponent);
 
     /// <summary>The flow at which a surplus that falls with flow is zero; none when there is no surplus to start it.</summary>
     protected static double Balance(Func<double, double> surplus)

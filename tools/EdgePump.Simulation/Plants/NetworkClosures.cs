@@ -4,7 +4,7 @@ using EdgePump.Simulation.Scenarios;
 
 namespace EdgePump.Simulation.Plants;
 
-/// <summary>Closes a network's valves and pipes as the scenario's closures say, and gives them back afterwards.</summary>
+/// <summary>Closes a network's valves and pipes as the closures say, and opens them again.</summary>
 internal sealed class NetworkClosures(Scenario scenario, HydraulicSolver solver, Loads loads)
 {
     private const double OpenPct = 100;

@@ -4,7 +4,7 @@ using EdgePump.Simulation.Scenarios;
 
 namespace EdgePump.Simulation.Plants;
 
-/// <summary>Puts the demand factor, its noise, draws, bursts, closures and a change at the sources on a network's solver.</summary>
+/// <summary>Puts demand, noise, draws, bursts, closures and a change at the sources on a network's solver.</summary>
 internal sealed class NetworkLoads
 {
     private readonly Scenario _scenario;

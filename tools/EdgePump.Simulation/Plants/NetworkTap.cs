@@ -42,7 +42,8 @@ internal sealed class NetworkTap
         double primed = Pipework.IsDry ? 0 : 0.01;
         for (int pump = 0; pump < _pumps.Length; pump++)
         {
-            solver.SetPumpSpeed(_pumps[pump], pump < Pipework.Motors.Count ? primed * Pipework.Motors[pump].PumpingPct : 0);
+            double speedPct = pump < Pipework.Motors.Count ? Pipework.Motors[pump].PumpingPct : 0;
+            solver.SetPumpSpeed(_pumps[pump], primed * speedPct);
         }
 
         if (_source is not null)

@@ -18,7 +18,7 @@ internal sealed class RuleCheck
     public static List<BrokenRule> Run(Scenario scenario, CancellationToken cancellation = default) =>
         Watched(scenario, cancellation).Broken(cancellation);
 
-    /// <summary>Where customers were short, this runs the scenario again without its faults, to see if they were anyway.</summary>
+    /// <summary>If customers were short, this runs the scenario again without its faults, to compare.</summary>
     public List<BrokenRule> Broken(CancellationToken cancellation = default)
     {
         List<BrokenRule> broken = [.. _stations.SelectMany(station => station.Broken(null))];

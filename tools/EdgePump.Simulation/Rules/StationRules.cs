@@ -4,7 +4,7 @@ using EdgePump.Simulation.Plants;
 
 namespace EdgePump.Simulation.Rules;
 
-/// <summary>The rules for one station, judged from 0 s on by the plant's true values and the station's alarms.</summary>
+/// <summary>The rules for one station, judged from 0 s on by the plant's true values and its alarms.</summary>
 internal sealed class StationRules(StationView view)
 {
     public const double LowSupplyS = 600;
@@ -65,11 +65,12 @@ internal sealed class StationRules(StationView view)
         }
     }
 
-    /// <param name="faultFree">The same station in the run without faults. Times at which that was low do not count.</param>
+    /// <param name="faultFree">The same station without faults. Times at which that was low do not count.</param>
     public IEnumerable<BrokenRule> Broken(StationRules? faultFree)
     {
         string side = _error.Worst > 0 ? "over" : "under";
-        List<double> alarmChangesS = [.. view.AlarmEvents.Select(heard => heard.TimeS).Where(timeS => timeS >= 0).Order()];
+        IEnumerable<double> alarmTimesS = view.AlarmEvents.Select(heard => heard.TimeS);
+        List<double> alarmChangesS = [.. alarmTimesS.Where(timeS => timeS >= 0).Order()];
         BrokenRule?[] broken =
         [
             _overpressure,
@@ -122,9 +123,9 @@ internal sealed class StationRules(StationView view)
 
     private void WatchLevel(double timeS, Pipework reservoir)
     {
-        bool overflows = reservoir.LevelM >= reservoir.OverflowLevelM - LevelMarginM && Station.Pipework.RunningPumps > 0;
+        bool isFull = reservoir.LevelM >= reservoir.OverflowLevelM - LevelMarginM;
         bool isEmpty = reservoir.LevelM <= reservoir.EmptyLevelM + LevelMarginM;
-        _overflow.Add(timeS, overflows && !view.IsAnnounced);
+        _overflow.Add(timeS, isFull && Station.Pipework.RunningPumps > 0 && !view.IsAnnounced);
         _empty.Add(timeS, isEmpty && !view.IsAnnounced);
     }
 
@@ -196,8 +197,9 @@ internal sealed class StationRules(StationView view)
     private BrokenRule? WrongBlame(HeardEvent heard)
     {
         string alarm = MemberOf(heard, "alarm");
-        bool isWrong = MemberOf(heard, "active") == bool.TrueString && Enum.GetValues<Signal>().Any(
-            signal => alarm == $"{Signals.Name(signal)}_sensor" && !view.HadFault(signal, heard.ReceivedS + BlameMarginS));
+        bool isWrong = MemberOf(heard, "active") == bool.TrueString && Enum.GetValues<Signal>()
+            .Where(signal => alarm == $"{Signals.Name(signal)}_sensor")
+            .Any(signal => !view.HadFault(signal, heard.ReceivedS + BlameMarginS));
         string text = $"The alarm {alarm} named a healthy sensor: {MemberOf(heard, "cause")}.";
         return isWrong ? new BrokenRule(Rule.SensorBlamed, Station.Id, heard.TimeS, text) : null;
     }

@@ -57,7 +57,8 @@ internal sealed class StationView(Simulator simulator, SimulatedStation station)
     }
 
     /// <summary>Whether the sensor had been given a fault by then, even one that has passed.</summary>
-    public bool HadFault(Signal signal, double timeS) => _firstFaultS.TryGetValue(signal, out double fromS) && fromS <= timeS;
+    public bool HadFault(Signal signal, double timeS) =>
+        _firstFaultS.TryGetValue(signal, out double fromS) && fromS <= timeS;
 
     /// <summary>The highest end pressure that the station could give; NaN if it may not or cannot run.</summary>
     public double BestEndM(double timeS)

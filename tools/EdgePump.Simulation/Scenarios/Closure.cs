@@ -1,6 +1,6 @@
 namespace EdgePump.Simulation.Scenarios;
 
-/// <summary>Someone closes a valve in the mains. A network needs a valve or a pipe, and a lumped plant a factor.</summary>
+/// <summary>Someone closes a valve in the mains. A network needs a valve or a pipe; a lumped plant a factor.</summary>
 public sealed record Closure(Onset Onset)
 {
     /// <summary>It shuts at once.</summary>

@@ -28,6 +28,9 @@ public sealed record Scenario
 
     public string Description { get; init; } = "";
 
+    /// <summary>The text that it was read from; empty for one that was built in code.</summary>
+    internal string Toml { get; init; } = "";
+
     public string Site { get; init; } = "sim";
 
     public int Seed { get; init; } = 1;

@@ -15,10 +15,11 @@ public static class ScenarioFile
     /// <summary>A year.</summary>
     public const double LongestS = 366 * 86_400;
 
-    public static Scenario Read(string path) => TomlFile.Read(path, Version, ReadScenario);
+    public static Scenario Read(string path) => Parse(TextFile.Read(path, TomlFile.LimitBytes).Text, path);
 
     /// <summary>For text in hand. The path is for messages and for finding the network file.</summary>
-    public static Scenario Parse(string text, string path = "scenario.toml") => TomlFile.Parse(text, path, Version, ReadScenario);
+    public static Scenario Parse(string text, string path = "scenario.toml") =>
+        TomlFile.Parse(text, path, Version, ReadScenario) with { Toml = text };
 
     internal static LinkQuality ReadLink(TomlSection link, LinkQuality before)
     {

@@ -37,7 +37,8 @@ internal sealed class TomlTable : OrderedDictionary<string, object>
     public IEnumerable<TomlTable> Tables(string key) =>
         TryGetValue(key, out object? items) ? ((IEnumerable)items).Cast<TomlTable>() : [];
 
-    public void Append(string key, params IEnumerable<TomlTable> items) => this[key] = Tables(key).Concat(items).ToList();
+    public void Append(string key, params IEnumerable<TomlTable> items) =>
+        this[key] = Tables(key).Concat(items).ToList();
 
     /// <summary>Every value below this table, under its dotted name.</summary>
     public TomlTable Flattened()
@@ -84,7 +85,8 @@ internal sealed class TomlTable : OrderedDictionary<string, object>
     private static bool IsBare(string part) =>
         part.Length > 0 && part.All(letter => char.IsAsciiLetterOrDigit(letter) || letter is '_' or '-');
 
-    private static string PairText(KeyValuePair<string, object> pair) => $"{KeyText(pair.Key)} = {ValueText(pair.Value)}";
+    private static string PairText(KeyValuePair<string, object> pair) =>
+        $"{KeyText(pair.Key)} = {ValueText(pair.Value)}";
 
     private static string ValueText(object value) => value switch
     {

@@ -5,7 +5,7 @@ using EdgePump.Simulation.Scenarios;
 
 namespace EdgePump.Benchmarks.Simulation.Campaign;
 
-/// <summary>One seeded run of the fault campaign. A seed has the same plant whether it is quiet, healthy or faulty.</summary>
+/// <summary>One run of the fault campaign. A seed has the same plant whether it is quiet, healthy or faulty.</summary>
 /// <param name="Kind">What happens, as a short name for tallies.</param>
 /// <param name="Toml">The whole scenario, which <c>edgepump simulate</c> replays.</param>
 internal sealed record CampaignRun(int Seed, PlantDesign Design, string Kind, string What, string Toml)
@@ -42,13 +42,12 @@ internal sealed record CampaignRun(int Seed, PlantDesign Design, string Kind, st
         }
 
         scenario.Toml.Append("event", fault.Events);
-        return Of(seed, scenario, fault.Kind, $"at {fault.Station}, {fault.Text}");
+        return Of(seed, scenario, fault.Kind, fault.ToString());
     }
 
     public List<BrokenRule> Judge() => RuleCheck.Run(ScenarioFile.Parse(Toml, $"seed-{Seed}.toml"));
 
-    public override string ToString() =>
-        $"seed {Seed} | {Plant} | {Mode} | {string.Join(", ", [Design.Sensors.Name, .. Design.Sensors.Extras])} | {What}";
+    public override string ToString() => $"seed {Seed} | {Plant} | {Mode} | {Design.Sensors} | {What}";
 
     private static CampaignRun Of(int seed, RandomScenario scenario, string kind, string what)
     {
@@ -59,7 +58,8 @@ internal sealed record CampaignRun(int Seed, PlantDesign Design, string Kind, st
     // A valve that cannot move passes on all that is ahead of it when the demand falls, whatever the station does.
     private static bool CanBeSurvived(PlantDesign design, Fault fault)
     {
-        bool stopsValve = fault.Kind is "valve_stuck" or "power_cut" or "board_dead" && fault.Station != Commissioning.RemoteId;
-        return !(stopsValve && design is { IsValve: true, Pumps: 0 } && design.UpstreamM > design.TripM);
+        bool stopsValve = fault.Kind is "valve_stuck" or "power_cut" or "board_dead";
+        bool isGravityFed = design is { IsValve: true, Pumps: 0 } && fault.Station != Commissioning.RemoteId;
+        return !(stopsValve && isGravityFed && design.UpstreamM > design.TripM);
     }
 }

@@ -4,7 +4,7 @@ using EdgePump.Simulation.Scenarios;
 
 namespace EdgePump.Benchmarks.Simulation.Campaign;
 
-/// <summary>Settings that suit a plant, as a careful technician would choose them, but with both curves up to 15 % off.</summary>
+/// <summary>Settings that suit a plant, but with both curves up to 15 % off.</summary>
 internal sealed class Commissioning(PlantDesign design, int seed, double samplePeriodS)
 {
     public const string RemoteId = "far";
@@ -118,7 +118,7 @@ internal sealed class Commissioning(PlantDesign design, int seed, double sampleP
             _settings["pump.max_running"] = 1;
         }
 
-        if (design.Sensors.HasPumpCurve)
+        if (!design.Sensors.LacksPumpCurve)
         {
             SetPumpCurve(design.Pump);
         }
@@ -127,7 +127,8 @@ internal sealed class Commissioning(PlantDesign design, int seed, double sampleP
     private void SetPumpCurve(PumpDesign pump)
     {
         double shutOffError = CurveError();
-        double ratedError = Math.Clamp(shutOffError + _random.Uniform(-0.08, 0.08), -LargestCurveError, LargestCurveError);
+        double shapeError = _random.Uniform(-0.08, 0.08);
+        double ratedError = Math.Clamp(shutOffError + shapeError, -LargestCurveError, LargestCurveError);
         PumpDesign believed = pump with
         {
             ShutOffM = pump.ShutOffM * (1 + shutOffError),
@@ -196,7 +197,7 @@ internal sealed class Commissioning(PlantDesign design, int seed, double sampleP
             return;
         }
 
-        _settings["headloss.static_m"] = Math.Round(-design.FallM * (1 + CurveError()), 2) + 0.0;
+        _settings["headloss.static_m"] = Math.Round(design.RiseM * (1 + CurveError()), 2);
         _settings["headloss.loss_m"] = design.FrictionM * (1 + CurveError());
         _settings["headloss.flow_m3h"] = design.PeakM3h;
         _settings["headloss.exponent"] = design.Exponent * (1 + CurveError());
@@ -224,7 +225,8 @@ internal sealed class Commissioning(PlantDesign design, int seed, double sampleP
 
         // The fixed speed supplies most of the peak, and cannot reach the trip pressure even with no flow.
         double supplyingPct = pump.SpeedPct(design.PeakDischargeM - design.SourceM, 0.6 * pump.RatedM3h);
-        _settings["fallback.output_pct"] = Math.Floor(Math.Min(supplyingPct, pump.SpeedPct(design.CapM + 4 - design.SourceM, 0)));
+        double safePct = pump.SpeedPct(design.CapM + 4 - design.SourceM, 0);
+        _settings["fallback.output_pct"] = Math.Floor(Math.Min(supplyingPct, safePct));
 
         double startM3h = pump.RatedM3h * _random.Uniform(0.85, 0.95);
         for (int running = 2; running <= 4; running++)

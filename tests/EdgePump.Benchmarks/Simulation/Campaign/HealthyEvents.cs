@@ -4,7 +4,7 @@ using EdgePump.Simulation.Scenarios;
 
 namespace EdgePump.Benchmarks.Simulation.Campaign;
 
-/// <summary>What a town does to a station whose equipment is sound. Each is of a size that a controller can survive.</summary>
+/// <summary>What a town does to a sound station. Each event is of a size that a controller can survive.</summary>
 internal sealed class HealthyEvents(PlantDesign design, RandomNetwork? network, int seed)
 {
     private readonly SeededNoise _random = new(seed, "healthy events");

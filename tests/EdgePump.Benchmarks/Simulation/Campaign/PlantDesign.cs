@@ -4,7 +4,7 @@ using EdgePump.Simulation.Scenarios;
 
 namespace EdgePump.Benchmarks.Simulation.Campaign;
 
-/// <summary>The true sizes of a random station and its district, as an engineer would match them to each other.</summary>
+/// <summary>The true sizes of a random station and its district, matched to each other.</summary>
 internal sealed class PlantDesign
 {
     public const double DurationS = 5400;
@@ -25,7 +25,7 @@ internal sealed class PlantDesign
 
     public ControlMode Mode { get; private set; }
 
-    /// <summary>The mode, or in valve mode the loop. <see cref="ControlMode.Valve"/> is a valve on its schedule alone.</summary>
+    /// <summary>The mode, or in valve mode the loop. A valve on its schedule alone keeps the mode.</summary>
     public ControlMode Loop { get; private set; }
 
     public PlantKind Plant { get; private set; }
@@ -48,6 +48,9 @@ internal sealed class PlantDesign
 
     /// <summary>How far the end, or the reservoir's floor, lies below the station.</summary>
     public double FallM { get; private set; }
+
+    /// <summary>Subtracted from zero, so that level ground is not written as -0.</summary>
+    public double RiseM => 0 - FallM;
 
     /// <summary>The end pressure that is wanted, or the reservoir's middle level.</summary>
     public double EndM { get; private set; }
@@ -88,7 +91,8 @@ internal sealed class PlantDesign
     /// <summary>The highest pressure ahead of the valve.</summary>
     public double UpstreamM => SourceM + (Pumps > 0 ? Pump.ShutOffM : 0);
 
-    public double NeededDischargeM(double flowM3h) => EndM - FallM + (FrictionM * Math.Pow(flowM3h / PeakM3h, Exponent));
+    public double NeededDischargeM(double flowM3h) =>
+        EndM + RiseM + (FrictionM * Math.Pow(flowM3h / PeakM3h, Exponent));
 
     /// <summary>What the mode makes the discharge at a flow.</summary>
     public double HeldDischargeM(double flowM3h) => HoldsEnd ? NeededDischargeM(flowM3h) : PeakDischargeM;
@@ -151,7 +155,8 @@ internal sealed class PlantDesign
         }
 
         double steepness = _random.Uniform(1.15, IsValve ? 1.25 : 1.5);
-        Pump = new PumpDesign(Math.Round(ratedM * steepness, 1), Math.Round(ratedM, 1), ratedM3h, _random.Uniform(0.19, 0.3));
+        double midDrop = _random.Uniform(0.19, 0.3);
+        Pump = new PumpDesign(Math.Round(ratedM * steepness, 1), Math.Round(ratedM, 1), ratedM3h, midDrop);
         if (IsValve && Pumps == 0)
         {
             SourceM = Math.Round(PeakDischargeM + ValveLossM);

@@ -1,6 +1,7 @@
 using System.Text;
 using EdgePump.Hydraulics;
 using EdgePump.Simulation;
+using EdgePump.Simulation.Scenarios;
 
 namespace EdgePump.Benchmarks.Simulation.Campaign;
 
@@ -14,19 +15,22 @@ internal sealed class RandomNetwork
     private const double DiameterExponent = 4.871;
 
     private static readonly Layout TwoLoops = new(
-        [new("a", 0.2, 0.25), new("b", 0.1, 0.2), new("c", 0.5, 0.2), new("d", 0.4, 0.2), new("end", 1, 0.15), new("g", 0.4, 0)],
+        [new("a", 0.2, 0.25), new("b", 0.1, 0.2), new("c", 0.5, 0.2), new("d", 0.4, 0.2),
+            new("end", 1, 0.15), new("g", 0.4, 0)],
         [new("out", "a", 900, 1), new("a", "b", 700, 0.3), new("a", "c", 600, 0.5), new("b", "g", 600, 0.15),
             new("c", "d", 700, 0.15), new("c", "end", 800, 0.15), new("d", "end", 900, 0.05)],
         ValveTo: "d");
 
     private static readonly Layout Ring = new(
-        [new("a", 0, 0.1), new("b", 0.3, 0.25), new("c", 0.7, 0.2), new("d", 0.5, 0.25), new("end", 1, 0.2), new("g", 0, 0)],
+        [new("a", 0, 0.1), new("b", 0.3, 0.25), new("c", 0.7, 0.2), new("d", 0.5, 0.25),
+            new("end", 1, 0.2), new("g", 0, 0)],
         [new("out", "a", 500, 1), new("a", "b", 900, 0.6), new("b", "c", 800, 0.35), new("c", "end", 700, 0.2),
             new("a", "g", 1100, 0.3), new("d", "end", 1000, 0.2)],
         ValveTo: "d");
 
     private static readonly Layout Branched = new(
-        [new("a", 0.1, 0.15), new("b", 0.4, 0.15), new("c", 0, 0.3), new("d", 0.3, 0.2), new("end", 1, 0.2), new("g", 0.1, 0)],
+        [new("a", 0.1, 0.15), new("b", 0.4, 0.15), new("c", 0, 0.3), new("d", 0.3, 0.2),
+            new("end", 1, 0.2), new("g", 0.1, 0)],
         [new("out", "a", 1600, 0.7), new("out", "g", 1600, 0.3), new("a", "c", 500, 0.5), new("a", "b", 900, 0.55),
             new("b", "d", 500, 0.3), new("b", "end", 800, 0.25)],
         ValveTo: "a");
@@ -52,7 +56,8 @@ internal sealed class RandomNetwork
     }
 
     /// <summary>Where a hydrant may be opened or a main may burst.</summary>
-    public IReadOnlyList<string> Places => [.. _layout.Places.Where(place => place.Demand > 0).Select(place => place.Id)];
+    public IReadOnlyList<string> Places =>
+        [.. _layout.Places.Where(place => place.Demand > 0).Select(place => place.Id)];
 
     public string Text() => Text(Math.Pow(FrictionM() / _design.FrictionM, 1 / DiameterExponent));
 
@@ -73,7 +78,7 @@ internal sealed class RandomNetwork
     {
         List<string> junctions = ["in 0 0", "out 0 0"];
         junctions.AddRange(_layout.Places.Select(
-            place => $"{place.Id} {(-_design.FallM * place.Height) + 0.0:0.##} {_design.PeakM3h * place.Demand:0.##}"));
+            place => $"{place.Id} {_design.RiseM * place.Height:0.##} {_design.PeakM3h * place.Demand:0.##}"));
         List<string> pipes = [$"inlet source in 1 {DiameterMm(4):0} 140"];
         pipes.AddRange(_layout.Mains.Select(main =>
             $"{main.From}-{main.To} {main.From} {main.To} {main.LengthM:0} {scale * DiameterMm(main.Flow):0.#} 120"));
@@ -87,7 +92,6 @@ internal sealed class RandomNetwork
             junctions.AddRange(_design.Pumps > 0 ? ["header 0 0"] : []);
         }
 
-        PumpDesign pump = _design.Pump;
         var text = new StringBuilder();
         Section(text, "JUNCTIONS", junctions);
         Section(text, "RESERVOIRS", [$"source {_design.SourceM}"]);
@@ -95,17 +99,26 @@ internal sealed class RandomNetwork
         Section(text, "PIPES", pipes);
         Section(text, "PUMPS", [.. Enumerable.Range(1, _design.Pumps).Select(n => $"P{n} in {pumpOutlet} HEAD pump")]);
         Section(text, "VALVES", valves);
-        Section(text, "CURVES",
-            [$"pump 0 {pump.ShutOffM}", $"pump {pump.RatedM3h / 2} {pump.MidM:0.##}", $"pump {pump.RatedM3h} {pump.RatedM}"]);
-        Section(text, "OPTIONS", ["Units CMH", "Headloss H-W"]);
+        Section(text, "CURVES", CurveRows(_design.Pump));
+
+        // With the usual root of the pressure, the rigid solver can fail as a pump starts on a main at no pressure.
+        double pressureExponent = _design.Plant == PlantKind.Rigid ? 1 : 0.5;
+        Section(text, "OPTIONS", ["Units CMH", "Headloss H-W", $"Pressure Exponent {pressureExponent}"]);
         return text.ToString();
     }
 
     private string TankRow()
     {
         double diameterM = Math.Sqrt(_reservoir.AreaM2 * 4 / Math.PI);
-        return $"tank {-_design.FallM} {_reservoir.StartLevelM} 0 {ReservoirDesign.OverflowM} {diameterM:0.##} 0 * YES";
+        return $"tank {_design.RiseM} {_reservoir.StartLevelM} 0 {ReservoirDesign.OverflowM} {diameterM:0.##} 0 * YES";
     }
+
+    private static List<string> CurveRows(PumpDesign pump) =>
+    [
+        $"pump 0 {pump.ShutOffM}",
+        $"pump {pump.RatedM3h / 2} {pump.MidM:0.##}",
+        $"pump {pump.RatedM3h} {pump.RatedM}",
+    ];
 
     private static void Section(StringBuilder text, string name, List<string> rows)
     {

@@ -2,7 +2,7 @@ using EdgePump.Simulation;
 
 namespace EdgePump.Benchmarks.Simulation.Campaign;
 
-/// <summary>A reservoir small enough to fill or empty within a run, so that a fault of its level sensor matters.</summary>
+/// <summary>A reservoir small enough to fill or empty within a run, so that a false level matters.</summary>
 internal sealed record ReservoirDesign(double AreaM2, double StartLevelM)
 {
     public const double OverflowM = 5;

@@ -21,14 +21,14 @@ internal sealed record SensorSet
 
     public bool HasBackup { get; private init; }
 
-    public bool HasPumpCurve { get; private init; }
+    public bool LacksPumpCurve { get; private init; }
 
     /// <summary>The sensors that check each other, such as <c>discharge+flow+end</c>.</summary>
     public string Name =>
         string.Join('+', Named((HasLevel, "level"), (HasDischarge, "discharge"), (HasFlow, "flow"), (HasEnd, "end")));
 
     public IEnumerable<string> Extras =>
-        Named((IsRemote, "remote"), (HasSuction, "suction"), (HasBackup, "backup"), (!HasPumpCurve, "no pump curve"));
+        Named((IsRemote, "remote"), (HasSuction, "suction"), (HasBackup, "backup"), (LacksPumpCurve, "no pump curve"));
 
     /// <param name="loop">The mode, or in valve mode the loop. It decides which sensors cannot be left out.</param>
     public static SensorSet Draw(SeededNoise random, ControlMode loop, bool hasPumps)
@@ -50,9 +50,11 @@ internal sealed record SensorSet
             IsRemote = (hasEnd || isLevel) && random.Chance(0.35),
             HasSuction = hasPumps && random.Chance(0.15),
             HasBackup = !isLevel && random.Chance(0.12),
-            HasPumpCurve = hasPumps && random.Chance(0.85),
+            LacksPumpCurve = hasPumps && !random.Chance(0.85),
         };
     }
+
+    public override string ToString() => string.Join(", ", [Name, .. Extras]);
 
     private static IEnumerable<string> Named(params (bool IsThere, string Name)[] parts) =>
         parts.Where(part => part.IsThere).Select(part => part.Name);

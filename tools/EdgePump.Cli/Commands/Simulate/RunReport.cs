@@ -3,12 +3,13 @@ using EdgePump.Cli.Output;
 using EdgePump.Control;
 using EdgePump.Simulation;
 using EdgePump.Simulation.Results;
+using EdgePump.Simulation.Rules;
 using EdgePump.Station;
 
 namespace EdgePump.Cli.Commands.Simulate;
 
-/// <summary>What a finished run came to: each station's figures, and the events that it reported from 0 s on.</summary>
-internal sealed class RunReport(Simulator simulator)
+/// <summary>What a finished run came to: each station's figures, its events and the rules that it broke.</summary>
+internal sealed class RunReport(Simulator simulator, List<BrokenRule> brokenRules)
 {
     private const int MostEventsListed = 40;
 
@@ -28,7 +29,7 @@ internal sealed class RunReport(Simulator simulator)
             .. simulator.ControlRoom.Answers.Where(answer => !answer.IsOk)
                 .Select(answer => $"At {answer.ReceivedS:0} s {answer.Station} refused a request: {answer.Reason}."),
         ];
-        List<HeardEvent> events = [.. simulator.ControlRoom.Events.Where(heard => heard.TimeS >= 0).OrderBy(heard => heard.TimeS)];
+        List<HeardEvent> events = [.. simulator.ControlRoom.Events.Where(IsListed).OrderBy(heard => heard.TimeS)];
         warnings.ForEach(terminal.Warn);
         if (asJson)
         {
@@ -39,6 +40,7 @@ internal sealed class RunReport(Simulator simulator)
                 Stations = simulator.Stations.Select(station => Figures(station, station.Score)),
                 Events = events.Select(
                     heard => new { TimeS = Math.Round(heard.TimeS, 3), heard.Station, heard.Kind, Message = heard.Json }),
+                BrokenRules = brokenRules.Select(RuleReport.Json),
                 Warnings = warnings,
             });
         }
@@ -46,10 +48,13 @@ internal sealed class RunReport(Simulator simulator)
         {
             WriteFigures(terminal);
             WriteEvents(terminal, events);
+            WriteRules(terminal);
         }
     }
 
-    // An alarm that came in the run-in is in no event that is listed.
+    // Starts and changes of state are what a run-in is for, but an alarm in it shows a mistake.
+    private static bool IsListed(HeardEvent heard) => heard.TimeS >= 0 || heard.Kind == "alarm";
+
     private static List<string> AlarmsOf(SimulatedStation station) =>
         [.. Enum.GetValues<Alarm>().Where(station.Status.IsActive).Select(alarm => Names.Of(alarm))];
 
@@ -90,6 +95,15 @@ internal sealed class RunReport(Simulator simulator)
         if (events.Count > MostEventsListed)
         {
             terminal.Line($"and {events.Count - MostEventsListed} more events; --json lists them all.");
+        }
+    }
+
+    private void WriteRules(Terminal terminal)
+    {
+        if (brokenRules.Count > 0)
+        {
+            terminal.Line("Broken rules:");
+            RuleReport.Write(terminal, brokenRules);
         }
     }
 

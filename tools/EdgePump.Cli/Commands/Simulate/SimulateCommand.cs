@@ -5,6 +5,7 @@ using EdgePump.Cli.Output.Charts;
 using EdgePump.Common;
 using EdgePump.Simulation;
 using EdgePump.Simulation.Results;
+using EdgePump.Simulation.Rules;
 using EdgePump.Simulation.Scenarios;
 
 namespace EdgePump.Cli.Commands.Simulate;
@@ -24,13 +25,25 @@ internal sealed class SimulateCommand : ICliCommand
         DefaultValueFactory = _ => 1,
     };
 
+    private readonly Option<int?> _faults = new("--faults")
+    {
+        HelpName = "N",
+        Description = "Try N random single faults, and list and save those that break a rule.",
+    };
+
+    private readonly Option<string> _save = new("--save")
+    {
+        HelpName = "DIR",
+        Description = "Where --faults saves scenarios. By default SCENARIO-faults, in the current folder.",
+    };
+
     public CommandGroup? Group => null;
 
     public Command Create(Terminal terminal)
     {
         var command = new Command("simulate", "Run a scenario file with the real station code on a simulated plant.")
         {
-            _out, _chart, _everyS,
+            _out, _chart, _everyS, _faults, _save,
         };
         _scenario.AddTo(command);
         command.SetAction((parsed, cancellation) => Task.Run(() => Run(parsed, terminal, cancellation), CancellationToken.None));
@@ -50,8 +63,36 @@ internal sealed class SimulateCommand : ICliCommand
         });
     }
 
-    private int Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
+    private int Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation) =>
+        parsed.GetValue(_faults) is { } count
+            ? TryFaults(parsed, count, terminal, cancellation)
+            : RunOnce(parsed, terminal, cancellation);
+
+    private int TryFaults(ParseResult parsed, int count, Terminal terminal, CancellationToken cancellation)
     {
+        Option[] forOneRun = [_out, _chart, _everyS];
+        if (Array.Find(forOneRun, option => parsed.GetResult(option) is { Implicit: false }) is { } given)
+        {
+            throw new InputException($"{given.Name} is for one run, and cannot be given together with --faults. "
+                + "Use it on a scenario that --faults has saved, or name the folder for those with --save.");
+        }
+
+        Scenario scenario = _scenario.Read(parsed);
+        FaultSearch.CheckSize(scenario, count);
+        string usualFolder = $"{Path.GetFileNameWithoutExtension(scenario.Name)}-faults";
+        var folder = new FaultFolder(parsed.GetValue(_save) ?? usualFolder);
+        FaultReport report = new FaultSearch(scenario, folder, terminal).Run(count, cancellation);
+        report.Write(terminal, parsed.GetValue(CommonOptions.Json));
+        return report.IsComplete ? ExitCode.Done : ExitCode.CouldNot;
+    }
+
+    private int RunOnce(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
+    {
+        if (parsed.GetValue(_save) is not null)
+        {
+            throw new InputException("--save is the folder for --faults N. For the trace of one run, use --out.");
+        }
+
         Scenario scenario = _scenario.Read(parsed);
         string?[] inputs = [scenario.Name, scenario.Network?.Path];
         (string? tracePath, string? chartPath) = (parsed.GetValue(_out), parsed.GetValue(_chart));
@@ -70,11 +111,12 @@ internal sealed class SimulateCommand : ICliCommand
         }
 
         TraceChart? chart = chartPath is null ? null : new TraceChart(simulator);
+        var rules = new RuleCheck(simulator);
         ShowProgress(simulator, terminal);
         simulator.Run(cancellation);
         traceFile?.Commit();
         chart?.Save(chartPath!, inputs);
-        new RunReport(simulator).Write(terminal, parsed.GetValue(CommonOptions.Json));
+        new RunReport(simulator, rules.Broken(cancellation)).Write(terminal, parsed.GetValue(CommonOptions.Json));
         return ExitCode.Done;
     }
 

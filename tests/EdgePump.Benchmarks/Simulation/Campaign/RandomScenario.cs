@@ -121,7 +121,9 @@ internal sealed class RandomScenario
         int running = Commissioning.PumpsAt(Design, flowM3h);
         double speedPct = Design.Pump.SpeedPct(Design.HeldDischargeM(flowM3h) - Design.SourceM, flowM3h / running);
         TomlTable station = Station("main");
-        station["flow_noise_m3h"] = Math.Round(Design.Pump.RatedM3h * _random.LogUniform(0.001, 0.01), 2);
+
+        // More noise than this takes the current of an idle meter under 3.6 mA, which a sound one never reaches.
+        station["flow_noise_m3h"] = Math.Round(Design.Pump.RatedM3h * _random.LogUniform(0.001, 0.006), 2);
         station["speed_lag_s"] = Design.SpeedLagS;
         station["speed_feedback"] = _random.Chance(0.6);
         station["warm_start"] = startsWarm;

@@ -34,7 +34,7 @@ namespace EdgePump.Station
             _scanner.Configure(settings.Current);
             _scanner.WriteOutputs();
 
-            var state = new StateStore(hardware.Flash, _scanner);
+            var state = new StateStore(hardware.Flash, _scanner, settings);
             state.Restore();
             _scanner.SetAlarm(Alarm.SettingsLost, settings.LossCause);
             Boot = (((identity.Entropy ^ (identity.Entropy >> 37)) & EntropyMask) << 16) | (ushort)state.Boots;

@@ -53,6 +53,9 @@ namespace EdgePump.Station
 
         public double GainScale { get; private set; }
 
+        /// <summary>The head that the pumps have lost against their curve, in percent of its shut-off head.</summary>
+        public double PumpWearPct { get; private set; }
+
         public double AchievedPeriodS { get; private set; }
 
         public int Overruns { get; private set; }
@@ -77,6 +80,7 @@ namespace EdgePump.Station
             State = controller.State;
             Selector = controller.Values.Selector;
             AlarmMask = controller.Alarms.Mask;
+            PumpWearPct = controller.PumpWearPct;
             CaptureLoops(controller);
             CapturePumps(controller.Pumps);
         }
@@ -101,11 +105,22 @@ namespace EdgePump.Station
         }
 
         /// <summary>Call it after <see cref="CaptureSensors"/>, whose gaps it fills from the other sources.</summary>
-        internal void CaptureSources(Measurements measurements, ProcessValues values, Settings settings)
+        internal void CaptureSources(Measurements measurements, Controller controller, Settings settings)
         {
-            EndSource = measurements.EndSource;
-            ShowOtherSource(Signal.End, values.EndM, settings.Text(ParameterId.EndSource));
-            ShowOtherSource(Signal.Level, values.LevelM, settings.Text(ParameterId.LevelSource));
+            EndSource = measurements.EndSource(controller);
+            ShowOtherSource(Signal.End, controller.Values.EndM, settings.Text(ParameterId.EndSource));
+            ShowOtherSource(Signal.Level, controller.Values.LevelM, settings.Text(ParameterId.LevelSource));
+            for (var signal = Signal.Discharge; signal <= Signal.Flow; signal++)
+            {
+                // A reading that is known to be false must not reach a trend or an estimator. Its alarm gives the value.
+                if (controller.IsRejected(signal) && QualityOf(signal) is Quality.Good or Quality.Uncertain)
+                {
+                    Readings[(int)signal] = double.NaN;
+                    Qualities[(int)signal] = (int)Quality.Implausible;
+                }
+            }
+
+            ShowOtherSource(Signal.End, controller.CheckedValues.EndM, "");
         }
 
         private void ShowOtherSource(Signal signal, double usedM, string remoteStation)

@@ -8,7 +8,11 @@ namespace EdgePump.Control
         private const string ForceRefusal = "outputs can be forced only in Auto, without a trip, before commissioning or after stop";
 
         /// <summary>Set by the stop command, and cleared by start.</summary>
-        public bool IsStopped { get; set; }
+        public bool IsStopped
+        {
+            get => _parts.IsStopped;
+            set => _parts.IsStopped = value;
+        }
 
         private bool MayForce =>
             State is StationState.Uncommissioned or StationState.Stopped && Values.Selector == Selector.Auto && !Alarms.IsTripped;
@@ -16,15 +20,18 @@ namespace EdgePump.Control
         public string? Reset()
         {
             Pumps.ForgiveAll();
-            _operation.Regulator.ResetGuard();
+            _parts.Regulator.ResetGuard();
+            _parts.Check.Reset();
+            _supplyAlarms.IsInService = _settings.Flag(ParameterId.Commissioned);
+            Alarms.EndOffDelays();
             return _trips.Reset();
         }
 
         public void Abort()
         {
-            _operation.Test.Abort("command");
-            _operation.Forced.Clear();
-            _operation.Level.DropPlan();
+            _parts.Test.Abort("command");
+            _parts.Forced.Clear();
+            _parts.Level.DropPlan();
             HeadLoss.Trim(0, 0);
         }
 
@@ -41,7 +48,7 @@ namespace EdgePump.Control
                 return "pump.max_running pumps already run";
             }
 
-            _operation.Forced.ForcePump(pump, speedPct, forS);
+            _parts.Forced.ForcePump(pump, speedPct, forS);
             return null;
         }
 
@@ -52,15 +59,32 @@ namespace EdgePump.Control
                 return MayForce ? "valve.installed is not set" : ForceRefusal;
             }
 
-            _operation.Forced.ForceValve(openingPct, forS);
+            _parts.Forced.ForceValve(openingPct, forS);
             return null;
         }
 
-        public string? BeginStepTest(StepTestRequest request) =>
-            _operation.Test.IsActive ? "a step test is already running"
-            : State != StationState.Running || !_operation.NeedsPressure ? "the station is not running in a closed loop"
-            : _operation.Staging.IsChanging ? "a pump is starting or stopping: try again in a minute"
-            : _operation.Test.Begin(request, _settings, Pumps.Running);
+        public string? BeginStepTest(StepTestRequest request)
+        {
+            SensorCheck check = _parts.Check;
+            if (_parts.Test.IsActive)
+            {
+                return "a step test is already running";
+            }
+
+            if (State != StationState.Running || !_settings.HoldsPressure)
+            {
+                return "the station is not running in a closed loop";
+            }
+
+            if (check.IsDischargeEstimated || check.DoubtsSupply || check.EndTest.IsActive)
+            {
+                return "a pressure reading is lost or in doubt";
+            }
+
+            return _parts.Staging.IsChanging
+                ? "a pump is starting or stopping: try again in a minute"
+                : _parts.Test.Begin(request, _settings, Pumps.Running);
+        }
 
         public string? Trim(double offsetM, double forS)
         {
@@ -94,7 +118,7 @@ namespace EdgePump.Control
                 return "the plan is already over";
             }
 
-            _operation.Level.Follow(pumpsByStep, stepS, elapsedS);
+            _parts.Level.Follow(pumpsByStep, stepS, elapsedS);
             return null;
         }
     }

@@ -7,30 +7,42 @@ namespace EdgePump.Control
     {
         public ControlLoop Loop => _operation.Loop;
 
-        public StepTest StepTest => _operation.Test;
+        public StepTest StepTest => _parts.Test;
 
-        public ConsensusHelp Consensus => _operation.Regulator.Help;
+        public ConsensusHelp Consensus => _parts.Regulator.Help;
 
-        public OscillationGuard Guard => _operation.Regulator.Guard;
+        public OscillationGuard Guard => _parts.Regulator.Guard;
 
         /// <summary>The end loop's block, or null while that loop is idle.</summary>
-        public PiBlock? EndTerms => _operation.Pressure.WatchesEnd ? _operation.Pressure.EndBlock : null;
+        public PiBlock? EndTerms => _parts.Pressure.WatchesEnd ? _parts.Pressure.EndBlock : null;
 
         /// <summary>The discharge loop's block, or null while that loop is idle.</summary>
         public PiBlock? DischargeTerms =>
-            _operation.Pressure.Loop is ControlLoop.None or ControlLoop.Parallel ? null : _operation.Pressure.DischargeBlock;
+            _parts.Pressure.Loop is ControlLoop.None or ControlLoop.Parallel ? null : _parts.Pressure.DischargeBlock;
 
-        public double DischargeSetpointM => DischargeTerms == null ? double.NaN : _operation.Pressure.DischargeSetpointM;
+        public double DischargeSetpointM => DischargeTerms == null ? double.NaN : _parts.Pressure.DischargeSetpointM;
 
         public double SetpointM => Loop switch
         {
-            ControlLoop.Parallel or ControlLoop.Cascade or ControlLoop.Estimated => _operation.Pressure.EndSetpointM,
+            ControlLoop.Parallel or ControlLoop.Cascade or ControlLoop.Estimated => _parts.Pressure.EndSetpointM,
             ControlLoop.Level => _settings.Number(ParameterId.LevelStopM),
             _ => DischargeSetpointM,
         };
 
         public double CommonSpeedPct => Pumps.Running > 0 ? _operation.SpeedPct : 0;
 
-        public double StagingTrimPct => _operation.Staging.TrimPct;
+        public double StagingTrimPct => _parts.Staging.TrimPct;
+
+        /// <summary>The values that control uses: the readings that passed the checks, or what stands in for them.</summary>
+        public ProcessValues CheckedValues => _parts.Values;
+
+        /// <summary>The speed or opening above which the curve gives too much pressure. It may be above 100.</summary>
+        public double CeilingPct => _parts.Check.Bounds.CeilingPct;
+
+        /// <summary>The head that the pumps have lost against their curve, in percent of its shut-off head.</summary>
+        public double PumpWearPct => _parts.Check.WearPct;
+
+        /// <summary>True while the sensor is out of use because the other readings contradict it.</summary>
+        public bool IsRejected(Signal signal) => _parts.Check.Rejections.Contains(signal);
     }
 }

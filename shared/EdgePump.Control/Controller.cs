@@ -11,8 +11,10 @@ namespace EdgePump.Control
         private const double LongestStepS = 0.25;
 
         private readonly IControlEvents _events;
+        private readonly ControlParts _parts;
         private readonly Operation _operation;
         private readonly Trips _trips;
+        private readonly SupplyAlarms _supplyAlarms;
         private Settings _settings;
         private double _inStateS;
         private double _sinceBootS;
@@ -21,27 +23,27 @@ namespace EdgePump.Control
         {
             _settings = settings;
             _events = events;
-            Alarms = new Alarms(events);
-            Pumps = new PumpSet(settings, events, Alarms);
-            HeadLoss = new HeadLoss(settings);
-            _trips = new Trips(Alarms);
-            _operation = new Operation(settings, Values, Pumps, HeadLoss, Alarms, events);
+            _parts = new ControlParts(settings, Values, events);
+            _operation = new Operation(_parts);
+            _trips = new Trips(_parts);
+            _supplyAlarms = new SupplyAlarms(_parts) { IsInService = settings.Flag(ParameterId.Commissioned) };
             State = settings.Flag(ParameterId.Commissioned) ? StationState.Starting : StationState.Uncommissioned;
         }
 
+        /// <summary>The readings, as the caller gives them.</summary>
         public ProcessValues Values { get; } = new();
 
-        public Alarms Alarms { get; }
+        public Alarms Alarms => _parts.Alarms;
 
-        public PumpSet Pumps { get; }
+        public PumpSet Pumps => _parts.Pumps;
 
-        public HeadLoss HeadLoss { get; }
+        public HeadLoss HeadLoss => _parts.HeadLoss;
 
         public StationState State { get; private set; }
 
         /// <summary>
         /// How often <see cref="Step"/> should run: as fast as the faster loop, and fast enough for the trips. In Hand it
-        /// is every scan, so that the run contacts close before the drives notice the turn to Auto.
+        /// is every scan, so that the turn to Auto is seen at once.
         /// </summary>
         public double PeriodS => State == StationState.Hand ? 0 : Numeric.Min(LongestStepS,
             Numeric.Min(_settings.Number(ParameterId.DischargePeriodS), _settings.Number(ParameterId.EndPeriodS)));
@@ -49,22 +51,22 @@ namespace EdgePump.Control
         /// <summary>True from the moment that a trip's stop is found unconfirmed, until the trip is reset.</summary>
         public bool IsPermitWithdrawn { get; set; }
 
-        /// <summary>In Hand the wiring runs the pumps, and these outputs are off.</summary>
+        /// <summary>False in Hand, where the wiring runs the pumps.</summary>
         public bool Runs(int pump) => Pumps.IsOn(pump) && State != StationState.Hand;
 
         /// <summary>Inside the speed limits for a pump that is on, and otherwise 0.</summary>
         public double SpeedPct(int pump) => Pumps.IsOn(pump) ? _operation.SpeedPctOf(pump) : 0;
 
         /// <summary>The opening to command, or NaN to leave the valve alone.</summary>
-        public double ValvePct => State == StationState.Uncommissioned && !_operation.Forced.IsValveForced ? double.NaN : _operation.ValvePct;
+        public double ValvePct =>
+            State == StationState.Uncommissioned && !_parts.Forced.IsValveForced ? double.NaN : _parts.Outputs.ValvePct;
 
         /// <summary>Takes new settings between steps, without a bump.</summary>
         public void Configure(Settings settings)
         {
+            Settings before = _settings;
             _settings = settings;
-            Pumps.Configure(settings);
-            HeadLoss.Configure(settings);
-            _operation.Configure(settings);
+            _operation.Configure(settings, before);
         }
 
         public void Step(double dtS)
@@ -74,69 +76,97 @@ namespace EdgePump.Control
                 return;
             }
 
+            ControlParts parts = _parts;
             Age(dtS);
             _inStateS += dtS;
-            Pumps.Observe(Values, dtS);
-            bool drivesSomething = Pumps.Running > 0 || State.IsAutomatic()
-                || (_settings.Mode == ControlMode.Valve && State != StationState.Uncommissioned);
-            _trips.Step(_settings, Values, drivesSomething, Pumps.Running > 0, dtS);
+            parts.Pumps.Observe(Values, dtS);
+            _operation.Describe(State, Values, dtS);
+            parts.Check.Step(dtS);
+            Protect(dtS);
             if (!MayForce)
             {
-                _operation.Forced.Clear();
+                parts.Forced.Clear();
             }
 
-            HeadLoss.Observe(Values, State == StationState.Running && !_operation.Staging.IsChanging, dtS);
-            _operation.Test.Check(_settings, Pumps.Running, dtS);
+            bool isSteady = State == StationState.Running && !parts.Staging.IsChanging && parts.Check.MayLearnHeadLoss;
+            parts.HeadLoss.Observe(parts.Values, isSteady, dtS);
+            parts.Level.Observe(_settings, parts.Values.LevelM);
+            parts.Test.Check(_settings, parts.Pumps.Running, dtS);
             Enter(Supervisor.Next(State, SenseConditions(dtS)));
             _operation.Step(State, dtS);
             RaiseDegraded();
+            _supplyAlarms.Step(State, dtS);
         }
 
         /// <summary>For time in which no step ran. Whatever expires sees it; the loops do not integrate over it.</summary>
         public void SkipGap(double gapS)
         {
             Age(gapS);
-            _operation.Test.Abort("a gap between scans");
-            _operation.Pressure.Resume();
+            _parts.Test.Abort("a gap between scans");
+            _parts.Pressure.Resume();
         }
 
         /// <summary>For a fault in the software itself: stops the pumps, and latches until reset.</summary>
         public void TripOnFault(string cause)
         {
             Alarms.Set(Alarm.InternalFault, true, cause);
-            _operation.Forced.Clear();
+            _parts.Forced.Clear();
             Pumps.StopAll("trip");
         }
 
         private void Age(double elapsedS)
         {
+            ControlParts parts = _parts;
             _sinceBootS += elapsedS;
-            _operation.Forced.Age(elapsedS);
-            _operation.Level.Age(elapsedS);
-            HeadLoss.Age(elapsedS);
+            parts.Alarms.Age(elapsedS);
+            parts.Forced.Age(elapsedS);
+            parts.Level.Age(elapsedS);
+            parts.HeadLoss.Age(elapsedS);
+            parts.Restart.Age(_settings, elapsedS);
+        }
+
+        // A command is not a fact: a pump that runs on arms the trips too, and loses the permit if a trip cannot stop it.
+        private void Protect(double dtS)
+        {
+            PumpSet pumps = _parts.Pumps;
+            bool isCommissioned = State != StationState.Uncommissioned;
+            bool isPumping = pumps.Running > 0 || (isCommissioned && pumps.IsAnyReportedRunning);
+            bool isArmed = isPumping || State.IsAutomatic() || (isCommissioned && _settings.Mode == ControlMode.Valve);
+            _trips.Step(isArmed, isPumping, dtS);
+            int pump = pumps.FirstNotStopping(State == StationState.Tripped ? _inStateS : 0);
+            if (pump >= 0)
+            {
+                Alarms.Raise(Alarm.PumpNotStopping, "pump {0} is not known to have stopped after pump.stop_s, {1} s", pump + 1,
+                    _settings.Number(ParameterId.PumpStopS));
+                IsPermitWithdrawn |= State == StationState.Tripped;
+            }
+            else if (!IsPermitWithdrawn)
+            {
+                Alarms.Clear(Alarm.PumpNotStopping);
+            }
         }
 
         private Conditions SenseConditions(double dtS)
         {
-            ControlMode mode = _settings.Mode;
-            bool isLost = mode == ControlMode.Level ? double.IsNaN(Values.LevelM) : _operation.NeedsPressure && double.IsNaN(Values.DischargeM);
-            bool isFilled = State == StationState.Filling && !isLost
-                && (!_operation.VariesSpeed || _operation.Pressure.IsFilled || _inStateS >= _settings.Number(ParameterId.FillTimeoutS));
+            Strategy strategy = _operation.Strategy;
+            bool isLost = strategy.IsSensorLost;
+            bool isFilled = State == StationState.Filling && !isLost && strategy.IsFilled(_inStateS);
 
             // Pumps that Hand left running are taken over at once.
             bool mayStart = _sinceBootS >= _settings.Number(ParameterId.StartDelayS) || Pumps.Running > 0 || State.MayRunPumps();
             return (_settings.Flag(ParameterId.Commissioned) ? Conditions.Commissioned : 0)
-                | (mode == ControlMode.Sensor ? Conditions.SensorOnly : 0)
-                | (Values.Selector == Selector.Hand ? Conditions.SelectorHand : Values.Selector == Selector.Auto ? Conditions.SelectorAuto : 0)
+                | (_settings.Mode == ControlMode.Sensor ? Conditions.SensorOnly : 0)
+                | (Values.Selector == Selector.Hand ? Conditions.SelectorHand : 0)
+                | (Values.Selector == Selector.Auto ? Conditions.SelectorAuto : 0)
                 | (Alarms.IsTripped ? Conditions.Tripped : 0)
                 | (IsStopped ? Conditions.StopCommanded : 0)
                 | (mayStart ? Conditions.StartDelayOver : 0)
                 | (Values.IsCalibrating ? Conditions.Calibrating : 0)
                 | (isLost ? Conditions.SensorLost : 0)
-                | (_operation.VariesSpeed && _operation.HasNoPumpToHand ? Conditions.NeedsFill : 0)
+                | (strategy.NeedsFill ? Conditions.NeedsFill : 0)
                 | (isFilled ? Conditions.Filled : 0)
-                | (_operation.Test.IsActive ? Conditions.TestActive : 0)
-                | _operation.Sleep.Step(_settings, Values, State, _inStateS, dtS);
+                | (_parts.Test.IsActive ? Conditions.TestActive : 0)
+                | _parts.Sleep.Step(_settings, _parts.Values, State, _inStateS, dtS);
         }
 
         private void Enter(StationState next)
@@ -158,15 +188,35 @@ namespace EdgePump.Control
 
         private void RaiseDegraded()
         {
-            bool isOpen = State == StationState.Fallback;
-            bool isSecondBest = State == StationState.Running && _operation.NeedsPressure && _operation.Pressure.IsDegraded;
-            Alarms.Set(Alarm.Degraded, isOpen || isSecondBest, isOpen ? "no sensor to control on"
-                : _operation.Loop == ControlLoop.Estimated ? "no end pressure: running on the head-loss curve"
-                : "no end pressure or head-loss curve: holding discharge.setpoint_m");
-            if (_settings.Mode != ControlMode.Level)
+            string? cause = WhyDegraded();
+            Alarms.Set(Alarm.Degraded, cause != null, cause ?? "");
+        }
+
+        private string? WhyDegraded()
+        {
+            if (State == StationState.Fallback)
             {
-                Alarms.Set(Alarm.LevelLimit, false, "");
+                return "no sensor to control on";
             }
+
+            if (State.ClosesLoop() && _parts.Check.IsDischargeEstimated)
+            {
+                return "no discharge pressure: running on the curve and the sensors that are left";
+            }
+
+            if (State.ClosesLoop() && _parts.Check.IsLevelEstimated)
+            {
+                return "no level: running on the discharge pressure";
+            }
+
+            if (State != StationState.Running || !_settings.HoldsPressure || !_parts.Pressure.IsDegraded)
+            {
+                return null;
+            }
+
+            return _parts.Pressure.Available == ControlLoop.Estimated
+                ? "no end pressure: running on the head-loss curve"
+                : "no end pressure or head-loss curve: holding discharge.setpoint_m";
         }
     }
 }

@@ -9,6 +9,9 @@ namespace EdgePump.Control
 
         public double EndM { get; set; } = double.NaN;
 
+        /// <summary>The second sensor on the discharge or at the end, as backup.for says.</summary>
+        public double BackupM { get; set; } = double.NaN;
+
         public double FlowM3h { get; set; } = double.NaN;
 
         public double SuctionM { get; set; } = double.NaN;

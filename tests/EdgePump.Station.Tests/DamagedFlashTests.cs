@@ -46,8 +46,8 @@ public class DamagedFlashTests
         WriteState(bench.Flash, flaw switch
         {
             "empty" => [],
-            "half" => sound[..(sound.Length / 2)],
-            "one byte less" => sound[..^1],
+            "half" => sound[..(CommandCountOffset / 2)],
+            "one byte less" => sound[..CommandCountOffset],
             "version" => With(sound, 0, 0),
             "boots" => With(sound, 1, 0),
             "flags" => With(sound, FlagsOffset + 1, 0xFF),
@@ -228,7 +228,8 @@ public class DamagedFlashTests
 
         bench.Restart();
 
-        Assert.Equal(writes + 1, bench.Run(30).Flash.Writes);
+        // The first pump starts after 5 s, and that is stored too.
+        Assert.Equal(writes + 1, bench.Run(4).Flash.Writes);
     }
 
     private static void AssertStateLost(Bench bench, string cause)

@@ -91,7 +91,7 @@ public class PressureModeTests
         bench.Plant.FlowM3h = 50;
 
         Assert.InRange(bench.Run(60).Plant.DischargeM, 42, 46.5);
-        Assert.Contains("held back", bench.Events("alarm")[0].Text("cause"));
+        Assert.Contains(bench.Events("alarm"), alarm => alarm.Text("cause").Contains("held back", StringComparison.Ordinal));
     }
 
     [Fact]

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using EdgePump.Common;
 using EdgePump.Protocol;
 using EdgePump.Simulation.Messaging;
 
@@ -21,6 +22,7 @@ public sealed class ControlRoom
 
     private readonly Simulator _simulator;
     private readonly int _stationAt;
+    private readonly BootWatch _boots = new();
     private readonly HashSet<(string Station, long Boot, long Seq)> _heard = [];
     private readonly List<HeardEvent> _events = [];
     private readonly List<Answer> _answers = [];
@@ -111,7 +113,9 @@ public sealed class ControlRoom
             && WholeMember(json, "t1_us") is { } sentUs)
         {
             long nowUs = CompanionUtcUs;
-            Reply(request, Topics.TimeReply, $$"""{"boot":{{boot}},"t1_us":{{sentUs}},"t2_us":{{nowUs}},"t3_us":{{nowUs}}}""");
+            string heard = _boots.Note(StationOf(request), boot, nowUs) is { } atUs ? $",\"previous_boot_us\":{atUs}" : "";
+            Reply(request, Topics.TimeReply,
+                $$"""{"boot":{{boot}},"t1_us":{{sentUs}},"t2_us":{{nowUs}},"t3_us":{{nowUs}}{{heard}}}""");
         }
     }
 

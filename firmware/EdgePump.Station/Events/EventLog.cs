@@ -3,11 +3,11 @@ using EdgePump.Protocol;
 
 namespace EdgePump.Station.Events
 {
-    /// <summary>Words events and puts them in the outbox. Callers hold the station's gate.</summary>
-    internal sealed class EventLog : IControlEvents, IStepTestEvents
+    /// <summary>Words events and puts them in the outbox. Only the scan, and what holds its lock, may use it.</summary>
+    internal sealed class EventLog : IMeasuredAlarms, IStepTestEvents
     {
         // Room for the longest event that a scan raises, at the writer's worst case for escapes.
-        private readonly JsonWriter _body = new(768);
+        private readonly JsonWriter _body = new(1024);
 
         public Outbox Outbox { get; } = new();
 
@@ -37,6 +37,13 @@ namespace EdgePump.Station.Events
         public void AlarmChanged(Alarm alarm, bool isActive, string cause)
         {
             Begin("alarm").Key("alarm").Text(Names.Of(alarm)).Key("active").Flag(isActive).Key("cause").Text(cause);
+            Commit(isUrgent: true);
+        }
+
+        public void AlarmRaised(Alarm alarm, string cause, double reading, double limit)
+        {
+            Begin("alarm").Key("alarm").Text(Names.Of(alarm)).Key("active").Flag(true).Key("cause").Text(cause, reading, limit)
+                .Key("reading").Number(reading, 2).Key("limit").Number(limit, 2);
             Commit(isUrgent: true);
         }
 

@@ -79,6 +79,7 @@ namespace EdgePump.Station
             Quality.Frozen => "frozen",
             Quality.Stale => "stale",
             Quality.Calibrating => "calibrating",
+            Quality.Implausible => "implausible",
             _ => "absent",
         };
 

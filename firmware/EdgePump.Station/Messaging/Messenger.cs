@@ -79,6 +79,7 @@ namespace EdgePump.Station.Messaging
         {
             try
             {
+                _archivist.State.TellTime(Time.UtcMs(nowUs), _uplink.UptimeMs(nowUs));
                 _archivist.Step(nowUs);
                 FollowSettings();
                 bool isOnline = FollowSession(nowUs);

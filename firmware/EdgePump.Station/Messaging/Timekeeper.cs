@@ -24,6 +24,7 @@ namespace EdgePump.Station.Messaging
         private readonly IWallClock? _wallClock;
         private TimeZoneRule? _zone;
         private long _periodUs;
+        private bool _knowsDowntime;
 
         public Timekeeper(Scanner scanner, Uplink uplink, IWallClock? wallClock)
         {
@@ -68,6 +69,14 @@ namespace EdgePump.Station.Messaging
             if (reply.CountOf("boot") != _uplink.Boot || sentUs < 0 || !IsPlausible(serverReceivedUs / 1000) || !IsPlausible(serverSentUs / 1000))
             {
                 return false;
+            }
+
+            // Both times are the companion's, so its clock need not be right.
+            long previousBootUs = reply.CountOf("previous_boot_us");
+            if (!_knowsDowntime && previousBootUs > 0 && previousBootUs <= serverReceivedUs)
+            {
+                _knowsDowntime = true;
+                _scanner.BoundDowntime((serverReceivedUs - previousBootUs - sentUs) / 1e6);
             }
 
             bool wasDisciplined = Clock.IsDisciplined;

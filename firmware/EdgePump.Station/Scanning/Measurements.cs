@@ -3,7 +3,7 @@ using EdgePump.Protocol;
 
 namespace EdgePump.Station.Scanning
 {
-    /// <summary>Picks the source of each value that control uses: the local sensor, then another station's, then the backup.</summary>
+    /// <summary>Gives the controller its readings: each from the local sensor, or else from another station.</summary>
     internal sealed class Measurements
     {
         // Time to reach the broker after power returns, before a silent station is worth an alarm.
@@ -13,7 +13,9 @@ namespace EdgePump.Station.Scanning
         private bool _hasRemoteEnd;
         private bool _hasRemoteLevel;
         private bool _backsUpEnd;
+        private bool _isEndLocal;
         private long _timeoutUs;
+        private long _levelHoldUs;
         private double _graceLeftS = BootGraceS;
 
         public Measurements(SensorBank sensors) => _sensors = sensors;
@@ -21,8 +23,6 @@ namespace EdgePump.Station.Scanning
         public RemoteValue RemoteEnd { get; } = new();
 
         public RemoteValue RemoteLevel { get; } = new();
-
-        public string EndSource { get; private set; } = "none";
 
         /// <summary>The end pressure as measured here, for the neighbours: never one that came by MQTT.</summary>
         public double OwnEndM =>
@@ -34,6 +34,7 @@ namespace EdgePump.Station.Scanning
             _hasRemoteLevel = settings.Text(ParameterId.LevelSource).Length > 0;
             _backsUpEnd = settings.Flag(ParameterId.BackupFor);
             _timeoutUs = (long)(settings.Number(ParameterId.PeerTimeoutS) * 1e6);
+            _levelHoldUs = (long)(settings.Number(ParameterId.LevelHoldS) * 1e6);
             if (settings.Differs(before, ParameterId.EndSource))
             {
                 RemoteEnd.Set(double.NaN, 0);
@@ -45,26 +46,43 @@ namespace EdgePump.Station.Scanning
             }
         }
 
+        /// <summary>The backup goes to the controller apart, so that it can be checked against its partner.</summary>
         public void Fill(ProcessValues values, Alarms alarms, long nowUs, double dtS)
         {
-            double backupM = _sensors.Value(Signal.Backup);
-            double dischargeM = _sensors.Value(Signal.Discharge);
             double localEndM = _sensors.Value(Signal.End);
             double remoteEndM = _hasRemoteEnd ? RemoteEnd.At(nowUs, _timeoutUs) : double.NaN;
-            double remoteLevelM = _hasRemoteLevel ? RemoteLevel.At(nowUs, _timeoutUs) : double.NaN;
 
-            values.DischargeM = _backsUpEnd ? dischargeM : FirstOf(dischargeM, backupM);
-            values.EndM = FirstOf(localEndM, _backsUpEnd ? FirstOf(remoteEndM, backupM) : remoteEndM);
+            // A level moves slowly, so a lost message need not stop a fill.
+            double remoteLevelM = _hasRemoteLevel ? RemoteLevel.At(nowUs, _timeoutUs + _levelHoldUs) : double.NaN;
+            values.DischargeM = _sensors.Value(Signal.Discharge);
+            values.BackupM = _sensors.Value(Signal.Backup);
+            values.EndM = FirstOf(localEndM, remoteEndM);
             values.LevelM = FirstOf(_sensors.Value(Signal.Level), remoteLevelM);
             values.FlowM3h = _sensors.Value(Signal.Flow);
             values.SuctionM = _sensors.Value(Signal.Suction);
             values.IsCalibrating = _sensors.IsCalibrating;
-            EndSource = !double.IsNaN(localEndM) ? "local" : !double.IsNaN(remoteEndM) ? "remote" : !double.IsNaN(values.EndM) ? "backup" : "none";
+            _isEndLocal = !double.IsNaN(localEndM);
 
             bool endIsStale = _hasRemoteEnd && double.IsNaN(remoteEndM);
             bool isStale = endIsStale || (_hasRemoteLevel && double.IsNaN(remoteLevelM));
             _graceLeftS = isStale ? _graceLeftS - dtS : 0;
             alarms.Set(Alarm.RemoteStale, isStale && _graceLeftS <= 0, endIsStale ? "no value from end.source" : "no value from level.source");
+        }
+
+        /// <summary>Where the end pressure that control uses comes from.</summary>
+        public string EndSource(Controller controller)
+        {
+            if (double.IsNaN(controller.CheckedValues.EndM))
+            {
+                return "none";
+            }
+
+            if (double.IsNaN(controller.Values.EndM) || controller.IsRejected(Signal.End))
+            {
+                return "backup";
+            }
+
+            return _isEndLocal ? "local" : "remote";
         }
 
         private static double FirstOf(double preferred, double other) => double.IsNaN(preferred) ? other : preferred;

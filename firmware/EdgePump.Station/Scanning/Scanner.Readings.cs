@@ -33,7 +33,7 @@ namespace EdgePump.Station.Scanning
         {
             lock (_gate)
             {
-                return !double.IsNaN(_controller.Values.EndM);
+                return !double.IsNaN(_controller.CheckedValues.EndM);
             }
         }
 
@@ -68,7 +68,7 @@ namespace EdgePump.Station.Scanning
         {
             lock (_gate)
             {
-                into.EndM = _measurements.OwnEndM;
+                into.EndM = _controller.IsRejected(Signal.End) ? double.NaN : _measurements.OwnEndM;
                 into.LevelM = _sensors.Value(Signal.Level);
                 into.ErrorM = _controller.Consensus.SharedErrorM;
                 into.Z = _controller.Consensus.SharedZ;
@@ -99,7 +99,7 @@ namespace EdgePump.Station.Scanning
             into.CaptureControl(_controller);
             into.CaptureScan(_timer, Outbox);
             into.CaptureSensors(_sensors);
-            into.CaptureSources(_measurements, _controller.Values, _settings);
+            into.CaptureSources(_measurements, _controller, _settings);
         }
     }
 }

@@ -60,6 +60,56 @@ namespace EdgePump.Station.Scanning
             }
         }
 
+        /// <summary>Returns the revision of what it has written.</summary>
+        public int SaveMemory(RecordWriter record)
+        {
+            lock (_gate)
+            {
+                _controller.SaveMemory(record);
+                return _controller.MemoryRevision;
+            }
+        }
+
+        public void RestoreMemory(RecordReader record, bool hasSameSettings)
+        {
+            lock (_gate)
+            {
+                _controller.LoadMemory(record, hasSameSettings);
+            }
+        }
+
+        public int ReadMemoryRevision()
+        {
+            lock (_gate)
+            {
+                return _controller.MemoryRevision;
+            }
+        }
+
+        public bool IsTimingPumps()
+        {
+            lock (_gate)
+            {
+                return _controller.IsTimingPumps;
+            }
+        }
+
+        public void CreditDowntime(double elapsedS)
+        {
+            lock (_gate)
+            {
+                _controller.CreditDowntime(elapsedS);
+            }
+        }
+
+        public void BoundDowntime(double longestS)
+        {
+            lock (_gate)
+            {
+                _controller.BoundDowntime(longestS);
+            }
+        }
+
         public double ReadTotalRunHours()
         {
             lock (_gate)

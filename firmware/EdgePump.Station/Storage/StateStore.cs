@@ -15,9 +15,15 @@ namespace EdgePump.Station.Storage
         private const int NoFlags = -1;
         private const long HoursPeriodUs = 900_000_000;
 
+        // Without a clock, the pumps' rest and start intervals survive a power cut only as far as they were stored.
+        // Dips come in series, so the first minute is stored more often.
+        private const long EarlyTimesPeriodUs = 8_000_000;
+        private const long UndatedTimesPeriodUs = 60_000_000;
+
         private readonly Latches _latches = new();
         private readonly TwoSlotStore _slots;
         private readonly Scanner _scanner;
+        private readonly SettingsStore _settings;
         private int _newestFlags = NoFlags;
         private int _olderFlags = NoFlags;
         private int _triedFlags = NoFlags;
@@ -25,9 +31,16 @@ namespace EdgePump.Station.Storage
         private bool _sparesNewerRecord;
         private double _savedHours;
         private long _savedUs;
+        private int _savedRevision;
+        private bool _wasTimingPumps;
+        private long _restoredUtcMs;
+        private int _restoredRevision;
+        private long _utcMs;
+        private long _uptimeMs;
 
-        public StateStore(IFlash flash, Scanner scanner)
+        public StateStore(IFlash flash, Scanner scanner, SettingsStore settings)
         {
+            _settings = settings;
             _slots = new TwoSlotStore(flash, 2);
             _scanner = scanner;
         }
@@ -35,6 +48,21 @@ namespace EdgePump.Station.Storage
         public int Boots { get; private set; } = 1;
 
         public CommandLog Commands { get; } = new();
+
+        /// <summary>Once the time is known, the pumps are credited with what has passed since the restored record.</summary>
+        /// <param name="utcMs">0 while the station does not know the time.</param>
+        public void TellTime(long utcMs, long uptimeMs)
+        {
+            if (utcMs != 0 && _utcMs == 0)
+            {
+                long downMs = utcMs - uptimeMs - _restoredUtcMs;
+                _scanner.CreditDowntime(_restoredUtcMs != 0 && downMs > 0 ? downMs / 1000.0 : 0);
+                _isUnsaved |= _wasTimingPumps && !_sparesNewerRecord;
+            }
+
+            _utcMs = utcMs;
+            _uptimeMs = uptimeMs;
+        }
 
         /// <summary>Puts back what the last run left, or trips if that is lost. Call before the first scan.</summary>
         public void Restore()
@@ -73,7 +101,7 @@ namespace EdgePump.Station.Storage
             }
         }
 
-        /// <summary>At once for a trip or a stop; every quarter of an hour for run hours, to spare the flash.</summary>
+        /// <summary>At once for a trip, a stop or a pump that has switched; every quarter of an hour for run hours, to spare the flash.</summary>
         public bool IsUnsaved(long nowUs)
         {
             int flags = ReadFlags();
@@ -83,7 +111,10 @@ namespace EdgePump.Station.Storage
             }
 
             bool areHoursDue = nowUs - _savedUs > HoursPeriodUs && HasWorked();
-            return _isUnsaved || flags != _newestFlags || flags != _olderFlags || areHoursDue;
+            long timesPeriodUs = _uptimeMs * 1000 < UndatedTimesPeriodUs ? EarlyTimesPeriodUs : UndatedTimesPeriodUs;
+            bool areTimesDue = _wasTimingPumps && _utcMs == 0 && nowUs - _savedUs > timesPeriodUs;
+            return _isUnsaved || flags != _newestFlags || flags != _olderFlags || areHoursDue || areTimesDue
+                || _scanner.ReadMemoryRevision() != _savedRevision;
         }
 
         /// <summary>True when a trip or a stop has changed since the last attempt to save.</summary>
@@ -156,6 +187,14 @@ namespace EdgePump.Station.Storage
             record.Write(StateRecord.FormatVersion, 1).Write(Boots, 4).Write(flags, 4);
             _scanner.SaveHoursAndCurve(record);
             Commands.Save(record);
+            var memory = new RecordWriter();
+            _savedRevision = _scanner.SaveMemory(memory);
+            _wasTimingPumps = _scanner.IsTimingPumps();
+
+            // Times that have only run on since the boot still belong to the restored date, through any number of dips.
+            bool isUnchanged = _restoredUtcMs != 0 && _savedRevision == _restoredRevision;
+            long utcMs = _utcMs == 0 && isUnchanged ? _restoredUtcMs + _uptimeMs : _utcMs;
+            record.Write(utcMs, 8).Write(_settings.Revision, 4).WriteBytes(memory.ToBytes());
             return record.ToBytes();
         }
 
@@ -170,6 +209,12 @@ namespace EdgePump.Station.Storage
             _scanner.Outbox.AwaitsAcks = (flags & StateFlags.CompanionHeard) != 0;
             _scanner.RestoreHoursAndCurve(record);
             Commands.Load(record);
+
+            // A record of the first release ends here, and then reads as zeros.
+            _restoredUtcMs = record.Read(8);
+            bool hasSameSettings = record.Read(4) == _settings.Revision && _settings.LossCause == null;
+            _scanner.RestoreMemory(new RecordReader(record.ReadBytes()), hasSameSettings);
+            _restoredRevision = _scanner.ReadMemoryRevision();
         }
 
         private int ReadFlags()

@@ -25,13 +25,46 @@ namespace EdgePump.Control
         public static double Max(double a, double b) => a < b ? b : a;
 
         /// <summary>0 for NaN and for anything not above 0.</summary>
-        public static double Sqrt(double value) => Pow(value, 0.5);
+        public static double Sqrt(double value)
+        {
+            if (double.IsNaN(value) || value < Tiny)
+            {
+                return 0;
+            }
+
+            double scale = 1;
+            for (value = Min(value, Huge); value > 4; value /= 16)
+            {
+                scale *= 4;
+            }
+
+            for (; value < 0.25; value *= 16)
+            {
+                scale /= 4;
+            }
+
+            // Four steps of Newton's method give fifteen digits between 0.25 and 4.
+            double root = (1 + value) / 2;
+            root = (root + (value / root)) / 2;
+            root = (root + (value / root)) / 2;
+            root = (root + (value / root)) / 2;
+            return scale * (root + (value / root)) / 2;
+        }
 
         /// <summary>For exponents from 0.1 to 10, to about nine digits. 0 for NaN and for a base not above 0.</summary>
         public static double Pow(double value, double exponent) =>
             double.IsNaN(value) || value < Tiny ? 0 : Exp(exponent * Log(Min(value, Huge)));
 
-        private static double Log(double value)
+        /// <summary>One step of a first-order lag towards the target. A value of NaN takes the target at once.</summary>
+        internal static double Lag(double value, double target, double timeConstantS, double dtS) =>
+            double.IsNaN(value) || timeConstantS <= 0 ? target : value + ((target - value) * dtS / (dtS + timeConstantS));
+
+        /// <summary>The larger x with a x^2 + b x + c = 0, or the vertex when there is none. 0 unless a is above 0.</summary>
+        internal static double LargerRoot(double a, double b, double c) =>
+            a < Tiny ? 0 : (Sqrt((b * b) - (4 * a * c)) - b) / (2 * a);
+
+        /// <summary>The natural logarithm of a finite value above 0.</summary>
+        internal static double Log(double value)
         {
             int doublings = 0;
             for (; value > 1.4; doublings++)

@@ -16,6 +16,9 @@ namespace EdgePump.Control
         /// <summary>From reaching level.min_m until the level is back at level.start_m.</summary>
         public bool IsEmpty { get; private set; }
 
+        /// <summary>How many pumps the level alone asks for. Between start and stop, that is the fill in progress.</summary>
+        public int PumpsByLevel => _byLevel;
+
         public bool FollowsPlan => _plan != null && _planElapsedS >= 0;
 
         /// <param name="elapsedS">Time since the plan's start; negative when that lies ahead.</param>
@@ -41,14 +44,21 @@ namespace EdgePump.Control
         /// <summary>Carries on with the pumps that run, as far as the level allows.</summary>
         public void Adopt(int running) => _byLevel = running;
 
+        /// <summary>Follows the limits in every state. A lost level leaves them as they were.</summary>
+        public void Observe(Settings settings, double levelM)
+        {
+            if (!double.IsNaN(levelM))
+            {
+                IsFull = levelM >= settings.Number(ParameterId.LevelMaxM) || (IsFull && levelM > settings.Number(ParameterId.LevelStopM));
+                IsEmpty = levelM <= settings.Number(ParameterId.LevelMinM) || (IsEmpty && levelM < settings.Number(ParameterId.LevelStartM));
+            }
+        }
+
         public int PumpsWanted(Settings settings, double levelM, int maxPumps)
         {
             double startM = settings.Number(ParameterId.LevelStartM);
             double stopM = settings.Number(ParameterId.LevelStopM);
             double stepM = settings.Number(ParameterId.LevelStepM);
-            IsFull = levelM >= settings.Number(ParameterId.LevelMaxM) || (IsFull && levelM > stopM);
-            IsEmpty = levelM <= settings.Number(ParameterId.LevelMinM) || (IsEmpty && levelM < startM);
-
             while (_byLevel < maxPumps && levelM <= startM - (_byLevel * stepM))
             {
                 _byLevel++;

@@ -9,6 +9,8 @@ namespace EdgePump.Control
 
         private double _lowPct;
         private double _highPct = 100;
+        private double _lowestPct;
+        private double _highestPct = 100;
         private double _risePctS = Unlimited;
         private double _fallPctS = Unlimited;
 
@@ -22,14 +24,27 @@ namespace EdgePump.Control
         {
             _lowPct = lowPct;
             _highPct = highPct;
+            _lowestPct = lowPct;
+            _highestPct = highPct;
             _risePctS = risePctS;
             _fallPctS = fallPctS;
             Set(Pct);
         }
 
-        public bool Allows(double pct) => pct >= _lowPct && pct <= _highPct;
+        /// <summary>Narrows the limits that were just set. The ceiling prevails over the floor.</summary>
+        public void Narrow(double floorPct, double ceilingPct)
+        {
+            _highPct = Numeric.Clamp(ceilingPct, _lowestPct, _highestPct);
+            _lowPct = Numeric.Clamp(floorPct, _lowestPct, _highPct);
+            Set(Pct);
+        }
 
-        public void Set(double pct) => Pct = Numeric.Clamp(pct, _lowPct, _highPct);
+        /// <summary>True inside the limits as they were before they were narrowed.</summary>
+        public bool Allows(double pct) => pct >= _lowestPct && pct <= _highestPct;
+
+        public double Limited(double pct) => Numeric.Clamp(pct, _lowPct, _highPct);
+
+        public void Set(double pct) => Pct = Limited(pct);
 
         /// <summary>One step of a PI block on this output, inside the limits and rates.</summary>
         public void Drive(PiBlock block, double errorPct, double dtS)

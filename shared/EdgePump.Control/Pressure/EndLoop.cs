@@ -29,7 +29,8 @@ namespace EdgePump.Control
         public void FollowSetpoint(Settings settings, ProcessValues values, double dtS)
         {
             double targetM = settings.Number(ParameterId.EndSetpointM);
-            TargetM = targetM = _schedule == null ? targetM : _schedule.ValueAt(values.LocalMinutes, targetM);
+            targetM = Limited(settings, _schedule == null ? targetM : _schedule.ValueAt(values.LocalMinutes, targetM));
+            TargetM = targetM;
             SetpointM = double.IsNaN(SetpointM) ? targetM : Numeric.Slew(SetpointM, targetM, settings.Number(ParameterId.ControlRampMS) * dtS);
         }
 
@@ -67,11 +68,17 @@ namespace EdgePump.Control
                 double ceilingM = Numeric.Min(blocked > 0 ? _dischargeM : double.MaxValue, Numeric.Max(highM - help.DischargeM, lowM));
                 double floorM = blocked < 0 ? Numeric.Min(_dischargeM, ceilingM) : lowM;
                 Block.MoveTo((_dischargeM + _headLoss.TakeFeedforwardM()) * pctPerM);
-                double errorPct = (SetpointM + help.SetpointM - values.EndM) * pctPerM;
+                double errorPct = (Limited(settings, SetpointM + help.SetpointM) - values.EndM) * pctPerM;
                 _dischargeM = Block.Step(errorPct, stepS, floorM * pctPerM, ceilingM * pctPerM) / pctPerM;
             }
 
             return _dischargeM + help.DischargeM;
+        }
+
+        private static double Limited(Settings settings, double setpointM)
+        {
+            double mostM = settings.Number(ParameterId.EndMaxM);
+            return mostM > 0 ? Numeric.Min(setpointM, mostM) : setpointM;
         }
     }
 }

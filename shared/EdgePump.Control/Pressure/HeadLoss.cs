@@ -24,6 +24,8 @@ namespace EdgePump.Control
 
         public HeadLossLearner Learner { get; }
 
+        internal HeadLossCurve Commissioned => _commissioned;
+
         /// <summary>The friction loss that is being fed forward.</summary>
         public double FeedforwardM { get; private set; }
 

@@ -9,6 +9,8 @@ namespace EdgePump.Control
     internal sealed class PressureControl
     {
         private const double ToleranceM = 0.5;
+        private const double AtOnceMS = 1e9;
+        private const double InstantS = 0.001;
 
         // While the main is still empty the setpoint waits for the pressure, so that it cannot jump when the air is out.
         private const double FillLeadM = 3;
@@ -22,6 +24,8 @@ namespace EdgePump.Control
         private ControlLoop _wanted;
         private bool _isHeldAtCap;
         private bool _isHeldAtFloor;
+        private double _neededM;
+        private double _endLimitM;
         private double _heldM;
         private double _heldLeftS;
 
@@ -72,27 +76,52 @@ namespace EdgePump.Control
         /// <summary>The actuator is at its bottom and the pressure still too high.</summary>
         public bool IsSurplus => Loop != ControlLoop.None && Actuator.IsAtBottom && ErrorM < -ToleranceM;
 
-        /// <summary>The discharge setpoint from the program, the curve or the settings: what holds without the end loop.</summary>
-        public double ScheduledSetpointM
+        /// <summary>The end setpoint that is set: by end.schedule or end.setpoint_m, and not above end.max_m.</summary>
+        public double EndTargetM => _end.TargetM;
+
+        /// <summary>The discharge that keeps the far end above its least pressure, as far as that is known; otherwise 0.</summary>
+        public double NeededDischargeM
+        {
+            get => _settings.HoldsEnd ? _neededM : Numeric.Min(_neededM, WantedDischargeM);
+            set => _neededM = Numeric.Clamp(value, 0, _settings.Number(ParameterId.DischargeMaxM));
+        }
+
+        /// <summary>The least discharge that a station in trouble aims at.</summary>
+        public double LeastDischargeM => Numeric.Max(NeededDischargeM, _settings.Number(ParameterId.DischargeMinM));
+
+        /// <summary>The discharge setpoint at which the station last held its pressure, or NaN.</summary>
+        public double HeldDischargeM { get; set; } = double.NaN;
+
+        /// <summary>The discharge that the program, the curve or the settings ask for, before the limits.</summary>
+        public double WantedDischargeM
         {
             get
             {
                 double setpointM = _settings.Number(ParameterId.DischargeSetpointM);
-                if (_wanted == ControlLoop.Program)
+                if (_wanted == ControlLoop.Program && _program != null)
                 {
-                    setpointM = _program == null ? setpointM : _program.ValueAt(_values.LocalMinutes, setpointM);
+                    setpointM = _program.ValueAt(_values.LocalMinutes, setpointM);
                 }
-                else if (_wanted != ControlLoop.Discharge && _headLoss.CanEstimate)
+                else if (_wanted is not (ControlLoop.Discharge or ControlLoop.Program))
                 {
-                    setpointM = _end.TargetM + _headLoss.EstimateM;
+                    setpointM = Numeric.Max(_headLoss.CanEstimate ? _end.TargetM + _headLoss.EstimateM : setpointM, _neededM);
                 }
 
-                return Numeric.Clamp(setpointM, _settings.Number(ParameterId.DischargeMinM), _settings.Number(ParameterId.DischargeMaxM));
+                return setpointM - _endLimitM;
             }
         }
 
+        /// <summary>The same inside the limits: what holds without the end loop.</summary>
+        public double ScheduledSetpointM =>
+            Numeric.Clamp(WantedDischargeM, _settings.Number(ParameterId.DischargeMinM), _settings.Number(ParameterId.DischargeMaxM));
+
+        /// <summary>Where an end loop will take over, the pressure that it last held is the best guess.</summary>
+        private double FillTargetM => Available is ControlLoop.Parallel or ControlLoop.Cascade && !_headLoss.CanEstimate && !double.IsNaN(HeldDischargeM)
+            ? Numeric.Min(HeldDischargeM, _settings.Number(ParameterId.DischargeMaxM))
+            : ScheduledSetpointM;
+
         public bool IsFilled => Available is ControlLoop.Parallel or ControlLoop.Cascade && _values.EndM >= _end.SetpointM
-            || _values.DischargeM >= ScheduledSetpointM - ToleranceM;
+            || _values.DischargeM >= FillTargetM - ToleranceM;
 
         public void Configure(Settings settings)
         {
@@ -119,13 +148,31 @@ namespace EdgePump.Control
                 s.Number(ParameterId.EndGapPct), s.Number(ParameterId.EndMaxStepPct));
         }
 
-        public void FollowSetpoint(double dtS) => _end.FollowSetpoint(_settings, _values, dtS);
+        /// <summary>
+        /// Follows the end setpoint. In the modes without an end loop, an integral controller takes off the discharge what
+        /// the far end has over end.max_m, and gives it back as the far end falls.
+        /// </summary>
+        public void FollowSetpoint(double endM, double dtS)
+        {
+            _end.FollowSetpoint(_settings, _values, dtS);
+            double mostM = _settings.Number(ParameterId.EndMaxM);
+            if (mostM == 0 || _wanted is ControlLoop.Parallel or ControlLoop.Cascade)
+            {
+                _endLimitM = 0;
+            }
+            else if (!double.IsNaN(endM))
+            {
+                double roomM = Numeric.Max(WantedDischargeM + _endLimitM - _settings.Number(ParameterId.DischargeMinM), 0);
+                _endLimitM = Numeric.Clamp(_endLimitM + ((endM - mostM) * dtS / (2 * _settings.Number(ParameterId.EndTiS))), 0, roomM);
+            }
+        }
 
         /// <summary>Opens every loop: the output is set from outside.</summary>
         public void Track(double outputPct)
         {
             Actuator.Set(outputPct);
             Loop = ControlLoop.None;
+            _heldLeftS = 0;
             _isHeldAtCap = _isHeldAtFloor = false;
             _discharge.Track(_settings, _values.DischargeM);
             _end.Track(_discharge.SetpointM);
@@ -148,8 +195,17 @@ namespace EdgePump.Control
             _end.Track(_discharge.SetpointM);
         }
 
-        public void Fill(double dtS) => Approach(
-            Numeric.Min(ScheduledSetpointM, Numeric.Max(_values.DischargeM, 0) + FillLeadM), _settings.Number(ParameterId.FillRampMS), dtS);
+        public void Fill(double dtS)
+        {
+            // What the lowest speed gives at once need not be ramped through.
+            if (Actuator.IsAtBottom && _values.DischargeM > _discharge.SetpointM)
+            {
+                _discharge.Track(_settings, _values.DischargeM);
+            }
+
+            double targetM = Numeric.Min(FillTargetM, Numeric.Max(_values.DischargeM, 0) + FillLeadM);
+            Approach(targetM, _settings.Number(ParameterId.FillRampMS), dtS);
+        }
 
         /// <summary>
         /// Puts the discharge setpoint at that pressure at once, and keeps the end loop out for that long. It is for when
@@ -159,7 +215,7 @@ namespace EdgePump.Control
         {
             _heldM = dischargeM;
             _heldLeftS = forS;
-            Approach(dischargeM, Actuator.Unlimited, 0.001);
+            Approach(dischargeM, AtOnceMS, InstantS);
         }
 
         public void Step(ConsensusHelp help, bool isStaging, double dtS)

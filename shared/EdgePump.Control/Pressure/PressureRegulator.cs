@@ -2,21 +2,19 @@ using EdgePump.Protocol;
 
 namespace EdgePump.Control
 {
-    /// <summary>Normal running under a pressure loop, with what rides on it: neighbours' help, the guard and the alarms.</summary>
+    /// <summary>Normal running under a pressure loop, with what rides on it: neighbours' help, the guard and the cap.</summary>
     internal sealed class PressureRegulator
     {
         private const double CapAlarmDelayS = 30;
         private const double CapMarginM = 0.5;
-        private const double LowPressureM = 5;
-        private const double LowPressureDelayS = 120;
         private const double AlarmClearS = 10;
 
         private readonly OnDelay _atCap = new();
         private readonly OnDelay _offCap = new();
-        private readonly OnDelay _low = new();
         private readonly PressureControl _pressure;
         private readonly ProcessValues _values;
         private readonly Alarms _alarms;
+        private double _capM;
 
         public PressureRegulator(PressureControl pressure, ProcessValues values, Alarms alarms)
         {
@@ -34,6 +32,7 @@ namespace EdgePump.Control
 
         public void Configure(Settings settings, Settings before)
         {
+            _capM = settings.Number(ParameterId.DischargeMaxM);
             Help.Configure(settings);
 
             // New gains are the technician's answer to the guard.
@@ -75,8 +74,8 @@ namespace EdgePump.Control
                 _pressure.Tune(Guard.GainScale);
             }
 
-            double shortfallM = (hasEnd ? _pressure.EndSetpointM : _pressure.DischargeSetpointM) - pressureM;
-            RaiseAlarms(isAtCap && (hasEnd ? shortfallM > CapMarginM : _pressure.Loop == ControlLoop.Estimated), shortfallM, dtS);
+            bool wantsMore = hasEnd ? _pressure.EndSetpointM - pressureM > CapMarginM : _pressure.Loop == ControlLoop.Estimated;
+            RaiseCapAlarm(isAtCap && wantsMore, dtS);
         }
 
         /// <summary>For every step in which <see cref="Step"/> does not run.</summary>
@@ -84,24 +83,25 @@ namespace EdgePump.Control
         {
             Help.Withdraw(dtS);
             Guard.Pause();
-            RaiseAlarms(false, 0, dtS);
+            RaiseCapAlarm(false, dtS);
         }
 
-        private void RaiseAlarms(bool isShortAtCap, double shortfallM, double dtS)
+        private void RaiseCapAlarm(bool isShortAtCap, double dtS)
         {
-            bool isHeldByCap = isShortAtCap || Cap.IsActive;
-            bool capSets = _atCap.Step(isShortAtCap, CapAlarmDelayS, dtS) || Cap.IsActive;
-            if (_offCap.Step(!isHeldByCap, AlarmClearS, dtS) || capSets)
+            if (_atCap.Step(isShortAtCap, CapAlarmDelayS, dtS))
             {
-                _alarms.Set(Alarm.DischargeCap, capSets, isShortAtCap
-                    ? "held at discharge.max_m with the far end short: a burst or a fire?"
-                    : "the discharge passed discharge.max_m, and the output is held back");
+                _alarms.Raise(Alarm.DischargeCap, "the discharge is {0} m, held at discharge.max_m, {1} m, with the far end short: a burst or a fire?",
+                    _values.DischargeM, _capM);
+            }
+            else if (Cap.IsActive)
+            {
+                _alarms.Raise(Alarm.DischargeCap, "the discharge is {0} m, past discharge.max_m, {1} m, and the output is held back",
+                    _values.DischargeM, _capM);
             }
 
-            bool lowSets = _low.Step(shortfallM > LowPressureM, LowPressureDelayS, dtS);
-            if (lowSets || shortfallM < LowPressureM / 2)
+            if (_offCap.Step(!isShortAtCap && !Cap.IsActive, AlarmClearS, dtS))
             {
-                _alarms.Set(Alarm.LowPressure, lowSets, "more than 5 m under the setpoint for two minutes");
+                _alarms.Clear(Alarm.DischargeCap);
             }
         }
     }

@@ -16,32 +16,50 @@ namespace EdgePump.Control
         private const double LongAgoS = 1e9;
         private const double UnreachableLimitS = 10;
 
-        private DriveStatus _status;
+        // A pump that had run this long when the power failed rests for start.delay_s only, if no other is ready.
+        private const double SteadyRunS = 360;
+
         private double _sinceStartS = LongAgoS;
         private double _sinceStopS = LongAgoS;
         private double _unconfirmedS;
+        private double _runsOnS;
         private double _retryInS;
         private bool _isTakenOver;
+        private bool _wasCutOff;
 
         public bool IsOn { get; private set; }
+
+        public DriveStatus Status { get; private set; }
 
         public double RunHours { get; set; }
 
         /// <summary>Why the pump cannot be used, or null.</summary>
         public string? Failure { get; private set; }
 
+        /// <summary>From the moment that it has run on for pump.stop_s, until its drive reports a stop.</summary>
+        public bool IgnoresStop { get; private set; }
+
+        /// <summary>Its drive stopped answering while it ran, so it may be running still.</summary>
+        public bool MayRunUnseen { get; private set; }
+
         /// <summary>How long the pump has been on without its drive saying so.</summary>
         public double UnconfirmedS => IsOn ? _unconfirmedS : 0;
 
-        public void Observe(Settings settings, DriveStatus status, double dtS)
+        public double SinceStopS => _sinceStopS;
+
+        /// <param name="isInHand">The wiring may run the pump, whatever the station commands.</param>
+        public void Observe(Settings settings, DriveStatus status, bool isInHand, double dtS)
         {
             double feedbackS = settings.Number(ParameterId.PumpFeedbackS);
             bool isTurning = status == DriveStatus.Running || (IsOn && feedbackS == 0 && status == DriveStatus.Stopped);
-            _status = status;
+            Status = status;
+            MayRunUnseen = status == DriveStatus.Unreachable && (IsOn || MayRunUnseen);
             _sinceStartS += dtS;
             _sinceStopS += dtS;
             _retryInS = _retryInS > dtS ? _retryInS - dtS : 0;
             _unconfirmedS = (IsOn && !isTurning) || status == DriveStatus.Unreachable ? _unconfirmedS + dtS : 0;
+            _runsOnS = !IsOn && isTurning && !isInHand && feedbackS > 0 ? _runsOnS + dtS : 0;
+            IgnoresStop = isTurning && (IgnoresStop || (_runsOnS > 0 && _runsOnS > settings.Number(ParameterId.PumpStopS)));
             if (isTurning)
             {
                 RunHours += dtS / 3600;
@@ -53,16 +71,19 @@ namespace EdgePump.Control
                 _retryInS = settings.Number(ParameterId.PumpRetryS);
             }
 
-            Failure = status == DriveStatus.Faulted ? "the drive reports a fault"
-                : isOverdue && status == DriveStatus.Unreachable ? "the drive does not answer"
-                : _retryInS > 0 ? "no run feedback"
-                : null;
+            Failure = status switch
+            {
+                DriveStatus.Faulted => "the drive reports a fault",
+                DriveStatus.Unreachable when isOverdue => "the drive does not answer",
+                _ => _retryInS > 0 ? "no run feedback" : null,
+            };
         }
 
         public void Switch(bool isOn)
         {
             IsOn = isOn;
             _isTakenOver = false;
+            _wasCutOff = false;
             if (isOn)
             {
                 _sinceStartS = 0;
@@ -77,18 +98,65 @@ namespace EdgePump.Control
         /// <summary>For a pump that was found running, and so needs no time to come up to speed.</summary>
         public void MarkTakenOver() => _isTakenOver = true;
 
+        /// <summary>For a pump that was already running when the board started. That is no start of its motor.</summary>
+        public void MarkStartedEarlier(Settings settings) => _sinceStartS = Numeric.Max(StartIntervalS(settings), SteadyRunS);
+
         public bool IsAtSpeed(double spinUpS) => IsOn && _unconfirmedS == 0 && (_isTakenOver || _sinceStartS >= spinUpS);
 
         public void Forgive() => _retryInS = 0;
 
         public bool HasRunFor(double seconds) => IsOn && _sinceStartS >= seconds;
 
-        public PumpState State(Settings settings) =>
-            Failure != null ? PumpState.Failed
-            : IsOn ? PumpState.Running
-            : _status == DriveStatus.Unreachable
-                || _sinceStopS < settings.Number(ParameterId.PumpMinRestS)
-                || _sinceStartS * settings.Number(ParameterId.PumpStartsPerHour) < 3600 ? PumpState.Resting
-            : PumpState.Ready;
+        public double RestLeftS(Settings settings) => settings.Number(ParameterId.PumpMinRestS) - _sinceStopS;
+
+        public double IntervalLeftS(Settings settings) => StartIntervalS(settings) - _sinceStartS;
+
+        /// <summary>True while a power cut would lose time that counts towards the pump's limits.</summary>
+        public bool IsTiming(Settings settings) =>
+            IntervalLeftS(settings) > 0 || (IsOn ? _sinceStartS < SteadyRunS : RestLeftS(settings) > 0);
+
+        /// <summary>True for a pump that only its rest keeps from starting, after one power cut in a steady run.</summary>
+        public bool MayRestartEarly(Settings settings) =>
+            _wasCutOff && _sinceStartS - _sinceStopS >= SteadyRunS && IntervalLeftS(settings) <= 0
+            && Failure == null && Status != DriveStatus.Unreachable;
+
+        public PumpState State(Settings settings)
+        {
+            if (Failure != null)
+            {
+                return PumpState.Failed;
+            }
+
+            if (IsOn)
+            {
+                return PumpState.Running;
+            }
+
+            bool waits = Status == DriveStatus.Unreachable || RestLeftS(settings) > 0 || IntervalLeftS(settings) > 0;
+            return waits ? PumpState.Resting : PumpState.Ready;
+        }
+
+        /// <summary>For time that is known to have passed between the last store and the boot.</summary>
+        public void Credit(double elapsedS, double sinceBootS)
+        {
+            // A pump that ran at the last store may have run until just before the boot. One that has moved since needs none.
+            bool hasMoved = _sinceStartS < sinceBootS || (!_wasCutOff && _sinceStopS < sinceBootS);
+            _sinceStartS += hasMoved ? 0 : elapsedS;
+            _sinceStopS += hasMoved || _wasCutOff ? 0 : elapsedS;
+        }
+
+        public void Save(RecordWriter record) => record.Write(IsOn ? 1 : 0, 1)
+            .Write((int)Numeric.Min(_sinceStartS, ushort.MaxValue), 2).Write((int)Numeric.Min(_sinceStopS, ushort.MaxValue), 2);
+
+        /// <summary>Takes the power cut for as short as it can have been.</summary>
+        public void Load(RecordReader record)
+        {
+            _wasCutOff = record.Read(1) != 0;
+            _sinceStartS = record.Read(2);
+            _sinceStopS = record.Read(2);
+            _sinceStopS = _wasCutOff ? 0 : _sinceStopS;
+        }
+
+        private static double StartIntervalS(Settings settings) => 3600 / settings.Number(ParameterId.PumpStartsPerHour);
     }
 }

@@ -12,6 +12,15 @@ namespace EdgePump.Control
 
         public bool IsKnown => _c > 0 && _a < 0;
 
+        public double Quadratic => _a;
+
+        public double Linear => _b;
+
+        public double ShutoffHeadM => _c;
+
+        /// <summary>The head that a pump at full speed has lost at its rated flow.</summary>
+        public double RatedDroopM { get; private set; }
+
         public void Configure(Settings settings)
         {
             double ratedM3h = settings.Number(ParameterId.PumpRatedFlowM3h);
@@ -20,6 +29,7 @@ namespace EdgePump.Control
             _c = settings.Number(ParameterId.PumpShutoffHeadM);
             _a = 2 * (_c - (2 * midM) + ratedM) / (ratedM3h * ratedM3h);
             _b = ((4 * midM) - (3 * _c) - ratedM) / ratedM3h;
+            RatedDroopM = _c - ratedM;
             _fixedSuctionM = settings.Number(ParameterId.PumpSuctionM);
         }
 
@@ -28,10 +38,14 @@ namespace EdgePump.Control
             dischargeM - (double.IsNaN(values.SuctionM) ? _fixedSuctionM : values.SuctionM);
 
         /// <summary>The speed that gives the head at one pump's flow. The curve must be known.</summary>
-        public double SpeedPct(double headM, double flowM3h)
+        public double SpeedPct(double headM, double flowM3h) =>
+            100 * Numeric.LargerRoot(_c, _b * flowM3h, (_a * flowM3h * flowM3h) - headM);
+
+        /// <summary>The head at a speed and one pump's flow.</summary>
+        public double HeadAt(double speedPct, double flowM3h)
         {
-            double linear = _b * flowM3h;
-            return 100 * (Numeric.Sqrt((linear * linear) - (4 * _c * ((_a * flowM3h * flowM3h) - headM))) - linear) / (2 * _c);
+            double speed = speedPct / 100;
+            return (_a * flowM3h * flowM3h) + (_b * flowM3h * speed) + (_c * speed * speed);
         }
 
         /// <summary>The station's flow: metered, or else read from the curve, which must be known.</summary>

@@ -8,6 +8,7 @@ namespace EdgePump.Control
         private readonly PumpSet _pumps;
         private readonly PumpCurve _curve;
         private readonly PressureControl _loop;
+        private readonly SensorCheck _check;
         private readonly StagingRule _rule;
         private readonly StagingRamp _ramp;
         private int _duty;
@@ -15,16 +16,20 @@ namespace EdgePump.Control
         private int _rotatingOut = -1;
         private string _stopCause = "";
 
-        public Staging(PumpSet pumps, PumpCurve curve, PressureControl loop)
+        public Staging(PumpSet pumps, PumpCurve curve, PressureControl loop, SensorCheck check)
         {
             _pumps = pumps;
             _curve = curve;
             _loop = loop;
-            _rule = new StagingRule(curve);
+            _check = check;
+            _rule = new StagingRule(curve, check);
             _ramp = new StagingRamp(curve);
         }
 
         public bool IsChanging => _ramp.Pump >= 0 || !_pumps.IsSettled;
+
+        /// <summary>A pump has been started, and is still taking up its share under the trim.</summary>
+        public bool IsJoining => _ramp.Pump >= 0 && _ramp.IsJoining;
 
         public double TrimPct => _ramp.TrimPct;
 
@@ -61,11 +66,53 @@ namespace EdgePump.Control
             }
         }
 
+        /// <summary>Starts that many pumps one after the other, as far as their limits allow.</summary>
+        public void Restore(int count)
+        {
+            _duty = count;
+            KeepCount("restart");
+        }
+
+        /// <summary>
+        /// For a station that has lost its discharge pressure: it stages on the flow and on what the curve makes of the
+        /// sensors that are left. With none, every pump runs if a curve gives the ceiling that makes that safe.
+        /// </summary>
+        public void StepAtSetSpeed(Settings settings, ProcessValues values, double speedPct, double dtS)
+        {
+            if (!_check.CanFollowDemand && double.IsNaN(values.FlowM3h))
+            {
+                _duty = _curve.IsKnown ? _pumps.MaxRunning : _duty;
+                KeepCount("fallback");
+                return;
+            }
+
+            CrossCheck cross = _check.Cross;
+            double leastM = _loop.LeastDischargeM;
+            bool isShort = _check.CanFollowDemand && _check.Situation.IsSettled && cross.Model.OutputPct(cross.Now, leastM) > speedPct + 1;
+            SetNeed(isShort, false, leastM, speedPct);
+            Decide(settings, values, false, "fallback", dtS);
+        }
+
+        /// <summary>The same for fixed-speed pumps, which have only the flow to go on.</summary>
+        public void StepOnFlow(Settings settings, ProcessValues values, double dtS)
+        {
+            SetNeed(false, false, _loop.LeastDischargeM, settings.Number(ParameterId.PumpMaxSpeedPct));
+            _rule.OutputPct = 100;
+            Decide(settings, values, false, "fallback", dtS);
+        }
+
         public void Step(Settings settings, ProcessValues values, bool isFilling, double dtS)
         {
             if (_ramp.Pump < 0)
             {
-                Decide(settings, values, isFilling, dtS);
+                // Under the curve's ceiling, a lack of pressure may be a false reading. It must last until that is tested.
+                double topPct = settings.Number(ParameterId.PumpMaxSpeedPct);
+                bool isSure = _check.Situation.IsSettled || _loop.OutputPct > topPct - 1 || !_check.Cross.IsMetered;
+                double targetM = _loop.Loop == ControlLoop.None || double.IsNaN(values.DischargeM)
+                    ? _loop.LeastDischargeM
+                    : _loop.DischargeSetpointM;
+                SetNeed(_loop.IsShort && isSure, _loop.IsSurplus, targetM, topPct);
+                Decide(settings, values, isFilling, "demand", dtS);
             }
             else if (_ramp.IsSpinningUp)
             {
@@ -88,7 +135,17 @@ namespace EdgePump.Control
         private void PlanRamp(ProcessValues values, int delivering) =>
             _ramp.PlanFor(_curve.HeadM(values.DischargeM, values), _curve.StationFlowM3h(values, delivering, _loop.OutputPct));
 
-        private void Decide(Settings settings, ProcessValues values, bool isFilling, double dtS)
+        private void SetNeed(bool isShort, bool isSurplus, double targetM, double topPct)
+        {
+            _rule.IsShort = isShort;
+            _rule.IsSurplus = isSurplus;
+            _rule.TargetM = targetM;
+            _rule.TopPct = topPct;
+            _rule.OutputPct = _loop.OutputPct;
+        }
+
+        /// <param name="firstCause">The cause to report for the start of the first pump.</param>
+        private void Decide(Settings settings, ProcessValues values, bool isFilling, string firstCause, double dtS)
         {
             int running = _pumps.Running;
             if (running < _duty && _pumps.NextToStart() < 0)
@@ -96,8 +153,8 @@ namespace EdgePump.Control
                 _duty = running;
             }
 
-            KeepCount(running == 0 && _duty <= 1 ? "demand" : "changeover");
-            if (running < _duty || running == 0 || !_pumps.IsSettled)
+            KeepCount(running == 0 && _duty <= 1 ? firstCause : "changeover");
+            if (running < _duty || running == 0 || !_pumps.IsSettled || _check.DischargeTest.IsActive)
             {
                 _rule.Restart();
             }
@@ -109,18 +166,23 @@ namespace EdgePump.Control
             }
             else
             {
-                Stage(settings, values, _rule.Step(settings, values, _loop, running, isFilling, dtS));
+                Stage(settings, values, _rule.Step(settings, values, running, isFilling, dtS), isFilling);
             }
         }
 
-        private void Stage(Settings settings, ProcessValues values, int change)
+        private void Stage(Settings settings, ProcessValues values, int change, bool isFilling)
         {
             bool hasRoom = _pumps.Running < _pumps.MaxRunning;
             if (change != 0)
             {
                 int pump = change < 0 ? _pumps.NextToStop() : hasRoom ? _pumps.NextToStart() : -1;
-                _duty += pump < 0 ? 0 : change;
-                Change(settings, values, pump, change > 0, "staging");
+                if (pump >= 0)
+                {
+                    _duty += change;
+                    _rule.NoteChange(values, _pumps.Running, change, isFilling);
+                    Change(settings, values, pump, change > 0, "staging");
+                }
+
                 return;
             }
 
@@ -148,7 +210,7 @@ namespace EdgePump.Control
 
             int others = isJoining ? _pumps.Running : _pumps.Running - 1;
             bool trims = (StagingTrim)settings.Whole(ParameterId.StagingTrim) != StagingTrim.Off && _curve.IsKnown
-                && settings.Mode != ControlMode.Valve && others > 0;
+                && settings.VariesSpeed && others > 0 && !double.IsNaN(values.DischargeM);
             if (trims)
             {
                 _ramp.Begin(settings, pump, isJoining, others);

@@ -40,21 +40,14 @@ namespace EdgePump.Control
 
         public void FollowValve() => ValvePct = double.IsNaN(_values.ValvePct) ? ValvePct : LimitValve(_values.ValvePct);
 
-        /// <summary>Gives the loops the limits of whichever output they move in this mode.</summary>
-        public void Limit(Actuator actuator, double ceilingPct, bool isFilling)
+        /// <summary>Gives the loops the valve's limits, with the schedule's.</summary>
+        public void LimitOpening(Actuator actuator, double ceilingPct)
         {
-            if (_settings.Mode == ControlMode.Valve)
-            {
-                double ratePctS = _settings.Number(ParameterId.ValveRatePctS);
-                double defaultPct = _settings.Number(ParameterId.ValveDefaultPct);
-                double scheduledPct = _valveSchedule == null ? defaultPct : _valveSchedule.ValueAt(_values.LocalMinutes, defaultPct);
-                actuator.Limit(LimitValve(0), LimitValve(Numeric.Min(scheduledPct, ceilingPct)), ratePctS, ratePctS);
-            }
-            else
-            {
-                double risePctS = isFilling ? _settings.Number(ParameterId.FillRampPctS) : Actuator.Unlimited;
-                actuator.Limit(LimitSpeed(0), LimitSpeed(ceilingPct), risePctS, Actuator.Unlimited);
-            }
+            double ratePctS = _settings.Number(ParameterId.ValveRatePctS);
+            double defaultPct = _settings.Number(ParameterId.ValveDefaultPct);
+            double scheduledPct = _valveSchedule == null ? defaultPct : _valveSchedule.ValueAt(_values.LocalMinutes, defaultPct);
+            double highPct = LimitValve(Numeric.Min(scheduledPct, ceilingPct));
+            actuator.Limit(LimitValve(0), highPct, ratePctS, ratePctS);
         }
 
         public double LimitSpeed(double pct) =>

@@ -7,14 +7,28 @@ namespace EdgePump.Control
     {
         private const double BoostToleranceM = 0.3;
 
+        // A pressure that does not sag at all in this time may be a stuck reading, and only a running pump can tell.
+        private const double LongestStillS = 300;
+
+        // After a sleep shorter than this, the next one is put off, for twice as long each time.
+        private const double WorthwhileS = 150;
+        private const double FirstPostponementS = 900;
+        private const double LongestPostponementS = 7200;
+
         private readonly OnDelay _lowFlow = new();
         private readonly PressureControl _pressure;
         private readonly PumpSet _pumps;
+        private readonly SensorCheck _check;
+        private double _postponementS;
+        private double _postponedS;
+        private double _sleptS;
+        private double _restingEndM = double.NaN;
 
-        public SleepWatch(PressureControl pressure, PumpSet pumps)
+        public SleepWatch(PressureControl pressure, PumpSet pumps, SensorCheck check)
         {
             _pressure = pressure;
             _pumps = pumps;
+            _check = check;
         }
 
         /// <summary>The discharge setpoint and speed before the boost, which the station wakes to.</summary>
@@ -24,7 +38,9 @@ namespace EdgePump.Control
 
         public Conditions Step(Settings settings, ProcessValues values, StationState state, double inStateS, double dtS)
         {
-            if (!settings.Flag(ParameterId.SleepEnabled) || !settings.VariesSpeed || double.IsNaN(values.DischargeM))
+            NoteSleep(state, inStateS, dtS);
+            bool isBlind = double.IsNaN(values.DischargeM) || _check.IsDischargeEstimated;
+            if (!settings.Flag(ParameterId.SleepEnabled) || !settings.VariesSpeed || isBlind)
             {
                 _lowFlow.Reset();
                 return Conditions.Wake;
@@ -32,34 +48,71 @@ namespace EdgePump.Control
 
             double delayS = settings.Number(ParameterId.SleepDelayS);
             bool flowIsLow = !double.IsNaN(values.FlowM3h) && values.FlowM3h <= settings.Number(ParameterId.SleepFlowM3h);
-            bool hasLasted = _lowFlow.Step(flowIsLow && state == StationState.Running && _pumps.Running == 1, delayS, dtS);
+            bool mayPause = _pumps.Running == 1 && !_check.DoubtsSupply && !_check.EndTest.IsActive;
+            bool hasLasted = _lowFlow.Step(flowIsLow && mayPause && state == StationState.Running, delayS, dtS);
             switch (state)
             {
                 case StationState.Running:
                     RestingSetpointM = _pressure.DischargeSetpointM;
                     RestingSpeedPct = _pressure.OutputPct;
-                    return hasLasted && _pumps.MayPause() ? Conditions.LowFlow : 0;
+                    _restingEndM = values.EndM;
+                    return hasLasted && _postponedS <= 0 && _pumps.MayPause() ? Conditions.LowFlow : 0;
                 case StationState.Boosting:
-                    // The boost itself packs water into the main, so the flow counts again only once it is stored.
-                    double rampS = settings.Number(ParameterId.SleepBoostM) / settings.Number(ParameterId.FillRampMS);
-                    bool isStored = values.DischargeM >= BoostTargetM(settings) - BoostToleranceM || _pressure.Actuator.IsAtTop;
-                    return (inStateS < rampS + delayS && _pumps.MayPause() ? Conditions.LowFlow : 0)
-                        | (isStored && flowIsLow ? Conditions.Boosted : 0);
+                    return mayPause ? Boost(settings, values, flowIsLow, inStateS) : 0;
                 default:
-                    return NeedsWater(settings, values) && _pumps.NextToStart() >= 0 ? Conditions.Wake : 0;
+                    bool isUnproven = double.IsNaN(values.EndM) && Numeric.Min(_check.DischargeTest.Watch.StillS, inStateS) > LongestStillS;
+                    return (NeedsWater(settings, values) || isUnproven) && _pumps.NextToStart() >= 0 ? Conditions.Wake : 0;
             }
         }
 
         public double BoostTargetM(Settings settings) =>
             Numeric.Min(RestingSetpointM + settings.Number(ParameterId.SleepBoostM), settings.Number(ParameterId.DischargeMaxM));
 
-        private bool NeedsWater(Settings settings, ProcessValues values)
+        /// <summary>Either pressure may ask for water, so that one stuck reading cannot keep the station asleep.</summary>
+        public bool NeedsWater(Settings settings, ProcessValues values)
         {
+            if (double.IsNaN(values.DischargeM))
+            {
+                return true;
+            }
+
             double bandM = settings.Number(ParameterId.SleepWakeBandM);
-            bool watchesEnd = settings.Mode is ControlMode.Parallel or ControlMode.Cascade && !double.IsNaN(values.EndM);
-            return watchesEnd
-                ? values.EndM < settings.Number(ParameterId.EndSetpointM) - bandM
-                : values.DischargeM < _pressure.ScheduledSetpointM - bandM;
+            bool hasEnd = !double.IsNaN(values.EndM);
+            if (hasEnd && settings.PressureMode is ControlMode.Parallel or ControlMode.Cascade)
+            {
+                // The discharge sags first, so it gets a metre more: the far end normally decides.
+                return values.EndM < _pressure.EndTargetM - bandM || values.DischargeM < RestingSetpointM - bandM - 1;
+            }
+
+            double sagM = hasEnd && !double.IsNaN(_restingEndM) ? _restingEndM - values.EndM : 0;
+            double loweredM = Numeric.Max(RestingSetpointM - _pressure.ScheduledSetpointM, 0);
+            return values.DischargeM < _pressure.ScheduledSetpointM - bandM || sagM > loweredM + bandM + 1;
+        }
+
+        // The boost itself packs water into the main, so the flow counts again only once it is stored.
+        private Conditions Boost(Settings settings, ProcessValues values, bool flowIsLow, double inStateS)
+        {
+            double rampS = settings.Number(ParameterId.SleepBoostM) / settings.Number(ParameterId.FillRampMS);
+            bool isStored = values.DischargeM >= BoostTargetM(settings) - BoostToleranceM || _pressure.Actuator.IsAtTop;
+            bool isDrawnDown = values.DischargeM < RestingSetpointM - settings.Number(ParameterId.SleepWakeBandM);
+            bool goesOn = inStateS < rampS + settings.Number(ParameterId.SleepDelayS) && !isDrawnDown && _pumps.MayPause();
+            return (goesOn ? Conditions.LowFlow : 0) | (isStored && flowIsLow ? Conditions.Boosted : 0);
+        }
+
+        private void NoteSleep(StationState state, double inStateS, double dtS)
+        {
+            _postponedS -= dtS;
+            if (state == StationState.Sleeping)
+            {
+                _sleptS = inStateS;
+            }
+            else if (_sleptS > 0)
+            {
+                bool wasShort = _sleptS < WorthwhileS;
+                _postponementS = wasShort ? Numeric.Clamp(2 * _postponementS, FirstPostponementS, LongestPostponementS) : 0;
+                _postponedS = _postponementS;
+                _sleptS = 0;
+            }
         }
     }
 }

@@ -5,43 +5,130 @@ namespace EdgePump.Control
     /// <summary>Overpressure and dry run: they stop the station and latch until reset.</summary>
     internal sealed class Trips
     {
+        // Without a suction reading, pumps that deliver nothing for this long beyond trip.dry_run_s count as dry.
+        private const double NoDeliveryS = 10;
+        private const double NoHeadM = 2;
+
         private readonly OnDelay _overpressure = new();
         private readonly OnDelay _dryRun = new();
-        private readonly Alarms _alarms;
+        private readonly OnDelay _noDelivery = new();
+        private readonly ControlParts _parts;
+        private double _dischargeM;
+        private double _suctionM;
         private bool _isOverpressure;
-        private bool _isDry;
+        private bool _isSuctionLow;
 
-        public Trips(Alarms alarms) => _alarms = alarms;
+        public Trips(ControlParts parts) => _parts = parts;
+
+        private bool IsSuctionLost => _parts.Settings.Has(Signal.Suction) && double.IsNaN(_parts.Values.SuctionM);
 
         /// <param name="isArmed">False while the station drives nothing, so that it cannot be the cause.</param>
-        public void Step(Settings settings, ProcessValues values, bool isArmed, bool isPumping, double dtS)
+        public void Step(bool isArmed, bool isPumping, double dtS)
         {
-            // A pressure that goes on up and out of the sensor's range must still trip.
-            _isOverpressure = double.IsNaN(values.DischargeM)
-                ? _isOverpressure && isArmed && !_alarms.IsActive(Alarm.Overpressure)
-                : values.DischargeM > settings.Number(ParameterId.TripOverpressureM);
-            _isDry = values.IsDry || (!double.IsNaN(values.SuctionM) && values.SuctionM < settings.Number(ParameterId.TripSuctionM));
-            if (_overpressure.Step(isArmed && _isOverpressure, settings.Number(ParameterId.TripOverpressureS), dtS))
+            WatchDischarge(isArmed, dtS);
+            WatchSuction(isPumping, dtS);
+        }
+
+        /// <summary>Clears each trip whose cause is known to have gone. Returns why one stays, or null.</summary>
+        public string? Reset()
+        {
+            Alarms alarms = _parts.Alarms;
+            alarms.Clear(Alarm.InternalFault);
+            alarms.Clear(Alarm.StateLost);
+            string? reason = null;
+            if (alarms.IsActive(Alarm.DryRun))
             {
-                _alarms.Set(Alarm.Overpressure, true, "the discharge rose above trip.overpressure_m");
+                reason = _parts.Values.IsDry || (_isSuctionLow && !IsSuctionLost) ? "the pumps still have no water" : null;
+                reason ??= IsSuctionLost ? "the suction is not known: mend its sensor, or set suction.channel to 0" : null;
+                alarms.Set(Alarm.DryRun, reason != null, "");
             }
 
-            if (_dryRun.Step(isPumping && _isDry, settings.Number(ParameterId.TripDryRunS), dtS))
+            alarms.Set(Alarm.Overpressure, _isOverpressure && alarms.IsActive(Alarm.Overpressure), "");
+            return alarms.IsActive(Alarm.Overpressure) ? "the discharge is still above trip.overpressure_m" : reason;
+        }
+
+        private void WatchDischarge(bool isArmed, double dtS)
+        {
+            Settings settings = _parts.Settings;
+            double limitM = settings.Number(ParameterId.TripOverpressureM);
+            double measuredM = _parts.Check.Cross.Now.DischargeM;
+            if (double.IsNaN(measuredM))
             {
-                _alarms.Set(Alarm.DryRun, true, values.IsDry ? "the dry-run contact opened" : "the suction fell below trip.suction_m");
+                // A pressure that goes on up and out of the sensor's range must still trip.
+                _isOverpressure &= isArmed && !_parts.Alarms.IsActive(Alarm.Overpressure)
+                    && !_parts.Check.Rejections.Contains(Signal.Discharge);
+            }
+            else
+            {
+                _dischargeM = measuredM;
+                _isOverpressure = measuredM > limitM;
+            }
+
+            if (_overpressure.Step(isArmed && _isOverpressure, settings.Number(ParameterId.TripOverpressureS), dtS))
+            {
+                _parts.Alarms.Raise(Alarm.Overpressure, "the discharge rose to {0} m, above trip.overpressure_m, {1} m", _dischargeM, limitM);
+                _parts.Restart.Forget();
             }
         }
 
-        /// <summary>Clears each trip whose cause has gone. Returns why one stays, or null.</summary>
-        public string? Reset()
+        private void WatchSuction(bool isPumping, double dtS)
         {
-            _alarms.Set(Alarm.InternalFault, false, "");
-            _alarms.Set(Alarm.StateLost, false, "");
-            _alarms.Set(Alarm.Overpressure, _isOverpressure && _alarms.IsActive(Alarm.Overpressure), "");
-            _alarms.Set(Alarm.DryRun, _isDry && _alarms.IsActive(Alarm.DryRun), "");
-            return _alarms.IsActive(Alarm.Overpressure) ? "the discharge is still above trip.overpressure_m"
-                : _alarms.IsActive(Alarm.DryRun) ? "the pumps still have no water"
-                : null;
+            Settings settings = _parts.Settings;
+            ProcessValues values = _parts.Values;
+            double limitM = settings.Number(ParameterId.TripSuctionM);
+            if (double.IsNaN(values.SuctionM))
+            {
+                // A suction that goes on down and out of the sensor's range must still trip.
+                _isSuctionLow &= IsSuctionLost && !_parts.Check.Rejections.Contains(Signal.Suction) && !FitsLastSuction();
+            }
+            else
+            {
+                _suctionM = values.SuctionM;
+                _isSuctionLow = values.SuctionM < limitM;
+            }
+
+            double delayS = settings.Number(ParameterId.TripDryRunS);
+            bool isDry = _dryRun.Step(isPumping && (values.IsDry || _isSuctionLow), delayS, dtS);
+            if (isDry && values.IsDry)
+            {
+                _parts.Alarms.Set(Alarm.DryRun, true, "the dry-run contact opened");
+            }
+            else if (isDry)
+            {
+                _parts.Alarms.Raise(Alarm.DryRun, "the suction fell to {0} m, below trip.suction_m, {1} m", _suctionM, limitM);
+            }
+
+            if (_noDelivery.Step(IsSuctionLost && DeliversNothing(), delayS + NoDeliveryS, dtS))
+            {
+                _parts.Alarms.Set(Alarm.DryRun, true, "the suction reading is lost, and the pumps deliver nothing");
+            }
+        }
+
+        // A wire that breaks passes through a low reading too, but the discharge does not follow that.
+        private bool FitsLastSuction()
+        {
+            CrossCheck check = _parts.Check.Cross;
+            double fallM = check.Agreed.SuctionM - _suctionM;
+            return !double.IsNaN(check.Agreed.DischargeM + check.Now.DischargeM) && fallM > 1
+                && check.Now.DischargeM > check.Agreed.DischargeM - (fallM / 3);
+        }
+
+        private bool DeliversNothing()
+        {
+            SensorCheck check = _parts.Check;
+            double dischargeM = check.Cross.Now.DischargeM;
+            if (!check.Situation.IsSettled || _parts.Pumps.Running == 0 || double.IsNaN(dischargeM))
+            {
+                return false;
+            }
+
+            if (double.IsNaN(_parts.Values.FlowM3h))
+            {
+                // A main that is being filled has no pressure either.
+                return dischargeM < NoHeadM && check.Situation.State != StationState.Filling;
+            }
+
+            return check.Cross.HasNoFlow && (dischargeM < NoHeadM || (check.Cross.Supply.IsOut && check.Cross.Supply.ValueM < 0));
         }
     }
 }

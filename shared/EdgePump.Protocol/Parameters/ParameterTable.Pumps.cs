@@ -21,7 +21,7 @@ namespace EdgePump.Protocol
                 "Time allowed without run feedback; 0 if none is wired"),
             ParameterId.PumpStopS => Number("pump.stop_s", "s", 1, 600, 30, Protection,
                 "Time allowed for a drive to report that its pump has stopped"),
-            ParameterId.PumpWearPct => Number("pump.wear_pct", "%", 0, 100, 20, Tuning,
+            ParameterId.PumpWearPct => Number("pump.wear_pct", "%", 0, 100, 10, Tuning,
                 "Head lost against the pump curve that raises an alarm; 0 for never"),
             ParameterId.PumpRetryS => Number("pump.retry_s", "s", 10, 86400, 300, Protection,
                 "Time before a failed pump is tried again"),

@@ -51,23 +51,37 @@ namespace EdgePump.Protocol
                 return Null();
             }
 
-            int count = value.Length;
-            BeginValue((count * 6) + 2);
+            BeginValue((value.Length * 6) + 2);
             _bytes[_length++] = (byte)'"';
-            for (int i = 0; i < count; i++)
+            Append(value, 0, value.Length);
+            _bytes[_length++] = (byte)'"';
+            return this;
+        }
+
+        /// <summary>Writes a text in which <c>{0}</c> and <c>{1}</c> stand for the two numbers, to one decimal.</summary>
+        public JsonWriter Text(string pattern, double first, double second)
+        {
+            BeginValue(1);
+            _bytes[_length++] = (byte)'"';
+            for (int start = 0; start < pattern.Length;)
             {
-                char character = value[i];
-                if (character >= ' ' && character <= '~' && character != '"' && character != '\\')
+                int brace = pattern.IndexOf('{', start);
+                bool isNumber = brace >= 0 && brace + 2 < pattern.Length;
+                int end = isNumber ? brace : pattern.Length;
+                Reserve((end - start) * 6);
+                Append(pattern, start, end);
+                if (isNumber)
                 {
-                    _bytes[_length++] = (byte)character;
+                    _needsComma = false;
+                    Number(pattern[brace + 1] == '0' ? first : second, 1);
                 }
-                else
-                {
-                    Escape(character);
-                }
+
+                start = end + "{0}".Length;
             }
 
+            Reserve(1);
             _bytes[_length++] = (byte)'"';
+            _needsComma = true;
             return this;
         }
 
@@ -172,6 +186,22 @@ namespace EdgePump.Protocol
             }
 
             return this;
+        }
+
+        private void Append(string text, int start, int end)
+        {
+            for (int i = start; i < end; i++)
+            {
+                char character = text[i];
+                if (character >= ' ' && character <= '~' && character != '"' && character != '\\')
+                {
+                    _bytes[_length++] = (byte)character;
+                }
+                else
+                {
+                    Escape(character);
+                }
+            }
         }
 
         private void Escape(char character)

@@ -11,6 +11,9 @@ namespace EdgePump.Sensing
         Frozen,
         Stale,
         Calibrating,
+
+        /// <summary>The current is valid, but the other readings contradict it.</summary>
+        Implausible,
     }
 
     /// <summary>Scales one 4-20 mA loop and judges its health by NAMUR NE 43.</summary>

@@ -40,7 +40,7 @@ public class EnduranceTests
     [Fact]
     public void Events_beyond_the_outbox_are_counted_and_reported()
     {
-        Scenario scenario = Days(1.01, patternStepS: 600);
+        Scenario scenario = Days(1.01, patternStepS: 900);
         var cut = new Trial(WithOutage(scenario), periodS: 600).Until(scenario.DurationS);
 
         List<long> numbers = [.. cut.Simulator.ControlRoom.Events.Select(heard => heard.Json.GetProperty("seq").GetInt64())];

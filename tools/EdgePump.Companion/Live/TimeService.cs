@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+using EdgePump.Common;
 using EdgePump.Companion.Messaging;
 using EdgePump.Companion.Stations;
 
@@ -8,6 +10,7 @@ internal sealed class TimeService : IDisposable
 {
     private const int LargestRequestBytes = 512;
 
+    private readonly BootWatch _boots = new();
     private readonly IMessageBus _bus;
     private readonly SiteTopics _topics;
     private readonly TimeProvider _time;
@@ -29,12 +32,18 @@ internal sealed class TimeService : IDisposable
         if (message is { Retained: false, Payload.Length: <= LargestRequestBytes } && _topics.StationOf(message) is { } station
             && Json.TryParse<Request>(message.Payload) is { T1Us: { } sentUs } request)
         {
-            var reply = new Reply(request.Boot, sentUs, receivedUs, _time.NowUs());
+            long? heardUs = request.Boot is { } boot ? _boots.Note(station, boot, receivedUs) : null;
+            var reply = new Reply(request.Boot, sentUs, receivedUs, _time.NowUs(), heardUs);
             _bus.Publish(new BusMessage(_topics.Of(station, Topics.TimeReply), Json.Bytes(reply)));
         }
     }
 
     private sealed record Request(long? Boot, long? T1Us);
 
-    private sealed record Reply(long? Boot, long T1Us, long T2Us, long T3Us);
+    private sealed record Reply(
+        long? Boot,
+        long T1Us,
+        long T2Us,
+        long T3Us,
+        [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] long? PreviousBootUs);
 }

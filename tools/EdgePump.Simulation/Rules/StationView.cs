@@ -7,6 +7,9 @@ namespace EdgePump.Simulation.Rules;
 /// <summary>What the rules need to know of one station, together with the stations that measure for it.</summary>
 internal sealed class StationView(Simulator simulator, SimulatedStation station)
 {
+    // Wear may stand for months, and says nothing of the pressure.
+    private const int WearBit = 1 << (int)Alarm.PumpWear;
+
     private readonly Dictionary<Signal, double> _firstFaultS = [];
     private Settings? _settings;
     private SimulatedStation? _endSource;
@@ -88,5 +91,5 @@ internal sealed class StationView(Simulator simulator, SimulatedStation station)
 
     // The control room sees that a station has gone silent, by its will or by the broker's absence.
     private bool Announces(SimulatedStation? one) => one is not null
-        && (one.Station is null || !one.Link.IsUp || !simulator.Broker.IsUp || one.Status.AlarmMask != 0);
+        && (one.Station is null || !one.Link.IsUp || !simulator.Broker.IsUp || (one.Status.AlarmMask & ~WearBit) != 0);
 }

@@ -1,0 +1,117 @@
+using EdgePump.Protocol;
+
+namespace EdgePump.Control
+{
+    /// <summary>Says so when the readings disagree and no sensor can be named, and when the pumps are worn.</summary>
+    internal sealed class CheckAlarms
+    {
+        private const double SupplyDelayS = 40;
+        private const double MainDelayS = 60;
+        private const double ClearS = 30;
+        private const double OutputGapPct = 5;
+        private const double WearLagS = 300;
+        private const double WearHysteresisPct = 2;
+
+        private readonly OnDelay _outputApart = new();
+        private readonly OnDelay _agree = new();
+        private readonly CrossCheck _check;
+        private readonly Alarms _alarms;
+        private double _wearKnownS;
+
+        public CheckAlarms(CrossCheck check, Alarms alarms)
+        {
+            _check = check;
+            _alarms = alarms;
+        }
+
+        /// <summary>The head that the pumps have lost against their curve, in percent of its shut-off head, or NaN.</summary>
+        public double WearPct { get; private set; } = double.NaN;
+
+        public void Clear()
+        {
+            WearPct = double.NaN;
+            _wearKnownS = 0;
+            _alarms.Clear(Alarm.ReadingsDisagree);
+            _alarms.Clear(Alarm.PumpWear);
+        }
+
+        /// <param name="levelM">The level that is in use, or NaN.</param>
+        public void Step(Situation situation, BackupCheck backup, LevelCheck level, double levelM, double dtS)
+        {
+            OperatingPoint now = _check.Now;
+            Residual supply = _check.Supply;
+            Residual main = _check.Main;
+            bool isOutputApart = situation.IsSupplying && !double.IsNaN(situation.ReportedPct)
+                && Numeric.Abs(situation.ReportedPct - now.OutputPct) > OutputGapPct;
+            if (_outputApart.Step(isOutputApart, SupplyDelayS, dtS))
+            {
+                Disagree("the drive or valve reports {0} %, and is told {1} %", situation.ReportedPct, situation.CommandPct);
+            }
+            else if (backup.IsApart)
+            {
+                Disagree("the backup is {0} m from its partner, more than {1} m: their mean is used", Numeric.Abs(backup.GapM),
+                    0.7 * _check.ToleranceM);
+            }
+            else if (supply.IsKnown && supply.OutS >= SupplyDelayS)
+            {
+                Disagree(SupplyCause(), now.DischargeM, now.DischargeM - supply.ValueM);
+            }
+            else if (main.IsKnown && main.OutS >= MainDelayS)
+            {
+                Disagree(main.ValueM > 0
+                    ? "the far end reads {0} m, not the expected {1} m: a burst, a fire, a shut valve or a false reading"
+                    : "the far end reads {0} m, not the expected {1} m: demand has moved, or a pressure reading is false",
+                    now.EndM, now.EndM + main.ValueM);
+            }
+            else if (level.Doubt is { } doubt && !double.IsNaN(levelM))
+            {
+                Disagree(doubt, levelM, level.DoubtValue);
+            }
+
+            bool isOut = (supply.IsOut && !double.IsNaN(now.DischargeM)) || (main.IsOut && !double.IsNaN(now.EndM + now.DischargeM));
+            if (_agree.Step(!isOut && !isOutputApart && !backup.IsApart && level.Doubt == null, ClearS, dtS))
+            {
+                _alarms.Clear(Alarm.ReadingsDisagree);
+            }
+        }
+
+        /// <summary>Call it only where a pump curve is commissioned.</summary>
+        public void ReportWear(Settings settings, double dtS)
+        {
+            bool isLearned = _check.Model == _check.Metered && _check.Supply.IsKnown && _check.Supply.IsClose
+                && _check.Metered.Samples > 0 && _check.SupplyDeviationM < 2 * SupplyModel.NoiseM && !_check.HasNoFlow;
+            if (!isLearned)
+            {
+                return;
+            }
+
+            _wearKnownS += dtS;
+            WearPct = Numeric.Lag(WearPct, _check.Metered.WearPct(_check.Now), Numeric.Min(_wearKnownS, WearLagS), dtS);
+            double limitPct = settings.Number(ParameterId.PumpWearPct);
+            if (limitPct == 0 || WearPct < limitPct - WearHysteresisPct)
+            {
+                _alarms.Clear(Alarm.PumpWear);
+            }
+            else if (WearPct > limitPct && _wearKnownS >= WearLagS)
+            {
+                _alarms.Raise(Alarm.PumpWear, "the pumps give {0} % less head than their curve, more than pump.wear_pct, {1} %",
+                    WearPct, limitPct);
+            }
+        }
+
+        private string SupplyCause()
+        {
+            if (_check.Model == _check.Valve)
+            {
+                return "the discharge reads {0} m, not the expected {1} m: the inlet pressure, the valve or a reading has changed";
+            }
+
+            return _check.EndConfirmsDischarge
+                ? "the pumps give {0} m, not the expected {1} m: the suction, a pump or the flow reading has changed"
+                : "the discharge reads {0} m, not the expected {1} m: the suction or a pump has changed, or a reading is false";
+        }
+
+        private void Disagree(string cause, double reading, double expected) =>
+            _alarms.Raise(Alarm.ReadingsDisagree, cause, reading, expected);
+    }
+}

@@ -1,0 +1,202 @@
+using EdgePump.Protocol;
+
+namespace EdgePump.Control
+{
+    /// <summary>
+    /// Names the sensor behind a residual, but only where no event in the network could look the same. A false discharge
+    /// shows alike in both residuals. A false flow or suction is the one reading that has changed, while its old value
+    /// still fits all the others. A false end pressure has the water flowing uphill.
+    /// </summary>
+    internal sealed class Diagnosis
+    {
+        private const double SupplyDelayS = 12;
+        private const double MainDelayS = 45;
+        private const double SuctionDelayS = 1;
+        private const double LeastSuctionStepM = 0.7;
+        private const double SnapshotS = 2;
+        private const double LeastFlowBandShare = 0.004;
+
+        // A cause explains a residual when no more than this share is left without it.
+        private const double LeftShare = 0.3;
+
+        // A valve's curve is too rough for smaller changes of flow.
+        private const double LeastValveFlowRatio = 1.5;
+
+        private readonly StillnessWatch _flow = new();
+        private readonly OnDelay _falseDryRun = new();
+        private readonly Cadence _snapshots = new();
+        private readonly OperatingPoint _latest = new();
+        private readonly OperatingPoint _earlier = new();
+        private readonly CrossCheck _check;
+        private readonly Rejections _rejections;
+
+        // A cause must fit from the start of a residual. Any flow fits at some time while demand goes up and down.
+        private bool _mayBeFlow;
+        private bool _mayBeSuction;
+
+        public Diagnosis(CrossCheck check, Rejections rejections)
+        {
+            _check = check;
+            _rejections = rejections;
+        }
+
+        /// <summary>A false dry run must be named before its trip, so this waits for no other check.</summary>
+        public void CheckDryRun(Settings settings, bool hasSuction, double dtS)
+        {
+            OperatingPoint now = _check.Now;
+            bool isLow = hasSuction && now.SuctionM < settings.Number(ParameterId.TripSuctionM);
+            bool hasFallenAlone = isLow && _check.Supply.IsKnown && (_check.IsMetered || settings.VariesSpeed)
+                && _earlier.Pumps == now.Pumps && Explains(_earlier, now.FlowM3h, _earlier.SuctionM, LeastSuctionStepM);
+            if (_falseDryRun.Step(hasFallenAlone, SuctionDelayS, dtS))
+            {
+                RejectSuction(_earlier);
+            }
+
+            if (hasSuction && !isLow && _snapshots.Step(SnapshotS, dtS) > 0)
+            {
+                _earlier.CopyFrom(_latest);
+                _latest.CopyFrom(now);
+            }
+        }
+
+        /// <summary>The discharge reading must have been shown to respond, and the output to follow its command.</summary>
+        /// <param name="discharge">The sensor that gives the discharge pressure now.</param>
+        /// <param name="end">The same for the end pressure.</param>
+        public void Step(Settings settings, Signal discharge, Signal end, double dtS)
+        {
+            OperatingPoint now = _check.Now;
+            _flow.Step(now.FlowM3h, LeastFlowBandShare * settings.Number(ParameterId.FlowRangeM3h), dtS);
+            bool isCertain = _check.IsMetered && _check.Supply.CertainS >= SupplyDelayS;
+            FollowCauses(settings, isCertain);
+            if (isCertain && _mayBeSuction)
+            {
+                RejectSuction(_check.Agreed);
+            }
+            else if (isCertain && _mayBeFlow)
+            {
+                _rejections.Reject(Signal.Flow, "it reads {0} m3/h, but the output and the pressure fit {1} m3/h",
+                    now.FlowM3h, _check.Agreed.FlowM3h);
+            }
+            else if (isCertain && IsFlowStuck())
+            {
+                _rejections.Reject(Signal.Flow, "it stays at {0} m3/h, but both curves give about {1} m3/h",
+                    now.FlowM3h, _check.Metered.ImpliedFlowM3h(now));
+            }
+            else if (isCertain && BothBlameDischarge())
+            {
+                _rejections.Reject(discharge, "it reads {0} m, but the output, the flow and the far end say {1} m",
+                    now.DischargeM, now.DischargeM - _check.Main.ValueM);
+            }
+            else if (IsAboveShutoff())
+            {
+                _rejections.Reject(discharge, "it reads {0} m, but the pumps can give at most {1} m, and the far end is low",
+                    now.DischargeM, now.DischargeM - _check.Supply.ValueM);
+            }
+            else if (FlowsUphill(settings))
+            {
+                _rejections.Reject(end, "it reads {0} m, but the discharge can give no more than {1} m there",
+                    now.EndM, now.DischargeM - _check.MainModel.LeastDropM);
+            }
+        }
+
+        private void FollowCauses(Settings settings, bool isCertain)
+        {
+            if (!_check.Supply.IsOut)
+            {
+                _mayBeFlow = true;
+                _mayBeSuction = true;
+            }
+            else if (isCertain)
+            {
+                OperatingPoint agreed = _check.Agreed;
+                double leastM = _check.ToleranceM / 2;
+                _mayBeSuction &= Explains(agreed, _check.Now.FlowM3h, agreed.SuctionM, leastM);
+                _mayBeFlow &= Explains(agreed, agreed.FlowM3h, _check.Now.SuctionM, leastM) && CanBeFlow(settings);
+            }
+        }
+
+        private void RejectSuction(OperatingPoint before)
+        {
+            _rejections.Reject(Signal.Suction, "it reads {0} m, but the pumps deliver as they did at {1} m",
+                _check.Now.SuctionM, before.SuctionM);
+            _check.Now.SuctionM = before.SuctionM;
+        }
+
+        /// <summary>True when the residual has grown since an earlier point, and that flow and suction would undo it.</summary>
+        private bool Explains(OperatingPoint before, double flowM3h, double suctionM, double leastM)
+        {
+            if (double.IsNaN(before.DischargeM) || (_check.IsMetered && double.IsNaN(before.FlowM3h)))
+            {
+                return false;
+            }
+
+            double beforeM = before.DischargeM - _check.Model.DischargeM(before);
+            double residualM = _check.Now.DischargeM - _check.Model.DischargeM(_check.Now);
+            double changeM = Numeric.Abs(residualM - beforeM);
+            double leftM = _check.SupplyResidualWith(flowM3h, suctionM) - beforeM;
+            return changeM >= Numeric.Max(leastM, Numeric.Abs(beforeM)) && Numeric.Abs(leftM) <= LeftShare * changeM;
+        }
+
+        private bool CanBeFlow(Settings settings)
+        {
+            OperatingPoint now = _check.Now;
+            double agreedM3h = _check.Agreed.FlowM3h;
+            if (_check.Model == _check.Valve)
+            {
+                return now.FlowM3h > LeastValveFlowRatio * agreedM3h || now.FlowM3h < agreedM3h / LeastValveFlowRatio;
+            }
+
+            // At full speed into a reservoir a change of suction moves nothing but the flow, just as a false meter does.
+            bool isAtTop = now.OutputPct > settings.Number(ParameterId.PumpMaxSpeedPct) - 1;
+            bool endObjects = _check.Main.IsKnown && _check.Main.ValueM * _check.Supply.ValueM > 0
+                && Numeric.Abs(_check.MainResidualWith(agreedM3h)) > _check.ToleranceM / 2;
+            return settings.HoldsPressure && !isAtTop && !endObjects;
+        }
+
+        private bool IsFlowStuck()
+        {
+            Residual main = _check.Main;
+            if (_check.Model != _check.Metered || !main.IsKnown || main.IsClose || _flow.StillS < _check.ResponseS
+                || main.ValueM * _check.Supply.ValueM > 0)
+            {
+                return false;
+            }
+
+            double leftM = _check.MainResidualWith(_check.Metered.ImpliedFlowM3h(_check.Now));
+            return Numeric.Abs(leftM) <= 1.5 * LeftShare * Numeric.Abs(main.ValueM);
+        }
+
+        private bool BothBlameDischarge()
+        {
+            double supplyM = _check.Supply.ValueM;
+            double mainM = _check.Main.ValueM;
+            if (_check.Main.CertainS < MainDelayS || supplyM * mainM <= 0 || double.IsNaN(_check.Agreed.DischargeM + _check.Agreed.FlowM3h))
+            {
+                return false;
+            }
+
+            // A valve's curve gives the sign but not the size, and only near the flow at which it was last right.
+            return _check.Model == _check.Valve
+                ? Numeric.Abs(_check.Now.FlowM3h - _check.Agreed.FlowM3h) < 0.2 * _check.Now.FlowM3h
+                : Numeric.Abs(supplyM - mainM) <= LeftShare * Numeric.Abs(supplyM);
+        }
+
+        // Something else might hold the discharge up, but then the far end would not be short.
+        private bool IsAboveShutoff() => !_check.IsMetered && _check.Supply.CertainS >= MainDelayS
+            && _check.Main.IsKnown && _check.Main.OutS >= MainDelayS && _check.Main.ValueM > 0;
+
+        // With neighbours, another station may be feeding the far end.
+        private bool FlowsUphill(Settings settings)
+        {
+            if (_check.Main.CertainS < _check.ResponseS || _check.Main.ValueM > 0)
+            {
+                return false;
+            }
+
+            double leastDropM = _check.MainModel.LeastDropM;
+            return !double.IsNaN(leastDropM) && _check.IsMetered && _check.Supply.IsKnown && _check.Supply.IsClose
+                && !_check.HasNoFlow && settings.Text(ParameterId.ConsensusNeighbours).Length == 0
+                && _check.Now.DischargeM - _check.Now.EndM < leastDropM - _check.ToleranceM;
+        }
+    }
+}

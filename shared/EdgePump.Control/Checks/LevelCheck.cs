@@ -1,0 +1,212 @@
+using EdgePump.Protocol;
+
+namespace EdgePump.Control
+{
+    /// <summary>
+    /// Checks a reservoir's level against the discharge pressure, which rises with it: level = w0 + w1 (D - D0). That line
+    /// is learned for each number of running pumps, and gives a level when the sensor is lost. Without a discharge sensor
+    /// the check can only say that the level has jumped or stands still.
+    /// </summary>
+    internal sealed class LevelCheck
+    {
+        private const double LeastBandM = 0.015;
+        private const double SmoothingS = 20;
+        private const double SettleS = 60;
+        private const double NoiseM = 0.1;
+        private const double JumpM = 0.4;
+        private const double StuckS = 600;
+        private const double StuckM = 0.35;
+        private const double StillWhilePumpingS = 1200;
+        private const double StillWhileIdleS = 3000;
+        private const double DisagreeS = 120;
+
+        // In tolerances. A level's whole range is a few metres.
+        private const double ToleranceShare = 0.17;
+
+        private readonly CurveFit[] _lines = new CurveFit[ProcessValues.MaxPumps + 1];
+        private readonly double[] _referenceM = new double[ProcessValues.MaxPumps + 1];
+        private readonly StillnessWatch _watch = new();
+        private readonly OnDelay _apart = new();
+        private readonly Rejections _rejections;
+        private double _dischargeM = double.NaN;
+        private double _levelM = double.NaN;
+        private double _earlierM = double.NaN;
+        private double _lastM = double.NaN;
+        private double _deviationM;
+        private double _restingM = double.NaN;
+        private double _restingM3h;
+        private double _sameCountS;
+        private double _jumpedM;
+        private int _pumps;
+
+        public LevelCheck(Rejections rejections)
+        {
+            _rejections = rejections;
+            for (int pumps = 0; pumps < _lines.Length; pumps++)
+            {
+                _lines[pumps] = new CurveFit();
+            }
+
+            Forget();
+        }
+
+        /// <summary>The level that the discharge pressure gives, or NaN.</summary>
+        public double EstimateM { get; private set; } = double.NaN;
+
+        /// <summary>Why the level is in doubt, as a text for <see cref="Alarms.Raise"/>, or null.</summary>
+        public string? Doubt { get; private set; }
+
+        /// <summary>The second number of that text.</summary>
+        public double DoubtValue { get; private set; }
+
+        public void Forget()
+        {
+            for (int pumps = 0; pumps < _referenceM.Length; pumps++)
+            {
+                _referenceM[pumps] = double.NaN;
+            }
+
+            _levelM = double.NaN;
+            _earlierM = double.NaN;
+            _lastM = double.NaN;
+            EstimateM = double.NaN;
+            AcceptJump();
+        }
+
+        /// <summary>For a reset: someone has looked at the level.</summary>
+        public void AcceptJump()
+        {
+            _jumpedM = 0;
+            Doubt = null;
+        }
+
+        /// <param name="readingM">The sensor's reading, also while it is rejected.</param>
+        /// <param name="isSettled">False while a pump is starting or stopping.</param>
+        public void Step(OperatingPoint now, double readingM, bool isSettled, double toleranceM, double dtS)
+        {
+            _sameCountS = isSettled && now.Pumps == _pumps ? _sameCountS + dtS : 0;
+            _pumps = now.Pumps;
+            _dischargeM = Numeric.Lag(_dischargeM, now.DischargeM, Numeric.Min(_sameCountS / 2, SmoothingS), dtS);
+            double allowedM = (ToleranceShare * toleranceM) + (2 * Numeric.Max(_deviationM - NoiseM, 0));
+            if (_rejections.Contains(Signal.Level))
+            {
+                bool agrees = !double.IsNaN(readingM + EstimateM) && Numeric.Abs(readingM - EstimateM) < allowedM / 2;
+                _rejections.Review(Signal.Level, readingM, 0.1, agrees, dtS);
+                readingM = double.NaN;
+            }
+
+            FindJump(readingM, !double.IsNaN(now.DischargeM + EstimateM));
+            readingM = _rejections.Contains(Signal.Level) ? double.NaN : readingM;
+            _levelM = Numeric.Lag(_levelM, readingM, SmoothingS, dtS);
+            _watch.Step(_levelM, LeastBandM, dtS);
+            Estimate();
+            FindStuck(now);
+            bool isApart = !double.IsNaN(_levelM + EstimateM) && Numeric.Abs(_levelM - EstimateM) > allowedM * (Doubt == null ? 1 : 0.7);
+            Judge(_apart.Step(isApart, DisagreeS, dtS));
+        }
+
+        private void Estimate()
+        {
+            if (double.IsNaN(_dischargeM))
+            {
+                EstimateM = double.NaN;
+                return;
+            }
+
+            // A level cannot jump, so a line for a new number of pumps may also start from the estimate itself.
+            CurveFit line = _lines[_pumps];
+            double knownM = double.IsNaN(_levelM) ? EstimateM : _levelM;
+            if (_sameCountS >= SettleS && double.IsNaN(_referenceM[_pumps]) && !double.IsNaN(knownM))
+            {
+                // As the level rises a running pump gives less, and so loses less on the way.
+                _referenceM[_pumps] = _dischargeM;
+                line.SetPrior(0, knownM, NoiseM / 2);
+                line.SetPrior(1, _pumps == 0 ? 1 : 1.4, _pumps == 0 ? 0.1 : 0.4);
+            }
+
+            if (_sameCountS < SettleS || double.IsNaN(_referenceM[_pumps]))
+            {
+                EstimateM = double.IsNaN(EstimateM) ? _levelM : EstimateM;
+                return;
+            }
+
+            double riseM = _dischargeM - _referenceM[_pumps];
+            _deviationM = line.DeviationAt(1, riseM, 0, 0);
+            EstimateM = line.Weight(0) + (line.Weight(1) * riseM);
+            if (!double.IsNaN(_levelM) && _watch.StillS < StuckS / 4 && Numeric.Abs(_levelM - EstimateM) < NoiseM + (2.5 * _deviationM))
+            {
+                line.Learn(_levelM - EstimateM, NoiseM);
+            }
+        }
+
+        // The reading is an average, so a jump takes up to two of these steps.
+        private void FindJump(double readingM, bool hasEstimate)
+        {
+            double beforeM = _earlierM;
+            _earlierM = _lastM;
+            _lastM = readingM;
+            if (double.IsNaN(readingM + beforeM) || Numeric.Abs(readingM - beforeM) <= JumpM)
+            {
+                return;
+            }
+
+            if (hasEstimate && Numeric.Abs(readingM - EstimateM) > Numeric.Abs(beforeM - EstimateM))
+            {
+                _rejections.Reject(Signal.Level, "it jumped to {0} m from {1} m, as no reservoir can", readingM, beforeM);
+            }
+            else if (!hasEstimate)
+            {
+                _jumpedM += readingM - beforeM;
+            }
+
+            _earlierM = readingM;
+            _levelM = double.NaN;
+        }
+
+        // A change of flow moves the discharge too, so only a pressure that moves at much the same flow counts.
+        private void FindStuck(OperatingPoint now)
+        {
+            double flowM3h = double.IsNaN(now.FlowM3h) || now.Pumps == 0 ? 0 : now.FlowM3h;
+            bool isSameFlow = Numeric.Abs(flowM3h - _restingM3h) <= 0.1 * _restingM3h;
+            if (_watch.StillS == 0 || _sameCountS < 2 * SettleS || !isSameFlow || double.IsNaN(_restingM + _dischargeM + _levelM))
+            {
+                _restingM = _dischargeM;
+                _restingM3h = flowM3h;
+            }
+            else if (_watch.StillS >= StuckS && Numeric.Abs(_dischargeM - _restingM) >= StuckM && IsSlow(now))
+            {
+                _rejections.Reject(Signal.Level, "it stays at {0} m, but the discharge pressure gives {1} m", _levelM, EstimateM);
+            }
+        }
+
+        // A pressure that follows a level cannot be far from its own recent mean.
+        private bool IsSlow(OperatingPoint now) =>
+            Numeric.Abs(now.DischargeM - _dischargeM) < StuckM && Numeric.Abs(_dischargeM - _restingM) < 2 * StuckM;
+
+        private void Judge(bool isApart)
+        {
+            double stillS = Numeric.Min(_watch.StillS, _sameCountS);
+            Doubt = null;
+            if (double.IsNaN(_levelM))
+            {
+                return;
+            }
+
+            if (isApart)
+            {
+                Doubt = "the level reads {0} m, but the discharge pressure gives {1} m";
+                DoubtValue = EstimateM;
+            }
+            else if (Numeric.Abs(_jumpedM) > JumpM)
+            {
+                Doubt = "the level reads {0} m after a jump of {1} m, as no reservoir can make";
+                DoubtValue = _jumpedM;
+            }
+            else if (stillS >= (_pumps > 0 ? StillWhilePumpingS : StillWhileIdleS))
+            {
+                Doubt = "the level has stood at {0} m for {1} minutes: its sensor may be stuck";
+                DoubtValue = (int)(stillS / 60);
+            }
+        }
+    }
+}

@@ -1,0 +1,142 @@
+using EdgePump.Protocol;
+
+namespace EdgePump.Control
+{
+    /// <summary>
+    /// Predicts discharge less end pressure, with its uncertainty, so that the two can be checked against each other.
+    /// With a flow meter it is the commissioned head-loss curve plus w0 + w1 q + w2 q^2 + w3 q^3, for the relative flow q.
+    /// Without one it is w0 + w1 l + w2 (M n)^2, for the pumps' load l over their shut-off head; the last term takes up
+    /// the error of that head. <see cref="HeadLossLearner"/> remembers more of the shape, but cannot say how sure it is.
+    /// </summary>
+    internal sealed class MainModel
+    {
+        private const double TypicalLossM = 8;
+
+        private readonly CurveFit _fit = new();
+        private readonly HeadLossCurve _commissioned;
+        private readonly UnmeteredPumpModel _pumps;
+        private bool _isMetered;
+        private bool _isKnown;
+        private double _referenceM3h = 1;
+        private double _shiftM;
+        private double _leastDropM = double.NaN;
+
+        public MainModel(HeadLossCurve commissioned, UnmeteredPumpModel pumps)
+        {
+            _commissioned = commissioned;
+            _pumps = pumps;
+        }
+
+        public bool IsKnown => _isKnown;
+
+        public int Samples => _fit.Samples;
+
+        /// <summary>The standard deviation of the last <see cref="DropM"/>.</summary>
+        public double DeviationM { get; private set; }
+
+        /// <summary>The least that the far end can be below the discharge, or NaN when the static head is unknown.</summary>
+        public double LeastDropM
+        {
+            get
+            {
+                if (!_commissioned.IsKnown || double.IsNaN(_leastDropM))
+                {
+                    return double.NaN;
+                }
+
+                double staticM = _commissioned.StaticM;
+                return Numeric.Min(staticM - (0.15 * Numeric.Abs(staticM)), _leastDropM);
+            }
+        }
+
+        public void Forget(Settings settings)
+        {
+            _isMetered = settings.Has(Signal.Flow);
+            _isKnown = _isMetered && _commissioned.IsKnown;
+            _referenceM3h = _isKnown ? _commissioned.ReferenceFlowM3h : settings.Number(ParameterId.FlowRangeM3h) * 2 / 3;
+            _shiftM = 0;
+            _leastDropM = double.NaN;
+            _fit.SetPrior(0, 0, 1.5 + (0.1 * Numeric.Abs(_commissioned.StaticM)));
+            _fit.SetPrior(1, 0, 0.15 * _commissioned.LossM);
+            _fit.SetPrior(2, 0, 0.25 * _commissioned.LossM);
+            _fit.SetPrior(3, 0, 0.15 * _commissioned.LossM);
+        }
+
+        /// <summary>True when the point has the flow, or the running pumps, that a prediction needs.</summary>
+        public bool Covers(OperatingPoint point) =>
+            _isMetered ? !double.IsNaN(point.FlowM3h) : _pumps.IsKnown && point.Pumps > 0 && !double.IsNaN(point.DischargeM);
+
+        /// <summary>Makes a first curve through the point, on which up to half of the drop is taken for friction.</summary>
+        public void Start(OperatingPoint point)
+        {
+            double dropM = point.DischargeM - point.EndM;
+            double flow = RelativeFlow(point);
+            double squared = _isMetered ? flow * flow : RelativeLoad(point) + 0.1;
+            double lossM = Numeric.Clamp(dropM / 2 / Numeric.Max(squared, 0.05), TypicalLossM, 100);
+            _fit.SetPrior(0, dropM, 100);
+            if (_isMetered)
+            {
+                _fit.SetPrior(1, 0, 0.3 * lossM);
+                _fit.SetPrior(2, lossM, lossM);
+                _fit.SetPrior(3, 0, 0.7 * lossM);
+            }
+            else
+            {
+                _fit.SetPrior(1, lossM / 2, lossM / 2);
+                _fit.SetPrior(2, 0, 0.1 * lossM);
+                _fit.SetPrior(3, 0, 0);
+            }
+
+            _isKnown = true;
+        }
+
+        /// <summary>Also selects the point for <see cref="Learn"/>. The model must be known and cover the point.</summary>
+        public double DropM(OperatingPoint point)
+        {
+            double x1 = _isMetered ? RelativeFlow(point) : RelativeLoad(point);
+            double x2 = _isMetered ? x1 * x1 : point.Pumps * point.OutputPct * point.Pumps * point.OutputPct / 10_000;
+            double x3 = _isMetered ? x1 * x2 : 0;
+            DeviationM = _fit.DeviationAt(1, x1, x2, x3);
+            double priorM = _isMetered && _commissioned.IsKnown ? _commissioned.DropM(point.FlowM3h) : 0;
+            return priorM + _shiftM + _fit.Weight(0) + (_fit.Weight(1) * x1) + (_fit.Weight(2) * x2) + (_fit.Weight(3) * x3);
+        }
+
+        public void Learn(OperatingPoint point, double residualM, double noiseM)
+        {
+            double dropM = point.DischargeM - point.EndM;
+            _leastDropM = double.IsNaN(_leastDropM) ? dropM : Numeric.Min(_leastDropM, dropM);
+            _fit.Learn(residualM, noiseM);
+        }
+
+        /// <summary>Follows a slow change of the main, no further than the limit from what was first learned.</summary>
+        public void Shift(double byM, double limitM) => _shiftM = Numeric.Clamp(_shiftM + byM, -limitM, limitM);
+
+        public void Save(RecordWriter record)
+        {
+            // Without a meter the terms rest on the pump model, which starts anew at each boot.
+            bool isKept = _isMetered && !double.IsNaN(_leastDropM);
+            record.Write(isKept ? 1 : 0, 1);
+            if (isKept)
+            {
+                record.WriteNumber(_shiftM).WriteNumber(_leastDropM);
+                _fit.Save(record);
+            }
+        }
+
+        public void Load(RecordReader record)
+        {
+            if (record.Read(1) != 0)
+            {
+                _isKnown = true;
+                _shiftM = record.ReadNumber();
+                _leastDropM = record.ReadNumber();
+                _fit.Load(record);
+            }
+        }
+
+        private double RelativeFlow(OperatingPoint point) => _isMetered ? Numeric.Max(point.FlowM3h, 0) / _referenceM3h : 0;
+
+        private double RelativeLoad(OperatingPoint point) =>
+            UnmeteredPumpModel.LoadM(point, _pumps.NominalShutoffM) / _pumps.NominalShutoffM;
+    }
+}

@@ -1,0 +1,177 @@
+using EdgePump.Protocol;
+
+namespace EdgePump.Control
+{
+    /// <summary>
+    /// The course that is safe whichever reading is false. The ceiling is the output at which the curve gives a pressure
+    /// between the cap and the trip, so it does not rest on the discharge sensor. While the readings disagree, the floor
+    /// is the output at which the curve still gives the customers their least pressure.
+    /// </summary>
+    internal sealed class OutputBounds
+    {
+        private const double NoCeilingPct = 100;
+        private const double LiftMS = 0.3;
+        private const double ConfirmedLiftS = 10;
+        private const double AlarmDelayS = 30;
+        private const double ToleratedShortfallM = 5;
+
+        private readonly OperatingPoint _point = new();
+        private readonly OnDelay _held = new();
+        private readonly OnDelay _free = new();
+        private readonly CrossCheck _check;
+        private readonly PumpCurve _curve;
+        private readonly PressureControl _pressure;
+        private readonly PumpSet _pumps;
+        private readonly Alarms _alarms;
+
+        // By how much the curve is let off, for a plant that is known or likely to be weaker than it says.
+        private double _liftM;
+
+        public OutputBounds(CrossCheck check, PumpCurve curve, PressureControl pressure, PumpSet pumps, Alarms alarms)
+        {
+            _check = check;
+            _curve = curve;
+            _pressure = pressure;
+            _pumps = pumps;
+            _alarms = alarms;
+        }
+
+        public double CeilingPct { get; private set; } = NoCeilingPct;
+
+        public double FloorPct { get; private set; }
+
+        public void Clear()
+        {
+            CeilingPct = NoCeilingPct;
+            FloorPct = 0;
+            _liftM = 0;
+            _alarms.Clear(Alarm.OutputCeiling);
+        }
+
+        /// <param name="isConfirmed">A second pressure bears the discharge reading out.</param>
+        /// <param name="isTested">The discharge reading is being tested, or its backup contradicts it.</param>
+        public void Step(Settings settings, Situation situation, bool isConfirmed, bool isTested, double dtS)
+        {
+            SupplyModel model = _check.Model;
+            if (!model.IsKnown || !settings.HoldsPressure || (model == _check.Valve && !_check.IsMetered))
+            {
+                Clear();
+                return;
+            }
+
+            _point.CopyFrom(_check.Now);
+            _point.Pumps = situation.SharingPumps;
+            double highestM = HighestM(settings);
+            bool isHeld = situation.IsSupplying && _pressure.IsShort && _pressure.OutputPct > CeilingPct - 0.6
+                && CeilingPct < settings.Number(model == _check.Valve ? ParameterId.ValveMaxPct : ParameterId.PumpMaxSpeedPct);
+            FloorPct = isConfirmed ? 0 : Floor(settings, model, highestM);
+            if (model == _check.Valve && !double.IsNaN(_check.Agreed.DischargeM + _check.Agreed.FlowM3h))
+            {
+                // Closing a valve on a flow that is falsely low would cut the supply at once.
+                _point.FlowM3h = Numeric.Max(_point.FlowM3h, _check.Agreed.FlowM3h);
+            }
+
+            double marginM = MarginM(settings, highestM);
+
+            // Two pressures that are both far too low confirm each other, whatever a valve's rough curve says.
+            isConfirmed |= isHeld && model == _check.Valve && !double.IsNaN(_point.EndM)
+                && _point.EndM < settings.Number(ParameterId.EndMinM) && !(_check.Main.IsInDoubt && _check.Main.ValueM < 0);
+            Lift(model, marginM, isConfirmed, isHeld && !isTested && MayLift(settings, model), dtS);
+            double allowedM = highestM - marginM + _liftM;
+            bool usesLeastLoad = model == _check.Unmetered && !double.IsNaN(_point.DischargeM);
+            CeilingPct = usesLeastLoad
+                ? _check.Unmetered.CeilingPct(_point, allowedM, _pressure.DischargeSetpointM)
+                : model.OutputPct(_point, allowedM);
+            RaiseAlarm(isHeld, highestM, dtS);
+        }
+
+        private double HighestM(Settings settings)
+        {
+            double capM = settings.Number(ParameterId.DischargeMaxM);
+            double tripM = settings.Number(ParameterId.TripOverpressureM);
+            return Numeric.Max((capM + tripM) / 2, Numeric.Min(capM + _check.ToleranceM, tripM));
+        }
+
+        // What the curve has yet to learn comes off the ceiling, but leaves room to reach the cap.
+        private double MarginM(Settings settings, double highestM)
+        {
+            bool isUnlearned = _check.Model == _check.Metered && _check.Metered.Samples == 0;
+            double roomM = 0.6 * (highestM - settings.Number(ParameterId.DischargeMaxM));
+            return isUnlearned ? roomM : Numeric.Clamp(_check.SupplyDeviationM - SupplyModel.NoiseM, 0, roomM);
+        }
+
+        private void Lift(SupplyModel model, double marginM, bool isConfirmed, bool mayLift, double dtS)
+        {
+            if (double.IsNaN(_point.DischargeM))
+            {
+                _liftM = 0;
+                return;
+            }
+
+            double expectedM = model == _check.Unmetered ? _check.Unmetered.HighestDischargeM(_point) : model.DischargeM(_point);
+            double missingM = Numeric.Max(expectedM + marginM - _point.DischargeM, 0);
+            if (isConfirmed)
+            {
+                _liftM = Numeric.Lag(_liftM, missingM, ConfirmedLiftS, dtS);
+            }
+            else if (mayLift)
+            {
+                _liftM += LiftMS * dtS;
+            }
+
+            _liftM = Numeric.Min(_liftM, missingM);
+        }
+
+        // Where the curve is only a guess, a reading that responds and says that customers are short is believed.
+        private bool MayLift(Settings settings, SupplyModel model)
+        {
+            bool hasSparePump = settings.VariesSpeed && _pumps.Running < _pumps.MaxRunning && _pumps.NextToStart() >= 0;
+            bool endSaysHigher = _check.Main.IsInDoubt && _check.Main.ValueM < 0;
+            if (hasSparePump || endSaysHigher || double.IsNaN(_point.DischargeM))
+            {
+                return false;
+            }
+
+            if (model == _check.Unmetered)
+            {
+                bool endIsShort = settings.HoldsEnd && !double.IsNaN(_point.EndM) && _point.EndM < _pressure.EndSetpointM - 1;
+                return !_curve.IsKnown || endIsShort || _pressure.ErrorM > ToleratedShortfallM;
+            }
+
+            bool isLearned = model == _check.Metered && _curve.IsKnown && _check.Metered.Samples > 0;
+            double neededM = Numeric.Max(_pressure.NeededDischargeM, settings.Number(ParameterId.EndMinM) + 5) - 3;
+            return !isLearned && _point.DischargeM < (model == _check.Valve ? neededM : _pressure.LeastDischargeM);
+        }
+
+        private double Floor(Settings settings, SupplyModel model, double highestM)
+        {
+            bool mayReadHigh = (_check.Supply.IsOut && _check.Supply.ValueM > 0) || _check.Main.IsOut;
+            if (!mayReadHigh || double.IsNaN(_point.DischargeM + _check.Agreed.DischargeM))
+            {
+                return 0;
+            }
+
+            // If the reading is right after all, the floor must not take the pressure past its limit.
+            double limitM = model == _check.Valve ? settings.Number(ParameterId.DischargeMaxM) : highestM;
+            double limitPct = _point.OutputPct + ((limitM - _point.DischargeM) / Numeric.Max(model.GainMPerPct(_point), 0.1));
+            double floorPct = model == _check.Unmetered
+                ? _check.Unmetered.OutputAtLoadOf(_check.Agreed, _point, _pressure.LeastDischargeM)
+                : model.OutputPct(_point, _pressure.LeastDischargeM);
+            return Numeric.Min(floorPct, limitPct);
+        }
+
+        private void RaiseAlarm(bool isHeld, double highestM, double dtS)
+        {
+            if (_held.Step(isHeld && !double.IsNaN(_point.DischargeM), AlarmDelayS, dtS))
+            {
+                _alarms.Raise(Alarm.OutputCeiling, "the output is held at {0} %, where the curve gives {1} m, although the reading is short",
+                    CeilingPct, highestM);
+            }
+
+            if (_free.Step(!isHeld, AlarmDelayS, dtS))
+            {
+                _alarms.Clear(Alarm.OutputCeiling);
+            }
+        }
+    }
+}

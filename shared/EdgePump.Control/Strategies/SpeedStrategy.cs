@@ -1,0 +1,182 @@
+using EdgePump.Protocol;
+
+namespace EdgePump.Control
+{
+    /// <summary>Holds a pressure with the speed and the number of the pumps.</summary>
+    internal sealed class SpeedStrategy : Strategy
+    {
+        private const double SpinUpLags = 3;
+        private const double RestartOvershootM = 2;
+
+        // True while the pumps go straight back to where they were before a short stop.
+        private bool _isRestarting;
+
+        public SpeedStrategy(ControlParts parts)
+            : base(parts)
+        {
+        }
+
+        /// <summary>No pump runs, and none is about to replace one that has just failed.</summary>
+        public override bool NeedsFill =>
+            Parts.Pumps.Running == 0 && (Parts.Pressure.Loop == ControlLoop.None || Parts.Pumps.NextToStart() < 0);
+
+        private double SpinUpS => SpinUpLags * Parts.Settings.Number(ParameterId.DriveLagS);
+
+        public override bool IsFilled(double fillingS)
+        {
+            PumpSet pumps = Parts.Pumps;
+            if (!_isRestarting)
+            {
+                return Parts.Pressure.IsFilled || fillingS >= Parts.Settings.Number(ParameterId.FillTimeoutS);
+            }
+
+            bool haveStarted = pumps.Running >= Parts.Restart.Pumps || pumps.Running >= pumps.MaxRunning || pumps.NextToStart() < 0;
+            bool isOver = Parts.Values.DischargeM > Parts.Restart.DischargeM + RestartOvershootM;
+            return pumps.Running > 0 && (isOver || (haveStarted && pumps.SinceSwitchS >= SpinUpS));
+        }
+
+        public override void Enter(StationState state, StationState before)
+        {
+            if (before == StationState.Sleeping)
+            {
+                Parts.Outputs.SpeedPct = Parts.Sleep.RestingSpeedPct;
+                OpenLoops();
+            }
+            else if (before == StationState.Testing)
+            {
+                // The test has put the output back, and a state that freezes the speed must freeze that one.
+                Parts.Outputs.SpeedPct = Parts.Pressure.OutputPct;
+            }
+
+            if (_isRestarting && state == StationState.Running)
+            {
+                // The stop is still on its way to the far end, and the end loop must not answer it.
+                Parts.Pressure.HoldDischarge(Parts.Restart.DischargeM, Parts.Check.Cross.ResponseS);
+            }
+
+            _isRestarting = false;
+        }
+
+        public override void LimitOutput(StationState state, double dtS)
+        {
+            CapGuard cap = Parts.Regulator.Cap;
+            OutputBounds bounds = Parts.Check.Bounds;
+            cap.Step(Parts.Settings, Parts.Values.DischargeM, Parts.Pressure.OutputPct, state.ClosesLoop(), dtS);
+            double risePctS = state == StationState.Filling ? Parts.Settings.Number(ParameterId.FillRampPctS) : Actuator.Unlimited;
+            double highPct = Parts.Outputs.LimitSpeed(Numeric.Max(cap.CeilingPct, bounds.FloorPct));
+            Parts.Pressure.Actuator.Limit(Parts.Outputs.LimitSpeed(0), highPct, risePctS, Actuator.Unlimited);
+            Parts.Pressure.Actuator.Narrow(bounds.FloorPct, bounds.CeilingPct);
+            Parts.Pressure.Pumps = Parts.Pumps.Running;
+        }
+
+        protected override void Control(StationState state, double dtS)
+        {
+            switch (state)
+            {
+                case StationState.Filling:
+                    Fill(dtS);
+                    break;
+                case StationState.Testing:
+                    Parts.Test.Drive(dtS);
+                    break;
+                case StationState.Boosting:
+                    Boost(dtS);
+                    break;
+                default:
+                    Run(dtS);
+                    break;
+            }
+
+            Parts.Outputs.SpeedPct = Parts.Pressure.OutputPct;
+        }
+
+        // The speed is frozen, but a failed pump is still replaced, and a station that slept still wakes.
+        protected override void Hold(double dtS)
+        {
+            if (Parts.Pumps.Running == 0 && Parts.Sleep.NeedsWater(Parts.Settings, Parts.Values))
+            {
+                Parts.Staging.KeepCount("demand");
+            }
+
+            Parts.Staging.ReplaceFailed();
+            OpenLoops();
+        }
+
+        protected override void FallBack(double dtS)
+        {
+            Settings settings = Parts.Settings;
+            if ((FallbackAction)settings.Whole(ParameterId.FallbackAction) == FallbackAction.Stop)
+            {
+                Parts.Pumps.StopAll("sensor lost");
+                OpenLoops();
+                return;
+            }
+
+            // The set speed gives way only to the ceiling, and to what the curve says the customers need at least.
+            SensorCheck check = Parts.Check;
+            double setPct = settings.Number(ParameterId.FallbackOutputPct);
+            double neededM = Parts.Pressure.NeededDischargeM;
+            double neededPct = check.CanFollowDemand && neededM > 0 ? check.Cross.Model.OutputPct(check.Cross.Now, neededM) : 0;
+            OpenLoop = ControlLoop.SetOutput;
+            Parts.Outputs.RampSpeed(Numeric.Max(setPct, neededPct), dtS);
+            Parts.Outputs.SpeedPct = Numeric.Min(Parts.Outputs.SpeedPct, check.Bounds.CeilingPct);
+            Parts.Staging.StepAtSetSpeed(settings, Parts.Values, Parts.Outputs.LimitSpeed(setPct), dtS);
+            OpenLoops();
+        }
+
+        private void Run(double dtS)
+        {
+            if (Parts.Pumps.IsAnyAtSpeed(SpinUpS))
+            {
+                Regulate(dtS);
+            }
+            else
+            {
+                // The loops would wind up, and the next pump would start far too fast.
+                Parts.Regulator.StandBy(dtS);
+                Parts.Pressure.Resume();
+            }
+
+            Parts.Staging.Step(Parts.Settings, Parts.Values, false, dtS);
+            Parts.Restart.Follow(Parts.Check, Parts.Pressure, Parts.Pumps.Running);
+        }
+
+        private void Boost(double dtS)
+        {
+            if (!FollowsResponseTest())
+            {
+                double rampMS = Parts.Settings.Number(ParameterId.FillRampMS);
+                Parts.Pressure.Approach(Parts.Sleep.BoostTargetM(Parts.Settings), rampMS, dtS);
+            }
+
+            Parts.Staging.Step(Parts.Settings, Parts.Values, false, dtS);
+        }
+
+        private void Fill(double dtS)
+        {
+            ProcessValues values = Parts.Values;
+            PressureControl pressure = Parts.Pressure;
+            RestartPoint restart = Parts.Restart;
+            bool isIdle = Parts.Pumps.Running == 0;
+            _isRestarting = (_isRestarting && !isIdle) || restart.IsRecent(Parts.Settings, values, pressure.EndTargetM, isIdle);
+            if (_isRestarting)
+            {
+                pressure.Track(restart.SpeedPct);
+                Parts.Staging.Restore(restart.Pumps);
+                return;
+            }
+
+            if (isIdle)
+            {
+                // Start where the pump just meets the pressure that is in the main.
+                pressure.Track(Parts.Curve.IsKnown ? Parts.Curve.SpeedPct(Parts.Curve.HeadM(values.DischargeM, values), 0) : 0);
+            }
+            else if (!FollowsResponseTest())
+            {
+                pressure.Fill(dtS);
+            }
+
+            Parts.Staging.Step(Parts.Settings, values, true, dtS);
+        }
+    }
+}

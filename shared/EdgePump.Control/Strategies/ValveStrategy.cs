@@ -1,0 +1,152 @@
+using EdgePump.Protocol;
+
+namespace EdgePump.Control
+{
+    /// <summary>Holds a pressure, or follows a schedule, with a valve. Pumps, if there are any, run at full speed.</summary>
+    internal sealed class ValveStrategy : Strategy
+    {
+        // The opening that a step test owes the valve, for when the station has left its loop in the middle of one.
+        private double _returnPct = double.NaN;
+
+        public ValveStrategy(ControlParts parts)
+            : base(parts)
+        {
+        }
+
+        public override void Enter(StationState state, StationState before)
+        {
+            if (state.ClosesLoop() || state == StationState.Hand)
+            {
+                _returnPct = double.NaN;
+            }
+            else if (before == StationState.Testing)
+            {
+                _returnPct = Parts.Pressure.OutputPct;
+            }
+        }
+
+        public override void LimitOutput(StationState state, double dtS)
+        {
+            CapGuard cap = Parts.Regulator.Cap;
+            OutputBounds bounds = Parts.Check.Bounds;
+            bool isInControl = state.ClosesLoop();
+            double openingPct = isInControl ? Parts.Outputs.TakeValve() : Parts.Pressure.OutputPct;
+            cap.Step(Parts.Settings, Parts.Values.DischargeM, openingPct, isInControl, dtS);
+            Parts.Outputs.LimitOpening(Parts.Pressure.Actuator, cap.CeilingPct);
+
+            // A step test has its own bounds on the pressure, and a valve's curve is too rough to overrule them.
+            if (state != StationState.Testing)
+            {
+                Parts.Pressure.Actuator.Narrow(bounds.FloorPct, bounds.CeilingPct);
+            }
+
+            Parts.Pressure.Pumps = 0;
+        }
+
+        public override void OpenLoops() => Parts.Pressure.Track(Parts.Outputs.TakeValve());
+
+        protected override void Control(StationState state, double dtS)
+        {
+            if (state == StationState.Testing)
+            {
+                Parts.Test.Drive(dtS);
+            }
+            else if (Parts.Settings.HoldsPressure)
+            {
+                Regulate(dtS);
+            }
+            else
+            {
+                OpenLoop = ControlLoop.Schedule;
+                Parts.Pressure.Track(100);
+            }
+
+            if (state != StationState.Testing && Parts.Pumps.Installed > 0)
+            {
+                Parts.Staging.Step(Parts.Settings, Parts.Values, false, dtS);
+            }
+
+            Parts.Outputs.MoveValve(Parts.Pressure.OutputPct, dtS);
+            RunAtFullSpeed(dtS);
+        }
+
+        protected override void Hold(double dtS)
+        {
+            Parts.Staging.ReplaceFailed();
+            UndoStepTest(dtS);
+            OpenLoops();
+        }
+
+        // Blind, a valve opens no further than where its readings last agreed: the overpressure trip has no sensor either.
+        protected override void FallBack(double dtS)
+        {
+            Settings settings = Parts.Settings;
+            if ((FallbackAction)settings.Whole(ParameterId.FallbackAction) == FallbackAction.Stop)
+            {
+                Parts.Pumps.StopAll("sensor lost");
+                Parts.Outputs.MoveValve(0, dtS);
+                OpenLoops();
+                return;
+            }
+
+            OperatingPoint agreed = Parts.Check.Cross.Agreed;
+            bool wasMisled = Parts.Check.Rejections.Contains(Signal.Discharge) && !double.IsNaN(agreed.DischargeM);
+            double trustedPct = double.IsNaN(_returnPct) ? Parts.Outputs.TakeValve() : _returnPct;
+            trustedPct = wasMisled ? agreed.OutputPct : trustedPct;
+            OpenLoop = ControlLoop.SetOutput;
+            Parts.Outputs.MoveValve(Numeric.Min(settings.Number(ParameterId.FallbackOutputPct), trustedPct), dtS);
+            Parts.Outputs.RampSpeed(100, dtS);
+            if (Parts.Pumps.Installed > 0)
+            {
+                Parts.Staging.StepOnFlow(settings, Parts.Values, dtS);
+            }
+
+            OpenLoops();
+        }
+
+        protected override void FollowHand()
+        {
+            Parts.Outputs.FollowValve();
+            base.FollowHand();
+        }
+
+        // A valve stays where it is: closing it would cut off a gravity supply, and opening it could burst the zone.
+        protected override void StandStill(StationState state, double dtS)
+        {
+            if (state != StationState.Tripped || !Parts.Alarms.IsActive(Alarm.Overpressure))
+            {
+                UndoStepTest(dtS);
+                base.StandStill(state, dtS);
+                return;
+            }
+
+            // An overpressure at night must not leave a gravity zone dry by day. Until the reset it gets its least pressure.
+            StopPumps(state);
+            double dischargeM = Parts.Values.DischargeM;
+            bool maySupply = !Parts.IsStopped && Parts.Pumps.Installed == 0 && !double.IsNaN(dischargeM)
+                && dischargeM < Parts.Settings.Number(ParameterId.DischargeMaxM);
+            if (maySupply)
+            {
+                Parts.Pressure.Approach(Parts.Pressure.LeastDischargeM, Actuator.Unlimited, dtS);
+                Parts.Outputs.MoveValve(Parts.Pressure.OutputPct, dtS);
+            }
+            else
+            {
+                Parts.Outputs.MoveValve(0, dtS);
+                OpenLoops();
+            }
+        }
+
+        private void UndoStepTest(double dtS)
+        {
+            if (Parts.Forced.IsValveForced)
+            {
+                _returnPct = double.NaN;
+            }
+            else if (!double.IsNaN(_returnPct))
+            {
+                Parts.Outputs.MoveValve(_returnPct, dtS);
+            }
+        }
+    }
+}

@@ -1,0 +1,93 @@
+using EdgePump.Protocol;
+
+namespace EdgePump.Control
+{
+    /// <summary>The pressure, speed and pumps that the station last held, to go straight back to after a short stop.</summary>
+    internal sealed class RestartPoint
+    {
+        private const double NeverS = 1e9;
+        private const double StoreEveryS = 120;
+        private const double StoreStepM = 1;
+        private const double StoreStepPct = 2;
+
+        private double _stoppedS = NeverS;
+        private double _sinceBootS;
+        private double _storedAtS = -NeverS;
+        private double _storedM;
+        private double _storedPct;
+        private bool _wasRunningAtCut;
+        private bool _isStoredAsRunning;
+
+        public double DischargeM { get; private set; }
+
+        public double SpeedPct { get; private set; }
+
+        /// <summary>0 while there is no point to go back to.</summary>
+        public int Pumps { get; private set; }
+
+        /// <summary>Rises when the point has moved enough to be worth storing again.</summary>
+        public int Revision { get; private set; }
+
+        public void Forget() => Pumps = 0;
+
+        public void Age(Settings settings, double elapsedS)
+        {
+            _stoppedS += elapsedS;
+            _sinceBootS += elapsedS;
+            if (_isStoredAsRunning && _stoppedS > settings.Number(ParameterId.StartShortStopS))
+            {
+                _isStoredAsRunning = false;
+                Revision++;
+            }
+        }
+
+        /// <summary>For every step of normal running.</summary>
+        public void Follow(SensorCheck check, PressureControl pressure, int running)
+        {
+            _stoppedS = running > 0 ? 0 : _stoppedS;
+            _wasRunningAtCut = false;
+            if (!check.Situation.IsHolding || check.DoubtsSupply || check.EndTest.IsSuspicious)
+            {
+                return;
+            }
+
+            DischargeM = pressure.DischargeSetpointM;
+            SpeedPct = pressure.OutputPct;
+            Pumps = running;
+            pressure.HeldDischargeM = DischargeM;
+            bool hasMoved = Numeric.Abs(DischargeM - _storedM) > StoreStepM || Numeric.Abs(SpeedPct - _storedPct) > StoreStepPct;
+            if (!_isStoredAsRunning || (hasMoved && _sinceBootS - _storedAtS >= StoreEveryS))
+            {
+                _isStoredAsRunning = true;
+                _storedAtS = _sinceBootS;
+                _storedM = DischargeM;
+                _storedPct = SpeedPct;
+                Revision++;
+            }
+        }
+
+        /// <summary>After a power cut: the station was last heard no longer ago than this.</summary>
+        public void BoundOutage(double longestS) => _stoppedS = _wasRunningAtCut ? Numeric.Min(_stoppedS, longestS) : _stoppedS;
+
+        /// <summary>A board cannot time its own power cut, but a main that still has half its pressure has not drained.</summary>
+        /// <param name="isIdle">No pump runs, so the pressures are the main's own.</param>
+        public bool IsRecent(Settings settings, ProcessValues values, double endSetpointM, bool isIdle)
+        {
+            double shortS = settings.Number(ParameterId.StartShortStopS);
+            bool endIsFull = settings.HoldsEnd && !double.IsNaN(values.EndM) && values.EndM > endSetpointM / 2;
+            bool isFull = isIdle && _wasRunningAtCut && _sinceBootS < shortS && (endIsFull || values.DischargeM > DischargeM / 2);
+            return Pumps > 0 && (_stoppedS < shortS || isFull);
+        }
+
+        public void Save(RecordWriter record) =>
+            record.Write(Pumps, 1).Write(_isStoredAsRunning ? 1 : 0, 1).WriteNumber(DischargeM).WriteNumber(SpeedPct);
+
+        public void Load(RecordReader record)
+        {
+            Pumps = (int)Numeric.Clamp(record.Read(1), 0, ProcessValues.MaxPumps);
+            _wasRunningAtCut = record.Read(1) != 0;
+            DischargeM = record.ReadNumber();
+            SpeedPct = record.ReadNumber();
+        }
+    }
+}

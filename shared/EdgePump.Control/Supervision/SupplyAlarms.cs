@@ -1,0 +1,202 @@
+using EdgePump.Protocol;
+
+namespace EdgePump.Control
+{
+    /// <summary>
+    /// The alarms about what the customers get: low pressure, high pressure, no pump, and the reservoir's limits. They
+    /// look at the readings and the settings only, so they are raised whatever state the station is in.
+    /// </summary>
+    internal sealed class SupplyAlarms
+    {
+        private const double ClearS = 30;
+        private const double IdleDelayS = 30;
+        private const double WaitingDelayS = 3;
+
+        private readonly OnDelay _low = new();
+        private readonly OnDelay _notLow = new();
+        private readonly OnDelay _high = new();
+        private readonly OnDelay _notHigh = new();
+        private readonly OnDelay _underLeast = new();
+        private readonly OnDelay _overMost = new();
+        private readonly ControlParts _parts;
+        private double _idleS;
+
+        public SupplyAlarms(ControlParts parts) => _parts = parts;
+
+        /// <summary>From commissioning on, also if that is taken back. Only a reset while uncommissioned ends it.</summary>
+        public bool IsInService { get; set; }
+
+        public void Step(StationState state, double dtS)
+        {
+            Settings settings = _parts.Settings;
+            IsInService |= settings.Flag(ParameterId.Commissioned);
+            bool supplies = IsInService && settings.Mode != ControlMode.Sensor;
+            WatchPumps(supplies, state, dtS);
+            WatchLevel(supplies && settings.Mode == ControlMode.Level);
+            if (supplies && settings.Mode != ControlMode.Level)
+            {
+                WatchPressure(state, dtS);
+            }
+            else
+            {
+                _parts.Alarms.Clear(Alarm.LowPressure);
+                _parts.Alarms.Clear(Alarm.HighPressure);
+            }
+        }
+
+        private void WatchPressure(StationState state, double dtS)
+        {
+            Settings settings = _parts.Settings;
+            PressureControl pressure = _parts.Pressure;
+            double endM = _parts.Check.MeasuredEndM;
+            bool isEnd = settings.HoldsEnd && !double.IsNaN(endM);
+            double readingM = isEnd ? endM : _parts.Values.DischargeM;
+            double targetM = isEnd ? pressure.EndTargetM : pressure.WantedDischargeM;
+            double lowTargetM = settings.HoldsPressure ? targetM : settings.Number(ParameterId.DischargeMinM);
+            double highTargetM = settings.HoldsPressure ? targetM : settings.Number(ParameterId.DischargeMaxM);
+
+            // What the station adds on purpose, for its neighbours or before it sleeps, is no high pressure.
+            highTargetM += Numeric.Max(_parts.Regulator.Help.SetpointM + _parts.Regulator.Help.DischargeM, 0);
+            if (state is StationState.Boosting or StationState.Sleeping)
+            {
+                highTargetM += Numeric.Max(settings.Number(ParameterId.SleepBoostM) - (settings.Number(ParameterId.AlarmBandM) / 2), 0);
+            }
+
+            WatchLow(isEnd, readingM, lowTargetM, endM, dtS);
+            WatchHigh(isEnd, readingM, highTargetM, endM, dtS);
+        }
+
+        // Without any reading the alarm stays as it is: nothing says that the pressure is back.
+        private void WatchLow(bool isEnd, double readingM, double targetM, double endM, double dtS)
+        {
+            Settings settings = _parts.Settings;
+            double bandM = settings.Number(ParameterId.AlarmBandM);
+            double delayS = settings.Number(ParameterId.AlarmDelayS);
+            double leastM = Numeric.Min(settings.Number(ParameterId.EndMinM), _parts.Pressure.EndTargetM - bandM);
+            double shortM = double.IsNaN(readingM) ? 0 : targetM - readingM;
+            double underM = double.IsNaN(endM) ? -bandM : leastM - endM;
+            if (_low.Step(shortM > bandM, delayS, dtS))
+            {
+                _parts.Alarms.Raise(Alarm.LowPressure,
+                    isEnd ? "the far end has {0} m, under its limit of {1} m" : "the discharge is {0} m, under its limit of {1} m",
+                    readingM, targetM - bandM);
+            }
+
+            if (_underLeast.Step(underM > 0, delayS, dtS))
+            {
+                _parts.Alarms.Raise(Alarm.LowPressure, "the far end has {0} m, under its limit of {1} m", endM, leastM);
+            }
+
+            if (_notLow.Step(!double.IsNaN(readingM) && shortM < bandM / 2 && underM < -1, ClearS, dtS))
+            {
+                _parts.Alarms.Clear(Alarm.LowPressure);
+            }
+        }
+
+        private void WatchHigh(bool isEnd, double readingM, double targetM, double endM, double dtS)
+        {
+            Settings settings = _parts.Settings;
+            double bandM = settings.Number(ParameterId.AlarmBandM);
+            double delayS = settings.Number(ParameterId.AlarmDelayS);
+            double mostM = settings.Number(ParameterId.EndMaxM);
+            double excessM = double.IsNaN(readingM) ? 0 : readingM - targetM;
+            double overM = double.IsNaN(endM) || mostM == 0 ? 0 : endM - mostM;
+            if (_high.Step(excessM > bandM, delayS, dtS))
+            {
+                _parts.Alarms.Raise(Alarm.HighPressure,
+                    isEnd ? "the far end has {0} m, over its limit of {1} m" : "the discharge is {0} m, over its limit of {1} m",
+                    readingM, targetM + bandM);
+            }
+
+            // The limiter holds the far end at end.max_m itself.
+            if (_overMost.Step(overM > 1, delayS, dtS))
+            {
+                _parts.Alarms.Raise(Alarm.HighPressure, "the far end has {0} m, over end.max_m, {1} m", endM, mostM);
+            }
+
+            if (_notHigh.Step(!double.IsNaN(readingM) && excessM < bandM / 2 && overM < 0.5, ClearS, dtS))
+            {
+                _parts.Alarms.Clear(Alarm.HighPressure);
+            }
+        }
+
+        private void WatchLevel(bool isWatched)
+        {
+            LevelControl level = _parts.Level;
+            double levelM = _parts.Values.LevelM;
+            if (isWatched && double.IsNaN(levelM))
+            {
+                return;
+            }
+
+            if (isWatched && level.IsFull)
+            {
+                _parts.Alarms.Raise(Alarm.LevelLimit, "the level is {0} m, and has reached level.max_m, {1} m", levelM,
+                    _parts.Settings.Number(ParameterId.LevelMaxM));
+            }
+            else if (isWatched && level.IsEmpty)
+            {
+                _parts.Alarms.Raise(Alarm.LevelLimit, "the level is {0} m, and has reached level.min_m, {1} m", levelM,
+                    _parts.Settings.Number(ParameterId.LevelMinM));
+            }
+            else
+            {
+                _parts.Alarms.Clear(Alarm.LevelLimit);
+            }
+        }
+
+        private void WatchPumps(bool supplies, StationState state, double dtS)
+        {
+            PumpSet pumps = _parts.Pumps;
+            bool isUnseen = _parts.Values.Selector == Selector.Hand && !_parts.Settings.Flag(ParameterId.PumpFeedbackS);
+            if (!supplies || pumps.Installed == 0 || pumps.Turning > 0 || isUnseen || !IsWaterWanted(state))
+            {
+                _idleS = 0;
+                _parts.Alarms.Clear(Alarm.NotPumping);
+                return;
+            }
+
+            _idleS += dtS;
+            double waitS = state.MayRunPumps() ? pumps.ShortestWaitS() : double.NaN;
+            double startS = state == StationState.Starting ? _parts.Settings.Number(ParameterId.AlarmDelayS) : 0;
+            if (!double.IsNaN(waitS) && waitS > WaitingDelayS && _idleS >= WaitingDelayS)
+            {
+                bool isResting = pumps.WaitsForRest();
+                _parts.Alarms.Raise(Alarm.NotPumping,
+                    isResting
+                        ? "no pump may start for another {0} s: pump.min_rest_s is {1} s"
+                        : "no pump may start for another {0} s: pump.starts_per_hour is {1}",
+                    (int)waitS, _parts.Settings.Number(isResting ? ParameterId.PumpMinRestS : ParameterId.PumpStartsPerHour));
+            }
+            else if (_idleS >= Numeric.Max(IdleDelayS, startS))
+            {
+                _parts.Alarms.Set(Alarm.NotPumping, true, WhyIdle(state));
+            }
+        }
+
+        private bool IsWaterWanted(StationState state)
+        {
+            Settings settings = _parts.Settings;
+            if (settings.Mode != ControlMode.Level)
+            {
+                return state is not (StationState.Sleeping or StationState.Holding) || _parts.Sleep.NeedsWater(settings, _parts.Values);
+            }
+
+            double levelM = _parts.Values.LevelM;
+            return double.IsNaN(levelM)
+                || levelM < settings.Number(_parts.Level.FollowsPlan ? ParameterId.LevelMinM : ParameterId.LevelStartM);
+        }
+
+        private static string WhyIdle(StationState state) => state switch
+        {
+            StationState.Uncommissioned => "no pump runs: station.commissioned has been turned off",
+            StationState.Off => "no pump runs: the selector is at Off",
+            StationState.Hand => "no pump runs: the selector is at Hand",
+            StationState.Tripped => "no pump runs: the station has tripped, and needs a reset",
+            StationState.Stopped => "no pump runs: the station was told to stop",
+            StationState.Starting => "no pump runs: the station waits for start.delay_s",
+            StationState.Fallback or StationState.Holding => "no pump runs: the reading that the station controls on is missing",
+            _ => "no pump runs: every pump has failed",
+        };
+    }
+}

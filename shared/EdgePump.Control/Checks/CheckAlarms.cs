@@ -9,9 +9,11 @@ namespace EdgePump.Control
         private const double MainDelayS = 60;
         private const double ClearS = 30;
         private const double OutputGapPct = 5;
+        private const double JumpShare = 1.4;
         private const double WearLagS = 300;
         private const double WearHysteresisPct = 2;
 
+        private readonly JumpWatch _jumps = new();
         private readonly OnDelay _outputApart = new();
         private readonly OnDelay _agree = new();
         private readonly CrossCheck _check;
@@ -27,8 +29,14 @@ namespace EdgePump.Control
         /// <summary>The head that the pumps have lost against their curve, in percent of its shut-off head, or NaN.</summary>
         public double WearPct { get; private set; } = double.NaN;
 
+        private bool HasJumped => Numeric.Abs(_jumps.Sum) > JumpShare * _check.ToleranceM;
+
+        /// <summary>For a reset: someone has looked at the pressure.</summary>
+        public void AcceptJump() => _jumps.Forget();
+
         public void Clear()
         {
+            AcceptJump();
             WearPct = double.NaN;
             _wearKnownS = 0;
             _alarms.Clear(Alarm.ReadingsDisagree);
@@ -41,6 +49,7 @@ namespace EdgePump.Control
             OperatingPoint now = _check.Now;
             Residual supply = _check.Supply;
             Residual main = _check.Main;
+            WatchJumps(situation, dtS);
             bool isOutputApart = situation.IsSupplying && !double.IsNaN(situation.ReportedPct)
                 && Numeric.Abs(situation.ReportedPct - now.OutputPct) > OutputGapPct;
             if (_outputApart.Step(isOutputApart, SupplyDelayS, dtS))
@@ -63,13 +72,18 @@ namespace EdgePump.Control
                     : "the far end reads {0} m, not the expected {1} m: demand has moved, or a pressure reading is false",
                     now.EndM, now.EndM + main.ValueM);
             }
+            else if (HasJumped && !double.IsNaN(now.DischargeM))
+            {
+                Disagree("the discharge reads {0} m after a jump of {1} m at a steady output: a burst, a valve or a false reading",
+                    now.DischargeM, _jumps.Sum);
+            }
             else if (level.Doubt is { } doubt && !double.IsNaN(levelM))
             {
                 Disagree(doubt, levelM, level.DoubtValue);
             }
 
             bool isOut = (supply.IsOut && !double.IsNaN(now.DischargeM)) || (main.IsOut && !double.IsNaN(now.EndM + now.DischargeM));
-            if (_agree.Step(!isOut && !isOutputApart && !backup.IsApart && level.Doubt == null, ClearS, dtS))
+            if (_agree.Step(!isOut && !isOutputApart && !backup.IsApart && level.Doubt == null && !HasJumped, ClearS, dtS))
             {
                 _alarms.Clear(Alarm.ReadingsDisagree);
             }
@@ -96,6 +110,25 @@ namespace EdgePump.Control
             {
                 _alarms.Raise(Alarm.PumpWear, "the pumps give {0} % less head than their curve, more than pump.wear_pct, {1} %",
                     WearPct, limitPct);
+            }
+        }
+
+        // The pump curve with a flow, or the far end, would soon find an offset. Without either, only its onset shows.
+        private void WatchJumps(Situation situation, double dtS)
+        {
+            OperatingPoint now = _check.Now;
+            bool isQuiet = situation.IsSettled || situation.State == StationState.Sleeping;
+            bool isSameFlow = double.IsNaN(now.FlowM3h + _check.Agreed.FlowM3h) || _check.HasNoFlow
+                || Numeric.Abs(now.FlowM3h - _check.Agreed.FlowM3h) < 0.1 * now.FlowM3h;
+            bool isJudged = (_check.Model == _check.Metered && !_check.HasNoFlow) || _check.Main.IsKnown;
+            double jumpM = _jumps.Step(isQuiet ? now.DischargeM : double.NaN, JumpShare * _check.ToleranceM, dtS);
+            if (double.IsNaN(now.DischargeM) || (isJudged && _check.Supply.IsKnown && _check.EndConfirmsDischarge))
+            {
+                _jumps.Forget();
+            }
+            else if ((isSameFlow && !isJudged) || jumpM * _jumps.Sum < 0)
+            {
+                _jumps.Count(jumpM);
             }
         }
 

@@ -13,7 +13,7 @@ namespace EdgePump.Control
         private const double LoadLagS = 20;
         private const double SteadySlackM = 0.7;
         private const double SettledMainM = 1;
-        private const double ValveBacklashPct = 1;
+        private const double ValveBacklashPct = 0.5;
         private const double NoFlowShare = 0.004;
         private const double DutyShare = 0.8;
 
@@ -156,6 +156,13 @@ namespace EdgePump.Control
             {
                 Supply.Pause();
                 return;
+            }
+
+            // A valve's inlet pressure may change for good. Once the far end has borne the discharge out, that is learned.
+            if (Model == Valve && Supply.IsInDoubt && EndConfirmsDischarge && situation.IsHolding)
+            {
+                Valve.Forget();
+                Supply.Reset();
             }
 
             if (situation.IsHolding && mayLearn)

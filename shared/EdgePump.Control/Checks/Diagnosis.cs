@@ -19,7 +19,8 @@ namespace EdgePump.Control
         // A cause explains a residual when no more than this share is left without it.
         private const double LeftShare = 0.3;
 
-        // A valve's curve is too rough for smaller changes of flow.
+        // A smaller change of flow may be real, and hidden by a drifting discharge. A valve's curve is rougher still.
+        private const double LeastFlowRatio = 1.3;
         private const double LeastValveFlowRatio = 1.5;
 
         private readonly StillnessWatch _flow = new();
@@ -72,7 +73,7 @@ namespace EdgePump.Control
             {
                 RejectSuction(_check.Agreed);
             }
-            else if (isCertain && _mayBeFlow)
+            else if (isCertain && _mayBeFlow && HasFlowMovedFar())
             {
                 _rejections.Reject(Signal.Flow, "it reads {0} m3/h, but the output and the pressure fit {1} m3/h",
                     now.FlowM3h, _check.Agreed.FlowM3h);
@@ -137,17 +138,19 @@ namespace EdgePump.Control
             return changeM >= Numeric.Max(leastM, Numeric.Abs(beforeM)) && Numeric.Abs(leftM) <= LeftShare * changeM;
         }
 
+        private bool HasFlowMovedFar()
+        {
+            double ratio = _check.Model == _check.Valve ? LeastValveFlowRatio : LeastFlowRatio;
+            return _check.Now.FlowM3h > ratio * _check.Agreed.FlowM3h || _check.Now.FlowM3h < _check.Agreed.FlowM3h / ratio;
+        }
+
         private bool CanBeFlow(Settings settings)
         {
             OperatingPoint now = _check.Now;
             double agreedM3h = _check.Agreed.FlowM3h;
-            if (_check.Model == _check.Valve)
-            {
-                return now.FlowM3h > LeastValveFlowRatio * agreedM3h || now.FlowM3h < agreedM3h / LeastValveFlowRatio;
-            }
 
             // At full speed into a reservoir a change of suction moves nothing but the flow, just as a false meter does.
-            bool isAtTop = now.OutputPct > settings.Number(ParameterId.PumpMaxSpeedPct) - 1;
+            bool isAtTop = settings.VariesSpeed && now.OutputPct > settings.Number(ParameterId.PumpMaxSpeedPct) - 1;
             bool endObjects = _check.Main.IsKnown && _check.Main.ValueM * _check.Supply.ValueM > 0
                 && Numeric.Abs(_check.MainResidualWith(agreedM3h)) > _check.ToleranceM / 2;
             return settings.HoldsPressure && !isAtTop && !endObjects;
@@ -194,7 +197,7 @@ namespace EdgePump.Control
             }
 
             double leastDropM = _check.MainModel.LeastDropM;
-            return !double.IsNaN(leastDropM) && _check.IsMetered && _check.Supply.IsKnown && _check.Supply.IsClose
+            return !double.IsNaN(leastDropM) && _check.Model == _check.Metered && _check.Supply.IsKnown && _check.Supply.IsClose
                 && !_check.HasNoFlow && settings.Text(ParameterId.ConsensusNeighbours).Length == 0
                 && _check.Now.DischargeM - _check.Now.EndM < leastDropM - _check.ToleranceM;
         }

@@ -26,17 +26,15 @@ namespace EdgePump.Control
         private readonly CurveFit[] _lines = new CurveFit[ProcessValues.MaxPumps + 1];
         private readonly double[] _referenceM = new double[ProcessValues.MaxPumps + 1];
         private readonly StillnessWatch _watch = new();
+        private readonly JumpWatch _jumps = new();
         private readonly OnDelay _apart = new();
         private readonly Rejections _rejections;
         private double _dischargeM = double.NaN;
         private double _levelM = double.NaN;
-        private double _earlierM = double.NaN;
-        private double _lastM = double.NaN;
         private double _deviationM;
         private double _restingM = double.NaN;
         private double _restingM3h;
         private double _sameCountS;
-        private double _jumpedM;
         private int _pumps;
 
         public LevelCheck(Rejections rejections)
@@ -67,8 +65,6 @@ namespace EdgePump.Control
             }
 
             _levelM = double.NaN;
-            _earlierM = double.NaN;
-            _lastM = double.NaN;
             EstimateM = double.NaN;
             AcceptJump();
         }
@@ -76,7 +72,7 @@ namespace EdgePump.Control
         /// <summary>For a reset: someone has looked at the level.</summary>
         public void AcceptJump()
         {
-            _jumpedM = 0;
+            _jumps.Forget();
             Doubt = null;
         }
 
@@ -95,7 +91,7 @@ namespace EdgePump.Control
                 readingM = double.NaN;
             }
 
-            FindJump(readingM, !double.IsNaN(now.DischargeM + EstimateM));
+            FindJump(readingM, !double.IsNaN(now.DischargeM + EstimateM), dtS);
             readingM = _rejections.Contains(Signal.Level) ? double.NaN : readingM;
             _levelM = Numeric.Lag(_levelM, readingM, SmoothingS, dtS);
             _watch.Step(_levelM, LeastBandM, dtS);
@@ -115,7 +111,8 @@ namespace EdgePump.Control
 
             // A level cannot jump, so a line for a new number of pumps may also start from the estimate itself.
             CurveFit line = _lines[_pumps];
-            double knownM = double.IsNaN(_levelM) ? EstimateM : _levelM;
+            bool isTrusted = !double.IsNaN(_levelM) && (double.IsNaN(EstimateM) || Numeric.Abs(_levelM - EstimateM) < StuckM);
+            double knownM = isTrusted ? _levelM : EstimateM;
             if (_sameCountS >= SettleS && double.IsNaN(_referenceM[_pumps]) && !double.IsNaN(knownM))
             {
                 // As the level rises a running pump gives less, and so loses less on the way.
@@ -139,27 +136,24 @@ namespace EdgePump.Control
             }
         }
 
-        // The reading is an average, so a jump takes up to two of these steps.
-        private void FindJump(double readingM, bool hasEstimate)
+        private void FindJump(double readingM, bool hasEstimate, double dtS)
         {
-            double beforeM = _earlierM;
-            _earlierM = _lastM;
-            _lastM = readingM;
-            if (double.IsNaN(readingM + beforeM) || Numeric.Abs(readingM - beforeM) <= JumpM)
+            double jumpM = _jumps.Step(readingM, JumpM, dtS);
+            if (jumpM == 0)
             {
                 return;
             }
 
+            double beforeM = readingM - jumpM;
             if (hasEstimate && Numeric.Abs(readingM - EstimateM) > Numeric.Abs(beforeM - EstimateM))
             {
                 _rejections.Reject(Signal.Level, "it jumped to {0} m from {1} m, as no reservoir can", readingM, beforeM);
             }
             else if (!hasEstimate)
             {
-                _jumpedM += readingM - beforeM;
+                _jumps.Count(jumpM);
             }
 
-            _earlierM = readingM;
             _levelM = double.NaN;
         }
 
@@ -197,10 +191,10 @@ namespace EdgePump.Control
                 Doubt = "the level reads {0} m, but the discharge pressure gives {1} m";
                 DoubtValue = EstimateM;
             }
-            else if (Numeric.Abs(_jumpedM) > JumpM)
+            else if (Numeric.Abs(_jumps.Sum) > JumpM)
             {
                 Doubt = "the level reads {0} m after a jump of {1} m, as no reservoir can make";
-                DoubtValue = _jumpedM;
+                DoubtValue = _jumps.Sum;
             }
             else if (stillS >= (_pumps > 0 ? StillWhilePumpingS : StillWhileIdleS))
             {

@@ -6,7 +6,8 @@ namespace EdgePump.Control
     /// Predicts discharge less end pressure, with its uncertainty, so that the two can be checked against each other.
     /// With a flow meter it is the commissioned head-loss curve plus w0 + w1 q + w2 q^2 + w3 q^3, for the relative flow q.
     /// Without one it is w0 + w1 l + w2 (M n)^2, for the pumps' load l over their shut-off head; the last term takes up
-    /// the error of that head. <see cref="HeadLossLearner"/> remembers more of the shape, but cannot say how sure it is.
+    /// the error of that head. For a valve it is a parabola in the opening.
+    /// <see cref="HeadLossLearner"/> remembers more of the shape, but cannot say how sure it is.
     /// </summary>
     internal sealed class MainModel
     {
@@ -16,8 +17,10 @@ namespace EdgePump.Control
         private readonly HeadLossCurve _commissioned;
         private readonly UnmeteredPumpModel _pumps;
         private bool _isMetered;
+        private bool _isValve;
         private bool _isKnown;
         private double _referenceM3h = 1;
+        private double _referencePct;
         private double _shiftM;
         private double _leastDropM = double.NaN;
 
@@ -52,6 +55,7 @@ namespace EdgePump.Control
         public void Forget(Settings settings)
         {
             _isMetered = settings.Has(Signal.Flow);
+            _isValve = settings.Mode == ControlMode.Valve;
             _isKnown = _isMetered && _commissioned.IsKnown;
             _referenceM3h = _isKnown ? _commissioned.ReferenceFlowM3h : settings.Number(ParameterId.FlowRangeM3h) * 2 / 3;
             _shiftM = 0;
@@ -63,8 +67,9 @@ namespace EdgePump.Control
         }
 
         /// <summary>True when the point has the flow, or the running pumps, that a prediction needs.</summary>
-        public bool Covers(OperatingPoint point) =>
-            _isMetered ? !double.IsNaN(point.FlowM3h) : _pumps.IsKnown && point.Pumps > 0 && !double.IsNaN(point.DischargeM);
+        public bool Covers(OperatingPoint point) => _isMetered
+            ? !double.IsNaN(point.FlowM3h)
+            : !double.IsNaN(point.DischargeM) && (_isValve || (_pumps.IsKnown && point.Pumps > 0));
 
         /// <summary>Makes a first curve through the point, on which up to half of the drop is taken for friction.</summary>
         public void Start(OperatingPoint point)
@@ -80,6 +85,15 @@ namespace EdgePump.Control
                 _fit.SetPrior(2, lossM, lossM);
                 _fit.SetPrior(3, 0, 0.7 * lossM);
             }
+            else if (_isValve)
+            {
+                // The flow grows by about 7 % with each percent of opening, and the friction twice as fast.
+                double slopeM = 0.14 * Numeric.Max(dropM / 2, 2);
+                _referencePct = point.OutputPct;
+                _fit.SetPrior(1, slopeM, slopeM);
+                _fit.SetPrior(2, 0, 0.05 * slopeM);
+                _fit.SetPrior(3, 0, 0);
+            }
             else
             {
                 _fit.SetPrior(1, lossM / 2, lossM / 2);
@@ -94,7 +108,7 @@ namespace EdgePump.Control
         public double DropM(OperatingPoint point)
         {
             double x1 = _isMetered ? RelativeFlow(point) : RelativeLoad(point);
-            double x2 = _isMetered ? x1 * x1 : point.Pumps * point.OutputPct * point.Pumps * point.OutputPct / 10_000;
+            double x2 = _isMetered || _isValve ? x1 * x1 : point.Pumps * point.OutputPct * point.Pumps * point.OutputPct / 10_000;
             double x3 = _isMetered ? x1 * x2 : 0;
             DeviationM = _fit.DeviationAt(1, x1, x2, x3);
             double priorM = _isMetered && _commissioned.IsKnown ? _commissioned.DropM(point.FlowM3h) : 0;
@@ -136,7 +150,8 @@ namespace EdgePump.Control
 
         private double RelativeFlow(OperatingPoint point) => _isMetered ? Numeric.Max(point.FlowM3h, 0) / _referenceM3h : 0;
 
-        private double RelativeLoad(OperatingPoint point) =>
-            UnmeteredPumpModel.LoadM(point, _pumps.NominalShutoffM) / _pumps.NominalShutoffM;
+        private double RelativeLoad(OperatingPoint point) => _isValve
+            ? point.OutputPct - _referencePct
+            : UnmeteredPumpModel.LoadM(point, _pumps.NominalShutoffM) / _pumps.NominalShutoffM;
     }
 }

@@ -81,8 +81,20 @@ namespace EdgePump.Control
             bool usesLeastLoad = model == _check.Unmetered && !double.IsNaN(_point.DischargeM);
             CeilingPct = usesLeastLoad
                 ? _check.Unmetered.CeilingPct(_point, allowedM, _pressure.DischargeSetpointM)
-                : model.OutputPct(_point, allowedM);
+                : model.OutputPct(_point, allowedM) + LinearValvePct();
             RaiseAlarm(isHeld, highestM, dtS);
+        }
+
+        // A linear valve must open in proportion to the flow, which is more than the typical one that the curve assumes.
+        private double LinearValvePct()
+        {
+            OperatingPoint agreed = _check.Agreed;
+            if (_check.Model != _check.Valve || double.IsNaN(agreed.DischargeM + agreed.FlowM3h) || agreed.FlowM3h <= 0)
+            {
+                return 0;
+            }
+
+            return agreed.OutputPct * ((_point.FlowM3h / agreed.FlowM3h) - 1) / 2;
         }
 
         private double HighestM(Settings settings)
@@ -139,8 +151,7 @@ namespace EdgePump.Control
             }
 
             bool isLearned = model == _check.Metered && _curve.IsKnown && _check.Metered.Samples > 0;
-            double neededM = Numeric.Max(_pressure.NeededDischargeM, settings.Number(ParameterId.EndMinM) + 5) - 3;
-            return !isLearned && _point.DischargeM < (model == _check.Valve ? neededM : _pressure.LeastDischargeM);
+            return !isLearned && _point.DischargeM < _pressure.LeastDischargeM;
         }
 
         private double Floor(Settings settings, SupplyModel model, double highestM)

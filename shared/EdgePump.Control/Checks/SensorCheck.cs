@@ -109,6 +109,7 @@ namespace EdgePump.Control
         {
             Rejections.AcceptAll();
             _level.AcceptJump();
+            _checkAlarms.AcceptJump();
         }
 
         /// <summary>Fill <see cref="Situation"/>, and the output and pumps of the present point, first.</summary>
@@ -119,27 +120,37 @@ namespace EdgePump.Control
             double stepS = _cadence.Step(PeriodS, dtS);
             if (stepS > 0 && _isEnabled)
             {
-                int rejected = Rejections.Mask;
-                Check(stepS);
-                if ((Rejections.Mask & ~rejected) != 0)
+                int before = Rejections.Mask;
+                FindFalseReading(stepS);
+                if ((Rejections.Mask & ~before) != 0)
                 {
-                    Recover(Rejections.Mask & ~rejected);
+                    Recover(Rejections.Mask & ~before);
                 }
+
+                Conclude(stepS);
             }
 
             GiveValues();
         }
 
-        private void Check(double dtS)
+        // At most one sensor is rejected in a step, since the residuals are then out of date.
+        private void FindFalseReading(double dtS)
         {
+            int before = Rejections.Mask;
             CheckBackup(dtS);
+            if (Rejections.Mask != before)
+            {
+                return;
+            }
+
             bool isTested = DischargeTest.IsActive || EndTest.IsActive;
             Cross.Step(Situation, !isTested && !_backup.IsInDoubt && !EndTest.IsSuspicious, dtS);
             TestResponses(dtS);
+            ReviewTrip(dtS);
+            _diagnosis.CheckDryRun(_settings, !double.IsNaN(_used.SuctionM), dtS);
             bool follows = double.IsNaN(Situation.ReportedPct)
                 || Numeric.Abs(Situation.ReportedPct - Cross.Now.OutputPct) < OutputFollowsPct;
-            _diagnosis.CheckDryRun(_settings, !double.IsNaN(_used.SuctionM), dtS);
-            if (follows && !DischargeTest.IsActive && Situation.State.ClosesLoop())
+            if (Rejections.Mask == before && follows && !DischargeTest.IsActive && Situation.State.ClosesLoop())
             {
                 _diagnosis.Step(_settings, DischargeSensor, EndSensor, dtS);
             }
@@ -148,8 +159,10 @@ namespace EdgePump.Control
             {
                 _level.Step(Cross.Now, _readings.LevelM, Situation.IsSettled || Cross.Now.Pumps == 0, Cross.ToleranceM, dtS);
             }
+        }
 
-            ReviewTrip(dtS);
+        private void Conclude(double dtS)
+        {
             ReviewRejections(dtS);
             FollowEnd(dtS);
             bool isConfirmed = Cross.EndConfirmsDischarge || (_backup.Confirms && !BacksUpEnd);

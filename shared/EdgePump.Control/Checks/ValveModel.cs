@@ -9,6 +9,7 @@ namespace EdgePump.Control
     {
         // The loss falls to a half with 5 % more opening, and is 30 m.
         private const double TypicalPctPerLogFlow = 14.5;
+        private const double TypicalOpeningPct = 35;
         private const double TypicalPctPerM = 0.24;
         private const double LeastRelativeFlow = 0.02;
         private const double LargestShiftM = 400;
@@ -34,9 +35,10 @@ namespace EdgePump.Control
             _unmeteredShiftM = 0;
             _shiftM = 0;
             _fit.SetPrior(0, point.OutputPct, 0.2);
-            _fit.SetPrior(1, TypicalPctPerLogFlow, 10);
+            double pctPerLogFlow = TypicalPctPerLogFlow * Numeric.Max(point.OutputPct / TypicalOpeningPct, 1);
+            _fit.SetPrior(1, pctPerLogFlow, 0.4 * pctPerLogFlow);
             _fit.SetPrior(2, TypicalPctPerM, 0.4);
-            _fit.SetPrior(3, 0, 4);
+            _fit.SetPrior(3, 0, 0.2 * pctPerLogFlow);
         }
 
         public override double DischargeM(OperatingPoint point) =>

@@ -5,12 +5,15 @@ namespace EdgePump.Control
     /// <summary>Keeps the right number of pumps on under a pressure loop: staging, rotation and changeover.</summary>
     internal sealed class Staging
     {
+        private const double CaughtUpM = 5;
+
         private readonly PumpSet _pumps;
         private readonly PumpCurve _curve;
         private readonly PressureControl _loop;
         private readonly SensorCheck _check;
         private readonly StagingRule _rule;
         private readonly StagingRamp _ramp;
+        private double _beforeChangeM = double.MaxValue / 2;
         private int _duty;
         private int _runningInRamp;
         private int _rotatingOut = -1;
@@ -111,7 +114,7 @@ namespace EdgePump.Control
                 double targetM = _loop.Loop == ControlLoop.None || double.IsNaN(values.DischargeM)
                     ? _loop.LeastDischargeM
                     : _loop.DischargeSetpointM;
-                SetNeed(_loop.IsShort && isSure, _loop.IsSurplus, targetM, topPct);
+                SetNeed(_loop.IsShort && isSure && !IsEndCatchingUp(values), _loop.IsSurplus, targetM, topPct);
                 Decide(settings, values, isFilling, "demand", dtS);
             }
             else if (_ramp.IsSpinningUp)
@@ -134,6 +137,11 @@ namespace EdgePump.Control
 
         private void PlanRamp(ProcessValues values, int delivering) =>
             _ramp.PlanFor(_curve.HeadM(values.DischargeM, values), _curve.StationFlowM3h(values, delivering, _loop.OutputPct));
+
+        // In parallel mode only the far end says that pressure is short, and it feels the last start late.
+        private bool IsEndCatchingUp(ProcessValues values) =>
+            _loop.Loop == ControlLoop.Parallel && _pumps.SinceSwitchS < _check.Cross.ResponseS
+            && (_check.IsDischargeEstimated || values.DischargeM > _beforeChangeM + CaughtUpM);
 
         private void SetNeed(bool isShort, bool isSurplus, double targetM, double topPct)
         {
@@ -208,6 +216,7 @@ namespace EdgePump.Control
                 return;
             }
 
+            _beforeChangeM = double.IsNaN(values.DischargeM) ? 0 : values.DischargeM;
             int others = isJoining ? _pumps.Running : _pumps.Running - 1;
             bool trims = (StagingTrim)settings.Whole(ParameterId.StagingTrim) != StagingTrim.Off && _curve.IsKnown
                 && settings.VariesSpeed && others > 0 && !double.IsNaN(values.DischargeM);

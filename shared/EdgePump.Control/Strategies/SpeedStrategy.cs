@@ -7,6 +7,7 @@ namespace EdgePump.Control
     {
         private const double SpinUpLags = 3;
         private const double RestartOvershootM = 2;
+        private const double LargestShortfallM = 10;
 
         // True while the pumps go straight back to where they were before a short stop.
         private bool _isRestarting;
@@ -112,13 +113,14 @@ namespace EdgePump.Control
                 return;
             }
 
-            // The set speed gives way only to the ceiling, and to what the curve says the customers need at least.
+            // The set speed gives way only to the ceiling, and where the curve says that it would leave the customers short.
             SensorCheck check = Parts.Check;
+            SupplyModel model = check.Cross.Model;
             double setPct = settings.Number(ParameterId.FallbackOutputPct);
-            double neededM = Parts.Pressure.NeededDischargeM;
-            double neededPct = check.CanFollowDemand && neededM > 0 ? check.Cross.Model.OutputPct(check.Cross.Now, neededM) : 0;
+            double neededM = Numeric.Max(Parts.Pressure.NeededDischargeM, Parts.Pressure.ScheduledSetpointM - LargestShortfallM);
+            bool hasCurve = model.IsKnown && !double.IsNaN(check.Cross.Agreed.DischargeM);
             OpenLoop = ControlLoop.SetOutput;
-            Parts.Outputs.RampSpeed(Numeric.Max(setPct, neededPct), dtS);
+            Parts.Outputs.RampSpeed(Numeric.Max(setPct, hasCurve ? model.OutputPct(check.Cross.Now, neededM) : 0), dtS);
             Parts.Outputs.SpeedPct = Numeric.Min(Parts.Outputs.SpeedPct, check.Bounds.CeilingPct);
             Parts.Staging.StepAtSetSpeed(settings, Parts.Values, Parts.Outputs.LimitSpeed(setPct), dtS);
             OpenLoops();

@@ -1,0 +1,92 @@
+using static EdgePump.Simulation.Tests.Resilience.Uplands;
+
+namespace EdgePump.Simulation.Tests.Resilience;
+
+public sealed class TripTests
+{
+    private const string Welds = "kind = 'pump_fault'; pump = 1; fault = 'welded'";
+
+    private static readonly Uplands Boosted = new Uplands(DurationS: 1200)
+        .Plant("source_m = 14").Station("hand_speed_pct = 60").Set("suction.channel = 4; trip.suction_m = 3");
+
+    [Fact]
+    public void A_suction_that_only_reads_low_is_named_and_does_not_trip()
+    {
+        Trial trial = Boosted.Reads(190, "suction", 1).Run();
+
+        trial.Blames("suction", 190, 200);
+        Assert.DoesNotContain("dry_run", trial.AlarmsRaised());
+        trial.RunsPumps(0, 1200, 1);
+        trial.HoldsEnd(0, 1200, EndM, 1);
+    }
+
+    [Fact]
+    public void A_real_loss_of_suction_trips_and_stays_latched()
+    {
+        // The float switch stays shut, so only the suction sensor can tell.
+        Trial trial = Boosted.At(190, "kind = 'source_rise'; rise_m = -13; for_s = 200").Run();
+
+        Assert.Contains("below trip.suction_m, 3 m", trial.Raises("dry_run", 193, 197));
+        Assert.Empty(trial.SensorsBlamed());
+        trial.RunsPumps(198, 1200, 0);
+    }
+
+    [Fact]
+    public void A_trip_on_a_pressure_that_the_pumps_cannot_make_is_withdrawn()
+    {
+        Trial trial = new Uplands().Reads(310, "discharge", 88).Run();
+
+        trial.Raises("overpressure", 310, 313);
+        trial.Clears("overpressure", 313, 360);
+        trial.Blames("discharge", 310, 360);
+        trial.RunsPumps(450, 1800, 1);
+        trial.HoldsEnd(1100, 1800, EndM, 1);
+    }
+
+    [Fact]
+    public void A_real_overpressure_stays_latched_until_it_is_reset()
+    {
+        Trial trial = new Uplands(DurationS: 2400).At(310, "kind = 'source_rise'; rise_m = 45; for_s = 20")
+            .At(1300, "kind = 'reset_button'").Run();
+
+        trial.Raises("overpressure", 310, 313);
+        trial.RunsPumps(314, 1299, 0);
+        trial.Clears("overpressure", 1300, 1302);
+        Assert.Empty(trial.SensorsBlamed());
+        trial.HoldsEnd(2100, 2400, EndM, 1);
+    }
+
+    [Fact]
+    public void A_pump_that_runs_on_after_a_stop_is_announced()
+    {
+        Trial trial = new Uplands(DurationS: 400).Set("pump.stop_s = 20")
+            .At(50, Welds).At(170, "kind = 'command'; name = 'stop'").Run();
+
+        trial.Raises("pump_not_stopping", 189, 195);
+        Assert.True(trial.Main.HasPermit);
+        trial.RunsPumps(0, 400, 1);
+    }
+
+    [Fact]
+    public void The_permit_drops_when_a_pump_runs_on_after_a_trip()
+    {
+        Trial trial = new Uplands(DurationS: 900).Set("pump.stop_s = 20")
+            .At(50, Welds).At(170, "kind = 'dry_run'").Run();
+
+        trial.Raises("dry_run", 172, 175);
+        trial.Raises("pump_not_stopping", 175, 198);
+        trial.RunsPumps(0, 183, 1);
+        trial.RunsPumps(210, 900, 0);
+        Assert.False(trial.Main.HasPermit);
+    }
+
+    [Fact]
+    public void The_permit_stays_when_the_pumps_obey_a_trip()
+    {
+        Trial trial = new Uplands(DurationS: 400).Set("pump.stop_s = 20").At(170, "kind = 'dry_run'").Run();
+
+        trial.RunsPumps(176, 400, 0);
+        Assert.DoesNotContain("pump_not_stopping", trial.AlarmsRaised());
+        Assert.True(trial.Main.HasPermit);
+    }
+}

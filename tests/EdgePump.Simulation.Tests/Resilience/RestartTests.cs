@@ -1,0 +1,42 @@
+namespace EdgePump.Simulation.Tests.Resilience;
+
+public sealed class RestartTests
+{
+    [Fact]
+    public void Rest_and_start_limits_hold_across_power_dips_and_the_wait_is_announced()
+    {
+        Uplands plant = new Uplands(140, 1800).Set("pump.count = 2; pump.min_rest_s = 45; pump.starts_per_hour = 15");
+        for (int timeS = 130; timeS < 700; timeS += 33)
+        {
+            plant = plant.At(timeS, "kind = 'power_cut'; for_s = 3");
+        }
+
+        Trial trial = plant.Run();
+
+        // Two pumps that may each start every 240 s get three starts each into the dips, and one after them.
+        Assert.InRange(trial.Main.Score.Starts, 1, 7);
+        foreach (IGrouping<int, HeardEvent> starts in
+            trial.Events("pump_start").GroupBy(heard => heard.Json.GetProperty("pump").GetInt32()))
+        {
+            Assert.All(starts.Zip(starts.Skip(1)), pair => Assert.True(pair.Second.TimeS - pair.First.TimeS >= 239));
+        }
+
+        Assert.Contains("no pump may start for another", trial.Raises("not_pumping", 130, 300));
+        trial.HoldsEnd(1500, 1800, Uplands.EndM, 1);
+    }
+
+    [Theory]
+    [InlineData(120, 7)]
+    [InlineData(180, 16)]
+    public void After_a_short_power_cut_the_former_discharge_is_back_within_half_a_minute(int flowM3h, int cutS)
+    {
+        Trial trial = new Uplands(flowM3h, 900).Set("end.setpoint_m = 36").Station("hand_speed_pct = 80")
+            .At(240, $"kind = 'power_cut'; for_s = {cutS}").Run();
+
+        double formerM = trial.At(239).DischargeM;
+        double restartS = Assert.Single(trial.StartTimes());
+        Assert.InRange(restartS, 240 + cutS, 240 + cutS + 10);
+        trial.Stays(restartS + 30, 900, row => row.DischargeM, formerM - 1.5, formerM + 5);
+        trial.HoldsEnd(600, 900, 36, 1);
+    }
+}

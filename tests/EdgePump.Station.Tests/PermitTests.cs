@@ -1,4 +1,3 @@
-using System.Reflection;
 using EdgePump.Control;
 using EdgePump.Station.Tests.Rig;
 
@@ -16,15 +15,9 @@ public class PermitTests
         _bench.Run(60);
         _wiring.WeldedRelays[0] = true;
         _bench.Hardware.Dry = true;
-        for (int scan = 0; scan < 1000 && !_bench.Status.IsActive(Alarm.DryRun); scan++)
-        {
-            _bench.Step(50_000);
-        }
-
+        _bench.RunUntil(() => _bench.Status.IsActive(Alarm.DryRun), 5);
         _bench.Hardware.Dry = false;
-
-        // Set directly, so that these tests do not depend on how long the detection waits.
-        ((Controller)Field(Field(_bench.Station, "_scanner"), "_controller")).IsPermitWithdrawn = true;
+        _bench.RunUntil(() => _bench.Status.IsActive(Alarm.PumpNotStopping), 31);
     }
 
     [Fact]
@@ -51,9 +44,10 @@ public class PermitTests
     }
 
     [Fact]
-    public void An_alarm_that_a_reset_took_from_the_outbox_is_raised_again()
+    public void A_reset_of_the_board_empties_the_outbox_so_the_alarm_is_raised_again()
     {
         _bench.Link.Session = 0;
+        _bench.Link.Sent.Clear();
         _bench.Run(65).Link.Session = 2;
 
         _bench.Run(15);
@@ -100,9 +94,5 @@ public class PermitTests
         Assert.False(_wiring.HasPermit);
     }
 
-    private static object Field(object owner, string name) =>
-        owner.GetType().GetField(name, BindingFlags.Instance | BindingFlags.NonPublic).GetValue(owner);
-
-    private int AlarmsRaised() => _bench.Events("alarm")
-        .Count(alarm => alarm.Text("alarm") == "pump_not_stopping" && alarm.GetProperty("active").GetBoolean());
+    private int AlarmsRaised() => _bench.Raised("pump_not_stopping").Count;
 }

@@ -45,6 +45,9 @@ internal sealed class Bench
 
     public bool GivesTime { get; set; } = true;
 
+    /// <summary>The JSON value of previous_boot_us in the replies, or null to leave the key out.</summary>
+    public string PreviousBootUs { get; set; }
+
     public bool Acknowledges { get; set; } = true;
 
     public Action AfterScan { get; set; }
@@ -91,6 +94,32 @@ internal sealed class Bench
         return this;
     }
 
+    /// <summary>Returns the seconds that it took, and fails the test when that is too long.</summary>
+    public double RunUntil(Func<bool> isDone, double withinS)
+    {
+        long startUs = NowUs;
+        while (!isDone())
+        {
+            Assert.True(NowUs - startUs < withinS * 1e6, $"Still waiting after {withinS} s, while {Status.State}.");
+            Step(Station.SamplePeriodUs);
+        }
+
+        return (NowUs - startUs) / 1e6;
+    }
+
+    /// <summary>The pumps run down, and the board boots when the time is over.</summary>
+    public Bench CutPower(double seconds)
+    {
+        Array.Clear(Hardware.Run);
+        for (long endUs = NowUs + (long)(seconds * 1e6); NowUs < endUs; NowUs += 50_000)
+        {
+            Plant?.Step(0.05);
+        }
+
+        Restart();
+        return this;
+    }
+
     public void Step(long stepUs)
     {
         NowUs += stepUs;
@@ -134,12 +163,21 @@ internal sealed class Bench
 
     public List<JsonElement> Events(string kind) => [.. Messages("event").Where(message => message.Text("kind") == kind)];
 
+    /// <summary>The events that raised or cleared an alarm.</summary>
+    public List<JsonElement> Changes(string alarm) =>
+        [.. Events("alarm").Where(change => change.Text("alarm") == alarm)];
+
+    public List<JsonElement> Raised(string alarm) =>
+        [.. Changes(alarm).Where(change => change.GetProperty("active").GetBoolean())];
+
     private void AnswerAsCompanion(Published message)
     {
         if (message.Topic == "time/request" && GivesTime)
         {
             long utcUs = (Epoch.ToUnixTimeMilliseconds() * 1000) + NowUs;
-            Deliver("time/reply", $$"""{"boot":{{Station.Boot}},"t1_us":{{message.Json.GetProperty("t1_us")}},"t2_us":{{utcUs}},"t3_us":{{utcUs}}}""");
+            string times = $"\"t1_us\":{message.Json.GetProperty("t1_us")},\"t2_us\":{utcUs},\"t3_us\":{utcUs}";
+            string previous = PreviousBootUs == null ? "" : $",\"previous_boot_us\":{PreviousBootUs}";
+            Deliver("time/reply", $$"""{"boot":{{Station.Boot}},{{times}}{{previous}}}""");
         }
         else if (message.Topic == "event" && Acknowledges)
         {

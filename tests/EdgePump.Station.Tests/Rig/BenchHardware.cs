@@ -34,6 +34,8 @@ internal sealed class BenchHardware : IAnalogInputs, IPanel, IDrives, IValve
     /// <summary>The adapter that throws: inputs, panel, status or valve.</summary>
     public string Throwing { get; set; }
 
+    public Exception Fault { get; set; } = new IOException("the bus is stuck");
+
     public int ChannelCount => Milliamps.Length;
 
     public int Count => 4;
@@ -100,7 +102,7 @@ internal sealed class BenchHardware : IAnalogInputs, IPanel, IDrives, IValve
     {
         if (Throwing == adapter)
         {
-            throw new IOException("the bus is stuck");
+            throw Fault;
         }
     }
 }

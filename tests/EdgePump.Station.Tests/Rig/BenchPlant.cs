@@ -15,8 +15,17 @@ internal sealed class BenchPlant(BenchHardware hardware)
     /// <summary>Head lost on top of the main's own, as through a burst.</summary>
     public double ExtraLossM { get; set; }
 
+    /// <summary>The share of their shut-off head that the pumps have lost.</summary>
+    public double Wear { get; set; }
+
     /// <summary>Currents that replace the plant's, by input from 0.</summary>
     public Dictionary<int, double> Overrides { get; } = [];
+
+    /// <summary>Currents that inputs are stuck at, by input from 0. Their noise keeps them from freezing.</summary>
+    public Dictionary<int, double> Stuck { get; } = [];
+
+    /// <summary>The current of a pressure on a sensor of the default range.</summary>
+    public static double Milliamps(double headM) => 4 + (0.16 * headM);
 
     public static double LossM(double flowM3h) => 2 + (12 * Math.Pow(flowM3h / 1000, 2));
 
@@ -45,7 +54,7 @@ internal sealed class BenchPlant(BenchHardware hardware)
             double flowM3h = 0;
             foreach (double speed in _speed)
             {
-                flowM3h += 360 * Math.Sqrt(Math.Max(0, (76 * speed * speed) - headM) / 20);
+                flowM3h += 360 * Math.Sqrt(Math.Max(0, (76 * (1 - Wear) * speed * speed) - headM) / 20);
             }
 
             (low, high) = flowM3h > FlowM3h ? (headM, high) : (low, headM);
@@ -55,5 +64,7 @@ internal sealed class BenchPlant(BenchHardware hardware)
     }
 
     private void Set(int input, double fraction) => hardware.Milliamps[input] =
-        Overrides.TryGetValue(input, out double milliamps) ? milliamps : 4 + (16 * fraction) + (0.004 * (_noise.NextDouble() - 0.5));
+        Overrides.TryGetValue(input, out double milliamps)
+            ? milliamps
+            : Stuck.GetValueOrDefault(input, 4 + (16 * fraction)) + (0.004 * (_noise.NextDouble() - 0.5));
 }

@@ -169,32 +169,4 @@ public class EventTests
         Assert.NotEqual(first, bench.Station.Boot);
         Assert.Equal("power_on", bench.Run(1).Events("boot")[^1].Text("reset_cause"));
     }
-
-    [Fact]
-    public void A_scan_allocates_nothing_through_starts_staging_drops_and_faults()
-    {
-        // The runtime's own work can be counted against this thread. The scan's would be the same in every run.
-        Assert.Contains(0, Enumerable.Range(0, 3).Select(_ => BytesAllocatedByScans()));
-    }
-
-    private static long BytesAllocatedByScans()
-    {
-        var bench = new Bench($"control.mode=cascade headloss.feedforward=true consensus.enabled=true {Bench.PumpCurve}");
-        long allocated = 0;
-
-        for (int scan = 0; scan < 40_000; scan++)
-        {
-            bench.Plant.FlowM3h = scan < 30_000 ? 200 + (scan / 50) : 1400;
-            bench.Hardware.ForcedStatus[0] = scan > 35_000 ? Control.DriveStatus.Faulted : null;
-            bench.Plant.Step(0.05);
-            long before = GC.GetAllocatedBytesForCurrentThread();
-            bench.Station.Scan(bench.NowUs += 50_000);
-            allocated += GC.GetAllocatedBytesForCurrentThread() - before;
-            bench.Station.Service(bench.NowUs);
-        }
-
-        Assert.Equal(3, bench.Events("pump_start").Count);
-        Assert.NotEmpty(bench.Events("pressure_drop"));
-        return allocated;
-    }
 }

@@ -30,6 +30,9 @@ namespace EdgePump.DeviceTests.Bench
 
         public int DatedEvents { get; private set; }
 
+        /// <summary>The cause of the newest change of the discharge sensor's alarm, or null.</summary>
+        public string? DischargeAlarm { get; private set; }
+
         public bool Publish(string topic, byte[] payload, int qos, bool retain)
         {
             Publishing?.Invoke();
@@ -77,6 +80,8 @@ namespace EdgePump.DeviceTests.Bench
             {
                 JsonValue message = new JsonReader(payload).ReadObject()!;
                 PressureDrops += message.TextOf("kind") == "pressure_drop" && message.TextOf("sensor") == "end" ? 1 : 0;
+                bool isDischarge = message.TextOf("alarm") == "discharge_sensor";
+                DischargeAlarm = isDischarge ? message.TextOf("cause") : DischargeAlarm;
                 DatedEvents += message.CountOf("t_ms") > EpochUs / 1000 ? 1 : 0;
                 station.Receive(Prefix + Topics.EventAck, ReplyTo(message, "seq").EndObject().ToBytes(), false, nowUs);
             }

@@ -17,6 +17,7 @@ namespace EdgePump.DeviceTests.Bench
         private readonly double[] _speedsPct = new double[Pumps];
         private readonly double[] _milliamps = { 4, 4, 4 };
         private double _mainM;
+        private double _sensedM;
         private uint _random = 1;
 
         public BenchPlant(OutputHash hash) => _hash = hash;
@@ -27,6 +28,11 @@ namespace EdgePump.DeviceTests.Bench
         public double BurstM { get; set; }
 
         public bool IsEndWireBroken { get; set; }
+
+        /// <summary>The discharge transmitter keeps its last value, and its noise.</summary>
+        public bool IsDischargeStuck { get; set; }
+
+        public double DischargeM { get; private set; }
 
         public double EndM => _mainM - BurstM;
 
@@ -55,7 +61,9 @@ namespace EdgePump.DeviceTests.Bench
             double endM = dischargeM - (250 * flowM3s * flowM3s);
             _mainM += ((endM < 0 ? 0 : endM) - _mainM) * stepS / 15;
 
-            _milliamps[0] = 4 + (0.16 * dischargeM) + NoiseMa();
+            DischargeM = dischargeM;
+            _sensedM = IsDischargeStuck ? _sensedM : dischargeM;
+            _milliamps[0] = 4 + (0.16 * _sensedM) + NoiseMa();
             _milliamps[1] = IsEndWireBroken ? 0 : 4 + (0.16 * EndM) + NoiseMa();
             _milliamps[2] = 4 + (16 * flowM3s * 3600 / 1500) + NoiseMa();
         }

@@ -174,7 +174,7 @@ public class PowerCutTests
     }
 
     [Theory]
-    [InlineData(null)]
+    [InlineData("")]
     [InlineData("null")]
     [InlineData("0")]
     [InlineData("-5")]

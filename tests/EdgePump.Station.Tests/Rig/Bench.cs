@@ -45,8 +45,8 @@ internal sealed class Bench
 
     public bool GivesTime { get; set; } = true;
 
-    /// <summary>The JSON value of previous_boot_us in the replies, or null to leave the key out.</summary>
-    public string PreviousBootUs { get; set; }
+    /// <summary>The JSON value of previous_boot_us in the replies, or empty to leave the key out.</summary>
+    public string PreviousBootUs { get; set; } = "";
 
     public bool Acknowledges { get; set; } = true;
 
@@ -176,7 +176,7 @@ internal sealed class Bench
         {
             long utcUs = (Epoch.ToUnixTimeMilliseconds() * 1000) + NowUs;
             string times = $"\"t1_us\":{message.Json.GetProperty("t1_us")},\"t2_us\":{utcUs},\"t3_us\":{utcUs}";
-            string previous = PreviousBootUs == null ? "" : $",\"previous_boot_us\":{PreviousBootUs}";
+            string previous = PreviousBootUs == "" ? "" : $",\"previous_boot_us\":{PreviousBootUs}";
             Deliver("time/reply", $$"""{"boot":{{Station.Boot}},{{times}}{{previous}}}""");
         }
         else if (message.Topic == "event" && Acknowledges)

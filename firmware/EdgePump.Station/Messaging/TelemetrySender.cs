@@ -81,6 +81,11 @@ namespace EdgePump.Station.Messaging
                 json.Key("valve_pct").Number(status.ValvePct, 2);
             }
 
+            if (!double.IsNaN(status.PumpWearPct))
+            {
+                json.Key("pump_wear_pct").Number(status.PumpWearPct, 1);
+            }
+
             json.Key("pump_states").BeginArray();
             for (int pump = 0; pump < status.PumpsInstalled; pump++)
             {

@@ -15,6 +15,7 @@ namespace EdgePump.Control
         private const double LeastSuctionStepM = 0.7;
         private const double SnapshotS = 2;
         private const double LeastFlowBandShare = 0.004;
+        private const double LargeFlowShare = 0.2;
 
         // A cause explains a residual when no more than this share is left without it.
         private const double LeftShare = 0.3;
@@ -25,6 +26,7 @@ namespace EdgePump.Control
 
         private readonly StillnessWatch _flow = new();
         private readonly OnDelay _falseDryRun = new();
+        private readonly OnDelay _flowsAsleep = new();
         private readonly Cadence _snapshots = new();
         private readonly OperatingPoint _latest = new();
         private readonly OperatingPoint _earlier = new();
@@ -60,15 +62,30 @@ namespace EdgePump.Control
             }
         }
 
-        /// <summary>The discharge reading must have been shown to respond, and the output to follow its command.</summary>
+        /// <summary>A large flow that is real would have woken the station. A false one would send the next pump to full speed.</summary>
+        public void CheckSleep(Settings settings, bool isAsleep, double dtS)
+        {
+            OperatingPoint now = _check.Now;
+            double limitM3h = settings.Number(ParameterId.SleepFlowM3h) + (LargeFlowShare * settings.Number(ParameterId.FlowRangeM3h));
+            bool isHeldShut = isAsleep && !double.IsNaN(now.FlowM3h + now.DischargeM) && now.DischargeM > now.SuctionM + _check.ToleranceM;
+            if (_flowsAsleep.Step(isHeldShut && now.FlowM3h > limitM3h, MainDelayS, dtS))
+            {
+                _rejections.Reject(Signal.Flow, "it reads {0} m3/h, but the pumps sleep and the discharge keeps {1} m", now.FlowM3h, now.DischargeM);
+            }
+        }
+
+        /// <summary>No response test may be running, and the output must follow its command.</summary>
         /// <param name="discharge">The sensor that gives the discharge pressure now.</param>
         /// <param name="end">The same for the end pressure.</param>
-        public void Step(Settings settings, Signal discharge, Signal end, double dtS)
+        /// <param name="mayBeStuck">The discharge reading's test was undecided, so it is no witness against another sensor.</param>
+        public void Step(Settings settings, Signal discharge, Signal end, bool mayBeStuck, double dtS)
         {
             OperatingPoint now = _check.Now;
             _flow.Step(now.FlowM3h, LeastFlowBandShare * settings.Number(ParameterId.FlowRangeM3h), dtS);
             bool isCertain = _check.IsMetered && _check.Supply.CertainS >= SupplyDelayS;
             FollowCauses(settings, isCertain);
+            _mayBeFlow &= !mayBeStuck;
+            _mayBeSuction &= !mayBeStuck;
             if (isCertain && _mayBeSuction)
             {
                 RejectSuction(_check.Agreed);

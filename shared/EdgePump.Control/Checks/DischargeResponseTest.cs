@@ -50,6 +50,9 @@ namespace EdgePump.Control
         /// <summary>The output is being moved. Nothing else may be concluded from the discharge reading meanwhile.</summary>
         public bool IsActive { get; private set; }
 
+        /// <summary>The last test could not move the pressure enough for a proof, and the reading is still where it was.</summary>
+        public bool IsUndecided => _waitS > 0 && _watch.StillS > LongestS;
+
         /// <summary>The output to command while the test is active.</summary>
         public double OutputPct { get; private set; }
 

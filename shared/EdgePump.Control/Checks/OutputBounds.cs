@@ -82,8 +82,17 @@ namespace EdgePump.Control
             CeilingPct = usesLeastLoad
                 ? _check.Unmetered.CeilingPct(_point, allowedM, _pressure.DischargeSetpointM)
                 : model.OutputPct(_point, allowedM) + LinearValvePct();
+            if (IsLoadUnsure && _pumps.SinceSwitchS < 2 * _check.ResponseS)
+            {
+                CeilingPct = Numeric.Min(CeilingPct, _check.Unmetered.LeastOutputAtLoadOf(_check.Agreed, _point, allowedM));
+            }
+
             RaiseAlarm(isHeld, highestM, dtS);
         }
+
+        // Only the far end tells the load, and for a while after a pump has joined it still shows the shortage before.
+        private bool IsLoadUnsure => _check.Model == _check.Unmetered && _curve.IsKnown && double.IsNaN(_point.DischargeM)
+            && !double.IsNaN(_check.Agreed.DischargeM);
 
         // A linear valve must open in proportion to the flow, which is more than the typical one that the curve assumes.
         private double LinearValvePct()

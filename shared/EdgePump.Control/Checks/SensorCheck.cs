@@ -148,11 +148,12 @@ namespace EdgePump.Control
             TestResponses(dtS);
             ReviewTrip(dtS);
             _diagnosis.CheckDryRun(_settings, !double.IsNaN(_used.SuctionM), dtS);
+            _diagnosis.CheckSleep(_settings, Situation.State == StationState.Sleeping, dtS);
             bool follows = double.IsNaN(Situation.ReportedPct)
                 || Numeric.Abs(Situation.ReportedPct - Cross.Now.OutputPct) < OutputFollowsPct;
             if (Rejections.Mask == before && follows && !DischargeTest.IsActive && Situation.State.ClosesLoop())
             {
-                _diagnosis.Step(_settings, DischargeSensor, EndSensor, dtS);
+                _diagnosis.Step(_settings, DischargeSensor, EndSensor, DischargeTest.IsUndecided, dtS);
             }
 
             if (_settings.Mode == ControlMode.Level)

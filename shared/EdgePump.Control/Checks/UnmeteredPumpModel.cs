@@ -83,6 +83,10 @@ namespace EdgePump.Control
         public double OutputAtLoadOf(OperatingPoint earlier, OperatingPoint point, double dischargeM) =>
             SpeedPct(point, dischargeM, _leastShutoffM, Numeric.Max(LoadM(earlier, _leastShutoffM), 0));
 
+        /// <summary>The same for the strongest pumps that the curve allows, which need the least speed.</summary>
+        public double LeastOutputAtLoadOf(OperatingPoint earlier, OperatingPoint point, double dischargeM) =>
+            SpeedPct(point, dischargeM, _largestShutoffM, Numeric.Max(LoadM(earlier, _largestShutoffM), 0));
+
         /// <summary>True when one pump fewer would carry the point's load with flow and speed to spare.</summary>
         /// <param name="isTrial">True to take the pumps for as weak as they can be, and so the flow for as small.</param>
         public bool CanSparePump(OperatingPoint point, bool isTrial, double topPct)

@@ -14,7 +14,11 @@ internal sealed class StationAlarms
 
     private const int MostPerStation = 32;
 
-    private static readonly string[] Critical = ["overpressure", "dry_run", "internal_fault", "low_pressure", "settings_lost"];
+    private static readonly string[] Critical =
+    [
+        "overpressure", "dry_run", "internal_fault", "state_lost", "settings_lost",
+        "low_pressure", "high_pressure", "not_pumping", "pump_not_stopping",
+    ];
 
     private readonly AlarmBoard _board;
     private readonly ConcurrentDictionary<string, HashSet<string>> _active = new(StringComparer.Ordinal);

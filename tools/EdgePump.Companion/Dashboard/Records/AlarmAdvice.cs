@@ -26,6 +26,18 @@ internal sealed record AlarmAdvice(string Meaning, string Action)
         "low_pressure" => new(
             "The pressure has stayed well under its setpoint. Customers may be short of water.",
             "Check that every pump is available, then look at the flow and the map for a burst."),
+        "high_pressure" => new(
+            "The pressure has stayed well over its setpoint or its upper limit. Pipes and fittings are under strain.",
+            "See whether a pump is in Hand or a valve is stuck open. At night, check the lowest speed or opening."),
+        "not_pumping" => new(
+            "Water is wanted, and no pump runs. The message says why.",
+            "If the station only waits for a pump's rest, it starts by itself. Otherwise put the selector to Auto, start it or reset it."),
+        "pump_not_stopping" => new(
+            "This pump was told to stop, and still runs or does not answer. After a trip the station also drops its permit.",
+            "Isolate the pump if the pressure rises. Check its contactor, and that its drive is not in local control."),
+        "pump_wear" => new(
+            "The pumps give less head than the curve in their settings. The station has adapted to that.",
+            "It can wait until morning. Check the curve in the settings, then the strainer and the impellers."),
         "level_limit" => new(
             "The reservoir has reached its highest or lowest allowed level.",
             "Compare the level with the flow. If it is low, check the pumps and look for a large outflow."),
@@ -38,8 +50,14 @@ internal sealed record AlarmAdvice(string Meaning, string Action)
     private static AlarmAdvice? OfSensors(string kind) => kind switch
     {
         "discharge_sensor" or "end_sensor" or "backup_sensor" or "suction_sensor" or "level_sensor" or "flow_sensor" => new(
-            "This sensor's current is outside 4 to 20 mA, or has stopped changing. The station does not use it.",
+            "This sensor's current is outside 4 to 20 mA, or its reading is stuck or does not fit the others. The station does not use it.",
             "Check its wiring, its fuse and its isolating cock. The alarm clears when the reading is sound again."),
+        "readings_disagree" => new(
+            "The readings do not fit each other, and the station cannot tell which is wrong. It may be a sensor, a shut valve or a burst.",
+            "Compare each reading in the message with a gauge on site, and look at the map and the flow."),
+        "output_ceiling" => new(
+            "The discharge reads low, but by the curve more output would come near the trip pressure. The station gives no more.",
+            "Compare the discharge with a gauge. If the sensor is right, check the suction, the pumps and the curve in the settings."),
         "remote_stale" => new(
             "The station that measures the end pressure or the level for this one is not heard.",
             "Check that station's power and network. This one returns to normal by itself when it hears it."),
@@ -60,6 +78,9 @@ internal sealed record AlarmAdvice(string Meaning, string Action)
         "storage" => new(
             "The board cannot write its flash. It controls as usual, but will lose recent changes at the next power cut.",
             "Export its settings, and plan to replace the board."),
+        "state_lost" => new(
+            "The board could not read its saved trips and stop command. The pumps stay off until the station is reset.",
+            "Make sure that nobody is working on the pumps or the main. Then reset the station."),
         "settings_lost" => new(
             "The board could not read its saved settings.",
             "See on its tuning page what is in force. Restore an export, or run the pumps in Hand until then."),

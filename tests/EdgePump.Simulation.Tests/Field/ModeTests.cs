@@ -16,6 +16,24 @@ public class ModeTests
         Assert.Equal(2, score.Starts);
     }
 
+    [Theory]
+    [InlineData(0.9, 0.9)]
+    [InlineData(0.9, 1.1)]
+    [InlineData(1.1, 0.9)]
+    [InlineData(1.1, 1.1)]
+    public void Curves_that_are_a_tenth_off_still_hold_the_end_within_centimetres(double head, double loss)
+    {
+        Scenario scenario = Trial.Sample("evening-peak").WithSetting("headloss.loss_m", 8.91 * loss)
+            .WithSetting("pump.shutoff_head_m", 76 * head).WithSetting("pump.mid_head_m", 71.98 * head)
+            .WithSetting("pump.rated_head_m", 56.73 * head);
+
+        Score score = new Simulator(scenario).Run()["main"].Score;
+
+        Assert.InRange(score.MeanAbsErrorM, 0, 0.01);
+        Assert.InRange(score.MaxAbsErrorM, 0, 0.1);
+        Assert.Equal(2, score.Starts);
+    }
+
     [Fact]
     public void With_the_papers_settings_cascade_beats_parallel()
     {

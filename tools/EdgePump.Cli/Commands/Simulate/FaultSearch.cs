@@ -83,7 +83,7 @@ internal sealed class FaultSearch(Scenario scenario, FaultFolder folder, Termina
         simulator.Every(10, () => Progress($"Simulated {simulator.NowS:0} of {scenario.DurationS:0} s."));
         simulator.Run(cancellation);
         _alreadyBroken = rules.Broken(cancellation);
-        simulator.Plant.Warnings.ToList().ForEach(Warn);
+        RunReport.WarningsOfSetUp(simulator).ToList().ForEach(Warn);
         if (_alreadyBroken.Count > 0)
         {
             string names = string.Join(", ", _alreadyBroken.Select(broken => broken.Name).Distinct());

@@ -1,6 +1,7 @@
 using System.Text.Json;
 using EdgePump.Cli.Output;
 using EdgePump.Control;
+using EdgePump.Protocol;
 using EdgePump.Simulation;
 using EdgePump.Simulation.Results;
 using EdgePump.Simulation.Rules;
@@ -19,11 +20,20 @@ internal sealed class RunReport(Simulator simulator, List<BrokenRule> brokenRule
 
     public static string Cell(double value, string format) => double.IsFinite(value) ? value.ToString(format, null) : "-";
 
+    /// <summary>The plant's warnings, and those that each station would give for its first settings.</summary>
+    public static IEnumerable<string> WarningsOfSetUp(Simulator simulator) =>
+    [
+        .. simulator.Plant.Warnings,
+        .. from spec in simulator.Scenario.Stations
+           from warning in SettingsWarnings.Find(Settings.Defaults(), simulator.Scenario.SettingsOf(spec), spec.Id)
+           select $"{spec.Id}: {warning.Name}: {warning.Reason}.",
+    ];
+
     public void Write(Terminal terminal, bool asJson)
     {
         List<string> warnings =
         [
-            .. simulator.Plant.Warnings,
+            .. WarningsOfSetUp(simulator),
             .. simulator.Stations.Where(station => AlarmsOf(station).Count > 0)
                 .Select(station => $"At the end {station.Id} is in alarm: {string.Join(", ", AlarmsOf(station))}."),
             .. simulator.ControlRoom.Answers.Where(answer => !answer.IsOk)

@@ -31,15 +31,20 @@ namespace EdgePump.Control
         private readonly OperatingPoint _latest = new();
         private readonly OperatingPoint _earlier = new();
         private readonly CrossCheck _check;
+        private readonly PumpCurve _curve;
         private readonly Rejections _rejections;
 
         // A cause must fit from the start of a residual. Any flow fits at some time while demand goes up and down.
         private bool _mayBeFlow;
         private bool _mayBeSuction;
 
-        public Diagnosis(CrossCheck check, Rejections rejections)
+        // How long the main's residual took from close to out.
+        private double _mainPartedS;
+
+        public Diagnosis(CrossCheck check, PumpCurve curve, Rejections rejections)
         {
             _check = check;
+            _curve = curve;
             _rejections = rejections;
         }
 
@@ -84,6 +89,7 @@ namespace EdgePump.Control
             _flow.Step(now.FlowM3h, LeastFlowBandShare * settings.Number(ParameterId.FlowRangeM3h), dtS);
             bool isCertain = _check.IsMetered && _check.Supply.CertainS >= SupplyDelayS;
             FollowCauses(settings, isCertain);
+            _mainPartedS = _check.Main.IsClose ? 0 : _mainPartedS + (_check.Main.IsOut ? 0 : dtS);
             _mayBeFlow &= !mayBeStuck;
             _mayBeSuction &= !mayBeStuck;
             if (isCertain && _mayBeSuction)
@@ -208,7 +214,9 @@ namespace EdgePump.Control
         // With neighbours, another station may be feeding the far end.
         private bool FlowsUphill(Settings settings)
         {
-            if (_check.Main.CertainS < _check.ResponseS || _check.Main.ValueM > 0)
+            // A pump curve that was only learned may have followed a discharge reading that drifts.
+            bool mayBeDischarge = !_curve.IsKnown && _mainPartedS > MainDelayS;
+            if (_check.Main.CertainS < _check.ResponseS || _check.Main.ValueM > 0 || mayBeDischarge)
             {
                 return false;
             }

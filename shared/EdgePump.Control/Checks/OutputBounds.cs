@@ -14,6 +14,7 @@ namespace EdgePump.Control
         private const double ConfirmedLiftS = 10;
         private const double AlarmDelayS = 30;
         private const double ToleratedShortfallM = 5;
+        private const double TakeOverS = 60;
 
         private readonly OperatingPoint _point = new();
         private readonly OnDelay _held = new();
@@ -26,6 +27,9 @@ namespace EdgePump.Control
 
         // By how much the curve is let off, for a plant that is known or likely to be weaker than it says.
         private double _liftM;
+
+        // The time that is left for the other pumps to take over the flow of one that has stopped.
+        private double _afterStopS;
 
         public OutputBounds(CrossCheck check, PumpCurve curve, PressureControl pressure, PumpSet pumps, Alarms alarms)
         {
@@ -59,6 +63,7 @@ namespace EdgePump.Control
                 return;
             }
 
+            _afterStopS = situation.SharingPumps < _point.Pumps && situation.SharingPumps > 0 ? TakeOverS : _afterStopS - dtS;
             _point.CopyFrom(_check.Now);
             _point.Pumps = situation.SharingPumps;
             double highestM = HighestM(settings);
@@ -148,7 +153,8 @@ namespace EdgePump.Control
         {
             bool hasSparePump = settings.VariesSpeed && _pumps.Running < _pumps.MaxRunning && _pumps.NextToStart() >= 0;
             bool endSaysHigher = _check.Main.IsInDoubt && _check.Main.ValueM < 0;
-            if (hasSparePump || endSaysHigher || double.IsNaN(_point.DischargeM))
+            bool isTakingOver = model == _check.Unmetered && _afterStopS > 0;
+            if ((hasSparePump && !isTakingOver) || endSaysHigher || double.IsNaN(_point.DischargeM))
             {
                 return false;
             }
@@ -156,7 +162,7 @@ namespace EdgePump.Control
             if (model == _check.Unmetered)
             {
                 bool endIsShort = settings.HoldsEnd && !double.IsNaN(_point.EndM) && _point.EndM < _pressure.EndSetpointM - 1;
-                return !_curve.IsKnown || endIsShort || _pressure.ErrorM > ToleratedShortfallM;
+                return !_curve.IsKnown || isTakingOver || endIsShort || _pressure.ErrorM > ToleratedShortfallM;
             }
 
             bool isLearned = model == _check.Metered && _curve.IsKnown && _check.Metered.Samples > 0;

@@ -96,7 +96,8 @@ namespace EdgePump.Control
             }
 
             // While a pump joins or leaves, the staging trim keeps the pressure, and the curve cannot follow its share.
-            bool isChanging = _pressure.Loop != ControlLoop.None && Situation.IsPumpChanging;
+            bool isTrimmed = _curve.IsKnown && _settings.Flag(ParameterId.StagingTrim);
+            bool isChanging = isTrimmed && _pressure.Loop != ControlLoop.None && Situation.IsPumpChanging;
             return isChanging ? _pressure.DischargeSetpointM : Numeric.Max(Cross.Model.DischargeM(now), 0);
         }
 

@@ -40,7 +40,7 @@ namespace EdgePump.Control
             DischargeTest = new DischargeResponseTest(Cross);
             EndTest = new EndResponseTest(Cross);
             Bounds = new OutputBounds(Cross, _curve, _pressure, parts.Pumps, _alarms);
-            _diagnosis = new Diagnosis(Cross, Rejections);
+            _diagnosis = new Diagnosis(Cross, _curve, Rejections);
             _backup = new BackupCheck(Rejections);
             _level = new LevelCheck(Rejections);
             _tripReview = new TripReview(Cross, DischargeTest.Watch);

@@ -189,7 +189,9 @@ namespace EdgePump.Control
             }
 
             _point.DischargeM = double.IsNaN(values.DischargeM) ? pumps.DischargeM(_point) : values.DischargeM;
-            return pumps.CanSparePump(_point, _nowS - _changedAtS >= TrialAfterS, TopPct - SpeedMarginPct);
+            bool isCapped = _check.Cross.Model == pumps && _curve.IsKnown;
+            double topPct = isCapped ? Numeric.Min(TopPct, _check.Bounds.CeilingPct) : TopPct;
+            return pumps.CanSparePump(_point, _nowS - _changedAtS >= TrialAfterS, topPct - SpeedMarginPct);
         }
 
         private static double Threshold(Settings settings, int pump, bool toStart) =>

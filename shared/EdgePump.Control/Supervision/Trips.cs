@@ -43,6 +43,12 @@ namespace EdgePump.Control
                 alarms.Set(Alarm.DryRun, reason != null, "");
             }
 
+            // Whatever caused a real overpressure may still be there, so the next start is a soft one.
+            if (alarms.IsActive(Alarm.Overpressure))
+            {
+                _parts.Restart.Forget();
+            }
+
             alarms.Set(Alarm.Overpressure, _isOverpressure && alarms.IsActive(Alarm.Overpressure), "");
             return alarms.IsActive(Alarm.Overpressure) ? "the discharge is still above trip.overpressure_m" : reason;
         }
@@ -67,7 +73,6 @@ namespace EdgePump.Control
             if (_overpressure.Step(isArmed && _isOverpressure, settings.Number(ParameterId.TripOverpressureS), dtS))
             {
                 _parts.Alarms.Raise(Alarm.Overpressure, "the discharge rose to {0} m, above trip.overpressure_m, {1} m", _dischargeM, limitM);
-                _parts.Restart.Forget();
             }
         }
 

@@ -114,6 +114,19 @@ namespace EdgePump.Control
             Pumps.StopAll("trip");
         }
 
+        /// <summary>For a fault that ends every scan before its step, so that nothing else can confirm the pumps' stop.</summary>
+        public void StayTripped(double faultyS)
+        {
+            if (State.IsAutomatic())
+            {
+                StationState before = State;
+                State = StationState.Tripped;
+                _events.StateChanged(before, State);
+            }
+
+            IsPermitWithdrawn |= State == StationState.Tripped && faultyS > _settings.Number(ParameterId.PumpStopS);
+        }
+
         private void Age(double elapsedS)
         {
             ControlParts parts = _parts;

@@ -44,6 +44,18 @@ public class PowerCutTests
     }
 
     [Fact]
+    public void A_discharge_sensor_that_took_an_offset_during_the_cut_is_rejected()
+    {
+        var bench = new Bench(Bench.PumpCurve).Run(2000);
+
+        bench.AfterScan = () => bench.Plant.Stuck[0] = BenchPlant.Milliamps(bench.Plant.DischargeM + 7);
+        bench.CutPower(10).Run(500);
+
+        Assert.Equal(Quality.Implausible, bench.Status.QualityOf(Signal.Discharge));
+        Assert.Equal(35, bench.Plant.DischargeM, 0.5);
+    }
+
+    [Fact]
     public void A_rejected_sensor_stays_out_of_use_and_its_alarm_is_raised_again()
     {
         Bench bench = new Bench(Bench.PumpCurve).Run(400).RejectDischarge().Run(1);

@@ -120,6 +120,7 @@ public class TripTests
     [Theory]
     [InlineData(Bench.PumpCurve)]
     [InlineData("flow.channel=0")]
+    [InlineData("")]
     public void A_broken_suction_wire_stops_the_pumps_only_when_they_deliver_nothing(string settings)
     {
         Bench bench = WithSuction(settings);
@@ -130,6 +131,18 @@ public class TripTests
 
         Assert.InRange(bench.RunUntil(() => bench.PumpsOn == 0, 60), 13, 16);
         Assert.Contains("deliver nothing", Assert.Single(bench.Run(1).Raised("dry_run")).Text("cause"));
+    }
+
+    [Fact]
+    public void No_second_pump_is_started_dry_while_the_suction_is_lost_and_nothing_flows()
+    {
+        Bench bench = WithSuction("");
+        bench.Hardware.Milliamps[SuctionInput] = 0;
+        bench.Run(120);
+
+        (bench.Plant.Wear, bench.Plant.FlowM3h) = (1, 0);
+
+        Assert.Single(bench.Run(60).Events("pump_start"));
     }
 
     [Fact]
@@ -187,6 +200,19 @@ public class TripTests
     }
 
     /// <summary>Throws again while it is reported, and so gets past the guard around its adapter.</summary>
+    [Fact]
+    public void A_fault_in_every_scan_shows_as_tripped_and_drops_the_permit_of_a_pump_that_runs_on()
+    {
+        var bench = new Bench { Hardware = { Fault = new UnreadableFault() } };
+        var wiring = new StopCircuit(bench);
+        bench.Run(120);
+        wiring.WeldedRelays[0] = true;
+
+        bench.Hardware.Throwing = "inputs";
+
+        Assert.Equal((StationState.Tripped, false), (bench.Run(120).Status.State, wiring.Turns(0)));
+    }
+
     private sealed class UnreadableFault : Exception
     {
         public override string Message => throw new InvalidOperationException("a bug");

@@ -13,6 +13,8 @@ namespace EdgePump.Station.Scanning
     /// </summary>
     internal sealed partial class Scanner
     {
+        private const long LastingFaultUs = 1_000_000;
+
         private readonly object _gate = new();
         private readonly EventLog _events = new();
         private readonly ScanTimer _timer = new();
@@ -25,6 +27,9 @@ namespace EdgePump.Station.Scanning
         private readonly MoveWatch _valveMoves;
         private Settings _settings;
         private double _controlPeriodS;
+
+        // When the first scan failed since the last step of control, or -1.
+        private long _faultySinceUs = -1;
 
         public Scanner(StationHardware hardware, Settings settings, long nowUs)
         {
@@ -79,13 +84,24 @@ namespace EdgePump.Station.Scanning
                 }
                 catch (Exception fault)
                 {
-                    _controller.TripOnFault(Faults.Describe("scan", fault));
-                    _cabinet.WriteOutputs();
+                    Trip(nowUs, fault);
                 }
 
                 _cabinet.Poll(nowUs);
                 _cabinet.FeedWatchdog();
             }
+        }
+
+        private void Trip(long nowUs, Exception fault)
+        {
+            _controller.TripOnFault(Faults.Describe("scan", fault));
+            _faultySinceUs = _faultySinceUs < 0 ? nowUs : _faultySinceUs;
+            if (nowUs - _faultySinceUs > LastingFaultUs)
+            {
+                _controller.StayTripped((nowUs - _faultySinceUs) / 1e6);
+            }
+
+            _cabinet.WriteOutputs();
         }
 
         private void SampleAndControl(long nowUs)
@@ -101,6 +117,7 @@ namespace EdgePump.Station.Scanning
             if (stepS > 0)
             {
                 Control(nowUs, stepS);
+                _faultySinceUs = -1;
             }
         }
 

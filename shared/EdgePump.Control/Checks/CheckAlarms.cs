@@ -15,10 +15,14 @@ namespace EdgePump.Control
 
         private readonly JumpWatch _jumps = new();
         private readonly OnDelay _outputApart = new();
+        private readonly OnDelay _jumpIsOffset = new();
+        private readonly OnDelay _jumpIsReal = new();
         private readonly OnDelay _agree = new();
         private readonly CrossCheck _check;
         private readonly Alarms _alarms;
         private double _wearKnownS;
+        private double _dropBeforeJumpM = double.NaN;
+        private bool _endExcusesJump;
 
         public CheckAlarms(CrossCheck check, Alarms alarms)
         {
@@ -29,7 +33,7 @@ namespace EdgePump.Control
         /// <summary>The head that the pumps have lost against their curve, in percent of its shut-off head, or NaN.</summary>
         public double WearPct { get; private set; } = double.NaN;
 
-        private bool HasJumped => Numeric.Abs(_jumps.Sum) > JumpShare * _check.ToleranceM;
+        private bool HasJumped => Numeric.Abs(_jumps.Sum) > JumpShare * _check.ToleranceM && !_endExcusesJump;
 
         /// <summary>For a reset: someone has looked at the pressure.</summary>
         public void AcceptJump() => _jumps.Forget();
@@ -82,7 +86,8 @@ namespace EdgePump.Control
                 Disagree(doubt, levelM, level.DoubtValue);
             }
 
-            bool isOut = (supply.IsOut && !double.IsNaN(now.DischargeM)) || (main.IsOut && !double.IsNaN(now.EndM + now.DischargeM));
+            bool isMainOut = (main.IsOut || main.IsInDoubt) && !double.IsNaN(now.EndM + now.DischargeM);
+            bool isOut = isMainOut || (supply.IsOut && !double.IsNaN(now.DischargeM));
             if (_agree.Step(!isOut && !isOutputApart && !backup.IsApart && level.Doubt == null && !HasJumped, ClearS, dtS))
             {
                 _alarms.Clear(Alarm.ReadingsDisagree);
@@ -113,14 +118,15 @@ namespace EdgePump.Control
             }
         }
 
-        // The pump curve with a flow, or the far end, would soon find an offset. Without either, only its onset shows.
+        // With a flow, the pump curve or the far end would soon find an offset. Without, its onset is the best sign.
         private void WatchJumps(Situation situation, double dtS)
         {
             OperatingPoint now = _check.Now;
+            bool hasFlow = !double.IsNaN(now.FlowM3h);
             bool isQuiet = situation.IsSettled || situation.State == StationState.Sleeping;
             bool isSameFlow = double.IsNaN(now.FlowM3h + _check.Agreed.FlowM3h) || _check.HasNoFlow
                 || Numeric.Abs(now.FlowM3h - _check.Agreed.FlowM3h) < 0.1 * now.FlowM3h;
-            bool isJudged = (_check.Model == _check.Metered && !_check.HasNoFlow) || _check.Main.IsKnown;
+            bool isJudged = (_check.Model == _check.Metered && !_check.HasNoFlow) || (hasFlow && _check.Main.IsKnown);
             double jumpM = _jumps.Step(isQuiet ? now.DischargeM : double.NaN, JumpShare * _check.ToleranceM, dtS);
             if (double.IsNaN(now.DischargeM) || (isJudged && _check.Supply.IsKnown && _check.EndConfirmsDischarge))
             {
@@ -129,6 +135,22 @@ namespace EdgePump.Control
             else if ((isSameFlow && !isJudged) || jumpM * _jumps.Sum < 0)
             {
                 _jumps.Count(jumpM);
+            }
+
+            AskEndAboutJump(dtS);
+        }
+
+        // An offset stays in the drop to the far end. A real jump leaves that drop as it was, or moves it the other way.
+        private void AskEndAboutJump(double dtS)
+        {
+            double dropM = _check.Now.DischargeM - _check.Now.EndM;
+            bool isAsked = _jumps.Sum != 0 && !double.IsNaN(dropM + _dropBeforeJumpM);
+            _dropBeforeJumpM = _jumps.Sum == 0 ? Numeric.Lag(_dropBeforeJumpM, dropM, MainDelayS / 2, dtS) : _dropBeforeJumpM;
+            bool staysInDrop = isAsked && (dropM - _dropBeforeJumpM) / _jumps.Sum > 0.4;
+            _endExcusesJump = !_jumpIsOffset.Step(staysInDrop, MainDelayS, dtS) && isAsked;
+            if (_jumpIsReal.Step(isAsked && !staysInDrop, _check.ResponseS, dtS))
+            {
+                _jumps.Forget();
             }
         }
 

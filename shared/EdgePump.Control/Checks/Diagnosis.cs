@@ -196,15 +196,19 @@ namespace EdgePump.Control
         {
             double supplyM = _check.Supply.ValueM;
             double mainM = _check.Main.ValueM;
-            if (_check.Main.CertainS < MainDelayS || supplyM * mainM <= 0 || double.IsNaN(_check.Agreed.DischargeM + _check.Agreed.FlowM3h))
+            if (_check.Main.CertainS < MainDelayS || supplyM * mainM <= 0)
             {
                 return false;
             }
 
+            if (_check.Model != _check.Valve)
+            {
+                return Numeric.Abs(supplyM - mainM) <= LeftShare * Numeric.Abs(supplyM);
+            }
+
             // A valve's curve gives the sign but not the size, and only near the flow at which it was last right.
-            return _check.Model == _check.Valve
-                ? Numeric.Abs(_check.Now.FlowM3h - _check.Agreed.FlowM3h) < 0.2 * _check.Now.FlowM3h
-                : Numeric.Abs(supplyM - mainM) <= LeftShare * Numeric.Abs(supplyM);
+            return !double.IsNaN(_check.Agreed.DischargeM + _check.Agreed.FlowM3h)
+                && Numeric.Abs(_check.Now.FlowM3h - _check.Agreed.FlowM3h) < 0.2 * _check.Now.FlowM3h;
         }
 
         // Something else might hold the discharge up, but then the far end would not be short.

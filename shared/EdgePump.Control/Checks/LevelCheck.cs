@@ -19,6 +19,7 @@ namespace EdgePump.Control
         private const double StillWhilePumpingS = 1200;
         private const double StillWhileIdleS = 3000;
         private const double DisagreeS = 120;
+        private const double SteepSlope = 4;
 
         // In tolerances. A level's whole range is a few metres.
         private const double ToleranceShare = 0.17;
@@ -86,7 +87,8 @@ namespace EdgePump.Control
             double allowedM = (ToleranceShare * toleranceM) + (2 * Numeric.Max(_deviationM - NoiseM, 0));
             if (_rejections.Contains(Signal.Level))
             {
-                bool agrees = !double.IsNaN(readingM + EstimateM) && Numeric.Abs(readingM - EstimateM) < allowedM / 2;
+                bool agrees = _lines[_pumps].Samples > 0 && !double.IsNaN(readingM + EstimateM)
+                    && Numeric.Abs(readingM - EstimateM) < ToleranceShare * toleranceM / 2;
                 _rejections.Review(Signal.Level, readingM, 0.1, agrees, dtS);
                 readingM = double.NaN;
             }
@@ -129,7 +131,10 @@ namespace EdgePump.Control
 
             double riseM = _dischargeM - _referenceM[_pumps];
             _deviationM = line.DeviationAt(1, riseM, 0, 0);
-            EstimateM = line.Weight(0) + (line.Weight(1) * riseM);
+
+            // On a line that was never learned, it is safer to stop the pumps early than to overflow.
+            bool isGuess = double.IsNaN(_levelM) && line.Samples == 0 && _pumps > 0 && riseM > 0;
+            EstimateM = line.Weight(0) + ((isGuess ? SteepSlope : line.Weight(1)) * riseM);
             if (!double.IsNaN(_levelM) && _watch.StillS < StuckS / 4 && Numeric.Abs(_levelM - EstimateM) < NoiseM + (2.5 * _deviationM))
             {
                 line.Learn(_levelM - EstimateM, NoiseM);

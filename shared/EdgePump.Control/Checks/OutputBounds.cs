@@ -14,6 +14,7 @@ namespace EdgePump.Control
         private const double ConfirmedLiftS = 10;
         private const double AlarmDelayS = 30;
         private const double ToleratedShortfallM = 5;
+        private const double LoneLiftM = 3;
         private const double TakeOverS = 60;
 
         private readonly OperatingPoint _point = new();
@@ -69,7 +70,7 @@ namespace EdgePump.Control
             double highestM = HighestM(settings);
             bool isHeld = situation.IsSupplying && _pressure.IsShort && _pressure.OutputPct > CeilingPct - 0.6
                 && CeilingPct < settings.Number(model == _check.Valve ? ParameterId.ValveMaxPct : ParameterId.PumpMaxSpeedPct);
-            FloorPct = isConfirmed ? 0 : Floor(settings, model, highestM);
+            FloorPct = isConfirmed && !_check.Main.IsOut ? 0 : Floor(settings, model, highestM);
             if (model == _check.Valve && !double.IsNaN(_check.Agreed.DischargeM + _check.Agreed.FlowM3h))
             {
                 // Closing a valve on a flow that is falsely low would cut the supply at once.
@@ -82,6 +83,12 @@ namespace EdgePump.Control
             isConfirmed |= isHeld && model == _check.Valve && !double.IsNaN(_point.EndM)
                 && _point.EndM < settings.Number(ParameterId.EndMinM) && !(_check.Main.IsInDoubt && _check.Main.ValueM < 0);
             Lift(model, marginM, isConfirmed, isHeld && !isTested && MayLift(settings, model), dtS);
+            if (model == _check.Unmetered && _curve.IsKnown && !isConfirmed && double.IsNaN(_point.EndM))
+            {
+                // A lone reading may have the benefit of the doubt only for as long as that cannot burst the main.
+                _liftM = Numeric.Min(_liftM, settings.Number(ParameterId.TripOverpressureM) - highestM + LoneLiftM);
+            }
+
             double allowedM = highestM - marginM + _liftM;
             bool usesLeastLoad = model == _check.Unmetered && !double.IsNaN(_point.DischargeM);
             CeilingPct = usesLeastLoad

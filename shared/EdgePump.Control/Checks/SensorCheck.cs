@@ -153,7 +153,11 @@ namespace EdgePump.Control
                 || Numeric.Abs(Situation.ReportedPct - Cross.Now.OutputPct) < OutputFollowsPct;
             if (Rejections.Mask == before && follows && !DischargeTest.IsActive && Situation.State.ClosesLoop())
             {
-                _diagnosis.Step(_settings, DischargeSensor, EndSensor, DischargeTest.IsUndecided, dtS);
+                // Of two sensors that have parted, the suspect is the one that errs the way the residual does.
+                bool isBackupWorse = _backup.IsApart && (BacksUpEnd ? _backup.GapM < 0 : _backup.GapM * Cross.Main.ValueM < 0);
+                Signal discharge = isBackupWorse && !BacksUpEnd ? Signal.Backup : DischargeSensor;
+                Signal end = isBackupWorse && BacksUpEnd ? Signal.Backup : EndSensor;
+                _diagnosis.Step(_settings, discharge, end, DischargeTest.IsUndecided, dtS);
             }
 
             if (_settings.Mode == ControlMode.Level)
@@ -217,10 +221,7 @@ namespace EdgePump.Control
             bool hasWitness = _backup.Confirms && !BacksUpEnd;
             if (DischargeTest.Step(_settings, Situation, _pressure, hasWitness, dtS))
             {
-                string cause = double.IsNaN(Situation.ReportedPct)
-                    ? "it stayed at {0} m while the output was moved by {1} %; or else the drive or valve does not follow"
-                    : "it stayed at {0} m while the output was moved by {1} %";
-                Rejections.Reject(DischargeSensor, cause, now.DischargeM, Numeric.Abs(now.OutputPct - DischargeTest.StartPct));
+                Rejections.Reject(DischargeSensor, StuckCause(), now.DischargeM, Numeric.Abs(now.OutputPct - DischargeTest.StartPct));
             }
             else if (wasTesting && !DischargeTest.IsActive && Situation.State.ClosesLoop())
             {
@@ -239,6 +240,19 @@ namespace EdgePump.Control
             {
                 _pressure.HoldDischarge(EndTest.StartM, 0);
             }
+        }
+
+        // Where a fault of the pumps would look the same, the alarm says so.
+        private string StuckCause()
+        {
+            if (!Cross.IsMetered && Cross.Now.DischargeM < Cross.Now.SuctionM + Cross.ToleranceM)
+            {
+                return "it stayed at {0} m while the output was moved by {1} %; or else the pumps deliver nothing";
+            }
+
+            return double.IsNaN(Situation.ReportedPct)
+                ? "it stayed at {0} m while the output was moved by {1} %; or else the drive or valve does not follow"
+                : "it stayed at {0} m while the output was moved by {1} %";
         }
 
         private void ReviewTrip(double dtS)

@@ -12,7 +12,6 @@ namespace EdgePump.Control
         private const double MarginM = 1.5;
         private const double DelayS = 5;
         private const double FallPctS = 0.5;
-        private const double UrgentM = 4;
 
         private readonly OnDelay _over = new();
 
@@ -26,9 +25,7 @@ namespace EdgePump.Control
             double excessM = watches ? dischargeM - settings.Number(ParameterId.DischargeMaxM) : 0;
             if (_over.Step(excessM > MarginM, DelayS, dtS))
             {
-                // Far above the cap the trip is near, so the output falls faster.
-                double urgency = 1 + Numeric.Clamp(excessM - UrgentM, 0, 5);
-                CeilingPct = Numeric.Min(CeilingPct, outputPct) - (urgency * FallPctS * dtS);
+                CeilingPct = Numeric.Min(CeilingPct, outputPct) - (FallPctS * dtS);
             }
             else if (!watches || excessM < -MarginM)
             {

@@ -66,7 +66,9 @@ namespace EdgePump.Control
         public int Step(Settings settings, ProcessValues values, int running, bool isFilling, double dtS)
         {
             _nowS += dtS;
-            bool mayAdd = running < ProcessValues.MaxPumps;
+            // With no flow and no suction reading, another pump might only run dry too.
+            bool mayBeDry = settings.Has(Signal.Suction) && double.IsNaN(values.SuctionM) && _check.Cross.HasNoFlow;
+            bool mayAdd = running < ProcessValues.MaxPumps && !(mayBeDry && running > 0);
             bool isFlowNew = _check.DoubtsSupply && _check.Cross.Supply.OutS < FlowDoubtS;
             bool flowAsksMore = mayAdd && !double.IsNaN(values.FlowM3h) && !isFilling && !IsSurplus && !isFlowNew
                 && values.FlowM3h >= Threshold(settings, running + 1, true);

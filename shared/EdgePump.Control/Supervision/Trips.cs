@@ -8,6 +8,7 @@ namespace EdgePump.Control
         // Without a suction reading, pumps that deliver nothing for this long beyond trip.dry_run_s count as dry.
         private const double NoDeliveryS = 10;
         private const double NoHeadM = 2;
+        private const double PrimingS = 15;
 
         private readonly OnDelay _overpressure = new();
         private readonly OnDelay _dryRun = new();
@@ -122,7 +123,7 @@ namespace EdgePump.Control
         {
             SensorCheck check = _parts.Check;
             double dischargeM = check.Cross.Now.DischargeM;
-            if (!check.Situation.IsSettled || _parts.Pumps.Running == 0 || double.IsNaN(dischargeM))
+            if (!check.Situation.IsSupplying || !_parts.Pumps.IsAnyAtSpeed(PrimingS) || double.IsNaN(dischargeM))
             {
                 return false;
             }

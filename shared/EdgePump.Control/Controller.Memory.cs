@@ -22,6 +22,7 @@ namespace EdgePump.Control
             _parts.Check.Rejections.Save(record);
             _parts.Check.Cross.Metered.Save(record);
             _parts.Check.Cross.MainModel.Save(record);
+            record.Write(_settings.Has(Signal.Suction) ? 1 : 0, 1).WriteNumber(_parts.Check.Cross.Now.SuctionM);
         }
 
         /// <summary>Call it before the first step. A record that is empty or of another version is passed over.</summary>
@@ -47,10 +48,19 @@ namespace EdgePump.Control
             _parts.Check.Cross.Metered.Load(record);
             _parts.Check.Cross.MainModel.Load(record);
             _parts.Check.HasStoredCurves = true;
+            if (record.Read(1) != 0)
+            {
+                // It stands in if the suction sensor is lost.
+                _parts.Check.Cross.Now.SuctionM = record.ReadNumber();
+            }
         }
 
         /// <summary>The time from the memory's storing to the boot, once a clock has told it. It counts towards the pumps' limits.</summary>
-        public void CreditDowntime(double elapsedS) => Pumps.Credit(elapsedS, _sinceBootS);
+        public void CreditDowntime(double elapsedS)
+        {
+            Pumps.Credit(elapsedS, _sinceBootS);
+            _parts.Restart.DateStore(elapsedS);
+        }
 
         /// <summary>The longest that the board can have been off, once someone has told it. A short cut needs no fill.</summary>
         public void BoundDowntime(double longestS) => _parts.Restart.BoundOutage(longestS + _sinceBootS);

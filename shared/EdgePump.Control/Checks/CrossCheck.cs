@@ -99,6 +99,8 @@ namespace EdgePump.Control
 
         public double ToleranceM => _settings.Number(ParameterId.CheckToleranceM);
 
+        private bool HasFlowCollapsed => !double.IsNaN(Now.FlowM3h + Agreed.FlowM3h) && Now.FlowM3h < Agreed.FlowM3h / 4;
+
         public void Configure(Settings settings) => _settings = settings;
 
         public void ForgetSupply()
@@ -159,7 +161,7 @@ namespace EdgePump.Control
             }
 
             // A valve's inlet pressure may change for good. Once the far end has borne the discharge out, that is learned.
-            if (Model == Valve && Supply.IsInDoubt && EndConfirmsDischarge && situation.IsHolding)
+            if (Model == Valve && Supply.IsInDoubt && EndConfirmsDischarge && situation.IsHolding && !HasFlowCollapsed)
             {
                 Valve.Forget();
                 Supply.Reset();

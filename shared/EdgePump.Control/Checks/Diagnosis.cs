@@ -11,8 +11,8 @@ namespace EdgePump.Control
     {
         private const double SupplyDelayS = 12;
         private const double MainDelayS = 45;
-        private const double SuctionDelayS = 1;
-        private const double LeastSuctionStepM = 0.7;
+        private const double LeastSuctionStepM = 2;
+        private const double SameFlowShare = 0.9;
         private const double SnapshotS = 2;
         private const double LeastFlowBandShare = 0.004;
         private const double LargeFlowShare = 0.2;
@@ -53,9 +53,14 @@ namespace EdgePump.Control
         {
             OperatingPoint now = _check.Now;
             bool isLow = hasSuction && now.SuctionM < settings.Number(ParameterId.TripSuctionM);
-            bool hasFallenAlone = isLow && _check.Supply.IsKnown && (_check.IsMetered || settings.VariesSpeed)
-                && _earlier.Pumps == now.Pumps && Explains(_earlier, now.FlowM3h, _earlier.SuctionM, LeastSuctionStepM);
-            if (_falseDryRun.Step(hasFallenAlone, SuctionDelayS, dtS))
+
+            // A tower or a vessel holds the discharge up for dry pumps too, so only a flow that goes on is proof.
+            bool flowsOn = _check.IsMetered && !_check.HasNoFlow && !double.IsNaN(_earlier.FlowM3h)
+                && now.FlowM3h >= SameFlowShare * _earlier.FlowM3h;
+            bool hasFallenAlone = isLow && flowsOn && _check.Supply.IsKnown && _earlier.Pumps == now.Pumps
+                && Explains(_earlier, now.FlowM3h, _earlier.SuctionM, LeastSuctionStepM);
+            double delayS = Numeric.Clamp(settings.Number(ParameterId.TripDryRunS) - 1, 1, SupplyDelayS);
+            if (_falseDryRun.Step(hasFallenAlone, delayS, dtS))
             {
                 RejectSuction(_earlier);
             }
@@ -207,7 +212,7 @@ namespace EdgePump.Control
             }
 
             // A valve's curve gives the sign but not the size, and only near the flow at which it was last right.
-            return !double.IsNaN(_check.Agreed.DischargeM + _check.Agreed.FlowM3h)
+            return !double.IsNaN(_check.Agreed.DischargeM + _check.Agreed.FlowM3h + _check.Now.EndM) && _check.Now.EndM > _check.ToleranceM
                 && Numeric.Abs(_check.Now.FlowM3h - _check.Agreed.FlowM3h) < 0.2 * _check.Now.FlowM3h;
         }
 

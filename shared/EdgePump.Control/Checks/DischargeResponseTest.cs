@@ -24,10 +24,9 @@ namespace EdgePump.Control
         private const double EmptyM = 2;
         private const double FarShortShare = 0.6;
 
-        // A valve has backlash, and hardly moves the pressure once it is this far open.
+        // A valve has backlash.
         private const double ValveSuspiciousPct = 2;
         private const double ValveProofPct = 4.5;
-        private const double ValveAuthorityPct = 60;
 
         private readonly StillnessWatch _watch = new();
         private readonly OperatingPoint _rest = new();
@@ -52,6 +51,9 @@ namespace EdgePump.Control
 
         /// <summary>The last test could not move the pressure enough for a proof, and the reading is still where it was.</summary>
         public bool IsUndecided => _waitS > 0 && _watch.StillS > LongestS;
+
+        /// <summary>A reading that was taken for stuck has come back by itself.</summary>
+        public bool HasErred { get; set; }
 
         /// <summary>The output to command while the test is active.</summary>
         public double OutputPct { get; private set; }
@@ -102,9 +104,14 @@ namespace EdgePump.Control
         {
             OperatingPoint now = _check.Now;
             double errorM = double.IsNaN(pressure.ErrorM) ? 0 : pressure.ErrorM;
+            if (!_check.IsMetered && !_hasJumped && MayBeHeld(settings))
+            {
+                return false;
+            }
+
             if (settings.Mode == ControlMode.Valve)
             {
-                bool hasAuthority = _rest.OutputPct < ValveAuthorityPct && !_check.HasNoFlow && _check.Valve.IsKnown
+                bool hasAuthority = _rest.OutputPct < ValveModel.AuthorityPct && !_check.HasNoFlow && _check.Valve.IsKnown
                     && Numeric.Abs(_rest.OutputPct - _check.Agreed.OutputPct) < 2 * TravelPct;
                 bool hasTravelled = Numeric.Abs(now.OutputPct - _rest.OutputPct) >= ValveSuspiciousPct;
                 bool isExplained = _check.IsMetered && _check.Supply.IsClose && Numeric.Abs(errorM) < 1;
@@ -119,6 +126,12 @@ namespace EdgePump.Control
             double movedM = ExpectedM(settings, now) - ExpectedM(settings, _rest);
             return Numeric.Abs(movedM) >= SuspiciousM || (_check.Supply.IsOut && !_isProven);
         }
+
+        // Without a meter, a main that something else holds steady looks like a stuck reading. That is too little to
+        // stop the pumps on.
+        private bool MayBeHeld(Settings settings) => HasErred || settings.Flag(ParameterId.CheckSharedMain)
+            || settings.Text(ParameterId.ConsensusNeighbours).Length > 0
+            || (FallbackAction)settings.Whole(ParameterId.FallbackAction) == FallbackAction.Stop;
 
         // An empty main does not respond. Nor do pumps that are far out on their curve or deliver nothing, nor a main that
         // holds their check valves shut.

@@ -13,6 +13,7 @@ namespace EdgePump.Control
         private const double SmoothingS = 20;
         private const double SettleS = 60;
         private const double NoiseM = 0.1;
+        private const double CreepM = 0.05;
         private const double JumpM = 0.4;
         private const double StuckS = 600;
         private const double StuckM = 0.35;
@@ -36,7 +37,14 @@ namespace EdgePump.Control
         private double _restingM = double.NaN;
         private double _restingM3h;
         private double _sameCountS;
+        private double _widestGapM;
+        private double _roughnessM;
+
+        // A large reservoir is slow. This is the longest that its level has stood still and then moved on.
+        private double _longestStillS;
         private int _pumps;
+        private bool _hasOffset;
+        private bool _isLoose;
 
         public LevelCheck(Rejections rejections)
         {
@@ -67,6 +75,10 @@ namespace EdgePump.Control
 
             _levelM = double.NaN;
             EstimateM = double.NaN;
+            _longestStillS = 0;
+            _widestGapM = 0;
+            _roughnessM = 0;
+            _isLoose = false;
             AcceptJump();
         }
 
@@ -79,33 +91,66 @@ namespace EdgePump.Control
 
         /// <param name="readingM">The sensor's reading, also while it is rejected.</param>
         /// <param name="isSettled">False while a pump is starting or stopping.</param>
-        public void Step(OperatingPoint now, double readingM, bool isSettled, double toleranceM, double dtS)
+        public void Step(Settings settings, OperatingPoint now, double readingM, bool isSettled, double dtS)
         {
             _sameCountS = isSettled && now.Pumps == _pumps ? _sameCountS + dtS : 0;
             _pumps = now.Pumps;
             _dischargeM = Numeric.Lag(_dischargeM, now.DischargeM, Numeric.Min(_sameCountS / 2, SmoothingS), dtS);
-            double allowedM = (ToleranceShare * toleranceM) + (2 * Numeric.Max(_deviationM - NoiseM, 0));
+            double toleranceM = ToleranceShare * settings.Number(ParameterId.CheckToleranceM);
             if (_rejections.Contains(Signal.Level))
             {
-                bool agrees = _lines[_pumps].Samples > 0 && !double.IsNaN(readingM + EstimateM)
-                    && Numeric.Abs(readingM - EstimateM) < ToleranceShare * toleranceM / 2;
-                _rejections.Review(Signal.Level, readingM, 0.1, agrees, dtS);
+                Review(readingM, toleranceM, dtS);
                 readingM = double.NaN;
             }
 
             FindJump(readingM, !double.IsNaN(now.DischargeM + EstimateM), dtS);
             readingM = _rejections.Contains(Signal.Level) ? double.NaN : readingM;
             _levelM = Numeric.Lag(_levelM, readingM, SmoothingS, dtS);
+            double stillS = _watch.StillS;
             _watch.Step(_levelM, LeastBandM, dtS);
+            _longestStillS = _watch.StillS == 0 ? Numeric.Max(_longestStillS, Numeric.Min(stillS, _sameCountS)) : _longestStillS;
+            _isLoose |= settings.Flag(ParameterId.CheckSharedMain);
             Estimate();
             FindStuck(now);
-            bool isApart = !double.IsNaN(_levelM + EstimateM) && Numeric.Abs(_levelM - EstimateM) > allowedM * (Doubt == null ? 1 : 0.7);
-            Judge(_apart.Step(isApart, DisagreeS, dtS));
+            Judge(_apart.Step(IsApart(settings, toleranceM), DisagreeS, dtS));
+        }
+
+        // A reading that was taken for stuck needs only to move. If it creeps on from where it stood, it never was stuck:
+        // customers along the main move the discharge, and the line is worth nothing.
+        private void Review(double readingM, double toleranceM, double dtS)
+        {
+            bool isRead = !double.IsNaN(readingM);
+            bool fits = _lines[_pumps].Samples > 0 && !double.IsNaN(readingM + EstimateM)
+                && Numeric.Abs(readingM - EstimateM) < toleranceM / 2;
+            _rejections.Review(Signal.Level, readingM, _hasOffset ? 0.1 : CreepM, _hasOffset ? fits : isRead, dtS);
+            if (!_rejections.Contains(Signal.Level))
+            {
+                _isLoose |= !_hasOffset && Numeric.Abs(readingM - _watch.Rest) < 3 * CreepM;
+                _hasOffset = false;
+            }
+        }
+
+        // A gap counts once it has the pumps doing the wrong thing. One that closes by itself shows how rough the line is.
+        private bool IsApart(Settings settings, double toleranceM)
+        {
+            if (double.IsNaN(_levelM + EstimateM))
+            {
+                return false;
+            }
+
+            double gapM = Numeric.Abs(_levelM - EstimateM);
+            _widestGapM = Numeric.Max(_widestGapM, gapM);
+            _roughnessM = gapM < toleranceM / 2 ? _widestGapM : _roughnessM;
+            double allowedM = Numeric.Max(toleranceM, 1.3 * _roughnessM) + (2 * Numeric.Max(_deviationM - NoiseM, 0));
+            bool matters = EstimateM > _levelM
+                ? EstimateM > settings.Number(ParameterId.LevelStopM)
+                : EstimateM < settings.Number(ParameterId.LevelStartM);
+            return matters && gapM > allowedM * (Doubt == null ? 1 : 0.7);
         }
 
         private void Estimate()
         {
-            if (double.IsNaN(_dischargeM))
+            if (double.IsNaN(_dischargeM) || _isLoose)
             {
                 EstimateM = double.NaN;
                 return;
@@ -152,6 +197,7 @@ namespace EdgePump.Control
             double beforeM = readingM - jumpM;
             if (hasEstimate && Numeric.Abs(readingM - EstimateM) > Numeric.Abs(beforeM - EstimateM))
             {
+                _hasOffset = true;
                 _rejections.Reject(Signal.Level, "it jumped to {0} m from {1} m, as no reservoir can", readingM, beforeM);
             }
             else if (!hasEstimate)
@@ -172,8 +218,10 @@ namespace EdgePump.Control
                 _restingM = _dischargeM;
                 _restingM3h = flowM3h;
             }
-            else if (_watch.StillS >= StuckS && Numeric.Abs(_dischargeM - _restingM) >= StuckM && IsSlow(now))
+            else if (_watch.StillS >= StuckS && Numeric.Abs(_dischargeM - _restingM) >= Numeric.Max(StuckM, _roughnessM)
+                && IsSlow(now) && !_isLoose)
             {
+                _hasOffset = false;
                 _rejections.Reject(Signal.Level, "it stays at {0} m, but the discharge pressure gives {1} m", _levelM, EstimateM);
             }
         }
@@ -201,7 +249,7 @@ namespace EdgePump.Control
                 Doubt = "the level reads {0} m after a jump of {1} m, as no reservoir can make";
                 DoubtValue = _jumps.Sum;
             }
-            else if (stillS >= (_pumps > 0 ? StillWhilePumpingS : StillWhileIdleS))
+            else if (stillS >= Numeric.Max(_pumps > 0 ? StillWhilePumpingS : StillWhileIdleS, 3 * Numeric.Min(_longestStillS, StillWhileIdleS)))
             {
                 Doubt = "the level has stood at {0} m for {1} minutes: its sensor may be stuck";
                 DoubtValue = (int)(stillS / 60);

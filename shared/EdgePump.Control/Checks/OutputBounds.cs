@@ -14,6 +14,7 @@ namespace EdgePump.Control
         private const double ConfirmedLiftS = 10;
         private const double AlarmDelayS = 30;
         private const double ToleratedShortfallM = 5;
+        private const double TripMarginM = 2;
         private const double LoneLiftM = 3;
         private const double TakeOverS = 60;
 
@@ -82,11 +83,13 @@ namespace EdgePump.Control
             // Two pressures that are both far too low confirm each other, whatever a valve's rough curve says.
             isConfirmed |= isHeld && model == _check.Valve && !double.IsNaN(_point.EndM)
                 && _point.EndM < settings.Number(ParameterId.EndMinM) && !(_check.Main.IsInDoubt && _check.Main.ValueM < 0);
-            Lift(model, marginM, isConfirmed, isHeld && !isTested && MayLift(settings, model), dtS);
+            double roomM = settings.Number(ParameterId.TripOverpressureM) - highestM;
+            bool mayUseRoom = model == _check.Metered && _curve.IsKnown && _liftM < roomM - TripMarginM && IsAloneShort;
+            Lift(model, marginM, isConfirmed, isHeld && !isTested && (mayUseRoom || MayLift(settings, model)), dtS);
             if (model == _check.Unmetered && _curve.IsKnown && !isConfirmed && double.IsNaN(_point.EndM))
             {
                 // A lone reading may have the benefit of the doubt only for as long as that cannot burst the main.
-                _liftM = Numeric.Min(_liftM, settings.Number(ParameterId.TripOverpressureM) - highestM + LoneLiftM);
+                _liftM = Numeric.Min(_liftM, roomM + LoneLiftM);
             }
 
             double allowedM = highestM - marginM + _liftM;
@@ -99,8 +102,18 @@ namespace EdgePump.Control
                 CeilingPct = Numeric.Min(CeilingPct, _check.Unmetered.LeastOutputAtLoadOf(_check.Agreed, _point, allowedM));
             }
 
+            if (model == _check.Metered && !double.IsNaN(_point.DischargeM) && _check.Supply.ValueM > _check.ToleranceM)
+            {
+                // The pumps give more than the curve says, as with a flow that reads too high. The reading bounds them then.
+                double headroomM = Numeric.Max(highestM - _point.DischargeM, 0);
+                CeilingPct = Numeric.Min(CeilingPct, _point.OutputPct + (headroomM / Numeric.Max(model.GainMPerPct(_point), 0.1)));
+            }
+
             RaiseAlarm(isHeld, highestM, dtS);
         }
+
+        // An inlet pressure that falls looks like a reading that drifts down, and no far end is there to tell them apart.
+        private bool IsAloneShort => double.IsNaN(_point.EndM) && !double.IsNaN(_point.DischargeM);
 
         // Only the far end tells the load, and for a while after a pump has joined it still shows the shortage before.
         private bool IsLoadUnsure => _check.Model == _check.Unmetered && _curve.IsKnown && double.IsNaN(_point.DischargeM)

@@ -172,7 +172,7 @@ namespace EdgePump.Control
                 bool agrees = isSupplied && (double.IsNaN(expectedM)
                     ? readingM < _settings.Number(ParameterId.DischargeMaxM) || signal == Signal.End
                     : Numeric.Abs(readingM - expectedM) < withinM);
-                Rejections.Review(signal, readingM, 0.5, agrees, dtS);
+                Rejections.Review(signal, readingM, 0.3, agrees, dtS);
             }
         }
     }

@@ -86,6 +86,7 @@ namespace EdgePump.Control
             {
                 Cross.ForgetSupply();
                 Cross.Now.SuctionM = settings.Number(ParameterId.PumpSuctionM);
+                DischargeTest.HasErred = false;
                 Bounds.Clear();
                 _checkAlarms.Clear();
             }
@@ -97,7 +98,7 @@ namespace EdgePump.Control
                 Rejections.Accept(Signal.End);
             }
 
-            if (isAnew || settings.Differs(before!, ParameterId.LevelSource))
+            if (isAnew || settings.Differs(before!, ParameterId.LevelSource) || settings.Differs(before!, ParameterId.CheckSharedMain))
             {
                 _level.Forget();
                 Rejections.AcceptAll();
@@ -162,13 +163,15 @@ namespace EdgePump.Control
 
             if (_settings.Mode == ControlMode.Level)
             {
-                _level.Step(Cross.Now, _readings.LevelM, Situation.IsSettled || Cross.Now.Pumps == 0, Cross.ToleranceM, dtS);
+                _level.Step(_settings, Cross.Now, _readings.LevelM, Situation.IsSettled || Cross.Now.Pumps == 0, dtS);
             }
         }
 
         private void Conclude(double dtS)
         {
+            bool wasRejected = Rejections.Contains(Signal.Discharge);
             ReviewRejections(dtS);
+            DischargeTest.HasErred |= wasRejected && !Rejections.Contains(Signal.Discharge);
             FollowEnd(dtS);
             bool isConfirmed = Cross.EndConfirmsDischarge || (_backup.Confirms && !BacksUpEnd);
             Bounds.Step(_settings, Situation, isConfirmed, DischargeTest.IsActive || _backup.IsApart, dtS);

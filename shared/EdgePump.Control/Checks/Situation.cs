@@ -8,6 +8,8 @@ namespace EdgePump.Control
         /// <summary>A stop command is in force, whatever the state.</summary>
         public bool IsStopped;
 
+        public bool IsCalibrating;
+
         /// <summary>The station's own pumps or valve feed the main.</summary>
         public bool IsSupplying;
 

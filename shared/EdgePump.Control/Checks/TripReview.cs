@@ -10,6 +10,8 @@ namespace EdgePump.Control
     internal sealed class TripReview
     {
         private const double StoppedS = 4;
+        private const double LostS = 2;
+        private const double LongestS = 180;
         private const double ValveTravelPct = 4.5;
         private const double RunDownShare = 0.6;
 
@@ -18,6 +20,8 @@ namespace EdgePump.Control
         private double _trippedS;
         private double _outputAtTripPct;
         private bool _isBeyondPumps;
+        private bool _wasLost;
+        private bool _isUpheld;
 
         public TripReview(CrossCheck check, StillnessWatch discharge)
         {
@@ -29,34 +33,57 @@ namespace EdgePump.Control
         public bool Step(Settings settings, Situation situation, bool isTripped, double dtS)
         {
             OperatingPoint now = _check.Now;
+            bool isLost = double.IsNaN(now.DischargeM);
             if (!isTripped)
             {
                 _trippedS = 0;
+                _isUpheld = false;
                 _outputAtTripPct = now.OutputPct;
-                _isBeyondPumps = IsBeyondPumps(settings, situation) || (_isBeyondPumps && double.IsNaN(now.DischargeM));
+                _isBeyondPumps = IsBeyondPumps(settings, situation) || (_isBeyondPumps && isLost);
+                _wasLost = isLost;
                 return false;
             }
 
+            // A reading that comes down has followed the stop. One that is lost later says nothing about the trip, and
+            // pumps must not start by themselves under someone who has come to look.
             _trippedS += dtS;
-            bool isValve = settings.Mode == ControlMode.Valve;
-            bool haveRunDown = now.Pumps == 0 && now.OutputPct <= (RunDownShare * _outputAtTripPct) + 1;
-            bool hasActed = isValve ? _outputAtTripPct - now.OutputPct >= ValveTravelPct : _isBeyondPumps && haveRunDown;
-            bool isFollowed = !isValve || double.IsNaN(situation.ReportedPct) || situation.ReportedPct < now.OutputPct + 1;
-
-            // Nobody is waiting for water from a station that was stopped.
-            if (!hasActed || !isFollowed || _trippedS < StoppedS || situation.State != StationState.Tripped || situation.IsStopped)
+            _wasLost |= isLost && _trippedS <= LostS;
+            bool hasFollowed = !isLost && now.DischargeM <= settings.Number(ParameterId.TripOverpressureM);
+            _isUpheld |= hasFollowed || (isLost && !_wasLost) || _trippedS > _check.ResponseS + LongestS
+                || situation.State is StationState.Hand or StationState.Off || situation.IsStopped || situation.IsCalibrating;
+            if (_isUpheld || _trippedS < StoppedS || situation.State != StationState.Tripped)
             {
                 return false;
             }
 
-            if (double.IsNaN(now.DischargeM))
+            return settings.Mode == ControlMode.Valve ? ValveProvesFalse(situation) : PumpsProveFalse();
+        }
+
+        private bool IgnoresStop => _discharge.StillS >= _trippedS - 1.5;
+
+        private bool IsContradicted => _check.Main.CertainS >= _check.ResponseS / 2 && _check.Main.ValueM > 0;
+
+        private bool PumpsProveFalse()
+        {
+            OperatingPoint now = _check.Now;
+            bool haveRunDown = now.Pumps == 0 && now.OutputPct <= (RunDownShare * _outputAtTripPct) + 1;
+            return _isBeyondPumps && haveRunDown && (double.IsNaN(now.DischargeM) || IgnoresStop || IsContradicted);
+        }
+
+        // A valve that is wide open, or passes no water, can close a long way before a true pressure moves.
+        private bool ValveProvesFalse(Situation situation)
+        {
+            OperatingPoint now = _check.Now;
+            bool hasClosed = _outputAtTripPct - now.OutputPct >= ValveTravelPct;
+            bool isFollowed = double.IsNaN(situation.ReportedPct) || situation.ReportedPct < now.OutputPct + 1;
+            if (!hasClosed || !isFollowed || double.IsNaN(now.DischargeM))
             {
-                return !isValve;
+                return false;
             }
 
-            bool ignoresStop = _discharge.StillS >= _trippedS - 1.5 && !(isValve && _check.HasNoFlow && !_isBeyondPumps);
-            bool isContradicted = _check.Main.CertainS >= _check.ResponseS / 2 && _check.Main.ValueM > 0;
-            return ignoresStop || isContradicted;
+            bool wasThrottling = !double.IsNaN(_check.Agreed.DischargeM) && _outputAtTripPct < ValveModel.AuthorityPct
+                && _check.Agreed.OutputPct < ValveModel.AuthorityPct;
+            return (wasThrottling && _isBeyondPumps && IgnoresStop) || IsContradicted;
         }
 
         private bool IsBeyondPumps(Settings settings, Situation situation)

@@ -8,6 +8,9 @@ namespace EdgePump.Control
     internal sealed class ValveModel : SupplyModel
     {
         // The loss falls to a half with 5 % more opening, and is 30 m.
+        /// <summary>A valve hardly moves the pressure once it is this far open.</summary>
+        public const double AuthorityPct = 60;
+
         private const double TypicalPctPerLogFlow = 14.5;
         private const double TypicalOpeningPct = 35;
         private const double TypicalPctPerM = 0.24;

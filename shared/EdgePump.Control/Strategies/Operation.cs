@@ -127,6 +127,7 @@ namespace EdgePump.Control
 
             situation.State = state;
             situation.IsStopped = parts.IsStopped;
+            situation.IsCalibrating = readings.IsCalibrating;
             situation.IsSupplying = hasSource && state.MayRunPumps();
             situation.IsPumpChanging = parts.Staging.IsChanging;
             situation.IsSettled = situation.IsSupplying && pumpsAreSteady && !situation.IsPumpChanging;

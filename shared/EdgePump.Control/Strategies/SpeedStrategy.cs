@@ -23,6 +23,10 @@ namespace EdgePump.Control
 
         private double SpinUpS => SpinUpLags * Parts.Settings.Number(ParameterId.DriveLagS);
 
+        // Demand has fallen, and the pumps that have yet to start are not needed.
+        private bool IsOverRestartPoint =>
+            !double.IsNaN(Parts.Values.DischargeM) && Parts.Values.DischargeM > Parts.Restart.DischargeM + RestartOvershootM;
+
         public override bool IsFilled(double fillingS)
         {
             PumpSet pumps = Parts.Pumps;
@@ -32,8 +36,7 @@ namespace EdgePump.Control
             }
 
             bool haveStarted = pumps.Running >= Parts.Restart.Pumps || pumps.Running >= pumps.MaxRunning || pumps.NextToStart() < 0;
-            bool isOver = Parts.Values.DischargeM > Parts.Restart.DischargeM + RestartOvershootM;
-            return pumps.Running > 0 && (isOver || (haveStarted && pumps.SinceSwitchS >= SpinUpS));
+            return pumps.Running > 0 && (IsOverRestartPoint || (haveStarted && pumps.SinceSwitchS >= SpinUpS));
         }
 
         public override void Enter(StationState state, StationState before)
@@ -53,6 +56,10 @@ namespace EdgePump.Control
             {
                 // The stop is still on its way to the far end, and the end loop must not answer it.
                 Parts.Pressure.HoldDischarge(Parts.Restart.DischargeM, Parts.Check.Cross.ResponseS);
+                if (IsOverRestartPoint)
+                {
+                    Parts.Staging.Restore(Parts.Pumps.Running);
+                }
             }
 
             _isRestarting = false;
@@ -160,7 +167,7 @@ namespace EdgePump.Control
             PressureControl pressure = Parts.Pressure;
             RestartPoint restart = Parts.Restart;
             bool isIdle = Parts.Pumps.Running == 0;
-            _isRestarting = (_isRestarting && !isIdle) || restart.IsRecent(Parts.Settings, values, pressure.EndTargetM, isIdle);
+            _isRestarting = (_isRestarting && !isIdle) || restart.IsRecent(Parts.Settings, Parts.Check.Cross, pressure.EndTargetM, isIdle);
             if (_isRestarting)
             {
                 pressure.Track(restart.SpeedPct);

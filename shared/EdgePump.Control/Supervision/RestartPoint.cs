@@ -7,6 +7,7 @@ namespace EdgePump.Control
     {
         private const double NeverS = 1e9;
         private const double StoreEveryS = 120;
+        private const double OldestStoreS = 1800;
         private const double StoreStepM = 1;
         private const double StoreStepPct = 2;
 
@@ -69,13 +70,19 @@ namespace EdgePump.Control
         /// <summary>After a power cut: the station was last heard no longer ago than this.</summary>
         public void BoundOutage(double longestS) => _stoppedS = _wasRunningAtCut ? Numeric.Min(_stoppedS, longestS) : _stoppedS;
 
-        /// <summary>A board cannot time its own power cut, but a main that still has half its pressure has not drained.</summary>
+        /// <summary>After a power cut: the point was stored this long before the boot. Demand may since have changed.</summary>
+        public void DateStore(double elapsedS) => _wasRunningAtCut &= elapsedS < OldestStoreS;
+
+        /// <summary>A board cannot time its own power cut, but a main that still has half its pumped head has not drained.</summary>
         /// <param name="isIdle">No pump runs, so the pressures are the main's own.</param>
-        public bool IsRecent(Settings settings, ProcessValues values, double endSetpointM, bool isIdle)
+        public bool IsRecent(Settings settings, CrossCheck check, double endSetpointM, bool isIdle)
         {
+            OperatingPoint now = check.Now;
             double shortS = settings.Number(ParameterId.StartShortStopS);
-            bool endIsFull = settings.HoldsEnd && !double.IsNaN(values.EndM) && values.EndM > endSetpointM / 2;
-            bool isFull = isIdle && _wasRunningAtCut && _sinceBootS < shortS && (endIsFull || values.DischargeM > DischargeM / 2);
+            double drainedEndM = Numeric.Max(now.SuctionM - settings.Number(ParameterId.HeadlossStaticM), 0);
+            bool endIsFull = settings.HoldsEnd && !double.IsNaN(now.EndM) && now.EndM > (endSetpointM + drainedEndM) / 2;
+            bool dischargeIsFull = !double.IsNaN(now.DischargeM) && now.DischargeM > (DischargeM + now.SuctionM) / 2;
+            bool isFull = isIdle && _wasRunningAtCut && _sinceBootS < shortS && (endIsFull || dischargeIsFull);
             return Pumps > 0 && (_stoppedS < shortS || isFull);
         }
 

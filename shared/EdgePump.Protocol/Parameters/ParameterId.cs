@@ -61,6 +61,7 @@ namespace EdgePump.Protocol
         SensorFrozenS = 71,
         CheckEnabled = 72,
         CheckToleranceM = 73,
+        CheckSharedMain = 74,
 
         DischargeSetpointM = 80,
         DischargeMinM = 81,

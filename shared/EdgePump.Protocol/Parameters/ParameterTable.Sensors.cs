@@ -12,6 +12,8 @@ namespace EdgePump.Protocol
                 "Check the readings against each other, and keep a ceiling on the output"),
             ParameterId.CheckToleranceM => Number("check.tolerance_m", "m", 1, 50, 3.5, Protection,
                 "How far a pressure may be from what the other readings say"),
+            ParameterId.CheckSharedMain => Flag("check.shared_main", false, Protection,
+                "A tower or another station can hold the discharge; in level mode, customers move it"),
             _ => null,
         };
 

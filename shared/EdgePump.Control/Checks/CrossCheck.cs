@@ -227,8 +227,10 @@ namespace EdgePump.Control
             double backlashM = model == Valve ? ValveBacklashPct * model.GainMPerPct(Now) : 0;
             SupplyDeviationM = model.DeviationM(Now);
 
-            // However unsure the curve is, a real pump does not give the same head at a very different flow.
-            bool onlyFlowMoved = model == Metered && _curve.IsKnown && !double.IsNaN(Agreed.DischargeM + Agreed.FlowM3h)
+            // However unsure the curve is, a real pump does not give the same head at a very different flow. Nor does a
+            // valve that throttles.
+            bool isShaped = model == Valve ? HasFlowCollapsed && Now.OutputPct < ValveModel.AuthorityPct : _curve.IsKnown;
+            bool onlyFlowMoved = isShaped && !double.IsNaN(Agreed.DischargeM + Agreed.FlowM3h)
                 && Numeric.Abs(SupplyResidualWith(Agreed.FlowM3h, Now.SuctionM)) < 0.2 * Numeric.Abs(errorM);
             Supply.Update(isHeldUp || isRunOut ? 0 : errorM, onlyFlowMoved ? 0 : SupplyDeviationM, slackM + backlashM, ToleranceM, dtS);
         }

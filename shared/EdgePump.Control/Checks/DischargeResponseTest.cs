@@ -58,6 +58,9 @@ namespace EdgePump.Control
         /// <summary>The output to command while the test is active.</summary>
         public double OutputPct { get; private set; }
 
+        /// <summary>The reading, with its noise averaged out.</summary>
+        public double MeanM => _laggedM;
+
         /// <summary>The output from which the test began.</summary>
         public double StartPct => _startPct;
 

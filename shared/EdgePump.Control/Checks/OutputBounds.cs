@@ -16,6 +16,7 @@ namespace EdgePump.Control
         private const double ToleratedShortfallM = 5;
         private const double TripMarginM = 2;
         private const double LoneLiftM = 3;
+        private const double FlowDoubtS = 60;
         private const double TakeOverS = 60;
 
         private readonly OperatingPoint _point = new();
@@ -72,12 +73,7 @@ namespace EdgePump.Control
             bool isHeld = situation.IsSupplying && _pressure.IsShort && _pressure.OutputPct > CeilingPct - 0.6
                 && CeilingPct < settings.Number(model == _check.Valve ? ParameterId.ValveMaxPct : ParameterId.PumpMaxSpeedPct);
             FloorPct = isConfirmed && !_check.Main.IsOut ? 0 : Floor(settings, model, highestM);
-            if (model == _check.Valve && !double.IsNaN(_check.Agreed.DischargeM + _check.Agreed.FlowM3h))
-            {
-                // Closing a valve on a flow that is falsely low would cut the supply at once.
-                _point.FlowM3h = Numeric.Max(_point.FlowM3h, _check.Agreed.FlowM3h);
-            }
-
+            _point.FlowM3h = SafeFlowM3h();
             double marginM = MarginM(settings, highestM);
 
             // Two pressures that are both far too low confirm each other, whatever a valve's rough curve says.
@@ -110,6 +106,24 @@ namespace EdgePump.Control
             }
 
             RaiseAlarm(isHeld, highestM, dtS);
+        }
+
+        // A flow that is falsely low would shut a valve at once, and one that is falsely high would free the pumps.
+        private double SafeFlowM3h()
+        {
+            double agreedM3h = _check.Agreed.FlowM3h;
+            if (double.IsNaN(_check.Agreed.DischargeM + agreedM3h + _point.FlowM3h))
+            {
+                return _point.FlowM3h;
+            }
+
+            if (_check.Model == _check.Valve)
+            {
+                return Numeric.Max(_point.FlowM3h, agreedM3h);
+            }
+
+            bool mayReadHigh = _check.Supply.IsKnown && _check.Supply.ValueM > _check.ToleranceM && _check.Supply.OutS < FlowDoubtS;
+            return mayReadHigh ? Numeric.Min(_point.FlowM3h, agreedM3h) : _point.FlowM3h;
         }
 
         // An inlet pressure that falls looks like a reading that drifts down, and no far end is there to tell them apart.

@@ -6,8 +6,10 @@ namespace EdgePump.Control
     internal sealed class Rejections
     {
         private const double ProofS = 60;
+        private const double MoveS = 10;
 
         private readonly double[] _readings = new double[Signals.Count];
+        private readonly double[] _awayS = new double[Signals.Count];
         private readonly double[] _soundS = new double[Signals.Count];
         private readonly Alarms _alarms;
         private int _moved;
@@ -25,6 +27,7 @@ namespace EdgePump.Control
             Mask |= 1 << (int)signal;
             _moved &= ~(1 << (int)signal);
             _readings[(int)signal] = double.IsNaN(reading) ? 0 : reading;
+            _awayS[(int)signal] = 0;
             _soundS[(int)signal] = 0;
             _alarms.Raise(AlarmOf(signal), cause, reading, expected);
             _alarms.Keep(AlarmOf(signal), true);
@@ -38,7 +41,11 @@ namespace EdgePump.Control
         {
             int bit = 1 << (int)signal;
             bool isRead = !double.IsNaN(reading);
-            if (isRead && Numeric.Abs(reading - _readings[(int)signal]) > leastMove)
+
+            // A stuck reading still has noise, so one sample is no movement.
+            bool isAway = isRead && Numeric.Abs(reading - _readings[(int)signal]) > leastMove;
+            _awayS[(int)signal] = isAway ? _awayS[(int)signal] + dtS : 0;
+            if (_awayS[(int)signal] >= MoveS)
             {
                 _moved |= bit;
             }

@@ -224,7 +224,8 @@ namespace EdgePump.Control
             bool hasWitness = _backup.Confirms && !BacksUpEnd;
             if (DischargeTest.Step(_settings, Situation, _pressure, hasWitness, dtS))
             {
-                Rejections.Reject(DischargeSensor, StuckCause(), now.DischargeM, Numeric.Abs(now.OutputPct - DischargeTest.StartPct));
+                double travelPct = Numeric.Abs(now.OutputPct - DischargeTest.StartPct);
+                Rejections.Reject(DischargeSensor, StuckCause(), DischargeTest.MeanM, travelPct);
             }
             else if (wasTesting && !DischargeTest.IsActive && Situation.State.ClosesLoop())
             {
@@ -236,7 +237,7 @@ namespace EdgePump.Control
                 && _settings.PressureMode != ControlMode.Estimated;
             if (EndTest.Step(_settings, mayTest, dtS))
             {
-                Rejections.Reject(EndSensor, "it stayed at {0} m while the discharge was moved by {1} m", now.EndM,
+                Rejections.Reject(EndSensor, "it stayed at {0} m while the discharge was moved by {1} m", EndTest.Watch.Rest,
                     Numeric.Abs(now.DischargeM - EndTest.StartM));
             }
             else if (wasTesting && !EndTest.IsActive && Situation.State == StationState.Running)

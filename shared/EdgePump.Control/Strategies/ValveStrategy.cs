@@ -8,6 +8,9 @@ namespace EdgePump.Control
         // The opening that a step test owes the valve, for when the station has left its loop in the middle of one.
         private double _returnPct = double.NaN;
 
+        // The last opening at which the readings agreed. It outlives the valve's curve, which a pump's stop resets.
+        private double _agreedPct = double.NaN;
+
         public ValveStrategy(ControlParts parts)
             : base(parts)
         {
@@ -29,6 +32,8 @@ namespace EdgePump.Control
         {
             CapGuard cap = Parts.Regulator.Cap;
             OutputBounds bounds = Parts.Check.Bounds;
+            OperatingPoint agreed = Parts.Check.Cross.Agreed;
+            _agreedPct = double.IsNaN(agreed.DischargeM) ? _agreedPct : agreed.OutputPct;
             bool isInControl = state.ClosesLoop();
             double openingPct = isInControl ? Parts.Outputs.TakeValve() : Parts.Pressure.OutputPct;
             cap.Step(Parts.Settings, Parts.Values.DischargeM, openingPct, isInControl, dtS);
@@ -89,10 +94,9 @@ namespace EdgePump.Control
                 return;
             }
 
-            OperatingPoint agreed = Parts.Check.Cross.Agreed;
-            bool wasMisled = Parts.Check.Rejections.Contains(Signal.Discharge) && !double.IsNaN(agreed.DischargeM);
+            bool wasMisled = Parts.Check.Rejections.Contains(Signal.Discharge) && !double.IsNaN(_agreedPct);
             double trustedPct = double.IsNaN(_returnPct) ? Parts.Outputs.TakeValve() : _returnPct;
-            trustedPct = wasMisled ? agreed.OutputPct : trustedPct;
+            trustedPct = wasMisled ? _agreedPct : trustedPct;
             OpenLoop = ControlLoop.SetOutput;
             Parts.Outputs.MoveValve(Numeric.Min(settings.Number(ParameterId.FallbackOutputPct), trustedPct), dtS);
             Parts.Outputs.RampSpeed(100, dtS);

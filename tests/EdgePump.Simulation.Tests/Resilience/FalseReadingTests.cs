@@ -32,6 +32,27 @@ public sealed class FalseReadingTests
     }
 
     [Fact]
+    public void A_meter_that_reads_far_too_much_does_not_lift_the_ceiling()
+    {
+        Trial trial = new Uplands(60).Plant("vessel_m3_per_m = 0.003")
+            .Set("control.mode = 'estimated'; headloss.static_m = 3; headloss.loss_m = 8; headloss.flow_m3h = 400")
+            .Reads(600, "flow", 850).Run();
+
+        trial.Blames("flow", 600, 700);
+        trial.Stays(0, 1800, row => row.DischargeM, 20, TripM - 3);
+    }
+
+    [Fact]
+    public void A_meter_that_shows_a_large_flow_while_the_pumps_sleep_is_named()
+    {
+        Trial trial = new Uplands(2, 900).Plant("vessel_m3_per_m = 0.25").Station("hand_speed_pct = 60")
+            .Set("sleep.enabled = true").Reads(250, "flow", 700).Run();
+
+        trial.RunsPumps(200, 300, 0);
+        trial.Blames("flow", 290, 300);
+    }
+
+    [Fact]
     public void The_head_loss_curve_learns_nothing_from_a_false_end_reading()
     {
         Trial trial = new Uplands(290, 6000).Reads(180, "end", 4, "for_s = 2700")

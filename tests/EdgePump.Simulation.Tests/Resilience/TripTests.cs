@@ -56,6 +56,45 @@ public sealed class TripTests
         trial.HoldsEnd(2100, 2400, EndM, 1);
     }
 
+    [Theory]
+    [InlineData("kind = 'sensor_fault'; sensor = 'discharge'; fault = 'broken_wire'")]
+    [InlineData("kind = 'command'; name = 'calibrate'; arguments = { sensor = 'discharge', point = 'hold' }")]
+    public void Losing_the_reading_later_does_not_withdraw_a_real_trip(string loss)
+    {
+        Trial trial = new Uplands(DurationS: 700).At(100, "kind = 'source_rise'; rise_m = 60; for_s = 60")
+            .At(170, "kind = 'key'").At(200, loss).Run();
+
+        trial.Raises("overpressure", 100, 103);
+        Assert.Empty(trial.Changes("overpressure", toActive: false));
+        trial.RunsPumps(104, 700, 0);
+    }
+
+    [Fact]
+    public void A_wide_open_valve_that_is_slow_to_move_the_pressure_stays_tripped()
+    {
+        Trial trial = new Uplands(DurationS: 900).Plant("source_m = 32").Station("hand_pumps = 0; hand_valve_pct = 100")
+            .Set("control.mode = 'valve'; valve.installed = true; pump.count = 0; end.channel = 0")
+            .At(100, "kind = 'source_rise'; rise_m = 35").Run();
+
+        trial.Raises("overpressure", 100, 103);
+        Assert.Empty(trial.Changes("overpressure", toActive: false));
+        Assert.Empty(trial.SensorsBlamed());
+        trial.Stays(400, 900, row => row.DischargeM, 0, TripM);
+    }
+
+    [Theory]
+    [InlineData(0)]
+    [InlineData(3)]
+    public void A_vessel_that_holds_the_discharge_up_does_not_hide_a_dry_run(int flowChannel)
+    {
+        Trial trial = new Uplands(30, 400).Plant("source_m = 5; vessel_m3_per_m = 2")
+            .Set($"suction.channel = 4; trip.suction_m = 3; flow.channel = {flowChannel}")
+            .At(200, "kind = 'source_rise'; rise_m = -4").Run();
+
+        trial.Raises("dry_run", 203, 207);
+        Assert.Empty(trial.SensorsBlamed());
+    }
+
     [Fact]
     public void A_pump_that_runs_on_after_a_stop_is_announced()
     {

@@ -9,7 +9,8 @@ namespace EdgePump.Control
 
         /// <summary>Changes when the memory should be stored at once: a pump has switched, or a sensor was rejected.</summary>
         public int MemoryRevision =>
-            (((Pumps.Switches + _parts.Restart.Revision) * 64) + _parts.Check.Rejections.Mask) * 2 + (_supplyAlarms.IsInService ? 1 : 0);
+            ((Pumps.Switches + _parts.Restart.Revision) << 7) | (_parts.Check.Rejections.Mask << 1)
+            | (_supplyAlarms.IsInService ? 1 : 0);
 
         /// <summary>True while a pump's rest or start interval is running, so that stored times go out of date.</summary>
         public bool IsTimingPumps => Pumps.IsTiming();
@@ -55,7 +56,7 @@ namespace EdgePump.Control
             }
         }
 
-        /// <summary>The time from the memory's storing to the boot, once a clock has told it. It counts towards the pumps' limits.</summary>
+        /// <summary>The time from the last store to the boot, once a clock has told it. It counts towards the pumps' limits.</summary>
         public void CreditDowntime(double elapsedS)
         {
             Pumps.Credit(elapsedS, _sinceBootS);

@@ -101,7 +101,7 @@ namespace EdgePump.Station.Storage
             }
         }
 
-        /// <summary>At once for a trip, a stop or a pump that has switched; every quarter of an hour for run hours, to spare the flash.</summary>
+        /// <summary>At once for a trip, a stop or a pump's switch; every 15 minutes for run hours, to spare the flash.</summary>
         public bool IsUnsaved(long nowUs)
         {
             int flags = ReadFlags();

@@ -67,7 +67,8 @@ namespace EdgePump.Control
             }
             else if (Numeric.Abs(readingM - expectedM) < 0.3 * gapM)
             {
-                _rejections.Reject(Signal.Backup, "it reads {0} m, but the main sensor's {1} m fits the other readings", backupM, readingM);
+                _rejections.Reject(Signal.Backup, "it reads {0} m, but the main sensor's {1} m fits the other readings",
+                    backupM, readingM);
             }
         }
     }

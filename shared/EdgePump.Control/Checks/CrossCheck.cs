@@ -78,7 +78,7 @@ namespace EdgePump.Control
         /// <summary>The standard deviation of the model's prediction at the last settled point.</summary>
         public double SupplyDeviationM { get; private set; }
 
-        /// <summary>Discharge less end pressure as the head-loss curve last predicted it or the sensors last gave it, or NaN.</summary>
+        /// <summary>Discharge less end pressure, as the curve last predicted it or the sensors last gave it, or NaN.</summary>
         public double DropM { get; private set; } = double.NaN;
 
         /// <summary>The flow when the end pressure last fitted its curve.</summary>
@@ -133,10 +133,10 @@ namespace EdgePump.Control
         {
             double measuredM3h = Now.FlowM3h;
             double measuredM = Now.SuctionM;
-            SupplyModel model = Model;
+            SupplyModel model = Model == Unmetered && Metered.IsKnown && !double.IsNaN(flowM3h) ? Metered : Model;
             Now.FlowM3h = flowM3h;
             Now.SuctionM = suctionM;
-            double residualM = Now.DischargeM - (model == Unmetered && Metered.IsKnown && !double.IsNaN(flowM3h) ? Metered : model).DischargeM(Now);
+            double residualM = Now.DischargeM - model.DischargeM(Now);
             Now.FlowM3h = measuredM3h;
             Now.SuctionM = measuredM;
             return residualM;
@@ -232,7 +232,8 @@ namespace EdgePump.Control
             bool isShaped = model == Valve ? HasFlowCollapsed && Now.OutputPct < ValveModel.AuthorityPct : _curve.IsKnown;
             bool onlyFlowMoved = isShaped && !double.IsNaN(Agreed.DischargeM + Agreed.FlowM3h)
                 && Numeric.Abs(SupplyResidualWith(Agreed.FlowM3h, Now.SuctionM)) < 0.2 * Numeric.Abs(errorM);
-            Supply.Update(isHeldUp || isRunOut ? 0 : errorM, onlyFlowMoved ? 0 : SupplyDeviationM, slackM + backlashM, ToleranceM, dtS);
+            double residualM = isHeldUp || isRunOut ? 0 : errorM;
+            Supply.Update(residualM, onlyFlowMoved ? 0 : SupplyDeviationM, slackM + backlashM, ToleranceM, dtS);
         }
 
         // Any lower pressure may be the flow's doing, but no flow explains one above the shut-off head.

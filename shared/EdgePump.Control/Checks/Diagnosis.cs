@@ -72,15 +72,17 @@ namespace EdgePump.Control
             }
         }
 
-        /// <summary>A large flow that is real would have woken the station. A false one would send the next pump to full speed.</summary>
+        /// <summary>A large flow that is real would have woken the station. A false one would race the next pump.</summary>
         public void CheckSleep(Settings settings, bool isAsleep, double dtS)
         {
             OperatingPoint now = _check.Now;
             double limitM3h = settings.Number(ParameterId.SleepFlowM3h) + (LargeFlowShare * settings.Number(ParameterId.FlowRangeM3h));
-            bool isHeldShut = isAsleep && !double.IsNaN(now.FlowM3h + now.DischargeM) && now.DischargeM > now.SuctionM + _check.ToleranceM;
+            bool isHeldShut = isAsleep && !double.IsNaN(now.FlowM3h + now.DischargeM)
+                && now.DischargeM > now.SuctionM + _check.ToleranceM;
             if (_flowsAsleep.Step(isHeldShut && now.FlowM3h > limitM3h, MainDelayS, dtS))
             {
-                _rejections.Reject(Signal.Flow, "it reads {0} m3/h, but the pumps sleep and the discharge keeps {1} m", now.FlowM3h, now.DischargeM);
+                _rejections.Reject(Signal.Flow, "it reads {0} m3/h, but the pumps sleep and the discharge keeps {1} m",
+                    now.FlowM3h, now.DischargeM);
             }
         }
 
@@ -212,8 +214,9 @@ namespace EdgePump.Control
             }
 
             // A valve's curve gives the sign but not the size, and only near the flow at which it was last right.
-            return !double.IsNaN(_check.Agreed.DischargeM + _check.Agreed.FlowM3h + _check.Now.EndM) && _check.Now.EndM > _check.ToleranceM
-                && Numeric.Abs(_check.Now.FlowM3h - _check.Agreed.FlowM3h) < 0.2 * _check.Now.FlowM3h;
+            OperatingPoint now = _check.Now;
+            return !double.IsNaN(_check.Agreed.DischargeM + _check.Agreed.FlowM3h + now.EndM) && now.EndM > _check.ToleranceM
+                && Numeric.Abs(now.FlowM3h - _check.Agreed.FlowM3h) < 0.2 * now.FlowM3h;
         }
 
         // Something else might hold the discharge up, but then the far end would not be short.

@@ -142,7 +142,8 @@ namespace EdgePump.Control
         {
             OperatingPoint now = _check.Now;
             bool isFarShort = now.DischargeM < FarShortShare * settings.Number(ParameterId.DischargeMinM) || now.DischargeM < errorM;
-            bool endIsEmpty = !double.IsNaN(now.EndM) && now.EndM < (isFarShort ? now.DischargeM + _check.ToleranceM + EmptyM : EmptyM);
+            double emptyM = isFarShort ? now.DischargeM + _check.ToleranceM + EmptyM : EmptyM;
+            bool endIsEmpty = !double.IsNaN(now.EndM) && now.EndM < emptyM;
             bool hasLostFlow = !double.IsNaN(now.FlowM3h + _check.Agreed.FlowM3h) && now.FlowM3h < _check.Agreed.FlowM3h / 2
                 && _check.Agreed.FlowM3h > 0.03 * settings.Number(ParameterId.FlowRangeM3h);
             bool fitsCurve = _check.IsMetered && _check.Supply.CertainS == 0;
@@ -210,7 +211,9 @@ namespace EdgePump.Control
 
             // Where the flow takes up most of a change of speed, the curve is not sure enough of what is left.
             double leastM = Numeric.Max(ProofM, _check.Model.IsKnown ? travelPct * _check.Model.GainMPerPct(now) / 2 : 0);
-            bool hasMoved = settings.Mode == ControlMode.Valve ? travelPct >= ValveProofPct : Numeric.Abs(expectedM - _startM) >= leastM;
+            bool hasMoved = settings.Mode == ControlMode.Valve
+                ? travelPct >= ValveProofPct
+                : Numeric.Abs(expectedM - _startM) >= leastM;
             _provenS = follows && hasMoved ? _provenS + dtS : 0;
             if (_provenS < ProofS && _elapsedS < LongestS)
             {

@@ -180,7 +180,8 @@ namespace EdgePump.Control
             // On a line that was never learned, it is safer to stop the pumps early than to overflow.
             bool isGuess = double.IsNaN(_levelM) && line.Samples == 0 && _pumps > 0 && riseM > 0;
             EstimateM = line.Weight(0) + ((isGuess ? SteepSlope : line.Weight(1)) * riseM);
-            if (!double.IsNaN(_levelM) && _watch.StillS < StuckS / 4 && Numeric.Abs(_levelM - EstimateM) < NoiseM + (2.5 * _deviationM))
+            bool isMoving = !double.IsNaN(_levelM) && _watch.StillS < StuckS / 4;
+            if (isMoving && Numeric.Abs(_levelM - EstimateM) < NoiseM + (2.5 * _deviationM))
             {
                 line.Learn(_levelM - EstimateM, NoiseM);
             }
@@ -233,6 +234,7 @@ namespace EdgePump.Control
         private void Judge(bool isApart)
         {
             double stillS = Numeric.Min(_watch.StillS, _sameCountS);
+            double usualS = _pumps > 0 ? StillWhilePumpingS : StillWhileIdleS;
             Doubt = null;
             if (double.IsNaN(_levelM))
             {
@@ -249,7 +251,7 @@ namespace EdgePump.Control
                 Doubt = "the level reads {0} m after a jump of {1} m, as no reservoir can make";
                 DoubtValue = _jumps.Sum;
             }
-            else if (stillS >= Numeric.Max(_pumps > 0 ? StillWhilePumpingS : StillWhileIdleS, 3 * Numeric.Min(_longestStillS, StillWhileIdleS)))
+            else if (stillS >= Numeric.Max(usualS, 3 * Numeric.Min(_longestStillS, StillWhileIdleS)))
             {
                 Doubt = "the level has stood at {0} m for {1} minutes: its sensor may be stuck";
                 DoubtValue = (int)(stillS / 60);

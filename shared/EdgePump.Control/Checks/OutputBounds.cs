@@ -75,38 +75,46 @@ namespace EdgePump.Control
             FloorPct = isConfirmed && !_check.Main.IsOut ? 0 : Floor(settings, model, highestM);
             _point.FlowM3h = SafeFlowM3h();
             double marginM = MarginM(settings, highestM);
-
-            // Two pressures that are both far too low confirm each other, whatever a valve's rough curve says.
-            isConfirmed |= isHeld && model == _check.Valve && !double.IsNaN(_point.EndM)
-                && _point.EndM < settings.Number(ParameterId.EndMinM) && !(_check.Main.IsInDoubt && _check.Main.ValueM < 0);
             double roomM = settings.Number(ParameterId.TripOverpressureM) - highestM;
-            bool mayUseRoom = model == _check.Metered && _curve.IsKnown && _liftM < roomM - TripMarginM && IsAloneShort;
-            Lift(model, marginM, isConfirmed, isHeld && !isTested && (mayUseRoom || MayLift(settings, model)), dtS);
+            isConfirmed |= isHeld && IsValveStarving(settings);
+            Lift(model, marginM, isConfirmed, isHeld && !isTested && (MayUse(roomM) || MayLift(settings, model)), dtS);
             if (model == _check.Unmetered && _curve.IsKnown && !isConfirmed && double.IsNaN(_point.EndM))
             {
                 // A lone reading may have the benefit of the doubt only for as long as that cannot burst the main.
                 _liftM = Numeric.Min(_liftM, roomM + LoneLiftM);
             }
 
-            double allowedM = highestM - marginM + _liftM;
-            bool usesLeastLoad = model == _check.Unmetered && !double.IsNaN(_point.DischargeM);
-            CeilingPct = usesLeastLoad
-                ? _check.Unmetered.CeilingPct(_point, allowedM, _pressure.DischargeSetpointM)
-                : model.OutputPct(_point, allowedM) + LinearValvePct();
-            if (IsLoadUnsure && _pumps.SinceSwitchS < 2 * _check.ResponseS)
+            CeilingPct = Ceiling(model, highestM - marginM + _liftM, highestM);
+            RaiseAlarm(isHeld, highestM, dtS);
+        }
+
+        private double Ceiling(SupplyModel model, double allowedM, double highestM)
+        {
+            bool isRead = !double.IsNaN(_point.DischargeM);
+            if (model == _check.Unmetered && isRead)
             {
-                CeilingPct = Numeric.Min(CeilingPct, _check.Unmetered.LeastOutputAtLoadOf(_check.Agreed, _point, allowedM));
+                return _check.Unmetered.CeilingPct(_point, allowedM, _pressure.DischargeSetpointM);
             }
 
-            if (model == _check.Metered && !double.IsNaN(_point.DischargeM) && _check.Supply.ValueM > _check.ToleranceM)
+            double ceilingPct = model.OutputPct(_point, allowedM) + LinearValvePct();
+            if (IsLoadUnsure())
+            {
+                return Numeric.Min(ceilingPct, _check.Unmetered.LeastOutputAtLoadOf(_check.Agreed, _point, allowedM));
+            }
+
+            if (model == _check.Metered && isRead && _check.Supply.ValueM > _check.ToleranceM)
             {
                 // The pumps give more than the curve says, as with a flow that reads too high. The reading bounds them then.
                 double headroomM = Numeric.Max(highestM - _point.DischargeM, 0);
-                CeilingPct = Numeric.Min(CeilingPct, _point.OutputPct + (headroomM / Numeric.Max(model.GainMPerPct(_point), 0.1)));
+                return Numeric.Min(ceilingPct, _point.OutputPct + (headroomM / Numeric.Max(model.GainMPerPct(_point), 0.1)));
             }
 
-            RaiseAlarm(isHeld, highestM, dtS);
+            return ceilingPct;
         }
+
+        // Two pressures that are both far too low confirm each other, whatever a valve's rough curve says.
+        private bool IsValveStarving(Settings settings) => _check.Model == _check.Valve && !double.IsNaN(_point.EndM)
+            && _point.EndM < settings.Number(ParameterId.EndMinM) && !(_check.Main.IsInDoubt && _check.Main.ValueM < 0);
 
         // A flow that is falsely low would shut a valve at once, and one that is falsely high would free the pumps.
         private double SafeFlowM3h()
@@ -126,12 +134,14 @@ namespace EdgePump.Control
             return mayReadHigh ? Numeric.Min(_point.FlowM3h, agreedM3h) : _point.FlowM3h;
         }
 
-        // An inlet pressure that falls looks like a reading that drifts down, and no far end is there to tell them apart.
-        private bool IsAloneShort => double.IsNaN(_point.EndM) && !double.IsNaN(_point.DischargeM);
+        // An inlet pressure that falls looks like a reading that drifts down. With no far end to tell them apart, the
+        // room below the trip is all that can safely be given.
+        private bool MayUse(double roomM) => _check.Model == _check.Metered && _curve.IsKnown && _liftM < roomM - TripMarginM
+            && double.IsNaN(_point.EndM) && !double.IsNaN(_point.DischargeM);
 
         // Only the far end tells the load, and for a while after a pump has joined it still shows the shortage before.
-        private bool IsLoadUnsure => _check.Model == _check.Unmetered && _curve.IsKnown && double.IsNaN(_point.DischargeM)
-            && !double.IsNaN(_check.Agreed.DischargeM);
+        private bool IsLoadUnsure() => _check.Model == _check.Unmetered && _curve.IsKnown
+            && !double.IsNaN(_check.Agreed.DischargeM) && _pumps.SinceSwitchS < 2 * _check.ResponseS;
 
         // A linear valve must open in proportion to the flow, which is more than the typical one that the curve assumes.
         private double LinearValvePct()
@@ -224,8 +234,9 @@ namespace EdgePump.Control
         {
             if (_held.Step(isHeld && !double.IsNaN(_point.DischargeM), AlarmDelayS, dtS))
             {
-                _alarms.Raise(Alarm.OutputCeiling, "the output is held at {0} %, where the curve gives {1} m, although the reading is short",
-                    CeilingPct, highestM);
+                _alarms.Raise(Alarm.OutputCeiling,
+                    "the output is held at {0} %, where the curve gives {1} m, although the reading is short",
+                    CeilingPct, highestM + _liftM);
             }
 
             if (_free.Step(!isHeld, AlarmDelayS, dtS))

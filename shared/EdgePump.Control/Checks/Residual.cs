@@ -30,7 +30,7 @@ namespace EdgePump.Control
         /// <summary>How long it has been outside the tolerance.</summary>
         public double OutS { get; private set; }
 
-        /// <summary>How long it has been outside the tolerance and all of the curve's uncertainty. Naming a sensor needs that.</summary>
+        /// <summary>How long it has been outside all of the curve's uncertainty too. Naming a sensor needs that.</summary>
         public double CertainS { get; private set; }
 
         /// <param name="deviationM">The standard deviation of the prediction.</param>

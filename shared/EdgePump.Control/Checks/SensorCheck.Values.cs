@@ -2,7 +2,7 @@ using EdgePump.Protocol;
 
 namespace EdgePump.Control
 {
-    // Which readings control gets, what stands in for one that is lost, and when a rejected one is taken back.
+    // Which readings control gets, and what stands in for one that is lost.
     internal sealed partial class SensorCheck
     {
         // A fallback aims this far above end.min_m.
@@ -36,10 +36,11 @@ namespace EdgePump.Control
         private Signal DischargeSensor =>
             !BacksUpEnd && double.IsNaN(Accepted(Signal.Discharge, _readings.DischargeM)) ? Signal.Backup : Signal.Discharge;
 
-        /// <summary>Fallback.action = stop keeps its meaning, and so does the set speed where no curve is commissioned.</summary>
+        private bool MayRunOn => (FallbackAction)_settings.Whole(ParameterId.FallbackAction) == FallbackAction.Speed;
+
+        /// <summary>Where no curve is commissioned and no far end is read, the set speed is the better guess.</summary>
         private bool MayEstimateDischarge =>
-            CanFollowDemand && _settings.HoldsPressure && !_readings.IsCalibrating
-            && (FallbackAction)_settings.Whole(ParameterId.FallbackAction) == FallbackAction.Speed
+            CanFollowDemand && _settings.HoldsPressure && !_readings.IsCalibrating && MayRunOn
             && (_settings.Mode == ControlMode.Valve || _curve.IsKnown || (_settings.HoldsEnd && !double.IsNaN(Cross.Now.EndM)));
 
         private double Accepted(Signal signal, double reading) => Rejections.Contains(signal) ? double.NaN : reading;
@@ -77,7 +78,7 @@ namespace EdgePump.Control
             used.EndM = _isEndSetAside ? double.NaN : now.EndM;
             used.LevelM = Accepted(Signal.Level, _readings.LevelM);
             IsLevelEstimated = double.IsNaN(used.LevelM) && _isEnabled && _settings.Mode == ControlMode.Level
-                && !double.IsNaN(_level.EstimateM) && (FallbackAction)_settings.Whole(ParameterId.FallbackAction) == FallbackAction.Speed;
+                && !double.IsNaN(_level.EstimateM) && MayRunOn;
             used.LevelM = IsLevelEstimated ? _level.EstimateM : used.LevelM;
             used.SpeedPct = _readings.SpeedPct;
             used.ValvePct = _readings.ValvePct;
@@ -123,57 +124,6 @@ namespace EdgePump.Control
                 && now.FlowM3h < 1.05 * Cross.AgreedMainFlowM3h && EndTest.Watch.StillS > Cross.ResponseS
                 && now.DischargeM > _settings.Number(ParameterId.DischargeMaxM) - 1;
             _isEndSetAside = _endIsDead.Step(isInVain, Cross.ResponseS, dtS) || (_isEndSetAside && isEmpty);
-        }
-
-        private void ReviewRejections(double dtS)
-        {
-            if (Rejections.Mask == 0)
-            {
-                return;
-            }
-
-            OperatingPoint now = Cross.Now;
-            double closeM = Cross.ToleranceM / 2;
-            bool isModelled = Situation.IsSettled && Cross.Model.IsKnown;
-            double dischargeM = double.IsNaN(now.DischargeM) && isModelled && CanFollowDemand ? Cross.Model.DischargeM(now) : now.DischargeM;
-            double endM = double.IsNaN(now.EndM) && Cross.MainModel.IsKnown ? _used.DischargeM - Cross.DropM : now.EndM;
-
-            // Without a meter the estimates are rough, and only a stuck sensor can have been rejected.
-            double roughM = Cross.IsMetered && Cross.Model != Cross.Valve ? closeM : 4 * closeM;
-            ReviewPressure(Signal.Discharge, _readings.DischargeM, dischargeM, double.IsNaN(now.DischargeM) ? roughM : closeM / 2, dtS);
-            ReviewPressure(Signal.End, _readings.EndM, endM, double.IsNaN(now.EndM) ? roughM + Cross.MainModel.DeviationM : closeM / 2, dtS);
-            ReviewPressure(Signal.Backup, _readings.BackupM, BacksUpEnd ? endM : dischargeM, closeM / 2, dtS);
-            bool canJudge = isModelled && !double.IsNaN(now.DischargeM);
-            if (Rejections.Contains(Signal.Flow))
-            {
-                double flowM3h = _readings.FlowM3h;
-                bool agrees = canJudge && !double.IsNaN(flowM3h) && Numeric.Abs(Cross.SupplyResidualWith(flowM3h, now.SuctionM)) < closeM;
-                Rejections.Review(Signal.Flow, flowM3h, 0.01 * _settings.Number(ParameterId.FlowRangeM3h), agrees, dtS);
-            }
-
-            if (Rejections.Contains(Signal.Suction))
-            {
-                double suctionM = _readings.SuctionM;
-                bool agrees = canJudge && !double.IsNaN(suctionM) && Numeric.Abs(Cross.SupplyResidualWith(now.FlowM3h, suctionM)) < closeM / 2;
-
-                // It must fit better than the value that stands in for it. A low reading that does was true after all.
-                bool isLow = agrees && suctionM < _settings.Number(ParameterId.TripSuctionM);
-                agrees &= !isLow || (Cross.IsMetered && Numeric.Abs(Cross.SupplyResidualWith(now.FlowM3h, suctionM))
-                    < Numeric.Abs(Cross.SupplyResidualWith(now.FlowM3h, now.SuctionM)) / 3);
-                Rejections.Review(Signal.Suction, suctionM, isLow ? -1 : 0.5, agrees, dtS);
-            }
-        }
-
-        private void ReviewPressure(Signal signal, double readingM, double expectedM, double withinM, double dtS)
-        {
-            if (Rejections.Contains(signal))
-            {
-                bool isSupplied = Situation.IsSettled && !double.IsNaN(readingM);
-                bool agrees = isSupplied && (double.IsNaN(expectedM)
-                    ? readingM < _settings.Number(ParameterId.DischargeMaxM) || signal == Signal.End
-                    : Numeric.Abs(readingM - expectedM) < withinM);
-                Rejections.Review(signal, readingM, 0.3, agrees, dtS);
-            }
         }
     }
 }

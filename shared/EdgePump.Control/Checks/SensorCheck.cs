@@ -269,7 +269,8 @@ namespace EdgePump.Control
             _alarms.Clear(Alarm.Overpressure);
             if (!double.IsNaN(Cross.Now.DischargeM))
             {
-                Rejections.Reject(DischargeSensor, "it tripped the station at {1} m, and reads {0} m with the supply cut back: the trip is withdrawn",
+                Rejections.Reject(DischargeSensor,
+                    "it tripped the station at {1} m, and reads {0} m with the supply cut back: the trip is withdrawn",
                     Cross.Now.DischargeM, _settings.Number(ParameterId.TripOverpressureM));
             }
         }
@@ -278,7 +279,8 @@ namespace EdgePump.Control
         private void Recover(int signals)
         {
             OperatingPoint agreed = Cross.Agreed;
-            bool wasDischarge = (signals & (1 << (int)Signal.Discharge)) != 0 || (!BacksUpEnd && (signals & (1 << (int)Signal.Backup)) != 0);
+            bool wasBackup = (signals & (1 << (int)Signal.Backup)) != 0;
+            bool wasDischarge = (signals & (1 << (int)Signal.Discharge)) != 0 || (wasBackup && !BacksUpEnd);
             StillnessWatch watch = wasDischarge ? DischargeTest.Watch : EndTest.Watch;
             if ((wasDischarge || (signals & (1 << (int)Signal.End)) != 0) && watch.StillS > _sinceBootS - 10 && !HasStoredCurves)
             {

@@ -99,7 +99,8 @@ namespace EdgePump.Control
                 return !_check.HasNoFlow;
             }
 
-            bool isAboveShutoff = _check.Unmetered.IsKnown && now.DischargeM > _check.Unmetered.ShutoffDischargeM(now) + _check.ToleranceM;
+            bool isAboveShutoff = _check.Unmetered.IsKnown
+                && now.DischargeM > _check.Unmetered.ShutoffDischargeM(now) + _check.ToleranceM;
             bool isAboveCurve = _check.IsMetered && _check.Supply.CertainS > 0 && _check.Supply.ValueM > 0;
             return !situation.IsSupplying || isAboveShutoff || isAboveCurve;
         }

@@ -49,8 +49,10 @@ namespace EdgePump.Control
         {
             if (!double.IsNaN(levelM))
             {
-                IsFull = levelM >= settings.Number(ParameterId.LevelMaxM) || (IsFull && levelM > settings.Number(ParameterId.LevelStopM));
-                IsEmpty = levelM <= settings.Number(ParameterId.LevelMinM) || (IsEmpty && levelM < settings.Number(ParameterId.LevelStartM));
+                IsFull = levelM >= settings.Number(ParameterId.LevelMaxM)
+                    || (IsFull && levelM > settings.Number(ParameterId.LevelStopM));
+                IsEmpty = levelM <= settings.Number(ParameterId.LevelMinM)
+                    || (IsEmpty && levelM < settings.Number(ParameterId.LevelStartM));
             }
         }
 

@@ -116,9 +116,10 @@ namespace EdgePump.Control
             Numeric.Clamp(WantedDischargeM, _settings.Number(ParameterId.DischargeMinM), _settings.Number(ParameterId.DischargeMaxM));
 
         /// <summary>Where an end loop will take over, the pressure that it last held is the best guess.</summary>
-        private double FillTargetM => Available is ControlLoop.Parallel or ControlLoop.Cascade && !_headLoss.CanEstimate && !double.IsNaN(HeldDischargeM)
-            ? Numeric.Min(HeldDischargeM, _settings.Number(ParameterId.DischargeMaxM))
-            : ScheduledSetpointM;
+        private double FillTargetM =>
+            Available is ControlLoop.Parallel or ControlLoop.Cascade && !_headLoss.CanEstimate && !double.IsNaN(HeldDischargeM)
+                ? Numeric.Min(HeldDischargeM, _settings.Number(ParameterId.DischargeMaxM))
+                : ScheduledSetpointM;
 
         public bool IsFilled => Available is ControlLoop.Parallel or ControlLoop.Cascade && _values.EndM >= _end.SetpointM
             || _values.DischargeM >= FillTargetM - ToleranceM;

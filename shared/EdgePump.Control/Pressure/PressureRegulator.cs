@@ -90,7 +90,8 @@ namespace EdgePump.Control
         {
             if (_atCap.Step(isShortAtCap, CapAlarmDelayS, dtS))
             {
-                _alarms.Raise(Alarm.DischargeCap, "the discharge is {0} m, held at discharge.max_m, {1} m, with the far end short: a burst or a fire?",
+                _alarms.Raise(Alarm.DischargeCap,
+                    "the discharge is {0} m, held at discharge.max_m, {1} m, with the far end short: a burst or a fire?",
                     _values.DischargeM, _capM);
             }
             else if (Cap.IsActive)

@@ -91,7 +91,8 @@ namespace EdgePump.Control
 
             CrossCheck cross = _check.Cross;
             double leastM = _loop.LeastDischargeM;
-            bool isShort = _check.CanFollowDemand && _check.Situation.IsSettled && cross.Model.OutputPct(cross.Now, leastM) > speedPct + 1;
+            bool isShort = _check.CanFollowDemand && _check.Situation.IsSettled
+                && cross.Model.OutputPct(cross.Now, leastM) > speedPct + 1;
             SetNeed(isShort, false, leastM, speedPct);
             Decide(settings, values, false, "fallback", dtS);
         }

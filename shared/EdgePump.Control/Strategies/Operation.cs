@@ -38,7 +38,8 @@ namespace EdgePump.Control
         {
             ControlParts parts = _parts;
             bool isForced = parts.Forced.IsPumpForced(pump);
-            return parts.Outputs.LimitSpeed(isForced ? parts.Forced.SpeedPct(pump) : parts.Outputs.SpeedPct + parts.Staging.TrimPctOf(pump));
+            double speedPct = isForced ? parts.Forced.SpeedPct(pump) : parts.Outputs.SpeedPct + parts.Staging.TrimPctOf(pump);
+            return parts.Outputs.LimitSpeed(speedPct);
         }
 
         /// <param name="before">Null at boot.</param>
@@ -141,7 +142,8 @@ namespace EdgePump.Control
             // A valve's command already moves at its rate.
             now.OutputPct = Numeric.Lag(now.OutputPct, situation.CommandPct, isValve || state == StationState.Hand ? 0 : lagS, dtS);
             double unreportedPct = double.IsNaN(situation.ReportedPct) ? 0 : Numeric.Abs(situation.ReportedPct - now.OutputPct);
-            situation.OutputSlackPct = Numeric.Abs(situation.CommandPct - now.OutputPct) + Numeric.Max(unreportedPct - ReportingErrorPct, 0);
+            situation.OutputSlackPct = Numeric.Abs(situation.CommandPct - now.OutputPct)
+                + Numeric.Max(unreportedPct - ReportingErrorPct, 0);
         }
 
         private double CommandPct()

@@ -167,7 +167,8 @@ namespace EdgePump.Control
             PressureControl pressure = Parts.Pressure;
             RestartPoint restart = Parts.Restart;
             bool isIdle = Parts.Pumps.Running == 0;
-            _isRestarting = (_isRestarting && !isIdle) || restart.IsRecent(Parts.Settings, Parts.Check.Cross, pressure.EndTargetM, isIdle);
+            _isRestarting = (_isRestarting && !isIdle)
+                || restart.IsRecent(Parts.Settings, Parts.Check.Cross, pressure.EndTargetM, isIdle);
             if (_isRestarting)
             {
                 pressure.Track(restart.SpeedPct);

@@ -60,7 +60,8 @@ namespace EdgePump.Control
                 case StationState.Boosting:
                     return mayPause ? Boost(settings, values, flowIsLow, inStateS) : 0;
                 default:
-                    bool isUnproven = double.IsNaN(values.EndM) && Numeric.Min(_check.DischargeTest.Watch.StillS, inStateS) > LongestStillS;
+                    double stillS = Numeric.Min(_check.DischargeTest.Watch.StillS, inStateS);
+                    bool isUnproven = double.IsNaN(values.EndM) && stillS > LongestStillS;
                     return (NeedsWater(settings, values) || isUnproven) && _pumps.NextToStart() >= 0 ? Conditions.Wake : 0;
             }
         }

@@ -59,7 +59,8 @@ namespace EdgePump.Control
             highTargetM += Numeric.Max(_parts.Regulator.Help.SetpointM + _parts.Regulator.Help.DischargeM, 0);
             if (state is StationState.Boosting or StationState.Sleeping)
             {
-                highTargetM += Numeric.Max(settings.Number(ParameterId.SleepBoostM) - (settings.Number(ParameterId.AlarmBandM) / 2), 0);
+                double boostM = settings.Number(ParameterId.SleepBoostM);
+                highTargetM += Numeric.Max(boostM - (settings.Number(ParameterId.AlarmBandM) / 2), 0);
             }
 
             WatchLow(isEnd, readingM, lowTargetM, endM, dtS);
@@ -179,7 +180,8 @@ namespace EdgePump.Control
             Settings settings = _parts.Settings;
             if (settings.Mode != ControlMode.Level)
             {
-                return state is not (StationState.Sleeping or StationState.Holding) || _parts.Sleep.NeedsWater(settings, _parts.Values);
+                return state is not (StationState.Sleeping or StationState.Holding)
+                    || _parts.Sleep.NeedsWater(settings, _parts.Values);
             }
 
             double levelM = _parts.Values.LevelM;

@@ -73,7 +73,8 @@ namespace EdgePump.Control
 
             if (_overpressure.Step(isArmed && _isOverpressure, settings.Number(ParameterId.TripOverpressureS), dtS))
             {
-                _parts.Alarms.Raise(Alarm.Overpressure, "the discharge rose to {0} m, above trip.overpressure_m, {1} m", _dischargeM, limitM);
+                _parts.Alarms.Raise(Alarm.Overpressure, "the discharge rose to {0} m, above trip.overpressure_m, {1} m",
+                    _dischargeM, limitM);
             }
         }
 

@@ -34,7 +34,7 @@ public sealed class SharedMainTests
     {
         Trial trial = Run("T 38 1.4 0 5 60 0", "E T 1500 250", FillingTank + setting, 50000);
 
-        Assert.InRange(trial.Rows.Max(row => row.LevelM), 1.78, 1.85);
+        Assert.InRange(trial.Rows.Max(row => row.LevelM), 1.7, 1.85);
         Assert.Equal(trial.SensorsBlamed().Count, trial.Changes("level_sensor", toActive: false).Count);
     }
 

@@ -17,6 +17,7 @@ namespace EdgePump.Control
         private const double FirmPctS = 0.5;
         private const double TravelPct = 6;
         private const double ProofM = 3;
+        private const double LeastProofPct = 1.5;
         private const double ProofS = 6;
         private const double LongestS = 90;
         private const double RetryS = 300;
@@ -152,7 +153,7 @@ namespace EdgePump.Control
                 return true;
             }
 
-            bool mayBeEmpty = isFarShort && situation.State == StationState.Filling;
+            bool mayBeEmpty = (isFarShort || !_hasJumped) && situation.State == StationState.Filling;
             return !_check.IsMetered && (mayBeEmpty || (errorM < -1 && !_hasJumped));
         }
 
@@ -213,7 +214,7 @@ namespace EdgePump.Control
             double leastM = Numeric.Max(ProofM, _check.Model.IsKnown ? travelPct * _check.Model.GainMPerPct(now) / 2 : 0);
             bool hasMoved = settings.Mode == ControlMode.Valve
                 ? travelPct >= ValveProofPct
-                : Numeric.Abs(expectedM - _startM) >= leastM;
+                : travelPct >= LeastProofPct && Numeric.Abs(expectedM - _startM) >= leastM;
             _provenS = follows && hasMoved ? _provenS + dtS : 0;
             if (_provenS < ProofS && _elapsedS < LongestS)
             {

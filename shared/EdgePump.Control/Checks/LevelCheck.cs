@@ -36,6 +36,7 @@ namespace EdgePump.Control
         private double _deviationM;
         private double _restingM = double.NaN;
         private double _restingM3h;
+        private double _movingS;
         private double _sameCountS;
         private double _widestGapM;
         private double _roughnessM;
@@ -111,7 +112,7 @@ namespace EdgePump.Control
             _longestStillS = _watch.StillS == 0 ? Numeric.Max(_longestStillS, Numeric.Min(stillS, _sameCountS)) : _longestStillS;
             _isLoose |= settings.Flag(ParameterId.CheckSharedMain);
             Estimate();
-            FindStuck(now);
+            FindStuck(now, dtS);
             Judge(_apart.Step(IsApart(settings, toleranceM), DisagreeS, dtS));
         }
 
@@ -210,17 +211,22 @@ namespace EdgePump.Control
         }
 
         // A change of flow moves the discharge too, so only a pressure that moves at much the same flow counts.
-        private void FindStuck(OperatingPoint now)
+        private void FindStuck(OperatingPoint now, double dtS)
         {
             double flowM3h = double.IsNaN(now.FlowM3h) || now.Pumps == 0 ? 0 : now.FlowM3h;
             bool isSameFlow = Numeric.Abs(flowM3h - _restingM3h) <= 0.1 * _restingM3h;
-            if (_watch.StillS == 0 || _sameCountS < 2 * SettleS || !isSameFlow || double.IsNaN(_restingM + _dischargeM + _levelM))
+            double movedM = double.IsNaN(_restingM + _dischargeM) ? 0 : Numeric.Abs(_dischargeM - _restingM);
+            _movingS = movedM > NoiseM ? _movingS + dtS : 0;
+
+            // A change at the source moves the pressure faster than a level can.
+            bool isSudden = movedM >= StuckM && _movingS < SettleS;
+            if (_watch.StillS == 0 || _sameCountS < 2 * SettleS || !isSameFlow || isSudden
+                || double.IsNaN(_restingM + _dischargeM + _levelM))
             {
                 _restingM = _dischargeM;
                 _restingM3h = flowM3h;
             }
-            else if (_watch.StillS >= StuckS && Numeric.Abs(_dischargeM - _restingM) >= Numeric.Max(StuckM, _roughnessM)
-                && IsSlow(now) && !_isLoose)
+            else if (_watch.StillS >= StuckS && movedM >= Numeric.Max(StuckM, _roughnessM) && IsSlow(now) && !_isLoose)
             {
                 _hasOffset = false;
                 _rejections.Reject(Signal.Level, "it stays at {0} m, but the discharge pressure gives {1} m", _levelM, EstimateM);

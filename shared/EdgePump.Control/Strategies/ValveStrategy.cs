@@ -5,6 +5,8 @@ namespace EdgePump.Control
     /// <summary>Holds a pressure, or follows a schedule, with a valve. Pumps, if there are any, run at full speed.</summary>
     internal sealed class ValveStrategy : Strategy
     {
+        private const double EmptyM = 2;
+
         // The opening that a step test owes the valve, for when the station has left its loop in the middle of one.
         private double _returnPct = double.NaN;
 
@@ -42,7 +44,8 @@ namespace EdgePump.Control
             // A step test has its own bounds on the pressure, and a valve's curve is too rough to overrule them.
             if (state != StationState.Testing)
             {
-                Parts.Pressure.Actuator.Narrow(bounds.FloorPct, bounds.CeilingPct);
+                double ceilingPct = isInControl && IsUnfed() ? Numeric.Min(bounds.CeilingPct, FedPct(openingPct)) : bounds.CeilingPct;
+                Parts.Pressure.Actuator.Narrow(bounds.FloorPct, ceilingPct);
             }
 
             Parts.Pressure.Pumps = 0;
@@ -140,6 +143,16 @@ namespace EdgePump.Control
                 OpenLoops();
             }
         }
+
+        // A valve that opened while no water reached it would pass the full inlet pressure when the water returns.
+        private bool IsUnfed()
+        {
+            CrossCheck cross = Parts.Check.Cross;
+            bool isDry = cross.HasNoFlow && !double.IsNaN(cross.Now.DischargeM + _agreedPct) && cross.Now.DischargeM < EmptyM;
+            return isDry || (Parts.Pumps.Installed > 0 && Parts.Pumps.Running == 0);
+        }
+
+        private double FedPct(double openingPct) => double.IsNaN(_agreedPct) ? openingPct : Numeric.Max(_agreedPct, openingPct);
 
         private void UndoStepTest(double dtS)
         {

@@ -41,6 +41,20 @@ public sealed class RestartTests
     }
 
     [Fact]
+    public void A_valve_does_not_open_while_its_only_pump_waits_to_start()
+    {
+        Trial trial = new Uplands(100).Station("hand_speed_pct = 100; hand_valve_pct = 30")
+            .Set("control.mode = 'valve'; valve.installed = true; pump.count = 1; pump.min_rest_s = 300")
+            .Set("trip.overpressure_m = 80").At(600, "kind = 'pump_fault'; pump = 1; fault = 'trip'; for_s = 10").Run();
+
+        double heldPct = trial.At(599).ValvePct;
+        trial.RunsPumps(610, 880, 0);
+        trial.Stays(600, 880, row => row.ValvePct, heldPct - 1, heldPct + 2);
+        trial.Stays(600, 1800, row => row.DischargeM, 0, Uplands.CapM + 3);
+        trial.Stays(1600, 1800, row => row.DischargeM, 32, 34);
+    }
+
+    [Fact]
     public void Static_head_at_a_low_far_end_does_not_make_a_long_cut_look_short()
     {
         Trial trial = new Uplands(520, 4400).Plant("fall_m = 30").Station("hand_speed_pct = 83").Set("end.setpoint_m = 55")

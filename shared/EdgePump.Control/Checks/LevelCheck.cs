@@ -44,6 +44,7 @@ namespace EdgePump.Control
         // A large reservoir is slow. This is the longest that its level has stood still and then moved on.
         private double _longestStillS;
         private int _pumps;
+        private bool _hasStepped;
         private bool _hasOffset;
         private bool _isLoose;
 
@@ -218,24 +219,29 @@ namespace EdgePump.Control
             double movedM = double.IsNaN(_restingM + _dischargeM) ? 0 : Numeric.Abs(_dischargeM - _restingM);
             _movingS = movedM > NoiseM ? _movingS + dtS : 0;
 
-            // A change at the source moves the pressure faster than a level can.
-            bool isSudden = movedM >= StuckM && _movingS < SettleS;
-            if (_watch.StillS == 0 || _sameCountS < 2 * SettleS || !isSameFlow || isSudden
-                || double.IsNaN(_restingM + _dischargeM + _levelM))
+            // A valve or the source moves the pressure faster than a level can. It is then no witness until the level moves.
+            bool isSettled = _sameCountS >= 2 * SettleS;
+            _hasStepped = isSettled && _watch.StillS > 0 && (_hasStepped || (movedM >= StuckM && _movingS < SettleS));
+            if (_watch.StillS == 0 || !isSettled || !isSameFlow || _hasStepped || double.IsNaN(_restingM + _dischargeM + _levelM))
             {
                 _restingM = _dischargeM;
                 _restingM3h = flowM3h;
             }
-            else if (_watch.StillS >= StuckS && movedM >= Numeric.Max(StuckM, _roughnessM) && IsSlow(now) && !_isLoose)
+            else if (_watch.StillS >= StuckS && movedM >= Numeric.Max(StuckM, _roughnessM) && FollowsLevel(now, flowM3h))
             {
                 _hasOffset = false;
                 _rejections.Reject(Signal.Level, "it stays at {0} m, but the discharge pressure gives {1} m", _levelM, EstimateM);
             }
         }
 
-        // A pressure that follows a level cannot be far from its own recent mean.
-        private bool IsSlow(OperatingPoint now) =>
-            Numeric.Abs(now.DischargeM - _dischargeM) < StuckM && Numeric.Abs(_dischargeM - _restingM) < 2 * StuckM;
+        // A pressure that follows a level stays near its own recent mean, and the pumps give less as it rises.
+        private bool FollowsLevel(OperatingPoint now, double flowM3h)
+        {
+            double riseM = _dischargeM - _restingM;
+            bool isSlow = Numeric.Abs(now.DischargeM - _dischargeM) < StuckM && Numeric.Abs(riseM) < 2 * StuckM;
+            bool flowGoesAlong = (riseM > 0 ? flowM3h - _restingM3h : _restingM3h - flowM3h) > 0.01 * _restingM3h;
+            return isSlow && !flowGoesAlong && !double.IsNaN(EstimateM) && Numeric.Abs(_levelM - EstimateM) > 2 * NoiseM;
+        }
 
         private void Judge(bool isApart)
         {

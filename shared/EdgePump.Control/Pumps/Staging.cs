@@ -5,6 +5,7 @@ namespace EdgePump.Control
     /// <summary>Keeps the right number of pumps on under a pressure loop: staging, rotation and changeover.</summary>
     internal sealed class Staging
     {
+        private const double NoHeadM = 2;
         private const double CaughtUpM = 5;
 
         private readonly PumpSet _pumps;
@@ -14,6 +15,7 @@ namespace EdgePump.Control
         private readonly StagingRule _rule;
         private readonly StagingRamp _ramp;
         private double _beforeChangeM = double.MaxValue / 2;
+        private bool _hasTriedStandby;
         private int _duty;
         private int _runningInRamp;
         private int _rotatingOut = -1;
@@ -157,6 +159,7 @@ namespace EdgePump.Control
         private void Decide(Settings settings, ProcessValues values, bool isFilling, string firstCause, double dtS)
         {
             int running = _pumps.Running;
+            _hasTriedStandby &= !_check.Situation.IsHolding;
             if (running < _duty && _pumps.NextToStart() < 0)
             {
                 _duty = running;
@@ -182,9 +185,15 @@ namespace EdgePump.Control
         private void Stage(Settings settings, ProcessValues values, int change, bool isFilling)
         {
             bool hasRoom = _pumps.Running < _pumps.MaxRunning;
+            if (change > 0 && !hasRoom)
+            {
+                TryStandby(values, isFilling);
+                return;
+            }
+
             if (change != 0)
             {
-                int pump = change < 0 ? _pumps.NextToStop() : hasRoom ? _pumps.NextToStart() : -1;
+                int pump = change < 0 ? _pumps.NextToStop() : _pumps.NextToStart();
                 if (pump >= 0)
                 {
                     _duty += change;
@@ -207,6 +216,22 @@ namespace EdgePump.Control
                 int fresh = _pumps.NextToStart();
                 _pumps.Switch(worn, false, "rotation");
                 _pumps.Switch(fresh, true, "rotation");
+            }
+        }
+
+        // A pump can turn and deliver nothing, as with a broken coupling. Where no second one may join, the standby replaces it.
+        private void TryStandby(ProcessValues values, bool isFilling)
+        {
+            CrossCheck cross = _check.Cross;
+            bool hasNoHead = !double.IsNaN(cross.Now.DischargeM) && cross.Now.DischargeM < cross.Now.SuctionM + NoHeadM;
+            bool hasNoFlow = double.IsNaN(values.FlowM3h) ? !isFilling : cross.HasNoFlow;
+            int standby = _pumps.NextToStart();
+            int idle = _pumps.NextToStop();
+            if (hasNoHead && hasNoFlow && standby >= 0 && idle >= 0 && !_hasTriedStandby)
+            {
+                _hasTriedStandby = true;
+                _pumps.Switch(idle, false, "changeover");
+                _pumps.Switch(standby, true, "changeover");
             }
         }
 

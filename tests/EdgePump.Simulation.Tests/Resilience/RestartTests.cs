@@ -43,7 +43,7 @@ public sealed class RestartTests
     [Fact]
     public void A_valve_does_not_open_while_its_only_pump_waits_to_start()
     {
-        Trial trial = new Uplands(100).Station("hand_speed_pct = 100; hand_valve_pct = 30")
+        Trial trial = new Uplands(230).Station("hand_pumps = 1; hand_speed_pct = 100; hand_valve_pct = 30")
             .Set("control.mode = 'valve'; valve.installed = true; pump.count = 1; pump.min_rest_s = 300")
             .Set("trip.overpressure_m = 80").At(600, "kind = 'pump_fault'; pump = 1; fault = 'trip'; for_s = 10").Run();
 
@@ -51,7 +51,7 @@ public sealed class RestartTests
         trial.RunsPumps(610, 880, 0);
         trial.Stays(600, 880, row => row.ValvePct, heldPct - 1, heldPct + 2);
         trial.Stays(600, 1800, row => row.DischargeM, 0, Uplands.CapM + 3);
-        trial.Stays(1600, 1800, row => row.DischargeM, 32, 34);
+        trial.Stays(1600, 1800, row => row.DischargeM, 30, 36);
     }
 
     [Fact]

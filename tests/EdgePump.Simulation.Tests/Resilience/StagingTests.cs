@@ -2,6 +2,17 @@ namespace EdgePump.Simulation.Tests.Resilience;
 
 public sealed class StagingTests
 {
+    [Fact]
+    public void The_standby_replaces_a_duty_pump_that_turns_and_delivers_nothing()
+    {
+        Trial trial = new Uplands().Set("pump.count = 2; pump.max_running = 1")
+            .At(300, "kind = 'pump_fault'; pump = 1; fault = 'no_delivery'").Run();
+
+        Assert.InRange(Assert.Single(trial.Events("pump_start"), start => start.TimeS > 0).TimeS, 300, 600);
+        trial.Stays(0, 1800, row => row.DischargeM, 0, Uplands.TripM);
+        trial.HoldsEnd(1400, 1800, Uplands.EndM, 1);
+    }
+
     // At this flow one sound pump reaches 61 m, and a worn one 51.5 m. The flow alone asks for one pump.
     private static readonly Uplands HighLift = new Uplands(205, 5400).Station("hand_speed_pct = 90")
         .Set("control.mode = 'discharge'; end.channel = 0; discharge.setpoint_m = 54")

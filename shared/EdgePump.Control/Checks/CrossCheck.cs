@@ -255,7 +255,10 @@ namespace EdgePump.Control
             if (!IsMetered)
             {
                 model.Shift(Now, errorM * dtS / LoadLagS);
-                fits &= situation.IsHolding && Numeric.Abs(errorM) < 1 && !Main.IsInDoubt;
+
+                // The model starts from the weakest pumps that the curve allows. No load explains stronger ones.
+                bool isStronger = model == Unmetered && errorM > 0 && double.IsNaN(Agreed.DischargeM);
+                fits &= situation.IsHolding && (Numeric.Abs(errorM) < 1 || isStronger) && !Main.IsInDoubt;
             }
             else if (fits && isSteady && Supply.ValueM == errorM && (model != Valve || situation.IsHolding))
             {

@@ -20,7 +20,7 @@ public class SupervisorTests
     public void The_drawing_has_exactly_the_moves_between_the_controlling_states()
     {
         static bool IsControlling(StationState state) => state.ClosesLoop() || state == StationState.Sleeping;
-        var drawn = Regex.Matches(File.ReadAllText(Repository.PathOf("docs/control.md")), @"(\w+) --> (\w+)")
+        var drawn = Regex.Matches(File.ReadAllText(Repository.PathOf("docs/technician/control.md")), @"(\w+) --> (\w+)")
             .Where(arrow => Enum.TryParse(arrow.Groups[1].Value, true, out StationState from) && IsControlling(from)
                 && Enum.TryParse(arrow.Groups[2].Value, true, out StationState to) && IsControlling(to))
             .Select(arrow => arrow.Value);

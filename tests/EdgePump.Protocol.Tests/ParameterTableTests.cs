@@ -41,7 +41,7 @@ public class ParameterTableTests
     [Fact]
     public void The_reference_page_is_the_table()
     {
-        string path = Repository.PathOf("docs/parameters.md");
+        string path = Repository.PathOf("docs/technician/parameters.md");
         if (Environment.GetEnvironmentVariable("EDGEPUMP_UPDATE_DOCS") == "1")
         {
             File.WriteAllText(path, ReferencePage());
@@ -57,7 +57,7 @@ public class ParameterTableTests
 
             <!-- Made from the parameter table: EDGEPUMP_UPDATE_DOCS=1 dotnet test tests/EdgePump.Protocol.Tests -->
 
-            Set these with `edgepump station set`, the dashboard or [`config/set`](mqtt.md#configset). Any authorised technician may
+            Set these with `edgepump station set`, the dashboard or [`config/set`](../integrator/mqtt.md#configset). Any authorised technician may
             change a `tuning` parameter. A `protection` parameter needs the station's commissioning key, or a grant made at
             provisioning. Numbers are kept to nine decimals. [Control](control.md) explains how they work together.
 

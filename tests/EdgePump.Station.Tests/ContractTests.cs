@@ -6,10 +6,10 @@ using EdgePump.Station.Tests.Rig;
 
 namespace EdgePump.Station.Tests;
 
-/// <summary>Holds the examples in docs/mqtt.md, and the names in docs/control.md, to the code.</summary>
+/// <summary>Holds the examples in docs/integrator/mqtt.md, and the names in docs/technician/control.md, to the code.</summary>
 public class ContractTests
 {
-    private static readonly string Page = File.ReadAllText(Repository.PathOf("docs/mqtt.md")).ReplaceLineEndings("\n");
+    private static readonly string Page = File.ReadAllText(Repository.PathOf("docs/integrator/mqtt.md")).ReplaceLineEndings("\n");
 
     private static string Example(string topic) =>
         Regex.Match(Page, $"^## {Regex.Escape(topic)}\n.*?```json\n(.*?)```", RegexOptions.Singleline | RegexOptions.Multiline).Groups[1].Value;
@@ -78,7 +78,7 @@ public class ContractTests
     [Fact]
     public void The_manual_explains_every_state_and_alarm()
     {
-        string manual = File.ReadAllText(Repository.PathOf("docs/control.md"));
+        string manual = File.ReadAllText(Repository.PathOf("docs/technician/control.md"));
 
         Assert.All(Enum.GetValues<StationState>().Select(Names.Of).Concat(Enum.GetValues<Alarm>().Select(Names.Of)), name => Assert.Contains($"`{name}`", manual));
     }

@@ -4,7 +4,7 @@ namespace EdgePump.Control
 {
     /// <summary>
     /// Stands between the readings and the control. It runs the checks twice a second, and gives control the values that
-    /// passed them. docs/faults.md says what each set of sensors can catch.
+    /// passed them. docs/technician/faults.md says what each set of sensors can catch.
     /// </summary>
     internal sealed partial class SensorCheck
     {

@@ -42,7 +42,7 @@ namespace EdgePump.Control
         Wake = 1 << 14,
     }
 
-    /// <summary>The station's one state machine, as a pure function. It is drawn in docs/control.md.</summary>
+    /// <summary>The station's one state machine, as a pure function. It is drawn in docs/technician/control.md.</summary>
     public static class Supervisor
     {
         /// <summary>The first rule that applies wins: commissioning, the selector, trips, a stop, then the automatic states.</summary>

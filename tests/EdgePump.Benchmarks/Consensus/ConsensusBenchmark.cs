@@ -3,7 +3,7 @@ using EdgePump.Simulation.Studies;
 
 namespace EdgePump.Benchmarks.Consensus;
 
-/// <summary>The tables of docs/consensus.md. Run it from the repository's root.</summary>
+/// <summary>The tables of docs/technician/consensus.md. Run it from the repository's root.</summary>
 internal sealed class ConsensusBenchmark : IBenchmark
 {
     private const double OvershootToleranceM = 0.1;

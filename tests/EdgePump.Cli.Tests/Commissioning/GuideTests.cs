@@ -8,7 +8,7 @@ public class GuideTests
     public async Task The_guides_commands_take_a_new_station_to_auto_and_tune_it()
     {
         await using LiveStation live = await LiveStation.StartAsync("--uncommissioned");
-        string[] commands = [.. File.ReadLines(Repository.PathOf("docs/commissioning.md"))
+        string[] commands = [.. File.ReadLines(Repository.PathOf("docs/technician/commissioning.md"))
             .Where(line => line.StartsWith("edgepump station ", StringComparison.Ordinal) && !line.Contains("--simulated"))];
         Dictionary<string, string> outputs = [];
 

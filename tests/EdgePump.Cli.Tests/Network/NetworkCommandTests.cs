@@ -110,7 +110,7 @@ public sealed class NetworkCommandTests : IDisposable
     [Fact]
     public async Task The_commands_in_the_manual_run_and_draw_their_map()
     {
-        string[] commands = [.. File.ReadAllText(Repository.PathOf("docs/networks.md")).Replace("\\\n", "").Split('\n')
+        string[] commands = [.. File.ReadAllText(Repository.PathOf("docs/network-engineer/networks.md")).Replace("\\\n", "").Split('\n')
             .Where(line => line.StartsWith("edgepump network", StringComparison.Ordinal))];
         Assert.Equal(3, commands.Length);
         foreach (string command in commands)

@@ -19,7 +19,7 @@ public partial class RetainedReportsTests
         await companion.RestartAsync();
 
         await using MqttBus scada = await MqttBus.ConnectAsync(companion.Host.Broker);
-        string manual = File.ReadAllText(Repository.PathOf("docs/central-system.md"));
+        string manual = File.ReadAllText(Repository.PathOf("docs/integrator/central-system.md"));
         foreach (string kind in new[] { "burst", "alarm" })
         {
             BusMessage message = await scada.Collect($"@companion/{kind}/1").FirstAsync();

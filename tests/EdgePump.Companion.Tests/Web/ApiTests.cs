@@ -156,7 +156,7 @@ public sealed class ApiTests : IAsyncLifetime
     [Fact]
     public async Task The_manual_lists_every_route_of_the_OpenAPI_document()
     {
-        string manual = File.ReadAllText(Repository.PathOf("docs/central-system.md"));
+        string manual = File.ReadAllText(Repository.PathOf("docs/integrator/central-system.md"));
 
         List<string> routes = [.. (await _companion.ApiAsync("openapi.json")).GetProperty("paths").EnumerateObject()
             .SelectMany(path => path.Value.EnumerateObject().Select(method => $"`{method.Name.ToUpperInvariant()} {path.Name}`"))];

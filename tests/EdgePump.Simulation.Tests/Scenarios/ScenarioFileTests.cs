@@ -49,7 +49,7 @@ public class ScenarioFileTests
     [Fact]
     public void The_example_in_the_docs_loses_its_end_sensor_and_gets_it_back()
     {
-        string page = File.ReadAllText(Repository.PathOf("docs/scenarios.md"));
+        string page = File.ReadAllText(Repository.PathOf("docs/network-engineer/scenarios.md"));
         var trial = Trial.Run(ScenarioFile.Parse(page.Split("```")[1]["toml".Length..]));
 
         Assert.Contains("end_sensor", trial.AlarmsRaised());

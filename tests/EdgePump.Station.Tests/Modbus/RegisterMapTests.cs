@@ -9,7 +9,7 @@ public class RegisterMapTests
     [InlineData("danfoss_fc", 3)]
     public void A_preset_is_the_custom_map_that_the_manual_lists(string profile, int column)
     {
-        IEnumerable<string> listed = File.ReadAllLines(Repository.PathOf("docs/drives.md"))
+        IEnumerable<string> listed = File.ReadAllLines(Repository.PathOf("docs/technician/drives.md"))
             .Where(line => line.StartsWith("| `modbus.", StringComparison.Ordinal))
             .Select(line => line.Split('|', StringSplitOptions.TrimEntries)).Select(row => $"{row[1].Trim('`')}={row[column]}");
 

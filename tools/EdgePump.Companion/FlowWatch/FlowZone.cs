@@ -5,7 +5,7 @@ using EdgePump.Tables;
 
 namespace EdgePump.Companion.FlowWatch;
 
-/// <summary>One <c>[[flow_zones]]</c> table of the site file, as docs/flow-live.md describes it.</summary>
+/// <summary>One <c>[[flow_zones]]</c> table of the site file, as docs/operator/flow-live.md describes it.</summary>
 /// <param name="Meters">The stations whose flow enters the zone, with sign 1, or leaves it, with -1.</param>
 /// <param name="Listeners">A located burst that one of these stations felt may be this zone's. With none named, any may.</param>
 /// <param name="Imported">The zone's inflow in m3/h from before the companion ran.</param>

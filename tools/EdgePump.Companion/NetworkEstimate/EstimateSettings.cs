@@ -39,7 +39,7 @@ internal sealed record LiveSensor(string Station, StationSignal Signal, Sensor S
 /// <summary>A station whose setpoint follows the lowest estimated pressure among some junctions.</summary>
 internal sealed record TrimTarget(string Station, double MinPressureM, double BandM, IReadOnlyList<Junction> Junctions);
 
-/// <summary>The <c>[network_estimate]</c> table of the site file, as docs/estimation.md describes it.</summary>
+/// <summary>The <c>[network_estimate]</c> table of the site file, as docs/network-engineer/estimation.md describes it.</summary>
 /// <param name="Users">The junctions at which water is drawn.</param>
 internal sealed record EstimateSettings(
     PipeNetwork Network, int StepS, FilterOptions Options, IReadOnlyList<LiveSensor> Sensors,

@@ -8,7 +8,7 @@ using Npgsql;
 
 namespace EdgePump.Companion.Sites;
 
-/// <summary>Reads site.toml, as docs/companion.md describes it.</summary>
+/// <summary>Reads site.toml, as docs/operator/companion.md describes it.</summary>
 public static class SiteFile
 {
     public const int NewestVersion = 1;

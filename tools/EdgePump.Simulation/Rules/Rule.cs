@@ -1,6 +1,6 @@
 namespace EdgePump.Simulation.Rules;
 
-/// <summary>What no single fault may lead to. docs/simulation.md states each rule.</summary>
+/// <summary>What no single fault may lead to. docs/network-engineer/simulation.md states each rule.</summary>
 internal enum Rule
 {
     Overpressure,

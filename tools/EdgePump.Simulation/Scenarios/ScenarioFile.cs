@@ -6,7 +6,7 @@ using EdgePump.Simulation.Messaging;
 
 namespace EdgePump.Simulation.Scenarios;
 
-/// <summary>Reads a scenario from TOML. docs/scenarios.md describes every key.</summary>
+/// <summary>Reads a scenario from TOML. docs/network-engineer/scenarios.md describes every key.</summary>
 public static class ScenarioFile
 {
     public const int Version = 1;

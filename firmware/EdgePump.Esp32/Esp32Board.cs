@@ -29,7 +29,9 @@ namespace EdgePump.Esp32
 
         public override INetwork Network { get; } = new WifiNetwork();
 
-        /// <summary>A 64-bit count of microseconds. TickCount64 would move in steps of 10 ms, and wrap after 497 days.</summary>
+        /// <summary>
+        /// A 64-bit count of microseconds. TickCount64 would move in steps of 10 ms, and wrap after 497 days.
+        /// </summary>
         public override long NowUs() => (long)HighResTimer.GetCurrent();
     }
 }

@@ -32,7 +32,8 @@ internal sealed class BindingAds1115(LinuxI2cBus bus, int address) : IConverter
                 device, InputMultiplexer.AIN0, MeasuringRange.FS4096, DataRate.SPS860, DeviceMode.PowerDown).ReadRaw;
         }
 
-        // The binding would take the result of a conversion that a failed transfer left running, or the zero of a brown-out.
+        // The binding would take the result of a conversion that a failed transfer left running, or the zero of a
+        // brown-out.
         if ((ReadConfig(device) >> 8 & IdleFlag) == 0)
         {
             throw new IOException("The ADS1115 does not finish its conversion.");

@@ -39,7 +39,9 @@ internal sealed class LinuxBoard(GpioController gpio, LinuxI2cBus bus, BoardPath
         ? "system_boot"
         : "service_start";
 
-    /// <summary>Not the system's clock: after a power cut that one resumes from a saved time, and looks valid.</summary>
+    /// <summary>
+    /// Not the system's clock: after a power cut that one resumes from a saved time, and looks valid.
+    /// </summary>
     public IWallClock OpenWallClock() => new Ds3231(bus);
 
     public long NowUs() => Stopwatch.GetElapsedTime(_startedAt).Ticks / TimeSpan.TicksPerMicrosecond;

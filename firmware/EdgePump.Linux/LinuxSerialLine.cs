@@ -12,7 +12,12 @@ internal sealed class LinuxSerialLine(string path) : ISerialLine, IDisposable
     public void Open(int baud, ModbusParity parity)
     {
         Dispose();
-        Parity bit = parity switch { ModbusParity.Even => Parity.Even, ModbusParity.Odd => Parity.Odd, _ => Parity.None };
+        Parity bit = parity switch
+        {
+            ModbusParity.Even => Parity.Even,
+            ModbusParity.Odd => Parity.Odd,
+            _ => Parity.None,
+        };
         _port = new SerialPort(path, baud, bit, 8, bit == Parity.None ? StopBits.Two : StopBits.One)
         {
             ReadTimeout = 500,
@@ -21,7 +26,8 @@ internal sealed class LinuxSerialLine(string path) : ISerialLine, IDisposable
         _port.Open();
     }
 
-    public int Read(byte[] buffer, int offset, int count) => _port!.BytesToRead > 0 ? _port.Read(buffer, offset, count) : 0;
+    public int Read(byte[] buffer, int offset, int count) =>
+        _port!.BytesToRead > 0 ? _port.Read(buffer, offset, count) : 0;
 
     public void Write(byte[] frame) => _port!.Write(frame, 0, frame.Length);
 

@@ -45,7 +45,9 @@ internal sealed class MqttNetTransport : IMqttTransport
         {
             Answers++;
             received(
-                arrival.ApplicationMessage.Topic, arrival.ApplicationMessage.Payload.ToArray(), arrival.ApplicationMessage.Retain);
+                arrival.ApplicationMessage.Topic,
+                arrival.ApplicationMessage.Payload.ToArray(),
+                arrival.ApplicationMessage.Retain);
             return Task.CompletedTask;
         };
         MqttClientConnectResultCode answer = _client.ConnectAsync(options.Build()).GetAwaiter().GetResult().ResultCode;

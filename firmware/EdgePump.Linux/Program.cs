@@ -4,13 +4,21 @@ using System.Device.I2c;
 using EdgePump.Linux;
 using Microsoft.Extensions.Hosting.Systemd;
 
-Option<string> state = new("--state") { Description = "Folder for the settings.", DefaultValueFactory = _ => "/var/lib/edgepump" };
+Option<string> state = new("--state")
+{
+    Description = "Folder for the settings.",
+    DefaultValueFactory = _ => "/var/lib/edgepump",
+};
 Option<string> provision = new("--provision")
 {
     Description = "File made by 'edgepump station provision'.",
     DefaultValueFactory = _ => "/etc/edgepump/provision.json",
 };
-Option<string> serial = new("--serial") { Description = "Port of the Modbus drives.", DefaultValueFactory = _ => "/dev/ttyUSB0" };
+Option<string> serial = new("--serial")
+{
+    Description = "Port of the Modbus drives.",
+    DefaultValueFactory = _ => "/dev/ttyUSB0",
+};
 Option<int> i2cBus = new("--i2c-bus") { Description = "Number of the I2C bus.", DefaultValueFactory = _ => 1 };
 
 RootCommand command = new("An EdgePump station on a Raspberry Pi class board.") { state, provision, serial, i2cBus };

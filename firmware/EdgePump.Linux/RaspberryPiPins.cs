@@ -2,7 +2,9 @@ using EdgePump.Board.Wiring;
 
 namespace EdgePump.Linux;
 
-/// <summary>GPIO numbers of the 40-pin header. The outputs are among 9 to 27, which are pulled low until they are opened.</summary>
+/// <summary>
+/// GPIO numbers of the 40-pin header. The outputs are among 9 to 27, which are pulled low until they are opened.
+/// </summary>
 internal static class RaspberryPiPins
 {
     public static PinMap Map() => new(run: [17, 27, 22, 23], running: [5, 6, 12, 13], healthy: [16, 19, 20, 21])

@@ -5,7 +5,9 @@ using nanoFramework.Runtime.Native;
 
 namespace EdgePump.Nano
 {
-    /// <summary>The DS3231. Its time also goes to the system clock, against which TLS checks the broker's certificate.</summary>
+    /// <summary>
+    /// The DS3231. Its time also goes to the system clock, against which TLS checks the broker's certificate.
+    /// </summary>
     internal sealed class BatteryClock : IWallClock
     {
         private readonly Ds3231 _chip;

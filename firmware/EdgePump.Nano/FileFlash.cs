@@ -8,7 +8,8 @@ namespace EdgePump.Nano
     {
         private const string Volume = "I:\\";
 
-        public static byte[]? ReadFile(string name) => File.Exists(Volume + name) ? File.ReadAllBytes(Volume + name) : null;
+        public static byte[]? ReadFile(string name) =>
+            File.Exists(Volume + name) ? File.ReadAllBytes(Volume + name) : null;
 
         public byte[]? Read(int slot) => ReadFile(NameOf(slot));
 

@@ -10,7 +10,9 @@ using EdgePump.Station.Provisioning;
 
 namespace EdgePump.Nano
 {
-    /// <summary>What every nanoFramework board has in common. A chip adds its pins, its clock and its network.</summary>
+    /// <summary>
+    /// What every nanoFramework board has in common. A chip adds its pins, its clock and its network.
+    /// </summary>
     public abstract class NanoBoard : IBoard
     {
         protected NanoBoard(PinMap pinMap, int i2cBus, IConverter onChipAdc, ISerialLine serial, IMqttTransport mqtt)

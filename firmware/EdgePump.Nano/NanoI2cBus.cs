@@ -5,7 +5,9 @@ using EdgePump.Board.Chips;
 
 namespace EdgePump.Nano
 {
-    /// <summary>nanoFramework reports a failed transfer in its result, and leaves zeros that would pass for a reading.</summary>
+    /// <summary>
+    /// nanoFramework reports a failed transfer in its result, and leaves zeros that would pass for a reading.
+    /// </summary>
     internal sealed class NanoI2cBus : II2cBus
     {
         private readonly int _busId;

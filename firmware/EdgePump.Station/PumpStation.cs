@@ -24,7 +24,11 @@ namespace EdgePump.Station
 
         /// <summary>Reads the flash and turns the outputs off.</summary>
         /// <param name="factorySettings">Stands for the defaults while the flash holds no settings.</param>
-        public PumpStation(StationIdentity identity, StationHardware hardware, long nowUs, Settings? factorySettings = null)
+        public PumpStation(
+            StationIdentity identity,
+            StationHardware hardware,
+            long nowUs,
+            Settings? factorySettings = null)
         {
             var settings = new SettingsStore(hardware.Flash, factorySettings);
             _scanner = new Scanner(hardware, settings.Current, nowUs);
@@ -39,7 +43,8 @@ namespace EdgePump.Station
             _scanner.SetAlarm(Alarm.SettingsLost, settings.LossCause);
             Boot = (((identity.Entropy ^ (identity.Entropy >> 37)) & EntropyMask) << 16) | (ushort)state.Boots;
             var uplink = new Uplink(hardware.Link, identity, Boot, nowUs);
-            _messenger = new Messenger(_scanner, uplink, new Archivist(_scanner, settings, state), identity, hardware.WallClock);
+            _messenger = new Messenger(
+                _scanner, uplink, new Archivist(_scanner, settings, state), identity, hardware.WallClock);
             WillTopic = uplink.Prefix + Topics.Status;
         }
 
@@ -62,7 +67,9 @@ namespace EdgePump.Station
         /// <summary>Samples, controls and writes the outputs. It does not allocate, block or throw.</summary>
         public void Scan(long nowUs) => _scanner.Scan(nowUs);
 
-        /// <summary>Does the messages, the clock and the flash. Call it every 10 to 50 ms. It may block, and does not throw.</summary>
+        /// <summary>
+        /// Does the messages, the clock and the flash. Call it every 10 to 50 ms. It may block, and does not throw.
+        /// </summary>
         public void Service(long nowUs) => _messenger.Service(nowUs);
 
         /// <summary>Queues a message from the broker, on any thread. The station keeps the payload.</summary>

@@ -6,7 +6,9 @@ namespace EdgePump.Station
     /// <summary>Who a station is, and how this run of it began.</summary>
     public sealed class StationIdentity
     {
-        /// <param name="entropy">Random bits, new at every start, so that a replaced board does not repeat a boot number.</param>
+        /// <param name="entropy">
+        /// Random bits, new at every start, so that a replaced board does not repeat a boot number.
+        /// </param>
         public StationIdentity(string site, string id, long entropy)
         {
             if (!Topics.IsValidId(site) || !Topics.IsValidId(id))

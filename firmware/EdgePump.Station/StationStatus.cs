@@ -6,7 +6,9 @@ using EdgePump.Station.Scanning;
 
 namespace EdgePump.Station
 {
-    /// <summary>One consistent look at a station, taken between two scans. A value that does not apply is NaN.</summary>
+    /// <summary>
+    /// One consistent look at a station, taken between two scans. A value that does not apply is NaN.
+    /// </summary>
     public sealed class StationStatus
     {
         internal readonly double[] Readings = new double[Signals.Count];
@@ -112,7 +114,8 @@ namespace EdgePump.Station
             ShowOtherSource(Signal.Level, controller.Values.LevelM, settings.Text(ParameterId.LevelSource));
             for (var signal = Signal.Discharge; signal <= Signal.Flow; signal++)
             {
-                // A reading that is known to be false must not reach a trend or an estimator. Its alarm gives the value.
+                // A reading that is known to be false must not reach a trend or an estimator. Its alarm gives the
+                // value.
                 if (controller.IsRejected(signal) && QualityOf(signal) is Quality.Good or Quality.Uncertain)
                 {
                     Readings[(int)signal] = double.NaN;

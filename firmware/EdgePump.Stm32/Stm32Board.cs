@@ -21,7 +21,9 @@ namespace EdgePump.Stm32
 
         public override INetwork Network { get; } = new NanoNetwork(NetworkInterfaceType.Ethernet);
 
-        /// <summary>Whole milliseconds of the kernel's 64-bit time stamp: managed code has nothing finer on this chip.</summary>
+        /// <summary>
+        /// Whole milliseconds of the kernel's 64-bit time stamp: managed code has nothing finer on this chip.
+        /// </summary>
         public override long NowUs() => Environment.TickCount64 * 1000;
     }
 }

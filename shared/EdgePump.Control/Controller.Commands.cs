@@ -5,7 +5,8 @@ namespace EdgePump.Control
     // What a technician can ask between steps. A method that can refuse returns its reason, or null.
     public sealed partial class Controller
     {
-        private const string ForceRefusal = "outputs can be forced only in Auto, without a trip, before commissioning or after stop";
+        private const string ForceRefusal =
+            "outputs can be forced only in Auto, without a trip, before commissioning or after stop";
 
         /// <summary>Set by the stop command, and cleared by start.</summary>
         public bool IsStopped
@@ -15,7 +16,9 @@ namespace EdgePump.Control
         }
 
         private bool MayForce =>
-            State is StationState.Uncommissioned or StationState.Stopped && Values.Selector == Selector.Auto && !Alarms.IsTripped;
+            State is StationState.Uncommissioned or StationState.Stopped
+            && Values.Selector == Selector.Auto
+            && !Alarms.IsTripped;
 
         public string? Reset()
         {

@@ -33,7 +33,9 @@ namespace EdgePump.Control
 
         public double StagingTrimPct => _parts.Staging.TrimPct;
 
-        /// <summary>The values that control uses: the readings that passed the checks, or what stands in for them.</summary>
+        /// <summary>
+        /// The values that control uses: the readings that passed the checks, or what stands in for them.
+        /// </summary>
         public ProcessValues CheckedValues => _parts.Values;
 
         /// <summary>The speed or opening above which the curve gives too much pressure. It may be above 100.</summary>

@@ -42,8 +42,8 @@ namespace EdgePump.Control
         public StationState State { get; private set; }
 
         /// <summary>
-        /// How often <see cref="Step"/> should run: as fast as the faster loop, and fast enough for the trips. In Hand it
-        /// is every scan, so that the turn to Auto is seen at once.
+        /// How often <see cref="Step"/> should run: as fast as the faster loop, and fast enough for the trips. In Hand
+        /// it is every scan, so that the turn to Auto is seen at once.
         /// </summary>
         public double PeriodS => State == StationState.Hand ? 0 : Numeric.Min(LongestStepS,
             Numeric.Min(_settings.Number(ParameterId.DischargePeriodS), _settings.Number(ParameterId.EndPeriodS)));
@@ -98,7 +98,9 @@ namespace EdgePump.Control
             _supplyAlarms.Step(State, dtS);
         }
 
-        /// <summary>For time in which no step ran. Whatever expires sees it; the loops do not integrate over it.</summary>
+        /// <summary>
+        /// For time in which no step ran. Whatever expires sees it; the loops do not integrate over it.
+        /// </summary>
         public void SkipGap(double gapS)
         {
             Age(gapS);
@@ -114,7 +116,9 @@ namespace EdgePump.Control
             Pumps.StopAll("trip");
         }
 
-        /// <summary>For a fault that ends every scan before its step, so that nothing else can confirm the pumps' stop.</summary>
+        /// <summary>
+        /// For a fault that ends every scan before its step, so that nothing else can confirm the pumps' stop.
+        /// </summary>
         public void StayTripped(double faultyS)
         {
             if (State.IsAutomatic())
@@ -138,7 +142,8 @@ namespace EdgePump.Control
             parts.Restart.Age(_settings, elapsedS);
         }
 
-        // A command is not a fact: a pump that runs on arms the trips too, and loses the permit if a trip cannot stop it.
+        // A command is not a fact: a pump that runs on arms the trips too, and loses the permit if a trip cannot stop
+        // it.
         private void Protect(double dtS)
         {
             PumpSet pumps = _parts.Pumps;
@@ -149,7 +154,10 @@ namespace EdgePump.Control
             int pump = pumps.FirstNotStopping(State == StationState.Tripped ? _inStateS : 0);
             if (pump >= 0)
             {
-                Alarms.Raise(Alarm.PumpNotStopping, "pump {0} is not known to have stopped after pump.stop_s, {1} s", pump + 1,
+                Alarms.Raise(
+                    Alarm.PumpNotStopping,
+                    "pump {0} is not known to have stopped after pump.stop_s, {1} s",
+                    pump + 1,
                     _settings.Number(ParameterId.PumpStopS));
                 IsPermitWithdrawn |= State == StationState.Tripped;
             }
@@ -166,7 +174,8 @@ namespace EdgePump.Control
             bool isFilled = State == StationState.Filling && !isLost && strategy.IsFilled(_inStateS);
 
             // Pumps that Hand left running are taken over at once.
-            bool mayStart = _sinceBootS >= _settings.Number(ParameterId.StartDelayS) || Pumps.Running > 0 || State.MayRunPumps();
+            bool mayStart =
+                _sinceBootS >= _settings.Number(ParameterId.StartDelayS) || Pumps.Running > 0 || State.MayRunPumps();
             return (_settings.Flag(ParameterId.Commissioned) ? Conditions.Commissioned : 0)
                 | (_settings.Mode == ControlMode.Sensor ? Conditions.SensorOnly : 0)
                 | (Values.Selector == Selector.Hand ? Conditions.SelectorHand : 0)

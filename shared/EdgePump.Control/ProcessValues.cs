@@ -1,6 +1,8 @@
 namespace EdgePump.Control
 {
-    /// <summary>What the controller knows of the plant at one step. A measurement that cannot be trusted is NaN.</summary>
+    /// <summary>
+    /// What the controller knows of the plant at one step. A measurement that cannot be trusted is NaN.
+    /// </summary>
     public sealed class ProcessValues
     {
         public const int MaxPumps = 4;

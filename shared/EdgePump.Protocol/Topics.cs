@@ -34,7 +34,9 @@ namespace EdgePump.Protocol
 
             for (int i = 0; i < id.Length; i++)
             {
-                if (id[i] is not ((>= 'a' and <= 'z') or (>= 'A' and <= 'Z') or (>= '0' and <= '9') or '-' or '_' or '.'))
+                if (
+                    id[i]
+                    is not ((>= 'a' and <= 'z') or (>= 'A' and <= 'Z') or (>= '0' and <= '9') or '-' or '_' or '.'))
                 {
                     return false;
                 }
@@ -45,6 +47,8 @@ namespace EdgePump.Protocol
 
         /// <summary>What follows the prefix, or null when the topic does not start with it.</summary>
         public static string? After(string prefix, string topic) =>
-            topic.Length >= prefix.Length && topic.Substring(0, prefix.Length) == prefix ? topic.Substring(prefix.Length) : null;
+            topic.Length >= prefix.Length && topic.Substring(0, prefix.Length) == prefix
+                ? topic.Substring(prefix.Length)
+                : null;
     }
 }

@@ -5,7 +5,8 @@ using Microsoft.Extensions.FileSystemGlobbing;
 namespace EdgePump.Architecture.Tests;
 
 /// <summary>
-/// The .nfproj files build what is flashed, and dotnet build never sees them. These tests hold them to the SDK projects.
+/// The .nfproj files build what is flashed, and dotnet build never sees them. These tests hold them to the SDK
+/// projects.
 /// </summary>
 public class FlashedProjectTests
 {
@@ -44,8 +45,15 @@ public class FlashedProjectTests
         Dictionary<string, string> versions = XDocument.Load(Repository.PathOf("Directory.Packages.props"))
             .Descendants("PackageVersion")
             .ToDictionary(package => package.Attribute("Include").Value, package => package.Attribute("Version").Value);
-        string[] expected = [.. Closure(name).SelectMany(project => project.Packages).Append("nanoFramework.CoreLibrary").Distinct()
-            .Select(package => $"{package}.{versions[package]}").Order()];
+        string[] expected =
+        [
+            .. Closure(name)
+                .SelectMany(project => project.Packages)
+                .Append("nanoFramework.CoreLibrary")
+                .Distinct()
+                .Select(package => $"{package}.{versions[package]}")
+                .Order(),
+        ];
 
         Assert.Equal(expected, XDocument.Load(Path.Combine(FolderOf(name), "packages.config")).Descendants("package")
             .Select(package => $"{package.Attribute("id").Value}.{package.Attribute("version").Value}").Order());

@@ -63,7 +63,9 @@ public class ReferenceDirectionTests
         string[]? mayUse = Layers.FirstOrDefault(layer => layer.Projects.Contains(ShortName(project))).MayUse;
         return mayUse is null
             ? [$"{project} has no layer in {nameof(ReferenceDirectionTests)}"]
-            : references.Where(name => !mayUse.Contains(ShortName(name))).Select(name => $"{project} must not reference {name}");
+            : references
+                .Where(name => !mayUse.Contains(ShortName(name)))
+                .Select(name => $"{project} must not reference {name}");
     }
 
     private static string ShortName(string project) => project["EdgePump.".Length..];

@@ -8,7 +8,8 @@ internal sealed class SdkProject(string path)
 {
     private readonly XDocument _xml = XDocument.Load(path);
 
-    public static IReadOnlyList<SdkProject> Product { get; } = [.. Under("shared"), .. Under("firmware"), .. Under("tools")];
+    public static IReadOnlyList<SdkProject> Product { get; } =
+    [.. Under("shared"), .. Under("firmware"), .. Under("tools")];
 
     public string Name { get; } = Path.GetFileNameWithoutExtension(path);
 
@@ -19,8 +20,10 @@ internal sealed class SdkProject(string path)
     public bool IsPortable => Area == "shared" || Name is "EdgePump.Station" or "EdgePump.Board";
 
     public bool IsCompiledForBoards =>
-        _xml.Descendants("Import").Any(import => import.Attribute("Project")!.Value.EndsWith(".props", StringComparison.Ordinal)
-            && import.Attribute("Project")!.Value.Contains("Nano", StringComparison.Ordinal));
+        _xml.Descendants("Import")
+            .Any(import =>
+                import.Attribute("Project")!.Value.EndsWith(".props", StringComparison.Ordinal)
+                && import.Attribute("Project")!.Value.Contains("Nano", StringComparison.Ordinal));
 
     public IEnumerable<string> Packages => Includes("PackageReference").Concat(Includes("FrameworkReference"));
 
@@ -39,7 +42,8 @@ internal sealed class SdkProject(string path)
     private static IEnumerable<SdkProject> Under(string area) => Directory.GetDirectories(Repository.PathOf(area))
         .SelectMany(folder => Directory.GetFiles(folder, "*.csproj")).Order().Select(file => new SdkProject(file));
 
-    private IEnumerable<string> Expand(string include) => new Matcher().AddInclude(include).GetResultsInFullPath(Folder);
+    private IEnumerable<string> Expand(string include) =>
+        new Matcher().AddInclude(include).GetResultsInFullPath(Folder);
 
     private IEnumerable<string> Includes(string item) =>
         _xml.Descendants(item).SelectMany(element => element.Attribute("Include")?.Value.Split(';') ?? []);

@@ -1,6 +1,8 @@
 namespace EdgePump.Benchmarks;
 
-/// <summary>A measurement behind a figure in the docs. Every implementation in this assembly is registered by itself.</summary>
+/// <summary>
+/// A measurement behind a figure in the docs. Every implementation in this assembly is registered by itself.
+/// </summary>
 internal interface IBenchmark
 {
     string Name { get; }

@@ -8,7 +8,8 @@ namespace EdgePump.Board.Tests;
 
 public sealed class PortableAds1115Tests() : AnalogInputTests(bus => new Ads1115(bus));
 
-public sealed class BindingAds1115Tests() : AnalogInputTests(bus => new BindingAds1115((LinuxI2cBus)bus, Ads1115.Address));
+public sealed class BindingAds1115Tests()
+    : AnalogInputTests(bus => new BindingAds1115((LinuxI2cBus)bus, Ads1115.Address));
 
 /// <summary>What both drivers of the ADS1115 must do.</summary>
 public abstract class AnalogInputTests : IDisposable
@@ -52,8 +53,8 @@ public abstract class AnalogInputTests : IDisposable
         for (int transfer = 1; transfer < 70; transfer++)
         {
             _cabinet.SpoiledTransfer = _cabinet.Transfers + transfer;
-            Assert.All(
-                Scan(0, 1, 2, 3), (milliamps, channel) => Assert.True(double.IsNaN(milliamps) || milliamps == Wired[channel]));
+            Assert.All(Scan(0, 1, 2, 3), (milliamps, channel) =>
+                Assert.True(double.IsNaN(milliamps) || milliamps == Wired[channel]));
 
             // The chip finishes a conversion by itself between scans.
             _cabinet.SpoiledTransfer = -1;

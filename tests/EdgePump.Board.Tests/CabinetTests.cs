@@ -22,7 +22,9 @@ public sealed class CabinetTests : IDisposable
         var pins = new LinuxPins(_cabinet.Gpio);
         _panel = new WiredPanel(pins, _cabinet.Map);
         _outputs = new CabinetOutputs(
-            new WiredDrives(pins, _cabinet.Map, _cabinet.Bus), new ModbusDrives(new LinuxSerialLine(""), 0), _cabinet.Bus);
+            new WiredDrives(pins, _cabinet.Map, _cabinet.Bus),
+            new ModbusDrives(new LinuxSerialLine(""), 0),
+            _cabinet.Bus);
         Configure("pump.count", "2");
     }
 
@@ -53,7 +55,8 @@ public sealed class CabinetTests : IDisposable
         _cabinet.SetContact(_cabinet.Map.Healthy[0], closed: false);
 
         Assert.Equal(
-            (true, DriveStatus.Faulted, false), (_panel.ReadDryRun(), _outputs.ReadStatus(0), _panel.ReadCommissioningKey()));
+            (true, DriveStatus.Faulted, false),
+            (_panel.ReadDryRun(), _outputs.ReadStatus(0), _panel.ReadCommissioningKey()));
     }
 
     [Theory]
@@ -69,7 +72,10 @@ public sealed class CabinetTests : IDisposable
 
         Assert.Equal(
             (code, runs, false),
-            (_cabinet.Speeds[1].Code, _outputs.ReadStatus(1) == DriveStatus.Running, _cabinet.IsHigh(_cabinet.Map.Run[0])));
+            (
+                _cabinet.Speeds[1].Code,
+                _outputs.ReadStatus(1) == DriveStatus.Running,
+                _cabinet.IsHigh(_cabinet.Map.Run[0])));
     }
 
     [Fact]
@@ -87,7 +93,8 @@ public sealed class CabinetTests : IDisposable
     [InlineData("level", DriveStatus.Running)]
     public void A_dead_speed_chip_fails_a_pump_unless_it_may_be_on_a_starter(string mode, DriveStatus expected)
     {
-        _outputs.Configure(new SettingsChange(Settings.Defaults()).Set("control.mode", mode).Set("level.channel", "2").Finish());
+        _outputs.Configure(
+            new SettingsChange(Settings.Defaults()).Set("control.mode", mode).Set("level.channel", "2").Finish());
         _cabinet.Chips.TryRemove(0x60, out _);
         _outputs.Command(0, true, 80);
         Flush(scans: 2);
@@ -154,7 +161,8 @@ public sealed class CabinetTests : IDisposable
         var pacer = new ScanPacer(0);
 
         Assert.Equal(
-            [45, 33, 25, 45], ((long[])[5_000, 67_000, 3_000_000, 3_030_000]).Select(nowUs => pacer.SleepMs(nowUs, 50_000)));
+            [45, 33, 25, 45],
+            ((long[])[5_000, 67_000, 3_000_000, 3_030_000]).Select(nowUs => pacer.SleepMs(nowUs, 50_000)));
     }
 
     private void Configure(string name, string value) =>

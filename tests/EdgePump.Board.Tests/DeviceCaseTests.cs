@@ -16,7 +16,11 @@ public class DeviceCaseTests
     public void A_test_that_failed_or_never_ran_on_the_device_is_noticed()
     {
         string[] names = [.. DeviceCases.ByName.Keys];
-        string[] output = [$"Test failed,{names[0]}.0,Expected 60", .. names[2..].Select(name => $"Test passed,{name}.0,100")];
+        string[] output =
+        [
+            $"Test failed,{names[0]}.0,Expected 60",
+            .. names[2..].Select(name => $"Test passed,{name}.0,100"),
+        ];
 
         Assert.Equal(names[..2], DeviceCases.NotPassedIn(output));
     }

@@ -17,12 +17,17 @@ public class HardwarePageTests
     {
         int[] adcGpio = [36, 37, 38, 39, 32, 33, 34, 35];
 
-        AssertColumn(1, Contacts(Esp32Pins.Map(), pin => $"{pin}").Concat(
-        [
-            $"SDA={Esp32Pins.Sda}", $"SCL={Esp32Pins.Scl}", $"RS-485 TX={Esp32Pins.Rs485Tx}", $"RS-485 RX={Esp32Pins.Rs485Rx}",
-            $"RS-485 DE={Esp32Pins.Rs485Enable}",
-            .. Esp32Pins.AdcChannels().Select((channel, index) => $"AI{index + 5}={adcGpio[channel]}"),
-        ]));
+        AssertColumn(
+            1,
+            Contacts(Esp32Pins.Map(), pin => $"{pin}")
+                .Concat([
+                    $"SDA={Esp32Pins.Sda}",
+                    $"SCL={Esp32Pins.Scl}",
+                    $"RS-485 TX={Esp32Pins.Rs485Tx}",
+                    $"RS-485 RX={Esp32Pins.Rs485Rx}",
+                    $"RS-485 DE={Esp32Pins.Rs485Enable}",
+                    .. Esp32Pins.AdcChannels().Select((channel, index) => $"AI{index + 5}={adcGpio[channel]}"),
+                ]));
     }
 
     [Fact]
@@ -35,11 +40,15 @@ public class HardwarePageTests
             ["COM6"] = ["RS-485 TX=PC6", "RS-485 RX=PC7"],
             ["ADC6,7"] = ["AI5=PF8", "AI6=PF9"],
         };
-        string[] used = [$"I2C{Stm32Pins.I2cBus}", Stm32Pins.SerialPortName, $"ADC{string.Join(',', Stm32Pins.AdcChannels())}"];
+        string[] used =
+        [
+            $"I2C{Stm32Pins.I2cBus}", Stm32Pins.SerialPortName, $"ADC{string.Join(',', Stm32Pins.AdcChannels())}",
+        ];
 
         AssertColumn(
             2,
-            Contacts(Stm32Pins.Map(), pin => $"P{(char)('A' + (pin / 16))}{pin % 16}").Concat(used.SelectMany(name => fixedPins[name])));
+            Contacts(Stm32Pins.Map(), pin => $"P{(char)('A' + (pin / 16))}{pin % 16}")
+                .Concat(used.SelectMany(name => fixedPins[name])));
     }
 
     [Fact]
@@ -50,7 +59,9 @@ public class HardwarePageTests
     public void No_pump_relay_is_on_a_pin_that_is_high_or_strapped_at_boot()
     {
         Assert.Empty(
-            Esp32Pins.Map().Run.Intersect([0, 1, 2, 3, 5, 12, 14, 15, .. Enumerable.Range(6, 6), .. Enumerable.Range(34, 6)]));
+            Esp32Pins
+                .Map()
+                .Run.Intersect([0, 1, 2, 3, 5, 12, 14, 15, .. Enumerable.Range(6, 6), .. Enumerable.Range(34, 6)]));
         Assert.All(RaspberryPiPins.Map().Run, pin => Assert.InRange(pin, 9, 27));
     }
 

@@ -14,7 +14,8 @@ public sealed class LinuxStationTests : ISystemdNotifier, IDisposable
 {
     private const string Password = "s3cret-of-north";
     private const string Prefix = "edgepump/v1/demo/north/";
-    private const string Commission = """{"id":"1","values":{"station.commissioned":true,"start.delay_s":0,"pump.min_rest_s":0}}""";
+    private const string Commission =
+        """{"id":"1","values":{"station.commissioned":true,"start.delay_s":0,"pump.min_rest_s":0}}""";
 
     private readonly TempFolder _folder = new();
     private readonly ConcurrentQueue<string> _notified = new();
@@ -47,11 +48,14 @@ public sealed class LinuxStationTests : ISystemdNotifier, IDisposable
             await Wait.UntilAsync(() => _cabinet.WatchdogEdges > edges + 10, "the key to be read");
             using ChildProcess technician = Client("mosquitto_pub", "-t", Prefix + "config/set", "-m", Commission);
             await SeeAsync(watcher, "config/result", "\"ok\":true");
-            await Wait.UntilAsync(() => _cabinet.IsHigh(_cabinet.Map.Run[0]) && _cabinet.Speeds[0].Code > 0, "the pump to start");
+            await Wait.UntilAsync(
+                () => _cabinet.IsHigh(_cabinet.Map.Run[0]) && _cabinet.Speeds[0].Code > 0,
+                "the pump to start");
 
             await broker.RestartAsync();
             await Wait.UntilAsync(
-                () => _log.Count(line => line.StartsWith("Connected", StringComparison.Ordinal)) == 2, "a second connection");
+                () => _log.Count(line => line.StartsWith("Connected", StringComparison.Ordinal)) == 2,
+                "a second connection");
             Assert.True(_cabinet.IsHigh(_cabinet.Map.Run[0]));
         });
 
@@ -61,7 +65,8 @@ public sealed class LinuxStationTests : ISystemdNotifier, IDisposable
 
         // Without its file and its broker, the station starts again from what it stored.
         broker.Kill();
-        await RunAsync(null, () => Wait.UntilAsync(() => _cabinet.IsHigh(_cabinet.Map.Run[0]), "the pump to start alone"));
+        await RunAsync(null, () =>
+            Wait.UntilAsync(() => _cabinet.IsHigh(_cabinet.Map.Run[0]), "the pump to start alone"));
     }
 
     [SkippableFact]
@@ -173,5 +178,7 @@ public sealed class LinuxStationTests : ISystemdNotifier, IDisposable
     private ChildProcess Watch() => Client("mosquitto_sub", "-v", "-t", "#");
 
     private ChildProcess Client(string program, params string[] arguments) =>
-        new(Prerequisite.Program(program), ["-h", "127.0.0.1", "-p", $"{_plainPort}", "-u", "north", "-P", Password, .. arguments]);
+        new(
+            Prerequisite.Program(program),
+            ["-h", "127.0.0.1", "-p", $"{_plainPort}", "-u", "north", "-P", Password, .. arguments]);
 }

@@ -45,7 +45,8 @@ public sealed class PymodbusTests : IDisposable
         _drives.Command(1, true, 62.5);
         await ExchangeUntilAsync(() => _drives.ReadSpeedPct(0) == 75 && _drives.ReadSpeedPct(1) == 62.5, "both speeds");
         await ExchangeUntilAsync(
-            () => _drives.ReadStatus(1) == DriveStatus.Running && _drives.ReadStatus(2) == DriveStatus.Unreachable, "statuses");
+            () => _drives.ReadStatus(1) == DriveStatus.Running && _drives.ReadStatus(2) == DriveStatus.Unreachable,
+            "statuses");
         Assert.Contains(reference, _server.OutputLines);
 
         _drives.Command(1, false, 0);
@@ -94,7 +95,9 @@ public sealed class PymodbusTests : IDisposable
     private async Task PlugInAsync(string map)
     {
         string socat = Prerequisite.Program("socat");
-        Prerequisite.Require(Directory.Exists("/usr/lib/python3/dist-packages/pymodbus"), "python3-pymodbus is not installed.");
+        Prerequisite.Require(
+            Directory.Exists("/usr/lib/python3/dist-packages/pymodbus"),
+            "python3-pymodbus is not installed.");
         string[] ends = [_folder.PathOf("master"), _folder.PathOf("drives")];
         Array.ForEach(ends, File.Delete);
         _cable = new ChildProcess(socat, [.. ends.Select(end => $"pty,raw,echo=0,link={end}")]);

@@ -17,7 +17,8 @@ internal sealed record CliRun(int ExitCode, string Output, string Error)
     }
 
     /// <summary>Starts the command as a process of its own, for tests that kill it.</summary>
-    public static ChildProcess Start(params string[] args) => new("dotnet", [typeof(CliApplication).Assembly.Location, .. args]);
+    public static ChildProcess Start(params string[] args) =>
+        new("dotnet", [typeof(CliApplication).Assembly.Location, .. args]);
 
     public CliRun Succeeded()
     {

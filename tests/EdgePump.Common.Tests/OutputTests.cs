@@ -31,7 +31,8 @@ public sealed class OutputTests : IDisposable
         Skip.If(OperatingSystem.IsWindows(), "Links need an administrator on Windows.");
         string input = _folder.Write("in.csv", "data");
         Directory.CreateSymbolicLink(_folder.PathOf("link"), _folder.Root);
-        Assert.Throws<InputException>(() => OutputFile.WriteBytes(_folder.PathOf("link/x/../in.csv"), [1], null, input));
+        Assert.Throws<InputException>(() =>
+            OutputFile.WriteBytes(_folder.PathOf("link/x/../in.csv"), [1], null, input));
         Assert.Equal("data", File.ReadAllText(input));
     }
 

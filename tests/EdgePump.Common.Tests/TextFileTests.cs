@@ -47,15 +47,21 @@ public sealed class TextFileTests : IDisposable
     public void The_size_limit_counts_unpacked_bytes()
     {
         string path = Save(Gzip(new string('x', 2 * InputFile.Megabyte)));
-        Assert.Contains("more than 1 MB", Assert.Throws<InputException>(() => TextFile.Read(path, InputFile.Megabyte)).Message);
+        Assert.Contains(
+            "more than 1 MB",
+            Assert.Throws<InputException>(() => TextFile.Read(path, InputFile.Megabyte)).Message);
     }
 
     [Fact]
     public void A_picture_a_folder_and_a_missing_file_are_named_as_such()
     {
-        Assert.Contains("not a text", Assert.Throws<InputException>(() => TextFile.Read(Save([0x89, 80, 78, 0, 0, 13]))).Message);
+        Assert.Contains(
+            "not a text",
+            Assert.Throws<InputException>(() => TextFile.Read(Save([0x89, 80, 78, 0, 0, 13]))).Message);
         Assert.Contains("folder", Assert.Throws<InputException>(() => TextFile.Read(_folder.Root)).Message);
-        Assert.Contains("no such file", Assert.Throws<InputException>(() => TextFile.Read(_folder.PathOf("none"))).Message);
+        Assert.Contains(
+            "no such file",
+            Assert.Throws<InputException>(() => TextFile.Read(_folder.PathOf("none"))).Message);
     }
 
     private static byte[] Gzip(string text)

@@ -26,15 +26,19 @@ public sealed class TomlFileTests
             Assert.Equal("2024-03-01T06:00:00", root.Text("start"));
             Assert.Equal(1883, root.Table("broker").WholeNumber("port", 1883));
             Assert.Equal(42.5, root.Tables("station")[0].List("curve")[1].AsList()[1].AsNumber());
-            return root.Tables("station").Select(station =>
-                $"{station.Text("id")} {station.Choice<DayOfWeek>("rest", DayOfWeek.Friday)} "
-                + string.Join(' ', station.Table("set").Flatten().Select(pair => $"{pair.Key}={pair.Value}"))).ToArray();
+            return root.Tables("station")
+                .Select(station =>
+                    $"{station.Text("id")} {station.Choice<DayOfWeek>("rest", DayOfWeek.Friday)} "
+                    + string.Join(' ', station.Table("set").Flatten().Select(pair => $"{pair.Key}={pair.Value}")))
+                .ToArray();
         });
         Assert.Equal(["a Sunday end.kp=0.6 consensus.enabled=true", "b Friday control.mode=cascade"], stations);
     }
 
     [Theory]
-    [InlineData("[tank]\narea_m2 = 5\nlevle_m = 2", "line 3: 'tank.levle_m' is not a known key. Did you mean 'level_m'?")]
+    [InlineData(
+        "[tank]\narea_m2 = 5\nlevle_m = 2",
+        "line 3: 'tank.levle_m' is not a known key. Did you mean 'level_m'?")]
     [InlineData("[tank]\narea = 5", "line 2: 'tank.area_m2' is missing. Is 'area' meant to be it?")]
     [InlineData("\n[tank]", "line 2: 'tank.area_m2' is missing.")]
     [InlineData("[tank]\narea_m2 = \"5\"", "line 2: 'tank.area_m2' must be a number, not \"5\".")]
@@ -45,7 +49,8 @@ public sealed class TomlFileTests
     [InlineData("[tank]\narea_m2 = 5\narea_m2 = 6", "line 3: 'area_m2' is given twice.")]
     [InlineData("[tank]\narea_m2 = 5\n[tank]", "line 3: 'tank' is given twice.")]
     [InlineData("version = 2\nnew_key = 1", "line 1: 'version' is 2, and this release reads up to 1.")]
-    public void A_mistake_is_named_with_its_line(string text, string expected) => Assert.Contains(expected, Refusal(text));
+    public void A_mistake_is_named_with_its_line(string text, string expected) =>
+        Assert.Contains(expected, Refusal(text));
 
     [Fact]
     public void Endless_nesting_is_refused()

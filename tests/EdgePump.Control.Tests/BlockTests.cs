@@ -43,7 +43,8 @@ public class BlockTests
     [Theory]
     [InlineData(double.NaN, 5)]
     [InlineData(3, double.NaN)]
-    public void A_nan_holds_the_output(double errorPct, double dtS) => Assert.Equal(70, Block().Step(errorPct, dtS, 60, 100));
+    public void A_nan_holds_the_output(double errorPct, double dtS) =>
+        Assert.Equal(70, Block().Step(errorPct, dtS, 60, 100));
 
     [Fact]
     public void The_average_is_of_the_newest_samples_and_a_nan_empties_it()
@@ -64,7 +65,8 @@ public class BlockTests
         var random = new Random(1);
         for (int i = 0; i < 10_000; i++)
         {
-            (double value, double exponent) = (Math.Pow(10, (random.NextDouble() * 12) - 6), 0.5 + (random.NextDouble() * 3.5));
+            double value = Math.Pow(10, (random.NextDouble() * 12) - 6);
+            double exponent = 0.5 + (random.NextDouble() * 3.5);
 
             Assert.Equal(1, Numeric.Pow(value, exponent) / Math.Pow(value, exponent), 1e-8);
         }

@@ -12,9 +12,11 @@ public class SupervisorTests
         select (state, (Conditions)bits, Supervisor.Next(state, (Conditions)bits));
 
     [Fact]
-    public void No_state_that_runs_pumps_is_reached_against_the_selector_a_trip_or_a_stop() => Assert.DoesNotContain(Everything(), step =>
-        step.To.MayRunPumps()
-        && (step.Now & (InControl | Conditions.SelectorHand | Conditions.Tripped | Conditions.StopCommanded)) != InControl);
+    public void No_state_that_runs_pumps_is_reached_against_the_selector_a_trip_or_a_stop() =>
+        Assert.DoesNotContain(Everything(), step =>
+            step.To.MayRunPumps()
+            && (step.Now & (InControl | Conditions.SelectorHand | Conditions.Tripped | Conditions.StopCommanded))
+                != InControl);
 
     [Fact]
     public void The_drawing_has_exactly_the_moves_between_the_controlling_states()
@@ -25,7 +27,8 @@ public class SupervisorTests
                 && Enum.TryParse(arrow.Groups[2].Value, true, out StationState to) && IsControlling(to))
             .Select(arrow => arrow.Value);
 
-        var possible = Everything().Where(step => step.From != step.To && IsControlling(step.From) && IsControlling(step.To))
+        var possible = Everything()
+            .Where(step => step.From != step.To && IsControlling(step.From) && IsControlling(step.To))
             .Select(step => $"{step.From} --> {step.To}".ToLowerInvariant());
 
         Assert.Equal(possible.Distinct().Order(), drawn.Order());

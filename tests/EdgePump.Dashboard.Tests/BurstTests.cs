@@ -23,7 +23,8 @@ public class BurstTests(Chromium browser)
         await using Tab tab = await browser.OpenAsync(demo.Host.WebUrls[0]);
         await tab.SeesAsync("10 of 10 stations online");
         await Wait.UntilAsync(
-            () => demo.Host.Get<FleetState>().Stations.All(each => each.Telemetry?.ClockUncertaintyMs < 100), "good clocks");
+            () => demo.Host.Get<FleetState>().Stations.All(each => each.Telemetry?.ClockUncertaintyMs < 100),
+            "good clocks");
         await tab.LookAsync("fleet");
 
         // The demo opens with a tank that starts to fill and a pump that joins. Their waves have died down after 30 s.
@@ -33,7 +34,8 @@ public class BurstTests(Chromium browser)
         await tab.Button("Burst a pipe").ClickAsync();
         await Expect(tab.Main.Locator(".facts")).ToContainTextAsync("from the waveforms");
         await tab.ChartShowsAsync(
-            "The pressure at each sensor as the wave passed", "plot => plot.data.filter(line => line.x.length > 50).length >= 4");
+            "The pressure at each sensor as the wave passed",
+            "plot => plot.data.filter(line => line.x.length > 50).length >= 4");
         await tab.ChartShowsAsync(Map, "plot => plot.data.some(layer => layer.name == 'Suspect pipes')");
         Assert.InRange((await PinAsync(tab, "Most likely place")).DistanceM(demo.OpenBurst.Value), 0, 200);
         await tab.LookAsync("map");
@@ -65,8 +67,18 @@ public class BurstTests(Chromium browser)
         Chromium.Require();
         SitePoint burst = new(1300, 2500);
         Sensor[] sensors =
-            [new("a/end", new(0, 0)), new("b/end", new(4000, 0)), new("c/end", new(0, 4000)), new("d/end", new(4000, 4000))];
-        var district = new BurstSite(sensors) { WaveSpeed = new(950, 1050), Bounds = new(0, 0, 4000, 4000), Projection = new(48, 11) };
+        [
+            new("a/end", new(0, 0)),
+            new("b/end", new(4000, 0)),
+            new("c/end", new(0, 4000)),
+            new("d/end", new(4000, 4000)),
+        ];
+        var district = new BurstSite(sensors)
+        {
+            WaveSpeed = new(950, 1050),
+            Bounds = new(0, 0, 4000, 4000),
+            Projection = new(48, 11),
+        };
         await using BenchSite site = await BenchSite.StartAsync(new Site("bench") { Bursts = district });
         await using Tab tab = await browser.OpenAsync(site.Url, "/map");
         await tab.SeesAsync("No burst in the last 24 hours");
@@ -74,20 +86,28 @@ public class BurstTests(Chromium browser)
         long openedTMs = DateTimeOffset.UtcNow.ToUnixTimeMilliseconds() - 5000;
         foreach (Sensor sensor in sensors)
         {
-            site.Publish(sensor.Id[..1], "event", $$"""
-                {"boot":1,"seq":1,"t_ms":{{openedTMs + (long)sensor.Position.DistanceM(burst)}},"clock_uncertainty_ms":5,
+            site.Publish(
+                sensor.Id[..1],
+                "event",
+                $$"""
+                {"boot":1,"seq":1,"t_ms":{{openedTMs
+                    + (long)sensor.Position.DistanceM(burst)}},"clock_uncertainty_ms":5,
                  "kind":"pressure_drop","sensor":"end","drop_m":4,"onset_uncertainty_ms":10,"noise_m":0.05}
                 """);
         }
 
         await tab.SeesAsync("48.02");
         await tab.ChartShowsAsync(
-            Map, "plot => plot.data.some(layer => layer.name == 'Burst region' && layer.x.every(x => !x || (x > 700 && x < 1900)))");
+            Map,
+            "plot => plot.data.some(layer => layer.name == 'Burst region' && layer.x.every(x => !x || (x > "
+                + "700 && x < 1900)))");
         Assert.InRange((await PinAsync(tab, "Most likely place")).DistanceM(burst), 0, 100);
         await tab.LookAsync("map-region");
 
         await tab.Button("Close up").ClickAsync();
-        await tab.ChartShowsAsync(Map, "plot => plot.layout.yaxis.range[0] > 1000 && plot.layout.yaxis.range[0] < 2500");
+        await tab.ChartShowsAsync(
+            Map,
+            "plot => plot.layout.yaxis.range[0] > 1000 && plot.layout.yaxis.range[0] < 2500");
         double southM = await tab.Chart(Map).EvaluateAsync<double>("plot => plot.layout.yaxis.range[0]");
         await tab.Page.Keyboard.PressAsync("ArrowUp");
         await tab.ChartShowsAsync(Map, $"plot => plot.layout.yaxis.range[0] > {southM + 50}");
@@ -95,8 +115,11 @@ public class BurstTests(Chromium browser)
 
     private static async Task<SitePoint> PinAsync(Tab tab, string layer)
     {
-        double[] place = await tab.Chart(Map).EvaluateAsync<double[]>(
-            "(plot, name) => plot.data.filter(layer => layer.name == name).flatMap(layer => [layer.x[0], layer.y[0]])", layer);
+        double[] place = await tab.Chart(Map)
+            .EvaluateAsync<double[]>(
+                "(plot, name) => plot.data.filter(layer => layer.name == name).flatMap(layer => "
+                    + "[layer.x[0], layer.y[0]])",
+                layer);
         return new SitePoint(place[0], place[1]);
     }
 }

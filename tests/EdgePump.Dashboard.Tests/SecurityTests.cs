@@ -18,7 +18,8 @@ public class SecurityTests(Chromium browser)
     public async Task A_wrong_password_is_refused_and_a_viewer_can_neither_tune_nor_acknowledge()
     {
         await using BenchSite site = await BenchSite.StartWithStationAsync(Role.Viewer);
-        site.Get<AlarmBoard>().Raise(new AlarmKey("events_lost", "north"), AlarmSeverity.Warning, "3 events were lost.");
+        site.Get<AlarmBoard>()
+            .Raise(new AlarmKey("events_lost", "north"), AlarmSeverity.Warning, "3 events were lost.");
         await using Tab tab = await browser.OpenAsync(site.Url, "/stations/north/tuning");
         await tab.LogInAsync("viewer", "not the password");
         await tab.SeesAsync("The name or the password is wrong");
@@ -66,27 +67,40 @@ public class SecurityTests(Chromium browser)
     public async Task A_forged_form_post_is_refused_and_the_same_post_from_the_login_page_is_taken()
     {
         await using BenchSite site = await BenchSite.StartAsync(null, Role.Technician);
-        using var client =
-            new HttpClient(new SocketsHttpHandler { AllowAutoRedirect = false, UseProxy = false }) { BaseAddress = new Uri(site.Url) };
+        using var client = new HttpClient(new SocketsHttpHandler { AllowAutoRedirect = false, UseProxy = false })
+        {
+            BaseAddress = new Uri(site.Url),
+        };
         string token = Regex.Match(await client.GetStringAsync("/login"),
             "__RequestVerificationToken\" value=\"([^\"]+)").Groups[1].Value;
         async Task<HttpStatusCode> PostAsync(string path, string withToken, string origin)
         {
-            Dictionary<string, string> form =
-                new() { ["name"] = "technician", ["password"] = BenchSite.Password, ["__RequestVerificationToken"] = withToken };
-            using var request = new HttpRequestMessage(HttpMethod.Post, path) { Content = new FormUrlEncodedContent(form) };
+            Dictionary<string, string> form = new()
+            {
+                ["name"] = "technician",
+                ["password"] = BenchSite.Password,
+                ["__RequestVerificationToken"] = withToken,
+            };
+            using var request = new HttpRequestMessage(HttpMethod.Post, path)
+            {
+                Content = new FormUrlEncodedContent(form),
+            };
             request.Headers.Add("Origin", origin);
             return (await client.SendAsync(request)).StatusCode;
         }
 
         Assert.Equal(HttpStatusCode.BadRequest, await PostAsync("/account/login", "", site.Url));
         Assert.Equal(HttpStatusCode.Forbidden, await PostAsync("/account/login", token, "http://127.0.0.1:1"));
-        Assert.Equal(HttpStatusCode.Unauthorized, await PostAsync("/_blazor/negotiate?negotiateVersion=1", token, site.Url));
+        Assert.Equal(
+            HttpStatusCode.Unauthorized,
+            await PostAsync("/_blazor/negotiate?negotiateVersion=1", token, site.Url));
         Assert.Equal(HttpStatusCode.Unauthorized, (await client.GetAsync("/")).StatusCode);
 
         Assert.Equal(HttpStatusCode.Redirect, await PostAsync("/account/login", token, site.Url));
         Assert.Equal(HttpStatusCode.BadRequest, await PostAsync("/account/logout", "", site.Url));
-        Assert.Equal(HttpStatusCode.Forbidden, await PostAsync("/_blazor/negotiate?negotiateVersion=1", "", "http://127.0.0.1:1"));
+        Assert.Equal(
+            HttpStatusCode.Forbidden,
+            await PostAsync("/_blazor/negotiate?negotiateVersion=1", "", "http://127.0.0.1:1"));
         Assert.Equal(HttpStatusCode.OK, (await client.GetAsync("/")).StatusCode);
     }
 
@@ -106,7 +120,10 @@ public class SecurityTests(Chromium browser)
         site.Publish("north", "config", $$$"""{"revision":1,"values":{"end.kp":{{{text}}}}}""");
         site.Publish("north", "config/schema",
             $$"""{"parameters":{"end.kp":{"type":"choice","choices":[null,{{text}}],"meaning":{{text}} } } }""");
-        site.Publish("north", "event", $$"""{"boot":1,"seq":1,"kind":"alarm","alarm":"hardware","active":true,"cause":{{text}}}""");
+        site.Publish(
+            "north",
+            "event",
+            $$"""{"boot":1,"seq":1,"kind":"alarm","alarm":"hardware","active":true,"cause":{{text}}}""");
         site.Publish("north", "event", $$"""{"boot":1,"seq":2,"kind":"command","name":"stop","by":{{text}}}""");
         await using Tab tab = await browser.OpenAsync(site.Url, "/alarms");
         await tab.Field("Note").FillAsync(Markup);

@@ -57,7 +57,9 @@ public class TuningTests(Chromium browser)
         await tab.Button("Send").ClickAsync();
         await tab.SeesAsync("The station refused, and nothing has changed: clock.zone");
 
-        await site.Get<StationClients>().For("north").SetAsync(new Dictionary<string, object> { ["end.kp"] = 0.5 }, "day shift");
+        await site.Get<StationClients>()
+            .For("north")
+            .SetAsync(new Dictionary<string, object> { ["end.kp"] = 0.5 }, "day shift");
         await tab.SeesAsync("Someone has changed this station's settings meanwhile");
         await Expect(tab.Button("Send")).ToBeDisabledAsync();
         await tab.Button("Back").ClickAsync();
@@ -98,10 +100,14 @@ public class TuningTests(Chromium browser)
 
         await tab.SeesAsync("Result discharge loop");
         await tab.ChartShowsAsync(
-            "Discharge pressure over time", "plot => plot.data.length == 2 && plot.data[1].y.at(-1) > plot.data[1].y[0] + 2");
+            "Discharge pressure over time",
+            "plot => plot.data.length == 2 && plot.data[1].y.at(-1) > plot.data[1].y[0] + 2");
         await tab.LookAsync("step-test");
         await tab.Button("Review these gains").ClickAsync();
-        string proposed = await tab.Page.Locator(".review tr", new() { HasText = "discharge.kp" }).Locator("b").InnerTextAsync();
+        string proposed = await tab
+            .Page.Locator(".review tr", new() { HasText = "discharge.kp" })
+            .Locator("b")
+            .InnerTextAsync();
         await tab.Button("Send").ClickAsync();
         await tab.SeesAsync("The change is in force");
         Assert.Equal(proposed, $"{site.Station.Settings.Number(ParameterId.DischargeKp)} %/%");

@@ -100,8 +100,15 @@ public class WatchingTests(Chromium browser)
         });
         AlarmBoard board = site.Get<AlarmBoard>();
         board.Raise(new AlarmKey("dry_run", "s1777"), AlarmSeverity.Critical, "Dry run");
-        Enumerable.Range(1100, 59).ToList().ForEach(number =>
-            board.Raise(new AlarmKey("events_lost", $"s{number}"), AlarmSeverity.Warning, "Lost", clearsOnAcknowledge: true));
+        Enumerable
+            .Range(1100, 59)
+            .ToList()
+            .ForEach(number =>
+                board.Raise(
+                    new AlarmKey("events_lost", $"s{number}"),
+                    AlarmSeverity.Warning,
+                    "Lost",
+                    clearsOnAcknowledge: true));
         await using Tab tab = await browser.OpenAsync(site.Url);
         await Expect(tab.Main.Locator("tbody th").First).ToHaveTextAsync("s1777");
         await tab.Field("Find a station").FillAsync("S199");
@@ -126,7 +133,8 @@ public class WatchingTests(Chromium browser)
         foreach (int step in Enumerable.Range(20, 2400).Where(step => step is < 900 or > 1100))
         {
             double endM = step == 500 ? 12 : 30 + Math.Sin(step / 150.0) + (step % 2 * 0.6);
-            site.Get<TelemetryHistory>().Add("north", nowMs - (step * 30_000L), new Telemetry { EndM = endM, SetpointM = 30 });
+            site.Get<TelemetryHistory>()
+                .Add("north", nowMs - (step * 30_000L), new Telemetry { EndM = endM, SetpointM = 30 });
         }
 
         await site.Get<TelemetryHistory>().FlushAsync();
@@ -135,7 +143,9 @@ public class WatchingTests(Chromium browser)
         await using Tab tab = await browser.OpenAsync(site.Url, "/stations/north");
         await tab.SeesAsync("Nothing is stored for this time");
         await tab.Button("24 h").ClickAsync();
-        await tab.ChartShowsAsync(Pressure, "plot => plot.data[0].y.includes(null) && plot.data.some(band => band.y.includes(12))");
+        await tab.ChartShowsAsync(
+            Pressure,
+            "plot => plot.data[0].y.includes(null) && plot.data.some(band => band.y.includes(12))");
         await tab.LookAsync("station-day");
     }
 }

@@ -60,28 +60,61 @@ public class WordingTests
 
     [Fact]
     public void A_broken_wire_is_never_shown_as_a_pressure() =>
-        Assert.Equal("Fault", new Telemetry { Mode = "cascade", EndM = -25, EndQuality = "fault" }.Controlled().Text(InMetres));
+        Assert.Equal(
+            "Fault",
+            new Telemetry
+            {
+                Mode = "cascade",
+                EndM = -25,
+                EndQuality = "fault",
+            }
+                .Controlled()
+                .Text(InMetres));
 
     [Fact]
     public void On_the_head_loss_curve_the_discharge_is_held_against_its_own_setpoint()
     {
-        var now = new Telemetry { Mode = "cascade", Loop = "estimated", DischargeM = 41, DischargeSetpointM = 41.2, SetpointM = 30 };
-        Assert.Equal((41, 41.2, "cascade, now estimated"), (now.Controlled().ValueM, now.SetpointOf(now.Controlled()), now.ModeText()));
+        var now = new Telemetry
+        {
+            Mode = "cascade",
+            Loop = "estimated",
+            DischargeM = 41,
+            DischargeSetpointM = 41.2,
+            SetpointM = 30,
+        };
+        Assert.Equal(
+            (41, 41.2, "cascade, now estimated"),
+            (now.Controlled().ValueM, now.SetpointOf(now.Controlled()), now.ModeText()));
     }
 
     [Fact]
-    public void Every_alarm_of_a_station_and_of_the_companion_says_what_to_do() => Assert.All(
-        [.. Enum.GetValues<Control.Alarm>().Select(Names.Of), "burst", "offline", "clock", "broker", "store", "events_lost"],
-        (string kind) => Assert.NotNull(AlarmAdvice.For(kind)));
+    public void Every_alarm_of_a_station_and_of_the_companion_says_what_to_do() =>
+        Assert.All(
+            [
+                .. Enum.GetValues<Control.Alarm>().Select(Names.Of), "burst", "offline", "clock", "broker", "store",
+                "events_lost",
+            ],
+            (string kind) => Assert.NotNull(AlarmAdvice.For(kind)));
 
     [Fact]
-    public void Every_stored_signal_has_a_chart() => Assert.Empty(Signal.All.Select(signal => signal.Name).Except(
-        TrendPanel.For("cascade").Concat(TrendPanel.For("sensor")).SelectMany(panel => panel.Lines).Select(line => line.Signal)));
+    public void Every_stored_signal_has_a_chart() =>
+        Assert.Empty(
+            Signal
+                .All.Select(signal => signal.Name)
+                .Except(
+                    TrendPanel
+                        .For("cascade")
+                        .Concat(TrendPanel.For("sensor"))
+                        .SelectMany(panel => panel.Lines)
+                        .Select(line => line.Signal)));
 
     [Fact]
     public void An_event_from_a_later_firmware_is_shown_with_its_keys()
     {
-        var happened = new StoredEvent(1, "s", "north", 1, 1, null, 0, "door_open") { Details = { ["door"] = JsonElement.Parse("2") } };
+        var happened = new StoredEvent(1, "s", "north", 1, 1, null, 0, "door_open")
+        {
+            Details = { ["door"] = JsonElement.Parse("2") },
+        };
         Assert.Equal("Door open: door 2", EventText.Of(happened, InMetres));
     }
 
@@ -107,7 +140,9 @@ public class WordingTests
             new Trend("Flow", "m³/h", points[0].TMs, points[1].TMs, [new TrendSeries("Flow", points)]),
             InMetres with { Zone = DateTimeZoneProviders.Tzdb["Europe/Berlin"] });
 
-        Assert.Equal(["2026-10-25 01:59:00", "2026-10-25 02:01:00"], ((Plotly.Blazor.Traces.Scatter)figure.Draw().Traces[0]).X);
+        Assert.Equal(
+            ["2026-10-25 01:59:00", "2026-10-25 02:01:00"],
+            ((Plotly.Blazor.Traces.Scatter)figure.Draw().Traces[0]).X);
         Assert.Equal("times in UTC+01:00", figure.OffsetNote);
         Assert.Equal(changeTMs, figure.TMsOf("2026-10-25 02:00"));
     }

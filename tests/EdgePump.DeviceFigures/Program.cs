@@ -4,7 +4,9 @@ using NativeGC = nanoFramework.Runtime.Native.GC;
 
 namespace EdgePump.DeviceFigures
 {
-    /// <summary>Measures the station's heap and time on nanoCLR, over the closed-loop scenario of the device tests.</summary>
+    /// <summary>
+    /// Measures the station's heap and time on nanoCLR, over the closed-loop scenario of the device tests.
+    /// </summary>
     public static class Program
     {
         // 42 cycles are 1,008,000 scans.
@@ -26,7 +28,9 @@ namespace EdgePump.DeviceFigures
             TimeOneCycle(loop);
             long settledBytes = FreeBytes();
             loop.RunUntil((Cycles + 2) * 1200);
-            Report(settledBytes - FreeBytes(), "Heap growth over " + (Cycles * ClosedLoop.ScansPerCycle) + " scans, bytes");
+            Report(
+                settledBytes - FreeBytes(),
+                "Heap growth over " + (Cycles * ClosedLoop.ScansPerCycle) + " scans, bytes");
         }
 
         private static void TimeOneCycle(ClosedLoop loop)
@@ -52,7 +56,9 @@ namespace EdgePump.DeviceFigures
             Report(scanTicks / 10 / ClosedLoop.ScansPerCycle, "Scan, mean, microseconds");
             Report(Percentile(scansByUs, 50), "Scan, median, microseconds");
             Report(Percentile(scansByUs, 99), "Scan, 99th percentile, microseconds");
-            Report(serviceTicks / 10 / ClosedLoop.ScansPerCycle, "Messages and flash for each scan, mean, microseconds");
+            Report(
+                serviceTicks / 10 / ClosedLoop.ScansPerCycle,
+                "Messages and flash for each scan, mean, microseconds");
         }
 
         private static int Percentile(int[] counts, int percent)

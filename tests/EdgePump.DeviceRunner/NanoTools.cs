@@ -18,8 +18,9 @@ internal sealed class NanoTools(string nanoClr, string metadataProcessor) : IDis
         string image = Path.Combine(_converted.FullName, assembly + ".pe");
         IEnumerable<string> hints = Directory.GetFiles(Built, "*.dll").Concat(Directory.GetFiles(Packaged, "*.dll"))
             .SelectMany(path => new[] { "-loadHints", Path.GetFileNameWithoutExtension(path), path });
-        string[] output =
-            Run(metadataProcessor, [.. hints, "-parse", Path.Combine(Built, assembly + ".dll"), "-compile", image, "false"]);
+        string[] output = Run(
+            metadataProcessor,
+            [.. hints, "-parse", Path.Combine(Built, assembly + ".dll"), "-compile", image, "false"]);
         return File.Exists(image)
             ? image
             : throw new InvalidOperationException($"{assembly} was not converted:\n{string.Join('\n', output)}");

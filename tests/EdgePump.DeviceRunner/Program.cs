@@ -17,7 +17,11 @@ command.SetAction(given =>
     {
         using var tools = new NanoTools(given.GetRequiredValue(nanoClr), given.GetRequiredValue(processor));
         string[] images =
-            [.. ConvertStation(tools), NanoTools.PackagedImage("nanoFramework.TestFramework"), tools.Convert("NFUnitTest")];
+        [
+            .. ConvertStation(tools),
+            NanoTools.PackagedImage("nanoFramework.TestFramework"),
+            tools.Convert("NFUnitTest"),
+        ];
         return RunTests(tools, images) && (!given.GetValue(figures) || Measure(tools, images)) ? 0 : 1;
     }
     catch (Exception failure) when (failure is InvalidOperationException or Win32Exception)
@@ -30,7 +34,10 @@ return command.Parse(args).Invoke();
 
 static string[] ConvertStation(NanoTools tools)
 {
-    string[] assemblies = ["EdgePump.Protocol", "EdgePump.Control", "EdgePump.Sensing", "EdgePump.Station", "EdgePump.Board"];
+    string[] assemblies =
+    [
+        "EdgePump.Protocol", "EdgePump.Control", "EdgePump.Sensing", "EdgePump.Station", "EdgePump.Board",
+    ];
     FileInfo[] images = [.. assemblies.Select(assembly => new FileInfo(tools.Convert(assembly)))];
     Array.ForEach(images, image => Print($"{image.Name}, bytes", image.Length));
     Print("All portable code, bytes", images.Sum(image => image.Length));
@@ -47,7 +54,9 @@ static bool RunTests(NanoTools tools, string[] images)
         return false;
     }
 
-    string onDevice = output.Single(line => line.StartsWith(ClosedLoopTests.HashLine, StringComparison.Ordinal)).Split(',')[1];
+    string onDevice = output
+        .Single(line => line.StartsWith(ClosedLoopTests.HashLine, StringComparison.Ordinal))
+        .Split(',')[1];
     string onDesktop = ClosedLoopTests.Run();
     Print("Device tests passed", DeviceCases.ByName.Count);
     Print("Output hash on nanoCLR", onDevice);

@@ -9,7 +9,8 @@ namespace EdgePump.DeviceTests
     [TestClass]
     public static class HostTests
     {
-        private const string Commission = "{\"id\":\"1\",\"values\":{\"station.commissioned\":true,\"drive.kind\":\"modbus\","
+        private const string Commission =
+            "{\"id\":\"1\",\"values\":{\"station.commissioned\":true,\"drive.kind\":\"modbus\","
             + "\"start.delay_s\":0,\"pump.min_rest_s\":0}}";
 
         private delegate bool Condition();

@@ -76,8 +76,13 @@ namespace EdgePump.DeviceTests
         [TestMethod]
         public static void Stored_settings_come_back_bit_for_bit()
         {
-            Settings before = new SettingsChange(Settings.Defaults()).Set("end.kp", "4.35").Set("end.source", "far-end").Finish()!;
-            Settings after = SettingsRecord.Read(SettingsRecord.Write(before), new SettingsChange(Settings.Defaults())).Finish()!;
+            Settings before = new SettingsChange(Settings.Defaults())
+                .Set("end.kp", "4.35")
+                .Set("end.source", "far-end")
+                .Finish()!;
+            Settings after = SettingsRecord
+                .Read(SettingsRecord.Write(before), new SettingsChange(Settings.Defaults()))
+                .Finish()!;
 
             Assert.AreEqual(4.35, after.Number(ParameterId.EndKp));
             Assert.AreEqual("far-end", after.Text(ParameterId.EndSource));

@@ -31,10 +31,13 @@ public class ExtendedPeriodTests
     [InlineData("[RULES]\nRULE 1\nIF TANK T LEVEL < 3.5\nTHEN PIPE Spare STATUS IS CLOSED", 5040)]
     [InlineData("[RULES]\nRULE 1\nIF SYSTEM CLOCKTIME = 1:01 AM\nTHEN PIPE Spare STATUS IS CLOSED", 11160)]
     [InlineData("[RULES]\nRULE 1\nIF TANK T DRAINTIME BELOW 6\nTHEN PIPE Spare STATUS IS CLOSED", 8640)]
-    [InlineData("[RULES]\nRULE 1\nIF SYSTEM TIME < 2\nTHEN PIPE Spare STATUS IS OPEN\nELSE PIPE Spare STATUS IS CLOSED", 7200)]
     [InlineData(
-        "[RULES]\nRULE 1\nIF LINK P FLOW > 99\nOR SYSTEM DEMAND > 9\nAND SYSTEM TIME >= 3\nTHEN PIPE Spare STATUS IS CLOSED",
-            10800)]
+        "[RULES]\nRULE 1\nIF SYSTEM TIME < 2\nTHEN PIPE Spare STATUS IS OPEN\nELSE PIPE Spare STATUS IS CLOSED",
+        7200)]
+    [InlineData(
+        "[RULES]\nRULE 1\nIF LINK P FLOW > 99\nOR SYSTEM DEMAND > 9\nAND SYSTEM TIME >= 3\nTHEN PIPE Spare "
+            + "STATUS IS CLOSED",
+        10800)]
     [InlineData(
         "[RULES]\nRULE a\nIF LINK P STATUS IS OPEN\nTHEN PIPE Spare STATUS IS CLOSED\n"
         + "RULE b\nIF SYSTEM TIME < 4\nTHEN PIPE Spare STATUS IS OPEN\nPRIORITY 2",
@@ -49,7 +52,8 @@ public class ExtendedPeriodTests
     [Fact]
     public void A_tank_with_a_volume_curve_falls_faster_where_it_narrows()
     {
-        string text = Draining.Replace("11.28379167", "1 0 Funnel") + "[CURVES]\nFunnel 0 0\nFunnel 3.64 364\nFunnel 5 636";
+        string text =
+            Draining.Replace("11.28379167", "1 0 Funnel") + "[CURVES]\nFunnel 0 0\nFunnel 3.64 364\nFunnel 5 636";
         PipeNetwork network = InpFile.Parse(text);
         List<double> levelsM = Models.Trace(network, run => run.Solver.PressureM(network.Tanks.Single()));
         Assert.Equal([4, 3.82, 3.64, 3.28, 2.92, 2.56, 2.2], levelsM, (a, b) => Math.Abs(a - b) < 1e-6);
@@ -58,7 +62,8 @@ public class ExtendedPeriodTests
     [Fact]
     public void A_tank_without_a_diameter_keeps_its_level_as_in_EPANET_even_with_a_volume_curve()
     {
-        PipeNetwork network = InpFile.Parse(Draining.Replace("11.28379167", "0 0 Funnel") + "[CURVES]\nFunnel 0 0\nFunnel 5 636");
+        PipeNetwork network = InpFile.Parse(
+            Draining.Replace("11.28379167", "0 0 Funnel") + "[CURVES]\nFunnel 0 0\nFunnel 5 636");
         Assert.Equal([54], Models.Trace(network, run => run.Solver.HeadM(network.FindNode("T"))).Distinct());
         Assert.Contains("follow its volume curve", Assert.Single(network.ReadWarnings));
     }
@@ -70,7 +75,9 @@ public class ExtendedPeriodTests
     public void A_trickle_behind_a_closed_pipe_has_no_solution_either(string demand, string model)
     {
         PipeNetwork network = InpFile.Parse(
-            Draining + $"[JUNCTIONS]\nTap 0 {demand}\n[PIPES]\nService J Tap 10 25 120 Closed\n[OPTIONS]\nDemand Model {model}");
+            Draining
+                + $"[JUNCTIONS]\nTap 0 {demand}\n[PIPES]\nService J Tap 10 25 120 Closed\n[OPTIONS]\nDemand "
+                + $"Model {model}");
         Assert.Contains(
             "junction Tap is cut off from every source; pipe Service is closed",
             Assert.Throws<CannotCompleteException>(() => Models.Trace(network, run => run.TimeS)).Message);
@@ -79,7 +86,10 @@ public class ExtendedPeriodTests
     [Theory]
     [InlineData("CLOSED", LinkStatus.Closed, 1)]
     [InlineData("0", LinkStatus.Open, 0)]
-    public void A_pressure_switch_that_cannot_start_its_pump_is_pointed_out(string status, LinkStatus expected, int warnings)
+    public void A_pressure_switch_that_cannot_start_its_pump_is_pointed_out(
+        string status,
+        LinkStatus expected,
+        int warnings)
     {
         PipeNetwork network = InpFile.Parse(Models.HillsideText
             .Replace("Hilltop BELOW 1.5", "School BELOW 99").Replace("[END]", $"[STATUS]\nWellPump {status}"));
@@ -94,7 +104,8 @@ public class ExtendedPeriodTests
     {
         PipeNetwork network = InpFile.Parse(
             Draining
-                + "Pattern Start 1\n[DEMANDS]\nJ 2 Works\nJ 1\n[PATTERNS]\nWorks 0 1 2\n1 1 3\n[OPTIONS]\nDemand Multiplier 0.5");
+                + "Pattern Start 1\n[DEMANDS]\nJ 2 Works\nJ 1\n[PATTERNS]\nWorks 0 1 2\n1 1 3\n[OPTIONS]\n"
+                + "Demand Multiplier 0.5");
         List<double> demandsLs = Models.Trace(network, run => 1000 * run.Solver.OutflowM3s(network.Junction("J")));
         Assert.Equal([2.5, 2.5, 1.5, 1.5], demandsLs[..4], (a, b) => Math.Abs(a - b) < 1e-9);
     }
@@ -124,7 +135,10 @@ public class ExtendedPeriodTests
     {
         PipeNetwork network = InpFile.Parse(Draining.Replace("J 0 10", "J 53 10"));
         Assert.Equal(
-            ["Pressure is negative where water is drawn (in 4 steps, first at 3:00). The lowest is -1.18 m, in junction J at 6:00."],
+            [
+                "Pressure is negative where water is drawn (in 4 steps, first at 3:00). "
+                    + "The lowest is -1.18 m, in junction J at 6:00.",
+            ],
             Models.Trace(network, run => run.Warnings)[^1]);
     }
 
@@ -148,5 +162,6 @@ public class ExtendedPeriodTests
 
     [Fact]
     public async Task The_toy_network_of_the_warm_up_solves() =>
-        Assert.Null(await Record.ExceptionAsync(() => Task.WhenAll(WarmUp.ExtendedPeriodAsync(), WarmUp.TransientAsync())));
+        Assert.Null(
+            await Record.ExceptionAsync(() => Task.WhenAll(WarmUp.ExtendedPeriodAsync(), WarmUp.TransientAsync())));
 }

@@ -49,12 +49,14 @@ public class InpPropertyTests
             {
                 PipeNetwork network = InpFile.Parse(string.Concat(words), "net.inp");
                 network.Times.DurationS = Math.Min(network.Times.DurationS, 7200);
-                Assert.All(
-                    Models.Trace(network, run => run.Solver.HeadsM.ToArray().Sum()), sum => Assert.True(double.IsFinite(sum)));
+                Assert.All(Models.Trace(network, run => run.Solver.HeadsM.ToArray().Sum()), sum =>
+                    Assert.True(double.IsFinite(sum)));
                 solved++;
             });
-            Assert.True(failure is null or CannotCompleteException
-                || (failure is InputException && failure.Message.StartsWith("net.inp", StringComparison.Ordinal)), $"{failure}");
+            Assert.True(
+                failure is null or CannotCompleteException
+                    || (failure is InputException && failure.Message.StartsWith("net.inp", StringComparison.Ordinal)),
+                $"{failure}");
         });
         Assert.InRange(solved, 200, 2000);
     }
@@ -63,9 +65,12 @@ public class InpPropertyTests
     public void Sections_may_come_in_any_order()
     {
         PipeNetwork expected = InpFile.Parse(Sample);
-        string[] sections = [.. Sample.Split('[', StringSplitOptions.RemoveEmptyEntries).Select(section => $"[{section}\n")];
-        ForSeeds(
-            Gen.Shuffle(sections), 30, shuffled => Models.AssertSameRun(expected, InpFile.Parse(string.Concat(shuffled)), 1e-4));
+        string[] sections =
+        [
+            .. Sample.Split('[', StringSplitOptions.RemoveEmptyEntries).Select(section => $"[{section}\n"),
+        ];
+        ForSeeds(Gen.Shuffle(sections), 30, shuffled =>
+            Models.AssertSameRun(expected, InpFile.Parse(string.Concat(shuffled)), 1e-4));
     }
 
     [Fact]
@@ -76,13 +81,17 @@ public class InpPropertyTests
         {
             (FileUnits units, HeadLossFormula formula, double[] factors, bool pressureDriven) = model;
             PipeNetwork network = Models.District(formula);
-            (network.Units, network.Times.DurationS, network.Options.EmitterExponent) = (units, 3 * 3600, factors[0]);
-            (network.Options.PressureDriven, network.Options.RequiredPressureM) = (pressureDriven, 40 * factors[1]);
+            network.Units = units;
+            network.Times.DurationS = 3 * 3600;
+            network.Options.EmitterExponent = factors[0];
+            network.Options.PressureDriven = pressureDriven;
+            network.Options.RequiredPressureM = 40 * factors[1];
             Pattern pattern = network.AddPattern("1", factors);
             network.Junction("A").Demands.Add(new Demand(0.002, pattern, "Works"));
             network.Pump("pump1").SpeedPattern = pattern;
             Tank tank = network.AddTank("Water tower", 45 * factors[2], 10, 2, 5);
-            (tank.VolumeCurve, tank.CanOverflow) = (new Curve("bowl", (0, 0), (2, 100 * factors[3]), (5, 600)), pressureDriven);
+            tank.VolumeCurve = new Curve("bowl", (0, 0), (2, 100 * factors[3]), (5, 600));
+            tank.CanOverflow = pressureDriven;
             network.AddPipe("riser", network.Junction("B"), tank, 500 * factors[4], 0.15, network.Pipe("AB").Roughness);
             Models.AssertSameRun(network, InpFile.Parse(network.Written()), 1e-4);
         });

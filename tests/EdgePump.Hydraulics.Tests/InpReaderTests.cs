@@ -22,7 +22,8 @@ public class InpReaderTests
         ["Ctrl-Z and leftovers"] = text => text.Replace("[END]\n", "\u001A") + "P1 x",
         ["Ctrl-Z in a remark"] = text => text.Replace(";Two hours", ";Tw\u001A hours"),
         ["decimal commas"] = text => Regex.Replace(text, @"(?<=\d)\.(?=\d)", ",").Replace("420 ", "420,000 "),
-        ["decimal hours and units"] = text => text.Replace("24:00", "1 day").Replace(" 1:00", " 60 min").Replace(" 2:00", " 2.0"),
+        ["decimal hours and units"] = text =>
+            text.Replace("24:00", "1 day").Replace(" 1:00", " 60 min").Replace(" 2:00", " 2.0"),
         ["short headings"] = text => text.Replace("[JUNCTIONS]", "  [Junc] ; all"),
         ["quoted ids"] = text => text.Replace(" P13 ", " \"P 13\" "),
         ["options before everything"] = text => "[OPTIONS]\nUnits LPS\n" + text.Replace("Units     LPS", ""),
@@ -50,8 +51,9 @@ public class InpReaderTests
         const string Id = "Château_d'eau_de_la_vallée_supérieure_nº2";
         using var folder = new TempFolder();
         Encoding encoding = Encoding.GetEncoding(codePage);
-        File.WriteAllBytes(folder.PathOf(
-            "net.txt"), [.. withMark ? encoding.GetPreamble() : [], .. encoding.GetBytes(Clean.Replace("Hilltop", Id))]);
+        File.WriteAllBytes(
+            folder.PathOf("net.txt"),
+            [.. withMark ? encoding.GetPreamble() : [], .. encoding.GetBytes(Clean.Replace("Hilltop", Id))]);
         Assert.Equal(Id, InpFile.Read(folder.PathOf("net.txt")).Tanks.Single().Id);
     }
 
@@ -114,8 +116,12 @@ public class InpReaderTests
     [InlineData("IF JUNCTION Mill FILLTIME < 2", "the attribute is 'FILLTIME'")]
     [InlineData("IF TANK Hilltop LEVEL < 2 3", "one word too many")]
     [InlineData("IF PUMP WellPump STATUS > OPEN", "IS or NOT")]
-    public void A_broken_rule_is_refused(string clause, string cause) => Assert.Contains(
-        cause, Assert.Throws<InputException>(() => InpFile.Parse(Clean.Replace("[END]", $"[RULES]\nRULE 1\n{clause}"))).Message);
+    public void A_broken_rule_is_refused(string clause, string cause) =>
+        Assert.Contains(
+            cause,
+            Assert
+                .Throws<InputException>(() => InpFile.Parse(Clean.Replace("[END]", $"[RULES]\nRULE 1\n{clause}")))
+                .Message);
 
     [Theory]
     [InlineData("\u0006\u0009<EPANET2>\u0003\u0001\0\0", "binary .net")]
@@ -124,7 +130,9 @@ public class InpReaderTests
     public void What_is_no_model_is_called_so(string content, string cause)
     {
         using var folder = new TempFolder();
-        Assert.Contains(cause, Assert.Throws<InputException>(() => InpFile.Read(folder.Write("net.inp", content))).Message);
+        Assert.Contains(
+            cause,
+            Assert.Throws<InputException>(() => InpFile.Read(folder.Write("net.inp", content))).Message);
     }
 
     [Theory]
@@ -145,7 +153,8 @@ public class InpReaderTests
     [Fact]
     public void A_pressure_unit_of_kPa_scales_settings_but_not_levels()
     {
-        PipeNetwork network = InpFile.Parse(Clean.Replace("PRV   25", "PRV 245").Replace("Units     LPS", "Units LPS\nPressure kPa"));
+        PipeNetwork network = InpFile.Parse(
+            Clean.Replace("PRV   25", "PRV 245").Replace("Units     LPS", "Units LPS\nPressure kPa"));
         Assert.Equal(25, network.Valve("LowZone").Setting, 0.01);
         Assert.Equal(1.5, network.Controls[0].Value);
     }

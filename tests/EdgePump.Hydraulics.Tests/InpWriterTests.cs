@@ -17,7 +17,8 @@ public class InpWriterTests
         """).Replace("250       120", "250       120 ;relined");
 
     [Fact]
-    public void An_unchanged_model_is_written_letter_for_letter() => Assert.Equal(WithExtras, InpFile.Parse(WithExtras).Written());
+    public void An_unchanged_model_is_written_letter_for_letter() =>
+        Assert.Equal(WithExtras, InpFile.Parse(WithExtras).Written());
 
     [Fact]
     public void A_calibrated_pipe_changes_one_line_and_keeps_its_remark()
@@ -38,8 +39,10 @@ public class InpWriterTests
         network.Junction("Mill").Demands.Clear();
         network.Junction("Quay").Demands.Add(new Demand(0.002, Category: "Ice plant"));
         network.Junction("School").EmitterCoefficient = 0.0002;
-        network.AddPipe("New main", network.Junction("Church"), network.AddJunction("New estate", 20, 0.001), 300, 0.1, 140);
-        (network.Times.DurationS, network.Options.DemandMultiplier) = (45_030, 1.1);
+        network.AddPipe(
+            "New main", network.Junction("Church"), network.AddJunction("New estate", 20, 0.001), 300, 0.1, 140);
+        network.Times.DurationS = 45_030;
+        network.Options.DemandMultiplier = 1.1;
         PipeNetwork read = InpFile.Parse(network.Written());
         Models.AssertSameRun(network, read);
         Assert.Equal("Ice plant", read.Junction("Quay").Demands[1].Category);

@@ -5,25 +5,37 @@ internal static class Models
 {
     public static readonly Curve PumpCurve = new("pump", (0, 60), (0.05, 50), (0.1, 20));
 
-    public static string HillsideText { get; } = File.ReadAllText(Repository.PathOf("tools/samples/networks/hillside.inp"));
+    public static string HillsideText { get; } =
+        File.ReadAllText(Repository.PathOf("tools/samples/networks/hillside.inp"));
 
     /// <summary>A reservoir at 100 m, and a 300 mm main to a junction at 0 m.</summary>
     public static PipeNetwork SingleMain(double demandM3s, double lengthM = 1000, double darcyFactor = 0.02)
     {
         var network = new PipeNetwork { Options = { HeadLoss = HeadLossFormula.FixedDarcyFactor } };
         network.AddPipe(
-            "main", network.AddReservoir("source", 100), network.AddJunction("end", 0, demandM3s), lengthM, 0.3, darcyFactor);
+            "main", network.AddReservoir("source", 100), network.AddJunction("end", 0, demandM3s), lengthM, 0.3,
+            darcyFactor);
         return network;
     }
 
-    /// <summary>Two pumps, two loops, a short pipe, a check valve, a closed pipe, an emitter and a zone behind a PRV.</summary>
+    /// <summary>
+    /// Two pumps, two loops, a short pipe, a check valve, a closed pipe, an emitter and a zone behind a PRV.
+    /// </summary>
     public static PipeNetwork District(HeadLossFormula formula = HeadLossFormula.HazenWilliams)
     {
         var network = new PipeNetwork { Options = { HeadLoss = formula } };
-        double roughness =
-            formula switch { HeadLossFormula.HazenWilliams => 110, HeadLossFormula.DarcyWeisbach => 0.0003, _ => 0.012 };
-        Node well = network.AddReservoir("well", 10), outlet = network.AddJunction("outlet", 5);
-        Node[] at = [.. "ABCDEFGH".Select((id, i) => network.AddJunction($"{id}", 8 - i, id == 'F' ? 0 : 0.004 + (0.001 * i)))];
+        double roughness = formula switch
+        {
+            HeadLossFormula.HazenWilliams => 110,
+            HeadLossFormula.DarcyWeisbach => 0.0003,
+            _ => 0.012,
+        };
+        Node well = network.AddReservoir("well", 10);
+        Node outlet = network.AddJunction("outlet", 5);
+        Node[] at =
+        [
+            .. "ABCDEFGH".Select((id, i) => network.AddJunction($"{id}", 8 - i, id == 'F' ? 0 : 0.004 + (0.001 * i))),
+        ];
         network.AddPump("pump1", well, outlet, PumpCurve);
         network.AddPump("pump2", well, outlet, PumpCurve);
         network.AddPipe("rising", outlet, at[0], 420, 0.3, roughness).MinorLoss = 2;

@@ -21,10 +21,13 @@ public class PlantTests
     [InlineData("elastic", HeadLossFormula.HazenWilliams)]
     [InlineData("elastic", HeadLossFormula.DarcyWeisbach)]
     [InlineData("elastic", HeadLossFormula.ChezyManning)]
-    public void After_a_pump_stops_and_a_main_bursts_it_settles_on_the_steady_solution(string kind, HeadLossFormula formula)
+    public void After_a_pump_stops_and_a_main_bursts_it_settles_on_the_steady_solution(
+        string kind,
+        HeadLossFormula formula)
     {
         PipeNetwork network = Models.District(formula);
-        HydraulicSolver plant = Models.Solver(kind, network), steady = new SteadySolver(network);
+        HydraulicSolver plant = Models.Solver(kind, network);
+        HydraulicSolver steady = new SteadySolver(network);
         foreach (HydraulicSolver solver in new[] { plant, steady })
         {
             solver.SetPumpSpeed(network.Pump("pump2"), 0);
@@ -45,7 +48,9 @@ public class PlantTests
     public void A_power_cut_drains_a_pressure_driven_zone_and_a_restart_restores_it(string kind)
     {
         PipeNetwork network = Models.District();
-        (network.Options.PressureDriven, network.Options.RequiredPressureM, network.Options.EmitterBackflow) = (true, 10, false);
+        network.Options.PressureDriven = true;
+        network.Options.RequiredPressureM = 10;
+        network.Options.EmitterBackflow = false;
         HydraulicSolver plant = Models.Solver(kind, network);
         for (int step = 0; step <= 4000; step++)
         {
@@ -53,8 +58,8 @@ public class PlantTests
             Assert.All(network.Pumps, pump => plant.SetPumpSpeed(pump, speed));
             plant.Advance(0.1);
             Assert.All(network.Pumps, pump => Assert.True(plant.FlowM3s(pump) > -3e-6));
-            Assert.All(
-                network.Junctions, junction => Assert.InRange(plant.PressureM(junction), -10, step is > 800 and < 1400 ? 12 : 90));
+            Assert.All(network.Junctions, junction =>
+                Assert.InRange(plant.PressureM(junction), -10, step is > 800 and < 1400 ? 12 : 90));
         }
 
         Assert.InRange(Models.LargestHeadGapM(plant, new SteadySolver(network)), 0, 0.02);
@@ -66,8 +71,10 @@ public class PlantTests
     {
         PipeNetwork network = Models.District();
         HydraulicSolver plant = Models.Solver(kind, network);
-        (Pump pump, Junction junction, Pipe pipe, Valve valve) =
-            (network.Pump("pump2"), network.Junction("B"), network.Pipe("CD"), network.Valve("prv"));
+        Pump pump = network.Pump("pump2");
+        Junction junction = network.Junction("B");
+        Pipe pipe = network.Pipe("CD");
+        Valve valve = network.Valve("prv");
         plant.FollowsSchedule = true;
         void Run()
         {
@@ -92,13 +99,14 @@ public class PlantTests
     public void A_throttled_valve_loses_what_the_opening_law_says(string kind)
     {
         PipeNetwork network = Models.SingleMain(0);
-        Valve valve =
-            network.AddValve("valve", network.Junction("end"), network.AddReservoir("basin", 60), ValveKind.Throttle, 0.3);
+        Valve valve = network.AddValve(
+            "valve", network.Junction("end"), network.AddReservoir("basin", 60), ValveKind.Throttle, 0.3);
         HydraulicSolver plant = Models.Solver(kind, network);
         plant.SetValveOpening(valve, 20);
         plant.Advance(200);
         double speedMs = plant.FlowM3s(valve) / Physics.AreaM2(0.3);
-        Assert.Equal(1, (plant.HeadM(valve.From) - 60) / (3696 * Math.Pow(10, -1.2) * speedMs * speedMs / (2 * 9.81)), 0.002);
+        Assert.Equal(
+            1, (plant.HeadM(valve.From) - 60) / (3696 * Math.Pow(10, -1.2) * speedMs * speedMs / (2 * 9.81)), 0.002);
     }
 
     [Theory]

@@ -8,12 +8,14 @@ public class QualityTests(ITestOutputHelper output)
 {
     /// <summary>The main holds 360 m3 and carries 36 m3/h, so water takes ten hours.</summary>
     private const string Main =
-        "[RESERVOIRS]\nWorks 50\n[JUNCTIONS]\nA 0 0\nEnd 0 36\n[PIPES]\nIn Works A 0.01 500 120\nMain A End 1833.465 500 120\n"
+        "[RESERVOIRS]\nWorks 50\n[JUNCTIONS]\nA 0 0\nEnd 0 36\n[PIPES]\nIn Works A 0.01 500 120\nMain A "
+        + "End 1833.465 500 120\n"
         + "[OPTIONS]\nUnits CMH\nQuality Chlorine\nTolerance 0.0001\n[QUALITY]\nWorks 1\n";
 
     /// <summary>A tank that holds 100 m3 of clean water gets 10 m3/h of marked water, and gives as much.</summary>
     private const string Tank =
-        "[TANKS]\nT 10 1 0 2 11.2838\n[JUNCTIONS]\nWell 0 -10\nEnd 0 10\n[PIPES]\nIn Well T 0.1 100 120\nOut T End 0.1 100 120\n"
+        "[TANKS]\nT 10 1 0 2 11.2838\n[JUNCTIONS]\nWell 0 -10\nEnd 0 10\n[PIPES]\nIn Well T 0.1 100 120\n"
+        + "Out T End 0.1 100 120\n"
         + "[OPTIONS]\nUnits CMH\nQuality Salt\n[SOURCES]\nWell CONCEN 1\n[TIMES]\nQuality Timestep 0:01\n";
 
     [SkippableTheory]
@@ -34,7 +36,8 @@ public class QualityTests(ITestOutputHelper output)
             results.Add((Math.Abs(run.Water[network.FindNode(row[1]).Index].Value - value), value));
         }
 
-        double largest = results.Max(result => result.Value), agreeing =
+        double largest = results.Max(result => result.Value);
+        double agreeing =
             results.Average(result => result.Gap <= 0.02 * largest ? 1 : 0);
         output.WriteLine($"{name}: {agreeing:P1} within 2 %; worst {results.Max().Gap / largest:P2}");
         Assert.InRange(agreeing, 0.95, 1);
@@ -82,12 +85,20 @@ public class QualityTests(ITestOutputHelper output)
     public void Trihalomethanes_follow_their_rate_law_while_the_chlorine_decays(double order)
     {
         PipeNetwork network = InpFile.Parse(Main + "[REACTIONS]\nGlobal Bulk -2.4");
-        var formation = new ThmFormation(80, 0.05 * Math.Pow(80, 1 - order), order) { TemperatureC = 25, SourceUgL = 5 };
+        var formation = new ThmFormation(80, 0.05 * Math.Pow(80, 1 - order), order)
+        {
+            TemperatureC = 25,
+            SourceUgL = 5,
+        };
         double expectedUgL = Enumerable.Range(0, 10_000)
             .Aggregate(5.0, (thm, step) => thm
                 + (0.001 * formation.Rate20 * Math.Pow(1.05, 5) * Math.Exp(-step * 1e-4) * Math.Pow(80 - thm, order)));
-        Water[] water =
-            SteadyQuality.Solve(QualityModel.Read(network) with { Thm = formation }, new FlowField(new SteadySolver(network)));
+        Water[] water = SteadyQuality.Solve(
+            QualityModel.Read(network) with
+            {
+                Thm = formation,
+            },
+            new FlowField(new SteadySolver(network)));
         Assert.Equal(expectedUgL, water[network.FindNode("End").Index].ThmUgL, 0.02);
     }
 
@@ -95,7 +106,8 @@ public class QualityTests(ITestOutputHelper output)
     public void Age_is_the_mean_of_the_paths_times_weighted_by_their_shares()
     {
         PipeNetwork network = InpFile.Read(Repository.PathOf("tools/samples/networks/hillside.inp"));
-        (var field, Node end) = (new FlowField(new SteadySolver(network)), network.FindNode("Orchard"));
+        var field = new FlowField(new SteadySolver(network));
+        Node end = network.FindNode("Orchard");
         IReadOnlyList<WaterPath> paths = SteadyQuality.MainPaths(field, end, 100);
         Assert.True(paths.Count > 1 && paths[0].SharePct >= paths[1].SharePct);
         Assert.Equal(100, paths.Sum(path => path.SharePct), 1e-9);
@@ -107,7 +119,9 @@ public class QualityTests(ITestOutputHelper output)
     public void Water_that_a_pump_sends_round_a_loop_is_as_old_as_the_volume_over_the_throughput()
     {
         PipeNetwork network = InpFile.Parse(Main + "[PUMPS]\nBack End A HEAD C\n[CURVES]\nC 50 1\n");
-        Water[] water = SteadyQuality.Solve(QualityModel.Read(network).AsAge(), new FlowField(new SteadySolver(network)));
+        Water[] water = SteadyQuality.Solve(
+            QualityModel.Read(network).AsAge(),
+            new FlowField(new SteadySolver(network)));
         Assert.Equal(10, water[network.FindNode("End").Index].Value, 0.01);
     }
 

@@ -9,9 +9,9 @@ public class ReferenceNetworkTests(ITestOutputHelper output)
 {
     public static readonly TheoryData<string> Names =
     [
-        "Anytown-multipoint", "Balerma-BIN", "BWSN2", "C-Town", "Exnet",
-            "Fairfield", "GoYang", "ky4", "L-Town", "Micropolis", "Net1",
-        "Net2", "Net3", "Net6", "owa-5fcvs", "owa-cheung", "owa-Net1-PBV", "Tnet1", "Tnet3", "vanZyl", "wntr-io", "wntr-latin1",
+        "Anytown-multipoint", "Balerma-BIN", "BWSN2", "C-Town", "Exnet", "Fairfield", "GoYang", "ky4", "L-Town",
+        "Micropolis", "Net1", "Net2", "Net3", "Net6", "owa-5fcvs", "owa-cheung", "owa-Net1-PBV", "Tnet1", "Tnet3",
+        "vanZyl", "wntr-io", "wntr-latin1",
     ];
 
     [SkippableTheory]
@@ -19,11 +19,14 @@ public class ReferenceNetworkTests(ITestOutputHelper output)
     public void Heads_and_flows_agree_with_EPANET(string name)
     {
         string[] shifts = Table("epanet-runs.csv").Single(row => row[0] == name);
-        (double headLimitM, double flowLimitM3h) = (Math.Max(0.02, 3 * Number(shifts[11])), Math.Max(0.5, 3 * Number(shifts[12])));
-        ILookup<long, string[]> heads = Results(name, "head"), flows = Results(name, "flow");
+        double headLimitM = Math.Max(0.02, 3 * Number(shifts[11]));
+        double flowLimitM3h = Math.Max(0.5, 3 * Number(shifts[12]));
+        ILookup<long, string[]> heads = Results(name, "head");
+        ILookup<long, string[]> flows = Results(name, "flow");
         PipeNetwork network = Read(name);
         var run = new ExtendedPeriodRun(network) { EndS = heads.Max(time => time.Key) };
-        List<(double Gap, string Where)> headGaps = [], flowGaps = [];
+        List<(double Gap, string Where)> headGaps = [];
+        List<(double Gap, string Where)> flowGaps = [];
         while (run.SolveNext())
         {
             headGaps.AddRange(heads[run.TimeS].Select(row =>
@@ -36,7 +39,9 @@ public class ReferenceNetworkTests(ITestOutputHelper output)
 
         string worst = $"{name}: head {headGaps.Max()} of {headLimitM} m; flow {flowGaps.Max()} of its limit";
         output.WriteLine(worst);
-        Assert.Equal(heads.Sum(time => time.Count()) + flows.Sum(time => time.Count()), headGaps.Count + flowGaps.Count);
+        Assert.Equal(
+            heads.Sum(time => time.Count()) + flows.Sum(time => time.Count()),
+            headGaps.Count + flowGaps.Count);
         Assert.True(headGaps.Max().Gap <= headLimitM && flowGaps.Max().Gap <= 1, worst);
     }
 
@@ -60,7 +65,14 @@ public class ReferenceNetworkTests(ITestOutputHelper output)
         [
             new RigidColumnSolver(network),
             new ElasticSolver(network, new ElasticOptions { TimeStepS = 0.02 }),
-            new ElasticSolver(network, new ElasticOptions { TimeStepS = 0.02, OrificeDemands = true, HoldRegulators = true }),
+            new ElasticSolver(
+                network,
+                new ElasticOptions
+                {
+                    TimeStepS = 0.02,
+                    OrificeDemands = true,
+                    HoldRegulators = true,
+                }),
         ];
         Assert.All(plants, plant =>
         {

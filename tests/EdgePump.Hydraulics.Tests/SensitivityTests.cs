@@ -13,14 +13,17 @@ public class SensitivityTests
     public void Every_slope_agrees_with_finite_differences(HeadLossFormula formula, bool pressureDriven)
     {
         PipeNetwork network = Models.District(formula);
-        (network.Options.PressureDriven, network.Options.RequiredPressureM) = (pressureDriven, 45);
+        network.Options.PressureDriven = pressureDriven;
+        network.Options.RequiredPressureM = 45;
         double roughness = network.Pipe("AB").Roughness;
         Junction relief = network.AddJunction("relief", 0, 0.001);
         network.AddPipe("riser", network.Junction("B"), network.AddTank("tank", 50, 10, 2, 5), 2000, 0.1, roughness);
         network.AddPipe("drain", relief, network.AddReservoir("river", 5), 300, 0.1, roughness);
-        Valve sustaining = network.AddValve("psv", network.Junction("H"), relief, ValveKind.PressureSustaining, 0.1, 30);
+        Valve sustaining = network.AddValve(
+            "psv", network.Junction("H"), relief, ValveKind.PressureSustaining, 0.1, 30);
         var solver = new SteadySolver(network);
-        Assert.All([sustaining, network.Valve("prv")], valve => Assert.Equal(LinkStatus.Active, solver.StatusOf(valve)));
+        Assert.All([sustaining, network.Valve("prv")], valve =>
+            Assert.Equal(LinkStatus.Active, solver.StatusOf(valve)));
         Check(network, network.Nodes, network.Pipes);
     }
 
@@ -57,7 +60,9 @@ public class SensitivityTests
             }
             else if (solver.DemandM3s(junction) is > 0 and double demandM3s)
             {
-                Check(solver, vector => vector.DemandM3s, node.Index, demandM3s, 1e-6, (s, value) => s.SetDemand(junction, value));
+                Check(
+                    solver, vector => vector.DemandM3s, node.Index, demandM3s, 1e-6,
+                    (s, value) => s.SetDemand(junction, value));
             }
         }
 
@@ -84,11 +89,12 @@ public class SensitivityTests
         var (above, below, _) = (SolveAt(value + nudge), SolveAt(value - nudge), SolveAt(value));
         var sensitivities = new Sensitivities(solver);
         var vector = new ParameterVector(network);
-        (double[] heads, double[] flows) = (new double[network.Nodes.Count], new double[network.Links.Count]);
+        double[] heads = new double[network.Nodes.Count];
+        double[] flows = new double[network.Links.Count];
         part(vector)[index] = nudge;
         sensitivities.Respond(vector, heads, flows);
-        (double headToleranceM, double flowToleranceM3s) =
-            ((1e-3 * heads.Max(Math.Abs)) + 1e-7, (1e-3 * flows.Max(Math.Abs)) + 2e-9);
+        double headToleranceM = (1e-3 * heads.Max(Math.Abs)) + 1e-7;
+        double flowToleranceM3s = (1e-3 * flows.Max(Math.Abs)) + 2e-9;
         Assert.All(network.Nodes, node =>
             Assert.Equal((above.Heads[node.Index] - below.Heads[node.Index]) / 2, heads[node.Index], headToleranceM));
         Assert.All(network.Links, link =>

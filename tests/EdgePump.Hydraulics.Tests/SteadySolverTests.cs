@@ -93,7 +93,9 @@ public class SteadySolverTests
     public void A_pressure_driven_demand_is_met_by_the_root_of_its_pressure(double elevationM, double share)
     {
         PipeNetwork network = Models.SingleMain(0.001, lengthM: 1);
-        (network.Options.PressureDriven, network.Options.MinimumPressureM, network.Options.RequiredPressureM) = (true, 10, 50);
+        network.Options.PressureDriven = true;
+        network.Options.MinimumPressureM = 10;
+        network.Options.RequiredPressureM = 50;
         network.Junction("end").ElevationM = elevationM;
         Assert.Equal(0.001 * share, new SteadySolver(network).FlowM3s(network.Pipe("main")), 1e-7);
     }
@@ -114,10 +116,12 @@ public class SteadySolverTests
     public void Still_water_between_two_shut_valves_stands_midway_however_wide_its_pipe()
     {
         PipeNetwork network = Models.SingleMain(0);
-        (Junction first, Junction second) = (network.AddJunction("first", 0), network.AddJunction("second", 0));
+        Junction first = network.AddJunction("first", 0);
+        Junction second = network.AddJunction("second", 0);
         network.AddPipe("in", network.Junction("end"), first, 10, 0.3, 0.02).InitialStatus = LinkStatus.Closed;
         network.AddPipe("wide", first, second, 1, 3, 0.02);
-        network.AddPipe("out", second, network.AddReservoir("low", 40), 10, 0.3, 0.02).InitialStatus = LinkStatus.Closed;
+        network.AddPipe("out", second, network.AddReservoir("low", 40), 10, 0.3, 0.02).InitialStatus =
+            LinkStatus.Closed;
         Assert.Equal(70, Models.Trace(network, run => run.Solver.HeadM(second)).Single(), 1e-4);
     }
 
@@ -130,7 +134,9 @@ public class SteadySolverTests
         var random = new Random(side);
         var network = new PipeNetwork { Options = { HeadLoss = HeadLossFormula.FixedDarcyFactor } };
         Junction[] at =
-            [.. Enumerable.Range(0, side * side).Select(i => network.AddJunction($"{i}", 0, 1e-5 * random.NextDouble()))];
+        [
+            .. Enumerable.Range(0, side * side).Select(i => network.AddJunction($"{i}", 0, 1e-5 * random.NextDouble())),
+        ];
         network.AddPipe("feed", network.AddReservoir("source", 60), at[0], 100, 0.3, 0.02);
         foreach ((int from, int to) in at.SelectMany(
             node => new[] { (node.Index, node.Index + 1), (node.Index, node.Index + side) }))

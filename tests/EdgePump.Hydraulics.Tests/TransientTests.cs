@@ -12,13 +12,16 @@ public class TransientTests
     [InlineData(1000, 0.01)]
     [InlineData(1234, 0.012)]
     [InlineData(380, 0.005)]
-    public void A_slammed_valve_raises_the_head_as_Joukowsky_says_until_the_echo_returns(double waveSpeedMs, double stepS)
+    public void A_slammed_valve_raises_the_head_as_Joukowsky_says_until_the_echo_returns(
+        double waveSpeedMs,
+        double stepS)
     {
         PipeNetwork network = Models.SingleMain(0, darcyFactor: 0.002);
         Junction end = network.Junction("end");
         Valve valve = network.AddValve("valve", end, network.AddReservoir("basin", 90), ValveKind.Throttle, 0.3, 800);
         var solver = new ElasticSolver(network, new ElasticOptions { WaveSpeedMs = waveSpeedMs, TimeStepS = stepS });
-        (double beforeM, double riseM) = (solver.HeadM(end), waveSpeedMs * solver.FlowM3s(valve) / AreaM2 / Gravity);
+        double beforeM = solver.HeadM(end);
+        double riseM = waveSpeedMs * solver.FlowM3s(valve) / AreaM2 / Gravity;
         solver.SetOpen(valve, false);
         solver.Step();
         Assert.Equal(1, (solver.HeadM(end) - beforeM) / riseM, 1e-4);
@@ -34,10 +37,12 @@ public class TransientTests
     [Fact]
     public void A_burst_inside_a_pipe_sends_the_same_waves_as_one_at_a_junction_there()
     {
-        PipeNetwork whole = Models.SingleMain(0.02), split = Models.SingleMain(0, lengthM: 300);
+        PipeNetwork whole = Models.SingleMain(0.02);
+        PipeNetwork split = Models.SingleMain(0, lengthM: 300);
         Junction far = split.AddJunction("far", 0, 0.02);
         split.AddPipe("rest", split.Junction("end"), far, 700, 0.3, 0.02);
-        ElasticSolver inPipe = new(whole, new ElasticOptions()), atJunction = new(split, new ElasticOptions());
+        ElasticSolver inPipe = new(whole, new ElasticOptions());
+        ElasticSolver atJunction = new(split, new ElasticOptions());
         double beforeM = atJunction.HeadM(far);
         inPipe.SetBurst(whole.Pipe("main"), 300, 0.002);
         atJunction.SetBurst(split.Junction("end"), 0.002);
@@ -85,7 +90,8 @@ public class TransientTests
     public void A_wave_passes_a_pipe_shorter_than_one_reach()
     {
         PipeNetwork network = Models.SingleMain(0, darcyFactor: 0.002);
-        (Junction joint, Junction far) = (network.AddJunction("joint", 0), network.AddJunction("far", 0, 0.01));
+        Junction joint = network.AddJunction("joint", 0);
+        Junction far = network.AddJunction("far", 0, 0.01);
         Pipe spool = network.AddPipe("spool", network.Junction("end"), joint, 1, 0.3, 0.002);
         network.AddPipe("rest", joint, far, 500, 0.3, 0.002);
         var solver = new ElasticSolver(network, new ElasticOptions());
@@ -112,7 +118,10 @@ public class TransientTests
     [Theory]
     [InlineData(true, 20, 29)]
     [InlineData(false, 29.999, 30.001)]
-    public void A_held_PRV_lets_a_burst_pull_its_outlet_down_and_a_free_one_does_not(bool held, double lowM, double highM)
+    public void A_held_PRV_lets_a_burst_pull_its_outlet_down_and_a_free_one_does_not(
+        bool held,
+        double lowM,
+        double highM)
     {
         PipeNetwork network = Models.District();
         var solver = new ElasticSolver(network, new ElasticOptions { HoldRegulators = held, OrificeDemands = true });
@@ -134,9 +143,12 @@ public class TransientTests
     }
 
     [Fact]
-    public void A_grid_too_fine_to_hold_is_refused() => Assert.Contains(
-        "time step", Assert.Throws<InputException>(() => new ElasticSolver(Models.SingleMain(0), new() { TimeStepS = 1e-8 }))
-            .Message);
+    public void A_grid_too_fine_to_hold_is_refused() =>
+        Assert.Contains(
+            "time step",
+            Assert
+                .Throws<InputException>(() => new ElasticSolver(Models.SingleMain(0), new() { TimeStepS = 1e-8 }))
+                .Message);
 
     [Theory]
     [InlineData(105, 0.01, "no pressure in junction end")]
@@ -156,8 +168,8 @@ public class TransientTests
         PipeNetwork network = Models.SingleMain(0);
         network.AddPipe("stub", network.FindNode("source"), network.AddJunction("typo", 900), 100, 0.3, 0.02);
         network.AddPipe("branch", network.Junction("end"), network.AddJunction("hill", 90), 500, 0.3, 0.02);
-        RunSummary run =
-            new BurstTransient(network.Junction("end"), 0.01, 0, 0, 1).Run(network, new ElasticOptions(), 1, (_, _) => { });
+        RunSummary run = new BurstTransient(network.Junction("end"), 0.01, 0, 0, 1).Run(
+            network, new ElasticOptions(), 1, (_, _) => { });
         Assert.Collection(
             run.Warnings,
             warning => Assert.Contains("below vapour before the burst in junction typo", warning),
@@ -177,7 +189,9 @@ public class TransientTests
         {
             solver.Advance(1);
             Assert.Equal(
-                finalMs * Math.Tanh(Gravity * 10 * second / (1500 * finalMs)), solver.FlowM3s(outlet) / AreaM2, 0.001 * finalMs);
+                finalMs * Math.Tanh(Gravity * 10 * second / (1500 * finalMs)),
+                solver.FlowM3s(outlet) / AreaM2,
+                0.001 * finalMs);
         }
 
         Assert.True(solver.LoopSolveCount > 1200);
@@ -197,7 +211,8 @@ public class TransientTests
     public void Loop_flows_give_the_same_transient_as_the_node_equations()
     {
         PipeNetwork network = Models.District();
-        RigidColumnSolver byLoops = new(network), byNodes = new(network);
+        RigidColumnSolver byLoops = new(network);
+        RigidColumnSolver byNodes = new(network);
 
         // A tree laid while the valve was not regulating no longer fits once it is.
         byNodes.SetOpen(network.Valve("prv"), true);

@@ -3,7 +3,9 @@ using static EdgePump.Hydraulics.Tests.ReferenceNetworkTests;
 
 namespace EdgePump.Hydraulics.Tests;
 
-/// <summary>Bursts simulated by TSNet, whose wave speeds differ from pipe to pipe by about 4 % around the mean used here.</summary>
+/// <summary>
+/// Bursts simulated by TSNet, whose wave speeds differ from pipe to pipe by about 4 % around the mean used here.
+/// </summary>
 public class TsnetRecordingTests(ITestOutputHelper output)
 {
     private const double ThresholdM = 0.3;
@@ -19,7 +21,8 @@ public class TsnetRecordingTests(ITestOutputHelper output)
         double[] errorsS = [.. waves.Select(wave => Math.Abs(wave.ErrorS)).Order()];
         double depthRatio = waves.Select(wave => wave.DepthRatio).Order().ElementAt(waves.Count / 2);
         output.WriteLine(
-            $"{waves.Count} first waves: median error {errorsS[waves.Count / 2]:0.000} s, largest {errorsS[^1]:0.000} s");
+            $"{waves.Count} first waves: median error {errorsS[waves.Count / 2]:0.000} s, largest {errorsS[^1]:0.000} s"
+        );
         output.WriteLine($"median depth against the recordings: {depthRatio:0.000}");
         Assert.True(waves.Count >= 30);
         Assert.All(waves, wave => Assert.InRange(Math.Abs(wave.ErrorS), 0, 0.05 + (0.04 * wave.TravelS)));
@@ -37,8 +40,9 @@ public class TsnetRecordingTests(ITestOutputHelper output)
         for (int column = 1; column <= sensors.Length; column++)
         {
             double calmM = log.Where(row => row[0] < startS).TakeLast(100).Average(row => row[column]);
-            var recorded =
-                FirstWave([.. log.Where(row => row[0] > startS - 0.1).Select(row => (row[0] - startS, calmM - row[column]))]);
+            var recorded = FirstWave([
+                .. log.Where(row => row[0] > startS - 0.1).Select(row => (row[0] - startS, calmM - row[column])),
+            ]);
             var simulated = FirstWave([.. ours.Select(row => (row[0], ours[0][column] - row[column]))]);
 
             // A wave that barely reaches the threshold has no arrival time to speak of.
@@ -58,7 +62,9 @@ public class TsnetRecordingTests(ITestOutputHelper output)
         }
 
         double timeS = double.Lerp(
-            trace[i - 1].TimeS, trace[i].TimeS, (ThresholdM - trace[i - 1].DropM) / (trace[i].DropM - trace[i - 1].DropM));
+            trace[i - 1].TimeS,
+            trace[i].TimeS,
+            (ThresholdM - trace[i - 1].DropM) / (trace[i].DropM - trace[i - 1].DropM));
         return (timeS, trace.Where(sample => sample.TimeS <= timeS + 0.3).Max(sample => sample.DropM));
     }
 

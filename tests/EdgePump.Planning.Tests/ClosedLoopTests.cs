@@ -10,7 +10,8 @@ public class ClosedLoopTests
     [Theory]
     [InlineData(1.05)]
     [InlineData(0.95)]
-    public void Stations_that_follow_one_plan_keep_every_level_inside_its_limits_with_demand_5_percent_off(double demandFactor)
+    public void Stations_that_follow_one_plan_keep_every_level_inside_its_limits_with_demand_5_percent_off(
+        double demandFactor)
     {
         var loop = new ClosedLoop(Samples.FourReservoirs, _ => demandFactor);
         loop.Simulator.RunUntil(0);

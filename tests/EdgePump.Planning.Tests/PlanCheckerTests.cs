@@ -11,13 +11,22 @@ public class PlanCheckerTests
     [InlineData("min_rest_min = 120", new double[] { 100, 0, 100, 0 }, "'lift' starts too soon in step 3")]
     [InlineData("min_run_min = 60\nrunning = true\nsince_min = 10", new double[] { 0, 100, 100, 0 },
         "'lift' stops too soon in step 1")]
-    [InlineData("max_starts_per_day = 2\nstarts_today = 1", new double[] { 100, 0, 100, 0 }, "'lift' starts too often in step 3")]
+    [InlineData(
+        "max_starts_per_day = 2\nstarts_today = 1",
+        new double[] { 100, 0, 100, 0 },
+        "'lift' starts too often in step 3")]
     [InlineData("[[limit]]\nid = 'well'\nflows = ['lift']\nmax_m3_per_day = 250", new double[] { 100, 100, 0, 100 },
         "'well' is exceeded in step 4")]
-    [InlineData("[[mix]]\nid = 'm'\nfactors = { lift = 1, gravity = -1 }\nmin_m3h = 0", new double[] { 100, 100, 0, 100 },
+    [InlineData(
+        "[[mix]]\nid = 'm'\nfactors = { lift = 1, gravity = -1 }\nmin_m3h = 0",
+        new double[] { 100, 100, 0, 100 },
         "'m' is outside its range in step 3")]
-    public void A_schedule_that_breaks_one_rule_is_caught_at_that_step(string rule, double[] pumpedM3h, string breach) =>
-        Assert.Equal([breach],
+    public void A_schedule_that_breaks_one_rule_is_caught_at_that_step(
+        string rule,
+        double[] pumpedM3h,
+        string breach) =>
+        Assert.Equal(
+            [breach],
             PlanChecker.Check(Samples.WithFlows(Samples.Request(Samples.Tower + rule), pumpedM3h, Demand)).Breaches);
 
     [Fact]
@@ -33,12 +42,15 @@ public class PlanCheckerTests
     [Fact]
     public void A_missed_recovery_and_a_second_pump_alone_are_caught()
     {
-        string toml = Samples.Tower.Replace("start_level_m = 2", "start_level_m = 2\nrecover = [{ at = '03:00', level_m = 3 }]")
+        string toml =
+            Samples.Tower.Replace("start_level_m = 2", "start_level_m = 2\nrecover = [{ at = '03:00', level_m = 3 }]")
             + "[[pump]]\nid = 'second'\nto = 'tower'\nflow_m3h = 100\nonly_with = 'lift'";
 
         Plan plan = Samples.WithFlows(Samples.Request(toml), [100, 0, 0, 0], [0, 100, 0, 0], Demand);
 
-        Assert.Equal(["'tower' has not recovered in step 3", "'second' runs alone in step 2"], PlanChecker.Check(plan).Breaches);
+        Assert.Equal(
+            ["'tower' has not recovered in step 3", "'second' runs alone in step 2"],
+            PlanChecker.Check(plan).Breaches);
     }
 
     [Fact]

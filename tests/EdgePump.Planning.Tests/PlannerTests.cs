@@ -7,8 +7,8 @@ public class PlannerTests
     [Fact]
     public void With_a_tariff_the_pump_runs_in_the_cheap_hour()
     {
-        PlanRequest request =
-            Samples.Request(Samples.Tower + "power_kw = 20\n[tariff]\nweight = 1\nprices = { '01:00' = 0.1, '02:00' = 0.3 }");
+        PlanRequest request = Samples.Request(
+            Samples.Tower + "power_kw = 20\n[tariff]\nweight = 1\nprices = { '01:00' = 0.1, '02:00' = 0.3 }");
 
         Assert.Equal([0, 100, 0, 0], Planner.Solve(request, Samples.Exact).FlowsM3h[0]);
     }
@@ -16,22 +16,25 @@ public class PlannerTests
     [Fact]
     public void A_works_that_feeds_through_a_clear_well_runs_flat()
     {
-        string toml = Samples.Tower.Replace("demand_m3h = 50", $"demand_m3h = [{string.Join(',', Enumerable.Repeat("20, 80", 12))}]")
-            .Replace("start_level_m = 2", "start_level_m = 2\nrecover = [{ at = '04:00', level_m = 2 }]") + """
-            from = "clear"
-            [[reservoir]]
-            id = "clear"
-            area_m2 = 100
-            min_level_m = 0
-            max_level_m = 2
-            start_level_m = 1
-            recover = [{ at = "04:00", level_m = 1 }]
-            [[main]]
-            id = "works"
-            to = "clear"
-            max_m3h = 60
-            even = true
-            """;
+        string toml =
+            Samples
+                .Tower.Replace("demand_m3h = 50", $"demand_m3h = [{string.Join(',', Enumerable.Repeat("20, 80", 12))}]")
+                .Replace("start_level_m = 2", "start_level_m = 2\nrecover = [{ at = '04:00', level_m = 2 }]")
+            + """
+                from = "clear"
+                [[reservoir]]
+                id = "clear"
+                area_m2 = 100
+                min_level_m = 0
+                max_level_m = 2
+                start_level_m = 1
+                recover = [{ at = "04:00", level_m = 1 }]
+                [[main]]
+                id = "works"
+                to = "clear"
+                max_m3h = 60
+                even = true
+                """;
 
         Plan plan = Planner.Solve(Samples.Request(toml), Samples.Exact);
 
@@ -51,8 +54,8 @@ public class PlannerTests
     [Fact]
     public void A_licence_too_small_for_the_demand_is_named_with_what_it_clashes_with_and_when()
     {
-        PlanRequest request =
-            Samples.Request(Samples.Tower + "min_run_min = 60\n[[limit]]\nid = 'well'\nflows = ['lift']\nmax_m3_per_day = 20");
+        PlanRequest request = Samples.Request(
+            Samples.Tower + "min_run_min = 60\n[[limit]]\nid = 'well'\nflows = ['lift']\nmax_m3_per_day = 20");
 
         NoPlanException clash = Assert.Throws<NoPlanException>(() => Planner.Solve(request, Samples.Exact));
 
@@ -67,7 +70,8 @@ public class PlannerTests
         string toml = Samples.Tower.Replace("max_level_m = 5", "max_level_m = 2.2").Replace("hours = 4", "hours = 8")
             + "min_run_min = 180\nmin_rest_min = 60";
 
-        NoPlanException clash = Assert.Throws<NoPlanException>(() => Planner.Solve(Samples.Request(toml), Samples.Exact));
+        NoPlanException clash = Assert.Throws<NoPlanException>(() =>
+            Planner.Solve(Samples.Request(toml), Samples.Exact));
 
         Assert.Contains("pump 'lift' runs for at least 180 min", clash.Rules);
         Assert.Contains("reservoir 'tower' stays at or below 2.2 m", clash.Rules);
@@ -79,9 +83,12 @@ public class PlannerTests
     [InlineData("2026-10-25T00:00", "2026-10-25T02:30:00+02:00")]
     public void A_recovery_in_the_hour_that_the_clocks_skip_or_repeat_is_due_once(string start, string due)
     {
-        string toml = Samples.Tower.Replace("2026-01-05T00:00\"", $"{start}\"\ntimezone = 'Europe/Berlin'")
+        string toml = Samples
+            .Tower.Replace("2026-01-05T00:00\"", $"{start}\"\ntimezone = 'Europe/Berlin'")
             .Replace("step_min = 60", "step_min = 30")
-            .Replace("start_level_m = 2", "start_level_m = 2\nband_m = [1, 2]\nrecover = [{ at = '02:30', level_m = 2.7 }]");
+            .Replace(
+                "start_level_m = 2",
+                "start_level_m = 2\nband_m = [1, 2]\nrecover = [{ at = '02:30', level_m = 2.7 }]");
 
         Plan plan = Planner.Solve(Samples.Request(toml), Samples.Exact);
 
@@ -92,8 +99,10 @@ public class PlannerTests
     [Fact]
     public void A_station_is_told_the_sum_of_its_groups_pumps()
     {
-        string toml = Samples.Tower
-            + "station = 's'\nstation_pumps = 2\n[[pump]]\nid = 'second'\nto = 'tower'\nflow_m3h = 40\nonly_with = 'lift'\nstation = 's'";
+        string toml =
+            Samples.Tower
+            + "station = 's'\nstation_pumps = 2\n[[pump]]\nid = 'second'\nto = 'tower'\nflow_m3h = 40\n"
+            + "only_with = 'lift'\nstation = 's'";
 
         Plan plan = Samples.WithFlows(Samples.Request(toml), [100, 100, 0, 0], [0, 40, 0, 0], [50, 50, 50, 50]);
 

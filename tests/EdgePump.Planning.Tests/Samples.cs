@@ -49,7 +49,8 @@ internal static class Samples
     /// <summary>A plan with the levels that its flows give. Its objective is left at 0.</summary>
     public static Plan WithFlows(PlanRequest request, params double[][] flowsM3h)
     {
-        var plan = new Plan(request, flowsM3h, [.. request.StartLevelsM.Select(_ => new double[request.Horizon.StepCount])], 0);
+        var plan = new Plan(
+            request, flowsM3h, [.. request.StartLevelsM.Select(_ => new double[request.Horizon.StepCount])], 0);
         foreach ((int index, double[] levelsM) in plan.LevelsM.Index())
         {
             for (int step = 0; step < levelsM.Length; step++)

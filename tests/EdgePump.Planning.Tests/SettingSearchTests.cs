@@ -29,7 +29,9 @@ public class SettingSearchTests
         Assert.True(result.Best.MeanNse > result.EvenFlowsOnly.MeanNse);
         Assert.Equal(["A", "b", "c", "D", "wells-b", "b1+b2", "wells-c", "c1+c2", "out-A", "out-D"],
             result.Best.Series.Select(series => series.Name));
-        Assert.Equal([("2026-10", 1), ("2026-11", 1)], result.LaterMonths.Select(month => (month.Month, month.Score.Days)));
+        Assert.Equal(
+            [("2026-10", 1), ("2026-11", 1)],
+            result.LaterMonths.Select(month => (month.Month, month.Score.Days)));
     }
 
     [Fact]
@@ -50,7 +52,8 @@ public class SettingSearchTests
         Assert.ThrowsAny<OperationCanceledException>(() =>
             Search(2, kept with { Progress = StopAtThird }, stop.Token));
 
-        FitResult resumed = Search(2, kept), whole = Search(2, options);
+        FitResult resumed = Search(2, kept);
+        FitResult whole = Search(2, options);
 
         Assert.Equal((3, 3), (resumed.PlansResumed, resumed.PlansSolved));
         Assert.Equal(whole.Ranking.Select(score => (score.Setting, score.MeanNse)),
@@ -63,7 +66,8 @@ public class SettingSearchTests
     {
         using var folder = new TempFolder();
         string path = folder.Write(
-            "fit.jsonl", File.ReadAllText(Repository.PathOf("tests/EdgePump.Planning.Tests/Fixtures/checkpoint-v1.jsonl")));
+            "fit.jsonl",
+            File.ReadAllText(Repository.PathOf("tests/EdgePump.Planning.Tests/Fixtures/checkpoint-v1.jsonl")));
         using (var first = new Checkpoint(path))
         {
             first.Add("more", [[1]]);
@@ -105,6 +109,7 @@ public class SettingSearchTests
     {
         OperatingRecord record = OperatingRecord.Read(_file.RecordPath, _file.System, _file.TableOptions);
         return SettingSearch.Run(
-            _file.System, _file.StepS, record.Between(record.FirstS, record.FirstS + (days * 86400) + 1), options, cancellation);
+            _file.System, _file.StepS, record.Between(record.FirstS, record.FirstS + (days * 86400) + 1), options,
+            cancellation);
     }
 }

@@ -16,7 +16,8 @@ public class ParameterTableTests
     {
         var change = new SettingsChange(Settings.Defaults());
 
-        Array.ForEach(ParameterTable.All(), parameter => change.Set(parameter.Name, Settings.Defaults().Format(parameter)));
+        Array.ForEach(ParameterTable.All(), parameter =>
+            change.Set(parameter.Name, Settings.Defaults().Format(parameter)));
 
         Assert.NotNull(change.Set("station.commissioned", "on").Finish());
     }
@@ -28,14 +29,24 @@ public class ParameterTableTests
     [InlineData("staging.trim", typeof(StagingTrim))]
     [InlineData("consensus.law", typeof(ConsensusLaw))]
     public void A_choices_words_are_in_the_order_of_its_enum(string name, Type choices) =>
-        Assert.Equal(Enum.GetNames(choices).Select(word => word.ToLowerInvariant()), ParameterTable.Find(name).Choices());
+        Assert.Equal(
+            Enum.GetNames(choices).Select(word => word.ToLowerInvariant()),
+            ParameterTable.Find(name).Choices());
 
     [Fact]
     public void A_stored_parameter_of_a_later_release_is_passed_over()
     {
-        byte[] record = new RecordWriter().Write(2, 2).Write(999, 2).WriteNumber(1).Write((int)ParameterId.EndKp, 2).WriteNumber(0.6).ToBytes();
+        byte[] record = new RecordWriter()
+            .Write(2, 2)
+            .Write(999, 2)
+            .WriteNumber(1)
+            .Write((int)ParameterId.EndKp, 2)
+            .WriteNumber(0.6)
+            .ToBytes();
 
-        Assert.Equal(0.6, SettingsRecord.Read(record, new SettingsChange(Settings.Defaults())).Finish().Number(ParameterId.EndKp));
+        Assert.Equal(
+            0.6,
+            SettingsRecord.Read(record, new SettingsChange(Settings.Defaults())).Finish().Number(ParameterId.EndKp));
     }
 
     [Fact]
@@ -52,7 +63,8 @@ public class ParameterTableTests
 
     private static string ReferencePage()
     {
-        var page = new StringBuilder("""
+        var page = new StringBuilder(
+            """
             # Parameters
 
             <!-- Made from the parameter table: EDGEPUMP_UPDATE_DOCS=1 dotnet test tests/EdgePump.Protocol.Tests -->
@@ -62,12 +74,21 @@ public class ParameterTableTests
             provisioning. Numbers are kept to nine decimals. [Control](control.md) explains how they work together.
 
             """.ReplaceLineEndings("\n"));
-        foreach (var group in ParameterTable.All().GroupBy(parameter => parameter.Name.Split('.')[0]).OrderBy(group => group.Key, StringComparer.Ordinal))
+        foreach (
+            var group in ParameterTable
+                .All()
+                .GroupBy(parameter => parameter.Name.Split('.')[0])
+                .OrderBy(group => group.Key, StringComparer.Ordinal))
         {
-            page.Append("\n## ").Append(group.Key).Append("\n\n| Name | Unit | Range | Default | Class | Meaning |\n|---|---|---|---|---|---|\n");
+            page.Append("\n## ")
+                .Append(group.Key)
+                .Append("\n\n| Name | Unit | Range | Default | Class | Meaning |\n|---|---|---|---|---|---|\n");
             foreach (Parameter p in group)
             {
-                page.AppendJoin(" | ", $"| `{p.Name}`", p.Unit, Range(p), Settings.Defaults().Format(p), p.ClassName, p.Meaning).Append(" |\n");
+                page.AppendJoin(
+                        " | ", $"| `{p.Name}`", p.Unit, Range(p), Settings.Defaults().Format(p), p.ClassName,
+                        p.Meaning)
+                    .Append(" |\n");
             }
         }
 

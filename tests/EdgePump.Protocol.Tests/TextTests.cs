@@ -26,7 +26,9 @@ public class TextTests
         var random = new Random(1);
         for (int i = 0; i < 20_000; i++)
         {
-            string text = ((random.NextInt64(-99_999_999_999_999, 99_999_999_999_999) >> random.Next(46)) / 1e9m).ToString("0.#########", CultureInfo.InvariantCulture);
+            string text = (
+                (random.NextInt64(-99_999_999_999_999, 99_999_999_999_999) >> random.Next(46)) / 1e9m
+            ).ToString("0.#########", CultureInfo.InvariantCulture);
 
             Assert.Equal(double.Parse(text, CultureInfo.InvariantCulture), NumberText.Parse(text));
             Assert.Equal(text, NumberText.Format(NumberText.Parse(text)));
@@ -50,7 +52,10 @@ public class TextTests
         var random = new Random(2);
         for (int i = 0; i < 2000; i++)
         {
-            string text = string.Concat(Enumerable.Range(0, random.Next(12)).Select(_ => (char)random.Next(1, random.Next(2) == 0 ? 128 : 0xD800)));
+            string text = string.Concat(
+                Enumerable
+                    .Range(0, random.Next(12))
+                    .Select(_ => (char)random.Next(1, random.Next(2) == 0 ? 128 : 0xD800)));
 
             Assert.Equal(text, JsonSerializer.Deserialize<string>(new JsonWriter(1).Text(text).ToBytes()));
             Assert.Equal(text, Read(JsonSerializer.Serialize(new { text })).TextOf("text"));

@@ -4,7 +4,8 @@ namespace EdgePump.Protocol.Tests;
 
 public class TimeTests
 {
-    private static int Minutes(int month, int day, int hour, int minute) => (int)(new DateTime(2028, month, day, hour, minute, 0) - DateTime.UnixEpoch).TotalMinutes;
+    private static int Minutes(int month, int day, int hour, int minute) =>
+        (int)(new DateTime(2028, month, day, hour, minute, 0) - DateTime.UnixEpoch).TotalMinutes;
 
     [Theory]
     [InlineData("Europe/Amsterdam", "CET-1CEST,M3.5.0,M10.5.0/3")]
@@ -16,7 +17,10 @@ public class TimeTests
     {
         var rule = TimeZoneRule.Parse(posix);
 
-        for (var at = Instant.FromUtc(2025, 1, 1, 0, 0); at < Instant.FromUtc(2030, 1, 1, 0, 0); at += Duration.FromMinutes(30))
+        for (
+            var at = Instant.FromUtc(2025, 1, 1, 0, 0);
+            at < Instant.FromUtc(2030, 1, 1, 0, 0);
+            at += Duration.FromMinutes(30))
         {
             long expected = (at.ToUnixTimeSeconds() + DateTimeZoneProviders.Tzdb[zone].GetUtcOffset(at).Seconds) / 60;
             Assert.Equal(expected, rule.LocalMinutes(at.ToUnixTimeMilliseconds()));
@@ -65,9 +69,17 @@ public class TimeTests
     [InlineData(10, 1, 0, 0, 30)]
     [InlineData(12, 31, 12, 0, 35)]
     [InlineData(2, 29, 12, 0, 35)]
-    public void A_schedule_wraps_over_midnight_and_new_year(int month, int day, int hour, int minute, double expected) => Assert.Equal(
-        expected,
-        DaySchedule.Parse("06:00=38, 22:00=30; 06-01..09-30 6:00=41 23:00=32; 12-01..02-29 00:00=35", 0, 100).ValueAt(Minutes(month, day, hour, minute), -1));
+    public void A_schedule_wraps_over_midnight_and_new_year(
+        int month,
+        int day,
+        int hour,
+        int minute,
+        double expected) =>
+        Assert.Equal(
+            expected,
+            DaySchedule
+                .Parse("06:00=38, 22:00=30; 06-01..09-30 6:00=41 23:00=32; 12-01..02-29 00:00=35", 0, 100)
+                .ValueAt(Minutes(month, day, hour, minute), -1));
 
     [Theory]
     [InlineData("22:00=30 06:00=38 22:00=31")]

@@ -7,7 +7,8 @@ public class RepeatabilityTests
     [Fact]
     public void A_seed_gives_the_same_trace_and_the_same_messages_every_time()
     {
-        (Trial first, Trial second) = (Trial.Run(Noisy), Trial.Run(Noisy));
+        Trial first = Trial.Run(Noisy);
+        Trial second = Trial.Run(Noisy);
 
         Assert.Equal(first.Rows, second.Rows);
         Assert.Equal(Heard(first), Heard(second));
@@ -32,10 +33,19 @@ public class RepeatabilityTests
     public void Over_a_jittery_link_a_stations_clock_settles_inside_its_stated_uncertainty(
         double upMs, double downMs, double withinMs)
     {
-        var simulator =
-            new Simulator(Trial.Quiet with { Link = new LinkQuality { UpDelayMs = upMs, DownDelayMs = downMs, JitterMs = 35 } });
+        var simulator = new Simulator(
+            Trial.Quiet with
+            {
+                Link = new LinkQuality
+                {
+                    UpDelayMs = upMs,
+                    DownDelayMs = downMs,
+                    JitterMs = 35,
+                },
+            });
         SimulatedStation station = simulator["main"];
-        simulator.Every(1, () => Assert.InRange(Math.Abs(station.ClockErrorMs), 0, Math.Min(station.ClockUncertaintyMs, withinMs)));
+        simulator.Every(1, () =>
+            Assert.InRange(Math.Abs(station.ClockErrorMs), 0, Math.Min(station.ClockUncertaintyMs, withinMs)));
 
         Assert.InRange(simulator.Run()["main"].ClockUncertaintyMs, 5, withinMs + 10);
     }

@@ -20,7 +20,8 @@ internal sealed class Trial
     /// <summary>One pump in cascade on a steady 200 m3/h, settled by 0 s.</summary>
     public static Scenario Quiet => Sample("field/audit") with { Events = [] };
 
-    public static Scenario Sample(string name) => ScenarioFile.Read(Repository.PathOf($"tools/samples/scenarios/{name}.toml"));
+    public static Scenario Sample(string name) =>
+        ScenarioFile.Read(Repository.PathOf($"tools/samples/scenarios/{name}.toml"));
 
     public static Trial Run(string sample) => Run(Sample(sample));
 
@@ -61,10 +62,17 @@ internal sealed class Trial
 
     /// <summary>The times at which the number of running pumps rose.</summary>
     public List<double> StartTimes() =>
-        [.. Rows.Zip(Rows.Skip(1)).Where(pair => pair.Second.Pumps > pair.First.Pumps).Select(pair => pair.Second.TimeS)];
+        [
+            .. Rows.Zip(Rows.Skip(1))
+                .Where(pair => pair.Second.Pumps > pair.First.Pumps)
+                .Select(pair => pair.Second.TimeS),
+        ];
 
     public List<HeardEvent> Events(string kind) =>
-        [.. Simulator.ControlRoom.Events.Where(heard => heard.Station == Main.Id && heard.Kind == kind && heard.TimeS >= 0)];
+        [
+            .. Simulator.ControlRoom.Events.Where(heard =>
+                heard.Station == Main.Id && heard.Kind == kind && heard.TimeS >= 0),
+        ];
 
     public List<string> AlarmsRaised() =>
         [.. Events("alarm").Where(heard => heard.Json.GetProperty("active").GetBoolean())

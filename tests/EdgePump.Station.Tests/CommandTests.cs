@@ -6,7 +6,8 @@ namespace EdgePump.Station.Tests;
 
 public class CommandTests
 {
-    private static string Message(string id, string name, long expiresMs) => $$"""{"id":"{{id}}","name":"{{name}}","expires_t_ms":{{expiresMs}}}""";
+    private static string Message(string id, string name, long expiresMs) =>
+        $$"""{"id":"{{id}}","name":"{{name}}","expires_t_ms":{{expiresMs}}}""";
 
     [Fact]
     public void A_start_delivered_again_after_a_stop_and_a_restart_does_not_start_the_pumps()
@@ -28,7 +29,10 @@ public class CommandTests
     public void An_id_cannot_run_again_when_the_log_has_had_to_forget_it()
     {
         var bench = new Bench().Run(1);
-        string[] messages = [.. Enumerable.Range(0, 40).Select(i => Message($"r{i}", "reset", bench.UtcMs + 600_000 + i))];
+        string[] messages =
+        [
+            .. Enumerable.Range(0, 40).Select(i => Message($"r{i}", "reset", bench.UtcMs + 600_000 + i)),
+        ];
         Array.ForEach(messages, message => bench.Ask("command", message).Accepted());
 
         Assert.All(messages, message => Assert.False(bench.Ask("command", message).GetProperty("ok").GetBoolean()));
@@ -102,7 +106,10 @@ public class CommandTests
         bench.Run(0.5).Command("calibrate", "\"sensor\":\"discharge\",\"point\":\"zero\"").Refused("not steady");
         var zero = bench.Run(3).Command("calibrate", "\"sensor\":\"discharge\",\"point\":\"zero\"").Accepted();
         bench.Plant.Overrides[0] = 17.28;
-        var span = bench.Run(3).Command("calibrate", "\"sensor\":\"discharge\",\"point\":\"span\",\"value\":80").Accepted();
+        var span = bench
+            .Run(3)
+            .Command("calibrate", "\"sensor\":\"discharge\",\"point\":\"span\",\"value\":80")
+            .Accepted();
 
         Assert.Equal((1, 0), (zero.Number("as_found"), zero.Number("as_left")));
         Assert.Equal((82, 80), (span.Number("as_found"), span.Number("as_left")));
@@ -210,12 +217,17 @@ public class CommandTests
 
     [Fact]
     public void A_step_past_the_cap_is_refused() =>
-        new Bench("control.mode=cascade discharge.max_m=36").Run(600).Command("step_test", "\"step_pct\":6,\"duration_s\":60").Refused("limit");
+        new Bench("control.mode=cascade discharge.max_m=36")
+            .Run(600)
+            .Command("step_test", "\"step_pct\":6,\"duration_s\":60")
+            .Refused("limit");
 
     [Fact]
     public void A_trim_stays_inside_its_band_and_expires()
     {
-        var bench = new Bench("control.mode=estimated headloss.static_m=2 headloss.loss_m=12 headloss.exponent=2 headloss.trim_band_m=3").Run(300);
+        var bench = new Bench(
+            "control.mode=estimated headloss.static_m=2 headloss.loss_m=12 headloss.exponent=2 headloss.trim_band_m=3"
+        ).Run(300);
 
         bench.Command("trim", "\"offset_m\":-5,\"for_s\":200").Refused("trim_band_m");
         bench.Command("trim", "\"offset_m\":2,\"for_s\":200").Accepted();

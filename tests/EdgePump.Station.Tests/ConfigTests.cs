@@ -93,7 +93,10 @@ public class ConfigTests
         var bench = new Bench();
         bench.Hardware.Key = true;
 
-        var result = bench.Run(1).Ask("config/set", """{"id":7,"by":"Zoë <b>","values":{"discharge.max_m":50}}""").Accepted();
+        var result = bench
+            .Run(1)
+            .Ask("config/set", """{"id":7,"by":"Zoë <b>","values":{"discharge.max_m":50}}""")
+            .Accepted();
 
         Assert.Equal(7, result.Number("id"));
         var audit = Assert.Single(bench.Events("config_change"));

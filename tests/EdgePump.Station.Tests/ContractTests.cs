@@ -6,25 +6,39 @@ using EdgePump.Station.Tests.Rig;
 
 namespace EdgePump.Station.Tests;
 
-/// <summary>Holds the examples in docs/integrator/mqtt.md, and the names in docs/technician/control.md, to the code.</summary>
+/// <summary>
+/// Holds the examples in docs/integrator/mqtt.md, and the names in docs/technician/control.md, to the code.
+/// </summary>
 public class ContractTests
 {
-    private static readonly string Page = File.ReadAllText(Repository.PathOf("docs/integrator/mqtt.md")).ReplaceLineEndings("\n");
+    private static readonly string Page = File.ReadAllText(Repository.PathOf("docs/integrator/mqtt.md"))
+        .ReplaceLineEndings("\n");
 
     private static string Example(string topic) =>
-        Regex.Match(Page, $"^## {Regex.Escape(topic)}\n.*?```json\n(.*?)```", RegexOptions.Singleline | RegexOptions.Multiline).Groups[1].Value;
+        Regex
+            .Match(
+                Page,
+                $"^## {Regex.Escape(topic)}\n.*?```json\n(.*?)```",
+                RegexOptions.Singleline | RegexOptions.Multiline)
+            .Groups[1]
+            .Value;
 
     /// <summary>Every key, with its type. An array stands for its first item.</summary>
-    private static IEnumerable<string> Shape(JsonElement json, string path = "") => json.ValueKind switch
-    {
-        JsonValueKind.Object => json.EnumerateObject().SelectMany(member => Shape(member.Value, $"{path}/{member.Name}")),
-        JsonValueKind.Array when json.GetArrayLength() > 0 => Shape(json[0], path + "[]"),
-        JsonValueKind.True or JsonValueKind.False => [$"{path}: Boolean"],
-        _ => [$"{path}: {json.ValueKind}"],
-    };
+    private static IEnumerable<string> Shape(JsonElement json, string path = "") =>
+        json.ValueKind switch
+        {
+            JsonValueKind.Object => json.EnumerateObject()
+                .SelectMany(member => Shape(member.Value, $"{path}/{member.Name}")),
+            JsonValueKind.Array when json.GetArrayLength() > 0 => Shape(json[0], path + "[]"),
+            JsonValueKind.True or JsonValueKind.False => [$"{path}: Boolean"],
+            _ => [$"{path}: {json.ValueKind}"],
+        };
 
     private static Bench Cascade() =>
-        new Bench("control.mode=cascade consensus.enabled=true headloss.learn=false") { Epoch = DateTimeOffset.FromUnixTimeMilliseconds(1798156400000) }.Run(400);
+        new Bench("control.mode=cascade consensus.enabled=true headloss.learn=false")
+        {
+            Epoch = DateTimeOffset.FromUnixTimeMilliseconds(1798156400000),
+        }.Run(400);
 
     [Fact]
     public void What_a_station_sends_has_the_keys_and_types_of_the_examples()
@@ -35,18 +49,28 @@ public class ContractTests
         bench.Command("step_test");
         bench.Plant.Overrides[1] = 8;
         bench.Run(12);
-        var sent = new Dictionary<string, JsonElement> { ["telemetry"] = telemetry, ["event"] = bench.Events("pressure_drop")[^1] };
+        var sent = new Dictionary<string, JsonElement>
+        {
+            ["telemetry"] = telemetry,
+            ["event"] = bench.Events("pressure_drop")[^1],
+        };
 
-        foreach (string topic in (string[])["status", "telemetry", "event", "waveform", "config/result", "command/result", "peer", "time/request"])
+        foreach (
+            string topic in (string[])
+                ["status", "telemetry", "event", "waveform", "config/result", "command/result", "peer", "time/request"])
         {
             JsonElement message = sent.TryGetValue(topic, out JsonElement chosen) ? chosen : bench.Messages(topic)[^1];
             Assert.Equal(Shape(JsonDocument.Parse(Example(topic)).RootElement), Shape(message));
         }
 
         Assert.All((string[])["config", "config/schema"], topic =>
-            Assert.Subset(Shape(bench.Messages(topic)[^1]).ToHashSet(), Shape(JsonDocument.Parse(Example(topic)).RootElement).ToHashSet()));
+            Assert.Subset(
+                Shape(bench.Messages(topic)[^1]).ToHashSet(),
+                Shape(JsonDocument.Parse(Example(topic)).RootElement).ToHashSet()));
         Assert.All(bench.Link.Sent.DistinctBy(message => message.Topic), message =>
-            Assert.Matches($@"\n\|[^|]*`{message.Topic}`[^|]*\|[^|]*\| {message.Qos} \| {(message.Retain ? "yes" : "no")} \|", Page));
+            Assert.Matches(
+                $@"\n\|[^|]*`{message.Topic}`[^|]*\|[^|]*\| {message.Qos} \| {(message.Retain ? "yes" : "no")} \|",
+                Page));
     }
 
     [Fact]
@@ -62,8 +86,14 @@ public class ContractTests
     [Fact]
     public void A_station_takes_the_example_reply_and_acknowledgement()
     {
-        var bench = new Bench("control.mode=sensor") { GivesTime = false, Acknowledges = false, Link = { Session = 0 } };
-        string Own(string topic) => Example(topic).Replace("2814749767172097", $"{bench.Station.Boot}").Replace("\"seq\":17", "\"seq\":1");
+        var bench = new Bench("control.mode=sensor")
+        {
+            GivesTime = false,
+            Acknowledges = false,
+            Link = { Session = 0 },
+        };
+        string Own(string topic) =>
+            Example(topic).Replace("2814749767172097", $"{bench.Station.Boot}").Replace("\"seq\":17", "\"seq\":1");
         bench.Step(3_600_070_000);
         int waiting = bench.Status.EventsWaiting;
 
@@ -80,11 +110,16 @@ public class ContractTests
     {
         string manual = File.ReadAllText(Repository.PathOf("docs/technician/control.md"));
 
-        Assert.All(Enum.GetValues<StationState>().Select(Names.Of).Concat(Enum.GetValues<Alarm>().Select(Names.Of)), name => Assert.Contains($"`{name}`", manual));
+        Assert.All(
+            Enum.GetValues<StationState>().Select(Names.Of).Concat(Enum.GetValues<Alarm>().Select(Names.Of)),
+            name => Assert.Contains($"`{name}`", manual));
     }
 
     [Fact]
     public void The_firmware_reports_the_version_that_it_was_built_as() =>
-        Assert.Equal((PumpStation.FirmwareVersion, PumpStation.FirmwareVersion), (
-            typeof(Settings).Assembly.GetName().Version.ToString(3), typeof(ContractTests).Assembly.GetName().Version.ToString(3)));
+        Assert.Equal(
+            (PumpStation.FirmwareVersion, PumpStation.FirmwareVersion),
+            (
+                typeof(Settings).Assembly.GetName().Version.ToString(3),
+                typeof(ContractTests).Assembly.GetName().Version.ToString(3)));
 }

@@ -6,7 +6,10 @@ public class EventTests
 {
     private static Bench Sensor()
     {
-        var bench = new Bench("control.mode=sensor discharge.channel=0 flow.channel=0 sensor.frozen_s=0") { Plant = null };
+        var bench = new Bench("control.mode=sensor discharge.channel=0 flow.channel=0 sensor.frozen_s=0")
+        {
+            Plant = null,
+        };
         bench.Hardware.Milliamps[1] = 12;
         return bench;
     }
@@ -34,9 +37,14 @@ public class EventTests
         Assert.Equal(onsetMs, drop.Number("t_ms"), 20.0);
         Assert.Equal(("end", 5), (drop.Text("sensor"), Math.Round(drop.Number("drop_m"))));
         var pieces = bench.Run(12).Messages("waveform");
-        Assert.Equal(Enumerable.Range(0, (int)pieces[0].Number("pieces")), pieces.Select(piece => (int)piece.Number("piece")));
+        Assert.Equal(
+            Enumerable.Range(0, (int)pieces[0].Number("pieces")),
+            pieces.Select(piece => (int)piece.Number("piece")));
         Assert.All(pieces, piece => Assert.Equal(drop.Number("seq"), piece.Number("seq")));
-        Assert.Equal((50, 45), (pieces[0].GetProperty("pressures_m")[0].GetDouble(), pieces[^1].GetProperty("pressures_m")[0].GetDouble()));
+        Assert.Equal(
+            (50, 45),
+            (pieces[0].GetProperty("pressures_m")[0].GetDouble(), pieces[^1].GetProperty("pressures_m")[0].GetDouble())
+        );
     }
 
     [Fact]
@@ -152,7 +160,10 @@ public class EventTests
     {
         var bench = new Bench($"sample.period_s={periodS} telemetry.period_s=0.85").Run(30);
 
-        long[] timesUs = [.. bench.Link.Sent.Where(message => message.Topic == "telemetry").Select(message => message.AtUs)];
+        long[] timesUs =
+        [
+            .. bench.Link.Sent.Where(message => message.Topic == "telemetry").Select(message => message.AtUs),
+        ];
 
         Assert.InRange(timesUs.Zip(timesUs.Skip(1), (earlier, later) => later - earlier).Max(), 400_000, 850_000);
         Assert.Equal(periodS, bench.Messages("telemetry")[^1].GetProperty("period_s").ToString());

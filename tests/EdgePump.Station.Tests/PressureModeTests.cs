@@ -36,12 +36,19 @@ public class PressureModeTests
     [MemberData(nameof(ModePairs))]
     public void A_change_of_mode_is_bumpless_and_reaches_the_new_setpoint(string from, string to)
     {
-        var bench = new Bench($"control.mode={from} {HeadLoss} discharge.setpoint_m=36 program.schedule=00:00=28 sample.period_s=0.25").Run(700);
+        var bench = new Bench(
+            $"control.mode={from} {HeadLoss} discharge.setpoint_m=36 program.schedule=00:00=28 sample.period_s=0.25"
+        ).Run(700);
 
         bench.Deliver("config/set/control.mode", to);
 
         Assert.InRange(LargestMovePct(bench, 700), 0, 0.45);
-        Assert.Equal(to == "discharge" ? 36 : to == "program" ? 28 : 30 + BenchPlant.LossM(200), bench.Plant.DischargeM, 0.15);
+        Assert.Equal(
+            to == "discharge" ? 36
+                : to == "program" ? 28
+                : 30 + BenchPlant.LossM(200),
+            bench.Plant.DischargeM,
+            0.15);
     }
 
     [Fact]
@@ -91,7 +98,8 @@ public class PressureModeTests
         bench.Plant.FlowM3h = 50;
 
         Assert.InRange(bench.Run(60).Plant.DischargeM, 42, 46.5);
-        Assert.Contains(bench.Events("alarm"), alarm => alarm.Text("cause").Contains("held back", StringComparison.Ordinal));
+        Assert.Contains(bench.Events("alarm"), alarm =>
+            alarm.Text("cause").Contains("held back", StringComparison.Ordinal));
     }
 
     [Fact]
@@ -135,9 +143,13 @@ public class PressureModeTests
     public void A_repeated_remote_end_pressure_goes_stale_and_a_fresh_one_is_used_again()
     {
         var bench = new Bench($"control.mode=cascade end.channel=0 end.source=far {HeadLoss}");
-        (int seq, bool repeats) = (0, false);
-        bench.AfterScan = () => bench.Deliver("edgepump/v1/demo/far/peer",
-            $$"""{"boot":1,"seq":{{(repeats ? seq : ++seq)}},"uptime_ms":{{bench.NowUs / 1000}},"end_m":{{bench.Plant.EndM}}}""");
+        int seq = 0;
+        bool repeats = false;
+        bench.AfterScan = () =>
+            bench.Deliver(
+                "edgepump/v1/demo/far/peer",
+                $$"""{"boot":1,"seq":{{(repeats ? seq : ++seq)}},"uptime_ms":{{bench.NowUs / 1000}},"end_m":{{bench.Plant.EndM}}}"""
+            );
         Assert.Equal((ControlLoop.Cascade, "remote"), (bench.Run(300).Status.Loop, bench.Status.EndSource));
 
         repeats = true;
@@ -151,7 +163,8 @@ public class PressureModeTests
     [Fact]
     public void The_program_follows_local_time_into_daylight_saving_and_has_a_default_without_it()
     {
-        var bench = new Bench("control.mode=program program.schedule=03:00=40,22:00=28 clock.zone=CET-1CEST,M3.5.0,M10.5.0/3")
+        var bench = new Bench(
+            "control.mode=program program.schedule=03:00=40,22:00=28 clock.zone=CET-1CEST,M3.5.0,M10.5.0/3")
         {
             GivesTime = false,
             Epoch = new DateTimeOffset(2026, 3, 29, 0, 50, 0, TimeSpan.Zero),

@@ -38,7 +38,9 @@ public class PumpTests
     [Fact]
     public void Thresholds_that_are_wrong_for_the_pumps_do_not_make_them_hunt()
     {
-        var bench = new Bench("staging.start2_m3h=900 staging.stop2_m3h=800 staging.start3_m3h=1200 staging.stop3_m3h=1100 sample.period_s=0.25");
+        var bench = new Bench(
+            "staging.start2_m3h=900 staging.stop2_m3h=800 staging.start3_m3h=1200 staging.stop3_m3h=1100 "
+                + "sample.period_s=0.25");
         bench.Run(200).Plant.FlowM3h = 600;
 
         Assert.Equal(2, bench.Run(3000).Events("pump_start").Count);
@@ -64,7 +66,8 @@ public class PumpTests
     public void A_chattering_run_contact_does_not_freeze_the_loop()
     {
         var bench = new Bench().Run(200);
-        bench.AfterScan = () => bench.Hardware.ForcedStatus[0] = bench.NowUs % 5_000_000 < 500_000 ? DriveStatus.Stopped : null;
+        bench.AfterScan = () =>
+            bench.Hardware.ForcedStatus[0] = bench.NowUs % 5_000_000 < 500_000 ? DriveStatus.Stopped : null;
 
         bench.Plant.FlowM3h = 280;
 

@@ -127,7 +127,8 @@ public class TripTests
         bench.Hardware.Milliamps[SuctionInput] = 0;
         Assert.Equal((1, 1), bench.Range(120, () => bench.PumpsOn));
 
-        (bench.Plant.Wear, bench.Plant.FlowM3h) = (1, 0);
+        bench.Plant.Wear = 1;
+        bench.Plant.FlowM3h = 0;
 
         Assert.InRange(bench.RunUntil(() => bench.PumpsOn == 0, 60), 13, 16);
         Assert.Contains("deliver nothing", Assert.Single(bench.Run(1).Raised("dry_run")).Text("cause"));
@@ -140,7 +141,8 @@ public class TripTests
         bench.Hardware.Milliamps[SuctionInput] = 0;
         bench.Run(120);
 
-        (bench.Plant.Wear, bench.Plant.FlowM3h) = (1, 0);
+        bench.Plant.Wear = 1;
+        bench.Plant.FlowM3h = 0;
 
         Assert.Single(bench.Run(60).Events("pump_start"));
     }

@@ -7,16 +7,25 @@ public class ValveAndLevelTests
 {
     private static Bench GravityMain(string settings)
     {
-        var bench = new Bench($"control.mode=valve valve.installed=true pump.count=0 sensor.frozen_s=0 {settings}") { Plant = null };
+        var bench = new Bench($"control.mode=valve valve.installed=true pump.count=0 sensor.frozen_s=0 {settings}")
+        {
+            Plant = null,
+        };
         bench.Hardware.Milliamps[0] = 9;
         bench.AfterScan = () =>
-            bench.Hardware.Milliamps[0] = double.IsNaN(bench.Hardware.ValvePct) ? 9 : 4 + (0.16 * (55 - (800 / bench.Hardware.ValvePct)));
+            bench.Hardware.Milliamps[0] = double.IsNaN(bench.Hardware.ValvePct)
+                ? 9
+                : 4 + (0.16 * (55 - (800 / bench.Hardware.ValvePct)));
         return bench;
     }
 
     private static Bench Reservoir(double levelM)
     {
-        var bench = new Bench("control.mode=level level.channel=5 discharge.channel=0 end.channel=0 pump.count=2 sensor.frozen_s=0") { Plant = null };
+        var bench = new Bench(
+            "control.mode=level level.channel=5 discharge.channel=0 end.channel=0 pump.count=2 sensor.frozen_s=0")
+        {
+            Plant = null,
+        };
         return At(bench, levelM);
     }
 
@@ -51,7 +60,10 @@ public class ValveAndLevelTests
 
     [Fact]
     public void A_schedule_cannot_open_the_valve_past_the_cap() =>
-        Assert.InRange(GravityMain("valve.loop=schedule discharge.max_m=40").Run(300).Status.Reading(Protocol.Signal.Discharge), 38, 41.6);
+        Assert.InRange(
+            GravityMain("valve.loop=schedule discharge.max_m=40").Run(300).Status.Reading(Protocol.Signal.Discharge),
+            38,
+            41.6);
 
     [Fact]
     public void A_valve_opens_no_further_when_its_sensor_is_lost()

@@ -68,7 +68,9 @@ public sealed class LayoutTests
 
     [Fact]
     public void What_historians_write_for_no_reading_is_a_gap() =>
-        Assert.Equal(5, Table("t,p\n0,NaN\n1,\n2,#N/A\n3,I/O Timeout\n4,inf\n5,1").Column("p").Numbers().Count(double.IsNaN));
+        Assert.Equal(
+            5,
+            Table("t,p\n0,NaN\n1,\n2,#N/A\n3,I/O Timeout\n4,inf\n5,1").Column("p").Numbers().Count(double.IsNaN));
 
     [Theory]
     [InlineData("P1", 2)]

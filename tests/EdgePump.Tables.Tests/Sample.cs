@@ -7,7 +7,8 @@ namespace EdgePump.Tables.Tests;
 
 internal static class Sample
 {
-    public static UserTable Table(string text, TableReadOptions options = null) => Table(Encoding.UTF8.GetBytes(text), options);
+    public static UserTable Table(string text, TableReadOptions options = null) =>
+        Table(Encoding.UTF8.GetBytes(text), options);
 
     public static UserTable Table(byte[] bytes, TableReadOptions options = null) =>
         UserTable.Read(new MemoryStream(bytes), "log", options);
@@ -26,15 +27,25 @@ internal static class Sample
         using var bytes = new MemoryStream();
         using (var zip = new ZipArchive(bytes, ZipArchiveMode.Create))
         {
-            Add(zip, "xl/workbook.xml", $"<workbook {Main} xmlns:r='{Relations}'><sheets>"
-                + string.Concat(sheets.Select((sheet, i) => $"<sheet name='{sheet.Name}' sheetId='{i + 1}' r:id='s{i}'/>"))
-                + "</sheets></workbook>");
-            Add(zip, "xl/_rels/workbook.xml.rels",
+            Add(
+                zip,
+                "xl/workbook.xml",
+                $"<workbook {Main} xmlns:r='{Relations}'><sheets>"
+                    + string.Concat(
+                        sheets.Select((sheet, i) => $"<sheet name='{sheet.Name}' sheetId='{i + 1}' r:id='s{i}'/>"))
+                    + "</sheets></workbook>");
+            Add(
+                zip,
+                "xl/_rels/workbook.xml.rels",
                 "<Relationships xmlns='http://schemas.openxmlformats.org/package/2006/relationships'>"
-                + string.Concat(
-                    sheets.Select((_, i) => $"<Relationship Id='s{i}' Type='{Relations}/worksheet' Target='s{i}.xml'/>"))
-                + $"<Relationship Id='styles' Type='{Relations}/styles' Target='styles.xml'/></Relationships>");
-            Add(zip, "xl/styles.xml", $"<styleSheet {Main}><cellXfs><xf numFmtId='0'/><xf numFmtId='22'/></cellXfs></styleSheet>");
+                    + string.Concat(
+                        sheets.Select(
+                            (_, i) => $"<Relationship Id='s{i}' Type='{Relations}/worksheet' Target='s{i}.xml'/>"))
+                    + $"<Relationship Id='styles' Type='{Relations}/styles' Target='styles.xml'/></Relationships>");
+            Add(
+                zip,
+                "xl/styles.xml",
+                $"<styleSheet {Main}><cellXfs><xf numFmtId='0'/><xf numFmtId='22'/></cellXfs></styleSheet>");
             foreach ((int i, (_, object[][] rows)) in sheets.Index())
             {
                 string cells = string.Concat(rows.Select(row => $"<row>{string.Concat(row.Select(Cell))}</row>"));

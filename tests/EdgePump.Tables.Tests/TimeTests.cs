@@ -47,8 +47,12 @@ public sealed class TimeTests
     }
 
     [Theory]
-    [InlineData("01/02/2024 06:00,1", "can be 2024-02-01 (day-first) or 2024-01-02 (month-first). Say which with --date-order")]
-    [InlineData("13/02/2024,1\n14/02/2024,1\n02/15/2024,1", "line 4: '02/15/2024' in column 'time' is not a day-first date")]
+    [InlineData(
+        "01/02/2024 06:00,1",
+        "can be 2024-02-01 (day-first) or 2024-01-02 (month-first). Say which with --date-order")]
+    [InlineData(
+        "13/02/2024,1\n14/02/2024,1\n02/15/2024,1",
+        "line 4: '02/15/2024' in column 'time' is not a day-first date")]
     [InlineData("2023-02-28,1\n2023-02-29,1", "line 3: '2023-02-29' in column 'time' is not a day of the calendar")]
     [InlineData("2023-02-27,1\n,1\n2023-02-28,1", "line 3: column 'time' has no value")]
     [InlineData("2023-02-27,1\nyesterday,1\n2023-02-28,1", "line 3: 'yesterday' in column 'time' is not a time")]
@@ -88,8 +92,10 @@ public sealed class TimeTests
     }
 
     [Fact]
-    public void Local_time_read_without_its_zone_is_noticed() => Assert.Contains(
-        "--timezone", Assert.Single(Series("2024-03-31 00:00,1\n2024-03-31 01:00,2\n2024-03-31 03:00,3").Table.Warnings));
+    public void Local_time_read_without_its_zone_is_noticed() =>
+        Assert.Contains(
+            "--timezone",
+            Assert.Single(Series("2024-03-31 00:00,1\n2024-03-31 01:00,2\n2024-03-31 03:00,3").Table.Warnings));
 
     [Fact]
     public void Shuffled_and_repeated_rows_come_out_in_order()
@@ -104,7 +110,8 @@ public sealed class TimeTests
     public void A_typed_time_is_in_the_zone_unless_it_has_an_offset()
     {
         Assert.Equal(
-            "2024-07-01T00:00:00+02:00", TimeZones.Iso(TimeZones.ParseIso("2024-07-01", InRome.Zone, "--from"), InRome.Zone));
+            "2024-07-01T00:00:00+02:00",
+            TimeZones.Iso(TimeZones.ParseIso("2024-07-01", InRome.Zone, "--from"), InRome.Zone));
         Assert.Equal(Unix("2024-07-01T06:00Z"), TimeZones.ParseIso("2024-07-01T06:00Z", InRome.Zone, "--from"));
         Assert.Contains("twice", Refusal(() => TimeZones.ParseIso("2024-10-27T02:30", InRome.Zone, "--from")));
         Assert.Contains("--from: '01/02/2024'", Refusal(() => TimeZones.ParseIso("01/02/2024", InRome.Zone, "--from")));

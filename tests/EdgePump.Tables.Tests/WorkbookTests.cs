@@ -5,7 +5,12 @@ namespace EdgePump.Tables.Tests;
 public sealed class WorkbookTests
 {
     private static readonly object[][] Log =
-        [["North zone"], ["time", "flow (L/s)"], [new DateTime(2024, 3, 13, 0, 5, 0), 1.234], [new DateTime(2024, 3, 14), "2,5"]];
+    [
+        ["North zone"],
+        ["time", "flow (L/s)"],
+        [new DateTime(2024, 3, 13, 0, 5, 0), 1.234],
+        [new DateTime(2024, 3, 14), "2,5"],
+    ];
 
     [Fact]
     public void Typed_cells_and_text_cells_mix_behind_a_cover_sheet()

@@ -11,7 +11,9 @@ public sealed class Mosquitto : IDisposable
     private Mosquitto(string settings)
     {
         // Started by root, Mosquitto would become another user, who cannot read the test's files.
-        _configPath = _folder.Write("mosquitto.conf", $"user {Environment.UserName}\nlistener {Port} 127.0.0.1\n{settings}\n");
+        _configPath = _folder.Write(
+            "mosquitto.conf",
+            $"user {Environment.UserName}\nlistener {Port} 127.0.0.1\n{settings}\n");
     }
 
     public int Port { get; } = Loopback.FreePort();

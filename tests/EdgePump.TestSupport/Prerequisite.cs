@@ -2,7 +2,9 @@ using Xunit;
 
 namespace EdgePump.TestSupport;
 
-/// <summary>Things outside the .NET SDK. A <c>[SkippableFact]</c> skips without them, unless EDGEPUMP_REQUIRE_ALL=1.</summary>
+/// <summary>
+/// Things outside the .NET SDK. A <c>[SkippableFact]</c> skips without them, unless EDGEPUMP_REQUIRE_ALL=1.
+/// </summary>
 public static class Prerequisite
 {
     public static void Require(bool present, string reason)

@@ -3,7 +3,9 @@ using EdgePump.Hydraulics;
 
 namespace EdgePump.Bursts;
 
-/// <summary>A pressure sensor. With a network, its node is enough and the position may be <see cref="SitePoint.Unknown"/>.</summary>
+/// <summary>
+/// A pressure sensor. With a network, its node is enough and the position may be <see cref="SitePoint.Unknown"/>.
+/// </summary>
 public sealed record Sensor(string Id, SitePoint Position, string? Node = null);
 
 /// <summary>
@@ -47,8 +49,8 @@ public sealed record BurstSite(IReadOnlyList<Sensor> Sensors)
     public MapBounds? Bounds { get; init; }
 
     /// <summary>
-    /// By how much streets may lengthen one path more than another, whatever the speed. It widens every band on both sides.
-    /// Null: none without a network, and a third of a typical pipe with one.
+    /// By how much streets may lengthen one path more than another, whatever the speed. It widens every band on both
+    /// sides. Null: none without a network, and a third of a typical pipe with one.
     /// </summary>
     public double? DetourM { get; init; }
 
@@ -60,13 +62,17 @@ public sealed record BurstSite(IReadOnlyList<Sensor> Sensors)
     /// <summary>With it, bursts are also located along the pipes, and positions are in its coordinates.</summary>
     public PipeNetwork? Network { get; init; }
 
-    /// <summary>The mean speed of a wave in the pipes. Null: from each pipe's size and the material in its tag.</summary>
+    /// <summary>
+    /// The mean speed of a wave in the pipes. Null: from each pipe's size and the material in its tag.
+    /// </summary>
     public double? PipeWaveSpeedMs { get; init; }
 
     /// <summary>Speeds of single pipes by id, which go before the mean.</summary>
     public IReadOnlyDictionary<string, double> WaveSpeedByPipeMs { get; init; } = new Dictionary<string, double>();
 
-    /// <summary>The share by which all pipes' speeds may be off together, as one standard deviation. Null: by their source.</summary>
+    /// <summary>
+    /// The share by which all pipes' speeds may be off together, as one standard deviation. Null: by their source.
+    /// </summary>
     public double? PipeWaveSpeedUncertainty { get; init; }
 
     internal void Check()
@@ -81,12 +87,19 @@ public sealed record BurstSite(IReadOnlyList<Sensor> Sensors)
             throw new InputException($"The detour must be from 0 to {LongestDetourM} m.");
         }
 
-        double?[] speedsMs = [WaveSpeed?.MinMs, WaveSpeed?.MaxMs, PipeWaveSpeedMs, .. WaveSpeedByPipeMs.Values.Cast<double?>()];
-        if (!speedsMs.All(speedMs => speedMs is null or (>= WaveSpeedRange.SlowestMs / 2 and <= WaveSpeedRange.FastestMs * 2))
-            || WaveSpeed?.MinMs > WaveSpeed?.MaxMs || PipeWaveSpeedUncertainty is not (null or (> 0 and <= 1)))
+        double?[] speedsMs =
+        [
+            WaveSpeed?.MinMs, WaveSpeed?.MaxMs, PipeWaveSpeedMs, .. WaveSpeedByPipeMs.Values.Cast<double?>(),
+        ];
+        if (
+            !speedsMs.All(speedMs =>
+                speedMs is null or (>= WaveSpeedRange.SlowestMs / 2 and <= WaveSpeedRange.FastestMs * 2))
+            || WaveSpeed?.MinMs > WaveSpeed?.MaxMs
+            || PipeWaveSpeedUncertainty is not (null or (> 0 and <= 1)))
         {
             throw new InputException(
-                $"Wave speeds must be from {WaveSpeedRange.SlowestMs} to {WaveSpeedRange.FastestMs} m/s, the lower first.");
+                $"Wave speeds must be from {WaveSpeedRange.SlowestMs} to {WaveSpeedRange.FastestMs} m/s, "
+                    + $"the lower first.");
         }
     }
 }

@@ -5,12 +5,15 @@ using EdgePump.Common;
 namespace EdgePump.Bursts;
 
 /// <summary>
-/// Turns what the stations report into classified, located events. Add reports in any order and as late as they come, and
-/// call <see cref="Update"/> about once a second. One thread at a time; an update that matches waveforms may take seconds.
+/// Turns what the stations report into classified, located events. Add reports in any order and as late as they come,
+/// and call <see cref="Update"/> about once a second. One thread at a time; an update that matches waveforms may take
+/// seconds.
 /// </summary>
 public sealed class BurstWatch
 {
-    /// <summary>Of drops, and of actions. Beyond it the oldest are forgotten, and their events are no longer revised.</summary>
+    /// <summary>
+    /// Of drops, and of actions. Beyond it the oldest are forgotten, and their events are no longer revised.
+    /// </summary>
     public const int MostReportsKept = 20_000;
     public const int MostWaveformsKept = 1000;
 
@@ -40,7 +43,9 @@ public sealed class BurstWatch
         _longestReachS = site.Sensors.Max(sensor => _locator.Travel.ReachS(sensor.Id)) + EdgeGrouping.LatenessS;
     }
 
-    /// <summary>Off, a site with a network is located from arrival times alone, which is faster and less exact.</summary>
+    /// <summary>
+    /// Off, a site with a network is located from arrival times alone, which is faster and less exact.
+    /// </summary>
     public bool MatchesWaveforms { get; init; } = true;
 
     /// <summary>The site, with every sensor's position and the assumed values filled in.</summary>
@@ -52,10 +57,14 @@ public sealed class BurstWatch
     /// <summary>The latest revision of every remembered event, in order of time.</summary>
     public IReadOnlyList<PressureEvent> Events => _ledger.Events;
 
-    /// <summary>False, and nothing changes, for a repeat, a sensor that the site lacks, or a time that is no number.</summary>
+    /// <summary>
+    /// False, and nothing changes, for a repeat, a sensor that the site lacks, or a time that is no number.
+    /// </summary>
     public bool Add(Arrival edge)
     {
-        bool isSound = double.IsFinite(edge.TimeS + edge.DeviationS) && edge is { OnsetUncertaintyS: >= 0, ClockUncertaintyS: >= 0 };
+        bool isSound =
+            double.IsFinite(edge.TimeS + edge.DeviationS)
+            && edge is { OnsetUncertaintyS: >= 0, ClockUncertaintyS: >= 0 };
         if (!isSound || !Knows(edge.Sensor) || !_edges.Add(edge))
         {
             return false;
@@ -101,7 +110,8 @@ public sealed class BurstWatch
     }
 
     /// <summary>
-    /// Says whether a sensor would report a drop from this time on. Only then does its silence count. Repeats are cheap.
+    /// Says whether a sensor would report a drop from this time on. Only then does its silence count. Repeats are
+    /// cheap.
     /// </summary>
     public void SetListening(string sensor, double timeS, bool isListening)
     {
@@ -111,7 +121,9 @@ public sealed class BurstWatch
         }
     }
 
-    /// <summary>A sensor failed: its drop of that moment is no evidence, and it is not listening until told otherwise.</summary>
+    /// <summary>
+    /// A sensor failed: its drop of that moment is no evidence, and it is not listening until told otherwise.
+    /// </summary>
     public void AddFault(string sensor, double timeS)
     {
         if (double.IsFinite(timeS) && Knows(sensor))
@@ -121,7 +133,9 @@ public sealed class BurstWatch
         }
     }
 
-    /// <summary>The events that are new or revised. One that under four sensors felt waits until all could have.</summary>
+    /// <summary>
+    /// The events that are new or revised. One that under four sensors felt waits until all could have.
+    /// </summary>
     public IReadOnlyList<PressureEvent> Update(double nowS)
     {
         if (double.IsPositiveInfinity(_changedFromS))
@@ -144,7 +158,9 @@ public sealed class BurstWatch
             bool isClear = group.Count >= LeastForEarlyAnswer && nowS - group[^1].TimeS >= LullS;
             if (ageS >= reachS || group.Count == Site.Sensors.Count || isClear || _ledger.HasReopened(group))
             {
-                List<Arrival>? next = groups.Skip(index + 1).TakeWhile(later => later[0].TimeS < group[0].TimeS + WaveformDelayS)
+                List<Arrival>? next = groups
+                    .Skip(index + 1)
+                    .TakeWhile(later => later[0].TimeS < group[0].TimeS + WaveformDelayS)
                     .FirstOrDefault(later => EdgeGrouping.StandsOut(later, group));
                 Evidence evidence = Gather(group, reachS, ageS);
                 Judge(evidence with { UntilS = next?[0].TimeS ?? double.PositiveInfinity });
@@ -187,8 +203,10 @@ public sealed class BurstWatch
     private IEnumerable<List<Arrival>> GroupsSince(double fromS)
     {
         HashSet<Arrival> settled = _ledger.Reopen(fromS);
-        ILookup<bool, Arrival> byFault = _edges.GetViewBetween(new Arrival("", fromS), new Arrival("", double.PositiveInfinity))
-            .Where(edge => !settled.Contains(edge)).ToLookup(_health.IsFaulty);
+        ILookup<bool, Arrival> byFault = _edges
+            .GetViewBetween(new Arrival("", fromS), new Arrival("", double.PositiveInfinity))
+            .Where(edge => !settled.Contains(edge))
+            .ToLookup(_health.IsFaulty);
         return _grouping.Group(byFault[false]).Concat(byFault[true].Select(edge => new List<Arrival> { edge }))
             .OrderBy(group => group[0].TimeS);
     }
@@ -204,20 +222,30 @@ public sealed class BurstWatch
             .Order(StringComparer.Ordinal)];
 
         double OnsetS(string sensor) => group.Find(edge => edge.Sensor == sensor)?.TimeS ?? firstS;
-        List<Waveform> waveforms = MatchesWaveforms && _locator.Network is not null
-            ? [.. _waveforms.Where(waveform => waveform.Covers(OnsetS(waveform.Sensor))).DistinctBy(waveform => waveform.Sensor)]
-            : [];
+        List<Waveform> waveforms =
+            MatchesWaveforms && _locator.Network is not null
+                ?
+                [
+                    .. _waveforms
+                        .Where(waveform => waveform.Covers(OnsetS(waveform.Sensor)))
+                        .DistinctBy(waveform => waveform.Sensor),
+                ]
+                : [];
         bool isComplete = group.TrueForAll(edge => waveforms.Exists(waveform => waveform.Sensor == edge.Sensor));
-        return new Evidence(group, ageS >= reachS ? silent : [], isComplete || ageS >= reachS + WaveformDelayS ? waveforms : []);
+        return new Evidence(
+            group, ageS >= reachS ? silent : [], isComplete || ageS >= reachS + WaveformDelayS ? waveforms : []);
     }
 
     private void Judge(Evidence evidence)
     {
-        Cause? cause = _causes.Find(evidence.Arrivals, _actions, _ledger.Before(evidence.First.TimeS, OrdinaryCauses.AftermathS));
+        Cause? cause = _causes.Find(
+            evidence.Arrivals, _actions, _ledger.Before(evidence.First.TimeS, OrdinaryCauses.AftermathS));
         if (cause is { IsDoubtful: true } && evidence.Waveforms.Count > 1)
         {
             _ledger.Record(evidence, null, () =>
-                _locator.Locate(evidence) is { Pipes.Explained: >= LeastExplainedAmidRinging } own ? own : Blame(cause, evidence));
+                _locator.Locate(evidence) is { Pipes.Explained: >= LeastExplainedAmidRinging } own
+                    ? own
+                    : Blame(cause, evidence));
         }
         else
         {

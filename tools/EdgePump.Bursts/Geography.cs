@@ -23,10 +23,14 @@ public sealed record MapBounds(double MinXM, double MinYM, double MaxXM, double 
     internal IEnumerable<SitePoint> CellCentres(int perSide) =>
         from row in Enumerable.Range(0, perSide)
         from column in Enumerable.Range(0, perSide)
-        select new SitePoint(double.Lerp(MinXM, MaxXM, (column + 0.5) / perSide), double.Lerp(MinYM, MaxYM, (row + 0.5) / perSide));
+        select new SitePoint(
+            double.Lerp(MinXM, MaxXM, (column + 0.5) / perSide),
+            double.Lerp(MinYM, MaxYM, (row + 0.5) / perSide));
 }
 
-/// <summary>Turns WGS 84 degrees into metres around an origin and back. Distances hold to 0.2 % within 10 km of it.</summary>
+/// <summary>
+/// Turns WGS 84 degrees into metres around an origin and back. Distances hold to 0.2 % within 10 km of it.
+/// </summary>
 public sealed class LocalProjection
 {
     private const double EquatorRadiusM = 6_378_137;
@@ -39,15 +43,19 @@ public sealed class LocalProjection
 
     public LocalProjection(double latitude, double longitude)
     {
-        (_latitude, _longitude) = (latitude, longitude);
+        _latitude = latitude;
+        _longitude = longitude;
         (double sine, double cosine) = Math.SinCos(double.DegreesToRadians(latitude));
         double flattening = 1 - (EccentricitySquared * sine * sine);
-        _northMPerDegree = double.DegreesToRadians(EquatorRadiusM * (1 - EccentricitySquared) / Math.Pow(flattening, 1.5));
+        _northMPerDegree = double.DegreesToRadians(
+            EquatorRadiusM * (1 - EccentricitySquared) / Math.Pow(flattening, 1.5));
         _eastMPerDegree = double.DegreesToRadians(EquatorRadiusM * cosine / Math.Sqrt(flattening));
     }
 
     public SitePoint ToMap(double latitude, double longitude) =>
-        new(Math.IEEERemainder(longitude - _longitude, 360) * _eastMPerDegree, (latitude - _latitude) * _northMPerDegree);
+        new(
+            Math.IEEERemainder(longitude - _longitude, 360) * _eastMPerDegree,
+            (latitude - _latitude) * _northMPerDegree);
 
     public (double Latitude, double Longitude) ToDegrees(SitePoint point) =>
         (_latitude + (point.YM / _northMPerDegree), Math.IEEERemainder(_longitude + (point.XM / _eastMPerDegree), 360));

@@ -8,7 +8,8 @@ public sealed record Arrival(
     string Sensor, double TimeS, double OnsetUncertaintyS = 0, double ClockUncertaintyS = 0, double DropM = double.NaN)
 {
     /// <summary>The standard deviation of the time, from both causes.</summary>
-    internal double DeviationS => Math.Sqrt((OnsetUncertaintyS * OnsetUncertaintyS) + (ClockUncertaintyS * ClockUncertaintyS / 3));
+    internal double DeviationS =>
+        Math.Sqrt((OnsetUncertaintyS * OnsetUncertaintyS) + (ClockUncertaintyS * ClockUncertaintyS / 3));
 }
 
 /// <summary>One sensor's pressure over some seconds, in rising order of time.</summary>
@@ -32,7 +33,8 @@ public sealed record Waveform(string Sensor, IReadOnlyList<double> TimesS, IRead
     /// <summary>The first sample at or after this time, or the count if there is none.</summary>
     internal int IndexAt(double timeS)
     {
-        (int low, int high) = (0, TimesS.Count);
+        int low = 0;
+        int high = TimesS.Count;
         while (low < high)
         {
             int middle = (low + high) / 2;
@@ -44,6 +46,7 @@ public sealed record Waveform(string Sensor, IReadOnlyList<double> TimesS, IRead
 }
 
 /// <summary>
-/// Something a station did that sends a wave, such as "pump_start". <paramref name="Sensor"/> is the sensor at that station.
+/// Something a station did that sends a wave, such as "pump_start". <paramref name="Sensor"/> is the sensor at that
+/// station.
 /// </summary>
 public sealed record StationAction(string Sensor, double TimeS, string Kind);

@@ -21,8 +21,15 @@ public enum PressureEventKind
     Withdrawn,
 }
 
-/// <summary>The drops that one cause sent to the sensors. A later revision replaces an earlier one with the same id.</summary>
-public sealed record PressureEvent(int Id, int Revision, PressureEventKind Kind, IReadOnlyList<Arrival> Arrivals, string Explanation)
+/// <summary>
+/// The drops that one cause sent to the sensors. A later revision replaces an earlier one with the same id.
+/// </summary>
+public sealed record PressureEvent(
+    int Id,
+    int Revision,
+    PressureEventKind Kind,
+    IReadOnlyList<Arrival> Arrivals,
+    string Explanation)
 {
     /// <summary>The first arrival.</summary>
     public double TimeS => Arrivals[0].TimeS;
@@ -50,11 +57,15 @@ public sealed record RegionFix(SitePoint Best, Geometry Area, IReadOnlyList<(str
 /// <summary>A point of a pipe, measured from its start node.</summary>
 public sealed record PipePlace(string Link, double OffsetM, SitePoint Position);
 
-/// <summary>One pipe of the 90 % set, with the chance that the burst is on it and the stretch of it to search first.</summary>
+/// <summary>
+/// One pipe of the 90 % set, with the chance that the burst is on it and the stretch of it to search first.
+/// </summary>
 public sealed record CandidatePipe(
     string Link, double Probability, double LengthM, double FromM, double ToM, IReadOnlyList<SitePoint> Path);
 
-/// <summary>A place along the pipes. The candidates, likeliest first, together hold the burst nine times in ten.</summary>
+/// <summary>
+/// A place along the pipes. The candidates, likeliest first, together hold the burst nine times in ten.
+/// </summary>
 public sealed record PipeFix(PipePlace Best, IReadOnlyList<CandidatePipe> Candidates)
 {
     public double CandidateLengthM => Candidates.Sum(pipe => pipe.LengthM);

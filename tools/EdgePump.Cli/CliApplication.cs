@@ -13,7 +13,8 @@ internal static class CliApplication
     public static async Task<int> RunAsync(string[] args, Terminal terminal, CancellationToken cancellation = default)
     {
         // Response files are off so that a value starting with '@' stays a value.
-        ParseResult parsed = CreateRoot(terminal).Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        ParseResult parsed = CreateRoot(terminal)
+            .Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null });
         if (parsed.Action is ParseErrorAction)
         {
             return ReportUsage(parsed, terminal);
@@ -101,7 +102,8 @@ internal static class CliApplication
                 terminal.Fail("Stopped before the work was done.");
                 return ExitCode.CouldNot;
             default:
-                terminal.Fail($"Internal fault ({failure.GetType().Name}): {failure.Message} Set EDGEPUMP_DEBUG=1 for details.");
+                terminal.Fail(
+                    $"Internal fault ({failure.GetType().Name}): {failure.Message} Set EDGEPUMP_DEBUG=1 for details.");
                 if (Environment.GetEnvironmentVariable("EDGEPUMP_DEBUG") == "1")
                 {
                     terminal.Error.WriteLine(failure);

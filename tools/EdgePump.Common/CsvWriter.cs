@@ -34,7 +34,9 @@ public sealed class CsvWriter
         return Cell(cell.AsSpan().ContainsAny(NeedQuotes) ? $"\"{cell.Replace("\"", "\"\"")}\"" : cell);
     }
 
-    /// <summary>Without <paramref name="decimals"/>, the shortest form that reads back exactly. NaN is an empty cell.</summary>
+    /// <summary>
+    /// Without <paramref name="decimals"/>, the shortest form that reads back exactly. NaN is an empty cell.
+    /// </summary>
     public CsvWriter Number(double value, int? decimals = null)
     {
         if (!double.IsFinite(value))
@@ -50,7 +52,8 @@ public sealed class CsvWriter
     }
 
     /// <summary>ISO 8601 with the offset.</summary>
-    public CsvWriter Time(DateTimeOffset time) => Cell(time.ToString("yyyy-MM-ddTHH:mm:ss.FFFzzz", CultureInfo.InvariantCulture));
+    public CsvWriter Time(DateTimeOffset time) =>
+        Cell(time.ToString("yyyy-MM-ddTHH:mm:ss.FFFzzz", CultureInfo.InvariantCulture));
 
     public void EndRow()
     {
@@ -61,7 +64,9 @@ public sealed class CsvWriter
     /// <summary>Whether a spreadsheet would take this cell for a formula.</summary>
     public static bool IsFormula(ReadOnlySpan<char> text) =>
         text.TrimStart(' ') is ['=' or '+' or '-' or '@' or '\t' or '\r' or '\n', ..]
-        && !(double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) && double.IsFinite(number));
+        && !(
+            double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number)
+            && double.IsFinite(number));
 
     private CsvWriter Cell(ReadOnlySpan<char> text)
     {

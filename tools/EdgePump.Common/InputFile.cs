@@ -22,7 +22,8 @@ public static class InputFile
         try
         {
             // A logger or a spreadsheet may still have the file open.
-            using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
+            using var file = new FileStream(
+                path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
             return ReadBytes(file, path, limitBytes);
         }
         catch (IOException missing) when (missing is FileNotFoundException or DirectoryNotFoundException)
@@ -46,7 +47,9 @@ public static class InputFile
     {
         try
         {
-            using var gzip = new GZipStream(new MemoryStream(packed.Array!, 0, packed.Count), CompressionMode.Decompress);
+            using var gzip = new GZipStream(
+                new MemoryStream(packed.Array!, 0, packed.Count),
+                CompressionMode.Decompress);
             ArraySegment<byte> bytes = Drain(gzip, name, limitBytes);
             return IsWhole(packed, bytes) ? bytes : throw new InvalidDataException();
         }

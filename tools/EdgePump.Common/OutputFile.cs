@@ -2,7 +2,9 @@ using System.Text;
 
 namespace EdgePump.Common;
 
-/// <summary>A file that appears whole or not at all: written beside its place, then renamed by <see cref="Commit"/>.</summary>
+/// <summary>
+/// A file that appears whole or not at all: written beside its place, then renamed by <see cref="Commit"/>.
+/// </summary>
 public sealed class OutputFile : IDisposable
 {
     private readonly string _target;
@@ -26,7 +28,8 @@ public sealed class OutputFile : IDisposable
     public Stream Stream => _stream;
 
     /// <summary>UTF-8 without a byte order mark, with LF line ends.</summary>
-    public TextWriter Writer => _writer ??= new StreamWriter(_stream, new UTF8Encoding(false), 1 << 16, true) { NewLine = "\n" };
+    public TextWriter Writer =>
+        _writer ??= new StreamWriter(_stream, new UTF8Encoding(false), 1 << 16, true) { NewLine = "\n" };
 
     /// <summary>Makes missing folders, and refuses a path that is one of <paramref name="inputs"/>.</summary>
     public static OutputFile Create(string path, params IEnumerable<string?> inputs)
@@ -75,7 +78,9 @@ public sealed class OutputFile : IDisposable
             throw InputException.InFile(path, "this is a device; name a file to write.");
         }
 
-        StringComparison comparison = OperatingSystem.IsLinux() ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase;
+        StringComparison comparison = OperatingSystem.IsLinux()
+            ? StringComparison.Ordinal
+            : StringComparison.OrdinalIgnoreCase;
         if (inputs.Any(input => !string.IsNullOrWhiteSpace(input) && RealPath(input).Equals(target, comparison)))
         {
             throw InputException.InFile(path, "this is an input and would be overwritten; name another file to write.");
@@ -112,6 +117,8 @@ public sealed class OutputFile : IDisposable
         }
 
         var entry = new FileInfo(Path.Combine(RealPath(folder), Path.GetFileName(full)));
-        return entry.LinkTarget is null ? entry.FullName : RealPath(entry.ResolveLinkTarget(returnFinalTarget: true)!.FullName);
+        return entry.LinkTarget is null
+            ? entry.FullName
+            : RealPath(entry.ResolveLinkTarget(returnFinalTarget: true)!.FullName);
     }
 }

@@ -17,9 +17,11 @@ public static class Spelling
         }
 
         int allowed = Math.Max(1, typed.Length / 3);
-        return known.Where(name => name.Length <= LongestCompared)
+        return known
+            .Where(name => name.Length <= LongestCompared)
             .Select(name => (Name: name, Edits: Edits(typed.ToUpperInvariant(), name.ToUpperInvariant())))
-            .Where(match => match.Edits <= allowed || match.Name.StartsWith(typed + "_", StringComparison.OrdinalIgnoreCase))
+            .Where(match =>
+                match.Edits <= allowed || match.Name.StartsWith(typed + "_", StringComparison.OrdinalIgnoreCase))
             .OrderBy(match => match.Edits)
             .Select(match => match.Name)
             .FirstOrDefault();
@@ -42,7 +44,9 @@ public static class Spelling
                 int substituted = edits[i - 1, j - 1] + (from[i - 1] == to[j - 1] ? 0 : 1);
                 bool swapped = i > 1 && j > 1 && from[i - 1] == to[j - 2] && from[i - 2] == to[j - 1];
                 int shifted = Math.Min(edits[i - 1, j], edits[i, j - 1]) + 1;
-                edits[i, j] = Math.Min(Math.Min(substituted, shifted), swapped ? edits[i - 2, j - 2] + 1 : int.MaxValue);
+                edits[i, j] = Math.Min(
+                    Math.Min(substituted, shifted),
+                    swapped ? edits[i - 2, j - 2] + 1 : int.MaxValue);
             }
         }
 

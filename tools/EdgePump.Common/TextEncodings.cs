@@ -3,7 +3,9 @@ using System.Text.Unicode;
 
 namespace EdgePump.Common;
 
-/// <summary>Tells a text's encoding from its bytes. Digits and ASCII names read the same in every legacy code page.</summary>
+/// <summary>
+/// Tells a text's encoding from its bytes. Digits and ASCII names read the same in every legacy code page.
+/// </summary>
 internal static class TextEncodings
 {
     private const int SampleBytes = 64 * 1024;
@@ -18,7 +20,9 @@ internal static class TextEncodings
         }
         catch (Exception unknown) when (unknown is ArgumentException or NotSupportedException)
         {
-            throw new InputException($"'{name}' is not an encoding. Examples: utf-8, windows-1250, shift_jis.", unknown);
+            throw new InputException(
+                $"'{name}' is not an encoding. Examples: utf-8, windows-1250, shift_jis.",
+                unknown);
         }
     }
 
@@ -35,7 +39,8 @@ internal static class TextEncodings
     private static Encoding? UnmarkedUtf16(ReadOnlySpan<byte> bytes)
     {
         int pairs = Math.Min(bytes.Length, SampleBytes) / 2;
-        int evenZeros = 0, oddZeros = 0;
+        int evenZeros = 0;
+        int oddZeros = 0;
         for (int pair = 0; pair < pairs; pair++)
         {
             evenZeros += bytes[2 * pair] == 0 ? 1 : 0;
@@ -54,7 +59,9 @@ internal static class TextEncodings
     // Japanese words are runs of pairs that mostly start below A0, where the other two have only punctuation.
     private static Encoding LegacyCodePage(ReadOnlySpan<byte> bytes)
     {
-        int high = 0, cyrillic = 0, japanese = 0;
+        int high = 0;
+        int cyrillic = 0;
+        int japanese = 0;
         for (int at = 0; at < bytes.Length && high < SampleBytes; at++)
         {
             if (bytes[at] >= 0x80)

@@ -1,6 +1,8 @@
 namespace EdgePump.Common;
 
-/// <summary>One table of a TOML file. A getter without a fallback requires its key; every error names file, line and key.</summary>
+/// <summary>
+/// One table of a TOML file. A getter without a fallback requires its key; every error names file, line and key.
+/// </summary>
 public sealed class TomlSection
 {
     private readonly string _prefix;
@@ -36,8 +38,12 @@ public sealed class TomlSection
 
     public string? OptionalText(string key) => Find(key)?.AsText();
 
-    public double Number(string key, double? fallback = null, double min = double.MinValue, double max = double.MaxValue) =>
-        OptionalNumber(key, min, max) ?? fallback ?? throw Missing(key);
+    public double Number(
+        string key,
+        double? fallback = null,
+        double min = double.MinValue,
+        double max = double.MaxValue
+    ) => OptionalNumber(key, min, max) ?? fallback ?? throw Missing(key);
 
     public double? OptionalNumber(string key, double min = double.MinValue, double max = double.MaxValue) =>
         Find(key)?.AsNumber(min, max);
@@ -118,8 +124,11 @@ public sealed class TomlSection
     {
         if (Keys.FirstOrDefault(key => !_asked.Contains(key)) is { } unknown)
         {
-            string known = _asked.Count > 0 ? $" Known here: {string.Join(", ", _asked.Order(StringComparer.Ordinal))}." : "";
-            throw Error(unknown, "is not a known key." + (Spelling.Hint(unknown, _asked) is { Length: > 0 } hint ? hint : known));
+            string known =
+                _asked.Count > 0 ? $" Known here: {string.Join(", ", _asked.Order(StringComparer.Ordinal))}." : "";
+            throw Error(
+                unknown,
+                "is not a known key." + (Spelling.Hint(unknown, _asked) is { Length: > 0 } hint ? hint : known));
         }
 
         foreach (TomlSection child in _children.Values)
@@ -129,7 +138,8 @@ public sealed class TomlSection
     }
 
     private InputException Missing(string key) =>
-        Keys.FirstOrDefault(other => !_asked.Contains(other) && Spelling.Nearest(other, [key]) is not null) is { } similar
+        Keys.FirstOrDefault(other => !_asked.Contains(other) && Spelling.Nearest(other, [key]) is not null)
+            is { } similar
             ? At(_table.Entries[similar].Line, key, $"is missing. Is '{similar}' meant to be it?")
             : Error(key, "is missing.");
 }

@@ -7,7 +7,8 @@ internal sealed record TomlNode(int Line, object Value)
 {
     public OrderedDictionary<string, TomlNode> Entries => (OrderedDictionary<string, TomlNode>)Value;
 
-    public static TomlNode NewTable(int line) => new(line, new OrderedDictionary<string, TomlNode>(StringComparer.Ordinal));
+    public static TomlNode NewTable(int line) =>
+        new(line, new OrderedDictionary<string, TomlNode>(StringComparer.Ordinal));
 }
 
 /// <summary>Turns parsed syntax into values. Tomlyn's own model would lose the line numbers.</summary>
@@ -28,7 +29,8 @@ internal sealed class TomlTree(string path)
             {
                 TomlNode parent = Descend(root, names[..^1], line);
                 parent.Entries.TryAdd(names[^1], new TomlNode(line, new List<TomlNode>()));
-                (parent.Entries[names[^1]].Value as List<TomlNode> ?? throw Repeated(names[^1], line)).Add(TomlNode.NewTable(line));
+                (parent.Entries[names[^1]].Value as List<TomlNode> ?? throw Repeated(names[^1], line)).Add(
+                    TomlNode.NewTable(line));
             }
 
             TomlNode target = Descend(root, names, line);
@@ -58,7 +60,9 @@ internal sealed class TomlTree(string path)
         foreach (string name in names)
         {
             table.Entries.TryAdd(name, TomlNode.NewTable(line));
-            TomlNode child = table.Entries[name] is { Value: List<TomlNode> and [.., var last] } ? last : table.Entries[name];
+            TomlNode child = table.Entries[name] is { Value: List<TomlNode> and [.., var last] }
+                ? last
+                : table.Entries[name];
             table = child.Value is OrderedDictionary<string, TomlNode> ? child : throw Repeated(name, line);
         }
 
@@ -81,7 +85,8 @@ internal sealed class TomlTree(string path)
             .Select(part => part is BareKeySyntax bare ? bare.Key!.Text! : ((StringValueSyntax)part!).Value ?? "")]
         : throw InputException.AtLine(path, LineOf(key), $"a key has more than {TomlFile.DepthLimit} parts.");
 
-    private InputException Repeated(string name, int line) => InputException.AtLine(path, line, $"'{name}' is given twice.");
+    private InputException Repeated(string name, int line) =>
+        InputException.AtLine(path, line, $"'{name}' is given twice.");
 
     private static int LineOf(SyntaxNode node) => node.Span.Start.Line + 1;
 }

@@ -41,10 +41,14 @@ public sealed class TomlValue
             double real when double.IsFinite(real) => real,
             _ => throw MustBe("a number"),
         };
-        bool hasMin = min is not (double.MinValue or int.MinValue), hasMax = max is not (double.MaxValue or int.MaxValue);
+        bool hasMin = min is not (double.MinValue or int.MinValue);
+        bool hasMax = max is not (double.MaxValue or int.MaxValue);
         return number >= min && number <= max
             ? number
-            : throw MustBe(hasMin && hasMax ? $"from {min} to {max}" : number < min ? $"at least {min}" : $"at most {max}");
+            : throw MustBe(
+                hasMin && hasMax ? $"from {min} to {max}"
+                : number < min ? $"at least {min}"
+                : $"at most {max}");
     }
 
     public int AsWholeNumber(int min = int.MinValue, int max = int.MaxValue) =>
@@ -55,13 +59,16 @@ public sealed class TomlValue
     {
         Dictionary<string, T> choices = Enum.GetValues<T>()
             .ToDictionary(
-                choice => JsonNamingPolicy.SnakeCaseLower.ConvertName(choice.ToString()), StringComparer.OrdinalIgnoreCase);
+                choice => JsonNamingPolicy.SnakeCaseLower.ConvertName(choice.ToString()),
+                StringComparer.OrdinalIgnoreCase);
         return _node.Value is string text && choices.TryGetValue(text.Replace('-', '_'), out T chosen)
             ? chosen
             : throw MustBe("one of " + string.Join(", ", choices.Keys));
     }
 
-    /// <summary>A full path. A relative one starts at the TOML file's folder, and may use either kind of slash.</summary>
+    /// <summary>
+    /// A full path. A relative one starts at the TOML file's folder, and may use either kind of slash.
+    /// </summary>
     public string AsFilePath() => AsText() is var text && !string.IsNullOrWhiteSpace(text) && !text.Contains('\0')
         ? Path.GetFullPath(text.Replace('\\', '/'), Path.GetDirectoryName(Path.GetFullPath(_section.Path))!)
         : throw MustBe("a file name");
@@ -83,5 +90,6 @@ public sealed class TomlValue
         _ => IsList ? "a list" : "a table",
     };
 
-    private InputException MustBe(string expected) => Error($"must be {expected}, not {(IsText ? $"\"{this}\"" : ToString())}.");
+    private InputException MustBe(string expected) =>
+        Error($"must be {expected}, not {(IsText ? $"\"{this}\"" : ToString())}.");
 }

@@ -5,12 +5,15 @@ using System.Text.Unicode;
 
 namespace EdgePump.Companion;
 
-/// <summary>The companion's JSON, on MQTT, in the store and in the API: snake_case keys, and only finite numbers.</summary>
+/// <summary>
+/// The companion's JSON, on MQTT, in the store and in the API: snake_case keys, and only finite numbers.
+/// </summary>
 internal static class Json
 {
     public const int DeepestPayload = 16;
 
-    public static JsonSerializerOptions Options { get; } = Configure(new JsonSerializerOptions { MaxDepth = DeepestPayload });
+    public static JsonSerializerOptions Options { get; } =
+        Configure(new JsonSerializerOptions { MaxDepth = DeepestPayload });
 
     public static JsonSerializerOptions Configure(JsonSerializerOptions options)
     {
@@ -70,10 +73,14 @@ internal static class Json
         && double.IsFinite(number) ? number : null;
 
     public static long? IntegerAt(this JsonElement element, string key) =>
-        element.Member(key) is { ValueKind: JsonValueKind.Number } value && value.TryGetInt64(out long number) ? number : null;
+        element.Member(key) is { ValueKind: JsonValueKind.Number } value && value.TryGetInt64(out long number)
+            ? number
+            : null;
 
     public static bool? FlagAt(this JsonElement element, string key) =>
-        element.Member(key) is { ValueKind: JsonValueKind.True or JsonValueKind.False } value ? value.GetBoolean() : null;
+        element.Member(key) is { ValueKind: JsonValueKind.True or JsonValueKind.False } value
+            ? value.GetBoolean()
+            : null;
 
     /// <summary>A value as a person would type it: text without its quotes.</summary>
     public static string? Display(this JsonElement? value) => value switch

@@ -31,14 +31,17 @@ public sealed class ElasticSolver : HydraulicSolver
         : base(network, Convergence.Exact)
     {
         _options = options;
-        _waveSpeedMs =
-            Array.ConvertAll(State.Links, link => link is Pipe pipe ? options.WaveSpeedOf?.Invoke(pipe) ?? options.WaveSpeedMs : 1);
+        _waveSpeedMs = Array.ConvertAll(State.Links, link =>
+            link is Pipe pipe ? options.WaveSpeedOf?.Invoke(pipe) ?? options.WaveSpeedMs : 1);
         if (!Array.TrueForAll([options.TimeStepS, .. _waveSpeedMs], value => value > 0 && double.IsFinite(value)))
         {
-            throw new ArgumentOutOfRangeException(nameof(options), "The time step and every wave speed must be above zero.");
+            throw new ArgumentOutOfRangeException(
+                nameof(options),
+                "The time step and every wave speed must be above zero.");
         }
 
-        (_previousHeadM, _supply) = (new double[State.Nodes.Length], new NodeSupply(State.Nodes.Length));
+        _previousHeadM = new double[State.Nodes.Length];
+        _supply = new NodeSupply(State.Nodes.Length);
         Settle();
     }
 
@@ -46,13 +49,18 @@ public sealed class ElasticSolver : HydraulicSolver
 
     public int GridPointCount => _grid.PointCount;
 
-    /// <summary>Junctions that are below vapour in the steady state do not count, or they would hide every other.</summary>
+    /// <summary>
+    /// Junctions that are below vapour in the steady state do not count, or they would hide every other.
+    /// </summary>
     public VapourEvent? FirstVapour { get; private set; }
 
-    /// <summary>The time a wave takes along a link on this grid: a whole number of steps, and 0 for a lumped link.</summary>
+    /// <summary>
+    /// The time a wave takes along a link on this grid: a whole number of steps, and 0 for a lumped link.
+    /// </summary>
     public double TravelTimeS(Link link) => _grid.Reaches(link.Index) * TimeStepS;
 
-    public override double FlowM3s(Link link) => _grid.Reaches(link.Index) > 0 ? _grid.FlowM3s(link.Index, 0) : base.FlowM3s(link);
+    public override double FlowM3s(Link link) =>
+        _grid.Reaches(link.Index) > 0 ? _grid.FlowM3s(link.Index, 0) : base.FlowM3s(link);
 
     /// <summary>Takes as many whole steps as fit, and carries the rest over to the next call.</summary>
     public override void Advance(double seconds)
@@ -89,12 +97,16 @@ public sealed class ElasticSolver : HydraulicSolver
         }
     }
 
-    /// <summary>Goes back to the last steady state, with its time, settings and bursts. It costs about as much as a step.</summary>
+    /// <summary>
+    /// Goes back to the last steady state, with its time, settings and bursts. It costs about as much as a step.
+    /// </summary>
     public void Reset()
     {
         _settled.Restore();
         _lumped.Solver?.Outlets.Forget();
-        (_steps, _owedS, FirstVapour) = (0, 0, null);
+        _steps = 0;
+        _owedS = 0;
+        FirstVapour = null;
     }
 
     /// <inheritdoc/>
@@ -107,8 +119,8 @@ public sealed class ElasticSolver : HydraulicSolver
         _grid = WaveGrid.For(State, Laws.Friction, _waveSpeedMs, TimeStepS);
         int[] links = [.. Enumerable.Range(0, State.Links.Length)];
         _pipes = new WavePipes(State, Laws.Friction, _grid, Array.FindAll(links, link => _grid.Reaches(link) > 0));
-        _lumped =
-            new LumpedLinks(State, Laws, _supply, Array.FindAll(links, link => _grid.Reaches(link) == 0), _waveSpeedMs, TimeStepS);
+        _lumped = new LumpedLinks(
+            State, Laws, _supply, Array.FindAll(links, link => _grid.Reaches(link) == 0), _waveSpeedMs, TimeStepS);
         PlaceBursts(AddBurst);
         _settled = TakeSnapshot();
         Reset();
@@ -140,7 +152,9 @@ public sealed class ElasticSolver : HydraulicSolver
     {
         foreach ((int link, double setting) in _heldRegulators.Where(held => !State.LinkIsDriven[held.Link]))
         {
-            (State.Setting[link], State.Status[link], Laws.ThrottleResistance[link]) = (setting, LinkState.Active, 0);
+            State.Setting[link] = setting;
+            State.Status[link] = LinkState.Active;
+            Laws.ThrottleResistance[link] = 0;
         }
 
         _heldRegulators.Clear();
@@ -182,7 +196,8 @@ public sealed class ElasticSolver : HydraulicSolver
         {
             double demand = State.DemandM3s[node];
             double met = demand > 0 ? OutletLaw.DeliveredM3s(State, node, State.HeadM[node]) / demand : 1;
-            State.OrificeShare[node] = State.PressureM(node) >= LeastOrificePressureM ? met / Math.Sqrt(State.PressureM(node)) : 0;
+            State.OrificeShare[node] =
+                State.PressureM(node) >= LeastOrificePressureM ? met / Math.Sqrt(State.PressureM(node)) : 0;
         }
     }
 
@@ -193,10 +208,12 @@ public sealed class ElasticSolver : HydraulicSolver
             int link = valve.Index;
             if ((valve.HoldsPressure || valve.Kind == ValveKind.FlowControl) && !double.IsNaN(State.Setting[link]))
             {
-                (double flow, bool throttles) = (State.FlowM3s[link], State.Status[link] == LinkState.Active);
+                double flow = State.FlowM3s[link];
+                bool throttles = State.Status[link] == LinkState.Active;
                 _heldRegulators.Add((link, State.Setting[link]));
                 State.SetOpen(link, throttles ? flow > 1e-9 : !State.IsClosed(link));
-                Laws.ThrottleResistance[link] = throttles && flow > 1e-9 ? Math.Max(State.HeadDropM(link), 0) / (flow * flow) : 0;
+                Laws.ThrottleResistance[link] =
+                    throttles && flow > 1e-9 ? Math.Max(State.HeadDropM(link), 0) / (flow * flow) : 0;
             }
         }
     }
@@ -204,8 +221,10 @@ public sealed class ElasticSolver : HydraulicSolver
     private Snapshot TakeSnapshot()
     {
         var snapshot = new Snapshot();
-        (double timeS, Burst[] bursts) = (TimeS, [.. Bursts]);
-        snapshot.Keep(State.HeadM, State.DemandM3s, State.InflowM3s, State.VolumeM3, State.BurstCoefficient, State.NodeIsDriven);
+        double timeS = TimeS;
+        Burst[] bursts = [.. Bursts];
+        snapshot.Keep(
+            State.HeadM, State.DemandM3s, State.InflowM3s, State.VolumeM3, State.BurstCoefficient, State.NodeIsDriven);
         snapshot.Keep(State.FlowM3s, State.Setting, State.Status, State.LinkIsDriven, Laws.ThrottleResistance);
         Schedule.Demands.AddTo(snapshot);
         _grid.AddTo(snapshot);
@@ -222,8 +241,9 @@ public sealed class ElasticSolver : HydraulicSolver
     [MethodImpl(Jit.Hot)]
     private void SolveNodes()
     {
-        (double[] storage, double[] atZeroHead, double[] previous) =
-            (_lumped.StorageAdmittance, _supply.AtZeroHeadM3s, _previousHeadM);
+        double[] storage = _lumped.StorageAdmittance;
+        double[] atZeroHead = _supply.AtZeroHeadM3s;
+        double[] previous = _previousHeadM;
         Array.Copy(storage, _supply.Admittance, storage.Length);
         for (int node = 0; node < storage.Length; node++)
         {
@@ -247,7 +267,8 @@ public sealed class ElasticSolver : HydraulicSolver
     [MethodImpl(Jit.Hot)]
     private void WatchForVapour()
     {
-        (double[] head, double[] ground) = (State.HeadM, State.ElevationM);
+        double[] head = State.HeadM;
+        double[] ground = State.ElevationM;
         foreach (int node in _watchedForVapour)
         {
             if (head[node] - ground[node] <= Physics.VapourPressureM)

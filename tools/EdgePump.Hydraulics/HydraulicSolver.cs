@@ -6,8 +6,8 @@ namespace EdgePump.Hydraulics;
 
 /// <summary>
 /// A network that moves through time. Every solver starts in the steady state at the model's time zero. Setters take
-/// effect at the next <see cref="Advance"/> or <see cref="Settle"/>, and the model's own patterns, controls and rules leave
-/// alone whatever was set here. Stepping allocates nothing. One solver serves one thread.
+/// effect at the next <see cref="Advance"/> or <see cref="Settle"/>, and the model's own patterns, controls and rules
+/// leave alone whatever was set here. Stepping allocates nothing. One solver serves one thread.
 /// </summary>
 public abstract class HydraulicSolver
 {
@@ -19,7 +19,8 @@ public abstract class HydraulicSolver
         State = new HydraulicState(network);
         Laws = new LinkLaws(State, convergence.ClosedGradient);
         Schedule = new Schedule(State);
-        Whole = new GradientSolver(State, Laws, convergence, State.Junctions, [.. Enumerable.Range(0, State.Links.Length)]);
+        Whole = new GradientSolver(
+            State, Laws, convergence, State.Junctions, [.. Enumerable.Range(0, State.Links.Length)]);
         Schedule.Apply(0);
         Whole.PressureSwitches = Schedule.Controls.WatchesJunctions ? Schedule.Controls.ApplyAtJunctions : null;
     }
@@ -28,7 +29,9 @@ public abstract class HydraulicSolver
 
     public double TimeS { get; private protected set; }
 
-    /// <summary>Whether the model's patterns, controls and rules act as time passes. If not, they stay as at the start.</summary>
+    /// <summary>
+    /// Whether the model's patterns, controls and rules act as time passes. If not, they stay as at the start.
+    /// </summary>
     public bool FollowsSchedule { get; set; }
 
     /// <summary>By <see cref="Node.Index"/>.</summary>
@@ -76,7 +79,9 @@ public abstract class HydraulicSolver
     /// <exception cref="CannotCompleteException">The flows do not balance.</exception>
     public virtual void Settle() => Require(Whole);
 
-    /// <summary>As a share of its curve's speed. At 0 it is a check valve; <see cref="SetOpen"/> shuts it altogether.</summary>
+    /// <summary>
+    /// As a share of its curve's speed. At 0 it is a check valve; <see cref="SetOpen"/> shuts it altogether.
+    /// </summary>
     public void SetPumpSpeed(Pump pump, double speed)
     {
         double setting = Math.Max(NotNegative(speed), pump.PowerKw > 0 ? 0 : IdleSpeed);
@@ -93,7 +98,8 @@ public abstract class HydraulicSolver
     /// <summary>The head of a reservoir, or of a tank's surface.</summary>
     public void SetSourceHead(Node source, double headM)
     {
-        State.HeadM[source.Index] = source is Junction ? throw new ArgumentException($"{source} is no source.") : Finite(headM);
+        State.HeadM[source.Index] =
+            source is Junction ? throw new ArgumentException($"{source} is no source.") : Finite(headM);
         State.NodeIsDriven[source.Index] = true;
         if (source is Tank tank)
         {
@@ -101,7 +107,9 @@ public abstract class HydraulicSolver
         }
     }
 
-    /// <summary>Holds a valve of any kind at an opening, with the loss of <see cref="ValveOpeningLaw"/>. At 0 it is shut.</summary>
+    /// <summary>
+    /// Holds a valve of any kind at an opening, with the loss of <see cref="ValveOpeningLaw"/>. At 0 it is shut.
+    /// </summary>
     public void SetValveOpening(Valve valve, double openingPct)
     {
         double loss = ValveOpeningLaw.LossCoefficient(Math.Min(NotNegative(openingPct), 100));
@@ -119,10 +127,12 @@ public abstract class HydraulicSolver
     }
 
     /// <summary>Replaces the model's demand at a junction.</summary>
-    public void SetDemand(Junction junction, double demandM3s) => Schedule.Demands.Replace(junction.Index, Finite(demandM3s));
+    public void SetDemand(Junction junction, double demandM3s) =>
+        Schedule.Demands.Replace(junction.Index, Finite(demandM3s));
 
     /// <summary>A draw on top of a junction's demand, such as a hydrant's.</summary>
-    public void SetExtraDraw(Junction junction, double drawM3s) => Schedule.Demands.SetExtra(junction.Index, Finite(drawM3s));
+    public void SetExtraDraw(Junction junction, double drawM3s) =>
+        Schedule.Demands.SetExtra(junction.Index, Finite(drawM3s));
 
     /// <summary>Multiplies all the model's demands, but not those given to <see cref="SetDemand"/>.</summary>
     public void SetDemandScale(double scale) => Schedule.Demands.Rescale(Finite(scale));
@@ -132,8 +142,8 @@ public abstract class HydraulicSolver
         PlaceBurst(new Burst(-1, junction.Index, NotNegative(coefficient)));
 
     /// <summary>
-    /// A burst at a distance from a pipe's start. The elastic solver puts it on the nearest point of its grid; the others
-    /// share it between the pipe's two junctions by nearness.
+    /// A burst at a distance from a pipe's start. The elastic solver puts it on the nearest point of its grid; the
+    /// others share it between the pipe's two junctions by nearness.
     /// </summary>
     public void SetBurst(Pipe pipe, double offsetM, double coefficient) =>
         PlaceBurst(new Burst(pipe.Index, Math.Min(NotNegative(offsetM) / pipe.LengthM, 1), NotNegative(coefficient)));
@@ -154,12 +164,18 @@ public abstract class HydraulicSolver
     }
 
     private protected static double NotNegative(double value) =>
-        Finite(value) >= 0 ? value : throw new ArgumentOutOfRangeException(nameof(value), value, "It must not be negative.");
+        Finite(value) >= 0
+            ? value
+            : throw new ArgumentOutOfRangeException(nameof(value), value, "It must not be negative.");
 
     private protected void Require(GradientSolver solver)
     {
-        // A regulator with an easy way round it converges slowly; what is left of that is far below any model's own accuracy.
-        if (solver.Solve() == Balance.Unbalanced && solver.SolveDamped(200) == Balance.Unbalanced && !(solver.Error < 1e-5))
+        // A regulator with an easy way round it converges slowly; what is left of that is far below any model's own
+        // accuracy.
+        if (
+            solver.Solve() == Balance.Unbalanced
+            && solver.SolveDamped(200) == Balance.Unbalanced
+            && !(solver.Error < 1e-5))
         {
             throw new CannotCompleteException($"The flows do not balance at {TimeS:0.###} s.");
         }
@@ -183,7 +199,9 @@ public abstract class HydraulicSolver
     }
 
     private static double Finite(double value) =>
-        double.IsFinite(value) ? value : throw new ArgumentOutOfRangeException(nameof(value), value, "It must be a finite number.");
+        double.IsFinite(value)
+            ? value
+            : throw new ArgumentOutOfRangeException(nameof(value), value, "It must be a finite number.");
 
     private int Drive(Link link)
     {

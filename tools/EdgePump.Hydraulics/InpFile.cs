@@ -51,7 +51,8 @@ public static class InpFile
     public static void Write(PipeNetwork network, TextWriter writer) => InpWriter.Write(network, writer);
 
     /// <summary>
-    /// The same into a file, whole or not at all, and never over the model's own file or other <paramref name="inputs"/>.
+    /// The same into a file, whole or not at all, and never over the model's own file or other
+    /// <paramref name="inputs"/>.
     /// </summary>
     public static void Write(PipeNetwork network, string path, params IEnumerable<string?> inputs) =>
         OutputFile.WriteText(path, writer => Write(network, writer), [network.Source?.Path, .. inputs]);
@@ -64,7 +65,9 @@ public static class InpFile
             throw InputException.InFile(document.Path, NetworkCheck.TooLarge);
         }
 
-        InpRow? leak = document.Rows("LEAKAGE").FirstOrDefault(row => row.Number(1, "the area") + row.Number(2, "its growth") != 0);
+        InpRow? leak = document
+            .Rows("LEAKAGE")
+            .FirstOrDefault(row => row.Number(1, "the area") + row.Number(2, "its growth") != 0);
         if (leak is not null)
         {
             throw leak.Fault("the pipe leakage of EPANET 2.3 is not modelled. Give the leaks as [EMITTERS].");

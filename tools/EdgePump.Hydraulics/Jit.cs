@@ -4,7 +4,9 @@ namespace EdgePump.Hydraulics;
 
 internal static class Jit
 {
-    /// <summary>For the inner loops: most solves are over before tiered compilation would get round to optimising them.</summary>
+    /// <summary>
+    /// For the inner loops: most solves are over before tiered compilation would get round to optimising them.
+    /// </summary>
     public const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization;
 
     public const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;

@@ -26,7 +26,8 @@ public sealed class RigidColumnSolver : HydraulicSolver
     public override void Advance(double seconds)
     {
         long steps = (long)Math.Ceiling((NotNegative(seconds) / _longestStepS) - 1e-9);
-        (Whole.Inertia, Whole.Equations) = (_inertia, _loops);
+        Whole.Inertia = _inertia;
+        Whole.Equations = _loops;
         for (long step = 0; step < steps; step++)
         {
             PassTime(seconds / steps);
@@ -36,7 +37,9 @@ public sealed class RigidColumnSolver : HydraulicSolver
     }
 
     /// <inheritdoc/>
-    /// <remarks>It lays the tree anew, which allocates. So does the first burst at each junction, as it adds a loop.</remarks>
+    /// <remarks>
+    /// It lays the tree anew, which allocates. So does the first burst at each junction, as it adds a loop.
+    /// </remarks>
     [MemberNotNull(nameof(_loops))]
     public override void Settle()
     {

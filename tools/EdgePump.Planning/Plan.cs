@@ -5,7 +5,11 @@ namespace EdgePump.Planning;
 /// <summary>What each flow carries in each step, and the levels that follow.</summary>
 /// <param name="FlowsM3h">By flow, then by step.</param>
 /// <param name="LevelsM">By reservoir, then at each step's end.</param>
-public sealed record Plan(PlanRequest Request, IReadOnlyList<double[]> FlowsM3h, IReadOnlyList<double[]> LevelsM, double Objective)
+public sealed record Plan(
+    PlanRequest Request,
+    IReadOnlyList<double[]> FlowsM3h,
+    IReadOnlyList<double[]> LevelsM,
+    double Objective)
 {
     private const double Negligible = 1e-9;
 
@@ -45,7 +49,8 @@ public sealed record Plan(PlanRequest Request, IReadOnlyList<double[]> FlowsM3h,
     /// <summary>For each station that runs a pump group, how many pumps it runs in each step.</summary>
     public IReadOnlyList<StationSchedule> StationSchedules()
     {
-        (IReadOnlyList<Flow> flows, Horizon horizon) = (Request.System.Flows, Request.Horizon);
+        IReadOnlyList<Flow> flows = Request.System.Flows;
+        Horizon horizon = Request.Horizon;
         int[] Counts(IEnumerable<int> groups) => [.. Enumerable.Range(0, horizon.StepCount)
             .Select(step => groups.Where(group => IsRunning(group, step)).Sum(group => flows[group].StationPumps))];
         return [.. Request.System.FlowsWhere(flow => flow.Station is not null).GroupBy(flow => flows[flow].Station!)

@@ -7,7 +7,12 @@ namespace EdgePump.Planning;
 /// <param name="OutsideBandM">Each level's distance outside its band, summed over reservoirs and steps.</param>
 /// <param name="FlowChangeM3h">The even flows' changes from step to step, summed.</param>
 public sealed record PlanVerdict(
-    IReadOnlyList<string> Breaches, double OutsideBandM, double FlowChangeM3h, double EnergyKwh, double EnergyCost, double Objective);
+    IReadOnlyList<string> Breaches,
+    double OutsideBandM,
+    double FlowChangeM3h,
+    double EnergyKwh,
+    double EnergyCost,
+    double Objective);
 
 /// <summary>
 /// Walks through a plan step by step. It uses nothing from the model or the search, so their faults cannot hide in it.
@@ -27,7 +32,12 @@ public sealed class PlanChecker
     private double _energyKwh;
     private double _energyCost;
 
-    private PlanChecker(Plan plan) => (_plan, _request, _system) = (plan, plan.Request, plan.Request.System);
+    private PlanChecker(Plan plan)
+    {
+        _plan = plan;
+        _request = plan.Request;
+        _system = plan.Request.System;
+    }
 
     private int Steps => _request.Horizon.StepCount;
 
@@ -44,7 +54,8 @@ public sealed class PlanChecker
         ForEach(_system.Flows.Count, CheckFlow);
         ForEach(_system.Limits.Count, CheckLimit);
         ForEach(Steps, CheckZonesAndMixes);
-        double objective = _outsideBandM + (_request.FlowWeight * _flowChangeM3h) + ((_system.Tariff?.Weight ?? 0) * _energyCost);
+        double objective =
+            _outsideBandM + (_request.FlowWeight * _flowChangeM3h) + ((_system.Tariff?.Weight ?? 0) * _energyCost);
         if (!IsWithin(_plan.Objective, objective, objective, 1e-5 + (1e-4 * objective)))
         {
             _breaches.Add($"the objective is {objective}, not {_plan.Objective}");
@@ -64,23 +75,34 @@ public sealed class PlanChecker
         {
             levelM += Sum(step, flow =>
                 (flow.ToReservoir == index ? 1 : 0) - (flow.FromReservoir == index ? 1 : 0)) * Hours / reservoir.AreaM2;
-            Expect(IsWithin(_plan.LevelsM[index][step], levelM, levelM, LevelToleranceM), reservoir.Id, "does not balance", step);
+            Expect(
+                IsWithin(_plan.LevelsM[index][step], levelM, levelM, LevelToleranceM),
+                reservoir.Id,
+                "does not balance",
+                step);
             Expect(IsWithin(levelM, floorM, ceilingM, LevelToleranceM), reservoir.Id, "is outside its limits", step);
             LocalDateTime now = Clock(step + 1);
             foreach (Recovery recovery in reservoir.Recoveries)
             {
                 LocalDateTime due = now.Date.PlusDays(now.TimeOfDay < recovery.At ? -1 : 0) + recovery.At;
-                Expect(due <= reached || levelM >= recovery.LevelM - LevelToleranceM, reservoir.Id, "has not recovered", step);
+                Expect(
+                    due <= reached || levelM >= recovery.LevelM - LevelToleranceM,
+                    reservoir.Id,
+                    "has not recovered",
+                    step);
             }
 
             reached = LocalDateTime.Max(reached, now);
-            _outsideBandM += _request.Bands[index] is { } band ? Math.Abs(levelM - Math.Clamp(levelM, band.LowM, band.HighM)) : 0;
+            _outsideBandM += _request.Bands[index] is { } band
+                ? Math.Abs(levelM - Math.Clamp(levelM, band.LowM, band.HighM))
+                : 0;
         }
     }
 
     private void CheckFlow(int index)
     {
-        (Flow flow, double[] flowsM3h) = (_system.Flows[index], _plan.FlowsM3h[index]);
+        Flow flow = _system.Flows[index];
+        double[] flowsM3h = _plan.FlowsM3h[index];
         for (int step = 0; step < Steps; step++)
         {
             bool isPossible = flow.Kind == FlowKind.Pump
@@ -96,7 +118,10 @@ public sealed class PlanChecker
 
         if (flow.Kind == FlowKind.Pump)
         {
-            CheckSwitching(flow, flowsM3h, _request.Pumps.TryGetValue(index, out PumpState? state) ? state : new PumpState(false));
+            CheckSwitching(
+                flow,
+                flowsM3h,
+                _request.Pumps.TryGetValue(index, out PumpState? state) ? state : new PumpState(false));
         }
     }
 
@@ -114,7 +139,8 @@ public sealed class PlanChecker
             Expect(forS >= (isRunning ? pump.MinRunS : pump.MinRestS), pump.Id, isRunning
                 ? "stops too soon"
                 : "starts too soon", step);
-            (isRunning, forS) = (!isRunning, 0);
+            isRunning = !isRunning;
+            forS = 0;
             if (isRunning)
             {
                 starts[Day(step)] = starts.GetValueOrDefault(Day(step)) + 1;
@@ -131,7 +157,8 @@ public sealed class PlanChecker
         var drawnM3 = new Dictionary<LocalDate, double> { [Day(0)] = Math.Min(usedM3, limit.MaxM3) };
         for (int step = 0; step < Steps; step++)
         {
-            drawnM3[Day(step)] = drawnM3.GetValueOrDefault(Day(step)) + limit.Flows.Sum(flow => _plan.FlowsM3h[flow][step] * Hours);
+            drawnM3[Day(step)] =
+                drawnM3.GetValueOrDefault(Day(step)) + limit.Flows.Sum(flow => _plan.FlowsM3h[flow][step] * Hours);
             Expect(drawnM3[Day(step)] <= limit.MaxM3 + VolumeToleranceM3, limit.Id, "is exceeded", step);
         }
     }
@@ -161,7 +188,9 @@ public sealed class PlanChecker
         _system.Flows.Select((flow, index) => sign(flow) * _plan.FlowsM3h[index][step]).Sum();
 
     private LocalDateTime Clock(double steps) =>
-        Instant.FromUnixTimeSeconds(_request.Horizon.StartS + (long)(steps * _request.Horizon.StepS)).InZone(_system.TimeZone)
+        Instant
+            .FromUnixTimeSeconds(_request.Horizon.StartS + (long)(steps * _request.Horizon.StepS))
+            .InZone(_system.TimeZone)
             .LocalDateTime;
 
     private LocalDate Day(int step) => Clock(step).Date.PlusDays(Clock(step).TimeOfDay < _system.DayStart ? -1 : 0);

@@ -6,8 +6,8 @@ using EdgePump.Planning.Systems;
 namespace EdgePump.Planning;
 
 /// <summary>
-/// Finds a plan, the cheapest means first: one annealing; the tightened relaxation, for a bound; SCIP on the steps that the
-/// relaxation leaves open; more annealing; SCIP on everything. Each schedule gets its flows from a linear program.
+/// Finds a plan, the cheapest means first: one annealing; the tightened relaxation, for a bound; SCIP on the steps that
+/// the relaxation leaves open; more annealing; SCIP on everything. Each schedule gets its flows from a linear program.
 /// </summary>
 public sealed class Planner
 {
@@ -25,8 +25,11 @@ public sealed class Planner
 
     private Planner(PlanRequest request, SolveOptions options, CancellationToken cancellation)
     {
-        (_request, _options, _cancellation) = (request, options, cancellation);
-        _trials = options.Trials * request.Horizon.StepCount * request.System.Flows.Count(flow => flow.Kind == FlowKind.Pump);
+        _request = request;
+        _options = options;
+        _cancellation = cancellation;
+        _trials =
+            options.Trials * request.Horizon.StepCount * request.System.Flows.Count(flow => flow.Kind == FlowKind.Pump);
     }
 
     private TimeSpan TimeLeft => _options.TimeLimit - _clock.Elapsed;
@@ -37,11 +40,17 @@ public sealed class Planner
     /// <summary>A plan that <see cref="PlanChecker"/> has passed.</summary>
     /// <exception cref="NoPlanException">The rules clash.</exception>
     /// <exception cref="CannotCompleteException">The time ran out before any plan was found.</exception>
-    public static Plan Solve(PlanRequest request, SolveOptions? options = null, CancellationToken cancellation = default) =>
-        TrySolve(request, options, cancellation) ?? throw ClashFinder.Explain(request, cancellation);
+    public static Plan Solve(
+        PlanRequest request,
+        SolveOptions? options = null,
+        CancellationToken cancellation = default
+    ) => TrySolve(request, options, cancellation) ?? throw ClashFinder.Explain(request, cancellation);
 
     /// <summary>As <see cref="Solve"/>, but null when the rules clash.</summary>
-    public static Plan? TrySolve(PlanRequest request, SolveOptions? options = null, CancellationToken cancellation = default)
+    public static Plan? TrySolve(
+        PlanRequest request,
+        SolveOptions? options = null,
+        CancellationToken cancellation = default)
     {
         Plan? plan = new Planner(request, options ?? new SolveOptions(), cancellation).Search();
         return plan is not null && PlanChecker.Check(plan).Breaches is [var breach, ..]
@@ -106,7 +115,9 @@ public sealed class Planner
     // Groups that fill a reservoir stay free: the relaxation runs them by fractions, so its choice says little.
     private bool? Decided(Plan guide, int flow, int step) =>
         _request.System.Flows[flow] is { ToZone: not null } pump
-        && guide.FlowsM3h[flow][step] / pump.MaxM3h is var share and (< Undecided or > 1 - Undecided) ? share > 0.5 : null;
+        && guide.FlowsM3h[flow][step] / pump.MaxM3h is var share and (< Undecided or > 1 - Undecided)
+            ? share > 0.5
+            : null;
 
     private Outcome Improve(PumpChoice? held, TimeSpan limit, double gap, bool hasObjective = true)
     {
@@ -131,7 +142,9 @@ public sealed class Planner
         {
             _lowerBound = Math.Max(_lowerBound, held is null && hasObjective ? model.Program.LowerBound : 0);
             Plan found = model.Read();
-            if (Offer((flow, step) => found.FlowsM3h[flow][step] > _request.System.Flows[flow].MaxM3h / 2) && _trials > 0)
+            if (
+                Offer((flow, step) => found.FlowsM3h[flow][step] > _request.System.Flows[flow].MaxM3h / 2)
+                && _trials > 0)
             {
                 Offer(new Annealing(_request, _best!, seed: 0).Tidy(_best!, _trials / 3));
             }

@@ -13,8 +13,8 @@ public sealed record HeardEvent(double TimeS, double ReceivedS, string Station, 
 public sealed record Answer(double ReceivedS, string Station, bool IsOk, string Reason, JsonElement Json);
 
 /// <summary>
-/// The far side of the virtual broker: a technician who sends changes and commands, a record of what the stations said, and
-/// the two things that they need of a companion, the time and acknowledgements.
+/// The far side of the virtual broker: a technician who sends changes and commands, a record of what the stations said,
+/// and the two things that they need of a companion, the time and acknowledgements.
 /// </summary>
 public sealed class ControlRoom
 {
@@ -71,7 +71,9 @@ public sealed class ControlRoom
     }
 
     private static JsonElement? Member(JsonElement json, string name, JsonValueKind kind) =>
-        json.ValueKind == JsonValueKind.Object && json.TryGetProperty(name, out JsonElement value) && value.ValueKind == kind
+        json.ValueKind == JsonValueKind.Object
+        && json.TryGetProperty(name, out JsonElement value)
+        && value.ValueKind == kind
             ? value
             : null;
 
@@ -99,7 +101,8 @@ public sealed class ControlRoom
             request[name] = value;
         }
 
-        _simulator.Broker.Publish(new Message(TopicOf(stationId, leaf), JsonSerializer.SerializeToUtf8Bytes(request), Qos: 1));
+        _simulator.Broker.Publish(
+            new Message(TopicOf(stationId, leaf), JsonSerializer.SerializeToUtf8Bytes(request), Qos: 1));
     }
 
     private string StationOf(Message message) => message.Topic[_stationAt..message.Topic.IndexOf('/', _stationAt)];
@@ -113,7 +116,9 @@ public sealed class ControlRoom
             && WholeMember(json, "t1_us") is { } sentUs)
         {
             long nowUs = CompanionUtcUs;
-            string heard = _boots.Note(StationOf(request), boot, nowUs) is { } atUs ? $",\"previous_boot_us\":{atUs}" : "";
+            string heard = _boots.Note(StationOf(request), boot, nowUs) is { } atUs
+                ? $",\"previous_boot_us\":{atUs}"
+                : "";
             Reply(request, Topics.TimeReply,
                 $$"""{"boot":{{boot}},"t1_us":{{sentUs}},"t2_us":{{nowUs}},"t3_us":{{nowUs}}{{heard}}}""");
         }
@@ -129,9 +134,11 @@ public sealed class ControlRoom
 
         if (_heard.Add((StationOf(message), boot, seq)))
         {
-            double nowS = _simulator.NowS, ageS = (CompanionUtcUs / 1e6) - (WholeMember(json, "t_ms") / 1e3) ?? 0;
+            double nowS = _simulator.NowS;
+            double ageS = (CompanionUtcUs / 1e6) - (WholeMember(json, "t_ms") / 1e3) ?? 0;
             _events.Add(
-                new HeardEvent(nowS - ageS, nowS, StationOf(message), $"{Member(json, "kind", JsonValueKind.String)}", json));
+                new HeardEvent(
+                    nowS - ageS, nowS, StationOf(message), $"{Member(json, "kind", JsonValueKind.String)}", json));
         }
 
         if (HasCompanion)
@@ -149,6 +156,7 @@ public sealed class ControlRoom
         string reason = string.Join("; ", causes.Select(cause =>
             $"{Member(cause, "name", JsonValueKind.String)} {Member(cause, "reason", JsonValueKind.String)}".Trim()));
         _answers.Add(
-            new Answer(_simulator.NowS, StationOf(message), Member(json, "ok", JsonValueKind.True) is not null, reason, json));
+            new Answer(
+                _simulator.NowS, StationOf(message), Member(json, "ok", JsonValueKind.True) is not null, reason, json));
     }
 }

@@ -26,7 +26,8 @@ internal sealed class SeededNoise
         return (long)(mixed ^ (mixed >> 31));
     }
 
-    public double Uniform(double low = 0, double high = 1) => low + ((high - low) * ((ulong)Bits() >> 11) / (1UL << 53));
+    public double Uniform(double low = 0, double high = 1) =>
+        low + ((high - low) * ((ulong)Bits() >> 11) / (1UL << 53));
 
     /// <summary>Each factor of ten is as likely as the next.</summary>
     public double LogUniform(double low, double high) => low * Math.Pow(high / low, Uniform());
@@ -64,7 +65,8 @@ internal sealed class SeededNoise
         {
             double radius = Math.Sqrt(-2 * Math.Log(1 - Uniform()));
             (double sine, double cosine) = Math.SinCos(Uniform(0, Math.Tau));
-            (value, _spare) = (radius * cosine, radius * sine);
+            value = radius * cosine;
+            _spare = radius * sine;
         }
 
         return value;

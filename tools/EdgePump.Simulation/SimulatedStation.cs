@@ -10,7 +10,9 @@ using EdgePump.Station.Hardware;
 
 namespace EdgePump.Simulation;
 
-/// <summary>The real station in a simulated cabinet. Faults are set on the hardware here, never inside the station.</summary>
+/// <summary>
+/// The real station in a simulated cabinet. Faults are set on the hardware here, never inside the station.
+/// </summary>
 public sealed class SimulatedStation
 {
     private const double WarmHandS = 2;
@@ -125,10 +127,13 @@ public sealed class SimulatedStation
             : double.NaN;
 
     public double ClockUncertaintyMs =>
-        _board is { Station.Clock.IsValid: true } board ? board.Station.Clock.UncertaintyMs(board.MonotonicUs) : double.NaN;
+        _board is { Station.Clock.IsValid: true } board
+            ? board.Station.Clock.UncertaintyMs(board.MonotonicUs)
+            : double.NaN;
 
     /// <summary>
-    /// What the mode that is set aims at, whatever fallback is in force: the end, the discharge, or the level to stop at.
+    /// What the mode that is set aims at, whatever fallback is in force: the end, the discharge, or the level to stop
+    /// at.
     /// </summary>
     public double SetpointM => Aim switch
     {
@@ -143,19 +148,25 @@ public sealed class SimulatedStation
     /// <summary>
     /// The true value less <see cref="SetpointM"/>; for a level, how far it is outside the band from start to stop.
     /// </summary>
-    public double ErrorM => Aim switch
-    {
-        ControlMode.Discharge or ControlMode.Program => Pipework.DischargeM - SetpointM,
-        ControlMode.Level => Pipework.LevelM - Math.Clamp(Pipework.LevelM, Settings.Number(ParameterId.LevelStartM), SetpointM),
-        _ => Pipework.EndM - SetpointM,
-    };
+    public double ErrorM =>
+        Aim switch
+        {
+            ControlMode.Discharge or ControlMode.Program => Pipework.DischargeM - SetpointM,
+            ControlMode.Level => Pipework.LevelM
+                - Math.Clamp(Pipework.LevelM, Settings.Number(ParameterId.LevelStartM), SetpointM),
+            _ => Pipework.EndM - SetpointM,
+        };
 
-    /// <summary>The mode, or in valve mode the loop that moves the valve. A valve on its schedule alone aims at nothing.</summary>
+    /// <summary>
+    /// The mode, or in valve mode the loop that moves the valve. A valve on its schedule alone aims at nothing.
+    /// </summary>
     public ControlMode Aim => Settings.Mode == ControlMode.Valve ? Settings.PressureMode : Settings.Mode;
 
     public void ResetScore() => Score = new Score();
 
-    /// <summary>Sends a <c>config/set</c> through the virtual broker. The answer comes to the <see cref="ControlRoom"/>.</summary>
+    /// <summary>
+    /// Sends a <c>config/set</c> through the virtual broker. The answer comes to the <see cref="ControlRoom"/>.
+    /// </summary>
     public void Set(params IEnumerable<(string Name, object Value)> values) => _simulator.ControlRoom.Set(Id, values);
 
     public void Command(string name, params IEnumerable<(string Name, object Value)> arguments) =>
@@ -171,7 +182,8 @@ public sealed class SimulatedStation
         FollowPower();
         if (Pipework.Spec.StartsWarm)
         {
-            // This is a starting condition, not a turn of the switch: Hand keeps the pumps going until the station has taken them.
+            // This is a starting condition, not a turn of the switch: Hand keeps the pumps going until the station has
+            // taken them.
             _isHandBridged = true;
             _simulator.Timeline.After(WarmHandS, () => Panel.Selector = Pipework.Spec.Selector);
             _simulator.Timeline.After(WarmHandS + WarmOverlapS, () => _isHandBridged = false);

@@ -7,8 +7,8 @@ using EdgePump.Simulation.Scenarios;
 namespace EdgePump.Simulation;
 
 /// <summary>
-/// Runs a scenario's stations against its plant, on one thread and the same way every time. The plant keeps its own step and
-/// stays up to one step ahead, so that each station samples it at its own instants.
+/// Runs a scenario's stations against its plant, on one thread and the same way every time. The plant keeps its own
+/// step and stays up to one step ahead, so that each station samples it at its own instants.
 /// </summary>
 public sealed class Simulator
 {
@@ -25,7 +25,8 @@ public sealed class Simulator
 
     public Simulator(Scenario scenario, SimulatorOptions? options = null)
     {
-        (Scenario, Options) = (scenario, options ?? new SimulatorOptions());
+        Scenario = scenario;
+        Options = options ?? new SimulatorOptions();
         _plantUs = Timeline.Microseconds(-scenario.RunInS);
         _startUtcUs = UnixUs(scenario.Start);
         Timeline = new Timeline(_plantUs);
@@ -36,10 +37,12 @@ public sealed class Simulator
         _stations = [.. scenario.Stations.Select(spec => new SimulatedStation(this, spec))];
         _byId = _stations.ToDictionary(station => station.Id, StringComparer.Ordinal);
         Plant = CreatePlant([.. _stations.Select(station => station.Pipework)]);
-        _stepUs = (scenario.RunInS + scenario.DurationS) / Plant.StepS <= MostSteps
-            ? Plant.StepS * 1e6
-            : throw InputException.InFile(
-                scenario.Name, $"the plant would take more than {MostSteps:N0} steps. Raise step_s, or shorten the run.");
+        _stepUs =
+            (scenario.RunInS + scenario.DurationS) / Plant.StepS <= MostSteps
+                ? Plant.StepS * 1e6
+                : throw InputException.InFile(
+                    scenario.Name,
+                    $"the plant would take more than {MostSteps:N0} steps. Raise step_s, or shorten the run.");
         Array.ForEach(_stations, station => station.Begin(Plant.StepS));
         scenario.Events.ForEach(scheduled => At(scheduled.AtS, () => scheduled.Apply(this)));
     }
@@ -65,7 +68,9 @@ public sealed class Simulator
     /// <summary>The true time.</summary>
     public long UtcUs => _startUtcUs + Timeline.NowUs;
 
-    /// <summary>Gives <see cref="UtcUs"/> to code that asks a time provider for the time. Its timers are real ones.</summary>
+    /// <summary>
+    /// Gives <see cref="UtcUs"/> to code that asks a time provider for the time. Its timers are real ones.
+    /// </summary>
     public TimeProvider Time { get; }
 
     internal SimulatorOptions Options { get; }
@@ -135,7 +140,9 @@ public sealed class Simulator
         return condition();
     }
 
-    /// <summary>Runs the run-in as fast as it can, then takes the wall clock's time and pace until it is cancelled.</summary>
+    /// <summary>
+    /// Runs the run-in as fast as it can, then takes the wall clock's time and pace until it is cancelled.
+    /// </summary>
     public Task RunInRealTimeAsync(CancellationToken cancellation) => Task.Factory.StartNew(
         () =>
         {
@@ -154,7 +161,8 @@ public sealed class Simulator
         TaskCreationOptions.LongRunning,
         TaskScheduler.Default);
 
-    private static long UnixUs(DateTimeOffset time) => (time - DateTimeOffset.UnixEpoch).Ticks / TimeSpan.TicksPerMicrosecond;
+    private static long UnixUs(DateTimeOffset time) =>
+        (time - DateTimeOffset.UnixEpoch).Ticks / TimeSpan.TicksPerMicrosecond;
 
     // The present of a real-time run; before one, a time that has passed.
     private long WallClockUs() => Volatile.Read(ref _wallStart) is not 0 and var start

@@ -9,7 +9,9 @@ public sealed record SimulatorOptions
 {
     public Func<IReadOnlyList<Pipework>, Loads, IPlant>? Plant { get; init; }
 
-    /// <summary>By station id. Links to a real broker open at 0 s, and need <see cref="Simulator.RunInRealTimeAsync"/>.</summary>
+    /// <summary>
+    /// By station id. Links to a real broker open at 0 s, and need <see cref="Simulator.RunInRealTimeAsync"/>.
+    /// </summary>
     public Func<string, IStationLink>? RealLink { get; init; }
 
     /// <summary>By station id.</summary>

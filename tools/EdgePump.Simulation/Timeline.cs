@@ -1,6 +1,8 @@
 namespace EdgePump.Simulation;
 
-/// <summary>Virtual time: actions run in the order of their times, and of their scheduling where those are equal.</summary>
+/// <summary>
+/// Virtual time: actions run in the order of their times, and of their scheduling where those are equal.
+/// </summary>
 internal sealed class Timeline(long startUs)
 {
     private readonly PriorityQueue<Action, (long AtUs, long Order)> _due = new();

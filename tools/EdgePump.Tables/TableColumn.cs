@@ -4,7 +4,9 @@ using EdgePump.Tables.Times;
 
 namespace EdgePump.Tables;
 
-/// <summary>One column of a <see cref="UserTable"/>. Each reading gives one item per row, in the file's order.</summary>
+/// <summary>
+/// One column of a <see cref="UserTable"/>. Each reading gives one item per row, in the file's order.
+/// </summary>
 public sealed class TableColumn
 {
     private readonly int _index;
@@ -56,7 +58,9 @@ public sealed class TableColumn
 
     public double[] RequiredNumbers() => Require(Numbers());
 
-    /// <summary>Pressure, head or length in metres; a column without a unit is in metres already. A gap is NaN.</summary>
+    /// <summary>
+    /// Pressure, head or length in metres; a column without a unit is in metres already. A gap is NaN.
+    /// </summary>
     public double[] Metres() => Convert(Units.ToMetres, "pressure or length", "m, ft, bar, kPa, MPa or psi");
 
     /// <summary>A column without a unit is in m3/h already. A gap is NaN.</summary>
@@ -72,31 +76,40 @@ public sealed class TableColumn
     public double[] Require(double[] values) =>
         Array.FindIndex(values, double.IsNaN) is >= 0 and var row ? throw NoValue(row) : values;
 
-    /// <summary>For the caller's own checks. The cause follows the cell's text: "is not a node of the network."</summary>
-    public InputException Error(int row, string cause) => Table.Error(row, $"{CellText.Quote(this[row])} in {Label} {cause}");
+    /// <summary>
+    /// For the caller's own checks. The cause follows the cell's text: "is not a node of the network."
+    /// </summary>
+    public InputException Error(int row, string cause) =>
+        Table.Error(row, $"{CellText.Quote(this[row])} in {Label} {cause}");
 
     internal string Label => Header.Length > 0 ? $"column {CellText.Quote(Header)}" : Name;
 
     internal bool IsExactly(string name) =>
-        name.Equals(Name, StringComparison.OrdinalIgnoreCase) || name.Equals(Header, StringComparison.OrdinalIgnoreCase);
+        name.Equals(Name, StringComparison.OrdinalIgnoreCase)
+        || name.Equals(Header, StringComparison.OrdinalIgnoreCase);
 
     internal bool IsTyped(int row) => Table.Grid.IsTyped(Table.GridRows[row], _index);
 
     internal InputException NoValue(int row) => Table.Error(row, $"{Label} has no value.");
 
-    private static string Unguard(string text) => text is ['\'', ..] && CsvWriter.IsFormula(text.AsSpan(1)) ? text[1..] : text;
+    private static string Unguard(string text) =>
+        text is ['\'', ..] && CsvWriter.IsFormula(text.AsSpan(1)) ? text[1..] : text;
 
     private CellKind FindKind()
     {
         int[] rows = Table.GridRows;
-        CellKind sampled = HeaderFinder.KindOf(Table.Grid, HeaderFinder.Spread(0, rows.Length).Select(row => rows[row]), _index);
+        CellKind sampled = HeaderFinder.KindOf(
+            Table.Grid, HeaderFinder.Spread(0, rows.Length).Select(row => rows[row]), _index);
         return sampled == CellKind.Empty ? HeaderFinder.KindOf(Table.Grid, rows, _index) : sampled;
     }
 
     private double[] Convert(Func<string, double?> factorOf, string quantity, string examples)
     {
         double factor = (Unit is null ? null : factorOf(Unit))
-            ?? (_unitIsStated ? throw Table.Error($"'{Unit}' in {Label} is not a unit of {quantity}, such as {examples}.") : 1);
+            ?? (
+                _unitIsStated
+                    ? throw Table.Error($"'{Unit}' in {Label} is not a unit of {quantity}, such as {examples}.")
+                    : 1);
         return Array.ConvertAll(Numbers(), value => value * factor);
     }
 }

@@ -17,7 +17,9 @@ public enum NumericTime
     SpreadsheetDays,
 }
 
-/// <summary>Settles what a table leaves open. Whatever is null is told from the file, or refused if it cannot be.</summary>
+/// <summary>
+/// Settles what a table leaves open. Whatever is null is told from the file, or refused if it cannot be.
+/// </summary>
 public sealed record TableReadOptions
 {
     /// <summary>The zone of timestamps that carry no offset. Without one they are taken as UTC.</summary>

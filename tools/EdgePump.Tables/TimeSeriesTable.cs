@@ -17,9 +17,17 @@ public sealed class TimeSeriesTable
         _times = TimeReader.Read(TimeColumn, needsCalendar, isSeries: true);
         double[] seconds = _times.Seconds;
         _rowsInOrder =
-            [.. Enumerable.Range(0, table.RowCount).Where(row => !double.IsNaN(seconds[row])).OrderBy(row => seconds[row])];
+        [
+            .. Enumerable
+                .Range(0, table.RowCount)
+                .Where(row => !double.IsNaN(seconds[row]))
+                .OrderBy(row => seconds[row]),
+        ];
         TimesS = [.. _rowsInOrder.Where((_, place) => StartsTime(place)).Select(row => seconds[row])];
-        Columns = [.. table.Columns.Where(column => column != TimeColumn && column.Kind is CellKind.Number or CellKind.Empty)];
+        Columns =
+        [
+            .. table.Columns.Where(column => column != TimeColumn && column.Kind is CellKind.Number or CellKind.Empty),
+        ];
         if (TimesS.Length == 0 || Columns.Count == 0)
         {
             throw table.Error(TimesS.Length == 0
@@ -30,7 +38,9 @@ public sealed class TimeSeriesTable
         if (RepeatedRows > 0)
         {
             int first = _rowsInOrder.Where((_, place) => !StartsTime(place)).Min();
-            table.Warn($"{RepeatedRows} of the rows repeat a time, first at line {table.Line(first)}; their values are averaged.");
+            table.Warn(
+                $"{RepeatedRows} of the rows repeat a time, first at line {table.Line(first)}; "
+                    + $"their values are averaged.");
         }
     }
 

@@ -26,12 +26,15 @@ public static class TimeZones
             return DateTimeZone.ForOffset(Offset.FromSeconds(offsetS));
         }
 
-        string? city = zones.Ids.FirstOrDefault(known => known.EndsWith('/' + name, StringComparison.OrdinalIgnoreCase));
+        string? city = zones.Ids.FirstOrDefault(known =>
+            known.EndsWith('/' + name, StringComparison.OrdinalIgnoreCase));
         throw new InputException(
             $"'{name}' is not a time zone such as Europe/Rome, UTC or +01:00.{Spelling.Hint(city ?? name, zones.Ids)}");
     }
 
-    /// <summary>An ISO 8601 time as Unix seconds, in the zone unless it has an offset. The label is for messages.</summary>
+    /// <summary>
+    /// An ISO 8601 time as Unix seconds, in the zone unless it has an offset. The label is for messages.
+    /// </summary>
     public static double ParseIso(string text, DateTimeZone zone, string label)
     {
         WrittenTime? written = WrittenTime.Parse(text.Trim());

@@ -2,7 +2,9 @@ using EdgePump.Tables.Cells;
 
 namespace EdgePump.Tables;
 
-/// <summary>Factors from the units that people write to the ones EdgePump uses. Null for a unit of something else.</summary>
+/// <summary>
+/// Factors from the units that people write to the ones EdgePump uses. Null for a unit of something else.
+/// </summary>
 public static class Units
 {
     private const double MetresPerKilopascal = 1 / 9.80665;
@@ -41,7 +43,8 @@ public static class Units
     private static readonly Dictionary<string, double> Flows = Expand(FlowUnits);
 
     private static readonly Dictionary<string, double> Durations = Expand(
-        (0.001, "ms msec"), (1, "s sec secs seconds"), (60, "min mins minutes"), (3600, "h hr hrs hours"), (86400, "d days"));
+        (0.001, "ms msec"), (1, "s sec secs seconds"), (60, "min mins minutes"), (3600, "h hr hrs hours"),
+        (86400, "d days"));
 
     /// <summary>Metres of water in one of this unit of pressure or head.</summary>
     public static double? ToMetres(string unit) => Find(Heads, unit);
@@ -50,11 +53,14 @@ public static class Units
 
     public static double? ToSeconds(string unit) => Find(Durations, unit);
 
-    /// <summary>The usual spelling of a unit of flow: <c>m3/h</c> for <c>M³/HR</c>. Any other text is given back as it is.</summary>
+    /// <summary>
+    /// The usual spelling of a unit of flow: <c>m3/h</c> for <c>M³/HR</c>. Any other text is given back as it is.
+    /// </summary>
     public static string FlowSymbol(string unit) =>
         Array.Find(FlowUnits, known => known.Factor == ToCubicMetresPerHour(unit)).Spellings?.Split(' ')[0] ?? unit;
 
-    internal static bool IsKnown(string unit) => (ToMetres(unit) ?? ToCubicMetresPerHour(unit) ?? ToSeconds(unit)) is not null;
+    internal static bool IsKnown(string unit) =>
+        (ToMetres(unit) ?? ToCubicMetresPerHour(unit) ?? ToSeconds(unit)) is not null;
 
     // m/s is a speed, though its letters spell milliseconds.
     private static double? Find(Dictionary<string, double> factors, string unit) =>

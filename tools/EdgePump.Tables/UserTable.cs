@@ -25,7 +25,8 @@ public sealed class UserTable
             Grid = DelimitedText.Split(file, Separator.Value);
         }
 
-        _layout = Grid.RowCount > 0 ? TableLayout.Find(Grid, path, Options.HeaderLine) : throw Error("the file is empty.");
+        _layout =
+            Grid.RowCount > 0 ? TableLayout.Find(Grid, path, Options.HeaderLine) : throw Error("the file is empty.");
         Columns = NameColumns(_layout.Headers);
         if (_layout.FooterLines is [var firstLine, ..])
         {
@@ -78,7 +79,9 @@ public sealed class UserTable
         return this;
     }
 
-    /// <summary>The column with the first of these names that is present, whatever its case, spacing and unit.</summary>
+    /// <summary>
+    /// The column with the first of these names that is present, whatever its case, spacing and unit.
+    /// </summary>
     public TableColumn? Find(params string[] names)
     {
         foreach (string name in names)
@@ -100,8 +103,12 @@ public sealed class UserTable
     public TableColumn Column(params string[] names) => Find(names) ?? throw NoSuchColumn(names[0]);
 
     /// <summary>The column that a user picked by its header or its number from 1.</summary>
-    public TableColumn Pick(string headerOrNumber) => Find(headerOrNumber)
-        ?? (int.TryParse(headerOrNumber, out int number) ? Columns.FirstOrDefault(column => column.Number == number) : null)
+    public TableColumn Pick(string headerOrNumber) =>
+        Find(headerOrNumber)
+        ?? (
+            int.TryParse(headerOrNumber, out int number)
+                ? Columns.FirstOrDefault(column => column.Number == number)
+                : null)
         ?? throw NoSuchColumn(headerOrNumber);
 
     public int Line(int row) => Grid.Line(GridRows[row]);
@@ -127,10 +134,14 @@ public sealed class UserTable
     private InputException NoSuchColumn(string name)
     {
         const int Listed = 30;
-        string listed =
-            string.Join(", ", Columns.Take(Listed).Select(column => $"{column.Number} {CellText.Quote(column.Header)}"));
-        return Error(HeaderLine is null
-            ? $"there is no column '{name}'. The table has {Columns.Count} and no header; --header-line names one that was missed."
-            : $"there is no column '{name}'. Line {HeaderLine} has {listed}.{Spelling.Hint(name, Columns.Select(c => c.Name))}");
+        string listed = string.Join(
+            ", ",
+            Columns.Take(Listed).Select(column => $"{column.Number} {CellText.Quote(column.Header)}"));
+        return Error(
+            HeaderLine is null
+                ? $"there is no column '{name}'. The table has {Columns.Count} and no header; "
+                    + $"--header-line names one that was missed."
+                : $"there is no column '{name}'. "
+                    + $"Line {HeaderLine} has {listed}.{Spelling.Hint(name, Columns.Select(c => c.Name))}");
     }
 }

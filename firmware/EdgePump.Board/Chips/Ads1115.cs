@@ -3,8 +3,8 @@ using System;
 namespace EdgePump.Board.Chips
 {
     /// <summary>
-    /// Texas Instruments ADS1115: four single-ended inputs, +-4.096 V, 860 samples a second. Every conversion is a single shot,
-    /// because in continuous mode the first result after a change of channel is still the old channel's.
+    /// Texas Instruments ADS1115: four single-ended inputs, +-4.096 V, 860 samples a second. Every conversion is a
+    /// single shot, because in continuous mode the first result after a change of channel is still the old channel's.
     /// </summary>
     public sealed class Ads1115 : IConverter
     {

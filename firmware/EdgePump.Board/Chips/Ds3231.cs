@@ -3,7 +3,9 @@ using EdgePump.Station.Hardware;
 
 namespace EdgePump.Board.Chips
 {
-    /// <summary>Maxim DS3231 battery clock, kept in UTC for the years 2000 to 2099. A board without one just has no time.</summary>
+    /// <summary>
+    /// Maxim DS3231 battery clock, kept in UTC for the years 2000 to 2099. A board without one just has no time.
+    /// </summary>
     public sealed class Ds3231 : IWallClock
     {
         public const int Address = 0x68;
@@ -27,7 +29,8 @@ namespace EdgePump.Board.Chips
                 byte[] registers = new byte[StatusRegister + 1];
                 _bus.Write(Address, new[] { SecondsRegister });
                 _bus.Read(Address, registers);
-                bool isLost = (registers[StatusRegister] & OscillatorStopFlag) != 0 || (registers[2] & TwelveHourMode) != 0;
+                bool isLost =
+                    (registers[StatusRegister] & OscillatorStopFlag) != 0 || (registers[2] & TwelveHourMode) != 0;
                 return isLost ? 0 : (Decode(registers).Ticks - DateTime.UnixEpoch.Ticks) / TimeSpan.TicksPerMillisecond;
             }
             catch (Exception)
@@ -42,11 +45,13 @@ namespace EdgePump.Board.Chips
             var time = new DateTime(DateTime.UnixEpoch.Ticks + ((utcMs + 500) * TimeSpan.TicksPerMillisecond));
             try
             {
-                _bus.Write(Address, new[]
-                {
-                    SecondsRegister, ToBcd(time.Second), ToBcd(time.Minute), ToBcd(time.Hour), ToBcd((int)time.DayOfWeek + 1),
-                    ToBcd(time.Day), ToBcd(time.Month), ToBcd(time.Year % 100),
-                });
+                _bus.Write(
+                    Address,
+                    new[]
+                    {
+                        SecondsRegister, ToBcd(time.Second), ToBcd(time.Minute), ToBcd(time.Hour),
+                        ToBcd((int)time.DayOfWeek + 1), ToBcd(time.Day), ToBcd(time.Month), ToBcd(time.Year % 100),
+                    });
                 _bus.Write(Address, new byte[] { StatusRegister, 0 });
             }
             catch (Exception)

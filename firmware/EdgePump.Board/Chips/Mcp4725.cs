@@ -32,8 +32,8 @@ namespace EdgePump.Board.Chips
         }
 
         /// <summary>
-        /// Writes the EEPROM if it differs, and returns true if so: that also sets the output, and the chip then ignores writes
-        /// for up to 50 ms.
+        /// Writes the EEPROM if it differs, and returns true if so: that also sets the output, and the chip then
+        /// ignores writes for up to 50 ms.
         /// </summary>
         public bool StorePowerOn(double outputPct)
         {

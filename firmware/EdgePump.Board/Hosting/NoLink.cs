@@ -2,7 +2,9 @@ using EdgePump.Station.Hardware;
 
 namespace EdgePump.Board.Hosting
 {
-    /// <summary>The link of a board that has not been provisioned. It still controls from its stored settings.</summary>
+    /// <summary>
+    /// The link of a board that has not been provisioned. It still controls from its stored settings.
+    /// </summary>
     internal sealed class NoLink : IMessageLink
     {
         public int Session => 0;

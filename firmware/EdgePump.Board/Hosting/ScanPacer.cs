@@ -9,7 +9,9 @@ namespace EdgePump.Board.Hosting
 
         public ScanPacer(long nowUs) => _dueUs = nowUs;
 
-        /// <summary>How long to sleep after a scan. Never 0: the other threads must run even when scans take too long.</summary>
+        /// <summary>
+        /// How long to sleep after a scan. Never 0: the other threads must run even when scans take too long.
+        /// </summary>
         public int SleepMs(long nowUs, long periodUs)
         {
             _dueUs += periodUs;

@@ -119,7 +119,8 @@ namespace EdgePump.Board.Hosting
             _board.Log(provision == null
                 ? "Not provisioned: running without a network."
                 : "Station " + provision.Station + " of " + provision.Site + ".");
-            return new StationIdentity(provision?.Site ?? Unprovisioned, provision?.Station ?? Unprovisioned, _board.Entropy())
+            return new StationIdentity(
+                provision?.Site ?? Unprovisioned, provision?.Station ?? Unprovisioned, _board.Entropy())
             {
                 ResetCause = _board.ResetCause,
                 AllowsRemoteProtection = provision is { AllowsRemoteProtection: true },

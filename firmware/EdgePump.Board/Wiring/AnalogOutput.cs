@@ -3,7 +3,9 @@ using EdgePump.Board.Chips;
 
 namespace EdgePump.Board.Wiring
 {
-    /// <summary>A 0-10 V output. The scan sets a value, and <see cref="Flush"/> takes it to the chip just after.</summary>
+    /// <summary>
+    /// A 0-10 V output. The scan sets a value, and <see cref="Flush"/> takes it to the chip just after.
+    /// </summary>
     internal sealed class AnalogOutput
     {
         private const int FailuresBeforeRest = 3;
@@ -47,7 +49,9 @@ namespace EdgePump.Board.Wiring
             _isOutputOwed = true;
         }
 
-        /// <summary>What the chip puts out when power returns, before the station runs. It leaves the factory at 50 %.</summary>
+        /// <summary>
+        /// What the chip puts out when power returns, before the station runs. It leaves the factory at 50 %.
+        /// </summary>
         public void SetPowerOn(double outputPct)
         {
             _powerOnPct = outputPct;

@@ -6,8 +6,9 @@ using EdgePump.Station.Link;
 namespace EdgePump.Board.Wiring
 {
     /// <summary>
-    /// The 4-20 mA inputs of one or more converters, numbered on from one to the next. <see cref="Acquire"/> converts just
-    /// before the scan, so that the scan itself waits for no chip, and only the channels that the station is reading.
+    /// The 4-20 mA inputs of one or more converters, numbered on from one to the next. <see cref="Acquire"/> converts
+    /// just before the scan, so that the scan itself waits for no chip, and only the channels that the station is
+    /// reading.
     /// </summary>
     internal sealed class LoopInputs : IAnalogInputs
     {
@@ -50,7 +51,9 @@ namespace EdgePump.Board.Wiring
             {
                 long startUs = _clock();
                 channel.IsFresh =
-                    startUs < channel.WantedUntilUs && startUs >= channel.Source.RestUntilUs && Convert(channel, startUs);
+                    startUs < channel.WantedUntilUs
+                    && startUs >= channel.Source.RestUntilUs
+                    && Convert(channel, startUs);
             }
         }
 
@@ -83,7 +86,8 @@ namespace EdgePump.Board.Wiring
                     _log("An analog converter does not answer: " + failure.Message);
                 }
 
-                // A glitch costs one scan. A stuck bus, where a transfer takes a second to fail, must not take all the time.
+                // A glitch costs one scan. A stuck bus, where a transfer takes a second to fail, must not take all the
+                // time.
                 long failedUs = _clock();
                 source.RestUntilUs = failedUs + ShortestRestUs + (4 * (failedUs - startUs));
                 return false;

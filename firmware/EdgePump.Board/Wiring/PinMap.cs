@@ -1,7 +1,8 @@
 namespace EdgePump.Board.Wiring
 {
     /// <summary>
-    /// Which pin serves each terminal. An input is low while its contact is closed; an output is high to close its relay.
+    /// Which pin serves each terminal. An input is low while its contact is closed; an output is high to close its
+    /// relay.
     /// </summary>
     public sealed class PinMap
     {

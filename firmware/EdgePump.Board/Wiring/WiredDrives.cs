@@ -5,7 +5,9 @@ using EdgePump.Station.Hardware;
 
 namespace EdgePump.Board.Wiring
 {
-    /// <summary>Drives with a run relay, two contacts and a 0-10 V speed each. A pump that has no pins is unreachable.</summary>
+    /// <summary>
+    /// Drives with a run relay, two contacts and a 0-10 V speed each. A pump that has no pins is unreachable.
+    /// </summary>
     internal sealed class WiredDrives : IDrives
     {
         public const int FirstSpeedAddress = 0x60;

@@ -27,7 +27,8 @@ namespace EdgePump.Nano
             X509Certificate? authority = provision.UsesTls ? new X509Certificate(provision.CaPem) : null;
             MqttSslProtocols protocol = provision.UsesTls ? MqttSslProtocols.TLSv1_2 : MqttSslProtocols.None;
             _unacknowledged = 0;
-            _client = new MqttClient(provision.BrokerHost, provision.BrokerPort, provision.UsesTls, authority, null, protocol);
+            _client = new MqttClient(
+                provision.BrokerHost, provision.BrokerPort, provision.UsesTls, authority, null, protocol);
             _client.Settings.InflightQueueSize = QueueLimit;
             _client.Settings.ValidateServerCertificate = true;
             _client.MqttMsgPublishReceived += (_, message) =>
@@ -53,10 +54,12 @@ namespace EdgePump.Nano
                 Interlocked.Increment(ref _unacknowledged);
             }
 
-            _client!.Publish(topic, payload, null, null, qos > 0 ? MqttQoSLevel.AtLeastOnce : MqttQoSLevel.AtMostOnce, retain);
+            _client!.Publish(
+                topic, payload, null, null, qos > 0 ? MqttQoSLevel.AtLeastOnce : MqttQoSLevel.AtMostOnce, retain);
         }
 
-        public void Subscribe(string topicFilter) => _client!.Subscribe(new[] { topicFilter }, new[] { MqttQoSLevel.AtLeastOnce });
+        public void Subscribe(string topicFilter) =>
+            _client!.Subscribe(new[] { topicFilter }, new[] { MqttQoSLevel.AtLeastOnce });
 
         public void Unsubscribe(string topicFilter) => _client!.Unsubscribe(new[] { topicFilter });
 

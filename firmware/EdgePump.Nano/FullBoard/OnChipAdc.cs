@@ -3,7 +3,9 @@ using EdgePump.Board.Chips;
 
 namespace EdgePump.Nano
 {
-    /// <summary>The microcontroller's own converter: uncalibrated, and good for a level or a suction pressure at best.</summary>
+    /// <summary>
+    /// The microcontroller's own converter: uncalibrated, and good for a level or a suction pressure at best.
+    /// </summary>
     public sealed class OnChipAdc : IConverter
     {
         private const int Readings = 4;

@@ -12,7 +12,9 @@ namespace EdgePump.Nano
         private readonly bool _drivesEnablePin;
         private SerialPort? _port;
 
-        /// <param name="drivesEnablePin">Whether the UART turns the transceiver around, or the transceiver does it itself.</param>
+        /// <param name="drivesEnablePin">
+        /// Whether the UART turns the transceiver around, or the transceiver does it itself.
+        /// </param>
         public UartLine(string name, bool drivesEnablePin)
         {
             _name = name;
@@ -24,7 +26,10 @@ namespace EdgePump.Nano
             // Only Dispose frees the port's name for the next SerialPort.
             _port?.Dispose();
             _port = null;
-            Parity bit = parity == ModbusParity.Even ? Parity.Even : parity == ModbusParity.Odd ? Parity.Odd : Parity.None;
+            Parity bit =
+                parity == ModbusParity.Even ? Parity.Even
+                : parity == ModbusParity.Odd ? Parity.Odd
+                : Parity.None;
             _port = new SerialPort(_name, baud, bit, 8, bit == Parity.None ? StopBits.Two : StopBits.One)
             {
                 Mode = _drivesEnablePin ? SerialMode.RS485 : SerialMode.Normal,

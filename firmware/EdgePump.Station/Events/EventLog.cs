@@ -42,8 +42,17 @@ namespace EdgePump.Station.Events
 
         public void AlarmRaised(Alarm alarm, string cause, double reading, double limit)
         {
-            Begin("alarm").Key("alarm").Text(Names.Of(alarm)).Key("active").Flag(true).Key("cause").Text(cause, reading, limit)
-                .Key("reading").Number(reading, 2).Key("limit").Number(limit, 2);
+            Begin("alarm")
+                .Key("alarm")
+                .Text(Names.Of(alarm))
+                .Key("active")
+                .Flag(true)
+                .Key("cause")
+                .Text(cause, reading, limit)
+                .Key("reading")
+                .Number(reading, 2)
+                .Key("limit")
+                .Number(limit, 2);
             Commit(isUrgent: true);
         }
 

@@ -10,7 +10,9 @@ namespace EdgePump.Station.Events
         public static string Describe(string place, Exception fault)
         {
             string message = fault.Message ?? "";
-            return place + ": " + (message.Length > MaxMessageLength ? message.Substring(0, MaxMessageLength) : message);
+            return place
+                + ": "
+                + (message.Length > MaxMessageLength ? message.Substring(0, MaxMessageLength) : message);
         }
     }
 }

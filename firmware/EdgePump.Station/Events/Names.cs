@@ -91,6 +91,9 @@ namespace EdgePump.Station
             _ => "failed",
         };
 
-        public static string Of(Selector selector) => selector == Selector.Auto ? "auto" : selector == Selector.Hand ? "hand" : "off";
+        public static string Of(Selector selector) =>
+            selector == Selector.Auto ? "auto"
+            : selector == Selector.Hand ? "hand"
+            : "off";
     }
 }

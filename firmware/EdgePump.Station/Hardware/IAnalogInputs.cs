@@ -7,8 +7,8 @@ namespace EdgePump.Station.Hardware
         int ChannelCount { get; }
 
         /// <summary>
-        /// Fills <paramref name="sample"/> from a channel, counted from 0. Returns false when no new conversion is ready.
-        /// A channel that throws, or stays without a conversion, counts as a failed sensor.
+        /// Fills <paramref name="sample"/> from a channel, counted from 0. Returns false when no new conversion is
+        /// ready. A channel that throws, or stays without a conversion, counts as a failed sensor.
         /// </summary>
         bool Read(int channel, long nowUs, AnalogSample sample);
     }

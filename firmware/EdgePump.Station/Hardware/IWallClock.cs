@@ -1,6 +1,8 @@
 namespace EdgePump.Station.Hardware
 {
-    /// <summary>A battery clock or the host's own: good enough for schedules and dates until a companion answers.</summary>
+    /// <summary>
+    /// A battery clock or the host's own: good enough for schedules and dates until a companion answers.
+    /// </summary>
     public interface IWallClock
     {
         /// <summary>How far a reading may be from UTC.</summary>

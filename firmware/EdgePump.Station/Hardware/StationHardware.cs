@@ -1,6 +1,8 @@
 namespace EdgePump.Station.Hardware
 {
-    /// <summary>Everything that a host connects to a station. A board that only senses has no drives or valve.</summary>
+    /// <summary>
+    /// Everything that a host connects to a station. A board that only senses has no drives or valve.
+    /// </summary>
     public sealed class StationHardware
     {
         public StationHardware(IAnalogInputs inputs, IPanel panel, IFlash flash, IMessageLink link)

@@ -1,7 +1,8 @@
 namespace EdgePump.Station.Link
 {
     /// <summary>
-    /// Doubles the wait from 1 s to 60 s, and shortens each by up to half so that a site's stations do not call at once.
+    /// Doubles the wait from 1 s to 60 s, and shortens each by up to half so that a site's stations do not call at
+    /// once.
     /// </summary>
     internal sealed class Backoff
     {

@@ -16,8 +16,8 @@ namespace EdgePump.Station.Link
         internal const int UnacknowledgedLimit = 8;
         private const long StallLimitUs = 30_000_000;
 
-        // A client that keeps sending telemetry never pings, so it would not notice a dead broker. A silent one is asked
-        // to end a subscription that does not exist, which changes nothing and must be answered.
+        // A client that keeps sending telemetry never pings, so it would not notice a dead broker. A silent one is
+        // asked to end a subscription that does not exist, which changes nothing and must be answered.
         private const long ProbeAfterUs = 15_000_000;
         private const string ProbeFilter = "edgepump/probe";
 
@@ -41,7 +41,12 @@ namespace EdgePump.Station.Link
         private bool _isProbing;
         private bool _isSettled;
 
-        public BrokerLink(IMqttTransport transport, ProvisionTrial trial, MonotonicClock clock, LogWriter log, long entropy)
+        public BrokerLink(
+            IMqttTransport transport,
+            ProvisionTrial trial,
+            MonotonicClock clock,
+            LogWriter log,
+            long entropy)
         {
             _transport = transport;
             _trial = trial;

@@ -5,8 +5,8 @@ namespace EdgePump.Station.Link
     public delegate void MessageHandler(string topic, byte[] payload, bool retained);
 
     /// <summary>
-    /// An MQTT 3.1.1 client and nothing more: when to connect and what to queue is <see cref="BrokerLink"/>'s to decide.
-    /// One thread calls it. Any method may block, and throws when it fails.
+    /// An MQTT 3.1.1 client and nothing more: when to connect and what to queue is <see cref="BrokerLink"/>'s to
+    /// decide. One thread calls it. Any method may block, and throws when it fails.
     /// </summary>
     public interface IMqttTransport
     {

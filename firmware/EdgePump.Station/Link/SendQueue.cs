@@ -42,7 +42,9 @@ namespace EdgePump.Station.Link
         private readonly ArrayList _requests = new();
         private int _bytes;
 
-        /// <summary>The message that crosses the byte limit is still taken, so that one of any size gets through.</summary>
+        /// <summary>
+        /// The message that crosses the byte limit is still taken, so that one of any size gets through.
+        /// </summary>
         public bool TryAdd(LinkRequest request)
         {
             lock (_requests)

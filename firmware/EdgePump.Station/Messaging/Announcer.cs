@@ -23,8 +23,18 @@ namespace EdgePump.Station.Messaging
             _resetCause = resetCause;
         }
 
-        public JsonWriter Status(bool isOnline) => new JsonWriter(128).BeginObject().Key("online").Flag(isOnline)
-            .Key("firmware").Text(PumpStation.FirmwareVersion).Key("boot").WholeNumber(_uplink.Boot).Key("reset_cause").Text(_resetCause).EndObject();
+        public JsonWriter Status(bool isOnline) =>
+            new JsonWriter(128)
+                .BeginObject()
+                .Key("online")
+                .Flag(isOnline)
+                .Key("firmware")
+                .Text(PumpStation.FirmwareVersion)
+                .Key("boot")
+                .WholeNumber(_uplink.Boot)
+                .Key("reset_cause")
+                .Text(_resetCause)
+                .EndObject();
 
         public void Connected()
         {
@@ -47,15 +57,21 @@ namespace EdgePump.Station.Messaging
 
             _owesStatus = _owesStatus && !_uplink.Retain(Topics.Status, Status(true).ToBytes());
             _owesConfig = _owesConfig && !_uplink.Retain(Topics.Config, Config());
-            _owesSchema = _owesSchema && !_uplink.Retain(Topics.ConfigSchema, Table(new JsonWriter(32).BeginObject().Key("parameters"), null));
+            _owesSchema =
+                _owesSchema
+                && !_uplink.Retain(
+                    Topics.ConfigSchema,
+                    Table(new JsonWriter(32).BeginObject().Key("parameters"), null));
         }
 
         private byte[] Config() =>
-            Table(new JsonWriter(64).BeginObject().Key("revision").WholeNumber(_settings.Revision).Key("values"), _settings.Current);
+            Table(
+                new JsonWriter(64).BeginObject().Key("revision").WholeNumber(_settings.Revision).Key("values"),
+                _settings.Current);
 
         /// <summary>
-        /// The head, then an object with a member for each parameter: its value, or without settings its schema. The first
-        /// pass only measures, since a board has no room to grow a buffer of this size by copying.
+        /// The head, then an object with a member for each parameter: its value, or without settings its schema. The
+        /// first pass only measures, since a board has no room to grow a buffer of this size by copying.
         /// </summary>
         private static byte[] Table(JsonWriter head, Settings? settings)
         {
@@ -71,7 +87,10 @@ namespace EdgePump.Station.Messaging
         private static int WriteRows(Settings? settings, byte[]? payload, int position)
         {
             var row = new JsonWriter(512);
-            for (Parameter? parameter = ParameterTable.First(); parameter != null; parameter = ParameterTable.After(parameter))
+            for (
+                Parameter? parameter = ParameterTable.First();
+                parameter != null;
+                parameter = ParameterTable.After(parameter))
             {
                 if (settings == null)
                 {

@@ -4,7 +4,9 @@ using EdgePump.Station.Scanning;
 
 namespace EdgePump.Station.Messaging
 {
-    /// <summary>Dates the outbox's events, sends them oldest first, and sends them again until they are acknowledged.</summary>
+    /// <summary>
+    /// Dates the outbox's events, sends them oldest first, and sends them again until they are acknowledged.
+    /// </summary>
     internal sealed class EventSender
     {
         private const int EventsPerCall = 4;

@@ -22,7 +22,9 @@ namespace EdgePump.Station.Messaging
         public InboundMessage? Next { get; set; }
     }
 
-    /// <summary>A queue between the network's thread and the service thread, bounded in messages and in bytes.</summary>
+    /// <summary>
+    /// A queue between the network's thread and the service thread, bounded in messages and in bytes.
+    /// </summary>
     internal sealed class Inbox
     {
         private readonly object _gate = new();

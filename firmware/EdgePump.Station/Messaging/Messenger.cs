@@ -7,7 +7,9 @@ using EdgePump.Station.Storage;
 
 namespace EdgePump.Station.Messaging
 {
-    /// <summary>All that may be slow: messages, the clock and the flash. The scan does not depend on any of it.</summary>
+    /// <summary>
+    /// All that may be slow: messages, the clock and the flash. The scan does not depend on any of it.
+    /// </summary>
     internal sealed class Messenger
     {
         private const int MaxRequests = 8;
@@ -33,7 +35,12 @@ namespace EdgePump.Station.Messaging
         private int _session;
         private long _lastUs;
 
-        public Messenger(Scanner scanner, Uplink uplink, Archivist archivist, StationIdentity identity, IWallClock? wallClock)
+        public Messenger(
+            Scanner scanner,
+            Uplink uplink,
+            Archivist archivist,
+            StationIdentity identity,
+            IWallClock? wallClock)
         {
             _scanner = scanner;
             _uplink = uplink;
@@ -63,7 +70,9 @@ namespace EdgePump.Station.Messaging
             string? own = topic.Length <= MaxTopicLength ? Topics.After(_uplink.Prefix, topic) : null;
             if (own != null && (own is Topics.Command or Topics.ConfigSet || BareName(own) != null))
             {
-                _requests.Add(new InboundMessage(own, payload.Length <= Topics.MaxRequestBytes ? payload : null, isRetained, nowUs));
+                _requests.Add(
+                    new InboundMessage(
+                        own, payload.Length <= Topics.MaxRequestBytes ? payload : null, isRetained, nowUs));
             }
             else if (isRetained || payload.Length > MaxNoticeBytes || topic.Length > MaxTopicLength)
             {
@@ -71,7 +80,9 @@ namespace EdgePump.Station.Messaging
             }
             else
             {
-                _notices.Add(new InboundMessage(own is Topics.TimeReply or Topics.EventAck ? own : topic, payload, false, nowUs));
+                _notices.Add(
+                    new InboundMessage(own is Topics.TimeReply or Topics.EventAck ? own : topic, payload, false, nowUs)
+                );
             }
         }
 

@@ -25,7 +25,8 @@ namespace EdgePump.Station.Messaging
         public void Configure(Settings settings)
         {
             _periodUs = (long)(settings.Number(ParameterId.PeerPeriodS) * 1e6);
-            _hasSomethingToSay = settings.Has(Signal.End) || settings.Has(Signal.Level) || settings.Flag(ParameterId.ConsensusEnabled);
+            _hasSomethingToSay =
+                settings.Has(Signal.End) || settings.Has(Signal.Level) || settings.Flag(ParameterId.ConsensusEnabled);
             string sources = settings.Text(ParameterId.EndSource) + "/" + settings.Text(ParameterId.LevelSource) + "/"
                 + settings.Text(ParameterId.ConsensusNeighbours);
             if (sources == _sources)
@@ -58,7 +59,9 @@ namespace EdgePump.Station.Messaging
             }
         }
 
-        /// <param name="slackUs">How early a message may leave, so that the service thread's own period does not stretch this one.</param>
+        /// <param name="slackUs">
+        /// How early a message may leave, so that the service thread's own period does not stretch this one.
+        /// </param>
         public void Send(long nowUs, long slackUs)
         {
             if (!_hasSomethingToSay || !_sending.IsDue(nowUs, _periodUs - slackUs))
@@ -105,7 +108,8 @@ namespace EdgePump.Station.Messaging
             }
         }
 
-        private static double NumberIn(JsonValue message, string name) => message.NumberOf(name, double.MinValue, double.MaxValue);
+        private static double NumberIn(JsonValue message, string name) =>
+            message.NumberOf(name, double.MinValue, double.MaxValue);
 
         private void ListRemotes(Settings settings)
         {

@@ -30,13 +30,20 @@ namespace EdgePump.Station.Messaging
         /// <summary>Its place in consensus.neighbours, or -1.</summary>
         public int Neighbour { get; set; } = -1;
 
-        /// <summary>How much longer than the quickest one this message took, or -1 for a repeated or malformed one.</summary>
+        /// <summary>
+        /// How much longer than the quickest one this message took, or -1 for a repeated or malformed one.
+        /// </summary>
         public long LatenessUs(JsonValue message, long receivedUs)
         {
             long boot = message.CountOf("boot");
             long seq = message.CountOf("seq");
             long uptimeMs = message.CountOf("uptime_ms");
-            if (boot < 0 || seq < 0 || uptimeMs < 0 || uptimeMs > int.MaxValue * 1000L || (boot == _boot && seq <= _seq))
+            if (
+                boot < 0
+                || seq < 0
+                || uptimeMs < 0
+                || uptimeMs > int.MaxValue * 1000L
+                || (boot == _boot && seq <= _seq))
             {
                 return -1;
             }

@@ -41,9 +41,18 @@ namespace EdgePump.Station.Messaging
             StationStatus status = _snapshot.Status;
             JsonWriter json = _uplink.Begin();
             Timekeeper.WriteStamp(json, _time.UtcMs(scannedUs), _time.UncertaintyMs(scannedUs));
-            json.Key("uptime_ms").WholeNumber(_uplink.UptimeMs(scannedUs)).Key("boot").WholeNumber(_uplink.Boot)
-                .Key("state").Text(Names.Of(status.State)).Key("mode").Text(_mode).Key("loop").Text(Names.Of(status.Loop))
-                .Key("selector").Text(Names.Of(status.Selector));
+            json.Key("uptime_ms")
+                .WholeNumber(_uplink.UptimeMs(scannedUs))
+                .Key("boot")
+                .WholeNumber(_uplink.Boot)
+                .Key("state")
+                .Text(Names.Of(status.State))
+                .Key("mode")
+                .Text(_mode)
+                .Key("loop")
+                .Text(Names.Of(status.Loop))
+                .Key("selector")
+                .Text(Names.Of(status.Selector));
             WriteSensors(json, status);
             WriteOutputs(json, status);
             WriteTerms(json, status);
@@ -64,8 +73,10 @@ namespace EdgePump.Station.Messaging
                 if (quality != Quality.Absent || signal is Signal.Discharge or Signal.End or Signal.Flow)
                 {
                     string name = Signals.Name(signal);
-                    json.Key(name + (signal == Signal.Flow ? "_m3h" : "_m")).Number(status.Reading(signal), signal == Signal.Flow ? 1 : 3)
-                        .Key(name + "_quality").Text(Names.Of(quality));
+                    json.Key(name + (signal == Signal.Flow ? "_m3h" : "_m"))
+                        .Number(status.Reading(signal), signal == Signal.Flow ? 1 : 3)
+                        .Key(name + "_quality")
+                        .Text(Names.Of(quality));
                 }
             }
 
@@ -74,8 +85,14 @@ namespace EdgePump.Station.Messaging
 
         private static void WriteOutputs(JsonWriter json, StationStatus status)
         {
-            json.Key("setpoint_m").Number(status.SetpointM, 2).Key("discharge_setpoint_m").Number(status.DischargeSetpointM, 2)
-                .Key("speed_pct").Number(status.SpeedPct, 2).Key("pumps").WholeNumber(status.PumpsRunning);
+            json.Key("setpoint_m")
+                .Number(status.SetpointM, 2)
+                .Key("discharge_setpoint_m")
+                .Number(status.DischargeSetpointM, 2)
+                .Key("speed_pct")
+                .Number(status.SpeedPct, 2)
+                .Key("pumps")
+                .WholeNumber(status.PumpsRunning);
             if (!double.IsNaN(status.ValvePct))
             {
                 json.Key("valve_pct").Number(status.ValvePct, 2);
@@ -101,11 +118,26 @@ namespace EdgePump.Station.Messaging
             json.EndArray();
         }
 
-        private static void WriteTerms(JsonWriter json, StationStatus status) => json.Key("terms").BeginObject()
-            .Key("end_p_pct").Number(status.EndProportionalPct, 2).Key("end_i_pct").Number(status.EndIntegralPct, 2)
-            .Key("discharge_p_pct").Number(status.DischargeProportionalPct, 2).Key("discharge_i_pct").Number(status.DischargeIntegralPct, 2)
-            .Key("feedforward_m").Number(status.FeedforwardM, 2).Key("staging_trim_pct").Number(status.StagingTrimPct, 2)
-            .Key("consensus_m").Number(status.ConsensusM, 2).Key("gain_scale").Number(status.GainScale, 4).EndObject();
+        private static void WriteTerms(JsonWriter json, StationStatus status) =>
+            json.Key("terms")
+                .BeginObject()
+                .Key("end_p_pct")
+                .Number(status.EndProportionalPct, 2)
+                .Key("end_i_pct")
+                .Number(status.EndIntegralPct, 2)
+                .Key("discharge_p_pct")
+                .Number(status.DischargeProportionalPct, 2)
+                .Key("discharge_i_pct")
+                .Number(status.DischargeIntegralPct, 2)
+                .Key("feedforward_m")
+                .Number(status.FeedforwardM, 2)
+                .Key("staging_trim_pct")
+                .Number(status.StagingTrimPct, 2)
+                .Key("consensus_m")
+                .Number(status.ConsensusM, 2)
+                .Key("gain_scale")
+                .Number(status.GainScale, 4)
+                .EndObject();
 
         private static void WriteAlarms(JsonWriter json, StationStatus status)
         {

@@ -5,7 +5,9 @@ using EdgePump.Station.Scanning;
 
 namespace EdgePump.Station.Messaging
 {
-    /// <summary>Keeps UTC from the companion or a battery clock. All that control gets of it is the minute, for schedules.</summary>
+    /// <summary>
+    /// Keeps UTC from the companion or a battery clock. All that control gets of it is the minute, for schedules.
+    /// </summary>
     internal sealed class Timekeeper
     {
         private const long LocalTimePeriodUs = 1_000_000;
@@ -66,7 +68,11 @@ namespace EdgePump.Station.Messaging
             long sentUs = reply.CountOf("t1_us");
             long serverReceivedUs = reply.CountOf("t2_us");
             long serverSentUs = reply.CountOf("t3_us");
-            if (reply.CountOf("boot") != _uplink.Boot || sentUs < 0 || !IsPlausible(serverReceivedUs / 1000) || !IsPlausible(serverSentUs / 1000))
+            if (
+                reply.CountOf("boot") != _uplink.Boot
+                || sentUs < 0
+                || !IsPlausible(serverReceivedUs / 1000)
+                || !IsPlausible(serverSentUs / 1000))
             {
                 return false;
             }

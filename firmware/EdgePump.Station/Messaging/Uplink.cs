@@ -3,7 +3,9 @@ using EdgePump.Station.Hardware;
 
 namespace EdgePump.Station.Messaging
 {
-    /// <summary>The station's end of the link: its own topics, and the one buffer in which messages are written.</summary>
+    /// <summary>
+    /// The station's end of the link: its own topics, and the one buffer in which messages are written.
+    /// </summary>
     internal sealed class Uplink
     {
         private readonly JsonWriter _json = new(1024);
@@ -34,7 +36,8 @@ namespace EdgePump.Station.Messaging
         public JsonWriter BeginWithBoot() => Begin().Key("boot").WholeNumber(Boot);
 
         /// <summary>Returns false when the link did not take the message.</summary>
-        public bool Send(string topic, int qos) => Link.Publish(Prefix + topic, _json.EndObject().ToBytes(), qos, false);
+        public bool Send(string topic, int qos) =>
+            Link.Publish(Prefix + topic, _json.EndObject().ToBytes(), qos, false);
 
         public bool Retain(string topic, byte[] payload) => Link.Publish(Prefix + topic, payload, 1, true);
 

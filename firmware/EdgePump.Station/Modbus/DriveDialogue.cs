@@ -36,7 +36,8 @@ namespace EdgePump.Station.Modbus
             Actual,
         }
 
-        // The scan and the bus share the next four, so each is one machine word. Speeds are in thousandths of a percent.
+        // The scan and the bus share the next four, so each is one machine word. Speeds are in thousandths of a
+        // percent.
         public bool WantsRun { get; set; }
 
         public int WantedSpeed { get; set; }
@@ -119,11 +120,13 @@ namespace EdgePump.Station.Modbus
             }
             else if (step == Step.Control)
             {
-                // A drive starts on the change from the stop word to the run word, and must not start by itself after a fault.
+                // A drive starts on the change from the stop word to the run word, and must not start by itself after a
+                // fault.
                 bool canRun = _reported == DriveStatus.Running || (_reported == DriveStatus.Stopped && _isArmed);
                 _isSendingRun = WantsRun && _hasReference && canRun;
                 MayBeRunning |= _isSendingRun;
-                master.BeginWrite(unit, setup.Map.Control, _isSendingRun ? setup.Map.RunWord : setup.Map.StopWord, retries, nowUs);
+                master.BeginWrite(
+                    unit, setup.Map.Control, _isSendingRun ? setup.Map.RunWord : setup.Map.StopWord, retries, nowUs);
             }
             else
             {

@@ -6,15 +6,17 @@ using EdgePump.Station.Hardware;
 namespace EdgePump.Station.Modbus
 {
     /// <summary>
-    /// Drives on one Modbus RTU line. The scan only leaves commands and picks up results. The host calls <see cref="Exchange"/>
-    /// every few milliseconds from another thread, so the bus keeps its pace at any sampling period and no port can hold up a scan.
+    /// Drives on one Modbus RTU line. The scan only leaves commands and picks up results. The host calls
+    /// <see cref="Exchange"/> every few milliseconds from another thread, so the bus keeps its pace at any sampling
+    /// period and no port can hold up a scan.
     /// </summary>
     public sealed class ModbusDrives : IDrives
     {
         private const int MaxDrives = 4;
         private const long ReopenUs = 2_000_000;
 
-        // Each side watches the other: a hung scan must stop the pumps, and a hung port must not look like a healthy drive.
+        // Each side watches the other: a hung scan must stop the pumps, and a hung port must not look like a healthy
+        // drive.
         private const int SilenceLimitS = 10;
 
         private readonly ISerialLine _line;
@@ -43,7 +45,9 @@ namespace EdgePump.Station.Modbus
 
         public int Count => MaxDrives;
 
-        /// <summary>True while an answer is awaited; otherwise <see cref="Exchange"/> may be called less often.</summary>
+        /// <summary>
+        /// True while an answer is awaited; otherwise <see cref="Exchange"/> may be called less often.
+        /// </summary>
         public bool IsBusy => _current != null;
 
         /// <summary>True until every drive that answers has acknowledged the stop that it was commanded.</summary>
@@ -116,7 +120,9 @@ namespace EdgePump.Station.Modbus
             }
 
             RtuOutcome outcome = _current == null ? RtuOutcome.Pending : _master!.Poll(nowUs);
-            if (outcome != RtuOutcome.Pending && (_isInFarewell || !_current!.Continue(outcome, _master!, _setup!, nowUs)))
+            if (
+                outcome != RtuOutcome.Pending
+                && (_isInFarewell || !_current!.Continue(outcome, _master!, _setup!, nowUs)))
             {
                 _current = null;
             }

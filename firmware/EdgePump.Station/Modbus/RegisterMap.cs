@@ -17,12 +17,13 @@ namespace EdgePump.Station.Modbus
         public int RunningMask;
         public int FaultMask;
 
-        public static RegisterMap From(Settings settings) => (ModbusProfile)settings.Whole(ParameterId.ModbusProfile) switch
-        {
-            ModbusProfile.AbbDrives => AbbDrives(),
-            ModbusProfile.DanfossFc => DanfossFc(),
-            _ => Custom(settings),
-        };
+        public static RegisterMap From(Settings settings) =>
+            (ModbusProfile)settings.Whole(ParameterId.ModbusProfile) switch
+            {
+                ModbusProfile.AbbDrives => AbbDrives(),
+                ModbusProfile.DanfossFc => DanfossFc(),
+                _ => Custom(settings),
+            };
 
         // The stop word clears OFF1 alone, which ramps down. Status bit 2 is RDY_REF, bit 3 TRIPPED.
         private static RegisterMap AbbDrives() => new()
@@ -38,7 +39,8 @@ namespace EdgePump.Station.Modbus
             FaultMask = 0x0008,
         };
 
-        // The stop word clears bit 6, which ramps down. Status bit 11 is "in operation", bit 3 a trip and bit 6 a trip lock.
+        // The stop word clears bit 6, which ramps down. Status bit 11 is "in operation", bit 3 a trip and bit 6 a trip
+        // lock.
         private static RegisterMap DanfossFc() => new()
         {
             Control = 50000,

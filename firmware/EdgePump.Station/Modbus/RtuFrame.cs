@@ -1,6 +1,8 @@
 namespace EdgePump.Station.Modbus
 {
-    /// <summary>The bytes of Modbus RTU frames: unit, function, big-endian words, then the CRC with its low byte first.</summary>
+    /// <summary>
+    /// The bytes of Modbus RTU frames: unit, function, big-endian words, then the CRC with its low byte first.
+    /// </summary>
     internal static class RtuFrame
     {
         public const byte ReadHoldingRegisters = 0x03;

@@ -116,7 +116,10 @@ namespace EdgePump.Station.Modbus
 
             // A transceiver that turns around often puts a stray byte before the reply.
             RtuOutcome outcome = RtuOutcome.Pending;
-            for (int start = 0; outcome == RtuOutcome.Pending && start + RtuFrame.ExceptionLength <= _receivedCount; start++)
+            for (
+                int start = 0;
+                outcome == RtuOutcome.Pending && start + RtuFrame.ExceptionLength <= _receivedCount;
+                start++)
             {
                 outcome = _received[start] == _request[0] ? ReplyAt(start) : RtuOutcome.Pending;
             }
@@ -139,7 +142,9 @@ namespace EdgePump.Station.Modbus
 
             if (function == RtuFrame.WriteSingleRegister)
             {
-                return IsWhole(start, RtuFrame.RequestLength) && RepeatsRequest(start) ? RtuOutcome.Done : RtuOutcome.Pending;
+                return IsWhole(start, RtuFrame.RequestLength) && RepeatsRequest(start)
+                    ? RtuOutcome.Done
+                    : RtuOutcome.Pending;
             }
 
             if (_received[start + 2] != 2 || !IsWhole(start, RtuFrame.ReadReplyLength))

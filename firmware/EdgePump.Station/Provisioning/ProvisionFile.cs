@@ -2,7 +2,9 @@ using EdgePump.Protocol;
 
 namespace EdgePump.Station.Provisioning
 {
-    /// <summary>The JSON form of a <see cref="Provision"/>. No error quotes a value, since any may be a secret.</summary>
+    /// <summary>
+    /// The JSON form of a <see cref="Provision"/>. No error quotes a value, since any may be a secret.
+    /// </summary>
     public sealed class ProvisionFile
     {
         public const int Version = 1;
@@ -17,7 +19,12 @@ namespace EdgePump.Station.Provisioning
         public static byte[] Write(Provision provision)
         {
             JsonWriter json = new JsonWriter(512).BeginObject();
-            json.Key("version").WholeNumber(Version).Key("site").Text(provision.Site).Key("station").Text(provision.Station);
+            json.Key("version")
+                .WholeNumber(Version)
+                .Key("site")
+                .Text(provision.Site)
+                .Key("station")
+                .Text(provision.Station);
             json.Key("allow_remote_protection").Flag(provision.AllowsRemoteProtection);
             json.Key("broker_host").Text(provision.BrokerHost).Key("broker_port").WholeNumber(provision.BrokerPort);
             json.Key("username").Text(provision.Username).Key("password").Text(provision.Password).Key("ca_pem")
@@ -32,7 +39,10 @@ namespace EdgePump.Station.Provisioning
         {
             var reader = new JsonReader(file);
             JsonValue? root = file.Length <= MaxBytes ? reader.ReadObject() : null;
-            Error = root == null ? reader.Error ?? "larger than " + MaxBytes + " bytes" : CheckVersion(root) ?? CheckKeys(root);
+            Error =
+                root == null
+                    ? reader.Error ?? "larger than " + MaxBytes + " bytes"
+                    : CheckVersion(root) ?? CheckKeys(root);
             if (Error != null)
             {
                 return null;

@@ -24,7 +24,8 @@ namespace EdgePump.Station.Provisioning
             : provision.Password.Length > MaxTextLength ? "password must be at most 253 characters"
             : provision.Password.Length > 0 && provision.Username.Length == 0 ? "a password needs a username"
             : provision.CaPem.Contains("PRIVATE KEY") ? "ca_pem must not hold a private key"
-            : provision.UsesTls && !provision.CaPem.Contains("-----BEGIN CERTIFICATE-----") ? "ca_pem must be a PEM certificate"
+            : provision.UsesTls && !provision.CaPem.Contains("-----BEGIN CERTIFICATE-----")
+                ? "ca_pem must be a PEM certificate"
             : null;
 
         private static string? CheckWifi(Provision provision) =>
@@ -36,7 +37,9 @@ namespace EdgePump.Station.Provisioning
 
         private static string? CheckAddresses(Provision provision)
         {
-            if (provision.Address.Length + provision.Netmask.Length + provision.Gateway.Length + provision.Dns.Length == 0)
+            if (
+                provision.Address.Length + provision.Netmask.Length + provision.Gateway.Length + provision.Dns.Length
+                == 0)
             {
                 return null;
             }
@@ -47,14 +50,17 @@ namespace EdgePump.Station.Provisioning
             long hostBits = ~netmask & 0xFFFFFFFF;
             return address <= 0 ? "address must be an IPv4 address"
                 : netmask <= 0 || (hostBits & (hostBits + 1)) != 0 ? "netmask must be an IPv4 netmask"
-                : (address & hostBits) == 0 || (address & hostBits) == hostBits ? "address must be a host of its network"
+                : (address & hostBits) == 0 || (address & hostBits) == hostBits
+                    ? "address must be a host of its network"
                 : gateway < 0 || gateway == address || (gateway & netmask) != (address & netmask)
                     ? "gateway must be another host of that network"
                 : provision.Dns.Length > 0 && ParseIpv4(provision.Dns) <= 0 ? "dns must be an IPv4 address"
                 : null;
         }
 
-        /// <summary>The address as a number, or -1. A leading zero is refused, since some stacks read it as octal.</summary>
+        /// <summary>
+        /// The address as a number, or -1. A leading zero is refused, since some stacks read it as octal.
+        /// </summary>
         private static long ParseIpv4(string text)
         {
             string[] parts = text.Split('.');
@@ -62,7 +68,8 @@ namespace EdgePump.Station.Provisioning
             for (int index = 0; address >= 0 && index < parts.Length; index++)
             {
                 double part = NumberText.Parse(parts[index]);
-                bool isOctet = !double.IsNaN(part) && part >= 0 && part <= 255 && NumberText.Format((int)part) == parts[index];
+                bool isOctet =
+                    !double.IsNaN(part) && part >= 0 && part <= 255 && NumberText.Format((int)part) == parts[index];
                 address = isOctet ? (address << 8) | (byte)part : -1;
             }
 

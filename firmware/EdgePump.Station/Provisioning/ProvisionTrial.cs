@@ -7,8 +7,8 @@ using EdgePump.Station.Storage;
 namespace EdgePump.Station.Provisioning
 {
     /// <summary>
-    /// Keeps a station reachable when it is given bad network settings. The settings that last reached a broker stay in flash.
-    /// Until the delivered ones have done so too, the two take turns whenever one has failed for three minutes.
+    /// Keeps a station reachable when it is given bad network settings. The settings that last reached a broker stay in
+    /// flash. Until the delivered ones have done so too, the two take turns whenever one has failed for three minutes.
     /// </summary>
     public sealed class ProvisionTrial
     {
@@ -36,7 +36,9 @@ namespace EdgePump.Station.Provisioning
             _previous = isSameStation && !_isNewestProven ? proven : null;
         }
 
-        /// <summary>The identity and the grant: they come from the newest settings, whichever network is in use.</summary>
+        /// <summary>
+        /// The identity and the grant: they come from the newest settings, whichever network is in use.
+        /// </summary>
         public Provision Newest => _newest;
 
         public Provision InUse { get; private set; }
@@ -67,7 +69,10 @@ namespace EdgePump.Station.Provisioning
             if (isTurnOver && _previous != null)
             {
                 InUse = InUse == _newest ? _previous : _newest;
-                _log(InUse == _newest ? "Trying the new network settings again." : "Going back to the previous network settings.");
+                _log(
+                    InUse == _newest
+                        ? "Trying the new network settings again."
+                        : "Going back to the previous network settings.");
             }
 
             if (isTurnOver || !_isTurnRunning)
@@ -116,7 +121,9 @@ namespace EdgePump.Station.Provisioning
                 if (wasTried)
                 {
                     InUse = _previous;
-                    _log("Starting on the previous network settings, since the new ones had not worked before the restart.");
+                    _log(
+                        "Starting on the previous network settings, "
+                            + "since the new ones had not worked before the restart.");
                 }
 
                 flash.Write(TriedSlot, new RecordWriter().Write(wasTried ? ~mark : mark, 4).ToBytes());

@@ -4,7 +4,9 @@ using EdgePump.Station.Scanning;
 
 namespace EdgePump.Station.Requests
 {
-    /// <summary>The calibrate command. Zero and span are pressures at the transducer itself, without its elevation.</summary>
+    /// <summary>
+    /// The calibrate command. Zero and span are pressures at the transducer itself, without its elevation.
+    /// </summary>
     internal sealed class Calibrator
     {
         private const double AveragingS = 2;
@@ -74,9 +76,11 @@ namespace EdgePump.Station.Requests
             double range = settings.Number(Signals.Id(signal, SignalSetting.Range));
             double elevation = signal == Signal.Flow ? 0 : settings.Number(Signals.Id(signal, SignalSetting.Elevation));
             double found = point == "elevation" ? elevation : SteadyReading(signal, range) - elevation;
-            string? reason = point == "elevation" && signal == Signal.Flow ? "a flow meter has no elevation"
+            string? reason =
+                point == "elevation" && signal == Signal.Flow ? "a flow meter has no elevation"
                 : double.IsNaN(found) ? "the reading is faulty or not steady: wait a few seconds"
-                : point == "span" && value < LeastSpanFraction * range ? "the span needs at least a fifth of the sensor's range"
+                : point == "span" && value < LeastSpanFraction * range
+                    ? "the span needs at least a fifth of the sensor's range"
                 : null;
             if (reason != null)
             {

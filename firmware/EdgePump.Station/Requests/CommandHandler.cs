@@ -33,7 +33,9 @@ namespace EdgePump.Station.Requests
         {
             var request = new Request(message, isJson: true);
             string? name = request.Body?.TextOf("name");
-            string? reason = request.Objection ?? Admit(request, request.Body!, name, utcMs) ?? RunOnce(request, name!, nowUs, utcMs);
+            string? reason = request.Objection
+                ?? Admit(request, request.Body!, name, utcMs)
+                ?? RunOnce(request, name!, nowUs, utcMs);
             if (reason == null)
             {
                 _scanner.ServiceEvents.Begin("command").Key("name").Text(name)
@@ -45,7 +47,12 @@ namespace EdgePump.Station.Requests
                 request.AuditRefusal(_scanner.ServiceEvents, "command", name, reason);
             }
 
-            JsonWriter json = request.WriteId(_uplink.Begin()).Key("ok").Flag(reason == null).Key("reason").Text(reason);
+            JsonWriter json = request
+                .WriteId(_uplink.Begin())
+                .Key("ok")
+                .Flag(reason == null)
+                .Key("reason")
+                .Text(reason);
             if (reason == null && name == "calibrate" && !double.IsNaN(_calibrator.AsFound))
             {
                 json.Key("as_found").Number(_calibrator.AsFound, 3).Key("as_left").Number(_calibrator.AsLeft, 3);
@@ -58,8 +65,19 @@ namespace EdgePump.Station.Requests
         {
             CommandLog log = _archivist.State.Commands;
             long expiresMs = body.CountOf("expires_t_ms");
-            return name is not ("stop" or "start" or "abort" or "reset" or "undo" or "force" or "calibrate" or "step_test" or "trim" or "plan")
-                ? "name must be stop, start, abort, reset, undo, force, calibrate, step_test, trim or plan"
+            return name
+                    is not (
+                        "stop"
+                        or "start"
+                        or "abort"
+                        or "reset"
+                        or "undo"
+                        or "force"
+                        or "calibrate"
+                        or "step_test"
+                        or "trim"
+                        or "plan")
+                    ? "name must be stop, start, abort, reset, undo, force, calibrate, step_test, trim or plan"
                 : request.Id == null || request.Id.Length == 0 ? "a command needs an id"
                 : log.Contains(request.Id) ? "this id has been used already"
                 : expiresMs < 0 ? "a command needs expires_t_ms, in whole UTC milliseconds"
@@ -67,8 +85,10 @@ namespace EdgePump.Station.Requests
                 : MakesSafe(name) ? null
                 : utcMs == 0 ? "the station does not know the time, and takes only stop and abort"
                 : expiresMs - utcMs > LongestLifeMs ? "expires_t_ms is more than 24 hours ahead"
-                : expiresMs <= log.ForgottenUntilMs ? "too many commands are unexpired: expire after " + NumberText.Format(log.ForgottenUntilMs)
-                : name is "force" or "calibrate" && !_desk.AllowsProtected ? "this command is protected: turn the station's commissioning key"
+                : expiresMs <= log.ForgottenUntilMs
+                    ? "too many commands are unexpired: expire after " + NumberText.Format(log.ForgottenUntilMs)
+                : name is "force" or "calibrate" && !_desk.AllowsProtected
+                    ? "this command is protected: turn the station's commissioning key"
                 : null;
         }
 

@@ -46,8 +46,14 @@ namespace EdgePump.Station.Requests
                 request.AuditRefusal(_scanner.ServiceEvents, "config", first.Name, first.Reason);
             }
 
-            JsonWriter json = request.WriteId(_uplink.Begin()).Key("ok").Flag(isApplied).Key("revision").WholeNumber(_desk.Store.Revision)
-                .Key("stored").Flag(!_desk.Store.IsUnsaved);
+            JsonWriter json = request
+                .WriteId(_uplink.Begin())
+                .Key("ok")
+                .Flag(isApplied)
+                .Key("revision")
+                .WholeNumber(_desk.Store.Revision)
+                .Key("stored")
+                .Flag(!_desk.Store.IsUnsaved);
             WriteList(json.Key("errors"), change.Errors);
             WriteList(json.Key("warnings"), change.Warnings(_stationId));
         }
@@ -71,7 +77,10 @@ namespace EdgePump.Station.Requests
                 return;
             }
 
-            for (JsonValue? value = values.First; value != null && change.Errors.Length < SettingsChange.MaxErrors; value = value.Next)
+            for (
+                JsonValue? value = values.First;
+                value != null && change.Errors.Length < SettingsChange.MaxErrors;
+                value = value.Next)
             {
                 change.Set(value.Name!, value);
             }

@@ -4,7 +4,9 @@ using EdgePump.Station.Scanning;
 
 namespace EdgePump.Station.Requests
 {
-    /// <summary>Reads the keys of the commands that act on the controller. Each method returns why it could not, or null.</summary>
+    /// <summary>
+    /// Reads the keys of the commands that act on the controller. Each method returns why it could not, or null.
+    /// </summary>
     internal sealed class ControlCommands
     {
         private const int MaxPlanSteps = 192;
@@ -54,8 +56,10 @@ namespace EdgePump.Station.Requests
                 BaselineS = body.Has("baseline_s") ? body.NumberOf("baseline_s", 1, 600) : 30,
                 MaxDeviationM = body.Has("max_deviation_m") ? body.NumberOf("max_deviation_m", 0.5, 20) : 10,
             };
-            string? reason = loop is not ("end" or "discharge") ? "loop must be end or discharge"
-                : double.IsNaN(request.StepPct) || Numeric.Abs(request.StepPct) < 1 ? "step_pct must be from 1 to 15, of either sign"
+            string? reason =
+                loop is not ("end" or "discharge") ? "loop must be end or discharge"
+                : double.IsNaN(request.StepPct) || Numeric.Abs(request.StepPct) < 1
+                    ? "step_pct must be from 1 to 15, of either sign"
                 : double.IsNaN(request.DurationS) ? "duration_s must be from 10 to 1800"
                 : double.IsNaN(request.BaselineS) ? "baseline_s must be from 1 to 600"
                 : double.IsNaN(request.MaxDeviationM) ? "max_deviation_m must be from 0.5 to 20"
@@ -83,7 +87,8 @@ namespace EdgePump.Station.Requests
             byte[]? pumps = ReadCounts(body.Member("pumps"));
             if (pumps == null || startMs < 0 || double.IsNaN(stepS) || elapsedS < -LongestPlanLeadS)
             {
-                return "plan needs start_t_ms at most a day ahead, step_s from 60 to 3600, and pumps: 1 to 192 counts from 0 to 4";
+                return "plan needs start_t_ms at most a day ahead, step_s from 60 to 3600, and pumps: "
+                    + "1 to 192 counts from 0 to 4";
             }
 
             return _scanner.FollowPlan(pumps, stepS, elapsedS);

@@ -4,7 +4,9 @@ using EdgePump.Station.Scanning;
 
 namespace EdgePump.Station.Requests
 {
-    /// <summary>What a change of settings and a command have in common: the checks on the message, its id and its sender.</summary>
+    /// <summary>
+    /// What a change of settings and a command have in common: the checks on the message, its id and its sender.
+    /// </summary>
     internal sealed class Request
     {
         private const int MaxTextLength = 64;
@@ -39,7 +41,9 @@ namespace EdgePump.Station.Requests
 
             if (message.IsRetained)
             {
-                Objection = "a retained message is refused, as it may be old: clear it and send it again without the retain flag";
+                Objection =
+                    "a retained message is refused, as it may be old: "
+                    + "clear it and send it again without the retain flag";
             }
         }
 
@@ -52,15 +56,27 @@ namespace EdgePump.Station.Requests
 
         public string? By { get; }
 
-        public static string? Shorten(string? text) => text == null || text.Length <= MaxTextLength ? text : text.Substring(0, MaxTextLength);
+        public static string? Shorten(string? text) =>
+            text == null || text.Length <= MaxTextLength ? text : text.Substring(0, MaxTextLength);
 
         /// <summary>Writes the member <c>id</c>, as a number if it came as one.</summary>
         public JsonWriter WriteId(JsonWriter json) =>
-            _id is { Kind: JsonKind.Number } ? json.Key("id").Number(_id.Number, NumberText.MaxDecimals) : json.Key("id").Text(Id);
+            _id is { Kind: JsonKind.Number }
+                ? json.Key("id").Number(_id.Number, NumberText.MaxDecimals)
+                : json.Key("id").Text(Id);
 
         public void AuditRefusal(ServiceEvents events, string kind, string? name, string reason)
         {
-            events.Begin("refused").Key("request").Text(kind).Key("by").Text(By).Key("name").Text(Shorten(name)).Key("reason").Text(reason);
+            events
+                .Begin("refused")
+                .Key("request")
+                .Text(kind)
+                .Key("by")
+                .Text(By)
+                .Key("name")
+                .Text(Shorten(name))
+                .Key("reason")
+                .Text(reason);
             events.Commit();
         }
     }

@@ -5,7 +5,9 @@ using EdgePump.Station.Storage;
 
 namespace EdgePump.Station.Requests
 {
-    /// <summary>The one way in which settings change: checked as a whole, put in force between scans, audited and stored.</summary>
+    /// <summary>
+    /// The one way in which settings change: checked as a whole, put in force between scans, audited and stored.
+    /// </summary>
     internal sealed class SettingsDesk
     {
         private const int ChangeBytesPerEvent = 300;
@@ -25,7 +27,9 @@ namespace EdgePump.Station.Requests
 
         public bool AllowsProtected => _hasRemoteGrant || _scanner.IsKeyOn();
 
-        /// <summary>Starts a change, refused already if the request names another revision than the one in force.</summary>
+        /// <summary>
+        /// Starts a change, refused already if the request names another revision than the one in force.
+        /// </summary>
         public SettingsChange Begin(Request request)
         {
             var change = new SettingsChange(Store.Current, AllowsProtected);

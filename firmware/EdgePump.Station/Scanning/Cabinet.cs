@@ -6,7 +6,9 @@ using EdgePump.Station.Hardware;
 
 namespace EdgePump.Station.Scanning
 {
-    /// <summary>The panel, the drives and the valve. An adapter that throws raises an alarm, and the others are still served.</summary>
+    /// <summary>
+    /// The panel, the drives and the valve. An adapter that throws raises an alarm, and the others are still served.
+    /// </summary>
     internal sealed class Cabinet
     {
         private const double PanelLossLimitS = 2;
@@ -260,6 +262,7 @@ namespace EdgePump.Station.Scanning
             }
         }
 
-        private static double Percentage(double reported) => double.IsNaN(reported) || reported < 0 || reported > 120 ? double.NaN : reported;
+        private static double Percentage(double reported) =>
+            double.IsNaN(reported) || reported < 0 || reported > 120 ? double.NaN : reported;
     }
 }

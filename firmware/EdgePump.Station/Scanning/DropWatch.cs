@@ -26,8 +26,11 @@ namespace EdgePump.Station.Scanning
         /// <summary>The event that the waveform belongs to.</summary>
         public int WaveformSeq { get; private set; }
 
-        public void Configure(Settings settings) => _detector.Configure(
-            settings.Number(ParameterId.EdgeMinDropM), settings.Number(ParameterId.EdgeWindowS), settings.Number(ParameterId.EdgeHoldOffS));
+        public void Configure(Settings settings) =>
+            _detector.Configure(
+                settings.Number(ParameterId.EdgeMinDropM),
+                settings.Number(ParameterId.EdgeWindowS),
+                settings.Number(ParameterId.EdgeHoldOffS));
 
         public void Reset() => _detector.Reset();
 
@@ -39,8 +42,16 @@ namespace EdgePump.Station.Scanning
                 return;
             }
 
-            _events.Begin("pressure_drop").Key("sensor").Text(Sensor).Key("drop_m").Number(_detector.DropM, 2)
-                .Key("onset_uncertainty_ms").Number(_detector.OnsetUncertaintyS * 1000, 1).Key("noise_m").Number(_detector.NoiseM, 3);
+            _events
+                .Begin("pressure_drop")
+                .Key("sensor")
+                .Text(Sensor)
+                .Key("drop_m")
+                .Number(_detector.DropM, 2)
+                .Key("onset_uncertainty_ms")
+                .Number(_detector.OnsetUncertaintyS * 1000, 1)
+                .Key("noise_m")
+                .Number(_detector.NoiseM, 3);
             int seq = _events.CommitAt(_detector.OnsetUs);
             if (Waveform.Trigger(_detector.OnsetUs))
             {

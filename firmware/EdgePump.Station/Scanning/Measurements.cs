@@ -26,7 +26,9 @@ namespace EdgePump.Station.Scanning
 
         /// <summary>The end pressure as measured here, for the neighbours: never one that came by MQTT.</summary>
         public double OwnEndM =>
-            _sensors.Value(Signal.End) is var endM && double.IsNaN(endM) && _backsUpEnd ? _sensors.Value(Signal.Backup) : endM;
+            _sensors.Value(Signal.End) is var endM && double.IsNaN(endM) && _backsUpEnd
+                ? _sensors.Value(Signal.Backup)
+                : endM;
 
         public void Configure(Settings settings, Settings before)
         {
@@ -66,7 +68,10 @@ namespace EdgePump.Station.Scanning
             bool endIsStale = _hasRemoteEnd && double.IsNaN(remoteEndM);
             bool isStale = endIsStale || (_hasRemoteLevel && double.IsNaN(remoteLevelM));
             _graceLeftS = isStale ? _graceLeftS - dtS : 0;
-            alarms.Set(Alarm.RemoteStale, isStale && _graceLeftS <= 0, endIsStale ? "no value from end.source" : "no value from level.source");
+            alarms.Set(
+                Alarm.RemoteStale,
+                isStale && _graceLeftS <= 0,
+                endIsStale ? "no value from end.source" : "no value from level.source");
         }
 
         /// <summary>Where the end pressure that control uses comes from.</summary>

@@ -3,7 +3,9 @@ using EdgePump.Station.Events;
 
 namespace EdgePump.Station.Scanning
 {
-    /// <summary>Reports a quick move of the station's own output, whose pressure wave would otherwise look like a burst.</summary>
+    /// <summary>
+    /// Reports a quick move of the station's own output, whose pressure wave would otherwise look like a burst.
+    /// </summary>
     internal sealed class MoveWatch
     {
         private const double MovePct = 3;

@@ -1,6 +1,8 @@
 namespace EdgePump.Station.Scanning
 {
-    /// <summary>Measures the time between scans: the period achieved, overruns, and gaps too long to control across.</summary>
+    /// <summary>
+    /// Measures the time between scans: the period achieved, overruns, and gaps too long to control across.
+    /// </summary>
     internal sealed class ScanTimer
     {
         private const long ShortestGapUs = 2_000_000;

@@ -68,7 +68,8 @@ namespace EdgePump.Station.Scanning
             _settings = settings;
 
             // Otherwise slower sampling would stretch the average into a lag that makes the discharge loop swing.
-            double samplesPerStep = (settings.Number(ParameterId.DischargePeriodS) / settings.Number(ParameterId.SamplePeriodS)) + 0.5;
+            double samplesPerStep =
+                (settings.Number(ParameterId.DischargePeriodS) / settings.Number(ParameterId.SamplePeriodS)) + 0.5;
             _averageSamples = (int)Numeric.Clamp(samplesPerStep, 1, settings.Whole(ParameterId.ControlAverageSamples));
             AssignDropWatches();
         }
@@ -87,10 +88,13 @@ namespace EdgePump.Station.Scanning
 
         /// <summary>The averaged reading, or NaN when the sensor is absent, failed or being calibrated.</summary>
         public double Value(Signal signal) =>
-            _bySignal[(int)signal] is { } channel && (_heldSignals & (1 << (int)signal)) == 0 ? channel.Mean(_averageSamples) : double.NaN;
+            _bySignal[(int)signal] is { } channel && (_heldSignals & (1 << (int)signal)) == 0
+                ? channel.Mean(_averageSamples)
+                : double.NaN;
 
         /// <summary>The mean of the newest samples, also during calibration.</summary>
-        public double Mean(Signal signal, int samples) => _bySignal[(int)signal] is { } channel ? channel.Mean(samples) : double.NaN;
+        public double Mean(Signal signal, int samples) =>
+            _bySignal[(int)signal] is { } channel ? channel.Mean(samples) : double.NaN;
 
         public Quality QualityOf(Signal signal) =>
             (_heldSignals & (1 << (int)signal)) != 0 ? Quality.Calibrating
@@ -135,7 +139,9 @@ namespace EdgePump.Station.Scanning
             EndHold();
         }
 
-        /// <summary>Lets control go on without the held sensors: one that is still vented would run the pumps up.</summary>
+        /// <summary>
+        /// Lets control go on without the held sensors: one that is still vented would run the pumps up.
+        /// </summary>
         public void EndHold()
         {
             _holdLeftS = 0;
@@ -154,10 +160,14 @@ namespace EdgePump.Station.Scanning
 
         private void AssignDropWatches()
         {
-            bool detects = _holdLeftS <= 0 && _settings.Flag(ParameterId.EdgeEnabled) && _settings.Flag(ParameterId.Commissioned);
+            bool detects =
+                _holdLeftS <= 0 && _settings.Flag(ParameterId.EdgeEnabled) && _settings.Flag(ParameterId.Commissioned);
             foreach (SensorChannel channel in _channels)
             {
-                int signal = channel == _bySignal[(int)Signal.Discharge] ? 0 : channel == _bySignal[(int)Signal.End] ? 1 : -1;
+                int signal =
+                    channel == _bySignal[(int)Signal.Discharge] ? 0
+                    : channel == _bySignal[(int)Signal.End] ? 1
+                    : -1;
                 channel.Watch(detects && signal >= 0 && (_heldSignals & (1 << signal)) == 0 ? _drops[signal] : null);
             }
 
@@ -168,6 +178,7 @@ namespace EdgePump.Station.Scanning
         }
 
         private bool IsRescaled(Settings settings, Signal signal) =>
-            settings.AnyDiffers(_settings, Signals.Id(signal, SignalSetting.Channel), Signals.Id(signal, SignalSetting.Elevation));
+            settings.AnyDiffers(
+                _settings, Signals.Id(signal, SignalSetting.Channel), Signals.Id(signal, SignalSetting.Elevation));
     }
 }

@@ -7,7 +7,9 @@ using EdgePump.Station.Hardware;
 
 namespace EdgePump.Station.Scanning
 {
-    /// <summary>One analog input, from the converter to an average, with the drop detector of the signal it carries.</summary>
+    /// <summary>
+    /// One analog input, from the converter to an average, with the drop detector of the signal it carries.
+    /// </summary>
     internal sealed class SensorChannel
     {
         private const long ShortestSilenceUs = 1_000_000;
@@ -43,7 +45,8 @@ namespace EdgePump.Station.Scanning
                 signal == Signal.Flow ? 0 : settings.Number(Signals.Id(signal, SignalSetting.Elevation)),
                 (long)(settings.Number(ParameterId.SensorFrozenS) * 1e6));
             _periodUs = (long)(settings.Number(ParameterId.SamplePeriodS) * 1e6);
-            _silenceLimitUs = PeriodsOfSilence * _periodUs > ShortestSilenceUs ? PeriodsOfSilence * _periodUs : ShortestSilenceUs;
+            _silenceLimitUs =
+                PeriodsOfSilence * _periodUs > ShortestSilenceUs ? PeriodsOfSilence * _periodUs : ShortestSilenceUs;
             if (isRescaled)
             {
                 // The average restarts from the last conversion, so that control is never without a value.

@@ -5,7 +5,9 @@ using EdgePump.Station.Scanning;
 
 namespace EdgePump.Station.Storage
 {
-    /// <summary>Writes what is unsaved to flash. A failure raises an alarm and is tried again; control goes on.</summary>
+    /// <summary>
+    /// Writes what is unsaved to flash. A failure raises an alarm and is tried again; control goes on.
+    /// </summary>
     internal sealed class Archivist
     {
         private const long RetryUs = 60_000_000;

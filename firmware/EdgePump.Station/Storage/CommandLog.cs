@@ -4,8 +4,8 @@ using EdgePump.Protocol;
 namespace EdgePump.Station.Storage
 {
     /// <summary>
-    /// The ids of recent commands, so that none runs twice. If one must be forgotten before it has expired, every command
-    /// that expires no later is refused from then on.
+    /// The ids of recent commands, so that none runs twice. If one must be forgotten before it has expired, every
+    /// command that expires no later is refused from then on.
     /// </summary>
     internal sealed class CommandLog
     {
@@ -44,7 +44,9 @@ namespace EdgePump.Station.Storage
             return found;
         }
 
-        /// <param name="expiresMs">0 for a command that is harmless to repeat, and so may be forgotten at any time.</param>
+        /// <param name="expiresMs">
+        /// 0 for a command that is harmless to repeat, and so may be forgotten at any time.
+        /// </param>
         public void Add(string id, long expiresMs, long nowMs)
         {
             if (_count == Capacity)

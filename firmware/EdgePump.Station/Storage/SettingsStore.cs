@@ -39,7 +39,9 @@ namespace EdgePump.Station.Storage
 
         public int Revision { get; private set; }
 
-        /// <summary>What the last change replaced, as a <see cref="SettingsRecord"/>; empty when there was none.</summary>
+        /// <summary>
+        /// What the last change replaced, as a <see cref="SettingsRecord"/>; empty when there was none.
+        /// </summary>
         public byte[] Replaced { get; private set; } = new byte[0];
 
         /// <summary>Why the stored settings could not be used at boot, or null.</summary>

@@ -49,7 +49,9 @@ namespace EdgePump.Station.Storage
 
         public CommandLog Commands { get; } = new();
 
-        /// <summary>Once the time is known, the pumps are credited with what has passed since the restored record.</summary>
+        /// <summary>
+        /// Once the time is known, the pumps are credited with what has passed since the restored record.
+        /// </summary>
         /// <param name="utcMs">0 while the station does not know the time.</param>
         public void TellTime(long utcMs, long uptimeMs)
         {
@@ -101,7 +103,9 @@ namespace EdgePump.Station.Storage
             }
         }
 
-        /// <summary>At once for a trip, a stop or a pump's switch; every 15 minutes for run hours, to spare the flash.</summary>
+        /// <summary>
+        /// At once for a trip, a stop or a pump's switch; every 15 minutes for run hours, to spare the flash.
+        /// </summary>
         public bool IsUnsaved(long nowUs)
         {
             int flags = ReadFlags();

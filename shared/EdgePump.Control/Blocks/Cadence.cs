@@ -1,6 +1,8 @@
 namespace EdgePump.Control
 {
-    /// <summary>Runs something at its own period from a faster caller, and tells it the time that really passed.</summary>
+    /// <summary>
+    /// Runs something at its own period from a faster caller, and tells it the time that really passed.
+    /// </summary>
     public sealed class Cadence
     {
         private double _elapsedS;

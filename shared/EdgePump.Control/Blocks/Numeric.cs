@@ -55,11 +55,17 @@ namespace EdgePump.Control
         public static double Pow(double value, double exponent) =>
             double.IsNaN(value) || value < Tiny ? 0 : Exp(exponent * Log(Min(value, Huge)));
 
-        /// <summary>One step of a first-order lag towards the target. A value of NaN takes the target at once.</summary>
+        /// <summary>
+        /// One step of a first-order lag towards the target. A value of NaN takes the target at once.
+        /// </summary>
         internal static double Lag(double value, double target, double timeConstantS, double dtS) =>
-            double.IsNaN(value) || timeConstantS <= 0 ? target : value + ((target - value) * dtS / (dtS + timeConstantS));
+            double.IsNaN(value) || timeConstantS <= 0
+                ? target
+                : value + ((target - value) * dtS / (dtS + timeConstantS));
 
-        /// <summary>The larger x with a x^2 + b x + c = 0, or the vertex when there is none. 0 unless a is above 0.</summary>
+        /// <summary>
+        /// The larger x with a x^2 + b x + c = 0, or the vertex when there is none. 0 unless a is above 0.
+        /// </summary>
         internal static double LargerRoot(double a, double b, double c) =>
             a < Tiny ? 0 : (Sqrt((b * b) - (4 * a * c)) - b) / (2 * a);
 

@@ -1,8 +1,8 @@
 namespace EdgePump.Control
 {
     /// <summary>
-    /// Gap, velocity-form PI, step limit and output limits, on signals in percent of span. The output is the only memory
-    /// of the past, so a limit winds nothing up and a new gain causes no bump.
+    /// Gap, velocity-form PI, step limit and output limits, on signals in percent of span. The output is the only
+    /// memory of the past, so a limit winds nothing up and a new gain causes no bump.
     /// </summary>
     public sealed class PiBlock
     {
@@ -37,7 +37,9 @@ namespace EdgePump.Control
         /// <summary>Sets the output and goes on controlling: for feed-forward and for a limit that has moved.</summary>
         public void MoveTo(double outputPct) => OutputPct = double.IsNaN(outputPct) ? OutputPct : outputPct;
 
-        /// <summary>One step on the error, setpoint less measurement. With NaN the output holds, inside its limits.</summary>
+        /// <summary>
+        /// One step on the error, setpoint less measurement. With NaN the output holds, inside its limits.
+        /// </summary>
         public double Step(double errorPct, double dtS, double lowPct, double highPct)
         {
             double movePct = 0;

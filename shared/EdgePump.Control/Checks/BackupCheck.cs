@@ -45,7 +45,13 @@ namespace EdgePump.Control
         }
 
         /// <param name="expectedM">What the other readings say, or NaN.</param>
-        public void Step(Signal signal, double readingM, double backupM, double expectedM, double toleranceM, double dtS)
+        public void Step(
+            Signal signal,
+            double readingM,
+            double backupM,
+            double expectedM,
+            double toleranceM,
+            double dtS)
         {
             bool areRead = !double.IsNaN(readingM + backupM);
             GapM = areRead ? readingM - backupM : 0;
@@ -63,7 +69,8 @@ namespace EdgePump.Control
 
             if (Numeric.Abs(backupM - expectedM) < 0.3 * gapM)
             {
-                _rejections.Reject(signal, "it reads {0} m, but the backup's {1} m fits the other readings", readingM, backupM);
+                _rejections.Reject(
+                    signal, "it reads {0} m, but the backup's {1} m fits the other readings", readingM, backupM);
             }
             else if (Numeric.Abs(readingM - expectedM) < 0.3 * gapM)
             {

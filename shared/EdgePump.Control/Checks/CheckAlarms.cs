@@ -30,7 +30,9 @@ namespace EdgePump.Control
             _alarms = alarms;
         }
 
-        /// <summary>The head that the pumps have lost against their curve, in percent of its shut-off head, or NaN.</summary>
+        /// <summary>
+        /// The head that the pumps have lost against their curve, in percent of its shut-off head, or NaN.
+        /// </summary>
         public double WearPct { get; private set; } = double.NaN;
 
         private bool HasJumped => Numeric.Abs(_jumps.Sum) > JumpShare * _check.ToleranceM && !_endExcusesJump;
@@ -58,11 +60,16 @@ namespace EdgePump.Control
                 && Numeric.Abs(situation.ReportedPct - now.OutputPct) > OutputGapPct;
             if (_outputApart.Step(isOutputApart, SupplyDelayS, dtS))
             {
-                Disagree("the drive or valve reports {0} %, and is told {1} %", situation.ReportedPct, situation.CommandPct);
+                Disagree(
+                    "the drive or valve reports {0} %, and is told {1} %",
+                    situation.ReportedPct,
+                    situation.CommandPct);
             }
             else if (backup.IsApart)
             {
-                Disagree("the backup is {0} m from its partner, more than {1} m: their mean is used", Numeric.Abs(backup.GapM),
+                Disagree(
+                    "the backup is {0} m from its partner, more than {1} m: their mean is used",
+                    Numeric.Abs(backup.GapM),
                     0.7 * _check.ToleranceM);
             }
             else if (supply.IsKnown && supply.OutS >= SupplyDelayS)
@@ -71,15 +78,22 @@ namespace EdgePump.Control
             }
             else if (main.IsKnown && main.OutS >= MainDelayS)
             {
-                Disagree(main.ValueM > 0
-                    ? "the far end reads {0} m, not the expected {1} m: a burst, a fire, a shut valve or a false reading"
-                    : "the far end reads {0} m, not the expected {1} m: demand has moved, or a pressure reading is false",
-                    now.EndM, now.EndM + main.ValueM);
+                Disagree(
+                    main.ValueM > 0
+                        ? "the far end reads {0} m, not the expected {1} m: a burst, a fire, "
+                            + "a shut valve or a false reading"
+                        : "the far end reads {0} m, not the expected {1} m: demand has moved, "
+                            + "or a pressure reading is false",
+                    now.EndM,
+                    now.EndM + main.ValueM);
             }
             else if (HasJumped && !double.IsNaN(now.DischargeM))
             {
-                Disagree("the discharge reads {0} m after a jump of {1} m at a steady output: a burst, a valve or a false reading",
-                    now.DischargeM, _jumps.Sum);
+                Disagree(
+                    "the discharge reads {0} m after a jump of {1} m at a steady output: a burst, "
+                        + "a valve or a false reading",
+                    now.DischargeM,
+                    _jumps.Sum);
             }
             else if (level.Doubt is { } doubt && !double.IsNaN(levelM))
             {
@@ -88,7 +102,9 @@ namespace EdgePump.Control
 
             bool isMainOut = (main.IsOut || main.IsInDoubt) && !double.IsNaN(now.EndM + now.DischargeM);
             bool isOut = isMainOut || (supply.IsOut && !double.IsNaN(now.DischargeM));
-            if (_agree.Step(!isOut && !isOutputApart && !backup.IsApart && level.Doubt == null && !HasJumped, ClearS, dtS))
+            if (
+                _agree.Step(
+                    !isOut && !isOutputApart && !backup.IsApart && level.Doubt == null && !HasJumped, ClearS, dtS))
             {
                 _alarms.Clear(Alarm.ReadingsDisagree);
             }
@@ -113,8 +129,11 @@ namespace EdgePump.Control
             }
             else if (WearPct > limitPct && _wearKnownS >= WearLagS)
             {
-                _alarms.Raise(Alarm.PumpWear, "the pumps give {0} % less head than their curve, more than pump.wear_pct, {1} %",
-                    WearPct, limitPct);
+                _alarms.Raise(
+                    Alarm.PumpWear,
+                    "the pumps give {0} % less head than their curve, more than pump.wear_pct, {1} %",
+                    WearPct,
+                    limitPct);
             }
         }
 
@@ -140,12 +159,14 @@ namespace EdgePump.Control
             AskEndAboutJump(dtS);
         }
 
-        // An offset stays in the drop to the far end. A real jump leaves that drop as it was, or moves it the other way.
+        // An offset stays in the drop to the far end. A real jump leaves that drop as it was, or moves it the other
+        // way.
         private void AskEndAboutJump(double dtS)
         {
             double dropM = _check.Now.DischargeM - _check.Now.EndM;
             bool isAsked = _jumps.Sum != 0 && !double.IsNaN(dropM + _dropBeforeJumpM);
-            _dropBeforeJumpM = _jumps.Sum == 0 ? Numeric.Lag(_dropBeforeJumpM, dropM, MainDelayS / 2, dtS) : _dropBeforeJumpM;
+            _dropBeforeJumpM =
+                _jumps.Sum == 0 ? Numeric.Lag(_dropBeforeJumpM, dropM, MainDelayS / 2, dtS) : _dropBeforeJumpM;
             bool staysInDrop = isAsked && (dropM - _dropBeforeJumpM) / _jumps.Sum > 0.4;
             _endExcusesJump = !_jumpIsOffset.Step(staysInDrop, MainDelayS, dtS) && isAsked;
             if (_jumpIsReal.Step(isAsked && !staysInDrop, _check.ResponseS, dtS))
@@ -158,12 +179,14 @@ namespace EdgePump.Control
         {
             if (_check.Model == _check.Valve)
             {
-                return "the discharge reads {0} m, not the expected {1} m: the inlet pressure, the valve or a reading has changed";
+                return "the discharge reads {0} m, not the expected {1} m: the inlet pressure, "
+                    + "the valve or a reading has changed";
             }
 
             return _check.EndConfirmsDischarge
                 ? "the pumps give {0} m, not the expected {1} m: the suction, a pump or the flow reading has changed"
-                : "the discharge reads {0} m, not the expected {1} m: the suction or a pump has changed, or a reading is false";
+                : "the discharge reads {0} m, not the expected {1} m: the suction or a pump has changed, "
+                    + "or a reading is false";
         }
 
         private void Disagree(string cause, double reading, double expected) =>

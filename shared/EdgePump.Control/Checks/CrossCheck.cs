@@ -39,7 +39,9 @@ namespace EdgePump.Control
 
         public OperatingPoint Now { get; } = new();
 
-        /// <summary>The last steady point at which the discharge fitted its curve. Its discharge is NaN until there is one.</summary>
+        /// <summary>
+        /// The last steady point at which the discharge fitted its curve. Its discharge is NaN until there is one.
+        /// </summary>
         public OperatingPoint Agreed { get; } = new();
 
         public MeteredPumpModel Metered { get; }
@@ -68,7 +70,9 @@ namespace EdgePump.Control
             }
         }
 
-        /// <summary>True when the model has a measured flow, so that any error of its prediction means a fault.</summary>
+        /// <summary>
+        /// True when the model has a measured flow, so that any error of its prediction means a fault.
+        /// </summary>
         public bool IsMetered => Model != Unmetered && !double.IsNaN(Now.FlowM3h);
 
         /// <summary>The meter reads next to nothing. The discharge may then be held up from elsewhere.</summary>
@@ -78,7 +82,9 @@ namespace EdgePump.Control
         /// <summary>The standard deviation of the model's prediction at the last settled point.</summary>
         public double SupplyDeviationM { get; private set; }
 
-        /// <summary>Discharge less end pressure, as the curve last predicted it or the sensors last gave it, or NaN.</summary>
+        /// <summary>
+        /// Discharge less end pressure, as the curve last predicted it or the sensors last gave it, or NaN.
+        /// </summary>
         public double DropM { get; private set; } = double.NaN;
 
         /// <summary>The flow when the end pressure last fitted its curve.</summary>
@@ -94,12 +100,15 @@ namespace EdgePump.Control
         public bool IsSteadyDischarge => !double.IsNaN(_laggedDischargeM + Now.DischargeM)
             && Numeric.Abs(Now.DischargeM - _laggedDischargeM) < 2 * SettledMainM;
 
-        /// <summary>How long the far end may take to follow the discharge. A tuned integral time is about its lag.</summary>
+        /// <summary>
+        /// How long the far end may take to follow the discharge. A tuned integral time is about its lag.
+        /// </summary>
         public double ResponseS => Numeric.Clamp(2 * _settings.Number(ParameterId.EndTiS), 120, 1800);
 
         public double ToleranceM => _settings.Number(ParameterId.CheckToleranceM);
 
-        private bool HasFlowCollapsed => !double.IsNaN(Now.FlowM3h + Agreed.FlowM3h) && Now.FlowM3h < Agreed.FlowM3h / 4;
+        private bool HasFlowCollapsed =>
+            !double.IsNaN(Now.FlowM3h + Agreed.FlowM3h) && Now.FlowM3h < Agreed.FlowM3h / 4;
 
         public void Configure(Settings settings) => _settings = settings;
 
@@ -160,7 +169,8 @@ namespace EdgePump.Control
                 return;
             }
 
-            // A valve's inlet pressure may change for good. Once the far end has borne the discharge out, that is learned.
+            // A valve's inlet pressure may change for good. Once the far end has borne the discharge out, that is
+            // learned.
             if (Model == Valve && Supply.IsInDoubt && EndConfirmsDischarge && situation.IsHolding && !HasFlowCollapsed)
             {
                 Valve.Forget();
@@ -229,7 +239,8 @@ namespace EdgePump.Control
 
             // However unsure the curve is, a real pump does not give the same head at a very different flow. Nor does a
             // valve that throttles.
-            bool isShaped = model == Valve ? HasFlowCollapsed && Now.OutputPct < ValveModel.AuthorityPct : _curve.IsKnown;
+            bool isShaped =
+                model == Valve ? HasFlowCollapsed && Now.OutputPct < ValveModel.AuthorityPct : _curve.IsKnown;
             bool onlyFlowMoved = isShaped && !double.IsNaN(Agreed.DischargeM + Agreed.FlowM3h)
                 && Numeric.Abs(SupplyResidualWith(Agreed.FlowM3h, Now.SuctionM)) < 0.2 * Numeric.Abs(errorM);
             double residualM = isHeldUp || isRunOut ? 0 : errorM;
@@ -250,7 +261,8 @@ namespace EdgePump.Control
             bool isSteady = slackM < SteadySlackM;
 
             // Far out on its curve, as in a fill, a pump is not what it is at its duty.
-            bool isAtDuty = model != Metered || Now.DischargeM > DutyShare * _settings.Number(ParameterId.DischargeMinM);
+            bool isAtDuty =
+                model != Metered || Now.DischargeM > DutyShare * _settings.Number(ParameterId.DischargeMinM);
             bool fits = Supply.IsClose && !Supply.IsInDoubt && (isAtDuty || !_settings.HoldsPressure);
             if (!IsMetered)
             {
@@ -305,7 +317,8 @@ namespace EdgePump.Control
             bool isCovered = isFed && MainModel.Covers(Now) && (situation.IsSettled || !double.IsNaN(Now.FlowM3h));
             bool isRead = !double.IsNaN(Now.DischargeM + Now.EndM) && situation.State != StationState.Filling;
 
-            // The far end shows some pressure that the discharge has had lately, between the present and the lagged one.
+            // The far end shows some pressure that the discharge has had lately, between the present and the lagged
+            // one.
             double slackM = isRead ? Numeric.Abs(Now.DischargeM - _laggedDischargeM) / 2 : 0;
             double dropM = ((Now.DischargeM + _laggedDischargeM) / 2) - Now.EndM;
             bool isSteady = isRead && mayLearn && situation.IsSettled && slackM < SettledMainM && Now.EndM > ToleranceM;

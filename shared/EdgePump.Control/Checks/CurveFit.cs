@@ -34,7 +34,9 @@ namespace EdgePump.Control
             Samples = 0;
         }
 
-        /// <summary>Selects the point for <see cref="Learn"/>, and returns the standard deviation of its prediction.</summary>
+        /// <summary>
+        /// Selects the point for <see cref="Learn"/>, and returns the standard deviation of its prediction.
+        /// </summary>
         public double DeviationAt(double x0, double x1, double x2, double x3)
         {
             _terms[0] = x0;

@@ -3,9 +3,9 @@ using EdgePump.Protocol;
 namespace EdgePump.Control
 {
     /// <summary>
-    /// Names the sensor behind a residual, but only where no event in the network could look the same. A false discharge
-    /// shows alike in both residuals. A false flow or suction is the one reading that has changed, while its old value
-    /// still fits all the others. A false end pressure has the water flowing uphill.
+    /// Names the sensor behind a residual, but only where no event in the network could look the same. A false
+    /// discharge shows alike in both residuals. A false flow or suction is the one reading that has changed, while its
+    /// old value still fits all the others. A false end pressure has the water flowing uphill.
     /// </summary>
     internal sealed class Diagnosis
     {
@@ -72,11 +72,15 @@ namespace EdgePump.Control
             }
         }
 
-        /// <summary>A large flow that is real would have woken the station. A false one would race the next pump.</summary>
+        /// <summary>
+        /// A large flow that is real would have woken the station. A false one would race the next pump.
+        /// </summary>
         public void CheckSleep(Settings settings, bool isAsleep, double dtS)
         {
             OperatingPoint now = _check.Now;
-            double limitM3h = settings.Number(ParameterId.SleepFlowM3h) + (LargeFlowShare * settings.Number(ParameterId.FlowRangeM3h));
+            double limitM3h =
+                settings.Number(ParameterId.SleepFlowM3h)
+                + (LargeFlowShare * settings.Number(ParameterId.FlowRangeM3h));
             bool isHeldShut = isAsleep && !double.IsNaN(now.FlowM3h + now.DischargeM)
                 && now.DischargeM > now.SuctionM + _check.ToleranceM;
             if (_flowsAsleep.Step(isHeldShut && now.FlowM3h > limitM3h, MainDelayS, dtS))
@@ -89,7 +93,9 @@ namespace EdgePump.Control
         /// <summary>No response test may be running, and the output must follow its command.</summary>
         /// <param name="discharge">The sensor that gives the discharge pressure now.</param>
         /// <param name="end">The same for the end pressure.</param>
-        /// <param name="mayBeStuck">The discharge reading's test was undecided, so it is no witness against another sensor.</param>
+        /// <param name="mayBeStuck">
+        /// The discharge reading's test was undecided, so it is no witness against another sensor.
+        /// </param>
         public void Step(Settings settings, Signal discharge, Signal end, bool mayBeStuck, double dtS)
         {
             OperatingPoint now = _check.Now;
@@ -120,8 +126,11 @@ namespace EdgePump.Control
             }
             else if (IsAboveShutoff())
             {
-                _rejections.Reject(discharge, "it reads {0} m, but the pumps can give at most {1} m, and the far end is low",
-                    now.DischargeM, now.DischargeM - _check.Supply.ValueM);
+                _rejections.Reject(
+                    discharge,
+                    "it reads {0} m, but the pumps can give at most {1} m, and the far end is low",
+                    now.DischargeM,
+                    now.DischargeM - _check.Supply.ValueM);
             }
             else if (FlowsUphill(settings))
             {
@@ -153,7 +162,9 @@ namespace EdgePump.Control
             _check.Now.SuctionM = before.SuctionM;
         }
 
-        /// <summary>True when the residual has grown since an earlier point, and that flow and suction would undo it.</summary>
+        /// <summary>
+        /// True when the residual has grown since an earlier point, and that flow and suction would undo it.
+        /// </summary>
         private bool Explains(OperatingPoint before, double flowM3h, double suctionM, double leastM)
         {
             if (double.IsNaN(before.DischargeM) || (_check.IsMetered && double.IsNaN(before.FlowM3h)))
@@ -171,7 +182,8 @@ namespace EdgePump.Control
         private bool HasFlowMovedFar()
         {
             double ratio = _check.Model == _check.Valve ? LeastValveFlowRatio : LeastFlowRatio;
-            return _check.Now.FlowM3h > ratio * _check.Agreed.FlowM3h || _check.Now.FlowM3h < _check.Agreed.FlowM3h / ratio;
+            return _check.Now.FlowM3h > ratio * _check.Agreed.FlowM3h
+                || _check.Now.FlowM3h < _check.Agreed.FlowM3h / ratio;
         }
 
         private bool CanBeFlow(Settings settings)
@@ -179,7 +191,8 @@ namespace EdgePump.Control
             OperatingPoint now = _check.Now;
             double agreedM3h = _check.Agreed.FlowM3h;
 
-            // At full speed into a reservoir a change of suction moves nothing but the flow, just as a false meter does.
+            // At full speed into a reservoir a change of suction moves nothing but the flow, just as a false meter
+            // does.
             bool isAtTop = settings.VariesSpeed && now.OutputPct > settings.Number(ParameterId.PumpMaxSpeedPct) - 1;
             bool endObjects = _check.Main.IsKnown && _check.Main.ValueM * _check.Supply.ValueM > 0
                 && Numeric.Abs(_check.MainResidualWith(agreedM3h)) > _check.ToleranceM / 2;
@@ -215,7 +228,8 @@ namespace EdgePump.Control
 
             // A valve's curve gives the sign but not the size, and only near the flow at which it was last right.
             OperatingPoint now = _check.Now;
-            return !double.IsNaN(_check.Agreed.DischargeM + _check.Agreed.FlowM3h + now.EndM) && now.EndM > _check.ToleranceM
+            return !double.IsNaN(_check.Agreed.DischargeM + _check.Agreed.FlowM3h + now.EndM)
+                && now.EndM > _check.ToleranceM
                 && Numeric.Abs(now.FlowM3h - _check.Agreed.FlowM3h) < 0.2 * now.FlowM3h;
         }
 
@@ -234,8 +248,12 @@ namespace EdgePump.Control
             }
 
             double leastDropM = _check.MainModel.LeastDropM;
-            return !double.IsNaN(leastDropM) && _check.Model == _check.Metered && _check.Supply.IsKnown && _check.Supply.IsClose
-                && !_check.HasNoFlow && settings.Text(ParameterId.ConsensusNeighbours).Length == 0
+            return !double.IsNaN(leastDropM)
+                && _check.Model == _check.Metered
+                && _check.Supply.IsKnown
+                && _check.Supply.IsClose
+                && !_check.HasNoFlow
+                && settings.Text(ParameterId.ConsensusNeighbours).Length == 0
                 && _check.Now.DischargeM - _check.Now.EndM < leastDropM - _check.ToleranceM;
         }
     }

@@ -4,8 +4,8 @@ namespace EdgePump.Control
 {
     /// <summary>
     /// Finds a stuck discharge reading. Under a working loop a still reading proves nothing: the loop may be making up
-    /// for demand. So when the reading is still although the curve says that it should have moved, the loop is opened and
-    /// the output is eased back. A live sensor ends that within seconds, after a few decimetres.
+    /// for demand. So when the reading is still although the curve says that it should have moved, the loop is opened
+    /// and the output is eased back. A live sensor ends that within seconds, after a few decimetres.
     /// </summary>
     internal sealed class DischargeResponseTest
     {
@@ -47,10 +47,14 @@ namespace EdgePump.Control
 
         public StillnessWatch Watch => _watch;
 
-        /// <summary>The output is being moved. Nothing else may be concluded from the discharge reading meanwhile.</summary>
+        /// <summary>
+        /// The output is being moved. Nothing else may be concluded from the discharge reading meanwhile.
+        /// </summary>
         public bool IsActive { get; private set; }
 
-        /// <summary>The last test could not move the pressure enough for a proof, and the reading is still where it was.</summary>
+        /// <summary>
+        /// The last test could not move the pressure enough for a proof, and the reading is still where it was.
+        /// </summary>
         public bool IsUndecided => _waitS > 0 && _watch.StillS > LongestS;
 
         /// <summary>A reading that was taken for stuck has come back by itself.</summary>
@@ -83,7 +87,11 @@ namespace EdgePump.Control
             }
 
             _laggedM = Numeric.Lag(_laggedM, now.DischargeM, JumpLagS, dtS);
-            if (_watch.StillS == 0 || double.IsNaN(now.DischargeM) || hasWitness || situation.State == StationState.Hand)
+            if (
+                _watch.StillS == 0
+                || double.IsNaN(now.DischargeM)
+                || hasWitness
+                || situation.State == StationState.Hand)
             {
                 IsActive = false;
                 _rest.CopyFrom(now);
@@ -115,7 +123,10 @@ namespace EdgePump.Control
 
             if (settings.Mode == ControlMode.Valve)
             {
-                bool hasAuthority = _rest.OutputPct < ValveModel.AuthorityPct && !_check.HasNoFlow && _check.Valve.IsKnown
+                bool hasAuthority =
+                    _rest.OutputPct < ValveModel.AuthorityPct
+                    && !_check.HasNoFlow
+                    && _check.Valve.IsKnown
                     && Numeric.Abs(_rest.OutputPct - _check.Agreed.OutputPct) < 2 * TravelPct;
                 bool hasTravelled = Numeric.Abs(now.OutputPct - _rest.OutputPct) >= ValveSuspiciousPct;
                 bool isExplained = _check.IsMetered && _check.Supply.IsClose && Numeric.Abs(errorM) < 1;
@@ -137,15 +148,18 @@ namespace EdgePump.Control
             || settings.Text(ParameterId.ConsensusNeighbours).Length > 0
             || (FallbackAction)settings.Whole(ParameterId.FallbackAction) == FallbackAction.Stop;
 
-        // An empty main does not respond. Nor do pumps that are far out on their curve or deliver nothing, nor a main that
-        // holds their check valves shut.
+        // An empty main does not respond. Nor do pumps that are far out on their curve or deliver nothing, nor a main
+        // that holds their check valves shut.
         private bool IsExcused(Settings settings, Situation situation, double errorM)
         {
             OperatingPoint now = _check.Now;
-            bool isFarShort = now.DischargeM < FarShortShare * settings.Number(ParameterId.DischargeMinM) || now.DischargeM < errorM;
+            bool isFarShort =
+                now.DischargeM < FarShortShare * settings.Number(ParameterId.DischargeMinM) || now.DischargeM < errorM;
             double emptyM = isFarShort ? now.DischargeM + _check.ToleranceM + EmptyM : EmptyM;
             bool endIsEmpty = !double.IsNaN(now.EndM) && now.EndM < emptyM;
-            bool hasLostFlow = !double.IsNaN(now.FlowM3h + _check.Agreed.FlowM3h) && now.FlowM3h < _check.Agreed.FlowM3h / 2
+            bool hasLostFlow =
+                !double.IsNaN(now.FlowM3h + _check.Agreed.FlowM3h)
+                && now.FlowM3h < _check.Agreed.FlowM3h / 2
                 && _check.Agreed.FlowM3h > 0.03 * settings.Number(ParameterId.FlowRangeM3h);
             bool fitsCurve = _check.IsMetered && _check.Supply.CertainS == 0;
             if ((errorM > 0 && endIsEmpty) || (isFarShort && (hasLostFlow || fitsCurve)))
@@ -168,10 +182,14 @@ namespace EdgePump.Control
             if (_check.IsMetered)
             {
                 double expectedM = _check.Metered.DischargeM(point);
-                return _check.HasNoFlow && !double.IsNaN(point.DischargeM) ? Numeric.Max(expectedM, point.DischargeM) : expectedM;
+                return _check.HasNoFlow && !double.IsNaN(point.DischargeM)
+                    ? Numeric.Max(expectedM, point.DischargeM)
+                    : expectedM;
             }
 
-            double shutoffM = _check.Unmetered.IsKnown ? _check.Unmetered.NominalShutoffM : settings.Number(ParameterId.DischargeMaxM);
+            double shutoffM = _check.Unmetered.IsKnown
+                ? _check.Unmetered.NominalShutoffM
+                : settings.Number(ParameterId.DischargeMaxM);
             return point.SuctionM + (shutoffM * point.OutputPct * point.OutputPct / 10_000);
         }
 
@@ -211,7 +229,9 @@ namespace EdgePump.Control
             bool follows = double.IsNaN(reportedPct) || Numeric.Abs(reportedPct) > travelPct / 2;
 
             // Where the flow takes up most of a change of speed, the curve is not sure enough of what is left.
-            double leastM = Numeric.Max(ProofM, _check.Model.IsKnown ? travelPct * _check.Model.GainMPerPct(now) / 2 : 0);
+            double leastM = Numeric.Max(
+                ProofM,
+                _check.Model.IsKnown ? travelPct * _check.Model.GainMPerPct(now) / 2 : 0);
             bool hasMoved = settings.Mode == ControlMode.Valve
                 ? travelPct >= ValveProofPct
                 : travelPct >= LeastProofPct && Numeric.Abs(expectedM - _startM) >= leastM;

@@ -3,9 +3,9 @@ using EdgePump.Protocol;
 namespace EdgePump.Control
 {
     /// <summary>
-    /// Finds a stuck end reading. When it stays still although the discharge and the flow say that it should have moved,
-    /// the end loop is opened and the discharge is eased back by a few metres. A valve that closes slowly, or a fire,
-    /// can hold the reading still under the loop, but not against that.
+    /// Finds a stuck end reading. When it stays still although the discharge and the flow say that it should have
+    /// moved, the end loop is opened and the discharge is eased back by a few metres. A valve that closes slowly, or a
+    /// fire, can hold the reading still under the loop, but not against that.
     /// </summary>
     internal sealed class EndResponseTest
     {
@@ -40,13 +40,16 @@ namespace EdgePump.Control
         public double StartM { get; private set; }
 
         /// <summary>Returns true once the reading is proved stuck.</summary>
-        /// <param name="mayTest">True while the end loop is in control, and the discharge reading is not in doubt.</param>
+        /// <param name="mayTest">
+        /// True while the end loop is in control, and the discharge reading is not in doubt.
+        /// </param>
         public bool Step(Settings settings, bool mayTest, double dtS)
         {
             OperatingPoint now = _check.Now;
             _watch.Step(now.EndM, LeastBandM, dtS);
             _waitS -= dtS;
-            double expectedM = now.DischargeM - (_check.MainModel.IsKnown && !double.IsNaN(_check.DropM) ? _check.DropM : 0);
+            double expectedM =
+                now.DischargeM - (_check.MainModel.IsKnown && !double.IsNaN(_check.DropM) ? _check.DropM : 0);
             if (double.IsNaN(expectedM + now.EndM))
             {
                 // A value that comes by MQTT may be missing for a moment.

@@ -1,8 +1,8 @@
 namespace EdgePump.Control
 {
     /// <summary>
-    /// Finds steps in a reading, and keeps their sum. Where no other sensor can judge a reading, a step is the only sign
-    /// of an offset that it will ever give. A step back cancels it, and time forgets it.
+    /// Finds steps in a reading, and keeps their sum. Where no other sensor can judge a reading, a step is the only
+    /// sign of an offset that it will ever give. A step back cancels it, and time forgets it.
     /// </summary>
     internal sealed class JumpWatch
     {

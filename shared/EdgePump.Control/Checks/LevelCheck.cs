@@ -3,9 +3,9 @@ using EdgePump.Protocol;
 namespace EdgePump.Control
 {
     /// <summary>
-    /// Checks a reservoir's level against the discharge pressure, which rises with it: level = w0 + w1 (D - D0). That line
-    /// is learned for each number of running pumps, and gives a level when the sensor is lost. Without a discharge sensor
-    /// the check can only say that the level has jumped or stands still.
+    /// Checks a reservoir's level against the discharge pressure, which rises with it: level = w0 + w1 (D - D0). That
+    /// line is learned for each number of running pumps, and gives a level when the sensor is lost. Without a discharge
+    /// sensor the check can only say that the level has jumped or stands still.
     /// </summary>
     internal sealed class LevelCheck
     {
@@ -110,14 +110,16 @@ namespace EdgePump.Control
             _levelM = Numeric.Lag(_levelM, readingM, SmoothingS, dtS);
             double stillS = _watch.StillS;
             _watch.Step(_levelM, LeastBandM, dtS);
-            _longestStillS = _watch.StillS == 0 ? Numeric.Max(_longestStillS, Numeric.Min(stillS, _sameCountS)) : _longestStillS;
+            _longestStillS =
+                _watch.StillS == 0 ? Numeric.Max(_longestStillS, Numeric.Min(stillS, _sameCountS)) : _longestStillS;
             _isLoose |= settings.Flag(ParameterId.CheckSharedMain);
             Estimate();
             FindStuck(now, dtS);
             Judge(_apart.Step(IsApart(settings, toleranceM), DisagreeS, dtS));
         }
 
-        // A reading that was taken for stuck needs only to move. If it creeps on from where it stood, it never was stuck:
+        // A reading that was taken for stuck needs only to move. If it creeps on from where it stood, it never was
+        // stuck:
         // customers along the main move the discharge, and the line is worth nothing.
         private void Review(double readingM, double toleranceM, double dtS)
         {
@@ -132,7 +134,8 @@ namespace EdgePump.Control
             }
         }
 
-        // A gap counts once it has the pumps doing the wrong thing. One that closes by itself shows how rough the line is.
+        // A gap counts once it has the pumps doing the wrong thing. One that closes by itself shows how rough the line
+        // is.
         private bool IsApart(Settings settings, double toleranceM)
         {
             if (double.IsNaN(_levelM + EstimateM))
@@ -160,7 +163,8 @@ namespace EdgePump.Control
 
             // A level cannot jump, so a line for a new number of pumps may also start from the estimate itself.
             CurveFit line = _lines[_pumps];
-            bool isTrusted = !double.IsNaN(_levelM) && (double.IsNaN(EstimateM) || Numeric.Abs(_levelM - EstimateM) < StuckM);
+            bool isTrusted =
+                !double.IsNaN(_levelM) && (double.IsNaN(EstimateM) || Numeric.Abs(_levelM - EstimateM) < StuckM);
             double knownM = isTrusted ? _levelM : EstimateM;
             if (_sameCountS >= SettleS && double.IsNaN(_referenceM[_pumps]) && !double.IsNaN(knownM))
             {
@@ -201,7 +205,8 @@ namespace EdgePump.Control
             if (hasEstimate && Numeric.Abs(readingM - EstimateM) > Numeric.Abs(beforeM - EstimateM))
             {
                 _hasOffset = true;
-                _rejections.Reject(Signal.Level, "it jumped to {0} m from {1} m, as no reservoir can", readingM, beforeM);
+                _rejections.Reject(
+                    Signal.Level, "it jumped to {0} m from {1} m, as no reservoir can", readingM, beforeM);
             }
             else if (!hasEstimate)
             {
@@ -219,18 +224,28 @@ namespace EdgePump.Control
             double movedM = double.IsNaN(_restingM + _dischargeM) ? 0 : Numeric.Abs(_dischargeM - _restingM);
             _movingS = movedM > NoiseM ? _movingS + dtS : 0;
 
-            // A valve or the source moves the pressure faster than a level can. It is then no witness until the level moves.
+            // A valve or the source moves the pressure faster than a level can. It is then no witness until the level
+            // moves.
             bool isSettled = _sameCountS >= 2 * SettleS;
             _hasStepped = isSettled && _watch.StillS > 0 && (_hasStepped || (movedM >= StuckM && _movingS < SettleS));
-            if (_watch.StillS == 0 || !isSettled || !isSameFlow || _hasStepped || double.IsNaN(_restingM + _dischargeM + _levelM))
+            if (
+                _watch.StillS == 0
+                || !isSettled
+                || !isSameFlow
+                || _hasStepped
+                || double.IsNaN(_restingM + _dischargeM + _levelM))
             {
                 _restingM = _dischargeM;
                 _restingM3h = flowM3h;
             }
-            else if (_watch.StillS >= StuckS && movedM >= Numeric.Max(StuckM, _roughnessM) && FollowsLevel(now, flowM3h))
+            else if (
+                _watch.StillS >= StuckS
+                && movedM >= Numeric.Max(StuckM, _roughnessM)
+                && FollowsLevel(now, flowM3h))
             {
                 _hasOffset = false;
-                _rejections.Reject(Signal.Level, "it stays at {0} m, but the discharge pressure gives {1} m", _levelM, EstimateM);
+                _rejections.Reject(
+                    Signal.Level, "it stays at {0} m, but the discharge pressure gives {1} m", _levelM, EstimateM);
             }
         }
 
@@ -240,7 +255,10 @@ namespace EdgePump.Control
             double riseM = _dischargeM - _restingM;
             bool isSlow = Numeric.Abs(now.DischargeM - _dischargeM) < StuckM && Numeric.Abs(riseM) < 2 * StuckM;
             bool flowGoesAlong = (riseM > 0 ? flowM3h - _restingM3h : _restingM3h - flowM3h) > 0.01 * _restingM3h;
-            return isSlow && !flowGoesAlong && !double.IsNaN(EstimateM) && Numeric.Abs(_levelM - EstimateM) > 2 * NoiseM;
+            return isSlow
+                && !flowGoesAlong
+                && !double.IsNaN(EstimateM)
+                && Numeric.Abs(_levelM - EstimateM) > 2 * NoiseM;
         }
 
         private void Judge(bool isApart)

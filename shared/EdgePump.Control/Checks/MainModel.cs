@@ -4,10 +4,10 @@ namespace EdgePump.Control
 {
     /// <summary>
     /// Predicts discharge less end pressure, with its uncertainty, so that the two can be checked against each other.
-    /// With a flow meter it is the commissioned head-loss curve plus w0 + w1 q + w2 q^2 + w3 q^3, for the relative flow q.
-    /// Without one it is w0 + w1 l + w2 (M n)^2, for the pumps' load l over their shut-off head; the last term takes up
-    /// the error of that head. For a valve it is a parabola in the opening.
-    /// <see cref="HeadLossLearner"/> remembers more of the shape, but cannot say how sure it is.
+    /// With a flow meter it is the commissioned head-loss curve plus w0 + w1 q + w2 q^2 + w3 q^3, for the relative flow
+    /// q. Without one it is w0 + w1 l + w2 (M n)^2, for the pumps' load l over their shut-off head; the last term takes
+    /// up the error of that head. For a valve it is a parabola in the opening. <see cref="HeadLossLearner"/> remembers
+    /// more of the shape, but cannot say how sure it is.
     /// </summary>
     internal sealed class MainModel
     {
@@ -37,7 +37,9 @@ namespace EdgePump.Control
         /// <summary>The standard deviation of the last <see cref="DropM"/>.</summary>
         public double DeviationM { get; private set; }
 
-        /// <summary>The least that the far end can be below the discharge, or NaN when the static head is unknown.</summary>
+        /// <summary>
+        /// The least that the far end can be below the discharge, or NaN when the static head is unknown.
+        /// </summary>
         public double LeastDropM
         {
             get
@@ -57,7 +59,9 @@ namespace EdgePump.Control
             _isMetered = settings.Has(Signal.Flow);
             _isValve = settings.Mode == ControlMode.Valve;
             _isKnown = _isMetered && _commissioned.IsKnown;
-            _referenceM3h = _isKnown ? _commissioned.ReferenceFlowM3h : settings.Number(ParameterId.FlowRangeM3h) * 2 / 3;
+            _referenceM3h = _isKnown
+                ? _commissioned.ReferenceFlowM3h
+                : settings.Number(ParameterId.FlowRangeM3h) * 2 / 3;
             _shiftM = 0;
             _leastDropM = double.NaN;
             _fit.SetPrior(0, 0, 1.5 + (0.1 * Numeric.Abs(_commissioned.StaticM)));
@@ -71,7 +75,9 @@ namespace EdgePump.Control
             ? !double.IsNaN(point.FlowM3h)
             : !double.IsNaN(point.DischargeM) && (_isValve || (_pumps.IsKnown && point.Pumps > 0));
 
-        /// <summary>Makes a first curve through the point, on which up to half of the drop is taken for friction.</summary>
+        /// <summary>
+        /// Makes a first curve through the point, on which up to half of the drop is taken for friction.
+        /// </summary>
         public void Start(OperatingPoint point)
         {
             double dropM = point.DischargeM - point.EndM;
@@ -104,15 +110,25 @@ namespace EdgePump.Control
             _isKnown = true;
         }
 
-        /// <summary>Also selects the point for <see cref="Learn"/>. The model must be known and cover the point.</summary>
+        /// <summary>
+        /// Also selects the point for <see cref="Learn"/>. The model must be known and cover the point.
+        /// </summary>
         public double DropM(OperatingPoint point)
         {
             double x1 = _isMetered ? RelativeFlow(point) : RelativeLoad(point);
-            double x2 = _isMetered || _isValve ? x1 * x1 : point.Pumps * point.OutputPct * point.Pumps * point.OutputPct / 10_000;
+            double x2 =
+                _isMetered || _isValve
+                    ? x1 * x1
+                    : point.Pumps * point.OutputPct * point.Pumps * point.OutputPct / 10_000;
             double x3 = _isMetered ? x1 * x2 : 0;
             DeviationM = _fit.DeviationAt(1, x1, x2, x3);
             double priorM = _isMetered && _commissioned.IsKnown ? _commissioned.DropM(point.FlowM3h) : 0;
-            return priorM + _shiftM + _fit.Weight(0) + (_fit.Weight(1) * x1) + (_fit.Weight(2) * x2) + (_fit.Weight(3) * x3);
+            return priorM
+                + _shiftM
+                + _fit.Weight(0)
+                + (_fit.Weight(1) * x1)
+                + (_fit.Weight(2) * x2)
+                + (_fit.Weight(3) * x3);
         }
 
         public void Learn(OperatingPoint point, double residualM, double noiseM)
@@ -148,7 +164,8 @@ namespace EdgePump.Control
             }
         }
 
-        private double RelativeFlow(OperatingPoint point) => _isMetered ? Numeric.Max(point.FlowM3h, 0) / _referenceM3h : 0;
+        private double RelativeFlow(OperatingPoint point) =>
+            _isMetered ? Numeric.Max(point.FlowM3h, 0) / _referenceM3h : 0;
 
         private double RelativeLoad(OperatingPoint point) => _isValve
             ? point.OutputPct - _referencePct

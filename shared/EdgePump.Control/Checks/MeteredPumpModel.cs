@@ -3,8 +3,8 @@ using EdgePump.Protocol;
 namespace EdgePump.Control
 {
     /// <summary>
-    /// The pump curve as it really is, learned with a flow meter: H = w0 n^2 + w1 q n + w2 q^2 + w3, at relative speed n
-    /// and one pump's flow q over a reference flow. The commissioned curve is the prior. Without one, the prior is a
+    /// The pump curve as it really is, learned with a flow meter: H = w0 n^2 + w1 q n + w2 q^2 + w3, at relative speed
+    /// n and one pump's flow q over a reference flow. The commissioned curve is the prior. Without one, the prior is a
     /// typical pump through the first steady point.
     /// </summary>
     internal sealed class MeteredPumpModel : SupplyModel
@@ -33,7 +33,8 @@ namespace EdgePump.Control
             _isKnown = _curve.IsKnown;
             if (!_isKnown)
             {
-                double shareM3h = settings.Number(ParameterId.FlowRangeM3h) / Numeric.Max(settings.Whole(ParameterId.PumpCount), 1);
+                double shareM3h =
+                    settings.Number(ParameterId.FlowRangeM3h) / Numeric.Max(settings.Whole(ParameterId.PumpCount), 1);
                 _referenceM3h = Numeric.Clamp(settings.Number(ParameterId.StagingStart2M3h), shareM3h / 8, shareM3h);
                 _fit.SetPrior(0, 0, 0);
                 return;
@@ -93,7 +94,8 @@ namespace EdgePump.Control
             return _fit.DeviationAt(speed * speed, flow * speed, flow * flow, 1);
         }
 
-        public override void Learn(OperatingPoint point, double residualM, double noiseM) => _fit.Learn(residualM, noiseM);
+        public override void Learn(OperatingPoint point, double residualM, double noiseM) =>
+            _fit.Learn(residualM, noiseM);
 
         public override void Shift(OperatingPoint point, double byM) => _shiftM += byM;
 
@@ -106,7 +108,9 @@ namespace EdgePump.Control
             return Numeric.Max(flow, 0) * _referenceM3h * point.Pumps;
         }
 
-        /// <summary>How much less head the pumps give than their commissioned curve, in percent of its shut-off head.</summary>
+        /// <summary>
+        /// How much less head the pumps give than their commissioned curve, in percent of its shut-off head.
+        /// </summary>
         public double WearPct(OperatingPoint point)
         {
             double speed = point.OutputPct / 100;

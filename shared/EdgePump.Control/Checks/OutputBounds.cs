@@ -3,9 +3,9 @@ using EdgePump.Protocol;
 namespace EdgePump.Control
 {
     /// <summary>
-    /// The course that is safe whichever reading is false. The ceiling is the output at which the curve gives a pressure
-    /// between the cap and the trip, so it does not rest on the discharge sensor. While the readings disagree, the floor
-    /// is the output at which the curve still gives the customers their least pressure.
+    /// The course that is safe whichever reading is false. The ceiling is the output at which the curve gives a
+    /// pressure between the cap and the trip, so it does not rest on the discharge sensor. While the readings disagree,
+    /// the floor is the output at which the curve still gives the customers their least pressure.
     /// </summary>
     internal sealed class OutputBounds
     {
@@ -66,12 +66,17 @@ namespace EdgePump.Control
                 return;
             }
 
-            _afterStopS = situation.SharingPumps < _point.Pumps && situation.SharingPumps > 0 ? TakeOverS : _afterStopS - dtS;
+            _afterStopS =
+                situation.SharingPumps < _point.Pumps && situation.SharingPumps > 0 ? TakeOverS : _afterStopS - dtS;
             _point.CopyFrom(_check.Now);
             _point.Pumps = situation.SharingPumps;
             double highestM = HighestM(settings);
-            bool isHeld = situation.IsSupplying && _pressure.IsShort && _pressure.OutputPct > CeilingPct - 0.6
-                && CeilingPct < settings.Number(model == _check.Valve ? ParameterId.ValveMaxPct : ParameterId.PumpMaxSpeedPct);
+            bool isHeld =
+                situation.IsSupplying
+                && _pressure.IsShort
+                && _pressure.OutputPct > CeilingPct - 0.6
+                && CeilingPct
+                    < settings.Number(model == _check.Valve ? ParameterId.ValveMaxPct : ParameterId.PumpMaxSpeedPct);
             FloorPct = isConfirmed && !_check.Main.IsOut ? 0 : Floor(settings, model, highestM);
             _point.FlowM3h = SafeFlowM3h();
             double marginM = MarginM(settings, highestM);
@@ -104,9 +109,12 @@ namespace EdgePump.Control
 
             if (model == _check.Metered && isRead && _check.Supply.ValueM > _check.ToleranceM)
             {
-                // The pumps give more than the curve says, as with a flow that reads too high. The reading bounds them then.
+                // The pumps give more than the curve says, as with a flow that reads too high. The reading bounds them
+                // then.
                 double headroomM = Numeric.Max(highestM - _point.DischargeM, 0);
-                return Numeric.Min(ceilingPct, _point.OutputPct + (headroomM / Numeric.Max(model.GainMPerPct(_point), 0.1)));
+                return Numeric.Min(
+                    ceilingPct,
+                    _point.OutputPct + (headroomM / Numeric.Max(model.GainMPerPct(_point), 0.1)));
             }
 
             return ceilingPct;
@@ -130,20 +138,26 @@ namespace EdgePump.Control
                 return Numeric.Max(_point.FlowM3h, agreedM3h);
             }
 
-            bool mayReadHigh = _check.Supply.IsKnown && _check.Supply.ValueM > _check.ToleranceM && _check.Supply.OutS < FlowDoubtS;
+            bool mayReadHigh =
+                _check.Supply.IsKnown && _check.Supply.ValueM > _check.ToleranceM && _check.Supply.OutS < FlowDoubtS;
             return mayReadHigh ? Numeric.Min(_point.FlowM3h, agreedM3h) : _point.FlowM3h;
         }
 
         // An inlet pressure that falls looks like a reading that drifts down. With no far end to tell them apart, the
         // room below the trip is all that can safely be given.
-        private bool MayUse(double roomM) => _check.Model == _check.Metered && _curve.IsKnown && _liftM < roomM - TripMarginM
-            && double.IsNaN(_point.EndM) && !double.IsNaN(_point.DischargeM);
+        private bool MayUse(double roomM) =>
+            _check.Model == _check.Metered
+            && _curve.IsKnown
+            && _liftM < roomM - TripMarginM
+            && double.IsNaN(_point.EndM)
+            && !double.IsNaN(_point.DischargeM);
 
         // Only the far end tells the load, and for a while after a pump has joined it still shows the shortage before.
         private bool IsLoadUnsure() => _check.Model == _check.Unmetered && _curve.IsKnown
             && !double.IsNaN(_check.Agreed.DischargeM) && _pumps.SinceSwitchS < 2 * _check.ResponseS;
 
-        // A linear valve must open in proportion to the flow, which is more than the typical one that the curve assumes.
+        // A linear valve must open in proportion to the flow, which is more than the typical one that the curve
+        // assumes.
         private double LinearValvePct()
         {
             OperatingPoint agreed = _check.Agreed;
@@ -178,7 +192,8 @@ namespace EdgePump.Control
                 return;
             }
 
-            double expectedM = model == _check.Unmetered ? _check.Unmetered.HighestDischargeM(_point) : model.DischargeM(_point);
+            double expectedM =
+                model == _check.Unmetered ? _check.Unmetered.HighestDischargeM(_point) : model.DischargeM(_point);
             double missingM = Numeric.Max(expectedM + marginM - _point.DischargeM, 0);
             if (isConfirmed)
             {
@@ -205,7 +220,8 @@ namespace EdgePump.Control
 
             if (model == _check.Unmetered)
             {
-                bool endIsShort = settings.HoldsEnd && !double.IsNaN(_point.EndM) && _point.EndM < _pressure.EndSetpointM - 1;
+                bool endIsShort =
+                    settings.HoldsEnd && !double.IsNaN(_point.EndM) && _point.EndM < _pressure.EndSetpointM - 1;
                 return !_curve.IsKnown || isTakingOver || endIsShort || _pressure.ErrorM > ToleratedShortfallM;
             }
 
@@ -223,7 +239,8 @@ namespace EdgePump.Control
 
             // If the reading is right after all, the floor must not take the pressure past its limit.
             double limitM = model == _check.Valve ? settings.Number(ParameterId.DischargeMaxM) : highestM;
-            double limitPct = _point.OutputPct + ((limitM - _point.DischargeM) / Numeric.Max(model.GainMPerPct(_point), 0.1));
+            double limitPct =
+                _point.OutputPct + ((limitM - _point.DischargeM) / Numeric.Max(model.GainMPerPct(_point), 0.1));
             double floorPct = model == _check.Unmetered
                 ? _check.Unmetered.OutputAtLoadOf(_check.Agreed, _point, _pressure.LeastDischargeM)
                 : model.OutputPct(_point, _pressure.LeastDischargeM);

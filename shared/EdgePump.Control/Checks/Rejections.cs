@@ -2,7 +2,9 @@ using EdgePump.Protocol;
 
 namespace EdgePump.Control
 {
-    /// <summary>The sensors that were found to lie. Each is out of use, with its alarm, until it has proved sound again.</summary>
+    /// <summary>
+    /// The sensors that were found to lie. Each is out of use, with its alarm, until it has proved sound again.
+    /// </summary>
     internal sealed class Rejections
     {
         private const double ProofS = 60;
@@ -21,7 +23,9 @@ namespace EdgePump.Control
 
         public bool Contains(Signal signal) => (Mask & (1 << (int)signal)) != 0;
 
-        /// <param name="cause">A text for <see cref="Alarms.Raise"/>, about the reading and the value that was expected.</param>
+        /// <param name="cause">
+        /// A text for <see cref="Alarms.Raise"/>, about the reading and the value that was expected.
+        /// </param>
         public void Reject(Signal signal, string cause, double reading, double expected)
         {
             Mask |= 1 << (int)signal;

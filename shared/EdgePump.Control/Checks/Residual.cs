@@ -1,6 +1,8 @@
 namespace EdgePump.Control
 {
-    /// <summary>A reading less what a curve predicts for it, judged against the tolerance and followed over time.</summary>
+    /// <summary>
+    /// A reading less what a curve predicts for it, judged against the tolerance and followed over time.
+    /// </summary>
     internal sealed class Residual
     {
         // In tolerances: the residual from which a curve stops learning, and the one at which a disagreement ends.
@@ -13,7 +15,9 @@ namespace EdgePump.Control
 
         private double _farS;
 
-        /// <summary>False while a reading is missing or the plant is changing over. The value is then the last one.</summary>
+        /// <summary>
+        /// False while a reading is missing or the plant is changing over. The value is then the last one.
+        /// </summary>
         public bool IsKnown { get; private set; }
 
         public double ValueM { get; private set; }
@@ -30,7 +34,9 @@ namespace EdgePump.Control
         /// <summary>How long it has been outside the tolerance.</summary>
         public double OutS { get; private set; }
 
-        /// <summary>How long it has been outside all of the curve's uncertainty too. Naming a sensor needs that.</summary>
+        /// <summary>
+        /// How long it has been outside all of the curve's uncertainty too. Naming a sensor needs that.
+        /// </summary>
         public double CertainS { get; private set; }
 
         /// <param name="deviationM">The standard deviation of the prediction.</param>

@@ -26,7 +26,8 @@ namespace EdgePump.Control
             {
                 double flowM3h = _readings.FlowM3h;
                 bool agrees = canJudge && !double.IsNaN(flowM3h) && ErrorWithM(flowM3h, Cross.Now.SuctionM) < CloseM;
-                Rejections.Review(Signal.Flow, flowM3h, FlowMoveShare * _settings.Number(ParameterId.FlowRangeM3h), agrees, dtS);
+                Rejections.Review(
+                    Signal.Flow, flowM3h, FlowMoveShare * _settings.Number(ParameterId.FlowRangeM3h), agrees, dtS);
             }
 
             if (Rejections.Contains(Signal.Suction))
@@ -40,13 +41,15 @@ namespace EdgePump.Control
             OperatingPoint now = Cross.Now;
             bool hasDischarge = !double.IsNaN(now.DischargeM);
             bool hasEnd = !double.IsNaN(now.EndM);
-            double dischargeM = !hasDischarge && IsModelled && CanFollowDemand ? Cross.Model.DischargeM(now) : now.DischargeM;
+            double dischargeM =
+                !hasDischarge && IsModelled && CanFollowDemand ? Cross.Model.DischargeM(now) : now.DischargeM;
             double endM = !hasEnd && Cross.MainModel.IsKnown ? _used.DischargeM - Cross.DropM : now.EndM;
 
             // Without a meter the estimates are rough, and only a stuck sensor can have been rejected.
             double roughM = Cross.IsMetered && Cross.Model != Cross.Valve ? CloseM : 4 * CloseM;
             ReviewPressure(Signal.Discharge, _readings.DischargeM, dischargeM, hasDischarge ? CloseM / 2 : roughM, dtS);
-            ReviewPressure(Signal.End, _readings.EndM, endM, hasEnd ? CloseM / 2 : roughM + Cross.MainModel.DeviationM, dtS);
+            ReviewPressure(
+                Signal.End, _readings.EndM, endM, hasEnd ? CloseM / 2 : roughM + Cross.MainModel.DeviationM, dtS);
             ReviewPressure(Signal.Backup, _readings.BackupM, BacksUpEnd ? endM : dischargeM, CloseM / 2, dtS);
         }
 
@@ -70,10 +73,13 @@ namespace EdgePump.Control
 
             // A low reading that fits far better than the value in its place was true after all, and need not move.
             bool isLow = agrees && suctionM < _settings.Number(ParameterId.TripSuctionM);
-            agrees &= !isLow || (Cross.IsMetered && ErrorWithM(now.FlowM3h, suctionM) < ErrorWithM(now.FlowM3h, now.SuctionM) / 3);
+            agrees &=
+                !isLow
+                || (Cross.IsMetered && ErrorWithM(now.FlowM3h, suctionM) < ErrorWithM(now.FlowM3h, now.SuctionM) / 3);
             Rejections.Review(Signal.Suction, suctionM, isLow ? -1 : SuctionMoveM, agrees, dtS);
         }
 
-        private double ErrorWithM(double flowM3h, double suctionM) => Numeric.Abs(Cross.SupplyResidualWith(flowM3h, suctionM));
+        private double ErrorWithM(double flowM3h, double suctionM) =>
+            Numeric.Abs(Cross.SupplyResidualWith(flowM3h, suctionM));
     }
 }

@@ -25,7 +25,8 @@ namespace EdgePump.Control
         public double MeasuredEndM => Cross.Now.EndM;
 
         /// <summary>The sensor that gives the end pressure now.</summary>
-        public Signal EndSensor => BacksUpEnd && double.IsNaN(Accepted(Signal.End, _readings.EndM)) ? Signal.Backup : Signal.End;
+        public Signal EndSensor =>
+            BacksUpEnd && double.IsNaN(Accepted(Signal.End, _readings.EndM)) ? Signal.Backup : Signal.End;
 
         /// <summary>True when the model has a flow meter or the far end to follow the demand by.</summary>
         public bool CanFollowDemand =>
@@ -34,14 +35,22 @@ namespace EdgePump.Control
         private bool BacksUpEnd => _settings.Flag(ParameterId.BackupFor);
 
         private Signal DischargeSensor =>
-            !BacksUpEnd && double.IsNaN(Accepted(Signal.Discharge, _readings.DischargeM)) ? Signal.Backup : Signal.Discharge;
+            !BacksUpEnd && double.IsNaN(Accepted(Signal.Discharge, _readings.DischargeM))
+                ? Signal.Backup
+                : Signal.Discharge;
 
         private bool MayRunOn => (FallbackAction)_settings.Whole(ParameterId.FallbackAction) == FallbackAction.Speed;
 
         /// <summary>Where no curve is commissioned and no far end is read, the set speed is the better guess.</summary>
         private bool MayEstimateDischarge =>
-            CanFollowDemand && _settings.HoldsPressure && !_readings.IsCalibrating && MayRunOn
-            && (_settings.Mode == ControlMode.Valve || _curve.IsKnown || (_settings.HoldsEnd && !double.IsNaN(Cross.Now.EndM)));
+            CanFollowDemand
+            && _settings.HoldsPressure
+            && !_readings.IsCalibrating
+            && MayRunOn
+            && (
+                _settings.Mode == ControlMode.Valve
+                || _curve.IsKnown
+                || (_settings.HoldsEnd && !double.IsNaN(Cross.Now.EndM)));
 
         private double Accepted(Signal signal, double reading) => Rejections.Contains(signal) ? double.NaN : reading;
 
@@ -58,7 +67,10 @@ namespace EdgePump.Control
             now.SuctionM = double.IsNaN(_used.SuctionM) ? now.SuctionM : _used.SuctionM;
 
             // A meter at the end of its range gives only a lower bound.
-            now.FlowM3h = !double.IsNaN(flowM3h) && flowM3h > 1.02 * _settings.Number(ParameterId.FlowRangeM3h) ? double.NaN : flowM3h;
+            now.FlowM3h =
+                !double.IsNaN(flowM3h) && flowM3h > 1.02 * _settings.Number(ParameterId.FlowRangeM3h)
+                    ? double.NaN
+                    : flowM3h;
             if (double.IsNaN(readings.BackupM))
             {
                 return;
@@ -102,7 +114,9 @@ namespace EdgePump.Control
             return isChanging ? _pressure.DischargeSetpointM : Numeric.Max(Cross.Model.DischargeM(now), 0);
         }
 
-        /// <summary>What the far end tells: the demand when the discharge is lost, and the least discharge that serves it.</summary>
+        /// <summary>
+        /// What the far end tells: the demand when the discharge is lost, and the least discharge that serves it.
+        /// </summary>
         private void FollowEnd(double dtS)
         {
             OperatingPoint now = Cross.Now;
@@ -114,14 +128,20 @@ namespace EdgePump.Control
                 model.Shift(now, (observedM - model.DischargeM(now)) * dtS / Cross.ResponseS);
             }
 
-            double leastEndM = Numeric.Min(_settings.Number(ParameterId.EndMinM) + FallbackMarginM, _pressure.EndTargetM);
+            double leastEndM = Numeric.Min(
+                _settings.Number(ParameterId.EndMinM) + FallbackMarginM,
+                _pressure.EndTargetM);
             _pressure.NeededDischargeM = double.IsNaN(Cross.DropM) ? 0 : leastEndM + Cross.DropM;
 
             // An end that stays empty at the cap, with no more flow than before, is cut off or its sensor is vented.
             // Either way the cap helps nobody.
             bool isEmpty = !double.IsNaN(now.EndM) && now.EndM < Cross.ToleranceM;
-            bool isInVain = isEmpty && Cross.Main.IsOut && !double.IsNaN(now.FlowM3h + now.DischargeM + Cross.AgreedMainFlowM3h)
-                && now.FlowM3h < 1.05 * Cross.AgreedMainFlowM3h && EndTest.Watch.StillS > Cross.ResponseS
+            bool isInVain =
+                isEmpty
+                && Cross.Main.IsOut
+                && !double.IsNaN(now.FlowM3h + now.DischargeM + Cross.AgreedMainFlowM3h)
+                && now.FlowM3h < 1.05 * Cross.AgreedMainFlowM3h
+                && EndTest.Watch.StillS > Cross.ResponseS
                 && now.DischargeM > _settings.Number(ParameterId.DischargeMaxM) - 1;
             _isEndSetAside = _endIsDead.Step(isInVain, Cross.ResponseS, dtS) || (_isEndSetAside && isEmpty);
         }

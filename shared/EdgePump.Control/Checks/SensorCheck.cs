@@ -3,8 +3,8 @@ using EdgePump.Protocol;
 namespace EdgePump.Control
 {
     /// <summary>
-    /// Stands between the readings and the control. It runs the checks twice a second, and gives control the values that
-    /// passed them. docs/technician/faults.md says what each set of sensors can catch.
+    /// Stands between the readings and the control. It runs the checks twice a second, and gives control the values
+    /// that passed them. docs/technician/faults.md says what each set of sensors can catch.
     /// </summary>
     internal sealed partial class SensorCheck
     {
@@ -63,9 +63,15 @@ namespace EdgePump.Control
 
         /// <summary>The discharge reading, the flow or the pumps are not what the pump curve says.</summary>
         public bool DoubtsSupply =>
-            _isEnabled && (DischargeTest.IsActive || _backup.IsInDoubt || (Cross.Supply.IsOut && !double.IsNaN(Cross.Now.DischargeM)));
+            _isEnabled
+            && (
+                DischargeTest.IsActive
+                || _backup.IsInDoubt
+                || (Cross.Supply.IsOut && !double.IsNaN(Cross.Now.DischargeM)));
 
-        /// <summary>The pressures and the flow are steady and agree, so the head-loss curve may learn from them.</summary>
+        /// <summary>
+        /// The pressures and the flow are steady and agree, so the head-loss curve may learn from them.
+        /// </summary>
         public bool MayLearnHeadLoss => !_isEnabled || (Cross.IsMainSteady && !EndTest.IsSuspicious);
 
         /// <summary>Must follow the pump curve's and the head-loss curve's own.</summary>
@@ -78,10 +84,14 @@ namespace EdgePump.Control
             Cross.Configure(settings);
 
             // A sensor that was rescaled or rewired, or another kind of station, outdates all that was learned.
-            bool isAnew = before == null || settings.AnyDiffers(before, ParameterId.DischargeChannel, ParameterId.BackupFor)
-                || settings.Differs(before, ParameterId.CheckEnabled) || settings.Differs(before, ParameterId.Commissioned)
+            bool isAnew =
+                before == null
+                || settings.AnyDiffers(before, ParameterId.DischargeChannel, ParameterId.BackupFor)
+                || settings.Differs(before, ParameterId.CheckEnabled)
+                || settings.Differs(before, ParameterId.Commissioned)
                 || (settings.Mode != before.Mode && !(settings.VariesSpeed && before.VariesSpeed));
-            bool hasNewPumps = isAnew || settings.AnyDiffers(before!, ParameterId.PumpShutoffHeadM, ParameterId.PumpSuctionM);
+            bool hasNewPumps =
+                isAnew || settings.AnyDiffers(before!, ParameterId.PumpShutoffHeadM, ParameterId.PumpSuctionM);
             if (hasNewPumps)
             {
                 Cross.ForgetSupply();
@@ -91,14 +101,20 @@ namespace EdgePump.Control
                 _checkAlarms.Clear();
             }
 
-            if (hasNewPumps || settings.Differs(before!, ParameterId.EndSource) || settings.Differs(before!, ParameterId.HeadlossLearn)
+            if (
+                hasNewPumps
+                || settings.Differs(before!, ParameterId.EndSource)
+                || settings.Differs(before!, ParameterId.HeadlossLearn)
                 || settings.AnyDiffers(before!, ParameterId.HeadlossStaticM, ParameterId.HeadlossExponent))
             {
                 Cross.ForgetMain();
                 Rejections.Accept(Signal.End);
             }
 
-            if (isAnew || settings.Differs(before!, ParameterId.LevelSource) || settings.Differs(before!, ParameterId.CheckSharedMain))
+            if (
+                isAnew
+                || settings.Differs(before!, ParameterId.LevelSource)
+                || settings.Differs(before!, ParameterId.CheckSharedMain))
             {
                 _level.Forget();
                 Rejections.AcceptAll();
@@ -155,7 +171,8 @@ namespace EdgePump.Control
             if (Rejections.Mask == before && follows && !DischargeTest.IsActive && Situation.State.ClosesLoop())
             {
                 // Of two sensors that have parted, the suspect is the one that errs the way the residual does.
-                bool isBackupWorse = _backup.IsApart && (BacksUpEnd ? _backup.GapM < 0 : _backup.GapM * Cross.Main.ValueM < 0);
+                bool isBackupWorse =
+                    _backup.IsApart && (BacksUpEnd ? _backup.GapM < 0 : _backup.GapM * Cross.Main.ValueM < 0);
                 Signal discharge = isBackupWorse && !BacksUpEnd ? Signal.Backup : DischargeSensor;
                 Signal end = isBackupWorse && BacksUpEnd ? Signal.Backup : EndSensor;
                 _diagnosis.Step(_settings, discharge, end, DischargeTest.IsUndecided, dtS);
@@ -187,13 +204,17 @@ namespace EdgePump.Control
             double backupM = Accepted(Signal.Backup, _readings.BackupM);
             if (BacksUpEnd)
             {
-                double expectedM = Cross.Main.IsKnown && Cross.IsSteadyDischarge ? Cross.Now.DischargeM - Cross.DropM : double.NaN;
-                _backup.Step(Signal.End, Accepted(Signal.End, _readings.EndM), backupM, expectedM, Cross.ToleranceM, dtS);
+                double expectedM =
+                    Cross.Main.IsKnown && Cross.IsSteadyDischarge ? Cross.Now.DischargeM - Cross.DropM : double.NaN;
+                _backup.Step(
+                    Signal.End, Accepted(Signal.End, _readings.EndM), backupM, expectedM, Cross.ToleranceM, dtS);
             }
             else
             {
                 double readingM = Accepted(Signal.Discharge, _readings.DischargeM);
-                double expectedM = double.IsNaN(readingM + backupM) ? double.NaN : ExpectedDischargeM(readingM, backupM);
+                double expectedM = double.IsNaN(readingM + backupM)
+                    ? double.NaN
+                    : ExpectedDischargeM(readingM, backupM);
                 _backup.Step(Signal.Discharge, readingM, backupM, expectedM, Cross.ToleranceM, dtS);
             }
         }
@@ -233,11 +254,18 @@ namespace EdgePump.Control
             }
 
             wasTesting = EndTest.IsActive;
-            bool mayTest = Situation.State == StationState.Running && _settings.HoldsEnd && !DoubtsSupply && !_isEndSetAside
+            bool mayTest =
+                Situation.State == StationState.Running
+                && _settings.HoldsEnd
+                && !DoubtsSupply
+                && !_isEndSetAside
                 && _settings.PressureMode != ControlMode.Estimated;
             if (EndTest.Step(_settings, mayTest, dtS))
             {
-                Rejections.Reject(EndSensor, "it stayed at {0} m while the discharge was moved by {1} m", EndTest.Watch.Rest,
+                Rejections.Reject(
+                    EndSensor,
+                    "it stayed at {0} m while the discharge was moved by {1} m",
+                    EndTest.Watch.Rest,
                     Numeric.Abs(now.DischargeM - EndTest.StartM));
             }
             else if (wasTesting && !EndTest.IsActive && Situation.State == StationState.Running)
@@ -282,7 +310,10 @@ namespace EdgePump.Control
             bool wasBackup = (signals & (1 << (int)Signal.Backup)) != 0;
             bool wasDischarge = (signals & (1 << (int)Signal.Discharge)) != 0 || (wasBackup && !BacksUpEnd);
             StillnessWatch watch = wasDischarge ? DischargeTest.Watch : EndTest.Watch;
-            if ((wasDischarge || (signals & (1 << (int)Signal.End)) != 0) && watch.StillS > _sinceBootS - 10 && !HasStoredCurves)
+            if (
+                (wasDischarge || (signals & (1 << (int)Signal.End)) != 0)
+                && watch.StillS > _sinceBootS - 10
+                && !HasStoredCurves)
             {
                 // It has been stuck since the boot, so all that was learned from it is false.
                 Cross.ForgetMain();
@@ -293,7 +324,11 @@ namespace EdgePump.Control
             Cross.Main.Reset();
             TakeReadings();
             SupplyModel model = Cross.Model;
-            if (!wasDischarge || double.IsNaN(agreed.DischargeM) || !model.IsKnown || !double.IsNaN(Cross.Now.DischargeM))
+            if (
+                !wasDischarge
+                || double.IsNaN(agreed.DischargeM)
+                || !model.IsKnown
+                || !double.IsNaN(Cross.Now.DischargeM))
             {
                 return;
             }

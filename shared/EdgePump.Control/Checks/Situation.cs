@@ -22,7 +22,9 @@ namespace EdgePump.Control
         /// <summary>It is settled, and its loop has reached the setpoint with output to spare.</summary>
         public bool IsHolding;
 
-        /// <summary>The valve is at its smallest opening, where the flow decides the pressure and its curve says little.</summary>
+        /// <summary>
+        /// The valve is at its smallest opening, where the flow decides the pressure and its curve says little.
+        /// </summary>
         public bool IsValveShut;
 
         /// <summary>The speed or opening that is commanded, before the drive's lag.</summary>
@@ -34,7 +36,9 @@ namespace EdgePump.Control
         /// <summary>How far the true output may be from the one that the curves are given.</summary>
         public double OutputSlackPct;
 
-        /// <summary>How many pumps the commanded speed is meant for. A pump that is still joining does not count.</summary>
+        /// <summary>
+        /// How many pumps the commanded speed is meant for. A pump that is still joining does not count.
+        /// </summary>
         public int SharingPumps;
     }
 }

@@ -1,6 +1,8 @@
 namespace EdgePump.Control
 {
-    /// <summary>Times how long a reading has stayed within its own noise. A blocked tapping still gives noise.</summary>
+    /// <summary>
+    /// Times how long a reading has stayed within its own noise. A blocked tapping still gives noise.
+    /// </summary>
     internal sealed class StillnessWatch
     {
         // The band is this many mean steps from one reading to the next, about five standard deviations.

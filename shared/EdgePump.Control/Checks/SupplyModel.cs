@@ -1,12 +1,16 @@
 namespace EdgePump.Control
 {
-    /// <summary>Predicts the discharge pressure from the speed or the valve's opening, without the discharge sensor.</summary>
+    /// <summary>
+    /// Predicts the discharge pressure from the speed or the valve's opening, without the discharge sensor.
+    /// </summary>
     internal abstract class SupplyModel
     {
         /// <summary>The standard deviation of a steady pressure reading about a well-fitted curve.</summary>
         public const double NoiseM = 0.3;
 
-        /// <summary>False until there is a curve to predict from. Only <see cref="Start"/> may be called until then.</summary>
+        /// <summary>
+        /// False until there is a curve to predict from. Only <see cref="Start"/> may be called until then.
+        /// </summary>
         public abstract bool IsKnown { get; }
 
         /// <summary>Makes a first curve, where none is commissioned, through a point at which the loop holds.</summary>

@@ -49,8 +49,13 @@ namespace EdgePump.Control
             _trippedS += dtS;
             _wasLost |= isLost && _trippedS <= LostS;
             bool hasFollowed = !isLost && now.DischargeM <= settings.Number(ParameterId.TripOverpressureM);
-            _isUpheld |= hasFollowed || (isLost && !_wasLost) || _trippedS > _check.ResponseS + LongestS
-                || situation.State is StationState.Hand or StationState.Off || situation.IsStopped || situation.IsCalibrating;
+            _isUpheld |=
+                hasFollowed
+                || (isLost && !_wasLost)
+                || _trippedS > _check.ResponseS + LongestS
+                || situation.State is StationState.Hand or StationState.Off
+                || situation.IsStopped
+                || situation.IsCalibrating;
             if (_isUpheld || _trippedS < StoppedS || situation.State != StationState.Tripped)
             {
                 return false;

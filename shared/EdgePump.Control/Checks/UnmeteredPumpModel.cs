@@ -1,10 +1,10 @@
 namespace EdgePump.Control
 {
     /// <summary>
-    /// The pumps without a flow meter: M pumps at relative speed n give H = K n^2 - L / M^2. The load L is the head that
-    /// one pump alone would lose to the station's flow, so it grows with the square of that flow. The shut-off head K
-    /// cannot be measured. The prediction uses the least K that fits all that was seen, and the ceiling the largest K
-    /// that the curve's tolerance allows, with the least load that was seen.
+    /// The pumps without a flow meter: M pumps at relative speed n give H = K n^2 - L / M^2. The load L is the head
+    /// that one pump alone would lose to the station's flow, so it grows with the square of that flow. The shut-off
+    /// head K cannot be measured. The prediction uses the least K that fits all that was seen, and the ceiling the
+    /// largest K that the curve's tolerance allows, with the least load that was seen.
     /// </summary>
     internal sealed class UnmeteredPumpModel : SupplyModel
     {
@@ -88,7 +88,9 @@ namespace EdgePump.Control
             SpeedPct(point, dischargeM, _largestShutoffM, Numeric.Max(LoadM(earlier, _largestShutoffM), 0));
 
         /// <summary>True when one pump fewer would carry the point's load with flow and speed to spare.</summary>
-        /// <param name="isTrial">True to take the pumps for as weak as they can be, and so the flow for as small.</param>
+        /// <param name="isTrial">
+        /// True to take the pumps for as weak as they can be, and so the flow for as small.
+        /// </param>
         public bool CanSparePump(OperatingPoint point, bool isTrial, double topPct)
         {
             if (!IsKnown || point.Pumps < 2 || !(isTrial || _curve.IsKnown))
@@ -103,7 +105,9 @@ namespace EdgePump.Control
             return droopM <= 0.7 * ratedDroopM && speedPct <= topPct;
         }
 
-        /// <summary>The load that the point implies for a shut-off head. It is negative where that head is too low.</summary>
+        /// <summary>
+        /// The load that the point implies for a shut-off head. It is negative where that head is too low.
+        /// </summary>
         public static double LoadM(OperatingPoint point, double shutoffM) =>
             (DischargeM(point, shutoffM, 0) - point.DischargeM) * SquaredPumps(point);
 
@@ -114,8 +118,8 @@ namespace EdgePump.Control
         public double HighestDischargeM(OperatingPoint point) => DischargeM(point, _largestShutoffM, LeastLoadM);
 
         /// <summary>
-        /// The speed at which <see cref="HighestDischargeM"/> reaches the pressure. It is never less than the speed that
-        /// holds the setpoint at the rated flow, so that the ceiling cannot take away the pumps' design duty.
+        /// The speed at which <see cref="HighestDischargeM"/> reaches the pressure. It is never less than the speed
+        /// that holds the setpoint at the rated flow, so that the ceiling cannot take away the pumps' design duty.
         /// </summary>
         public double CeilingPct(OperatingPoint point, double highestM, double setpointM)
         {

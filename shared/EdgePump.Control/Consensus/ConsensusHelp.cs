@@ -4,8 +4,8 @@ namespace EdgePump.Control
 {
     /// <summary>
     /// What a station adds for its neighbours, on top of cascade control, bounded in metres and in rate. With
-    /// e = end - setpoint, the paper's law is dz/dt = e - sum c (z - zj), help = -Kdp z - Kdi integral(z), on the discharge
-    /// setpoint. The assist law raises the end setpoint by a multiple of the neighbours' shortfall.
+    /// e = end - setpoint, the paper's law is dz/dt = e - sum c (z - zj), help = -Kdp z - Kdi integral(z), on the
+    /// discharge setpoint. The assist law raises the end setpoint by a multiple of the neighbours' shortfall.
     /// </summary>
     public sealed class ConsensusHelp
     {
@@ -27,7 +27,8 @@ namespace EdgePump.Control
 
         /// <param name="neighbour">Its place in consensus.neighbours.</param>
         /// <param name="ageS">How late the message is known to be.</param>
-        public void Hear(int neighbour, double errorM, double z, double ageS) => _neighbours[neighbour].Hear(errorM, z, ageS);
+        public void Hear(int neighbour, double errorM, double z, double ageS) =>
+            _neighbours[neighbour].Hear(errorM, z, ageS);
 
         internal void Configure(Settings settings)
         {
@@ -43,7 +44,9 @@ namespace EdgePump.Control
             }
         }
 
-        /// <summary>For when cascade control is not running: another loop has taken the output over, help included.</summary>
+        /// <summary>
+        /// For when cascade control is not running: another loop has taken the output over, help included.
+        /// </summary>
         internal void Withdraw(double dtS)
         {
             SetpointM = DischargeM = _z = _zIntegral = 0;
@@ -65,16 +68,23 @@ namespace EdgePump.Control
             double trust = 0;
             foreach (Neighbour neighbour in _neighbours)
             {
-                neighbour.Step(takesPart ? settings.Number(ParameterId.PeerTimeoutS) : -1, settings.Number(ParameterId.ConsensusFadeS), dtS);
+                neighbour.Step(
+                    takesPart ? settings.Number(ParameterId.PeerTimeoutS) : -1,
+                    settings.Number(ParameterId.ConsensusFadeS),
+                    dtS);
                 trust = Numeric.Max(trust, neighbour.Trust);
             }
 
             // Without neighbours z would be a strong local integrator, so the whole output fades with the last of them.
             double maxM = settings.Number(ParameterId.ConsensusMaxM);
             double stepM = settings.Number(ParameterId.ConsensusRateMS) * dtS;
-            double paperM = isPaper && trust > 0 ? Numeric.Clamp(StepPaper(settings, errorM, blocked, dtS), -maxM, maxM) : _z = _zIntegral = 0;
+            double paperM =
+                isPaper && trust > 0
+                    ? Numeric.Clamp(StepPaper(settings, errorM, blocked, dtS), -maxM, maxM)
+                    : _z = _zIntegral = 0;
             DischargeM = Numeric.Slew(DischargeM, trust * paperM, stepM);
-            SetpointM = Numeric.Slew(SetpointM, isPaper || trust <= 0 ? 0 : Numeric.Min(AssistM(settings), trust * maxM), stepM);
+            SetpointM = Numeric.Slew(
+                SetpointM, isPaper || trust <= 0 ? 0 : Numeric.Min(AssistM(settings), trust * maxM), stepM);
         }
 
         private double StepPaper(Settings settings, double errorM, int blocked, double dtS)
@@ -96,7 +106,9 @@ namespace EdgePump.Control
             double beforeM = (-kdp * _z) - (kdi * _zIntegral);
             double afterM = (-kdp * z) - (kdi * zIntegral);
             bool growsOutward = Numeric.Abs(afterM) > Numeric.Abs(beforeM);
-            if (growsOutward && (blocked * afterM > 0 || Numeric.Abs(beforeM) >= settings.Number(ParameterId.ConsensusMaxM)))
+            if (
+                growsOutward
+                && (blocked * afterM > 0 || Numeric.Abs(beforeM) >= settings.Number(ParameterId.ConsensusMaxM)))
             {
                 return beforeM;
             }
@@ -111,7 +123,10 @@ namespace EdgePump.Control
             double shortfallM = 0;
             foreach (Neighbour neighbour in _neighbours)
             {
-                shortfallM += neighbour.Trust * neighbour.Weight * Numeric.Max(-neighbour.ErrorM - settings.Number(ParameterId.ConsensusGapM), 0);
+                shortfallM +=
+                    neighbour.Trust
+                    * neighbour.Weight
+                    * Numeric.Max(-neighbour.ErrorM - settings.Number(ParameterId.ConsensusGapM), 0);
             }
 
             return settings.Number(ParameterId.ConsensusAssistGain) * shortfallM;

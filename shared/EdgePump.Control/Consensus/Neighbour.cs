@@ -22,7 +22,8 @@ namespace EdgePump.Control
 
         public void Hear(double errorM, double z, double ageS)
         {
-            _takesPart = !double.IsNaN(errorM + z) && Numeric.Abs(errorM) <= LargestErrorM && Numeric.Abs(z) <= LargestZ;
+            _takesPart =
+                !double.IsNaN(errorM + z) && Numeric.Abs(errorM) <= LargestErrorM && Numeric.Abs(z) <= LargestZ;
             _ageS = ageS;
             if (_takesPart)
             {

@@ -1,6 +1,8 @@
 namespace EdgePump.Control
 {
-    /// <summary>Finds a pressure's turning points, and says of each half cycle whether it belongs to a lasting swing.</summary>
+    /// <summary>
+    /// Finds a pressure's turning points, and says of each half cycle whether it belongs to a lasting swing.
+    /// </summary>
     internal sealed class SwingMeter
     {
         // Waves ride on a large swing; a retreat must be this much of the last one to count as a turn.

@@ -2,7 +2,9 @@ using EdgePump.Protocol;
 
 namespace EdgePump.Control
 {
-    /// <summary>How many fixed-speed pumps should fill a reservoir: by its level, or by a plan inside the level limits.</summary>
+    /// <summary>
+    /// How many fixed-speed pumps should fill a reservoir: by its level, or by a plan inside the level limits.
+    /// </summary>
     internal sealed class LevelControl
     {
         private byte[]? _plan;
@@ -16,7 +18,9 @@ namespace EdgePump.Control
         /// <summary>From reaching level.min_m until the level is back at level.start_m.</summary>
         public bool IsEmpty { get; private set; }
 
-        /// <summary>How many pumps the level alone asks for. Between start and stop, that is the fill in progress.</summary>
+        /// <summary>
+        /// How many pumps the level alone asks for. Between start and stop, that is the fill in progress.
+        /// </summary>
         public int PumpsByLevel => _byLevel;
 
         public bool FollowsPlan => _plan != null && _planElapsedS >= 0;

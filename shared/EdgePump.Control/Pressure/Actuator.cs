@@ -50,7 +50,11 @@ namespace EdgePump.Control
         public void Drive(PiBlock block, double errorPct, double dtS)
         {
             block.MoveTo(Pct);
-            Pct = block.Step(errorPct, dtS, Numeric.Max(_lowPct, Pct - (_fallPctS * dtS)), Numeric.Min(_highPct, Pct + (_risePctS * dtS)));
+            Pct = block.Step(
+                errorPct,
+                dtS,
+                Numeric.Max(_lowPct, Pct - (_fallPctS * dtS)),
+                Numeric.Min(_highPct, Pct + (_risePctS * dtS)));
         }
     }
 }

@@ -3,8 +3,8 @@ using EdgePump.Protocol;
 namespace EdgePump.Control
 {
     /// <summary>
-    /// Backs the output off while the discharge stays above its cap. The loops do that by themselves; this holds the cap
-    /// also when their gains, or a valve schedule, would not.
+    /// Backs the output off while the discharge stays above its cap. The loops do that by themselves; this holds the
+    /// cap also when their gains, or a valve schedule, would not.
     /// </summary>
     internal sealed class CapGuard
     {

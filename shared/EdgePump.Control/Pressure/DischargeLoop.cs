@@ -2,7 +2,9 @@ using EdgePump.Protocol;
 
 namespace EdgePump.Control
 {
-    /// <summary>The inner loop: it moves the actuator to hold the discharge pressure, and never aims above the cap.</summary>
+    /// <summary>
+    /// The inner loop: it moves the actuator to hold the discharge pressure, and never aims above the cap.
+    /// </summary>
     internal sealed class DischargeLoop
     {
         private readonly Cadence _cadence = new();
@@ -37,7 +39,11 @@ namespace EdgePump.Control
                 return;
             }
 
-            if (SetpointM != _fedSetpointM && pumps > 0 && _curve.IsKnown && settings.Flag(ParameterId.DischargeFeedforward))
+            if (
+                SetpointM != _fedSetpointM
+                && pumps > 0
+                && _curve.IsKnown
+                && settings.Flag(ParameterId.DischargeFeedforward))
             {
                 // The flow is held: feeding its changes forward too would be positive feedback through the network.
                 double eachM3h = _curve.StationFlowM3h(values, pumps, _actuator.Pct) / pumps;
@@ -46,7 +52,8 @@ namespace EdgePump.Control
             }
 
             _fedSetpointM = SetpointM;
-            _actuator.Drive(Block, (SetpointM - values.DischargeM) * 100 / settings.Number(ParameterId.ControlSpanM), stepS);
+            _actuator.Drive(
+                Block, (SetpointM - values.DischargeM) * 100 / settings.Number(ParameterId.ControlSpanM), stepS);
         }
     }
 }

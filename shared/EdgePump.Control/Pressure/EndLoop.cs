@@ -2,7 +2,9 @@ using EdgePump.Protocol;
 
 namespace EdgePump.Control
 {
-    /// <summary>The outer loop on the far end's pressure: it moves the actuator (parallel) or the discharge setpoint (cascade).</summary>
+    /// <summary>
+    /// The outer loop on the far end's pressure: it moves the actuator (parallel) or the discharge setpoint (cascade).
+    /// </summary>
     internal sealed class EndLoop
     {
         private readonly Cadence _cadence = new();
@@ -31,7 +33,9 @@ namespace EdgePump.Control
             double targetM = settings.Number(ParameterId.EndSetpointM);
             targetM = Limited(settings, _schedule == null ? targetM : _schedule.ValueAt(values.LocalMinutes, targetM));
             TargetM = targetM;
-            SetpointM = double.IsNaN(SetpointM) ? targetM : Numeric.Slew(SetpointM, targetM, settings.Number(ParameterId.ControlRampMS) * dtS);
+            SetpointM = double.IsNaN(SetpointM)
+                ? targetM
+                : Numeric.Slew(SetpointM, targetM, settings.Number(ParameterId.ControlRampMS) * dtS);
         }
 
         /// <summary>Stands by at the present discharge setpoint, ready to take over without a bump.</summary>
@@ -47,12 +51,15 @@ namespace EdgePump.Control
             double stepS = _cadence.Step(settings.Number(ParameterId.EndPeriodS), dtS);
             if (stepS > 0)
             {
-                actuator.Drive(Block, (SetpointM - values.EndM) * 100 / settings.Number(ParameterId.ControlSpanM), stepS);
+                actuator.Drive(
+                    Block, (SetpointM - values.EndM) * 100 / settings.Number(ParameterId.ControlSpanM), stepS);
             }
         }
 
         /// <summary>Returns the discharge setpoint, with the neighbours' help in it.</summary>
-        /// <param name="blocked">+1 while the inner loop can give no more, -1 while it can give no less, else 0.</param>
+        /// <param name="blocked">
+        /// +1 while the inner loop can give no more, -1 while it can give no less, else 0.
+        /// </param>
         public double StepCascade(Settings settings, ProcessValues values, ConsensusHelp help, int blocked, double dtS)
         {
             // A setpoint that starts under the lowest one ramps up to it, instead of jumping.
@@ -65,7 +72,9 @@ namespace EdgePump.Control
             if (stepS > 0)
             {
                 double pctPerM = 100 / settings.Number(ParameterId.ControlSpanM);
-                double ceilingM = Numeric.Min(blocked > 0 ? _dischargeM : double.MaxValue, Numeric.Max(highM - help.DischargeM, lowM));
+                double ceilingM = Numeric.Min(
+                    blocked > 0 ? _dischargeM : double.MaxValue,
+                    Numeric.Max(highM - help.DischargeM, lowM));
                 double floorM = blocked < 0 ? Numeric.Min(_dischargeM, ceilingM) : lowM;
                 Block.MoveTo((_dischargeM + _headLoss.TakeFeedforwardM()) * pctPerM);
                 double errorPct = (Limited(settings, SetpointM + help.SetpointM) - values.EndM) * pctPerM;

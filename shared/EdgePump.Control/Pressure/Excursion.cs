@@ -31,7 +31,9 @@ namespace EdgePump.Control
             MovedM = movedM;
         }
 
-        /// <summary>How far from rest it gets at its present rate, in that time and at most that much further.</summary>
+        /// <summary>
+        /// How far from rest it gets at its present rate, in that time and at most that much further.
+        /// </summary>
         public double ReachM(double aheadS, double mostM)
         {
             double furtherM = Numeric.Clamp(_rateMS * aheadS, -mostM, mostM);

@@ -2,7 +2,9 @@ using EdgePump.Protocol;
 
 namespace EdgePump.Control
 {
-    /// <summary>What the station knows of the head lost on the way to the far end: as commissioned, and as learned.</summary>
+    /// <summary>
+    /// What the station knows of the head lost on the way to the far end: as commissioned, and as learned.
+    /// </summary>
     public sealed class HeadLoss
     {
         private const double SteadyFlowFraction = 0.02;
@@ -31,7 +33,9 @@ namespace EdgePump.Control
 
         internal bool CanEstimate => !double.IsNaN(_flowM3h) && (Learner.Curve.IsKnown || _commissioned.IsKnown);
 
-        /// <summary>What to add to the end setpoint to get the discharge setpoint. Needs <see cref="CanEstimate"/>.</summary>
+        /// <summary>
+        /// What to add to the end setpoint to get the discharge setpoint. Needs <see cref="CanEstimate"/>.
+        /// </summary>
         internal double EstimateM
         {
             get
@@ -51,9 +55,12 @@ namespace EdgePump.Control
             _commissioned.IsKnown = _commissioned.LossM > 0;
 
             // A technician's new curve, or another sensor, outdates what was learned.
-            if (!settings.Flag(ParameterId.HeadlossLearn) || settings.Differs(_settings, ParameterId.EndSource)
+            if (
+                !settings.Flag(ParameterId.HeadlossLearn)
+                || settings.Differs(_settings, ParameterId.EndSource)
                 || settings.AnyDiffers(_settings, ParameterId.HeadlossStaticM, ParameterId.HeadlossExponent)
-                || settings.Differs(_settings, ParameterId.FlowRangeM3h) || settings.Differs(_settings, ParameterId.EndElevationM)
+                || settings.Differs(_settings, ParameterId.FlowRangeM3h)
+                || settings.Differs(_settings, ParameterId.EndElevationM)
                 || settings.Differs(_settings, ParameterId.DischargeElevationM))
             {
                 Learner.Forget();
@@ -70,25 +77,35 @@ namespace EdgePump.Control
 
         internal void Age(double elapsedS) => _trimLeftS = _trimLeftS > elapsedS ? _trimLeftS - elapsedS : 0;
 
-        /// <param name="isSteady">True when the station is delivering and nothing of its own disturbs the pressures.</param>
+        /// <param name="isSteady">
+        /// True when the station is delivering and nothing of its own disturbs the pressures.
+        /// </param>
         internal void Observe(ProcessValues values, bool isSteady, double dtS)
         {
             _flowM3h = double.IsNaN(values.FlowM3h + _flowM3h)
                 ? values.FlowM3h
-                : _flowM3h + ((values.FlowM3h - _flowM3h) * dtS / (dtS + _settings.Number(ParameterId.HeadlossFilterS)));
+                : _flowM3h
+                    + ((values.FlowM3h - _flowM3h) * dtS / (dtS + _settings.Number(ParameterId.HeadlossFilterS)));
 
-            if (_learning.Step(HeadLossLearner.PeriodS, dtS) > 0 && isSteady && _settings.Flag(ParameterId.HeadlossLearn))
+            if (
+                _learning.Step(HeadLossLearner.PeriodS, dtS) > 0
+                && isSteady
+                && _settings.Flag(ParameterId.HeadlossLearn))
             {
                 double dropM = values.DischargeM - values.EndM;
                 double rangeM3h = _settings.Number(ParameterId.FlowRangeM3h);
-                if (!double.IsNaN(dropM + _flowM3h) && Numeric.Abs(values.FlowM3h - _flowM3h) <= SteadyFlowFraction * rangeM3h)
+                if (
+                    !double.IsNaN(dropM + _flowM3h)
+                    && Numeric.Abs(values.FlowM3h - _flowM3h) <= SteadyFlowFraction * rangeM3h)
                 {
                     Learner.Add(_flowM3h, dropM, rangeM3h);
                 }
             }
         }
 
-        /// <summary>How much the loss has grown since the last call. Both flows go through one curve, so a new curve is no bump.</summary>
+        /// <summary>
+        /// How much the loss has grown since the last call. Both flows go through one curve, so a new curve is no bump.
+        /// </summary>
         internal double TakeFeedforwardM()
         {
             HeadLossCurve? curve = _commissioned.IsKnown ? _commissioned : Learner.KnowsSlope ? Learner.Curve : null;

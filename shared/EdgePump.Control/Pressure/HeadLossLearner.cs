@@ -3,8 +3,9 @@ using EdgePump.Protocol;
 namespace EdgePump.Control
 {
     /// <summary>
-    /// Learns the head-loss curve. It keeps a running mean of flow and head loss in each band of flow, so that a long night
-    /// cannot wash out the evening, and fits the bands by least squares, trying one other exponent with each sample.
+    /// Learns the head-loss curve. It keeps a running mean of flow and head loss in each band of flow, so that a long
+    /// night cannot wash out the evening, and fits the bands by least squares, trying one other exponent with each
+    /// sample.
     /// </summary>
     public sealed class HeadLossLearner
     {
@@ -99,7 +100,9 @@ namespace EdgePump.Control
             }
         }
 
-        /// <summary>Fits static head and loss at one exponent, and keeps them if the residual beats the one given.</summary>
+        /// <summary>
+        /// Fits static head and loss at one exponent, and keeps them if the residual beats the one given.
+        /// </summary>
         private double Fit(double exponent, double residualToBeat)
         {
             _sumW = _sumX = _sumY = _sumXX = _sumXY = _sumYY = 0;

@@ -3,8 +3,8 @@ using EdgePump.Protocol;
 namespace EdgePump.Control
 {
     /// <summary>
-    /// Picks the pressure loop that the mode and the healthy sensors allow, and runs it. Whichever loop is idle tracks the
-    /// one at work, so every change between them is bumpless. Each step needs a discharge pressure.
+    /// Picks the pressure loop that the mode and the healthy sensors allow, and runs it. Whichever loop is idle tracks
+    /// the one at work, so every change between them is bumpless. Each step needs a discharge pressure.
     /// </summary>
     internal sealed class PressureControl
     {
@@ -12,7 +12,8 @@ namespace EdgePump.Control
         private const double AtOnceMS = 1e9;
         private const double InstantS = 0.001;
 
-        // While the main is still empty the setpoint waits for the pressure, so that it cannot jump when the air is out.
+        // While the main is still empty the setpoint waits for the pressure, so that it cannot jump when the air is
+        // out.
         private const double FillLeadM = 3;
 
         private readonly DischargeLoop _discharge;
@@ -68,7 +69,8 @@ namespace EdgePump.Control
         public bool IsDegraded => Available != _wanted;
 
         /// <summary>Setpoint less measurement of the loop that moves the actuator.</summary>
-        public double ErrorM => Loop == ControlLoop.Parallel ? _end.SetpointM - _values.EndM : _discharge.SetpointM - _values.DischargeM;
+        public double ErrorM =>
+            Loop == ControlLoop.Parallel ? _end.SetpointM - _values.EndM : _discharge.SetpointM - _values.DischargeM;
 
         /// <summary>The actuator is at its top and the pressure still too low.</summary>
         public bool IsShort => Loop != ControlLoop.None && Actuator.IsAtTop && ErrorM > ToleranceM;
@@ -79,7 +81,9 @@ namespace EdgePump.Control
         /// <summary>The end setpoint that is set: by end.schedule or end.setpoint_m, and not above end.max_m.</summary>
         public double EndTargetM => _end.TargetM;
 
-        /// <summary>The discharge that keeps the far end above its least pressure, as far as that is known; otherwise 0.</summary>
+        /// <summary>
+        /// The discharge that keeps the far end above its least pressure, as far as that is known; otherwise 0.
+        /// </summary>
         public double NeededDischargeM
         {
             get => _settings.HoldsEnd ? _neededM : Numeric.Min(_neededM, WantedDischargeM);
@@ -104,7 +108,9 @@ namespace EdgePump.Control
                 }
                 else if (_wanted is not (ControlLoop.Discharge or ControlLoop.Program))
                 {
-                    setpointM = Numeric.Max(_headLoss.CanEstimate ? _end.TargetM + _headLoss.EstimateM : setpointM, _neededM);
+                    setpointM = Numeric.Max(
+                        _headLoss.CanEstimate ? _end.TargetM + _headLoss.EstimateM : setpointM,
+                        _neededM);
                 }
 
                 return setpointM - _endLimitM;
@@ -113,15 +119,21 @@ namespace EdgePump.Control
 
         /// <summary>The same inside the limits: what holds without the end loop.</summary>
         public double ScheduledSetpointM =>
-            Numeric.Clamp(WantedDischargeM, _settings.Number(ParameterId.DischargeMinM), _settings.Number(ParameterId.DischargeMaxM));
+            Numeric.Clamp(
+                WantedDischargeM,
+                _settings.Number(ParameterId.DischargeMinM),
+                _settings.Number(ParameterId.DischargeMaxM));
 
         /// <summary>Where an end loop will take over, the pressure that it last held is the best guess.</summary>
         private double FillTargetM =>
-            Available is ControlLoop.Parallel or ControlLoop.Cascade && !_headLoss.CanEstimate && !double.IsNaN(HeldDischargeM)
+            Available is ControlLoop.Parallel or ControlLoop.Cascade
+            && !_headLoss.CanEstimate
+            && !double.IsNaN(HeldDischargeM)
                 ? Numeric.Min(HeldDischargeM, _settings.Number(ParameterId.DischargeMaxM))
                 : ScheduledSetpointM;
 
-        public bool IsFilled => Available is ControlLoop.Parallel or ControlLoop.Cascade && _values.EndM >= _end.SetpointM
+        public bool IsFilled =>
+            Available is ControlLoop.Parallel or ControlLoop.Cascade && _values.EndM >= _end.SetpointM
             || _values.DischargeM >= FillTargetM - ToleranceM;
 
         public void Configure(Settings settings)
@@ -150,8 +162,8 @@ namespace EdgePump.Control
         }
 
         /// <summary>
-        /// Follows the end setpoint. In the modes without an end loop, an integral controller takes off the discharge what
-        /// the far end has over end.max_m, and gives it back as the far end falls.
+        /// Follows the end setpoint. In the modes without an end loop, an integral controller takes off the discharge
+        /// what the far end has over end.max_m, and gives it back as the far end falls.
         /// </summary>
         public void FollowSetpoint(double endM, double dtS)
         {
@@ -163,8 +175,11 @@ namespace EdgePump.Control
             }
             else if (!double.IsNaN(endM))
             {
-                double roomM = Numeric.Max(WantedDischargeM + _endLimitM - _settings.Number(ParameterId.DischargeMinM), 0);
-                _endLimitM = Numeric.Clamp(_endLimitM + ((endM - mostM) * dtS / (2 * _settings.Number(ParameterId.EndTiS))), 0, roomM);
+                double roomM = Numeric.Max(
+                    WantedDischargeM + _endLimitM - _settings.Number(ParameterId.DischargeMinM),
+                    0);
+                _endLimitM = Numeric.Clamp(
+                    _endLimitM + ((endM - mostM) * dtS / (2 * _settings.Number(ParameterId.EndTiS))), 0, roomM);
             }
         }
 
@@ -209,8 +224,9 @@ namespace EdgePump.Control
         }
 
         /// <summary>
-        /// Puts the discharge setpoint at that pressure at once, and keeps the end loop out for that long. It is for when
-        /// the far end still shows a disturbance that the station itself caused, and that the end loop must not answer.
+        /// Puts the discharge setpoint at that pressure at once, and keeps the end loop out for that long. It is for
+        /// when the far end still shows a disturbance that the station itself caused, and that the end loop must not
+        /// answer.
         /// </summary>
         public void HoldDischarge(double dischargeM, double forS)
         {
@@ -235,7 +251,8 @@ namespace EdgePump.Control
                 }
 
                 int blocked = Loop != loop ? 0 : IsShort ? 1 : IsSurplus ? -1 : 0;
-                _discharge.Step(_settings, _values, _end.StepCascade(_settings, _values, help, blocked, dtS), Pumps, dtS);
+                _discharge.Step(
+                    _settings, _values, _end.StepCascade(_settings, _values, help, blocked, dtS), Pumps, dtS);
                 Loop = loop;
             }
             else if (loop == ControlLoop.Parallel)
@@ -257,11 +274,15 @@ namespace EdgePump.Control
             double floorM = _settings.Number(ParameterId.DischargeMinM);
             bool endIsLow = _values.EndM < _end.SetpointM;
             _isHeldAtCap = _values.DischargeM >= capM || (_isHeldAtCap && endIsLow);
-            _isHeldAtFloor = handsOver && !_isHeldAtCap && (_values.DischargeM <= floorM || _isHeldAtFloor) && !endIsLow;
+            _isHeldAtFloor =
+                handsOver && !_isHeldAtCap && (_values.DischargeM <= floorM || _isHeldAtFloor) && !endIsLow;
             if (_isHeldAtCap || _isHeldAtFloor || (handsOver && isStaging))
             {
                 // Past the cap with the end already high, the pressure must go on down.
-                double targetM = _isHeldAtCap ? (endIsLow ? capM : capM - ToleranceM) : _isHeldAtFloor ? floorM : _discharge.SetpointM;
+                double targetM =
+                    _isHeldAtCap ? (endIsLow ? capM : capM - ToleranceM)
+                    : _isHeldAtFloor ? floorM
+                    : _discharge.SetpointM;
                 Approach(targetM, _settings.Number(ParameterId.ControlRampMS), dtS);
                 return;
             }

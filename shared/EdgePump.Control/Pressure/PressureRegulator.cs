@@ -2,7 +2,9 @@ using EdgePump.Protocol;
 
 namespace EdgePump.Control
 {
-    /// <summary>Normal running under a pressure loop, with what rides on it: neighbours' help, the guard and the cap.</summary>
+    /// <summary>
+    /// Normal running under a pressure loop, with what rides on it: neighbours' help, the guard and the cap.
+    /// </summary>
     internal sealed class PressureRegulator
     {
         private const double CapAlarmDelayS = 30;
@@ -36,8 +38,11 @@ namespace EdgePump.Control
             Help.Configure(settings);
 
             // New gains are the technician's answer to the guard.
-            if (settings.Differs(before, ParameterId.EndKp) || settings.Differs(before, ParameterId.EndTiS)
-                || settings.Differs(before, ParameterId.DischargeKp) || settings.Differs(before, ParameterId.DischargeTiS)
+            if (
+                settings.Differs(before, ParameterId.EndKp)
+                || settings.Differs(before, ParameterId.EndTiS)
+                || settings.Differs(before, ParameterId.DischargeKp)
+                || settings.Differs(before, ParameterId.DischargeTiS)
                 || settings.Differs(before, ParameterId.GuardEnabled))
             {
                 Guard.Reset();
@@ -57,8 +62,11 @@ namespace EdgePump.Control
             bool isAtCap = _pressure.DischargeSetpointM >= settings.Number(ParameterId.DischargeMaxM) - CapMarginM;
             if (_pressure.Available == ControlLoop.Cascade && _pressure.Loop == ControlLoop.Cascade)
             {
-                int blocked = isAtCap || _pressure.IsShort ? 1
-                    : _pressure.IsSurplus || _pressure.DischargeSetpointM <= settings.Number(ParameterId.DischargeMinM) ? -1 : 0;
+                int blocked =
+                    isAtCap || _pressure.IsShort ? 1
+                    : _pressure.IsSurplus || _pressure.DischargeSetpointM <= settings.Number(ParameterId.DischargeMinM)
+                        ? -1
+                    : 0;
                 Help.Step(settings, _values.EndM - _pressure.EndSetpointM, Guard.AllowsConsensus, blocked, dtS);
             }
             else
@@ -74,7 +82,9 @@ namespace EdgePump.Control
                 _pressure.Tune(Guard.GainScale);
             }
 
-            bool wantsMore = hasEnd ? _pressure.EndSetpointM - pressureM > CapMarginM : _pressure.Loop == ControlLoop.Estimated;
+            bool wantsMore = hasEnd
+                ? _pressure.EndSetpointM - pressureM > CapMarginM
+                : _pressure.Loop == ControlLoop.Estimated;
             RaiseCapAlarm(isAtCap && wantsMore, dtS);
         }
 
@@ -90,14 +100,20 @@ namespace EdgePump.Control
         {
             if (_atCap.Step(isShortAtCap, CapAlarmDelayS, dtS))
             {
-                _alarms.Raise(Alarm.DischargeCap,
-                    "the discharge is {0} m, held at discharge.max_m, {1} m, with the far end short: a burst or a fire?",
-                    _values.DischargeM, _capM);
+                _alarms.Raise(
+                    Alarm.DischargeCap,
+                    "the discharge is {0} m, held at discharge.max_m, {1} m, with the far end short: "
+                        + "a burst or a fire?",
+                    _values.DischargeM,
+                    _capM);
             }
             else if (Cap.IsActive)
             {
-                _alarms.Raise(Alarm.DischargeCap, "the discharge is {0} m, past discharge.max_m, {1} m, and the output is held back",
-                    _values.DischargeM, _capM);
+                _alarms.Raise(
+                    Alarm.DischargeCap,
+                    "the discharge is {0} m, past discharge.max_m, {1} m, and the output is held back",
+                    _values.DischargeM,
+                    _capM);
             }
 
             if (_offCap.Step(!isShortAtCap && !Cap.IsActive, AlarmClearS, dtS))

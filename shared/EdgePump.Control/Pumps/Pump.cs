@@ -59,7 +59,8 @@ namespace EdgePump.Control
             _retryInS = _retryInS > dtS ? _retryInS - dtS : 0;
             _unconfirmedS = (IsOn && !isTurning) || status == DriveStatus.Unreachable ? _unconfirmedS + dtS : 0;
             _runsOnS = !IsOn && isTurning && !isInHand && feedbackS > 0 ? _runsOnS + dtS : 0;
-            IgnoresStop = isTurning && (IgnoresStop || (_runsOnS > 0 && _runsOnS > settings.Number(ParameterId.PumpStopS)));
+            IgnoresStop =
+                isTurning && (IgnoresStop || (_runsOnS > 0 && _runsOnS > settings.Number(ParameterId.PumpStopS)));
             if (isTurning)
             {
                 RunHours += dtS / 3600;
@@ -98,10 +99,14 @@ namespace EdgePump.Control
         /// <summary>For a pump that was found running, and so needs no time to come up to speed.</summary>
         public void MarkTakenOver() => _isTakenOver = true;
 
-        /// <summary>For a pump that was already running when the board started. That is no start of its motor.</summary>
-        public void MarkStartedEarlier(Settings settings) => _sinceStartS = Numeric.Max(StartIntervalS(settings), SteadyRunS);
+        /// <summary>
+        /// For a pump that was already running when the board started. That is no start of its motor.
+        /// </summary>
+        public void MarkStartedEarlier(Settings settings) =>
+            _sinceStartS = Numeric.Max(StartIntervalS(settings), SteadyRunS);
 
-        public bool IsAtSpeed(double spinUpS) => IsOn && _unconfirmedS == 0 && (_isTakenOver || _sinceStartS >= spinUpS);
+        public bool IsAtSpeed(double spinUpS) =>
+            IsOn && _unconfirmedS == 0 && (_isTakenOver || _sinceStartS >= spinUpS);
 
         public void Forgive() => _retryInS = 0;
 
@@ -115,7 +120,9 @@ namespace EdgePump.Control
         public bool IsTiming(Settings settings) =>
             IntervalLeftS(settings) > 0 || (IsOn ? _sinceStartS < SteadyRunS : RestLeftS(settings) > 0);
 
-        /// <summary>True for a pump that only its rest keeps from starting, after one power cut in a steady run.</summary>
+        /// <summary>
+        /// True for a pump that only its rest keeps from starting, after one power cut in a steady run.
+        /// </summary>
         public bool MayRestartEarly(Settings settings) =>
             _wasCutOff && _sinceStartS - _sinceStopS >= SteadyRunS && IntervalLeftS(settings) <= 0
             && Failure == null && Status != DriveStatus.Unreachable;
@@ -139,14 +146,18 @@ namespace EdgePump.Control
         /// <summary>For time that is known to have passed between the last store and the boot.</summary>
         public void Credit(double elapsedS, double sinceBootS)
         {
-            // A pump that ran at the last store may have run until just before the boot. One that has moved since needs none.
+            // A pump that ran at the last store may have run until just before the boot. One that has moved since needs
+            // none.
             bool hasMoved = _sinceStartS < sinceBootS || (!_wasCutOff && _sinceStopS < sinceBootS);
             _sinceStartS += hasMoved ? 0 : elapsedS;
             _sinceStopS += hasMoved || _wasCutOff ? 0 : elapsedS;
         }
 
-        public void Save(RecordWriter record) => record.Write(IsOn ? 1 : 0, 1)
-            .Write((int)Numeric.Min(_sinceStartS, ushort.MaxValue), 2).Write((int)Numeric.Min(_sinceStopS, ushort.MaxValue), 2);
+        public void Save(RecordWriter record) =>
+            record
+                .Write(IsOn ? 1 : 0, 1)
+                .Write((int)Numeric.Min(_sinceStartS, ushort.MaxValue), 2)
+                .Write((int)Numeric.Min(_sinceStopS, ushort.MaxValue), 2);
 
         /// <summary>Takes the power cut for as short as it can have been.</summary>
         public void Load(RecordReader record)
@@ -157,6 +168,7 @@ namespace EdgePump.Control
             _sinceStopS = _wasCutOff ? 0 : _sinceStopS;
         }
 
-        private static double StartIntervalS(Settings settings) => 3600 / settings.Number(ParameterId.PumpStartsPerHour);
+        private static double StartIntervalS(Settings settings) =>
+            3600 / settings.Number(ParameterId.PumpStartsPerHour);
     }
 }

@@ -2,7 +2,10 @@ using EdgePump.Protocol;
 
 namespace EdgePump.Control
 {
-    /// <summary>One pump's head at flow q and relative speed n, H = a q^2 + b q n + c n^2, through three points of its data sheet.</summary>
+    /// <summary>
+    /// One pump's head at flow q and relative speed n, H = a q^2 + b q n + c n^2, through three points of its data
+    /// sheet.
+    /// </summary>
     internal sealed class PumpCurve
     {
         private double _a;

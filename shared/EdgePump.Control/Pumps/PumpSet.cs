@@ -99,7 +99,8 @@ namespace EdgePump.Control
 
                 isAnyRunning |= status == DriveStatus.Running;
                 areConfirmed &= pump.UnconfirmedS == 0 && !pump.MayRunUnseen;
-                unbidden += status == DriveStatus.Running && !pump.IsOn && _settings.Flag(ParameterId.PumpFeedbackS) ? 1 : 0;
+                unbidden +=
+                    status == DriveStatus.Running && !pump.IsOn && _settings.Flag(ParameterId.PumpFeedbackS) ? 1 : 0;
             }
 
             _failedS += dtS;
@@ -132,13 +133,17 @@ namespace EdgePump.Control
         }
 
         /// <summary>A pump that runs on although it was told to stop, or -1.</summary>
-        /// <param name="trippedS">How long the station has been tripped. A drive that a trip cannot reach counts too.</param>
+        /// <param name="trippedS">
+        /// How long the station has been tripped. A drive that a trip cannot reach counts too.
+        /// </param>
         internal int FirstNotStopping(double trippedS)
         {
             for (int index = 0; index < Installed; index++)
             {
                 Pump pump = _pumps[index];
-                bool isUnreached = pump.Status == DriveStatus.Unreachable && trippedS > _settings.Number(ParameterId.PumpStopS)
+                bool isUnreached =
+                    pump.Status == DriveStatus.Unreachable
+                    && trippedS > _settings.Number(ParameterId.PumpStopS)
                     && Numeric.Abs(pump.SinceStopS - trippedS) < HandDropoutS;
                 if (pump.IgnoresStop || isUnreached)
                 {
@@ -155,7 +160,8 @@ namespace EdgePump.Control
             : double.NaN;
 
         /// <summary>True when that pump waits for its rest, and false when for its starts per hour.</summary>
-        internal bool WaitsForRest() => NextToRest() is { } pump && pump.RestLeftS(_settings) > pump.IntervalLeftS(_settings);
+        internal bool WaitsForRest() =>
+            NextToRest() is { } pump && pump.RestLeftS(_settings) > pump.IntervalLeftS(_settings);
 
         internal bool IsTiming()
         {
@@ -192,7 +198,9 @@ namespace EdgePump.Control
             }
         }
 
-        /// <summary>True when a pump has had that long to come up to speed, and its drive confirms that it turns.</summary>
+        /// <summary>
+        /// True when a pump has had that long to come up to speed, and its drive confirms that it turns.
+        /// </summary>
         internal bool IsAnyAtSpeed(double spinUpS)
         {
             int pump = 0;
@@ -231,9 +239,16 @@ namespace EdgePump.Control
         /// <summary>The pump with the most hours among those that have had their minimum run, or -1.</summary>
         internal int NextToStop() => MostWorn(_settings.Number(ParameterId.PumpMinRunS));
 
-        /// <summary>True when a pump could stop now and, should water be wanted, start again after no more than its rest.</summary>
-        internal bool MayPause() => MostWorn(Numeric.Max(_settings.Number(ParameterId.PumpMinRunS),
-            (3600 / _settings.Number(ParameterId.PumpStartsPerHour)) - _settings.Number(ParameterId.PumpMinRestS))) >= 0;
+        /// <summary>
+        /// True when a pump could stop now and, should water be wanted, start again after no more than its rest.
+        /// </summary>
+        internal bool MayPause() =>
+            MostWorn(
+                Numeric.Max(
+                    _settings.Number(ParameterId.PumpMinRunS),
+                    (3600 / _settings.Number(ParameterId.PumpStartsPerHour))
+                        - _settings.Number(ParameterId.PumpMinRestS))
+            ) >= 0;
 
         /// <summary>A pump that has run its turn while a less used one stands ready, or -1.</summary>
         internal int NextToRotate()
@@ -306,7 +321,10 @@ namespace EdgePump.Control
             int best = -1;
             for (int pump = 0; pump < Installed; pump++)
             {
-                if (_pumps[pump].HasRunFor(minRunS) && !_pumps[pump].IgnoresStop && (best < 0 || RunHours(pump) > RunHours(best)))
+                if (
+                    _pumps[pump].HasRunFor(minRunS)
+                    && !_pumps[pump].IgnoresStop
+                    && (best < 0 || RunHours(pump) > RunHours(best)))
                 {
                     best = pump;
                 }

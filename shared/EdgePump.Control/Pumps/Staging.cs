@@ -111,7 +111,8 @@ namespace EdgePump.Control
         {
             if (_ramp.Pump < 0)
             {
-                // Under the curve's ceiling, a lack of pressure may be a false reading. It must last until that is tested.
+                // Under the curve's ceiling, a lack of pressure may be a false reading. It must last until that is
+                // tested.
                 double topPct = settings.Number(ParameterId.PumpMaxSpeedPct);
                 bool isSure = _check.Situation.IsSettled || _loop.OutputPct > topPct - 1 || !_check.Cross.IsMetered;
                 double targetM = _loop.Loop == ControlLoop.None || double.IsNaN(values.DischargeM)
@@ -139,7 +140,9 @@ namespace EdgePump.Control
         }
 
         private void PlanRamp(ProcessValues values, int delivering) =>
-            _ramp.PlanFor(_curve.HeadM(values.DischargeM, values), _curve.StationFlowM3h(values, delivering, _loop.OutputPct));
+            _ramp.PlanFor(
+                _curve.HeadM(values.DischargeM, values),
+                _curve.StationFlowM3h(values, delivering, _loop.OutputPct));
 
         // In parallel mode only the far end says that pressure is short, and it feels the last start late.
         private bool IsEndCatchingUp(ProcessValues values) =>
@@ -173,7 +176,9 @@ namespace EdgePump.Control
             else if (running > _duty)
             {
                 bool isRotating = _rotatingOut >= 0 && _pumps.IsOn(_rotatingOut);
-                Change(settings, values, isRotating ? _rotatingOut : _pumps.NextToStop(), false, isRotating ? "rotation" : "staging");
+                Change(
+                    settings, values, isRotating ? _rotatingOut : _pumps.NextToStop(), false,
+                    isRotating ? "rotation" : "staging");
                 _rotatingOut = -1;
             }
             else
@@ -219,7 +224,8 @@ namespace EdgePump.Control
             }
         }
 
-        // A pump can turn and deliver nothing, as with a broken coupling. Where no second one may join, the standby replaces it.
+        // A pump can turn and deliver nothing, as with a broken coupling. Where no second one may join, the standby
+        // replaces it.
         private void TryStandby(ProcessValues values, bool isFilling)
         {
             CrossCheck cross = _check.Cross;

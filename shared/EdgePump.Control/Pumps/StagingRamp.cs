@@ -3,8 +3,9 @@ using EdgePump.Protocol;
 namespace EdgePump.Control
 {
     /// <summary>
-    /// Trims the speeds while one pump joins or leaves, so that the head stays where it was. The pump's share of the flow
-    /// moves between none and an equal one; the curve gives each speed, and the command leads it by the drive's lag.
+    /// Trims the speeds while one pump joins or leaves, so that the head stays where it was. The pump's share of the
+    /// flow moves between none and an equal one; the curve gives each speed, and the command leads it by the drive's
+    /// lag.
     /// </summary>
     internal sealed class StagingRamp
     {

@@ -3,8 +3,8 @@ using EdgePump.Protocol;
 namespace EdgePump.Control
 {
     /// <summary>
-    /// Decides when one more pump, or one fewer, should run. A pump starts on flow or on a lack of pressure. It stops when
-    /// the flow and the curve say that the others will do, unless they have lately proved too few at this demand.
+    /// Decides when one more pump, or one fewer, should run. A pump starts on flow or on a lack of pressure. It stops
+    /// when the flow and the curve say that the others will do, unless they have lately proved too few at this demand.
     /// </summary>
     internal sealed class StagingRule
     {
@@ -14,7 +14,8 @@ namespace EdgePump.Control
         private const double ProvenHeadMarginM = 3;
         private const double ProofLifeS = 6 * 3600;
 
-        // A pump that is needed again this soon was stopped in error. The next stop then waits, twice as long each time.
+        // A pump that is needed again this soon was stopped in error. The next stop then waits, twice as long each
+        // time.
         private const double TooSoonS = 600;
         private const double FirstWaitS = 1200;
         private const double LongestWaitS = 4 * 3600;
@@ -62,7 +63,9 @@ namespace EdgePump.Control
 
         public double OutputPct { get; set; }
 
-        /// <summary>+1, -1 or 0. While the main fills its flow says nothing of demand, so only a lack of pressure counts.</summary>
+        /// <summary>
+        /// +1, -1 or 0. While the main fills its flow says nothing of demand, so only a lack of pressure counts.
+        /// </summary>
         public int Step(Settings settings, ProcessValues values, int running, bool isFilling, double dtS)
         {
             _nowS += dtS;
@@ -85,7 +88,9 @@ namespace EdgePump.Control
             return fewer ? -1 : 0;
         }
 
-        /// <summary>Call it when a pump is started or stopped on this rule's word, with the number that ran before.</summary>
+        /// <summary>
+        /// Call it when a pump is started or stopped on this rule's word, with the number that ran before.
+        /// </summary>
         public void NoteChange(ProcessValues values, int running, int change, bool isFilling)
         {
             _changedAtS = _nowS;
@@ -118,7 +123,10 @@ namespace EdgePump.Control
         {
             // A far end that is short of its least pressure needs every pump, whatever else may be reading false.
             double endM = _check.MeasuredEndM;
-            bool endIsShort = _check.Cross.Main.IsOut && !double.IsNaN(endM) && endM < settings.Number(ParameterId.EndMinM)
+            bool endIsShort =
+                _check.Cross.Main.IsOut
+                && !double.IsNaN(endM)
+                && endM < settings.Number(ParameterId.EndMinM)
                 && double.IsNaN(values.FlowM3h);
             bool isWaiting = running == _waitingAt && _nowS - _changedAtS < _waitS && !HasDemandHalved(values);
             if (endIsShort || isWaiting)
@@ -138,15 +146,20 @@ namespace EdgePump.Control
 
             if (double.IsNaN(values.FlowM3h))
             {
-                return OutputPct <= settings.Number(ParameterId.StagingStopSpeedPct) || SpeedSaysFewer(settings, values, running);
+                return OutputPct <= settings.Number(ParameterId.StagingStopSpeedPct)
+                    || SpeedSaysFewer(settings, values, running);
             }
 
-            bool flowSaysFewer = values.FlowM3h <= Threshold(settings, running, false) && CurveAllowsFewer(values, running);
+            bool flowSaysFewer =
+                values.FlowM3h <= Threshold(settings, running, false) && CurveAllowsFewer(values, running);
             return flowSaysFewer && (!_check.DoubtsSupply || SpeedSaysFewer(settings, values, running));
         }
 
         private bool HasDemandHalved(ProcessValues values) =>
-            _provedOnFlow && !double.IsNaN(values.FlowM3h) && !_check.DoubtsSupply && values.FlowM3h < _stoppedAtDemand / 2;
+            _provedOnFlow
+            && !double.IsNaN(values.FlowM3h)
+            && !_check.DoubtsSupply
+            && values.FlowM3h < _stoppedAtDemand / 2;
 
         private bool IsProvenTooFew(ProcessValues values, int running)
         {
@@ -172,7 +185,8 @@ namespace EdgePump.Control
                 return cross.Metered.OutputPct(_point, TargetM) <= limitPct;
             }
 
-            return !_curve.IsKnown || _curve.SpeedPct(_curve.HeadM(TargetM, values), values.FlowM3h / (running - 1)) <= limitPct;
+            return !_curve.IsKnown
+                || _curve.SpeedPct(_curve.HeadM(TargetM, values), values.FlowM3h / (running - 1)) <= limitPct;
         }
 
         private bool SpeedSaysFewer(Settings settings, ProcessValues values, int running)

@@ -2,7 +2,9 @@ using EdgePump.Protocol;
 
 namespace EdgePump.Control
 {
-    /// <summary>The parts of the controller that its strategies share. Fields, because on nanoCLR a property is a call.</summary>
+    /// <summary>
+    /// The parts of the controller that its strategies share. Fields, because on nanoCLR a property is a call.
+    /// </summary>
     internal sealed class ControlParts
     {
         /// <summary>The readings that have passed the checks, or what stands in for them.</summary>

@@ -2,7 +2,9 @@ using EdgePump.Protocol;
 
 namespace EdgePump.Control
 {
-    /// <summary>Runs the strategy that the mode asks for, and hands the outputs over when the mode or the state changes.</summary>
+    /// <summary>
+    /// Runs the strategy that the mode asks for, and hands the outputs over when the mode or the state changes.
+    /// </summary>
     internal sealed class Operation
     {
         private const double SettleS = 10;
@@ -38,7 +40,9 @@ namespace EdgePump.Control
         {
             ControlParts parts = _parts;
             bool isForced = parts.Forced.IsPumpForced(pump);
-            double speedPct = isForced ? parts.Forced.SpeedPct(pump) : parts.Outputs.SpeedPct + parts.Staging.TrimPctOf(pump);
+            double speedPct = isForced
+                ? parts.Forced.SpeedPct(pump)
+                : parts.Outputs.SpeedPct + parts.Staging.TrimPctOf(pump);
             return parts.Outputs.LimitSpeed(speedPct);
         }
 
@@ -82,7 +86,8 @@ namespace EdgePump.Control
             }
 
             // Between these states staging goes on, and a pump may be half way through joining.
-            bool keepsStaging = state == StationState.Running && before is StationState.Filling or StationState.Boosting;
+            bool keepsStaging =
+                state == StationState.Running && before is StationState.Filling or StationState.Boosting;
             if (!keepsStaging)
             {
                 parts.Staging.Adopt();
@@ -136,12 +141,16 @@ namespace EdgePump.Control
             situation.SharingPumps = pumps.Turning - (parts.Staging.IsJoining ? 1 : 0);
             situation.ReportedPct = isValve ? readings.ValvePct : readings.SpeedPct;
             situation.CommandPct = CommandPct();
-            situation.IsValveShut = isValve && situation.CommandPct < parts.Settings.Number(ParameterId.ValveMinPct) + 0.5;
+            situation.IsValveShut =
+                isValve && situation.CommandPct < parts.Settings.Number(ParameterId.ValveMinPct) + 0.5;
             now.Pumps = pumps.Turning;
 
             // A valve's command already moves at its rate.
-            now.OutputPct = Numeric.Lag(now.OutputPct, situation.CommandPct, isValve || state == StationState.Hand ? 0 : lagS, dtS);
-            double unreportedPct = double.IsNaN(situation.ReportedPct) ? 0 : Numeric.Abs(situation.ReportedPct - now.OutputPct);
+            now.OutputPct = Numeric.Lag(
+                now.OutputPct, situation.CommandPct, isValve || state == StationState.Hand ? 0 : lagS, dtS);
+            double unreportedPct = double.IsNaN(situation.ReportedPct)
+                ? 0
+                : Numeric.Abs(situation.ReportedPct - now.OutputPct);
             situation.OutputSlackPct = Numeric.Abs(situation.CommandPct - now.OutputPct)
                 + Numeric.Max(unreportedPct - ReportingErrorPct, 0);
         }

@@ -25,7 +25,8 @@ namespace EdgePump.Control
 
         // Demand has fallen, and the pumps that have yet to start are not needed.
         private bool IsOverRestartPoint =>
-            !double.IsNaN(Parts.Values.DischargeM) && Parts.Values.DischargeM > Parts.Restart.DischargeM + RestartOvershootM;
+            !double.IsNaN(Parts.Values.DischargeM)
+            && Parts.Values.DischargeM > Parts.Restart.DischargeM + RestartOvershootM;
 
         public override bool IsFilled(double fillingS)
         {
@@ -35,7 +36,8 @@ namespace EdgePump.Control
                 return Parts.Pressure.IsFilled || fillingS >= Parts.Settings.Number(ParameterId.FillTimeoutS);
             }
 
-            bool haveStarted = pumps.Running >= Parts.Restart.Pumps || pumps.Running >= pumps.MaxRunning || pumps.NextToStart() < 0;
+            bool haveStarted =
+                pumps.Running >= Parts.Restart.Pumps || pumps.Running >= pumps.MaxRunning || pumps.NextToStart() < 0;
             return pumps.Running > 0 && (IsOverRestartPoint || (haveStarted && pumps.SinceSwitchS >= SpinUpS));
         }
 
@@ -70,7 +72,8 @@ namespace EdgePump.Control
             CapGuard cap = Parts.Regulator.Cap;
             OutputBounds bounds = Parts.Check.Bounds;
             cap.Step(Parts.Settings, Parts.Values.DischargeM, Parts.Pressure.OutputPct, state.ClosesLoop(), dtS);
-            double risePctS = state == StationState.Filling ? Parts.Settings.Number(ParameterId.FillRampPctS) : Actuator.Unlimited;
+            double risePctS =
+                state == StationState.Filling ? Parts.Settings.Number(ParameterId.FillRampPctS) : Actuator.Unlimited;
             double highPct = Parts.Outputs.LimitSpeed(Numeric.Max(cap.CeilingPct, bounds.FloorPct));
             Parts.Pressure.Actuator.Limit(Parts.Outputs.LimitSpeed(0), highPct, risePctS, Actuator.Unlimited);
             Parts.Pressure.Actuator.Narrow(bounds.FloorPct, bounds.CeilingPct);
@@ -120,11 +123,14 @@ namespace EdgePump.Control
                 return;
             }
 
-            // The set speed gives way only to the ceiling, and where the curve says that it would leave the customers short.
+            // The set speed gives way only to the ceiling, and where the curve says that it would leave the customers
+            // short.
             SensorCheck check = Parts.Check;
             SupplyModel model = check.Cross.Model;
             double setPct = settings.Number(ParameterId.FallbackOutputPct);
-            double neededM = Numeric.Max(Parts.Pressure.NeededDischargeM, Parts.Pressure.ScheduledSetpointM - LargestShortfallM);
+            double neededM = Numeric.Max(
+                Parts.Pressure.NeededDischargeM,
+                Parts.Pressure.ScheduledSetpointM - LargestShortfallM);
             bool hasCurve = model.IsKnown && !double.IsNaN(check.Cross.Agreed.DischargeM);
             OpenLoop = ControlLoop.SetOutput;
             Parts.Outputs.RampSpeed(Numeric.Max(setPct, hasCurve ? model.OutputPct(check.Cross.Now, neededM) : 0), dtS);
@@ -179,7 +185,8 @@ namespace EdgePump.Control
             if (isIdle)
             {
                 // Start where the pump just meets the pressure that is in the main.
-                pressure.Track(Parts.Curve.IsKnown ? Parts.Curve.SpeedPct(Parts.Curve.HeadM(values.DischargeM, values), 0) : 0);
+                pressure.Track(
+                    Parts.Curve.IsKnown ? Parts.Curve.SpeedPct(Parts.Curve.HeadM(values.DischargeM, values), 0) : 0);
             }
             else if (!FollowsResponseTest())
             {

@@ -2,15 +2,21 @@ using EdgePump.Protocol;
 
 namespace EdgePump.Control
 {
-    /// <summary>What one kind of station does in each state of the <see cref="Supervisor"/>: by speed, valve or level.</summary>
+    /// <summary>
+    /// What one kind of station does in each state of the <see cref="Supervisor"/>: by speed, valve or level.
+    /// </summary>
     internal abstract class Strategy
     {
         protected Strategy(ControlParts parts) => Parts = parts;
 
-        /// <summary>What moves the outputs when it is no pressure loop; otherwise <see cref="ControlLoop.None"/>.</summary>
+        /// <summary>
+        /// What moves the outputs when it is no pressure loop; otherwise <see cref="ControlLoop.None"/>.
+        /// </summary>
         public ControlLoop OpenLoop { get; protected set; }
 
-        /// <summary>True when the value that this strategy controls on is missing, and nothing stands in for it.</summary>
+        /// <summary>
+        /// True when the value that this strategy controls on is missing, and nothing stands in for it.
+        /// </summary>
         public virtual bool IsSensorLost => Parts.Settings.HoldsPressure && double.IsNaN(Parts.Values.DischargeM);
 
         /// <summary>True when the main must be filled before the loops can run.</summary>
@@ -63,7 +69,9 @@ namespace EdgePump.Control
 
         protected abstract void FallBack(double dtS);
 
-        /// <summary>The wiring runs the pumps. Their speed is the reported one, or else the curve's, or else the set one.</summary>
+        /// <summary>
+        /// The wiring runs the pumps. Their speed is the reported one, or else the curve's, or else the set one.
+        /// </summary>
         protected virtual void FollowHand()
         {
             ProcessValues values = Parts.Values;
@@ -132,7 +140,9 @@ namespace EdgePump.Control
             Parts.Regulator.Step(Parts.Settings, Parts.Staging.IsChanging, dtS);
         }
 
-        /// <summary>True while the discharge sensor is being tested. The loops then keep their setpoints and wait.</summary>
+        /// <summary>
+        /// True while the discharge sensor is being tested. The loops then keep their setpoints and wait.
+        /// </summary>
         protected bool FollowsResponseTest()
         {
             DischargeResponseTest test = Parts.Check.DischargeTest;

@@ -2,7 +2,9 @@ using EdgePump.Protocol;
 
 namespace EdgePump.Control
 {
-    /// <summary>Holds a pressure, or follows a schedule, with a valve. Pumps, if there are any, run at full speed.</summary>
+    /// <summary>
+    /// Holds a pressure, or follows a schedule, with a valve. Pumps, if there are any, run at full speed.
+    /// </summary>
     internal sealed class ValveStrategy : Strategy
     {
         private const double EmptyM = 2;
@@ -44,7 +46,8 @@ namespace EdgePump.Control
             // A step test has its own bounds on the pressure, and a valve's curve is too rough to overrule them.
             if (state != StationState.Testing)
             {
-                double ceilingPct = isInControl && IsUnfed() ? Numeric.Min(bounds.CeilingPct, FedPct(openingPct)) : bounds.CeilingPct;
+                double ceilingPct =
+                    isInControl && IsUnfed() ? Numeric.Min(bounds.CeilingPct, FedPct(openingPct)) : bounds.CeilingPct;
                 Parts.Pressure.Actuator.Narrow(bounds.FloorPct, ceilingPct);
             }
 
@@ -85,7 +88,8 @@ namespace EdgePump.Control
             OpenLoops();
         }
 
-        // Blind, a valve opens no further than where its readings last agreed: the overpressure trip has no sensor either.
+        // Blind, a valve opens no further than where its readings last agreed: the overpressure trip has no sensor
+        // either.
         protected override void FallBack(double dtS)
         {
             Settings settings = Parts.Settings;
@@ -127,7 +131,8 @@ namespace EdgePump.Control
                 return;
             }
 
-            // An overpressure at night must not leave a gravity zone dry by day. Until the reset it gets its least pressure.
+            // An overpressure at night must not leave a gravity zone dry by day. Until the reset it gets its least
+            // pressure.
             StopPumps(state);
             double dischargeM = Parts.Values.DischargeM;
             bool maySupply = !Parts.IsStopped && Parts.Pumps.Installed == 0 && !double.IsNaN(dischargeM)
@@ -148,11 +153,13 @@ namespace EdgePump.Control
         private bool IsUnfed()
         {
             CrossCheck cross = Parts.Check.Cross;
-            bool isDry = cross.HasNoFlow && !double.IsNaN(cross.Now.DischargeM + _agreedPct) && cross.Now.DischargeM < EmptyM;
+            bool isDry =
+                cross.HasNoFlow && !double.IsNaN(cross.Now.DischargeM + _agreedPct) && cross.Now.DischargeM < EmptyM;
             return isDry || (Parts.Pumps.Installed > 0 && Parts.Pumps.Running == 0);
         }
 
-        private double FedPct(double openingPct) => double.IsNaN(_agreedPct) ? openingPct : Numeric.Max(_agreedPct, openingPct);
+        private double FedPct(double openingPct) =>
+            double.IsNaN(_agreedPct) ? openingPct : Numeric.Max(_agreedPct, openingPct);
 
         private void UndoStepTest(double dtS)
         {

@@ -124,7 +124,8 @@ namespace EdgePump.Control
             }
 
             bool isRepeat = (bit & TripMask) == 0 && _goneS[index] > 0 && _nowS - _goneS[index] < RepeatWindowS;
-            _offDelayS[index] = (short)(isRepeat ? Numeric.Clamp(3 * _offDelayS[index], FirstOffDelayS, LongestOffDelayS) : 0);
+            _offDelayS[index] = (short)(
+                isRepeat ? Numeric.Clamp(3 * _offDelayS[index], FirstOffDelayS, LongestOffDelayS) : 0);
             _mask |= bit;
             return true;
         }

@@ -28,30 +28,35 @@ namespace EdgePump.Control
         }
 
         public void RampSpeed(double targetPct, double dtS) =>
-            SpeedPct = Numeric.Slew(LimitSpeed(SpeedPct), LimitSpeed(targetPct), _settings.Number(ParameterId.FillRampPctS) * dtS);
+            SpeedPct = Numeric.Slew(
+                LimitSpeed(SpeedPct), LimitSpeed(targetPct), _settings.Number(ParameterId.FillRampPctS) * dtS);
 
         public void MoveValve(double targetPct, double dtS) =>
-            ValvePct = Numeric.Slew(TakeValve(), LimitValve(targetPct), _settings.Number(ParameterId.ValveRatePctS) * dtS);
+            ValvePct = Numeric.Slew(
+                TakeValve(), LimitValve(targetPct), _settings.Number(ParameterId.ValveRatePctS) * dtS);
 
         /// <summary>Starts to command the valve, from where it is, and returns its opening.</summary>
         public double TakeValve() => ValvePct = LimitValve(!double.IsNaN(ValvePct) ? ValvePct
             : !double.IsNaN(_values.ValvePct) ? _values.ValvePct
             : _settings.Number(ParameterId.ValveStartPct));
 
-        public void FollowValve() => ValvePct = double.IsNaN(_values.ValvePct) ? ValvePct : LimitValve(_values.ValvePct);
+        public void FollowValve() =>
+            ValvePct = double.IsNaN(_values.ValvePct) ? ValvePct : LimitValve(_values.ValvePct);
 
         /// <summary>Gives the loops the valve's limits, with the schedule's.</summary>
         public void LimitOpening(Actuator actuator, double ceilingPct)
         {
             double ratePctS = _settings.Number(ParameterId.ValveRatePctS);
             double defaultPct = _settings.Number(ParameterId.ValveDefaultPct);
-            double scheduledPct = _valveSchedule == null ? defaultPct : _valveSchedule.ValueAt(_values.LocalMinutes, defaultPct);
+            double scheduledPct =
+                _valveSchedule == null ? defaultPct : _valveSchedule.ValueAt(_values.LocalMinutes, defaultPct);
             double highPct = LimitValve(Numeric.Min(scheduledPct, ceilingPct));
             actuator.Limit(LimitValve(0), highPct, ratePctS, ratePctS);
         }
 
         public double LimitSpeed(double pct) =>
-            Numeric.Clamp(pct, _settings.Number(ParameterId.PumpMinSpeedPct), _settings.Number(ParameterId.PumpMaxSpeedPct));
+            Numeric.Clamp(
+                pct, _settings.Number(ParameterId.PumpMinSpeedPct), _settings.Number(ParameterId.PumpMaxSpeedPct));
 
         private double LimitValve(double pct) =>
             Numeric.Clamp(pct, _settings.Number(ParameterId.ValveMinPct), _settings.Number(ParameterId.ValveMaxPct));

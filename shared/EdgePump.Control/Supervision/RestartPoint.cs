@@ -2,7 +2,9 @@ using EdgePump.Protocol;
 
 namespace EdgePump.Control
 {
-    /// <summary>The pressure, speed and pumps that the station last held, to go straight back to after a short stop.</summary>
+    /// <summary>
+    /// The pressure, speed and pumps that the station last held, to go straight back to after a short stop.
+    /// </summary>
     internal sealed class RestartPoint
     {
         private const double NeverS = 1e9;
@@ -56,7 +58,8 @@ namespace EdgePump.Control
             SpeedPct = pressure.OutputPct;
             Pumps = running;
             pressure.HeldDischargeM = DischargeM;
-            bool hasMoved = Numeric.Abs(DischargeM - _storedM) > StoreStepM || Numeric.Abs(SpeedPct - _storedPct) > StoreStepPct;
+            bool hasMoved =
+                Numeric.Abs(DischargeM - _storedM) > StoreStepM || Numeric.Abs(SpeedPct - _storedPct) > StoreStepPct;
             if (!_isStoredAsRunning || (hasMoved && _sinceBootS - _storedAtS >= StoreEveryS))
             {
                 _isStoredAsRunning = true;
@@ -68,19 +71,25 @@ namespace EdgePump.Control
         }
 
         /// <summary>After a power cut: the station was last heard no longer ago than this.</summary>
-        public void BoundOutage(double longestS) => _stoppedS = _wasRunningAtCut ? Numeric.Min(_stoppedS, longestS) : _stoppedS;
+        public void BoundOutage(double longestS) =>
+            _stoppedS = _wasRunningAtCut ? Numeric.Min(_stoppedS, longestS) : _stoppedS;
 
-        /// <summary>After a power cut: the point was stored this long before the boot. Demand may since have changed.</summary>
+        /// <summary>
+        /// After a power cut: the point was stored this long before the boot. Demand may since have changed.
+        /// </summary>
         public void DateStore(double elapsedS) => _wasRunningAtCut &= elapsedS < OldestStoreS;
 
-        /// <summary>A board cannot time its own power cut, but a main that still has half its pumped head has not drained.</summary>
+        /// <summary>
+        /// A board cannot time its own power cut, but a main that still has half its pumped head has not drained.
+        /// </summary>
         /// <param name="isIdle">No pump runs, so the pressures are the main's own.</param>
         public bool IsRecent(Settings settings, CrossCheck check, double endSetpointM, bool isIdle)
         {
             OperatingPoint now = check.Now;
             double shortS = settings.Number(ParameterId.StartShortStopS);
             double drainedEndM = Numeric.Max(now.SuctionM - settings.Number(ParameterId.HeadlossStaticM), 0);
-            bool endIsFull = settings.HoldsEnd && !double.IsNaN(now.EndM) && now.EndM > (endSetpointM + drainedEndM) / 2;
+            bool endIsFull =
+                settings.HoldsEnd && !double.IsNaN(now.EndM) && now.EndM > (endSetpointM + drainedEndM) / 2;
             bool dischargeIsFull = !double.IsNaN(now.DischargeM) && now.DischargeM > (DischargeM + now.SuctionM) / 2;
             bool isFull = isIdle && _wasRunningAtCut && _sinceBootS < shortS && (endIsFull || dischargeIsFull);
             return Pumps > 0 && (_stoppedS < shortS || isFull);

@@ -2,7 +2,9 @@ using EdgePump.Protocol;
 
 namespace EdgePump.Control
 {
-    /// <summary>Tells the supervisor when the flow is low enough to sleep, when the boost is stored, and when to wake.</summary>
+    /// <summary>
+    /// Tells the supervisor when the flow is low enough to sleep, when the boost is stored, and when to wake.
+    /// </summary>
     internal sealed class SleepWatch
     {
         private const double BoostToleranceM = 0.3;
@@ -47,7 +49,8 @@ namespace EdgePump.Control
             }
 
             double delayS = settings.Number(ParameterId.SleepDelayS);
-            bool flowIsLow = !double.IsNaN(values.FlowM3h) && values.FlowM3h <= settings.Number(ParameterId.SleepFlowM3h);
+            bool flowIsLow =
+                !double.IsNaN(values.FlowM3h) && values.FlowM3h <= settings.Number(ParameterId.SleepFlowM3h);
             bool mayPause = _pumps.Running == 1 && !_check.DoubtsSupply && !_check.EndTest.IsActive;
             bool hasLasted = _lowFlow.Step(flowIsLow && mayPause && state == StationState.Running, delayS, dtS);
             switch (state)
@@ -62,14 +65,20 @@ namespace EdgePump.Control
                 default:
                     double stillS = Numeric.Min(_check.DischargeTest.Watch.StillS, inStateS);
                     bool isUnproven = double.IsNaN(values.EndM) && stillS > LongestStillS;
-                    return (NeedsWater(settings, values) || isUnproven) && _pumps.NextToStart() >= 0 ? Conditions.Wake : 0;
+                    return (NeedsWater(settings, values) || isUnproven) && _pumps.NextToStart() >= 0
+                        ? Conditions.Wake
+                        : 0;
             }
         }
 
         public double BoostTargetM(Settings settings) =>
-            Numeric.Min(RestingSetpointM + settings.Number(ParameterId.SleepBoostM), settings.Number(ParameterId.DischargeMaxM));
+            Numeric.Min(
+                RestingSetpointM + settings.Number(ParameterId.SleepBoostM),
+                settings.Number(ParameterId.DischargeMaxM));
 
-        /// <summary>Either pressure may ask for water, so that one stuck reading cannot keep the station asleep.</summary>
+        /// <summary>
+        /// Either pressure may ask for water, so that one stuck reading cannot keep the station asleep.
+        /// </summary>
         public bool NeedsWater(Settings settings, ProcessValues values)
         {
             if (double.IsNaN(values.DischargeM))
@@ -96,7 +105,8 @@ namespace EdgePump.Control
             double rampS = settings.Number(ParameterId.SleepBoostM) / settings.Number(ParameterId.FillRampMS);
             bool isStored = values.DischargeM >= BoostTargetM(settings) - BoostToleranceM || _pressure.Actuator.IsAtTop;
             bool isDrawnDown = values.DischargeM < RestingSetpointM - settings.Number(ParameterId.SleepWakeBandM);
-            bool goesOn = inStateS < rampS + settings.Number(ParameterId.SleepDelayS) && !isDrawnDown && _pumps.MayPause();
+            bool goesOn =
+                inStateS < rampS + settings.Number(ParameterId.SleepDelayS) && !isDrawnDown && _pumps.MayPause();
             return (goesOn ? Conditions.LowFlow : 0) | (isStored && flowIsLow ? Conditions.Boosted : 0);
         }
 
@@ -110,7 +120,9 @@ namespace EdgePump.Control
             else if (_sleptS > 0)
             {
                 bool wasShort = _sleptS < WorthwhileS;
-                _postponementS = wasShort ? Numeric.Clamp(2 * _postponementS, FirstPostponementS, LongestPostponementS) : 0;
+                _postponementS = wasShort
+                    ? Numeric.Clamp(2 * _postponementS, FirstPostponementS, LongestPostponementS)
+                    : 0;
                 _postponedS = _postponementS;
                 _sleptS = 0;
             }

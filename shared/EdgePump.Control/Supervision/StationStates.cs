@@ -4,7 +4,8 @@ namespace EdgePump.Control
     public static class StationStates
     {
         /// <summary>The selector is at Auto, and no trip or stop is in force.</summary>
-        public static bool IsAutomatic(this StationState state) => state == StationState.Starting || state.MayRunPumps();
+        public static bool IsAutomatic(this StationState state) =>
+            state == StationState.Starting || state.MayRunPumps();
 
         /// <summary>The station is automatic, and its start delay is over.</summary>
         public static bool MayRunPumps(this StationState state) =>

@@ -42,10 +42,14 @@ namespace EdgePump.Control
         Wake = 1 << 14,
     }
 
-    /// <summary>The station's one state machine, as a pure function. It is drawn in docs/technician/control.md.</summary>
+    /// <summary>
+    /// The station's one state machine, as a pure function. It is drawn in docs/technician/control.md.
+    /// </summary>
     public static class Supervisor
     {
-        /// <summary>The first rule that applies wins: commissioning, the selector, trips, a stop, then the automatic states.</summary>
+        /// <summary>
+        /// The first rule that applies wins: commissioning, the selector, trips, a stop, then the automatic states.
+        /// </summary>
         public static StationState Next(StationState state, Conditions now) =>
             (now & Conditions.Commissioned) == 0 ? StationState.Uncommissioned
             : (now & Conditions.SensorOnly) != 0 ? StationState.Sensing
@@ -58,16 +62,19 @@ namespace EdgePump.Control
             : (now & Conditions.SensorLost) != 0 ? StationState.Fallback
             : NextInControl(state, now);
 
-        private static StationState NextInControl(StationState state, Conditions now) => state switch
-        {
-            StationState.Sleeping => (now & Conditions.Wake) != 0 ? StationState.Running : StationState.Sleeping,
-            _ when (now & Conditions.NeedsFill) != 0 => StationState.Filling,
-            StationState.Filling => (now & Conditions.Filled) != 0 ? StationState.Running : StationState.Filling,
-            StationState.Running or StationState.Testing when (now & Conditions.TestActive) != 0 => StationState.Testing,
-            StationState.Running when (now & Conditions.LowFlow) != 0 => StationState.Boosting,
-            StationState.Boosting when (now & Conditions.LowFlow) != 0 =>
-                (now & Conditions.Boosted) != 0 ? StationState.Sleeping : StationState.Boosting,
-            _ => StationState.Running,
-        };
+        private static StationState NextInControl(StationState state, Conditions now) =>
+            state switch
+            {
+                StationState.Sleeping => (now & Conditions.Wake) != 0 ? StationState.Running : StationState.Sleeping,
+                _ when (now & Conditions.NeedsFill) != 0 => StationState.Filling,
+                StationState.Filling => (now & Conditions.Filled) != 0 ? StationState.Running : StationState.Filling,
+                StationState.Running or StationState.Testing when (now & Conditions.TestActive) != 0 =>
+                    StationState.Testing,
+                StationState.Running when (now & Conditions.LowFlow) != 0 => StationState.Boosting,
+                StationState.Boosting when (now & Conditions.LowFlow) != 0 => (now & Conditions.Boosted) != 0
+                    ? StationState.Sleeping
+                    : StationState.Boosting,
+                _ => StationState.Running,
+            };
     }
 }

@@ -23,7 +23,9 @@ namespace EdgePump.Control
 
         public SupplyAlarms(ControlParts parts) => _parts = parts;
 
-        /// <summary>From commissioning on, also if that is taken back. Only a reset while uncommissioned ends it.</summary>
+        /// <summary>
+        /// From commissioning on, also if that is taken back. Only a reset while uncommissioned ends it.
+        /// </summary>
         public bool IsInService { get; set; }
 
         public void Step(StationState state, double dtS)
@@ -78,9 +80,13 @@ namespace EdgePump.Control
             double underM = double.IsNaN(endM) ? -bandM : leastM - endM;
             if (_low.Step(shortM > bandM, delayS, dtS))
             {
-                _parts.Alarms.Raise(Alarm.LowPressure,
-                    isEnd ? "the far end has {0} m, under its limit of {1} m" : "the discharge is {0} m, under its limit of {1} m",
-                    readingM, targetM - bandM);
+                _parts.Alarms.Raise(
+                    Alarm.LowPressure,
+                    isEnd
+                        ? "the far end has {0} m, under its limit of {1} m"
+                        : "the discharge is {0} m, under its limit of {1} m",
+                    readingM,
+                    targetM - bandM);
             }
 
             if (_underLeast.Step(underM > 0, delayS, dtS))
@@ -104,9 +110,13 @@ namespace EdgePump.Control
             double overM = double.IsNaN(endM) || mostM == 0 ? 0 : endM - mostM;
             if (_high.Step(excessM > bandM, delayS, dtS))
             {
-                _parts.Alarms.Raise(Alarm.HighPressure,
-                    isEnd ? "the far end has {0} m, over its limit of {1} m" : "the discharge is {0} m, over its limit of {1} m",
-                    readingM, targetM + bandM);
+                _parts.Alarms.Raise(
+                    Alarm.HighPressure,
+                    isEnd
+                        ? "the far end has {0} m, over its limit of {1} m"
+                        : "the discharge is {0} m, over its limit of {1} m",
+                    readingM,
+                    targetM + bandM);
             }
 
             // The limiter holds the far end at end.max_m itself.
@@ -163,11 +173,13 @@ namespace EdgePump.Control
             if (!double.IsNaN(waitS) && waitS > WaitingDelayS && _idleS >= WaitingDelayS)
             {
                 bool isResting = pumps.WaitsForRest();
-                _parts.Alarms.Raise(Alarm.NotPumping,
+                _parts.Alarms.Raise(
+                    Alarm.NotPumping,
                     isResting
                         ? "no pump may start for another {0} s: pump.min_rest_s is {1} s"
                         : "no pump may start for another {0} s: pump.starts_per_hour is {1}",
-                    (int)waitS, _parts.Settings.Number(isResting ? ParameterId.PumpMinRestS : ParameterId.PumpStartsPerHour));
+                    (int)waitS,
+                    _parts.Settings.Number(isResting ? ParameterId.PumpMinRestS : ParameterId.PumpStartsPerHour));
             }
             else if (_idleS >= Numeric.Max(IdleDelayS, startS))
             {
@@ -189,16 +201,18 @@ namespace EdgePump.Control
                 || levelM < settings.Number(_parts.Level.FollowsPlan ? ParameterId.LevelMinM : ParameterId.LevelStartM);
         }
 
-        private static string WhyIdle(StationState state) => state switch
-        {
-            StationState.Uncommissioned => "no pump runs: station.commissioned has been turned off",
-            StationState.Off => "no pump runs: the selector is at Off",
-            StationState.Hand => "no pump runs: the selector is at Hand",
-            StationState.Tripped => "no pump runs: the station has tripped, and needs a reset",
-            StationState.Stopped => "no pump runs: the station was told to stop",
-            StationState.Starting => "no pump runs: the station waits for start.delay_s",
-            StationState.Fallback or StationState.Holding => "no pump runs: the reading that the station controls on is missing",
-            _ => "no pump runs: every pump has failed",
-        };
+        private static string WhyIdle(StationState state) =>
+            state switch
+            {
+                StationState.Uncommissioned => "no pump runs: station.commissioned has been turned off",
+                StationState.Off => "no pump runs: the selector is at Off",
+                StationState.Hand => "no pump runs: the selector is at Hand",
+                StationState.Tripped => "no pump runs: the station has tripped, and needs a reset",
+                StationState.Stopped => "no pump runs: the station was told to stop",
+                StationState.Starting => "no pump runs: the station waits for start.delay_s",
+                StationState.Fallback or StationState.Holding =>
+                    "no pump runs: the reading that the station controls on is missing",
+                _ => "no pump runs: every pump has failed",
+            };
     }
 }

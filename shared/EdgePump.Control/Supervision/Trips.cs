@@ -39,8 +39,11 @@ namespace EdgePump.Control
             string? reason = null;
             if (alarms.IsActive(Alarm.DryRun))
             {
-                reason = _parts.Values.IsDry || (_isSuctionLow && !IsSuctionLost) ? "the pumps still have no water" : null;
-                reason ??= IsSuctionLost ? "the suction is not known: mend its sensor, or set suction.channel to 0" : null;
+                reason =
+                    _parts.Values.IsDry || (_isSuctionLow && !IsSuctionLost) ? "the pumps still have no water" : null;
+                reason ??= IsSuctionLost
+                    ? "the suction is not known: mend its sensor, or set suction.channel to 0"
+                    : null;
                 alarms.Set(Alarm.DryRun, reason != null, "");
             }
 
@@ -86,7 +89,8 @@ namespace EdgePump.Control
             if (double.IsNaN(values.SuctionM))
             {
                 // A suction that goes on down and out of the sensor's range must still trip.
-                _isSuctionLow &= IsSuctionLost && !_parts.Check.Rejections.Contains(Signal.Suction) && !FitsLastSuction();
+                _isSuctionLow &=
+                    IsSuctionLost && !_parts.Check.Rejections.Contains(Signal.Suction) && !FitsLastSuction();
             }
             else
             {
@@ -102,7 +106,8 @@ namespace EdgePump.Control
             }
             else if (isDry)
             {
-                _parts.Alarms.Raise(Alarm.DryRun, "the suction fell to {0} m, below trip.suction_m, {1} m", _suctionM, limitM);
+                _parts.Alarms.Raise(
+                    Alarm.DryRun, "the suction fell to {0} m, below trip.suction_m, {1} m", _suctionM, limitM);
             }
 
             if (_noDelivery.Step(IsSuctionLost && DeliversNothing(), delayS + NoDeliveryS, dtS))
@@ -135,7 +140,8 @@ namespace EdgePump.Control
                 return dischargeM < NoHeadM && check.Situation.State != StationState.Filling;
             }
 
-            return check.Cross.HasNoFlow && (dischargeM < NoHeadM || (check.Cross.Supply.IsOut && check.Cross.Supply.ValueM < 0));
+            return check.Cross.HasNoFlow
+                && (dischargeM < NoHeadM || (check.Cross.Supply.IsOut && check.Cross.Supply.ValueM < 0));
         }
     }
 }

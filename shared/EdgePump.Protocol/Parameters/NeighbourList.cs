@@ -6,7 +6,8 @@ namespace EdgePump.Protocol
         public const int MaxCount = 6;
 
         internal const int MaxLength = 240;
-        internal const string Form = "must be up to 6 different station ids, each with an optional weight up to 10: north, east:0.5";
+        internal const string Form =
+            "must be up to 6 different station ids, each with an optional weight up to 10: north, east:0.5";
 
         private const double MaxWeight = 10;
 

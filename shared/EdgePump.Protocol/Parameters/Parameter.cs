@@ -9,7 +9,9 @@ namespace EdgePump.Protocol
         Text,
     }
 
-    /// <summary>One row of the <see cref="ParameterTable"/>. A flag is held as 0 or 1, and a choice as its place in the list.</summary>
+    /// <summary>
+    /// One row of the <see cref="ParameterTable"/>. A flag is held as 0 or 1, and a choice as its place in the list.
+    /// </summary>
     public sealed class Parameter
     {
         private readonly string _choices;
@@ -49,7 +51,9 @@ namespace EdgePump.Protocol
 
         public string[] Choices() => Kind == ParameterKind.Choice ? _choices.Split(' ') : new string[0];
 
-        /// <summary>Writes a value of this parameter as JSON: the text for a text parameter, otherwise the number.</summary>
+        /// <summary>
+        /// Writes a value of this parameter as JSON: the text for a text parameter, otherwise the number.
+        /// </summary>
         public void WriteValue(JsonWriter json, double number, string text) => _ = Kind switch
         {
             ParameterKind.Flag => json.Flag(number != 0),
@@ -90,13 +94,17 @@ namespace EdgePump.Protocol
                 ParameterKind.Flag => "must be true or false",
                 ParameterKind.Choice => "must be one of: " + _choices,
                 ParameterKind.WholeNumber => "must be a whole number " + range,
-                _ => double.IsNaN(value) ? "must be a number " + range + ", with a decimal point and no unit" : "must be " + range,
+                _ => double.IsNaN(value)
+                    ? "must be a number " + range + ", with a decimal point and no unit"
+                    : "must be " + range,
             };
         }
 
         /// <summary>Why the text is no value of this parameter, or null.</summary>
         internal string? Check(string text) =>
-            text.Length > Max ? "must be at most " + NumberText.Format(Max) + " characters" : ParameterTable.CheckForm(Id, text);
+            text.Length > Max
+                ? "must be at most " + NumberText.Format(Max) + " characters"
+                : ParameterTable.CheckForm(Id, text);
 
         private void WriteRange(JsonWriter json)
         {

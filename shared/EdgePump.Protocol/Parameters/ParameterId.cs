@@ -1,6 +1,8 @@
 namespace EdgePump.Protocol
 {
-    /// <summary>Stored settings are keyed by these numbers: never change or reuse one. Texts take those below 16.</summary>
+    /// <summary>
+    /// Stored settings are keyed by these numbers: never change or reuse one. Texts take those below 16.
+    /// </summary>
     public enum ParameterId
     {
         EndSource = 0,

@@ -2,34 +2,47 @@ namespace EdgePump.Protocol
 {
     public static partial class ParameterTable
     {
-        private static Parameter? Drives(ParameterId id) => id switch
-        {
-            ParameterId.DriveKind => Choice("drive.kind", "analog modbus", 0, Protection, "How the drives are connected"),
-            ParameterId.DriveLagS => Number("drive.lag_s", "s", 0, 60, 5, Tuning,
-                "Time constant with which the speed follows its command"),
-            ParameterId.ModbusFirstAddress => Whole("modbus.first_address", 1, 244, 1, Protection,
-                "First pump's address; the others follow"),
-            ParameterId.ModbusBaud => Whole("modbus.baud", 1200, 115200, 19200, Protection, "Bits per second"),
-            ParameterId.ModbusParity => Choice("modbus.parity", "even odd none", 0, Protection, "Parity; none uses two stop bits"),
-            ParameterId.ModbusTimeoutS => Number("modbus.timeout_s", "s", 0.02, 5, 0.3, Protection, "Wait for a reply"),
-            ParameterId.ModbusRetries => Whole("modbus.retries", 0, 10, 2, Protection,
-                "Further tries before a drive is unreachable"),
-            ParameterId.ModbusControlRegister => Whole("modbus.control_register", 1, 65536, 1, Protection,
-                "Control word; registers count from 1"),
-            ParameterId.ModbusReferenceRegister => Whole("modbus.reference_register", 1, 65536, 2, Protection, "Speed reference"),
-            ParameterId.ModbusStatusRegister => Whole("modbus.status_register", 1, 65536, 4, Protection, "Status word"),
-            ParameterId.ModbusActualRegister => Whole("modbus.actual_register", 0, 65536, 5, Protection, "Actual speed; 0 for none"),
-            ParameterId.ModbusRunWord => Whole("modbus.run_word", 0, 65535, 1, Protection, "Control word that runs the pump"),
-            ParameterId.ModbusStopWord => Whole("modbus.stop_word", 0, 65535, 0, Protection, "Control word that stops it"),
-            ParameterId.ModbusFullScale => Whole("modbus.full_scale", 1, 65535, 10000, Protection,
-                "Reference and actual value at 100 %"),
-            ParameterId.ModbusRunningMask => Whole("modbus.running_mask", 0, 65535, 4, Protection,
-                "Status bits that are all set while running"),
-            ParameterId.ModbusFaultMask => Whole("modbus.fault_mask", 0, 65535, 8, Protection,
-                "Status bits of which any means a fault"),
-            ParameterId.ModbusProfile => Choice("modbus.profile", "custom abb_drives danfoss_fc", 0, Protection,
-                "Register map; only custom uses the registers, words, masks and scale set here"),
-            _ => null,
-        };
+        private static Parameter? Drives(ParameterId id) =>
+            id switch
+            {
+                ParameterId.DriveKind => Choice(
+                    "drive.kind", "analog modbus", 0, Protection, "How the drives are connected"),
+                ParameterId.DriveLagS => Number(
+                    "drive.lag_s", "s", 0, 60, 5, Tuning, "Time constant with which the speed follows its command"),
+                ParameterId.ModbusFirstAddress => Whole(
+                    "modbus.first_address", 1, 244, 1, Protection, "First pump's address; the others follow"),
+                ParameterId.ModbusBaud => Whole("modbus.baud", 1200, 115200, 19200, Protection, "Bits per second"),
+                ParameterId.ModbusParity => Choice(
+                    "modbus.parity", "even odd none", 0, Protection, "Parity; none uses two stop bits"),
+                ParameterId.ModbusTimeoutS => Number(
+                    "modbus.timeout_s", "s", 0.02, 5, 0.3, Protection, "Wait for a reply"),
+                ParameterId.ModbusRetries => Whole(
+                    "modbus.retries", 0, 10, 2, Protection, "Further tries before a drive is unreachable"),
+                ParameterId.ModbusControlRegister => Whole(
+                    "modbus.control_register", 1, 65536, 1, Protection, "Control word; registers count from 1"),
+                ParameterId.ModbusReferenceRegister => Whole(
+                    "modbus.reference_register", 1, 65536, 2, Protection, "Speed reference"),
+                ParameterId.ModbusStatusRegister => Whole(
+                    "modbus.status_register", 1, 65536, 4, Protection, "Status word"),
+                ParameterId.ModbusActualRegister => Whole(
+                    "modbus.actual_register", 0, 65536, 5, Protection, "Actual speed; 0 for none"),
+                ParameterId.ModbusRunWord => Whole(
+                    "modbus.run_word", 0, 65535, 1, Protection, "Control word that runs the pump"),
+                ParameterId.ModbusStopWord => Whole(
+                    "modbus.stop_word", 0, 65535, 0, Protection, "Control word that stops it"),
+                ParameterId.ModbusFullScale => Whole(
+                    "modbus.full_scale", 1, 65535, 10000, Protection, "Reference and actual value at 100 %"),
+                ParameterId.ModbusRunningMask => Whole(
+                    "modbus.running_mask", 0, 65535, 4, Protection, "Status bits that are all set while running"),
+                ParameterId.ModbusFaultMask => Whole(
+                    "modbus.fault_mask", 0, 65535, 8, Protection, "Status bits of which any means a fault"),
+                ParameterId.ModbusProfile => Choice(
+                    "modbus.profile",
+                    "custom abb_drives danfoss_fc",
+                    0,
+                    Protection,
+                    "Register map; only custom uses the registers, words, masks and scale set here"),
+                _ => null,
+            };
     }
 }

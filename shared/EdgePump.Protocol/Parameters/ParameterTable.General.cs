@@ -21,32 +21,48 @@ namespace EdgePump.Protocol
             _ => null,
         };
 
-        private static Parameter? General(ParameterId id) => id switch
-        {
-            ParameterId.Commissioned => Flag("station.commissioned", false, Protection, "Outputs stay off until this is set"),
-            ParameterId.ControlMode => Choice("control.mode", "discharge program parallel cascade estimated valve level sensor", 0, Tuning,
-                "What the station controls"),
-            ParameterId.ControlSpanM => Number("control.span_m", "m", 10, 400, 80, Tuning, "Pressure that the loops count as 100 %"),
-            ParameterId.ControlAverageSamples => Whole("control.average_samples", 1, 40, 10, Tuning,
-                "Samples in the moving average, over at most discharge.period_s"),
-            ParameterId.ControlRampMS => Number("control.ramp_m_s", "m/s", 0.01, 5, 0.1, Tuning,
-                "How fast a setpoint moves to a new value"),
-            ParameterId.SamplePeriodS => Number("sample.period_s", "s", 0.02, 0.85, 0.05, Tuning, "Time between scans"),
-            ParameterId.TelemetryPeriodS => Number("telemetry.period_s", "s", 0.1, 0.85, 0.8, Tuning,
-                "Time between telemetry messages"),
-            ParameterId.PeerPeriodS => Number("peer.period_s", "s", 0.1, 5, 0.8, Tuning, "Time between peer messages"),
-            ParameterId.PeerTimeoutS => Number("peer.timeout_s", "s", 0.5, 120, 5, Tuning,
-                "Age at which another station's value is stale"),
-            ParameterId.ClockPeriodS => Number("clock.period_s", "s", 1, 60, 2, Tuning, "Time between clock exchanges"),
-            ParameterId.EdgeEnabled => Flag("edge.enabled", true, Tuning, "Report pressure drops"),
-            ParameterId.EdgeMinDropM => Number("edge.min_drop_m", "m", 0.05, 50, 0.5, Tuning, "Smallest drop that is reported"),
-            ParameterId.EdgeWindowS => Number("edge.window_s", "s", 0.2, 10, 1, Tuning, "Time within which the pressure must drop"),
-            ParameterId.EdgeHoldOffS => Number("edge.hold_off_s", "s", 1, 600, 5, Tuning, "Quiet time after a drop"),
-            ParameterId.AlarmBandM => Number("alarm.band_m", "m", 1, 50, 5, Tuning,
-                "Distance from the setpoint that counts as low or high pressure"),
-            ParameterId.AlarmDelayS => Number("alarm.delay_s", "s", 5, 1800, 120, Tuning,
-                "Time for which the pressure must be low or high before its alarm"),
-            _ => null,
-        };
+        private static Parameter? General(ParameterId id) =>
+            id switch
+            {
+                ParameterId.Commissioned => Flag(
+                    "station.commissioned", false, Protection, "Outputs stay off until this is set"),
+                ParameterId.ControlMode => Choice(
+                    "control.mode",
+                    "discharge program parallel cascade estimated valve level sensor",
+                    0,
+                    Tuning,
+                    "What the station controls"),
+                ParameterId.ControlSpanM => Number(
+                    "control.span_m", "m", 10, 400, 80, Tuning, "Pressure that the loops count as 100 %"),
+                ParameterId.ControlAverageSamples => Whole(
+                    "control.average_samples", 1, 40, 10, Tuning,
+                    "Samples in the moving average, over at most discharge.period_s"),
+                ParameterId.ControlRampMS => Number(
+                    "control.ramp_m_s", "m/s", 0.01, 5, 0.1, Tuning, "How fast a setpoint moves to a new value"),
+                ParameterId.SamplePeriodS => Number(
+                    "sample.period_s", "s", 0.02, 0.85, 0.05, Tuning, "Time between scans"),
+                ParameterId.TelemetryPeriodS => Number(
+                    "telemetry.period_s", "s", 0.1, 0.85, 0.8, Tuning, "Time between telemetry messages"),
+                ParameterId.PeerPeriodS => Number(
+                    "peer.period_s", "s", 0.1, 5, 0.8, Tuning, "Time between peer messages"),
+                ParameterId.PeerTimeoutS => Number(
+                    "peer.timeout_s", "s", 0.5, 120, 5, Tuning, "Age at which another station's value is stale"),
+                ParameterId.ClockPeriodS => Number(
+                    "clock.period_s", "s", 1, 60, 2, Tuning, "Time between clock exchanges"),
+                ParameterId.EdgeEnabled => Flag("edge.enabled", true, Tuning, "Report pressure drops"),
+                ParameterId.EdgeMinDropM => Number(
+                    "edge.min_drop_m", "m", 0.05, 50, 0.5, Tuning, "Smallest drop that is reported"),
+                ParameterId.EdgeWindowS => Number(
+                    "edge.window_s", "s", 0.2, 10, 1, Tuning, "Time within which the pressure must drop"),
+                ParameterId.EdgeHoldOffS => Number(
+                    "edge.hold_off_s", "s", 1, 600, 5, Tuning, "Quiet time after a drop"),
+                ParameterId.AlarmBandM => Number(
+                    "alarm.band_m", "m", 1, 50, 5, Tuning,
+                    "Distance from the setpoint that counts as low or high pressure"),
+                ParameterId.AlarmDelayS => Number(
+                    "alarm.delay_s", "s", 5, 1800, 120, Tuning,
+                    "Time for which the pressure must be low or high before its alarm"),
+                _ => null,
+            };
     }
 }

@@ -1,8 +1,8 @@
 namespace EdgePump.Protocol
 {
     /// <summary>
-    /// Every setting of a station. Validation, storage, the MQTT schema, the tuning form and the reference page all come
-    /// from here. Rows are made on demand, so the table lives in a board's flash and not in its heap.
+    /// Every setting of a station. Validation, storage, the MQTT schema, the tuning form and the reference page all
+    /// come from here. Rows are made on demand, so the table lives in a board's flash and not in its heap.
     /// </summary>
     public static partial class ParameterTable
     {
@@ -58,15 +58,19 @@ namespace EdgePump.Protocol
             return all;
         }
 
-        internal static string? CheckForm(ParameterId id, string text) => id switch
-        {
-            ParameterId.ConsensusNeighbours => NeighbourList.Parse(text) == null ? NeighbourList.Form : null,
-            ParameterId.ProgramSchedule or ParameterId.EndSchedule =>
-                DaySchedule.Parse(text, 0, 400) == null ? DaySchedule.Form + " and 0 to 400 m" : null,
-            ParameterId.ValveSchedule => DaySchedule.Parse(text, 0, 100) == null ? DaySchedule.Form + " and 0 to 100 %" : null,
-            ParameterId.ClockZone => TimeZoneRule.Parse(text) == null ? TimeZoneRule.Form : null,
-            _ => text.Length == 0 || Topics.IsValidId(text) ? null : Topics.IdRule,
-        };
+        internal static string? CheckForm(ParameterId id, string text) =>
+            id switch
+            {
+                ParameterId.ConsensusNeighbours => NeighbourList.Parse(text) == null ? NeighbourList.Form : null,
+                ParameterId.ProgramSchedule or ParameterId.EndSchedule => DaySchedule.Parse(text, 0, 400) == null
+                    ? DaySchedule.Form + " and 0 to 400 m"
+                    : null,
+                ParameterId.ValveSchedule => DaySchedule.Parse(text, 0, 100) == null
+                    ? DaySchedule.Form + " and 0 to 100 %"
+                    : null,
+                ParameterId.ClockZone => TimeZoneRule.Parse(text) == null ? TimeZoneRule.Form : null,
+                _ => text.Length == 0 || Topics.IsValidId(text) ? null : Topics.IdRule,
+            };
 
         private static Parameter? From(int firstId)
         {
@@ -79,8 +83,21 @@ namespace EdgePump.Protocol
             return parameter;
         }
 
-        private static Parameter Number(string name, string unit, double min, double max, double value, bool isProtected, string meaning) =>
-            new(name, ParameterKind.Number, isProtected, meaning) { Unit = unit, Min = min, Max = max, Default = value };
+        private static Parameter Number(
+            string name,
+            string unit,
+            double min,
+            double max,
+            double value,
+            bool isProtected,
+            string meaning) =>
+            new(name, ParameterKind.Number, isProtected, meaning)
+            {
+                Unit = unit,
+                Min = min,
+                Max = max,
+                Default = value,
+            };
 
         private static Parameter Whole(string name, int min, int max, int value, bool isProtected, string meaning) =>
             new(name, ParameterKind.WholeNumber, isProtected, meaning) { Min = min, Max = max, Default = value };
@@ -90,7 +107,10 @@ namespace EdgePump.Protocol
 
         private static Parameter Choice(string name, string choices, int value, bool isProtected, string meaning)
         {
-            var parameter = new Parameter(name, ParameterKind.Choice, isProtected, meaning, choices) { Default = value };
+            var parameter = new Parameter(name, ParameterKind.Choice, isProtected, meaning, choices)
+            {
+                Default = value,
+            };
             parameter.Max = parameter.Choices().Length - 1;
             return parameter;
         }

@@ -2,7 +2,10 @@ using System;
 
 namespace EdgePump.Protocol
 {
-    /// <summary>A value for every parameter. It never changes, so threads may share it; <see cref="SettingsChange"/> makes the next.</summary>
+    /// <summary>
+    /// A value for every parameter. It never changes, so threads may share it; <see cref="SettingsChange"/> makes the
+    /// next.
+    /// </summary>
     public sealed class Settings
     {
         internal readonly double[] Numbers = new double[ParameterTable.IdLimit];
@@ -15,7 +18,10 @@ namespace EdgePump.Protocol
         public static Settings Defaults()
         {
             var settings = new Settings();
-            for (Parameter? parameter = ParameterTable.First(); parameter != null; parameter = ParameterTable.After(parameter))
+            for (
+                Parameter? parameter = ParameterTable.First();
+                parameter != null;
+                parameter = ParameterTable.After(parameter))
             {
                 settings.Put(parameter, parameter.Default, parameter.DefaultText);
             }
@@ -37,7 +43,9 @@ namespace EdgePump.Protocol
 
         public ControlMode Mode => (ControlMode)Whole(ParameterId.ControlMode);
 
-        /// <summary>True when a pressure loop sets the pumps' speed. In valve and level mode they run at full speed.</summary>
+        /// <summary>
+        /// True when a pressure loop sets the pumps' speed. In valve and level mode they run at full speed.
+        /// </summary>
         public bool VariesSpeed => Mode is not (ControlMode.Valve or ControlMode.Level or ControlMode.Sensor);
 
         /// <summary>
@@ -74,9 +82,11 @@ namespace EdgePump.Protocol
             _ => NumberText.Format(Number(parameter.Id)),
         };
 
-        public void WriteValue(JsonWriter json, Parameter parameter) => parameter.WriteValue(json, Number(parameter.Id), Text(parameter.Id));
+        public void WriteValue(JsonWriter json, Parameter parameter) =>
+            parameter.WriteValue(json, Number(parameter.Id), Text(parameter.Id));
 
-        public bool Differs(Settings other, ParameterId id) => Number(id) != other.Number(id) || Text(id) != other.Text(id);
+        public bool Differs(Settings other, ParameterId id) =>
+            Number(id) != other.Number(id) || Text(id) != other.Text(id);
 
         public bool AnyDiffers(Settings other, ParameterId first, ParameterId last)
         {

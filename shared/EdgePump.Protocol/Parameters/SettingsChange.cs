@@ -8,7 +8,9 @@ namespace EdgePump.Protocol
         /// <summary>Errors beyond this many are not listed.</summary>
         public const int MaxErrors = 8;
 
-        /// <summary>Values are kept to nine decimals, so that what is published and stored is exactly what is in force.</summary>
+        /// <summary>
+        /// Values are kept to nine decimals, so that what is published and stored is exactly what is in force.
+        /// </summary>
         internal const double Resolution = 1e9;
 
         private const int MaxEchoedName = 48;
@@ -57,7 +59,10 @@ namespace EdgePump.Protocol
                 return this;
             }
 
-            bool fits = value.Kind == JsonKind.Flag ? parameter.Kind == ParameterKind.Flag : parameter.Kind != ParameterKind.Choice;
+            bool fits =
+                value.Kind == JsonKind.Flag
+                    ? parameter.Kind == ParameterKind.Flag
+                    : parameter.Kind != ParameterKind.Choice;
             return Set(parameter, fits ? value.Number : double.NaN, "");
         }
 
@@ -107,7 +112,9 @@ namespace EdgePump.Protocol
             if (Errors.Length == 0 && !_allowsProtected && _before.Flag(ParameterId.Commissioned)
                 && _after.Mode != _before.Mode && !(_after.VariesSpeed && _before.VariesSpeed))
             {
-                Refuse("control.mode", "is protected to and from valve, level and sensor: turn the station's commissioning key");
+                Refuse(
+                    "control.mode",
+                    "is protected to and from valve, level and sensor: turn the station's commissioning key");
             }
 
             return Errors.Length == 0 ? _after.Copy() : null;
@@ -128,7 +135,9 @@ namespace EdgePump.Protocol
             Parameter? parameter = ParameterTable.Find(name);
             if (parameter == null)
             {
-                Refuse(name.Length > MaxEchoedName ? name.Substring(0, MaxEchoedName) : name, "is not a parameter; config/schema lists them");
+                Refuse(
+                    name.Length > MaxEchoedName ? name.Substring(0, MaxEchoedName) : name,
+                    "is not a parameter; config/schema lists them");
             }
 
             return parameter;
@@ -144,7 +153,9 @@ namespace EdgePump.Protocol
             string word = LowerCase(text);
             if (parameter.Kind == ParameterKind.Flag)
             {
-                return word is "true" or "on" or "yes" or "1" ? 1 : word is "false" or "off" or "no" or "0" ? 0 : double.NaN;
+                return word is "true" or "on" or "yes" or "1" ? 1
+                    : word is "false" or "off" or "no" or "0" ? 0
+                    : double.NaN;
             }
 
             string[] choices = parameter.Choices();

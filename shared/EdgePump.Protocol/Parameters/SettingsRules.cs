@@ -38,7 +38,9 @@ namespace EdgePump.Protocol
             double shutoffM = _settings.Number(ParameterId.PumpShutoffHeadM);
             double midM = _settings.Number(ParameterId.PumpMidHeadM);
             double ratedM = _settings.Number(ParameterId.PumpRatedHeadM);
-            Require(shutoffM == 0 || (ratedM > 0 && ratedM < shutoffM && midM > (shutoffM + ratedM) / 2), ParameterId.PumpShutoffHeadM,
+            Require(
+                shutoffM == 0 || (ratedM > 0 && ratedM < shutoffM && midM > (shutoffM + ratedM) / 2),
+                ParameterId.PumpShutoffHeadM,
                 "needs a lower pump.rated_head_m, and pump.mid_head_m above the mean of the two");
         }
 
@@ -65,9 +67,16 @@ namespace EdgePump.Protocol
                 ParameterId.ControlMode, "needs a pump: set pump.count");
             Require(mode != ControlMode.Valve || _settings.Flag(ParameterId.ValveInstalled),
                 ParameterId.ControlMode, "needs valve.installed");
-            Require(mode != ControlMode.Level || _settings.Has(Signal.Level) || _settings.Text(ParameterId.LevelSource).Length > 0,
-                ParameterId.ControlMode, "needs level.channel or level.source");
-            Require(!_settings.Flag(ParameterId.SleepEnabled) || _settings.Has(Signal.Flow), ParameterId.SleepEnabled, "needs flow.channel");
+            Require(
+                mode != ControlMode.Level
+                    || _settings.Has(Signal.Level)
+                    || _settings.Text(ParameterId.LevelSource).Length > 0,
+                ParameterId.ControlMode,
+                "needs level.channel or level.source");
+            Require(
+                !_settings.Flag(ParameterId.SleepEnabled) || _settings.Has(Signal.Flow),
+                ParameterId.SleepEnabled,
+                "needs flow.channel");
 
             if (!_settings.HoldsPressure)
             {
@@ -79,10 +88,14 @@ namespace EdgePump.Protocol
             Require(_settings.Has(Signal.Discharge), ParameterId.ControlMode, "needs discharge.channel");
             Require(hasEnd || loop is not (ControlMode.Parallel or ControlMode.Cascade), ParameterId.ControlMode,
                 "needs end.channel or end.source");
-            Require(loop != ControlMode.Estimated || _settings.Has(Signal.Flow), ParameterId.ControlMode, "needs flow.channel");
+            Require(
+                loop != ControlMode.Estimated || _settings.Has(Signal.Flow),
+                ParameterId.ControlMode,
+                "needs flow.channel");
 
             // A sensor that saturates below the trip would hide an overpressure.
-            double topM = _settings.Number(ParameterId.DischargeRangeM) + _settings.Number(ParameterId.DischargeElevationM);
+            double topM =
+                _settings.Number(ParameterId.DischargeRangeM) + _settings.Number(ParameterId.DischargeElevationM);
             Require(_settings.Number(ParameterId.TripOverpressureM) <= topM, ParameterId.TripOverpressureM,
                 "must be within discharge.range_m");
         }
@@ -91,7 +104,9 @@ namespace EdgePump.Protocol
         {
             if (_settings.Number(lower) >= _settings.Number(upper))
             {
-                _change.Refuse(NameOf(lower), "must be below " + NameOf(upper) + ", " + NumberText.Format(_settings.Number(upper)));
+                _change.Refuse(
+                    NameOf(lower),
+                    "must be below " + NameOf(upper) + ", " + NumberText.Format(_settings.Number(upper)));
             }
         }
 

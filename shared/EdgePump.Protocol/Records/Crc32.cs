@@ -1,6 +1,8 @@
 namespace EdgePump.Protocol
 {
-    /// <summary>CRC-32 as in zlib. It works bit by bit, because a table would cost a kilobyte of a board's heap.</summary>
+    /// <summary>
+    /// CRC-32 as in zlib. It works bit by bit, because a table would cost a kilobyte of a board's heap.
+    /// </summary>
     public static class Crc32
     {
         private const uint Polynomial = 0xEDB88320;

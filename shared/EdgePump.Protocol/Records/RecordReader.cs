@@ -1,6 +1,8 @@
 namespace EdgePump.Protocol
 {
-    /// <summary>Reads what <see cref="RecordWriter"/> wrote. Past the end it gives zeros and sets <see cref="IsCutShort"/>.</summary>
+    /// <summary>
+    /// Reads what <see cref="RecordWriter"/> wrote. Past the end it gives zeros and sets <see cref="IsCutShort"/>.
+    /// </summary>
     public sealed class RecordReader
     {
         private readonly byte[] _bytes;

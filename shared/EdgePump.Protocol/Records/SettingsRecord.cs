@@ -11,7 +11,10 @@ namespace EdgePump.Protocol
         {
             var record = new RecordWriter().Write(0, 2);
             int count = 0;
-            for (Parameter? parameter = ParameterTable.First(); parameter != null; parameter = ParameterTable.After(parameter))
+            for (
+                Parameter? parameter = ParameterTable.First();
+                parameter != null;
+                parameter = ParameterTable.After(parameter))
             {
                 if (unless != null && !settings.Differs(unless, parameter.Id))
                 {

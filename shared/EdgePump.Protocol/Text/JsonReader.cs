@@ -1,6 +1,8 @@
 namespace EdgePump.Protocol
 {
-    /// <summary>Parses one JSON object within fixed limits. It reports a fault as text, since throwing is slow on a board.</summary>
+    /// <summary>
+    /// Parses one JSON object within fixed limits. It reports a fault as text, since throwing is slow on a board.
+    /// </summary>
     public sealed class JsonReader
     {
         public const int MaxDepth = 4;
@@ -124,7 +126,10 @@ namespace EdgePump.Protocol
             int length = 0;
             while (_position < end)
             {
-                int code = _json[_position] == '\\' ? ReadEscape(end) : _json[_position] < ' ' ? -1 : Utf8.Next(_json, ref _position, end);
+                int code =
+                    _json[_position] == '\\' ? ReadEscape(end)
+                    : _json[_position] < ' ' ? -1
+                    : Utf8.Next(_json, ref _position, end);
                 if (code < 0)
                 {
                     Fail("a text holds a control character or a bad escape");

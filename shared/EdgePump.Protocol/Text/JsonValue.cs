@@ -10,7 +10,9 @@ namespace EdgePump.Protocol
         Members,
     }
 
-    /// <summary>One parsed JSON value. An object's members, or an array's items, form a chain from <see cref="First"/>.</summary>
+    /// <summary>
+    /// One parsed JSON value. An object's members, or an array's items, form a chain from <see cref="First"/>.
+    /// </summary>
     public sealed class JsonValue
     {
         internal JsonValue(JsonKind kind) => Kind = kind;
@@ -48,7 +50,9 @@ namespace EdgePump.Protocol
 
         /// <summary>The member's number, or NaN when it is missing, no number, or outside the range.</summary>
         public double NumberOf(string name, double min, double max) =>
-            Member(name) is { Kind: JsonKind.Number } member && member.Number >= min && member.Number <= max ? member.Number : double.NaN;
+            Member(name) is { Kind: JsonKind.Number } member && member.Number >= min && member.Number <= max
+                ? member.Number
+                : double.NaN;
 
         /// <summary>The member's number when it is whole, exact and not negative; otherwise -1.</summary>
         public long CountOf(string name)

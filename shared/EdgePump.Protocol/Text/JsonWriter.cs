@@ -2,7 +2,9 @@ using System;
 
 namespace EdgePump.Protocol
 {
-    /// <summary>Writes JSON into a reused buffer, and places the commas. It allocates only when the buffer must grow.</summary>
+    /// <summary>
+    /// Writes JSON into a reused buffer, and places the commas. It allocates only when the buffer must grow.
+    /// </summary>
     public sealed class JsonWriter
     {
         private const int MaxNumberBytes = 24;
@@ -58,7 +60,9 @@ namespace EdgePump.Protocol
             return this;
         }
 
-        /// <summary>Writes a text in which <c>{0}</c> and <c>{1}</c> stand for the two numbers, to one decimal.</summary>
+        /// <summary>
+        /// Writes a text in which <c>{0}</c> and <c>{1}</c> stand for the two numbers, to one decimal.
+        /// </summary>
         public JsonWriter Text(string pattern, double first, double second)
         {
             BeginValue(1);
@@ -87,7 +91,9 @@ namespace EdgePump.Protocol
 
         public JsonWriter WholeNumber(long value) => Digits(value, 0);
 
-        /// <summary>Rounds to at most that many decimals. NaN, and anything too large to be exact, becomes null.</summary>
+        /// <summary>
+        /// Rounds to at most that many decimals. NaN, and anything too large to be exact, becomes null.
+        /// </summary>
         public JsonWriter Number(double value, int decimals)
         {
             double magnitude = value < 0 ? -value : value;

@@ -1,6 +1,8 @@
 namespace EdgePump.Protocol
 {
-    /// <summary>Decimal numbers, read and written the same way on every runtime: nanoCLR's own conversions differ.</summary>
+    /// <summary>
+    /// Decimal numbers, read and written the same way on every runtime: nanoCLR's own conversions differ.
+    /// </summary>
     public static class NumberText
     {
         public const int MaxDecimals = 9;
@@ -18,7 +20,9 @@ namespace EdgePump.Protocol
             return text.ToString();
         }
 
-        /// <summary>The number in the text, or NaN. Takes a sign, a decimal point and an exponent, and nothing else.</summary>
+        /// <summary>
+        /// The number in the text, or NaN. Takes a sign, a decimal point and an exponent, and nothing else.
+        /// </summary>
         public static double Parse(string text)
         {
             byte[] bytes = Utf8.Encode(text);
@@ -59,7 +63,10 @@ namespace EdgePump.Protocol
                 }
             }
 
-            if (digits == 0 || (position < end && !TryAddExponent(text, position, end, ref exponent)) || exponent > MaxExponent)
+            if (
+                digits == 0
+                || (position < end && !TryAddExponent(text, position, end, ref exponent))
+                || exponent > MaxExponent)
             {
                 return double.NaN;
             }

@@ -24,7 +24,9 @@ namespace EdgePump.Protocol
 
         public string TakeUntil(string characters) => TakeWhile(characters, false);
 
-        /// <summary>A whole number of up to three digits, or -1 when there is none or it is above the maximum.</summary>
+        /// <summary>
+        /// A whole number of up to three digits, or -1 when there is none or it is above the maximum.
+        /// </summary>
         public int TakeCount(int max)
         {
             string digits = TakeAny("0123456789");

@@ -76,11 +76,13 @@ namespace EdgePump.Protocol
                 code = (code << 6) | (bytes[position++] & 0x3F);
             }
 
-            bool wellFormed = found == expected && ((expected == 1 && code >= 0x80) || (expected == 2 && code >= 0x800));
+            bool wellFormed =
+                found == expected && ((expected == 1 && code >= 0x80) || (expected == 2 && code >= 0x800));
             return wellFormed ? Plain(code) : Replacement;
         }
 
         // A NUL would end a string on nanoCLR.
-        internal static char Plain(int code) => code == 0 || (code >= 0xD800 && code <= 0xDFFF) ? Replacement : (char)code;
+        internal static char Plain(int code) =>
+            code == 0 || (code >= 0xD800 && code <= 0xDFFF) ? Replacement : (char)code;
     }
 }

@@ -33,7 +33,9 @@ namespace EdgePump.Protocol
 
         internal double Highest { get; private set; } = double.MinValue;
 
-        /// <summary>The schedule, or null when the text is malformed or a value is outside the range. It may be empty.</summary>
+        /// <summary>
+        /// The schedule, or null when the text is malformed or a value is outside the range. It may be empty.
+        /// </summary>
         public static DaySchedule? Parse(string text, double min, double max)
         {
             var cursor = new TextCursor(text);
@@ -64,7 +66,9 @@ namespace EdgePump.Protocol
             return schedule;
         }
 
-        /// <summary>The value at a <see cref="LocalTime"/>, or the default when the time is unknown or nothing applies.</summary>
+        /// <summary>
+        /// The value at a <see cref="LocalTime"/>, or the default when the time is unknown or nothing applies.
+        /// </summary>
         public double ValueAt(int localMinutes, double defaultValue)
         {
             if (localMinutes < 0 || _count == 0)
@@ -73,7 +77,10 @@ namespace EdgePump.Protocol
             }
 
             int today = LocalTime.MonthDay(localMinutes);
-            bool inSeason = _firstDay <= _lastDay ? today >= _firstDay && today <= _lastDay : today >= _firstDay || today <= _lastDay;
+            bool inSeason =
+                _firstDay <= _lastDay
+                    ? today >= _firstDay && today <= _lastDay
+                    : today >= _firstDay || today <= _lastDay;
             double value = inSeason ? ValueAtMinute(localMinutes % LocalTime.MinutesPerDay) : defaultValue;
             return _later == null ? value : _later.ValueAt(localMinutes, value);
         }
@@ -141,14 +148,16 @@ namespace EdgePump.Protocol
                 return -1;
             }
 
-            int day = cursor.TakeCount(LocalTime.FirstDayOf(LeapYear, month + 1) - LocalTime.FirstDayOf(LeapYear, month));
+            int day = cursor.TakeCount(
+                LocalTime.FirstDayOf(LeapYear, month + 1) - LocalTime.FirstDayOf(LeapYear, month));
             return day < 1 ? -1 : (month * 100) + day;
         }
 
         private bool ReadEntry(TextCursor cursor, int hour, double min, double max)
         {
             int minute = hour >= 0 && cursor.Take(':') ? cursor.TakeCount(59) : -1;
-            double value = minute >= 0 && cursor.Take('=') ? NumberText.Parse(cursor.TakeUntil(Separators)) : double.NaN;
+            double value =
+                minute >= 0 && cursor.Take('=') ? NumberText.Parse(cursor.TakeUntil(Separators)) : double.NaN;
             return !double.IsNaN(value) && value >= min && value <= max && Insert((hour * 60) + minute, value);
         }
 

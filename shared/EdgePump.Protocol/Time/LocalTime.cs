@@ -36,7 +36,12 @@ namespace EdgePump.Protocol
             // Counting from March puts the leap day last.
             int marchYear = month <= 2 ? year - 1 : year;
             int dayOfMarchYear = ((153 * (month <= 2 ? month + 9 : month - 3)) + 2) / 5;
-            return (marchYear * 365) + (marchYear / 4) - (marchYear / 100) + (marchYear / 400) + dayOfMarchYear - DaysFromYearZeroTo1970;
+            return (marchYear * 365)
+                + (marchYear / 4)
+                - (marchYear / 100)
+                + (marchYear / 400)
+                + dayOfMarchYear
+                - DaysFromYearZeroTo1970;
         }
 
         /// <summary>0 is Sunday.</summary>

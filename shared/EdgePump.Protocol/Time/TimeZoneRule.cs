@@ -1,6 +1,8 @@
 namespace EdgePump.Protocol
 {
-    /// <summary>A POSIX TZ rule such as <c>CET-1CEST,M3.5.0,M10.5.0/3</c>: a board has no room for the zone database.</summary>
+    /// <summary>
+    /// A POSIX TZ rule such as <c>CET-1CEST,M3.5.0,M10.5.0/3</c>: a board has no room for the zone database.
+    /// </summary>
     public sealed class TimeZoneRule
     {
         internal const string Form = "must be a POSIX TZ rule such as UTC0 or CET-1CEST,M3.5.0,M10.5.0/3";
@@ -44,7 +46,8 @@ namespace EdgePump.Protocol
             int year = LocalTime.YearOf(standard / LocalTime.MinutesPerDay);
             int start = _summerStart.LocalMinutesIn(year) - _standardMinutes;
             int end = _summerEnd.LocalMinutesIn(year) - _summerMinutes;
-            bool isSummer = start < end ? utcMinutes >= start && utcMinutes < end : utcMinutes >= start || utcMinutes < end;
+            bool isSummer =
+                start < end ? utcMinutes >= start && utcMinutes < end : utcMinutes >= start || utcMinutes < end;
             return isSummer ? utcMinutes + _summerMinutes : standard;
         }
 
@@ -73,7 +76,10 @@ namespace EdgePump.Protocol
 
         private bool ReadSummer(TextCursor cursor)
         {
-            int west = !SkipName(cursor) ? Invalid : cursor.Next == ',' ? -_standardMinutes - 60 : ReadMinutes(cursor, 24);
+            int west =
+                !SkipName(cursor) ? Invalid
+                : cursor.Next == ',' ? -_standardMinutes - 60
+                : ReadMinutes(cursor, 24);
             if (west == Invalid)
             {
                 return false;
@@ -114,7 +120,9 @@ namespace EdgePump.Protocol
                     _weekday = cursor.Take('.') ? cursor.TakeCount(6) : -1,
                     _minute = cursor.Take('/') ? ReadMinutes(cursor, 167) : DefaultChangeMinute,
                 };
-                return change._month >= 1 && change._week >= 1 && change._weekday >= 0 && change._minute != Invalid ? change : null;
+                return change._month >= 1 && change._week >= 1 && change._weekday >= 0 && change._minute != Invalid
+                    ? change
+                    : null;
             }
 
             public int LocalMinutesIn(int year)

@@ -2,9 +2,9 @@ namespace EdgePump.Sensing
 {
     /// <summary>
     /// Turns the host's monotonic time into UTC, and says how wrong that can be.
-    /// No message arrives before it is sent, so each request puts a ceiling on the offset (UTC less monotonic time) and each
-    /// reply a floor, however unequal the two delays are. The clock keeps the tightest of each, runs midway between them,
-    /// and states the distance to the farther one. For one thread; it allocates nothing.
+    /// No message arrives before it is sent, so each request puts a ceiling on the offset (UTC less monotonic time) and
+    /// each reply a floor, however unequal the two delays are. The clock keeps the tightest of each, runs midway
+    /// between them, and states the distance to the farther one. For one thread; it allocates nothing.
     /// </summary>
     public sealed class DisciplinedClock
     {
@@ -31,7 +31,9 @@ namespace EdgePump.Sensing
         /// <summary>Whether any source has given the time. Until then <see cref="UtcUs"/> means nothing.</summary>
         public bool IsValid { get; private set; }
 
-        /// <summary>Whether the time comes from two-way exchanges, however long ago, and not from a coarse source.</summary>
+        /// <summary>
+        /// Whether the time comes from two-way exchanges, however long ago, and not from a coarse source.
+        /// </summary>
         public bool IsDisciplined { get; private set; }
 
         /// <summary>By how much UTC last stepped; positive is forward.</summary>
@@ -88,7 +90,8 @@ namespace EdgePump.Sensing
         }
 
         /// <summary>
-        /// Takes the time from a battery clock or the like, unless something better is known. Returns true if UTC stepped.
+        /// Takes the time from a battery clock or the like, unless something better is known. Returns true if UTC
+        /// stepped.
         /// </summary>
         public bool SetCoarse(long monotonicUs, long utcUs, long uncertaintyUs)
         {
@@ -120,7 +123,8 @@ namespace EdgePump.Sensing
         private double RoomBelowUs(long atUs) =>
             _negatedFloors.Lowest(atUs, -OffsetUs(atUs), -_drift.Fastest - Wander, -_drift.Slowest + Wander);
 
-        // How far an exchange lies outside all that the earlier ones allow: the server's clock has been set, or it lies.
+        // How far an exchange lies outside all that the earlier ones allow: the server's clock has been set, or it
+        // lies.
         private double ContradictionUs(long sentUs, long ceilingUs, long receivedUs, long floorUs)
         {
             var tooLowUs = OffsetUs(sentUs) - ceilingUs - RoomBelowUs(sentUs);
@@ -131,7 +135,8 @@ namespace EdgePump.Sensing
         // One wild reply must not move the clock; several in a row that agree with each other do.
         private bool IsSeconded(long ceilingUs, long floorUs)
         {
-            var agrees = _dissentingOffsetUs <= ceilingUs + SmallestStepUs && _dissentingOffsetUs >= floorUs - SmallestStepUs;
+            var agrees =
+                _dissentingOffsetUs <= ceilingUs + SmallestStepUs && _dissentingOffsetUs >= floorUs - SmallestStepUs;
             _dissenters = agrees ? _dissenters + 1 : 1;
             _dissentingOffsetUs = (ceilingUs + floorUs) / 2;
             return _dissenters >= RepliesToBelieveAStep;

@@ -29,7 +29,9 @@ namespace EdgePump.Sensing
 
         public double Fastest { get; private set; } = LargestRate;
 
-        /// <summary>For when the record has been contradicted: the rate stays the best guess, but nothing vouches for it.</summary>
+        /// <summary>
+        /// For when the record has been contradicted: the rate stays the best guess, but nothing vouches for it.
+        /// </summary>
         public void Doubt()
         {
             Slowest = -LargestRate;
@@ -54,7 +56,8 @@ namespace EdgePump.Sensing
             Fastest = WhereCorridorCloses(LargestRate);
         }
 
-        // The width is concave in the rate, and grows with it while the deciding ceiling is older than the deciding floor.
+        // The width is concave in the rate, and grows with it while the deciding ceiling is older than the deciding
+        // floor.
         private double WidestCorridor()
         {
             var low = -LargestRate;

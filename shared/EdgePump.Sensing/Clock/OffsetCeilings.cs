@@ -22,7 +22,9 @@ namespace EdgePump.Sensing
 
         public void Clear() => _count = 0;
 
-        /// <summary>Keeps the ceiling if it opens a slice, which is then reported, or is the tightest of its slice.</summary>
+        /// <summary>
+        /// Keeps the ceiling if it opens a slice, which is then reported, or is the tightest of its slice.
+        /// </summary>
         public bool Add(long atUs, long ceilingUs, double rate)
         {
             var last = _count - 1;

@@ -3,8 +3,8 @@ using System;
 namespace EdgePump.Sensing
 {
     /// <summary>
-    /// Finds sudden pressure drops on one channel and times their onset. A drop is two samples in a row below the level of
-    /// one window earlier, by more than the least drop, the noise and the swings of the last seconds.
+    /// Finds sudden pressure drops on one channel and times their onset. A drop is two samples in a row below the level
+    /// of one window earlier, by more than the least drop, the noise and the swings of the last seconds.
     /// </summary>
     public sealed class EdgeDetector
     {
@@ -76,9 +76,15 @@ namespace EdgePump.Sensing
         /// </summary>
         public void Configure(double minDropM, double windowS, double holdOffS)
         {
-            if (double.IsNaN(minDropM + windowS + holdOffS) || minDropM <= 0 || windowS <= 0 || windowS > 60 || holdOffS < 0)
+            if (
+                double.IsNaN(minDropM + windowS + holdOffS)
+                || minDropM <= 0
+                || windowS <= 0
+                || windowS > 60
+                || holdOffS < 0)
             {
-                throw new ArgumentException("The least drop must be above 0, the window 0 to 60 s and the hold-off 0 or more.");
+                throw new ArgumentException(
+                    "The least drop must be above 0, the window 0 to 60 s and the hold-off 0 or more.");
             }
 
             _minDropM = minDropM;
@@ -94,7 +100,9 @@ namespace EdgePump.Sensing
             _isHolding = false;
         }
 
-        /// <summary>Takes one sample. True once per drop, about 0.4 s or two samples after it crossed the threshold.</summary>
+        /// <summary>
+        /// Takes one sample. True once per drop, about 0.4 s or two samples after it crossed the threshold.
+        /// </summary>
         public bool Add(long timeUs, double pressureM)
         {
             if (double.IsNaN(pressureM) || pressureM > 1e6 || pressureM < -1e6)
@@ -110,7 +118,11 @@ namespace EdgePump.Sensing
                 _isHolding = false;
                 Take(_heldUs, jumpM < _minDropM ? _lastM : _heldM);
             }
-            else if (jumpM > SpikeMultiple * _thresholdM && _lowCount == 0 && _history.Count > 1 && _usualStepUs < SlowestSpikeUs)
+            else if (
+                jumpM > SpikeMultiple * _thresholdM
+                && _lowCount == 0
+                && _history.Count > 1
+                && _usualStepUs < SlowestSpikeUs)
             {
                 _isHolding = true;
                 _heldUs = timeUs;
@@ -141,7 +153,8 @@ namespace EdgePump.Sensing
 
             bool windowIsFull = FollowLevel();
             double dropM = _levelM - pressureM;
-            bool isLow = dropM > _thresholdM && windowIsFull && _history.Count > WarmUpSamples && timeUs >= _quietUntilUs;
+            bool isLow =
+                dropM > _thresholdM && windowIsFull && _history.Count > WarmUpSamples && timeUs >= _quietUntilUs;
             _lowCount = isLow ? _lowCount + 1 : 0;
             _lowestM = pressureM < _lastM ? pressureM : _lastM;
             FollowNoise(pressureM, dropM);
@@ -149,7 +162,9 @@ namespace EdgePump.Sensing
         }
 
         private bool IsGap(long stepUs) =>
-            stepUs <= 0 || stepUs > LongestStepUs || (stepUs > ShortestGapUs && _usualStepUs > 0 && stepUs > 4 * _usualStepUs);
+            stepUs <= 0
+            || stepUs > LongestStepUs
+            || (stepUs > ShortestGapUs && _usualStepUs > 0 && stepUs > 4 * _usualStepUs);
 
         private void Restart(long timeUs, double pressureM)
         {
@@ -188,7 +203,9 @@ namespace EdgePump.Sensing
                 _changeCount++;
             }
 
-            _meanChangeM += ((changeM > largestM && _changeCount > WarmUpSamples ? largestM : changeM) - _meanChangeM) / _changeCount;
+            _meanChangeM +=
+                ((changeM > largestM && _changeCount > WarmUpSamples ? largestM : changeM) - _meanChangeM)
+                / _changeCount;
 
             if (dropM > _blockSwingM)
             {

@@ -1,8 +1,9 @@
 namespace EdgePump.Sensing
 {
     /// <summary>
-    /// Times the start of a drop: a level and then a falling line are fitted at every split of the samples, and the best
-    /// line is followed back to its level. A drop too fast to show its slope is put between the two samples around it.
+    /// Times the start of a drop: a level and then a falling line are fitted at every split of the samples, and the
+    /// best line is followed back to its level. A drop too fast to show its slope is put between the two samples around
+    /// it.
     /// </summary>
     internal sealed class OnsetFit
     {
@@ -29,14 +30,17 @@ namespace EdgePump.Sensing
         /// <summary>The pressure before the drop.</summary>
         public double LevelM { get; private set; }
 
-        /// <summary>Fits the samples from the oldest age to the one after the trigger. One more must have followed that.</summary>
+        /// <summary>
+        /// Fits the samples from the oldest age to the one after the trigger. One more must have followed that.
+        /// </summary>
         public void Run(SampleHistory history, int oldestAge, int triggerAge, double noiseM)
         {
             FindBestSplit(history, oldestAge, triggerAge);
 
             double firstLowS = history.TimeS(_firstLowAge);
             double stepS = firstLowS - history.TimeS(_firstLowAge + 1);
-            double reachS = _fallMPerS > 1e-6 ? firstLowS - _lineMeanS + ((LevelM - _lineMeanM) / _fallMPerS) : double.MaxValue;
+            double reachS =
+                _fallMPerS > 1e-6 ? firstLowS - _lineMeanS + ((LevelM - _lineMeanM) / _fallMPerS) : double.MaxValue;
             bool keptFalling = history.PressureM(triggerAge - 1) - history.PressureM(triggerAge - 2) > 3 * noiseM;
             bool slopeIsKnown = keptFalling || _lineCount > 3;
             if (slopeIsKnown && reachS < (_lineCount > 3 ? 3 : 1.25) * stepS)
@@ -57,7 +61,8 @@ namespace EdgePump.Sensing
             int newestAge = triggerAge - 1;
             int count = oldestAge - newestAge + 1;
             double originM = history.PressureM(oldestAge);
-            double total = 0, totalSquares = 0;
+            double total = 0;
+            double totalSquares = 0;
             for (int age = newestAge; age <= oldestAge; age++)
             {
                 double p = history.PressureM(age) - originM;
@@ -65,7 +70,11 @@ namespace EdgePump.Sensing
                 totalSquares += p * p;
             }
 
-            double bestExplained = -1, sumT = 0, sumTT = 0, sumP = 0, sumTP = 0;
+            double bestExplained = -1;
+            double sumT = 0;
+            double sumTT = 0;
+            double sumP = 0;
+            double sumTP = 0;
             for (int age = newestAge, n = 1; n <= count - LevelSamplesAtLeast; age++, n++)
             {
                 double t = history.TimeS(age);

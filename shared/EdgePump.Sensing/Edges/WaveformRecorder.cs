@@ -3,8 +3,9 @@ using System;
 namespace EdgePump.Sensing
 {
     /// <summary>
-    /// Keeps the seconds before and after an edge, at four bytes a sample. Feed it every sample, call <see cref="Trigger"/>
-    /// at an edge, read the samples by index once <see cref="IsReady"/>, then <see cref="Release"/>.
+    /// Keeps the seconds before and after an edge, at four bytes a sample. Feed it every sample, call
+    /// <see cref="Trigger"/> at an edge, read the samples by index once <see cref="IsReady"/>, then
+    /// <see cref="Release"/>.
     /// </summary>
     public sealed class WaveformRecorder
     {
@@ -50,7 +51,12 @@ namespace EdgePump.Sensing
 
         public void Configure(double beforeS, double afterS)
         {
-            if (double.IsNaN(beforeS + afterS) || beforeS < 0 || afterS < 0 || beforeS > LongestSideS || afterS > LongestSideS)
+            if (
+                double.IsNaN(beforeS + afterS)
+                || beforeS < 0
+                || afterS < 0
+                || beforeS > LongestSideS
+                || afterS > LongestSideS)
             {
                 throw new ArgumentException("A waveform covers 0 to 20 s on either side of its edge.");
             }

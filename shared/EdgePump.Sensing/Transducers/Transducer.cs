@@ -69,7 +69,9 @@ namespace EdgePump.Sensing
 
             if (milliamps <= FaultLowMa || milliamps >= FaultHighMa)
             {
-                return Fail(takenUs, milliamps <= FaultLowMa ? "3.6 mA or less: an open loop?" : "21 mA or more: a short circuit?");
+                return Fail(
+                    takenUs,
+                    milliamps <= FaultLowMa ? "3.6 mA or less: an open loop?" : "21 mA or more: a short circuit?");
             }
 
             if (_quality == Quality.Fault && takenUs >= _faultUs && takenUs - _faultUs < RecoveryUs)

@@ -4,8 +4,8 @@ using Mono.Cecil.Cil;
 namespace EdgePump.Architecture.Tests.Portability;
 
 /// <summary>
-/// nanoCLR runs every static initialiser at start-up, not on first use. One that reaches, through any chain of calls, a static
-/// field that another class initialises may find it still empty.
+/// nanoCLR runs every static initialiser at start-up, not on first use. One that reaches, through any chain of calls, a
+/// static field that another class initialises may find it still empty.
 /// </summary>
 internal sealed class InitialiserGraph(List<TypeDefinition> types)
 {
@@ -44,8 +44,11 @@ internal sealed class InitialiserGraph(List<TypeDefinition> types)
     }
 
     /// <summary>A virtual call may arrive at any virtual method of that name.</summary>
-    private IEnumerable<MethodDefinition> Callees(Instruction instruction) => instruction.Operand is MethodReference called
-        ? _methodsByName[ShortName(called)].Where(method => method.FullName == called.FullName
-            || (instruction.OpCode.Code is Code.Callvirt or Code.Ldvirtftn && method.IsVirtual))
-        : [];
+    private IEnumerable<MethodDefinition> Callees(Instruction instruction) =>
+        instruction.Operand is MethodReference called
+            ? _methodsByName[ShortName(called)]
+                .Where(method =>
+                    method.FullName == called.FullName
+                    || (instruction.OpCode.Code is Code.Callvirt or Code.Ldvirtftn && method.IsVirtual))
+            : [];
 }

@@ -55,12 +55,19 @@ internal sealed class PortabilityCheck(IEnumerable<string> assemblyPaths)
     }
 
     private static IEnumerable<MemberReference?> Mentions(TypeDefinition type) =>
-    [
-        type, type.BaseType, .. type.Interfaces.Select(implemented => implemented.InterfaceType), .. type.Fields, .. type.Methods,
-        .. type.Methods.Where(method => method.HasBody).SelectMany(method =>
-            method.Body.Instructions.Select(instruction => instruction.Operand as MemberReference)
-                .Concat(method.Body.Variables.Select(variable => variable.VariableType))),
-    ];
+        [
+            type,
+            type.BaseType,
+            .. type.Interfaces.Select(implemented => implemented.InterfaceType),
+            .. type.Fields,
+            .. type.Methods,
+            .. type
+                .Methods.Where(method => method.HasBody)
+                .SelectMany(method =>
+                    method
+                        .Body.Instructions.Select(instruction => instruction.Operand as MemberReference)
+                        .Concat(method.Body.Variables.Select(variable => variable.VariableType))),
+        ];
 
     /// <summary>A type or member, and every type inside its signature.</summary>
     private static IEnumerable<MemberReference> Parts(MemberReference? member)
@@ -69,7 +76,10 @@ internal sealed class PortabilityCheck(IEnumerable<string> assemblyPaths)
         {
             TypeSpecification wrapped => [wrapped.ElementType],
             FieldReference field => [field.DeclaringType, field.FieldType],
-            MethodReference method => [method.DeclaringType, method.ReturnType, .. method.Parameters.Select(p => p.ParameterType)],
+            MethodReference method =>
+            [
+                method.DeclaringType, method.ReturnType, .. method.Parameters.Select(p => p.ParameterType),
+            ],
             _ => [],
         };
         return member is null ? [] : inner.SelectMany(Parts).Prepend(member);

@@ -36,7 +36,9 @@ public class PortabilityTests
     [InlineData("InitialiserWithLambda", nameof(Fault.InitialiserOrder))]
     [InlineData("EdgePump.Unportable", nameof(Fault.ForeignReference))]
     public void Each_fault_is_caught_where_it_stands(string place, string fault) =>
-        Assert.Equal([fault], SampleFindings.Where(finding => finding.Place == place).Select(f => f.Fault.ToString()).Distinct());
+        Assert.Equal(
+            [fault],
+            SampleFindings.Where(finding => finding.Place == place).Select(f => f.Fault.ToString()).Distinct());
 
     [Theory]
     [InlineData("Sound")]
@@ -47,12 +49,16 @@ public class PortabilityTests
 
     [Fact]
     public void The_portable_assemblies_use_nothing_of_mscorlib_that_the_desktop_lacks() =>
-        Assert.Empty(SdkProject.Product.Where(project => project.IsPortable).SelectMany(project => MissingOnDesktop(project.Name)));
+        Assert.Empty(
+            SdkProject
+                .Product.Where(project => project.IsPortable)
+                .SelectMany(project => MissingOnDesktop(project.Name)));
 
     [Fact]
     public void An_init_setter_and_SpanByte_are_caught_as_missing_on_the_desktop() =>
         Assert.Equal(
-            ["System.Runtime.CompilerServices.IsExternalInit", "System.SpanByte"], MissingOnDesktop("EdgePump.Unportable").Order());
+            ["System.Runtime.CompilerServices.IsExternalInit", "System.SpanByte"],
+            MissingOnDesktop("EdgePump.Unportable").Order());
 
     [Fact]
     public void An_assembly_built_for_the_desktop_is_caught() =>

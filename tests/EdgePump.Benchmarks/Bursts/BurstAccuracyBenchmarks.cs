@@ -14,13 +14,17 @@ internal sealed class TsnetBenchmark : IBenchmark
     {
         foreach (bool matchesWaveforms in (bool[])[false, true])
         {
-            List<(string Node, LocationTrial Trial)> results = [.. TsnetRecordings.Locate(ReferenceData.PathOf, matchesWaveforms)];
+            List<(string Node, LocationTrial Trial)> results =
+            [
+                .. TsnetRecordings.Locate(ReferenceData.PathOf, matchesWaveforms),
+            ];
             Console.WriteLine(matchesWaveforms ? "By waveforms" : "By arrivals");
             results.ForEach(each => Console.WriteLine(
                 $"  {each.Node,-14} events {each.Trial.Bursts}  miss {each.Trial.MissM,4:0} m  held "
                 + $"{each.Trial.IsHeld,-5}  set {each.Trial.NetworkShare:P1}"));
-            Console.WriteLine($"  median miss {LocationTrial.Quantile(results.Select(each => each.Trial.MissM), 0.5):0.0} m, "
-                + $"median set {LocationTrial.Quantile(results.Select(each => each.Trial.NetworkShare), 0.5):P1}");
+            Console.WriteLine(
+                $"  median miss {LocationTrial.Quantile(results.Select(each => each.Trial.MissM), 0.5):0.0} m, "
+                    + $"median set {LocationTrial.Quantile(results.Select(each => each.Trial.NetworkShare), 0.5):P1}");
         }
 
         return Task.CompletedTask;
@@ -38,23 +42,32 @@ internal sealed class LTownBenchmark : IBenchmark
 
     public string Name => "burst-ltown";
 
-    public string Description => "[BURSTS] Error and honesty of 200 simulated bursts on L-Town, by sampling period and sensors.";
+    public string Description =>
+        "[BURSTS] Error and honesty of 200 simulated bursts on L-Town, by sampling period and sensors.";
 
     public Task RunAsync(string[] args)
     {
         PipeNetwork network = InpFile.Read(ReferenceData.PathOf("networks/L-Town.inp"));
         List<string> nodes = LocationStudy.PlanNodes(network, SensorCounts.Max());
-        var study = new LocationStudy(network, nodes, args is [var count] ? int.Parse(count, CultureInfo.InvariantCulture) : 200);
+        var study = new LocationStudy(
+            network, nodes, args is [var count] ? int.Parse(count, CultureInfo.InvariantCulture) : 200);
         Console.WriteLine($"Sensors, as planned: {string.Join(' ', nodes)}");
         Console.WriteLine(
-            "sensors period_s method    located twice  held_of_all held_of_located median_m 90_pct_m median_set flow_10_to_90_pct");
+            "sensors period_s method    located twice  held_of_all held_of_located median_m 90_pct_m "
+                + "median_set flow_10_to_90_pct");
         IEnumerable<(int, double)> cases = PeriodsS.Prepend(UsualPeriodS).Select(periodS => (UsualSensors, periodS))
             .Concat(SensorCounts.Select(sensors => (sensors, UsualPeriodS)));
         foreach ((int sensors, double periodS) in cases)
         {
             int bursts = (sensors, periodS) is (UsualSensors, UsualPeriodS) ? study.Bursts.Count : BurstsInSweeps;
-            Print($"{sensors,7} {periodS,8} arrivals ", study, study.Run(sensors, periodS, matchesWaveforms: false, bursts));
-            Print($"{sensors,7} {periodS,8} waveforms", study, study.Run(sensors, periodS, matchesWaveforms: true, bursts));
+            Print(
+                $"{sensors,7} {periodS,8} arrivals ",
+                study,
+                study.Run(sensors, periodS, matchesWaveforms: false, bursts));
+            Print(
+                $"{sensors,7} {periodS,8} waveforms",
+                study,
+                study.Run(sensors, periodS, matchesWaveforms: true, bursts));
         }
 
         return Task.CompletedTask;
@@ -70,9 +83,10 @@ internal sealed class LTownBenchmark : IBenchmark
                 .Where(double.IsFinite), share);
         Console.WriteLine(
             $"{label} {located.Count,3}/{trials.Count,-3} {trials.Count(trial => trial.Bursts > 1),5} "
-            + $"{held / trials.Count,12:P1} {held / located.Count,15:P1} "
-            + $"{MissM(0.5),8:0} {MissM(0.9),8:0} {LocationTrial.Quantile(located.Select(trial => trial.NetworkShare), 0.5),10:P2} "
-            + $"{FlowRatio(0.1):0.00} to {FlowRatio(0.9):0.00}");
+                + $"{held / trials.Count,12:P1} {held / located.Count,15:P1} "
+                + $"{MissM(0.5),8:0} {MissM(0.9),8:0} "
+                + $"{LocationTrial.Quantile(located.Select(trial => trial.NetworkShare), 0.5),10:P2} "
+                + $"{FlowRatio(0.1):0.00} to {FlowRatio(0.9):0.00}");
     }
 }
 
@@ -80,14 +94,16 @@ internal sealed class QuietDayBenchmark : IBenchmark
 {
     public string Name => "burst-day";
 
-    public string Description => "[SECONDS] False alarms in a simulated day of staging, noise, a filling tank and a broken wire.";
+    public string Description =>
+        "[SECONDS] False alarms in a simulated day of staging, noise, a filling tank and a broken wire.";
 
     public Task RunAsync(string[] args)
     {
         SimulatedDay day = SimulatedDay.Run(args is [var seconds]
             ? double.Parse(seconds, CultureInfo.InvariantCulture)
             : 86_400, seed: 1);
-        Console.WriteLine($"Stations reported: {string.Join(", ", day.Reports.Select(kind => $"{kind.Count()} {kind.Key}"))}");
+        Console.WriteLine(
+            $"Stations reported: {string.Join(", ", day.Reports.Select(kind => $"{kind.Count()} {kind.Key}"))}");
         foreach (PressureEvent happening in day.DuringDay.Concat(day.AfterBurst))
         {
             Console.WriteLine(
@@ -99,7 +115,8 @@ internal sealed class QuietDayBenchmark : IBenchmark
         int Bursts(IEnumerable<PressureEvent> events) =>
             events.Where(each => each.Kind == PressureEventKind.Burst).DistinctBy(each => each.Id).Count();
         Console.WriteLine(
-            $"Bursts raised during the day: {Bursts(day.DuringDay)}; for the real one after it: {Bursts(day.AfterBurst)}");
+            $"Bursts raised during the day: {Bursts(day.DuringDay)}; for the real one after it: "
+                + $"{Bursts(day.AfterBurst)}");
         return Task.CompletedTask;
     }
 }

@@ -35,17 +35,21 @@ internal sealed class BurstSpeedBenchmark : IBenchmark
             double setupMs = Stopwatch.GetElapsedTime(start).TotalMilliseconds;
             burst.Report(watch, periodS: 0.05);
             start = Stopwatch.GetTimestamp();
-            if (watch.Finish().Any(each => each.Kind == PressureEventKind.Burst && each.Pipes?.UsedWaveforms == matchesWaveforms))
+            if (
+                watch
+                    .Finish()
+                    .Any(each => each.Kind == PressureEventKind.Burst && each.Pipes?.UsedWaveforms == matchesWaveforms))
             {
                 runs.Add((setupMs, Stopwatch.GetElapsedTime(start).TotalMilliseconds));
             }
         }
 
         Console.WriteLine(
-            $"{name}, {network.Pipes.Count()} pipes, {sensors} sensors, by {(matchesWaveforms ? "waveforms" : "arrivals")}: "
-            + $"answer {LocationTrial.Quantile(runs.Select(run => run.AnswerMs), 0.5):0} ms at the median, "
-            + $"{runs[0].AnswerMs:0} ms the first, "
-            + $"{runs.Max(run => run.AnswerMs):0} ms at most; setting up the site "
-            + $"{LocationTrial.Quantile(runs.Select(run => run.SetupMs), 0.5):0} ms");
+            $"{name}, {network.Pipes.Count()} pipes, {sensors} sensors, "
+                + $"by {(matchesWaveforms ? "waveforms" : "arrivals")}: "
+                + $"answer {LocationTrial.Quantile(runs.Select(run => run.AnswerMs), 0.5):0} ms at the median, "
+                + $"{runs[0].AnswerMs:0} ms the first, "
+                + $"{runs.Max(run => run.AnswerMs):0} ms at most; setting up the site "
+                + $"{LocationTrial.Quantile(runs.Select(run => run.SetupMs), 0.5):0} ms");
     }
 }

@@ -21,11 +21,14 @@ internal sealed class CompanionLoadBenchmark : IBenchmark
 
     public string Name => "companion-load";
 
-    public string Description => "Processor, memory and burst delay of 'serve' under a fleet. Arguments: [STATIONS] [SECONDS].";
+    public string Description =>
+        "Processor, memory and burst delay of 'serve' under a fleet. Arguments: [STATIONS] [SECONDS].";
 
     public async Task RunAsync(string[] args)
     {
-        int count = Math.Max(Sensors.Length, int.Parse(args.ElementAtOrDefault(0) ?? "1000", CultureInfo.InvariantCulture));
+        int count = Math.Max(
+            Sensors.Length,
+            int.Parse(args.ElementAtOrDefault(0) ?? "1000", CultureInfo.InvariantCulture));
         var length = TimeSpan.FromSeconds(int.Parse(args.ElementAtOrDefault(1) ?? "75", CultureInfo.InvariantCulture));
         using var site = new ServedSite(SiteFile());
         StationVoice voice = await StationVoice.RecordAsync(site);
@@ -44,8 +47,9 @@ internal sealed class CompanionLoadBenchmark : IBenchmark
 
         site.Process.Refresh();
         double seconds = clock.Elapsed.TotalSeconds;
-        Console.WriteLine($"Processor        {(site.Process.TotalProcessorTime - usedBefore).TotalSeconds / seconds:0.00} cores "
-            + $"over {seconds:0} s");
+        Console.WriteLine(
+            $"Processor        {(site.Process.TotalProcessorTime - usedBefore).TotalSeconds / seconds:0.00} cores "
+                + $"over {seconds:0} s");
         await ReportAsync(site, fleet, length, [.. roundTripsMs.Order()]);
         bursts.ForEach(Console.WriteLine);
         fleet.ForEach(station => station.Dispose());
@@ -69,11 +73,17 @@ internal sealed class CompanionLoadBenchmark : IBenchmark
         return connected;
     }
 
-    private static string SiteFile() => "[site]\nid = 'load'\n[bursts]\nwave_speed_m_s = [900, 1100]\nbounds = [0, 0, 5000, 4000]\n"
+    private static string SiteFile() =>
+        "[site]\nid = 'load'\n[bursts]\nwave_speed_m_s = [900, 1100]\nbounds = [0, 0, 5000, 4000]\n"
         + string.Concat(
-            Sensors.Select((place, index) => $"[[stations]]\nid = 's{index}'\nend = {{ x_m = {place.XM}, y_m = {place.YM} }}\n"));
+            Sensors.Select(
+                (place, index) => $"[[stations]]\nid = 's{index}'\nend = {{ x_m = {place.XM}, y_m = {place.YM} }}\n"));
 
-    private static async Task ReportAsync(ServedSite site, List<LoadStation> fleet, TimeSpan length, List<double> roundTripsMs)
+    private static async Task ReportAsync(
+        ServedSite site,
+        List<LoadStation> fleet,
+        TimeSpan length,
+        List<double> roundTripsMs)
     {
         int sent = fleet.Sum(station => station.TelemetrySent);
         double received = await site.MetricAsync("edgepump_telemetry_total");
@@ -81,14 +91,17 @@ internal sealed class CompanionLoadBenchmark : IBenchmark
         site.Process.Refresh();
         Console.WriteLine($"Peak memory      {site.Process.PeakWorkingSet64 / 1e6:0} MB");
         Console.WriteLine(
-            $"Telemetry        {received} received of {sent} sent, {fleet.Count * length.TotalSeconds / LoadStation.PeriodS:0} due");
-        Console.WriteLine($"Stored           {stored} of the last station's {fleet[^1].TelemetrySent}; the database has "
-            + $"{site.DatabaseBytes / 1e6:0} MB");
+            $"Telemetry        {received} received of {sent} sent, "
+                + $"{fleet.Count * length.TotalSeconds / LoadStation.PeriodS:0} due");
+        Console.WriteLine(
+            $"Stored           {stored} of the last station's {fleet[^1].TelemetrySent}; the database has "
+                + $"{site.DatabaseBytes / 1e6:0} MB");
         Console.WriteLine($"Clock exchange   {roundTripsMs[roundTripsMs.Count / 2]:0.0} ms median, "
             + $"{roundTripsMs[roundTripsMs.Count * 99 / 100]:0} ms at 99 %");
     }
 
-    // The last burst is missed by the sensor farthest from it, so the companion cannot know that nothing more will come.
+    // The last burst is missed by the sensor farthest from it, so the companion cannot know that nothing more will
+    // come.
     private static async Task<List<string>> BurstAsync(BrokerAddress broker, List<LoadStation> fleet, TimeSpan spacing)
     {
         await using MqttBus scada = await MqttBus.ConnectAsync(broker);
@@ -108,8 +121,11 @@ internal sealed class CompanionLoadBenchmark : IBenchmark
         }
 
         await pause;
-        return sent.ConvertAll(burst => reports.FirstOrDefault(report => report.Burst.GetProperty("t_ms").GetInt64() == burst.FirstTMs
-            && report.Burst.GetProperty("arrivals").GetArrayLength() == burst.Sensors) is { Timestamp: > 0 } found
+        return sent.ConvertAll(burst =>
+            reports.FirstOrDefault(report =>
+                report.Burst.GetProperty("t_ms").GetInt64() == burst.FirstTMs
+                && report.Burst.GetProperty("arrivals").GetArrayLength() == burst.Sensors)
+                is { Timestamp: > 0 } found
                 ? $"Burst, {burst.Sensors} sensors  published "
                     + $"{Stopwatch.GetElapsedTime(burst.LastTimestamp, found.Timestamp).TotalSeconds:0.00} s "
                     + $"after its last arrival, {MissM(found.Burst, burst.Place):0} m off"
@@ -121,8 +137,13 @@ internal sealed class CompanionLoadBenchmark : IBenchmark
     {
         long startTMs = DateTimeOffset.UtcNow.ToUnixTimeMilliseconds();
         List<(LoadStation Station, long TMs)> drops =
-            [.. fleet.Zip(Sensors, (station, at) => (station, TMs: startTMs + (long)(1000 * at.DistanceM(place) / WaveSpeedMs)))
-            .OrderBy(drop => drop.TMs).Take(sensors)];
+        [
+            .. fleet
+                .Zip(Sensors, (station, at) =>
+                    (station, TMs: startTMs + (long)(1000 * at.DistanceM(place) / WaveSpeedMs)))
+                .OrderBy(drop => drop.TMs)
+                .Take(sensors),
+        ];
         long[] timestamps = await Task.WhenAll(drops.Select(async drop =>
         {
             await Task.Delay(TimeSpan.FromMilliseconds(drop.TMs - startTMs));

@@ -27,8 +27,8 @@ internal sealed record StationVoice(string Config, string Schema, string Telemet
 
         Task<string[]> all = Task.WhenAll(First(Topics.Config), First(Topics.ConfigSchema), First(Topics.Telemetry));
         Process station = ServedSite.Start(
-            "station", "run", "--simulated", "--broker", site.Broker.ToString(), "--site", "elsewhere", "--id", "model", "--state",
-            site.PathOf("model"));
+            "station", "run", "--simulated", "--broker", site.Broker.ToString(), "--site", "elsewhere", "--id",
+            "model", "--state", site.PathOf("model"));
         try
         {
             string[] heard = await all.WaitAsync(TimeSpan.FromMinutes(1));
@@ -44,8 +44,11 @@ internal sealed record StationVoice(string Config, string Schema, string Telemet
 }
 
 /// <summary>One station's connection, subscriptions and traffic, without its control.</summary>
-internal sealed class LoadStation(string id, string neighbour, StationVoice voice, ConcurrentQueue<double> timeRoundTripsMs)
-    : IDisposable
+internal sealed class LoadStation(
+    string id,
+    string neighbour,
+    StationVoice voice,
+    ConcurrentQueue<double> timeRoundTripsMs) : IDisposable
 {
     public const double PeriodS = 0.85;
 
@@ -66,23 +69,32 @@ internal sealed class LoadStation(string id, string neighbour, StationVoice voic
         {
             if (received.ApplicationMessage.Topic.EndsWith(Topics.TimeReply, StringComparison.Ordinal))
             {
-                long sent = JsonElement.Parse(received.ApplicationMessage.Payload.FirstSpan).GetProperty("t1_us").GetInt64();
+                long sent = JsonElement
+                    .Parse(received.ApplicationMessage.Payload.FirstSpan)
+                    .GetProperty("t1_us")
+                    .GetInt64();
                 timeRoundTripsMs.Enqueue(Stopwatch.GetElapsedTime(sent).TotalMilliseconds);
             }
 
             return Task.CompletedTask;
         };
 
-        // MQTTnet's keep-alive polls ten times a second for each client, which would load the machine more than the traffic does.
-        await _client.ConnectAsync(broker.ClientOptions(id).WithNoKeepAlive().WithTimeout(TimeSpan.FromMinutes(2)).Build());
+        // MQTTnet's keep-alive polls ten times a second for each client, which would load the machine more than the
+        // traffic does.
+        await _client.ConnectAsync(
+            broker.ClientOptions(id).WithNoKeepAlive().WithTimeout(TimeSpan.FromMinutes(2)).Build());
         string[] own = [Topics.ConfigSet, Topics.ConfigSet + "/+", Topics.Command, Topics.EventAck, Topics.TimeReply];
-        foreach (string filter in own.Select(leaf => _prefix + leaf).Append(Topics.Prefix("load", neighbour) + Topics.Peer))
+        foreach (
+            string filter in own.Select(leaf => _prefix + leaf).Append(Topics.Prefix("load", neighbour) + Topics.Peer))
         {
             await _client.SubscribeAsync(filter, MqttQualityOfServiceLevel.AtLeastOnce);
         }
 
         await SendAsync(
-            Topics.Status, """{"online":true,"firmware":"0.1.0","boot":1,"reset_cause":"power_on"}""", reliable: true, retain: true);
+            Topics.Status,
+            """{"online":true,"firmware":"0.1.0","boot":1,"reset_cause":"power_on"}""",
+            reliable: true,
+            retain: true);
         await SendAsync(Topics.Config, voice.Config, reliable: true, retain: true);
         await SendAsync(Topics.ConfigSchema, voice.Schema, reliable: true, retain: true);
     }
@@ -91,16 +103,21 @@ internal sealed class LoadStation(string id, string neighbour, StationVoice voic
     {
         await Task.Delay(TimeSpan.FromSeconds(random.NextDouble() * PeriodS), CancellationToken.None);
         using var timer = new PeriodicTimer(TimeSpan.FromSeconds(PeriodS));
-        for (double sinceClockS = random.NextDouble() * ClockPeriodS; !stop.IsCancellationRequested; sinceClockS += PeriodS)
+        for (
+            double sinceClockS = random.NextDouble() * ClockPeriodS;
+            !stop.IsCancellationRequested;
+            sinceClockS += PeriodS)
         {
             long nowMs = DateTimeOffset.UtcNow.ToUnixTimeMilliseconds();
             double endM = Math.Round(29.9 + (random.NextDouble() / 5), 2);
             TelemetrySent++;
             await SendAsync(
-                Topics.Telemetry, $$"""{"t_ms":{{nowMs}},"clock_uncertainty_ms":5,"end_m":{{endM}},{{voice.TelemetryTail}}""");
+                Topics.Telemetry,
+                $$"""{"t_ms":{{nowMs}},"clock_uncertainty_ms":5,"end_m":{{endM}},{{voice.TelemetryTail}}""");
             await SendAsync(
                 Topics.Peer,
-                $$"""{"boot":1,"seq":{{TelemetrySent}},"uptime_ms":1,"end_m":{{endM}},"level_m":null,"error_m":0,"z":0}""");
+                $$"""{"boot":1,"seq":{{TelemetrySent}},"uptime_ms":1,"end_m":{{endM}},"level_m":null,"error_m":0,"z":0}"""
+            );
             if (sinceClockS >= ClockPeriodS)
             {
                 sinceClockS -= ClockPeriodS;
@@ -116,13 +133,22 @@ internal sealed class LoadStation(string id, string neighbour, StationVoice voic
         }
     }
 
-    public Task SendEventAsync(long tMs, string members) => SendAsync(
-        Topics.Event, $$"""{"boot":1,"seq":{{Interlocked.Increment(ref _seq)}},"t_ms":{{tMs}},"clock_uncertainty_ms":5,{{members}}}""",
-        reliable: true);
+    public Task SendEventAsync(long tMs, string members) =>
+        SendAsync(
+            Topics.Event,
+            $$"""{"boot":1,"seq":{{Interlocked.Increment(ref _seq)}},"t_ms":{{tMs}},"clock_uncertainty_ms":5,{{members}}}""",
+            reliable: true);
 
     public void Dispose() => _client.Dispose();
 
-    private Task<MqttClientPublishResult> SendAsync(string leaf, string json, bool reliable = false, bool retain = false) =>
+    private Task<MqttClientPublishResult> SendAsync(
+        string leaf,
+        string json,
+        bool reliable = false,
+        bool retain = false) =>
         _client.PublishStringAsync(
-            _prefix + leaf, json, reliable ? MqttQualityOfServiceLevel.AtLeastOnce : MqttQualityOfServiceLevel.AtMostOnce, retain);
+            _prefix + leaf,
+            json,
+            reliable ? MqttQualityOfServiceLevel.AtLeastOnce : MqttQualityOfServiceLevel.AtMostOnce,
+            retain);
 }

@@ -7,7 +7,9 @@ using EdgePump.Companion.Messaging;
 
 namespace EdgePump.Benchmarks.Companion;
 
-/// <summary><c>edgepump serve</c> as a process of its own, so that its processor time and memory are its alone.</summary>
+/// <summary>
+/// <c>edgepump serve</c> as a process of its own, so that its processor time and memory are its alone.
+/// </summary>
 internal sealed class ServedSite : IDisposable
 {
     private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("edgepump-load-");
@@ -30,7 +32,8 @@ internal sealed class ServedSite : IDisposable
         string document = "";
         while (!document.EndsWith('}'))
         {
-            document += Process.StandardOutput.ReadLine() ?? throw new CannotCompleteException("The companion did not start.");
+            document += Process.StandardOutput.ReadLine()
+                ?? throw new CannotCompleteException("The companion did not start.");
         }
 
         JsonElement started = JsonElement.Parse(document);
@@ -64,7 +67,9 @@ internal sealed class ServedSite : IDisposable
         .Single();
 
     public async Task<int> StoredSamplesAsync(string station) =>
-        JsonElement.Parse(await _http.GetStringAsync($"/api/v1/stations/{station}/telemetry?signals=end_m")).GetArrayLength();
+        JsonElement
+            .Parse(await _http.GetStringAsync($"/api/v1/stations/{station}/telemetry?signals=end_m"))
+            .GetArrayLength();
 
     public void Dispose()
     {

@@ -4,7 +4,9 @@ using EdgePump.Bursts.Flow.Watching;
 namespace EdgePump.Benchmarks.Flow;
 
 /// <param name="DelayH">From the leak's half-way point to its alarm; infinite for a miss.</param>
-/// <param name="IsInEarlierAlarm">For a miss: whether an alarm that the record raised by itself is open after the 24 h.</param>
+/// <param name="IsInEarlierAlarm">
+/// For a miss: whether an alarm that the record raised by itself is open after the 24 h.
+/// </param>
 internal readonly record struct LeakResult(int Eighteenths, double GrowthH, double DelayH, bool IsInEarlierAlarm);
 
 /// <summary>Adachi's test: six weeks of training, four of watching, and S-shaped leaks added one at a time.</summary>
@@ -33,14 +35,17 @@ internal sealed class AddedLeaks
         // Retraining leaves out the last two days, and so every added leak: the clean run's models serve all.
         Dictionary<long, WatchModel> models = [];
         _trained.Retrainer = trainer =>
-            models.GetValueOrDefault(trainer.UntilS) ?? (models[trainer.UntilS] = trainer.Train(options, _trained.Model));
+            models.GetValueOrDefault(trainer.UntilS)
+            ?? (models[trainer.UntilS] = trainer.Train(options, _trained.Model));
         _clean = _trained.Copy();
         Array.ForEach(_watched.Values, flow => _clean.Add(flow));
     }
 
     public IReadOnlyList<FlowAlarm> FalseAlarms => _clean.Alarms;
 
-    /// <summary>Each size and growth at this many times, spread evenly over a week that starts a day into the watch.</summary>
+    /// <summary>
+    /// Each size and growth at this many times, spread evenly over a week that starts a day into the watch.
+    /// </summary>
     public List<LeakResult> Run(int times)
     {
         InflowWatch clean = _trained.Copy();
@@ -72,13 +77,18 @@ internal sealed class AddedLeaks
             long nowS = watch.NextS;
             double hours = (nowS - halfS) / FlowSeries.HourS;
             watch.Add(
-                _watched.Values[_watched.IndexAt(nowS)] + (_meanFlow * eighteenths / 18 / (1 + Math.Exp(-6 * hours / growthH))));
-            if (watch.Alarms is [.., var last] && last.StartS == nowS && !FalseAlarms.Any(alarm => alarm.StartS == nowS))
+                _watched.Values[_watched.IndexAt(nowS)]
+                    + (_meanFlow * eighteenths / 18 / (1 + Math.Exp(-6 * hours / growthH))));
+            if (
+                watch.Alarms is [.., var last]
+                && last.StartS == nowS
+                && !FalseAlarms.Any(alarm => alarm.StartS == nowS))
             {
                 return new LeakResult(eighteenths, growthH, hours, false);
             }
         }
 
-        return new LeakResult(eighteenths, growthH, double.PositiveInfinity, watch.Alarms is [.., { State: AlarmState.Open }]);
+        return new LeakResult(
+            eighteenths, growthH, double.PositiveInfinity, watch.Alarms is [.., { State: AlarmState.Open }]);
     }
 }

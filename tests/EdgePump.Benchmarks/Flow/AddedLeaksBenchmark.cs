@@ -13,11 +13,13 @@ internal sealed class AddedLeaksBenchmark : IBenchmark
 
     public string Name => "flow-leaks";
 
-    public string Description => "Leaks added to measured inflow (outside data): 'seasons' (default), 'burgum' or 'zones'.";
+    public string Description =>
+        "Leaks added to measured inflow (outside data): 'seasons' (default), 'burgum' or 'zones'.";
 
     public Task RunAsync(string[] args)
     {
-        Console.WriteLine($"{"",-24}false alarms  found at 6/11/17/33/50/67/94 %          delay at 50 %, h   missed from 33 %");
+        Console.WriteLine(
+            $"{"",-24}false alarms  found at 6/11/17/33/50/67/94 %          delay at 50 %, h   missed from 33 %");
         Action part = args.FirstOrDefault() switch { "burgum" => WholeRecord, "zones" => OtherZones, _ => FourSeasons };
         part();
         return Task.CompletedTask;
@@ -26,7 +28,10 @@ internal sealed class AddedLeaksBenchmark : IBenchmark
     private static void FourSeasons()
     {
         FlowSeries burgum = FlowRecords.Vitens("Burgum");
-        (FlowSeries, long)[] windows = [.. Seasons.Select(day => (burgum, (long)TimeZones.ParseIso(day, Dutch.Zone, "season")))];
+        (FlowSeries, long)[] windows =
+        [
+            .. Seasons.Select(day => (burgum, (long)TimeZones.ParseIso(day, Dutch.Zone, "season"))),
+        ];
         Outcome[] seasons = [.. windows.Select(window => Study([window], Dutch, new WatchOptions(), Times))];
         Array.ForEach([.. Seasons.Zip(seasons)], season => Print("from " + season.First, season.Second));
         Print("all three models",
@@ -44,13 +49,16 @@ internal sealed class AddedLeaksBenchmark : IBenchmark
     {
         const int FewerTimes = 10;
         Print("Grou", Study(Windows(FlowRecords.Vitens("Grou")), Dutch, new WatchOptions(), FewerTimes));
-        Print("Ferrara", Study(FlowRecords.Ferrara().SelectMany(Windows), new DemandCalendar(FlowRecords.Rome), new(), FewerTimes));
+        Print(
+            "Ferrara",
+            Study(FlowRecords.Ferrara().SelectMany(Windows), new DemandCalendar(FlowRecords.Rome), new(), FewerTimes));
     }
 
     // Every four weeks of the record in turn, but for those with long gaps.
     private static IEnumerable<(FlowSeries Record, long FromS)> Windows(FlowSeries record)
     {
-        const long TrainingS = AddedLeaks.TrainingDays * FlowSeries.DayS, WatchedS = AddedLeaks.WatchedDays * FlowSeries.DayS;
+        const long TrainingS = AddedLeaks.TrainingDays * FlowSeries.DayS;
+        const long WatchedS = AddedLeaks.WatchedDays * FlowSeries.DayS;
         for (long fromS = record.StartS + TrainingS; fromS + WatchedS <= record.EndS; fromS += WatchedS)
         {
             if (record.Between(fromS - TrainingS, fromS + WatchedS).DaysOfReadings >= 65)
@@ -77,7 +85,9 @@ internal sealed class AddedLeaksBenchmark : IBenchmark
     private static void Print(string label, Outcome outcome)
     {
         double Found(int size) =>
-            outcome.Leaks.Where(leak => leak.Eighteenths == size).Average(leak => double.IsFinite(leak.DelayH) ? 100 : 0);
+            outcome
+                .Leaks.Where(leak => leak.Eighteenths == size)
+                .Average(leak => double.IsFinite(leak.DelayH) ? 100 : 0);
         double Delay(double growthH) => Robust.Median(
             outcome.Leaks.Where(leak => leak.Eighteenths == 9 && leak.GrowthH == growthH)
                 .Select(leak => Math.Min(leak.DelayH, 24)));

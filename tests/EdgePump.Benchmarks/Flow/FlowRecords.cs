@@ -31,8 +31,8 @@ internal static class FlowRecords
 
     private static FlowSeries[] Meters(string file, DateTimeZone zone)
     {
-        var table =
-            TimeSeriesTable.Read(ReferenceData.PathOf("flows/" + file), new TableReadOptions { Zone = zone }, needsCalendar: true);
+        var table = TimeSeriesTable.Read(
+            ReferenceData.PathOf("flows/" + file), new TableReadOptions { Zone = zone }, needsCalendar: true);
         FlowGrid grid = FlowGrid.Fit(table.TimesS);
         return [.. table.Columns.Select(column => grid.Place(table.TimesS, table.Values(column)))];
     }

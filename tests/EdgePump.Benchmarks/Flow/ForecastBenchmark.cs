@@ -5,7 +5,9 @@ using NodaTime;
 
 namespace EdgePump.Benchmarks.Flow;
 
-/// <summary>The Battle of Water Demand Forecasting's four weeks, and other weeks that no setting was chosen on.</summary>
+/// <summary>
+/// The Battle of Water Demand Forecasting's four weeks, and other weeks that no setting was chosen on.
+/// </summary>
 internal sealed class ForecastBenchmark : IBenchmark
 {
     private const int WeekH = 168;
@@ -15,10 +17,14 @@ internal sealed class ForecastBenchmark : IBenchmark
     // Italy's public holidays, and Ferrara's patron saint on 23 April.
     private static readonly DateOnly[] FerraraHolidays =
     [
-        new(2021, 4, 5), new(2022, 4, 18),
+        new(2021, 4, 5),
+        new(2022, 4, 18),
         .. from year in Enumerable.Range(2021, 3)
-           from day in new[] { (1, 1), (1, 6), (4, 23), (4, 25), (5, 1), (6, 2), (8, 15), (11, 1), (12, 8), (12, 25), (12, 26) }
-           select new DateOnly(year, day.Item1, day.Item2),
+        from day in new[]
+        {
+            (1, 1), (1, 6), (4, 23), (4, 25), (5, 1), (6, 2), (8, 15), (11, 1), (12, 8), (12, 25), (12, 26),
+        }
+        select new DateOnly(year, day.Item1, day.Item2),
     ];
 
     public string Name => "flow-forecast";
@@ -32,7 +38,9 @@ internal sealed class ForecastBenchmark : IBenchmark
         var plain = new DemandCalendar(FlowRecords.Rome);
         if (args is not ["other"])
         {
-            var weather = Weather.Read(ReferenceData.PathOf("flows/bwdf/WeatherData.xlsx"), new() { Zone = FlowRecords.Rome });
+            var weather = Weather.Read(
+                ReferenceData.PathOf("flows/bwdf/WeatherData.xlsx"),
+                new() { Zone = FlowRecords.Rome });
             var italian = new DemandCalendar(FlowRecords.Rome, FerraraHolidays);
             Battle("with weather and holidays", zones, (zone, monday) => Forecast(zone, italian, monday, weather));
             Battle("with neither", zones, (zone, monday) => Forecast(zone, plain, monday, null));
@@ -53,7 +61,11 @@ internal sealed class ForecastBenchmark : IBenchmark
     private static IEnumerable<string> Mondays(string first, int count, int weeksApart) =>
         Enumerable.Range(0, count).Select(week => $"{DateOnly.Parse(first, null).AddDays(7 * weeksApart * week):O}");
 
-    private static IReadOnlyList<ForecastPoint> Forecast(FlowSeries zone, DemandCalendar calendar, string monday, Weather? weather)
+    private static IReadOnlyList<ForecastPoint> Forecast(
+        FlowSeries zone,
+        DemandCalendar calendar,
+        string monday,
+        Weather? weather)
     {
         double fromS = TimeZones.ParseIso(monday, calendar.Zone, "origin");
         FlowSeries known = zone.Before(fromS);
@@ -61,34 +73,55 @@ internal sealed class ForecastBenchmark : IBenchmark
     }
 
     private static IReadOnlyList<ForecastPoint> LastWeek(FlowSeries zone, string monday) =>
-        [.. Enumerable.Range(zone.IndexAt(TimeZones.ParseIso(monday, FlowRecords.Rome, "origin")), WeekH).Select(step =>
-        {
-            long clockChangeS = FlowRecords.Rome.GetUtcOffset(Instant.FromUnixTimeSeconds(zone.TimeAt(step))).Seconds
-                - FlowRecords.Rome.GetUtcOffset(Instant.FromUnixTimeSeconds(zone.TimeAt(step - WeekH))).Seconds;
-            return new ForecastPoint(zone.TimeAt(step), zone.Values[step - WeekH + (clockChangeS / 3600)], double.NaN, double.NaN);
-        })];
+        [
+            .. Enumerable
+                .Range(zone.IndexAt(TimeZones.ParseIso(monday, FlowRecords.Rome, "origin")), WeekH)
+                .Select(step =>
+                {
+                    long clockChangeS =
+                        FlowRecords.Rome.GetUtcOffset(Instant.FromUnixTimeSeconds(zone.TimeAt(step))).Seconds
+                        - FlowRecords.Rome.GetUtcOffset(Instant.FromUnixTimeSeconds(zone.TimeAt(step - WeekH))).Seconds;
+                    return new ForecastPoint(
+                        zone.TimeAt(step), zone.Values[step - WeekH + (clockChangeS / 3600)], double.NaN, double.NaN);
+                }),
+        ];
 
-    private static void Battle(string label, FlowSeries[] zones, Func<FlowSeries, string, IReadOnlyList<ForecastPoint>> make)
+    private static void Battle(
+        string label,
+        FlowSeries[] zones,
+        Func<FlowSeries, string, IReadOnlyList<ForecastPoint>> make)
     {
-        var runs = (from zone in zones
-                    from monday in BattleWeeks
-                    let forecast = make(zone, monday)
-                    let steps = forecast.Select(point => (Point: point, Actual: zone.Values[zone.IndexAt(point.TimeS)])).ToArray()
-                    select (Steps: steps, Errors: steps.Select(step => Math.Abs(step.Actual - step.Point.Value)).ToArray()))
-                        .ToArray();
+        var runs = (
+            from zone in zones
+            from monday in BattleWeeks
+            let forecast = make(zone, monday)
+            let steps = forecast
+                .Select(point => (Point: point, Actual: zone.Values[zone.IndexAt(point.TimeS)]))
+                .ToArray()
+            select (Steps: steps, Errors: steps.Select(step => Math.Abs(step.Actual - step.Point.Value)).ToArray())
+        ).ToArray();
         double covered = runs.SelectMany(run => run.Steps).Where(step => !double.IsNaN(step.Actual))
             .Average(step => step.Actual >= step.Point.Low && step.Actual <= step.Point.High ? 1.0 : 0);
         double Error(Range hours) => Robust.Mean([.. runs.Select(run => Robust.Mean(run.Errors.AsSpan(hours)))]);
         Console.WriteLine(
-            $"Battle weeks {label}: day 1 {Error(..24):0.000} L/s, days 2 to 7 {Error(24..):0.000} L/s, band covers {covered:P1}");
+            $"Battle weeks {label}: day 1 {Error(..24):0.000} L/s, days 2 to 7 {Error(24..):0.000} L/s, "
+                + $"band covers {covered:P1}");
     }
 
-    private static void OtherWeeks(string name, FlowSeries[] zones, DemandCalendar calendar, IEnumerable<string> mondays)
+    private static void OtherWeeks(
+        string name,
+        FlowSeries[] zones,
+        DemandCalendar calendar,
+        IEnumerable<string> mondays)
     {
-        var test = new Backtest([.. zones
-            .SelectMany(zone => mondays.Select(monday => Backtest.Score(Forecast(zone, calendar, monday, null), zone, calendar)))
-            .OfType<BacktestRun>()]);
-        Console.WriteLine($"{name}, {test.Runs.Count} other zone-weeks without weather or holidays: error {test.Error:0.000}, "
-            + $"{test.Error / test.LastWeekError:0.000} of last week's values', band covers {test.Coverage:P1}");
+        var test = new Backtest([
+            .. zones
+                .SelectMany(zone =>
+                    mondays.Select(monday => Backtest.Score(Forecast(zone, calendar, monday, null), zone, calendar)))
+                .OfType<BacktestRun>(),
+        ]);
+        Console.WriteLine(
+            $"{name}, {test.Runs.Count} other zone-weeks without weather or holidays: error {test.Error:0.000}, "
+                + $"{test.Error / test.LastWeekError:0.000} of last week's values', band covers {test.Coverage:P1}");
     }
 }

@@ -32,7 +32,8 @@ internal sealed class WatchBenchmark : IBenchmark
         clock.Restart();
         Array.ForEach(record.Between(fromS, fromS + (365 * FlowSeries.DayS)).Values, flow => watch.Add(flow));
         Console.WriteLine(
-            $"Watching a year, with weekly retraining: {clock.Elapsed.TotalSeconds:0.00} s, {watch.Alarms.Count} alarms");
+            $"Watching a year, with weekly retraining: {clock.Elapsed.TotalSeconds:0.00} s, {watch.Alarms.Count} alarms"
+        );
     }
 
     // The first leak starts on 15 January, which leaves two weeks to train on.
@@ -42,18 +43,24 @@ internal sealed class WatchBenchmark : IBenchmark
         InflowWatch watch = InflowWatch.Train(record.Before(fromS), new DemandCalendar(DateTimeZone.Utc));
         Array.ForEach(record.Between(fromS, record.EndS).Values, flow => watch.Add(flow));
         HashSet<FlowAlarm> others = [.. watch.Alarms];
-        foreach (string[] leak in File.ReadLines(ReferenceData.PathOf("flows/battledim/leakages_info.yalm"))
-            .Select(line => line.Split(',', StringSplitOptions.TrimEntries)).Where(cells => cells is [_, _, _, _, "abrupt", _]))
+        foreach (
+            string[] leak in File.ReadLines(ReferenceData.PathOf("flows/battledim/leakages_info.yalm"))
+                .Select(line => line.Split(',', StringSplitOptions.TrimEntries))
+                .Where(cells => cells is [_, _, _, _, "abrupt", _]))
         {
-            long startS =
-                DateTimeOffset.Parse(leak[1], CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal).ToUnixTimeSeconds();
-            FlowAlarm? alarm =
-                watch.Alarms.FirstOrDefault(each => each.StartS >= startS && each.StartS < startS + (3 * FlowSeries.DayS));
+            long startS = DateTimeOffset
+                .Parse(leak[1], CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal)
+                .ToUnixTimeSeconds();
+            FlowAlarm? alarm = watch.Alarms.FirstOrDefault(each =>
+                each.StartS >= startS && each.StartS < startS + (3 * FlowSeries.DayS));
             others.RemoveWhere(each => each == alarm);
             Console.WriteLine(
-                $"{leak[0]}, {1000 * double.Parse(leak[3], CultureInfo.InvariantCulture):0} mm, {leak[1]}: " + (alarm is null
-                ? "no alarm in three days"
-                : $"after {(alarm.StartS - startS) / 3600.0:0.0} h by {alarm.Model}, excess {alarm.Excess:0.0} m3/h"));
+                $"{leak[0]}, {1000 * double.Parse(leak[3], CultureInfo.InvariantCulture):0} mm, {leak[1]}: "
+                    + (
+                        alarm is null
+                            ? "no alarm in three days"
+                            : $"after {(alarm.StartS - startS) / 3600.0:0.0} h by {alarm.Model}, "
+                                + $"excess {alarm.Excess:0.0} m3/h"));
         }
 
         Console.WriteLine(

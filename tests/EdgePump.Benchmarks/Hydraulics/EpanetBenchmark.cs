@@ -11,7 +11,8 @@ internal sealed class EpanetBenchmark : IBenchmark
 
     public string Name => "epanet";
 
-    public string Description => "solve_ms in a fresh process against EPANET 2.2, turn about, on four published models.";
+    public string Description =>
+        "solve_ms in a fresh process against EPANET 2.2, turn about, on four published models.";
 
     public async Task RunAsync(string[] args)
     {
@@ -22,7 +23,9 @@ internal sealed class EpanetBenchmark : IBenchmark
         foreach ((string name, int hours, double headUnitM) in Cases)
         {
             string model = ReferenceData.PathOf($"networks/{name}.inp");
-            List<double> theirMs = [], ourMs = [], gapsM = [];
+            List<double> theirMs = [];
+            List<double> ourMs = [];
+            List<double> gapsM = [];
             for (int repeat = 0; repeat < Repeats; repeat++)
             {
                 ourMs.Add(await ours.SolveMsAsync("solve", model, "--at-h", $"{hours}"));
@@ -34,7 +37,8 @@ internal sealed class EpanetBenchmark : IBenchmark
                     Math.Abs(double.Parse(row[2], CultureInfo.InvariantCulture) - (head * headUnitM))).Order()];
             }
 
-            (double theirs, double own) = (FreshProcess.Median(theirMs), FreshProcess.Median(ourMs));
+            double theirs = FreshProcess.Median(theirMs);
+            double own = FreshProcess.Median(ourMs);
             Console.WriteLine(
                 $"{name,-10}{hours,6}{theirs,11:0.0}{own,13:0.0}{own / theirs,7:0.00}"
                 + $"{gapsM[gapsM.Count * 99 / 100],29:0.0000}{gapsM[^1],9:0.0000}");

@@ -32,13 +32,19 @@ internal sealed class EpanetLibrary : IDisposable
     private delegate int GetValue(int index, int property, out float value);
 
     /// <summary>Times the hydraulics alone, as solve_ms does, and gives the last heads in the file's unit.</summary>
-    public (double SolveMs, double[] Heads) Solve(string model, long durationS, string reportPath, IEnumerable<string> nodeIds)
+    public (double SolveMs, double[] Heads) Solve(
+        string model,
+        long durationS,
+        string reportPath,
+        IEnumerable<string> nodeIds)
     {
         Check(Function<OpenFiles>("ENopen")(model, reportPath, ""));
         Check(Function<SetTime>("ENsettimeparam")(DurationParameter, new CLong((nint)durationS)));
         Check(Function<WithInteger>("ENsetstatusreport")(0));
-        (Plain open, WithInteger start) = (Function<Plain>("ENopenH"), Function<WithInteger>("ENinitH"));
-        (WithTime run, WithTime next) = (Function<WithTime>("ENrunH"), Function<WithTime>("ENnextH"));
+        Plain open = Function<Plain>("ENopenH");
+        WithInteger start = Function<WithInteger>("ENinitH");
+        WithTime run = Function<WithTime>("ENrunH");
+        WithTime next = Function<WithTime>("ENnextH");
         var watch = Stopwatch.StartNew();
         Check(open());
         Check(start(0));
@@ -66,7 +72,8 @@ internal sealed class EpanetLibrary : IDisposable
 
     private double[] Heads(IEnumerable<string> nodeIds)
     {
-        (FindNode find, GetValue value) = (Function<FindNode>("ENgetnodeindex"), Function<GetValue>("ENgetnodevalue"));
+        FindNode find = Function<FindNode>("ENgetnodeindex");
+        GetValue value = Function<GetValue>("ENgetnodevalue");
         return [.. nodeIds.Select(id =>
         {
             Check(find(id, out int index));
@@ -75,5 +82,6 @@ internal sealed class EpanetLibrary : IDisposable
         })];
     }
 
-    private T Function<T>(string name) => Marshal.GetDelegateForFunctionPointer<T>(NativeLibrary.GetExport(_library, name));
+    private T Function<T>(string name) =>
+        Marshal.GetDelegateForFunctionPointer<T>(NativeLibrary.GetExport(_library, name));
 }

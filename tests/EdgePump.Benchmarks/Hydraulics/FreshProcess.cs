@@ -17,9 +17,12 @@ internal sealed class FreshProcess : IDisposable
     public async Task<double> SolveMsAsync(params string[] args)
     {
         string[] all =
-            [Path.Combine(AppContext.BaseDirectory, "edgepump.dll"), "network", .. args, "--out", _folder.FullName, "--json"];
-        using Process process =
-            Process.Start(new ProcessStartInfo("dotnet", all) { RedirectStandardOutput = true, RedirectStandardError = true })!;
+        [
+            Path.Combine(AppContext.BaseDirectory, "edgepump.dll"), "network", .. args, "--out", _folder.FullName,
+            "--json",
+        ];
+        using Process process = Process.Start(
+            new ProcessStartInfo("dotnet", all) { RedirectStandardOutput = true, RedirectStandardError = true })!;
         Task<string> error = process.StandardError.ReadToEndAsync();
         string output = await process.StandardOutput.ReadToEndAsync();
         await process.WaitForExitAsync();

@@ -6,7 +6,8 @@ internal sealed class ScaleBenchmark : IBenchmark
 {
     public string Name => "network-scale";
 
-    public string Description => "Processor time and memory to read and solve generated networks of up to 125,000 nodes.";
+    public string Description =>
+        "Processor time and memory to read and solve generated networks of up to 125,000 nodes.";
 
     // Unlike wall time, it holds still when other jobs share the machine.
     private static double CpuMs => Environment.CpuUsage.TotalTime.TotalMilliseconds;
@@ -14,7 +15,8 @@ internal sealed class ScaleBenchmark : IBenchmark
     public async Task RunAsync(string[] args)
     {
         await WarmUp.ExtendedPeriodAsync();
-        Console.WriteLine("layout     nodes    links  read ms  solve ms  us/node  model MB  solver MB  solver bytes/node");
+        Console.WriteLine(
+            "layout     nodes    links  read ms  solve ms  us/node  model MB  solver MB  solver bytes/node");
         foreach ((string layout, double crossStreets) in new[] { ("town", 0.2), ("grid", 1.0) })
         {
             foreach (int side in new[] { 125, 177, 250, 354 })
@@ -46,7 +48,8 @@ internal sealed class ScaleBenchmark : IBenchmark
     }
 
     /// <summary>
-    /// A square of parallel streets, joined by a share of the possible cross streets, with a source for every 2,500 nodes.
+    /// A square of parallel streets, joined by a share of the possible cross streets, with a source for every 2,500
+    /// nodes.
     /// </summary>
     private static PipeNetwork Streets(int side, double crossStreets)
     {

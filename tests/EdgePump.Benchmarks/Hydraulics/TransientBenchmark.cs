@@ -18,6 +18,7 @@ internal sealed class TransientBenchmark : IBenchmark
         }
 
         Console.WriteLine(
-            $"Median of {timesMs.Count}: {FreshProcess.Median(timesMs):0.0} ms (from {timesMs.Min():0.0} to {timesMs.Max():0.0})");
+            $"Median of {timesMs.Count}: "
+                + $"{FreshProcess.Median(timesMs):0.0} ms (from {timesMs.Min():0.0} to {timesMs.Max():0.0})");
     }
 }

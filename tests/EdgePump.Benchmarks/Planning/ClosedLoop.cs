@@ -11,8 +11,8 @@ using Timeline = EdgePump.Planning.Files.Timeline;
 namespace EdgePump.Benchmarks.Planning;
 
 /// <summary>
-/// Six real stations run the four reservoirs on a water balance. Plans are made from the levels that they measure and from a
-/// forecast learned on the operator's record; the true demand is that forecast times a factor.
+/// Six real stations run the four reservoirs on a water balance. Plans are made from the levels that they measure and
+/// from a forecast learned on the operator's record; the true demand is that forecast times a factor.
 /// </summary>
 internal sealed class ClosedLoop : IPlant
 {
@@ -33,13 +33,19 @@ internal sealed class ClosedLoop : IPlant
     public ClosedLoop(string systemPath, Func<double, double> demandFactor)
     {
         _file = SystemFile.Read(systemPath);
-        (_system, _demandFactor, _levelsM) = (_file.System, demandFactor, [.. _file.StartLevelsM]);
-        (LowestM, HighestM, _flowsM3h) = ([.. _levelsM], [.. _levelsM], [.. _system.Flows.Select(flow => flow.MinM3h)]);
+        _system = _file.System;
+        _demandFactor = demandFactor;
+        _levelsM = [.. _file.StartLevelsM];
+        LowestM = [.. _levelsM];
+        HighestM = [.. _levelsM];
+        _flowsM3h = [.. _system.Flows.Select(flow => flow.MinM3h)];
         OperatingRecord record = OperatingRecord.Read(_file.RecordPath!, _system, _file.TableOptions);
         var past = new Horizon((long)record.FirstS, 3600, 24 * LearnedDays);
         _startS = past.EndS;
         IReadOnlyList<ForecastPoint> points = FlowForecast.Make(
-            new FlowSeries(past.StartS, past.StepS, record.DemandsM3h(0, past)), new DemandCalendar(_system.TimeZone), _startS,
+            new FlowSeries(past.StartS, past.StepS, record.DemandsM3h(0, past)),
+            new DemandCalendar(_system.TimeZone),
+            _startS,
             hours: 168);
         _forecastM3h = new Timeline(points.Select(point => (double)point.TimeS), points.Select(point => point.Value));
         Simulator = new Simulator(Scenario(), new SimulatorOptions { Plant = (pipework, _) => Connect(pipework) });
@@ -55,7 +61,10 @@ internal sealed class ClosedLoop : IPlant
 
     /// <summary>How near any level has come to a hard limit.</summary>
     public double LeastMarginM =>
-        _system.Reservoirs.Select((one, index) => Math.Min(LowestM[index] - one.MinLevelM, one.MaxLevelM - HighestM[index])).Min();
+        _system
+            .Reservoirs.Select(
+                (one, index) => Math.Min(LowestM[index] - one.MinLevelM, one.MaxLevelM - HighestM[index]))
+            .Min();
 
     /// <summary>Plans from now as the companion does, and sends the schedules.</summary>
     public (Plan Plan, double EasedShare) Replan(SolveOptions effort)
@@ -64,7 +73,10 @@ internal sealed class ClosedLoop : IPlant
         double[] demandsM3h = [.. Enumerable.Range(0, horizon.StepCount)
             .Select(step => _forecastM3h.SmoothMean(horizon.TimeS(step), horizon.TimeS(step + 1)))];
         double[] measuredM =
-            [.. _system.Reservoirs.Select(reservoir => Simulator[reservoir.Station!].Status.Reading(Protocol.Signal.Level))];
+        [
+            .. _system.Reservoirs.Select(reservoir =>
+                Simulator[reservoir.Station!].Status.Reading(Protocol.Signal.Level)),
+        ];
         var request = new PlanRequest(_system, horizon, measuredM, [demandsM3h], _file.Bands, _file.Setting.FlowWeight);
         (_plan, double easedShare) = RecoveryEasing.Solve(request with { UsedTodayM3 = _usedTodayM3 }, effort);
         foreach ((string station, long startTMs, int stepS, IReadOnlyList<int> pumps) in _plan.StationSchedules())
@@ -121,7 +133,8 @@ internal sealed class ClosedLoop : IPlant
         (double a, double d) = _plan is not null && step < _file.StepCount
             ? (_plan.FlowsM3h[^2][step], _plan.FlowsM3h[^1][step])
             : (5, 3);
-        (_flowsM3h[^2], _flowsM3h[^1]) = (leftM3h * a / (a + d), leftM3h * d / (a + d));
+        _flowsM3h[^2] = leftM3h * a / (a + d);
+        _flowsM3h[^1] = leftM3h * d / (a + d);
     }
 
     private void MoveWater(double timeS)
@@ -148,16 +161,21 @@ internal sealed class ClosedLoop : IPlant
         }
     }
 
-    private Scenario Scenario() => new()
-    {
-        Start = DateTimeOffset.FromUnixTimeSeconds(_startS),
-        RunInS = 120,
-        StepS = StepS,
-        Settings = SettingsLayer.Of(
-            ("sample.period_s", StepS), ("discharge.channel", 0), ("end.channel", 0), ("flow.channel", 0), ("level.range_m", 20)),
-        Stations = [Gauge("tank-a"), Gauge("tank-d"), Pumps("wells-b", 3, 1), Pumps("wells-c", 3, 2), Pumps("pumps-b", 2, 0),
-            Pumps("pumps-c", 2, 0)],
-    };
+    private Scenario Scenario() =>
+        new()
+        {
+            Start = DateTimeOffset.FromUnixTimeSeconds(_startS),
+            RunInS = 120,
+            StepS = StepS,
+            Settings = SettingsLayer.Of(
+                ("sample.period_s", StepS), ("discharge.channel", 0), ("end.channel", 0), ("flow.channel", 0),
+                ("level.range_m", 20)),
+            Stations =
+            [
+                Gauge("tank-a"), Gauge("tank-d"), Pumps("wells-b", 3, 1), Pumps("wells-c", 3, 2),
+                Pumps("pumps-b", 2, 0), Pumps("pumps-c", 2, 0),
+            ],
+        };
 
     private static StationSpec Gauge(string id) =>
         new(id) { NoiseM = 0.005, Settings = SettingsLayer.Of(("control.mode", "sensor"), ("level.channel", 2)) };
@@ -165,16 +183,20 @@ internal sealed class ClosedLoop : IPlant
     // The town's pumps relieve A, so its level is the one that they fall back on.
     private StationSpec Pumps(string id, int count, int watched)
     {
-        (Reservoir reservoir, LevelBand band) = (_system.Reservoirs[watched], _file.Bands[watched]!);
+        Reservoir reservoir = _system.Reservoirs[watched];
+        LevelBand band = _file.Bands[watched]!;
         return new StationSpec(id)
         {
             NoiseM = 0.005,
             Settings = SettingsLayer.Of(
-                ("control.mode", "level"), ("pump.count", count), reservoir.Station == id
-                    ? ("level.channel", 2)
-                    : ("level.source", reservoir.Station!),
-                ("level.min_m", reservoir.MinLevelM + 0.3), ("level.start_m", band.LowM + 0.2), ("level.stop_m", band.HighM - 0.1),
-                ("level.max_m", reservoir.MaxLevelM - 0.1), ("level.step_m", 0.1)),
+                ("control.mode", "level"),
+                ("pump.count", count),
+                reservoir.Station == id ? ("level.channel", 2) : ("level.source", reservoir.Station!),
+                ("level.min_m", reservoir.MinLevelM + 0.3),
+                ("level.start_m", band.LowM + 0.2),
+                ("level.stop_m", band.HighM - 0.1),
+                ("level.max_m", reservoir.MaxLevelM - 0.1),
+                ("level.step_m", 0.1)),
         };
     }
 }

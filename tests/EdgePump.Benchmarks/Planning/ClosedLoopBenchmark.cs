@@ -15,7 +15,11 @@ internal sealed class ClosedLoopBenchmark : IBenchmark
     {
         var random = new Random(5);
         double[] hourly =
-            [.. Enumerable.Range(0, Hours + 1).Select(_ => MathNet.Numerics.Distributions.Normal.Sample(random, 1, 0.05))];
+        [
+            .. Enumerable
+                .Range(0, Hours + 1)
+                .Select(_ => MathNet.Numerics.Distributions.Normal.Sample(random, 1, 0.05)),
+        ];
         Run("5 % above", _ => 1.05);
         Run("5 % below", _ => 0.95);
         Run("5 % at random, by the hour", timeS => hourly[(int)(timeS / 3600)]);
@@ -35,6 +39,7 @@ internal sealed class ClosedLoopBenchmark : IBenchmark
 
         string levels = string.Join(", ", loop.LowestM.Zip(loop.HighestM, (low, high) => $"{low:0.00}-{high:0.00}"));
         Console.WriteLine(
-            $"{label}: levels {levels} m; least margin {loop.LeastMarginM:0.00} m; {eased} of {Hours / ReplanH} plans eased");
+            $"{label}: levels {levels} m; least margin {loop.LeastMarginM:0.00} m; "
+                + $"{eased} of {Hours / ReplanH} plans eased");
     }
 }

@@ -18,11 +18,13 @@ internal sealed class PlanBenchmark : IBenchmark
         SystemFile file = SystemFile.Read(PlanSamples.FourReservoirs);
         PlanRequest request = file.RequestAt(file.StartS(DateTimeOffset.UtcNow));
         request = args.Contains("--limited") ? request with { System = WithStartLimits(request.System) } : request;
-        (TimeSpan cpuBefore, long began) = (Environment.CpuUsage.TotalTime, Stopwatch.GetTimestamp());
+        TimeSpan cpuBefore = Environment.CpuUsage.TotalTime;
+        long began = Stopwatch.GetTimestamp();
         Plan plan = args.Contains("--reference") ? Reference(request) : Planner.Solve(request);
-        Console.WriteLine($"objective {plan.Objective:0.000000}, bound {plan.LowerBound:0.000000}, gap {100 * plan.Gap:0.00} %, "
-            + $"{Stopwatch.GetElapsedTime(began).TotalSeconds:0.0} s, "
-            + $"{(Environment.CpuUsage.TotalTime - cpuBefore).TotalSeconds:0.0} s of CPU");
+        Console.WriteLine(
+            $"objective {plan.Objective:0.000000}, bound {plan.LowerBound:0.000000}, gap {100 * plan.Gap:0.00} %, "
+                + $"{Stopwatch.GetElapsedTime(began).TotalSeconds:0.0} s, "
+                + $"{(Environment.CpuUsage.TotalTime - cpuBefore).TotalSeconds:0.0} s of CPU");
         return Task.CompletedTask;
     }
 

@@ -6,8 +6,9 @@ using EdgePump.Tables;
 namespace EdgePump.Benchmarks.Planning;
 
 /// <summary>
-/// Runs the four reservoirs by rules of thumb, and logs them hourly. The operator looks about every 20 minutes, and adds town pumps
-/// as demand rises or A falls. The wells of b and c run on float switches, and D is trimmed to keep pace with A.
+/// Runs the four reservoirs by rules of thumb, and logs them hourly. The operator looks about every 20 minutes, and
+/// adds town pumps as demand rises or A falls. The wells of b and c run on float switches, and D is trimmed to keep
+/// pace with A.
 /// </summary>
 internal sealed class SimulatedOperator : IBenchmark
 {
@@ -49,9 +50,12 @@ internal sealed class SimulatedOperator : IBenchmark
     private void Log(TextWriter writer, SystemFile file, Horizon horizon)
     {
         string[] logged = [.. file.System.Flows.Where(flow => flow.MinM3h < flow.MaxM3h).Select(flow => flow.Id)];
-        var csv = new CsvWriter(writer, ["time", .. _levelsM.Keys.Select(id => $"{id} (m)"), .. logged.Select(id => $"{id} (m3/h)")]);
+        var csv = new CsvWriter(
+            writer,
+            ["time", .. _levelsM.Keys.Select(id => $"{id} (m)"), .. logged.Select(id => $"{id} (m3/h)")]);
         double[] usualM3h = file.Demands[0](horizon);
-        double dayFactor = 1, wander = 0;
+        double dayFactor = 1;
+        double wander = 0;
         for (int hour = 0; hour < horizon.StepCount / 4; hour++)
         {
             dayFactor = hour % 24 == 0 ? 1 + (0.02 * Normal()) : dayFactor;
@@ -93,15 +97,24 @@ internal sealed class SimulatedOperator : IBenchmark
 
     private void Decide(double demandM3h)
     {
-        double wantedM3h = 375 + (0.55 * (demandM3h - 1875)) - (200 * (_levelsM["A"] - 10.0)), stackedM3h = 0;
+        double wantedM3h = 375 + (0.55 * (demandM3h - 1875)) - (200 * (_levelsM["A"] - 10.0));
+        double stackedM3h = 0;
         foreach (string pump in TownPumps)
         {
-            Switch(pump, on: wantedM3h > stackedM3h + (0.7 * _ratedM3h[pump]), off: wantedM3h < stackedM3h + (0.2 * _ratedM3h[pump]));
+            Switch(
+                pump,
+                on: wantedM3h > stackedM3h + (0.7 * _ratedM3h[pump]),
+                off: wantedM3h < stackedM3h + (0.2 * _ratedM3h[pump]));
             stackedM3h += _ratedM3h[pump];
         }
     }
 
-    private void Switch(string pump, bool on, bool off) => _flowsM3h[pump] = off ? 0 : on ? _ratedM3h[pump] : _flowsM3h[pump];
+    private void Switch(string pump, bool on, bool off) =>
+        _flowsM3h[pump] =
+            off ? 0
+            : on ? _ratedM3h[pump]
+            : _flowsM3h[pump];
 
-    private double Normal() => Math.Sqrt(-2 * Math.Log(1 - _random.NextDouble())) * Math.Cos(Math.Tau * _random.NextDouble());
+    private double Normal() =>
+        Math.Sqrt(-2 * Math.Log(1 - _random.NextDouble())) * Math.Cos(Math.Tau * _random.NextDouble());
 }

@@ -14,7 +14,12 @@ internal sealed class NightBenchmark : IBenchmark
     {
         NightFile file = NightFile.Read($"{SimulatedZone.Folder}/night.toml") with { ChangedS = null };
         Report("elevations given", file);
-        Report("elevations fitted", file with { Loggers = [.. file.Loggers.Select(logger => logger with { ElevationM = null })] });
+        Report(
+            "elevations fitted",
+            file with
+            {
+                Loggers = [.. file.Loggers.Select(logger => logger with { ElevationM = null })],
+            });
         return Task.CompletedTask;
     }
 
@@ -27,13 +32,16 @@ internal sealed class NightBenchmark : IBenchmark
             var study = new NightStudy(file, [.. zone.Run(DateTimeOffset.UnixEpoch, SimulatedZone.DaysBefore)]);
             foreach ((int index, LoggerResult logger) in study.Loggers.Index())
             {
-                double TrueM(int hour) => zone.Truth.Where(row => row.Hour == hour).Average(row => row.PressuresM[index]);
+                double TrueM(int hour) =>
+                    zone.Truth.Where(row => row.Hour == hour).Average(row => row.PressuresM[index]);
                 double surplusM = study.NightHours.Max(TrueM) - TrueM(study.PeakHour);
                 results.Add((surplusM, Math.Abs(logger.SurplusM - surplusM)));
             }
         }
 
-        Console.WriteLine($"{label}: surplus {results.Min(one => one.TrueM):0.0} to {results.Max(one => one.TrueM):0.0} m; "
-            + $"error {results.Average(one => one.ErrorM):0.00} m on average, {results.Max(one => one.ErrorM):0.00} m at worst");
+        Console.WriteLine(
+            $"{label}: surplus {results.Min(one => one.TrueM):0.0} to {results.Max(one => one.TrueM):0.0} m; "
+                + $"error {results.Average(one => one.ErrorM):0.00} m on average, "
+                + $"{results.Max(one => one.ErrorM):0.00} m at worst");
     }
 }

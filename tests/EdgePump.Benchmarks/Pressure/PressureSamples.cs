@@ -19,7 +19,10 @@ internal sealed class PressureSamples : IBenchmark
         var start = new DateTimeOffset(2026, 4, 1, 0, 0, 0, TimeSpan.FromHours(2));
         ReportRow[] before = [.. zone.Run(start, SimulatedZone.DaysBefore)];
         ReportRow[] after =
-            [.. zone.Run(start.AddDays(SimulatedZone.DaysBefore), 21, new NightStudy(file, before).Schedule!.OpeningsPct)];
+        [
+            .. zone.Run(
+                start.AddDays(SimulatedZone.DaysBefore), 21, new NightStudy(file, before).Schedule!.OpeningsPct),
+        ];
         OutputFile.WriteText(file.ReportsPath, writer => WriteReports(writer, file, [.. before, .. after]));
         OutputFile.WriteText($"{SimulatedZone.Folder}/station-log.csv", writer => WriteLog(writer, start));
         return Task.CompletedTask;
@@ -28,7 +31,8 @@ internal sealed class PressureSamples : IBenchmark
     private static void WriteReports(TextWriter writer, NightFile file, ReportRow[] rows)
     {
         var csv = new CsvWriter(
-            writer, "time", "west flow (m3/h)", "west level (m)", "east flow (m3/h)", "east level (m)", "school (m)", "market (m)");
+            writer, "time", "west flow (m3/h)", "west level (m)", "east flow (m3/h)", "east level (m)", "school (m)",
+            "market (m)");
         foreach (ReportRow row in rows)
         {
             csv.Text($"{row.Time:yyyy-MM-dd HH:mm}");
@@ -47,9 +51,13 @@ internal sealed class PressureSamples : IBenchmark
         {
             double ratio = double.Lerp(
                 SavingsInputs.TownDay[row / 6 % 24], SavingsInputs.TownDay[((row / 6) + 1) % 24], row % 6 / 6.0);
-            double flowM3h = 1020 * ratio * Normal.Sample(random, 1, 0.03), dischargeM = Normal.Sample(random, 39, 0.3);
+            double flowM3h = 1020 * ratio * Normal.Sample(random, 1, 0.03);
+            double dischargeM = Normal.Sample(random, 39, 0.3);
             double endM = dischargeM - (432 * Math.Pow(flowM3h / 3600, 3.03)) + 2 + Normal.Sample(random, 0, 0.15);
-            csv.Text($"{start.AddMinutes(10 * row):yyyy-MM-dd HH:mm}").Number(dischargeM, 2).Number(flowM3h, 0).Number(endM, 2)
+            csv.Text($"{start.AddMinutes(10 * row):yyyy-MM-dd HH:mm}")
+                .Number(dischargeM, 2)
+                .Number(flowM3h, 0)
+                .Number(endM, 2)
                 .EndRow();
         }
     }

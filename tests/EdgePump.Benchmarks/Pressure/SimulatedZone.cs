@@ -4,7 +4,9 @@ using MathNet.Numerics.Distributions;
 
 namespace EdgePump.Benchmarks.Pressure;
 
-/// <summary>The daily reports of two-sources.inp, with demands that wander, meters 1 % out and gauges read to within 0.5 m.</summary>
+/// <summary>
+/// The daily reports of two-sources.inp, with demands that wander, meters 1 % out and gauges read to within 0.5 m.
+/// </summary>
 internal sealed class SimulatedZone(int seed)
 {
     public const string Folder = "tools/samples/pressure";
@@ -31,13 +33,20 @@ internal sealed class SimulatedZone(int seed)
             int hour = step % 24;
             dayFactor = hour == 0 ? Noise(1, 0.04) : dayFactor;
             double[] headsM =
-                [.. sources.Select(source => source.ElevationM + (0.5 * Math.Cos(Math.Tau * (hour - 6) / 24)) + Noise(0, 0.1))];
+            [
+                .. sources.Select(source =>
+                    source.ElevationM + (0.5 * Math.Cos(Math.Tau * (hour - 6) / 24)) + Noise(0, 0.1)),
+            ];
             Array.ForEach([0, 1], source => solver.SetSourceHead(sources[source], headsM[source]));
             solver.SetValveOpening(_network.Valves.Single(), openingsPct?[hour] ?? UsualPct);
             foreach (Junction junction in _network.Junctions)
             {
-                solver.SetDemand(junction,
-                    junction.Demands.Sum(demand => demand.BaseM3s) * _network.Patterns[0].FactorIn(hour) * dayFactor * Noise(1, 0.1));
+                solver.SetDemand(
+                    junction,
+                    junction.Demands.Sum(demand => demand.BaseM3s)
+                        * _network.Patterns[0].FactorIn(hour)
+                        * dayFactor
+                        * Noise(1, 0.1));
             }
 
             solver.Settle();

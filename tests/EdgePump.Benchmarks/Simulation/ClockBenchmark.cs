@@ -10,7 +10,8 @@ internal sealed class ClockBenchmark : IBenchmark
 
     public string Name => "clock";
 
-    public string Description => "The error and the stated uncertainty of real stations' clocks, on simulated links and crystals.";
+    public string Description =>
+        "The error and the stated uncertainty of real stations' clocks, on simulated links and crystals.";
 
     public Task RunAsync(string[] args)
     {
@@ -29,8 +30,10 @@ internal sealed class ClockBenchmark : IBenchmark
         List<(double ErrorMs, double UncertaintyMs)> samples = [];
         for (int seed = 1; seed <= Seeds; seed++)
         {
-            var simulator = new Simulator((BenchScenario.Create("sim", "a") with { Seed = seed, Link = link, StepS = 0.25 })
-                .WithSetting("sample.period_s", 0.25));
+            var simulator = new Simulator(
+                (BenchScenario.Create("sim", "a") with { Seed = seed, Link = link, StepS = 0.25 }).WithSetting(
+                    "sample.period_s",
+                    0.25));
             SimulatedStation station = simulator.RunUntil(300)["a"];
             void Sample() => samples.Add((Math.Abs(station.ClockErrorMs), station.ClockUncertaintyMs));
             if (holdoverS > 0)
@@ -47,8 +50,9 @@ internal sealed class ClockBenchmark : IBenchmark
         }
 
         double[] errors = [.. samples.Select(sample => sample.ErrorMs).Order()];
-        Console.WriteLine($"{name}: 95 % within {errors[errors.Length * 95 / 100]:0.00} ms, largest {errors[^1]:0.00} ms, "
-            + $"mean stated {samples.Average(sample => sample.UncertaintyMs):0.0} ms, "
-            + $"covered {samples.Count(sample => sample.ErrorMs <= sample.UncertaintyMs)} of {samples.Count}");
+        Console.WriteLine(
+            $"{name}: 95 % within {errors[errors.Length * 95 / 100]:0.00} ms, largest {errors[^1]:0.00} ms, "
+                + $"mean stated {samples.Average(sample => sample.UncertaintyMs):0.0} ms, "
+                + $"covered {samples.Count(sample => sample.ErrorMs <= sample.UncertaintyMs)} of {samples.Count}");
     }
 }

@@ -9,14 +9,18 @@ internal sealed class DemoBenchmark : IBenchmark
 {
     public string Name => "demo";
 
-    public string Description => "How well the demo finds its burst, over seeds. Arguments: [SEEDS [FIRST]] [--in-memory] [--each]";
+    public string Description =>
+        "How well the demo finds its burst, over seeds. Arguments: [SEEDS [FIRST]] [--in-memory] [--each]";
 
     public async Task RunAsync(string[] args)
     {
         int[] numbers = [.. args.Where(argument => !argument.StartsWith('-'))
             .Select(argument => int.Parse(argument, CultureInfo.InvariantCulture))];
         List<(DemoRun Run, double WallS)> runs = [];
-        foreach (int seed in Enumerable.Range(numbers is [_, var first, ..] ? first : 1, numbers is [var count, ..] ? count : 50))
+        foreach (
+            int seed in Enumerable.Range(
+                numbers is [_, var first, ..] ? first : 1,
+                numbers is [var count, ..] ? count : 50))
         {
             var clock = Stopwatch.StartNew();
             var run = new DemoRun(seed);
@@ -33,11 +37,13 @@ internal sealed class DemoBenchmark : IBenchmark
 
         Report([.. runs.Select(each => each.Run)]);
         Console.WriteLine(
-            $"One run: median {Median(runs.Select(each => each.WallS)):0.0} s, longest {runs.Max(each => each.WallS):0.0} s");
+            $"One run: median {Median(runs.Select(each => each.WallS)):0.0} s, "
+                + $"longest {runs.Max(each => each.WallS):0.0} s");
     }
 
     private static string Describe(DemoRun run, PressureEvent burst) =>
-        $"{burst.Arrivals.Count} arrivals, {burst.Region?.AreaKm2:0.00} km2, inside {burst.Region?.Contains(run.Truth)}, "
+        $"{burst.Arrivals.Count} arrivals, {burst.Region?.AreaKm2:0.00} km2, "
+        + $"inside {burst.Region?.Contains(run.Truth)}, "
         + $"{run.MissM(burst.Region?.Best):0} m off, {run.MissM(burst.Pipes?.Best.Position):0} m with the network";
 
     // A burst that was not found counts as the worst.
@@ -51,7 +57,8 @@ internal sealed class DemoBenchmark : IBenchmark
         var regions = runs.ConvertAll(run => (Run: run, Fix: run.Found is [var burst, ..] ? burst.Region : null));
         var pipes = runs.ConvertAll(run => (Run: run, Fix: run.Found is [var burst, ..] ? burst.Pipes : null));
         List<DemoStation> stations = [.. runs.SelectMany(run => run.Stations)];
-        int single = runs.Count(run => run.Found.Count == 1 && run.Others.All(other => other.Kind != PressureEventKind.Burst));
+        int single = runs.Count(run =>
+            run.Found.Count == 1 && run.Others.All(other => other.Kind != PressureEventKind.Burst));
         int inSet = pipes.Count(each => each.Fix?.Candidates.Any(pipe => pipe.Link == each.Run.Burst.Pipe) ?? false);
         Console.WriteLine($"Exactly one burst: {single} of {runs.Count}");
         Console.WriteLine(

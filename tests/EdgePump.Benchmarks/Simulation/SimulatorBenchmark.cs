@@ -16,8 +16,10 @@ internal sealed class SimulatorBenchmark : IBenchmark
 
     public Task RunAsync(string[] args)
     {
-        Scenario station =
-            BenchScenario.Create("sim", "a") with { Demand = new DemandSpec { Pattern = [1, 2], PatternStepS = 21_600 } };
+        Scenario station = BenchScenario.Create("sim", "a") with
+        {
+            Demand = new DemandSpec { Pattern = [1, 2], PatternStepS = 21_600 },
+        };
         var simulator = new Simulator(station);
         double startS = CpuS;
         for (int day = 1; day <= 7; day++)

@@ -8,7 +8,9 @@ internal interface IChip
     void Read(Span<byte> bytes);
 }
 
-/// <summary>A conversion takes several transfers. Until it ends the last result stays, and a new start is ignored.</summary>
+/// <summary>
+/// A conversion takes several transfers. Until it ends the last result stays, and a new start is ignored.
+/// </summary>
 internal sealed class Ads1115Chip : IChip
 {
     private const int PowerOnConfig = 0x0583;
@@ -37,7 +39,8 @@ internal sealed class Ads1115Chip : IChip
         {
             _config = ((bytes[1] & 0x7F) << 8) | bytes[2];
             bool starts = (bytes[1] & 0x80) != 0 || (bytes[1] & 1) == 0;
-            (_converting, _transfersLeft) = starts && _transfersLeft == 0 ? (_config, 9) : (_converting, _transfersLeft);
+            (_converting, _transfersLeft) =
+                starts && _transfersLeft == 0 ? (_config, 9) : (_converting, _transfersLeft);
         }
     }
 
@@ -45,7 +48,8 @@ internal sealed class Ads1115Chip : IChip
     {
         Tick();
         int word = _pointer == 0 ? _result : _config | (_transfersLeft == 0 ? 0x8000 : 0);
-        (bytes[0], bytes[1]) = ((byte)(word >> 8), (byte)word);
+        bytes[0] = (byte)(word >> 8);
+        bytes[1] = (byte)word;
     }
 
     private void Tick()
@@ -57,10 +61,13 @@ internal sealed class Ads1115Chip : IChip
 
         int channel = ((_converting >> 12) & 7) - 4;
         ConvertedChannels.Add(channel);
-        _result = (int)Math.Clamp(Math.Round(Milliamps[channel] / 10 / FullScaleV[(_converting >> 9) & 7] * 32768), -32768, 32767);
+        _result = (int)
+            Math.Clamp(Math.Round(Milliamps[channel] / 10 / FullScaleV[(_converting >> 9) & 7] * 32768), -32768, 32767);
         if (BrownsOutInNextConversion)
         {
-            (_config, _result, BrownsOutInNextConversion) = (PowerOnConfig, 0, false);
+            _config = PowerOnConfig;
+            _result = 0;
+            BrownsOutInNextConversion = false;
         }
     }
 }
@@ -94,7 +101,9 @@ internal sealed class Mcp4725Chip(Func<long> nowUs) : IChip
     }
 
     public void Read(Span<byte> bytes) =>
-        ((ReadOnlySpan<byte>)[0xC0, (byte)(Code >> 4), (byte)(Code << 4), (byte)(StoredCode >> 8), (byte)StoredCode]).CopyTo(bytes);
+        (
+            (ReadOnlySpan<byte>)[0xC0, (byte)(Code >> 4), (byte)(Code << 4), (byte)(StoredCode >> 8), (byte)StoredCode]
+        ).CopyTo(bytes);
 }
 
 /// <summary>As after a first power-up: 2000-01-01, with the oscillator-stop flag set.</summary>

@@ -71,9 +71,13 @@ public class BurstWatchTests
     }
 
     [Fact]
-    public void Weaker_drops_soon_after_a_burst_are_its_echo() => Assert.Equal(
-        [Burst, Echo], _watch.With([.. OpenDistrict.Arrivals(Here, 100), .. OpenDistrict.Arrivals(There, 112, dropM: 1)]).Finish()
-            .Select(each => each.Kind));
+    public void Weaker_drops_soon_after_a_burst_are_its_echo() =>
+        Assert.Equal(
+            [Burst, Echo],
+            _watch
+                .With([.. OpenDistrict.Arrivals(Here, 100), .. OpenDistrict.Arrivals(There, 112, dropM: 1)])
+                .Finish()
+                .Select(each => each.Kind));
 
     [Theory]
     [InlineData(1, false)]
@@ -81,7 +85,8 @@ public class BurstWatchTests
     public void An_echo_that_is_larger_than_its_source_is_said_to_be_in_doubt(double dropM, bool isInDoubt)
     {
         PressureEvent later = _watch
-            .With([.. OpenDistrict.Arrivals(Here, 100), .. OpenDistrict.Arrivals(There, 112, dropM: dropM).Take(2)]).Finish()[1];
+            .With([.. OpenDistrict.Arrivals(Here, 100), .. OpenDistrict.Arrivals(There, 112, dropM: dropM).Take(2)])
+            .Finish()[1];
 
         Assert.Equal((Echo, isInDoubt), (later.Kind, later.Explanation.Contains("may be a second burst")));
     }
@@ -122,7 +127,8 @@ public class BurstWatchTests
     {
         var watch = new BurstWatch(OpenDistrict.Site with { KnownDraws = [new KnownDraw("hospital tank", Here)] });
 
-        IReadOnlyList<PressureEvent> events = watch.With([.. OpenDistrict.Arrivals(Here, 100), .. OpenDistrict.Arrivals(There, 500)])
+        IReadOnlyList<PressureEvent> events = watch
+            .With([.. OpenDistrict.Arrivals(Here, 100), .. OpenDistrict.Arrivals(There, 500)])
             .Finish();
 
         Assert.Equal([PressureEventKind.KnownDraw, Burst], events.Select(each => each.Kind));
@@ -132,7 +138,10 @@ public class BurstWatchTests
     [Fact]
     public void A_wire_that_breaks_just_before_a_burst_is_left_out_of_it()
     {
-        _watch.With([new Arrival("east", 99, DropM: 40), .. OpenDistrict.Arrivals(Here, 100).Where(each => each.Sensor != "east")]);
+        _watch.With([
+            new Arrival("east", 99, DropM: 40),
+            .. OpenDistrict.Arrivals(Here, 100).Where(each => each.Sensor != "east"),
+        ]);
         _watch.AddFault("east", 99.5);
 
         IReadOnlyList<PressureEvent> events = _watch.Finish();

@@ -11,7 +11,9 @@ public class QuietDayTests
 
         Assert.All(["pump_start", "pump_stop", "pressure_drop", "alarm"], kind => Assert.NotEmpty(day.Reports[kind]));
         Assert.DoesNotContain(day.DuringDay, each => each.Kind == PressureEventKind.Burst);
-        Assert.Equal(2, day.DuringDay.Where(each => each.Kind == PressureEventKind.KnownDraw).DistinctBy(each => each.Id).Count());
+        Assert.Equal(
+            2,
+            day.DuringDay.Where(each => each.Kind == PressureEventKind.KnownDraw).DistinctBy(each => each.Id).Count());
         Assert.Single(day.AfterBurst.Where(each => each.Kind == PressureEventKind.Burst).DistinctBy(each => each.Id));
     }
 }

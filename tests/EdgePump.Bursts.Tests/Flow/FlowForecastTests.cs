@@ -32,7 +32,9 @@ public sealed class FlowForecastTests
     public void The_morning_peak_follows_the_clock_when_it_changes()
     {
         IReadOnlyList<ForecastPoint> forecast = FlowForecast.Make(Inflow(39), Calendar, At(39), 120);
-        Assert.Equal(Enumerable.Range(0, 480).Select(step => At(39, step / 4.0)), forecast.Select(point => point.TimeS));
+        Assert.Equal(
+            Enumerable.Range(0, 480).Select(step => At(39, step / 4.0)),
+            forecast.Select(point => point.TimeS));
         Assert.All(forecast, point => Assert.InRange(point.Value / Demand(point.TimeS), 0.88, 1.12));
     }
 
@@ -40,7 +42,9 @@ public sealed class FlowForecastTests
     public void A_listed_holiday_is_forecast_like_a_sunday()
     {
         var calendar = new DemandCalendar(Calendar.Zone, [new DateOnly(2024, 3, 20)]);
-        ForecastPoint morning = FlowForecast.Make(Inflow(28, 3600), calendar, At(28), 72).Single(point => point.TimeS == At(30, 7));
+        ForecastPoint morning = FlowForecast
+            .Make(Inflow(28, 3600), calendar, At(28), 72)
+            .Single(point => point.TimeS == At(30, 7));
         Assert.InRange(morning.Value, Demand(At(27, 7)) - 5, Demand(At(27, 7)) + 15);
     }
 
@@ -50,9 +54,13 @@ public sealed class FlowForecastTests
         var random = new Random(3);
         double[] dailyC = [.. Enumerable.Range(0, 127).Select(_ => 16 + (14 * random.NextDouble()))];
         FlowSeries flow = Inflow(126, 3600);
-        flow = flow with { Values = [.. flow.Values.Select((value, hour) => value + (2 * Math.Max(0, dailyC[hour / 24] - 18)))] };
+        flow = flow with
+        {
+            Values = [.. flow.Values.Select((value, hour) => value + (2 * Math.Max(0, dailyC[hour / 24] - 18)))],
+        };
         var weather = new Weather([.. dailyC.Select((_, day) => (double)At(day))], dailyC, new double[127]);
-        double Error(Weather given) => Backtest.Score(FlowForecast.Make(flow, Calendar, At(119), 168, given), flow, Calendar).Error;
+        double Error(Weather given) =>
+            Backtest.Score(FlowForecast.Make(flow, Calendar, At(119), 168, given), flow, Calendar).Error;
         Assert.InRange(Error(weather) / Error(null), 0, 0.75);
     }
 
@@ -68,6 +76,10 @@ public sealed class FlowForecastTests
     [InlineData(5, 5, "At least 10 days")]
     [InlineData(20, -3, "At least 10 days")]
     [InlineData(20, 400, "end 380 days before")]
-    public void Too_little_or_too_old_a_record_is_refused(int days, int fromDay, string expected) => Assert.Contains(
-        expected, Assert.Throws<InputException>(() => FlowForecast.Make(Inflow(days, 3600), Calendar, At(fromDay), 24)).Message);
+    public void Too_little_or_too_old_a_record_is_refused(int days, int fromDay, string expected) =>
+        Assert.Contains(
+            expected,
+            Assert
+                .Throws<InputException>(() => FlowForecast.Make(Inflow(days, 3600), Calendar, At(fromDay), 24))
+                .Message);
 }

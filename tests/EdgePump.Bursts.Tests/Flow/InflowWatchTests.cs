@@ -61,7 +61,8 @@ public sealed class InflowWatchTests
     [Fact]
     public void A_standby_inlet_that_stays_shut_for_weeks_does_not_blind_the_watch()
     {
-        FlowSeries inlet = Inflow(33), standby = inlet.Change(StartS, Never, _ => 0).Change(At(31, 14), At(31, 20), _ => 50);
+        FlowSeries inlet = Inflow(33);
+        FlowSeries standby = inlet.Change(StartS, Never, _ => 0).Change(At(31, 14), At(31, 20), _ => 50);
         var zone = new ZoneRecord([inlet.AsMeter(), standby.AsMeter()], null);
         Assert.InRange(Assert.Single(WatchRun.Of(zone, Calendar, At(28), new()).Alarms).StartS, At(31, 14), At(31, 15));
         Assert.Equal(33, zone.InflowWithHindsight(zone.FitGrid()).DaysOfReadings);
@@ -99,8 +100,10 @@ public sealed class InflowWatchTests
     public void Demand_that_rises_with_the_season_is_followed()
     {
         FlowSeries flow = Inflow(100, 3600);
-        flow =
-            flow with { Values = [.. flow.Values.Select((value, hour) => value * (1 + (0.25 * Math.Max(0, hour - 672) / 1728)))] };
+        flow = flow with
+        {
+            Values = [.. flow.Values.Select((value, hour) => value * (1 + (0.25 * Math.Max(0, hour - 672) / 1728)))],
+        };
         Assert.Empty(flow.Alarms());
     }
 
@@ -148,22 +151,29 @@ public sealed class InflowWatchTests
     [Fact]
     public void Water_passed_on_to_the_next_zone_is_not_a_leak()
     {
-        FlowSeries onward = Inflow(33, seed: 2).Change(StartS, Never, q => q / 5).Leak(At(30), At(31), 50), own = Inflow(33);
+        FlowSeries onward = Inflow(33, seed: 2).Change(StartS, Never, q => q / 5).Leak(At(30), At(31), 50);
+        FlowSeries own = Inflow(33);
         FlowSeries inlet = own with { Values = [.. own.Values.Zip(onward.Values, (used, passed) => used + passed)] };
         Assert.NotEmpty(inlet.Alarms());
         Assert.Empty(
-            WatchRun.Of(new ZoneRecord([inlet.AsMeter(), onward.AsMeter(-1)], null), Calendar, At(28), new()).Watch.Alarms);
+            WatchRun
+                .Of(new ZoneRecord([inlet.AsMeter(), onward.AsMeter(-1)], null), Calendar, At(28), new())
+                .Watch.Alarms);
     }
 
     [Fact]
     public void Allowing_more_false_alarms_lowers_every_delta()
     {
-        InflowWatch Train(double allowed) => InflowWatch.Train(Inflow(28, 3600), Calendar, new() { FalseAlarmsPerMonth = allowed });
-        (InflowWatch strict, InflowWatch loose) = (Train(0.2), Train(5));
+        InflowWatch Train(double allowed) =>
+            InflowWatch.Train(Inflow(28, 3600), Calendar, new() { FalseAlarmsPerMonth = allowed });
+        InflowWatch strict = Train(0.2);
+        InflowWatch loose = Train(5);
         Assert.All(Enum.GetValues<FlowModel>(), model => Assert.True(strict.Delta(model) > loose.Delta(model) + 1));
     }
 
     [Fact]
-    public void Too_little_history_says_how_much_is_needed() => Assert.Matches(
-        "6 days of readings.*At least 10 days", Assert.Throws<InputException>(() => Inflow(8).Alarms(fromDay: 6)).Message);
+    public void Too_little_history_says_how_much_is_needed() =>
+        Assert.Matches(
+            "6 days of readings.*At least 10 days",
+            Assert.Throws<InputException>(() => Inflow(8).Alarms(fromDay: 6)).Message);
 }

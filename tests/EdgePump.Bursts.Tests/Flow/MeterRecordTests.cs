@@ -55,8 +55,12 @@ public sealed class MeterRecordTests
     public void A_creeping_leak_shows_in_the_night_flows_trend(double perWeek, NightTrend trend)
     {
         FlowSeries flow = Inflow(35);
-        NightFlow night =
-            NightFlow.Of(flow with { Values = [.. flow.Values.Select((value, step) => value + (perWeek * step / 672))] }, Calendar);
+        NightFlow night = NightFlow.Of(
+            flow with
+            {
+                Values = [.. flow.Values.Select((value, step) => value + (perWeek * step / 672))],
+            },
+            Calendar);
         Assert.Equal((35, trend), (night.Nights.Count, night.Trend));
         Assert.InRange(night.ChangePerWeek, perWeek - 0.5, perWeek + 0.5);
         Assert.InRange(night.Recent - (4.5 * perWeek), 38, 43);
@@ -80,7 +84,9 @@ public sealed class MeterRecordTests
     public void A_running_total_given_as_a_flow_is_pointed_out()
     {
         using var folder = new TempFolder();
-        string path = folder.Write("total.csv", string.Join('\n', Enumerable.Range(0, 200).Select(hour => $"{At(0, hour)},{hour * 9}")));
+        string path = folder.Write(
+            "total.csv",
+            string.Join('\n', Enumerable.Range(0, 200).Select(hour => $"{At(0, hour)},{hour * 9}")));
         List<string> warnings = [];
         ZoneRecord.Read([path], [], [], new() { Warn = warnings.Add });
         Assert.Contains("running total", Assert.Single(warnings));
@@ -114,7 +120,9 @@ public sealed class MeterRecordTests
     public void Weather_in_american_units_is_converted()
     {
         using var folder = new TempFolder();
-        var weather = Weather.Read(folder.Write("w.csv", "date,Temp (°F),Wind,Precipitation (in)\n2024-07-01,86,3,0.5"), new());
+        var weather = Weather.Read(
+            folder.Write("w.csv", "date,Temp (°F),Wind,Precipitation (in)\n2024-07-01,86,3,0.5"),
+            new());
         Assert.Equal((30, 12.7), (weather.TemperatureC[0], weather.RainMm[0]));
     }
 }

@@ -7,7 +7,8 @@ namespace EdgePump.Bursts.Tests.Flow;
 
 public sealed class SavedWatchTests
 {
-    private static string Version1 => File.ReadAllText(Repository.PathOf("tests/EdgePump.Bursts.Tests/Flow/watch-v1.json"));
+    private static string Version1 =>
+        File.ReadAllText(Repository.PathOf("tests/EdgePump.Bursts.Tests/Flow/watch-v1.json"));
 
     [Fact]
     public void A_restart_every_day_changes_no_alarm()
@@ -28,7 +29,8 @@ public sealed class SavedWatchTests
     public void Models_saved_as_version_1_still_find_a_burst()
     {
         InflowWatch watch = SavedWatch.FromJson(Version1, Calendar, new WatchOptions());
-        Array.ForEach(Inflow(18, 3600).Leak(At(17, 2), At(18), 50).Between(watch.NextS, At(18)).Values, value => watch.Add(value));
+        Array.ForEach(Inflow(18, 3600).Leak(At(17, 2), At(18), 50).Between(watch.NextS, At(18)).Values, value =>
+            watch.Add(value));
         Assert.Equal([At(14, 3), At(17, 3)], watch.Alarms.Select(alarm => alarm.StartS));
     }
 
@@ -41,5 +43,6 @@ public sealed class SavedWatchTests
             SavedWatch.FromJson(Version1.Replace("\"step_s\":3600", "\"step_s\":900"), Calendar, new()));
     }
 
-    private static object Summary(FlowAlarm alarm) => (alarm.StartS, alarm.EndS, alarm.State, Math.Round(alarm.Excess, 6));
+    private static object Summary(FlowAlarm alarm) =>
+        (alarm.StartS, alarm.EndS, alarm.State, Math.Round(alarm.Excess, 6));
 }

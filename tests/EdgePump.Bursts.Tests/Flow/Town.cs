@@ -4,7 +4,9 @@ using EdgePump.Tables;
 
 namespace EdgePump.Bursts.Tests.Flow;
 
-/// <summary>A simulated zone of about 100 m3/h. Day 0 is Monday 19 February 2024, and the clocks go forward on day 41.</summary>
+/// <summary>
+/// A simulated zone of about 100 m3/h. Day 0 is Monday 19 February 2024, and the clocks go forward on day 41.
+/// </summary>
 internal static class Town
 {
     public static readonly DemandCalendar Calendar = new(TimeZones.Find("Europe/Amsterdam"));
@@ -16,7 +18,8 @@ internal static class Town
     {
         var random = new Random(seed);
         double Normal() => Math.Sqrt(-2 * Math.Log(1 - random.NextDouble())) * double.CosPi(2 * random.NextDouble());
-        double mood = 0, memory = Math.Exp(-stepS / (6 * 3600.0));
+        double mood = 0;
+        double memory = Math.Exp(-stepS / (6 * 3600.0));
         return new FlowSeries(StartS, stepS, [.. Enumerable.Range(0, days * 86400 / stepS).Select(step =>
         {
             mood = (memory * mood) + (0.02 * Math.Sqrt(1 - (memory * memory)) * Normal());
@@ -30,14 +33,21 @@ internal static class Town
         double hour = DemandCalendar.SecondOfDay(localS) / 3600.0;
         double Peak(double at, double width) => Math.Exp(-0.5 * Math.Pow((hour - at) / width, 2));
         bool isWorkday = (livedBy ?? Calendar).TypeOf(DemandCalendar.DayOf(localS)) == DayType.Workday;
-        return 40 + (80 * Peak(13.5, 4.5)) + (isWorkday ? 80 * Peak(7.5, 1.2) : 70 * Peak(10, 1.8)) + (60 * Peak(19.5, 2));
+        return 40
+            + (80 * Peak(13.5, 4.5))
+            + (isWorkday ? 80 * Peak(7.5, 1.2) : 70 * Peak(10, 1.8))
+            + (60 * Peak(19.5, 2));
     }
 
-    public static FlowSeries Change(this FlowSeries flow, long fromS, long untilS, Func<double, double> change) => flow with
-    {
-        Values = [.. flow.Values
-            .Select((value, step) => flow.TimeAt(step) >= fromS && flow.TimeAt(step) < untilS ? change(value) : value)],
-    };
+    public static FlowSeries Change(this FlowSeries flow, long fromS, long untilS, Func<double, double> change) =>
+        flow with
+        {
+            Values =
+            [
+                .. flow.Values.Select(
+                    (value, step) => flow.TimeAt(step) >= fromS && flow.TimeAt(step) < untilS ? change(value) : value),
+            ],
+        };
 
     public static FlowSeries Leak(this FlowSeries flow, long fromS, long untilS, double sizeM3h) =>
         flow.Change(fromS, untilS, q => q + sizeM3h);
@@ -45,6 +55,11 @@ internal static class Town
     public static MeterReadings AsMeter(this FlowSeries flow, double sign = 1) =>
         new("meter", sign, [.. Enumerable.Range(0, flow.Count).Select(step => (double)flow.TimeAt(step))], flow.Values);
 
-    public static IReadOnlyList<FlowAlarm> Alarms(this FlowSeries flow, int fromDay = 28, DemandCalendar calendar = null) =>
-        WatchRun.Of(new ZoneRecord([flow.AsMeter()], null), calendar ?? Calendar, At(fromDay), new WatchOptions()).Alarms;
+    public static IReadOnlyList<FlowAlarm> Alarms(
+        this FlowSeries flow,
+        int fromDay = 28,
+        DemandCalendar calendar = null) =>
+        WatchRun
+            .Of(new ZoneRecord([flow.AsMeter()], null), calendar ?? Calendar, At(fromDay), new WatchOptions())
+            .Alarms;
 }

@@ -14,9 +14,12 @@ public class ArrivalLocationTests
     [InlineData("C2-D2", 130)]
     [InlineData("B2-C2", 250)]
     [InlineData("C4-D4", 60)]
-    public void A_burst_in_the_middle_of_a_pipe_is_placed_there_and_a_slower_wave_is_noticed(string pipe, double offsetM)
+    public void A_burst_in_the_middle_of_a_pipe_is_placed_there_and_a_slower_wave_is_noticed(
+        string pipe,
+        double offsetM)
     {
-        LocationTrial trial = Judge(new BurstWatch(Site).With(Arrivals(pipe, offsetM, _ => 920)).Finish(), pipe, offsetM);
+        LocationTrial trial = Judge(
+            new BurstWatch(Site).With(Arrivals(pipe, offsetM, _ => 920)).Finish(), pipe, offsetM);
 
         Assert.Equal(pipe, trial.Fix.Candidates[0].Link);
         Assert.InRange(trial.MissM, 0, 30);
@@ -35,7 +38,8 @@ public class ArrivalLocationTests
         List<Arrival> arrivals = Arrivals("C2-D2", 130, nodes: SevenNodes);
         arrivals[sensor] = arrivals[sensor] with { TimeS = arrivals[sensor].TimeS + errorS };
 
-        LocationTrial trial = Judge(new BurstWatch(LocationStudy.SiteOf(Network, SevenNodes)).With(arrivals).Finish(), "C2-D2", 130);
+        LocationTrial trial = Judge(
+            new BurstWatch(LocationStudy.SiteOf(Network, SevenNodes)).With(arrivals).Finish(), "C2-D2", 130);
 
         Assert.Equal(1, trial.Bursts);
         Assert.True(trial.IsHeld);
@@ -50,14 +54,17 @@ public class ArrivalLocationTests
         var watch = new BurstWatch(LocationStudy.SiteOf(Network, SevenNodes));
         Array.ForEach(SevenNodes, node => watch.SetListening(node, 0, isListening: true));
 
-        Assert.InRange(Judge(watch.With(Arrivals("C2-D2", 130, nodes: SevenNodes).Skip(1)).Finish(), "C2-D2", 130).MissM, 0, 30);
+        Assert.InRange(
+            Judge(watch.With(Arrivals("C2-D2", 130, nodes: SevenNodes).Skip(1)).Finish(), "C2-D2", 130).MissM, 0, 30);
     }
 
     [Fact]
     public void An_arrival_with_an_uncertain_clock_counts_for_less()
     {
-        List<Arrival> Skewed(double clockS) => Arrivals("C2-D2", 130)
-            .ConvertAll(each => each.Sensor == "E1" ? each with { TimeS = each.TimeS - 0.09, ClockUncertaintyS = clockS } : each);
+        List<Arrival> Skewed(double clockS) =>
+            Arrivals("C2-D2", 130)
+                .ConvertAll(each =>
+                    each.Sensor == "E1" ? each with { TimeS = each.TimeS - 0.09, ClockUncertaintyS = clockS } : each);
 
         double trustedM = Judge(new BurstWatch(Site).With(Skewed(0)).Finish(), "C2-D2", 130).MissM;
         double doubtedM = Judge(new BurstWatch(Site).With(Skewed(0.5)).Finish(), "C2-D2", 130).MissM;
@@ -74,7 +81,9 @@ public class ArrivalLocationTests
             var watch = new BurstWatch(LocationStudy.SiteOf(Network, [.. heard, "Farm", "E4"]));
             Array.ForEach(["Farm", "E4"], node => watch.SetListening(node, 0, areListening));
             PipeFix fix = watch.With(Arrivals("C3-D3", 100, nodes: heard)).Finish()[0].Pipes;
-            return fix.Candidates.Where(pipe => pipe.Link.Contains("Lane") || pipe.Link.Contains("E4")).Sum(pipe => pipe.Probability);
+            return fix
+                .Candidates.Where(pipe => pipe.Link.Contains("Lane") || pipe.Link.Contains("E4"))
+                .Sum(pipe => pipe.Probability);
         }
 
         Assert.True(ChanceNearSilent(areListening: true) < ChanceNearSilent(areListening: false) / 2);
@@ -112,7 +121,11 @@ public class ArrivalLocationTests
     public void Two_bursts_a_second_apart_are_placed_on_their_own_pipes()
     {
         IReadOnlyList<PressureEvent> events = new BurstWatch(LocationStudy.SiteOf(Network, SevenNodes))
-            .With([.. Arrivals("A2-B2", 200, nodes: SevenNodes), .. Arrivals("D4-E4", 150, nodes: SevenNodes, startS: 101)]).Finish();
+            .With([
+                .. Arrivals("A2-B2", 200, nodes: SevenNodes),
+                .. Arrivals("D4-E4", 150, nodes: SevenNodes, startS: 101),
+            ])
+            .Finish();
 
         Assert.Equal(["A2-B2", "D4-E4"], events.Select(each => each.Pipes.Best.Link));
     }

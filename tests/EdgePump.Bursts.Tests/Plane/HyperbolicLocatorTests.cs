@@ -29,8 +29,15 @@ public class HyperbolicLocatorTests
         double Distance(SitePoint point, Arrival arrival) =>
             point.DistanceM(site.Sensors.Single(each => each.Id == arrival.Sensor).Position);
 
-        int inside = site.Bounds.CellCentres(1000).Count(point => arrivals.Skip(1).All(later =>
-            (Distance(point, later) - Distance(point, arrivals[0])) / (later.TimeS - arrivals[0].TimeS) is >= 700 and <= 1100));
+        int inside = site
+            .Bounds.CellCentres(1000)
+            .Count(point =>
+                arrivals
+                    .Skip(1)
+                    .All(later =>
+                        (Distance(point, later) - Distance(point, arrivals[0])) / (later.TimeS - arrivals[0].TimeS)
+                            is >= 700
+                                and <= 1100));
 
         Assert.InRange(Locate(site, arrivals).Region.AreaKm2 / (inside * 20 / 1e6), 0.98, 1.02);
     }
@@ -73,7 +80,9 @@ public class HyperbolicLocatorTests
     [Fact]
     public void Times_that_fit_no_place_are_explained()
     {
-        PressureEvent burst = Locate(OpenDistrict.Site, [new("mill", 0), new("west", 1.6), new("south", 1.65), new("school", 0.01)]);
+        PressureEvent burst = Locate(
+            OpenDistrict.Site,
+            [new("mill", 0), new("west", 1.6), new("south", 1.65), new("school", 0.01)]);
 
         Assert.Null(burst.Region);
         Assert.Contains("fit no place", burst.Explanation);

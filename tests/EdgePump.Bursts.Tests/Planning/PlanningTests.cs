@@ -31,7 +31,8 @@ public class PlanningTests
     {
         double expectedM = SensorPlanner.Plan(Site, add: 0, periodS: 0.05).Now.MeanM;
 
-        List<LocationTrial> trials = new LocationStudy(Network, Nodes, bursts: 40).Run(Nodes.Length, 0.05, matchesWaveforms: false);
+        List<LocationTrial> trials = new LocationStudy(Network, Nodes, bursts: 40).Run(
+            Nodes.Length, 0.05, matchesWaveforms: false);
 
         Assert.InRange(trials.Where(trial => trial.Fix is not null).Average(trial => trial.MissM) / expectedM, 0.5, 2);
     }

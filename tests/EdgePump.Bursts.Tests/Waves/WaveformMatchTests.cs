@@ -12,14 +12,16 @@ public class WaveformMatchTests
     [Fact]
     public void One_simulation_from_the_sensor_gives_what_the_elastic_solver_gives_for_a_draw_elsewhere()
     {
-        const double DrawM3s = 0.002, RampS = 0.3;
+        const double DrawM3s = 0.002;
+        const double RampS = 0.3;
         var solver = new ElasticSolver(Network, new ElasticOptions { TimeStepS = 0.002, OrificeDemands = true });
         var network = new SensorNetwork(Site, Network);
         var response = new StepResponse(network.Graph, network.FieldOf("A4"));
         var place = new GraphPoint(Array.FindIndex(network.Graph.Pipes, pipe => pipe.Id == "C2-D2"), 1);
         var draw = (Junction)Network.FindNode("D2");
         double startM = solver.HeadM(Network.FindNode("A4"));
-        double errorM2 = 0, signalM2 = 0;
+        double errorM2 = 0;
+        double signalM2 = 0;
         float[] ramps = new float[2];
         while (solver.TimeS < 6)
         {
@@ -27,8 +29,8 @@ public class WaveformMatchTests
             solver.Step();
             response.RampResponse(place, solver.TimeS, 1, [0, -(float)RampS], ramps);
             double fallM = startM - solver.HeadM(Network.FindNode("A4"));
-            (errorM2, signalM2) = (errorM2 + Math.Pow(fallM - (DrawM3s * (ramps[0] - ramps[1]) / RampS), 2),
-                signalM2 + (fallM * fallM));
+            errorM2 = errorM2 + Math.Pow(fallM - (DrawM3s * (ramps[0] - ramps[1]) / RampS), 2);
+            signalM2 = signalM2 + (fallM * fallM);
         }
 
         Assert.InRange(Math.Sqrt(errorM2 / signalM2), 0, 0.1);
@@ -48,8 +50,10 @@ public class WaveformMatchTests
         Assert.InRange(byWaveforms.Count(trial => trial.IsHeld), 10, 12);
         Assert.InRange(Median(byWaveforms.Select(trial => trial.MissM)), 0,
             Math.Min(medianM, Median(byArrivals.Select(trial => trial.MissM))));
-        Assert.InRange(Median(byWaveforms.Zip(study.Bursts, (trial, burst) => Math.Abs((trial.Fix.FlowM3h / burst.FlowM3h) - 1))),
-            0, 0.15);
+        Assert.InRange(
+            Median(byWaveforms.Zip(study.Bursts, (trial, burst) => Math.Abs((trial.Fix.FlowM3h / burst.FlowM3h) - 1))),
+            0,
+            0.15);
     }
 
     [Fact]
@@ -63,7 +67,9 @@ public class WaveformMatchTests
         records.ForEach(record => watch.Add(record));
         PressureEvent refined = Assert.Single(watch.Update(SimulatedBurst.StartS + 14));
 
-        Assert.Equal((1, false, 2, true), (first.Revision, first.Pipes.UsedWaveforms, refined.Revision, refined.Pipes.UsedWaveforms));
+        Assert.Equal(
+            (1, false, 2, true),
+            (first.Revision, first.Pipes.UsedWaveforms, refined.Revision, refined.Pipes.UsedWaveforms));
         Assert.InRange(refined.Pipes.CandidateLengthM, 1, first.Pipes.CandidateLengthM);
         Assert.Contains(refined.Pipes.Candidates, pipe => pipe.Link == "Lane2-Farm");
     }
@@ -134,7 +140,9 @@ public class WaveformMatchTests
     [Theory]
     [InlineData(500, PressureEventKind.KnownDraw)]
     [InlineData(20, PressureEventKind.Burst)]
-    public void More_water_than_a_known_draw_can_take_is_a_burst_at_that_place(double maxFlowM3h, PressureEventKind kind)
+    public void More_water_than_a_known_draw_can_take_is_a_burst_at_that_place(
+        double maxFlowM3h,
+        PressureEventKind kind)
     {
         var burst = new SimulatedBurst(Network, Nodes, seed: 12, pipe: Pipe("A2-B2"));
         var tank = new KnownDraw("tank", SitePoint.Unknown, burst.OffsetM == 0 ? "A2" : "B2", MaxFlowM3h: maxFlowM3h);

@@ -19,7 +19,9 @@ public sealed class ChartFileTests : IDisposable
         ChartFile.Save(titled, _folder.PathOf("a.png"));
         ChartFile.Save(other, _folder.PathOf("b.PNG"));
 
-        Assert.Equal("Inter", Fonts.GetTypeface(titled.Axes.Bottom.TickLabelStyle.FontName, bold: false, italic: false).FamilyName);
+        Assert.Equal(
+            "Inter",
+            Fonts.GetTypeface(titled.Axes.Bottom.TickLabelStyle.FontName, bold: false, italic: false).FamilyName);
         Assert.NotEqual(File.ReadAllBytes(_folder.PathOf("a.png")), File.ReadAllBytes(_folder.PathOf("b.PNG")));
     }
 
@@ -52,5 +54,7 @@ public sealed class ChartFileTests : IDisposable
 
     [Fact]
     public void Another_kind_of_picture_is_refused() =>
-        Assert.Contains(".png or .svg", Assert.Throws<InputException>(() => ChartFile.Check(_folder.PathOf("map.jpg"))).Message);
+        Assert.Contains(
+            ".png or .svg",
+            Assert.Throws<InputException>(() => ChartFile.Check(_folder.PathOf("map.jpg"))).Message);
 }

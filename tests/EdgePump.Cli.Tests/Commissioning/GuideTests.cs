@@ -8,12 +8,19 @@ public class GuideTests
     public async Task The_guides_commands_take_a_new_station_to_auto_and_tune_it()
     {
         await using LiveStation live = await LiveStation.StartAsync("--uncommissioned");
-        string[] commands = [.. File.ReadLines(Repository.PathOf("docs/technician/commissioning.md"))
-            .Where(line => line.StartsWith("edgepump station ", StringComparison.Ordinal) && !line.Contains("--simulated"))];
+        string[] commands =
+        [
+            .. File.ReadLines(Repository.PathOf("docs/technician/commissioning.md"))
+                .Where(line =>
+                    line.StartsWith("edgepump station ", StringComparison.Ordinal) && !line.Contains("--simulated")),
+        ];
         Dictionary<string, string> outputs = [];
 
         // The station runs in real time, and a gentle fill would take minutes.
-        (await live.RunAsync("set", "north", "fill.ramp_m_s=2", "fill.ramp_pct_s=5", "discharge.ti_s=2.5", "staging.delay_s=1")).Succeeded();
+        (
+            await live.RunAsync(
+                "set", "north", "fill.ramp_m_s=2", "fill.ramp_pct_s=5", "discharge.ti_s=2.5", "staging.delay_s=1")
+        ).Succeeded();
         foreach (string command in commands)
         {
             string[] args = [.. CommandLineParser.SplitCommandLine(command).Skip(2)

@@ -18,15 +18,18 @@ internal sealed class LiveStation : IAsyncDisposable
     {
         var live = new LiveStation { _broker = await EmbeddedBroker.StartOnLoopbackAsync(0) };
         live._watch = new StationClient(live._broker, "demo", "north").WatchTelemetry(reading => live.Now = reading);
-        live._station = CliRun.Start(
-            ["station", "run", "--simulated", "--broker", live.Url, "--site", "demo", "--id", "north", "--state", live.Folder.PathOf("flash"), .. options]);
+        live._station = CliRun.Start([
+            "station", "run", "--simulated", "--broker", live.Url, "--site", "demo", "--id", "north", "--state",
+            live.Folder.PathOf("flash"), .. options,
+        ]);
         await Wait.UntilAsync(() => live.Now is { TMs: not null, UptimeMs: > 4000 }, "the station's telemetry");
         return live;
     }
 
     private string Url => _broker.Address.ToString();
 
-    public Task<CliRun> RunAsync(params string[] args) => CliRun.RunAsync(["station", .. args, "--broker", Url, "--site", "demo", "--timeout-s", "60"]);
+    public Task<CliRun> RunAsync(params string[] args) =>
+        CliRun.RunAsync(["station", .. args, "--broker", Url, "--site", "demo", "--timeout-s", "60"]);
 
     public void Kill() => _station.Dispose();
 

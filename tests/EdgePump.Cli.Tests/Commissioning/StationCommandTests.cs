@@ -10,21 +10,30 @@ public class StationCommandTests
         await using LiveStation live = await LiveStation.StartAsync();
 
         CliRun refused = await live.RunAsync("set", "north", "end.ti_s=50", "end.kp=21", "--json");
-        Assert.Equal((1, "end.kp"), (refused.ExitCode, refused.Json.GetProperty("errors")[0].GetProperty("name").GetString()));
+        Assert.Equal(
+            (1, "end.kp"),
+            (refused.ExitCode, refused.Json.GetProperty("errors")[0].GetProperty("name").GetString()));
 
         CliRun misspelt = await live.RunAsync("set", "north", "end.kq=1");
         Assert.Equal(2, misspelt.ExitCode);
         Assert.Contains("end.kp", misspelt.Error);
 
         string file = live.Folder.PathOf("edited.json");
-        File.WriteAllText(file, "{\r\n// by hand\r\n\"values\": {\"end.kp\": \"0.50\", \"sleep.enabled\": \"Off\", \"discharge.max_m\": 44,},}", Encoding.Unicode);
-        var changes = (await live.RunAsync("set", "north", "--file", file, "--tuning-only", "--json")).Succeeded().Json.GetProperty("changes");
+        File.WriteAllText(
+            file,
+            "{\r\n// by hand\r\n\"values\": {\"end.kp\": \"0.50\", \"sleep.enabled\": \"Off\", "
+                + "\"discharge.max_m\": 44,},}",
+            Encoding.Unicode);
+        var changes = (await live.RunAsync("set", "north", "--file", file, "--tuning-only", "--json"))
+            .Succeeded()
+            .Json.GetProperty("changes");
         Assert.Equal("end.kp", Assert.Single(changes.EnumerateArray()).GetProperty("name").GetString());
         var values = (await live.RunAsync("get", "north", "end", "--json")).Succeeded().Json.GetProperty("values");
         Assert.Equal((0.5, 60), (values.GetProperty("end.kp").GetDouble(), values.GetProperty("end.ti_s").GetDouble()));
 
         live.Kill();
-        while ((await live.RunAsync("list", "--json")).Json.GetProperty("stations")[0].GetProperty("online").GetBoolean())
+        while (
+            (await live.RunAsync("list", "--json")).Json.GetProperty("stations")[0].GetProperty("online").GetBoolean())
         {
             await Task.Delay(100);
         }
@@ -54,9 +63,13 @@ public class StationCommandTests
     {
         await using LiveStation live = await LiveStation.StartAsync();
         File.Copy(Repository.PathOf("tools/samples/scenarios/hillside.inp"), live.Folder.PathOf("hillside.inp"));
-        string scenario = live.Folder.Write("north.toml", File.ReadAllText(Repository.PathOf("tools/samples/scenarios/hillside.toml")).Replace("\"works\"", "\"north\""));
+        string scenario = live.Folder.Write(
+            "north.toml",
+            File.ReadAllText(Repository.PathOf("tools/samples/scenarios/hillside.toml"))
+                .Replace("\"works\"", "\"north\""));
 
-        CliRun run = await live.RunAsync("set", "north", "end.kp=10", "end.ti_s=2", "end.max_step_pct=10", "--check", scenario);
+        CliRun run = await live.RunAsync(
+            "set", "north", "end.kp=10", "end.ti_s=2", "end.max_step_pct=10", "--check", scenario);
 
         Assert.Equal(1, run.ExitCode);
         Assert.Contains("not stable", run.Error);
@@ -72,7 +85,9 @@ public class StationCommandTests
     {
         using var folder = new TempFolder();
 
-        CliRun run = await CliRun.RunAsync("station", "set", "north", "--file", folder.Write("f.json", text), "--broker", $"mqtt://127.0.0.1:{Loopback.FreePort()}");
+        CliRun run = await CliRun.RunAsync(
+            "station", "set", "north", "--file", folder.Write("f.json", text), "--broker",
+            $"mqtt://127.0.0.1:{Loopback.FreePort()}");
 
         Assert.Equal(2, run.ExitCode);
         Assert.Contains(cause, run.Error);

@@ -35,10 +35,17 @@ public sealed class TuneTests : IDisposable
     [InlineData(true)]
     public async Task Its_gains_hold_the_evening_peak(bool tunedThere)
     {
-        Scenario peak = Sample("evening-peak").WithSetting("guard.enabled", false).WithSetting("headloss.feedforward", false);
-        JsonElement fit = tunedThere ? await TuneAsync(WithStepTest(peak, peak.Stations[0].Id, 300), peak.Stations[0].Id) : await TuneAsync(Sample("lag"), "main");
+        Scenario peak = Sample("evening-peak")
+            .WithSetting("guard.enabled", false)
+            .WithSetting("headloss.feedforward", false);
+        JsonElement fit = tunedThere
+            ? await TuneAsync(WithStepTest(peak, peak.Stations[0].Id, 300), peak.Stations[0].Id)
+            : await TuneAsync(Sample("lag"), "main");
 
-        var score = new Simulator(Gains(fit).Aggregate(peak, (s, gain) => s.WithSetting(gain.Key, gain.Value))).Run().Stations[0].Score;
+        var score = new Simulator(Gains(fit).Aggregate(peak, (s, gain) => s.WithSetting(gain.Key, gain.Value)))
+            .Run()
+            .Stations[0]
+            .Score;
 
         Assert.InRange(score.MaxAbsErrorM, 0, 0.6);
     }
@@ -48,56 +55,82 @@ public sealed class TuneTests : IDisposable
     [InlineData(true)]
     public async Task Its_gains_are_stable_on_the_demos_elastic_network(bool tunedThere)
     {
-        Scenario district = (new District().Scenario(1) with { Draws = [], StepS = 0.02 }).WithSetting("sample.period_s", 0.1);
-        JsonElement fit = tunedThere ? await TuneAsync(WithStepTest(district, "west", 90), "west") : await TuneAsync(Sample("lag"), "main");
+        Scenario district = (new District().Scenario(1) with { Draws = [], StepS = 0.02 }).WithSetting(
+            "sample.period_s",
+            0.1);
+        JsonElement fit = tunedThere
+            ? await TuneAsync(WithStepTest(district, "west", 90), "west")
+            : await TuneAsync(Sample("lag"), "main");
 
         // The command knows that it is a cascade's outer loop only from a live station's settings.
         var proposal = PiProposal.For(StepFit.Of(_samples), loopPeriodS: 5, isCascadeOuter: true);
-        Dictionary<string, string> gains = tunedThere ? new() { ["end.kp"] = $"{proposal.Kp}", ["end.ti_s"] = $"{proposal.TiS}" } : Gains(fit);
+        Dictionary<string, string> gains = tunedThere
+            ? new() { ["end.kp"] = $"{proposal.Kp}", ["end.ti_s"] = $"{proposal.TiS}" }
+            : Gains(fit);
         Assert.All(GainCheck.Run(district, "west", gains), trial => Assert.Null(trial.Objection));
     }
 
     [Fact]
     public async Task A_log_in_bar_with_its_columns_the_other_way_round_gives_the_same_fit()
     {
-        string rows = string.Concat(Enumerable.Range(0, 300).Select(t =>
-            $"{t};{(30 + (4.464 * (1 - Math.Exp(Math.Min(0, 44.5 - t) / 50)))) * 0.0980665:0.0000};{(t < 20 ? 70 : 76)}\n".Replace('.', ',')));
+        string rows = string.Concat(
+            Enumerable
+                .Range(0, 300)
+                .Select(t =>
+                    $"{t};{(30 + (4.464 * (1 - Math.Exp(Math.Min(0, 44.5 - t) / 50)))) * 0.0980665:0.0000};{(t < 20 ? 70 : 76)}\n".Replace(
+                        '.',
+                        ',')));
 
         JsonElement fit = await FitAsync(_folder.Write("log.csv", "Time;End (bar);Speed (%)\n" + rows));
 
-        Assert.Equal((0.753, 58.5), (Math.Round(fit.GetProperty("kp").GetDouble(), 3), fit.GetProperty("ti_s").GetDouble()));
+        Assert.Equal(
+            (0.753, 58.5),
+            (Math.Round(fit.GetProperty("kp").GetDouble(), 3), fit.GetProperty("ti_s").GetDouble()));
     }
 
     [Fact]
     public async Task An_input_without_a_unit_is_not_guessed()
     {
-        CliRun run = await CliRun.RunAsync("station", "tune", "--log", _folder.Write("log.csv", "time,u,y\n0,70,30\n1,76,30.1\n2,76,31\n"));
+        CliRun run = await CliRun.RunAsync(
+            "station", "tune", "--log", _folder.Write("log.csv", "time,u,y\n0,70,30\n1,76,30.1\n2,76,31\n"));
 
         Assert.Equal(2, run.ExitCode);
         Assert.Contains("unit of 'u'", run.Error);
     }
 
-    private static Scenario Sample(string name) => ScenarioFile.Read(Repository.PathOf($"tools/samples/scenarios/{name}.toml"));
+    private static Scenario Sample(string name) =>
+        ScenarioFile.Read(Repository.PathOf($"tools/samples/scenarios/{name}.toml"));
 
-    private static Scenario WithStepTest(Scenario scenario, string station, double durationS) => (scenario with { DurationS = durationS + 60 })
-        .WithEvent(10, simulator => simulator[station].Command("step_test", ("step_pct", 3), ("duration_s", durationS)));
+    private static Scenario WithStepTest(Scenario scenario, string station, double durationS) =>
+        (scenario with { DurationS = durationS + 60 }).WithEvent(10, simulator =>
+            simulator[station].Command("step_test", ("step_pct", 3), ("duration_s", durationS)));
 
     private static Dictionary<string, string> Gains(JsonElement fit) =>
         new() { ["end.kp"] = fit.GetProperty("kp").ToString(), ["end.ti_s"] = fit.GetProperty("ti_s").ToString() };
 
-    /// <summary>Records the station's telemetry in virtual time, as the command does in real time, and fits it with the command.</summary>
+    /// <summary>
+    /// Records the station's telemetry in virtual time, as the command does in real time, and fits it with the command.
+    /// </summary>
     private async Task<JsonElement> TuneAsync(Scenario scenario, string station)
     {
         var simulator = new Simulator(scenario);
         List<Telemetry> readings = [];
-        simulator.Broker.Subscribe(simulator.ControlRoom.TopicOf(station, "telemetry"), message => readings.Add(Telemetry.TryParse(message.Payload)));
+        simulator.Broker.Subscribe(simulator.ControlRoom.TopicOf(station, "telemetry"), message =>
+            readings.Add(Telemetry.TryParse(message.Payload)));
         simulator.Run();
-        _samples = [.. readings.Where(reading => reading.Test is not null)
-            .Select(reading => new StepSample(reading.UptimeMs.Value / 1000.0, reading.Test.InputPct.Value, reading.Test.OutputPct.Value))];
+        _samples =
+        [
+            .. readings
+                .Where(reading => reading.Test is not null)
+                .Select(reading => new StepSample(
+                    reading.UptimeMs.Value / 1000.0, reading.Test.InputPct.Value, reading.Test.OutputPct.Value)),
+        ];
         StepLog.Write(_folder.PathOf("step.csv"), _samples);
         return await FitAsync(_folder.PathOf("step.csv"));
     }
 
     private async Task<JsonElement> FitAsync(string log) =>
-        (await CliRun.RunAsync("station", "tune", "--log", log, "--chart", _folder.PathOf("step.png"), "--json")).Succeeded().Json;
+        (await CliRun.RunAsync("station", "tune", "--log", log, "--chart", _folder.PathOf("step.png"), "--json"))
+            .Succeeded()
+            .Json;
 }

@@ -10,7 +10,8 @@ public class ConsensusStudyCommandTests
         using var folder = new TempFolder();
 
         CliRun run = await CliRun.RunAsync(
-            "consensus", "study", FireFlow, "--nodes", "b4n1", "--set", "sample.period_s=0.25", "--map", folder.PathOf("map.svg"), "--json");
+            "consensus", "study", FireFlow, "--nodes", "b4n1", "--set", "sample.period_s=0.25", "--map",
+            folder.PathOf("map.svg"), "--json");
 
         var limit = run.Succeeded().Json.GetProperty("limits")[0];
         Assert.True(limit.GetProperty("with_m3h").GetDouble() > limit.GetProperty("without_m3h").GetDouble());
@@ -21,7 +22,8 @@ public class ConsensusStudyCommandTests
     [Fact]
     public async Task A_scenario_without_a_network_is_refused()
     {
-        CliRun run = await CliRun.RunAsync("consensus", "study", Repository.PathOf("tools/samples/scenarios/evening-peak.toml"));
+        CliRun run = await CliRun.RunAsync(
+            "consensus", "study", Repository.PathOf("tools/samples/scenarios/evening-peak.toml"));
 
         Assert.Equal(2, run.ExitCode);
         Assert.Contains("needs a [network]", run.Error);

@@ -24,13 +24,16 @@ public sealed class DemoTests : IDisposable
         Assert.InRange(inMemory.MissM(PointOf(found.GetProperty("without_network").GetProperty("best"))), 0, 500);
         Assert.Equal(
             inMemory.Found[0].Arrivals.Select(arrival => Math.Round(arrival.TimeS, 6)),
-            found.GetProperty("arrivals").EnumerateArray().Select(arrival => arrival.GetProperty("time_s").GetDouble()));
+            found.GetProperty("arrivals").EnumerateArray().Select(arrival => arrival.GetProperty("time_s").GetDouble())
+        );
 
         List<JsonElement> stations = [.. run.Json.GetProperty("stations").EnumerateArray()];
         Assert.Equal(inMemory.Stations.Select(station => station.ClockErrorMs),
             stations.Select(each => each.GetProperty("clock_error_ms").GetDouble()));
-        Assert.All(inMemory.Stations, station => Assert.InRange(station.ClockErrorMs, 0, Math.Min(5, station.ClockUncertaintyMs)));
-        Assert.All(stations.Take(2), station => Assert.InRange(station.GetProperty("mean_abs_error_m").GetDouble(), 0, 1));
+        Assert.All(inMemory.Stations, station =>
+            Assert.InRange(station.ClockErrorMs, 0, Math.Min(5, station.ClockUncertaintyMs)));
+        Assert.All(stations.Take(2), station =>
+            Assert.InRange(station.GetProperty("mean_abs_error_m").GetDouble(), 0, 1));
         Assert.Contains("True burst", File.ReadAllText(map));
         Assert.Matches(@"delivered \d{4,} MQTT messages", run.Error);
     }

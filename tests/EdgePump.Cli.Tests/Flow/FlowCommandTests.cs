@@ -30,24 +30,37 @@ public sealed class FlowCommandTests : IDisposable
     [Fact]
     public async Task A_european_export_newest_first_gives_the_same_result()
     {
-        IEnumerable<string> rows = File.ReadLines(Sample).Skip(1).Reverse().Select(line => line.Split(',')).Select(cells =>
-            $"{cells[1].Replace('.', ',')};{DateTime.Parse(cells[0], CultureInfo.InvariantCulture):d-M-yyyy H:mm}".Replace(
-                " 0:00", ""));
+        IEnumerable<string> rows = File.ReadLines(Sample)
+            .Skip(1)
+            .Reverse()
+            .Select(line => line.Split(','))
+            .Select(cells =>
+                $"{cells[1].Replace('.', ',')};{DateTime.Parse(cells[0], CultureInfo.InvariantCulture):d-M-yyyy H:mm}".Replace(
+                    " 0:00",
+                    ""));
         File.WriteAllText(
-            _folder.PathOf("export.txt"), "Noord\r\n\r\nDebiet [m3/h];Tijd\r\n" + string.Join("\r\n", rows), Encoding.Unicode);
+            _folder.PathOf("export.txt"),
+            "Noord\r\n\r\nDebiet [m3/h];Tijd\r\n" + string.Join("\r\n", rows),
+            Encoding.Unicode);
         Assert.Equal((await Watch(Sample)).Output, (await Watch(_folder.PathOf("export.txt"))).Output);
     }
 
     [Fact]
     public async Task A_forecast_keeps_the_files_step_and_unit_and_is_scored()
     {
-        CliRun run =
-            (await CliRun.RunAsync(["flow", "forecast", Sample, .. Zone, "--from", "2024-04-02", "--hours", "48", "--backtest",
-            "--out", _folder.PathOf("f.csv"), "--chart", _folder.PathOf("f.svg"), "--json"])).Succeeded();
+        CliRun run = (
+            await CliRun.RunAsync([
+                "flow", "forecast", Sample, .. Zone, "--from", "2024-04-02", "--hours", "48", "--backtest", "--out",
+                _folder.PathOf("f.csv"), "--chart", _folder.PathOf("f.svg"), "--json",
+            ])
+        ).Succeeded();
         JsonElement[] points = [.. run.Json.GetProperty("forecast").EnumerateArray()];
         Assert.Equal((192, "2024-04-02T00:15:00+02:00"), (points.Length, points[1].GetProperty("time").GetString()));
-        Assert.All(points, point => Assert.InRange(
-            point.GetProperty("value").GetDouble(), point.GetProperty("low").GetDouble(), point.GetProperty("high").GetDouble()));
+        Assert.All(points, point =>
+            Assert.InRange(
+                point.GetProperty("value").GetDouble(),
+                point.GetProperty("low").GetDouble(),
+                point.GetProperty("high").GetDouble()));
         Assert.InRange(run.Json.GetProperty("backtest").GetProperty("ratio").GetDouble(), 0.5, 1);
         Assert.Equal("time,value (m3/h),low (m3/h),high (m3/h)", File.ReadLines(_folder.PathOf("f.csv")).First());
         Assert.Contains("90 % band", File.ReadAllText(_folder.PathOf("f.svg")));
@@ -85,5 +98,7 @@ public sealed class FlowCommandTests : IDisposable
     }
 
     private static async Task<CliRun> Watch(string file, params string[] more) =>
-        (await CliRun.RunAsync(["flow", "watch", file, .. Zone, "--train-until", "2024-04-01", "--json", .. more])).Succeeded();
+        (
+            await CliRun.RunAsync(["flow", "watch", file, .. Zone, "--train-until", "2024-04-01", "--json", .. more])
+        ).Succeeded();
 }

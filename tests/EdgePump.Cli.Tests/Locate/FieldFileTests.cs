@@ -20,7 +20,8 @@ public sealed class FieldFileTests : IDisposable
         IEnumerable<string> lines = File.ReadLines(Sample("pressures.csv")).Select((line, index) =>
             index is >= 40 and < 44 ? string.Join(',', [line.Split(',')[0], .. Enumerable.Repeat(mark, 5)]) : line);
 
-        CliRun run = await LocateAsync(Sample("sensors.csv"), Sample("town.inp"), _folder.Write("p.csv", string.Join('\n', lines)));
+        CliRun run = await LocateAsync(
+            Sample("sensors.csv"), Sample("town.inp"), _folder.Write("p.csv", string.Join('\n', lines)));
 
         Assert.Equal("C2-D2", Best(run).GetProperty("link").GetString());
         Assert.Contains("4 of the readings of sensor mill", run.Error);
@@ -83,9 +84,10 @@ public sealed class FieldFileTests : IDisposable
     private static JsonElement Best(CliRun run) =>
         Assert.Single(run.Succeeded().Json.GetProperty("events").EnumerateArray()).GetProperty("best");
 
-    private static Task<CliRun> LocateAsync(string sensors, string network, string pressures = null) => CliRun.RunAsync(
-        "locate", "--json", "--sensors", sensors, "--network", network, "--pressures", pressures ?? Sample("pressures.csv"),
-        "--wave-speed", "1000");
+    private static Task<CliRun> LocateAsync(string sensors, string network, string pressures = null) =>
+        CliRun.RunAsync(
+            "locate", "--json", "--sensors", sensors, "--network", network, "--pressures",
+            pressures ?? Sample("pressures.csv"), "--wave-speed", "1000");
 
     private string SensorsInDegrees(string header)
     {
@@ -105,7 +107,8 @@ public sealed class FieldFileTests : IDisposable
         string[] parts = File.ReadAllText(Sample("town.inp")).Split("[COORDINATES]");
         string redrawn = Regex.Replace(parts[1], @" +(-?\d+) +(-?\d+)", place =>
         {
-            (double xM, double yM) = (Number(place.Groups[1].Value), Number(place.Groups[2].Value));
+            double xM = Number(place.Groups[1].Value);
+            double yM = Number(place.Groups[2].Value);
             (double x, double y) = units == "feet" ? (4e6 + (xM / 0.3048), yM / 0.3048) : (Longitude(xM), Latitude(yM));
             return FormattableString.Invariant($" {x} {y}");
         });

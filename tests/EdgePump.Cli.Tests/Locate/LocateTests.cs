@@ -56,32 +56,51 @@ public sealed class LocateTests : IDisposable
         CliRun run = await LocateAsync(
             "id,lat,lon\nA,0,30\nB,0,30.02695\nC,0.02713,30\nD,0.02713,30.02695\n",
             Arrivals.Replace(",1.", ",2024-07-01 03:00:01.").Replace(",2.", ",2024-07-01 03:00:02."),
-            "--json", "--wave-speed", "1000", "--timezone", "Africa/Kampala", "--geojson", _folder.PathOf("o.geojson"), "--map",
-                _folder.PathOf("o.png"));
+            "--json",
+            "--wave-speed",
+            "1000",
+            "--timezone",
+            "Africa/Kampala",
+            "--geojson",
+            _folder.PathOf("o.geojson"),
+            "--map",
+            _folder.PathOf("o.png"));
 
         JsonElement burst = OnlyEvent(run);
         Assert.Equal("2024-07-01T03:00:01.281+03:00", burst.GetProperty("time").GetString());
         Assert.Equal(0.00723, burst.GetProperty("best").GetProperty("lat").GetDouble(), 0.0003);
         Assert.Equal(30.009, burst.GetProperty("region").GetProperty("coordinates")[0][0][0].GetDouble(), 0.002);
-        JsonElement features = JsonDocument.Parse(File.ReadAllText(_folder.PathOf("o.geojson"))).RootElement.GetProperty("features");
-        Assert.Equal(["region", "best", "sensor"],
-            features.EnumerateArray().Select(each => each.GetProperty("properties").GetProperty("role").GetString()).Distinct());
+        JsonElement features = JsonDocument
+            .Parse(File.ReadAllText(_folder.PathOf("o.geojson")))
+            .RootElement.GetProperty("features");
+        Assert.Equal(
+            ["region", "best", "sensor"],
+            features
+                .EnumerateArray()
+                .Select(each => each.GetProperty("properties").GetProperty("role").GetString())
+                .Distinct());
         Assert.Equal("PNG"u8.ToArray(), File.ReadAllBytes(_folder.PathOf("o.png"))[1..4]);
     }
 
     [Theory]
     [InlineData(5, 1)]
     [InlineData(0, 0)]
-    public async Task A_log_in_bar_goes_through_the_stations_detector_and_a_broken_wire_is_no_burst(double dropM, int bursts)
+    public async Task A_log_in_bar_goes_through_the_stations_detector_and_a_broken_wire_is_no_burst(
+        double dropM,
+        int bursts)
     {
         var random = new Random(1);
         var log = new StringBuilder("time,A (bar),B (bar),C (bar),D (bar)\n");
         for (double t = 0; t < 60; t += 0.05)
         {
-            double[] pressuresM = [.. new[] { 11.281, 12.154, 12.417, 12.973 }
-                .Select(arrivalS => 40 - (dropM * Math.Clamp((t - arrivalS) / 0.2, 0, 1)) + (0.1 * random.NextDouble()))];
+            double[] pressuresM =
+            [
+                .. new[] { 11.281, 12.154, 12.417, 12.973 }.Select(arrivalS =>
+                    40 - (dropM * Math.Clamp((t - arrivalS) / 0.2, 0, 1)) + (0.1 * random.NextDouble())),
+            ];
             pressuresM[1] = t > 45 ? 0 : pressuresM[1];
-            log.AppendJoin(',', pressuresM.Select(pressureM => $"{pressureM * 0.0980665:0.0000}").Prepend($"{t:0.00}")).Append('\n');
+            log.AppendJoin(',', pressuresM.Select(pressureM => $"{pressureM * 0.0980665:0.0000}").Prepend($"{t:0.00}"))
+                .Append('\n');
         }
 
         CliRun run = await CliRun.RunAsync(
@@ -119,7 +138,11 @@ public sealed class LocateTests : IDisposable
     [InlineData(Sensors, Arrivals, "--bounds", "--bounds", "0,0,NaN,5")]
     [InlineData(Sensors, Arrivals, "--period", "--period", "-1")]
     [InlineData(Sensors, Arrivals, "either", "--pressures", "p.csv")]
-    public async Task Bad_input_is_refused_with_its_place(string sensors, string arrivals, string message, params string[] options)
+    public async Task Bad_input_is_refused_with_its_place(
+        string sensors,
+        string arrivals,
+        string message,
+        params string[] options)
     {
         CliRun run = await LocateAsync(sensors, arrivals, options);
 
@@ -136,9 +159,12 @@ public sealed class LocateTests : IDisposable
         Assert.Equal(Sensors, File.ReadAllText(_folder.PathOf("s.csv")));
     }
 
-    private static JsonElement OnlyEvent(CliRun run) => Assert.Single(run.Succeeded().Json.GetProperty("events").EnumerateArray());
+    private static JsonElement OnlyEvent(CliRun run) =>
+        Assert.Single(run.Succeeded().Json.GetProperty("events").EnumerateArray());
 
     private Task<CliRun> LocateAsync(string sensors, string arrivals, params string[] options) =>
-        CliRun.RunAsync(
-            ["locate", "--sensors", _folder.Write("s.csv", sensors), "--arrivals", _folder.Write("a.csv", arrivals), .. options]);
+        CliRun.RunAsync([
+            "locate", "--sensors", _folder.Write("s.csv", sensors), "--arrivals", _folder.Write("a.csv", arrivals),
+            .. options,
+        ]);
 }

@@ -2,10 +2,15 @@ using System.Text.Json;
 
 namespace EdgePump.Cli.Tests.Locate;
 
-/// <summary>The samples' burst is on pipe C2-D2 at 376 m with 47 m3/h; their hydrant test is at A2 with waves of 945 m/s.</summary>
+/// <summary>
+/// The samples' burst is on pipe C2-D2 at 376 m with 47 m3/h; their hydrant test is at A2 with waves of 945 m/s.
+/// </summary>
 public sealed class NetworkCommandTests : IDisposable
 {
-    private static readonly string[] Town = ["--json", "--sensors", Sample("sensors.csv"), "--network", Sample("town.inp")];
+    private static readonly string[] Town =
+    [
+        "--json", "--sensors", Sample("sensors.csv"), "--network", Sample("town.inp"),
+    ];
     private static readonly string[] Locate = ["locate", .. Town, "--pressures", Sample("pressures.csv")];
 
     private readonly TempFolder _folder = new();
@@ -15,8 +20,10 @@ public sealed class NetworkCommandTests : IDisposable
     [Fact]
     public async Task The_sample_log_gives_the_pipe_the_offset_the_flow_and_both_methods()
     {
-        CliRun run = await CliRun.RunAsync(
-            [.. Locate, "--wave-speed", "1000", "--geojson", _folder.PathOf("o.json"), "--map", _folder.PathOf("o.svg")]);
+        CliRun run = await CliRun.RunAsync([
+            .. Locate, "--wave-speed", "1000", "--geojson", _folder.PathOf("o.json"), "--map",
+            _folder.PathOf("o.svg"),
+        ]);
 
         JsonElement burst = Assert.Single(run.Succeeded().Json.GetProperty("events").EnumerateArray());
         Assert.Equal("C2-D2", burst.GetProperty("best").GetProperty("link").GetString());
@@ -37,11 +44,13 @@ public sealed class NetworkCommandTests : IDisposable
         string bare = _folder.Write("bare.inp", text[..text.IndexOf("[COORDINATES]", StringComparison.Ordinal)]);
 
         CliRun run = await CliRun.RunAsync(
-            "locate", "--json", "--sensors", Sample("sensors.csv"), "--network", bare, "--pressures", Sample("pressures.csv"),
-                "--geojson", _folder.PathOf("o.json"));
+            "locate", "--json", "--sensors", Sample("sensors.csv"), "--network", bare, "--pressures",
+            Sample("pressures.csv"), "--geojson", _folder.PathOf("o.json"));
 
         JsonElement best = run.Succeeded().Json.GetProperty("events")[0].GetProperty("best");
-        Assert.Equal(("C2-D2", JsonValueKind.Null), (best.GetProperty("link").GetString(), best.GetProperty("x_m").ValueKind));
+        Assert.Equal(
+            ("C2-D2", JsonValueKind.Null),
+            (best.GetProperty("link").GetString(), best.GetProperty("x_m").ValueKind));
         Assert.Contains("No wave speed or material", run.Error);
     }
 
@@ -70,7 +79,9 @@ public sealed class NetworkCommandTests : IDisposable
     [Fact]
     public async Task A_plan_names_the_next_junctions_and_without_a_network_uses_the_sizing_rule()
     {
-        CliRun plan = await CliRun.RunAsync(["sensors", "plan", .. Town, "--add", "2", "--map", _folder.PathOf("plan.svg")]);
+        CliRun plan = await CliRun.RunAsync([
+            "sensors", "plan", .. Town, "--add", "2", "--map", _folder.PathOf("plan.svg"),
+        ]);
         CliRun rule = await CliRun.RunAsync("sensors", "plan", "--json", "--period", "0.5", "--region-km2", "0.025");
 
         string node = plan.Succeeded().Json.GetProperty("next")[1].GetProperty("node").GetString();

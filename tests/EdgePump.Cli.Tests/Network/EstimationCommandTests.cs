@@ -14,7 +14,10 @@ public sealed class EstimationCommandTests : IDisposable
     public async Task Estimate_finds_that_the_village_draws_more_than_its_model()
     {
         JsonElement result = (await Run("estimate", Sample("hillside-readings.csv"), "--json")).Succeeded().Json;
-        Assert.Equal(1.25 * 27 * 3.6 * 1.1, Results("demand.csv").Where(row => row.Key.TimeS == 133_200).Sum(row => row.Value), 6.0);
+        Assert.Equal(
+            1.25 * 27 * 3.6 * 1.1,
+            Results("demand.csv").Where(row => row.Key.TimeS == 133_200).Sum(row => row.Value),
+            6.0);
         Assert.InRange(Results("head_std.csv")[(133_200, "Orchard")], 0.001, 0.5);
         Assert.Equal(result.GetProperty("steps").GetInt32() * 15, Results("flow.csv").Count);
         Assert.Equal(3, result.GetProperty("next_meters").GetArrayLength());
@@ -34,7 +37,8 @@ public sealed class EstimationCommandTests : IDisposable
     public async Task Timestamps_follow_the_models_day_and_are_written_as_unix_seconds()
     {
         string readings = _folder.Write(
-            "local.csv", "Time;Kind;Id;Value\n25.03.2027 18:30;Pressure;School;33,5\n25.03.2027 18:45;Pressure;School;NaN\n");
+            "local.csv",
+            "Time;Kind;Id;Value\n25.03.2027 18:30;Pressure;School;33,5\n25.03.2027 18:45;Pressure;School;NaN\n");
         (await Run("estimate", readings, "--timezone", "Europe/Rome")).Succeeded();
         double unixS = new DateTimeOffset(2027, 3, 25, 17, 30, 0, TimeSpan.Zero).ToUnixTimeSeconds();
         Assert.Equal(6 * 1.6 * 3.6, Results("demand.csv")[(unixS, "Market")], 0.001);
@@ -64,32 +68,55 @@ public sealed class EstimationCommandTests : IDisposable
     {
         JsonElement result = (await Run("calibrate", Sample("hillside-survey.csv"), "--fit",
             "roughness", "--group-by", "diameter", "--json")).Succeeded().Json;
-        JsonElement group =
-            result.GetProperty("groups").EnumerateArray().Single(each => each.GetProperty("name").GetString() == "200 mm");
+        JsonElement group = result
+            .GetProperty("groups")
+            .EnumerateArray()
+            .Single(each => each.GetProperty("name").GetString() == "200 mm");
         Assert.Equal(90, group.GetProperty("value").GetDouble(), 3 * group.GetProperty("std").GetDouble());
         Assert.Equal(
-            group.GetProperty("value").GetDouble(), ((Pipe)InpFile.Read(_folder.PathOf("out")).FindLink("P2")).Roughness, 0.001);
+            group.GetProperty("value").GetDouble(),
+            ((Pipe)InpFile.Read(_folder.PathOf("out")).FindLink("P2")).Roughness,
+            0.001);
         Assert.InRange(result.GetProperty("head_rms_after_m").GetDouble(), 0, 0.06);
         Assert.Empty(result.GetProperty("warnings").EnumerateArray());
     }
 
     [Theory]
-    [InlineData("0,pressure,School,40.23", "0,pressure,School,-9999", "head readings by far more than the rest: School at time_s 0")]
-    [InlineData("0,pressure,School,40.23", "0,pressure,School,0", "head readings by far more than the rest: School at time_s 0")]
-    [InlineData("0,flow,WellPump,131.2", "0,flow,WellPump,1312", "flow readings by far more than the rest: WellPump at time_s 0")]
+    [InlineData(
+        "0,pressure,School,40.23",
+        "0,pressure,School,-9999",
+        "head readings by far more than the rest: School at time_s 0")]
+    [InlineData(
+        "0,pressure,School,40.23",
+        "0,pressure,School,0",
+        "head readings by far more than the rest: School at time_s 0")]
+    [InlineData(
+        "0,flow,WellPump,131.2",
+        "0,flow,WellPump,1312",
+        "flow readings by far more than the rest: WellPump at time_s 0")]
     public async Task Calibrate_names_a_loggers_dropout_that_spoils_the_fit(string good, string wild, string warning)
     {
-        string survey = (await File.ReadAllTextAsync(Sample("hillside-survey.csv"))).Replace(good, wild, StringComparison.Ordinal);
+        string survey = (await File.ReadAllTextAsync(Sample("hillside-survey.csv"))).Replace(
+            good, wild, StringComparison.Ordinal);
         Assert.Contains(warning, (await Run("calibrate", _folder.Write("survey.csv", survey))).Succeeded().Error);
     }
 
     [Fact]
     public async Task The_neural_method_warns_when_the_truth_is_outside_its_range()
     {
-        string[] neural = ["--groups", _folder.Write("groups.csv", "pipe,group\nP1,rising main\n"), "--method", "neural", "--range"];
-        string survey = _folder.Write("survey.csv", string.Join(
-            '\n', File.ReadLines(Sample("hillside-survey.csv")).Where(line => line.StartsWith("0,", StringComparison.Ordinal))));
-        Assert.Contains("outside the training range", (await Run("calibrate", survey, [.. neural, "140:160"])).Succeeded().Error);
+        string[] neural =
+        [
+            "--groups", _folder.Write("groups.csv", "pipe,group\nP1,rising main\n"), "--method", "neural", "--range",
+        ];
+        string survey = _folder.Write(
+            "survey.csv",
+            string.Join(
+                '\n',
+                File.ReadLines(Sample("hillside-survey.csv"))
+                    .Where(line => line.StartsWith("0,", StringComparison.Ordinal))));
+        Assert.Contains(
+            "outside the training range",
+            (await Run("calibrate", survey, [.. neural, "140:160"])).Succeeded().Error);
     }
 
     [Fact]

@@ -9,7 +9,9 @@ using EdgePump.Simulation.Scenarios;
 
 namespace EdgePump.Cli.Tests.Network;
 
-/// <summary>The companion trims the real station, on a simulated main whose end lies 2 m below it, in virtual time.</summary>
+/// <summary>
+/// The companion trims the real station, on a simulated main whose end lies 2 m below it, in virtual time.
+/// </summary>
 public sealed class LiveTrimTests : IDisposable
 {
     private const int StepS = 120, SetpointM = 30, BandM = 2;
@@ -29,9 +31,15 @@ public sealed class LiveTrimTests : IDisposable
         int modelledEndM, double trimmedM)
     {
         await using CompanionHost host = await StartAsync(modelledEndM);
-        _simulator["north"].Set(
-            ("control.mode", "estimated"), ("end.setpoint_m", SetpointM), ("headloss.learn", false), ("headloss.static_m", -2),
-            ("headloss.loss_m", 0.55), ("headloss.flow_m3h", 400), ("headloss.trim_band_m", BandM));
+        _simulator["north"]
+            .Set(
+                ("control.mode", "estimated"),
+                ("end.setpoint_m", SetpointM),
+                ("headloss.learn", false),
+                ("headloss.static_m", -2),
+                ("headloss.loss_m", 0.55),
+                ("headloss.flow_m3h", 400),
+                ("headloss.trim_band_m", BandM));
         for (int step = 0; step < LiveEstimating.SettlingSteps + 12; step++)
         {
             _simulator.RunFor(StepS);
@@ -49,7 +57,8 @@ public sealed class LiveTrimTests : IDisposable
     {
         _folder.Write(
             "zone.inp",
-            $"[RESERVOIRS]\nWorks 30\n[JUNCTIONS]\nEnd {modelledEndM} 200\n[PIPES]\nP1 Works End 300 400 130\n[OPTIONS]\nUnits CMH\n");
+            $"[RESERVOIRS]\nWorks 30\n[JUNCTIONS]\nEnd {modelledEndM} 200\n[PIPES]\nP1 Works End 300 400 "
+                + $"130\n[OPTIONS]\nUnits CMH\n");
         string path = _folder.Write("site.toml", $$"""
             [site]
             id = "sim"
@@ -63,12 +72,13 @@ public sealed class LiveTrimTests : IDisposable
             trims = [{ station = "north", min_pressure_m = {{SetpointM}}, band_m = 8 }]
             """);
         var bus = new InMemoryBus();
-        CompanionHost host = await CompanionHost.StartAsync(new CompanionOptions(SiteFile.Read(path), _folder.PathOf("data"))
-        {
-            Urls = ["http://127.0.0.1:0"],
-            Bus = bus,
-            Time = _simulator.Time,
-        });
+        CompanionHost host = await CompanionHost.StartAsync(
+            new CompanionOptions(SiteFile.Read(path), _folder.PathOf("data"))
+            {
+                Urls = ["http://127.0.0.1:0"],
+                Bus = bus,
+                Time = _simulator.Time,
+            });
         await Wait.UntilAsync(() => host.Get<LiveEstimating>().Status.Sensors.Count > 0, "the first step");
         bus.Listen("edgepump/v1/sim/+/command", message =>
             _commands.Enqueue(new Message(message.Topic, message.Payload.ToArray(), Qos: 1)));

@@ -7,7 +7,8 @@ namespace EdgePump.Cli.Tests.Network;
 
 public sealed class NetworkCommandTests : IDisposable
 {
-    private const string Burst = "--burst Market --coefficient 0.003 --start-s 1 --opening-s 0.1 --duration-s 3 --wave-speed 1000";
+    private const string Burst =
+        "--burst Market --coefficient 0.003 --start-s 1 --opening-s 0.1 --duration-s 3 --wave-speed 1000";
 
     private static readonly string Sample = Repository.PathOf("tools/samples/networks/hillside.inp");
 
@@ -20,7 +21,10 @@ public sealed class NetworkCommandTests : IDisposable
     {
         JsonElement info = (await CliRun.RunAsync("network", "info", Sample, "--json")).Succeeded().Json;
         string[] keys =
-            ["junctions", "tanks", "pipes", "pumps", "valves", "controls", "pipe_length_m", "mean_demand_m3h", "duration_s"];
+        [
+            "junctions", "tanks", "pipes", "pumps", "valves", "controls", "pipe_length_m", "mean_demand_m3h",
+            "duration_s",
+        ];
         Assert.Equal([11, 1, 13, 1, 1, 2, 6090, 97.2, 86400], keys.Select(key => info.GetProperty(key).GetDouble()));
     }
 
@@ -43,7 +47,8 @@ public sealed class NetworkCommandTests : IDisposable
         Dictionary<(double TimeS, string Id), double> all = Results("head.csv");
         (await Run("solve", Sample, "--at-h 0.25,23")).Succeeded();
         Assert.Equal(25 * 13, all.Count);
-        Assert.All(Results("head.csv"), row => Assert.Equal(all[(3600 * Math.Floor(row.Key.TimeS / 3600), row.Key.Id)], row.Value));
+        Assert.All(Results("head.csv"), row =>
+            Assert.Equal(all[(3600 * Math.Floor(row.Key.TimeS / 3600), row.Key.Id)], row.Value));
     }
 
     [Fact]
@@ -51,7 +56,8 @@ public sealed class NetworkCommandTests : IDisposable
     {
         (await Run("transient", Sample, Burst + " --nodes Bridge,market")).Succeeded();
         Dictionary<(double TimeS, string Id), double> heads = Results("head.csv");
-        double ArrivalS(string id) => heads.First(row => row.Key.Id == id && row.Value < heads[(0, id)] - 0.1).Key.TimeS;
+        double ArrivalS(string id) =>
+            heads.First(row => row.Key.Id == id && row.Value < heads[(0, id)] - 0.1).Key.TimeS;
         Assert.Equal((2 * 301, 1.01, 1.49), (heads.Count, ArrivalS("Market"), ArrivalS("Bridge")));
     }
 
@@ -71,10 +77,13 @@ public sealed class NetworkCommandTests : IDisposable
     [InlineData("transient", Burst + " --nodes Brige", "Did you mean 'Bridge'?")]
     [InlineData("transient", Burst + " --step-s 0", "--step-s is '0'")]
     [InlineData(
-        "transient", "--burst Well --coefficient 1 --start-s 0 --opening-s 0 --duration-s 1 --wave-speed 900", "Choose a junction")]
+        "transient",
+        "--burst Well --coefficient 1 --start-s 0 --opening-s 0 --duration-s 1 --wave-speed 900",
+        "Choose a junction")]
     [InlineData(
         "transient",
-        "--burst Mill --coefficient 1 --start-s 0 --opening-s 0 --duration-s 86400 --wave-speed 900 --step-s 0.001 --every-s 0.001",
+        "--burst Mill --coefficient 1 --start-s 0 --opening-s 0 --duration-s 86400 --wave-speed 900 "
+            + "--step-s 0.001 --every-s 0.001",
         "rows")]
     public async Task A_wrong_option_is_explained_and_writes_nothing(string command, string options, string cause)
     {
@@ -102,7 +111,8 @@ public sealed class NetworkCommandTests : IDisposable
     {
         string text = File.ReadAllText(Sample);
         string model = _folder.Write("plain.inp", text[..text.IndexOf("[COORDINATES]", StringComparison.Ordinal)]);
-        CliRun run = await CliRun.RunAsync("network", "solve", model, "--out", _folder.Root, "--map", _folder.PathOf("map.png"));
+        CliRun run = await CliRun.RunAsync(
+            "network", "solve", model, "--out", _folder.Root, "--map", _folder.PathOf("map.png"));
         Assert.Equal(2, run.ExitCode);
         Assert.Contains("no [COORDINATES]", run.Error);
     }
@@ -110,8 +120,13 @@ public sealed class NetworkCommandTests : IDisposable
     [Fact]
     public async Task The_commands_in_the_manual_run_and_draw_their_map()
     {
-        string[] commands = [.. File.ReadAllText(Repository.PathOf("docs/network-engineer/networks.md")).Replace("\\\n", "").Split('\n')
-            .Where(line => line.StartsWith("edgepump network", StringComparison.Ordinal))];
+        string[] commands =
+        [
+            .. File.ReadAllText(Repository.PathOf("docs/network-engineer/networks.md"))
+                .Replace("\\\n", "")
+                .Split('\n')
+                .Where(line => line.StartsWith("edgepump network", StringComparison.Ordinal)),
+        ];
         Assert.Equal(3, commands.Length);
         foreach (string command in commands)
         {
@@ -142,8 +157,10 @@ public sealed class NetworkCommandTests : IDisposable
     }
 
     private Task<CliRun> Run(string command, string model, string options) =>
-        CliRun.RunAsync(
-            ["network", command, model, "--out", _folder.Root, .. options.Split(' ', StringSplitOptions.RemoveEmptyEntries)]);
+        CliRun.RunAsync([
+            "network", command, model, "--out", _folder.Root,
+            .. options.Split(' ', StringSplitOptions.RemoveEmptyEntries),
+        ]);
 
     private Dictionary<(double TimeS, string Id), double> Results(string name)
     {

@@ -49,11 +49,12 @@ public class LivePlanTests
     public async Task Only_a_technician_may_approve_and_both_the_refusal_and_the_approval_are_audited()
     {
         await using PlannedSite site = await PlannedSite.StartAsync();
-        (ClaimsPrincipal operating, ClaimsPrincipal tuning) =
-            (await site.PersonAsync(Role.Operator), await site.PersonAsync(Role.Technician));
+        ClaimsPrincipal operating = await site.PersonAsync(Role.Operator);
+        ClaimsPrincipal tuning = await site.PersonAsync(Role.Technician);
         LivePlan proposal = await site.Desk.ReplanAsync(operating);
 
-        await Assert.ThrowsAsync<NotAllowedException>(() => site.CarryAsync(site.Desk.ApproveAsync(operating, proposal.Id)));
+        await Assert.ThrowsAsync<NotAllowedException>(() =>
+            site.CarryAsync(site.Desk.ApproveAsync(operating, proposal.Id)));
         Assert.Empty(site.Simulator.ControlRoom.Answers);
         await site.CarryAsync(site.Desk.ApproveAsync(tuning, proposal.Id));
 
@@ -61,14 +62,16 @@ public class LivePlanTests
         List<AuditEntry> audit = await site.Host.Get<AuditTrail>().PageAsync(new PageQuery());
         Assert.Contains(audit, entry => entry is { By: "operator", Action: "refused" });
         Assert.Contains(audit, entry =>
-            entry is { By: "technician", Name: "approve_plan" } && entry.Detail == $"Plan {proposal.Id}. transfer: done.");
+            entry is { By: "technician", Name: "approve_plan" }
+            && entry.Detail == $"Plan {proposal.Id}. transfer: done.");
     }
 
     [Fact]
     public async Task A_proposal_that_was_replaced_or_no_longer_fits_the_levels_is_not_sent()
     {
         await using PlannedSite site = await PlannedSite.StartAsync();
-        (LivePlan seen, LivePlan latest) = (await site.Desk.ReplanAsync(Local), await site.Desk.ReplanAsync(Local));
+        LivePlan seen = await site.Desk.ReplanAsync(Local);
+        LivePlan latest = await site.Desk.ReplanAsync(Local);
         site.Simulator.RunUntil(1500);
 
         InputException replaced = await Assert.ThrowsAsync<InputException>(() =>
@@ -149,7 +152,10 @@ public class LivePlanTests
     {
         await using PlannedSite site = await PlannedSite.StartAsync();
         site.Station.Command(
-            "plan", ("start_t_ms", site.Simulator.UtcUs / 1000), ("step_s", 300), ("pumps", new[] { 0, 1, 1, 0, 1, 1, 1 }));
+            "plan",
+            ("start_t_ms", site.Simulator.UtcUs / 1000),
+            ("step_s", 300),
+            ("pumps", new[] { 0, 1, 1, 0, 1, 1, 1 }));
         site.Simulator.RunUntil(1800);
         await site.Host.Get<TelemetryHistory>().FlushAsync();
         await site.Host.Get<RollUps>().RunAsync();
@@ -174,7 +180,10 @@ public class LivePlanTests
     public async Task Rules_that_clash_raise_an_alarm_and_the_api_says_which()
     {
         await using PlannedSite site = await PlannedSite.StartAsync(licenceM3: 10, demandM3h: 500);
-        using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = new Uri(site.Host.WebUrls[0]) };
+        using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false })
+        {
+            BaseAddress = new Uri(site.Host.WebUrls[0]),
+        };
 
         await site.Host.Get<Replanning>().StepAsync(default);
 
@@ -188,17 +197,23 @@ public class LivePlanTests
     public async Task The_plan_in_force_outlives_a_restart_and_a_version_1_plan_still_opens()
     {
         await using PlannedSite site = await PlannedSite.StartAsync();
-        LivePlan approved = await site.CarryAsync(site.Desk.ApproveAsync(Local, (await site.Desk.ReplanAsync(Local)).Id));
+        LivePlan approved = await site.CarryAsync(
+            site.Desk.ApproveAsync(Local, (await site.Desk.ReplanAsync(Local)).Id));
         await site.RestartAsync();
         Assert.Equivalent(approved, site.Desk.InForce);
 
-        await site.Host.Get<ModelStore>().SaveAsync(PlanDesk.ModelName, 1, """
-            {"id":1799020800000,"start_t_ms":1799020800000,"step_s":600,"objective":1.5,"gap":0,"energy_kwh":12,"energy_cost":null,
-             "reservoirs":[{"id":"hill","station":"transfer","min_level_m":1,"max_level_m":4.5,
-                            "band":{"low_m":2,"high_m":4},"levels_m":[3,3.5]}],
-             "stations":[{"station":"transfer","start_t_ms":1799020800000,"step_s":600,"pumps":[1]}],
-             "approved_by":"local","approved_t_ms":1799020801000,"deliveries":[{"station":"transfer","ok":true,"reason":null}]}
-            """);
+        await site
+            .Host.Get<ModelStore>()
+            .SaveAsync(
+                PlanDesk.ModelName,
+                1,
+                """
+                {"id":1799020800000,"start_t_ms":1799020800000,"step_s":600,"objective":1.5,"gap":0,"energy_kwh":12,"energy_cost":null,
+                 "reservoirs":[{"id":"hill","station":"transfer","min_level_m":1,"max_level_m":4.5,
+                                "band":{"low_m":2,"high_m":4},"levels_m":[3,3.5]}],
+                 "stations":[{"station":"transfer","start_t_ms":1799020800000,"step_s":600,"pumps":[1]}],
+                 "approved_by":"local","approved_t_ms":1799020801000,"deliveries":[{"station":"transfer","ok":true,"reason":null}]}
+                """);
         await site.RestartAsync();
         Assert.Equal(3.25, site.Desk.InForce.LevelAtM(site.Desk.InForce.Reservoirs[0], 1799021100000));
     }

@@ -17,16 +17,27 @@ public sealed class PlanCommandTests : IDisposable
         const double Optimum = 0.048075;
         string path = _folder.PathOf("plan.csv");
 
-        JsonElement json = (await CliRun.RunAsync("plan", FourReservoirs, "--out", path, "--time-limit", "600", "--json"))
-            .Succeeded().Json;
+        JsonElement json = (
+            await CliRun.RunAsync("plan", FourReservoirs, "--out", path, "--time-limit", "600", "--json"))
+            .Succeeded()
+            .Json;
 
         Assert.InRange(json.GetProperty("objective").GetDouble(), Optimum - 1e-6, 1.01 * Optimum);
         Assert.InRange(json.GetProperty("gap").GetDouble(), 0, 0.01);
         Assert.True(json.GetProperty("solve_ms").GetDouble() > 0);
         Assert.Equal("time,reservoir,inflow_m3h,outflow_m3h,level_m,demand_m3h", File.ReadLines(path).First());
-        var rows = File.ReadLines(path).Skip(1).Select(line => line.Split(','))
-            .Select(cells => (Time: cells[0], Id: cells[1], In: Number(cells[2]), Out: Number(cells[3]), Level: Number(cells[4]),
-                Demand: Number(cells[5]))).ToList();
+        var rows = File.ReadLines(path)
+            .Skip(1)
+            .Select(line => line.Split(','))
+            .Select(cells =>
+                (
+                    Time: cells[0],
+                    Id: cells[1],
+                    In: Number(cells[2]),
+                    Out: Number(cells[3]),
+                    Level: Number(cells[4]),
+                    Demand: Number(cells[5])))
+            .ToList();
         Assert.Equal(4 * 96, rows.Count);
         Assert.Equal(45000, rows.Sum(row => row.Out) / 4, tolerance: 0.1);
         Assert.All(rows.GroupBy(row => row.Time), step =>
@@ -44,8 +55,8 @@ public sealed class PlanCommandTests : IDisposable
     public async Task A_plan_is_printed_and_drawn_from_the_start_asked_for()
     {
         CliRun run = await CliRun.RunAsync(
-            "plan", Hilltop, "--start", "2026-07-01T06:00", "--gap", "1", "--chart", _folder.PathOf("plan.svg"), "--flows",
-            _folder.PathOf("flows.csv"));
+            "plan", Hilltop, "--start", "2026-07-01T06:00", "--gap", "1", "--chart", _folder.PathOf("plan.svg"),
+            "--flows", _folder.PathOf("flows.csv"));
 
         Assert.Contains("From 2026-07-01T06:00:00+02:00, 48 steps of 30 min.", run.Succeeded().Output);
         Assert.Contains("tower", File.ReadAllText(_folder.PathOf("plan.svg")));
@@ -55,7 +66,8 @@ public sealed class PlanCommandTests : IDisposable
     [Fact]
     public async Task A_start_is_read_and_printed_in_the_time_zone_asked_for()
     {
-        CliRun run = await CliRun.RunAsync("plan", Hilltop, "--start", "2026-07-01T06:00", "--timezone", "Asia/Tokyo", "--gap", "1");
+        CliRun run = await CliRun.RunAsync(
+            "plan", Hilltop, "--start", "2026-07-01T06:00", "--timezone", "Asia/Tokyo", "--gap", "1");
 
         Assert.Contains("From 2026-07-01T06:00:00+09:00,", run.Succeeded().Output);
     }
@@ -63,9 +75,12 @@ public sealed class PlanCommandTests : IDisposable
     [Fact]
     public async Task An_impossible_system_exits_1_names_the_clash_and_writes_nothing()
     {
-        string system = _folder.Write("dry.toml", File.ReadAllText(Hilltop).Replace("max_m3_per_day = 1600", "max_m3_per_day = 300"));
+        string system = _folder.Write(
+            "dry.toml",
+            File.ReadAllText(Hilltop).Replace("max_m3_per_day = 1600", "max_m3_per_day = 300"));
 
-        CliRun run = await CliRun.RunAsync("plan", system, "--start", "2026-07-01", "--out", _folder.PathOf("plan.csv"), "--json");
+        CliRun run = await CliRun.RunAsync(
+            "plan", system, "--start", "2026-07-01", "--out", _folder.PathOf("plan.csv"), "--json");
 
         Assert.Equal(1, run.ExitCode);
         Assert.Contains("limit 'licence' allows 300 m3 a day", run.Error);
@@ -92,8 +107,11 @@ public sealed class PlanCommandTests : IDisposable
     public async Task A_fit_shows_its_progress_ranks_the_settings_and_resumes()
     {
         string record = _folder.Write(
-            "record.csv", string.Join(
-                '\n', File.ReadLines(Path.Combine(Path.GetDirectoryName(FourReservoirs), "simulated-operator.csv")).Take(50)));
+            "record.csv",
+            string.Join(
+                '\n',
+                File.ReadLines(Path.Combine(Path.GetDirectoryName(FourReservoirs), "simulated-operator.csv")).Take(50))
+        );
         string[] fit =
         [
             "plan", "fit", FourReservoirs, "--record", record, "--days", "1", "--upper", "0.85,0.99", "--lower", "0.05",
@@ -101,16 +119,20 @@ public sealed class PlanCommandTests : IDisposable
             "--finalists", "1", "--gap", "1", "--checkpoint", _folder.PathOf("fit.jsonl"),
         ];
 
-        CliRun first = (await CliRun.RunAsync([.. fit, "--out", _folder.PathOf("fit.csv"), "--chart", _folder.PathOf("fit.svg")]))
-            .Succeeded();
+        CliRun first = (
+            await CliRun.RunAsync([.. fit, "--out", _folder.PathOf("fit.csv"), "--chart", _folder.PathOf("fit.svg")])
+        ).Succeeded();
         JsonElement again = (await CliRun.RunAsync([.. fit, "--json"])).Succeeded().Json;
 
         Assert.Contains("Searching: 2 of 2 plans", first.Error);
         Assert.Contains("a month or more is advised", first.Error);
-        Assert.Contains($"upper_quantile = {again.GetProperty("best").GetProperty("setting").GetProperty("upper_quantile")}",
+        Assert.Contains(
+            $"upper_quantile = {again.GetProperty("best").GetProperty("setting").GetProperty("upper_quantile")}",
             first.Output);
         Assert.Equal(3, File.ReadAllLines(_folder.PathOf("fit.csv")).Length);
-        Assert.Equal((0, 5), (again.GetProperty("plans_solved").GetInt32(), again.GetProperty("plans_resumed").GetInt32()));
+        Assert.Equal(
+            (0, 5),
+            (again.GetProperty("plans_solved").GetInt32(), again.GetProperty("plans_resumed").GetInt32()));
     }
 
     public void Dispose() => _folder.Dispose();

@@ -12,7 +12,9 @@ using EdgePump.Simulation.Scenarios;
 
 namespace EdgePump.Cli.Tests.Plans;
 
-/// <summary>A companion that plans for the real station <c>transfer</c>, which fills a simulated reservoir in virtual time.</summary>
+/// <summary>
+/// A companion that plans for the real station <c>transfer</c>, which fills a simulated reservoir in virtual time.
+/// </summary>
 internal sealed class PlannedSite : IAsyncDisposable
 {
     // Cheap power for the first half hour, and a level to reach that level control alone would never start a pump for.
@@ -89,7 +91,9 @@ internal sealed class PlannedSite : IAsyncDisposable
             Time = site.Simulator.Time,
         };
         site.Host = await CompanionHost.StartAsync(site._options);
-        await Wait.UntilAsync(() => site.Host.Get<Replanning>().Problem is not null, "the first attempt, before any level is known");
+        await Wait.UntilAsync(
+            () => site.Host.Get<Replanning>().Problem is not null,
+            "the first attempt, before any level is known");
         bus.Listen("edgepump/v1/sim/+/command", message =>
             site._commands.Enqueue(new Message(message.Topic, message.Payload.ToArray(), Qos: 1)));
         foreach (string leaf in new[] { "status", "telemetry", "command/result" })

@@ -21,36 +21,42 @@ public sealed class PressureCommandTests : IDisposable
     [Fact]
     public async Task A_log_gives_settings_whose_curve_then_gives_the_savings()
     {
-        (string log, string settings) = (Sample("station-log.csv"), _folder.PathOf("curve.json"));
+        string log = Sample("station-log.csv");
+        string settings = _folder.PathOf("curve.json");
 
         CliRun fit = await CliRun.RunAsync(
             "pressure", "fit", log, "--setpoint", "30", "--settings", settings, "--chart", _folder.PathOf("fit.svg"));
         CliRun savings = await CliRun.RunAsync(
-            "pressure", "savings", "--curve", settings, "--pattern", log, "--min-pressure", "30", "--known-loss", "1500",
-            "--energy-price", "0.2",
-            "--chart", _folder.PathOf("savings.svg"), "--json");
+            "pressure", "savings", "--curve", settings, "--pattern", log, "--min-pressure", "30", "--known-loss",
+            "1500", "--energy-price", "0.2", "--chart", _folder.PathOf("savings.svg"), "--json");
 
         Assert.Contains("station diff", fit.Succeeded().Error);
         JsonElement values = JsonElement.Parse(File.ReadAllText(settings)).GetProperty("values");
         Assert.Equal(3.03, values.GetProperty("headloss.exponent").GetDouble(), tolerance: 0.1);
         Assert.Equal(-2, values.GetProperty("headloss.static_m").GetDouble(), tolerance: 0.1);
         Assert.Equal("estimated", values.GetProperty("control.mode").GetString());
-        Assert.Equal(1500, savings.Succeeded().Json.GetProperty("fixed").GetProperty("leak_m3").GetDouble(), tolerance: 0.1);
+        Assert.Equal(
+            1500, savings.Succeeded().Json.GetProperty("fixed").GetProperty("leak_m3").GetDouble(), tolerance: 0.1);
         Assert.InRange(savings.Json.GetProperty("saved_per_day").GetProperty("leak_m3").GetDouble(), 150, 400);
     }
 
     [Fact]
     public async Task A_log_in_bar_with_a_dead_sensor_and_its_own_names_gives_the_same_curve()
     {
-        IEnumerable<string> rows = Enumerable.Range(1, 40).Select(row =>
-            $"{60 * row};{(row % 10 == 0 ? 0 : (38 - (row * row / 160.0)) * 0.0980665)};{row / 3.6};{40 * 0.0980665}".Replace(
-                '.', ','));
+        IEnumerable<string> rows = Enumerable
+            .Range(1, 40)
+            .Select(row =>
+                $"{60 * row};{(row % 10 == 0 ? 0 : (38 - (row * row / 160.0)) * 0.0980665)};{row / 3.6};{40 * 0.0980665}".Replace(
+                    '.',
+                    ','));
         string log = _folder.Write("log.csv", "Zeit;Ende (bar);Q (L/s);Werk (bar)\n" + string.Join('\n', rows));
 
         CliRun unnamed = await CliRun.RunAsync("pressure", "fit", log);
-        JsonElement json =
-            (await CliRun.RunAsync("pressure", "fit", log, "--discharge", "Werk", "--flow", "3", "--end", "Ende", "--json"))
-                .Succeeded().Json;
+        JsonElement json = (
+            await CliRun.RunAsync(
+                "pressure", "fit", log, "--discharge", "Werk", "--flow", "3", "--end", "Ende", "--json"))
+            .Succeeded()
+            .Json;
 
         Assert.Equal(2, unnamed.ExitCode);
         Assert.Contains("--discharge", unnamed.Error);
@@ -62,8 +68,9 @@ public sealed class PressureCommandTests : IDisposable
     [Fact]
     public async Task The_night_study_ends_in_a_valve_schedule_and_its_proof()
     {
-        CliRun run = await CliRun.RunAsync("pressure", "night", Sample("night.toml"), "--settings", _folder.PathOf("valve.json"),
-            "--chart", _folder.PathOf("night.svg"));
+        CliRun run = await CliRun.RunAsync(
+            "pressure", "night", Sample("night.toml"), "--settings", _folder.PathOf("valve.json"), "--chart",
+            _folder.PathOf("night.svg"));
 
         string schedule = JsonElement.Parse(File.ReadAllText(_folder.PathOf("valve.json"))).GetProperty("values")
             .GetProperty("valve.schedule").GetString();
@@ -77,7 +84,9 @@ public sealed class PressureCommandTests : IDisposable
     {
         IEnumerable<string> rows = File.ReadLines(Sample("station-log.csv")).Skip(1).Select(line => line.Split(','))
             .Select(cells => $"{cells[0]},{cells[2]},45,{cells[1]},{cells[3]}\n");
-        string log = _folder.Write("log.csv", "Time,Discharge flow,Discharge setpoint,Discharge pressure,End\n" + string.Concat(rows));
+        string log = _folder.Write(
+            "log.csv",
+            "Time,Discharge flow,Discharge setpoint,Discharge pressure,End\n" + string.Concat(rows));
 
         JsonElement json = (await CliRun.RunAsync("pressure", "fit", log, "--json")).Succeeded().Json;
 

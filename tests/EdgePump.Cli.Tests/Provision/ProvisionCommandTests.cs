@@ -19,7 +19,8 @@ public sealed class ProvisionCommandTests : IDisposable
         _folder.Write("ca.pem", authority.ExportCertificatePem());
         _folder.Write(
             "with-key.pem",
-            $"Notes\r\n{authority.GetECDsaPrivateKey().ExportPkcs8PrivateKeyPem()}\n{authority.ExportCertificatePem()}");
+            $"Notes\r\n{authority.GetECDsaPrivateKey().ExportPkcs8PrivateKeyPem()}\n{authority.ExportCertificatePem()}"
+        );
         _folder.Write("expired.pem", expired.ExportCertificatePem());
         _folder.Write("bundle.pem", string.Join('\n', Enumerable.Repeat(authority.ExportCertificatePem(), 40)));
         File.WriteAllBytes(_folder.PathOf("ca.der"), authority.RawData);
@@ -38,10 +39,13 @@ public sealed class ProvisionCommandTests : IDisposable
     [InlineData("with-key.pem")]
     public async Task A_board_reads_what_the_technician_gave_and_the_screen_shows_no_secret(string authority)
     {
-        CliRun run = (await RunAsync(
-            $"--broker mqtts://192.0.2.10 --ca @{authority} --username north --password-file @password.txt --wifi-ssid plant "
-            + "--wifi-password-file @password.txt --address 192.0.2.21/25 --gateway 192.0.2.1 "
-            + "--allow-remote-protection")).Succeeded();
+        CliRun run = (
+            await RunAsync(
+                $"--broker mqtts://192.0.2.10 --ca @{authority} --username north --password-file "
+                    + $"@password.txt --wifi-ssid plant "
+                    + "--wifi-password-file @password.txt --address 192.0.2.21/25 --gateway 192.0.2.1 "
+                    + "--allow-remote-protection")
+        ).Succeeded();
 
         Provision read = new ProvisionFile().Read(File.ReadAllBytes(Written));
         Assert.Equal(
@@ -51,7 +55,8 @@ public sealed class ProvisionCommandTests : IDisposable
         Assert.True(read.AllowsRemoteProtection);
         Assert.DoesNotContain("pä55", run.Output + run.Error);
         Assert.True(
-            OperatingSystem.IsWindows() || File.GetUnixFileMode(Written) == (UnixFileMode.UserRead | UnixFileMode.UserWrite));
+            OperatingSystem.IsWindows()
+                || File.GetUnixFileMode(Written) == (UnixFileMode.UserRead | UnixFileMode.UserWrite));
     }
 
     [Fact]
@@ -60,7 +65,9 @@ public sealed class ProvisionCommandTests : IDisposable
         CliRun run = (await RunAsync("--broker mqtt://192.0.2.10 --json")).Succeeded();
 
         JsonNode entry = JsonNode.Parse(File.ReadAllText(run.Json.GetProperty("deploy_file").GetString()))["Files"][0];
-        Assert.Equal((@"I:\provision.json", Written), ((string)entry["DestinationFilePath"], (string)entry["SourceFilePath"]));
+        Assert.Equal(
+            (@"I:\provision.json", Written),
+            ((string)entry["DestinationFilePath"], (string)entry["SourceFilePath"]));
     }
 
     [Theory]

@@ -38,7 +38,10 @@ public sealed class CompanionCommandTests : IDisposable
                 {"boot":1,"seq":1,"t_ms":1799031600250,"kind":"config_change","revision":3,"by":"=HYPERLINK(\"x\")",
                  "changes":[{"name":"end.kp","old":0.75,"new":0.6}]}
                 """);
-            Send(host, "event", """{"boot":1,"seq":2,"t_ms":1799031601000,"kind":"alarm","alarm":"dry_run","active":true}""");
+            Send(
+                host,
+                "event",
+                """{"boot":1,"seq":2,"t_ms":1799031601000,"kind":"alarm","alarm":"dry_run","active":true}""");
             Send(host, "telemetry", """{"end_m":30.25,"pumps":2}""");
             await host.Get<TelemetryHistory>().FlushAsync();
 
@@ -63,7 +66,9 @@ public sealed class CompanionCommandTests : IDisposable
         Assert.Contains(",north,dry_run,critical,Dry run,1,", (await ExportAsync("alarms"))[1]);
         Assert.Contains(",north,,30.25,", (await ExportAsync("telemetry"))[1]);
         Assert.Single(await ExportAsync("bursts"));
-        Assert.Equal(2, (await RunAsync("store", "export", "events", "--out", _folder.PathOf("data/edgepump.db"))).ExitCode);
+        Assert.Equal(
+            2,
+            (await RunAsync("store", "export", "events", "--out", _folder.PathOf("data/edgepump.db"))).ExitCode);
     }
 
     [Fact]
@@ -82,7 +87,8 @@ public sealed class CompanionCommandTests : IDisposable
     public async Task The_key_of_the_CA_outlasts_an_export_onto_it_and_a_renewal_after_its_certificate_was_moved_away()
     {
         (await RunAsync("security", "init")).Succeeded();
-        (string keyFile, string caFile) = (_folder.PathOf("data/tls/ca.key"), _folder.PathOf("data/tls/ca.pem"));
+        string keyFile = _folder.PathOf("data/tls/ca.key");
+        string caFile = _folder.PathOf("data/tls/ca.pem");
         string key = File.ReadAllText(keyFile);
 
         Assert.Equal(2, (await RunAsync("store", "export", "audit", "--out", keyFile)).ExitCode);
@@ -123,19 +129,28 @@ public sealed class CompanionCommandTests : IDisposable
         string own = _folder.Write("password", "correct horse\r\n");
 
         Assert.Contains(
-            "10 to 200", (await RunAsync("account", "add", "anna", "--password-file", _folder.Write("short", "pump"))).Error);
+            "10 to 200",
+            (await RunAsync("account", "add", "anna", "--password-file", _folder.Write("short", "pump"))).Error);
         (await RunAsync("account", "add", "anna", "--role", "technician")).Succeeded();
         Assert.Contains("--replace", (await RunAsync("account", "add", "anna")).Error);
         Assert.DoesNotContain(
-            "horse", (await RunAsync("account", "add", "anna", "--replace", "--password-file", own)).Succeeded().Output);
+            "horse",
+            (await RunAsync("account", "add", "anna", "--replace", "--password-file", own)).Succeeded().Output);
         (await RunAsync("security", "mosquitto", "--out", _folder.PathOf("mosquitto"))).Succeeded();
 
         Assert.Equal(
             "technician",
-            (await RunAsync("account", "list", "--json")).Json.GetProperty("accounts")[0].GetProperty("role").GetString());
-        Assert.True(Passwords.Verify(
-            "correct horse", File.ReadAllLines(_folder.PathOf("mosquitto/demo.passwd")).Single()["demo/anna:".Length..]));
-        Assert.Contains("topic write edgepump/v1/demo/+/config/set", File.ReadAllLines(_folder.PathOf("mosquitto/demo.acl")));
+            (await RunAsync("account", "list", "--json"))
+                .Json.GetProperty("accounts")[0]
+                .GetProperty("role")
+                .GetString());
+        Assert.True(
+            Passwords.Verify(
+                "correct horse",
+                File.ReadAllLines(_folder.PathOf("mosquitto/demo.passwd")).Single()["demo/anna:".Length..]));
+        Assert.Contains(
+            "topic write edgepump/v1/demo/+/config/set",
+            File.ReadAllLines(_folder.PathOf("mosquitto/demo.acl")));
         (await RunAsync("account", "remove", "anna")).Succeeded();
         Assert.Equal(2, (await RunAsync("account", "remove", "anna")).ExitCode);
     }
@@ -145,25 +160,33 @@ public sealed class CompanionCommandTests : IDisposable
     {
         string publisher = Prerequisite.Program("mosquitto_pub");
         File.AppendAllText(SitePath, "[broker]\nlisten = '127.0.0.1:0'\ntls = true\n");
-        (await RunAsync("security", "station", "north", "--out", _folder.PathOf("north"), "--host", "pumps.example")).Succeeded();
+        (
+            await RunAsync("security", "station", "north", "--out", _folder.PathOf("north"), "--host", "pumps.example")
+        ).Succeeded();
         CliRun renewal = (await RunAsync("security", "init", "--json")).Succeeded();
         await using CompanionHost host = await CompanionHost.StartAsync(
             new CompanionOptions(SiteFile.Read(SitePath), _folder.PathOf("data")) { Urls = ["http://127.0.0.1:0"] });
 
         using var client = new ChildProcess(
-            publisher, "-h", "127.0.0.1", "-p", $"{host.Broker.Port}", "--cafile", _folder.PathOf("north/ca.pem"), "-u", "demo/north",
-            "-P", File.ReadAllLines(_folder.PathOf("north/password.txt"))[0], "-q", "1", "-t", "edgepump/v1/demo/north/event", "-m",
-            """{"boot":1,"seq":1}""");
+            publisher, "-h", "127.0.0.1", "-p", $"{host.Broker.Port}", "--cafile", _folder.PathOf("north/ca.pem"),
+            "-u", "demo/north", "-P", File.ReadAllLines(_folder.PathOf("north/password.txt"))[0], "-q", "1", "-t",
+            "edgepump/v1/demo/north/event", "-m", """{"boot":1,"seq":1}""");
 
         Assert.True(await client.WaitForExitAsync() == 0, string.Join('\n', client.ErrorLines));
         Assert.Equal(2, (await ExportAsync("events")).Length);
         Assert.Equal(
             ("pumps.example", "admin"),
             (renewal.Json.GetProperty("hosts")[0].GetString(), renewal.Json.GetProperty("account").GetString()));
-        foreach (string secret in new[] { "north/password.txt", "data/tls/ca.key", "data/tls/server.key", "data/edgepump.db" })
+        foreach (
+            string secret in new[]
+            {
+                "north/password.txt", "data/tls/ca.key", "data/tls/server.key", "data/edgepump.db",
+            })
         {
-            Assert.True(OperatingSystem.IsWindows()
-                || File.GetUnixFileMode(_folder.PathOf(secret)) == (UnixFileMode.UserRead | UnixFileMode.UserWrite), secret);
+            Assert.True(
+                OperatingSystem.IsWindows()
+                    || File.GetUnixFileMode(_folder.PathOf(secret)) == (UnixFileMode.UserRead | UnixFileMode.UserWrite),
+                secret);
         }
     }
 

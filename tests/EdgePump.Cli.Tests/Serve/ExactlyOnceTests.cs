@@ -4,7 +4,9 @@ using EdgePump.Companion.Stations;
 
 namespace EdgePump.Cli.Tests.Serve;
 
-/// <summary>Real station logic, a real companion process and a real broker. Each change of a gain makes one event.</summary>
+/// <summary>
+/// Real station logic, a real companion process and a real broker. Each change of a gain makes one event.
+/// </summary>
 public sealed class ExactlyOnceTests : IDisposable
 {
     private static readonly string[] Stations = ["north", "south"];
@@ -69,9 +71,11 @@ public sealed class ExactlyOnceTests : IDisposable
     {
         _brokerOptions = brokerOptions;
         await ServeAsync();
-        _stations.AddRange(Stations.Select(id =>
-            CliRun.Start(
-                "station", "run", "--simulated", "--broker", broker, "--site", "demo", "--id", id, "--state", _folder.PathOf(id))));
+        _stations.AddRange(
+            Stations.Select(id =>
+                CliRun.Start(
+                    "station", "run", "--simulated", "--broker", broker, "--site", "demo", "--id", id, "--state",
+                    _folder.PathOf(id))));
         _technician = await MqttBus.ConnectAsync(BrokerAddress.Parse(broker));
 
         // A station awaits acknowledgements once it has heard the companion.
@@ -83,9 +87,10 @@ public sealed class ExactlyOnceTests : IDisposable
 
     private async Task ServeAsync()
     {
-        _companion = CliRun.Start(
-            ["serve", "--site", Repository.PathOf("tools/samples/site.toml"), "--data", _folder.PathOf("data"), "--urls",
-                $"{_http.BaseAddress}", .. _brokerOptions]);
+        _companion = CliRun.Start([
+            "serve", "--site", Repository.PathOf("tools/samples/site.toml"), "--data", _folder.PathOf("data"),
+            "--urls", $"{_http.BaseAddress}", .. _brokerOptions,
+        ]);
         await Wait.UntilAsync(() => _companion.OutputLines.Count > 0 || _companion.HasExited, "the companion");
         Assert.False(_companion.HasExited, string.Join('\n', _companion.ErrorLines));
     }
@@ -97,8 +102,11 @@ public sealed class ExactlyOnceTests : IDisposable
         using IDisposable watching = _technician.Listen("edgepump/v1/demo/+/event", _ => underWay.TrySetResult());
         foreach (string id in Enumerable.Repeat(Stations, 6).SelectMany(ids => ids))
         {
-            _technician.Publish(new BusMessage(
-                $"edgepump/v1/demo/{id}/config/set/end.kp", JsonSerializer.SerializeToUtf8Bytes(NextGain()), Reliable: true));
+            _technician.Publish(
+                new BusMessage(
+                    $"edgepump/v1/demo/{id}/config/set/end.kp",
+                    JsonSerializer.SerializeToUtf8Bytes(NextGain()),
+                    Reliable: true));
         }
 
         await underWay.Task.WaitAsync(TimeSpan.FromMinutes(2));
@@ -108,29 +116,40 @@ public sealed class ExactlyOnceTests : IDisposable
     private double NextGain() => Math.Round(0.5 + (Interlocked.Increment(ref _changes) / 1000.0), 3);
 
     /// <summary>Gives each station's revision afterwards.</summary>
-    private Task<long[]> ChangeAsync(int count, string by = "test") => Task.WhenAll(Stations.Select(async id =>
-    {
-        var client = new StationClient(_technician, "demo", id) { Timeout = TimeSpan.FromSeconds(1.5) };
-        List<long> revisions = [];
-        for (int attempt = 0; revisions.Count < count; attempt++)
-        {
-            try
+    private Task<long[]> ChangeAsync(int count, string by = "test") =>
+        Task.WhenAll(
+            Stations.Select(async id =>
             {
-                revisions.Add((await client.SetAsync(new Dictionary<string, object> { ["end.kp"] = NextGain() }, by)).Revision);
-            }
-            catch (Common.CannotCompleteException) when (attempt < 100)
-            {
-                await Task.Delay(200);
-            }
-        }
+                var client = new StationClient(_technician, "demo", id) { Timeout = TimeSpan.FromSeconds(1.5) };
+                List<long> revisions = [];
+                for (int attempt = 0; revisions.Count < count; attempt++)
+                {
+                    try
+                    {
+                        revisions.Add(
+                            (
+                                await client.SetAsync(new Dictionary<string, object> { ["end.kp"] = NextGain() }, by)
+                            ).Revision);
+                    }
+                    catch (Common.CannotCompleteException) when (attempt < 100)
+                    {
+                        await Task.Delay(200);
+                    }
+                }
 
-        return revisions[^1];
-    }));
+                return revisions[^1];
+            }));
 
     private List<JsonElement> StoredEvents()
     {
-        using HttpResponseMessage response = _http.Send(new HttpRequestMessage(HttpMethod.Get, "/api/v1/events?limit=1000"));
-        return [.. JsonDocument.Parse(response.EnsureSuccessStatusCode().Content.ReadAsStream()).RootElement.EnumerateArray()];
+        using HttpResponseMessage response = _http.Send(
+            new HttpRequestMessage(HttpMethod.Get, "/api/v1/events?limit=1000"));
+        return
+        [
+            .. JsonDocument
+                .Parse(response.EnsureSuccessStatusCode().Content.ReadAsStream())
+                .RootElement.EnumerateArray(),
+        ];
     }
 
     private async Task AssertEveryEventIsStoredOnceAsync()
@@ -138,10 +157,13 @@ public sealed class ExactlyOnceTests : IDisposable
         long[] revisions = await ChangeAsync(1);
         foreach ((string id, long lastRevision) in Stations.Zip(revisions))
         {
-            List<JsonElement> Own() => StoredEvents().FindAll(stored => stored.GetProperty("station").GetString() == id);
+            List<JsonElement> Own() =>
+                StoredEvents().FindAll(stored => stored.GetProperty("station").GetString() == id);
             long? RevisionOf(JsonElement stored) =>
                 stored.TryGetProperty("revision", out JsonElement revision) ? revision.GetInt64() : null;
-            await Wait.UntilAsync(() => Own().Exists(stored => RevisionOf(stored) == lastRevision), $"the last change of {id}");
+            await Wait.UntilAsync(
+                () => Own().Exists(stored => RevisionOf(stored) == lastRevision),
+                $"the last change of {id}");
             var station = new StationClient(_technician, "demo", id) { Timeout = TimeSpan.FromMinutes(1) };
             for (int look = 0; (await station.ReadTelemetryAsync()).Outbox > 0; look++)
             {
@@ -150,7 +172,9 @@ public sealed class ExactlyOnceTests : IDisposable
 
             // A station numbers its events from 1 without gaps.
             List<JsonElement> own = Own();
-            Assert.Equal(Enumerable.Range(1, own.Count), own.Select(stored => stored.GetProperty("seq").GetInt32()).Order());
+            Assert.Equal(
+                Enumerable.Range(1, own.Count),
+                own.Select(stored => stored.GetProperty("seq").GetInt32()).Order());
             Assert.InRange(own.Count(stored => RevisionOf(stored) is not null), 7, 100);
         }
     }

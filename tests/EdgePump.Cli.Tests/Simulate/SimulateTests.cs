@@ -26,7 +26,8 @@ public sealed class SimulateTests : IDisposable
         JsonElement station = run.Json.GetProperty("stations")[0];
         Assert.Equal(lines.Skip(1).Average(line => Math.Abs(Cell(line, 2) - Cell(line, 3))),
             station.GetProperty("mean_abs_error_m").GetDouble(), 0.01);
-        Assert.Equal(lines.Skip(1).Sum(line => Cell(line, 10)) / 3600, station.GetProperty("energy_kwh").GetDouble(), 0.02);
+        Assert.Equal(
+            lines.Skip(1).Sum(line => Cell(line, 10)) / 3600, station.GetProperty("energy_kwh").GetDouble(), 0.02);
         Assert.Equal(1, station.GetProperty("starts").GetInt32());
         Assert.Contains("main refused a request: end.kp must be from 0 to 20", run.Error);
     }
@@ -36,8 +37,8 @@ public sealed class SimulateTests : IDisposable
     {
         string chart = _folder.PathOf("chart.svg");
         CliRun run = await CliRun.RunAsync(
-            "simulate", Hillside, "--plant", "steady", "--set", "end.setpoint_m=20", "--set", "works:end.setpoint_m=22", "--out",
-                Trace, "--chart", chart);
+            "simulate", Hillside, "--plant", "steady", "--set", "end.setpoint_m=20", "--set",
+            "works:end.setpoint_m=22", "--out", Trace, "--chart", chart);
 
         Assert.Contains("on the steady plant", run.Succeeded().Output);
         Assert.Equal(22, Cell(File.ReadLines(Trace).Last(line => line.Contains(",works,")), 2), tolerance: 0.5);
@@ -80,5 +81,6 @@ public sealed class SimulateTests : IDisposable
         Assert.Equal(File.ReadAllText(Audit), File.ReadAllText(copy));
     }
 
-    private static double Cell(string line, int column) => double.Parse(line.Split(',')[column], CultureInfo.InvariantCulture);
+    private static double Cell(string line, int column) =>
+        double.Parse(line.Split(',')[column], CultureInfo.InvariantCulture);
 }

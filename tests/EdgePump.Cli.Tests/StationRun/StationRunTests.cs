@@ -13,7 +13,8 @@ public sealed class StationRunTests : IDisposable
     [SkippableFact]
     public async Task Mosquittos_own_tools_change_a_gain_and_see_events_and_the_gain_survives_a_kill()
     {
-        (string publisher, string subscriber) = (Prerequisite.Program("mosquitto_pub"), Prerequisite.Program("mosquitto_sub"));
+        string publisher = Prerequisite.Program("mosquitto_pub");
+        string subscriber = Prerequisite.Program("mosquitto_sub");
         using Mosquitto broker = await Mosquitto.StartAsync();
         string[] at = ["-h", "127.0.0.1", "-p", $"{broker.Port}"];
         using var watcher = new ChildProcess(subscriber, [.. at, "-v", "-t", Prefix + "#"]);
@@ -22,8 +23,10 @@ public sealed class StationRunTests : IDisposable
         Assert.Equal(0.75, Gain(await HearAsync(watcher, "config", _ => true)));
         using var change = new ChildProcess(publisher, [.. at, "-t", Prefix + "config/set/end.kp", "-m", "0.6"]);
         Assert.True((await HearAsync(watcher, "config/result", _ => true)).GetProperty("ok").GetBoolean());
-        JsonElement drop = await HearAsync(watcher, "event", json => json.GetProperty("kind").GetString() == "pressure_drop");
-        Assert.Equal(DateTimeOffset.UtcNow.ToUnixTimeMilliseconds(), drop.GetProperty("t_ms").GetInt64(), tolerance: 120_000.0);
+        JsonElement drop = await HearAsync(watcher, "event", json =>
+            json.GetProperty("kind").GetString() == "pressure_drop");
+        Assert.Equal(
+            DateTimeOffset.UtcNow.ToUnixTimeMilliseconds(), drop.GetProperty("t_ms").GetInt64(), tolerance: 120_000.0);
         Assert.InRange(drop.GetProperty("clock_uncertainty_ms").GetDouble(), 1, 5000);
 
         station.Dispose();
@@ -33,12 +36,14 @@ public sealed class StationRunTests : IDisposable
         broker.Kill();
         using ChildProcess restarted = Start(broker.Url);
         await Wait.UntilAsync(
-            () => restarted.ErrorLines.Any(line => line.StartsWith("No connection", StringComparison.Ordinal)), "a failed attempt");
+            () => restarted.ErrorLines.Any(line => line.StartsWith("No connection", StringComparison.Ordinal)),
+            "a failed attempt");
         await broker.RestartAsync();
         using var second = new ChildProcess(subscriber, [.. at, "-v", "-t", Prefix + "#"]);
         Assert.Equal(0.6, Gain(await HearAsync(second, "config", _ => true)));
         Assert.NotEqual(
-            drop.GetProperty("boot").GetInt64(), (await HearAsync(second, "status", _ => true)).GetProperty("boot").GetInt64());
+            drop.GetProperty("boot").GetInt64(),
+            (await HearAsync(second, "status", _ => true)).GetProperty("boot").GetInt64());
     }
 
     [Theory]
@@ -46,7 +51,11 @@ public sealed class StationRunTests : IDisposable
     [InlineData("--simulated", "--broker", "127.0.0.1", "is not a broker's address")]
     [InlineData("--simulated", "--drop-after-s", "-1", "--drop-after-s must be above 0")]
     [InlineData("--json", "--id", "north", "Add --simulated")]
-    public async Task A_bad_option_is_explained_before_anything_starts(string flag, string option, string value, string expected)
+    public async Task A_bad_option_is_explained_before_anything_starts(
+        string flag,
+        string option,
+        string value,
+        string expected)
     {
         var options = new Dictionary<string,
             string>
@@ -72,18 +81,27 @@ public sealed class StationRunTests : IDisposable
 
     private static double Gain(JsonElement config) => config.GetProperty("values").GetProperty("end.kp").GetDouble();
 
-    private static async Task<JsonElement> HearAsync(ChildProcess subscriber, string leaf, Func<JsonElement, bool> isWanted)
+    private static async Task<JsonElement> HearAsync(
+        ChildProcess subscriber,
+        string leaf,
+        Func<JsonElement, bool> isWanted)
     {
-        IEnumerable<JsonElement> Heard() => subscriber.OutputLines.Select(line => line.Split(' ', 2))
-            .Where(parts => parts[0] == Prefix + leaf).Select(parts => JsonSerializer.Deserialize<JsonElement>(parts[1]))
-            .Where(isWanted);
+        IEnumerable<JsonElement> Heard() =>
+            subscriber
+                .OutputLines.Select(line => line.Split(' ', 2))
+                .Where(parts => parts[0] == Prefix + leaf)
+                .Select(parts => JsonSerializer.Deserialize<JsonElement>(parts[1]))
+                .Where(isWanted);
 
         await Wait.UntilAsync(() => Heard().Any(), $"a message on {leaf}");
         return Heard().First();
     }
 
     private string[] Arguments(string broker) =>
-        ["station", "run", "--simulated", "--broker", broker, "--site", "demo", "--id", "north", "--state", _folder.Root];
+        [
+            "station", "run", "--simulated", "--broker", broker, "--site", "demo", "--id", "north", "--state",
+            _folder.Root,
+        ];
 
     private ChildProcess Start(string broker, params string[] more) => CliRun.Start([.. Arguments(broker), .. more]);
 }

@@ -25,7 +25,15 @@ public sealed class AlarmTests : IAsyncLifetime
         {
             _companion.Bus.Send(
                 "north/event",
-                new { Boot = 1, Seq = seq, Kind = "alarm", Alarm = "dry_run", Active = seq % 2 == 1, Cause = "low_suction" });
+                new
+                {
+                    Boot = 1,
+                    Seq = seq,
+                    Kind = "alarm",
+                    Alarm = "dry_run",
+                    Active = seq % 2 == 1,
+                    Cause = "low_suction",
+                });
         }
 
         await _companion.RestartAsync();
@@ -33,7 +41,8 @@ public sealed class AlarmTests : IAsyncLifetime
 
         Alarm alarm = Assert.Single(Board.Open);
         Assert.Equal(
-            ("Dry run: low suction", AlarmSeverity.Critical, 3, false), (alarm.Message, alarm.Severity, alarm.Count, alarm.Active));
+            ("Dry run: low suction", AlarmSeverity.Critical, 3, false),
+            (alarm.Message, alarm.Severity, alarm.Count, alarm.Active));
         Assert.False(Board.Acknowledge(alarm.Id, "anna", "valve was shut").Open);
         await _companion.RestartAsync();
         Assert.Empty(Board.Open);
@@ -43,11 +52,22 @@ public sealed class AlarmTests : IAsyncLifetime
     [Fact]
     public void Telemetry_corrects_the_board_when_a_power_cut_took_the_events()
     {
-        _companion.Bus.Send("north/event", new { Boot = 1, Seq = 1, Kind = "alarm", Alarm = "end_sensor", Active = true });
+        _companion.Bus.Send(
+            "north/event",
+            new
+            {
+                Boot = 1,
+                Seq = 1,
+                Kind = "alarm",
+                Alarm = "end_sensor",
+                Active = true,
+            });
 
         _companion.Bus.Send("north/telemetry", """{"boot":2,"alarms":["overpressure"],"outbox":0}""");
 
-        Assert.Equal([("overpressure", true), ("end_sensor", false)], Board.Open.Select(alarm => (alarm.Kind, alarm.Active)));
+        Assert.Equal(
+            [("overpressure", true), ("end_sensor", false)],
+            Board.Open.Select(alarm => (alarm.Kind, alarm.Active)));
     }
 
     [Fact]
@@ -97,7 +117,8 @@ public sealed class AlarmTests : IAsyncLifetime
         JsonElement bursts = await _companion.ApiAsync("bursts");
         Assert.Equal([1, 2], bursts.EnumerateArray().Select(burst => burst.IntegerAt("id").Value));
         Assert.Equal(4, bursts[0].GetProperty("arrivals").GetArrayLength());
-        Assert.Equal(District.Burst.XM, bursts[0].GetProperty("location").GetProperty("best").NumberAt("x_m").Value, 50.0);
+        Assert.Equal(
+            District.Burst.XM, bursts[0].GetProperty("location").GetProperty("best").NumberAt("x_m").Value, 50.0);
         Assert.Null(Board.FindOpen(BurstLog.AlarmKeyOf(1)));
     }
 
@@ -110,8 +131,9 @@ public sealed class AlarmTests : IAsyncLifetime
 
         _companion.Bus.Send("north/event", new { Boot = 7, Seq = 0, TMs = stopTMs, Kind = "pump_stop", Pump = 1 });
 
-        await AdvanceUntilAsync(
-            () => !Board.FindOpen(BurstLog.AlarmKeyOf(1)).Active && _companion.Get<BurstLog>().Table.Find(1) is { Revision: 2 });
+        await AdvanceUntilAsync(() =>
+            !Board.FindOpen(BurstLog.AlarmKeyOf(1)).Active
+            && _companion.Get<BurstLog>().Table.Find(1) is { Revision: 2 });
         Assert.Equal("station_action", (await _companion.ApiAsync("bursts/1")).TextAt("kind"));
     }
 

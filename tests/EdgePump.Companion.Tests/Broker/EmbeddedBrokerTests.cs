@@ -43,7 +43,10 @@ public sealed class EmbeddedBrokerTests : IAsyncLifetime
         var clock = Stopwatch.StartNew();
         await using MqttBus station = await MqttBus.ConnectAsync(slow.Address);
 
-        Enumerable.Range(0, 500).ToList().ForEach(index => station.Send("north/telemetry", index.ToString("D600", null)));
+        Enumerable
+            .Range(0, 500)
+            .ToList()
+            .ForEach(index => station.Send("north/telemetry", index.ToString("D600", null)));
 
         await Wait.UntilAsync(() => heard.Count == 500, "all messages");
         Assert.InRange(clock.Elapsed.TotalSeconds, 0.9, double.MaxValue);
@@ -55,7 +58,9 @@ public sealed class EmbeddedBrokerTests : IAsyncLifetime
     public async Task Overlapping_filters_bring_a_message_once_and_none_after_unsubscribing(MqttProtocolVersion version)
     {
         var heard = new Inbox();
-        using IMqttClient client = await ConnectAsync(heard, _broker.Address.ClientOptions("").WithProtocolVersion(version));
+        using IMqttClient client = await ConnectAsync(
+            heard,
+            _broker.Address.ClientOptions("").WithProtocolVersion(version));
         string[] filters = ["edgepump/v1/demo/north/#", "edgepump/v1/+/+/telemetry", "edgepump/v1/demo/south/peer"];
         await Task.WhenAll(filters.Select(filter => client.SubscribeAsync(filter)));
 
@@ -94,9 +99,12 @@ public sealed class EmbeddedBrokerTests : IAsyncLifetime
         Inbox heard = _broker.Collect("north/+");
         _broker.Subscribe("edgepump/v1/demo/north/event", _ => stored.Task);
         var will = new BusMessage("edgepump/v1/demo/north/status", "gone"u8.ToArray(), Reliable: true, Retained: true);
-        using IMqttClient station = await ConnectAsync(new Inbox(), _broker.Address.ClientOptions("north").WithWill(will));
+        using IMqttClient station = await ConnectAsync(
+            new Inbox(),
+            _broker.Address.ClientOptions("north").WithWill(will));
 
-        Task puback = station.PublishStringAsync("edgepump/v1/demo/north/event", "drop", MqttQualityOfServiceLevel.AtLeastOnce);
+        Task puback = station.PublishStringAsync(
+            "edgepump/v1/demo/north/event", "drop", MqttQualityOfServiceLevel.AtLeastOnce);
         await heard.FirstAsync();
         Assert.NotSame(puback, await Task.WhenAny(puback, Task.Delay(200)));
         stored.SetResult();
@@ -107,9 +115,13 @@ public sealed class EmbeddedBrokerTests : IAsyncLifetime
     }
 
     [Fact]
-    public async Task A_port_in_use_is_named_with_the_remedy() => Assert.Contains(
-        "use it with --broker",
-        (await Assert.ThrowsAsync<CannotCompleteException>(() => EmbeddedBroker.StartOnLoopbackAsync(_broker.Address.Port))).Message);
+    public async Task A_port_in_use_is_named_with_the_remedy() =>
+        Assert.Contains(
+            "use it with --broker",
+            (
+                await Assert.ThrowsAsync<CannotCompleteException>(() =>
+                    EmbeddedBroker.StartOnLoopbackAsync(_broker.Address.Port))
+            ).Message);
 
     private static async Task<IMqttClient> ConnectAsync(Inbox heard, MqttClientOptionsBuilder options)
     {

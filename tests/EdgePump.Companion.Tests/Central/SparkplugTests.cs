@@ -7,7 +7,8 @@ using MQTTnet;
 namespace EdgePump.Companion.Tests.Central;
 
 /// <summary>
-/// Every payload is read by an independent decoder: npm's sparkplug-payload, in the folder that EDGEPUMP_NODE_MODULES names.
+/// Every payload is read by an independent decoder: npm's sparkplug-payload, in the folder that EDGEPUMP_NODE_MODULES
+/// names.
 /// </summary>
 public class SparkplugTests
 {
@@ -35,7 +36,15 @@ public class SparkplugTests
         bus.Send("north/event", new { Boot = 1, Seq = 4, TMs = oldTMs, Kind = "pump_start" });
         for (int step = 0; step <= 300; step++)
         {
-            bus.Send("north/telemetry", new { TMs = time.NowMs(), EndM = 30 + (step / 4.0), Pumps = 2, State = "running" });
+            bus.Send(
+                "north/telemetry",
+                new
+                {
+                    TMs = time.NowMs(),
+                    EndM = 30 + (step / 4.0),
+                    Pumps = 2,
+                    State = "running",
+                });
             await StepAsync();
         }
 
@@ -51,14 +60,20 @@ public class SparkplugTests
         Assert.Equal(
             [.. Enumerable.Range(0, 303).Select(index => index % 256L), 0, 1, 2],
             all.Select(message => message.Payload.IntegerAt("seq").Value));
-        Assert.Equal(("Int64 0", "Boolean false", "Int64 0"), (all[0]["bdSeq"], all[0]["Node Control/Rebirth"], all[303]["bdSeq"]));
-        Assert.Equal(("Double 30", "String \"running\"", "Double null"), (all[1]["end_m"], all[1]["state"], all[1]["level_m"]));
+        Assert.Equal(
+            ("Int64 0", "Boolean false", "Int64 0"),
+            (all[0]["bdSeq"], all[0]["Node Control/Rebirth"], all[303]["bdSeq"]));
+        Assert.Equal(
+            ("Double 30", "String \"running\"", "Double null"),
+            (all[1]["end_m"], all[1]["state"], all[1]["level_m"]));
         Assert.Equal("spBv1.0/EdgePump/DBIRTH/demo/north", all[1].Message.Topic);
         Assert.Equal("String \"pump_start\"", all[2]["Event/kind"]);
-        Assert.All(
-            all[2].Metrics, metric => Assert.Equal((true, oldTMs), (metric.FlagAt("isHistorical"), metric.IntegerAt("timestamp"))));
+        Assert.All(all[2].Metrics, metric =>
+            Assert.Equal((true, oldTMs), (metric.FlagAt("isHistorical"), metric.IntegerAt("timestamp"))));
         Assert.Equal(("Double 30.25", 1), (all[3]["end_m"], all[3].Metrics.Count));
-        Assert.Subset(all[1].Names, all.Where(message => message.Type == "DDATA").SelectMany(message => message.Names).ToHashSet());
+        Assert.Subset(
+            all[1].Names,
+            all.Where(message => message.Type == "DDATA").SelectMany(message => message.Names).ToHashSet());
         Assert.DoesNotContain(all, message => message.Message.Reliable || message.Message.Retained);
     }
 
@@ -68,7 +83,8 @@ public class SparkplugTests
         using Mosquitto mosquitto = await Mosquitto.StartAsync();
         BrokerAddress broker = BrokerAddress.Parse(mosquitto.Url);
         await using MqttBus scada = await MqttBus.ConnectAsync(broker);
-        Inbox heard = scada.CollectAll("spBv1.0/+/NBIRTH/+"), probe = scada.CollectAll("probe");
+        Inbox heard = scada.CollectAll("spBv1.0/+/NBIRTH/+");
+        Inbox probe = scada.CollectAll("probe");
         scada.Listen("spBv1.0/+/NDEATH/+", heard.Enqueue);
         scada.Publish(new BusMessage("probe", "x"u8.ToArray()));
         await probe.FirstAsync();

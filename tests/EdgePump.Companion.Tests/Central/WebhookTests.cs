@@ -28,11 +28,14 @@ public sealed class WebhookTests : IAsyncLifetime, IDisposable
         {
             string body = await new StreamReader(context.Request.Body).ReadToEndAsync();
             context.Response.StatusCode = _answer(body);
-            _posts.Enqueue(new Post(body, context.Request.Headers["EdgePump-Signature"], context.Response.StatusCode, _time.NowMs()));
+            _posts.Enqueue(
+                new Post(
+                    body, context.Request.Headers["EdgePump-Signature"], context.Response.StatusCode, _time.NowMs()));
         });
         await _receiver.StartAsync();
         _companion = await TestCompanion.StartAsync(
-            $"[webhook]\nurl = '{_receiver.Urls.Single()}/token123'\nsecret_file = '{_folder.Write("secret", "shared secret\r\n")}'",
+            $"[webhook]\nurl = '{_receiver.Urls.Single()}/token123'\nsecret_file = "
+                + $"'{_folder.Write("secret", "shared secret\r\n")}'",
             _time);
     }
 
@@ -63,7 +66,9 @@ public sealed class WebhookTests : IAsyncLifetime, IDisposable
             posts.Where(post => post.Status == 204).Select(post => post.Json.TextAt("delivery")));
         Assert.Equal("first", posts[0].Json.GetProperty("data").TextAt("message"));
         Assert.Equal(
-            "sha256=" + Convert.ToHexStringLower(HMACSHA256.HashData("shared secret"u8, Encoding.UTF8.GetBytes(posts[0].Body))),
+            "sha256="
+                + Convert.ToHexStringLower(
+                    HMACSHA256.HashData("shared secret"u8, Encoding.UTF8.GetBytes(posts[0].Body))),
             posts[0].Signature);
         Assert.DoesNotContain(_companion.Log, line => line.Contains("token123"));
     }

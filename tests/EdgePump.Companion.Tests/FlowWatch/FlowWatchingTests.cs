@@ -21,7 +21,9 @@ public sealed class FlowWatchingTests
 
         await zone.RunAsync(hours: 0.5, leakM3h: 40);
         Alarm alarm = Assert.Single(zone.Alarms("flow"));
-        Assert.Matches(@"^Old town: (39|40)(\.\d)? m³/h more inflow than usual since 2024-03-25 02:00, ", alarm.Message);
+        Assert.Matches(
+            @"^Old town: (39|40)(\.\d)? m³/h more inflow than usual since 2024-03-25 02:00, ",
+            alarm.Message);
         Assert.Equal((true, ZoneState.Alarm), (alarm.Active, zone.Status.State));
 
         await zone.RunAsync(hours: 3);
@@ -48,7 +50,8 @@ public sealed class FlowWatchingTests
         using var folder = new TempFolder();
         folder.Write("h.csv", "time,flow (L/s)\n1970-01-01 07:00,10\n1970-01-01 08:00,20");
         const string Keys = "id = 'a'\ninflow = ['n']\nhistory = 'h.csv'\nstep_min = 60\nhistory_marks_start = true";
-        FlowZone zone = TomlFile.Parse(Keys, folder.PathOf("site.toml"), 1, table => FlowZone.Read(table, new Companion.Sites.Site("demo")));
+        FlowZone zone = TomlFile.Parse(Keys, folder.PathOf("site.toml"), 1, table =>
+            FlowZone.Read(table, new Companion.Sites.Site("demo")));
         Assert.Equal((36, 72), (zone.Imported.At(8 * 3600), zone.Imported.At(9 * 3600)));
     }
 
@@ -66,7 +69,8 @@ public sealed class FlowWatchingTests
     {
         await using WatchedZone zone = await WatchedZone.StartAsync(importedDays: 21);
         await zone.RunAsync(hours: 1, leakM3h: 40);
-        (long? trainedTMs, long alarmId) = (zone.Status.TrainedTMs, Assert.Single(zone.Alarms("flow")).Id);
+        long? trainedTMs = zone.Status.TrainedTMs;
+        long alarmId = Assert.Single(zone.Alarms("flow")).Id;
 
         await zone.Companion.RestartAsync();
         await zone.RunAsync(hours: 1, leakM3h: 40);
@@ -126,8 +130,11 @@ public sealed class FlowWatchingTests
         Assert.Equal("normal", status.GetProperty("state").GetString());
         Assert.InRange(status.GetProperty("night_flow_m3h").GetDouble(), 37, 42);
         Assert.Equal(3 * 288, status.GetProperty("forecast").GetArrayLength());
-        Assert.All(status.GetProperty("forecast").EnumerateArray(), point => Assert.InRange(
-            WatchedZone.DemandM3h(point.GetProperty("t_ms").GetInt64()) - point.GetProperty("flow_m3h").GetDouble(), -4, 4));
+        Assert.All(status.GetProperty("forecast").EnumerateArray(), point =>
+            Assert.InRange(
+                WatchedZone.DemandM3h(point.GetProperty("t_ms").GetInt64()) - point.GetProperty("flow_m3h").GetDouble(),
+                -4,
+                4));
     }
 
     [Theory]
@@ -136,6 +143,10 @@ public sealed class FlowWatchingTests
     [InlineData("id = \"a\"\ninflow = [\"n\"]\nstep_min = 7", "line 6: 'flow_zones.step_min' must be one of")]
     [InlineData("id = \"a\"\ninflow = [\"n\"]\nhistory = \"none.csv\"", "none.csv: no such file")]
     [InlineData("id = \"a\"\ninflow = [\"n\"]\n[[flow_zones]]\nid = \"a\"\ninflow = [\"m\"]", "repeats 'a'")]
-    public async Task A_mistake_in_the_site_file_is_named(string keys, string expected) => Assert.Contains(
-        expected, (await Assert.ThrowsAsync<InputException>(() => TestCompanion.StartAsync("[[flow_zones]]\n" + keys))).Message);
+    public async Task A_mistake_in_the_site_file_is_named(string keys, string expected) =>
+        Assert.Contains(
+            expected,
+            (
+                await Assert.ThrowsAsync<InputException>(() => TestCompanion.StartAsync("[[flow_zones]]\n" + keys))
+            ).Message);
 }

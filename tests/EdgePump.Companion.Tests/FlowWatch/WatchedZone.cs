@@ -24,18 +24,23 @@ internal sealed class WatchedZone : TimeProvider, IAsyncDisposable
 
     public ZoneStatus Status => Companion.Get<FlowWatching>().Zones[0];
 
-    public static double DemandM3h(long tMs) => 40 + (100 * Math.Pow(double.SinPi((tMs / 86_400_000.0) - (1.0 / 24)), 4));
+    public static double DemandM3h(long tMs) =>
+        40 + (100 * Math.Pow(double.SinPi((tMs / 86_400_000.0) - (1.0 / 24)), 4));
 
     public static async Task<WatchedZone> StartAsync(int importedDays, string moreKeys = "")
     {
         var zone = new WatchedZone();
-        IEnumerable<string> rows = Enumerable.Range(0, importedDays * 288).Select(step => zone._fedUntilMs - (step * 5 * MinuteMs))
-            .Select(tMs => $"{DateTimeOffset.FromUnixTimeMilliseconds(tMs):s},{zone.Reading(tMs - (2.5 * MinuteMs)) / 3.6:0.00}");
+        IEnumerable<string> rows = Enumerable
+            .Range(0, importedDays * 288)
+            .Select(step => zone._fedUntilMs - (step * 5 * MinuteMs))
+            .Select(tMs =>
+                $"{DateTimeOffset.FromUnixTimeMilliseconds(tMs):s},{zone.Reading(tMs - (2.5 * MinuteMs)) / 3.6:0.00}");
         string history = importedDays == 0
             ? ""
             : $"history = '{zone._folder.Write("history.csv", "time,flow (L/s)\n" + string.Join('\n', rows))}'";
         zone.Companion = await TestCompanion.StartAsync(
-            $"[[flow_zones]]\nid = \"old-town\"\nname = \"Old town\"\ninflow = [\"north\"]\n{history}\n{moreKeys}\n", zone);
+            $"[[flow_zones]]\nid = \"old-town\"\nname = \"Old town\"\ninflow = [\"north\"]\n{history}\n{moreKeys}\n",
+            zone);
         return zone;
     }
 
@@ -45,7 +50,8 @@ internal sealed class WatchedZone : TimeProvider, IAsyncDisposable
     public override ITimer CreateTimer(TimerCallback callback, object state, TimeSpan dueTime, TimeSpan period) =>
         new Timer(callback, state, Timeout.Infinite, Timeout.Infinite);
 
-    public IEnumerable<Alarm> Alarms(string kind) => Companion.Get<AlarmBoard>().Open.Where(alarm => alarm.Kind == kind);
+    public IEnumerable<Alarm> Alarms(string kind) =>
+        Companion.Get<AlarmBoard>().Open.Where(alarm => alarm.Kind == kind);
 
     /// <summary>
     /// Stores telemetry for this long, then lets the watch catch up. A leak of NaN is a meter that gives nothing.
@@ -57,7 +63,9 @@ internal sealed class WatchedZone : TimeProvider, IAsyncDisposable
         long untilMs = _fedUntilMs + (long)(hours * 60 * MinuteMs);
         for (long tMs = _fedUntilMs + (everyMin * MinuteMs * 7 / 10); tMs < untilMs; tMs += everyMin * MinuteMs)
         {
-            Companion.Get<TelemetryHistory>().Add("north", tMs, new Telemetry { FlowM3h = Reading(tMs) + leakM3h + passedOnM3h });
+            Companion
+                .Get<TelemetryHistory>()
+                .Add("north", tMs, new Telemetry { FlowM3h = Reading(tMs) + leakM3h + passedOnM3h });
             Companion.Get<TelemetryHistory>().Add("booster", tMs, new Telemetry { FlowM3h = passedOnM3h });
         }
 

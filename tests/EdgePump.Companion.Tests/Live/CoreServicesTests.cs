@@ -85,7 +85,15 @@ public sealed class CoreServicesTests : IDisposable
     public void A_waveform_whose_pieces_overtake_each_other_and_their_drop_is_joined_in_order()
     {
         var assembler = new WaveformAssembler();
-        var last = new WaveformPiece { Boot = 1, Seq = 2, Piece = 1, Pieces = 2, OffsetsMs = [0, 50], PressuresM = [null, 25] };
+        var last = new WaveformPiece
+        {
+            Boot = 1,
+            Seq = 2,
+            Piece = 1,
+            Pieces = 2,
+            OffsetsMs = [0, 50],
+            PressuresM = [null, 25],
+        };
 
         Assert.Null(assembler.Add("s1", last));
         Assert.Null(assembler.Add("s1", last with { Piece = 0, OffsetsMs = [-100, -50], PressuresM = [30, 29] }));

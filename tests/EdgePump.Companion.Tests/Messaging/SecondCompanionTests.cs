@@ -9,10 +9,18 @@ public sealed class SecondCompanionTests
     public async Task A_second_companion_of_the_site_on_the_same_broker_raises_an_alarm_in_both()
     {
         await using EmbeddedBroker broker = await EmbeddedBroker.StartOnLoopbackAsync();
-        await using TestCompanion first = await TestCompanion.StartAsync("", options => options with { Broker = broker.Address });
+        await using TestCompanion first = await TestCompanion.StartAsync("", options =>
+            options with
+            {
+                Broker = broker.Address,
+            });
         Assert.False(IsWarned(first));
 
-        await using TestCompanion second = await TestCompanion.StartAsync("", options => options with { Broker = broker.Address });
+        await using TestCompanion second = await TestCompanion.StartAsync("", options =>
+            options with
+            {
+                Broker = broker.Address,
+            });
 
         await Wait.UntilAsync(() => IsWarned(first) && IsWarned(second), "both alarms", 60);
     }

@@ -21,7 +21,8 @@ public class LiveEstimatingTests(ITestOutputHelper output)
         Assert.Empty(zone.SentM);
         await zone.RunAsync(60);
         output.WriteLine(
-            $"C {trueC}: the hill has {zone.HillPressureM:0.00} m for a minimum of {minimumM} m, with a trim of {zone.TrimM} m");
+            $"C {trueC}: the hill has {zone.HillPressureM:0.00} m for a minimum of {minimumM} m, "
+                + $"with a trim of {zone.TrimM} m");
         Assert.InRange(zone.HillPressureM, minimumM - 0.5, minimumM + 2.5);
         Assert.All(zone.SentM.Zip(zone.SentM.Skip(1)), pair => Assert.InRange(pair.Second - pair.First, -0.26, 1.01));
         JsonElement lowest = (await zone.Companion.ApiAsync("network/estimate")).GetProperty("lowest");
@@ -55,7 +56,9 @@ public class LiveEstimatingTests(ITestOutputHelper output)
         await using TrimmedZone zone = await TrimmedZone.StartAsync(minimumM: 19);
         await zone.RunAsync(40);
         Assert.InRange(zone.TrimM, -6, -1);
-        (zone.LoggerQuality, zone.LoggerErrorM, zone.Loop) = (quality, errorM, loop);
+        zone.LoggerQuality = quality;
+        zone.LoggerErrorM = errorM;
+        zone.Loop = loop;
         await zone.RunAsync(SetpointTrims.LifetimeSteps);
         Assert.Equal((0, 0), (zone.TrimM, zone.Status.Trims[0].OffsetM));
         Assert.Contains(reason, zone.Status.Trims[0].Held);
@@ -74,11 +77,15 @@ public class LiveEstimatingTests(ITestOutputHelper output)
     [InlineData("sensors = [{ station = 'a', signal = 'end', node = 'Moon' }]", "is not a node of the model")]
     [InlineData("sensors = [{ station = 'a', signal = 'discharge', node = 'Well' }]", "elevation_m")]
     [InlineData(
-        "sensors = [{ station = 'a', signal = 'end', node = 'Mill' }]\ntrims = [{ station = 'a', min_pressure_m = 20, band_m = 2 }]",
+        "sensors = [{ station = 'a', signal = 'end', node = 'Mill' }]\ntrims = [{ station = 'a', "
+            + "min_pressure_m = 20, band_m = 2 }]",
         "needs its discharge")]
     public async Task A_site_file_that_does_not_fit_the_model_is_refused(string keys, string cause)
     {
-        string toml = $"[network_estimate]\nmodel = '{Repository.PathOf("tools/samples/networks/hillside.inp")}'\n{keys}\n";
-        Assert.Contains(cause, (await Assert.ThrowsAsync<InputException>(() => TestCompanion.StartAsync(toml))).Message);
+        string toml =
+            $"[network_estimate]\nmodel = '{Repository.PathOf("tools/samples/networks/hillside.inp")}'\n{keys}\n";
+        Assert.Contains(
+            cause,
+            (await Assert.ThrowsAsync<InputException>(() => TestCompanion.StartAsync(toml))).Message);
     }
 }

@@ -7,8 +7,8 @@ using EdgePump.Hydraulics;
 namespace EdgePump.Companion.Tests.NetworkEstimate;
 
 /// <summary>
-/// A companion, and a simulated zone whose station <c>north</c> holds a discharge of 40 m plus its trim. A logger sits half way to
-/// the hill. The companion's model has half the true demand, and a C of 130 whatever the truth.
+/// A companion, and a simulated zone whose station <c>north</c> holds a discharge of 40 m plus its trim. A logger sits
+/// half way to the hill. The companion's model has half the true demand, and a C of 130 whatever the truth.
 /// </summary>
 internal sealed class TrimmedZone : TimeProvider, IAsyncDisposable
 {
@@ -17,7 +17,8 @@ internal sealed class TrimmedZone : TimeProvider, IAsyncDisposable
     private long _nowMs = new DateTimeOffset(2027, 3, 1, 6, 0, 0, TimeSpan.Zero).ToUnixTimeMilliseconds();
     private (double OffsetM, long ExpiresMs) _trim;
 
-    private TrimmedZone(double trueC, double trueHillM) => _truth = new SteadySolver(InpFile.Parse(Model(20, trueC, trueHillM)));
+    private TrimmedZone(double trueC, double trueHillM) =>
+        _truth = new SteadySolver(InpFile.Parse(Model(20, trueC, trueHillM)));
 
     public TestCompanion Companion { get; private set; }
 
@@ -72,7 +73,8 @@ internal sealed class TrimmedZone : TimeProvider, IAsyncDisposable
             _nowMs += 300_000;
             _truth.SetSourceHead(network.FindNode("Works"), 40 + TrimM);
             _truth.Settle();
-            double flowM3h = 3600 * _truth.FlowM3s(network.FindLink("P1")), loggerM =
+            double flowM3h = 3600 * _truth.FlowM3s(network.FindLink("P1"));
+            double loggerM =
                 _truth.PressureM(network.FindNode("Town")) + LoggerErrorM;
             Companion.Bus.Send("north/telemetry", new
             {
@@ -101,7 +103,9 @@ internal sealed class TrimmedZone : TimeProvider, IAsyncDisposable
 
     private void Obey(JsonElement command)
     {
-        _trim = (command.GetProperty("offset_m").GetDouble(), _nowMs + (1000 * command.GetProperty("for_s").GetInt64()));
+        _trim = (
+            command.GetProperty("offset_m").GetDouble(),
+            _nowMs + (1000 * command.GetProperty("for_s").GetInt64()));
         SentM.Add(_trim.OffsetM);
         Companion.Bus.Send("north/command/result", new { id = command.GetProperty("id").GetString(), ok = true });
     }

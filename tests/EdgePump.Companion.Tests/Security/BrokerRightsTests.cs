@@ -44,25 +44,32 @@ public sealed class BrokerRightsTests : IAsyncLifetime
     {
         await UseAsync(broker);
 
-        foreach (BrokerAddress login in new[] { _broker, _broker with { User = "demo/north", Password = _passwords["s1"] } })
+        foreach (
+            BrokerAddress login in new[] { _broker, _broker with { User = "demo/north", Password = _passwords["s1"] } })
         {
             Assert.Contains(
-                "refused the login", (await Assert.ThrowsAsync<CannotCompleteException>(() => MqttBus.ConnectAsync(login))).Message);
+                "refused the login",
+                (await Assert.ThrowsAsync<CannotCompleteException>(() => MqttBus.ConnectAsync(login))).Message);
         }
     }
 
     [SkippableTheory]
     [MemberData(nameof(Brokers))]
-    public async Task A_station_writes_only_its_own_reports_a_viewer_nothing_and_a_technician_only_requests(string broker)
+    public async Task A_station_writes_only_its_own_reports_a_viewer_nothing_and_a_technician_only_requests(
+        string broker)
     {
         await AddAsync("vera", Role.Viewer);
         await AddAsync("anna", Role.Technician);
         await UseAsync(broker);
-        (MqttBus station, MqttBus viewer, MqttBus technician) =
-            (await ConnectAsync("north"), await ConnectAsync("vera"), await ConnectAsync("anna"));
+        MqttBus station = await ConnectAsync("north");
+        MqttBus viewer = await ConnectAsync("vera");
+        MqttBus technician = await ConnectAsync("anna");
         Inbox heard = await WatchAsync(await ConnectAsync("scada"), "#", station, "north/status");
-        string[] topics = ["s1/event", "s1/peer", "north/config/set", "north/config/set/end.kp", "north/command", "north/time/reply",
-            "@companion/burst/1", "north/event"];
+        string[] topics =
+        [
+            "s1/event", "s1/peer", "north/config/set", "north/config/set/end.kp", "north/command", "north/time/reply",
+            "@companion/burst/1", "north/event",
+        ];
 
         foreach ((MqttBus client, string name) in new[] { (station, "north"), (viewer, "vera"), (technician, "anna") })
         {
@@ -73,9 +80,13 @@ public sealed class BrokerRightsTests : IAsyncLifetime
         (await ConnectAsync("s2")).Send("s2/event", "s2", reliable: true);
         await heard.FirstAsync(message => message.Text() == "s2");
         Assert.Equal(
-            ["north north/event", "anna north/config/set", "anna north/config/set/end.kp", "anna north/command", "s2 s2/event"],
-            heard.Where(message => _passwords.ContainsKey(message.Text())).Select(
-                message => $"{message.Text()} {message.Topic["edgepump/v1/demo/".Length..]}"));
+            [
+                "north north/event", "anna north/config/set", "anna north/config/set/end.kp", "anna north/command",
+                "s2 s2/event",
+            ],
+            heard
+                .Where(message => _passwords.ContainsKey(message.Text()))
+                .Select(message => $"{message.Text()} {message.Topic["edgepump/v1/demo/".Length..]}"));
     }
 
     [SkippableTheory]
@@ -83,7 +94,8 @@ public sealed class BrokerRightsTests : IAsyncLifetime
     public async Task A_station_reads_only_its_own_topics_and_its_named_neighbours_peer(string broker)
     {
         await UseAsync(broker);
-        (MqttBus neighbour, MqttBus stranger) = (await ConnectAsync("s1"), await ConnectAsync("s2"));
+        MqttBus neighbour = await ConnectAsync("s1");
+        MqttBus stranger = await ConnectAsync("s2");
         stranger.Send("s2/config", "secret", reliable: true, retained: true);
         Inbox heard = await WatchAsync(await ConnectAsync("north"), "#", neighbour, "s1/peer");
 
@@ -109,10 +121,23 @@ public sealed class BrokerRightsTests : IAsyncLifetime
         Inbox reports = (await ConnectAsync("scada")).Collect("@companion/#");
 
         station.Send("north/time/request", new { Boot = 1, T1Us = 5 });
-        station.Send("north/event", new { Boot = 1, Seq = 1, Kind = "alarm", Alarm = "dry_run", Active = true }, reliable: true);
+        station.Send(
+            "north/event",
+            new
+            {
+                Boot = 1,
+                Seq = 1,
+                Kind = "alarm",
+                Alarm = "dry_run",
+                Active = true,
+            },
+            reliable: true);
 
-        Assert.Equal(5, (await answers.FirstAsync(message => message.Topic.EndsWith("time/reply", StringComparison.Ordinal))).Body()
-            .IntegerAt("t1_us"));
+        Assert.Equal(
+            5,
+            (await answers.FirstAsync(message => message.Topic.EndsWith("time/reply", StringComparison.Ordinal)))
+                .Body()
+                .IntegerAt("t1_us"));
         await answers.FirstAsync(message => message.Topic.EndsWith("event/ack", StringComparison.Ordinal));
         await reports.FirstAsync(message => message.Topic.EndsWith("alarm/1", StringComparison.Ordinal));
     }
@@ -120,21 +145,24 @@ public sealed class BrokerRightsTests : IAsyncLifetime
     [Fact]
     public async Task A_removed_account_is_thrown_off_and_the_others_stay()
     {
-        (MqttBus stolen, MqttBus other) = (await ConnectAsync("north"), await ConnectAsync("s1"));
+        MqttBus stolen = await ConnectAsync("north");
+        MqttBus other = await ConnectAsync("s1");
         int reconnects = 0;
         other.Connected += () => reconnects++;
 
         await _companion.Get<AccountBook>().RemoveAsync("north", "test");
 
         await Wait.UntilAsync(
-            () => _companion.Log.Any(line => line.Contains("refused the login of 'demo/north'")), "its next login to fail");
+            () => _companion.Log.Any(line => line.Contains("refused the login of 'demo/north'")),
+            "its next login to fail");
         Assert.Equal((false, true, 0), (stolen.IsConnected, other.IsConnected, reconnects));
     }
 
     [Fact]
     public async Task A_station_cannot_throw_another_off_by_using_its_client_id()
     {
-        using IMqttClient owner = new MqttClientFactory().CreateMqttClient(), thief = new MqttClientFactory().CreateMqttClient();
+        using IMqttClient owner = new MqttClientFactory().CreateMqttClient();
+        using IMqttClient thief = new MqttClientFactory().CreateMqttClient();
         await owner.ConnectAsync(Login("north").ClientOptions("demo/north").Build());
 
         // The broker notes a session just after it has accepted it, and before it answers anything else.
@@ -150,7 +178,8 @@ public sealed class BrokerRightsTests : IAsyncLifetime
     public async Task A_board_is_not_locked_out_by_another_that_connects_first_with_its_client_id()
     {
         const string ClientId = "edgepump/v1/demo/north";
-        using IMqttClient owner = new MqttClientFactory().CreateMqttClient(), early = new MqttClientFactory().CreateMqttClient();
+        using IMqttClient owner = new MqttClientFactory().CreateMqttClient();
+        using IMqttClient early = new MqttClientFactory().CreateMqttClient();
 
         MqttClientConnectResult first = await early.ConnectAsync(Login("s1").ClientOptions(ClientId).Build());
         MqttClientConnectResult second = await owner.ConnectAsync(Login("north").ClientOptions(ClientId).Build());
@@ -173,7 +202,8 @@ public sealed class BrokerRightsTests : IAsyncLifetime
         return heard;
     }
 
-    private async Task AddAsync(string name, Role role) => _passwords[name] = await _companion.AddAccountAsync(name, role);
+    private async Task AddAsync(string name, Role role) =>
+        _passwords[name] = await _companion.AddAccountAsync(name, role);
 
     private BrokerAddress Login(string name) => _broker with { User = $"demo/{name}", Password = _passwords[name] };
 

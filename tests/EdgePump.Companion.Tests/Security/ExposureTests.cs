@@ -21,7 +21,11 @@ public sealed class ExposureTests(ExposureTests.SiteCertificates tls) : IClassFi
     [InlineData("http://localhost:8080", "0.0.0.0:1883", false, "there is no certificate")]
     [InlineData("https://[::]:8443", "127.0.0.1:1883", true, "needs accounts")]
     [InlineData("http://localhost:8080", "0.0.0.0:8883", true, "needs accounts")]
-    public void Listening_beyond_loopback_needs_TLS_and_accounts(string url, string broker, bool hasCertificate, string reason)
+    public void Listening_beyond_loopback_needs_TLS_and_accounts(
+        string url,
+        string broker,
+        bool hasCertificate,
+        string reason)
     {
         using var folder = new TempFolder();
         var site = new Site("demo") { Tls = hasCertificate ? (tls.Files.ServerFile, tls.Files.ServerKeyFile) : null };
@@ -29,7 +33,8 @@ public sealed class ExposureTests(ExposureTests.SiteCertificates tls) : IClassFi
         using Store store = new DataFolder(folder.Root).OpenStore(site, NullLogger.Instance);
 
         InputException refusal = Assert.Throws<InputException>(() =>
-            new Exposure(options, new DataFolder(folder.Root)).RequireAccounts(new AccountBook(store, TimeProvider.System)));
+            new Exposure(options, new DataFolder(folder.Root)).RequireAccounts(
+                new AccountBook(store, TimeProvider.System)));
 
         Assert.Contains(reason, refusal.Message);
     }
@@ -40,15 +45,17 @@ public sealed class ExposureTests(ExposureTests.SiteCertificates tls) : IClassFi
         var exposure = new Exposure(new CompanionOptions(new Site("demo"), "data"), new DataFolder("data"));
 
         Assert.Equal(
-            ["127.0.0.1:8080", "127.0.0.1:1883"], [exposure.Web.Single().EndPoint.ToString(), exposure.BrokerListen.ToString()]);
+            ["127.0.0.1:8080", "127.0.0.1:1883"],
+            [exposure.Web.Single().EndPoint.ToString(), exposure.BrokerListen.ToString()]);
     }
 
     [Fact]
     public async Task With_TLS_only_clients_that_trust_the_sites_authority_connect()
     {
         await using TestCompanion companion = await TestCompanion.StartAsync(
-            $"[broker]\nlisten = '127.0.0.1:0'\ntls = true\n[tls]\ncertificate_file = '{tls.Files.ServerFile}'\nkey_file = "
-            + $"'{tls.Files.ServerKeyFile}'",
+            $"[broker]\nlisten = '127.0.0.1:0'\ntls = true\n[tls]\ncertificate_file = "
+                + $"'{tls.Files.ServerFile}'\nkey_file = "
+                + $"'{tls.Files.ServerKeyFile}'",
             options => options with { Urls = ["https://127.0.0.1:0"] });
         BrokerAddress broker = companion.Host.Broker with
         {
@@ -68,7 +75,11 @@ public sealed class ExposureTests(ExposureTests.SiteCertificates tls) : IClassFi
                 SslOptions = new SslClientAuthenticationOptions { CertificateChainPolicy = trust },
             });
 
-        await using MqttBus station = await MqttBus.ConnectAsync(broker with { AuthorityFile = tls.Files.AuthorityFile });
+        await using MqttBus station = await MqttBus.ConnectAsync(
+            broker with
+            {
+                AuthorityFile = tls.Files.AuthorityFile,
+            });
         Inbox acks = station.Collect("north/event/ack");
         station.Send("north/event", new { Boot = 1, Seq = 1 }, reliable: true);
 

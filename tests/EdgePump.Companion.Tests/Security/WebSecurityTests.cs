@@ -39,14 +39,22 @@ public sealed class WebSecurityTests : IAsyncLifetime
     [Fact]
     public async Task Guessing_shuts_an_address_out_for_a_minute_but_not_the_stations_behind_it()
     {
-        (IPAddress guesser, IPAddress other) = (IPAddress.Parse("127.0.0.2"), IPAddress.Parse("127.0.0.3"));
-        await _companion.Get<Store>().WriteAsync(sql => sql.ExecuteMany(
-            "INSERT INTO accounts VALUES (@site, @p0, @p1, @p2)",
-            [["vera", "viewer", Passwords.Hash("correct horse", 1)], ["north", "station", Passwords.Hash("secret", 1)]]));
+        IPAddress guesser = IPAddress.Parse("127.0.0.2");
+        IPAddress other = IPAddress.Parse("127.0.0.3");
+        await _companion
+            .Get<Store>()
+            .WriteAsync(sql =>
+                sql.ExecuteMany(
+                    "INSERT INTO accounts VALUES (@site, @p0, @p1, @p2)",
+                    [
+                        ["vera", "viewer", Passwords.Hash("correct horse", 1)],
+                        ["north", "station", Passwords.Hash("secret", 1)],
+                    ]));
         _companion.Get<AccountBook>().Refresh();
         Doorkeeper door = _companion.Get<Doorkeeper>();
 
-        Assert.All(Enumerable.Range(0, Doorkeeper.MostFailures), guess => Assert.Null(door.Verify("vera", $"guess {guess}", guesser)));
+        Assert.All(Enumerable.Range(0, Doorkeeper.MostFailures), guess =>
+            Assert.Null(door.Verify("vera", $"guess {guess}", guesser)));
 
         Assert.NotNull(door.Verify("vera", "correct horse", other));
         Assert.Null(door.Verify("vera", "correct horse", guesser));
@@ -63,12 +71,18 @@ public sealed class WebSecurityTests : IAsyncLifetime
         Inbox toStation = _companion.Bus.Collect("north/#");
         _companion.Get<AlarmBoard>().Raise(new AlarmKey("test"), AlarmSeverity.Info, "Something");
 
-        Assert.Equal(HttpStatusCode.Forbidden, (await viewer.PostAsJsonAsync("/api/v1/stations/north/config", Gain)).StatusCode);
+        Assert.Equal(
+            HttpStatusCode.Forbidden,
+            (await viewer.PostAsJsonAsync("/api/v1/stations/north/config", Gain)).StatusCode);
         Assert.Equal(
             HttpStatusCode.Forbidden,
             (await viewer.PostAsJsonAsync("/api/v1/stations/north/commands", new { name = "stop" })).StatusCode);
-        Assert.Equal(HttpStatusCode.Forbidden, (await viewer.PostAsync("/api/v1/alarms/1/acknowledge", null)).StatusCode);
-        Assert.Equal(HttpStatusCode.Forbidden, (await shift.PostAsJsonAsync("/api/v1/stations/north/config", Gain)).StatusCode);
+        Assert.Equal(
+            HttpStatusCode.Forbidden,
+            (await viewer.PostAsync("/api/v1/alarms/1/acknowledge", null)).StatusCode);
+        Assert.Equal(
+            HttpStatusCode.Forbidden,
+            (await shift.PostAsJsonAsync("/api/v1/stations/north/config", Gain)).StatusCode);
         Assert.Equal(HttpStatusCode.OK, (await shift.PostAsync("/api/v1/alarms/1/acknowledge", null)).StatusCode);
 
         Assert.Empty(toStation);
@@ -83,7 +97,9 @@ public sealed class WebSecurityTests : IAsyncLifetime
         string password = await _companion.AddAccountAsync("anna", Role.Technician);
         using HttpClient browser = _companion.Http();
 
-        using HttpResponseMessage forged = await browser.PostAsync("/account/login", Form("anna", password, token: null));
+        using HttpResponseMessage forged = await browser.PostAsync(
+            "/account/login",
+            Form("anna", password, token: null));
 
         Assert.Equal(HttpStatusCode.BadRequest, forged.StatusCode);
         Assert.Equal(HttpStatusCode.Unauthorized, (await browser.GetAsync("/api/v1/events")).StatusCode);
@@ -119,7 +135,9 @@ public sealed class WebSecurityTests : IAsyncLifetime
         {
             string password = await site.AddAccountAsync("anna", Role.Viewer);
             string page = await browser.GetStringAsync(site.Url + "/login");
-            tabs.Add((site.Url, Form("anna", password, page.Split("__RequestVerificationToken\" value=\"")[1].Split('"')[0])));
+            tabs.Add(
+                (site.Url, Form("anna", password, page.Split("__RequestVerificationToken\" value=\"")[1].Split('"')[0]))
+            );
         }
 
         foreach ((string url, FormUrlEncodedContent form) in tabs)
@@ -156,16 +174,20 @@ public sealed class WebSecurityTests : IAsyncLifetime
 
         Assert.StartsWith("$7$210000$", _companion.Get<AccountBook>().Find("anna").PasswordHash);
         Assert.DoesNotContain(password, _companion.Get<AccountBook>().Find("anna").PasswordHash);
-        Assert.Contains("'x 2027-01-01 all is well'", Assert.Single(_companion.Log, line => line.Contains("refused the login")));
+        Assert.Contains(
+            "'x 2027-01-01 all is well'",
+            Assert.Single(_companion.Log, line => line.Contains("refused the login")));
     }
 
-    private static FormUrlEncodedContent Form(string name, string password, string token) => new(new Dictionary<string, string>
-    {
-        ["name"] = name,
-        ["password"] = password,
-        ["return_url"] = "//elsewhere.example",
-        ["__RequestVerificationToken"] = token,
-    });
+    private static FormUrlEncodedContent Form(string name, string password, string token) =>
+        new(
+            new Dictionary<string, string>
+            {
+                ["name"] = name,
+                ["password"] = password,
+                ["return_url"] = "//elsewhere.example",
+                ["__RequestVerificationToken"] = token,
+            });
 
     private async Task<HttpStatusCode> StatusAsync(string route, string name = null, string password = null)
     {

@@ -22,7 +22,9 @@ public partial class SiteFileTests
         Site plain = SiteFile.Parse(SiteTemplate.For("hills"), "site.toml");
         Site switchedOn = SiteFile.Parse(SwitchedOff().Replace(SiteTemplate.For("hills"), ""), "site.toml");
 
-        Assert.Equal(("hills", 0, 2, 2), (plain.Id, plain.Modules.Count, switchedOn.Modules.Count, switchedOn.Bursts.Sensors.Count));
+        Assert.Equal(
+            ("hills", 0, 2, 2),
+            (plain.Id, plain.Modules.Count, switchedOn.Modules.Count, switchedOn.Bursts.Sensors.Count));
         Assert.Equal(
             (plain.Broker, plain.Store, plain.Alarms, plain.Urls[0]),
             (switchedOn.Broker, switchedOn.Store, switchedOn.Alarms, switchedOn.Urls[0]));
@@ -33,7 +35,9 @@ public partial class SiteFileTests
     {
         Site site = SiteFile.Read(Repository.PathOf("tests/EdgePump.Companion.Tests/Sites/version-1.toml"));
 
-        Assert.Equal(("Europe/Berlin", PressureUnit.Bar, false), (site.TimeZone.Id, site.PressureUnit, site.AcceptsAnyStation));
+        Assert.Equal(
+            ("Europe/Berlin", PressureUnit.Bar, false),
+            (site.TimeZone.Id, site.PressureUnit, site.AcceptsAnyStation));
         Assert.Equal("mqtts://broker.example:8883", site.Broker.Outside.Address.ToString());
         Assert.Equal(TimeSpan.FromHours(12), site.Store.Retention.Raw);
 
@@ -46,16 +50,24 @@ public partial class SiteFileTests
     public void With_a_network_places_are_its_nodes_quoted_or_not()
     {
         using var folder = new TempFolder();
-        folder.Write("net.inp", "[JUNCTIONS]\n10 0\nJ2 0\n[RESERVOIRS]\nR 50\n[PIPES]\nP1 R 10 900 300 120\nP2 10 J2 900 300 "
-            + "120\n[OPTIONS]\nUnits LPS\n");
-        string text = Head + "network = 'net.inp'\n[[stations]]\nid = 'north'\ndischarge = { node = 10 }\nend = { node = 'J2' }\n";
+        folder.Write(
+            "net.inp",
+            "[JUNCTIONS]\n10 0\nJ2 0\n[RESERVOIRS]\nR 50\n[PIPES]\nP1 R 10 900 300 120\nP2 10 J2 900 300 "
+                + "120\n[OPTIONS]\nUnits LPS\n");
+        string text =
+            Head
+            + "network = 'net.inp'\n[[stations]]\nid = 'north'\ndischarge = { node = 10 }\nend = { node = 'J2' }\n";
 
         BurstSite bursts = SiteFile.Read(folder.Write("site.toml", text)).Bursts;
 
-        Assert.Equal([("north/discharge", "10"), ("north/end", "J2")], bursts.Sensors.Select(sensor => (sensor.Id, sensor.Node)));
+        Assert.Equal(
+            [("north/discharge", "10"), ("north/end", "J2")],
+            bursts.Sensors.Select(sensor => (sensor.Id, sensor.Node)));
         Assert.Contains(
             "line 7: 'stations.end.node' names 'J3'",
-            Assert.Throws<InputException>(() => SiteFile.Read(folder.Write("site.toml", text.Replace("J2", "J3")))).Message);
+            Assert
+                .Throws<InputException>(() => SiteFile.Read(folder.Write("site.toml", text.Replace("J2", "J3"))))
+                .Message);
     }
 
     [Theory]
@@ -63,7 +75,9 @@ public partial class SiteFileTests
     [InlineData("[stor]\ntelemetry_days = 1", "Did you mean 'store'")]
     [InlineData("[[stations]]\nid = 'a/b'", "line 4: 'stations.id' must be 1 to 32")]
     [InlineData("[[stations]]\nid = 'a'\n[[stations]]\nid = 'a'", "line 6: 'stations.id' repeats 'a'")]
-    [InlineData("[[stations]]\nid = 'a'\ndischarge = { x_m = 1, y_m = 2 }\nend = { lat = 1, lon = 2 }", "mixes metres with degrees")]
+    [InlineData(
+        "[[stations]]\nid = 'a'\ndischarge = { x_m = 1, y_m = 2 }\nend = { lat = 1, lon = 2 }",
+        "mixes metres with degrees")]
     [InlineData("[[stations]]\nid = 'a'\nend = { node = 'J1' }", "needs 'network'")]
     [InlineData("[bursts]\nwave_speed_m_s = [1100, 700]", "[lowest, highest]")]
     [InlineData("[bursts]\nbounds = [0, 0, 5000]", "[west, south, east, north]")]
@@ -85,7 +99,8 @@ public partial class SiteFileTests
     [Fact]
     public async Task A_closed_site_ignores_a_station_that_it_does_not_list()
     {
-        await using TestCompanion companion = await TestCompanion.StartAsync("accept_any_station = false\n[[stations]]\nid = 'north'");
+        await using TestCompanion companion = await TestCompanion.StartAsync(
+            "accept_any_station = false\n[[stations]]\nid = 'north'");
         Inbox acks = companion.Bus.Collect("+/event/ack");
 
         companion.Bus.Send("stranger/event", new { Boot = 1, Seq = 1 });

@@ -11,7 +11,8 @@ public sealed class PostgresStoreTests(PostgresCluster cluster) : StoreTests, IC
         await OpenAsync("north", claimSite: true);
         await OpenAsync("south", claimSite: true);
 
-        CannotCompleteException refusal = await Assert.ThrowsAsync<CannotCompleteException>(() => OpenAsync("north", claimSite: true));
+        CannotCompleteException refusal = await Assert.ThrowsAsync<CannotCompleteException>(() =>
+            OpenAsync("north", claimSite: true));
 
         Assert.Contains("Another companion already serves site north", refusal.Message);
     }
@@ -22,7 +23,11 @@ public sealed class PostgresStoreTests(PostgresCluster cluster) : StoreTests, IC
         string store = $"[store]\npostgres = \"{await cluster.NewDatabaseAsync()}\"\n";
         using Mosquitto mosquitto = await Mosquitto.StartAsync();
         BrokerAddress broker = BrokerAddress.Parse(mosquitto.Url);
-        await using TestCompanion demo = await TestCompanion.StartAsync(store, options => options with { Broker = broker });
+        await using TestCompanion demo = await TestCompanion.StartAsync(store, options =>
+            options with
+            {
+                Broker = broker,
+            });
         await using TestCompanion hills = await TestCompanion.StartAsync(
             store, options => options with { Broker = broker, Site = options.Site with { Id = "hills" } });
         await using MqttBus stations = await MqttBus.ConnectAsync(broker);
@@ -30,8 +35,11 @@ public sealed class PostgresStoreTests(PostgresCluster cluster) : StoreTests, IC
 
         await cluster.StopAsync();
         stations.Send("s1/event", new { Boot = 1, Seq = 1 }, reliable: true);
-        stations.Publish(new BusMessage("edgepump/v1/hills/s1/event", Json.Bytes(new { Boot = 1, Seq = 2 }), Reliable: true));
-        await Wait.UntilAsync(() => demo.Get<Store>().Problem is not null && hills.Get<Store>().Problem is not null, "both to notice");
+        stations.Publish(
+            new BusMessage("edgepump/v1/hills/s1/event", Json.Bytes(new { Boot = 1, Seq = 2 }), Reliable: true));
+        await Wait.UntilAsync(
+            () => demo.Get<Store>().Problem is not null && hills.Get<Store>().Problem is not null,
+            "both to notice");
         int acksWhileAway = acks.Count;
         await cluster.StartAsync();
 

@@ -40,7 +40,9 @@ public abstract class StoreTests : IDisposable
         var events = new EventLog(await OpenAsync(), Time);
 
         await Task.WhenAll(
-            Enumerable.Range(0, 300).Select(index => Task.Run(() => events.AddAsync(Event("north", boot: 1, seq: index % 100)))));
+            Enumerable
+                .Range(0, 300)
+                .Select(index => Task.Run(() => events.AddAsync(Event("north", boot: 1, seq: index % 100)))));
         await events.AddAsync(Event("north", boot: 2814749767172097, seq: 0));
         await events.AddAsync(Event("south", boot: 1, seq: 0));
 
@@ -63,19 +65,17 @@ public abstract class StoreTests : IDisposable
 
         Assert.Equal(
             [
-                new AuditEntry(StartMs, "x'); DROP TABLE audit;-- ", "setting", "north", "end.kp", "0.75", "0.6", "revision 8")
+                new AuditEntry(
+                    StartMs, "x'); DROP TABLE audit;-- ", "setting", "north", "end.kp", "0.75", "0.6", "revision 8")
                 {
                     Id = 1,
                 },
                 new AuditEntry(
-                    StartMs,
-                    "x'); DROP TABLE audit;-- ",
-                    "setting",
-                    "north",
-                    "control.mode",
-                    "cascade",
-                    "parallel",
-                    "revision 8") { Id = 2 },
+                    StartMs, "x'); DROP TABLE audit;-- ", "setting", "north", "control.mode", "cascade", "parallel",
+                    "revision 8")
+                {
+                    Id = 2,
+                },
             ],
             await new AuditTrail(store).PageAsync(new PageQuery()));
     }
@@ -109,9 +109,12 @@ public abstract class StoreTests : IDisposable
         await south.AddAsync(Event("s1", 1, 1));
         await south.AddAsync(Event("s1", 1, 2));
 
-        Assert.Equal([("north", 1L)], (await north.PageAsync(new PageQuery())).Select(stored => (stored.Site, stored.Id)));
         Assert.Equal(
-            [("south", 1L), ("south", 2L)], (await south.PageAsync(new PageQuery())).Select(stored => (stored.Site, stored.Id)));
+            [("north", 1L)],
+            (await north.PageAsync(new PageQuery())).Select(stored => (stored.Site, stored.Id)));
+        Assert.Equal(
+            [("south", 1L), ("south", 2L)],
+            (await south.PageAsync(new PageQuery())).Select(stored => (stored.Site, stored.Id)));
     }
 
     [SkippableFact]
@@ -148,8 +151,11 @@ public abstract class StoreTests : IDisposable
         await rollUps.RunAsync();
 
         Assert.Equal(
-            [StartMs], (await history.ReadAsync("north", Signal.All, 0, long.MaxValue, Resolution.Minute)).Select(row => row.TMs));
-        Assert.Equal(5, (await history.ReadAsync("north", Signal.All, StartMs, StartMs + HourMs, Resolution.Raw)).Count);
+            [StartMs],
+            (await history.ReadAsync("north", Signal.All, 0, long.MaxValue, Resolution.Minute)).Select(row => row.TMs));
+        Assert.Equal(
+            5,
+            (await history.ReadAsync("north", Signal.All, StartMs, StartMs + HourMs, Resolution.Raw)).Count);
     }
 
     [SkippableFact]
@@ -186,7 +192,8 @@ public abstract class StoreTests : IDisposable
         await (await OpenAsync()).WriteAsync(sql => sql.Execute("INSERT INTO edgepump_version (version) VALUES (99)"));
 
         Assert.Contains(
-            "is version 99, and this release reads up to", (await Assert.ThrowsAsync<InputException>(() => OpenAsync())).Message);
+            "is version 99, and this release reads up to",
+            (await Assert.ThrowsAsync<InputException>(() => OpenAsync())).Message);
     }
 
     [SkippableFact]
@@ -214,7 +221,9 @@ public abstract class StoreTests : IDisposable
     }
 
     internal static StationEvent Event(string station, long boot, long seq, string members = "\"kind\":\"boot\"") =>
-        StationEvent.TryParse(station, Encoding.UTF8.GetBytes($$"""{"boot":{{boot}},"seq":{{seq}},"t_ms":{{StartMs}},{{members}}}"""));
+        StationEvent.TryParse(
+            station,
+            Encoding.UTF8.GetBytes($$"""{"boot":{{boot}},"seq":{{seq}},"t_ms":{{StartMs}},{{members}}}"""));
 
     private protected abstract Task<Func<Database>> NewDatabaseAsync();
 
@@ -231,8 +240,11 @@ public abstract class StoreTests : IDisposable
     {
         new Fleet.FleetState(new Companion.Sites.Site("demo"), store, Time).Admit("north");
         var history = new TelemetryHistory(store, Retention.Default, Time);
-        foreach ((int seconds, double endM,
-            string quality) in new[] { (0, 30.0, "good"), (20, 31, "good"), (59, 32, "good"), (60, 40, "good"), (120, -25, "fault") })
+        foreach (
+            (int seconds, double endM, string quality) in new[]
+            {
+                (0, 30.0, "good"), (20, 31, "good"), (59, 32, "good"), (60, 40, "good"), (120, -25, "fault"),
+            })
         {
             history.Add("north", StartMs + (seconds * 1000), new Telemetry { EndM = endM, EndQuality = quality });
         }

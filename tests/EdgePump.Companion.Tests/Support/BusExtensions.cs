@@ -9,12 +9,17 @@ internal static class BusExtensions
 {
     /// <summary>Publishes under site <c>demo</c>: text as it is, anything else as JSON.</summary>
     public static void Send(
-        this IMessageBus bus, string topic, object payload, bool reliable = false, bool retained = false) => bus.Publish(
-        new BusMessage(
-            "edgepump/v1/demo/" + topic,
-            payload is string text ? Encoding.UTF8.GetBytes(text) : Json.Bytes(payload),
-            reliable,
-            retained));
+        this IMessageBus bus,
+        string topic,
+        object payload,
+        bool reliable = false,
+        bool retained = false) =>
+        bus.Publish(
+            new BusMessage(
+                "edgepump/v1/demo/" + topic,
+                payload is string text ? Encoding.UTF8.GetBytes(text) : Json.Bytes(payload),
+                reliable,
+                retained));
 
     public static Inbox Collect(this IMessageBus bus, string filter) => bus.CollectAll("edgepump/v1/demo/" + filter);
 

@@ -25,10 +25,15 @@ internal static class District
         {
             string[] id = sensor.Id.Split('/');
             long tMs = burstTMs + (long)sensor.Position.DistanceM(from ?? Burst);
-            bus.Send($"{id[0]}/event", $$"""
-                {"boot":7,"seq":{{seq}},"t_ms":{{tMs}},"clock_uncertainty_ms":5,"kind":"pressure_drop","sensor":"{{id[1]}}",
+            bus.Send(
+                $"{id[0]}/event",
+                $$"""
+                {"boot":7,"seq":{{seq}},"t_ms":{{tMs}},"clock_uncertainty_ms":5,"kind":"pressure_drop","sensor":"{{id[
+                    1
+                ]}}",
                  "drop_m":4.5,"onset_uncertainty_ms":10}
-                """, reliable: true);
+                """,
+                reliable: true);
         }
     }
 }

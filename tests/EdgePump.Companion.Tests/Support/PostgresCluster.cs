@@ -16,12 +16,14 @@ public sealed class PostgresCluster : IAsyncLifetime
     {
         if (!Directory.Exists(_folder))
         {
-            await RunAsync("initdb", "--username=edgepump", "--auth=trust", "--no-sync", "--encoding=UTF8", "--locale=C");
+            await RunAsync(
+                "initdb", "--username=edgepump", "--auth=trust", "--no-sync", "--encoding=UTF8", "--locale=C");
             await StartAsync();
         }
 
         string name = $"test{++_databases}";
-        await using var connection = new NpgsqlConnection(ConnectionString("postgres") + ";Pooling=false;GssEncryptionMode=Disable");
+        await using var connection = new NpgsqlConnection(
+            ConnectionString("postgres") + ";Pooling=false;GssEncryptionMode=Disable");
         await connection.OpenAsync();
         await using var create = new NpgsqlCommand($"CREATE DATABASE {name}", connection);
         await create.ExecuteNonQueryAsync();
@@ -31,7 +33,8 @@ public sealed class PostgresCluster : IAsyncLifetime
     public async Task StartAsync()
     {
         string settings = $"-p {_port} -h 127.0.0.1 -c unix_socket_directories= -c fsync=off -c jit=off";
-        await RunAsync("pg_ctl", "start", "--wait", "--timeout=120", "--log", Path.Combine(_folder, "log"), "-o", settings);
+        await RunAsync(
+            "pg_ctl", "start", "--wait", "--timeout=120", "--log", Path.Combine(_folder, "log"), "-o", settings);
         _isRunning = true;
     }
 
@@ -54,7 +57,8 @@ public sealed class PostgresCluster : IAsyncLifetime
         }
     }
 
-    private string ConnectionString(string database) => $"Host=127.0.0.1;Port={_port};Username=edgepump;Database={database}";
+    private string ConnectionString(string database) =>
+        $"Host=127.0.0.1;Port={_port};Username=edgepump;Database={database}";
 
     private async Task RunAsync(string name, params string[] arguments)
     {

@@ -57,7 +57,9 @@ internal sealed class TestCompanion : IAsyncDisposable
     public static Task<TestCompanion> StartWithBrokerAsync(string extraToml = "") =>
         StartAsync(extraToml, options => options with { BrokerListen = new IPEndPoint(IPAddress.Loopback, 0) });
 
-    public static async Task<TestCompanion> StartAsync(string extraToml, Func<CompanionOptions, CompanionOptions> adjust)
+    public static async Task<TestCompanion> StartAsync(
+        string extraToml,
+        Func<CompanionOptions, CompanionOptions> adjust)
     {
         var companion = new TestCompanion();
         try
@@ -97,10 +99,11 @@ internal sealed class TestCompanion : IAsyncDisposable
         {
             BaseAddress = new Uri(Url),
         };
-        client.DefaultRequestHeaders.Authorization =
-            name is null
-                ? null
-                : new AuthenticationHeaderValue("Basic", Convert.ToBase64String(Encoding.UTF8.GetBytes($"{name}:{password}")));
+        client.DefaultRequestHeaders.Authorization = name is null
+            ? null
+            : new AuthenticationHeaderValue(
+                "Basic",
+                Convert.ToBase64String(Encoding.UTF8.GetBytes($"{name}:{password}")));
         return client;
     }
 

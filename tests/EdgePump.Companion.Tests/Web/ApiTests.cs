@@ -39,8 +39,12 @@ public sealed class ApiTests : IAsyncLifetime
         {
             using HttpResponseMessage page = await _http.GetAsync(next);
             seen.AddRange(
-                (await page.Content.ReadFromJsonAsync<JsonElement>()).EnumerateArray().Select(one => one.IntegerAt("seq").Value));
-            next = page.Headers.TryGetValues("Link", out IEnumerable<string> link) ? link.Single().Split('<', '>')[1] : null;
+                (await page.Content.ReadFromJsonAsync<JsonElement>())
+                    .EnumerateArray()
+                    .Select(one => one.IntegerAt("seq").Value));
+            next = page.Headers.TryGetValues("Link", out IEnumerable<string> link)
+                ? link.Single().Split('<', '>')[1]
+                : null;
         }
 
         Assert.Equal(expected, seen);
@@ -50,7 +54,8 @@ public sealed class ApiTests : IAsyncLifetime
     public async Task An_event_cannot_pass_for_another_stations()
     {
         _companion.Bus.Send(
-            "s1/event", """{"boot":1,"seq":2,"station":"north","site":"other","id":"c9","kind":"command","name":"<b>stop"}""");
+            "s1/event",
+            """{"boot":1,"seq":2,"station":"north","site":"other","id":"c9","kind":"command","name":"<b>stop"}""");
         await _companion.Get<Store>().FlushAsync();
 
         JsonElement stored = (await _companion.ApiAsync("events"))[0];
@@ -74,8 +79,12 @@ public sealed class ApiTests : IAsyncLifetime
         JsonElement history = await _companion.ApiAsync("stations/north/telemetry?signals=end_m,end_i_pct,level_m");
         string metrics = await _http.GetStringAsync("/metrics");
 
-        Assert.Equal([30.5, null, null], fleet.EnumerateArray().Select(station => station.GetProperty("telemetry").NumberAt("end_m")));
-        Assert.Equal("""{"end_m":30.5,"end_i_pct":41.5,"level_m":null}""", history[0].GetProperty("values").GetRawText());
+        Assert.Equal(
+            [30.5, null, null],
+            fleet.EnumerateArray().Select(station => station.GetProperty("telemetry").NumberAt("end_m")));
+        Assert.Equal(
+            """{"end_m":30.5,"end_i_pct":41.5,"level_m":null}""",
+            history[0].GetProperty("values").GetRawText());
         Assert.Contains("\nedgepump_telemetry_total 2\n", metrics);
         Assert.Contains("\nedgepump_refusals_total{kind=\"malformed\"} 1\n", metrics);
         Assert.DoesNotContain("edgepump_station_end_m{station=\"south\"}", metrics);
@@ -117,7 +126,9 @@ public sealed class ApiTests : IAsyncLifetime
 
         using HttpResponseMessage response = await _http.GetAsync("/alarm");
 
-        Assert.Equal((HttpStatusCode.NotFound, "text/html"), (response.StatusCode, response.Content.Headers.ContentType.MediaType));
+        Assert.Equal(
+            (HttpStatusCode.NotFound, "text/html"),
+            (response.StatusCode, response.Content.Headers.ContentType.MediaType));
         Assert.Contains("""<a href="/">See the fleet</a>""", await response.Content.ReadAsStringAsync());
     }
 
@@ -125,10 +136,12 @@ public sealed class ApiTests : IAsyncLifetime
     public async Task A_stations_refusal_comes_back_with_its_reason_and_an_oversized_body_goes_nowhere()
     {
         Inbox requests = _companion.Bus.Collect("north/config/set");
-        _companion.Bus.Listen("edgepump/v1/demo/north/config/set", request => _companion.Bus.Send("north/config/result", $$"""
-            {"id":"{{request.Body().TextAt("id")}}","ok":false,"revision":7,
-             "errors":[{"name":"end.kp","reason":"must be from 0 to 20"}]}
-            """));
+        _companion.Bus.Listen("edgepump/v1/demo/north/config/set", request => _companion.Bus.Send(
+                "north/config/result",
+                $$"""
+                {"id":"{{request.Body().TextAt("id")}}","ok":false,"revision":7,
+                 "errors":[{"name":"end.kp","reason":"must be from 0 to 20"}]}
+                """));
 
         using HttpResponseMessage refused = await PostAsync("stations/north/config", """{"values":{"end.kp":99}}""");
         using HttpResponseMessage oversized = await PostAsync(
@@ -147,7 +160,9 @@ public sealed class ApiTests : IAsyncLifetime
         await _companion.RestartAsync();
         using HttpClient http = _companion.Http();
 
-        Assert.Equal("""{"revision":7,"values":{"end.kp":0.75}}""", (await _companion.ApiAsync("stations/old/config")).GetRawText());
+        Assert.Equal(
+            """{"revision":7,"values":{"end.kp":0.75}}""",
+            (await _companion.ApiAsync("stations/old/config")).GetRawText());
         Assert.Equal(HttpStatusCode.NoContent, (await http.DeleteAsync("/api/v1/stations/old")).StatusCode);
         await _companion.RestartAsync();
         Assert.Equal(0, (await _companion.ApiAsync("stations")).GetArrayLength());
@@ -158,8 +173,14 @@ public sealed class ApiTests : IAsyncLifetime
     {
         string manual = File.ReadAllText(Repository.PathOf("docs/integrator/central-system.md"));
 
-        List<string> routes = [.. (await _companion.ApiAsync("openapi.json")).GetProperty("paths").EnumerateObject()
-            .SelectMany(path => path.Value.EnumerateObject().Select(method => $"`{method.Name.ToUpperInvariant()} {path.Name}`"))];
+        List<string> routes =
+        [
+            .. (await _companion.ApiAsync("openapi.json"))
+                .GetProperty("paths")
+                .EnumerateObject()
+                .SelectMany(path =>
+                    path.Value.EnumerateObject().Select(method => $"`{method.Name.ToUpperInvariant()} {path.Name}`")),
+        ];
 
         Assert.Contains("`GET /api/v1/events`", routes);
         Assert.All(routes, route => Assert.Contains(route, manual));

@@ -26,12 +26,18 @@ public class FlowPageTests(Chromium browser)
         using var folder = new TempFolder();
         string[] sample = File.ReadAllLines(Repository.PathOf("tools/samples/flows/inflow.csv"));
         File.WriteAllLines(
-            folder.PathOf("history.csv"), sample.TakeWhile(row => !row.StartsWith("2024-04-08", StringComparison.Ordinal)));
+            folder.PathOf("history.csv"),
+            sample.TakeWhile(row => !row.StartsWith("2024-04-08", StringComparison.Ordinal)));
         var clock = new SetClock();
         clock.Set(LocalTime("2024-04-07 23:48"));
         var options = new CompanionOptions(SiteFile.Read(folder.Write("site.toml", SiteText)), folder.PathOf("data"));
-        await using CompanionHost host =
-            await CompanionHost.StartAsync(options with { Urls = ["http://127.0.0.1:0"], Bus = new InMemoryBus(), Time = clock });
+        await using CompanionHost host = await CompanionHost.StartAsync(
+            options with
+            {
+                Urls = ["http://127.0.0.1:0"],
+                Bus = new InMemoryBus(),
+                Time = clock,
+            });
         await host.Get<FlowWatching>().StepAsync(CancellationToken.None);
 
         // The sample's burst starts at 14:30 on the 9th.
@@ -50,7 +56,9 @@ public class FlowPageTests(Chromium browser)
         await using Tab tab = await browser.OpenAsync(host.WebUrls[0], "/flow");
         await tab.SeesAsync("Old <b>town</b>");
         await Expect(tab.Main.Locator("tbody tr")).ToContainTextAsync(["14:45:00"]);
-        await tab.ChartShowsAsync("Inflow over time", "plot => plot.data.filter(line => line.y.length > 90).length >= 3");
+        await tab.ChartShowsAsync(
+            "Inflow over time",
+            "plot => plot.data.filter(line => line.y.length > 90).length >= 3");
         await tab.LookAsync("flow");
         await tab.Link("New estate Learning").ClickAsync();
         await tab.SeesAsync("Watching starts at 10 days of readings");

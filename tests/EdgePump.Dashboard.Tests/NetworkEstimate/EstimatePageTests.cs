@@ -25,9 +25,15 @@ public class EstimatePageTests(Chromium browser)
             trims = [{ station = "north", min_pressure_m = 20, band_m = 3 }]
             """);
         await using CompanionHost host = await CompanionHost.StartAsync(
-            new CompanionOptions(SiteFile.Read(site), folder.PathOf("data")) { Urls = ["http://127.0.0.1:0"], Bus = new InMemoryBus() });
-        host.Bus.Publish(new BusMessage(
-            "edgepump/v1/bench/north/telemetry", Encoding.UTF8.GetBytes("""{"discharge_m":55,"discharge_quality":"good"}""")));
+            new CompanionOptions(SiteFile.Read(site), folder.PathOf("data"))
+            {
+                Urls = ["http://127.0.0.1:0"],
+                Bus = new InMemoryBus(),
+            });
+        host.Bus.Publish(
+            new BusMessage(
+                "edgepump/v1/bench/north/telemetry",
+                Encoding.UTF8.GetBytes("""{"discharge_m":55,"discharge_quality":"good"}""")));
         await host.Get<LiveEstimating>().StepAsync(CancellationToken.None);
 
         await using Tab tab = await browser.OpenAsync(host.WebUrls[0], "/estimate");
@@ -35,7 +41,8 @@ public class EstimatePageTests(Chromium browser)
         await tab.SeesAsync("silent");
 
         // Which junction is lowest depends on the time of day.
-        await Expect(tab.Page.Locator(".js-plotly-plot")).ToContainTextAsync($"Lowest: {host.Get<LiveEstimating>().Status.Lowest.Id}");
+        await Expect(tab.Page.Locator(".js-plotly-plot"))
+            .ToContainTextAsync($"Lowest: {host.Get<LiveEstimating>().Status.Lowest.Id}");
         await tab.LookAsync("estimate");
         Assert.Empty(tab.Faults);
     }

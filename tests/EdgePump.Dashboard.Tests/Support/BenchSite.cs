@@ -12,7 +12,9 @@ using EdgePump.Simulation.Scenarios;
 
 namespace EdgePump.Dashboard.Tests.Support;
 
-/// <summary>A companion on loopback, and on request the real station <c>north</c> on a simulated main, in real time.</summary>
+/// <summary>
+/// A companion on loopback, and on request the real station <c>north</c> on a simulated main, in real time.
+/// </summary>
 internal sealed class BenchSite : IAsyncDisposable
 {
     public const string Password = "a long test password";
@@ -36,7 +38,11 @@ internal sealed class BenchSite : IAsyncDisposable
     public static async Task<BenchSite> StartAsync(Site site = null, params Role[] people)
     {
         var bench = new BenchSite();
-        site ??= new Site("bench") { Name = "Simulated bench", Stations = [new SiteStation("north") { Name = "North" }] };
+        site ??= new Site("bench")
+        {
+            Name = "Simulated bench",
+            Stations = [new SiteStation("north") { Name = "North" }],
+        };
         bench._options = new CompanionOptions(site, bench._folder.PathOf("data"))
         {
             Urls = ["http://127.0.0.1:0"],
@@ -60,7 +66,8 @@ internal sealed class BenchSite : IAsyncDisposable
         Chromium.Require();
         BenchSite bench = await StartAsync(null, people);
         string password = await bench.Get<AccountBook>().SetAsync("north", Role.Station, "test");
-        bench._link = new MqttLink((bench.Host.Broker with { User = "north", Password = password }).ClientOptions("bench/north"));
+        bench._link = new MqttLink(
+            (bench.Host.Broker with { User = "north", Password = password }).ClientOptions("bench/north"));
         var simulator = new Simulator(
             BenchScenario.Create("bench", "north") with { RunInS = 200, Start = DateTimeOffset.UtcNow },
             new() { RealLink = _ => bench._link });
@@ -68,8 +75,14 @@ internal sealed class BenchSite : IAsyncDisposable
 
         // The run-in races ahead of real time, so the station's clock is right only some exchanges after it.
         await Wait.UntilAsync(
-            () => bench.Get<FleetState>().Find("north")
-                is { Schema: not null, Config: not null, Telemetry: { State: "running", UptimeMs: > 200_000, TMs: long tMs } }
+            () =>
+                bench.Get<FleetState>().Find("north")
+                    is
+                {
+                    Schema: not null,
+                    Config: not null,
+                    Telemetry: { State: "running", UptimeMs: > 200_000, TMs: long tMs }
+                }
                 && Math.Abs(tMs - DateTimeOffset.UtcNow.ToUnixTimeMilliseconds()) < 3000,
             "the station to report");
         return bench;
@@ -85,7 +98,8 @@ internal sealed class BenchSite : IAsyncDisposable
     public async Task SilenceStationAsync()
     {
         await _powerCut.CancelAsync();
-        await _running.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+        await _running.ConfigureAwait(
+            ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
     }
 
     public async Task StartAgainAsync() => Host = await CompanionHost.StartAsync(_options with { Urls = [Url] });

@@ -27,8 +27,10 @@ public sealed class Chromium : IAsyncLifetime
         string program = Require();
         SetDefaultExpectTimeout(PatienceMs);
         _playwright ??= await Playwright.CreateAsync();
-        _browser ??= await _playwright.Chromium.LaunchAsync(new() { ExecutablePath = program, Args = KeepToThisMachine });
-        IBrowserContext context = await _browser.NewContextAsync(new() { BaseURL = companionUrl, ViewportSize = Tab.Desk });
+        _browser ??= await _playwright.Chromium.LaunchAsync(
+            new() { ExecutablePath = program, Args = KeepToThisMachine });
+        IBrowserContext context = await _browser.NewContextAsync(
+            new() { BaseURL = companionUrl, ViewportSize = Tab.Desk });
         context.SetDefaultTimeout(PatienceMs);
         var tab = new Tab(await context.NewPageAsync(), companionUrl);
         await tab.Page.GotoAsync(path);

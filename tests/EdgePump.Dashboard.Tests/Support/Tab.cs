@@ -49,13 +49,18 @@ public sealed class Tab : IAsyncDisposable
     /// <summary>Waits until a JavaScript function of Plotly's element is true.</summary>
     public async Task ChartShowsAsync(string label, string condition)
     {
-        for (DateTime limit = DateTime.UtcNow.AddMinutes(1); !await Chart(label).EvaluateAsync<bool>(condition); await Task.Delay(100))
+        for (
+            DateTime limit = DateTime.UtcNow.AddMinutes(1);
+            !await Chart(label).EvaluateAsync<bool>(condition);
+            await Task.Delay(100))
         {
             Assert.True(DateTime.UtcNow < limit, $"The chart '{label}' never met: {condition}");
         }
     }
 
-    /// <summary>Checks that the page fits a phone and a desk. With EDGEPUMP_SCREENSHOTS naming a folder, saves both there.</summary>
+    /// <summary>
+    /// Checks that the page fits a phone and a desk. With EDGEPUMP_SCREENSHOTS naming a folder, saves both there.
+    /// </summary>
     public async Task LookAsync(string name)
     {
         foreach ((string device, ViewportSize size) in new[] { ("phone", Phone), ("desk", Desk) })
@@ -64,7 +69,8 @@ public sealed class Tab : IAsyncDisposable
             if (Environment.GetEnvironmentVariable("EDGEPUMP_SCREENSHOTS") is { Length: > 0 } folder)
             {
                 await Page.WaitForTimeoutAsync(1500);
-                await Page.ScreenshotAsync(new() { Path = Path.Combine(folder, $"{name}-{device}.png"), FullPage = true });
+                await Page.ScreenshotAsync(
+                    new() { Path = Path.Combine(folder, $"{name}-{device}.png"), FullPage = true });
             }
 
             int widthPx = await Page.EvaluateAsync<int>("document.documentElement.scrollWidth");

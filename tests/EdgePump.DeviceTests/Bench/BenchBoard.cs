@@ -11,8 +11,8 @@ using EdgePump.Station.Provisioning;
 namespace EdgePump.DeviceTests.Bench
 {
     /// <summary>
-    /// A board in real time, with every contact closed but Hand, 8 mA on its inputs, no I2C chips, one Modbus drive of the
-    /// default register map, and a broker that refuses the first connection.
+    /// A board in real time, with every contact closed but Hand, 8 mA on its inputs, no I2C chips, one Modbus drive of
+    /// the default register map, and a broker that refuses the first connection.
     /// </summary>
     public sealed class BenchBoard : IBoard, IDigitalPins, II2cBus, IConverter, ISerialLine, IMqttTransport
     {
@@ -109,7 +109,8 @@ namespace EdgePump.DeviceTests.Bench
             _received = ++_attempts > 1 ? received : throw new InvalidOperationException("refused");
 
         public void Publish(string topic, byte[] payload, int qos, bool retain) =>
-            Telemetry = topic == BenchCompanion.Prefix + Topics.Telemetry ? Utf8.Decode(payload, 0, payload.Length) : Telemetry;
+            Telemetry =
+                topic == BenchCompanion.Prefix + Topics.Telemetry ? Utf8.Decode(payload, 0, payload.Length) : Telemetry;
 
         public void Subscribe(string topicFilter)
         {
@@ -119,6 +120,7 @@ namespace EdgePump.DeviceTests.Bench
 
         public void Drop() => _received = null;
 
-        public void Deliver(string topic, string payload) => _received!(BenchCompanion.Prefix + topic, Utf8.Encode(payload), false);
+        public void Deliver(string topic, string payload) =>
+            _received!(BenchCompanion.Prefix + topic, Utf8.Encode(payload), false);
     }
 }

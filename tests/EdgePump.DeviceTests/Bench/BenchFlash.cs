@@ -3,7 +3,9 @@ using EdgePump.Station.Hardware;
 
 namespace EdgePump.DeviceTests.Bench
 {
-    /// <summary>Slots that are allocated at once, so that what is written to them does not count as the station's heap.</summary>
+    /// <summary>
+    /// Slots that are allocated at once, so that what is written to them does not count as the station's heap.
+    /// </summary>
     public sealed class BenchFlash : IFlash
     {
         private readonly byte[][] _slots = new byte[6][];

@@ -6,8 +6,8 @@ using EdgePump.Station.Hardware;
 namespace EdgePump.DeviceTests.Bench
 {
     /// <summary>
-    /// Twenty minutes of a cascade station, which then repeat: a start from rest, rising demand, a change of gain, a burst,
-    /// a broken wire while the broker is away, and falling demand under a discharge reading that sticks.
+    /// Twenty minutes of a cascade station, which then repeat: a start from rest, rising demand, a change of gain, a
+    /// burst, a broken wire while the broker is away, and falling demand under a discharge reading that sticks.
     /// </summary>
     public sealed class ClosedLoop
     {
@@ -32,7 +32,8 @@ namespace EdgePump.DeviceTests.Bench
 
         public BenchCompanion Companion { get; }
 
-        public PumpStation Station => _station ?? throw new InvalidOperationException("The station has not been started.");
+        public PumpStation Station =>
+            _station ?? throw new InvalidOperationException("The station has not been started.");
 
         public long NowUs => _scans * (1_000_000L / ScansPerS);
 
@@ -83,7 +84,10 @@ namespace EdgePump.DeviceTests.Bench
             if (timeS is 550 or 1100)
             {
                 Station.Receive(
-                    BenchCompanion.Prefix + "config/set/end.kp", Utf8.Encode(timeS == 550 ? "0.6" : "0.75"), false, NowUs);
+                    BenchCompanion.Prefix + "config/set/end.kp",
+                    Utf8.Encode(timeS == 550 ? "0.6" : "0.75"),
+                    false,
+                    NowUs);
             }
         }
     }

@@ -32,8 +32,12 @@ public class CalibrationTests(ITestOutputHelper output)
         (PipeNetwork truth, PipeNetwork model) = Town(5, HeadLossFormula.HazenWilliams);
         var random = new Random(3);
         double[] scores =
-            [.. Enumerable.Range(0, 60).SelectMany(_ => Fit(model, Survey(truth, 0.2, random), RoughnessAndHeads).Values)
-            .Select(value => (value.Value - TrueValue(truth, value.Unknown)) / value.Std)];
+        [
+            .. Enumerable
+                .Range(0, 60)
+                .SelectMany(_ => Fit(model, Survey(truth, 0.2, random), RoughnessAndHeads).Values)
+                .Select(value => (value.Value - TrueValue(truth, value.Unknown)) / value.Std),
+        ];
         double covered = scores.Average(score => Math.Abs(score) < 2 ? 1 : 0);
         output.WriteLine($"Errors over standard errors: {scores.Rms():0.00}; {covered:P0} within two");
         Assert.InRange(scores.Rms(), 0.8, 1.2);
@@ -42,8 +46,8 @@ public class CalibrationTests(ITestOutputHelper output)
     [Fact]
     public void Narrowed_pipes_are_found()
     {
-        (PipeNetwork truth, PipeNetwork model) =
-            (Grid(5, HeadLossFormula.HazenWilliams, _ => 110), Grid(5, HeadLossFormula.HazenWilliams, _ => 110));
+        PipeNetwork truth = Grid(5, HeadLossFormula.HazenWilliams, _ => 110);
+        PipeNetwork model = Grid(5, HeadLossFormula.HazenWilliams, _ => 110);
         truth.Pipes.Where(pipe => pipe.DiameterM == 0.15).ToList().ForEach(pipe => pipe.DiameterM = 0.12);
         FitResult fit = Fit(model, Survey(truth, 0, new Random(1)), [Fitted.Diameter]);
         Assert.Equal([0.1, 0.12, 0.2, 0.3], fit.Values.Select(value => Math.Round(value.Value, 4)));
@@ -54,11 +58,15 @@ public class CalibrationTests(ITestOutputHelper output)
     [InlineData(Objective.Residual)]
     public void A_pipe_that_no_gauge_feels_keeps_its_value_and_is_flagged(Objective objective)
     {
-        (PipeNetwork truth, PipeNetwork model) = (Hillside(), Hillside());
+        PipeNetwork truth = Hillside();
+        PipeNetwork model = Hillside();
         truth.Pipes.ToList().ForEach(pipe => pipe.Roughness *= 0.85);
-        Moment[] survey = Survey(truth, 0.02, new Random(1), node => node.Id is "Station" or "Mill" or "School" or "Bridge");
+        Moment[] survey = Survey(truth, 0.02, new Random(1), node =>
+            node.Id is "Station" or "Mill" or "School" or "Bridge");
         var test = new FieldTest(model, survey, Unknowns.Of(model, [Fitted.Roughness], pipe => pipe.Id));
-        var values = GaussNewton.Fit(test, new FitOptions { Objective = objective }).Values.ToDictionary(value => value.Unknown.Name);
+        var values = GaussNewton
+            .Fit(test, new FitOptions { Objective = objective })
+            .Values.ToDictionary(value => value.Unknown.Name);
         Assert.Equal((false, 120.0), (values["P13"].IsDetermined, Math.Round(values["P13"].Value, 1)));
         Assert.True(values["P1"].IsDetermined);
         Assert.Equal(102, values["P1"].Value, 3.0);
@@ -67,8 +75,9 @@ public class CalibrationTests(ITestOutputHelper output)
     [Fact]
     public void A_shut_valve_that_the_model_lacks_drives_roughness_to_its_bound_and_no_further()
     {
-        (PipeNetwork truth, PipeNetwork model) = (Grid(5, HeadLossFormula.HazenWilliams, size => size == 0.1 ? 14 : 110), Grid(
-            5, HeadLossFormula.HazenWilliams, _ => 110));
+        PipeNetwork truth = Grid(5, HeadLossFormula.HazenWilliams, size => size == 0.1 ? 14 : 110);
+        PipeNetwork model = Grid(
+            5, HeadLossFormula.HazenWilliams, _ => 110);
         FittedValue small = Fit(model, Survey(truth, 0, new Random(1)), [Fitted.Roughness],
             new FitOptions { Objective = Objective.Residual }).Values[0];
         Assert.Equal((20.0, true), (Math.Round(small.Value, 6), small.IsAtBound));
@@ -81,16 +90,26 @@ public class CalibrationTests(ITestOutputHelper output)
         Sensor[] sensors = [Sensor.FlowIn(loop.FindLink("supply")), Sensor.HeadAt(loop.FindNode("4"))];
         double[] Read(double c, double drawM3s) =>
             [.. sensors.Select(sensor => sensor.ValueIn(new SteadySolver(SquareLoop(c, drawM3s))))];
-        Unknown unknown =
-            Unknowns.Of(loop, [Fitted.Roughness], pipe => pipe.Id == "2-5" ? pipe.Id : null)[0] with { Least = 80, Most = 140 };
-        var test = new FieldTest(loop, [new Moment(0, [.. sensors.Select(sensor => new Observation(sensor, 0))])], [unknown]);
+        Unknown unknown = Unknowns.Of(loop, [Fitted.Roughness], pipe => pipe.Id == "2-5" ? pipe.Id : null)[0] with
+        {
+            Least = 80,
+            Most = 140,
+        };
+        var test = new FieldTest(
+            loop, [new Moment(0, [.. sensors.Select(sensor => new Observation(sensor, 0))])], [unknown]);
         var options = new NeuralOptions { Demands = [new VariedDemand((Junction)loop.FindNode("5"), 0.05, 0.15)] };
         foreach (NeuralFit fit in new[] { options with { HiddenWidths = [2, 2, 2] }, options }.Select(
             each => new NeuralFit(test, each)))
         {
             var random = new Random(4);
-            double[] errors = [.. Enumerable.Range(0, 15).Select(_ => 80 + (60 * random.NextDouble()))
-                .Select(c => Math.Abs((fit.Estimate(Read(c, 0.05 + (0.1 * random.NextDouble()))).Values[0].Value / c) - 1))];
+            double[] errors =
+            [
+                .. Enumerable
+                    .Range(0, 15)
+                    .Select(_ => 80 + (60 * random.NextDouble()))
+                    .Select(c =>
+                        Math.Abs((fit.Estimate(Read(c, 0.05 + (0.1 * random.NextDouble()))).Values[0].Value / c) - 1)),
+            ];
             output.WriteLine($"Neural: mean {errors.Average():P1}, worst {errors.Max():P1}");
             Assert.InRange(errors.Max(), 0, 0.05);
             Assert.Empty(fit.Estimate(Read(110, 0.1)).Warnings);
@@ -107,15 +126,18 @@ public class CalibrationTests(ITestOutputHelper output)
     {
         using var folder = new TempFolder();
         PipeNetwork model = Hillside();
-        Unknown only = Assert.Single(Unknowns.Of(model, [Fitted.Roughness], Unknowns.ByList(folder.Write("groups.csv", text), model)));
+        Unknown only = Assert.Single(
+            Unknowns.Of(model, [Fitted.Roughness], Unknowns.ByList(folder.Write("groups.csv", text), model)));
         Assert.Equal(("Süd", 2), (only.Name, only.Members.Count));
     }
 
     private static TheoryData<int, HeadLossFormula, Objective, StepMethod> AllCases()
     {
         TheoryData<int, HeadLossFormula, Objective, StepMethod> cases = [];
-        foreach ((int size, HeadLossFormula formula) in new[] { 5, 11 }.SelectMany(
-            _ => new[] { HeadLossFormula.HazenWilliams, HeadLossFormula.ChezyManning }, (size, formula) => (size, formula)))
+        foreach (
+            (int size, HeadLossFormula formula) in new[] { 5, 11 }.SelectMany(
+                _ => new[] { HeadLossFormula.HazenWilliams, HeadLossFormula.ChezyManning },
+                (size, formula) => (size, formula)))
         {
             foreach (Objective objective in Enum.GetValues<Objective>())
             {
@@ -136,7 +158,9 @@ public class CalibrationTests(ITestOutputHelper output)
         bool isManning = formula == HeadLossFormula.ChezyManning;
         PipeNetwork model = Grid(size, formula, _ => isManning ? 0.011 : 130);
         model.Reservoirs.Zip([3.0, -2.0]).ToList().ForEach(pair => pair.First.ElevationM += pair.Second);
-        return (Grid(size, formula, diameterM => isManning ? 0.017 - (0.015 * diameterM) : 60 + (200 * diameterM)), model);
+        return (
+            Grid(size, formula, diameterM => isManning ? 0.017 - (0.015 * diameterM) : 60 + (200 * diameterM)),
+            model);
     }
 
     private static double TrueValue(PipeNetwork truth, Unknown unknown) =>
@@ -152,13 +176,20 @@ public class CalibrationTests(ITestOutputHelper output)
     {
         Sensor[] sensors = [.. truth.Junctions.Where(isGauged ?? (node => node.Index % 3 == 0))
             .Select(Sensor.HeadAt), Sensor.FlowIn(truth.Links[^1])];
-        (var run, var noise) = (new ExtendedPeriodRun(truth) { EndS = 11 * 3600 }, new SensorNoise(noiseM, 10 * noiseM));
+        var run = new ExtendedPeriodRun(truth) { EndS = 11 * 3600 };
+        var noise = new SensorNoise(noiseM, 10 * noiseM);
         List<Moment> moments = [];
         while (run.SolveNext())
         {
             run.Solver.Settle();
-            moments.Add(new Moment(run.TimeS,
-                [.. sensors.Select(each => new Observation(each, each.ValueIn(run.Solver) + (noise.Of(each) * random.Normal())))]));
+            moments.Add(
+                new Moment(
+                    run.TimeS,
+                    [
+                        .. sensors.Select(each => new Observation(
+                            each,
+                            each.ValueIn(run.Solver) + (noise.Of(each) * random.Normal()))),
+                    ]));
         }
 
         return [.. moments.Where(moment => moment.TimeS % 3600 == 0)];
@@ -167,8 +198,13 @@ public class CalibrationTests(ITestOutputHelper output)
     private static PipeNetwork SquareLoop(double c, double drawM3s)
     {
         var loop = new PipeNetwork();
-        Node[] nodes = [loop.AddJunction("2", 0), loop.AddJunction("3", 0, 0.2), loop.AddJunction("4", 0, 0.15), loop.AddJunction(
-            "5", 0, drawM3s)];
+        Node[] nodes =
+        [
+            loop.AddJunction("2", 0),
+            loop.AddJunction("3", 0, 0.2),
+            loop.AddJunction("4", 0, 0.15),
+            loop.AddJunction("5", 0, drawM3s),
+        ];
         loop.AddPipe("supply", loop.AddReservoir("1", 50), nodes[0], 1, 1, 140);
         loop.AddPipe("2-3", nodes[0], nodes[1], 300, 0.35, 100);
         loop.AddPipe("3-4", nodes[1], nodes[2], 500, 0.25, 100);

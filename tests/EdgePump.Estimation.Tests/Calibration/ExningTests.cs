@@ -19,13 +19,21 @@ public class ExningTests(ITestOutputHelper output)
         Moment[] record =
         [
             .. Rows("measured_head")
-                .GroupBy(row => (long)row.TimeS, row => new Observation(Sensor.HeadAt(model.FindNode(row.Id)), row.Value))
-                .Select(moment => new Moment(moment.Key, [.. moment])).Take(24),
+                .GroupBy(
+                    row => (long)row.TimeS,
+                    row => new Observation(Sensor.HeadAt(model.FindNode(row.Id)), row.Value))
+                .Select(moment => new Moment(moment.Key, [.. moment]))
+                .Take(24),
         ];
         Sensor[] loggers =
-            [.. record[0].Observations.Select(each => each.Sensor).Where(sensor => model.Nodes[sensor.Index] is Junction)];
+        [
+            .. record[0]
+                .Observations.Select(each => each.Sensor)
+                .Where(sensor => model.Nodes[sensor.Index] is Junction),
+        ];
         IReadOnlyList<Unknown> unknowns = Unknowns.Of(model, [Fitted.Roughness], Unknowns.ByDiameter);
-        (List<double> beforeM, List<double> afterM) = ([], []);
+        List<double> beforeM = [];
+        List<double> afterM = [];
         for (int fold = 0; fold < Folds; fold++)
         {
             Sensor[] leftOut = [.. loggers.Where((_, index) => index % Folds == fold)];
@@ -38,16 +46,25 @@ public class ExningTests(ITestOutputHelper output)
         output.WriteLine($"Left out two at a time: {beforeM.Rms():0.00} m before, {afterM.Rms():0.00} m after");
         Assert.InRange(afterM.Rms(), 0, 0.5 * beforeM.Rms());
 
-        FieldTest Without(IEnumerable<Sensor> sensors) => new(
-            model, [.. record.Select(moment =>
-                moment with { Observations = [.. moment.Observations.ExceptBy(sensors, each => each.Sensor)] })], unknowns);
+        FieldTest Without(IEnumerable<Sensor> sensors) =>
+            new(
+                model,
+                [
+                    .. record.Select(moment =>
+                        moment with
+                        {
+                            Observations = [.. moment.Observations.ExceptBy(sensors, each => each.Sensor)],
+                        }),
+                ],
+                unknowns);
     }
 
     // The heads follow the demands recorded with them, and not the patterns in the model's file.
     private static PipeNetwork ModelWithRecordedDemands()
     {
         PipeNetwork model = InpFile.Read(Prerequisite.ReferenceData("calibration/exning.inp"));
-        foreach (IGrouping<string, double> demandsM3s in Rows("demand_as_stored").GroupBy(row => row.Id, row => row.Value))
+        foreach (
+            IGrouping<string, double> demandsM3s in Rows("demand_as_stored").GroupBy(row => row.Id, row => row.Value))
         {
             List<Demand> demands = ((Junction)model.FindNode(demandsM3s.Key)).Demands;
             demands.Clear();

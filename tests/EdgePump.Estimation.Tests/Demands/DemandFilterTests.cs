@@ -17,18 +17,22 @@ public class DemandFilterTests(ITestOutputHelper output)
     {
         double At(Range steps) => Usual[steps].SelectMany(step => step.HeadErrorsM).Rms();
         output.WriteLine(
-            $"Heads: {At(..1):0.0} m at first, {At(50..120):0.000} m from step 50 to 120, and {At(194..264):0.000} m a day later");
+            $"Heads: {At(..1):0.0} m at first, {At(50..120):0.000} m from step 50 to 120, "
+                + $"and {At(194..264):0.000} m a day later");
         Assert.InRange(At(50..120), 0, Math.Min(At(..1) / 100, 2 * At(194..264)));
     }
 
     [Fact]
     public void Unmeasured_heads_are_within_a_tenth_of_a_metre_also_as_valves_move()
     {
-        double atMovesM =
-            Usual.Where((_, step) => step >= 120 && MainsBlock.ValvesMoveAt(step)).SelectMany(step => step.HeadErrorsM).Rms();
+        double atMovesM = Usual
+            .Where((_, step) => step >= 120 && MainsBlock.ValvesMoveAt(step))
+            .SelectMany(step => step.HeadErrorsM)
+            .Rms();
         double covered = Usual[120..].SelectMany(step => step.HeadErrorsM.Zip(step.HeadSdsM))
             .Average(pair => Math.Abs(pair.First) < 2 * pair.Second ? 1 : 0);
-        output.WriteLine($"Heads: {Errors(Usual).HeadM:0.000} m; at valve moves {atMovesM:0.000} m; {covered:P0} within two sds");
+        output.WriteLine(
+            $"Heads: {Errors(Usual).HeadM:0.000} m; at valve moves {atMovesM:0.000} m; {covered:P0} within two sds");
         Assert.InRange(Errors(Usual).HeadM, 0, 0.1);
         Assert.InRange(atMovesM, 0, 0.1);
         Assert.InRange(covered, 0.9, 1);
@@ -37,7 +41,8 @@ public class DemandFilterTests(ITestOutputHelper output)
     [Fact]
     public void A_demand_at_an_unmetered_inflow_cannot_be_told_from_it()
     {
-        Assert.Contains(Block.Advice.Confused(), group => group.Contains("demand at N19") && group.Contains("inflow at N19"));
+        Assert.Contains(Block.Advice.Confused(), group =>
+            group.Contains("demand at N19") && group.Contains("inflow at N19"));
         Zone draw = Block.Filter.Model.Zones.Single(zone => zone.Name == "demand at N19");
         int index = Array.IndexOf(Block.Filter.Model.Zones, draw);
         double sd = Math.Sqrt(Block.Filter.Model.ToDrivers(Block.Filter.Belief.Covariance)[index][index]);
@@ -50,7 +55,8 @@ public class DemandFilterTests(ITestOutputHelper output)
         var metered = Errors(new MainsBlock { Meters = [.. Block.Meters, "in-1", "in-29", "19-24"] }.Run());
         var usual = Errors(Usual);
         output.WriteLine($"Usual {usual}; metered {metered}");
-        Assert.True(metered.HeadM < usual.HeadM && metered.FlowM3h < usual.FlowM3h && metered.DemandM3h < usual.DemandM3h);
+        Assert.True(
+            metered.HeadM < usual.HeadM && metered.FlowM3h < usual.FlowM3h && metered.DemandM3h < usual.DemandM3h);
     }
 
     [Fact]
@@ -69,15 +75,20 @@ public class DemandFilterTests(ITestOutputHelper output)
     {
         var block = new MainsBlock();
         block.Run(150);
-        (DemandFilter filter, List<double> headsM, List<double> flowsM3h) = (block.Filter, [], []);
+        DemandFilter filter = block.Filter;
+        List<double> headsM = [];
+        List<double> flowsM3h = [];
         for (int step = 150; step < 294; step++)
         {
-            (NetworkState before, double[] was) = (filter.State(), filter.Model.ToDrivers(filter.Belief.Mean));
-            (var heads, var flows) =
-                (DenseMatrix.OfRowArrays(filter.Driven.HeadSlopes), DenseMatrix.OfRowArrays(filter.Driven.FlowSlopes));
+            NetworkState before = filter.State();
+            double[] was = filter.Model.ToDrivers(filter.Belief.Mean);
+            var heads = DenseMatrix.OfRowArrays(filter.Driven.HeadSlopes);
+            var flows = DenseMatrix.OfRowArrays(filter.Driven.FlowSlopes);
             filter.Predict(new Moment(step * MainsBlock.StepS, []));
             DenseVector moved = new DenseVector(filter.Model.ToDrivers(filter.Belief.Mean)) - new DenseVector(was);
-            headsM.AddRange(new DenseVector(before.HeadsM.Values) + (heads * moved) - new DenseVector(filter.State().HeadsM.Values));
+            headsM.AddRange(
+                new DenseVector(before.HeadsM.Values) + (heads * moved) - new DenseVector(filter.State().HeadsM.Values)
+            );
             flowsM3h.AddRange(3600 * (new DenseVector(before.FlowsM3s.Values)
                 + (flows * moved) - new DenseVector(filter.State().FlowsM3s.Values)));
         }
@@ -115,8 +126,9 @@ public class DemandFilterTests(ITestOutputHelper output)
         PipeNetwork town = InpFile.Read(Repository.PathOf("tools/samples/networks/hillside.inp"));
         Sensor[] sensors = [.. "Hilltop School Boatyard".Split(' ')
             .Select(id => Sensor.HeadAt(town.FindNode(id))), Sensor.FlowIn(town.Pumps.Single())];
-        (var filter, var truth, var random) =
-            (new DemandFilter(town, sensors, new FilterOptions { Zones = 3 }), new SteeredRun(town), new Random(1));
+        var filter = new DemandFilter(town, sensors, new FilterOptions { Zones = 3 });
+        var truth = new SteeredRun(town);
+        var random = new Random(1);
         List<double> errorsM = [];
         for (long timeS = 1800; timeS <= 365 * 86_400; timeS += 1800)
         {
@@ -130,11 +142,13 @@ public class DemandFilterTests(ITestOutputHelper output)
                 new Observation(each, each.ValueIn(truth.Solver) + (new SensorNoise().Of(each) * random.Normal())))]);
             filter.Predict(moment);
             filter.Correct(moment);
-            errorsM.Add(filter.Driven.Solver.HeadM(town.FindNode("Bridge")) - truth.Solver.HeadM(town.FindNode("Bridge")));
+            errorsM.Add(
+                filter.Driven.Solver.HeadM(town.FindNode("Bridge")) - truth.Solver.HeadM(town.FindNode("Bridge")));
         }
 
         var covariance = DenseMatrix.OfRowArrays(filter.Belief.Covariance);
-        output.WriteLine($"After a year: {errorsM[^1000..].Rms():0.00} m; in the first month: {errorsM[440..1440].Rms():0.00} m");
+        output.WriteLine(
+            $"After a year: {errorsM[^1000..].Rms():0.00} m; in the first month: {errorsM[440..1440].Rms():0.00} m");
         Assert.True(covariance.IsSymmetric());
         Assert.All(covariance.Evd().EigenValues, value => Assert.InRange(value.Real, 1e-12, 10));
         Assert.InRange(errorsM[^1000..].Rms(), 0, 0.3);
@@ -146,9 +160,11 @@ public class DemandFilterTests(ITestOutputHelper output)
     public void On_a_real_town_it_predicts_twice_as_well_as_scaling_all_demands(bool tellsPumps)
     {
         var town = new ZonedTown(Prerequisite.ReferenceData("networks/C-Town.inp")) { TellsPumps = tellsPumps };
-        (double filterM, double scalingM, double coveredPct) = town.Compare(days: 4, stepS: 600, new FilterOptions { Harmonics = 6 });
+        (double filterM, double scalingM, double coveredPct) = town.Compare(
+            days: 4, stepS: 600, new FilterOptions { Harmonics = 6 });
         output.WriteLine(
-            $"Pumps told {tellsPumps}: filter {filterM:0.00} m, scaling {scalingM:0.00} m; {coveredPct:0} % within two sds");
+            $"Pumps told {tellsPumps}: filter {filterM:0.00} m, scaling {scalingM:0.00} m; "
+                + $"{coveredPct:0} % within two sds");
         Assert.InRange(filterM, 0, scalingM / 2);
         Assert.InRange(coveredPct, 85, 100);
     }

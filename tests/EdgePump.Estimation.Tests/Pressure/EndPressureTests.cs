@@ -22,8 +22,15 @@ public class EndPressureTests
     public void The_standard_errors_are_the_scatter_of_repeated_noisy_fits()
     {
         var random = new Random(3);
-        HeadLossFit[] fits = [.. Enumerable.Range(0, 60)
-            .Select(_ => HeadLossFit.Of(FlowsM3h, Array.ConvertAll(FlowsM3h, flow => Normal.Sample(random, PaperDropM(flow), 0.3))))];
+        HeadLossFit[] fits =
+        [
+            .. Enumerable
+                .Range(0, 60)
+                .Select(_ =>
+                    HeadLossFit.Of(
+                        FlowsM3h,
+                        Array.ConvertAll(FlowsM3h, flow => Normal.Sample(random, PaperDropM(flow), 0.3)))),
+        ];
 
         double Scatter(Func<HeadLossFit, double> miss) => Math.Sqrt(fits.Average(fit => Math.Pow(miss(fit), 2)));
         Assert.InRange(Scatter(fit => (fit.Curve.Exponent - 3.03) / fit.ExponentStd), 0.7, 1.3);
@@ -43,13 +50,17 @@ public class EndPressureTests
     public void With_two_sources_the_regression_finds_what_each_adds()
     {
         var random = new Random(1);
-        double[] Column(double low, double high) => [.. FlowsM3h.Select(_ => ContinuousUniform.Sample(random, low, high))];
-        (double[] west, double[] east, double[] eastFlow) = (Column(40, 45), Column(38, 42), Column(100, 300));
+        double[] Column(double low, double high) =>
+            [.. FlowsM3h.Select(_ => ContinuousUniform.Sample(random, low, high))];
+        double[] west = Column(40, 45);
+        double[] east = Column(38, 42);
+        double[] eastFlow = Column(100, 300);
         double[] endM = [.. FlowsM3h.Select((flow, row) =>
             3 + (0.7 * west[row]) + (0.3 * east[row]) - (0.01 * flow) - (0.004 * eastFlow[row]))];
 
         EndPressureStudy study = EndPressureStudy.Of(
-            new PressureLog([new("west", west), new("east", east)], [new("q1", FlowsM3h), new("q2", eastFlow)], endM, 0));
+            new PressureLog([new("west", west), new("east", east)], [new("q1", FlowsM3h), new("q2", eastFlow)], endM, 0)
+        );
 
         Assert.Equal([3, 0.7, 0.3, -0.01, -0.004], study.Regression.Select(term => Math.Round(term.Factor, 5)));
         Assert.Equal(1, study.RegressionAgreement.R2, 6);
@@ -70,8 +81,11 @@ public class EndPressureTests
 
     [Fact]
     public void A_result_that_no_station_would_take_is_not_made_into_settings() =>
-        Assert.Contains("headloss.loss_m",
-            Assert.Throws<CannotCompleteException>(() => StudySettings.For(new HeadLossCurve(0, 900, 100, 2), null)).Message);
+        Assert.Contains(
+            "headloss.loss_m",
+            Assert
+                .Throws<CannotCompleteException>(() => StudySettings.For(new HeadLossCurve(0, 900, 100, 2), null))
+                .Message);
 
     private static double PaperDropM(double flowM3h) => (432 * Math.Pow(flowM3h / 3600, 3.03)) - 2;
 }

@@ -23,7 +23,8 @@ public class NightTests
     [Fact]
     public void Five_daytime_readings_recover_the_simulated_zones_night_surplus_within_a_metre()
     {
-        double[] nightM = TruePressuresM(Study.QuietestHour, 40), peakM = TruePressuresM(Study.PeakHour, 40);
+        double[] nightM = TruePressuresM(Study.QuietestHour, 40);
+        double[] peakM = TruePressuresM(Study.PeakHour, 40);
 
         Assert.Equal((3, 20), (Study.QuietestHour, Study.PeakHour));
         Assert.All(Study.Loggers.Index(), logger =>
@@ -42,7 +43,10 @@ public class NightTests
         Assert.All(Study.NightHours, hour => Assert.All(
             TruePressuresM(hour, Study.Schedule.OpeningsPct[hour]).Zip(peakM), pressure =>
                 Assert.True(pressure.First >= pressure.Second)));
-        Assert.Equal(TruePressuresM(3, 40)[0] - TruePressuresM(3, Study.Schedule.OpeningsPct[3])[0], Study.Schedule.CutsM[3], tolerance: 1);
+        Assert.Equal(
+            TruePressuresM(3, 40)[0] - TruePressuresM(3, Study.Schedule.OpeningsPct[3])[0],
+            Study.Schedule.CutsM[3],
+            tolerance: 1);
         Assert.True(Study.Proof is { DaysBefore: 77, DaysAfter: 21, IsSignificant: true, FallM3h: > 0 });
     }
 
@@ -52,7 +56,8 @@ public class NightTests
         var valve = new NightValve(0, [new(25, 4), new(20, 7.8125), new(10, 62.5)], UsualPct: 25);
 
         ValveSchedule schedule = ValveSchedule.Design(
-            valve, [22, 23, 0, 1, 2, 3, 4, 5, 6], [.. Enumerable.Repeat(10.0, 24)], [.. Enumerable.Repeat(100.0, 24)], 3);
+            valve, [22, 23, 0, 1, 2, 3, 4, 5, 6], [.. Enumerable.Repeat(10.0, 24)], [.. Enumerable.Repeat(100.0, 24)],
+            3);
 
         Assert.Equal((0.0625, 3), (Math.Round(schedule.Curve.C, 6), Math.Round(schedule.Curve.N, 6)));
         Assert.Equal("00:00=21 05:00=23 07:00=25 22:00=23", schedule.Settings().Values["valve.schedule"]);
@@ -63,7 +68,9 @@ public class NightTests
     {
         var valve = new NightValve(0, [new(25, 4), new(20, 8)], UsualPct: 30);
 
-        Assert.Equal("00:00=30", ValveSchedule.Design(valve, [3], new double[24], [.. Enumerable.Repeat(100.0, 24)], 3).Text);
+        Assert.Equal(
+            "00:00=30",
+            ValveSchedule.Design(valve, [3], new double[24], [.. Enumerable.Repeat(100.0, 24)], 3).Text);
     }
 
     [Theory]
@@ -71,7 +78,9 @@ public class NightTests
     [InlineData(3)]
     public void Any_number_of_sources_is_fitted_with_the_loggers_elevation_unknown(int sources)
     {
-        var file = new NightFile("r", [.. Enumerable.Range(0, sources).Select(source => new NightSource($"q{source}", null, 60))],
+        var file = new NightFile(
+            "r",
+            [.. Enumerable.Range(0, sources).Select(source => new NightSource($"q{source}", null, 60))],
             [new NightLogger("p", 0, null)]);
         double PressureM(double flowM3h) => 45 - (12 * Math.Pow(flowM3h / 300, 1.85));
         double FlowM3h(int hour) => 200 - (100 * Math.Cos(Math.Tau * (hour - 3) / 24));
@@ -81,7 +90,8 @@ public class NightTests
             [.. file.Sources.Select(_ => 60.0)],
             [hour % 24 is >= 8 and < 13 ? PressureM(FlowM3h(hour)) : double.NaN]));
 
-        Assert.Equal(PressureM(100) - PressureM(300), new NightStudy(file, [.. rows]).Loggers[0].SurplusM, tolerance: 0.3);
+        Assert.Equal(
+            PressureM(100) - PressureM(300), new NightStudy(file, [.. rows]).Loggers[0].SurplusM, tolerance: 0.3);
     }
 
     [Fact]
@@ -95,9 +105,12 @@ public class NightTests
     }
 
     [Fact]
-    public void Reports_without_the_night_hours_are_refused() => Assert.Contains(
-        "for 02:00", Assert.Throws<InputException>(() => new NightStudy(Sample, [.. Reports.Where(row => row.Time.Hour != 2)]))
-            .Message);
+    public void Reports_without_the_night_hours_are_refused() =>
+        Assert.Contains(
+            "for 02:00",
+            Assert
+                .Throws<InputException>(() => new NightStudy(Sample, [.. Reports.Where(row => row.Time.Hour != 2)]))
+                .Message);
 
     // The network that the reports were simulated on, without their noise.
     private static double[] TruePressuresM(int hour, double openingPct)

@@ -9,29 +9,40 @@ public class SavingsTests
     // The law that the paper's leak column follows, though its text states 5e-5 and 1.15.
     private static readonly LeakLaw PaperLeak = new(5.95e-5, 1.11);
 
-    // Table 2-10 of Yokokawa (2017): discharge, end pressure and leakage in L/s. Its 20.00 at (25, 0.4) and 28.67 at (30.8,
-    // 0.2) are misprints.
-    public static TheoryData<double, double[]> Table => new()
-    {
-        { 1.0, [47.78, 20.00, 28.804] },
-        { 0.8, [47.78, 29.39, 36.565, 45, 26.61, 33.308, 42.5, 24.11, 30.415, 40, 21.61, 27.557, 38.4, 20.00, 25.748] },
+    // Table 2-10 of Yokokawa (2017): discharge, end pressure and leakage in L/s. Its 20.00 at (25, 0.4) and 28.67 at
+    // (30.8, 0.2) are misprints.
+    public static TheoryData<double, double[]> Table =>
+        new()
         {
-            0.6, [47.78, 36.98, 43.017, 45, 34.20, 39.686, 42.5, 31.70, 36.721, 40, 29.20, 33.787, 38.4, 27.60, 31.927, 37.5, 26.70,
-                30.886,
-                35, 24.20, 28.021, 32.5, 21.70, 25.193, 30.8, 20.00, 23.294]
-        },
-        {
-            0.4, [47.78, 42.68, 47.995, 45, 39.90, 44.574, 42.5, 37.40, 41.562, 40, 34.90, 38.578, 38.4, 33.30, 36.684, 37.5, 32.40,
-                35.624,
-                35, 29.90, 32.702, 32.5, 27.40, 29.814, 30.8, 25.70, 27.870, 30, 24.90, 26.961, 27.5, 22.40, 24.148, 25, 19.90,
-                21.487]
-        },
-        {
-            0.2, [38.4, 36.99, 39.809, 37.5, 36.09, 38.738, 35, 33.59, 35.782, 32.5, 31.09, 32.858, 30.8, 29.39, 30.888, 30, 28.59,
-                29.967,
-                27.5, 26.09, 27.113, 25, 23.59, 24.297, 22.5, 21.09, 21.523, 21.41, 20.00, 20.328]
-        },
-    };
+            { 1.0, [47.78, 20.00, 28.804] },
+            {
+                0.8,
+                [47.78, 29.39, 36.565, 45, 26.61, 33.308, 42.5, 24.11, 30.415, 40, 21.61, 27.557, 38.4, 20.00, 25.748]
+            },
+            {
+                0.6,
+                [
+                    47.78, 36.98, 43.017, 45, 34.20, 39.686, 42.5, 31.70, 36.721, 40, 29.20, 33.787, 38.4, 27.60,
+                    31.927, 37.5, 26.70, 30.886, 35, 24.20, 28.021, 32.5, 21.70, 25.193, 30.8, 20.00, 23.294,
+                ]
+            },
+            {
+                0.4,
+                [
+                    47.78, 42.68, 47.995, 45, 39.90, 44.574, 42.5, 37.40, 41.562, 40, 34.90, 38.578, 38.4, 33.30,
+                    36.684, 37.5, 32.40, 35.624, 35, 29.90, 32.702, 32.5, 27.40, 29.814, 30.8, 25.70, 27.870, 30,
+                    24.90, 26.961, 27.5, 22.40, 24.148, 25, 19.90, 21.487,
+                ]
+            },
+            {
+                0.2,
+                [
+                    38.4, 36.99, 39.809, 37.5, 36.09, 38.738, 35, 33.59, 35.782, 32.5, 31.09, 32.858, 30.8, 29.39,
+                    30.888, 30, 28.59, 29.967, 27.5, 26.09, 27.113, 25, 23.59, 24.297, 22.5, 21.09, 21.523, 21.41,
+                    20.00, 20.328,
+                ]
+            },
+        };
 
     [Theory]
     [MemberData(nameof(Table))]
@@ -75,14 +86,16 @@ public class SavingsTests
     [InlineData(false)]
     public void The_coefficient_is_fitted_to_a_known_loss(bool leakIsInDemand)
     {
-        SavingsStudy study =
-            SavingsStudy.Of(ThirteenNodes(leakIsInDemand), new SavingsInputs(20, SavingsInputs.TownDay) { KnownLossM3PerDay = 980 });
+        SavingsStudy study = SavingsStudy.Of(
+            ThirteenNodes(leakIsInDemand),
+            new SavingsInputs(20, SavingsInputs.TownDay) { KnownLossM3PerDay = 980 });
 
         Assert.Equal(980, study.Fixed.LeakM3, tolerance: 0.1);
         Assert.InRange(study.Controlled.LeakM3, 550, 700);
         Assert.All(study.Hours, hour => Assert.Equal(20, hour.Controlled.EndM, tolerance: 0.01));
         Assert.All(study.Hours, hour =>
-            Assert.Equal(hour.Controlled.DischargeM, 20 + study.FitCurve().DropM(hour.Controlled.FlowM3h), tolerance: 0.1));
+            Assert.Equal(
+                hour.Controlled.DischargeM, 20 + study.FitCurve().DropM(hour.Controlled.FlowM3h), tolerance: 0.1));
         Assert.InRange(study.FitPlane().MaxErrorM3h, 0, 3);
     }
 
@@ -91,10 +104,18 @@ public class SavingsTests
     {
         SavingsStudy study = SavingsStudy.Of(ThirteenNodes(true), new SavingsInputs(20, SavingsInputs.TownDay));
         HourSavings Uphill(HourSavings hour) =>
-            hour.Hour != 12 ? hour : hour with { Controlled = hour.Controlled with { DischargeM = hour.Controlled.DischargeM + 5 } };
+            hour.Hour != 12
+                ? hour
+                : hour with
+                {
+                    Controlled = hour.Controlled with { DischargeM = hour.Controlled.DischargeM + 5 },
+                };
 
-        Assert.Contains("needs an end sensor",
-            Assert.Throws<CannotCompleteException>((study with { Hours = [.. study.Hours.Select(Uphill)] }).FitCurve).Message);
+        Assert.Contains(
+            "needs an end sensor",
+            Assert
+                .Throws<CannotCompleteException>((study with { Hours = [.. study.Hours.Select(Uphill)] }).FitCurve)
+                .Message);
     }
 
     [Fact]
@@ -107,7 +128,8 @@ public class SavingsTests
 
         SavingsStudy study = SavingsStudy.Of(zone, inputs);
 
-        (double savedKwh, double savedM3) = (23 * 9.80665 * 0.1 * (50 - 35) / 0.8, 23 * 0.36 * (47.5 - 32.5));
+        double savedKwh = 23 * 9.80665 * 0.1 * (50 - 35) / 0.8;
+        double savedM3 = 23 * 0.36 * (47.5 - 32.5);
         Assert.Equal(50, study.FixedDischargeM);
         Assert.Equal(savedKwh, study.SavedPerDay.EnergyKwh, 6);
         Assert.Equal(savedM3, study.SavedPerDay.LeakM3, 6);
@@ -118,13 +140,16 @@ public class SavingsTests
     public void A_junction_that_the_source_cannot_raise_is_named()
     {
         var network = new PipeNetwork();
-        Junction near = network.AddJunction("near", 100, 0.01), far = network.AddJunction("far", 100, 0.01);
+        Junction near = network.AddJunction("near", 100, 0.01);
+        Junction far = network.AddJunction("far", 100, 0.01);
         network.AddPipe("main", network.AddReservoir("station", 150), near, 100, 0.2, 120);
         network.AddValve("prv", near, far, ValveKind.PressureReducing, 0.2, setting: 15);
         var zone = new NetworkZone(network, "station", leakIsInDemand: true);
 
         Assert.Equal(100, zone.GroundM);
-        Assert.Contains("junction far at 15 m", Assert.Throws<CannotCompleteException>(() => zone.Keeping(20, 1)).Message);
+        Assert.Contains(
+            "junction far at 15 m",
+            Assert.Throws<CannotCompleteException>(() => zone.Keeping(20, 1)).Message);
     }
 
     private static NetworkZone ThirteenNodes(bool leakIsInDemand) =>

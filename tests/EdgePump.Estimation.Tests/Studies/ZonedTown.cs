@@ -5,9 +5,10 @@ using EdgePump.Hydraulics;
 namespace EdgePump.Estimation.Tests.Studies;
 
 /// <summary>
-/// Simulated days on a real model, with its pumps, tanks and controls. The truth gives each of the model's patterns a daily shape
-/// of its own, made of peaks and plateaus, with a slow wander; each junction has its own size and noise. The estimators' model has
-/// constant demands. Inflows and pumps are metered, and one node in twenty has a gauge, the tanks first.
+/// Simulated days on a real model, with its pumps, tanks and controls. The truth gives each of the model's patterns a
+/// daily shape of its own, made of peaks and plateaus, with a slow wander; each junction has its own size and noise.
+/// The estimators' model has constant demands. Inflows and pumps are metered, and one node in twenty has a gauge, the
+/// tanks first.
 /// </summary>
 internal sealed class ZonedTown
 {
@@ -19,11 +20,17 @@ internal sealed class ZonedTown
 
     public ZonedTown(string path, int seed = 1)
     {
-        (_truth, Model, _random) = (InpFile.Read(path), InpFile.Read(path), new Random(seed));
+        _truth = InpFile.Read(path);
+        Model = InpFile.Read(path);
+        _random = new Random(seed);
         List<Pattern> patterns = [.. _truth.Patterns];
-        _zoneOf = [.. _truth.Nodes.Select(node => (node as Junction)?.Demands.MaxBy(each => each.BaseM3s)?.Pattern is { } pattern
-            ? patterns.IndexOf(pattern) % 5
-            : 0)];
+        _zoneOf =
+        [
+            .. _truth.Nodes.Select(node =>
+                (node as Junction)?.Demands.MaxBy(each => each.BaseM3s)?.Pattern is { } pattern
+                    ? patterns.IndexOf(pattern) % 5
+                    : 0),
+        ];
         _size = [.. _truth.Nodes.Select(_ => 1 + (0.15 * _random.Normal()))];
         foreach (Junction junction in Model.Junctions)
         {
@@ -38,7 +45,9 @@ internal sealed class ZonedTown
         [
             .. Model.Tanks.Select(Sensor.HeadAt),
             .. Enumerable.Range(0, gauges).Select(index => Sensor.HeadAt(users[index * users.Length / gauges])),
-            .. Model.Links.Where(link => link is Pump || link.From is Reservoir || link.To is Reservoir).Select(Sensor.FlowIn),
+            .. Model
+                .Links.Where(link => link is Pump || link.From is Reservoir || link.To is Reservoir)
+                .Select(Sensor.FlowIn),
         ];
         Unmeasured = [.. Model.Junctions.Where(junction => !Sensors.Contains(Sensor.HeadAt(junction)))];
     }
@@ -47,7 +56,9 @@ internal sealed class ZonedTown
 
     public Sensor[] Sensors { get; }
 
-    /// <summary>Whether both estimators are told which pumps run, as the paper's is told its valves' openings.</summary>
+    /// <summary>
+    /// Whether both estimators are told which pumps run, as the paper's is told its valves' openings.
+    /// </summary>
     public bool TellsPumps { get; init; }
 
     public Junction[] Unmeasured { get; }
@@ -60,7 +71,8 @@ internal sealed class ZonedTown
             MoveTo(run, timeS);
             SetDemands(run.Solver, timeS / 3600.0 % 24, stepS);
             run.Solver.Settle();
-            yield return (new Moment(timeS, [.. Sensors.Select(Read), .. _truth.Pumps.Where(_ => TellsPumps).Select(Speed)]),
+            yield return (
+                new Moment(timeS, [.. Sensors.Select(Read), .. _truth.Pumps.Where(_ => TellsPumps).Select(Speed)]),
                 run.Solver);
         }
 
@@ -72,9 +84,13 @@ internal sealed class ZonedTown
     }
 
     /// <summary>The root mean square error of unmeasured heads after two days, one step ahead.</summary>
-    public (double FilterM, double ScalingM, double WithinTwoSdsPct) Compare(double days, int stepS, FilterOptions? options = null)
+    public (double FilterM, double ScalingM, double WithinTwoSdsPct) Compare(
+        double days,
+        int stepS,
+        FilterOptions? options = null)
     {
-        (var filter, var scaled) = (new DemandFilter(Model, Sensors, options), new SteeredRun(Model));
+        var filter = new DemandFilter(Model, Sensors, options);
+        var scaled = new SteeredRun(Model);
         List<(double FilterM, double ScalingM, double SdM)> errors = [];
         foreach ((Moment moment, SteadySolver truth) in Days(days, stepS))
         {
@@ -115,7 +131,9 @@ internal sealed class ZonedTown
     private static double Peak(double hour, double atHour, double widthH) =>
         Math.Exp(-0.5 * Math.Pow(Math.IEEERemainder(hour - atHour, 24) / widthH, 2));
 
-    /// <summary>The rival knows the exact total demand, the tanks' readings and every pump's state at the last step.</summary>
+    /// <summary>
+    /// The rival knows the exact total demand, the tanks' readings and every pump's state at the last step.
+    /// </summary>
     private void Rescale(SteeredRun scaled, Moment moment, SteadySolver truth)
     {
         scaled.Solver.SetDemandScale(

@@ -6,13 +6,27 @@ namespace EdgePump.Estimation.Tests.Tuning;
 
 public class StepFitTests
 {
-    private static List<StepSample> Record(double gain, double deadS, double lagS, double stepPct = 6, double holdS = 300, double noisePct = 0.125)
+    private static List<StepSample> Record(
+        double gain,
+        double deadS,
+        double lagS,
+        double stepPct = 6,
+        double holdS = 300,
+        double noisePct = 0.125)
     {
         var random = new Random(3);
-        return [.. Enumerable.Range(0, (int)((30 + holdS) / 0.8)).Select(i => i * 0.8).Select(timeS => new StepSample(
-            timeS,
-            timeS < 30 ? 70 : 70 + stepPct,
-            40 + (gain * stepPct * (1 - Math.Exp(Math.Min(0, 30 + deadS - timeS) / lagS))) + Normal.Sample(random, 0, noisePct)))];
+        return
+        [
+            .. Enumerable
+                .Range(0, (int)((30 + holdS) / 0.8))
+                .Select(i => i * 0.8)
+                .Select(timeS => new StepSample(
+                    timeS,
+                    timeS < 30 ? 70 : 70 + stepPct,
+                    40
+                        + (gain * stepPct * (1 - Math.Exp(Math.Min(0, 30 + deadS - timeS) / lagS)))
+                        + Normal.Sample(random, 0, noisePct))),
+        ];
     }
 
     [Theory]
@@ -33,7 +47,10 @@ public class StepFitTests
     [Fact]
     public void The_way_back_in_a_log_and_its_gaps_are_left_out()
     {
-        List<StepSample> record = [.. Record(0.93, 25, 50), new(400, 70, 45), new(401, 70, 44), new(100, 76, double.NaN)];
+        List<StepSample> record =
+        [
+            .. Record(0.93, 25, 50), new(400, 70, 45), new(401, 70, 44), new(100, 76, double.NaN),
+        ];
 
         Assert.Equal(StepFit.Of(Record(0.93, 25, 50)).Gain, StepFit.Of(record).Gain);
     }
@@ -47,7 +64,9 @@ public class StepFitTests
     [InlineData(-1, 6, "did not follow")]
     [InlineData(1, 0, "does not move")]
     public void A_record_without_a_response_gives_no_gains(double gain, double stepPct, string cause) =>
-        Assert.Contains(cause, Assert.Throws<CannotCompleteException>(() => StepFit.Of(Record(gain, 25, 50, stepPct))).Message);
+        Assert.Contains(
+            cause,
+            Assert.Throws<CannotCompleteException>(() => StepFit.Of(Record(gain, 25, 50, stepPct))).Message);
 
     [Fact]
     public void The_rule_gives_the_published_gains()

@@ -38,10 +38,13 @@ public class QualityFitTests(ITestOutputHelper output)
     [InlineData(false)]
     public void The_least_dose_just_keeps_the_minimum_at_the_worst_tap(bool isSteady)
     {
-        (var study, QualityModel model) = (new QualityStudy(Town, 48 * 3600, isSteady), Dosed.WithDecay(new ChlorineDecay(2)));
+        var study = new QualityStudy(Town, 48 * 3600, isSteady);
+        QualityModel model = Dosed.WithDecay(new ChlorineDecay(2));
         LeastDose least = study.FindLeastDose(model, 0.3);
         double Lowest(double doseMgL) =>
-            study.Run(model.WithDose(doseMgL), study.JudgedTimesS).Min(water => study.Users.Min(user => water[user.Index].Value));
+            study
+                .Run(model.WithDose(doseMgL), study.JudgedTimesS)
+                .Min(water => study.Users.Min(user => water[user.Index].Value));
         Assert.InRange(0.3, Lowest(least.DoseMgL - 0.02), Lowest(least.DoseMgL));
         Assert.True(double.IsNaN(study.FindLeastDose(Dosed.WithDecay(new ChlorineDecay(6)), 0.3).DoseMgL));
     }
@@ -54,7 +57,8 @@ public class QualityFitTests(ITestOutputHelper output)
         Moment[] samples = [.. Rows("quality/Net2-FL.dat")
             .Select(row => Sample(network, node = row.Length == 3 ? row[0] : node, row)).OrderBy(each => each.TimeS)];
         var agreement = Agreement.Of(
-            new QualityStudy(network, samples[^1].TimeS, false).Compare(QualityModel.Read(network), samples, Quantity.Chlorine));
+            new QualityStudy(network, samples[^1].TimeS, false).Compare(
+                QualityModel.Read(network), samples, Quantity.Chlorine));
         output.WriteLine($"Net2: {agreement}");
         Assert.InRange(agreement.Correlation, 0.75, 1);
     }
@@ -66,7 +70,8 @@ public class QualityFitTests(ITestOutputHelper output)
         Moment[] samples = [.. Rows("quality/fairfield/SITES.LST")
             .SelectMany(site => Rows($"quality/fairfield/{site[1]}").Select(row => Sample(network, site[0], row)))
                 .OrderBy(each => each.TimeS)];
-        (var study, var model) = (new QualityStudy(network, samples[^1].TimeS, false), QualityModel.Read(network));
+        var study = new QualityStudy(network, samples[^1].TimeS, false);
+        var model = QualityModel.Read(network);
         ChlorineDecay decay = QualityFit.Decay(study, model, samples);
         Agreement asGiven = Agreement.Of(study.Compare(model, samples, Quantity.Chlorine));
         Agreement fitted = Agreement.Of(study.Compare(model.WithDecay(decay), samples, Quantity.Chlorine));
@@ -79,8 +84,12 @@ public class QualityFitTests(ITestOutputHelper output)
         .Select(line => line.Split(';')[0].Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries))
             .Where(words => words.Length >= 2);
 
-    private static Moment Sample(PipeNetwork network, string node, string[] row) => new(
-        (long)(3600 * double.Parse(row[^2], CultureInfo.InvariantCulture)),
-        [new Observation(
-            new Sensor(Quantity.Chlorine, network.FindNode(node).Index), double.Parse(row[^1], CultureInfo.InvariantCulture))]);
+    private static Moment Sample(PipeNetwork network, string node, string[] row) =>
+        new(
+            (long)(3600 * double.Parse(row[^2], CultureInfo.InvariantCulture)),
+            [
+                new Observation(
+                    new Sensor(Quantity.Chlorine, network.FindNode(node).Index),
+                    double.Parse(row[^1], CultureInfo.InvariantCulture)),
+            ]);
 }

@@ -1,6 +1,8 @@
 namespace EdgePump.Sensing.Tests.Clock;
 
-/// <summary>A clock on a drifting crystal, a server with the true time, and a link with random delay each way.</summary>
+/// <summary>
+/// A clock on a drifting crystal, a server with the true time, and a link with random delay each way.
+/// </summary>
 internal sealed class ClockBench(int seed, double driftPpm)
 {
     public const long StartUtcUs = 1_798_156_800_000_000;
@@ -42,7 +44,9 @@ internal sealed class ClockBench(int seed, double driftPpm)
         Steps += Clock.AddExchange(sentUs, serverUs, serverUs + 200, MonotonicUs) ? 1 : 0;
     }
 
-    /// <summary>Exchanges every two seconds, and gives the error and the stated uncertainty just before each next one.</summary>
+    /// <summary>
+    /// Exchanges every two seconds, and gives the error and the stated uncertainty just before each next one.
+    /// </summary>
     public List<(double ErrorMs, double UncertaintyMs)> Run(double seconds)
     {
         var record = new List<(double, double)>();
@@ -56,5 +60,6 @@ internal sealed class ClockBench(int seed, double driftPpm)
         return record;
     }
 
-    private double DelayS((double Least, double Most) ms) => (ms.Least + (_random.NextDouble() * (ms.Most - ms.Least))) / 1000;
+    private double DelayS((double Least, double Most) ms) =>
+        (ms.Least + (_random.NextDouble() * (ms.Most - ms.Least))) / 1000;
 }

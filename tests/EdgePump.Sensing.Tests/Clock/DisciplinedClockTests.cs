@@ -45,7 +45,9 @@ public class DisciplinedClockTests
     [Theory]
     [InlineData(0, 300)]
     [InlineData(9, 1100)]
-    public void Through_a_day_without_a_link_it_holds_over_inside_a_growing_uncertainty(double warmingPpm, double mostErrorMs)
+    public void Through_a_day_without_a_link_it_holds_over_inside_a_growing_uncertainty(
+        double warmingPpm,
+        double mostErrorMs)
     {
         var bench = new ClockBench(3, 50);
         bench.Run(1200);

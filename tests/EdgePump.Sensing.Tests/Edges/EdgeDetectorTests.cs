@@ -72,7 +72,12 @@ public class EdgeDetectorTests(ITestOutputHelper output)
 
     [Fact]
     public void The_rebound_after_a_valve_slams_shut_is_no_edge() =>
-        Assert.Empty(Detect(t => t < 10 ? 40 : 40 + (4 * Math.Exp((10 - t) / 8) * Math.Sin(3 * (t - 10))), 0.05, 60, new Random(5)));
+        Assert.Empty(
+            Detect(
+                t => t < 10 ? 40 : 40 + (4 * Math.Exp((10 - t) / 8) * Math.Sin(3 * (t - 10))),
+                0.05,
+                60,
+                new Random(5)));
 
     [Fact]
     public void A_sensor_that_returns_lower_after_a_broken_wire_is_no_edge() =>
@@ -104,8 +109,10 @@ public class EdgeDetectorTests(ITestOutputHelper output)
         var detector = new EdgeDetector();
         var random = new Random(8);
 
-        int edges = Enumerable.Range(0, 600)
-            .Count(sample => detector.Add(StartUs + (sample * 50_000L), 40 - Ramp(sample * 0.05, 25, 0.2, 5) + Noise(random, 0.05)));
+        int edges = Enumerable
+            .Range(0, 600)
+            .Count(sample =>
+                detector.Add(StartUs + (sample * 50_000L), 40 - Ramp(sample * 0.05, 25, 0.2, 5) + Noise(random, 0.05)));
 
         Assert.Equal(1, edges);
         Assert.InRange(detector.OnsetUs - StartUs, 24_980_000, 25_020_000);
@@ -118,7 +125,8 @@ public class EdgeDetectorTests(ITestOutputHelper output)
         var detector = new EdgeDetector();
         detector.Configure(3, 1, 5);
 
-        Assert.DoesNotContain(Enumerable.Range(0, 400), sample => detector.Add(sample * 50_000L, sample < 200 ? 40 : 38));
+        Assert.DoesNotContain(Enumerable.Range(0, 400), sample =>
+            detector.Add(sample * 50_000L, sample < 200 ? 40 : 38));
         Assert.Throws<ArgumentException>(() => detector.Configure(double.NaN, 1, 5));
     }
 
@@ -147,7 +155,12 @@ public class EdgeDetectorTests(ITestOutputHelper output)
         deviation * Math.Sqrt(-2 * Math.Log(1 - random.NextDouble())) * Math.Cos(2 * Math.PI * random.NextDouble());
 
     private static List<Edge> Detect(
-        Func<double, double> pressureM, double periodS, double lengthS, Random random, double noiseM = 0.05, double jitter = 0.1)
+        Func<double, double> pressureM,
+        double periodS,
+        double lengthS,
+        Random random,
+        double noiseM = 0.05,
+        double jitter = 0.1)
     {
         var detector = new EdgeDetector();
         List<Edge> edges = [];

@@ -43,11 +43,17 @@ public class EnduranceTests
         Scenario scenario = Days(1.01, patternStepS: 900);
         var cut = new Trial(WithOutage(scenario), periodS: 600).Until(scenario.DurationS);
 
-        List<long> numbers = [.. cut.Simulator.ControlRoom.Events.Select(heard => heard.Json.GetProperty("seq").GetInt64())];
+        List<long> numbers =
+        [
+            .. cut.Simulator.ControlRoom.Events.Select(heard => heard.Json.GetProperty("seq").GetInt64()),
+        ];
         long missing = numbers.Max() - numbers.Min() + 1 - numbers.Count;
         Assert.InRange(missing, 20, 1000);
         Assert.Equal(missing, cut.Events("outbox_overflow").Sum(heard => heard.Json.GetProperty("lost").GetInt64()));
-        Assert.InRange(cut.Simulator.ControlRoom.Events.Count(heard => heard.ReceivedS > DayS && heard.TimeS < DayS + 60), 96, 97);
+        Assert.InRange(
+            cut.Simulator.ControlRoom.Events.Count(heard => heard.ReceivedS > DayS && heard.TimeS < DayS + 60),
+            96,
+            97);
     }
 
     [Fact]

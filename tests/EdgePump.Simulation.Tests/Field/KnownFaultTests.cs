@@ -18,7 +18,11 @@ public class KnownFaultTests
     [Fact]
     public void A_start_without_any_network_is_no_later_than_one_with()
     {
-        Scenario cold = (Trial.Quiet with { RunInS = 0 }).WithStation("main", station => station with { StartsWarm = false });
+        Scenario cold = (Trial.Quiet with { RunInS = 0 }).WithStation("main", station =>
+            station with
+            {
+                StartsWarm = false,
+            });
         var alone = Trial.Run(cold.WithEvent(0, simulator => simulator.Broker.IsUp = false));
 
         Assert.Equal(Trial.Run(cold).Rows, alone.Rows);
@@ -48,8 +52,10 @@ public class KnownFaultTests
     public void A_bad_reading_does_not_drive_the_output(SensorFault fault)
     {
         var trial = Trial.Run(
-            (Trial.Quiet with { DurationS = 400 }).WithSetting("control.mode", "discharge").WithSetting("fallback.action", "stop")
-            .WithEvent(10, simulator => simulator["main"].Sensors[Signal.Discharge].Fault = fault));
+            (Trial.Quiet with { DurationS = 400 })
+                .WithSetting("control.mode", "discharge")
+                .WithSetting("fallback.action", "stop")
+                .WithEvent(10, simulator => simulator["main"].Sensors[Signal.Discharge].Fault = fault));
 
         trial.Stays(0, 400, row => row.DischargeM, 0, 36);
         trial.RunsPumps(fault == SensorFault.Freeze ? 135 : 15, 400, 0);
@@ -64,7 +70,8 @@ public class KnownFaultTests
     {
         // The backup is read between the two pressures, and a reused sample would carry one into the other.
         Scenario scenario = Changing.WithSetting("backup.channel", 2).WithSetting("end.channel", 4);
-        var trial = Trial.Run(scenario.WithEvent(10, simulator => simulator["main"].Sensors[Signal.Backup].Fault = fault));
+        var trial = Trial.Run(
+            scenario.WithEvent(10, simulator => simulator["main"].Sensors[Signal.Backup].Fault = fault));
 
         Assert.Equal(["backup_sensor"], trial.AlarmsRaised());
         Assert.All(Trial.Run(scenario).Rows.Zip(trial.Rows),
@@ -135,7 +142,8 @@ public class KnownFaultTests
         Assert.InRange(trial.LargestMove(640, 1400, row => row.SpeedPct), 0, 1);
         trial.Stays(650, 1400, row => row.EndM, 24, 32);
         trial.HoldsEnd(1300, 1400, 30, 0.1);
-        Assert.Equal(600_000, Assert.Single(trial.Events("scan_gap")).Json.GetProperty("gap_ms").GetDouble(), tolerance: 200);
+        Assert.Equal(
+            600_000, Assert.Single(trial.Events("scan_gap")).Json.GetProperty("gap_ms").GetDouble(), tolerance: 200);
     }
 
     [Fact]
@@ -144,7 +152,10 @@ public class KnownFaultTests
         var stepped = Trial.Run(Changing.WithEvent(150, simulator => simulator.ControlRoom.ClockErrorS = 3600));
 
         Assert.Equal(Trial.Run(Changing).Rows, stepped.Rows);
-        Assert.Equal(3_600_000, Assert.Single(stepped.Events("clock_step")).Json.GetProperty("step_ms").GetDouble(), tolerance: 50);
+        Assert.Equal(
+            3_600_000,
+            Assert.Single(stepped.Events("clock_step")).Json.GetProperty("step_ms").GetDouble(),
+            tolerance: 50);
     }
 
     [Fact]

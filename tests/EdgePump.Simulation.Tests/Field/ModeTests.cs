@@ -47,7 +47,8 @@ public class ModeTests
     public void The_lag_plant_answers_a_step_test_with_its_gain_dead_time_and_time_constant()
     {
         var trial = Trial.Run("lag");
-        double beforeM = trial.At(84).EndM, riseM = 0.93 * 0.06 * 80;
+        double beforeM = trial.At(84).EndM;
+        double riseM = 0.93 * 0.06 * 80;
 
         Assert.Equal(beforeM, trial.At(80).EndM, tolerance: 0.02);
         Assert.Equal(0.632 * riseM, trial.At(60 + 25 + 50).EndM - beforeM, tolerance: 0.08);

@@ -29,7 +29,9 @@ public class SituationTests
         trial.Stays(320, 420, row => row.SpeedPct, trial.At(320).SpeedPct - 0.01, trial.At(320).SpeedPct + 0.01);
         trial.HoldsEnd(900, 1200, 30, 0.1);
         Assert.Empty(trial.Events("pressure_drop"));
-        HeardEvent zero = trial.Events("calibration").First(heard => heard.Json.GetProperty("point").GetString() == "zero");
+        HeardEvent zero = trial
+            .Events("calibration")
+            .First(heard => heard.Json.GetProperty("point").GetString() == "zero");
         Assert.Equal(1.5, zero.Json.GetProperty("as_found").GetDouble(), tolerance: 0.05);
         Assert.Equal(0, zero.Json.GetProperty("as_left").GetDouble(), tolerance: 0.05);
     }
@@ -149,9 +151,11 @@ public class SituationTests
     public void Run_hours_outlive_a_power_cut_so_the_other_pump_starts()
     {
         var trial = Trial.Run(
-            (Trial.Quiet with { DurationS = 7400, StepS = 0.5 }).WithSetting("pump.count", 2).WithSetting("sample.period_s", 0.5)
-            .WithEvent(7200, simulator => simulator["main"].HasMains = false)
-            .WithEvent(7260, simulator => simulator["main"].HasMains = true));
+            (Trial.Quiet with { DurationS = 7400, StepS = 0.5 })
+                .WithSetting("pump.count", 2)
+                .WithSetting("sample.period_s", 0.5)
+                .WithEvent(7200, simulator => simulator["main"].HasMains = false)
+                .WithEvent(7260, simulator => simulator["main"].HasMains = true));
 
         Assert.Equal([false, true], trial.Main.Pipework.Motors.Select(motor => motor.IsOn));
     }
@@ -194,7 +198,9 @@ public class SituationTests
         trial.RunsPumps(420, 899, 1);
         trial.RunsPumps(903, 1199, 0);
         trial.RunsPumps(1220, 1800, 1);
-        Assert.Equal(["dry_run", "overpressure"], trial.AlarmsRaised().Where(alarm => alarm is "dry_run" or "overpressure"));
+        Assert.Equal(
+            ["dry_run", "overpressure"],
+            trial.AlarmsRaised().Where(alarm => alarm is "dry_run" or "overpressure"));
     }
 
     [Fact]

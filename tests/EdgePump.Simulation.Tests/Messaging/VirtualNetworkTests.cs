@@ -106,7 +106,8 @@ public class VirtualNetworkTests
     private VirtualLink Open(string id, LinkQuality quality, params string[] filters)
     {
         VirtualLink link = _broker.AddLink(id, quality, seed: 1);
-        link.Open(new Message($"{id}/status", "gone", 1, true), message => _heard.Add((id, _timeline.NowUs / 1e6, message)));
+        link.Open(new Message($"{id}/status", "gone", 1, true), message =>
+            _heard.Add((id, _timeline.NowUs / 1e6, message)));
         Pass(1);
         Array.ForEach(filters, link.Subscribe);
         Pass(2);

@@ -11,7 +11,8 @@ public class LumpedPlantTests
     {
         var trial = Trial.Run(InHand with { DurationS = 10_200, StepS = 0.5 });
 
-        TraceRow first = trial.At(0), middle = trial.At(10_200);
+        TraceRow first = trial.At(0);
+        TraceRow middle = trial.At(10_200);
         Assert.Equal(400.007, first.FlowM3h, tolerance: 0.001);
         Assert.Equal(710, middle.FlowM3h, tolerance: 0.001);
         Assert.Equal(DischargeM(400.007, 2, 0.8), first.DischargeM, tolerance: 0.001);
@@ -22,8 +23,8 @@ public class LumpedPlantTests
     [Fact]
     public void A_step_at_the_station_reaches_the_end_after_25_s_with_a_lag_of_50_s()
     {
-        var trial =
-            Trial.Run((InHand with { DurationS = 200, Draws = [] }).WithEvent(10, simulator => simulator.Loads.SourceRiseM = 10));
+        var trial = Trial.Run(
+            (InHand with { DurationS = 200, Draws = [] }).WithEvent(10, simulator => simulator.Loads.SourceRiseM = 10));
 
         trial.HoldsEnd(0, 35, trial.At(0).EndM, 1e-9);
         Assert.Equal(10 * (1 - Math.Exp(-1)), trial.At(85).EndM - trial.At(0).EndM, tolerance: 0.01);
@@ -52,8 +53,15 @@ public class LumpedPlantTests
     public void With_the_pumps_off_a_vessel_gives_up_what_it_holds()
     {
         var trial = Trial.Run(
-            (InHand with { DurationS = 400, Draws = [], Lumped = new() { VesselM3PerM = 0.5 }, Demand = new() { FlowM3h = 36 } })
-            .WithEvent(10, simulator => simulator["main"].HasMains = false));
+            (
+                InHand with
+                {
+                    DurationS = 400,
+                    Draws = [],
+                    Lumped = new() { VesselM3PerM = 0.5 },
+                    Demand = new() { FlowM3h = 36 },
+                }
+            ).WithEvent(10, simulator => simulator["main"].HasMains = false));
 
         Assert.Equal(0.01 * 300 / 0.5, trial.At(100).DischargeM - trial.At(400).DischargeM, tolerance: 1e-6);
     }

@@ -33,7 +33,9 @@ public class NetworkPlantTests
         }).Run();
 
         double FirstDropS(string id) =>
-            simulator.ControlRoom.Events.First(each => each.Station == id && each is { Kind: "pressure_drop", TimeS: > 0 }).TimeS;
+            simulator
+                .ControlRoom.Events.First(each => each.Station == id && each is { Kind: "pressure_drop", TimeS: > 0 })
+                .TimeS;
         Assert.Equal(10 + ((200 + 1200) / 1000.0), FirstDropS("works"), tolerance: 0.04);
         Assert.Equal(10 + ((500 + 900) / 1000.0), FirstDropS("top"), tolerance: 0.04);
     }
@@ -56,25 +58,40 @@ public class NetworkPlantTests
     public void A_source_and_a_valve_serve_as_actuators()
     {
         var network = new PipeNetwork();
-        (network.Options.PressureDriven, network.Options.RequiredPressureM) = (true, 10);
-        (Reservoir well, Reservoir lake) = (network.AddReservoir("well", 0), network.AddReservoir("lake", 70));
-        (Junction low, Junction inlet, Junction town) =
-            (network.AddJunction("low", 0, 0.03), network.AddJunction("inlet", 0), network.AddJunction("town", 0, 0.1));
+        network.Options.PressureDriven = true;
+        network.Options.RequiredPressureM = 10;
+        Reservoir well = network.AddReservoir("well", 0);
+        Reservoir lake = network.AddReservoir("lake", 70);
+        Junction low = network.AddJunction("low", 0, 0.03);
+        Junction inlet = network.AddJunction("inlet", 0);
+        Junction town = network.AddJunction("town", 0, 0.1);
         network.AddPipe("a", well, low, 1000, 0.2, 120);
         network.AddValve("gate", lake, inlet, ValveKind.Throttle, 0.2);
         network.AddPipe("b", inlet, town, 1000, 0.3, 120);
-        Simulator simulator = new Simulator(new Scenario
-        {
-            Plant = PlantKind.Steady,
-            Network = new NetworkSpec(network),
-            Settings = SettingsLayer.Of(("pump.min_speed_pct", 30), ("discharge.kp", 0.1), ("discharge.ti_s", 3)),
-            Stations =
-            [
-                new StationSpec("pump") { StartsWarm = true, HandSpeedPct = 65, Binding = new() { Source = "well" } },
-                new StationSpec("valve") { HandValvePct = 30, Binding = new() { Valve = "gate" },
-                    Settings = SettingsLayer.Of(("control.mode", "valve"), ("valve.installed", true), ("pump.count", 0)) },
-            ],
-        }).Run();
+        Simulator simulator = new Simulator(
+            new Scenario
+            {
+                Plant = PlantKind.Steady,
+                Network = new NetworkSpec(network),
+                Settings = SettingsLayer.Of(("pump.min_speed_pct", 30), ("discharge.kp", 0.1), ("discharge.ti_s", 3)),
+                Stations =
+                [
+                    new StationSpec("pump")
+                    {
+                        StartsWarm = true,
+                        HandSpeedPct = 65,
+                        Binding = new() { Source = "well" },
+                    },
+                    new StationSpec("valve")
+                    {
+                        HandValvePct = 30,
+                        Binding = new() { Valve = "gate" },
+                        Settings = SettingsLayer.Of(
+                            ("control.mode", "valve"), ("valve.installed", true), ("pump.count", 0)),
+                    },
+                ],
+            }
+        ).Run();
 
         Assert.All(simulator.Stations, station => Assert.Equal(35, station.Pipework.DischargeM, tolerance: 0.1));
         Assert.Equal(100 * Math.Sqrt(0.35), simulator["pump"].Pipework.SpeedPct, tolerance: 0.1);

@@ -57,8 +57,13 @@ public sealed class RestartTests
     [Fact]
     public void Static_head_at_a_low_far_end_does_not_make_a_long_cut_look_short()
     {
-        Trial trial = new Uplands(520, 4400).Plant("fall_m = 30").Station("hand_speed_pct = 83").Set("end.setpoint_m = 55")
-            .At(300, "kind = 'power_cut'; for_s = 3600").At(2000, "kind = 'demand'; factor = 0.07").Run();
+        Trial trial = new Uplands(520, 4400)
+            .Plant("fall_m = 30")
+            .Station("hand_speed_pct = 83")
+            .Set("end.setpoint_m = 55")
+            .At(300, "kind = 'power_cut'; for_s = 3600")
+            .At(2000, "kind = 'demand'; factor = 0.07")
+            .Run();
 
         trial.Stays(3900, 4400, row => row.Pumps, 0, 1);
         trial.Stays(3900, 4400, row => row.DischargeM, 0, 40);

@@ -38,49 +38,52 @@ public sealed class SharedMainTests
         Assert.Equal(trial.SensorsBlamed().Count, trial.Changes("level_sensor", toActive: false).Count);
     }
 
-    private static Trial Run(string tank, string pipe, string settings, int durationS) => Trial.Run(ScenarioFile.Parse($"""
-        duration_s = {durationS}
-        step_s = 0.5
-        [demand]
-        pattern = [0.3, 0.3, 1.1, 1.5, 1.1]
-        pattern_step_s = 3600
-        [network]
-        inp = '''
-        [JUNCTIONS]
-        D 0 0
-        E 3 140
-        [RESERVOIRS]
-        R 6
-        [TANKS]
-        {tank}
-        [PIPES]
-        Main D E 1800 270 120
-        Riser {pipe} 120
-        [PUMPS]
-        U1 R D HEAD C
-        U2 R D HEAD C
-        [CURVES]
-        C 0 68
-        C 120 63.56
-        C 240 50.22
-        [OPTIONS]
-        Units CMH
-        '''
-        [[station]]
-        id = 'works'
-        pumps = ['U1', 'U2']
-        end_node = 'E'
-        tank = 'T'
-        [station.settings]
-        sample.period_s = 0.5
-        discharge.max_m = 72
-        trip.overpressure_m = 85
-        pump.count = 2
-        pump.suction_m = 6
-        pump.shutoff_head_m = 68
-        pump.mid_head_m = 63.56
-        pump.rated_head_m = 50.22
-        pump.rated_flow_m3h = 240
-        {settings}
-        """));
+    private static Trial Run(string tank, string pipe, string settings, int durationS) =>
+        Trial.Run(
+            ScenarioFile.Parse(
+                $"""
+                duration_s = {durationS}
+                step_s = 0.5
+                [demand]
+                pattern = [0.3, 0.3, 1.1, 1.5, 1.1]
+                pattern_step_s = 3600
+                [network]
+                inp = '''
+                [JUNCTIONS]
+                D 0 0
+                E 3 140
+                [RESERVOIRS]
+                R 6
+                [TANKS]
+                {tank}
+                [PIPES]
+                Main D E 1800 270 120
+                Riser {pipe} 120
+                [PUMPS]
+                U1 R D HEAD C
+                U2 R D HEAD C
+                [CURVES]
+                C 0 68
+                C 120 63.56
+                C 240 50.22
+                [OPTIONS]
+                Units CMH
+                '''
+                [[station]]
+                id = 'works'
+                pumps = ['U1', 'U2']
+                end_node = 'E'
+                tank = 'T'
+                [station.settings]
+                sample.period_s = 0.5
+                discharge.max_m = 72
+                trip.overpressure_m = 85
+                pump.count = 2
+                pump.suction_m = 6
+                pump.shutoff_head_m = 68
+                pump.mid_head_m = 63.56
+                pump.rated_head_m = 50.22
+                pump.rated_flow_m3h = 240
+                {settings}
+                """));
 }

@@ -16,14 +16,24 @@ public class ScenarioFileTests
         SimulatedStation a = simulator["a"];
         SimulatedSensor end = a.Sensors[Signal.End];
         bool[] Disturbances() =>
-        [
-            a.Panel.Selector == Selector.Off, a.Panel.IsKeyOn, end.Fault == SensorFault.ShortCircuit, end.Offset > 0,
+            [
+                a.Panel.Selector == Selector.Off,
+                a.Panel.IsKeyOn,
+                end.Fault == SensorFault.ShortCircuit,
+                end.Offset > 0,
                 end.Applied == 5,
-            a.Drives[0].Fault == DriveFault.Unreachable, a.Pipework.IsDry, !a.HasMains, a.IsBoardDead, a.IsStalled,
+                a.Drives[0].Fault == DriveFault.Unreachable,
+                a.Pipework.IsDry,
+                !a.HasMains,
+                a.IsBoardDead,
+                a.IsStalled,
                 a.Link.Quality.DownDelayMs != 7,
-            !a.Link.IsUp, !simulator.Broker.IsUp, !simulator.ControlRoom.HasCompanion, simulator.Loads.DemandFactor == 2,
+                !a.Link.IsUp,
+                !simulator.Broker.IsUp,
+                !simulator.ControlRoom.HasCompanion,
+                simulator.Loads.DemandFactor == 2,
                 simulator.Loads.SourceRiseM == 3,
-        ];
+            ];
 
         simulator.RunUntil(20.5);
         Assert.DoesNotContain(false, Disturbances());
@@ -42,8 +52,10 @@ public class ScenarioFileTests
 
         Assert.Equal([0.1, 12, 3, 24], Values(Frozen));
         Assert.Equal([9, 11, 3, 23], Values(Frozen with { Plant = PlantKind.Elastic }));
-        Assert.Equal([0.5, 12, 3, 25],
-            Values(Frozen.WithSetting("end.kp", 0.4, "a").WithSetting("end.kp", 0.5).WithSetting("end.setpoint_m", 25)));
+        Assert.Equal(
+            [0.5, 12, 3, 25],
+            Values(Frozen.WithSetting("end.kp", 0.4, "a").WithSetting("end.kp", 0.5).WithSetting("end.setpoint_m", 25))
+        );
     }
 
     [Fact]
@@ -59,11 +71,12 @@ public class ScenarioFileTests
     [Fact]
     public void Every_sample_scenario_starts()
     {
-        string[] files = Directory.GetFiles(Repository.PathOf("tools/samples/scenarios"), "*.toml", SearchOption.AllDirectories);
+        string[] files = Directory.GetFiles(
+            Repository.PathOf("tools/samples/scenarios"), "*.toml", SearchOption.AllDirectories);
 
         Assert.InRange(files.Length, 20, 1000);
-        Assert.All(
-            files.Select(ScenarioFile.Read), scenario => Assert.NotNull(new Simulator(scenario).RunFor(1).Stations[0].Station));
+        Assert.All(files.Select(ScenarioFile.Read), scenario =>
+            Assert.NotNull(new Simulator(scenario).RunFor(1).Stations[0].Station));
     }
 
     [Theory]
@@ -76,9 +89,12 @@ public class ScenarioFileTests
     [InlineData(Least + "noise = 1", "line 4: 'station.noise' is not a known key")]
     [InlineData(Least + "end_node = \"J1\"", "line 4: 'station.end_node' names a place, which needs a [network]")]
     [InlineData(
-        Least + "[station.settings]\nend.kpp = 1", "line 5: 'station.settings.end.kpp' is not a parameter. Did you mean 'end.kp'?")]
+        Least + "[station.settings]\nend.kpp = 1",
+        "line 5: 'station.settings.end.kpp' is not a parameter. Did you mean 'end.kp'?")]
     [InlineData(Least + "[settings]\nend.kp = 21", "line 5: 'settings.end.kp' must be from 0 to 20")]
-    [InlineData(Least + "[settings]\ncontrol.mode = \"cascade\"", "station 'a': control.mode: needs end.channel or end.source")]
+    [InlineData(
+        Least + "[settings]\ncontrol.mode = \"cascade\"",
+        "station 'a': control.mode: needs end.channel or end.source")]
     [InlineData(Least + "[network]\nfile = \"none.inp\"", "line 5: 'network.file' names")]
     [InlineData("plant = \"rigid\"\n" + Least, "the rigid plant needs a [network]")]
     [InlineData(Least + "[[station]]\nid = \"b\"", "exactly one station with pumps or a valve, not 2")]
@@ -90,7 +106,8 @@ public class ScenarioFileTests
         "line 7: 'event.sensor' is not wired at a")]
     public void A_fault_in_the_file_is_named_with_its_place(string text, string expected)
     {
-        InputException failure = Assert.Throws<InputException>(() => new Simulator(ScenarioFile.Parse(text, "my.toml")).Run());
+        InputException failure = Assert.Throws<InputException>(() =>
+            new Simulator(ScenarioFile.Parse(text, "my.toml")).Run());
 
         Assert.StartsWith("my.toml", failure.Message);
         Assert.Contains(expected, failure.Message);

@@ -11,17 +11,18 @@ public class ConsensusTests
 {
     private static readonly Lazy<DrawResponse> Pi = new(() => DrawResponse.Of(FireFlow.Read().Alone()));
 
-    private static void Lie(Simulator simulator, string key, JsonNode value) => simulator["block2"].Link.Alter = message =>
-    {
-        if (!message.Topic.EndsWith("/peer", StringComparison.Ordinal))
+    private static void Lie(Simulator simulator, string key, JsonNode value) =>
+        simulator["block2"].Link.Alter = message =>
         {
-            return message;
-        }
+            if (!message.Topic.EndsWith("/peer", StringComparison.Ordinal))
+            {
+                return message;
+            }
 
-        JsonNode peer = JsonNode.Parse(message.Payload);
-        peer[key] = value.DeepClone();
-        return new Message(message.Topic, peer.ToJsonString());
-    };
+            JsonNode peer = JsonNode.Parse(message.Payload);
+            peer[key] = value.DeepClone();
+            return new Message(message.Topic, peer.ToJsonString());
+        };
 
     [Fact]
     public void The_papers_law_makes_the_drop_15_percent_smaller_and_the_neighbours_work()
@@ -82,7 +83,8 @@ public class ConsensusTests
 
         var response = DrawResponse.Of(scenario);
 
-        Assert.All(scenario.Stations, station => Assert.InRange(response[station.Id].DropM, 0, Pi.Value[station.Id].DropM + 0.5));
+        Assert.All(scenario.Stations, station =>
+            Assert.InRange(response[station.Id].DropM, 0, Pi.Value[station.Id].DropM + 0.5));
     }
 
     [Theory]
@@ -108,7 +110,9 @@ public class ConsensusTests
     [InlineData("faulty")]
     public void A_neighbour_that_cannot_be_trusted_fades_out_without_a_bump(string trouble)
     {
-        var simulator = new Simulator(FireFlow.Read("fire-flow-limited").WithSetting("consensus.neighbours", "block4", "block2")).RunUntil(150);
+        var simulator = new Simulator(
+            FireFlow.Read("fire-flow-limited").WithSetting("consensus.neighbours", "block4", "block2")
+        ).RunUntil(150);
         SimulatedStation helped = simulator["block4"];
         double helpM = simulator["block2"].Status.ConsensusM;
         Assert.InRange(helpM, 5, 10);
@@ -118,7 +122,9 @@ public class ConsensusTests
         {
             "silent" => () => helped.Link.IsUp = false,
             "late" => () => helped.Link.Quality = new LinkQuality { UpDelayMs = 3000 },
-            "repeated" => () => helped.Link.Alter = message => message.Topic.EndsWith("/peer", StringComparison.Ordinal) ? first ??= message : message,
+            "repeated" => () =>
+                helped.Link.Alter = message =>
+                    message.Topic.EndsWith("/peer", StringComparison.Ordinal) ? first ??= message : message,
             "restarted" => () => helped.IsBoardDead = true,
             "hand" => () => helped.Panel.Selector = Selector.Hand,
             _ => () => helped.Sensors[Protocol.Signal.End].Fault = Hardware.SensorFault.BrokenWire,
@@ -142,14 +148,17 @@ public class ConsensusTests
     {
         Scenario scenario = (FireFlow.Read(durationS: 500) with { Draws = [] }).WithSetting("consensus.law", law)
             .WithSetting("end.setpoint_m", 30.9, "block1").WithSetting("end.setpoint_m", 24.5, "block4");
-        foreach (Junction junction in scenario.Network.Model.Junctions.Where(junction => junction.Id.StartsWith("b4", StringComparison.Ordinal)))
+        foreach (
+            Junction junction in scenario.Network.Model.Junctions.Where(junction =>
+                junction.Id.StartsWith("b4", StringComparison.Ordinal)))
         {
             junction.ElevationM = 6;
         }
 
         var response = DrawResponse.Of(scenario);
 
-        Assert.All(scenario.Stations, station => Assert.InRange(Math.Abs(response[station.Id].FinalErrorM) + response[station.Id].LateSwingM, 0, 0.15));
+        Assert.All(scenario.Stations, station =>
+            Assert.InRange(Math.Abs(response[station.Id].FinalErrorM) + response[station.Id].LateSwingM, 0, 0.15));
     }
 
     [Fact]
@@ -157,7 +166,8 @@ public class ConsensusTests
     {
         Scenario scenario = FireFlow.Read(durationS: 400).Elastic();
 
-        (DrawResponse helped, DrawResponse alone) = (DrawResponse.Of(scenario), DrawResponse.Of(scenario.Alone()));
+        DrawResponse helped = DrawResponse.Of(scenario);
+        DrawResponse alone = DrawResponse.Of(scenario.Alone());
 
         Assert.InRange(helped["block4"].DropM, 20, alone["block4"].DropM + 0.1);
         Assert.InRange(helped["block4"].IntegratedErrorMS, 0, alone["block4"].IntegratedErrorMS);
@@ -168,7 +178,10 @@ public class ConsensusTests
     [Theory]
     [InlineData(true, 0, 2)]
     [InlineData(false, 40, 200)]
-    public void With_the_papers_gains_the_guard_ends_the_swing_within_five_minutes(bool guarded, double leastM, double mostM)
+    public void With_the_papers_gains_the_guard_ends_the_swing_within_five_minutes(
+        bool guarded,
+        double leastM,
+        double mostM)
     {
         // The fire comes at 50 s, and the late swing is taken from 350 s on.
         Scenario scenario = FireFlow.Read(durationS: 450).Elastic().Paper().WithSetting("guard.enabled", guarded)
@@ -184,12 +197,17 @@ public class ConsensusTests
     [Fact]
     public void A_ring_of_100_stations_settles_and_each_has_the_traffic_of_one_in_a_ring_of_5()
     {
-        (DrawResponse large, DrawResponse small) = (DrawResponse.Of(Ring(100)), DrawResponse.Of(Ring(5)));
+        DrawResponse large = DrawResponse.Of(Ring(100));
+        DrawResponse small = DrawResponse.Of(Ring(5));
 
         Assert.True(large["s0"].DropM > 1 && large["s1"].OvershootM > 0.5);
         Assert.All(large.Simulator.Stations, station => Assert.Equal(0, large[station.Id].FinalErrorM, 0.2));
-        Assert.Equal(1, (double)large.Simulator["s2"].Link.MessagesReceived / small.Simulator["s2"].Link.MessagesReceived, 0.03);
-        Assert.Equal(1, (double)large.Simulator["s2"].Link.MessagesSent / small.Simulator["s2"].Link.MessagesSent, 0.03);
+        Assert.Equal(
+            1,
+            (double)large.Simulator["s2"].Link.MessagesReceived / small.Simulator["s2"].Link.MessagesReceived,
+            0.03);
+        Assert.Equal(
+            1, (double)large.Simulator["s2"].Link.MessagesSent / small.Simulator["s2"].Link.MessagesSent, 0.03);
     }
 
     private static Scenario Ring(int count)

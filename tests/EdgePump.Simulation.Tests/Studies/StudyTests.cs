@@ -25,7 +25,10 @@ public class StudyTests
 
         SetpointSaving saving = new ConsensusStudy(scenario).FindSaving();
 
-        Assert.Equal(saving.LowestWithoutM, DrawResponse.Of(scenario.WithSetting("end.setpoint_m", 30.6 - saving.LoweringM)).LowestM, 0.06);
+        Assert.Equal(
+            saving.LowestWithoutM,
+            DrawResponse.Of(scenario.WithSetting("end.setpoint_m", 30.6 - saving.LoweringM)).LowestM,
+            0.06);
         Assert.Equal(100 * saving.LoweringM / 36, saving.EnergySavedPct, 0.3);
         Assert.Equal(100 * (1 - Math.Pow(1 - (saving.LoweringM / 31.6), 1.15)), saving.LeakageSavedPct, 0.3);
     }
@@ -33,16 +36,31 @@ public class StudyTests
     [Fact]
     public void A_scenario_without_neighbours_or_an_unknown_node_is_refused()
     {
-        Assert.Contains("nothing to compare", Assert.Throws<InputException>(() => new ConsensusStudy(FireFlow.Read().WithSetting("consensus.neighbours", ""))).Message);
-        Assert.Contains("no junction 'x'", Assert.Throws<InputException>(() => new ConsensusStudy(FireFlow.Read()).NodesToStudy(["x"])).Message);
+        Assert.Contains(
+            "nothing to compare",
+            Assert
+                .Throws<InputException>(() =>
+                    new ConsensusStudy(FireFlow.Read().WithSetting("consensus.neighbours", "")))
+                .Message);
+        Assert.Contains(
+            "no junction 'x'",
+            Assert.Throws<InputException>(() => new ConsensusStudy(FireFlow.Read()).NodesToStudy(["x"])).Message);
     }
 
     [Fact]
     public void The_gain_check_gives_no_verdict_on_a_station_that_sits_at_its_cap()
     {
-        Scenario capped = FireFlow.Read().Elastic().WithSetting("sample.period_s", 0.25).WithSetting("discharge.max_m", 28);
+        Scenario capped = FireFlow
+            .Read()
+            .Elastic()
+            .WithSetting("sample.period_s", 0.25)
+            .WithSetting("discharge.max_m", 28);
 
-        Assert.Contains("cannot be judged", Assert.Throws<InputException>(() => GainCheck.Run(capped, "block4", new Dictionary<string, string>())).Message);
+        Assert.Contains(
+            "cannot be judged",
+            Assert
+                .Throws<InputException>(() => GainCheck.Run(capped, "block4", new Dictionary<string, string>()))
+                .Message);
     }
 
     [Theory]

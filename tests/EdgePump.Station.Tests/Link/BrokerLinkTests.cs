@@ -31,9 +31,16 @@ public class BrokerLinkTests
     [Fact]
     public void A_sites_stations_do_not_all_call_back_at_once() =>
         Assert.InRange(
-            Enumerable.Range(1, 10)
-            .Select(seed => new LinkRig(seed * 7919L) { BrokerFault = "down" }.Run(200).AttemptsS[7]).Distinct().Count(),
-            9, 10);
+            Enumerable
+                .Range(1, 10)
+                .Select(seed =>
+                    new LinkRig(seed * 7919L) { BrokerFault = "down" }
+                        .Run(200)
+                        .AttemptsS[7])
+                .Distinct()
+                .Count(),
+            9,
+            10);
 
     [Fact]
     public void After_a_long_good_connection_the_station_is_back_within_two_seconds_in_a_new_session()
@@ -65,7 +72,8 @@ public class BrokerLinkTests
         int taken = 0;
         rig.Run(25, () => taken += rig.Link.Publish("event", [], 1, false) ? 1 : 0);
         Assert.Equal(
-            (BrokerLink.UnacknowledgedLimit, BrokerLink.UnacknowledgedLimit + SendQueue.MessageLimit), (rig.Sent.Count, taken));
+            (BrokerLink.UnacknowledgedLimit, BrokerLink.UnacknowledgedLimit + SendQueue.MessageLimit),
+            (rig.Sent.Count, taken));
 
         Assert.Equal(2, rig.Run(10).Link.Session);
     }

@@ -57,7 +57,9 @@ internal sealed class LinkRig : IMqttTransport, INetwork, IFlash
     {
         IsConnected = false;
         Trial = ProvisionTrial.Open(delivered, this, Log.Add);
-        Link = Trial is null ? null : new BrokerLink(this, Trial, () => (long)(NowS * 1e6), Log.Add, entropy) { Network = this };
+        Link = Trial is null
+            ? null
+            : new BrokerLink(this, Trial, () => (long)(NowS * 1e6), Log.Add, entropy) { Network = this };
     }
 
     public LinkRig Run(double seconds, Action? eachStep = null)
@@ -80,7 +82,8 @@ internal sealed class LinkRig : IMqttTransport, INetwork, IFlash
     public void Connect(Provision provision, string willTopic, string willPayload, MessageHandler received)
     {
         FailWith(BrokerFault);
-        (IsConnected, Unacknowledged) = (true, 0);
+        IsConnected = true;
+        Unacknowledged = 0;
     }
 
     public void Publish(string topic, byte[] payload, int qos, bool retain)

@@ -22,11 +22,19 @@ internal sealed class ProfileDrive
 
     public int? RefusedAddress { get; set; }
 
-    public void Trip() => (IsTripped, IsRunning, _isReady) = (true, false, false);
+    public void Trip()
+    {
+        IsTripped = true;
+        IsRunning = false;
+        _isReady = false;
+    }
 
     public void ResetAtKeypad() => IsTripped = false;
 
-    public int Read(int address) => address == 3 ? 0x0231 | (IsRunning ? 4 : 0) | (IsTripped ? 8 : 0) : IsRunning ? Reference : 0;
+    public int Read(int address) =>
+        address == 3 ? 0x0231 | (IsRunning ? 4 : 0) | (IsTripped ? 8 : 0)
+        : IsRunning ? Reference
+        : 0;
 
     public void Write(int address, int value)
     {
@@ -46,7 +54,9 @@ internal sealed class ProfileDrive
     }
 }
 
-/// <summary>Drives on a line in virtual time, with the station's side scanning and exchanging as a host makes it.</summary>
+/// <summary>
+/// Drives on a line in virtual time, with the station's side scanning and exchanging as a host makes it.
+/// </summary>
 internal sealed class DriveBus : ISerialLine
 {
     private readonly List<(long DueUs, byte Value)> _arriving = [];
@@ -85,7 +95,8 @@ internal sealed class DriveBus : ISerialLine
     {
         var change = new SettingsChange(Settings.Defaults());
         string[] all = ["drive.kind=modbus", "modbus.profile=abb_drives", .. settings];
-        foreach (string[] pair in all.Select(text => text.Split('=')).GroupBy(pair => pair[0], (_, pairs) => pairs.Last()))
+        foreach (
+            string[] pair in all.Select(text => text.Split('=')).GroupBy(pair => pair[0], (_, pairs) => pairs.Last()))
         {
             change.Set(pair[0], pair[1]);
         }
@@ -121,7 +132,10 @@ internal sealed class DriveBus : ISerialLine
     {
         ThrowIfBroken();
         int taken = 0;
-        for (int next; taken < count && (next = _arriving.FindIndex(item => item.DueUs <= NowUs)) >= 0; _arriving.RemoveAt(next))
+        for (
+            int next;
+            taken < count && (next = _arriving.FindIndex(item => item.DueUs <= NowUs)) >= 0;
+            _arriving.RemoveAt(next))
         {
             buffer[offset + taken++] = _arriving[next].Value;
         }
@@ -135,7 +149,8 @@ internal sealed class DriveBus : ISerialLine
         if (Drives.ElementAtOrDefault(frame[0] - 1) is { IsPowered: true } drive)
         {
             long startUs = NowUs + ReplyDelayUs();
-            _arriving.AddRange(Corrupt(Answer(drive, frame)).Select((value, index) => (startUs + (index * 573), value)));
+            _arriving.AddRange(
+                Corrupt(Answer(drive, frame)).Select((value, index) => (startUs + (index * 573), value)));
         }
     }
 

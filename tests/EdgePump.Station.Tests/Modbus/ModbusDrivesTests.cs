@@ -192,7 +192,8 @@ public class ModbusDrivesTests
         long before = GC.GetAllocatedBytesForCurrentThread();
         bus.Master.Poll(bus.NowUs);
         bus.Master.Command(0, true, 80);
-        (DriveStatus status, double speedPct) = (bus.Master.ReadStatus(0), bus.Master.ReadSpeedPct(0));
+        DriveStatus status = bus.Master.ReadStatus(0);
+        double speedPct = bus.Master.ReadSpeedPct(0);
         long allocated = GC.GetAllocatedBytesForCurrentThread() - before;
 
         Assert.Equal((0, DriveStatus.Running, 75), (allocated, status, speedPct));

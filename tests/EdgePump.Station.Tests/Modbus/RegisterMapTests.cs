@@ -11,7 +11,8 @@ public class RegisterMapTests
     {
         IEnumerable<string> listed = File.ReadAllLines(Repository.PathOf("docs/technician/drives.md"))
             .Where(line => line.StartsWith("| `modbus.", StringComparison.Ordinal))
-            .Select(line => line.Split('|', StringSplitOptions.TrimEntries)).Select(row => $"{row[1].Trim('`')}={row[column]}");
+            .Select(line => line.Split('|', StringSplitOptions.TrimEntries))
+            .Select(row => $"{row[1].Trim('`')}={row[column]}");
 
         Assert.Equivalent(
             RegisterMap.From(DriveBus.SettingsWith(["modbus.profile=custom", .. listed])),

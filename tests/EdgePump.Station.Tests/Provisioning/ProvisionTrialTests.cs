@@ -54,7 +54,8 @@ public class ProvisionTrialTests
     {
         _rig.Boot(LinkRig.Settings("new plant"));
         _rig.Run(3600);
-        (_rig.WorkingSsid, _rig.IsConnected) = ("new plant", false);
+        _rig.WorkingSsid = "new plant";
+        _rig.IsConnected = false;
 
         Assert.Equal(2, _rig.Run(250).Link.Session);
         Assert.Equal("new plant", _rig.Trial.InUse.WifiSsid);
@@ -66,7 +67,8 @@ public class ProvisionTrialTests
         _rig.WorkingSsid = "new plant";
         _rig.Boot(LinkRig.Settings("new plant"));
         _rig.Run(31);
-        (_rig.WorkingSsid, _rig.IsConnected) = ("plant", false);
+        _rig.WorkingSsid = "plant";
+        _rig.IsConnected = false;
 
         Assert.Equal(0, _rig.Run(3600).Link.Session);
     }

@@ -9,14 +9,17 @@ namespace EdgePump.Station.Tests.Rig;
 internal sealed class Bench
 {
     public const string Prefix = "edgepump/v1/demo/north/";
-    public const string PumpCurve = "pump.shutoff_head_m=76 pump.mid_head_m=71 pump.rated_head_m=56 pump.rated_flow_m3h=360";
+    public const string PumpCurve =
+        "pump.shutoff_head_m=76 pump.mid_head_m=71 pump.rated_head_m=56 pump.rated_flow_m3h=360";
 
     private const string Commissioned = "station.commissioned=true end.channel=2 flow.channel=3 pump.count=3";
 
     private readonly Settings _factory;
     private int _commands;
 
-    /// <param name="settings">NAME=VALUE pairs, separated by spaces, on top of a commissioned three-pump station.</param>
+    /// <param name="settings">
+    /// NAME=VALUE pairs, separated by spaces, on top of a commissioned three-pump station.
+    /// </param>
     public Bench(string settings = "", BenchFlash flash = null)
     {
         _factory = Parse(Commissioned + " " + settings);
@@ -69,19 +72,22 @@ internal sealed class Bench
     public static Settings Parse(string pairs)
     {
         var change = new SettingsChange(Settings.Defaults());
-        foreach (string[] pair in pairs.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(pair => pair.Split('=', 2)))
+        foreach (
+            string[] pair in pairs.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(pair => pair.Split('=', 2)))
         {
             change.Set(pair[0], pair[1]);
         }
 
-        return change.Finish() ?? throw new ArgumentException(string.Join("; ", change.Errors.Select(error => error.ToString())));
+        return change.Finish()
+            ?? throw new ArgumentException(string.Join("; ", change.Errors.Select(error => error.ToString())));
     }
 
     public void Restart()
     {
         Flash.BytesUntilCut = null;
         var hardware = new StationHardware(Hardware, Hardware, Flash, Link) { Drives = Hardware, Valve = Hardware };
-        Station = new PumpStation(new StationIdentity("demo", "north", 42) { ResetCause = "power_on" }, hardware, NowUs, _factory);
+        Station = new PumpStation(
+            new StationIdentity("demo", "north", 42) { ResetCause = "power_on" }, hardware, NowUs, _factory);
     }
 
     public Bench Run(double seconds)
@@ -132,7 +138,8 @@ internal sealed class Bench
     /// <summary>The range of a value over the coming seconds.</summary>
     public (double Low, double High) Range(double seconds, Func<double> value)
     {
-        (double low, double high) = (value(), value());
+        double low = value();
+        double high = value();
         Action before = AfterScan;
         AfterScan += () => (low, high) = (Math.Min(low, value()), Math.Max(high, value()));
         Run(seconds);
@@ -157,11 +164,16 @@ internal sealed class Bench
     public JsonElement Set(string name, string value) => Ask("config/set/" + name, value);
 
     public JsonElement Command(string name, string keys = "") =>
-        Ask("command", $$"""{"id":"c{{++_commands}}","name":"{{name}}","expires_t_ms":{{UtcMs + 60_000}}{{(keys == "" ? "" : "," + keys)}}}""");
+        Ask(
+            "command",
+            $$"""{"id":"c{{++_commands}}","name":"{{name}}","expires_t_ms":{{UtcMs + 60_000}}{{(keys == "" ? "" : "," + keys)}}}"""
+        );
 
-    public List<JsonElement> Messages(string topic) => [.. Link.Sent.Where(message => message.Topic == topic).Select(message => message.Json)];
+    public List<JsonElement> Messages(string topic) =>
+        [.. Link.Sent.Where(message => message.Topic == topic).Select(message => message.Json)];
 
-    public List<JsonElement> Events(string kind) => [.. Messages("event").Where(message => message.Text("kind") == kind)];
+    public List<JsonElement> Events(string kind) =>
+        [.. Messages("event").Where(message => message.Text("kind") == kind)];
 
     /// <summary>The events that raised or cleared an alarm.</summary>
     public List<JsonElement> Changes(string alarm) =>

@@ -45,7 +45,8 @@ internal sealed class BenchHardware : IAnalogInputs, IPanel, IDrives, IValve
     public bool Read(int channel, long nowUs, AnalogSample sample)
     {
         ThrowIf("inputs");
-        sample.Set(double.IsFinite(Milliamps[channel]) ? (int)(Milliamps[channel] * 1200) : 0, Milliamps[channel], nowUs);
+        sample.Set(
+            double.IsFinite(Milliamps[channel]) ? (int)(Milliamps[channel] * 1200) : 0, Milliamps[channel], nowUs);
         return true;
     }
 
@@ -77,7 +78,11 @@ internal sealed class BenchHardware : IAnalogInputs, IPanel, IDrives, IValve
     {
     }
 
-    public void Command(int pump, bool run, double speedPct) => (Run[pump], SpeedPct[pump]) = (run, speedPct);
+    public void Command(int pump, bool run, double speedPct)
+    {
+        Run[pump] = run;
+        SpeedPct[pump] = speedPct;
+    }
 
     public DriveStatus ReadStatus(int pump)
     {

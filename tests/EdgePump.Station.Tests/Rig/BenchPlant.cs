@@ -1,6 +1,8 @@
 namespace EdgePump.Station.Tests.Rig;
 
-/// <summary>Pumps with a 5 s lag on a main with a fixed demand. Inputs 1 to 4 carry discharge, end, flow and a second discharge.</summary>
+/// <summary>
+/// Pumps with a 5 s lag on a main with a fixed demand. Inputs 1 to 4 carry discharge, end, flow and a second discharge.
+/// </summary>
 internal sealed class BenchPlant(BenchHardware hardware)
 {
     private readonly Random _noise = new(7);
@@ -47,7 +49,8 @@ internal sealed class BenchPlant(BenchHardware hardware)
     // Each pump gives 76 n^2 - 20 (q / 360)^2 metres, behind a check valve.
     private double SolveHeadM()
     {
-        (double low, double high) = (0, 76);
+        double low = 0;
+        double high = 76;
         for (int i = 0; i < 24; i++)
         {
             double headM = (low + high) / 2;

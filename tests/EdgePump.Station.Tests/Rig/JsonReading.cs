@@ -17,7 +17,9 @@ internal static class JsonReading
     public static JsonElement Refused(this JsonElement result, string partOfReason)
     {
         Assert.False(result.GetProperty("ok").GetBoolean(), result.ToString());
-        Assert.Contains(partOfReason, (result.TryGetProperty("errors", out JsonElement errors) ? errors[0] : result).Text("reason"));
+        Assert.Contains(
+            partOfReason,
+            (result.TryGetProperty("errors", out JsonElement errors) ? errors[0] : result).Text("reason"));
         return result;
     }
 }

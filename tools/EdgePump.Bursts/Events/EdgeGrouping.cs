@@ -3,8 +3,8 @@ using System.Runtime.CompilerServices;
 namespace EdgePump.Bursts.Events;
 
 /// <summary>
-/// Sorts drops into groups of one cause. The earliest free drop takes the next drop of every sensor that a wave could have
-/// reached since. Where two places explain those drops and one does not, they are shared between two groups.
+/// Sorts drops into groups of one cause. The earliest free drop takes the next drop of every sensor that a wave could
+/// have reached since. Where two places explain those drops and one does not, they are shared between two groups.
 /// </summary>
 internal sealed class EdgeGrouping(TravelTable travel)
 {
@@ -36,14 +36,17 @@ internal sealed class EdgeGrouping(TravelTable travel)
 
     public static double LargestDropM(IEnumerable<Arrival> arrivals) => arrivals.Max(arrival => arrival.DropM);
 
-    /// <summary>Whether later drops are many and strong enough to have a cause of their own. Unknown sizes count as strong.</summary>
+    /// <summary>
+    /// Whether later drops are many and strong enough to have a cause of their own. Unknown sizes count as strong.
+    /// </summary>
     public static bool StandsOut(IReadOnlyList<Arrival> later, IReadOnlyList<Arrival> earlier) =>
         later.Count >= LeastForOwnPlace && !(LargestDropM(later) < SecondBurstShare * LargestDropM(earlier));
 
     private bool CouldFollow(Arrival first, Arrival edge)
     {
         double longestS = travel.LongestS(first.Sensor, edge.Sensor);
-        double allowedS = (double.IsFinite(longestS) ? longestS : 0) + LatenessS + first.ClockUncertaintyS + edge.ClockUncertaintyS;
+        double allowedS =
+            (double.IsFinite(longestS) ? longestS : 0) + LatenessS + first.ClockUncertaintyS + edge.ClockUncertaintyS;
         return edge.TimeS - first.TimeS <= allowedS;
     }
 
@@ -63,7 +66,8 @@ internal sealed class EdgeGrouping(TravelTable travel)
 
         List<Arrival> two = Consensus(rest);
         bool sensorsSawBoth = two.Count(edge => one.Exists(other => other.Sensor == edge.Sensor)) >= LeastForOwnPlace;
-        bool onePlaceFails = simple.Except(one).Count() >= LeastForOwnPlace && Math.Min(one.Count, two.Count) > LeastForOwnPlace;
+        bool onePlaceFails =
+            simple.Except(one).Count() >= LeastForOwnPlace && Math.Min(one.Count, two.Count) > LeastForOwnPlace;
         bool explainsAll = simple.TrueForAll(edge => one.Contains(edge) || two.Contains(edge));
         return (sensorsSawBoth || onePlaceFails) && explainsAll && StandsOut(two, one) ? [one, two] : null;
     }

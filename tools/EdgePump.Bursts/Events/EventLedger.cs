@@ -1,8 +1,8 @@
 namespace EdgePump.Bursts.Events;
 
 /// <summary>
-/// Keeps events' ids and revisions while their drops are regrouped: reopen the recent events, record each group anew, close.
-/// A group takes the id of the event it shares a drop with, and is judged again only if its evidence changed.
+/// Keeps events' ids and revisions while their drops are regrouped: reopen the recent events, record each group anew,
+/// close. A group takes the id of the event it shares a drop with, and is judged again only if its evidence changed.
 /// </summary>
 internal sealed class EventLedger
 {
@@ -13,20 +13,31 @@ internal sealed class EventLedger
 
     public IReadOnlyList<PressureEvent> Events => [.. _entries.Select(entry => entry.Event)];
 
-    /// <summary>Reopens the events from this time on, and gives the later drops that stay with earlier events.</summary>
+    /// <summary>
+    /// Reopens the events from this time on, and gives the later drops that stay with earlier events.
+    /// </summary>
     public HashSet<Arrival> Reopen(double fromS)
     {
         int first = _entries.FindLastIndex(entry => entry.Event.TimeS < fromS) + 1;
         _reopened = _entries[first..];
         _entries.RemoveRange(first, _reopened.Count);
-        return [.. _entries.Where(entry => entry.Event.Arrivals[^1].TimeS >= fromS).SelectMany(entry => entry.Event.Arrivals)];
+        return
+        [
+            .. _entries
+                .Where(entry => entry.Event.Arrivals[^1].TimeS >= fromS)
+                .SelectMany(entry => entry.Event.Arrivals),
+        ];
     }
 
     public IEnumerable<PressureEvent> Before(double timeS, double spanS) =>
-        _entries[(_entries.FindLastIndex(entry => entry.Event.TimeS < timeS - spanS) + 1)..].Select(entry => entry.Event);
+        _entries[(_entries.FindLastIndex(entry => entry.Event.TimeS < timeS - spanS) + 1)..]
+            .Select(entry => entry.Event);
 
-    /// <summary>Whether these drops were reported before. If they are not recorded again now, that event is withdrawn.</summary>
-    public bool HasReopened(IReadOnlyList<Arrival> group) => _reopened.Exists(entry => entry.Event.Arrivals.Intersect(group).Any());
+    /// <summary>
+    /// Whether these drops were reported before. If they are not recorded again now, that event is withdrawn.
+    /// </summary>
+    public bool HasReopened(IReadOnlyList<Arrival> group) =>
+        _reopened.Exists(entry => entry.Event.Arrivals.Intersect(group).Any());
 
     public void Record(Evidence evidence, Cause? cause, Func<PressureEvent> judge)
     {
@@ -44,7 +55,11 @@ internal sealed class EventLedger
             return;
         }
 
-        PressureEvent judged = judge() with { Id = old?.Event.Id ?? ++_lastId, Revision = (old?.Event.Revision ?? 0) + 1 };
+        PressureEvent judged = judge() with
+        {
+            Id = old?.Event.Id ?? ++_lastId,
+            Revision = (old?.Event.Revision ?? 0) + 1,
+        };
         _entries.Add(new Entry(judged, evidence, cause));
         _changed.Add(judged);
     }
@@ -52,8 +67,15 @@ internal sealed class EventLedger
     /// <summary>The new and revised events, and those whose drops all went to others.</summary>
     public IReadOnlyList<PressureEvent> Close()
     {
-        List<PressureEvent> changed = [.. _changed, .. _reopened.Select(entry => entry.Event).Select(old => new PressureEvent(
-            old.Id, old.Revision + 1, PressureEventKind.Withdrawn, old.Arrivals, "Later reports made it part of another event."))];
+        List<PressureEvent> changed =
+        [
+            .. _changed,
+            .. _reopened
+                .Select(entry => entry.Event)
+                .Select(old => new PressureEvent(
+                    old.Id, old.Revision + 1, PressureEventKind.Withdrawn, old.Arrivals,
+                    "Later reports made it part of another event.")),
+        ];
         _changed.Clear();
         _reopened.Clear();
         return changed;

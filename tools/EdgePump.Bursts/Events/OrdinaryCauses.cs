@@ -7,7 +7,9 @@ internal sealed record Cause(PressureEventKind Kind, string Explanation, string?
     public bool IsDoubtful { get; init; }
 }
 
-/// <summary>The causes that show without locating: a failing sensor, a station's own action, and pipes that still ring.</summary>
+/// <summary>
+/// The causes that show without locating: a failing sensor, a station's own action, and pipes that still ring.
+/// </summary>
 internal sealed class OrdinaryCauses(TravelTable travel, SensorHealth health)
 {
     /// <summary>How long after an event or an action a drop may still be its doing.</summary>
@@ -26,7 +28,10 @@ internal sealed class OrdinaryCauses(TravelTable travel, SensorHealth health)
     // After a start or a stop the controller's swings make drops anywhere, but not sharp ones of this size.
     private const double SwingM = 2;
 
-    public Cause? Find(IReadOnlyList<Arrival> arrivals, IEnumerable<StationAction> actions, IEnumerable<PressureEvent> earlier)
+    public Cause? Find(
+        IReadOnlyList<Arrival> arrivals,
+        IEnumerable<StationAction> actions,
+        IEnumerable<PressureEvent> earlier)
     {
         if (arrivals.All(health.IsFaulty))
         {
@@ -39,7 +44,9 @@ internal sealed class OrdinaryCauses(TravelTable travel, SensorHealth health)
                 $"It follows a {cause.Kind.Replace('_', ' ')} at {cause.Sensor}.", cause.Sensor);
         }
 
-        return earlier.LastOrDefault(before => RingsOn(before, arrivals)) is { } source ? EchoOf(source, arrivals) : null;
+        return earlier.LastOrDefault(before => RingsOn(before, arrivals)) is { } source
+            ? EchoOf(source, arrivals)
+            : null;
     }
 
     private static Cause EchoOf(PressureEvent source, IReadOnlyList<Arrival> arrivals)
@@ -74,16 +81,21 @@ internal sealed class OrdinaryCauses(TravelTable travel, SensorHealth health)
         }
 
         bool isFresh = first.Sensor == action.Sensor && sinceS <= EdgeGrouping.LatenessS;
-        bool spreadsFromThere = travel.Stretches().Any(stretch =>
-            arrivals.Skip(1).Count(later => travel.DelayOf(first, later).Misfit(place, stretch) <= 1) * 2 >= arrivals.Count - 1);
+        bool spreadsFromThere = travel
+            .Stretches()
+            .Any(stretch =>
+                arrivals.Skip(1).Count(later => travel.DelayOf(first, later).Misfit(place, stretch) <= 1) * 2
+                >= arrivals.Count - 1);
         return (isFresh && spreadsFromThere) || (sinceS >= 0 && EdgeGrouping.LargestDropM(arrivals) <= SwingM);
     }
 
     private bool RingsOn(PressureEvent before, IReadOnlyList<Arrival> arrivals)
     {
         double sinceS = arrivals[0].TimeS - before.TimeS;
-        if (sinceS > AftermathS
-            || before.Kind is not (PressureEventKind.Burst or PressureEventKind.KnownDraw or PressureEventKind.StationAction))
+        if (
+            sinceS > AftermathS
+            || before.Kind
+                is not (PressureEventKind.Burst or PressureEventKind.KnownDraw or PressureEventKind.StationAction))
         {
             return false;
         }

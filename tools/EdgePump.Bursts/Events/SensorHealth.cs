@@ -1,6 +1,8 @@
 namespace EdgePump.Bursts.Events;
 
-/// <summary>When each sensor was listening, and when it failed. A sensor nobody has reported on is not known to listen.</summary>
+/// <summary>
+/// When each sensor was listening, and when it failed. A sensor nobody has reported on is not known to listen.
+/// </summary>
 internal sealed class SensorHealth
 {
     // A failing wire pulls the reading down just before the station calls it a fault.
@@ -41,7 +43,8 @@ internal sealed class SensorHealth
     }
 
     public bool IsFaulty(Arrival edge) =>
-        _faults.Exists(fault => fault.Sensor == edge.Sensor && fault.TimeS - edge.TimeS is <= BeforeFaultS and >= -AfterFaultS);
+        _faults.Exists(fault =>
+            fault.Sensor == edge.Sensor && fault.TimeS - edge.TimeS is <= BeforeFaultS and >= -AfterFaultS);
 
     public IEnumerable<string> ListeningThroughout(double fromS, double toS) => _changes
         .Where(sensor => sensor.Value.LastOrDefault(change => change.Key <= fromS).Value

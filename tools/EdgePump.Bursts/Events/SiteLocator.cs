@@ -5,7 +5,9 @@ using NetTopologySuite.Geometries;
 
 namespace EdgePump.Bursts.Events;
 
-/// <summary>Completes a site with stated assumptions, and locates an event on it by every method that the site allows.</summary>
+/// <summary>
+/// Completes a site with stated assumptions, and locates an event on it by every method that the site allows.
+/// </summary>
 internal sealed class SiteLocator
 {
     private const double LeastMarginM = 500;
@@ -34,8 +36,11 @@ internal sealed class SiteLocator
         }
 
         Site = site;
-        Dictionary<string, SitePoint> positions = site.Sensors.ToDictionary(sensor => sensor.Id, sensor => sensor.Position);
-        Travel = Network is null ? TravelTable.InStraightLines(positions, site.WaveSpeed!, site.Bounds!, site.DetourM ?? 0)
+        Dictionary<string, SitePoint> positions = site.Sensors.ToDictionary(
+            sensor => sensor.Id,
+            sensor => sensor.Position);
+        Travel = Network is null
+            ? TravelTable.InStraightLines(positions, site.WaveSpeed!, site.Bounds!, site.DetourM ?? 0)
             : TravelTable.AlongPipes(Network);
         bool hasPlane = Network?.Map.IsInMetres != false && positions.Values.All(position => position.IsKnown);
         _plane = hasPlane ? new HyperbolicLocator(positions, site.WaveSpeed!, site.Bounds!, site.DetourM ?? 0) : null;
@@ -67,10 +72,13 @@ internal sealed class SiteLocator
         { Region = region, Pipes = answer?.Fix, Source = draw?.Name };
     }
 
-    // Two drops may be a coincidence, unless the waveforms show that one wave made both or the site has no third sensor.
-    private bool IsConfirmed(Evidence evidence, PipeFix? fix) => fix is null
-        ? evidence.Arrivals.Count >= LeastSensors
-        : fix.UsedWaveforms || evidence.Arrivals.Count - fix.IgnoredSensors.Count >= Math.Min(LeastSensors, Site.Sensors.Count);
+    // Two drops may be a coincidence, unless the waveforms show that one wave made both or the site has no third
+    // sensor.
+    private bool IsConfirmed(Evidence evidence, PipeFix? fix) =>
+        fix is null
+            ? evidence.Arrivals.Count >= LeastSensors
+            : fix.UsedWaveforms
+                || evidence.Arrivals.Count - fix.IgnoredSensors.Count >= Math.Min(LeastSensors, Site.Sensors.Count);
 
     private static bool IsNear(KnownDraw draw, RegionFix? region) =>
         region?.Area.IsWithinDistance(new Point(draw.Position.XM, draw.Position.YM), draw.RadiusM) == true;
@@ -95,7 +103,8 @@ internal sealed class SiteLocator
             .Concat(site.KnownDraws.Select(draw => (Id: draw.Name, draw.Position)))
             .FirstOrDefault(place => !place.Position.IsKnown).Id is { } unplaced)
         {
-            throw new InputException($"'{unplaced}' has no position. Without a network, every sensor and known draw needs one.");
+            throw new InputException(
+                $"'{unplaced}' has no position. Without a network, every sensor and known draw needs one.");
         }
 
         WaveSpeedRange speed = site.WaveSpeed ?? WaveSpeedRange.AnyPipe;
@@ -104,13 +113,15 @@ internal sealed class SiteLocator
         if (site.WaveSpeed is null)
         {
             _assumptions.Add(
-                $"No wave speed was given: assumed {speed.MinMs:0} to {speed.MaxMs:0} m/s, which covers plastic to steel.");
+                $"No wave speed was given: assumed {speed.MinMs:0} to {speed.MaxMs:0} m/s, "
+                    + $"which covers plastic to steel.");
         }
 
         if (site.Bounds is null)
         {
             _assumptions.Add(
-                $"No service area was given: assumed the sensors' rectangle and {around.MinXM - bounds.MinXM:0} m around it.");
+                $"No service area was given: "
+                    + $"assumed the sensors' rectangle and {around.MinXM - bounds.MinXM:0} m around it.");
         }
 
         return site with { WaveSpeed = speed, Bounds = bounds };

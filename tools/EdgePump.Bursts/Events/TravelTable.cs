@@ -3,8 +3,8 @@ using EdgePump.Bursts.Pipes;
 namespace EdgePump.Bursts.Events;
 
 /// <summary>
-/// Travel times from a coarse set of places to every sensor, along pipes or in straight lines. Enough to tell which drops
-/// belong together; too coarse to locate with.
+/// Travel times from a coarse set of places to every sensor, along pipes or in straight lines. Enough to tell which
+/// drops belong together; too coarse to locate with.
 /// </summary>
 internal sealed class TravelTable
 {
@@ -35,7 +35,8 @@ internal sealed class TravelTable
         return new TravelTable
         {
             TravelS = sensors.ToDictionary(
-                sensor => sensor.Key, sensor => places.Select(place => (float)(place.DistanceM(sensor.Value) * slowness)).ToArray()),
+                sensor => sensor.Key,
+                sensor => places.Select(place => (float)(place.DistanceM(sensor.Value) * slowness)).ToArray()),
             PlaceOfSensor = sensors.Keys.Index().ToDictionary(sensor => sensor.Item, sensor => sensor.Index),
             Spread = spread,
             PathSpread = Math.Min(spread, 0.15),
@@ -57,7 +58,9 @@ internal sealed class TravelTable
         return new TravelTable
         {
             TravelS = network.Sensors.ToDictionary(sensor => sensor.Id, sensor => Times(network.FieldOf(sensor.Id))),
-            PlaceOfSensor = network.Sensors.ToDictionary(sensor => sensor.Id, sensor => network.FieldOf(sensor.Id).Source),
+            PlaceOfSensor = network.Sensors.ToDictionary(
+                sensor => sensor.Id,
+                sensor => network.FieldOf(sensor.Id).Source),
             Spread = Math.Min(0.7, 2 * network.Speeds.Spread),
             PathSpread = 1.5 * PipeSpeeds.PipeToPipeSpread,
             CoarsenessS = spacingS,
@@ -68,7 +71,8 @@ internal sealed class TravelTable
     public double LongestS(string from, string to) => TravelS[to][PlaceOfSensor[from]] * (1 + Spread);
 
     /// <summary>The longest that a wave may take from this sensor to the furthest that it reaches.</summary>
-    public double ReachS(string from) => TravelS.Keys.Select(to => LongestS(from, to)).Where(double.IsFinite).DefaultIfEmpty().Max();
+    public double ReachS(string from) =>
+        TravelS.Keys.Select(to => LongestS(from, to)).Where(double.IsFinite).DefaultIfEmpty().Max();
 
     public Delay DelayOf(Arrival first, Arrival later) => new(
         later,

@@ -3,7 +3,9 @@ using EdgePump.Tables;
 
 namespace EdgePump.Bursts.Files;
 
-/// <summary>Arrivals as <c>sensor,time</c>, and optionally <c>uncertainty</c> (one standard deviation) and <c>drop</c>.</summary>
+/// <summary>
+/// Arrivals as <c>sensor,time</c>, and optionally <c>uncertainty</c> (one standard deviation) and <c>drop</c>.
+/// </summary>
 public sealed record ArrivalFile(IReadOnlyList<Arrival> Arrivals, bool HasTimestamps)
 {
     /// <summary>A sampling period makes every time at least as uncertain as a reading at that rate.</summary>

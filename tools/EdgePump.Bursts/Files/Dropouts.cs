@@ -1,6 +1,8 @@
 namespace EdgePump.Bursts.Files;
 
-/// <summary>Loggers write 0, or a mark such as -999, where they have no reading. Taken as pressures, those pass for bursts.</summary>
+/// <summary>
+/// Loggers write 0, or a mark such as -999, where they have no reading. Taken as pressures, those pass for bursts.
+/// </summary>
 internal static class Dropouts
 {
     private const double ImpossibleJumpM = 100;

@@ -10,9 +10,12 @@ namespace EdgePump.Bursts.Files;
 public sealed class EventReport(BurstSite site)
 {
     /// <summary>The name of a kind in JSON, such as <c>known_draw</c>.</summary>
-    public static string KindName(PressureEventKind kind) => JsonNamingPolicy.SnakeCaseLower.ConvertName(kind.ToString());
+    public static string KindName(PressureEventKind kind) =>
+        JsonNamingPolicy.SnakeCaseLower.ConvertName(kind.ToString());
 
-    /// <summary>One event. With a network, the answer of the method without one is under <c>without_network</c>.</summary>
+    /// <summary>
+    /// One event. With a network, the answer of the method without one is under <c>without_network</c>.
+    /// </summary>
     public JsonObject ToJson(PressureEvent happening)
     {
         JsonObject json = Summary(happening);
@@ -63,7 +66,8 @@ public sealed class EventReport(BurstSite site)
     private static JsonArray DroppedPairs(RegionFix? region) =>
         List(region?.DroppedPairs ?? [], pair => new JsonArray(pair.First, pair.Second));
 
-    private static JsonObject Shape(string type, JsonNode? coordinates) => new() { ["type"] = type, ["coordinates"] = coordinates };
+    private static JsonObject Shape(string type, JsonNode? coordinates) =>
+        new() { ["type"] = type, ["coordinates"] = coordinates };
 
     private static JsonObject Feature(string role, JsonObject geometry, JsonObject properties)
     {
@@ -149,9 +153,12 @@ public sealed class EventReport(BurstSite site)
         ? [Number(longitude, 10), Number(latitude, 10)]
         : [Number(point.XM, 6), Number(point.YM, 6)];
 
-    private JsonObject Area(Geometry area) => area is Polygon { IsEmpty: false } polygon
-        ? Shape("Polygon", Rings(polygon))
-        : Shape("MultiPolygon", List(PolygonExtracter.GetPolygons(area).Cast<Polygon>().Where(part => !part.IsEmpty), Rings));
+    private JsonObject Area(Geometry area) =>
+        area is Polygon { IsEmpty: false } polygon
+            ? Shape("Polygon", Rings(polygon))
+            : Shape(
+                "MultiPolygon",
+                List(PolygonExtracter.GetPolygons(area).Cast<Polygon>().Where(part => !part.IsEmpty), Rings));
 
     // RFC 7946 wants outer rings anticlockwise and holes clockwise.
     private JsonArray Rings(Polygon polygon) => List(polygon.Holes.Prepend(polygon.Shell), ring => List(

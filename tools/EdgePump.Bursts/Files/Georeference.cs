@@ -12,8 +12,8 @@ public static class Georeference
     private const int LeastTiePoints = 3;
 
     /// <summary>
-    /// The site with this network. One that is drawn in degrees, or that sensors with both a node and degrees tie to the
-    /// Earth, is redrawn in place, in metres of the site's projection.
+    /// The site with this network. One that is drawn in degrees, or that sensors with both a node and degrees tie to
+    /// the Earth, is redrawn in place, in metres of the site's projection.
     /// </summary>
     public static BurstSite Join(BurstSite site, PipeNetwork network, Action<string> note)
     {
@@ -29,8 +29,9 @@ public static class Georeference
             if (site.Sensors.Any(sensor => sensor.Node is null))
             {
                 throw new InputException(
-                    "The sensors are in latitude and longitude, but the network is not drawn in degrees. Add a column 'node' "
-                    + "to the sensors, or give their x and y on the network's map.");
+                    "The sensors are in latitude and longitude, but the network is not drawn in degrees. "
+                        + "Add a column 'node' "
+                        + "to the sensors, or give their x and y on the network's map.");
             }
 
             if (Fit(site.Sensors, network) is { } toSite)
@@ -39,15 +40,19 @@ public static class Georeference
                 return site;
             }
 
-            note($"Left out lat and lon: it takes {LeastTiePoints} or more sensors, all within {WorstFitM} m of where the "
-                + "network's map has their nodes.");
+            note(
+                $"Left out lat and lon: it takes {LeastTiePoints} or more sensors, "
+                    + $"all within {WorstFitM} m of where the "
+                    + "network's map has their nodes.");
             List<Sensor> byNode = [.. site.Sensors.Select(sensor => sensor with { Position = SitePoint.Unknown })];
             site = site with { Projection = null, Sensors = byNode };
         }
 
         if (map is { IsInMetres: false, MetresPerUnit: > 0 })
         {
-            note($"The network's map is not in metres: x and y are in its own units, each about {map.MetresPerUnit:G3} m.");
+            note(
+                $"The network's map is not in metres: x and y are in its own units, "
+                    + $"each about {map.MetresPerUnit:G3} m.");
         }
 
         return site;
@@ -70,7 +75,8 @@ public static class Georeference
         };
     }
 
-    // The shift, turn and scale that best take the sensors' nodes to the sensors; as complex numbers, a straight-line fit.
+    // The shift, turn and scale that best take the sensors' nodes to the sensors; as complex numbers, a straight-line
+    // fit.
     private static Func<SitePoint, SitePoint>? Fit(IReadOnlyList<Sensor> sensors, PipeNetwork network)
     {
         static Complex At(SitePoint point) => new(point.XM, point.YM);
@@ -82,7 +88,8 @@ public static class Georeference
             return null;
         }
 
-        (Complex from, Complex to) = (Mean(ties.Select(tie => tie.Drawn)), Mean(ties.Select(tie => tie.True)));
+        Complex from = Mean(ties.Select(tie => tie.Drawn));
+        Complex to = Mean(ties.Select(tie => tie.True));
         Complex factor = Mean(ties.Select(tie => (tie.True - to) * Complex.Conjugate(tie.Drawn - from)))
             / ties.Average(tie => Math.Pow((tie.Drawn - from).Magnitude, 2));
         Complex Moved(Complex drawn) => to + (factor * (drawn - from));

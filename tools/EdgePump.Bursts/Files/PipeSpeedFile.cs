@@ -15,12 +15,16 @@ public static class PipeSpeedFile
         TableColumn links = table.Column("link", "pipe", "id");
         TableColumn? speed = table.Find("wave_speed", "wave_speed_ms", "speed");
         TableColumn? material = speed is null ? table.Column("material") : table.Find("material");
-        (double[]? speedsMs, string[]? materials) = (speed?.Numbers(), material?.Texts());
+        double[]? speedsMs = speed?.Numbers();
+        string[]? materials = material?.Texts();
         Dictionary<string, double> byPipe = [];
         foreach ((int row, string id) in links.RequiredTexts().Index())
         {
-            Pipe pipe = network.FindLink(id) as Pipe
-                ?? throw links.Error(row, $"is not a pipe of the network.{Spelling.Hint(id, network.Pipes.Select(each => each.Id))}");
+            Pipe pipe =
+                network.FindLink(id) as Pipe
+                ?? throw links.Error(
+                    row,
+                    $"is not a pipe of the network.{Spelling.Hint(id, network.Pipes.Select(each => each.Id))}");
             double speedMs = speedsMs?[row] ?? double.NaN;
             if (speedMs is < WaveSpeedRange.SlowestMs or > WaveSpeedRange.FastestMs)
             {

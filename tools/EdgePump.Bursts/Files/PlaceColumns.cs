@@ -23,7 +23,9 @@ internal sealed record PlaceColumns(SitePoint[] Positions, string?[] Nodes, Loca
         if (table.Find("x", "easting", "east") is { } x)
         {
             return new PlaceColumns(
-                [.. Metres(x).Zip(Metres(table.Column("y", "northing", "north")), (xM, yM) => new SitePoint(xM, yM))], noNodes, null);
+                [.. Metres(x).Zip(Metres(table.Column("y", "northing", "north")), (xM, yM) => new SitePoint(xM, yM))],
+                noNodes,
+                null);
         }
 
         if (latitude is not null)
@@ -36,20 +38,28 @@ internal sealed record PlaceColumns(SitePoint[] Positions, string?[] Nodes, Loca
             : "its places are nodes, which need the network file.");
     }
 
-    private static PlaceColumns FromDegrees(UserTable table, TableColumn latitude, string?[] nodes, LocalProjection? projection)
+    private static PlaceColumns FromDegrees(
+        UserTable table,
+        TableColumn latitude,
+        string?[] nodes,
+        LocalProjection? projection)
     {
-        double[] latitudes = Within(latitude, latitude.RequiredNumbers(), 89, "is not a latitude. Are lat and lon swapped?");
+        double[] latitudes = Within(
+            latitude, latitude.RequiredNumbers(), 89, "is not a latitude. Are lat and lon swapped?");
         TableColumn longitude = table.Column("lon", "longitude", "lng", "long");
         double[] longitudes = Within(longitude, longitude.RequiredNumbers(), 360, "is not a longitude.");
         projection ??= table.RowCount > 0 ? new LocalProjection(latitudes[0], longitudes[0]) : null;
-        return new PlaceColumns([.. latitudes.Zip(longitudes, (north, east) => projection!.ToMap(north, east))], nodes, projection);
+        return new PlaceColumns(
+            [.. latitudes.Zip(longitudes, (north, east) => projection!.ToMap(north, east))], nodes, projection);
     }
 
     private static double[] Metres(TableColumn column) =>
         Within(column, column.Require(column.Metres()), FarthestM, "is not a place on Earth.");
 
     private static double[] Within(TableColumn column, double[] values, double limit, string cause) =>
-        Array.FindIndex(values, value => Math.Abs(value) > limit) is >= 0 and var row ? throw column.Error(row, cause) : values;
+        Array.FindIndex(values, value => Math.Abs(value) > limit) is >= 0 and var row
+            ? throw column.Error(row, cause)
+            : values;
 
     private static string[] ReadNodes(TableColumn column, IReadOnlyCollection<string> nodes) =>
     [

@@ -4,7 +4,9 @@ using EdgePump.Tables;
 
 namespace EdgePump.Bursts.Files;
 
-/// <summary>A log of pressures, one column per sensor, to be replayed through the station's own edge detector.</summary>
+/// <summary>
+/// A log of pressures, one column per sensor, to be replayed through the station's own edge detector.
+/// </summary>
 public sealed record PressureLog(IReadOnlyList<Waveform> Records, bool HasTimestamps)
 {
     public const double SlowestPeriodS = 5;
@@ -23,8 +25,10 @@ public sealed record PressureLog(IReadOnlyList<Waveform> Records, bool HasTimest
             (double TimeS, double PressureM)[] samples = Dropouts.Remove(written);
             if (samples.Length < written.Length)
             {
-                warn($"{log.Table.Path}: {written.Length - samples.Length} of the readings of sensor {sensor.Id} are a sudden 0 or "
-                    + "far out of range, and are taken as gaps.");
+                warn(
+                    $"{log.Table.Path}: {written.Length - samples.Length} of the readings of sensor "
+                        + $"{sensor.Id} are a sudden 0 or "
+                        + "far out of range, and are taken as gaps.");
             }
 
             if (samples.Length < 2)
@@ -34,7 +38,9 @@ public sealed record PressureLog(IReadOnlyList<Waveform> Records, bool HasTimest
             }
 
             var record = new Waveform(
-                sensor.Id, Array.ConvertAll(samples, sample => sample.TimeS), Array.ConvertAll(samples, sample => sample.PressureM));
+                sensor.Id,
+                Array.ConvertAll(samples, sample => sample.TimeS),
+                Array.ConvertAll(samples, sample => sample.PressureM));
             records.Add(record.PeriodS <= SlowestPeriodS ? record : throw log.Table.Error(
                 $"sensor {sensor.Id} is read every {record.PeriodS:0.#} s. Timing a wave needs {SlowestPeriodS} s or "
                 + "less, and best under 0.1 s. "
@@ -44,7 +50,9 @@ public sealed record PressureLog(IReadOnlyList<Waveform> Records, bool HasTimest
         return new PressureLog(records, log.HasTimestamps);
     }
 
-    /// <summary>Tells the watch all that stations would have: drops, faults, when they listened, and their waveforms.</summary>
+    /// <summary>
+    /// Tells the watch all that stations would have: drops, faults, when they listened, and their waveforms.
+    /// </summary>
     public void Replay(BurstWatch watch, double minDropM = EdgeDetector.DefaultMinDropM, double periodS = 0)
     {
         int edges = 0;
@@ -57,11 +65,15 @@ public sealed record PressureLog(IReadOnlyList<Waveform> Records, bool HasTimest
                 if (++edges > BurstWatch.MostReportsKept)
                 {
                     throw new InputException(
-                        $"The log has more than {BurstWatch.MostReportsKept} drops. Raise the least drop, or split the log.");
+                        $"The log has more than {BurstWatch.MostReportsKept} drops. Raise the least drop, "
+                            + $"or split the log.");
                 }
 
                 watch.Add(
-                    edge with { OnsetUncertaintyS = Math.Max(edge.OnsetUncertaintyS, ArrivalFile.SamplingDeviationS(periodS)) });
+                    edge with
+                    {
+                        OnsetUncertaintyS = Math.Max(edge.OnsetUncertaintyS, ArrivalFile.SamplingDeviationS(periodS)),
+                    });
                 if (GoesDead(record, edge))
                 {
                     watch.AddFault(record.Sensor, edge.TimeS);
@@ -109,7 +121,10 @@ public sealed record PressureLog(IReadOnlyList<Waveform> Records, bool HasTimest
     {
         int from = record.IndexAt(edge.TimeS + 0.2 + record.PeriodS);
         double[] after = [.. record.PressuresM.Skip(from).Take(record.IndexAt(edge.TimeS + DeadForS) - from + 1)];
-        return after.Length > 0 && after.Max() <= DeadM && after.Max() - after.Min() <= 2 * DeadM && edge.DropM > 10 * DeadM;
+        return after.Length > 0
+            && after.Max() <= DeadM
+            && after.Max() - after.Min() <= 2 * DeadM
+            && edge.DropM > 10 * DeadM;
     }
 
     private static List<(Sensor Sensor, TableColumn Column)> MatchColumns(
@@ -128,7 +143,8 @@ public sealed record PressureLog(IReadOnlyList<Waveform> Records, bool HasTimest
         if (matched.Count == 0)
         {
             throw log.Table.Error(
-                $"no column is named after a sensor, such as {sensors[0].Id}. If the header was missed, say --header-line.");
+                $"no column is named after a sensor, such as {sensors[0].Id}. If the header was missed, "
+                    + $"say --header-line.");
         }
 
         if (sensors.Except(matched.Select(pair => pair.Sensor)).Select(sensor => sensor.Id).ToList() is [_, ..] missing)
@@ -136,7 +152,9 @@ public sealed record PressureLog(IReadOnlyList<Waveform> Records, bool HasTimest
             warn($"{log.Table.Path}: there is no column for {string.Join(", ", missing)}.");
         }
 
-        if (log.Columns.Except(matched.Select(pair => pair.Column)).Select(column => column.Name).ToList() is [_, ..] extra)
+        if (
+            log.Columns.Except(matched.Select(pair => pair.Column)).Select(column => column.Name).ToList()
+            is [_, ..] extra)
         {
             warn($"{log.Table.Path}: left out {string.Join(", ", extra)}, which the sensors file lacks.");
         }

@@ -23,20 +23,25 @@ public static class SensorFile
         { Projection = places.Projection };
         if (places.Positions[0].IsKnown && nodes is null)
         {
-            CheckExtent(table, MapBounds.Around(places.Positions).DiagonalM, isGeographic: places.Projection is not null);
+            CheckExtent(
+                table, MapBounds.Around(places.Positions).DiagonalM, isGeographic: places.Projection is not null);
         }
 
         return site;
     }
 
     /// <summary>Reads <c>name</c>, a place as for sensors, and optionally <c>radius</c> and <c>max_flow</c>.</summary>
-    public static IReadOnlyList<KnownDraw> ReadKnownDraws(UserTable table, BurstSite site, IReadOnlyCollection<string>? nodes = null)
+    public static IReadOnlyList<KnownDraw> ReadKnownDraws(
+        UserTable table,
+        BurstSite site,
+        IReadOnlyCollection<string>? nodes = null)
     {
         string[] names = table.Column("name", "id").RequiredTexts();
         PlaceColumns places = PlaceColumns.Read(table, nodes, site.Projection);
         if (places.Nodes is [null, ..] && places.Projection != site.Projection)
         {
-            throw table.Error("give these places as the sensors are given: both in metres, or both in latitude and longitude.");
+            throw table.Error(
+                "give these places as the sensors are given: both in metres, or both in latitude and longitude.");
         }
 
         double[]? radiiM = table.Find("radius")?.Metres();
@@ -63,7 +68,9 @@ public static class SensorFile
         }
 
         HashSet<string> seen = new(StringComparer.OrdinalIgnoreCase);
-        return Array.FindIndex(ids, id => !seen.Add(id)) is >= 0 and var row ? throw column.Error(row, "is listed twice.") : ids;
+        return Array.FindIndex(ids, id => !seen.Add(id)) is >= 0 and var row
+            ? throw column.Error(row, "is listed twice.")
+            : ids;
     }
 
     private static void CheckExtent(UserTable table, double extentM, bool isGeographic)
@@ -71,7 +78,8 @@ public static class SensorFile
         if (extentM > WidestDistrictM)
         {
             throw table.Error(
-                $"the sensors are {extentM / 1000:0} km apart, and the limit is {WidestDistrictM / 1000:0} km. Is one mistyped?");
+                $"the sensors are {extentM / 1000:0} km apart, "
+                    + $"and the limit is {WidestDistrictM / 1000:0} km. Is one mistyped?");
         }
 
         if (!isGeographic && extentM is > 0 and < 2)

@@ -2,7 +2,9 @@ using EdgePump.Common;
 
 namespace EdgePump.Bursts.Flow;
 
-/// <summary>The even steps that readings are put on. A step's value is the mean of the readings since the step before.</summary>
+/// <summary>
+/// The even steps that readings are put on. A step's value is the mean of the readings since the step before.
+/// </summary>
 /// <param name="PhaseS">How far the steps lie after the whole multiples of <paramref name="StepS"/>.</param>
 /// <param name="IsEven">True where the readings themselves lie on the steps, give or take a logger's jitter.</param>
 public sealed record FlowGrid(int StepS, int PhaseS = 0, bool IsEven = false)
@@ -16,7 +18,9 @@ public sealed record FlowGrid(int StepS, int PhaseS = 0, bool IsEven = false)
     private static readonly int[] EvenSteps = [60, 120, 180, 240, 300, 360, 600, 720, 900, 1200, 1800, 3600];
     private static readonly int[] RoundSteps = [300, 600, 900, 1800, 3600];
 
-    /// <summary>The readings' own step where they have one; else the shortest round step that few intervals exceed.</summary>
+    /// <summary>
+    /// The readings' own step where they have one; else the shortest round step that few intervals exceed.
+    /// </summary>
     public static FlowGrid Fit(ReadOnlySpan<double> timesS)
     {
         // A logger's step may have been changed, and the present one counts.
@@ -33,7 +37,8 @@ public sealed record FlowGrid(int StepS, int PhaseS = 0, bool IsEven = false)
         int onStep = recent.Count(time => Math.Abs(Math.IEEERemainder(time - phaseS, stepS)) <= Jitter * stepS);
         return Math.Abs(usualS - stepS) <= Jitter * stepS && onStep >= EvenShare * recent.Length
             ? new FlowGrid(stepS, phaseS, IsEven: true)
-            : new FlowGrid(RoundSteps.FirstOrDefault(step => step >= Robust.Quantile(Intervals(recent), 0.9), FlowSeries.HourS));
+            : new FlowGrid(
+                RoundSteps.FirstOrDefault(step => step >= Robust.Quantile(Intervals(recent), 0.9), FlowSeries.HourS));
     }
 
     /// <summary>NaN for fewer than two times.</summary>
@@ -63,14 +68,17 @@ public sealed record FlowGrid(int StepS, int PhaseS = 0, bool IsEven = false)
             }
         }
 
-        return new FlowSeries((first * StepS) + PhaseS, StepS, [.. means.Zip(counts, (mean, n) => n > 0 ? mean : double.NaN)]);
+        return new FlowSeries(
+            (first * StepS) + PhaseS, StepS, [.. means.Zip(counts, (mean, n) => n > 0 ? mean : double.NaN)]);
     }
 
     /// <summary>This grid, or a coarser one where its step is shorter than asked.</summary>
     public FlowGrid NoFinerThan(int stepS) =>
         StepS >= stepS ? this : new FlowGrid(EvenSteps.First(step => step >= stepS && step % StepS == 0));
 
-    /// <summary>The time of the step that a reading counts to. With a logger's jitter, it may be just before the reading.</summary>
+    /// <summary>
+    /// The time of the step that a reading counts to. With a logger's jitter, it may be just before the reading.
+    /// </summary>
     internal long StepTimeOf(double timeS) => (StepOf(timeS) * StepS) + PhaseS;
 
     private static IEnumerable<double> Intervals(double[] timesS) =>
@@ -81,7 +89,8 @@ public sealed record FlowGrid(int StepS, int PhaseS = 0, bool IsEven = false)
         double radiansPerS = 2 * Math.PI / stepS;
         double[] phases = Array.ConvertAll(timesS, time => time % stepS);
         double meanS =
-            Math.Atan2(phases.Sum(s => Math.Sin(s * radiansPerS)), phases.Sum(s => Math.Cos(s * radiansPerS))) / radiansPerS;
+            Math.Atan2(phases.Sum(s => Math.Sin(s * radiansPerS)), phases.Sum(s => Math.Cos(s * radiansPerS)))
+            / radiansPerS;
         return Math.Abs(meanS) <= Jitter * stepS / 2 ? 0 : ((int)Math.Round(meanS / 30) * 30 + stepS) % stepS;
     }
 

@@ -7,7 +7,9 @@ namespace EdgePump.Bursts.Flow;
 /// </summary>
 internal static class LeastSquares
 {
-    /// <summary>Solves (A + ridge I) x = b for a symmetric A, of which the lower triangle is read and overwritten.</summary>
+    /// <summary>
+    /// Solves (A + ridge I) x = b for a symmetric A, of which the lower triangle is read and overwritten.
+    /// </summary>
     public static double[] Solve(double[][] matrix, double[] right, double ridge)
     {
         int size = right.Length;

@@ -23,9 +23,13 @@ public sealed record MeterScreen(int StuckSteps, double Lowest, double Highest)
     {
         // A coarse meter at night, or a pump at rest, repeats itself every day; a stuck one goes well beyond that.
         int stepsPerDay = FlowSeries.DayS / meter.StepS;
-        double dailyRun = Robust.Quantile(Repeats(meter.Values).Chunk(stepsPerDay).Select(day => (double)day.Max()), 0.6);
-        int stuckSteps = (int)Math.Clamp(2.5 * Robust.OrZero(dailyRun), Math.Max(4, 1800 / meter.StepS), 2 * stepsPerDay);
-        double low = Robust.Quantile(meter.Values, 0.02), high = Robust.Quantile(meter.Values, 0.98);
+        double dailyRun = Robust.Quantile(
+            Repeats(meter.Values).Chunk(stepsPerDay).Select(day => (double)day.Max()),
+            0.6);
+        int stuckSteps = (int)
+            Math.Clamp(2.5 * Robust.OrZero(dailyRun), Math.Max(4, 1800 / meter.StepS), 2 * stepsPerDay);
+        double low = Robust.Quantile(meter.Values, 0.02);
+        double high = Robust.Quantile(meter.Values, 0.98);
         return new MeterScreen(stuckSteps, low - (high - low), high + (high - low));
     }
 
@@ -33,7 +37,13 @@ public sealed record MeterScreen(int StuckSteps, double Lowest, double Highest)
 
     /// <summary>Turns a stuck value into a gap from the step at which that could be known.</summary>
     public FlowSeries WithoutStuck(FlowSeries meter) =>
-        meter with { Values = [.. meter.Values.Zip(Repeats(meter.Values), (flow, run) => IsStuck(flow, run) ? double.NaN : flow)] };
+        meter with
+        {
+            Values =
+            [
+                .. meter.Values.Zip(Repeats(meter.Values), (flow, run) => IsStuck(flow, run) ? double.NaN : flow),
+            ],
+        };
 
     /// <summary>Turns every fault into a gap, with hindsight.</summary>
     public FlowSeries WithoutFaults(FlowSeries meter)
@@ -51,8 +61,13 @@ public sealed record MeterScreen(int StuckSteps, double Lowest, double Highest)
     {
         double[] values = meter.Values;
         int[] repeats = Repeats(values);
-        IEnumerable<MeterFault> Find(MeterFaultKind kind, Func<int, bool> holds, int stepsBefore = 0, int longest = int.MaxValue) =>
-            Runs(values.Length, holds).Where(run => run.End - run.Start <= longest)
+        IEnumerable<MeterFault> Find(
+            MeterFaultKind kind,
+            Func<int, bool> holds,
+            int stepsBefore = 0,
+            int longest = int.MaxValue) =>
+            Runs(values.Length, holds)
+                .Where(run => run.End - run.Start <= longest)
                 .Select(run => new MeterFault(kind, meter.TimeAt(run.Start - stepsBefore), meter.TimeAt(run.End)));
 
         return [.. Find(MeterFaultKind.Gap, step => double.IsNaN(values[step]))

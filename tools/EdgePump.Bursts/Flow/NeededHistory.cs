@@ -16,7 +16,9 @@ public static class NeededHistory
         }
     }
 
-    internal static InputException TooLittle(double daysOfReadings, string where) => new(
-        $"too little history: {Math.Floor(daysOfReadings * 10) / 10} days of readings {where}, not counting gaps and stuck values. "
-        + $"At least {LeastDays} days are needed, and {AdvisedDays} or more are advised.");
+    internal static InputException TooLittle(double daysOfReadings, string where) =>
+        new(
+            $"too little history: {Math.Floor(daysOfReadings * 10) / 10} days of readings {where}, "
+                + $"not counting gaps and stuck values. "
+                + $"At least {LeastDays} days are needed, and {AdvisedDays} or more are advised.");
 }

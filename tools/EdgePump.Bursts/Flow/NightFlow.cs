@@ -22,18 +22,23 @@ public sealed record NightFlow(IReadOnlyList<Night> Nights, double Recent, doubl
     private const int TrendDays = 28;
     private const int LeastNights = 7;
 
-    // Neighbouring nights are alike, which makes chance trends commoner than the test assumes; hence more than the usual 1.96.
+    // Neighbouring nights are alike, which makes chance trends commoner than the test assumes; hence more than the
+    // usual 1.96.
     private const double SignificantScore = 2.6;
 
     public static NightFlow Of(FlowSeries flow, DemandCalendar calendar)
     {
         int hourSteps = FlowSeries.HourS / flow.StepS;
-        Night[] nights = [.. flow.Values.Select((value, step) => (Value: value, LocalS: calendar.LocalS(flow.TimeAt(step))))
-            .Where(step => DemandCalendar.SecondOfDay(step.LocalS) < NightEndS)
-            .GroupBy(step => DemandCalendar.DayOf(step.LocalS), step => step.Value)
-            .Where(night => night.Count(double.IsFinite) >= 4 * hourSteps)
-            .Select(night => new Night(DemandCalendar.DateOf(night.Key), LowestHour([.. night], hourSteps)))
-            .Where(night => double.IsFinite(night.Flow))];
+        Night[] nights =
+        [
+            .. flow
+                .Values.Select((value, step) => (Value: value, LocalS: calendar.LocalS(flow.TimeAt(step))))
+                .Where(step => DemandCalendar.SecondOfDay(step.LocalS) < NightEndS)
+                .GroupBy(step => DemandCalendar.DayOf(step.LocalS), step => step.Value)
+                .Where(night => night.Count(double.IsFinite) >= 4 * hourSteps)
+                .Select(night => new Night(DemandCalendar.DateOf(night.Key), LowestHour([.. night], hourSteps)))
+                .Where(night => double.IsFinite(night.Flow)),
+        ];
 
         Night[] last = [.. nights.Where(night => nights[^1].Date.DayNumber - night.Date.DayNumber < TrendDays)];
         double recent = Robust.Median(last.TakeLast(LeastNights).Select(night => night.Flow));
@@ -45,7 +50,8 @@ public sealed record NightFlow(IReadOnlyList<Night> Nights, double Recent, doubl
         // Theil and Sen's slope, with Mann and Kendall's test.
         double[] slopes = [.. last.SelectMany((later, index) => last.Take(index)
             .Select(earlier => 7 * (later.Flow - earlier.Flow) / (later.Date.DayNumber - earlier.Date.DayNumber)))];
-        double score = slopes.Sum(Math.Sign) / Math.Sqrt(last.Length * (last.Length - 1.0) * ((2 * last.Length) + 5) / 18);
+        double score =
+            slopes.Sum(Math.Sign) / Math.Sqrt(last.Length * (last.Length - 1.0) * ((2 * last.Length) + 5) / 18);
         NightTrend trend = score switch
         {
             >= SignificantScore => NightTrend.Rising,

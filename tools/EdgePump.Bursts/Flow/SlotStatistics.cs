@@ -13,7 +13,9 @@ internal sealed class SlotStatistics(int[] slots, int stepsPerDay)
     /// <summary>The mean of each slot and its near neighbours.</summary>
     public double[] Mean(double[] values) => Smoothed(values, (int)(stepsPerDay * MeanReachH / 24), borrowedDays: 0.05);
 
-    /// <summary>The root mean square, with wild values pulled in so that one bad day does not blind its hours.</summary>
+    /// <summary>
+    /// The root mean square, with wild values pulled in so that one bad day does not blind its hours.
+    /// </summary>
     public double[] Spread(double[] errors, double least)
     {
         int reach = (int)(stepsPerDay * SpreadReachH / 24);
@@ -25,18 +27,23 @@ internal sealed class SlotStatistics(int[] slots, int stepsPerDay)
             squares[step] = error * error;
         }
 
-        return Array.ConvertAll(Smoothed(squares, reach, SpreadBorrowedDays), square => Math.Max(Math.Sqrt(square), least));
+        return Array.ConvertAll(Smoothed(squares, reach, SpreadBorrowedDays), square =>
+            Math.Max(Math.Sqrt(square), least));
     }
 
     public double[] Median(double[] values)
     {
         ILookup<int, double> bySlot = slots.Zip(values).ToLookup(step => step.First, step => step.Second);
-        return [.. Enumerable.Range(0, DemandCalendar.DayTypes * stepsPerDay).Select(slot => Robust.Median(bySlot[slot]))];
+        return
+        [
+            .. Enumerable.Range(0, DemandCalendar.DayTypes * stepsPerDay).Select(slot => Robust.Median(bySlot[slot])),
+        ];
     }
 
     private double[] Smoothed(double[] values, int reach, double borrowedDays)
     {
-        double[] sums = new double[DemandCalendar.DayTypes * stepsPerDay], counts = new double[sums.Length];
+        double[] sums = new double[DemandCalendar.DayTypes * stepsPerDay];
+        double[] counts = new double[sums.Length];
         for (int step = 0; step < values.Length; step++)
         {
             if (!double.IsNaN(values[step]))
@@ -47,11 +54,13 @@ internal sealed class SlotStatistics(int[] slots, int stepsPerDay)
         }
 
         double overall = Robust.OrZero(sums.Sum() / counts.Sum());
-        (sums, counts) = (Blur(sums, reach), Blur(counts, reach));
+        sums = Blur(sums, reach);
+        counts = Blur(counts, reach);
         double[] means = new double[sums.Length];
         for (int time = 0; time < stepsPerDay; time++)
         {
-            int saturday = time + stepsPerDay, sunday = saturday + stepsPerDay;
+            int saturday = time + stepsPerDay;
+            int sunday = saturday + stepsPerDay;
             double days = counts[time] + counts[saturday] + counts[sunday];
             double anyDay = days > 0 ? (sums[time] + sums[saturday] + sums[sunday]) / days : overall;
             foreach (int slot in (ReadOnlySpan<int>)[time, saturday, sunday])

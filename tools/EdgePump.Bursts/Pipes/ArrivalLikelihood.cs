@@ -4,8 +4,9 @@ using EdgePump.Bursts.Events;
 namespace EdgePump.Bursts.Pipes;
 
 /// <summary>
-/// How well a place explains the arrivals and the silences. Each arrival is on time, or late because the first wave was too
-/// weak to time, or simply wrong. <see cref="MoveTo"/> a place, then ask for its fit at a factor on all wave speeds.
+/// How well a place explains the arrivals and the silences. Each arrival is on time, or late because the first wave was
+/// too weak to time, or simply wrong. <see cref="MoveTo"/> a place, then ask for its fit at a factor on all wave
+/// speeds.
 /// </summary>
 internal sealed class ArrivalLikelihood
 {
@@ -37,8 +38,13 @@ internal sealed class ArrivalLikelihood
         _silent = [.. evidence.SilentSensors.Select(fieldOf)];
         _all = [.. _heard, .. _silent];
         _timesS = [.. evidence.Arrivals.Select(arrival => arrival.TimeS - evidence.First.TimeS)];
-        _ownVarianceS2 = [.. evidence.Arrivals.Select(arrival => Math.Pow(arrival.DeviationS, 2) + (LeastErrorS * LeastErrorS))];
-        (_waves, _terms, _sortedOriginsS) = (new FirstWave[_heard.Length], new Term[_heard.Length], new double[_heard.Length]);
+        _ownVarianceS2 =
+        [
+            .. evidence.Arrivals.Select(arrival => Math.Pow(arrival.DeviationS, 2) + (LeastErrorS * LeastErrorS)),
+        ];
+        _waves = new FirstWave[_heard.Length];
+        _terms = new Term[_heard.Length];
+        _sortedOriginsS = new double[_heard.Length];
     }
 
     /// <summary>The log of the chance that the silent sensors would be silent for a burst at the place.</summary>
@@ -70,7 +76,9 @@ internal sealed class ArrivalLikelihood
         return root;
     }
 
-    /// <summary>A quick refusal: from here, a wave would reach some other sensor seconds before both of the first two.</summary>
+    /// <summary>
+    /// A quick refusal: from here, a wave would reach some other sensor seconds before both of the first two.
+    /// </summary>
     public bool IsOutOfOrder(GraphPoint point)
     {
         if (_heard.Length < 3 || !double.IsFinite(_heard[0].At(_heard[0].Source).TimeS))
@@ -87,21 +95,25 @@ internal sealed class ArrivalLikelihood
     {
         int root = BranchRoot(point);
         FirstWave WaveTo(TravelField field) => root >= 0 ? field.At(root) : field.At(point);
-        (double nearestS, double strongest, double weakest) = (double.PositiveInfinity, double.NegativeInfinity,
-            double.PositiveInfinity);
+        double nearestS = double.PositiveInfinity;
+        double strongest = double.NegativeInfinity;
+        double weakest = double.PositiveInfinity;
         for (int sensor = 0; sensor < _heard.Length; sensor++)
         {
             FirstWave wave = _waves[sensor] = WaveTo(_heard[sensor]);
             if (double.IsFinite(wave.TimeS))
             {
-                (nearestS, strongest, weakest) = (Math.Min(nearestS, wave.TimeS), Math.Max(strongest, wave.LogSize),
-                    Math.Min(weakest, wave.LogSize));
+                nearestS = Math.Min(nearestS, wave.TimeS);
+                strongest = Math.Max(strongest, wave.LogSize);
+                weakest = Math.Min(weakest, wave.LogSize);
             }
         }
 
         for (int sensor = 0; sensor < _heard.Length; sensor++)
         {
-            _terms[sensor] = double.IsFinite(_waves[sensor].TimeS) ? TermOf(sensor, nearestS, strongest, blurS, speedBlur) : default;
+            _terms[sensor] = double.IsFinite(_waves[sensor].TimeS)
+                ? TermOf(sensor, nearestS, strongest, blurS, speedBlur)
+                : default;
         }
 
         LogSilence = 0;
@@ -141,8 +153,10 @@ internal sealed class ArrivalLikelihood
     {
         FirstWave wave = _waves[sensor];
         double speedErrorS = speedBlur * (wave.TimeS - nearestS);
-        double deviationS = Math.Sqrt(_ownVarianceS2[sensor] + wave.VarianceS2 + (blurS * blurS) + (speedErrorS * speedErrorS));
-        double lateShare = double.Lerp(LeastLateShare, MostLateShare, Logistic(1.5 * (strongest - wave.LogSize - WeakLogRatio)));
+        double deviationS = Math.Sqrt(
+            _ownVarianceS2[sensor] + wave.VarianceS2 + (blurS * blurS) + (speedErrorS * speedErrorS));
+        double lateShare = double.Lerp(
+            LeastLateShare, MostLateShare, Logistic(1.5 * (strongest - wave.LogSize - WeakLogRatio)));
         return new Term
         {
             PerDeviation = 1 / deviationS,
@@ -178,7 +192,10 @@ internal sealed class ArrivalLikelihood
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double FitAt(double originS, out double betterS)
     {
-        double product = 1, logFit = 0, pull = 0, weight = 1e-9;
+        double product = 1;
+        double logFit = 0;
+        double pull = 0;
+        double weight = 1e-9;
         foreach (ref readonly Term term in _terms.AsSpan())
         {
             double residualS = term.OriginS - originS;

@@ -11,8 +11,8 @@ internal readonly record struct Hypothesis(int Cell, int SpeedStep)
 }
 
 /// <summary>
-/// Weighs every cell by the arrivals, with the wave speed integrated out. A blurred pass over stretches of pipe comes first,
-/// and only the stretches that could matter are weighed cell by cell.
+/// Weighs every cell by the arrivals, with the wave speed integrated out. A blurred pass over stretches of pipe comes
+/// first, and only the stretches that could matter are weighed cell by cell.
 /// </summary>
 internal sealed class ArrivalSearch
 {
@@ -29,7 +29,9 @@ internal sealed class ArrivalSearch
 
     public ArrivalSearch(WaveGraph graph, ArrivalLikelihood likelihood, double speedSpread)
     {
-        (_graph, _likelihood, _speedSpread) = (graph, likelihood, speedSpread);
+        _graph = graph;
+        _likelihood = likelihood;
+        _speedSpread = speedSpread;
         Posterior = new Posterior(graph);
         SearchCoarsely();
         SearchFinely();
@@ -60,15 +62,16 @@ internal sealed class ArrivalSearch
             int parts = (cells + cellsPerStretch - 1) / cellsPerStretch;
             for (int part = 0; part < parts; part++)
             {
-                (int first, int end) = (_graph.FirstCell(pipe) + (part * cells / parts),
-                    _graph.FirstCell(pipe) + ((part + 1) * cells / parts));
+                int first = _graph.FirstCell(pipe) + (part * cells / parts);
+                int end = _graph.FirstCell(pipe) + ((part + 1) * cells / parts);
                 int middle = (first + end) / 2;
                 if (_stretches.Count > 0 && _likelihood.IsOutOfOrder(_graph.PointOf(middle)))
                 {
                     continue;
                 }
 
-                _likelihood.MoveTo(_graph.PointOf(middle), _graph.Pipes[pipe].DelayS / cells * cellsPerStretch / 3, speedBlur);
+                _likelihood.MoveTo(
+                    _graph.PointOf(middle), _graph.Pipes[pipe].DelayS / cells * cellsPerStretch / 3, speedBlur);
                 double best = double.NegativeInfinity;
                 foreach (int step in steps)
                 {
@@ -88,7 +91,8 @@ internal sealed class ArrivalSearch
         _stretches.Sort((a, b) => b.LogFit.CompareTo(a.LogFit));
         Dictionary<int, double[]> byRoot = [];
         int evaluated = 0;
-        foreach (Stretch stretch in _stretches.TakeWhile(stretch => stretch.LogFit > _stretches[0].LogFit - NegligibleLog))
+        foreach (
+            Stretch stretch in _stretches.TakeWhile(stretch => stretch.LogFit > _stretches[0].LogFit - NegligibleLog))
         {
             // When nearly everything is plausible, the less plausible stretches are weighed at one cell each.
             double[]? scores = null;

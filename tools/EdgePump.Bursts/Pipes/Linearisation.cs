@@ -5,8 +5,8 @@ using MathNet.Numerics.LinearAlgebra;
 namespace EdgePump.Bursts.Pipes;
 
 /// <summary>
-/// Builds a <see cref="WaveGraph"/> at the model's starting state. Taps are orifices, and regulating valves hold their opening,
-/// as real ones do for the first seconds.
+/// Builds a <see cref="WaveGraph"/> at the model's starting state. Taps are orifices, and regulating valves hold their
+/// opening, as real ones do for the first seconds.
 /// </summary>
 internal sealed class Linearisation
 {
@@ -22,7 +22,11 @@ internal sealed class Linearisation
     private readonly PipeNetwork _model;
     private readonly SteadySolver? _state;
 
-    private Linearisation(PipeNetwork model, SteadySolver? state) => (_model, _state) = (model, state);
+    private Linearisation(PipeNetwork model, SteadySolver? state)
+    {
+        _model = model;
+        _state = state;
+    }
 
     public static WaveGraph Of(PipeNetwork model, Func<Pipe, double> speedMs, Action<string> assume)
     {
@@ -33,18 +37,24 @@ internal sealed class Linearisation
         }
         catch (CannotCompleteException)
         {
-            assume("The network has no steady state: assumed still water, with its links open or closed as the file lists them.");
+            assume(
+                "The network has no steady state: assumed still water, "
+                    + "with its links open or closed as the file lists them.");
         }
 
         var builder = new Linearisation(model, state);
-        WavePipe[] pipes = [.. model.Pipes.Where(builder.IsOpen).Select(pipe => builder.WavePipeOf(pipe, speedMs(pipe)))];
+        WavePipe[] pipes =
+        [
+            .. model.Pipes.Where(builder.IsOpen).Select(pipe => builder.WavePipeOf(pipe, speedMs(pipe))),
+        ];
         return pipes.Length > 0 ? new WaveGraph(pipes, builder.Couple(pipes))
             : throw new InputException("The network has no open pipe.");
     }
 
     private static double PumpSlope(Curve curve, double flowM3s)
     {
-        ReadOnlySpan<double> flows = curve.X, heads = curve.Y;
+        ReadOnlySpan<double> flows = curve.X;
+        ReadOnlySpan<double> heads = curve.Y;
         if (flows.Length == 1)
         {
             return 2 * heads[0] * flowM3s / (3 * flows[0] * flows[0]);
@@ -71,7 +81,8 @@ internal sealed class Linearisation
 
     private double FlowM3s(Link link) => Math.Max(LeastFlowM3s, Math.Abs(_state?.FlowM3s(link) ?? 0));
 
-    private double HeadPerFlow(Link link) => Math.Abs(_state?.HeadM(link.From) - _state?.HeadM(link.To) ?? 0) / FlowM3s(link);
+    private double HeadPerFlow(Link link) =>
+        Math.Abs(_state?.HeadM(link.From) - _state?.HeadM(link.To) ?? 0) / FlowM3s(link);
 
     private WavePipe WavePipeOf(Pipe pipe, double speedMs)
     {
@@ -102,8 +113,10 @@ internal sealed class Linearisation
             admittances[pipe.To] += pipe.Admittance;
         }
 
-        ILookup<Node, Link> lumpedAt = _model.Links.Where(link => link is not Pipe && IsOpen(link))
-            .SelectMany(link => new[] { (link.From, link), (link.To, link) }).ToLookup(end => end.Item1, end => end.link);
+        ILookup<Node, Link> lumpedAt = _model
+            .Links.Where(link => link is not Pipe && IsOpen(link))
+            .SelectMany(link => new[] { (link.From, link), (link.To, link) })
+            .ToLookup(end => end.Item1, end => end.link);
         var couplings = new Coupling[_model.Nodes.Count][];
         foreach (Node node in _model.Nodes.Where(node => couplings[node.Index] is null))
         {
@@ -127,8 +140,12 @@ internal sealed class Linearisation
         List<Node> cluster = [start];
         for (int next = 0; next < cluster.Count && cluster.Count <= LargestCluster; next++)
         {
-            cluster.AddRange(
-                [.. lumpedAt[cluster[next]].SelectMany(link => new[] { link.From, link.To }).OfType<Junction>().Except(cluster)]);
+            cluster.AddRange([
+                .. lumpedAt[cluster[next]]
+                    .SelectMany(link => new[] { link.From, link.To })
+                    .OfType<Junction>()
+                    .Except(cluster),
+            ]);
         }
 
         return cluster.Count <= LargestCluster
@@ -137,7 +154,11 @@ internal sealed class Linearisation
                 $"More than {LargestCluster} junctions around {start.Id} are joined by pumps and valves alone.");
     }
 
-    private void CoupleCluster(List<Node> cluster, ILookup<Node, Link> lumpedAt, double[] admittances, Coupling[][] couplings)
+    private void CoupleCluster(
+        List<Node> cluster,
+        ILookup<Node, Link> lumpedAt,
+        double[] admittances,
+        Coupling[][] couplings)
     {
         Matrix<double> matrix = Matrix<double>.Build.DenseDiagonal(
             cluster.Count, cluster.Count, row => admittances[cluster[row].Index] + 1e-10);
@@ -156,8 +177,12 @@ internal sealed class Linearisation
         Matrix<double> impedances = matrix.Inverse();
         foreach ((int row, Node node) in cluster.Index())
         {
-            couplings[node.Index] = [.. cluster.Select((other, column) => new Coupling(other.Index, impedances[row, column]))
-                .Where(each => each.Impedance > 0)];
+            couplings[node.Index] =
+            [
+                .. cluster
+                    .Select((other, column) => new Coupling(other.Index, impedances[row, column]))
+                    .Where(each => each.Impedance > 0),
+            ];
         }
     }
 }

@@ -13,7 +13,10 @@ public sealed class NetworkMap
     public NetworkMap(PipeNetwork network)
     {
         _network = network;
-        double[] ratios = [.. network.Pipes.Select(pipe => pipe.LengthM / Length(PathOf(pipe))).Where(double.IsFinite).Order()];
+        double[] ratios =
+        [
+            .. network.Pipes.Select(pipe => pipe.LengthM / Length(PathOf(pipe))).Where(double.IsFinite).Order(),
+        ];
         MetresPerUnit = ratios.Length > 0 ? ratios[ratios.Length / 2] : double.NaN;
     }
 
@@ -25,7 +28,8 @@ public sealed class NetworkMap
 
     public IEnumerable<IReadOnlyList<SitePoint>> Paths => _network.Links.Select(PathOf);
 
-    public static SitePoint PositionOf(Node node) => node.Position is { } point ? new SitePoint(point.X, point.Y) : SitePoint.Unknown;
+    public static SitePoint PositionOf(Node node) =>
+        node.Position is { } point ? new SitePoint(point.X, point.Y) : SitePoint.Unknown;
 
     /// <summary>Empty when an end has no coordinates.</summary>
     public static IReadOnlyList<SitePoint> PathOf(Link link) => link.From.Position is null || link.To.Position is null
@@ -41,7 +45,9 @@ public sealed class NetworkMap
             double step = from.DistanceM(to);
             if (remaining < step)
             {
-                return new SitePoint(double.Lerp(from.XM, to.XM, remaining / step), double.Lerp(from.YM, to.YM, remaining / step));
+                return new SitePoint(
+                    double.Lerp(from.XM, to.XM, remaining / step),
+                    double.Lerp(from.YM, to.YM, remaining / step));
             }
 
             remaining -= step;
@@ -65,5 +71,6 @@ public sealed class NetworkMap
         return (area, area.Area * metresPerUnit * metresPerUnit / 1e6);
     }
 
-    private static double Length(IReadOnlyList<SitePoint> path) => path.Zip(path.Skip(1), (from, to) => from.DistanceM(to)).Sum();
+    private static double Length(IReadOnlyList<SitePoint> path) =>
+        path.Zip(path.Skip(1), (from, to) => from.DistanceM(to)).Sum();
 }

@@ -10,7 +10,9 @@ internal sealed class PipeDistances
 
     public PipeDistances(WaveGraph graph, GraphPoint start, double limitM = double.PositiveInfinity)
     {
-        (_graph, _start, _limitM) = (graph, start, limitM);
+        _graph = graph;
+        _start = start;
+        _limitM = limitM;
         WavePipe pipe = graph.Pipes[start.Pipe];
         Search(new PriorityQueue<int, double>(
             [(pipe.From, start.Along * pipe.LengthM), (pipe.To, (1 - start.Along) * pipe.LengthM)]));
@@ -18,7 +20,8 @@ internal sealed class PipeDistances
 
     public PipeDistances(WaveGraph graph, int node, double limitM = double.PositiveInfinity)
     {
-        (_graph, _limitM) = (graph, limitM);
+        _graph = graph;
+        _limitM = limitM;
         Search(new PriorityQueue<int, double>([(node, 0)]));
     }
 
@@ -27,9 +30,11 @@ internal sealed class PipeDistances
     public double ToM(GraphPoint point)
     {
         WavePipe pipe = _graph.Pipes[point.Pipe];
-        double directM = _start?.Pipe == point.Pipe ? Math.Abs(_start.Value.Along - point.Along) * pipe.LengthM : _limitM;
+        double directM =
+            _start?.Pipe == point.Pipe ? Math.Abs(_start.Value.Along - point.Along) * pipe.LengthM : _limitM;
         return Math.Min(
-            directM, Math.Min(ToM(pipe.From) + (point.Along * pipe.LengthM), ToM(pipe.To) + ((1 - point.Along) * pipe.LengthM)));
+            directM,
+            Math.Min(ToM(pipe.From) + (point.Along * pipe.LengthM), ToM(pipe.To) + ((1 - point.Along) * pipe.LengthM)));
     }
 
     private void Search(PriorityQueue<int, double> queue)

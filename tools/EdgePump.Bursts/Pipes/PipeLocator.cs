@@ -7,7 +7,9 @@ namespace EdgePump.Bursts.Pipes;
 /// <summary>A place along the pipes, how it was found, and the known draw that it fits, if any.</summary>
 internal sealed record PipeAnswer(PipeFix Fix, string Explanation, KnownDraw? Draw);
 
-/// <summary>Locates along the pipes: from the arrivals, and then from the waveforms where the model can reproduce them.</summary>
+/// <summary>
+/// Locates along the pipes: from the arrivals, and then from the waveforms where the model can reproduce them.
+/// </summary>
 internal sealed class PipeLocator(SensorNetwork network)
 {
     private const double LeastExplained = 0.6;
@@ -32,7 +34,8 @@ internal sealed class PipeLocator(SensorNetwork network)
     public PipeAnswer? Locate(Evidence evidence, out string whyNot)
     {
         Attempt all = Try(evidence);
-        (Evidence used, ArrivalLikelihood timing, ArrivalSearch arrivals, WaveformMatch? tried) = WithoutOddSensor(all) ?? all;
+        (Evidence used, ArrivalLikelihood timing, ArrivalSearch arrivals, WaveformMatch? tried) = WithoutOddSensor(all)
+            ?? all;
         WaveformMatch? match = tried?.Explained >= (evidence.Arrivals.Count > 1 ? LeastExplained : LeastExplainedAlone)
             ? WithBlindZones(tried, timing)
             : null;
@@ -41,13 +44,22 @@ internal sealed class PipeLocator(SensorNetwork network)
         List<PipeShare> set = (match is null ? posterior : WithDoubts(match, timing)).NinetyPercentSet();
         Hypothesis best = posterior.Best([.. set.Select(share => share.Pipe)]);
         timing.MoveTo(network.Graph.PointOf(best.Cell), 0, 0.01);
-        List<string> ignored = [.. used.Arrivals.Zip(timing.AreWrong(best.SpeedFactor)).Where(each => each.Second)
-            .Select(each => each.First).Concat(evidence.Arrivals.Except(used.Arrivals)).Select(arrival => arrival.Sensor)];
+        List<string> ignored =
+        [
+            .. used
+                .Arrivals.Zip(timing.AreWrong(best.SpeedFactor))
+                .Where(each => each.Second)
+                .Select(each => each.First)
+                .Concat(evidence.Arrivals.Except(used.Arrivals))
+                .Select(arrival => arrival.Sensor),
+        ];
         if (match is null && evidence.Arrivals.Count - ignored.Count < Math.Max(2, (evidence.Arrivals.Count + 1) / 2))
         {
-            whyNot = evidence.Arrivals.Count < 2
-                ? $"Only sensor {evidence.First.Sensor} felt it; locating along the pipes needs two."
-                : "The arrival times fit no place on the network. Check the clocks, the sensors' nodes and the wave speed.";
+            whyNot =
+                evidence.Arrivals.Count < 2
+                    ? $"Only sensor {evidence.First.Sensor} felt it; locating along the pipes needs two."
+                    : "The arrival times fit no place on the network. Check the clocks, "
+                        + "the sensors' nodes and the wave speed.";
             return null;
         }
 
@@ -71,14 +83,20 @@ internal sealed class PipeLocator(SensorNetwork network)
         var timing = new ArrivalLikelihood(evidence, network.FieldOf);
         var arrivals = new ArrivalSearch(network.Graph, timing, network.Speeds.Spread);
         return new Attempt(
-            evidence, timing, arrivals, IsWorthMatching(evidence) ? _waveforms.Match(evidence, arrivals, timing) : null);
+            evidence,
+            timing,
+            arrivals,
+            IsWorthMatching(evidence) ? _waveforms.Match(evidence, arrivals, timing) : null);
     }
 
     // Among few sensors, one with a wrong clock can pull the fit to a place that suits all of them a little.
     private Attempt? WithoutOddSensor(Attempt all)
     {
-        if (all.Match is not { Explained: < GoodExplained } match
-            || all.Evidence is not { Arrivals.Count: >= LeastToSpareOne, Waveforms.Count: >= LeastToSpareOne and <= MostToBePulled })
+        if (
+            all.Match is not { Explained: < GoodExplained } match
+            || all.Evidence
+                is not { Arrivals.Count: >= LeastToSpareOne, Waveforms.Count: >= LeastToSpareOne and <= MostToBePulled }
+        )
         {
             return null;
         }
@@ -105,8 +123,9 @@ internal sealed class PipeLocator(SensorNetwork network)
         WaveGraph graph = network.Graph;
         var nearby = new PipeDistances(graph, graph.PointOf(match.BestCell), NearMouthM);
         Posterior posterior = match.Posterior.Blurred(PlaceErrorPerLength);
-        posterior.GiveEqualChanceTo(
-            [.. Enumerable.Range(0, graph.Pipes.Length).Where(pipe => IsInBranch(pipe, 0.01) && IsInBranch(pipe, 0.99))]);
+        posterior.GiveEqualChanceTo([
+            .. Enumerable.Range(0, graph.Pipes.Length).Where(pipe => IsInBranch(pipe, 0.01) && IsInBranch(pipe, 0.99)),
+        ]);
         return posterior;
 
         bool IsInBranch(int pipe, double along) =>
@@ -120,9 +139,15 @@ internal sealed class PipeLocator(SensorNetwork network)
         GraphPoint best = graph.PointOf(match.BestCell);
         int root = timing.BranchRoot(best);
         var nearby = new PipeDistances(graph, best, NearValveM);
-        List<int> blind = [.. _blindPipes.Value.Where(zone => zone.Exists(pipe =>
-            nearby.ToM(graph.Pipes[pipe].From) < NearValveM || (root >= 0 && timing.BranchRoot(new GraphPoint(pipe, 0.5)) == root)))
-                .SelectMany(zone => zone)];
+        List<int> blind =
+        [
+            .. _blindPipes
+                .Value.Where(zone =>
+                    zone.Exists(pipe =>
+                        nearby.ToM(graph.Pipes[pipe].From) < NearValveM
+                        || (root >= 0 && timing.BranchRoot(new GraphPoint(pipe, 0.5)) == root)))
+                .SelectMany(zone => zone),
+        ];
         blind.ForEach(pipe => match.Posterior.RaisePipeTo(pipe, match.BestCell));
         return blind.Count == 0 ? match : match with { FlowM3s = double.NaN };
     }
@@ -132,7 +157,10 @@ internal sealed class PipeLocator(SensorNetwork network)
         WaveGraph graph = network.Graph;
         HashSet<int> seen = [];
         List<List<int>> zones = [];
-        foreach (int node in network.Sensors.Select(sensor => network.FieldOf(sensor.Id).Source).Where(node => !seen.Contains(node)))
+        foreach (
+            int node in network
+                .Sensors.Select(sensor => network.FieldOf(sensor.Id).Source)
+                .Where(node => !seen.Contains(node)))
         {
             seen.UnionWith(graph.PressureZoneOf(node));
         }
@@ -149,7 +177,9 @@ internal sealed class PipeLocator(SensorNetwork network)
     private bool Fits(KnownDraw draw, Posterior posterior, PipeFix fix)
     {
         var distances = new PipeDistances(network.Graph, network.IndexOf(draw.Node!), draw.RadiusM);
-        double probability = posterior.Cells().Where(cell => distances.ToM(network.Graph.PointOf(cell.Cell)) < draw.RadiusM)
+        double probability = posterior
+            .Cells()
+            .Where(cell => distances.ToM(network.Graph.PointOf(cell.Cell)) < draw.RadiusM)
             .Sum(cell => cell.Probability);
         return probability >= LeastDrawProbability && !(fix.FlowM3h > draw.MaxFlowM3h);
     }
@@ -172,5 +202,9 @@ internal sealed class PipeLocator(SensorNetwork network)
         };
     }
 
-    private sealed record Attempt(Evidence Evidence, ArrivalLikelihood Timing, ArrivalSearch Arrivals, WaveformMatch? Match);
+    private sealed record Attempt(
+        Evidence Evidence,
+        ArrivalLikelihood Timing,
+        ArrivalSearch Arrivals,
+        WaveformMatch? Match);
 }

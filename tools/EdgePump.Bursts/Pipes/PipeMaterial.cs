@@ -26,7 +26,10 @@ internal sealed record PipeMaterial(string[] Names, double ModulusPa, double Wal
 
     /// <summary>Korteweg's formula for a thin elastic wall.</summary>
     public double WaveSpeedMs(double boreM) =>
-        Math.Sqrt(WaterModulusPa / WaterDensityKgM3 / (1 + (boreM * WaterModulusPa / ((WallM + (WallPerBore * boreM)) * ModulusPa))));
+        Math.Sqrt(
+            WaterModulusPa
+                / WaterDensityKgM3
+                / (1 + (boreM * WaterModulusPa / ((WallM + (WallPerBore * boreM)) * ModulusPa))));
 
     private static string Key(string name) => string.Concat(name.Where(char.IsLetterOrDigit)).ToUpperInvariant();
 }

@@ -8,7 +8,9 @@ namespace EdgePump.Bursts.Pipes;
 /// </summary>
 internal sealed record PipeSpeeds(Func<Pipe, double> SpeedMs, double Spread, string? Assumption)
 {
-    /// <summary>The share by which single pipes differ from their assumed speed, apart from the common factor.</summary>
+    /// <summary>
+    /// The share by which single pipes differ from their assumed speed, apart from the common factor.
+    /// </summary>
     public const double PipeToPipeSpread = 0.05;
 
     private const double GivenSpread = 0.06;
@@ -26,13 +28,18 @@ internal sealed record PipeSpeeds(Func<Pipe, double> SpeedMs, double Spread, str
         List<double> knownMs = [.. network.Pipes.Select(Known).OfType<double>().Order()];
         int unknown = network.Pipes.Count() - knownMs.Count;
         double fallbackMs = knownMs.Count > 0 ? knownMs[knownMs.Count / 2] : UnknownMs;
-        double spread = site.PipeWaveSpeedMs is not null ? GivenSpread : knownMs.Count > unknown ? MaterialSpread : UnknownSpread;
-        string? assumption = unknown > 0
-            ? $"No wave speed or material was given for {unknown} pipes: assumed about {fallbackMs:0} m/s, and "
-                + "estimated with each burst."
+        double spread =
+            site.PipeWaveSpeedMs is not null ? GivenSpread
+            : knownMs.Count > unknown ? MaterialSpread
+            : UnknownSpread;
+        string? assumption =
+            unknown > 0
+                ? $"No wave speed or material was given for {unknown} pipes: assumed about {fallbackMs:0} m/s, and "
+                    + "estimated with each burst."
             : site.PipeWaveSpeedMs is null && site.WaveSpeedByPipeMs.Count < knownMs.Count
-                ? $"Wave speeds come from the pipes' tagged materials and typical walls: {knownMs[0]:0} to {knownMs[^1]:0} m/s."
-                : null;
+                ? $"Wave speeds come from the pipes' tagged materials and typical walls: "
+                    + $"{knownMs[0]:0} to {knownMs[^1]:0} m/s."
+            : null;
         return new PipeSpeeds(pipe => Known(pipe) ?? fallbackMs, site.PipeWaveSpeedUncertainty ?? spread, assumption);
     }
 }

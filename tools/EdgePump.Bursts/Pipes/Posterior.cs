@@ -19,11 +19,14 @@ internal sealed class Posterior(WaveGraph graph)
     /// <summary>Adds a cell with its log likelihood at each of these steps of wave speed.</summary>
     public void Add(int cell, ReadOnlySpan<int> speedSteps, ReadOnlySpan<double> logFits)
     {
-        double peak = System.Numerics.Tensors.TensorPrimitives.Max(logFits), total = 0, steps = 0;
+        double peak = System.Numerics.Tensors.TensorPrimitives.Max(logFits);
+        double total = 0;
+        double steps = 0;
         for (int index = 0; index < logFits.Length; index++)
         {
             double weight = Math.Exp(logFits[index] - peak);
-            (total, steps) = (total + weight, steps + (weight * speedSteps[index]));
+            total = total + weight;
+            steps = steps + (weight * speedSteps[index]);
         }
 
         _cells[cell] = (peak + Math.Log(total), steps / total);
@@ -43,8 +46,9 @@ internal sealed class Posterior(WaveGraph graph)
     public void GiveEqualChanceTo(IReadOnlyList<int> pipes)
     {
         double peak = _cells.Values.Max(cell => cell.LogDensity);
-        double density = _cells.Sum(cell => Math.Exp(cell.Value.LogDensity - peak) * graph.CellLengthM(cell.Key)) / pipes.Sum(
-            pipe => graph.Pipes[pipe].LengthM);
+        double density =
+            _cells.Sum(cell => Math.Exp(cell.Value.LogDensity - peak) * graph.CellLengthM(cell.Key))
+            / pipes.Sum(pipe => graph.Pipes[pipe].LengthM);
         foreach (int cell in pipes.SelectMany(pipe => Enumerable.Range(graph.FirstCell(pipe), graph.CellsIn(pipe))))
         {
             double before = _cells.TryGetValue(cell, out (double LogDensity, double SpeedStep) old)
@@ -55,21 +59,28 @@ internal sealed class Posterior(WaveGraph graph)
     }
 
     /// <summary>
-    /// Spread along each unbranched run of pipe. Its wave speed is uncertain, which acts as an error in its length; where
-    /// nothing reflects, as at an open valve, no echo pins a place to one side of a node.
+    /// Spread along each unbranched run of pipe. Its wave speed is uncertain, which acts as an error in its length;
+    /// where nothing reflects, as at an open valve, no echo pins a place to one side of a node.
     /// </summary>
     public Posterior Blurred(double shareOfLength)
     {
         Dictionary<int, double> masses = [];
         foreach ((int cell, double probability) in Cells().Where(each => each.Probability > 1e-6))
         {
-            List<(int Cell, double DistanceM)> run = [(cell, 0),
-                .. graph.NeighboursOf(cell).Where(next => graph.AreInOneRun(cell, next)).SelectMany(next => Run(cell, next))];
+            List<(int Cell, double DistanceM)> run =
+            [
+                (cell, 0),
+                .. graph
+                    .NeighboursOf(cell)
+                    .Where(next => graph.AreInOneRun(cell, next))
+                    .SelectMany(next => Run(cell, next)),
+            ];
             double deviationM = shareOfLength * run.Max(each => graph.Pipes[graph.PointOf(each.Cell).Pipe].LengthM);
             double Weight((int Cell, double DistanceM) each) =>
                 graph.CellLengthM(each.Cell) * Math.Exp(-0.5 * Math.Pow(each.DistanceM / deviationM, 2));
             double total = run.Sum(Weight);
-            run.ForEach(each => masses[each.Cell] = masses.GetValueOrDefault(each.Cell) + (probability * Weight(each) / total));
+            run.ForEach(each =>
+                masses[each.Cell] = masses.GetValueOrDefault(each.Cell) + (probability * Weight(each) / total));
         }
 
         var blurred = new Posterior(graph);
@@ -98,8 +109,13 @@ internal sealed class Posterior(WaveGraph graph)
     {
         double Density(PipeShare share) => share.Probability / graph.Pipes[share.Pipe].LengthM;
         List<PipeShare> set = [];
-        double held = 0, leastDensity = 0;
-        foreach (PipeShare share in Cells().GroupBy(cell => graph.PointOf(cell.Cell).Pipe).Select(ShareOf).OrderByDescending(Density))
+        double held = 0;
+        double leastDensity = 0;
+        foreach (
+            PipeShare share in Cells()
+                .GroupBy(cell => graph.PointOf(cell.Cell).Pipe)
+                .Select(ShareOf)
+                .OrderByDescending(Density))
         {
             if (held >= SetProbability && Density(share) < TieRatio * leastDensity)
             {

@@ -14,24 +14,36 @@ internal sealed class SensorNetwork
 
     public SensorNetwork(BurstSite site, PipeNetwork model)
     {
-        (Model, Map, Speeds) = (model, new NetworkMap(model), PipeSpeeds.Of(site, model));
+        Model = model;
+        Map = new NetworkMap(model);
+        Speeds = PipeSpeeds.Of(site, model);
         if (Speeds.Assumption is { } assumption)
         {
             _assumptions.Add(assumption);
         }
 
         Graph = Linearisation.Of(model, Speeds.SpeedMs, _assumptions.Add);
-        Sensors = [.. site.Sensors.Select(sensor =>
-        {
-            Node node = NodeOf($"Sensor {sensor.Id}", sensor.Node, sensor.Position);
-            return sensor with { Node = node.Id, Position = sensor.Position.IsKnown ? sensor.Position : NetworkMap.PositionOf(node) };
-        })];
+        Sensors =
+        [
+            .. site.Sensors.Select(sensor =>
+            {
+                Node node = NodeOf($"Sensor {sensor.Id}", sensor.Node, sensor.Position);
+                return sensor with
+                {
+                    Node = node.Id,
+                    Position = sensor.Position.IsKnown ? sensor.Position : NetworkMap.PositionOf(node),
+                };
+            }),
+        ];
         KnownDraws = [.. site.KnownDraws.Select(
             draw => draw with { Node = NodeOf($"Known draw {draw.Name}", draw.Node, draw.Position).Id })];
         _fields = Sensors.ToDictionary(sensor => sensor.Id, sensor => new TravelField(Graph, IndexOf(sensor.Node!)));
-        _assumptions.AddRange(Sensors.Where(sensor => Graph.Couplings[IndexOf(sensor.Node!)].Length == 0)
-            .Select(sensor =>
-                $"Sensor {sensor.Id} is at {sensor.Node}, a tank, reservoir or shut-off node, where the model shows no wave."));
+        _assumptions.AddRange(
+            Sensors
+                .Where(sensor => Graph.Couplings[IndexOf(sensor.Node!)].Length == 0)
+                .Select(sensor =>
+                    $"Sensor {sensor.Id} is at {sensor.Node}, a tank, reservoir or shut-off node, "
+                    + $"where the model shows no wave."));
     }
 
     public PipeNetwork Model { get; }
@@ -55,11 +67,14 @@ internal sealed class SensorNetwork
 
     public Pipe ModelPipe(int pipe) => (Pipe)Model.FindLink(Graph.Pipes[pipe].Id)!;
 
-    public Node NodeOf(string what, string? id, SitePoint position) => id is null ? Nearest(what, position) : Named(what, id);
+    public Node NodeOf(string what, string? id, SitePoint position) =>
+        id is null ? Nearest(what, position) : Named(what, id);
 
-    private Node Named(string what, string id) => Model.FindNode(id)
+    private Node Named(string what, string id) =>
+        Model.FindNode(id)
         ?? throw new InputException(
-            $"{what} is at '{id}', which is not a node of the network.{Spelling.Hint(id, Model.Nodes.Select(node => node.Id))}");
+            $"{what} is at '{id}', which is not a node of the "
+                + $"network.{Spelling.Hint(id, Model.Nodes.Select(node => node.Id))}");
 
     private Junction Nearest(string what, SitePoint position)
     {
@@ -70,7 +85,8 @@ internal sealed class SensorNetwork
         if (!(distanceM <= FarthestFromNodeM))
         {
             throw new InputException(
-                $"{what} is not within {FarthestFromNodeM} m of a junction on the network's map. Give its node instead.");
+                $"{what} is not within {FarthestFromNodeM} m of a junction on the network's map. Give its node instead."
+            );
         }
 
         if (distanceM > NotableDistanceM)

@@ -1,12 +1,16 @@
 namespace EdgePump.Bursts.Pipes;
 
-/// <summary>The first wave between two places: when, how uncertain its pipes make that, and the log of its head per flow.</summary>
+/// <summary>
+/// The first wave between two places: when, how uncertain its pipes make that, and the log of its head per flow.
+/// </summary>
 internal readonly record struct FirstWave(double TimeS, double VarianceS2, double LogSize)
 {
     public static FirstWave Never { get; } = new(double.PositiveInfinity, 0, double.NegativeInfinity);
 }
 
-/// <summary>The first wave from one node to every other. By reciprocity it is also the wave from anywhere to that node.</summary>
+/// <summary>
+/// The first wave from one node to every other. By reciprocity it is also the wave from anywhere to that node.
+/// </summary>
 internal sealed class TravelField
 {
     private readonly WaveGraph _graph;
@@ -16,7 +20,8 @@ internal sealed class TravelField
     /// <summary>Dijkstra's search, carrying the size of the wave through every junction.</summary>
     public TravelField(WaveGraph graph, int source)
     {
-        (_graph, Source) = (graph, source);
+        _graph = graph;
+        Source = source;
         _waves = new FirstWave[graph.NodeCount];
         _cameFrom = new int[graph.NodeCount];
         Array.Fill(_waves, FirstWave.Never);
@@ -29,7 +34,14 @@ internal sealed class TravelField
             {
                 WavePipe pipe = graph.Pipes[index];
                 FirstWave wave = Through(_waves[node], pipe, 1);
-                Enter(queue, pipe.OtherEnd(node), wave with { LogSize = wave.LogSize + Math.Log(2 * pipe.Admittance) }, node);
+                Enter(
+                    queue,
+                    pipe.OtherEnd(node),
+                    wave with
+                    {
+                        LogSize = wave.LogSize + Math.Log(2 * pipe.Admittance),
+                    },
+                    node);
             }
         }
     }
@@ -48,7 +60,9 @@ internal sealed class TravelField
     public int EndTowardSource(GraphPoint point)
     {
         WavePipe pipe = _graph.Pipes[point.Pipe];
-        return _waves[pipe.From].TimeS + (point.Along * pipe.DelayS) <= _waves[pipe.To].TimeS + ((1 - point.Along) * pipe.DelayS)
+        return
+            _waves[pipe.From].TimeS + (point.Along * pipe.DelayS)
+            <= _waves[pipe.To].TimeS + ((1 - point.Along) * pipe.DelayS)
             ? pipe.From
             : pipe.To;
     }

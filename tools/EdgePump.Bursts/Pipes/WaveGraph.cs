@@ -1,7 +1,14 @@
 namespace EdgePump.Bursts.Pipes;
 
 /// <summary>An open pipe as a wave sees it. Impedance and resistance are head per flow, in s/m2.</summary>
-internal sealed record WavePipe(string Id, int From, int To, double LengthM, double DelayS, double Impedance, double Resistance)
+internal sealed record WavePipe(
+    string Id,
+    int From,
+    int To,
+    double LengthM,
+    double DelayS,
+    double Impedance,
+    double Resistance)
 {
     /// <summary>Flow per head at either end, with half the friction lumped there.</summary>
     public double Admittance { get; } = 1 / (Impedance + (Resistance / 2));
@@ -9,15 +16,17 @@ internal sealed record WavePipe(string Id, int From, int To, double LengthM, dou
     public int OtherEnd(int node) => From + To - node;
 }
 
-/// <summary>The head that appears at once at <see cref="Node"/> for a unit of flow into a node that is coupled to it.</summary>
+/// <summary>
+/// The head that appears at once at <see cref="Node"/> for a unit of flow into a node that is coupled to it.
+/// </summary>
 internal readonly record struct Coupling(int Node, double Impedance);
 
 /// <summary>A point on a pipe of a <see cref="WaveGraph"/>, as a share of the way from its start.</summary>
 internal readonly record struct GraphPoint(int Pipe, double Along);
 
 /// <summary>
-/// A network linearised about its steady state, for small and fast changes. Pumps and valves couple nodes without delay;
-/// a tank or reservoir is coupled to nothing, so it reflects every wave. Nodes keep the model's indexes.
+/// A network linearised about its steady state, for small and fast changes. Pumps and valves couple nodes without
+/// delay; a tank or reservoir is coupled to nothing, so it reflects every wave. Nodes keep the model's indexes.
 /// </summary>
 internal sealed class WaveGraph
 {
@@ -29,7 +38,8 @@ internal sealed class WaveGraph
 
     public WaveGraph(WavePipe[] pipes, Coupling[][] couplings)
     {
-        (Pipes, Couplings) = (pipes, couplings);
+        Pipes = pipes;
+        Couplings = couplings;
         ILookup<int, int> atNode = pipes.Index()
             .SelectMany(pipe => new[] { (pipe.Item.From, pipe.Index), (pipe.Item.To, pipe.Index) })
             .ToLookup(end => end.Item1, end => end.Index);
@@ -86,7 +96,8 @@ internal sealed class WaveGraph
         select Pipes[pipe].From == near ? FirstCell(pipe) : FirstCell(pipe + 1) - 1;
 
     /// <summary>
-    /// The nodes joined to this one by pipes and open valves, but not through a pump or valve that stops most of a wave.
+    /// The nodes joined to this one by pipes and open valves, but not through a pump or valve that stops most of a
+    /// wave.
     /// </summary>
     public HashSet<int> PressureZoneOf(int start)
     {
@@ -97,7 +108,8 @@ internal sealed class WaveGraph
             double ownImpedance = Array.Find(Couplings[node], coupling => coupling.Node == node).Impedance;
             IEnumerable<int> across = Couplings[node].Where(coupling => coupling.Impedance > ownImpedance / 2)
                 .Select(coupling => coupling.Node);
-            foreach (int next in PipesAt[node].Select(pipe => Pipes[pipe].OtherEnd(node)).Concat(across).Where(zone.Add))
+            foreach (
+                int next in PipesAt[node].Select(pipe => Pipes[pipe].OtherEnd(node)).Concat(across).Where(zone.Add))
             {
                 open.Push(next);
             }
@@ -111,7 +123,8 @@ internal sealed class WaveGraph
     {
         WavePipe pipe = Pipes[_pipeOfCell[cell]];
         return _pipeOfCell[cell] == _pipeOfCell[neighbour]
-            || ((int[])[pipe.From, pipe.To]).Any(node => CellsAround(node).ToList() is [_, _] both && both.Contains(neighbour));
+            || ((int[])[pipe.From, pipe.To]).Any(node =>
+                CellsAround(node).ToList() is [_, _] both && both.Contains(neighbour));
     }
 
     public IEnumerable<int> NeighboursOf(int cell)

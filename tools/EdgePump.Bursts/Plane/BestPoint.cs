@@ -3,7 +3,9 @@ using NetTopologySuite.Geometries;
 
 namespace EdgePump.Bursts.Plane;
 
-/// <summary>The point of a region with the least expected miss, each point weighted by how well one wave speed fits it.</summary>
+/// <summary>
+/// The point of a region with the least expected miss, each point weighted by how well one wave speed fits it.
+/// </summary>
 internal static class BestPoint
 {
     private const int CellsPerSide = 100;
@@ -35,20 +37,33 @@ internal static class BestPoint
     private static double LogFit(SitePoint point, IReadOnlyList<(SitePoint Position, Arrival Arrival)> heard,
         WaveSpeedRange speed, double detourM)
     {
-        double sumD = 0, sumT = 0, sumDD = 0, sumDT = 0, sumTT = 0, floorS2 = 0;
+        double sumD = 0;
+        double sumT = 0;
+        double sumDD = 0;
+        double sumDT = 0;
+        double sumTT = 0;
+        double floorS2 = 0;
         foreach ((SitePoint position, Arrival arrival) in heard)
         {
-            (double d, double t) = (point.DistanceM(position), arrival.TimeS - heard[0].Arrival.TimeS);
-            (sumD, sumT, sumDD, sumDT, sumTT) = (sumD + d, sumT + t, sumDD + (d * d), sumDT + (d * t), sumTT + (t * t));
+            double d = point.DistanceM(position);
+            double t = arrival.TimeS - heard[0].Arrival.TimeS;
+            sumD = sumD + d;
+            sumT = sumT + t;
+            sumDD = sumDD + (d * d);
+            sumDT = sumDT + (d * t);
+            sumTT = sumTT + (t * t);
             floorS2 += Math.Pow(Math.Max(arrival.DeviationS, LeastTimingErrorS + (detourM / 4 / speed.MeanMs)), 2);
         }
 
         int count = heard.Count;
-        (double dd, double dt, double tt) = (sumDD - (sumD * sumD / count), sumDT - (sumD * sumT / count),
-            sumTT - (sumT * sumT / count));
+        double dd = sumDD - (sumD * sumD / count);
+        double dt = sumDT - (sumD * sumT / count);
+        double tt = sumTT - (sumT * sumT / count);
         double slowness = Math.Clamp(dt / Math.Max(dd, 1e-9), 1 / speed.MaxMs, 1 / speed.MinMs);
         double scatterS2 = Math.Max(0, tt - (2 * slowness * dt) + (slowness * slowness * dd));
-        return -0.5 * (count - 1) * Math.Log(scatterS2 + floorS2 + (tt * Math.Pow(DetourShare / (count - 2) / (count - 2), 2)));
+        return -0.5
+            * (count - 1)
+            * Math.Log(scatterS2 + floorS2 + (tt * Math.Pow(DetourShare / (count - 2) / (count - 2), 2)));
     }
 
     // Weiszfeld's iteration, from the weighted mean.
@@ -57,11 +72,15 @@ internal static class BestPoint
         SitePoint median = default;
         for (int step = 0; step < MedianSteps; step++)
         {
-            double x = 0, y = 0, total = 0;
+            double x = 0;
+            double y = 0;
+            double total = 0;
             for (int index = 0; index < points.Length; index++)
             {
                 double pull = step == 0 ? weights[index] : weights[index] / (1 + median.DistanceM(points[index]));
-                (x, y, total) = (x + (pull * points[index].XM), y + (pull * points[index].YM), total + pull);
+                x = x + (pull * points[index].XM);
+                y = y + (pull * points[index].YM);
+                total = total + pull;
             }
 
             median = new SitePoint(x / total, y / total);

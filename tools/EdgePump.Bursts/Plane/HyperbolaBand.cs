@@ -2,7 +2,9 @@ using NetTopologySuite.Geometries;
 
 namespace EdgePump.Bursts.Plane;
 
-/// <summary>The places that are between two path differences further from the later sensor than from the first.</summary>
+/// <summary>
+/// The places that are between two path differences further from the later sensor than from the first.
+/// </summary>
 internal sealed record HyperbolaBand(string LaterSensor, SitePoint First, SitePoint Later, double LeastM, double MostM)
 {
     private const int PointsPerArm = 120;
@@ -15,7 +17,12 @@ internal sealed record HyperbolaBand(string LaterSensor, SitePoint First, SitePo
 
     public HyperbolaBand Widened(double byM) => this with { LeastM = LeastM - byM, MostM = MostM + byM };
 
-    public static HyperbolaBand Between(Arrival first, SitePoint firstAt, Arrival later, SitePoint laterAt, WaveSpeedRange speed)
+    public static HyperbolaBand Between(
+        Arrival first,
+        SitePoint firstAt,
+        Arrival later,
+        SitePoint laterAt,
+        WaveSpeedRange speed)
     {
         double errorS = (BoundPerDeviation * double.Hypot(first.OnsetUncertaintyS, later.OnsetUncertaintyS))
             + first.ClockUncertaintyS + later.ClockUncertaintyS;
@@ -55,7 +62,8 @@ internal sealed record HyperbolaBand(string LaterSensor, SitePoint First, SitePo
 
         double minorM = Math.Sqrt((focusM * focusM) - (majorM * majorM));
         double lastAngle = Math.Acosh(Math.Max(2, reachM / focusM));
-        (double east, double north) = ((near.XM - far.XM) / (2 * focusM), (near.YM - far.YM) / (2 * focusM));
+        double east = (near.XM - far.XM) / (2 * focusM);
+        double north = (near.YM - far.YM) / (2 * focusM);
         Coordinate At(double alongM, double acrossM) => new(
             ((near.XM + far.XM) / 2) + (alongM * east) - (acrossM * north),
                 ((near.YM + far.YM) / 2) + (alongM * north) + (acrossM * east));

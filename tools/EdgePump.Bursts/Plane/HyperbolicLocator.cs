@@ -19,10 +19,19 @@ internal sealed class HyperbolicLocator(
     public RegionFix? Locate(IReadOnlyList<Arrival> arrivals, out string explanation)
     {
         Arrival first = arrivals[0];
-        List<HyperbolaBand> all = [.. arrivals.Skip(1)
-            .Select(later => HyperbolaBand.Between(first, positions[first.Sensor], later, positions[later.Sensor], speed)
-            .Widened(detourM))];
-        List<HyperbolaBand> bands = [.. all.Where(band => !band.IsImpossible && band.First.DistanceM(band.Later) >= SamePlaceM)];
+        List<HyperbolaBand> all =
+        [
+            .. arrivals
+                .Skip(1)
+                .Select(later =>
+                    HyperbolaBand
+                        .Between(first, positions[first.Sensor], later, positions[later.Sensor], speed)
+                        .Widened(detourM)),
+        ];
+        List<HyperbolaBand> bands =
+        [
+            .. all.Where(band => !band.IsImpossible && band.First.DistanceM(band.Later) >= SamePlaceM),
+        ];
         if (bands.DistinctBy(band => band.Later).Count() < LeastBands)
         {
             explanation = TooFewSensors(first, all, bands);
@@ -32,13 +41,16 @@ internal sealed class HyperbolicLocator(
         Geometry region = Overlap(bands);
         if (region.IsEmpty && bands.Count >= LeastBandsToSpareOne)
         {
-            bands = bands.Select(spared => bands.Where(band => band != spared).ToList()).MaxBy(rest => Overlap(rest).Area)!;
+            bands = bands
+                .Select(spared => bands.Where(band => band != spared).ToList())
+                .MaxBy(rest => Overlap(rest).Area)!;
             region = Overlap(bands);
         }
 
         if (region.IsEmpty)
         {
-            explanation = $"The arrival times fit no place in the service area at {speed.MinMs:0} to {speed.MaxMs:0} m/s. "
+            explanation =
+                $"The arrival times fit no place in the service area at {speed.MinMs:0} to {speed.MaxMs:0} m/s. "
                 + "Check the clocks and positions, or widen the wave speeds: detours along streets can lower them to "
                 + "0.7 of the pipes'.";
             return null;

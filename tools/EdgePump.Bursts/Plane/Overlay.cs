@@ -5,12 +5,16 @@ using NetTopologySuite.Operation.OverlayNG;
 
 namespace EdgePump.Bursts.Plane;
 
-/// <summary>Set operations that survive nearly parallel edges and give areas only, never stray lines or points.</summary>
+/// <summary>
+/// Set operations that survive nearly parallel edges and give areas only, never stray lines or points.
+/// </summary>
 internal static class Overlay
 {
-    public static Geometry Intersection(Geometry a, Geometry b) => Areas(OverlayNGRobust.Overlay(a, b, SpatialFunction.Intersection));
+    public static Geometry Intersection(Geometry a, Geometry b) =>
+        Areas(OverlayNGRobust.Overlay(a, b, SpatialFunction.Intersection));
 
-    public static Geometry Difference(Geometry a, Geometry b) => Areas(OverlayNGRobust.Overlay(a, b, SpatialFunction.Difference));
+    public static Geometry Difference(Geometry a, Geometry b) =>
+        Areas(OverlayNGRobust.Overlay(a, b, SpatialFunction.Difference));
 
     public static Geometry Union(IEnumerable<Geometry> parts) => Areas(OverlayNGRobust.Union([.. parts]));
 

@@ -4,9 +4,9 @@ using EdgePump.Bursts.Pipes;
 namespace EdgePump.Bursts.Planning;
 
 /// <summary>
-/// The expected miss of a sensor layout, from arrival times alone. Each trial burst is compared with places all over the
-/// network: the more alike their differences of arrival time, the more that place's distance counts. Adding a sensor only
-/// updates three sums per pair, so hundreds of candidates can be tried.
+/// The expected miss of a sensor layout, from arrival times alone. Each trial burst is compared with places all over
+/// the network: the more alike their differences of arrival time, the more that place's distance counts. Adding a
+/// sensor only updates three sums per pair, so hundreds of candidates can be tried.
 /// </summary>
 internal sealed class LayoutError
 {
@@ -69,12 +69,15 @@ internal sealed class LayoutError
         double[] missesM = new double[Trials];
         for (int trial = 0; trial < Trials; trial++)
         {
-            double total = _weights[trial] + (extra?.Weights[trial] ?? 0) + 1e-12, mass = 0, moment = 0;
+            double total = _weights[trial] + (extra?.Weights[trial] ?? 0) + 1e-12;
+            double mass = 0;
+            double moment = 0;
             foreach (Pair pair in _pairs[trial])
             {
                 double misfit = (extra is null ? pair : pair.With(extra, trial)).Misfit(total);
                 double chance = misfit < NegligibleMisfit ? MathF.Exp((float)(-misfit / 2)) : 0;
-                (mass, moment) = (mass + chance, moment + (chance * pair.DistanceM));
+                mass = mass + chance;
+                moment = moment + (chance * pair.DistanceM);
             }
 
             missesM[trial] = Math.Max(_resolutionM, moment / mass);
@@ -86,7 +89,8 @@ internal sealed class LayoutError
     private static GraphPoint[] EvenlySpaced(WaveGraph graph, int count)
     {
         List<GraphPoint> points = [];
-        double passedM = 0, spacingM = graph.LengthM / count;
+        double passedM = 0;
+        double spacingM = graph.LengthM / count;
         foreach ((int index, WavePipe pipe) in graph.Pipes.Index())
         {
             for (; (points.Count + 0.5) * spacingM < passedM + pipe.LengthM;)
@@ -106,7 +110,8 @@ internal sealed class LayoutError
 
     internal sealed record Hearing(float[] AlternativeTimesS, float[] TrialTimesS, float[] Weights);
 
-    // The weighted sums of the differences in travel time give their scatter about their mean, which is the unknown moment.
+    // The weighted sums of the differences in travel time give their scatter about their mean, which is the unknown
+    // moment.
     private readonly record struct Pair(int Alternative, float DistanceM, double Sum, double SumOfSquares)
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -14,10 +14,18 @@ public sealed record KnownEvent(SitePoint Position, string? Node, IReadOnlyList<
 /// </summary>
 public sealed record TimedPath(string From, string To, double DistanceM, double DelayS, double SpeedMs, bool IsUsed);
 
-/// <summary>A mean wave speed with its standard deviation, and the range that the used paths and their timing errors allow.</summary>
-public sealed record WaveSpeedEstimate(double SpeedMs, double DeviationMs, WaveSpeedRange Range, IReadOnlyList<TimedPath> Paths);
+/// <summary>
+/// A mean wave speed with its standard deviation, and the range that the used paths and their timing errors allow.
+/// </summary>
+public sealed record WaveSpeedEstimate(
+    double SpeedMs,
+    double DeviationMs,
+    WaveSpeedRange Range,
+    IReadOnlyList<TimedPath> Paths);
 
-/// <summary>Fits one wave speed to events at known places: along the pipes with a network, in straight lines without.</summary>
+/// <summary>
+/// Fits one wave speed to events at known places: along the pipes with a network, in straight lines without.
+/// </summary>
 internal sealed class WaveSpeedCalibration(SiteLocator locator)
 {
     private const double LeastErrorS = 0.005;
@@ -45,14 +53,21 @@ internal sealed class WaveSpeedCalibration(SiteLocator locator)
         double slowness = used.Sum(leg => Weight(leg) * leg.Slowness) / used.Sum(Weight);
 
         // The paths of one event share their first pipes and their first sensor, so they are far from independent.
-        double deviation = Math.Sqrt(Math.Sqrt((double)used.Count / used.DistinctBy(leg => leg.From).Count()) / used.Sum(Weight));
+        double deviation = Math.Sqrt(
+            Math.Sqrt((double)used.Count / used.DistinctBy(leg => leg.From).Count()) / used.Sum(Weight));
         List<Leg> sharp = used.FindAll(leg =>
             leg.ErrorS / leg.DelayS <= Math.Max(0.1, used.Min(other => other.ErrorS / other.DelayS)));
         var range = new WaveSpeedRange(
             sharp.Min(leg => leg.DistanceM / (leg.DelayS + leg.ErrorS)),
-            Math.Min(WaveSpeedRange.FastestMs, sharp.Max(leg => leg.DistanceM / Math.Max(leg.DelayS - leg.ErrorS, 1e-6))));
-        return new WaveSpeedEstimate(1 / slowness, deviation / (slowness * slowness), range, legs.ConvertAll(leg =>
-            new TimedPath(leg.From, leg.To, leg.DistanceM, leg.DelayS, leg.DistanceM / leg.DelayS, used.Contains(leg))));
+            Math.Min(
+                WaveSpeedRange.FastestMs,
+                sharp.Max(leg => leg.DistanceM / Math.Max(leg.DelayS - leg.ErrorS, 1e-6))));
+        return new WaveSpeedEstimate(
+            1 / slowness,
+            deviation / (slowness * slowness),
+            range,
+            legs.ConvertAll(leg => new TimedPath(
+                leg.From, leg.To, leg.DistanceM, leg.DelayS, leg.DistanceM / leg.DelayS, used.Contains(leg))));
     }
 
     private double Deviation(Leg leg, double slowness) =>
@@ -84,7 +99,8 @@ internal sealed class WaveSpeedCalibration(SiteLocator locator)
         {
             return known.Position.IsKnown
                 ? id => locator.Site.Sensors.First(sensor => sensor.Id == id).Position.DistanceM(known.Position)
-                : throw new InputException("Without a network, the place of a known event must be a sensor or a position.");
+                : throw new InputException(
+                    "Without a network, the place of a known event must be a sensor or a position.");
         }
 
         // Pipes of other materials count at their length in pipe of the mean speed.

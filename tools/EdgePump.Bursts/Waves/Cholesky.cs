@@ -4,7 +4,8 @@ using System.Runtime.CompilerServices;
 namespace EdgePump.Bursts.Waves;
 
 /// <summary>
-/// Cholesky's method in place on small row-major matrices. It runs thousands of times per event, so it allocates nothing.
+/// Cholesky's method in place on small row-major matrices. It runs thousands of times per event, so it allocates
+/// nothing.
 /// </summary>
 internal static class Cholesky
 {
@@ -19,7 +20,9 @@ internal static class Cholesky
             SolveLower(matrix, size, current[..row]);
 
             // Rounding must not make a pivot negative.
-            double pivot = Math.Max(current[row] - Dot(current[..row], current), (current[row] * 1e-12) + double.Epsilon);
+            double pivot = Math.Max(
+                current[row] - Dot(current[..row], current),
+                (current[row] * 1e-12) + double.Epsilon);
             current[row] = Math.Sqrt(pivot);
             logDeterminant += Math.Log(pivot);
         }

@@ -4,8 +4,8 @@ using EdgePump.Bursts.Pipes;
 namespace EdgePump.Bursts.Waves;
 
 /// <summary>
-/// The elastic network's answer, everywhere, to a step of flow at one node. The linearised network is reciprocal, so this is
-/// also what a sensor at that node feels of a burst anywhere: one simulation per sensor serves every candidate.
+/// The elastic network's answer, everywhere, to a step of flow at one node. The linearised network is reciprocal, so
+/// this is also what a sensor at that node feels of a burst anywhere: one simulation per sensor serves every candidate.
 /// Each pipe is two delay lines, which is the method of characteristics without its interior points.
 /// </summary>
 internal sealed class StepResponse
@@ -27,12 +27,20 @@ internal sealed class StepResponse
     {
         _graph = graph;
         _integrals = new float[2 * graph.Pipes.Length][];
-        double NearestS(int pipe) => Math.Min(field.At(graph.Pipes[pipe].From).TimeS, field.At(graph.Pipes[pipe].To).TimeS);
-        int[] reached = [.. Enumerable.Range(0, graph.Pipes.Length).Where(pipe => NearestS(pipe) < HorizonS).OrderBy(NearestS)
-            .Take(MostPipesRecorded)];
+        double NearestS(int pipe) =>
+            Math.Min(field.At(graph.Pipes[pipe].From).TimeS, field.At(graph.Pipes[pipe].To).TimeS);
+        int[] reached =
+        [
+            .. Enumerable
+                .Range(0, graph.Pipes.Length)
+                .Where(pipe => NearestS(pipe) < HorizonS)
+                .OrderBy(NearestS)
+                .Take(MostPipesRecorded),
+        ];
         foreach (int pipe in reached)
         {
-            (_integrals[2 * pipe], _integrals[(2 * pipe) + 1]) = (new float[Records], new float[Records]);
+            _integrals[2 * pipe] = new float[Records];
+            _integrals[(2 * pipe) + 1] = new float[Records];
         }
 
         SizeBytes = 2L * reached.Length * Records * sizeof(float);
@@ -46,7 +54,12 @@ internal sealed class StepResponse
     /// <c>startS + scale * lagsS</c> after it began.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void RampResponse(GraphPoint point, double startS, double scale, ReadOnlySpan<float> lagsS, Span<float> headsM)
+    public void RampResponse(
+        GraphPoint point,
+        double startS,
+        double scale,
+        ReadOnlySpan<float> lagsS,
+        Span<float> headsM)
     {
         if (_integrals[2 * point.Pipe] is not { } along || _integrals[(2 * point.Pipe) + 1] is not { } against)
         {
@@ -83,7 +96,8 @@ internal sealed class StepResponse
         Line[] lines = Array.ConvertAll(lineIds, id => new Line(_graph.Pipes[id / 2], isAlong: id % 2 == 0));
         int[] nodes = [.. lines.Select(line => line.Start).Append(source).SelectMany(node => _graph.Couplings[node])
             .Select(each => each.Node).Distinct()];
-        double[] inflows = new double[_graph.NodeCount], heads = new double[_graph.NodeCount];
+        double[] inflows = new double[_graph.NodeCount];
+        double[] heads = new double[_graph.NodeCount];
         for (int step = 1; step <= (Records - 1) * StepsPerRecord; step++)
         {
             Array.Clear(inflows);
@@ -128,7 +142,8 @@ internal sealed class StepResponse
         {
             double steps = Math.Clamp(pipe.DelayS / StepS, 1, HorizonS / StepS);
             (Start, End) = isAlong ? (pipe.From, pipe.To) : (pipe.To, pipe.From);
-            (_ring, _fraction) = (new float[(int)steps], steps - (int)steps);
+            _ring = new float[(int)steps];
+            _fraction = steps - (int)steps;
             (Admittance, _passing) = (pipe.Admittance, pipe.Impedance * pipe.Admittance);
         }
 

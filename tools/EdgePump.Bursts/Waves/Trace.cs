@@ -16,7 +16,8 @@ internal sealed class Trace
 
     private Trace(Waveform waveform, List<(double TimeS, double PressureM)> samples, double ownOnsetS)
     {
-        (Sensor, ClockDeviationS) = (waveform.Sensor, waveform.ClockUncertaintyS / Math.Sqrt(3));
+        Sensor = waveform.Sensor;
+        ClockDeviationS = waveform.ClockUncertaintyS / Math.Sqrt(3);
         List<(double TimeS, double PressureM)> quiet =
             [.. samples.TakeWhile((sample, index) => index < 2 || sample.TimeS < ownOnsetS)];
         LevelM = quiet.Take(Math.Max(2, quiet.Count / 2)).Average(sample => sample.PressureM);
@@ -56,8 +57,12 @@ internal sealed class Trace
     public static Trace? Cut(Waveform waveform, double firstArrivalS, double lengthS, double? ownArrivalS)
     {
         int from = waveform.IndexAt(firstArrivalS - BeforeS);
-        List<(double TimeS, double PressureM)> samples = [.. Enumerable.Range(from, waveform.IndexAt(firstArrivalS + lengthS) - from)
-            .Select(index => (waveform.TimesS[index] - firstArrivalS, waveform.PressuresM[index]))];
+        List<(double TimeS, double PressureM)> samples =
+        [
+            .. Enumerable
+                .Range(from, waveform.IndexAt(firstArrivalS + lengthS) - from)
+                .Select(index => (waveform.TimesS[index] - firstArrivalS, waveform.PressuresM[index])),
+        ];
         return samples.Count < LeastSamples || samples[^1].TimeS < 0
             ? null
             : new Trace(waveform, samples, (ownArrivalS ?? firstArrivalS) - firstArrivalS);
@@ -66,7 +71,8 @@ internal sealed class Trace
     /// <summary>The rate of fall around each bin, from its neighbours.</summary>
     public double[] SlopesMPerS() => [.. TimesS.Select((_, bin) =>
     {
-        (int before, int after) = (Math.Max(bin - 1, 0), Math.Min(bin + 1, TimesS.Length - 1));
+        int before = Math.Max(bin - 1, 0);
+        int after = Math.Min(bin + 1, TimesS.Length - 1);
         return after > before ? (FallsM[after] - FallsM[before]) / (TimesS[after] - TimesS[before]) : 0;
     })];
 
@@ -79,9 +85,17 @@ internal sealed class Trace
 
     private double EstimateDrift()
     {
-        double[] rates = [.. Enumerable.Range(1, TimesS.Length - 1).Where(bin => TimesS[bin] < QuietUntilS).Select(bin =>
-            (Math.Pow(FallsM[bin] - FallsM[bin - 1], 2) - (NoiseM * NoiseM * ((1.0 / Counts[bin]) + (1.0 / Counts[bin - 1]))))
-            / Math.Max(TimesS[bin] - TimesS[bin - 1], BinS))];
+        double[] rates =
+        [
+            .. Enumerable
+                .Range(1, TimesS.Length - 1)
+                .Where(bin => TimesS[bin] < QuietUntilS)
+                .Select(bin =>
+                    (
+                        Math.Pow(FallsM[bin] - FallsM[bin - 1], 2)
+                        - (NoiseM * NoiseM * ((1.0 / Counts[bin]) + (1.0 / Counts[bin - 1])))
+                    ) / Math.Max(TimesS[bin] - TimesS[bin - 1], BinS)),
+        ];
         return Math.Max(LeastNoiseM * LeastNoiseM, rates.DefaultIfEmpty().Average());
     }
 }

@@ -3,9 +3,9 @@ using EdgePump.Bursts.Pipes;
 namespace EdgePump.Bursts.Waves;
 
 /// <summary>
-/// How a trace may differ from the model at the true place: noise, drift and an unknown level; a shift in time that grows as
-/// waves cross pipes of unknown speed; a slowly changing gain; and echoes that no longer line up.
-/// It is held as a Cholesky factor, which turns those errors into independent ones of size 1.
+/// How a trace may differ from the model at the true place: noise, drift and an unknown level; a shift in time that
+/// grows as waves cross pipes of unknown speed; a slowly changing gain; and echoes that no longer line up. It is held
+/// as a Cholesky factor, which turns those errors into independent ones of size 1.
 /// </summary>
 internal sealed class TraceErrors
 {
@@ -52,22 +52,40 @@ internal sealed class TraceErrors
 
     /// <summary>For a first look, before any place is known: generous, and from the trace's own slopes.</summary>
     public static TraceErrors Rough(Trace trace, double timingVariancePerS) =>
-        new(trace, new double[trace.FallsM.Length], ModelErrors(trace, new double[trace.FallsM.Length], trace.SlopesMPerS(),
-            new PathErrors(0, 0.04 * 0.04, timingVariancePerS + (0.02 * 0.02))), 2);
+        new(
+            trace,
+            new double[trace.FallsM.Length],
+            ModelErrors(
+                trace,
+                new double[trace.FallsM.Length],
+                trace.SlopesMPerS(),
+                new PathErrors(0, 0.04 * 0.04, timingVariancePerS + (0.02 * 0.02))),
+            2);
 
     /// <summary>
     /// At the size that best explains what the best fit left over. A sensor that fits nothing thus counts for little.
     /// </summary>
-    public static (TraceErrors Errors, double Misfit) Fitted(Trace trace, double[] fittedM, double[] slopesMPerS, PathErrors path)
+    public static (TraceErrors Errors, double Misfit) Fitted(
+        Trace trace,
+        double[] fittedM,
+        double[] slopesMPerS,
+        PathErrors path)
     {
         double[] residualsM = [.. trace.FallsM.Zip(fittedM, (seen, fitted) => seen - fitted)];
         double[] modelErrors = ModelErrors(trace, fittedM, slopesMPerS, path);
 
-        // A shift of the whole trace moves the best place instead of showing in its residuals, so they must not scale it down.
-        double[] shiftErrorsM = Array.ConvertAll(slopesMPerS, slope => slope * Math.Sqrt(SensorsPerPath * path.VarianceS2));
-        return Scales.Select(scale => new TraceErrors(trace, shiftErrorsM, modelErrors, scale))
-            .Select(errors => (errors, Misfit: errors.Whiten(residualsM).Sum(value => value * value) + errors.LogDeterminant
-                + (Math.Pow(Math.Log(errors.Scale), 2) / 2)))
+        // A shift of the whole trace moves the best place instead of showing in its residuals, so they must not scale
+        // it down.
+        double[] shiftErrorsM = Array.ConvertAll(slopesMPerS, slope =>
+            slope * Math.Sqrt(SensorsPerPath * path.VarianceS2));
+        return Scales
+            .Select(scale => new TraceErrors(trace, shiftErrorsM, modelErrors, scale))
+            .Select(errors =>
+                (
+                    errors,
+                    Misfit: errors.Whiten(residualsM).Sum(value => value * value)
+                        + errors.LogDeterminant
+                        + (Math.Pow(Math.Log(errors.Scale), 2) / 2)))
             .MinBy(each => each.Misfit);
     }
 
@@ -76,7 +94,8 @@ internal sealed class TraceErrors
     /// <summary>The factor row by row, in the precision of the inner loops.</summary>
     public float[] Factor() => Array.ConvertAll(_factor, value => (float)value);
 
-    // The gain acts on the fit, not on the trace: a gain on the trace could explain it away, and would shrink every flow.
+    // The gain acts on the fit, not on the trace: a gain on the trace could explain it away, and would shrink every
+    // flow.
     private static double[] ModelErrors(Trace trace, double[] fittedM, double[] slopesMPerS, PathErrors path)
     {
         int size = trace.TimesS.Length;
@@ -99,12 +118,14 @@ internal sealed class TraceErrors
         return errors;
     }
 
-    // Waves that came by different paths are shifted differently, so the error follows how lively the trace has just been.
+    // Waves that came by different paths are shifted differently, so the error follows how lively the trace has just
+    // been.
     private static double[] EchoErrorsM(Trace trace, double[] modelSlopesMPerS, double[] wanderS2)
     {
         double[] ownSlopesMPerS = trace.SlopesMPerS();
         double[] errorsM = new double[trace.TimesS.Length];
-        double largestM = 0, liveliness = 0;
+        double largestM = 0;
+        double liveliness = 0;
         for (int bin = 0; bin < errorsM.Length; bin++)
         {
             double kept = bin == 0 ? 0 : Math.Exp(-(trace.TimesS[bin] - trace.TimesS[bin - 1]) / 0.5);

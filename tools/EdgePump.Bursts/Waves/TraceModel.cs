@@ -12,8 +12,8 @@ namespace EdgePump.Bursts.Waves;
 internal readonly record struct Source(GraphPoint Point, double SpeedFactor, double AnchorTravelS);
 
 /// <summary>
-/// One trace as a linear function of the rises of the burst's flow. The sixteen rises are the lanes of one vector, so a bin's
-/// whole row is whitened and summed in single operations.
+/// One trace as a linear function of the rises of the burst's flow. The sixteen rises are the lanes of one vector, so a
+/// bin's whole row is whitened and summed in single operations.
 /// </summary>
 internal sealed class TraceModel
 {
@@ -33,7 +33,10 @@ internal sealed class TraceModel
 
     public TraceModel(Trace trace, StepResponse response, FlowShape shape, double anchorS, TraceErrors errors)
     {
-        (Trace, _response, _shape, _anchorS) = (trace, response, shape, anchorS);
+        Trace = trace;
+        _response = response;
+        _shape = shape;
+        _anchorS = anchorS;
 
         // On regular bins most lags from a knot to a bin repeat, and each is looked up once.
         int[] lags = [.. trace.TimesS.SelectMany(timeS => shape.KnotsS.Select(knotS =>
@@ -43,7 +46,9 @@ internal sealed class TraceModel
         _lagOfKnot = Array.ConvertAll(lags, lag => Array.BinarySearch(distinct, lag));
         _ramps = new float[distinct.Length];
         _rows = new Vector512<float>[trace.TimesS.Length];
-        _perPieceS = Vector512.Create([.. shape.KnotsS.Zip(shape.KnotsS.Skip(1), (from, to) => (float)(1 / (to - from)))]);
+        _perPieceS = Vector512.Create([
+            .. shape.KnotsS.Zip(shape.KnotsS.Skip(1), (from, to) => (float)(1 / (to - from))),
+        ]);
         Weigh(errors);
     }
 
@@ -65,7 +70,8 @@ internal sealed class TraceModel
     {
         // Faster waves are also higher ones, which cancels the shorter time that the ramp response has integrated over.
         _response.RampResponse(source.Point, source.AnchorTravelS, source.SpeedFactor, _lagsS, _ramps);
-        int size = _rows.Length, first = 0;
+        int size = _rows.Length;
+        int first = 0;
         while (first < size && Math.Abs(_ramps[_lagOfKnot[first * (Pieces + 1)]]) < 1e-4f)
         {
             first++;
@@ -79,7 +85,8 @@ internal sealed class TraceModel
                 atKnots[knot] = _ramps[_lagOfKnot[(bin * (Pieces + 1)) + knot]];
             }
 
-            Vector512<float> row = (Vector512.Create<float>(atKnots) - Vector512.Create<float>(atKnots[1..])) * _perPieceS;
+            Vector512<float> row =
+                (Vector512.Create<float>(atKnots) - Vector512.Create<float>(atKnots[1..])) * _perPieceS;
             _rows[bin] = (row - Combine(_factor.AsSpan((bin * size) + first, bin - first),
                 _rows.AsSpan(first))) / _factor[bin * (size + 1)];
         }
@@ -119,7 +126,8 @@ internal sealed class TraceModel
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector512<float> Combine(ReadOnlySpan<float> weights, ReadOnlySpan<Vector512<float>> rows)
     {
-        Vector512<float> even = Vector512<float>.Zero, odd = Vector512<float>.Zero;
+        Vector512<float> even = Vector512<float>.Zero;
+        Vector512<float> odd = Vector512<float>.Zero;
         int index = 0;
         for (; index + 1 < weights.Length; index += 2)
         {

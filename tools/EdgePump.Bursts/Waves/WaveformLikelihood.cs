@@ -7,8 +7,8 @@ using EdgePump.Bursts.Pipes;
 namespace EdgePump.Bursts.Waves;
 
 /// <summary>
-/// How well a place and a wave speed explain the traces, with the burst's unknown flow integrated out. The moment of the burst
-/// is tied to one arrival, the anchor; the freedom of the flow's shape takes up that arrival's error.
+/// How well a place and a wave speed explain the traces, with the burst's unknown flow integrated out. The moment of
+/// the burst is tied to one arrival, the anchor; the freedom of the flow's shape takes up that arrival's error.
 /// </summary>
 internal sealed class WaveformLikelihood
 {
@@ -29,7 +29,10 @@ internal sealed class WaveformLikelihood
     public WaveformLikelihood(WaveGraph graph, Func<string, TravelField> fieldOf,
         IReadOnlyList<(Trace Trace, StepResponse Response)> traces, Arrival anchor)
     {
-        (_graph, _fieldOf, _anchor, _anchorS) = (graph, fieldOf, fieldOf(anchor.Sensor), anchor.TimeS);
+        _graph = graph;
+        _fieldOf = fieldOf;
+        _anchor = fieldOf(anchor.Sensor);
+        _anchorS = anchor.TimeS;
 
         // An orifice's flow falls by half the share by which its pressure does.
         double wander = traces.Max(each => each.Trace.FallsM.Max() / Math.Max(each.Trace.LevelM, 10)) / 2;
@@ -75,7 +78,9 @@ internal sealed class WaveformLikelihood
         return (TensorPrimitives.SumOfSquares<double>(_right) - logDeterminant) / 2;
     }
 
-    /// <summary>The flow at the best fit, and the share of the traces' variation that the fit explains, sensor by sensor.</summary>
+    /// <summary>
+    /// The flow at the best fit, and the share of the traces' variation that the fit explains, sensor by sensor.
+    /// </summary>
     public (double FlowM3s, double Explained) Describe(Hypothesis hypothesis)
     {
         double[] risesM3s = FullRises(hypothesis);
@@ -132,8 +137,13 @@ internal sealed class WaveformLikelihood
         double[] risesM3s = FullRises(place);
         return Array.ConvertAll(_models, model =>
         {
-            double[] slopesMPerS = [.. model.Predict(source, risesM3s, SlopeSpanS)
-                .Zip(model.Predict(source, risesM3s, -SlopeSpanS), (after, before) => (after - before) / (2 * SlopeSpanS))];
+            double[] slopesMPerS =
+            [
+                .. model
+                    .Predict(source, risesM3s, SlopeSpanS)
+                    .Zip(model.Predict(source, risesM3s, -SlopeSpanS), (after, before) =>
+                        (after - before) / (2 * SlopeSpanS)),
+            ];
             FirstWave wave = _fieldOf(model.Trace.Sensor).At(source.Point);
             double arrivalS = _anchorS + ((wave.TimeS - source.AnchorTravelS) / source.SpeedFactor);
             var path = new PathErrors(arrivalS, wave.VarianceS2, PathErrors.VariancePerSecond(_graph));
@@ -168,7 +178,8 @@ internal sealed class WaveformLikelihood
     private double FlowOfMeanShape(ReadOnlySpan<float> normal)
     {
         double[] mean = _shape.MeanRises;
-        double fit = 0, size = 1e-30;
+        double fit = 0;
+        double size = 1e-30;
         for (int row = 0; row < Pieces; row++)
         {
             fit += mean[row] * normal[(Pieces * Pieces) + row];

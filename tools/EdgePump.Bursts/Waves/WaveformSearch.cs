@@ -4,13 +4,15 @@ using EdgePump.Bursts.Pipes;
 namespace EdgePump.Bursts.Waves;
 
 /// <summary>
-/// The outcome of matching waveforms. <see cref="Explained"/> is the share of the traces that the best fit accounts for.
+/// The outcome of matching waveforms. <see cref="Explained"/> is the share of the traces that the best fit accounts
+/// for.
 /// </summary>
 internal sealed record WaveformMatch(Posterior Posterior, int BestCell, double FlowM3s, double Explained);
 
 /// <summary>
-/// Refines the places that the arrivals favour. They are scored with generous errors; the errors are then sized at the best of
-/// them; and the posterior is mapped outwards from the best few, over cells and wave speeds, until it is negligible.
+/// Refines the places that the arrivals favour. They are scored with generous errors; the errors are then sized at the
+/// best of them; and the posterior is mapped outwards from the best few, over cells and wave speeds, until it is
+/// negligible.
 /// </summary>
 internal sealed class WaveformSearch(WaveGraph graph, Func<string, TravelField> fieldOf, double speedSpread)
 {
@@ -29,12 +31,16 @@ internal sealed class WaveformSearch(WaveGraph graph, Func<string, TravelField> 
 
     private readonly Dictionary<string, StepResponse> _responses = [];
 
-    /// <summary>Null when there is too little to match, or no place gives a falling pressure like the recorded one.</summary>
+    /// <summary>
+    /// Null when there is too little to match, or no place gives a falling pressure like the recorded one.
+    /// </summary>
     public WaveformMatch? Match(Evidence evidence, ArrivalSearch arrivals, ArrivalLikelihood timing)
     {
         List<(Trace Trace, StepResponse Response)> traces = CutTraces(evidence);
-        List<Arrival> anchors = [.. evidence.Arrivals.Where(arrival => traces.Exists(each => each.Trace.Sensor == arrival.Sensor))
-            .Take(2)];
+        List<Arrival> anchors =
+        [
+            .. evidence.Arrivals.Where(arrival => traces.Exists(each => each.Trace.Sensor == arrival.Sensor)).Take(2),
+        ];
         if (anchors.Count == 0)
         {
             return null;
@@ -43,11 +49,24 @@ internal sealed class WaveformSearch(WaveGraph graph, Func<string, TravelField> 
         // The first arrival may be the wrong one, so the second gets a short trial as the anchor.
         (WaveformLikelihood likelihood, List<(Hypothesis Hypothesis, double LogFit)> starts) = anchors
             .Select(anchor => new WaveformLikelihood(
-                graph, fieldOf, traces, anchor with { TimeS = anchor.TimeS - evidence.First.TimeS }))
-            .Select((each, rank) =>
-                (each, Starts: Rank(each, arrivals.Likeliest(rank == 0 ? StartsTried : StartsTried / 6)), Handicap: rank * 10))
-            .OrderByDescending(each => each.Starts[0].LogFit - each.Handicap).Select(each => (each.each, each.Starts)).First();
-        double untraced = evidence.Arrivals.Average(arrival => traces.Exists(each => each.Trace.Sensor == arrival.Sensor) ? 0 : 1);
+                graph,
+                fieldOf,
+                traces,
+                anchor with
+                {
+                    TimeS = anchor.TimeS - evidence.First.TimeS,
+                }))
+            .Select(
+                (each, rank) =>
+                    (
+                        each,
+                        Starts: Rank(each, arrivals.Likeliest(rank == 0 ? StartsTried : StartsTried / 6)),
+                        Handicap: rank * 10))
+            .OrderByDescending(each => each.Starts[0].LogFit - each.Handicap)
+            .Select(each => (each.each, each.Starts))
+            .First();
+        double untraced = evidence.Arrivals.Average(arrival =>
+            traces.Exists(each => each.Trace.Sensor == arrival.Sensor) ? 0 : 1);
         double Score(Hypothesis hypothesis)
         {
             timing.MoveTo(graph.PointOf(hypothesis.Cell), 0, 0);
@@ -63,8 +82,12 @@ internal sealed class WaveformSearch(WaveGraph graph, Func<string, TravelField> 
             return null;
         }
 
-        best = likelihood.Reweigh(
-            [best, .. Apart(arrivals.Likeliest(StartsTried / 4)).Take(RivalsTried).Where(rival => Apart([best, rival]).Count() > 1)]);
+        best = likelihood.Reweigh([
+            best,
+            .. Apart(arrivals.Likeliest(StartsTried / 4))
+                .Take(RivalsTried)
+                .Where(rival => Apart([best, rival]).Count() > 1),
+        ]);
         best = Best(Explore(seeds.Take(StartsKept / 3).Append(best), Score, depthLog: 1, MostEvaluations / 20));
         likelihood.Reweigh([best]);
         Dictionary<Hypothesis, double> scores = Explore(seeds.Append(best), Score, NegligibleLog, MostEvaluations);
@@ -125,8 +148,11 @@ internal sealed class WaveformSearch(WaveGraph graph, Func<string, TravelField> 
     }
 
     private IEnumerable<Hypothesis> NeighboursOf(Hypothesis centre) =>
-        graph.NeighboursOf(centre.Cell).Select(cell => centre with { Cell = cell })
-        .Append(centre with { SpeedStep = centre.SpeedStep - 1 }).Append(centre with { SpeedStep = centre.SpeedStep + 1 });
+        graph
+            .NeighboursOf(centre.Cell)
+            .Select(cell => centre with { Cell = cell })
+            .Append(centre with { SpeedStep = centre.SpeedStep - 1 })
+            .Append(centre with { SpeedStep = centre.SpeedStep + 1 });
 
     private Posterior ToPosterior(Dictionary<Hypothesis, double> scores)
     {
@@ -143,8 +169,10 @@ internal sealed class WaveformSearch(WaveGraph graph, Func<string, TravelField> 
     private List<(Trace, StepResponse)> CutTraces(Evidence evidence)
     {
         double firstS = evidence.First.TimeS;
-        double windowS = Math.Clamp(evidence.Arrivals[Math.Min(evidence.Arrivals.Count, MostSensors) - 1].TimeS - firstS + 2,
-            LeastWindowS, LongestWindowS);
+        double windowS = Math.Clamp(
+            evidence.Arrivals[Math.Min(evidence.Arrivals.Count, MostSensors) - 1].TimeS - firstS + 2,
+            LeastWindowS,
+            LongestWindowS);
         double? ArrivalS(string sensor) => evidence.Arrivals.FirstOrDefault(arrival => arrival.Sensor == sensor)?.TimeS;
         if (_responses.Values.Sum(response => response.SizeBytes) > MostCachedBytes / 2)
         {
@@ -152,12 +180,17 @@ internal sealed class WaveformSearch(WaveGraph graph, Func<string, TravelField> 
         }
 
         int firstNode = fieldOf(evidence.First.Sensor).Source;
-        return [.. evidence.Waveforms
-            .OrderBy(waveform => ArrivalS(waveform.Sensor) ?? double.MaxValue)
-            .ThenBy(waveform => fieldOf(waveform.Sensor).At(firstNode).TimeS)
-            .Select(waveform => Trace.Cut(waveform, firstS, Math.Min(windowS, evidence.UntilS - firstS), ArrivalS(waveform.Sensor)))
-            .OfType<Trace>()
-            .Take(MostSensors).Select(trace => (trace, ResponseOf(trace.Sensor)))];
+        return
+        [
+            .. evidence
+                .Waveforms.OrderBy(waveform => ArrivalS(waveform.Sensor) ?? double.MaxValue)
+                .ThenBy(waveform => fieldOf(waveform.Sensor).At(firstNode).TimeS)
+                .Select(waveform =>
+                    Trace.Cut(waveform, firstS, Math.Min(windowS, evidence.UntilS - firstS), ArrivalS(waveform.Sensor)))
+                .OfType<Trace>()
+                .Take(MostSensors)
+                .Select(trace => (trace, ResponseOf(trace.Sensor))),
+        ];
     }
 
     private StepResponse ResponseOf(string sensor) =>

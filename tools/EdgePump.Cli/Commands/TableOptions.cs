@@ -6,16 +6,21 @@ using NodaTime;
 
 namespace EdgePump.Cli.Commands;
 
-/// <summary>The options that settle what a user's table leaves open. Every command that reads one takes them all.</summary>
+/// <summary>
+/// The options that settle what a user's table leaves open. Every command that reads one takes them all.
+/// </summary>
 internal sealed class TableOptions
 {
-    private readonly Option<string> _zone =
-        Text("--timezone", "TZ", "Zone of times without an offset, and of printed times, such as Europe/Rome. Default: UTC.");
+    private readonly Option<string> _zone = Text(
+        "--timezone",
+        "TZ",
+        "Zone of times without an offset, and of printed times, such as Europe/Rome. Default: UTC.");
 
     private readonly Option<string> _fileZone =
         Text("--file-timezone", "TZ", "Zone of the file's own clock where it differs, such as UTC or +01:00.");
 
-    private readonly Option<string> _encoding = Text("--encoding", "NAME", "Code page of a text file, such as windows-1250.");
+    private readonly Option<string> _encoding = Text(
+        "--encoding", "NAME", "Code page of a text file, such as windows-1250.");
     private readonly Option<string> _sheet = Text("--sheet", "NAME", "Sheet of a workbook, by name or number.");
 
     private readonly Option<int?> _headerLine = new("--header-line")
@@ -31,12 +36,15 @@ internal sealed class TableOptions
         ["year-first"] = DateOrder.YearFirst,
     });
 
-    private readonly Choice<NumericTime> _numericTime = new("--numeric-time", "What a time that is a bare number counts.", new()
-    {
-        ["seconds"] = NumericTime.Seconds,
-        ["milliseconds"] = NumericTime.Milliseconds,
-        ["spreadsheet-days"] = NumericTime.SpreadsheetDays,
-    });
+    private readonly Choice<NumericTime> _numericTime = new(
+        "--numeric-time",
+        "What a time that is a bare number counts.",
+        new()
+        {
+            ["seconds"] = NumericTime.Seconds,
+            ["milliseconds"] = NumericTime.Milliseconds,
+            ["spreadsheet-days"] = NumericTime.SpreadsheetDays,
+        });
 
     private readonly Choice<char> _decimalMark = new("--decimal-mark", "How to read 1.234 and 1,234.", new()
     {
@@ -65,7 +73,8 @@ internal sealed class TableOptions
     }
 
     /// <summary>The zone of times typed on the command line and of printed ones.</summary>
-    public DateTimeZone Zone(ParseResult parsed) => FindZone(parsed, _zone) ?? FindZone(parsed, _fileZone) ?? DateTimeZone.Utc;
+    public DateTimeZone Zone(ParseResult parsed) =>
+        FindZone(parsed, _zone) ?? FindZone(parsed, _fileZone) ?? DateTimeZone.Utc;
 
     /// <summary>What the reader skips or assumes is shown as a warning.</summary>
     public TableReadOptions Read(ParseResult parsed, Terminal terminal) => new()

@@ -4,7 +4,11 @@ using Spectre.Console;
 namespace EdgePump.Cli.Output;
 
 /// <summary>Results go to standard output; progress, notes and warnings go to standard error.</summary>
-internal sealed class Terminal(TextWriter output, TextWriter error, TextReader? input = null, bool isInteractive = false)
+internal sealed class Terminal(
+    TextWriter output,
+    TextWriter error,
+    TextReader? input = null,
+    bool isInteractive = false)
 {
     private const int RedirectedWidth = 200;
 
@@ -48,7 +52,9 @@ internal sealed class Terminal(TextWriter output, TextWriter error, TextReader? 
         for (int column = 0; column < headers.Count; column++)
         {
             bool numeric = body.TrueForAll(row => row[column] is "" or "-" || double.TryParse(row[column], out _));
-            table.AddColumn(new TableColumn(new Text(Printable(headers[column]))).Alignment(numeric ? Justify.Right : Justify.Left));
+            table.AddColumn(
+                new TableColumn(new Text(Printable(headers[column]))).Alignment(numeric ? Justify.Right : Justify.Left)
+            );
         }
 
         foreach (IReadOnlyList<string> row in body)
@@ -81,5 +87,6 @@ internal sealed class Terminal(TextWriter output, TextWriter error, TextReader? 
 
     // Ids and reasons come from files and stations: an escape sequence in one must not reach the terminal.
     private static string Printable(string text) =>
-        string.Concat(text.Select(character => char.IsControl(character) && character is not ('\n' or '\t') ? '?' : character));
+        string.Concat(
+            text.Select(character => char.IsControl(character) && character is not ('\n' or '\t') ? '?' : character));
 }

@@ -3,7 +3,9 @@ using EdgePump.Companion.Storage;
 
 namespace EdgePump.Companion.Alarms;
 
-/// <summary>The open alarms. They live in memory, so they can be raised and seen even while the store cannot be written.</summary>
+/// <summary>
+/// The open alarms. They live in memory, so they can be raised and seen even while the store cannot be written.
+/// </summary>
 internal sealed class AlarmBoard
 {
     private const int LongestText = 500;
@@ -17,7 +19,9 @@ internal sealed class AlarmBoard
 
     public AlarmBoard(Store store, AuditTrail audit, TimeProvider time)
     {
-        (_site, _audit, _time) = (store.Site, audit, time);
+        _site = store.Site;
+        _audit = audit;
+        _time = time;
         Table = new ReportTable<Alarm>(store, "alarms");
         _lastId = Table.LastId();
         Table.Open().ForEach(alarm => _open[alarm.Key] = alarm);
@@ -35,7 +39,12 @@ internal sealed class AlarmBoard
         {
             lock (_lock)
             {
-                return [.. _open.Values.OrderBy(alarm => alarm.Acknowledged).ThenByDescending(alarm => (alarm.Severity, alarm.Id))];
+                return
+                [
+                    .. _open
+                        .Values.OrderBy(alarm => alarm.Acknowledged)
+                        .ThenByDescending(alarm => (alarm.Severity, alarm.Id)),
+                ];
             }
         }
     }
@@ -49,22 +58,35 @@ internal sealed class AlarmBoard
     }
 
     /// <summary>
-    /// Raising an active alarm again only updates its message. One that comes back before anyone saw it stays one alarm.
+    /// Raising an active alarm again only updates its message. One that comes back before anyone saw it stays one
+    /// alarm.
     /// </summary>
-    public void Raise(AlarmKey key, AlarmSeverity severity, string message, long? tMs = null, bool clearsOnAcknowledge = false)
+    public void Raise(
+        AlarmKey key,
+        AlarmSeverity severity,
+        string message,
+        long? tMs = null,
+        bool clearsOnAcknowledge = false)
     {
         message = PlainText.Line(message, LongestText);
         lock (_lock)
         {
             if (_open.GetValueOrDefault(key) is not { } old)
             {
-                var raised = new Alarm(++_lastId, _site, key.Kind, key.Station, key.Subject, severity, message, tMs ?? _time.NowMs());
+                var raised = new Alarm(
+                    ++_lastId, _site, key.Kind, key.Station, key.Subject, severity, message, tMs ?? _time.NowMs());
                 Publish(raised with { ClearsOnAcknowledge = clearsOnAcknowledge });
             }
             else if (!old.Active || old.Message != message || old.Severity != severity)
             {
                 Publish(
-                    old with { Message = message, Severity = severity, ClearedTMs = null, Count = old.Count + (old.Active ? 0 : 1) });
+                    old with
+                    {
+                        Message = message,
+                        Severity = severity,
+                        ClearedTMs = null,
+                        Count = old.Count + (old.Active ? 0 : 1),
+                    });
             }
         }
     }
@@ -93,7 +115,8 @@ internal sealed class AlarmBoard
 
             long nowMs = _time.NowMs();
             note = string.IsNullOrWhiteSpace(note) ? null : PlainText.Line(note, LongestText);
-            _audit.Add(new AuditEntry(nowMs, by, "acknowledge", alarm.Station, $"{alarm.Kind} (alarm {id})", Detail: note));
+            _audit.Add(
+                new AuditEntry(nowMs, by, "acknowledge", alarm.Station, $"{alarm.Kind} (alarm {id})", Detail: note));
             return Publish(alarm with
             {
                 AcknowledgedTMs = nowMs,

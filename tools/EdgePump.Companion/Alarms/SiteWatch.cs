@@ -9,7 +9,8 @@ using EdgePump.Companion.Storage;
 namespace EdgePump.Companion.Alarms;
 
 /// <summary>
-/// Raises the alarms that no station can raise itself: it has gone silent, its clock is poor, the broker or the store has failed.
+/// Raises the alarms that no station can raise itself: it has gone silent, its clock is poor, the broker or the store
+/// has failed.
 /// </summary>
 internal sealed class SiteWatch(
     Site site, FleetState fleet, AlarmBoard board, IMessageBus bus, Store store, Exposure exposure,
@@ -48,7 +49,10 @@ internal sealed class SiteWatch(
         else if (nowMs - _linkChangedMs >= PatienceMs)
         {
             // One alarm, rather than one for each station behind it.
-            board.Raise(new AlarmKey("broker"), AlarmSeverity.Critical, "The broker cannot be reached, so no station is heard.");
+            board.Raise(
+                new AlarmKey("broker"),
+                AlarmSeverity.Critical,
+                "The broker cannot be reached, so no station is heard.");
         }
 
         return Task.CompletedTask;
@@ -59,8 +63,10 @@ internal sealed class SiteWatch(
         : null;
 
     private string? CertificateProblem() =>
-        exposure.Certificate?.NotAfter.ToUniversalTime() is { } expiry && expiry < _time.GetUtcNow().UtcDateTime + CertificateNotice
-            ? $"Stations cannot connect after {expiry:yyyy-MM-dd}, when the server certificate expires. Renew it, and restart."
+        exposure.Certificate?.NotAfter.ToUniversalTime() is { } expiry
+        && expiry < _time.GetUtcNow().UtcDateTime + CertificateNotice
+            ? $"Stations cannot connect after {expiry:yyyy-MM-dd}, when the server certificate expires. "
+                + $"Renew it, and restart."
             : null;
 
     private void CheckLink(StationState station, long nowMs)
@@ -72,7 +78,10 @@ internal sealed class SiteWatch(
         }
         else if (nowMs - Math.Max(station.HeardTMs ?? 0, _linkChangedMs) >= PatienceMs)
         {
-            board.Raise(key, AlarmSeverity.Warning, "The station is not heard. If it has power, it keeps the pressure by itself.");
+            board.Raise(
+                key,
+                AlarmSeverity.Warning,
+                "The station is not heard. If it has power, it keeps the pressure by itself.");
         }
     }
 

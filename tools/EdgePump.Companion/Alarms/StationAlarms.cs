@@ -4,8 +4,8 @@ using EdgePump.Companion.Stations;
 namespace EdgePump.Companion.Alarms;
 
 /// <summary>
-/// Puts the stations' own alarms on the board. Events bring the exact time and the cause; telemetry's list of active alarms
-/// corrects the board when an event was lost, as in a power cut.
+/// Puts the stations' own alarms on the board. Events bring the exact time and the cause; telemetry's list of active
+/// alarms corrects the board when an event was lost, as in a power cut.
 /// </summary>
 internal sealed class StationAlarms
 {
@@ -26,7 +26,8 @@ internal sealed class StationAlarms
     public StationAlarms(AlarmBoard board)
     {
         _board = board;
-        foreach (Alarm alarm in board.Open.Where(alarm => alarm is { Subject: Subject, Station: not null, Active: true }))
+        foreach (
+            Alarm alarm in board.Open.Where(alarm => alarm is { Subject: Subject, Station: not null, Active: true }))
         {
             _active.GetOrAdd(alarm.Station!, _ => []).Add(alarm.Kind);
         }
@@ -87,7 +88,8 @@ internal sealed class StationAlarms
                 active.Add(name);
                 string title = char.ToUpperInvariant(name[0]) + name[1..].Replace('_', ' ');
                 AlarmSeverity severity = Critical.Contains(name) ? AlarmSeverity.Critical : AlarmSeverity.Warning;
-                _board.Raise(key, severity, string.IsNullOrEmpty(cause) ? title : $"{title}: {cause.Replace('_', ' ')}", tMs);
+                _board.Raise(
+                    key, severity, string.IsNullOrEmpty(cause) ? title : $"{title}: {cause.Replace('_', ' ')}", tMs);
             }
         }
     }

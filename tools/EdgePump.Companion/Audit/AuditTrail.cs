@@ -4,8 +4,8 @@ namespace EdgePump.Companion.Audit;
 
 /// <summary>Who did what, and when.</summary>
 /// <param name="Action">
-/// <c>setting</c>, <c>command</c>, <c>calibration</c>, <c>acknowledge</c>, <c>account</c>, <c>login</c>, <c>forget</c> or
-/// <c>refused</c>.
+/// <c>setting</c>, <c>command</c>, <c>calibration</c>, <c>acknowledge</c>, <c>account</c>, <c>login</c>, <c>forget</c>
+/// or <c>refused</c>.
 /// </param>
 /// <param name="Name">The parameter, command, sensor, alarm or account.</param>
 public sealed record AuditEntry(
@@ -20,24 +20,32 @@ internal sealed class AuditTrail(Store store)
 {
     private const int LongestText = 1000;
 
-    public static void Insert(Sql sql, AuditEntry entry) => sql.Execute(
-        $"""
-        INSERT INTO audit (site, id, t_ms, actor, action, station, name, old_value, new_value, detail)
-        VALUES (@site, (SELECT COALESCE(MAX(id), 0) + 1 FROM audit WHERE site = @site), {Sql.Placeholders(8)})
-        """,
-        entry.TMs, Line(entry.By), entry.Action, Line(entry.Station), Line(entry.Name), Line(entry.Old), Line(entry.New),
-        Line(entry.Detail));
+    public static void Insert(Sql sql, AuditEntry entry) =>
+        sql.Execute(
+            $"""
+            INSERT INTO audit (site, id, t_ms, actor, action, station, name, old_value, new_value, detail)
+            VALUES (@site, (SELECT COALESCE(MAX(id), 0) + 1 FROM audit WHERE site = @site), {Sql.Placeholders(8)})
+            """,
+            entry.TMs,
+            Line(entry.By),
+            entry.Action,
+            Line(entry.Station),
+            Line(entry.Name),
+            Line(entry.Old),
+            Line(entry.New),
+            Line(entry.Detail));
 
-    public static IEnumerable<AuditEntry> Page(Sql sql, PageQuery query, string? action = null) => query.Run(
-        sql,
-        "SELECT t_ms, actor, action, station, name, old_value, new_value, detail, id FROM audit",
-        row => new AuditEntry(
-            row.GetInt64(0), row.GetString(1), row.GetString(2), row.TextOrNull(3), row.TextOrNull(4), row.TextOrNull(5),
-            row.TextOrNull(6), row.TextOrNull(7))
-        {
-            Id = row.GetInt64(8),
-        },
-        ("action = @", action));
+    public static IEnumerable<AuditEntry> Page(Sql sql, PageQuery query, string? action = null) =>
+        query.Run(
+            sql,
+            "SELECT t_ms, actor, action, station, name, old_value, new_value, detail, id FROM audit",
+            row => new AuditEntry(
+                row.GetInt64(0), row.GetString(1), row.GetString(2), row.TextOrNull(3), row.TextOrNull(4),
+                row.TextOrNull(5), row.TextOrNull(6), row.TextOrNull(7))
+            {
+                Id = row.GetInt64(8),
+            },
+            ("action = @", action));
 
     public void Add(AuditEntry entry) => store.Post(sql => Insert(sql, entry));
 

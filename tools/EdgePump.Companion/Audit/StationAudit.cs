@@ -8,7 +8,8 @@ internal static class StationAudit
 {
     public static List<AuditEntry> EntriesOf(StationEvent happened, long tMs)
     {
-        var entry = new AuditEntry(tMs, happened.Text("by") is { Length: > 0 } by ? by : "unknown", happened.Kind, happened.Station);
+        var entry = new AuditEntry(
+            tMs, happened.Text("by") is { Length: > 0 } by ? by : "unknown", happened.Kind, happened.Station);
         return happened.Kind switch
         {
             "config_change" when happened.Payload.Member("changes") is { ValueKind: JsonValueKind.Array } changes =>

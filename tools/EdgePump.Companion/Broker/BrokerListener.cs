@@ -10,7 +10,8 @@ using MQTTnet.Server;
 namespace EdgePump.Companion.Broker;
 
 /// <summary>
-/// Accepts connections on one address, with or without TLS, and hands each to MQTTnet behind a <see cref="LimitedChannel"/>.
+/// Accepts connections on one address, with or without TLS, and hands each to MQTTnet behind a
+/// <see cref="LimitedChannel"/>.
 /// </summary>
 internal sealed class BrokerListener(BrokerOptions broker, Action<string, string> refused) : IMqttServerAdapter
 {
@@ -76,13 +77,17 @@ internal sealed class BrokerListener(BrokerOptions broker, Action<string, string
         {
             if (Interlocked.Increment(ref _connections) > BrokerOptions.MostConnections)
             {
-                refused("connection", $"{from} was refused: the broker has {BrokerOptions.MostConnections} connections.");
+                refused(
+                    "connection",
+                    $"{from} was refused: the broker has {BrokerOptions.MostConnections} connections.");
                 return;
             }
 
             socket.NoDelay = true;
             var channel = new LimitedChannel(socket, await OpenAsync(socket), broker.PacketsPerS, () =>
-                refused("size", $"{from} was disconnected: it announced a packet above {BrokerOptions.LargestPacketBytes} bytes."));
+                refused(
+                    "size",
+                    $"{from} was disconnected: it announced a packet above {BrokerOptions.LargestPacketBytes} bytes."));
             using var adapter = new MqttChannelAdapter(
                 channel, new MqttPacketFormatterAdapter(new MqttBufferWriter(256, 4096)), logger);
             adapter.AllowPacketFragmentation = false;

@@ -91,7 +91,9 @@ internal sealed class BrokerSessions
         lock (_lock)
         {
             string station = StationOf(filter).ToString();
-            if (session.Filters.Remove(filter) && (_byStation[station] = _byStation[station].Remove((filter, session))).IsEmpty)
+            if (
+                session.Filters.Remove(filter)
+                && (_byStation[station] = _byStation[station].Remove((filter, session))).IsEmpty)
             {
                 _byStation.Remove(station);
             }
@@ -130,7 +132,8 @@ internal sealed class BrokerSessions
     private static ReadOnlySpan<char> StationOf(ReadOnlySpan<char> topic)
     {
         Span<Range> levels = stackalloc Range[StationLevels + 1];
-        ReadOnlySpan<char> station = topic.Split(levels, '/') < StationLevels ? Wide : topic[..levels[StationLevels - 1].End];
+        ReadOnlySpan<char> station =
+            topic.Split(levels, '/') < StationLevels ? Wide : topic[..levels[StationLevels - 1].End];
         return station.ContainsAny('+', '#') ? Wide : station;
     }
 }

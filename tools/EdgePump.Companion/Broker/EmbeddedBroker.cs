@@ -33,11 +33,13 @@ public sealed class EmbeddedBroker : IMessageBus, IAsyncDisposable
         };
         _server = new MqttServer(serverOptions, [_listener], MqttNetNullLogger.Instance);
         _server.ValidatingConnectionAsync += Run<ValidatingConnectionEventArgs>(Admit);
-        _server.ClientConnectedAsync += Run<ClientConnectedEventArgs>(e => _sessions.Open(e.ClientId, SessionIn(e.SessionItems)!));
-        _server.SessionDeletedAsync += Run<SessionDeletedEventArgs>(e => _sessions.Close(e.Id, SessionIn(e.SessionItems)!));
+        _server.ClientConnectedAsync += Run<ClientConnectedEventArgs>(e =>
+            _sessions.Open(e.ClientId, SessionIn(e.SessionItems)!));
+        _server.SessionDeletedAsync += Run<SessionDeletedEventArgs>(e =>
+            _sessions.Close(e.Id, SessionIn(e.SessionItems)!));
         _server.InterceptingSubscriptionAsync += Run<InterceptingSubscriptionEventArgs>(CheckSubscription);
-        _server.ClientUnsubscribedTopicAsync +=
-            Run<ClientUnsubscribedTopicEventArgs>(e => _sessions.Unsubscribe(SessionIn(e.SessionItems)!, e.TopicFilter));
+        _server.ClientUnsubscribedTopicAsync += Run<ClientUnsubscribedTopicEventArgs>(e =>
+            _sessions.Unsubscribe(SessionIn(e.SessionItems)!, e.TopicFilter));
         _server.InterceptingClientEnqueueAsync += Run<InterceptingClientApplicationMessageEnqueueEventArgs>(e =>
             e.AcceptEnqueue = _sessions.Find(e.ReceiverClientId)?.Rights.MayRead(e.ApplicationMessage.Topic) ?? false);
         _server.InterceptingPublishAsync += RouteAsync;
@@ -58,7 +60,9 @@ public sealed class EmbeddedBroker : IMessageBus, IAsyncDisposable
     /// <summary>A broker without accounts on loopback. Port 0 takes a free one.</summary>
     public static async Task<EmbeddedBroker> StartOnLoopbackAsync(int port = 0)
     {
-        var broker = new EmbeddedBroker(new BrokerOptions(new IPEndPoint(IPAddress.Loopback, port)), NullLogger.Instance);
+        var broker = new EmbeddedBroker(
+            new BrokerOptions(new IPEndPoint(IPAddress.Loopback, port)),
+            NullLogger.Instance);
         await broker.StartAsync();
         return broker;
     }
@@ -98,8 +102,13 @@ public sealed class EmbeddedBroker : IMessageBus, IAsyncDisposable
     /// <summary>Ends the sessions of accounts that have changed or gone.</summary>
     internal async Task DropRevokedAsync()
     {
-        HashSet<string> revoked = [.. _sessions.All().Where(entry => !StillHolds(entry.Value.Rights)).Select(entry => entry.Key)];
-        foreach (MqttSessionStatus session in (await _server.GetSessionsAsync()).Where(session => revoked.Contains(session.Id)))
+        HashSet<string> revoked =
+        [
+            .. _sessions.All().Where(entry => !StillHolds(entry.Value.Rights)).Select(entry => entry.Key),
+        ];
+        foreach (
+            MqttSessionStatus session in (await _server.GetSessionsAsync()).Where(session =>
+                revoked.Contains(session.Id)))
         {
             await session.DeleteAsync();
         }
@@ -121,7 +130,9 @@ public sealed class EmbeddedBroker : IMessageBus, IAsyncDisposable
     private void Admit(ValidatingConnectionEventArgs login)
     {
         IPAddress from = ((IPEndPoint)login.RemoteEndPoint).Address;
-        if ((_options.Gate is { } gate ? gate.Admit(login.UserName, login.Password, from) : TopicRights.Anonymous) is not { } rights)
+        if (
+            (_options.Gate is { } gate ? gate.Admit(login.UserName, login.Password, from) : TopicRights.Anonymous)
+            is not { } rights)
         {
             login.ReasonCode = MqttConnectReasonCode.BadUserNameOrPassword;
             Refuse("login", $"The broker refused the login of '{login.UserName}' from {from}.");
@@ -129,12 +140,16 @@ public sealed class EmbeddedBroker : IMessageBus, IAsyncDisposable
         else if (IsAnothers(login.ClientId ?? "", rights))
         {
             login.ReasonCode = MqttConnectReasonCode.ClientIdentifierNotValid;
-            Refuse("login", $"'{rights.User}' may not use the client id '{login.ClientId}': it belongs to another account.");
+            Refuse(
+                "login",
+                $"'{rights.User}' may not use the client id '{login.ClientId}': it belongs to another account.");
         }
         else
         {
             login.AssignedClientIdentifier = string.IsNullOrEmpty(login.ClientId) ? Guid.NewGuid().ToString("N") : null;
-            login.SessionItems[nameof(BrokerSession)] = new BrokerSession(rights, login.ProtocolVersion == MqttProtocolVersion.V500);
+            login.SessionItems[nameof(BrokerSession)] = new BrokerSession(
+                rights,
+                login.ProtocolVersion == MqttProtocolVersion.V500);
         }
     }
 
@@ -148,13 +163,17 @@ public sealed class EmbeddedBroker : IMessageBus, IAsyncDisposable
     {
         BrokerSession session = SessionIn(request.SessionItems)!;
         session.Queue = request.Session;
-        if (!session.Rights.MaySubscribe(request.TopicFilter.Topic) || !_sessions.TrySubscribe(session, request.TopicFilter.Topic))
+        if (
+            !session.Rights.MaySubscribe(request.TopicFilter.Topic)
+            || !_sessions.TrySubscribe(session, request.TopicFilter.Topic))
         {
             request.ProcessSubscription = false;
             request.Response.ReasonCode = session.IsMqtt5
                 ? MqttSubscribeReasonCode.NotAuthorized
                 : MqttSubscribeReasonCode.UnspecifiedError;
-            Refuse("subscribe", $"'{session.Rights.User ?? request.ClientId}' may not subscribe to {request.TopicFilter.Topic}.");
+            Refuse(
+                "subscribe",
+                $"'{session.Rights.User ?? request.ClientId}' may not subscribe to {request.TopicFilter.Topic}.");
         }
     }
 
@@ -167,7 +186,8 @@ public sealed class EmbeddedBroker : IMessageBus, IAsyncDisposable
             return;
         }
 
-        // The PUBACK follows this method, so an event is in the store first. If the store fails, the station gets no event/ack.
+        // The PUBACK follows this method, so an event is in the store first. If the store fails, the station gets no
+        // event/ack.
         Task handling = _router.DeliverAsync(message.ToBus(retained: false));
         await handling.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         if (handling.Exception?.InnerException is { } failure and not CannotCompleteException)
@@ -200,7 +220,9 @@ public sealed class EmbeddedBroker : IMessageBus, IAsyncDisposable
         }
 
         List<BrokerSession> readers = _sessions.Readers(message.Topic);
-        if (readers.Exists(reader => reader.IsMqtt5 || message.QualityOfServiceLevel != MqttQualityOfServiceLevel.AtMostOnce))
+        if (
+            readers.Exists(reader =>
+                reader.IsMqtt5 || message.QualityOfServiceLevel != MqttQualityOfServiceLevel.AtMostOnce))
         {
             return false;
         }

@@ -10,8 +10,8 @@ using MQTTnet.Exceptions;
 namespace EdgePump.Companion.Broker;
 
 /// <summary>
-/// A client's byte stream, with limits that MQTTnet lacks: it would allocate up to 256 MB on a packet's word, even before the login.
-/// A client that sends too fast is slowed down, so that it loses nothing.
+/// A client's byte stream, with limits that MQTTnet lacks: it would allocate up to 256 MB on a packet's word, even
+/// before the login. A client that sends too fast is slowed down, so that it loses nothing.
 /// </summary>
 internal sealed class LimitedChannel(Socket socket, Stream stream, int packetsPerS, Action oversized) : IMqttChannel
 {
@@ -86,7 +86,8 @@ internal sealed class LimitedChannel(Socket socket, Stream stream, int packetsPe
 
             if (_inBody && _bodyBytesLeft == 0)
             {
-                (_inBody, _headerBytesSeen) = (false, 0);
+                _inBody = false;
+                _headerBytesSeen = 0;
                 _allowance--;
             }
 

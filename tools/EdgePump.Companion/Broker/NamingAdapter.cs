@@ -7,7 +7,8 @@ using MQTTnet.Packets;
 namespace EdgePump.Companion.Broker;
 
 /// <summary>
-/// Names a client that brings no id, as mosquitto_pub does. MQTT 3.1.1 allows that with a clean session; MQTTnet refuses it.
+/// Names a client that brings no id, as mosquitto_pub does. MQTT 3.1.1 allows that with a clean session; MQTTnet
+/// refuses it.
 /// </summary>
 internal sealed class NamingAdapter(IMqttChannelAdapter inner) : IMqttChannelAdapter
 {

@@ -8,7 +8,9 @@ using EdgePump.Companion.Storage;
 
 namespace EdgePump.Companion.Central;
 
-/// <summary>Keeps one retained message on the broker for each open alarm, and for each alarm and burst of the last week.</summary>
+/// <summary>
+/// Keeps one retained message on the broker for each open alarm, and for each alarm and burst of the last week.
+/// </summary>
 internal sealed class RetainedReports : PeriodicService
 {
     private const long KeptMs = 7 * 86_400_000L;
@@ -27,7 +29,10 @@ internal sealed class RetainedReports : PeriodicService
         Site site, IMessageBus bus, AlarmBoard alarms, BurstLog bursts, TimeProvider time, ILogger<RetainedReports> log)
         : base(TimeSpan.FromHours(1), time, log)
     {
-        (_site, _topics, _bus, _time) = (site, new SiteTopics(site.Id), bus, time);
+        _site = site;
+        _topics = new SiteTopics(site.Id);
+        _bus = bus;
+        _time = time;
         long fromMs = time.NowMs() - SweptMs;
         alarms.Table.ChangedBetween(fromMs, long.MaxValue).Concat(alarms.Open).ToList().ForEach(Keep);
         bursts.Table.ChangedBetween(fromMs, long.MaxValue).ForEach(Keep);
@@ -37,15 +42,22 @@ internal sealed class RetainedReports : PeriodicService
     }
 
     public static BusMessage State(Site site, bool online) =>
-        new(new SiteTopics(site.Id).OfCompanion("state"), Json.Bytes(new { Online = online }), Reliable: true, Retained: true);
+        new(
+            new SiteTopics(site.Id).OfCompanion("state"),
+            Json.Bytes(new { Online = online }),
+            Reliable: true,
+            Retained: true);
 
     public override Task StepAsync(CancellationToken stopping)
     {
         lock (_lock)
         {
             long nowMs = _time.NowMs();
-            foreach (string topic in _kept.Where(kept => kept.Value.ExpiresMs <= nowMs && _bus.IsConnected).Select(kept => kept.Key)
-                .ToList())
+            foreach (
+                string topic in _kept
+                    .Where(kept => kept.Value.ExpiresMs <= nowMs && _bus.IsConnected)
+                    .Select(kept => kept.Key)
+                    .ToList())
             {
                 _kept.Remove(topic);
                 Publish(topic, []);
@@ -91,5 +103,6 @@ internal sealed class RetainedReports : PeriodicService
         }
     }
 
-    private void Publish(string topic, byte[] payload) => _bus.Publish(new BusMessage(topic, payload, Reliable: true, Retained: true));
+    private void Publish(string topic, byte[] payload) =>
+        _bus.Publish(new BusMessage(topic, payload, Reliable: true, Retained: true));
 }

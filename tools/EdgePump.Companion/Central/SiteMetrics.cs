@@ -38,10 +38,18 @@ internal sealed class SiteMetrics(
     {
         var text = new StringBuilder();
         IReadOnlyList<Alarm> open = alarms.Open;
-        Write(text, "process_cpu_seconds_total", "Processor time since the start.", Environment.CpuUsage.TotalTime.TotalSeconds);
+        Write(
+            text,
+            "process_cpu_seconds_total",
+            "Processor time since the start.",
+            Environment.CpuUsage.TotalTime.TotalSeconds);
         Write(text, "process_resident_memory_bytes", "Memory in use.", Environment.WorkingSet);
         Write(text, "edgepump_broker_connected", "1 while the broker can be used.", bus.IsConnected ? 1 : 0);
-        Write(text, "edgepump_broker_clients", "Connections to the embedded broker.", (bus as EmbeddedBroker)?.Connections);
+        Write(
+            text,
+            "edgepump_broker_clients",
+            "Connections to the embedded broker.",
+            (bus as EmbeddedBroker)?.Connections);
         Write(text, "edgepump_store_writable", "1 while the store can be written.", store.Problem is null ? 1 : 0);
         Write(text, "edgepump_store_writes_waiting", "Writes that wait for the store.", store.WritesWaiting);
         Write(text, "edgepump_alarms_active", "Alarms whose cause is still there.", open.Count(alarm => alarm.Active));
@@ -68,7 +76,8 @@ internal sealed class SiteMetrics(
                 help,
                 stations.Select(station => ($"{{station=\"{station.Id}\"}}", read(station))));
 
-        WriteEach("online", "1 while the station's telemetry is fresh.", station => station.Link == StationLink.Online ? 1 : 0);
+        WriteEach("online", "1 while the station's telemetry is fresh.", station =>
+            station.Link == StationLink.Online ? 1 : 0);
         foreach (Signal signal in StationSignals.Select(Signal.Named))
         {
             WriteEach(signal.Name, $"The telemetry's {signal.Name}, while it is fresh.",
@@ -76,9 +85,14 @@ internal sealed class SiteMetrics(
         }
     }
 
-    private static void Write(StringBuilder text, string name, string help, double? value) => Write(text, name, help, [("", value)]);
+    private static void Write(StringBuilder text, string name, string help, double? value) =>
+        Write(text, name, help, [("", value)]);
 
-    private static void Write(StringBuilder text, string name, string help, IEnumerable<(string Labels, double? Value)> samples)
+    private static void Write(
+        StringBuilder text,
+        string name,
+        string help,
+        IEnumerable<(string Labels, double? Value)> samples)
     {
         string type = name.EndsWith("_total", StringComparison.Ordinal) ? "counter" : "gauge";
         text.Append(CultureInfo.InvariantCulture, $"# HELP {name} {help}\n# TYPE {name} {type}\n");

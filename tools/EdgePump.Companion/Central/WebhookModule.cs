@@ -21,7 +21,8 @@ internal sealed class WebhookModule : ICompanionModule
             : throw table.Error("url", "must start with http:// or https://.");
     }
 
-    public void AddServices(IServiceCollection services) => services.AddSingleton(_settings).AddLiveService<WebhookSender>();
+    public void AddServices(IServiceCollection services) =>
+        services.AddSingleton(_settings).AddLiveService<WebhookSender>();
 
     public void MapApi(IEndpointRouteBuilder api)
     {

@@ -10,8 +10,8 @@ using EdgePump.Companion.Storage;
 namespace EdgePump.Companion.Central;
 
 /// <summary>
-/// Posts each burst and alarm whose latest revision the receiver has not taken. That mark is stored with the report itself,
-/// so nothing is missed across a restart, and nothing piles up while the receiver is away.
+/// Posts each burst and alarm whose latest revision the receiver has not taken. That mark is stored with the report
+/// itself, so nothing is missed across a restart, and nothing piles up while the receiver is away.
 /// </summary>
 internal sealed class WebhookSender : PeriodicService
 {
@@ -35,11 +35,23 @@ internal sealed class WebhookSender : PeriodicService
     private long _failedTimestamp;
 
     public WebhookSender(
-        WebhookSettings settings, AlarmBoard alarms, BurstLog bursts, Store store, TimeProvider time, ILogger<WebhookSender> log)
+        WebhookSettings settings,
+        AlarmBoard alarms,
+        BurstLog bursts,
+        Store store,
+        TimeProvider time,
+        ILogger<WebhookSender> log)
         : base(TimeSpan.FromMilliseconds(500), time, log)
     {
-        (_url, _alarms, _bursts, _store, _time, _log) = (settings.Url, alarms, bursts, store, time, log);
-        _secret = settings.SecretFile is null ? null : Encoding.UTF8.GetBytes(PrivateFile.ReadSecret(settings.SecretFile));
+        _url = settings.Url;
+        _alarms = alarms;
+        _bursts = bursts;
+        _store = store;
+        _time = time;
+        _log = log;
+        _secret = settings.SecretFile is null
+            ? null
+            : Encoding.UTF8.GetBytes(PrivateFile.ReadSecret(settings.SecretFile));
         var handler = new SocketsHttpHandler
         {
             AllowAutoRedirect = false,
@@ -64,11 +76,13 @@ internal sealed class WebhookSender : PeriodicService
         try
         {
             await _store.FlushAsync();
-            isDone = await SendAsync("burst", _bursts.Table, stopping) & await SendAsync("alarm", _alarms.Table, stopping);
+            isDone =
+                await SendAsync("burst", _bursts.Table, stopping) & await SendAsync("alarm", _alarms.Table, stopping);
             _failures = 0;
             _alarms.Clear(Failing);
         }
-        catch (Exception failure) when (failure is HttpRequestException or TaskCanceledException && !stopping.IsCancellationRequested)
+        catch (Exception failure)
+            when (failure is HttpRequestException or TaskCanceledException && !stopping.IsCancellationRequested)
         {
             Fail(failure);
         }
@@ -123,15 +137,24 @@ internal sealed class WebhookSender : PeriodicService
         request.Content.Headers.ContentType = new MediaTypeHeaderValue("application/json");
         if (_secret is not null)
         {
-            request.Headers.Add("EdgePump-Signature", "sha256=" + Convert.ToHexStringLower(HMACSHA256.HashData(_secret, body)));
+            request.Headers.Add(
+                "EdgePump-Signature",
+                "sha256=" + Convert.ToHexStringLower(HMACSHA256.HashData(_secret, body)));
         }
 
-        using HttpResponseMessage response = await _http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, stopping);
-        if (response.StatusCode is HttpStatusCode.BadRequest or HttpStatusCode.Conflict or HttpStatusCode.RequestEntityTooLarge
-            or HttpStatusCode.UnprocessableContent)
+        using HttpResponseMessage response = await _http.SendAsync(
+            request, HttpCompletionOption.ResponseHeadersRead, stopping);
+        if (
+            response.StatusCode
+            is HttpStatusCode.BadRequest
+                or HttpStatusCode.Conflict
+                or HttpStatusCode.RequestEntityTooLarge
+                or HttpStatusCode.UnprocessableContent)
         {
             // The receiver objects to this one message, which must not hold up the others.
-            _log.Warn($"The webhook at {_url.Host} refused {delivery} with status {(int)response.StatusCode}. It is not sent again.");
+            _log.Warn(
+                $"The webhook at {_url.Host} refused {delivery} with status {(int)response.StatusCode}. "
+                    + $"It is not sent again.");
             return;
         }
 

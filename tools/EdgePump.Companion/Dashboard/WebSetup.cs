@@ -10,15 +10,20 @@ internal static partial class WebSetup
 {
     static partial void AddDashboard(this IServiceCollection services)
     {
-        services.AddRazorComponents().AddInteractiveServerComponents(circuits => circuits.DisconnectedCircuitMaxRetained = 20);
+        services
+            .AddRazorComponents()
+            .AddInteractiveServerComponents(circuits => circuits.DisconnectedCircuitMaxRetained = 20);
         services.AddSingleton<Menu>().AddSingleton<StepTestRecorder>().AddScoped<Visitor>();
     }
 
     static partial void MapDashboard(this WebApplication app)
     {
-        app.Services.GetRequiredService<FleetState>().TelemetryReceived += app.Services.GetRequiredService<StepTestRecorder>().Add;
+        app.Services.GetRequiredService<FleetState>().TelemetryReceived += app
+            .Services.GetRequiredService<StepTestRecorder>()
+            .Add;
 
         // The companion's own content policy already forbids framing.
-        app.MapRazorComponents<App>().AddInteractiveServerRenderMode(server => server.ContentSecurityFrameAncestorsPolicy = null);
+        app.MapRazorComponents<App>()
+            .AddInteractiveServerRenderMode(server => server.ContentSecurityFrameAncestorsPolicy = null);
     }
 }

@@ -25,7 +25,9 @@ internal sealed class FleetState
 
     public FleetState(Site site, Store store, TimeProvider time)
     {
-        (_site, _store, _time) = (site, store, time);
+        _site = site;
+        _store = store;
+        _time = time;
         foreach (SiteStation listed in site.Stations)
         {
             Add(new StationState(listed.Id, listed.Name ?? listed.Id));
@@ -40,8 +42,11 @@ internal sealed class FleetState
                 _stations.TryAdd(id, new StationState(id, id));
             }
 
-            Change(
-                id, state => state with { Config = config is null ? null : StationConfig.TryParse(Encoding.UTF8.GetBytes(config)) });
+            Change(id, state =>
+                state with
+                {
+                    Config = config is null ? null : StationConfig.TryParse(Encoding.UTF8.GetBytes(config)),
+                });
         }
     }
 
@@ -57,7 +62,12 @@ internal sealed class FleetState
         get
         {
             long nowMs = _time.NowMs();
-            return [.. _stations.Values.Select(state => state.AsOf(nowMs)).OrderBy(state => state.Id, StringComparer.Ordinal)];
+            return
+            [
+                .. _stations
+                    .Values.Select(state => state.AsOf(nowMs))
+                    .OrderBy(state => state.Id, StringComparer.Ordinal),
+            ];
         }
     }
 
@@ -85,7 +95,8 @@ internal sealed class FleetState
     public void Forget(string id)
     {
         _stations.TryRemove(id, out _);
-        _store.Post(sql => sql.Execute("UPDATE stations SET is_forgotten = 1 WHERE site = @site AND station = @p0", id));
+        _store.Post(sql =>
+            sql.Execute("UPDATE stations SET is_forgotten = 1 WHERE site = @site AND station = @p0", id));
     }
 
     public void Follow(StationFeed feed)
@@ -95,7 +106,10 @@ internal sealed class FleetState
             Topics.Status,
             payload => payload.Length <= LargestStatusBytes ? Json.TryParse<StationStatus>(payload) : null,
             (id, status) => Change(id, state => state with { Status = status, HasLeft = !status.Online }));
-        feed.On(Topics.Config, payload => payload.Length <= LargestConfigBytes ? StationConfig.TryParse(payload) : null, KeepConfig);
+        feed.On(
+            Topics.Config,
+            payload => payload.Length <= LargestConfigBytes ? StationConfig.TryParse(payload) : null,
+            KeepConfig);
         feed.On(Topics.ConfigSchema, ParseSchema, (id, schema) => Change(id, state => state with { Schema = schema }));
     }
 
@@ -121,8 +135,9 @@ internal sealed class FleetState
     private void KeepConfig(string id, StationConfig config)
     {
         Change(id, state => state with { Config = config });
-        _store.Post(
-            sql => sql.Execute("UPDATE stations SET config = @p1 WHERE site = @site AND station = @p0", id, Json.Text(config)));
+        _store.Post(sql =>
+            sql.Execute("UPDATE stations SET config = @p1 WHERE site = @site AND station = @p0", id, Json.Text(config))
+        );
     }
 
     // Stations of one firmware share one schema, which is by far their largest message.
@@ -133,7 +148,8 @@ internal sealed class FleetState
             _schemasByHash.Clear();
         }
 
-        return _schemasByHash.GetOrAdd(Convert.ToHexString(SHA256.HashData(payload.Span)), _ => StationSchema.TryParse(payload));
+        return _schemasByHash.GetOrAdd(Convert.ToHexString(SHA256.HashData(payload.Span)), _ =>
+            StationSchema.TryParse(payload));
     }
 
     private void Change(string id, Func<StationState, StationState> change)

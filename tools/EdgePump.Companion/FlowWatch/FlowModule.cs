@@ -35,6 +35,7 @@ internal sealed class FlowModule : ICompanionModule
     public void AddServices(IServiceCollection services) =>
         services.AddSingleton<IReadOnlyList<FlowZone>>(_zones).AddLiveService<FlowWatching>();
 
-    public void MapApi(IEndpointRouteBuilder api) => api.MapGet("/flow/zones", (FlowWatching watching) => watching.Zones)
-        .WithSummary("Each zone's inflow, forecast, night flow and excesses.");
+    public void MapApi(IEndpointRouteBuilder api) =>
+        api.MapGet("/flow/zones", (FlowWatching watching) => watching.Zones)
+            .WithSummary("Each zone's inflow, forecast, night flow and excesses.");
 }

@@ -11,9 +11,15 @@ internal static class FlowTrends
     {
         long fromTMs = nowTMs - DayMs;
         TrendPoint[] forecast =
-            [.. zone.Forecast.Select(sample => new TrendPoint(sample.TMs, sample.FlowM3h, sample.LowM3h, sample.HighM3h))];
+        [
+            .. zone.Forecast.Select(sample => new TrendPoint(
+                sample.TMs, sample.FlowM3h, sample.LowM3h, sample.HighM3h)),
+        ];
         TrendSeries[] series =
-            [new("Measured", Points(zone.Measured)), new("Forecast, with its 90 % band", forecast, Ink.Orange, Stroke.Dash)];
+        [
+            new("Measured", Points(zone.Measured)),
+            new("Forecast, with its 90 % band", forecast, Ink.Orange, Stroke.Dash),
+        ];
         long toTMs = forecast.Length > 0 ? nowTMs + DayMs : nowTMs;
         series = [.. series.Where(each => each.Points.Any(point => double.IsFinite(point.Value)))];
         return new Trend("Inflow", "m³/h", fromTMs, toTMs, series)

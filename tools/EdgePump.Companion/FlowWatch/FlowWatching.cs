@@ -20,8 +20,10 @@ internal sealed class FlowWatching(
     private readonly SemaphoreSlim _oneStep = new(1);
 
     private readonly ZoneWatcher[] _watchers =
-        [.. zones.Select(
-            zone => new ZoneWatcher(zone, new StoredInflow(zone, history), new ZoneAlarms(zone, board, bursts), models, log))];
+    [
+        .. zones.Select(zone => new ZoneWatcher(
+            zone, new StoredInflow(zone, history), new ZoneAlarms(zone, board, bursts), models, log)),
+    ];
 
     public IReadOnlyList<ZoneStatus> Zones => Array.ConvertAll(_watchers, watcher => watcher.Status);
 

@@ -7,7 +7,9 @@ namespace EdgePump.Companion.FlowWatch;
 
 /// <summary>One <c>[[flow_zones]]</c> table of the site file, as docs/operator/flow-live.md describes it.</summary>
 /// <param name="Meters">The stations whose flow enters the zone, with sign 1, or leaves it, with -1.</param>
-/// <param name="Listeners">A located burst that one of these stations felt may be this zone's. With none named, any may.</param>
+/// <param name="Listeners">
+/// A located burst that one of these stations felt may be this zone's. With none named, any may.
+/// </param>
 /// <param name="Imported">The zone's inflow in m3/h from before the companion ran.</param>
 internal sealed record FlowZone(
     string Id,
@@ -24,7 +26,8 @@ internal sealed record FlowZone(
     /// <summary>Models learnt from other meters or at another step say nothing about this zone.</summary>
     public string ModelName =>
         $"flow/{Id}/{Grid.StepS}/"
-        + string.Concat(Meters.Select(meter => (meter.Sign > 0 ? "+" : "-") + meter.Station).Order(StringComparer.Ordinal));
+        + string.Concat(
+            Meters.Select(meter => (meter.Sign > 0 ? "+" : "-") + meter.Station).Order(StringComparer.Ordinal));
 
     public static FlowZone Read(TomlSection table, Site site)
     {
@@ -33,9 +36,14 @@ internal sealed record FlowZone(
         FlowGrid grid = StepsMin.Contains(stepMin)
             ? new FlowGrid(60 * stepMin)
             : throw table.Error("step_min", $"must be one of {string.Join(", ", StepsMin)}.");
-        var files = new TableReadOptions { Zone = site.TimeZone, DateOrder = table.Find("date_order")?.AsChoice<DateOrder>() };
-        var calendar =
-            new DemandCalendar(site.TimeZone, table.OptionalFilePath("holidays") is { } path ? Holidays.Read(path, files) : null);
+        var files = new TableReadOptions
+        {
+            Zone = site.TimeZone,
+            DateOrder = table.Find("date_order")?.AsChoice<DateOrder>(),
+        };
+        var calendar = new DemandCalendar(
+            site.TimeZone,
+            table.OptionalFilePath("holidays") is { } path ? Holidays.Read(path, files) : null);
         return new FlowZone(
             id, table.Text("name", id), ReadMeters(table, site), Stations(table, "listeners", site),
             grid, calendar, ReadOptions(table), Import(table, grid, files));
@@ -51,14 +59,23 @@ internal sealed record FlowZone(
             throw table.Error("inflow", $"and 'outflow' name '{repeated}' twice.");
         }
 
-        return meters.Any(meter => meter.Sign > 0) ? meters : throw table.Error("inflow", "must name at least one station.");
+        return meters.Any(meter => meter.Sign > 0)
+            ? meters
+            : throw table.Error("inflow", "must name at least one station.");
     }
 
-    private static string[] Stations(TomlSection table, string key, Site site) => [.. table.List(key).Select(value =>
-        SiteFile.Id(value) is var id && (site.AcceptsAnyStation || site.Stations.Any(station => station.Id == id))
-            ? id
-            : throw value.Error(
-                $"names '{id}', which is not a station of this site.{Spelling.Hint(id, site.Stations.Select(each => each.Id))}"))];
+    private static string[] Stations(TomlSection table, string key, Site site) =>
+        [
+            .. table
+                .List(key)
+                .Select(value =>
+                    SiteFile.Id(value) is var id
+                    && (site.AcceptsAnyStation || site.Stations.Any(station => station.Id == id))
+                        ? id
+                        : throw value.Error(
+                            $"names '{id}', which is not a station of this "
+                                + $"site.{Spelling.Hint(id, site.Stations.Select(each => each.Id))}")),
+        ];
 
     private static WatchOptions ReadOptions(TomlSection table)
     {
@@ -86,7 +103,9 @@ internal sealed record FlowZone(
         if (intervalS > 1.1 * grid.StepS)
         {
             throw table.Error(
-                "history", $"has a reading every {intervalS / 60:0} minutes. 'step_min' must be at least that, and is at most 60.");
+                "history",
+                $"has a reading every {intervalS / 60:0} minutes. 'step_min' must be at least that, and is at most 60."
+            );
         }
 
         // A live step is stamped at its end. An hour's difference would put every morning peak out of place.

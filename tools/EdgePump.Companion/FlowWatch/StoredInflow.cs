@@ -17,7 +17,9 @@ internal sealed class StoredInflow(FlowZone zone, TelemetryHistory history)
 
     private MeterScreen[]? _screens;
 
-    /// <summary>With every fault taken out. It also learns how the meters behave, for <see cref="ReadLatestAsync"/>.</summary>
+    /// <summary>
+    /// With every fault taken out. It also learns how the meters behave, for <see cref="ReadLatestAsync"/>.
+    /// </summary>
     public async Task<FlowSeries> ReadPastAsync(long fromS, long untilS)
     {
         (ZoneRecord record, FlowSeries[] meters) = await ReadMetersAsync(fromS, untilS);
@@ -25,12 +27,16 @@ internal sealed class StoredInflow(FlowZone zone, TelemetryHistory history)
 
         // A day or two cannot show how long a pump may rest.
         _screens = meters.All(meter => meter.DaysOfReadings >= 3) ? screens : null;
-        FlowSeries stored =
-            record.Sum([.. meters.Zip(screens, (meter, screen) => _screens is null ? meter : screen.WithoutFaults(meter))]);
+        FlowSeries stored = record.Sum([
+            .. meters.Zip(screens, (meter, screen) => _screens is null ? meter : screen.WithoutFaults(meter)),
+        ]);
         return stored with
         {
-            Values = [.. stored.Values
-                .Select((value, step) => double.IsNaN(value) ? zone.Imported?.At(stored.TimeAt(step)) ?? value : value)],
+            Values =
+            [
+                .. stored.Values.Select(
+                    (value, step) => double.IsNaN(value) ? zone.Imported?.At(stored.TimeAt(step)) ?? value : value),
+            ],
         };
     }
 
@@ -49,8 +55,8 @@ internal sealed class StoredInflow(FlowZone zone, TelemetryHistory history)
         List<MeterReadings> meters = [];
         foreach ((string station, double sign) in zone.Meters)
         {
-            List<TrendRow> rows =
-                await history.ReadAsync(station, Flow, (fromS - zone.Grid.StepS) * 1000, lastS * 1000, Resolution.Minute);
+            List<TrendRow> rows = await history.ReadAsync(
+                station, Flow, (fromS - zone.Grid.StepS) * 1000, lastS * 1000, Resolution.Minute);
             meters.Add(new MeterReadings(
                 station,
                 sign,

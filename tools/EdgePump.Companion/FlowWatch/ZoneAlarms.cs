@@ -23,23 +23,32 @@ internal sealed class ZoneAlarms(FlowZone zone, AlarmBoard board, BurstLog burst
 
     private ZoneAlarm? _lastWorded;
 
-    /// <summary>Each excess has its own alarm, so that one that takes over from an acknowledged one is announced.</summary>
+    /// <summary>
+    /// Each excess has its own alarm, so that one that takes over from an acknowledged one is announced.
+    /// </summary>
     public static string ZoneOf(Alarm alarm) => alarm.Subject?.Split(' ')[0] ?? "";
 
     public async Task<ZoneAlarm> DescribeAsync(FlowAlarm alarm)
     {
-        long onsetMs = alarm.OnsetS * 1000, raisedMs = alarm.StartS * 1000;
-        List<Burst> near = await bursts.Table.PageAsync(new PageQuery { FromTMs = onsetMs - BurstLeadMs, ToTMs = raisedMs + 1 });
+        long onsetMs = alarm.OnsetS * 1000;
+        long raisedMs = alarm.StartS * 1000;
+        List<Burst> near = await bursts.Table.PageAsync(
+            new PageQuery { FromTMs = onsetMs - BurstLeadMs, ToTMs = raisedMs + 1 });
         Burst? burst = near.Where(each => each.Kind == PressureEventKind.Burst)
-            .Where(each => zone.Listeners.Count == 0 || each.Arrivals.Any(arrival => zone.Listeners.Contains(arrival.Station)))
+            .Where(each =>
+                zone.Listeners.Count == 0 || each.Arrivals.Any(arrival => zone.Listeners.Contains(arrival.Station)))
             .MinBy(each => Math.Abs(each.TMs - onsetMs));
-        return new ZoneAlarm(raisedMs, onsetMs, alarm.EndS * 1000, alarm.State, alarm.Model, alarm.Excess, alarm.Volume, burst?.Id);
+        return new ZoneAlarm(
+            raisedMs, onsetMs, alarm.EndS * 1000, alarm.State, alarm.Model, alarm.Excess, alarm.Volume, burst?.Id);
     }
 
     public void Report(ZoneAlarm alarm)
     {
         // Every new wording is sent on to the webhook, so the figures of an open alarm are refreshed only now and then.
-        if (alarm.State == AlarmState.Open && _lastWorded is { } last && (last.TMs, last.BurstId) == (alarm.TMs, alarm.BurstId)
+        if (
+            alarm.State == AlarmState.Open
+            && _lastWorded is { } last
+            && (last.TMs, last.BurstId) == (alarm.TMs, alarm.BurstId)
             && alarm.EndTMs - last.EndTMs < RewordEveryMs)
         {
             return;
@@ -77,7 +86,9 @@ internal sealed class ZoneAlarms(FlowZone zone, AlarmBoard board, BurstLog burst
         }
     }
 
-    /// <summary>Clears the excesses of a watch that is gone, as after a change of meters: nothing else would end them.</summary>
+    /// <summary>
+    /// Clears the excesses of a watch that is gone, as after a change of meters: nothing else would end them.
+    /// </summary>
     public void ClearAllBut(ZoneAlarm? open)
     {
         foreach (Alarm alarm in board.Open
@@ -92,9 +103,11 @@ internal sealed class ZoneAlarms(FlowZone zone, AlarmBoard board, BurstLog burst
 
     private string Message(ZoneAlarm alarm)
     {
-        string onset =
-            TimeZones.At(alarm.OnsetTMs / 1000.0, zone.Calendar.Zone).ToString("yyyy-MM-dd HH:mm", CultureInfo.InvariantCulture);
-        return $"{zone.Name}: {alarm.ExcessM3h:0.#} m³/h more inflow than usual since {onset}, {alarm.VolumeM3:0} m³ in all. "
+        string onset = TimeZones
+            .At(alarm.OnsetTMs / 1000.0, zone.Calendar.Zone)
+            .ToString("yyyy-MM-dd HH:mm", CultureInfo.InvariantCulture);
+        return $"{zone.Name}: {alarm.ExcessM3h:0.#} m³/h more inflow than usual since {onset}, "
+            + $"{alarm.VolumeM3:0} m³ in all. "
             + (alarm.BurstId is { } id ? $"It began with burst {id}." : "No burst was located at that time.");
     }
 }

@@ -31,7 +31,9 @@ public sealed record ZoneStatus(string Id, string Name, ZoneState State)
     /// <summary>The last two days.</summary>
     public IReadOnlyList<FlowSample> Measured { get; init; } = [];
 
-    /// <summary>Yesterday as it was forecast at its midnight, then today and tomorrow as they were at today's.</summary>
+    /// <summary>
+    /// Yesterday as it was forecast at its midnight, then today and tomorrow as they were at today's.
+    /// </summary>
     public IReadOnlyList<ForecastSample> Forecast { get; init; } = [];
 
     public IReadOnlyList<FlowSample> Nights { get; init; } = [];
@@ -47,4 +49,11 @@ public sealed record ForecastSample(long TMs, double FlowM3h, double LowM3h, dou
 /// <param name="TMs">When it was raised.</param>
 /// <param name="BurstId">The located burst that it began with, if any.</param>
 public sealed record ZoneAlarm(
-    long TMs, long OnsetTMs, long EndTMs, AlarmState State, FlowModel Model, double ExcessM3h, double VolumeM3, long? BurstId);
+    long TMs,
+    long OnsetTMs,
+    long EndTMs,
+    AlarmState State,
+    FlowModel Model,
+    double ExcessM3h,
+    double VolumeM3,
+    long? BurstId);

@@ -6,7 +6,9 @@ using EdgePump.Tables;
 
 namespace EdgePump.Companion.FlowWatch;
 
-/// <summary>Watches one zone live: trains when there is enough history, feeds the watch each stored step, and saves it.</summary>
+/// <summary>
+/// Watches one zone live: trains when there is enough history, feeds the watch each stored step, and saves it.
+/// </summary>
 internal sealed class ZoneWatcher(FlowZone zone, StoredInflow inflow, ZoneAlarms alarms, ModelStore models, ILogger log)
 {
     private const long HistoryS = 126L * FlowSeries.DayS;
@@ -14,7 +16,8 @@ internal sealed class ZoneWatcher(FlowZone zone, StoredInflow inflow, ZoneAlarms
     private const int AlarmsShown = 20;
     private const int BlindAfterS = 3 * FlowSeries.HourS;
 
-    // A stored minute is ready about two minutes late. One that is missing is waited for a while before it counts as a gap.
+    // A stored minute is ready about two minutes late. One that is missing is waited for a while before it counts as a
+    // gap.
     private const int SettledAfterS = 120;
     private const int WaitedForS = 900;
 
@@ -31,7 +34,8 @@ internal sealed class ZoneWatcher(FlowZone zone, StoredInflow inflow, ZoneAlarms
         long untilS = ((nowS - SettledAfterS) / stepS * stepS) + stepS;
         if (_startedS is null)
         {
-            (_watch, _startedS) = (Load(untilS), nowS);
+            _watch = Load(untilS);
+            _startedS = nowS;
         }
 
         if (MidnightBefore(untilS - stepS) != MidnightBefore(_reviewedS - stepS)
@@ -73,12 +77,16 @@ internal sealed class ZoneWatcher(FlowZone zone, StoredInflow inflow, ZoneAlarms
         if (_watch is null && past.DaysOfReadings >= NeededHistory.LeastDays)
         {
             _watch = InflowWatch.Train(
-                past.Before(past.TimeAt(Array.FindLastIndex(past.Values, double.IsFinite) + 1)), zone.Calendar, zone.Options);
+                past.Before(past.TimeAt(Array.FindLastIndex(past.Values, double.IsFinite) + 1)),
+                zone.Calendar,
+                zone.Options);
             log.Note(
-                $"Flow zone {zone.Id}: trained on {Math.Min(past.DaysOfReadings, zone.Options.TrainingDays):0} days, and watching.");
+                $"Flow zone {zone.Id}: trained on "
+                    + $"{Math.Min(past.DaysOfReadings, zone.Options.TrainingDays):0} days, and watching.");
         }
 
-        long todayS = MidnightBefore(untilS - zone.Grid.StepS), yesterdayS = MidnightBefore(todayS - 1);
+        long todayS = MidnightBefore(untilS - zone.Grid.StepS);
+        long yesterdayS = MidnightBefore(todayS - 1);
         var night = NightFlow.Of(past, zone.Calendar);
         _reviewedS = untilS;
         Status = Status with
@@ -143,7 +151,10 @@ internal sealed class ZoneWatcher(FlowZone zone, StoredInflow inflow, ZoneAlarms
         int raised = watch.Alarms.Count;
         Array.ForEach(latest.Between(watch.NextS, latest.EndS).Values, value => watch.Add(value));
         List<ZoneAlarm> described = [];
-        for (int index = Math.Max(0, Math.Min(settled, watch.Alarms.Count - AlarmsShown)); index < watch.Alarms.Count; index++)
+        for (
+            int index = Math.Max(0, Math.Min(settled, watch.Alarms.Count - AlarmsShown));
+            index < watch.Alarms.Count;
+            index++)
         {
             described.Add(await alarms.DescribeAsync(watch.Alarms[index]));
             if (index >= settled)
@@ -171,7 +182,8 @@ internal sealed class ZoneWatcher(FlowZone zone, StoredInflow inflow, ZoneAlarms
         }
     }
 
-    private long MidnightBefore(long timeS) => MidnightOf(DateOnly.FromDateTime(TimeZones.At(timeS, zone.Calendar.Zone).DateTime));
+    private long MidnightBefore(long timeS) =>
+        MidnightOf(DateOnly.FromDateTime(TimeZones.At(timeS, zone.Calendar.Zone).DateTime));
 
     private long MidnightOf(DateOnly day) =>
         zone.Calendar.Zone.AtStartOfDay(NodaTime.LocalDate.FromDateOnly(day)).ToInstant().ToUnixTimeSeconds();

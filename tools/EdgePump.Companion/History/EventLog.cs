@@ -8,9 +8,19 @@ using EdgePump.Companion.Storage;
 
 namespace EdgePump.Companion.History;
 
-/// <summary>An event as stored. The station's other keys, such as <c>drop_m</c>, stand beside these in its JSON.</summary>
+/// <summary>
+/// An event as stored. The station's other keys, such as <c>drop_m</c>, stand beside these in its JSON.
+/// </summary>
 /// <param name="TMs">When it happened; null if the station did not know the time.</param>
-public sealed record StoredEvent(long Id, string Site, string Station, long Boot, long Seq, long? TMs, long ReceivedTMs, string Kind)
+public sealed record StoredEvent(
+    long Id,
+    string Site,
+    string Station,
+    long Boot,
+    long Seq,
+    long? TMs,
+    long ReceivedTMs,
+    string Kind)
 {
     [JsonExtensionData]
     public Dictionary<string, JsonElement> Details { get; set; } = [];
@@ -21,7 +31,10 @@ internal sealed class EventLog(Store store, TimeProvider time)
 {
     private const string Select = "SELECT id, station, received_t_ms, payload FROM events";
 
-    private static readonly string[] OwnKeys = ["id", "site", "station", "boot", "seq", "t_ms", "received_t_ms", "kind"];
+    private static readonly string[] OwnKeys =
+    [
+        "id", "site", "station", "boot", "seq", "t_ms", "received_t_ms", "kind",
+    ];
 
     /// <summary>Done once the event, and its entries in the audit trail, are committed.</summary>
     public Task AddAsync(StationEvent happened)
@@ -40,9 +53,13 @@ internal sealed class EventLog(Store store, TimeProvider time)
         store.ReadAsync(sql => Page(sql, query, kind).ToList());
 
     /// <summary>Oldest first.</summary>
-    public List<EventKey> NewestKeys(int count) => store.Read(sql => new PageQuery { NewestFirst = true, Limit = count }
-        .Run(sql, "SELECT station, boot, seq FROM events", row => new EventKey(row.GetString(0), row.GetInt64(1), row.GetInt64(2)))
-        .Reverse().ToList());
+    public List<EventKey> NewestKeys(int count) =>
+        store.Read(sql =>
+            new PageQuery { NewestFirst = true, Limit = count }
+                .Run(sql, "SELECT station, boot, seq FROM events", row => new EventKey(
+                    row.GetString(0), row.GetInt64(1), row.GetInt64(2)))
+                .Reverse()
+                .ToList());
 
     public List<StationEvent> Since(long tMs) =>
         store.Read(sql => sql.Query($"{Select} WHERE site = @site AND t_ms >= @p0 ORDER BY t_ms", Read, tMs));
@@ -64,7 +81,8 @@ internal sealed class EventLog(Store store, TimeProvider time)
         drop.Station, drop.Boot, drop.Seq));
 
     /// <summary>Empty when none was stored.</summary>
-    public Task<List<WaveformSample>> WaveformAsync(EventKey drop) => Task.Run(() => WaveformPiece.Join(WaveformPieces(drop)));
+    public Task<List<WaveformSample>> WaveformAsync(EventKey drop) =>
+        Task.Run(() => WaveformPiece.Join(WaveformPieces(drop)));
 
     /// <summary>Exempts these drops' waveforms from retention, also those that have yet to come.</summary>
     public void KeepWaveforms(IReadOnlyList<EventKey> drops) => store.Post(sql => sql.ExecuteMany(
@@ -87,7 +105,13 @@ internal sealed class EventLog(Store store, TimeProvider time)
             VALUES (@site, (SELECT COALESCE(MAX(id), 0) + 1 FROM events WHERE site = @site), {Sql.Placeholders(7)})
             ON CONFLICT (site, station, boot, seq) DO NOTHING
             """,
-            happened.Station, happened.Key.Boot, happened.Key.Seq, tMs, receivedTMs, happened.Kind, happened.Payload.GetRawText());
+            happened.Station,
+            happened.Key.Boot,
+            happened.Key.Seq,
+            tMs,
+            receivedTMs,
+            happened.Kind,
+            happened.Payload.GetRawText());
         if (added > 0)
         {
             StationAudit.EntriesOf(happened, tMs).ForEach(entry => AuditTrail.Insert(sql, entry));
@@ -101,8 +125,8 @@ internal sealed class EventLog(Store store, TimeProvider time)
     {
         StationEvent happened = Read(row);
         var stored = new StoredEvent(
-            row.GetInt64(0), store.Site, happened.Station, happened.Key.Boot, happened.Key.Seq, happened.TMs, row.GetInt64(2),
-            happened.Kind);
+            row.GetInt64(0), store.Site, happened.Station, happened.Key.Boot, happened.Key.Seq, happened.TMs,
+            row.GetInt64(2), happened.Kind);
         foreach (JsonProperty detail in happened.Payload.EnumerateObject())
         {
             // A command's event has an id of its own.

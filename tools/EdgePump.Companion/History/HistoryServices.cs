@@ -9,8 +9,13 @@ internal sealed class TelemetryWriting(TelemetryHistory history, TimeProvider ti
     public override Task StepAsync(CancellationToken stopping) => history.FlushAsync();
 }
 
-internal sealed class Housekeeping(RollUps rollUps, EventLog events, Retention retention, TimeProvider time, ILogger<Housekeeping> log)
-    : PeriodicService(TimeSpan.FromMinutes(1), time, log)
+internal sealed class Housekeeping(
+    RollUps rollUps,
+    EventLog events,
+    Retention retention,
+    TimeProvider time,
+    ILogger<Housekeeping> log
+) : PeriodicService(TimeSpan.FromMinutes(1), time, log)
 {
     private readonly TimeProvider _time = time;
 

@@ -2,7 +2,9 @@ using EdgePump.Companion.Storage;
 
 namespace EdgePump.Companion.History;
 
-/// <summary>How long each kind of history is kept. Events, bursts, alarms and the audit trail are kept for ever.</summary>
+/// <summary>
+/// How long each kind of history is kept. Events, bursts, alarms and the audit trail are kept for ever.
+/// </summary>
 internal sealed record Retention(TimeSpan Raw, TimeSpan Minutes, TimeSpan Hours, TimeSpan Waveforms)
 {
     public static Retention Default { get; } = new(
@@ -33,17 +35,25 @@ internal sealed class RollUps(Store store, Retention retention, TimeProvider tim
         long nowMs = time.NowMs();
         long minutesUntil = await CondenseAsync(stations, Resolution.Raw, Resolution.Minute, nowMs - SettlingMs);
         long hoursUntil = await CondenseAsync(stations, Resolution.Minute, Resolution.Hour, minutesUntil);
-        await DeleteAsync(stations, Resolution.Raw, Math.Min(minutesUntil, nowMs - (long)retention.Raw.TotalMilliseconds));
-        await DeleteAsync(stations, Resolution.Minute, Math.Min(hoursUntil, nowMs - (long)retention.Minutes.TotalMilliseconds));
+        await DeleteAsync(
+            stations, Resolution.Raw, Math.Min(minutesUntil, nowMs - (long)retention.Raw.TotalMilliseconds));
+        await DeleteAsync(
+            stations, Resolution.Minute, Math.Min(hoursUntil, nowMs - (long)retention.Minutes.TotalMilliseconds));
         await DeleteAsync(stations, Resolution.Hour, nowMs - (long)retention.Hours.TotalMilliseconds);
     }
 
     /// <summary>Gives the time up to which whole periods are condensed.</summary>
-    private async Task<long> CondenseAsync(List<string> stations, Resolution source, Resolution target, long completeUntilMs)
+    private async Task<long> CondenseAsync(
+        List<string> stations,
+        Resolution source,
+        Resolution target,
+        long completeUntilMs)
     {
-        long periodMs = (int)target * 1000L, untilMs = completeUntilMs / periodMs * periodMs;
+        long periodMs = (int)target * 1000L;
+        long untilMs = completeUntilMs / periodMs * periodMs;
         long markMs = await store.ReadAsync(sql =>
-            sql.Integer("SELECT until_t_ms FROM roll_up_marks WHERE site = @site AND period_s = @p0", (int)target) ?? 0);
+            sql.Integer("SELECT until_t_ms FROM roll_up_marks WHERE site = @site AND period_s = @p0", (int)target) ?? 0
+        );
         string statement = Statement(source, target);
         while (markMs < untilMs && await FirstTimeAsync(stations, source, markMs) / periodMs * periodMs is { } fromMs
             && fromMs < untilMs)
@@ -61,9 +71,11 @@ internal sealed class RollUps(Store store, Retention retention, TimeProvider tim
     private static string Statement(Resolution source, Resolution target)
     {
         bool isRaw = source == Resolution.Raw;
-        string Aggregates(string name) => isRaw
-            ? $", AVG({name}), MIN({name}), MAX({name})"
-            : $", SUM({name} * samples) / SUM(CASE WHEN {name} IS NOT NULL THEN samples END), MIN({name}_min), MAX({name}_max)";
+        string Aggregates(string name) =>
+            isRaw
+                ? $", AVG({name}), MIN({name}), MAX({name})"
+                : $", SUM({name} * samples) / SUM(CASE WHEN {name} IS NOT NULL THEN samples END), "
+                    + $"MIN({name}_min), MAX({name}_max)";
         string start = $"t_ms / {(int)target * 1000} * {(int)target * 1000}";
         return $"""
             INSERT INTO telemetry_roll_ups (site, station, period_s, t_ms, samples
@@ -75,9 +87,11 @@ internal sealed class RollUps(Store store, Retention retention, TimeProvider tim
             """;
     }
 
-    private Task<long?> FirstTimeAsync(List<string> stations, Resolution source, long fromMs) => store.ReadAsync(sql =>
-        stations.Min(
-            station => sql.Integer($"SELECT MIN(t_ms) FROM {Rows(source)} AND station = @p0 AND t_ms >= @p1", station, fromMs)));
+    private Task<long?> FirstTimeAsync(List<string> stations, Resolution source, long fromMs) =>
+        store.ReadAsync(sql =>
+            stations.Min(station =>
+                sql.Integer($"SELECT MIN(t_ms) FROM {Rows(source)} AND station = @p0 AND t_ms >= @p1", station, fromMs))
+        );
 
     private Task MarkAsync(Resolution target, long untilMs) => store.WriteAsync(sql => sql.Execute(
         "INSERT INTO roll_up_marks (site, period_s, until_t_ms) VALUES (@site, @p0, @p1) "
@@ -91,7 +105,8 @@ internal sealed class RollUps(Store store, Retention retention, TimeProvider tim
     {
         foreach (string[] some in stations.Chunk(StationsPerWrite))
         {
-            await store.WriteAsync(sql => sql.ExecuteMany(statement, some.Select(station => (object?[])[station, .. values])));
+            await store.WriteAsync(sql =>
+                sql.ExecuteMany(statement, some.Select(station => (object?[])[station, .. values])));
         }
     }
 }

@@ -2,14 +2,20 @@ using EdgePump.Companion.Stations;
 
 namespace EdgePump.Companion.History;
 
-/// <summary>A number of the telemetry that has a history. Its name is its telemetry key, and its column in the store.</summary>
+/// <summary>
+/// A number of the telemetry that has a history. Its name is its telemetry key, and its column in the store.
+/// </summary>
 internal sealed class Signal
 {
     private const double Largest = 1e12;
 
     private readonly Func<Telemetry, double?> _read;
 
-    private Signal(string name, Func<Telemetry, double?> read) => (Name, _read) = (name, read);
+    private Signal(string name, Func<Telemetry, double?> read)
+    {
+        Name = name;
+        _read = read;
+    }
 
     public static IReadOnlyList<Signal> All { get; } =
     [
@@ -36,12 +42,15 @@ internal sealed class Signal
 
     public string Name { get; }
 
-    public static Signal Named(string name) => All.FirstOrDefault(signal => signal.Name == name)
-        ?? throw new InputException($"'{name}' is not a signal. There are: {string.Join(", ", All.Select(signal => signal.Name))}.");
+    public static Signal Named(string name) =>
+        All.FirstOrDefault(signal => signal.Name == name)
+        ?? throw new InputException(
+            $"'{name}' is not a signal. There are: {string.Join(", ", All.Select(signal => signal.Name))}.");
 
     /// <summary>Null when the station does not have it, or does not trust it.</summary>
     public double? Of(Telemetry telemetry) => _read(telemetry) is > -Largest and < Largest and var value ? value : null;
 
     // A broken wire or a calibration must not reach a trend or an estimator as a measurement.
-    private static double? Measured(double? value, string? quality) => quality is null or "good" or "uncertain" ? value : null;
+    private static double? Measured(double? value, string? quality) =>
+        quality is null or "good" or "uncertain" ? value : null;
 }

@@ -15,7 +15,9 @@ internal enum Resolution
 /// <summary>One sample, or the mean and range of the period that starts at the time. NaN is a gap.</summary>
 internal sealed record TrendRow(long TMs, double[] Mean, double[] Min, double[] Max);
 
-/// <summary>The stored telemetry. Samples are gathered in memory, and written together by <see cref="FlushAsync"/>.</summary>
+/// <summary>
+/// The stored telemetry. Samples are gathered in memory, and written together by <see cref="FlushAsync"/>.
+/// </summary>
 internal sealed class TelemetryHistory(Store store, Retention retention, TimeProvider time)
 {
     public const int MostRows = 200_000;
@@ -49,7 +51,9 @@ internal sealed class TelemetryHistory(Store store, Retention retention, TimePro
         }
     }
 
-    /// <summary>Samples that the store cannot take are dropped: events come first, and the store reports its own trouble.</summary>
+    /// <summary>
+    /// Samples that the store cannot take are dropped: events come first, and the store reports its own trouble.
+    /// </summary>
     public async Task FlushAsync()
     {
         Task writing;
@@ -65,27 +69,37 @@ internal sealed class TelemetryHistory(Store store, Retention retention, TimePro
         await writing.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
-    /// <summary>The finest resolution that is still kept for this span, and gives a few thousand rows at most.</summary>
+    /// <summary>
+    /// The finest resolution that is still kept for this span, and gives a few thousand rows at most.
+    /// </summary>
     public Resolution ResolutionFor(long fromTMs, long toTMs)
     {
-        TimeSpan span = TimeSpan.FromMilliseconds(toTMs - fromTMs), age = TimeSpan.FromMilliseconds(time.NowMs() - fromTMs);
+        TimeSpan span = TimeSpan.FromMilliseconds(toTMs - fromTMs);
+        TimeSpan age = TimeSpan.FromMilliseconds(time.NowMs() - fromTMs);
         return span <= TimeSpan.FromHours(2) && age <= retention.Raw ? Resolution.Raw
             : span <= TimeSpan.FromDays(4) && age <= retention.Minutes ? Resolution.Minute
             : Resolution.Hour;
     }
 
     /// <summary>
-    /// From <paramref name="fromTMs"/> up to but not including <paramref name="toTMs"/>, with a value per signal in each row.
+    /// From <paramref name="fromTMs"/> up to but not including <paramref name="toTMs"/>, with a value per signal in
+    /// each row.
     /// </summary>
     public async Task<List<TrendRow>> ReadAsync(
-        string station, IReadOnlyList<Signal> signals, long fromTMs, long toTMs, Resolution resolution, int limit = MostRows)
+        string station,
+        IReadOnlyList<Signal> signals,
+        long fromTMs,
+        long toTMs,
+        Resolution resolution,
+        int limit = MostRows)
     {
         if (resolution == Resolution.Raw && store.Problem is null)
         {
             await FlushAsync();
         }
 
-        return await store.ReadAsync(sql => Read(sql, station, signals, fromTMs, toTMs, resolution).Take(limit).ToList());
+        return await store.ReadAsync(sql =>
+            Read(sql, station, signals, fromTMs, toTMs, resolution).Take(limit).ToList());
     }
 
     public static IEnumerable<TrendRow> Read(
@@ -93,9 +107,13 @@ internal sealed class TelemetryHistory(Store store, Retention retention, TimePro
     {
         bool isRaw = resolution == Resolution.Raw;
         string[] suffixes = isRaw ? [""] : ["", "_min", "_max"];
-        string columns = string.Concat(from suffix in suffixes from signal in signals select $", {signal.Name}{suffix}");
+        string columns = string.Concat(
+            from suffix in suffixes
+            from signal in signals
+            select $", {signal.Name}{suffix}");
         return sql.Stream(
-            $"SELECT t_ms{columns} FROM {RollUps.Rows(resolution)} AND station = @p0 AND t_ms >= @p1 AND t_ms < @p2 ORDER BY t_ms",
+            $"SELECT t_ms{columns} FROM {RollUps.Rows(resolution)} AND station = @p0 AND t_ms >= @p1 AND "
+                + $"t_ms < @p2 ORDER BY t_ms",
             row =>
             {
                 double[] mean = Values(row, 0, signals.Count);
@@ -105,7 +123,9 @@ internal sealed class TelemetryHistory(Store store, Retention retention, TimePro
                     isRaw ? mean : Values(row, 1, signals.Count),
                     isRaw ? mean : Values(row, 2, signals.Count));
             },
-            station, fromTMs, toTMs);
+            station,
+            fromTMs,
+            toTMs);
     }
 
     private static double[] Values(DbDataReader row, int group, int count) =>

@@ -39,7 +39,9 @@ public sealed class CompanionHost : IAsyncDisposable
     /// <summary>
     /// An outside broker that is away does not stop the start: the companion keeps trying, and says so in its health.
     /// </summary>
-    public static async Task<CompanionHost> StartAsync(CompanionOptions options, CancellationToken cancellation = default)
+    public static async Task<CompanionHost> StartAsync(
+        CompanionOptions options,
+        CancellationToken cancellation = default)
     {
         var host = new CompanionHost();
         try

@@ -20,7 +20,11 @@ namespace EdgePump.Companion.Hosting;
 /// <summary>The companion's services, and how the stations' messages flow through them.</summary>
 internal static class CompanionServices
 {
-    public static void AddCompanion(this IServiceCollection services, CompanionOptions options, Exposure exposure, Store store)
+    public static void AddCompanion(
+        this IServiceCollection services,
+        CompanionOptions options,
+        Exposure exposure,
+        Store store)
     {
         Site site = options.Site;
         services.AddSingleton(site)
@@ -33,8 +37,16 @@ internal static class CompanionServices
             .AddSingleton<RollUps>()
             .AddSingleton<AuditTrail>()
             .AddSingleton<ModelStore>();
-        services.AddSingleton<FleetState>().AddSingleton<AlarmBoard>().AddSingleton<StationAlarms>().AddSingleton<BurstLog>();
-        services.AddSingleton<AccountBook>().AddSingleton<Doorkeeper>().AddSingleton<AccessRules>().AddSingleton<ControlRoom>();
+        services
+            .AddSingleton<FleetState>()
+            .AddSingleton<AlarmBoard>()
+            .AddSingleton<StationAlarms>()
+            .AddSingleton<BurstLog>();
+        services
+            .AddSingleton<AccountBook>()
+            .AddSingleton<Doorkeeper>()
+            .AddSingleton<AccessRules>()
+            .AddSingleton<ControlRoom>();
         services.AddSingleton<StationClients>().AddSingleton<Refusals>().AddSingleton<SiteMetrics>();
         services.AddSingleton(provider => new WebUsers(provider.Get<AccountBook>(), exposure.WebIsOnLoopback));
         services.AddSingleton(provider => options.Bus ?? CreateBus(provider, site, exposure));
@@ -70,7 +82,10 @@ internal static class CompanionServices
             PacketsPerS = site.Broker.PacketsPerS,
             Certificate = exposure.BrokerUsesTls ? exposure.Certificate : null,
             Gate = new BrokerGate(
-                provider.Get<AccountBook>(), provider.Get<Doorkeeper>(), provider.Get<AccessRules>(), exposure.BrokerIsOnLoopback),
+                provider.Get<AccountBook>(),
+                provider.Get<Doorkeeper>(),
+                provider.Get<AccessRules>(),
+                exposure.BrokerIsOnLoopback),
         };
         var broker = new EmbeddedBroker(settings, provider.Get<ILogger<EmbeddedBroker>>());
         broker.Refused += provider.Get<Refusals>().Add;
@@ -79,10 +94,14 @@ internal static class CompanionServices
 
     private static CoreServices CreateCore(IServiceProvider provider)
     {
-        (Site site, FleetState fleet, EventLog events) = (provider.Get<Site>(), provider.Get<FleetState>(), provider.Get<EventLog>());
-        (StationAlarms alarms, Refusals refusals) = (provider.Get<StationAlarms>(), provider.Get<Refusals>());
+        Site site = provider.Get<Site>();
+        FleetState fleet = provider.Get<FleetState>();
+        EventLog events = provider.Get<EventLog>();
+        StationAlarms alarms = provider.Get<StationAlarms>();
+        Refusals refusals = provider.Get<Refusals>();
         var core = new CoreServices(
-            provider.Get<IMessageBus>(), site.Id, site.Bursts, provider.Get<TimeProvider>(), fleet.Admit, events.AddAsync);
+            provider.Get<IMessageBus>(), site.Id, site.Bursts, provider.Get<TimeProvider>(), fleet.Admit,
+            events.AddAsync);
         events.NewestKeys(EventIntake.RememberedEvents).ForEach(key => core.Events.Remember(key));
         core.Events.Received += alarms.Add;
         core.Feed.TelemetryReceived += alarms.Add;

@@ -7,7 +7,9 @@ using EdgePump.Companion.Web;
 
 namespace EdgePump.Companion.Hosting;
 
-/// <summary>Where the companion listens and connects. Anything beyond loopback is refused without TLS and accounts.</summary>
+/// <summary>
+/// Where the companion listens and connects. Anything beyond loopback is refused without TLS and accounts.
+/// </summary>
 internal sealed class Exposure
 {
     private const string Remedy = "Run 'edgepump security init' first.";
@@ -16,7 +18,8 @@ internal sealed class Exposure
     {
         BrokerSettings broker = options.Site.Broker;
         Web = [.. (options.Urls ?? options.Site.Urls).Select(WebAddress.Parse)];
-        OutsideBroker = options.Bus is null && options.BrokerListen is null ? options.Broker ?? broker.Outside?.Resolve() : null;
+        OutsideBroker =
+            options.Bus is null && options.BrokerListen is null ? options.Broker ?? broker.Outside?.Resolve() : null;
         BrokerListen = options.Bus is null && OutsideBroker is null ? options.BrokerListen ?? broker.Listen : null;
         BrokerUsesTls = BrokerListen is not null && (broker.UsesTls || !BrokerIsOnLoopback);
         if (Web.Count == 0)
@@ -59,7 +62,8 @@ internal sealed class Exposure
     {
         if ((!WebIsOnLoopback && !accounts.HasPeople) || (!BrokerIsOnLoopback && !accounts.HasAny))
         {
-            throw new InputException($"Listening beyond loopback needs accounts, and the site has none for it. {Remedy}");
+            throw new InputException(
+                $"Listening beyond loopback needs accounts, and the site has none for it. {Remedy}");
         }
     }
 }

@@ -13,14 +13,19 @@ internal sealed class LineLogger(Action<string>? write, TimeProvider time) : ILo
     public bool IsEnabled(LogLevel logLevel) => write is not null && logLevel >= LogLevel.Information;
 
     public void Log<TState>(
-        LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter)
+        LogLevel logLevel,
+        EventId eventId,
+        TState state,
+        Exception? exception,
+        Func<TState, Exception?, string> formatter)
     {
         string level = logLevel >= LogLevel.Error ? "error: " : logLevel == LogLevel.Warning ? "warning: " : "";
         string cause = exception is null ? "" : $" ({exception.GetType().Name}: {exception.Message})";
         lock (_lock)
         {
             write?.Invoke(
-                $"{time.GetUtcNow():yyyy-MM-ddTHH:mm:ssZ} {level}{PlainText.Line(formatter(state, exception) + cause, 2000)}");
+                $"{time.GetUtcNow():yyyy-MM-ddTHH:mm:ssZ} "
+                    + $"{level}{PlainText.Line(formatter(state, exception) + cause, 2000)}");
         }
     }
 

@@ -5,8 +5,8 @@ using EdgePump.Companion.Stations;
 namespace EdgePump.Companion.Live;
 
 /// <summary>
-/// Feeds the stations' reports to a <see cref="BurstWatch"/>. They come on any thread and only queue up, so that locating,
-/// which may take seconds, never holds up the broker. <see cref="Update"/> does the work.
+/// Feeds the stations' reports to a <see cref="BurstWatch"/>. They come on any thread and only queue up, so that
+/// locating, which may take seconds, never holds up the broker. <see cref="Update"/> does the work.
 /// </summary>
 internal sealed class BurstService
 {
@@ -51,7 +51,10 @@ internal sealed class BurstService
                     happened.Number("drop_m") ?? double.NaN);
                 Queue(() => AddDrop(happened.Key, drop));
                 break;
-            case "pump_start" or "pump_stop" or "valve_move" or "speed_move" when AtStation(happened.Station) is { } sensor:
+            case "pump_start"
+            or "pump_stop"
+            or "valve_move"
+            or "speed_move" when AtStation(happened.Station) is { } sensor:
                 Queue(() => _watch.Add(new StationAction(sensor.Id, timeS, happened.Kind)));
                 break;
             case "alarm" when happened.Flag("active") is true && FailedSensor(happened) is { } sensor:
@@ -73,7 +76,9 @@ internal sealed class BurstService
         // An end pressure that comes from another station or the backup is not this sensor's.
         bool knowsTime = telemetry.TMs is not null;
         Hear(Find(station, SensorIds.Discharge), knowsTime && telemetry.DischargeQuality == "good");
-        Hear(Find(station, SensorIds.End), knowsTime && telemetry is { EndQuality: "good", EndSource: null or "local" });
+        Hear(
+            Find(station, SensorIds.End),
+            knowsTime && telemetry is { EndQuality: "good", EndSource: null or "local" });
     }
 
     /// <summary>The events that are new or revised since the last call. One thread at a time.</summary>
@@ -85,7 +90,9 @@ internal sealed class BurstService
         }
 
         double nowS = NowS;
-        foreach (Listener sensor in _sensors.Values.Where(sensor => sensor.IsListening && nowS - sensor.HeardS > SilentAfterS))
+        foreach (
+            Listener sensor in _sensors.Values.Where(sensor =>
+                sensor.IsListening && nowS - sensor.HeardS > SilentAfterS))
         {
             SetListening(sensor, sensor.HeardS, false);
         }
@@ -120,13 +127,17 @@ internal sealed class BurstService
 
     private void SetListening(Listener sensor, double timeS, bool isListening)
     {
-        (sensor.HeardS, sensor.IsListening) = (timeS, isListening);
+        sensor.HeardS = timeS;
+        sensor.IsListening = isListening;
         _watch.SetListening(sensor.Id, timeS, isListening);
     }
 
     private void AddDrop(EventKey key, Arrival drop)
     {
-        if (_watch.Add(drop) && _keys.TryAdd((drop.Sensor, drop.TimeS), key) && _keys.Count > BurstWatch.MostReportsKept)
+        if (
+            _watch.Add(drop)
+            && _keys.TryAdd((drop.Sensor, drop.TimeS), key)
+            && _keys.Count > BurstWatch.MostReportsKept)
         {
             _keys.RemoveAt(0);
         }

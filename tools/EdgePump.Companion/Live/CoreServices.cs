@@ -5,21 +5,28 @@ using EdgePump.Companion.Stations;
 namespace EdgePump.Companion.Live;
 
 /// <summary>
-/// What stations need of a companion: the time, acknowledgements, and burst location. It has no thread or timer of its own,
-/// so on an <see cref="InMemoryBus"/> it runs in virtual time, the same way every time.
+/// What stations need of a companion: the time, acknowledgements, and burst location. It has no thread or timer of its
+/// own, so on an <see cref="InMemoryBus"/> it runs in virtual time, the same way every time.
 /// </summary>
 public sealed class CoreServices : IDisposable
 {
     private readonly TimeService _timeService;
 
-    /// <summary>Without a store. The site's sensors are named by <see cref="SensorIds"/>; without it, nothing is located.</summary>
+    /// <summary>
+    /// Without a store. The site's sensors are named by <see cref="SensorIds"/>; without it, nothing is located.
+    /// </summary>
     public CoreServices(IMessageBus bus, string site, BurstSite? bursts, TimeProvider time)
         : this(bus, site, bursts, time, _ => true, _ => Task.CompletedTask)
     {
     }
 
     internal CoreServices(
-        IMessageBus bus, string site, BurstSite? bursts, TimeProvider time, Func<string, bool> admits, Func<StationEvent, Task> store)
+        IMessageBus bus,
+        string site,
+        BurstSite? bursts,
+        TimeProvider time,
+        Func<string, bool> admits,
+        Func<StationEvent, Task> store)
     {
         Bursts = bursts is null ? null : new BurstService(bursts, time);
         Events = new EventIntake(bus, site, admits, store);
@@ -42,7 +49,9 @@ public sealed class CoreServices : IDisposable
 
     internal BurstService? Bursts { get; }
 
-    /// <summary>Call it at least once a second, from one thread. Gives the pressure events that are new or revised.</summary>
+    /// <summary>
+    /// Call it at least once a second, from one thread. Gives the pressure events that are new or revised.
+    /// </summary>
     public IReadOnlyList<PressureEvent> Update() => Bursts?.Update() ?? [];
 
     public void Dispose()

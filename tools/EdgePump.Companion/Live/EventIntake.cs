@@ -38,7 +38,9 @@ internal sealed class EventIntake : IDisposable
 
     public void Dispose() => _subscription.Dispose();
 
-    /// <summary>True the first time. At a start, the newest stored events are passed here so that a resend is not news.</summary>
+    /// <summary>
+    /// True the first time. At a start, the newest stored events are passed here so that a resend is not news.
+    /// </summary>
     public bool Remember(EventKey key)
     {
         lock (_lock)
@@ -83,7 +85,9 @@ internal sealed class EventIntake : IDisposable
             // Also when a listener fails: the event itself must not be lost.
             await _store(happened);
             _bus.Publish(
-                new BusMessage(_topics.Of(station, Topics.EventAck), Json.Bytes(new { happened.Key.Boot, happened.Key.Seq })));
+                new BusMessage(
+                    _topics.Of(station, Topics.EventAck),
+                    Json.Bytes(new { happened.Key.Boot, happened.Key.Seq })));
         }
     }
 }

@@ -26,7 +26,9 @@ internal sealed class StationFeed : IDisposable
 
     public event Action<BusMessage>? Malformed;
 
-    /// <summary>Listens to one more topic of every admitted station. An empty payload only clears a retained message.</summary>
+    /// <summary>
+    /// Listens to one more topic of every admitted station. An empty payload only clears a retained message.
+    /// </summary>
     public void On<T>(string leaf, Func<ReadOnlyMemory<byte>, T?> parse, Action<string, T> listener)
         where T : class => _subscriptions.Add(_bus.Listen(_topics.OfEveryStation(leaf), message =>
         {

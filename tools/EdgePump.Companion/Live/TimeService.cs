@@ -29,7 +29,9 @@ internal sealed class TimeService : IDisposable
     private void Answer(BusMessage message)
     {
         long receivedUs = _time.NowUs();
-        if (message is { Retained: false, Payload.Length: <= LargestRequestBytes } && _topics.StationOf(message) is { } station
+        if (
+            message is { Retained: false, Payload.Length: <= LargestRequestBytes }
+            && _topics.StationOf(message) is { } station
             && Json.TryParse<Request>(message.Payload) is { T1Us: { } sentUs } request)
         {
             long? heardUs = request.Boot is { } boot ? _boots.Note(station, boot, receivedUs) : null;

@@ -35,7 +35,9 @@ internal sealed class WaveformAssembler
 
     private Waveform? TryFinish(EventKey key)
     {
-        if (_unfinished[key] is not { Drop: { } drop, Pieces: { Count: > 0 } pieces } || pieces.Count < pieces.Values[0].Pieces)
+        if (
+            _unfinished[key] is not { Drop: { } drop, Pieces: { Count: > 0 } pieces }
+            || pieces.Count < pieces.Values[0].Pieces)
         {
             return null;
         }

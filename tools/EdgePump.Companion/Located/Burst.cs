@@ -8,7 +8,9 @@ namespace EdgePump.Companion.Located;
 /// <summary>A burst as last revised. Late reports can move it, or show that it was something else.</summary>
 /// <param name="Kind"><c>burst</c>, unless it was revised away.</param>
 /// <param name="TMs">Its first arrival.</param>
-/// <param name="Location">The keys that <c>edgepump locate --json</c> gives an event; null when the times fit no place.</param>
+/// <param name="Location">
+/// The keys that <c>edgepump locate --json</c> gives an event; null when the times fit no place.
+/// </param>
 public sealed record Burst(
     long Id,
     string Site,

@@ -17,11 +17,20 @@ internal sealed class BurstLocating : PeriodicService
     private readonly ILogger _log;
     private bool _isRehearsed;
 
-    public BurstLocating(CoreServices core, BurstLog bursts, EventLog events, TimeProvider time, ILogger<BurstLocating> log)
+    public BurstLocating(
+        CoreServices core,
+        BurstLog bursts,
+        EventLog events,
+        TimeProvider time,
+        ILogger<BurstLocating> log)
         : base(TimeSpan.FromMilliseconds(200), time, log)
     {
-        (_service, _bursts, _log) = (core.Bursts, bursts, log);
-        foreach (StationEvent stored in _service is null ? [] : events.Since(time.NowMs() - (long)Replayed.TotalMilliseconds))
+        _service = core.Bursts;
+        _bursts = bursts;
+        _log = log;
+        foreach (
+            StationEvent stored in _service is null ? [] : events.Since(time.NowMs() - (long)Replayed.TotalMilliseconds)
+        )
         {
             _service!.Add(stored);
             if (stored.Kind == "pressure_drop")
@@ -34,7 +43,9 @@ internal sealed class BurstLocating : PeriodicService
     /// <summary>Every new or revised pressure event, also those that are no burst.</summary>
     public event Action<PressureEvent>? Changed;
 
-    /// <summary>The sensors' places and the service area, with what was assumed filled in. Null when nothing is located.</summary>
+    /// <summary>
+    /// The sensors' places and the service area, with what was assumed filled in. Null when nothing is located.
+    /// </summary>
     public BurstSite? Site => _service?.Site;
 
     public override Task StepAsync(CancellationToken stopping)

@@ -11,12 +11,17 @@ using EdgePump.Companion.Storage;
 
 namespace EdgePump.Companion.Located;
 
-/// <summary>Keeps the bursts among the pressure events, under ids that last across restarts, and raises an alarm for each.</summary>
+/// <summary>
+/// Keeps the bursts among the pressure events, under ids that last across restarts, and raises an alarm for each.
+/// </summary>
 internal sealed class BurstLog
 {
     public const string AlarmKind = "burst";
 
-    private static readonly string[] KeysOfTheBurstItself = ["id", "revision", "kind", "time_s", "explanation", "arrivals"];
+    private static readonly string[] KeysOfTheBurstItself =
+    [
+        "id", "revision", "kind", "time_s", "explanation", "arrivals",
+    ];
 
     private readonly string _site;
     private readonly EventLog _events;
@@ -28,17 +33,23 @@ internal sealed class BurstLog
 
     public BurstLog(Store store, EventLog events, AlarmBoard alarms, TimeProvider time)
     {
-        (_site, _events, _alarms, _time) = (store.Site, events, alarms, time);
+        _site = store.Site;
+        _events = events;
+        _alarms = alarms;
+        _time = time;
         Table = new ReportTable<Burst>(store, "bursts");
         _lastId = Table.LastId();
-        _fromEarlierRuns = Table.ChangedBetween(time.NowMs() - (long)BurstLocating.Replayed.TotalMilliseconds * 2, long.MaxValue);
+        _fromEarlierRuns = Table.ChangedBetween(
+            time.NowMs() - (long)BurstLocating.Replayed.TotalMilliseconds * 2,
+            long.MaxValue);
     }
 
     public event Action<Burst>? Changed;
 
     public ReportTable<Burst> Table { get; }
 
-    public static AlarmKey AlarmKeyOf(long burstId) => new(AlarmKind, Subject: burstId.ToString(CultureInfo.InvariantCulture));
+    public static AlarmKey AlarmKeyOf(long burstId) =>
+        new(AlarmKind, Subject: burstId.ToString(CultureInfo.InvariantCulture));
 
     /// <summary>For the one thread that locates.</summary>
     public void Record(PressureEvent happened, BurstService source)
@@ -50,14 +61,19 @@ internal sealed class BurstLog
             return;
         }
 
-        // What is replayed after a restart has lost the other sensors' silence, so only more evidence may replace the answer.
+        // What is replayed after a restart has lost the other sensors' silence, so only more evidence may replace the
+        // answer.
         if (known is not null && !_byWatchId.ContainsKey(happened.Id) && !AddsEvidence(fresh, known))
         {
             _byWatchId[happened.Id] = known;
             return;
         }
 
-        Burst burst = _byWatchId[happened.Id] = fresh with { Id = known?.Id ?? ++_lastId, Revision = (known?.Revision ?? 0) + 1 };
+        Burst burst = _byWatchId[happened.Id] = fresh with
+        {
+            Id = known?.Id ?? ++_lastId,
+            Revision = (known?.Revision ?? 0) + 1,
+        };
 
         // The alarm is written first: after a crash between the two, the replay makes the same id again.
         UpdateAlarm(burst, isNews: known?.Kind != PressureEventKind.Burst);
@@ -87,18 +103,22 @@ internal sealed class BurstLog
         }
         else if (isNews || _alarms.FindOpen(key) is not null)
         {
-            _alarms.Raise(key, AlarmSeverity.Critical, $"Burst {burst.Id}: {Where(burst)}", burst.TMs, clearsOnAcknowledge: true);
+            _alarms.Raise(
+                key, AlarmSeverity.Critical, $"Burst {burst.Id}: {Where(burst)}", burst.TMs,
+                clearsOnAcknowledge: true);
         }
     }
 
-    private static string Where(Burst burst) => burst.Location?.Member("best") switch
-    {
-        { } best when best.TextAt("link") is { } link =>
-            $"most likely on pipe {link}, {best.NumberAt("offset_m"):0} m from its start.",
-        { } best when best.NumberAt("lat") is { } latitude => $"most likely near {latitude:0.00000}, {best.NumberAt("lon"):0.00000}.",
-        { } best => $"most likely near x {best.NumberAt("x_m"):0} m, y {best.NumberAt("y_m"):0} m.",
-        null => $"not located. {burst.Explanation}",
-    };
+    private static string Where(Burst burst) =>
+        burst.Location?.Member("best") switch
+        {
+            { } best when best.TextAt("link") is { } link =>
+                $"most likely on pipe {link}, {best.NumberAt("offset_m"):0} m from its start.",
+            { } best when best.NumberAt("lat") is { } latitude =>
+                $"most likely near {latitude:0.00000}, {best.NumberAt("lon"):0.00000}.",
+            { } best => $"most likely near x {best.NumberAt("x_m"):0} m, y {best.NumberAt("y_m"):0} m.",
+            null => $"not located. {burst.Explanation}",
+        };
 
     private Burst Describe(PressureEvent happened, BurstService source)
     {

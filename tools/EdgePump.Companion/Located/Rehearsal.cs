@@ -3,7 +3,9 @@ using EdgePump.Bursts.Files;
 
 namespace EdgePump.Companion.Located;
 
-/// <summary>Locates a made-up burst and throws the answer away, so that the first real one does not wait for the compiler.</summary>
+/// <summary>
+/// Locates a made-up burst and throws the answer away, so that the first real one does not wait for the compiler.
+/// </summary>
 internal static class Rehearsal
 {
     private const double WaveSpeedMs = 1000;
@@ -12,7 +14,8 @@ internal static class Rehearsal
     {
         var burst = new SitePoint(300, 400);
         SitePoint[] corners = [new(0, 0), new(1000, 0), new(1000, 1000), new(0, 1000)];
-        var watch = new BurstWatch(new BurstSite([.. corners.Select((corner, index) => new Sensor($"{index}", corner))]));
+        var watch = new BurstWatch(
+            new BurstSite([.. corners.Select((corner, index) => new Sensor($"{index}", corner))]));
         foreach (Sensor sensor in watch.Site.Sensors)
         {
             watch.Add(new Arrival(sensor.Id, sensor.Position.DistanceM(burst) / WaveSpeedMs, 0.01, 0.005, DropM: 5));

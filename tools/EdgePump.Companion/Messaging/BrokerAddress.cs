@@ -16,10 +16,14 @@ public sealed record BrokerAddress(string Host, int Port, bool UsesTls = false)
 
     public string? Password { get; init; }
 
-    /// <summary>A PEM file of the authority that signed the broker's certificate; null for the system's authorities.</summary>
+    /// <summary>
+    /// A PEM file of the authority that signed the broker's certificate; null for the system's authorities.
+    /// </summary>
     public string? AuthorityFile { get; init; }
 
-    /// <summary>Reads <c>mqtt[s]://[USER[:PASSWORD]@]HOST[:PORT]</c>. What it leaves out comes from the environment.</summary>
+    /// <summary>
+    /// Reads <c>mqtt[s]://[USER[:PASSWORD]@]HOST[:PORT]</c>. What it leaves out comes from the environment.
+    /// </summary>
     public static BrokerAddress Parse(string url)
     {
         if (!Uri.TryCreate(url, UriKind.Absolute, out Uri? uri) || uri.Scheme is not ("mqtt" or "mqtts")
@@ -39,7 +43,8 @@ public sealed record BrokerAddress(string Host, int Port, bool UsesTls = false)
         };
     }
 
-    public override string ToString() => $"{(UsesTls ? "mqtts" : "mqtt")}://{(Host.Contains(':') ? $"[{Host}]" : Host)}:{Port}";
+    public override string ToString() =>
+        $"{(UsesTls ? "mqtts" : "mqtt")}://{(Host.Contains(':') ? $"[{Host}]" : Host)}:{Port}";
 
     internal MqttClientOptionsBuilder ClientOptions(string clientId)
     {
@@ -56,7 +61,8 @@ public sealed record BrokerAddress(string Host, int Port, bool UsesTls = false)
         }
 
         return UsesTls
-            ? options.WithTlsOptions(tls => tls.UseTls().WithRevocationMode(X509RevocationMode.NoCheck).WithTrustChain(Authorities()))
+            ? options.WithTlsOptions(tls =>
+                tls.UseTls().WithRevocationMode(X509RevocationMode.NoCheck).WithTrustChain(Authorities()))
             : options;
     }
 
@@ -80,5 +86,6 @@ public sealed record BrokerAddress(string Host, int Port, bool UsesTls = false)
             : throw InputException.InFile(AuthorityFile, "this file holds no PEM certificate.");
     }
 
-    private static string? Variable(string name) => Environment.GetEnvironmentVariable(name) is { Length: > 0 } value ? value : null;
+    private static string? Variable(string name) =>
+        Environment.GetEnvironmentVariable(name) is { Length: > 0 } value ? value : null;
 }

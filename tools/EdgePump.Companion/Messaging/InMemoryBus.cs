@@ -2,7 +2,9 @@ using System.Collections.Concurrent;
 
 namespace EdgePump.Companion.Messaging;
 
-/// <summary>A broker without a network, for virtual time: <see cref="Publish"/> calls the subscribers before it returns.</summary>
+/// <summary>
+/// A broker without a network, for virtual time: <see cref="Publish"/> calls the subscribers before it returns.
+/// </summary>
 public sealed class InMemoryBus : IMessageBus
 {
     private readonly MessageRouter _router = new();
@@ -28,7 +30,9 @@ public sealed class InMemoryBus : IMessageBus
         }
 
         // A simulation must not pass over a fault in a service.
-        if (_router.DeliverAsync(message.Retained ? message with { Retained = false } : message) is { IsFaulted: true } failed)
+        if (
+            _router.DeliverAsync(message.Retained ? message with { Retained = false } : message) is
+            { IsFaulted: true } failed)
         {
             failed.GetAwaiter().GetResult();
         }

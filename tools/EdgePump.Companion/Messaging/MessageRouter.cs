@@ -16,7 +16,9 @@ internal sealed class MessageRouter(Action<string>? unused = null)
         return subscription;
     }
 
-    /// <summary>Calls every matching handler before it returns. One that fails does not keep the others from running.</summary>
+    /// <summary>
+    /// Calls every matching handler before it returns. One that fails does not keep the others from running.
+    /// </summary>
     public Task DeliverAsync(BusMessage message)
     {
         Task all = Task.CompletedTask;
@@ -34,7 +36,9 @@ internal sealed class MessageRouter(Action<string>? unused = null)
 
     private void Remove(Subscription subscription)
     {
-        if (ImmutableInterlocked.Update(ref _subscriptions, all => all.Remove(subscription)) && !Filters.Contains(subscription.Filter))
+        if (
+            ImmutableInterlocked.Update(ref _subscriptions, all => all.Remove(subscription))
+            && !Filters.Contains(subscription.Filter))
         {
             unused?.Invoke(subscription.Filter);
         }

@@ -17,7 +17,8 @@ public sealed class MqttBus : IMessageBus, IAsyncDisposable
     private readonly ILogger _log;
     private readonly MessageRouter _router;
     private readonly CancellationTokenSource _stopping = new();
-    private readonly TaskCompletionSource<string?> _firstAttempt = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly TaskCompletionSource<string?> _firstAttempt = new(
+        TaskCreationOptions.RunContinuationsAsynchronously);
     private Task _running = Task.CompletedTask;
     private volatile MqttConnection? _connection;
     private volatile bool _isSubscribed;
@@ -37,19 +38,28 @@ public sealed class MqttBus : IMessageBus, IAsyncDisposable
 
     public bool IsConnected => _isSubscribed;
 
-    /// <summary>The link is made and lost again and again, as when two clients with one id throw each other off.</summary>
+    /// <summary>
+    /// The link is made and lost again and again, as when two clients with one id throw each other off.
+    /// </summary>
     internal bool IsUnsteady => _breaksInARow >= BreaksBeforeUnsteady && HasJustBroken;
 
     private bool HasJustBroken => Stopwatch.GetElapsedTime(Volatile.Read(ref _brokeTimestamp)) < SteadyAfter;
 
-    /// <summary>A clean session, for a command-line tool. Throws when the broker cannot be reached or refuses the login.</summary>
+    /// <summary>
+    /// A clean session, for a command-line tool. Throws when the broker cannot be reached or refuses the login.
+    /// </summary>
     public static async Task<MqttBus> ConnectAsync(BrokerAddress address, CancellationToken cancellation = default)
     {
-        MqttClientOptions options = address.ClientOptions($"edgepump-{Guid.NewGuid():N}"[..23]).WithCleanSession().Build();
+        MqttClientOptions options = address
+            .ClientOptions($"edgepump-{Guid.NewGuid():N}"[..23])
+            .WithCleanSession()
+            .Build();
         var bus = new MqttBus(address, () => options, NullLogger.Instance);
         try
         {
-            return await bus.StartAsync().WaitAsync(cancellation) is { } problem ? throw new CannotCompleteException(problem) : bus;
+            return await bus.StartAsync().WaitAsync(cancellation) is { } problem
+                ? throw new CannotCompleteException(problem)
+                : bus;
         }
         catch
         {

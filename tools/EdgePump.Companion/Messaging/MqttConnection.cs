@@ -5,7 +5,9 @@ using MQTTnet.Protocol;
 
 namespace EdgePump.Companion.Messaging;
 
-/// <summary>One connection's life. Nothing queued in it, neither a message nor an acknowledgement, passes to the next.</summary>
+/// <summary>
+/// One connection's life. Nothing queued in it, neither a message nor an acknowledgement, passes to the next.
+/// </summary>
 internal sealed class MqttConnection(MessageRouter router, ILogger log) : IAsyncDisposable
 {
     private const int MostWaiting = 50_000;
@@ -36,7 +38,9 @@ internal sealed class MqttConnection(MessageRouter router, ILogger log) : IAsync
         await SubscribeAsync(router.Filters);
     }
 
-    /// <summary>Returns when the link breaks, or once what is queued has been sent after <paramref name="stopping"/>.</summary>
+    /// <summary>
+    /// Returns when the link breaks, or once what is queued has been sent after <paramref name="stopping"/>.
+    /// </summary>
     public async Task RunAsync(CancellationToken stopping)
     {
         using CancellationTokenRegistration finish = stopping.Register(() =>

@@ -12,13 +12,16 @@ internal static class MqttMessages
         message.QualityOfServiceLevel != MqttQualityOfServiceLevel.AtMostOnce,
         retained);
 
-    public static MqttApplicationMessage ToMqtt(this BusMessage message) => new()
-    {
-        Topic = message.Topic,
-        Payload = new ReadOnlySequence<byte>(message.Payload),
-        QualityOfServiceLevel = message.Reliable ? MqttQualityOfServiceLevel.AtLeastOnce : MqttQualityOfServiceLevel.AtMostOnce,
-        Retain = message.Retained,
-    };
+    public static MqttApplicationMessage ToMqtt(this BusMessage message) =>
+        new()
+        {
+            Topic = message.Topic,
+            Payload = new ReadOnlySequence<byte>(message.Payload),
+            QualityOfServiceLevel = message.Reliable
+                ? MqttQualityOfServiceLevel.AtLeastOnce
+                : MqttQualityOfServiceLevel.AtMostOnce,
+            Retain = message.Retained,
+        };
 
     public static MqttClientOptionsBuilder WithWill(this MqttClientOptionsBuilder options, BusMessage will) => options
         .WithWillTopic(will.Topic)

@@ -12,7 +12,8 @@ internal static class TopicFilter
     {
         while (true)
         {
-            int filterEnd = filter.IndexOf('/'), otherEnd = other.IndexOf('/');
+            int filterEnd = filter.IndexOf('/');
+            int otherEnd = other.IndexOf('/');
             ReadOnlySpan<char> level = filterEnd < 0 ? filter : filter[..filterEnd];
             ReadOnlySpan<char> otherLevel = otherEnd < 0 ? other : other[..otherEnd];
             if (level is "#" || (otherIsFilter && otherLevel is "#"))
@@ -28,7 +29,9 @@ internal static class TopicFilter
             if (filterEnd < 0 || otherEnd < 0)
             {
                 // "a/#" also matches "a".
-                return filterEnd >= 0 ? filter[filterEnd..] is "/#" : otherEnd < 0 || (otherIsFilter && other[otherEnd..] is "/#");
+                return filterEnd >= 0
+                    ? filter[filterEnd..] is "/#"
+                    : otherEnd < 0 || (otherIsFilter && other[otherEnd..] is "/#");
             }
 
             filter = filter[(filterEnd + 1)..];

@@ -18,7 +18,9 @@ internal interface ICompanionModule
     /// </summary>
     void Read(TomlValue section, Site site);
 
-    /// <summary>Usually a <see cref="PeriodicService"/>, added by <see cref="ModuleServices.AddLiveService"/>.</summary>
+    /// <summary>
+    /// Usually a <see cref="PeriodicService"/>, added by <see cref="ModuleServices.AddLiveService"/>.
+    /// </summary>
     void AddServices(IServiceCollection services);
 
     /// <summary>Routes under <c>/api/v1</c>. They need a viewer unless they ask for more.</summary>

@@ -18,7 +18,8 @@ internal sealed class ModelStore(Store store, TimeProvider time)
         return model?.Version > newestVersion
             ? throw InputException.InFile(
                 store.Name,
-                $"the model '{name}' is version {model.Version}, and this release reads up to {newestVersion}. Update EdgePump.")
+                $"the model '{name}' is version {model.Version}, "
+                    + $"and this release reads up to {newestVersion}. Update EdgePump.")
             : model;
     }
 
@@ -26,11 +27,15 @@ internal sealed class ModelStore(Store store, TimeProvider time)
     public Task SaveAsync(string name, int version, string body)
     {
         long nowMs = time.NowMs();
-        return store.WriteAsync(sql => sql.Execute(
-            """
-            INSERT INTO models (site, name, version, saved_t_ms, body) VALUES (@site, @p0, @p1, @p2, @p3)
-            ON CONFLICT (site, name) DO UPDATE SET version = @p1, saved_t_ms = @p2, body = @p3 WHERE models.version <= @p1
-            """,
-            name, version, nowMs, body));
+        return store.WriteAsync(sql =>
+            sql.Execute(
+                """
+                INSERT INTO models (site, name, version, saved_t_ms, body) VALUES (@site, @p0, @p1, @p2, @p3)
+                ON CONFLICT (site, name) DO UPDATE SET version = @p1, saved_t_ms = @p2, body = @p3 WHERE models.version <= @p1
+                """,
+                name,
+                version,
+                nowMs,
+                body));
     }
 }

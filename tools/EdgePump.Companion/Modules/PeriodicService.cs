@@ -3,7 +3,8 @@ using Microsoft.Extensions.Hosting;
 namespace EdgePump.Companion.Modules;
 
 /// <summary>
-/// Runs a step at the start and then once a period, never two at once. A step that fails is logged, and the next one runs.
+/// Runs a step at the start and then once a period, never two at once. A step that fails is logged, and the next one
+/// runs.
 /// </summary>
 internal abstract class PeriodicService(TimeSpan period, TimeProvider time, ILogger log) : BackgroundService
 {

@@ -16,8 +16,13 @@ internal sealed class EstimateModule : ICompanionModule
     public void Read(TomlValue section, Site site) => _settings = EstimateSettings.Read(section.AsTable(), site);
 
     public void AddServices(IServiceCollection services) =>
-        services.AddSingleton(_settings!).AddSingleton<StepReadings>().AddSingleton<SetpointTrims>().AddLiveService<LiveEstimating>();
+        services
+            .AddSingleton(_settings!)
+            .AddSingleton<StepReadings>()
+            .AddSingleton<SetpointTrims>()
+            .AddLiveService<LiveEstimating>();
 
-    public void MapApi(IEndpointRouteBuilder api) => api.MapGet("/network/estimate", (LiveEstimating estimating) => estimating.Status)
-        .WithSummary("The estimated pressure at every junction, the sensors behind it, and the trims in force.");
+    public void MapApi(IEndpointRouteBuilder api) =>
+        api.MapGet("/network/estimate", (LiveEstimating estimating) => estimating.Status)
+            .WithSummary("The estimated pressure at every junction, the sensors behind it, and the trims in force.");
 }

@@ -33,13 +33,16 @@ internal sealed record LiveSensor(string Station, StationSignal Signal, Sensor S
         _ => telemetry.ValvePct is >= 0 and <= 100 ? telemetry.ValvePct : null,
     };
 
-    private static double? Good(double? value, string? quality) => quality == "good" && value is > -1e6 and < 1e6 ? value : null;
+    private static double? Good(double? value, string? quality) =>
+        quality == "good" && value is > -1e6 and < 1e6 ? value : null;
 }
 
 /// <summary>A station whose setpoint follows the lowest estimated pressure among some junctions.</summary>
 internal sealed record TrimTarget(string Station, double MinPressureM, double BandM, IReadOnlyList<Junction> Junctions);
 
-/// <summary>The <c>[network_estimate]</c> table of the site file, as docs/network-engineer/estimation.md describes it.</summary>
+/// <summary>
+/// The <c>[network_estimate]</c> table of the site file, as docs/network-engineer/estimation.md describes it.
+/// </summary>
 /// <param name="Users">The junctions at which water is drawn.</param>
 internal sealed record EstimateSettings(
     PipeNetwork Network, int StepS, FilterOptions Options, IReadOnlyList<LiveSensor> Sensors,
@@ -51,7 +54,10 @@ internal sealed record EstimateSettings(
     public static EstimateSettings Read(TomlSection table, Site site)
     {
         PipeNetwork network = InpFile.Read(table.FilePath("model"));
-        Junction[] users = [.. network.Junctions.Where(junction => junction.Demands.Exists(demand => demand.BaseM3s > 0))];
+        Junction[] users =
+        [
+            .. network.Junctions.Where(junction => junction.Demands.Exists(demand => demand.BaseM3s > 0)),
+        ];
         var usual = new FilterOptions();
         FilterOptions options = usual with
         {
@@ -62,21 +68,28 @@ internal sealed record EstimateSettings(
         LiveSensor[] sensors = [.. table.Tables("sensors").Select(sensor => ReadSensor(sensor, network, site))];
         TrimTarget[] trims = [.. table.Tables("trims").Select(trim => ReadTrim(trim, network, users, sensors, site))];
         return users.Length == 0 ? throw table.Error("model", "has no demands to start from.")
-            : !sensors.Any(sensor => sensor.Sensor.IsHydraulic) ? throw table.Error(
-                "sensors", "must name at least one pressure, level or flow.")
-            : trims.DistinctBy(trim => trim.Station).Count() < trims.Length ? throw table.Error("trims", "name one station twice.")
-            : new EstimateSettings(network, 60 * table.WholeNumber("step_min", 5, 1, 15), options, sensors, users, trims);
+            : !sensors.Any(sensor => sensor.Sensor.IsHydraulic)
+                ? throw table.Error("sensors", "must name at least one pressure, level or flow.")
+            : trims.DistinctBy(trim => trim.Station).Count() < trims.Length
+                ? throw table.Error("trims", "name one station twice.")
+            : new EstimateSettings(
+                network, 60 * table.WholeNumber("step_min", 5, 1, 15), options, sensors, users, trims);
     }
 
     private static LiveSensor ReadSensor(TomlSection table, PipeNetwork network, Site site)
     {
-        (string station, StationSignal signal) = (StationOf(table, site), table.Choice<StationSignal>("signal"));
+        string station = StationOf(table, site);
+        StationSignal signal = table.Choice<StationSignal>("signal");
         if (signal is StationSignal.Flow or StationSignal.Valve)
         {
-            Link link = network.FindLink(table.Text("link")) ?? throw table.Error("link", "is not a link of the model.");
+            Link link = network.FindLink(table.Text("link"))
+                ?? throw table.Error("link", "is not a link of the model.");
             return signal == StationSignal.Flow || link is Valve
                 ? new LiveSensor(
-                    station, signal, new Sensor(signal == StationSignal.Flow ? Quantity.Flow : Quantity.Opening, link.Index), 0)
+                    station,
+                    signal,
+                    new Sensor(signal == StationSignal.Flow ? Quantity.Flow : Quantity.Opening, link.Index),
+                    0)
                 : throw table.Error("link", "is not a valve.");
         }
 
@@ -87,19 +100,35 @@ internal sealed record EstimateSettings(
             "elevation_m", node is Reservoir ? null : node.ElevationM, -1000, 10_000));
     }
 
-    private static TrimTarget ReadTrim(TomlSection table, PipeNetwork network, Junction[] users, LiveSensor[] sensors, Site site)
+    private static TrimTarget ReadTrim(
+        TomlSection table,
+        PipeNetwork network,
+        Junction[] users,
+        LiveSensor[] sensors,
+        Site site)
     {
         string station = StationOf(table, site);
-        Junction[] named = [.. table.List("nodes")
-            .Select(id => network.FindNode(id.AsText()) as Junction ?? throw id.Error("is not a junction of the model."))];
+        Junction[] named =
+        [
+            .. table
+                .List("nodes")
+                .Select(id =>
+                    network.FindNode(id.AsText()) as Junction ?? throw id.Error("is not a junction of the model.")),
+        ];
         return sensors.Any(sensor => sensor.Station == station && sensor.Signal == StationSignal.Discharge)
-            ? new TrimTarget(station, table.Positive("min_pressure_m", max: 200),
-                table.Positive("band_m", max: 20), named.Length > 0 ? named : users)
-            : throw table.Error("station", "needs its discharge among the sensors, or the estimate would not see the trim act.");
+            ? new TrimTarget(
+                station,
+                table.Positive("min_pressure_m", max: 200),
+                table.Positive("band_m", max: 20),
+                named.Length > 0 ? named : users)
+            : throw table.Error(
+                "station",
+                "needs its discharge among the sensors, or the estimate would not see the trim act.");
     }
 
     private static string StationOf(TomlSection table, Site site) =>
-        SiteFile.Id(table.Value("station")) is var id && (site.AcceptsAnyStation || site.Stations.Any(station => station.Id == id))
+        SiteFile.Id(table.Value("station")) is var id
+        && (site.AcceptsAnyStation || site.Stations.Any(station => station.Id == id))
             ? id
             : throw table.Error("station", $"names '{id}', which is not a station of this site.");
 }

@@ -8,8 +8,13 @@ namespace EdgePump.Companion.NetworkEstimate;
 
 /// <summary>Runs the demand filter on the stations' telemetry.</summary>
 internal sealed class LiveEstimating(
-    EstimateSettings settings, StepReadings readings, SetpointTrims trims, Site site, TimeProvider time, ILogger<LiveEstimating> log)
-    : PeriodicService(TimeSpan.FromSeconds(settings.StepS), time, log)
+    EstimateSettings settings,
+    StepReadings readings,
+    SetpointTrims trims,
+    Site site,
+    TimeProvider time,
+    ILogger<LiveEstimating> log
+) : PeriodicService(TimeSpan.FromSeconds(settings.StepS), time, log)
 {
     public const int SettlingSteps = 12;
 
@@ -80,8 +85,10 @@ internal sealed class LiveEstimating(
         // The filter cannot go back in time, so a clock that was set back starts it afresh.
         if (_filter is null || nowS - _originS <= _filter.TimeS)
         {
-            _filter = new DemandFilter(settings.Network, settings.Sensors.Select(sensor => sensor.Sensor), settings.Options);
-            (_originS, _steps) = ((long)ObservationFile.OriginS(nowS, settings.Network, site.TimeZone), 0);
+            _filter = new DemandFilter(
+                settings.Network, settings.Sensors.Select(sensor => sensor.Sensor), settings.Options);
+            _originS = (long)ObservationFile.OriginS(nowS, settings.Network, site.TimeZone);
+            _steps = 0;
         }
 
         var moment = new Moment(nowS - _originS, observations);

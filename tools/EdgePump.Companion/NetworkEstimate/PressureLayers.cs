@@ -20,14 +20,21 @@ internal static class PressureLayers
         }
 
         double floorM = Math.Floor(lowest.PressureM);
-        double widthM = Math.Max(1, Math.Ceiling((status.Junctions.Max(junction => junction.PressureM) - floorM) / Styles.Length));
+        double widthM = Math.Max(
+            1,
+            Math.Ceiling((status.Junctions.Max(junction => junction.PressureM) - floorM) / Styles.Length));
         return
         [
             MapLayers.Pipes(network),
             MapLayers.Sources(network),
-            .. status.Junctions.GroupBy(junction => (int)Math.Clamp((junction.PressureM - floorM) / widthM, 0, Styles.Length - 1))
-                .OrderByDescending(band => band.Key).Select(band => new PinLayer(
-                    band.Key == 0 ? $"Below {pressure(floorM + widthM)}" : $"From {pressure(floorM + (band.Key * widthM))}",
+            .. status
+                .Junctions.GroupBy(junction =>
+                    (int)Math.Clamp((junction.PressureM - floorM) / widthM, 0, Styles.Length - 1))
+                .OrderByDescending(band => band.Key)
+                .Select(band => new PinLayer(
+                    band.Key == 0
+                        ? $"Below {pressure(floorM + widthM)}"
+                        : $"From {pressure(floorM + (band.Key * widthM))}",
                     Styles[band.Key].Ink,
                     Styles[band.Key].Symbol,
                     [.. band.Select(junction => Pin(junction, junction == lowest ? $"Lowest: {junction.Id}" : null))],

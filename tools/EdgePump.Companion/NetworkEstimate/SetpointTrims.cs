@@ -7,8 +7,8 @@ using EdgePump.Estimation.Demands;
 namespace EdgePump.Companion.NetworkEstimate;
 
 /// <summary>
-/// Shifts stations' head-loss-curve setpoints until the lowest estimated pressure sits at its minimum. Whenever there is a
-/// doubt it sends nothing, and the last trim expires at the station.
+/// Shifts stations' head-loss-curve setpoints until the lowest estimated pressure sits at its minimum. Whenever there
+/// is a doubt it sends nothing, and the last trim expires at the station.
 /// </summary>
 internal sealed class SetpointTrims(
     EstimateSettings settings, FleetState fleet, StationClients clients, AlarmBoard alarms, TimeProvider time)
@@ -21,7 +21,10 @@ internal sealed class SetpointTrims(
     private readonly Dictionary<string, (double OffsetM, long ExpiresTMs)> _inForce = [];
 
     /// <param name="state">Null when this step gave no estimate.</param>
-    public async Task<IReadOnlyList<TrimStatus>> SendAsync(EstimateStatus status, NetworkState? state, CancellationToken stopping)
+    public async Task<IReadOnlyList<TrimStatus>> SendAsync(
+        EstimateStatus status,
+        NetworkState? state,
+        CancellationToken stopping)
     {
         List<TrimStatus> results = [];
         foreach (TrimTarget target in settings.Trims)
@@ -34,7 +37,8 @@ internal sealed class SetpointTrims(
     }
 
     private double OffsetM(TrimTarget target) =>
-        _inForce.TryGetValue(target.Station, out (double OffsetM, long ExpiresTMs) trim) && time.NowMs() < trim.ExpiresTMs
+        _inForce.TryGetValue(target.Station, out (double OffsetM, long ExpiresTMs) trim)
+        && time.NowMs() < trim.ExpiresTMs
             ? trim.OffsetM
             : 0;
 
@@ -53,10 +57,16 @@ internal sealed class SetpointTrims(
         }
 
         double bandM = Math.Min(target.BandM, commissionedM);
-        double shortfallM = target.MinPressureM - target.Junctions.Min(junction =>
-            state.HeadsM.Values[junction.Index] - junction.ElevationM - (SafetyStds * state.HeadsM.Sds[junction.Index]));
-        double offsetM =
-            Math.Clamp(Math.Round(OffsetM(target) + Math.Clamp(Gain * shortfallM, -LargestFallM, LargestRiseM), 2), -bandM, bandM);
+        double shortfallM =
+            target.MinPressureM
+            - target.Junctions.Min(junction =>
+                state.HeadsM.Values[junction.Index]
+                - junction.ElevationM
+                - (SafetyStds * state.HeadsM.Sds[junction.Index]));
+        double offsetM = Math.Clamp(
+            Math.Round(OffsetM(target) + Math.Clamp(Gain * shortfallM, -LargestFallM, LargestRiseM), 2),
+            -bandM,
+            bandM);
         Warn(target, offsetM >= bandM ? shortfallM : 0);
         return await CommandAsync(target.Station, offsetM, stopping);
     }
@@ -66,8 +76,11 @@ internal sealed class SetpointTrims(
         var key = new AlarmKey(AlarmKind, target.Station);
         if (shortfallM > AlarmShortfallM)
         {
-            alarms.Raise(key, AlarmSeverity.Warning,
-                $"The trim is at the top of its band, and the estimated pressure is still below {target.MinPressureM:0.#} m.");
+            alarms.Raise(
+                key,
+                AlarmSeverity.Warning,
+                $"The trim is at the top of its band, "
+                    + $"and the estimated pressure is still below {target.MinPressureM:0.#} m.");
         }
         else if (shortfallM <= 0)
         {

@@ -4,7 +4,9 @@ using EdgePump.Estimation.Readings;
 
 namespace EdgePump.Companion.NetworkEstimate;
 
-/// <summary>Averages each sensor's good telemetry over a step, which takes out the waves that a steady model cannot follow.</summary>
+/// <summary>
+/// Averages each sensor's good telemetry over a step, which takes out the waves that a steady model cannot follow.
+/// </summary>
 internal sealed class StepReadings
 {
     private readonly ILookup<string, LiveSensor> _sensors;
@@ -22,8 +24,11 @@ internal sealed class StepReadings
     {
         lock (_gate)
         {
-            (Dictionary<LiveSensor, (double Sum, int Count)> sums, _sums) = (_sums, []);
-            return sums.ToDictionary(each => each.Key, each => new Observation(each.Key.Sensor, each.Value.Sum / each.Value.Count));
+            Dictionary<LiveSensor, (double Sum, int Count)> sums = _sums;
+            _sums = [];
+            return sums.ToDictionary(
+                each => each.Key,
+                each => new Observation(each.Key.Sensor, each.Value.Sum / each.Value.Count));
         }
     }
 

@@ -27,7 +27,9 @@ public sealed record LivePlan(
     /// <summary>Null without a tariff.</summary>
     public double? EnergyCost { get; init; }
 
-    /// <summary>The share of each reservoir's range by which its recoveries were lowered, because they were out of reach.</summary>
+    /// <summary>
+    /// The share of each reservoir's range by which its recoveries were lowered, because they were out of reach.
+    /// </summary>
     public double EasedShare { get; init; }
 
     public string? ApprovedBy { get; init; }
@@ -48,11 +50,16 @@ public sealed record LivePlan(
 
     internal static LivePlan From(Plan plan, long id)
     {
-        (PlanRequest request, PlanVerdict verdict) = (plan.Request, PlanChecker.Check(plan));
+        PlanRequest request = plan.Request;
+        PlanVerdict verdict = PlanChecker.Check(plan);
         PlannedLevels Levels(Reservoir reservoir, int index) => new(
             reservoir.Id, reservoir.Station!, reservoir.MinLevelM, reservoir.MaxLevelM, request.Bands[index],
             [request.StartLevelsM[index], .. plan.LevelsM[index]]);
-        return new LivePlan(id, 1000 * request.Horizon.StartS, request.Horizon.StepS, [.. request.System.Reservoirs.Select(Levels)],
+        return new LivePlan(
+            id,
+            1000 * request.Horizon.StartS,
+            request.Horizon.StepS,
+            [.. request.System.Reservoirs.Select(Levels)],
             plan.StationSchedules())
         {
             Objective = plan.Objective,

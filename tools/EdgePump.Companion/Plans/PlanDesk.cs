@@ -9,9 +9,16 @@ using EdgePump.Planning;
 
 namespace EdgePump.Companion.Plans;
 
-/// <summary>What people do with plans. Each act checks their role, and approval and withdrawal go into the audit trail.</summary>
+/// <summary>
+/// What people do with plans. Each act checks their role, and approval and withdrawal go into the audit trail.
+/// </summary>
 internal sealed class PlanDesk(
-    Replanning replanning, PresentState present, ControlRoom room, FleetState fleet, AuditTrail audit, ModelStore models,
+    Replanning replanning,
+    PresentState present,
+    ControlRoom room,
+    FleetState fleet,
+    AuditTrail audit,
+    ModelStore models,
     TimeProvider time) : IDisposable
 {
     public const string ModelName = "plan";
@@ -20,7 +27,10 @@ internal sealed class PlanDesk(
     /// <summary>A proposal no longer fits once a level is off it by this share of its range.</summary>
     private const double StaleShare = 0.05;
 
-    private static readonly JsonSerializerOptions Stored = new() { PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower };
+    private static readonly JsonSerializerOptions Stored = new()
+    {
+        PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
+    };
 
     private readonly SemaphoreSlim _sending = new(1);
     private LivePlan? _approved = models.Load(ModelName, ModelVersion) is { } model
@@ -41,24 +51,27 @@ internal sealed class PlanDesk(
     /// Sends the proposal that the person has seen, if it is still the latest and still fits. Once begun, it is not
     /// cancelled.
     /// </summary>
-    public Task<LivePlan> ApproveAsync(ClaimsPrincipal user, long id) => OneAtATimeAsync(async () =>
-    {
-        string by = room.Require(user, Role.Technician, "approve a plan", station: null);
-        LivePlan plan = replanning.Proposal is { } latest && latest.Id == id
-            ? latest
-            : throw new InputException("That is no longer the latest proposal. Look at the new one before approving it.");
-        RequireReady(plan);
-        Delivery[] deliveries =
-            await Task.WhenAll(plan.Stations.Select(schedule => SendAsync(user, schedule.Station, "plan", Arguments(schedule))));
-        Record(by, "approve_plan", plan, deliveries);
-        if (deliveries.Length > 0 && !deliveries.Any(delivery => delivery.Ok || delivery.Unanswered))
+    public Task<LivePlan> ApproveAsync(ClaimsPrincipal user, long id) =>
+        OneAtATimeAsync(async () =>
         {
-            throw new CannotCompleteException($"No station took the plan. {Describe(deliveries)}");
-        }
+            string by = room.Require(user, Role.Technician, "approve a plan", station: null);
+            LivePlan plan =
+                replanning.Proposal is { } latest && latest.Id == id
+                    ? latest
+                    : throw new InputException(
+                        "That is no longer the latest proposal. Look at the new one before approving it.");
+            RequireReady(plan);
+            Delivery[] deliveries = await Task.WhenAll(
+                plan.Stations.Select(schedule => SendAsync(user, schedule.Station, "plan", Arguments(schedule))));
+            Record(by, "approve_plan", plan, deliveries);
+            if (deliveries.Length > 0 && !deliveries.Any(delivery => delivery.Ok || delivery.Unanswered))
+            {
+                throw new CannotCompleteException($"No station took the plan. {Describe(deliveries)}");
+            }
 
-        await KeepAsync(plan with { ApprovedBy = by, ApprovedTMs = time.NowMs(), Deliveries = deliveries });
-        return _approved!;
-    });
+            await KeepAsync(plan with { ApprovedBy = by, ApprovedTMs = time.NowMs(), Deliveries = deliveries });
+            return _approved!;
+        });
 
     /// <summary>The plan stays on show while any station may still be following it.</summary>
     public Task<Delivery[]> WithdrawAsync(ClaimsPrincipal user) => OneAtATimeAsync(async () =>
@@ -114,7 +127,8 @@ internal sealed class PlanDesk(
     }
 
     private void Record(string by, string name, LivePlan plan, Delivery[] deliveries) =>
-        audit.Add(new AuditEntry(time.NowMs(), by, "command", Name: name, Detail: $"Plan {plan.Id}. {Describe(deliveries)}"));
+        audit.Add(
+            new AuditEntry(time.NowMs(), by, "command", Name: name, Detail: $"Plan {plan.Id}. {Describe(deliveries)}"));
 
     private Task KeepAsync(LivePlan? plan) =>
         models.SaveAsync(ModelName, ModelVersion, JsonSerializer.Serialize(_approved = plan, Stored));

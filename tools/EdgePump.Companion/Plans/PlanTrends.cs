@@ -31,10 +31,16 @@ internal sealed class PlanTrends(TelemetryHistory history, PlanStatus status, lo
                 [new TrendPoint(FromTMs, band.LowM), new(latest.EndTMs, band.LowM), new(latest.EndTMs, double.NaN),
                     new(FromTMs, band.HighM), new(latest.EndTMs, band.HighM)],
                 Ink.Grey, Stroke.Dot)];
-            trends.Add(Chart(
-                $"Level of {reservoir.Id}", "m", latest,
-                [await MeasuredAsync(reservoir.Station, "level_m"), .. Planned(plan => Levels(plan, reservoir.Id), false),
-                    .. limits]));
+            trends.Add(
+                Chart(
+                    $"Level of {reservoir.Id}",
+                    "m",
+                    latest,
+                    [
+                        await MeasuredAsync(reservoir.Station, "level_m"),
+                        .. Planned(plan => Levels(plan, reservoir.Id), false),
+                        .. limits,
+                    ]));
         }
 
         foreach (StationSchedule schedule in latest.Stations)
@@ -59,16 +65,21 @@ internal sealed class PlanTrends(TelemetryHistory history, PlanStatus status, lo
         new(title, unit, FromTMs, latest.EndTMs, series) { Marks = [new TrendMark("Now", nowTMs)], LeastSpan = 1 };
 
     private IEnumerable<TrendSeries> Planned(Func<LivePlan, IEnumerable<double>> values, bool isStepped) =>
-        _plans.Where(one => one.Plan is not null)
-        .Select(one => new TrendSeries(one.Name,
-            [.. values(one.Plan!).Select((value, step) => new TrendPoint(one.Plan!.TimeOf(step), value))], one.Ink, one.Stroke)
-        {
-            IsStepped = isStepped,
-        });
+        _plans
+            .Where(one => one.Plan is not null)
+            .Select(one => new TrendSeries(
+                one.Name,
+                [.. values(one.Plan!).Select((value, step) => new TrendPoint(one.Plan!.TimeOf(step), value))],
+                one.Ink,
+                one.Stroke)
+            {
+                IsStepped = isStepped,
+            });
 
     private async Task<TrendSeries> MeasuredAsync(string station, string signal)
     {
-        List<TrendRow> rows = await history.ReadAsync(station, [Signal.Named(signal)], FromTMs, nowTMs, Resolution.Minute);
+        List<TrendRow> rows = await history.ReadAsync(
+            station, [Signal.Named(signal)], FromTMs, nowTMs, Resolution.Minute);
         return new TrendSeries("Measured", [.. rows.Select(row => new TrendPoint(row.TMs, row.Mean[0]))]);
     }
 }

@@ -25,14 +25,20 @@ internal sealed class PlanWatching(
             return Task.CompletedTask;
         }
 
-        string[] reasons = desk.InForce is not { } plan ? [] :
-        [
-            .. plan.Deliveries.Where(delivery => !delivery.Ok)
-            .Select(delivery => $"station {delivery.Station} did not {(delivery.Unanswered ? "confirm" : "take")} the plan"),
-            .. plan.Deliveries.Where(delivery => delivery.Ok && present.HasDropped(plan, delivery.Station))
-            .Select(delivery => $"station {delivery.Station} is back on level control"),
-            .. present.Departures(plan, _time.NowMs(), alarms.FindOpen(OffPlan) is { Active: true } ? ClearShare : RaiseShare),
-        ];
+        string[] reasons = desk.InForce is not { } plan
+            ? []
+            :
+            [
+                .. plan
+                    .Deliveries.Where(delivery => !delivery.Ok)
+                    .Select(delivery =>
+                        $"station {delivery.Station} did not {(delivery.Unanswered ? "confirm" : "take")} the plan"),
+                .. plan
+                    .Deliveries.Where(delivery => delivery.Ok && present.HasDropped(plan, delivery.Station))
+                    .Select(delivery => $"station {delivery.Station} is back on level control"),
+                .. present.Departures(
+                    plan, _time.NowMs(), alarms.FindOpen(OffPlan) is { Active: true } ? ClearShare : RaiseShare),
+            ];
         if (reasons.Length > 0)
         {
             alarms.Raise(OffPlan, AlarmSeverity.Warning, $"Off the plan: {string.Join("; ", reasons)}.");

@@ -50,7 +50,9 @@ internal sealed class PlansModule : ICompanionModule
         plans.MapPost("", (ClaimsPrincipal user, PlanDesk desk, CancellationToken cancellation) =>
             desk.ReplanAsync(user, cancellation))
             .WithSummary("Makes a proposal from the present levels. It needs an operator. Nothing is sent.");
-        plans.MapPost("/{id:long}/approve", (long id, ClaimsPrincipal user, PlanDesk desk) => desk.ApproveAsync(user, id))
+        plans
+            .MapPost("/{id:long}/approve", (long id, ClaimsPrincipal user, PlanDesk desk) =>
+                desk.ApproveAsync(user, id))
             .WithSummary("Sends the latest proposal to the stations. It needs a technician.");
         plans.MapPost("/withdraw", (ClaimsPrincipal user, PlanDesk desk) => desk.WithdrawAsync(user))
             .WithSummary("Returns the stations to level control. It needs a technician.");
@@ -64,7 +66,9 @@ internal sealed class PlansModule : ICompanionModule
                 path, $"reservoir '{unmeasured.Id}' needs the 'station' that measures its level, to be planned live.");
         }
 
-        if (file.System.Reservoirs.GroupBy(reservoir => reservoir.Station).FirstOrDefault(same => same.Count() > 1) is { } shared)
+        if (
+            file.System.Reservoirs.GroupBy(reservoir => reservoir.Station).FirstOrDefault(same => same.Count() > 1) is
+            { } shared)
         {
             throw InputException.InFile(path, $"station '{shared.Key}' reports one level, so it cannot measure "
                 + $"{string.Join(" and ", shared.Select(reservoir => $"'{reservoir.Id}'"))}.");
@@ -74,8 +78,11 @@ internal sealed class PlansModule : ICompanionModule
         if (file.System.Flows.FirstOrDefault(flow =>
             flow.FromReservoir is { } source && file.System.Reservoirs[source].Station == flow.Station) is { } draining)
         {
-            throw InputException.InFile(path, $"station '{draining.Station}' measures the reservoir that its pump '{draining.Id}' "
-                + "draws from, and on level control would pump it dry. It must watch the level that its pumps raise.");
+            throw InputException.InFile(
+                path,
+                $"station '{draining.Station}' measures the reservoir that its pump '{draining.Id}' "
+                    + "draws from, and on level control would pump it dry. "
+                    + "It must watch the level that its pumps raise.");
         }
 
         if (file.StepCount > MostSteps)
@@ -85,13 +92,16 @@ internal sealed class PlansModule : ICompanionModule
 
         // A station is told only how many pumps to run, so each count must stand for one set of groups.
         IReadOnlyList<Flow> flows = file.System.Flows;
-        foreach (var groups in file.System.FlowsWhere(flow => flow.Station is not null).GroupBy(flow => flows[flow].Station))
+        foreach (
+            var groups in file.System.FlowsWhere(flow => flow.Station is not null).GroupBy(flow => flows[flow].Station))
         {
             if (groups.Sum(group => flows[group].StationPumps) > MostPumps
                 || groups.Zip(groups.Skip(1)).Any(pair => flows[pair.Second].OnlyWith != pair.First))
             {
                 throw InputException.InFile(
-                    path, $"station '{groups.Key}' may have up to {MostPumps} pumps, each group 'only_with' the one before it.");
+                    path,
+                    $"station '{groups.Key}' may have up to {MostPumps} pumps, "
+                        + $"each group 'only_with' the one before it.");
             }
         }
     }

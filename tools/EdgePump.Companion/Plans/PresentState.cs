@@ -11,9 +11,14 @@ using NodaTime;
 namespace EdgePump.Companion.Plans;
 
 /// <summary>
-/// Poses the system as it is now: levels and pumps from the stations, and what today has used from their stored minutes.
+/// Poses the system as it is now: levels and pumps from the stations, and what today has used from their stored
+/// minutes.
 /// </summary>
-internal sealed class PresentState(PlanningSettings settings, FleetState fleet, TelemetryHistory history, IServiceProvider services)
+internal sealed class PresentState(
+    PlanningSettings settings,
+    FleetState fleet,
+    TelemetryHistory history,
+    IServiceProvider services)
 {
     private const long MinuteMs = 60_000;
     private const double MinutesPerDay = 1440;
@@ -25,7 +30,9 @@ internal sealed class PresentState(PlanningSettings settings, FleetState fleet, 
 
     /// <summary>Null unless the station is heard and its reading is good.</summary>
     public double? LevelM(string station) =>
-        fleet.Find(station) is { Link: StationLink.Online, Telemetry: { LevelQuality: "good", LevelM: { } levelM } } ? levelM : null;
+        fleet.Find(station) is { Link: StationLink.Online, Telemetry: { LevelQuality: "good", LevelM: { } levelM } }
+            ? levelM
+            : null;
 
     /// <summary>A restart or an abort ends a station's plan without a word to the companion.</summary>
     public bool HasDropped(LivePlan plan, string station) =>
@@ -43,15 +50,22 @@ internal sealed class PresentState(PlanningSettings settings, FleetState fleet, 
     /// <exception cref="CannotCompleteException">A level is not known.</exception>
     public async Task<PlanRequest> PoseAsync(long startS)
     {
-        double[] levelsM = [.. System.Reservoirs.Select(reservoir => LevelM(reservoir.Station!)
-            ?? throw new CannotCompleteException($"Station {reservoir.Station} gives no good level of {reservoir.Id}."))];
+        double[] levelsM =
+        [
+            .. System.Reservoirs.Select(reservoir =>
+                LevelM(reservoir.Station!)
+                ?? throw new CannotCompleteException(
+                    $"Station {reservoir.Station} gives no good level of {reservoir.Id}.")),
+        ];
         PlanRequest request = settings.File.RequestAt(startS);
-        (long dayTMs, long startTMs) = (DayStartTMs(startS), 1000 * startS);
+        long dayTMs = DayStartTMs(startS);
+        long startTMs = 1000 * startS;
         var minutes = new Dictionary<int, List<(long TMs, bool IsOn)>>();
         foreach (int pump in System.FlowsWhere(flow => flow.Station is not null))
         {
             List<TrendRow> rows = await history.ReadAsync(
-                System.Flows[pump].Station!, Pumps, startTMs - (long)(MinutesPerDay * MinuteMs), startTMs, Resolution.Minute);
+                System.Flows[pump].Station!, Pumps, startTMs - (long)(MinutesPerDay * MinuteMs), startTMs,
+                Resolution.Minute);
             minutes[pump] = [.. rows.Where(row => row.TMs < startTMs && double.IsFinite(row.Mean[0]))
                 .Select(row => (row.TMs, IsOn(pump, row.Mean[0])))];
         }
@@ -75,17 +89,26 @@ internal sealed class PresentState(PlanningSettings settings, FleetState fleet, 
     {
         bool isOn = IsOn(pump, fleet.Find(System.Flows[pump].Station!)?.Telemetry?.Pumps ?? 0);
         List<(long TMs, bool IsOn)> known = [.. minutes, (startTMs, isOn)];
-        (long TMs, bool IsOn)[] changes = [.. known.Skip(1).Where((minute, before) => minute.IsOn != known[before].IsOn)];
+        (long TMs, bool IsOn)[] changes =
+        [
+            .. known.Skip(1).Where((minute, before) => minute.IsOn != known[before].IsOn),
+        ];
         return new PumpState(
             isOn, changes is [.., var last] ? (startTMs - last.TMs) / 1000.0
                 : double.PositiveInfinity, changes.Count(change => change.IsOn && change.TMs >= dayTMs));
     }
 
     // A minute that was not stored is taken to have used its share of the limit.
-    private double UsedM3(DailyLimit limit, Dictionary<int, List<(long TMs, bool IsOn)>> minutes, long dayTMs, long startTMs)
+    private double UsedM3(
+        DailyLimit limit,
+        Dictionary<int, List<(long TMs, bool IsOn)>> minutes,
+        long dayTMs,
+        long startTMs)
     {
         IEnumerable<(long TMs, bool IsOn)> Today(int pump) => minutes[pump].Where(minute => minute.TMs >= dayTMs);
-        long unknownMinutes = Math.Max(0, ((startTMs - dayTMs) / MinuteMs) - limit.Flows.Min(pump => Today(pump).Count()));
+        long unknownMinutes = Math.Max(
+            0,
+            ((startTMs - dayTMs) / MinuteMs) - limit.Flows.Min(pump => Today(pump).Count()));
         return limit.Flows.Sum(pump => Today(pump).Count(minute => minute.IsOn) * System.Flows[pump].MaxM3h / 60)
             + (unknownMinutes * limit.MaxM3 / MinutesPerDay);
     }
@@ -95,7 +118,9 @@ internal sealed class PresentState(PlanningSettings settings, FleetState fleet, 
     {
         IReadOnlyList<ForecastSample> samples = services.GetService<FlowWatching>()?.Zones.FirstOrDefault(watched =>
             watched.Id == System.Zones[zone].Id)?.Forecast ?? [];
-        var forecast = new Timeline(samples.Select(sample => sample.TMs / 1000.0), samples.Select(sample => sample.FlowM3h));
+        var forecast = new Timeline(
+            samples.Select(sample => sample.TMs / 1000.0),
+            samples.Select(sample => sample.FlowM3h));
         return [.. statedM3h.Select((stated, step) =>
             forecast.SmoothMean(horizon.TimeS(step), horizon.TimeS(step + 1)) is >= 0 and var flow ? flow : stated)];
     }
@@ -103,7 +128,9 @@ internal sealed class PresentState(PlanningSettings settings, FleetState fleet, 
     private long DayStartTMs(long nowS)
     {
         LocalDateTime now = LocalDateTime.FromDateTime(TimeZones.At(nowS, System.TimeZone).DateTime);
-        return System.TimeZone.AtLeniently(now.Date.PlusDays(now.TimeOfDay < System.DayStart ? -1 : 0) + System.DayStart)
-            .ToInstant().ToUnixTimeMilliseconds();
+        return System
+            .TimeZone.AtLeniently(now.Date.PlusDays(now.TimeOfDay < System.DayStart ? -1 : 0) + System.DayStart)
+            .ToInstant()
+            .ToUnixTimeMilliseconds();
     }
 }

@@ -4,7 +4,9 @@ using EdgePump.Planning;
 
 namespace EdgePump.Companion.Plans;
 
-/// <summary>Keeps a fresh proposal. It sends nothing: only <see cref="PlanDesk"/> does, when a person says so.</summary>
+/// <summary>
+/// Keeps a fresh proposal. It sends nothing: only <see cref="PlanDesk"/> does, when a person says so.
+/// </summary>
 internal sealed class Replanning(
     PlanningSettings settings, PresentState present, AlarmBoard alarms, TimeProvider time, ILogger<Replanning> log)
     : PeriodicService(TimeSpan.FromMinutes(1), time, log)
@@ -36,17 +38,20 @@ internal sealed class Replanning(
         await _solving.WaitAsync(cancellation);
         try
         {
-            (Proposal, Problem) = (await SolveAsync(cancellation), null);
+            Proposal = await SolveAsync(cancellation);
+            Problem = null;
             alarms.Clear(NoPlan);
         }
         catch (Exception failure) when (failure is NoPlanException or CannotCompleteException or InputException)
         {
-            (Proposal, Problem) = (null, failure.Message);
+            Proposal = null;
+            Problem = failure.Message;
 
             // A missing level already has its station's alarm.
             if (failure is not CannotCompleteException)
             {
-                alarms.Raise(NoPlan, AlarmSeverity.Warning, failure.Message.Replace("\n  - ", " - ", StringComparison.Ordinal));
+                alarms.Raise(
+                    NoPlan, AlarmSeverity.Warning, failure.Message.Replace("\n  - ", " - ", StringComparison.Ordinal));
             }
         }
         finally
@@ -66,13 +71,17 @@ internal sealed class Replanning(
     private async Task<LivePlan> SolveAsync(CancellationToken cancellation)
     {
         DateTimeOffset now = _time.GetUtcNow();
-        (long nowS, long stepStartS) = (now.ToUnixTimeSeconds(), settings.File.StepStartS(now));
+        long nowS = now.ToUnixTimeSeconds();
+        long stepStartS = settings.File.StepStartS(now);
         PlanRequest request = await present.PoseAsync(nowS - stepStartS <= GraceS ? stepStartS : nowS - (nowS % 60));
         Volatile.Write(ref _dueS,
             Math.Max(stepStartS + settings.ReplanS, nowS + Math.Min(settings.ReplanS, settings.File.StepS) - GraceS));
         (Plan plan, double easedShare) = await Task.Factory.StartNew(
             () => RecoveryEasing.Solve(request, settings.Effort, cancellation),
             cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default);
-        return LivePlan.From(plan, Math.Max(now.ToUnixTimeMilliseconds(), (Proposal?.Id ?? 0) + 1)) with { EasedShare = easedShare };
+        return LivePlan.From(plan, Math.Max(now.ToUnixTimeMilliseconds(), (Proposal?.Id ?? 0) + 1)) with
+        {
+            EasedShare = easedShare,
+        };
     }
 }

@@ -12,7 +12,9 @@ internal interface IHasOwnTopics
     IEnumerable<string> WritableBy(Role role);
 }
 
-/// <summary>Who may read and write which topics. This is the one source for the embedded broker and the Mosquitto ACL.</summary>
+/// <summary>
+/// Who may read and write which topics. This is the one source for the embedded broker and the Mosquitto ACL.
+/// </summary>
 internal sealed class AccessRules(Site site)
 {
     private static readonly string[] FromStation =

@@ -13,7 +13,8 @@ internal sealed class AccountBook
 
     public AccountBook(Store store, TimeProvider time)
     {
-        (_store, _time) = (store, time);
+        _store = store;
+        _time = time;
         Refresh();
     }
 
@@ -25,14 +26,16 @@ internal sealed class AccountBook
 
     public Account? Find(string name) => _accounts.GetValueOrDefault(name);
 
-    /// <summary>Takes in what the command line changed. An account that has not changed stays the same object.</summary>
+    /// <summary>
+    /// Takes in what the command line changed. An account that has not changed stays the same object.
+    /// </summary>
     public void Refresh()
     {
         lock (_refreshing)
         {
-            List<Account> stored = _store.Read(sql => sql.Query(
-                "SELECT name, role, password_hash FROM accounts WHERE site = @site",
-                row => new Account(row.GetString(0), Enum.Parse<Role>(row.GetString(1), ignoreCase: true), row.GetString(2))));
+            List<Account> stored = _store.Read(sql =>
+                sql.Query("SELECT name, role, password_hash FROM accounts WHERE site = @site", row => new Account(
+                    row.GetString(0), Enum.Parse<Role>(row.GetString(1), ignoreCase: true), row.GetString(2))));
             _accounts = stored.ToDictionary(
                 account => account.Name, account => Find(account.Name) is { } old && old == account ? old : account);
             HasPeople = stored.Exists(account => account.IsPerson);
@@ -40,7 +43,8 @@ internal sealed class AccountBook
     }
 
     /// <summary>
-    /// Makes the account, or replaces its role and password. Gives the password, which is generated unless a person chose one.
+    /// Makes the account, or replaces its role and password. Gives the password, which is generated unless a person
+    /// chose one.
     /// </summary>
     public async Task<string> SetAsync(string name, Role role, string by, string? chosenPassword = null)
     {
@@ -57,9 +61,12 @@ internal sealed class AccountBook
         return password;
     }
 
-    public Task RemoveAsync(string name, string by) => Find(name) is null
-        ? throw new InputException($"Site {_store.Site} has no account '{name}'.{Spelling.Hint(name, _accounts.Keys)}")
-        : ChangeAsync(name, null, by, sql => sql.Execute("DELETE FROM accounts WHERE site = @site AND name = @p0", name));
+    public Task RemoveAsync(string name, string by) =>
+        Find(name) is null
+            ? throw new InputException(
+                $"Site {_store.Site} has no account '{name}'.{Spelling.Hint(name, _accounts.Keys)}")
+            : ChangeAsync(name, null, by, sql =>
+                sql.Execute("DELETE FROM accounts WHERE site = @site AND name = @p0", name));
 
     public static void CheckName(string name)
     {

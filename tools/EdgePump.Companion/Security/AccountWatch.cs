@@ -4,7 +4,9 @@ using EdgePump.Companion.Modules;
 
 namespace EdgePump.Companion.Security;
 
-/// <summary>Makes a change of accounts count in the running companion, and ends the broker sessions that it takes away.</summary>
+/// <summary>
+/// Makes a change of accounts count in the running companion, and ends the broker sessions that it takes away.
+/// </summary>
 internal sealed class AccountWatch(AccountBook accounts, IMessageBus bus, TimeProvider time, ILogger<AccountWatch> log)
     : PeriodicService(TimeSpan.FromSeconds(2), time, log)
 {

@@ -5,9 +5,11 @@ using EdgePump.Companion.Broker;
 namespace EdgePump.Companion.Security;
 
 /// <summary>
-/// Lets clients into the embedded broker: anyone while it is on loopback and the site has no account, otherwise accounts only.
+/// Lets clients into the embedded broker: anyone while it is on loopback and the site has no account, otherwise
+/// accounts only.
 /// </summary>
-internal sealed class BrokerGate(AccountBook accounts, Doorkeeper doorkeeper, AccessRules rules, bool isOnLoopback) : IBrokerGate
+internal sealed class BrokerGate(AccountBook accounts, Doorkeeper doorkeeper, AccessRules rules, bool isOnLoopback)
+    : IBrokerGate
 {
     private readonly ConditionalWeakTable<TopicRights, Account> _grantedTo = [];
 

@@ -35,7 +35,9 @@ internal sealed class Certificates(string folder, TimeProvider time)
         }
         catch (Exception wrong) when (wrong is CryptographicException or ArgumentException)
         {
-            throw InputException.InFile(certificateFile, $"this is not a PEM certificate whose key is {keyFile}. {wrong.Message}");
+            throw InputException.InFile(
+                certificateFile,
+                $"this is not a PEM certificate whose key is {keyFile}. {wrong.Message}");
         }
     }
 
@@ -48,13 +50,19 @@ internal sealed class Certificates(string folder, TimeProvider time)
         }
 
         using X509Certificate2 server = Load(ServerFile, ServerKeyFile);
-        return [.. server.Extensions.OfType<X509SubjectAlternativeNameExtension>()
-            .SelectMany(
-                names => names.EnumerateDnsNames().Concat(names.EnumerateIPAddresses().Select(address => address.ToString())))];
+        return
+        [
+            .. server
+                .Extensions.OfType<X509SubjectAlternativeNameExtension>()
+                .SelectMany(names =>
+                    names.EnumerateDnsNames().Concat(names.EnumerateIPAddresses().Select(address => address.ToString()))
+                ),
+        ];
     }
 
     /// <summary>
-    /// Makes the authority unless there is one, since stations trust it, and a new server certificate. Gives its expiry.
+    /// Makes the authority unless there is one, since stations trust it, and a new server certificate. Gives its
+    /// expiry.
     /// </summary>
     public DateTimeOffset Issue(string site, IReadOnlyList<string> hosts)
     {
@@ -66,8 +74,10 @@ internal sealed class Certificates(string folder, TimeProvider time)
         request.CertificateExtensions.Add(names);
         request.CertificateExtensions.Add(
             new X509EnhancedKeyUsageExtension([new Oid("1.3.6.1.5.5.7.3.1", "Server Authentication")], false));
-        request.CertificateExtensions.Add(X509AuthorityKeyIdentifierExtension.CreateFromCertificate(authority, true, false));
-        DateTimeOffset from = time.GetUtcNow().AddDays(-1), until = from.AddDays(ServerDays);
+        request.CertificateExtensions.Add(
+            X509AuthorityKeyIdentifierExtension.CreateFromCertificate(authority, true, false));
+        DateTimeOffset from = time.GetUtcNow().AddDays(-1);
+        DateTimeOffset until = from.AddDays(ServerDays);
         using X509Certificate2 server = request.Create(authority, from, until, RandomNumberGenerator.GetBytes(16));
         PrivateFile.Write(ServerKeyFile, key.ExportPkcs8PrivateKeyPem() + "\n");
         OutputFile.WriteText(ServerFile, writer => writer.WriteLine(server.ExportCertificatePem()));
@@ -103,21 +113,24 @@ internal sealed class Certificates(string folder, TimeProvider time)
         X509KeyUsageFlags usage = isAuthority
             ? X509KeyUsageFlags.KeyCertSign
             : X509KeyUsageFlags.DigitalSignature | X509KeyUsageFlags.KeyEncipherment;
-        request.CertificateExtensions.Add(new X509BasicConstraintsExtension(isAuthority, isAuthority, 0, critical: true));
+        request.CertificateExtensions.Add(
+            new X509BasicConstraintsExtension(isAuthority, isAuthority, 0, critical: true));
         request.CertificateExtensions.Add(new X509KeyUsageExtension(usage, critical: true));
         request.CertificateExtensions.Add(new X509SubjectKeyIdentifierExtension(request.PublicKey, critical: false));
         return request;
     }
 
     // Half of an authority is never replaced: every station would have to be provisioned again.
-    private X509Certificate2? FindAuthority() => (File.Exists(AuthorityFile), File.Exists(AuthorityKeyFile)) switch
-    {
-        (true, true) => Load(AuthorityFile, AuthorityKeyFile),
-        (false, false) => null,
-        (bool hasCertificate, _) => throw InputException.InFile(
-            hasCertificate ? AuthorityKeyFile : AuthorityFile,
-            "this half of the site's CA is missing. Put it back, or remove the folder for a new CA that no station trusts yet."),
-    };
+    private X509Certificate2? FindAuthority() =>
+        (File.Exists(AuthorityFile), File.Exists(AuthorityKeyFile)) switch
+        {
+            (true, true) => Load(AuthorityFile, AuthorityKeyFile),
+            (false, false) => null,
+            (bool hasCertificate, _) => throw InputException.InFile(
+                hasCertificate ? AuthorityKeyFile : AuthorityFile,
+                "this half of the site's CA is missing. Put it back, "
+                    + "or remove the folder for a new CA that no station trusts yet."),
+        };
 
     private X509Certificate2 MakeAuthority(string site)
     {

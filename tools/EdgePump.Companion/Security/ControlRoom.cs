@@ -15,8 +15,15 @@ internal sealed class NotAllowedException(string message) : Exception(message);
 /// <see cref="NotAllowedException"/> when it is not enough. Their account's name goes into the audit trail.
 /// </summary>
 internal sealed class ControlRoom(
-    Site site, WebUsers users, StationClients stations, FleetState fleet, AlarmBoard alarms, StationAlarms stationAlarms,
-    AuditTrail audit, Store store, TimeProvider time)
+    Site site,
+    WebUsers users,
+    StationClients stations,
+    FleetState fleet,
+    AlarmBoard alarms,
+    StationAlarms stationAlarms,
+    AuditTrail audit,
+    Store store,
+    TimeProvider time)
 {
     public Task<ConfigResult> TuneAsync(
         ClaimsPrincipal user, string station, IReadOnlyDictionary<string, object> values, long? ifRevision = null,
@@ -44,7 +51,9 @@ internal sealed class ControlRoom(
         return alarm ?? alarms.Table.Find(alarmId);
     }
 
-    /// <summary>Takes a station that has gone for good off the fleet, and clears its alarms. Its history stays.</summary>
+    /// <summary>
+    /// Takes a station that has gone for good off the fleet, and clears its alarms. Its history stays.
+    /// </summary>
     public void Forget(ClaimsPrincipal user, string station)
     {
         string by = Require(user, Role.Technician, "forget stations", station);

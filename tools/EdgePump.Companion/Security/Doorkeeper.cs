@@ -12,7 +12,8 @@ internal sealed class Doorkeeper(AccountBook accounts, TimeProvider time)
 
     private const long WindowMs = 60_000;
 
-    private static readonly Lazy<string> NobodysHash = new(() => Passwords.Hash(Passwords.Generate(), Passwords.SlowRounds));
+    private static readonly Lazy<string> NobodysHash = new(() =>
+        Passwords.Hash(Passwords.Generate(), Passwords.SlowRounds));
 
     private readonly byte[] _cacheKey = RandomNumberGenerator.GetBytes(32);
     private readonly ConcurrentDictionary<Account, byte[]> _lastGood = new();
@@ -28,7 +29,8 @@ internal sealed class Doorkeeper(AccountBook accounts, TimeProvider time)
         Account? account = accounts.Find(name);
         if (account is { IsPerson: false })
         {
-            // Generated secrets cannot be guessed, and one wrong station must not lock out the others behind its router.
+            // Generated secrets cannot be guessed, and one wrong station must not lock out the others behind its
+            // router.
             return Passwords.Verify(password, account.PasswordHash) ? account : null;
         }
 
@@ -45,8 +47,8 @@ internal sealed class Doorkeeper(AccountBook accounts, TimeProvider time)
             return account;
         }
 
-        // Counted before it is tried, or guesses sent side by side would all get through. An unknown name takes as long as a
-        // known one.
+        // Counted before it is tried, or guesses sent side by side would all get through. An unknown name takes as long
+        // as a known one.
         if (Count(from, 1) > MostFailures || !Passwords.Verify(
             password, account?.PasswordHash ?? NobodysHash.Value) || account is null)
         {

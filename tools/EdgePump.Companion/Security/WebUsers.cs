@@ -14,12 +14,18 @@ internal sealed class WebUsers(AccountBook accounts, bool isOnLoopback)
 
     public bool NeedsLogin => !isOnLoopback || accounts.HasPeople;
 
-    public static ClaimsPrincipal Local(string scheme) => new(new ClaimsIdentity([new Claim(ClaimTypes.Name, LocalName)], scheme));
+    public static ClaimsPrincipal Local(string scheme) =>
+        new(new ClaimsIdentity([new Claim(ClaimTypes.Name, LocalName)], scheme));
 
     public static ClaimsPrincipal PrincipalOf(Account account, string scheme) =>
-        new(new ClaimsIdentity([new Claim(ClaimTypes.Name, account.Name), new Claim(StampClaim, StampOf(account))], scheme));
+        new(
+            new ClaimsIdentity(
+                [new Claim(ClaimTypes.Name, account.Name), new Claim(StampClaim, StampOf(account))],
+                scheme));
 
-    /// <summary>Looked up anew each time: a page stays open for days, and its account may have changed or gone since.</summary>
+    /// <summary>
+    /// Looked up anew each time: a page stays open for days, and its account may have changed or gone since.
+    /// </summary>
     public Role? RoleOf(ClaimsPrincipal user) => user.Identity is not { IsAuthenticated: true, Name: { } name } ? null
         : user.FindFirst(StampClaim) is not { } stamp ? (NeedsLogin ? null : Role.Technician)
         : accounts.Find(name) is { } account && StampOf(account) == stamp.Value ? account.Role

@@ -13,7 +13,9 @@ internal sealed class BurstSiteReader(TomlSection root)
 {
     private const double FarthestM = 1e8;
 
-    private readonly PipeNetwork? _network = root.Table("site").OptionalFilePath("network") is { } path ? InpFile.Read(path) : null;
+    private readonly PipeNetwork? _network = root.Table("site").OptionalFilePath("network") is { } path
+        ? InpFile.Read(path)
+        : null;
     private LocalProjection? _projection;
     private bool _usesMetres;
 
@@ -29,21 +31,28 @@ internal sealed class BurstSiteReader(TomlSection root)
             Projection = _projection,
             DetourM = table.OptionalNumber("detour_m", 0, 10_000),
             Network = _network,
-            PipeWaveSpeedMs = table.OptionalNumber("pipe_wave_speed_m_s", WaveSpeedRange.SlowestMs, WaveSpeedRange.FastestMs),
+            PipeWaveSpeedMs = table.OptionalNumber(
+                "pipe_wave_speed_m_s", WaveSpeedRange.SlowestMs, WaveSpeedRange.FastestMs),
             PipeWaveSpeedUncertainty = table.OptionalNumber("pipe_wave_speed_uncertainty", 0.001, 1),
-            WaveSpeedByPipeMs = table.OptionalFilePath("pipes_file") is { } pipes && _network is not null
-                ? PipeSpeedFile.Read(UserTable.Read(pipes), _network)
-                : new Dictionary<string, double>(),
+            WaveSpeedByPipeMs =
+                table.OptionalFilePath("pipes_file") is { } pipes && _network is not null
+                    ? PipeSpeedFile.Read(UserTable.Read(pipes), _network)
+                    : new Dictionary<string, double>(),
         };
-        if (_network is null && table.Keys.FirstOrDefault(key => key.StartsWith("pipe", StringComparison.Ordinal)) is { } needsNetwork)
+        if (
+            _network is null
+            && table.Keys.FirstOrDefault(key => key.StartsWith("pipe", StringComparison.Ordinal)) is { } needsNetwork)
         {
             throw table.Error(needsNetwork, "needs 'network' in [site].");
         }
 
         return sensors.Count > BurstSite.MaxSensors
-            ? throw root.Error(
-                "stations", $"place {sensors.Count} sensors, and a site takes {BurstSite.MaxSensors}. Divide it into districts.")
-            : sensors.Count == 0 ? null : site;
+                ? throw root.Error(
+                    "stations",
+                    $"place {sensors.Count} sensors, and a site takes {BurstSite.MaxSensors}. Divide it into districts."
+                )
+            : sensors.Count == 0 ? null
+            : site;
     }
 
     private static WaveSpeedRange ReadWaveSpeed(TomlValue value) =>
@@ -78,11 +87,14 @@ internal sealed class BurstSiteReader(TomlSection root)
 
     private (SitePoint Position, string? Node) ReadPlace(TomlSection place)
     {
-        bool hasDegrees = place.Has("lat") | place.Has("lon"), hasMetres = place.Has("x_m") | place.Has("y_m");
+        bool hasDegrees = place.Has("lat") | place.Has("lon");
+        bool hasMetres = place.Has("x_m") | place.Has("y_m");
         if (place.Has("node") || _network is not null)
         {
             return hasDegrees || hasMetres
-                ? throw place.Error(hasDegrees ? "lat" : "x_m", "cannot be used here: with a network, a place is a 'node'.")
+                ? throw place.Error(
+                    hasDegrees ? "lat" : "x_m",
+                    "cannot be used here: with a network, a place is a 'node'.")
                 : (SitePoint.Unknown, ReadNode(place.Value("node")));
         }
 
@@ -96,11 +108,15 @@ internal sealed class BurstSiteReader(TomlSection root)
 
         if (!hasDegrees)
         {
-            return (new SitePoint(
-                place.Number("x_m", null, -FarthestM, FarthestM), place.Number("y_m", null, -FarthestM, FarthestM)), null);
+            return (
+                new SitePoint(
+                    place.Number("x_m", null, -FarthestM, FarthestM),
+                    place.Number("y_m", null, -FarthestM, FarthestM)),
+                null);
         }
 
-        (double latitude, double longitude) = (place.Number("lat", null, -85, 85), place.Number("lon", null, -180, 180));
+        double latitude = place.Number("lat", null, -85, 85);
+        double longitude = place.Number("lon", null, -180, 180);
         _projection ??= new LocalProjection(latitude, longitude);
         return (_projection.ToMap(latitude, longitude), null);
     }
@@ -119,9 +135,13 @@ internal sealed class BurstSiteReader(TomlSection root)
         {
             [var west, var south, var east, var north] when west < east && south < north && _projection is null =>
                 new MapBounds(west, south, east, north),
-            [>= -180 and var west, >= -90 and var south, <= 180 and var east, <= 90 and var north] when west < east && south < north =>
-                MapBounds.Around([_projection!.ToMap(south, west), _projection.ToMap(north, east)]),
+            [>= -180 and var west, >= -90 and var south, <= 180 and var east, <= 90 and var north]
+                when west < east && south < north => MapBounds.Around([
+                _projection!.ToMap(south, west),
+                _projection.ToMap(north, east),
+            ]),
             _ => throw value.Error(
-                $"must be [west, south, east, north], in {(_projection is null ? "metres" : "degrees")} like the sensors."),
+                $"must be [west, south, east, north], "
+                    + $"in {(_projection is null ? "metres" : "degrees")} like the sensors."),
         };
 }

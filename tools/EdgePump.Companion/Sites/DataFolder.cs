@@ -2,7 +2,9 @@ using EdgePump.Companion.Storage;
 
 namespace EdgePump.Companion.Sites;
 
-/// <summary>The folder that <c>--data</c> names: the SQLite database, the certificates, and the keys of login cookies.</summary>
+/// <summary>
+/// The folder that <c>--data</c> names: the SQLite database, the certificates, and the keys of login cookies.
+/// </summary>
 internal sealed class DataFolder
 {
     public DataFolder(string path)
@@ -30,7 +32,9 @@ internal sealed class DataFolder
         .. new[] { TlsFolder, CookieKeysFolder }.Where(Directory.Exists).SelectMany(Directory.EnumerateFiles),
     ];
 
-    /// <summary>Held while the folder is served or restored. The system frees it when the process ends, however it ends.</summary>
+    /// <summary>
+    /// Held while the folder is served or restored. The system frees it when the process ends, however it ends.
+    /// </summary>
     public IDisposable Claim()
     {
         PrivateFile.CreateFolder(Root);
@@ -45,7 +49,9 @@ internal sealed class DataFolder
         }
     }
 
-    /// <summary>For commands that only read, where an empty store would hide a mistyped folder or another site's file.</summary>
+    /// <summary>
+    /// For commands that only read, where an empty store would hide a mistyped folder or another site's file.
+    /// </summary>
     public Store OpenExistingStore(Site site, ILogger log)
     {
         if (site.Store.Postgres is null && !File.Exists(DatabaseFile))
@@ -59,7 +65,8 @@ internal sealed class DataFolder
         {
             store.Dispose();
             throw new InputException(
-                $"{store.Name} holds nothing of site {site.Id}. Name the site file and folder that 'edgepump serve' uses.");
+                $"{store.Name} holds nothing of site {site.Id}. "
+                    + $"Name the site file and folder that 'edgepump serve' uses.");
         }
 
         return store;

@@ -23,8 +23,9 @@ public static class SiteFile
     /// <summary>Reads <c>url</c>, <c>user</c>, <c>password_file</c> and <c>ca_file</c>. Null without a url.</summary>
     internal static BrokerReference? ReadBroker(TomlSection table)
     {
-        (string? user, string? passwordFile, string? caFile) =
-            (table.OptionalText("user"), table.OptionalFilePath("password_file"), table.OptionalFilePath("ca_file"));
+        string? user = table.OptionalText("user");
+        string? passwordFile = table.OptionalFilePath("password_file");
+        string? caFile = table.OptionalFilePath("ca_file");
         if (table.Find("url") is not { } url)
         {
             return (user ?? passwordFile ?? caFile) is null
@@ -34,12 +35,19 @@ public static class SiteFile
 
         BrokerAddress address = At(url, BrokerAddress.Parse);
         return new BrokerReference(
-            address with { User = user ?? address.User, AuthorityFile = caFile ?? address.AuthorityFile }, passwordFile);
+            address with
+            {
+                User = user ?? address.User,
+                AuthorityFile = caFile ?? address.AuthorityFile,
+            },
+            passwordFile);
     }
 
     internal static IPEndPoint ParseEndPoint(string text) =>
-        IPEndPoint.TryParse(text.Replace("localhost", "127.0.0.1", StringComparison.OrdinalIgnoreCase), out IPEndPoint? endPoint)
-        && text.EndsWith($":{endPoint.Port}", StringComparison.Ordinal)
+        IPEndPoint.TryParse(
+            text.Replace("localhost", "127.0.0.1", StringComparison.OrdinalIgnoreCase),
+            out IPEndPoint? endPoint
+        ) && text.EndsWith($":{endPoint.Port}", StringComparison.Ordinal)
             ? endPoint
             : throw new InputException($"'{text}' is not an address and a port, such as 127.0.0.1:1883.");
 
@@ -61,7 +69,9 @@ public static class SiteFile
             Urls = root.Table("web").Find("urls") is { } urls ? ReadUrls(urls) : plain.Urls,
             Store = ReadStore(root.Table("store")),
             Alarms = ReadAlarms(root.Table("alarms"), plain.Alarms),
-            Tls = root.OptionalTable("tls") is { } tls ? (tls.FilePath("certificate_file"), tls.FilePath("key_file")) : null,
+            Tls = root.OptionalTable("tls") is { } tls
+                ? (tls.FilePath("certificate_file"), tls.FilePath("key_file"))
+                : null,
         };
         return site with { Modules = [.. ReadModules(root, site)] };
     }
@@ -79,14 +89,16 @@ public static class SiteFile
 
     private static BrokerSettings ReadBrokerSettings(TomlSection table, BrokerSettings plain) =>
         table.Has("url") && table.Has("listen")
-        ? throw table.Error("listen", "is for the companion's own broker, and 'url' for an outside one. Give only one of them.")
-        : new BrokerSettings
-        {
-            Listen = table.Find("listen") is { } listen ? At(listen, ParseEndPoint) : plain.Listen,
-            UsesTls = table.Flag("tls", false),
-            PacketsPerS = table.WholeNumber("packets_per_s", plain.PacketsPerS, 10, 1_000_000),
-            Outside = ReadBroker(table),
-        };
+            ? throw table.Error(
+                "listen",
+                "is for the companion's own broker, and 'url' for an outside one. Give only one of them.")
+            : new BrokerSettings
+            {
+                Listen = table.Find("listen") is { } listen ? At(listen, ParseEndPoint) : plain.Listen,
+                UsesTls = table.Flag("tls", false),
+                PacketsPerS = table.WholeNumber("packets_per_s", plain.PacketsPerS, 10, 1_000_000),
+                Outside = ReadBroker(table),
+            };
 
     private static List<string> ReadUrls(TomlValue value) =>
         (value.IsText ? [value] : value.AsList()) is { Count: > 0 } urls
@@ -95,13 +107,17 @@ public static class SiteFile
 
     private static StoreSettings ReadStore(TomlSection table)
     {
-        TimeSpan Days(string key, TimeSpan plain) => TimeSpan.FromDays(table.Positive(key, plain.TotalDays, max: 36_500));
+        TimeSpan Days(string key, TimeSpan plain) =>
+            TimeSpan.FromDays(table.Positive(key, plain.TotalDays, max: 36_500));
         Retention plain = Retention.Default;
         return new StoreSettings(
-            table.Find("postgres") is { } postgres ? ConnectionString(postgres) : null, table.OptionalFilePath("password_file"))
+            table.Find("postgres") is { } postgres ? ConnectionString(postgres) : null,
+            table.OptionalFilePath("password_file"))
         {
             Retention = new Retention(
-                Days("telemetry_days", plain.Raw), Days("minute_days", plain.Minutes), Days("hour_days", plain.Hours),
+                Days("telemetry_days", plain.Raw),
+                Days("minute_days", plain.Minutes),
+                Days("hour_days", plain.Hours),
                 Days("waveform_days", plain.Waveforms)),
         };
     }
@@ -111,7 +127,9 @@ public static class SiteFile
         const string Example = "must be a connection string such as \"Host=db;Database=edgepump;Username=edgepump\".";
         try
         {
-            return new NpgsqlConnectionStringBuilder(value.AsText()).Host is null ? throw value.Error(Example) : value.AsText();
+            return new NpgsqlConnectionStringBuilder(value.AsText()).Host is null
+                ? throw value.Error(Example)
+                : value.AsText();
         }
         catch (Exception malformed) when (malformed is ArgumentException or FormatException or KeyNotFoundException)
         {
@@ -125,10 +143,13 @@ public static class SiteFile
 
     private static IEnumerable<ICompanionModule> ReadModules(TomlSection root, Site site)
     {
-        foreach (ICompanionModule module in typeof(ICompanionModule).Assembly.GetTypes()
-            .Where(type => type is { IsClass: true, IsAbstract: false } && type.IsAssignableTo(typeof(ICompanionModule)))
-            .Select(type => (ICompanionModule)Activator.CreateInstance(type)!)
-            .OrderBy(module => module.Section, StringComparer.Ordinal))
+        foreach (
+            ICompanionModule module in typeof(ICompanionModule)
+                .Assembly.GetTypes()
+                .Where(type =>
+                    type is { IsClass: true, IsAbstract: false } && type.IsAssignableTo(typeof(ICompanionModule)))
+                .Select(type => (ICompanionModule)Activator.CreateInstance(type)!)
+                .OrderBy(module => module.Section, StringComparer.Ordinal))
         {
             if (root.Find(module.Section) is { } section)
             {

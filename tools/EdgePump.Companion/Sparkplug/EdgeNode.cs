@@ -4,7 +4,9 @@ using EdgePump.Companion.Stations;
 
 namespace EdgePump.Companion.Sparkplug;
 
-/// <summary>One Sparkplug session, from its NBIRTH on: births before data, only what changed, and a sequence without gaps.</summary>
+/// <summary>
+/// One Sparkplug session, from its NBIRTH on: births before data, only what changed, and a sequence without gaps.
+/// </summary>
 internal sealed class EdgeNode
 {
     private const long BackfillAfterMs = 10_000;
@@ -18,11 +20,18 @@ internal sealed class EdgeNode
 
     public EdgeNode(IMessageBus bus, SparkplugSettings settings, TimeProvider time, int birthDeathSeq, Metric[] site)
     {
-        (_bus, _settings, _time, _site) = (bus, settings, time, site);
+        _bus = bus;
+        _settings = settings;
+        _time = time;
+        _site = site;
         Send(
             "NBIRTH",
             null,
-            [SparkplugMetrics.BirthDeathSeq(birthDeathSeq), new(SparkplugMetrics.Rebirth, DataType.Boolean, false), .. site]);
+            [
+                SparkplugMetrics.BirthDeathSeq(birthDeathSeq),
+                new(SparkplugMetrics.Rebirth, DataType.Boolean, false),
+                .. site,
+            ]);
     }
 
     public void Report(Metric[] site)
@@ -83,8 +92,10 @@ internal sealed class EdgeNode
     private void Send(string type, string? device, Metric[] metrics, long? tMs = null, bool isHistorical = false)
     {
         long nowMs = _time.NowMs();
-        _bus.Publish(new BusMessage(
-            _settings.Topic(type, device), SparkplugPayload.Encode(nowMs, _nextSeq, metrics, tMs ?? nowMs, isHistorical)));
+        _bus.Publish(
+            new BusMessage(
+                _settings.Topic(type, device),
+                SparkplugPayload.Encode(nowMs, _nextSeq, metrics, tMs ?? nowMs, isHistorical)));
         _nextSeq = (_nextSeq + 1) % 256;
     }
 }

@@ -35,17 +35,32 @@ internal sealed class SparkplugBridge : PeriodicService
     private bool _isSeqSpent;
 
     public SparkplugBridge(
-        SparkplugSettings settings, IMessageBus bus, Exposure exposure, CoreServices core, FleetState fleet, AlarmBoard alarms,
+        SparkplugSettings settings,
+        IMessageBus bus,
+        Exposure exposure,
+        CoreServices core,
+        FleetState fleet,
+        AlarmBoard alarms,
         BurstLog bursts,
-        ModelStore models, Store store, TimeProvider time, ILogger<SparkplugBridge> log)
+        ModelStore models,
+        Store store,
+        TimeProvider time,
+        ILogger<SparkplugBridge> log)
         : base(settings.Period, time, log)
     {
-        (_settings, _fleet, _alarms, _models, _time) = (settings, fleet, alarms, models, time);
-        _birthDeathSeq = models.Load(ModelName, 1) is { } last ? (int.Parse(last.Body, CultureInfo.InvariantCulture) + 1) % 256 : 0;
-        _newestBurst = store.Read(
-            sql => bursts.Table.Page(sql, new PageQuery { NewestFirst = true, Limit = 1 }, isOpen: true).FirstOrDefault());
+        _settings = settings;
+        _fleet = fleet;
+        _alarms = alarms;
+        _models = models;
+        _time = time;
+        _birthDeathSeq = models.Load(ModelName, 1) is { } last
+            ? (int.Parse(last.Body, CultureInfo.InvariantCulture) + 1) % 256
+            : 0;
+        _newestBurst = store.Read(sql =>
+            bursts.Table.Page(sql, new PageQuery { NewestFirst = true, Limit = 1 }, isOpen: true).FirstOrDefault());
 
-        // The will needs a connection of its own. The embedded broker ends with the companion, so there a will would be of no use.
+        // The will needs a connection of its own. The embedded broker ends with the companion, so there a will would be
+        // of no use.
         if ((settings.Broker?.Resolve() ?? exposure.OutsideBroker) is { } address)
         {
             MqttClientOptionsBuilder client = address.ClientOptions(
@@ -90,7 +105,8 @@ internal sealed class SparkplugBridge : PeriodicService
         lock (_lock)
         {
             _birthDeathSeq = (_birthDeathSeq + (_isSeqSpent ? 1 : 0)) % 256;
-            (_node, _isSeqSpent) = (null, false);
+            _node = null;
+            _isSeqSpent = false;
             return Death();
         }
     }

@@ -22,7 +22,10 @@ internal static class SparkplugMetrics
         [
             new("Alarms/active", DataType.Int64, (long)open.Count(alarm => alarm.Active)),
             new("Alarms/unacknowledged", DataType.Int64, (long)open.Count(alarm => !alarm.Acknowledged)),
-            new("Burst/active", DataType.Boolean, open.Any(alarm => alarm is { Kind: BurstLog.AlarmKind, Active: true })),
+            new(
+                "Burst/active",
+                DataType.Boolean,
+                open.Any(alarm => alarm is { Kind: BurstLog.AlarmKind, Active: true })),
             new("Burst/id", DataType.Int64, newest?.Id),
             new("Burst/time", DataType.DateTime, newest?.TMs),
             new("Burst/x_m", DataType.Double, best?.NumberAt("x_m")),

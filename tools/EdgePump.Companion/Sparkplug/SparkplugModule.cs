@@ -9,7 +9,8 @@ namespace EdgePump.Companion.Sparkplug;
 /// <param name="Broker">Null for the broker that the stations use.</param>
 internal sealed record SparkplugSettings(string Group, string Node, TimeSpan Period, BrokerReference? Broker)
 {
-    public string Topic(string type, string? device = null) => $"spBv1.0/{Group}/{type}/{Node}{(device is null ? "" : "/" + device)}";
+    public string Topic(string type, string? device = null) =>
+        $"spBv1.0/{Group}/{type}/{Node}{(device is null ? "" : "/" + device)}";
 }
 
 internal sealed class SparkplugModule : ICompanionModule, IHasOwnTopics
@@ -30,7 +31,8 @@ internal sealed class SparkplugModule : ICompanionModule, IHasOwnTopics
             SiteFile.ReadBroker(table));
     }
 
-    public void AddServices(IServiceCollection services) => services.AddSingleton(_settings).AddLiveService<SparkplugBridge>();
+    public void AddServices(IServiceCollection services) =>
+        services.AddSingleton(_settings).AddLiveService<SparkplugBridge>();
 
     public void MapApi(IEndpointRouteBuilder api)
     {

@@ -40,23 +40,30 @@ internal static class SparkplugPayload
 
     /// <param name="seq">Null for NDEATH, which has none.</param>
     /// <param name="valuesTMs">When the values were true, as against when they are sent.</param>
-    public static byte[] Encode(long sentTMs, int? seq, IEnumerable<Metric> metrics, long valuesTMs, bool isHistorical = false) =>
+    public static byte[] Encode(
+        long sentTMs,
+        int? seq,
+        IEnumerable<Metric> metrics,
+        long valuesTMs,
+        bool isHistorical = false) =>
         Write(output =>
-    {
-        output.WriteTag(Tag(PayloadField.Timestamp, WireFormat.WireType.Varint));
-        output.WriteInt64(sentTMs);
-        foreach (Metric metric in metrics)
         {
-            output.WriteTag(Tag(PayloadField.Metrics, WireFormat.WireType.LengthDelimited));
-            output.WriteBytes(UnsafeByteOperations.UnsafeWrap(Write(inner => WriteMetric(inner, metric, valuesTMs, isHistorical))));
-        }
+            output.WriteTag(Tag(PayloadField.Timestamp, WireFormat.WireType.Varint));
+            output.WriteInt64(sentTMs);
+            foreach (Metric metric in metrics)
+            {
+                output.WriteTag(Tag(PayloadField.Metrics, WireFormat.WireType.LengthDelimited));
+                output.WriteBytes(
+                    UnsafeByteOperations.UnsafeWrap(Write(inner => WriteMetric(inner, metric, valuesTMs, isHistorical)))
+                );
+            }
 
-        if (seq is { } number)
-        {
-            output.WriteTag(Tag(PayloadField.Seq, WireFormat.WireType.Varint));
-            output.WriteInt64(number);
-        }
-    });
+            if (seq is { } number)
+            {
+                output.WriteTag(Tag(PayloadField.Seq, WireFormat.WireType.Varint));
+                output.WriteInt64(number);
+            }
+        });
 
     /// <summary>Whether a command sets this boolean metric to true. A malformed one sets nothing.</summary>
     public static bool SetsTrue(ReadOnlyMemory<byte> payload, string name)
@@ -134,10 +141,15 @@ internal static class SparkplugPayload
         using var input = new CodedInputStream(message);
         for (uint tag = input.ReadTag(); tag != 0; tag = input.ReadTag())
         {
-            if (WireFormat.GetTagWireType(tag) is (WireFormat.WireType.Varint or WireFormat.WireType.LengthDelimited) and var type)
+            if (
+                WireFormat.GetTagWireType(tag)
+                is (WireFormat.WireType.Varint or WireFormat.WireType.LengthDelimited)
+                    and var type)
             {
                 fields.Add(
-                    (WireFormat.GetTagFieldNumber(tag), type == WireFormat.WireType.Varint ? input.ReadInt64() : input.ReadBytes()));
+                    (
+                        WireFormat.GetTagFieldNumber(tag),
+                        type == WireFormat.WireType.Varint ? input.ReadInt64() : input.ReadBytes()));
             }
             else
             {

@@ -1,7 +1,8 @@
 namespace EdgePump.Companion.Stations;
 
 /// <summary>
-/// Names a station's sensors for burst location: <c>north/discharge</c>, <c>north/end</c>. A bare station id is its end sensor.
+/// Names a station's sensors for burst location: <c>north/discharge</c>, <c>north/end</c>. A bare station id is its end
+/// sensor.
 /// </summary>
 public static class SensorIds
 {

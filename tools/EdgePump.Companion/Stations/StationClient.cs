@@ -5,7 +5,8 @@ using EdgePump.Companion.Messaging;
 namespace EdgePump.Companion.Stations;
 
 /// <summary>
-/// Talks to one station. A refusal is a result with <c>Ok</c> false; no answer in time is a <see cref="CannotCompleteException"/>.
+/// Talks to one station. A refusal is a result with <c>Ok</c> false; no answer in time is a
+/// <see cref="CannotCompleteException"/>.
 /// </summary>
 public sealed class StationClient(IMessageBus bus, string site, string station, TimeProvider? time = null)
 {
@@ -22,9 +23,13 @@ public sealed class StationClient(IMessageBus bus, string site, string station, 
         AwaitAsync(Topics.Status, Json.TryParse<StationStatus>, null, cancellation);
 
     /// <summary>With <paramref name="atLeastRevision"/>, waits for the settings that follow a change.</summary>
-    public Task<StationConfig> ReadConfigAsync(long atLeastRevision = 0, CancellationToken cancellation = default) => AwaitAsync(
-        Topics.Config, payload =>
-            StationConfig.TryParse(payload) is { } config && config.Revision >= atLeastRevision ? config : null, null, cancellation);
+    public Task<StationConfig> ReadConfigAsync(long atLeastRevision = 0, CancellationToken cancellation = default) =>
+        AwaitAsync(
+            Topics.Config,
+            payload =>
+                StationConfig.TryParse(payload) is { } config && config.Revision >= atLeastRevision ? config : null,
+            null,
+            cancellation);
 
     public Task<StationSchema> ReadSchemaAsync(CancellationToken cancellation = default) =>
         AwaitAsync(Topics.ConfigSchema, StationSchema.TryParse, null, cancellation);
@@ -32,7 +37,8 @@ public sealed class StationClient(IMessageBus bus, string site, string station, 
     public Task<Telemetry> ReadTelemetryAsync(CancellationToken cancellation = default) =>
         AwaitAsync(Topics.Telemetry, Telemetry.TryParse, null, cancellation);
 
-    public IDisposable WatchTelemetry(Action<Telemetry> listener) => Watch(Topics.Telemetry, Telemetry.TryParse, listener);
+    public IDisposable WatchTelemetry(Action<Telemetry> listener) =>
+        Watch(Topics.Telemetry, Telemetry.TryParse, listener);
 
     /// <summary>An event may come more than once.</summary>
     public IDisposable WatchEvents(Action<StationEvent> listener) =>
@@ -40,7 +46,10 @@ public sealed class StationClient(IMessageBus bus, string site, string station, 
 
     /// <summary>Applies all values or none. A value is a number, a bool, a string or a <c>JsonElement</c>.</summary>
     public Task<ConfigResult> SetAsync(
-        IReadOnlyDictionary<string, object> values, string by, long? ifRevision = null, CancellationToken cancellation = default)
+        IReadOnlyDictionary<string, object> values,
+        string by,
+        long? ifRevision = null,
+        CancellationToken cancellation = default)
     {
         string id = NewId();
         Dictionary<string, object> request = new() { ["id"] = id, ["values"] = values, ["by"] = by };
@@ -58,7 +67,10 @@ public sealed class StationClient(IMessageBus bus, string site, string station, 
 
     /// <summary>Sends a command with its own keys, such as <c>step_pct</c>. It expires in a minute.</summary>
     public Task<CommandResult> CommandAsync(
-        string name, string by, IReadOnlyDictionary<string, object>? arguments = null, CancellationToken cancellation = default)
+        string name,
+        string by,
+        IReadOnlyDictionary<string, object>? arguments = null,
+        CancellationToken cancellation = default)
     {
         string id = NewId();
         Dictionary<string, object> request = new(arguments ?? new Dictionary<string, object>())
@@ -81,7 +93,8 @@ public sealed class StationClient(IMessageBus bus, string site, string station, 
     private BusMessage Request(string leaf, Dictionary<string, object> request) =>
         Encode(request) is { Length: <= Topics.MaxRequestBytes } payload
             ? new BusMessage(_topics.Of(Station, leaf), payload, Reliable: true)
-            : throw new InputException($"The request to station {Station} is longer than {Topics.MaxRequestBytes} bytes.");
+            : throw new InputException(
+                $"The request to station {Station} is longer than {Topics.MaxRequestBytes} bytes.");
 
     private byte[] Encode(Dictionary<string, object> request)
     {
@@ -91,7 +104,8 @@ public sealed class StationClient(IMessageBus bus, string site, string station, 
         }
         catch (JsonException)
         {
-            throw new InputException($"The request to station {Station} is nested too deeply, or holds text that is not Unicode.");
+            throw new InputException(
+                $"The request to station {Station} is nested too deeply, or holds text that is not Unicode.");
         }
     }
 
@@ -110,7 +124,8 @@ public sealed class StationClient(IMessageBus bus, string site, string station, 
     {
         if (!bus.IsConnected)
         {
-            throw new CannotCompleteException($"The broker is not connected, so nothing was sent to station {Station}.");
+            throw new CannotCompleteException(
+                $"The broker is not connected, so nothing was sent to station {Station}.");
         }
 
         var answer = new TaskCompletionSource<T>(TaskCreationOptions.RunContinuationsAsynchronously);
@@ -126,9 +141,10 @@ public sealed class StationClient(IMessageBus bus, string site, string station, 
         }
         catch (TimeoutException)
         {
-            throw new CannotCompleteException($"Station {Station} of site {site} sent no {leaf} within {Timeout.TotalSeconds} s. "
-                + "Check its id, that it is online, and that this account may use it."
-                + (request is null ? "" : " The request may still have reached it."));
+            throw new CannotCompleteException(
+                $"Station {Station} of site {site} sent no {leaf} within {Timeout.TotalSeconds} s. "
+                    + "Check its id, that it is online, and that this account may use it."
+                    + (request is null ? "" : " The request may still have reached it."));
         }
     }
 }

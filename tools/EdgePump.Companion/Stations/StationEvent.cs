@@ -5,7 +5,9 @@ namespace EdgePump.Companion.Stations;
 /// <summary>What identifies an event, however often it arrives.</summary>
 public readonly record struct EventKey(string Station, long Boot, long Seq);
 
-/// <summary>An event as the station sent it. <see cref="Payload"/> keeps keys that this release does not know.</summary>
+/// <summary>
+/// An event as the station sent it. <see cref="Payload"/> keeps keys that this release does not know.
+/// </summary>
 public sealed record StationEvent(EventKey Key, string Kind, long? TMs, JsonElement Payload)
 {
     public const int LargestBytes = 16 * 1024;

@@ -42,7 +42,8 @@ public sealed record StationSchema
     public required OrderedDictionary<string, ParameterSchema> Parameters { get; init; }
 
     internal static StationSchema? TryParse(ReadOnlyMemory<byte> payload) =>
-        Json.TryParse<StationSchema>(payload) is { } schema && schema.Parameters.Values.All(parameter => parameter is not null)
+        Json.TryParse<StationSchema>(payload) is { } schema
+        && schema.Parameters.Values.All(parameter => parameter is not null)
             ? schema
             : null;
 }
@@ -71,7 +72,12 @@ public sealed record ConfigResult(string? Id, bool Ok, long Revision, bool Store
     public IReadOnlyList<SettingError> Warnings { get; init; } = [];
 }
 
-public sealed record CommandResult(string? Id, bool Ok, string? Reason = null, double? AsFound = null, double? AsLeft = null);
+public sealed record CommandResult(
+    string? Id,
+    bool Ok,
+    string? Reason = null,
+    double? AsFound = null,
+    double? AsLeft = null);
 
 /// <param name="OffsetMs">From the drop's onset.</param>
 public sealed record WaveformSample(double OffsetMs, double PressureM);
@@ -103,9 +109,12 @@ internal sealed record WaveformPiece
         .Select(sample => new WaveformSample(sample.First, sample.Second!.Value))];
 
     public static WaveformPiece? TryParse(ReadOnlyMemory<byte> payload) =>
-        Json.TryParse<WaveformPiece>(payload) is { Piece: >= 0, Pieces: <= MostPieces, OffsetsMs.Length: <= MostSamples } piece
-        && piece.Piece < piece.Pieces && piece.OffsetsMs.Length == piece.PressuresM.Length
-        && piece.OffsetsMs.All(double.IsFinite) && piece.PressuresM.All(pressure => double.IsFinite(pressure ?? 0))
+        Json.TryParse<WaveformPiece>(payload)
+            is { Piece: >= 0, Pieces: <= MostPieces, OffsetsMs.Length: <= MostSamples } piece
+        && piece.Piece < piece.Pieces
+        && piece.OffsetsMs.Length == piece.PressuresM.Length
+        && piece.OffsetsMs.All(double.IsFinite)
+        && piece.PressuresM.All(pressure => double.IsFinite(pressure ?? 0))
             ? piece
             : null;
 }

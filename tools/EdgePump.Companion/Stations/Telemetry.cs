@@ -1,6 +1,9 @@
 namespace EdgePump.Companion.Stations;
 
-/// <summary>A station's <c>telemetry</c> message, as docs/integrator/mqtt.md describes it. What the station does not have is null.</summary>
+/// <summary>
+/// A station's <c>telemetry</c> message, as docs/integrator/mqtt.md describes it. What the station does not have is
+/// null.
+/// </summary>
 public sealed record Telemetry
 {
     public const int LargestBytes = 8 * 1024;

@@ -4,7 +4,8 @@ using Microsoft.Extensions.Logging.Abstractions;
 namespace EdgePump.Companion.Storage;
 
 /// <summary>
-/// A backup is one site's rows in a SQLite file, whichever database they came from. So it also moves a site between the two.
+/// A backup is one site's rows in a SQLite file, whichever database they came from. So it also moves a site between the
+/// two.
 /// </summary>
 internal static class Backups
 {
@@ -22,13 +23,15 @@ internal static class Backups
         Dictionary<string, long> rows;
         using (Store target = Store.Open(new SqliteDatabase(draft.Path), source.Site, NullLogger.Instance))
         {
-            rows = await CopyAsync(source, target, Migrations.Tables.Where(table => withSamples || table != "telemetry"));
+            rows = await CopyAsync(
+                source, target, Migrations.Tables.Where(table => withSamples || table != "telemetry"));
         }
 
         // Closing moves the log into the file. On a full disk it fails silently, and leaves the log behind.
         if (File.Exists(draft.Path + "-wal"))
         {
-            throw new CannotCompleteException($"{path}: the backup could not be finished. Check the disk's free space.");
+            throw new CannotCompleteException(
+                $"{path}: the backup could not be finished. Check the disk's free space.");
         }
 
         File.Move(draft.Path, path);
@@ -40,8 +43,9 @@ internal static class Backups
     {
         if (!target.IsEmpty())
         {
-            throw new InputException($"{target.Name} already holds data of site {target.Site}, and a restore never overwrites. "
-                + "Restore into a new data folder or database.");
+            throw new InputException(
+                $"{target.Name} already holds data of site {target.Site}, and a restore never overwrites. "
+                    + "Restore into a new data folder or database.");
         }
 
         // Opening brings an older version up to date, which must not happen to the backup itself.
@@ -54,7 +58,10 @@ internal static class Backups
             : await CopyAsync(source, target, Migrations.Tables);
     }
 
-    private static async Task<Dictionary<string, long>> CopyAsync(Store source, Store target, IEnumerable<string> tables)
+    private static async Task<Dictionary<string, long>> CopyAsync(
+        Store source,
+        Store target,
+        IEnumerable<string> tables)
     {
         Dictionary<string, long> rows = [];
         await target.WriteAsync(
@@ -78,7 +85,8 @@ internal static class Backups
         foreach (object?[][] chunk in from.Stream($"SELECT * FROM {table} WHERE site = @site", Values).Chunk(5000))
         {
             into.ExecuteMany(
-                $"INSERT INTO {table} ({string.Join(", ", columns!)}) VALUES ({Sql.Placeholders(columns!.Length)})", chunk);
+                $"INSERT INTO {table} ({string.Join(", ", columns!)}) VALUES ({Sql.Placeholders(columns!.Length)})",
+                chunk);
             rows += chunk.Length;
         }
 

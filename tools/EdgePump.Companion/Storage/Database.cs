@@ -42,7 +42,9 @@ internal abstract class Database : IDisposable
         }
         catch (Exception failure) when (Explain(failure) is { } problem)
         {
-            throw IsDamage(failure) ? new InputException(problem, failure) : new CannotCompleteException(problem, failure);
+            throw IsDamage(failure)
+                ? new InputException(problem, failure)
+                : new CannotCompleteException(problem, failure);
         }
     }
 }

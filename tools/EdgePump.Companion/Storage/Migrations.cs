@@ -19,12 +19,15 @@ internal static class Migrations
     /// <summary>0 for an empty database. Refuses a newer one.</summary>
     public static int VersionOf(Database database, Sql sql)
     {
-        long version = database.HasTable(sql, "edgepump_version") ? sql.Integer("SELECT MAX(version) FROM edgepump_version") ?? 0 : 0;
+        long version = database.HasTable(sql, "edgepump_version")
+            ? sql.Integer("SELECT MAX(version) FROM edgepump_version") ?? 0
+            : 0;
         return version <= Newest
             ? (int)version
             : throw InputException.InFile(
                 database.Name,
-                $"the database is version {version}, and this release reads up to {Newest}. Update EdgePump. It was left as it is.");
+                $"the database is version {version}, and this release reads up to {Newest}. "
+                    + $"Update EdgePump. It was left as it is.");
     }
 
     /// <summary>All steps or none.</summary>
@@ -46,20 +49,19 @@ internal static class Migrations
     {
         string[] signals =
         [
-            "discharge_m", "end_m", "setpoint_m", "discharge_setpoint_m", "suction_m", "level_m", "flow_m3h", "speed_pct",
-            "valve_pct", "pumps",
-            "end_p_pct", "end_i_pct", "discharge_p_pct", "discharge_i_pct", "feedforward_m", "staging_trim_pct", "consensus_m",
-            "gain_scale",
-            "clock_uncertainty_ms",
+            "discharge_m", "end_m", "setpoint_m", "discharge_setpoint_m", "suction_m", "level_m", "flow_m3h",
+            "speed_pct", "valve_pct", "pumps", "end_p_pct", "end_i_pct", "discharge_p_pct", "discharge_i_pct",
+            "feedforward_m", "staging_trim_pct", "consensus_m", "gain_scale", "clock_uncertainty_ms",
         ];
         string Columns(params string[] suffixes) =>
             string.Concat(from signal in signals from suffix in suffixes select $"{signal}{suffix} DOUBLE PRECISION, ");
-        string Reports(string table) => $"""
-            CREATE TABLE {table} (site TEXT NOT NULL, id BIGINT NOT NULL, revision BIGINT NOT NULL, t_ms BIGINT NOT NULL,
-                changed_t_ms BIGINT NOT NULL, station TEXT, is_open BIGINT NOT NULL, delivered_revision BIGINT NOT NULL,
-                body TEXT NOT NULL, PRIMARY KEY (site, id));
-            CREATE INDEX {table}_by_change ON {table} (site, changed_t_ms);
-            """;
+        string Reports(string table) =>
+            $"""
+                CREATE TABLE {table} (site TEXT NOT NULL, id BIGINT NOT NULL, revision BIGINT NOT NULL, t_ms BIGINT NOT NULL,
+                    changed_t_ms BIGINT NOT NULL, station TEXT, is_open BIGINT NOT NULL, delivered_revision BIGINT NOT NULL,
+                    body TEXT NOT NULL, PRIMARY KEY (site, id));
+                CREATE INDEX {table}_by_change ON {table} (site, changed_t_ms);
+                """;
 
         return $"""
             CREATE TABLE edgepump_version (version BIGINT PRIMARY KEY);

@@ -24,11 +24,23 @@ internal sealed record PageQuery
     /// <summary>Exclusive.</summary>
     public long? ToTMs { get; init; }
 
-    /// <param name="extra">One more condition, with <c>@</c> where its value goes. It is left out when the value is null.</param>
-    public IEnumerable<T> Run<T>(Sql sql, string select, Func<DbDataReader, T> read, (string Condition, object? Value) extra = default)
+    /// <param name="extra">
+    /// One more condition, with <c>@</c> where its value goes. It is left out when the value is null.
+    /// </param>
+    public IEnumerable<T> Run<T>(
+        Sql sql,
+        string select,
+        Func<DbDataReader, T> read,
+        (string Condition, object? Value) extra = default)
     {
         (string Condition, object? Value)[] all =
-            [(NewestFirst ? "id < @" : "id > @", After), ("station = @", Station), ("t_ms >= @", FromTMs), ("t_ms < @", ToTMs), extra];
+        [
+            (NewestFirst ? "id < @" : "id > @", After),
+            ("station = @", Station),
+            ("t_ms >= @", FromTMs),
+            ("t_ms < @", ToTMs),
+            extra,
+        ];
         (string Condition, object? Value)[] used = Array.FindAll(all, filter => filter.Value is not null);
         string conditions = string.Concat(used.Select((filter, index) => $" AND {filter.Condition}p{index}"));
         return sql.Stream(

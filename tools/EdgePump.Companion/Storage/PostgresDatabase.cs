@@ -16,7 +16,11 @@ internal sealed class PostgresDatabase : Database
 
     public PostgresDatabase(string connectionString, string? password = null)
     {
-        var settings = new NpgsqlConnectionStringBuilder(connectionString) { MaxAutoPrepare = 64, ApplicationName = "edgepump" };
+        var settings = new NpgsqlConnectionStringBuilder(connectionString)
+        {
+            MaxAutoPrepare = 64,
+            ApplicationName = "edgepump",
+        };
         settings.Password = password ?? settings.Password;
 
         // Without it, a machine that lacks the Kerberos library prints an error at each start.
@@ -44,16 +48,21 @@ internal sealed class PostgresDatabase : Database
         bool hasTables = Migrations.Tables.Any(table => HasTable(sql, table));
         if (Migrations.VersionOf(this, sql) == 0 && hasTables)
         {
-            throw InputException.InFile(Name, "it holds another program's tables. Give EdgePump a database of its own.");
+            throw InputException.InFile(
+                Name,
+                "it holds another program's tables. Give EdgePump a database of its own.");
         }
     }
 
     public override bool HasTable(Sql sql, string table) =>
-        sql.Integer("SELECT COUNT(*) FROM pg_tables WHERE schemaname = current_schema() AND tablename = @p0", table) > 0;
+        sql.Integer("SELECT COUNT(*) FROM pg_tables WHERE schemaname = current_schema() AND tablename = @p0", table)
+        > 0;
 
     public override void Lock(Sql sql, bool everySite) =>
-        sql.Execute(everySite ? $"SELECT pg_advisory_xact_lock({SchemaLock}, 0)" : $"SELECT pg_advisory_xact_lock({WriteLock}, "
-            + "hashtext(@site))");
+        sql.Execute(
+            everySite
+                ? $"SELECT pg_advisory_xact_lock({SchemaLock}, 0)"
+                : $"SELECT pg_advisory_xact_lock({WriteLock}, " + "hashtext(@site))");
 
     // The keep-alives free the claim within half a minute when the companion's machine dies.
     public override bool TryClaimSite(Sql sql)
@@ -62,7 +71,8 @@ internal sealed class PostgresDatabase : Database
         return sql.Integer($"SELECT pg_try_advisory_lock({SiteLock}, hashtext(@site))::int") == 1;
     }
 
-    public override DbTransaction BeginSnapshot(DbConnection connection) => connection.BeginTransaction(IsolationLevel.RepeatableRead);
+    public override DbTransaction BeginSnapshot(DbConnection connection) =>
+        connection.BeginTransaction(IsolationLevel.RepeatableRead);
 
     public override string? Explain(Exception failure) => failure switch
     {
@@ -77,7 +87,8 @@ internal sealed class PostgresDatabase : Database
     };
 
     public override bool IsDamage(Exception failure) =>
-        failure is PostgresException { SqlState: PostgresErrorCodes.DataCorrupted or PostgresErrorCodes.IndexCorrupted };
+        failure
+            is PostgresException { SqlState: PostgresErrorCodes.DataCorrupted or PostgresErrorCodes.IndexCorrupted };
 
     public override void Dispose() => _source.Dispose();
 }

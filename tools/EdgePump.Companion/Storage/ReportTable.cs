@@ -21,18 +21,31 @@ internal sealed class ReportTable<T>(Store store, string table)
 
     public long LastId() => store.Read(sql => sql.Integer($"SELECT MAX(id) FROM {table} WHERE site = @site")) ?? 0;
 
-    public void Save(T report, string? station, bool isOpen) => store.Post(sql => sql.Execute(
-        $"""
-        INSERT INTO {table} (site, id, revision, t_ms, changed_t_ms, station, is_open, body, delivered_revision)
-        VALUES (@site, {Sql.Placeholders(7)}, 0)
-        ON CONFLICT (site, id) DO UPDATE SET revision = @p1, t_ms = @p2, changed_t_ms = @p3, station = @p4, is_open = @p5, body = @p6
-        """,
-        report.Id, report.Revision, report.TMs, report.ChangedTMs, station, isOpen ? 1 : 0, Json.Text(report)));
+    public void Save(T report, string? station, bool isOpen) =>
+        store.Post(sql =>
+            sql.Execute(
+                $"""
+                INSERT INTO {table} (site, id, revision, t_ms, changed_t_ms, station, is_open, body, delivered_revision)
+                VALUES (@site, {Sql.Placeholders(7)}, 0)
+                ON CONFLICT (site, id) DO UPDATE SET revision = @p1, t_ms = @p2, changed_t_ms = @p3, station = @p4, is_open = @p5, body = @p6
+                """,
+                report.Id,
+                report.Revision,
+                report.TMs,
+                report.ChangedTMs,
+                station,
+                isOpen ? 1 : 0,
+                Json.Text(report)));
 
     public IEnumerable<T> Page(Sql sql, PageQuery query, bool? isOpen = null) =>
-        query.Run(sql, _select, row => Json.Parse<T>(row.GetString(0)), ("is_open = @", isOpen is { } open ? (open ? 1 : 0) : null));
+        query.Run(
+            sql,
+            _select,
+            row => Json.Parse<T>(row.GetString(0)),
+            ("is_open = @", isOpen is { } open ? (open ? 1 : 0) : null));
 
-    public Task<List<T>> PageAsync(PageQuery query, bool? isOpen = null) => store.ReadAsync(sql => Page(sql, query, isOpen).ToList());
+    public Task<List<T>> PageAsync(PageQuery query, bool? isOpen = null) =>
+        store.ReadAsync(sql => Page(sql, query, isOpen).ToList());
 
     public T? Find(long id) => Where("id = @p0", id).FirstOrDefault();
 
@@ -42,11 +55,18 @@ internal sealed class ReportTable<T>(Store store, string table)
         Where("changed_t_ms >= @p0 AND changed_t_ms < @p1 ORDER BY id", fromTMs, toTMs);
 
     public List<T> Undelivered(long changedFromTMs, int limit) =>
-        Where($"changed_t_ms >= @p0 AND delivered_revision < revision ORDER BY changed_t_ms, id LIMIT {limit}", changedFromTMs);
+        Where(
+            $"changed_t_ms >= @p0 AND delivered_revision < revision ORDER BY changed_t_ms, id LIMIT {limit}",
+            changedFromTMs);
 
-    public Task MarkDeliveredAsync(T report) => store.WriteAsync(sql =>
-        sql.Execute($"UPDATE {table} SET delivered_revision = @p1 WHERE site = @site AND id = @p0", report.Id, report.Revision));
+    public Task MarkDeliveredAsync(T report) =>
+        store.WriteAsync(sql =>
+            sql.Execute(
+                $"UPDATE {table} SET delivered_revision = @p1 WHERE site = @site AND id = @p0",
+                report.Id,
+                report.Revision));
 
     private List<T> Where(string condition, params object?[] values) =>
-        store.Read(sql => sql.Query($"{_select} WHERE site = @site AND {condition}", row => Json.Parse<T>(row.GetString(0)), values));
+        store.Read(sql =>
+            sql.Query($"{_select} WHERE site = @site AND {condition}", row => Json.Parse<T>(row.GetString(0)), values));
 }

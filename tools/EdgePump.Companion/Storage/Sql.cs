@@ -4,9 +4,8 @@ using System.Globalization;
 namespace EdgePump.Companion.Storage;
 
 /// <summary>
-/// Runs statements that both databases understand. Values never go into the text: they are bound as <c>@p0</c>, <c>@p1</c> and so
-/// on,
-/// and <c>@site</c> is always this companion's site.
+/// Runs statements that both databases understand. Values never go into the text: they are bound as <c>@p0</c>,
+/// <c>@p1</c> and so on, and <c>@site</c> is always this companion's site.
 /// </summary>
 internal sealed class Sql(DbConnection connection, DbTransaction? transaction, string site)
 {
@@ -19,10 +18,13 @@ internal sealed class Sql(DbConnection connection, DbTransaction? transaction, s
     public long? Integer(string text, params object?[] values)
     {
         using DbCommand command = Create(text, values);
-        return command.ExecuteScalar() is { } value and not DBNull ? Convert.ToInt64(value, CultureInfo.InvariantCulture) : null;
+        return command.ExecuteScalar() is { } value and not DBNull
+            ? Convert.ToInt64(value, CultureInfo.InvariantCulture)
+            : null;
     }
 
-    public List<T> Query<T>(string text, Func<DbDataReader, T> read, params object?[] values) => [.. Stream(text, read, values)];
+    public List<T> Query<T>(string text, Func<DbDataReader, T> read, params object?[] values) =>
+        [.. Stream(text, read, values)];
 
     public IEnumerable<T> Stream<T>(string text, Func<DbDataReader, T> read, params object?[] values)
     {
@@ -55,7 +57,8 @@ internal sealed class Sql(DbConnection connection, DbTransaction? transaction, s
         }
     }
 
-    public static string Placeholders(int count) => string.Join(", ", Enumerable.Range(0, count).Select(index => $"@p{index}"));
+    public static string Placeholders(int count) =>
+        string.Join(", ", Enumerable.Range(0, count).Select(index => $"@p{index}"));
 
     private void ExecuteBatch(string text, object?[][] rows)
     {
@@ -101,9 +104,12 @@ internal sealed class Sql(DbConnection connection, DbTransaction? transaction, s
 
 internal static class RowExtensions
 {
-    public static string? TextOrNull(this DbDataReader row, int column) => row.IsDBNull(column) ? null : row.GetString(column);
+    public static string? TextOrNull(this DbDataReader row, int column) =>
+        row.IsDBNull(column) ? null : row.GetString(column);
 
-    public static long? IntegerOrNull(this DbDataReader row, int column) => row.IsDBNull(column) ? null : row.GetInt64(column);
+    public static long? IntegerOrNull(this DbDataReader row, int column) =>
+        row.IsDBNull(column) ? null : row.GetInt64(column);
 
-    public static double NumberOrNaN(this DbDataReader row, int column) => row.IsDBNull(column) ? double.NaN : row.GetDouble(column);
+    public static double NumberOrNaN(this DbDataReader row, int column) =>
+        row.IsDBNull(column) ? double.NaN : row.GetDouble(column);
 }

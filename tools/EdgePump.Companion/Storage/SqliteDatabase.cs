@@ -8,7 +8,8 @@ internal sealed class SqliteDatabase(string path, string? name = null) : Databas
 {
     public const string FileName = "edgepump.db";
 
-    private const string Advice = "It was left as it is. 'edgepump store restore' puts a sound backup into a new data folder.";
+    private const string Advice =
+        "It was left as it is. 'edgepump store restore' puts a sound backup into a new data folder.";
 
     private enum Code
     {
@@ -34,7 +35,8 @@ internal sealed class SqliteDatabase(string path, string? name = null) : Databas
 
         // FULL: a commit has reached the disk before its event is acknowledged, and so survives a power cut.
         return Connect(
-            SqliteOpenMode.ReadWrite, "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 67108864");
+            SqliteOpenMode.ReadWrite,
+            "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 67108864");
     }
 
     public override void Inspect()
@@ -77,15 +79,18 @@ internal sealed class SqliteDatabase(string path, string? name = null) : Databas
     public override DbTransaction BeginSnapshot(DbConnection connection) =>
         ((SqliteConnection)connection).BeginTransaction(deferred: true);
 
-    public override string? Explain(Exception failure) => (Code?)(failure as SqliteException)?.SqliteErrorCode switch
-    {
-        Code.Full => $"{Name}: the disk is full. What is stored is safe, and stations keep their events until there is room.",
-        Code.Corrupt or Code.NotADatabase => $"{Name}: the database is damaged, or is not a database. {Advice}",
-        Code.Busy or Code.Locked => $"{Name}: another program holds the database locked.",
-        Code.Permission or Code.NoMemory or Code.ReadOnly or Code.InputOutput or Code.CannotOpen =>
-            $"{Name}: the database cannot be used. Check the disk's free space and the file's permissions. {failure.Message}",
-        _ => null,
-    };
+    public override string? Explain(Exception failure) =>
+        (Code?)(failure as SqliteException)?.SqliteErrorCode switch
+        {
+            Code.Full => $"{Name}: the disk is full. What is stored is safe, "
+                + $"and stations keep their events until there is room.",
+            Code.Corrupt or Code.NotADatabase => $"{Name}: the database is damaged, or is not a database. {Advice}",
+            Code.Busy or Code.Locked => $"{Name}: another program holds the database locked.",
+            Code.Permission or Code.NoMemory or Code.ReadOnly or Code.InputOutput or Code.CannotOpen =>
+                $"{Name}: the database cannot be used. "
+                    + $"Check the disk's free space and the file's permissions. {failure.Message}",
+            _ => null,
+        };
 
     public override bool IsDamage(Exception failure) =>
         failure is SqliteException { SqliteErrorCode: (int)Code.Corrupt or (int)Code.NotADatabase };

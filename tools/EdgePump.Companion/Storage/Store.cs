@@ -2,7 +2,9 @@ using System.Data.Common;
 
 namespace EdgePump.Companion.Storage;
 
-/// <summary>One site's part of a database. Reads run side by side; writes go through one <see cref="StoreWriter"/>.</summary>
+/// <summary>
+/// One site's part of a database. Reads run side by side; writes go through one <see cref="StoreWriter"/>.
+/// </summary>
 internal sealed class Store : IDisposable
 {
     private readonly Database _database;
@@ -59,9 +61,12 @@ internal sealed class Store : IDisposable
     public Task<T> ReadAsync<T>(Func<Sql, T> read) => Task.Run(() => Read(read));
 
     public bool IsEmpty() =>
-        Read(sql => Migrations.Tables.All(table => sql.Integer($"SELECT 1 FROM {table} WHERE site = @site LIMIT 1") is null));
+        Read(sql =>
+            Migrations.Tables.All(table => sql.Integer($"SELECT 1 FROM {table} WHERE site = @site LIMIT 1") is null));
 
-    /// <summary>Done once committed. A database that cannot be written gives a <see cref="CannotCompleteException"/>.</summary>
+    /// <summary>
+    /// Done once committed. A database that cannot be written gives a <see cref="CannotCompleteException"/>.
+    /// </summary>
     public Task WriteAsync(Action<Sql> write) => _writer.WriteAsync(write);
 
     /// <summary>

@@ -5,7 +5,8 @@ using System.Data.Common;
 namespace EdgePump.Companion.Storage;
 
 /// <summary>
-/// The one thread that writes. All that is waiting goes into one transaction, so a storm of events costs few disk syncs.
+/// The one thread that writes. All that is waiting goes into one transaction, so a storm of events costs few disk
+/// syncs.
 /// </summary>
 internal sealed class StoreWriter : IDisposable
 {
@@ -26,7 +27,10 @@ internal sealed class StoreWriter : IDisposable
 
     public StoreWriter(Database database, string site, bool claimSite, ILogger log)
     {
-        (_database, _site, _claimSite, _log) = (database, site, claimSite, log);
+        _database = database;
+        _site = site;
+        _claimSite = claimSite;
+        _log = log;
         _connection = Connect();
         _thread = new Thread(Run) { IsBackground = true, Name = "Store" };
         _thread.Start();
@@ -84,7 +88,9 @@ internal sealed class StoreWriter : IDisposable
         {
             int retried = group.Count;
             TimeSpan wait = retried > 0 ? RetryAfter : Timeout.InfiniteTimeSpan;
-            while (group.Count - retried < LargestGroup && _queue.TryTake(out Job? job, group.Count == retried ? wait : TimeSpan.Zero))
+            while (
+                group.Count - retried < LargestGroup
+                && _queue.TryTake(out Job? job, group.Count == retried ? wait : TimeSpan.Zero))
             {
                 group.Add(job);
             }

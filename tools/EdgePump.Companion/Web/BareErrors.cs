@@ -6,28 +6,35 @@ using Microsoft.AspNetCore.WebUtilities;
 
 namespace EdgePump.Companion.Web;
 
-/// <summary>Explains the errors that would have no body: with a page for a person, and a <c>detail</c> for a program.</summary>
+/// <summary>
+/// Explains the errors that would have no body: with a page for a person, and a <c>detail</c> for a program.
+/// </summary>
 internal static class BareErrors
 {
     public static Task ExplainAsync(StatusCodeContext error)
     {
-        (HttpRequest request, int status) = (error.HttpContext.Request, error.HttpContext.Response.StatusCode);
-        IResult answer = status == StatusCodes.Status404NotFound && request.WantsPage() && !request.Path.StartsWithSegments("/api")
-            ? new RazorComponentResult<App>(new { IsNotFound = true }) { StatusCode = status }
-            : Results.Problem(Detail(request, status), statusCode: status);
+        HttpRequest request = error.HttpContext.Request;
+        int status = error.HttpContext.Response.StatusCode;
+        IResult answer =
+            status == StatusCodes.Status404NotFound && request.WantsPage() && !request.Path.StartsWithSegments("/api")
+                ? new RazorComponentResult<App>(new { IsNotFound = true }) { StatusCode = status }
+                : Results.Problem(Detail(request, status), statusCode: status);
         return answer.ExecuteAsync(error.HttpContext);
     }
 
     public static bool WantsPage(this HttpRequest request) =>
         request.Headers.Accept.ToString().Contains("text/html", StringComparison.Ordinal);
 
-    private static string Detail(HttpRequest request, int status) => status switch
-    {
-        StatusCodes.Status404NotFound => $"There is nothing at {request.Path}.",
-        StatusCodes.Status405MethodNotAllowed => $"{request.Path} does not take {request.Method}.",
-        StatusCodes.Status413PayloadTooLarge => $"A body may have at most {WebSetup.LargestRequestBytes} bytes.",
-        StatusCodes.Status415UnsupportedMediaType => "The body has the wrong Content-Type. The API takes application/json.",
-        StatusCodes.Status429TooManyRequests => $"One address may send {RequestLimits.RequestsPerS} requests a second.",
-        _ => $"{ReasonPhrases.GetReasonPhrase(status)}.",
-    };
+    private static string Detail(HttpRequest request, int status) =>
+        status switch
+        {
+            StatusCodes.Status404NotFound => $"There is nothing at {request.Path}.",
+            StatusCodes.Status405MethodNotAllowed => $"{request.Path} does not take {request.Method}.",
+            StatusCodes.Status413PayloadTooLarge => $"A body may have at most {WebSetup.LargestRequestBytes} bytes.",
+            StatusCodes.Status415UnsupportedMediaType =>
+                "The body has the wrong Content-Type. The API takes application/json.",
+            StatusCodes.Status429TooManyRequests =>
+                $"One address may send {RequestLimits.RequestsPerS} requests a second.",
+            _ => $"{ReasonPhrases.GetReasonPhrase(status)}.",
+        };
 }

@@ -59,17 +59,16 @@ internal static class RequestLimits
 
     public static IPAddress Caller(this HttpContext context) => context.Connection.RemoteIpAddress ?? IPAddress.None;
 
-    public static IServiceCollection AddRequestLimits(this IServiceCollection services) => services.AddRateLimiter(limits =>
-    {
-        limits.RejectionStatusCode = StatusCodes.Status429TooManyRequests;
-        limits.GlobalLimiter = PartitionedRateLimiter.Create<HttpContext, IPAddress>(
-            context => RateLimitPartition.GetTokenBucketLimiter(
-            context.Caller(),
-            _ => new TokenBucketRateLimiterOptions
-            {
-                TokenLimit = BurstRequests,
-                TokensPerPeriod = RequestsPerS,
-                ReplenishmentPeriod = TimeSpan.FromSeconds(1),
-            }));
-    });
+    public static IServiceCollection AddRequestLimits(this IServiceCollection services) =>
+        services.AddRateLimiter(limits =>
+        {
+            limits.RejectionStatusCode = StatusCodes.Status429TooManyRequests;
+            limits.GlobalLimiter = PartitionedRateLimiter.Create<HttpContext, IPAddress>(context =>
+                RateLimitPartition.GetTokenBucketLimiter(context.Caller(), _ => new TokenBucketRateLimiterOptions
+                {
+                    TokenLimit = BurstRequests,
+                    TokensPerPeriod = RequestsPerS,
+                    ReplenishmentPeriod = TimeSpan.FromSeconds(1),
+                }));
+        });
 }

@@ -46,16 +46,23 @@ internal static class Login
         // A browser keeps cookies by host, not by port, and one machine may serve several sites.
         services.AddOptions<CookieAuthenticationOptions>(Cookies)
             .Configure<Site>((options, site) => options.Cookie.Name = $"edgepump.login.{site.Id}");
-        services.AddOptions<AntiforgeryOptions>().Configure<Site>((options, site) => options.Cookie.Name = $"edgepump.form.{site.Id}");
-        services.AddAuthorization().AddOptions<AuthorizationOptions>().Configure<WebUsers>((options, users) =>
-        {
-            foreach (Role role in Enum.GetValues<Role>().Where(role => role.IsPerson()))
-            {
-                options.AddPolicy(role.ToString(), policy => policy.RequireAssertion(request => users.May(request.User, role)));
-            }
+        services
+            .AddOptions<AntiforgeryOptions>()
+            .Configure<Site>((options, site) => options.Cookie.Name = $"edgepump.form.{site.Id}");
+        services
+            .AddAuthorization()
+            .AddOptions<AuthorizationOptions>()
+            .Configure<WebUsers>(
+                (options, users) =>
+                {
+                    foreach (Role role in Enum.GetValues<Role>().Where(role => role.IsPerson()))
+                    {
+                        options.AddPolicy(role.ToString(), policy =>
+                            policy.RequireAssertion(request => users.May(request.User, role)));
+                    }
 
-            options.FallbackPolicy = options.DefaultPolicy = options.GetPolicy(Policies.Viewer)!;
-        });
+                    options.FallbackPolicy = options.DefaultPolicy = options.GetPolicy(Policies.Viewer)!;
+                });
         return services;
     }
 
@@ -63,9 +70,9 @@ internal static class Login
     public static void MapLogin(this IEndpointRouteBuilder routes)
     {
         routes.MapPost(LoginPath, LogInAsync).AllowAnonymous().ExcludeFromDescription();
-        routes.MapPost(
-            LogoutPath,
-            ([FromForm] IFormCollection _) => Results.SignOut(new AuthenticationProperties { RedirectUri = "/" }, [Cookies]))
+        routes
+            .MapPost(LogoutPath, ([FromForm] IFormCollection _) =>
+                Results.SignOut(new AuthenticationProperties { RedirectUri = "/" }, [Cookies]))
             .AllowAnonymous()
             .ExcludeFromDescription();
     }
@@ -94,7 +101,11 @@ internal static class Login
     }
 
     private static async Task<IResult> LogInAsync(
-        [FromForm] IFormCollection form, HttpContext context, Doorkeeper doorkeeper, AuditTrail audit, Refusals refusals,
+        [FromForm] IFormCollection form,
+        HttpContext context,
+        Doorkeeper doorkeeper,
+        AuditTrail audit,
+        Refusals refusals,
         TimeProvider time)
     {
         string name = form["name"].ToString().Trim();

@@ -13,19 +13,25 @@ internal static class Monitoring
 {
     public static void MapMonitoring(this IEndpointRouteBuilder routes)
     {
-        routes.MapGet("/healthz", Check)
+        routes
+            .MapGet("/healthz", Check)
             .AllowAnonymous()
-            .WithSummary("200 while the broker is connected and the store can be written, otherwise 503. It needs no login.")
+            .WithSummary(
+                "200 while the broker is connected and the store can be written, otherwise 503. It needs no login.")
             .Produces<Health>()
             .Produces<Health>(StatusCodes.Status503ServiceUnavailable);
-        routes.MapGet(
-            "/metrics", (SiteMetrics metrics) => Results.Text(metrics.Scrape(), SiteMetrics.ContentType)).ExcludeFromDescription();
+        routes
+            .MapGet("/metrics", (SiteMetrics metrics) => Results.Text(metrics.Scrape(), SiteMetrics.ContentType))
+            .ExcludeFromDescription();
     }
 
     private static IResult Check(IMessageBus bus, Store store)
     {
-        (bool broker, bool writable) = (bus.IsConnected, store.Problem is null);
+        bool broker = bus.IsConnected;
+        bool writable = store.Problem is null;
         var health = new Health(broker && writable, broker, writable);
-        return Results.Json(health, statusCode: health.Ok ? StatusCodes.Status200OK : StatusCodes.Status503ServiceUnavailable);
+        return Results.Json(
+            health,
+            statusCode: health.Ok ? StatusCodes.Status200OK : StatusCodes.Status503ServiceUnavailable);
     }
 }

@@ -45,8 +45,10 @@ internal sealed class PasswordOrLocalHandler(
 
     private ClaimsPrincipal? Verify()
     {
-        if (!AuthenticationHeaderValue.TryParse(Request.Headers.Authorization, out AuthenticationHeaderValue? header)
-            || !header.Scheme.Equals(SchemeName, StringComparison.OrdinalIgnoreCase) || header.Parameter is not { } encoded
+        if (
+            !AuthenticationHeaderValue.TryParse(Request.Headers.Authorization, out AuthenticationHeaderValue? header)
+            || !header.Scheme.Equals(SchemeName, StringComparison.OrdinalIgnoreCase)
+            || header.Parameter is not { } encoded
             || !Base64.IsValid(encoded)
             || Encoding.UTF8.GetString(Convert.FromBase64String(encoded)).Split(':', 2) is not [var name, var password])
         {

@@ -9,7 +9,8 @@ using Microsoft.Net.Http.Headers;
 namespace EdgePump.Companion.Web;
 
 /// <summary>
-/// Serves the scripts and styles that WebAssets.targets embeds. They hold nothing of the site, and the login page needs them.
+/// Serves the scripts and styles that WebAssets.targets embeds. They hold nothing of the site, and the login page needs
+/// them.
 /// </summary>
 internal static class WebAssets
 {
@@ -21,13 +22,17 @@ internal static class WebAssets
     {
         var types = new FileExtensionContentTypeProvider();
         var version = new EntityTagHeaderValue($"\"{Own.ManifestModule.ModuleVersionId:N}\"", isWeak: true);
-        foreach (string name in Own.GetManifestResourceNames().Where(name => name.StartsWith(Prefix, StringComparison.Ordinal)))
+        foreach (
+            string name in Own.GetManifestResourceNames()
+                .Where(name => name.StartsWith(Prefix, StringComparison.Ordinal)))
         {
             string type = types.TryGetContentType(name, out string? known) ? known : "application/octet-stream";
             var packed = new Lazy<byte[]>(() => Pack(name));
             RequestDelegate serve = context =>
             {
-                bool takesGzip = context.Request.Headers.AcceptEncoding.ToString().Contains("gzip", StringComparison.Ordinal);
+                bool takesGzip = context
+                    .Request.Headers.AcceptEncoding.ToString()
+                    .Contains("gzip", StringComparison.Ordinal);
                 context.Response.Headers.CacheControl = "no-cache";
                 context.Response.Headers.Vary = HeaderNames.AcceptEncoding;
                 context.Response.Headers.ContentEncoding = takesGzip ? "gzip" : null;

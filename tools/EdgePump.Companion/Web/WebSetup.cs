@@ -50,9 +50,13 @@ internal static partial class WebSetup
         app.UseStatusCodePages(BareErrors.ExplainAsync);
 
         // Open pages lose their link before the server stops listening, and must not take it for one that is back.
-        app.Use((context, next) => app.Lifetime.ApplicationStopping.IsCancellationRequested
-            ? Results.Problem("The companion is stopping.", statusCode: StatusCodes.Status503ServiceUnavailable).ExecuteAsync(context)
-            : next(context));
+        app.Use(
+            (context, next) =>
+                app.Lifetime.ApplicationStopping.IsCancellationRequested
+                    ? Results
+                        .Problem("The companion is stopping.", statusCode: StatusCodes.Status503ServiceUnavailable)
+                        .ExecuteAsync(context)
+                    : next(context));
         app.UseRouting();
         app.UseRateLimiter();
         app.UseAuthentication();
@@ -76,7 +80,8 @@ internal static partial class WebSetup
         kestrel.Limits.MaxConcurrentConnections = kestrel.Limits.MaxConcurrentUpgradedConnections = MostConnections;
         foreach (WebAddress address in exposure.Web)
         {
-            kestrel.Listen(address.EndPoint, listener => _ = address.UsesTls ? listener.UseHttps(exposure.Certificate!) : listener);
+            kestrel.Listen(address.EndPoint, listener =>
+                _ = address.UsesTls ? listener.UseHttps(exposure.Certificate!) : listener);
         }
     }
 

@@ -5,8 +5,8 @@ using EdgePump.Hydraulics;
 namespace EdgePump.Estimation.Calibration;
 
 /// <summary>
-/// Replays the model over the time of some readings. Openings, and the heads of tanks and of reservoirs that are not fitted,
-/// are taken as given. The other heads and flows are what the model must reproduce.
+/// Replays the model over the time of some readings. Openings, and the heads of tanks and of reservoirs that are not
+/// fitted, are taken as given. The other heads and flows are what the model must reproduce.
 /// </summary>
 public sealed class FieldTest
 {
@@ -18,17 +18,24 @@ public sealed class FieldTest
 
     public FieldTest(PipeNetwork network, IReadOnlyList<Moment> moments, IReadOnlyList<Unknown> unknowns)
     {
-        (_network, _moments, Unknowns) = (network, moments, unknowns);
-        _fittedSources = [.. unknowns.Where(unknown => unknown.Kind == Fitted.SourceHead).SelectMany(unknown => unknown.Members)];
+        _network = network;
+        _moments = moments;
+        Unknowns = unknowns;
+        _fittedSources =
+        [
+            .. unknowns.Where(unknown => unknown.Kind == Fitted.SourceHead).SelectMany(unknown => unknown.Members),
+        ];
         Readings = [.. moments.SelectMany(moment => moment.Observations).Where(IsTarget)];
         if (Readings.Count == 0)
         {
-            throw new InputException("There is nothing to fit to: the readings hold no flow, and no head at a junction.");
+            throw new InputException(
+                "There is nothing to fit to: the readings hold no flow, and no head at a junction.");
         }
 
         if ((long)Readings.Count * unknowns.Count > MostSlopes)
         {
-            throw new InputException($"Readings times values to fit may be at most {MostSlopes:N0}. Use fewer days or fewer groups.");
+            throw new InputException(
+                $"Readings times values to fit may be at most {MostSlopes:N0}. Use fewer days or fewer groups.");
         }
     }
 
@@ -83,7 +90,10 @@ public sealed class FieldTest
 
     private void SetPipes(SteadySolver solver, double[]? values)
     {
-        foreach ((Unknown unknown, double value) in Unknowns.Zip(values ?? []).Where(each => each.First.Kind != Fitted.SourceHead))
+        foreach (
+            (Unknown unknown, double value) in Unknowns
+                .Zip(values ?? [])
+                .Where(each => each.First.Kind != Fitted.SourceHead))
         {
             Action<Pipe, double> set = unknown.Kind == Fitted.Roughness ? solver.SetRoughness : solver.SetDiameter;
             foreach (int pipe in unknown.Members)
@@ -96,7 +106,10 @@ public sealed class FieldTest
     private void Solve(SteeredRun run, double[]? values, SlopeTracker? tracker)
     {
         Cancellation.ThrowIfCancellationRequested();
-        foreach ((Unknown unknown, double headM) in Unknowns.Zip(values ?? []).Where(each => each.First.Kind == Fitted.SourceHead))
+        foreach (
+            (Unknown unknown, double headM) in Unknowns
+                .Zip(values ?? [])
+                .Where(each => each.First.Kind == Fitted.SourceHead))
         {
             var source = (Reservoir)_network.Nodes[unknown.Members[0]];
             run.Solver.SetSourceHead(source, headM * SlopeTracker.HeadFactor(source, run));
@@ -115,7 +128,8 @@ public sealed class FieldTest
             {
                 case Tank tank:
                     solver.SetSourceHead(
-                        tank, tank.ElevationM + Math.Clamp(given.Value - tank.ElevationM, tank.MinLevelM, tank.MaxLevelM));
+                        tank,
+                        tank.ElevationM + Math.Clamp(given.Value - tank.ElevationM, tank.MinLevelM, tank.MaxLevelM));
                     tracker?.Pin(tank);
                     break;
                 case Reservoir reservoir:

@@ -29,14 +29,19 @@ public sealed record FitOptions
 
     public SensorNoise Noise { get; init; } = new();
 
-    /// <summary>The weight of the changes. By default it follows the misfit, so exact readings are followed exactly.</summary>
+    /// <summary>
+    /// The weight of the changes. By default it follows the misfit, so exact readings are followed exactly.
+    /// </summary>
     public double? Alpha { get; init; }
 }
 
-/// <param name="IsDetermined">False where the readings have not even halved the doubt that there was without them.</param>
+/// <param name="IsDetermined">
+/// False where the readings have not even halved the doubt that there was without them.
+/// </param>
 public sealed record FittedValue(Unknown Unknown, double Value, double Std, bool IsDetermined)
 {
-    public bool IsAtBound => Math.Min(Value - Unknown.Least, Unknown.Most - Value) <= 1e-9 * (Unknown.Most - Unknown.Least);
+    public bool IsAtBound =>
+        Math.Min(Value - Unknown.Least, Unknown.Most - Value) <= 1e-9 * (Unknown.Most - Unknown.Least);
 }
 
 public sealed record FitResult(IReadOnlyList<FittedValue> Values, int Iterations, IReadOnlyList<string> Warnings);

@@ -20,9 +20,15 @@ public sealed class GaussNewton
 
     private GaussNewton(FieldTest test, FitOptions options)
     {
-        (_test, _options, _scaled) = (test, options, new double[test.Unknowns.Count]);
+        _test = test;
+        _options = options;
+        _scaled = new double[test.Unknowns.Count];
         bool isPlain = options.Objective == Objective.Plain;
-        _weights = [.. test.Readings.Select(reading => 1 / (isPlain ? new SensorNoise(1, 1) : options.Noise).Of(reading.Sensor))];
+        _weights =
+        [
+            .. test.Readings.Select(reading =>
+                1 / (isPlain ? new SensorNoise(1, 1) : options.Noise).Of(reading.Sensor)),
+        ];
         _penalties = [.. test.Unknowns.Select(unknown => isPlain ? unknown.PriorSd * unknown.PriorSd : 1)];
     }
 
@@ -55,7 +61,8 @@ public sealed class GaussNewton
         for (int step = 0; step < MostSteps; step++, _iterations++)
         {
             LinearFit linear = Linearise();
-            (double[] before, double cost) = (_scaled, Cost(linear.Residuals, _scaled));
+            double[] before = _scaled;
+            double cost = Cost(linear.Residuals, _scaled);
             double newCost = cost;
             for (int trial = 0; trial < MostTrials && ReferenceEquals(before, _scaled); trial++)
             {
@@ -66,7 +73,9 @@ public sealed class GaussNewton
                     : (before, Math.Max(10 * damping, FirstDamping * (_alpha + 1e-3)));
             }
 
-            if (before.Zip(_scaled).Max(pair => Math.Abs(pair.First - pair.Second)) < SettledStep || cost - newCost < 1e-5 * cost)
+            if (
+                before.Zip(_scaled).Max(pair => Math.Abs(pair.First - pair.Second)) < SettledStep
+                || cost - newCost < 1e-5 * cost)
             {
                 return true;
             }
@@ -90,15 +99,18 @@ public sealed class GaussNewton
         return [.. _scaled.Select((scaled, index) => Bounded(index, scaled + (share * step[index])))];
     }
 
-    private double Bounded(int index, double scaled) => _test.Unknowns[index].ToScaled(_test.Unknowns[index].ToValue(scaled));
+    private double Bounded(int index, double scaled) =>
+        _test.Unknowns[index].ToScaled(_test.Unknowns[index].ToValue(scaled));
 
-    private double[] Values(double[] scaled) => [.. _test.Unknowns.Zip(scaled, (unknown, each) => unknown.ToValue(each))];
+    private double[] Values(double[] scaled) =>
+        [.. _test.Unknowns.Zip(scaled, (unknown, each) => unknown.ToValue(each))];
 
     private double[] Residuals(double[] predicted) =>
         [.. _test.Readings.Select((reading, index) => _weights[index] * (reading.Value - predicted[index]))];
 
     private double Cost(double[] residuals, double[] scaled) =>
-        Vectors.Dot(residuals, residuals) + (_alpha * scaled.Select((each, index) => _penalties[index] * each * each).Sum());
+        Vectors.Dot(residuals, residuals)
+        + (_alpha * scaled.Select((each, index) => _penalties[index] * each * each).Sum());
 
     private double TryCost(double[] scaled)
     {
@@ -116,14 +128,17 @@ public sealed class GaussNewton
     {
         List<double[]> slopes = [];
         double[] residuals = Residuals(_test.Replay(Values(_scaled), slopes, null));
-        return new LinearFit([.. slopes.Select((row, index) => Array.ConvertAll(row, slope => slope * _weights[index]))], residuals);
+        return new LinearFit(
+            [.. slopes.Select((row, index) => Array.ConvertAll(row, slope => slope * _weights[index]))],
+            residuals);
     }
 
     /// <summary>Errors that last from one reading of a sensor to its next count as fewer readings.</summary>
     private double MisfitVariance(LinearFit linear)
     {
         double[] residuals = linear.Residuals;
-        double spare = residuals.Length - linear.Shares(Array.ConvertAll(_penalties, penalty => _alpha * penalty)).Sum();
+        double spare =
+            residuals.Length - linear.Shares(Array.ConvertAll(_penalties, penalty => _alpha * penalty)).Sum();
         double squares = Vectors.Dot(residuals, residuals) + double.Epsilon;
         double lagged = _test.Readings.Zip(residuals).GroupBy(pair => pair.First.Sensor, pair => pair.Second)
             .Sum(series => series.Zip(series.Skip(1), (one, next) => one * next).Sum());
@@ -141,9 +156,17 @@ public sealed class GaussNewton
         double[] cautious = linear.Shares([.. _scaled.Select(_ => Math.Max(variance, StatedVariance / 100))]);
         FittedValue[] values =
         [
-            .. _test.Unknowns.Zip(Values(_scaled)).Select((each, index) => new FittedValue(
-                each.First, each.Second, each.First.SlopeAt(each.Second) * Math.Sqrt(1 - shares[index]), cautious[index] > 0.75)),
+            .. _test
+                .Unknowns.Zip(Values(_scaled))
+                .Select(
+                    (each, index) =>
+                        new FittedValue(
+                            each.First,
+                            each.Second,
+                            each.First.SlopeAt(each.Second) * Math.Sqrt(1 - shares[index]),
+                            cautious[index] > 0.75)),
         ];
-        return new FitResult(values, _iterations + 1, isSettled ? [] : [$"The fit was still moving after {MostSteps} steps."]);
+        return new FitResult(
+            values, _iterations + 1, isSettled ? [] : [$"The fit was still moving after {MostSteps} steps."]);
     }
 }

@@ -5,8 +5,8 @@ using MathNet.Numerics.LinearAlgebra.Factorization;
 namespace EdgePump.Estimation.Calibration;
 
 /// <summary>
-/// The least squares of weighted residuals that are linear in a step. Each unknown may also hang on a spring, given by its
-/// stiffness and its pull where the step is zero.
+/// The least squares of weighted residuals that are linear in a step. Each unknown may also hang on a spring, given by
+/// its stiffness and its pull where the step is zero.
 /// </summary>
 internal sealed class LinearFit
 {
@@ -20,7 +20,10 @@ internal sealed class LinearFit
     public LinearFit(double[][] slopes, double[] residuals)
     {
         int count = slopes[0].Length;
-        (_slopes, Residuals, Gradient, _information) = (slopes, residuals, new double[count], Vectors.Matrix(count, count));
+        _slopes = slopes;
+        Residuals = residuals;
+        Gradient = new double[count];
+        _information = Vectors.Matrix(count, count);
         foreach ((double[] row, double residual) in slopes.Zip(residuals))
         {
             Vectors.AddScaled(Gradient, residual, row);
@@ -44,7 +47,8 @@ internal sealed class LinearFit
         Evd<double> parts = Normal(free, stiffness).Evd(Symmetricity.Symmetric);
         Vector<double> along = parts.EigenVectors.TransposeThisAndMultiply(
             Vector<double>.Build.Dense(free.Length, index => Gradient[free[index]] + pulls[free[index]]));
-        along.MapIndexedInplace((index, force) => parts.D[index, index] > _leastStiffness ? force / parts.D[index, index] : 0);
+        along.MapIndexedInplace(
+            (index, force) => parts.D[index, index] > _leastStiffness ? force / parts.D[index, index] : 0);
         return Scatter(free, [.. parts.EigenVectors * along]);
     }
 

@@ -21,8 +21,8 @@ public sealed record NeuralOptions
 }
 
 /// <summary>
-/// Inakazu's neural estimate: for each unknown, a network learns the way back from each sensor's mean reading, on a grid
-/// of solved cases between the unknowns' bounds.
+/// Inakazu's neural estimate: for each unknown, a network learns the way back from each sensor's mean reading, on a
+/// grid of solved cases between the unknowns' bounds.
 /// </summary>
 public sealed class NeuralFit
 {
@@ -41,19 +41,24 @@ public sealed class NeuralFit
 
     public NeuralFit(FieldTest test, NeuralOptions options)
     {
-        (_test, _options) = (test, options);
+        _test = test;
+        _options = options;
         _sensors = [.. test.Readings.Index().GroupBy(each => each.Item.Sensor, each => each.Index)];
         int dimensions = test.Unknowns.Count + options.Demands.Count;
         if (dimensions > MostDimensions || _sensors.Length > MostSensors)
         {
             throw new InputException(
-                $"The neural method takes at most {MostDimensions} unknowns and varied demands, and {MostSensors} sensors. "
-                + $"Here are {dimensions} and {_sensors.Length}.");
+                $"The neural method takes at most {MostDimensions} unknowns and varied demands, "
+                    + $"and {MostSensors} sensors. "
+                    + $"Here are {dimensions} and {_sensors.Length}.");
         }
 
         var random = new Random(options.Seed);
         (double[] Place, double[] Means)[] cases = [.. Grid(dimensions).Select(place => (place, Simulate(place)))];
-        _inputRanges = [.. _sensors.Select((sensor, index) => RangeOf(cases.Select(each => each.Means[index]), sensor.Key))];
+        _inputRanges =
+        [
+            .. _sensors.Select((sensor, index) => RangeOf(cases.Select(each => each.Means[index]), sensor.Key)),
+        ];
         _networks = [.. test.Unknowns.Select(_ => new SigmoidNetwork(_sensors.Length, options.HiddenWidths, random))];
         _passes = Math.Max(LeastPasses, Lessons / cases.Length);
         Train([.. cases.Select(each => (each.Place, Inputs(each.Means)))], random);
@@ -63,7 +68,8 @@ public sealed class NeuralFit
     /// <param name="readings">One value for each of the field test's readings.</param>
     public FitResult Estimate(IReadOnlyList<double> readings)
     {
-        double[] inputs = Inputs(Means(readings)), places = Places(inputs);
+        double[] inputs = Inputs(Means(readings));
+        double[] places = Places(inputs);
         string[] outside =
         [
             .. _sensors.Where((_, index) => Math.Abs(inputs[index]) > InputSlack)
@@ -80,32 +86,42 @@ public sealed class NeuralFit
                 _errors[index] * (unknown.Most - unknown.Least), _errors[index] < 0.145)),
         ];
         return new FitResult(
-            values, _passes, Array.ConvertAll(outside, what => $"Do not trust this fit: {what} is outside the training range."));
+            values,
+            _passes,
+            Array.ConvertAll(outside, what => $"Do not trust this fit: {what} is outside the training range."));
     }
 
     private static double ValueAt(Unknown unknown, double place) => double.Lerp(unknown.Least, unknown.Most, place);
 
-    private static IEnumerable<double[]> Grid(int dimensions) => dimensions == 0
-        ? [[]]
-        : Grid(dimensions - 1)
-            .SelectMany(_ => Enumerable.Range(0, GridPoints), (rest, point) => rest.Append(point / (GridPoints - 1.0)).ToArray());
+    private static IEnumerable<double[]> Grid(int dimensions) =>
+        dimensions == 0
+            ?
+            [
+                [],
+            ]
+            : Grid(dimensions - 1)
+                .SelectMany(
+                    _ => Enumerable.Range(0, GridPoints),
+                    (rest, point) => rest.Append(point / (GridPoints - 1.0)).ToArray());
 
     // A reading that hardly moves would otherwise have its noise blown up to full scale.
     private (double Middle, double HalfSpan) RangeOf(IEnumerable<double> means, Sensor sensor) =>
         ((means.Min() + means.Max()) / 2, Math.Max((means.Max() - means.Min()) / 2, 3 * _options.Noise.Of(sensor)));
 
-    private double[] Simulate(double[] place) => Means(_test.Replay([.. _test.Unknowns.Zip(place, ValueAt)], null, solver =>
-    {
-        foreach ((VariedDemand demand, double share) in _options.Demands.Zip(place.Skip(_test.Unknowns.Count)))
-        {
-            solver.SetDemand(demand.Junction, double.Lerp(demand.LeastM3s, demand.MostM3s, share));
-        }
-    }));
+    private double[] Simulate(double[] place) =>
+        Means(_test.Replay([.. _test.Unknowns.Zip(place, ValueAt)], null, solver =>
+            {
+                foreach ((VariedDemand demand, double share) in _options.Demands.Zip(place.Skip(_test.Unknowns.Count)))
+                {
+                    solver.SetDemand(demand.Junction, double.Lerp(demand.LeastM3s, demand.MostM3s, share));
+                }
+            }));
 
     private double[] Means(IReadOnlyList<double> readings) =>
         Array.ConvertAll(_sensors, sensor => sensor.Average(index => readings[index]));
 
-    private double[] Inputs(double[] means) => [.. means.Zip(_inputRanges, (mean, range) => (mean - range.Middle) / range.HalfSpan)];
+    private double[] Inputs(double[] means) =>
+        [.. means.Zip(_inputRanges, (mean, range) => (mean - range.Middle) / range.HalfSpan)];
 
     private double[] Places(double[] inputs) =>
         Array.ConvertAll(_networks, network => (network.Evaluate(inputs) - LowTarget) / TargetSpan);
@@ -129,9 +145,12 @@ public sealed class NeuralFit
         for (int trial = 0; trial < CheckCases; trial++)
         {
             double[] place = [.. Enumerable.Range(0, dimensions).Select(_ => random.NextDouble())];
-            double[] found = Places(Inputs([.. Simulate(place).Zip(
-                _sensors,
-                (mean, sensor) => Normal.Sample(random, mean, _options.Noise.Of(sensor.Key) / Math.Sqrt(sensor.Count())))]));
+            double[] found = Places(
+                Inputs([
+                    .. Simulate(place)
+                        .Zip(_sensors, (mean, sensor) =>
+                            Normal.Sample(random, mean, _options.Noise.Of(sensor.Key) / Math.Sqrt(sensor.Count()))),
+                ]));
             squares = [.. squares.Select((sum, index) => sum + Math.Pow(found[index] - place[index], 2))];
         }
 

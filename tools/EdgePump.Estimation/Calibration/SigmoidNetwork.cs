@@ -2,7 +2,9 @@ using EdgePump.Estimation.Numerics;
 
 namespace EdgePump.Estimation.Calibration;
 
-/// <summary>A small network of sigmoids with one output, whose weights are the state of an extended Kalman filter.</summary>
+/// <summary>
+/// A small network of sigmoids with one output, whose weights are the state of an extended Kalman filter.
+/// </summary>
 internal sealed class SigmoidNetwork
 {
     private const double TargetVariance = 0.01, WeightDrift = 1e-4;
@@ -20,7 +22,8 @@ internal sealed class SigmoidNetwork
         _weights = new Belief(_widths.Zip(_widths.Skip(1), (below, above) => (below + 1) * above).Sum());
         for (int index = 0; index < _weights.Mean.Length; index++)
         {
-            (_weights.Mean[index], _weights.Covariance[index][index]) = ((2 * random.NextDouble()) - 1, 1);
+            _weights.Mean[index] = (2 * random.NextDouble()) - 1;
+            _weights.Covariance[index][index] = 1;
         }
     }
 
@@ -32,7 +35,8 @@ internal sealed class SigmoidNetwork
             double[] below = _outputs[layer - 1];
             for (int unit = 0; unit < _widths[layer]; unit++, first += below.Length)
             {
-                _outputs[layer][unit] = 1 / (1 + Math.Exp(-Vectors.Dot(below, _weights.Mean.AsSpan(first, below.Length))));
+                _outputs[layer][unit] =
+                    1 / (1 + Math.Exp(-Vectors.Dot(below, _weights.Mean.AsSpan(first, below.Length))));
             }
         }
 
@@ -52,7 +56,8 @@ internal sealed class SigmoidNetwork
     /// <summary>Of the last output against each weight, by back-propagation.</summary>
     private double[] Slopes()
     {
-        double[] slopes = new double[_weights.Mean.Length], above = [1];
+        double[] slopes = new double[_weights.Mean.Length];
+        double[] above = [1];
         for (int layer = _widths.Length - 1, first = slopes.Length; layer > 0; layer--)
         {
             double[] below = new double[_outputs[layer - 1].Length];

@@ -5,7 +5,9 @@ using EdgePump.Hydraulics;
 
 namespace EdgePump.Estimation.Calibration;
 
-/// <summary>Slopes against the scaled unknowns through a run, including what those have done to the tanks' levels so far.</summary>
+/// <summary>
+/// Slopes against the scaled unknowns through a run, including what those have done to the tanks' levels so far.
+/// </summary>
 internal sealed class SlopeTracker
 {
     private readonly IReadOnlyList<Unknown> _unknowns;
@@ -20,10 +22,15 @@ internal sealed class SlopeTracker
 
     public SlopeTracker(PipeNetwork network, IReadOnlyList<Unknown> unknowns, double[] values)
     {
-        (_unknowns, _values, _tanks, _change) = (unknowns, values, [.. network.Tanks], new ParameterVector(network));
+        _unknowns = unknowns;
+        _values = values;
+        _tanks = [.. network.Tanks];
+        _change = new ParameterVector(network);
         _tankLinks = Array.ConvertAll(_tanks, tank => TankMotion.LinksAt(network, tank));
-        (_levelSlopes, _inflowSlopes) = (Vectors.Matrix(_tanks.Length, values.Length), Vectors.Matrix(_tanks.Length, values.Length));
-        (_headChangeM, _flowChangeM3s) = (new double[network.Nodes.Count], new double[network.Links.Count]);
+        _levelSlopes = Vectors.Matrix(_tanks.Length, values.Length);
+        _inflowSlopes = Vectors.Matrix(_tanks.Length, values.Length);
+        _headChangeM = new double[network.Nodes.Count];
+        _flowChangeM3s = new double[network.Links.Count];
     }
 
     public static double HeadFactor(Reservoir source, SteeredRun run) =>
@@ -37,7 +44,8 @@ internal sealed class SlopeTracker
         foreach ((int index, Tank tank) in _tanks.Index())
         {
             double levelM = solver.PressureM(tank);
-            Vectors.AddScaled(_levelSlopes[index], elapsedS * TankMotion.MetresPerM3(tank, levelM), _inflowSlopes[index]);
+            Vectors.AddScaled(
+                _levelSlopes[index], elapsedS * TankMotion.MetresPerM3(tank, levelM), _inflowSlopes[index]);
             if (Math.Min(levelM - tank.MinLevelM, tank.MaxLevelM - levelM) < 1e-6)
             {
                 Pin(tank);

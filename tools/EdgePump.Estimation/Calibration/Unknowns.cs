@@ -15,7 +15,8 @@ public static class Unknowns
 
     private const double HeadRangeM = 30, HeadSdM = 5;
 
-    public static string ByDiameter(Pipe pipe) => (pipe.DiameterM * 1000).ToString("0 mm", CultureInfo.InvariantCulture);
+    public static string ByDiameter(Pipe pipe) =>
+        (pipe.DiameterM * 1000).ToString("0 mm", CultureInfo.InvariantCulture);
 
     /// <summary>Reads a table of <c>pipe,group</c>.</summary>
     public static PipeGrouping ByList(string path, PipeNetwork network, TableReadOptions? options = null)
@@ -31,7 +32,10 @@ public static class Unknowns
         TableColumn ids = table.WithDefaultHeaders("pipe", "group").Column("pipe", "id", "link");
         Dictionary<string, string> spellings = new(StringComparer.OrdinalIgnoreCase);
         Dictionary<Pipe, string> groups = [];
-        foreach ((int row, (string id, string written)) in ids.RequiredTexts().Zip(table.Column("group").RequiredTexts()).Index())
+        foreach (
+            (int row, (string id, string written)) in ids.RequiredTexts()
+                .Zip(table.Column("group").RequiredTexts())
+                .Index())
         {
             Pipe pipe = network.FindLink(id) as Pipe ?? throw ids.Error(row, "is not a pipe of the model.");
             string name = spellings.TryAdd(written, written) ? written : spellings[written];
@@ -60,8 +64,10 @@ public static class Unknowns
         ];
         return unknowns.Length switch
         {
-            0 => throw new InputException("There is nothing to fit: no pipe is in a group, or the model has no reservoir."),
-            > Most => throw new InputException($"That makes {unknowns.Length} values to fit; the limit is {Most}. Group the pipes."),
+            0 => throw new InputException(
+                "There is nothing to fit: no pipe is in a group, or the model has no reservoir."),
+            > Most => throw new InputException(
+                $"That makes {unknowns.Length} values to fit; the limit is {Most}. Group the pipes."),
             _ => unknowns,
         };
     }
@@ -71,18 +77,25 @@ public static class Unknowns
         (double least, double most, double sd) = network.Options.HeadLoss switch
         {
             HeadLossFormula.HazenWilliams => (20, 160, 0.3),
-            HeadLossFormula.DarcyWeisbach => (1e-6, Math.Max(2e-6, Math.Min(0.05, group.Min(pipe => pipe.DiameterM) / 4)), 2),
+            HeadLossFormula.DarcyWeisbach => (
+                1e-6,
+                Math.Max(2e-6, Math.Min(0.05, group.Min(pipe => pipe.DiameterM) / 4)),
+                2),
             HeadLossFormula.ChezyManning => (0.007, 0.05, 0.3),
             _ => (0.005, 0.2, 0.5),
         };
         double start = Math.Clamp(Mean(group, pipe => pipe.Roughness), least, most);
-        return new Unknown(group.Key, Fitted.Roughness, [.. group.Select(pipe => pipe.Index)], start, least, most) { PriorSd = sd };
+        return new Unknown(group.Key, Fitted.Roughness, [.. group.Select(pipe => pipe.Index)], start, least, most)
+        {
+            PriorSd = sd,
+        };
     }
 
     private static Unknown Diameter(IGrouping<string, Pipe> group)
     {
         double startM = Mean(group, pipe => pipe.DiameterM);
-        return new Unknown(group.Key, Fitted.Diameter, [.. group.Select(pipe => pipe.Index)], startM, 0.4 * startM, 1.5 * startM)
+        return new Unknown(
+            group.Key, Fitted.Diameter, [.. group.Select(pipe => pipe.Index)], startM, 0.4 * startM, 1.5 * startM)
         {
             PriorSd = 0.15,
         };

@@ -54,7 +54,8 @@ internal sealed class Correction(StateModel model, DrivenNetwork driven, Belief 
 
     private double NoiseVariance(Observation reading)
     {
-        double share = reading.Sensor.Quantity == Quantity.Flow ? FlowNoiseShare * reading.Sensor.ValueIn(driven.Solver) : 0;
+        double share =
+            reading.Sensor.Quantity == Quantity.Flow ? FlowNoiseShare * reading.Sensor.ValueIn(driven.Solver) : 0;
         return Math.Pow(noise.Of(reading.Sensor), 2) + (share * share);
     }
 
@@ -63,14 +64,16 @@ internal sealed class Correction(StateModel model, DrivenNetwork driven, Belief 
     private double[] ForeseenSds(Observation[] readings)
     {
         double[][] covariance = model.ToDrivers(belief.Covariance);
-        return Array.ConvertAll(
-            readings, reading => Math.Sqrt(Vectors.Spread(covariance, driven.SlopesOf(reading.Sensor)) + NoiseVariance(reading)));
+        return Array.ConvertAll(readings, reading =>
+            Math.Sqrt(Vectors.Spread(covariance, driven.SlopesOf(reading.Sensor)) + NoiseVariance(reading)));
     }
 
     private double[] Surprises(Observation[] readings, double[] sds) =>
         [.. readings.Select((reading, index) => Math.Abs(Error(reading)) / sds[index])];
 
-    /// <summary>Updates the belief as it was before this moment, linearised at the last solution, and solves again.</summary>
+    /// <summary>
+    /// Updates the belief as it was before this moment, linearised at the last solution, and solves again.
+    /// </summary>
     private List<Sensor> Update(Observation[] readings, out bool wasLinear)
     {
         double[] solvedAt = model.ToDrivers(belief.Mean);
@@ -87,8 +90,10 @@ internal sealed class Correction(StateModel model, DrivenNetwork driven, Belief 
         }
 
         driven.Solve(belief.Mean);
-        wasLinear = readings.Index().All(
-            each => Math.Pow(each.Item.Sensor.ValueIn(driven.Solver) - Linear(each.Index), 2) < NoiseVariance(each.Item));
+        wasLinear = readings
+            .Index()
+            .All(each =>
+                Math.Pow(each.Item.Sensor.ValueIn(driven.Solver) - Linear(each.Index), 2) < NoiseVariance(each.Item));
         driven.Linearise();
         return wild;
 
@@ -100,16 +105,22 @@ internal sealed class Correction(StateModel model, DrivenNetwork driven, Belief 
         }
     }
 
-    /// <summary>A station's new setpoint looks like a wild reading at its reservoir, but the other sensors bear it out.</summary>
+    /// <summary>
+    /// A station's new setpoint looks like a wild reading at its reservoir, but the other sensors bear it out.
+    /// </summary>
     private bool AllowSourceJumps(Observation[] readings, double[] sds)
     {
-        (double[] surprises, bool hasJumped) = (Surprises(readings, sds), false);
+        double[] surprises = Surprises(readings, sds);
+        bool hasJumped = false;
         foreach ((int driver, Driver each) in model.Drivers.Index())
         {
             int gauge = each is Source { Node: Reservoir source }
                 ? Array.FindIndex(readings, reading => reading.Sensor == Sensor.HeadAt(source))
                 : -1;
-            if (gauge >= 0 && surprises[gauge] > Gate && Cost(SurprisesAfter(driver, Error(readings[gauge]))) < Cost(surprises) - Gate)
+            if (
+                gauge >= 0
+                && surprises[gauge] > Gate
+                && Cost(SurprisesAfter(driver, Error(readings[gauge]))) < Cost(surprises) - Gate)
             {
                 model.AllowJump(belief, driver, Error(readings[gauge]));
                 hasJumped = true;
@@ -119,7 +130,10 @@ internal sealed class Correction(StateModel model, DrivenNetwork driven, Belief 
         return hasJumped;
 
         double[] SurprisesAfter(int driver, double jumpM) =>
-            [.. readings.Zip(sds, (reading, sd) => (Error(reading) - (jumpM * driven.SlopesOf(reading.Sensor)[driver])) / sd)];
+            [
+                .. readings.Zip(sds, (reading, sd) =>
+                    (Error(reading) - (jumpM * driven.SlopesOf(reading.Sensor)[driver])) / sd),
+            ];
     }
 
     // Once may be a fault of the telemetry; at the start, or twice running, it is the filter's.
@@ -130,13 +144,20 @@ internal sealed class Correction(StateModel model, DrivenNetwork driven, Belief 
         if (_momentsMostlyWild >= 2)
         {
             double[] errorsM =
-                [.. readings.Where(each => each.Sensor.Quantity == Quantity.Head).Select(each => Math.Abs(Error(each))).Order()];
+            [
+                .. readings
+                    .Where(each => each.Sensor.Quantity == Quantity.Head)
+                    .Select(each => Math.Abs(Error(each)))
+                    .Order(),
+            ];
             model.Doubt(belief, errorsM.Length == 0 ? 0 : Math.Min(errorsM[errorsM.Length / 2], 20));
             _momentsMostlyWild = 0;
         }
     }
 
-    /// <summary>A pump that switched a little earlier or later than the model's controls say is no change of demand.</summary>
+    /// <summary>
+    /// A pump that switched a little earlier or later than the model's controls say is no change of demand.
+    /// </summary>
     private bool TrySwitch(Observation[] readings, double[] sds)
     {
         double[] surprises = Surprises(readings, sds);
@@ -153,7 +174,9 @@ internal sealed class Correction(StateModel model, DrivenNetwork driven, Belief 
         }
 
         double costNow = Cost(surprises);
-        (double cost, Link best) = candidates.Select(link => (CostIfSwitched(link, readings, sds), link)).MinBy(trial => trial.Item1);
+        (double cost, Link best) = candidates
+            .Select(link => (CostIfSwitched(link, readings, sds), link))
+            .MinBy(trial => trial.Item1);
         bool isBetter = cost < costNow - (Wild * Wild / 2);
         if (isBetter)
         {
@@ -183,5 +206,6 @@ internal sealed class Correction(StateModel model, DrivenNetwork driven, Belief 
         }
     }
 
-    private static double Cost(double[] surprises) => surprises.Sum(surprise => Math.Min(surprise * surprise, Wild * Wild));
+    private static double Cost(double[] surprises) =>
+        surprises.Sum(surprise => Math.Min(surprise * surprise, Wild * Wild));
 }

@@ -5,8 +5,8 @@ using EdgePump.Hydraulics;
 namespace EdgePump.Estimation.Demands;
 
 /// <summary>
-/// Kawamura's Kalman filter over periodic demands. For each time call <see cref="Predict"/> and then <see cref="Correct"/>.
-/// <see cref="State"/> gives the prediction between the two, and the best estimate after them.
+/// Kawamura's Kalman filter over periodic demands. For each time call <see cref="Predict"/> and then
+/// <see cref="Correct"/>. <see cref="State"/> gives the prediction between the two, and the best estimate after them.
 /// </summary>
 public sealed class DemandFilter
 {
@@ -17,13 +17,20 @@ public sealed class DemandFilter
     private readonly Correction _correction;
     private bool _hasStarted;
 
-    /// <param name="sensors">Those that will be read. A reservoir with a gauge is free to be far from the model's head.</param>
+    /// <param name="sensors">
+    /// Those that will be read. A reservoir with a gauge is free to be far from the model's head.
+    /// </param>
     public DemandFilter(PipeNetwork network, IEnumerable<Sensor> sensors, FilterOptions? options = null)
     {
-        (Network, Options) = (network, options ?? new FilterOptions());
+        Network = network;
+        Options = options ?? new FilterOptions();
         Model = new StateModel(
-            network, Options, sensors.Where(sensor => sensor.Quantity == Quantity.Head).Select(sensor => sensor.Index).ToHashSet());
-        (Belief, Driven, _tanks) = (Model.Prior(), new DrivenNetwork(network, Model), new TankMotion(network, Model));
+            network,
+            Options,
+            sensors.Where(sensor => sensor.Quantity == Quantity.Head).Select(sensor => sensor.Index).ToHashSet());
+        Belief = Model.Prior();
+        Driven = new DrivenNetwork(network, Model);
+        _tanks = new TankMotion(network, Model);
         _correction = new Correction(Model, Driven, Belief, Options.Noise);
     }
 
@@ -41,7 +48,9 @@ public sealed class DemandFilter
 
     internal DrivenNetwork Driven { get; }
 
-    /// <summary>Moves on to a later moment. Of its readings only the openings are used: those are decided, not predicted.</summary>
+    /// <summary>
+    /// Moves on to a later moment. Of its readings only the openings are used: those are decided, not predicted.
+    /// </summary>
     public void Predict(Moment moment)
     {
         if (_hasStarted)
@@ -74,9 +83,12 @@ public sealed class DemandFilter
 
     /// <summary>Learns from the heads and flows read at the predicted moment. Any of them may be missing.</summary>
     /// <returns>The sensors whose readings were too wild to count for much.</returns>
-    public IReadOnlyList<Sensor> Correct(Moment moment) => _hasStarted && moment.TimeS == TimeS
-        ? _correction.Apply([.. moment.Observations.Where(each => each.Sensor.IsHydraulic && double.IsFinite(each.Value))])
-        : throw new InvalidOperationException("Predict this moment first.");
+    public IReadOnlyList<Sensor> Correct(Moment moment) =>
+        _hasStarted && moment.TimeS == TimeS
+            ? _correction.Apply([
+                .. moment.Observations.Where(each => each.Sensor.IsHydraulic && double.IsFinite(each.Value)),
+            ])
+            : throw new InvalidOperationException("Predict this moment first.");
 
     public NetworkState State()
     {

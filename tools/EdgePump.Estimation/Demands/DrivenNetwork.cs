@@ -7,7 +7,9 @@ namespace EdgePump.Estimation.Demands;
 /// <summary>The network as a function of the filter's drivers, with its slopes against them.</summary>
 internal sealed class DrivenNetwork
 {
-    /// <summary>A tank this near its brim or floor stays there, or each small correction would open and shut its inlet.</summary>
+    /// <summary>
+    /// A tank this near its brim or floor stays there, or each small correction would open and shut its inlet.
+    /// </summary>
     private const double TankSlackM = 0.03;
 
     private readonly PipeNetwork _network;
@@ -21,8 +23,12 @@ internal sealed class DrivenNetwork
 
     public DrivenNetwork(PipeNetwork network, StateModel model)
     {
-        (_network, _model, Run, _change) = (network, model, new SteeredRun(network), new ParameterVector(network));
-        (_headChangeM, _flowChangeM3s) = (new double[network.Nodes.Count], new double[network.Links.Count]);
+        _network = network;
+        _model = model;
+        Run = new SteeredRun(network);
+        _change = new ParameterVector(network);
+        _headChangeM = new double[network.Nodes.Count];
+        _flowChangeM3s = new double[network.Links.Count];
         _patternedM3s = Array.ConvertAll(model.Zones, zone => new double[zone.Members.Length]);
         HeadSlopes = Vectors.Matrix(network.Nodes.Count, model.Drivers.Length);
         FlowSlopes = Vectors.Matrix(network.Links.Count, model.Drivers.Length);
@@ -44,7 +50,8 @@ internal sealed class DrivenNetwork
     /// <summary>By node, and negative.</summary>
     public double[] InflowM3s { get; }
 
-    public double[] SlopesOf(Sensor sensor) => (sensor.Quantity == Quantity.Head ? HeadSlopes : FlowSlopes)[sensor.Index];
+    public double[] SlopesOf(Sensor sensor) =>
+        (sensor.Quantity == Quantity.Head ? HeadSlopes : FlowSlopes)[sensor.Index];
 
     /// <summary>To be called when the run has moved.</summary>
     public void TakeTime()

@@ -36,8 +36,12 @@ public sealed class FilterRun
     public FilterRun(PipeNetwork network, IReadOnlyList<Moment> moments, FilterOptions options)
     {
         _moments = moments;
-        _records = moments.SelectMany(moment => moment.Observations).Select(each => each.Sensor).Where(sensor => sensor.IsHydraulic)
-            .Distinct().ToDictionary(sensor => sensor, sensor => new SensorRecord(sensor));
+        _records = moments
+            .SelectMany(moment => moment.Observations)
+            .Select(each => each.Sensor)
+            .Where(sensor => sensor.IsHydraulic)
+            .Distinct()
+            .ToDictionary(sensor => sensor, sensor => new SensorRecord(sensor));
         Filter = new DemandFilter(network, _records.Keys, options);
         Advice = new SensorAdvice(Filter, _records.Keys);
     }
@@ -66,7 +70,9 @@ public sealed class FilterRun
             IReadOnlyList<Sensor> wild = Filter.Correct(moment);
             foreach ((Sensor sensor, double value) in moment.Observations.Where(each => each.Sensor.IsHydraulic))
             {
-                double predicted = (sensor.Quantity == Quantity.Head ? prediction.HeadsM : prediction.FlowsM3s).Values[sensor.Index];
+                double predicted = (sensor.Quantity == Quantity.Head ? prediction.HeadsM : prediction.FlowsM3s).Values[
+                    sensor.Index
+                ];
                 _records[sensor].Add(value - predicted, wild.Contains(sensor), isLate: 2 * step >= _moments.Count);
             }
 

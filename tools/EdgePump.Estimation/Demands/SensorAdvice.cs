@@ -8,12 +8,16 @@ namespace EdgePump.Estimation.Demands;
 /// <param name="DemandGainPct">The same for the zones' demands.</param>
 public sealed record SensorGain(Sensor Sensor, double HeadGainPct, double DemandGainPct);
 
-/// <summary>What the sensors in place leave open, and where another would help, over the moments at which it is called.</summary>
+/// <summary>
+/// What the sensors in place leave open, and where another would help, over the moments at which it is called.
+/// </summary>
 public sealed class SensorAdvice(DemandFilter filter, IEnumerable<Sensor> sensors)
 {
     private const double SameEffect = 0.999;
 
-    /// <summary>A driver whose whole prior range moves the readings by less than a tenth of their noise is not seen.</summary>
+    /// <summary>
+    /// A driver whose whole prior range moves the readings by less than a tenth of their noise is not seen.
+    /// </summary>
     private const double LeastInformation = 0.01;
 
     private readonly Driver[] _drivers = filter.Model.Drivers;
@@ -24,7 +28,8 @@ public sealed class SensorAdvice(DemandFilter filter, IEnumerable<Sensor> sensor
     private int _moments;
 
     /// <summary>The drivers that no sensor responds to: they stay as the model has them.</summary>
-    public IReadOnlyList<string> Unseen => [.. _drivers.Where((_, index) => !IsSeen(index)).Select(driver => driver.Name)];
+    public IReadOnlyList<string> Unseen =>
+        [.. _drivers.Where((_, index) => !IsSeen(index)).Select(driver => driver.Name)];
 
     /// <summary>Call it after the filter's correction. A dozen moments across a day are enough.</summary>
     public void Add()
@@ -32,7 +37,8 @@ public sealed class SensorAdvice(DemandFilter filter, IEnumerable<Sensor> sensor
         _moments++;
         foreach (Sensor sensor in _inPlace)
         {
-            Vectors.AddOuter(_information, Math.Pow(filter.Options.Noise.Of(sensor), -2), filter.Driven.SlopesOf(sensor));
+            Vectors.AddOuter(
+                _information, Math.Pow(filter.Options.Noise.Of(sensor), -2), filter.Driven.SlopesOf(sensor));
         }
 
         double[][] covariance = filter.Model.ToDrivers(filter.Belief.Covariance);
@@ -45,9 +51,13 @@ public sealed class SensorAdvice(DemandFilter filter, IEnumerable<Sensor> sensor
         Zone[] zones = filter.Model.Zones;
         _variance.Head += covariance.Zip(headWeights, (one, other) => Vectors.Dot(one, other)).Sum();
         _variance.Demand += zones.Select((zone, index) => zone.MeanM3s * zone.MeanM3s * covariance[index][index]).Sum();
-        foreach (Sensor sensor in filter.Network.Nodes.Select(Sensor.HeadAt).Concat(filter.Network.Links.Select(Sensor.FlowIn)))
+        foreach (
+            Sensor sensor in filter
+                .Network.Nodes.Select(Sensor.HeadAt)
+                .Concat(filter.Network.Links.Select(Sensor.FlowIn)))
         {
-            double[] slopes = filter.Driven.SlopesOf(sensor), shift = Vectors.Times(covariance, slopes);
+            double[] slopes = filter.Driven.SlopesOf(sensor);
+            double[] shift = Vectors.Times(covariance, slopes);
             double variance = Vectors.Dot(shift, slopes) + Math.Pow(filter.Options.Noise.Of(sensor), 2);
             (double head, double demand) = _gains.GetValueOrDefault(sensor);
             _gains[sensor] = (
@@ -56,7 +66,9 @@ public sealed class SensorAdvice(DemandFilter filter, IEnumerable<Sensor> sensor
         }
     }
 
-    /// <summary>Sets of drivers that move every sensor in the same proportions, so that only their sum is known.</summary>
+    /// <summary>
+    /// Sets of drivers that move every sensor in the same proportions, so that only their sum is known.
+    /// </summary>
     public IReadOnlyList<IReadOnlyList<string>> Confused()
     {
         List<List<int>> groups = [];
@@ -72,23 +84,31 @@ public sealed class SensorAdvice(DemandFilter filter, IEnumerable<Sensor> sensor
             }
         }
 
-        return [.. groups.Where(group => group.Count > 1).Select(group => group.ConvertAll(driver => _drivers[driver].Name))];
+        return
+        [
+            .. groups
+                .Where(group => group.Count > 1)
+                .Select(group => group.ConvertAll(driver => _drivers[driver].Name)),
+        ];
     }
 
     /// <summary>
     /// The best places for one more sensor of a kind. They are alternatives: the second may add little to the first.
     /// </summary>
     public IReadOnlyList<SensorGain> Best(Quantity quantity, int count) =>
-    [
-        .. _gains.Where(gain => gain.Key.Quantity == quantity && !_inPlace.Contains(gain.Key))
-            .Select(gain =>
-                new SensorGain(gain.Key, 100 * gain.Value.Head / _variance.Head, 100 * gain.Value.Demand / _variance.Demand))
-            .OrderByDescending(gain => gain.HeadGainPct + gain.DemandGainPct).Take(count),
-    ];
+        [
+            .. _gains
+                .Where(gain => gain.Key.Quantity == quantity && !_inPlace.Contains(gain.Key))
+                .Select(gain => new SensorGain(
+                    gain.Key, 100 * gain.Value.Head / _variance.Head, 100 * gain.Value.Demand / _variance.Demand))
+                .OrderByDescending(gain => gain.HeadGainPct + gain.DemandGainPct)
+                .Take(count),
+        ];
 
     private bool IsSeen(int driver) =>
         _information[driver][driver] * Math.Pow(filter.Model.PriorSdOf(driver), 2) > LeastInformation * _moments;
 
     private bool LookAlike(int one, int other) =>
-        Math.Abs(_information[one][other]) > SameEffect * Math.Sqrt(_information[one][one] * _information[other][other]);
+        Math.Abs(_information[one][other])
+        > SameEffect * Math.Sqrt(_information[one][one] * _information[other][other]);
 }

@@ -22,7 +22,9 @@ internal sealed class StateModel
     private readonly double[] _sd;
     private readonly double[][] _correlation;
 
-    /// <summary>By term: what has been learnt about the size of the short-lived ones, as a factor on their variance.</summary>
+    /// <summary>
+    /// By term: what has been learnt about the size of the short-lived ones, as a factor on their variance.
+    /// </summary>
     private readonly double[] _scale;
     private readonly int[][] _scaledTogether;
 
@@ -30,8 +32,14 @@ internal sealed class StateModel
     {
         Zones = Demands.Zones.Of(network, options);
         Tanks = [.. network.Tanks];
-        Drivers = [.. Zones, .. network.Reservoirs.Select(node => new Source(node)), .. Tanks.Select(node => new Source(node))];
-        (_width, _rows) = (FirstWave + (2 * options.Harmonics), Drivers.Length - Tanks.Length);
+        Drivers =
+        [
+            .. Zones,
+            .. network.Reservoirs.Select(node => new Source(node)),
+            .. Tanks.Select(node => new Source(node)),
+        ];
+        _width = FirstWave + (2 * options.Harmonics);
+        _rows = Drivers.Length - Tanks.Length;
         Size = (_rows * _width) + Tanks.Length;
         if (Size > MostTerms)
         {
@@ -41,7 +49,10 @@ internal sealed class StateModel
 
         _sd = [.. Enumerable.Range(0, Size).Select(term => PriorSd(term, options, gaugedNodes))];
         _scale = [.. _sd.Select(_ => 1.0)];
-        _correlation = [.. Drivers[.._rows].Select(one => Drivers[.._rows].Select(other => Correlation(one, other)).ToArray())];
+        _correlation =
+        [
+            .. Drivers[.._rows].Select(one => Drivers[.._rows].Select(other => Correlation(one, other)).ToArray()),
+        ];
         _scaledTogether =
         [
             .. Enumerable.Range(0, _rows * _width).Where(term => term % _width is Departure or Flicker)
@@ -74,7 +85,8 @@ internal sealed class StateModel
         foreach ((int index, Tank tank) in Tanks.Index())
         {
             int term = TermOfTank(index);
-            (belief.Mean[term], belief.Covariance[term][term]) = (tank.InitialLevelM, _sd[term] * _sd[term]);
+            belief.Mean[term] = tank.InitialLevelM;
+            belief.Covariance[term][term] = _sd[term] * _sd[term];
         }
 
         return belief;
@@ -174,13 +186,14 @@ internal sealed class StateModel
 
     private static int HarmonicOf(int slot) => ((slot - FirstWave) / 2) + 1;
 
-    private static double Correlation(Driver one, Driver other) => (one, other) switch
-    {
-        _ when ReferenceEquals(one, other) => 1,
-        (Zone first, Zone second) =>
-            SharedByAll + (SharedByFamily * first.Families.Zip(second.Families).Count(pair => pair.First == pair.Second)),
-        _ => 0,
-    };
+    private static double Correlation(Driver one, Driver other) =>
+        (one, other) switch
+        {
+            _ when ReferenceEquals(one, other) => 1,
+            (Zone first, Zone second) => SharedByAll
+                + (SharedByFamily * first.Families.Zip(second.Families).Count(pair => pair.First == pair.Second)),
+            _ => 0,
+        };
 
     // A reservoir's head that is little known does not change any faster for that, so it is remembered for longer.
     private double Kept(int term, double elapsedS) => (term % _width) switch
@@ -191,7 +204,9 @@ internal sealed class StateModel
         _ => Math.Exp(-elapsedS / (MemoryS * Math.Max(1, Math.Pow(_sd[term] / UsualSourceSdM, 2)))),
     };
 
-    /// <summary>The zones of one wide area learn their sizes together; inflows and reservoirs each learn alone.</summary>
+    /// <summary>
+    /// The zones of one wide area learn their sizes together; inflows and reservoirs each learn alone.
+    /// </summary>
     private int ScaleKeyOf(int driver) => Drivers[driver] is Zone { Families: [int area, ..] } ? area : -2 - driver;
 
     private int DriverOf(int term) => term < TermOfTank(0) ? term / _width : _rows + term - TermOfTank(0);
@@ -202,14 +217,24 @@ internal sealed class StateModel
         {
             int other = (row * _width) + (term % _width);
             belief.Covariance[term][other] +=
-                share * Math.Sqrt(_scale[term] * _scale[other]) * (_sd[term] * _sd[other]) * _correlation[term / _width][row];
+                share
+                * Math.Sqrt(_scale[term] * _scale[other])
+                * (_sd[term] * _sd[other])
+                * _correlation[term / _width][row];
         }
     }
 
     private double PriorSd(int term, FilterOptions options, IReadOnlySet<int> gaugedNodes)
     {
         int slot = term % _width;
-        double share = slot switch { Mean => 1, Pattern => 0.8, Departure => 0.2, Flicker => 0.05, _ => 0.5 / HarmonicOf(slot) };
+        double share = slot switch
+        {
+            Mean => 1,
+            Pattern => 0.8,
+            Departure => 0.2,
+            Flicker => 0.05,
+            _ => 0.5 / HarmonicOf(slot),
+        };
         return Drivers[DriverOf(term)] switch
         {
             Source { Node: Tank tank } => (tank.MaxLevelM - tank.MinLevelM) / 3,

@@ -6,7 +6,9 @@ namespace EdgePump.Estimation.Demands;
 /// <summary>Carries the doubt about demands into the tanks' levels as time passes.</summary>
 internal sealed class TankMotion(PipeNetwork network, StateModel model)
 {
-    /// <summary>What the slopes leave out, such as the moment at which a pump switches, in m over ten minutes.</summary>
+    /// <summary>
+    /// What the slopes leave out, such as the moment at which a pump switches, in m over ten minutes.
+    /// </summary>
     private const double DriftM = 0.005, DriftShareOfMove = 0.15, DriftPeriodS = 600;
 
     private readonly Link[][] _links = Array.ConvertAll(model.Tanks, tank => LinksAt(network, tank));
@@ -17,7 +19,8 @@ internal sealed class TankMotion(PipeNetwork network, StateModel model)
     /// <summary>The slope of a tank's level against its volume.</summary>
     public static double MetresPerM3(Tank tank, double levelM)
     {
-        (double lowM, double highM) = (Math.Max(levelM - 0.05, tank.MinLevelM), Math.Min(levelM + 0.05, tank.MaxLevelM));
+        double lowM = Math.Max(levelM - 0.05, tank.MinLevelM);
+        double highM = Math.Min(levelM + 0.05, tank.MaxLevelM);
         return tank.VolumeM3(highM) - tank.VolumeM3(lowM) is > 0 and double volumeM3 ? (highM - lowM) / volumeM3 : 0;
     }
 
@@ -25,13 +28,16 @@ internal sealed class TankMotion(PipeNetwork network, StateModel model)
     {
         for (int index = 0; index < model.Tanks.Length; index++)
         {
-            (Tank tank, int term) = (model.Tanks[index], model.TermOfTank(index));
+            Tank tank = model.Tanks[index];
+            int term = model.TermOfTank(index);
             double metresPerM3s = elapsedS * MetresPerM3(tank, driven.Solver.PressureM(tank));
             double[] slopes = new double[model.Size];
             foreach (Link link in _links[index])
             {
                 Vectors.AddScaled(
-                    slopes, link.To == tank ? metresPerM3s : -metresPerM3s, model.ToTerms(driven.FlowSlopes[link.Index]));
+                    slopes,
+                    link.To == tank ? metresPerM3s : -metresPerM3s,
+                    model.ToTerms(driven.FlowSlopes[link.Index]));
             }
 
             // As in an implicit step, or two tanks side by side would make the covariance swing and grow.

@@ -16,7 +16,8 @@ internal static class Zones
 
     public static Zone[] Of(PipeNetwork network, FilterOptions options)
     {
-        double[] drawM3s = MeansM3s(network, sign: 1), inflowM3s = MeansM3s(network, sign: -1);
+        double[] drawM3s = MeansM3s(network, sign: 1);
+        double[] inflowM3s = MeansM3s(network, sign: -1);
         Junction[] users = [.. network.Junctions.Where(junction => drawM3s[junction.Index] > 0)];
         Junction[] inlets = [.. network.Junctions.Where(junction => inflowM3s[junction.Index] < 0)];
         if (users.Length == 0)
@@ -34,13 +35,16 @@ internal static class Zones
         })];
         if (groups.Length > FilterOptions.MostZones)
         {
-            throw new InputException($"That makes {groups.Length} zones of demand; the limit is {FilterOptions.MostZones}.");
+            throw new InputException(
+                $"That makes {groups.Length} zones of demand; the limit is {FilterOptions.MostZones}.");
         }
 
         return
         [
-            .. groups.Select(group => Make("demand", group, drawM3s, FamiliesOf(group.MaxBy(each => drawM3s[each.Index])!))),
-            .. inlets.GroupBy(inlet => inlets.Length <= MostSeparateInflows ? inlet.Id : "at all junctions")
+            .. groups.Select(group =>
+                Make("demand", group, drawM3s, FamiliesOf(group.MaxBy(each => drawM3s[each.Index])!))),
+            .. inlets
+                .GroupBy(inlet => inlets.Length <= MostSeparateInflows ? inlet.Id : "at all junctions")
                 .Select(group => Make("inflow", group, inflowM3s, [])),
         ];
 
@@ -61,7 +65,8 @@ internal static class Zones
     ];
 
     /// <summary>
-    /// Adds one centre at a time, in the zone whose water is furthest from its own. Gives each node's centre after each.
+    /// Adds one centre at a time, in the zone whose water is furthest from its own. Gives each node's centre after
+    /// each.
     /// </summary>
     private static List<int[]> Split(PipeNetwork network, Junction[] users, double[] drawM3s, int most)
     {
@@ -73,13 +78,17 @@ internal static class Zones
         List<int[]> areas = [];
         while (areas.Count < Math.Min(most, users.Length))
         {
-            Junction centre = users.GroupBy(user => centreOf[user.Index]).MaxBy(zone => zone.Sum(Remoteness))!.MaxBy(Remoteness)!;
+            Junction centre = users
+                .GroupBy(user => centreOf[user.Index])
+                .MaxBy(zone => zone.Sum(Remoteness))!
+                .MaxBy(Remoteness)!;
             var waiting = new PriorityQueue<Node, double>([(centre, 0)]);
             while (waiting.TryDequeue(out Node? node, out double reachedM))
             {
                 if (reachedM < distanceM[node.Index])
                 {
-                    (distanceM[node.Index], centreOf[node.Index]) = (reachedM, centre.Index);
+                    distanceM[node.Index] = reachedM;
+                    centreOf[node.Index] = centre.Index;
                     waiting.EnqueueRange(neighbours[node].Select(way => (way.To, reachedM + way.LengthM)));
                 }
             }

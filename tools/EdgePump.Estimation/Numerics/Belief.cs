@@ -17,11 +17,15 @@ internal sealed class Belief(int size)
     }
 
     /// <summary>
-    /// A reading further off than <paramref name="gate"/> standard deviations is given the noise that puts it at the gate,
-    /// so the wilder it is, the less it moves the mean.
+    /// A reading further off than <paramref name="gate"/> standard deviations is given the noise that puts it at the
+    /// gate, so the wilder it is, the less it moves the mean.
     /// </summary>
     /// <returns>How many standard deviations the reading was off.</returns>
-    public double Update(double[] slopes, double innovation, double noiseVariance, double gate = double.PositiveInfinity)
+    public double Update(
+        double[] slopes,
+        double innovation,
+        double noiseVariance,
+        double gate = double.PositiveInfinity)
     {
         double[] gain = Vectors.Times(Covariance, slopes);
         double variance = Math.Max(Vectors.Dot(gain, slopes), 0) + noiseVariance;

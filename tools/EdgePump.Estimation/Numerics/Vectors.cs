@@ -43,9 +43,11 @@ internal static class Vectors
         }
     }
 
-    public static double[][] Matrix(int rows, int columns) => [.. Enumerable.Range(0, rows).Select(_ => new double[columns])];
+    public static double[][] Matrix(int rows, int columns) =>
+        [.. Enumerable.Range(0, rows).Select(_ => new double[columns])];
 
-    public static double[] Times(double[][] matrix, double[] vector) => Array.ConvertAll(matrix, row => Dot(row, vector));
+    public static double[] Times(double[][] matrix, double[] vector) =>
+        Array.ConvertAll(matrix, row => Dot(row, vector));
 
     /// <summary>The variance of a weighted sum.</summary>
     public static double Spread(double[][] covariance, double[] weights)

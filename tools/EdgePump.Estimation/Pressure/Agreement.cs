@@ -5,7 +5,9 @@ namespace EdgePump.Estimation.Pressure;
 
 /// <summary>How well estimated pressures agree with measured ones.</summary>
 /// <param name="R">Their correlation.</param>
-/// <param name="T">Student's t of that correlation, and <paramref name="PValue"/> the chance of it arising from nothing.</param>
+/// <param name="T">
+/// Student's t of that correlation, and <paramref name="PValue"/> the chance of it arising from nothing.
+/// </param>
 public sealed record Agreement(
     int Samples, double MeanAbsErrorM, double RmsErrorM, double MaxErrorM, double R2, double R, double T, double PValue)
 {
@@ -15,7 +17,8 @@ public sealed record Agreement(
     public static Agreement Of(IReadOnlyList<double> measuredM, IReadOnlyList<double> estimatedM, int parameters)
     {
         double[] errorsM = [.. measuredM.Zip(estimatedM, (measured, estimated) => Math.Abs(measured - estimated))];
-        double r = Correlation.Pearson(measuredM, estimatedM), t = TOf(r, errorsM.Length, parameters);
+        double r = Correlation.Pearson(measuredM, estimatedM);
+        double t = TOf(r, errorsM.Length, parameters);
         double meanSquare = errorsM.Average(error => error * error);
         return new Agreement(
             errorsM.Length, errorsM.Average(), Math.Sqrt(meanSquare), errorsM.Max(),
@@ -29,5 +32,7 @@ public sealed record Agreement(
         Math.Abs(r) * Math.Sqrt((samples - parameters) / Math.Max(0, 1 - (r * r)));
 
     internal static double TwoSidedP(double t, double freedom) =>
-        double.IsInfinity(t) ? 0 : double.IsNaN(t) || !(freedom > 0) ? double.NaN : 2 * StudentT.CDF(0, 1, freedom, -Math.Abs(t));
+        double.IsInfinity(t) ? 0
+        : double.IsNaN(t) || !(freedom > 0) ? double.NaN
+        : 2 * StudentT.CDF(0, 1, freedom, -Math.Abs(t));
 }

@@ -10,19 +10,34 @@ public sealed record ReportRow(DateTimeOffset Time, double[] FlowsM3h, double[] 
     public double TotalM3h => FlowsM3h.Sum();
 }
 
-/// <summary>Reads daily reports. A logger read between two rows of flows gets the flows on the line between them.</summary>
+/// <summary>
+/// Reads daily reports. A logger read between two rows of flows gets the flows on the line between them.
+/// </summary>
 public static class DailyReports
 {
     private const double BridgedS = 3600;
 
     public static IReadOnlyList<ReportRow> Read(NightFile file, TableReadOptions options)
     {
-        TimeSeriesTable table =
-            TimeSeriesTable.Read(file.ReportsPath, options with { Zone = options.Zone ?? file.Zone }, needsCalendar: true);
+        TimeSeriesTable table = TimeSeriesTable.Read(
+            file.ReportsPath,
+            options with
+            {
+                Zone = options.Zone ?? file.Zone,
+            },
+            needsCalendar: true);
         double[] timesS = table.TimesS;
-        double[][] flowsM3h = [.. file.Sources.Select(source => Bridged(timesS, table.FlowsM3h(table.Table.Pick(source.Flow))))];
-        double[][] levelsM = [.. file.Sources.Select(source =>
-            source.Level is null ? new double[timesS.Length] : Bridged(timesS, table.PressuresM(table.Table.Pick(source.Level))))];
+        double[][] flowsM3h =
+        [
+            .. file.Sources.Select(source => Bridged(timesS, table.FlowsM3h(table.Table.Pick(source.Flow)))),
+        ];
+        double[][] levelsM =
+        [
+            .. file.Sources.Select(source =>
+                source.Level is null
+                    ? new double[timesS.Length]
+                    : Bridged(timesS, table.PressuresM(table.Table.Pick(source.Level)))),
+        ];
         double[][] pressuresM = [.. file.Loggers.Select(logger => table.PressuresM(table.Table.Pick(logger.Pressure)))];
 
         // A report shows 0 for a logger that was not read.

@@ -29,15 +29,18 @@ public sealed record HeadLossFit(HeadLossCurve Curve, double StaticStdM, double 
         double topM3h = Math.Max(1, Math.Round(flowsM3h.Max()));
         if (flowsM3h.Max() - flowsM3h.Min() <= LeastFlowSpread * topM3h && (staticM is null || exponent is null))
         {
-            throw new CannotCompleteException($"The flow stays between {flowsM3h.Min():0.#} and {flowsM3h.Max():0.#} m3/h, "
-                + "which shows no curve. Use a log of night and day, or give both the static head and the exponent.");
+            throw new CannotCompleteException(
+                $"The flow stays between {flowsM3h.Min():0.#} and {flowsM3h.Max():0.#} m3/h, "
+                    + "which shows no curve. Use a log of night and day, or give both the static head and the exponent."
+            );
         }
 
         double[] shares = Array.ConvertAll(flowsM3h, flow => flow / topM3h);
         double[] targetsM = Array.ConvertAll(dropsM, drop => drop - (staticM ?? 0));
         double[] Row(double share, double power) => [Math.Pow(share, power), staticM is null ? 1 : 0];
         LinearFit FitAt(double power) => new(shares.Select(share => Row(share, power)), targetsM);
-        double best = exponent ?? Math.Clamp(BestExponent(power => FitAt(power).SquaredError), LeastExponent, GreatestExponent);
+        double best = exponent
+            ?? Math.Clamp(BestExponent(power => FitAt(power).SquaredError), LeastExponent, GreatestExponent);
         LinearFit fit = FitAt(best);
         if (fit.Factors[0] <= 0)
         {
@@ -46,11 +49,15 @@ public sealed record HeadLossFit(HeadLossCurve Curve, double StaticStdM, double 
         }
 
         // The exponent's own column, linearised at the solution, lets its uncertainty into the others'.
-        double Slope(double share) => exponent is null && share > 0 ? fit.Factors[0] * Math.Pow(share, best) * Math.Log(share) : 0;
+        double Slope(double share) =>
+            exponent is null && share > 0 ? fit.Factors[0] * Math.Pow(share, best) * Math.Log(share) : 0;
         double[] errors = new LinearFit(shares.Select(share => (double[])[.. Row(share, best), Slope(share)]), targetsM)
             .StandardErrors;
         return new HeadLossFit(
-            new HeadLossCurve(staticM ?? fit.Factors[1], fit.Factors[0], topM3h, best), errors[1], errors[0], errors[2]);
+            new HeadLossCurve(staticM ?? fit.Factors[1], fit.Factors[0], topM3h, best),
+            errors[1],
+            errors[0],
+            errors[2]);
     }
 
     private static double BestExponent(Func<double, double> squaredError) =>

@@ -28,7 +28,8 @@ public interface ILeakyZone
 }
 
 /// <summary>
-/// A zone known only by its head-loss curve. It leaks at the mean of discharge and end pressure, and its flows contain that.
+/// A zone known only by its head-loss curve. It leaks at the mean of discharge and end pressure, and its flows contain
+/// that.
 /// </summary>
 /// <param name="peakFlowM3h">The flow at a demand ratio of 1.</param>
 public sealed class CurveZone(HeadLossCurve curve, double peakFlowM3h) : ILeakyZone
@@ -37,7 +38,8 @@ public sealed class CurveZone(HeadLossCurve curve, double peakFlowM3h) : ILeakyZ
 
     public ZoneState At(double dischargeM, double demandRatio)
     {
-        double flowM3h = demandRatio * peakFlowM3h, endM = dischargeM - curve.DropM(flowM3h);
+        double flowM3h = demandRatio * peakFlowM3h;
+        double endM = dischargeM - curve.DropM(flowM3h);
         return new ZoneState(dischargeM, endM, flowM3h, Leak.FlowM3h((dischargeM + endM) / 2));
     }
 

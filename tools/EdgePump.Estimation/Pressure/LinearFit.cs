@@ -2,7 +2,9 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace EdgePump.Estimation.Pressure;
 
-/// <summary>Least squares with a standard error for each factor. Columns that repeat each other share their effect.</summary>
+/// <summary>
+/// Least squares with a standard error for each factor. Columns that repeat each other share their effect.
+/// </summary>
 internal sealed class LinearFit
 {
     /// <param name="rows">Each sample's regressors, with a 1 among them for a constant.</param>

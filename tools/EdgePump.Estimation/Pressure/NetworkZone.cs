@@ -4,7 +4,9 @@ using MathNet.Numerics.RootFinding;
 
 namespace EdgePump.Estimation.Pressure;
 
-/// <summary>A network in which every junction leaks. It takes the network over: the leaks replace any emitters.</summary>
+/// <summary>
+/// A network in which every junction leaks. It takes the network over: the leaks replace any emitters.
+/// </summary>
 public sealed class NetworkZone : ILeakyZone
 {
     private const double HighestDischargeM = 1280;
@@ -21,15 +23,24 @@ public sealed class NetworkZone : ILeakyZone
     /// reservoir.</param>
     /// <param name="watchesDemandsOnly">Junctions without a demand may have any pressure.</param>
     public NetworkZone(
-        PipeNetwork network, string sourceId, bool leakIsInDemand, double? groundM = null, bool watchesDemandsOnly = false)
+        PipeNetwork network,
+        string sourceId,
+        bool leakIsInDemand,
+        double? groundM = null,
+        bool watchesDemandsOnly = false)
     {
-        (_network, _leakIsInDemand, _junctions) = (network, leakIsInDemand, [.. network.Junctions]);
+        _network = network;
+        _leakIsInDemand = leakIsInDemand;
+        _junctions = [.. network.Junctions];
         _source = network.FindNode(sourceId) is { } node and not Junction ? node : throw new InputException(
             $"'{sourceId}' is not a reservoir or a tank of the network. It has "
             + $"{string.Join(", ", network.Nodes.Where(other => other is not Junction).Take(10))}.");
         _watched = [.. _junctions.Where(junction => !watchesDemandsOnly || BaseDemandM3s(junction) > 0)];
         GroundM = groundM
-            ?? (_source is Tank ? _source.ElevationM : Neighbours().Select(junction => junction.ElevationM).FirstOrDefault());
+            ?? (
+                _source is Tank
+                    ? _source.ElevationM
+                    : Neighbours().Select(junction => junction.ElevationM).FirstOrDefault());
         if (_watched.Length == 0)
         {
             throw new InputException("The network has no junction whose pressure is to be kept.");
@@ -44,7 +55,9 @@ public sealed class NetworkZone : ILeakyZone
         set => (field, _solver) = (value, null);
     } = new(0);
 
-    /// <summary>The model's own demand in each hour from midnight, over its base demand; null if it is the same all day.</summary>
+    /// <summary>
+    /// The model's own demand in each hour from midnight, over its base demand; null if it is the same all day.
+    /// </summary>
     public double[]? OwnDemandRatios()
     {
         double baseM3s = _junctions.Sum(BaseDemandM3s);
@@ -56,8 +69,13 @@ public sealed class NetworkZone : ILeakyZone
             return Math.Max(0, _junctions.Sum(solver.DemandM3s) / baseM3s);
         }
 
-        return baseM3s > 0 && _network.Patterns.Count > 0 && Enumerable.Range(0, 24).Select(RatioAt).ToArray() is var ratios
-            && ratios.Max() - ratios.Min() > 1e-6 ? ratios : null;
+        return
+            baseM3s > 0
+            && _network.Patterns.Count > 0
+            && Enumerable.Range(0, 24).Select(RatioAt).ToArray() is var ratios
+            && ratios.Max() - ratios.Min() > 1e-6
+            ? ratios
+            : null;
     }
 
     public ZoneState At(double dischargeM, double demandRatio)
@@ -75,14 +93,16 @@ public sealed class NetworkZone : ILeakyZone
     public ZoneState Keeping(double minPressureM, double demandRatio)
     {
         double Surplus(double dischargeM) => At(dischargeM, demandRatio).EndM - minPressureM;
-        (double lowM, double highM) = (0, 80);
+        double lowM = 0;
+        double highM = 80;
         for (; At(highM, demandRatio) is var state && state.EndM < minPressureM; (lowM, highM) = (highM, 2 * highM))
         {
             if (highM >= HighestDischargeM)
             {
                 throw new CannotCompleteException(
                     $"Even {highM} m at {_source} leaves junction {state.EndNode} at {state.EndM:0.#} m. "
-                    + "Does a valve or another source set its pressure? If it has no demand, --demand-nodes-only leaves it out.");
+                        + "Does a valve or another source set its pressure? If it has no demand, "
+                        + "--demand-nodes-only leaves it out.");
             }
         }
 
@@ -93,13 +113,19 @@ public sealed class NetworkZone : ILeakyZone
         junction.Demands.Sum(demand => demand.BaseM3s) * _network.Options.DemandMultiplier;
 
     private IEnumerable<Junction> Neighbours() =>
-        _network.Links.Select(link => link.From == _source ? link.To : link.To == _source ? link.From : null).OfType<Junction>();
+        _network
+            .Links.Select(link =>
+                link.From == _source ? link.To
+                : link.To == _source ? link.From
+                : null)
+            .OfType<Junction>();
 
     private SteadySolver NewSolver()
     {
         Array.ForEach(_junctions, junction => junction.EmitterCoefficient = _leakIsInDemand ? 0 : Leak.Coefficient);
-        (_network.Options.EmitterExponent, _network.Options.EmitterBackflow, _network.Options.PressureDriven) =
-            (Leak.Exponent, false, false);
+        _network.Options.EmitterExponent = Leak.Exponent;
+        _network.Options.EmitterBackflow = false;
+        _network.Options.PressureDriven = false;
         return new SteadySolver(_network);
     }
 }

@@ -10,14 +10,16 @@ public sealed record LoggerResult(string Name, Agreement Agreement, IReadOnlyLis
     private const double StandardErrors = 3;
 
     /// <summary>
-    /// The model follows the readings, and swings as far as they do. A wrong elevation or unit leaves R high, but is fitted as
-    /// friction, which scales the surplus.
+    /// The model follows the readings, and swings as far as they do. A wrong elevation or unit leaves R high, but is
+    /// fitted as friction, which scales the surplus.
     /// </summary>
     public bool IsExplained => Agreement is { R: > 0, PValue: < 0.01, Slope: var slope }
         && Math.Abs(slope - 1) <= Math.Max(SwingTolerance, StandardErrors * slope / Agreement.T);
 }
 
-/// <summary>The pressure that a zone has at night and does not need, found from daily reports (Yokokawa, chapter 3).</summary>
+/// <summary>
+/// The pressure that a zone has at night and does not need, found from daily reports (Yokokawa, chapter 3).
+/// </summary>
 public sealed class NightStudy
 {
     private const int FewestReadings = 15;
@@ -34,19 +36,28 @@ public sealed class NightStudy
         var model = new ResistanceModel(file, rows);
         Resistances = model.Resistances;
         FlowsM3h = [.. Hours.Select(hour => byHour[hour].Average(row => row.TotalM3h))];
-        (PeakHour, QuietestHour) = (Hours.MaxBy(hour => FlowsM3h[hour]), Hours.MinBy(hour => FlowsM3h[hour]));
+        PeakHour = Hours.MaxBy(hour => FlowsM3h[hour]);
+        QuietestHour = Hours.MinBy(hour => FlowsM3h[hour]);
         double[][] dayM =
             [.. file.Loggers.Select((_, logger) =>
                 Hours.Select(hour => byHour[hour].Average(row => model.PressuresM(row)[logger])).ToArray())];
-        SurplusM = [.. Hours.Select(hour => Math.Max(0, dayM.Min(pressuresM => pressuresM[hour] - pressuresM[PeakHour])))];
+        SurplusM =
+        [
+            .. Hours.Select(hour => Math.Max(0, dayM.Min(pressuresM => pressuresM[hour] - pressuresM[PeakHour]))),
+        ];
         NightHours = FindNight();
         Loggers = [.. file.Loggers.Select((logger, index) => new LoggerResult(
             logger.Pressure, Agree(model, rows, index), dayM[index],
             NightHours.Max(hour => dayM[index][hour]) - dayM[index][PeakHour]))];
         SurplusLeakShare = LeakShareSaved(hour => SurplusM[hour]);
-        Schedule = file.Valve is not { } valve ? null : ValveSchedule.Design(
-            valve, NightHours, SurplusM, [.. Hours.Select(hour => byHour[hour].Average(row => row.FlowsM3h[valve.Source]))],
-            QuietestHour);
+        Schedule = file.Valve is not { } valve
+            ? null
+            : ValveSchedule.Design(
+                valve,
+                NightHours,
+                SurplusM,
+                [.. Hours.Select(hour => byHour[hour].Average(row => row.FlowsM3h[valve.Source]))],
+                QuietestHour);
         ScheduleLeakShare = Schedule is null ? double.NaN : LeakShareSaved(hour => Schedule.CutsM[hour]);
         Proof = file.ChangedS is { } changedS
             ? NightFlowTest.Of(reports, file.Before ?? (double.MinValue, changedS), changedS)
@@ -61,7 +72,8 @@ public sealed class NightStudy
     public IReadOnlyList<double> FlowsM3h { get; }
 
     /// <summary>
-    /// By hour: the least of the loggers', which is what can be taken away without any of them falling below its peak hour.
+    /// By hour: the least of the loggers', which is what can be taken away without any of them falling below its peak
+    /// hour.
     /// </summary>
     public IReadOnlyList<double> SurplusM { get; }
 
@@ -89,7 +101,9 @@ public sealed class NightStudy
     {
         ReportRow[] read = [.. rows.Where(row => double.IsFinite(row.PressuresM[logger]))];
         return Agreement.Of(
-            [.. read.Select(row => row.PressuresM[logger])], [.. read.Select(row => model.PressuresM(row)[logger])], parameters: 2);
+            [.. read.Select(row => row.PressuresM[logger])],
+            [.. read.Select(row => model.PressuresM(row)[logger])],
+            parameters: 2);
     }
 
     private void CheckCoverage(ReportRow[] rows, ILookup<int, ReportRow> byHour)
@@ -98,7 +112,8 @@ public sealed class NightStudy
         if (Hours.Where(hour => !byHour.Contains(hour)).ToArray() is [var missing, ..])
         {
             throw InputException.InFile(
-                _file.ReportsPath, $"no row{when} has every flow and level for {missing:00}:00; each hour of the day needs some.");
+                _file.ReportsPath,
+                $"no row{when} has every flow and level for {missing:00}:00; each hour of the day needs some.");
         }
 
         foreach ((int index, NightLogger logger) in _file.Loggers.Index())
@@ -121,5 +136,7 @@ public sealed class NightStudy
 
     private double LeakShareSaved(Func<int, double> cutM) =>
         NightHours.Sum(hour =>
-            1 - LeakLaw.ShareLeft(Loggers.Average(logger => logger.PressuresM[hour]), cutM(hour), hours: 1, _file.LeakExponent));
+            1
+            - LeakLaw.ShareLeft(
+                Loggers.Average(logger => logger.PressuresM[hour]), cutM(hour), hours: 1, _file.LeakExponent));
 }

@@ -8,9 +8,9 @@ namespace EdgePump.Estimation.Pressure;
 public sealed record Resistance(string Name, double Value);
 
 /// <summary>
-/// A zone as a few pipes (Yokokawa, equations 3-1 to 3-4). Each source feeds a junction, neighbouring junctions are joined,
-/// and each logger stands at the end of a pipe that carries what its junction draws. Known source flows give the junctions'
-/// heads, those give the flows between them, and the rest is the draw.
+/// A zone as a few pipes (Yokokawa, equations 3-1 to 3-4). Each source feeds a junction, neighbouring junctions are
+/// joined, and each logger stands at the end of a pipe that carries what its junction draws. Known source flows give
+/// the junctions' heads, those give the flows between them, and the rest is the draw.
 /// </summary>
 internal sealed class ResistanceModel
 {
@@ -25,14 +25,19 @@ internal sealed class ResistanceModel
     private readonly int _pipes;
     private readonly int[] _unlevelled;
 
-    // The logarithm of each pipe's loss at the typical flow, which keeps it positive; then each elevation that was not given.
+    // The logarithm of each pipe's loss at the typical flow, which keeps it positive; then each elevation that was not
+    // given.
     private double[] _parameters = [];
 
     public ResistanceModel(NightFile file, IReadOnlyList<ReportRow> rows)
     {
-        (_file, _sources) = (file, file.Sources.Count);
+        _file = file;
+        _sources = file.Sources.Count;
         _pipes = (2 * _sources) - 1 + file.Loggers.Count;
-        _unlevelled = [.. Enumerable.Range(0, file.Loggers.Count).Where(logger => file.Loggers[logger].ElevationM is null)];
+        _unlevelled =
+        [
+            .. Enumerable.Range(0, file.Loggers.Count).Where(logger => file.Loggers[logger].ElevationM is null),
+        ];
         _typicalM3h = rows.Average(row => row.FlowsM3h.Average(Math.Abs)) is > 0 and var mean
             ? mean
             : throw new CannotCompleteException("Every flow is zero.");
@@ -40,10 +45,17 @@ internal sealed class ResistanceModel
         Fit([.. read.Where((_, row) => row % (1 + (read.Length / MostFittedRows)) == 0)]);
     }
 
-    public IReadOnlyList<Resistance> Resistances => [.. _file.Sources.Select(source => $"from {source.Flow}")
-        .Concat(_file.Sources.Zip(_file.Sources.Skip(1), (one, next) => $"between {one.Flow} and {next.Flow}"))
-        .Concat(_file.Loggers.Select(logger => $"to {logger.Pressure}"))
-        .Select((name, pipe) => new Resistance(name, LossAtTypicalM(_parameters, pipe) / Math.Pow(_typicalM3h / 3600, Exponent)))];
+    public IReadOnlyList<Resistance> Resistances =>
+        [
+            .. _file
+                .Sources.Select(source => $"from {source.Flow}")
+                .Concat(_file.Sources.Zip(_file.Sources.Skip(1), (one, next) => $"between {one.Flow} and {next.Flow}"))
+                .Concat(_file.Loggers.Select(logger => $"to {logger.Pressure}"))
+                .Select(
+                    (name, pipe) =>
+                        new Resistance(name, LossAtTypicalM(_parameters, pipe) / Math.Pow(_typicalM3h / 3600, Exponent))
+                ),
+        ];
 
     public double[] PressuresM(ReportRow row) => PressuresM(_parameters, row);
 
@@ -62,7 +74,9 @@ internal sealed class ResistanceModel
         double[] headsM = [.. row.HeadsM.Select((head, source) => head - LossM(source, draws[source]))];
         for (int source = 0; source + 1 < _sources; source++)
         {
-            double across = ShareAcross(headsM[source] - headsM[source + 1], LossAtTypicalM(parameters, _sources + source));
+            double across = ShareAcross(
+                headsM[source] - headsM[source + 1],
+                LossAtTypicalM(parameters, _sources + source));
             (draws[source], draws[source + 1]) = (draws[source] - across, draws[source + 1] + across);
         }
 
@@ -71,7 +85,8 @@ internal sealed class ResistanceModel
             - (logger.ElevationM ?? parameters[_pipes + Array.IndexOf(_unlevelled, index)]))];
     }
 
-    // The pipes between junctions are poorly known and give several minima, so they are started tight, middling and open.
+    // The pipes between junctions are poorly known and give several minima, so they are started tight, middling and
+    // open.
     private void Fit(ReportRow[] rows)
     {
         double[] Flat(Func<ReportRow, double[]> values) =>
@@ -89,12 +104,20 @@ internal sealed class ResistanceModel
             [.. Enumerable.Range(0, _pipes).Select(pipe => pipe >= _sources && pipe < (2 * _sources) - 1 ? between : 0),
                 .. _unlevelled.Select(GroundM)]);
         double[] betweens = _sources > 1 ? [7, 4, 1] : [0];
-        _parameters = [.. betweens
-            .Select(between => new LevenbergMarquardtMinimizer(gradientTolerance: 1e-6, stepTolerance: 1e-7, maximumIterations: 100)
-                .FindMinimum(ObjectiveFunction.NonlinearModel(Estimate, measured, measured, accuracyOrder: 1), Start(between))
-                .MinimizingPoint)
-            .MinBy(found => (Estimate(found, measured) - measured).L2Norm() is var error && double.IsFinite(error)
-                ? error
-                : double.MaxValue)!];
+        _parameters =
+        [
+            .. betweens
+                .Select(between =>
+                    new LevenbergMarquardtMinimizer(
+                        gradientTolerance: 1e-6, stepTolerance: 1e-7, maximumIterations: 100)
+                        .FindMinimum(
+                            ObjectiveFunction.NonlinearModel(Estimate, measured, measured, accuracyOrder: 1),
+                            Start(between))
+                        .MinimizingPoint)
+                .MinBy(found =>
+                    (Estimate(found, measured) - measured).L2Norm() is var error && double.IsFinite(error)
+                        ? error
+                        : double.MaxValue)!,
+        ];
     }
 }

@@ -7,8 +7,10 @@ public sealed record SavingsInputs(double MinPressureM, IReadOnlyList<double> De
 {
     /// <summary>An assumed town's day, for a zone whose own is not known.</summary>
     public static readonly IReadOnlyList<double> TownDay =
-        [0.42, 0.32, 0.26, 0.24, 0.26, 0.38, 0.7, 1, 0.98, 0.86, 0.76, 0.7, 0.7, 0.66, 0.62, 0.62, 0.66, 0.76, 0.9, 0.96, 1, 0.92,
-            0.76, 0.58];
+    [
+        0.42, 0.32, 0.26, 0.24, 0.26, 0.38, 0.7, 1, 0.98, 0.86, 0.76, 0.7, 0.7, 0.66, 0.62, 0.62, 0.66, 0.76, 0.9,
+        0.96, 1, 0.92, 0.76, 0.58,
+    ];
 
     /// <summary>Today's discharge pressure. By default the least that serves the peak hour.</summary>
     public double? FixedDischargeM { get; init; }
@@ -34,12 +36,14 @@ public sealed record Totals(double LeakM3, double EnergyKwh, double Cost)
 }
 
 /// <summary>
-/// The paper's rule of thumb, <c>leak = a1 * discharge + a2 * ratio + a3</c> in m3/h, and its largest error over the day.
+/// The paper's rule of thumb, <c>leak = a1 * discharge + a2 * ratio + a3</c> in m3/h, and its largest error over the
+/// day.
 /// </summary>
 public sealed record LeakPlane(double A1, double A2, double A3, double MaxErrorM3h);
 
 /// <summary>
-/// A day at a fixed discharge pressure, against the same day at the least pressure that serves each hour (Yokokawa, 2.5).
+/// A day at a fixed discharge pressure, against the same day at the least pressure that serves each hour (Yokokawa,
+/// 2.5).
 /// </summary>
 public sealed record SavingsStudy(
     LeakLaw Leak, double FixedDischargeM, IReadOnlyList<HourSavings> Hours, Totals Fixed, Totals Controlled)
@@ -53,7 +57,9 @@ public sealed record SavingsStudy(
 
     public Totals SavedPerYear => SavedPerDay.Times(365);
 
-    /// <summary>False where, in some hour, the zone needs no pressure from the source or sends water back to it.</summary>
+    /// <summary>
+    /// False where, in some hour, the zone needs no pressure from the source or sends water back to it.
+    /// </summary>
     public bool SourceSetsPressure => Hours.All(hour => hour.Controlled is { DischargeM: > 0, FlowM3h: > -0.01 });
 
     public static SavingsStudy Of(ILeakyZone zone, SavingsInputs inputs)
@@ -68,16 +74,24 @@ public sealed record SavingsStudy(
             [.. inputs.DemandRatios.Select((ratio, hour) =>
                 new HourSavings(hour, ratio, today[hour], zone.Keeping(inputs.MinPressureM, ratio)))];
         return new SavingsStudy(
-            zone.Leak, today[0].DischargeM, hours, Sum(today, inputs), Sum([.. hours.Select(hour => hour.Controlled)], inputs));
+            zone.Leak, today[0].DischargeM, hours, Sum(today, inputs),
+            Sum([.. hours.Select(hour => hour.Controlled)], inputs));
     }
 
     public LeakPlane FitPlane()
     {
-        (double[] Row, double LeakM3h)[] points = [.. Hours.SelectMany(hour =>
-            new[] { hour.Fixed, hour.Controlled }.Select(state => (new[] { state.DischargeM, hour.DemandRatio, 1 }, state.LeakM3h)))];
+        (double[] Row, double LeakM3h)[] points =
+        [
+            .. Hours.SelectMany(hour =>
+                new[] { hour.Fixed, hour.Controlled }.Select(state =>
+                    (new[] { state.DischargeM, hour.DemandRatio, 1 }, state.LeakM3h))),
+        ];
         var fit = new LinearFit(points.Select(point => point.Row), [.. points.Select(point => point.LeakM3h)]);
         return new LeakPlane(
-            fit.Factors[0], fit.Factors[1], fit.Factors[2], points.Max(point => Math.Abs(fit.At(point.Row) - point.LeakM3h)));
+            fit.Factors[0],
+            fit.Factors[1],
+            fit.Factors[2],
+            points.Max(point => Math.Abs(fit.At(point.Row) - point.LeakM3h)));
     }
 
     /// <summary>The curve by which a station would follow the controlled day without an end sensor.</summary>
@@ -86,16 +100,22 @@ public sealed record SavingsStudy(
     {
         double[] flowsM3h = [.. Hours.Select(hour => Math.Max(0, hour.Controlled.FlowM3h))];
         double[] dropsM = [.. Hours.Select(hour => hour.Controlled.DischargeM - hour.Controlled.EndM)];
-        HeadLossCurve curve = SourceSetsPressure ? HeadLossFit.Of(flowsM3h, dropsM).Curve : throw new CannotCompleteException(
-            "No settings are written, since something other than this source sets the zone's pressure.");
+        HeadLossCurve curve = SourceSetsPressure
+            ? HeadLossFit.Of(flowsM3h, dropsM).Curve
+            : throw new CannotCompleteException(
+                "No settings are written, since something other than this source sets the zone's pressure.");
         double shortM = dropsM.Zip(flowsM3h, (drop, flow) => drop - curve.DropM(flow)).Max();
-        return shortM <= CurveToleranceM ? curve : throw new CannotCompleteException(
-            $"No settings are written: the best curve leaves an hour {shortM:0.#} m short, so this zone needs an end sensor.");
+        return shortM <= CurveToleranceM
+            ? curve
+            : throw new CannotCompleteException(
+                $"No settings are written: the best curve leaves an hour {shortM:0.#} m short, "
+                    + $"so this zone needs an end sensor.");
     }
 
     private static ZoneState[] FixedDay(ILeakyZone zone, SavingsInputs inputs)
     {
-        double dischargeM = inputs.FixedDischargeM ?? zone.Keeping(inputs.MinPressureM, inputs.DemandRatios.Max()).DischargeM;
+        double dischargeM = inputs.FixedDischargeM
+            ?? zone.Keeping(inputs.MinPressureM, inputs.DemandRatios.Max()).DischargeM;
         return [.. inputs.DemandRatios.Select(ratio => zone.At(dischargeM, ratio))];
     }
 
@@ -125,8 +145,10 @@ public sealed record SavingsStudy(
     private static Totals Sum(ZoneState[] day, SavingsInputs inputs)
     {
         double leakM3 = day.Sum(state => state.LeakM3h);
-        double energyKwh = day.Sum(state =>
-            KwPerM3hAndM * Math.Max(0, state.FlowM3h) * Math.Max(0, state.DischargeM - inputs.SuctionM)) / inputs.Efficiency;
+        double energyKwh =
+            day.Sum(state =>
+                KwPerM3hAndM * Math.Max(0, state.FlowM3h) * Math.Max(0, state.DischargeM - inputs.SuctionM)
+            ) / inputs.Efficiency;
         return new Totals(leakM3, energyKwh, (leakM3 * inputs.PricePerM3) + (energyKwh * inputs.PricePerKwh));
     }
 }

@@ -5,7 +5,9 @@ using EdgePump.Protocol;
 
 namespace EdgePump.Estimation.Pressure;
 
-/// <summary>The parameters that a study ends in, as the file that <c>station diff</c> and <c>station set</c> take.</summary>
+/// <summary>
+/// The parameters that a study ends in, as the file that <c>station diff</c> and <c>station set</c> take.
+/// </summary>
 public sealed class StudySettings
 {
     private const int Version = 1;
@@ -19,8 +21,11 @@ public sealed class StudySettings
             change.Set(name, Convert.ToString(value, CultureInfo.InvariantCulture)!);
         }
 
-        Values = change.Finish() is not null ? values : throw new CannotCompleteException(
-            $"No station would take the result: {string.Join("; ", change.Errors.Select(error => $"{error.Name} {error.Reason}"))}.");
+        Values = change.Finish() is not null
+            ? values
+            : throw new CannotCompleteException(
+                $"No station would take the result: "
+                    + $"{string.Join("; ", change.Errors.Select(error => $"{error.Name} {error.Reason}"))}.");
     }
 
     public IReadOnlyDictionary<string, object> Values { get; }
@@ -66,7 +71,10 @@ public sealed class StudySettings
             }
 
             return new HeadLossCurve(
-                Number("headloss.static_m"), Number("headloss.loss_m"), Number("headloss.flow_m3h"), Number("headloss.exponent"));
+                Number("headloss.static_m"),
+                Number("headloss.loss_m"),
+                Number("headloss.flow_m3h"),
+                Number("headloss.exponent"));
         }
         catch (JsonException invalid)
         {
@@ -74,8 +82,10 @@ public sealed class StudySettings
         }
         catch (Exception wrong) when (wrong is KeyNotFoundException or InvalidOperationException or FormatException)
         {
-            throw InputException.InFile(path,
-                "its \"values\" need the numbers headloss.static_m, loss_m, flow_m3h and exponent, as 'pressure fit' writes them.");
+            throw InputException.InFile(
+                path,
+                "its \"values\" need the numbers headloss.static_m, loss_m, flow_m3h and exponent, "
+                    + "as 'pressure fit' writes them.");
         }
     }
 

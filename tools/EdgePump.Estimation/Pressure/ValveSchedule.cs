@@ -9,7 +9,9 @@ public sealed record ValveCurve(double C, double N)
     {
         double[] closings = [.. readings.Select(reading => 100 / reading.OpeningPct)];
         (double c, double n) = MathNet.Numerics.Fit.Power(closings, [.. readings.Select(reading => reading.LossM)]);
-        return n > 0 ? new ValveCurve(c, n) : throw new CannotCompleteException("The valve's loss does not rise as it closes.");
+        return n > 0
+            ? new ValveCurve(c, n)
+            : throw new CannotCompleteException("The valve's loss does not rise as it closes.");
     }
 
     public double LossM(double openingPct) => C * Math.Pow(100 / openingPct, N);
@@ -27,7 +29,8 @@ public sealed record ValveSchedule(ValveCurve Curve, IReadOnlyList<double> Openi
         .Where(hour => OpeningsPct[hour] != OpeningsPct[(hour + 23) % 24]).DefaultIfEmpty()
         .Select(hour => FormattableString.Invariant($"{hour:00}:00={OpeningsPct[hour]}")));
 
-    public StudySettings Settings() => new(new Dictionary<string, object> { ["valve.loop"] = "schedule", ["valve.schedule"] = Text });
+    public StudySettings Settings() =>
+        new(new Dictionary<string, object> { ["valve.loop"] = "schedule", ["valve.schedule"] = Text });
 
     /// <summary>
     /// One opening for the middle of the night, and a shoulder on each side that closes at most half as far. Loss grows
@@ -46,17 +49,25 @@ public sealed record ValveSchedule(ValveCurve Curve, IReadOnlyList<double> Openi
             .Append(leastPct).Max() / StepPct));
 
         int shoulder = Math.Min(valve.ShoulderH, (night.Count - 1) / 2);
-        double middlePct = Opening(night.Skip(shoulder).SkipLast(shoulder), valve.MinPct),
-        halfwayPct = (middlePct + valve.UsualPct) / 2;
-        (double eveningPct, double morningPct) =
-            (Opening(night.Take(shoulder), halfwayPct), Opening(night.TakeLast(shoulder), halfwayPct));
+        double middlePct = Opening(night.Skip(shoulder).SkipLast(shoulder), valve.MinPct);
+        double halfwayPct = (middlePct + valve.UsualPct) / 2;
+        double eveningPct = Opening(night.Take(shoulder), halfwayPct);
+        double morningPct = Opening(night.TakeLast(shoulder), halfwayPct);
         double[] openingsPct = [.. Enumerable.Repeat(valve.UsualPct, 24)];
         foreach ((int place, int hour) in night.Index())
         {
-            openingsPct[hour] = place < shoulder ? eveningPct : place >= night.Count - shoulder ? morningPct : middlePct;
+            openingsPct[hour] =
+                place < shoulder ? eveningPct
+                : place >= night.Count - shoulder ? morningPct
+                : middlePct;
         }
 
-        return new ValveSchedule(curve, openingsPct,
-            [.. openingsPct.Select((opening, hour) => Scale(hour) * (curve.LossM(opening) - curve.LossM(valve.UsualPct)))]);
+        return new ValveSchedule(
+            curve,
+            openingsPct,
+            [
+                .. openingsPct.Select(
+                    (opening, hour) => Scale(hour) * (curve.LossM(opening) - curve.LossM(valve.UsualPct))),
+            ]);
     }
 }

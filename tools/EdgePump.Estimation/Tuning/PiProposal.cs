@@ -7,16 +7,31 @@ public sealed record PiProposal(double Kp, double TiS, double Gain, double DeadT
 {
     private const double LargestKp = 20;
 
-    // Friction and the neighbours hide part of a step by day. At night the far end follows the discharge almost in full.
+    // Friction and the neighbours hide part of a step by day. At night the far end follows the discharge almost in
+    // full.
     private const double LeastCascadeGain = 0.9;
 
     /// <param name="loopPeriodS">The time between the loop's steps.</param>
     /// <param name="allowsOvershoot">True for the rule with 20 % overshoot, false for the one with none.</param>
     /// <param name="isCascadeOuter">True for an end loop that sets the discharge setpoint.</param>
-    public static PiProposal For(StepFit fit, double loopPeriodS, bool allowsOvershoot = false, bool isCascadeOuter = false) =>
-        For(Math.Max(fit.Gain, isCascadeOuter ? LeastCascadeGain : 0), fit.DeadTimeS, fit.TimeConstantS, loopPeriodS, allowsOvershoot);
+    public static PiProposal For(
+        StepFit fit,
+        double loopPeriodS,
+        bool allowsOvershoot = false,
+        bool isCascadeOuter = false) =>
+        For(
+            Math.Max(fit.Gain, isCascadeOuter ? LeastCascadeGain : 0),
+            fit.DeadTimeS,
+            fit.TimeConstantS,
+            loopPeriodS,
+            allowsOvershoot);
 
-    internal static PiProposal For(double gain, double deadTimeS, double timeConstantS, double loopPeriodS, bool allowsOvershoot)
+    internal static PiProposal For(
+        double gain,
+        double deadTimeS,
+        double timeConstantS,
+        double loopPeriodS,
+        bool allowsOvershoot)
     {
         // The rule's gain grows without bound as the dead time shrinks, and no loop acts sooner than its own period.
         double usedS = Math.Max(deadTimeS, Math.Max(loopPeriodS, timeConstantS / 10));
@@ -25,6 +40,7 @@ public sealed record PiProposal(double Kp, double TiS, double Gain, double DeadT
         double lagS = Math.Max(timeConstantS, loopPeriodS);
         double kp = (allowsOvershoot ? 0.6 : 0.35) * lagS / (gain * usedS);
         double tiS = (allowsOvershoot ? 1 : 1.17) * lagS;
-        return new PiProposal(Math.Round(Math.Min(kp, LargestKp), 3), Math.Round(Math.Clamp(tiS, 0.5, 3600), 1), gain, usedS);
+        return new PiProposal(
+            Math.Round(Math.Min(kp, LargestKp), 3), Math.Round(Math.Clamp(tiS, 0.5, 3600), 1), gain, usedS);
     }
 }

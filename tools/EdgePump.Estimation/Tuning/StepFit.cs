@@ -36,10 +36,15 @@ public sealed record StepFit
     /// <summary>The samples that were fitted: up to the input's next move, if it made one.</summary>
     public IReadOnlyList<StepSample> Samples { get; private init; } = [];
 
-    /// <summary>Throws <see cref="CannotCompleteException"/> when the record shows no step, or no rise with it.</summary>
+    /// <summary>
+    /// Throws <see cref="CannotCompleteException"/> when the record shows no step, or no rise with it.
+    /// </summary>
     public static StepFit Of(IEnumerable<StepSample> record)
     {
-        StepSample[] samples = [.. record.Where(s => double.IsFinite(s.TimeS + s.InputPct + s.OutputPct)).OrderBy(s => s.TimeS)];
+        StepSample[] samples =
+        [
+            .. record.Where(s => double.IsFinite(s.TimeS + s.InputPct + s.OutputPct)).OrderBy(s => s.TimeS),
+        ];
         (int first, int end) = FindStep(samples);
         samples = samples[..end];
         double stepTimeS = (samples[first - 1].TimeS + samples[first].TimeS) / 2;
@@ -59,7 +64,8 @@ public sealed record StepFit
 
     public double OutputPctAt(double timeS) => BaselinePct + (Gain * StepPct * Shape(timeS, DeadTimeS, TimeConstantS));
 
-    private static double Median(StepSample[] samples) => samples.Select(s => s.InputPct).Order().ElementAt(samples.Length / 2);
+    private static double Median(StepSample[] samples) =>
+        samples.Select(s => s.InputPct).Order().ElementAt(samples.Length / 2);
 
     /// <summary>The first sample after the step, and the end of the stretch in which the input stays there.</summary>
     private static (int First, int End) FindStep(StepSample[] samples)
@@ -75,19 +81,24 @@ public sealed record StepFit
         int end = back < 0 ? samples.Length : back;
         return first >= LeastSamplesBefore && end - first >= LeastSamplesAfter
             ? (first, end)
-            : throw new CannotCompleteException($"A fit needs {LeastSamplesBefore} readings before the step and {LeastSamplesAfter} after it; "
-                + $"this record has {first} and {end - first}.");
+            : throw new CannotCompleteException(
+                $"A fit needs {LeastSamplesBefore} readings before the step and {LeastSamplesAfter} after it; "
+                    + $"this record has {first} and {end - first}.");
     }
 
     // The error has kinks in the dead time and several minima, so a shrinking grid is surer than a gradient.
     private StepFit Search(double lengthS)
     {
-        (double deadS, double deadReachS) = (0.4 * lengthS, 0.4 * lengthS);
-        (double logLag, double logReach) = (Math.Log(lengthS / 30), Math.Log(100));
+        double deadS = 0.4 * lengthS;
+        double deadReachS = 0.4 * lengthS;
+        double logLag = Math.Log(lengthS / 30);
+        double logReach = Math.Log(100);
         StepFit best = this with { ResidualPct = double.PositiveInfinity };
         for (int round = 0; round < Refinements; round++, deadReachS /= 2.5, logReach /= 2.5)
         {
-            foreach (double trialDeadS in Generate.LinearSpaced(GridPoints, Math.Max(0, deadS - deadReachS), deadS + deadReachS))
+            foreach (
+                double trialDeadS in Generate.LinearSpaced(
+                    GridPoints, Math.Max(0, deadS - deadReachS), deadS + deadReachS))
             {
                 foreach (double trialLog in Generate.LinearSpaced(GridPoints, logLag - logReach, logLag + logReach))
                 {
@@ -96,7 +107,8 @@ public sealed record StepFit
                 }
             }
 
-            (deadS, logLag) = (best.DeadTimeS, Math.Log(best.TimeConstantS));
+            deadS = best.DeadTimeS;
+            logLag = Math.Log(best.TimeConstantS);
         }
 
         return best;
@@ -108,7 +120,9 @@ public sealed record StepFit
         double[] shapes = [.. Samples.Select(s => Shape(s.TimeS, deadTimeS, timeConstantS))];
         double[] outputs = [.. Samples.Select(s => s.OutputPct)];
         (double baselinePct, double risePct) = Fit.Line(shapes, outputs);
-        double squares = shapes.Zip(outputs, (shape, output) => output - baselinePct - (risePct * shape)).Sum(error => error * error);
+        double squares = shapes
+            .Zip(outputs, (shape, output) => output - baselinePct - (risePct * shape))
+            .Sum(error => error * error);
         return this with
         {
             DeadTimeS = deadTimeS,
@@ -133,7 +147,8 @@ public sealed record StepFit
         double unexplained = ResidualPct / Math.Abs(Gain * StepPct);
         if (unexplained > 0.2)
         {
-            yield return $"Noise, demand or water hammer is {unexplained * 100:0} % of the response: use a larger step at a steadier time.";
+            yield return $"Noise, demand or water hammer is {unexplained * 100:0} % of the response: "
+                + $"use a larger step at a steadier time.";
         }
     }
 }

@@ -25,7 +25,8 @@ public static class QualityFit
 
     public static ChlorineDecay Decay(QualityStudy study, QualityModel model, IReadOnlyList<Moment> samples)
     {
-        // The search is on the rate in a usual pipe and on the slope, which hardly depend on each other. With one size there is no slope.
+        // The search is on the rate in a usual pipe and on the slope, which hardly depend on each other. With one size
+        // there is no slope.
         bool hasSizes = model.Network.Pipes.DistinctBy(pipe => pipe.DiameterM).Skip(1).Any();
         ChlorineDecay At(Vector<double> point)
         {
@@ -33,30 +34,46 @@ public static class QualityFit
             return new ChlorineDecay(Math.Clamp(point[0], -8, 6) - (slope * UsualDiameterM), slope);
         }
 
-        return At(Minimise(
-            point => study.Compare(model.WithDecay(At(point)) with { Thm = null }, samples, Quantity.Chlorine), "chlorine"));
+        return At(
+            Minimise(
+                point => study.Compare(model.WithDecay(At(point)) with { Thm = null }, samples, Quantity.Chlorine),
+                "chlorine"));
     }
 
-    /// <summary>Fits the potential and the rate. The order, the temperature and the source's value stay as given.</summary>
-    public static ThmFormation Formation(QualityStudy study, QualityModel model, ThmFormation given, IReadOnlyList<Moment> samples)
+    /// <summary>
+    /// Fits the potential and the rate. The order, the temperature and the source's value stay as given.
+    /// </summary>
+    public static ThmFormation Formation(
+        QualityStudy study,
+        QualityModel model,
+        ThmFormation given,
+        IReadOnlyList<Moment> samples)
     {
-        double highestUgL = samples.SelectMany(moment => moment.Observations).Where(sample => sample.Sensor.Quantity == Quantity.Thm)
-            .Select(sample => sample.Value).Append(1).Max();
+        double highestUgL = samples
+            .SelectMany(moment => moment.Observations)
+            .Where(sample => sample.Sensor.Quantity == Quantity.Thm)
+            .Select(sample => sample.Value)
+            .Append(1)
+            .Max();
         ThmFormation At(Vector<double> point) => given with
         {
             PotentialUgL = 1.5 * highestUgL * Math.Exp(Math.Clamp(point[0], -2, 3)),
             Rate20 = 0.05 * Math.Pow(highestUgL, 1 - given.Order) * Math.Exp(
                 Math.Clamp(point[1], -10, 6) - (given.Order * Math.Clamp(point[0], -2, 3))),
         };
-        return At(Minimise(point => study.Compare(model with { Thm = At(point) }, samples, Quantity.Thm), "trihalomethanes"));
+        return At(
+            Minimise(point => study.Compare(model with { Thm = At(point) }, samples, Quantity.Thm), "trihalomethanes"));
     }
 
-    private static Vector<double> Minimise(Func<Vector<double>, (double Sampled, double Modelled)[]> compare, string what)
+    private static Vector<double> Minimise(
+        Func<Vector<double>, (double Sampled, double Modelled)[]> compare,
+        string what)
     {
         Vector<double> best = Vector<double>.Build.Dense(2);
         if (compare(best).Length < LeastSamples)
         {
-            throw new InputException($"A fit needs at least {LeastSamples} samples of {what} at nodes that water reaches.");
+            throw new InputException(
+                $"A fit needs at least {LeastSamples} samples of {what} at nodes that water reaches.");
         }
 
         double least = double.PositiveInfinity;
@@ -64,14 +81,16 @@ public static class QualityFit
         {
             // The slight pull towards the start settles whatever the samples leave open.
             double cost =
-                compare(point).Average(pair => Math.Pow(pair.Sampled - pair.Modelled, 2)) + (1e-7 * (1 + point.DotProduct(point)));
+                compare(point).Average(pair => Math.Pow(pair.Sampled - pair.Modelled, 2))
+                + (1e-7 * (1 + point.DotProduct(point)));
             (best, least) = cost < least ? (point.Clone(), cost) : (best, least);
             return cost;
         }
 
         try
         {
-            NelderMeadSimplex.Minimum(ObjectiveFunction.Value(Cost), best, Vector<double>.Build.Dense(2, 0.7), 1e-5, MostRuns);
+            NelderMeadSimplex.Minimum(
+                ObjectiveFunction.Value(Cost), best, Vector<double>.Build.Dense(2, 0.7), 1e-5, MostRuns);
             return best;
         }
         catch (MaximumIterationsException)

@@ -31,8 +31,10 @@ public sealed class QualityStudy
 
         var run = new ExtendedPeriodRun(network) { EndS = endS };
         IEnumerable<FlowField> fields = FlowField.Of(run).TakeWhile(_ => !cancellation.IsCancellationRequested);
-        (_fields, IsSteady, _cancellation, Warnings) =
-            ([.. isSteady ? fields.TakeLast(1) : fields], isSteady, cancellation, run.Warnings);
+        _fields = [.. isSteady ? fields.TakeLast(1) : fields];
+        IsSteady = isSteady;
+        _cancellation = cancellation;
+        Warnings = run.Warnings;
         cancellation.ThrowIfCancellationRequested();
         long hours = isSteady ? 0 : Math.Min(endS, JudgedS) / JudgedEveryS;
         JudgedTimesS = [.. Enumerable.Range(0, (int)hours + 1).Select(hour => endS - ((hours - hour) * JudgedEveryS))];
@@ -65,19 +67,31 @@ public sealed class QualityStudy
     }
 
     /// <summary>Each sample of one quantity beside the model's value, where the model has one.</summary>
-    public (double Sampled, double Modelled)[] Compare(QualityModel model, IReadOnlyList<Moment> samples, Quantity quantity) =>
-    [
-        .. samples.Zip(Run(model, samples.Select(moment => moment.TimeS))).SelectMany(pair => pair.First.Observations
-            .Where(sample => sample.Sensor.Quantity == quantity)
-            .Select(sample => (sample.Value,
-                quantity == Quantity.Thm ? pair.Second[sample.Sensor.Index].ThmUgL : pair.Second[sample.Sensor.Index].Value)))
-            .Where(pair => !double.IsNaN(pair.Item2)),
-    ];
+    public (double Sampled, double Modelled)[] Compare(
+        QualityModel model,
+        IReadOnlyList<Moment> samples,
+        Quantity quantity) =>
+        [
+            .. samples
+                .Zip(Run(model, samples.Select(moment => moment.TimeS)))
+                .SelectMany(pair =>
+                    pair.First.Observations.Where(sample => sample.Sensor.Quantity == quantity)
+                        .Select(sample =>
+                            (
+                                sample.Value,
+                                quantity == Quantity.Thm
+                                    ? pair.Second[sample.Sensor.Index].ThmUgL
+                                    : pair.Second[sample.Sensor.Index].Value)))
+                .Where(pair => !double.IsNaN(pair.Item2)),
+        ];
 
-    /// <summary>The least dose at all sources that keeps a minimum wherever water is drawn, at all the judged times.</summary>
+    /// <summary>
+    /// The least dose at all sources that keeps a minimum wherever water is drawn, at all the judged times.
+    /// </summary>
     public LeastDose FindLeastDose(QualityModel model, double minimumMgL)
     {
-        (double enoughMgL, double tooLittleMgL) = (HighestDoseMgL, 0);
+        double enoughMgL = HighestDoseMgL;
+        double tooLittleMgL = 0;
         (double lowestMgL, Junction limiting) = Lowest(model, enoughMgL);
         if (lowestMgL < minimumMgL)
         {

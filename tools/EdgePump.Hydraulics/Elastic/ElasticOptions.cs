@@ -2,7 +2,9 @@ namespace EdgePump.Hydraulics;
 
 public sealed record ElasticOptions
 {
-    /// <summary>A wave crosses each pipe in a whole number of steps, so this is also the resolution of arrival times.</summary>
+    /// <summary>
+    /// A wave crosses each pipe in a whole number of steps, so this is also the resolution of arrival times.
+    /// </summary>
     public double TimeStepS { get; init; } = 0.01;
 
     public double WaveSpeedMs { get; init; } = 1000;
@@ -22,5 +24,7 @@ public sealed record ElasticOptions
     public bool HoldRegulators { get; init; }
 }
 
-/// <summary>The first time a junction's pressure fell to vapour. The column would part there, which is not modelled.</summary>
+/// <summary>
+/// The first time a junction's pressure fell to vapour. The column would part there, which is not modelled.
+/// </summary>
 public readonly record struct VapourEvent(Node Node, double TimeS);

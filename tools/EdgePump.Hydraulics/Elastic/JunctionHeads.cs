@@ -3,25 +3,32 @@ using EdgePump.Hydraulics.Equations;
 
 namespace EdgePump.Hydraulics.Elastic;
 
-/// <summary>The heads of junctions that have only elastic pipes. Within one step each is independent of all others.</summary>
+/// <summary>
+/// The heads of junctions that have only elastic pipes. Within one step each is independent of all others.
+/// </summary>
 internal static class JunctionHeads
 {
     [MethodImpl(Jit.Hot)]
     public static void Solve(HydraulicState state, NodeSupply supply, int[] junctions)
     {
-        (double[] head, double[] demand, double[] ground) = (state.HeadM, state.DemandM3s, state.ElevationM);
-        (double[] orificeShare, double[] burst, double[] emitter) =
-            (state.OrificeShare, state.BurstCoefficient, state.EmitterCoefficient);
-        (double[] atZeroHead, double[] admittance, bool pressureDriven) =
-            (supply.AtZeroHeadM3s, supply.Admittance, state.Options.PressureDriven);
+        double[] head = state.HeadM;
+        double[] demand = state.DemandM3s;
+        double[] ground = state.ElevationM;
+        double[] orificeShare = state.OrificeShare;
+        double[] burst = state.BurstCoefficient;
+        double[] emitter = state.EmitterCoefficient;
+        double[] atZeroHead = supply.AtZeroHeadM3s;
+        double[] admittance = supply.Admittance;
+        bool pressureDriven = state.Options.PressureDriven;
         double requiredM = state.Options.RequiredPressureM;
         foreach (int node in junctions)
         {
             double impedance = 1 / admittance[node];
             double orifice = Math.Max(demand[node] * orificeShare[node], 0);
             double fixedM3s = orifice > 0 ? 0 : demand[node];
-            double pressureM =
-                OrificePressureM(((atZeroHead[node] - fixedM3s) * impedance) - ground[node], (orifice + burst[node]) * impedance);
+            double pressureM = OrificePressureM(
+                ((atZeroHead[node] - fixedM3s) * impedance) - ground[node],
+                (orifice + burst[node]) * impedance);
             head[node] = ground[node] + pressureM;
             if (emitter[node] > 0 || (pressureDriven && fixedM3s > 0 && pressureM < requiredM))
             {
@@ -43,7 +50,8 @@ internal static class JunctionHeads
         return root * root;
     }
 
-    // Outflow rises with head, so any head and the one that would supply its outflow bracket the answer (Illinois method).
+    // Outflow rises with head, so any head and the one that would supply its outflow bracket the answer (Illinois
+    // method).
     [MethodImpl(Jit.Hot)]
     private static double Search(HydraulicState state, NodeSupply supply, int node)
     {
@@ -56,7 +64,8 @@ internal static class JunctionHeads
             double next = latest - (latestSurplus * (latest - kept) / (latestSurplus - keptSurplus));
             double nextSurplus = SurplusM(next);
             (kept, keptSurplus) = nextSurplus * latestSurplus < 0 ? (latest, latestSurplus) : (kept, keptSurplus / 2);
-            (latest, latestSurplus) = (next, nextSurplus);
+            latest = next;
+            latestSurplus = nextSurplus;
         }
 
         return latest;

@@ -6,15 +6,19 @@ using EdgePump.Hydraulics.Equations;
 namespace EdgePump.Hydraulics.Elastic;
 
 /// <summary>
-/// The points of all elastic pipes, end to end in one array. Each point holds the two characteristics, forward = H + B q and
-/// backward = H - B q with the impedance B = a / (g A). A step moves each by one point, less the friction of one reach, so
-/// one vector loop serves every pipe. What runs off a pipe's end is overwritten by the wave that its node sends back.
+/// The points of all elastic pipes, end to end in one array. Each point holds the two characteristics, forward = H + B
+/// q and
+/// backward = H - B q with the impedance B = a / (g A). A step moves each by one point, less the friction of one reach,
+/// so one vector loop serves every pipe. What runs off a pipe's end is overwritten by the wave that its node sends
+/// back.
 /// </summary>
 internal sealed class WaveGrid
 {
     public const int MaxPoints = 20_000_000;
 
-    /// <summary>Friction may take no more of a flow than this in one step, or the explicit step would overshoot.</summary>
+    /// <summary>
+    /// Friction may take no more of a flow than this in one step, or the explicit step would overshoot.
+    /// </summary>
     private const double LargestFrictionShare = 0.5;
 
     private readonly int[] _first;
@@ -30,7 +34,9 @@ internal sealed class WaveGrid
     /// <param name="reaches">By link; 0 for one that is not on the grid.</param>
     public WaveGrid(int[] reaches, double[] impedance)
     {
-        (_reaches, _impedance, _first) = (reaches, impedance, new int[reaches.Length]);
+        _reaches = reaches;
+        _impedance = impedance;
+        _first = new int[reaches.Length];
         long points = 1;
         for (int link = 0; link < reaches.Length && points <= MaxPoints; link++)
         {
@@ -45,8 +51,10 @@ internal sealed class WaveGrid
         }
 
         _points = (int)points + Vector<double>.Count + 1;
-        (_linear, _quadratic) = (new double[_points], new double[_points]);
-        (Waves, _spare) = (new double[2 * _points], new double[2 * _points]);
+        _linear = new double[_points];
+        _quadratic = new double[_points];
+        Waves = new double[2 * _points];
+        _spare = new double[2 * _points];
     }
 
     /// <summary>The forward waves of all points, and then the backward ones.</summary>
@@ -88,21 +96,26 @@ internal sealed class WaveGrid
     [MethodImpl(Jit.Hot)]
     public void Propagate()
     {
-        (double[] now, double[] next, double[] linear, double[] quadratic, int points) =
-            (Waves, _spare, _linear, _quadratic, _points);
+        double[] now = Waves;
+        double[] next = _spare;
+        double[] linear = _linear;
+        double[] quadratic = _quadratic;
+        int points = _points;
         var largest = new Vector<double>(LargestFrictionShare);
         for (int i = 1; i < points - Vector<double>.Count; i += Vector<double>.Count)
         {
             var forward = new Vector<double>(now, i);
             var backward = new Vector<double>(now, points + i);
             Vector<double> swing = forward - backward;
-            Vector<double> share = new Vector<double>(linear, i) + (new Vector<double>(quadratic, i) * Vector.Abs(swing));
+            Vector<double> share =
+                new Vector<double>(linear, i) + (new Vector<double>(quadratic, i) * Vector.Abs(swing));
             Vector<double> loss = Vector.MinNative(share, largest) * swing;
             (forward - loss).CopyTo(next, i + 1);
             (backward + loss).CopyTo(next, points + i - 1);
         }
 
-        (Waves, _spare) = (next, now);
+        Waves = next;
+        _spare = now;
     }
 
     public void AddTo(Snapshot snapshot)
@@ -113,8 +126,8 @@ internal sealed class WaveGrid
     }
 
     /// <summary>
-    /// Cuts each pipe into the nearest whole number of reaches, keeping its true impedance so that rounding reflects nothing.
-    /// A pipe under half a reach, or so throttled that friction swamps its waves, is left off the grid.
+    /// Cuts each pipe into the nearest whole number of reaches, keeping its true impedance so that rounding reflects
+    /// nothing. A pipe under half a reach, or so throttled that friction swamps its waves, is left off the grid.
     /// </summary>
     public static WaveGrid For(HydraulicState state, PipeFriction friction, double[] waveSpeedMs, double stepS)
     {
@@ -126,7 +139,8 @@ internal sealed class WaveGrid
             {
                 impedance[index] = waveSpeedMs[index] / (Physics.GravityMs2 * Physics.AreaM2(pipe.DiameterM));
                 int count = (int)Math.Min(Math.Round(pipe.LengthM / (waveSpeedMs[index] * stepS)), MaxPoints);
-                bool swamped = friction.At(index, state.FlowM3s[index]).Gradient > LargestFrictionShare * count * impedance[index];
+                bool swamped =
+                    friction.At(index, state.FlowM3s[index]).Gradient > LargestFrictionShare * count * impedance[index];
                 reaches[index] = swamped ? 0 : count;
             }
         }

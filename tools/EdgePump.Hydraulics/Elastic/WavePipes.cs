@@ -3,7 +3,9 @@ using EdgePump.Hydraulics.Equations;
 
 namespace EdgePump.Hydraulics.Elastic;
 
-/// <summary>Joins the pipes of the grid to their nodes, and keeps their friction, shut ends and bursts up to date.</summary>
+/// <summary>
+/// Joins the pipes of the grid to their nodes, and keeps their friction, shut ends and bursts up to date.
+/// </summary>
 internal sealed class WavePipes
 {
     /// <summary>Friction is never taken to curve more sharply than it does at this speed.</summary>
@@ -25,20 +27,35 @@ internal sealed class WavePipes
 
     public WavePipes(HydraulicState state, PipeFriction friction, WaveGrid grid, int[] pipes)
     {
-        (_state, _friction, _grid, _pipes) = (state, friction, grid, pipes);
-        (_flowM3s, _lossM, _gradient) = (friction.NewArray(), friction.NewArray(), friction.NewArray());
-        (_ends, _largestQuadratic, _gated) = (new PipeEnd[2 * pipes.Length], new double[pipes.Length], new List<int>(pipes.Length));
+        _state = state;
+        _friction = friction;
+        _grid = grid;
+        _pipes = pipes;
+        _flowM3s = friction.NewArray();
+        _lossM = friction.NewArray();
+        _gradient = friction.NewArray();
+        _ends = new PipeEnd[2 * pipes.Length];
+        _largestQuadratic = new double[pipes.Length];
+        _gated = new List<int>(pipes.Length);
         HashSet<Link> operated = [.. state.Network.Controls.Select(control => control.Action.Link)];
-        operated.UnionWith(state.Network.Rules.SelectMany(rule => rule.Then.Concat(rule.Else)).Select(action => action.Link));
+        operated.UnionWith(
+            state.Network.Rules.SelectMany(rule => rule.Then.Concat(rule.Else)).Select(action => action.Link));
         for (int i = 0; i < pipes.Length; i++)
         {
             var pipe = (Pipe)state.Links[pipes[i]];
-            (int link, int last, double admittance) = (pipe.Index, grid.Reaches(pipe.Index), 1 / grid.Impedance(pipe.Index));
+            int link = pipe.Index;
+            int last = grid.Reaches(pipe.Index);
+            double admittance = 1 / grid.Impedance(pipe.Index);
             _ends[2 * i] = new PipeEnd(pipe.From.Index, grid.Backward(link, 0), grid.Forward(link, 0), admittance);
-            _ends[(2 * i) + 1] = new PipeEnd(pipe.To.Index, grid.Forward(link, last), grid.Backward(link, last), admittance);
+            _ends[(2 * i) + 1] = new PipeEnd(
+                pipe.To.Index, grid.Forward(link, last), grid.Backward(link, last), admittance);
             double slowM3s = SlowFlowMs * Physics.AreaM2(pipe.DiameterM);
             _largestQuadratic[i] = friction.At(link, slowM3s).LossM / (slowM3s * slowM3s);
-            if (pipe.HasCheckValve || state.IsClosed(link) || StatusRules.TankOf(pipe) is not null || operated.Contains(pipe))
+            if (
+                pipe.HasCheckValve
+                || state.IsClosed(link)
+                || StatusRules.TankOf(pipe) is not null
+                || operated.Contains(pipe))
             {
                 _gated.Add(i);
             }
@@ -72,14 +89,17 @@ internal sealed class WavePipes
         _bursts.Add(new GridBurst(link, point, groundM, coefficient));
     }
 
-    /// <summary>Matches each pipe's two-term friction to the network's formula, in value and slope, at its present flow.</summary>
+    /// <summary>
+    /// Matches each pipe's two-term friction to the network's formula, in value and slope, at its present flow.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     public void FitFriction()
     {
         foreach (int link in _pipes)
         {
-            _flowM3s[link] =
-                Math.Max(Math.Max(Math.Abs(_grid.FlowM3s(link, 0)), Math.Abs(_grid.FlowM3s(link, _grid.Reaches(link)))), 1e-12);
+            _flowM3s[link] = Math.Max(
+                Math.Max(Math.Abs(_grid.FlowM3s(link, 0)), Math.Abs(_grid.FlowM3s(link, _grid.Reaches(link)))),
+                1e-12);
         }
 
         _friction.AtAll(_flowM3s, _lossM, _gradient);
@@ -87,7 +107,9 @@ internal sealed class WavePipes
         {
             int link = _pipes[i];
             double perFlow = _lossM[link] / _flowM3s[link];
-            double quadratic = Math.Min(Math.Min(_gradient[link] - perFlow, perFlow) / _flowM3s[link], 2 * _largestQuadratic[i]);
+            double quadratic = Math.Min(
+                Math.Min(_gradient[link] - perFlow, perFlow) / _flowM3s[link],
+                2 * _largestQuadratic[i]);
             _grid.SetFriction(link, perFlow - (quadratic * _flowM3s[link]), quadratic);
         }
     }
@@ -96,7 +118,9 @@ internal sealed class WavePipes
     [MethodImpl(Jit.Hot)]
     public void Offer(NodeSupply supply)
     {
-        (double[] waves, double[] atZeroHead, double[] admittance) = (_grid.Waves, supply.AtZeroHeadM3s, supply.Admittance);
+        double[] waves = _grid.Waves;
+        double[] atZeroHead = supply.AtZeroHeadM3s;
+        double[] admittance = supply.Admittance;
         foreach (ref readonly PipeEnd end in _ends.AsSpan())
         {
             atZeroHead[end.Node] += end.Admittance * waves[end.Arriving];
@@ -128,7 +152,8 @@ internal sealed class WavePipes
     [MethodImpl(Jit.Hot)]
     public void Reflect()
     {
-        (double[] waves, double[] head) = (_grid.Waves, _state.HeadM);
+        double[] waves = _grid.Waves;
+        double[] head = _state.HeadM;
         foreach (ref readonly PipeEnd end in _ends.AsSpan())
         {
             waves[end.Leaving] = end.Admittance > 0 ? (2 * head[end.Node]) - waves[end.Arriving] : waves[end.Arriving];
@@ -136,10 +161,12 @@ internal sealed class WavePipes
 
         foreach (GridBurst burst in _bursts)
         {
-            (int forward, int backward) = (_grid.Forward(burst.Link, burst.Point), _grid.Backward(burst.Link, burst.Point));
+            int forward = _grid.Forward(burst.Link, burst.Point);
+            int backward = _grid.Backward(burst.Link, burst.Point);
             double unbrokenM = ((waves[forward] + waves[backward]) / 2) - burst.GroundM;
             double dropM =
-                unbrokenM - JunctionHeads.OrificePressureM(unbrokenM, burst.Coefficient * _grid.Impedance(burst.Link) / 2);
+                unbrokenM
+                - JunctionHeads.OrificePressureM(unbrokenM, burst.Coefficient * _grid.Impedance(burst.Link) / 2);
             waves[forward] -= 2 * dropM;
             waves[backward] -= 2 * dropM;
         }
@@ -174,14 +201,16 @@ internal sealed class WavePipes
         }
 
         bool shut =
-            StatusRules.TankOf(pipe) is { } tank && (forward == (pipe.To == tank) ? _state.IsFull(tank) : _state.IsEmpty(tank));
+            StatusRules.TankOf(pipe) is { } tank
+            && (forward == (pipe.To == tank) ? _state.IsFull(tank) : _state.IsEmpty(tank));
         return shut ? LinkState.ShutByTank : LinkState.Open;
     }
 
     private void Start(int i)
     {
-        (int link, double startM, double endM) =
-            (_pipes[i], _state.HeadM[_ends[2 * i].Node], _state.HeadM[_ends[(2 * i) + 1].Node]);
+        int link = _pipes[i];
+        double startM = _state.HeadM[_ends[2 * i].Node];
+        double endM = _state.HeadM[_ends[(2 * i) + 1].Node];
         if (_state.IsClosed(link))
         {
             _ends[2 * i] = _ends[2 * i] with { Admittance = 0 };

@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace EdgePump.Hydraulics.Equations;
 
-/// <summary>The inertia of the water in rigid links, as a loss that resists any change of flow within one step.</summary>
+/// <summary>
+/// The inertia of the water in rigid links, as a loss that resists any change of flow within one step.
+/// </summary>
 internal sealed class ColumnInertia(HydraulicState state, int[] links)
 {
     /// <summary>For the water in a pump or valve: that of 0.3 m of 200 mm pipe, in s2/m2.</summary>

@@ -49,6 +49,7 @@ internal sealed record Convergence(bool IsExact, double Accuracy, int MaxTrials,
             return change.TotalM3s / (change.TotalFlowM3s + SmallFlowM3s);
         }
 
-        return change.TotalM3s / (change.TotalFlowM3s > Accuracy * Physics.CubicFootM3 ? change.TotalFlowM3s : Physics.CubicFootM3);
+        return change.TotalM3s
+            / (change.TotalFlowM3s > Accuracy * Physics.CubicFootM3 ? change.TotalFlowM3s : Physics.CubicFootM3);
     }
 }

@@ -15,7 +15,8 @@ internal static class DarcyFactor
     [MethodImpl(Jit.Hot)]
     public static (double Factor, double Power) At(double reynolds, double relativeRoughness)
     {
-        Vector<double> factor = At(new Vector<double>(reynolds), new Vector<double>(relativeRoughness), out Vector<double> power);
+        Vector<double> factor = At(
+            new Vector<double>(reynolds), new Vector<double>(relativeRoughness), out Vector<double> power);
         return (factor[0], power[0]);
     }
 
@@ -37,7 +38,8 @@ internal static class DarcyFactor
         Vector<long> isLaminar = Vector.LessThanOrEqual(reynolds, new Vector<double>(LaminarReynolds));
         Vector<double> slow = Transitional(reynolds, factor, power, out Vector<double> slowPower);
         slow = Vector.ConditionalSelect(isLaminar, new Vector<double>(64) / reynolds, slow);
-        power = Vector.ConditionalSelect(isSlower, Vector.ConditionalSelect(isLaminar, -Vector<double>.One, slowPower), power);
+        power = Vector.ConditionalSelect(
+            isSlower, Vector.ConditionalSelect(isLaminar, -Vector<double>.One, slowPower), power);
         return Vector.ConditionalSelect(isSlower, slow, factor);
     }
 

@@ -3,10 +3,10 @@ using System.Runtime.CompilerServices;
 namespace EdgePump.Hydraulics.Equations;
 
 /// <summary>
-/// Todini and Pilati's gradient method, on a whole network or a part of it. Each trial replaces every link's loss by its
-/// tangent, solves for the changes of head that balance all junctions, and moves the flows to match. It has converged when
-/// the flows change by less than the accuracy and no status changes. Statuses are tested on the same trials as in EPANET,
-/// so that both reach the same answer where a network has more than one.
+/// Todini and Pilati's gradient method, on a whole network or a part of it. Each trial replaces every link's loss by
+/// its tangent, solves for the changes of head that balance all junctions, and moves the flows to match. It has
+/// converged when the flows change by less than the accuracy and no status changes. Statuses are tested on the same
+/// trials as in EPANET, so that both reach the same answer where a network has more than one.
 /// </summary>
 internal sealed class GradientSolver
 {
@@ -27,7 +27,11 @@ internal sealed class GradientSolver
     [MethodImpl(Jit.Hot)]
     public GradientSolver(HydraulicState state, LinkLaws laws, Convergence convergence, int[] junctions, int[] links)
     {
-        (_state, _laws, _convergence, _junctions, _links) = (state, laws, convergence, junctions, links);
+        _state = state;
+        _laws = laws;
+        _convergence = convergence;
+        _junctions = junctions;
+        _links = links;
         _isIncluded = new bool[state.Links.Length];
         List<int> devices = [];
         foreach (int link in links)
@@ -88,7 +92,8 @@ internal sealed class GradientSolver
     {
         Outlets.Prepare();
         HydraulicOptions options = _state.Options;
-        (int nextCheck, double relaxation) = (options.StatusCheckEvery, usualRelaxation);
+        int nextCheck = options.StatusCheckEvery;
+        double relaxation = usualRelaxation;
         Balance balance = Balance.Unbalanced;
         for (int trial = 1; trial <= maxTrials + frozenTrials && balance == Balance.Unbalanced; trial++)
         {
@@ -99,7 +104,8 @@ internal sealed class GradientSolver
 
             bool damped = _convergence.DampingLimit > 0 && Error <= _convergence.DampingLimit;
             relaxation = damped ? Damping : usualRelaxation;
-            bool regulatorsMoved = (damped || _convergence.DampingLimit <= 0) && maxTrials > 0 && Regulators.UpdateStatuses();
+            bool regulatorsMoved =
+                (damped || _convergence.DampingLimit <= 0) && maxTrials > 0 && Regulators.UpdateStatuses();
             if (settled && trial > maxTrials)
             {
                 balance = Balance.Unstable;
@@ -107,7 +113,8 @@ internal sealed class GradientSolver
             else if (settled)
             {
                 bool changed = regulatorsMoved | _statusRules.Update() | (PressureSwitches?.Invoke() ?? false);
-                (balance, nextCheck) = (changed ? Balance.Unbalanced : Balance.Balanced, trial + options.StatusCheckEvery);
+                balance = changed ? Balance.Unbalanced : Balance.Balanced;
+                nextCheck = trial + options.StatusCheckEvery;
             }
             else if (trial == nextCheck && trial <= options.LastStatusCheck && maxTrials > 0)
             {
@@ -146,7 +153,10 @@ internal sealed class GradientSolver
 
         SumSourceInflows();
         Error = _convergence.ErrorOf(change);
-        settled = Error <= _convergence.Accuracy && Outlets.AgreeWithHeads() && (_convergence.IsExact || MeetsFileLimits(change));
+        settled =
+            Error <= _convergence.Accuracy
+            && Outlets.AgreeWithHeads()
+            && (_convergence.IsExact || MeetsFileLimits(change));
         return true;
     }
 
@@ -170,12 +180,16 @@ internal sealed class GradientSolver
     private void Linearise()
     {
         EvaluateLosses();
-        (double[] ground, double[] imbalance, double[] demand) = (Trial.Ground, Trial.ImbalanceM3s, _state.DemandM3s);
+        double[] ground = Trial.Ground;
+        double[] imbalance = Trial.ImbalanceM3s;
+        double[] demand = _state.DemandM3s;
         NodeSupply? supply = Supply;
         foreach (int node in _junctions)
         {
             ground[node] = supply is null ? 0 : supply.Admittance[node];
-            imbalance[node] = supply is null ? -demand[node] : supply.InflowM3s(node, _state.HeadM[node]) - demand[node];
+            imbalance[node] = supply is null
+                ? -demand[node]
+                : supply.InflowM3s(node, _state.HeadM[node]) - demand[node];
         }
 
         LineariseLinks();
@@ -190,14 +204,21 @@ internal sealed class GradientSolver
     [MethodImpl(Jit.Hot)]
     private void LineariseLinks()
     {
-        (int[] from, int[] to, LinkState[] status) = (_state.Topology.From, _state.Topology.To, _state.Status);
-        (double[] head, double[] flow, double[] loss, double[] gradient) =
-            (_state.HeadM, _state.FlowM3s, Trial.LossM, Trial.Gradient);
-        (double[] conductances, double[] trialFlow, double[] imbalance) = (Trial.Conductance, Trial.FlowM3s, Trial.ImbalanceM3s);
+        int[] from = _state.Topology.From;
+        int[] to = _state.Topology.To;
+        LinkState[] status = _state.Status;
+        double[] head = _state.HeadM;
+        double[] flow = _state.FlowM3s;
+        double[] loss = Trial.LossM;
+        double[] gradient = Trial.Gradient;
+        double[] conductances = Trial.Conductance;
+        double[] trialFlow = Trial.FlowM3s;
+        double[] imbalance = Trial.ImbalanceM3s;
         double closedConductance = 1 / _laws.ClosedGradient;
         foreach (int link in _links)
         {
-            (int start, int end) = (from[link], to[link]);
+            int start = from[link];
+            int end = to[link];
             double conductance = closedConductance;
             double trial = closedConductance * (head[start] - head[end]);
             if (status[link] > LinkState.Closed)
@@ -206,7 +227,8 @@ internal sealed class GradientSolver
                 trial = flow[link] + (conductance * (head[start] - head[end] - loss[link]));
             }
 
-            (conductances[link], trialFlow[link]) = (conductance, trial);
+            conductances[link] = conductance;
+            trialFlow[link] = trial;
             imbalance[start] -= trial;
             imbalance[end] += trial;
         }
@@ -215,21 +237,29 @@ internal sealed class GradientSolver
     [MethodImpl(Jit.Hot)]
     private FlowChange MoveFlows(double relaxation)
     {
-        (int[] from, int[] to, double[] head, double[] flow) =
-            (_state.Topology.From, _state.Topology.To, _state.HeadM, _state.FlowM3s);
-        (double[] conductance, double[] trialFlow, double[] headChange) = (Trial.Conductance, Trial.FlowM3s, Trial.HeadChangeM);
+        int[] from = _state.Topology.From;
+        int[] to = _state.Topology.To;
+        double[] head = _state.HeadM;
+        double[] flow = _state.FlowM3s;
+        double[] conductance = Trial.Conductance;
+        double[] trialFlow = Trial.FlowM3s;
+        double[] headChange = Trial.HeadChangeM;
         foreach (int node in _junctions)
         {
             head[node] += headChange[node];
         }
 
-        // A regulator that passes nothing for a trial leaves its pump a flow of mere rounding, from which it would never recover.
+        // A regulator that passes nothing for a trial leaves its pump a flow of mere rounding, from which it would
+        // never recover.
         double leastM3s = Regulators.AnyIsReversed ? RoundingFlowM3s : 0;
         FlowChange change = default;
         foreach (int link in _links)
         {
             double step =
-                relaxation * (trialFlow[link] + (conductance[link] * (headChange[from[link]] - headChange[to[link]])) - flow[link]);
+                relaxation
+                * (
+                    trialFlow[link] + (conductance[link] * (headChange[from[link]] - headChange[to[link]])) - flow[link]
+                );
             if (flow[link] + step < leastM3s && _state.PumpLaws[link] is { IsConstantPower: true })
             {
                 // Its head has a pole at zero flow, which a step must not cross.

@@ -3,7 +3,9 @@ using EdgePump.Hydraulics.Sparse;
 
 namespace EdgePump.Hydraulics.Equations;
 
-/// <summary>The linear problem of one trial: the changes of head that make the flows balance at every junction.</summary>
+/// <summary>
+/// The linear problem of one trial: the changes of head that make the flows balance at every junction.
+/// </summary>
 internal interface IHeadEquations
 {
     /// <param name="conductance">By link: how much more it carries for a metre more of head drop.</param>
@@ -24,10 +26,15 @@ internal sealed class NodeEquations : IHeadEquations
     [MethodImpl(Jit.Hot)]
     public NodeEquations(HydraulicState state, int[] junctions, int[] links)
     {
-        (List<int> inner, List<int> from, List<int> to, List<int> boundary, List<int> boundaryJunctions) = ([], [], [], [], []);
+        List<int> inner = [];
+        List<int> from = [];
+        List<int> to = [];
+        List<int> boundary = [];
+        List<int> boundaryJunctions = [];
         foreach (int link in links)
         {
-            (Node start, Node end) = (state.Links[link].From, state.Links[link].To);
+            Node start = state.Links[link].From;
+            Node end = state.Links[link].To;
             if (start is Junction && end is Junction)
             {
                 inner.Add(link);
@@ -41,7 +48,9 @@ internal sealed class NodeEquations : IHeadEquations
             }
         }
 
-        (_innerLinks, _boundaryLinks, _boundaryJunctions) = (inner.ToArray(), boundary.ToArray(), boundaryJunctions.ToArray());
+        _innerLinks = inner.ToArray();
+        _boundaryLinks = boundary.ToArray();
+        _boundaryJunctions = boundaryJunctions.ToArray();
         var pattern = new FactorPattern(new Topology(state.Nodes.Length, from.ToArray(), to.ToArray()), junctions);
         Factor = new SparseFactor(pattern);
         _innerEntries = new int[_innerLinks.Length];
@@ -56,7 +65,9 @@ internal sealed class NodeEquations : IHeadEquations
     [MethodImpl(Jit.Hot)]
     public int Solve(double[] conductance, double[] ground, double[] imbalanceM3s, double[] headChangeM)
     {
-        (double[] weights, int[] links, int[] entries) = (Factor.Weights, _innerLinks, _innerEntries);
+        double[] weights = Factor.Weights;
+        int[] links = _innerLinks;
+        int[] entries = _innerEntries;
         Array.Clear(weights);
         for (int i = 0; i < links.Length; i++)
         {

@@ -21,8 +21,11 @@ internal sealed class HydraulicState
 
     public HydraulicState(PipeNetwork network)
     {
-        (Network, Options, Topology) = (network, network.Options, network.Topology);
-        (Nodes, Links) = ([.. network.Nodes], [.. network.Links]);
+        Network = network;
+        Options = network.Options;
+        Topology = network.Topology;
+        Nodes = [.. network.Nodes];
+        Links = [.. network.Links];
         ElevationM = new double[Nodes.Length];
         HeadM = new double[Nodes.Length];
         DemandM3s = new double[Nodes.Length];
@@ -101,7 +104,8 @@ internal sealed class HydraulicState
 
     public double HeadDropM(int link) => HeadM[Topology.From[link]] - HeadM[Topology.To[link]];
 
-    public bool IsFull(Tank tank) => !tank.CanOverflow && PressureM(tank.Index) >= tank.MaxLevelM - Options.HeadToleranceM;
+    public bool IsFull(Tank tank) =>
+        !tank.CanOverflow && PressureM(tank.Index) >= tank.MaxLevelM - Options.HeadToleranceM;
 
     public bool IsEmpty(Tank tank) => PressureM(tank.Index) <= tank.MinLevelM + Options.HeadToleranceM;
 
@@ -161,7 +165,9 @@ internal sealed class HydraulicState
     [MethodImpl(Jit.Hot)]
     private (int[] Junctions, int[] Sources, Tank[] Tanks) StartNodes()
     {
-        (List<int> junctions, List<int> sources, List<Tank> tanks) = ([], [], []);
+        List<int> junctions = [];
+        List<int> sources = [];
+        List<Tank> tanks = [];
         foreach (Node node in Nodes)
         {
             HeadM[node.Index] = ElevationM[node.Index] = node.ElevationM;
@@ -188,7 +194,8 @@ internal sealed class HydraulicState
         foreach (Link link in Links)
         {
             int index = link.Index;
-            (Status[index], Setting[index]) = (LinkState.Open, double.NaN);
+            Status[index] = LinkState.Open;
+            Setting[index] = double.NaN;
             FlowM3s[index] = link is Pipe pipe ? Physics.AreaM2(pipe.DiameterM) * Physics.FootM : StartDevice(link);
             if (link.InitialStatus == LinkStatus.Closed)
             {
@@ -208,7 +215,8 @@ internal sealed class HydraulicState
         var valve = (Valve)link;
         if (valve.InitialStatus == LinkStatus.Active && valve.Kind != ValveKind.GeneralPurpose)
         {
-            (Status[link.Index], Setting[link.Index]) = (LinkState.Active, valve.Setting);
+            Status[link.Index] = LinkState.Active;
+            Setting[link.Index] = valve.Setting;
         }
 
         return Physics.AreaM2(valve.DiameterM) * Physics.FootM;

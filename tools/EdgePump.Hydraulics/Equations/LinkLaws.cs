@@ -12,7 +12,9 @@ internal sealed class LinkLaws
 
     public LinkLaws(HydraulicState state, double closedGradient)
     {
-        (_state, ClosedGradient, Friction) = (state, closedGradient, new PipeFriction(state));
+        _state = state;
+        ClosedGradient = closedGradient;
+        Friction = new PipeFriction(state);
         ThrottleResistance = new double[state.Links.Length];
     }
 
@@ -27,7 +29,8 @@ internal sealed class LinkLaws
     [MethodImpl(Jit.Hot)]
     public (double LossM, double Gradient) At(int link)
     {
-        (double flow, double setting) = (_state.FlowM3s[link], _state.Setting[link]);
+        double flow = _state.FlowM3s[link];
+        double setting = _state.Setting[link];
         if (_state.IsClosed(link))
         {
             return (ClosedGradient * flow, ClosedGradient);
@@ -57,7 +60,9 @@ internal sealed class LinkLaws
             ValveKind.GeneralPurpose when valve.LossCurve is { } curve => AlongCurve(curve, flow),
             _ when double.IsNaN(setting) => Throttled(open, flow),
             ValveKind.Throttle => Throttled(Physics.MinorResistance(setting, valve.DiameterM), flow),
-            ValveKind.PressureBreaking when setting != 0 && open * flow * flow <= setting => (setting, FixedDropGradient),
+            ValveKind.PressureBreaking when setting != 0 && open * flow * flow <= setting => (
+                setting,
+                FixedDropGradient),
             ValveKind.FlowControl when regulates => (ClosedGradient * (flow - setting), ClosedGradient),
 
             // Its flow does not follow from its loss; PressureRegulators supplies it.

@@ -5,9 +5,9 @@ namespace EdgePump.Hydraulics.Equations;
 
 /// <summary>
 /// Solves with one unknown for each loop. Every link outside the spanning tree closes a loop, and so does every outlet,
-/// through the open air. The tree alone satisfies continuity; the loop flows then make the losses round each loop sum to
-/// zero. The node equations give the same answer, and take over where loops would be dense (outlets at most junctions)
-/// or lose their precision (while a link of the tree is shut, or a regulator has changed its role).
+/// through the open air. The tree alone satisfies continuity; the loop flows then make the losses round each loop sum
+/// to zero. The node equations give the same answer, and take over where loops would be dense (outlets at most
+/// junctions) or lose their precision (while a link of the tree is shut, or a regulator has changed its role).
 /// </summary>
 internal sealed class LoopEquations : IHeadEquations
 {
@@ -19,10 +19,14 @@ internal sealed class LoopEquations : IHeadEquations
     private readonly SpanningTree _tree;
     private readonly int[] _chords;
 
-    /// <summary>The junctions that active regulators held when the tree was laid. They are roots of it, like the sources.</summary>
+    /// <summary>
+    /// The junctions that active regulators held when the tree was laid. They are roots of it, like the sources.
+    /// </summary>
     private readonly int[] _held;
 
-    /// <summary>The junctions whose way to the open air is a loop. Their loops come after those of the chords.</summary>
+    /// <summary>
+    /// The junctions whose way to the open air is a loop. Their loops come after those of the chords.
+    /// </summary>
     private int[] _vents = [];
 
     /// <summary>For the feeding link of each junction of the tree, the loops through it and their directions.</summary>
@@ -36,7 +40,9 @@ internal sealed class LoopEquations : IHeadEquations
 
     public LoopEquations(HydraulicState state, GradientSolver solver, double closedGradient)
     {
-        (_state, _solver, _closedGradient) = (state, solver, closedGradient);
+        _state = state;
+        _solver = solver;
+        _closedGradient = closedGradient;
         _held = [.. solver.Regulators.All.Where(solver.Regulators.IsActive).Select(regulator => regulator.HeldNode)];
         _tree = new SpanningTree(state, state.Sources.Concat(_held));
         _chords = [.. Enumerable.Range(0, state.Links.Length).Where(link => !_tree.Contains(link))];
@@ -135,7 +141,8 @@ internal sealed class LoopEquations : IHeadEquations
         Array.Clear(_lossesM);
         for (int loop = 0; loop < _rowSums.Length; loop++)
         {
-            _rowSums[loop] = Resistance(loop < _chords.Length ? conductance[_chords[loop]] : ground[_vents[loop - _chords.Length]]);
+            _rowSums[loop] = Resistance(
+                loop < _chords.Length ? conductance[_chords[loop]] : ground[_vents[loop - _chords.Length]]);
         }
 
         int overlap = 0;
@@ -160,7 +167,8 @@ internal sealed class LoopEquations : IHeadEquations
 
     private void FindLoops()
     {
-        (_outletCount, _factor) = (_solver.Outlets.Count, null);
+        _outletCount = _solver.Outlets.Count;
+        _factor = null;
         _vents = [.. Enumerable.Range(0, _outletCount).Select(_solver.Outlets.NodeOf).Distinct().Except(_held)];
         int count = _chords.Length + _vents.Length;
         if (TraceLoops(count) is not { } through)
@@ -169,12 +177,18 @@ internal sealed class LoopEquations : IHeadEquations
         }
 
         _loopsThrough = Array.ConvertAll(through, loops => loops.ToArray());
-        (int First, int Second)[] overlaps = [.. _tree.Junctions.SelectMany(junction => Pairs(_loopsThrough[junction]))];
-        var graph = new Topology(count, [.. overlaps.Select(pair => pair.First)], [.. overlaps.Select(pair => pair.Second)]);
+        (int First, int Second)[] overlaps =
+        [
+            .. _tree.Junctions.SelectMany(junction => Pairs(_loopsThrough[junction])),
+        ];
+        var graph = new Topology(
+            count, [.. overlaps.Select(pair => pair.First)], [.. overlaps.Select(pair => pair.Second)]);
         var pattern = new FactorPattern(graph, [.. Enumerable.Range(0, count)]);
         _overlapEntries = Array.ConvertAll(overlaps, pair => pattern.EntryOf(pair.First, pair.Second));
-        (_rowSums, _lossesM, _loopFlowsM3s, _factor) =
-            (new double[count], new double[count], new double[count], new SparseFactor(pattern));
+        _rowSums = new double[count];
+        _lossesM = new double[count];
+        _loopFlowsM3s = new double[count];
+        _factor = new SparseFactor(pattern);
     }
 
     private List<(int Loop, int Sign)>[]? TraceLoops(int count)

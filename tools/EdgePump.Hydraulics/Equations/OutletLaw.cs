@@ -7,20 +7,28 @@ internal enum OutletKind
     Burst,
 }
 
-/// <summary>An outflow that depends on pressure: q = Coefficient (head - BaseHeadM)^Exponent, up to MaxFlowM3s.</summary>
+/// <summary>
+/// An outflow that depends on pressure: q = Coefficient (head - BaseHeadM)^Exponent, up to MaxFlowM3s.
+/// </summary>
 internal readonly record struct OutletLaw(
-    double Coefficient, double BaseHeadM, double Exponent, double MaxFlowM3s = double.PositiveInfinity, bool IsTwoWay = false)
+    double Coefficient,
+    double BaseHeadM,
+    double Exponent,
+    double MaxFlowM3s = double.PositiveInfinity,
+    bool IsTwoWay = false)
 {
     public bool Exists => Coefficient > 0;
 
     /// <summary>The law in force at a junction. Where a demand has none, it is drawn in full at any pressure.</summary>
     public static OutletLaw Of(HydraulicState state, int node, OutletKind kind)
     {
-        (HydraulicOptions options, double groundM, double demand) = (state.Options, state.ElevationM[node], state.DemandM3s[node]);
+        HydraulicOptions options = state.Options;
+        double groundM = state.ElevationM[node];
+        double demand = state.DemandM3s[node];
         return kind switch
         {
-            OutletKind.Emitter =>
-                new(state.EmitterCoefficient[node], groundM, options.EmitterExponent, IsTwoWay: options.EmitterBackflow),
+            OutletKind.Emitter => new(
+                state.EmitterCoefficient[node], groundM, options.EmitterExponent, IsTwoWay: options.EmitterBackflow),
             OutletKind.Burst => new(state.BurstCoefficient[node], groundM, 0.5),
             _ when state.OrificeShare[node] > 0 => new(demand * state.OrificeShare[node], groundM, 0.5),
             _ when options.PressureDriven => new(
@@ -52,7 +60,9 @@ internal readonly record struct OutletLaw(
         return Math.CopySign(Math.Min(Coefficient * Power(Math.Abs(pressureM), Exponent), MaxFlowM3s), pressureM);
     }
 
-    /// <summary>The pressure that drives a flow, and its slope. Past either end of the range it rises as a steep wall.</summary>
+    /// <summary>
+    /// The pressure that drives a flow, and its slope. Past either end of the range it rises as a steep wall.
+    /// </summary>
     public (double PressureM, double Gradient) PressureAt(double flowM3s, double wallGradient, double minGradient)
     {
         if (flowM3s <= 0 && !IsTwoWay)
@@ -62,12 +72,16 @@ internal readonly record struct OutletLaw(
 
         if (flowM3s >= MaxFlowM3s)
         {
-            return (Power(MaxFlowM3s / Coefficient, 1 / Exponent) + (wallGradient * (flowM3s - MaxFlowM3s)), wallGradient);
+            return (
+                Power(MaxFlowM3s / Coefficient, 1 / Exponent) + (wallGradient * (flowM3s - MaxFlowM3s)),
+                wallGradient);
         }
 
         double size = Math.Max(Math.Abs(flowM3s), 1e-30);
         double gradient = Power(size / Coefficient, 1 / Exponent) / (Exponent * size);
-        return gradient < minGradient ? (minGradient * flowM3s, minGradient) : (gradient * Exponent * flowM3s, gradient);
+        return gradient < minGradient
+            ? (minGradient * flowM3s, minGradient)
+            : (gradient * Exponent * flowM3s, gradient);
     }
 
     private static double Power(double value, double exponent) =>

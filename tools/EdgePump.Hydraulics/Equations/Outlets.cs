@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace EdgePump.Hydraulics.Equations;
 
-/// <summary>The pressure-dependent outflows of one system of equations. Each is solved as a link to the open air.</summary>
+/// <summary>
+/// The pressure-dependent outflows of one system of equations. Each is solved as a link to the open air.
+/// </summary>
 internal sealed class Outlets(HydraulicState state, int[] junctions, double wallGradient, bool isExact)
 {
     private const int SpareForBursts = 16;
@@ -44,7 +46,9 @@ internal sealed class Outlets(HydraulicState state, int[] junctions, double wall
         }
     }
 
-    /// <summary>Adds each outlet's tangent to the equations, and its present flow to <paramref name="drawM3s"/>.</summary>
+    /// <summary>
+    /// Adds each outlet's tangent to the equations, and its present flow to <paramref name="drawM3s"/>.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     public void Linearise(double[] ground, double[] imbalanceM3s, double[] drawM3s)
     {
@@ -61,7 +65,8 @@ internal sealed class Outlets(HydraulicState state, int[] junctions, double wall
                     outlet.Law.PressureAt(outlet.FlowM3s, wallGradient, state.Options.MinGradient);
                 double replacedM3s = outlet.Kind == OutletKind.Demand ? state.DemandM3s[outlet.Node] : 0;
                 outlet.Conductance = 1 / gradient;
-                outlet.TrialM3s = outlet.FlowM3s + ((state.HeadM[outlet.Node] - outlet.Law.BaseHeadM - pressureM) / gradient);
+                outlet.TrialM3s =
+                    outlet.FlowM3s + ((state.HeadM[outlet.Node] - outlet.Law.BaseHeadM - pressureM) / gradient);
                 ground[outlet.Node] += outlet.Conductance;
                 imbalanceM3s[outlet.Node] += replacedM3s - outlet.TrialM3s;
                 drawM3s[outlet.Node] += outlet.FlowM3s - replacedM3s;
@@ -76,14 +81,17 @@ internal sealed class Outlets(HydraulicState state, int[] junctions, double wall
         {
             if (outlet.Law.Exists)
             {
-                double step = relaxation * (outlet.TrialM3s + (outlet.Conductance * headChangeM[outlet.Node]) - outlet.FlowM3s);
+                double step =
+                    relaxation * (outlet.TrialM3s + (outlet.Conductance * headChangeM[outlet.Node]) - outlet.FlowM3s);
                 outlet.FlowM3s += step;
                 change.Add(outlet.FlowM3s, step);
             }
         }
     }
 
-    /// <summary>A flow at a wall barely moves in one trial, so a small change alone does not prove that it has settled.</summary>
+    /// <summary>
+    /// A flow at a wall barely moves in one trial, so a small change alone does not prove that it has settled.
+    /// </summary>
     public bool AgreeWithHeads()
     {
         for (int i = 0; i < Count; i++)
@@ -107,7 +115,9 @@ internal sealed class Outlets(HydraulicState state, int[] junctions, double wall
         }
 
         return outlet.Law.IsTwoWay
-            || (outlet.FlowM3s >= -DemandToleranceM3s && (outlet.FlowM3s <= DemandToleranceM3s || pressureM >= -DemandToleranceM));
+            || (
+                outlet.FlowM3s >= -DemandToleranceM3s
+                && (outlet.FlowM3s <= DemandToleranceM3s || pressureM >= -DemandToleranceM));
     }
 
     private double FirstGuess(in Outlet outlet, bool existed)
@@ -118,7 +128,9 @@ internal sealed class Outlets(HydraulicState state, int[] junctions, double wall
             return byHead != 0 || existed ? byHead : Math.Min(outlet.Law.Coefficient, outlet.Law.MaxFlowM3s);
         }
 
-        return outlet.Kind == OutletKind.Demand ? state.DemandM3s[outlet.Node] : existed ? outlet.FlowM3s : Physics.CubicFootM3;
+        return outlet.Kind == OutletKind.Demand ? state.DemandM3s[outlet.Node]
+            : existed ? outlet.FlowM3s
+            : Physics.CubicFootM3;
     }
 
     [MethodImpl(Jit.Hot)]

@@ -9,7 +9,8 @@ internal sealed class PipeFriction
 {
     private const double HazenWilliamsExponent = 1.852;
 
-    private static readonly double HazenWilliamsFactor = 4.727 * Math.Pow(Physics.FootM, 4.871 - (3 * HazenWilliamsExponent));
+    private static readonly double HazenWilliamsFactor =
+        4.727 * Math.Pow(Physics.FootM, 4.871 - (3 * HazenWilliamsExponent));
 
     private readonly Link[] _links;
     private readonly HeadLossFormula _formula;
@@ -21,9 +22,14 @@ internal sealed class PipeFriction
     [MethodImpl(Jit.Hot)]
     public PipeFriction(HydraulicState state)
     {
-        (_links, _formula) = (state.Links, state.Options.HeadLoss);
-        (_viscosityM2s, _minGradient) = (state.Options.ViscosityM2s, state.Options.MinGradient);
-        (_resistance, _minorResistance, DiameterM, Roughness) = (NewArray(), NewArray(), NewArray(), NewArray());
+        _links = state.Links;
+        _formula = state.Options.HeadLoss;
+        _viscosityM2s = state.Options.ViscosityM2s;
+        _minGradient = state.Options.MinGradient;
+        _resistance = NewArray();
+        _minorResistance = NewArray();
+        DiameterM = NewArray();
+        Roughness = NewArray();
         foreach (Link link in _links)
         {
             if (link is Pipe pipe)
@@ -44,7 +50,8 @@ internal sealed class PipeFriction
     [MethodImpl(Jit.Hot)]
     public void Resize(Pipe pipe, double diameterM, double roughness)
     {
-        (DiameterM[pipe.Index], Roughness[pipe.Index]) = (diameterM, roughness);
+        DiameterM[pipe.Index] = diameterM;
+        Roughness[pipe.Index] = roughness;
         _minorResistance[pipe.Index] = Physics.MinorResistance(pipe.MinorLoss, diameterM);
         _resistance[pipe.Index] = pipe.LengthM * ResistancePerMetre(_formula, diameterM, roughness);
     }
@@ -55,10 +62,12 @@ internal sealed class PipeFriction
         double areaSquared = Physics.AreaM2(diameterM) * Physics.AreaM2(diameterM);
         return formula switch
         {
-            HeadLossFormula.HazenWilliams =>
-                HazenWilliamsFactor / (Math.Pow(roughness, HazenWilliamsExponent) * Math.Pow(diameterM, 4.871)),
+            HeadLossFormula.HazenWilliams => HazenWilliamsFactor
+                / (Math.Pow(roughness, HazenWilliamsExponent) * Math.Pow(diameterM, 4.871)),
             HeadLossFormula.DarcyWeisbach => 1 / (2 * 32.2 * Physics.FootM * diameterM * areaSquared),
-            HeadLossFormula.ChezyManning => roughness * roughness / (1.49 * 1.49 * Physics.FootM * Physics.FootM * areaSquared)
+            HeadLossFormula.ChezyManning => roughness
+                * roughness
+                / (1.49 * 1.49 * Physics.FootM * Physics.FootM * areaSquared)
                 * Math.Pow(diameterM / Physics.FootM / 4, -1.333),
             _ => roughness / (2 * Physics.GravityMs2 * diameterM * areaSquared),
         };
@@ -74,7 +83,9 @@ internal sealed class PipeFriction
         return ((perFlow + minor) * flowM3s, gradient + (2 * minor));
     }
 
-    /// <summary>The slopes of a pipe's loss against its roughness and its diameter, at a flow and the loss there.</summary>
+    /// <summary>
+    /// The slopes of a pipe's loss against its roughness and its diameter, at a flow and the loss there.
+    /// </summary>
     public (double PerRoughness, double PerDiameter) LossSlopes(int pipe, double flowM3s, double lossM)
     {
         double minorM = _minorResistance[pipe] * flowM3s * Math.Abs(flowM3s);
@@ -90,7 +101,8 @@ internal sealed class PipeFriction
     }
 
     /// <summary>
-    /// <see cref="At"/> for every link at once, into arrays from <see cref="NewArray"/>. Only pipes' results mean anything.
+    /// <see cref="At"/> for every link at once, into arrays from <see cref="NewArray"/>. Only pipes' results mean
+    /// anything.
     /// </summary>
     [MethodImpl(Jit.Hot)]
     public void AtAll(double[] flowM3s, double[] lossM, double[] gradient)
@@ -108,13 +120,15 @@ internal sealed class PipeFriction
     }
 
     [MethodImpl(Jit.Inline)]
-    private static Span<Vector<double>> Vectors(double[] values) => MemoryMarshal.Cast<double, Vector<double>>(values.AsSpan());
+    private static Span<Vector<double>> Vectors(double[] values) =>
+        MemoryMarshal.Cast<double, Vector<double>>(values.AsSpan());
 
     // Both spans hold the flows on entry.
     [MethodImpl(Jit.Hot)]
     private void PowerLawAtAll(Span<Vector<double>> losses, Span<Vector<double>> gradients)
     {
-        ReadOnlySpan<Vector<double>> resistances = Vectors(_resistance), minorResistances = Vectors(_minorResistance);
+        ReadOnlySpan<Vector<double>> resistances = Vectors(_resistance);
+        ReadOnlySpan<Vector<double>> minorResistances = Vectors(_minorResistance);
         double exponent = 2;
         if (_formula == HeadLossFormula.HazenWilliams)
         {
@@ -138,8 +152,10 @@ internal sealed class PipeFriction
     [MethodImpl(Jit.Hot)]
     private void DarcyWeisbachAtAll(Span<Vector<double>> losses, Span<Vector<double>> gradients)
     {
-        ReadOnlySpan<Vector<double>> resistances = Vectors(_resistance), minorResistances = Vectors(_minorResistance);
-        ReadOnlySpan<Vector<double>> diameters = Vectors(DiameterM), roughnesses = Vectors(Roughness);
+        ReadOnlySpan<Vector<double>> resistances = Vectors(_resistance);
+        ReadOnlySpan<Vector<double>> minorResistances = Vectors(_minorResistance);
+        ReadOnlySpan<Vector<double>> diameters = Vectors(DiameterM);
+        ReadOnlySpan<Vector<double>> roughnesses = Vectors(Roughness);
         var least = new Vector<double>(1e-20);
         for (int i = 0; i < losses.Length; i++)
         {
@@ -161,7 +177,8 @@ internal sealed class PipeFriction
         return perFlow * exponent < _minGradient ? (_minGradient, _minGradient) : (perFlow, perFlow * exponent);
     }
 
-    private double Reynolds(int pipe, double size) => 4 * Math.Max(size, 1e-20) / (Math.PI * _viscosityM2s * DiameterM[pipe]);
+    private double Reynolds(int pipe, double size) =>
+        4 * Math.Max(size, 1e-20) / (Math.PI * _viscosityM2s * DiameterM[pipe]);
 
     [MethodImpl(Jit.Hot)]
     private (double LossPerFlow, double Gradient) DarcyWeisbach(int pipe, double size)
@@ -176,9 +193,11 @@ internal sealed class PipeFriction
     private (double PerRoughness, double DiameterPower) DarcyWeisbachSlopes(int pipe, double size, double wallM)
     {
         const double Nudge = 1e-7;
-        (double reynolds, double relative) = (Reynolds(pipe, size), Roughness[pipe] / DiameterM[pipe]);
+        double reynolds = Reynolds(pipe, size);
+        double relative = Roughness[pipe] / DiameterM[pipe];
         (double factor, double power) = DarcyFactor.At(reynolds, relative);
-        double rise = DarcyFactor.At(reynolds, relative + Nudge).Factor - DarcyFactor.At(reynolds, relative - Nudge).Factor;
+        double rise =
+            DarcyFactor.At(reynolds, relative + Nudge).Factor - DarcyFactor.At(reynolds, relative - Nudge).Factor;
         double growth = rise / (2 * Nudge * factor);
         return (wallM * growth / DiameterM[pipe], 5 + power + (growth * relative));
     }

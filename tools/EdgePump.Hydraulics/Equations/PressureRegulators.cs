@@ -5,7 +5,13 @@ namespace EdgePump.Hydraulics.Equations;
 /// <summary>A pressure-reducing or pressure-sustaining valve, with the junction whose head it holds.</summary>
 /// <param name="Sign">1 where its flow enters the held junction, -1 where it leaves it.</param>
 /// <param name="OtherLinks">The other links of the same equations at the held junction.</param>
-internal sealed record Regulator(int Link, int HeldNode, int FreeNode, int Sign, double OpenResistance, int[] OtherLinks);
+internal sealed record Regulator(
+    int Link,
+    int HeldNode,
+    int FreeNode,
+    int Sign,
+    double OpenResistance,
+    int[] OtherLinks);
 
 /// <summary>
 /// While a regulator is active, the head on one side of it is known and its flow is whatever balances that junction.
@@ -28,10 +34,12 @@ internal sealed class PressureRegulators
                 (Node held, Node free, int sign) = valve.Kind == ValveKind.PressureReducing
                     ? (valve.To, valve.From, 1)
                     : (valve.From, valve.To, -1);
-                int[] others =
-                    Array.FindAll(state.Topology.LinksAt(held.Index).ToArray(), other => other != link && isIncluded[other]);
-                all.Add(new Regulator(
-                    link, held.Index, free.Index, sign, Physics.MinorResistance(valve.MinorLoss, valve.DiameterM), others));
+                int[] others = Array.FindAll(state.Topology.LinksAt(held.Index).ToArray(), other =>
+                    other != link && isIncluded[other]);
+                all.Add(
+                    new Regulator(
+                        link, held.Index, free.Index, sign, Physics.MinorResistance(valve.MinorLoss, valve.DiameterM),
+                        others));
             }
         }
 
@@ -40,7 +48,9 @@ internal sealed class PressureRegulators
 
     public Regulator[] All { get; }
 
-    /// <summary>Whether this trial asks an active one to flow backwards, so that it draws nothing from its free side.</summary>
+    /// <summary>
+    /// Whether this trial asks an active one to flow backwards, so that it draws nothing from its free side.
+    /// </summary>
     public bool AnyIsReversed { get; private set; }
 
     public bool IsActive(Regulator regulator) =>
@@ -54,9 +64,12 @@ internal sealed class PressureRegulators
         {
             if (IsActive(regulator))
             {
-                (int link, int held) = (regulator.Link, regulator.HeldNode);
+                int link = regulator.Link;
+                int held = regulator.HeldNode;
                 double neededM3s =
-                    _state.DemandM3s[held] + trial.OutletDrawM3s[held] - (supply?.InflowM3s(held, TargetHeadM(regulator)) ?? 0);
+                    _state.DemandM3s[held]
+                    + trial.OutletDrawM3s[held]
+                    - (supply?.InflowM3s(held, TargetHeadM(regulator)) ?? 0);
                 foreach (int other in regulator.OtherLinks)
                 {
                     neededM3s += _state.Topology.From[other] == held ? _state.FlowM3s[other] : -_state.FlowM3s[other];
@@ -67,7 +80,8 @@ internal sealed class PressureRegulators
                 trial.FlowM3s[link] = flowM3s;
                 AnyIsReversed |= flowM3s < 0;
                 trial.ImbalanceM3s[regulator.FreeNode] -= correctionM3s;
-                trial.ImbalanceM3s[held] += correctionM3s + (HoldingConductance * (TargetHeadM(regulator) - _state.HeadM[held]));
+                trial.ImbalanceM3s[held] +=
+                    correctionM3s + (HoldingConductance * (TargetHeadM(regulator) - _state.HeadM[held]));
                 trial.Ground[held] += HoldingConductance;
             }
         }
@@ -91,7 +105,9 @@ internal sealed class PressureRegulators
         return changed;
     }
 
-    /// <summary>Opens a regulator that is the only way to the part around a junction, and so cannot hold its pressure.</summary>
+    /// <summary>
+    /// Opens a regulator that is the only way to the part around a junction, and so cannot hold its pressure.
+    /// </summary>
     public bool ReleaseAround(int junction)
     {
         HashSet<int> active = [.. All.Where(IsActive).Select(regulator => regulator.Link)];
@@ -105,13 +121,16 @@ internal sealed class PressureRegulators
         return blocking is not null;
     }
 
-    private double TargetHeadM(Regulator regulator) => _state.ElevationM[regulator.HeldNode] + _state.Setting[regulator.Link];
+    private double TargetHeadM(Regulator regulator) =>
+        _state.ElevationM[regulator.HeldNode] + _state.Setting[regulator.Link];
 
-    // With heads measured from the target and multiplied by Sign, a sustaining valve is a reducing valve seen in a mirror.
+    // With heads measured from the target and multiplied by Sign, a sustaining valve is a reducing valve seen in a
+    // mirror.
     [MethodImpl(Jit.Inline)]
     private LinkState NextStatus(Regulator regulator)
     {
-        (double flow, double tolerance) = (_state.FlowM3s[regulator.Link], _state.Options.HeadToleranceM);
+        double flow = _state.FlowM3s[regulator.Link];
+        double tolerance = _state.Options.HeadToleranceM;
         double free = regulator.Sign * (_state.HeadM[regulator.FreeNode] - TargetHeadM(regulator));
         double held = regulator.Sign * (_state.HeadM[regulator.HeldNode] - TargetHeadM(regulator));
         bool couldRegulate = regulator.Sign > 0 ? free >= tolerance : free > held + tolerance;

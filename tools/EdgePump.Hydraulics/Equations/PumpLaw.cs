@@ -15,14 +15,17 @@ internal sealed class PumpLaw
 
     private PumpLaw(double powerKw)
     {
-        (_lift, StartFlowM3s) = (powerKw * LiftPerKw, Physics.CubicFootM3);
+        _lift = powerKw * LiftPerKw;
+        StartFlowM3s = Physics.CubicFootM3;
         HighestHeadM = ShutOffHeadM = HighestFlowM3s = double.PositiveInfinity;
     }
 
     private PumpLaw(Curve points)
     {
         _points = points;
-        (HighestHeadM, ShutOffHeadM, HighestFlowM3s) = (points.Y[0], points.SegmentAt(0).Intercept, points.X[^1]);
+        HighestHeadM = points.Y[0];
+        ShutOffHeadM = points.SegmentAt(0).Intercept;
+        HighestFlowM3s = points.X[^1];
         StartFlowM3s = (points.X[0] + points.X[^1]) / 2;
     }
 
@@ -30,7 +33,9 @@ internal sealed class PumpLaw
     {
         _exponent = Math.Log((shutOffM - head2) / (shutOffM - head1)) / Math.Log(flow2 / flow1);
         _resistance = (shutOffM - head1) / Math.Pow(flow1, _exponent);
-        (HighestHeadM, ShutOffHeadM, StartFlowM3s) = (shutOffM, shutOffM, flow1);
+        HighestHeadM = shutOffM;
+        ShutOffHeadM = shutOffM;
+        StartFlowM3s = flow1;
         HighestFlowM3s = Math.Pow(shutOffM / _resistance, 1 / _exponent);
     }
 

@@ -1,6 +1,8 @@
 namespace EdgePump.Hydraulics.Equations;
 
-/// <summary>One path from a node of known head to every other, through as few pumps, valves and closed pipes as can be.</summary>
+/// <summary>
+/// One path from a node of known head to every other, through as few pumps, valves and closed pipes as can be.
+/// </summary>
 internal sealed class SpanningTree
 {
     private readonly Topology _topology;
@@ -10,9 +12,11 @@ internal sealed class SpanningTree
     public SpanningTree(HydraulicState state, IEnumerable<int> roots)
     {
         _topology = state.Topology;
-        (_depth, _root) = (new int[state.Nodes.Length], new int[state.Nodes.Length]);
+        _depth = new int[state.Nodes.Length];
+        _root = new int[state.Nodes.Length];
         ParentLink = new int[state.Nodes.Length];
-        var waiting = new PriorityQueue<(int Node, int Link), (int Risk, int Depth)>(roots.Select(node => ((node, -1), (0, 0))));
+        var waiting = new PriorityQueue<(int Node, int Link), (int Risk, int Depth)>(
+            roots.Select(node => ((node, -1), (0, 0))));
         bool[] reached = new bool[state.Nodes.Length];
         List<int> order = [];
         while (waiting.TryDequeue(out (int Node, int Link) next, out (int Risk, int Depth) cost))
@@ -22,7 +26,9 @@ internal sealed class SpanningTree
                 continue;
             }
 
-            (reached[next.Node], ParentLink[next.Node], _depth[next.Node]) = (true, next.Link, cost.Depth);
+            reached[next.Node] = true;
+            ParentLink[next.Node] = next.Link;
+            _depth[next.Node] = cost.Depth;
             _root[next.Node] = next.Link < 0 ? next.Node : _root[Parent(next.Node)];
             order.Add(next.Node);
             foreach (int link in _topology.LinksAt(next.Node))
@@ -45,7 +51,8 @@ internal sealed class SpanningTree
 
     public int Root(int node) => _root[node];
 
-    public bool Contains(int link) => ParentLink[_topology.From[link]] == link || ParentLink[_topology.To[link]] == link;
+    public bool Contains(int link) =>
+        ParentLink[_topology.From[link]] == link || ParentLink[_topology.To[link]] == link;
 
     /// <summary>
     /// The junctions whose feeding links close the loop of a flow that leaves the tree at one node and comes back at

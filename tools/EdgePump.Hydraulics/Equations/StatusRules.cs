@@ -14,13 +14,17 @@ internal sealed class StatusRules
     [MethodImpl(Jit.Hot)]
     public StatusRules(HydraulicState state, int[] links, bool isExact)
     {
-        (_state, _isExact) = (state, isExact);
-        (_headToleranceM, _flowToleranceM3s) = (state.Options.HeadToleranceM, state.Options.FlowToleranceM3s);
+        _state = state;
+        _isExact = isExact;
+        _headToleranceM = state.Options.HeadToleranceM;
+        _flowToleranceM3s = state.Options.FlowToleranceM3s;
         List<Link> watched = [];
         foreach (int index in links)
         {
             Link link = state.Links[index];
-            if (link is Pump or Pipe { HasCheckValve: true } or Valve { Kind: ValveKind.FlowControl } || TankOf(link) is not null)
+            if (
+                link is Pump or Pipe { HasCheckValve: true } or Valve { Kind: ValveKind.FlowControl }
+                || TankOf(link) is not null)
             {
                 watched.Add(link);
             }
@@ -29,7 +33,9 @@ internal sealed class StatusRules
         _watched = watched.ToArray();
     }
 
-    /// <summary>The tank whose limits shut a link. As in EPANET, only the first end that is no junction counts.</summary>
+    /// <summary>
+    /// The tank whose limits shut a link. As in EPANET, only the first end that is no junction counts.
+    /// </summary>
     public static Tank? TankOf(Link link) => (link.From is Junction ? link.To : link.From) as Tank;
 
     /// <returns>Whether any status changed.</returns>
@@ -56,8 +62,9 @@ internal sealed class StatusRules
     [MethodImpl(Jit.Hot)]
     private LinkState NextStatus(Link link, LinkState before)
     {
-        (double dropM, double flow, double setting) =
-            (_state.HeadDropM(link.Index), _state.FlowM3s[link.Index], _state.Setting[link.Index]);
+        double dropM = _state.HeadDropM(link.Index);
+        double flow = _state.FlowM3s[link.Index];
+        double setting = _state.Setting[link.Index];
         LinkState released = before < LinkState.Closed ? LinkState.Open : before;
         switch (link)
         {
@@ -79,13 +86,16 @@ internal sealed class StatusRules
         }
     }
 
-    // A column that is slowing down flows on against the head, so in a transient only a reversed flow shuts a check valve.
+    // A column that is slowing down flows on against the head, so in a transient only a reversed flow shuts a check
+    // valve.
     private bool PassesForward(bool wasOpen, double dropM, double flowM3s) =>
-        flowM3s >= -_flowToleranceM3s && (dropM > _headToleranceM || (wasOpen && (_isExact || dropM >= -_headToleranceM)));
+        flowM3s >= -_flowToleranceM3s
+        && (dropM > _headToleranceM || (wasOpen && (_isExact || dropM >= -_headToleranceM)));
 
     private bool IsShutBy(Tank tank, Link link)
     {
-        (bool full, bool empty) = (_state.IsFull(tank), _state.IsEmpty(tank));
+        bool full = _state.IsFull(tank);
+        bool empty = _state.IsEmpty(tank);
         if (link is Pump)
         {
             return link.To == tank ? full : empty;

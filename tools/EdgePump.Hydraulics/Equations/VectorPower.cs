@@ -37,7 +37,8 @@ internal static class VectorPower
     {
         Vector<long> bits = Vector.AsVectorInt64(x);
         Vector<long> biased = (bits + new Vector<long>(OneBits - RootHalfBits)) >>> FractionBits;
-        Vector<double> e = (Vector.AsVectorDouble(biased) | new Vector<double>(TwoToThe52)) - new Vector<double>(TwoToThe52 + 1023);
+        Vector<double> e =
+            (Vector.AsVectorDouble(biased) | new Vector<double>(TwoToThe52)) - new Vector<double>(TwoToThe52 + 1023);
         Vector<double> m = Vector.AsVectorDouble(bits - (biased << FractionBits) + new Vector<long>(OneBits));
         Vector<double> s = (m - Vector<double>.One) / (m + Vector<double>.One);
         Vector<double> s2 = s * s;
@@ -53,7 +54,8 @@ internal static class VectorPower
         var rounder = new Vector<double>(1.5 * TwoToThe52);
         Vector<double> whole = y + rounder;
         Vector<double> r = (y - (whole - rounder)) * Ln2;
-        Vector<double> high = Term(Term(Term(new Vector<double>(1.0 / 3628800), r, 1.0 / 362880), r, 1.0 / 40320), r, 1.0 / 5040);
+        Vector<double> high = Term(
+            Term(Term(new Vector<double>(1.0 / 3628800), r, 1.0 / 362880), r, 1.0 / 40320), r, 1.0 / 5040);
         Vector<double> middle = Term(Term(Term(high, r, 1.0 / 720), r, 1.0 / 120), r, 1.0 / 24);
         Vector<double> series = Term(Term(Term(Term(middle, r, 1.0 / 6), r, 0.5), r, 1), r, 1);
         return Vector.AsVectorDouble(Vector.AsVectorInt64(series) + (Vector.AsVectorInt64(whole) << FractionBits));

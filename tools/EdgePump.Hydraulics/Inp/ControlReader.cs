@@ -68,31 +68,40 @@ internal sealed class ControlReader(ReadContext context)
         return new Control(action, trigger, node, row.Number(7, "the level or pressure") * _units.Mark(node));
     }
 
-    // A control on a junction's pressure acts only if it changes the speed, and CLOSED in [STATUS] leaves the speed as it was.
+    // A control on a junction's pressure acts only if it changes the speed, and CLOSED in [STATUS] leaves the speed as
+    // it was.
     private static void WarnIfPumpStaysShut(InpRow row, LinkAction action, Node node)
     {
         double speed = action.Status == LinkStatus.Open ? 1 : action.Setting;
-        if (node is Junction && action.Link is Pump { InitialStatus: LinkStatus.Closed, Speed: > 0 } pump && pump.Speed == speed)
+        if (
+            node is Junction
+            && action.Link is Pump { InitialStatus: LinkStatus.Closed, Speed: > 0 } pump
+            && pump.Speed == speed)
         {
-            row.Warn($"as in EPANET 2.2, this control cannot start {pump} from CLOSED in [STATUS]. Write 0 there instead.");
+            row.Warn(
+                $"as in EPANET 2.2, this control cannot start {pump} from CLOSED in [STATUS]. Write 0 there instead.");
         }
     }
 
     private void ReadRule(List<InpRow> rows)
     {
         var rule = new Rule(
-            rows[0].Is(0, "RULE") ? rows[0].Word(1, "the rule's name") : throw rows[0].Fault("a rule must begin with RULE."));
+            rows[0].Is(0, "RULE")
+                ? rows[0].Word(1, "the rule's name")
+                : throw rows[0].Fault("a rule must begin with RULE."));
         Clause part = Clause.Rule;
         foreach (InpRow row in rows.Skip(1))
         {
-            var clause = (Clause)row.Choice(0, "the first word", "RULE", "IF", "THEN", "ELSE", "PRIO", "DISABLED", "AND", "OR");
+            var clause = (Clause)
+                row.Choice(0, "the first word", "RULE", "IF", "THEN", "ELSE", "PRIO", "DISABLED", "AND", "OR");
             part = clause switch
             {
                 Clause.And when part is Clause.If or Clause.Then or Clause.Else => part,
                 Clause.Or when part is Clause.If => part,
                 Clause.If or Clause.Then or Clause.Else when clause == part + 1 => clause,
                 Clause.Priority or Clause.Disabled when part >= Clause.Then && clause > part => clause,
-                _ => throw row.Fault($"{row[0]} is out of place in rule {rule.Id}. The order is IF, THEN, ELSE, PRIORITY."),
+                _ => throw row.Fault(
+                    $"{row[0]} is out of place in rule {rule.Id}. The order is IF, THEN, ELSE, PRIORITY."),
             };
             ReadClause(rule, row, part, clause == Clause.Or);
         }
@@ -122,7 +131,8 @@ internal sealed class ControlReader(ReadContext context)
         else if (part != Clause.Disabled)
         {
             row.RefuseBeyond(6);
-            (part == Clause.Then ? rule.Then : rule.Else).Add(LinkReader.ReadAction(row, 5, context.LinkAt(row, 2), _units));
+            (part == Clause.Then ? rule.Then : rule.Else).Add(
+                LinkReader.ReadAction(row, 5, context.LinkAt(row, 2), _units));
         }
     }
 
@@ -176,7 +186,8 @@ internal sealed class ControlReader(ReadContext context)
 
     private static Relation ReadRelation(InpRow row, int index)
     {
-        int choice = row.Choice(index, "the comparison", "=", "<>", "<=", ">=", "<", ">", "IS", "NOT", "BELOW", "ABOVE");
+        int choice = row.Choice(
+            index, "the comparison", "=", "<>", "<=", ">=", "<", ">", "IS", "NOT", "BELOW", "ABOVE");
         return (Relation)(choice < 6 ? choice : choice < 8 ? choice - 6 : choice - 4);
     }
 }

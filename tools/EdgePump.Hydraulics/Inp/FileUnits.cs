@@ -1,6 +1,8 @@
 namespace EdgePump.Hydraulics.Inp;
 
-/// <summary>The size in SI of each unit of a file. Its flow unit decides whether all the others are metric or US.</summary>
+/// <summary>
+/// The size in SI of each unit of a file. Its flow unit decides whether all the others are metric or US.
+/// </summary>
 internal sealed record FileUnits(string FlowName, double FlowM3s, bool IsMetric)
 {
     private const double PsiPerFoot = 0.4333;
@@ -37,8 +39,12 @@ internal sealed record FileUnits(string FlowName, double FlowM3s, bool IsMetric)
 
     public double PowerKw => IsMetric ? 1 : Physics.HorsepowerKw;
 
-    public double PressureM => (!IsMetric ? Physics.FootM / PsiPerFoot : PressureInKpa ? Physics.FootM / PsiPerFoot / KpaPerPsi : 1)
-        / SpecificGravity;
+    public double PressureM =>
+        (
+            !IsMetric ? Physics.FootM / PsiPerFoot
+            : PressureInKpa ? Physics.FootM / PsiPerFoot / KpaPerPsi
+            : 1
+        ) / SpecificGravity;
 
     public double Roughness(HeadLossFormula formula) => formula == HeadLossFormula.DarcyWeisbach ? LengthM / 1000 : 1;
 

@@ -2,24 +2,29 @@ using EdgePump.Common;
 
 namespace EdgePump.Hydraulics.Inp;
 
-/// <summary>The lines under one heading, from <paramref name="First"/> up to but not including <paramref name="End"/>.</summary>
+/// <summary>
+/// The lines under one heading, from <paramref name="First"/> up to but not including <paramref name="End"/>.
+/// </summary>
 internal sealed record InpSection(string Name, int First, int End);
 
-/// <summary>The text of an .inp file, cut into sections. The model keeps it, so that what is not interpreted is not lost.</summary>
+/// <summary>
+/// The text of an .inp file, cut into sections. The model keeps it, so that what is not interpreted is not lost.
+/// </summary>
 internal sealed class InpDocument
 {
     public const int MaxLineLength = 100_000;
 
     public static readonly string[] KnownSections =
     [
-        "TITLE", "JUNCTIONS", "RESERVOIRS", "TANKS", "PIPES", "PUMPS", "VALVES", "TAGS", "DEMANDS", "STATUS", "PATTERNS", "CURVES",
-        "CONTROLS", "RULES", "ENERGY", "EMITTERS", "QUALITY", "SOURCES", "REACTIONS", "MIXING", "TIMES", "REPORT", "OPTIONS",
-        "COORDINATES", "VERTICES", "LABELS", "BACKDROP", "ROUGHNESS", "LEAKAGE", "END",
+        "TITLE", "JUNCTIONS", "RESERVOIRS", "TANKS", "PIPES", "PUMPS", "VALVES", "TAGS", "DEMANDS", "STATUS",
+        "PATTERNS", "CURVES", "CONTROLS", "RULES", "ENERGY", "EMITTERS", "QUALITY", "SOURCES", "REACTIONS", "MIXING",
+        "TIMES", "REPORT", "OPTIONS", "COORDINATES", "VERTICES", "LABELS", "BACKDROP", "ROUGHNESS", "LEAKAGE", "END",
     ];
 
     public InpDocument(string text, string path)
     {
-        (Path, Numbers) = (path, new NumberReader(path));
+        Path = path;
+        Numbers = new NumberReader(path);
         Lines = UpToEndMark(text).TrimEnd('\0').Split(["\r\n", "\n", "\r"], StringSplitOptions.None);
         FindSections();
     }
@@ -58,7 +63,8 @@ internal sealed class InpDocument
 
     public void Warn(int line, string text) => Warnings.Add($"{Path}, line {line}: {text}");
 
-    // Ctrl-Z ends a DOS file, but converters also leave it in place of a letter. Sections after it show that it was no end.
+    // Ctrl-Z ends a DOS file, but converters also leave it in place of a letter. Sections after it show that it was no
+    // end.
     private static string UpToEndMark(string text)
     {
         int mark = text.IndexOf('\x1A', Math.Max(text.LastIndexOf('['), 0));
@@ -71,7 +77,8 @@ internal sealed class InpDocument
         {
             if (Lines[index].Length > MaxLineLength || Lines[index].Contains('\0', StringComparison.Ordinal))
             {
-                throw InputException.AtLine(Path, index + 1, "this is not the text of an EPANET model. " + InpFile.ExportHint);
+                throw InputException.AtLine(
+                    Path, index + 1, "this is not the text of an EPANET model. " + InpFile.ExportHint);
             }
 
             if (Lines[index].AsSpan().TrimStart().TrimStart('\uFEFF') is ['[', .. var heading]
@@ -93,8 +100,8 @@ internal sealed class InpDocument
     {
         int length = heading.IndexOfAny(']', ';');
         string name = heading[..(length < 0 ? heading.Length : length)].Trim().ToString().ToUpperInvariant();
-        string? known = Array.Find(
-            KnownSections, section => section == name || (name.Length >= 4 && section.StartsWith(name, StringComparison.Ordinal)));
+        string? known = Array.Find(KnownSections, section =>
+            section == name || (name.Length >= 4 && section.StartsWith(name, StringComparison.Ordinal)));
         if (known is not null || Sections is [.., { Name: "TITLE" }] && Spelling.Nearest(name, KnownSections) is null)
         {
             return known;

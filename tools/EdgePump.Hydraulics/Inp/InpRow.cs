@@ -13,7 +13,9 @@ internal sealed class InpRow
 
     public InpRow(InpDocument document, string section, int index)
     {
-        (_document, Section, Line) = (document, section, index + 1);
+        _document = document;
+        Section = section;
+        Line = index + 1;
         ReadOnlySpan<char> rest = document.Lines[index].AsSpan().TrimStart();
         while (rest is [not ';', ..])
         {
@@ -58,9 +60,10 @@ internal sealed class InpRow
         return -1;
     }
 
-    public int Choice(int index, string what, params ReadOnlySpan<string> keywords) => Match(index, keywords) is >= 0 and int choice
-        ? choice
-        : throw Fault($"{what} is '{Word(index, what)}', but must be one of {string.Join(", ", keywords!)}.");
+    public int Choice(int index, string what, params ReadOnlySpan<string> keywords) =>
+        Match(index, keywords) is >= 0 and int choice
+            ? choice
+            : throw Fault($"{what} is '{Word(index, what)}', but must be one of {string.Join(", ", keywords!)}.");
 
     public string Word(int index, string what) =>
         index < Count ? _words[index] : throw Fault($"{what} is missing after '{Shorten(string.Join(' ', _words))}'.");
@@ -71,16 +74,21 @@ internal sealed class InpRow
         ?? throw Fault($"{what} is '{Shorten(_words[index])}', which is not a number of a sensible size.");
 
     public double NotNegative(int index, string what) =>
-        Number(index, what) is >= 0 and double value ? value : throw Fault($"{what} is {_words[index]}, but must not be negative.");
+        Number(index, what) is >= 0 and double value
+            ? value
+            : throw Fault($"{what} is {_words[index]}, but must not be negative.");
 
     public double Positive(int index, string what) =>
-        Number(index, what) is > 0 and double value ? value : throw Fault($"{what} is {_words[index]}, but must be above zero.");
+        Number(index, what) is > 0 and double value
+            ? value
+            : throw Fault($"{what} is {_words[index]}, but must be above zero.");
 
     public void RefuseBeyond(int count)
     {
         if (Count > count)
         {
-            throw Fault($"'{Shorten(_words[count])}' is one word too many in [{Section}]. A remark must begin with ';'.");
+            throw Fault(
+                $"'{Shorten(_words[count])}' is one word too many in [{Section}]. A remark must begin with ';'.");
         }
     }
 
@@ -116,7 +124,9 @@ internal sealed class InpRow
         string written = Shorten(unitStart > 0 ? word : $"{word} {unit}".Trim());
         return seconds <= InpFile.LongestTimeS
             ? seconds
-            : throw Fault($"{what} is '{written}', which is not a time such as 1.5, 1:30, 90 MIN or 1:30 PM, of at most 50 years.");
+            : throw Fault(
+                $"{what} is '{written}', which is not a time such as 1.5, 1:30, 90 MIN or 1:30 PM, of at most 50 years."
+            );
     }
 
     private static double InUnit(double value, string unit, bool hasColon) => unit switch

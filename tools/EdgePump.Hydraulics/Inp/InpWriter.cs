@@ -1,8 +1,9 @@
 namespace EdgePump.Hydraulics.Inp;
 
 /// <summary>
-/// Writes a model as its own file with the changes made to it. Lines that still hold stay letter for letter, so comments,
-/// layout, controls, rules and the sections that are not interpreted all survive, and a diff shows only what changed.
+/// Writes a model as its own file with the changes made to it. Lines that still hold stay letter for letter, so
+/// comments, layout, controls, rules and the sections that are not interpreted all survive, and a diff shows only what
+/// changed.
 /// </summary>
 internal sealed class InpWriter
 {
@@ -18,9 +19,11 @@ internal sealed class InpWriter
 
     private InpWriter(PipeNetwork network, TextWriter writer)
     {
-        (_source, _writer) = (network.Source, writer);
+        _source = network.Source;
+        _writer = writer;
         _original = _source is null ? null : InpFile.Parse(string.Join('\n', _source.Lines), _source.Path);
-        ILookup<(string, string), ModelRow> now = Groups(network), before = Groups(_original);
+        ILookup<(string, string), ModelRow> now = Groups(network);
+        ILookup<(string, string), ModelRow> before = Groups(_original);
         foreach ((string, string) key in now.Select(group => group.Key).Union(before.Select(group => group.Key)))
         {
             if (!now[key].SequenceEqual(before[key]))

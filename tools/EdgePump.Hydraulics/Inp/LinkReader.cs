@@ -15,7 +15,8 @@ internal sealed class LinkReader(ReadContext context)
     {
         foreach (InpRow row in context.Document.Rows("PIPES", "PUMPS", "VALVES"))
         {
-            (Node from, Node to) = (context.NodeAt(row, 1), context.NodeAt(row, 2));
+            Node from = context.NodeAt(row, 1);
+            Node to = context.NodeAt(row, 2);
             if (_network.LinkWithExactId(row[0]) is { } earlier)
             {
                 throw row.Fault($"{earlier} is already defined on line {earlier.Line}.");
@@ -47,14 +48,17 @@ internal sealed class LinkReader(ReadContext context)
 
         if (!row.IsNumber(index))
         {
-            return new LinkAction(link, (LinkStatus)row.Choice(index, $"the status of {link}", "OPEN", "CLOSE", "ACTIVE"));
+            return new LinkAction(
+                link,
+                (LinkStatus)row.Choice(index, $"the status of {link}", "OPEN", "CLOSE", "ACTIVE"));
         }
 
         double value = link is Valve ? row.Number(index, "the setting") : row.NotNegative(index, "the setting");
         return link switch
         {
             Pipe => new LinkAction(link, value > 0 ? LinkStatus.Open : LinkStatus.Closed),
-            Valve { Kind: ValveKind.GeneralPurpose } => throw row.Fault($"{link} follows a curve, and can only be OPEN or CLOSED."),
+            Valve { Kind: ValveKind.GeneralPurpose } => throw row.Fault(
+                $"{link} follows a curve, and can only be OPEN or CLOSED."),
             _ => new LinkAction(link, LinkStatus.Active, value * units.Setting(link)),
         };
     }
@@ -62,8 +66,8 @@ internal sealed class LinkReader(ReadContext context)
     private Pipe ReadPipe(InpRow row, Node from, Node to)
     {
         HeadLossFormula formula = _network.Options.HeadLoss;
-        (double lengthM, double diameterM) =
-            (row.Positive(3, "the length") * _units.LengthM, row.Positive(4, "the diameter") * _units.DiameterM);
+        double lengthM = row.Positive(3, "the length") * _units.LengthM;
+        double diameterM = row.Positive(4, "the diameter") * _units.DiameterM;
         double roughness = formula == HeadLossFormula.HazenWilliams
             ? row.Positive(5, "the roughness")
             : row.NotNegative(5, "the roughness");
@@ -75,7 +79,8 @@ internal sealed class LinkReader(ReadContext context)
         }
 
         int status = next < row.Count ? row.Choice(next, "the status", "OPEN", "CLOSE", "CV") : 0;
-        (pipe.InitialStatus, pipe.HasCheckValve) = (status == 1 ? LinkStatus.Closed : LinkStatus.Open, status == 2);
+        pipe.InitialStatus = status == 1 ? LinkStatus.Closed : LinkStatus.Open;
+        pipe.HasCheckValve = status == 2;
         row.WarnBeyond(8);
         return pipe;
     }
@@ -160,7 +165,8 @@ internal sealed class LinkReader(ReadContext context)
                 continue;
             }
 
-            link.InitialStatus = action.Status == LinkStatus.Closed || action.Setting == 0 ? LinkStatus.Closed : LinkStatus.Open;
+            link.InitialStatus =
+                action.Status == LinkStatus.Closed || action.Setting == 0 ? LinkStatus.Closed : LinkStatus.Open;
             if (link is Pump pump && action.Status != LinkStatus.Closed)
             {
                 pump.Speed = hasSetting ? action.Setting : 1;
@@ -171,12 +177,14 @@ internal sealed class LinkReader(ReadContext context)
     // Three words are a range of ids and its status. "Pump1 SPEED 0.8" must not pass for one.
     private Link[] LinksInRange(InpRow row)
     {
-        bool endsAreIds = (long.TryParse(row[0], out _) && long.TryParse(row[1], out _)) || _network.FindLink(row[1]) is not null;
+        bool endsAreIds =
+            (long.TryParse(row[0], out _) && long.TryParse(row[1], out _)) || _network.FindLink(row[1]) is not null;
         Link[] links = [.. _network.Links.Where(link => IsInRange(link.Id, row[0], row[1]))];
         return endsAreIds && links.Length > 0
             ? Array.FindAll(links, link => link is not Pipe { HasCheckValve: true })
             : throw row.Fault(
-                $"'{row[0]} {row[1]}' is no range of links. A line of [STATUS] is an id, and then OPEN, CLOSED or a setting.");
+                $"'{row[0]} {row[1]}' is no range of links. A line of [STATUS] is an id, and then OPEN, "
+                    + $"CLOSED or a setting.");
     }
 
     private static bool IsInRange(string id, string first, string last) =>

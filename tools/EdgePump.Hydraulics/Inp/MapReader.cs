@@ -1,6 +1,8 @@
 namespace EdgePump.Hydraulics.Inp;
 
-/// <summary>Reads [COORDINATES], [VERTICES], [TAGS] and the unit of [BACKDROP]. None of them changes a result.</summary>
+/// <summary>
+/// Reads [COORDINATES], [VERTICES], [TAGS] and the unit of [BACKDROP]. None of them changes a result.
+/// </summary>
 internal static class MapReader
 {
     public static void Read(InpDocument document, PipeNetwork network)
@@ -8,7 +10,8 @@ internal static class MapReader
         List<InpRow> unused = [];
         foreach (InpRow row in document.Rows("COORDINATES", "VERTICES"))
         {
-            MapPoint? point = row.IsNumber(1) && row.IsNumber(2) ? new MapPoint(row.Number(1, "X"), row.Number(2, "Y")) : null;
+            MapPoint? point =
+                row.IsNumber(1) && row.IsNumber(2) ? new MapPoint(row.Number(1, "X"), row.Number(2, "Y")) : null;
             if (point is not null && row.Section == "COORDINATES" && network.FindNode(row[0]) is { } node)
             {
                 node.Position = point;
@@ -23,8 +26,11 @@ internal static class MapReader
             }
         }
 
-        unused.FirstOrDefault()?.Warn(
-            $"{unused[0][0]} is left off the map: it is not in the model, or lacks an X and a Y ({unused.Count} such in all).");
+        unused
+            .FirstOrDefault()
+            ?.Warn(
+                $"{unused[0][0]} is left off the map: it is not in the model, "
+                    + $"or lacks an X and a Y ({unused.Count} such in all).");
         foreach (InpRow row in document.Rows("TAGS").Where(row => row.Count >= 3))
         {
             (row.Is(0, "NODE") ? network.FindNode(row[1]) : null)?.Tag = row[2];

@@ -2,7 +2,9 @@ using EdgePump.Hydraulics.Equations;
 
 namespace EdgePump.Hydraulics.Inp;
 
-/// <summary>One line that says something of a model. The lines with one key in one section replace each other as a group.</summary>
+/// <summary>
+/// One line that says something of a model. The lines with one key in one section replace each other as a group.
+/// </summary>
 /// <param name="IsImplied">True where a file without this line would mean the same.</param>
 internal sealed record ModelRow(string Section, string Key, string Text, string? Comment = null, bool IsImplied = false)
 {
@@ -12,13 +14,16 @@ internal sealed record ModelRow(string Section, string Key, string Text, string?
         " " + string.Join(' ', words.OfType<object>().Select(word => Word(word).PadRight(11))).TrimEnd();
 
     // Twelve digits drop the noise of converting units twice.
-    private static string Word(object word) => word switch
-    {
-        double number => (number + 0.0).ToString("G12", System.Globalization.CultureInfo.InvariantCulture),
-        string text when text.Length == 0 || text[0] == '[' || text.Any(letter => char.IsWhiteSpace(letter) || letter == ';') =>
-            $"\"{text}\"",
-        _ => $"{word}",
-    };
+    private static string Word(object word) =>
+        word switch
+        {
+            double number => (number + 0.0).ToString("G12", System.Globalization.CultureInfo.InvariantCulture),
+            string text
+                when text.Length == 0
+                    || text[0] == '['
+                    || text.Any(letter => char.IsWhiteSpace(letter) || letter == ';') => $"\"{text}\"",
+            _ => $"{word}",
+        };
 }
 
 /// <summary>A model's nodes, links, patterns, curves and map as lines of an .inp file, in its file's units.</summary>
@@ -100,12 +105,17 @@ internal sealed class ModelRows(PipeNetwork network)
     {
         // No .inp formula has a fixed Darcy factor, but Manning's is just as quadratic in the flow.
         HeadLossFormula formula = network.Options.HeadLoss;
-        double roughness = formula != HeadLossFormula.FixedDarcyFactor ? pipe.Roughness / _units.Roughness(formula) : Math.Sqrt(
-            PipeFriction.ResistancePerMetre(formula, pipe.DiameterM, pipe.Roughness)
-            / PipeFriction.ResistancePerMetre(HeadLossFormula.ChezyManning, pipe.DiameterM, 1));
-        (double length, double diameter) = (pipe.LengthM / _units.LengthM, pipe.DiameterM / _units.DiameterM);
+        double roughness =
+            formula != HeadLossFormula.FixedDarcyFactor
+                ? pipe.Roughness / _units.Roughness(formula)
+                : Math.Sqrt(
+                    PipeFriction.ResistancePerMetre(formula, pipe.DiameterM, pipe.Roughness)
+                        / PipeFriction.ResistancePerMetre(HeadLossFormula.ChezyManning, pipe.DiameterM, 1));
+        double length = pipe.LengthM / _units.LengthM;
+        double diameter = pipe.DiameterM / _units.DiameterM;
         string status = pipe.HasCheckValve ? "CV" : pipe.InitialStatus == LinkStatus.Closed ? "Closed" : "Open";
-        yield return ModelRow.Of("PIPES", pipe.Id, pipe.From.Id, pipe.To.Id, length, diameter, roughness, pipe.MinorLoss, status);
+        yield return ModelRow.Of(
+            "PIPES", pipe.Id, pipe.From.Id, pipe.To.Id, length, diameter, roughness, pipe.MinorLoss, status);
         if (!pipe.HasCheckValve)
         {
             yield return ModelRow.Of("STATUS", pipe.Id, status) with { IsImplied = true };
@@ -127,8 +137,10 @@ internal sealed class ModelRows(PipeNetwork network)
     {
         bool followsCurve = valve.Kind == ValveKind.GeneralPurpose;
         object? setting = followsCurve ? valve.LossCurve?.Id : valve.Setting / _units.Setting(valve);
-        (double diameter, string kind) = (valve.DiameterM / _units.DiameterM, LinkReader.ValveNames[(int)valve.Kind]);
-        yield return ModelRow.Of("VALVES", valve.Id, valve.From.Id, valve.To.Id, diameter, kind, setting, valve.MinorLoss);
+        double diameter = valve.DiameterM / _units.DiameterM;
+        string kind = LinkReader.ValveNames[(int)valve.Kind];
+        yield return ModelRow.Of(
+            "VALVES", valve.Id, valve.From.Id, valve.To.Id, diameter, kind, setting, valve.MinorLoss);
         yield return valve.InitialStatus == LinkStatus.Active
             ? ModelRow.Of("STATUS", valve.Id, followsCurve ? "Open" : setting) with { IsImplied = true }
             : ModelRow.Of("STATUS", valve.Id, valve.InitialStatus);
@@ -141,8 +153,9 @@ internal sealed class ModelRows(PipeNetwork network)
     {
         bool needsConstant = _hasDefaultPattern && network.FindPattern(ConstantPattern) is null
             && network.Junctions.Any(junction => junction.Demands.Exists(demand => demand.Pattern is null));
-        return network.Patterns
-            .SelectMany(pattern => pattern.Factors.Cast<object>().Chunk(6).Select(six => ModelRow.Of("PATTERNS", [pattern.Id, .. six])))
+        return network
+            .Patterns.SelectMany(pattern =>
+                pattern.Factors.Cast<object>().Chunk(6).Select(six => ModelRow.Of("PATTERNS", [pattern.Id, .. six])))
             .Concat(needsConstant ? [ModelRow.Of("PATTERNS", ConstantPattern, 1.0)] : []);
     }
 
@@ -156,9 +169,12 @@ internal sealed class ModelRows(PipeNetwork network)
             .. flowCurves.OfType<Curve>().Distinct().Select(curve => Points(curve, _units.FlowM3s, _units.LengthM)),
             .. volumeCurves.OfType<Curve>().Distinct().Select(curve => Points(curve, _units.LengthM, _units.VolumeM3)),
         ];
-        return curves.GroupBy(rows => rows[0].Key).SelectMany(sameId => sameId.All(rows => rows.SequenceEqual(sameId.First()))
-            ? sameId.First()
-            : throw network.Fault(0, $"two different curves have the id {sameId.Key}."));
+        return curves
+            .GroupBy(rows => rows[0].Key)
+            .SelectMany(sameId =>
+                sameId.All(rows => rows.SequenceEqual(sameId.First()))
+                    ? sameId.First()
+                    : throw network.Fault(0, $"two different curves have the id {sameId.Key}."));
 
         static ModelRow[] Points(Curve curve, double xUnit, double yUnit) =>
             [.. Enumerable.Range(0, curve.X.Length)

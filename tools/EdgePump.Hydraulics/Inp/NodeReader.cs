@@ -16,7 +16,10 @@ internal sealed class NodeReader(ReadContext context)
                 throw row.Fault($"{earlier} is already defined on line {earlier.Line}.");
             }
 
-            Node node = row.Section == "JUNCTIONS" ? ReadJunction(row) : row.Count <= 3 ? ReadReservoir(row) : ReadTank(row);
+            Node node =
+                row.Section == "JUNCTIONS" ? ReadJunction(row)
+                : row.Count <= 3 ? ReadReservoir(row)
+                : ReadTank(row);
             node.Line = row.Line;
         }
 
@@ -24,7 +27,8 @@ internal sealed class NodeReader(ReadContext context)
         WarnOfMissingDefaultPattern();
         foreach (InpRow row in context.Document.Rows("EMITTERS"))
         {
-            double coefficient = row.NotNegative(1, "the emitter's coefficient") * _units.Emitter(_network.Options.EmitterExponent);
+            double coefficient =
+                row.NotNegative(1, "the emitter's coefficient") * _units.Emitter(_network.Options.EmitterExponent);
             JunctionAt(row)?.EmitterCoefficient = coefficient;
         }
     }
@@ -37,8 +41,12 @@ internal sealed class NodeReader(ReadContext context)
         if (_defaultPattern is null && id != "1" && _network.Patterns.Count > 0
             && demands.Any(demand => demand is { Pattern: null, BaseM3s: not 0 }))
         {
-            context.Document.Rows("OPTIONS").LastOrDefault(row => OptionReader.NameOf(row) == "Pattern")
-                ?.Warn($"pattern {id} is not defined in [PATTERNS], so demands without a pattern of their own stay constant.");
+            context
+                .Document.Rows("OPTIONS")
+                .LastOrDefault(row => OptionReader.NameOf(row) == "Pattern")
+                ?.Warn(
+                    $"pattern {id} is not defined in [PATTERNS], "
+                        + $"so demands without a pattern of their own stay constant.");
         }
     }
 
@@ -54,8 +62,11 @@ internal sealed class NodeReader(ReadContext context)
         return junction;
     }
 
-    private Demand ReadDemand(InpRow row, int index, string? category) => new(
-        row.Number(index, "the demand") * _units.FlowM3s, context.OptionalPatternAt(row, index + 1) ?? _defaultPattern, category);
+    private Demand ReadDemand(InpRow row, int index, string? category) =>
+        new(
+            row.Number(index, "the demand") * _units.FlowM3s,
+            context.OptionalPatternAt(row, index + 1) ?? _defaultPattern,
+            category);
 
     // Old files list reservoirs under [TANKS], so the columns decide which is which.
     private Reservoir ReadReservoir(InpRow row)
@@ -70,8 +81,9 @@ internal sealed class NodeReader(ReadContext context)
         double Length(int index, string what) => row.NotNegative(index, what) * _units.LengthM;
 
         double floorM = row.Number(1, "the elevation") * _units.LengthM;
-        (double levelM, double minM, double maxM) =
-            (Length(2, "the initial level"), Length(3, "the lowest level"), Length(4, "the highest level"));
+        double levelM = Length(2, "the initial level");
+        double minM = Length(3, "the lowest level");
+        double maxM = Length(4, "the highest level");
         double diameterM = Length(5, "the diameter");
         Curve? curve = row.Count > 7 && row[7] is not ("" or "*") ? context.CurveAt(row, 7, isVolume: true) : null;
         if (diameterM == 0)
@@ -82,7 +94,8 @@ internal sealed class NodeReader(ReadContext context)
         }
 
         Tank tank = _network.AddTank(row[0], floorM, diameterM, levelM, maxM);
-        (tank.MinLevelM, tank.VolumeCurve) = (minM, curve);
+        tank.MinLevelM = minM;
+        tank.VolumeCurve = curve;
         tank.MinVolumeM3 = row.Count > 6 ? row.NotNegative(6, "the least volume") * _units.VolumeM3 : 0;
         tank.CanOverflow = row.Count > 8 && row.Choice(8, "the overflow", "NO", "YES") == 1;
         CheckLevels(tank, row);

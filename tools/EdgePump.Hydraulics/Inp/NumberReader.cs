@@ -43,7 +43,10 @@ internal sealed class NumberReader(string path)
 
     private static double? Parse(string word) =>
         double.TryParse(
-            word.Replace(',', '.').Replace('\u2212', '-'), NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+            word.Replace(',', '.').Replace('\u2212', '-'),
+            NumberStyles.Float,
+            CultureInfo.InvariantCulture,
+            out double value)
         && Math.Abs(value) <= Largest
             ? value
             : null;

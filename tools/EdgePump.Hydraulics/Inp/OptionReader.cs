@@ -13,21 +13,53 @@ internal static class OptionReader
 
     private static readonly (string Start, string Name)[] OptionNames =
     [
-        ("UNIT", "Units"), ("HEADL", "Headloss"), ("VISC", "Viscosity"), ("SPEC", "Specific Gravity"), ("TRIAL", "Trials"),
-        ("ACCU", "Accuracy"), ("UNBA", "Unbalanced"), ("PATT", "Pattern"), ("DEMAND MODEL", "Demand Model"),
-        ("DEMAND", "Demand Multiplier"), ("EMIT BACK", "Emitter Backflow"), ("EMIT", "Emitter Exponent"),
-        ("BACKFLOW", "Emitter Backflow"), ("MINI", "Minimum Pressure"), ("REQ", "Required Pressure"),
-        ("PRESSURE EXP", "Pressure Exponent"), ("PRESSURE", "Pressure"), ("CHECKFREQ", "CheckFreq"), ("MAXCHECK", "MaxCheck"),
-        ("DAMPLIMIT", "DampLimit"), ("HEADERROR", "HeadError"), ("FLOWCHANGE", "FlowChange"), ("HTOL", "HTol"), ("QTOL", "QTol"),
-        ("RQTOL", "RQTol"), ("QUAL", "Quality"), ("DIFF", "Diffusivity"), ("TOLER", "Tolerance"), ("MAP", "Map"),
-        ("HYDR", "Hydraulics"), ("VERI", "Verify"), ("SEGM", "Segments"),
+        ("UNIT", "Units"),
+        ("HEADL", "Headloss"),
+        ("VISC", "Viscosity"),
+        ("SPEC", "Specific Gravity"),
+        ("TRIAL", "Trials"),
+        ("ACCU", "Accuracy"),
+        ("UNBA", "Unbalanced"),
+        ("PATT", "Pattern"),
+        ("DEMAND MODEL", "Demand Model"),
+        ("DEMAND", "Demand Multiplier"),
+        ("EMIT BACK", "Emitter Backflow"),
+        ("EMIT", "Emitter Exponent"),
+        ("BACKFLOW", "Emitter Backflow"),
+        ("MINI", "Minimum Pressure"),
+        ("REQ", "Required Pressure"),
+        ("PRESSURE EXP", "Pressure Exponent"),
+        ("PRESSURE", "Pressure"),
+        ("CHECKFREQ", "CheckFreq"),
+        ("MAXCHECK", "MaxCheck"),
+        ("DAMPLIMIT", "DampLimit"),
+        ("HEADERROR", "HeadError"),
+        ("FLOWCHANGE", "FlowChange"),
+        ("HTOL", "HTol"),
+        ("QTOL", "QTol"),
+        ("RQTOL", "RQTol"),
+        ("QUAL", "Quality"),
+        ("DIFF", "Diffusivity"),
+        ("TOLER", "Tolerance"),
+        ("MAP", "Map"),
+        ("HYDR", "Hydraulics"),
+        ("VERI", "Verify"),
+        ("SEGM", "Segments"),
     ];
 
     private static readonly (string Start, string Name)[] TimeNames =
     [
-        ("DURA", "Duration"), ("HYDR", "Hydraulic Timestep"), ("QUAL", "Quality Timestep"), ("RULE", "Rule Timestep"),
-        ("PATT TIME", "Pattern Timestep"), ("PATT STAR", "Pattern Start"), ("REPO TIME", "Report Timestep"),
-        ("REPO STAR", "Report Start"), ("STAR", "Start ClockTime"), ("STAT", "Statistic"), ("MINI", "Minimum Traveltime"),
+        ("DURA", "Duration"),
+        ("HYDR", "Hydraulic Timestep"),
+        ("QUAL", "Quality Timestep"),
+        ("RULE", "Rule Timestep"),
+        ("PATT TIME", "Pattern Timestep"),
+        ("PATT STAR", "Pattern Start"),
+        ("REPO TIME", "Report Timestep"),
+        ("REPO STAR", "Report Start"),
+        ("STAR", "Start ClockTime"),
+        ("STAT", "Statistic"),
+        ("MINI", "Minimum Traveltime"),
     ];
 
     /// <summary>The full name of the option or time that a row sets, or null.</summary>
@@ -69,8 +101,9 @@ internal static class OptionReader
                 continue;
             }
 
-            int first =
-                Enumerable.Range(1, row.Count - 1).FirstOrDefault(i => row[i] is [not (>= 'A' and <= 'z'), ..], ValueIndex(name));
+            int first = Enumerable
+                .Range(1, row.Count - 1)
+                .FirstOrDefault(i => row[i] is [not (>= 'A' and <= 'z'), ..], ValueIndex(name));
             long seconds = (long)(row.Seconds(first, name) + 0.5);
             long stepS = seconds > 0 ? seconds : Physics.SecondsPerHour;
             _ = name switch
@@ -93,8 +126,11 @@ internal static class OptionReader
 
     private static int ValueIndex(string name) => name.Contains(' ', StringComparison.Ordinal) ? 2 : 1;
 
-    private static string KnownName(InpRow row, (string Start, string Name)[] names) => NameOf(row) ?? throw row.Fault(
-        $"[{row.Section}] has no setting '{row[0]}'.{Common.Spelling.Hint(row[0], names.Select(entry => entry.Name.Split(' ')[0]))}");
+    private static string KnownName(InpRow row, (string Start, string Name)[] names) =>
+        NameOf(row)
+        ?? throw row.Fault(
+            $"[{row.Section}] has no setting "
+                + $"'{row[0]}'.{Common.Spelling.Hint(row[0], names.Select(entry => entry.Name.Split(' ')[0]))}");
 
     private static FileUnits ReadUnits(Dictionary<string, InpRow> rows)
     {
@@ -121,37 +157,41 @@ internal static class OptionReader
         return units with { SpecificGravity = gravity };
     }
 
-    private static void ReadPhysics(HydraulicOptions options, FileUnits units, string name, InpRow row) => _ = name switch
-    {
-        "Headloss" => options.HeadLoss = (HeadLossFormula)row.Choice(1, name, FormulaNames),
-        "Viscosity" => options.ViscosityM2s = ViscosityM2s(row.Positive(1, name), units),
-        "Pattern" => options.DefaultPatternId = row[1],
-        "Demand Model" => options.PressureDriven = row.Choice(2, name, "DDA", "PDA") == 1,
-        "Demand Multiplier" => options.DemandMultiplier = row.NotNegative(2, name),
-        "Emitter Exponent" => options.EmitterExponent = row.Positive(2, name),
-        "Emitter Backflow" => options.EmitterBackflow = row.Choice(2, name, "NO", "YES") == 1,
-        "Minimum Pressure" => options.MinimumPressureM = row.NotNegative(2, name) * units.PressureM,
-        "Required Pressure" => options.RequiredPressureM = row.NotNegative(2, name) * units.PressureM,
-        "Pressure Exponent" => options.PressureExponent = row.NotNegative(2, name),
-        _ => (object?)null,
-    };
+    private static void ReadPhysics(HydraulicOptions options, FileUnits units, string name, InpRow row) =>
+        _ = name switch
+        {
+            "Headloss" => options.HeadLoss = (HeadLossFormula)row.Choice(1, name, FormulaNames),
+            "Viscosity" => options.ViscosityM2s = ViscosityM2s(row.Positive(1, name), units),
+            "Pattern" => options.DefaultPatternId = row[1],
+            "Demand Model" => options.PressureDriven = row.Choice(2, name, "DDA", "PDA") == 1,
+            "Demand Multiplier" => options.DemandMultiplier = row.NotNegative(2, name),
+            "Emitter Exponent" => options.EmitterExponent = row.Positive(2, name),
+            "Emitter Backflow" => options.EmitterBackflow = row.Choice(2, name, "NO", "YES") == 1,
+            "Minimum Pressure" => options.MinimumPressureM = row.NotNegative(2, name) * units.PressureM,
+            "Required Pressure" => options.RequiredPressureM = row.NotNegative(2, name) * units.PressureM,
+            "Pressure Exponent" => options.PressureExponent = row.NotNegative(2, name),
+            _ => (object?)null,
+        };
 
-    private static void ReadNumerics(HydraulicOptions options, FileUnits units, string name, InpRow row) => _ = name switch
-    {
-        "Trials" => options.MaxTrials = Trials(row.Positive(1, name)),
-        "Accuracy" => options.Accuracy = Math.Clamp(row.Positive(1, name), 1e-5, 0.1),
-        "Unbalanced" => options.ExtraTrials =
-            row.Choice(1, name, "STOP", "CONT") == 0 ? null : row.Count > 2 ? Trials(row.NotNegative(2, "the extra trials")) : 0,
-        "CheckFreq" => options.StatusCheckEvery = Trials(row.NotNegative(1, name)),
-        "MaxCheck" => options.LastStatusCheck = Trials(row.NotNegative(1, name)),
-        "DampLimit" => options.DampingLimit = row.Number(1, name),
-        "HeadError" => options.HeadErrorLimitM = row.NotNegative(1, name) * units.LengthM,
-        "FlowChange" => options.FlowChangeLimitM3s = row.NotNegative(1, name) * units.FlowM3s,
-        "HTol" => options.HeadToleranceM = row.Positive(1, name) * Physics.FootM,
-        "QTol" => options.FlowToleranceM3s = row.Positive(1, name) * Physics.CubicFootM3,
-        "RQTol" => options.MinGradient = row.Positive(1, name) * Physics.FootGradient,
-        _ => (object?)null,
-    };
+    private static void ReadNumerics(HydraulicOptions options, FileUnits units, string name, InpRow row) =>
+        _ = name switch
+        {
+            "Trials" => options.MaxTrials = Trials(row.Positive(1, name)),
+            "Accuracy" => options.Accuracy = Math.Clamp(row.Positive(1, name), 1e-5, 0.1),
+            "Unbalanced" => options.ExtraTrials =
+                row.Choice(1, name, "STOP", "CONT") == 0 ? null
+                : row.Count > 2 ? Trials(row.NotNegative(2, "the extra trials"))
+                : 0,
+            "CheckFreq" => options.StatusCheckEvery = Trials(row.NotNegative(1, name)),
+            "MaxCheck" => options.LastStatusCheck = Trials(row.NotNegative(1, name)),
+            "DampLimit" => options.DampingLimit = row.Number(1, name),
+            "HeadError" => options.HeadErrorLimitM = row.NotNegative(1, name) * units.LengthM,
+            "FlowChange" => options.FlowChangeLimitM3s = row.NotNegative(1, name) * units.FlowM3s,
+            "HTol" => options.HeadToleranceM = row.Positive(1, name) * Physics.FootM,
+            "QTol" => options.FlowToleranceM3s = row.Positive(1, name) * Physics.CubicFootM3,
+            "RQTol" => options.MinGradient = row.Positive(1, name) * Physics.FootGradient,
+            _ => (object?)null,
+        };
 
     private static int Trials(double count) => (int)Math.Min(count, MostTrials);
 
@@ -169,7 +209,8 @@ internal static class OptionReader
         }
         else if (options.PressureDriven && options.RequiredPressureM < leastM - 1e-9)
         {
-            throw required.Fault($"the required pressure must be at least {LeastPressureSpan} above the minimum pressure.");
+            throw required.Fault(
+                $"the required pressure must be at least {LeastPressureSpan} above the minimum pressure.");
         }
 
         if (options is { PressureDriven: true, PressureExponent: 0 })

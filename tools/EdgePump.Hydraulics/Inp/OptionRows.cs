@@ -5,17 +5,24 @@ internal static class OptionRows
 {
     public static IEnumerable<ModelRow> Of(PipeNetwork network)
     {
-        (HydraulicOptions options, TimeOptions times, FileUnits units) = (network.Options, network.Times, network.Units);
+        HydraulicOptions options = network.Options;
+        TimeOptions times = network.Times;
+        FileUnits units = network.Units;
         return
         [
             Option("Units", units.FlowName),
-            Option("Headloss", OptionReader.FormulaNames[Math.Min((int)options.HeadLoss, (int)HeadLossFormula.ChezyManning)]),
+            Option(
+                "Headloss",
+                OptionReader.FormulaNames[Math.Min((int)options.HeadLoss, (int)HeadLossFormula.ChezyManning)]),
             Option("Viscosity", options.ViscosityM2s / Physics.WaterViscosityM2s),
             Option("Trials", options.MaxTrials),
             Option("Accuracy", options.Accuracy),
             Option("Demand Multiplier", options.DemandMultiplier),
             Option("Emitter Exponent", options.EmitterExponent),
-            Option("Emitter Backflow", options.EmitterBackflow ? "YES" : "NO") with { IsImplied = options.EmitterBackflow },
+            Option("Emitter Backflow", options.EmitterBackflow ? "YES" : "NO") with
+            {
+                IsImplied = options.EmitterBackflow,
+            },
             Option("Demand Model", options.PressureDriven ? "PDA" : "DDA"),
             Option("Minimum Pressure", options.MinimumPressureM / units.PressureM),
             Option("Required Pressure", options.RequiredPressureM / units.PressureM),
@@ -26,12 +33,16 @@ internal static class OptionRows
             Time("Pattern Start", times.PatternStartS),
             Time("Report Timestep", times.ReportStepS),
             Time("Report Start", times.ReportStartS),
-            Time("Rule Timestep", times.RuleStepS) with { IsImplied = times.RuleStepS == 0 },
+            Time("Rule Timestep", times.RuleStepS) with
+            {
+                IsImplied = times.RuleStepS == 0,
+            },
             Time("Start ClockTime", times.StartClockS),
         ];
     }
 
-    private static ModelRow Option(string name, object value) => new("OPTIONS", name, $" {name,-20}{ModelRow.Line(value)}");
+    private static ModelRow Option(string name, object value) =>
+        new("OPTIONS", name, $" {name,-20}{ModelRow.Line(value)}");
 
     private static ModelRow Time(string name, long timeS) =>
         Option(name, Operation.SolutionCheck.Clock(timeS)) with { Section = "TIMES" };

@@ -12,11 +12,14 @@ internal sealed class QualityReader(PipeNetwork network, InpDocument document)
     public QualityModel Read()
     {
         Dictionary<Tank, (TankMixing, double)> mixing = [];
-        QualityModel model = document.Rows("OPTIONS", "TIMES").Aggregate(new QualityModel(network) { Mixing = mixing }, ReadOption);
+        QualityModel model = document
+            .Rows("OPTIONS", "TIMES")
+            .Aggregate(new QualityModel(network) { Mixing = mixing }, ReadOption);
         foreach (InpRow row in document.Rows("QUALITY").Where(row => row.Count > 1))
         {
             double value = row.NotNegative(Math.Min(row.Count - 1, 2), "the initial quality");
-            IEnumerable<Node> nodes = row.Count == 2 ? [NodeAt(row, 0)] : network.Nodes.Where(node => InRange(row, 0, node.Id));
+            IEnumerable<Node> nodes =
+                row.Count == 2 ? [NodeAt(row, 0)] : network.Nodes.Where(node => InRange(row, 0, node.Id));
             nodes.ToList().ForEach(node => model.Initial[node.Index] = value);
         }
 
@@ -28,8 +31,9 @@ internal sealed class QualityReader(PipeNetwork network, InpDocument document)
         foreach (InpRow row in document.Rows("MIXING").Where(row => row.Count > 1 && NodeAt(row, 0) is Tank))
         {
             double share = row.Count > 2 ? row.NotNegative(2, "the inlet compartment's share") : 1;
-            mixing[(Tank)NodeAt(row, 0)] =
-                ((TankMixing)row.Choice(1, "the mixing", "MIXED", "2COMP", "FIFO", "LIFO"), share is > 0 and < 1 ? share : 1);
+            mixing[(Tank)NodeAt(row, 0)] = (
+                (TankMixing)row.Choice(1, "the mixing", "MIXED", "2COMP", "FIFO", "LIFO"),
+                share is > 0 and < 1 ? share : 1);
         }
 
         model = ReadReactions(model, [.. document.Rows("REACTIONS").Where(row => row.Count > 2)]);
@@ -49,22 +53,30 @@ internal sealed class QualityReader(PipeNetwork network, InpDocument document)
     private Node NodeAt(InpRow row, int index) =>
         network.FindNode(row.Word(index, "the node")) ?? throw row.Fault($"there is no node '{row[index]}'.");
 
-    private QualityModel ReadOption(QualityModel model, InpRow row) => (row.Count > 1 ? OptionReader.NameOf(row) : null) switch
-    {
-        "Quality" when row.Is(1, "NONE") => model with { Kind = QualityKind.None },
-        "Quality" when row.Is(1, "AGE") => model with { Kind = QualityKind.Age },
-        "Quality" when row.Is(1, "TRACE") => model with { Kind = QualityKind.Trace, TraceNode = NodeAt(row, 2) },
-        "Quality" => model with { Kind = QualityKind.Chemical, ChemicalUnit = row.Is(2, "u") ? "ug/L" : "mg/L" },
-        "Tolerance" => model with { Tolerance = row.NotNegative(1, "the tolerance") },
-        "Diffusivity" when row.NotNegative(1, "the diffusivity") is var value => model with
+    private QualityModel ReadOption(QualityModel model, InpRow row) =>
+        (row.Count > 1 ? OptionReader.NameOf(row) : null) switch
         {
-            DiffusivityM2s = value * (value > LeastRelativeDiffusivity ? QualityModel.ChlorineDiffusivityM2s : Math.Pow(
-                network.Units.LengthM, 2)),
-        },
-        "Quality Timestep" when row.Count > 2 && row.Seconds(2, "the quality step") is >= 1 and var stepS =>
-            model with { StepS = Math.Min((long)Math.Round(stepS), network.Times.LongestStepS) },
-        _ => model,
-    };
+            "Quality" when row.Is(1, "NONE") => model with { Kind = QualityKind.None },
+            "Quality" when row.Is(1, "AGE") => model with { Kind = QualityKind.Age },
+            "Quality" when row.Is(1, "TRACE") => model with { Kind = QualityKind.Trace, TraceNode = NodeAt(row, 2) },
+            "Quality" => model with { Kind = QualityKind.Chemical, ChemicalUnit = row.Is(2, "u") ? "ug/L" : "mg/L" },
+            "Tolerance" => model with { Tolerance = row.NotNegative(1, "the tolerance") },
+            "Diffusivity" when row.NotNegative(1, "the diffusivity") is var value => model with
+            {
+                DiffusivityM2s =
+                    value
+                    * (
+                        value > LeastRelativeDiffusivity
+                            ? QualityModel.ChlorineDiffusivityM2s
+                            : Math.Pow(network.Units.LengthM, 2)),
+            },
+            "Quality Timestep" when row.Count > 2 && row.Seconds(2, "the quality step") is >= 1 and var stepS =>
+                model with
+                {
+                    StepS = Math.Min((long)Math.Round(stepS), network.Times.LongestStepS),
+                },
+            _ => model,
+        };
 
     private QualitySource ReadSource(InpRow row)
     {
@@ -76,23 +88,28 @@ internal sealed class QualityReader(PipeNetwork network, InpDocument document)
             row.NotNegative(strength, "the source's strength"),
             row.Count <= strength + 1 || row[strength + 1] is "*" or ""
                 ? null
-                : network.FindPattern(row[strength + 1]) ?? throw row.Fault($"there is no pattern '{row[strength + 1]}'."));
+                : network.FindPattern(row[strength + 1])
+                    ?? throw row.Fault($"there is no pattern '{row[strength + 1]}'."));
     }
 
     private QualityModel ReadReactions(QualityModel model, InpRow[] rows)
     {
-        Array.ForEach(rows, row => row.Choice(0, "the reaction", "ORDER", "GLOB", "BULK", "WALL", "TANK", "LIMIT", "ROUG"));
+        Array.ForEach(rows, row =>
+            row.Choice(0, "the reaction", "ORDER", "GLOB", "BULK", "WALL", "TANK", "LIMIT", "ROUG"));
         double Setting(string first, string second, double fallback) =>
             rows.LastOrDefault(row => row.Is(0, first)
                 && row.Is(1, second)) is { } row ? row.Number(row.Count - 1, "the coefficient") : fallback;
 
         bool isWallOrderZero = Setting("ORDER", "WALL", 1) == 0;
         double wallUnit = Math.Pow(network.Units.LengthM, isWallOrderZero ? -2 : 1) / Physics.SecondsPerDay;
-        (double wall, double correlation) = (Setting("GLOB", "WALL", 0), Setting("ROUG", "", 0));
+        double wall = Setting("GLOB", "WALL", 0);
+        double correlation = Setting("ROUG", "", 0);
         Array.Fill(model.BulkRatesPerS, Setting("GLOB", "BULK", 0) / Physics.SecondsPerDay);
         Array.Fill(model.TankRatesPerS, Setting("GLOB", "BULK", 0) / Physics.SecondsPerDay);
-        network.Pipes.ToList()
-            .ForEach(pipe => model.WallRates[pipe.Index] = wallUnit * (correlation == 0 ? wall : correlation * Correlated(pipe)));
+        network
+            .Pipes.ToList()
+            .ForEach(pipe =>
+                model.WallRates[pipe.Index] = wallUnit * (correlation == 0 ? wall : correlation * Correlated(pipe)));
         foreach (InpRow row in rows.Where(row => row.Match(0, "BULK", "WALL", "TANK") >= 0))
         {
             (double[] rates, double unit) = row.Is(0, "WALL")

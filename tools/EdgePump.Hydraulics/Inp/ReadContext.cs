@@ -27,13 +27,15 @@ internal sealed class ReadContext(InpDocument document, PipeNetwork network)
     /// <summary>A curve gets its units from its use: volume against level, or head against flow.</summary>
     public Curve CurveAt(InpRow row, int index, bool isVolume)
     {
-        List<InpRow> rows =
-            _curveRows.Find(row.Word(index, "a curve")) ?? throw row.Fault($"curve {row[index]} is not defined in [CURVES].");
+        List<InpRow> rows = _curveRows.Find(row.Word(index, "a curve"))
+            ?? throw row.Fault($"curve {row[index]} is not defined in [CURVES].");
         string id = rows[0][0];
         if (!_curves.TryGetValue((id, isVolume), out Curve? curve))
         {
             (double xUnit, double yUnit) = isVolume ? (Units.LengthM, Units.VolumeM3) : (Units.FlowM3s, Units.LengthM);
-            _curves[(id, isVolume)] = curve = new Curve(id, [.. Points(rows).Select(point => (point.X * xUnit, point.Y * yUnit))]);
+            _curves[(id, isVolume)] = curve = new Curve(
+                id,
+                [.. Points(rows).Select(point => (point.X * xUnit, point.Y * yUnit))]);
         }
 
         return curve;
@@ -44,7 +46,10 @@ internal sealed class ReadContext(InpDocument document, PipeNetwork network)
         foreach (IGrouping<string, InpRow> rows in document.Rows("PATTERNS").GroupBy(row => row[0]))
         {
             double[] factors =
-                [.. rows.SelectMany(row => Enumerable.Range(1, row.Count - 1).Select(i => row.Number(i, "a pattern's factor")))];
+            [
+                .. rows.SelectMany(row =>
+                    Enumerable.Range(1, row.Count - 1).Select(i => row.Number(i, "a pattern's factor"))),
+            ];
             network.AddPattern(rows.Key, factors.Length > 0 ? factors : [1]);
         }
 
@@ -59,7 +64,8 @@ internal sealed class ReadContext(InpDocument document, PipeNetwork network)
         double lastX = double.NegativeInfinity;
         foreach (InpRow row in rows)
         {
-            (double x, double y) = (row.Number(1, "the curve's X"), row.Number(2, "the curve's Y"));
+            double x = row.Number(1, "the curve's X");
+            double y = row.Number(2, "the curve's Y");
             if (row.IsNumber(3))
             {
                 row.RefuseBeyond(3);

@@ -9,7 +9,9 @@ public sealed class Curve
     public Curve(string id, params ReadOnlySpan<(double X, double Y)> points)
     {
         ArgumentOutOfRangeException.ThrowIfZero(points.Length);
-        (Id, _x, _y) = (id, new double[points.Length], new double[points.Length]);
+        Id = id;
+        _x = new double[points.Length];
+        _y = new double[points.Length];
         for (int i = 0; i < points.Length; i++)
         {
             (_x[i], _y[i]) = points[i];
@@ -30,7 +32,9 @@ public sealed class Curve
 
     internal double XAt(double y) => Interpolate(_y, _x, y);
 
-    /// <summary>The line through the two points around <paramref name="x"/>; the end segments run on for ever.</summary>
+    /// <summary>
+    /// The line through the two points around <paramref name="x"/>; the end segments run on for ever.
+    /// </summary>
     internal (double Intercept, double Slope) SegmentAt(double x)
     {
         int upper = UpperPoint(_x, x);

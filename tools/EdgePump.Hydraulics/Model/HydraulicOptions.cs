@@ -29,7 +29,9 @@ public sealed class HydraulicOptions
     /// <summary>Whether an emitter lets water in where the pressure is negative.</summary>
     public bool EmitterBackflow { get; set; } = true;
 
-    /// <summary>Demands are met in full above <see cref="RequiredPressureM"/>, and not at all below the minimum.</summary>
+    /// <summary>
+    /// Demands are met in full above <see cref="RequiredPressureM"/>, and not at all below the minimum.
+    /// </summary>
     public bool PressureDriven { get; set; }
 
     public double MinimumPressureM { get; set; }
@@ -38,7 +40,9 @@ public sealed class HydraulicOptions
 
     public double PressureExponent { get; set; } = 0.5;
 
-    /// <summary>An extended-period step has converged when its flows change by less than this share of their sum.</summary>
+    /// <summary>
+    /// An extended-period step has converged when its flows change by less than this share of their sum.
+    /// </summary>
     public double Accuracy { get; set; } = 0.001;
 
     public int MaxTrials { get; set; } = 200;

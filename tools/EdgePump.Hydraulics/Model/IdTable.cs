@@ -1,6 +1,8 @@
 namespace EdgePump.Hydraulics;
 
-/// <summary>Items by id. As in EPANET, ids that differ in letter case are different; a look-up forgives it where it can.</summary>
+/// <summary>
+/// Items by id. As in EPANET, ids that differ in letter case are different; a look-up forgives it where it can.
+/// </summary>
 internal sealed class IdTable<T>(string noun)
     where T : class
 {

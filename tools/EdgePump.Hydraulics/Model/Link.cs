@@ -33,7 +33,13 @@ public enum ValveKind
 /// <summary>A pipe, pump or valve. Its flow is positive from <see cref="From"/> to <see cref="To"/>.</summary>
 public abstract class Link
 {
-    private protected Link(string id, int index, Node from, Node to) => (Id, Index, From, To) = (id, index, from, to);
+    private protected Link(string id, int index, Node from, Node to)
+    {
+        Id = id;
+        Index = index;
+        From = from;
+        To = to;
+    }
 
     public string Id { get; }
 

@@ -63,7 +63,8 @@ internal static class NetworkCheck
             if (!regulatorAt.TryAdd(held, valve))
             {
                 throw network.Fault(
-                    valve.Line, $"{valve} and {regulatorAt[held]} both set the pressure of {held}. Put a pipe between them.");
+                    valve.Line,
+                    $"{valve} and {regulatorAt[held]} both set the pressure of {held}. Put a pipe between them.");
             }
         }
     }

@@ -5,14 +5,20 @@ public readonly record struct MapPoint(double X, double Y);
 
 public abstract class Node
 {
-    private protected Node(string id, int index) => (Id, Index) = (id, index);
+    private protected Node(string id, int index)
+    {
+        Id = id;
+        Index = index;
+    }
 
     public string Id { get; }
 
     /// <summary>Its place in <see cref="PipeNetwork.Nodes"/> and in every array of results.</summary>
     public int Index { get; }
 
-    /// <summary>The level that pressure is measured from: the ground, a tank's floor or a reservoir's surface.</summary>
+    /// <summary>
+    /// The level that pressure is measured from: the ground, a tank's floor or a reservoir's surface.
+    /// </summary>
     public double ElevationM { get; set; }
 
     public MapPoint? Position { get; set; }
@@ -37,7 +43,9 @@ public sealed class Junction : Node
 
     public List<Demand> Demands { get; } = [];
 
-    /// <summary>Outflow in m3/s at 1 m of pressure; it grows by <see cref="HydraulicOptions.EmitterExponent"/>.</summary>
+    /// <summary>
+    /// Outflow in m3/s at 1 m of pressure; it grows by <see cref="HydraulicOptions.EmitterExponent"/>.
+    /// </summary>
     public double EmitterCoefficient { get; set; }
 }
 
@@ -81,7 +89,9 @@ public sealed class Tank : Node
 
     private double LowestVolumeM3 => MinVolumeM3 > 0 ? MinVolumeM3 : AreaM2 * MinLevelM;
 
-    public double VolumeM3(double levelM) => VolumeCurve?.YAt(levelM) ?? LowestVolumeM3 + ((levelM - MinLevelM) * AreaM2);
+    public double VolumeM3(double levelM) =>
+        VolumeCurve?.YAt(levelM) ?? LowestVolumeM3 + ((levelM - MinLevelM) * AreaM2);
 
-    public double LevelM(double volumeM3) => VolumeCurve?.XAt(volumeM3) ?? MinLevelM + ((volumeM3 - LowestVolumeM3) / AreaM2);
+    public double LevelM(double volumeM3) =>
+        VolumeCurve?.XAt(volumeM3) ?? MinLevelM + ((volumeM3 - LowestVolumeM3) / AreaM2);
 }

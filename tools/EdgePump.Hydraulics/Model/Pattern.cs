@@ -5,8 +5,13 @@ public sealed class Pattern
 {
     private readonly double[] _factors;
 
-    internal Pattern(string id, int index, double[] factors) =>
-        (Id, Index, _factors, MeanFactor) = (id, index, factors, factors.Average());
+    internal Pattern(string id, int index, double[] factors)
+    {
+        Id = id;
+        Index = index;
+        _factors = factors;
+        MeanFactor = factors.Average();
+    }
 
     public string Id { get; }
 

@@ -1,6 +1,8 @@
 namespace EdgePump.Hydraulics;
 
-/// <summary>Constants in SI. EPANET rounds its own in feet; those are converted exactly, so that answers agree with it.</summary>
+/// <summary>
+/// Constants in SI. EPANET rounds its own in feet; those are converted exactly, so that answers agree with it.
+/// </summary>
 internal static class Physics
 {
     public const double GravityMs2 = 9.80665;

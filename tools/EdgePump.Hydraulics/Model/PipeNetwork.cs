@@ -68,7 +68,9 @@ public sealed class PipeNetwork
             ? known
             : _topology = NetworkCheck.CheckedTopology(this);
 
-    /// <summary>The node with this id or, failing that, the only one that differs from it in letter case alone.</summary>
+    /// <summary>
+    /// The node with this id or, failing that, the only one that differs from it in letter case alone.
+    /// </summary>
     public Node? FindNode(string id) => _nodes.Find(id);
 
     public Link? FindLink(string id) => _links.Find(id);
@@ -94,7 +96,13 @@ public sealed class PipeNetwork
         return reservoir;
     }
 
-    public Tank AddTank(string id, double floorM, double diameterM, double levelM, double maxLevelM, MapPoint? position = null)
+    public Tank AddTank(
+        string id,
+        double floorM,
+        double diameterM,
+        double levelM,
+        double maxLevelM,
+        MapPoint? position = null)
     {
         var tank = new Tank(id, Nodes.Count)
         {

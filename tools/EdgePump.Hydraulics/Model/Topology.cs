@@ -11,7 +11,8 @@ internal sealed class Topology
     [MethodImpl(Jit.Hot)]
     public Topology(int nodeCount, int[] from, int[] to)
     {
-        (From, To) = (from, to);
+        From = from;
+        To = to;
         _firstLink = new int[nodeCount + 1];
         _links = new int[2 * from.Length];
         for (int link = 0; link < from.Length; link++)
@@ -38,7 +39,8 @@ internal sealed class Topology
 
     public int NodeCount => _firstLink.Length - 1;
 
-    public ReadOnlySpan<int> LinksAt(int node) => _links.AsSpan(_firstLink[node], _firstLink[node + 1] - _firstLink[node]);
+    public ReadOnlySpan<int> LinksAt(int node) =>
+        _links.AsSpan(_firstLink[node], _firstLink[node + 1] - _firstLink[node]);
 
     public int OtherEnd(int link, int node) => From[link] + To[link] - node;
 

@@ -23,7 +23,8 @@ internal sealed class DemandSchedule
         _state = state;
         _factors = new double[state.Network.Patterns.Count + 1];
         _factors[^1] = 1;
-        (_setM3s, _extraM3s) = (new double[state.Nodes.Length], new double[state.Nodes.Length]);
+        _setM3s = new double[state.Nodes.Length];
+        _extraM3s = new double[state.Nodes.Length];
         int count = 0;
         foreach (int node in state.Junctions)
         {
@@ -102,8 +103,10 @@ internal sealed class DemandSchedule
     [MethodImpl(Jit.Hot)]
     private void Sum()
     {
-        (double[] demand, bool[] isDriven, double[] factors, double scale) =
-            (_state.DemandM3s, _state.NodeIsDriven, _factors, _scale);
+        double[] demand = _state.DemandM3s;
+        bool[] isDriven = _state.NodeIsDriven;
+        double[] factors = _factors;
+        double scale = _scale;
         Array.Copy(_setM3s, demand, demand.Length);
         Term[] terms = _terms;
         for (int i = 0, count = TermCount; i < count; i++)

@@ -2,7 +2,9 @@ using EdgePump.Hydraulics.Equations;
 
 namespace EdgePump.Hydraulics.Operation;
 
-/// <summary>Carries out [RULES]. Where several want the same link, the highest priority wins, and then the first.</summary>
+/// <summary>
+/// Carries out [RULES]. Where several want the same link, the highest priority wins, and then the first.
+/// </summary>
 internal sealed class RuleEngine(HydraulicState state, DemandSchedule demands)
 {
     private const double Tolerance = 0.001;
@@ -42,7 +44,8 @@ internal sealed class RuleEngine(HydraulicState state, DemandSchedule demands)
         {
             if (_actions[i].Link == action.Link)
             {
-                (_actions[i], _askedBy[i]) = rule.Priority > _askedBy[i].Priority ? (action, rule) : (_actions[i], _askedBy[i]);
+                (_actions[i], _askedBy[i]) =
+                    rule.Priority > _askedBy[i].Priority ? (action, rule) : (_actions[i], _askedBy[i]);
                 return;
             }
         }
@@ -105,7 +108,8 @@ internal sealed class RuleEngine(HydraulicState state, DemandSchedule demands)
         {
             RuleVariable.Time => TimeHolds(premise, timeS - intervalS + 1, timeS),
             RuleVariable.ClockTime => TimeHolds(premise, times.ClockAt(timeS - intervalS + 1), times.ClockAt(timeS)),
-            RuleVariable.Status => (state.StatusOf(premise.Link!.Index) == premise.Status) == (premise.Relation == Relation.Equal),
+            RuleVariable.Status => (state.StatusOf(premise.Link!.Index) == premise.Status)
+                == (premise.Relation == Relation.Equal),
             _ => Compare((ValueOf(premise) - premise.Value) / premise.Unit, premise.Relation),
         };
     }
@@ -139,7 +143,9 @@ internal sealed class RuleEngine(HydraulicState state, DemandSchedule demands)
     {
         if (premise.Link is { } link)
         {
-            return premise.Variable == RuleVariable.Flow ? Math.Abs(state.FlowM3s[link.Index]) : state.Setting[link.Index];
+            return premise.Variable == RuleVariable.Flow
+                ? Math.Abs(state.FlowM3s[link.Index])
+                : state.Setting[link.Index];
         }
 
         if (premise.Node is not { Index: int node })

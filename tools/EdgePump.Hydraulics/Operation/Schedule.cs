@@ -6,7 +6,9 @@ namespace EdgePump.Hydraulics.Operation;
 /// <summary>What the model itself does over time: its patterns, controls and rules.</summary>
 internal sealed class Schedule
 {
-    /// <summary>In a plant, demands slide into each period: if all stepped at once, they would hammer the pipes.</summary>
+    /// <summary>
+    /// In a plant, demands slide into each period: if all stepped at once, they would hammer the pipes.
+    /// </summary>
     private const long DemandRampS = 60;
 
     private readonly HydraulicState _state;
@@ -17,7 +19,8 @@ internal sealed class Schedule
 
     public Schedule(HydraulicState state)
     {
-        (_state, _times) = (state, state.Network.Times);
+        _state = state;
+        _times = state.Network.Times;
         _patternedSources = Array.FindAll(state.Nodes, node => node is Reservoir { HeadPattern: not null });
         _patternedPumps = Array.FindAll(state.Links, link => link is Pump { SpeedPattern: not null });
         Demands = new DemandSchedule(state);
@@ -81,7 +84,8 @@ internal sealed class Schedule
         {
             if (!_state.NodeIsDriven[source.Index])
             {
-                _state.HeadM[source.Index] = _state.ElevationM[source.Index] * ((Reservoir)source).HeadPattern!.FactorIn(period);
+                _state.HeadM[source.Index] =
+                    _state.ElevationM[source.Index] * ((Reservoir)source).HeadPattern!.FactorIn(period);
             }
         }
 

@@ -35,7 +35,8 @@ internal sealed class SimpleControls
                 _state.RestartPump(link, now == LinkState.Closed && status == LinkState.Open);
                 if (now != status || !setting.Equals(_state.Setting[link]))
                 {
-                    (_state.Status[link], _state.Setting[link]) = (status, setting);
+                    _state.Status[link] = status;
+                    _state.Setting[link] = setting;
                 }
             }
         }
@@ -51,11 +52,14 @@ internal sealed class SimpleControls
             int link = control.Action.Link.Index;
             double excessM = _state.PressureM(control.Node!.Index) - control.Value;
             (LinkState status, double setting) = Outcome(control.Action);
-            bool differs = !setting.Equals(_state.Setting[link]) || (double.IsNaN(setting) && status != _state.Status[link]);
+            bool differs =
+                !setting.Equals(_state.Setting[link]) || (double.IsNaN(setting) && status != _state.Status[link]);
             bool due = (control.Trigger == ControlTrigger.Below ? excessM : -excessM) <= _state.Options.HeadToleranceM;
             if (due && differs && !_state.LinkIsDriven[link])
             {
-                (_state.Status[link], _state.Setting[link], changed) = (status, setting, true);
+                _state.Status[link] = status;
+                _state.Setting[link] = setting;
+                changed = true;
             }
         }
 
@@ -100,7 +104,8 @@ internal sealed class SimpleControls
     {
         if (control.Node is not { } node)
         {
-            return (control.Trigger == ControlTrigger.Time ? timeS : _state.Network.Times.ClockAt(timeS)) == (long)control.Value;
+            return (control.Trigger == ControlTrigger.Time ? timeS : _state.Network.Times.ClockAt(timeS))
+                == (long)control.Value;
         }
 
         // Steps are whole seconds, so a tank within a second's flow of the mark has reached it.
@@ -124,8 +129,9 @@ internal sealed class SimpleControls
         return control.Trigger switch
         {
             ControlTrigger.Time => (long)control.Value - timeS,
-            ControlTrigger.ClockTime =>
-                ((long)control.Value - _state.Network.Times.ClockAt(timeS) + Physics.SecondsPerDay) % Physics.SecondsPerDay,
+            ControlTrigger.ClockTime => (
+                (long)control.Value - _state.Network.Times.ClockAt(timeS) + Physics.SecondsPerDay
+            ) % Physics.SecondsPerDay,
             _ => 0,
         };
     }

@@ -4,10 +4,14 @@ using EdgePump.Hydraulics.Equations;
 
 namespace EdgePump.Hydraulics.Operation;
 
-/// <summary>Looks at each solved step. It collects warnings, and stops a run whose numbers would mean nothing.</summary>
+/// <summary>
+/// Looks at each solved step. It collects warnings, and stops a run whose numbers would mean nothing.
+/// </summary>
 internal sealed class SolutionCheck(HydraulicState state)
 {
-    /// <summary>A head this far under the lowest node, or a pressure this high, means that the equations were forced.</summary>
+    /// <summary>
+    /// A head this far under the lowest node, or a pressure this high, means that the equations were forced.
+    /// </summary>
     private const double DeepestSuctionM = 500;
     private const double HighestPressureM = 100_000;
 
@@ -30,7 +34,8 @@ internal sealed class SolutionCheck(HydraulicState state)
     public IReadOnlyList<string> Warnings => [.. _findings.Values.Select(finding => finding.ToString())];
 
     /// <summary>Such as 27:00 or 3:05:20.</summary>
-    public static string Clock(long timeS) => $"{timeS / 3600}:{timeS / 60 % 60:00}{(timeS % 60 == 0 ? "" : $":{timeS % 60:00}")}";
+    public static string Clock(long timeS) =>
+        $"{timeS / 3600}:{timeS / 60 % 60:00}{(timeS % 60 == 0 ? "" : $":{timeS % 60:00}")}";
 
     [MethodImpl(Jit.Hot)]
     public void Inspect(long timeS, Balance balance, double error)
@@ -44,7 +49,8 @@ internal sealed class SolutionCheck(HydraulicState state)
         foreach (Link link in _devices)
         {
             LinkState status = state.Status[link.Index];
-            (double flow, double speed) = (state.FlowM3s[link.Index], state.Setting[link.Index]);
+            double flow = state.FlowM3s[link.Index];
+            double speed = state.Setting[link.Index];
             bool isOffCurve = link is Pump && status == LinkState.Open && speed > 0
                 && (flow < state.Options.FlowToleranceM3s || flow > speed * state.PumpLaws[link.Index].HighestFlowM3s);
             if (isOffCurve || status is LinkState.PumpBelowHead or LinkState.OpenBelowFlow or LinkState.OpenUnregulated)
@@ -57,8 +63,12 @@ internal sealed class SolutionCheck(HydraulicState state)
     [MethodImpl(Jit.Hot)]
     private void InspectPressures(long timeS)
     {
-        (double[] head, double[] ground, double[] demand) = (state.HeadM, state.ElevationM, state.DemandM3s);
-        (int lowest, double lowestM, int highest) = (-1, _neededM, -1);
+        double[] head = state.HeadM;
+        double[] ground = state.ElevationM;
+        double[] demand = state.DemandM3s;
+        int lowest = -1;
+        double lowestM = _neededM;
+        int highest = -1;
         bool[]? supplied = null;
         foreach (int node in state.Junctions)
         {
@@ -73,9 +83,13 @@ internal sealed class SolutionCheck(HydraulicState state)
                 throw Meaningless(timeS, node);
             }
 
-            // A small demand that is forced through a closed link gives a pressure within those bounds, and as meaningless.
+            // A small demand that is forced through a closed link gives a pressure within those bounds, and as
+            // meaningless.
             bool forced = demand[node] < 0 || (demand[node] > 0 && !state.Options.PressureDriven);
-            if (forced && pressureM is < Physics.VapourPressureM or > DoubtfulPressureM && !(supplied ??= Supplied())[node])
+            if (
+                forced
+                && pressureM is < Physics.VapourPressureM or > DoubtfulPressureM
+                && !(supplied ??= Supplied())[node])
             {
                 throw Meaningless(timeS, node);
             }
@@ -83,7 +97,8 @@ internal sealed class SolutionCheck(HydraulicState state)
             highest = pressureM > DoubtfulPressureM ? node : highest;
             if (pressureM < lowestM && demand[node] > 0)
             {
-                (lowest, lowestM) = (node, pressureM);
+                lowest = node;
+                lowestM = pressureM;
             }
         }
 
@@ -123,20 +138,23 @@ internal sealed class SolutionCheck(HydraulicState state)
         else
         {
             throw new CannotCompleteException(
-                $"At {Clock(timeS)} the flows do not balance. Look for pumps, valves or controls that work against each other then.");
+                $"At {Clock(timeS)} the flows do not balance. Look for pumps, "
+                    + $"valves or controls that work against each other then.");
         }
     }
 
-    private void NoteDevice(Link link, LinkState status, long timeS) => Note(
-        status switch
-        {
-            LinkState.PumpBelowHead => $"Pump {link.Id} is shut because it cannot deliver the head",
-            LinkState.OpenBelowFlow => $"Valve {link.Id} is wide open but cannot deliver its flow",
-            LinkState.OpenUnregulated => $"Valve {link.Id} is wide open because it cannot hold its pressure",
-            _ when state.FlowM3s[link.Index] < state.Options.FlowToleranceM3s => $"Pump {link.Id} runs but delivers nothing",
-            _ => $"Pump {link.Id} runs beyond the end of its curve",
-        },
-        timeS);
+    private void NoteDevice(Link link, LinkState status, long timeS) =>
+        Note(
+            status switch
+            {
+                LinkState.PumpBelowHead => $"Pump {link.Id} is shut because it cannot deliver the head",
+                LinkState.OpenBelowFlow => $"Valve {link.Id} is wide open but cannot deliver its flow",
+                LinkState.OpenUnregulated => $"Valve {link.Id} is wide open because it cannot hold its pressure",
+                _ when state.FlowM3s[link.Index] < state.Options.FlowToleranceM3s =>
+                    $"Pump {link.Id} runs but delivers nothing",
+                _ => $"Pump {link.Id} runs beyond the end of its curve",
+            },
+            timeS);
 
     private Finding Note(string text, long timeS)
     {
@@ -165,22 +183,28 @@ internal sealed class SolutionCheck(HydraulicState state)
                 + $"{string.Join(", ", barriers)}.");
         }
 
-        Link worst = state.Links.Where(link => !state.IsClosed(link.Index)).MaxBy(link => Math.Abs(state.HeadDropM(link.Index)))
+        Link worst = state
+            .Links.Where(link => !state.IsClosed(link.Index))
+            .MaxBy(link => Math.Abs(state.HeadDropM(link.Index)))
             ?? state.Links[0];
         string size = worst is Pipe pipe ? $", {pipe.DiameterM * 1000:G4} mm wide," : "";
         return new(
-            $"{opening} the pressure in {state.Nodes[node]} would be {state.PressureM(node):G3} m. The head changes most across "
-            + $"{worst}{size} by {Math.Abs(state.HeadDropM(worst.Index)):G3} m. Check its size or setting, and the model's units.");
+            $"{opening} the pressure in {state.Nodes[node]} would be {state.PressureM(node):G3} m. "
+                + $"The head changes most across "
+                + $"{worst}{size} by {Math.Abs(state.HeadDropM(worst.Index)):G3} m. "
+                + $"Check its size or setting, and the model's units.");
     }
 
     private bool[] Supplied() => state.Topology.Reach(state.Sources, link => !state.IsClosed(link));
 
-    private string WhyClosed(Link link) => state.Status[link.Index] switch
-    {
-        LinkState.ShutByTank when StatusRules.TankOf(link) is { } tank => $"{tank} is {(state.IsEmpty(tank) ? "empty" : "full")}",
-        LinkState.PumpBelowHead => $"{link} cannot deliver the head",
-        _ => $"{link} is closed",
-    };
+    private string WhyClosed(Link link) =>
+        state.Status[link.Index] switch
+        {
+            LinkState.ShutByTank when StatusRules.TankOf(link) is { } tank =>
+                $"{tank} is {(state.IsEmpty(tank) ? "empty" : "full")}",
+            LinkState.PumpBelowHead => $"{link} cannot deliver the head",
+            _ => $"{link} is closed",
+        };
 
     private sealed class Finding(string text, long firstS)
     {

@@ -25,7 +25,8 @@ internal static class Dosing
             return model.Kind == QualityKind.Trace && node == model.TraceNode?.Index ? new Water(TracedPct) : water;
         }
 
-        (double strength, Node place) = (Strength(model, source, timeS), model.Network.Nodes[node]);
+        double strength = Strength(model, source, timeS);
+        Node place = model.Network.Nodes[node];
         double held = place is Reservoir ? 0 : water.Value;
         return water with
         {

@@ -9,7 +9,10 @@ public sealed class FlowField
     public FlowField(HydraulicSolver solver)
     {
         (Network, Topology, TimeS) = (solver.Network, solver.Network.Topology, (long)solver.TimeS);
-        FlowsM3s = [.. Network.Links.Select(solver.FlowM3s).Select(flowM3s => Math.Abs(flowM3s) < StillM3s ? 0 : flowM3s)];
+        FlowsM3s =
+        [
+            .. Network.Links.Select(solver.FlowM3s).Select(flowM3s => Math.Abs(flowM3s) < StillM3s ? 0 : flowM3s),
+        ];
         DrawsM3s = [.. Network.Nodes.Select(node => node is Junction ? solver.OutflowM3s(node) : 0)];
         (Order, HasLoop) = Sort();
     }
@@ -59,7 +62,8 @@ public sealed class FlowField
             if (next == order.Count)
             {
                 order.Add(NodeOnLoop(waitingFor));
-                (waitingFor[order[^1]], hasLoop) = (0, true);
+                waitingFor[order[^1]] = 0;
+                hasLoop = true;
             }
 
             foreach (int link in Topology.LinksAt(order[next]))

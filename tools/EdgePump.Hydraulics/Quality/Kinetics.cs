@@ -24,10 +24,12 @@ public sealed record ThmFormation(double PotentialUgL, double Rate20, double Ord
     /// <param name="exposure">Chlorine in mg/L times hours.</param>
     public double After(double thmUgL, double exposure)
     {
-        double room = PotentialUgL - thmUgL, progress = Rate20 * Math.Pow(TemperatureFactor, TemperatureC - 20) * exposure;
+        double room = PotentialUgL - thmUgL;
+        double progress = Rate20 * Math.Pow(TemperatureFactor, TemperatureC - 20) * exposure;
         return room <= 0 ? thmUgL
             : Math.Abs(Order - 1) < 1e-9 ? PotentialUgL - (room * Math.Exp(-progress))
-            : PotentialUgL - Math.Pow(Math.Max(Math.Pow(room, 1 - Order) + ((Order - 1) * progress), 0), 1 / (1 - Order));
+            : PotentialUgL
+                - Math.Pow(Math.Max(Math.Pow(room, 1 - Order) + ((Order - 1) * progress), 0), 1 / (1 - Order));
     }
 }
 
@@ -39,8 +41,12 @@ internal readonly record struct Parcel(double VolumeM3, Water Water)
 {
     public static Parcel operator +(Parcel one, Parcel other)
     {
-        double totalM3 = one.VolumeM3 + other.VolumeM3, share = totalM3 > 0 ? other.VolumeM3 / totalM3 : 0;
-        return new Parcel(totalM3, new Water(
-            double.Lerp(one.Water.Value, other.Water.Value, share), double.Lerp(one.Water.ThmUgL, other.Water.ThmUgL, share)));
+        double totalM3 = one.VolumeM3 + other.VolumeM3;
+        double share = totalM3 > 0 ? other.VolumeM3 / totalM3 : 0;
+        return new Parcel(
+            totalM3,
+            new Water(
+                double.Lerp(one.Water.Value, other.Water.Value, share),
+                double.Lerp(one.Water.ThmUgL, other.Water.ThmUgL, share)));
     }
 }

@@ -26,7 +26,8 @@ internal sealed class ParcelQueue(double tolerance)
 
         if (Count == _ring.Length)
         {
-            (_ring, _first) = ([.. _ring[_first..], .. _ring[.._first], .. new Parcel[Count]], 0);
+            _ring = [.. _ring[_first..], .. _ring[.._first], .. new Parcel[Count]];
+            _first = 0;
         }
 
         (_first, Count) = (front ? (_first - 1) & (_ring.Length - 1) : _first, Count + 1);
@@ -42,7 +43,8 @@ internal sealed class ParcelQueue(double tolerance)
             ref Parcel next = ref End(front);
             double takenM3 = Math.Min(volumeM3, next.VolumeM3);
             drawn += next with { VolumeM3 = takenM3 };
-            (volumeM3, next) = (volumeM3 - takenM3, next with { VolumeM3 = next.VolumeM3 - takenM3 });
+            volumeM3 = volumeM3 - takenM3;
+            next = next with { VolumeM3 = next.VolumeM3 - takenM3 };
             if (next.VolumeM3 <= 0)
             {
                 (_first, Count) = (front ? (_first + 1) & (_ring.Length - 1) : _first, Count - 1);

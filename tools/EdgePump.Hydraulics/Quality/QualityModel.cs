@@ -43,7 +43,9 @@ public enum TankMixing
 
 public sealed record QualitySource(SourceKind Kind, double Strength, Pattern? Pattern = null);
 
-/// <summary>What is followed through a network and how it reacts. Change a copy with <c>with</c>; the arrays are shared.</summary>
+/// <summary>
+/// What is followed through a network and how it reacts. Change a copy with <c>with</c>; the arrays are shared.
+/// </summary>
 public sealed record QualityModel
 {
     internal const double ChlorineDiffusivityM2s = 1.3e-8 * Physics.FootM * Physics.FootM;
@@ -52,9 +54,11 @@ public sealed record QualityModel
     public QualityModel(PipeNetwork network)
     {
         Network = network;
-        (Initial, Sources, TankRatesPerS) =
-            (new double[network.Nodes.Count], new QualitySource?[network.Nodes.Count], new double[network.Nodes.Count]);
-        (BulkRatesPerS, WallRates) = (new double[network.Links.Count], new double[network.Links.Count]);
+        Initial = new double[network.Nodes.Count];
+        Sources = new QualitySource?[network.Nodes.Count];
+        TankRatesPerS = new double[network.Nodes.Count];
+        BulkRatesPerS = new double[network.Links.Count];
+        WallRates = new double[network.Links.Count];
         StepS = Math.Max(1, network.Times.LongestStepS / 10);
     }
 
@@ -118,7 +122,9 @@ public sealed record QualityModel
 
     public QualityModel AsChemical() => Following(QualityKind.Chemical);
 
-    /// <summary>All water that enters, at reservoirs and at junctions, has this concentration. Boosters stay as they are.</summary>
+    /// <summary>
+    /// All water that enters, at reservoirs and at junctions, has this concentration. Boosters stay as they are.
+    /// </summary>
     public QualityModel WithDose(double dose) => this with
     {
         Initial = [.. Network.Nodes.Select(node => node is Reservoir ? dose : Initial[node.Index])],
@@ -150,7 +156,17 @@ public sealed record QualityModel
     }
 
     // Initial values written for one kind mean nothing to another.
-    private QualityModel Following(QualityKind kind) => kind == Kind || (Kind, kind) is (QualityKind.None, QualityKind.Chemical)
-        ? this with { Kind = kind }
-        : this with { Kind = kind, Initial = new double[Initial.Length], Tolerance = 0.01, Thm = null };
+    private QualityModel Following(QualityKind kind) =>
+        kind == Kind || (Kind, kind) is (QualityKind.None, QualityKind.Chemical)
+            ? this with
+            {
+                Kind = kind,
+            }
+            : this with
+            {
+                Kind = kind,
+                Initial = new double[Initial.Length],
+                Tolerance = 0.01,
+                Thm = null,
+            };
 }

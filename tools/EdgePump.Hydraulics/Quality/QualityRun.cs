@@ -18,14 +18,22 @@ public sealed class QualityRun : IDisposable
     /// <param name="fields">The hydraulic steps from time zero on. The last one holds for ever.</param>
     public QualityRun(QualityModel model, IEnumerable<FlowField> fields)
     {
-        (_model, _fields, _pipes) = (model, fields.GetEnumerator(), [.. model.Network.Pipes]);
+        _model = model;
+        _fields = fields.GetEnumerator();
+        _pipes = [.. model.Network.Pipes];
         _water = [.. model.Network.Nodes.Select(node => model.InitialAt(node.Index))];
-        _tanks = [.. model.Network.Nodes.Select(node => node is Tank tank ? new TankWater(model, tank, _water[node.Index]) : null)];
+        _tanks =
+        [
+            .. model.Network.Nodes.Select(node =>
+                node is Tank tank ? new TankWater(model, tank, _water[node.Index]) : null),
+        ];
         _links = [.. model.Network.Links.Select(_ => new ParcelQueue(model.Tolerance))];
         _reactions = new Reaction[_links.Length];
-        Array.ForEach(
-            _pipes, pipe => _links[pipe.Index].Add(new Parcel(FlowField.VolumeM3(pipe), _water[pipe.To.Index]), front: true));
-        _field = _fields.MoveNext() ? TakeField() : throw new ArgumentException("There is no hydraulic step.", nameof(fields));
+        Array.ForEach(_pipes, pipe =>
+            _links[pipe.Index].Add(new Parcel(FlowField.VolumeM3(pipe), _water[pipe.To.Index]), front: true));
+        _field = _fields.MoveNext()
+            ? TakeField()
+            : throw new ArgumentException("There is no hydraulic step.", nameof(fields));
     }
 
     public long TimeS { get; private set; }
@@ -80,7 +88,8 @@ public sealed class QualityRun : IDisposable
 
     private (Parcel Inflow, double OutflowM3s) Collect(int node, long stepS)
     {
-        double drawM3s = _field.DrawsM3s[node], outflowM3s = Math.Max(drawM3s, 0);
+        double drawM3s = _field.DrawsM3s[node];
+        double outflowM3s = Math.Max(drawM3s, 0);
         Parcel inflow = drawM3s < 0 ? new Parcel(-drawM3s * stepS, _model.EnteringAt(node, TimeS)) : default;
         foreach (int link in _field.Topology.LinksAt(node))
         {

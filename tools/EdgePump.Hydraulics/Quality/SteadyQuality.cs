@@ -6,8 +6,8 @@ namespace EdgePump.Hydraulics.Quality;
 public sealed record WaterPath(Node Source, IReadOnlyList<Link> Links, double SharePct, double TimeH);
 
 /// <summary>
-/// Kanoh's quality for one flow that holds for ever, node by node in the order of flow. Reservoirs and tanks are sources of
-/// their initial water. A junction that no water reaches gets NaN.
+/// Kanoh's quality for one flow that holds for ever, node by node in the order of flow. Reservoirs and tanks are
+/// sources of their initial water. A junction that no water reaches gets NaN.
 /// </summary>
 public static class SteadyQuality
 {
@@ -33,21 +33,31 @@ public static class SteadyQuality
             }
         }
 
-        throw new CannotCompleteException("A pump drives water round a loop that it hardly leaves, so there is no steady quality.");
+        throw new CannotCompleteException(
+            "A pump drives water round a loop that it hardly leaves, so there is no steady quality.");
     }
 
-    /// <summary>The paths that carry the largest shares of a node's water, largest first, without listing the others.</summary>
+    /// <summary>
+    /// The paths that carry the largest shares of a node's water, largest first, without listing the others.
+    /// </summary>
     public static IReadOnlyList<WaterPath> MainPaths(FlowField field, Node node, int count)
     {
         List<WaterPath> paths = [];
         var waiting = new PriorityQueue<Trail, double>([(new Trail(node, null, null, 1, false), -1)]);
-        for (int step = 0; step < MostPathSteps && paths.Count < count && waiting.TryDequeue(out Trail? trail, out _); step++)
+        for (
+            int step = 0;
+            step < MostPathSteps && paths.Count < count && waiting.TryDequeue(out Trail? trail, out _);
+            step++)
         {
             if (trail.IsWhole || trail.Node is not Junction)
             {
                 Link[] links = [.. trail.Links()];
-                paths.Add(new WaterPath(
-                    trail.Node, links, 100 * trail.Share, links.Sum(link => TravelS(field, link)) / Physics.SecondsPerHour));
+                paths.Add(
+                    new WaterPath(
+                        trail.Node,
+                        links,
+                        100 * trail.Share,
+                        links.Sum(link => TravelS(field, link)) / Physics.SecondsPerHour));
             }
             else
             {
@@ -62,15 +72,22 @@ public static class SteadyQuality
     {
         int node = trail.Node.Index;
         int[] feeds = [.. field.Topology.LinksAt(node).ToArray().Where(link => field.InflowM3s(link, node) > 0)];
-        double enteringM3s = Math.Max(-field.DrawsM3s[node], 0), totalM3s =
+        double enteringM3s = Math.Max(-field.DrawsM3s[node], 0);
+        double totalM3s =
             enteringM3s + feeds.Sum(link => field.InflowM3s(link, node));
-        return feeds.Select(link => new Trail(
-                field.Network.Nodes[field.Topology.OtherEnd(link, node)], field.Network.Links[link], trail,
-                trail.Share * field.InflowM3s(link, node) / totalM3s, false))
-            .Concat(enteringM3s > 0 ? [trail with { Share = trail.Share * enteringM3s / totalM3s, IsWhole = true }] : []);
+        return feeds
+            .Select(link => new Trail(
+                field.Network.Nodes[field.Topology.OtherEnd(link, node)],
+                field.Network.Links[link],
+                trail,
+                trail.Share * field.InflowM3s(link, node) / totalM3s,
+                false))
+            .Concat(
+                enteringM3s > 0 ? [trail with { Share = trail.Share * enteringM3s / totalM3s, IsWhole = true }] : []);
     }
 
-    private static double TravelS(FlowField field, Link link) => FlowField.VolumeM3(link) / Math.Abs(field.FlowsM3s[link.Index]);
+    private static double TravelS(FlowField field, Link link) =>
+        FlowField.VolumeM3(link) / Math.Abs(field.FlowsM3s[link.Index]);
 
     private static Water Mix(QualityModel model, FlowField field, Water[] water, int node)
     {
@@ -78,8 +95,9 @@ public static class SteadyQuality
         double outflowM3s = Math.Max(field.DrawsM3s[node], 0);
         foreach (int index in field.Topology.LinksAt(node))
         {
-            (Link link, double flowM3s, Water upstream) =
-                (field.Network.Links[index], field.InflowM3s(index, node), water[field.Topology.OtherEnd(index, node)]);
+            Link link = field.Network.Links[index];
+            double flowM3s = field.InflowM3s(index, node);
+            Water upstream = water[field.Topology.OtherEnd(index, node)];
             outflowM3s += Math.Max(-flowM3s, 0);
             if (flowM3s > 0 && !double.IsNaN(upstream.Value))
             {

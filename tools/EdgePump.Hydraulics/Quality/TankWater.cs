@@ -14,11 +14,13 @@ internal sealed class TankWater
     public TankWater(QualityModel model, Tank tank, Water initial)
     {
         (_mixing, double share) = model.Mixing.GetValueOrDefault(tank);
-        (_reaction, _layers, _fullM3) = (Reaction.In(model, tank), new ParcelQueue(model.Tolerance), tank.VolumeM3(tank.MaxLevelM));
+        _reaction = Reaction.In(model, tank);
+        _layers = new ParcelQueue(model.Tolerance);
+        _fullM3 = tank.VolumeM3(tank.MaxLevelM);
         _inletZoneM3 = _mixing == TankMixing.TwoCompartments ? share * _fullM3 : _fullM3;
         double volumeM3 = tank.VolumeM3(tank.InitialLevelM);
-        (_mixed, _stagnant) =
-            (new Parcel(Math.Min(volumeM3, _inletZoneM3), initial), new Parcel(Math.Max(volumeM3 - _inletZoneM3, 0), initial));
+        _mixed = new Parcel(Math.Min(volumeM3, _inletZoneM3), initial);
+        _stagnant = new Parcel(Math.Max(volumeM3 - _inletZoneM3, 0), initial);
         if (IsLayered)
         {
             _layers.Add(_mixed, front: false);
@@ -41,12 +43,14 @@ internal sealed class TankWater
         if (IsLayered)
         {
             _mixed = new Parcel(
-                Math.Clamp(volumeM3, 0, _fullM3), Displace(inflow, outflowM3, spillM3: Math.Max(volumeM3 - _fullM3, 0)));
+                Math.Clamp(volumeM3, 0, _fullM3),
+                Displace(inflow, outflowM3, spillM3: Math.Max(volumeM3 - _fullM3, 0)));
             return _mixed.Water;
         }
 
         // What does not fit in the inlet zone passes on to the rest of the tank, and comes back first.
-        double stagnantM3 = Math.Clamp(volumeM3, _inletZoneM3, _fullM3) - _inletZoneM3, passedM3 = stagnantM3 - _stagnant.VolumeM3;
+        double stagnantM3 = Math.Clamp(volumeM3, _inletZoneM3, _fullM3) - _inletZoneM3;
+        double passedM3 = stagnantM3 - _stagnant.VolumeM3;
         _mixed += inflow + (_stagnant with { VolumeM3 = Math.Max(-passedM3, 0) });
         _stagnant = (_stagnant + (_mixed with { VolumeM3 = Math.Max(passedM3, 0) })) with { VolumeM3 = stagnantM3 };
         _mixed = _mixed with { VolumeM3 = Math.Clamp(volumeM3, 0, _inletZoneM3) };

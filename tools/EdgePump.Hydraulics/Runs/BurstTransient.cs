@@ -5,9 +5,16 @@ using EdgePump.Hydraulics.Operation;
 namespace EdgePump.Hydraulics;
 
 /// <summary>The waves from a burst at a junction, whose coefficient grows evenly over its opening time.</summary>
-public sealed record BurstTransient(Junction Junction, double Coefficient, double StartS, double OpeningS, double DurationS)
+public sealed record BurstTransient(
+    Junction Junction,
+    double Coefficient,
+    double StartS,
+    double OpeningS,
+    double DurationS)
 {
-    /// <summary>The longest of these steps is chosen that rounds the pipes' travel times by no more than the share.</summary>
+    /// <summary>
+    /// The longest of these steps is chosen that rounds the pipes' travel times by no more than the share.
+    /// </summary>
     private static readonly double[] UsualStepsS = [0.01, 0.005, 0.002];
     private const double LargestRounding = 0.03;
     private const double LargestLumpedShare = 0.1;
@@ -19,11 +26,17 @@ public sealed record BurstTransient(Junction Junction, double Coefficient, doubl
     {
         double[] travelS = [.. network.Pipes.Select(pipe => pipe.LengthM / waveSpeedMs)];
         double RoundingS(double stepS) => travelS.Sum(timeS => Math.Abs(Math.IEEERemainder(timeS, stepS)));
-        return UsualStepsS.FirstOrDefault(stepS => RoundingS(stepS) <= LargestRounding * travelS.Sum(), UsualStepsS[^1]);
+        return UsualStepsS.FirstOrDefault(
+            stepS => RoundingS(stepS) <= LargestRounding * travelS.Sum(),
+            UsualStepsS[^1]);
     }
 
     /// <summary>Reports the start, the end, and every <paramref name="stepsPerReport"/> steps between.</summary>
-    public RunSummary Run(PipeNetwork network, ElasticOptions options, int stepsPerReport, Action<double, ElasticSolver> report)
+    public RunSummary Run(
+        PipeNetwork network,
+        ElasticOptions options,
+        int stepsPerReport,
+        Action<double, ElasticSolver> report)
     {
         var watch = Stopwatch.StartNew();
         var solver = new ElasticSolver(network, options);
@@ -56,7 +69,9 @@ public sealed record BurstTransient(Junction Junction, double Coefficient, doubl
 
     private IEnumerable<string> WarningsAtStart(ElasticSolver solver, ElasticOptions options)
     {
-        (double lengthM, double lumpedM, List<Node> boiling) = (0, 0, []);
+        double lengthM = 0;
+        double lumpedM = 0;
+        List<Node> boiling = [];
         foreach (Pipe pipe in solver.Network.Pipes)
         {
             lengthM += pipe.LengthM;
@@ -73,17 +88,20 @@ public sealed record BurstTransient(Junction Junction, double Coefficient, doubl
 
         if (boiling.Count > 0)
         {
-            yield return $"Pressure is below vapour before the burst in {NetworkCheck.Several(boiling)}. Check the elevations.";
+            yield return $"Pressure is below vapour before the burst in {NetworkCheck.Several(boiling)}. "
+                + $"Check the elevations.";
         }
 
         if (solver.PressureM(Junction) <= 0)
         {
-            yield return $"There is no pressure in {Junction} at the start, so a burst there loses no water and sends no wave.";
+            yield return $"There is no pressure in {Junction} at the start, "
+                + $"so a burst there loses no water and sends no wave.";
         }
 
         if (lumpedM > LargestLumpedShare * lengthM)
         {
-            yield return $"At a step of {options.TimeStepS:0.####} s, {100 * lumpedM / lengthM:0} % of the length of pipe carries "
+            yield return $"At a step of {options.TimeStepS:0.####} s, "
+                + $"{100 * lumpedM / lengthM:0} % of the length of pipe carries "
                 + "no waves, so surges and their times are not reliable. Choose a shorter step.";
         }
     }
@@ -92,7 +110,8 @@ public sealed record BurstTransient(Junction Junction, double Coefficient, doubl
     {
         if (solver.FirstVapour is { } vapour)
         {
-            yield return $"Pressure falls to vapour in {vapour.Node} at {vapour.TimeS:0.###} s. The water column would part there, "
+            yield return $"Pressure falls to vapour in {vapour.Node} at {vapour.TimeS:0.###} s. "
+                + $"The water column would part there, "
                 + "which is not modelled, so later results are not reliable.";
         }
     }

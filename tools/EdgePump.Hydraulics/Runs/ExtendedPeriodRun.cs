@@ -6,9 +6,9 @@ using EdgePump.Hydraulics.Operation;
 namespace EdgePump.Hydraulics;
 
 /// <summary>
-/// A model's own run, with its patterns, controls, rules and accuracy: <c>while (run.SolveNext()) { ... run.Solver ... }</c>.
-/// Each solution holds until the next. A step ends early where a pattern moves on, a report is due, a tank fills or
-/// empties, or a control or rule acts, so the steps are EPANET's.
+/// A model's own run, with its patterns, controls, rules and accuracy: <c>while (run.SolveNext()) { ... run.Solver ...
+/// }</c>. Each solution holds until the next. A step ends early where a pattern moves on, a report is due, a tank fills
+/// or empties, or a control or rule acts, so the steps are EPANET's.
 /// </summary>
 public sealed class ExtendedPeriodRun
 {
@@ -26,7 +26,9 @@ public sealed class ExtendedPeriodRun
     internal ExtendedPeriodRun(PipeNetwork network, Convergence convergence)
     {
         Solver = new SteadySolver(network, convergence);
-        (_state, _times, _check) = (Solver.State, network.Times, new SolutionCheck(Solver.State));
+        _state = Solver.State;
+        _times = network.Times;
+        _check = new SolutionCheck(Solver.State);
         EndS = _times.DurationS;
     }
 
@@ -95,7 +97,8 @@ public sealed class ExtendedPeriodRun
             double inflow = _state.InflowM3s[tank.Index];
             if (Math.Abs(inflow) > SimpleControls.StillFlowM3s)
             {
-                double roomM3 = tank.VolumeM3(inflow > 0 ? tank.MaxLevelM : tank.MinLevelM) - _state.VolumeM3[tank.Index];
+                double roomM3 =
+                    tank.VolumeM3(inflow > 0 ? tank.MaxLevelM : tank.MinLevelM) - _state.VolumeM3[tank.Index];
                 long waitS = SimpleControls.WholeSeconds(roomM3 / inflow);
                 stepS = waitS > 0 && waitS < stepS ? waitS : stepS;
             }
@@ -110,7 +113,9 @@ public sealed class ExtendedPeriodRun
         bool acted = false;
         while (!acted && elapsedS < longestS)
         {
-            long intervalS = Math.Min(_times.RuleIntervalS - ((fromS + elapsedS) % _times.RuleIntervalS), longestS - elapsedS);
+            long intervalS = Math.Min(
+                _times.RuleIntervalS - ((fromS + elapsedS) % _times.RuleIntervalS),
+                longestS - elapsedS);
             elapsedS += intervalS;
             FillTanks(intervalS);
             acted = Solver.Schedule.Rules.Apply(fromS + elapsedS, intervalS);
@@ -127,8 +132,13 @@ public sealed class ExtendedPeriodRun
         {
             double inflow = _state.InflowM3s[tank.Index];
             double volumeM3 = _state.VolumeM3[tank.Index] + (inflow * stepS);
-            (double emptyM3, double fullM3) = (tank.VolumeM3(tank.MinLevelM), tank.VolumeM3(tank.MaxLevelM));
-            _state.SetVolume(tank, volumeM3 + inflow >= fullM3 ? fullM3 : volumeM3 - inflow <= emptyM3 ? emptyM3 : volumeM3);
+            double emptyM3 = tank.VolumeM3(tank.MinLevelM);
+            double fullM3 = tank.VolumeM3(tank.MaxLevelM);
+            _state.SetVolume(
+                tank,
+                volumeM3 + inflow >= fullM3 ? fullM3
+                    : volumeM3 - inflow <= emptyM3 ? emptyM3
+                    : volumeM3);
         }
     }
 }

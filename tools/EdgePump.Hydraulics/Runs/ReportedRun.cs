@@ -7,10 +7,14 @@ namespace EdgePump.Hydraulics;
 /// <summary>The heads (by node) and flows (by link) at one time. The arrays are reused for the next frame.</summary>
 public readonly record struct ResultFrame(double TimeS, double[] HeadsM, double[] FlowsM3s);
 
-/// <param name="SolveMs">Wall time from the unprepared model to the last step, less the time spent in the callbacks.</param>
+/// <param name="SolveMs">
+/// Wall time from the unprepared model to the last step, less the time spent in the callbacks.
+/// </param>
 public sealed record RunSummary(double SolveMs, double SimulatedS, long Steps, IReadOnlyList<string> Warnings);
 
-/// <summary>An extended-period run that hands over its results at chosen times, without changing its steps for them.</summary>
+/// <summary>
+/// An extended-period run that hands over its results at chosen times, without changing its steps for them.
+/// </summary>
 public sealed class ReportedRun(PipeNetwork network)
 {
     /// <summary>Called after each step with the time reached. It may throw to stop the run.</summary>
@@ -25,7 +29,9 @@ public sealed class ReportedRun(PipeNetwork network)
         }
     }
 
-    /// <summary>Runs up to the last of the rising <paramref name="timesS"/>. Each gets the solution that holds then.</summary>
+    /// <summary>
+    /// Runs up to the last of the rising <paramref name="timesS"/>. Each gets the solution that holds then.
+    /// </summary>
     public RunSummary Run(long[] timesS, Action<ResultFrame> report)
     {
         var watch = Stopwatch.StartNew();

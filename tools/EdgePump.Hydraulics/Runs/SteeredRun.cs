@@ -3,8 +3,9 @@ using EdgePump.Hydraulics.Equations;
 namespace EdgePump.Hydraulics;
 
 /// <summary>
-/// A model's patterns, controls and rules, stepped to times of the caller's choice and solved exactly. A move leaves the
-/// solver unsolved, so that the caller can set what it knows about the new time and then call <c>Solver.Settle()</c>.
+/// A model's patterns, controls and rules, stepped to times of the caller's choice and solved exactly. A move leaves
+/// the solver unsolved, so that the caller can set what it knows about the new time and then call
+/// <c>Solver.Settle()</c>.
 /// </summary>
 public sealed class SteeredRun(PipeNetwork network)
 {
@@ -41,12 +42,14 @@ public sealed class SteeredRun(PipeNetwork network)
     public Action Switch(Link link)
     {
         HydraulicState state = Solver.State;
-        (LinkState status, double setting) = (state.Status[link.Index], state.Setting[link.Index]);
+        LinkState status = state.Status[link.Index];
+        double setting = state.Setting[link.Index];
         state.SetOpen(link.Index, status == LinkState.Closed);
         return () =>
         {
             state.RestartPump(link.Index, status > LinkState.Closed);
-            (state.Status[link.Index], state.Setting[link.Index]) = (status, setting);
+            state.Status[link.Index] = status;
+            state.Setting[link.Index] = setting;
         };
     }
 }

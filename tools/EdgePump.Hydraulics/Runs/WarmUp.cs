@@ -21,8 +21,9 @@ public static class WarmUp
     private static PipeNetwork Toy()
     {
         var network = new PipeNetwork();
-        (Junction high, Junction middle, Junction low) =
-            (network.AddJunction("1", 0), network.AddJunction("2", 0), network.AddJunction("3", 0, 0.01));
+        Junction high = network.AddJunction("1", 0);
+        Junction middle = network.AddJunction("2", 0);
+        Junction low = network.AddJunction("3", 0, 0.01);
         Tank tank = network.AddTank("4", 30, 10, 1, 5);
         Pump pump = network.AddPump("1", network.AddReservoir("5", 0), high, new Curve("1", (0.05, 40)));
         network.AddPipe("2", high, tank, 100, 0.2, 100);

@@ -22,15 +22,19 @@ internal sealed class Jacobian
     {
         _factor = solver.NodeEquations.Factor;
         Regulators = Array.FindAll(solver.Regulators.All, solver.Regulators.IsActive);
-        (_right, _first) = (new double[nodeCount], new double[nodeCount]);
-        (_coupled, _spillM3s) = (new DenseVector(Regulators.Length), new DenseVector(Regulators.Length));
+        _right = new double[nodeCount];
+        _first = new double[nodeCount];
+        _coupled = new DenseVector(Regulators.Length);
+        _spillM3s = new DenseVector(Regulators.Length);
         _returns = Regulators.Length > 0 ? ReturnMatrix().Inverse() : null;
     }
 
     /// <summary>The active ones.</summary>
     public Regulator[] Regulators { get; }
 
-    /// <summary>After <see cref="Solve"/>: the flow through each regulator from its held junction to its other side.</summary>
+    /// <summary>
+    /// After <see cref="Solve"/>: the flow through each regulator from its held junction to its other side.
+    /// </summary>
     public double[] SpillM3s => _spillM3s.Values;
 
     /// <summary>The junctions' changes of head for a surplus at each. The surplus is used up.</summary>
@@ -94,7 +98,8 @@ internal sealed class Jacobian
             for (int row = 0; row < Regulators.Length; row++)
             {
                 matrix[row, column] =
-                    (row == column ? 1 : 0) - (PressureRegulators.HoldingConductance * _first[Regulators[row].HeldNode]);
+                    (row == column ? 1 : 0)
+                    - (PressureRegulators.HoldingConductance * _first[Regulators[row].HeldNode]);
             }
         }
 

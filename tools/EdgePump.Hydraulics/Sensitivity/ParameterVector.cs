@@ -1,6 +1,8 @@
 namespace EdgePump.Hydraulics;
 
-/// <summary>One number for each parameter of a network: a small change to them, or a result's slope against them.</summary>
+/// <summary>
+/// One number for each parameter of a network: a small change to them, or a result's slope against them.
+/// </summary>
 public sealed class ParameterVector(PipeNetwork network)
 {
     /// <summary>By node; used at junctions.</summary>

@@ -5,10 +5,10 @@ using EdgePump.Hydraulics.Sensitivity;
 namespace EdgePump.Hydraulics;
 
 /// <summary>
-/// How heads and flows move with demands, source heads, roughness and diameters, while every pump and valve keeps its status.
-/// Each call costs one substitution through the factorised equations, or two with active regulators: use
-/// <see cref="Respond"/> for few parameters and all results, <see cref="OfHead"/> and <see cref="OfFlow"/> for the reverse.
-/// It is valid until its solver solves again.
+/// How heads and flows move with demands, source heads, roughness and diameters, while every pump and valve keeps its
+/// status. Each call costs one substitution through the factorised equations, or two with active regulators: use
+/// <see cref="Respond"/> for few parameters and all results, <see cref="OfHead"/> and <see cref="OfFlow"/> for the
+/// reverse. It is valid until its solver solves again.
 /// </summary>
 public sealed class Sensitivities
 {
@@ -26,13 +26,19 @@ public sealed class Sensitivities
 
     public Sensitivities(SteadySolver solver)
     {
-        (_solver, _state, _trialCount) = (solver.Whole, solver.State, solver.TrialCount);
+        _solver = solver.Whole;
+        _state = solver.State;
+        _trialCount = solver.TrialCount;
         _jacobian = _solver.Factorise()
             ? new Jacobian(_solver, _state.Nodes.Length)
-            : throw new CannotCompleteException("The network has no sensitivities: nothing fixes the heads in a part of it.");
-        (_conductance, _spillWeights) = (_solver.Trial.Conductance, new double[_jacobian.Regulators.Length]);
-        (_flowPerRoughness, _flowPerDiameter) = (new double[_state.Links.Length], new double[_state.Links.Length]);
-        (_right, _solution) = (new double[_state.Nodes.Length], new double[_state.Nodes.Length]);
+            : throw new CannotCompleteException(
+                "The network has no sensitivities: nothing fixes the heads in a part of it.");
+        _conductance = _solver.Trial.Conductance;
+        _spillWeights = new double[_jacobian.Regulators.Length];
+        _flowPerRoughness = new double[_state.Links.Length];
+        _flowPerDiameter = new double[_state.Links.Length];
+        _right = new double[_state.Nodes.Length];
+        _solution = new double[_state.Nodes.Length];
         _demandMet = Array.ConvertAll(_state.Nodes, ShareOfDemandMet);
         foreach (Link link in _state.Links)
         {
@@ -40,17 +46,20 @@ public sealed class Sensitivities
             {
                 (double perRoughness, double perDiameter) =
                     solver.Laws.Friction.LossSlopes(pipe, _state.FlowM3s[pipe], _solver.Trial.LossM[pipe]);
-                (_flowPerRoughness[pipe], _flowPerDiameter[pipe]) =
-                    (-_conductance[pipe] * perRoughness, -_conductance[pipe] * perDiameter);
+                _flowPerRoughness[pipe] = -_conductance[pipe] * perRoughness;
+                _flowPerDiameter[pipe] = -_conductance[pipe] * perDiameter;
             }
         }
     }
 
-    /// <summary>The first-order changes of all heads (by node) and flows (by link) for a change of the parameters.</summary>
+    /// <summary>
+    /// The first-order changes of all heads (by node) and flows (by link) for a change of the parameters.
+    /// </summary>
     public void Respond(ParameterVector change, Span<double> headChangeM, Span<double> flowChangeM3s)
     {
         RequireFresh();
-        (int[] from, int[] to) = (_state.Topology.From, _state.Topology.To);
+        int[] from = _state.Topology.From;
+        int[] to = _state.Topology.To;
         for (int node = 0; node < _right.Length; node++)
         {
             _right[node] = -_demandMet[node] * change.DemandM3s[node];
@@ -96,7 +105,8 @@ public sealed class Sensitivities
     public void OfFlow(Link link, ParameterVector slopes)
     {
         BeginResult();
-        (_right[link.From.Index], _right[link.To.Index]) = (_conductance[link.Index], -_conductance[link.Index]);
+        _right[link.From.Index] = _conductance[link.Index];
+        _right[link.To.Index] = -_conductance[link.Index];
         for (int i = 0; i < _spillWeights.Length; i++)
         {
             _spillWeights[i] = _jacobian.Regulators[i].Link == link.Index ? -_jacobian.Regulators[i].Sign : 0;
@@ -124,9 +134,11 @@ public sealed class Sensitivities
         for (int link = 0; link < _state.Links.Length; link++)
         {
             // What the result gains from a flow pushed along this link at unchanged heads.
-            (int from, int to) = (_state.Topology.From[link], _state.Topology.To[link]);
+            int from = _state.Topology.From[link];
+            int to = _state.Topology.To[link];
             double gain = _solution[to] - _solution[from] + (link == measuredLink ? 1 : 0);
-            (slopes.Roughness[link], slopes.DiameterM[link]) = (gain * _flowPerRoughness[link], gain * _flowPerDiameter[link]);
+            slopes.Roughness[link] = gain * _flowPerRoughness[link];
+            slopes.DiameterM[link] = gain * _flowPerDiameter[link];
             slopes.SourceHeadM[from] += _state.Nodes[from] is Junction ? 0 : gain * _conductance[link];
             slopes.SourceHeadM[to] -= _state.Nodes[to] is Junction ? 0 : gain * _conductance[link];
         }
@@ -141,7 +153,8 @@ public sealed class Sensitivities
         }
 
         double span =
-            (_state.PressureM(node.Index) - options.MinimumPressureM) / (options.RequiredPressureM - options.MinimumPressureM);
+            (_state.PressureM(node.Index) - options.MinimumPressureM)
+            / (options.RequiredPressureM - options.MinimumPressureM);
         return Math.Pow(Math.Clamp(span, 0, 1), options.PressureExponent);
     }
 

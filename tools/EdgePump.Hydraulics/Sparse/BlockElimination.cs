@@ -67,7 +67,8 @@ internal sealed class BlockElimination(FactorPattern pattern, double[] weights, 
         }
 
         inversePivots[column] = 1 / pivot;
-        (double leak, double load) = (ground[node] / pivot, right[node] / pivot);
+        double leak = ground[node] / pivot;
+        double load = right[node] / pivot;
         for (int i = 0; i < entries.Length; i++)
         {
             ground[rows[i]] += entries[i] * leak;
@@ -84,7 +85,8 @@ internal sealed class BlockElimination(FactorPattern pattern, double[] weights, 
         for (; below.Length > 1; below = below[1..])
         {
             int column = pattern.ColumnOf(below[0]);
-            Span<double> target = Column(column), update = _update.AsSpan(0, below.Length - 1);
+            Span<double> target = Column(column);
+            Span<double> update = _update.AsSpan(0, below.Length - 1);
             if (target.Length == update.Length)
             {
                 AddTails(first, end, target);
@@ -102,7 +104,9 @@ internal sealed class BlockElimination(FactorPattern pattern, double[] weights, 
         }
     }
 
-    /// <summary>Adds the end of each column, as long as the target, times the entry just before it over its pivot.</summary>
+    /// <summary>
+    /// Adds the end of each column, as long as the target, times the entry just before it over its pivot.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     private void AddTails(int first, int end, Span<double> target)
     {
@@ -118,7 +122,10 @@ internal sealed class BlockElimination(FactorPattern pattern, double[] weights, 
         for (; target.Length >= 4 * width; target = target[(4 * width)..])
         {
             // Four sums at a time stay in registers while all the columns pass.
-            Vector<double> a = new(target), b = new(target[width..]), c = new(target[(2 * width)..]), d = new(target[(3 * width)..]);
+            Vector<double> a = new(target);
+            Vector<double> b = new(target[width..]);
+            Vector<double> c = new(target[(2 * width)..]);
+            Vector<double> d = new(target[(3 * width)..]);
             for (int column = 0; column < ends.Length; column++)
             {
                 ReadOnlySpan<double> tail = all.AsSpan(ends[column] - target.Length, 4 * width);

@@ -30,7 +30,9 @@ internal sealed class FactorPattern
     /// <summary>The node of each entry. Within a column they stand in order of elimination.</summary>
     public int[] Rows { get; }
 
-    /// <summary>How many leading columns are short enough to have their updates in <see cref="UpdateTargets"/>.</summary>
+    /// <summary>
+    /// How many leading columns are short enough to have their updates in <see cref="UpdateTargets"/>.
+    /// </summary>
     public int ListedColumns { get; }
 
     /// <summary>For each pair of entries in each listed column, the entry that their product is added to.</summary>
@@ -41,7 +43,8 @@ internal sealed class FactorPattern
     [MethodImpl(Jit.Hot)]
     public int EntryOf(int node, int other)
     {
-        (int column, int row) = _columnOf[node] < _columnOf[other] ? (_columnOf[node], other) : (_columnOf[other], node);
+        (int column, int row) =
+            _columnOf[node] < _columnOf[other] ? (_columnOf[node], other) : (_columnOf[other], node);
         return Array.IndexOf(Rows, row, ColumnStart[column]);
     }
 
@@ -64,7 +67,8 @@ internal sealed class FactorPattern
         }
     }
 
-    // A row's entries lie on the paths from its neighbours up the elimination tree. Without rows to fill, they are counted.
+    // A row's entries lie on the paths from its neighbours up the elimination tree. Without rows to fill, they are
+    // counted.
     [MethodImpl(Jit.Hot)]
     private void WalkRows(Topology graph, int[] cursor, int[]? rows)
     {
@@ -81,7 +85,10 @@ internal sealed class FactorPattern
             int node = Order[row];
             foreach (int link in graph.LinksAt(node))
             {
-                for (int column = _columnOf[graph.OtherEnd(link, node)]; column < row && seenInRow[column] != row; entries++)
+                for (
+                    int column = _columnOf[graph.OtherEnd(link, node)];
+                    column < row && seenInRow[column] != row;
+                    entries++)
                 {
                     seenInRow[column] = row;
                     int entry = cursor[column]++;

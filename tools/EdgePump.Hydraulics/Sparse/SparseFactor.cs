@@ -4,8 +4,8 @@ namespace EdgePump.Hydraulics.Sparse;
 
 /// <summary>
 /// Solves a symmetric system by sparse L D L^T. The matrix is held as a network of conductances: a weight between two
-/// unknowns (minus the matrix entry) and each unknown's conductance to ground (its row's sum). Eliminating a node then only
-/// adds positive numbers, so a shut valve beside a wide-open one, 15 powers of ten apart, loses no digits.
+/// unknowns (minus the matrix entry) and each unknown's conductance to ground (its row's sum). Eliminating a node then
+/// only adds positive numbers, so a shut valve beside a wide-open one, 15 powers of ten apart, loses no digits.
 /// </summary>
 internal sealed class SparseFactor(FactorPattern pattern)
 {
@@ -38,7 +38,10 @@ internal sealed class SparseFactor(FactorPattern pattern)
     [MethodImpl(Jit.Hot)]
     public void Solve(double[] right, double[] solution)
     {
-        (int[] order, int[] starts, int[] rows, double[] weights) = (pattern.Order, pattern.ColumnStart, pattern.Rows, Weights);
+        int[] order = pattern.Order;
+        int[] starts = pattern.ColumnStart;
+        int[] rows = pattern.Rows;
+        double[] weights = Weights;
         for (int column = 0; column < order.Length; column++)
         {
             double share = right[order[column]] * _inversePivots[column];
@@ -54,13 +57,19 @@ internal sealed class SparseFactor(FactorPattern pattern)
     [MethodImpl(Jit.Hot)]
     private int EliminateListed(double[] ground, double[] right)
     {
-        (int[] order, int[] starts, int[] rows, int[] targets) =
-            (pattern.Order, pattern.ColumnStart, pattern.Rows, pattern.UpdateTargets);
-        (double[] weights, double[] inversePivots, int columns) = (Weights, _inversePivots, pattern.ListedColumns);
+        int[] order = pattern.Order;
+        int[] starts = pattern.ColumnStart;
+        int[] rows = pattern.Rows;
+        int[] targets = pattern.UpdateTargets;
+        double[] weights = Weights;
+        double[] inversePivots = _inversePivots;
+        int columns = pattern.ListedColumns;
         for (int column = 0, entry = 0, update = 0; column < columns; column++)
         {
-            (int node, int end) = (order[column], starts[column + 1]);
-            (double leak, double load) = (ground[node], right[node]);
+            int node = order[column];
+            int end = starts[column + 1];
+            double leak = ground[node];
+            double load = right[node];
             double pivot = leak;
             for (int other = entry; other < end; other++)
             {
@@ -75,7 +84,8 @@ internal sealed class SparseFactor(FactorPattern pattern)
             double inverse = inversePivots[column] = 1 / pivot;
             for (; entry < end; entry++)
             {
-                (double share, int row) = (weights[entry] * inverse, rows[entry]);
+                double share = weights[entry] * inverse;
+                int row = rows[entry];
                 ground[row] += share * leak;
                 right[row] += share * load;
                 for (int other = entry + 1; other < end; other++)
@@ -91,11 +101,15 @@ internal sealed class SparseFactor(FactorPattern pattern)
     [MethodImpl(Jit.Hot)]
     private void SubstituteBack(double[] right, double[] solution)
     {
-        (int[] order, int[] starts, int[] rows) = (pattern.Order, pattern.ColumnStart, pattern.Rows);
-        (double[] weights, double[] inversePivots) = (Weights, _inversePivots);
+        int[] order = pattern.Order;
+        int[] starts = pattern.ColumnStart;
+        int[] rows = pattern.Rows;
+        double[] weights = Weights;
+        double[] inversePivots = _inversePivots;
         for (int column = order.Length - 1, entry = rows.Length - 1; column >= 0; column--)
         {
-            (int node, int start) = (order[column], starts[column]);
+            int node = order[column];
+            int start = starts[column];
             double sum = right[node];
             for (; entry >= start; entry--)
             {

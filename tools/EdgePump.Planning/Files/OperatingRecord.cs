@@ -5,7 +5,8 @@ using EdgePump.Tables;
 namespace EdgePump.Planning.Files;
 
 /// <summary>
-/// How the operators ran the system: a table with a column for each reservoir, flow and zone that was logged, under its id.
+/// How the operators ran the system: a table with a column for each reservoir, flow and zone that was logged, under its
+/// id.
 /// </summary>
 public sealed class OperatingRecord
 {
@@ -17,8 +18,20 @@ public sealed class OperatingRecord
     private readonly Action<string>? _warn;
 
     private OperatingRecord(
-        string path, WaterSystem system, Dictionary<string, Timeline> columns, double firstS, double lastS, Action<string>? warn) =>
-        (Path, _system, _columns, FirstS, LastS, _warn) = (path, system, columns, firstS, lastS, warn);
+        string path,
+        WaterSystem system,
+        Dictionary<string, Timeline> columns,
+        double firstS,
+        double lastS,
+        Action<string>? warn)
+    {
+        Path = path;
+        _system = system;
+        _columns = columns;
+        FirstS = firstS;
+        LastS = lastS;
+        _warn = warn;
+    }
 
     public string Path { get; }
 
@@ -46,14 +59,17 @@ public sealed class OperatingRecord
         return new OperatingRecord(path, system, columns, table.TimesS[0], table.TimesS[^1], options.Warn);
     }
 
-    public OperatingRecord Between(double fromS, double untilS) => new(
-        Path, _system, _columns.ToDictionary(column => column.Key, column => column.Value.Between(fromS, untilS)), fromS, untilS,
-        _warn);
+    public OperatingRecord Between(double fromS, double untilS) =>
+        new(
+            Path, _system, _columns.ToDictionary(column => column.Key, column => column.Value.Between(fromS, untilS)),
+            fromS, untilS, _warn);
 
     public Timeline Level(int reservoir) =>
         _columns.GetValueOrDefault(_system.Reservoirs[reservoir].Id) is { Values.Count: > 0 } levels
-        ? levels
-        : throw InputException.InFile(Path, $"there is no column '{_system.Reservoirs[reservoir].Id}' with that reservoir's levels.");
+            ? levels
+            : throw InputException.InFile(
+                Path,
+                $"there is no column '{_system.Reservoirs[reservoir].Id}' with that reservoir's levels.");
 
     /// <summary>Null where it was not logged.</summary>
     public Timeline? Flow(int flow) => _columns.GetValueOrDefault(_system.Flows[flow].Id);
@@ -62,27 +78,42 @@ public sealed class OperatingRecord
     public double[] DemandsM3h(int zone, Horizon horizon)
     {
         string id = _system.Zones[zone].Id;
-        Timeline[] parts = _columns.TryGetValue(id, out Timeline? own) ? [own] : [.. _system.FlowsWhere(flow => flow.ToZone == zone)
-            .Select(flow => Flow(flow) ?? throw InputException.InFile(
-                Path, $"there is no column '{id}' with that zone's demand, nor one for '{_system.Flows[flow].Id}', which feeds it."))];
+        Timeline[] parts = _columns.TryGetValue(id, out Timeline? own)
+            ? [own]
+            :
+            [
+                .. _system
+                    .FlowsWhere(flow => flow.ToZone == zone)
+                    .Select(flow =>
+                        Flow(flow)
+                        ?? throw InputException.InFile(
+                            Path,
+                            $"there is no column '{id}' with that zone's demand, "
+                                + $"nor one for '{_system.Flows[flow].Id}', which feeds it.")),
+            ];
         return [.. Enumerable.Range(0, horizon.StepCount)
             .Select(step => parts.Sum(part => part.SmoothMean(horizon.TimeS(step), horizon.TimeS(step + 1))))];
     }
 
     public LevelBand Band(int reservoir, PlanSetting setting)
     {
-        (Timeline levels, Reservoir limits) = (Level(reservoir), _system.Reservoirs[reservoir]);
+        Timeline levels = Level(reservoir);
+        Reservoir limits = _system.Reservoirs[reservoir];
         var band = new LevelBand(levels.Quantile(setting.LowerQuantile), levels.Quantile(setting.UpperQuantile));
         if (band.HighM < limits.MinLevelM || band.LowM > limits.MaxLevelM)
         {
             throw InputException.InFile(
-                Path, $"the levels of '{limits.Id}', mostly {band.LowM:0.##} to {band.HighM:0.##} m, lie outside its "
-                + $"limits of {limits.MinLevelM} to {limits.MaxLevelM} m. Name the unit in the header, as in '{limits.Id} (cm)'.");
+                Path,
+                $"the levels of '{limits.Id}', mostly {band.LowM:0.##} to {band.HighM:0.##} m, lie outside its "
+                    + $"limits of {limits.MinLevelM} to {limits.MaxLevelM} m. Name the unit in the header, "
+                    + $"as in '{limits.Id} (cm)'.");
         }
 
         if (levels.DaysOfReadings < AdvisedDays)
         {
-            _warn?.Invoke($"{Path}: the band of '{limits.Id}' rests on {levels.DaysOfReadings:0} days; a month or more is advised.");
+            _warn?.Invoke(
+                $"{Path}: the band of '{limits.Id}' rests on {levels.DaysOfReadings:0} days; "
+                    + $"a month or more is advised.");
         }
 
         return band;

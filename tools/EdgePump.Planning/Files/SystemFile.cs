@@ -5,7 +5,9 @@ using NodaTime;
 
 namespace EdgePump.Planning.Files;
 
-/// <summary>The three numbers that set a plan's character: the quantiles of the band, and the weight of even flows.</summary>
+/// <summary>
+/// The three numbers that set a plan's character: the quantiles of the band, and the weight of even flows.
+/// </summary>
 public sealed record PlanSetting(double UpperQuantile, double LowerQuantile, double FlowWeight);
 
 /// <summary>A system's TOML file: the system, how it is to be planned, and the state that it starts from.</summary>
@@ -89,9 +91,12 @@ public sealed class SystemFile
     /// <summary>The file's own start, or else the beginning of the step that <paramref name="now"/> lies in.</summary>
     public long StartS(DateTimeOffset now) => _startS ?? StepStartS(now);
 
-    /// <summary>Steps are counted from the local hour, so that a tariff's hours and a plan's steps agree in any time zone.</summary>
+    /// <summary>
+    /// Steps are counted from the local hour, so that a tariff's hours and a plan's steps agree in any time zone.
+    /// </summary>
     public long StepStartS(DateTimeOffset time) =>
-        time.ToUnixTimeSeconds() - ((long)TimeZones.At(time.ToUnixTimeSeconds(), System.TimeZone).TimeOfDay.TotalSeconds % StepS);
+        time.ToUnixTimeSeconds()
+        - ((long)TimeZones.At(time.ToUnixTimeSeconds(), System.TimeZone).TimeOfDay.TotalSeconds % StepS);
 
     public PlanRequest RequestAt(long startS)
     {

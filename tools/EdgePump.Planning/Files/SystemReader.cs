@@ -21,7 +21,10 @@ internal sealed class SystemReader
     public SystemReader(TomlSection root)
     {
         _root = root;
-        FlowSections = [.. Parts("supply", FlowKind.Supply), .. Parts("pump", FlowKind.Pump), .. Parts("main", FlowKind.Main)];
+        FlowSections =
+        [
+            .. Parts("supply", FlowKind.Supply), .. Parts("pump", FlowKind.Pump), .. Parts("main", FlowKind.Main),
+        ];
         CheckIds([.. root.Tables("reservoir"), .. root.Tables("zone"), .. FlowSections.Select(flow => flow.Section),
             .. root.Tables("limit"), .. root.Tables("mix")]);
         _reservoirIds = [.. root.Tables("reservoir").Select(Id)];
@@ -98,8 +101,14 @@ internal sealed class SystemReader
         {
             MarginM = section.Number("margin_m", 0, 0, (maxM - minM) / 2),
             Station = ReadStation(section),
-            Recoveries = [.. section.Tables("recover").Select(recovery => new Recovery(
-                Clock(recovery.Text("at"), cause => recovery.Error("at", cause)), recovery.Number("level_m", min: minM, max: maxM)))],
+            Recoveries =
+            [
+                .. section
+                    .Tables("recover")
+                    .Select(recovery => new Recovery(
+                        Clock(recovery.Text("at"), cause => recovery.Error("at", cause)),
+                        recovery.Number("level_m", min: minM, max: maxM))),
+            ],
         };
     }
 
@@ -114,34 +123,39 @@ internal sealed class SystemReader
         {
             FlowKind.Pump => ReadPump(section),
             FlowKind.Main => ReadMain(section),
-            _ => new Flow(Id(section), kind, section.Number("flow_m3h", min: 0, max: MostM3h), section.Number("flow_m3h")),
+            _ => new Flow(
+                Id(section), kind, section.Number("flow_m3h", min: 0, max: MostM3h), section.Number("flow_m3h")),
         };
         string to = section.Text("to");
         Find(section.Value("to"), [.. _reservoirIds, .. _zoneIds], "reservoir or zone");
-        return section.OptionalText("from") == to ? throw section.Error("to", "is where the flow comes from.") : flow with
-        {
-            FromReservoir = section.Find("from") is { } from ? Find(from, _reservoirIds, "reservoir") : null,
-            ToReservoir = _reservoirIds.Contains(to) ? _reservoirIds.IndexOf(to) : null,
-            ToZone = _zoneIds.Contains(to) ? _zoneIds.IndexOf(to) : null,
-        };
+        return section.OptionalText("from") == to
+            ? throw section.Error("to", "is where the flow comes from.")
+            : flow with
+            {
+                FromReservoir = section.Find("from") is { } from ? Find(from, _reservoirIds, "reservoir") : null,
+                ToReservoir = _reservoirIds.Contains(to) ? _reservoirIds.IndexOf(to) : null,
+                ToZone = _zoneIds.Contains(to) ? _zoneIds.IndexOf(to) : null,
+            };
     }
 
-    private Flow ReadPump(TomlSection section) => new(Id(section), FlowKind.Pump, 0, section.Positive("flow_m3h", max: MostM3h))
-    {
-        IsKeptEven = section.Flag("even", false),
-        KwhPerM3 = section.Number("power_kw", 0, 0, 1e6) / section.Number("flow_m3h"),
-        OnlyWith = section.Find("only_with") is { } first ? Find(first, _flowIds, "pump") : null,
-        MinRunS = 60 * section.WholeNumber("min_run_min", 0, 0, MinutesPerDay),
-        MinRestS = 60 * section.WholeNumber("min_rest_min", 0, 0, MinutesPerDay),
-        MaxStartsPerDay = section.Find("max_starts_per_day")?.AsWholeNumber(0, MinutesPerDay),
-        Station = ReadStation(section),
-        StationPumps = section.WholeNumber("station_pumps", 1, 1, 4),
-    };
+    private Flow ReadPump(TomlSection section) =>
+        new(Id(section), FlowKind.Pump, 0, section.Positive("flow_m3h", max: MostM3h))
+        {
+            IsKeptEven = section.Flag("even", false),
+            KwhPerM3 = section.Number("power_kw", 0, 0, 1e6) / section.Number("flow_m3h"),
+            OnlyWith = section.Find("only_with") is { } first ? Find(first, _flowIds, "pump") : null,
+            MinRunS = 60 * section.WholeNumber("min_run_min", 0, 0, MinutesPerDay),
+            MinRestS = 60 * section.WholeNumber("min_rest_min", 0, 0, MinutesPerDay),
+            MaxStartsPerDay = section.Find("max_starts_per_day")?.AsWholeNumber(0, MinutesPerDay),
+            Station = ReadStation(section),
+            StationPumps = section.WholeNumber("station_pumps", 1, 1, 4),
+        };
 
     private static Flow ReadMain(TomlSection section)
     {
         double minM3h = section.Number("min_m3h", 0, 0, MostM3h);
-        return new Flow(Id(section), FlowKind.Main, minM3h, section.Number("max_m3h", double.PositiveInfinity, minM3h, MostM3h))
+        return new Flow(
+            Id(section), FlowKind.Main, minM3h, section.Number("max_m3h", double.PositiveInfinity, minM3h, MostM3h))
         {
             IsKeptEven = section.Flag("even", false),
             KwhPerM3 = section.Number("kwh_per_m3", 0, 0, 100),
@@ -155,8 +169,16 @@ internal sealed class SystemReader
 
     private FlowMix ReadMix(TomlSection section)
     {
-        MixTerm[] terms = [.. section.Value("factors").AsTable().Flatten()
-            .Select(term => new MixTerm(Find(term.Key, term.Value, _flowIds, "flow"), term.Value.AsNumber(-1000, 1000)))];
+        MixTerm[] terms =
+        [
+            .. section
+                .Value("factors")
+                .AsTable()
+                .Flatten()
+                .Select(term => new MixTerm(
+                    Find(term.Key, term.Value, _flowIds, "flow"),
+                    term.Value.AsNumber(-1000, 1000))),
+        ];
         double minM3h = section.Number("min_m3h", double.NegativeInfinity, -MostM3h, MostM3h);
         double maxM3h = section.Number("max_m3h", double.PositiveInfinity, Math.Max(minM3h, -MostM3h), MostM3h);
         return terms.Length > 0 && (double.IsFinite(minM3h) || double.IsFinite(maxM3h))
@@ -191,7 +213,8 @@ internal sealed class SystemReader
             {
                 if (system.Flows[next].Kind != FlowKind.Pump || ++hops > system.Flows.Count)
                 {
-                    throw FlowSections[pump].Section.Error("only_with", "must name another pump, and not lead round in a circle.");
+                    throw FlowSections[pump]
+                        .Section.Error("only_with", "must name another pump, and not lead round in a circle.");
                 }
             }
         }
@@ -199,7 +222,8 @@ internal sealed class SystemReader
 
     private static int Find(TomlValue name, List<string> ids, string kind) => Find(name.AsText(), name, ids, kind);
 
-    private static int Find(string name, TomlValue place, List<string> ids, string kind) => ids.IndexOf(name) is >= 0 and var index
-        ? index
-        : throw place.Error($"names '{name}', which is not a {kind} of this file.{Spelling.Hint(name, ids)}");
+    private static int Find(string name, TomlValue place, List<string> ids, string kind) =>
+        ids.IndexOf(name) is >= 0 and var index
+            ? index
+            : throw place.Error($"names '{name}', which is not a {kind} of this file.{Spelling.Hint(name, ids)}");
 }

@@ -14,7 +14,10 @@ internal sealed class Checkpoint : IDisposable
     private const string Format = "edgepump-plan-fit";
     private const int LimitBytes = 256 * InputFile.Megabyte;
 
-    private static readonly JsonSerializerOptions Json = new() { PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower };
+    private static readonly JsonSerializerOptions Json = new()
+    {
+        PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
+    };
 
     private readonly ConcurrentDictionary<string, double[][]?> _plans = [];
     private readonly Lock _writing = new();
@@ -34,10 +37,14 @@ internal sealed class Checkpoint : IDisposable
         }
         else
         {
-            OutputFile.WriteText(path, writer => writer.Write(JsonSerializer.Serialize(new Heading(Format, Version), Json)));
+            OutputFile.WriteText(path, writer =>
+                writer.Write(JsonSerializer.Serialize(new Heading(Format, Version), Json)));
         }
 
-        _file = new StreamWriter(new FileStream(path, FileMode.Append, FileAccess.Write, FileShare.Read)) { AutoFlush = true };
+        _file = new StreamWriter(new FileStream(path, FileMode.Append, FileAccess.Write, FileShare.Read))
+        {
+            AutoFlush = true,
+        };
     }
 
     /// <summary>The series are null for a day that has no plan.</summary>
@@ -72,13 +79,18 @@ internal sealed class Checkpoint : IDisposable
         string[] lines = TextFile.Read(path, LimitBytes).Text.Split('\n');
         int version = Parse<Heading>(lines[0]) is { Format: Format } heading
             ? heading.Version
-            : throw InputException.InFile(path, "this is not a checkpoint of 'plan fit', and is left as it is. Name another file.");
+            : throw InputException.InFile(
+                path,
+                "this is not a checkpoint of 'plan fit', and is left as it is. Name another file.");
         if (version > Version)
         {
-            throw InputException.InFile(path, $"its version is {version}, and this release reads up to {Version}. Update EdgePump.");
+            throw InputException.InFile(
+                path,
+                $"its version is {version}, and this release reads up to {Version}. Update EdgePump.");
         }
 
-        foreach (Entry entry in lines.Skip(1).Select(Parse<Entry>).OfType<Entry>().Where(entry => entry.Key is not null))
+        foreach (
+            Entry entry in lines.Skip(1).Select(Parse<Entry>).OfType<Entry>().Where(entry => entry.Key is not null))
         {
             _plans[entry.Key] = entry.Series;
         }

@@ -5,7 +5,9 @@ using NodaTime;
 
 namespace EdgePump.Planning.Fitting;
 
-/// <summary>A level, or the flows that share one route, hour by hour. The paper's pumps of one reservoir count as one flow.</summary>
+/// <summary>
+/// A level, or the flows that share one route, hour by hour. The paper's pumps of one reservoir count as one flow.
+/// </summary>
 internal sealed record Series(string Name, int? Reservoir, int[] Flows)
 {
     public double[] Recorded(OperatingRecord record, long startS) => Hourly(hour => Reservoir is { } reservoir
@@ -20,13 +22,16 @@ internal sealed record Series(string Name, int? Reservoir, int[] Flows)
             : Flows.Sum(flow => plan.FlowsM3h[flow].Skip(hour * steps).Take(steps).Average()));
     }
 
-    private static double[] Hourly(Func<int, double> value) => [.. Enumerable.Range(0, RecordedDays.Hours).Select(value)];
+    private static double[] Hourly(Func<int, double> value) =>
+        [.. Enumerable.Range(0, RecordedDays.Hours).Select(value)];
 }
 
 /// <summary>A day of the record without gaps, with each series' 24 values.</summary>
 internal sealed record RecordedDay(long StartS, double[][] Values);
 
-/// <summary>Cuts a record into operating days, and poses each as the operators met it: its own start and its own demand.</summary>
+/// <summary>
+/// Cuts a record into operating days, and poses each as the operators met it: its own start and its own demand.
+/// </summary>
 internal sealed class RecordedDays
 {
     public const int Hours = 24;
@@ -38,14 +43,22 @@ internal sealed class RecordedDays
 
     public RecordedDays(WaterSystem system, OperatingRecord record)
     {
-        (_system, _record) = (system, record);
-        IEnumerable<Series> routes = system.FlowsWhere(flow => flow.Kind != FlowKind.Supply)
+        _system = system;
+        _record = record;
+        IEnumerable<Series> routes = system
+            .FlowsWhere(flow => flow.Kind != FlowKind.Supply)
             .GroupBy(flow => Route(system.Flows[flow]))
             .Where(route => route.All(flow => record.Flow(flow) is not null))
-            .Select(route => new Series(string.Join('+', route.Select(flow => system.Flows[flow].Id)), null, [.. route]));
+            .Select(route => new Series(
+                string.Join('+', route.Select(flow => system.Flows[flow].Id)), null, [.. route]));
         Series = [.. system.Reservoirs.Select((reservoir, index) => new Series(reservoir.Id, index, [])), .. routes];
         RecordedDay[] all =
-            [.. DayStarts().Select(startS => new RecordedDay(startS, [.. Series.Select(series => series.Recorded(record, startS))]))];
+        [
+            .. DayStarts()
+                .Select(startS => new RecordedDay(
+                    startS,
+                    [.. Series.Select(series => series.Recorded(record, startS))])),
+        ];
         Whole = [.. all.Where(IsWhole)];
         WithGaps = all.Length - Whole.Count;
     }
@@ -56,7 +69,9 @@ internal sealed class RecordedDays
 
     public int WithGaps { get; }
 
-    /// <summary>Without bands. A recovery or a daily limit that the operators missed that day is eased to what they did.</summary>
+    /// <summary>
+    /// Without bands. A recovery or a daily limit that the operators missed that day is eased to what they did.
+    /// </summary>
     public PlanRequest Pose(RecordedDay day, int stepS)
     {
         var horizon = new Horizon(day.StartS, stepS, Hours * 3600 / stepS);
@@ -70,17 +85,30 @@ internal sealed class RecordedDays
         WaterSystem system = _system with
         {
             Limits = [.. _system.Limits.Select(limit => AsDrawn(limit, horizon))],
-            Reservoirs = [.. _system.Reservoirs.Select((reservoir, index) =>
-                reservoir with { Recoveries = [.. reservoir.Recoveries.Select(recovery => Reached(recovery, index))] })],
+            Reservoirs =
+            [
+                .. _system.Reservoirs.Select(
+                    (reservoir, index) =>
+                        reservoir with
+                        {
+                            Recoveries = [.. reservoir.Recoveries.Select(recovery => Reached(recovery, index))],
+                        }),
+            ],
         };
-        return new PlanRequest(system, horizon, StartLevelsM(day), Demands(horizon), new LevelBand?[system.Reservoirs.Count], 0)
+        return new PlanRequest(
+            system, horizon, StartLevelsM(day), Demands(horizon), new LevelBand?[system.Reservoirs.Count], 0)
         {
-            Pumps = system.FlowsWhere(flow => flow.Kind == FlowKind.Pump).ToDictionary(pump => pump, pump =>
-                new PumpState(_record.Flow(pump)?.Mean(day.StartS - LookBackS, day.StartS) > system.Flows[pump].MaxM3h / 2)),
+            Pumps = system
+                .FlowsWhere(flow => flow.Kind == FlowKind.Pump)
+                .ToDictionary(
+                    pump => pump,
+                    pump => new PumpState(
+                        _record.Flow(pump)?.Mean(day.StartS - LookBackS, day.StartS) > system.Flows[pump].MaxM3h / 2)),
         };
     }
 
-    private static (int?, int?, int?, bool) Route(Flow flow) => (flow.FromReservoir, flow.ToReservoir, flow.ToZone, flow.IsKeptEven);
+    private static (int?, int?, int?, bool) Route(Flow flow) =>
+        (flow.FromReservoir, flow.ToReservoir, flow.ToZone, flow.IsKeptEven);
 
     // One more step of pumping, since a plan cannot stop within a step as the operators could.
     private DailyLimit AsDrawn(DailyLimit limit, Horizon horizon)
@@ -94,7 +122,8 @@ internal sealed class RecordedDays
     private double[] StartLevelsM(RecordedDay day) =>
         [.. _system.Reservoirs.Select((_, reservoir) => _record.Level(reservoir).At(day.StartS))];
 
-    private double[][] Demands(Horizon horizon) => [.. _system.Zones.Select((_, zone) => _record.DemandsM3h(zone, horizon))];
+    private double[][] Demands(Horizon horizon) =>
+        [.. _system.Zones.Select((_, zone) => _record.DemandsM3h(zone, horizon))];
 
     private bool IsWhole(RecordedDay day) =>
         day.Values.Concat(Demands(new Horizon(day.StartS, 3600, Hours))).Append(StartLevelsM(day))
@@ -103,8 +132,10 @@ internal sealed class RecordedDays
     private IEnumerable<long> DayStarts()
     {
         LocalDate first = LocalDate.FromDateTime(TimeZones.At(_record.FirstS, _system.TimeZone).DateTime);
-        return Enumerable.Range(0, int.MaxValue)
-            .Select(days => _system.TimeZone.AtLeniently(first.PlusDays(days) + _system.DayStart).ToInstant().ToUnixTimeSeconds())
+        return Enumerable
+            .Range(0, int.MaxValue)
+            .Select(days =>
+                _system.TimeZone.AtLeniently(first.PlusDays(days) + _system.DayStart).ToInstant().ToUnixTimeSeconds())
             .SkipWhile(startS => startS < _record.FirstS)
             .TakeWhile(startS => startS + (Hours * 3600) <= _record.LastS);
     }

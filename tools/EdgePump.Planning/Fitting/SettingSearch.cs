@@ -30,19 +30,32 @@ public sealed class SettingSearch
     private int _resumed;
 
     private SettingSearch(
-        WaterSystem system, OperatingRecord record, FitOptions options, Checkpoint checkpoint, CancellationToken cancellation)
+        WaterSystem system,
+        OperatingRecord record,
+        FitOptions options,
+        Checkpoint checkpoint,
+        CancellationToken cancellation)
     {
-        (_system, _options, _checkpoint, _cancellation) = (system, options, checkpoint, cancellation);
+        _system = system;
+        _options = options;
+        _checkpoint = checkpoint;
+        _cancellation = cancellation;
         _days = new RecordedDays(system, record);
         _learning = _days.Whole.Count > 0 ? [.. _days.Whole.Take(options.LearningDays)] : throw InputException.InFile(
             record.Path, $"it has no 24 hours from {system.DayStart:HH:mm} without a gap of more than an hour.");
         _scoring = new Scoring(
-            system, _days.Series, record.Between(_learning[0].StartS, _learning[^1].StartS + (RecordedDays.Hours * 3600)));
+            system,
+            _days.Series,
+            record.Between(_learning[0].StartS, _learning[^1].StartS + (RecordedDays.Hours * 3600)));
     }
 
     /// <param name="stepS">The step at which the finalists are solved.</param>
     public static FitResult Run(
-        WaterSystem system, int stepS, OperatingRecord record, FitOptions options, CancellationToken cancellation = default)
+        WaterSystem system,
+        int stepS,
+        OperatingRecord record,
+        FitOptions options,
+        CancellationToken cancellation = default)
     {
         using var checkpoint = new Checkpoint(options.CheckpointPath);
         return new SettingSearch(system, record, options, checkpoint, cancellation).Run(stepS);
@@ -67,12 +80,19 @@ public sealed class SettingSearch
             : [];
         SettingScore best = finalists.FirstOrDefault(ranking[0]);
 
-        SettingScore evenOnly =
-            Ranked(Score("Planning without bands", [best.Setting], _learning, SearchStepS, SolveOptions.Quick, hasBands: false))[0];
-        MonthScore[] later = [.. _days.Whole.Skip(_learning.Length)
-            .GroupBy(day => TimeZones.At(day.StartS, _system.TimeZone).ToString("yyyy-MM", CultureInfo.InvariantCulture))
-            .SelectMany(month => Score($"Scoring {month.Key}", [best.Setting], [.. month], SearchStepS, SolveOptions.Quick)
-                .Select(score => new MonthScore(month.Key, score)))];
+        SettingScore evenOnly = Ranked(
+            Score("Planning without bands", [best.Setting], _learning, SearchStepS, SolveOptions.Quick, hasBands: false)
+        )[0];
+        MonthScore[] later =
+        [
+            .. _days
+                .Whole.Skip(_learning.Length)
+                .GroupBy(day =>
+                    TimeZones.At(day.StartS, _system.TimeZone).ToString("yyyy-MM", CultureInfo.InvariantCulture))
+                .SelectMany(month =>
+                    Score($"Scoring {month.Key}", [best.Setting], [.. month], SearchStepS, SolveOptions.Quick)
+                        .Select(score => new MonthScore(month.Key, score))),
+        ];
         return new FitResult(best, _scoring.Bands(best.Setting), ranking, finalists, evenOnly, later)
         {
             DaysWithGaps = _days.WithGaps,
@@ -86,24 +106,42 @@ public sealed class SettingSearch
     private SettingScore[] Score(
         string stage, PlanSetting[] settings, RecordedDay[] days, int stepS, SolveOptions effort, bool hasBands = true)
     {
-        (int Day, int Setting, PlanRequest Request)[] jobs = [.. days.Select(day => _days.Pose(day, stepS)).SelectMany((posed, day) =>
-            settings.Select((setting, index) =>
-                (day, index, posed with { Bands = hasBands
-                    ? _scoring.Bands(setting)
-                    : posed.Bands, FlowWeight = setting.FlowWeight })))];
+        (int Day, int Setting, PlanRequest Request)[] jobs =
+        [
+            .. days.Select(day => _days.Pose(day, stepS))
+                .SelectMany(
+                    (posed, day) =>
+                        settings.Select(
+                            (setting, index) =>
+                                (
+                                    day,
+                                    index,
+                                    posed with
+                                    {
+                                        Bands = hasBands ? _scoring.Bands(setting) : posed.Bands,
+                                        FlowWeight = setting.FlowWeight,
+                                    }))),
+        ];
         double[][]?[][] plans = [.. days.Select(_ => new double[][]?[settings.Length])];
         bool[] isImpossible = new bool[days.Length];
         int done = 0;
-        var parallel = new ParallelOptions { MaxDegreeOfParallelism = _options.Threads, CancellationToken = _cancellation };
-        Parallel.ForEach(Partitioner.Create(jobs.AsEnumerable(), EnumerablePartitionerOptions.NoBuffering), parallel, job =>
+        var parallel = new ParallelOptions
         {
-            plans[job.Day][job.Setting] = isImpossible[job.Day] ? null : PlanOrRecall(job.Request, effort);
-            lock (_counting)
+            MaxDegreeOfParallelism = _options.Threads,
+            CancellationToken = _cancellation,
+        };
+        Parallel.ForEach(
+            Partitioner.Create(jobs.AsEnumerable(), EnumerablePartitionerOptions.NoBuffering),
+            parallel,
+            job =>
             {
-                isImpossible[job.Day] |= plans[job.Day][job.Setting] is null;
-                _options.Progress?.Invoke(new FitProgress(stage, ++done, jobs.Length));
-            }
-        });
+                plans[job.Day][job.Setting] = isImpossible[job.Day] ? null : PlanOrRecall(job.Request, effort);
+                lock (_counting)
+                {
+                    isImpossible[job.Day] |= plans[job.Day][job.Setting] is null;
+                    _options.Progress?.Invoke(new FitProgress(stage, ++done, jobs.Length));
+                }
+            });
 
         int[] planned = [.. Enumerable.Range(0, days.Length).Where(day => !isImpossible[day])];
         return planned.Length == 0 ? [] : [.. settings.Select((setting, index) =>
@@ -128,7 +166,8 @@ public sealed class SettingSearch
         }
         catch (CannotCompleteException)
         {
-            // One day that runs out of time must not cost the whole search. It is not kept, so a later run tries it again.
+            // One day that runs out of time must not cost the whole search. It is not kept, so a later run tries it
+            // again.
             return null;
         }
 
@@ -142,11 +181,11 @@ public sealed class SettingSearch
         WaterSystem system = request.System;
         object[] inputs =
         [
-            system.Reservoirs, system.Flows, system.Limits, system.Mixes, system.Tariff
-                ?? (object)"", system.TimeZone.Id, system.DayStart,
-            request.Horizon, request.StartLevelsM, request.DemandsM3h, request.Bands, request.FlowWeight, request.Pumps, effort,
-            _days.Series,
+            system.Reservoirs, system.Flows, system.Limits, system.Mixes, system.Tariff ?? (object)"",
+            system.TimeZone.Id, system.DayStart, request.Horizon, request.StartLevelsM, request.DemandsM3h,
+            request.Bands, request.FlowWeight, request.Pumps, effort, _days.Series,
         ];
-        return Convert.ToHexStringLower(SHA256.HashData(JsonSerializer.SerializeToUtf8Bytes(inputs, KeyJson)).AsSpan(0, 16));
+        return Convert.ToHexStringLower(
+            SHA256.HashData(JsonSerializer.SerializeToUtf8Bytes(inputs, KeyJson)).AsSpan(0, 16));
     }
 }

@@ -8,9 +8,11 @@ internal readonly record struct Score(double Levels, double Running)
 {
     public double Total => Levels + Running;
 
-    public static Score operator +(Score left, Score right) => new(left.Levels + right.Levels, left.Running + right.Running);
+    public static Score operator +(Score left, Score right) =>
+        new(left.Levels + right.Levels, left.Running + right.Running);
 
-    public static Score operator -(Score left, Score right) => new(left.Levels - right.Levels, left.Running - right.Running);
+    public static Score operator -(Score left, Score right) =>
+        new(left.Levels - right.Levels, left.Running - right.Running);
 }
 
 /// <summary>A weighted sum of flows in each step, and what it costs.</summary>
@@ -39,13 +41,23 @@ internal abstract class Account(double[] factors, double[] entries)
 
 /// <summary>Entries are a pool's rises in level.</summary>
 internal sealed class StorageAccount(
-    double[] factors, double[] entries, double startM, LevelBand band, double[] floorsM, double ceilingM, double hardWeight)
-    : Account(factors, entries)
+    double[] factors,
+    double[] entries,
+    double startM,
+    LevelBand band,
+    double[] floorsM,
+    double ceilingM,
+    double hardWeight
+) : Account(factors, entries)
 {
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override Score Price()
     {
-        (double levelM, double softM, double hardM, double lowM, double highM) = (startM, 0, 0, band.LowM, band.HighM);
+        double levelM = startM;
+        double softM = 0;
+        double hardM = 0;
+        double lowM = band.LowM;
+        double highM = band.HighM;
         double[] rises = Entries;
         for (int step = 0; step < rises.Length; step++)
         {
@@ -60,14 +72,22 @@ internal sealed class StorageAccount(
 
 /// <summary>Entries are a flow, such as what a zone's pumps leave to its mains.</summary>
 internal sealed class RateAccount(
-    double[] factors, double[] entries, double changeWeight, double[] prices, (double Min, double Max) rangeM3h, double hardWeight)
-    : Account(factors, entries)
+    double[] factors,
+    double[] entries,
+    double changeWeight,
+    double[] prices,
+    (double Min, double Max) rangeM3h,
+    double hardWeight
+) : Account(factors, entries)
 {
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override Score Price()
     {
         double[] flowsM3h = Entries;
-        (double beforeM3h, double changeM3h, double outsideM3h, double energy) = (flowsM3h[0], 0, 0, 0);
+        double beforeM3h = flowsM3h[0];
+        double changeM3h = 0;
+        double outsideM3h = 0;
+        double energy = 0;
         for (int step = 0; step < flowsM3h.Length; step++)
         {
             double flowM3h = flowsM3h[step];
@@ -82,8 +102,13 @@ internal sealed class RateAccount(
 }
 
 /// <summary>Entries are volumes drawn against a daily limit.</summary>
-internal sealed class LimitAccount(double[] factors, double[] entries, int[][] days, double[] allowancesM3, double hardWeight)
-    : Account(factors, entries)
+internal sealed class LimitAccount(
+    double[] factors,
+    double[] entries,
+    int[][] days,
+    double[] allowancesM3,
+    double hardWeight
+) : Account(factors, entries)
 {
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override Score Price()

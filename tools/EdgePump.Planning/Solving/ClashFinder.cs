@@ -3,7 +3,9 @@ using EdgePump.Tables;
 
 namespace EdgePump.Planning.Solving;
 
-/// <summary>Says why there is no plan: the shortest horizon that fails, then Chinneck's deletion filter over the rules.</summary>
+/// <summary>
+/// Says why there is no plan: the shortest horizon that fails, then Chinneck's deletion filter over the rules.
+/// </summary>
 internal sealed class ClashFinder(CancellationToken cancellation)
 {
     private static readonly TimeSpan TrialLimit = TimeSpan.FromSeconds(5);
@@ -39,7 +41,10 @@ internal sealed class ClashFinder(CancellationToken cancellation)
         }
 
         string by = TimeZones.Iso(request.Horizon.EndS, request.System.TimeZone);
-        string pumps = _engine == Engine.MixedInteger ? "each pump group either on or off for a whole step" : "the pumps there are";
+        string pumps =
+            _engine == Engine.MixedInteger
+                ? "each pump group either on or off for a whole step"
+                : "the pumps there are";
         string message = $"No plan is possible. With {pumps}, these cannot all hold until {by}:"
             + string.Concat(rules.Select(rule => $"\n  - {rule}"));
         return new NoPlanException(message, rules, request.Horizon.EndS);
@@ -47,7 +52,8 @@ internal sealed class ClashFinder(CancellationToken cancellation)
 
     private int FewestFailingSteps(PlanRequest request)
     {
-        (int passing, int failing) = (0, request.Horizon.StepCount);
+        int passing = 0;
+        int failing = request.Horizon.StepCount;
         while (failing - passing > 1)
         {
             int middle = (passing + failing) / 2;
@@ -57,7 +63,8 @@ internal sealed class ClashFinder(CancellationToken cancellation)
         return failing;
     }
 
-    // A trial that runs out of time counts as passing, so what is reported always clashes, though it may not be the least.
+    // A trial that runs out of time counts as passing, so what is reported always clashes, though it may not be the
+    // least.
     private bool Fails(PlanRequest request, Func<string, bool> keeps)
     {
         if (_clock.Elapsed > TotalLimit)

@@ -44,18 +44,26 @@ internal sealed class LinearProgram : IDisposable
     {
         _engine = engine;
         _costScale = costScale;
-        _solver = Solver.CreateSolver(engine switch { Engine.SmallLinear => "GLOP", Engine.LargeLinear => "CLP", _ => "SCIP" });
+        _solver = Solver.CreateSolver(
+            engine switch
+            {
+                Engine.SmallLinear => "GLOP",
+                Engine.LargeLinear => "CLP",
+                _ => "SCIP",
+            });
         _objective = _solver.Objective();
         _objective.SetMinimization();
     }
 
     public double Objective => Math.Max(0, _objective.Value()) / _costScale;
 
-    public double LowerBound => _engine == Engine.MixedInteger ? Math.Max(0, _objective.BestBound()) / _costScale : Objective;
+    public double LowerBound =>
+        _engine == Engine.MixedInteger ? Math.Max(0, _objective.BestBound()) / _costScale : Objective;
 
     public Variable Number(double min, double max, double cost = 0) => Add(min, max, isWhole: false, cost);
 
-    public Variable Whole(double min, double max, double cost = 0) => Add(min, max, _engine == Engine.MixedInteger, cost);
+    public Variable Whole(double min, double max, double cost = 0) =>
+        Add(min, max, _engine == Engine.MixedInteger, cost);
 
     /// <summary>Keeps a sum within bounds. A variable may appear more than once.</summary>
     public void Require(double min, double max, params IEnumerable<(Variable Variable, double Factor)> terms)

@@ -26,9 +26,16 @@ internal sealed class PlanModel : IDisposable
     /// <param name="keeps">Is asked about each rule, by its description. A rule that it refuses is left out.</param>
     /// <param name="hasObjective">False when only feasibility is in question.</param>
     public PlanModel(
-        PlanRequest request, Engine engine, PumpChoice? held = null, Func<string, bool>? keeps = null, bool hasObjective = true)
+        PlanRequest request,
+        Engine engine,
+        PumpChoice? held = null,
+        Func<string, bool>? keeps = null,
+        bool hasObjective = true)
     {
-        (_request, _system, _rules, _keeps) = (request, request.System, new StepRules(request), keeps ?? (_ => true));
+        _request = request;
+        _system = request.System;
+        _rules = new StepRules(request);
+        _keeps = keeps ?? (_ => true);
         double costScale = request.FlowWeight > 0 ? Math.Clamp(1 / request.FlowWeight, 1, LargestCostScale) : 1;
         Program = new LinearProgram(engine, hasObjective ? costScale : 0);
         _flows = [.. _system.Flows.Select((_, flow) => AddFlow(flow, held))];
@@ -59,7 +66,9 @@ internal sealed class PlanModel : IDisposable
             SwitchingCuts.Add(_request, Program, zone, _flows, _falls);
         }
 
-        foreach (int pump in _system.FlowsWhere(flow => flow is { Kind: FlowKind.Pump, KwhPerM3: > 0 } && _system.Tariff is not null))
+        foreach (
+            int pump in _system.FlowsWhere(flow =>
+                flow is { Kind: FlowKind.Pump, KwhPerM3: > 0 } && _system.Tariff is not null))
         {
             AddRunCounts(pump);
         }
@@ -83,7 +92,8 @@ internal sealed class PlanModel : IDisposable
 
     private double UnitM3h(int flow) => _system.Flows[flow] is { Kind: FlowKind.Pump } pump ? pump.MaxM3h : 1;
 
-    private (Variable, double) Term(int flow, int step, double factor = 1) => (_flows[flow][step], factor * UnitM3h(flow));
+    private (Variable, double) Term(int flow, int step, double factor = 1) =>
+        (_flows[flow][step], factor * UnitM3h(flow));
 
     private Variable[] AddFlow(int index, PumpChoice? held)
     {
@@ -98,9 +108,16 @@ internal sealed class PlanModel : IDisposable
 
         string agreed = $"supply '{flow.Id}' is fixed at {flow.MaxM3h} m3/h";
         bool isSupply = flow.Kind == FlowKind.Supply;
-        bool hasMin = flow.MinM3h > 0 && _keeps(isSupply ? agreed : $"main '{flow.Id}' carries at least {flow.MinM3h} m3/h");
-        bool hasMax = flow.MaxM3h < Unbounded && _keeps(isSupply ? agreed : $"main '{flow.Id}' carries at most {flow.MaxM3h} m3/h");
-        return [.. Steps.Select(step => Program.Number(hasMin ? flow.MinM3h : 0, hasMax ? flow.MaxM3h : Unbounded, Cost(step)))];
+        bool hasMin =
+            flow.MinM3h > 0 && _keeps(isSupply ? agreed : $"main '{flow.Id}' carries at least {flow.MinM3h} m3/h");
+        bool hasMax =
+            flow.MaxM3h < Unbounded
+            && _keeps(isSupply ? agreed : $"main '{flow.Id}' carries at most {flow.MaxM3h} m3/h");
+        return
+        [
+            .. Steps.Select(step =>
+                Program.Number(hasMin ? flow.MinM3h : 0, hasMax ? flow.MaxM3h : Unbounded, Cost(step))),
+        ];
     }
 
     private Variable[] AddReservoir(int index)
@@ -111,8 +128,9 @@ internal sealed class PlanModel : IDisposable
         highM = _keeps($"reservoir '{reservoir.Id}' stays at or below {highM:0.###} m") ? highM : Unbounded;
         Variable[] levels = [.. Steps.Select(_ => Program.Number(lowM, highM))];
         AddBalance(index, levels);
-        foreach (Recovery recovery in reservoir.Recoveries
-            .Where(recovery => _keeps($"reservoir '{reservoir.Id}' is back at {recovery.LevelM:0.###} m by {recovery.At:HH:mm}")))
+        foreach (
+            Recovery recovery in reservoir.Recoveries.Where(recovery =>
+                _keeps($"reservoir '{reservoir.Id}' is back at {recovery.LevelM:0.###} m by {recovery.At:HH:mm}")))
         {
             foreach (int step in _rules.StepsReaching(recovery.At))
             {
@@ -170,7 +188,8 @@ internal sealed class PlanModel : IDisposable
             bool isKept = _keeps($"limit '{limit.Id}' allows {limit.MaxM3} m3 a day{left}");
             foreach ((int day, int[] steps) in isKept ? _rules.Days.Index() : [])
             {
-                var volumes = limit.Flows.SelectMany(flow => steps.Select(step => Term(flow, step, _request.Horizon.StepH)));
+                var volumes = limit.Flows.SelectMany(flow =>
+                    steps.Select(step => Term(flow, step, _request.Horizon.StepH)));
                 Program.Require(-Unbounded, _rules.AllowanceM3(index, day), volumes);
             }
         }
@@ -187,12 +206,16 @@ internal sealed class PlanModel : IDisposable
         }
     }
 
-    // Steps at one price are interchangeable, so branching on single steps proves little. Branching on their number does.
+    // Steps at one price are interchangeable, so branching on single steps proves little. Branching on their number
+    // does.
     private void AddRunCounts(int pump)
     {
-        foreach (int last in Steps.Where(step => step + 1 == _flows[pump].Length || _rules.Prices[step] != _rules.Prices[step + 1]))
+        foreach (
+            int last in Steps.Where(step =>
+                step + 1 == _flows[pump].Length || _rules.Prices[step] != _rules.Prices[step + 1]))
         {
-            Program.Require(0, 0, _flows[pump][..(last + 1)].Select(isOn => (isOn, 1.0)).Append((Program.Whole(0, last + 1), -1)));
+            Program.Require(
+                0, 0, _flows[pump][..(last + 1)].Select(isOn => (isOn, 1.0)).Append((Program.Whole(0, last + 1), -1)));
         }
     }
 

@@ -3,8 +3,9 @@ using EdgePump.Planning.Systems;
 namespace EdgePump.Planning.Solving;
 
 /// <summary>
-/// A likeness of the model that prices a pump schedule in a microsecond. Reservoirs whose mains share a zone count as one
-/// pool, which leaves their split to the linear program; every other main keeps the flow it has in a reference plan.
+/// A likeness of the model that prices a pump schedule in a microsecond. Reservoirs whose mains share a zone count as
+/// one pool, which leaves their split to the linear program; every other main keeps the flow it has in a reference
+/// plan.
 /// </summary>
 internal sealed class PooledSystem
 {
@@ -18,7 +19,9 @@ internal sealed class PooledSystem
 
     public PooledSystem(PlanRequest request, StepRules rules, Plan reference)
     {
-        (_request, _system, _rules) = (request, request.System, rules);
+        _request = request;
+        _system = request.System;
+        _rules = rules;
         _poolOf = [.. Enumerable.Range(0, _system.Reservoirs.Count)];
         for (int zone = 0; zone < _system.Zones.Count; zone++)
         {
@@ -43,7 +46,8 @@ internal sealed class PooledSystem
 
     private int Steps => _request.Horizon.StepCount;
 
-    private static bool IsSharing(Flow flow) => flow is { Kind: FlowKind.Main, FromReservoir: not null, ToZone: not null };
+    private static bool IsSharing(Flow flow) =>
+        flow is { Kind: FlowKind.Main, FromReservoir: not null, ToZone: not null };
 
     private int[] SharingMains(int zone) => [.. _system.FlowsWhere(flow => flow.ToZone == zone && IsSharing(flow))];
 
@@ -53,12 +57,16 @@ internal sealed class PooledSystem
         int[] zones = [.. _system.Flows.Where(flow => IsSharing(flow) && members.Contains(flow.FromReservoir!.Value))
             .Select(flow => flow.ToZone!.Value).Distinct()];
         double areaM2 = members.Max(reservoir => _system.Reservoirs[reservoir].AreaM2);
-        double Level(Func<int, double> levelM) => members.Sum(member => levelM(member) * _system.Reservoirs[member].AreaM2) / areaM2;
+        double Level(Func<int, double> levelM) =>
+            members.Sum(member => levelM(member) * _system.Reservoirs[member].AreaM2) / areaM2;
         LevelBand Band(int reservoir) => _request.Bands[reservoir] ?? _rules.AllowedLevels(reservoir);
         double riseMPerM3h = _request.Horizon.StepH / areaM2;
-        double Factor(Flow flow) => riseMPerM3h * (
-            (flow.ToReservoir is { } to && members.Contains(to) ? 1 : 0) + (flow.ToZone is { } zone && zones.Contains(zone) ? 1 : 0)
-            - (flow.FromReservoir is { } from && members.Contains(from) ? 1 : 0));
+        double Factor(Flow flow) =>
+            riseMPerM3h
+            * (
+                (flow.ToReservoir is { } to && members.Contains(to) ? 1 : 0)
+                + (flow.ToZone is { } zone && zones.Contains(zone) ? 1 : 0)
+                - (flow.FromReservoir is { } from && members.Contains(from) ? 1 : 0));
 
         Dictionary<int, double[]> floorsM = members.ToDictionary(member => member, Floors);
         return new StorageAccount(
@@ -98,9 +106,10 @@ internal sealed class PooledSystem
             HardLimitWeight * _request.Horizon.StepH / TypicalAreaM2);
     }
 
-    private RateAccount EvenPump(int pump) => new(
-        [.. _system.Flows.Select((_, flow) => flow == pump ? 1.0 : 0)], new double[Steps], _request.FlowWeight, new double[Steps],
-        (0, 0), 0);
+    private RateAccount EvenPump(int pump) =>
+        new(
+            [.. _system.Flows.Select((_, flow) => flow == pump ? 1.0 : 0)], new double[Steps], _request.FlowWeight,
+            new double[Steps], (0, 0), 0);
 
     private LimitAccount Limit(int limit) => new(
         [.. _system.Flows.Select((_, flow) => _system.Limits[limit].Flows.Contains(flow) ? _request.Horizon.StepH : 0)],

@@ -3,8 +3,15 @@ using Google.OrTools.LinearSolver;
 
 namespace EdgePump.Planning.Solving;
 
-/// <summary>One pump group's order, starts, and least run and rest, in Rajan and Takriti's turn-on inequalities.</summary>
-internal sealed class PumpRows(PlanRequest request, StepRules rules, LinearProgram program, int index, Variable[][] flows)
+/// <summary>
+/// One pump group's order, starts, and least run and rest, in Rajan and Takriti's turn-on inequalities.
+/// </summary>
+internal sealed class PumpRows(
+    PlanRequest request,
+    StepRules rules,
+    LinearProgram program,
+    int index,
+    Variable[][] flows)
 {
     private const double Unbounded = double.PositiveInfinity;
 
@@ -18,7 +25,9 @@ internal sealed class PumpRows(PlanRequest request, StepRules rules, LinearProgr
 
     public void Add(Func<string, bool> keeps)
     {
-        if (_pump.OnlyWith is { } first && keeps($"pump '{_pump.Id}' runs only with '{request.System.Flows[first].Id}'"))
+        if (
+            _pump.OnlyWith is { } first
+            && keeps($"pump '{_pump.Id}' runs only with '{request.System.Flows[first].Id}'"))
         {
             ForEachStep(step => program.Require(0, Unbounded, (flows[first][step], 1), (_isOn[step], -1)));
         }
@@ -62,11 +71,13 @@ internal sealed class PumpRows(PlanRequest request, StepRules rules, LinearProgr
     {
         var starts = new Variable[_isOn.Length];
         ForEachStep(step =>
-            program.Require(0, Unbounded, (starts[step] = program.Number(0, 1), 1), (_isOn[step], -1), (Before(step), 1)));
+            program.Require(
+                0, Unbounded, (starts[step] = program.Number(0, 1), 1), (_isOn[step], -1), (Before(step), 1)));
         return starts;
     }
 
-    private Variable Before(int step) => step > 0 ? _isOn[step - 1] : _before ??= program.Number(_wasOn ? 1 : 0, _wasOn ? 1 : 0);
+    private Variable Before(int step) =>
+        step > 0 ? _isOn[step - 1] : _before ??= program.Number(_wasOn ? 1 : 0, _wasOn ? 1 : 0);
 
     private void ForEachStep(Action<int> add)
     {

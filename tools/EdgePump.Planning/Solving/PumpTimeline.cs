@@ -15,9 +15,12 @@ internal sealed class PumpTimeline
     public PumpTimeline(PlanRequest request, StepRules rules, int flow)
     {
         Flow pump = request.System.Flows[flow];
-        (Flow, FlowM3h) = (flow, pump.MaxM3h);
-        (_wasOn, _heldSteps) = (request.PumpAtStart(flow).IsRunning, rules.HeldSteps(flow));
-        (_runSteps, _restSteps) = (rules.StepsFor(pump.MinRunS), rules.StepsFor(pump.MinRestS));
+        Flow = flow;
+        FlowM3h = pump.MaxM3h;
+        _wasOn = request.PumpAtStart(flow).IsRunning;
+        _heldSteps = rules.HeldSteps(flow);
+        _runSteps = rules.StepsFor(pump.MinRunS);
+        _restSteps = rules.StepsFor(pump.MinRestS);
         _startsAllowed = [.. rules.Days.Select((_, day) => rules.StartsAllowed(flow, day))];
         _dayOfStep = [.. Enumerable.Range(0, request.Horizon.StepCount)
             .Select(step => Array.FindIndex(rules.Days, day => day.Contains(step)))];
@@ -37,7 +40,10 @@ internal sealed class PumpTimeline
     /// <summary>How often the group starts or stops, or null if that breaks its rules.</summary>
     public int? CountSwitches()
     {
-        (bool isOn, int switches, int day, int starts) = (_wasOn, 0, 0, 0);
+        bool isOn = _wasOn;
+        int switches = 0;
+        int day = 0;
+        int starts = 0;
         for (int step = 0, earliest = _heldSteps; (step = NextChange(step, isOn)) < IsOn.Length; switches++)
         {
             isOn = !isOn;
@@ -55,7 +61,8 @@ internal sealed class PumpTimeline
     }
 
     /// <summary>The run or rest that a step lies in.</summary>
-    public (int First, int End) Spell(int step) => (IsOn.AsSpan(0, step).LastIndexOf(!IsOn[step]) + 1, NextChange(step, IsOn[step]));
+    public (int First, int End) Spell(int step) =>
+        (IsOn.AsSpan(0, step).LastIndexOf(!IsOn[step]) + 1, NextChange(step, IsOn[step]));
 
     private int NextChange(int from, bool isOn) =>
         IsOn.AsSpan(from).IndexOf(!isOn) is >= 0 and var ahead ? from + ahead : IsOn.Length;

@@ -18,7 +18,8 @@ internal sealed class ScheduleDraft
     public ScheduleDraft(PlanRequest request, StepRules rules, Account[] accounts)
     {
         int[] flows = [.. request.System.FlowsWhere(flow => flow.Kind == FlowKind.Pump)];
-        int[] Places(Func<int, bool> isWanted) => [.. Enumerable.Range(0, flows.Length).Where(place => isWanted(flows[place]))];
+        int[] Places(Func<int, bool> isWanted) =>
+            [.. Enumerable.Range(0, flows.Length).Where(place => isWanted(flows[place]))];
         Pumps = [.. flows.Select(flow => new PumpTimeline(request, rules, flow))];
         _accounts = accounts;
         _needs = [.. flows.Select(flow => Places(other => request.System.Flows[flow].OnlyWith == other))];
@@ -26,15 +27,20 @@ internal sealed class ScheduleDraft
         (int?, int?) Target(int flow) => (request.System.Flows[flow].ToZone, request.System.Flows[flow].ToReservoir);
         Partners = [.. flows.Select(flow => Places(other => Target(other) == Target(flow)))];
         _accountsOfPump =
-            [.. flows.Select(flow => Enumerable.Range(0, accounts.Length).Where(k => accounts[k].Factors[flow] != 0).ToArray())];
+        [
+            .. flows.Select(flow =>
+                Enumerable.Range(0, accounts.Length).Where(k => accounts[k].Factors[flow] != 0).ToArray()),
+        ];
         foreach (PumpTimeline pump in Pumps)
         {
-            Array.ForEach(accounts, account => account.Book(pump.Flow, [.. pump.IsOn.Select(isOn => isOn ? pump.FlowM3h : 0)]));
+            Array.ForEach(accounts, account =>
+                account.Book(pump.Flow, [.. pump.IsOn.Select(isOn => isOn ? pump.FlowM3h : 0)]));
             Score += new Score(0, pump.IsOn[0] ? pump.StepCosts.Sum() : 0);
         }
 
         _scores = [.. accounts.Select(account => account.Price())];
-        (_trialScores, _isTouched) = (new Score[accounts.Length], new bool[accounts.Length]);
+        _trialScores = new Score[accounts.Length];
+        _isTouched = new bool[accounts.Length];
         Score = _scores.Aggregate(Score, (sum, part) => sum + part);
     }
 
@@ -62,7 +68,9 @@ internal sealed class ScheduleDraft
         }
     }
 
-    /// <summary>Sets a group over some steps. Those it needs start with it, and those that need it stop with it.</summary>
+    /// <summary>
+    /// Sets a group over some steps. Those it needs start with it, and those that need it stop with it.
+    /// </summary>
     public void Paint(int pump, int first, int end, bool isOn)
     {
         bool[] timeline = Pumps[pump].IsOn;
@@ -88,7 +96,9 @@ internal sealed class ScheduleDraft
     {
         for (int flip = 0; flip < _flips.Count; flip++)
         {
-            if ((flip == 0 || _flips[flip].Pump != _flips[flip - 1].Pump) && Pumps[_flips[flip].Pump].CountSwitches() is null)
+            if (
+                (flip == 0 || _flips[flip].Pump != _flips[flip - 1].Pump)
+                && Pumps[_flips[flip].Pump].CountSwitches() is null)
             {
                 return null;
             }

@@ -29,7 +29,8 @@ internal sealed class StepRules
     public double AllowanceM3(int limit, int day)
     {
         double maxM3 = System.Limits[limit].MaxM3;
-        double dayGone = DayTime(_request.Horizon.StartS).TickOfDay / (double)NodaConstants.TicksPerSecond / SecondsPerDay;
+        double dayGone =
+            DayTime(_request.Horizon.StartS).TickOfDay / (double)NodaConstants.TicksPerSecond / SecondsPerDay;
         return day > 0 ? maxM3 : Math.Max(0, maxM3 - _request.UsedTodayM3.GetValueOrDefault(limit, maxM3 * dayGone));
     }
 
@@ -49,7 +50,8 @@ internal sealed class StepRules
     /// <summary>A level that starts inside its margin need not leave it, but may go no further.</summary>
     public LevelBand AllowedLevels(int index)
     {
-        (Reservoir reservoir, double startM) = (System.Reservoirs[index], _request.StartLevelsM[index]);
+        Reservoir reservoir = System.Reservoirs[index];
+        double startM = _request.StartLevelsM[index];
         return new LevelBand(
             Math.Clamp(startM, reservoir.MinLevelM, reservoir.MinLevelM + reservoir.MarginM),
             Math.Clamp(startM, reservoir.MaxLevelM - reservoir.MarginM, reservoir.MaxLevelM));
@@ -62,7 +64,9 @@ internal sealed class StepRules
         for (LocalDate date = Local(horizon.StartS).Date; date <= Local(horizon.EndS).Date; date = date.PlusDays(1))
         {
             NodaTime.TimeZones.ZoneLocalMapping mapping = System.TimeZone.MapLocal(date + time);
-            long atS = (mapping.Count == 0 ? mapping.LateInterval.Start : mapping.First().ToInstant()).ToUnixTimeSeconds();
+            long atS = (
+                mapping.Count == 0 ? mapping.LateInterval.Start : mapping.First().ToInstant()
+            ).ToUnixTimeSeconds();
             if (atS > horizon.StartS && atS <= horizon.EndS)
             {
                 yield return StepsFor(atS - horizon.StartS) - 1;
@@ -77,7 +81,9 @@ internal sealed class StepRules
     private double PriceIn(int step)
     {
         LocalTime middle = Local(_request.Horizon.TimeS(step) + (_request.Horizon.StepS / 2)).TimeOfDay;
-        return System.Tariff?.Prices is { } prices ? (prices.LastOrDefault(price => price.From <= middle) ?? prices[^1]).PerKwh : 0;
+        return System.Tariff?.Prices is { } prices
+            ? (prices.LastOrDefault(price => price.From <= middle) ?? prices[^1]).PerKwh
+            : 0;
     }
 
     private LocalDateTime Local(long unixS) => Instant.FromUnixTimeSeconds(unixS).InZone(System.TimeZone).LocalDateTime;

@@ -72,7 +72,8 @@ internal sealed class TrialMoves(ScheduleDraft draft, Random random, int longest
             return Extend(pump, step, 1 + random.Next(kind < 4 ? 1 : longestNudge), isOn);
         }
 
-        (int first, int end) = kind == 7 ? draft.Pumps[pump].Spell(step) : (step, step + 1 + random.Next(3 * longestNudge));
+        (int first, int end) =
+            kind == 7 ? draft.Pumps[pump].Spell(step) : (step, step + 1 + random.Next(3 * longestNudge));
         draft.Paint(pump, first, end, isOn);
         return (first, end, isOn);
     }

@@ -2,8 +2,13 @@ using NodaTime;
 
 namespace EdgePump.Planning.Systems;
 
-/// <summary>Reservoirs, zones, the flows between them and the rules they run under. Parts name each other by list index.</summary>
-public sealed record WaterSystem(IReadOnlyList<Reservoir> Reservoirs, IReadOnlyList<Zone> Zones, IReadOnlyList<Flow> Flows)
+/// <summary>
+/// Reservoirs, zones, the flows between them and the rules they run under. Parts name each other by list index.
+/// </summary>
+public sealed record WaterSystem(
+    IReadOnlyList<Reservoir> Reservoirs,
+    IReadOnlyList<Zone> Zones,
+    IReadOnlyList<Flow> Flows)
 {
     public IReadOnlyList<DailyLimit> Limits { get; init; } = [];
 
@@ -52,7 +57,9 @@ public enum FlowKind
     Main,
 }
 
-/// <summary>Water on its way to a reservoir or a zone. A supply and a running pump carry <paramref name="MaxM3h"/>.</summary>
+/// <summary>
+/// Water on its way to a reservoir or a zone. A supply and a running pump carry <paramref name="MaxM3h"/>.
+/// </summary>
 public sealed record Flow(string Id, FlowKind Kind, double MinM3h, double MaxM3h)
 {
     /// <summary>Null for water from outside the system.</summary>

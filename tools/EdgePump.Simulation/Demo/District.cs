@@ -8,8 +8,8 @@ namespace EdgePump.Simulation.Demo;
 public sealed record DistrictStation(string Id, string Node, MapPoint Position, bool HasPumps);
 
 /// <summary>
-/// The demo: two pump stations, each in cascade on a sensor station's pressure, and more sensor stations, on an elastic network.
-/// A tank starts to fill, so that a pump joins, and later a pipe bursts.
+/// The demo: two pump stations, each in cascade on a sensor station's pressure, and more sensor stations, on an elastic
+/// network. A tank starts to fill, so that a pump joins, and later a pipe bursts.
 /// </summary>
 public sealed class District
 {
@@ -39,12 +39,15 @@ public sealed class District
     {
         var curve = new Curve("pump", [.. PumpCurve.Select(point => (point.FlowM3h / 3600, point.HeadM))]);
         _specs.AddRange(
-            PumpStations.Select(plan => PumpStation(plan, DistrictPipes.AddPumpStation(Network, plan.Id, plan.Node, curve))));
+            PumpStations.Select(plan =>
+                PumpStation(plan, DistrictPipes.AddPumpStation(Network, plan.Id, plan.Node, curve))));
         _specs.AddRange(SensorStations.Select(each => SensorStation(each.Id, each.Node)));
         Stations =
         [
-            .. PumpStations.Select(each => new DistrictStation(each.Id, each.Node, PositionOf(each.Node), HasPumps: true)),
-            .. SensorStations.Select(each => new DistrictStation(each.Id, each.Node, PositionOf(each.Node), HasPumps: false)),
+            .. PumpStations.Select(each => new DistrictStation(
+                each.Id, each.Node, PositionOf(each.Node), HasPumps: true)),
+            .. SensorStations.Select(each => new DistrictStation(
+                each.Id, each.Node, PositionOf(each.Node), HasPumps: false)),
         ];
     }
 
@@ -80,14 +83,19 @@ public sealed class District
     {
         double offsetM = new SeededNoise(seed, "burst").Uniform(0, Network.Pipes.Sum(pipe => pipe.LengthM));
         Pipe pipe = Network.Pipes.First(each => (offsetM -= each.LengthM) <= 0);
-        return new Burst(BurstCoefficient, new Onset(atS, BurstOpeningS)) { Pipe = pipe.Id, OffsetM = offsetM + pipe.LengthM };
+        return new Burst(BurstCoefficient, new Onset(atS, BurstOpeningS))
+        {
+            Pipe = pipe.Id,
+            OffsetM = offsetM + pipe.LengthM,
+        };
     }
 
     public MapPoint PositionOf(Burst burst)
     {
         var pipe = (Pipe)Network.FindLink(burst.Pipe!)!;
-        (MapPoint from, MapPoint to, double share) =
-            (PositionOf(pipe.From.Id), PositionOf(pipe.To.Id), burst.OffsetM / pipe.LengthM);
+        MapPoint from = PositionOf(pipe.From.Id);
+        MapPoint to = PositionOf(pipe.To.Id);
+        double share = burst.OffsetM / pipe.LengthM;
         return new MapPoint(double.Lerp(from.X, to.X, share), double.Lerp(from.Y, to.Y, share));
     }
 
@@ -97,35 +105,44 @@ public sealed class District
         Settings = SettingsLayer.Of(("control.mode", "sensor"), ("discharge.channel", 0), ("end.channel", 1)),
     };
 
-    private static StationSpec PumpStation(PumpStationPlan plan, string[] pumps) => new(plan.Id)
-    {
-        Binding =
-            new NetworkBinding { Pumps = pumps, EndNode = SensorStations.First(station => station.Id == plan.EndSource).Node },
-        StartsWarm = true,
-        HandSpeedPct = 86.4,
-        SpeedLagS = SpeedLagS,
-        Settings = SettingsLayer.Of(
-            ("control.mode", "cascade"),
-            ("end.source", plan.EndSource),
-            ("end.setpoint_m", plan.SetpointM),
-            ("end.kp", 0.3),
-            ("end.ti_s", 6),
-            ("drive.lag_s", SpeedLagS),
-            ("flow.channel", 2),
-            ("flow.range_m3h", 1000),
-            ("discharge.max_m", 55),
-            ("trip.overpressure_m", 75),
-            ("pump.count", pumps.Length),
-            ("pump.shutoff_head_m", PumpCurve[0].HeadM),
-            ("pump.mid_head_m", PumpCurve[1].HeadM),
-            ("pump.rated_head_m", PumpCurve[2].HeadM),
-            ("pump.rated_flow_m3h", PumpCurve[2].FlowM3h),
-            ("staging.start2_m3h", plan.SecondPumpM3h),
-            ("staging.stop2_m3h", 200),
-            ("staging.delay_s", 2)),
-    };
+    private static StationSpec PumpStation(PumpStationPlan plan, string[] pumps) =>
+        new(plan.Id)
+        {
+            Binding = new NetworkBinding
+            {
+                Pumps = pumps,
+                EndNode = SensorStations.First(station => station.Id == plan.EndSource).Node,
+            },
+            StartsWarm = true,
+            HandSpeedPct = 86.4,
+            SpeedLagS = SpeedLagS,
+            Settings = SettingsLayer.Of(
+                ("control.mode", "cascade"),
+                ("end.source", plan.EndSource),
+                ("end.setpoint_m", plan.SetpointM),
+                ("end.kp", 0.3),
+                ("end.ti_s", 6),
+                ("drive.lag_s", SpeedLagS),
+                ("flow.channel", 2),
+                ("flow.range_m3h", 1000),
+                ("discharge.max_m", 55),
+                ("trip.overpressure_m", 75),
+                ("pump.count", pumps.Length),
+                ("pump.shutoff_head_m", PumpCurve[0].HeadM),
+                ("pump.mid_head_m", PumpCurve[1].HeadM),
+                ("pump.rated_head_m", PumpCurve[2].HeadM),
+                ("pump.rated_flow_m3h", PumpCurve[2].FlowM3h),
+                ("staging.start2_m3h", plan.SecondPumpM3h),
+                ("staging.stop2_m3h", 200),
+                ("staging.delay_s", 2)),
+        };
 
     private MapPoint PositionOf(string node) => Network.FindNode(node)!.Position!.Value;
 
-    private sealed record PumpStationPlan(string Id, string Node, string EndSource, double SetpointM, double SecondPumpM3h);
+    private sealed record PumpStationPlan(
+        string Id,
+        string Node,
+        string EndSource,
+        double SetpointM,
+        double SecondPumpM3h);
 }

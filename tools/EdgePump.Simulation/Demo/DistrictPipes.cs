@@ -2,7 +2,9 @@ using EdgePump.Hydraulics;
 
 namespace EdgePump.Simulation.Demo;
 
-/// <summary>A made-up town of 5 by 4 km: a crooked grid of mains with some diagonals, on ground that rises to the north.</summary>
+/// <summary>
+/// A made-up town of 5 by 4 km: a crooked grid of mains with some diagonals, on ground that rises to the north.
+/// </summary>
 internal static class DistrictPipes
 {
     public const double WidthM = 5000;
@@ -19,13 +21,15 @@ internal static class DistrictPipes
     {
         var noise = new SeededNoise(1, "district");
         var network = new PipeNetwork { Title = "The demo's district" };
-        (network.Options.PressureDriven, network.Options.RequiredPressureM) = (true, 10);
+        network.Options.PressureDriven = true;
+        network.Options.RequiredPressureM = 10;
         (int Column, int Row)[] places =
             [.. Enumerable.Range(0, Columns * Rows).Select(index => (index % Columns, index / Columns))];
         foreach ((int column, int row) in places)
         {
             var position = new MapPoint(Place(column, Columns, WidthM, noise), Place(row, Rows, HeightM, noise));
-            network.AddJunction(NodeId(column, row), Math.Round(10 + (position.Y / 800), 1), noise.Uniform(8, 16) / 3600, position);
+            network.AddJunction(
+                NodeId(column, row), Math.Round(10 + (position.Y / 800), 1), noise.Uniform(8, 16) / 3600, position);
         }
 
         foreach ((int column, int row) in places)

@@ -16,10 +16,18 @@ internal sealed class Board
     private bool _isOff;
 
     /// <param name="mayScan">Asked before each scan.</param>
-    public Board(StationIdentity identity, StationHardware hardware, Settings? factory, Crystal crystal, Timeline timeline,
+    public Board(
+        StationIdentity identity,
+        StationHardware hardware,
+        Settings? factory,
+        Crystal crystal,
+        Timeline timeline,
         Func<bool> mayScan)
     {
-        (_timeline, _crystal, _mayScan, _scan) = (timeline, crystal, mayScan, Scan);
+        _timeline = timeline;
+        _crystal = crystal;
+        _mayScan = mayScan;
+        _scan = Scan;
         _dueUs = MonotonicUs;
         Station = new PumpStation(identity, hardware, _dueUs, factory);
         Will = new Message(Station.WillTopic, Station.WillPayload, qos: 1, retain: true);
@@ -32,7 +40,8 @@ internal sealed class Board
 
     public long MonotonicUs => _crystal.MonotonicUs(_timeline.NowUs);
 
-    public void Receive(Message message) => Station.Receive(message.Topic, message.Payload, message.Retain, MonotonicUs);
+    public void Receive(Message message) =>
+        Station.Receive(message.Topic, message.Payload, message.Retain, MonotonicUs);
 
     public void SwitchOff() => _isOff = true;
 

@@ -15,12 +15,15 @@ public sealed class FolderFlash : IFlash, IDisposable
         try
         {
             Directory.CreateDirectory(folder);
-            _lock = new FileStream(Path.Combine(folder, "lock"), FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
+            _lock = new FileStream(
+                Path.Combine(folder, "lock"), FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or ArgumentException)
         {
             throw new InputException(
-                $"{folder}: a station's state needs a writable folder that no other station is using. {failure.Message}", failure);
+                $"{folder}: a station's state needs a writable folder that no other station is using. "
+                    + $"{failure.Message}",
+                failure);
         }
     }
 

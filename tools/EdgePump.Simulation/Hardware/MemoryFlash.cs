@@ -23,7 +23,8 @@ public sealed class MemoryFlash : IFlash
         {
             Writes++;
             _slots[slot] = [.. data.Take(CutNextWriteAtByte ?? data.Length)];
-            (HasLostPower, CutNextWriteAtByte) = (CutNextWriteAtByte is not null, null);
+            HasLostPower = CutNextWriteAtByte is not null;
+            CutNextWriteAtByte = null;
         }
     }
 }

@@ -51,7 +51,9 @@ public sealed class SimulatedDrive
     internal bool IsOutOfControl => Fault == DriveFault.IgnoresSpeed || (IsContactClosed && !IsToldToRun);
 }
 
-/// <summary>The drives and the wiring before them. Hand and Off are hard-wired: they need no board, and overrule it.</summary>
+/// <summary>
+/// The drives and the wiring before them. Hand and Off are hard-wired: they need no board, and overrule it.
+/// </summary>
 internal sealed class SimulatedDrives(Pipework pipework) : IDrives
 {
     public SimulatedDrive[] Drives { get; } = [.. pipework.Motors.Select(_ => new SimulatedDrive())];
@@ -99,7 +101,8 @@ internal sealed class SimulatedDrives(Pipework pipework) : IDrives
     public void Command(int pump, bool run, double speedPct)
     {
         SimulatedDrive drive = Reach(pump);
-        (drive.IsToldToRun, drive.CommandPct) = (run, speedPct);
+        drive.IsToldToRun = run;
+        drive.CommandPct = speedPct;
     }
 
     public DriveStatus ReadStatus(int pump) => Reach(pump).Fault switch

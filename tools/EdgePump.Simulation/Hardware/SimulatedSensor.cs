@@ -49,7 +49,10 @@ public sealed class SimulatedSensor
     internal SimulatedSensor(Signal signal, Settings settings, Pipework pipework)
     {
         _pipework = pipework;
-        _measures = signal != Signal.Backup ? signal : settings.Flag(ParameterId.BackupFor) ? Signal.End : Signal.Discharge;
+        _measures =
+            signal != Signal.Backup ? signal
+            : settings.Flag(ParameterId.BackupFor) ? Signal.End
+            : Signal.Discharge;
         _maPerUnit = 16 / settings.Number(Signals.Id(signal, SignalSetting.Range));
         _elevationM = signal == Signal.Flow ? 0 : settings.Number(Signals.Id(signal, SignalSetting.Elevation));
         NoiseMa = _maPerUnit * (signal == Signal.Flow ? pipework.Spec.FlowNoiseM3h : pipework.Spec.NoiseM);

@@ -1,8 +1,8 @@
 namespace EdgePump.Simulation.Messaging;
 
 /// <summary>
-/// The link of a real-time run: the virtual one during the run-in, which goes far faster than any broker, and the real one
-/// from 0 s. To the station the change is a reconnection.
+/// The link of a real-time run: the virtual one during the run-in, which goes far faster than any broker, and the real
+/// one from 0 s. To the station the change is a reconnection.
 /// </summary>
 internal sealed class HandoverLink(Simulator simulator, IStationLink virtualLink, IStationLink realLink) : IStationLink
 {
@@ -41,7 +41,8 @@ internal sealed class HandoverLink(Simulator simulator, IStationLink virtualLink
         Current.Drop();
     }
 
-    public bool Publish(string topic, byte[] payload, int qos, bool retain) => Current.Publish(topic, payload, qos, retain);
+    public bool Publish(string topic, byte[] payload, int qos, bool retain) =>
+        Current.Publish(topic, payload, qos, retain);
 
     public void Subscribe(string topicFilter) => Current.Subscribe(topicFilter);
 

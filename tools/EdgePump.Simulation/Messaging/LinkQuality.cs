@@ -13,6 +13,8 @@ public sealed record LinkQuality
     /// <summary>Each message takes up to this much longer, at random.</summary>
     public double JitterMs { get; init; }
 
-    /// <summary>In each direction. A lost QoS 0 message is gone; a lost QoS 1 message is sent again a second later.</summary>
+    /// <summary>
+    /// In each direction. A lost QoS 0 message is gone; a lost QoS 1 message is sent again a second later.
+    /// </summary>
     public double LossPct { get; init; }
 }

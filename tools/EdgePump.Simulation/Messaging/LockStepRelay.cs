@@ -6,16 +6,17 @@ using MQTTnet.Protocol;
 namespace EdgePump.Simulation.Messaging;
 
 /// <summary>
-/// Takes every message of a virtual-time run, from 0 s on, through a real broker, with a TCP connection for each client.
-/// Virtual time stands still until each subscriber has had the message from that broker, so the run stays repeatable.
-/// Nobody else may publish there.
+/// Takes every message of a virtual-time run, from 0 s on, through a real broker, with a TCP connection for each
+/// client. Virtual time stands still until each subscriber has had the message from that broker, so the run stays
+/// repeatable. Nobody else may publish there.
 /// </summary>
 /// <param name="optionsFor">How a client of the given id reaches the broker.</param>
 public sealed class LockStepRelay(Func<string, MqttClientOptionsBuilder> optionsFor) : IDisposable
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
 
-    private readonly Dictionary<BrokerSession, (IMqttClient Client, BlockingCollection<Message> Inbox)> _connections = [];
+    private readonly Dictionary<BrokerSession, (IMqttClient Client, BlockingCollection<Message> Inbox)> _connections =
+    [];
 
     public long MessagesDelivered { get; private set; }
 

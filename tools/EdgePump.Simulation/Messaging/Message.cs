@@ -22,5 +22,11 @@ public sealed record Message(string Topic, byte[] Payload, int Qos = 0, bool Ret
         new(message.Topic, message.Payload.ToArray(), (int)message.QualityOfServiceLevel, message.Retain);
 
     internal MqttApplicationMessage ToMqtt() =>
-        new() { Topic = Topic, PayloadSegment = Payload, QualityOfServiceLevel = (MqttQualityOfServiceLevel)Qos, Retain = Retain };
+        new()
+        {
+            Topic = Topic,
+            PayloadSegment = Payload,
+            QualityOfServiceLevel = (MqttQualityOfServiceLevel)Qos,
+            Retain = Retain,
+        };
 }

@@ -6,7 +6,9 @@ using MQTTnet.Protocol;
 
 namespace EdgePump.Simulation.Messaging;
 
-/// <summary>A station's link to a real broker. No call blocks; what arrives is handed over on a network thread.</summary>
+/// <summary>
+/// A station's link to a real broker. No call blocks; what arrives is handed over on a network thread.
+/// </summary>
 /// <param name="broker">Its address and login, and the client id. The link adds the will.</param>
 /// <param name="report">Told once of each change between connected and not.</param>
 public sealed class MqttLink(MqttClientOptionsBuilder broker, Action<string>? report = null) : IStationLink, IDisposable
@@ -43,17 +45,21 @@ public sealed class MqttLink(MqttClientOptionsBuilder broker, Action<string>? re
     {
         _open?.Cancel();
         _open?.Dispose();
-        (_open, _connection) = (null, null);
+        _open = null;
+        _connection = null;
     }
 
     public void Dispose() => Drop();
 
     public bool Publish(string topic, byte[] payload, int qos, bool retain) =>
-        Enqueue((client, cancellation) => client.PublishAsync(new Message(topic, payload, qos, retain).ToMqtt(), cancellation));
+        Enqueue(
+            (client, cancellation) =>
+                client.PublishAsync(new Message(topic, payload, qos, retain).ToMqtt(), cancellation));
 
     public void Subscribe(string topicFilter) =>
         EnqueueOrReconnect(
-            (client, cancellation) => client.SubscribeAsync(topicFilter, MqttQualityOfServiceLevel.AtLeastOnce, cancellation));
+            (client, cancellation) =>
+                client.SubscribeAsync(topicFilter, MqttQualityOfServiceLevel.AtLeastOnce, cancellation));
 
     public void Unsubscribe(string topicFilter) =>
         EnqueueOrReconnect((client, cancellation) => client.UnsubscribeAsync(topicFilter, cancellation));
@@ -69,7 +75,10 @@ public sealed class MqttLink(MqttClientOptionsBuilder broker, Action<string>? re
         }
     }
 
-    private async Task StayConnectedAsync(MqttClientOptions options, Action<Message> receive, CancellationToken cancellation)
+    private async Task StayConnectedAsync(
+        MqttClientOptions options,
+        Action<Message> receive,
+        CancellationToken cancellation)
     {
         while (!cancellation.IsCancellationRequested)
         {
@@ -95,7 +104,9 @@ public sealed class MqttLink(MqttClientOptionsBuilder broker, Action<string>? re
     private async Task<string> ServeOneConnectionAsync(
         MqttClientOptions options, Action<Message> receive, CancellationToken cancellation)
     {
-        var connection = new Connection(Interlocked.Increment(ref _sessions), Channel.CreateBounded<Request>(QueueLimit));
+        var connection = new Connection(
+            Interlocked.Increment(ref _sessions),
+            Channel.CreateBounded<Request>(QueueLimit));
         using IMqttClient client = new MqttClientFactory().CreateMqttClient();
         client.DisconnectedAsync += _ => Task.FromResult(connection.Requests.Writer.TryComplete());
         client.ApplicationMessageReceivedAsync += received =>

@@ -3,8 +3,9 @@ using MQTTnet;
 namespace EdgePump.Simulation.Messaging;
 
 /// <summary>
-/// An MQTT broker in virtual time, with wildcards, retained messages and wills. Its own <see cref="Publish(Message)"/> and
-/// <see cref="Subscribe(string, Action{Message})"/> are those of a program on the broker's machine: without delay or loss.
+/// An MQTT broker in virtual time, with wildcards, retained messages and wills. Its own <see cref="Publish(Message)"/>
+/// and <see cref="Subscribe(string, Action{Message})"/> are those of a program on the broker's machine: without delay
+/// or loss.
 /// </summary>
 public sealed class VirtualBroker
 {
@@ -45,7 +46,8 @@ public sealed class VirtualBroker
     /// <summary>
     /// These stations and the rest no longer hear each other, though all stay connected. None ends the partition.
     /// </summary>
-    public void Partition(params IEnumerable<string> stationIds) => _island = [.. stationIds.Select(VirtualLink.ClientIdOf)];
+    public void Partition(params IEnumerable<string> stationIds) =>
+        _island = [.. stationIds.Select(VirtualLink.ClientIdOf)];
 
     internal VirtualLink AddLink(string stationId, LinkQuality quality, int seed)
     {

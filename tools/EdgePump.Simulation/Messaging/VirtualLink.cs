@@ -43,7 +43,9 @@ public sealed class VirtualLink : IStationLink
         }
     } = true;
 
-    /// <summary>Sees each message that the station sends, and returns what is sent in its place, or null for nothing.</summary>
+    /// <summary>
+    /// Sees each message that the station sends, and returns what is sent in its place, or null for nothing.
+    /// </summary>
     public Func<Message, Message?>? Alter { get; set; }
 
     public long MessagesSent { get; private set; }
@@ -63,7 +65,8 @@ public sealed class VirtualLink : IStationLink
     public void Drop()
     {
         Break();
-        (_owner, Session) = (null, 0);
+        _owner = null;
+        Session = 0;
     }
 
     public bool Publish(string topic, byte[] payload, int qos, bool retain)
@@ -125,7 +128,8 @@ public sealed class VirtualLink : IStationLink
             return;
         }
 
-        (_working, _broken) = (null, (session, owner.Will));
+        _working = null;
+        _broken = (session, owner.Will);
         _timeline.After(_broker.IsUp ? KeepAliveS : 0, () =>
         {
             if (_broken?.Session == session)
@@ -139,7 +143,8 @@ public sealed class VirtualLink : IStationLink
     {
         if (_broken is { } broken)
         {
-            (_broken, Session) = (null, 0);
+            _broken = null;
+            Session = 0;
             _broker.Disconnect(broken.Session, broken.Will);
         }
     }

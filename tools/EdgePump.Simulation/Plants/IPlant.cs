@@ -1,6 +1,8 @@
 namespace EdgePump.Simulation.Plants;
 
-/// <summary>The water. A plant is made with the stations' <see cref="Pipework"/> and leaves its first readings there.</summary>
+/// <summary>
+/// The water. A plant is made with the stations' <see cref="Pipework"/> and leaves its first readings there.
+/// </summary>
 public interface IPlant
 {
     double StepS { get; }
@@ -8,6 +10,8 @@ public interface IPlant
     /// <summary>What the user should know about the run so far, such as pressure that fell to vapour.</summary>
     IEnumerable<string> Warnings => [];
 
-    /// <summary>Moves one step on, to <paramref name="timeS"/>: takes the motors and valves, and leaves the readings.</summary>
+    /// <summary>
+    /// Moves one step on, to <paramref name="timeS"/>: takes the motors and valves, and leaves the readings.
+    /// </summary>
     void Advance(double timeS);
 }

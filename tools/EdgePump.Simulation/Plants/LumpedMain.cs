@@ -4,7 +4,8 @@ namespace EdgePump.Simulation.Plants;
 
 /// <summary>
 /// One main: the discharge pressure reaches the end through a dead time and a lag, and friction acts there at once.
-/// Customers get their whole demand from 10 m of discharge up, and less below it, so that a stopped station has a pressure of 0.
+/// Customers get their whole demand from 10 m of discharge up, and less below it, so that a stopped station has a
+/// pressure of 0.
 /// </summary>
 internal sealed class LumpedMain : LumpedPlant, ISupplyCapacity
 {
@@ -49,7 +50,9 @@ internal sealed class LumpedMain : LumpedPlant, ISupplyCapacity
     }
 
     private double SuppliedM3s() =>
-        _storageM2s == 0 && BurstCoefficient == 0 && Supply.HeadM(DemandM3s) >= FullSupplyM ? DemandM3s : Balance(_surplus);
+        _storageM2s == 0 && BurstCoefficient == 0 && Supply.HeadM(DemandM3s) >= FullSupplyM
+            ? DemandM3s
+            : Balance(_surplus);
 
     private double UnfedPressureM()
     {
@@ -61,7 +64,8 @@ internal sealed class LumpedMain : LumpedPlant, ISupplyCapacity
         ? (DemandM3s * Math.Sqrt(Math.Min(pressureM / FullSupplyM, 1))) + (BurstCoefficient * Math.Sqrt(pressureM))
         : 0;
 
-    private double TakenM3s(double pressureM) => OutflowM3s(pressureM) + (_storageM2s * (pressureM - Station.DischargeM));
+    private double TakenM3s(double pressureM) =>
+        OutflowM3s(pressureM) + (_storageM2s * (pressureM - Station.DischargeM));
 
     private double Travel(double dischargeM)
     {

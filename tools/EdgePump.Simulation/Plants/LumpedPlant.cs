@@ -24,8 +24,11 @@ internal abstract class LumpedPlant : IPlant
                 + "For more, use a network.");
         }
 
-        (_scenario, _loads, _noise) = (scenario, loads, new DemandNoise(scenario, 1));
-        (Station, _onlookers) = (suppliers[0], [.. stations.Except(suppliers)]);
+        _scenario = scenario;
+        _loads = loads;
+        _noise = new DemandNoise(scenario, 1);
+        Station = suppliers[0];
+        _onlookers = [.. stations.Except(suppliers)];
         StepS = scenario.StepS ?? DefaultStepS;
         Supply = new LumpedSupply(Spec, Station, StepS);
     }
@@ -59,8 +62,11 @@ internal abstract class LumpedPlant : IPlant
         (Station.FlowM3h, Station.LiftM, Station.SuctionM) = (flowM3s * 3600, Supply.LiftM(flowM3s), Supply.SourceM);
         foreach (Pipework other in _onlookers)
         {
-            (other.DischargeM, other.EndM, other.LevelM) = (Station.DischargeM, Station.EndM, Station.LevelM);
-            (other.FlowM3h, other.SuctionM) = (Station.FlowM3h, Station.SuctionM);
+            other.DischargeM = Station.DischargeM;
+            other.EndM = Station.EndM;
+            other.LevelM = Station.LevelM;
+            other.FlowM3h = Station.FlowM3h;
+            other.SuctionM = Station.SuctionM;
         }
     }
 
@@ -70,10 +76,13 @@ internal abstract class LumpedPlant : IPlant
     protected double FrictionM(double flowM3s) =>
         _resistanceFactor * Spec.Resistance * Math.Pow(flowM3s, Spec.Exponent);
 
-    /// <summary>The flow at which a surplus that falls with flow is zero; none when there is no surplus to start it.</summary>
+    /// <summary>
+    /// The flow at which a surplus that falls with flow is zero; none when there is no surplus to start it.
+    /// </summary>
     protected static double Balance(Func<double, double> surplus)
     {
-        double low = 0, high = 0.01;
+        double low = 0;
+        double high = 0.01;
         if (surplus(0) <= 0)
         {
             return 0;
@@ -102,7 +111,8 @@ internal abstract class LumpedPlant : IPlant
             demandM3h += Loads.FlowM3hAt(draw, timeS);
         }
 
-        (DemandM3s, BurstCoefficient) = (Math.Max(demandM3h, 0) / 3600, 0);
+        DemandM3s = Math.Max(demandM3h, 0) / 3600;
+        BurstCoefficient = 0;
         foreach (Burst burst in _loads.Bursts)
         {
             BurstCoefficient += Loads.CoefficientAt(burst, timeS);

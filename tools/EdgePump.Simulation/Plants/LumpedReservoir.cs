@@ -2,7 +2,9 @@ using EdgePump.Simulation.Scenarios;
 
 namespace EdgePump.Simulation.Plants;
 
-/// <summary>Pumps fill a reservoir through a rising main, and the demand empties it. It can run dry, and spill.</summary>
+/// <summary>
+/// Pumps fill a reservoir through a rising main, and the demand empties it. It can run dry, and spill.
+/// </summary>
 internal sealed class LumpedReservoir : LumpedPlant
 {
     private readonly Func<double, double> _surplus;

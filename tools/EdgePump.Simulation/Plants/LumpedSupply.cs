@@ -4,8 +4,8 @@ using EdgePump.Simulation.Scenarios;
 namespace EdgePump.Simulation.Plants;
 
 /// <summary>
-/// The source, pumps and valve of a lumped plant, as one curve of head against flow. Running pumps share one speed and the flow,
-/// and their number ramps when one joins or leaves. Only a fault gives a pump a speed of its own.
+/// The source, pumps and valve of a lumped plant, as one curve of head against flow. Running pumps share one speed and
+/// the flow, and their number ramps when one joins or leaves. Only a fault gives a pump a speed of its own.
 /// </summary>
 internal sealed class LumpedSupply
 {

@@ -22,11 +22,14 @@ internal sealed class NetworkLoads
 
     public NetworkLoads(Scenario scenario, HydraulicSolver solver, Loads loads)
     {
-        (_scenario, _solver, _loads) = (scenario, solver, loads);
+        _scenario = scenario;
+        _solver = solver;
+        _loads = loads;
         _junctions = [.. solver.Network.Junctions];
         _noise = new DemandNoise(scenario, _junctions.Length);
         _closures = new NetworkClosures(scenario, solver, loads);
-        (_extraM3s, _drawsM3s) = (new double[solver.Network.Nodes.Count], new double[solver.Network.Nodes.Count]);
+        _extraM3s = new double[solver.Network.Nodes.Count];
+        _drawsM3s = new double[solver.Network.Nodes.Count];
     }
 
     public double SourceRiseM { get; private set; }
@@ -111,8 +114,10 @@ internal sealed class NetworkLoads
         }
     }
 
-    private Junction JunctionOf(string? id, string what) => id is not null && _solver.Network.FindNode(id) is Junction junction
-        ? junction
-        : throw InputException.InFile(
-            _scenario.Name, $"on a network, each [[{what}]] needs a place: give it a junction as its 'node'.");
+    private Junction JunctionOf(string? id, string what) =>
+        id is not null && _solver.Network.FindNode(id) is Junction junction
+            ? junction
+            : throw InputException.InFile(
+                _scenario.Name,
+                $"on a network, each [[{what}]] needs a place: give it a junction as its 'node'.");
 }

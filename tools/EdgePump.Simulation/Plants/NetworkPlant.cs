@@ -4,7 +4,9 @@ using EdgePump.Simulation.Scenarios;
 
 namespace EdgePump.Simulation.Plants;
 
-/// <summary>A pipe network under the steady, rigid or elastic solver, with stations bound to its pumps, valves and nodes.</summary>
+/// <summary>
+/// A pipe network under the steady, rigid or elastic solver, with stations bound to its pumps, valves and nodes.
+/// </summary>
 public sealed class NetworkPlant : IPlant, ISupplyCapacity
 {
     private readonly Scenario _scenario;
@@ -16,9 +18,17 @@ public sealed class NetworkPlant : IPlant, ISupplyCapacity
     internal NetworkPlant(Scenario scenario, IReadOnlyList<Pipework> stations, Loads loads)
     {
         _scenario = scenario;
-        NetworkSpec spec = scenario.Network ?? throw InputException.InFile(
-            scenario.Name, $"the {scenario.Plant.ToString().ToLowerInvariant()} plant needs a [network] with its 'file'.");
-        StepS = scenario.StepS ?? scenario.Plant switch { PlantKind.Elastic => 0.01, PlantKind.Rigid => 0.05, _ => 0.25 };
+        NetworkSpec spec = scenario.Network
+            ?? throw InputException.InFile(
+                scenario.Name,
+                $"the {scenario.Plant.ToString().ToLowerInvariant()} plant needs a [network] with its 'file'.");
+        StepS = scenario.StepS
+            ?? scenario.Plant switch
+            {
+                PlantKind.Elastic => 0.01,
+                PlantKind.Rigid => 0.05,
+                _ => 0.25,
+            };
         _taps = [.. stations.Select(station => new NetworkTap(scenario, spec.Model, station))];
         RefuseSharedActuators();
         Solver = CreateSolver(spec);
@@ -29,7 +39,10 @@ public sealed class NetworkPlant : IPlant, ISupplyCapacity
         // The elastic solver sizes its taps on the first steady state, which therefore needs pressure.
         foreach (Pipework station in stations.Where(station => scenario.Plant == PlantKind.Elastic))
         {
-            station.Motors.Take(station.Spec.HandPumps).ToList().ForEach(motor => motor.SpeedPct = station.Spec.HandSpeedPct);
+            station
+                .Motors.Take(station.Spec.HandPumps)
+                .ToList()
+                .ForEach(motor => motor.SpeedPct = station.Spec.HandSpeedPct);
         }
 
         Drive(-scenario.RunInS);
@@ -67,13 +80,20 @@ public sealed class NetworkPlant : IPlant, ISupplyCapacity
     double ISupplyCapacity.BestEndM(Pipework station, Pipework customers, SupplyLimits limits, double timeS) =>
         _capacity.Value.BestEndM(station, customers, limits, timeS);
 
-    private HydraulicSolver CreateSolver(NetworkSpec spec) => _scenario.Plant switch
-    {
-        PlantKind.Steady => new SteadySolver(spec.Model),
-        PlantKind.Rigid => new RigidColumnSolver(spec.Model, StepS),
-        _ => new ElasticSolver(spec.Model,
-            new ElasticOptions { TimeStepS = StepS, WaveSpeedMs = spec.WaveSpeedMs, OrificeDemands = spec.HasOrificeDemands }),
-    };
+    private HydraulicSolver CreateSolver(NetworkSpec spec) =>
+        _scenario.Plant switch
+        {
+            PlantKind.Steady => new SteadySolver(spec.Model),
+            PlantKind.Rigid => new RigidColumnSolver(spec.Model, StepS),
+            _ => new ElasticSolver(
+                spec.Model,
+                new ElasticOptions
+                {
+                    TimeStepS = StepS,
+                    WaveSpeedMs = spec.WaveSpeedMs,
+                    OrificeDemands = spec.HasOrificeDemands,
+                }),
+        };
 
     private void Drive(double timeS)
     {

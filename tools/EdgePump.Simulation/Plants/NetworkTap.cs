@@ -19,12 +19,16 @@ internal sealed class NetworkTap
 
     public NetworkTap(Scenario scenario, PipeNetwork network, Pipework pipework)
     {
-        (_scenarioName, Pipework) = (scenario.Name, pipework);
+        _scenarioName = scenario.Name;
+        Pipework = pipework;
         NetworkBinding binding = pipework.Spec.Binding;
         _pumps = [.. binding.Pumps.Select(id => Find<Pump>(id, network.FindLink)!)];
         _source = Find<Reservoir>(binding.Source, network.FindNode);
         _valve = Find<Valve>(binding.Valve, network.FindLink);
-        _discharge = Find<Node>(binding.DischargeNode, network.FindNode) ?? _valve?.To ?? _pumps.FirstOrDefault()?.To ?? _source;
+        _discharge = Find<Node>(binding.DischargeNode, network.FindNode)
+            ?? _valve?.To
+            ?? _pumps.FirstOrDefault()?.To
+            ?? _source;
         _end = Find<Node>(binding.EndNode, network.FindNode);
         _tank = Find<Tank>(binding.Tank, network.FindNode);
         _metered = (Find<Link>(binding.FlowLink, network.FindLink) ?? _valve) is { } link ? [link] : [.. _pumps];
@@ -62,7 +66,10 @@ internal sealed class NetworkTap
     {
         double PressureM(Node? node) => node is null ? double.NaN : solver.PressureM(node);
 
-        (Pipework.DischargeM, Pipework.EndM, Pipework.LevelM) = (PressureM(_discharge), PressureM(_end), PressureM(_tank));
+        (Pipework.DischargeM, Pipework.EndM, Pipework.LevelM) = (
+            PressureM(_discharge),
+            PressureM(_end),
+            PressureM(_tank));
         double flowM3s = _metered.Length > 0 ? 0 : _source is not null ? -solver.OutflowM3s(_source) : double.NaN;
         foreach (Link link in _metered)
         {
@@ -98,14 +105,18 @@ internal sealed class NetworkTap
         int motors = Pipework.Motors.Count;
         (bool IsMissing, string Cause)[] needs =
         [
-            (_source is null && motors > _pumps.Length,
+            (
+                _source is null && motors > _pumps.Length,
                 $"has pump.count {motors}, and {_pumps.Length} in 'pumps'. Name them there, or a 'source'"),
             (Pipework.HasValve && _valve is null, "has valve.installed, and needs a 'valve'"),
-            (settings.Has(Signal.Discharge) && _discharge is null,
+            (
+                settings.Has(Signal.Discharge) && _discharge is null,
                 "has a discharge sensor, and needs a 'discharge_node', or discharge.channel = 0"),
             (settings.Has(Signal.End) && _end is null, "has an end sensor, and needs an 'end_node'"),
             (settings.Has(Signal.Level) && _tank is null, "has a level sensor, and needs a 'tank'"),
-            (settings.Has(Signal.Flow) && _metered.Length == 0 && _source is null, "has a flow meter, and needs a 'flow_link'"),
+            (
+                settings.Has(Signal.Flow) && _metered.Length == 0 && _source is null,
+                "has a flow meter, and needs a 'flow_link'"),
             (settings.Has(Signal.Suction) && _pumps.Length == 0, "has a suction sensor, and needs 'pumps'"),
         ];
         if (needs.FirstOrDefault(need => need.IsMissing).Cause is { } cause)
@@ -114,5 +125,6 @@ internal sealed class NetworkTap
         }
     }
 
-    private InputException Fault(string cause) => InputException.InFile(_scenarioName, $"station '{Pipework.Spec.Id}' {cause}.");
+    private InputException Fault(string cause) =>
+        InputException.InFile(_scenarioName, $"station '{Pipework.Spec.Id}' {cause}.");
 }

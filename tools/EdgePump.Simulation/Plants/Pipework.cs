@@ -29,7 +29,9 @@ public sealed class Motor
     internal double PumpingPct => Delivers ? SpeedPct : 0;
 }
 
-/// <summary>Where a station meets the water: the true state of its pumps and valve, and the true values at its sensors.</summary>
+/// <summary>
+/// Where a station meets the water: the true state of its pumps and valve, and the true values at its sensors.
+/// </summary>
 public sealed class Pipework
 {
     private const double KilowattsPerM3hM = 9.80665 / 3600;
@@ -76,7 +78,8 @@ public sealed class Pipework
     /// <summary>The head that the pumps add.</summary>
     public double LiftM { get; set; }
 
-    public double PowerKw => FlowM3h > 0 && LiftM > 0 ? KilowattsPerM3hM * FlowM3h * LiftM * 100 / Spec.EfficiencyPct : 0;
+    public double PowerKw =>
+        FlowM3h > 0 && LiftM > 0 ? KilowattsPerM3hM * FlowM3h * LiftM * 100 / Spec.EfficiencyPct : 0;
 
     public int RunningPumps => Motors.Count(motor => motor.IsOn);
 

@@ -2,13 +2,17 @@ using EdgePump.Simulation.Plants;
 
 namespace EdgePump.Simulation.Results;
 
-/// <summary>How a station did, from the plant's true values at every step. A figure with nothing to go on is NaN.</summary>
+/// <summary>
+/// How a station did, from the plant's true values at every step. A figure with nothing to go on is NaN.
+/// </summary>
 public sealed class Score
 {
     private double _judgedS;
     private int _startsBefore = -1;
 
-    /// <summary>Of what the station's mode controls: the end or the discharge pressure, or a level outside its band.</summary>
+    /// <summary>
+    /// Of what the station's mode controls: the end or the discharge pressure, or a level outside its band.
+    /// </summary>
     public double MeanAbsErrorM => IntegratedAbsErrorMS / _judgedS;
 
     public double MaxAbsErrorM { get; private set; } = double.NaN;

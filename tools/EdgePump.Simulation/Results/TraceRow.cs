@@ -19,14 +19,16 @@ public readonly record struct TraceRow(
         Plants.Pipework water = station.Pipework;
         return new TraceRow(
             timeS, station.Id, water.EndM, station.SetpointM, water.DischargeM, water.FlowM3h,
-            water.Motors.Count > 0 ? water.SpeedPct : double.NaN, water.RunningPumps, water.ValvePct, water.LevelM, water.PowerKw);
+            water.Motors.Count > 0 ? water.SpeedPct : double.NaN, water.RunningPumps, water.ValvePct, water.LevelM,
+            water.PowerKw);
     }
 
     /// <summary>A list that fills as the simulator runs, with a row for each station in each period.</summary>
     public static List<TraceRow> Record(Simulator simulator, double periodS = 1)
     {
         List<TraceRow> rows = [];
-        simulator.Every(periodS, () => rows.AddRange(simulator.Stations.Select(station => Of(station, simulator.NowS))));
+        simulator.Every(periodS, () =>
+            rows.AddRange(simulator.Stations.Select(station => Of(station, simulator.NowS))));
         return rows;
     }
 }

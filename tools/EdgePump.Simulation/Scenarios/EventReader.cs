@@ -65,12 +65,13 @@ internal sealed class EventReader(Scenario scenario)
         or Kind.PumpFault or Kind.ValveStuck or Kind.DryRun or Kind.PowerCut or Kind.BoardDead or Kind.Stall
         or Kind.Link or Kind.LinkOutage or Kind.BrokerOutage or Kind.Partition;
 
-    private static Change<TTarget> Assign<TTarget, T>(T value, Func<TTarget, T> get, Action<TTarget, T> set) => target =>
-    {
-        T before = get(target);
-        set(target, value);
-        return () => set(target, before);
-    };
+    private static Change<TTarget> Assign<TTarget, T>(T value, Func<TTarget, T> get, Action<TTarget, T> set) =>
+        target =>
+        {
+            T before = get(target);
+            set(target, value);
+            return () => set(target, before);
+        };
 
     private static Change<T> Together<T>(params Change<T>[] changes) =>
         target => changes.Select(change => change(target)).Aggregate((first, second) => first + second);
@@ -93,13 +94,17 @@ internal sealed class EventReader(Scenario scenario)
                 List<(string, object)> values = ReadValues(table.Value("values").AsTable());
                 return ToEach(table, station => station.Set(values));
             case Kind.Command:
-                (string name, List<(string, object)> arguments) = (table.Text("name"), ReadValues(table.Table("arguments")));
+                string name = table.Text("name");
+                List<(string, object)> arguments = ReadValues(table.Table("arguments"));
                 return ToEach(table, station => station.Command(name, arguments));
             case Kind.Publish:
-                (string leaf, string payload, bool retain) =
-                    (table.Text("topic"), table.Text("payload"), table.Flag("retain", false));
+                string leaf = table.Text("topic");
+                string payload = table.Text("payload");
+                bool retain = table.Flag("retain", false);
                 return leaf.Length == 0 || leaf.AsSpan().ContainsAny("+#\0")
-                    ? throw table.Error("topic", "must be a topic under the station's own, such as \"config/set/end.kp\".")
+                    ? throw table.Error(
+                        "topic",
+                        "must be a topic under the station's own, such as \"config/set/end.kp\".")
                     : ToEach(table, station => station.Send(leaf, payload, retain));
             case Kind.ClockStep:
                 double stepS = table.Number("step_s", min: -1e7, max: 1e7);
@@ -109,37 +114,50 @@ internal sealed class EventReader(Scenario scenario)
         }
     }
 
-    private Change<Simulator> ReadChange(Kind kind, TomlSection table) => kind switch
-    {
-        Kind.BrokerOutage => Assign(false, (Simulator s) => s.Broker.IsUp, (s, value) => s.Broker.IsUp = value),
-        Kind.Companion => Assign(
-            table.Flag("running"), (Simulator s) => s.ControlRoom.HasCompanion, (s, value) => s.ControlRoom.HasCompanion = value),
-        Kind.Demand => Assign(table.Number("factor", min: 0, max: 1000), (Simulator s) => s.Loads.DemandFactor,
-            (s, value) => s.Loads.DemandFactor = value),
-        Kind.SourceRise => Assign(table.Number("rise_m", min: -1000, max: 1000), (Simulator s) => s.Loads.SourceRiseM,
-            (s, value) => s.Loads.SourceRiseM = value),
-        Kind.Partition => ReadPartition(table),
-        _ => AtEach(table, ReadStationChange(kind, table)),
-    };
+    private Change<Simulator> ReadChange(Kind kind, TomlSection table) =>
+        kind switch
+        {
+            Kind.BrokerOutage => Assign(false, (Simulator s) => s.Broker.IsUp, (s, value) => s.Broker.IsUp = value),
+            Kind.Companion => Assign(
+                table.Flag("running"),
+                (Simulator s) => s.ControlRoom.HasCompanion,
+                (s, value) => s.ControlRoom.HasCompanion = value),
+            Kind.Demand => Assign(
+                table.Number("factor", min: 0, max: 1000),
+                (Simulator s) => s.Loads.DemandFactor,
+                (s, value) => s.Loads.DemandFactor = value),
+            Kind.SourceRise => Assign(
+                table.Number("rise_m", min: -1000, max: 1000),
+                (Simulator s) => s.Loads.SourceRiseM,
+                (s, value) => s.Loads.SourceRiseM = value),
+            Kind.Partition => ReadPartition(table),
+            _ => AtEach(table, ReadStationChange(kind, table)),
+        };
 
-    private Change<SimulatedStation> ReadStationChange(Kind kind, TomlSection table) => kind switch
-    {
-        Kind.Selector => Assign(
-            table.Choice<Selector>("position"), (SimulatedStation s) => s.Panel.Selector, (s, value) => s.Panel.Selector = value),
-        Kind.Key => Assign(true, (SimulatedStation s) => s.Panel.IsKeyOn, (s, value) => s.Panel.IsKeyOn = value),
-        Kind.ResetButton =>
-            Assign(true, (SimulatedStation s) => s.Panel.IsResetPressed, (s, value) => s.Panel.IsResetPressed = value),
-        Kind.DryRun => Assign(true, (SimulatedStation s) => s.Pipework.IsDry, (s, value) => s.Pipework.IsDry = value),
-        Kind.PowerCut => Assign(false, (SimulatedStation s) => s.HasMains, (s, value) => s.HasMains = value),
-        Kind.BoardDead => Assign(true, (SimulatedStation s) => s.IsBoardDead, (s, value) => s.IsBoardDead = value),
-        Kind.Stall => Assign(true, (SimulatedStation s) => s.IsStalled, (s, value) => s.IsStalled = value),
-        Kind.LinkOutage => Assign(false, (SimulatedStation s) => s.Link.IsUp, (s, value) => s.Link.IsUp = value),
-        Kind.Link => Assign(ScenarioFile.ReadLink(table, scenario.Link), (SimulatedStation s) => s.Link.Quality,
-            (s, value) => s.Link.Quality = value),
-        Kind.PumpFault => ReadPumpFault(table),
-        Kind.ValveStuck => ReadValveStuck(table),
-        _ => ReadSensorChange(kind, table),
-    };
+    private Change<SimulatedStation> ReadStationChange(Kind kind, TomlSection table) =>
+        kind switch
+        {
+            Kind.Selector => Assign(
+                table.Choice<Selector>("position"),
+                (SimulatedStation s) => s.Panel.Selector,
+                (s, value) => s.Panel.Selector = value),
+            Kind.Key => Assign(true, (SimulatedStation s) => s.Panel.IsKeyOn, (s, value) => s.Panel.IsKeyOn = value),
+            Kind.ResetButton => Assign(
+                true, (SimulatedStation s) => s.Panel.IsResetPressed, (s, value) => s.Panel.IsResetPressed = value),
+            Kind.DryRun => Assign(
+                true, (SimulatedStation s) => s.Pipework.IsDry, (s, value) => s.Pipework.IsDry = value),
+            Kind.PowerCut => Assign(false, (SimulatedStation s) => s.HasMains, (s, value) => s.HasMains = value),
+            Kind.BoardDead => Assign(true, (SimulatedStation s) => s.IsBoardDead, (s, value) => s.IsBoardDead = value),
+            Kind.Stall => Assign(true, (SimulatedStation s) => s.IsStalled, (s, value) => s.IsStalled = value),
+            Kind.LinkOutage => Assign(false, (SimulatedStation s) => s.Link.IsUp, (s, value) => s.Link.IsUp = value),
+            Kind.Link => Assign(
+                ScenarioFile.ReadLink(table, scenario.Link),
+                (SimulatedStation s) => s.Link.Quality,
+                (s, value) => s.Link.Quality = value),
+            Kind.PumpFault => ReadPumpFault(table),
+            Kind.ValveStuck => ReadValveStuck(table),
+            _ => ReadSensorChange(kind, table),
+        };
 
     private static Change<SimulatedStation> ReadPumpFault(TomlSection table)
     {
@@ -173,8 +191,8 @@ internal sealed class EventReader(Scenario scenario)
         Signal signal = table.Choice<Signal>("sensor");
         Change<SimulatedSensor> change = kind switch
         {
-            Kind.SensorFault =>
-                Assign(table.Choice<SensorFault>("fault"), (SimulatedSensor s) => s.Fault, (s, value) => s.Fault = value),
+            Kind.SensorFault => Assign(
+                table.Choice<SensorFault>("fault"), (SimulatedSensor s) => s.Fault, (s, value) => s.Fault = value),
             Kind.Calibrator => Assign<SimulatedSensor, double?>(
                 table.Number("value", min: -1e5, max: 1e5), s => s.Applied, (s, value) => s.Applied = value),
             _ => ReadSensorError(table),
@@ -193,10 +211,12 @@ internal sealed class EventReader(Scenario scenario)
         };
     }
 
-    private string Known(TomlValue value) => value.AsText() is var id && scenario.Stations.Exists(station => station.Id == id)
-        ? id
-        : throw value.Error(
-            $"names '{id}', which is not a station.{Spelling.Hint(id, scenario.Stations.Select(station => station.Id))}");
+    private string Known(TomlValue value) =>
+        value.AsText() is var id && scenario.Stations.Exists(station => station.Id == id)
+            ? id
+            : throw value.Error(
+                $"names '{id}', which is not a "
+                    + $"station.{Spelling.Hint(id, scenario.Stations.Select(station => station.Id))}");
 
     private List<string> ReadStations(TomlSection table) =>
         table.Find("station") is { } one ? [Known(one)] : [.. scenario.Stations.Select(station => station.Id)];

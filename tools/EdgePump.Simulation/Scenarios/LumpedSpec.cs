@@ -12,7 +12,9 @@ public enum LumpedModel
     Reservoir,
 }
 
-/// <summary>A plant of a few equations. The defaults are the evening-peak case; coefficients take flow in m3/s.</summary>
+/// <summary>
+/// A plant of a few equations. The defaults are the evening-peak case; coefficients take flow in m3/s.
+/// </summary>
 public sealed record LumpedSpec
 {
     public LumpedModel Model { get; init; }

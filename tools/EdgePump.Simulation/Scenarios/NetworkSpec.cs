@@ -9,15 +9,16 @@ public sealed record NetworkSpec(PipeNetwork Model)
     public string? Path { get; init; }
 
     /// <summary>
-    /// Whether the model's own patterns, controls and rules act, from the start of the run-in. They leave the stations' pumps
-    /// alone.
+    /// Whether the model's own patterns, controls and rules act, from the start of the run-in. They leave the stations'
+    /// pumps alone.
     /// </summary>
     public bool FollowsSchedule { get; init; } = true;
 
     public double WaveSpeedMs { get; init; } = 1000;
 
     /// <summary>
-    /// In the elastic plant, demands follow the root of the pressure as taps do, which damps waves. Otherwise they are fixed.
+    /// In the elastic plant, demands follow the root of the pressure as taps do, which damps waves. Otherwise they are
+    /// fixed.
     /// </summary>
     public bool HasOrificeDemands { get; init; } = true;
 }

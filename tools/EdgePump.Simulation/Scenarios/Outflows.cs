@@ -31,7 +31,9 @@ public sealed record Onset(
 /// <summary>A flow on top of the demand, or taken off it when negative. A lumped plant needs no node.</summary>
 public sealed record Draw(double FlowM3h, Onset Onset, string? Node = null);
 
-/// <summary>An opening that passes <paramref name="Coefficient"/> times the root of the pressure in m, in m3/s.</summary>
+/// <summary>
+/// An opening that passes <paramref name="Coefficient"/> times the root of the pressure in m, in m3/s.
+/// </summary>
 public sealed record Burst(double Coefficient, Onset Onset, string? Node = null)
 {
     /// <summary>In place of a node.</summary>

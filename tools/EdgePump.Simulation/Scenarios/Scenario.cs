@@ -20,7 +20,9 @@ public sealed record ScenarioEvent(double AtS, Action<Simulator> Apply)
     internal bool IsFault { get; init; }
 }
 
-/// <summary>All that decides a run. It is immutable, so variants are made with <c>with</c> and may run side by side.</summary>
+/// <summary>
+/// All that decides a run. It is immutable, so variants are made with <c>with</c> and may run side by side.
+/// </summary>
 public sealed record Scenario
 {
     /// <summary>What messages call it: its file, if it has one.</summary>
@@ -93,7 +95,11 @@ public sealed record Scenario
                 Name, $"there is no station '{id}'.{Spelling.Hint(id, Stations.Select(station => station.Id))}");
     }
 
-    public Scenario WithEvent(double atS, Action<Simulator> apply) => this with { Events = Events.Add(new(atS, apply)) };
+    public Scenario WithEvent(double atS, Action<Simulator> apply) =>
+        this with
+        {
+            Events = Events.Add(new(atS, apply)),
+        };
 
     /// <summary>
     /// What a station starts with, checked by the station's own rules. It is commissioned unless a setting says not.
@@ -113,6 +119,8 @@ public sealed record Scenario
         }
 
         return change.Finish()
-            ?? throw InputException.InFile(Name, $"station '{station.Id}': {string.Join("; ", change.Errors.AsEnumerable())}.");
+            ?? throw InputException.InFile(
+                Name,
+                $"station '{station.Id}': {string.Join("; ", change.Errors.AsEnumerable())}.");
     }
 }

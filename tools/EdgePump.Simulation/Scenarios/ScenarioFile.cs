@@ -72,7 +72,8 @@ public static class ScenarioFile
     {
         string[] forms = ["yyyy-MM-ddTHH:mm:ss.FFFFFFFK", "yyyy-MM-ddTHH:mmK", "yyyy-MM-dd"];
         bool isTime = DateTimeOffset.TryParseExact(
-            value.AsText().Replace(' ', 'T'), forms, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var start);
+            value.AsText().Replace(' ', 'T'), forms, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal,
+            out var start);
         return isTime && start.Year is > 2020 and < 2100
             ? start
             : throw value.Error("must be a time such as 2027-01-04T16:00:00Z, in the years 2021 to 2099.");
@@ -117,12 +118,17 @@ public static class ScenarioFile
 
     private static Burst ReadBurst(TomlSection table, PlaceReader places)
     {
-        var burst = new Burst(table.Positive("coefficient", max: 100), ReadOnset(table), places.Node<Junction>(table, "node"))
+        var burst = new Burst(
+            table.Positive("coefficient", max: 100), ReadOnset(table), places.Node<Junction>(table, "node"))
         {
             Pipe = places.Link<Pipe>(table, "pipe"),
         };
         return burst.Pipe is null ? burst
-            : burst.Node is null ? burst with { OffsetM = table.Number("offset_m", min: 0, max: places.LengthM(burst.Pipe)) }
+            : burst.Node is null
+                ? burst with
+                {
+                    OffsetM = table.Number("offset_m", min: 0, max: places.LengthM(burst.Pipe)),
+                }
             : throw table.Error("pipe", "cannot be given together with 'node'.");
     }
 }

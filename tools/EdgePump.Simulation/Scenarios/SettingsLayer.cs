@@ -19,10 +19,13 @@ public sealed record SettingsLayer
     {
         if (ParameterTable.Find(name) is null)
         {
-            return "is not a parameter." + Spelling.Hint(name, ParameterTable.All().Select(parameter => parameter.Name));
+            return "is not a parameter."
+                + Spelling.Hint(name, ParameterTable.All().Select(parameter => parameter.Name));
         }
 
-        return new SettingsChange(Settings.Defaults()).Set(name, text).Errors is [var first, ..] ? first.Reason + "." : null;
+        return new SettingsChange(Settings.Defaults()).Set(name, text).Errors is [var first, ..]
+            ? first.Reason + "."
+            : null;
     }
 
     public SettingsLayer With(string name, object value, PlantKind? plant = null) =>

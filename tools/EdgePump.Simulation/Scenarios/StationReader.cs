@@ -15,7 +15,9 @@ internal static class StationReader
         IReadOnlyList<TomlSection> tables = root.Tables("station");
         if (tables.Count is 0 or > ScenarioFile.MaxStations)
         {
-            throw root.Error("station", $"must be given 1 to {ScenarioFile.MaxStations} times, each as a [[station]] table.");
+            throw root.Error(
+                "station",
+                $"must be given 1 to {ScenarioFile.MaxStations} times, each as a [[station]] table.");
         }
 
         HashSet<string> ids = [];

@@ -18,7 +18,8 @@ public sealed record StationSpec(string Id)
     public Selector Selector { get; init; } = Selector.Auto;
 
     /// <summary>
-    /// The plant starts as it would run in Hand, and the selector is turned a few seconds later. Otherwise it starts at rest.
+    /// The plant starts as it would run in Hand, and the selector is turned a few seconds later. Otherwise it starts at
+    /// rest.
     /// </summary>
     public bool StartsWarm { get; init; }
 

@@ -6,12 +6,21 @@ internal static class Crossing
     private const int MostCalls = 24;
     private const double FinestFraction = 0.002;
 
-    /// <summary>Secant steps, kept inside a bracket once there is one. NaN when the function is still positive at the limit.</summary>
+    /// <summary>
+    /// Secant steps, kept inside a bracket once there is one. NaN when the function is still positive at the limit.
+    /// </summary>
     /// <param name="atZero">The function's value at 0, which is positive.</param>
-    public static double Find(Func<double, double> function, double atZero, double guess, double limit, double tolerance)
+    public static double Find(
+        Func<double, double> function,
+        double atZero,
+        double guess,
+        double limit,
+        double tolerance)
     {
-        (double low, double high) = (0, double.PositiveInfinity);
-        (double lastX, double lastY) = (0, atZero);
+        double low = 0;
+        double high = double.PositiveInfinity;
+        double lastX = 0;
+        double lastY = atZero;
         double x = Math.Min(guess, limit);
         for (int call = 0; call < MostCalls; call++)
         {
@@ -28,7 +37,8 @@ internal static class Crossing
             }
 
             double next = x - (y * (x - lastX) / (y - lastY));
-            (lastX, lastY) = (x, y);
+            lastX = x;
+            lastY = y;
             x = double.IsFinite(high)
                 ? next > low && next < high ? next : (low + high) / 2
                 : Math.Min(next > x ? Math.Min(next, 3 * x) : 3 * x, limit);

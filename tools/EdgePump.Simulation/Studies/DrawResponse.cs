@@ -17,7 +17,9 @@ public sealed class DrawResponse
     /// <summary>The lowest pressure at any node with customers.</summary>
     public double LowestM { get; private set; } = double.PositiveInfinity;
 
-    /// <summary>The sum over those nodes and over time of the pressure to the power 1.15, to which leakage is proportional.</summary>
+    /// <summary>
+    /// The sum over those nodes and over time of the pressure to the power 1.15, to which leakage is proportional.
+    /// </summary>
     public double LeakIndex { get; private set; }
 
     public double EnergyKwh => Simulator.Stations.Sum(station => station.Score.EnergyKwh);
@@ -39,13 +41,18 @@ public sealed class DrawResponse
 
     /// <summary>The junctions that have a demand; all of them if none has.</summary>
     internal static Junction[] Customers(PipeNetwork network) =>
-        network.Junctions.Where(junction => junction.Demands.Any(demand => demand.BaseM3s > 0)).ToArray() is [_, ..] served ? served : [.. network.Junctions];
+        network.Junctions.Where(junction => junction.Demands.Any(demand => demand.BaseM3s > 0)).ToArray()
+            is [_, ..] served
+            ? served
+            : [.. network.Junctions];
 
     private void Watch()
     {
         HydraulicSolver solver = ((NetworkPlant)Simulator.Plant).Solver;
         Junction[] customers = Customers(solver.Network);
-        foreach (SimulatedStation station in Simulator.Stations.Where(station => station.Pipework.Spec.Binding.EndNode is not null && station.Pipework.Motors.Count > 0))
+        foreach (
+            SimulatedStation station in Simulator.Stations.Where(station =>
+                station.Pipework.Spec.Binding.EndNode is not null && station.Pipework.Motors.Count > 0))
         {
             _stations[station.Id] = new StationResponse(station);
         }

@@ -8,7 +8,9 @@ namespace EdgePump.Simulation.Studies;
 
 /// <param name="EarlySwingM">The largest swing of a station's pressures in the first half of the watch.</param>
 /// <param name="Objection">Why the gains are not safe at this demand, or null.</param>
-/// <param name="WasInControl">False when the station sat at a limit or on a fallback, where its gains do not act.</param>
+/// <param name="WasInControl">
+/// False when the station sat at a limit or on a fallback, where its gains do not act.
+/// </param>
 public sealed record GainTrial(
     double DemandPct, double EarlySwingM, double LateSwingM, string? Objection, bool WasInControl)
 {
@@ -34,7 +36,9 @@ public static class GainCheck
 
     private static readonly double[] DemandFactors = [1, 0.4];
 
-    /// <summary>Whether a parameter shapes the pressure loops, as opposed to the wiring, limits and pumps of a scenario.</summary>
+    /// <summary>
+    /// Whether a parameter shapes the pressure loops, as opposed to the wiring, limits and pumps of a scenario.
+    /// </summary>
     public static bool Concerns(string name) => name.Split('.') switch
     {
         ["control", "span_m" or "average_samples" or "mode"] or ["sample" or "peer", "period_s"] => true,
@@ -45,7 +49,10 @@ public static class GainCheck
 
     /// <param name="settings">For that station, over the scenario's, as a person would type them.</param>
     public static IReadOnlyList<GainTrial> Run(
-        Scenario scenario, string station, IReadOnlyDictionary<string, string> settings, CancellationToken cancellation = default)
+        Scenario scenario,
+        string station,
+        IReadOnlyDictionary<string, string> settings,
+        CancellationToken cancellation = default)
     {
         Scenario quiet = scenario with
         {
@@ -56,12 +63,18 @@ public static class GainCheck
             Bursts = [],
             Events = [],
         };
-        quiet = settings.Aggregate(quiet, (changed, setting) => changed.WithSetting(setting.Key, setting.Value, station))
+        quiet = settings
+            .Aggregate(quiet, (changed, setting) => changed.WithSetting(setting.Key, setting.Value, station))
             .WithStation(station, spec => spec)
             .WithSetting("guard.enabled", false);
-        if (quiet.SettingsOf(quiet.Stations.Single(spec => spec.Id == station)).Mode is ControlMode.Level or ControlMode.Sensor)
+        if (
+            quiet.SettingsOf(quiet.Stations.Single(spec => spec.Id == station)).Mode
+            is ControlMode.Level
+                or ControlMode.Sensor)
         {
-            throw InputException.InFile(scenario.Name, $"station '{station}' runs no pressure loop, so there are no gains to check.");
+            throw InputException.InFile(
+                scenario.Name,
+                $"station '{station}' runs no pressure loop, so there are no gains to check.");
         }
 
         List<GainTrial> trials = [.. DemandFactors.Select(factor => Try(quiet, station, factor, cancellation))];
@@ -78,35 +91,49 @@ public static class GainCheck
 
     private static bool IsInControl(SimulatedStation station)
     {
-        (StationStatus now, Settings settings) = (station.Status, station.Settings);
-        bool Inside(double value, ParameterId low, ParameterId high) => value > settings.Number(low) + 0.1 && value < settings.Number(high) - 0.1;
+        StationStatus now = station.Status;
+        Settings settings = station.Settings;
+        bool Inside(double value, ParameterId low, ParameterId high) =>
+            value > settings.Number(low) + 0.1 && value < settings.Number(high) - 0.1;
 
-        return now.State == StationState.Running && !now.IsActive(Alarm.Degraded)
-            && (settings.Mode == ControlMode.Valve
-                ? Inside(now.ValvePct, ParameterId.ValveMinPct, ParameterId.ValveMaxPct)
-                : Inside(now.SpeedPct, ParameterId.PumpMinSpeedPct, ParameterId.PumpMaxSpeedPct))
-            && (now.Loop != ControlLoop.Cascade || Inside(now.DischargeSetpointM, ParameterId.DischargeMinM, ParameterId.DischargeMaxM));
+        return now.State == StationState.Running
+            && !now.IsActive(Alarm.Degraded)
+            && (
+                settings.Mode == ControlMode.Valve
+                    ? Inside(now.ValvePct, ParameterId.ValveMinPct, ParameterId.ValveMaxPct)
+                    : Inside(now.SpeedPct, ParameterId.PumpMinSpeedPct, ParameterId.PumpMaxSpeedPct))
+            && (
+                now.Loop != ControlLoop.Cascade
+                || Inside(now.DischargeSetpointM, ParameterId.DischargeMinM, ParameterId.DischargeMaxM));
     }
 
     private static GainTrial Try(Scenario quiet, string station, double factor, CancellationToken cancellation)
     {
         double usual = quiet.Demand.FactorAt(0) * factor;
         var simulator = new Simulator(quiet with { Demand = quiet.Demand with { Pattern = [usual], NoisePct = 0 } });
-        simulator.Stepped += timeS => simulator.Loads.DemandFactor = 1 + (0.2 * new Onset(0, 5, UntilS: BumpS).ShareAt(timeS));
+        simulator.Stepped += timeS =>
+            simulator.Loads.DemandFactor = 1 + (0.2 * new Onset(0, 5, UntilS: BumpS).ShareAt(timeS));
         simulator.RunUntil(BumpS + QuietS, cancellation);
 
         double earlyM = WatchSwingM(simulator, cancellation);
         double lateM = WatchSwingM(simulator, cancellation);
         string? tripped = simulator.Stations.FirstOrDefault(each => each.Status.State == StationState.Tripped)?.Id;
         bool diesDown = lateM <= HarmlessSwingM || (lateM <= LargestSwingM && lateM <= LeastDecay * earlyM);
-        return new GainTrial(factor * 100, earlyM, lateM,
-            tripped is not null ? $"station {tripped} tripped" : diesDown ? null : $"the pressure keeps swinging by {lateM:0.0} m",
+        return new GainTrial(
+            factor * 100,
+            earlyM,
+            lateM,
+            tripped is not null ? $"station {tripped} tripped"
+                : diesDown ? null
+                : $"the pressure keeps swinging by {lateM:0.0} m",
             IsInControl(simulator[station]));
     }
 
     private static double WatchSwingM(Simulator simulator, CancellationToken cancellation)
     {
-        var watched = simulator.Stations.Select(station => (station.Pipework, End: new Swing(), Discharge: new Swing())).ToArray();
+        var watched = simulator
+            .Stations.Select(station => (station.Pipework, End: new Swing(), Discharge: new Swing()))
+            .ToArray();
         for (double endS = simulator.NowS + WindowS; simulator.NowS < endS;)
         {
             simulator.RunUntil(simulator.NowS + 0.1, cancellation);

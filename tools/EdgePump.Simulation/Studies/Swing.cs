@@ -14,8 +14,10 @@ internal sealed class Swing
     {
         if (double.IsFinite(value))
         {
-            (_lowest, _highest) = (Math.Min(_lowest, value), Math.Max(_highest, value));
-            (_rise, _fall) = (Math.Max(_rise, value - _lowest), Math.Max(_fall, _highest - value));
+            _lowest = Math.Min(_lowest, value);
+            _highest = Math.Max(_highest, value);
+            _rise = Math.Max(_rise, value - _lowest);
+            _fall = Math.Max(_fall, _highest - value);
         }
     }
 }

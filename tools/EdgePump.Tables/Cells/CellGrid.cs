@@ -3,7 +3,9 @@ using EdgePump.Common;
 
 namespace EdgePump.Tables.Cells;
 
-/// <summary>The trimmed cells of a file's non-empty rows, packed into one buffer so that a long log stays small.</summary>
+/// <summary>
+/// The trimmed cells of a file's non-empty rows, packed into one buffer so that a long log stays small.
+/// </summary>
 internal sealed class CellGrid(string path)
 {
     public const int ColumnLimit = 4096;
@@ -37,7 +39,8 @@ internal sealed class CellGrid(string path)
     /// </summary>
     public bool IsTyped(int row, int column) => column < Width(row) && _typed[_rowStarts[row] + column];
 
-    public string[] Cells(int row) => [.. Enumerable.Range(0, Width(row)).Select(column => this[row, column].ToString())];
+    public string[] Cells(int row) =>
+        [.. Enumerable.Range(0, Width(row)).Select(column => this[row, column].ToString())];
 
     public void AddCell(ReadOnlySpan<char> cell, bool isTyped = false)
     {
@@ -80,5 +83,7 @@ internal sealed class CellGrid(string path)
     }
 
     public static InputException TooLarge(string path) =>
-        InputException.InFile(path, $"a table may have at most {ColumnLimit} columns, {CellLimit} cells and 256 MB of text.");
+        InputException.InFile(
+            path,
+            $"a table may have at most {ColumnLimit} columns, {CellLimit} cells and 256 MB of text.");
 }

@@ -12,12 +12,16 @@ internal static class CellText
     // What spreadsheets, statistics programs and historians write for "no reading".
     private static readonly FrozenSet<string>.AlternateLookup<ReadOnlySpan<char>> Gaps = new[]
     {
-        "nan", "-nan", "nat", "na", "n/a", "n.a.", "null", "none", "\\N", "-", "--", "---", "–", "—", "?", "inf", "+inf", "-inf",
-        "infinity", "-infinity", "∞", "-∞", "#n/a", "#nv", "#n/b", "#n/d", "#div/0!", "#value!", "#ref!", "#num!", "#name?",
-        "#null!", "missing", "bad", "bad input", "no data", "i/o timeout", "comm fail", "calc failed", "shutdown", "error", "欠測",
-    }.ToFrozenSet(StringComparer.OrdinalIgnoreCase).GetAlternateLookup<ReadOnlySpan<char>>();
+        "nan", "-nan", "nat", "na", "n/a", "n.a.", "null", "none", "\\N", "-", "--", "---", "–", "—", "?", "inf",
+        "+inf", "-inf", "infinity", "-infinity", "∞", "-∞", "#n/a", "#nv", "#n/b", "#n/d", "#div/0!", "#value!",
+        "#ref!", "#num!", "#name?", "#null!", "missing", "bad", "bad input", "no data", "i/o timeout", "comm fail",
+        "calc failed", "shutdown", "error", "欠測",
+    }
+        .ToFrozenSet(StringComparer.OrdinalIgnoreCase)
+        .GetAlternateLookup<ReadOnlySpan<char>>();
 
-    public static bool IsGap(ReadOnlySpan<char> cell) => cell.IsEmpty || (!char.IsAsciiDigit(cell[0]) && Gaps.Contains(cell));
+    public static bool IsGap(ReadOnlySpan<char> cell) =>
+        cell.IsEmpty || (!char.IsAsciiDigit(cell[0]) && Gaps.Contains(cell));
 
     public static CellKind Kind(ReadOnlySpan<char> cell) =>
         IsGap(cell) ? CellKind.Empty
@@ -30,9 +34,11 @@ internal static class CellText
         Ascii.IsValid(cell) ? cell : string.Concat(cell.ToString().Select(Plain));
 
     /// <summary>Lower-case letters and digits only, so that <c>Time_S</c> and <c>time (s)</c> are one name.</summary>
-    public static string Key(string name) => string.Concat(name.Select(Plain).Where(char.IsLetterOrDigit)).ToLowerInvariant();
+    public static string Key(string name) =>
+        string.Concat(name.Select(Plain).Where(char.IsLetterOrDigit)).ToLowerInvariant();
 
-    public static string Quote(ReadOnlySpan<char> cell) => cell.Length > QuotedChars ? $"'{cell[..QuotedChars]}...'" : $"'{cell}'";
+    public static string Quote(ReadOnlySpan<char> cell) =>
+        cell.Length > QuotedChars ? $"'{cell[..QuotedChars]}...'" : $"'{cell}'";
 
     private static char Plain(char character) => character switch
     {

@@ -7,12 +7,15 @@ internal static partial class ColumnNames
 {
     public static readonly string[] Time =
     [
-        "time", "timestamp", "datetime", "date", "t", "zeit", "zeitstempel", "datum", "tijd", "datumtijd", "fecha", "data",
-        "hora", "heure", "horodatage", "日時", "時刻", "日付",
+        "time", "timestamp", "datetime", "date", "t", "zeit", "zeitstempel", "datum", "tijd", "datumtijd", "fecha",
+        "data", "hora", "heure", "horodatage", "日時", "時刻", "日付",
     ];
 
     private static readonly HashSet<string> Known =
-        [.. Time, "id", "sensor", "station", "name", "node", "junction", "link", "kind", "value", "x", "y", "lat", "lon", "flow"];
+    [
+        .. Time, "id", "sensor", "station", "name", "node", "junction", "link", "kind", "value", "x", "y", "lat",
+        "lon", "flow",
+    ];
 
     public static bool IsKnown(string header) => Known.Contains(CellText.Key(Split(header).Name));
 

@@ -1,6 +1,8 @@
 namespace EdgePump.Tables.Cells;
 
-/// <summary>Finds the row of column names, below any titles and export details, by how it differs from the data.</summary>
+/// <summary>
+/// Finds the row of column names, below any titles and export details, by how it differs from the data.
+/// </summary>
 internal sealed class HeaderFinder
 {
     private const int SampleRows = 400;
@@ -24,8 +26,10 @@ internal sealed class HeaderFinder
 
     /// <summary>Up to a few hundred evenly spread rows.</summary>
     public static IEnumerable<int> Spread(int from, int to) =>
-        Enumerable.Range(0, Math.Min(to - from, SampleRows))
-            .Select(index => to - from <= SampleRows ? from + index : from + (int)((long)index * (to - from) / SampleRows));
+        Enumerable
+            .Range(0, Math.Min(to - from, SampleRows))
+            .Select(index =>
+                to - from <= SampleRows ? from + index : from + (int)((long)index * (to - from) / SampleRows));
 
     public static CellKind KindOf(CellGrid grid, IEnumerable<int> rows, int column) =>
         rows.Select(row => CellText.Kind(grid[row, column])).Where(kind => kind != CellKind.Empty)
@@ -41,13 +45,21 @@ internal sealed class HeaderFinder
             return FindAmongText(top);
         }
 
-        // Details such as "Rows,12" pass for data, but a header with a known name or a blank line above it overrules them.
+        // Details such as "Rows,12" pass for data, but a header with a known name or a blank line above it overrules
+        // them.
         int firstData = top.First(IsData);
-        int laterHeader = top.Take(firstData + DetailRowsLikeData).LastOrDefault(
-            row => row > firstData && CouldBeHeader(row) && Misfits(row) > 0 && Fits(row) == 0
-                && (KnownNames(row) > 0 || (FollowsBlankLine(row) && !top.Take(firstData).Any(above => KnownNames(above) > 1)))
-                && !top.Take(firstData).Any(above => _grid.Cells(above).SequenceEqual(_grid.Cells(row))),
-            -1);
+        int laterHeader = top.Take(firstData + DetailRowsLikeData)
+            .LastOrDefault(
+                row =>
+                    row > firstData
+                    && CouldBeHeader(row)
+                    && Misfits(row) > 0
+                    && Fits(row) == 0
+                    && (
+                        KnownNames(row) > 0
+                        || (FollowsBlankLine(row) && !top.Take(firstData).Any(above => KnownNames(above) > 1)))
+                    && !top.Take(firstData).Any(above => _grid.Cells(above).SequenceEqual(_grid.Cells(row))),
+                -1);
         if (laterHeader >= 0 && laterHeader < _grid.RowCount - 1)
         {
             return (laterHeader, laterHeader);
@@ -60,20 +72,25 @@ internal sealed class HeaderFinder
         }
 
         int blockStart = top.Take(candidates[^1] + 1).Last(row => row == 0 || FollowsBlankLine(row));
-        int header = candidates.Where(row => row >= blockStart)
-            .MaxBy(row => (!TableLayout.IsUnitsRow(_grid, row), Filled(row) >= _width, KnownNames(row) > 0, Fits(row) == 0, row));
+        int header = candidates
+            .Where(row => row >= blockStart)
+            .MaxBy(row =>
+                (!TableLayout.IsUnitsRow(_grid, row), Filled(row) >= _width, KnownNames(row) > 0, Fits(row) == 0, row));
         return (header, header);
     }
 
     private (int? Header, int Start) FindAmongText(int[] top)
     {
         int header = top.MaxBy(row => (KnownNames(row), -row));
-        return KnownNames(header) > 0 ? (header, header) : (null, top.FirstOrDefault(row => _grid.Width(row) == _width));
+        return KnownNames(header) > 0
+            ? (header, header)
+            : (null, top.FirstOrDefault(row => _grid.Width(row) == _width));
     }
 
     private bool IsData(int row) => Fits(row) > 0 && Misfits(row) == 0 && !TableLayout.IsRemark(_grid, row);
 
-    private bool StartsWithItsTime(int row) => _kinds[0] == CellKind.Time && CellText.Kind(_grid[row, 0]) == CellKind.Time;
+    private bool StartsWithItsTime(int row) =>
+        _kinds[0] == CellKind.Time && CellText.Kind(_grid[row, 0]) == CellKind.Time;
 
     private bool CouldBeHeader(int row) =>
         (Filled(row) * 2 > _width || (_grid[row, 0].IsEmpty && _grid.Width(row) == _width))
@@ -87,7 +104,8 @@ internal sealed class HeaderFinder
 
     private int Fits(int row) => ValueCells(row).Count(cell => cell.Found == cell.Expected);
 
-    private int Misfits(int row) => ValueCells(row).Count(cell => cell.Found != cell.Expected && cell.Found != CellKind.Empty);
+    private int Misfits(int row) =>
+        ValueCells(row).Count(cell => cell.Found != cell.Expected && cell.Found != CellKind.Empty);
 
     private IEnumerable<(CellKind Expected, CellKind Found)> ValueCells(int row) => Enumerable.Range(0, _width)
         .Where(column => _kinds[column] is CellKind.Number or CellKind.Time)

@@ -1,6 +1,8 @@
 namespace EdgePump.Tables.Cells;
 
-/// <summary>Reads a column's numbers, settling the decimal mark from the column, then the table, then the separator.</summary>
+/// <summary>
+/// Reads a column's numbers, settling the decimal mark from the column, then the table, then the separator.
+/// </summary>
 internal static class NumberReader
 {
     public static double[] Read(TableColumn column)
@@ -67,7 +69,9 @@ internal static class NumberReader
         WrittenNumber first = WrittenNumber.Parse(column[ambiguous[0]])!.Value;
         if (proven.Length > 0 || written.Length > 1 || table.Separator == ',' || besideHundreds)
         {
-            throw column.Error(ambiguous[0], $"can be {first.WithPoint} or {first.WithComma}. Use --decimal-mark point or comma.");
+            throw column.Error(
+                ambiguous[0],
+                $"can be {first.WithPoint} or {first.WithComma}. Use --decimal-mark point or comma.");
         }
 
         table.Warn($"'{written[0]}' is taken as the decimal mark; if it marks thousands, use --decimal-mark.");

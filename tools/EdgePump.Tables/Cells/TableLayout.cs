@@ -30,7 +30,8 @@ internal sealed record TableLayout(int? HeaderLine, string[] Headers, int[] Data
             throw InputException.InFile(path, "the table has no rows of data.");
         }
 
-        return new TableLayout(header is null ? null : grid.Line(start), Pad(headers, grid, data, path), [.. data], footer);
+        return new TableLayout(
+            header is null ? null : grid.Line(start), Pad(headers, grid, data, path), [.. data], footer);
     }
 
     /// <summary>A comment, or the code fence that comes with text copied from a web page.</summary>
@@ -76,7 +77,10 @@ internal sealed record TableLayout(int? HeaderLine, string[] Headers, int[] Data
     {
         for (int column = 0; column < Math.Min(headers.Length, units.Length); column++)
         {
-            if (Unbracket(units[column]) is var unit && !CellText.IsGap(unit) && ColumnNames.Split(headers[column]).Unit != unit)
+            if (
+                Unbracket(units[column]) is var unit
+                && !CellText.IsGap(unit)
+                && ColumnNames.Split(headers[column]).Unit != unit)
             {
                 headers[column] += $" ({unit})";
             }
@@ -103,9 +107,16 @@ internal sealed record TableLayout(int? HeaderLine, string[] Headers, int[] Data
     {
         bool startsWithValue = HeaderFinder.KindOf(grid, data.Take(100), 0) is CellKind.Number or CellKind.Time;
         var lines = new Stack<int>();
-        while (data.Count > 1 && grid.Cells(data[^1]) is var cells
-            && (Summaries.Contains(CellText.Key(cells.First(cell => cell.Length > 0)))
-                || (startsWithValue && grid.Width(data[0]) > 1 && cells is [var only] && CellText.Kind(only) == CellKind.Text)))
+        while (
+            data.Count > 1
+            && grid.Cells(data[^1]) is var cells
+            && (
+                Summaries.Contains(CellText.Key(cells.First(cell => cell.Length > 0)))
+                || (
+                    startsWithValue
+                    && grid.Width(data[0]) > 1
+                    && cells is [var only]
+                    && CellText.Kind(only) == CellKind.Text)))
         {
             lines.Push(grid.Line(data[^1]));
             data.RemoveAt(data.Count - 1);
@@ -120,8 +131,11 @@ internal sealed record TableLayout(int? HeaderLine, string[] Headers, int[] Data
         int extra = grid.Width(widest) - headers.Length;
         if (headers.Length > 0 && extra > 0 && CellText.Kind(grid[widest, headers.Length]) == CellKind.Number)
         {
-            throw InputException.AtLine(path, grid.Line(widest), $"{grid.Width(widest)} cells under {headers.Length} column names. "
-                + "Name every column, and put a number with a comma in quotes.");
+            throw InputException.AtLine(
+                path,
+                grid.Line(widest),
+                $"{grid.Width(widest)} cells under {headers.Length} column names. "
+                    + "Name every column, and put a number with a comma in quotes.");
         }
 
         return [.. headers, .. Enumerable.Repeat("", Math.Max(extra, 0))];

@@ -29,10 +29,21 @@ internal static class Workbook
         {
             throw InputException.InFile(path, "the workbook has a password. Save a copy without one.");
         }
-        catch (Exception damage) when (damage is ExcelReaderException or InvalidDataException or XmlException or IOException
-            or FormatException or ArgumentException or InvalidOperationException or OverflowException or NotSupportedException)
+        catch (Exception damage)
+            when (damage
+                    is ExcelReaderException
+                        or InvalidDataException
+                        or XmlException
+                        or IOException
+                        or FormatException
+                        or ArgumentException
+                        or InvalidOperationException
+                        or OverflowException
+                        or NotSupportedException)
         {
-            throw new InputException($"{path}: this is not an Excel workbook, or it is damaged. Save it as xlsx or CSV.", damage);
+            throw new InputException(
+                $"{path}: this is not an Excel workbook, or it is damaged. Save it as xlsx or CSV.",
+                damage);
         }
     }
 
@@ -94,7 +105,8 @@ internal static class Workbook
         };
     }
 
-    private static bool HoldsTable(CellGrid grid) => Enumerable.Range(0, grid.RowCount).Count(row => grid.Width(row) > 1) > 1;
+    private static bool HoldsTable(CellGrid grid) =>
+        Enumerable.Range(0, grid.RowCount).Count(row => grid.Width(row) > 1) > 1;
 
     private static CellGrid ReadCells(IExcelDataReader reader, string path)
     {

@@ -8,7 +8,10 @@ internal static class DateOrderFinder
 
     public static DateOrder Find(TableColumn column, WrittenTime?[] times)
     {
-        int[] open = [.. Enumerable.Range(0, times.Length).Where(row => times[row]?.Form is DateForm.YearLast or DateForm.Short)];
+        int[] open =
+        [
+            .. Enumerable.Range(0, times.Length).Where(row => times[row]?.Form is DateForm.YearLast or DateForm.Short),
+        ];
         if (open.Length == 0)
         {
             return DateOrder.YearFirst;
@@ -21,7 +24,10 @@ internal static class DateOrderFinder
         }
 
         DateOrder[] orders = Enum.GetValues<DateOrder>();
-        DateOrder[] possible = [.. orders.Where(order => open.All(row => times[row]!.Value.LocalSeconds(order) is not null))];
+        DateOrder[] possible =
+        [
+            .. orders.Where(order => open.All(row => times[row]!.Value.LocalSeconds(order) is not null)),
+        ];
 
         // With no order that fits every row, the one that fits most lets the bad row be named.
         return possible switch
@@ -38,15 +44,19 @@ internal static class DateOrderFinder
     private static DateOrder Choose(TableColumn column, WrittenTime?[] times, int[] open, DateOrder[] possible)
     {
         double Seconds(int row, DateOrder order) => times[row]!.Value.LocalSeconds(order)!.Value;
-        int differing = open.FirstOrDefault(row => possible.Any(order => Seconds(row, order) != Seconds(row, possible[0])), -1);
+        int differing = open.FirstOrDefault(
+            row => possible.Any(order => Seconds(row, order) != Seconds(row, possible[0])),
+            -1);
         if (differing < 0)
         {
             return possible[0];
         }
 
-        var spans =
-            possible.Select(order => (Order: order, S: open.Max(row => Seconds(row, order)) - open.Min(row => Seconds(row, order))))
-            .OrderBy(span => span.S).ToArray();
+        var spans = possible
+            .Select(order =>
+                (Order: order, S: open.Max(row => Seconds(row, order)) - open.Min(row => Seconds(row, order))))
+            .OrderBy(span => span.S)
+            .ToArray();
         DateOrder? chosen = spans[0].S * ClearlyShorter < spans[1].S && times[open[^1]]!.Value.HasClock
             ? spans[0].Order
             : possible is [var usual, DateOrder.YearFirst] ? usual : null;
@@ -69,15 +79,22 @@ internal static class DateOrderFinder
             : null;
     }
 
-    // A spreadsheet that opens a CSV in the other date order turns days 1 to 12 into wrong dates and leaves the rest as text.
+    // A spreadsheet that opens a CSV in the other date order turns days 1 to 12 into wrong dates and leaves the rest as
+    // text.
     private static void RefuseHalfConvertedSheet(TableColumn column, WrittenTime?[] times)
     {
         int[] typed =
-            [.. Enumerable.Range(0, times.Length).Where(row => column.IsTyped(row) && times[row]?.Form == DateForm.Settled)];
+        [
+            .. Enumerable
+                .Range(0, times.Length)
+                .Where(row => column.IsTyped(row) && times[row]?.Form == DateForm.Settled),
+        ];
         if (typed.Length > 0 && typed.All(row => times[row]!.Value.Third <= 12))
         {
-            throw column.Error(typed[0], "is a date among dates kept as text: the spreadsheet may have swapped its day and month. "
-                + "Use the file that the sheet was made from.");
+            throw column.Error(
+                typed[0],
+                "is a date among dates kept as text: the spreadsheet may have swapped its day and month. "
+                    + "Use the file that the sheet was made from.");
         }
     }
 }

@@ -3,7 +3,9 @@ using NodaTime.TimeZones;
 
 namespace EdgePump.Tables.Times;
 
-/// <summary>Turns a column of wall-clock times into Unix seconds, using the order of the rows where an hour comes twice.</summary>
+/// <summary>
+/// Turns a column of wall-clock times into Unix seconds, using the order of the rows where an hour comes twice.
+/// </summary>
 internal static class LocalClock
 {
     private const double HourS = 3600;
@@ -11,7 +13,9 @@ internal static class LocalClock
     public static LocalDateTime ToLocal(double localS) =>
         Instant.FromUnixTimeSeconds((long)Math.Floor(localS)).InUtc().LocalDateTime;
 
-    /// <summary>Converts <paramref name="rows"/> in place. In a series, a time that the clocks skip becomes NaN.</summary>
+    /// <summary>
+    /// Converts <paramref name="rows"/> in place. In a series, a time that the clocks skip becomes NaN.
+    /// </summary>
     public static void ToUnix(TableColumn column, double[] seconds, int[] rows, bool isSeries)
     {
         double[] local = [.. seconds];
@@ -37,7 +41,8 @@ internal static class LocalClock
             }
         }
 
-        ReportSkipped(column, [.. unusual.Where(each => each.Mapping.Count == 0).Select(each => each.Row)], zone, isSeries);
+        ReportSkipped(
+            column, [.. unusual.Where(each => each.Mapping.Count == 0).Select(each => each.Row)], zone, isSeries);
         foreach (var hour in unusual.Where(each => each.Mapping.Count == 2)
             .GroupBy(each => each.Mapping.LateInterval, each => each.Row))
         {
@@ -50,7 +55,10 @@ internal static class LocalClock
 
     private static int[] SecondPass(TableColumn column, int[] hour, double[] local, bool isSeries)
     {
-        int[] stepsBack = [.. Enumerable.Range(1, hour.Length - 1).Where(at => local[hour[at - 1]] - local[hour[at]] >= HourS / 4)];
+        int[] stepsBack =
+        [
+            .. Enumerable.Range(1, hour.Length - 1).Where(at => local[hour[at - 1]] - local[hour[at]] >= HourS / 4),
+        ];
         if (stepsBack is [var back])
         {
             return hour[back..];
@@ -64,8 +72,9 @@ internal static class LocalClock
             return repeats;
         }
 
-        column.Table.Warn($"the clocks show the time of line {column.Table.Line(hour[0])} twice, and it is taken as the first. "
-            + "If it is the second, give its offset with --file-timezone.");
+        column.Table.Warn(
+            $"the clocks show the time of line {column.Table.Line(hour[0])} twice, and it is taken as the first. "
+                + "If it is the second, give its offset with --file-timezone.");
         return [];
     }
 
@@ -93,11 +102,15 @@ internal static class LocalClock
         {
             double stepS = local[rows[at - 1]] - local[rows[at - 2]];
             double jumpS = local[rows[at]] - local[rows[at - 1]] - stepS;
-            if (stepS is > 0 and <= HourS && Math.Abs(jumpS) == HourS
-                && ToLocal(local[rows[at]]) is { DayOfWeek: IsoDayOfWeek.Sunday, Hour: <= 4, Month: 3 or 4 or 9 or 10 or 11 })
+            if (
+                stepS is > 0 and <= HourS
+                && Math.Abs(jumpS) == HourS
+                && ToLocal(local[rows[at]])
+                    is { DayOfWeek: IsoDayOfWeek.Sunday, Hour: <= 4, Month: 3 or 4 or 9 or 10 or 11 })
             {
-                column.Table.Warn($"the clock changes by an hour at line {column.Table.Line(rows[at])}, as for daylight saving, "
-                    + "but times are taken as UTC. Name the zone with --timezone.");
+                column.Table.Warn(
+                    $"the clock changes by an hour at line {column.Table.Line(rows[at])}, as for daylight saving, "
+                        + "but times are taken as UTC. Name the zone with --timezone.");
                 return;
             }
         }

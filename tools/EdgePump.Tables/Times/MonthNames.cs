@@ -38,5 +38,6 @@ internal static class MonthNames
     public static int Number(ReadOnlySpan<char> word) =>
         Months.GetAlternateLookup<ReadOnlySpan<char>>().TryGetValue(word, out int month) ? month : 0;
 
-    public static bool IsWeekday(ReadOnlySpan<char> word) => Weekdays.GetAlternateLookup<ReadOnlySpan<char>>().Contains(word);
+    public static bool IsWeekday(ReadOnlySpan<char> word) =>
+        Weekdays.GetAlternateLookup<ReadOnlySpan<char>>().Contains(word);
 }

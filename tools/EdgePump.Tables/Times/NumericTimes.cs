@@ -2,7 +2,9 @@ using EdgePump.Tables.Cells;
 
 namespace EdgePump.Tables.Times;
 
-/// <summary>Reads times written as bare numbers: seconds, another stated unit, Unix time or a spreadsheet's day count.</summary>
+/// <summary>
+/// Reads times written as bare numbers: seconds, another stated unit, Unix time or a spreadsheet's day count.
+/// </summary>
 internal static class NumericTimes
 {
     // Spreadsheets count days from 1899-12-30.
@@ -26,7 +28,8 @@ internal static class NumericTimes
 
         double scale = statedS ?? (kind == NumericTime.Milliseconds ? 0.001 : 1);
         bool isUnix = present.All(number => number * scale is >= UnixSecondsOf1980 and < UnixSecondsOf2200);
-        return new TimeValues(Array.ConvertAll(numbers, number => number * scale), isUnix, isUnix ? "Unix time" : "seconds");
+        return new TimeValues(
+            Array.ConvertAll(numbers, number => number * scale), isUnix, isUnix ? "Unix time" : "seconds");
     }
 
     private static NumericTime Guess(TableColumn column, double[] numbers, bool needsCalendar)
@@ -43,14 +46,17 @@ internal static class NumericTimes
 
         if (needsCalendar || CellText.Key(column.Name).StartsWith("dat", StringComparison.Ordinal))
         {
-            column.Table.Warn($"the numbers in {column.Label} are taken as a spreadsheet's days; if not, use --numeric-time.");
+            column.Table.Warn(
+                $"the numbers in {column.Label} are taken as a spreadsheet's days; if not, use --numeric-time.");
             return NumericTime.SpreadsheetDays;
         }
 
         // Seconds since midnight fall in the same range, but are not written to a hundred-thousandth.
         return numbers.All(number => Math.Abs(number - Math.Round(number, 4)) < 1e-9)
             ? NumericTime.Seconds
-            : throw column.Error(0, "can be seconds or a spreadsheet's days. Use --numeric-time seconds or spreadsheet-days.");
+            : throw column.Error(
+                0,
+                "can be seconds or a spreadsheet's days. Use --numeric-time seconds or spreadsheet-days.");
     }
 
     private static TimeValues FromSpreadsheetDays(TableColumn column, double[] days, bool isSeries)
@@ -65,7 +71,8 @@ internal static class NumericTimes
         bool onMinutes = exact.All(second => !(Math.Abs(Math.IEEERemainder(second, 60)) > 0.5))
             && exact.Max() - exact.Where(double.IsFinite).Min() > 30;
         double[] seconds = Array.ConvertAll(exact, second => Math.Round(second, onMinutes ? 0 : 3));
-        LocalClock.ToUnix(column, seconds, [.. Enumerable.Range(0, days.Length).Where(row => !double.IsNaN(days[row]))], isSeries);
+        LocalClock.ToUnix(
+            column, seconds, [.. Enumerable.Range(0, days.Length).Where(row => !double.IsNaN(days[row]))], isSeries);
         return new TimeValues(seconds, true, "spreadsheet days");
     }
 }

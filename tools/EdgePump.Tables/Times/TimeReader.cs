@@ -29,9 +29,14 @@ internal static class TimeReader
         }
     }
 
-    private static bool HoldsCompactDates(TableColumn column) => column.Unit is null && column.Table.Options.NumericTime is null
-        && HeaderFinder.Spread(0, column.Table.RowCount).All(row =>
-            WrittenTime.Parse(column[row]) is { First: >= 1990 } time && time.LocalSeconds(DateOrder.YearFirst) is not null);
+    private static bool HoldsCompactDates(TableColumn column) =>
+        column.Unit is null
+        && column.Table.Options.NumericTime is null
+        && HeaderFinder
+            .Spread(0, column.Table.RowCount)
+            .All(row =>
+                WrittenTime.Parse(column[row]) is { First: >= 1990 } time
+                && time.LocalSeconds(DateOrder.YearFirst) is not null);
 
     private static TimeValues ReadWritten(TableColumn column, bool isSeries)
     {
@@ -62,7 +67,8 @@ internal static class TimeReader
         string dates = times.Any(time => time?.Form is DateForm.YearLast or DateForm.Short)
             ? DateOrderFinder.Describe(order) + " "
             : "";
-        return new TimeValues(seconds, true, $"{dates}dates {(localRows.Count > 0 ? "in local time" : "with an offset")}");
+        return new TimeValues(
+            seconds, true, $"{dates}dates {(localRows.Count > 0 ? "in local time" : "with an offset")}");
     }
 
     private static double LocalSeconds(TableColumn column, int row, WrittenTime time, DateOrder order) =>
@@ -73,17 +79,29 @@ internal static class TimeReader
             _ => $"is not a {DateOrderFinder.Describe(order)} date like the rest.",
         });
 
-    private static WrittenTime?[] Parse(TableColumn column) => [.. Enumerable.Range(0, column.Table.RowCount).Select(row =>
-        CellText.IsGap(column[row]) ? (WrittenTime?)null
-        : WrittenTime.Parse(column[row]) ?? throw column.Error(row, "is not a time such as 2024-03-31 06:00, or seconds."))];
+    private static WrittenTime?[] Parse(TableColumn column) =>
+        [
+            .. Enumerable
+                .Range(0, column.Table.RowCount)
+                .Select(row =>
+                    CellText.IsGap(column[row])
+                        ? (WrittenTime?)null
+                        : WrittenTime.Parse(column[row])
+                            ?? throw column.Error(row, "is not a time such as 2024-03-31 06:00, or seconds.")),
+        ];
 
     private static (TableColumn Dates, WrittenTime?[] Times) JoinDateAndClock(TableColumn column, WrittenTime?[] times)
     {
         bool isClock = times.All(time => time is null or { Form: DateForm.None });
         bool isDate = times.All(time => time?.ClockS is null or 0);
-        TableColumn? partner = !isClock && !isDate ? null : column.Table.Columns.FirstOrDefault(other =>
-            other != column && other.Kind == CellKind.Time
-            && WrittenTime.Parse(other[0]) is { } first && (isClock ? first.Form != DateForm.None : first.Form == DateForm.None));
+        TableColumn? partner =
+            !isClock && !isDate
+                ? null
+                : column.Table.Columns.FirstOrDefault(other =>
+                    other != column
+                    && other.Kind == CellKind.Time
+                    && WrittenTime.Parse(other[0]) is { } first
+                    && (isClock ? first.Form != DateForm.None : first.Form == DateForm.None));
         if (partner is null)
         {
             return (column, times);
@@ -117,8 +135,12 @@ internal static class TimeReader
     }
 
     // "Time (UTC)" or "time_utc" outranks the zone that results are shown in.
-    private static int? StatedOffsetS(string header) => header.ToUpperInvariant().Split([' ', '_', '(', ')', '[', ']'])
-        .Where(word => word.StartsWith("UTC", StringComparison.Ordinal) || word.StartsWith("GMT", StringComparison.Ordinal))
-        .Select(word => WrittenTime.ParseOffset(word))
-        .FirstOrDefault();
+    private static int? StatedOffsetS(string header) =>
+        header
+            .ToUpperInvariant()
+            .Split([' ', '_', '(', ')', '[', ']'])
+            .Where(word =>
+                word.StartsWith("UTC", StringComparison.Ordinal) || word.StartsWith("GMT", StringComparison.Ordinal))
+            .Select(word => WrittenTime.ParseOffset(word))
+            .FirstOrDefault();
 }

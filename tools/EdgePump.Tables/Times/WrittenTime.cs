@@ -49,9 +49,15 @@ internal readonly record struct WrittenTime(
         int clockStart = cell[..colon].LastIndexOfAnyExceptInRange('0', '9') + 1;
         ReadOnlySpan<char> date = cell[..clockStart].TrimEnd(" ,_-");
         date = date is [.., >= '0' and <= '9', 'T' or 't'] ? date[..^1] : date;
-        return ParseClock(cell[clockStart..]) is { } clock && (clockStart == 0 ? default(WrittenTime) : ParseDate(date)) is { } day
+        return
+            ParseClock(cell[clockStart..]) is { } clock
+            && (clockStart == 0 ? default(WrittenTime) : ParseDate(date)) is { } day
             && (clockStart == 0 || clock.ClockS <= DayS)
-            ? day with { ClockS = clock.ClockS, OffsetS = clock.OffsetS }
+            ? day with
+            {
+                ClockS = clock.ClockS,
+                OffsetS = clock.OffsetS,
+            }
             : null;
     }
 
@@ -101,7 +107,8 @@ internal readonly record struct WrittenTime(
     private static WrittenTime? ParseDate(ReadOnlySpan<char> text)
     {
         Span<int> parts = stackalloc int[3];
-        int count = 0, namedMonth = 0;
+        int count = 0;
+        int namedMonth = 0;
         for (int at = 0; at < text.Length;)
         {
             ReadOnlySpan<char> token = Token(text[at..]);
@@ -187,7 +194,8 @@ internal readonly record struct WrittenTime(
 
         text = text.TrimStart(' ');
         int? offsetS = ParseOffset(text);
-        return hours >= 0 && minutes is >= 0 and < 60 && seconds is >= 0 and < 61 && (text.IsEmpty || offsetS is not null)
+        return
+            hours >= 0 && minutes is >= 0 and < 60 && seconds is >= 0 and < 61 && (text.IsEmpty || offsetS is not null)
             ? (hours * 3600.0 + minutes * 60 + seconds, offsetS)
             : null;
     }

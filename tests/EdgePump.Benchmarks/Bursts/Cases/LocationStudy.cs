@@ -4,7 +4,9 @@ using EdgePump.Hydraulics;
 
 namespace EdgePump.Benchmarks.Bursts;
 
-/// <summary>The same simulated bursts, located again and again with other sensors, sampling periods or methods.</summary>
+/// <summary>
+/// The same simulated bursts, located again and again with other sensors, sampling periods or methods.
+/// </summary>
 internal sealed class LocationStudy(PipeNetwork network, IReadOnlyList<string> sensorNodes, int bursts)
 {
     private const double BurstsApartS = 1000;

@@ -24,9 +24,12 @@ internal sealed record LocationTrial(int Bursts, PipeFix? Fix, double MissM, boo
         Judge(events, network, burst.Pipe, burst.OffsetM, burst.Touches);
 
     public static double Quantile(IEnumerable<double> values, double share) =>
-        values.Order().ToList() is [_, ..] sorted ? double.Lerp(
-            sorted[(int)Math.Floor(share * (sorted.Count - 1))], sorted[(int)Math.Ceiling(share * (sorted.Count - 1))], 0.5)
-                : double.NaN;
+        values.Order().ToList() is [_, ..] sorted
+            ? double.Lerp(
+                sorted[(int)Math.Floor(share * (sorted.Count - 1))],
+                sorted[(int)Math.Ceiling(share * (sorted.Count - 1))],
+                0.5)
+            : double.NaN;
 
     // On the model's own links, apart from the locator's graph.
     private static double DistanceM(PipeNetwork network, Pipe from, double fromOffsetM, Pipe to, double toOffsetM)

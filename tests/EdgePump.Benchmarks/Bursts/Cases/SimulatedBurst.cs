@@ -7,8 +7,8 @@ using MathNet.Numerics.Distributions;
 namespace EdgePump.Benchmarks.Bursts;
 
 /// <summary>
-/// One burst on the nonlinear elastic solver, and what stations would report of it. Wave speeds, demand, the burst's size and
-/// opening time, noise and clock errors are drawn from the seed, and none is passed on.
+/// One burst on the nonlinear elastic solver, and what stations would report of it. Wave speeds, demand, the burst's
+/// size and opening time, noise and clock errors are drawn from the seed, and none is passed on.
 /// </summary>
 internal sealed class SimulatedBurst
 {
@@ -21,7 +21,9 @@ internal sealed class SimulatedBurst
     private readonly int _seed;
     private readonly Dictionary<string, List<double>> _pressuresM;
 
-    /// <summary>Odd seeds burst in the middle three fifths of a pipe, even ones at a junction; pipes are picked by length.</summary>
+    /// <summary>
+    /// Odd seeds burst in the middle three fifths of a pipe, even ones at a junction; pipes are picked by length.
+    /// </summary>
     public SimulatedBurst(PipeNetwork network, IEnumerable<string> sensorNodes, int seed,
         double largestM3s = 0.025, Pipe? pipe = null)
     {
@@ -32,7 +34,10 @@ internal sealed class SimulatedBurst
         OffsetM = Pipe.LengthM * (isMidPipe ? Between(random, 0.2, 0.8) : random.Next(2));
 
         SpeedFactor = Between(random, 0.92, 1.08);
-        double[] speedsMs = [.. network.Links.Select(_ => NominalSpeedMs * SpeedFactor * (1 + Normal.Sample(random, 0, 0.04)))];
+        double[] speedsMs =
+        [
+            .. network.Links.Select(_ => NominalSpeedMs * SpeedFactor * (1 + Normal.Sample(random, 0, 0.04))),
+        ];
         var solver = new ElasticSolver(network, new ElasticOptions
         {
             TimeStepS = StepS,
@@ -47,7 +52,10 @@ internal sealed class SimulatedBurst
         double coefficient = Between(random, largestM3s / 5, largestM3s) / Math.Sqrt(pressureM);
         double openingS = Between(random, 0.05, 0.5);
         _pressuresM = sensorNodes.ToDictionary(node => node, node => new List<double>());
-        (Node Node, List<double> Record)[] gauges = [.. _pressuresM.Select(each => (network.FindNode(each.Key)!, each.Value))];
+        (Node Node, List<double> Record)[] gauges =
+        [
+            .. _pressuresM.Select(each => (network.FindNode(each.Key)!, each.Value)),
+        ];
         for (int step = 0; step * StepS < LengthS; step++)
         {
             Array.ForEach(gauges, gauge => gauge.Record.Add(solver.PressureM(gauge.Node)));
@@ -73,21 +81,27 @@ internal sealed class SimulatedBurst
         || ((OffsetM == 0 ? Pipe.From : OffsetM == Pipe.LengthM ? Pipe.To : null) is { } node
         && (link.From == node || link.To == node));
 
-    /// <summary>A sensor's whole record, with its own phase, noise of 0.02 to 0.08 m and a clock error of 4 ms RMS.</summary>
+    /// <summary>
+    /// A sensor's whole record, with its own phase, noise of 0.02 to 0.08 m and a clock error of 4 ms RMS.
+    /// </summary>
     public Waveform Sample(Sensor sensor, double periodS)
     {
         List<double> truthM = _pressuresM[sensor.Node!];
         var random = new Random((_seed * 1000) + _pressuresM.Keys.ToList().IndexOf(sensor.Node!));
-        (double phase, double noiseM, double clockS) = (random.NextDouble(), Between(random, 0.02, 0.08),
-            Normal.Sample(random, 0, 0.004));
+        double phase = random.NextDouble();
+        double noiseM = Between(random, 0.02, 0.08);
+        double clockS = Normal.Sample(random, 0, 0.004);
         double[] timesS = [.. Enumerable.Range(0, (int)((StartS + LengthS) / periodS) - 1)
             .Select(sample => (sample + phase) * periodS)];
-        double PressureM(double timeS) => truthM[Math.Clamp((int)Math.Round((timeS - StartS - clockS) / StepS), 0, truthM.Count - 1)];
+        double PressureM(double timeS) =>
+            truthM[Math.Clamp((int)Math.Round((timeS - StartS - clockS) / StepS), 0, truthM.Count - 1)];
         return new Waveform(sensor.Id, timesS,
             Array.ConvertAll(timesS, timeS => Math.Round(PressureM(timeS) + Normal.Sample(random, 0, noiseM), 2)));
     }
 
-    /// <summary>As stations do: a drop, and the seconds around it. A sensor that saw no drop sends no waveform.</summary>
+    /// <summary>
+    /// As stations do: a drop, and the seconds around it. A sensor that saw no drop sends no waveform.
+    /// </summary>
     public void Report(BurstWatch watch, double periodS, double laterS = 0)
     {
         foreach (Sensor sensor in watch.Site.Sensors)
@@ -105,7 +119,8 @@ internal sealed class SimulatedBurst
         }
     }
 
-    private static double Between(Random random, double low, double high) => double.Lerp(low, high, random.NextDouble());
+    private static double Between(Random random, double low, double high) =>
+        double.Lerp(low, high, random.NextDouble());
 
     private double LocalPressureM(ElasticSolver solver) => Pipe.From is Junction && Pipe.To is Junction
         ? double.Lerp(solver.PressureM(Pipe.From), solver.PressureM(Pipe.To), OffsetM / Pipe.LengthM)

@@ -5,10 +5,14 @@ using EdgePump.Tables;
 
 namespace EdgePump.Benchmarks.Bursts;
 
-/// <summary>Bursts simulated by TSNet, located from the network, the sensors, the log and the mean wave speed alone.</summary>
+/// <summary>
+/// Bursts simulated by TSNet, located from the network, the sensors, the log and the mean wave speed alone.
+/// </summary>
 internal static class TsnetRecordings
 {
-    public static IEnumerable<(string Node, LocationTrial Trial)> Locate(Func<string, string> pathOf, bool matchesWaveforms)
+    public static IEnumerable<(string Node, LocationTrial Trial)> Locate(
+        Func<string, string> pathOf,
+        bool matchesWaveforms)
     {
         UserTable truth = UserTable.Read(pathOf("bursts/truth.csv"));
         string Cell(string column, int row) => truth.Column(column).RequiredTexts()[row];
@@ -17,15 +21,25 @@ internal static class TsnetRecordings
             PipeNetwork network = InpFile.Read(pathOf($"networks/{Cell("network", row)}.inp"));
             BurstSite site = SensorFile.Read(UserTable.Read(pathOf($"bursts/{Cell("network", row)}.sensors.csv")),
                 [.. network.Nodes.Select(each => each.Id)]);
-            site = site with { Network = network, PipeWaveSpeedMs = truth.Column("wave_speed_ms").RequiredNumbers()[row] };
+            site = site with
+            {
+                Network = network,
+                PipeWaveSpeedMs = truth.Column("wave_speed_ms").RequiredNumbers()[row],
+            };
             var watch = new BurstWatch(site) { MatchesWaveforms = matchesWaveforms };
-            PressureLog.Read(TimeSeriesTable.Read(pathOf($"bursts/{Cell("file", row)}")), site.Sensors, Console.Error.WriteLine)
+            PressureLog
+                .Read(
+                    TimeSeriesTable.Read(pathOf($"bursts/{Cell("file", row)}")),
+                    site.Sensors,
+                    Console.Error.WriteLine)
                 .Replay(watch);
 
             Node node = network.FindNode(Cell("node", row))!;
             bool Touches(Link link) => link.From == node || link.To == node;
             Pipe pipe = network.Pipes.First(Touches);
-            yield return (node.Id, LocationTrial.Judge(watch.Finish(), network, pipe, pipe.From == node ? 0 : pipe.LengthM, Touches));
+            yield return (
+                node.Id,
+                LocationTrial.Judge(watch.Finish(), network, pipe, pipe.From == node ? 0 : pipe.LengthM, Touches));
         }
     }
 }

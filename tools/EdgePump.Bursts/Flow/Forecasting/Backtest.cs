@@ -22,11 +22,20 @@ public sealed record Backtest(IReadOnlyList<BacktestRun> Runs)
     /// Scores up to <paramref name="count"/> forecasts a week apart, going back from <paramref name="latestFromS"/>.
     /// </summary>
     public static Backtest Run(
-        ZoneRecord zone, FlowGrid grid, DemandCalendar calendar, long latestFromS, double hours, int count, Weather? weather)
+        ZoneRecord zone,
+        FlowGrid grid,
+        DemandCalendar calendar,
+        long latestFromS,
+        double hours,
+        int count,
+        Weather? weather)
     {
         FlowSeries actual = zone.InflowWithHindsight(grid);
         List<BacktestRun> runs = [];
-        for (long fromS = latestFromS; runs.Count < count && HasHistory(actual, fromS); fromS = WeekBefore(fromS, calendar))
+        for (
+            long fromS = latestFromS;
+            runs.Count < count && HasHistory(actual, fromS);
+            fromS = WeekBefore(fromS, calendar))
         {
             if (CanBeScored(actual, fromS, hours))
             {
@@ -47,8 +56,10 @@ public sealed record Backtest(IReadOnlyList<BacktestRun> Runs)
     public static BacktestRun? Score(IReadOnlyList<ForecastPoint> forecast, FlowSeries actual, DemandCalendar calendar)
     {
         var steps = forecast
-            .Select(point => (Point: point, Actual: actual.At(point.TimeS), LastWeek: actual.At(WeekBefore(point.TimeS, calendar))))
-            .Where(step => !double.IsNaN(step.Actual + step.LastWeek)).ToArray();
+            .Select(point =>
+                (Point: point, Actual: actual.At(point.TimeS), LastWeek: actual.At(WeekBefore(point.TimeS, calendar))))
+            .Where(step => !double.IsNaN(step.Actual + step.LastWeek))
+            .ToArray();
         return steps.Length == 0 ? null : new BacktestRun(
             forecast[0].TimeS,
             steps.Length,
@@ -63,11 +74,13 @@ public sealed record Backtest(IReadOnlyList<BacktestRun> Runs)
     private static bool CanBeScored(FlowSeries actual, long fromS, double hours) =>
         actual.Between(fromS, fromS + (hours * FlowSeries.HourS)).DaysOfReadings * 24 >= hours / 2
         && actual.Between(fromS - WeekS, fromS).DaysOfReadings > 0
-        && actual.Between(fromS - (WeekPattern.WindowDays * FlowSeries.DayS), fromS).DaysOfReadings > NeededHistory.LeastDays + 1;
+        && actual.Between(fromS - (WeekPattern.WindowDays * FlowSeries.DayS), fromS).DaysOfReadings
+            > NeededHistory.LeastDays + 1;
 
     // The same time on the wall clock.
     private static long WeekBefore(long timeS, DemandCalendar calendar) =>
         timeS - WeekS + (calendar.LocalS(timeS) - calendar.LocalS(timeS - WeekS) - WeekS);
 
-    private double Mean(Func<BacktestRun, double> score) => Runs.Sum(run => run.Steps * score(run)) / Runs.Sum(run => run.Steps);
+    private double Mean(Func<BacktestRun, double> score) =>
+        Runs.Sum(run => run.Steps * score(run)) / Runs.Sum(run => run.Steps);
 }

@@ -5,7 +5,9 @@ namespace EdgePump.Bursts.Flow.Forecasting;
 /// <summary>A forecast made in the past, with what then came. Recent ones have more weight.</summary>
 internal sealed record PastOutlook(Outlook Outlook, double[] Outcome, double Weight);
 
-/// <summary>For one range of lead times: the weights of the signs, and the band, both in units of the outlook's scale.</summary>
+/// <summary>
+/// For one range of lead times: the weights of the signs, and the band, both in units of the outlook's scale.
+/// </summary>
 internal sealed record Correction(double[] Weights, double Low, double High)
 {
     private const double Tail = 0.05;
@@ -27,11 +29,15 @@ internal sealed record Correction(double[] Weights, double Low, double High)
         double[] usual = Array.ConvertAll(Outlook.UsualWeights, sign => sign[lead]);
         (double[][] signs, double[] targets, double[] recency) = Tabulate(Leads[lead], past, usual.Length);
         double[] usualErrors = Errors(signs, targets, usual);
-        double[] errors = usualErrors, shift = new double[usual.Length];
+        double[] errors = usualErrors;
+        double[] shift = new double[usual.Length];
         double ridge = UsualWeightsHours * (Leads[lead].End.Value - Leads[lead].Start.Value);
         for (int round = 0; round < Rounds; round++)
         {
-            double[] weights = [.. errors.Zip(recency, (error, weight) => weight / Math.Max(Math.Abs(error), SmallError))];
+            double[] weights =
+            [
+                .. errors.Zip(recency, (error, weight) => weight / Math.Max(Math.Abs(error), SmallError)),
+            ];
             shift = Solve(signs, usualErrors, weights, ridge);
             errors = Errors(signs, usualErrors, shift);
         }
@@ -51,7 +57,8 @@ internal sealed record Correction(double[] Weights, double Low, double High)
             .Where(ahead => ahead >= lead.Start.Value && !double.IsNaN(each.Outcome[ahead]))
             .Select(ahead => (each, ahead)))];
         double[][] signs = [.. Enumerable.Range(0, signCount).Select(_ => new double[rows.Length])];
-        double[] targets = new double[rows.Length], row = new double[signCount];
+        double[] targets = new double[rows.Length];
+        double[] row = new double[signCount];
         foreach ((int index, ((Outlook outlook, double[] outcome, _), int ahead)) in rows.Index())
         {
             outlook.FillSigns(ahead, row);
@@ -79,7 +86,8 @@ internal sealed record Correction(double[] Weights, double Low, double High)
     private static double[] Solve(double[][] signs, double[] targets, double[] rowWeights, double ridge)
     {
         double[][] gram = new double[signs.Length][];
-        double[] moments = new double[signs.Length], weighted = new double[targets.Length];
+        double[] moments = new double[signs.Length];
+        double[] weighted = new double[targets.Length];
         for (int sign = 0; sign < signs.Length; sign++)
         {
             TensorPrimitives.Multiply<double>(signs[sign], rowWeights, weighted);

@@ -8,8 +8,9 @@ namespace EdgePump.Bursts.Flow.Forecasting;
 public readonly record struct ForecastPoint(long TimeS, double Value, double Low, double High);
 
 /// <summary>
-/// Forecasts a zone's inflow up to a week ahead. The usual week gives a first guess; the last days, holidays and weather
-/// correct it, with weights and a band learnt by making the same forecast at many past days of the zone's own record.
+/// Forecasts a zone's inflow up to a week ahead. The usual week gives a first guess; the last days, holidays and
+/// weather correct it, with weights and a band learnt by making the same forecast at many past days of the zone's own
+/// record.
 /// </summary>
 public static class FlowForecast
 {
@@ -21,7 +22,9 @@ public static class FlowForecast
     private const int EveryDayWithinDays = 56;
     private const double MemoryDays = 200;
 
-    /// <summary>One point for each of the history's steps from <paramref name="fromS"/> on, using only what came before.</summary>
+    /// <summary>
+    /// One point for each of the history's steps from <paramref name="fromS"/> on, using only what came before.
+    /// </summary>
     public static IReadOnlyList<ForecastPoint> Make(
         FlowSeries history, DemandCalendar calendar, double fromS, double hours, Weather? weather = null)
     {
@@ -32,7 +35,8 @@ public static class FlowForecast
         FlowSeries past = Usable(history, fromS);
         var record = new HourlyRecord(past, calendar);
         NeededHistory.Require(
-            record.Values.TakeLast(WeekPattern.WindowDays * Day).Count(double.IsFinite) / (double)Day, "before the forecast");
+            record.Values.TakeLast(WeekPattern.WindowDays * Day).Count(double.IsFinite) / (double)Day,
+            "before the forecast");
 
         int origin = record.Values.Length;
         int reach = Math.Max(1, (int)record.HourOf((long)fromS) + (int)hours + 4 - origin);
@@ -56,7 +60,9 @@ public static class FlowForecast
 
     private static FlowSeries Usable(FlowSeries history, double fromS)
     {
-        FlowSeries past = history.Between(fromS - ((LearntDays + WeekPattern.WindowDays) * (double)FlowSeries.DayS), fromS);
+        FlowSeries past = history.Between(
+            fromS - ((LearntDays + WeekPattern.WindowDays) * (double)FlowSeries.DayS),
+            fromS);
         long lastS = history.TimeAt(Array.FindLastIndex(history.Before(fromS).Values, double.IsFinite));
         double staleDays = (fromS - lastS) / FlowSeries.DayS;
         if (lastS >= history.StartS && staleDays > StalestDays)
@@ -82,20 +88,32 @@ public static class FlowForecast
 
         var outlook = new Outlook(record, hourlyWeather, origin);
         double[] signs = new double[Outlook.UsualWeights.Length];
-        return [.. Enumerable.Range(0, reach).Select(ahead =>
-        {
-            (double[] weights, double low, double high) = corrections[Correction.LeadOf(ahead)];
-            outlook.FillSigns(ahead, signs);
-            double scale = outlook.Scale(ahead);
-            return (outlook.Guess(ahead) + (scale * TensorPrimitives.Dot<double>(signs, weights)), -scale * low, scale * high);
-        })];
+        return
+        [
+            .. Enumerable
+                .Range(0, reach)
+                .Select(ahead =>
+                {
+                    (double[] weights, double low, double high) = corrections[Correction.LeadOf(ahead)];
+                    outlook.FillSigns(ahead, signs);
+                    double scale = outlook.Scale(ahead);
+                    return (
+                        outlook.Guess(ahead) + (scale * TensorPrimitives.Dot<double>(signs, weights)),
+                        -scale * low,
+                        scale * high);
+                }),
+        ];
     }
 
     // The same hour on earlier days that had a week of readings behind them, and some in their last three days.
-    private static IEnumerable<int> PastOrigins(HourlyRecord record) => Enumerable.Range(1, LearntDays)
-        .Where(daysAgo => daysAgo <= EveryDayWithinDays || daysAgo % 2 == 0)
-        .Select(daysAgo => record.Values.Length - (daysAgo * Day))
-        .Where(then => then >= Week && Readings(record, then, WeekPattern.WindowDays) >= Week && Readings(record, then, 3) > 0);
+    private static IEnumerable<int> PastOrigins(HourlyRecord record) =>
+        Enumerable
+            .Range(1, LearntDays)
+            .Where(daysAgo => daysAgo <= EveryDayWithinDays || daysAgo % 2 == 0)
+            .Select(daysAgo => record.Values.Length - (daysAgo * Day))
+            .Where(then =>
+                then >= Week && Readings(record, then, WeekPattern.WindowDays) >= Week && Readings(record, then, 3) > 0
+            );
 
     private static int Readings(HourlyRecord record, int until, int days)
     {

@@ -33,7 +33,8 @@ internal sealed class HourlyRecord
     public double[] Values { get; }
 
     /// <summary>With its fraction.</summary>
-    public double HourOf(long unixS) => (double)(Calendar.LocalS(unixS) - ((long)_firstDay * FlowSeries.DayS)) / FlowSeries.HourS;
+    public double HourOf(long unixS) =>
+        (double)(Calendar.LocalS(unixS) - ((long)_firstDay * FlowSeries.DayS)) / FlowSeries.HourS;
 
     /// <summary>The calendar's day number.</summary>
     public int DayOf(int hour) => _firstDay + (hour / Day);

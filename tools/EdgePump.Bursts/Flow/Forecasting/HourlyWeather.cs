@@ -2,7 +2,9 @@ using static EdgePump.Bursts.Flow.Forecasting.HourlyRecord;
 
 namespace EdgePump.Bursts.Flow.Forecasting;
 
-/// <summary>The sides of the weather that move demand, on the hours of a <see cref="HourlyRecord"/>. NaN where not known.</summary>
+/// <summary>
+/// The sides of the weather that move demand, on the hours of a <see cref="HourlyRecord"/>. NaN where not known.
+/// </summary>
 internal sealed class HourlyWeather
 {
     private const double WateringFromC = 18;

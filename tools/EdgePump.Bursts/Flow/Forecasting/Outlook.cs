@@ -9,8 +9,9 @@ namespace EdgePump.Bursts.Flow.Forecasting;
 internal sealed class Outlook
 {
     /// <summary>
-    /// The usual weight of each sign for the first day, days 2 and 3, and later days, in the order of <see cref="FillSigns"/>.
-    /// Fitted on the ten Ferrara zones (Alvisi et al. 2025) up to mid-July 2022; each zone's own record then adjusts them.
+    /// The usual weight of each sign for the first day, days 2 and 3, and later days, in the order of
+    /// <see cref="FillSigns"/>. Fitted on the ten Ferrara zones (Alvisi et al. 2025) up to mid-July 2022; each zone's
+    /// own record then adjusts them.
     /// </summary>
     public static readonly double[][] UsualWeights =
     [
@@ -56,14 +57,21 @@ internal sealed class Outlook
 
     public Outlook(HourlyRecord record, HourlyWeather? weather, int origin)
     {
-        (_record, _weather, _origin) = (record, weather, origin);
+        _record = record;
+        _weather = weather;
+        _origin = origin;
         _pattern = new WeekPattern(record, origin);
         _level = Robust.Median(_pattern.Excess.Reverse().Where(double.IsFinite).Take(Week));
         double[] excess = [.. _pattern.Excess.TakeLast(RecentDays * Day).Select(value => value - _level)];
         _scale = Scales(excess);
         _excess =
-            [.. excess.Select((value, at) => Math.Clamp(value, -TamedErrors * _scale[at % Day], TamedErrors * _scale[at % Day]))];
-        double nights = Robust.Mean([.. _excess.TakeLast(3 * Day).Where((_, at) => (origin + at) % Day is >= 1 and <= 4)]);
+        [
+            .. excess.Select(
+                (value, at) => Math.Clamp(value, -TamedErrors * _scale[at % Day], TamedErrors * _scale[at % Day])),
+        ];
+        double nights = Robust.Mean([
+            .. _excess.TakeLast(3 * Day).Where((_, at) => (origin + at) % Day is >= 1 and <= 4),
+        ]);
         _latest = [Last(1), Last(3), Last(6), Last(Day), Last(Week), Last(3 * Week), Robust.OrZero(nights)];
         _byHour = [Blur(ByHour(1)), Blur(ByHour(3)), ByHour(10), Blur(ByHour(10))];
         _byDayType = [.. Enum.GetValues<DayType>().Select(type => Blur(ByHour(7, type)))];
@@ -94,19 +102,25 @@ internal sealed class Outlook
     }
 
     private static double[] Blur(double[] byHour) =>
-        [.. byHour.Select((value, hour) => (byHour[(hour + Day - 1) % Day] + (2 * value) + byHour[(hour + 1) % Day]) / 4)];
+        [
+            .. byHour.Select(
+                (value, hour) => (byHour[(hour + Day - 1) % Day] + (2 * value) + byHour[(hour + 1) % Day]) / 4),
+        ];
 
     private int WeekdayAt(int ahead) => _record.Calendar.LivedWeekday(_record.DayOf(_origin + ahead));
 
     private void FillCalendarSigns(int ahead, Span<double> signs)
     {
-        int day = _record.DayOf(_origin + ahead), hour = (_origin + ahead) % Day, lived = WeekdayAt(ahead);
+        int day = _record.DayOf(_origin + ahead);
+        int hour = (_origin + ahead) % Day;
+        int lived = WeekdayAt(ahead);
         int weekday = DemandCalendar.Weekday(day);
         double usual = _pattern.Of(lived, hour);
         bool isBridge = (weekday == 0 && _record.Calendar.IsHoliday(day + 1))
             || (weekday == 4 && _record.Calendar.IsHoliday(day - 1));
         signs[0] = _pattern.OfDayType(lived, hour) - usual;
-        signs[1] = (_pattern.Of(lived, (hour + Day - 1) % Day) + _pattern.Of(lived, (hour + 1) % Day) - (2 * usual)) / 4;
+        signs[1] =
+            (_pattern.Of(lived, (hour + Day - 1) % Day) + _pattern.Of(lived, (hour + 1) % Day) - (2 * usual)) / 4;
         signs[2] = _pattern.Of(weekday, hour) - usual;
         signs[3] = isBridge ? _pattern.Of(5, hour) - usual : 0;
     }
@@ -127,7 +141,8 @@ internal sealed class Outlook
         }
     }
 
-    private double LastWeek(double[] hourly) => Robust.Mean(hourly.AsSpan(Math.Max(0, _origin - Week).._origin), leastShare: 0.5);
+    private double LastWeek(double[] hourly) =>
+        Robust.Mean(hourly.AsSpan(Math.Max(0, _origin - Week).._origin), leastShare: 0.5);
 
     private double Last(int hours) => Robust.OrZero(Robust.Mean(_excess.AsSpan(Math.Max(0, _excess.Length - hours))));
 
@@ -135,18 +150,27 @@ internal sealed class Outlook
     {
         double[] errors = [.. excess.TakeLast(3 * Week).Select(Math.Abs)];
         double overall = Robust.Mean(errors) is var mean && double.IsNaN(mean) ? _pattern.TypicalError : mean;
-        double[] byHour = [.. Enumerable.Range(0, Day)
-            .Select(hour => Robust.Mean([.. Enumerable.Range(0, errors.Length / Day).Select(day => errors[(day * Day) + hour])]))
-            .Select(error => double.IsNaN(error) ? overall : error)];
-        return Array.ConvertAll(Blur(byHour), error => (0.7 * error) + (0.3 * overall) + (0.1 * _pattern.TypicalError) + 1e-9);
+        double[] byHour =
+        [
+            .. Enumerable
+                .Range(0, Day)
+                .Select(hour =>
+                    Robust.Mean([.. Enumerable.Range(0, errors.Length / Day).Select(day => errors[(day * Day) + hour])])
+                )
+                .Select(error => double.IsNaN(error) ? overall : error),
+        ];
+        return Array.ConvertAll(Blur(byHour), error =>
+            (0.7 * error) + (0.3 * overall) + (0.1 * _pattern.TypicalError) + 1e-9);
     }
 
     // The excess at each hour after the origin's, with older days fading.
     private double[] ByHour(double memoryDays, DayType? type = null)
     {
-        double[] sums = new double[Day], totals = new double[Day];
+        double[] sums = new double[Day];
+        double[] totals = new double[Day];
         int skipped = _pattern.Excess.Length - _excess.Length;
-        double weight = 1, fade = Math.Exp(-1 / memoryDays);
+        double weight = 1;
+        double fade = Math.Exp(-1 / memoryDays);
         for (int at = _excess.Length - 1; at >= 0; weight *= at-- % Day == 0 ? fade : 1)
         {
             if (!double.IsNaN(_excess[at]) && (type is null || type == _pattern.TypeAt(skipped + at)))

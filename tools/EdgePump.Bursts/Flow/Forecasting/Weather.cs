@@ -39,13 +39,15 @@ public sealed record Weather(double[] TimesS, double[] TemperatureC, double[] Ra
         (column.Unit ?? column.Header.Split('_', ' ')[^1]).TrimStart('°', 'º').ToUpperInvariant();
 
     private static TableColumn? Find(TimeSeriesTable table, params string[] stems) =>
-        table.Columns.Where(column => stems.Any(stem => column.Name.Contains(stem, StringComparison.OrdinalIgnoreCase)))
+        table
+            .Columns.Where(column => stems.Any(stem => column.Name.Contains(stem, StringComparison.OrdinalIgnoreCase)))
             .ToArray() switch
         {
             [] => null,
             [var only] => only,
             var several => Array.Find(several, column => column.Is("temperature") || column.Is("rain"))
                 ?? throw table.Table.Error(
-                    $"'{several[0].Name}' and '{several[1].Name}' both fit. Name the one to use 'temperature' or 'rain'."),
+                    $"'{several[0].Name}' and '{several[1].Name}' both fit. "
+                        + $"Name the one to use 'temperature' or 'rain'."),
         };
 }

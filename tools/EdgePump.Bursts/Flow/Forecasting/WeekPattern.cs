@@ -3,7 +3,8 @@ using static EdgePump.Bursts.Flow.Forecasting.HourlyRecord;
 namespace EdgePump.Bursts.Flow.Forecasting;
 
 /// <summary>
-/// The usual week as seen from one hour: recent weeks weigh most, and slow changes of level and odd hours are set aside.
+/// The usual week as seen from one hour: recent weeks weigh most, and slow changes of level and odd hours are set
+/// aside.
 /// </summary>
 internal sealed class WeekPattern
 {
@@ -29,7 +30,10 @@ internal sealed class WeekPattern
         int[] weekdays = [.. Enumerable.Range(firstDay, (_flow.Length / Day) + 1).Select(record.Calendar.LivedWeekday)];
         _slots = [.. Enumerable.Range(from, _flow.Length)
             .Select(hour => (weekdays[record.DayOf(hour) - firstDay] * Day) + (hour % Day))];
-        double[] recency = [.. Enumerable.Range(0, _flow.Length / Day).Reverse().Select(age => Math.Exp(-age / MemoryDays))];
+        double[] recency =
+        [
+            .. Enumerable.Range(0, _flow.Length / Day).Reverse().Select(age => Math.Exp(-age / MemoryDays)),
+        ];
         double[] weights = [.. _flow.Select((flow, at) => double.IsNaN(flow) ? 0 : recency[at / Day])];
         double[] level = new double[recency.Length];
         Excess = new double[_flow.Length];
@@ -57,7 +61,8 @@ internal sealed class WeekPattern
 
     private void FitPattern(double[] weights, double[] level)
     {
-        double[] sums = new double[Week], totals = new double[Week];
+        double[] sums = new double[Week];
+        double[] totals = new double[Week];
         for (int at = 0; at < _flow.Length; at++)
         {
             sums[_slots[at]] += weights[at] * Robust.OrZero(_flow[at] - level[at / Day]);
@@ -86,9 +91,16 @@ internal sealed class WeekPattern
         }
     }
 
-    private static double Pool(double[] sums, double[] totals, int hour, Range weekdays, double priorWeight, double prior)
+    private static double Pool(
+        double[] sums,
+        double[] totals,
+        int hour,
+        Range weekdays,
+        double priorWeight,
+        double prior)
     {
-        double sum = priorWeight * prior, total = priorWeight;
+        double sum = priorWeight * prior;
+        double total = priorWeight;
         for (int weekday = weekdays.Start.Value; weekday < weekdays.End.Value; weekday++)
         {
             sum += sums[(weekday * Day) + hour];
@@ -102,9 +114,15 @@ internal sealed class WeekPattern
     {
         double[] daily =
             [.. Enumerable.Range(0, _flow.Length / Day).Select(day => Robust.Mean(Excess.AsSpan(day * Day, Day), 0.3))];
-        return [.. daily.Select((_, day) =>
-            Robust.OrZero(
-                Robust.Mean(daily.AsSpan(Math.Max(0, day - LevelReachDays)..Math.Min(daily.Length, day + LevelReachDays + 1)))))];
+        return
+        [
+            .. daily.Select(
+                (_, day) =>
+                    Robust.OrZero(
+                        Robust.Mean(
+                            daily.AsSpan(
+                                Math.Max(0, day - LevelReachDays)..Math.Min(daily.Length, day + LevelReachDays + 1))))),
+        ];
     }
 
     // Huber's weights. Gives the mean absolute error.
@@ -120,7 +138,8 @@ internal sealed class WeekPattern
 
         for (int at = 0; at < _flow.Length; at++)
         {
-            double error = Math.Abs(Excess[at] - level[at / Day]), limit = OddErrors * typical[at % Day] / counts[at % Day];
+            double error = Math.Abs(Excess[at] - level[at / Day]);
+            double limit = OddErrors * typical[at % Day] / counts[at % Day];
             weights[at] = double.IsNaN(error) ? 0 : recency[at / Day] * (error > limit ? limit / error : 1);
         }
 

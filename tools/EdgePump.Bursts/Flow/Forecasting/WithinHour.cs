@@ -18,20 +18,23 @@ internal sealed class WithinHour
 
     public WithinHour(FlowSeries flow, HourlyRecord record)
     {
-        (_record, _stepS) = (record, flow.StepS);
+        _record = record;
+        _stepS = flow.StepS;
         FlowSeries recent = flow.Between(flow.EndS - (LearntDays * FlowSeries.DayS), flow.EndS);
         int stepsPerDay = FlowSeries.DayS / _stepS;
         int[] slots = [.. recent.Values.Select((_, step) => SlotAt(recent.TimeAt(step)))];
         double Hourly(int hour) => hour >= 0 && hour < record.Values.Length ? record.Values[hour] : double.NaN;
         double[] departures = [.. recent.Values.Select((value, step) => value - Between(recent.TimeAt(step), Hourly))];
         _shape = new double[DemandCalendar.DayTypes * stepsPerDay];
-        foreach (var slot in slots.Zip(departures).Where(step => !double.IsNaN(step.Second)).GroupBy(step => step.First))
+        foreach (
+            var slot in slots.Zip(departures).Where(step => !double.IsNaN(step.Second)).GroupBy(step => step.First))
         {
             _shape[slot.Key] = slot.Sum(step => step.Second) / (slot.Count() + DoubtDays);
         }
 
-        _spread =
-            new SlotStatistics(slots, stepsPerDay).Spread([.. departures.Select((value, step) => value - _shape[slots[step]])], 0);
+        _spread = new SlotStatistics(slots, stepsPerDay).Spread(
+            [.. departures.Select((value, step) => value - _shape[slots[step]])],
+            0);
     }
 
     public double Shape(long timeS) => _shape[SlotAt(timeS)];

@@ -1,6 +1,8 @@
 namespace EdgePump.Bursts.Flow.Watching;
 
-/// <summary>Opens, follows and ends a zone's alarms, and marks their steps in the record so that no model learns a leak.</summary>
+/// <summary>
+/// Opens, follows and ends a zone's alarms, and marks their steps in the record so that no model learns a leak.
+/// </summary>
 internal sealed class AlarmKeeper(WatchRecord record, WatchOptions options, IEnumerable<FlowAlarm> earlier)
 {
     private const double LongestOnsetH = 12;
@@ -52,25 +54,31 @@ internal sealed class AlarmKeeper(WatchRecord record, WatchOptions options, IEnu
     }
 
     // An excess that began within the last alarm is that alarm's tail.
-    private bool IsNew(Trigger trigger) => _alarms.Count == 0 || NowS - ((long)trigger.Steps * record.StepS) >= _alarms[^1].EndS;
+    private bool IsNew(Trigger trigger) =>
+        _alarms.Count == 0 || NowS - ((long)trigger.Steps * record.StepS) >= _alarms[^1].EndS;
 
-    // What the alarm was raised for, or what it had become a day ago: a leak that grows on top must not become its own yardstick.
+    // What the alarm was raised for, or what it had become a day ago: a leak that grows on top must not become its own
+    // yardstick.
     private double KnownExcess(FlowAlarm open, RunningSums excess)
     {
         int ageSteps = (int)((NowS - open.StartS) / record.StepS);
         int ago = Math.Min(ageSteps, record.StepsPerDay);
         int length = Math.Clamp(ageSteps - ago, record.StepsIn(0.25), record.StepsIn(12));
-        return Math.Max(excess.Mean(ago, length) is var mean && double.IsNaN(mean) ? open.Excess : mean, open.Excess / 4);
+        return Math.Max(
+            excess.Mean(ago, length) is var mean && double.IsNaN(mean) ? open.Excess : mean,
+            open.Excess / 4);
     }
 
     private void Raise(Trigger trigger, RunningSums excess, double knownExcess)
     {
         // The onset is where the excess above half its present level has added up to the most.
-        double half = knownExcess + Math.Max(Robust.OrZero(excess.Sustained(trigger.Steps)) - knownExcess, trigger.Excess) / 2;
+        double half =
+            knownExcess + Math.Max(Robust.OrZero(excess.Sustained(trigger.Steps)) - knownExcess, trigger.Excess) / 2;
         int sinceLast = _alarms.Count > 0 ? (int)((NowS - _alarms[^1].StartS) / record.StepS) : int.MaxValue;
         int longest = Math.Min(record.StepsIn(LongestOnsetH), sinceLast);
-        int steps =
-            Enumerable.Range(1, Math.Max(1, longest)).MaxBy(length => length * (Robust.OrZero(excess.Mean(0, length)) - half));
+        int steps = Enumerable
+            .Range(1, Math.Max(1, longest))
+            .MaxBy(length => length * (Robust.OrZero(excess.Mean(0, length)) - half));
         long onsetS = NowS - ((long)steps * record.StepS);
         if (_alarms is [.., var last] && last.EndS > onsetS)
         {
@@ -78,7 +86,8 @@ internal sealed class AlarmKeeper(WatchRecord record, WatchOptions options, IEnu
         }
 
         double mean = Math.Max(Robust.OrZero(excess.Mean(0, steps)), 0);
-        _alarms.Add(new FlowAlarm(NowS, onsetS, NowS, trigger.Model, trigger.Steps * record.StepS, mean, AlarmState.Open));
+        _alarms.Add(
+            new FlowAlarm(NowS, onsetS, NowS, trigger.Model, trigger.Steps * record.StepS, mean, AlarmState.Open));
         record.Mark(record.Count - steps, record.Count, StepUse.Unusual);
     }
 
@@ -91,7 +100,9 @@ internal sealed class AlarmKeeper(WatchRecord record, WatchOptions options, IEnu
 
         // The least of two readings passes over a spike; a gap is taken to leak like the rest.
         double latest = excess.Mean(0, 1);
-        latest = double.IsNaN(latest) ? open.Excess : Math.Min(latest, 3 * double.MaxNumber(open.Excess, excess.Sustained(2)));
+        latest = double.IsNaN(latest)
+            ? open.Excess
+            : Math.Min(latest, 3 * double.MaxNumber(open.Excess, excess.Sustained(2)));
         return open with { EndS = NowS, Excess = open.Excess + ((latest - open.Excess) / steps) };
     }
 
@@ -100,14 +111,17 @@ internal sealed class AlarmKeeper(WatchRecord record, WatchOptions options, IEnu
     {
         int calmSteps = Math.Max(2, record.StepsIn(Math.Clamp(ageH / 2, 2, 12)));
         double limit = ClearedShare * open.Excess;
-        if (NowS - open.StartS < (long)calmSteps * record.StepS || !(tracker.Excess.Mean(0, calmSteps) <= Math.Max(limit, 0))
+        if (
+            NowS - open.StartS < (long)calmSteps * record.StepS
+            || !(tracker.Excess.Mean(0, calmSteps) <= Math.Max(limit, 0))
             || tracker.FindTrigger(options.Models) is not null)
         {
             return null;
         }
 
-        int steps =
-            Enumerable.Range(1, calmSteps).MaxBy(length => length * (limit - Robust.OrZero(tracker.Excess.Mean(0, length))));
+        int steps = Enumerable
+            .Range(1, calmSteps)
+            .MaxBy(length => length * (limit - Robust.OrZero(tracker.Excess.Mean(0, length))));
         return NowS - ((long)steps * record.StepS);
     }
 
@@ -115,7 +129,12 @@ internal sealed class AlarmKeeper(WatchRecord record, WatchOptions options, IEnu
     {
         int calmSteps = (int)((NowS - endS) / record.StepS);
         double lost = (open.Excess * (NowS - open.OnsetS)) - (Robust.OrZero(excess.Mean(0, calmSteps)) * (NowS - endS));
-        _alarms[^1] = open with { EndS = endS, Excess = Math.Max(lost, 0) / (endS - open.OnsetS), State = AlarmState.Cleared };
+        _alarms[^1] = open with
+        {
+            EndS = endS,
+            Excess = Math.Max(lost, 0) / (endS - open.OnsetS),
+            State = AlarmState.Cleared,
+        };
         record.Mark(record.Count - calmSteps, record.Count, StepUse.Normal);
     }
 

@@ -37,7 +37,8 @@ internal sealed class Baseline(double[] profile, WatchRecord record)
         _lastTime = time;
         double usual = profile[slot] + Season(time);
         double towardSunday = slot < _stepsPerDay ? profile[slot + (2 * _stepsPerDay)] - profile[slot] : 0;
-        double sundayShare = Math.Clamp(_shortfall / (_sundayShortfall + (MorningDoubt * _fullSundayShortfall) + 1e-12), 0, 1);
+        double sundayShare = Math.Clamp(
+            _shortfall / (_sundayShortfall + (MorningDoubt * _fullSundayShortfall) + 1e-12), 0, 1);
 
         // Only flow that fails to come is evidence, and a leak cannot give that.
         if (towardSunday < 0 && IsMorning(time) && !double.IsNaN(flow))
@@ -78,7 +79,9 @@ internal sealed class Baseline(double[] profile, WatchRecord record)
         List<double>[] byHour = [.. Enumerable.Range(0, Hours).Select(_ => new List<double>())];
         for (int until = index; until > 0 && byHour.Any(days => days.Count < SeasonDays); until -= _stepsPerDay)
         {
-            foreach ((List<double> days, double excess) in byHour.Zip(HourlyExcess(Math.Max(0, until - _stepsPerDay), until)))
+            foreach (
+                (List<double> days, double excess) in byHour.Zip(HourlyExcess(Math.Max(0, until - _stepsPerDay), until))
+            )
             {
                 days.AddRange(days.Count < SeasonDays && double.IsFinite(excess) ? [excess] : []);
             }

@@ -1,8 +1,9 @@
 namespace EdgePump.Bursts.Flow.Watching;
 
 /// <summary>
-/// Watches a zone's inflow for bursts, one reading at a time (Adachi, 2021). Three models predict the flow, and an alarm is
-/// raised when the excess over any of them stays above a threshold that depends on its duration and on the model's spread.
+/// Watches a zone's inflow for bursts, one reading at a time (Adachi, 2021). Three models predict the flow, and an
+/// alarm is raised when the excess over any of them stays above a threshold that depends on its duration and on the
+/// model's spread.
 /// </summary>
 public sealed class InflowWatch
 {
@@ -15,7 +16,12 @@ public sealed class InflowWatch
     private readonly AlarmKeeper _keeper;
     private Tracker _tracker;
 
-    internal InflowWatch(WatchRecord record, WatchModel model, long trainedAtS, IEnumerable<FlowAlarm> alarms, WatchOptions options)
+    internal InflowWatch(
+        WatchRecord record,
+        WatchModel model,
+        long trainedAtS,
+        IEnumerable<FlowAlarm> alarms,
+        WatchOptions options)
     {
         Record = record;
         Model = model;
@@ -60,10 +66,15 @@ public sealed class InflowWatch
     /// <summary>The margin that a model adds to its thresholds, in spreads.</summary>
     public double Delta(FlowModel model) => Model.Judges[(int)model].Delta;
 
-    /// <summary>Takes the reading at <see cref="NextS"/>, or NaN for a gap, and gives the usual flow for that time.</summary>
+    /// <summary>
+    /// Takes the reading at <see cref="NextS"/>, or NaN for a gap, and gives the usual flow for that time.
+    /// </summary>
     public double Add(double flow)
     {
-        if (_options.RetrainDays > 0 && NextS - TrainedAtS >= (long)_options.RetrainDays * FlowSeries.DayS && _keeper.Open is null)
+        if (
+            _options.RetrainDays > 0
+            && NextS - TrainedAtS >= (long)_options.RetrainDays * FlowSeries.DayS
+            && _keeper.Open is null)
         {
             Retrain();
         }

@@ -3,8 +3,8 @@ using System.Numerics.Tensors;
 namespace EdgePump.Bursts.Flow.Watching;
 
 /// <summary>
-/// Kernel ridge regression with the kernel exp(-gamma |a - b|^2), in Nystrom's low-rank form: the function is a sum over a
-/// few centres. With every training row as a centre it is the exact regression.
+/// Kernel ridge regression with the kernel exp(-gamma |a - b|^2), in Nystrom's low-rank form: the function is a sum
+/// over a few centres. With every training row as a centre it is the exact regression.
 /// </summary>
 /// <param name="Centres">One array per feature, holding that feature of every centre.</param>
 internal sealed record KernelRidge(double Gamma, double[][] Centres, double[] Weights)

@@ -49,9 +49,13 @@ internal sealed class KernelRidgeFit
     });
 
     // Golden-ratio steps spread the centres over the days and over the hours of the day alike.
-    private static IEnumerable<int> CentreRows(int rowCount, int centreCount) => centreCount >= rowCount
-        ? Enumerable.Range(0, rowCount)
-        : Enumerable.Range(1, centreCount).Select(centre => (int)(centre * 0.6180339887498949 % 1 * rowCount)).Distinct();
+    private static IEnumerable<int> CentreRows(int rowCount, int centreCount) =>
+        centreCount >= rowCount
+            ? Enumerable.Range(0, rowCount)
+            : Enumerable
+                .Range(1, centreCount)
+                .Select(centre => (int)(centre * 0.6180339887498949 % 1 * rowCount))
+                .Distinct();
 
     private static double[][] ByFeature(double[][] rows) =>
         [.. Enumerable.Range(0, rows[0].Length).Select(feature => Array.ConvertAll(rows, row => row[feature]))];
@@ -67,7 +71,9 @@ internal sealed class KernelRidgeFit
             }
         }
 
-        return (gram, Vector<double>.Build.Dense(columns.Length, i => TensorPrimitives.Dot<double>(columns[i], targets)));
+        return (
+            gram,
+            Vector<double>.Build.Dense(columns.Length, i => TensorPrimitives.Dot<double>(columns[i], targets)));
     }
 
     private double[][] KernelColumns(double[][] points, double[][] centres) => Array.ConvertAll(centres, centre =>

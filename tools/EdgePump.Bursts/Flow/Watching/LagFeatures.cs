@@ -1,6 +1,8 @@
 namespace EdgePump.Bursts.Flow.Watching;
 
-/// <summary>What a kernel model sees: 24 h of flow ending a lag ago, as excess over the profile; the day type; the time.</summary>
+/// <summary>
+/// What a kernel model sees: 24 h of flow ending a lag ago, as excess over the profile; the day type; the time.
+/// </summary>
 internal sealed class LagFeatures
 {
     private const double TimeWeight = 2;

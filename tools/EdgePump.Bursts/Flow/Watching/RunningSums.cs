@@ -11,7 +11,8 @@ internal sealed class RunningSums
 
     public void Add(double value)
     {
-        int last = _added & Mask, next = ++_added & Mask;
+        int last = _added & Mask;
+        int next = ++_added & Mask;
         _sums[next] = _sums[last] + Robust.OrZero(value);
         _counts[next] = _counts[last] + (double.IsNaN(value) ? 0 : 1);
     }
@@ -21,7 +22,8 @@ internal sealed class RunningSums
     /// </summary>
     public double Mean(int ago, int length)
     {
-        int end = Math.Max(_added - ago, 0) & Mask, start = Math.Max(_added - ago - length, 0) & Mask;
+        int end = Math.Max(_added - ago, 0) & Mask;
+        int start = Math.Max(_added - ago - length, 0) & Mask;
         int count = _counts[end] - _counts[start];
         return count * 2 >= length ? (_sums[end] - _sums[start]) / count : double.NaN;
     }

@@ -71,14 +71,24 @@ public static class SavedWatch
         }
 
         int slots = DemandCalendar.DayTypes * FlowSeries.DayS / saved.StepS;
-        return saved.Flow.Length == saved.Use.Length && saved.Model.Profile.Length == slots && saved.Model.Spread.Length == slots
+        return saved.Flow.Length == saved.Use.Length
+            && saved.Model.Profile.Length == slots
+            && saved.Model.Spread.Length == slots
             && saved.Model.Judges.Length == Enum.GetValues<FlowModel>().Length
-            && saved.Model.Judges.SelectMany(judge => judge.Durations)
+            && saved
+                .Model.Judges.SelectMany(judge => judge.Durations)
                 .All(each => each.Reached.Length == slots && each.Spread.Length == slots);
     }
 
     private sealed record Versioned(int Version);
 
     private sealed record Saved(
-        int Version, long StartS, int StepS, long TrainedAtS, FlowAlarm[] Alarms, WatchModel Model, double[] Flow, byte[] Use);
+        int Version,
+        long StartS,
+        int StepS,
+        long TrainedAtS,
+        FlowAlarm[] Alarms,
+        WatchModel Model,
+        double[] Flow,
+        byte[] Use);
 }

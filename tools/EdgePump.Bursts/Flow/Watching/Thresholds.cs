@@ -1,6 +1,8 @@
 namespace EdgePump.Bursts.Flow.Watching;
 
-/// <summary>Learns from a model's errors on normal days how large an excess must be, for each duration and spread.</summary>
+/// <summary>
+/// Learns from a model's errors on normal days how large an excess must be, for each duration and spread.
+/// </summary>
 internal sealed class Thresholds(WatchRecord record, int[] slots, double[] profile, double leastSpread)
 {
     private const int SpreadLevels = 3;
@@ -8,7 +10,8 @@ internal sealed class Thresholds(WatchRecord record, int[] slots, double[] profi
     private const double UsualTailScale = 0.6;
     private const double TimingS = 25 * 60;
 
-    // Margins, in spreads, that spend the allowed false alarms where they find the most: on long excesses in the quiet hours.
+    // Margins, in spreads, that spend the allowed false alarms where they find the most: on long excesses in the quiet
+    // hours.
     private const double ShortLagMargin = 0.7;
     private static readonly double[] MarginByLevel = [-1, 0.5, 0.5];
 
@@ -21,16 +24,25 @@ internal sealed class Thresholds(WatchRecord record, int[] slots, double[] profi
         double[] dailyScores = [.. Enumerable.Repeat(double.NegativeInfinity, (errors.Length / _stepsPerDay) + 1)];
         Duration[] durations = [.. DurationSteps(model).Select(steps => LearnDuration(errors, steps, dailyScores))];
         return new Judge(
-            kernel, Delta(dailyScores, falseAlarmsPerMonth) + (model == FlowModel.ShortLag ? ShortLagMargin : 0), durations);
+            kernel,
+            Delta(dailyScores, falseAlarmsPerMonth) + (model == FlowModel.ShortLag ? ShortLagMargin : 0),
+            durations);
     }
 
-    private static double MarginByDuration(int durationS) => durationS switch { <= 15 * 60 => 1, >= 4 * 3600 => -0.5, _ => 0 };
+    private static double MarginByDuration(int durationS) =>
+        durationS switch
+        {
+            <= 15 * 60 => 1,
+            >= 4 * 3600 => -0.5,
+            _ => 0,
+        };
 
     // A month holds too few false alarms to count them, so the tail of the daily worst scores is taken as exponential.
     // Its scale comes from quantiles, which a burst in the record cannot move, and leans on the usual value.
     private static double Delta(double[] dailyScores, double falseAlarmsPerMonth)
     {
-        const double Lower = 0.5, Upper = 0.9;
+        const double Lower = 0.5;
+        const double Upper = 0.9;
         double lower = Robust.OrZero(Robust.Quantile(dailyScores, Lower));
         double upper = Robust.OrZero(Robust.Quantile(dailyScores, Upper));
         double tailScale = double.Lerp(UsualTailScale, (upper - lower) / Math.Log((1 - Lower) / (1 - Upper)), 0.5);
@@ -52,7 +64,8 @@ internal sealed class Thresholds(WatchRecord record, int[] slots, double[] profi
 
     private Duration LearnDuration(double[] errors, int steps, double[] dailyScores)
     {
-        double[] means = new double[errors.Length], sustained = new double[errors.Length];
+        double[] means = new double[errors.Length];
+        double[] sustained = new double[errors.Length];
         var sums = new RunningSums();
         for (int step = 0; step < errors.Length; step++)
         {
@@ -71,17 +84,22 @@ internal sealed class Thresholds(WatchRecord record, int[] slots, double[] profi
         double margin = MarginByDuration(steps * record.StepS);
         return new Duration(
             steps,
-            [.. reached.Select((value, slot) => (float)(value + (margin * spread[slot]) + TimingAllowance(slot, steps)))],
+            [
+                .. reached.Select(
+                    (value, slot) => (float)(value + (margin * spread[slot]) + TimingAllowance(slot, steps))),
+            ],
             Array.ConvertAll(spread, value => (float)value));
     }
 
     // When the schools go back or the clocks change, the morning rush comes early. On its slope that is a large excess.
     private double TimingAllowance(int slot, int steps)
     {
-        int reach = record.StepsIn(0.5), time = slot % _stepsPerDay;
+        int reach = record.StepsIn(0.5);
+        int time = slot % _stepsPerDay;
         double At(int offset) => profile[slot - time + ((time + offset + _stepsPerDay) % _stepsPerDay)];
-        double rise =
-            Enumerable.Range(0, steps).Average(ago => Math.Max(0, Math.Max(At(reach - ago), At(-reach - ago)) - At(-ago)));
+        double rise = Enumerable
+            .Range(0, steps)
+            .Average(ago => Math.Max(0, Math.Max(At(reach - ago), At(-reach - ago)) - At(-ago)));
         return rise * TimingS / (reach * record.StepS);
     }
 
@@ -99,7 +117,8 @@ internal sealed class Thresholds(WatchRecord record, int[] slots, double[] profi
             largest = double.MaxNumber(largest, sustained[step] / spread[slots[step]]);
         }
 
-        double[] spreads = Array.ConvertAll(dailyLargest, days => Math.Max(0, Robust.OrZero(Robust.Quantile(days, 0.9))));
+        double[] spreads = Array.ConvertAll(dailyLargest, days =>
+            Math.Max(0, Robust.OrZero(Robust.Quantile(days, 0.9))));
         return [.. spread.Select((value, slot) => value * (spreads[levels[slot]] + MarginByLevel[levels[slot]]))];
     }
 }

@@ -55,7 +55,9 @@ internal sealed class Tracker
         return usual;
     }
 
-    /// <summary>The excess that is furthest over its threshold, if any is, after taking off one that is already known.</summary>
+    /// <summary>
+    /// The excess that is furthest over its threshold, if any is, after taking off one that is already known.
+    /// </summary>
     public Trigger? FindTrigger(IReadOnlyList<FlowModel> models, double knownExcess = 0)
     {
         int slot = _record[_record.Count - 1].Slot;
@@ -70,7 +72,8 @@ internal sealed class Tracker
                 double ratio = excess / Math.Max(duration.Threshold(slot, judge.Delta), duration.Spread[slot]);
                 if (ratio > furthest)
                 {
-                    (furthest, found) = (ratio, new Trigger(model, duration.Steps, excess));
+                    furthest = ratio;
+                    found = new Trigger(model, duration.Steps, excess);
                 }
             }
         }

@@ -9,8 +9,11 @@ internal sealed record WatchModel(double[] Profile, double[] Spread, double Scal
     private const double LowestSpreads = -4;
     private const double HighestSpreads = 6;
 
-    /// <summary>An excess as the kernel models remember it, so that one wild reading cannot bend their next hours.</summary>
-    public static double Tame(double excess, double spread) => Math.Clamp(excess, LowestSpreads * spread, HighestSpreads * spread);
+    /// <summary>
+    /// An excess as the kernel models remember it, so that one wild reading cannot bend their next hours.
+    /// </summary>
+    public static double Tame(double excess, double spread) =>
+        Math.Clamp(excess, LowestSpreads * spread, HighestSpreads * spread);
 
     /// <summary>An error as it is judged: a drop-out must not cancel hours of excess.</summary>
     public static double Floor(double error, double spread) => Math.Max(error, LowestSpreads * spread);

@@ -9,7 +9,9 @@ public enum FlowModel
     /// <summary>Kernel ridge regression on the day that ended half an hour ago. It finds sudden bursts.</summary>
     ShortLag,
 
-    /// <summary>Kernel ridge regression on the day that ended six hours ago. It finds leaks that grow over hours.</summary>
+    /// <summary>
+    /// Kernel ridge regression on the day that ended six hours ago. It finds leaks that grow over hours.
+    /// </summary>
     LongLag,
 }
 
@@ -24,7 +26,9 @@ public sealed record WatchOptions
     /// <summary>0 keeps the first models for ever.</summary>
     public int RetrainDays { get; init; } = 7;
 
-    /// <summary>An excess that stands this long becomes the new normal, so that it does not hide the next leak.</summary>
+    /// <summary>
+    /// An excess that stands this long becomes the new normal, so that it does not hide the next leak.
+    /// </summary>
     public double AcceptAfterDays { get; init; } = 7;
 
     public IReadOnlyList<FlowModel> Models { get; init; } = Enum.GetValues<FlowModel>();

@@ -39,7 +39,8 @@ internal sealed class WatchRecord(long startS, int stepS, DemandCalendar calenda
     public int StepsIn(double hours) => Math.Max(1, (int)Math.Round(hours * FlowSeries.HourS / StepS));
 
     public void Add(double flow, StepUse use = StepUse.Normal) =>
-        _steps.Add(new WatchStep(double.IsFinite(flow) ? flow : double.NaN, calendar.SlotAt(TimeAt(Count), StepS), use));
+        _steps.Add(
+            new WatchStep(double.IsFinite(flow) ? flow : double.NaN, calendar.SlotAt(TimeAt(Count), StepS), use));
 
     public void Mark(int from, int until, StepUse use) => Change(from, until, step => step with { Use = use });
 

@@ -5,7 +5,12 @@ namespace EdgePump.Bursts.Flow.Watching;
 /// <summary>A record watched from one time to its end, as it would have been live.</summary>
 /// <param name="Flow">The watched part.</param>
 /// <param name="Usual">The profile model's flow for each of its steps.</param>
-public sealed record WatchRun(InflowWatch Watch, double TrainingDays, FlowSeries Flow, FlowSeries Usual, NightFlow NightFlow)
+public sealed record WatchRun(
+    InflowWatch Watch,
+    double TrainingDays,
+    FlowSeries Flow,
+    FlowSeries Usual,
+    NightFlow NightFlow)
 {
     /// <summary>The watch's alarms, none of which starts before the last reading that raised it.</summary>
     public IReadOnlyList<FlowAlarm> Alarms { get; private init; } = Watch.Alarms;
@@ -14,7 +19,8 @@ public sealed record WatchRun(InflowWatch Watch, double TrainingDays, FlowSeries
     {
         if (zone.LastS < trainUntilS)
         {
-            throw new InputException($"nothing to watch: the readings end at {Tables.TimeZones.Iso(zone.LastS, calendar.Zone)}.");
+            throw new InputException(
+                $"nothing to watch: the readings end at {Tables.TimeZones.Iso(zone.LastS, calendar.Zone)}.");
         }
 
         FlowGrid grid = zone.Before(trainUntilS).FitGrid().NoFinerThan(InflowWatch.ShortestStepS);
@@ -31,7 +37,8 @@ public sealed record WatchRun(InflowWatch Watch, double TrainingDays, FlowSeries
 
     private static FlowAlarm AfterItsReadings(FlowAlarm alarm, ZoneRecord zone, FlowGrid grid)
     {
-        double lastReadS = zone.Meters.Max(meter => meter.TimesS.LastOrDefault(time => grid.StepTimeOf(time) <= alarm.StartS));
+        double lastReadS = zone.Meters.Max(meter =>
+            meter.TimesS.LastOrDefault(time => grid.StepTimeOf(time) <= alarm.StartS));
         long startS = Math.Max(alarm.StartS, (long)Math.Ceiling(lastReadS));
         return alarm with { StartS = startS, EndS = Math.Max(alarm.EndS, startS) };
     }

@@ -48,15 +48,27 @@ internal sealed class WatchTrainer
         double scale = spread.Average();
 
         var thresholds = new Thresholds(_record, _slots, profile, _leastSpread);
-        Judge[] judges = [.. Enum.GetValues<FlowModel>().Select(model =>
-        {
-            (KernelRidge? kernel, double[] predicted) = model == FlowModel.Profile
-                ? (null, new double[excess.Length])
-                : FitKernel(new LagFeatures(model, _record, scale), tamed, normal, previous?.Judges[(int)model].Kernel?.Gamma);
-            double[] errors =
-                [.. normalExcess.Select((value, step) => WatchModel.Floor(value - predicted[step], spread[_slots[step]]))];
-            return thresholds.Learn(model, kernel, errors, options.FalseAlarmsPerMonth / options.Models.Count);
-        })];
+        Judge[] judges =
+        [
+            .. Enum.GetValues<FlowModel>()
+                .Select(model =>
+                {
+                    (KernelRidge? kernel, double[] predicted) =
+                        model == FlowModel.Profile
+                            ? (null, new double[excess.Length])
+                            : FitKernel(
+                                new LagFeatures(model, _record, scale),
+                                tamed,
+                                normal,
+                                previous?.Judges[(int)model].Kernel?.Gamma);
+                    double[] errors =
+                    [
+                        .. normalExcess.Select(
+                            (value, step) => WatchModel.Floor(value - predicted[step], spread[_slots[step]])),
+                    ];
+                    return thresholds.Learn(model, kernel, errors, options.FalseAlarmsPerMonth / options.Models.Count);
+                }),
+        ];
         return new WatchModel(profile, spread, scale, judges);
     }
 
@@ -69,7 +81,8 @@ internal sealed class WatchTrainer
         double[] smooth = [.. excess.Select((_, step) =>
             Robust.Mean(excess.AsSpan(Math.Max(0, step - reach)..Math.Min(excess.Length, step + reach + 1))))];
         double spikeLimit = 2 * EventSpreads * Math.Max(_leastSpread, Robust.Quantile(excess.Select(Math.Abs), 0.8));
-        double eventLimit = EventSpreads * Math.Max(_leastSpread, Robust.SigmaPerMad * Robust.Median(smooth.Select(Math.Abs)));
+        double eventLimit =
+            EventSpreads * Math.Max(_leastSpread, Robust.SigmaPerMad * Robust.Median(smooth.Select(Math.Abs)));
         double[] normal = [.. _flow.Select((flow, step) =>
             Math.Abs(excess[step]) > spikeLimit || Math.Abs(smooth[step]) > eventLimit ? double.NaN : flow)];
         for (int day = 0; day < normal.Length; day += _record.StepsPerDay)
@@ -85,7 +98,11 @@ internal sealed class WatchTrainer
     }
 
     // The predictions returned come from fits that did not see their own stretch, so their errors are honest.
-    private (KernelRidge? Kernel, double[] HeldOut) FitKernel(LagFeatures features, double[] excess, double[] normal, double? gamma)
+    private (KernelRidge? Kernel, double[] HeldOut) FitKernel(
+        LagFeatures features,
+        double[] excess,
+        double[] normal,
+        double? gamma)
     {
         double[][] rows = new double[excess.Length][];
         var sums = new RunningSums();
@@ -97,8 +114,14 @@ internal sealed class WatchTrainer
 
         int stride = _record.StepsIn(0.25);
         int[] used =
-            [.. Enumerable.Range(0, excess.Length).Where(step => !double.IsNaN(normal[step])).Where((_, n) => n % stride == 0)];
-        (double[][] usedRows, double[] targets) = ([.. used.Select(step => rows[step])], [.. used.Select(step => excess[step])]);
+        [
+            .. Enumerable
+                .Range(0, excess.Length)
+                .Where(step => !double.IsNaN(normal[step]))
+                .Where((_, n) => n % stride == 0),
+        ];
+        double[][] usedRows = [.. used.Select(step => rows[step])];
+        double[] targets = [.. used.Select(step => excess[step])];
         (KernelRidgeFit fit, double ridge) = (gamma is { } known ? [known] : Gammas)
             .Select(width => new KernelRidgeFit(usedRows, targets, width, Centres))
             .SelectMany(candidate => Ridges.Select(each => (Fit: candidate, Ridge: each)))
@@ -108,7 +131,8 @@ internal sealed class WatchTrainer
         for (int fold = 0, step = 0; fold < KernelRidgeFit.Folds; fold++)
         {
             KernelRidge kernel = fit.SolveWithout(fold, ridge);
-            int until = fold + 1 < KernelRidgeFit.Folds ? used[KernelRidgeFit.FirstRow(fold + 1, used.Length)] : excess.Length;
+            int until =
+                fold + 1 < KernelRidgeFit.Folds ? used[KernelRidgeFit.FirstRow(fold + 1, used.Length)] : excess.Length;
             for (; step < until; step++)
             {
                 heldOut[step] = kernel.Predict(rows[step]);

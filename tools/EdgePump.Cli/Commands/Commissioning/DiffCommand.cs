@@ -5,10 +5,19 @@ using EdgePump.Companion.Stations;
 
 namespace EdgePump.Cli.Commands.Commissioning;
 
-internal sealed class DiffCommand() : StationCommand("diff", "Compare a station's settings with the defaults, a file or another station.")
+internal sealed class DiffCommand()
+    : StationCommand("diff", "Compare a station's settings with the defaults, a file or another station.")
 {
-    private readonly Option<string> _file = new("--file") { HelpName = "F", Description = "Settings from 'station export' or from a study." };
-    private readonly Option<string> _with = new("--with") { HelpName = "ID", Description = "Another station of the site." };
+    private readonly Option<string> _file = new("--file")
+    {
+        HelpName = "F",
+        Description = "Settings from 'station export' or from a study.",
+    };
+    private readonly Option<string> _with = new("--with")
+    {
+        HelpName = "ID",
+        Description = "Another station of the site.",
+    };
     private IEnumerable<KeyValuePair<string, string>>? _other;
 
     protected override void Define(Command command) => Array.ForEach<Option>([_file, _with], command.Add);
@@ -17,7 +26,9 @@ internal sealed class DiffCommand() : StationCommand("diff", "Compare a station'
     {
         if (parsed.GetValue(_file) is { } path)
         {
-            _other = parsed.GetValue(_with) is null ? SettingsFile.Read(path) : throw new InputException("Give --file or --with, not both.");
+            _other = parsed.GetValue(_with) is null
+                ? SettingsFile.Read(path)
+                : throw new InputException("Give --file or --with, not both.");
         }
 
         return false;

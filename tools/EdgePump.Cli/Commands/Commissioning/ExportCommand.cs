@@ -5,9 +5,14 @@ using EdgePump.Companion.Stations;
 
 namespace EdgePump.Cli.Commands.Commissioning;
 
-internal sealed class ExportCommand() : StationCommand("export", "Save all of a station's settings, for 'station set --file'.")
+internal sealed class ExportCommand()
+    : StationCommand("export", "Save all of a station's settings, for 'station set --file'.")
 {
-    private readonly Option<string> _out = new("--out") { HelpName = "F", Description = "The JSON file. Default: standard output." };
+    private readonly Option<string> _out = new("--out")
+    {
+        HelpName = "F",
+        Description = "The JSON file. Default: standard output.",
+    };
 
     protected override void Define(Command command) => command.Add(_out);
 

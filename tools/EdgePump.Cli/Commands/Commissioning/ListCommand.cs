@@ -25,7 +25,11 @@ internal sealed class ListCommand : ICliCommand
         return command;
     }
 
-    private static IDisposable Collect<T>(Connection connection, string leaf, Func<ReadOnlyMemory<byte>, T?> parse, ConcurrentDictionary<string, T> into)
+    private static IDisposable Collect<T>(
+        Connection connection,
+        string leaf,
+        Func<ReadOnlyMemory<byte>, T?> parse,
+        ConcurrentDictionary<string, T> into)
     {
         var topics = new SiteTopics(connection.Site);
         return connection.Bus.Listen(topics.OfEveryStation(leaf), message =>
@@ -48,8 +52,10 @@ internal sealed class ListCommand : ICliCommand
             await Task.Delay(ListenFor, cancellation);
         }
 
-        var stations = statuses.OrderBy(entry => entry.Key, StringComparer.Ordinal)
-            .Select(entry => (Id: entry.Key, Status: entry.Value, Now: readings.GetValueOrDefault(entry.Key) ?? new Telemetry()))
+        var stations = statuses
+            .OrderBy(entry => entry.Key, StringComparer.Ordinal)
+            .Select(entry =>
+                (Id: entry.Key, Status: entry.Value, Now: readings.GetValueOrDefault(entry.Key) ?? new Telemetry()))
             .Select(s => new
             {
                 s.Id,
@@ -63,7 +69,8 @@ internal sealed class ListCommand : ICliCommand
                 s.Now.Pumps,
                 s.Now.ClockUncertaintyMs,
                 Alarms = s.Now.Alarms ?? [],
-            }).ToList();
+            })
+            .ToList();
         if (parsed.GetValue(CommonOptions.Json))
         {
             terminal.Json(new { connection.Site, Stations = stations });
@@ -76,9 +83,19 @@ internal sealed class ListCommand : ICliCommand
         {
             terminal.Table(
                 ["station", "state", "mode", "discharge_m", "end_m", "setpoint_m", "pumps", "clock_ms", "alarms"],
-                stations.Select(s => (string[])[
-                    s.Id, s.Online ? s.State ?? "silent" : "OFFLINE", s.Mode ?? "-", Cell.Of(s.DischargeM, 1), Cell.Of(s.EndM, 1),
-                    Cell.Of(s.SetpointM, 1), Cell.Of(s.Pumps, 0), Cell.Of(s.ClockUncertaintyMs, 0), string.Join(", ", s.Alarms)]));
+                stations.Select(s =>
+                    (string[])
+                        [
+                            s.Id,
+                            s.Online ? s.State ?? "silent" : "OFFLINE",
+                            s.Mode ?? "-",
+                            Cell.Of(s.DischargeM, 1),
+                            Cell.Of(s.EndM, 1),
+                            Cell.Of(s.SetpointM, 1),
+                            Cell.Of(s.Pumps, 0),
+                            Cell.Of(s.ClockUncertaintyMs, 0),
+                            string.Join(", ", s.Alarms),
+                        ]));
         }
     }
 }

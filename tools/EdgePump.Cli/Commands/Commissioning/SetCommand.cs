@@ -8,10 +8,23 @@ namespace EdgePump.Cli.Commands.Commissioning;
 
 internal sealed class SetCommand() : StationCommand("set", "Change settings: all of them, or none.")
 {
-    private readonly Argument<string[]> _assignments = new("NAME=VALUE") { Description = "Such as end.kp=0.6. They win over the file's." };
-    private readonly Option<string> _file = new("--file") { HelpName = "F", Description = "Settings from 'station export' or from a study." };
-    private readonly Option<bool> _tuningOnly = new("--tuning-only") { Description = "Leave limits, trips and calibration as they are." };
-    private readonly Option<bool> _dryRun = new("--dry-run") { Description = "Show and check the change, and send nothing." };
+    private readonly Argument<string[]> _assignments = new("NAME=VALUE")
+    {
+        Description = "Such as end.kp=0.6. They win over the file's.",
+    };
+    private readonly Option<string> _file = new("--file")
+    {
+        HelpName = "F",
+        Description = "Settings from 'station export' or from a study.",
+    };
+    private readonly Option<bool> _tuningOnly = new("--tuning-only")
+    {
+        Description = "Leave limits, trips and calibration as they are.",
+    };
+    private readonly Option<bool> _dryRun = new("--dry-run")
+    {
+        Description = "Show and check the change, and send nothing.",
+    };
     private readonly ChangeSender _sender = new();
     private OrderedDictionary<string, string> _proposed = [];
 
@@ -27,7 +40,8 @@ internal sealed class SetCommand() : StationCommand("set", "Change settings: all
         HashSet<string> typed = [];
         foreach (string assignment in parsed.GetValue(_assignments) ?? [])
         {
-            (string name, string value) = assignment.Split('=', 2, StringSplitOptions.TrimEntries) is [{ Length: > 0 } left, var right]
+            (string name, string value) = assignment.Split('=', 2, StringSplitOptions.TrimEntries)
+                is [{ Length: > 0 } left, var right]
                 ? (left, right)
                 : throw new InputException($"Expected NAME=VALUE, such as end.kp=0.6, not '{assignment}'.");
             _proposed[name] = typed.Add(name) ? value : throw new InputException($"{name} is given twice.");
@@ -40,7 +54,8 @@ internal sealed class SetCommand() : StationCommand("set", "Change settings: all
     protected override async Task RunAsync(StationCall call)
     {
         StationConfig config = await call.Station.ReadConfigAsync(0, call.Cancellation);
-        List<SettingChange> changes = SettingChange.Between(config, await call.Station.ReadSchemaAsync(call.Cancellation), _proposed);
+        List<SettingChange> changes = SettingChange.Between(
+            config, await call.Station.ReadSchemaAsync(call.Cancellation), _proposed);
         changes.RemoveAll(change => change.Protected && call.Parsed.GetValue(_tuningOnly));
         if (changes.Count > 0 && !call.WantsJson)
         {

@@ -4,7 +4,9 @@ using EdgePump.Companion;
 
 namespace EdgePump.Cli.Commands.Commissioning;
 
-/// <summary>Settings in a file: <c>{"version": 1, "values": {NAME: VALUE}}</c>. A saved <c>config</c> message is one too.</summary>
+/// <summary>
+/// Settings in a file: <c>{"version": 1, "values": {NAME: VALUE}}</c>. A saved <c>config</c> message is one too.
+/// </summary>
 internal static class SettingsFile
 {
     public const int Version = 1;
@@ -23,7 +25,9 @@ internal static class SettingsFile
     {
         using JsonDocument document = Parse(path);
         JsonElement root = document.RootElement;
-        if (root.Member("version") is { } version && !(version.ValueKind == JsonValueKind.Number && version.GetDouble() == Version))
+        if (
+            root.Member("version") is { } version
+            && !(version.ValueKind == JsonValueKind.Number && version.GetDouble() == Version))
         {
             throw InputException.InFile(path, $"its version is {version}, and this release reads version {Version}.");
         }
@@ -58,7 +62,8 @@ internal static class SettingsFile
         }
         catch (JsonException fault)
         {
-            throw InputException.AtLine(path, (int)(fault.LineNumber ?? 0) + 1, $"this is not JSON: {fault.Message.Split(" LineNumber:")[0]}");
+            throw InputException.AtLine(
+                path, (int)(fault.LineNumber ?? 0) + 1, $"this is not JSON: {fault.Message.Split(" LineNumber:")[0]}");
         }
     }
 }

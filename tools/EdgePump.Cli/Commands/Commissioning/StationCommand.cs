@@ -5,7 +5,12 @@ using EdgePump.Companion.Stations;
 namespace EdgePump.Cli.Commands.Commissioning;
 
 /// <summary>What a command that addresses one station has to work with.</summary>
-internal sealed record StationCall(ParseResult Parsed, Terminal Terminal, Connection Connection, StationClient Station, CancellationToken Cancellation)
+internal sealed record StationCall(
+    ParseResult Parsed,
+    Terminal Terminal,
+    Connection Connection,
+    StationClient Station,
+    CancellationToken Cancellation)
 {
     public bool WantsJson => Parsed.GetValue(CommonOptions.Json);
 
@@ -45,7 +50,8 @@ internal abstract class StationCommand(string name, string description) : ICliCo
 
     protected string Name => name;
 
-    protected Argument<string?> Id { get; } = new("ID") { Description = "The station's id.", Arity = ArgumentArity.ExactlyOne };
+    protected Argument<string?> Id { get; } =
+        new("ID") { Description = "The station's id.", Arity = ArgumentArity.ExactlyOne };
 
     public Command Create(Terminal terminal)
     {

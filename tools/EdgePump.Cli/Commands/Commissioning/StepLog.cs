@@ -9,11 +9,20 @@ namespace EdgePump.Cli.Commands.Commissioning;
 /// <summary>A step in a user's table: time, what was stepped, and the pressure that followed.</summary>
 internal sealed class StepLog
 {
-    private readonly Option<string> _input = new("--input") { HelpName = "COLUMN", Description = "With --log: what was stepped, in % or as a pressure." };
-    private readonly Option<string> _output = new("--output") { HelpName = "COLUMN", Description = "With --log: the pressure that followed." };
+    private readonly Option<string> _input = new("--input")
+    {
+        HelpName = "COLUMN",
+        Description = "With --log: what was stepped, in % or as a pressure.",
+    };
+    private readonly Option<string> _output = new("--output")
+    {
+        HelpName = "COLUMN",
+        Description = "With --log: the pressure that followed.",
+    };
     private TableOptions? _tables;
 
-    public Option<string> FileOption { get; } = new("--log") { HelpName = "F", Description = "Fit a logged step instead of running a test." };
+    public Option<string> FileOption { get; } =
+        new("--log") { HelpName = "F", Description = "Fit a logged step instead of running a test." };
 
     public void AddTo(Command command)
     {
@@ -34,18 +43,27 @@ internal sealed class StepLog
     {
         var log = TimeSeriesTable.Read(parsed.GetRequiredValue(FileOption), _tables!.Read(parsed, terminal));
         (TableColumn input, TableColumn output) = PickColumns(log, parsed);
-        bool inputIsPercent = IsPercent(input) || (!IsPressure(input) ? throw log.Table.Error(
-            $"the unit of '{input.Header}' is unclear. Head it like 'speed (%)' for a speed or an opening, or 'discharge (m)' for a pressure.") : false);
-        double[] InPercent(TableColumn column, bool isPercent) => isPercent ? log.Values(column) : [.. log.PressuresM(column).Select(m => m * 100 / spanM)];
+        bool inputIsPercent =
+            IsPercent(input)
+            || (
+                !IsPressure(input)
+                    ? throw log.Table.Error(
+                        $"the unit of '{input.Header}' is unclear. Head it like 'speed (%)' for a speed or "
+                            + $"an opening, or 'discharge (m)' for a pressure.")
+                    : false);
+        double[] InPercent(TableColumn column, bool isPercent) =>
+            isPercent ? log.Values(column) : [.. log.PressuresM(column).Select(m => m * 100 / spanM)];
 
-        (double[] inputs, double[] outputs) = (InPercent(input, inputIsPercent), InPercent(output, IsPercent(output)));
+        double[] inputs = InPercent(input, inputIsPercent);
+        double[] outputs = InPercent(output, IsPercent(output));
         return [.. log.TimesS.Select((timeS, row) => new StepSample(timeS - log.TimesS[0], inputs[row], outputs[row]))];
     }
 
     private static bool IsPercent(TableColumn column) => Mentions(column, "%", "pct", "percent");
 
     private static bool IsPressure(TableColumn column) =>
-        Mentions(column, "(m)", "[m]", "bar", "kpa", "mpa", "psi") || column.Header.EndsWith("_m", StringComparison.OrdinalIgnoreCase);
+        Mentions(column, "(m)", "[m]", "bar", "kpa", "mpa", "psi")
+        || column.Header.EndsWith("_m", StringComparison.OrdinalIgnoreCase);
 
     private static bool Mentions(TableColumn column, params string[] words) =>
         words.Any(word => column.Header.Contains(word, StringComparison.OrdinalIgnoreCase));
@@ -57,7 +75,8 @@ internal sealed class StepLog
         TableColumn? output = parsed.GetValue(_output) is { } outputName ? log.Table.Pick(outputName) : null;
         if ((input is null || output is null) && log.Columns.Count != 2)
         {
-            throw log.Table.Error($"it has {log.Columns.Count} columns besides the time. Name two with --input and --output.");
+            throw log.Table.Error(
+                $"it has {log.Columns.Count} columns besides the time. Name two with --input and --output.");
         }
 
         input ??= log.Columns.Where(column => column != output).MaxBy(column => Abruptness(log.Values(column)))!;

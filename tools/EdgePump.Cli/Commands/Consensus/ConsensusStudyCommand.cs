@@ -10,16 +10,27 @@ namespace EdgePump.Cli.Commands.Consensus;
 internal sealed class ConsensusStudyCommand : ICliCommand
 {
     private readonly ScenarioOptions _scenario = new();
-    private readonly Option<string> _nodes = new("--nodes") { HelpName = "ID,ID,...", Description = "Default: all with customers that no pump feeds." };
-    private readonly Option<string> _map = new("--map") { HelpName = "F", Description = "Draw the limits on the network, as .png or .svg." };
+    private readonly Option<string> _nodes = new("--nodes")
+    {
+        HelpName = "ID,ID,...",
+        Description = "Default: all with customers that no pump feeds.",
+    };
+    private readonly Option<string> _map = new("--map")
+    {
+        HelpName = "F",
+        Description = "Draw the limits on the network, as .png or .svg.",
+    };
 
     public CommandGroup? Group { get; } = new("consensus", "Study how stations help their neighbours.");
 
     public Command Create(Terminal terminal)
     {
-        var command = new Command("study", "Find the largest draw at each node, and what lower setpoints would save, with and without consensus.")
+        var command = new Command(
+            "study",
+            "Find the largest draw at each node, and what lower setpoints would save, with and without consensus.")
         {
-            _nodes, _map,
+            _nodes,
+            _map,
         };
         _scenario.AddTo(command);
         command.SetAction((parsed, cancellation) => Task.Run(() => Run(parsed, terminal, cancellation), cancellation));
@@ -30,30 +41,50 @@ internal sealed class ConsensusStudyCommand : ICliCommand
     {
         var limits = new DrawLimit[nodes.Count];
         int done = 0;
-        Parallel.For(0, nodes.Count, new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount }, index =>
-        {
-            limits[index] = study.LimitAt(nodes[index]);
-            lock (limits)
+        Parallel.For(
+            0,
+            nodes.Count,
+            new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount },
+            index =>
             {
-                terminal.Note($"  node {nodes[index]} ({++done} of {nodes.Count})");
-            }
-        });
+                limits[index] = study.LimitAt(nodes[index]);
+                lock (limits)
+                {
+                    terminal.Note($"  node {nodes[index]} ({++done} of {nodes.Count})");
+                }
+            });
         return limits;
     }
 
     private static void Print(Terminal terminal, Scenario scenario, DrawLimit[] limits, SetpointSaving saving)
     {
-        terminal.Line($"Largest extra draw before a pressure goes negative, simulated on the {scenario.Plant.ToString().ToLowerInvariant()} plant:");
-        terminal.Table(["node", "without_m3h", "with_m3h", "gain_pct"], limits.Select(limit =>
-            (string[])[limit.Node, Cell.Of(limit.WithoutM3h, 1), Cell.Of(limit.WithM3h, 1), Cell.Of(DrawLimitMap.GainPct(limit), 1)]));
-        terminal.Line($"At the scenario's own draws the lowest pressure is {saving.LowestWithoutM:0.00} m without consensus and {saving.LowestWithM:0.00} m with it.");
-        terminal.Line(saving.LoweringM > 0
-            ? $"For the same lowest pressure, every end setpoint could be {saving.LoweringM:0.00} m lower. "
-                + $"That saves {saving.EnergySavedPct:0.0} % of the energy and {saving.LeakageSavedPct:0.0} % of the leakage."
-            : "Consensus leaves no room to lower the setpoints here.");
+        terminal.Line(
+            $"Largest extra draw before a pressure goes negative, "
+                + $"simulated on the {scenario.Plant.ToString().ToLowerInvariant()} plant:");
+        terminal.Table(
+            ["node", "without_m3h", "with_m3h", "gain_pct"],
+            limits.Select(limit =>
+                (string[])
+                    [
+                        limit.Node,
+                        Cell.Of(limit.WithoutM3h, 1),
+                        Cell.Of(limit.WithM3h, 1),
+                        Cell.Of(DrawLimitMap.GainPct(limit), 1),
+                    ]));
+        terminal.Line(
+            $"At the scenario's own draws the lowest pressure is {saving.LowestWithoutM:0.00} m without "
+                + $"consensus and {saving.LowestWithM:0.00} m with it.");
+        terminal.Line(
+            saving.LoweringM > 0
+                ? $"For the same lowest pressure, every end setpoint could be {saving.LoweringM:0.00} m lower. "
+                    + $"That saves {saving.EnergySavedPct:0.0} % of the energy and "
+                    + $"{saving.LeakageSavedPct:0.0} % of the leakage."
+                : "Consensus leaves no room to lower the setpoints here.");
         if (scenario.Plant != PlantKind.Elastic)
         {
-            terminal.Note("This plant has no water hammer, whose first wave no pump can stop. Run --plant elastic before you lower a setpoint.");
+            terminal.Note(
+                "This plant has no water hammer, whose first wave no pump can stop. "
+                    + "Run --plant elastic before you lower a setpoint.");
         }
     }
 
@@ -62,7 +93,8 @@ internal sealed class ConsensusStudyCommand : ICliCommand
         Scenario scenario = _scenario.Read(parsed);
         var study = new ConsensusStudy(scenario, cancellation);
         IReadOnlyList<string> nodes = study.NodesToStudy(
-            parsed.GetValue(_nodes)?.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries) ?? []);
+            parsed.GetValue(_nodes)?.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)
+                ?? []);
         string? mapPath = parsed.GetValue(_map);
         if (mapPath is not null)
         {
@@ -79,7 +111,13 @@ internal sealed class ConsensusStudyCommand : ICliCommand
 
         if (parsed.GetValue(CommonOptions.Json))
         {
-            terminal.Json(new { Plant = scenario.Plant.ToString().ToLowerInvariant(), Limits = limits, Saving = saving });
+            terminal.Json(
+                new
+                {
+                    Plant = scenario.Plant.ToString().ToLowerInvariant(),
+                    Limits = limits,
+                    Saving = saving,
+                });
         }
         else
         {

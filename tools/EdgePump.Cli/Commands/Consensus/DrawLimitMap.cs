@@ -18,14 +18,17 @@ internal static class DrawLimitMap
     {
         if (nodes.FirstOrDefault(id => scenario.Network!.Model.FindNode(id)!.Position is null) is { } unplaced)
         {
-            throw InputException.InFile(scenario.Network!.Path ?? scenario.Name, $"node '{unplaced}' has no [COORDINATES], so --map cannot draw it.");
+            throw InputException.InFile(
+                scenario.Network!.Path ?? scenario.Name,
+                $"node '{unplaced}' has no [COORDINATES], so --map cannot draw it.");
         }
     }
 
     public static void Save(Scenario scenario, IReadOnlyList<DrawLimit> limits, string path)
     {
         PipeNetwork network = scenario.Network!.Model;
-        using Plot plot = ChartStyle.CreateMap("Largest draw in m³/h, without and with consensus (simulated)", "East", "North");
+        using Plot plot = ChartStyle.CreateMap(
+            "Largest draw in m³/h, without and with consensus (simulated)", "East", "North");
         foreach (Link link in network.Links)
         {
             if (link is { From.Position: { } from, To.Position: { } to })
@@ -34,30 +37,51 @@ internal static class DrawLimitMap
             }
         }
 
-        IEnumerable<Node?> NodesOf(Func<double, bool> gains) => limits.Where(limit => gains(GainPct(limit))).Select(limit => network.FindNode(limit.Node));
-        Mark(plot, NodesOf(pct => pct >= NotableGainPct), MarkerShape.FilledTriangleUp, ChartStyle.Green, $"Gains {NotableGainPct} % or more");
-        Mark(plot, NodesOf(pct => !(Math.Abs(pct) >= NotableGainPct)), MarkerShape.FilledCircle, ChartStyle.Blue, "About the same");
+        IEnumerable<Node?> NodesOf(Func<double, bool> gains) =>
+            limits.Where(limit => gains(GainPct(limit))).Select(limit => network.FindNode(limit.Node));
+        Mark(
+            plot,
+            NodesOf(pct => pct >= NotableGainPct),
+            MarkerShape.FilledTriangleUp,
+            ChartStyle.Green,
+            $"Gains {NotableGainPct} % or more");
+        Mark(
+            plot, NodesOf(pct => !(Math.Abs(pct) >= NotableGainPct)), MarkerShape.FilledCircle, ChartStyle.Blue,
+            "About the same");
         Mark(plot, NodesOf(pct => pct <= -NotableGainPct), MarkerShape.FilledTriangleDown, ChartStyle.Red, "Loses");
-        Mark(plot, scenario.Stations.Select(station => PumpNode(network, station.Binding)), MarkerShape.FilledSquare, ChartStyle.Ink, "Pump station");
+        Mark(
+            plot,
+            scenario.Stations.Select(station => PumpNode(network, station.Binding)),
+            MarkerShape.FilledSquare,
+            ChartStyle.Ink,
+            "Pump station");
         foreach (DrawLimit limit in limits)
         {
             MapPoint at = network.FindNode(limit.Node)!.Position!.Value;
-            ChartStyle.Label(plot, $"{limit.Node}\n{Cell.Of(limit.WithoutM3h, 0)} to {Cell.Of(limit.WithM3h, 0)}", at.X, at.Y);
+            ChartStyle.Label(
+                plot, $"{limit.Node}\n{Cell.Of(limit.WithoutM3h, 0)} to {Cell.Of(limit.WithM3h, 0)}", at.X, at.Y);
         }
 
         ChartFile.SaveMap(plot, path, scenario.Name, scenario.Network.Path);
     }
 
     private static Node? PumpNode(PipeNetwork network, NetworkBinding binding) =>
-        binding.Source is { } source ? network.FindNode(source) : binding.Pumps is [var pump, ..] ? network.FindLink(pump)?.To : null;
+        binding.Source is { } source ? network.FindNode(source)
+        : binding.Pumps is [var pump, ..] ? network.FindLink(pump)?.To
+        : null;
 
     private static void Mark(Plot plot, IEnumerable<Node?> nodes, MarkerShape shape, Color color, string legend)
     {
-        Coordinates[] places = [.. nodes.Select(node => node?.Position).OfType<MapPoint>().Select(at => new Coordinates(at.X, at.Y))];
+        Coordinates[] places =
+        [
+            .. nodes.Select(node => node?.Position).OfType<MapPoint>().Select(at => new Coordinates(at.X, at.Y)),
+        ];
         if (places.Length > 0)
         {
             var markers = plot.Add.ScatterPoints(places, color);
-            (markers.MarkerShape, markers.MarkerSize, markers.LegendText) = (shape, 11, legend);
+            markers.MarkerShape = shape;
+            markers.MarkerSize = 11;
+            markers.LegendText = legend;
         }
     }
 }

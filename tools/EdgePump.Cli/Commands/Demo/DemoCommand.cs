@@ -7,7 +7,8 @@ namespace EdgePump.Cli.Commands.Demo;
 
 internal sealed class DemoCommand : ICliCommand
 {
-    private const string Introduction = "A simulated district of 20 km2, whose pump and sensor stations run the real station code.";
+    private const string Introduction =
+        "A simulated district of 20 km2, whose pump and sensor stations run the real station code.";
 
     private readonly Option<bool> _headless =
         new("--headless") { Description = "Run in virtual time, as fast as it can, and exit." };
@@ -60,19 +61,28 @@ internal sealed class DemoCommand : ICliCommand
         }
 
         var run = new DemoRun(parsed.GetValue(_seed));
-        terminal.Note($"The embedded broker delivered {await HeadlessDemo.RunOverBrokerAsync(run, cancellation)} MQTT messages.");
+        terminal.Note(
+            $"The embedded broker delivered {await HeadlessDemo.RunOverBrokerAsync(run, cancellation)} MQTT messages.");
         report.Write(run);
         return Verdict(run);
     }
 
-    private async Task<int> RunLiveAsync(ParseResult parsed, Terminal terminal, DemoReport report, CancellationToken cancellation)
+    private async Task<int> RunLiveAsync(
+        ParseResult parsed,
+        Terminal terminal,
+        DemoReport report,
+        CancellationToken cancellation)
     {
-        (int webPort, int brokerPort) = (PortOf(parsed, _port), PortOf(parsed, _brokerPort));
+        int webPort = PortOf(parsed, _port);
+        int brokerPort = PortOf(parsed, _brokerPort);
         DirectoryInfo data = Directory.CreateTempSubdirectory("edgepump-demo-");
         try
         {
-            await using LiveDemo demo = await LiveDemo.StartAsync(data.FullName, parsed.GetValue(_seed), webPort, brokerPort);
-            terminal.Note($"Dashboard: {demo.Host.WebUrls[0]}   Broker: {demo.Host.Broker}, site {Simulation.Demo.District.Site}");
+            await using LiveDemo demo = await LiveDemo.StartAsync(
+                data.FullName, parsed.GetValue(_seed), webPort, brokerPort);
+            terminal.Note(
+                $"Dashboard: {demo.Host.WebUrls[0]}   Broker: {demo.Host.Broker}, site {Simulation.Demo.District.Site}"
+            );
             await new LiveNarrator(demo, terminal).TellAsync(cancellation);
             report.Write(demo.Run);
             if (!parsed.GetValue(_once))

@@ -27,14 +27,24 @@ internal sealed class DemoReport(Terminal terminal, bool asJson, string? mapPath
 
         string[] headers =
             ["station", "mean_abs_error_m", "after_burst_m", "pump_starts", "clock_error_ms", "clock_uncertainty_ms"];
-        terminal.Table(headers, run.Stations.Select(station => new[]
-        {
-            station.Id, RunReport.Cell(station.MeanAbsErrorM, "0.00"), RunReport.Cell(station.MeanAbsErrorAfterBurstM, "0.00"),
-            double.IsNaN(station.MeanAbsErrorM) ? "-" : $"{station.PumpStarts}",
-            RunReport.Cell(station.ClockErrorMs, "0.0"), RunReport.Cell(station.ClockUncertaintyMs, "0.0"),
-        }));
-        run.Others.Select(other => $"A drop that was no burst: {other.Explanation}").Distinct().ToList().ForEach(terminal.Line);
-        terminal.Line($"The simulated burst was on pipe {run.Burst.Pipe}, {run.Burst.OffsetM:0} m along, at {Place(run.Truth)}.");
+        terminal.Table(
+            headers,
+            run.Stations.Select(station =>
+                new[]
+                {
+                    station.Id,
+                    RunReport.Cell(station.MeanAbsErrorM, "0.00"),
+                    RunReport.Cell(station.MeanAbsErrorAfterBurstM, "0.00"),
+                    double.IsNaN(station.MeanAbsErrorM) ? "-" : $"{station.PumpStarts}",
+                    RunReport.Cell(station.ClockErrorMs, "0.0"),
+                    RunReport.Cell(station.ClockUncertaintyMs, "0.0"),
+                }));
+        run.Others.Select(other => $"A drop that was no burst: {other.Explanation}")
+            .Distinct()
+            .ToList()
+            .ForEach(terminal.Line);
+        terminal.Line(
+            $"The simulated burst was on pipe {run.Burst.Pipe}, {run.Burst.OffsetM:0} m along, at {Place(run.Truth)}.");
         run.Found.ToList().ForEach(burst => WriteFound(run, burst));
         if (run.Found.Count == 0)
         {
@@ -63,8 +73,10 @@ internal sealed class DemoReport(Terminal terminal, bool asJson, string? mapPath
         if (burst.Pipes is { } pipes)
         {
             string verdict = Holds(pipes.Candidates.Any(pipe => pipe.Link == run.Burst.Pipe));
-            terminal.Line($"  With the pipe network:    pipe {pipes.Best.Link}, {pipes.Best.OffsetM:0} m along, "
-                + $"{run.MissM(pipes.Best.Position):0} m off. The 90 % set, {pipes.CandidateLengthM:0} m of pipe, {verdict} it.");
+            terminal.Line(
+                $"  With the pipe network:    pipe {pipes.Best.Link}, {pipes.Best.OffsetM:0} m along, "
+                    + $"{run.MissM(pipes.Best.Position):0} m off. The 90 % set, "
+                    + $"{pipes.CandidateLengthM:0} m of pipe, {verdict} it.");
         }
     }
 
@@ -90,7 +102,9 @@ internal sealed class DemoReport(Terminal terminal, bool asJson, string? mapPath
 
     private string? TrySaveMap(DemoRun run)
     {
-        using var map = new BurstMap($"The demo's simulated district, seed {run.Seed}", new NetworkMap(run.District.Network));
+        using var map = new BurstMap(
+            $"The demo's simulated district, seed {run.Seed}",
+            new NetworkMap(run.District.Network));
         run.Found.ToList().ForEach(burst => map.AddEvent(burst));
         map.AddSensors(run.Site.Sensors, run.Found is [var only] ? only : null);
         foreach (DistrictStation station in run.District.Stations.Where(station => station.HasPumps))

@@ -9,7 +9,8 @@ using EdgePump.Simulation.Scenarios;
 namespace EdgePump.Cli.Commands.Demo;
 
 /// <summary>
-/// One run of the demo: the district, what the companion is told of it, the true burst, and what the companion made of it.
+/// One run of the demo: the district, what the companion is told of it, the true burst, and what the companion made of
+/// it.
 /// </summary>
 internal sealed class DemoRun
 {
@@ -17,7 +18,9 @@ internal sealed class DemoRun
     private const double HalfABlockM = 400;
 
     // A street grid lengthens the way by up to the root of two.
-    private static readonly WaveSpeedRange StraightLineSpeed = new(0.65 * District.WaveSpeedMs, 1.05 * District.WaveSpeedMs);
+    private static readonly WaveSpeedRange StraightLineSpeed = new(
+        0.65 * District.WaveSpeedMs,
+        1.05 * District.WaveSpeedMs);
 
     private readonly SortedDictionary<int, PressureEvent> _events = [];
     private Dictionary<string, Score> _beforeBurst = [];
@@ -27,8 +30,9 @@ internal sealed class DemoRun
         Seed = seed;
         Burst = District.PickBurst(seed);
         MapPoint corner = District.NorthEastCorner;
-        Site = new BurstSite(
-            [.. District.Stations.Select(station => new Sensor(SensorIdOf(station), At(station.Position), station.Node))])
+        Site = new BurstSite([
+            .. District.Stations.Select(station => new Sensor(SensorIdOf(station), At(station.Position), station.Node)),
+        ])
         {
             Network = District.Network,
             PipeWaveSpeedMs = District.WaveSpeedMs,
@@ -59,9 +63,11 @@ internal sealed class DemoRun
 
     public static SitePoint At(MapPoint point) => new(point.X, point.Y);
 
-    public static bool IsFound(PressureEvent happening) => happening is { Kind: PressureEventKind.Burst, IsLocated: true };
+    public static bool IsFound(PressureEvent happening) =>
+        happening is { Kind: PressureEventKind.Burst, IsLocated: true };
 
-    public double MissM(SitePoint? best) => best is { } point ? double.Hypot(point.XM - Truth.XM, point.YM - Truth.YM) : double.NaN;
+    public double MissM(SitePoint? best) =>
+        best is { } point ? double.Hypot(point.XM - Truth.XM, point.YM - Truth.YM) : double.NaN;
 
     public void Take(PressureEvent happening) => _events[happening.Id] = happening;
 
@@ -87,7 +93,9 @@ internal sealed class DemoRun
         station.HasPumps ? SensorIds.Of(station.Id, SensorIds.Discharge) : station.Id;
 }
 
-/// <param name="MeanAbsErrorM">Of the end pressure that it holds, up to the burst; NaN for a station that only senses.</param>
+/// <param name="MeanAbsErrorM">
+/// Of the end pressure that it holds, up to the burst; NaN for a station that only senses.
+/// </param>
 internal sealed record DemoStation(
     string Id,
     double MeanAbsErrorM,

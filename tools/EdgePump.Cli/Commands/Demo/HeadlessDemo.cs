@@ -13,7 +13,10 @@ namespace EdgePump.Cli.Commands.Demo;
 /// <summary>The demo in virtual time, with the companion's own services.</summary>
 internal static class HeadlessDemo
 {
-    private static readonly string[] FromStations = [Topics.Telemetry, Topics.Event, Topics.Waveform, Topics.TimeRequest];
+    private static readonly string[] FromStations =
+    [
+        Topics.Telemetry, Topics.Event, Topics.Waveform, Topics.TimeRequest,
+    ];
     private static readonly string[] ToStations = [Topics.TimeReply, Topics.EventAck];
 
     /// <summary>
@@ -34,7 +37,12 @@ internal static class HeadlessDemo
     /// <summary>Without a relay the result is the same, and no socket is opened.</summary>
     public static void Run(DemoRun run, LockStepRelay? relay, CancellationToken cancellation)
     {
-        var simulator = new Simulator(run.Scenario with { HasCompanion = false }, new SimulatorOptions { Relay = relay });
+        var simulator = new Simulator(
+            run.Scenario with
+            {
+                HasCompanion = false,
+            },
+            new SimulatorOptions { Relay = relay });
         using var companion = new CoreServices(Join(simulator), District.Site, run.Site, simulator.Time);
         run.SplitScoresAtBurst(simulator);
         for (double timeS = simulator.NowS; timeS <= simulator.Scenario.DurationS; timeS++)

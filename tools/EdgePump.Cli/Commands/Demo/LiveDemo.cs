@@ -41,7 +41,10 @@ public sealed class LiveDemo : IDemoControls, IAsyncDisposable
         {
             Name = "Demo district",
             Bursts = demo.Run.Site,
-            Stations = [.. demo.Run.District.Stations.Select(station => new SiteStation(station.Id) { Name = NameOf(station) })],
+            Stations =
+            [
+                .. demo.Run.District.Stations.Select(station => new SiteStation(station.Id) { Name = NameOf(station) }),
+            ],
         };
         demo.Host = await CompanionHost.StartAsync(new CompanionOptions(site, dataFolder)
         {

@@ -7,7 +7,9 @@ using EdgePump.Simulation.Demo;
 
 namespace EdgePump.Cli.Commands.Demo;
 
-/// <summary>Plays the live demo on the terminal: the pressures as they come by MQTT, a burst, and then the report.</summary>
+/// <summary>
+/// Plays the live demo on the terminal: the pressures as they come by MQTT, a burst, and then the report.
+/// </summary>
 internal sealed class LiveNarrator(LiveDemo demo, Terminal terminal)
 {
     private const double RowEveryS = 2;
@@ -52,7 +54,8 @@ internal sealed class LiveNarrator(LiveDemo demo, Terminal terminal)
         var client = new StationClient(demo.Host.Bus, District.Site, station.Id);
         return
         [
-            client.WatchTelemetry(telemetry => _pressuresM[station.Id] = station.HasPumps ? telemetry.DischargeM : telemetry.EndM),
+            client.WatchTelemetry(telemetry =>
+                _pressuresM[station.Id] = station.HasPumps ? telemetry.DischargeM : telemetry.EndM),
             client.WatchEvents(happened =>
             {
                 if (happened.Kind == "pump_start")

@@ -33,7 +33,9 @@ internal sealed class FlowPlot : IDisposable
         if (series.Values.Any(double.IsFinite))
         {
             ScottPlot.Plottables.Scatter line = Plot.Add.ScatterLine(
-                Enumerable.Range(0, series.Count).Select(step => X(series.TimeAt(step))).ToArray(), series.Values, color);
+                Enumerable.Range(0, series.Count).Select(step => X(series.TimeAt(step))).ToArray(),
+                series.Values,
+                color);
             line.LegendText = label;
             line.LineWidth = width;
         }

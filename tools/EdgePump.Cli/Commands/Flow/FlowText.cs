@@ -24,7 +24,8 @@ internal static class FlowText
     };
 
     /// <summary>An enum member as JSON and tables spell it.</summary>
-    public static string Word(Enum member) => System.Text.Json.JsonNamingPolicy.SnakeCaseLower.ConvertName(member.ToString());
+    public static string Word(Enum member) =>
+        System.Text.Json.JsonNamingPolicy.SnakeCaseLower.ConvertName(member.ToString());
 
     private static double ToDigits(double value, int digits) =>
         double.Parse(value.ToString($"G{digits}", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture) + 0.0;

@@ -41,8 +41,16 @@ internal sealed class ForecastCommand : ICliCommand
         DefaultValueFactory = _ => 8,
     };
 
-    private readonly Option<string> _out = new("--out") { HelpName = "CSV", Description = "Write the forecast to this file." };
-    private readonly Option<string> _chart = new("--chart") { HelpName = "PNG", Description = "Draw the forecast, as PNG or SVG." };
+    private readonly Option<string> _out = new("--out")
+    {
+        HelpName = "CSV",
+        Description = "Write the forecast to this file.",
+    };
+    private readonly Option<string> _chart = new("--chart")
+    {
+        HelpName = "PNG",
+        Description = "Draw the forecast, as PNG or SVG.",
+    };
 
     public CommandGroup Group => CommandGroup.Flow;
 
@@ -60,7 +68,8 @@ internal sealed class ForecastCommand : ICliCommand
     private void Run(ParseResult parsed, ZoneOptions zoneOptions, Terminal terminal)
     {
         string?[] inputs = [.. zoneOptions.Inputs(parsed), parsed.GetValue(_weather)];
-        string? table = parsed.GetValue(_out), chart = parsed.GetValue(_chart);
+        string? table = parsed.GetValue(_out);
+        string? chart = parsed.GetValue(_chart);
         if (table is not null)
         {
             OutputFile.Check(table, inputs);
@@ -97,7 +106,9 @@ internal sealed class ForecastCommand : ICliCommand
         double hours = ZoneOptions.InRange(parsed, _hours, 0.25, FlowForecast.LongestHours);
         int weeks = (int)ZoneOptions.InRange(parsed, _backtestWeeks, 1, 260);
         DemandCalendar calendar = zoneOptions.ReadCalendar(parsed, terminal);
-        double? givenS = parsed.GetValue(_from) is { } text ? TimeZones.ParseIso(text, calendar.Zone, _from.Name) : null;
+        double? givenS = parsed.GetValue(_from) is { } text
+            ? TimeZones.ParseIso(text, calendar.Zone, _from.Name)
+            : null;
         ZoneRecord zone = zoneOptions.ReadZone(parsed, terminal);
         Weather? weather = parsed.GetValue(_weather) is { } path
             ? Weather.Read(path, zoneOptions.SideTable(parsed, terminal))
@@ -117,7 +128,12 @@ internal sealed class ForecastCommand : ICliCommand
         });
     }
 
-    private static void WarnOfWeakInputs(Terminal terminal, FlowSeries history, Weather? weather, double fromS, double hours)
+    private static void WarnOfWeakInputs(
+        Terminal terminal,
+        FlowSeries history,
+        Weather? weather,
+        double fromS,
+        double hours)
     {
         ZoneOptions.AdviseOnHistory(terminal, history.DaysOfReadings);
         double staleS = fromS - history.TimeAt(Array.FindLastIndex(history.Values, double.IsFinite));
@@ -128,7 +144,9 @@ internal sealed class ForecastCommand : ICliCommand
 
         if (weather?.Covers(fromS - (7 * FlowSeries.DayS), fromS + (hours * FlowSeries.HourS)) == false)
         {
-            terminal.Warn("the weather does not cover the forecast and the week before it; where it is missing, it has no effect.");
+            terminal.Warn(
+                "the weather does not cover the forecast and the week before it; where it is missing, it has no effect."
+            );
         }
     }
 }

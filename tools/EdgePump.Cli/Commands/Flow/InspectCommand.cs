@@ -12,16 +12,23 @@ internal sealed class InspectCommand : ICliCommand
     public Command Create(Terminal terminal)
     {
         var file = new Argument<string>("FILE") { Description = "A table of times and readings." };
-        var chosen =
-            new Option<string[]>("--column") { HelpName = "C", Description = "Show only this column, by header or number from 1." };
-        var command = new Command("inspect", "Show how a file is read: its columns, step, time zone, gaps and suspect values.")
+        var chosen = new Option<string[]>("--column")
         {
-            file, chosen,
+            HelpName = "C",
+            Description = "Show only this column, by header or number from 1.",
+        };
+        var command = new Command(
+            "inspect",
+            "Show how a file is read: its columns, step, time zone, gaps and suspect values.")
+        {
+            file,
+            chosen,
         };
         var tables = new TableOptions(command);
         command.SetAction(parsed =>
         {
-            TimeSeriesTable series = ReadLog(UserTable.Read(parsed.GetRequiredValue(file), tables.Read(parsed, terminal)));
+            TimeSeriesTable series = ReadLog(
+                UserTable.Read(parsed.GetRequiredValue(file), tables.Read(parsed, terminal)));
             IReadOnlyList<TableColumn> columns = parsed.GetValue(chosen) is { Length: > 0 } names
                 ? [.. names.Select(series.Table.Pick)]
                 : series.Columns;

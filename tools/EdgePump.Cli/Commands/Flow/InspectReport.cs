@@ -20,48 +20,57 @@ internal sealed class InspectReport
 
     public InspectReport(TimeSeriesTable series, IReadOnlyList<TableColumn> columns, DateTimeZone zone)
     {
-        (_series, _table, _zone) = (series, series.Table, zone);
+        _series = series;
+        _table = series.Table;
+        _zone = zone;
         _intervalS = FlowGrid.UsualIntervalS(series.TimesS);
         _grid = series.HasTimestamps && _intervalS <= FlowGrid.LongestIntervalS ? FlowGrid.Fit(series.TimesS) : null;
         _meters = [.. columns.Select(Examine)];
     }
 
-    public object Document() => new
-    {
-        Encoding = _table.EncodingName,
-        Separator = _table.Separator?.ToString(),
-        _table.Sheet,
-        _table.HeaderLine,
-        Rows = _table.RowCount,
-        _series.RepeatedRows,
-        TimeColumn = _series.TimeColumn.Number,
-        _series.TimeFormat,
-        Timezone = _series.HasTimestamps ? _zone.Id : null,
-        First = Time(_series.TimesS[0]),
-        Last = Time(_series.TimesS[^1]),
-        UsualIntervalS = Rounded(_intervalS),
-        _grid?.StepS,
-        Even = _grid?.IsEven,
-        Columns = _meters.Select(meter => new
+    public object Document() =>
+        new
         {
-            meter.Column.Number,
-            meter.Column.Name,
-            meter.Column.Unit,
-            Readings = meter.Readings.Length,
-            Negative = meter.Readings.Count(value => value < 0),
-            Min = meter.Min,
-            Mean = Rounded(meter.Mean),
-            Max = meter.Max,
-            Faults =
-                meter.Faults.Select(fault => new { Kind = Word(fault.Kind), Start = Time(fault.StartS), End = Time(fault.EndS) }),
-        }),
-        _table.Warnings,
-    };
+            Encoding = _table.EncodingName,
+            Separator = _table.Separator?.ToString(),
+            _table.Sheet,
+            _table.HeaderLine,
+            Rows = _table.RowCount,
+            _series.RepeatedRows,
+            TimeColumn = _series.TimeColumn.Number,
+            _series.TimeFormat,
+            Timezone = _series.HasTimestamps ? _zone.Id : null,
+            First = Time(_series.TimesS[0]),
+            Last = Time(_series.TimesS[^1]),
+            UsualIntervalS = Rounded(_intervalS),
+            _grid?.StepS,
+            Even = _grid?.IsEven,
+            Columns = _meters.Select(meter => new
+            {
+                meter.Column.Number,
+                meter.Column.Name,
+                meter.Column.Unit,
+                Readings = meter.Readings.Length,
+                Negative = meter.Readings.Count(value => value < 0),
+                Min = meter.Min,
+                Mean = Rounded(meter.Mean),
+                Max = meter.Max,
+                Faults = meter.Faults.Select(fault => new
+                {
+                    Kind = Word(fault.Kind),
+                    Start = Time(fault.StartS),
+                    End = Time(fault.EndS),
+                }),
+            }),
+            _table.Warnings,
+        };
 
     public void Print(Terminal terminal)
     {
         string separator = _table.Separator switch { '\t' => "tabs", ' ' => "spaces", var other => $"'{other}'" };
-        string file = _table.Sheet is { } sheet ? $"workbook, sheet '{sheet}'" : $"{_table.EncodingName} text, split at {separator}";
+        string file = _table.Sheet is { } sheet
+            ? $"workbook, sheet '{sheet}'"
+            : $"{_table.EncodingName} text, split at {separator}";
         string header = _table.HeaderLine is { } line ? $"under a header on line {line}" : "without a header";
         string zone = _series.HasTimestamps ? $"; zone {_zone.Id}" : "";
         terminal.Line($"File     {file}");
@@ -88,7 +97,9 @@ internal sealed class InspectReport
 
     private void PrintLongestFaults(Terminal terminal)
     {
-        var faults = _meters.SelectMany(meter => meter.Faults.Select(fault => (meter.Column.Name, Fault: fault))).ToArray();
+        var faults = _meters
+            .SelectMany(meter => meter.Faults.Select(fault => (meter.Column.Name, Fault: fault)))
+            .ToArray();
         if (faults.Length > 0)
         {
             terminal.Line(faults.Length > FaultsPrinted
@@ -96,12 +107,18 @@ internal sealed class InspectReport
                 : "Faults:");
             terminal.Table(
                 ["Name", "Fault", "From", "Length"],
-                faults.OrderByDescending(each => each.Fault.EndS - each.Fault.StartS)
-                    .Take(FaultsPrinted).OrderBy(each => each.Fault.StartS)
-                    .Select(each => new[]
-                    {
-                        each.Name, Word(each.Fault.Kind), Time(each.Fault.StartS), Duration(each.Fault.EndS - each.Fault.StartS),
-                    }));
+                faults
+                    .OrderByDescending(each => each.Fault.EndS - each.Fault.StartS)
+                    .Take(FaultsPrinted)
+                    .OrderBy(each => each.Fault.StartS)
+                    .Select(each =>
+                        new[]
+                        {
+                            each.Name,
+                            Word(each.Fault.Kind),
+                            Time(each.Fault.StartS),
+                            Duration(each.Fault.EndS - each.Fault.StartS),
+                        }));
         }
     }
 

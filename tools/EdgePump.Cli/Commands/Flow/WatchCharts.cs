@@ -38,9 +38,18 @@ internal sealed class WatchCharts(WatchRun run, string? unit, DateTimeZone zone)
     private static FlowSeries Thinned(FlowSeries series)
     {
         int perHour = FlowSeries.HourS / series.StepS;
-        int steps = series.Count <= MostPoints ? 1 : series.Count / perHour <= MostPoints * 1.5 ? perHour : 24 * perHour;
-        double[] means = [.. series.Values.Chunk(steps)
-            .Select(chunk => chunk.Count(double.IsFinite) * 4 >= steps * 3 ? chunk.Where(double.IsFinite).Average() : double.NaN)];
+        int steps =
+            series.Count <= MostPoints ? 1
+            : series.Count / perHour <= MostPoints * 1.5 ? perHour
+            : 24 * perHour;
+        double[] means =
+        [
+            .. series
+                .Values.Chunk(steps)
+                .Select(chunk =>
+                    chunk.Count(double.IsFinite) * 4 >= steps * 3 ? chunk.Where(double.IsFinite).Average() : double.NaN
+                ),
+        ];
         return new FlowSeries(series.StartS + ((steps - 1L) * series.StepS / 2), series.StepS * steps, means);
     }
 
@@ -48,7 +57,10 @@ internal sealed class WatchCharts(WatchRun run, string? unit, DateTimeZone zone)
     {
         var chart = new FlowPlot(title, unit, zone);
         FlowSeries flow = Thinned(run.Flow.Between(fromS, untilS));
-        string means = flow.StepS == run.Flow.StepS ? "" : flow.StepS == FlowSeries.HourS ? ", hourly mean" : ", daily mean";
+        string means =
+            flow.StepS == run.Flow.StepS ? ""
+            : flow.StepS == FlowSeries.HourS ? ", hourly mean"
+            : ", daily mean";
         chart.Line(Thinned(run.Usual.Between(fromS, untilS)), "Usual" + means, ChartStyle.Muted, width: 2.5f);
         chart.Line(flow, "Measured" + means, ChartStyle.Blue);
         return chart;
@@ -68,7 +80,8 @@ internal sealed class WatchCharts(WatchRun run, string? unit, DateTimeZone zone)
     private FlowPlot Around(FlowAlarm alarm)
     {
         FlowPlot chart = FlowAgainstUsual(
-            $"Alarm of {TimeZones.At(alarm.StartS, zone):yyyy-MM-dd HH:mm}: {FlowText.WithUnit(alarm.Excess, unit)} above the usual",
+            $"Alarm of {TimeZones.At(alarm.StartS, zone):yyyy-MM-dd HH:mm}: "
+                + $"{FlowText.WithUnit(alarm.Excess, unit)} above the usual",
             alarm.OnsetS - FlowSeries.DayS,
             alarm.EndS + (FlowSeries.DayS / 2));
         chart.Span(alarm.OnsetS, alarm.EndS, "Excess", ChartStyle.Orange);
@@ -81,7 +94,9 @@ internal sealed class WatchCharts(WatchRun run, string? unit, DateTimeZone zone)
         NightFlow night = run.NightFlow;
         var chart = new FlowPlot($"Minimum night flow, lately {FlowText.Word(night.Trend)}", unit, zone);
         double[] days = [.. night.Nights.Select(each => each.Date.ToDateTime(TimeOnly.MinValue).ToOADate())];
-        chart.Plot.Add.ScatterPoints(days, night.Nights.Select(each => each.Flow).ToArray(), ChartStyle.Blue).MarkerSize = 6;
+        chart
+            .Plot.Add.ScatterPoints(days, night.Nights.Select(each => each.Flow).ToArray(), ChartStyle.Blue)
+            .MarkerSize = 6;
         chart.Plot.Axes.Margins(horizontal: 0.03, vertical: 0.1);
         return chart;
     }

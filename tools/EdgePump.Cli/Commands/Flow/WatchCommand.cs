@@ -18,16 +18,16 @@ internal sealed class WatchCommand : ICliCommand
         Required = true,
     };
 
-    private readonly Option<double> _falseAlarms =
-        Number("--false-alarms-per-month", Defaults.FalseAlarmsPerMonth, "Allowed in 28 days. More finds smaller leaks.");
+    private readonly Option<double> _falseAlarms = Number(
+        "--false-alarms-per-month", Defaults.FalseAlarmsPerMonth, "Allowed in 28 days. More finds smaller leaks.");
 
     private readonly Option<double> _trainingDays =
         Number("--training-days", Defaults.TrainingDays, "Days of readings to learn from.");
     private readonly Option<double> _retrainDays =
         Number("--retrain-days", Defaults.RetrainDays, "Days between trainings; 0 for never.");
 
-    private readonly Option<double> _acceptAfterDays =
-        Number("--accept-after-days", Defaults.AcceptAfterDays, "Days after which a standing excess becomes the new normal.");
+    private readonly Option<double> _acceptAfterDays = Number(
+        "--accept-after-days", Defaults.AcceptAfterDays, "Days after which a standing excess becomes the new normal.");
 
     private readonly Option<string> _charts = new("--charts")
     {

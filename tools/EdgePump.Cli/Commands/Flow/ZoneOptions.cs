@@ -40,7 +40,8 @@ internal sealed class ZoneOptions
         {
             if (result.Tokens.Select(token => token.Value).FirstOrDefault(word => word is ['-', '-', ..]) is { } typed)
             {
-                result.AddError($"Unknown option '{typed}'.{Spelling.Hint(typed, command.Options.Select(option => option.Name))}");
+                result.AddError(
+                    $"Unknown option '{typed}'.{Spelling.Hint(typed, command.Options.Select(option => option.Name))}");
             }
         });
         Tables = new TableOptions(command);
@@ -57,7 +58,9 @@ internal sealed class ZoneOptions
         Tables.Read(parsed, terminal));
 
     public DemandCalendar ReadCalendar(ParseResult parsed, Terminal terminal) =>
-        new(Tables.Zone(parsed), parsed.GetValue(_holidays) is { } path ? Holidays.Read(path, SideTable(parsed, terminal)) : null);
+        new(
+            Tables.Zone(parsed),
+            parsed.GetValue(_holidays) is { } path ? Holidays.Read(path, SideTable(parsed, terminal)) : null);
 
     /// <summary>
     /// For holidays and weather: the sheet, the header line and the separator that were named are the flow file's.
@@ -74,7 +77,9 @@ internal sealed class ZoneOptions
         }
         catch (InputException refusal)
         {
-            throw new InputException($"{string.Join(", ", parsed.GetRequiredValue(_files))}: {refusal.Message}", refusal);
+            throw new InputException(
+                $"{string.Join(", ", parsed.GetRequiredValue(_files))}: {refusal.Message}",
+                refusal);
         }
     }
 
@@ -88,7 +93,8 @@ internal sealed class ZoneOptions
         if (days < NeededHistory.AdvisedDays - 1)
         {
             terminal.Warn(
-                $"there are only {days:0.#} days of readings to learn from; {NeededHistory.AdvisedDays} or more are advised.");
+                $"there are only {days:0.#} days of readings to learn from; "
+                    + $"{NeededHistory.AdvisedDays} or more are advised.");
         }
     }
 }

@@ -14,11 +14,16 @@ internal sealed class CalibrateWaveSpeedCommand : ICliCommand
     private readonly Option<string[]> _at = new("--at")
     {
         HelpName = "PLACE",
-        Description = "Where the events happened: a sensor, a node, or X,Y. Repeat it to give each event its own place, in order.",
+        Description =
+            "Where the events happened: a sensor, a node, or X,Y. "
+            + "Repeat it to give each event its own place, in order.",
         Required = true,
     };
 
-    private readonly Option<bool> _rise = new("--rise") { Description = "The events in the log are rises, such as pump starts." };
+    private readonly Option<bool> _rise = new("--rise")
+    {
+        Description = "The events in the log are rises, such as pump starts.",
+    };
     private readonly SiteOptions _site;
     private readonly RecordOptions _record;
     private readonly TableOptions _tables;
@@ -97,7 +102,9 @@ internal sealed class CalibrateWaveSpeedCommand : ICliCommand
 
     private KnownEvent ReadPlace(string text, BurstSite site)
     {
-        if (site.Sensors.FirstOrDefault(sensor => sensor.Id.Equals(text, StringComparison.OrdinalIgnoreCase)) is { } sensor)
+        if (
+            site.Sensors.FirstOrDefault(sensor => sensor.Id.Equals(text, StringComparison.OrdinalIgnoreCase)) is
+            { } sensor)
         {
             return new KnownEvent(sensor.Position, sensor.Node, []);
         }
@@ -109,6 +116,7 @@ internal sealed class CalibrateWaveSpeedCommand : ICliCommand
 
         double[] point = NumberList.Parse(text, _at, ',', values => values.Length == 2,
             "a sensor, a node of the network, or X,Y (longitude first)");
-        return new KnownEvent(site.Projection?.ToMap(point[1], point[0]) ?? new SitePoint(point[0], point[1]), null, []);
+        return new KnownEvent(
+            site.Projection?.ToMap(point[1], point[0]) ?? new SitePoint(point[0], point[1]), null, []);
     }
 }

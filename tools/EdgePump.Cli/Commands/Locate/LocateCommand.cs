@@ -13,8 +13,16 @@ namespace EdgePump.Cli.Commands.Locate;
 internal sealed class LocateCommand : ICliCommand
 {
     private readonly Command _command = new("locate", "Find bursts from arrival times or a pressure log.");
-    private readonly Option<string> _geoJson = new("--geojson") { HelpName = "OUT", Description = "Write the result as GeoJSON." };
-    private readonly Option<string> _map = new("--map") { HelpName = "OUT", Description = "Draw a map, as .png or .svg." };
+    private readonly Option<string> _geoJson = new("--geojson")
+    {
+        HelpName = "OUT",
+        Description = "Write the result as GeoJSON.",
+    };
+    private readonly Option<string> _map = new("--map")
+    {
+        HelpName = "OUT",
+        Description = "Draw a map, as .png or .svg.",
+    };
 
     private readonly Option<string> _bounds = new("--bounds")
     {
@@ -25,13 +33,15 @@ internal sealed class LocateCommand : ICliCommand
     private readonly Option<string> _detour = new("--detour")
     {
         HelpName = "M",
-        Description = "How much streets may lengthen one path more than another; about a third of a block. Widens the region.",
+        Description =
+            "How much streets may lengthen one path more than another; about a third of a block. Widens the region.",
     };
 
     private readonly Option<string> _draws = new("--known-draws")
     {
         HelpName = "FILE",
-        Description = "Table of places that take water suddenly, such as tanks: name, a place as for sensors, radius, max_flow.",
+        Description =
+            "Table of places that take water suddenly, such as tanks: name, a place as for sensors, radius, max_flow.",
     };
 
     private readonly SiteOptions _site;
@@ -65,13 +75,20 @@ internal sealed class LocateCommand : ICliCommand
 
         ILookup<bool, PressureEvent> isFound = watch.Finish()
             .ToLookup(each => each is { Kind: PressureEventKind.Burst, IsLocated: true });
-        (List<PressureEvent> bursts, List<PressureEvent> others) = ([.. isFound[true]], [.. isFound[false]]);
+        List<PressureEvent> bursts = [.. isFound[true]];
+        List<PressureEvent> others = [.. isFound[false]];
         var report = new EventReport(watch.Site);
         var text = new EventText(terminal, watch.Site, hasTimestamps ? _tables.Zone(parsed) : null);
         if (parsed.GetValue(CommonOptions.Json))
         {
             JsonObject ToJson(PressureEvent happening) => text.WithTime(report.ToJson(happening), happening);
-            terminal.Json(new { Events = bursts.Select(ToJson), OtherEvents = others.Select(ToJson), watch.Assumptions });
+            terminal.Json(
+                new
+                {
+                    Events = bursts.Select(ToJson),
+                    OtherEvents = others.Select(ToJson),
+                    watch.Assumptions,
+                });
         }
         else
         {
@@ -79,12 +96,14 @@ internal sealed class LocateCommand : ICliCommand
         }
 
         // A log may well hold no burst, but someone who typed in arrival times expects a place.
-        PressureEvent? failed = others.Find(
-            each => each.Kind == PressureEventKind.Burst || (areArrivals && each.Kind == PressureEventKind.Unconfirmed));
+        PressureEvent? failed = others.Find(each =>
+            each.Kind == PressureEventKind.Burst || (areArrivals && each.Kind == PressureEventKind.Unconfirmed));
         if (bursts.Count == 0 && failed is not null)
         {
-            throw new CannotCompleteException(failed.Kind == PressureEventKind.Burst || others.Count == 1 ? failed.Explanation
-                : $"The arrival times fit no place: they are too far apart for one wave. {failed.Explanation}");
+            throw new CannotCompleteException(
+                failed.Kind == PressureEventKind.Burst || others.Count == 1
+                    ? failed.Explanation
+                    : $"The arrival times fit no place: they are too far apart for one wave. {failed.Explanation}");
         }
 
         WriteFiles(parsed, watch.Site, bursts, terminal);
@@ -107,8 +126,12 @@ internal sealed class LocateCommand : ICliCommand
 
     private MapBounds? ReadBounds(ParseResult parsed, LocalProjection? projection)
     {
-        bool IsValid(double[] values) => values is [var x0, var y0, var x1, var y1] && x0 != x1 && y0 != y1
-            && values.All(value => Math.Abs(value) <= 1e8) && (projection is null || (Math.Abs(y0) <= 90 && Math.Abs(y1) <= 90));
+        bool IsValid(double[] values) =>
+            values is [var x0, var y0, var x1, var y1]
+            && x0 != x1
+            && y0 != y1
+            && values.All(value => Math.Abs(value) <= 1e8)
+            && (projection is null || (Math.Abs(y0) <= 90 && Math.Abs(y1) <= 90));
         string expected = projection is null
             ? "two opposite corners in metres, such as -4000,-4000,6000,6000"
             : "two opposite corners in degrees, longitude first, such as 139.6,35.6,139.8,35.7";
@@ -122,7 +145,8 @@ internal sealed class LocateCommand : ICliCommand
             : [projection.ToMap(south, west), projection.ToMap(north, east)]);
     }
 
-    private string?[] Inputs(ParseResult parsed) => [.. _site.Inputs(parsed), .. _record.Inputs(parsed), parsed.GetValue(_draws)];
+    private string?[] Inputs(ParseResult parsed) =>
+        [.. _site.Inputs(parsed), .. _record.Inputs(parsed), parsed.GetValue(_draws)];
 
     private void CheckOutputs(ParseResult parsed)
     {

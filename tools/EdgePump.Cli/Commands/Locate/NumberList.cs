@@ -12,7 +12,12 @@ internal static class NumberList
         bool> isValid, string expected) =>
         parsed.GetValue(option) is { } text ? Parse(text, option, separator, isValid, expected) : null;
 
-    public static double[] Parse(string text, Option option, char separator, Func<double[], bool> isValid, string expected)
+    public static double[] Parse(
+        string text,
+        Option option,
+        char separator,
+        Func<double[], bool> isValid,
+        string expected)
     {
         double[] values = [.. text.Split(separator)
             .Select(part => double.TryParse(part, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)

@@ -14,11 +14,17 @@ internal sealed class PlanSensorsCommand : ICliCommand
     private const double DefaultPeriodS = 0.05;
     private const int DefaultAdded = 3;
 
-    private readonly Command _command = new("plan", "Say what a layout of sensors can do, and where the next ones should go.");
+    private readonly Command _command = new(
+        "plan",
+        "Say what a layout of sensors can do, and where the next ones should go.");
     private readonly Option<int?> _add = new(
         "--add")
     { HelpName = "N", Description = $"How many sensors to add. Default: {DefaultAdded}." };
-    private readonly Option<string> _period = new("--period") { HelpName = "S", Description = "The sampling period. Default: 0.05." };
+    private readonly Option<string> _period = new("--period")
+    {
+        HelpName = "S",
+        Description = "The sampling period. Default: 0.05.",
+    };
     private readonly Option<string> _region = new(
         "--region-km2")
     { HelpName = "A", Description = "Without a network: the region to reach." };
@@ -47,7 +53,8 @@ internal sealed class PlanSensorsCommand : ICliCommand
     {
         static string[] Row(int count, string node, ExpectedError error) =>
             [$"{count}", node, $"{error.MeanM:0}", $"{error.MedianM:0}", $"{error.NinetyPercentM:0}"];
-        terminal.Line("Expected error along the pipes, from arrival times alone. Matching waveforms usually does better.");
+        terminal.Line(
+            "Expected error along the pipes, from arrival times alone. Matching waveforms usually does better.");
         terminal.Table(["sensors", "add_at", "mean_m", "median_m", "90_pct_m"], plan.Next
             .Select((sensor, index) => Row(plan.Existing.Count + index + 1, sensor.Node, sensor.After))
             .Prepend(Row(plan.Existing.Count, "", plan.Now)));
@@ -95,12 +102,21 @@ internal sealed class PlanSensorsCommand : ICliCommand
             : OnNetwork(site, add, periodS, parsed, terminal);
     }
 
-    private static int BySizingRule(int existing, int add, double periodS, double? regionKm2, ParseResult parsed, Terminal terminal)
+    private static int BySizingRule(
+        int existing,
+        int add,
+        double periodS,
+        double? regionKm2,
+        ParseResult parsed,
+        Terminal terminal)
     {
         int? needed = regionKm2 is { } wanted ? SizingRule.SensorsFor(wanted, periodS) : null;
-        var rows = Enumerable.Range(Math.Max(existing, SizingRule.LeastSensors), add + 1)
-            .Union(needed is { } count ? [count] : []).Order()
-            .Select(sensors => new { Sensors = sensors, RegionAreaKm2 = SizingRule.RegionKm2(sensors, periodS) }).ToList();
+        var rows = Enumerable
+            .Range(Math.Max(existing, SizingRule.LeastSensors), add + 1)
+            .Union(needed is { } count ? [count] : [])
+            .Order()
+            .Select(sensors => new { Sensors = sensors, RegionAreaKm2 = SizingRule.RegionKm2(sensors, periodS) })
+            .ToList();
         if (parsed.GetValue(CommonOptions.Json))
         {
             terminal.Json(new { PeriodS = periodS, SensorsNeeded = needed, Sizing = rows });
@@ -110,7 +126,9 @@ internal sealed class PlanSensorsCommand : ICliCommand
         terminal.Line(
             $"Yokokawa's sizing rule for {SizingRule.FittedAreaKm2} km2 at {periodS} s. It counts the sampling error "
             + "only, not detours or wave speeds.");
-        terminal.Table(["sensors", "region_km2"], rows.Select(row => new[] { $"{row.Sensors}", $"{row.RegionAreaKm2:0.0000}" }));
+        terminal.Table(
+            ["sensors", "region_km2"],
+            rows.Select(row => new[] { $"{row.Sensors}", $"{row.RegionAreaKm2:0.0000}" }));
         if (needed is not null)
         {
             terminal.Line($"A region of {regionKm2} km2 needs {needed} sensors.");
@@ -135,7 +153,14 @@ internal sealed class PlanSensorsCommand : ICliCommand
             var next = plan.Next.Select(sensor =>
                 new { sensor.Node, X_m = sensor.Position.XM, Y_m = sensor.Position.YM, ExpectedError = sensor.After });
             terminal.Json(
-                new { PeriodS = periodS, Sensors = plan.Existing.Count, ExpectedError = plan.Now, Next = next, plan.Assumptions });
+                new
+                {
+                    PeriodS = periodS,
+                    Sensors = plan.Existing.Count,
+                    ExpectedError = plan.Now,
+                    Next = next,
+                    plan.Assumptions,
+                });
         }
         else
         {

@@ -35,7 +35,8 @@ internal sealed class RecordOptions
         Description = $"The least drop within a second that counts in a log. Default: {EdgeDetector.DefaultMinDropM}.",
     };
 
-    public RecordOptions(Command command) => Array.ForEach<Option>([_arrivals, _pressures, _period, _minDrop], command.Options.Add);
+    public RecordOptions(Command command) =>
+        Array.ForEach<Option>([_arrivals, _pressures, _period, _minDrop], command.Options.Add);
 
     public IEnumerable<string?> Inputs(ParseResult parsed) => [parsed.GetValue(_arrivals), parsed.GetValue(_pressures)];
 
@@ -47,7 +48,12 @@ internal sealed class RecordOptions
     };
 
     /// <summary>Gives the record to the watch. True when its times are timestamps.</summary>
-    public bool Feed(BurstWatch watch, ParseResult parsed, TableReadOptions reading, Terminal terminal, bool areRises = false)
+    public bool Feed(
+        BurstWatch watch,
+        ParseResult parsed,
+        TableReadOptions reading,
+        Terminal terminal,
+        bool areRises = false)
     {
         double periodS = NumberList.One(parsed, _period, 0, 60, "s") ?? 0;
         double minDropM = NumberList.One(parsed, _minDrop, 0.01, 100, "m") ?? EdgeDetector.DefaultMinDropM;

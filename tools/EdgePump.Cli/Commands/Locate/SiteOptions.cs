@@ -8,7 +8,9 @@ using EdgePump.Tables;
 
 namespace EdgePump.Cli.Commands.Locate;
 
-/// <summary>The options that describe a district: its sensors, its network if there is one, and its wave speeds.</summary>
+/// <summary>
+/// The options that describe a district: its sensors, its network if there is one, and its wave speeds.
+/// </summary>
 internal sealed class SiteOptions
 {
     private readonly Option<string> _sensors = new("--sensors")
@@ -42,7 +44,8 @@ internal sealed class SiteOptions
     public IEnumerable<string?> Inputs(ParseResult parsed) =>
         [parsed.GetValue(_sensors), parsed.GetValue(_network), parsed.GetValue(_pipes)];
 
-    public static IReadOnlyCollection<string>? NodeIds(PipeNetwork? network) => network?.Nodes.Select(node => node.Id).ToList();
+    public static IReadOnlyCollection<string>? NodeIds(PipeNetwork? network) =>
+        network?.Nodes.Select(node => node.Id).ToList();
 
     public static void CheckCanBeDrawn(BurstSite site, string? mapPath)
     {
@@ -87,9 +90,11 @@ internal sealed class SiteOptions
         }
 
         WaveSpeedRange range = WaveSpeedRange.Around(speedsMs[0]);
-        terminal.Note($"One wave speed was given: assumed {range.MinMs:0} to {range.MaxMs:0} m/s as the crow flies. If it is the "
-            + $"speed in the pipes, allow for their detours: --wave-speed {Math.Max(WaveSpeedRange.SlowestMs, 0.7 * speedsMs[0]):0}:"
-            + $"{Math.Min(WaveSpeedRange.FastestMs, range.MaxMs):0}.");
+        terminal.Note(
+            $"One wave speed was given: assumed {range.MinMs:0} to {range.MaxMs:0} m/s as the crow flies. If it is the "
+                + $"speed in the pipes, allow for their detours: "
+                + $"--wave-speed {Math.Max(WaveSpeedRange.SlowestMs, 0.7 * speedsMs[0]):0}:"
+                + $"{Math.Min(WaveSpeedRange.FastestMs, range.MaxMs):0}.");
         return range;
     }
 

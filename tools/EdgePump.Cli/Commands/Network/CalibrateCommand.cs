@@ -25,8 +25,10 @@ internal sealed class CalibrateCommand : ICliCommand
     private readonly Option<string> _objective =
         new Option<string>("--objective") { Description = "What to minimise. Default: weighted." }
         .AcceptOnlyFromAmong("weighted", "plain", "residual");
-    private readonly Option<string> _method = new Option<string>("--method") { Description = "Default: pseudo-inverse." }
-        .AcceptOnlyFromAmong("pseudo-inverse", "kalman", "neural");
+    private readonly Option<string> _method = new Option<string>("--method")
+    {
+        Description = "Default: pseudo-inverse.",
+    }.AcceptOnlyFromAmong("pseudo-inverse", "kalman", "neural");
     private readonly Option<double?> _alpha =
         Number("--alpha", "A", "Weight of the changes. By default it follows the misfit.", 0, 1e9);
     private readonly Option<string> _range =
@@ -73,7 +75,11 @@ internal sealed class CalibrateCommand : ICliCommand
             : throw new InputException($"--vary-demand: '{text}' does not name a junction.");
     }
 
-    private void Run(ParseResult parsed, ObservationOptions observations, Terminal terminal, CancellationToken cancellation)
+    private void Run(
+        ParseResult parsed,
+        ObservationOptions observations,
+        Terminal terminal,
+        CancellationToken cancellation)
     {
         string?[] inputs = [parsed.GetRequiredValue(_model), observations.Path(parsed), parsed.GetValue(_groups)];
         OutputFile.Check(parsed.GetRequiredValue(_out), inputs);
@@ -82,8 +88,14 @@ internal sealed class CalibrateCommand : ICliCommand
             ? Unknowns.ByList(list, network, observations.Table.Read(parsed, terminal))
             : Grouping(parsed);
         Fitted[] kinds = Kinds(parsed);
-        Unknown[] unknowns = [.. Unknowns.Of(network, kinds, grouping).Select(unknown => Bounded(parsed, network, unknown))];
-        var test = new FieldTest(network, observations.Read(parsed, network, terminal), unknowns) { Cancellation = cancellation };
+        Unknown[] unknowns =
+        [
+            .. Unknowns.Of(network, kinds, grouping).Select(unknown => Bounded(parsed, network, unknown)),
+        ];
+        var test = new FieldTest(network, observations.Read(parsed, network, terminal), unknowns)
+        {
+            Cancellation = cancellation,
+        };
         double[] before = test.Predict(null);
         FitResult fit = parsed.GetValue(_method) == "neural"
             ? Neural(parsed, observations, network, test)
@@ -95,7 +107,10 @@ internal sealed class CalibrateCommand : ICliCommand
                 Alpha = parsed.GetValue(_alpha),
             });
         double[] after = test.Predict([.. fit.Values.Select(value => value.Value)]);
-        fit = fit with { Warnings = [.. fit.Warnings, .. WildReadings.Warnings(test, after, observations.Noise(parsed))] };
+        fit = fit with
+        {
+            Warnings = [.. fit.Warnings, .. WildReadings.Warnings(test, after, observations.Noise(parsed))],
+        };
         var report = new CalibrationReport(network, test, fit, before, after);
         foreach (FittedValue value in fit.Values)
         {
@@ -124,16 +139,24 @@ internal sealed class CalibrateCommand : ICliCommand
     private Fitted[] Kinds(ParseResult parsed)
     {
         Fitted[] kinds =
-            [.. (parsed.GetValue(_fit) ?? "roughness").Split(',', StringSplitOptions.TrimEntries).Select(word => word switch
-        {
-            "roughness" => Fitted.Roughness,
-            "diameter" => Fitted.Diameter,
-            "source-head" => Fitted.SourceHead,
-            _ => throw new InputException($"--fit: '{word}' is not roughness, diameter or source-head."),
-        })];
-        string? clash = kinds.Length > 1 && parsed.GetValue(_range) is not null ? "--range needs --fit to name one thing."
-            : parsed.GetValue(_groups) is not null && parsed.GetValue(_groupBy) is not null ? "Give --groups or --group-by, not both."
-            : parsed.GetValue(_varyDemand) is [_, ..] && parsed.GetValue(_method) != "neural" ? "--vary-demand needs --method neural."
+        [
+            .. (parsed.GetValue(_fit) ?? "roughness")
+                .Split(',', StringSplitOptions.TrimEntries)
+                .Select(word =>
+                    word switch
+                    {
+                        "roughness" => Fitted.Roughness,
+                        "diameter" => Fitted.Diameter,
+                        "source-head" => Fitted.SourceHead,
+                        _ => throw new InputException($"--fit: '{word}' is not roughness, diameter or source-head."),
+                    }),
+        ];
+        string? clash =
+            kinds.Length > 1 && parsed.GetValue(_range) is not null ? "--range needs --fit to name one thing."
+            : parsed.GetValue(_groups) is not null && parsed.GetValue(_groupBy) is not null
+                ? "Give --groups or --group-by, not both."
+            : parsed.GetValue(_varyDemand) is [_, ..] && parsed.GetValue(_method) != "neural"
+                ? "--vary-demand needs --method neural."
             : null;
         return clash is null ? kinds : throw new InputException(clash);
     }
@@ -143,14 +166,20 @@ internal sealed class CalibrateCommand : ICliCommand
         double reach = unknown.Kind == Fitted.SourceHead ? NeuralRangeM : NeuralRangeShare * unknown.Start;
         if (parsed.GetValue(_range) is not { } text)
         {
-            double least = Math.Max(unknown.Least, unknown.Start - reach), most = Math.Min(unknown.Most, unknown.Start + reach);
+            double least = Math.Max(unknown.Least, unknown.Start - reach);
+            double most = Math.Min(unknown.Most, unknown.Start + reach);
             return parsed.GetValue(_method) == "neural" ? unknown with { Least = least, Most = most } : unknown;
         }
 
         ((double low, double high), double factor) =
             (Range(text.Split(':'), "--range"), CalibrationReport.UnitOf(network, unknown.Kind).Factor);
         return low > 0 || unknown.Kind == Fitted.SourceHead
-            ? unknown with { Least = low / factor, Most = high / factor, Start = Math.Clamp(unknown.Start, low / factor, high / factor) }
+            ? unknown with
+            {
+                Least = low / factor,
+                Most = high / factor,
+                Start = Math.Clamp(unknown.Start, low / factor, high / factor),
+            }
             : throw new InputException("--range: a roughness or a diameter must be above zero.");
     }
 }

@@ -8,16 +8,22 @@ namespace EdgePump.Cli.Commands.Network;
 
 /// <param name="before">The model's counterpart of each reading, as it was.</param>
 /// <param name="after">The same, as fitted.</param>
-internal sealed class CalibrationReport(PipeNetwork network, FieldTest test, FitResult fit, double[] before, double[] after)
+internal sealed class CalibrationReport(
+    PipeNetwork network,
+    FieldTest test,
+    FitResult fit,
+    double[] before,
+    double[] after)
 {
     /// <summary>The unit that a value is shown in, and how many of it make the model's own.</summary>
-    public static (string Name, double Factor) UnitOf(PipeNetwork network, Fitted kind) => (kind, network.Options.HeadLoss) switch
-    {
-        (Fitted.SourceHead, _) => ("m", 1),
-        (Fitted.Diameter, _) or (_, HeadLossFormula.DarcyWeisbach) => ("mm", 1000),
-        (_, HeadLossFormula.ChezyManning) => ("n", 1),
-        _ => ("C", 1),
-    };
+    public static (string Name, double Factor) UnitOf(PipeNetwork network, Fitted kind) =>
+        (kind, network.Options.HeadLoss) switch
+        {
+            (Fitted.SourceHead, _) => ("m", 1),
+            (Fitted.Diameter, _) or (_, HeadLossFormula.DarcyWeisbach) => ("mm", 1000),
+            (_, HeadLossFormula.ChezyManning) => ("n", 1),
+            _ => ("C", 1),
+        };
 
     public void Print(Terminal terminal, bool asJson, string path)
     {
@@ -25,8 +31,11 @@ internal sealed class CalibrationReport(PipeNetwork network, FieldTest test, Fit
         string[] warnings =
         [
             .. fit.Warnings,
-            .. groups.Where(group => group.AtBound).Select(group =>
-                $"The {group.Fit} of {group.Name} ended at its bound. Look for a shut valve, or a wrong size, level or demand."),
+            .. groups
+                .Where(group => group.AtBound)
+                .Select(group =>
+                    $"The {group.Fit} of {group.Name} ended at its bound. Look for a shut valve, "
+                    + $"or a wrong size, level or demand."),
         ];
         Warn(terminal, warnings);
         if (asJson)
@@ -46,7 +55,9 @@ internal sealed class CalibrationReport(PipeNetwork network, FieldTest test, Fit
             return;
         }
 
-        terminal.Table(["Group", "Fit", "Members", "Was", "Fitted", "Standard error", "Note"], groups.Select(group => group.Cells()));
+        terminal.Table(
+            ["Group", "Fit", "Members", "Was", "Fitted", "Standard error", "Note"],
+            groups.Select(group => group.Cells()));
         PrintMisfit(terminal, Quantity.Head, "Heads", "m", 1);
         PrintMisfit(terminal, Quantity.Flow, "Flows", "m3/h", 3600);
         terminal.Line($"Written: {path}");
@@ -57,25 +68,43 @@ internal sealed class CalibrationReport(PipeNetwork network, FieldTest test, Fit
         if (Rms(before, quantity) is >= 0 and double was)
         {
             terminal.Line(
-                $"{name} were off by {Text(factor * was)} {unit} RMS, and now by {Text(factor * Rms(after, quantity))} {unit}.");
+                $"{name} were off by {Text(factor * was)} {unit} RMS, "
+                    + $"and now by {Text(factor * Rms(after, quantity))} {unit}.");
         }
     }
 
-    private double Rms(double[] modelled, Quantity quantity) => Math.Sqrt(test.Readings.Zip(modelled)
-        .Where(pair => pair.First.Sensor.Quantity == quantity).Select(pair => Math.Pow(pair.First.Value - pair.Second, 2))
-        .DefaultIfEmpty(double.NaN).Average());
+    private double Rms(double[] modelled, Quantity quantity) =>
+        Math.Sqrt(
+            test.Readings.Zip(modelled)
+                .Where(pair => pair.First.Sensor.Quantity == quantity)
+                .Select(pair => Math.Pow(pair.First.Value - pair.Second, 2))
+                .DefaultIfEmpty(double.NaN)
+                .Average());
 
     private Group Describe(FittedValue value)
     {
         (Unknown unknown, (string unit, double factor)) = (value.Unknown, UnitOf(network, value.Unknown.Kind));
-        string what = unknown.Kind switch { Fitted.Roughness => "roughness", Fitted.Diameter => "diameter", _ => "source-head" };
+        string what = unknown.Kind switch
+        {
+            Fitted.Roughness => "roughness",
+            Fitted.Diameter => "diameter",
+            _ => "source-head",
+        };
         return new Group(
             unknown.Name, what, unit, unknown.Members.Count, factor * unknown.Start,
             factor * value.Value, factor * value.Std, value.IsDetermined, value.IsAtBound);
     }
 
     private sealed record Group(
-        string Name, string Fit, string Unit, int Members, double Start, double Value, double Std, bool Determined, bool AtBound)
+        string Name,
+        string Fit,
+        string Unit,
+        int Members,
+        double Start,
+        double Value,
+        double Std,
+        bool Determined,
+        bool AtBound)
     {
         public string[] Cells() =>
         [

@@ -15,14 +15,17 @@ internal sealed class EstimateCommand : ICliCommand
     private readonly Option<string> _out = OutOption("head.csv, flow.csv and demand.csv, each with a _std.csv");
     private readonly Option<string> _zones = new("--zones")
     {
-        Description = "How many zones of demand to make along the pipes; or 'tag' or 'pattern' for the model's own. Default: 40.",
+        Description =
+            "How many zones of demand to make along the pipes; or 'tag' or 'pattern' for the model's own. Default: 40.",
         HelpName = "N|tag|pattern",
     };
 
     private readonly Option<double?> _harmonics = Number(
-        "--harmonics", "N", "Waves in a day's shape: 2 gives 24 h and 12 h. Default: 4.", 0, FilterOptions.MostHarmonics);
+        "--harmonics", "N", "Waves in a day's shape: 2 gives 24 h and 12 h. Default: 4.", 0,
+        FilterOptions.MostHarmonics);
     private readonly Option<double?> _sourceHead = Number(
-        "--source-head-std", "M", "How far a reservoir without a gauge may be from the model's head. Default: 0.3 m.", 0, 100);
+        "--source-head-std", "M", "How far a reservoir without a gauge may be from the model's head. Default: 0.3 m.",
+        0, 100);
     private readonly Option<string> _map = NetworkMap.MapOption("the pressures as estimated at the last time");
 
     public CommandGroup? Group => CommandGroup.Network;
@@ -42,14 +45,21 @@ internal sealed class EstimateCommand : ICliCommand
         return command;
     }
 
-    private void Run(ParseResult parsed, ObservationOptions observations, Terminal terminal, CancellationToken cancellation)
+    private void Run(
+        ParseResult parsed,
+        ObservationOptions observations,
+        Terminal terminal,
+        CancellationToken cancellation)
     {
-        (string[] inputs, string? mapPath) = ([parsed.GetRequiredValue(_model), observations.Path(parsed)], parsed.GetValue(_map));
+        string[] inputs = [parsed.GetRequiredValue(_model), observations.Path(parsed)];
+        string? mapPath = parsed.GetValue(_map);
         FilterOptions options = Options(parsed) with { Noise = observations.Noise(parsed) };
         PipeNetwork network = Read(inputs[0], terminal);
         IReadOnlyList<Moment> moments = observations.Read(parsed, network, terminal);
         NetworkMap.Check(mapPath, network, inputs[0]);
-        ResultFile.RefuseTooManyRows((double)moments.Count * Math.Max(network.Nodes.Count, network.Links.Count), "Give fewer times.");
+        ResultFile.RefuseTooManyRows(
+            (double)moments.Count * Math.Max(network.Nodes.Count, network.Links.Count),
+            "Give fewer times.");
         if (!moments.Any(moment => moment.Observations.Any(each => each.Sensor.IsHydraulic)))
         {
             throw InputException.InFile(inputs[1], "it has no head, pressure or flow to estimate from.");
@@ -65,8 +75,12 @@ internal sealed class EstimateCommand : ICliCommand
         });
         if (mapPath is not null)
         {
-            double[] pressuresM = [.. run.Filter.State().HeadsM.Values.Zip(network.Nodes, (headM, node) => headM - node.ElevationM)];
-            using ScottPlot.Plot map = NetworkMap.Draw(network, pressuresM, "Estimated pressure at the last reading", "Pressure (m)");
+            double[] pressuresM =
+            [
+                .. run.Filter.State().HeadsM.Values.Zip(network.Nodes, (headM, node) => headM - node.ElevationM),
+            ];
+            using ScottPlot.Plot map = NetworkMap.Draw(
+                network, pressuresM, "Estimated pressure at the last reading", "Pressure (m)");
             ChartFile.SaveMap(map, mapPath, inputs);
         }
 

@@ -6,13 +6,19 @@ namespace EdgePump.Cli.Commands.Network;
 /// <summary>The predictions of <c>network estimate</c>, each beside a file of its standard deviations.</summary>
 internal sealed class EstimateFiles : IDisposable
 {
-    private static readonly string[] Names = ["head.csv", "head_std.csv", "flow.csv", "flow_std.csv", "demand.csv", "demand_std.csv"];
+    private static readonly string[] Names =
+    [
+        "head.csv", "head_std.csv", "flow.csv", "flow_std.csv", "demand.csv", "demand_std.csv",
+    ];
 
     private readonly PipeNetwork _network;
     private readonly ResultFile[] _files;
 
-    public EstimateFiles(PipeNetwork network, string folder, string[] inputs) =>
-        (_network, _files) = (network, ResultFile.CreateAll(folder, Names, inputs));
+    public EstimateFiles(PipeNetwork network, string folder, string[] inputs)
+    {
+        _network = network;
+        _files = ResultFile.CreateAll(folder, Names, inputs);
+    }
 
     public void Add(double timeS, NetworkState state)
     {
@@ -29,7 +35,12 @@ internal sealed class EstimateFiles : IDisposable
 
     public void Dispose() => Array.ForEach(_files, file => file.Dispose());
 
-    private void Add(int file, double timeS, Estimates estimates, IEnumerable<(int Index, string Id)> places, double factor)
+    private void Add(
+        int file,
+        double timeS,
+        Estimates estimates,
+        IEnumerable<(int Index, string Id)> places,
+        double factor)
     {
         foreach ((int index, string id) in places)
         {

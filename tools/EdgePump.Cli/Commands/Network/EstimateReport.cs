@@ -21,9 +21,13 @@ internal static class EstimateReport
                 + "Check the sensor, its unit and the model there."),
         ];
         Warn(terminal, warnings);
-        AdviceRow[] Best(Quantity quantity) => [.. run.Advice.Best(quantity, Advised)
-            .Select(gain =>
-                new AdviceRow(gain.Sensor.IdIn(network), Math.Round(gain.HeadGainPct, 1), Math.Round(gain.DemandGainPct, 1)))];
+        AdviceRow[] Best(Quantity quantity) =>
+            [
+                .. run
+                    .Advice.Best(quantity, Advised)
+                    .Select(gain => new AdviceRow(
+                        gain.Sensor.IdIn(network), Math.Round(gain.HeadGainPct, 1), Math.Round(gain.DemandGainPct, 1))),
+            ];
         if (asJson)
         {
             terminal.Json(new
@@ -42,11 +46,12 @@ internal static class EstimateReport
             return;
         }
 
-        terminal.Line($"{run.StepCount} steps with {run.Filter.ZoneCount} zones of demand, in {Text(run.SolveMs, "0")} ms.");
+        terminal.Line(
+            $"{run.StepCount} steps with {run.Filter.ZoneCount} zones of demand, in {Text(run.SolveMs, "0")} ms.");
         terminal.Table(
             ["Sensor", "Readings", "Wild", "Prediction error (RMS, later half)"],
-            sensors.Select(
-                sensor => new[] { $"{sensor.Kind} {sensor.Id}", $"{sensor.Readings}", $"{sensor.Wild}", sensor.ErrorText() }));
+            sensors.Select(sensor =>
+                new[] { $"{sensor.Kind} {sensor.Id}", $"{sensor.Readings}", $"{sensor.Wild}", sensor.ErrorText() }));
         PrintBlindSpots(terminal, run.Advice);
         terminal.Table(
             ["One more sensor", "Head variance falls (%)", "Demand variance falls (%)"],
@@ -69,13 +74,25 @@ internal static class EstimateReport
     }
 
     private static string Named(IReadOnlyList<string> names) =>
-        string.Join(", ", names.Take(MostNamed)) + (names.Count > MostNamed ? $" and {names.Count - MostNamed} more" : "");
+        string.Join(", ", names.Take(MostNamed))
+        + (names.Count > MostNamed ? $" and {names.Count - MostNamed} more" : "");
 
-    private sealed record SensorRow(string Kind, string Id, int Readings, int Wild, double? RmsErrorM, double? RmsErrorM3h)
+    private sealed record SensorRow(
+        string Kind,
+        string Id,
+        int Readings,
+        int Wild,
+        double? RmsErrorM,
+        double? RmsErrorM3h)
     {
-        public static SensorRow Of(SensorRecord record, PipeNetwork network) => record.Sensor.Quantity == Quantity.Head
-            ? new("head", record.Sensor.IdIn(network), record.Readings, record.Wild, Math.Round(record.RmsError, 4), null)
-            : new("flow", record.Sensor.IdIn(network), record.Readings, record.Wild, null, Math.Round(3600 * record.RmsError, 4));
+        public static SensorRow Of(SensorRecord record, PipeNetwork network) =>
+            record.Sensor.Quantity == Quantity.Head
+                ? new(
+                    "head", record.Sensor.IdIn(network), record.Readings, record.Wild, Math.Round(record.RmsError, 4),
+                    null)
+                : new(
+                    "flow", record.Sensor.IdIn(network), record.Readings, record.Wild, null,
+                    Math.Round(3600 * record.RmsError, 4));
 
         public string ErrorText() => RmsErrorM is >= 0 and double errorM ? $"{Text(errorM)} m"
             : RmsErrorM3h is >= 0 and double errorM3h ? $"{Text(errorM3h)} m3/h"

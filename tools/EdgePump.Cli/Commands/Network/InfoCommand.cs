@@ -60,18 +60,21 @@ internal sealed class InfoCommand : ICliCommand
         .Sum(demand => Math.Max(demand.BaseM3s * (demand.Pattern?.MeanFactor ?? 1), 0));
 
     private static string[][] Rows(Summary model) =>
-    [
-        ["Junctions, reservoirs, tanks", $"{model.Junctions}, {model.Reservoirs}, {model.Tanks}"],
-        ["Pipes, pumps, valves", $"{model.Pipes}, {model.Pumps}, {model.Valves}"],
-        ["Controls, rules", $"{model.Controls}, {model.Rules}"],
-        ["Length of pipe", $"{Text(model.PipeLengthM / 1000)} km"],
-        ["Mean demand", $"{Text(model.MeanDemandM3h)} m3/h, {(model.PressureDriven ? "pressure-driven" : "at any pressure")}"],
-        ["Nodes on the map", $"{model.NodesOnMap} of {model.Nodes}"],
-        ["Flow unit of the file", model.FileFlowUnit],
-        ["Head loss", model.HeadLoss],
-        ["Duration", model.DurationS == 0 ? "one steady state" : $"{Text(model.DurationS / 3600.0)} h"],
-        ["Hydraulic step", $"{Text(model.HydraulicStepS / 60.0)} min"],
-    ];
+        [
+            ["Junctions, reservoirs, tanks", $"{model.Junctions}, {model.Reservoirs}, {model.Tanks}"],
+            ["Pipes, pumps, valves", $"{model.Pipes}, {model.Pumps}, {model.Valves}"],
+            ["Controls, rules", $"{model.Controls}, {model.Rules}"],
+            ["Length of pipe", $"{Text(model.PipeLengthM / 1000)} km"],
+            [
+                "Mean demand",
+                $"{Text(model.MeanDemandM3h)} m3/h, {(model.PressureDriven ? "pressure-driven" : "at any pressure")}",
+            ],
+            ["Nodes on the map", $"{model.NodesOnMap} of {model.Nodes}"],
+            ["Flow unit of the file", model.FileFlowUnit],
+            ["Head loss", model.HeadLoss],
+            ["Duration", model.DurationS == 0 ? "one steady state" : $"{Text(model.DurationS / 3600.0)} h"],
+            ["Hydraulic step", $"{Text(model.HydraulicStepS / 60.0)} min"],
+        ];
 
     private sealed record Summary(
         string Title,

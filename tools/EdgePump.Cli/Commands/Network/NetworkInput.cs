@@ -6,10 +6,13 @@ using EdgePump.Hydraulics;
 
 namespace EdgePump.Cli.Commands.Network;
 
-/// <summary>What the network commands share: the model's argument, its warnings, and checks of what the user typed.</summary>
+/// <summary>
+/// What the network commands share: the model's argument, its warnings, and checks of what the user typed.
+/// </summary>
 internal static class NetworkInput
 {
-    public static Argument<string> ModelArgument() => new("NET.inp") { Description = "An EPANET model, with any extension." };
+    public static Argument<string> ModelArgument() =>
+        new("NET.inp") { Description = "An EPANET model, with any extension." };
 
     public static Option<string> OutOption(string files) =>
         new("--out") { Description = $"The folder for {files}.", HelpName = "DIR", Required = true };
@@ -38,12 +41,21 @@ internal static class NetworkInput
     public static Node NodeNamed(PipeNetwork network, string id, string option)
     {
         IEnumerable<string> known = network.Nodes.Take(20_000).Select(node => node.Id);
-        return network.FindNode(id) ?? throw new InputException($"{option}: the model has no node '{id}'.{Spelling.Hint(id, known)}");
+        return network.FindNode(id)
+            ?? throw new InputException($"{option}: the model has no node '{id}'.{Spelling.Hint(id, known)}");
     }
 
-    /// <summary>A number option that refuses NaN and anything outside its range. A decimal comma is understood.</summary>
+    /// <summary>
+    /// A number option that refuses NaN and anything outside its range. A decimal comma is understood.
+    /// </summary>
     public static Option<double?> Number(
-        string name, string helpName, string description, double min, double max, bool required = false) => new(name)
+        string name,
+        string helpName,
+        string description,
+        double min,
+        double max,
+        bool required = false) =>
+        new(name)
         {
             Description = description,
             HelpName = helpName,
@@ -52,8 +64,11 @@ internal static class NetworkInput
             {
                 string text = result.Tokens[^1].Value;
                 bool couldBeThousands = text is [not '0', .., ',', _, _, _];
-                if (!couldBeThousands && double.TryParse(text.Replace(',', '.'), CultureInfo.InvariantCulture, out double value)
-                    && value >= min && value <= max)
+                if (
+                    !couldBeThousands
+                    && double.TryParse(text.Replace(',', '.'), CultureInfo.InvariantCulture, out double value)
+                    && value >= min
+                    && value <= max)
                 {
                     return value;
                 }
@@ -63,5 +78,6 @@ internal static class NetworkInput
             },
         };
 
-    public static string Text(double value, string format = "0.##") => (value + 0.0).ToString(format, CultureInfo.InvariantCulture);
+    public static string Text(double value, string format = "0.##") =>
+        (value + 0.0).ToString(format, CultureInfo.InvariantCulture);
 }

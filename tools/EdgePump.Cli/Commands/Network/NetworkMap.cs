@@ -33,12 +33,19 @@ internal static class NetworkMap
     /// <param name="values">By node.</param>
     /// <param name="ringed">Junctions to ring, instead of the lowest one.</param>
     public static Plot Draw(
-        PipeNetwork network, double[] values, string title, string legend, (string Name, Junction[] Junctions)? ringed = null)
+        PipeNetwork network,
+        double[] values,
+        string title,
+        string legend,
+        (string Name, Junction[] Junctions)? ringed = null)
     {
         string unit = network.MapUnitM switch { null => "", 1 => " (m)", _ => " (ft)" };
         Plot plot = ChartStyle.CreateMap(title, "X" + unit, "Y" + unit);
         Junction[] placed =
-            [.. network.Junctions.Where(junction => junction.Position is not null && double.IsFinite(values[junction.Index]))];
+        [
+            .. network.Junctions.Where(junction =>
+                junction.Position is not null && double.IsFinite(values[junction.Index])),
+        ];
         var scale = new ColourScale([.. placed.Select(junction => values[junction.Index]).Order()]);
         float sizePx = (float)Math.Clamp(220 / Math.Sqrt(placed.Length), 3, 16);
         DrawLinks(plot, network);
@@ -66,7 +73,9 @@ internal static class NetworkMap
         }
 
         ScottPlot.Panels.ColorBar bar = plot.Add.ColorBar(scale);
-        (bar.Label, bar.LabelStyle.Bold, bar.LabelStyle.FontSize) = (legend, false, 14);
+        bar.Label = legend;
+        bar.LabelStyle.Bold = false;
+        bar.LabelStyle.FontSize = 14;
 
         // Ticks such as 0.465 would otherwise run into the label.
         bar.MinimumSize = ColourBarPx;
@@ -104,13 +113,22 @@ internal static class NetworkMap
         }
     }
 
-    private static void Mark(Plot plot, IEnumerable<MapPoint> places, string legend, MarkerShape shape, Color colour, float size)
+    private static void Mark(
+        Plot plot,
+        IEnumerable<MapPoint> places,
+        string legend,
+        MarkerShape shape,
+        Color colour,
+        float size)
     {
         ScottPlot.Plottables.Markers markers = plot.Add.Markers(places.Select(At).ToArray(), shape, size, colour);
-        (markers.LegendText, markers.MarkerLineWidth) = (legend, 2);
+        markers.LegendText = legend;
+        markers.MarkerLineWidth = 2;
     }
 
-    /// <summary>The outermost 2 % at either end share the end colours, or one pump's outlet would flatten all the rest.</summary>
+    /// <summary>
+    /// The outermost 2 % at either end share the end colours, or one pump's outlet would flatten all the rest.
+    /// </summary>
     private sealed class ColourScale(double[] sorted) : IHasColorAxis
     {
         private const int Bands = 48;

@@ -11,7 +11,8 @@ internal sealed class ObservationOptions
 {
     private readonly Option<string> _file = new("--observations")
     {
-        Description = "A table of time_s,kind,id,value. Kinds: head or pressure in m, flow in m3/h, opening in percent.",
+        Description =
+            "A table of time_s,kind,id,value. Kinds: head or pressure in m, flow in m3/h, opening in percent.",
         HelpName = "FILE",
         Required = true,
     };
@@ -38,5 +39,7 @@ internal sealed class ObservationOptions
         ObservationFile.Read(Path(parsed), network, Table.Read(parsed, terminal));
 
     public SensorNoise Noise(ParseResult parsed) =>
-        new(parsed.GetValue(_headNoise) ?? new SensorNoise().HeadM, parsed.GetValue(_flowNoise) ?? new SensorNoise().FlowM3h);
+        new(
+            parsed.GetValue(_headNoise) ?? new SensorNoise().HeadM,
+            parsed.GetValue(_flowNoise) ?? new SensorNoise().FlowM3h);
 }

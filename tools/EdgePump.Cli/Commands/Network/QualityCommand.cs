@@ -41,11 +41,23 @@ internal sealed class QualityCommand : ICliCommand
 
     public Command Create(Terminal terminal)
     {
-        var command = new Command("quality", "Water age, chlorine and trihalomethanes, and the least dose that is enough.")
+        var command = new Command(
+            "quality",
+            "Water age, chlorine and trihalomethanes, and the least dose that is enough.")
         {
-            _model, _out, _durationH, _steadyAtH, _samples, _minimum, _maximum, _trace, _paths, _map,
+            _model,
+            _out,
+            _durationH,
+            _steadyAtH,
+            _samples,
+            _minimum,
+            _maximum,
+            _trace,
+            _paths,
+            _map,
         };
-        (var chemistry, var table) = (new QualityOptions(command), new TableOptions(command));
+        var chemistry = new QualityOptions(command);
+        var table = new TableOptions(command);
         command.SetAction((parsed, cancellation) =>
         {
             Run(parsed, chemistry, table, terminal, cancellation);
@@ -74,9 +86,14 @@ internal sealed class QualityCommand : ICliCommand
     }
 
     private void Run(
-        ParseResult parsed, QualityOptions chemistry, TableOptions table, Terminal terminal, CancellationToken cancellation)
+        ParseResult parsed,
+        QualityOptions chemistry,
+        TableOptions table,
+        Terminal terminal,
+        CancellationToken cancellation)
     {
-        (string?[] inputs, string? mapPath) = ([parsed.GetRequiredValue(_model), parsed.GetValue(_samples)], parsed.GetValue(_map));
+        string?[] inputs = [parsed.GetRequiredValue(_model), parsed.GetValue(_samples)];
+        string? mapPath = parsed.GetValue(_map);
         PipeNetwork network = Read(inputs[0]!, terminal);
         NetworkMap.Check(mapPath, network, inputs[0]!);
         Node? traced = parsed.GetValue(_trace) is { } source ? NodeNamed(network, source, "--trace") : null;
@@ -84,7 +101,10 @@ internal sealed class QualityCommand : ICliCommand
         IReadOnlyList<Moment> samples = inputs[1] is { } path
             ? ObservationFile.Read(path, network, table.Read(parsed, terminal))
             : [];
-        if (samples.Count > 0 && !QualityOptions.Holds(samples, Quantity.Chlorine) && !QualityOptions.Holds(samples, Quantity.Thm))
+        if (
+            samples.Count > 0
+            && !QualityOptions.Holds(samples, Quantity.Chlorine)
+            && !QualityOptions.Holds(samples, Quantity.Thm))
         {
             throw InputException.InFile(inputs[1]!, "it has no sample of kind chlorine or thm.");
         }
@@ -94,28 +114,40 @@ internal sealed class QualityCommand : ICliCommand
         List<QualityField> fields = Fields(parsed, study, model, traced);
         var report = new QualityReport(study, model, decay, samples, fields)
         {
-            Dose = QualityOptions.IsDosed(model) ? study.FindLeastDose(model, parsed.GetValue(_minimum) ?? UsualMinimumMgL) : null,
+            Dose = QualityOptions.IsDosed(model)
+                ? study.FindLeastDose(model, parsed.GetValue(_minimum) ?? UsualMinimumMgL)
+                : null,
             Paths = pathsEnd is null ? [] : SteadyQuality.MainPaths(study.LastField, pathsEnd, MainPaths),
         };
         if (mapPath is not null)
         {
-            QualityField.DrawMaps(study,
-                fields.FindAll(field => field.Limit is not null) is [_, ..] limited ? limited : fields[..1], mapPath, inputs);
+            QualityField.DrawMaps(
+                study,
+                fields.FindAll(field => field.Limit is not null) is [_, ..] limited ? limited : fields[..1],
+                mapPath,
+                inputs);
         }
 
         string[] files = Write(study, fields, parsed.GetRequiredValue(_out), inputs);
         report.Print(terminal, parsed.GetValue(CommonOptions.Json), [.. files.Append(mapPath).OfType<string>()]);
     }
 
-    private QualityStudy Study(ParseResult parsed, PipeNetwork network, IReadOnlyList<Moment> samples,
+    private QualityStudy Study(
+        ParseResult parsed,
+        PipeNetwork network,
+        IReadOnlyList<Moment> samples,
         CancellationToken cancellation) =>
         (parsed.GetValue(_steadyAtH), parsed.GetValue(_durationH)) switch
         {
             (not null, not null) => throw new InputException("Give --steady-at-h or --duration-h, not both."),
             ({ } atH, _) => new QualityStudy(network, (long)Math.Round(3600 * atH), isSteady: true, cancellation),
             (_, var hours) => new QualityStudy(
-                network, Math.Max((long)Math.Round(3600 * (hours ?? UsualDurationH)), samples is [.., var last] ? last.TimeS : 0),
-                isSteady: false, cancellation),
+                network,
+                Math.Max(
+                    (long)Math.Round(3600 * (hours ?? UsualDurationH)),
+                    samples is [.., var last] ? last.TimeS : 0),
+                isSteady: false,
+                cancellation),
         };
 
     private List<QualityField> Fields(ParseResult parsed, QualityStudy study, QualityModel model, Node? traced)
@@ -127,8 +159,15 @@ internal sealed class QualityCommand : ICliCommand
             Water[][] chemical = Solve(model);
             fields.Add(new("chlorine", "Chlorine", "mg/L", chemical, water => water.Value, parsed.GetValue(_minimum)
                 ?? UsualMinimumMgL, IsLowBad: true));
-            fields.AddRange(model.Thm is null ? [] : [new(
-                "thm", "Trihalomethanes", "ug/L", chemical, water => water.ThmUgL, parsed.GetValue(_maximum) ?? UsualMaximumUgL)]);
+            fields.AddRange(
+                model.Thm is null
+                    ? []
+                    :
+                    [
+                        new(
+                            "thm", "Trihalomethanes", "ug/L", chemical, water => water.ThmUgL,
+                            parsed.GetValue(_maximum) ?? UsualMaximumUgL),
+                    ]);
         }
 
         fields.AddRange(traced is null ? [] : [new(

@@ -7,7 +7,13 @@ namespace EdgePump.Cli.Commands.Network;
 
 /// <summary>One measure of quality at every node, at each of a study's judged times.</summary>
 internal sealed record QualityField(
-    string Name, string Title, string Unit, Water[][] Frames, Func<Water, double> Value, double? Limit = null, bool IsLowBad = false)
+    string Name,
+    string Title,
+    string Unit,
+    Water[][] Frames,
+    Func<Water, double> Value,
+    double? Limit = null,
+    bool IsLowBad = false)
 {
     private const int MapSidePx = 1000;
 
@@ -28,11 +34,15 @@ internal sealed record QualityField(
 
     /// <summary>NaN where no water ever comes.</summary>
     public double WorstAt(Node node) =>
-        Frames.Select(frame => Value(frame[node.Index])).Aggregate(double.NaN, IsLowBad ? double.MinNumber : double.MaxNumber);
+        Frames
+            .Select(frame => Value(frame[node.Index]))
+            .Aggregate(double.NaN, IsLowBad ? double.MinNumber : double.MaxNumber);
 
     /// <summary>The junctions that draw water, the worst first.</summary>
     public IEnumerable<Junction> Ranked(QualityStudy study) =>
-        study.Users.Where(user => !double.IsNaN(WorstAt(user))).OrderBy(user => IsLowBad ? WorstAt(user) : -WorstAt(user));
+        study
+            .Users.Where(user => !double.IsNaN(WorstAt(user)))
+            .OrderBy(user => IsLowBad ? WorstAt(user) : -WorstAt(user));
 
     public Junction[] Failing(QualityStudy study) =>
         [.. Ranked(study).Where(user => IsLowBad ? WorstAt(user) < Limit : WorstAt(user) > Limit)];
@@ -53,6 +63,7 @@ internal sealed record QualityField(
         PipeNetwork network = study.LastField.Network;
         string title = study.IsSteady ? $"{Title} in steady flow" : $"{Title}: the {Extreme} of the last day";
         string flag = $"{(IsLowBad ? "Below" : "Above")} {NetworkInput.Text(Limit ?? 0)} {Unit}";
-        return NetworkMap.Draw(network, [.. network.Nodes.Select(WorstAt)], title, $"{Title} ({Unit})", (flag, Failing(study)));
+        return NetworkMap.Draw(
+            network, [.. network.Nodes.Select(WorstAt)], title, $"{Title} ({Unit})", (flag, Failing(study)));
     }
 }

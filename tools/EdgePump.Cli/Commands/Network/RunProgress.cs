@@ -3,7 +3,11 @@ using EdgePump.Cli.Output;
 namespace EdgePump.Cli.Commands.Network;
 
 /// <summary>Says every two seconds how far a long run has come, and stops it when the user asks.</summary>
-internal sealed class RunProgress(Terminal terminal, double endS, CancellationToken cancellation, TimeProvider? clock = null)
+internal sealed class RunProgress(
+    Terminal terminal,
+    double endS,
+    CancellationToken cancellation,
+    TimeProvider? clock = null)
 {
     private static readonly TimeSpan Interval = TimeSpan.FromSeconds(2);
 
@@ -19,7 +23,8 @@ internal sealed class RunProgress(Terminal terminal, double endS, CancellationTo
         {
             _nextNote = elapsed + Interval;
             terminal.Note(
-                $"{100 * timeS / endS:0} % solved; about {Math.Ceiling(elapsed.TotalSeconds * (endS - timeS) / timeS)} s to go.");
+                $"{100 * timeS / endS:0} % solved; "
+                    + $"about {Math.Ceiling(elapsed.TotalSeconds * (endS - timeS) / timeS)} s to go.");
         }
     }
 }

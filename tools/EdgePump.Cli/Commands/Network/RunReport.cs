@@ -34,7 +34,8 @@ internal static class RunReport
         }
 
         string work =
-            $"{time(run.SimulatedS)} in {run.Steps} step{(run.Steps == 1 ? "" : "s")}, {NetworkInput.Text(run.SolveMs, "0.0")} ms";
+            $"{time(run.SimulatedS)} in {run.Steps} step{(run.Steps == 1 ? "" : "s")}, "
+            + $"{NetworkInput.Text(run.SolveMs, "0.0")} ms";
         terminal.Table(["Solved", work], [.. range.Rows(time), .. files.Select(file => new[] { "Written", file })]);
     }
 }

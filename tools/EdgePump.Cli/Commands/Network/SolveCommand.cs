@@ -15,15 +15,19 @@ internal sealed class SolveCommand : ICliCommand
     private readonly Option<string> _out = OutOption("head.csv, pressure.csv and flow.csv");
     private readonly Option<string> _atHours = new("--at-h")
     {
-        Description = "The hours to write, such as 0,1,6.5. The run ends at the last. Default: the model's report times.",
+        Description =
+            "The hours to write, such as 0,1,6.5. The run ends at the last. Default: the model's report times.",
         HelpName = "H,H,...",
     };
 
     private readonly Option<double?> _durationH =
         Number("--duration-h", "H", "Run this long instead of the model's duration.", 0, 100_000);
-    private readonly Option<string> _map = NetworkMap.MapOption("each junction's lowest pressure among the hours written");
-    private readonly Option<bool> _quality =
-        new("--quality") { Description = "Also write quality.csv: the age, trace or chemical that the model asks for." };
+    private readonly Option<string> _map = NetworkMap.MapOption(
+        "each junction's lowest pressure among the hours written");
+    private readonly Option<bool> _quality = new("--quality")
+    {
+        Description = "Also write quality.csv: the age, trace or chemical that the model asks for.",
+    };
 
     public CommandGroup? Group => CommandGroup.Network;
 
@@ -44,8 +48,9 @@ internal sealed class SolveCommand : ICliCommand
 
     private void Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
     {
-        (string path, string folder, string? mapPath) =
-            (parsed.GetRequiredValue(_model), parsed.GetRequiredValue(_out), parsed.GetValue(_map));
+        string path = parsed.GetRequiredValue(_model);
+        string folder = parsed.GetRequiredValue(_out);
+        string? mapPath = parsed.GetValue(_map);
         PipeNetwork network = Read(path, terminal);
         long[] timesS = TimesToWrite(parsed, network);
         NetworkMap.Check(mapPath, network, path);
@@ -73,7 +78,8 @@ internal sealed class SolveCommand : ICliCommand
 
         ResultFile[] files = qualities is null ? [heads, pressures, flows] : [heads, pressures, flows, qualities];
         Array.ForEach(files, file => file.Commit());
-        RunReport.Print(terminal, parsed, network, summary, range, [.. files.Select(file => file.Path), mapPath], Hours);
+        RunReport.Print(
+            terminal, parsed, network, summary, range, [.. files.Select(file => file.Path), mapPath], Hours);
     }
 
     private static QualityModel ReadQuality(PipeNetwork network, Terminal terminal)
@@ -105,7 +111,12 @@ internal sealed class SolveCommand : ICliCommand
     private static string Hours(double timeS) => $"{Text(timeS / 3600)} h";
 
     private static void Write(
-        PipeNetwork network, ResultFrame frame, ResultFile heads, ResultFile pressures, ResultFile flows, PressureRange range)
+        PipeNetwork network,
+        ResultFrame frame,
+        ResultFile heads,
+        ResultFile pressures,
+        ResultFile flows,
+        PressureRange range)
     {
         foreach (Node node in network.Nodes)
         {
@@ -135,7 +146,9 @@ internal sealed class SolveCommand : ICliCommand
         long[]? chosen = list?.Split(list.Contains(';') ? ';' : ',', StringSplitOptions.TrimEntries)
             .Select(text => TimeS(text.Replace(',', '.'), times)).Distinct().Order().ToArray();
         double count = chosen?.Length ?? ((times.DurationS - times.ReportStartS) / times.ReportStepS) + 1;
-        ResultFile.RefuseTooManyRows(count * Math.Max(network.Nodes.Count, network.Links.Count), "Choose fewer times with --at-h.");
+        ResultFile.RefuseTooManyRows(
+            count * Math.Max(network.Nodes.Count, network.Links.Count),
+            "Choose fewer times with --at-h.");
         return chosen ?? [.. ReportedRun.ReportTimesS(times)];
     }
 
@@ -149,6 +162,7 @@ internal sealed class SolveCommand : ICliCommand
         return Math.Round(hours * 3600) <= times.DurationS
             ? (long)Math.Round(hours * 3600)
             : throw new InputException(
-                $"--at-h: {text} h is after the model's end at {Hours(times.DurationS)}. --duration-h makes the run longer.");
+                $"--at-h: {text} h is after the model's end at {Hours(times.DurationS)}. "
+                    + $"--duration-h makes the run longer.");
     }
 }

@@ -15,13 +15,16 @@ internal sealed class TransientCommand : ICliCommand
     private readonly Argument<string> _model = ModelArgument();
     private readonly Option<string> _burst =
         new("--burst") { Description = "The junction that bursts.", HelpName = "NODE", Required = true };
-    private readonly Option<double?> _coefficient =
-        Number("--coefficient", "C", "The burst loses C times the root of the pressure in m, in m3/s.", 0, 100, required: true);
+    private readonly Option<double?> _coefficient = Number(
+        "--coefficient", "C", "The burst loses C times the root of the pressure in m, in m3/s.", 0, 100,
+        required: true);
 
-    private readonly Option<double?> _startS = Number("--start-s", "S", "When the burst begins to open.", 0, DayS, required: true);
+    private readonly Option<double?> _startS = Number(
+        "--start-s", "S", "When the burst begins to open.", 0, DayS, required: true);
     private readonly Option<double?> _openingS =
         Number("--opening-s", "S", "How long it takes to open fully.", 0, DayS, required: true);
-    private readonly Option<double?> _durationS = Number("--duration-s", "S", "How long to simulate.", 0, DayS, required: true);
+    private readonly Option<double?> _durationS = Number(
+        "--duration-s", "S", "How long to simulate.", 0, DayS, required: true);
     private readonly Option<double?> _waveSpeed =
         Number("--wave-speed", "A", "The speed of waves in every pipe, in m/s.", 10, 2000, required: true);
     private readonly Option<double?> _stepS =
@@ -30,8 +33,10 @@ internal sealed class TransientCommand : ICliCommand
         Number("--every-s", "S", "The time between results, in whole steps. Default: 0.01.", 0.0001, DayS);
     private readonly Option<string> _nodes =
         new("--nodes") { Description = "The nodes to write. Default: all.", HelpName = "ID,ID,..." };
-    private readonly Option<bool> _modelDemands =
-        new("--model-demands") { Description = "Draw demands as the model says, instead of by the root of the pressure." };
+    private readonly Option<bool> _modelDemands = new("--model-demands")
+    {
+        Description = "Draw demands as the model says, instead of by the root of the pressure.",
+    };
 
     private readonly Option<bool> _regulate =
         new("--regulate") { Description = "Let PRVs, PSVs and FCVs act at once, instead of keeping their opening." };
@@ -59,11 +64,13 @@ internal sealed class TransientCommand : ICliCommand
 
     private void Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
     {
-        (string path, string? mapPath) = (parsed.GetRequiredValue(_model), parsed.GetValue(_map));
+        string path = parsed.GetRequiredValue(_model);
+        string? mapPath = parsed.GetValue(_map);
         PipeNetwork network = Read(path, terminal);
         BurstTransient burst = BurstOf(parsed, network, terminal);
         ElasticOptions options = OptionsOf(parsed, network);
-        int stepsPerReport = (int)Math.Max(Math.Round((parsed.GetValue(_everyS) ?? UsualIntervalS) / options.TimeStepS), 1);
+        int stepsPerReport = (int)
+            Math.Max(Math.Round((parsed.GetValue(_everyS) ?? UsualIntervalS) / options.TimeStepS), 1);
         string[]? ids = parsed.GetValue(_nodes)?.Split(',', StringSplitOptions.TrimEntries);
         Node[] written = [.. ids?.Select(id => NodeNamed(network, id, "--nodes")).Distinct() ?? network.Nodes];
         ResultFile.RefuseTooManyRows(
@@ -76,13 +83,14 @@ internal sealed class TransientCommand : ICliCommand
             burst.Run(network, options, stepsPerReport, (timeS, solver) => Write(timeS, solver, written, heads, range));
         if (mapPath is not null)
         {
-            using ScottPlot.Plot map =
-                NetworkMap.Draw(network, range.LowestM, $"Lowest pressure after a burst at {burst.Junction.Id}", "Pressure (m)");
+            using ScottPlot.Plot map = NetworkMap.Draw(
+                network, range.LowestM, $"Lowest pressure after a burst at {burst.Junction.Id}", "Pressure (m)");
             ChartFile.SaveMap(map, mapPath, path);
         }
 
         heads.Commit();
-        RunReport.Print(terminal, parsed, network, summary, range, [heads.Path, mapPath], timeS => $"{Text(timeS, "0.###")} s");
+        RunReport.Print(terminal, parsed, network, summary, range, [heads.Path, mapPath], timeS =>
+            $"{Text(timeS, "0.###")} s");
     }
 
     private static void Write(double timeS, ElasticSolver solver, Node[] written, ResultFile heads, PressureRange range)
@@ -110,7 +118,8 @@ internal sealed class TransientCommand : ICliCommand
 
         return node is Junction junction
             ? new BurstTransient(junction, Value(_coefficient), Value(_startS), Value(_openingS), Value(_durationS))
-            : throw new InputException($"--burst: {node} holds its own head, so a burst there sends no wave. Choose a junction.");
+            : throw new InputException(
+                $"--burst: {node} holds its own head, so a burst there sends no wave. Choose a junction.");
     }
 
     private ElasticOptions OptionsOf(ParseResult parsed, PipeNetwork network)

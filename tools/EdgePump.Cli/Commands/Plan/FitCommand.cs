@@ -14,13 +14,24 @@ internal sealed class FitCommand : ICliCommand
 
     private static readonly FitOptions Defaults = new();
 
-    private readonly Argument<string> _system = new("SYSTEM.toml") { Description = "The system that the record is of." };
+    private readonly Argument<string> _system = new("SYSTEM.toml")
+    {
+        Description = "The system that the record is of.",
+    };
     private readonly Option<string> _record =
         new("--record") { HelpName = "F", Description = "The operators' record, instead of the file's." };
     private readonly Option<string> _checkpoint =
         new("--checkpoint") { HelpName = "F", Description = "Keep each plan here, and go on from what it holds." };
-    private readonly Option<string> _out = new("--out") { HelpName = "CSV", Description = "Write every setting's score." };
-    private readonly Option<string> _chart = new("--chart") { HelpName = "OUT", Description = "Draw the scores, as .png or .svg." };
+    private readonly Option<string> _out = new("--out")
+    {
+        HelpName = "CSV",
+        Description = "Write every setting's score.",
+    };
+    private readonly Option<string> _chart = new("--chart")
+    {
+        HelpName = "OUT",
+        Description = "Draw the scores, as .png or .svg.",
+    };
     private readonly NumberOption _upper =
         new("--upper", "U,U", $"Upper quantiles. Default: {string.Join(',', Defaults.UpperQuantiles)}.", 0.5, 1);
     private readonly NumberOption _lower =
@@ -31,7 +42,8 @@ internal sealed class FitCommand : ICliCommand
         new("--days", "N", "Days to learn from; later ones score the result.", 1, 366, Defaults.LearningDays);
     private readonly NumberOption _finalists =
         new("--finalists", "N", "Best settings to solve again in full.", 0, 100, Defaults.Finalists);
-    private readonly NumberOption _threads = new("--threads", "N", "Plans to solve at once.", 1, 1024, Defaults.Threads);
+    private readonly NumberOption _threads = new(
+        "--threads", "N", "Plans to solve at once.", 1, 1024, Defaults.Threads);
 
     public CommandGroup Group { get; } = new("plan", "Plan a system's pumps and reservoir levels.");
 
@@ -43,31 +55,60 @@ internal sealed class FitCommand : ICliCommand
         };
         var effort = new EffortOptions(command);
         var tables = new TableOptions(command);
-        command.SetAction((parsed, cancellation) => Task.Run(
-            () => Run(parsed, ReadOptions(parsed, terminal) with { Full = effort.Read(parsed) }, tables.Read(parsed, terminal),
-                terminal, cancellation),
-            cancellation));
+        command.SetAction(
+            (parsed, cancellation) =>
+                Task.Run(
+                    () =>
+                        Run(
+                            parsed,
+                            ReadOptions(parsed, terminal) with
+                            {
+                                Full = effort.Read(parsed),
+                            },
+                            tables.Read(parsed, terminal),
+                            terminal,
+                            cancellation),
+                    cancellation));
         return command;
     }
 
     private void Run(
-        ParseResult parsed, FitOptions options, TableReadOptions reading, Terminal terminal, CancellationToken cancellation)
+        ParseResult parsed,
+        FitOptions options,
+        TableReadOptions reading,
+        Terminal terminal,
+        CancellationToken cancellation)
     {
         string path = parsed.GetRequiredValue(_system);
         SystemFile file = SystemFile.Read(path, reading);
-        string recordPath = parsed.GetValue(_record) ?? file.RecordPath
-            ?? throw InputException.InFile(path, "there is no record to fit to. Give --record, or 'record' under [plan].");
+        string recordPath = parsed.GetValue(_record)
+            ?? file.RecordPath
+            ?? throw InputException.InFile(
+                path,
+                "there is no record to fit to. Give --record, or 'record' under [plan].");
         var outputs = new StudyOutputs(terminal, [.. file.Inputs, recordPath]);
         outputs.Claim(options.CheckpointPath);
-        (string? table, string? chart) = (outputs.Claim(parsed.GetValue(_out)), outputs.ClaimChart(parsed.GetValue(_chart)));
+        string? table = outputs.Claim(parsed.GetValue(_out));
+        string? chart = outputs.ClaimChart(parsed.GetValue(_chart));
 
         // Every setting takes its bands from the same record, and would repeat its warnings.
         var warned = new HashSet<string>();
-        TableReadOptions once = file.TableOptions with { Warn = warning => { if (warned.Add(warning)) { terminal.Warn(warning); } } };
+        TableReadOptions once = file.TableOptions with
+        {
+            Warn = warning =>
+            {
+                if (warned.Add(warning))
+                {
+                    terminal.Warn(warning);
+                }
+            },
+        };
         OperatingRecord record = OperatingRecord.Read(recordPath, file.System, once);
         long began = Stopwatch.GetTimestamp();
         var report = new FitReport(
-            file.System, SettingSearch.Run(file.System, file.StepS, record, options, cancellation), Stopwatch.GetElapsedTime(began));
+            file.System,
+            SettingSearch.Run(file.System, file.StepS, record, options, cancellation),
+            Stopwatch.GetElapsedTime(began));
         outputs.Write(table, report.WriteCsv);
         outputs.Draw(chart, report.Draw);
         if (parsed.GetValue(CommonOptions.Json))

@@ -9,7 +9,8 @@ using ScottPlot.TickGenerators;
 namespace EdgePump.Cli.Commands.Plans;
 
 /// <summary>
-/// A lane for each reservoir, from its lowest to its highest allowed level with the band shaded, and a bar for each pump run.
+/// A lane for each reservoir, from its lowest to its highest allowed level with the band shaded, and a bar for each
+/// pump run.
 /// </summary>
 internal static class PlanChart
 {
@@ -18,7 +19,8 @@ internal static class PlanChart
 
     public static Plot Draw(Plan plan, string name, DateTimeZone zone)
     {
-        (WaterSystem system, Horizon horizon) = (plan.Request.System, plan.Request.Horizon);
+        WaterSystem system = plan.Request.System;
+        Horizon horizon = plan.Request.Horizon;
         Plot plot = ChartStyle.Create(
             $"{name}: plan from {TimeZones.At(horizon.StartS, zone):yyyy-MM-dd HH:mm}", "Time", "");
         var lanes = new NumericManual();
@@ -40,14 +42,15 @@ internal static class PlanChart
         }
 
         plot.Axes.Left.TickGenerator = lanes;
-        plot.Axes.Left.TickLabelStyle.FontName =
-            ChartFont.For(string.Concat(system.Reservoirs.Select(one => one.Id).Concat(system.Flows.Select(one => one.Id))));
+        plot.Axes.Left.TickLabelStyle.FontName = ChartFont.For(
+            string.Concat(system.Reservoirs.Select(one => one.Id).Concat(system.Flows.Select(one => one.Id))));
         plot.Axes.Bottom.TickGenerator = Clock(horizon, zone);
         plot.Grid.YAxisStyle.IsVisible = false;
         plot.Axes.SetLimits(0, horizon.StepCount, top - 0.2, 0.4);
         plot.Legend.ManualItems.Add(new LegendItem { LabelText = "Level", LineColor = ChartStyle.Blue, LineWidth = 2 });
         plot.Legend.ManualItems.Add(new LegendItem { LabelText = "Band", FillColor = ChartStyle.Sky.WithAlpha(0.25) });
-        plot.Legend.ManualItems.Add(new LegendItem { LabelText = "Hard limits", FillColor = ChartStyle.Muted.WithAlpha(0.15) });
+        plot.Legend.ManualItems.Add(
+            new LegendItem { LabelText = "Hard limits", FillColor = ChartStyle.Muted.WithAlpha(0.15) });
         plot.Legend.ManualItems.Add(new LegendItem { LabelText = "Pump running", FillColor = ChartStyle.Orange });
         return plot;
     }
@@ -74,7 +77,8 @@ internal static class PlanChart
     private static void Shade(Plot plot, double left, double right, double bottom, double top, Color color)
     {
         ScottPlot.Plottables.Rectangle area = plot.Add.Rectangle(left, right, bottom, top);
-        (area.FillColor, area.LineWidth) = (color, 0);
+        area.FillColor = color;
+        area.LineWidth = 0;
     }
 
     private static NumericManual Clock(Horizon horizon, DateTimeZone zone)

@@ -18,7 +18,11 @@ internal sealed class PlanCommand : ICliCommand
         new("--out") { HelpName = "PLAN.csv", Description = "Write each reservoir's flows and level." };
     private readonly Option<string> _flows =
         new("--flows") { HelpName = "CSV", Description = "Write each pump's, main's and supply's flow." };
-    private readonly Option<string> _chart = new("--chart") { HelpName = "OUT", Description = "Draw the plan, as .png or .svg." };
+    private readonly Option<string> _chart = new("--chart")
+    {
+        HelpName = "OUT",
+        Description = "Draw the plan, as .png or .svg.",
+    };
     private readonly Option<string> _start =
         new("--start") { HelpName = "TIME", Description = "Plan from this time instead of the file's." };
 
@@ -26,7 +30,14 @@ internal sealed class PlanCommand : ICliCommand
 
     public Command Create(Terminal terminal)
     {
-        var command = new Command("plan", "Plan a system's pumps and reservoir levels.") { _system, _out, _flows, _chart, _start };
+        var command = new Command("plan", "Plan a system's pumps and reservoir levels.")
+        {
+            _system,
+            _out,
+            _flows,
+            _chart,
+            _start,
+        };
         var effort = new EffortOptions(command);
         var tables = new TableOptions(command);
         command.SetAction((parsed, cancellation) => Task.Run(
@@ -34,14 +45,20 @@ internal sealed class PlanCommand : ICliCommand
         return command;
     }
 
-    private void Run(ParseResult parsed, SolveOptions effort, TableOptions tables, Terminal terminal, CancellationToken cancellation)
+    private void Run(
+        ParseResult parsed,
+        SolveOptions effort,
+        TableOptions tables,
+        Terminal terminal,
+        CancellationToken cancellation)
     {
         SystemFile file = SystemFile.Read(
             parsed.GetValue(_system) ?? throw new InputException("Name a system: edgepump plan SYSTEM.toml"),
             tables.Read(parsed, terminal));
         DateTimeZone zone = parsed.GetValue<string>("--timezone") is null ? file.System.TimeZone : tables.Zone(parsed);
         var outputs = new StudyOutputs(terminal, file.Inputs);
-        (string? levels, string? flows) = (outputs.Claim(parsed.GetValue(_out)), outputs.Claim(parsed.GetValue(_flows)));
+        string? levels = outputs.Claim(parsed.GetValue(_out));
+        string? flows = outputs.Claim(parsed.GetValue(_flows));
         string? chart = outputs.ClaimChart(parsed.GetValue(_chart));
         PlanRequest request = file.RequestAt(parsed.GetValue(_start) is { } start
             ? (long)TimeZones.ParseIso(start, zone, _start.Name)
@@ -52,7 +69,9 @@ internal sealed class PlanCommand : ICliCommand
         var report = new PlanReport(plan, Stopwatch.GetElapsedTime(began), zone);
         if (plan.Gap > effort.Gap + 1e-6)
         {
-            terminal.Warn($"the plan keeps every rule, but time ran out with a gap of {100 * plan.Gap:0.#} %. --time-limit allows more.");
+            terminal.Warn(
+                $"the plan keeps every rule, but time ran out with a gap of {100 * plan.Gap:0.#} %. "
+                    + $"--time-limit allows more.");
         }
 
         outputs.Write(levels, report.WriteLevels);

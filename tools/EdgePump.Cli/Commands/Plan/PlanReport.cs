@@ -25,8 +25,13 @@ internal sealed class PlanReport(Plan plan, TimeSpan solveTime, DateTimeZone zon
         {
             foreach ((int index, Reservoir reservoir) in _system.Reservoirs.Index())
             {
-                csv.Time(Time(step)).Text(reservoir.Id).Number(plan.InflowM3h(index, step), 4).Number(plan.OutflowM3h(index, step), 4)
-                    .Number(plan.LevelsM[index][step], 6).Number(plan.ZoneDemandM3h(index, step), 4).EndRow();
+                csv.Time(Time(step))
+                    .Text(reservoir.Id)
+                    .Number(plan.InflowM3h(index, step), 4)
+                    .Number(plan.OutflowM3h(index, step), 4)
+                    .Number(plan.LevelsM[index][step], 6)
+                    .Number(plan.ZoneDemandM3h(index, step), 4)
+                    .EndRow();
             }
         }
     }
@@ -96,9 +101,12 @@ internal sealed class PlanReport(Plan plan, TimeSpan solveTime, DateTimeZone zon
         }
 
         string cost = _system.Tariff is null ? "" : $", costing {_verdict.EnergyCost:0.00}";
-        terminal.Line($"Outside the bands: {_verdict.OutsideBandM:0.###} m. Change in the even flows: {_verdict.FlowChangeM3h:0} m3/h. "
-            + $"Energy: {_verdict.EnergyKwh:0} kWh{cost}.");
-        terminal.Line($"Objective {plan.Objective:0.######}, gap {100 * plan.Gap:0.##} %, in {solveTime.TotalSeconds:0.0} s.");
+        terminal.Line(
+            $"Outside the bands: {_verdict.OutsideBandM:0.###} m. Change in the even flows: "
+                + $"{_verdict.FlowChangeM3h:0} m3/h. "
+                + $"Energy: {_verdict.EnergyKwh:0} kWh{cost}.");
+        terminal.Line(
+            $"Objective {plan.Objective:0.######}, gap {100 * plan.Gap:0.##} %, in {solveTime.TotalSeconds:0.0} s.");
     }
 
     private double VolumeM3(int flow) => plan.FlowsM3h[flow].Sum() * _request.Horizon.StepH;

@@ -35,8 +35,10 @@ internal sealed class CurveFitReport(PressureLog log, EndPressureStudy study, do
 
     public void Print(Terminal terminal)
     {
-        terminal.Line($"{log.DischargesM[0].Name} - end = static + loss x ({log.FlowsM3h[0].Name} / {_curve.FlowM3h} m3/h)^exponent, "
-            + $"from {log.EndM.Length} rows; {log.RowsLeftOut} left out.");
+        terminal.Line(
+            $"{log.DischargesM[0].Name} - end = static + loss x ({log.FlowsM3h[0].Name} / {_curve.FlowM3h} "
+                + $"m3/h)^exponent, "
+                + $"from {log.EndM.Length} rows; {log.RowsLeftOut} left out.");
         terminal.Table(["Head-loss curve", "Value", "Standard error"],
         [
             ["Static (m)", Cell(_curve.StaticM, 2), Cell(study.Fit.StaticStdM, 2)],
@@ -56,17 +58,28 @@ internal sealed class CurveFitReport(PressureLog log, EndPressureStudy study, do
     public Plot Draw()
     {
         Plot plot = ChartStyle.Create("Head-loss curve", "Flow (m³/h)", "Discharge less end pressure (m)");
-        int[] rows = [.. Enumerable.Range(0, log.EndM.Length).Where(row => row % (1 + (log.EndM.Length / MostPoints)) == 0)];
+        int[] rows =
+        [
+            .. Enumerable.Range(0, log.EndM.Length).Where(row => row % (1 + (log.EndM.Length / MostPoints)) == 0),
+        ];
         var points = plot.Add.ScatterPoints(
             rows.Select(row => log.FlowsM3h[0].Values[row]).ToArray(),
             rows.Select(row => log.DischargesM[0].Values[row] - log.EndM[row]).ToArray(), ChartStyle.Sky);
-        (points.LegendText, points.MarkerSize) = ("Logged", 4);
+        points.LegendText = "Logged";
+        points.MarkerSize = 4;
         double[] flowsM3h = [.. Enumerable.Range(0, 101).Select(share => share * _curve.FlowM3h / 100)];
         var line = plot.Add.ScatterLine(flowsM3h, Array.ConvertAll(flowsM3h, _curve.DropM), ChartStyle.Red);
-        (line.LegendText, line.LineWidth) = ($"Fitted, RMS error {study.CurveAgreement.RmsErrorM:0.00} m", 2);
+        line.LegendText = $"Fitted, RMS error {study.CurveAgreement.RmsErrorM:0.00} m";
+        line.LineWidth = 2;
         return plot;
     }
 
     private static string[] Row(string label, Agreement agreement) =>
-        [label, Cell(agreement.MeanAbsErrorM, 2), Cell(agreement.RmsErrorM, 2), Cell(agreement.MaxErrorM, 2), Cell(agreement.R2, 3)];
+        [
+            label,
+            Cell(agreement.MeanAbsErrorM, 2),
+            Cell(agreement.RmsErrorM, 2),
+            Cell(agreement.MaxErrorM, 2),
+            Cell(agreement.R2, 3),
+        ];
 }

@@ -39,9 +39,11 @@ internal sealed class NightCommand : ICliCommand
         var study = new NightStudy(file, DailyReports.Read(file, reading));
         foreach (LoggerResult logger in study.Loggers.Where(logger => !logger.IsExplained))
         {
-            terminal.Warn($"the model does not explain '{logger.Name}' (R {logger.Agreement.R:0.00}, mean error "
-                + $"{logger.Agreement.MeanAbsErrorM:0.#} m), so do not rely on the surplus. Check its unit, its source and the "
-                + "elevations, or leave its elevation_m out to have it fitted.");
+            terminal.Warn(
+                $"the model does not explain '{logger.Name}' (R {logger.Agreement.R:0.00}, mean error "
+                    + $"{logger.Agreement.MeanAbsErrorM:0.#} m), so do not rely on the surplus. "
+                    + $"Check its unit, its source and the "
+                    + "elevations, or leave its elevation_m out to have it fitted.");
         }
 
         return new NightReport(file, study);

@@ -22,7 +22,11 @@ internal interface IStudyReport
 /// <summary>How every pressure study ends: a table or JSON, a chart, and settings for a station.</summary>
 internal sealed class ResultOptions
 {
-    private readonly Option<string> _chart = new("--chart") { HelpName = "OUT", Description = "Draw the result, as .png or .svg." };
+    private readonly Option<string> _chart = new("--chart")
+    {
+        HelpName = "OUT",
+        Description = "Draw the result, as .png or .svg.",
+    };
     private readonly Option<string> _settings =
         new("--settings") { HelpName = "JSON", Description = "Write settings for 'station diff' and 'station set'." };
 
@@ -33,12 +37,15 @@ internal sealed class ResultOptions
     }
 
     public static string Cell(double value, int decimals) =>
-        double.IsFinite(value) ? (Math.Round(value, decimals) + 0.0).ToString($"F{decimals}", CultureInfo.InvariantCulture) : "-";
+        double.IsFinite(value)
+            ? (Math.Round(value, decimals) + 0.0).ToString($"F{decimals}", CultureInfo.InvariantCulture)
+            : "-";
 
     public void Deliver(ParseResult parsed, Terminal terminal, IEnumerable<string?> inputs, Func<IStudyReport> study)
     {
         var outputs = new StudyOutputs(terminal, inputs);
-        (string? chart, string? settings) = (outputs.ClaimChart(parsed.GetValue(_chart)), outputs.Claim(parsed.GetValue(_settings)));
+        string? chart = outputs.ClaimChart(parsed.GetValue(_chart));
+        string? settings = outputs.Claim(parsed.GetValue(_settings));
         IStudyReport report = study();
         outputs.Write(settings, writer => report.Settings().Write(writer));
         outputs.Draw(chart, report.Draw);

@@ -37,7 +37,8 @@ internal sealed class SavingsCommand : ICliCommand
     private readonly NumberOption _fixed =
         new("--fixed-discharge", "M", "Today's discharge pressure. Default: the least for the peak hour.", 0, 1000);
     private readonly NumberOption _suction = new("--suction", "M", "The pumps' suction pressure.", -10, 400, 0);
-    private readonly NumberOption _efficiency = new("--efficiency", "SHARE", "Of pump and motor together.", 0.05, 1, 0.7);
+    private readonly NumberOption _efficiency = new(
+        "--efficiency", "SHARE", "Of pump and motor together.", 0.05, 1, 0.7);
     private readonly NumberOption _energyPrice = new("--energy-price", "PRICE", "Of one kWh.", 0, 1e6, 0);
     private readonly NumberOption _waterPrice =
         new("--water-price", "PRICE", "Of one m3 that leaks, without its pumping.", 0, 1e6, 0);
@@ -46,11 +47,28 @@ internal sealed class SavingsCommand : ICliCommand
 
     public Command Create(Terminal terminal)
     {
-        var command = new Command("savings", "Estimate what end-pressure control would save against a fixed discharge pressure.")
+        var command = new Command(
+            "savings",
+            "Estimate what end-pressure control would save against a fixed discharge pressure.")
         {
-            _network, _curve, _source, _ground, _minPressure, _demandsOnly, _coefficient, _exponent, _knownLoss, _leakInDemand,
+            _network,
+            _curve,
+            _source,
+            _ground,
+            _minPressure,
+            _demandsOnly,
+            _coefficient,
+            _exponent,
+            _knownLoss,
+            _leakInDemand,
             _ratio,
-            _pattern, _column, _fixed, _suction, _efficiency, _energyPrice, _waterPrice,
+            _pattern,
+            _column,
+            _fixed,
+            _suction,
+            _efficiency,
+            _energyPrice,
+            _waterPrice,
         };
         var results = new ResultOptions(command);
         var tables = new TableOptions(command);
@@ -62,13 +80,17 @@ internal sealed class SavingsCommand : ICliCommand
 
     private SavingsReport Study(ParseResult parsed, TableOptions tables, Terminal terminal)
     {
-        (double minPressureM, LeakLaw leak) = (_minPressure.Value(parsed), ReadLeak(parsed, terminal));
+        double minPressureM = _minPressure.Value(parsed);
+        LeakLaw leak = ReadLeak(parsed, terminal);
         double[]? flowsM3h = parsed.GetValue(_pattern) is { } path
             ? DayPattern.ReadM3h(
-                TimeSeriesTable.Read(path, tables.Read(parsed, terminal)), parsed.GetValue(_column), tables.Zone(parsed))
+                TimeSeriesTable.Read(path, tables.Read(parsed, terminal)),
+                parsed.GetValue(_column),
+                tables.Zone(parsed))
             : null;
         ILeakyZone zone = ReadZone(parsed, flowsM3h?.Max(), terminal);
-        double[]? ratios = flowsM3h?.Select(flow => flow / flowsM3h.Max()).ToArray() ?? (zone as NetworkZone)?.OwnDemandRatios();
+        double[]? ratios = flowsM3h?.Select(flow => flow / flowsM3h.Max()).ToArray()
+            ?? (zone as NetworkZone)?.OwnDemandRatios();
         zone.Leak = leak;
         var inputs = new SavingsInputs(minPressureM, ratios ?? SavingsInputs.TownDay)
         {
@@ -82,12 +104,14 @@ internal sealed class SavingsCommand : ICliCommand
         SavingsStudy study = SavingsStudy.Of(zone, inputs);
         if (ratios is null)
         {
-            terminal.Note("The day's demand is an assumed town's, with its peak at a ratio of 1. --pattern gives your own.");
+            terminal.Note(
+                "The day's demand is an assumed town's, with its peak at a ratio of 1. --pattern gives your own.");
         }
 
         WarnOfDoubts(study, minPressureM, terminal);
         return new SavingsReport(
-            study, inputs, _ratio.Value(parsed), zone.Keeping(minPressureM, _ratio.Value(parsed)), (zone as NetworkZone)?.GroundM);
+            study, inputs, _ratio.Value(parsed), zone.Keeping(minPressureM, _ratio.Value(parsed)),
+            (zone as NetworkZone)?.GroundM);
     }
 
     private static void WarnOfDoubts(SavingsStudy study, double minPressureM, Terminal terminal)
@@ -100,7 +124,9 @@ internal sealed class SavingsCommand : ICliCommand
 
         if (!study.SourceSetsPressure)
         {
-            terminal.Warn("at times the zone needs no pressure from this source, or sends water back to it, so doubt the savings.");
+            terminal.Warn(
+                "at times the zone needs no pressure from this source, or sends water back to it, so doubt the savings."
+            );
         }
         else if (study.Fixed.LeakM3 > study.Hours.Sum(hour => hour.Fixed.FlowM3h))
         {
@@ -156,12 +182,16 @@ internal sealed class SavingsCommand : ICliCommand
 
         if (network.Nodes.Count(node => node is not Junction) > 1)
         {
-            terminal.Warn("the other reservoirs and tanks stay at their starting heads, and only this source's energy is counted.");
+            terminal.Warn(
+                "the other reservoirs and tanks stay at their starting heads, and only this source's energy is counted."
+            );
         }
 
         if (_ground.Given(parsed) is null && zone.GroundM != 0)
         {
-            terminal.Note($"The discharge pressure is measured from {zone.GroundM:0.##} m. --source-elevation sets another level.");
+            terminal.Note(
+                $"The discharge pressure is measured from {zone.GroundM:0.##} m. --source-elevation sets another level."
+            );
         }
 
         return zone;

@@ -21,7 +21,10 @@ internal sealed class ProvisionCommand : ICliCommand
     {
         Description = "Certificate of the authority that signed the broker's, PEM or DER.",
     };
-    private readonly Option<string> _username = new("--username") { Description = "The station's account on the broker." };
+    private readonly Option<string> _username = new("--username")
+    {
+        Description = "The station's account on the broker.",
+    };
     private readonly Option<string> _passwordFile = new("--password-file")
     {
         Description = "File with its password; - reads a line.",
@@ -75,12 +78,14 @@ internal sealed class ProvisionCommand : ICliCommand
         if (provision.Password != provision.Password.Trim() || provision.WifiPassword != provision.WifiPassword.Trim())
         {
             terminal.Warn(
-                "a password begins or ends with a space, which is kept. If it is not part of it, take it out of the file.");
+                "a password begins or ends with a space, which is kept. If it is not part of it, "
+                    + "take it out of the file.");
         }
 
         if (!IPAddress.TryParse(provision.BrokerHost, out IPAddress? host))
         {
-            terminal.Warn("an ESP32 or STM32 stops scanning while it looks a name up. For those, give the broker's IP address.");
+            terminal.Warn(
+                "an ESP32 or STM32 stops scanning while it looks a name up. For those, give the broker's IP address.");
         }
 
         if (provision.BrokerHost == "localhost" || (host is not null && IPAddress.IsLoopback(host)))
@@ -105,11 +110,18 @@ internal sealed class ProvisionCommand : ICliCommand
         if (given.GetValue(CommonOptions.Json))
         {
             terminal.Json(
-                new { provision.Site, provision.Station, ProvisionFile = files.ProvisionPath, DeployFile = files.DeployPath });
+                new
+                {
+                    provision.Site,
+                    provision.Station,
+                    ProvisionFile = files.ProvisionPath,
+                    DeployFile = files.DeployPath,
+                });
             return;
         }
 
-        terminal.Line($"Wrote {files.ProvisionPath} for station {provision.Station} of {provision.Site}. Keep it private.");
+        terminal.Line(
+            $"Wrote {files.ProvisionPath} for station {provision.Station} of {provision.Site}. Keep it private.");
         terminal.Line($"ESP32, STM32: nanoff --serialport PORT --filedeployment \"{files.DeployPath}\"");
         terminal.Line($"Linux:        sudo install -D -m 600 \"{files.ProvisionPath}\" /etc/edgepump/provision.json");
         terminal.Line("Then restart the station.");

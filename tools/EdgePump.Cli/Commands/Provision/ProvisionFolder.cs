@@ -27,7 +27,8 @@ internal sealed class ProvisionFolder
         var reader = new ProvisionFile();
         if (reader.Read(_contents) is null)
         {
-            string hint = _contents.Length > ProvisionFile.MaxBytes ? " Give --ca the broker's one authority, not a bundle." : "";
+            string hint =
+                _contents.Length > ProvisionFile.MaxBytes ? " Give --ca the broker's one authority, not a bundle." : "";
             throw new InputException($"A board would refuse these settings: {reader.Error}.{hint}");
         }
     }
@@ -42,13 +43,21 @@ internal sealed class ProvisionFolder
         using OutputFile deploy = OutputFile.Create(DeployPath, _inputs);
         if (!OperatingSystem.IsWindows())
         {
-            File.SetUnixFileMode(((FileStream)provision.Stream).SafeFileHandle, UnixFileMode.UserRead | UnixFileMode.UserWrite);
+            File.SetUnixFileMode(
+                ((FileStream)provision.Stream).SafeFileHandle,
+                UnixFileMode.UserRead | UnixFileMode.UserWrite);
         }
 
         provision.Stream.Write(_contents);
         JsonSerializer.Serialize(
             deploy.Stream,
-            new { Files = new[] { new { DestinationFilePath = @"I:\" + Provision.FileName, SourceFilePath = ProvisionPath } } });
+            new
+            {
+                Files = new[]
+                {
+                    new { DestinationFilePath = @"I:\" + Provision.FileName, SourceFilePath = ProvisionPath },
+                },
+            });
         provision.Commit();
         deploy.Commit();
     }

@@ -18,9 +18,13 @@ internal static class ProvisionInputs
         }
 
         string[] lines = path == "-" ? [standardInput.ReadLine() ?? ""] : TextFile.Read(path, LimitBytes).Lines();
-        return lines.Where(line => !string.IsNullOrWhiteSpace(line)).ToArray() is [string secret] && !secret.Any(char.IsControl)
+        return
+            lines.Where(line => !string.IsNullOrWhiteSpace(line)).ToArray() is [string secret]
+            && !secret.Any(char.IsControl)
             ? secret
-            : throw InputException.InFile(path == "-" ? "standard input" : path, "expected the password alone, on one line.");
+            : throw InputException.InFile(
+                path == "-" ? "standard input" : path,
+                "expected the password alone, on one line.");
     }
 
     /// <summary>The certificates alone, as PEM: a key or notes in the same file stay behind.</summary>

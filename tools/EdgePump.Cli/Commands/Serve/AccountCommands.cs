@@ -10,7 +10,10 @@ namespace EdgePump.Cli.Commands.Serve;
 internal sealed class AddAccountCommand : ICliCommand
 {
     private readonly SiteOptions _site = new();
-    private readonly Argument<string> _name = new("NAME") { Description = "The account's name. A station's is its id." };
+    private readonly Argument<string> _name = new("NAME")
+    {
+        Description = "The account's name. A station's is its id.",
+    };
     private readonly Option<string> _role = Words.Option("--role", "What it may do.", Role.Viewer);
     private readonly Option<bool> _replace = new("--replace")
     {
@@ -30,7 +33,8 @@ internal sealed class AddAccountCommand : ICliCommand
         AccountBook.CheckName(name);
         if (accounts.Find(name) is { } account && !replace)
         {
-            throw new InputException($"There is a {account.Role.Name()} account '{name}' already. --replace gives it a new password.");
+            throw new InputException(
+                $"There is a {account.Role.Name()} account '{name}' already. --replace gives it a new password.");
         }
     }
 
@@ -39,31 +43,39 @@ internal sealed class AddAccountCommand : ICliCommand
         Command command = _site.Command(
             "add", "Make an account. From the first one on, logins are required.", _role, _passwordFile, _replace);
         command.Add(_name);
-        command.SetAction(async (parsed, _) =>
-        {
-            string name = parsed.GetRequiredValue(_name);
-            string? chosen = parsed.GetValue(_passwordFile) switch
+        command.SetAction(
+            async (parsed, _) =>
             {
-                null => null,
-                "-" => terminal.In.ReadLine() ?? "",
-                { } path => PrivateFile.ReadSecret(path),
-            };
-            SiteFiles files = _site.Read(parsed);
-            using Store store = files.OpenStore();
-            var accounts = new AccountBook(store, TimeProvider.System);
-            RefuseExisting(accounts, name, parsed.GetValue(_replace));
-            Role role = parsed.GetResult(_role) is { Implicit: true } && accounts.Find(name) is { } old
-                ? old.Role
-                : Words.Parse<Role>(parsed.GetRequiredValue(_role));
-            WarnIfFirst(accounts, terminal);
-            string password = await accounts.SetAsync(name, role, SiteOptions.Actor, chosen);
-            string brokerUser = new AccessRules(files.Site).BrokerUser(name);
-            terminal.Result(
-                parsed,
-                new { Name = name, Role = role.Name(), BrokerUser = brokerUser, Password = chosen is null ? password : null },
-                $"Account   {name} ({role.Name()}); at the broker {brokerUser}",
-                chosen is null ? $"Password  {password}" : null);
-        });
+                string name = parsed.GetRequiredValue(_name);
+                string? chosen = parsed.GetValue(_passwordFile) switch
+                {
+                    null => null,
+                    "-" => terminal.In.ReadLine() ?? "",
+                    { } path => PrivateFile.ReadSecret(path),
+                };
+                SiteFiles files = _site.Read(parsed);
+                using Store store = files.OpenStore();
+                var accounts = new AccountBook(store, TimeProvider.System);
+                RefuseExisting(accounts, name, parsed.GetValue(_replace));
+                Role role =
+                    parsed.GetResult(_role) is { Implicit: true } && accounts.Find(name) is { } old
+                        ? old.Role
+                        : Words.Parse<Role>(parsed.GetRequiredValue(_role));
+                WarnIfFirst(accounts, terminal);
+                string password = await accounts.SetAsync(name, role, SiteOptions.Actor, chosen);
+                string brokerUser = new AccessRules(files.Site).BrokerUser(name);
+                terminal.Result(
+                    parsed,
+                    new
+                    {
+                        Name = name,
+                        Role = role.Name(),
+                        BrokerUser = brokerUser,
+                        Password = chosen is null ? password : null,
+                    },
+                    $"Account   {name} ({role.Name()}); at the broker {brokerUser}",
+                    chosen is null ? $"Password  {password}" : null);
+            });
         return command;
     }
 
@@ -72,7 +84,8 @@ internal sealed class AddAccountCommand : ICliCommand
         if (!accounts.HasAny)
         {
             terminal.Warn(
-                "From now on the companion's broker takes only accounts. Give each station one with 'edgepump security station'.");
+                "From now on the companion's broker takes only accounts. "
+                    + "Give each station one with 'edgepump security station'.");
         }
     }
 }
@@ -86,22 +99,26 @@ internal sealed class RemoveAccountCommand : ICliCommand
 
     public Command Create(Terminal terminal)
     {
-        Command command = _site.Command("remove", "Remove an account. A running companion ends its sessions within seconds.");
+        Command command = _site.Command(
+            "remove",
+            "Remove an account. A running companion ends its sessions within seconds.");
         command.Add(_name);
-        command.SetAction(async (parsed, _) =>
-        {
-            string name = parsed.GetRequiredValue(_name);
-            using Store store = _site.Read(parsed).OpenExistingStore();
-            var accounts = new AccountBook(store, TimeProvider.System);
-            bool hadPeople = accounts.HasPeople;
-            await accounts.RemoveAsync(name, SiteOptions.Actor);
-            terminal.Result(parsed, new { Removed = name }, $"Removed {name}.");
-            if (hadPeople && !accounts.HasPeople)
+        command.SetAction(
+            async (parsed, _) =>
             {
-                terminal.Warn(
-                    "No person has an account now. On loopback the dashboard needs no login again; beyond it, nobody can log in.");
-            }
-        });
+                string name = parsed.GetRequiredValue(_name);
+                using Store store = _site.Read(parsed).OpenExistingStore();
+                var accounts = new AccountBook(store, TimeProvider.System);
+                bool hadPeople = accounts.HasPeople;
+                await accounts.RemoveAsync(name, SiteOptions.Actor);
+                terminal.Result(parsed, new { Removed = name }, $"Removed {name}.");
+                if (hadPeople && !accounts.HasPeople)
+                {
+                    terminal.Warn(
+                        "No person has an account now. On loopback the dashboard needs no login again; "
+                            + "beyond it, nobody can log in.");
+                }
+            });
         return command;
     }
 }
@@ -121,11 +138,14 @@ internal sealed class ListAccountsCommand : ICliCommand
             IReadOnlyList<Account> accounts = new AccountBook(store, TimeProvider.System).All;
             if (parsed.GetValue(CommonOptions.Json))
             {
-                terminal.Json(new { Accounts = accounts.Select(account => new { account.Name, Role = account.Role.Name() }) });
+                terminal.Json(
+                    new { Accounts = accounts.Select(account => new { account.Name, Role = account.Role.Name() }) });
             }
             else
             {
-                terminal.Table(["Name", "Role"], accounts.Select(account => new[] { account.Name, account.Role.Name() }));
+                terminal.Table(
+                    ["Name", "Role"],
+                    accounts.Select(account => new[] { account.Name, account.Role.Name() }));
             }
         });
         return command;

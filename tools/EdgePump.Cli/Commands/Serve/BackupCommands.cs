@@ -28,14 +28,19 @@ internal sealed class BackupCommand : ICliCommand
     public Command Create(Terminal terminal)
     {
         Command command = _site.Command(
-            "backup", "Copy all that is stored of the site into one file, also while the companion runs.", _out, _noSamples);
-        command.SetAction(async (parsed, _) =>
-        {
-            string path = parsed.GetRequiredValue(_out);
-            using Store store = _site.Read(parsed).OpenExistingStore();
-            Dictionary<string, long> rows = await Backups.WriteAsync(store, path, withSamples: !parsed.GetValue(_noSamples));
-            terminal.Result(parsed, new { File = path, Rows = rows }, $"Wrote {Summary(rows)} to {path}.");
-        });
+            "backup",
+            "Copy all that is stored of the site into one file, also while the companion runs.",
+            _out,
+            _noSamples);
+        command.SetAction(
+            async (parsed, _) =>
+            {
+                string path = parsed.GetRequiredValue(_out);
+                using Store store = _site.Read(parsed).OpenExistingStore();
+                Dictionary<string, long> rows = await Backups.WriteAsync(
+                    store, path, withSamples: !parsed.GetValue(_noSamples));
+                terminal.Result(parsed, new { File = path, Rows = rows }, $"Wrote {Summary(rows)} to {path}.");
+            });
         return command;
     }
 }
@@ -43,7 +48,10 @@ internal sealed class BackupCommand : ICliCommand
 internal sealed class RestoreCommand : ICliCommand
 {
     private readonly SiteOptions _site = new();
-    private readonly Argument<string> _backup = new("BACKUP") { Description = "A file that 'edgepump store backup' wrote." };
+    private readonly Argument<string> _backup = new("BACKUP")
+    {
+        Description = "A file that 'edgepump store backup' wrote.",
+    };
 
     public CommandGroup? Group => SiteOptions.StoreGroup;
 
@@ -51,15 +59,19 @@ internal sealed class RestoreCommand : ICliCommand
     {
         Command command = _site.Command("restore", "Put a backup into a new data folder or database.");
         command.Add(_backup);
-        command.SetAction(async (parsed, _) =>
-        {
-            SiteFiles files = _site.Read(parsed);
-            using IDisposable claim = files.Data.Claim();
-            using Store store = files.Data.OpenStore(files.Site, NullLogger.Instance, claimSite: true);
-            Dictionary<string, long> rows = await Backups.RestoreAsync(parsed.GetRequiredValue(_backup), store, files.Data.Root);
-            terminal.Result(
-                parsed, new { Store = store.Name, Rows = rows }, $"Restored {BackupCommand.Summary(rows)} into {store.Name}.");
-        });
+        command.SetAction(
+            async (parsed, _) =>
+            {
+                SiteFiles files = _site.Read(parsed);
+                using IDisposable claim = files.Data.Claim();
+                using Store store = files.Data.OpenStore(files.Site, NullLogger.Instance, claimSite: true);
+                Dictionary<string, long> rows = await Backups.RestoreAsync(
+                    parsed.GetRequiredValue(_backup), store, files.Data.Root);
+                terminal.Result(
+                    parsed,
+                    new { Store = store.Name, Rows = rows },
+                    $"Restored {BackupCommand.Summary(rows)} into {store.Name}.");
+            });
         return command;
     }
 }

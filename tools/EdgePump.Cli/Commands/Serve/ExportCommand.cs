@@ -12,11 +12,28 @@ internal sealed class ExportCommand : ICliCommand
 {
     private readonly SiteOptions _site = new();
     private readonly Argument<string> _what = Words.Argument<ExportKind>("WHAT", "What to export.");
-    private readonly Option<string> _out = new("--out") { Description = "The file to write.", HelpName = "FILE.csv", Required = true };
+    private readonly Option<string> _out = new("--out")
+    {
+        Description = "The file to write.",
+        HelpName = "FILE.csv",
+        Required = true,
+    };
     private readonly Option<string> _station = new("--station") { Description = "Only this station.", HelpName = "ID" };
-    private readonly Option<string> _from = new("--from") { Description = "From this time on, ISO 8601.", HelpName = "TIME" };
-    private readonly Option<string> _to = new("--to") { Description = "Up to, but not including, this time.", HelpName = "TIME" };
-    private readonly Option<string> _zone = new("--timezone") { Description = "For the times. Default: the site's.", HelpName = "TZ" };
+    private readonly Option<string> _from = new("--from")
+    {
+        Description = "From this time on, ISO 8601.",
+        HelpName = "TIME",
+    };
+    private readonly Option<string> _to = new("--to")
+    {
+        Description = "Up to, but not including, this time.",
+        HelpName = "TIME",
+    };
+    private readonly Option<string> _zone = new("--timezone")
+    {
+        Description = "For the times. Default: the site's.",
+        HelpName = "TZ",
+    };
     private readonly Option<string> _resolution = Words.Option(
         "--resolution", "Of telemetry: samples, or mean and range.", Resolution.Raw);
 
@@ -63,5 +80,7 @@ internal sealed class ExportCommand : ICliCommand
     }
 
     private static long? Time(ParseResult parsed, Option<string> option, DateTimeZone zone) =>
-        parsed.GetValue(option) is { } text ? (long)Math.Round(TimeZones.ParseIso(text, zone, option.Name) * 1000) : null;
+        parsed.GetValue(option) is { } text
+            ? (long)Math.Round(TimeZones.ParseIso(text, zone, option.Name) * 1000)
+            : null;
 }

@@ -26,7 +26,8 @@ internal sealed class InitCommand : ICliCommand
         var command = new Command("init", "Write a site file for 'edgepump serve'.") { _id, _out };
         command.SetAction(parsed =>
         {
-            (string id, string path) = (parsed.GetRequiredValue(_id), parsed.GetRequiredValue(_out));
+            string id = parsed.GetRequiredValue(_id);
+            string path = parsed.GetRequiredValue(_out);
             string text = SiteTemplate.For(id);
             if (File.Exists(path))
             {
@@ -34,7 +35,10 @@ internal sealed class InitCommand : ICliCommand
             }
 
             OutputFile.WriteText(path, writer => writer.Write(text));
-            terminal.Result(parsed, new { Site = id, File = path }, $"Wrote {path}. Next: edgepump serve --site {path} --data data");
+            terminal.Result(
+                parsed,
+                new { Site = id, File = path },
+                $"Wrote {path}. Next: edgepump serve --site {path} --data data");
         });
         return command;
     }

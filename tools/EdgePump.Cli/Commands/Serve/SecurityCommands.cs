@@ -34,34 +34,39 @@ internal sealed class SecurityInitCommand : ICliCommand
     public Command Create(Terminal terminal)
     {
         Command command = _site.Command(
-            "init", "Make the site's CA, a server certificate and a first account. Run it again to renew the certificate.", _hosts);
-        command.SetAction(async (parsed, _) =>
-        {
-            SiteFiles files = _site.Read(parsed);
-            using Store store = files.OpenStore();
-            var accounts = new AccountBook(store, TimeProvider.System);
-            AddAccountCommand.RefuseExisting(accounts, FirstAccount, replace: accounts.HasPeople);
-            var certificates = new Certificates(files.Data.TlsFolder, TimeProvider.System);
-            List<string> hosts = Hosts(certificates, parsed.GetValue(_hosts));
-            DateTimeOffset expires = certificates.Issue(files.Site.Id, hosts);
-            AddAccountCommand.WarnIfFirst(accounts, terminal);
-            string? password = accounts.HasPeople ? null : await accounts.SetAsync(FirstAccount, Role.Technician, SiteOptions.Actor);
-            terminal.Result(
-                parsed,
-                new
-                {
-                    CaFile = certificates.AuthorityFile,
-                    Hosts = hosts,
-                    Expires = expires,
-                    Account = password is null ? null : FirstAccount,
-                    Password = password,
-                },
-                $"CA           {certificates.AuthorityFile}",
-                $"Certificate  for {string.Join(", ", hosts)}, until {expires:yyyy-MM-dd}. "
-                + "A running companion takes it at its next start.",
-                password is null ? null : $"Account      {FirstAccount} (technician)",
-                password is null ? null : $"Password     {password}");
-        });
+            "init",
+            "Make the site's CA, a server certificate and a first account. Run it again to renew the certificate.",
+            _hosts);
+        command.SetAction(
+            async (parsed, _) =>
+            {
+                SiteFiles files = _site.Read(parsed);
+                using Store store = files.OpenStore();
+                var accounts = new AccountBook(store, TimeProvider.System);
+                AddAccountCommand.RefuseExisting(accounts, FirstAccount, replace: accounts.HasPeople);
+                var certificates = new Certificates(files.Data.TlsFolder, TimeProvider.System);
+                List<string> hosts = Hosts(certificates, parsed.GetValue(_hosts));
+                DateTimeOffset expires = certificates.Issue(files.Site.Id, hosts);
+                AddAccountCommand.WarnIfFirst(accounts, terminal);
+                string? password = accounts.HasPeople
+                    ? null
+                    : await accounts.SetAsync(FirstAccount, Role.Technician, SiteOptions.Actor);
+                terminal.Result(
+                    parsed,
+                    new
+                    {
+                        CaFile = certificates.AuthorityFile,
+                        Hosts = hosts,
+                        Expires = expires,
+                        Account = password is null ? null : FirstAccount,
+                        Password = password,
+                    },
+                    $"CA           {certificates.AuthorityFile}",
+                    $"Certificate  for {string.Join(", ", hosts)}, until {expires:yyyy-MM-dd}. "
+                        + "A running companion takes it at its next start.",
+                    password is null ? null : $"Account      {FirstAccount} (technician)",
+                    password is null ? null : $"Password     {password}");
+            });
         return command;
     }
 }
@@ -87,35 +92,48 @@ internal sealed class StationCredentialsCommand : ICliCommand
     public Command Create(Terminal terminal)
     {
         Command command = _site.Command(
-            "station", "Make a station's credentials, and the CA and server certificate if there are none.", _out, _hosts, _replace);
+            "station",
+            "Make a station's credentials, and the CA and server certificate if there are none.",
+            _out,
+            _hosts,
+            _replace);
         command.Add(_id);
-        command.SetAction(async (parsed, _) =>
-        {
-            string id = parsed.GetRequiredValue(_id), folder = parsed.GetRequiredValue(_out);
-            string passwordFile = Path.Combine(folder, "password.txt"), caFile = Path.Combine(folder, "ca.pem");
-            SiteFiles files = _site.Read(parsed);
-            using Store store = files.OpenStore();
-            var accounts = new AccountBook(store, TimeProvider.System);
-            Check(accounts, id, passwordFile, parsed.GetValue(_replace));
-
-            // A site with a certificate of its own making also has its own CA.
-            bool usesOwnAuthority = files.Site.Tls is null;
-            if (usesOwnAuthority)
+        command.SetAction(
+            async (parsed, _) =>
             {
-                string authority = EnsureAuthority(files, parsed.GetValue(_hosts), terminal);
-                OutputFile.WriteText(caFile, writer => writer.Write(authority));
-            }
+                string id = parsed.GetRequiredValue(_id);
+                string folder = parsed.GetRequiredValue(_out);
+                string passwordFile = Path.Combine(folder, "password.txt");
+                string caFile = Path.Combine(folder, "ca.pem");
+                SiteFiles files = _site.Read(parsed);
+                using Store store = files.OpenStore();
+                var accounts = new AccountBook(store, TimeProvider.System);
+                Check(accounts, id, passwordFile, parsed.GetValue(_replace));
 
-            AddAccountCommand.WarnIfFirst(accounts, terminal);
-            PrivateFile.Write(passwordFile, await accounts.SetAsync(id, Role.Station, SiteOptions.Actor) + "\n");
-            string user = new AccessRules(files.Site).BrokerUser(id);
-            terminal.Result(
-                parsed,
-                new { Station = id, Username = user, PasswordFile = passwordFile, CaFile = usesOwnAuthority ? caFile : null },
-                $"Made the account {user}. Give 'edgepump station provision' these options:",
-                $"  --site {files.Site.Id} --id {id} --username {user} --password-file {passwordFile}"
-                + (usesOwnAuthority ? $" --ca {caFile}" : ""));
-        });
+                // A site with a certificate of its own making also has its own CA.
+                bool usesOwnAuthority = files.Site.Tls is null;
+                if (usesOwnAuthority)
+                {
+                    string authority = EnsureAuthority(files, parsed.GetValue(_hosts), terminal);
+                    OutputFile.WriteText(caFile, writer => writer.Write(authority));
+                }
+
+                AddAccountCommand.WarnIfFirst(accounts, terminal);
+                PrivateFile.Write(passwordFile, await accounts.SetAsync(id, Role.Station, SiteOptions.Actor) + "\n");
+                string user = new AccessRules(files.Site).BrokerUser(id);
+                terminal.Result(
+                    parsed,
+                    new
+                    {
+                        Station = id,
+                        Username = user,
+                        PasswordFile = passwordFile,
+                        CaFile = usesOwnAuthority ? caFile : null,
+                    },
+                    $"Made the account {user}. Give 'edgepump station provision' these options:",
+                    $"  --site {files.Site.Id} --id {id} --username {user} --password-file {passwordFile}"
+                        + (usesOwnAuthority ? $" --ca {caFile}" : ""));
+            });
         return command;
     }
 
@@ -130,7 +148,9 @@ internal sealed class StationCredentialsCommand : ICliCommand
         OutputFile.Check(passwordFile);
         if (File.Exists(passwordFile) && !replace)
         {
-            throw InputException.InFile(passwordFile, "this file exists, and may be another station's. Name another folder.");
+            throw InputException.InFile(
+                passwordFile,
+                "this file exists, and may be another station's. Name another folder.");
         }
     }
 
@@ -143,7 +163,8 @@ internal sealed class StationCredentialsCommand : ICliCommand
             List<string> hosts = SecurityInitCommand.Hosts(certificates, asked);
             certificates.Issue(files.Site.Id, hosts);
             terminal.Note(
-                $"Made a server certificate for {string.Join(", ", hosts)}. A running companion takes it at its next start.");
+                $"Made a server certificate for {string.Join(", ", hosts)}. "
+                    + $"A running companion takes it at its next start.");
         }
 
         return File.ReadAllText(certificates.AuthorityFile);
@@ -177,14 +198,21 @@ internal sealed class MosquittoCommand : ICliCommand
             PrivateFile.Write(stem + ".acl", export.Acl);
             terminal.Result(
                 parsed,
-                new { PasswordFile = stem + ".passwd", AclFile = stem + ".acl", Accounts = accounts.Count },
+                new
+                {
+                    PasswordFile = stem + ".passwd",
+                    AclFile = stem + ".acl",
+                    Accounts = accounts.Count,
+                },
                 "# For mosquitto.conf. Its user must be able to read both files.",
                 "allow_anonymous false",
                 $"password_file {stem}.passwd",
                 $"acl_file {stem}.acl");
             if (!accounts.Any(account => account.Role == Role.Companion))
             {
-                terminal.Warn("The companion itself has no account. Make one with 'edgepump account add companion --role companion'.");
+                terminal.Warn(
+                    "The companion itself has no account. "
+                        + "Make one with 'edgepump account add companion --role companion'.");
             }
         });
         return command;

@@ -16,7 +16,8 @@ internal sealed class ServeCommand : ICliCommand
     private readonly Option<string> _urls = new("--urls")
     {
         Description =
-            "Where the dashboard and API listen, with ';' between several. Default: the site file's, or http://127.0.0.1:8080.",
+            "Where the dashboard and API listen, with ';' between several. Default: the site file's, "
+            + "or http://127.0.0.1:8080.",
         HelpName = "URL",
     };
 
@@ -37,7 +38,8 @@ internal sealed class ServeCommand : ICliCommand
     public Command Create(Terminal terminal)
     {
         Command command = _site.Command(
-            "serve", "Run the companion until stopped: broker, store, burst location, dashboard and API.", _urls, _broker, _listen);
+            "serve", "Run the companion until stopped: broker, store, burst location, dashboard and API.", _urls,
+            _broker, _listen);
         command.SetAction(async (parsed, cancellation) =>
         {
             CompanionOptions options = Read(parsed, terminal);
@@ -55,7 +57,14 @@ internal sealed class ServeCommand : ICliCommand
         bool needsLogin = host.Get<WebUsers>().NeedsLogin;
         terminal.Result(
             parsed,
-            new { Site = site.Id, Urls = host.WebUrls, Broker = host.Broker?.ToString(), Store = store, NeedsLogin = needsLogin },
+            new
+            {
+                Site = site.Id,
+                Urls = host.WebUrls,
+                Broker = host.Broker?.ToString(),
+                Store = store,
+                NeedsLogin = needsLogin,
+            },
             $"Site       {site.Id}",
             $"Dashboard  {string.Join("  ", host.WebUrls)}{(needsLogin ? "" : "  (this machine only, no login)")}",
             $"Broker     {host.Broker}",
@@ -69,7 +78,8 @@ internal sealed class ServeCommand : ICliCommand
 
     private CompanionOptions Read(ParseResult parsed, Terminal terminal)
     {
-        (string? broker, string? listen) = (parsed.GetValue(_broker), parsed.GetValue(_listen));
+        string? broker = parsed.GetValue(_broker);
+        string? listen = parsed.GetValue(_listen);
         if (broker is not null && listen is not null)
         {
             throw new InputException(

@@ -9,11 +9,22 @@ namespace EdgePump.Cli.Commands.Serve;
 /// <summary>The two options that name a companion: its site file and its data folder.</summary>
 internal sealed class SiteOptions
 {
-    public static readonly CommandGroup StoreGroup = new("store", "Back up, restore and export what the companion has stored.");
-    public static readonly CommandGroup AccountGroup = new("account", "Manage who may use the companion and its broker.");
-    public static readonly CommandGroup SecurityGroup = new("security", "Make certificates and credentials, and rules for Mosquitto.");
+    public static readonly CommandGroup StoreGroup = new(
+        "store",
+        "Back up, restore and export what the companion has stored.");
+    public static readonly CommandGroup AccountGroup = new(
+        "account",
+        "Manage who may use the companion and its broker.");
+    public static readonly CommandGroup SecurityGroup = new(
+        "security",
+        "Make certificates and credentials, and rules for Mosquitto.");
 
-    private readonly Option<string> _site = new("--site") { Description = "The site file.", HelpName = "SITE.toml", Required = true };
+    private readonly Option<string> _site = new("--site")
+    {
+        Description = "The site file.",
+        HelpName = "SITE.toml",
+        Required = true,
+    };
     private readonly Option<string> _data = new("--data")
     {
         Description = "The companion's data folder.",

@@ -2,7 +2,9 @@ using System.CommandLine;
 
 namespace EdgePump.Cli.Commands.Serve;
 
-/// <summary>An enum on the command line as lower-case words. The parser's own handling would also take any number.</summary>
+/// <summary>
+/// An enum on the command line as lower-case words. The parser's own handling would also take any number.
+/// </summary>
 internal static class Words
 {
     public static Argument<string> Argument<T>(string name, string description)
@@ -10,8 +12,11 @@ internal static class Words
 
     public static Option<string> Option<T>(string name, string description, T plain)
         where T : struct, Enum =>
-        new Option<string>(name) { Description = description, DefaultValueFactory = _ => plain.ToString().ToLowerInvariant() }
-            .AcceptOnlyFromAmong(Of<T>());
+        new Option<string>(name)
+        {
+            Description = description,
+            DefaultValueFactory = _ => plain.ToString().ToLowerInvariant(),
+        }.AcceptOnlyFromAmong(Of<T>());
 
     public static T Parse<T>(string word)
         where T : struct, Enum => Enum.Parse<T>(word, ignoreCase: true);

@@ -18,7 +18,8 @@ internal sealed class RunReport(Simulator simulator, List<BrokenRule> brokenRule
 
     private string PlantName => simulator.Scenario.Plant.ToString().ToLowerInvariant();
 
-    public static string Cell(double value, string format) => double.IsFinite(value) ? value.ToString(format, null) : "-";
+    public static string Cell(double value, string format) =>
+        double.IsFinite(value) ? value.ToString(format, null) : "-";
 
     /// <summary>The plant's warnings, and those that each station would give for its first settings.</summary>
     public static IEnumerable<string> WarningsOfSetUp(Simulator simulator) =>
@@ -43,16 +44,22 @@ internal sealed class RunReport(Simulator simulator, List<BrokenRule> brokenRule
         warnings.ForEach(terminal.Warn);
         if (asJson)
         {
-            terminal.Json(new
-            {
-                Plant = PlantName,
-                simulator.Scenario.DurationS,
-                Stations = simulator.Stations.Select(station => Figures(station, station.Score)),
-                Events = events.Select(
-                    heard => new { TimeS = Math.Round(heard.TimeS, 3), heard.Station, heard.Kind, Message = heard.Json }),
-                BrokenRules = brokenRules.Select(RuleReport.Json),
-                Warnings = warnings,
-            });
+            terminal.Json(
+                new
+                {
+                    Plant = PlantName,
+                    simulator.Scenario.DurationS,
+                    Stations = simulator.Stations.Select(station => Figures(station, station.Score)),
+                    Events = events.Select(heard => new
+                    {
+                        TimeS = Math.Round(heard.TimeS, 3),
+                        heard.Station,
+                        heard.Kind,
+                        Message = heard.Json,
+                    }),
+                    BrokenRules = brokenRules.Select(RuleReport.Json),
+                    Warnings = warnings,
+                });
         }
         else
         {
@@ -86,7 +93,9 @@ internal sealed class RunReport(Simulator simulator, List<BrokenRule> brokenRule
     {
         if (json.TryGetProperty("changes", out JsonElement changes) && changes.ValueKind == JsonValueKind.Array)
         {
-            return string.Join("; ", changes.EnumerateArray().Where(each => each.ValueKind == JsonValueKind.Object).Select(Details));
+            return string.Join(
+                "; ",
+                changes.EnumerateArray().Where(each => each.ValueKind == JsonValueKind.Object).Select(Details));
         }
 
         return string.Join(' ', json.EnumerateObject()
@@ -119,15 +128,27 @@ internal sealed class RunReport(Simulator simulator, List<BrokenRule> brokenRule
 
     private void WriteFigures(Terminal terminal)
     {
-        (double durationS, string description) = (simulator.Scenario.DurationS, simulator.Scenario.Description);
+        double durationS = simulator.Scenario.DurationS;
+        string description = simulator.Scenario.Description;
         terminal.Line($"Simulated {durationS:0.###} s on the {PlantName} plant. {description}".TrimEnd());
         terminal.Table(
-            ["station", "mean_abs_error_m", "max_abs_error_m", "min_end_m", "max_discharge_m", "volume_m3", "energy_kwh", "starts"],
-            simulator.Stations.Select(station => (station.Id, station.Score)).Select(each => new[]
-            {
-                each.Id, Cell(each.Score.MeanAbsErrorM, "0.000"), Cell(each.Score.MaxAbsErrorM, "0.000"),
-                Cell(each.Score.MinEndM, "0.00"), Cell(each.Score.MaxDischargeM, "0.00"), Cell(each.Score.VolumeM3, "0.0"),
-                Cell(each.Score.EnergyKwh, "0.00"), $"{each.Score.Starts}",
-            }));
+            [
+                "station", "mean_abs_error_m", "max_abs_error_m", "min_end_m", "max_discharge_m", "volume_m3",
+                "energy_kwh", "starts",
+            ],
+            simulator
+                .Stations.Select(station => (station.Id, station.Score))
+                .Select(each =>
+                    new[]
+                    {
+                        each.Id,
+                        Cell(each.Score.MeanAbsErrorM, "0.000"),
+                        Cell(each.Score.MaxAbsErrorM, "0.000"),
+                        Cell(each.Score.MinEndM, "0.00"),
+                        Cell(each.Score.MaxDischargeM, "0.00"),
+                        Cell(each.Score.VolumeM3, "0.0"),
+                        Cell(each.Score.EnergyKwh, "0.00"),
+                        $"{each.Score.Starts}",
+                    }));
     }
 }

@@ -16,8 +16,16 @@ internal sealed class SimulateCommand : ICliCommand
     private const double ProgressEveryS = 5;
 
     private readonly ScenarioOptions _scenario = new();
-    private readonly Option<string> _out = new("--out") { HelpName = "TRACE.csv", Description = "Write the plant's true values." };
-    private readonly Option<string> _chart = new("--chart") { HelpName = "OUT", Description = "Draw them, as .png or .svg." };
+    private readonly Option<string> _out = new("--out")
+    {
+        HelpName = "TRACE.csv",
+        Description = "Write the plant's true values.",
+    };
+    private readonly Option<string> _chart = new("--chart")
+    {
+        HelpName = "OUT",
+        Description = "Draw them, as .png or .svg.",
+    };
     private readonly Option<double> _everyS = new("--every-s")
     {
         HelpName = "S",
@@ -46,7 +54,8 @@ internal sealed class SimulateCommand : ICliCommand
             _out, _chart, _everyS, _faults, _save,
         };
         _scenario.AddTo(command);
-        command.SetAction((parsed, cancellation) => Task.Run(() => Run(parsed, terminal, cancellation), CancellationToken.None));
+        command.SetAction(
+            (parsed, cancellation) => Task.Run(() => Run(parsed, terminal, cancellation), CancellationToken.None));
         return command;
     }
 
@@ -95,7 +104,8 @@ internal sealed class SimulateCommand : ICliCommand
 
         Scenario scenario = _scenario.Read(parsed);
         string?[] inputs = [scenario.Name, scenario.Network?.Path];
-        (string? tracePath, string? chartPath) = (parsed.GetValue(_out), parsed.GetValue(_chart));
+        string? tracePath = parsed.GetValue(_out);
+        string? chartPath = parsed.GetValue(_chart);
         double everyS = ReadPeriodS(parsed, scenario);
         if (chartPath is not null)
         {

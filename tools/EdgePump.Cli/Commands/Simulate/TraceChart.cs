@@ -23,10 +23,14 @@ internal sealed class TraceChart
     public TraceChart(Simulator simulator)
     {
         _simulator = simulator;
-        _stations = [.. simulator.Stations.OrderBy(station => station.Settings.Mode == ControlMode.Sensor).Take(MostStations)];
+        _stations =
+        [
+            .. simulator.Stations.OrderBy(station => station.Settings.Mode == ControlMode.Sensor).Take(MostStations),
+        ];
         _panels =
         [
-            NewPanel("End pressure (m)", row => row.EndM, ControlMode.Parallel, ControlMode.Cascade, ControlMode.Estimated),
+            NewPanel(
+                "End pressure (m)", row => row.EndM, ControlMode.Parallel, ControlMode.Cascade, ControlMode.Estimated),
             NewPanel("Level (m)", row => row.LevelM, ControlMode.Level),
             NewPanel("Discharge (m)", row => row.DischargeM, ControlMode.Discharge, ControlMode.Program),
             NewPanel("Flow (m³/h)", row => row.FlowM3h),
@@ -42,7 +46,9 @@ internal sealed class TraceChart
         (double unitS, string unit) =
             _simulator.Scenario.DurationS switch { > 3 * 3600 => (3600, "h"), > 1200 => (60, "min"), _ => (1.0, "s") };
         List<Plot> plots =
-            [.. _panels.Where(panel => panel.Values.Any(series => series.HasValues)).Select(panel => Draw(panel, unitS))];
+        [
+            .. _panels.Where(panel => panel.Values.Any(series => series.HasValues)).Select(panel => Draw(panel, unitS)),
+        ];
         if (plots.Count == 0)
         {
             throw InputException.InFile(
@@ -112,11 +118,23 @@ internal sealed class TraceChart
     {
         foreach ((int index, SimulatedStation station) in _stations.Index())
         {
-            plot.Legend.ManualItems.Add(new LegendItem { LabelText = station.Id, LineColor = Colours[index], LineWidth = 2 });
+            plot.Legend.ManualItems.Add(
+                new LegendItem
+                {
+                    LabelText = station.Id,
+                    LineColor = Colours[index],
+                    LineWidth = 2,
+                });
         }
 
         plot.Legend.ManualItems.Add(
-            new LegendItem { LabelText = "Setpoint", LineColor = ChartStyle.Ink, LineWidth = 1, LinePattern = LinePattern.Dashed });
+            new LegendItem
+            {
+                LabelText = "Setpoint",
+                LineColor = ChartStyle.Ink,
+                LineWidth = 1,
+                LinePattern = LinePattern.Dashed,
+            });
     }
 
     private sealed record Panel(
@@ -137,15 +155,20 @@ internal sealed class TraceChart
             {
                 var point = new Coordinates(timeS, value);
                 ref var slice = ref _slices[Math.Min((int)(timeS / durationS * _slices.Length), _slices.Length - 1)];
-                slice = slice is var (low, high) ? (value < low.Y ? point : low, value > high.Y ? point : high) : (point, point);
+                slice = slice is var (low, high)
+                    ? (value < low.Y ? point : low, value > high.Y ? point : high)
+                    : (point, point);
                 HasValues = true;
             }
         }
 
         public Coordinates[] Points(double unitS) =>
-        [
-            .. _slices.OfType<(Coordinates Low, Coordinates High)>().SelectMany(slice => new[] { slice.Low, slice.High })
-                .OrderBy(point => point.X).Select(point => new Coordinates(point.X / unitS, point.Y)),
-        ];
+            [
+                .. _slices
+                    .OfType<(Coordinates Low, Coordinates High)>()
+                    .SelectMany(slice => new[] { slice.Low, slice.High })
+                    .OrderBy(point => point.X)
+                    .Select(point => new Coordinates(point.X / unitS, point.Y)),
+            ];
     }
 }

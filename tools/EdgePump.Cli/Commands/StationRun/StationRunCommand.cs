@@ -14,7 +14,10 @@ internal sealed class StationRunCommand : ICliCommand
 {
     private const double StatusEveryS = 10;
 
-    private readonly Option<bool> _simulated = new("--simulated") { Description = "Run on a simulated plant, the only kind here." };
+    private readonly Option<bool> _simulated = new("--simulated")
+    {
+        Description = "Run on a simulated plant, the only kind here.",
+    };
     private readonly Option<string> _broker =
         new("--broker") { HelpName = "URL", Description = "mqtt://HOST:PORT", Required = true };
     private readonly Option<string> _site = new("--site") { Description = "The site's id.", Required = true };
@@ -47,19 +50,22 @@ internal sealed class StationRunCommand : ICliCommand
 
     private static string StatusLine(SimulatedStation station, double timeS) =>
         $"{timeS,6:0} s  end {station.Pipework.EndM:0.00} m  discharge {station.Pipework.DischargeM:0.00} m  "
-        + $"{station.Pipework.FlowM3h:0} m3/h  {station.Pipework.RunningPumps} running at {station.Pipework.SpeedPct:0.0} %";
+        + $"{station.Pipework.FlowM3h:0} m3/h  {station.Pipework.RunningPumps} running at "
+        + $"{station.Pipework.SpeedPct:0.0} %";
 
     private async Task<int> RunAsync(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
     {
         Scenario scenario = ReadScenario(parsed);
-        (string site, string id) = (scenario.Site, scenario.Stations[0].Id);
+        string site = scenario.Site;
+        string id = scenario.Stations[0].Id;
         var broker = BrokerAddress.Parse(parsed.GetRequiredValue(_broker));
         using var flash = new FolderFlash(parsed.GetRequiredValue(_state));
         using var link = new MqttLink(broker.ClientOptions($"{site}/{id}"), terminal.Note);
         var simulator = new Simulator(scenario, new SimulatorOptions { RealLink = _ => link, Flash = _ => flash });
         simulator.Every(StatusEveryS, () => terminal.Note(StatusLine(simulator[id], simulator.NowS)));
 
-        terminal.Note($"Station {id} runs on a simulated plant, under {Topics.Prefix(site, id)} at {broker}. Ctrl-C stops it.");
+        terminal.Note(
+            $"Station {id} runs on a simulated plant, under {Topics.Prefix(site, id)} at {broker}. Ctrl-C stops it.");
         try
         {
             await simulator.RunInRealTimeAsync(cancellation);
@@ -98,7 +104,12 @@ internal sealed class StationRunCommand : ICliCommand
             },
         };
         return parsed.GetValue(_uncommissioned)
-            ? scenario.WithStation(scenario.Stations[0].Id, station => station with { StartsWarm = false, IsFromTheBox = true })
+            ? scenario.WithStation(scenario.Stations[0].Id, station =>
+                station with
+                {
+                    StartsWarm = false,
+                    IsFromTheBox = true,
+                })
             : scenario;
     }
 }

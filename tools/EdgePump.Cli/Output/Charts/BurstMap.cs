@@ -31,7 +31,10 @@ internal sealed class BurstMap : IDisposable
     public void AddPipes(IEnumerable<IReadOnlyList<SitePoint>> paths, Color colour, float width, string name)
     {
         // One line with breaks draws far faster than a line for each pipe.
-        Coordinates[] points = [.. paths.Where(path => path.Count > 0).SelectMany(path => path.Append(SitePoint.Unknown)).Select(At)];
+        Coordinates[] points =
+        [
+            .. paths.Where(path => path.Count > 0).SelectMany(path => path.Append(SitePoint.Unknown)).Select(At),
+        ];
         if (points.Length > 0)
         {
             ScottPlot.Plottables.Scatter line = Plot.Add.ScatterLine(points, colour);
@@ -43,7 +46,10 @@ internal sealed class BurstMap : IDisposable
     public void AddServiceArea(MapBounds bounds)
     {
         (double west, double south, double east, double north) = bounds;
-        Coordinates[] corners = [new(west, south), new(east, south), new(east, north), new(west, north), new(west, south)];
+        Coordinates[] corners =
+        [
+            new(west, south), new(east, south), new(east, north), new(west, north), new(west, south),
+        ];
         ScottPlot.Plottables.Scatter line = Plot.Add.ScatterLine(corners, ChartStyle.Muted);
         line.LinePattern = LinePattern.Dashed;
         line.LegendText = "Service area";

@@ -6,7 +6,9 @@ using SkiaSharp;
 
 namespace EdgePump.Cli.Output.Charts;
 
-/// <summary>Saves a chart as PNG or SVG, by the file's extension: whole or not at all, and never over an input.</summary>
+/// <summary>
+/// Saves a chart as PNG or SVG, by the file's extension: whole or not at all, and never over an input.
+/// </summary>
 internal static partial class ChartFile
 {
     private const float StackMarginPx = 80;
@@ -21,15 +23,22 @@ internal static partial class ChartFile
         }
     }
 
-    public static void Save(Plot plot, string path, params IEnumerable<string?> inputs) => Save(plot, path, 1100, 620, inputs);
+    public static void Save(Plot plot, string path, params IEnumerable<string?> inputs) =>
+        Save(plot, path, 1100, 620, inputs);
 
-    public static void SaveMap(Plot plot, string path, params IEnumerable<string?> inputs) => Save(plot, path, 1000, 1000, inputs);
+    public static void SaveMap(Plot plot, string path, params IEnumerable<string?> inputs) =>
+        Save(plot, path, 1000, 1000, inputs);
 
     public static void Save(Plot plot, string path, int width, int height, params IEnumerable<string?> inputs) =>
         SaveStack([plot], path, width, height, inputs);
 
     /// <summary>Charts of equal height, one above the other, with their horizontal axes lined up.</summary>
-    public static void SaveStack(IReadOnlyList<Plot> plots, string path, int width, int height, params IEnumerable<string?> inputs)
+    public static void SaveStack(
+        IReadOnlyList<Plot> plots,
+        string path,
+        int width,
+        int height,
+        params IEnumerable<string?> inputs)
     {
         Check(path, inputs);
         void Draw(SKCanvas canvas)
@@ -46,7 +55,8 @@ internal static partial class ChartFile
             }
         }
 
-        OutputFile.WriteBytes(path, HasExtension(path, ".svg") ? Svg(Draw, width, height) : Png(Draw, width, height), inputs);
+        OutputFile.WriteBytes(
+            path, HasExtension(path, ".svg") ? Svg(Draw, width, height) : Png(Draw, width, height), inputs);
     }
 
     // An empty legend panel has no finite size, and would blank the whole picture.
@@ -84,5 +94,6 @@ internal static partial class ChartFile
     [GeneratedRegex($"font-family=\"{ChartFont.Name}[^\"]*\"")]
     private static partial Regex HouseFont();
 
-    private static bool HasExtension(string path, string extension) => path.EndsWith(extension, StringComparison.OrdinalIgnoreCase);
+    private static bool HasExtension(string path, string extension) =>
+        path.EndsWith(extension, StringComparison.OrdinalIgnoreCase);
 }

@@ -27,7 +27,10 @@ internal sealed class ChartFont : IFontResolver
         Fonts.Default = Name;
     }
 
-    public SKTypeface? CreateTypeface(string fontName, bool bold, bool italic) => fontName != Name ? null : bold ? _bold : _regular;
+    public SKTypeface? CreateTypeface(string fontName, bool bold, bool italic) =>
+        fontName != Name ? null
+        : bold ? _bold
+        : _regular;
 
     public SKTypeface? CreateTypeface(string fontName, FontWeight weight, FontSlant slant, FontSpacing spacing) =>
         CreateTypeface(fontName, weight >= FontWeight.SemiBold, italic: false);
@@ -38,7 +41,8 @@ internal sealed class ChartFont : IFontResolver
         return Assembly.Load(reader.ReadBytes((int)reader.BaseStream.Length));
     }
 
-    // The resource is the length of an index, the index (version, count, then path, offset and size of each file), and the files.
+    // The resource is the length of an index, the index (version, count, then path, offset and size of each file), and
+    // the files.
     private static SKTypeface Load(string path)
     {
         using var reader = new BinaryReader(Package.GetManifestResourceStream("!AvaloniaResources")!);
@@ -46,7 +50,9 @@ internal sealed class ChartFont : IFontResolver
         _ = reader.ReadInt32();
         for (int remaining = reader.ReadInt32(); remaining > 0; remaining--)
         {
-            (string entry, int offset, int size) = (reader.ReadString(), reader.ReadInt32(), reader.ReadInt32());
+            string entry = reader.ReadString();
+            int offset = reader.ReadInt32();
+            int size = reader.ReadInt32();
             if (entry == path)
             {
                 reader.BaseStream.Position = filesStart + offset;

@@ -2,7 +2,9 @@ using ScottPlot;
 
 namespace EdgePump.Cli.Output.Charts;
 
-/// <summary>The look of every chart and map. The colours are Okabe and Ito's, which colour-blind readers can tell apart.</summary>
+/// <summary>
+/// The look of every chart and map. The colours are Okabe and Ito's, which colour-blind readers can tell apart.
+/// </summary>
 internal static class ChartStyle
 {
     public static readonly Color Blue = Color.FromHex("#0072B2");
@@ -18,7 +20,9 @@ internal static class ChartStyle
 
     static ChartStyle() => ChartFont.Install();
 
-    /// <summary>An empty chart. Series take the house colours in turn; those with a LegendText are listed below the chart.</summary>
+    /// <summary>
+    /// An empty chart. Series take the house colours in turn; those with a LegendText are listed below the chart.
+    /// </summary>
     public static Plot Create(string title, string xLabel, string yLabel)
     {
         var plot = new Plot();

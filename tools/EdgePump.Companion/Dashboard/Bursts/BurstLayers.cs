@@ -13,14 +13,17 @@ internal sealed class BurstLayers(BurstSite site, FleetState fleet)
 {
     private const double CloseUpMarginShare = 0.06;
 
-    public IEnumerable<MapLayer> Network => site.Network is { } network ? [MapLayers.Pipes(network), MapLayers.Sources(network)] : [];
+    public IEnumerable<MapLayer> Network =>
+        site.Network is { } network ? [MapLayers.Pipes(network), MapLayers.Sources(network)] : [];
 
     /// <summary>The stations that have a place and are not online.</summary>
-    public string Silent => string.Join(' ', site.Sensors.Select(StationOf).Where(id => fleet.Find(id)?.Link != StationLink.Online));
+    public string Silent =>
+        string.Join(' ', site.Sensors.Select(StationOf).Where(id => fleet.Find(id)?.Link != StationLink.Online));
 
     public IEnumerable<MapLayer> Stations()
     {
-        ILookup<bool, Sensor> byIsOnline = site.Sensors.ToLookup(sensor => fleet.Find(StationOf(sensor))?.Link == StationLink.Online);
+        ILookup<bool, Sensor> byIsOnline = site.Sensors.ToLookup(sensor =>
+            fleet.Find(StationOf(sensor))?.Link == StationLink.Online);
         ILookup<bool, Sensor> byHasPumps =
             byIsOnline[true].ToLookup(sensor => SensorIds.Split(sensor.Id).Sensor == SensorIds.Discharge);
         return
@@ -38,14 +41,18 @@ internal sealed class BurstLayers(BurstSite site, FleetState fleet)
             ? new LineLayer("Suspect pipes", Ink.Red, [.. links.Select(NetworkMap.PathOf)], WidthPx: 5)
             : new AreaLayer("Burst region", Ink.Red, place.Outlines);
 
-    public static PinLayer Best(BurstPlace place) => new("Most likely place", Ink.Red, MapSymbol.Diamond, [new MapPin(place.Best)], 17);
+    public static PinLayer Best(BurstPlace place) =>
+        new("Most likely place", Ink.Red, MapSymbol.Diamond, [new MapPin(place.Best)], 17);
 
     public MapBounds? CloseUp(BurstPlace place)
     {
-        List<SitePoint> suspects = [.. Suspects(place).Points()], sensors = [.. Stations().SelectMany(layer => layer.Points())];
+        List<SitePoint> suspects = [.. Suspects(place).Points()];
+        List<SitePoint> sensors = [.. Stations().SelectMany(layer => layer.Points())];
         return suspects.Count == 0
             ? null
-            : MapBounds.Around(suspects).Widened(MapBounds.Around([.. suspects, .. sensors]).DiagonalM * CloseUpMarginShare);
+            : MapBounds
+                .Around(suspects)
+                .Widened(MapBounds.Around([.. suspects, .. sensors]).DiagonalM * CloseUpMarginShare);
     }
 
     private static string StationOf(Sensor sensor) => SensorIds.Split(sensor.Id).Station;
@@ -56,5 +63,7 @@ internal sealed class BurstLayers(BurstSite site, FleetState fleet)
     private MapPin Pin(KnownDraw draw) => new(Place(draw.Position, draw.Node), draw.Name);
 
     private SitePoint Place(SitePoint position, string? node) =>
-        !position.IsKnown && node is not null && site.Network?.FindNode(node) is { } found ? NetworkMap.PositionOf(found) : position;
+        !position.IsKnown && node is not null && site.Network?.FindNode(node) is { } found
+            ? NetworkMap.PositionOf(found)
+            : position;
 }

@@ -29,8 +29,12 @@ internal sealed class BurstPlace(JsonElement location, LocalProjection? projecti
     /// <summary>The likeliest first. Empty without a network.</summary>
     public IReadOnlyList<SuspectPipe> Pipes { get; } =
     [
-        .. Items(location.Member("ranked_pipes")).Select(pipe =>
-            new SuspectPipe(pipe.TextAt("link") ?? "", pipe.NumberAt("probability"), pipe.NumberAt("from_m"), pipe.NumberAt("to_m"))),
+        .. Items(location.Member("ranked_pipes"))
+            .Select(pipe => new SuspectPipe(
+                pipe.TextAt("link") ?? "",
+                pipe.NumberAt("probability"),
+                pipe.NumberAt("from_m"),
+                pipe.NumberAt("to_m"))),
     ];
 
     /// <summary>The region's rings, from its GeoJSON polygon or multipolygon.</summary>
@@ -47,7 +51,9 @@ internal sealed class BurstPlace(JsonElement location, LocalProjection? projecti
 
     /// <summary>Null for a burst whose times fit no place.</summary>
     public static BurstPlace? Of(Burst burst, BurstSite? site) =>
-        burst.Location is { ValueKind: JsonValueKind.Object } location ? new BurstPlace(location, site?.Projection) : null;
+        burst.Location is { ValueKind: JsonValueKind.Object } location
+            ? new BurstPlace(location, site?.Projection)
+            : null;
 
     private static List<JsonElement> Items(JsonElement? list) =>
         list is { ValueKind: JsonValueKind.Array } array ? [.. array.EnumerateArray()] : [];

@@ -23,7 +23,11 @@ public enum Stroke
 /// <summary>A value of NaN is a gap. With a low and a high, a band is drawn around the line.</summary>
 public readonly record struct TrendPoint(long TMs, double Value, double Low = double.NaN, double High = double.NaN);
 
-public sealed record TrendSeries(string Name, IReadOnlyList<TrendPoint> Points, Ink Ink = Ink.Blue, Stroke Stroke = Stroke.Solid)
+public sealed record TrendSeries(
+    string Name,
+    IReadOnlyList<TrendPoint> Points,
+    Ink Ink = Ink.Blue,
+    Stroke Stroke = Stroke.Solid)
 {
     /// <summary>Each value holds until the next, as a count of pumps does.</summary>
     public bool IsStepped { get; init; }

@@ -14,7 +14,8 @@ namespace EdgePump.Companion.Dashboard.Charts;
 /// <summary>A trend as Plotly takes it.</summary>
 internal sealed class TrendFigure(Trend trend, Display display)
 {
-    // Plotly knows no time zones. One offset for the whole chart keeps a line from doubling back when the clocks change.
+    // Plotly knows no time zones. One offset for the whole chart keeps a line from doubling back when the clocks
+    // change.
     private readonly TimeSpan _offset = display.Local(trend.ToTMs).Offset;
     private readonly double _scale = trend.Unit == Trend.PressureM ? display.PressurePerM : 1;
 
@@ -26,12 +27,20 @@ internal sealed class TrendFigure(Trend trend, Display display)
     public string? OffsetNote =>
         display.Local(trend.FromTMs).Offset == _offset ? null : $"times in UTC{display.Local(trend.ToTMs):zzz}";
 
-    private bool IsSmallCount => trend.Series.All(series => series.IsStepped
-        && series.Points.All(point => double.IsNaN(point.Value) || (point.Value is >= 0 and <= 8 && double.IsInteger(point.Value))));
+    private bool IsSmallCount =>
+        trend.Series.All(series =>
+            series.IsStepped
+            && series.Points.All(point =>
+                double.IsNaN(point.Value) || (point.Value is >= 0 and <= 8 && double.IsInteger(point.Value))));
 
     public Figure Draw()
     {
-        var time = new XAxis { Type = TimeAxis.TypeEnum.Date, Range = [Time(trend.FromTMs), Time(trend.ToTMs)], TickAngle = 0 };
+        var time = new XAxis
+        {
+            Type = TimeAxis.TypeEnum.Date,
+            Range = [Time(trend.FromTMs), Time(trend.ToTMs)],
+            TickAngle = 0,
+        };
         var value = new YAxis
         {
             FixedRange = true,
@@ -44,7 +53,10 @@ internal sealed class TrendFigure(Trend trend, Display display)
         Layout layout = Figure.Frame(time, value);
         layout.HoverMode = HoverModeEnum.XUnified;
         layout.Shapes = [.. trend.Marks.Select(Shade)];
-        layout.Annotations = [.. trend.Marks.Where(mark => mark.TMs >= trend.FromTMs && mark.TMs <= trend.ToTMs).Select(Label)];
+        layout.Annotations =
+        [
+            .. trend.Marks.Where(mark => mark.TMs >= trend.FromTMs && mark.TMs <= trend.ToTMs).Select(Label),
+        ];
         return new Figure([.. trend.Series.Select(Line), .. trend.Series.Where(HasBand).Select(Band)], layout);
     }
 
@@ -52,8 +64,11 @@ internal sealed class TrendFigure(Trend trend, Display display)
     public (List<List<object>> X, List<List<object>> Y)? GrowthSince(TrendFigure earlier)
     {
         Trend old = earlier.Trend;
-        if ((old.FromTMs, old.ToTMs, earlier.Unit, old.Series.Count) != (trend.FromTMs, trend.ToTMs, Unit, trend.Series.Count)
-            || !old.Marks.SequenceEqual(trend.Marks) || !old.Series.Zip(trend.Series, Continues).All(continues => continues))
+        if (
+            (old.FromTMs, old.ToTMs, earlier.Unit, old.Series.Count)
+                != (trend.FromTMs, trend.ToTMs, Unit, trend.Series.Count)
+            || !old.Marks.SequenceEqual(trend.Marks)
+            || !old.Series.Zip(trend.Series, Continues).All(continues => continues))
         {
             return null;
         }
@@ -64,13 +79,21 @@ internal sealed class TrendFigure(Trend trend, Display display)
     }
 
     /// <summary>The moment that Plotly names at an end of the axis.</summary>
-    public long? TMsOf(object? end) => DateTime.TryParse(end?.ToString(), CultureInfo.InvariantCulture, out DateTime local)
-        && (long)(local - DateTime.UnixEpoch - _offset).TotalMilliseconds is var tMs && UnixTime.IsPlausible(tMs) ? tMs : null;
+    public long? TMsOf(object? end) =>
+        DateTime.TryParse(end?.ToString(), CultureInfo.InvariantCulture, out DateTime local)
+        && (long)(local - DateTime.UnixEpoch - _offset).TotalMilliseconds is var tMs
+        && UnixTime.IsPlausible(tMs)
+            ? tMs
+            : null;
 
-    private static bool HasBand(TrendSeries series) => series.Points.Any(point => double.IsFinite(point.Low + point.High));
+    private static bool HasBand(TrendSeries series) =>
+        series.Points.Any(point => double.IsFinite(point.Low + point.High));
 
-    private static bool Continues(TrendSeries before, TrendSeries now) => before.Name == now.Name && before.Points.Count > 0
-        && !HasBand(now) && now.Points.Take(before.Points.Count).SequenceEqual(before.Points);
+    private static bool Continues(TrendSeries before, TrendSeries now) =>
+        before.Name == now.Name
+        && before.Points.Count > 0
+        && !HasBand(now)
+        && now.Points.Take(before.Points.Count).SequenceEqual(before.Points);
 
     private string Time(long tMs) =>
         DateTimeOffset.FromUnixTimeMilliseconds(tMs).ToOffset(_offset)
@@ -78,7 +101,8 @@ internal sealed class TrendFigure(Trend trend, Display display)
 
     private List<object> Times(IEnumerable<TrendPoint> points) => [.. points.Select(point => Time(point.TMs))];
 
-    private List<object> Values(IEnumerable<TrendPoint> points) => [.. points.Select(point => Figure.Value(point.Value * _scale))];
+    private List<object> Values(IEnumerable<TrendPoint> points) =>
+        [.. points.Select(point => Figure.Value(point.Value * _scale))];
 
     private Scatter Line(TrendSeries series)
     {
@@ -98,7 +122,8 @@ internal sealed class TrendFigure(Trend trend, Display display)
     // Each unbroken run is an outline of its own: out along the highs, and back along the lows.
     private Scatter Band(TrendSeries series)
     {
-        List<TrendPoint> outline = [], run = [];
+        List<TrendPoint> outline = [];
+        List<TrendPoint> run = [];
         foreach (TrendPoint point in series.Points.Append(new TrendPoint(trend.ToTMs, double.NaN)))
         {
             if (double.IsFinite(point.Low + point.High))
@@ -119,7 +144,10 @@ internal sealed class TrendFigure(Trend trend, Display display)
 
     private AutoRangeOptions? LeastRange()
     {
-        double[] values = [.. trend.Series.SelectMany(series => series.Points).Select(point => point.Value).Where(double.IsFinite)];
+        double[] values =
+        [
+            .. trend.Series.SelectMany(series => series.Points).Select(point => point.Value).Where(double.IsFinite),
+        ];
         if (values.Length == 0 || trend.LeastSpan <= 0)
         {
             return null;

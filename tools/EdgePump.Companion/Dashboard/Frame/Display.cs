@@ -4,7 +4,9 @@ using NodaTime;
 
 namespace EdgePump.Companion.Dashboard.Frame;
 
-/// <summary>How one open page shows values at this moment: its pressure unit, the site's time zone, and the time.</summary>
+/// <summary>
+/// How one open page shows values at this moment: its pressure unit, the site's time zone, and the time.
+/// </summary>
 internal sealed record Display(PressureUnit Unit, DateTimeZone Zone, long NowTMs)
 {
     public const string Missing = "–";
@@ -31,10 +33,11 @@ internal sealed record Display(PressureUnit Unit, DateTimeZone Zone, long NowTMs
     };
 
     /// <summary>A dash for no value, and never a negative zero.</summary>
-    public static string Number(double? value, int decimals, string? unit = null) => value is { } number && double.IsFinite(number)
-        ? (Math.Round(number, decimals) + 0.0).ToString($"F{decimals}", CultureInfo.InvariantCulture)
-            + (unit is null or "" ? "" : $"\u00a0{unit}")
-        : Missing;
+    public static string Number(double? value, int decimals, string? unit = null) =>
+        value is { } number && double.IsFinite(number)
+            ? (Math.Round(number, decimals) + 0.0).ToString($"F{decimals}", CultureInfo.InvariantCulture)
+                + (unit is null or "" ? "" : $"\u00a0{unit}")
+            : Missing;
 
     /// <summary>A name from the wire, such as <c>dry_run</c>, as words.</summary>
     public static string Words(string? name) =>
@@ -53,7 +56,8 @@ internal sealed record Display(PressureUnit Unit, DateTimeZone Zone, long NowTMs
     public string Clock(long tMs) => Format(tMs, "HH:mm:ss");
 
     /// <summary>The date is left out for today.</summary>
-    public string Time(long tMs) => Format(tMs, Local(tMs).Date == Local(NowTMs).Date ? "HH:mm:ss" : "yyyy-MM-dd HH:mm:ss");
+    public string Time(long tMs) =>
+        Format(tMs, Local(tMs).Date == Local(NowTMs).Date ? "HH:mm:ss" : "yyyy-MM-dd HH:mm:ss");
 
     public string Ago(long tMs) => $"{Duration(NowTMs - tMs)} ago";
 

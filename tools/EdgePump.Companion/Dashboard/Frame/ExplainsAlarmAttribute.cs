@@ -22,10 +22,13 @@ internal sealed partial class ExplainsAlarmAttribute(string kind, string meaning
     public static ExplainsAlarmAttribute? Find(string kind) => ByKind[kind].FirstOrDefault().Advice;
 
     /// <summary>If one of the page's routes has a parameter, it takes the first word of the alarm's subject.</summary>
-    public static string? LinkOf(string kind, string? subject) => ByKind[kind].FirstOrDefault().Page?
-        .GetCustomAttributes<RouteAttribute>()
-        .Select(route => RouteParameter().Replace(route.Template, _ => Uri.EscapeDataString(subject?.Split(' ')[0] ?? "")))
-        .MaxBy(path => path.Length);
+    public static string? LinkOf(string kind, string? subject) =>
+        ByKind[kind]
+            .FirstOrDefault()
+            .Page?.GetCustomAttributes<RouteAttribute>()
+            .Select(route =>
+                RouteParameter().Replace(route.Template, _ => Uri.EscapeDataString(subject?.Split(' ')[0] ?? "")))
+            .MaxBy(path => path.Length);
 
     [GeneratedRegex(@"\{[^}]*\}")]
     private static partial Regex RouteParameter();

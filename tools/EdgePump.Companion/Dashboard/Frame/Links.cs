@@ -17,5 +17,6 @@ internal static class Links
     public static string Burst(long id) => $"{Map}/{id}";
 
     public static string Of(Alarm alarm) =>
-        (alarm.Subject == StationAlarms.Subject ? null : ExplainsAlarmAttribute.LinkOf(alarm.Kind, alarm.Subject)) ?? Alarms;
+        (alarm.Subject == StationAlarms.Subject ? null : ExplainsAlarmAttribute.LinkOf(alarm.Kind, alarm.Subject))
+        ?? Alarms;
 }

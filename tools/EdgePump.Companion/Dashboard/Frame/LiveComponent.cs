@@ -13,7 +13,9 @@ public sealed record Outcome(bool IsOk, string Text)
         new(result.Ok, result.Ok ? done : $"The station refused: {result.Reason}.");
 }
 
-/// <summary>A page, or a part of one, that is refreshed and drawn every second, and when its parameters or the unit change.</summary>
+/// <summary>
+/// A page, or a part of one, that is refreshed and drawn every second, and when its parameters or the unit change.
+/// </summary>
 public abstract class LiveComponent : ComponentBase
 {
     private bool _isRefreshing;
@@ -29,7 +31,9 @@ public abstract class LiveComponent : ComponentBase
 
     internal bool IsBusy { get; private set; }
 
-    /// <summary>Reads what is shown. Calls do not overlap; the component may be drawn before the first has ended.</summary>
+    /// <summary>
+    /// Reads what is shown. Calls do not overlap; the component may be drawn before the first has ended.
+    /// </summary>
     protected virtual Task RefreshAsync() => Task.CompletedTask;
 
     protected sealed override Task OnParametersSetAsync() => RefreshNowAsync();
@@ -53,7 +57,9 @@ public abstract class LiveComponent : ComponentBase
         }
     }
 
-    /// <summary>For a part that reads the store: when that fails, the rest of the page must stay. Null when all went well.</summary>
+    /// <summary>
+    /// For a part that reads the store: when that fails, the rest of the page must stay. Null when all went well.
+    /// </summary>
     protected static async Task<Outcome?> TroubleOfAsync(Func<Task> read)
     {
         try
@@ -67,7 +73,9 @@ public abstract class LiveComponent : ComponentBase
         }
     }
 
-    /// <summary>Runs what a button asks for, once however often it is pressed. A refusal or a silence becomes the outcome.</summary>
+    /// <summary>
+    /// Runs what a button asks for, once however often it is pressed. A refusal or a silence becomes the outcome.
+    /// </summary>
     protected async Task ActAsync(Func<Task<Outcome?>> action)
     {
         if (IsBusy)
@@ -75,7 +83,8 @@ public abstract class LiveComponent : ComponentBase
             return;
         }
 
-        (IsBusy, Outcome) = (true, null);
+        IsBusy = true;
+        Outcome = null;
         try
         {
             Outcome = await action();

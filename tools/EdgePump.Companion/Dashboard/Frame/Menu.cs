@@ -4,7 +4,9 @@ using Microsoft.Extensions.DependencyInjection;
 
 namespace EdgePump.Companion.Dashboard.Frame;
 
-/// <summary>Puts a page, in any folder, into the menu. Entries stand in their order; the shortest route is the link.</summary>
+/// <summary>
+/// Puts a page, in any folder, into the menu. Entries stand in their order; the shortest route is the link.
+/// </summary>
 [AttributeUsage(AttributeTargets.Class)]
 internal sealed class MenuEntryAttribute(string title, int order) : Attribute
 {
@@ -21,14 +23,16 @@ internal sealed record MenuLink(string Title, string Path);
 /// <summary>The pages that this site has.</summary>
 internal sealed class Menu(IServiceProviderIsService services)
 {
-    public IReadOnlyList<MenuLink> Links => field ??=
-    [
-        .. from page in typeof(Menu).Assembly.GetTypes()
-           let entry = page.GetCustomAttribute<MenuEntryAttribute>()
-           where entry is not null && IsSetUp(page)
-           orderby entry.Order
-           select new MenuLink(entry.Title, page.GetCustomAttributes<RouteAttribute>().MinBy(route => route.Template.Length)!.Template),
-    ];
+    public IReadOnlyList<MenuLink> Links =>
+        field ??= [
+            .. from page in typeof(Menu).Assembly.GetTypes()
+            let entry = page.GetCustomAttribute<MenuEntryAttribute>()
+            where entry is not null && IsSetUp(page)
+            orderby entry.Order
+            select new MenuLink(
+                entry.Title,
+                page.GetCustomAttributes<RouteAttribute>().MinBy(route => route.Template.Length)!.Template),
+        ];
 
     public bool IsSetUp(Type page) =>
         page.GetCustomAttribute<MenuEntryAttribute>()?.Needs is not { } needed || services.IsService(needed);

@@ -3,7 +3,9 @@ using EdgePump.Companion.Security;
 
 namespace EdgePump.Companion.Dashboard.Frame;
 
-/// <summary>The person at one open page. What they may do decides only what is shown: the control room checks each action.</summary>
+/// <summary>
+/// The person at one open page. What they may do decides only what is shown: the control room checks each action.
+/// </summary>
 internal sealed class Visitor(WebUsers users)
 {
     public ClaimsPrincipal User { get; set; } = new();

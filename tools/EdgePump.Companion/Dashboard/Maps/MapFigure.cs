@@ -14,10 +14,18 @@ internal static class MapFigure
     public static Figure Draw(IEnumerable<MapLayer> layers, MapBounds view)
     {
         var east = new XAxis { Range = [view.MinXM, view.MaxXM], ZeroLine = false, TickFormat = "~f", TickAngle = 0 };
-        var north = new YAxis { Range = [view.MinYM, view.MaxYM], ZeroLine = false, TickFormat = "~f", ScaleAnchor = "x" };
-        (north.AutoMargin, north.TickLabelStandoff) = (Plotly.Blazor.LayoutLib.YAxisLib.AutoMarginFlag.True, 4);
+        var north = new YAxis
+        {
+            Range = [view.MinYM, view.MaxYM],
+            ZeroLine = false,
+            TickFormat = "~f",
+            ScaleAnchor = "x",
+        };
+        north.AutoMargin = Plotly.Blazor.LayoutLib.YAxisLib.AutoMarginFlag.True;
+        north.TickLabelStandoff = 4;
         Layout layout = Figure.Frame(east, north, leftPx: 40, bottomPx: 22);
-        (layout.DragMode, layout.HoverMode) = (DragModeEnum.Pan, HoverModeEnum.Closest);
+        layout.DragMode = DragModeEnum.Pan;
+        layout.HoverMode = HoverModeEnum.Closest;
         return new Figure([.. layers.Select(Trace)], layout);
     }
 

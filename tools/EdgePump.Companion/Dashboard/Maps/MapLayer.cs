@@ -22,7 +22,12 @@ public abstract record MapLayer(string Name, Ink Ink);
 public sealed record PinLayer(string Name, Ink Ink, MapSymbol Symbol, IReadOnlyList<MapPin> Pins, int SizePx = 11)
     : MapLayer(Name, Ink);
 
-public sealed record LineLayer(string Name, Ink Ink, IReadOnlyList<IReadOnlyList<SitePoint>> Paths, double WidthPx = 1.5)
-    : MapLayer(Name, Ink);
+public sealed record LineLayer(
+    string Name,
+    Ink Ink,
+    IReadOnlyList<IReadOnlyList<SitePoint>> Paths,
+    double WidthPx = 1.5
+) : MapLayer(Name, Ink);
 
-public sealed record AreaLayer(string Name, Ink Ink, IReadOnlyList<IReadOnlyList<SitePoint>> Outlines) : MapLayer(Name, Ink);
+public sealed record AreaLayer(string Name, Ink Ink, IReadOnlyList<IReadOnlyList<SitePoint>> Outlines)
+    : MapLayer(Name, Ink);

@@ -11,11 +11,13 @@ internal sealed record Reading(string Name, double? ValueM, string? Quality, boo
     public bool IsTrusted => ValueM is not null && Quality is null or "good" or "uncertain";
 
     /// <summary>A value that the station does not trust is never shown as a number.</summary>
-    public string Text(Display display) => IsTrusted ? Format(ValueM, display) + (Quality == "uncertain" ? " (out of range)" : "")
+    public string Text(Display display) =>
+        IsTrusted ? Format(ValueM, display) + (Quality == "uncertain" ? " (out of range)" : "")
         : Exists ? Display.Words(Quality)
         : Display.Missing;
 
-    public string Format(double? valueM, Display display) => IsLevel ? Display.Number(valueM, 2, "m") : display.Pressure(valueM);
+    public string Format(double? valueM, Display display) =>
+        IsLevel ? Display.Number(valueM, 2, "m") : display.Pressure(valueM);
 }
 
 /// <summary>Telemetry in a technician's terms.</summary>
@@ -44,8 +46,11 @@ internal static class Readings
         _ => now.Discharge(),
     };
 
-    /// <summary>On the head-loss curve, the telemetry's setpoint is for an end pressure that nothing measures.</summary>
-    public static double? SetpointOf(this Telemetry now, Reading reading) => reading == now.Discharge() ? now.DischargeSetpointM
+    /// <summary>
+    /// On the head-loss curve, the telemetry's setpoint is for an end pressure that nothing measures.
+    /// </summary>
+    public static double? SetpointOf(this Telemetry now, Reading reading) =>
+        reading == now.Discharge() ? now.DischargeSetpointM
         : reading == now.Controlled() || (reading == now.End() && now.Loop == "estimated") ? now.SetpointM
         : null;
 
@@ -53,10 +58,13 @@ internal static class Readings
 
     /// <summary>Such as "cascade", or "cascade, now estimated" during a fallback.</summary>
     public static string ModeText(this Telemetry now) =>
-        (now.Loop is null or "none" || now.Loop == now.Mode ? now.Mode ?? "" : $"{now.Mode}, now {now.Loop}").Replace('_', ' ');
+        (now.Loop is null or "none" || now.Loop == now.Mode ? now.Mode ?? "" : $"{now.Mode}, now {now.Loop}").Replace(
+            '_',
+            ' ');
 
     /// <summary>Whether someone should know that the station is not controlling as usual.</summary>
-    public static bool IsUnusual(this Telemetry now) => now.State is not ("running" or "sensing" or "sleeping" or "boosting");
+    public static bool IsUnusual(this Telemetry now) =>
+        now.State is not ("running" or "sensing" or "sleeping" or "boosting");
 
     public static string ClockText(this Telemetry now) => now.ClockUncertaintyMs switch
     {

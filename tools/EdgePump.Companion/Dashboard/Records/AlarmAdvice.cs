@@ -6,107 +6,136 @@ namespace EdgePump.Companion.Dashboard.Records;
 internal sealed record AlarmAdvice(string Meaning, string Action)
 {
     /// <summary>Null for a kind that this release does not know.</summary>
-    public static AlarmAdvice? For(string kind) => OfPumps(kind) ?? OfSensors(kind) ?? OfBoard(kind) ?? OfCompanion(kind)
+    public static AlarmAdvice? For(string kind) =>
+        OfPumps(kind)
+        ?? OfSensors(kind)
+        ?? OfBoard(kind)
+        ?? OfCompanion(kind)
         ?? (ExplainsAlarmAttribute.Find(kind) is { } page ? new AlarmAdvice(page.Meaning, page.Action) : null);
 
-    private static AlarmAdvice? OfPumps(string kind) => kind switch
-    {
-        "overpressure" => new(
-            "The discharge passed its trip limit. The pumps are stopped, and stay so until the station is reset.",
-            "Look for a shut valve after the pumps, and check the discharge sensor. Then reset the station."),
-        "dry_run" => new(
-            "The pumps had no water. They are stopped, and stay so until the station is reset.",
-            "Check the supply, the suction valve and the strainer. Vent the pumps, then reset the station."),
-        "pump1_failed" or "pump2_failed" or "pump3_failed" or "pump4_failed" => new(
-            "This pump did not run when it was told to. Another takes over if there is one, and this one is tried again later.",
-            "Read the drive's display, and check its breaker and isolator. A reset tries the pump at once."),
-        "discharge_cap" => new(
-            "The station gives all the pressure it is allowed to, and the far end is still short. It may be a burst or a fire.",
-            "Look at the map and the flow. Ask the fire service before you lower the pressure or shut anything."),
-        "low_pressure" => new(
-            "The pressure has stayed well under its setpoint. Customers may be short of water.",
-            "Check that every pump is available, then look at the flow and the map for a burst."),
-        "high_pressure" => new(
-            "The pressure has stayed well over its setpoint or its upper limit. Pipes and fittings are under strain.",
-            "See whether a pump is in Hand or a valve is stuck open. At night, check the lowest speed or opening."),
-        "not_pumping" => new(
-            "Water is wanted, and no pump runs. The message says why.",
-            "If the station only waits for a pump's rest, it starts by itself. Otherwise put the selector to Auto, start it or reset it."),
-        "pump_not_stopping" => new(
-            "This pump was told to stop, and still runs or does not answer. After a trip the station also drops its permit.",
-            "Isolate the pump if the pressure rises. Check its contactor, and that its drive is not in local control."),
-        "pump_wear" => new(
-            "The pumps give less head than the curve in their settings. The station has adapted to that.",
-            "It can wait until morning. Check the curve in the settings, then the strainer and the impellers."),
-        "level_limit" => new(
-            "The reservoir has reached its highest or lowest allowed level.",
-            "Compare the level with the flow. If it is low, check the pumps and look for a large outflow."),
-        "oscillation" => new(
-            "The pressure kept swinging, so the station has dropped its neighbours' help or lowered its gains.",
-            "If someone has just tuned it, undo that. Otherwise run a step test. Then reset the station."),
-        _ => null,
-    };
+    private static AlarmAdvice? OfPumps(string kind) =>
+        kind switch
+        {
+            "overpressure" => new(
+                "The discharge passed its trip limit. The pumps are stopped, and stay so until the station is reset.",
+                "Look for a shut valve after the pumps, and check the discharge sensor. Then reset the station."),
+            "dry_run" => new(
+                "The pumps had no water. They are stopped, and stay so until the station is reset.",
+                "Check the supply, the suction valve and the strainer. Vent the pumps, then reset the station."),
+            "pump1_failed" or "pump2_failed" or "pump3_failed" or "pump4_failed" => new(
+                "This pump did not run when it was told to. Another takes over if there is one, "
+                    + "and this one is tried again later.",
+                "Read the drive's display, and check its breaker and isolator. A reset tries the pump at once."),
+            "discharge_cap" => new(
+                "The station gives all the pressure it is allowed to, and the far end is still short. "
+                    + "It may be a burst or a fire.",
+                "Look at the map and the flow. Ask the fire service before you lower the pressure or shut anything."),
+            "low_pressure" => new(
+                "The pressure has stayed well under its setpoint. Customers may be short of water.",
+                "Check that every pump is available, then look at the flow and the map for a burst."),
+            "high_pressure" => new(
+                "The pressure has stayed well over its setpoint or its upper limit. "
+                    + "Pipes and fittings are under strain.",
+                "See whether a pump is in Hand or a valve is stuck open. At night, check the lowest speed or opening."),
+            "not_pumping" => new(
+                "Water is wanted, and no pump runs. The message says why.",
+                "If the station only waits for a pump's rest, it starts by itself. "
+                    + "Otherwise put the selector to Auto, start it or reset it."),
+            "pump_not_stopping" => new(
+                "This pump was told to stop, and still runs or does not answer. "
+                    + "After a trip the station also drops its permit.",
+                "Isolate the pump if the pressure rises. Check its contactor, "
+                    + "and that its drive is not in local control."),
+            "pump_wear" => new(
+                "The pumps give less head than the curve in their settings. The station has adapted to that.",
+                "It can wait until morning. Check the curve in the settings, then the strainer and the impellers."),
+            "level_limit" => new(
+                "The reservoir has reached its highest or lowest allowed level.",
+                "Compare the level with the flow. If it is low, check the pumps and look for a large outflow."),
+            "oscillation" => new(
+                "The pressure kept swinging, so the station has dropped its neighbours' help or lowered its gains.",
+                "If someone has just tuned it, undo that. Otherwise run a step test. Then reset the station."),
+            _ => null,
+        };
 
-    private static AlarmAdvice? OfSensors(string kind) => kind switch
-    {
-        "discharge_sensor" or "end_sensor" or "backup_sensor" or "suction_sensor" or "level_sensor" or "flow_sensor" => new(
-            "This sensor's current is outside 4 to 20 mA, or its reading is stuck or does not fit the others. The station does not use it.",
-            "Check its wiring, its fuse and its isolating cock. The alarm clears when the reading is sound again."),
-        "readings_disagree" => new(
-            "The readings do not fit each other, and the station cannot tell which is wrong. It may be a sensor, a shut valve or a burst.",
-            "Compare each reading in the message with a gauge on site, and look at the map and the flow."),
-        "output_ceiling" => new(
-            "The discharge reads low, but by the curve more output would come near the trip pressure. The station gives no more.",
-            "Compare the discharge with a gauge. If the sensor is right, check the suction, the pumps and the curve in the settings."),
-        "remote_stale" => new(
-            "The station that measures the end pressure or the level for this one is not heard.",
-            "Check that station's power and network. This one returns to normal by itself when it hears it."),
-        "degraded" => new(
-            "A reading that the station needs is missing, so it runs on its fallback. The pressure may be off.",
-            "Mend the cause of this station's sensor or link alarm, and watch the pressure until then."),
-        _ => null,
-    };
+    private static AlarmAdvice? OfSensors(string kind) =>
+        kind switch
+        {
+            "discharge_sensor"
+            or "end_sensor"
+            or "backup_sensor"
+            or "suction_sensor"
+            or "level_sensor"
+            or "flow_sensor" => new(
+                "This sensor's current is outside 4 to 20 mA, "
+                    + "or its reading is stuck or does not fit the others. The station does not use it.",
+                "Check its wiring, its fuse and its isolating cock. The alarm clears when the reading is sound again."),
+            "readings_disagree" => new(
+                "The readings do not fit each other, and the station cannot tell which is wrong. "
+                    + "It may be a sensor, a shut valve or a burst.",
+                "Compare each reading in the message with a gauge on site, and look at the map and the flow."),
+            "output_ceiling" => new(
+                "The discharge reads low, but by the curve more output would come near the trip pressure. "
+                    + "The station gives no more.",
+                "Compare the discharge with a gauge. If the sensor is right, check the suction, "
+                    + "the pumps and the curve in the settings."),
+            "remote_stale" => new(
+                "The station that measures the end pressure or the level for this one is not heard.",
+                "Check that station's power and network. This one returns to normal by itself when it hears it."),
+            "degraded" => new(
+                "A reading that the station needs is missing, so it runs on its fallback. The pressure may be off.",
+                "Mend the cause of this station's sensor or link alarm, and watch the pressure until then."),
+            _ => null,
+        };
 
-    private static AlarmAdvice? OfBoard(string kind) => kind switch
-    {
-        "internal_fault" => new(
-            "The station's program failed. The pumps are stopped, and stay so until the station is reset.",
-            "Reset the station. If it trips again, run the pumps in Hand on site, and keep this message for a report."),
-        "hardware" => new(
-            "The board cannot work one of its inputs or outputs.",
-            "Check the supply and the cables of its input and output boards. Run the pumps in Hand if they do not follow."),
-        "storage" => new(
-            "The board cannot write its flash. It controls as usual, but will lose recent changes at the next power cut.",
-            "Export its settings, and plan to replace the board."),
-        "state_lost" => new(
-            "The board could not read its saved trips and stop command. The pumps stay off until the station is reset.",
-            "Make sure that nobody is working on the pumps or the main. Then reset the station."),
-        "settings_lost" => new(
-            "The board could not read its saved settings.",
-            "See on its tuning page what is in force. Restore an export, or run the pumps in Hand until then."),
-        "events_lost" => new(
-            "The station was out of reach for so long that it dropped its oldest events.",
-            "Nothing needs doing now. Its history has a gap."),
-        _ => null,
-    };
+    private static AlarmAdvice? OfBoard(string kind) =>
+        kind switch
+        {
+            "internal_fault" => new(
+                "The station's program failed. The pumps are stopped, and stay so until the station is reset.",
+                "Reset the station. If it trips again, run the pumps in Hand on site, "
+                    + "and keep this message for a report."),
+            "hardware" => new(
+                "The board cannot work one of its inputs or outputs.",
+                "Check the supply and the cables of its input and output boards. "
+                    + "Run the pumps in Hand if they do not follow."),
+            "storage" => new(
+                "The board cannot write its flash. It controls as usual, "
+                    + "but will lose recent changes at the next power cut.",
+                "Export its settings, and plan to replace the board."),
+            "state_lost" => new(
+                "The board could not read its saved trips and stop command. "
+                    + "The pumps stay off until the station is reset.",
+                "Make sure that nobody is working on the pumps or the main. Then reset the station."),
+            "settings_lost" => new(
+                "The board could not read its saved settings.",
+                "See on its tuning page what is in force. Restore an export, or run the pumps in Hand until then."),
+            "events_lost" => new(
+                "The station was out of reach for so long that it dropped its oldest events.",
+                "Nothing needs doing now. Its history has a gap."),
+            _ => null,
+        };
 
-    private static AlarmAdvice? OfCompanion(string kind) => kind switch
-    {
-        "offline" => new(
-            "No message comes from this station, so its values and alarms cannot be seen.",
-            "Look at the pressure at the stations near it. If that holds, the link is down; if it falls, suspect a power cut."),
-        "clock" => new(
-            "This station's time is too uncertain to place a burst well. Pressure control does not suffer.",
-            "Check its network for a weak signal or long delays. It can wait until morning."),
-        "broker" => new(
-            "No station can be seen or tuned. They go on controlling, and keep their events for later.",
-            "Check that the broker runs, and the network between it and the companion."),
-        "broker_unsteady" => new(
-            "Two companions of one site throw each other off the broker, and each stores only the events that it happens to get.",
-            "Stop the other companion. If there is none, check the broker's log and the network."),
-        "store" => new(
-            "Nothing is being recorded. The stations go on controlling, and keep their events for later.",
-            "Free some disk space, or start the database server. Recording resumes by itself."),
-        _ => null,
-    };
+    private static AlarmAdvice? OfCompanion(string kind) =>
+        kind switch
+        {
+            "offline" => new(
+                "No message comes from this station, so its values and alarms cannot be seen.",
+                "Look at the pressure at the stations near it. If that holds, the link is down; "
+                    + "if it falls, suspect a power cut."),
+            "clock" => new(
+                "This station's time is too uncertain to place a burst well. Pressure control does not suffer.",
+                "Check its network for a weak signal or long delays. It can wait until morning."),
+            "broker" => new(
+                "No station can be seen or tuned. They go on controlling, and keep their events for later.",
+                "Check that the broker runs, and the network between it and the companion."),
+            "broker_unsteady" => new(
+                "Two companions of one site throw each other off the broker, "
+                    + "and each stores only the events that it happens to get.",
+                "Stop the other companion. If there is none, check the broker's log and the network."),
+            "store" => new(
+                "Nothing is being recorded. The stations go on controlling, and keep their events for later.",
+                "Free some disk space, or start the database server. Recording resumes by itself."),
+            _ => null,
+        };
 }

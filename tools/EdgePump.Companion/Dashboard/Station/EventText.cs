@@ -30,20 +30,26 @@ internal static class EventText
             "config_change" => $"Changed {Changes(keys)}{by}",
             "command" => $"Command: {Words("name")}{by}",
             "refused" => $"Refused {keys.TextAt("name") ?? Text("request")}{by}: {Text("reason")}",
-            "calibration" =>
-                $"Calibrated the {Text("sensor")} sensor's {Text("point")}: found {Text("as_found")}, left {Text("as_left")}",
+            "calibration" => $"Calibrated the {Text("sensor")} sensor's {Text("point")}: found {Text("as_found")}, "
+                + $"left {Text("as_left")}",
             "step_test" when happened.Details.ContainsKey("loop") =>
                 $"Step test of the {Text("loop")} loop, {Text("phase")}: {Text("cause")}",
             "step_test" => $"Step test {Text("phase")}: {Text("cause")}",
             "clock_step" => $"The clock stepped by {Display.Number(keys.NumberAt("step_ms") / 1000, 3, "s")}",
             "scan_gap" => $"Control paused for {Display.Number(keys.NumberAt("gap_ms"), 0, "ms")}",
             "outbox_overflow" => $"{Text("lost")} events were lost",
-            _ => $"{Display.Words(happened.Kind)}: {string.Join(", ", happened.Details.Keys.Select(key => $"{key} {Text(key)}"))}",
+            _ => $"{Display.Words(happened.Kind)}: "
+                + $"{string.Join(", ", happened.Details.Keys.Select(key => $"{key} {Text(key)}"))}",
         };
         return PlainText.Line(sentence, Longest);
     }
 
-    private static string Changes(JsonElement keys) => keys.Member("changes") is { ValueKind: JsonValueKind.Array } changes
-        ? string.Join(", ", changes.EnumerateArray().Select(change => $"{change.TextAt("name")} to {change.Member("new").Display()}"))
-        : "settings";
+    private static string Changes(JsonElement keys) =>
+        keys.Member("changes") is { ValueKind: JsonValueKind.Array } changes
+            ? string.Join(
+                ", ",
+                changes
+                    .EnumerateArray()
+                    .Select(change => $"{change.TextAt("name")} to {change.Member("new").Display()}"))
+            : "settings";
 }

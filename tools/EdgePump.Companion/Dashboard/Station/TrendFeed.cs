@@ -17,14 +17,17 @@ internal sealed class TrendFeed(TelemetryHistory history, string station, TimeWi
 
     public Resolution Resolution { get; } = history.ResolutionFor(window.FromTMs, window.ToTMs);
 
-    /// <summary>Keeps the lowest and the highest of each stretch, and every gap, so that no spike and no outage is lost.</summary>
+    /// <summary>
+    /// Keeps the lowest and the highest of each stretch, and every gap, so that no spike and no outage is lost.
+    /// </summary>
     public static IEnumerable<TrendPoint> Thin(IReadOnlyList<TrendPoint> points, int most) =>
         points.Count <= most ? points : points.Chunk((int)Math.Ceiling(2.0 * points.Count / most)).SelectMany(Outline);
 
     /// <summary>False when nothing has come since the last call.</summary>
     public async Task<bool> ReadOnAsync()
     {
-        List<TrendRow> rows = await history.ReadAsync(station, Signal.All, _lastTMs + 1 ?? window.FromTMs, window.ToTMs, Resolution);
+        List<TrendRow> rows = await history.ReadAsync(
+            station, Signal.All, _lastTMs + 1 ?? window.FromTMs, window.ToTMs, Resolution);
         foreach ((int index, Signal signal) in Signal.All.Index())
         {
             _points[signal.Name].AddRange(Thin(Points(rows, index), MostPoints));
@@ -53,7 +56,10 @@ internal sealed class TrendFeed(TelemetryHistory history, string station, TimeWi
         (double low, double high) = known.Any()
             ? (known.Min(point => point.Low), known.Max(point => point.High))
             : (double.NaN, double.NaN);
-        TrendPoint[] sorted = [.. known.OrderBy(point => point.Value).Select(point => point with { Low = low, High = high })];
+        TrendPoint[] sorted =
+        [
+            .. known.OrderBy(point => point.Value).Select(point => point with { Low = low, High = high }),
+        ];
         return sorted.Take(1).Union(sorted.TakeLast(1)).Concat(byIsGap[true].Take(1)).OrderBy(point => point.TMs);
     }
 

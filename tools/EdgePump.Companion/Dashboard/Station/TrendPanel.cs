@@ -2,11 +2,23 @@ using EdgePump.Companion.Dashboard.Charts;
 
 namespace EdgePump.Companion.Dashboard.Station;
 
-internal sealed record TrendLine(string Signal, string Name, Ink Ink, Stroke Stroke = Stroke.Solid, bool IsStepped = false);
+internal sealed record TrendLine(
+    string Signal,
+    string Name,
+    Ink Ink,
+    Stroke Stroke = Stroke.Solid,
+    bool IsStepped = false);
 
 /// <summary>One chart of a station's page. It is shown when the station has any of its lines.</summary>
-/// <param name="Resting">For a correction: the value at which it does nothing. A line that stays there is left out.</param>
-internal sealed record TrendPanel(string Title, string Unit, double LeastSpan, IReadOnlyList<TrendLine> Lines, double? Resting = null)
+/// <param name="Resting">
+/// For a correction: the value at which it does nothing. A line that stays there is left out.
+/// </param>
+internal sealed record TrendPanel(
+    string Title,
+    string Unit,
+    double LeastSpan,
+    IReadOnlyList<TrendLine> Lines,
+    double? Resting = null)
 {
     public static TrendPanel Pressure { get; } = new("Pressure", Trend.PressureM, 4,
     [
@@ -21,24 +33,46 @@ internal sealed record TrendPanel(string Title, string Unit, double LeastSpan, I
 
     private static TrendPanel Flow { get; } = new("Flow", "m³/h", 50, [new("flow_m3h", "Flow", Ink.Blue)]);
 
-    private static TrendPanel Clock { get; } = new("Clock", "ms", 20, [new("clock_uncertainty_ms", "Uncertainty", Ink.Blue)]);
+    private static TrendPanel Clock { get; } =
+        new("Clock", "ms", 20, [new("clock_uncertainty_ms", "Uncertainty", Ink.Blue)]);
 
     private static IReadOnlyList<TrendPanel> Control { get; } =
     [
-        new("Speed", "%", 10, [new("speed_pct", "Speed", Ink.Blue), new("valve_pct", "Valve opening", Ink.Orange, Stroke.Dash)]),
+        new(
+            "Speed",
+            "%",
+            10,
+            [new("speed_pct", "Speed", Ink.Blue), new("valve_pct", "Valve opening", Ink.Orange, Stroke.Dash)]),
         Flow,
-        new("Proportional terms", "% of output", 2,
-        [
-            new("end_p_pct", "End P", Ink.Blue),
-            new("discharge_p_pct", "Discharge P", Ink.Green, Stroke.LongDash),
-            new("staging_trim_pct", "Staging trim", Ink.Orange, Stroke.Dot),
-        ]),
-        new("Integral terms", "% of output", 10,
+        new(
+            "Proportional terms",
+            "% of output",
+            2,
+            [
+                new("end_p_pct", "End P", Ink.Blue),
+                new("discharge_p_pct", "Discharge P", Ink.Green, Stroke.LongDash),
+                new("staging_trim_pct", "Staging trim", Ink.Orange, Stroke.Dot),
+            ]),
+        new(
+            "Integral terms",
+            "% of output",
+            10,
             [new("end_i_pct", "End I", Ink.Blue), new("discharge_i_pct", "Discharge I", Ink.Green, Stroke.LongDash)]),
-        new("Setpoint terms", Trend.PressureM, 1,
-            [new("feedforward_m", "Feed-forward", Ink.Blue), new("consensus_m", "Neighbours' help", Ink.Purple, Stroke.Dash)]),
+        new(
+            "Setpoint terms",
+            Trend.PressureM,
+            1,
+            [
+                new("feedforward_m", "Feed-forward", Ink.Blue),
+                new("consensus_m", "Neighbours' help", Ink.Purple, Stroke.Dash),
+            ]),
         new("Pumps on", "", 3, [new("pumps", "Pumps", Ink.Blue, IsStepped: true)]),
-        new("Oscillation guard", "share of the gains", 1, [new("gain_scale", "Gain scale", Ink.Orange, IsStepped: true)], Resting: 1),
+        new(
+            "Oscillation guard",
+            "share of the gains",
+            1,
+            [new("gain_scale", "Gain scale", Ink.Orange, IsStepped: true)],
+            Resting: 1),
     ];
 
     /// <summary>In level mode the setpoint is a level, and belongs on that chart.</summary>

@@ -28,7 +28,8 @@ public sealed partial record Setting(string Name, ParameterSchema Schema)
     internal bool IsProtected => Schema.Class == "protection";
 
     /// <summary>The schema's metres are pressures, except for levels and heights.</summary>
-    internal bool IsPressure => Schema.Unit == "m" && Group != "level" && !Name.EndsWith(".elevation_m", StringComparison.Ordinal);
+    internal bool IsPressure =>
+        Schema.Unit == "m" && Group != "level" && !Name.EndsWith(".elevation_m", StringComparison.Ordinal);
 
     internal string? Range => (Schema.Min, Schema.Max) is ({ } min, { } max) && IsNumber ? $"{min} to {max}" : null;
 
@@ -51,11 +52,17 @@ public sealed partial record Setting(string Name, ParameterSchema Schema)
         _ => $"{text} {Schema.Unit}".TrimEnd() + (InVisitorsUnit(text, display) is { } other ? $" ({other})" : ""),
     };
 
-    /// <summary>Null unless this is a pressure, and the visitor reads pressures in something else than metres.</summary>
+    /// <summary>
+    /// Null unless this is a pressure, and the visitor reads pressures in something else than metres.
+    /// </summary>
     internal string? InVisitorsUnit(string text, Display display) =>
-        IsPressure && display.Unit != PressureUnit.M && Read(text).Value is double headM ? display.Pressure(headM) : null;
+        IsPressure && display.Unit != PressureUnit.M && Read(text).Value is double headM
+            ? display.Pressure(headM)
+            : null;
 
-    [GeneratedRegex(@"^(?<number>[-+]?[0-9]*[.,]?[0-9]+(e[-+]?[0-9]+)?)\s*(?<unit>[^0-9.,\s].*)?$", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(
+        @"^(?<number>[-+]?[0-9]*[.,]?[0-9]+(e[-+]?[0-9]+)?)\s*(?<unit>[^0-9.,\s].*)?$",
+        RegexOptions.IgnoreCase)]
     private static partial Regex NumberAndUnit();
 
     [GeneratedRegex("^[-+]?[1-9][0-9]{0,2},[0-9]{3}$")]
@@ -64,16 +71,21 @@ public sealed partial record Setting(string Name, ParameterSchema Schema)
     private Typed ReadNumber(string text)
     {
         Match match = NumberAndUnit().Match(text.Replace('−', '-'));
-        (string digits, string unit) = (match.Groups["number"].Value, match.Groups["unit"].Value);
+        string digits = match.Groups["number"].Value;
+        string unit = match.Groups["unit"].Value;
         if (!match.Success || PerOwnUnit(unit) is not { } perOwnUnit)
         {
-            return new Typed(null, IsPressure ? "Enter a number, alone for metres or with bar, kPa, MPa or psi." : "Enter a number.");
+            return new Typed(
+                null,
+                IsPressure ? "Enter a number, alone for metres or with bar, kPa, MPa or psi." : "Enter a number.");
         }
 
         double number = double.Parse(digits.Replace(',', '.'), CultureInfo.InvariantCulture);
         number = perOwnUnit == 1 ? number : Math.Round(number / perOwnUnit, 2);
-        string? problem = ThousandsOrDecimals().IsMatch(digits) ? $"Write {digits.Replace(",", "")} or {digits.Replace(',', '.')}."
-            : !double.IsFinite(number) || number < Schema.Min || number > Schema.Max ? $"Must be from {Range} {Schema.Unit}".Trim() + "."
+        string? problem =
+            ThousandsOrDecimals().IsMatch(digits) ? $"Write {digits.Replace(",", "")} or {digits.Replace(',', '.')}."
+            : !double.IsFinite(number) || number < Schema.Min || number > Schema.Max
+                ? $"Must be from {Range} {Schema.Unit}".Trim() + "."
             : Schema.Type == "integer" && !double.IsInteger(number) ? "Must be a whole number."
             : null;
         return new Typed(problem is null ? number : null, problem);

@@ -29,7 +29,8 @@ public sealed record StepTestRecord(long StartTMs, double SpanM, ImmutableList<S
 
     internal StepTestRecord With(StepSample sample, Telemetry now)
     {
-        double MisfitM(double? pressureM) => pressureM is { } readM ? Math.Abs((sample.OutputPct * SpanM / 100) - readM) : SpanM;
+        double MisfitM(double? pressureM) =>
+            pressureM is { } readM ? Math.Abs((sample.OutputPct * SpanM / 100) - readM) : SpanM;
 
         return this with
         {
@@ -41,7 +42,9 @@ public sealed record StepTestRecord(long StartTMs, double SpanM, ImmutableList<S
     }
 }
 
-/// <summary>Keeps each station's last step test in memory, whoever started it and whether or not a page is open.</summary>
+/// <summary>
+/// Keeps each station's last step test in memory, whoever started it and whether or not a page is open.
+/// </summary>
 internal sealed class StepTestRecorder(FleetState fleet, TimeProvider time)
 {
     private const int MostSamples = 25_000;
@@ -79,7 +82,9 @@ internal sealed class StepTestRecorder(FleetState fleet, TimeProvider time)
             _records.TryRemove(_records.MinBy(each => each.Value.StartTMs).Key, out _);
         }
 
-        double spanM = double.TryParse(fleet.Find(station)?.Config?.Text("control.span_m"), out double set) ? set : double.NaN;
+        double spanM = double.TryParse(fleet.Find(station)?.Config?.Text("control.span_m"), out double set)
+            ? set
+            : double.NaN;
         return new StepTestRecord(time.NowMs(), spanM, []) { StartUptimeMs = now.UptimeMs!.Value, Boot = now.Boot };
     }
 }

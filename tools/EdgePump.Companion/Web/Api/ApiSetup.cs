@@ -41,7 +41,9 @@ internal static class ApiSetup
         {
             Title = "EdgePump companion",
             Version = "1",
-            Description = "Times are UTC milliseconds, pressures metres of water. A list that has more names its next page in the "
+            Description =
+                "Times are UTC milliseconds, pressures metres of water. "
+                + "A list that has more names its next page in the "
                 + "Link header.",
         };
         document.AddComponent("basic", new OpenApiSecurityScheme { Type = SecuritySchemeType.Http, Scheme = "basic" });

@@ -5,11 +5,16 @@ using Microsoft.OpenApi;
 
 namespace EdgePump.Companion.Web.Api;
 
-/// <summary>JSON has no NaN or infinity, and one station's 1e999 must not fail the answer about the whole fleet.</summary>
+/// <summary>
+/// JSON has no NaN or infinity, and one station's 1e999 must not fail the answer about the whole fleet.
+/// </summary>
 internal sealed class NonFiniteAsNull : JsonConverter<double>
 {
     /// <summary>The schema generator cannot see through a converter.</summary>
-    public static Task DescribeAsync(OpenApiSchema schema, OpenApiSchemaTransformerContext context, CancellationToken cancellation)
+    public static Task DescribeAsync(
+        OpenApiSchema schema,
+        OpenApiSchemaTransformerContext context,
+        CancellationToken cancellation)
     {
         Type type = context.JsonTypeInfo.Type;
         if (type == typeof(double) || type == typeof(double?))
@@ -20,7 +25,8 @@ internal sealed class NonFiniteAsNull : JsonConverter<double>
         return Task.CompletedTask;
     }
 
-    public override double Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) => reader.GetDouble();
+    public override double Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
+        reader.GetDouble();
 
     public override void Write(Utf8JsonWriter writer, double value, JsonSerializerOptions options)
     {

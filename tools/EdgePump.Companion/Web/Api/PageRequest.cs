@@ -41,7 +41,8 @@ internal sealed class PageRequest
             rows.RemoveRange(limit, rows.Count - limit);
             var query = QueryString.Create(
                 context.Request.Query.Where(pair => !pair.Key.Equals(key, StringComparison.OrdinalIgnoreCase)));
-            context.Response.Headers.Link = $"<{context.Request.Path}{query.Add(key, valueAfter(rows[^1]))}>; rel=\"next\"";
+            context.Response.Headers.Link =
+                $"<{context.Request.Path}{query.Add(key, valueAfter(rows[^1]))}>; rel=\"next\"";
         }
 
         return rows;
@@ -61,6 +62,7 @@ internal sealed class PageRequest
             FromTMs = FromTMs,
             ToTMs = ToTMs,
         };
-        return Trim(Context, await read(query), limit, "after", last => idOf(last).ToString(CultureInfo.InvariantCulture));
+        return Trim(Context, await read(query), limit, "after", last =>
+            idOf(last).ToString(CultureInfo.InvariantCulture));
     }
 }

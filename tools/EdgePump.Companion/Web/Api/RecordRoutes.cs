@@ -31,9 +31,14 @@ internal static class RecordRoutes
         alarms.MapGet("", ([AsParameters] PageRequest page, bool? open, AlarmBoard board) =>
             page.AnswerAsync(query => board.Table.PageAsync(query, open), alarm => alarm.Id))
             .WithSummary("Alarms. An open one is still active, or not yet acknowledged.");
-        alarms.MapGet("/{id:long}", (long id, AlarmBoard board) => Found(board.Table.Find(id))).WithSummary("One alarm.");
-        alarms.MapPost("/{id:long}/acknowledge", async (long id, Acknowledgement? body, ClaimsPrincipal user, ControlRoom room) =>
-            Found(await room.AcknowledgeAsync(user, id, body?.Note)))
+        alarms
+            .MapGet("/{id:long}", (long id, AlarmBoard board) => Found(board.Table.Find(id)))
+            .WithSummary("One alarm.");
+        alarms
+            .MapPost(
+                "/{id:long}/acknowledge",
+                async (long id, Acknowledgement? body, ClaimsPrincipal user, ControlRoom room) =>
+                    Found(await room.AcknowledgeAsync(user, id, body?.Note)))
             .WithSummary("Acknowledges an alarm. It needs an operator.");
 
         RouteGroupBuilder bursts = api.MapGroup("/bursts").WithTags("Bursts");
@@ -48,8 +53,16 @@ internal static class RecordRoutes
         where T : class => value is null ? TypedResults.NotFound() : TypedResults.Ok(value);
 
     private static async Task<Results<Ok<ArrivalWaveform[]>, NotFound>> WaveformsAsync(
-        long id, BurstLog log, EventLog events) => Found(
-        log.Table.Find(id) is not { } burst ? null : await Task.WhenAll(burst.Arrivals.Select(async arrival =>
-            new ArrivalWaveform(
-                arrival.Station, arrival.Sensor, arrival.TMs, arrival.Key is { } key ? await events.WaveformAsync(key) : []))));
+        long id,
+        BurstLog log,
+        EventLog events) =>
+        Found(
+            log.Table.Find(id) is not { } burst
+                ? null
+                : await Task.WhenAll(
+                    burst.Arrivals.Select(async arrival => new ArrivalWaveform(
+                        arrival.Station,
+                        arrival.Sensor,
+                        arrival.TMs,
+                        arrival.Key is { } key ? await events.WaveformAsync(key) : []))));
 }

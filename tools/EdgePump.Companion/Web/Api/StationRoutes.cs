@@ -31,27 +31,33 @@ internal static class StationRoutes
     {
         RouteGroupBuilder stations = api.MapGroup("/stations").WithTags("Stations");
         stations.MapGet("", List).WithSummary("The fleet, in the order of ids, with each station's last telemetry.");
-        stations.MapGet("/{id}", (string id, FleetState fleet) => RecordRoutes.Found(fleet.Find(id))).WithSummary("One station.");
+        stations
+            .MapGet("/{id}", (string id, FleetState fleet) => RecordRoutes.Found(fleet.Find(id)))
+            .WithSummary("One station.");
         stations.MapGet("/{id}/config", (string id, FleetState fleet) => RecordRoutes.Found(fleet.Find(id)?.Config))
             .WithSummary("Its settings as last heard, also while it is offline.");
         stations.MapGet("/{id}/schema", (string id, FleetState fleet) => RecordRoutes.Found(fleet.Find(id)?.Schema))
             .WithSummary("Each parameter's unit, range, default, class and meaning.");
         stations.MapGet("/{id}/telemetry", TelemetryRoute.ReadAsync)
             .WithSummary("Stored telemetry: samples, or each minute's or hour's mean and range.");
-        stations.MapPost("/{id}/config", TuneAsync)
-            .WithSummary("Changes settings, all or none. It needs a technician. 422: the station refused; 503: it did not answer.");
+        stations
+            .MapPost("/{id}/config", TuneAsync)
+            .WithSummary(
+                "Changes settings, all or none. It needs a technician. 422: the station refused; 503: "
+                    + "it did not answer.");
         stations.MapPost("/{id}/commands", CommandAsync)
             .WithSummary("Sends a command. It needs a technician. 422: the station refused; 503: it did not answer.");
         stations.MapDelete("/{id}", Forget)
             .WithSummary("Takes a station that has gone for good off the fleet. It needs a technician.");
     }
 
-    private static List<StationState> List(HttpContext context, int? limit, string? after, FleetState fleet) => PageRequest.Trim(
-        context,
-        [.. fleet.Stations.Where(station => string.CompareOrdinal(station.Id, after) > 0)],
-        PageRequest.LimitOf(limit, DefaultLimit),
-        "after",
-        last => last.Id);
+    private static List<StationState> List(HttpContext context, int? limit, string? after, FleetState fleet) =>
+        PageRequest.Trim(
+            context,
+            [.. fleet.Stations.Where(station => string.CompareOrdinal(station.Id, after) > 0)],
+            PageRequest.LimitOf(limit, DefaultLimit),
+            "after",
+            last => last.Id);
 
     private static async Task<Results<Ok<ConfigResult>, UnprocessableEntity<ConfigResult>>> TuneAsync(
         string id, SettingsRequest request, ClaimsPrincipal user, ControlRoom room, CancellationToken cancellation)
@@ -67,7 +73,11 @@ internal static class StationRoutes
         return result.Ok ? TypedResults.Ok(result) : TypedResults.UnprocessableEntity(result);
     }
 
-    private static Results<NoContent, NotFound> Forget(string id, ClaimsPrincipal user, FleetState fleet, ControlRoom room)
+    private static Results<NoContent, NotFound> Forget(
+        string id,
+        ClaimsPrincipal user,
+        FleetState fleet,
+        ControlRoom room)
     {
         if (fleet.Find(id) is null)
         {

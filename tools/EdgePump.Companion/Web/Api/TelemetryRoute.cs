@@ -9,7 +9,11 @@ namespace EdgePump.Companion.Web.Api;
 
 /// <param name="PeriodS">0 for a sample, which has no range.</param>
 internal sealed record TelemetryRow(
-    long TMs, int PeriodS, Dictionary<string, double> Values, Dictionary<string, double>? Min, Dictionary<string, double>? Max);
+    long TMs,
+    int PeriodS,
+    Dictionary<string, double> Values,
+    Dictionary<string, double>? Min,
+    Dictionary<string, double>? Max);
 
 internal static class TelemetryRoute
 {
@@ -27,17 +31,25 @@ internal static class TelemetryRoute
         TimeProvider time)
     {
         Resolution chosen = Parse(resolution ?? "raw");
-        IReadOnlyList<Signal> wanted = signals is null ? Signal.All : [.. signals.Split(',').Distinct().Select(Signal.Named)];
+        IReadOnlyList<Signal> wanted = signals is null
+            ? Signal.All
+            : [.. signals.Split(',').Distinct().Select(Signal.Named)];
         int most = PageRequest.LimitOf(limit, PageQuery.LargestLimit);
         long endMs = toTMs ?? time.NowMs() + 1;
-        List<TrendRow> rows = await history.ReadAsync(id, wanted, fromTMs ?? endMs - DefaultSpanMs, endMs, chosen, most + 1);
+        List<TrendRow> rows = await history.ReadAsync(
+            id, wanted, fromTMs ?? endMs - DefaultSpanMs, endMs, chosen, most + 1);
 
         Dictionary<string, double> Named(double[] values) =>
             wanted.Zip(values).ToDictionary(pair => pair.First.Name, pair => pair.Second);
         bool isRaw = chosen == Resolution.Raw;
-        return [.. PageRequest.Trim(context, rows, most, "from_t_ms", last => (last.TMs + 1).ToString(CultureInfo.InvariantCulture))
-            .Select(row => new TelemetryRow(
-                row.TMs, (int)chosen, Named(row.Mean), isRaw ? null : Named(row.Min), isRaw ? null : Named(row.Max)))];
+        return
+        [
+            .. PageRequest
+                .Trim(context, rows, most, "from_t_ms", last => (last.TMs + 1).ToString(CultureInfo.InvariantCulture))
+                .Select(row => new TelemetryRow(
+                    row.TMs, (int)chosen, Named(row.Mean), isRaw ? null : Named(row.Min),
+                    isRaw ? null : Named(row.Max))),
+        ];
     }
 
     private static Resolution Parse(string text) => text switch

@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using EdgePump.Companion.Security;
 using EdgePump.Companion.Stations;
 using Microsoft.AspNetCore.Components;
@@ -16,6 +17,7 @@ public sealed record Outcome(bool IsOk, string Text)
 /// <summary>
 /// A page, or a part of one, that is refreshed and drawn every second, and when its parameters or the unit change.
 /// </summary>
+[SuppressMessage("ApiDesign", "RS0016", Justification = "Razor makes components public. They are no API.")]
 public abstract class LiveComponent : ComponentBase
 {
     private bool _isRefreshing;

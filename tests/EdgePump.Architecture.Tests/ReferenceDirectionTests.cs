@@ -16,10 +16,11 @@ public class ReferenceDirectionTests
         (["Nano", "Linux"], [.. Portable, "Board"]),
         (["Esp32", "Stm32"], [.. Portable, "Board", "Nano"]),
         (["Common"], []),
+        (["Mqtt"], ["Common"]),
         (Foundations, ["Common", .. Foundations]),
         (Estimators, [.. Shared, "Common", .. Foundations, .. Estimators]),
-        (Services, [.. Portable, "Common", .. Foundations, .. Estimators]),
-        (["Cli"], [.. Portable, "Common", .. Foundations, .. Estimators, .. Services]),
+        (Services, [.. Portable, "Common", "Mqtt", .. Foundations, .. Estimators]),
+        (["Cli"], [.. Portable, "Common", "Mqtt", .. Foundations, .. Estimators, .. Services]),
     ];
 
     [Fact]

@@ -107,7 +107,7 @@ internal sealed class MqttConnection(MessageRouter router, ILogger log) : IAsync
         MqttClientSubscribeResult answer = await _client.SubscribeAsync(request, attempt.Token);
         foreach (var refused in answer.Items.Where(item => item.ResultCode > MqttClientSubscribeResultCode.GrantedQoS2))
         {
-            log.Warn($"The broker does not let this account read {refused.TopicFilter.Topic}.");
+            BusLog.SubscriptionRefused(log, refused.TopicFilter.Topic);
         }
     }
 
@@ -122,7 +122,7 @@ internal sealed class MqttConnection(MessageRouter router, ILogger log) : IAsync
         }
         else if (handling.Exception is { } failure)
         {
-            log.Fault($"Handling {message.Topic}", failure.GetBaseException());
+            BusLog.HandlerFailed(log, message.Topic, failure.GetBaseException());
         }
     }
 
@@ -153,7 +153,7 @@ internal sealed class MqttConnection(MessageRouter router, ILogger log) : IAsync
         // Any other fault would come back with every retry, and block all messages behind this one.
         if (handling.Exception is { } failure)
         {
-            log.Fault($"Handling {message.Topic}", failure.GetBaseException());
+            BusLog.HandlerFailed(log, message.Topic, failure.GetBaseException());
         }
 
         return true;

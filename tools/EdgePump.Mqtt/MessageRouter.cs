@@ -3,7 +3,7 @@ using System.Collections.Immutable;
 namespace EdgePump.Companion.Messaging;
 
 /// <summary>The subscriptions inside this process.</summary>
-internal sealed class MessageRouter(Action<string>? unused = null)
+public sealed class MessageRouter(Action<string>? unused = null)
 {
     private ImmutableArray<Subscription> _subscriptions = [];
 

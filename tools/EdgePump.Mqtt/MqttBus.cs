@@ -26,7 +26,7 @@ public sealed class MqttBus : IMessageBus, IAsyncDisposable
     private long _brokeTimestamp;
 
     /// <param name="options">Asked for at every connect, because a will may change.</param>
-    internal MqttBus(BrokerAddress address, Func<MqttClientOptions> options, ILogger log)
+    public MqttBus(BrokerAddress address, Func<MqttClientOptions> options, ILogger log)
     {
         _address = address;
         _options = options;
@@ -41,7 +41,7 @@ public sealed class MqttBus : IMessageBus, IAsyncDisposable
     /// <summary>
     /// The link is made and lost again and again, as when two clients with one id throw each other off.
     /// </summary>
-    internal bool IsUnsteady => _breaksInARow >= BreaksBeforeUnsteady && HasJustBroken;
+    public bool IsUnsteady => _breaksInARow >= BreaksBeforeUnsteady && HasJustBroken;
 
     private bool HasJustBroken => Stopwatch.GetElapsedTime(Volatile.Read(ref _brokeTimestamp)) < SteadyAfter;
 
@@ -87,7 +87,7 @@ public sealed class MqttBus : IMessageBus, IAsyncDisposable
     /// <summary>
     /// Subscribe first: a kept session delivers at once. Gives what went wrong at the first attempt, and keeps trying.
     /// </summary>
-    internal Task<string?> StartAsync()
+    public Task<string?> StartAsync()
     {
         _running = Task.Run(RunAsync);
         return _firstAttempt.Task;
@@ -111,7 +111,7 @@ public sealed class MqttBus : IMessageBus, IAsyncDisposable
             _firstAttempt.TrySetResult(problem);
             if (problem != lastProblem && !_stopping.IsCancellationRequested)
             {
-                _log.Warn($"{problem} Trying again until it works.");
+                BusLog.Retrying(_log, problem);
             }
 
             lastProblem = problem;
@@ -128,7 +128,7 @@ public sealed class MqttBus : IMessageBus, IAsyncDisposable
             _connection = connection;
             await connection.ConnectAsync(_options(), _stopping.Token);
             _isSubscribed = true;
-            _log.Note($"Connected to the broker at {_address}.");
+            BusLog.Connected(_log, _address);
             Connected?.Invoke();
             _firstAttempt.TrySetResult(null);
             await connection.RunAsync(_stopping.Token);

@@ -1,6 +1,6 @@
 namespace EdgePump.Companion.Messaging;
 
-internal static class TopicFilter
+public static class TopicFilter
 {
     public static bool Matches(ReadOnlySpan<char> filter, ReadOnlySpan<char> topic) =>
         !(topic is ['$', ..] && filter is ['+' or '#', ..]) && Compare(filter, topic, otherIsFilter: false);

@@ -46,7 +46,7 @@ public sealed record BrokerAddress(string Host, int Port, bool UsesTls = false)
     public override string ToString() =>
         $"{(UsesTls ? "mqtts" : "mqtt")}://{(Host.Contains(':') ? $"[{Host}]" : Host)}:{Port}";
 
-    internal MqttClientOptionsBuilder ClientOptions(string clientId)
+    public MqttClientOptionsBuilder ClientOptions(string clientId)
     {
         MqttClientOptionsBuilder options = new MqttClientOptionsBuilder()
             .WithTcpServer(Host, Port)

@@ -4,7 +4,7 @@ using MQTTnet.Protocol;
 
 namespace EdgePump.Companion.Messaging;
 
-internal static class MqttMessages
+public static class MqttMessages
 {
     public static BusMessage ToBus(this MqttApplicationMessage message, bool retained) => new(
         message.Topic,

@@ -56,7 +56,7 @@ public class BurstTests(Chromium browser)
 
         await tab.Page.GotoAsync("/alarms");
         await tab.SeesAsync("local: Crew 2 is on its way");
-        Assert.Null(demo.Host.Get<AlarmBoard>().FindOpen(BurstLog.AlarmKeyOf(burstId)));
+        Assert.Null(demo.Host.Get<AlarmManager>().FindOpen(BurstLog.AlarmKeyOf(burstId)));
         await tab.Button("Repair the pipe").ClickAsync();
         await Expect(tab.Button("Burst a pipe")).ToBeVisibleAsync();
     }

@@ -18,7 +18,7 @@ public class SecurityTests(Chromium browser)
     public async Task A_wrong_password_is_refused_and_a_viewer_can_neither_tune_nor_acknowledge()
     {
         await using BenchSite site = await BenchSite.StartWithStationAsync(Role.Viewer);
-        site.Get<AlarmBoard>()
+        site.Get<AlarmManager>()
             .Raise(new AlarmKey("events_lost", "north"), AlarmSeverity.Warning, "3 events were lost.");
         await using Tab tab = await browser.OpenAsync(site.Url, "/stations/north/tuning");
         await tab.LogInAsync("viewer", "not the password");
@@ -58,7 +58,7 @@ public class SecurityTests(Chromium browser)
         await tab.LogInAsync("operator", BenchSite.Password);
         await tab.SeesAsync("North");
 
-        await site.Get<AccountBook>().RemoveAsync("operator", "test");
+        await site.Get<AccountStore>().RemoveAsync("operator", "test");
 
         await Expect(tab.Field("Password")).ToBeVisibleAsync();
     }

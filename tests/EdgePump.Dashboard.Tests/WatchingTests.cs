@@ -98,7 +98,7 @@ public class WatchingTests(Chromium browser)
             Stations = [.. Enumerable.Range(1000, 1000).Select(number => new SiteStation($"s{number}"))],
             Alarms = new AlarmSettings(TimeSpan.FromHours(1), 100),
         });
-        AlarmBoard board = site.Get<AlarmBoard>();
+        AlarmManager board = site.Get<AlarmManager>();
         board.Raise(new AlarmKey("dry_run", "s1777"), AlarmSeverity.Critical, "Dry run");
         Enumerable
             .Range(1100, 59)

@@ -40,16 +40,16 @@ public sealed class LiveTrimTests : IDisposable
                 ("headloss.loss_m", 0.55),
                 ("headloss.flow_m3h", 400),
                 ("headloss.trim_band_m", BandM));
-        for (int step = 0; step < LiveEstimating.SettlingSteps + 12; step++)
+        for (int step = 0; step < NetworkEstimateService.SettlingSteps + 12; step++)
         {
             _simulator.RunFor(StepS);
-            await StepAsync(host.Get<LiveEstimating>());
+            await StepAsync(host.Get<NetworkEstimateService>());
         }
 
-        Assert.Null(Assert.Single(host.Get<LiveEstimating>().Status.Trims).Held);
+        Assert.Null(Assert.Single(host.Get<NetworkEstimateService>().Status.Trims).Held);
         Assert.Equal(trimmedM, EndM, 0.3);
 
-        _simulator.RunFor((SetpointTrims.LifetimeSteps * StepS) + 300);
+        _simulator.RunFor((SetpointTrimController.LifetimeSteps * StepS) + 300);
         Assert.Equal(SetpointM, EndM, 0.3);
     }
 
@@ -79,7 +79,7 @@ public sealed class LiveTrimTests : IDisposable
                 Bus = bus,
                 Time = _simulator.Time,
             });
-        await Wait.UntilAsync(() => host.Get<LiveEstimating>().Status.Sensors.Count > 0, "the first step");
+        await Wait.UntilAsync(() => host.Get<NetworkEstimateService>().Status.Sensors.Count > 0, "the first step");
         bus.Listen("edgepump/v1/sim/+/command", message =>
             _commands.Enqueue(new Message(message.Topic, message.Payload.ToArray(), Qos: 1)));
         foreach (string leaf in new[] { "status", "config", "telemetry", "command/result" })
@@ -92,7 +92,7 @@ public sealed class LiveTrimTests : IDisposable
         return host;
     }
 
-    private async Task StepAsync(LiveEstimating estimating)
+    private async Task StepAsync(NetworkEstimateService estimating)
     {
         Task step = estimating.StepAsync(CancellationToken.None);
         await Wait.UntilAsync(() => step.IsCompleted || !_commands.IsEmpty, "a trim");

@@ -22,14 +22,14 @@ public class LivePlanTests
     public async Task Nothing_moves_until_approval_then_the_station_follows_and_returns_to_level_control_at_the_end()
     {
         await using PlannedSite site = await PlannedSite.StartAsync();
-        LivePlan proposal = await site.Desk.ReplanAsync(Local);
+        LivePlan proposal = await site.Approval.ReplanAsync(Local);
         IReadOnlyList<int> pumps = proposal.Stations[0].Pumps;
         Assert.Equal(site.Station.Pipework.LevelM, proposal.Reservoirs[0].LevelsM[0], tolerance: 0.1);
         Assert.Equal((2, 0), (pumps.Take(3).Sum(), pumps.Skip(3).Sum()));
         site.Simulator.RunFor(20);
-        Assert.Equal((0, null), (site.Station.Pipework.Motors.Sum(motor => motor.Starts), site.Desk.InForce));
+        Assert.Equal((0, null), (site.Station.Pipework.Motors.Sum(motor => motor.Starts), site.Approval.InForce));
 
-        Assert.True(Assert.Single((await site.CarryAsync(site.Desk.ApproveAsync(Local, proposal.Id))).Deliveries).Ok);
+        Assert.True(Assert.Single((await site.CarryAsync(site.Approval.ApproveAsync(Local, proposal.Id))).Deliveries).Ok);
 
         for (int step = 0; step < pumps.Count; step++)
         {
@@ -41,7 +41,7 @@ public class LivePlanTests
         site.Simulator.RunUntil(3590);
         Assert.Equal(0, site.Station.Pipework.RunningPumps);
         site.Simulator.RunUntil(4900);
-        Assert.Null(site.Desk.InForce);
+        Assert.Null(site.Approval.InForce);
         Assert.True(site.Station.Pipework is { RunningPumps: > 0, LevelM: > 1 });
     }
 
@@ -51,12 +51,12 @@ public class LivePlanTests
         await using PlannedSite site = await PlannedSite.StartAsync();
         ClaimsPrincipal operating = await site.PersonAsync(Role.Operator);
         ClaimsPrincipal tuning = await site.PersonAsync(Role.Technician);
-        LivePlan proposal = await site.Desk.ReplanAsync(operating);
+        LivePlan proposal = await site.Approval.ReplanAsync(operating);
 
         await Assert.ThrowsAsync<NotAllowedException>(() =>
-            site.CarryAsync(site.Desk.ApproveAsync(operating, proposal.Id)));
+            site.CarryAsync(site.Approval.ApproveAsync(operating, proposal.Id)));
         Assert.Empty(site.Simulator.ControlRoom.Answers);
-        await site.CarryAsync(site.Desk.ApproveAsync(tuning, proposal.Id));
+        await site.CarryAsync(site.Approval.ApproveAsync(tuning, proposal.Id));
 
         await site.Host.Get<Store>().FlushAsync();
         List<AuditEntry> audit = await site.Host.Get<AuditTrail>().PageAsync(new PageQuery());
@@ -70,14 +70,14 @@ public class LivePlanTests
     public async Task A_proposal_that_was_replaced_or_no_longer_fits_the_levels_is_not_sent()
     {
         await using PlannedSite site = await PlannedSite.StartAsync();
-        LivePlan seen = await site.Desk.ReplanAsync(Local);
-        LivePlan latest = await site.Desk.ReplanAsync(Local);
+        LivePlan seen = await site.Approval.ReplanAsync(Local);
+        LivePlan latest = await site.Approval.ReplanAsync(Local);
         site.Simulator.RunUntil(1500);
 
         InputException replaced = await Assert.ThrowsAsync<InputException>(() =>
-            site.CarryAsync(site.Desk.ApproveAsync(Local, seen.Id)));
+            site.CarryAsync(site.Approval.ApproveAsync(Local, seen.Id)));
         InputException stale = await Assert.ThrowsAsync<InputException>(() =>
-            site.CarryAsync(site.Desk.ApproveAsync(Local, latest.Id)));
+            site.CarryAsync(site.Approval.ApproveAsync(Local, latest.Id)));
 
         Assert.Contains("no longer the latest", replaced.Message);
         Assert.Contains("Nothing was sent: hill is at 2.", stale.Message);
@@ -88,50 +88,50 @@ public class LivePlanTests
     public async Task A_level_that_leaves_the_plan_raises_an_alarm_which_withdrawing_the_plan_clears()
     {
         await using PlannedSite site = await PlannedSite.StartAsync();
-        await site.CarryAsync(site.Desk.ApproveAsync(Local, (await site.Desk.ReplanAsync(Local)).Id));
+        await site.CarryAsync(site.Approval.ApproveAsync(Local, (await site.Approval.ReplanAsync(Local)).Id));
         site.Simulator.Loads.DemandFactor = 8;
         site.Simulator.RunUntil(900);
 
-        await site.Host.Get<PlanWatching>().StepAsync(default);
-        Assert.Contains("hill is at", site.Host.Get<AlarmBoard>().FindOpen(new AlarmKey("off_plan")).Message);
-        await site.CarryAsync(site.Desk.WithdrawAsync(Local));
-        await site.Host.Get<PlanWatching>().StepAsync(default);
+        await site.Host.Get<PlanDeviationMonitor>().StepAsync(default);
+        Assert.Contains("hill is at", site.Host.Get<AlarmManager>().FindOpen(new AlarmKey("off_plan")).Message);
+        await site.CarryAsync(site.Approval.WithdrawAsync(Local));
+        await site.Host.Get<PlanDeviationMonitor>().StepAsync(default);
 
-        Assert.Null(site.Desk.InForce);
-        Assert.False(site.Host.Get<AlarmBoard>().FindOpen(new AlarmKey("off_plan")).Active);
+        Assert.Null(site.Approval.InForce);
+        Assert.False(site.Host.Get<AlarmManager>().FindOpen(new AlarmKey("off_plan")).Active);
     }
 
     [Fact]
     public async Task A_plan_that_reaches_its_station_late_is_shown_in_force_and_can_be_withdrawn()
     {
         await using PlannedSite site = await PlannedSite.StartAsync();
-        Task<LivePlan> approval = site.Desk.ApproveAsync(Local, (await site.Desk.ReplanAsync(Local)).Id);
+        Task<LivePlan> approval = site.Approval.ApproveAsync(Local, (await site.Approval.ReplanAsync(Local)).Id);
         site.Simulator.RunFor(15);
         Assert.True(Assert.Single((await approval).Deliveries).Unanswered);
 
         await site.CarryAsync(approval);
         Assert.Equal("plan", site.Loop);
-        Assert.NotNull(site.Desk.InForce);
+        Assert.NotNull(site.Approval.InForce);
 
-        await site.CarryAsync(site.Desk.WithdrawAsync(Local));
-        Assert.Equal(("level", null), (site.Loop, site.Desk.InForce));
+        await site.CarryAsync(site.Approval.WithdrawAsync(Local));
+        Assert.Equal(("level", null), (site.Loop, site.Approval.InForce));
     }
 
     [Fact]
     public async Task A_station_that_drops_its_plan_raises_the_alarm_before_any_level_strays()
     {
         await using PlannedSite site = await PlannedSite.StartAsync();
-        await site.CarryAsync(site.Desk.ApproveAsync(Local, (await site.Desk.ReplanAsync(Local)).Id));
+        await site.CarryAsync(site.Approval.ApproveAsync(Local, (await site.Approval.ReplanAsync(Local)).Id));
         site.Simulator.RunUntil(120);
-        await site.Host.Get<PlanWatching>().StepAsync(default);
-        Assert.Null(site.Host.Get<AlarmBoard>().FindOpen(new AlarmKey("off_plan")));
+        await site.Host.Get<PlanDeviationMonitor>().StepAsync(default);
+        Assert.Null(site.Host.Get<AlarmManager>().FindOpen(new AlarmKey("off_plan")));
 
         site.Station.Command("abort");
         site.Simulator.RunFor(5);
-        await site.Host.Get<PlanWatching>().StepAsync(default);
+        await site.Host.Get<PlanDeviationMonitor>().StepAsync(default);
 
         Assert.Equal("Off the plan: station transfer is back on level control.",
-            site.Host.Get<AlarmBoard>().FindOpen(new AlarmKey("off_plan")).Message);
+            site.Host.Get<AlarmManager>().FindOpen(new AlarmKey("off_plan")).Message);
     }
 
     [Theory]
@@ -160,7 +160,7 @@ public class LivePlanTests
         await site.Host.Get<TelemetryHistory>().FlushAsync();
         await site.Host.Get<RollUps>().RunAsync();
 
-        PlanRequest request = await site.Host.Get<PresentState>().PoseAsync(site.Simulator.UtcUs / 1_000_000);
+        PlanRequest request = await site.Host.Get<PlanInputs>().BuildRequestAsync(site.Simulator.UtcUs / 1_000_000);
 
         Assert.Equal(new PumpState(true, 600, 2), request.Pumps[0]);
         Assert.Equal(400 * 20 / 60.0, request.UsedTodayM3[0], tolerance: 10);
@@ -171,7 +171,7 @@ public class LivePlanTests
     {
         await using PlannedSite site = await PlannedSite.StartAsync(licenceM3: 100);
 
-        LivePlan proposal = await site.Desk.ReplanAsync(Local);
+        LivePlan proposal = await site.Approval.ReplanAsync(Local);
 
         Assert.Equal((0.1, 1), (proposal.EasedShare, proposal.Stations[0].Pumps.Sum()));
     }
@@ -185,9 +185,9 @@ public class LivePlanTests
             BaseAddress = new Uri(site.Host.WebUrls[0]),
         };
 
-        await site.Host.Get<Replanning>().StepAsync(default);
+        await site.Host.Get<ReplanningService>().StepAsync(default);
 
-        Assert.Contains("limit 'licence'", site.Host.Get<AlarmBoard>().FindOpen(new AlarmKey("no_plan")).Message);
+        Assert.Contains("limit 'licence'", site.Host.Get<AlarmManager>().FindOpen(new AlarmKey("no_plan")).Message);
         Assert.Contains("limit 'licence'",
             JsonElement.Parse(await http.GetStringAsync("/api/v1/plans")).GetProperty("problem").GetString());
         Assert.Equal(HttpStatusCode.BadRequest, (await http.PostAsync("/api/v1/plans/1/approve", null)).StatusCode);
@@ -198,14 +198,14 @@ public class LivePlanTests
     {
         await using PlannedSite site = await PlannedSite.StartAsync();
         LivePlan approved = await site.CarryAsync(
-            site.Desk.ApproveAsync(Local, (await site.Desk.ReplanAsync(Local)).Id));
+            site.Approval.ApproveAsync(Local, (await site.Approval.ReplanAsync(Local)).Id));
         await site.RestartAsync();
-        Assert.Equivalent(approved, site.Desk.InForce);
+        Assert.Equivalent(approved, site.Approval.InForce);
 
         await site
             .Host.Get<ModelStore>()
             .SaveAsync(
-                PlanDesk.ModelName,
+                PlanApproval.ModelName,
                 1,
                 """
                 {"id":1799020800000,"start_t_ms":1799020800000,"step_s":600,"objective":1.5,"gap":0,"energy_kwh":12,"energy_cost":null,
@@ -215,6 +215,6 @@ public class LivePlanTests
                  "approved_by":"local","approved_t_ms":1799020801000,"deliveries":[{"station":"transfer","ok":true,"reason":null}]}
                 """);
         await site.RestartAsync();
-        Assert.Equal(3.25, site.Desk.InForce.LevelAtM(site.Desk.InForce.Reservoirs[0], 1799021100000));
+        Assert.Equal(3.25, site.Approval.InForce.LevelAtM(site.Approval.InForce.Reservoirs[0], 1799021100000));
     }
 }

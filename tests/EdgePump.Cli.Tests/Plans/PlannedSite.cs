@@ -72,7 +72,7 @@ internal sealed class PlannedSite : IAsyncDisposable
 
     public CompanionHost Host { get; private set; }
 
-    public PlanDesk Desk => Host.Get<PlanDesk>();
+    public PlanApproval Approval => Host.Get<PlanApproval>();
 
     public SimulatedStation Station => Simulator["transfer"];
 
@@ -92,7 +92,7 @@ internal sealed class PlannedSite : IAsyncDisposable
         };
         site.Host = await CompanionHost.StartAsync(site._options);
         await Wait.UntilAsync(
-            () => site.Host.Get<Replanning>().Problem is not null,
+            () => site.Host.Get<ReplanningService>().Problem is not null,
             "the first attempt, before any level is known");
         bus.Listen("edgepump/v1/sim/+/command", message =>
             site._commands.Enqueue(new Message(message.Topic, message.Payload.ToArray(), Qos: 1)));
@@ -108,8 +108,8 @@ internal sealed class PlannedSite : IAsyncDisposable
 
     public async Task<ClaimsPrincipal> PersonAsync(Role role)
     {
-        await Host.Get<AccountBook>().SetAsync(role.Name(), role, "test");
-        return WebUsers.PrincipalOf(Host.Get<AccountBook>().Find(role.Name()), "test");
+        await Host.Get<AccountStore>().SetAsync(role.Name(), role, "test");
+        return WebUsers.PrincipalOf(Host.Get<AccountStore>().Find(role.Name()), "test");
     }
 
     /// <summary>Carries the commands of an act to the station, and lets it answer.</summary>

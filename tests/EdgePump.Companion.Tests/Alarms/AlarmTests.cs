@@ -12,7 +12,7 @@ public sealed class AlarmTests : IAsyncLifetime
     private readonly FakeTimeProvider _time = new(District.Start);
     private TestCompanion _companion;
 
-    private AlarmBoard Board => _companion.Get<AlarmBoard>();
+    private AlarmManager Board => _companion.Get<AlarmManager>();
 
     public async Task InitializeAsync() => _companion = await TestCompanion.StartAsync(TestCompanion.Sensors, _time);
 

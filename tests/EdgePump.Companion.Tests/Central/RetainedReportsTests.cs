@@ -36,7 +36,7 @@ public partial class RetainedReportsTests
     {
         var time = new FakeTimeProvider(District.Start);
         await using TestCompanion companion = await TestCompanion.StartAsync(time: time);
-        AlarmBoard board = companion.Get<AlarmBoard>();
+        AlarmManager board = companion.Get<AlarmManager>();
         board.Raise(new AlarmKey("closed"), AlarmSeverity.Info, "Closed", clearsOnAcknowledge: true);
         board.Raise(new AlarmKey("open"), AlarmSeverity.Info, "Open");
         board.Acknowledge(1, "anna", null);

@@ -86,7 +86,7 @@ public sealed class WebhookTests : IAsyncLifetime, IDisposable
     }
 
     private void Raise(string message) =>
-        _companion.Get<AlarmBoard>().Raise(new AlarmKey("test", Subject: message), AlarmSeverity.Warning, message);
+        _companion.Get<AlarmManager>().Raise(new AlarmKey("test", Subject: message), AlarmSeverity.Warning, message);
 
     private Task AdvanceUntilAsync(Func<bool> condition) => Wait.UntilAsync(
         () =>

@@ -22,7 +22,7 @@ internal sealed class WatchedZone : TimeProvider, IAsyncDisposable
     /// <summary>Three minutes after the last reading, when the store has condensed it.</summary>
     public long NowMs => _fedUntilMs + (3 * MinuteMs);
 
-    public ZoneStatus Status => Companion.Get<FlowWatching>().Zones[0];
+    public ZoneStatus Status => Companion.Get<FlowMonitorService>().Zones[0];
 
     public static double DemandM3h(long tMs) =>
         40 + (100 * Math.Pow(double.SinPi((tMs / 86_400_000.0) - (1.0 / 24)), 4));
@@ -51,14 +51,14 @@ internal sealed class WatchedZone : TimeProvider, IAsyncDisposable
         new Timer(callback, state, Timeout.Infinite, Timeout.Infinite);
 
     public IEnumerable<Alarm> Alarms(string kind) =>
-        Companion.Get<AlarmBoard>().Open.Where(alarm => alarm.Kind == kind);
+        Companion.Get<AlarmManager>().Open.Where(alarm => alarm.Kind == kind);
 
     /// <summary>
     /// Stores telemetry for this long, then lets the watch catch up. A leak of NaN is a meter that gives nothing.
     /// </summary>
     public async Task RunAsync(double hours, double leakM3h = 0, double passedOnM3h = 0, int everyMin = 5)
     {
-        FlowWatching watching = Companion.Get<FlowWatching>();
+        FlowMonitorService watching = Companion.Get<FlowMonitorService>();
         await watching.StepAsync(CancellationToken.None);
         long untilMs = _fedUntilMs + (long)(hours * 60 * MinuteMs);
         for (long tMs = _fedUntilMs + (everyMin * MinuteMs * 7 / 10); tMs < untilMs; tMs += everyMin * MinuteMs)

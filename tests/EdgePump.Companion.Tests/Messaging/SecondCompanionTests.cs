@@ -26,5 +26,5 @@ public sealed class SecondCompanionTests
     }
 
     private static bool IsWarned(TestCompanion companion) =>
-        companion.Get<AlarmBoard>().FindOpen(new AlarmKey("broker_unsteady")) is not null;
+        companion.Get<AlarmManager>().FindOpen(new AlarmKey("broker_unsteady")) is not null;
 }

@@ -34,7 +34,7 @@ internal sealed class TrimmedZone : TimeProvider, IAsyncDisposable
 
     public double HillPressureM => _truth.PressureM(_truth.Network.FindNode("Hill"));
 
-    public EstimateStatus Status => Companion.Get<LiveEstimating>().Status;
+    public EstimateStatus Status => Companion.Get<NetworkEstimateService>().Status;
 
     public static async Task<TrimmedZone> StartAsync(
         double minimumM, double trueC = 130, double trueHillM = 12, double stationBandM = 6)
@@ -87,7 +87,7 @@ internal sealed class TrimmedZone : TimeProvider, IAsyncDisposable
                 flow_quality = "good",
             });
             Companion.Bus.Send("logger/telemetry", new { t_ms = _nowMs, end_m = loggerM, end_quality = LoggerQuality });
-            await Companion.Get<LiveEstimating>().StepAsync(CancellationToken.None);
+            await Companion.Get<NetworkEstimateService>().StepAsync(CancellationToken.None);
         }
     }
 

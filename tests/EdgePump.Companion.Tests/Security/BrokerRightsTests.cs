@@ -150,7 +150,7 @@ public sealed class BrokerRightsTests : IAsyncLifetime
         int reconnects = 0;
         other.Connected += () => reconnects++;
 
-        await _companion.Get<AccountBook>().RemoveAsync("north", "test");
+        await _companion.Get<AccountStore>().RemoveAsync("north", "test");
 
         await Wait.UntilAsync(
             () => _companion.Log.Any(line => line.Contains("refused the login of 'demo/north'")),
@@ -217,7 +217,7 @@ public sealed class BrokerRightsTests : IAsyncLifetime
     {
         if (broker == "mosquitto")
         {
-            var export = new MosquittoExport(_companion.Get<AccountBook>().All, _companion.Get<AccessRules>());
+            var export = new MosquittoExport(_companion.Get<AccountStore>().All, _companion.Get<AccessRules>());
             _mosquitto = await Mosquitto.StartAsync(
                 $"allow_anonymous false\npassword_file {_companion.Folder.Write("passwd", export.Passwords)}\nacl_file "
                 + $"{_companion.Folder.Write("acl", export.Acl)}");

@@ -50,10 +50,10 @@ public sealed class WebSecurityTests : IAsyncLifetime
                         ["vera", "viewer", Passwords.Hash("correct horse", 1)],
                         ["north", "station", Passwords.Hash("secret", 1)],
                     ]));
-        _companion.Get<AccountBook>().Refresh();
-        Doorkeeper door = _companion.Get<Doorkeeper>();
+        _companion.Get<AccountStore>().Refresh();
+        Authenticator door = _companion.Get<Authenticator>();
 
-        Assert.All(Enumerable.Range(0, Doorkeeper.MostFailures), guess =>
+        Assert.All(Enumerable.Range(0, Authenticator.MostFailures), guess =>
             Assert.Null(door.Verify("vera", $"guess {guess}", guesser)));
 
         Assert.NotNull(door.Verify("vera", "correct horse", other));
@@ -69,7 +69,7 @@ public sealed class WebSecurityTests : IAsyncLifetime
         using HttpClient viewer = _companion.Http("vera", await _companion.AddAccountAsync("vera", Role.Viewer));
         using HttpClient shift = _companion.Http("otto", await _companion.AddAccountAsync("otto", Role.Operator));
         Inbox toStation = _companion.Bus.Collect("north/#");
-        _companion.Get<AlarmBoard>().Raise(new AlarmKey("test"), AlarmSeverity.Info, "Something");
+        _companion.Get<AlarmManager>().Raise(new AlarmKey("test"), AlarmSeverity.Info, "Something");
 
         Assert.Equal(
             HttpStatusCode.Forbidden,
@@ -155,14 +155,14 @@ public sealed class WebSecurityTests : IAsyncLifetime
     [InlineData("Host", "elsewhere.example")]
     public async Task Another_web_site_cannot_use_a_companion_that_needs_no_login(string header, string value)
     {
-        _companion.Get<AlarmBoard>().Raise(new AlarmKey("test"), AlarmSeverity.Info, "Something");
+        _companion.Get<AlarmManager>().Raise(new AlarmKey("test"), AlarmSeverity.Info, "Something");
         using HttpClient browser = _companion.Http();
         browser.DefaultRequestHeaders.Add(header, value);
 
         using HttpResponseMessage response = await browser.PostAsync("/api/v1/alarms/1/acknowledge", null);
 
         Assert.Equal(HttpStatusCode.Forbidden, response.StatusCode);
-        Assert.False(Assert.Single(_companion.Get<AlarmBoard>().Open).Acknowledged);
+        Assert.False(Assert.Single(_companion.Get<AlarmManager>().Open).Acknowledged);
     }
 
     [Fact]
@@ -172,8 +172,8 @@ public sealed class WebSecurityTests : IAsyncLifetime
 
         await StatusAsync("/api/v1/events", "x\n2027-01-01 all is well", "wrong");
 
-        Assert.StartsWith("$7$210000$", _companion.Get<AccountBook>().Find("anna").PasswordHash);
-        Assert.DoesNotContain(password, _companion.Get<AccountBook>().Find("anna").PasswordHash);
+        Assert.StartsWith("$7$210000$", _companion.Get<AccountStore>().Find("anna").PasswordHash);
+        Assert.DoesNotContain(password, _companion.Get<AccountStore>().Find("anna").PasswordHash);
         Assert.Contains(
             "'x 2027-01-01 all is well'",
             Assert.Single(_companion.Log, line => line.Contains("refused the login")));

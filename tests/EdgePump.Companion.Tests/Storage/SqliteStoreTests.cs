@@ -45,11 +45,11 @@ public sealed class SqliteStoreTests : StoreTests
             () =>
             {
                 _ = Record.Exception(() => companion.Bus.Send("north/event", large));
-                return companion.Get<AlarmBoard>().FindOpen(new AlarmKey("store")) is not null;
+                return companion.Get<AlarmManager>().FindOpen(new AlarmKey("store")) is not null;
             },
             "the alarm");
 
-        Assert.Contains("the disk is full", companion.Get<AlarmBoard>().FindOpen(new AlarmKey("store")).Message);
+        Assert.Contains("the disk is full", companion.Get<AlarmManager>().FindOpen(new AlarmKey("store")).Message);
         Assert.Empty(acks);
 
         await Record.ExceptionAsync(store.FlushAsync);

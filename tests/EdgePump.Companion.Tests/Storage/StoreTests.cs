@@ -212,8 +212,8 @@ public abstract class StoreTests : IDisposable
 
         Assert.All(Migrations.Tables, table => Assert.True(restored[table] > 0, table));
         Assert.Equal(restored, saved);
-        Assert.True(Passwords.Verify("correct horse", new AccountBook(store, Time).Find("anna").PasswordHash));
-        Alarm alarm = new AlarmBoard(store, new AuditTrail(store), Time).Table.Find(1);
+        Assert.True(Passwords.Verify("correct horse", new AccountStore(store, Time).Find("anna").PasswordHash));
+        Alarm alarm = new AlarmManager(store, new AuditTrail(store), Time).Table.Find(1);
         Assert.Equal(("burst", "anna", false), (alarm.Kind, alarm.AcknowledgedBy, alarm.Open));
         JsonElement best = new ReportTable<Located.Burst>(store, "bursts").Find(1).Location.Value.GetProperty("best");
         Assert.Equal(1200, best.NumberAt("x_m").Value, 50.0);

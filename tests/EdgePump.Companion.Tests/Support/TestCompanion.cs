@@ -90,7 +90,7 @@ internal sealed class TestCompanion : IAsyncDisposable
     }
 
     /// <summary>Gives the password.</summary>
-    public Task<string> AddAccountAsync(string name, Role role) => Get<AccountBook>().SetAsync(name, role, "test");
+    public Task<string> AddAccountAsync(string name, Role role) => Get<AccountStore>().SetAsync(name, role, "test");
 
     /// <summary>It keeps cookies and follows no redirect.</summary>
     public HttpClient Http(string name = null, string password = null)

@@ -38,7 +38,7 @@ public class FlowPageTests(Chromium browser)
                 Bus = new InMemoryBus(),
                 Time = clock,
             });
-        await host.Get<FlowWatching>().StepAsync(CancellationToken.None);
+        await host.Get<FlowMonitorService>().StepAsync(CancellationToken.None);
 
         // The sample's burst starts at 14:30 on the 9th.
         foreach (string[] cells in sample.Where(row => row is [_, _, _, _, '-', '0', '4', '-', '0', '8' or '9', ..])
@@ -51,7 +51,7 @@ public class FlowPageTests(Chromium browser)
         await host.Get<TelemetryHistory>().FlushAsync();
         clock.Set(LocalTime("2024-04-09 20:03"));
         await host.Get<RollUps>().RunAsync();
-        await host.Get<FlowWatching>().StepAsync(CancellationToken.None);
+        await host.Get<FlowMonitorService>().StepAsync(CancellationToken.None);
 
         await using Tab tab = await browser.OpenAsync(host.WebUrls[0], "/flow");
         await tab.SeesAsync("Old <b>town</b>");

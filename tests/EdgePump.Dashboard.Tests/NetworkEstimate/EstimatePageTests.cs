@@ -34,7 +34,7 @@ public class EstimatePageTests(Chromium browser)
             new BusMessage(
                 "edgepump/v1/bench/north/telemetry",
                 Encoding.UTF8.GetBytes("""{"discharge_m":55,"discharge_quality":"good"}""")));
-        await host.Get<LiveEstimating>().StepAsync(CancellationToken.None);
+        await host.Get<NetworkEstimateService>().StepAsync(CancellationToken.None);
 
         await using Tab tab = await browser.OpenAsync(host.WebUrls[0], "/estimate");
         await tab.SeesAsync("Do not rely on this");
@@ -42,7 +42,7 @@ public class EstimatePageTests(Chromium browser)
 
         // Which junction is lowest depends on the time of day.
         await Expect(tab.Page.Locator(".js-plotly-plot"))
-            .ToContainTextAsync($"Lowest: {host.Get<LiveEstimating>().Status.Lowest.Id}");
+            .ToContainTextAsync($"Lowest: {host.Get<NetworkEstimateService>().Status.Lowest.Id}");
         await tab.LookAsync("estimate");
         Assert.Empty(tab.Faults);
     }

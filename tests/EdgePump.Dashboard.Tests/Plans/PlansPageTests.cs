@@ -50,6 +50,6 @@ public class PlansPageTests(Chromium browser)
 
         await tab.Button("Withdraw").ClickAsync();
         await tab.SeesAsync("back on level control");
-        Assert.Null(site.Get<PlanDesk>().InForce);
+        Assert.Null(site.Get<PlanApproval>().InForce);
     }
 }

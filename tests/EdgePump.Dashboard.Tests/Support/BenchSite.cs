@@ -54,7 +54,7 @@ internal sealed class BenchSite : IAsyncDisposable
         bench.Url = bench.Host.WebUrls[0];
         foreach (Role role in people)
         {
-            await bench.Get<AccountBook>().SetAsync(role.Name(), role, "test", Password);
+            await bench.Get<AccountStore>().SetAsync(role.Name(), role, "test", Password);
         }
 
         return bench;
@@ -65,7 +65,7 @@ internal sealed class BenchSite : IAsyncDisposable
     {
         Chromium.Require();
         BenchSite bench = await StartAsync(null, people);
-        string password = await bench.Get<AccountBook>().SetAsync("north", Role.Station, "test");
+        string password = await bench.Get<AccountStore>().SetAsync("north", Role.Station, "test");
         bench._link = new MqttLink(
             (bench.Host.Broker with { User = "north", Password = password }).ClientOptions("bench/north"));
         var simulator = new Simulator(

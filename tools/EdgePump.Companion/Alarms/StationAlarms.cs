@@ -20,10 +20,10 @@ internal sealed class StationAlarms
         "low_pressure", "high_pressure", "not_pumping", "pump_not_stopping",
     ];
 
-    private readonly AlarmBoard _board;
+    private readonly AlarmManager _board;
     private readonly ConcurrentDictionary<string, HashSet<string>> _active = new(StringComparer.Ordinal);
 
-    public StationAlarms(AlarmBoard board)
+    public StationAlarms(AlarmManager board)
     {
         _board = board;
         foreach (

@@ -26,7 +26,7 @@ internal sealed class RetainedReports : PeriodicService
     private readonly Dictionary<string, (long ExpiresMs, byte[] Payload)> _kept = [];
 
     public RetainedReports(
-        Site site, IMessageBus bus, AlarmBoard alarms, BurstLog bursts, TimeProvider time, ILogger<RetainedReports> log)
+        Site site, IMessageBus bus, AlarmManager alarms, BurstLog bursts, TimeProvider time, ILogger<RetainedReports> log)
         : base(TimeSpan.FromHours(1), time, log)
     {
         _site = site;

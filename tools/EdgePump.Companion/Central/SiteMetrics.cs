@@ -16,7 +16,7 @@ namespace EdgePump.Companion.Central;
 /// What <c>/metrics</c> shows, in Prometheus' text format. Labels are ids and fixed words, which need no escaping.
 /// </summary>
 internal sealed class SiteMetrics(
-    FleetState fleet, AlarmBoard alarms, BurstLog bursts, Refusals refusals, IMessageBus bus, Store store)
+    FleetState fleet, AlarmManager alarms, BurstLog bursts, RejectionLog rejections, IMessageBus bus, Store store)
 {
     public const string ContentType = "text/plain; version=0.0.4; charset=utf-8";
 
@@ -62,7 +62,7 @@ internal sealed class SiteMetrics(
         Write(text, "edgepump_events_total", "Events since the start, without repeats.", _events);
         Write(text, "edgepump_bursts_total", "Bursts since the start.", _bursts);
         Write(text, "edgepump_refusals_total", "Logins, messages and requests refused or ignored.",
-            refusals.Counts.Select(kind => ($"{{kind=\"{kind.Kind}\"}}", (double?)kind.Count)));
+            rejections.Counts.Select(kind => ($"{{kind=\"{kind.Kind}\"}}", (double?)kind.Count)));
         WriteStations(text, fleet.Stations);
         return text.ToString();
     }

@@ -24,7 +24,7 @@ internal sealed class WebhookSender : PeriodicService
 
     private readonly Uri _url;
     private readonly byte[]? _secret;
-    private readonly AlarmBoard _alarms;
+    private readonly AlarmManager _alarms;
     private readonly BurstLog _bursts;
     private readonly Store _store;
     private readonly TimeProvider _time;
@@ -36,7 +36,7 @@ internal sealed class WebhookSender : PeriodicService
 
     public WebhookSender(
         WebhookSettings settings,
-        AlarmBoard alarms,
+        AlarmManager alarms,
         BurstLog bursts,
         Store store,
         TimeProvider time,

@@ -13,7 +13,7 @@ internal static partial class WebSetup
         services
             .AddRazorComponents()
             .AddInteractiveServerComponents(circuits => circuits.DisconnectedCircuitMaxRetained = 20);
-        services.AddSingleton<Menu>().AddSingleton<StepTestRecorder>().AddScoped<Visitor>();
+        services.AddSingleton<Menu>().AddSingleton<StepTestRecorder>().AddScoped<CurrentUser>();
     }
 
     static partial void MapDashboard(this WebApplication app)

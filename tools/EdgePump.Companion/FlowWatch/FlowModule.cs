@@ -33,9 +33,9 @@ internal sealed class FlowModule : ICompanionModule
     }
 
     public void AddServices(IServiceCollection services) =>
-        services.AddSingleton<IReadOnlyList<FlowZone>>(_zones).AddLiveService<FlowWatching>();
+        services.AddSingleton<IReadOnlyList<FlowZone>>(_zones).AddLiveService<FlowMonitorService>();
 
     public void MapApi(IEndpointRouteBuilder api) =>
-        api.MapGet("/flow/zones", (FlowWatching watching) => watching.Zones)
+        api.MapGet("/flow/zones", (FlowMonitorService watching) => watching.Zones)
             .WithSummary("Each zone's inflow, forecast, night flow and excesses.");
 }

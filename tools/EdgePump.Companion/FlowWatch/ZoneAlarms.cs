@@ -11,7 +11,7 @@ namespace EdgePump.Companion.FlowWatch;
 /// <summary>
 /// Keeps the alarm board in step with one zone's watch, and ties each excess to a located burst where there is one.
 /// </summary>
-internal sealed class ZoneAlarms(FlowZone zone, AlarmBoard board, BurstLog bursts)
+internal sealed class ZoneAlarms(FlowZone zone, AlarmManager board, BurstLog bursts)
 {
     public const string ExcessKind = "flow";
     public const string AcceptedKind = "flow_accepted";

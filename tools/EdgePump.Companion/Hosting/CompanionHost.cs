@@ -34,7 +34,7 @@ public sealed class CompanionHost : IAsyncDisposable
     public IMessageBus Bus => Get<IMessageBus>();
 
     /// <summary>Null on an <see cref="InMemoryBus"/>.</summary>
-    public BrokerAddress? Broker => (Bus as EmbeddedBroker)?.Address ?? Get<Exposure>().OutsideBroker;
+    public BrokerAddress? Broker => (Bus as EmbeddedBroker)?.Address ?? Get<NetworkEndpoints>().OutsideBroker;
 
     /// <summary>
     /// An outside broker that is away does not stop the start: the companion keeps trying, and says so in its health.
@@ -71,22 +71,22 @@ public sealed class CompanionHost : IAsyncDisposable
     private async Task RunAsync(CompanionOptions options, CancellationToken cancellation)
     {
         var data = new DataFolder(options.DataFolder);
-        var exposure = new Exposure(options, data);
+        var endpoints = new NetworkEndpoints(options, data);
         var log = new LineLogger(options.Log, options.Time);
         Keep(data.Claim());
         Store store = Keep(data.OpenStore(options.Site, log, claimSite: true));
 
-        WebApplicationBuilder builder = WebSetup.CreateBuilder(exposure, data, log);
-        builder.Services.AddCompanion(options, exposure, store);
+        WebApplicationBuilder builder = WebSetup.CreateBuilder(endpoints, data, log);
+        builder.Services.AddCompanion(options, endpoints, store);
         options.ConfigureServices?.Invoke(builder.Services);
         _app = builder.Build();
         _stops.Push(_app.DisposeAsync);
-        exposure.RequireAccounts(Get<AccountBook>());
+        endpoints.RequireAccounts(Get<AccountStore>());
         _app.UseCompanion(options.Site);
 
         // Every service subscribes before the bus starts, because a kept session delivers at once.
         _ = Get<IEnumerable<IHostedService>>();
-        Get<BurstLocating>().Changed += happened => PressureEventChanged?.Invoke(happened);
+        Get<BurstLocationService>().Changed += happened => PressureEventChanged?.Invoke(happened);
         Get<CoreServices>().Assumptions.ToList().ForEach(log.Note);
         _stops.Push(() => new ValueTask(Get<TelemetryHistory>().FlushAsync()));
         await StartBusAsync(cancellation);

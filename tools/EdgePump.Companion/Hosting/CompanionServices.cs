@@ -23,14 +23,14 @@ internal static class CompanionServices
     public static void AddCompanion(
         this IServiceCollection services,
         CompanionOptions options,
-        Exposure exposure,
+        NetworkEndpoints endpoints,
         Store store)
     {
         Site site = options.Site;
         services.AddSingleton(site)
             .AddSingleton(options.Time)
             .AddSingleton(store)
-            .AddSingleton(exposure)
+            .AddSingleton(endpoints)
             .AddSingleton(site.Store.Retention);
         services.AddSingleton<EventLog>()
             .AddSingleton<TelemetryHistory>()
@@ -39,23 +39,23 @@ internal static class CompanionServices
             .AddSingleton<ModelStore>();
         services
             .AddSingleton<FleetState>()
-            .AddSingleton<AlarmBoard>()
+            .AddSingleton<AlarmManager>()
             .AddSingleton<StationAlarms>()
             .AddSingleton<BurstLog>();
         services
-            .AddSingleton<AccountBook>()
-            .AddSingleton<Doorkeeper>()
+            .AddSingleton<AccountStore>()
+            .AddSingleton<Authenticator>()
             .AddSingleton<AccessRules>()
-            .AddSingleton<ControlRoom>();
-        services.AddSingleton<StationClients>().AddSingleton<Refusals>().AddSingleton<SiteMetrics>();
-        services.AddSingleton(provider => new WebUsers(provider.Get<AccountBook>(), exposure.WebIsOnLoopback));
-        services.AddSingleton(provider => options.Bus ?? CreateBus(provider, site, exposure));
+            .AddSingleton<UserActions>();
+        services.AddSingleton<StationClients>().AddSingleton<RejectionLog>().AddSingleton<SiteMetrics>();
+        services.AddSingleton(provider => new WebUsers(provider.Get<AccountStore>(), endpoints.WebIsOnLoopback));
+        services.AddSingleton(provider => options.Bus ?? CreateBus(provider, site, endpoints));
         services.AddSingleton(CreateCore);
-        services.AddLiveService<BurstLocating>()
-            .AddLiveService<SiteWatch>()
-            .AddLiveService<AccountWatch>()
+        services.AddLiveService<BurstLocationService>()
+            .AddLiveService<SiteHealthMonitor>()
+            .AddLiveService<AccountRefreshService>()
             .AddLiveService<RetainedReports>();
-        services.AddLiveService<TelemetryWriting>().AddLiveService<Housekeeping>();
+        services.AddLiveService<TelemetryFlushService>().AddLiveService<RetentionService>();
         foreach (ICompanionModule module in site.Modules)
         {
             module.AddServices(services);
@@ -65,9 +65,9 @@ internal static class CompanionServices
     private static T Get<T>(this IServiceProvider provider)
         where T : notnull => provider.GetRequiredService<T>();
 
-    private static IMessageBus CreateBus(IServiceProvider provider, Site site, Exposure exposure)
+    private static IMessageBus CreateBus(IServiceProvider provider, Site site, NetworkEndpoints endpoints)
     {
-        if (exposure.OutsideBroker is { } address)
+        if (endpoints.OutsideBroker is { } address)
         {
             // A fixed client id and a kept session: the broker holds the stations' events while the companion is away.
             MqttClientOptions client = address.ClientOptions($"edgepump-companion-{site.Id}")
@@ -77,18 +77,18 @@ internal static class CompanionServices
             return new MqttBus(address, () => client, provider.Get<ILogger<MqttBus>>());
         }
 
-        var settings = new BrokerOptions(exposure.BrokerListen!)
+        var settings = new BrokerOptions(endpoints.BrokerListen!)
         {
             PacketsPerS = site.Broker.PacketsPerS,
-            Certificate = exposure.BrokerUsesTls ? exposure.Certificate : null,
+            Certificate = endpoints.BrokerUsesTls ? endpoints.Certificate : null,
             Gate = new BrokerGate(
-                provider.Get<AccountBook>(),
-                provider.Get<Doorkeeper>(),
+                provider.Get<AccountStore>(),
+                provider.Get<Authenticator>(),
                 provider.Get<AccessRules>(),
-                exposure.BrokerIsOnLoopback),
+                endpoints.BrokerIsOnLoopback),
         };
         var broker = new EmbeddedBroker(settings, provider.Get<ILogger<EmbeddedBroker>>());
-        broker.Refused += provider.Get<Refusals>().Add;
+        broker.Refused += provider.Get<RejectionLog>().Add;
         return broker;
     }
 
@@ -98,7 +98,7 @@ internal static class CompanionServices
         FleetState fleet = provider.Get<FleetState>();
         EventLog events = provider.Get<EventLog>();
         StationAlarms alarms = provider.Get<StationAlarms>();
-        Refusals refusals = provider.Get<Refusals>();
+        RejectionLog rejections = provider.Get<RejectionLog>();
         var core = new CoreServices(
             provider.Get<IMessageBus>(), site.Id, site.Bursts, provider.Get<TimeProvider>(), fleet.Admit,
             events.AddAsync);
@@ -111,11 +111,11 @@ internal static class CompanionServices
         provider.Get<SiteMetrics>().Follow(core);
 
         void Malformed(BusMessage message) =>
-            refusals.Add("malformed", $"A message on {message.Topic} was ignored: it is malformed or too large.");
+            rejections.Add("malformed", $"A message on {message.Topic} was ignored: it is malformed or too large.");
         core.Events.Malformed += Malformed;
         core.Feed.Malformed += Malformed;
         fleet.StrangerHeard += id =>
-            refusals.Add("station", $"Station {id} is ignored: the site file does not list it, or the fleet is full.");
+            rejections.Add("station", $"Station {id} is ignored: the site file does not list it, or the fleet is full.");
         return core;
     }
 }

@@ -28,7 +28,7 @@ public sealed class CoreServices : IDisposable
         Func<string, bool> admits,
         Func<StationEvent, Task> store)
     {
-        Bursts = bursts is null ? null : new BurstService(bursts, time);
+        Bursts = bursts is null ? null : new BurstReportQueue(bursts, time);
         Events = new EventIntake(bus, site, admits, store);
         Feed = new StationFeed(bus, site, admits);
         _timeService = new TimeService(bus, site, time);
@@ -47,7 +47,7 @@ public sealed class CoreServices : IDisposable
 
     internal StationFeed Feed { get; }
 
-    internal BurstService? Bursts { get; }
+    internal BurstReportQueue? Bursts { get; }
 
     /// <summary>
     /// Call it at least once a second, from one thread. Gives the pressure events that are new or revised.

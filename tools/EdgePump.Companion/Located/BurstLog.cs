@@ -25,13 +25,13 @@ internal sealed class BurstLog
 
     private readonly string _site;
     private readonly EventLog _events;
-    private readonly AlarmBoard _alarms;
+    private readonly AlarmManager _alarms;
     private readonly TimeProvider _time;
     private readonly Dictionary<int, Burst> _byWatchId = [];
     private readonly List<Burst> _fromEarlierRuns;
     private long _lastId;
 
-    public BurstLog(Store store, EventLog events, AlarmBoard alarms, TimeProvider time)
+    public BurstLog(Store store, EventLog events, AlarmManager alarms, TimeProvider time)
     {
         _site = store.Site;
         _events = events;
@@ -40,7 +40,7 @@ internal sealed class BurstLog
         Table = new ReportTable<Burst>(store, "bursts");
         _lastId = Table.LastId();
         _fromEarlierRuns = Table.ChangedBetween(
-            time.NowMs() - (long)BurstLocating.Replayed.TotalMilliseconds * 2,
+            time.NowMs() - (long)BurstLocationService.Replayed.TotalMilliseconds * 2,
             long.MaxValue);
     }
 
@@ -52,7 +52,7 @@ internal sealed class BurstLog
         new(AlarmKind, Subject: burstId.ToString(CultureInfo.InvariantCulture));
 
     /// <summary>For the one thread that locates.</summary>
-    public void Record(PressureEvent happened, BurstService source)
+    public void Record(PressureEvent happened, BurstReportQueue source)
     {
         Burst fresh = Describe(happened, source);
         Burst? known = _byWatchId.GetValueOrDefault(happened.Id) ?? ClaimEarlier(fresh);
@@ -120,7 +120,7 @@ internal sealed class BurstLog
             null => $"not located. {burst.Explanation}",
         };
 
-    private Burst Describe(PressureEvent happened, BurstService source)
+    private Burst Describe(PressureEvent happened, BurstReportQueue source)
     {
         JsonObject location = new EventReport(source.Site).ToJson(happened);
         Array.ForEach(KeysOfTheBurstItself, key => location.Remove(key));

@@ -18,11 +18,11 @@ internal sealed class EstimateModule : ICompanionModule
     public void AddServices(IServiceCollection services) =>
         services
             .AddSingleton(_settings!)
-            .AddSingleton<StepReadings>()
-            .AddSingleton<SetpointTrims>()
-            .AddLiveService<LiveEstimating>();
+            .AddSingleton<TelemetryAverager>()
+            .AddSingleton<SetpointTrimController>()
+            .AddLiveService<NetworkEstimateService>();
 
     public void MapApi(IEndpointRouteBuilder api) =>
-        api.MapGet("/network/estimate", (LiveEstimating estimating) => estimating.Status)
+        api.MapGet("/network/estimate", (NetworkEstimateService estimating) => estimating.Status)
             .WithSummary("The estimated pressure at every junction, the sensors behind it, and the trims in force.");
 }

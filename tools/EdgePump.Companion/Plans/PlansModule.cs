@@ -38,23 +38,23 @@ internal sealed class PlansModule : ICompanionModule
     }
 
     public void AddServices(IServiceCollection services) => services
-        .AddSingleton(_settings!).AddSingleton<PresentState>().AddLiveService<Replanning>().AddSingleton<PlanDesk>()
-        .AddLiveService<PlanWatching>();
+        .AddSingleton(_settings!).AddSingleton<PlanInputs>().AddLiveService<ReplanningService>().AddSingleton<PlanApproval>()
+        .AddLiveService<PlanDeviationMonitor>();
 
     public void MapApi(IEndpointRouteBuilder api)
     {
         RouteGroupBuilder plans = api.MapGroup("/plans").WithTags("Plans");
-        plans.MapGet("", (Replanning replanning, PlanDesk desk) =>
-            new PlanStatus(replanning.Proposal, desk.InForce, replanning.Problem))
+        plans.MapGet("", (ReplanningService replanning, PlanApproval approval) =>
+            new PlanStatus(replanning.Proposal, approval.InForce, replanning.Problem))
             .WithSummary("The latest proposal, and the approved plan that the stations follow.");
-        plans.MapPost("", (ClaimsPrincipal user, PlanDesk desk, CancellationToken cancellation) =>
-            desk.ReplanAsync(user, cancellation))
+        plans.MapPost("", (ClaimsPrincipal user, PlanApproval approval, CancellationToken cancellation) =>
+            approval.ReplanAsync(user, cancellation))
             .WithSummary("Makes a proposal from the present levels. It needs an operator. Nothing is sent.");
         plans
-            .MapPost("/{id:long}/approve", (long id, ClaimsPrincipal user, PlanDesk desk) =>
-                desk.ApproveAsync(user, id))
+            .MapPost("/{id:long}/approve", (long id, ClaimsPrincipal user, PlanApproval approval) =>
+                approval.ApproveAsync(user, id))
             .WithSummary("Sends the latest proposal to the stations. It needs a technician.");
-        plans.MapPost("/withdraw", (ClaimsPrincipal user, PlanDesk desk) => desk.WithdrawAsync(user))
+        plans.MapPost("/withdraw", (ClaimsPrincipal user, PlanApproval approval) => approval.WithdrawAsync(user))
             .WithSummary("Returns the stations to level control. It needs a technician.");
     }
 

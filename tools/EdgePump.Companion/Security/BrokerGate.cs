@@ -8,7 +8,7 @@ namespace EdgePump.Companion.Security;
 /// Lets clients into the embedded broker: anyone while it is on loopback and the site has no account, otherwise
 /// accounts only.
 /// </summary>
-internal sealed class BrokerGate(AccountBook accounts, Doorkeeper doorkeeper, AccessRules rules, bool isOnLoopback)
+internal sealed class BrokerGate(AccountStore accounts, Authenticator authenticator, AccessRules rules, bool isOnLoopback)
     : IBrokerGate
 {
     private readonly ConditionalWeakTable<TopicRights, Account> _grantedTo = [];
@@ -24,7 +24,7 @@ internal sealed class BrokerGate(AccountBook accounts, Doorkeeper doorkeeper, Ac
 
         string sitePrefix = rules.BrokerUser("");
         if (string.IsNullOrEmpty(user)
-            || doorkeeper.Verify(
+            || authenticator.Verify(
                 user.StartsWith(sitePrefix, StringComparison.Ordinal) ? user[sitePrefix.Length..] : user,
                 password,
                 from) is not { } account)

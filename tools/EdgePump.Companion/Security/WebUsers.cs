@@ -5,7 +5,7 @@ using System.Text;
 namespace EdgePump.Companion.Security;
 
 /// <summary>Who is behind a request or an open page, and what they may do at this moment.</summary>
-internal sealed class WebUsers(AccountBook accounts, bool isOnLoopback)
+internal sealed class WebUsers(AccountStore accounts, bool isOnLoopback)
 {
     /// <summary>Who acts on a companion without accounts.</summary>
     public const string LocalName = "local";
@@ -31,7 +31,7 @@ internal sealed class WebUsers(AccountBook accounts, bool isOnLoopback)
         : accounts.Find(name) is { } account && StampOf(account) == stamp.Value ? account.Role
         : null;
 
-    public bool May(ClaimsPrincipal user, Role needed) => RoleOf(user)?.Includes(needed) ?? false;
+    public bool HasRole(ClaimsPrincipal user, Role needed) => RoleOf(user)?.Includes(needed) ?? false;
 
     private static string StampOf(Account account) =>
         Convert.ToHexString(SHA256.HashData(Encoding.UTF8.GetBytes(account.PasswordHash)), 0, 16);

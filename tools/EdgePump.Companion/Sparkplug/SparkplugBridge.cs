@@ -22,7 +22,7 @@ internal sealed class SparkplugBridge : PeriodicService
 
     private readonly SparkplugSettings _settings;
     private readonly FleetState _fleet;
-    private readonly AlarmBoard _alarms;
+    private readonly AlarmManager _alarms;
     private readonly ModelStore _models;
     private readonly TimeProvider _time;
     private readonly IMessageBus _bus;
@@ -37,10 +37,10 @@ internal sealed class SparkplugBridge : PeriodicService
     public SparkplugBridge(
         SparkplugSettings settings,
         IMessageBus bus,
-        Exposure exposure,
+        NetworkEndpoints endpoints,
         CoreServices core,
         FleetState fleet,
-        AlarmBoard alarms,
+        AlarmManager alarms,
         BurstLog bursts,
         ModelStore models,
         Store store,
@@ -61,7 +61,7 @@ internal sealed class SparkplugBridge : PeriodicService
 
         // The will needs a connection of its own. The embedded broker ends with the companion, so there a will would be
         // of no use.
-        if ((settings.Broker?.Resolve() ?? exposure.OutsideBroker) is { } address)
+        if ((settings.Broker?.Resolve() ?? endpoints.OutsideBroker) is { } address)
         {
             MqttClientOptionsBuilder client = address.ClientOptions(
                 $"edgepump-sparkplug-{settings.Group}-{settings.Node}").WithCleanSession();

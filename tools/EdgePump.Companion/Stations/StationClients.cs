@@ -4,7 +4,7 @@ using EdgePump.Companion.Sites;
 namespace EdgePump.Companion.Stations;
 
 /// <summary>
-/// For the companion's own services. What a person asks for goes through the control room, which checks their role.
+/// For the companion's own services. What a person asks for goes through the control actions, which checks their role.
 /// </summary>
 internal sealed class StationClients(IMessageBus bus, Site site, TimeProvider time)
 {

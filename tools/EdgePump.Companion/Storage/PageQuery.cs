@@ -24,6 +24,10 @@ internal sealed record PageQuery
     /// <summary>Exclusive.</summary>
     public long? ToTMs { get; init; }
 
+    /// <summary>The newest rows, or those with an id below the given one.</summary>
+    public static PageQuery Newest(int limit, long? below = null, string? station = null) =>
+        new() { NewestFirst = true, Limit = limit, After = below, Station = station };
+
     /// <param name="extra">
     /// One more condition, with <c>@</c> where its value goes. It is left out when the value is null.
     /// </param>

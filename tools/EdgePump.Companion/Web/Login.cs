@@ -58,7 +58,7 @@ internal static class Login
                     foreach (Role role in Enum.GetValues<Role>().Where(role => role.IsPerson()))
                     {
                         options.AddPolicy(role.ToString(), policy =>
-                            policy.RequireAssertion(request => users.May(request.User, role)));
+                            policy.RequireAssertion(request => users.HasRole(request.User, role)));
                     }
 
                     options.FallbackPolicy = options.DefaultPolicy = options.GetPolicy(Policies.Viewer)!;
@@ -103,17 +103,17 @@ internal static class Login
     private static async Task<IResult> LogInAsync(
         [FromForm] IFormCollection form,
         HttpContext context,
-        Doorkeeper doorkeeper,
+        Authenticator authenticator,
         AuditTrail audit,
-        Refusals refusals,
+        RejectionLog rejections,
         TimeProvider time)
     {
         string name = form["name"].ToString().Trim();
         string back = form["return_url"].ToString() is var url && IsOwnPage(url) ? url : "/";
-        if (doorkeeper.Verify(name, form["password"].ToString(), context.Caller()) is not { IsPerson: true } account)
+        if (authenticator.Verify(name, form["password"].ToString(), context.Caller()) is not { IsPerson: true } account)
         {
-            refusals.Add("login", $"The dashboard refused the login of '{name}' from {context.Caller()}.");
-            string error = doorkeeper.IsShutOut(context.Caller()) ? "wait" : "wrong";
+            rejections.Add("login", $"The dashboard refused the login of '{name}' from {context.Caller()}.");
+            string error = authenticator.IsLockedOut(context.Caller()) ? "wait" : "wrong";
             return Results.Redirect($"{PagePath}?error={error}&return_url={Uri.EscapeDataString(back)}");
         }
 

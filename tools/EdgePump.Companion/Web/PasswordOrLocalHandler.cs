@@ -16,7 +16,7 @@ namespace EdgePump.Companion.Web;
 /// </summary>
 internal sealed class PasswordOrLocalHandler(
     IOptionsMonitor<AuthenticationSchemeOptions> options, ILoggerFactory logs, UrlEncoder encoder, WebUsers users,
-    Doorkeeper doorkeeper, Refusals refusals)
+    Authenticator authenticator, RejectionLog rejections)
     : AuthenticationHandler<AuthenticationSchemeOptions>(options, logs, encoder)
 {
     public const string SchemeName = "Basic";
@@ -28,7 +28,7 @@ internal sealed class PasswordOrLocalHandler(
 
     protected override Task HandleChallengeAsync(AuthenticationProperties properties)
     {
-        if (doorkeeper.IsShutOut(Context.Caller()))
+        if (authenticator.IsLockedOut(Context.Caller()))
         {
             Response.Headers.RetryAfter = "60";
             return Answer(StatusCodes.Status429TooManyRequests, "Too many wrong passwords. Wait a minute.");
@@ -55,12 +55,12 @@ internal sealed class PasswordOrLocalHandler(
             return null;
         }
 
-        if (doorkeeper.Verify(name, password, Context.Caller()) is { } account)
+        if (authenticator.Verify(name, password, Context.Caller()) is { } account)
         {
             return WebUsers.PrincipalOf(account, SchemeName);
         }
 
-        refusals.Add("login", $"The API refused the login of '{name}' from {Context.Caller()}.");
+        rejections.Add("login", $"The API refused the login of '{name}' from {Context.Caller()}.");
         return null;
     }
 }

@@ -20,7 +20,7 @@ internal static partial class WebSetup
 
     private const int MostConnections = 1000;
 
-    public static WebApplicationBuilder CreateBuilder(Exposure exposure, DataFolder data, ILoggerProvider log)
+    public static WebApplicationBuilder CreateBuilder(NetworkEndpoints endpoints, DataFolder data, ILoggerProvider log)
     {
         WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions
         {
@@ -32,7 +32,7 @@ internal static partial class WebSetup
             .AddFilter("Microsoft", LogLevel.Error)
             .AddFilter("Microsoft.Extensions.Hosting", LogLevel.None)
             .AddFilter(typeof(PasswordOrLocalHandler).FullName, LogLevel.Error);
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => Listen(kestrel, exposure));
+        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => Listen(kestrel, endpoints));
         builder.Services.AddSingleton<IHostLifetime, CallersLifetime>();
         builder.Services.Configure<HostOptions>(host => host.ShutdownTimeout = TimeSpan.FromSeconds(3));
         builder.Services.AddDataProtection()
@@ -46,8 +46,8 @@ internal static partial class WebSetup
 
     public static void UseCompanion(this WebApplication app, Site site)
     {
-        app.UseMiddleware<BrowserGuard>();
-        app.UseStatusCodePages(BareErrors.ExplainAsync);
+        app.UseMiddleware<CrossSiteGuard>();
+        app.UseStatusCodePages(StatusCodePages.ExplainAsync);
 
         // Open pages lose their link before the server stops listening, and must not take it for one that is back.
         app.Use(
@@ -73,15 +73,15 @@ internal static partial class WebSetup
 
     static partial void MapDashboard(this WebApplication app);
 
-    private static void Listen(KestrelServerOptions kestrel, Exposure exposure)
+    private static void Listen(KestrelServerOptions kestrel, NetworkEndpoints endpoints)
     {
         kestrel.AddServerHeader = false;
         kestrel.Limits.MaxRequestBodySize = LargestRequestBytes;
         kestrel.Limits.MaxConcurrentConnections = kestrel.Limits.MaxConcurrentUpgradedConnections = MostConnections;
-        foreach (WebAddress address in exposure.Web)
+        foreach (WebAddress address in endpoints.Web)
         {
             kestrel.Listen(address.EndPoint, listener =>
-                _ = address.UsesTls ? listener.UseHttps(exposure.Certificate!) : listener);
+                _ = address.UsesTls ? listener.UseHttps(endpoints.Certificate!) : listener);
         }
     }
 

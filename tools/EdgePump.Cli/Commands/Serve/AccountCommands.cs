@@ -28,9 +28,9 @@ internal sealed class AddAccountCommand : ICliCommand
 
     public CommandGroup? Group => SiteOptions.AccountGroup;
 
-    public static void RefuseExisting(AccountBook accounts, string name, bool replace)
+    public static void RefuseExisting(AccountStore accounts, string name, bool replace)
     {
-        AccountBook.CheckName(name);
+        AccountStore.CheckName(name);
         if (accounts.Find(name) is { } account && !replace)
         {
             throw new InputException(
@@ -55,7 +55,7 @@ internal sealed class AddAccountCommand : ICliCommand
                 };
                 SiteFiles files = _site.Read(parsed);
                 using Store store = files.OpenStore();
-                var accounts = new AccountBook(store, TimeProvider.System);
+                var accounts = new AccountStore(store, TimeProvider.System);
                 RefuseExisting(accounts, name, parsed.GetValue(_replace));
                 Role role =
                     parsed.GetResult(_role) is { Implicit: true } && accounts.Find(name) is { } old
@@ -79,7 +79,7 @@ internal sealed class AddAccountCommand : ICliCommand
         return command;
     }
 
-    public static void WarnIfFirst(AccountBook accounts, Terminal terminal)
+    public static void WarnIfFirst(AccountStore accounts, Terminal terminal)
     {
         if (!accounts.HasAny)
         {
@@ -108,7 +108,7 @@ internal sealed class RemoveAccountCommand : ICliCommand
             {
                 string name = parsed.GetRequiredValue(_name);
                 using Store store = _site.Read(parsed).OpenExistingStore();
-                var accounts = new AccountBook(store, TimeProvider.System);
+                var accounts = new AccountStore(store, TimeProvider.System);
                 bool hadPeople = accounts.HasPeople;
                 await accounts.RemoveAsync(name, SiteOptions.Actor);
                 terminal.Result(parsed, new { Removed = name }, $"Removed {name}.");
@@ -135,7 +135,7 @@ internal sealed class ListAccountsCommand : ICliCommand
         command.SetAction(parsed =>
         {
             using Store store = _site.Read(parsed).OpenExistingStore();
-            IReadOnlyList<Account> accounts = new AccountBook(store, TimeProvider.System).All;
+            IReadOnlyList<Account> accounts = new AccountStore(store, TimeProvider.System).All;
             if (parsed.GetValue(CommonOptions.Json))
             {
                 terminal.Json(

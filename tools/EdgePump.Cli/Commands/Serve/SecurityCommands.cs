@@ -42,7 +42,7 @@ internal sealed class SecurityInitCommand : ICliCommand
             {
                 SiteFiles files = _site.Read(parsed);
                 using Store store = files.OpenStore();
-                var accounts = new AccountBook(store, TimeProvider.System);
+                var accounts = new AccountStore(store, TimeProvider.System);
                 AddAccountCommand.RefuseExisting(accounts, FirstAccount, replace: accounts.HasPeople);
                 var certificates = new Certificates(files.Data.TlsFolder, TimeProvider.System);
                 List<string> hosts = Hosts(certificates, parsed.GetValue(_hosts));
@@ -107,7 +107,7 @@ internal sealed class StationCredentialsCommand : ICliCommand
                 string caFile = Path.Combine(folder, "ca.pem");
                 SiteFiles files = _site.Read(parsed);
                 using Store store = files.OpenStore();
-                var accounts = new AccountBook(store, TimeProvider.System);
+                var accounts = new AccountStore(store, TimeProvider.System);
                 Check(accounts, id, passwordFile, parsed.GetValue(_replace));
 
                 // A site with a certificate of its own making also has its own CA.
@@ -137,7 +137,7 @@ internal sealed class StationCredentialsCommand : ICliCommand
         return command;
     }
 
-    private static void Check(AccountBook accounts, string id, string passwordFile, bool replace)
+    private static void Check(AccountStore accounts, string id, string passwordFile, bool replace)
     {
         if (accounts.Find(id) is { Role: not Role.Station } other)
         {
@@ -191,7 +191,7 @@ internal sealed class MosquittoCommand : ICliCommand
         {
             SiteFiles files = _site.Read(parsed);
             using Store store = files.OpenExistingStore();
-            IReadOnlyList<Account> accounts = new AccountBook(store, TimeProvider.System).All;
+            IReadOnlyList<Account> accounts = new AccountStore(store, TimeProvider.System).All;
             var export = new MosquittoExport(accounts, new AccessRules(files.Site));
             string stem = Path.GetFullPath(Path.Combine(parsed.GetRequiredValue(_out), files.Site.Id));
             PrivateFile.Write(stem + ".passwd", export.Passwords);

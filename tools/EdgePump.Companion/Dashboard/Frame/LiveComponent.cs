@@ -26,7 +26,7 @@ public abstract class LiveComponent : ComponentBase
     internal Display Display { get; set; } = null!;
 
     [Inject]
-    internal Visitor Visitor { get; set; } = null!;
+    internal CurrentUser CurrentUser { get; set; } = null!;
 
     /// <summary>Of the last <see cref="ActAsync"/>.</summary>
     internal Outcome? Outcome { get; set; }
@@ -62,7 +62,7 @@ public abstract class LiveComponent : ComponentBase
     /// <summary>
     /// For a part that reads the store: when that fails, the rest of the page must stay. Null when all went well.
     /// </summary>
-    protected static async Task<Outcome?> TroubleOfAsync(Func<Task> read)
+    protected static async Task<Outcome?> FailureOfAsync(Func<Task> read)
     {
         try
         {

@@ -28,17 +28,17 @@ internal static class RecordRoutes
             .WithTags("Audit").WithSummary("Who changed, commanded or acknowledged what.");
 
         RouteGroupBuilder alarms = api.MapGroup("/alarms").WithTags("Alarms");
-        alarms.MapGet("", ([AsParameters] PageRequest page, bool? open, AlarmBoard board) =>
+        alarms.MapGet("", ([AsParameters] PageRequest page, bool? open, AlarmManager board) =>
             page.AnswerAsync(query => board.Table.PageAsync(query, open), alarm => alarm.Id))
             .WithSummary("Alarms. An open one is still active, or not yet acknowledged.");
         alarms
-            .MapGet("/{id:long}", (long id, AlarmBoard board) => Found(board.Table.Find(id)))
+            .MapGet("/{id:long}", (long id, AlarmManager board) => Found(board.Table.Find(id)))
             .WithSummary("One alarm.");
         alarms
             .MapPost(
                 "/{id:long}/acknowledge",
-                async (long id, Acknowledgement? body, ClaimsPrincipal user, ControlRoom room) =>
-                    Found(await room.AcknowledgeAsync(user, id, body?.Note)))
+                async (long id, Acknowledgement? body, ClaimsPrincipal user, UserActions actions) =>
+                    Found(await actions.AcknowledgeAsync(user, id, body?.Note)))
             .WithSummary("Acknowledges an alarm. It needs an operator.");
 
         RouteGroupBuilder bursts = api.MapGroup("/bursts").WithTags("Bursts");

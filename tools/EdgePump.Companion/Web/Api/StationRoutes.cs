@@ -41,7 +41,7 @@ internal static class StationRoutes
         stations.MapGet("/{id}/telemetry", TelemetryRoute.ReadAsync)
             .WithSummary("Stored telemetry: samples, or each minute's or hour's mean and range.");
         stations
-            .MapPost("/{id}/config", TuneAsync)
+            .MapPost("/{id}/config", ChangeSettingsAsync)
             .WithSummary(
                 "Changes settings, all or none. It needs a technician. 422: the station refused; 503: "
                     + "it did not answer.");
@@ -59,17 +59,17 @@ internal static class StationRoutes
             "after",
             last => last.Id);
 
-    private static async Task<Results<Ok<ConfigResult>, UnprocessableEntity<ConfigResult>>> TuneAsync(
-        string id, SettingsRequest request, ClaimsPrincipal user, ControlRoom room, CancellationToken cancellation)
+    private static async Task<Results<Ok<ConfigResult>, UnprocessableEntity<ConfigResult>>> ChangeSettingsAsync(
+        string id, SettingsRequest request, ClaimsPrincipal user, UserActions actions, CancellationToken cancellation)
     {
-        ConfigResult result = await room.TuneAsync(user, id, request.Values, request.IfRevision, cancellation);
+        ConfigResult result = await actions.ChangeSettingsAsync(user, id, request.Values, request.IfRevision, cancellation);
         return result.Ok ? TypedResults.Ok(result) : TypedResults.UnprocessableEntity(result);
     }
 
     private static async Task<Results<Ok<CommandResult>, UnprocessableEntity<CommandResult>>> CommandAsync(
-        string id, CommandRequest request, ClaimsPrincipal user, ControlRoom room, CancellationToken cancellation)
+        string id, CommandRequest request, ClaimsPrincipal user, UserActions actions, CancellationToken cancellation)
     {
-        CommandResult result = await room.CommandAsync(user, id, request.Name, request.Arguments, cancellation);
+        CommandResult result = await actions.CommandAsync(user, id, request.Name, request.Arguments, cancellation);
         return result.Ok ? TypedResults.Ok(result) : TypedResults.UnprocessableEntity(result);
     }
 
@@ -77,14 +77,14 @@ internal static class StationRoutes
         string id,
         ClaimsPrincipal user,
         FleetState fleet,
-        ControlRoom room)
+        UserActions actions)
     {
         if (fleet.Find(id) is null)
         {
             return TypedResults.NotFound();
         }
 
-        room.Forget(user, id);
+        actions.Forget(user, id);
         return TypedResults.NoContent();
     }
 }

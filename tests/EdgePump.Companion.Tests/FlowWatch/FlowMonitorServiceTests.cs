@@ -10,7 +10,7 @@ using EdgePump.Companion.Tests.Support;
 
 namespace EdgePump.Companion.Tests.FlowWatch;
 
-public sealed class FlowWatchingTests
+public sealed class FlowMonitorServiceTests
 {
     [Fact]
     public async Task With_an_imported_history_a_leak_raises_one_alarm_that_its_repair_clears()

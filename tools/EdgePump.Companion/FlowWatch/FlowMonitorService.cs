@@ -7,21 +7,21 @@ using EdgePump.Companion.Modules;
 namespace EdgePump.Companion.FlowWatch;
 
 /// <summary>Watches the inflow of each of the site's zones.</summary>
-internal sealed class FlowWatching(
+internal sealed class FlowMonitorService(
     IReadOnlyList<FlowZone> zones,
     TelemetryHistory history,
-    AlarmBoard board,
+    AlarmManager board,
     BurstLog bursts,
     ModelStore models,
     TimeProvider time,
-    ILogger<FlowWatching> log) : PeriodicService(TimeSpan.FromMinutes(1), time, log)
+    ILogger<FlowMonitorService> log) : PeriodicService(TimeSpan.FromMinutes(1), time, log)
 {
     private readonly TimeProvider _time = time;
     private readonly SemaphoreSlim _oneStep = new(1);
 
-    private readonly ZoneWatcher[] _watchers =
+    private readonly ZoneMonitor[] _watchers =
     [
-        .. zones.Select(zone => new ZoneWatcher(
+        .. zones.Select(zone => new ZoneMonitor(
             zone, new StoredInflow(zone, history), new ZoneAlarms(zone, board, bursts), models, log)),
     ];
 
@@ -51,7 +51,7 @@ internal sealed class FlowWatching(
     private async Task StepEachAsync(CancellationToken stopping)
     {
         ExceptionDispatchInfo? firstFailure = null;
-        foreach (ZoneWatcher watcher in _watchers)
+        foreach (ZoneMonitor watcher in _watchers)
         {
             stopping.ThrowIfCancellationRequested();
             try

@@ -4,14 +4,14 @@ using EdgePump.Companion.Storage;
 namespace EdgePump.Companion.Security;
 
 /// <summary>The site's accounts. They are read from memory, so logins go on while the database is away.</summary>
-internal sealed class AccountBook
+internal sealed class AccountStore
 {
     private readonly Store _store;
     private readonly TimeProvider _time;
     private readonly Lock _refreshing = new();
     private volatile Dictionary<string, Account> _accounts = [];
 
-    public AccountBook(Store store, TimeProvider time)
+    public AccountStore(Store store, TimeProvider time)
     {
         _store = store;
         _time = time;

@@ -4,8 +4,8 @@ using EdgePump.Companion.Modules;
 namespace EdgePump.Companion.Plans;
 
 /// <summary>Raises an alarm while the system is not doing what the approved plan says.</summary>
-internal sealed class PlanWatching(
-    PlanDesk desk, PresentState present, AlarmBoard alarms, TimeProvider time, ILogger<PlanWatching> log)
+internal sealed class PlanDeviationMonitor(
+    PlanApproval approval, PlanInputs present, AlarmManager alarms, TimeProvider time, ILogger<PlanDeviationMonitor> log)
     : PeriodicService(TimeSpan.FromMinutes(1), time, log)
 {
     // Shares of a reservoir's range.
@@ -25,7 +25,7 @@ internal sealed class PlanWatching(
             return Task.CompletedTask;
         }
 
-        string[] reasons = desk.InForce is not { } plan
+        string[] reasons = approval.InForce is not { } plan
             ? []
             :
             [

@@ -9,7 +9,7 @@ namespace EdgePump.Companion.FlowWatch;
 /// <summary>
 /// Watches one zone live: trains when there is enough history, feeds the watch each stored step, and saves it.
 /// </summary>
-internal sealed class ZoneWatcher(FlowZone zone, StoredInflow inflow, ZoneAlarms alarms, ModelStore models, ILogger log)
+internal sealed class ZoneMonitor(FlowZone zone, StoredInflow inflow, ZoneAlarms alarms, ModelStore models, ILogger log)
 {
     private const long HistoryS = 126L * FlowSeries.DayS;
     private const int ShownS = 2 * FlowSeries.DayS;

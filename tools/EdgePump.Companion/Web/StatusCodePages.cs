@@ -9,7 +9,7 @@ namespace EdgePump.Companion.Web;
 /// <summary>
 /// Explains the errors that would have no body: with a page for a person, and a <c>detail</c> for a program.
 /// </summary>
-internal static class BareErrors
+internal static class StatusCodePages
 {
     public static Task ExplainAsync(StatusCodeContext error)
     {

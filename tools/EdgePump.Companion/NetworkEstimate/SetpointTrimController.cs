@@ -10,8 +10,8 @@ namespace EdgePump.Companion.NetworkEstimate;
 /// Shifts stations' head-loss-curve setpoints until the lowest estimated pressure sits at its minimum. Whenever there
 /// is a doubt it sends nothing, and the last trim expires at the station.
 /// </summary>
-internal sealed class SetpointTrims(
-    EstimateSettings settings, FleetState fleet, StationClients clients, AlarmBoard alarms, TimeProvider time)
+internal sealed class SetpointTrimController(
+    EstimateSettings settings, FleetState fleet, StationClients clients, AlarmManager alarms, TimeProvider time)
 {
     public const string AlarmKind = "estimated_low_pressure";
     public const int LifetimeSteps = 3;

@@ -7,13 +7,13 @@ namespace EdgePump.Companion.NetworkEstimate;
 /// <summary>
 /// Averages each sensor's good telemetry over a step, which takes out the waves that a steady model cannot follow.
 /// </summary>
-internal sealed class StepReadings
+internal sealed class TelemetryAverager
 {
     private readonly ILookup<string, LiveSensor> _sensors;
     private readonly Lock _gate = new();
     private Dictionary<LiveSensor, (double Sum, int Count)> _sums = [];
 
-    public StepReadings(EstimateSettings settings, FleetState fleet)
+    public TelemetryAverager(EstimateSettings settings, FleetState fleet)
     {
         _sensors = settings.Sensors.ToLookup(sensor => sensor.Station);
         fleet.TelemetryReceived += Add;

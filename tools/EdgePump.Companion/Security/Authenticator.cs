@@ -6,7 +6,7 @@ using System.Text;
 namespace EdgePump.Companion.Security;
 
 /// <summary>Checks passwords for the web and the broker, and shuts out an address that keeps guessing.</summary>
-internal sealed class Doorkeeper(AccountBook accounts, TimeProvider time)
+internal sealed class Authenticator(AccountStore accounts, TimeProvider time)
 {
     public const int MostFailures = 10;
 
@@ -21,7 +21,7 @@ internal sealed class Doorkeeper(AccountBook accounts, TimeProvider time)
     private readonly Dictionary<IPAddress, int> _attempts = [];
     private long _windowStartMs;
 
-    public bool IsShutOut(IPAddress from) => Count(from, 0) >= MostFailures;
+    public bool IsLockedOut(IPAddress from) => Count(from, 0) >= MostFailures;
 
     /// <summary>Null for a wrong name or password, and for any person while their address is shut out.</summary>
     public Account? Verify(string name, string password, IPAddress from)
@@ -34,7 +34,7 @@ internal sealed class Doorkeeper(AccountBook accounts, TimeProvider time)
             return Passwords.Verify(password, account.PasswordHash) ? account : null;
         }
 
-        if (IsShutOut(from))
+        if (IsLockedOut(from))
         {
             return null;
         }

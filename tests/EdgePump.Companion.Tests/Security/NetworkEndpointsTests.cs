@@ -12,7 +12,7 @@ using Microsoft.Extensions.Time.Testing;
 
 namespace EdgePump.Companion.Tests.Security;
 
-public sealed class ExposureTests(ExposureTests.SiteCertificates tls) : IClassFixture<ExposureTests.SiteCertificates>
+public sealed class NetworkEndpointsTests(NetworkEndpointsTests.SiteCertificates tls) : IClassFixture<NetworkEndpointsTests.SiteCertificates>
 {
     // These only ask the guard: nothing is ever opened beyond loopback.
     [Theory]
@@ -33,8 +33,8 @@ public sealed class ExposureTests(ExposureTests.SiteCertificates tls) : IClassFi
         using Store store = new DataFolder(folder.Root).OpenStore(site, NullLogger.Instance);
 
         InputException refusal = Assert.Throws<InputException>(() =>
-            new Exposure(options, new DataFolder(folder.Root)).RequireAccounts(
-                new AccountBook(store, TimeProvider.System)));
+            new NetworkEndpoints(options, new DataFolder(folder.Root)).RequireAccounts(
+                new AccountStore(store, TimeProvider.System)));
 
         Assert.Contains(reason, refusal.Message);
     }
@@ -42,11 +42,11 @@ public sealed class ExposureTests(ExposureTests.SiteCertificates tls) : IClassFi
     [Fact]
     public void By_default_everything_is_on_loopback()
     {
-        var exposure = new Exposure(new CompanionOptions(new Site("demo"), "data"), new DataFolder("data"));
+        var endpoints = new NetworkEndpoints(new CompanionOptions(new Site("demo"), "data"), new DataFolder("data"));
 
         Assert.Equal(
             ["127.0.0.1:8080", "127.0.0.1:1883"],
-            [exposure.Web.Single().EndPoint.ToString(), exposure.BrokerListen.ToString()]);
+            [endpoints.Web.Single().EndPoint.ToString(), endpoints.BrokerListen.ToString()]);
     }
 
     [Fact]
@@ -97,9 +97,9 @@ public sealed class ExposureTests(ExposureTests.SiteCertificates tls) : IClassFi
             $"[tls]\ncertificate_file = '{tls.Files.ServerFile}'\nkey_file = '{tls.Files.ServerKeyFile}'",
             options => options with { Urls = ["https://127.0.0.1:0"], Bus = new InMemoryBus(), Time = time });
 
-        await Wait.UntilAsync(() => companion.Get<AlarmBoard>().Open.Count > 0, "the alarm");
+        await Wait.UntilAsync(() => companion.Get<AlarmManager>().Open.Count > 0, "the alarm");
 
-        Assert.Equal("certificate", companion.Get<AlarmBoard>().Open.Single().Kind);
+        Assert.Equal("certificate", companion.Get<AlarmManager>().Open.Single().Kind);
     }
 
     public sealed class SiteCertificates : IDisposable

@@ -9,7 +9,7 @@ using Microsoft.Extensions.DependencyInjection;
 namespace EdgePump.Companion.Web;
 
 /// <summary>Keeps other web sites, open in the operator's browser, from using the companion.</summary>
-internal sealed class BrowserGuard(RequestDelegate next, WebUsers users, Refusals refusals)
+internal sealed class CrossSiteGuard(RequestDelegate next, WebUsers users, RejectionLog rejections)
 {
     // Plotly sets styles inline, and exports pictures through data and blob addresses.
     private const string ContentPolicy =
@@ -27,7 +27,7 @@ internal sealed class BrowserGuard(RequestDelegate next, WebUsers users, Refusal
             return next(context);
         }
 
-        refusals.Add("origin", $"A request from {context.Connection.RemoteIpAddress} was refused. {objection}");
+        rejections.Add("origin", $"A request from {context.Connection.RemoteIpAddress} was refused. {objection}");
         return Results.Problem(objection, statusCode: StatusCodes.Status403Forbidden).ExecuteAsync(context);
     }
 

@@ -7,13 +7,13 @@ using EdgePump.Hydraulics;
 namespace EdgePump.Companion.NetworkEstimate;
 
 /// <summary>Runs the demand filter on the stations' telemetry.</summary>
-internal sealed class LiveEstimating(
+internal sealed class NetworkEstimateService(
     EstimateSettings settings,
-    StepReadings readings,
-    SetpointTrims trims,
+    TelemetryAverager readings,
+    SetpointTrimController trims,
     Site site,
     TimeProvider time,
-    ILogger<LiveEstimating> log
+    ILogger<NetworkEstimateService> log
 ) : PeriodicService(TimeSpan.FromSeconds(settings.StepS), time, log)
 {
     public const int SettlingSteps = 12;

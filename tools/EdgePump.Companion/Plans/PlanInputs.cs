@@ -14,7 +14,7 @@ namespace EdgePump.Companion.Plans;
 /// Poses the system as it is now: levels and pumps from the stations, and what today has used from their stored
 /// minutes.
 /// </summary>
-internal sealed class PresentState(
+internal sealed class PlanInputs(
     PlanningSettings settings,
     FleetState fleet,
     TelemetryHistory history,
@@ -48,7 +48,7 @@ internal sealed class PresentState(
         select $"{reservoir.Id} is {(levelM is null ? "not measured" : $"at {levelM:0.00} m")} where the plan has {plannedM:0.00} m";
 
     /// <exception cref="CannotCompleteException">A level is not known.</exception>
-    public async Task<PlanRequest> PoseAsync(long startS)
+    public async Task<PlanRequest> BuildRequestAsync(long startS)
     {
         double[] levelsM =
         [
@@ -116,7 +116,7 @@ internal sealed class PresentState(
     // A watched flow zone of the same id has a fresher forecast than the system's file.
     private double[] Forecast(int zone, Horizon horizon, double[] statedM3h)
     {
-        IReadOnlyList<ForecastSample> samples = services.GetService<FlowWatching>()?.Zones.FirstOrDefault(watched =>
+        IReadOnlyList<ForecastSample> samples = services.GetService<FlowMonitorService>()?.Zones.FirstOrDefault(watched =>
             watched.Id == System.Zones[zone].Id)?.Forecast ?? [];
         var forecast = new Timeline(
             samples.Select(sample => sample.TMs / 1000.0),

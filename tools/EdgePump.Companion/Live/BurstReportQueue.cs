@@ -8,7 +8,7 @@ namespace EdgePump.Companion.Live;
 /// Feeds the stations' reports to a <see cref="BurstWatch"/>. They come on any thread and only queue up, so that
 /// locating, which may take seconds, never holds up the broker. <see cref="Update"/> does the work.
 /// </summary>
-internal sealed class BurstService
+internal sealed class BurstReportQueue
 {
     private const int MostWaiting = 100_000;
     private const double SilentAfterS = 5;
@@ -20,7 +20,7 @@ internal sealed class BurstService
     private readonly OrderedDictionary<(string Sensor, double TimeS), EventKey> _keys = [];
     private readonly Dictionary<(string Station, string Sensor), Listener> _sensors;
 
-    public BurstService(BurstSite site, TimeProvider time)
+    public BurstReportQueue(BurstSite site, TimeProvider time)
     {
         _watch = new BurstWatch(site);
         _time = time;

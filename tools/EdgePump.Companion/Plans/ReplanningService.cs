@@ -5,10 +5,10 @@ using EdgePump.Planning;
 namespace EdgePump.Companion.Plans;
 
 /// <summary>
-/// Keeps a fresh proposal. It sends nothing: only <see cref="PlanDesk"/> does, when a person says so.
+/// Keeps a fresh proposal. It sends nothing: only <see cref="PlanApproval"/> does, when a person says so.
 /// </summary>
-internal sealed class Replanning(
-    PlanningSettings settings, PresentState present, AlarmBoard alarms, TimeProvider time, ILogger<Replanning> log)
+internal sealed class ReplanningService(
+    PlanningSettings settings, PlanInputs present, AlarmManager alarms, TimeProvider time, ILogger<ReplanningService> log)
     : PeriodicService(TimeSpan.FromMinutes(1), time, log)
 {
     // A plan made this soon after a step began counts from that step, and so keeps in line with the tariff's hours.
@@ -73,7 +73,7 @@ internal sealed class Replanning(
         DateTimeOffset now = _time.GetUtcNow();
         long nowS = now.ToUnixTimeSeconds();
         long stepStartS = settings.File.StepStartS(now);
-        PlanRequest request = await present.PoseAsync(nowS - stepStartS <= GraceS ? stepStartS : nowS - (nowS % 60));
+        PlanRequest request = await present.BuildRequestAsync(nowS - stepStartS <= GraceS ? stepStartS : nowS - (nowS % 60));
         Volatile.Write(ref _dueS,
             Math.Max(stepStartS + settings.ReplanS, nowS + Math.Min(settings.ReplanS, settings.File.StepS) - GraceS));
         (Plan plan, double easedShare) = await Task.Factory.StartNew(

@@ -6,7 +6,7 @@ namespace EdgePump.Companion.Alarms;
 /// <summary>
 /// The open alarms. They live in memory, so they can be raised and seen even while the store cannot be written.
 /// </summary>
-internal sealed class AlarmBoard
+internal sealed class AlarmManager
 {
     private const int LongestText = 500;
 
@@ -17,7 +17,7 @@ internal sealed class AlarmBoard
     private readonly Dictionary<AlarmKey, Alarm> _open = [];
     private long _lastId;
 
-    public AlarmBoard(Store store, AuditTrail audit, TimeProvider time)
+    public AlarmManager(Store store, AuditTrail audit, TimeProvider time)
     {
         _site = store.Site;
         _audit = audit;

@@ -10,11 +10,11 @@ namespace EdgePump.Companion.Hosting;
 /// <summary>
 /// Where the companion listens and connects. Anything beyond loopback is refused without TLS and accounts.
 /// </summary>
-internal sealed class Exposure
+internal sealed class NetworkEndpoints
 {
     private const string Remedy = "Run 'edgepump security init' first.";
 
-    public Exposure(CompanionOptions options, DataFolder data)
+    public NetworkEndpoints(CompanionOptions options, DataFolder data)
     {
         BrokerSettings broker = options.Site.Broker;
         Web = [.. (options.Urls ?? options.Site.Urls).Select(WebAddress.Parse)];
@@ -58,7 +58,7 @@ internal sealed class Exposure
 
     public X509Certificate2? Certificate { get; }
 
-    public void RequireAccounts(AccountBook accounts)
+    public void RequireAccounts(AccountStore accounts)
     {
         if ((!WebIsOnLoopback && !accounts.HasPeople) || (!BrokerIsOnLoopback && !accounts.HasAny))
         {

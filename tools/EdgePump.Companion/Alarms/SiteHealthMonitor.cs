@@ -12,9 +12,9 @@ namespace EdgePump.Companion.Alarms;
 /// Raises the alarms that no station can raise itself: it has gone silent, its clock is poor, the broker or the store
 /// has failed.
 /// </summary>
-internal sealed class SiteWatch(
-    Site site, FleetState fleet, AlarmBoard board, IMessageBus bus, Store store, Exposure exposure,
-    TimeProvider time, ILogger<SiteWatch> log)
+internal sealed class SiteHealthMonitor(
+    Site site, FleetState fleet, AlarmManager board, IMessageBus bus, Store store, NetworkEndpoints endpoints,
+    TimeProvider time, ILogger<SiteHealthMonitor> log)
     : PeriodicService(TimeSpan.FromSeconds(1), time, log)
 {
     private static readonly TimeSpan CertificateNotice = TimeSpan.FromDays(60);
@@ -63,7 +63,7 @@ internal sealed class SiteWatch(
         : null;
 
     private string? CertificateProblem() =>
-        exposure.Certificate?.NotAfter.ToUniversalTime() is { } expiry
+        endpoints.Certificate?.NotAfter.ToUniversalTime() is { } expiry
         && expiry < _time.GetUtcNow().UtcDateTime + CertificateNotice
             ? $"Stations cannot connect after {expiry:yyyy-MM-dd}, when the server certificate expires. "
                 + $"Renew it, and restart."

@@ -6,7 +6,7 @@ namespace EdgePump.Companion.Located;
 /// <summary>
 /// Locates a made-up burst and throws the answer away, so that the first real one does not wait for the compiler.
 /// </summary>
-internal static class Rehearsal
+internal static class LocatorWarmUp
 {
     private const double WaveSpeedMs = 1000;
 

@@ -6,12 +6,12 @@ namespace EdgePump.Companion.Dashboard.Frame;
 /// <summary>
 /// The person at one open page. What they may do decides only what is shown: the control room checks each action.
 /// </summary>
-internal sealed class Visitor(WebUsers users)
+internal sealed class CurrentUser(WebUsers users)
 {
-    public ClaimsPrincipal User { get; set; } = new();
+    public ClaimsPrincipal Principal { get; set; } = new();
 
     /// <summary>Null once the account has gone, or its password has changed.</summary>
-    public Role? Role => users.RoleOf(User);
+    public Role? Role => users.RoleOf(Principal);
 
-    public bool May(Role needed) => users.May(User, needed);
+    public bool HasRole(Role needed) => users.HasRole(Principal, needed);
 }

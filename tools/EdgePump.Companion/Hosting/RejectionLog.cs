@@ -6,7 +6,7 @@ namespace EdgePump.Companion.Hosting;
 /// Counts what was refused or ignored. Each kind is logged at most once in ten seconds, so that a flood cannot fill the
 /// log.
 /// </summary>
-internal sealed class Refusals(TimeProvider time, ILogger<Refusals> log)
+internal sealed class RejectionLog(TimeProvider time, ILogger<RejectionLog> log)
 {
     private const long QuietMs = 10_000;
 

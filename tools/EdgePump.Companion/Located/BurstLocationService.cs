@@ -7,22 +7,22 @@ using EdgePump.Companion.Stations;
 namespace EdgePump.Companion.Located;
 
 /// <summary>Runs burst location in real time.</summary>
-internal sealed class BurstLocating : PeriodicService
+internal sealed class BurstLocationService : PeriodicService
 {
     /// <summary>How far back a start reads the store, so that a burst during a restart is still located.</summary>
     public static readonly TimeSpan Replayed = TimeSpan.FromHours(1);
 
-    private readonly BurstService? _service;
+    private readonly BurstReportQueue? _service;
     private readonly BurstLog _bursts;
     private readonly ILogger _log;
     private bool _isRehearsed;
 
-    public BurstLocating(
+    public BurstLocationService(
         CoreServices core,
         BurstLog bursts,
         EventLog events,
         TimeProvider time,
-        ILogger<BurstLocating> log)
+        ILogger<BurstLocationService> log)
         : base(TimeSpan.FromMilliseconds(200), time, log)
     {
         _service = core.Bursts;
@@ -53,7 +53,7 @@ internal sealed class BurstLocating : PeriodicService
         if (_service is not null && !_isRehearsed)
         {
             _isRehearsed = true;
-            Rehearsal.Run();
+            LocatorWarmUp.Run();
         }
 
         foreach (PressureEvent happened in _service?.Update() ?? [])

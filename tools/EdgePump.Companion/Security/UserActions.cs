@@ -14,18 +14,18 @@ internal sealed class NotAllowedException(string message) : Exception(message);
 /// Everything a person can change, from a page or the API. Each method checks their role, and throws and records a
 /// <see cref="NotAllowedException"/> when it is not enough. Their account's name goes into the audit trail.
 /// </summary>
-internal sealed class ControlRoom(
+internal sealed class UserActions(
     Site site,
     WebUsers users,
     StationClients stations,
     FleetState fleet,
-    AlarmBoard alarms,
+    AlarmManager alarms,
     StationAlarms stationAlarms,
     AuditTrail audit,
     Store store,
     TimeProvider time)
 {
-    public Task<ConfigResult> TuneAsync(
+    public Task<ConfigResult> ChangeSettingsAsync(
         ClaimsPrincipal user, string station, IReadOnlyDictionary<string, object> values, long? ifRevision = null,
         CancellationToken cancellation = default)
     {
@@ -72,7 +72,7 @@ internal sealed class ControlRoom(
     public string Require(ClaimsPrincipal user, Role needed, string doing, string? station)
     {
         string name = user.Identity?.Name ?? "anonymous";
-        if (users.May(user, needed))
+        if (users.HasRole(user, needed))
         {
             return name;
         }

@@ -7,7 +7,7 @@ using Xunit.Abstractions;
 
 namespace EdgePump.Companion.Tests.NetworkEstimate;
 
-public class LiveEstimatingTests(ITestOutputHelper output)
+public class NetworkEstimateServiceTests(ITestOutputHelper output)
 {
     [Theory]
     [InlineData(130, 19)]
@@ -17,7 +17,7 @@ public class LiveEstimatingTests(ITestOutputHelper output)
         double trueC, double minimumM)
     {
         await using TrimmedZone zone = await TrimmedZone.StartAsync(minimumM, trueC);
-        await zone.RunAsync(LiveEstimating.SettlingSteps - 1);
+        await zone.RunAsync(NetworkEstimateService.SettlingSteps - 1);
         Assert.Empty(zone.SentM);
         await zone.RunAsync(60);
         output.WriteLine(
@@ -44,7 +44,7 @@ public class LiveEstimatingTests(ITestOutputHelper output)
         await using TrimmedZone zone = await TrimmedZone.StartAsync(minimumM: 40, stationBandM: 3);
         await zone.RunAsync(30);
         Assert.Equal(3, zone.SentM.Max());
-        Assert.Contains(zone.Companion.Get<AlarmBoard>().Open, alarm => alarm.Kind == SetpointTrims.AlarmKind);
+        Assert.Contains(zone.Companion.Get<AlarmManager>().Open, alarm => alarm.Kind == SetpointTrimController.AlarmKind);
     }
 
     [Theory]
@@ -59,7 +59,7 @@ public class LiveEstimatingTests(ITestOutputHelper output)
         zone.LoggerQuality = quality;
         zone.LoggerErrorM = errorM;
         zone.Loop = loop;
-        await zone.RunAsync(SetpointTrims.LifetimeSteps);
+        await zone.RunAsync(SetpointTrimController.LifetimeSteps);
         Assert.Equal((0, 0), (zone.TrimM, zone.Status.Trims[0].OffsetM));
         Assert.Contains(reason, zone.Status.Trims[0].Held);
     }

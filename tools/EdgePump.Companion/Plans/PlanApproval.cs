@@ -12,10 +12,10 @@ namespace EdgePump.Companion.Plans;
 /// <summary>
 /// What people do with plans. Each act checks their role, and approval and withdrawal go into the audit trail.
 /// </summary>
-internal sealed class PlanDesk(
-    Replanning replanning,
-    PresentState present,
-    ControlRoom room,
+internal sealed class PlanApproval(
+    ReplanningService replanning,
+    PlanInputs present,
+    UserActions actions,
     FleetState fleet,
     AuditTrail audit,
     ModelStore models,
@@ -42,7 +42,7 @@ internal sealed class PlanDesk(
 
     public async Task<LivePlan> ReplanAsync(ClaimsPrincipal user, CancellationToken cancellation = default)
     {
-        room.Require(user, Role.Operator, "make a plan", station: null);
+        actions.Require(user, Role.Operator, "make a plan", station: null);
         return await replanning.ReplanAsync(cancellation)
             ?? throw new CannotCompleteException(replanning.Problem ?? "There is no plan.");
     }
@@ -54,7 +54,7 @@ internal sealed class PlanDesk(
     public Task<LivePlan> ApproveAsync(ClaimsPrincipal user, long id) =>
         OneAtATimeAsync(async () =>
         {
-            string by = room.Require(user, Role.Technician, "approve a plan", station: null);
+            string by = actions.Require(user, Role.Technician, "approve a plan", station: null);
             LivePlan plan =
                 replanning.Proposal is { } latest && latest.Id == id
                     ? latest
@@ -76,7 +76,7 @@ internal sealed class PlanDesk(
     /// <summary>The plan stays on show while any station may still be following it.</summary>
     public Task<Delivery[]> WithdrawAsync(ClaimsPrincipal user) => OneAtATimeAsync(async () =>
     {
-        string by = room.Require(user, Role.Technician, "withdraw a plan", station: null);
+        string by = actions.Require(user, Role.Technician, "withdraw a plan", station: null);
         LivePlan plan = InForce ?? throw new InputException("No plan is in force.");
         Delivery[] deliveries =
             await Task.WhenAll(plan.Stations.Select(schedule => SendAsync(user, schedule.Station, "abort", null)));
@@ -117,7 +117,7 @@ internal sealed class PlanDesk(
     {
         try
         {
-            CommandResult result = await room.CommandAsync(user, station, command, arguments);
+            CommandResult result = await actions.CommandAsync(user, station, command, arguments);
             return new Delivery(station, result.Ok, result.Reason);
         }
         catch (CannotCompleteException silence)

@@ -7,7 +7,7 @@ namespace EdgePump.Companion.Security;
 /// <summary>
 /// Makes a change of accounts count in the running companion, and ends the broker sessions that it takes away.
 /// </summary>
-internal sealed class AccountWatch(AccountBook accounts, IMessageBus bus, TimeProvider time, ILogger<AccountWatch> log)
+internal sealed class AccountRefreshService(AccountStore accounts, IMessageBus bus, TimeProvider time, ILogger<AccountRefreshService> log)
     : PeriodicService(TimeSpan.FromSeconds(2), time, log)
 {
     public override Task StepAsync(CancellationToken stopping)

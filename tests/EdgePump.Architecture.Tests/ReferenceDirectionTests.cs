@@ -5,7 +5,7 @@ public class ReferenceDirectionTests
     private static readonly string[] Shared = ["Control", "Sensing", "Protocol"];
     private static readonly string[] Portable = [.. Shared, "Station"];
     private static readonly string[] Foundations = ["Hydraulics", "Tables"];
-    private static readonly string[] Estimators = ["Bursts", "Estimation", "Planning"];
+    private static readonly string[] Estimators = ["ZoneFlow", "Bursts", "Estimation", "Planning"];
     private static readonly string[] Services = ["Companion", "Simulation"];
 
     private static readonly (string[] Projects, string[] MayUse)[] Layers =
@@ -18,7 +18,8 @@ public class ReferenceDirectionTests
         (["Common"], []),
         (["Mqtt"], ["Common"]),
         (Foundations, ["Common", .. Foundations]),
-        (Estimators, [.. Shared, "Common", .. Foundations, .. Estimators]),
+        (["ZoneFlow"], ["Common", "Tables"]),
+        (["Bursts", "Estimation", "Planning"], [.. Shared, "Common", .. Foundations, "ZoneFlow"]),
         (Services, [.. Portable, "Common", "Mqtt", .. Foundations, .. Estimators]),
         (["Cli"], [.. Portable, "Common", "Mqtt", .. Foundations, .. Estimators, .. Services]),
     ];
@@ -37,6 +38,8 @@ public class ReferenceDirectionTests
     [InlineData("Linux", "Companion")]
     [InlineData("Common", "Tables")]
     [InlineData("Hydraulics", "Bursts")]
+    [InlineData("ZoneFlow", "Bursts")]
+    [InlineData("Planning", "Bursts")]
     [InlineData("Bursts", "Companion")]
     [InlineData("Companion", "Simulation")]
     [InlineData("Simulation", "Cli")]

@@ -1,9 +1,9 @@
 using EdgePump.Bursts.Flow;
 using EdgePump.Bursts.Flow.Watching;
 using EdgePump.Common;
-using static EdgePump.Bursts.Tests.Flow.Town;
+using static EdgePump.ZoneFlow.Tests.Town;
 
-namespace EdgePump.Bursts.Tests.Flow;
+namespace EdgePump.ZoneFlow.Tests;
 
 public sealed class InflowWatchTests
 {

@@ -1,14 +1,14 @@
 using EdgePump.Bursts.Flow;
 using EdgePump.Bursts.Flow.Watching;
 using EdgePump.Common;
-using static EdgePump.Bursts.Tests.Flow.Town;
+using static EdgePump.ZoneFlow.Tests.Town;
 
-namespace EdgePump.Bursts.Tests.Flow;
+namespace EdgePump.ZoneFlow.Tests;
 
 public sealed class SavedWatchTests
 {
     private static string Version1 =>
-        File.ReadAllText(Repository.PathOf("tests/EdgePump.Bursts.Tests/Flow/watch-v1.json"));
+        File.ReadAllText(Repository.PathOf("tests/EdgePump.ZoneFlow.Tests/watch-v1.json"));
 
     [Fact]
     public void A_restart_every_day_changes_no_alarm()

@@ -2,7 +2,7 @@ using EdgePump.Bursts.Flow.Watching;
 using MathNet.Numerics;
 using MathNet.Numerics.LinearAlgebra;
 
-namespace EdgePump.Bursts.Tests.Flow;
+namespace EdgePump.ZoneFlow.Tests;
 
 public sealed class KernelRidgeTests
 {

@@ -2,7 +2,7 @@ using EdgePump.Bursts.Flow;
 using EdgePump.Bursts.Flow.Watching;
 using EdgePump.Tables;
 
-namespace EdgePump.Bursts.Tests.Flow;
+namespace EdgePump.ZoneFlow.Tests;
 
 /// <summary>
 /// A simulated zone of about 100 m3/h. Day 0 is Monday 19 February 2024, and the clocks go forward on day 41.

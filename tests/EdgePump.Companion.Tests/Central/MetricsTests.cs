@@ -9,9 +9,18 @@ public sealed class MetricsTests
     [Fact]
     public async Task The_metrics_are_word_for_word_those_of_release_0_1_0()
     {
-        await using TestCompanion companion = await TestCompanion.StartAsync(time: new FakeTimeProvider(District.Start));
+        await using TestCompanion companion = await TestCompanion.StartAsync(
+            time: new FakeTimeProvider(District.Start));
         companion.Bus.Send("gone/status", new { Online = false });
-        companion.Bus.Send("north/telemetry", new { DischargeM = 52.125, EndM = 0.1, FlowM3h = 1_234_567, SpeedPct = 0 });
+        companion.Bus.Send(
+            "north/telemetry",
+            new
+            {
+                DischargeM = 52.125,
+                EndM = 0.1,
+                FlowM3h = 1_234_567,
+                SpeedPct = 0,
+            });
         companion.Bus.Send("south/telemetry", new { EndM = -1.5, ClockUncertaintyMs = 0.001 });
         companion.Bus.Send("south/telemetry", "not an object");
         companion.Bus.Send("north/event", new { Boot = 1, Seq = 1, Kind = "pump_start" });

@@ -1,5 +1,3 @@
-using System.Globalization;
-using System.Text;
 using EdgePump.Companion.Alarms;
 using EdgePump.Companion.Broker;
 using EdgePump.Companion.Fleet;
@@ -9,11 +7,13 @@ using EdgePump.Companion.Live;
 using EdgePump.Companion.Located;
 using EdgePump.Companion.Messaging;
 using EdgePump.Companion.Storage;
+using Prometheus;
 
 namespace EdgePump.Companion.Central;
 
 /// <summary>
-/// What <c>/metrics</c> shows, in Prometheus' text format. Labels are ids and fixed words, which need no escaping.
+/// The Prometheus metrics at <c>/metrics</c>. Each scrape fills a new registry from the present state, so a station
+/// that has gone silent has no values, and none of the library's default metrics appear.
 /// </summary>
 internal sealed class SiteMetrics(
     FleetState fleet, AlarmManager alarms, BurstLog bursts, RejectionLog rejections, IMessageBus bus, Store store)
@@ -23,82 +23,99 @@ internal sealed class SiteMetrics(
     private static readonly string[] StationSignals =
         ["discharge_m", "end_m", "setpoint_m", "level_m", "flow_m3h", "speed_pct", "clock_uncertainty_ms"];
 
-    private long _telemetry;
-    private long _events;
-    private long _bursts;
+    private long _telemetryCount;
+    private long _eventCount;
+    private long _burstCount;
 
+    /// <summary>Starts counting the stations' messages and the bursts.</summary>
     public void Follow(CoreServices core)
     {
-        core.Feed.TelemetryReceived += (_, _) => Interlocked.Increment(ref _telemetry);
-        core.Events.Received += _ => Interlocked.Increment(ref _events);
-        bursts.Changed += burst => Interlocked.Add(ref _bursts, burst.Revision == 1 ? 1 : 0);
+        core.Feed.TelemetryReceived += (_, _) => Interlocked.Increment(ref _telemetryCount);
+        core.Events.Received += _ => Interlocked.Increment(ref _eventCount);
+        bursts.Changed += burst => Interlocked.Add(ref _burstCount, burst.Revision == 1 ? 1 : 0);
     }
 
-    public string Scrape()
+    public Task WriteAsync(Stream output, CancellationToken cancellation)
     {
-        var text = new StringBuilder();
-        IReadOnlyList<Alarm> open = alarms.Open;
-        Write(
-            text,
-            "process_cpu_seconds_total",
-            "Processor time since the start.",
-            Environment.CpuUsage.TotalTime.TotalSeconds);
-        Write(text, "process_resident_memory_bytes", "Memory in use.", Environment.WorkingSet);
-        Write(text, "edgepump_broker_connected", "1 while the broker can be used.", bus.IsConnected ? 1 : 0);
-        Write(
-            text,
+        CollectorRegistry registry = Metrics.NewCustomRegistry();
+        MetricFactory metrics = Metrics.WithCustomRegistry(registry);
+        AddProcess(metrics);
+        AddBrokerAndStore(metrics);
+        AddAlarms(metrics);
+        AddTotals(metrics);
+        AddStations(metrics);
+        return registry.CollectAndExportAsTextAsync(output, cancellation);
+    }
+
+    private static void AddProcess(MetricFactory metrics)
+    {
+        metrics.CreateCounter("process_cpu_seconds_total", "Processor time since the start.")
+            .IncTo(Environment.CpuUsage.TotalTime.TotalSeconds);
+        metrics.CreateGauge("process_resident_memory_bytes", "Memory in use.").Set(Environment.WorkingSet);
+    }
+
+    private void AddBrokerAndStore(MetricFactory metrics)
+    {
+        metrics.CreateGauge("edgepump_broker_connected", "1 while the broker can be used.")
+            .Set(bus.IsConnected ? 1 : 0);
+        Gauge clients = metrics.CreateGauge(
             "edgepump_broker_clients",
             "Connections to the embedded broker.",
-            (bus as EmbeddedBroker)?.Connections);
-        Write(text, "edgepump_store_writable", "1 while the store can be written.", store.Problem is null ? 1 : 0);
-        Write(text, "edgepump_store_writes_waiting", "Writes that wait for the store.", store.WritesWaiting);
-        Write(text, "edgepump_alarms_active", "Alarms whose cause is still there.", open.Count(alarm => alarm.Active));
-        Write(
-            text,
-            "edgepump_alarms_unacknowledged",
-            "Alarms that nobody has acknowledged.",
-            open.Count(alarm => !alarm.Acknowledged));
-        Write(text, "edgepump_telemetry_total", "Telemetry messages since the start.", _telemetry);
-        Write(text, "edgepump_events_total", "Events since the start, without repeats.", _events);
-        Write(text, "edgepump_bursts_total", "Bursts since the start.", _bursts);
-        Write(text, "edgepump_refusals_total", "Logins, messages and requests refused or ignored.",
-            rejections.Counts.Select(kind => ($"{{kind=\"{kind.Kind}\"}}", (double?)kind.Count)));
-        WriteStations(text, fleet.Stations);
-        return text.ToString();
+            new GaugeConfiguration { SuppressInitialValue = true });
+        if (bus is EmbeddedBroker broker)
+        {
+            clients.Set(broker.Connections);
+        }
+
+        metrics.CreateGauge("edgepump_store_writable", "1 while the store can be written.")
+            .Set(store.Problem is null ? 1 : 0);
+        metrics.CreateGauge("edgepump_store_writes_waiting", "Writes that wait for the store.")
+            .Set(store.WritesWaiting);
     }
 
-    private static void WriteStations(StringBuilder text, IReadOnlyList<StationState> stations)
+    private void AddAlarms(MetricFactory metrics)
     {
-        void WriteEach(string name, string help, Func<StationState, double?> read) =>
-            Write(
-                text,
-                "edgepump_station_" + name,
-                help,
-                stations.Select(station => ($"{{station=\"{station.Id}\"}}", read(station))));
+        IReadOnlyList<Alarm> open = alarms.Open;
+        metrics.CreateGauge("edgepump_alarms_active", "Alarms whose cause is still there.")
+            .Set(open.Count(alarm => alarm.Active));
+        metrics.CreateGauge("edgepump_alarms_unacknowledged", "Alarms that nobody has acknowledged.")
+            .Set(open.Count(alarm => !alarm.Acknowledged));
+    }
 
-        WriteEach("online", "1 while the station's telemetry is fresh.", station =>
-            station.Link == StationLink.Online ? 1 : 0);
-        foreach (Signal signal in StationSignals.Select(Signal.Named))
+    private void AddTotals(MetricFactory metrics)
+    {
+        metrics.CreateCounter("edgepump_telemetry_total", "Telemetry messages since the start.").IncTo(_telemetryCount);
+        metrics.CreateCounter("edgepump_events_total", "Events since the start, without repeats.").IncTo(_eventCount);
+        metrics.CreateCounter("edgepump_bursts_total", "Bursts since the start.").IncTo(_burstCount);
+        Counter rejected = metrics.CreateCounter(
+            "edgepump_refusals_total", "Logins, messages and requests refused or ignored.", "kind");
+        foreach ((string kind, long count) in rejections.Counts)
         {
-            WriteEach(signal.Name, $"The telemetry's {signal.Name}, while it is fresh.",
-                station => station is { Link: StationLink.Online, Telemetry: { } fresh } ? signal.Of(fresh) : null);
+            rejected.WithLabels(kind).IncTo(count);
         }
     }
 
-    private static void Write(StringBuilder text, string name, string help, double? value) =>
-        Write(text, name, help, [("", value)]);
-
-    private static void Write(
-        StringBuilder text,
-        string name,
-        string help,
-        IEnumerable<(string Labels, double? Value)> samples)
+    private void AddStations(MetricFactory metrics)
     {
-        string type = name.EndsWith("_total", StringComparison.Ordinal) ? "counter" : "gauge";
-        text.Append(CultureInfo.InvariantCulture, $"# HELP {name} {help}\n# TYPE {name} {type}\n");
-        foreach ((string labels, double? value) in samples.Where(sample => sample.Value is not null))
+        IReadOnlyList<StationState> stations = fleet.Stations;
+        Gauge online = metrics.CreateGauge(
+            "edgepump_station_online", "1 while the station's telemetry is fresh.", "station");
+        foreach (StationState station in stations)
         {
-            text.Append(CultureInfo.InvariantCulture, $"{name}{labels} {value}\n");
+            online.WithLabels(station.Id).Set(station.Link == StationLink.Online ? 1 : 0);
+        }
+
+        foreach (Signal signal in StationSignals.Select(Signal.Named))
+        {
+            Gauge gauge = metrics.CreateGauge(
+                $"edgepump_station_{signal.Name}", $"The telemetry's {signal.Name}, while it is fresh.", "station");
+            foreach (StationState station in stations)
+            {
+                if (station is { Link: StationLink.Online, Telemetry: { } fresh } && signal.Of(fresh) is { } value)
+                {
+                    gauge.WithLabels(station.Id).Set(value);
+                }
+            }
         }
     }
 }

@@ -7,8 +7,10 @@ using Microsoft.AspNetCore.Routing;
 
 namespace EdgePump.Companion.Web;
 
+/// <summary>The answer of <c>/healthz</c>.</summary>
 internal sealed record Health(bool Ok, bool Broker, bool Store);
 
+/// <summary>The routes for a monitoring system: the health check and the Prometheus metrics.</summary>
 internal static class Monitoring
 {
     public static void MapMonitoring(this IEndpointRouteBuilder routes)
@@ -20,10 +22,11 @@ internal static class Monitoring
                 "200 while the broker is connected and the store can be written, otherwise 503. It needs no login.")
             .Produces<Health>()
             .Produces<Health>(StatusCodes.Status503ServiceUnavailable);
-        routes
-            .MapGet("/metrics", (SiteMetrics metrics) => Results.Text(metrics.Scrape(), SiteMetrics.ContentType))
-            .ExcludeFromDescription();
+        routes.MapGet("/metrics", Scrape).ExcludeFromDescription();
     }
+
+    private static IResult Scrape(SiteMetrics metrics, CancellationToken cancellation) =>
+        Results.Stream(body => metrics.WriteAsync(body, cancellation), SiteMetrics.ContentType);
 
     private static IResult Check(IMessageBus bus, Store store)
     {

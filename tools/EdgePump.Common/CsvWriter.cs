@@ -44,10 +44,8 @@ public sealed class CsvWriter
             return Cell("");
         }
 
-        // Adding zero turns -0 into 0.
-        double shown = (decimals is { } digits ? Math.Round(value, digits) : value) + 0.0;
-        Span<char> cell = stackalloc char[32];
-        shown.TryFormat(cell, out int length, provider: CultureInfo.InvariantCulture);
+        Span<char> cell = stackalloc char[DecimalText.MaxLength];
+        int length = DecimalText.Format(value, decimals, cell);
         return Cell(cell[..length]);
     }
 

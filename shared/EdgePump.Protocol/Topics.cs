@@ -34,9 +34,8 @@ namespace EdgePump.Protocol
 
             for (int i = 0; i < id.Length; i++)
             {
-                if (
-                    id[i]
-                    is not ((>= 'a' and <= 'z') or (>= 'A' and <= 'Z') or (>= '0' and <= '9') or '-' or '_' or '.'))
+                bool isLetter = id[i] is (>= 'a' and <= 'z') or (>= 'A' and <= 'Z');
+                if (!isLetter && id[i] is not ((>= '0' and <= '9') or '-' or '_' or '.'))
                 {
                     return false;
                 }

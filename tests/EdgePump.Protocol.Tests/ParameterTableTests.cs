@@ -69,16 +69,33 @@ public class ParameterTableTests
 
             <!-- Made from the parameter table: EDGEPUMP_UPDATE_DOCS=1 dotnet test tests/EdgePump.Protocol.Tests -->
 
-            Set these with `edgepump station set`, the dashboard or [`config/set`](../integrator/mqtt.md#configset). Any authorised technician may
-            change a `tuning` parameter. A `protection` parameter needs the station's commissioning key, or a grant made at
-            provisioning. Numbers are kept to nine decimals. [Control](control.md) explains how they work together.
+            This page lists every setting of a station, with its unit, range and default. [Control](control.md) explains
+            how the settings work together, and [Commissioning](commissioning.md) which ones to set first.
+
+            Change them with `edgepump station set`, the dashboard or [`config/set`](../integrator/mqtt.md#configset).
+            This command makes the station `north` raise its pressure alarms at 4 m from the setpoint:
+
+            ```sh
+            edgepump station set north alarm.band_m=4
+            ```
+
+            ```text
+              parameter      now   new   unit   class
+            ────────────────────────────────────────────
+              alarm.band_m     5     4   m      tuning
+
+            Applied as revision 1. 'edgepump station undo north' takes it back.
+            ```
+
+            If any value is outside its range, the station refuses the whole change and says why.
+
+            Any authorised technician may change a parameter of the `tuning` class. One of the `protection` class needs
+            the station's commissioning key, unless the station was provisioned to allow such changes remotely.
+            Pressures are in metres of water, and numbers are kept to nine decimals.
 
             """.ReplaceLineEndings("\n"));
-        foreach (
-            var group in ParameterTable
-                .All()
-                .GroupBy(parameter => parameter.Name.Split('.')[0])
-                .OrderBy(group => group.Key, StringComparer.Ordinal))
+        var groups = ParameterTable.All().GroupBy(parameter => parameter.Name.Split('.')[0]);
+        foreach (var group in groups.OrderBy(group => group.Key, StringComparer.Ordinal))
         {
             page.Append("\n## ")
                 .Append(group.Key)

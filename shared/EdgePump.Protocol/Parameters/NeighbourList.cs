@@ -36,7 +36,8 @@ namespace EdgePump.Protocol
                 }
 
                 list._ids[list.Count] = id;
-                list._weights[list.Count++] = weight;
+                list._weights[list.Count] = weight;
+                list.Count++;
             }
 
             return list;

@@ -1,5 +1,6 @@
 namespace EdgePump.Protocol
 {
+    /// <summary>The type of a parameter's value.</summary>
     public enum ParameterKind
     {
         Number,
@@ -54,25 +55,37 @@ namespace EdgePump.Protocol
         /// <summary>
         /// Writes a value of this parameter as JSON: the text for a text parameter, otherwise the number.
         /// </summary>
-        public void WriteValue(JsonWriter json, double number, string text) => _ = Kind switch
+        public void WriteValue(JsonWriter json, double number, string text)
         {
-            ParameterKind.Flag => json.Flag(number != 0),
-            ParameterKind.Choice => json.Text(Choices()[(int)number]),
-            ParameterKind.Text => json.Text(text),
-            _ => json.Number(number, NumberText.MaxDecimals),
-        };
+            switch (Kind)
+            {
+                case ParameterKind.Flag:
+                    json.Flag(number != 0);
+                    break;
+                case ParameterKind.Choice:
+                    json.Text(Choices()[(int)number]);
+                    break;
+                case ParameterKind.Text:
+                    json.Text(text);
+                    break;
+                default:
+                    json.Number(number, NumberText.MaxDecimals);
+                    break;
+            }
+        }
 
         /// <summary>Writes this parameter's member of the <c>config/schema</c> message.</summary>
         public void WriteSchema(JsonWriter json)
         {
-            json.Key(Name).BeginObject().Key("type").Text(Kind switch
+            string type = Kind switch
             {
                 ParameterKind.Number => "number",
                 ParameterKind.WholeNumber => "integer",
                 ParameterKind.Flag => "boolean",
                 ParameterKind.Choice => "choice",
                 _ => "text",
-            });
+            };
+            json.Key(Name).BeginObject().Key("type").Text(type);
             json.Key("unit").Text(Unit);
             WriteRange(json);
             WriteValue(json.Key("default"), Default, DefaultText);

@@ -1,7 +1,8 @@
 namespace EdgePump.Protocol
 {
     /// <summary>
-    /// Stored settings are keyed by these numbers: never change or reuse one. Texts take those below 16.
+    /// The number of each parameter in the <see cref="ParameterTable"/>. Stored settings are keyed by these numbers, so
+    /// never change or reuse one. Text parameters take the numbers below 16.
     /// </summary>
     public enum ParameterId
     {

@@ -1,5 +1,7 @@
 namespace EdgePump.Protocol
 {
+    // The rows for the pressure loops, the head-loss curve, the valve and the level. ParameterTable.cs has the row
+    // builders, whose arguments are: name, unit, minimum, maximum, default, class and meaning.
     public static partial class ParameterTable
     {
         private static Parameter? Loops(ParameterId id) =>
@@ -12,7 +14,7 @@ namespace EdgePump.Protocol
                     "discharge.min_m", "m", 0, 400, 25, Protection, "Lowest discharge setpoint"),
                 ParameterId.DischargeMaxM => Number(
                     "discharge.max_m", "m", 1, 400, 45, Protection,
-                    "Discharge cap, where speed or a valve is controlled"),
+                    "Highest discharge pressure that a loop may aim at"),
                 ParameterId.DischargeKp => Number(
                     "discharge.kp", "%/%", 0, 20, 0.5, Tuning, "Gain of the discharge loop"),
                 ParameterId.DischargeTiS => Number(
@@ -49,19 +51,20 @@ namespace EdgePump.Protocol
                 ParameterId.ParallelHandover => Flag(
                     "parallel.handover", false, Tuning, "Hold the discharge while staging and at discharge.min_m"),
                 ParameterId.HeadlossStaticM => Number(
-                    "headloss.static_m", "m", -400, 400, 0, Tuning, "Discharge less end pressure at no flow"),
+                    "headloss.static_m", "m", -400, 400, 0, Tuning,
+                    "Static head: discharge less end pressure at no flow"),
                 ParameterId.HeadlossLossM => Number(
                     "headloss.loss_m", "m", 0, 400, 0, Tuning, "Friction loss at headloss.flow_m3h; 0 for no curve"),
                 ParameterId.HeadlossFlowM3h => Number(
                     "headloss.flow_m3h", "m3/h", 1, 100000, 1000, Tuning, "Flow at which headloss.loss_m holds"),
                 ParameterId.HeadlossExponent => Number(
-                    "headloss.exponent", "", 1, 4, 1.85, Tuning, "Power of the flow in the friction loss"),
+                    "headloss.exponent", "", 1, 4, 1.85, Tuning, "Exponent of the flow in the friction loss"),
                 ParameterId.HeadlossFeedforward => Flag(
                     "headloss.feedforward", false, Tuning, "In cascade, move the discharge setpoint with the flow"),
                 ParameterId.HeadlossLearn => Flag(
                     "headloss.learn", true, Tuning, "Learn the curve while the end sensor is healthy"),
                 ParameterId.HeadlossFilterS => Number(
-                    "headloss.filter_s", "s", 0, 600, 20, Tuning, "Smoothing of the flow that the curve is given"),
+                    "headloss.filter_s", "s", 0, 600, 20, Tuning, "Time constant of the filter on the curve's flow"),
                 ParameterId.HeadlossTrimBandM => Number(
                     "headloss.trim_band_m", "m", 0, 20, 0, Protection, "How far a trim command may move the setpoint"),
                 ParameterId.FallbackAction => Choice(
@@ -85,7 +88,7 @@ namespace EdgePump.Protocol
                 ParameterId.ValveMaxPct => Number("valve.max_pct", "%", 1, 100, 100, Protection, "Largest opening"),
                 ParameterId.ValveDefaultPct => Number(
                     "valve.default_pct", "%", 0, 100, 100, Protection,
-                    "Stands for the schedule while the time is unknown"),
+                    "Largest opening while the schedule gives none"),
                 ParameterId.ValveStartPct => Number(
                     "valve.start_pct", "%", 0, 100, 50, Protection,
                     "Opening at power-up, where the valve reports none"),
@@ -103,7 +106,7 @@ namespace EdgePump.Protocol
                     "level.max_m", "m", 0, 400, 4.5, Protection, "Level at which every pump stops"),
                 ParameterId.LevelHoldS => Number(
                     "level.hold_s", "s", 0, 3600, 60, Protection,
-                    "Time for which the last value from level.source stands in for a lost one"),
+                    "Time for which the last value from level.source is held"),
                 _ => null,
             };
     }

@@ -1,5 +1,7 @@
 namespace EdgePump.Protocol
 {
+    // The rows for the drives and their Modbus line. ParameterTable.cs has the row builders, whose arguments are: name,
+    // unit, minimum, maximum, default, class and meaning. A whole number has no unit.
     public static partial class ParameterTable
     {
         private static Parameter? Drives(ParameterId id) =>
@@ -15,7 +17,7 @@ namespace EdgePump.Protocol
                 ParameterId.ModbusParity => Choice(
                     "modbus.parity", "even odd none", 0, Protection, "Parity; none uses two stop bits"),
                 ParameterId.ModbusTimeoutS => Number(
-                    "modbus.timeout_s", "s", 0.02, 5, 0.3, Protection, "Wait for a reply"),
+                    "modbus.timeout_s", "s", 0.02, 5, 0.3, Protection, "Longest wait for a reply"),
                 ParameterId.ModbusRetries => Whole(
                     "modbus.retries", 0, 10, 2, Protection, "Further tries before a drive is unreachable"),
                 ParameterId.ModbusControlRegister => Whole(

@@ -1,5 +1,7 @@
 namespace EdgePump.Protocol
 {
+    // The text parameters, and the rows for the mode, timing, drop detection and alarms. ParameterTable.cs has the row
+    // builders, whose arguments are: name, unit, minimum, maximum, default, class and meaning.
     public static partial class ParameterTable
     {
         private static Parameter? Texts(ParameterId id) => id switch
@@ -55,7 +57,7 @@ namespace EdgePump.Protocol
                 ParameterId.EdgeWindowS => Number(
                     "edge.window_s", "s", 0.2, 10, 1, Tuning, "Time within which the pressure must drop"),
                 ParameterId.EdgeHoldOffS => Number(
-                    "edge.hold_off_s", "s", 1, 600, 5, Tuning, "Quiet time after a drop"),
+                    "edge.hold_off_s", "s", 1, 600, 5, Tuning, "Time after a drop in which no other is reported"),
                 ParameterId.AlarmBandM => Number(
                     "alarm.band_m", "m", 1, 50, 5, Tuning,
                     "Distance from the setpoint that counts as low or high pressure"),

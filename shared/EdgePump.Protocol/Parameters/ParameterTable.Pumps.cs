@@ -1,5 +1,7 @@
 namespace EdgePump.Protocol
 {
+    // The rows for the pumps, staging, filling, sleep and the trips. ParameterTable.cs has the row builders, whose
+    // arguments are: name, unit, minimum, maximum, default, class and meaning.
     public static partial class ParameterTable
     {
         private static Parameter? Pumps(ParameterId id) =>
@@ -22,7 +24,7 @@ namespace EdgePump.Protocol
                     "Most starts of one pump in an hour, evenly spaced"),
                 ParameterId.PumpRotateH => Number(
                     "pump.rotate_h", "h", 0, 8760, 24, Tuning,
-                    "Run after which a less used pump takes over; 0 for never"),
+                    "Run time after which a less used pump takes over; 0 for never"),
                 ParameterId.PumpFeedbackS => Number(
                     "pump.feedback_s", "s", 0, 120, 10, Protection,
                     "Time allowed without run feedback; 0 if none is wired"),
@@ -57,7 +59,7 @@ namespace EdgePump.Protocol
                 ParameterId.StagingStop4M3h => Number(
                     "staging.stop4_m3h", "m3/h", 0, 100000, 800, Tuning, "Flow at which the fourth pump stops"),
                 ParameterId.StagingDelayS => Number(
-                    "staging.delay_s", "s", 0, 600, 10, Tuning, "Time for which a reason to stage must last"),
+                    "staging.delay_s", "s", 0, 600, 10, Tuning, "Delay before a pump is staged up or down"),
                 ParameterId.StagingStopSpeedPct => Number(
                     "staging.stop_speed_pct", "%", 0, 100, 62, Tuning,
                     "Without a flow meter, speed at which a pump stops"),
@@ -69,7 +71,7 @@ namespace EdgePump.Protocol
                 ParameterId.StagingStaggerS => Number(
                     "staging.stagger_s", "s", 0, 600, 10, Protection, "Shortest time between two starts or stops"),
                 ParameterId.StartDelayS => Number(
-                    "start.delay_s", "s", 0, 600, 5, Protection, "Wait after power returns"),
+                    "start.delay_s", "s", 0, 600, 5, Protection, "Start delay after power returns"),
                 ParameterId.StartShortStopS => Number(
                     "start.short_stop_s", "s", 0, 3600, 90, Protection,
                     "Longest stop after which the last pressure is restored without a fill"),
@@ -91,11 +93,11 @@ namespace EdgePump.Protocol
                 ParameterId.TripOverpressureM => Number(
                     "trip.overpressure_m", "m", 1, 500, 60, Protection, "Discharge pressure that trips the station"),
                 ParameterId.TripOverpressureS => Number(
-                    "trip.overpressure_s", "s", 0, 60, 1, Protection, "Time above it before the trip"),
+                    "trip.overpressure_s", "s", 0, 60, 1, Protection, "Delay of the overpressure trip"),
                 ParameterId.TripSuctionM => Number(
                     "trip.suction_m", "m", -10, 400, 0.5, Protection, "Suction pressure that counts as a dry run"),
                 ParameterId.TripDryRunS => Number(
-                    "trip.dry_run_s", "s", 0, 120, 3, Protection, "Time dry before the trip"),
+                    "trip.dry_run_s", "s", 0, 120, 3, Protection, "Delay of the dry-run trip"),
                 _ => null,
             };
     }

@@ -1,5 +1,7 @@
 namespace EdgePump.Protocol
 {
+    // The rows for the sensors and their checks. Every signal has the same five rows, which are made from its name.
+    // ParameterTable.cs has the row builders.
     public static partial class ParameterTable
     {
         private static Parameter? Sensors(ParameterId id) =>
@@ -19,7 +21,7 @@ namespace EdgePump.Protocol
                     "Check the readings against each other, and keep a ceiling on the output"),
                 ParameterId.CheckToleranceM => Number(
                     "check.tolerance_m", "m", 1, 50, 3.5, Protection,
-                    "How far a pressure may be from what the other readings say"),
+                    "Largest gap between a pressure and its predicted value"),
                 ParameterId.CheckSharedMain => Flag(
                     "check.shared_main",
                     false,

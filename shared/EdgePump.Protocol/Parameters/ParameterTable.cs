@@ -11,6 +11,7 @@ namespace EdgePump.Protocol
 
         internal const int TextIdLimit = 16;
 
+        // The two classes of parameter. A protection parameter can be changed only with the commissioning key.
         private const bool Tuning = false;
         private const bool Protection = true;
 
@@ -27,11 +28,15 @@ namespace EdgePump.Protocol
             return parameter;
         }
 
+        /// <summary>
+        /// The row with the lowest id. With <see cref="After"/>, it walks the table one row at a time.
+        /// </summary>
         public static Parameter? First() => From(0);
 
         /// <summary>The next row, or null after the last.</summary>
         public static Parameter? After(Parameter parameter) => From((int)parameter.Id + 1);
 
+        /// <summary>The parameter with that name, or null.</summary>
         public static Parameter? Find(string name)
         {
             Parameter? parameter = First();
@@ -50,7 +55,8 @@ namespace EdgePump.Protocol
             int count = 0;
             for (Parameter? parameter = First(); parameter != null; parameter = After(parameter))
             {
-                rows[count++] = parameter;
+                rows[count] = parameter;
+                count++;
             }
 
             var all = new Parameter[count];
@@ -58,6 +64,7 @@ namespace EdgePump.Protocol
             return all;
         }
 
+        /// <summary>Why a text parameter's value is malformed, or null.</summary>
         internal static string? CheckForm(ParameterId id, string text) =>
             id switch
             {
@@ -88,7 +95,7 @@ namespace EdgePump.Protocol
             string unit,
             double min,
             double max,
-            double value,
+            double defaultValue,
             bool isProtected,
             string meaning) =>
             new(name, ParameterKind.Number, isProtected, meaning)
@@ -96,26 +103,42 @@ namespace EdgePump.Protocol
                 Unit = unit,
                 Min = min,
                 Max = max,
-                Default = value,
+                Default = defaultValue,
             };
 
-        private static Parameter Whole(string name, int min, int max, int value, bool isProtected, string meaning) =>
-            new(name, ParameterKind.WholeNumber, isProtected, meaning) { Min = min, Max = max, Default = value };
+        private static Parameter Whole(
+            string name,
+            int min,
+            int max,
+            int defaultValue,
+            bool isProtected,
+            string meaning) =>
+            new(name, ParameterKind.WholeNumber, isProtected, meaning)
+            {
+                Min = min,
+                Max = max,
+                Default = defaultValue,
+            };
 
-        private static Parameter Flag(string name, bool value, bool isProtected, string meaning) =>
-            new(name, ParameterKind.Flag, isProtected, meaning) { Max = 1, Default = value ? 1 : 0 };
+        private static Parameter Flag(string name, bool defaultValue, bool isProtected, string meaning) =>
+            new(name, ParameterKind.Flag, isProtected, meaning) { Max = 1, Default = defaultValue ? 1 : 0 };
 
-        private static Parameter Choice(string name, string choices, int value, bool isProtected, string meaning)
+        private static Parameter Choice(string name, string choices, int defaultValue, bool isProtected, string meaning)
         {
             var parameter = new Parameter(name, ParameterKind.Choice, isProtected, meaning, choices)
             {
-                Default = value,
+                Default = defaultValue,
             };
             parameter.Max = parameter.Choices().Length - 1;
             return parameter;
         }
 
-        private static Parameter Text(string name, int maxLength, string value, bool isProtected, string meaning) =>
-            new(name, ParameterKind.Text, isProtected, meaning) { Max = maxLength, DefaultText = value };
+        private static Parameter Text(
+            string name,
+            int maxLength,
+            string defaultValue,
+            bool isProtected,
+            string meaning
+        ) => new(name, ParameterKind.Text, isProtected, meaning) { Max = maxLength, DefaultText = defaultValue };
     }
 }

@@ -3,8 +3,8 @@ using System;
 namespace EdgePump.Protocol
 {
     /// <summary>
-    /// A value for every parameter. It never changes, so threads may share it; <see cref="SettingsChange"/> makes the
-    /// next.
+    /// A value for every parameter. It is immutable, so threads may share it, and a <see cref="SettingsChange"/> makes
+    /// the next one.
     /// </summary>
     public sealed class Settings
     {
@@ -18,8 +18,7 @@ namespace EdgePump.Protocol
         public static Settings Defaults()
         {
             var settings = new Settings();
-            for (
-                Parameter? parameter = ParameterTable.First();
+            for (Parameter? parameter = ParameterTable.First();
                 parameter != null;
                 parameter = ParameterTable.After(parameter))
             {
@@ -39,6 +38,7 @@ namespace EdgePump.Protocol
         /// <summary>A text parameter's value; empty for any other.</summary>
         public string Text(ParameterId id) => (int)id < ParameterTable.TextIdLimit ? Texts[(int)id] ?? "" : "";
 
+        /// <summary>True when the signal is assigned to an analog input of this station.</summary>
         public bool Has(Signal signal) => Flag(Signals.Id(signal, SignalSetting.Channel));
 
         public ControlMode Mode => (ControlMode)Whole(ParameterId.ControlMode);
@@ -88,6 +88,7 @@ namespace EdgePump.Protocol
         public bool Differs(Settings other, ParameterId id) =>
             Number(id) != other.Number(id) || Text(id) != other.Text(id);
 
+        /// <summary>True when any parameter with an id from first to last, inclusive, differs.</summary>
         public bool AnyDiffers(Settings other, ParameterId first, ParameterId last)
         {
             bool differs = false;

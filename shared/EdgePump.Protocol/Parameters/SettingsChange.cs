@@ -59,10 +59,8 @@ namespace EdgePump.Protocol
                 return this;
             }
 
-            bool fits =
-                value.Kind == JsonKind.Flag
-                    ? parameter.Kind == ParameterKind.Flag
-                    : parameter.Kind != ParameterKind.Choice;
+            bool isFlag = value.Kind == JsonKind.Flag;
+            bool fits = isFlag ? parameter.Kind == ParameterKind.Flag : parameter.Kind != ParameterKind.Choice;
             return Set(parameter, fits ? value.Number : double.NaN, "");
         }
 
@@ -70,11 +68,13 @@ namespace EdgePump.Protocol
         public SettingsChange Set(Parameter parameter, double number, string text)
         {
             bool isText = parameter.Kind == ParameterKind.Text;
-            if ((isText ? parameter.Check(text) : parameter.Check(number)) is { } reason)
+            string? reason = isText ? parameter.Check(text) : parameter.Check(number);
+            if (reason != null)
             {
                 bool isSchedule = parameter.Id
                     is ParameterId.ProgramSchedule or ParameterId.EndSchedule or ParameterId.ValveSchedule;
-                string? repetition = isSchedule && text.Length <= parameter.Max ? DaySchedule.Repetition(text) : null;
+                string? repetition =
+                    isSchedule && text.Length <= parameter.Max ? DaySchedule.FindRepeatedTime(text) : null;
                 Refuse(parameter.Name, repetition ?? reason);
                 return this;
             }
@@ -89,6 +89,7 @@ namespace EdgePump.Protocol
             return this;
         }
 
+        /// <summary>Adds an error, so that the change as a whole is refused.</summary>
         public void Refuse(string? name, string reason)
         {
             if (Errors.Length < MaxErrors)
@@ -108,7 +109,8 @@ namespace EdgePump.Protocol
                 new SettingsRules(_after, this).Check();
             }
 
-            // Each kind of mode obeys its own limits, so a change of kind would shed those of the last.
+            // Speed, valve and level modes each obey their own limits, so a change between them would escape the
+            // present ones.
             if (Errors.Length == 0 && !_allowsProtected && _before.Flag(ParameterId.Commissioned)
                 && _after.Mode != _before.Mode && !(_after.VariesSpeed && _before.VariesSpeed))
             {
@@ -121,13 +123,14 @@ namespace EdgePump.Protocol
         }
 
         /// <summary>
-        /// What this change touches or causes that can have no effect, or cannot be reached. Call it after
-        /// <see cref="Finish"/>; a refused change has no warnings.
+        /// Warnings about valid settings that have no effect or cannot be reached, as far as this change touches or
+        /// causes them. Call it after <see cref="Finish"/>; a refused change has no warnings.
         /// </summary>
         /// <param name="stationId">The station that gets the settings.</param>
         public SettingError[] Warnings(string stationId) =>
             Errors.Length == 0 ? SettingsWarnings.Find(_before, _after, stationId, _isNamed) : new SettingError[0];
 
+        /// <summary>The value as a whole number of billionths, rounded to the nearest.</summary>
         internal static long Scale(double value) => (long)((value * Resolution) + (value < 0 ? -0.5 : 0.5));
 
         private Parameter? Find(string name)
@@ -153,9 +156,12 @@ namespace EdgePump.Protocol
             string word = LowerCase(text);
             if (parameter.Kind == ParameterKind.Flag)
             {
-                return word is "true" or "on" or "yes" or "1" ? 1
-                    : word is "false" or "off" or "no" or "0" ? 0
-                    : double.NaN;
+                return word switch
+                {
+                    "true" or "on" or "yes" or "1" => 1,
+                    "false" or "off" or "no" or "0" => 0,
+                    _ => double.NaN,
+                };
             }
 
             string[] choices = parameter.Choices();

@@ -1,6 +1,9 @@
 namespace EdgePump.Protocol
 {
-    /// <summary>What must hold between parameters.</summary>
+    /// <summary>
+    /// The rules that must hold between parameters, such as a lower limit below its upper one. Each broken rule refuses
+    /// the change.
+    /// </summary>
     internal sealed class SettingsRules
     {
         private readonly Settings _settings;
@@ -14,15 +17,15 @@ namespace EdgePump.Protocol
 
         public void Check()
         {
-            Below(ParameterId.DischargeMinM, ParameterId.DischargeMaxM);
-            Below(ParameterId.DischargeMaxM, ParameterId.TripOverpressureM);
-            Below(ParameterId.StagingStop2M3h, ParameterId.StagingStart2M3h);
-            Below(ParameterId.StagingStop3M3h, ParameterId.StagingStart3M3h);
-            Below(ParameterId.StagingStop4M3h, ParameterId.StagingStart4M3h);
-            Below(ParameterId.ValveMinPct, ParameterId.ValveMaxPct);
-            Below(ParameterId.LevelMinM, ParameterId.LevelStartM);
-            Below(ParameterId.LevelStartM, ParameterId.LevelStopM);
-            Below(ParameterId.LevelStopM, ParameterId.LevelMaxM);
+            RequireBelow(ParameterId.DischargeMinM, ParameterId.DischargeMaxM);
+            RequireBelow(ParameterId.DischargeMaxM, ParameterId.TripOverpressureM);
+            RequireBelow(ParameterId.StagingStop2M3h, ParameterId.StagingStart2M3h);
+            RequireBelow(ParameterId.StagingStop3M3h, ParameterId.StagingStart3M3h);
+            RequireBelow(ParameterId.StagingStop4M3h, ParameterId.StagingStart4M3h);
+            RequireBelow(ParameterId.ValveMinPct, ParameterId.ValveMaxPct);
+            RequireBelow(ParameterId.LevelMinM, ParameterId.LevelStartM);
+            RequireBelow(ParameterId.LevelStartM, ParameterId.LevelStopM);
+            RequireBelow(ParameterId.LevelStopM, ParameterId.LevelMaxM);
             Require(_settings.Number(ParameterId.PumpMinSpeedPct) <= _settings.Number(ParameterId.PumpMaxSpeedPct),
                 ParameterId.PumpMinSpeedPct, "must not be above pump.max_speed_pct");
             CheckPumpCurve();
@@ -100,7 +103,7 @@ namespace EdgePump.Protocol
                 "must be within discharge.range_m");
         }
 
-        private void Below(ParameterId lower, ParameterId upper)
+        private void RequireBelow(ParameterId lower, ParameterId upper)
         {
             if (_settings.Number(lower) >= _settings.Number(upper))
             {

@@ -19,15 +19,15 @@ namespace EdgePump.Protocol
         /// <param name="isNamed">By id, true for a parameter that the change names, even with its old value.</param>
         internal static SettingError[] Find(Settings before, Settings after, string stationId, bool[] isNamed)
         {
-            var earlier = new SettingsReach(before, stationId);
-            var now = new SettingsReach(after, stationId);
+            var earlier = new UnreachableSettings(before, stationId);
+            var now = new UnreachableSettings(after, stationId);
             var found = new SettingError[MaxWarnings];
             var isListed = new bool[ParameterTable.IdLimit];
             int count = 0;
             for (ParameterId id = 0; (int)id < ParameterTable.IdLimit && count < MaxWarnings; id++)
             {
                 bool isTouched = isNamed[(int)id] || after.Differs(before, id);
-                if (now.Obstacle(id) is { } reason && (isTouched || reason != earlier.Obstacle(id)))
+                if (now.WhyUnreachable(id) is { } reason && (isTouched || reason != earlier.WhyUnreachable(id)))
                 {
                     found[count] = new SettingError(ParameterTable.Describe(id)!.Name, reason);
                     isListed[(int)id] = true;
@@ -35,12 +35,13 @@ namespace EdgePump.Protocol
                 }
             }
 
-            // A gain that lies idle in another mode is no news, so these are only for what was touched.
-            var use = new SettingsUse(after);
+            // It is normal for a gain to be unused in another mode, so these warnings are only for what the change
+            // touched.
+            var ineffective = new IneffectiveSettings(after);
             for (ParameterId id = 0; (int)id < ParameterTable.IdLimit && count < MaxWarnings; id++)
             {
                 bool isTouched = isNamed[(int)id] || after.Differs(before, id);
-                if (isTouched && !isListed[(int)id] && use.WhyIdle(id) is { } reason)
+                if (isTouched && !isListed[(int)id] && ineffective.WhyIneffective(id) is { } reason)
                 {
                     found[count] = new SettingError(ParameterTable.Describe(id)!.Name, reason);
                     count++;

@@ -21,6 +21,7 @@ namespace EdgePump.Protocol
         Elevation,
     }
 
+    /// <summary>The names and the parameters of each <see cref="Signal"/>.</summary>
     public static class Signals
     {
         public const int Count = 6;

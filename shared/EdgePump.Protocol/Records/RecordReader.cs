@@ -12,14 +12,15 @@ namespace EdgePump.Protocol
 
         public bool IsCutShort { get; private set; }
 
-        /// <summary>A field of fewer than eight bytes has no sign.</summary>
+        /// <summary>Reads a little-endian field of that many bytes. A field of fewer than eight has no sign.</summary>
         public long Read(int size)
         {
             IsCutShort |= _position + size > _bytes.Length;
             long value = 0;
             for (int i = 0; i < size && !IsCutShort; i++)
             {
-                value |= (long)_bytes[_position++] << (8 * i);
+                value |= (long)_bytes[_position] << (8 * i);
+                _position++;
             }
 
             return value;

@@ -8,6 +8,7 @@ namespace EdgePump.Protocol
         private byte[] _bytes = new byte[256];
         private int _length;
 
+        /// <summary>Writes the low bytes of a value, as many as the size says.</summary>
         public RecordWriter Write(long value, int size)
         {
             if (_length + size > _bytes.Length)
@@ -19,7 +20,8 @@ namespace EdgePump.Protocol
 
             for (int i = 0; i < size; i++)
             {
-                _bytes[_length++] = (byte)((value >> (8 * i)) & 0xFF);
+                _bytes[_length] = (byte)((value >> (8 * i)) & 0xFF);
+                _length++;
             }
 
             return this;
@@ -28,6 +30,7 @@ namespace EdgePump.Protocol
         /// <summary>Writes a number below 9e9 as a count of billionths.</summary>
         public RecordWriter WriteNumber(double value) => Write(SettingsChange.Scale(value), 8);
 
+        /// <summary>Writes a length of two bytes, and then the bytes.</summary>
         public RecordWriter WriteBytes(byte[] bytes)
         {
             Write(bytes.Length, 2);

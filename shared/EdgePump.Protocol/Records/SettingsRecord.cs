@@ -11,8 +11,7 @@ namespace EdgePump.Protocol
         {
             var record = new RecordWriter().Write(0, 2);
             int count = 0;
-            for (
-                Parameter? parameter = ParameterTable.First();
+            for (Parameter? parameter = ParameterTable.First();
                 parameter != null;
                 parameter = ParameterTable.After(parameter))
             {
@@ -23,9 +22,14 @@ namespace EdgePump.Protocol
 
                 count++;
                 record.Write((int)parameter.Id, 2);
-                _ = parameter.Kind == ParameterKind.Text
-                    ? record.WriteBytes(Utf8.Encode(settings.Text(parameter.Id)))
-                    : record.WriteNumber(settings.Number(parameter.Id));
+                if (parameter.Kind == ParameterKind.Text)
+                {
+                    record.WriteBytes(Utf8.Encode(settings.Text(parameter.Id)));
+                }
+                else
+                {
+                    record.WriteNumber(settings.Number(parameter.Id));
+                }
             }
 
             byte[] bytes = record.ToBytes();

@@ -1,7 +1,8 @@
 namespace EdgePump.Protocol
 {
     /// <summary>
-    /// Parses one JSON object within fixed limits. It reports a fault as text, since throwing is slow on a board.
+    /// A recursive-descent parser for one JSON object, within fixed limits on depth and size. It reports a fault as
+    /// text, since throwing is slow on a board.
     /// </summary>
     public sealed class JsonReader
     {
@@ -34,7 +35,8 @@ namespace EdgePump.Protocol
 
         private JsonValue? ReadValue(int depth)
         {
-            if (++_values > MaxValues)
+            _values++;
+            if (_values > MaxValues)
             {
                 return Fail("too many values");
             }
@@ -68,9 +70,12 @@ namespace EdgePump.Protocol
                     return Fail(kind == JsonKind.List ? "expected ',' or ']'" : "expected ',' or '}'");
                 }
 
-                JsonValue? child = count == MaxMembers ? Fail("too many members")
-                    : kind == JsonKind.List ? ReadValue(depth + 1)
-                    : ReadMember(parent, depth);
+                if (count == MaxMembers)
+                {
+                    return Fail("too many members");
+                }
+
+                JsonValue? child = kind == JsonKind.List ? ReadValue(depth + 1) : ReadMember(parent, depth);
                 if (child == null)
                 {
                     return null;
@@ -110,7 +115,8 @@ namespace EdgePump.Protocol
 
         private string? ReadText()
         {
-            int end = ++_position;
+            _position++;
+            int end = _position;
             while (end < _json.Length && _json[end] != '"')
             {
                 end += _json[end] == '\\' ? 2 : 1;
@@ -126,21 +132,30 @@ namespace EdgePump.Protocol
             int length = 0;
             while (_position < end)
             {
-                int code =
-                    _json[_position] == '\\' ? ReadEscape(end)
-                    : _json[_position] < ' ' ? -1
-                    : Utf8.Next(_json, ref _position, end);
+                int code = ReadCharacter(end);
                 if (code < 0)
                 {
                     Fail("a text holds a control character or a bad escape");
                     return null;
                 }
 
-                characters[length++] = Utf8.Plain(code);
+                characters[length] = Utf8.Sanitize(code);
+                length++;
             }
 
             _position++;
             return length == 0 ? "" : new string(characters, 0, length);
+        }
+
+        // The next character of a text, or -1 for a control character or a bad escape.
+        private int ReadCharacter(int end)
+        {
+            if (_json[_position] == '\\')
+            {
+                return ReadEscape(end);
+            }
+
+            return _json[_position] < ' ' ? -1 : Utf8.Next(_json, ref _position, end);
         }
 
         private int ReadEscape(int end)
@@ -165,7 +180,8 @@ namespace EdgePump.Protocol
             int code = 0;
             for (int i = 0; i < 4; i++)
             {
-                int digit = _json[_position++];
+                int digit = _json[_position];
+                _position++;
                 if (digit is not ((>= '0' and <= '9') or (>= 'a' and <= 'f') or (>= 'A' and <= 'F')))
                 {
                     return -1;
@@ -215,6 +231,7 @@ namespace EdgePump.Protocol
             return found;
         }
 
+        // Skips white space. Returns the next byte without taking it, or -1 at the end.
         private int Peek()
         {
             for (; _position < _json.Length; _position++)

@@ -1,5 +1,8 @@
 namespace EdgePump.Protocol
 {
+    /// <summary>
+    /// The type of a JSON value. A flag is true or false, a list is an array, and members are an object.
+    /// </summary>
     public enum JsonKind
     {
         Null,

@@ -9,6 +9,8 @@ namespace EdgePump.Protocol
     {
         private const int MaxNumberBytes = 24;
         private const string HexDigits = "0123456789abcdef";
+// The longest that a character can become, as \uXXXX.
+private const int MaxCharacterBytes = 6;
 
         private byte[] _bytes;
         private int _length;
@@ -53,7 +55,7 @@ namespace EdgePump.Protocol
                 return Null();
             }
 
-            BeginValue((value.Length * 6) + 2);
+            BeginValue((value.Length * MaxCharacterBytes) + 2);
             _bytes[_length++] = (byte)'"';
             Append(value, 0, value.Length);
             _bytes[_length++] = (byte)'"';
@@ -72,7 +74,7 @@ namespace EdgePump.Protocol
                 int brace = pattern.IndexOf('{', start);
                 bool isNumber = brace >= 0 && brace + 2 < pattern.Length;
                 int end = isNumber ? brace : pattern.Length;
-                Reserve((end - start) * 6);
+                Reserve((end - start) * MaxCharacterBytes);
                 Append(pattern, start, end);
                 if (isNumber)
                 {
@@ -165,6 +167,7 @@ namespace EdgePump.Protocol
             return this;
         }
 
+        // Writes scaled / 10^decimals, from its last digit backwards.
         private JsonWriter Digits(long scaled, int decimals)
         {
             BeginValue(MaxNumberBytes);
@@ -184,10 +187,12 @@ namespace EdgePump.Protocol
             int position = _length;
             for (int digit = 1; digit <= digits; digit++, scaled /= 10)
             {
-                _bytes[--position] = (byte)('0' + (sign * (int)(scaled % 10)));
+                position--;
+                _bytes[position] = (byte)('0' + (sign * (int)(scaled % 10)));
                 if (digit == decimals)
                 {
-                    _bytes[--position] = (byte)'.';
+                    position--;
+                    _bytes[position] = (byte)'.';
                 }
             }
 

@@ -63,8 +63,7 @@ namespace EdgePump.Protocol
                 }
             }
 
-            if (
-                digits == 0
+            if (digits == 0
                 || (position < end && !TryAddExponent(text, position, end, ref exponent))
                 || exponent > MaxExponent)
             {
@@ -90,8 +89,17 @@ namespace EdgePump.Protocol
             return power;
         }
 
-        private static int ReadSign(byte[] text, ref int position, int end) =>
-            position < end && (text[position] == '-' || text[position] == '+') && text[position++] == '-' ? -1 : 1;
+        private static int ReadSign(byte[] text, ref int position, int end)
+        {
+            if (position >= end || (text[position] != '-' && text[position] != '+'))
+            {
+                return 1;
+            }
+
+            int sign = text[position] == '-' ? -1 : 1;
+            position++;
+            return sign;
+        }
 
         private static bool TryAddExponent(byte[] text, int position, int end, ref int exponent)
         {

@@ -1,6 +1,9 @@
 namespace EdgePump.Protocol
 {
-    /// <summary>Steps through the short texts that some parameters hold.</summary>
+    /// <summary>
+    /// Reads through a short parameter text, such as a schedule, from left to right. Each Take method consumes what it
+    /// returns.
+    /// </summary>
     internal sealed class TextCursor
     {
         private readonly string _text;

@@ -14,14 +14,19 @@ namespace EdgePump.Protocol
             int length = 0;
             foreach (char character in characters)
             {
-                length += character < 0x80 ? 1 : character < 0x800 ? 2 : 3;
+                length += (int)character switch
+                {
+                    < 0x80 => 1,
+                    < 0x800 => 2,
+                    _ => 3,
+                };
             }
 
             var bytes = new byte[length];
             int position = 0;
             foreach (char character in characters)
             {
-                int code = Plain(character);
+                int code = Sanitize(character);
                 if (code < 0x80)
                 {
                     bytes[position++] = (byte)code;
@@ -50,7 +55,8 @@ namespace EdgePump.Protocol
             int length = 0;
             for (int position = offset; position < offset + count;)
             {
-                characters[length++] = Next(bytes, ref position, offset + count);
+                characters[length] = Next(bytes, ref position, offset + count);
+                length++;
             }
 
             return length == 0 ? "" : new string(characters, 0, length);
@@ -60,29 +66,39 @@ namespace EdgePump.Protocol
         public static int SkipByteOrderMark(byte[] bytes) =>
             bytes.Length >= 3 && bytes[0] == 0xEF && bytes[1] == 0xBB && bytes[2] == 0xBF ? 3 : 0;
 
+        /// <summary>Decodes the character at the position, and moves the position past it.</summary>
         internal static char Next(byte[] bytes, ref int position, int end)
         {
-            int lead = bytes[position++];
+            int lead = bytes[position];
+            position++;
             if (lead < 0x80)
             {
-                return Plain(lead);
+                return Sanitize(lead);
             }
 
-            int expected = lead >= 0xF0 ? 3 : lead >= 0xE0 ? 2 : lead >= 0xC0 ? 1 : 0;
+            // The lead byte says how many continuation bytes follow.
+            int expected = lead switch
+            {
+                >= 0xF0 => 3,
+                >= 0xE0 => 2,
+                >= 0xC0 => 1,
+                _ => 0,
+            };
             int code = lead & (0x3F >> expected);
             int found = 0;
             for (; found < expected && position < end && (bytes[position] & 0xC0) == 0x80; found++)
             {
-                code = (code << 6) | (bytes[position++] & 0x3F);
+                code = (code << 6) | (bytes[position] & 0x3F);
+                position++;
             }
 
             bool wellFormed =
                 found == expected && ((expected == 1 && code >= 0x80) || (expected == 2 && code >= 0x800));
-            return wellFormed ? Plain(code) : Replacement;
+            return wellFormed ? Sanitize(code) : Replacement;
         }
 
-        // A NUL would end a string on nanoCLR.
-        internal static char Plain(int code) =>
+        // Replaces a surrogate, and a NUL, which would end a string on nanoCLR.
+        internal static char Sanitize(int code) =>
             code == 0 || (code >= 0xD800 && code <= 0xDFFF) ? Replacement : (char)code;
     }
 }

@@ -16,10 +16,13 @@ namespace EdgePump.Protocol
         private readonly short[] _minutes;
         private readonly double[] _values;
         private int _count;
+
+        // The section's season, with each date as month times 100 plus day.
         private int _firstDay = 101;
         private int _lastDay = 1231;
+
         private int _repeatedMinute = -1;
-        private DaySchedule? _later;
+        private DaySchedule? _nextSection;
 
         private DaySchedule(string section)
         {
@@ -28,7 +31,7 @@ namespace EdgePump.Protocol
             _values = new double[capacity];
         }
 
-        /// <summary>Over all sections, for a schedule that is not empty.</summary>
+        /// <summary>The lowest value of all sections, for a schedule that is not empty.</summary>
         internal double Lowest { get; private set; } = double.MaxValue;
 
         internal double Highest { get; private set; } = double.MinValue;
@@ -51,16 +54,16 @@ namespace EdgePump.Protocol
                 return schedule;
             }
 
-            schedule._later = schedule._count > 0 ? Parse(cursor.TakeUntil(""), min, max) : null;
-            if (schedule._later == null)
+            schedule._nextSection = schedule._count > 0 ? Parse(cursor.TakeUntil(""), min, max) : null;
+            if (schedule._nextSection == null)
             {
                 return null;
             }
 
-            if (schedule._later._count > 0)
+            if (schedule._nextSection._count > 0)
             {
-                schedule.Span(schedule._later.Lowest);
-                schedule.Span(schedule._later.Highest);
+                schedule.WidenRange(schedule._nextSection.Lowest);
+                schedule.WidenRange(schedule._nextSection.Highest);
             }
 
             return schedule;
@@ -82,16 +85,16 @@ namespace EdgePump.Protocol
                     ? today >= _firstDay && today <= _lastDay
                     : today >= _firstDay || today <= _lastDay;
             double value = inSeason ? ValueAtMinute(localMinutes % LocalTime.MinutesPerDay) : defaultValue;
-            return _later == null ? value : _later.ValueAt(localMinutes, value);
+            return _nextSection == null ? value : _nextSection.ValueAt(localMinutes, value);
         }
 
         /// <summary>Says which time a section of the text has twice, or returns null.</summary>
-        internal static string? Repetition(string text)
+        internal static string? FindRepeatedTime(string text)
         {
             foreach (string section in text.Split(';'))
             {
                 var schedule = new DaySchedule(section);
-                _ = schedule.Read(new TextCursor(section), double.MinValue, double.MaxValue);
+                schedule.Read(new TextCursor(section), double.MinValue, double.MaxValue);
                 int minute = schedule._repeatedMinute;
                 if (minute >= 0)
                 {
@@ -117,20 +120,21 @@ namespace EdgePump.Protocol
 
         private bool Read(TextCursor cursor, double min, double max)
         {
-            bool dated = false;
+            bool hasDates = false;
             for (cursor.TakeAny(Separators); !cursor.AtEnd; cursor.TakeAny(Separators))
             {
-                int lead = cursor.TakeCount(23);
-                bool startsDates = _count == 0 && !dated && cursor.Next == '-';
-                if (!(startsDates ? ReadDates(cursor, lead) : ReadEntry(cursor, lead, min, max)))
+                int firstNumber = cursor.TakeCount(23);
+                bool startsDates = _count == 0 && !hasDates && cursor.Next == '-';
+                bool isRead = startsDates ? ReadDates(cursor, firstNumber) : ReadEntry(cursor, firstNumber, min, max);
+                if (!isRead)
                 {
                     return false;
                 }
 
-                dated |= startsDates;
+                hasDates |= startsDates;
             }
 
-            return _count > 0 || !dated;
+            return _count > 0 || !hasDates;
         }
 
         private bool ReadDates(TextCursor cursor, int firstMonth)
@@ -181,11 +185,11 @@ namespace EdgePump.Protocol
             _minutes[place] = (short)minuteOfDay;
             _values[place] = value;
             _count++;
-            Span(value);
+            WidenRange(value);
             return true;
         }
 
-        private void Span(double value)
+        private void WidenRange(double value)
         {
             Lowest = value < Lowest ? value : Lowest;
             Highest = value > Highest ? value : Highest;

@@ -33,9 +33,10 @@ namespace EdgePump.Protocol
         /// <summary>Days since 1970. Month 13 is the next January.</summary>
         internal static int FirstDayOf(int year, int month)
         {
-            // Counting from March puts the leap day last.
+            // Counting from March puts the leap day last, and the months then have 153 days in every five.
             int marchYear = month <= 2 ? year - 1 : year;
-            int dayOfMarchYear = ((153 * (month <= 2 ? month + 9 : month - 3)) + 2) / 5;
+            int monthsFromMarch = month <= 2 ? month + 9 : month - 3;
+            int dayOfMarchYear = ((153 * monthsFromMarch) + 2) / 5;
             return (marchYear * 365)
                 + (marchYear / 4)
                 - (marchYear / 100)

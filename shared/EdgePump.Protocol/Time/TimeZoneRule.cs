@@ -1,7 +1,8 @@
 namespace EdgePump.Protocol
 {
     /// <summary>
-    /// A POSIX TZ rule such as <c>CET-1CEST,M3.5.0,M10.5.0/3</c>: a board has no room for the zone database.
+    /// Converts UTC to local time by a POSIX TZ rule such as <c>CET-1CEST,M3.5.0,M10.5.0/3</c>, since a board has no
+    /// room for the zone database. The rule's offsets are west of UTC, and the fields here are east of it.
     /// </summary>
     public sealed class TimeZoneRule
     {
@@ -76,10 +77,13 @@ namespace EdgePump.Protocol
 
         private bool ReadSummer(TextCursor cursor)
         {
-            int west =
-                !SkipName(cursor) ? Invalid
-                : cursor.Next == ',' ? -_standardMinutes - 60
-                : ReadMinutes(cursor, 24);
+            if (!SkipName(cursor))
+            {
+                return false;
+            }
+
+            // Without an offset of its own, summer time is an hour ahead.
+            int west = cursor.Next == ',' ? -_standardMinutes - 60 : ReadMinutes(cursor, 24);
             if (west == Invalid)
             {
                 return false;
@@ -103,7 +107,9 @@ namespace EdgePump.Protocol
             return hours < 0 || minutes < 0 ? Invalid : sign * ((hours * 60) + minutes);
         }
 
-        /// <summary><c>,Mmonth.week.weekday/time</c>, where week 5 is the last.</summary>
+        /// <summary>
+        /// The yearly change to or from summer time: <c>,Mmonth.week.weekday/time</c>, where week 5 is the last.
+        /// </summary>
         private sealed class Change
         {
             private int _month;

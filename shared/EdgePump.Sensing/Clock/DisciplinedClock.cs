@@ -1,32 +1,46 @@
 namespace EdgePump.Sensing
 {
     /// <summary>
-    /// Turns the host's monotonic time into UTC, and says how wrong that can be.
-    /// No message arrives before it is sent, so each request puts a ceiling on the offset (UTC less monotonic time) and
-    /// each reply a floor, however unequal the two delays are. The clock keeps the tightest of each, runs midway
-    /// between them, and states the distance to the farther one. For one thread; it allocates nothing.
+    /// Turns the host's monotonic time into UTC, with a bound on the error. It is for one thread, and allocates
+    /// nothing.
     /// </summary>
+    /// <remarks>
+    /// The method is two-way time transfer, as in NTP, but with hard bounds. A request leaves at local time t1 and
+    /// arrives at UTC t2; its reply leaves at UTC t3 and arrives at local time t4. No message arrives before it is
+    /// sent, so however unequal the two delays are, the offset (UTC less monotonic time) obeys:
+    /// <code>
+    /// t3 - t4  at most  offset  at most  t2 - t1
+    /// </code>
+    /// Each bound is carried forward at the crystal's drift rate, from <see cref="DriftFit"/>, and loosens with age by
+    /// the uncertainty of that rate. The clock runs midway between the tightest upper and lower bounds, and its
+    /// uncertainty is the distance to the farther one. An exchange that contradicts the bounds restarts them; if it
+    /// does so by 0.1 s or more, only once three in a row agree.
+    /// </remarks>
     public sealed class DisciplinedClock
     {
-        // What temperature may add to the crystal's measured rate.
-        private const double Wander = 10e-6;
+        // What a change of temperature may add to the crystal's measured rate: 10 ppm.
+        private const double RateWander = 10e-6;
+
         private const long SmallestStepUs = 100_000;
         private const long LongestRoundTripUs = 10_000_000;
-        private const int RepliesToBelieveAStep = 3;
+        private const int RepliesToConfirmAStep = 3;
 
         // The years 2020 and 2200.
         private const long EarliestUtcUs = 1_577_836_800_000_000;
         private const long LatestUtcUs = 7_258_118_400_000_000;
 
-        private readonly OffsetCeilings _ceilings = new OffsetCeilings();
-        private readonly OffsetCeilings _negatedFloors = new OffsetCeilings();
+        private readonly OffsetUpperBounds _upperBounds = new OffsetUpperBounds();
+        private readonly OffsetUpperBounds _negatedLowerBounds = new OffsetUpperBounds();
         private readonly DriftFit _drift;
+
+        // The estimated offset, and the monotonic time at which it holds.
         private long _anchorUs;
         private long _offsetUs;
-        private int _dissenters;
-        private long _dissentingOffsetUs;
 
-        public DisciplinedClock() => _drift = new DriftFit(_ceilings, _negatedFloors);
+        private int _outliersInARow;
+        private long _outlierOffsetUs;
+
+        public DisciplinedClock() => _drift = new DriftFit(_upperBounds, _negatedLowerBounds);
 
         /// <summary>Whether any source has given the time. Until then <see cref="UtcUs"/> means nothing.</summary>
         public bool IsValid { get; private set; }
@@ -54,10 +68,10 @@ namespace EdgePump.Sensing
                 return double.MaxValue;
             }
 
-            var aboveUs = RoomAboveUs(monotonicUs);
-            var belowUs = RoomBelowUs(monotonicUs);
-            var roomUs = aboveUs > belowUs ? aboveUs : belowUs;
-            return ((roomUs < 0 ? -roomUs : roomUs) + 1) / 1000;
+            var aboveUs = ErrorAboveUs(monotonicUs);
+            var belowUs = ErrorBelowUs(monotonicUs);
+            var errorUs = aboveUs > belowUs ? aboveUs : belowUs;
+            return ((errorUs < 0 ? -errorUs : errorUs) + 1) / 1000;
         }
 
         /// <summary>
@@ -71,22 +85,22 @@ namespace EdgePump.Sensing
                 return false;
             }
 
-            var ceilingUs = serverReceivedUtcUs - sentUs;
-            var floorUs = serverSentUtcUs - receivedUs;
-            var contradictionUs = IsDisciplined ? ContradictionUs(sentUs, ceilingUs, receivedUs, floorUs) : 0;
-            if (contradictionUs >= SmallestStepUs && !IsSeconded(ceilingUs, floorUs))
+            var upperUs = serverReceivedUtcUs - sentUs;
+            var lowerUs = serverSentUtcUs - receivedUs;
+            var contradictionUs = IsDisciplined ? ContradictionUs(sentUs, upperUs, receivedUs, lowerUs) : 0;
+            if (contradictionUs >= SmallestStepUs && !IsStepConfirmed(upperUs, lowerUs))
             {
                 return false;
             }
 
             if (!IsDisciplined || contradictionUs > 0)
             {
-                Forget();
+                ClearBounds();
             }
 
             IsDisciplined = true;
-            _dissenters = 0;
-            return Narrow(sentUs, ceilingUs, receivedUs, floorUs);
+            _outliersInARow = 0;
+            return AddBounds(sentUs, upperUs, receivedUs, lowerUs);
         }
 
         /// <summary>
@@ -101,10 +115,10 @@ namespace EdgePump.Sensing
                 return false;
             }
 
-            Forget();
+            ClearBounds();
             IsDisciplined = false;
             var offsetUs = utcUs - monotonicUs;
-            return Narrow(monotonicUs, offsetUs + uncertaintyUs, monotonicUs, offsetUs - uncertaintyUs);
+            return AddBounds(monotonicUs, offsetUs + uncertaintyUs, monotonicUs, offsetUs - uncertaintyUs);
         }
 
         private static bool IsDate(long utcUs) => utcUs >= EarliestUtcUs && utcUs <= LatestUtcUs;
@@ -117,52 +131,54 @@ namespace EdgePump.Sensing
 
         private long OffsetUs(long monotonicUs) => _offsetUs + (long)(_drift.Rate * (monotonicUs - _anchorUs));
 
-        private double RoomAboveUs(long atUs) =>
-            _ceilings.Lowest(atUs, OffsetUs(atUs), _drift.Slowest - Wander, _drift.Fastest + Wander);
+        private double ErrorAboveUs(long atUs) =>
+            _upperBounds.Lowest(atUs, OffsetUs(atUs), _drift.Slowest - RateWander, _drift.Fastest + RateWander);
 
-        private double RoomBelowUs(long atUs) =>
-            _negatedFloors.Lowest(atUs, -OffsetUs(atUs), -_drift.Fastest - Wander, -_drift.Slowest + Wander);
+        private double ErrorBelowUs(long atUs) =>
+            _negatedLowerBounds.Lowest(
+                atUs, -OffsetUs(atUs), -_drift.Fastest - RateWander, -_drift.Slowest + RateWander);
 
-        // How far an exchange lies outside all that the earlier ones allow: the server's clock has been set, or it
-        // lies.
-        private double ContradictionUs(long sentUs, long ceilingUs, long receivedUs, long floorUs)
+        // How far an exchange lies outside all that the earlier ones allow. Above 0, the server's clock has been set or
+        // is wrong.
+        private double ContradictionUs(long sentUs, long upperUs, long receivedUs, long lowerUs)
         {
-            var tooLowUs = OffsetUs(sentUs) - ceilingUs - RoomBelowUs(sentUs);
-            var tooHighUs = floorUs - OffsetUs(receivedUs) - RoomAboveUs(receivedUs);
+            var tooLowUs = OffsetUs(sentUs) - upperUs - ErrorBelowUs(sentUs);
+            var tooHighUs = lowerUs - OffsetUs(receivedUs) - ErrorAboveUs(receivedUs);
             return tooLowUs > tooHighUs ? tooLowUs : tooHighUs;
         }
 
-        // One wild reply must not move the clock; several in a row that agree with each other do.
-        private bool IsSeconded(long ceilingUs, long floorUs)
+        // One outlier must not move the clock. Several in a row that agree with each other do.
+        private bool IsStepConfirmed(long upperUs, long lowerUs)
         {
             var agrees =
-                _dissentingOffsetUs <= ceilingUs + SmallestStepUs && _dissentingOffsetUs >= floorUs - SmallestStepUs;
-            _dissenters = agrees ? _dissenters + 1 : 1;
-            _dissentingOffsetUs = (ceilingUs + floorUs) / 2;
-            return _dissenters >= RepliesToBelieveAStep;
+                _outlierOffsetUs <= upperUs + SmallestStepUs && _outlierOffsetUs >= lowerUs - SmallestStepUs;
+            _outliersInARow = agrees ? _outliersInARow + 1 : 1;
+            _outlierOffsetUs = (upperUs + lowerUs) / 2;
+            return _outliersInARow >= RepliesToConfirmAStep;
         }
 
-        private void Forget()
+        private void ClearBounds()
         {
-            _ceilings.Clear();
-            _negatedFloors.Clear();
-            _drift.Doubt();
+            _upperBounds.Clear();
+            _negatedLowerBounds.Clear();
+            _drift.ResetRange();
         }
 
-        private bool Narrow(long ceilingAtUs, long ceilingUs, long floorAtUs, long floorUs)
+        private bool AddBounds(long upperAtUs, long upperUs, long lowerAtUs, long lowerUs)
         {
-            var beforeUs = OffsetUs(floorAtUs);
-            _negatedFloors.Add(floorAtUs, -floorUs, -_drift.Rate);
-            if (_ceilings.Add(ceilingAtUs, ceilingUs, _drift.Rate))
+            var beforeUs = OffsetUs(lowerAtUs);
+            _negatedLowerBounds.Add(lowerAtUs, -lowerUs, -_drift.Rate);
+            if (_upperBounds.Add(upperAtUs, upperUs, _drift.Rate))
             {
-                _drift.Update(floorAtUs, floorUs);
+                _drift.Update(lowerAtUs, lowerUs);
             }
 
             // Allowing for wander here makes an old bound count for less than a fresh one.
-            var aboveUs = _ceilings.Lowest(floorAtUs, floorUs, _drift.Rate - Wander, _drift.Rate + Wander);
-            var belowUs = _negatedFloors.Lowest(floorAtUs, -floorUs, -_drift.Rate - Wander, -_drift.Rate + Wander);
-            _anchorUs = floorAtUs;
-            _offsetUs = floorUs + (long)((aboveUs - belowUs) / 2);
+            var aboveUs = _upperBounds.Lowest(lowerAtUs, lowerUs, _drift.Rate - RateWander, _drift.Rate + RateWander);
+            var belowUs = _negatedLowerBounds.Lowest(
+                lowerAtUs, -lowerUs, -_drift.Rate - RateWander, -_drift.Rate + RateWander);
+            _anchorUs = lowerAtUs;
+            _offsetUs = lowerUs + (long)((aboveUs - belowUs) / 2);
 
             var stepUs = _offsetUs - beforeUs;
             var stepped = IsValid && (stepUs >= SmallestStepUs || stepUs <= -SmallestStepUs);

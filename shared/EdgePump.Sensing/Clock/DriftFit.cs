@@ -1,26 +1,35 @@
 namespace EdgePump.Sensing
 {
     /// <summary>
-    /// The rate at which UTC gains on the crystal: the slope of the widest corridor between the offset's ceilings and
-    /// floors, and the range of slopes for which there is a corridor at all.
+    /// Estimates the drift rate, at which the clock's offset from UTC changes, from the upper and lower bounds on that
+    /// offset.
     /// </summary>
+    /// <remarks>
+    /// The true offset is a straight line that passes under every upper bound and over every lower one. For a slope r,
+    /// the room that is left for such a line is:
+    /// <code>
+    /// width(r) = min over i of (upper_i - r t_i)  -  max over j of (lower_j - r t_j)
+    /// </code>
+    /// <see cref="Rate"/> maximises the width. <see cref="Slowest"/> and <see cref="Fastest"/> are where it falls to 0,
+    /// and so bound the true rate. Each is found by 12 steps of bisection within 100 ppm either way.
+    /// </remarks>
     internal sealed class DriftFit
     {
         // Twice the tolerance of an ordinary crystal.
         private const double LargestRate = 100e-6;
         private const long ShortestSpanUs = 60_000_000;
-        private const int Halvings = 12;
+        private const int BisectionSteps = 12;
 
-        private readonly OffsetCeilings _ceilings;
-        private readonly OffsetCeilings _negatedFloors;
+        private readonly OffsetUpperBounds _upperBounds;
+        private readonly OffsetUpperBounds _negatedLowerBounds;
         private long _neededSpanUs = ShortestSpanUs;
         private long _atUs;
         private long _baseUs;
 
-        public DriftFit(OffsetCeilings ceilings, OffsetCeilings negatedFloors)
+        public DriftFit(OffsetUpperBounds upperBounds, OffsetUpperBounds negatedLowerBounds)
         {
-            _ceilings = ceilings;
-            _negatedFloors = negatedFloors;
+            _upperBounds = upperBounds;
+            _negatedLowerBounds = negatedLowerBounds;
         }
 
         public double Rate { get; private set; }
@@ -30,25 +39,27 @@ namespace EdgePump.Sensing
         public double Fastest { get; private set; } = LargestRate;
 
         /// <summary>
-        /// For when the record has been contradicted: the rate stays the best guess, but nothing vouches for it.
+        /// Widens the range again, for when the bounds have been contradicted. The rate stays as the best guess.
         /// </summary>
-        public void Doubt()
+        public void ResetRange()
         {
             Slowest = -LargestRate;
             Fastest = LargestRate;
             _neededSpanUs = ShortestSpanUs;
         }
 
+        /// <summary>Fits the rate anew, if the bounds span enough time.</summary>
+        /// <param name="baseUs">An offset near the true one, which keeps the arithmetic exact.</param>
         public void Update(long atUs, long baseUs)
         {
             // After an outage, the rate from a long record is better than one from the first few exchanges.
-            var spanUs = _ceilings.SpanUs;
+            var spanUs = _upperBounds.SpanUs;
             if (spanUs < _neededSpanUs)
             {
                 return;
             }
 
-            _neededSpanUs = spanUs < OffsetCeilings.WindowUs / 2 ? spanUs : OffsetCeilings.WindowUs / 2;
+            _neededSpanUs = spanUs < OffsetUpperBounds.WindowUs / 2 ? spanUs : OffsetUpperBounds.WindowUs / 2;
             _atUs = atUs;
             _baseUs = baseUs;
             Rate = WidestCorridor();
@@ -56,17 +67,17 @@ namespace EdgePump.Sensing
             Fastest = WhereCorridorCloses(LargestRate);
         }
 
-        // The width is concave in the rate, and grows with it while the deciding ceiling is older than the deciding
-        // floor.
+        // The width is concave in the rate. It grows with the rate while the tightest upper bound is older than the
+        // tightest lower one.
         private double WidestCorridor()
         {
             var low = -LargestRate;
             var high = LargestRate;
-            for (var i = 0; i < Halvings; i++)
+            for (var i = 0; i < BisectionSteps; i++)
             {
                 var middle = (low + high) / 2;
                 WidthUs(middle);
-                if (_ceilings.DecidingUs < _negatedFloors.DecidingUs)
+                if (_upperBounds.TightestAtUs < _negatedLowerBounds.TightestAtUs)
                 {
                     low = middle;
                 }
@@ -82,7 +93,7 @@ namespace EdgePump.Sensing
         private double WhereCorridorCloses(double closed)
         {
             var open = Rate;
-            for (var i = 0; i < Halvings; i++)
+            for (var i = 0; i < BisectionSteps; i++)
             {
                 var middle = (open + closed) / 2;
                 if (WidthUs(middle) < 0)
@@ -99,6 +110,6 @@ namespace EdgePump.Sensing
         }
 
         private double WidthUs(double rate) =>
-            _ceilings.Lowest(_atUs, _baseUs, rate, rate) + _negatedFloors.Lowest(_atUs, -_baseUs, -rate, -rate);
+            _upperBounds.Lowest(_atUs, _baseUs, rate, rate) + _negatedLowerBounds.Lowest(_atUs, -_baseUs, -rate, -rate);
     }
 }

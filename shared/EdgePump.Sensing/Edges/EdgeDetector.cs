@@ -3,9 +3,19 @@ using System;
 namespace EdgePump.Sensing
 {
     /// <summary>
-    /// Finds sudden pressure drops on one channel and times their onset. A drop is two samples in a row below the level
-    /// of one window earlier, by more than the least drop, the noise and the swings of the last seconds.
+    /// Finds sudden pressure drops on one channel, such as the wave from a burst, and times their onset.
     /// </summary>
+    /// <remarks>
+    /// It is an adaptive threshold detector. With p the pressure:
+    /// <code>
+    /// baseline  = exponential average of the samples that are at least one window old
+    /// noise     = 0.8862 mean |p[n] - p[n-1]|      (the standard deviation, for Gaussian noise)
+    /// ringing   = the largest recent swing about the baseline, decaying over about 15 s
+    /// threshold = max(minimum drop, 5 noise, 1.5 ringing)
+    /// </code>
+    /// A drop is two samples in a row more than the threshold below the baseline. The detector then measures for about
+    /// 0.4 s, and <see cref="OnsetFit"/> finds where the drop began. A spike of a single sample is removed first.
+    /// </remarks>
     public sealed class EdgeDetector
     {
         public const double DefaultMinDropM = 0.5;
@@ -13,8 +23,8 @@ namespace EdgePump.Sensing
         public const double DefaultHoldOffS = 5.0;
 
         private const int WarmUpSamples = 6;
-        private const int LevelSamples = 8;
-        private const int LongestLag = SampleHistory.Capacity - 40;
+        private const int BaselineSamples = 8;
+        private const int MaxWindowSamples = SampleHistory.Capacity - 40;
         private const int LongestMeasurement = 28;
         private const int MeasurementUs = 400_000;
         private const int LongestStepUs = 10_000_000;
@@ -34,6 +44,9 @@ namespace EdgePump.Sensing
         private const int SlowestSpikeUs = 150_000;
         private const double SpikeMultiple = 2;
 
+        // The weight of each new sample in the baseline.
+        private const double BaselineWeight = 0.3;
+
         private readonly SampleHistory _history = new SampleHistory();
         private readonly OnsetFit _fit = new OnsetFit();
         private double _minDropM = DefaultMinDropM;
@@ -42,13 +55,13 @@ namespace EdgePump.Sensing
 
         private long _lastUs;
         private long _usualStepUs;
-        private long _quietUntilUs;
+        private long _holdOffUntilUs;
         private long _blockEndUs;
-        private long _heldUs;
-        private bool _isHolding;
-        private double _heldM;
+        private long _candidateUs;
+        private bool _hasSpikeCandidate;
+        private double _candidateM;
         private double _lastM;
-        private double _levelM;
+        private double _baselineM;
         private double _meanChangeM;
         private double _thresholdM;
         private double _blockSwingM;
@@ -56,7 +69,9 @@ namespace EdgePump.Sensing
         private double _ringingM;
         private double _lowestM;
         private int _changeCount;
-        private int _lag;
+        private int _windowSamples;
+
+        // How many samples in a row have been below the threshold.
         private int _lowCount;
 
         /// <summary>When the last drop began, on the clock of the samples.</summary>
@@ -72,19 +87,19 @@ namespace EdgePump.Sensing
         public double NoiseM => _meanChangeM * NoisePerMeanChange;
 
         /// <summary>
-        /// Sets the least drop, the time it must happen within, and the rest after each edge. Takes effect at once.
+        /// Sets the minimum drop, the time that it must happen within, and the hold-off after each drop. They take
+        /// effect at once.
         /// </summary>
         public void Configure(double minDropM, double windowS, double holdOffS)
         {
-            if (
-                double.IsNaN(minDropM + windowS + holdOffS)
+            if (double.IsNaN(minDropM + windowS + holdOffS)
                 || minDropM <= 0
                 || windowS <= 0
                 || windowS > 60
                 || holdOffS < 0)
             {
                 throw new ArgumentException(
-                    "The least drop must be above 0, the window 0 to 60 s and the hold-off 0 or more.");
+                    "The minimum drop must be above 0, the window 0 to 60 s and the hold-off 0 or more.");
             }
 
             _minDropM = minDropM;
@@ -97,7 +112,7 @@ namespace EdgePump.Sensing
         public void Reset()
         {
             _history.Clear();
-            _isHolding = false;
+            _hasSpikeCandidate = false;
         }
 
         /// <summary>
@@ -113,27 +128,26 @@ namespace EdgePump.Sensing
 
             // A jump waits for the next sample. If that is back again, it was a spike, which must not pass for ringing.
             double jumpM = pressureM > _lastM ? pressureM - _lastM : _lastM - pressureM;
-            if (_isHolding)
+            if (_hasSpikeCandidate)
             {
-                _isHolding = false;
-                Take(_heldUs, jumpM < _minDropM ? _lastM : _heldM);
+                _hasSpikeCandidate = false;
+                Process(_candidateUs, jumpM < _minDropM ? _lastM : _candidateM);
             }
-            else if (
-                jumpM > SpikeMultiple * _thresholdM
+            else if (jumpM > SpikeMultiple * _thresholdM
                 && _lowCount == 0
                 && _history.Count > 1
                 && _usualStepUs < SlowestSpikeUs)
             {
-                _isHolding = true;
-                _heldUs = timeUs;
-                _heldM = pressureM;
+                _hasSpikeCandidate = true;
+                _candidateUs = timeUs;
+                _candidateM = pressureM;
                 return false;
             }
 
-            return Take(timeUs, pressureM);
+            return Process(timeUs, pressureM);
         }
 
-        private bool Take(long timeUs, double pressureM)
+        private bool Process(long timeUs, double pressureM)
         {
             long stepUs = timeUs - _lastUs;
             _lastUs = timeUs;
@@ -145,19 +159,19 @@ namespace EdgePump.Sensing
 
             _usualStepUs = _usualStepUs == 0 ? stepUs : _usualStepUs + ((stepUs - _usualStepUs) >> 2);
             _history.Add(timeUs, pressureM);
-            _lag++;
+            _windowSamples++;
             if (_lowCount >= 2)
             {
-                return Measure(pressureM);
+                return MeasureDrop(pressureM);
             }
 
-            bool windowIsFull = FollowLevel();
-            double dropM = _levelM - pressureM;
+            bool windowIsFull = UpdateBaseline();
+            double dropM = _baselineM - pressureM;
             bool isLow =
-                dropM > _thresholdM && windowIsFull && _history.Count > WarmUpSamples && timeUs >= _quietUntilUs;
+                dropM > _thresholdM && windowIsFull && _history.Count > WarmUpSamples && timeUs >= _holdOffUntilUs;
             _lowCount = isLow ? _lowCount + 1 : 0;
             _lowestM = pressureM < _lastM ? pressureM : _lastM;
-            FollowNoise(pressureM, dropM);
+            UpdateNoiseAndRinging(pressureM, dropM);
             return false;
         }
 
@@ -170,28 +184,36 @@ namespace EdgePump.Sensing
         {
             _history.Clear();
             _history.Add(timeUs, pressureM);
-            _levelM = _lastM = pressureM;
-            _blockSwingM = _previousSwingM = _ringingM = 0;
-            _changeCount = _lowCount = 0;
-            _lag = 1;
+            _baselineM = pressureM;
+            _lastM = pressureM;
+            _blockSwingM = 0;
+            _previousSwingM = 0;
+            _ringingM = 0;
+            _changeCount = 0;
+            _lowCount = 0;
+            _windowSamples = 1;
             _usualStepUs = 0;
-            _quietUntilUs = _blockEndUs = timeUs;
+            _holdOffUntilUs = timeUs;
+            _blockEndUs = timeUs;
             UpdateThreshold();
         }
 
-        // Samples join the level once they are a window old, and never before the third sample after them.
-        private bool FollowLevel()
+        // Samples join the baseline once they are a window old, and never before the third sample after them. Returns
+        // true once the baseline has any.
+        private bool UpdateBaseline()
         {
-            while (_lag > LongestLag || (_lag > 3 && _history.AgeUs(_lag - 1) >= _windowUs))
+            while (
+                _windowSamples > MaxWindowSamples
+                || (_windowSamples > 3 && _history.AgeUs(_windowSamples - 1) >= _windowUs))
             {
-                _lag--;
-                _levelM += (_history.PressureM(_lag) - _levelM) * 0.3;
+                _windowSamples--;
+                _baselineM += (_history.PressureM(_windowSamples) - _baselineM) * BaselineWeight;
             }
 
-            return _lag < _history.Count;
+            return _windowSamples < _history.Count;
         }
 
-        private void FollowNoise(double pressureM, double dropM)
+        private void UpdateNoiseAndRinging(double pressureM, double dropM)
         {
             double changeM = pressureM > _lastM ? pressureM - _lastM : _lastM - pressureM;
             _lastM = pressureM;
@@ -203,9 +225,8 @@ namespace EdgePump.Sensing
                 _changeCount++;
             }
 
-            _meanChangeM +=
-                ((changeM > largestM && _changeCount > WarmUpSamples ? largestM : changeM) - _meanChangeM)
-                / _changeCount;
+            double countedM = changeM > largestM && _changeCount > WarmUpSamples ? largestM : changeM;
+            _meanChangeM += (countedM - _meanChangeM) / _changeCount;
 
             if (dropM > _blockSwingM)
             {
@@ -223,7 +244,8 @@ namespace EdgePump.Sensing
             }
         }
 
-        // A fall raises the threshold only a block later, so that a front does not hide itself.
+        // Swings are collected in blocks of one window. A fall raises the threshold only a block later, so that a front
+        // does not hide itself.
         private void CloseBlock()
         {
             _ringingM *= RingingMemoryUs / (RingingMemoryUs + _windowUs + (_lastUs - _blockEndUs));
@@ -249,9 +271,10 @@ namespace EdgePump.Sensing
             }
         }
 
-        private bool Measure(double pressureM)
+        private bool MeasureDrop(double pressureM)
         {
-            int triggerAge = _lowCount++;
+            int triggerAge = _lowCount;
+            _lowCount++;
             _lastM = pressureM;
             if (pressureM < _lowestM)
             {
@@ -263,17 +286,20 @@ namespace EdgePump.Sensing
                 return false;
             }
 
-            int oldestAge = _lag + LevelSamples < _history.Count ? _lag + LevelSamples : _history.Count - 1;
+            int oldestAge =
+                _windowSamples + BaselineSamples < _history.Count
+                    ? _windowSamples + BaselineSamples
+                    : _history.Count - 1;
             _fit.Run(_history, oldestAge, triggerAge, NoiseM);
             OnsetUs = _lastUs + (long)(_fit.OnsetS * 1e6);
             OnsetUncertaintyS = _fit.UncertaintyS;
-            DropM = (_fit.LevelM > _levelM ? _fit.LevelM : _levelM) - _lowestM;
+            DropM = (_fit.BaselineM > _baselineM ? _fit.BaselineM : _baselineM) - _lowestM;
 
             _lowCount = 0;
             _ringingM = DropM;
-            _quietUntilUs = OnsetUs + _holdOffUs;
-            _levelM = pressureM;
-            _lag = 0;
+            _holdOffUntilUs = OnsetUs + _holdOffUs;
+            _baselineM = pressureM;
+            _windowSamples = 0;
             UpdateThreshold();
             return true;
         }

@@ -1,21 +1,33 @@
 namespace EdgePump.Sensing
 {
     /// <summary>
-    /// Times the start of a drop: a level and then a falling line are fitted at every split of the samples, and the
-    /// best line is followed back to its level. A drop too fast to show its slope is put between the two samples around
-    /// it.
+    /// Times the start of a pressure drop by two-segment least squares: a constant baseline, and then a falling
+    /// straight line.
     /// </summary>
+    /// <remarks>
+    /// Every split of the samples is tried, and the one with the smallest sum of squared residuals is kept. The onset
+    /// is where its line meets its baseline. With s2 the scatter about the fit, nb and nl the numbers of samples in the
+    /// baseline and the line, and Stt the sum of squares of the line's times about their mean:
+    /// <code>
+    /// onset    = mean t - (baseline - mean p) / fall rate
+    /// variance = s2 (1 / nb + 1 / nl + (mean t - onset)^2 / Stt) / fall rate^2 + (0.12 step)^2
+    /// </code>
+    /// A drop that is too fast to show its slope is put between the two samples around it, with the standard deviation
+    /// of a uniform distribution over that step.
+    /// </remarks>
     internal sealed class OnsetFit
     {
-        private const int LevelSamplesAtLeast = 2;
-        private const double UniformSpread = 0.2887;
+        private const int MinBaselineSamples = 2;
+
+        // 1 / sqrt(12): the standard deviation of a uniform distribution of width 1.
+        private const double UniformStdDev = 0.2887;
 
         // A real front is not quite straight, so no fit is trusted to better than this share of a step.
         private const double ShapeErrorSteps = 0.12;
 
         private int _firstLowAge;
         private int _lineCount;
-        private int _levelCount;
+        private int _baselineCount;
         private double _fallMPerS;
         private double _lineMeanS;
         private double _lineMeanM;
@@ -28,7 +40,7 @@ namespace EdgePump.Sensing
         public double UncertaintyS { get; private set; }
 
         /// <summary>The pressure before the drop.</summary>
-        public double LevelM { get; private set; }
+        public double BaselineM { get; private set; }
 
         /// <summary>
         /// Fits the samples from the oldest age to the one after the trigger. One more must have followed that.
@@ -39,21 +51,24 @@ namespace EdgePump.Sensing
 
             double firstLowS = history.TimeS(_firstLowAge);
             double stepS = firstLowS - history.TimeS(_firstLowAge + 1);
+
+            // How long before the first low sample the line meets the baseline.
             double reachS =
-                _fallMPerS > 1e-6 ? firstLowS - _lineMeanS + ((LevelM - _lineMeanM) / _fallMPerS) : double.MaxValue;
+                _fallMPerS > 1e-6 ? firstLowS - _lineMeanS + ((BaselineM - _lineMeanM) / _fallMPerS) : double.MaxValue;
             bool keptFalling = history.PressureM(triggerAge - 1) - history.PressureM(triggerAge - 2) > 3 * noiseM;
             bool slopeIsKnown = keptFalling || _lineCount > 3;
-            if (slopeIsKnown && reachS < (_lineCount > 3 ? 3 : 1.25) * stepS)
+            double longestReachS = (_lineCount > 3 ? 3 : 1.25) * stepS;
+            if (slopeIsKnown && reachS < longestReachS)
             {
                 OnsetS = firstLowS - reachS;
-                UncertaintyS = Root(LineVarianceS2(noiseM) + (ShapeErrorSteps * ShapeErrorSteps * stepS * stepS));
+                UncertaintyS = Sqrt(LineVarianceS2(noiseM) + (ShapeErrorSteps * ShapeErrorSteps * stepS * stepS));
                 return;
             }
 
             // The true slope is at least the fitted one, so the onset is no further back than the line reaches.
             double spanS = reachS > 0 && reachS < stepS ? reachS : stepS;
             OnsetS = firstLowS - (spanS / 2);
-            UncertaintyS = UniformSpread * stepS;
+            UncertaintyS = UniformStdDev * stepS;
         }
 
         private void FindBestSplit(SampleHistory history, int oldestAge, int triggerAge)
@@ -70,12 +85,14 @@ namespace EdgePump.Sensing
                 totalSquares += p * p;
             }
 
+            // The line takes the newest n samples. The split that explains the largest sum of squares leaves the
+            // smallest residual.
             double bestExplained = -1;
             double sumT = 0;
             double sumTT = 0;
             double sumP = 0;
             double sumTP = 0;
-            for (int age = newestAge, n = 1; n <= count - LevelSamplesAtLeast; age++, n++)
+            for (int age = newestAge, n = 1; n <= count - MinBaselineSamples; age++, n++)
             {
                 double t = history.TimeS(age);
                 double p = history.PressureM(age) - originM;
@@ -90,8 +107,8 @@ namespace EdgePump.Sensing
                 }
 
                 double covariance = sumTP - (sumT * sumP / n);
-                double level = (total - sumP) / (count - n);
-                double explained = (level * (total - sumP)) + (sumP * sumP / n) + (covariance * covariance / spread);
+                double baseline = (total - sumP) / (count - n);
+                double explained = (baseline * (total - sumP)) + (sumP * sumP / n) + (covariance * covariance / spread);
                 if (explained > bestExplained)
                 {
                     bestExplained = explained;
@@ -101,11 +118,11 @@ namespace EdgePump.Sensing
                     _lineMeanS = sumT / n;
                     _lineMeanM = originM + (sumP / n);
                     _lineSpreadS2 = spread;
-                    LevelM = originM + level;
+                    BaselineM = originM + baseline;
                 }
             }
 
-            _levelCount = count - _lineCount;
+            _baselineCount = count - _lineCount;
             _residualM2 = (totalSquares - bestExplained) / count;
         }
 
@@ -113,12 +130,12 @@ namespace EdgePump.Sensing
         {
             double scatterM2 = _residualM2 > noiseM * noiseM ? _residualM2 : noiseM * noiseM;
             double leverS = _lineMeanS - OnsetS;
-            double gain = (1.0 / _levelCount) + (1.0 / _lineCount) + (leverS * leverS / _lineSpreadS2);
-            return scatterM2 * gain / (_fallMPerS * _fallMPerS);
+            double varianceFactor = (1.0 / _baselineCount) + (1.0 / _lineCount) + (leverS * leverS / _lineSpreadS2);
+            return scatterM2 * varianceFactor / (_fallMPerS * _fallMPerS);
         }
 
         // Newton's method from above; the board's own square root is native code in single precision.
-        private static double Root(double value)
+        private static double Sqrt(double value)
         {
             double root = value > 1 ? value : 1;
             for (int step = 0; step < 40 && root * root > value * 1.0001; step++)

@@ -3,9 +3,9 @@ using System;
 namespace EdgePump.Sensing
 {
     /// <summary>
-    /// Keeps the seconds before and after an edge, at four bytes a sample. Feed it every sample, call
-    /// <see cref="Trigger"/> at an edge, read the samples by index once <see cref="IsReady"/>, then
-    /// <see cref="Release"/>.
+    /// A ring buffer that keeps the seconds before and after a pressure drop, at four bytes a sample. Feed it every
+    /// sample, call <see cref="Trigger"/> at a drop, read the samples by index once <see cref="IsReady"/>, and then
+    /// call <see cref="Release"/>.
     /// </summary>
     public sealed class WaveformRecorder
     {
@@ -18,7 +18,9 @@ namespace EdgePump.Sensing
         public const double LongestSideS = 20;
 
         private const int LongestStepUs = 10_000_000;
-        private const int VacuumCm = 2000;
+
+        // Pressures are stored unsigned, so this is added to let them go down to -20 m.
+        private const int OffsetCm = 2000;
 
         private readonly ushort[] _pressureCm;
         private readonly ushort[] _timeMs;
@@ -51,8 +53,7 @@ namespace EdgePump.Sensing
 
         public void Configure(double beforeS, double afterS)
         {
-            if (
-                double.IsNaN(beforeS + afterS)
+            if (double.IsNaN(beforeS + afterS)
                 || beforeS < 0
                 || afterS < 0
                 || beforeS > LongestSideS
@@ -123,7 +124,7 @@ namespace EdgePump.Sensing
         /// <summary>The time of a sample, from the onset. Index 0 is the oldest.</summary>
         public int OffsetMs(int index) => OffsetAt((_first + index) % _timeMs.Length);
 
-        public int PressureCm(int index) => _pressureCm[(_first + index) % _timeMs.Length] - VacuumCm;
+        public int PressureCm(int index) => _pressureCm[(_first + index) % _timeMs.Length] - OffsetCm;
 
         /// <summary>Gives up the waveform, finished or not, so that the next edge can have one.</summary>
         public void Release()
@@ -135,8 +136,9 @@ namespace EdgePump.Sensing
 
         private void Store(long timeUs, double pressureM)
         {
-            double storedCm = (pressureM * 100) + VacuumCm + 0.5;
-            _pressureCm[_next] = (ushort)(storedCm < 0 ? 0 : storedCm > ushort.MaxValue ? ushort.MaxValue : storedCm);
+            double storedCm = (pressureM * 100) + OffsetCm + 0.5;
+            double limitedCm = storedCm > ushort.MaxValue ? ushort.MaxValue : storedCm;
+            _pressureCm[_next] = (ushort)(storedCm < 0 ? 0 : limitedCm);
             _timeMs[_next] = unchecked((ushort)((timeUs + 500) / 1000));
             _lastUs = timeUs;
             _next = _next + 1 == _timeMs.Length ? 0 : _next + 1;

@@ -1,14 +1,22 @@
 namespace EdgePump.Sensing
 {
+    /// <summary>How far a reading can be trusted.</summary>
     public enum Quality
     {
+        /// <summary>The station has no such sensor.</summary>
         Absent,
         Good,
 
         /// <summary>Outside the measuring range but short of a fault: the true value may lie further out.</summary>
         Uncertain,
+
+        /// <summary>The current is outside its valid range, or the converter gives none.</summary>
         Fault,
+
+        /// <summary>The converter's count has not changed for too long.</summary>
         Frozen,
+
+        /// <summary>No fresh value has arrived.</summary>
         Stale,
         Calibrating,
 
@@ -16,7 +24,14 @@ namespace EdgePump.Sensing
         Implausible,
     }
 
-    /// <summary>Scales one 4-20 mA loop and judges its health by NAMUR NE 43.</summary>
+    /// <summary>Scales one 4-20 mA loop, and judges its health by NAMUR NE 43.</summary>
+    /// <remarks>
+    /// <code>
+    /// value = (mA - zero mA) range / (span mA - zero mA) + offset
+    /// </code>
+    /// A current from 3.8 to 20.5 mA is good. One of 3.6 mA or less, or 21 mA or more, is a fault, and between those
+    /// bands it is uncertain.
+    /// </remarks>
     public sealed class Transducer
     {
         private const double FaultLowMa = 3.6;
@@ -24,10 +39,10 @@ namespace EdgePump.Sensing
         private const double ValidHighMa = 20.5;
         private const double FaultHighMa = 21;
 
-        // A loose wire makes and breaks; the reading must be sound for this long before it counts again.
+        // A debounce for a loose wire: after a fault, the current must be sound for this long before it counts again.
         private const long RecoveryUs = 2_000_000;
 
-        // A vented sensor may rest on one count.
+        // A vented sensor may rest on one count, so a reading this close to zero never counts as frozen.
         private const double RestingBelowMa = 4.1;
 
         private double _zeroMa = 4;

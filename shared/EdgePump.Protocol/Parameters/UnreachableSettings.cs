@@ -1,19 +1,19 @@
 namespace EdgePump.Protocol
 {
     /// <summary>
-    /// What keeps a setting from doing what it asks: a limit, a sensor's range, a curve or the mode. Each method
-    /// returns the reason, or null.
+    /// Finds settings that ask for something the station cannot reach, because of a limit, a sensor's range, a curve or
+    /// the mode. <see cref="SettingsWarnings"/> reports them. Each method returns the reason, or null.
     /// </summary>
-    internal sealed class SettingsReach
+    internal sealed class UnreachableSettings
     {
         private readonly Settings _settings;
-        private readonly SettingsUse _use;
+        private readonly IneffectiveSettings _ineffective;
         private readonly string _stationId;
 
-        public SettingsReach(Settings settings, string stationId)
+        public UnreachableSettings(Settings settings, string stationId)
         {
             _settings = settings;
-            _use = new SettingsUse(settings);
+            _ineffective = new IneffectiveSettings(settings);
             _stationId = stationId;
         }
 
@@ -21,7 +21,7 @@ namespace EdgePump.Protocol
 
         private bool MovesValve => _settings.Mode == ControlMode.Valve;
 
-        public string? Obstacle(ParameterId id)
+        public string? WhyUnreachable(ParameterId id)
         {
             double value = _settings.Number(id);
             bool isOn = _settings.Flag(id);
@@ -31,41 +31,47 @@ namespace EdgePump.Protocol
                     "is this station itself: name the station that has the sensor, or clear it",
                 ParameterId.ConsensusNeighbours when NamesThisStation(_settings.Text(id)) =>
                     "includes this station itself",
-                ParameterId.ProgramSchedule or ParameterId.EndSchedule or ParameterId.ValveSchedule => OfSchedule(id),
-                ParameterId.DischargeSetpointM when UsesDischargeSetpoint() => OfDischarge(value, value),
-                ParameterId.EndSetpointM when _settings.HoldsEnd && Counts(id, ParameterId.EndSchedule) =>
-                    OfEnd(value, value),
+                ParameterId.ProgramSchedule or ParameterId.EndSchedule or ParameterId.ValveSchedule => CheckSchedule(
+                    id),
+                ParameterId.DischargeSetpointM when UsesDischargeSetpoint() => CheckDischargeSetpoint(value, value),
+                ParameterId.EndSetpointM when _settings.HoldsEnd && IsSetpointInUse(id, ParameterId.EndSchedule) =>
+                    CheckEndSetpoint(value, value),
                 ParameterId.HeadlossLossM when Loop == ControlMode.Estimated && !HasHeadLossCurve() =>
                     "is 0 and no curve can be learned, so the station holds discharge.setpoint_m",
-                ParameterId.HeadlossFeedforward when isOn => _use.NeedsLoop(Loop == ControlMode.Cascade)
-                    ?? _use.Needs(Signals.Id(Signal.Flow, SignalSetting.Channel))
-                    ?? _use.Unless(HasHeadLossCurve(), ParameterId.HeadlossLossM),
-                ParameterId.DischargeFeedforward when isOn =>
-                    NeedsSpeedLoop() ?? _use.Needs(ParameterId.PumpShutoffHeadM),
+                ParameterId.HeadlossFeedforward when isOn => _ineffective.NeedsLoop(Loop == ControlMode.Cascade)
+                    ?? _ineffective.Needs(Signals.Id(Signal.Flow, SignalSetting.Channel))
+                    ?? _ineffective.Unless(HasHeadLossCurve(), ParameterId.HeadlossLossM),
+                ParameterId.DischargeFeedforward when isOn => NeedsSpeedLoop()
+                    ?? _ineffective.Needs(ParameterId.PumpShutoffHeadM),
                 ParameterId.SleepEnabled when isOn => NeedsSpeedLoop(),
-                ParameterId.ParallelHandover when isOn => _use.NeedsLoop(Loop == ControlMode.Parallel),
-                ParameterId.ConsensusEnabled when isOn => _use.NeedsLoop(Loop == ControlMode.Cascade)
-                    ?? _use.Unless(!IsEmpty(ParameterId.ConsensusNeighbours), ParameterId.ConsensusNeighbours),
-                ParameterId.FallbackOutputPct when _settings.HoldsPressure && !StopsWithoutSensor() =>
-                    OfOutput(value, value),
-                ParameterId.ValveStartPct when MovesValve && !IsDefault(id) => OfOutput(value, value),
-                ParameterId.LevelStopM or ParameterId.LevelMaxM when _settings.Mode == ControlMode.Level =>
-                    PastRange(value, Signal.Level),
+                ParameterId.ParallelHandover when isOn => _ineffective.NeedsLoop(Loop == ControlMode.Parallel),
+                ParameterId.ConsensusEnabled when isOn => _ineffective.NeedsLoop(Loop == ControlMode.Cascade)
+                    ?? _ineffective.Unless(!IsEmpty(ParameterId.ConsensusNeighbours), ParameterId.ConsensusNeighbours),
+                ParameterId.FallbackOutputPct when _settings.HoldsPressure && !StopsWithoutSensor() => CheckOutput(
+                    value,
+                    value),
+                ParameterId.ValveStartPct when MovesValve && !IsDefault(id) => CheckOutput(value, value),
+                ParameterId.LevelStopM or ParameterId.LevelMaxM when _settings.Mode == ControlMode.Level => PastRange(
+                    value,
+                    Signal.Level),
                 ParameterId.StagingStart2M3h when MayRun(2) => PastFlowRange(value),
                 ParameterId.StagingStart3M3h when MayRun(3) => PastFlowRange(value),
                 ParameterId.StagingStart4M3h when MayRun(4) => PastFlowRange(value),
-                ParameterId.StagingStopSpeedPct when MayRun(2) && !_settings.Has(Signal.Flow) => OfOutput(value, value),
-                ParameterId.DischargePeriodS or ParameterId.EndPeriodS when _settings.HoldsPressure =>
-                    Under(value, ParameterId.SamplePeriodS),
+                ParameterId.StagingStopSpeedPct when MayRun(2) && !_settings.Has(Signal.Flow) => CheckOutput(
+                    value,
+                    value),
+                ParameterId.DischargePeriodS or ParameterId.EndPeriodS when _settings.HoldsPressure => Under(
+                    value,
+                    ParameterId.SamplePeriodS),
                 _ => null,
             };
         }
 
-        private static string Needing(double endM, double dropM, string when, string obstacle) =>
+        private static string NeedsDischargeText(double endM, double dropM, string when, string reason) =>
             NumberText.Format(endM) + " m needs a discharge of " + NumberText.Format(endM + dropM) + " m " + when
-            + ", and " + obstacle;
+            + ", and " + reason;
 
-        private string? OfSchedule(ParameterId id)
+        private string? CheckSchedule(ParameterId id)
         {
             DaySchedule schedule = DaySchedule.Parse(_settings.Text(id), 0, double.MaxValue)!;
             if (IsEmpty(id))
@@ -84,33 +90,34 @@ namespace EdgePump.Protocol
             double highest = schedule.Highest;
             return id switch
             {
-                ParameterId.ProgramSchedule =>
-                    _use.NeedsLoop(Loop == ControlMode.Program) ?? OfDischarge(lowest, highest),
-                ParameterId.EndSchedule => _use.NeedsLoop(_settings.HoldsEnd) ?? OfEnd(lowest, highest),
-                _ => _use.Unless(MovesValve, ParameterId.ControlMode) ?? OfOutput(lowest, highest),
+                ParameterId.ProgramSchedule => _ineffective.NeedsLoop(Loop == ControlMode.Program)
+                    ?? CheckDischargeSetpoint(lowest, highest),
+                ParameterId.EndSchedule => _ineffective.NeedsLoop(_settings.HoldsEnd)
+                    ?? CheckEndSetpoint(lowest, highest),
+                _ => _ineffective.Unless(MovesValve, ParameterId.ControlMode) ?? CheckOutput(lowest, highest),
             };
         }
 
-        private string? OfDischarge(double lowestM, double highestM) =>
+        private string? CheckDischargeSetpoint(double lowestM, double highestM) =>
             PastSupply(highestM) ?? Under(lowestM, ParameterId.DischargeMinM);
 
-        private string? OfEnd(double lowestM, double highestM)
+        private string? CheckEndSetpoint(double lowestM, double highestM)
         {
             string? limit = _settings.Flag(ParameterId.EndMaxM) ? Above(highestM, ParameterId.EndMaxM) : null;
             return limit
                 ?? Under(lowestM, ParameterId.EndMinM)
                 ?? PastRange(highestM, Signal.End)
-                ?? OfDischargeForEnd(lowestM, highestM);
+                ?? CheckDischargeForEnd(lowestM, highestM);
         }
 
-        private string? OfDischargeForEnd(double lowestM, double highestM)
+        private string? CheckDischargeForEnd(double lowestM, double highestM)
         {
             double staticM = _settings.Number(ParameterId.HeadlossStaticM);
             double dropM = staticM + _settings.Number(ParameterId.HeadlossLossM);
             string atNoFlow = "with headloss.static_m, " + NumberText.Format(staticM) + ", at no flow";
-            if (PastSupply(highestM + staticM) is { } always)
+            if (PastSupply(highestM + staticM) is { } atNoFlowReason)
             {
-                return Needing(highestM, staticM, atNoFlow, always);
+                return NeedsDischargeText(highestM, staticM, atNoFlow, atNoFlowReason);
             }
 
             if (!_settings.Flag(ParameterId.HeadlossLossM))
@@ -119,15 +126,15 @@ namespace EdgePump.Protocol
             }
 
             string atFlow = "at " + NumberText.Format(_settings.Number(ParameterId.HeadlossFlowM3h)) + " m3/h";
-            if (PastSupply(highestM + dropM) is { } atPeak)
+            if (PastSupply(highestM + dropM) is { } atFlowReason)
             {
-                return Needing(highestM, dropM, atFlow, atPeak);
+                return NeedsDischargeText(highestM, dropM, atFlow, atFlowReason);
             }
 
             // The parallel loop may take the discharge under its lowest setpoint.
             bool hasFloor = Loop != ControlMode.Parallel || _settings.Flag(ParameterId.ParallelHandover);
-            return hasFloor && Under(lowestM + dropM, ParameterId.DischargeMinM) is { } floor
-                ? Needing(lowestM, dropM, atFlow, floor)
+            return hasFloor && Under(lowestM + dropM, ParameterId.DischargeMinM) is { } floorReason
+                ? NeedsDischargeText(lowestM, dropM, atFlow, floorReason)
                 : null;
         }
 
@@ -145,19 +152,24 @@ namespace EdgePump.Protocol
             }
 
             double speed = _settings.Number(ParameterId.PumpMaxSpeedPct) / 100;
-            double liftM = _settings.Number(ParameterId.PumpShutoffHeadM) * speed * speed;
-            double mostM = _settings.Number(ParameterId.PumpSuctionM) + liftM;
-            if (dischargeM < mostM)
+            double headM = _settings.Number(ParameterId.PumpShutoffHeadM) * speed * speed;
+            double maxM = _settings.Number(ParameterId.PumpSuctionM) + headM;
+            if (dischargeM < maxM)
             {
                 return null;
             }
 
-            return NumberText.Format(dischargeM) + " m is beyond what the pumps give by "
-                + Name(ParameterId.PumpShutoffHeadM) + ", and " + Name(ParameterId.PumpMaxSpeedPct) + ": "
-                + NumberText.Format((long)((mostM * 10) + 0.5) / 10.0) + " m";
+            return NumberText.Format(dischargeM)
+                + " m is beyond what the pumps give by "
+                + NameAndValue(ParameterId.PumpShutoffHeadM)
+                + ", and "
+                + NameAndValue(ParameterId.PumpMaxSpeedPct)
+                + ": "
+                + NumberText.Format((long)((maxM * 10) + 0.5) / 10.0)
+                + " m";
         }
 
-        private string? OfOutput(double lowestPct, double highestPct) => MovesValve
+        private string? CheckOutput(double lowestPct, double highestPct) => MovesValve
             ? Under(lowestPct, ParameterId.ValveMinPct) ?? Above(highestPct, ParameterId.ValveMaxPct)
             : Under(lowestPct, ParameterId.PumpMinSpeedPct) ?? Above(highestPct, ParameterId.PumpMaxSpeedPct);
 
@@ -165,36 +177,38 @@ namespace EdgePump.Protocol
         {
             ParameterId range = Signals.Id(signal, SignalSetting.Range);
             double topM = _settings.Number(range) + _settings.Number(Signals.Id(signal, SignalSetting.Elevation));
-            return _settings.Has(signal) && valueM > topM ? Compare(valueM, " is beyond ", range) : null;
+            return _settings.Has(signal) && valueM > topM ? ComparisonText(valueM, " is beyond ", range) : null;
         }
 
         private string? PastFlowRange(double flowM3h) =>
             _settings.Has(Signal.Flow) ? Above(flowM3h, ParameterId.FlowRangeM3h) : null;
 
         private string? Above(double value, ParameterId limit) =>
-            value > _settings.Number(limit) ? Compare(value, " is above ", limit) : null;
+            value > _settings.Number(limit) ? ComparisonText(value, " is above ", limit) : null;
 
         private string? Under(double value, ParameterId limit) =>
-            value < _settings.Number(limit) ? Compare(value, " is under ", limit) : null;
+            value < _settings.Number(limit) ? ComparisonText(value, " is under ", limit) : null;
 
-        private string Compare(double value, string relation, ParameterId limit) =>
-            NumberText.Format(value) + " " + ParameterTable.Describe(limit)!.Unit + relation + Name(limit);
+        private string ComparisonText(double value, string relation, ParameterId limit) =>
+            NumberText.Format(value) + " " + ParameterTable.Describe(limit)!.Unit + relation + NameAndValue(limit);
 
-        private string Name(ParameterId id) =>
+        private string NameAndValue(ParameterId id) =>
             ParameterTable.Describe(id)!.Name + ", " + NumberText.Format(_settings.Number(id));
 
-        private string? NeedsSpeedLoop() => _use.Unless(_settings.VariesSpeed, ParameterId.ControlMode);
+        private string? NeedsSpeedLoop() => _ineffective.Unless(_settings.VariesSpeed, ParameterId.ControlMode);
 
-        // Under an end loop it is only the last fallback, and counts once somebody has set it.
+        // Under an end loop the discharge setpoint is only the last fallback, so it is checked only once somebody has
+        // set it.
         private bool UsesDischargeSetpoint() => Loop switch
         {
             ControlMode.Sensor => false,
             ControlMode.Discharge => true,
-            ControlMode.Program => Counts(ParameterId.DischargeSetpointM, ParameterId.ProgramSchedule),
+            ControlMode.Program => IsSetpointInUse(ParameterId.DischargeSetpointM, ParameterId.ProgramSchedule),
             _ => !IsDefault(ParameterId.DischargeSetpointM),
         };
 
-        private bool Counts(ParameterId setpoint, ParameterId schedule) => IsEmpty(schedule) || !IsDefault(setpoint);
+        private bool IsSetpointInUse(ParameterId setpoint, ParameterId schedule) =>
+            IsEmpty(schedule) || !IsDefault(setpoint);
 
         private bool HasHeadLossCurve()
         {
@@ -215,6 +229,6 @@ namespace EdgePump.Protocol
 
         private bool IsEmpty(ParameterId id) => new TextCursor(_settings.Text(id)).TakeAny(" ,") == _settings.Text(id);
 
-        private bool IsDefault(ParameterId id) => _use.IsDefault(ParameterTable.Describe(id)!);
+        private bool IsDefault(ParameterId id) => _ineffective.IsDefault(ParameterTable.Describe(id)!);
     }
 }

@@ -1,14 +1,19 @@
 namespace EdgePump.Protocol
 {
-    /// <summary>Which settings the mode and the switches leave idle. Each method returns the reason, or null.</summary>
-    internal sealed class SettingsUse
+    /// <summary>
+    /// Finds settings that have no effect in the present mode, or while a switch is off. <see cref="SettingsWarnings"/>
+    /// reports them. Each method returns the reason, or null.
+    /// </summary>
+    internal sealed class IneffectiveSettings
     {
         private readonly Settings _settings;
 
-        public SettingsUse(Settings settings) => _settings = settings;
+        public IneffectiveSettings(Settings settings) => _settings = settings;
 
-        /// <summary>Null also for a text, and for a number that is at its default.</summary>
-        public string? WhyIdle(ParameterId id)
+        /// <summary>
+        /// Why the parameter has no effect. Null also for a text, and for a number that is at its default.
+        /// </summary>
+        public string? WhyIneffective(ParameterId id)
         {
             Parameter parameter = ParameterTable.Describe(id)!;
             if (IsDefault(parameter))
@@ -35,7 +40,7 @@ namespace EdgePump.Protocol
                     or ParameterId.EndMaxStepPct => NeedsLoop(hasEndLoop),
                 ParameterId.TripSuctionM => Needs(Signals.Id(Signal.Suction, SignalSetting.Channel)),
                 ParameterId.ValveInstalled or ParameterId.GuardEnabled or ParameterId.EdgeEnabled => null,
-                _ => WhyGroupIsIdle(parameter.Name.Split('.')[0]),
+                _ => WhyGroupIsIneffective(parameter.Name.Split('.')[0]),
             };
         }
 
@@ -45,9 +50,13 @@ namespace EdgePump.Protocol
         /// <summary>For a setting that acts only while another is on, or is not 0.</summary>
         public string? Needs(ParameterId other) => Unless(_settings.Flag(other), other);
 
+        /// <summary>For a setting that acts only under certain pressure loops.</summary>
         public string? NeedsLoop(bool isUsed) =>
             Unless(isUsed, _settings.Mode == ControlMode.Valve ? ParameterId.ValveLoop : ParameterId.ControlMode);
 
+        /// <summary>
+        /// Null if the setting is used; otherwise a reason that names the parameter which disables it.
+        /// </summary>
         public string? Unless(bool isUsed, ParameterId cause)
         {
             if (isUsed)
@@ -60,7 +69,7 @@ namespace EdgePump.Protocol
             return "has no effect while " + parameter.Name + " is " + (value.Length > 0 ? value : "empty");
         }
 
-        private string? WhyGroupIsIdle(string group) => group switch
+        private string? WhyGroupIsIneffective(string group) => group switch
         {
             "consensus" => Needs(ParameterId.ConsensusEnabled),
             "sleep" => Needs(ParameterId.SleepEnabled),

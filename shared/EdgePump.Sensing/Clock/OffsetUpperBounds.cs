@@ -1,10 +1,10 @@
 namespace EdgePump.Sensing
 {
     /// <summary>
-    /// Values that a clock offset is known not to have exceeded: the tightest of each slice of time, for the last
-    /// quarter of an hour. A second instance, holding negated values, serves as the floors.
+    /// Upper bounds on a clock's offset from UTC: the tightest of each 40 s slice, for the last 16 minutes. A second
+    /// instance, which holds negated values, serves for the lower bounds.
     /// </summary>
-    internal sealed class OffsetCeilings
+    internal sealed class OffsetUpperBounds
     {
         public const long SliceUs = 40_000_000;
         public const long WindowUs = SliceUs * Capacity;
@@ -12,28 +12,28 @@ namespace EdgePump.Sensing
 
         // Oldest first.
         private readonly long[] _atUs = new long[Capacity];
-        private readonly long[] _ceilingUs = new long[Capacity];
+        private readonly long[] _upperUs = new long[Capacity];
         private int _count;
 
         public long SpanUs => _count == 0 ? 0 : _atUs[_count - 1] - _atUs[0];
 
-        /// <summary>When the ceiling that decided the last <see cref="Lowest"/> was measured.</summary>
-        public long DecidingUs { get; private set; }
+        /// <summary>When the bound that decided the last <see cref="Lowest"/> was measured.</summary>
+        public long TightestAtUs { get; private set; }
 
         public void Clear() => _count = 0;
 
         /// <summary>
-        /// Keeps the ceiling if it opens a slice, which is then reported, or is the tightest of its slice.
+        /// Keeps the bound if it is the first or the tightest of its slice. Returns true when it opens a new slice.
         /// </summary>
-        public bool Add(long atUs, long ceilingUs, double rate)
+        public bool Add(long atUs, long upperUs, double rate)
         {
             var last = _count - 1;
             if (last >= 0 && atUs / SliceUs <= _atUs[last] / SliceUs)
             {
-                if (ceilingUs - _ceilingUs[last] <= rate * (atUs - _atUs[last]))
+                if (upperUs - _upperUs[last] <= rate * (atUs - _atUs[last]))
                 {
                     _atUs[last] = atUs;
-                    _ceilingUs[last] = ceilingUs;
+                    _upperUs[last] = upperUs;
                 }
 
                 return false;
@@ -45,13 +45,14 @@ namespace EdgePump.Sensing
             }
 
             _atUs[_count] = atUs;
-            _ceilingUs[_count++] = ceilingUs;
+            _upperUs[_count] = upperUs;
+            _count++;
             return true;
         }
 
         /// <summary>
-        /// The lowest ceiling at an instant, above a base that keeps the arithmetic exact, for an offset that changes
-        /// at any rate from <paramref name="slowest"/> to <paramref name="fastest"/>.
+        /// The tightest bound at an instant, for an offset that changes at any rate from <paramref name="slowest"/> to
+        /// <paramref name="fastest"/>. It is relative to a base, which keeps the arithmetic exact.
         /// </summary>
         public double Lowest(long atUs, long baseUs, double slowest, double fastest)
         {
@@ -59,11 +60,11 @@ namespace EdgePump.Sensing
             for (var i = 0; i < _count; i++)
             {
                 var elapsedUs = atUs - _atUs[i];
-                var ceiling = _ceilingUs[i] - baseUs + (elapsedUs * (elapsedUs < 0 ? slowest : fastest));
-                if (ceiling < lowest)
+                var upper = _upperUs[i] - baseUs + (elapsedUs * (elapsedUs < 0 ? slowest : fastest));
+                if (upper < lowest)
                 {
-                    lowest = ceiling;
-                    DecidingUs = _atUs[i];
+                    lowest = upper;
+                    TightestAtUs = _atUs[i];
                 }
             }
 
@@ -76,7 +77,7 @@ namespace EdgePump.Sensing
             for (var i = 0; i < _count; i++)
             {
                 _atUs[i] = _atUs[i + 1];
-                _ceilingUs[i] = _ceilingUs[i + 1];
+                _upperUs[i] = _upperUs[i + 1];
             }
         }
     }

@@ -6,6 +6,9 @@ using nanoFramework.Hardware.Esp32;
 
 namespace EdgePump.Esp32
 {
+    /// <summary>
+    /// An ESP32 board: it routes I2C and RS-485 to their pins, and supplies Wi-Fi and a microsecond clock.
+    /// </summary>
     public sealed class Esp32Board : NanoBoard
     {
         public const string SerialPortName = "COM2";

@@ -6,6 +6,7 @@ using EdgePump.Station.Provisioning;
 
 namespace EdgePump.Esp32
 {
+    /// <summary>Joins the Wi-Fi access point that the provisioning file names.</summary>
     internal sealed class WifiNetwork : NanoNetwork
     {
         private WifiAdapter? _adapter;

@@ -34,7 +34,8 @@ internal sealed class BindingAds1115(LinuxI2cBus bus, int address) : IConverter
 
         // The binding would take the result of a conversion that a failed transfer left running, or the zero of a
         // brown-out.
-        if ((ReadConfig(device) >> 8 & IdleFlag) == 0)
+        bool isIdle = ((ReadConfig(device) >> 8) & IdleFlag) != 0;
+        if (!isIdle)
         {
             throw new IOException("The ADS1115 does not finish its conversion.");
         }

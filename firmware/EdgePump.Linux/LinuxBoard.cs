@@ -11,8 +11,10 @@ using EdgePump.Station.Provisioning;
 
 namespace EdgePump.Linux;
 
+/// <summary>Where a Linux station keeps its state, finds its provisioning file and reaches its drives.</summary>
 internal sealed record BoardPaths(string StateFolder, string ProvisionFile, string SerialPort);
 
+/// <summary>The adapters of a Raspberry Pi class board, on Linux's GPIO, I2C and serial drivers.</summary>
 internal sealed class LinuxBoard(GpioController gpio, LinuxI2cBus bus, BoardPaths paths, LogWriter log) : IBoard
 {
     private readonly long _startedAt = Stopwatch.GetTimestamp();

@@ -4,6 +4,7 @@ using EdgePump.Board.Chips;
 
 namespace EdgePump.Linux;
 
+/// <summary>A Linux I2C bus. It opens each device once, when its address is first used.</summary>
 /// <param name="open">Gives the device at an address.</param>
 internal sealed class LinuxI2cBus(Func<int, I2cDevice> open) : II2cBus
 {

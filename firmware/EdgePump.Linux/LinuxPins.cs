@@ -3,6 +3,7 @@ using EdgePump.Board.Wiring;
 
 namespace EdgePump.Linux;
 
+/// <summary>GPIO pins, through System.Device.Gpio.</summary>
 internal sealed class LinuxPins(GpioController controller) : IDigitalPins
 {
     public void OpenInput(int pin) => controller.OpenPin(pin, PinMode.Input);

@@ -22,14 +22,16 @@ Option<string> serial = new("--serial")
 Option<int> i2cBus = new("--i2c-bus") { Description = "Number of the I2C bus.", DefaultValueFactory = _ => 1 };
 
 RootCommand command = new("An EdgePump station on a Raspberry Pi class board.") { state, provision, serial, i2cBus };
-command.SetAction(given =>
+command.SetAction(arguments =>
 {
     try
     {
         var paths = new BoardPaths(
-            given.GetRequiredValue(state), given.GetRequiredValue(provision), given.GetRequiredValue(serial));
+            arguments.GetRequiredValue(state),
+            arguments.GetRequiredValue(provision),
+            arguments.GetRequiredValue(serial));
         using var gpio = new GpioController();
-        using I2cBus bus = I2cBus.Create(given.GetValue(i2cBus));
+        using I2cBus bus = I2cBus.Create(arguments.GetValue(i2cBus));
         Directory.CreateDirectory(paths.StateFolder);
         var board = new LinuxBoard(gpio, new LinuxI2cBus(bus.CreateDevice), paths, Console.WriteLine);
         new StationService(board, new SystemdNotifier()).Run(CancellationToken.None);

@@ -2,7 +2,10 @@ using EdgePump.Station.Hardware;
 
 namespace EdgePump.Linux;
 
-/// <summary>A file for each slot, written through to the card. One of them holds the broker's password.</summary>
+/// <summary>
+/// Stands in for flash with a file for each slot, written through to the card. Only the owner may read the files, since
+/// one holds the broker's password.
+/// </summary>
 internal sealed class SlotFiles(string folder) : IFlash
 {
     public byte[]? Read(int slot) => File.Exists(PathOf(slot)) ? File.ReadAllBytes(PathOf(slot)) : null;

@@ -6,7 +6,8 @@ using EdgePump.Board.Chips;
 namespace EdgePump.Nano
 {
     /// <summary>
-    /// nanoFramework reports a failed transfer in its result, and leaves zeros that would pass for a reading.
+    /// The I2C bus of a nanoFramework board. It throws on a failed transfer, which nanoFramework only reports in its
+    /// result, leaving zeros that would pass for a reading.
     /// </summary>
     internal sealed class NanoI2cBus : II2cBus
     {

@@ -7,8 +7,8 @@ using EdgePump.Station.Provisioning;
 namespace EdgePump.Nano
 {
     /// <summary>
-    /// Gives an interface its address. nanoFramework's network helpers are passed over because they keep a fixed
-    /// address once it has been set, and so could not go back to DHCP.
+    /// Gives a network interface its address, fixed or by DHCP. nanoFramework's network helpers are not used, because
+    /// they keep a fixed address once it has been set, and so could not go back to DHCP.
     /// </summary>
     public class NanoNetwork : INetwork
     {

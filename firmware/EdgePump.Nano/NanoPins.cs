@@ -3,6 +3,7 @@ using EdgePump.Board.Wiring;
 
 namespace EdgePump.Nano
 {
+    /// <summary>The GPIO pins of a nanoFramework board.</summary>
     internal sealed class NanoPins : IDigitalPins
     {
         private readonly GpioController _controller;

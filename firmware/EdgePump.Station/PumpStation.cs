@@ -20,7 +20,7 @@ namespace EdgePump.Station
         private const long EntropyMask = (1L << 37) - 1;
 
         private readonly Scanner _scanner;
-        private readonly Messenger _messenger;
+        private readonly ServiceTask _service;
 
         /// <summary>Reads the flash and turns the outputs off.</summary>
         /// <param name="factorySettings">Stands for the defaults while the flash holds no settings.</param>
@@ -41,20 +41,21 @@ namespace EdgePump.Station
             var state = new StateStore(hardware.Flash, _scanner, settings);
             state.Restore();
             _scanner.SetAlarm(Alarm.SettingsLost, settings.LossCause);
-            Boot = (((identity.Entropy ^ (identity.Entropy >> 37)) & EntropyMask) << 16) | (ushort)state.Boots;
+            long randomBits = (identity.Entropy ^ (identity.Entropy >> 37)) & EntropyMask;
+            Boot = (randomBits << 16) | (ushort)state.Boots;
             var uplink = new Uplink(hardware.Link, identity, Boot, nowUs);
-            _messenger = new Messenger(
-                _scanner, uplink, new Archivist(_scanner, settings, state), identity, hardware.WallClock);
+            var saver = new FlashSaver(_scanner, settings, state);
+            _service = new ServiceTask(_scanner, uplink, saver, identity, hardware.WallClock);
             WillTopic = uplink.Prefix + Topics.Status;
         }
 
-        /// <summary>Names this run of this board in its events.</summary>
+        /// <summary>A number that identifies this run of this board in its messages.</summary>
         public long Boot { get; }
 
-        /// <summary>The will is retained, at QoS 1.</summary>
+        /// <summary>The topic of the MQTT last will, which is retained, at QoS 1.</summary>
         public string WillTopic { get; }
 
-        public string WillPayload => _messenger.Announcer.Status(isOnline: false).ToString();
+        public string WillPayload => _service.RetainedPublisher.Status(isOnline: false).ToString();
 
         public Settings Settings => _scanner.ReadSettings();
 
@@ -62,7 +63,7 @@ namespace EdgePump.Station
         public long SamplePeriodUs => _scanner.ReadPeriodUs();
 
         /// <summary>Belongs to the thread that calls <see cref="Service"/>.</summary>
-        public DisciplinedClock Clock => _messenger.Time.Clock;
+        public DisciplinedClock Clock => _service.Time.Clock;
 
         /// <summary>Samples, controls and writes the outputs. It does not allocate, block or throw.</summary>
         public void Scan(long nowUs) => _scanner.Scan(nowUs);
@@ -70,11 +71,11 @@ namespace EdgePump.Station
         /// <summary>
         /// Does the messages, the clock and the flash. Call it every 10 to 50 ms. It may block, and does not throw.
         /// </summary>
-        public void Service(long nowUs) => _messenger.Service(nowUs);
+        public void Service(long nowUs) => _service.Service(nowUs);
 
         /// <summary>Queues a message from the broker, on any thread. The station keeps the payload.</summary>
         public void Receive(string topic, byte[]? payload, bool isRetained, long nowUs) =>
-            _messenger.Receive(topic, payload ?? new byte[0], isRetained, nowUs);
+            _service.Receive(topic, payload ?? new byte[0], isRetained, nowUs);
 
         public void ReadStatus(StationStatus into) => _scanner.ReadStatus(into);
     }

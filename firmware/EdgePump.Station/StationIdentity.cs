@@ -29,7 +29,7 @@ namespace EdgePump.Station
 
         public string ResetCause { get; set; } = "unknown";
 
-        /// <summary>The grant made at provisioning: protected changes need no commissioning key.</summary>
+        /// <summary>Set at provisioning: protected changes need no commissioning key.</summary>
         public bool AllowsRemoteProtection { get; set; }
     }
 }

@@ -7,10 +7,13 @@ using EdgePump.Station.Scanning;
 namespace EdgePump.Station
 {
     /// <summary>
-    /// One consistent look at a station, taken between two scans. A value that does not apply is NaN.
+    /// A consistent snapshot of a station, taken between two scans. A value that does not apply is NaN.
     /// </summary>
     public sealed class StationStatus
     {
+        // A sensor that is being calibrated shows the mean of this many samples.
+        private const int CalibrationSamples = 10;
+
         internal readonly double[] Readings = new double[Signals.Count];
         internal readonly int[] Qualities = new int[Signals.Count];
         internal readonly int[] PumpStates = new int[ProcessValues.MaxPumps];
@@ -102,7 +105,9 @@ namespace EdgePump.Station
                 Quality quality = sensors.QualityOf(signal);
                 bool isCalibrating = quality == Quality.Calibrating;
                 Qualities[(int)signal] = (int)quality;
-                Readings[(int)signal] = isCalibrating ? sensors.Mean(signal, 10) : sensors.Value(signal);
+                Readings[(int)signal] = isCalibrating
+                    ? sensors.Mean(signal, CalibrationSamples)
+                    : sensors.Value(signal);
             }
         }
 

@@ -7,6 +7,9 @@ using EdgePump.Station.Modbus;
 
 namespace EdgePump.Stm32
 {
+    /// <summary>
+    /// An OrgPal PalThree board: it powers the two I/O ports, and supplies Ethernet and a millisecond clock.
+    /// </summary>
     public sealed class Stm32Board : NanoBoard
     {
         public Stm32Board(IConverter onChipAdc, ISerialLine serial, IMqttTransport mqtt)

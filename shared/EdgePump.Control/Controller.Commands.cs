@@ -2,7 +2,7 @@ using EdgePump.Protocol;
 
 namespace EdgePump.Control
 {
-    // What a technician can ask between steps. A method that can refuse returns its reason, or null.
+    // The commands that a technician can give between two steps. A method that can refuse returns its reason, or null.
     public sealed partial class Controller
     {
         private const string ForceRefusal =
@@ -20,9 +20,12 @@ namespace EdgePump.Control
             && Values.Selector == Selector.Auto
             && !Alarms.IsTripped;
 
+        /// <summary>
+        /// Clears the trips whose cause has gone, and gives failed pumps and rejected sensors another try.
+        /// </summary>
         public string? Reset()
         {
-            Pumps.ForgiveAll();
+            Pumps.ClearRetryDelays();
             _parts.Regulator.ResetGuard();
             _parts.Check.Reset();
             _supplyAlarms.IsInService = _settings.Flag(ParameterId.Commissioned);
@@ -30,6 +33,7 @@ namespace EdgePump.Control
             return _trips.Reset();
         }
 
+        /// <summary>Ends a step test, forced outputs, a reservoir plan and a setpoint trim.</summary>
         public void Abort()
         {
             _parts.Test.Abort("command");
@@ -38,6 +42,7 @@ namespace EdgePump.Control
             HeadLoss.Trim(0, 0);
         }
 
+        /// <summary>Runs one pump, counted from 0, for a wiring check.</summary>
         /// <param name="speedPct">0 ends the forcing; any other speed is held inside the limits.</param>
         public string? ForcePump(int pump, double speedPct, double forS)
         {
@@ -55,6 +60,7 @@ namespace EdgePump.Control
             return null;
         }
 
+        /// <summary>Holds the valve at an opening, for a wiring check.</summary>
         public string? ForceValve(double openingPct, double forS)
         {
             if (!MayForce || !_settings.Flag(ParameterId.ValveInstalled))
@@ -79,7 +85,7 @@ namespace EdgePump.Control
                 return "the station is not running in a closed loop";
             }
 
-            if (check.IsDischargeEstimated || check.DoubtsSupply || check.EndTest.IsActive)
+            if (check.IsDischargeEstimated || check.IsSupplySuspect || check.EndTest.IsActive)
             {
                 return "a pressure reading is lost or in doubt";
             }
@@ -89,6 +95,7 @@ namespace EdgePump.Control
                 : _parts.Test.Begin(request, _settings, Pumps.Running);
         }
 
+        /// <summary>Offsets the setpoint that the head-loss curve gives, for a limited time.</summary>
         public string? Trim(double offsetM, double forS)
         {
             if (Numeric.Abs(offsetM) > _settings.Number(ParameterId.HeadlossTrimBandM))
@@ -100,6 +107,7 @@ namespace EdgePump.Control
             return null;
         }
 
+        /// <summary>Runs a given number of pumps in each time step, within the reservoir's level limits.</summary>
         /// <param name="elapsedS">Time since the plan's start; negative when that lies ahead.</param>
         public string? FollowPlan(byte[] pumpsByStep, double stepS, double elapsedS)
         {

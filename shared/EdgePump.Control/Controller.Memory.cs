@@ -2,7 +2,7 @@ using EdgePump.Protocol;
 
 namespace EdgePump.Control
 {
-    // What the controller must remember across a power cut, beside its trips, run hours and head-loss curve.
+    // The state that the controller keeps across a power cut, beside its trips, run hours and head-loss curve.
     public sealed partial class Controller
     {
         private const int MemoryVersion = 1;
@@ -10,14 +10,20 @@ namespace EdgePump.Control
         /// <summary>
         /// Changes when the memory should be stored at once: a pump has switched, or a sensor was rejected.
         /// </summary>
-        public int MemoryRevision =>
-            ((Pumps.Switches + _parts.Restart.Revision) << 7) | (_parts.Check.Rejections.Mask << 1)
-            | (_supplyAlarms.IsInService ? 1 : 0);
+        public int MemoryRevision
+        {
+            get
+            {
+                // Bit 0 is the in-service flag, bits 1 to 6 are the rejected sensors, and a count follows.
+                int changes = Pumps.Switches + _parts.Restart.Revision;
+                return (changes << 7) | (_parts.Check.RejectedSensors.Mask << 1) | (_supplyAlarms.IsInService ? 1 : 0);
+            }
+        }
 
         /// <summary>
         /// True while a pump's rest or start interval is running, so that stored times go out of date.
         /// </summary>
-        public bool IsTimingPumps => Pumps.IsTiming();
+        public bool HasRunningPumpTimers => Pumps.HasRunningTimers();
 
         public void SaveMemory(RecordWriter record)
         {
@@ -27,10 +33,10 @@ namespace EdgePump.Control
                 .Write(_parts.Level.PumpsByLevel, 1);
             Pumps.SaveTimes(record);
             _parts.Restart.Save(record);
-            _parts.Check.Rejections.Save(record);
-            _parts.Check.Cross.Metered.Save(record);
-            _parts.Check.Cross.MainModel.Save(record);
-            record.Write(_settings.Has(Signal.Suction) ? 1 : 0, 1).WriteNumber(_parts.Check.Cross.Now.SuctionM);
+            _parts.Check.RejectedSensors.Save(record);
+            _parts.Check.Residuals.Metered.Save(record);
+            _parts.Check.Residuals.PipelineModel.Save(record);
+            record.Write(_settings.Has(Signal.Suction) ? 1 : 0, 1).WriteNumber(_parts.Check.Residuals.Now.SuctionM);
         }
 
         /// <summary>
@@ -47,7 +53,7 @@ namespace EdgePump.Control
             }
 
             _supplyAlarms.IsInService |= record.Read(1) != 0;
-            _parts.Level.Adopt((int)Numeric.Clamp(record.Read(1), 0, Pumps.MaxRunning));
+            _parts.Level.SyncToRunningPumps((int)Numeric.Clamp(record.Read(1), 0, Pumps.MaxRunning));
             Pumps.LoadTimes(record);
             if (!hasSameSettings)
             {
@@ -56,29 +62,30 @@ namespace EdgePump.Control
 
             _parts.Restart.Load(record);
             _parts.Pressure.HeldDischargeM = _parts.Restart.Pumps > 0 ? _parts.Restart.DischargeM : double.NaN;
-            _parts.Check.Rejections.Load(record);
-            _parts.Check.Cross.Metered.Load(record);
-            _parts.Check.Cross.MainModel.Load(record);
+            _parts.Check.RejectedSensors.Load(record);
+            _parts.Check.Residuals.Metered.Load(record);
+            _parts.Check.Residuals.PipelineModel.Load(record);
             _parts.Check.HasStoredCurves = true;
             if (record.Read(1) != 0)
             {
                 // It stands in if the suction sensor is lost.
-                _parts.Check.Cross.Now.SuctionM = record.ReadNumber();
+                _parts.Check.Residuals.Now.SuctionM = record.ReadNumber();
             }
         }
 
         /// <summary>
-        /// The time from the last store to the boot, once a clock has told it. It counts towards the pumps' limits.
+        /// Takes the time from the last store to the boot, once a clock has told it. It counts towards the pumps' rest
+        /// and start intervals.
         /// </summary>
-        public void CreditDowntime(double elapsedS)
+        public void AddDowntime(double elapsedS)
         {
-            Pumps.Credit(elapsedS, _sinceBootS);
-            _parts.Restart.DateStore(elapsedS);
+            Pumps.AddDowntime(elapsedS, _sinceBootS);
+            _parts.Restart.SetStoredAge(elapsedS);
         }
 
         /// <summary>
-        /// The longest that the board can have been off, once someone has told it. A short cut needs no fill.
+        /// Takes an upper bound on how long the board was off. After a short power cut the main needs no fill.
         /// </summary>
-        public void BoundDowntime(double longestS) => _parts.Restart.BoundOutage(longestS + _sinceBootS);
+        public void SetLongestDowntime(double longestS) => _parts.Restart.SetLongestOutage(longestS + _sinceBootS);
     }
 }

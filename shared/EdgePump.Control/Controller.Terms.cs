@@ -2,19 +2,19 @@ using EdgePump.Protocol;
 
 namespace EdgePump.Control
 {
-    // What the controller shows of its work. A value that does not apply is NaN.
+    // The controller's internal values, for telemetry. A value that does not apply is NaN.
     public sealed partial class Controller
     {
-        public ControlLoop Loop => _operation.Loop;
+        public ControlLoop Loop => _runner.Loop;
 
         public StepTest StepTest => _parts.Test;
 
-        public ConsensusHelp Consensus => _parts.Regulator.Help;
+        public ConsensusHelp Consensus => _parts.Regulator.Consensus;
 
         public OscillationGuard Guard => _parts.Regulator.Guard;
 
         /// <summary>The end loop's block, or null while that loop is idle.</summary>
-        public PiBlock? EndTerms => _parts.Pressure.WatchesEnd ? _parts.Pressure.EndBlock : null;
+        public PiBlock? EndTerms => _parts.Pressure.IsEndLoopActive ? _parts.Pressure.EndBlock : null;
 
         /// <summary>The discharge loop's block, or null while that loop is idle.</summary>
         public PiBlock? DischargeTerms =>
@@ -22,6 +22,7 @@ namespace EdgePump.Control
 
         public double DischargeSetpointM => DischargeTerms == null ? double.NaN : _parts.Pressure.DischargeSetpointM;
 
+        /// <summary>The setpoint of the outermost loop that is running.</summary>
         public double SetpointM => Loop switch
         {
             ControlLoop.Parallel or ControlLoop.Cascade or ControlLoop.Estimated => _parts.Pressure.EndSetpointM,
@@ -29,7 +30,7 @@ namespace EdgePump.Control
             _ => DischargeSetpointM,
         };
 
-        public double CommonSpeedPct => Pumps.Running > 0 ? _operation.SpeedPct : 0;
+        public double CommonSpeedPct => Pumps.Running > 0 ? _runner.SpeedPct : 0;
 
         public double StagingTrimPct => _parts.Staging.TrimPct;
 
@@ -38,13 +39,15 @@ namespace EdgePump.Control
         /// </summary>
         public ProcessValues CheckedValues => _parts.Values;
 
-        /// <summary>The speed or opening above which the curve gives too much pressure. It may be above 100.</summary>
+        /// <summary>
+        /// The speed or opening above which the supply model predicts too much pressure. It may be above 100.
+        /// </summary>
         public double CeilingPct => _parts.Check.Bounds.CeilingPct;
 
         /// <summary>The head that the pumps have lost against their curve, in percent of its shut-off head.</summary>
         public double PumpWearPct => _parts.Check.WearPct;
 
         /// <summary>True while the sensor is out of use because the other readings contradict it.</summary>
-        public bool IsRejected(Signal signal) => _parts.Check.Rejections.Contains(signal);
+        public bool IsRejected(Signal signal) => _parts.Check.RejectedSensors.Contains(signal);
     }
 }

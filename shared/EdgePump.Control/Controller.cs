@@ -6,13 +6,17 @@ namespace EdgePump.Control
     /// The station's control, from measurements to outputs. It reads no clock and touches no hardware: a caller fills
     /// <see cref="Values"/>, calls <see cref="Step"/> with the time that passed, and reads the outputs.
     /// </summary>
+    /// <remarks>
+    /// Each step reads the drives' feedback, validates the sensors, checks the trips, lets the <see cref="Supervisor"/>
+    /// pick the state, runs that state's <see cref="Strategy"/>, and updates the alarms.
+    /// </remarks>
     public sealed partial class Controller
     {
         private const double LongestStepS = 0.25;
 
         private readonly IControlEvents _events;
         private readonly ControlParts _parts;
-        private readonly Operation _operation;
+        private readonly StrategyRunner _runner;
         private readonly Trips _trips;
         private readonly SupplyAlarms _supplyAlarms;
         private Settings _settings;
@@ -24,7 +28,7 @@ namespace EdgePump.Control
             _settings = settings;
             _events = events;
             _parts = new ControlParts(settings, Values, events);
-            _operation = new Operation(_parts);
+            _runner = new StrategyRunner(_parts);
             _trips = new Trips(_parts);
             _supplyAlarms = new SupplyAlarms(_parts) { IsInService = settings.Flag(ParameterId.Commissioned) };
             State = settings.Flag(ParameterId.Commissioned) ? StationState.Starting : StationState.Uncommissioned;
@@ -48,14 +52,17 @@ namespace EdgePump.Control
         public double PeriodS => State == StationState.Hand ? 0 : Numeric.Min(LongestStepS,
             Numeric.Min(_settings.Number(ParameterId.DischargePeriodS), _settings.Number(ParameterId.EndPeriodS)));
 
-        /// <summary>True from the moment that a trip's stop is found unconfirmed, until the trip is reset.</summary>
+        /// <summary>
+        /// True once a trip has failed to stop a pump, until the trip is reset. The host then drops the permit relay,
+        /// which disables the drives.
+        /// </summary>
         public bool IsPermitWithdrawn { get; set; }
 
         /// <summary>False in Hand, where the wiring runs the pumps.</summary>
         public bool Runs(int pump) => Pumps.IsOn(pump) && State != StationState.Hand;
 
         /// <summary>Inside the speed limits for a pump that is on, and otherwise 0.</summary>
-        public double SpeedPct(int pump) => Pumps.IsOn(pump) ? _operation.SpeedPctOf(pump) : 0;
+        public double SpeedPct(int pump) => Pumps.IsOn(pump) ? _runner.SpeedPctOf(pump) : 0;
 
         /// <summary>The opening to command, or NaN to leave the valve alone.</summary>
         public double ValvePct =>
@@ -66,7 +73,7 @@ namespace EdgePump.Control
         {
             Settings before = _settings;
             _settings = settings;
-            _operation.Configure(settings, before);
+            _runner.Configure(settings, before);
         }
 
         public void Step(double dtS)
@@ -77,12 +84,12 @@ namespace EdgePump.Control
             }
 
             ControlParts parts = _parts;
-            Age(dtS);
+            AdvanceTimers(dtS);
             _inStateS += dtS;
             parts.Pumps.Observe(Values, dtS);
-            _operation.Describe(State, Values, dtS);
+            _runner.UpdateActivity(State, Values, dtS);
             parts.Check.Step(dtS);
-            Protect(dtS);
+            StepProtection(dtS);
             if (!MayForce)
             {
                 parts.Forced.Clear();
@@ -92,18 +99,18 @@ namespace EdgePump.Control
             parts.HeadLoss.Observe(parts.Values, isSteady, dtS);
             parts.Level.Observe(_settings, parts.Values.LevelM);
             parts.Test.Check(_settings, parts.Pumps.Running, dtS);
-            Enter(Supervisor.Next(State, SenseConditions(dtS)));
-            _operation.Step(State, dtS);
-            RaiseDegraded();
+            Enter(Supervisor.Next(State, GatherConditions(dtS)));
+            _runner.Step(State, dtS);
+            UpdateDegradedAlarm();
             _supplyAlarms.Step(State, dtS);
         }
 
         /// <summary>
-        /// For time in which no step ran. Whatever expires sees it; the loops do not integrate over it.
+        /// Accounts for time in which no step ran. Timers see it, but the loops do not integrate over it.
         /// </summary>
         public void SkipGap(double gapS)
         {
-            Age(gapS);
+            AdvanceTimers(gapS);
             _parts.Test.Abort("a gap between scans");
             _parts.Pressure.Resume();
         }
@@ -117,7 +124,8 @@ namespace EdgePump.Control
         }
 
         /// <summary>
-        /// For a fault that ends every scan before its step, so that nothing else can confirm the pumps' stop.
+        /// Keeps the station tripped while a software fault ends every scan early. Nothing can then confirm that the
+        /// pumps have stopped, so the permit is withdrawn after pump.stop_s.
         /// </summary>
         public void StayTripped(double faultyS)
         {
@@ -131,20 +139,20 @@ namespace EdgePump.Control
             IsPermitWithdrawn |= State == StationState.Tripped && faultyS > _settings.Number(ParameterId.PumpStopS);
         }
 
-        private void Age(double elapsedS)
+        private void AdvanceTimers(double elapsedS)
         {
             ControlParts parts = _parts;
             _sinceBootS += elapsedS;
-            parts.Alarms.Age(elapsedS);
-            parts.Forced.Age(elapsedS);
-            parts.Level.Age(elapsedS);
-            parts.HeadLoss.Age(elapsedS);
-            parts.Restart.Age(_settings, elapsedS);
+            parts.Alarms.AdvanceTimers(elapsedS);
+            parts.Forced.AdvanceTimers(elapsedS);
+            parts.Level.AdvanceTimers(elapsedS);
+            parts.HeadLoss.AdvanceTimers(elapsedS);
+            parts.Restart.AdvanceTimers(_settings, elapsedS);
         }
 
-        // A command is not a fact: a pump that runs on arms the trips too, and loses the permit if a trip cannot stop
-        // it.
-        private void Protect(double dtS)
+        // A pump may ignore its stop command. So one that runs on arms the trips too, and the permit is withdrawn if a
+        // trip cannot stop it.
+        private void StepProtection(double dtS)
         {
             PumpSet pumps = _parts.Pumps;
             bool isCommissioned = State != StationState.Uncommissioned;
@@ -167,9 +175,9 @@ namespace EdgePump.Control
             }
         }
 
-        private Conditions SenseConditions(double dtS)
+        private Conditions GatherConditions(double dtS)
         {
-            Strategy strategy = _operation.Strategy;
+            Strategy strategy = _runner.Strategy;
             bool isLost = strategy.IsSensorLost;
             bool isFilled = State == StationState.Filling && !isLost && strategy.IsFilled(_inStateS);
 
@@ -204,11 +212,11 @@ namespace EdgePump.Control
                 StationState before = State;
                 State = next;
                 _events.StateChanged(before, next);
-                _operation.Enter(next, before);
+                _runner.Enter(next, before);
             }
         }
 
-        private void RaiseDegraded()
+        private void UpdateDegradedAlarm()
         {
             string? cause = WhyDegraded();
             Alarms.Set(Alarm.Degraded, cause != null, cause ?? "");

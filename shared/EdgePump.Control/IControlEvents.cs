@@ -1,6 +1,6 @@
 namespace EdgePump.Control
 {
-    /// <summary>Hears what the controller did, in the step in which it did it.</summary>
+    /// <summary>Receives the controller's events, during the step in which they happen.</summary>
     public interface IControlEvents
     {
         void StateChanged(StationState before, StationState after);

@@ -17,14 +17,14 @@ public abstract class AnalogInputTests : IDisposable
     private static readonly double[] Wired = [3.8, 20.5, 12, 7.25];
 
     private readonly Cabinet _cabinet = new(() => 0);
-    private readonly LoopInputs _inputs;
+    private readonly CurrentLoopInputs _inputs;
     private readonly AnalogSample _sample = new();
     private readonly List<string> _log = [];
     private long _scanUs;
 
     protected AnalogInputTests(Func<II2cBus, IConverter> driver)
     {
-        _inputs = new LoopInputs([driver(_cabinet.Bus)], () => NowUs, _log.Add);
+        _inputs = new CurrentLoopInputs([driver(_cabinet.Bus)], () => NowUs, _log.Add);
         Wired.CopyTo(_cabinet.Adc.Milliamps, 0);
         Scan(0, 1, 2, 3);
     }

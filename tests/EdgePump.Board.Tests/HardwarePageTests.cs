@@ -88,7 +88,7 @@ public class HardwarePageTests
         string[][] stated = [.. FrontEndRows.Where(row => row is [_, _, ['`', ..]])];
         Assert.Equal(11, stated.Length);
         Assert.All(stated, row => Assert.InRange(results[row[2].Trim('`')] / Number(row[1]), 0.95, 1.05));
-        Assert.Contains($"R3 shunt 0 {LoopInputs.ShuntOhm}", File.ReadAllLines(circuit));
+        Assert.Contains($"R3 shunt 0 {CurrentLoopInputs.ShuntOhm}", File.ReadAllLines(circuit));
     }
 
     [Theory]

@@ -20,7 +20,7 @@ public sealed class ScanLockTests : IDisposable
 
     private readonly TempFolder _folder = new();
     private readonly Cabinet _cabinet;
-    private readonly LoopInputs _inputs;
+    private readonly CurrentLoopInputs _inputs;
     private readonly CabinetOutputs _outputs;
     private readonly WiredPanel _panel;
     private PumpStation _station;
@@ -37,7 +37,7 @@ public sealed class ScanLockTests : IDisposable
         var wired = new WiredDrives(pins, _cabinet.Map, _cabinet.Bus);
         _panel = new WiredPanel(pins, _cabinet.Map);
         _outputs = new CabinetOutputs(wired, new ModbusDrives(new LinuxSerialLine(""), 0), _cabinet.Bus);
-        _inputs = new LoopInputs([new BindingAds1115(_cabinet.Bus, Ads1115.Address)], () => _nowUs, _ => { });
+        _inputs = new CurrentLoopInputs([new BindingAds1115(_cabinet.Bus, Ads1115.Address)], () => _nowUs, _ => { });
     }
 
     public void Dispose()

@@ -80,7 +80,8 @@ public class EventTests
     public void Without_a_companion_each_event_is_sent_once_and_undated()
     {
         Bench bench = Sensor();
-        bench.GivesTime = bench.Acknowledges = false;
+        bench.GivesTime = false;
+        bench.Acknowledges = false;
         Drop(bench.Run(20));
 
         var drop = Assert.Single(bench.Run(300).Events("pressure_drop"));
@@ -128,7 +129,8 @@ public class EventTests
     public void A_full_outbox_that_no_companion_empties_does_not_silence_the_station()
     {
         Bench bench = Sensor().Run(20);
-        bench.GivesTime = bench.Acknowledges = false;
+        bench.GivesTime = false;
+        bench.Acknowledges = false;
         Enumerable.Range(1, 120).ToList().ForEach(tiS => bench.Set("end.ti_s", $"{tiS}"));
 
         bench.Command("stop").Accepted();

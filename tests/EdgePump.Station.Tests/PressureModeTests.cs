@@ -146,10 +146,12 @@ public class PressureModeTests
         int seq = 0;
         bool repeats = false;
         bench.AfterScan = () =>
+        {
+            seq += repeats ? 0 : 1;
             bench.Deliver(
                 "edgepump/v1/demo/far/peer",
-                $$"""{"boot":1,"seq":{{(repeats ? seq : ++seq)}},"uptime_ms":{{bench.NowUs / 1000}},"end_m":{{bench.Plant.EndM}}}"""
-            );
+                $$"""{"boot":1,"seq":{{seq}},"uptime_ms":{{bench.NowUs / 1000}},"end_m":{{bench.Plant.EndM}}}""");
+        };
         Assert.Equal((ControlLoop.Cascade, "remote"), (bench.Run(300).Status.Loop, bench.Status.EndSource));
 
         repeats = true;
@@ -180,7 +182,8 @@ public class PressureModeTests
     public void Auto_takes_over_the_pumps_and_speed_that_hand_left()
     {
         var bench = new Bench { Plant = null, Hardware = { Selector = Selector.Hand, ReportedSpeedPct = 81 } };
-        bench.Hardware.ForcedStatus[1] = bench.Hardware.ForcedStatus[2] = DriveStatus.Running;
+        bench.Hardware.ForcedStatus[1] = DriveStatus.Running;
+        bench.Hardware.ForcedStatus[2] = DriveStatus.Running;
         bench.Hardware.Milliamps[0] = 10.4;
         Assert.Equal([false, true, true, false], bench.Run(60).Hardware.Run);
 

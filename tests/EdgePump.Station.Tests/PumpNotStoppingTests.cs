@@ -87,7 +87,8 @@ public class PumpNotStoppingTests
     [Fact]
     public void An_overpressure_trip_that_does_not_stop_it_drops_the_permit()
     {
-        _bench.Plant.Stuck[0] = _bench.Plant.Stuck[1] = BenchPlant.Milliamps(65);
+        _bench.Plant.Stuck[0] = BenchPlant.Milliamps(65);
+        _bench.Plant.Stuck[1] = BenchPlant.Milliamps(65);
 
         Assert.Equal(41.5, _bench.RunUntil(() => !_wiring.Turns(0), 120), 1.0);
         Assert.True(_bench.Status.IsActive(Alarm.Overpressure));

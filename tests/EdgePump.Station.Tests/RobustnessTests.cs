@@ -188,8 +188,8 @@ public class RobustnessTests
             () =>
                 bench.Deliver(
                     "command",
-                    $$"""{"id":{{bench.NowUs}},"name":"step_test","expires_t_ms":{{bench.UtcMs + 9000}},"step_pct":3,"duration_s":20}"""
-                ),
+                    $$"""{"id":{{bench.NowUs}},"name":"step_test","expires_t_ms":{{bench.UtcMs + 9000}},"""
+                        + """ "step_pct":3,"duration_s":20}"""),
         ];
         upsets[random.Next(upsets.Length)]();
     }
@@ -201,8 +201,8 @@ public class RobustnessTests
         [
             (
                 "~config/set",
-                """{"id":"a","values":{"end.kp":0.6,"end.setpoint_m":31,"program.schedule":"06:00=38; 06-01..09-30 6:00=41"}}"""
-            ),
+                """{"id":"a","values":{"end.kp":0.6,"end.setpoint_m":31,"""
+                    + "\"program.schedule\":\"06:00=38; 06-01..09-30 6:00=41\"}}"),
             ("~config/set/clock.zone", "CET-1CEST,M3.5.0,M10.5.0/3"),
             ("~config/set/consensus.neighbours", "far:2, east"),
             ("~config/set/" + Tunable[random.Next(Tunable.Length)].Name, "12.5"),
@@ -213,8 +213,8 @@ public class RobustnessTests
             ("~event/ack", $$"""{"boot":{{bench.Station.Boot}},"seq":{{round}}}"""),
             (
                 "~time/reply",
-                $$"""{"boot":{{bench.Station.Boot}},"t1_us":{{bench.NowUs - 5_010_000}},"t2_us":{{bench.UtcMs}}000,"t3_us":{{bench.UtcMs}}000}"""
-            ),
+                $$"""{"boot":{{bench.Station.Boot}},"t1_us":{{bench.NowUs - 5_010_000}},"""
+                    + $"\"t2_us\":{bench.UtcMs}000,\"t3_us\":{bench.UtcMs}000}}"),
             (
                 "edgepump/v1/demo/far/peer",
                 $$"""{"boot":{{round}},"seq":1,"uptime_ms":5,"end_m":30.5,"level_m":2,"error_m":-19.5,"z":100.25}"""),

@@ -14,7 +14,7 @@ namespace EdgePump.Board.Chips
         private const byte ConfigRegister = 0x01;
 
         // Config, high byte: OS, MUX = 1xx, PGA = 001, MODE = 1. Low byte: DR = 111, COMP_QUE = 11.
-        private const int Os = 0x80;
+        private const int OperationalStatus = 0x80;
         private const int SingleShotOfAin0 = 0x43;
         private const byte FastestWithoutComparator = 0xE3;
 
@@ -36,7 +36,7 @@ namespace EdgePump.Board.Chips
 
         public int Convert(int channel)
         {
-            _config[1] = (byte)(Os | SingleShotOfAin0 | (channel << 4));
+            _config[1] = (byte)(OperationalStatus | SingleShotOfAin0 | (channel << 4));
 
             // The chip ignores a start while it converts, and a failed transfer may have left it doing so.
             if (_mayBeBusy)
@@ -66,7 +66,7 @@ namespace EdgePump.Board.Chips
             for (int poll = 0; poll < PollLimit; poll++)
             {
                 _bus.Read(Address, _word);
-                if ((_word[0] & Os) != 0)
+                if ((_word[0] & OperationalStatus) != 0)
                 {
                     return;
                 }

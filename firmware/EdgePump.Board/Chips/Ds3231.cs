@@ -4,7 +4,8 @@ using EdgePump.Station.Hardware;
 namespace EdgePump.Board.Chips
 {
     /// <summary>
-    /// Maxim DS3231 battery clock, kept in UTC for the years 2000 to 2099. A board without one just has no time.
+    /// The Maxim DS3231 battery-backed clock, kept in UTC for the years 2000 to 2099. A board without the chip simply
+    /// has no time.
     /// </summary>
     public sealed class Ds3231 : IWallClock
     {
@@ -42,6 +43,7 @@ namespace EdgePump.Board.Chips
 
         public void Adjust(long utcMs)
         {
+            // The chip keeps whole seconds, so half a second is added to round.
             var time = new DateTime(DateTime.UnixEpoch.Ticks + ((utcMs + 500) * TimeSpan.TicksPerMillisecond));
             try
             {

@@ -1,6 +1,6 @@
 namespace EdgePump.Board.Chips
 {
-    /// <summary>Microchip MCP4725: one 12-bit output, from 0 V to its supply.</summary>
+    /// <summary>The Microchip MCP4725 digital-to-analog converter: one 12-bit output, from 0 V to its supply.</summary>
     internal sealed class Mcp4725
     {
         private const int FullScale = 4095;
@@ -32,8 +32,8 @@ namespace EdgePump.Board.Chips
         }
 
         /// <summary>
-        /// Writes the EEPROM if it differs, and returns true if so: that also sets the output, and the chip then
-        /// ignores writes for up to 50 ms.
+        /// Stores the power-on output in the EEPROM if it differs, and returns true if so. That also sets the output,
+        /// and the chip then ignores writes for up to 50 ms.
         /// </summary>
         public bool StorePowerOn(double outputPct)
         {

@@ -6,7 +6,7 @@ using EdgePump.Station.Modbus;
 
 namespace EdgePump.Board.Hosting
 {
-    /// <summary>The adapters that a kind of board supplies.</summary>
+    /// <summary>The hardware adapters that each kind of board supplies to the <see cref="StationHost"/>.</summary>
     public interface IBoard
     {
         PinMap PinMap { get; }
@@ -31,6 +31,7 @@ namespace EdgePump.Board.Hosting
 
         IWallClock OpenWallClock();
 
+        /// <summary>Monotonic time, in microseconds.</summary>
         long NowUs();
 
         /// <summary>Random bits, new at every start.</summary>

@@ -10,17 +10,21 @@ using EdgePump.Station.Provisioning;
 namespace EdgePump.Board.Hosting
 {
     /// <summary>
-    /// Runs a station on any board, with a thread each for the scan, the messages and flash, the broker and Modbus.
+    /// Runs a station on any board. It has four threads: the scan, the service (messages and flash), the broker
+    /// connection, and the Modbus line.
     /// </summary>
     public sealed class StationHost
     {
         private const string Unprovisioned = "unprovisioned";
-        private const int ServiceRestMs = 20;
+        private const int ServiceSleepMs = 20;
         private const long StopLimitUs = 3_000_000;
+
+        private const int ModbusBusySleepMs = 3;
+        private const int ModbusIdleSleepMs = 40;
 
         private readonly IBoard _board;
         private readonly WiredPanel _panel;
-        private readonly LoopInputs _inputs;
+        private readonly CurrentLoopInputs _inputs;
         private readonly ModbusDrives _modbus;
         private readonly CabinetOutputs _outputs;
         private readonly BrokerLink? _link;
@@ -37,7 +41,7 @@ namespace EdgePump.Board.Hosting
             _panel = new WiredPanel(board.Pins, board.PinMap);
             _modbus = new ModbusDrives(board.Serial, board.NowUs());
             _outputs = new CabinetOutputs(wired, _modbus, board.I2c);
-            _inputs = new LoopInputs(board.Converters, board.NowUs, board.Log);
+            _inputs = new CurrentLoopInputs(board.Converters, board.NowUs, board.Log);
 
             ProvisionTrial? trial = ProvisionTrial.Open(ReadProvisionFile(board), board.Flash, board.Log);
             _link = trial == null ? null : new BrokerLink(board.Mqtt, trial, board.NowUs, board.Log, board.Entropy())
@@ -130,21 +134,21 @@ namespace EdgePump.Board.Hosting
         private void Receive(string topic, byte[] payload, bool retained) =>
             Station.Receive(topic, payload, retained, _board.NowUs());
 
-        private Thread Start(ThreadStart duty)
+        private Thread Start(ThreadStart task)
         {
-            var thread = new Thread(() => Repeat(duty));
+            var thread = new Thread(() => Repeat(task));
             thread.Start();
             return thread;
         }
 
         // On nanoCLR an exception would end just this thread, and nobody would notice.
-        private void Repeat(ThreadStart duty)
+        private void Repeat(ThreadStart task)
         {
             while (!_isStopped)
             {
                 try
                 {
-                    duty();
+                    task();
                 }
                 catch (Exception failure)
                 {
@@ -157,7 +161,7 @@ namespace EdgePump.Board.Hosting
         private void Serve()
         {
             Station.Service(_board.NowUs());
-            Thread.Sleep(ServiceRestMs);
+            Thread.Sleep(ServiceSleepMs);
         }
 
         private void KeepLink()
@@ -175,7 +179,7 @@ namespace EdgePump.Board.Hosting
                 _board.Log("Modbus port: " + (_portFault ?? "open."));
             }
 
-            Thread.Sleep(_modbus.IsBusy ? 3 : 40);
+            Thread.Sleep(_modbus.IsBusy ? ModbusBusySleepMs : ModbusIdleSleepMs);
         }
 
         private void StopPumps()
@@ -187,9 +191,10 @@ namespace EdgePump.Board.Hosting
 
             _outputs.Flush(_board.NowUs());
             _panel.SetAlarm(true);
-            for (long limitUs = _board.NowUs() + StopLimitUs; _modbus.IsStopOwed && _board.NowUs() < limitUs;)
+            long limitUs = _board.NowUs() + StopLimitUs;
+            while (_modbus.IsStopOwed && _board.NowUs() < limitUs)
             {
-                Thread.Sleep(ServiceRestMs);
+                Thread.Sleep(ServiceSleepMs);
             }
         }
     }

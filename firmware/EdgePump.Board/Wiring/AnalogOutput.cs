@@ -4,25 +4,26 @@ using EdgePump.Board.Chips;
 namespace EdgePump.Board.Wiring
 {
     /// <summary>
-    /// A 0-10 V output. The scan sets a value, and <see cref="Flush"/> takes it to the chip just after.
+    /// A 0-10 V output on an MCP4725. The scan only sets a value, and <see cref="Flush"/> writes it to the chip just
+    /// after, so that the scan never waits for the I2C bus. A chip that keeps failing is tried again every 5 s.
     /// </summary>
     internal sealed class AnalogOutput
     {
-        private const int FailuresBeforeRest = 3;
-        private const long RestUs = 5_000_000;
+        private const int FailuresBeforeBackoff = 3;
+        private const long BackoffUs = 5_000_000;
         private const long EepromWriteUs = 60_000;
 
         private readonly Mcp4725 _chip;
         private double _outputPct = double.NaN;
         private double _powerOnPct;
-        private bool _isOutputOwed;
-        private bool _isPowerOnOwed;
+        private bool _isOutputPending;
+        private bool _isPowerOnPending;
         private int _failures;
-        private long _restUntilUs;
+        private long _waitUntilUs;
 
         public AnalogOutput(II2cBus bus, int address) => _chip = new Mcp4725(bus, address);
 
-        public bool IsFailed => _failures >= FailuresBeforeRest;
+        public bool IsFailed => _failures >= FailuresBeforeBackoff;
 
         /// <summary>What the chip puts out now, or NaN when it does not answer. It waits for the bus.</summary>
         public double ReadBack()
@@ -46,7 +47,7 @@ namespace EdgePump.Board.Wiring
         public void Set(double outputPct)
         {
             _outputPct = outputPct;
-            _isOutputOwed = true;
+            _isOutputPending = true;
         }
 
         /// <summary>
@@ -55,30 +56,30 @@ namespace EdgePump.Board.Wiring
         public void SetPowerOn(double outputPct)
         {
             _powerOnPct = outputPct;
-            _isPowerOnOwed = true;
+            _isPowerOnPending = true;
         }
 
         public void Flush(long nowUs)
         {
-            if (nowUs < _restUntilUs || !(_isPowerOnOwed || _isOutputOwed))
+            if (nowUs < _waitUntilUs || !(_isPowerOnPending || _isOutputPending))
             {
                 return;
             }
 
             try
             {
-                bool isChipBusy = _isPowerOnOwed && _chip.StorePowerOn(_powerOnPct);
-                _isPowerOnOwed = false;
+                bool isChipBusy = _isPowerOnPending && _chip.StorePowerOn(_powerOnPct);
+                _isPowerOnPending = false;
                 if (isChipBusy)
                 {
                     // That write has set the output too, and it must go back.
-                    _isOutputOwed |= !double.IsNaN(_outputPct);
-                    _restUntilUs = nowUs + EepromWriteUs;
+                    _isOutputPending |= !double.IsNaN(_outputPct);
+                    _waitUntilUs = nowUs + EepromWriteUs;
                 }
-                else if (_isOutputOwed)
+                else if (_isOutputPending)
                 {
                     _chip.Write(_outputPct);
-                    _isOutputOwed = false;
+                    _isOutputPending = false;
                 }
 
                 _failures = 0;
@@ -87,7 +88,7 @@ namespace EdgePump.Board.Wiring
             {
                 // The station learns of it from IsFailed.
                 _failures++;
-                _restUntilUs = IsFailed ? nowUs + RestUs : 0;
+                _waitUntilUs = IsFailed ? nowUs + BackoffUs : 0;
             }
         }
     }

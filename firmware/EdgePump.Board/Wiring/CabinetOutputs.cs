@@ -7,7 +7,10 @@ using EdgePump.Station.Modbus;
 
 namespace EdgePump.Board.Wiring
 {
-    /// <summary>The valve, and the drives of the kind that <c>drive.kind</c> names.</summary>
+    /// <summary>
+    /// The station's outputs on a real board: the valve's analog output, and either the wired drives or the Modbus
+    /// ones, as <c>drive.kind</c> says.
+    /// </summary>
     internal sealed class CabinetOutputs : IDrives, IValve
     {
         public const int ValveAddress = 0x64;
@@ -17,12 +20,13 @@ namespace EdgePump.Board.Wiring
         private readonly AnalogOutput _valve;
         private IDrives _drives;
         private bool _hasValve;
-        private bool _isReadBackOwed = true;
+        private bool _isReadBackPending = true;
         private double _foundOpeningPct = double.NaN;
 
         public CabinetOutputs(WiredDrives wired, ModbusDrives modbus, II2cBus bus)
         {
-            _drives = _wired = wired;
+            _wired = wired;
+            _drives = wired;
             _modbus = modbus;
             _valve = new AnalogOutput(bus, ValveAddress);
         }
@@ -43,7 +47,7 @@ namespace EdgePump.Board.Wiring
             bool hasValve = settings.Flag(ParameterId.ValveInstalled);
             if (hasValve && !_hasValve)
             {
-                _isReadBackOwed = true;
+                _isReadBackPending = true;
             }
 
             _hasValve = hasValve;
@@ -77,9 +81,9 @@ namespace EdgePump.Board.Wiring
         /// </summary>
         public void Acquire()
         {
-            if (_isReadBackOwed)
+            if (_isReadBackPending)
             {
-                _isReadBackOwed = false;
+                _isReadBackPending = false;
                 _foundOpeningPct = _valve.ReadBack();
             }
         }
@@ -89,7 +93,7 @@ namespace EdgePump.Board.Wiring
             _wired.Flush(nowUs);
 
             // A write would change the opening that has yet to be read.
-            if (_hasValve && !_isReadBackOwed)
+            if (_hasValve && !_isReadBackPending)
             {
                 _valve.Flush(nowUs);
             }

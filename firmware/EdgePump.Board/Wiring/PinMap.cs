@@ -14,17 +14,22 @@ namespace EdgePump.Board.Wiring
             Healthy = healthy;
         }
 
+        /// <summary>The outputs to the run relays.</summary>
         public int[] Run { get; }
 
+        /// <summary>The inputs from the drives' running contacts.</summary>
         public int[] Running { get; }
 
         /// <summary>Closed while the drive has no fault, so that a broken wire counts as one.</summary>
         public int[] Healthy { get; }
 
+        /// <summary>The selector's Auto contact.</summary>
         public int Auto { get; set; }
 
+        /// <summary>The selector's Hand contact.</summary>
         public int Hand { get; set; }
 
+        /// <summary>The commissioning key switch.</summary>
         public int Key { get; set; }
 
         /// <summary>Closed while the pumps have water, so that a broken wire stops them.</summary>
@@ -35,6 +40,7 @@ namespace EdgePump.Board.Wiring
         /// <summary>High while there is no alarm, so that a dead board raises one.</summary>
         public int NoAlarm { get; set; }
 
+        /// <summary>Toggled in every scan, for the external watchdog.</summary>
         public int Watchdog { get; set; }
     }
 }

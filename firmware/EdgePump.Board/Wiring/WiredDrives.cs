@@ -64,11 +64,21 @@ namespace EdgePump.Board.Wiring
             }
         }
 
-        public DriveStatus ReadStatus(int pump) =>
-            pump >= _usedCount || (_needsSpeed && _speeds[pump].IsFailed) ? DriveStatus.Unreachable
-            : _pins.Read(_map.Healthy[pump]) ? DriveStatus.Faulted
-            : _pins.Read(_map.Running[pump]) ? DriveStatus.Stopped
-            : DriveStatus.Running;
+        public DriveStatus ReadStatus(int pump)
+        {
+            if (pump >= _usedCount || (_needsSpeed && _speeds[pump].IsFailed))
+            {
+                return DriveStatus.Unreachable;
+            }
+
+            // An input is high while its contact is open.
+            if (_pins.Read(_map.Healthy[pump]))
+            {
+                return DriveStatus.Faulted;
+            }
+
+            return _pins.Read(_map.Running[pump]) ? DriveStatus.Stopped : DriveStatus.Running;
+        }
 
         public double ReadSpeedPct(int pump) => double.NaN;
 

@@ -3,6 +3,10 @@ using EdgePump.Station.Hardware;
 
 namespace EdgePump.Board.Wiring
 {
+    /// <summary>
+    /// The cabinet's selector, key, dry-run contact, reset button, alarm relay and watchdog, on GPIO pins. An input is
+    /// low while its contact is closed.
+    /// </summary>
     internal sealed class WiredPanel : IPanel
     {
         private readonly IDigitalPins _pins;
@@ -25,7 +29,12 @@ namespace EdgePump.Board.Wiring
         {
             bool isAuto = !_pins.Read(_map.Auto);
             bool isHand = !_pins.Read(_map.Hand);
-            return isAuto == isHand ? Selector.Off : isAuto ? Selector.Auto : Selector.Hand;
+            if (isAuto == isHand)
+            {
+                return Selector.Off;
+            }
+
+            return isAuto ? Selector.Auto : Selector.Hand;
         }
 
         public bool ReadCommissioningKey() => !_pins.Read(_map.Key);

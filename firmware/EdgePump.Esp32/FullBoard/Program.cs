@@ -3,6 +3,7 @@ using EdgePump.Nano;
 
 namespace EdgePump.Esp32
 {
+    /// <summary>The entry point of the ESP32 firmware.</summary>
     public static class Program
     {
         public static void Main()

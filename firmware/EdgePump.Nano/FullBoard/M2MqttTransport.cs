@@ -8,6 +8,7 @@ using nanoFramework.M2Mqtt.Messages;
 
 namespace EdgePump.Nano
 {
+    /// <summary>The MQTT client of a nanoFramework board, over the M2Mqtt library.</summary>
     public sealed class M2MqttTransport : IMqttTransport
     {
         // M2Mqtt's queue has no bound of its own, and holds what arrives as well as what is sent.

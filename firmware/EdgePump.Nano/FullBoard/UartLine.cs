@@ -4,6 +4,7 @@ using EdgePump.Station.Modbus;
 
 namespace EdgePump.Nano
 {
+    /// <summary>The RS-485 line of a nanoFramework board, on one of its UARTs.</summary>
     public sealed class UartLine : ISerialLine
     {
         private const int WriteLimitMs = 500;
@@ -26,10 +27,12 @@ namespace EdgePump.Nano
             // Only Dispose frees the port's name for the next SerialPort.
             _port?.Dispose();
             _port = null;
-            Parity bit =
-                parity == ModbusParity.Even ? Parity.Even
-                : parity == ModbusParity.Odd ? Parity.Odd
-                : Parity.None;
+            Parity bit = parity switch
+            {
+                ModbusParity.Even => Parity.Even,
+                ModbusParity.Odd => Parity.Odd,
+                _ => Parity.None,
+            };
             _port = new SerialPort(_name, baud, bit, 8, bit == Parity.None ? StopBits.Two : StopBits.One)
             {
                 Mode = _drivesEnablePin ? SerialMode.RS485 : SerialMode.Normal,
@@ -42,7 +45,12 @@ namespace EdgePump.Nano
         public int Read(byte[] buffer, int offset, int count)
         {
             int waiting = _port!.BytesToRead;
-            return waiting <= 0 ? 0 : _port.Read(buffer, offset, waiting < count ? waiting : count);
+            if (waiting <= 0)
+            {
+                return 0;
+            }
+
+            return _port.Read(buffer, offset, waiting < count ? waiting : count);
         }
 
         public void Write(byte[] frame) => _port!.Write(frame, 0, frame.Length);

@@ -1,6 +1,6 @@
 namespace EdgePump.Station.Events
 {
-    /// <summary>A copy of an event's number and times.</summary>
+    /// <summary>A copy of an event's sequence number and times, taken from the <see cref="Outbox"/>.</summary>
     internal sealed class EventHeader
     {
         public int Seq { get; set; }

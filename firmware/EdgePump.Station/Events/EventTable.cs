@@ -4,9 +4,9 @@ using EdgePump.Protocol;
 namespace EdgePump.Station.Events
 {
     /// <summary>
-    /// Events waiting to be acknowledged, oldest first, in arrays of fixed size. Their own JSON members lie end to end
-    /// in one buffer. When it is full, the oldest routine event makes room before any drop or alarm does.
-    /// Only <see cref="Outbox"/> uses it, under its lock.
+    /// The outbox's storage: events that wait to be acknowledged, oldest first, in arrays of fixed size so that nothing
+    /// is allocated. Their JSON members lie end to end in one buffer. When it is full, the oldest routine event is
+    /// dropped before any urgent one. Only <see cref="Outbox"/> uses it, under its lock.
     /// </summary>
     internal sealed class EventTable
     {
@@ -50,7 +50,8 @@ namespace EdgePump.Station.Events
                 }
             }
 
-            int index = Count++;
+            int index = Count;
+            Count++;
             HappenedUs[index] = happenedUs;
             SentUs[index] = NotSent;
             UtcMs[index] = 0;
@@ -81,22 +82,23 @@ namespace EdgePump.Station.Events
             int offset = BodyOffset(index);
             int length = _bodyLength[index];
             _bodyBytes -= length;
-            if (index == --Count)
+            Count--;
+            if (index == Count)
             {
                 return;
             }
 
             Array.Copy(_bodies, offset + length, _bodies, offset, _bodyBytes - offset);
-            Close(HappenedUs, index);
-            Close(SentUs, index);
-            Close(UtcMs, index);
-            Close(UncertaintyMs, index);
-            Close(Seq, index);
-            Close(_bodyLength, index);
-            Close(_isUrgent, index);
+            CloseGap(HappenedUs, index);
+            CloseGap(SentUs, index);
+            CloseGap(UtcMs, index);
+            CloseGap(UncertaintyMs, index);
+            CloseGap(Seq, index);
+            CloseGap(_bodyLength, index);
+            CloseGap(_isUrgent, index);
         }
 
-        private void Close(Array column, int index) => Array.Copy(column, index + 1, column, index, Count - index);
+        private void CloseGap(Array column, int index) => Array.Copy(column, index + 1, column, index, Count - index);
 
         private bool MakeRoom(bool forUrgent)
         {

@@ -91,9 +91,11 @@ namespace EdgePump.Station
             _ => "failed",
         };
 
-        public static string Of(Selector selector) =>
-            selector == Selector.Auto ? "auto"
-            : selector == Selector.Hand ? "hand"
-            : "off";
+        public static string Of(Selector selector) => selector switch
+        {
+            Selector.Auto => "auto",
+            Selector.Hand => "hand",
+            _ => "off",
+        };
     }
 }

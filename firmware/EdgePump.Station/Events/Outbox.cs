@@ -3,19 +3,20 @@ using EdgePump.Protocol;
 namespace EdgePump.Station.Events
 {
     /// <summary>
-    /// Events waiting to be acknowledged, shared by the scan and the service thread. It calls nothing outside itself
-    /// while it holds its lock. Events are named by sequence number, since the scan may move or drop one at any time.
+    /// The thread-safe queue of events that wait to be acknowledged, shared by the scan and the service thread. It
+    /// calls nothing outside itself while it holds its lock. Events are named by sequence number, since the scan may
+    /// move or drop one at any time.
     /// </summary>
     internal sealed class Outbox
     {
-        private readonly object _gate = new();
+        private readonly object _lock = new();
         private readonly EventTable _table = new();
 
         public int Count
         {
             get
             {
-                lock (_gate)
+                lock (_lock)
                 {
                     return _table.Count;
                 }
@@ -26,7 +27,7 @@ namespace EdgePump.Station.Events
         {
             get
             {
-                lock (_gate)
+                lock (_lock)
                 {
                     return _table.Lost;
                 }
@@ -37,7 +38,7 @@ namespace EdgePump.Station.Events
         {
             get
             {
-                lock (_gate)
+                lock (_lock)
                 {
                     return _table.IsHalfEmpty;
                 }
@@ -49,7 +50,7 @@ namespace EdgePump.Station.Events
         {
             get
             {
-                lock (_gate)
+                lock (_lock)
                 {
                     return _table.AwaitsAcks;
                 }
@@ -57,7 +58,7 @@ namespace EdgePump.Station.Events
 
             set
             {
-                lock (_gate)
+                lock (_lock)
                 {
                     _table.AwaitsAcks = value;
                 }
@@ -67,7 +68,7 @@ namespace EdgePump.Station.Events
         /// <summary>Returns the event's sequence number, which is used up even if the event does not fit.</summary>
         public int Add(long happenedUs, JsonWriter body, bool isUrgent)
         {
-            lock (_gate)
+            lock (_lock)
             {
                 return _table.Add(happenedUs, body, isUrgent);
             }
@@ -75,7 +76,7 @@ namespace EdgePump.Station.Events
 
         public void Remove(long seq)
         {
-            lock (_gate)
+            lock (_lock)
             {
                 int index = _table.IndexOf(seq);
                 if (index >= 0)
@@ -87,7 +88,7 @@ namespace EdgePump.Station.Events
 
         public void MarkSent(int seq, long nowUs)
         {
-            lock (_gate)
+            lock (_lock)
             {
                 int index = _table.IndexOf(seq);
                 if (index >= 0)
@@ -99,7 +100,7 @@ namespace EdgePump.Station.Events
 
         public void MarkAllUnsent()
         {
-            lock (_gate)
+            lock (_lock)
             {
                 for (int index = 0; index < _table.Count; index++)
                 {
@@ -108,9 +109,10 @@ namespace EdgePump.Station.Events
             }
         }
 
-        public void Date(int seq, long utcMs, double uncertaintyMs)
+        /// <summary>Gives an event its UTC timestamp.</summary>
+        public void Stamp(int seq, long utcMs, double uncertaintyMs)
         {
-            lock (_gate)
+            lock (_lock)
             {
                 int index = _table.IndexOf(seq);
                 if (index >= 0)
@@ -121,10 +123,10 @@ namespace EdgePump.Station.Events
             }
         }
 
-        /// <summary>Finds the oldest event without a date. Undated events are always the newest.</summary>
-        public bool FindUndated(EventHeader into)
+        /// <summary>Finds the oldest event without a timestamp. Such events are always the newest.</summary>
+        public bool FindUnstamped(EventHeader into)
         {
-            lock (_gate)
+            lock (_lock)
             {
                 int index = _table.Count;
                 while (index > 0 && _table.UtcMs[index - 1] == 0)
@@ -145,7 +147,7 @@ namespace EdgePump.Station.Events
         /// <summary>Finds the oldest unsent event, or else the oldest that has waited that long for its ack.</summary>
         public bool FindDue(long nowUs, long waitUs, EventHeader into)
         {
-            lock (_gate)
+            lock (_lock)
             {
                 int index = NextDue(nowUs, waitUs);
                 if (index < 0)
@@ -161,7 +163,7 @@ namespace EdgePump.Station.Events
         /// <summary>Writes the event's own members. Returns false when it is no longer here.</summary>
         public bool WriteBody(int seq, JsonWriter json)
         {
-            lock (_gate)
+            lock (_lock)
             {
                 int index = _table.IndexOf(seq);
                 if (index >= 0)

@@ -1,5 +1,6 @@
 namespace EdgePump.Station.Hardware
 {
+    /// <summary>A control valve's actuator. No method may block.</summary>
     public interface IValve
     {
         void Command(double openingPct);

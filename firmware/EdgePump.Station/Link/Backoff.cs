@@ -1,8 +1,8 @@
 namespace EdgePump.Station.Link
 {
     /// <summary>
-    /// Doubles the wait from 1 s to 60 s, and shortens each by up to half so that a site's stations do not call at
-    /// once.
+    /// Exponential backoff with jitter, for reconnecting. The wait doubles from 1 s to 60 s, and each is shortened at
+    /// random by up to half, so that a site's stations do not all call at once.
     /// </summary>
     internal sealed class Backoff
     {
@@ -16,6 +16,7 @@ namespace EdgePump.Station.Link
 
         public long NextUs()
         {
+            // A linear congruential generator, whose top ten bits give the jitter.
             _random = (_random * 1664525) + 1013904223;
             long waitUs = _ceilingUs - (_ceilingUs / 2 * (_random >> 22) / 1024);
             _ceilingUs = _ceilingUs * 2 < LongestUs ? _ceilingUs * 2 : LongestUs;

@@ -6,8 +6,9 @@ using EdgePump.Station.Provisioning;
 namespace EdgePump.Station.Link
 {
     /// <summary>
-    /// Keeps a station connected. The station's side only queues; all that can block happens in <see cref="Work"/>,
-    /// on a thread of its own.
+    /// Keeps a station connected to its MQTT broker: it reconnects with backoff, limits the unacknowledged messages,
+    /// and probes a broker that has gone silent. The station's calls only queue. Everything that can block happens in
+    /// <see cref="Work"/>, on a thread of its own.
     /// </summary>
     public sealed class BrokerLink : IMessageLink
     {
@@ -35,7 +36,7 @@ namespace EdgePump.Station.Link
         private int _connections;
         private long _connectAtUs;
         private long _connectedAtUs;
-        private long _flowingAtUs;
+        private long _lastProgressUs;
         private long _heardAtUs;
         private int _answers;
         private bool _isProbing;
@@ -61,11 +62,11 @@ namespace EdgePump.Station.Link
         public int Session { get; private set; }
 
         public bool Publish(string topic, byte[] payload, int qos, bool retain) =>
-            Queue(new LinkRequest(RequestKind.Publish, topic, payload, qos, retain));
+            Queue(new LinkRequest(LinkRequestKind.Publish, topic, payload, qos, retain));
 
-        public void Subscribe(string topicFilter) => Queue(new LinkRequest(RequestKind.Subscribe, topicFilter));
+        public void Subscribe(string topicFilter) => Queue(new LinkRequest(LinkRequestKind.Subscribe, topicFilter));
 
-        public void Unsubscribe(string topicFilter) => Queue(new LinkRequest(RequestKind.Unsubscribe, topicFilter));
+        public void Unsubscribe(string topicFilter) => Queue(new LinkRequest(LinkRequestKind.Unsubscribe, topicFilter));
 
         /// <summary>Connects if it is time to, or sends what waits. Never throws.</summary>
         public void Work(string willTopic, string willPayload, MessageHandler received)
@@ -83,7 +84,7 @@ namespace EdgePump.Station.Link
             }
             catch (Exception failure)
             {
-                GiveUp(failure.Message);
+                Disconnect(failure.Message);
             }
         }
 
@@ -107,16 +108,19 @@ namespace EdgePump.Station.Link
             _log("Connected to " + provision.BrokerHost + ".");
             _isSettled = false;
             _queue.Clear();
-            _connectedAtUs = _flowingAtUs = _heardAtUs = _clock();
+            _connectedAtUs = _clock();
+            _lastProgressUs = _connectedAtUs;
+            _heardAtUs = _connectedAtUs;
             _isProbing = false;
-            Session = ++_connections;
+            _connections++;
+            Session = _connections;
         }
 
         private void Send()
         {
             if (!_transport.IsConnected || !IsAnswering())
             {
-                GiveUp("the connection was lost");
+                Disconnect("the connection was lost");
                 return;
             }
 
@@ -128,19 +132,19 @@ namespace EdgePump.Station.Link
 
             while (_transport.Unacknowledged < UnacknowledgedLimit)
             {
-                _flowingAtUs = _clock();
+                _lastProgressUs = _clock();
                 LinkRequest? request = _queue.Take();
                 if (request == null)
                 {
                     return;
                 }
 
-                Pass(request);
+                Forward(request);
             }
 
-            if (_clock() - _flowingAtUs > StallLimitUs)
+            if (_clock() - _lastProgressUs > StallLimitUs)
             {
-                GiveUp("the broker has stopped acknowledging");
+                Disconnect("the broker has stopped acknowledging");
             }
         }
 
@@ -163,13 +167,13 @@ namespace EdgePump.Station.Link
             return silenceUs < ProbeAfterUs + StallLimitUs;
         }
 
-        private void Pass(LinkRequest request)
+        private void Forward(LinkRequest request)
         {
-            if (request.Kind == RequestKind.Publish)
+            if (request.Kind == LinkRequestKind.Publish)
             {
                 _transport.Publish(request.Topic, request.Payload!, request.Qos, request.Retain);
             }
-            else if (request.Kind == RequestKind.Subscribe)
+            else if (request.Kind == LinkRequestKind.Subscribe)
             {
                 _transport.Subscribe(request.Topic);
             }
@@ -179,7 +183,7 @@ namespace EdgePump.Station.Link
             }
         }
 
-        private void GiveUp(string cause)
+        private void Disconnect(string cause)
         {
             if (Session != 0 && _clock() - _connectedAtUs >= SettledUs)
             {

@@ -2,6 +2,7 @@ using EdgePump.Station.Provisioning;
 
 namespace EdgePump.Station.Link
 {
+    /// <summary>Takes a message that has arrived from the broker.</summary>
     public delegate void MessageHandler(string topic, byte[] payload, bool retained);
 
     /// <summary>

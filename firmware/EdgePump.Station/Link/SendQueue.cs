@@ -2,16 +2,17 @@ using System.Collections;
 
 namespace EdgePump.Station.Link
 {
-    internal enum RequestKind
+    internal enum LinkRequestKind
     {
         Publish,
         Subscribe,
         Unsubscribe,
     }
 
+    /// <summary>One call to the MQTT client, waiting for the link's thread.</summary>
     internal sealed class LinkRequest
     {
-        public LinkRequest(RequestKind kind, string topic, byte[]? payload = null, int qos = 0, bool retain = false)
+        public LinkRequest(LinkRequestKind kind, string topic, byte[]? payload = null, int qos = 0, bool retain = false)
         {
             Kind = kind;
             Topic = topic;
@@ -20,7 +21,7 @@ namespace EdgePump.Station.Link
             Retain = retain;
         }
 
-        public RequestKind Kind { get; }
+        public LinkRequestKind Kind { get; }
 
         public string Topic { get; }
 
@@ -33,7 +34,9 @@ namespace EdgePump.Station.Link
         public bool Retain { get; }
     }
 
-    /// <summary>What waits for the link's thread, in order, within a count and a size.</summary>
+    /// <summary>
+    /// The requests that wait for the link's thread, in order, within limits on their number and size.
+    /// </summary>
     internal sealed class SendQueue
     {
         public const int MessageLimit = 32;

@@ -5,7 +5,8 @@ using EdgePump.Station.Scanning;
 namespace EdgePump.Station.Messaging
 {
     /// <summary>
-    /// Dates the outbox's events, sends them oldest first, and sends them again until they are acknowledged.
+    /// Timestamps the outbox's events, sends them oldest first, and sends them again until the companion acknowledges
+    /// them.
     /// </summary>
     internal sealed class EventSender
     {
@@ -23,12 +24,12 @@ namespace EdgePump.Station.Messaging
         private readonly ServiceEvents _events;
         private readonly Outbox _outbox;
         private readonly Uplink _uplink;
-        private readonly Timekeeper _time;
+        private readonly TimeSync _time;
         private long _connectedUs;
         private long _companionHeardUs;
         private int _lostReported;
 
-        public EventSender(Scanner scanner, Uplink uplink, Timekeeper time)
+        public EventSender(Scanner scanner, Uplink uplink, TimeSync time)
         {
             _events = scanner.ServiceEvents;
             _outbox = scanner.Outbox;
@@ -62,17 +63,19 @@ namespace EdgePump.Station.Messaging
             _outbox.Remove(ack.CountOf("seq"));
         }
 
-        /// <summary>Fixes each new event's time while the clock is at its best for it.</summary>
-        public void DateEvents()
+        /// <summary>
+        /// Gives each new event its UTC time as soon as the clock is valid, while the clock is most accurate for it.
+        /// </summary>
+        public void StampEvents()
         {
-            for (int dated = 0; dated < EventTable.Capacity && _time.Clock.IsValid; dated++)
+            for (int stamped = 0; stamped < EventTable.Capacity && _time.Clock.IsValid; stamped++)
             {
-                if (!_outbox.FindUndated(_header))
+                if (!_outbox.FindUnstamped(_header))
                 {
                     return;
                 }
 
-                _outbox.Date(_header.Seq, _time.UtcMs(_header.HappenedUs), _time.UncertaintyMs(_header.HappenedUs));
+                _outbox.Stamp(_header.Seq, _time.UtcMs(_header.HappenedUs), _time.UncertaintyMs(_header.HappenedUs));
             }
         }
 
@@ -84,7 +87,7 @@ namespace EdgePump.Station.Messaging
             for (int sent = 0; sent < EventsPerCall; sent++)
             {
                 HasBacklog = _outbox.FindDue(nowUs, waitUs, _header);
-                if (!HasBacklog || WaitsForDate(nowUs) || !Publish())
+                if (!HasBacklog || WaitsForStamp(nowUs) || !Publish())
                 {
                     return;
                 }
@@ -93,14 +96,14 @@ namespace EdgePump.Station.Messaging
             }
         }
 
-        private bool WaitsForDate(long nowUs) =>
+        private bool WaitsForStamp(long nowUs) =>
             _header.UtcMs == 0 && (_time.Clock.IsValid || nowUs - _connectedUs < WaitForTimeUs);
 
         /// <summary>Returns false when the event has left the outbox, or the link did not take it.</summary>
         private bool Publish()
         {
             JsonWriter json = _uplink.BeginWithBoot().Key("seq").WholeNumber(_header.Seq);
-            Timekeeper.WriteStamp(json, _header.UtcMs, _header.UncertaintyMs);
+            TimeSync.WriteStamp(json, _header.UtcMs, _header.UncertaintyMs);
             json.Key("uptime_ms").WholeNumber(_uplink.UptimeMs(_header.HappenedUs));
             return _outbox.WriteBody(_header.Seq, json) && _uplink.Send(Topics.Event, 1);
         }

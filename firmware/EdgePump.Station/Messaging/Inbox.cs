@@ -1,5 +1,6 @@
 namespace EdgePump.Station.Messaging
 {
+    /// <summary>A message from the broker, waiting in an <see cref="Inbox"/>.</summary>
     internal sealed class InboundMessage
     {
         public InboundMessage(string topic, byte[]? payload, bool isRetained, long receivedUs)
@@ -27,7 +28,7 @@ namespace EdgePump.Station.Messaging
     /// </summary>
     internal sealed class Inbox
     {
-        private readonly object _gate = new();
+        private readonly object _lock = new();
         private readonly int _maxMessages;
         private readonly int _maxBytes;
         private InboundMessage? _first;
@@ -47,7 +48,7 @@ namespace EdgePump.Station.Messaging
 
         public void Add(InboundMessage message)
         {
-            lock (_gate)
+            lock (_lock)
             {
                 if (_messages == _maxMessages || _bytes + SizeOf(message) > _maxBytes)
                 {
@@ -72,7 +73,7 @@ namespace EdgePump.Station.Messaging
 
         public void CountDropped()
         {
-            lock (_gate)
+            lock (_lock)
             {
                 Dropped++;
             }
@@ -80,7 +81,7 @@ namespace EdgePump.Station.Messaging
 
         public InboundMessage? Take()
         {
-            lock (_gate)
+            lock (_lock)
             {
                 InboundMessage? message = _first;
                 if (message != null)

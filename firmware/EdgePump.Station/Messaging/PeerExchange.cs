@@ -3,10 +3,13 @@ using EdgePump.Station.Scanning;
 
 namespace EdgePump.Station.Messaging
 {
-    /// <summary>The peer topic, both ways: end pressure, level and consensus state between stations.</summary>
+    /// <summary>
+    /// Sends and receives the <c>peer</c> messages, in which stations give each other their end pressure, level and
+    /// consensus state.
+    /// </summary>
     internal sealed class PeerExchange
     {
-        private readonly Interval _sending = new();
+        private readonly IntervalTimer _sending = new();
         private readonly PeerValues _own = new();
         private readonly Scanner _scanner;
         private readonly Uplink _uplink;
@@ -14,7 +17,7 @@ namespace EdgePump.Station.Messaging
         private string _sources = "";
         private long _periodUs;
         private long _seq;
-        private bool _hasSomethingToSay;
+        private bool _hasValuesToShare;
 
         public PeerExchange(Scanner scanner, Uplink uplink)
         {
@@ -25,7 +28,7 @@ namespace EdgePump.Station.Messaging
         public void Configure(Settings settings)
         {
             _periodUs = (long)(settings.Number(ParameterId.PeerPeriodS) * 1e6);
-            _hasSomethingToSay =
+            _hasValuesToShare =
                 settings.Has(Signal.End) || settings.Has(Signal.Level) || settings.Flag(ParameterId.ConsensusEnabled);
             string sources = settings.Text(ParameterId.EndSource) + "/" + settings.Text(ParameterId.LevelSource) + "/"
                 + settings.Text(ParameterId.ConsensusNeighbours);
@@ -64,7 +67,7 @@ namespace EdgePump.Station.Messaging
         /// </param>
         public void Send(long nowUs, long slackUs)
         {
-            if (!_hasSomethingToSay || !_sending.IsDue(nowUs, _periodUs - slackUs))
+            if (!_hasValuesToShare || !_sending.IsDue(nowUs, _periodUs - slackUs))
             {
                 return;
             }
@@ -104,7 +107,7 @@ namespace EdgePump.Station.Messaging
 
             if (remote.Neighbour >= 0)
             {
-                _scanner.HearNeighbour(remote.Neighbour, errorM, z, lateUs / 1e6);
+                _scanner.SetNeighbourValues(remote.Neighbour, errorM, z, lateUs / 1e6);
             }
         }
 
@@ -138,7 +141,14 @@ namespace EdgePump.Station.Messaging
         private RemoteStation FindOrAdd(string station)
         {
             string topic = Topics.Prefix(_uplink.Site, station) + Topics.Peer;
-            return Find(topic) ?? (_remotes = new RemoteStation(topic, _remotes));
+            RemoteStation? remote = Find(topic);
+            if (remote == null)
+            {
+                remote = new RemoteStation(topic, _remotes);
+                _remotes = remote;
+            }
+
+            return remote;
         }
 
         private RemoteStation? Find(string topic)

@@ -2,10 +2,17 @@ using EdgePump.Protocol;
 
 namespace EdgePump.Station.Messaging
 {
-    /// <summary>Tells a station's fresh peer messages from repeated and late ones, by monotonic clocks alone.</summary>
+    /// <summary>
+    /// Another station whose peer messages this one uses. It tells fresh messages from repeated and late ones, without
+    /// synchronised clocks.
+    /// </summary>
+    /// <remarks>
+    /// The time of arrival less the sender's uptime is the delay plus an unknown constant. Its smallest value so far
+    /// stands for no delay, and a message's lateness is its excess over that.
+    /// </remarks>
     internal sealed class RemoteStation
     {
-        // The quickest trip seen is forgotten at 500 ppm, faster than two crystals drift apart.
+        // The smallest delay is allowed to rise at 500 ppm, which is faster than two crystals drift apart.
         private const int DriftDivisor = 2000;
 
         private long _boot = -1;
@@ -38,8 +45,7 @@ namespace EdgePump.Station.Messaging
             long boot = message.CountOf("boot");
             long seq = message.CountOf("seq");
             long uptimeMs = message.CountOf("uptime_ms");
-            if (
-                boot < 0
+            if (boot < 0
                 || seq < 0
                 || uptimeMs < 0
                 || uptimeMs > int.MaxValue * 1000L

@@ -5,17 +5,18 @@ using EdgePump.Station.Scanning;
 
 namespace EdgePump.Station.Messaging
 {
+    /// <summary>Publishes the <c>telemetry</c> message every telemetry.period_s, from a snapshot of one scan.</summary>
     internal sealed class TelemetrySender
     {
-        private readonly Interval _sending = new();
+        private readonly IntervalTimer _sending = new();
         private readonly TelemetrySnapshot _snapshot = new();
         private readonly Scanner _scanner;
         private readonly Uplink _uplink;
-        private readonly Timekeeper _time;
+        private readonly TimeSync _time;
         private string _mode = "";
         private long _periodUs;
 
-        public TelemetrySender(Scanner scanner, Uplink uplink, Timekeeper time)
+        public TelemetrySender(Scanner scanner, Uplink uplink, TimeSync time)
         {
             _scanner = scanner;
             _uplink = uplink;
@@ -40,19 +41,13 @@ namespace EdgePump.Station.Messaging
             long scannedUs = _snapshot.ScannedUs;
             StationStatus status = _snapshot.Status;
             JsonWriter json = _uplink.Begin();
-            Timekeeper.WriteStamp(json, _time.UtcMs(scannedUs), _time.UncertaintyMs(scannedUs));
-            json.Key("uptime_ms")
-                .WholeNumber(_uplink.UptimeMs(scannedUs))
-                .Key("boot")
-                .WholeNumber(_uplink.Boot)
-                .Key("state")
-                .Text(Names.Of(status.State))
-                .Key("mode")
-                .Text(_mode)
-                .Key("loop")
-                .Text(Names.Of(status.Loop))
-                .Key("selector")
-                .Text(Names.Of(status.Selector));
+            TimeSync.WriteStamp(json, _time.UtcMs(scannedUs), _time.UncertaintyMs(scannedUs));
+            json.Key("uptime_ms").WholeNumber(_uplink.UptimeMs(scannedUs))
+                .Key("boot").WholeNumber(_uplink.Boot)
+                .Key("state").Text(Names.Of(status.State))
+                .Key("mode").Text(_mode)
+                .Key("loop").Text(Names.Of(status.Loop))
+                .Key("selector").Text(Names.Of(status.Selector));
             WriteSensors(json, status);
             WriteOutputs(json, status);
             WriteTerms(json, status);
@@ -85,14 +80,10 @@ namespace EdgePump.Station.Messaging
 
         private static void WriteOutputs(JsonWriter json, StationStatus status)
         {
-            json.Key("setpoint_m")
-                .Number(status.SetpointM, 2)
-                .Key("discharge_setpoint_m")
-                .Number(status.DischargeSetpointM, 2)
-                .Key("speed_pct")
-                .Number(status.SpeedPct, 2)
-                .Key("pumps")
-                .WholeNumber(status.PumpsRunning);
+            json.Key("setpoint_m").Number(status.SetpointM, 2)
+                .Key("discharge_setpoint_m").Number(status.DischargeSetpointM, 2)
+                .Key("speed_pct").Number(status.SpeedPct, 2)
+                .Key("pumps").WholeNumber(status.PumpsRunning);
             if (!double.IsNaN(status.ValvePct))
             {
                 json.Key("valve_pct").Number(status.ValvePct, 2);
@@ -119,24 +110,15 @@ namespace EdgePump.Station.Messaging
         }
 
         private static void WriteTerms(JsonWriter json, StationStatus status) =>
-            json.Key("terms")
-                .BeginObject()
-                .Key("end_p_pct")
-                .Number(status.EndProportionalPct, 2)
-                .Key("end_i_pct")
-                .Number(status.EndIntegralPct, 2)
-                .Key("discharge_p_pct")
-                .Number(status.DischargeProportionalPct, 2)
-                .Key("discharge_i_pct")
-                .Number(status.DischargeIntegralPct, 2)
-                .Key("feedforward_m")
-                .Number(status.FeedforwardM, 2)
-                .Key("staging_trim_pct")
-                .Number(status.StagingTrimPct, 2)
-                .Key("consensus_m")
-                .Number(status.ConsensusM, 2)
-                .Key("gain_scale")
-                .Number(status.GainScale, 4)
+            json.Key("terms").BeginObject()
+                .Key("end_p_pct").Number(status.EndProportionalPct, 2)
+                .Key("end_i_pct").Number(status.EndIntegralPct, 2)
+                .Key("discharge_p_pct").Number(status.DischargeProportionalPct, 2)
+                .Key("discharge_i_pct").Number(status.DischargeIntegralPct, 2)
+                .Key("feedforward_m").Number(status.FeedforwardM, 2)
+                .Key("staging_trim_pct").Number(status.StagingTrimPct, 2)
+                .Key("consensus_m").Number(status.ConsensusM, 2)
+                .Key("gain_scale").Number(status.GainScale, 4)
                 .EndObject();
 
         private static void WriteAlarms(JsonWriter json, StationStatus status)

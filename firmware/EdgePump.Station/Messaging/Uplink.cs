@@ -4,7 +4,8 @@ using EdgePump.Station.Hardware;
 namespace EdgePump.Station.Messaging
 {
     /// <summary>
-    /// The station's end of the link: its own topics, and the one buffer in which messages are written.
+    /// Publishes messages under this station's topic prefix. It holds the one buffer in which they are written, so only
+    /// the service thread may use it.
     /// </summary>
     internal sealed class Uplink
     {

@@ -29,7 +29,11 @@ namespace EdgePump.Station.Messaging
             if (_piece < _copy.Pieces)
             {
                 Write();
-                _piece += _uplink.Send(Topics.Waveform, 1) ? 1 : 0;
+                if (_uplink.Send(Topics.Waveform, 1))
+                {
+                    _piece++;
+                }
+
                 return;
             }
 

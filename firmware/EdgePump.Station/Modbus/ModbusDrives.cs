@@ -20,7 +20,7 @@ namespace EdgePump.Station.Modbus
         private const int SilenceLimitS = 10;
 
         private readonly ISerialLine _line;
-        private readonly DriveDialogue[] _drives = new DriveDialogue[MaxDrives];
+        private readonly DrivePoller[] _drives = new DrivePoller[MaxDrives];
 
         private ModbusSetup? _wanted;
         private int _scannedAtS;
@@ -28,18 +28,19 @@ namespace EdgePump.Station.Modbus
 
         private ModbusSetup? _setup;
         private RtuMaster? _master;
-        private DriveDialogue? _current;
-        private bool _isInFarewell;
+        private DrivePoller? _current;
+        private bool _isSendingFinalStop;
         private long _openAtUs;
 
         public ModbusDrives(ISerialLine line, long nowUs)
         {
             _line = line;
             _openAtUs = nowUs;
-            _scannedAtS = _exchangedAtS = Seconds(nowUs);
+            _scannedAtS = Seconds(nowUs);
+            _exchangedAtS = _scannedAtS;
             for (int pump = 0; pump < MaxDrives; pump++)
             {
-                _drives[pump] = new DriveDialogue(pump);
+                _drives[pump] = new DrivePoller(pump);
             }
         }
 
@@ -64,8 +65,8 @@ namespace EdgePump.Station.Modbus
         public void Command(int pump, bool run, double speedPct)
         {
             bool isNumber = !double.IsNaN(speedPct);
-            double limitedPct = !isNumber || speedPct < 0 ? 0 : speedPct > 100 ? 100 : speedPct;
-            _drives[pump].WantedSpeed = (int)((limitedPct * DriveDialogue.FullSpeed / 100) + 0.5);
+            double limitedPct = Numeric.Clamp(speedPct, 0, 100);
+            _drives[pump].WantedSpeed = (int)((limitedPct * DrivePoller.FullSpeed / 100) + 0.5);
             _drives[pump].WantsRun = run && isNumber;
         }
 
@@ -75,8 +76,8 @@ namespace EdgePump.Station.Modbus
         public double ReadSpeedPct(int pump)
         {
             int speed = _drives[pump].ActualSpeed;
-            bool isKnown = speed != DriveDialogue.NoSpeed && ReadStatus(pump) != DriveStatus.Unreachable;
-            return isKnown ? speed * 100.0 / DriveDialogue.FullSpeed : double.NaN;
+            bool isKnown = speed != DrivePoller.NoSpeed && ReadStatus(pump) != DriveStatus.Unreachable;
+            return isKnown ? speed * 100.0 / DrivePoller.FullSpeed : double.NaN;
         }
 
         /// <summary>Moves the bus along by one step. It waits for no answer and never throws.</summary>
@@ -98,9 +99,9 @@ namespace EdgePump.Station.Modbus
                 _master = null;
                 _current = null;
                 _openAtUs = nowUs + ReopenUs;
-                foreach (DriveDialogue drive in _drives)
+                foreach (DrivePoller drive in _drives)
                 {
-                    drive.Lose();
+                    drive.MarkUnreachable();
                 }
             }
         }
@@ -111,8 +112,8 @@ namespace EdgePump.Station.Modbus
         {
             if (_current == null)
             {
-                _isInFarewell = AdoptSetup(nowUs);
-                if (!_isInFarewell && IsOpen(nowUs))
+                _isSendingFinalStop = AdoptSetup(nowUs);
+                if (!_isSendingFinalStop && IsOpen(nowUs))
                 {
                     _current = NextDue(nowUs);
                     _current?.BeginRound(_master!, _setup!, nowUs);
@@ -120,9 +121,13 @@ namespace EdgePump.Station.Modbus
             }
 
             RtuOutcome outcome = _current == null ? RtuOutcome.Pending : _master!.Poll(nowUs);
-            if (
-                outcome != RtuOutcome.Pending
-                && (_isInFarewell || !_current!.Continue(outcome, _master!, _setup!, nowUs)))
+            if (outcome == RtuOutcome.Pending)
+            {
+                return;
+            }
+
+            bool continues = !_isSendingFinalStop && _current!.Continue(outcome, _master!, _setup!, nowUs);
+            if (!continues)
             {
                 _current = null;
             }
@@ -142,7 +147,7 @@ namespace EdgePump.Station.Modbus
                 if (_drives[pump].MayBeRunning && !_setup.Keeps(pump, next!))
                 {
                     _current = _drives[pump];
-                    _current.BeginFarewell(_master, _setup, nowUs);
+                    _current.BeginFinalStop(_master, _setup, nowUs);
                     return true;
                 }
             }
@@ -164,12 +169,12 @@ namespace EdgePump.Station.Modbus
             return _master != null;
         }
 
-        private DriveDialogue? NextDue(long nowUs)
+        private DrivePoller? NextDue(long nowUs)
         {
-            DriveDialogue? next = null;
+            DrivePoller? next = null;
             for (int pump = 0; pump < _setup!.DriveCount; pump++)
             {
-                DriveDialogue drive = _drives[pump];
+                DrivePoller drive = _drives[pump];
                 if (drive.IsStopUrgent)
                 {
                     return drive;

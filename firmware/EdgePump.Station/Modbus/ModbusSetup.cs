@@ -2,7 +2,9 @@ using EdgePump.Protocol;
 
 namespace EdgePump.Station.Modbus
 {
-    /// <summary>The line and the register map, from the settings.</summary>
+    /// <summary>
+    /// The Modbus settings, as an immutable copy that the Modbus thread can use: the line and the register map.
+    /// </summary>
     internal sealed class ModbusSetup
     {
         public readonly int DriveCount;

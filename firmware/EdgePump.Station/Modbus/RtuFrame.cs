@@ -13,6 +13,8 @@ namespace EdgePump.Station.Modbus
         public const int ReadReplyLength = 7;
         public const int ExceptionLength = 5;
 
+        private const int CrcPolynomial = 0xA001;
+
         public static void FillRequest(byte[] frame, int unit, byte function, int address, int word)
         {
             frame[0] = (byte)unit;
@@ -28,7 +30,7 @@ namespace EdgePump.Station.Modbus
 
         public static int Word(byte[] frame, int offset) => (frame[offset] << 8) | frame[offset + 1];
 
-        /// <summary>Over a frame and its own CRC, the result is 0.</summary>
+        /// <summary>CRC-16/MODBUS. Over a frame and its own CRC, the result is 0.</summary>
         public static int Crc(byte[] bytes, int offset, int count)
         {
             int crc = 0xFFFF;
@@ -37,7 +39,7 @@ namespace EdgePump.Station.Modbus
                 crc ^= bytes[index];
                 for (int bit = 0; bit < 8; bit++)
                 {
-                    crc = (crc & 1) == 0 ? crc >> 1 : (crc >> 1) ^ 0xA001;
+                    crc = (crc & 1) == 0 ? crc >> 1 : (crc >> 1) ^ CrcPolynomial;
                 }
             }
 

@@ -11,8 +11,8 @@ namespace EdgePump.Station.Modbus
     }
 
     /// <summary>
-    /// One Modbus RTU transaction at a time, moved along by <see cref="Poll"/>, which never waits or allocates.
-    /// A reply is recognised by its content, not by the gaps around it, which a polled port cannot see.
+    /// A Modbus RTU master for one transaction at a time, moved along by <see cref="Poll"/>, which never waits or
+    /// allocates. A reply is recognised by its content, not by the gaps around it, which a polled port cannot see.
     /// </summary>
     internal sealed class RtuMaster
     {
@@ -28,7 +28,7 @@ namespace EdgePump.Station.Modbus
         private int _receivedCount;
         private int _retriesLeft;
         private bool _isSent;
-        private bool _isReplyOwed;
+        private bool _mayGetLateReply;
         private long _sendAtUs;
         private long _deadlineUs;
 
@@ -36,6 +36,8 @@ namespace EdgePump.Station.Modbus
         {
             long characterUs = BitsPerCharacter * 1_000_000L / baud;
             _line = line;
+
+            // Frames are separated by 3.5 characters of silence, and by at least 1.75 ms.
             _silenceUs = characterUs * 7 / 2 > ShortestSilenceUs ? characterUs * 7 / 2 : ShortestSilenceUs;
             _replyLimitUs = timeoutUs + (2 * RtuFrame.RequestLength * characterUs);
         }
@@ -60,8 +62,8 @@ namespace EdgePump.Station.Modbus
 
             if (outcome != RtuOutcome.Pending)
             {
-                // A read's reply does not name its register: a late one must be over before the next question.
-                _sendAtUs = nowUs + (_isReplyOwed ? _replyLimitUs : _silenceUs);
+                // A read's reply does not name its register, so a late one must be over before the next request.
+                _sendAtUs = nowUs + (_mayGetLateReply ? _replyLimitUs : _silenceUs);
             }
 
             return outcome;
@@ -72,7 +74,7 @@ namespace EdgePump.Station.Modbus
             RtuFrame.FillRequest(_request, unit, function, register - 1, word);
             _retriesLeft = retries;
             _isSent = false;
-            _isReplyOwed = false;
+            _mayGetLateReply = false;
             _deadlineUs = (_sendAtUs > nowUs ? _sendAtUs : nowUs) + _replyLimitUs;
         }
 
@@ -95,10 +97,12 @@ namespace EdgePump.Station.Modbus
 
         private RtuOutcome Retry(long nowUs)
         {
-            _isReplyOwed |= _isSent;
+            _mayGetLateReply |= _isSent;
             _isSent = false;
             _deadlineUs = nowUs + _replyLimitUs;
-            return _retriesLeft-- > 0 ? RtuOutcome.Pending : RtuOutcome.NoAnswer;
+            bool mayRetry = _retriesLeft > 0;
+            _retriesLeft--;
+            return mayRetry ? RtuOutcome.Pending : RtuOutcome.NoAnswer;
         }
 
         private RtuOutcome Receive(long nowUs)
@@ -116,8 +120,7 @@ namespace EdgePump.Station.Modbus
 
             // A transceiver that turns around often puts a stray byte before the reply.
             RtuOutcome outcome = RtuOutcome.Pending;
-            for (
-                int start = 0;
+            for (int start = 0;
                 outcome == RtuOutcome.Pending && start + RtuFrame.ExceptionLength <= _receivedCount;
                 start++)
             {
@@ -132,7 +135,7 @@ namespace EdgePump.Station.Modbus
             byte function = _received[start + 1];
             if (function == (_request[1] | RtuFrame.ExceptionFlag))
             {
-                return IsWhole(start, RtuFrame.ExceptionLength) ? RtuOutcome.Refused : RtuOutcome.Pending;
+                return HasValidCrc(start, RtuFrame.ExceptionLength) ? RtuOutcome.Refused : RtuOutcome.Pending;
             }
 
             if (function != _request[1])
@@ -142,12 +145,12 @@ namespace EdgePump.Station.Modbus
 
             if (function == RtuFrame.WriteSingleRegister)
             {
-                return IsWhole(start, RtuFrame.RequestLength) && RepeatsRequest(start)
+                return HasValidCrc(start, RtuFrame.RequestLength) && RepeatsRequest(start)
                     ? RtuOutcome.Done
                     : RtuOutcome.Pending;
             }
 
-            if (_received[start + 2] != 2 || !IsWhole(start, RtuFrame.ReadReplyLength))
+            if (_received[start + 2] != 2 || !HasValidCrc(start, RtuFrame.ReadReplyLength))
             {
                 return RtuOutcome.Pending;
             }
@@ -156,7 +159,7 @@ namespace EdgePump.Station.Modbus
             return RtuOutcome.Done;
         }
 
-        private bool IsWhole(int start, int length) =>
+        private bool HasValidCrc(int start, int length) =>
             start + length <= _receivedCount && RtuFrame.Crc(_received, start, length) == 0;
 
         private bool RepeatsRequest(int start) =>

@@ -2,7 +2,10 @@ using EdgePump.Protocol;
 
 namespace EdgePump.Station.Provisioning
 {
-    /// <summary>What makes one firmware image a particular station. Text that is not given is empty.</summary>
+    /// <summary>
+    /// A board's provisioning: its station id, broker and network, which make one firmware image a particular station.
+    /// Text that is not given is empty.
+    /// </summary>
     public sealed class Provision
     {
         public const string FileName = "provision.json";
@@ -11,6 +14,7 @@ namespace EdgePump.Station.Provisioning
 
         public string Station { get; set; } = "";
 
+        /// <summary>True when protected changes need no commissioning key.</summary>
         public bool AllowsRemoteProtection { get; set; }
 
         public string BrokerHost { get; set; } = "";

@@ -19,16 +19,12 @@ namespace EdgePump.Station.Provisioning
         public static byte[] Write(Provision provision)
         {
             JsonWriter json = new JsonWriter(512).BeginObject();
-            json.Key("version")
-                .WholeNumber(Version)
-                .Key("site")
-                .Text(provision.Site)
-                .Key("station")
-                .Text(provision.Station);
+            json.Key("version").WholeNumber(Version);
+            json.Key("site").Text(provision.Site).Key("station").Text(provision.Station);
             json.Key("allow_remote_protection").Flag(provision.AllowsRemoteProtection);
             json.Key("broker_host").Text(provision.BrokerHost).Key("broker_port").WholeNumber(provision.BrokerPort);
-            json.Key("username").Text(provision.Username).Key("password").Text(provision.Password).Key("ca_pem")
-                .Text(provision.CaPem);
+            json.Key("username").Text(provision.Username).Key("password").Text(provision.Password);
+            json.Key("ca_pem").Text(provision.CaPem);
             json.Key("wifi_ssid").Text(provision.WifiSsid).Key("wifi_password").Text(provision.WifiPassword);
             json.Key("address").Text(provision.Address).Key("netmask").Text(provision.Netmask);
             json.Key("gateway").Text(provision.Gateway).Key("dns").Text(provision.Dns);
@@ -66,10 +62,7 @@ namespace EdgePump.Station.Provisioning
             int place = 1;
             for (JsonValue? member = root.First; member != null; member = member.Next, place++)
             {
-                JsonKind expected = member.Name is "version" or "broker_port" ? JsonKind.Number
-                    : member.Name == "allow_remote_protection" ? JsonKind.Flag
-                    : TextKeys.Contains(" " + member.Name + " ") && !member.Name!.Contains(" ") ? JsonKind.Text
-                    : JsonKind.Null;
+                JsonKind expected = KindOf(member.Name!);
                 if (expected == JsonKind.Null)
                 {
                     return "key number " + place + " is unknown";
@@ -83,6 +76,14 @@ namespace EdgePump.Station.Provisioning
 
             return null;
         }
+
+        // JsonKind.Null stands for an unknown key.
+        private static JsonKind KindOf(string key) => key switch
+        {
+            "version" or "broker_port" => JsonKind.Number,
+            "allow_remote_protection" => JsonKind.Flag,
+            _ => TextKeys.Contains(" " + key + " ") && !key.Contains(" ") ? JsonKind.Text : JsonKind.Null,
+        };
 
         private static Provision From(JsonValue root) => new()
         {

@@ -3,7 +3,8 @@ using EdgePump.Protocol;
 namespace EdgePump.Station.Provisioning
 {
     /// <summary>
-    /// What a board accepts. The provisioning command applies the same rules by reading back what it is about to write.
+    /// Validates a <see cref="Provision"/>. Each method returns the first fault, or null. The provisioning command
+    /// applies the same rules, by reading back what it is about to write.
     /// </summary>
     internal static class ProvisionRules
     {
@@ -12,34 +13,62 @@ namespace EdgePump.Station.Provisioning
         public static string? Check(Provision provision) => CheckIdentity(provision) ?? CheckBroker(provision)
             ?? CheckWifi(provision) ?? CheckAddresses(provision);
 
-        private static string? CheckIdentity(Provision provision) =>
-            !Topics.IsValidId(provision.Site) ? "site " + Topics.IdRule
-            : !Topics.IsValidId(provision.Station) ? "station " + Topics.IdRule
-            : null;
+        private static string? CheckIdentity(Provision provision)
+        {
+            if (!Topics.IsValidId(provision.Site))
+            {
+                return "site " + Topics.IdRule;
+            }
 
-        private static string? CheckBroker(Provision provision) =>
-            provision.BrokerHost.Length is 0 or > MaxTextLength ? "broker_host must be 1 to 253 characters"
-            : provision.BrokerPort < 1 ? "broker_port must be from 1 to 65535"
-            : provision.Username.Length > MaxTextLength ? "username must be at most 253 characters"
-            : provision.Password.Length > MaxTextLength ? "password must be at most 253 characters"
-            : provision.Password.Length > 0 && provision.Username.Length == 0 ? "a password needs a username"
-            : provision.CaPem.Contains("PRIVATE KEY") ? "ca_pem must not hold a private key"
-            : provision.UsesTls && !provision.CaPem.Contains("-----BEGIN CERTIFICATE-----")
-                ? "ca_pem must be a PEM certificate"
-            : null;
+            return Topics.IsValidId(provision.Station) ? null : "station " + Topics.IdRule;
+        }
 
-        private static string? CheckWifi(Provision provision) =>
-            Utf8.Encode(provision.WifiSsid).Length > 31 ? "wifi_ssid must be at most 31 bytes"
-            : provision.WifiPassword.Length == 0 ? null
-            : provision.WifiSsid.Length == 0 ? "a Wi-Fi password needs a wifi_ssid"
-            : Utf8.Encode(provision.WifiPassword).Length is < 8 or > 63 ? "wifi_password must be 8 to 63 bytes"
-            : null;
+        private static string? CheckBroker(Provision provision) => provision switch
+        {
+            { BrokerHost: { Length: 0 or > MaxTextLength } } => "broker_host must be 1 to 253 characters",
+            { BrokerPort: < 1 } => "broker_port must be from 1 to 65535",
+            { Username: { Length: > MaxTextLength } } => "username must be at most 253 characters",
+            { Password: { Length: > MaxTextLength } } => "password must be at most 253 characters",
+            { Password: { Length: > 0 }, Username: { Length: 0 } } => "a password needs a username",
+            _ => CheckCertificate(provision),
+        };
+
+        private static string? CheckCertificate(Provision provision)
+        {
+            if (provision.CaPem.Contains("PRIVATE KEY"))
+            {
+                return "ca_pem must not hold a private key";
+            }
+
+            bool isCertificate = provision.CaPem.Contains("-----BEGIN CERTIFICATE-----");
+            return provision.UsesTls && !isCertificate ? "ca_pem must be a PEM certificate" : null;
+        }
+
+        private static string? CheckWifi(Provision provision)
+        {
+            if (Utf8.Encode(provision.WifiSsid).Length > 31)
+            {
+                return "wifi_ssid must be at most 31 bytes";
+            }
+
+            if (provision.WifiPassword.Length == 0)
+            {
+                return null;
+            }
+
+            if (provision.WifiSsid.Length == 0)
+            {
+                return "a Wi-Fi password needs a wifi_ssid";
+            }
+
+            int passwordBytes = Utf8.Encode(provision.WifiPassword).Length;
+            return passwordBytes is < 8 or > 63 ? "wifi_password must be 8 to 63 bytes" : null;
+        }
 
         private static string? CheckAddresses(Provision provision)
         {
-            if (
-                provision.Address.Length + provision.Netmask.Length + provision.Gateway.Length + provision.Dns.Length
-                == 0)
+            bool usesDhcp = (provision.Address + provision.Netmask + provision.Gateway + provision.Dns).Length == 0;
+            if (usesDhcp)
             {
                 return null;
             }
@@ -48,14 +77,28 @@ namespace EdgePump.Station.Provisioning
             long netmask = ParseIpv4(provision.Netmask);
             long gateway = ParseIpv4(provision.Gateway);
             long hostBits = ~netmask & 0xFFFFFFFF;
-            return address <= 0 ? "address must be an IPv4 address"
-                : netmask <= 0 || (hostBits & (hostBits + 1)) != 0 ? "netmask must be an IPv4 netmask"
-                : (address & hostBits) == 0 || (address & hostBits) == hostBits
-                    ? "address must be a host of its network"
-                : gateway < 0 || gateway == address || (gateway & netmask) != (address & netmask)
-                    ? "gateway must be another host of that network"
-                : provision.Dns.Length > 0 && ParseIpv4(provision.Dns) <= 0 ? "dns must be an IPv4 address"
-                : null;
+            if (address <= 0)
+            {
+                return "address must be an IPv4 address";
+            }
+
+            // A netmask's host bits are all at its low end.
+            if (netmask <= 0 || (hostBits & (hostBits + 1)) != 0)
+            {
+                return "netmask must be an IPv4 netmask";
+            }
+
+            if ((address & hostBits) == 0 || (address & hostBits) == hostBits)
+            {
+                return "address must be a host of its network";
+            }
+
+            if (gateway < 0 || gateway == address || (gateway & netmask) != (address & netmask))
+            {
+                return "gateway must be another host of that network";
+            }
+
+            return provision.Dns.Length > 0 && ParseIpv4(provision.Dns) <= 0 ? "dns must be an IPv4 address" : null;
         }
 
         /// <summary>

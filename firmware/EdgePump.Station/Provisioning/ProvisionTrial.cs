@@ -7,8 +7,9 @@ using EdgePump.Station.Storage;
 namespace EdgePump.Station.Provisioning
 {
     /// <summary>
-    /// Keeps a station reachable when it is given bad network settings. The settings that last reached a broker stay in
-    /// flash. Until the delivered ones have done so too, the two take turns whenever one has failed for three minutes.
+    /// Rolls back bad network settings, so that a station stays reachable. The settings that last reached a broker stay
+    /// in flash. Until newly delivered ones have done so too, the station alternates between the two whenever one has
+    /// failed for three minutes.
     /// </summary>
     public sealed class ProvisionTrial
     {
@@ -28,7 +29,8 @@ namespace EdgePump.Station.Provisioning
         {
             _store = store;
             _log = log;
-            InUse = _newest = newest;
+            _newest = newest;
+            InUse = newest;
             _isNewestProven = proven != null && AreSame(newest, proven);
 
             // A board that has become another station must not go back to its old site's broker.
@@ -37,7 +39,8 @@ namespace EdgePump.Station.Provisioning
         }
 
         /// <summary>
-        /// The identity and the grant: they come from the newest settings, whichever network is in use.
+        /// The newest settings. The station's id and its permission for remote changes come from these, whichever
+        /// network is in use.
         /// </summary>
         public Provision Newest => _newest;
 
@@ -84,7 +87,10 @@ namespace EdgePump.Station.Provisioning
             return InUse;
         }
 
-        /// <summary>For a session that has lasted: a broker may accept a station and then drop it at once.</summary>
+        /// <summary>
+        /// Stores the settings in use as proven. Call it only once a session has lasted, since a broker may accept a
+        /// station and then drop it at once.
+        /// </summary>
         internal void Connected()
         {
             _isTurnRunning = false;
@@ -134,17 +140,7 @@ namespace EdgePump.Station.Provisioning
             }
         }
 
-        private static bool AreSame(Provision one, Provision other)
-        {
-            byte[] first = ProvisionFile.Write(one);
-            byte[] second = ProvisionFile.Write(other);
-            int same = 0;
-            while (same < first.Length && same < second.Length && first[same] == second[same])
-            {
-                same++;
-            }
-
-            return same == first.Length && same == second.Length;
-        }
+        private static bool AreSame(Provision one, Provision other) =>
+            TwoSlotStore.AreEqual(ProvisionFile.Write(one), ProvisionFile.Write(other));
     }
 }

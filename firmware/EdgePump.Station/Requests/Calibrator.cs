@@ -5,21 +5,29 @@ using EdgePump.Station.Scanning;
 namespace EdgePump.Station.Requests
 {
     /// <summary>
-    /// The calibrate command. Zero and span are pressures at the transducer itself, without its elevation.
+    /// Runs the <c>calibrate</c> command: a two-point calibration of a 4-20 mA sensor, or a change of its elevation.
     /// </summary>
+    /// <remarks>
+    /// With "found" the steady reading and "value" the true one, both at the transducer itself and so without its
+    /// elevation:
+    /// <code>
+    /// zero   zero_ma and span_ma both move by (span_ma - zero_ma) (found - value) / range
+    /// span   span_ma = zero_ma + (span_ma - zero_ma) found / value
+    /// </code>
+    /// </remarks>
     internal sealed class Calibrator
     {
         private const double AveragingS = 2;
         private const double SteadyFraction = 0.003;
-        private const double LeastSpanFraction = 0.2;
+        private const double MinSpanFraction = 0.2;
 
         private readonly Scanner _scanner;
-        private readonly SettingsDesk _desk;
+        private readonly SettingsEditor _editor;
 
-        public Calibrator(Scanner scanner, SettingsDesk desk)
+        public Calibrator(Scanner scanner, SettingsEditor editor)
         {
             _scanner = scanner;
-            _desk = desk;
+            _editor = editor;
         }
 
         /// <summary>NaN unless the last call changed a calibration.</summary>
@@ -40,7 +48,8 @@ namespace EdgePump.Station.Requests
 
             bool isKnown = signal <= Signal.Flow;
             bool hasChannel = isKnown && _scanner.ReadSettings().Has(signal);
-            if (point == "done" ? !isKnown && body.Has("sensor") : !hasChannel)
+            bool isSensorWrong = point == "done" ? !isKnown && body.Has("sensor") : !hasChannel;
+            if (isSensorWrong)
             {
                 return "sensor must be one that has a channel: discharge, end, backup, suction, level or flow";
             }
@@ -51,10 +60,13 @@ namespace EdgePump.Station.Requests
                 return null;
             }
 
+            if (point is not ("zero" or "span" or "elevation"))
+            {
+                return "point must be hold, zero, span, elevation or done";
+            }
+
             double value = point == "zero" && !body.Has("value") ? 0 : body.NumberOf("value", -1e6, 1e6);
-            return point is not ("zero" or "span" or "elevation") ? "point must be hold, zero, span, elevation or done"
-                : double.IsNaN(value) ? "value must be a number"
-                : Adjust(request, signal, point, value, nowUs);
+            return double.IsNaN(value) ? "value must be a number" : Adjust(request, signal, point, value, nowUs);
         }
 
         private void Hold(Signal signal, bool holds)
@@ -65,6 +77,7 @@ namespace EdgePump.Station.Requests
             }
             else
             {
+                // Without a sensor's name, "done" releases them all.
                 _scanner.ReleaseSensors(signal <= Signal.Flow ? 1 << (int)signal : -1);
             }
         }
@@ -72,23 +85,27 @@ namespace EdgePump.Station.Requests
         private string? Adjust(Request request, Signal signal, string point, double value, long nowUs)
         {
             Settings settings = _scanner.ReadSettings();
-            SettingsChange change = _desk.Begin(request);
+            SettingsChange change = _editor.Begin(request);
             double range = settings.Number(Signals.Id(signal, SignalSetting.Range));
             double elevation = signal == Signal.Flow ? 0 : settings.Number(Signals.Id(signal, SignalSetting.Elevation));
             double found = point == "elevation" ? elevation : SteadyReading(signal, range) - elevation;
-            string? reason =
-                point == "elevation" && signal == Signal.Flow ? "a flow meter has no elevation"
-                : double.IsNaN(found) ? "the reading is faulty or not steady: wait a few seconds"
-                : point == "span" && value < LeastSpanFraction * range
-                    ? "the span needs at least a fifth of the sensor's range"
-                : null;
-            if (reason != null)
+            if (point == "elevation" && signal == Signal.Flow)
             {
-                return reason;
+                return "a flow meter has no elevation";
+            }
+
+            if (double.IsNaN(found))
+            {
+                return "the reading is faulty or not steady: wait a few seconds";
+            }
+
+            if (point == "span" && value < MinSpanFraction * range)
+            {
+                return "the span needs at least a fifth of the sensor's range";
             }
 
             Correct(change, signal, point, found, value);
-            if (!_desk.Apply(change, request.By, nowUs))
+            if (!_editor.Apply(change, request.By, nowUs))
             {
                 return change.Errors[0].ToString();
             }
@@ -107,21 +124,22 @@ namespace EdgePump.Station.Requests
         {
             Settings settings = _scanner.ReadSettings();
             double zeroMa = settings.Number(Signals.Id(signal, SignalSetting.ZeroMa));
-            double swingMa = settings.Number(Signals.Id(signal, SignalSetting.SpanMa)) - zeroMa;
+            double spanWidthMa = settings.Number(Signals.Id(signal, SignalSetting.SpanMa)) - zeroMa;
             if (point == "elevation")
             {
                 Set(change, signal, SignalSetting.Elevation, value);
             }
             else if (point == "span")
             {
-                Set(change, signal, SignalSetting.SpanMa, zeroMa + (swingMa * found / value));
+                Set(change, signal, SignalSetting.SpanMa, zeroMa + (spanWidthMa * found / value));
             }
             else
             {
                 // Both ends move, so that the gain stays.
-                double shiftMa = swingMa * (found - value) / settings.Number(Signals.Id(signal, SignalSetting.Range));
+                double shiftMa =
+                    spanWidthMa * (found - value) / settings.Number(Signals.Id(signal, SignalSetting.Range));
                 Set(change, signal, SignalSetting.ZeroMa, zeroMa + shiftMa);
-                Set(change, signal, SignalSetting.SpanMa, zeroMa + swingMa + shiftMa);
+                Set(change, signal, SignalSetting.SpanMa, zeroMa + spanWidthMa + shiftMa);
             }
         }
 

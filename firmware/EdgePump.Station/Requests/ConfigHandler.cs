@@ -4,19 +4,22 @@ using EdgePump.Station.Scanning;
 
 namespace EdgePump.Station.Requests
 {
-    /// <summary>Answers <c>config/set</c> and <c>config/set/NAME</c>.</summary>
+    /// <summary>
+    /// Answers changes of settings: a JSON object of values on <c>config/set</c>, or one bare value on
+    /// <c>config/set/NAME</c>.
+    /// </summary>
     internal sealed class ConfigHandler
     {
         private readonly Scanner _scanner;
         private readonly Uplink _uplink;
-        private readonly SettingsDesk _desk;
+        private readonly SettingsEditor _editor;
         private readonly string _stationId;
 
-        public ConfigHandler(Scanner scanner, Uplink uplink, SettingsDesk desk, string stationId)
+        public ConfigHandler(Scanner scanner, Uplink uplink, SettingsEditor editor, string stationId)
         {
             _scanner = scanner;
             _uplink = uplink;
-            _desk = desk;
+            _editor = editor;
             _stationId = stationId;
         }
 
@@ -25,10 +28,10 @@ namespace EdgePump.Station.Requests
         public void Handle(InboundMessage message, string? bareName, long nowUs)
         {
             var request = new Request(message, isJson: bareName == null);
-            SettingsChange change = _desk.Begin(request);
-            if (request.Objection != null)
+            SettingsChange change = _editor.Begin(request);
+            if (request.RefusalReason != null)
             {
-                change.Refuse(Request.Shorten(bareName), request.Objection);
+                change.Refuse(Request.Shorten(bareName), request.RefusalReason);
             }
             else if (bareName != null)
             {
@@ -39,7 +42,7 @@ namespace EdgePump.Station.Requests
                 ReadValues(change, request.Body!.Member("values"));
             }
 
-            bool isApplied = _desk.Apply(change, request.By, nowUs);
+            bool isApplied = _editor.Apply(change, request.By, nowUs);
             if (!isApplied)
             {
                 SettingError first = change.Errors[0];
@@ -48,12 +51,9 @@ namespace EdgePump.Station.Requests
 
             JsonWriter json = request
                 .WriteId(_uplink.Begin())
-                .Key("ok")
-                .Flag(isApplied)
-                .Key("revision")
-                .WholeNumber(_desk.Store.Revision)
-                .Key("stored")
-                .Flag(!_desk.Store.IsUnsaved);
+                .Key("ok").Flag(isApplied)
+                .Key("revision").WholeNumber(_editor.Store.Revision)
+                .Key("stored").Flag(!_editor.Store.IsUnsaved);
             WriteList(json.Key("errors"), change.Errors);
             WriteList(json.Key("warnings"), change.Warnings(_stationId));
         }
@@ -77,8 +77,7 @@ namespace EdgePump.Station.Requests
                 return;
             }
 
-            for (
-                JsonValue? value = values.First;
+            for (JsonValue? value = values.First;
                 value != null && change.Errors.Length < SettingsChange.MaxErrors;
                 value = value.Next)
             {
@@ -98,7 +97,12 @@ namespace EdgePump.Station.Requests
             }
 
             bool isQuoted = text.Length >= 2 && text[0] == '"' && text[text.Length - 1] == '"';
-            change.Set(name, !isQuoted ? text : text.Length == 2 ? "" : text.Substring(1, text.Length - 2));
+            if (isQuoted)
+            {
+                text = text.Length == 2 ? "" : text.Substring(1, text.Length - 2);
+            }
+
+            change.Set(name, text);
         }
     }
 }

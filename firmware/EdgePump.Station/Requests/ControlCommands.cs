@@ -5,7 +5,8 @@ using EdgePump.Station.Scanning;
 namespace EdgePump.Station.Requests
 {
     /// <summary>
-    /// Reads the keys of the commands that act on the controller. Each method returns why it could not, or null.
+    /// Parses and checks the arguments of the commands that act on the controller, and passes them to the scanner. Each
+    /// method returns why the command was refused, or null.
     /// </summary>
     internal sealed class ControlCommands
     {
@@ -36,7 +37,8 @@ namespace EdgePump.Station.Requests
             long pump = body.CountOf("pump");
             double pct = body.NumberOf(isValve ? "valve_pct" : "speed_pct", 0, 100);
             double forS = body.NumberOf("for_s", 0, 600);
-            if (double.IsNaN(pct + forS) || (isValve ? body.Has("pump") : pump < 1 || pump > ProcessValues.MaxPumps))
+            bool isTargetWrong = isValve ? body.Has("pump") : pump < 1 || pump > ProcessValues.MaxPumps;
+            if (double.IsNaN(pct + forS) || isTargetWrong)
             {
                 return "force needs for_s up to 600, and either pump (1 to 4) with speed_pct, or valve_pct (0 to 100)";
             }
@@ -56,15 +58,12 @@ namespace EdgePump.Station.Requests
                 BaselineS = body.Has("baseline_s") ? body.NumberOf("baseline_s", 1, 600) : 30,
                 MaxDeviationM = body.Has("max_deviation_m") ? body.NumberOf("max_deviation_m", 0.5, 20) : 10,
             };
-            string? reason =
-                loop is not ("end" or "discharge") ? "loop must be end or discharge"
-                : double.IsNaN(request.StepPct) || Numeric.Abs(request.StepPct) < 1
-                    ? "step_pct must be from 1 to 15, of either sign"
-                : double.IsNaN(request.DurationS) ? "duration_s must be from 10 to 1800"
-                : double.IsNaN(request.BaselineS) ? "baseline_s must be from 1 to 600"
-                : double.IsNaN(request.MaxDeviationM) ? "max_deviation_m must be from 0.5 to 20"
-                : null;
-            return reason ?? _scanner.BeginStepTest(request);
+            if (loop is not ("end" or "discharge"))
+            {
+                return "loop must be end or discharge";
+            }
+
+            return Validate(request) ?? _scanner.BeginStepTest(request);
         }
 
         public string? Trim(JsonValue body)
@@ -94,6 +93,27 @@ namespace EdgePump.Station.Requests
             return _scanner.FollowPlan(pumps, stepS, elapsedS);
         }
 
+        // A number that is missing or out of its range has been read as NaN.
+        private static string? Validate(StepTestRequest request)
+        {
+            if (double.IsNaN(request.StepPct) || Numeric.Abs(request.StepPct) < 1)
+            {
+                return "step_pct must be from 1 to 15, of either sign";
+            }
+
+            if (double.IsNaN(request.DurationS))
+            {
+                return "duration_s must be from 10 to 1800";
+            }
+
+            if (double.IsNaN(request.BaselineS))
+            {
+                return "baseline_s must be from 1 to 600";
+            }
+
+            return double.IsNaN(request.MaxDeviationM) ? "max_deviation_m must be from 0.5 to 20" : null;
+        }
+
         private static byte[]? ReadCounts(JsonValue? list)
         {
             var counts = new byte[MaxPlanSteps];
@@ -106,7 +126,8 @@ namespace EdgePump.Station.Requests
                     return null;
                 }
 
-                counts[length++] = (byte)item.Number;
+                counts[length] = (byte)item.Number;
+                length++;
             }
 
             if (length == 0)

@@ -18,13 +18,13 @@ namespace EdgePump.Station.Requests
         {
             if (message.Payload == null)
             {
-                Objection = "the message is longer than " + NumberText.Format(Topics.MaxRequestBytes) + " bytes";
+                RefusalReason = "the message is longer than " + NumberText.Format(Topics.MaxRequestBytes) + " bytes";
             }
             else if (isJson)
             {
                 var reader = new JsonReader(message.Payload);
                 Body = reader.ReadObject();
-                Objection = reader.Error;
+                RefusalReason = reader.Error;
             }
 
             if (Body != null)
@@ -35,13 +35,13 @@ namespace EdgePump.Station.Requests
                 if (Body.Has("id") && (Id == null || Id.Length > MaxTextLength))
                 {
                     Id = null;
-                    Objection = "id must be a number, or a text of at most 64 characters";
+                    RefusalReason = "id must be a number, or a text of at most 64 characters";
                 }
             }
 
             if (message.IsRetained)
             {
-                Objection =
+                RefusalReason =
                     "a retained message is refused, as it may be old: "
                     + "clear it and send it again without the retain flag";
             }
@@ -50,10 +50,11 @@ namespace EdgePump.Station.Requests
         public JsonValue? Body { get; }
 
         /// <summary>Why the message cannot be taken at all, or null.</summary>
-        public string? Objection { get; }
+        public string? RefusalReason { get; }
 
         public string? Id { get; }
 
+        /// <summary>Who sent the request, as it says itself, for the audit events.</summary>
         public string? By { get; }
 
         public static string? Shorten(string? text) =>
@@ -69,14 +70,10 @@ namespace EdgePump.Station.Requests
         {
             events
                 .Begin("refused")
-                .Key("request")
-                .Text(kind)
-                .Key("by")
-                .Text(By)
-                .Key("name")
-                .Text(Shorten(name))
-                .Key("reason")
-                .Text(reason);
+                .Key("request").Text(kind)
+                .Key("by").Text(By)
+                .Key("name").Text(Shorten(name))
+                .Key("reason").Text(reason);
             events.Commit();
         }
     }

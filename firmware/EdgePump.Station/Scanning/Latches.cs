@@ -1,6 +1,6 @@
 namespace EdgePump.Station.Scanning
 {
-    /// <summary>What only a person may clear, and a restart must therefore keep.</summary>
+    /// <summary>The latched conditions, which only a person may clear and a restart must therefore keep.</summary>
     internal sealed class Latches
     {
         /// <summary>One bit for each latched <see cref="Control.Alarm"/>.</summary>

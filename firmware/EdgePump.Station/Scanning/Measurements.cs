@@ -6,7 +6,7 @@ namespace EdgePump.Station.Scanning
     /// <summary>Gives the controller its readings: each from the local sensor, or else from another station.</summary>
     internal sealed class Measurements
     {
-        // Time to reach the broker after power returns, before a silent station is worth an alarm.
+        // The time allowed for reaching the broker after power returns, before a silent remote station raises an alarm.
         private const double BootGraceS = 30;
 
         private readonly SensorBank _sensors;
@@ -25,10 +25,14 @@ namespace EdgePump.Station.Scanning
         public RemoteValue RemoteLevel { get; } = new();
 
         /// <summary>The end pressure as measured here, for the neighbours: never one that came by MQTT.</summary>
-        public double OwnEndM =>
-            _sensors.Value(Signal.End) is var endM && double.IsNaN(endM) && _backsUpEnd
-                ? _sensors.Value(Signal.Backup)
-                : endM;
+        public double OwnEndM
+        {
+            get
+            {
+                double endM = _sensors.Value(Signal.End);
+                return double.IsNaN(endM) && _backsUpEnd ? _sensors.Value(Signal.Backup) : endM;
+            }
+        }
 
         public void Configure(Settings settings, Settings before)
         {
@@ -48,7 +52,10 @@ namespace EdgePump.Station.Scanning
             }
         }
 
-        /// <summary>The backup goes to the controller apart, so that it can be checked against its partner.</summary>
+        /// <summary>
+        /// Fills in the controller's readings. The backup sensor goes in separately, so that it can be checked against
+        /// its partner.
+        /// </summary>
         public void Fill(ProcessValues values, Alarms alarms, long nowUs, double dtS)
         {
             double localEndM = _sensors.Value(Signal.End);

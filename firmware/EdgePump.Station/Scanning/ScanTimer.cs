@@ -8,6 +8,9 @@ namespace EdgePump.Station.Scanning
         private const long ShortestGapUs = 2_000_000;
         private const int PeriodsInGap = 5;
 
+        // The time constant of the achieved period's average.
+        private const int AveragedScans = 16;
+
         private long _lastUs;
         private bool _hasRun;
 
@@ -36,7 +39,7 @@ namespace EdgePump.Station.Scanning
             GapUs = isGap ? elapsedUs : 0;
             double stepS = (isGap ? periodUs : elapsedUs) / 1e6;
             double achievedS = AchievedPeriodS;
-            AchievedPeriodS = double.IsNaN(achievedS) ? stepS : achievedS + ((stepS - achievedS) / 16);
+            AchievedPeriodS = double.IsNaN(achievedS) ? stepS : achievedS + ((stepS - achievedS) / AveragedScans);
             return stepS;
         }
     }

@@ -3,12 +3,13 @@ using EdgePump.Protocol;
 
 namespace EdgePump.Station.Scanning
 {
-    // A technician's commands. A method that can refuse returns its reason, or null.
+    // A technician's commands, each passed on under the scan's lock. A method that can refuse returns its reason, or
+    // null.
     internal sealed partial class Scanner
     {
         public void SetStopped(bool isStopped)
         {
-            lock (_gate)
+            lock (_lock)
             {
                 _controller.IsStopped = isStopped;
             }
@@ -16,7 +17,7 @@ namespace EdgePump.Station.Scanning
 
         public void Abort()
         {
-            lock (_gate)
+            lock (_lock)
             {
                 _controller.Abort();
                 _sensors.EndHold();
@@ -25,7 +26,7 @@ namespace EdgePump.Station.Scanning
 
         public string? Reset()
         {
-            lock (_gate)
+            lock (_lock)
             {
                 return _cabinet.Reset();
             }
@@ -33,7 +34,7 @@ namespace EdgePump.Station.Scanning
 
         public string? ForcePump(int pump, double speedPct, double forS)
         {
-            lock (_gate)
+            lock (_lock)
             {
                 return _controller.ForcePump(pump, speedPct, forS);
             }
@@ -41,7 +42,7 @@ namespace EdgePump.Station.Scanning
 
         public string? ForceValve(double openingPct, double forS)
         {
-            lock (_gate)
+            lock (_lock)
             {
                 return _controller.ForceValve(openingPct, forS);
             }
@@ -49,7 +50,7 @@ namespace EdgePump.Station.Scanning
 
         public string? BeginStepTest(StepTestRequest request)
         {
-            lock (_gate)
+            lock (_lock)
             {
                 return _controller.BeginStepTest(request);
             }
@@ -57,7 +58,7 @@ namespace EdgePump.Station.Scanning
 
         public string? Trim(double offsetM, double forS)
         {
-            lock (_gate)
+            lock (_lock)
             {
                 return _controller.Trim(offsetM, forS);
             }
@@ -65,7 +66,7 @@ namespace EdgePump.Station.Scanning
 
         public string? FollowPlan(byte[] pumpsByStep, double stepS, double elapsedS)
         {
-            lock (_gate)
+            lock (_lock)
             {
                 return _controller.FollowPlan(pumpsByStep, stepS, elapsedS);
             }
@@ -74,7 +75,7 @@ namespace EdgePump.Station.Scanning
         /// <summary>Takes a sensor out of service for its calibration.</summary>
         public void HoldSensor(Signal signal)
         {
-            lock (_gate)
+            lock (_lock)
             {
                 _sensors.Hold(signal);
             }
@@ -83,7 +84,7 @@ namespace EdgePump.Station.Scanning
         /// <summary>Puts sensors back in service: one bit for each <see cref="Signal"/>.</summary>
         public void ReleaseSensors(int signals)
         {
-            lock (_gate)
+            lock (_lock)
             {
                 _sensors.Release(signals);
             }
@@ -91,7 +92,7 @@ namespace EdgePump.Station.Scanning
 
         public void RenewSensorHold()
         {
-            lock (_gate)
+            lock (_lock)
             {
                 _sensors.RenewHold();
             }

@@ -2,12 +2,12 @@ using EdgePump.Protocol;
 
 namespace EdgePump.Station.Scanning
 {
-    // Copies of what the scan knows, each taken between two scans.
+    // Copies of the scan's values for the service thread, each taken under the lock and so between two scans.
     internal sealed partial class Scanner
     {
         public Settings ReadSettings()
         {
-            lock (_gate)
+            lock (_lock)
             {
                 return _settings;
             }
@@ -15,7 +15,7 @@ namespace EdgePump.Station.Scanning
 
         public long ReadPeriodUs()
         {
-            lock (_gate)
+            lock (_lock)
             {
                 return _timer.PeriodUs;
             }
@@ -23,7 +23,7 @@ namespace EdgePump.Station.Scanning
 
         public bool IsKeyOn()
         {
-            lock (_gate)
+            lock (_lock)
             {
                 return _cabinet.IsKeyOn;
             }
@@ -31,7 +31,7 @@ namespace EdgePump.Station.Scanning
 
         public bool HasEndPressure()
         {
-            lock (_gate)
+            lock (_lock)
             {
                 return !double.IsNaN(_controller.CheckedValues.EndM);
             }
@@ -40,7 +40,7 @@ namespace EdgePump.Station.Scanning
         /// <summary>The mean of a sensor's newest samples, and of the newer half of them.</summary>
         public double ReadMean(Signal signal, int samples, out double newerHalf)
         {
-            lock (_gate)
+            lock (_lock)
             {
                 newerHalf = _sensors.Mean(signal, samples / 2);
                 return _sensors.Mean(signal, samples);
@@ -49,7 +49,7 @@ namespace EdgePump.Station.Scanning
 
         public void ReadStatus(StationStatus into)
         {
-            lock (_gate)
+            lock (_lock)
             {
                 CaptureStatus(into);
             }
@@ -57,7 +57,7 @@ namespace EdgePump.Station.Scanning
 
         public void ReadTelemetry(TelemetrySnapshot into)
         {
-            lock (_gate)
+            lock (_lock)
             {
                 CaptureStatus(into.Status);
                 into.Capture(_controller, _sensors, _events.NowUs);
@@ -66,7 +66,7 @@ namespace EdgePump.Station.Scanning
 
         public void ReadPeerValues(PeerValues into)
         {
-            lock (_gate)
+            lock (_lock)
             {
                 into.EndM = _controller.IsRejected(Signal.End) ? double.NaN : _measurements.OwnEndM;
                 into.LevelM = _sensors.Value(Signal.Level);
@@ -79,7 +79,7 @@ namespace EdgePump.Station.Scanning
         /// <summary>Returns false while the discharge or end sensor has no finished waveform.</summary>
         public bool ReadWaveformPiece(Signal signal, int piece, WaveformPiece into)
         {
-            lock (_gate)
+            lock (_lock)
             {
                 return into.Capture(_sensors.Drops[(int)signal], piece);
             }
@@ -88,7 +88,7 @@ namespace EdgePump.Station.Scanning
         /// <summary>Lets the sensor record its next waveform.</summary>
         public void ReleaseWaveform(Signal signal)
         {
-            lock (_gate)
+            lock (_lock)
             {
                 _sensors.Drops[(int)signal].Waveform.Release();
             }

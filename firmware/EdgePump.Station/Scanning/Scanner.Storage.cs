@@ -3,12 +3,13 @@ using EdgePump.Protocol;
 
 namespace EdgePump.Station.Scanning
 {
-    // What the scan must remember across a restart. The records are in memory: the caller writes the flash.
+    // Copies the state that must survive a restart to and from records in memory, under the scan's lock. The caller
+    // writes the flash.
     internal sealed partial class Scanner
     {
         public void ReadLatches(Latches into)
         {
-            lock (_gate)
+            lock (_lock)
             {
                 into.Trips = _controller.Alarms.Mask & Alarms.TripMask;
                 into.HeldSignals = _sensors.HeldSignals;
@@ -19,9 +20,9 @@ namespace EdgePump.Station.Scanning
 
         public void RestoreLatches(Latches latches)
         {
-            lock (_gate)
+            lock (_lock)
             {
-                _sensors.KeepOut(latches.HeldSignals);
+                _sensors.RestoreHeld(latches.HeldSignals);
                 _controller.IsStopped = latches.IsStopped;
                 _controller.IsPermitWithdrawn = latches.IsPermitWithdrawn;
                 for (int alarm = 0; alarm < Alarms.Count; alarm++)
@@ -36,7 +37,7 @@ namespace EdgePump.Station.Scanning
 
         public void SaveHoursAndCurve(RecordWriter record)
         {
-            lock (_gate)
+            lock (_lock)
             {
                 for (int pump = 0; pump < ProcessValues.MaxPumps; pump++)
                 {
@@ -49,7 +50,7 @@ namespace EdgePump.Station.Scanning
 
         public void RestoreHoursAndCurve(RecordReader record)
         {
-            lock (_gate)
+            lock (_lock)
             {
                 for (int pump = 0; pump < ProcessValues.MaxPumps; pump++)
                 {
@@ -63,7 +64,7 @@ namespace EdgePump.Station.Scanning
         /// <summary>Returns the revision of what it has written.</summary>
         public int SaveMemory(RecordWriter record)
         {
-            lock (_gate)
+            lock (_lock)
             {
                 _controller.SaveMemory(record);
                 return _controller.MemoryRevision;
@@ -72,7 +73,7 @@ namespace EdgePump.Station.Scanning
 
         public void RestoreMemory(RecordReader record, bool hasSameSettings)
         {
-            lock (_gate)
+            lock (_lock)
             {
                 _controller.LoadMemory(record, hasSameSettings);
             }
@@ -80,39 +81,39 @@ namespace EdgePump.Station.Scanning
 
         public int ReadMemoryRevision()
         {
-            lock (_gate)
+            lock (_lock)
             {
                 return _controller.MemoryRevision;
             }
         }
 
-        public bool IsTimingPumps()
+        public bool HasRunningPumpTimers()
         {
-            lock (_gate)
+            lock (_lock)
             {
-                return _controller.IsTimingPumps;
+                return _controller.HasRunningPumpTimers;
             }
         }
 
-        public void CreditDowntime(double elapsedS)
+        public void AddDowntime(double elapsedS)
         {
-            lock (_gate)
+            lock (_lock)
             {
-                _controller.CreditDowntime(elapsedS);
+                _controller.AddDowntime(elapsedS);
             }
         }
 
-        public void BoundDowntime(double longestS)
+        public void SetLongestDowntime(double longestS)
         {
-            lock (_gate)
+            lock (_lock)
             {
-                _controller.BoundDowntime(longestS);
+                _controller.SetLongestDowntime(longestS);
             }
         }
 
         public double ReadTotalRunHours()
         {
-            lock (_gate)
+            lock (_lock)
             {
                 double hours = 0;
                 for (int pump = 0; pump < ProcessValues.MaxPumps; pump++)
@@ -126,7 +127,7 @@ namespace EdgePump.Station.Scanning
 
         public StationState ReadState()
         {
-            lock (_gate)
+            lock (_lock)
             {
                 return _controller.State;
             }

@@ -15,16 +15,16 @@ namespace EdgePump.Station.Scanning
     {
         private const long LastingFaultUs = 1_000_000;
 
-        private readonly object _gate = new();
-        private readonly EventLog _events = new();
+        private readonly object _lock = new();
+        private readonly ScanEvents _events = new();
         private readonly ScanTimer _timer = new();
         private readonly Cadence _controlCadence = new();
         private readonly Controller _controller;
         private readonly SensorBank _sensors;
         private readonly Measurements _measurements;
-        private readonly Cabinet _cabinet;
-        private readonly MoveWatch _speedMoves;
-        private readonly MoveWatch _valveMoves;
+        private readonly CabinetIo _cabinet;
+        private readonly OutputMoveReporter _speedMoves;
+        private readonly OutputMoveReporter _valveMoves;
         private Settings _settings;
         private double _controlPeriodS;
 
@@ -38,9 +38,9 @@ namespace EdgePump.Station.Scanning
             _controller = new Controller(settings, _events);
             _sensors = new SensorBank(hardware.Inputs, settings, _events);
             _measurements = new Measurements(_sensors);
-            _cabinet = new Cabinet(hardware, _controller);
-            _speedMoves = new MoveWatch("speed_move", _events);
-            _valveMoves = new MoveWatch("valve_move", _events);
+            _cabinet = new CabinetIo(hardware, _controller);
+            _speedMoves = new OutputMoveReporter("speed_move", _events);
+            _valveMoves = new OutputMoveReporter("valve_move", _events);
             ServiceEvents = new ServiceEvents(this);
         }
 
@@ -52,7 +52,7 @@ namespace EdgePump.Station.Scanning
         /// <summary>Puts settings in force between two scans.</summary>
         public void Configure(Settings settings)
         {
-            lock (_gate)
+            lock (_lock)
             {
                 _measurements.Configure(settings, _settings);
                 _settings = settings;
@@ -67,7 +67,7 @@ namespace EdgePump.Station.Scanning
         /// <summary>Gives the outputs a defined level before the first scan.</summary>
         public void WriteOutputs()
         {
-            lock (_gate)
+            lock (_lock)
             {
                 _cabinet.WriteOutputs();
             }
@@ -75,7 +75,7 @@ namespace EdgePump.Station.Scanning
 
         public void Scan(long nowUs)
         {
-            lock (_gate)
+            lock (_lock)
             {
                 _events.NowUs = nowUs;
                 try
@@ -94,7 +94,7 @@ namespace EdgePump.Station.Scanning
 
         private void Trip(long nowUs, Exception fault)
         {
-            _controller.TripOnFault(Faults.Describe("scan", fault));
+            _controller.TripOnFault(ExceptionText.Describe("scan", fault));
             _faultySinceUs = _faultySinceUs < 0 ? nowUs : _faultySinceUs;
             if (nowUs - _faultySinceUs > LastingFaultUs)
             {
@@ -125,7 +125,7 @@ namespace EdgePump.Station.Scanning
         {
             Controller controller = _controller;
             _cabinet.ReadInputs(stepS);
-            _sensors.Age(stepS);
+            _sensors.AdvanceTimers(stepS);
             _sensors.RaiseAlarms(controller.Alarms);
             _measurements.Fill(controller.Values, controller.Alarms, nowUs, stepS);
             controller.Step(stepS);
@@ -142,7 +142,7 @@ namespace EdgePump.Station.Scanning
         {
             double gapS = gapUs > 0 ? gapUs / 1e6 : 0;
             _controller.SkipGap(gapS);
-            _sensors.Age(gapS);
+            _sensors.AdvanceTimers(gapS);
             _events.Begin("scan_gap").Key("gap_ms").WholeNumber(gapUs / 1000);
             _events.Commit();
         }

@@ -6,7 +6,10 @@ using EdgePump.Station.Hardware;
 
 namespace EdgePump.Station.Scanning
 {
-    /// <summary>The analog inputs, by the signal that the settings give each.</summary>
+    /// <summary>
+    /// All analog inputs, looked up by the signal that the settings assign to each. It gives averaged readings and
+    /// their quality, raises the sensor alarms, and holds sensors out of use while they are calibrated.
+    /// </summary>
     internal sealed class SensorBank
     {
         private const double CalibrationHoldS = 900;
@@ -14,13 +17,13 @@ namespace EdgePump.Station.Scanning
         private readonly SensorChannel[] _channels;
         private readonly bool[] _isAssigned;
         private readonly SensorChannel?[] _bySignal = new SensorChannel?[Signals.Count];
-        private readonly DropWatch[] _drops;
+        private readonly DropReporter[] _drops;
         private Settings _settings;
         private int _averageSamples;
         private double _holdLeftS;
         private int _heldSignals;
 
-        public SensorBank(IAnalogInputs inputs, Settings settings, EventLog events)
+        public SensorBank(IAnalogInputs inputs, Settings settings, ScanEvents events)
         {
             _settings = settings;
             _channels = new SensorChannel[(int)Numeric.Clamp(inputs.ChannelCount, 0, Signals.MaxChannels)];
@@ -30,13 +33,13 @@ namespace EdgePump.Station.Scanning
                 _channels[index] = new SensorChannel(inputs, index);
             }
 
-            _drops = new[] { new DropWatch(Signal.Discharge, events), new DropWatch(Signal.End, events) };
+            _drops = new[] { new DropReporter(Signal.Discharge, events), new DropReporter(Signal.End, events) };
             Configure(settings);
         }
 
         public SensorChannel[] Channels => _channels;
 
-        public DropWatch[] Drops => _drops;
+        public DropReporter[] Drops => _drops;
 
         /// <summary>True to read the unassigned inputs too, for a technician tracing wires.</summary>
         public bool ReadsAll { get; set; }
@@ -71,7 +74,7 @@ namespace EdgePump.Station.Scanning
             double samplesPerStep =
                 (settings.Number(ParameterId.DischargePeriodS) / settings.Number(ParameterId.SamplePeriodS)) + 0.5;
             _averageSamples = (int)Numeric.Clamp(samplesPerStep, 1, settings.Whole(ParameterId.ControlAverageSamples));
-            AssignDropWatches();
+            AssignDropReporters();
         }
 
         public void Read(long nowUs)
@@ -96,11 +99,21 @@ namespace EdgePump.Station.Scanning
         public double Mean(Signal signal, int samples) =>
             _bySignal[(int)signal] is { } channel ? channel.Mean(samples) : double.NaN;
 
-        public Quality QualityOf(Signal signal) =>
-            (_heldSignals & (1 << (int)signal)) != 0 ? Quality.Calibrating
-            : _bySignal[(int)signal] is { } channel ? channel.Transducer.Quality
-            : _settings.Has(signal) ? Quality.Fault
-            : Quality.Absent;
+        public Quality QualityOf(Signal signal)
+        {
+            if ((_heldSignals & (1 << (int)signal)) != 0)
+            {
+                return Quality.Calibrating;
+            }
+
+            if (_bySignal[(int)signal] is { } channel)
+            {
+                return channel.Transducer.Quality;
+            }
+
+            // The settings may name an input that this board does not have.
+            return _settings.Has(signal) ? Quality.Fault : Quality.Absent;
+        }
 
         public void RaiseAlarms(Alarms alarms)
         {
@@ -109,9 +122,16 @@ namespace EdgePump.Station.Scanning
                 Quality quality = QualityOf(signal);
                 bool isAbandoned = quality == Quality.Calibrating && _holdLeftS <= 0;
                 bool hasFailed = isAbandoned || quality is Quality.Fault or Quality.Frozen;
-                string cause = !hasFailed ? ""
-                    : isAbandoned ? "its calibration was not finished: put it back on its tapping, then send done"
-                    : _bySignal[(int)signal]?.Transducer.Cause ?? "the board has no such input";
+                string cause = "";
+                if (isAbandoned)
+                {
+                    cause = "its calibration was not finished: put it back on its tapping, then send done";
+                }
+                else if (hasFailed)
+                {
+                    cause = _bySignal[(int)signal]?.Transducer.Cause ?? "the board has no such input";
+                }
+
                 alarms.Set(Alarm.DischargeSensor + (int)signal, hasFailed, cause);
             }
         }
@@ -121,7 +141,7 @@ namespace EdgePump.Station.Scanning
         {
             _heldSignals |= 1 << (int)signal;
             _holdLeftS = CalibrationHoldS;
-            AssignDropWatches();
+            AssignDropReporters();
         }
 
         /// <param name="signals">One bit for each <see cref="Signal"/> that is back on its tapping.</param>
@@ -129,52 +149,67 @@ namespace EdgePump.Station.Scanning
         {
             _heldSignals &= ~signals;
             _holdLeftS = _heldSignals == 0 ? 0 : _holdLeftS;
-            AssignDropWatches();
+            AssignDropReporters();
         }
 
         /// <summary>For sensors that were off their tappings before a restart.</summary>
-        public void KeepOut(int signals)
+        public void RestoreHeld(int signals)
         {
             _heldSignals = signals;
             EndHold();
         }
 
         /// <summary>
-        /// Lets control go on without the held sensors: one that is still vented would run the pumps up.
+        /// Ends the calibration's freeze, so that control goes on. The held sensors stay out of use, since one that is
+        /// still vented would run the pumps up.
         /// </summary>
         public void EndHold()
         {
             _holdLeftS = 0;
-            AssignDropWatches();
+            AssignDropReporters();
         }
 
         public void RenewHold() => _holdLeftS = _holdLeftS > 0 ? CalibrationHoldS : 0;
 
-        public void Age(double elapsedS)
+        public void AdvanceTimers(double elapsedS)
         {
-            if (_holdLeftS > 0 && (_holdLeftS -= elapsedS) <= 0)
+            if (_holdLeftS > 0)
             {
-                EndHold();
+                _holdLeftS -= elapsedS;
+                if (_holdLeftS <= 0)
+                {
+                    EndHold();
+                }
             }
         }
 
-        private void AssignDropWatches()
+        private void AssignDropReporters()
         {
             bool detects =
                 _holdLeftS <= 0 && _settings.Flag(ParameterId.EdgeEnabled) && _settings.Flag(ParameterId.Commissioned);
             foreach (SensorChannel channel in _channels)
             {
-                int signal =
-                    channel == _bySignal[(int)Signal.Discharge] ? 0
-                    : channel == _bySignal[(int)Signal.End] ? 1
-                    : -1;
-                channel.Watch(detects && signal >= 0 && (_heldSignals & (1 << signal)) == 0 ? _drops[signal] : null);
+                channel.Watch(detects ? DropReporterOf(channel) : null);
             }
 
-            foreach (DropWatch drops in _drops)
+            foreach (DropReporter drops in _drops)
             {
                 drops.Configure(_settings);
             }
+        }
+
+        // Only the discharge and end sensors have one, and not while they are held for calibration.
+        private DropReporter? DropReporterOf(SensorChannel channel)
+        {
+            for (int signal = 0; signal < _drops.Length; signal++)
+            {
+                if (channel == _bySignal[signal])
+                {
+                    return (_heldSignals & (1 << signal)) == 0 ? _drops[signal] : null;
+                }
+            }
+
+            return null;
         }
 
         private bool IsRescaled(Settings settings, Signal signal) =>

@@ -18,7 +18,7 @@ namespace EdgePump.Station.Scanning
         private readonly IAnalogInputs _inputs;
         private readonly int _index;
         private readonly MovingAverage _average = new();
-        private DropWatch? _drops;
+        private DropReporter? _drops;
         private long _silenceLimitUs;
         private int _silentScans;
         private long _periodUs;
@@ -61,7 +61,7 @@ namespace EdgePump.Station.Scanning
         }
 
         /// <param name="drops">Null to detect no drops on this input.</param>
-        public void Watch(DropWatch? drops)
+        public void Watch(DropReporter? drops)
         {
             if (drops != _drops)
             {
@@ -93,7 +93,7 @@ namespace EdgePump.Station.Scanning
             }
             catch (Exception fault)
             {
-                value = Fail(nowUs, Faults.Describe("analog input", fault));
+                value = Fail(nowUs, ExceptionText.Describe("analog input", fault));
             }
 
             _average.Add(value);

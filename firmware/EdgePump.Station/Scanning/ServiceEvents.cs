@@ -2,7 +2,10 @@ using EdgePump.Protocol;
 
 namespace EdgePump.Station.Scanning
 {
-    /// <summary>Words the service thread's events in a buffer of its own, so that the scan does not wait.</summary>
+    /// <summary>
+    /// Writes the service thread's events as JSON in a buffer of its own, so that the scan waits only while the
+    /// finished event is added.
+    /// </summary>
     internal sealed class ServiceEvents
     {
         private readonly JsonWriter _body = new(768);

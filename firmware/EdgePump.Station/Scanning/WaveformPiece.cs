@@ -20,7 +20,7 @@ namespace EdgePump.Station.Scanning
         public int Seq { get; private set; }
 
         /// <summary>Returns false while no waveform is finished. A piece past the last has no samples.</summary>
-        public bool Capture(DropWatch drops, int piece)
+        public bool Capture(DropReporter drops, int piece)
         {
             WaveformRecorder waveform = drops.Waveform;
             if (!waveform.IsReady)

@@ -4,8 +4,8 @@ using EdgePump.Protocol;
 namespace EdgePump.Station.Storage
 {
     /// <summary>
-    /// The ids of recent commands, so that none runs twice. If one must be forgotten before it has expired, every
-    /// command that expires no later is refused from then on.
+    /// The ids of recent commands, as hashes, so that none runs twice. If one must be forgotten before it has expired,
+    /// every command that expires no later is refused from then on.
     /// </summary>
     internal sealed class CommandLog
     {
@@ -55,7 +55,8 @@ namespace EdgePump.Station.Storage
             }
 
             _ids[_count] = Hash(id);
-            _expiresMs[_count++] = expiresMs;
+            _expiresMs[_count] = expiresMs;
+            _count++;
         }
 
         public void Save(RecordWriter record)
@@ -78,7 +79,7 @@ namespace EdgePump.Station.Storage
             }
         }
 
-        // The oldest that has expired, or else the one that expires first.
+        // Drops the oldest id that has expired, or else the one that expires first.
         private void Forget(long nowMs)
         {
             int chosen = 0;
@@ -92,14 +93,15 @@ namespace EdgePump.Station.Storage
                 ForgottenUntilMs = _expiresMs[chosen];
             }
 
-            if (chosen < --_count)
+            _count--;
+            if (chosen < _count)
             {
                 Array.Copy(_ids, chosen + 1, _ids, chosen, _count - chosen);
                 Array.Copy(_expiresMs, chosen + 1, _expiresMs, chosen, _count - chosen);
             }
         }
 
-        // FNV-1a
+        // The 64-bit FNV-1a hash.
         private static long Hash(string id)
         {
             long hash = unchecked((long)0xCBF29CE484222325);

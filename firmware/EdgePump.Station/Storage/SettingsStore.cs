@@ -49,7 +49,7 @@ namespace EdgePump.Station.Storage
 
         public bool IsUnsaved { get; private set; }
 
-        public bool LacksCopy => _uncopied != null;
+        public bool NeedsSecondCopy => _uncopied != null;
 
         public void Replace(Settings settings)
         {

@@ -4,7 +4,10 @@ using EdgePump.Station.Scanning;
 
 namespace EdgePump.Station.Storage
 {
-    /// <summary>The word of the state record that holds the trips (bits 0 to 19), held sensors and flags.</summary>
+    /// <summary>
+    /// Packs the <see cref="Latches"/> into the 32-bit word of the state record: the trips in bits 0 to 19, the sensors
+    /// held for calibration in bits 20 to 25, and the flags below.
+    /// </summary>
     internal static class StateFlags
     {
         public const int StateLost = 1 << 26;

@@ -20,7 +20,7 @@ namespace EdgePump.Station.Storage
         public static bool IsNewer(byte[] bytes) => bytes.Length > 0 && bytes[0] > FormatVersion;
 
         /// <summary>Why the record cannot be used, or null.</summary>
-        public static string? FindFlaw(byte[] bytes)
+        public static string? FindDefect(byte[] bytes)
         {
             if (IsNewer(bytes))
             {

@@ -7,8 +7,9 @@ using EdgePump.Station.Scanning;
 namespace EdgePump.Station.Storage
 {
     /// <summary>
-    /// What a station must remember across a power cut, kept in slots 2 and 3 as a <see cref="StateRecord"/>. A change
-    /// of the flags goes to both slots, so that damage to one cannot clear a trip or a stop.
+    /// Stores and restores what a station must remember across a power cut, as a <see cref="StateRecord"/> in flash
+    /// slots 2 and 3. A change of the flags, which hold the trips and the stop, goes to both slots, so that damage to
+    /// one cannot clear them. Other changes go to one slot.
     /// </summary>
     internal sealed class StateStore
     {
@@ -28,11 +29,13 @@ namespace EdgePump.Station.Storage
         private int _olderFlags = NoFlags;
         private int _triedFlags = NoFlags;
         private bool _isUnsaved = true;
-        private bool _sparesNewerRecord;
+
+        // A record from newer firmware is left as it is until a reset, and only the other slot is written.
+        private bool _keepsNewerFormatRecord;
         private double _savedHours;
         private long _savedUs;
         private int _savedRevision;
-        private bool _wasTimingPumps;
+        private bool _hadRunningPumpTimers;
         private long _restoredUtcMs;
         private int _restoredRevision;
         private long _utcMs;
@@ -50,16 +53,16 @@ namespace EdgePump.Station.Storage
         public CommandLog Commands { get; } = new();
 
         /// <summary>
-        /// Once the time is known, the pumps are credited with what has passed since the restored record.
+        /// Takes the time. When it first becomes known, the pumps' timers get the downtime since the restored record.
         /// </summary>
         /// <param name="utcMs">0 while the station does not know the time.</param>
-        public void TellTime(long utcMs, long uptimeMs)
+        public void SetTime(long utcMs, long uptimeMs)
         {
             if (utcMs != 0 && _utcMs == 0)
             {
                 long downMs = utcMs - uptimeMs - _restoredUtcMs;
-                _scanner.CreditDowntime(_restoredUtcMs != 0 && downMs > 0 ? downMs / 1000.0 : 0);
-                _isUnsaved |= _wasTimingPumps && !_sparesNewerRecord;
+                _scanner.AddDowntime(_restoredUtcMs != 0 && downMs > 0 ? downMs / 1000.0 : 0);
+                _isUnsaved |= _hadRunningPumpTimers && !_keepsNewerFormatRecord;
             }
 
             _utcMs = utcMs;
@@ -78,9 +81,9 @@ namespace EdgePump.Station.Storage
                 return;
             }
 
-            byte[]? older = _slots.Older is { } other && StateRecord.FindFlaw(other) == null ? other : null;
+            byte[]? older = _slots.Older is { } other && StateRecord.FindDefect(other) == null ? other : null;
             _olderFlags = older == null ? NoFlags : StateRecord.FlagsOf(older);
-            if (StateRecord.FindFlaw(newest) is not { } flaw)
+            if (StateRecord.FindDefect(newest) is not { } defect)
             {
                 _newestFlags = StateRecord.FlagsOf(newest);
                 Apply(newest);
@@ -88,7 +91,7 @@ namespace EdgePump.Station.Storage
             }
 
             // The older record may lack a trip, but what it does hold is still worth having.
-            _scanner.SetAlarm(Alarm.StateLost, flaw);
+            _scanner.SetAlarm(Alarm.StateLost, defect);
             if (older != null)
             {
                 Apply(older);
@@ -97,7 +100,7 @@ namespace EdgePump.Station.Storage
             if (StateRecord.IsNewer(newest))
             {
                 // That record raises the trip again at each boot, so nothing needs to be written yet.
-                _sparesNewerRecord = true;
+                _keepsNewerFormatRecord = true;
                 _isUnsaved = false;
                 _olderFlags = ReadFlags();
             }
@@ -109,20 +112,20 @@ namespace EdgePump.Station.Storage
         public bool IsUnsaved(long nowUs)
         {
             int flags = ReadFlags();
-            if (_sparesNewerRecord)
+            if (_keepsNewerFormatRecord)
             {
                 return _isUnsaved || LatchesDiffer(flags, _olderFlags);
             }
 
-            bool areHoursDue = nowUs - _savedUs > HoursPeriodUs && HasWorked();
+            bool areHoursDue = nowUs - _savedUs > HoursPeriodUs && HasRunSinceSave();
             long timesPeriodUs = _uptimeMs * 1000 < UndatedTimesPeriodUs ? EarlyTimesPeriodUs : UndatedTimesPeriodUs;
-            bool areTimesDue = _wasTimingPumps && _utcMs == 0 && nowUs - _savedUs > timesPeriodUs;
+            bool areTimesDue = _hadRunningPumpTimers && _utcMs == 0 && nowUs - _savedUs > timesPeriodUs;
             return _isUnsaved || flags != _newestFlags || flags != _olderFlags || areHoursDue || areTimesDue
                 || _scanner.ReadMemoryRevision() != _savedRevision;
         }
 
         /// <summary>True when a trip or a stop has changed since the last attempt to save.</summary>
-        public bool HasUntriedFlags() => LatchesDiffer(ReadFlags(), _triedFlags);
+        public bool HasNewLatches() => LatchesDiffer(ReadFlags(), _triedFlags);
 
         public void MarkUnsaved() => _isUnsaved = true;
 
@@ -134,8 +137,8 @@ namespace EdgePump.Station.Storage
             byte[] record = Write(flags);
             _triedFlags = flags;
             _isUnsaved = true;
-            _sparesNewerRecord &= (flags & StateFlags.StateLost) != 0;
-            if (_sparesNewerRecord)
+            _keepsNewerFormatRecord &= (flags & StateFlags.StateLost) != 0;
+            if (_keepsNewerFormatRecord)
             {
                 _slots.SaveAsOlder(record);
                 _olderFlags = flags;
@@ -193,9 +196,10 @@ namespace EdgePump.Station.Storage
             Commands.Save(record);
             var memory = new RecordWriter();
             _savedRevision = _scanner.SaveMemory(memory);
-            _wasTimingPumps = _scanner.IsTimingPumps();
+            _hadRunningPumpTimers = _scanner.HasRunningPumpTimers();
 
-            // Times that have only run on since the boot still belong to the restored date, through any number of dips.
+            // While the time is unknown and no pump has switched, the record keeps the restored date plus the uptime.
+            // So the downtime can still be worked out after several power dips.
             bool isUnchanged = _restoredUtcMs != 0 && _savedRevision == _restoredRevision;
             long utcMs = _utcMs == 0 && isUnchanged ? _restoredUtcMs + _uptimeMs : _utcMs;
             record.Write(utcMs, 8).Write(_settings.Revision, 4).WriteBytes(memory.ToBytes());
@@ -227,7 +231,7 @@ namespace EdgePump.Station.Storage
             return StateFlags.Pack(_latches) | (_scanner.Outbox.AwaitsAcks ? StateFlags.CompanionHeard : 0);
         }
 
-        private bool HasWorked() =>
+        private bool HasRunSinceSave() =>
             _scanner.ReadTotalRunHours() != _savedHours || _scanner.ReadState() == StationState.Running;
     }
 }

@@ -1,13 +1,16 @@
 namespace EdgePump.Control
 {
     /// <summary>
-    /// Runs something at its own period from a faster caller, and tells it the time that really passed.
+    /// Runs a task at its own period from a faster caller, and tells the task how much time has really passed.
     /// </summary>
     public sealed class Cadence
     {
         private double _elapsedS;
 
-        /// <summary>The time since the last run when the next is due, at the nearest call; otherwise 0.</summary>
+        /// <summary>
+        /// Advances the timer. Returns the time since the task last ran if this call is the nearest to its due time,
+        /// and otherwise 0.
+        /// </summary>
         public double Step(double periodS, double dtS)
         {
             double elapsedS = _elapsedS + dtS;

@@ -1,6 +1,8 @@
 namespace EdgePump.Control
 {
-    /// <summary>The mean of the last few samples. A NaN empties it, so a failed sensor shows at once.</summary>
+    /// <summary>
+    /// The mean of the last few samples, kept in a ring buffer. A NaN empties it, so a failed sensor shows at once.
+    /// </summary>
     public sealed class MovingAverage
     {
         public const int MaxLength = 40;
@@ -30,7 +32,8 @@ namespace EdgePump.Control
             double sum = 0;
             for (int age = 1; age <= count; age++)
             {
-                sum += _samples[_next >= age ? _next - age : _next - age + MaxLength];
+                int slot = _next >= age ? _next - age : _next - age + MaxLength;
+                sum += _samples[slot];
             }
 
             return count > 0 ? sum / count : double.NaN;

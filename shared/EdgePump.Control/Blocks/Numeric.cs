@@ -10,13 +10,27 @@ namespace EdgePump.Control
         private const double Tiny = 1e-12;
         private const double Huge = 1e12;
 
-        /// <summary>NaN becomes the lower limit.</summary>
-        public static double Clamp(double value, double low, double high) =>
-            double.IsNaN(value) || value < low ? low : value > high ? high : value;
+        /// <summary>Limits a value to a range. NaN becomes the lower limit.</summary>
+        public static double Clamp(double value, double low, double high)
+        {
+            if (double.IsNaN(value) || value < low)
+            {
+                return low;
+            }
 
-        /// <summary>The target, or as near to it as one step allows. Neither may be NaN.</summary>
-        public static double Slew(double from, double target, double maxStep) =>
-            target < from - maxStep ? from - maxStep : target > from + maxStep ? from + maxStep : target;
+            return value > high ? high : value;
+        }
+
+        /// <summary>A rate limiter: the target, or as near to it as one step allows. Neither may be NaN.</summary>
+        public static double Slew(double from, double target, double maxStep)
+        {
+            if (target < from - maxStep)
+            {
+                return from - maxStep;
+            }
+
+            return target > from + maxStep ? from + maxStep : target;
+        }
 
         public static double Abs(double value) => value < 0 ? -value : value;
 
@@ -24,7 +38,7 @@ namespace EdgePump.Control
 
         public static double Max(double a, double b) => a < b ? b : a;
 
-        /// <summary>0 for NaN and for anything not above 0.</summary>
+        /// <summary>The square root, by Newton's method. 0 for NaN and for anything not above 0.</summary>
         public static double Sqrt(double value)
         {
             if (double.IsNaN(value) || value < Tiny)
@@ -32,6 +46,7 @@ namespace EdgePump.Control
                 return 0;
             }
 
+            // Range reduction: sqrt(16 x) = 4 sqrt(x).
             double scale = 1;
             for (value = Min(value, Huge); value > 4; value /= 16)
             {
@@ -51,12 +66,16 @@ namespace EdgePump.Control
             return scale * (root + (value / root)) / 2;
         }
 
-        /// <summary>For exponents from 0.1 to 10, to about nine digits. 0 for NaN and for a base not above 0.</summary>
+        /// <summary>
+        /// The power, as exp(exponent ln value): to about nine digits for exponents from 0.1 to 10. 0 for NaN and for a
+        /// base not above 0.
+        /// </summary>
         public static double Pow(double value, double exponent) =>
             double.IsNaN(value) || value < Tiny ? 0 : Exp(exponent * Log(Min(value, Huge)));
 
         /// <summary>
-        /// One step of a first-order lag towards the target. A value of NaN takes the target at once.
+        /// One backward-Euler step of a first-order low-pass filter: y += (target - y) dt / (dt + T). A value of NaN
+        /// takes the target at once.
         /// </summary>
         internal static double Lag(double value, double target, double timeConstantS, double dtS) =>
             double.IsNaN(value) || timeConstantS <= 0
@@ -94,6 +113,7 @@ namespace EdgePump.Control
             return (2 * ratio * series) + (doublings * Ln2);
         }
 
+        // exp(x) = exp(x / 2)^2 brings x within 0.25 of zero, where ten terms of the Taylor series are enough.
         private static double Exp(double value)
         {
             int halvings = 0;

@@ -1,6 +1,8 @@
 namespace EdgePump.Control
 {
-    /// <summary>True once a condition has held without a break for a set time.</summary>
+    /// <summary>
+    /// An on-delay timer (TON): its output is true once a condition has held without a break for a set time.
+    /// </summary>
     internal sealed class OnDelay
     {
         private double _heldS;

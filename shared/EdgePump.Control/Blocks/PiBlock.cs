@@ -1,9 +1,18 @@
 namespace EdgePump.Control
 {
     /// <summary>
-    /// Gap, velocity-form PI, step limit and output limits, on signals in percent of span. The output is the only
-    /// memory of the past, so a limit winds nothing up and a new gain causes no bump.
+    /// A PI controller in velocity (incremental) form, with a gap band, a step limit and output limits. All signals are
+    /// in percent of span.
     /// </summary>
+    /// <remarks>
+    /// With e the error, taken as 0 while it is within the gap, and u the output, each step is:
+    /// <code>
+    /// du   = Kp (e[n] - e[n-1] + dt / Ti e[n]), limited to +-maxStep
+    /// u[n] = u[n-1] + du, limited to low..high
+    /// </code>
+    /// There is no separate integrator. The limited output is the only state, which gives anti-windup and bumpless
+    /// changes of gain. <see cref="Preload"/> gives bumpless transfer from another source of the output.
+    /// </remarks>
     public sealed class PiBlock
     {
         private double _kp;
@@ -14,11 +23,17 @@ namespace EdgePump.Control
 
         public double OutputPct { get; private set; }
 
-        public double ProportionalPct => double.IsNaN(_lastErrorPct) ? 0 : _kp * Gap(_lastErrorPct);
+        /// <summary>The P term, Kp e, for display.</summary>
+        public double ProportionalPct => double.IsNaN(_lastErrorPct) ? 0 : _kp * ApplyGap(_lastErrorPct);
 
-        /// <summary>The rest of the output, with whatever was preloaded or fed forward.</summary>
+        /// <summary>
+        /// The I term, for display: the rest of the output, with whatever was preloaded or fed forward.
+        /// </summary>
         public double IntegralPct => OutputPct - ProportionalPct;
 
+        /// <summary>
+        /// Sets the gain, the integral time, the half-width of the gap band and the largest move in one step.
+        /// </summary>
         public void Tune(double kp, double tiS, double gapPct, double maxStepPct)
         {
             _kp = Numeric.Clamp(kp, 0, 1000);
@@ -46,8 +61,8 @@ namespace EdgePump.Control
             if (!double.IsNaN(errorPct + dtS))
             {
                 // dMV = Kp (e[n] - e[n-1] + dt/Ti e[n])
-                double error = Gap(errorPct);
-                double previous = double.IsNaN(_lastErrorPct) ? error : Gap(_lastErrorPct);
+                double error = ApplyGap(errorPct);
+                double previous = double.IsNaN(_lastErrorPct) ? error : ApplyGap(_lastErrorPct);
                 movePct = _kp * (error - previous + (dtS / _tiS * error));
             }
 
@@ -57,6 +72,6 @@ namespace EdgePump.Control
             return OutputPct;
         }
 
-        private double Gap(double errorPct) => errorPct <= _gapPct && errorPct >= -_gapPct ? 0 : errorPct;
+        private double ApplyGap(double errorPct) => errorPct <= _gapPct && errorPct >= -_gapPct ? 0 : errorPct;
     }
 }

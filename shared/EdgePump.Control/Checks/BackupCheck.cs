@@ -3,48 +3,65 @@ using EdgePump.Protocol;
 namespace EdgePump.Control
 {
     /// <summary>
-    /// Compares a sensor with its backup on the same tapping. When they part, a curve says which one is false. Until it
-    /// can, control uses their mean, which halves the error either way.
+    /// Compares a pressure sensor with its backup on the same tapping (a one-out-of-two discrepancy check).
     /// </summary>
+    /// <remarks>
+    /// With gap = |reading - backup| and T = check.tolerance_m:
+    /// <code>
+    /// gap above 0.3 T             suspect: the models stop learning
+    /// gap above 0.7 T for 5 s     discrepant, until the gap is back under 0.3 T: control uses the mean of the two
+    /// </code>
+    /// Two sensors cannot outvote each other, so a model's prediction is the third vote. During a discrepancy, or at
+    /// once for a gap above 3 T, a sensor that is within 0.3 gap of the prediction has the other one rejected.
+    /// </remarks>
     internal sealed class BackupCheck
     {
-        // In tolerances.
-        private const double DoubtShare = 0.3;
-        private const double ApartShare = 0.7;
-        private const double FarApartShare = 3;
+        // Thresholds for the gap, as multiples of the tolerance.
+        private const double SuspectShare = 0.3;
+        public const double DiscrepancyShare = 0.7;
+        private const double GrossDiscrepancyShare = 3;
 
         private const double DelayS = 5;
 
-        private readonly Rejections _rejections;
-        private double _apartS;
-        private double _doubtS;
+        // A sensor matches the prediction when it is within this share of the gap.
+        private const double MatchShare = 0.3;
 
-        public BackupCheck(Rejections rejections) => _rejections = rejections;
+        private readonly RejectedSensors _rejected;
+        private double _discrepantS;
+        private double _suspectS;
+
+        public BackupCheck(RejectedSensors rejected) => _rejected = rejected;
 
         /// <summary>The sensor's reading less the backup's, or 0 when one is missing.</summary>
         public double GapM { get; private set; }
 
-        public bool IsInDoubt { get; private set; }
+        public bool IsSuspect { get; private set; }
 
-        public bool IsApart => _apartS >= DelayS;
+        public bool IsDiscrepant => _discrepantS >= DelayS;
 
         /// <summary>The gap has opened within the last seconds.</summary>
-        public bool IsSudden => _doubtS < 2 * DelayS;
+        public bool IsSudden => _suspectS < 2 * DelayS;
 
         /// <summary>Both are read, and they agree.</summary>
-        public bool Confirms { get; private set; }
+        public bool AreInAgreement { get; private set; }
 
-        public double Choose(double readingM, double backupM)
+        /// <summary>
+        /// The value for control: the main sensor's, the backup's if that is missing, or in a discrepancy their mean,
+        /// which halves the error whichever is false.
+        /// </summary>
+        public double Vote(double readingM, double backupM)
         {
             if (double.IsNaN(readingM + backupM))
             {
                 return double.IsNaN(readingM) ? backupM : readingM;
             }
 
-            return IsApart ? (readingM + backupM) / 2 : readingM;
+            return IsDiscrepant ? (readingM + backupM) / 2 : readingM;
         }
 
-        /// <param name="expectedM">What the other readings say, or NaN.</param>
+        /// <summary>Updates the comparison, and rejects a sensor if the prediction shows which one is false.</summary>
+        /// <param name="signal">The sensor that is backed up.</param>
+        /// <param name="expectedM">The pressure that a model predicts from the other readings, or NaN.</param>
         public void Step(
             Signal signal,
             double readingM,
@@ -53,28 +70,29 @@ namespace EdgePump.Control
             double toleranceM,
             double dtS)
         {
-            bool areRead = !double.IsNaN(readingM + backupM);
-            GapM = areRead ? readingM - backupM : 0;
+            bool areBothRead = !double.IsNaN(readingM + backupM);
+            GapM = areBothRead ? readingM - backupM : 0;
             double gapM = Numeric.Abs(GapM);
-            IsInDoubt = gapM > DoubtShare * toleranceM;
-            _doubtS = IsInDoubt ? _doubtS + dtS : 0;
-            Confirms = areRead && !IsInDoubt;
-            _apartS = gapM > (IsApart ? DoubtShare : ApartShare) * toleranceM ? _apartS + dtS : 0;
+            IsSuspect = gapM > SuspectShare * toleranceM;
+            _suspectS = IsSuspect ? _suspectS + dtS : 0;
+            AreInAgreement = areBothRead && !IsSuspect;
+            double thresholdShare = IsDiscrepant ? SuspectShare : DiscrepancyShare;
+            _discrepantS = gapM > thresholdShare * toleranceM ? _discrepantS + dtS : 0;
 
             // A wide gap is decided at once, before the false reading can trip the station.
-            if (double.IsNaN(expectedM) || !(IsApart || gapM > FarApartShare * toleranceM))
+            if (double.IsNaN(expectedM) || !(IsDiscrepant || gapM > GrossDiscrepancyShare * toleranceM))
             {
                 return;
             }
 
-            if (Numeric.Abs(backupM - expectedM) < 0.3 * gapM)
+            if (Numeric.Abs(backupM - expectedM) < MatchShare * gapM)
             {
-                _rejections.Reject(
+                _rejected.Reject(
                     signal, "it reads {0} m, but the backup's {1} m fits the other readings", readingM, backupM);
             }
-            else if (Numeric.Abs(readingM - expectedM) < 0.3 * gapM)
+            else if (Numeric.Abs(readingM - expectedM) < MatchShare * gapM)
             {
-                _rejections.Reject(Signal.Backup, "it reads {0} m, but the main sensor's {1} m fits the other readings",
+                _rejected.Reject(Signal.Backup, "it reads {0} m, but the main sensor's {1} m fits the other readings",
                     backupM, readingM);
             }
         }

@@ -2,50 +2,70 @@ using EdgePump.Protocol;
 
 namespace EdgePump.Control
 {
-    /// <summary>
-    /// Finds a stuck discharge reading. Under a working loop a still reading proves nothing: the loop may be making up
-    /// for demand. So when the reading is still although the curve says that it should have moved, the loop is opened
-    /// and the output is eased back. A live sensor ends that within seconds, after a few decimetres.
-    /// </summary>
+    /// <summary>An active test (a bump test) for a stuck discharge reading.</summary>
+    /// <remarks>
+    /// Under a working loop a flat reading proves nothing, since keeping it flat is the loop's job. So:
+    /// <code>
+    /// 1. Trigger: the reading is flat, although the supply model says that it should have moved by 2.5 m,
+    ///    or the supply residual is out of tolerance.
+    /// 2. Test:    the loop is opened, and the output is ramped by up to 6 %, slowly at first.
+    /// 3. Result:  live,         as soon as the reading moves, which takes a few decimetres;
+    ///             stuck,        when it stays flat for 6 s against an expected move of 3 m or more;
+    ///             inconclusive, after 90 s. The next test then waits for 5 minutes.
+    /// </code>
+    /// A valve's model is too rough to predict the move, so there the valve's travel takes its place.
+    /// </remarks>
     internal sealed class DischargeResponseTest
     {
-        private const double LeastBandM = 0.1;
-        private const double StillS = 3;
-        private const double SuspiciousM = 2.5;
-        private const double GentleS = 8;
-        private const double GentlePctS = 0.15;
-        private const double FirmPctS = 0.5;
+        private const double MinFlatBandM = 0.1;
+        private const double FlatS = 3;
+        private const double ExpectedMoveToTestM = 2.5;
+        private const double SlowRampS = 8;
+        private const double SlowRampPctS = 0.15;
+        private const double FastRampPctS = 0.5;
         private const double TravelPct = 6;
-        private const double ProofM = 3;
-        private const double LeastProofPct = 1.5;
-        private const double ProofS = 6;
+        private const double StuckMoveM = 3;
+        private const double StuckTravelPct = 1.5;
+        private const double StuckDelayS = 6;
         private const double LongestS = 90;
         private const double RetryS = 300;
-        private const double JumpLagS = 5;
+        private const double MeanFilterS = 5;
         private const double EmptyM = 2;
-        private const double FarShortShare = 0.6;
+        private const double VeryLowShare = 0.6;
 
-        // A valve has backlash.
-        private const double ValveSuspiciousPct = 2;
-        private const double ValveProofPct = 4.5;
+        // A valve has backlash, so it must travel further before anything is concluded.
+        private const double ValveTravelToTestPct = 2;
+        private const double ValveStuckTravelPct = 4.5;
 
-        private readonly StillnessWatch _watch = new();
-        private readonly OperatingPoint _rest = new();
-        private readonly CrossCheck _check;
-        private double _laggedM = double.NaN;
+        // A reading that comes to rest this far from its recent mean has jumped there.
+        private const double JumpM = 1;
+
+        // A flow above this share of the meter's range is more than noise.
+        private const double RealFlowShare = 0.03;
+
+        private readonly FlatlineDetector _flatline = new();
+
+        // The operating point when the reading last moved.
+        private readonly OperatingPoint _flatSince = new();
+
+        private readonly ResidualGenerator _residuals;
+        private double _meanM = double.NaN;
         private bool _hasJumped;
-        private bool _isProven;
-        private double _waitS;
+
+        // The reading has moved in a test, so the present residual need not start another.
+        private bool _hasResponded;
+
+        private double _retryInS;
         private double _elapsedS;
-        private double _provenS;
+        private double _unansweredS;
         private double _startM;
         private double _startPct;
         private double _startReportedPct;
-        private double _endPct;
+        private double _targetPct;
 
-        public DischargeResponseTest(CrossCheck check) => _check = check;
+        public DischargeResponseTest(ResidualGenerator residuals) => _residuals = residuals;
 
-        public StillnessWatch Watch => _watch;
+        public FlatlineDetector Flatline => _flatline;
 
         /// <summary>
         /// The output is being moved. Nothing else may be concluded from the discharge reading meanwhile.
@@ -53,58 +73,70 @@ namespace EdgePump.Control
         public bool IsActive { get; private set; }
 
         /// <summary>
-        /// The last test could not move the pressure enough for a proof, and the reading is still where it was.
+        /// The last test could not move the pressure enough to decide, and the reading is still flat.
         /// </summary>
-        public bool IsUndecided => _waitS > 0 && _watch.StillS > LongestS;
+        public bool IsInconclusive => _retryInS > 0 && _flatline.FlatS > LongestS;
 
-        /// <summary>A reading that was taken for stuck has come back by itself.</summary>
-        public bool HasErred { get; set; }
+        /// <summary>
+        /// A reading that was rejected as stuck has come back by itself, so later tests need more evidence.
+        /// </summary>
+        public bool HadFalseAlarm { get; set; }
 
         /// <summary>The output to command while the test is active.</summary>
         public double OutputPct { get; private set; }
 
         /// <summary>The reading, with its noise averaged out.</summary>
-        public double MeanM => _laggedM;
+        public double MeanM => _meanM;
 
         /// <summary>The output from which the test began.</summary>
         public double StartPct => _startPct;
 
-        /// <summary>Returns true once the reading is proved stuck.</summary>
-        /// <param name="hasWitness">A backup reads the same, so no test is needed.</param>
-        public bool Step(Settings settings, Situation situation, PressureControl pressure, bool hasWitness, double dtS)
+        /// <summary>
+        /// Watches the reading, and starts or continues a test. Returns true once the reading is proved stuck.
+        /// </summary>
+        /// <param name="backupAgrees">A backup reads the same, so no test is needed.</param>
+        public bool Step(
+            Settings settings,
+            StationActivity activity,
+            PressureLoops pressure,
+            bool backupAgrees,
+            double dtS)
         {
-            OperatingPoint now = _check.Now;
-            _watch.Step(now.DischargeM, LeastBandM, dtS);
-            _waitS -= dtS;
-            _rest.FlowM3h = double.IsNaN(_rest.FlowM3h) ? now.FlowM3h : _rest.FlowM3h;
-            _isProven &= _check.Supply.IsOut;
-            bool mayTest = situation.IsSettled && settings.HoldsPressure && !hasWitness && !double.IsNaN(now.DischargeM)
-                && situation.State is StationState.Running or StationState.Filling or StationState.Boosting;
-            if (_watch.StillS == 0)
+            OperatingPoint now = _residuals.Now;
+            _flatline.Step(now.DischargeM, MinFlatBandM, dtS);
+            _retryInS -= dtS;
+            _flatSince.FlowM3h = double.IsNaN(_flatSince.FlowM3h) ? now.FlowM3h : _flatSince.FlowM3h;
+            _hasResponded &= _residuals.Supply.IsOutOfTolerance;
+            bool mayTest =
+                activity.IsSettled
+                && settings.HoldsPressure
+                && !backupAgrees
+                && !double.IsNaN(now.DischargeM)
+                && activity.State is StationState.Running or StationState.Filling or StationState.Boosting;
+            if (_flatline.FlatS == 0)
             {
-                _hasJumped = !double.IsNaN(_laggedM) && Numeric.Abs(_watch.Rest - _laggedM) > 1;
-                _isProven |= IsActive;
+                _hasJumped = !double.IsNaN(_meanM) && Numeric.Abs(_flatline.RestingValue - _meanM) > JumpM;
+                _hasResponded |= IsActive;
             }
 
-            _laggedM = Numeric.Lag(_laggedM, now.DischargeM, JumpLagS, dtS);
-            if (
-                _watch.StillS == 0
+            _meanM = Numeric.Lag(_meanM, now.DischargeM, MeanFilterS, dtS);
+            if (_flatline.FlatS == 0
                 || double.IsNaN(now.DischargeM)
-                || hasWitness
-                || situation.State == StationState.Hand)
+                || backupAgrees
+                || activity.State == StationState.Hand)
             {
                 IsActive = false;
-                _rest.CopyFrom(now);
+                _flatSince.CopyFrom(now);
                 return false;
             }
 
             IsActive &= mayTest;
             if (IsActive)
             {
-                return Continue(settings, situation, dtS);
+                return Continue(settings, activity, dtS);
             }
 
-            if (mayTest && _waitS <= 0 && _watch.StillS >= StillS && IsSuspicious(settings, situation, pressure))
+            if (mayTest && _retryInS <= 0 && _flatline.FlatS >= FlatS && IsSuspicious(settings, activity, pressure))
             {
                 Begin(pressure.Actuator);
             }
@@ -112,66 +144,71 @@ namespace EdgePump.Control
             return false;
         }
 
-        private bool IsSuspicious(Settings settings, Situation situation, PressureControl pressure)
+        // True when the reading should have moved since it went flat.
+        private bool IsSuspicious(Settings settings, StationActivity activity, PressureLoops pressure)
         {
-            OperatingPoint now = _check.Now;
+            OperatingPoint now = _residuals.Now;
             double errorM = double.IsNaN(pressure.ErrorM) ? 0 : pressure.ErrorM;
-            if (!_check.IsMetered && !_hasJumped && MayBeHeld(settings))
+            if (!_residuals.IsMetered && !_hasJumped && MayBeHeldExternally(settings))
             {
                 return false;
             }
 
             if (settings.Mode == ControlMode.Valve)
             {
-                bool hasAuthority =
-                    _rest.OutputPct < ValveModel.AuthorityPct
-                    && !_check.HasNoFlow
-                    && _check.Valve.IsKnown
-                    && Numeric.Abs(_rest.OutputPct - _check.Agreed.OutputPct) < 2 * TravelPct;
-                bool hasTravelled = Numeric.Abs(now.OutputPct - _rest.OutputPct) >= ValveSuspiciousPct;
-                bool isExplained = _check.IsMetered && _check.Supply.IsClose && Numeric.Abs(errorM) < 1;
-                return hasAuthority && ((hasTravelled && !isExplained) || (_check.Supply.IsOut && !_isProven));
+                bool isThrottling =
+                    _flatSince.OutputPct < ValveModel.ThrottlingLimitPct
+                    && !_residuals.HasNoFlow
+                    && _residuals.Valve.IsKnown
+                    && Numeric.Abs(_flatSince.OutputPct - _residuals.LastConsistent.OutputPct) < 2 * TravelPct;
+                bool hasTravelled = Numeric.Abs(now.OutputPct - _flatSince.OutputPct) >= ValveTravelToTestPct;
+                bool isExplained = _residuals.IsMetered && _residuals.Supply.IsSmall && Numeric.Abs(errorM) < 1;
+                return isThrottling
+                    && ((hasTravelled && !isExplained) || (_residuals.Supply.IsOutOfTolerance && !_hasResponded));
             }
 
-            if (IsExcused(settings, situation, errorM))
+            if (HasPhysicalExplanation(settings, activity, errorM))
             {
                 return false;
             }
 
-            double movedM = ExpectedM(settings, now) - ExpectedM(settings, _rest);
-            return Numeric.Abs(movedM) >= SuspiciousM || (_check.Supply.IsOut && !_isProven);
+            double movedM = ExpectedM(settings, now) - ExpectedM(settings, _flatSince);
+            return Numeric.Abs(movedM) >= ExpectedMoveToTestM || (_residuals.Supply.IsOutOfTolerance && !_hasResponded);
         }
 
-        // Without a meter, a main that something else holds steady looks like a stuck reading. That is too little to
-        // stop the pumps on.
-        private bool MayBeHeld(Settings settings) => HasErred || settings.Flag(ParameterId.CheckSharedMain)
+        // Without a meter, a main that a tower or another station holds steady looks like a stuck reading. That is too
+        // little evidence to stop the pumps on.
+        private bool MayBeHeldExternally(Settings settings) =>
+            HadFalseAlarm
+            || settings.Flag(ParameterId.CheckSharedMain)
             || settings.Text(ParameterId.ConsensusNeighbours).Length > 0
             || (FallbackAction)settings.Whole(ParameterId.FallbackAction) == FallbackAction.Stop;
 
-        // An empty main does not respond. Nor do pumps that are far out on their curve or deliver nothing, nor a main
-        // that holds their check valves shut.
-        private bool IsExcused(Settings settings, Situation situation, double errorM)
+        // A sound reading is flat too when the main is empty, when the pumps are at run-out or deliver nothing, and
+        // when the main holds their check valves shut.
+        private bool HasPhysicalExplanation(Settings settings, StationActivity activity, double errorM)
         {
-            OperatingPoint now = _check.Now;
-            bool isFarShort =
-                now.DischargeM < FarShortShare * settings.Number(ParameterId.DischargeMinM) || now.DischargeM < errorM;
-            double emptyM = isFarShort ? now.DischargeM + _check.ToleranceM + EmptyM : EmptyM;
+            OperatingPoint now = _residuals.Now;
+            bool isVeryLow =
+                now.DischargeM < VeryLowShare * settings.Number(ParameterId.DischargeMinM) || now.DischargeM < errorM;
+            double emptyM = isVeryLow ? now.DischargeM + _residuals.ToleranceM + EmptyM : EmptyM;
             bool endIsEmpty = !double.IsNaN(now.EndM) && now.EndM < emptyM;
             bool hasLostFlow =
-                !double.IsNaN(now.FlowM3h + _check.Agreed.FlowM3h)
-                && now.FlowM3h < _check.Agreed.FlowM3h / 2
-                && _check.Agreed.FlowM3h > 0.03 * settings.Number(ParameterId.FlowRangeM3h);
-            bool fitsCurve = _check.IsMetered && _check.Supply.CertainS == 0;
-            if ((errorM > 0 && endIsEmpty) || (isFarShort && (hasLostFlow || fitsCurve)))
+                !double.IsNaN(now.FlowM3h + _residuals.LastConsistent.FlowM3h)
+                && now.FlowM3h < _residuals.LastConsistent.FlowM3h / 2
+                && _residuals.LastConsistent.FlowM3h > RealFlowShare * settings.Number(ParameterId.FlowRangeM3h);
+            bool fitsCurve = _residuals.IsMetered && _residuals.Supply.SignificantS == 0;
+            if ((errorM > 0 && endIsEmpty) || (isVeryLow && (hasLostFlow || fitsCurve)))
             {
                 return true;
             }
 
-            bool mayBeEmpty = (isFarShort || !_hasJumped) && situation.State == StationState.Filling;
-            return !_check.IsMetered && (mayBeEmpty || (errorM < -1 && !_hasJumped));
+            bool mayBeEmpty = (isVeryLow || !_hasJumped) && activity.State == StationState.Filling;
+            return !_residuals.IsMetered && (mayBeEmpty || (errorM < -1 && !_hasJumped));
         }
 
-        // Without a meter only the speed's share of the pressure is known.
+        // The discharge that the model expects at a point. Without a meter only the speed's part is known, by the
+        // affinity law: suction + shut-off head (speed / 100)^2.
         private double ExpectedM(Settings settings, OperatingPoint point)
         {
             if (settings.Mode == ControlMode.Valve)
@@ -179,72 +216,78 @@ namespace EdgePump.Control
                 return 0;
             }
 
-            if (_check.IsMetered)
+            if (_residuals.IsMetered)
             {
-                double expectedM = _check.Metered.DischargeM(point);
-                return _check.HasNoFlow && !double.IsNaN(point.DischargeM)
+                double expectedM = _residuals.Metered.DischargeM(point);
+                return _residuals.HasNoFlow && !double.IsNaN(point.DischargeM)
                     ? Numeric.Max(expectedM, point.DischargeM)
                     : expectedM;
             }
 
-            double shutoffM = _check.Unmetered.IsKnown
-                ? _check.Unmetered.NominalShutoffM
+            double shutoffM = _residuals.Unmetered.IsKnown
+                ? _residuals.Unmetered.NominalShutoffM
                 : settings.Number(ParameterId.DischargeMaxM);
             return point.SuctionM + (shutoffM * point.OutputPct * point.OutputPct / 10_000);
         }
 
         private void Begin(Actuator actuator)
         {
-            // A loop that chases a stuck reading has commanded more than the drive has yet reached. That is taken back.
-            OperatingPoint now = _check.Now;
+            // A loop that chases a stuck reading has commanded more than the drive has yet reached. The test starts
+            // from the output that was reached.
+            OperatingPoint now = _residuals.Now;
             _startPct = actuator.Limited(now.OutputPct);
-            bool goesUp = _startPct < _rest.OutputPct - 1;
-            double upPct = actuator.Limited(Numeric.Max(_startPct + TravelPct, _rest.OutputPct + (TravelPct / 2)));
+
+            // The test goes down, unless the loop has already run the output down or there is no room below.
+            bool goesUp = _startPct < _flatSince.OutputPct - 1;
+            double upPct = actuator.Limited(Numeric.Max(_startPct + TravelPct, _flatSince.OutputPct + (TravelPct / 2)));
             double downPct = actuator.Limited(_startPct - TravelPct);
             bool hasRoomBelow = _startPct - downPct > TravelPct - 1;
-            _endPct = (goesUp || !hasRoomBelow) && upPct - _startPct > (_startPct - downPct) / 2 ? upPct : downPct;
+            bool hasRoomAbove = upPct - _startPct > (_startPct - downPct) / 2;
+            _targetPct = (goesUp || !hasRoomBelow) && hasRoomAbove ? upPct : downPct;
             OutputPct = _startPct;
             _startM = double.NaN;
             _elapsedS = 0;
-            _provenS = 0;
+            _unansweredS = 0;
             IsActive = true;
         }
 
-        private bool Continue(Settings settings, Situation situation, double dtS)
+        private bool Continue(Settings settings, StationActivity activity, double dtS)
         {
             _elapsedS += dtS;
-            OutputPct = Numeric.Slew(OutputPct, _endPct, (_elapsedS < GentleS ? GentlePctS : FirmPctS) * dtS);
+            double rampPctS = _elapsedS < SlowRampS ? SlowRampPctS : FastRampPctS;
+            OutputPct = Numeric.Slew(OutputPct, _targetPct, rampPctS * dtS);
 
             // A drive or a valve that does not move proves nothing about the sensor.
-            OperatingPoint now = _check.Now;
+            OperatingPoint now = _residuals.Now;
             double expectedM = ExpectedM(settings, now);
             if (double.IsNaN(_startM))
             {
                 _startM = expectedM;
-                _startReportedPct = situation.ReportedPct;
+                _startReportedPct = activity.ReportedPct;
             }
 
             double travelPct = Numeric.Abs(now.OutputPct - _startPct);
-            double reportedPct = situation.ReportedPct - _startReportedPct;
-            bool follows = double.IsNaN(reportedPct) || Numeric.Abs(reportedPct) > travelPct / 2;
+            double reportedPct = activity.ReportedPct - _startReportedPct;
+            bool outputFollows = double.IsNaN(reportedPct) || Numeric.Abs(reportedPct) > travelPct / 2;
 
-            // Where the flow takes up most of a change of speed, the curve is not sure enough of what is left.
-            double leastM = Numeric.Max(
-                ProofM,
-                _check.Model.IsKnown ? travelPct * _check.Model.GainMPerPct(now) / 2 : 0);
+            // Where the flow takes up most of a change of speed, the model is too uncertain of the part that is left.
+            double halfMoveAtSameFlowM = _residuals.Model.IsKnown
+                ? travelPct * _residuals.Model.GainMPerPct(now) / 2
+                : 0;
+            double neededM = Numeric.Max(StuckMoveM, halfMoveAtSameFlowM);
             bool hasMoved = settings.Mode == ControlMode.Valve
-                ? travelPct >= ValveProofPct
-                : travelPct >= LeastProofPct && Numeric.Abs(expectedM - _startM) >= leastM;
-            _provenS = follows && hasMoved ? _provenS + dtS : 0;
-            if (_provenS < ProofS && _elapsedS < LongestS)
+                ? travelPct >= ValveStuckTravelPct
+                : travelPct >= StuckTravelPct && Numeric.Abs(expectedM - _startM) >= neededM;
+            _unansweredS = outputFollows && hasMoved ? _unansweredS + dtS : 0;
+            if (_unansweredS < StuckDelayS && _elapsedS < LongestS)
             {
                 return false;
             }
 
             IsActive = false;
-            _waitS = _provenS < ProofS ? RetryS : 0;
-            _rest.CopyFrom(now);
-            return _provenS >= ProofS;
+            _retryInS = _unansweredS < StuckDelayS ? RetryS : 0;
+            _flatSince.CopyFrom(now);
+            return _unansweredS >= StuckDelayS;
         }
     }
 }

@@ -2,35 +2,43 @@ using EdgePump.Protocol;
 
 namespace EdgePump.Control
 {
-    /// <summary>
-    /// Finds a stuck end reading. When it stays still although the discharge and the flow say that it should have
-    /// moved, the end loop is opened and the discharge is eased back by a few metres. A valve that closes slowly, or a
-    /// fire, can hold the reading still under the loop, but not against that.
-    /// </summary>
+    /// <summary>An active test (a bump test) for a stuck end reading.</summary>
+    /// <remarks>
+    /// A fire or a slowly closing valve can keep a sound reading flat under the end loop, but not against a move of the
+    /// discharge. With T the far end's response time:
+    /// <code>
+    /// 1. Trigger: the reading is flat, although the discharge less the predicted head loss
+    ///    has been 2.5 m away for T.
+    /// 2. Test:    the end loop is opened, and the discharge setpoint is ramped by 3 m.
+    /// 3. Result:  live,         as soon as the reading moves;
+    ///             stuck,        when it stays flat for T with the discharge more than half way;
+    ///             inconclusive, after 2 T. The next test then waits for 15 minutes.
+    /// </code>
+    /// </remarks>
     internal sealed class EndResponseTest
     {
-        private const double LeastBandM = 0.1;
-        private const double SuspiciousM = 2.5;
+        private const double MinFlatBandM = 0.1;
+        private const double ExpectedMoveToTestM = 2.5;
         private const double StepM = 3;
         private const double RampMS = 0.05;
         private const double RetryS = 900;
 
-        private readonly StillnessWatch _watch = new();
-        private readonly CrossCheck _check;
-        private double _restingM = double.NaN;
+        private readonly FlatlineDetector _flatline = new();
+        private readonly ResidualGenerator _residuals;
+        private double _expectedWhenFlatM = double.NaN;
         private double _suspiciousS;
-        private double _waitS;
-        private double _endM;
+        private double _retryInS;
+        private double _targetM;
         private double _elapsedS;
-        private double _provenS;
+        private double _unansweredS;
 
-        public EndResponseTest(CrossCheck check) => _check = check;
+        public EndResponseTest(ResidualGenerator residuals) => _residuals = residuals;
 
-        public StillnessWatch Watch => _watch;
+        public FlatlineDetector Flatline => _flatline;
 
         public bool IsActive { get; private set; }
 
-        /// <summary>The reading has been still for some time in which it should have moved.</summary>
+        /// <summary>The reading is flat although it should have moved.</summary>
         public bool IsSuspicious => _suspiciousS > 0;
 
         /// <summary>The discharge setpoint while the test is active.</summary>
@@ -39,43 +47,45 @@ namespace EdgePump.Control
         /// <summary>The discharge pressure from which the test began.</summary>
         public double StartM { get; private set; }
 
-        /// <summary>Returns true once the reading is proved stuck.</summary>
-        /// <param name="mayTest">
-        /// True while the end loop is in control, and the discharge reading is not in doubt.
-        /// </param>
+        /// <summary>
+        /// Watches the reading, and starts or continues a test. Returns true once the reading is proved stuck.
+        /// </summary>
+        /// <param name="mayTest">True while the end loop is in control and the discharge is not suspect.</param>
         public bool Step(Settings settings, bool mayTest, double dtS)
         {
-            OperatingPoint now = _check.Now;
-            _watch.Step(now.EndM, LeastBandM, dtS);
-            _waitS -= dtS;
-            double expectedM =
-                now.DischargeM - (_check.MainModel.IsKnown && !double.IsNaN(_check.DropM) ? _check.DropM : 0);
+            OperatingPoint now = _residuals.Now;
+            _flatline.Step(now.EndM, MinFlatBandM, dtS);
+            _retryInS -= dtS;
+            double dropM = _residuals.PipelineModel.IsKnown && !double.IsNaN(_residuals.DropM) ? _residuals.DropM : 0;
+            double expectedM = now.DischargeM - dropM;
             if (double.IsNaN(expectedM + now.EndM))
             {
                 // A value that comes by MQTT may be missing for a moment.
                 _elapsedS += dtS;
-                IsActive &= _elapsedS < 4 * _check.ResponseS && !double.IsNaN(now.DischargeM);
+                IsActive &= _elapsedS < 4 * _residuals.EndResponseS && !double.IsNaN(now.DischargeM);
                 return false;
             }
 
-            if (_watch.StillS == 0 || double.IsNaN(_restingM))
+            if (_flatline.FlatS == 0 || double.IsNaN(_expectedWhenFlatM))
             {
-                _restingM = expectedM;
+                _expectedWhenFlatM = expectedM;
                 IsActive = false;
             }
 
-            // A main that has drained reads the same at any discharge.
             IsActive &= mayTest;
-            bool hasMoved = Numeric.Abs(expectedM - _restingM) >= SuspiciousM && now.EndM > _check.ToleranceM;
+
+            // A main that has drained reads the same at any discharge.
+            bool hasMoved =
+                Numeric.Abs(expectedM - _expectedWhenFlatM) >= ExpectedMoveToTestM && now.EndM > _residuals.ToleranceM;
             _suspiciousS = hasMoved ? _suspiciousS + dtS : 0;
             if (IsActive)
             {
                 return Continue(dtS);
             }
 
-            if (mayTest && _waitS <= 0 && _suspiciousS >= _check.ResponseS)
+            if (mayTest && _retryInS <= 0 && _suspiciousS >= _residuals.EndResponseS)
             {
-                Begin(settings, expectedM < _restingM);
+                Begin(settings, expectedM < _expectedWhenFlatM);
             }
 
             return false;
@@ -83,27 +93,27 @@ namespace EdgePump.Control
 
         private void Begin(Settings settings, bool hasFallen)
         {
-            StartM = _check.Now.DischargeM;
+            StartM = _residuals.Now.DischargeM;
             bool hasRoomAbove = StartM + StepM <= settings.Number(ParameterId.DischargeMaxM);
             bool hasRoomBelow = StartM - StepM >= settings.Number(ParameterId.DischargeMinM);
-            _endM = hasRoomAbove && (hasFallen || !hasRoomBelow) ? StartM + StepM : StartM - StepM;
+            _targetM = hasRoomAbove && (hasFallen || !hasRoomBelow) ? StartM + StepM : StartM - StepM;
             DischargeM = StartM;
             _elapsedS = 0;
-            _provenS = 0;
+            _unansweredS = 0;
             IsActive = true;
         }
 
         private bool Continue(double dtS)
         {
             _elapsedS += dtS;
-            DischargeM = Numeric.Slew(DischargeM, _endM, RampMS * dtS);
-            _provenS += Numeric.Abs(_check.Now.DischargeM - StartM) > StepM / 2 ? dtS : 0;
-            bool isStuck = _provenS >= _check.ResponseS;
-            if (isStuck || _elapsedS >= 2 * _check.ResponseS)
+            DischargeM = Numeric.Slew(DischargeM, _targetM, RampMS * dtS);
+            _unansweredS += Numeric.Abs(_residuals.Now.DischargeM - StartM) > StepM / 2 ? dtS : 0;
+            bool isStuck = _unansweredS >= _residuals.EndResponseS;
+            if (isStuck || _elapsedS >= 2 * _residuals.EndResponseS)
             {
                 IsActive = false;
-                _waitS = isStuck ? 0 : RetryS;
-                _restingM = double.NaN;
+                _retryInS = isStuck ? 0 : RetryS;
+                _expectedWhenFlatM = double.NaN;
             }
 
             return isStuck;

@@ -3,57 +3,78 @@ using EdgePump.Protocol;
 namespace EdgePump.Control
 {
     /// <summary>
-    /// Checks a reservoir's level against the discharge pressure, which rises with it: level = w0 + w1 (D - D0). That
-    /// line is learned for each number of running pumps, and gives a level when the sensor is lost. Without a discharge
-    /// sensor the check can only say that the level has jumped or stands still.
+    /// Checks a reservoir's level sensor against the discharge pressure, which rises with the level, and estimates the
+    /// level when that sensor is lost.
     /// </summary>
+    /// <remarks>
+    /// For each number of running pumps, a straight line is learned by <see cref="RecursiveLeastSquares"/>. With D the
+    /// filtered discharge pressure, and D0 its value when the line was started:
+    /// <code>
+    /// level = w0 + w1 (D - D0)
+    /// </code>
+    /// The sensor is rejected when it jumps away from that estimate, or stays flat for 10 minutes while the pressure
+    /// shows that the level moves. Weaker evidence only sets <see cref="Disagreement"/>: a lasting gap to the estimate
+    /// or, with no discharge sensor, a jump or an unusually long flat reading.
+    /// </remarks>
     internal sealed class LevelCheck
     {
-        private const double LeastBandM = 0.015;
-        private const double SmoothingS = 20;
+        private const double MinFlatBandM = 0.015;
+        private const double FilterS = 20;
         private const double SettleS = 60;
         private const double NoiseM = 0.1;
         private const double CreepM = 0.05;
         private const double JumpM = 0.4;
         private const double StuckS = 600;
         private const double StuckM = 0.35;
-        private const double StillWhilePumpingS = 1200;
-        private const double StillWhileIdleS = 3000;
+        private const double FlatWhilePumpingS = 1200;
+        private const double FlatWhileIdleS = 3000;
         private const double DisagreeS = 120;
         private const double SteepSlope = 4;
 
-        // In tolerances. A level's whole range is a few metres.
+        // The level's tolerance as a share of check.tolerance_m, since a level's whole range is only a few metres.
         private const double ToleranceShare = 0.17;
 
-        private readonly CurveFit[] _lines = new CurveFit[ProcessValues.MaxPumps + 1];
+        // A reading that was rejected for a jump must move this far before it is reinstated.
+        private const double OffsetMoveM = 0.1;
+
+        // The allowed gap is at least this many times the largest one that has closed by itself.
+        private const double ModelErrorMargin = 1.3;
+        private const double HysteresisShare = 0.7;
+
+        // A sample further than this from the line is not learned.
+        private const double OutlierStdDevs = 2.5;
+        private const double SameFlowShare = 0.1;
+
+        private readonly RecursiveLeastSquares[] _lines = new RecursiveLeastSquares[ProcessValues.MaxPumps + 1];
         private readonly double[] _referenceM = new double[ProcessValues.MaxPumps + 1];
-        private readonly StillnessWatch _watch = new();
-        private readonly JumpWatch _jumps = new();
-        private readonly OnDelay _apart = new();
-        private readonly Rejections _rejections;
+        private readonly FlatlineDetector _flatline = new();
+        private readonly JumpDetector _jumps = new();
+        private readonly OnDelay _disagreementDelay = new();
+        private readonly RejectedSensors _rejected;
         private double _dischargeM = double.NaN;
         private double _levelM = double.NaN;
-        private double _deviationM;
-        private double _restingM = double.NaN;
-        private double _restingM3h;
+        private double _stdDevM;
+        private double _dischargeWhenFlatM = double.NaN;
+        private double _flowWhenFlatM3h;
         private double _movingS;
-        private double _sameCountS;
+        private double _samePumpsS;
         private double _widestGapM;
-        private double _roughnessM;
+        private double _modelErrorM;
 
-        // A large reservoir is slow. This is the longest that its level has stood still and then moved on.
-        private double _longestStillS;
+        // A large reservoir is slow. This is the longest that its level has been flat and then moved on.
+        private double _longestFlatS;
+
         private int _pumps;
-        private bool _hasStepped;
+        private bool _hasPressureStepped;
         private bool _hasOffset;
-        private bool _isLoose;
+        private bool _isModelUnusable;
 
-        public LevelCheck(Rejections rejections)
+        public LevelCheck(RejectedSensors rejected)
         {
-            _rejections = rejections;
+            _rejected = rejected;
             for (int pumps = 0; pumps < _lines.Length; pumps++)
             {
-                _lines[pumps] = new CurveFit();
+                _lines[pumps] = new RecursiveLeastSquares();
             }
 
             Forget();
@@ -62,11 +83,11 @@ namespace EdgePump.Control
         /// <summary>The level that the discharge pressure gives, or NaN.</summary>
         public double EstimateM { get; private set; } = double.NaN;
 
-        /// <summary>Why the level is in doubt, as a text for <see cref="Alarms.Raise"/>, or null.</summary>
-        public string? Doubt { get; private set; }
+        /// <summary>Why the level is suspect, as a text for <see cref="Alarms.Raise"/>, or null.</summary>
+        public string? Disagreement { get; private set; }
 
         /// <summary>The second number of that text.</summary>
-        public double DoubtValue { get; private set; }
+        public double DisagreementValue { get; private set; }
 
         public void Forget()
         {
@@ -77,66 +98,70 @@ namespace EdgePump.Control
 
             _levelM = double.NaN;
             EstimateM = double.NaN;
-            _longestStillS = 0;
+            _longestFlatS = 0;
             _widestGapM = 0;
-            _roughnessM = 0;
-            _isLoose = false;
-            AcceptJump();
+            _modelErrorM = 0;
+            _isModelUnusable = false;
+            AcknowledgeJump();
         }
 
-        /// <summary>For a reset: someone has looked at the level.</summary>
-        public void AcceptJump()
+        /// <summary>Forgets the jumps so far. It is for a reset, when someone has looked at the level.</summary>
+        public void AcknowledgeJump()
         {
             _jumps.Forget();
-            Doubt = null;
+            Disagreement = null;
         }
 
         /// <param name="readingM">The sensor's reading, also while it is rejected.</param>
         /// <param name="isSettled">False while a pump is starting or stopping.</param>
         public void Step(Settings settings, OperatingPoint now, double readingM, bool isSettled, double dtS)
         {
-            _sameCountS = isSettled && now.Pumps == _pumps ? _sameCountS + dtS : 0;
+            _samePumpsS = isSettled && now.Pumps == _pumps ? _samePumpsS + dtS : 0;
             _pumps = now.Pumps;
-            _dischargeM = Numeric.Lag(_dischargeM, now.DischargeM, Numeric.Min(_sameCountS / 2, SmoothingS), dtS);
+            _dischargeM = Numeric.Lag(_dischargeM, now.DischargeM, Numeric.Min(_samePumpsS / 2, FilterS), dtS);
             double toleranceM = ToleranceShare * settings.Number(ParameterId.CheckToleranceM);
-            if (_rejections.Contains(Signal.Level))
+            if (_rejected.Contains(Signal.Level))
             {
-                Review(readingM, toleranceM, dtS);
+                TryReinstate(readingM, toleranceM, dtS);
                 readingM = double.NaN;
             }
 
-            FindJump(readingM, !double.IsNaN(now.DischargeM + EstimateM), dtS);
-            readingM = _rejections.Contains(Signal.Level) ? double.NaN : readingM;
-            _levelM = Numeric.Lag(_levelM, readingM, SmoothingS, dtS);
-            double stillS = _watch.StillS;
-            _watch.Step(_levelM, LeastBandM, dtS);
-            _longestStillS =
-                _watch.StillS == 0 ? Numeric.Max(_longestStillS, Numeric.Min(stillS, _sameCountS)) : _longestStillS;
-            _isLoose |= settings.Flag(ParameterId.CheckSharedMain);
-            Estimate();
-            FindStuck(now, dtS);
-            Judge(_apart.Step(IsApart(settings, toleranceM), DisagreeS, dtS));
+            DetectJump(readingM, !double.IsNaN(now.DischargeM + EstimateM), dtS);
+            readingM = _rejected.Contains(Signal.Level) ? double.NaN : readingM;
+            _levelM = Numeric.Lag(_levelM, readingM, FilterS, dtS);
+            double flatS = _flatline.FlatS;
+            _flatline.Step(_levelM, MinFlatBandM, dtS);
+            if (_flatline.FlatS == 0)
+            {
+                _longestFlatS = Numeric.Max(_longestFlatS, Numeric.Min(flatS, _samePumpsS));
+            }
+
+            _isModelUnusable |= settings.Flag(ParameterId.CheckSharedMain);
+            UpdateEstimate();
+            DetectStuck(now, dtS);
+            bool disagrees = DisagreesWithEstimate(settings, toleranceM);
+            UpdateDisagreement(_disagreementDelay.Step(disagrees, DisagreeS, dtS));
         }
 
-        // A reading that was taken for stuck needs only to move. If it creeps on from where it stood, it never was
-        // stuck:
-        // customers along the main move the discharge, and the line is worth nothing.
-        private void Review(double readingM, double toleranceM, double dtS)
+        // A reading that was rejected as stuck only needs to move. If it creeps on from where it stood, it never was
+        // stuck: customers along the main move the discharge, and the line cannot be used.
+        private void TryReinstate(double readingM, double toleranceM, double dtS)
         {
             bool isRead = !double.IsNaN(readingM);
             bool fits = _lines[_pumps].Samples > 0 && !double.IsNaN(readingM + EstimateM)
                 && Numeric.Abs(readingM - EstimateM) < toleranceM / 2;
-            _rejections.Review(Signal.Level, readingM, _hasOffset ? 0.1 : CreepM, _hasOffset ? fits : isRead, dtS);
-            if (!_rejections.Contains(Signal.Level))
+            _rejected.TryReinstate(
+                Signal.Level, readingM, _hasOffset ? OffsetMoveM : CreepM, _hasOffset ? fits : isRead, dtS);
+            if (!_rejected.Contains(Signal.Level))
             {
-                _isLoose |= !_hasOffset && Numeric.Abs(readingM - _watch.Rest) < 3 * CreepM;
+                _isModelUnusable |= !_hasOffset && Numeric.Abs(readingM - _flatline.RestingValue) < 3 * CreepM;
                 _hasOffset = false;
             }
         }
 
-        // A gap counts once it has the pumps doing the wrong thing. One that closes by itself shows how rough the line
-        // is.
-        private bool IsApart(Settings settings, double toleranceM)
+        // A gap counts only when it makes the pumps run or rest at the wrong level. A gap that closes by itself shows
+        // the error of the line.
+        private bool DisagreesWithEstimate(Settings settings, double toleranceM)
         {
             if (double.IsNaN(_levelM + EstimateM))
             {
@@ -145,55 +170,59 @@ namespace EdgePump.Control
 
             double gapM = Numeric.Abs(_levelM - EstimateM);
             _widestGapM = Numeric.Max(_widestGapM, gapM);
-            _roughnessM = gapM < toleranceM / 2 ? _widestGapM : _roughnessM;
-            double allowedM = Numeric.Max(toleranceM, 1.3 * _roughnessM) + (2 * Numeric.Max(_deviationM - NoiseM, 0));
-            bool matters = EstimateM > _levelM
+            _modelErrorM = gapM < toleranceM / 2 ? _widestGapM : _modelErrorM;
+            double allowedM =
+                Numeric.Max(toleranceM, ModelErrorMargin * _modelErrorM) + (2 * Numeric.Max(_stdDevM - NoiseM, 0));
+            bool misleadsControl = EstimateM > _levelM
                 ? EstimateM > settings.Number(ParameterId.LevelStopM)
                 : EstimateM < settings.Number(ParameterId.LevelStartM);
-            return matters && gapM > allowedM * (Doubt == null ? 1 : 0.7);
+            return misleadsControl && gapM > allowedM * (Disagreement == null ? 1 : HysteresisShare);
         }
 
-        private void Estimate()
+        private void UpdateEstimate()
         {
-            if (double.IsNaN(_dischargeM) || _isLoose)
+            if (double.IsNaN(_dischargeM) || _isModelUnusable)
             {
                 EstimateM = double.NaN;
                 return;
             }
 
             // A level cannot jump, so a line for a new number of pumps may also start from the estimate itself.
-            CurveFit line = _lines[_pumps];
+            RecursiveLeastSquares line = _lines[_pumps];
             bool isTrusted =
                 !double.IsNaN(_levelM) && (double.IsNaN(EstimateM) || Numeric.Abs(_levelM - EstimateM) < StuckM);
             double knownM = isTrusted ? _levelM : EstimateM;
-            if (_sameCountS >= SettleS && double.IsNaN(_referenceM[_pumps]) && !double.IsNaN(knownM))
+            if (_samePumpsS >= SettleS && double.IsNaN(_referenceM[_pumps]) && !double.IsNaN(knownM))
             {
-                // As the level rises a running pump gives less, and so loses less on the way.
+                // With no pump, pressure and level move alike. A running pump delivers less as the level rises, so its
+                // friction loss falls, and the pressure rises less than the level.
                 _referenceM[_pumps] = _dischargeM;
                 line.SetPrior(0, knownM, NoiseM / 2);
-                line.SetPrior(1, _pumps == 0 ? 1 : 1.4, _pumps == 0 ? 0.1 : 0.4);
+                double slope = _pumps == 0 ? 1 : 1.4;
+                double slopeStdDev = _pumps == 0 ? 0.1 : 0.4;
+                line.SetPrior(1, slope, slopeStdDev);
             }
 
-            if (_sameCountS < SettleS || double.IsNaN(_referenceM[_pumps]))
+            if (_samePumpsS < SettleS || double.IsNaN(_referenceM[_pumps]))
             {
                 EstimateM = double.IsNaN(EstimateM) ? _levelM : EstimateM;
                 return;
             }
 
             double riseM = _dischargeM - _referenceM[_pumps];
-            _deviationM = line.DeviationAt(1, riseM, 0, 0);
+            _stdDevM = line.SelectPoint(1, riseM, 0, 0);
 
-            // On a line that was never learned, it is safer to stop the pumps early than to overflow.
+            // On a line that was never learned, a steep slope stops the pumps early, which is safer than an overflow.
             bool isGuess = double.IsNaN(_levelM) && line.Samples == 0 && _pumps > 0 && riseM > 0;
             EstimateM = line.Weight(0) + ((isGuess ? SteepSlope : line.Weight(1)) * riseM);
-            bool isMoving = !double.IsNaN(_levelM) && _watch.StillS < StuckS / 4;
-            if (isMoving && Numeric.Abs(_levelM - EstimateM) < NoiseM + (2.5 * _deviationM))
+            bool isMoving = !double.IsNaN(_levelM) && _flatline.FlatS < StuckS / 4;
+            if (isMoving && Numeric.Abs(_levelM - EstimateM) < NoiseM + (OutlierStdDevs * _stdDevM))
             {
                 line.Learn(_levelM - EstimateM, NoiseM);
             }
         }
 
-        private void FindJump(double readingM, bool hasEstimate, double dtS)
+        private void DetectJump(double readingM, bool hasEstimate, double dtS)
         {
             double jumpM = _jumps.Step(readingM, JumpM, dtS);
             if (jumpM == 0)
@@ -205,46 +234,47 @@ namespace EdgePump.Control
             if (hasEstimate && Numeric.Abs(readingM - EstimateM) > Numeric.Abs(beforeM - EstimateM))
             {
                 _hasOffset = true;
-                _rejections.Reject(
+                _rejected.Reject(
                     Signal.Level, "it jumped to {0} m from {1} m, as no reservoir can", readingM, beforeM);
             }
             else if (!hasEstimate)
             {
-                _jumps.Count(jumpM);
+                _jumps.Add(jumpM);
             }
 
             _levelM = double.NaN;
         }
 
         // A change of flow moves the discharge too, so only a pressure that moves at much the same flow counts.
-        private void FindStuck(OperatingPoint now, double dtS)
+        private void DetectStuck(OperatingPoint now, double dtS)
         {
             double flowM3h = double.IsNaN(now.FlowM3h) || now.Pumps == 0 ? 0 : now.FlowM3h;
-            bool isSameFlow = Numeric.Abs(flowM3h - _restingM3h) <= 0.1 * _restingM3h;
-            double movedM = double.IsNaN(_restingM + _dischargeM) ? 0 : Numeric.Abs(_dischargeM - _restingM);
+            bool isSameFlow = Numeric.Abs(flowM3h - _flowWhenFlatM3h) <= SameFlowShare * _flowWhenFlatM3h;
+            double movedM = double.IsNaN(_dischargeWhenFlatM + _dischargeM)
+                ? 0
+                : Numeric.Abs(_dischargeM - _dischargeWhenFlatM);
             _movingS = movedM > NoiseM ? _movingS + dtS : 0;
 
-            // A valve or the source moves the pressure faster than a level can. It is then no witness until the level
-            // moves.
-            bool isSettled = _sameCountS >= 2 * SettleS;
-            _hasStepped = isSettled && _watch.StillS > 0 && (_hasStepped || (movedM >= StuckM && _movingS < SettleS));
-            if (
-                _watch.StillS == 0
+            // A valve or the source can move the pressure faster than a level can. The pressure is then no evidence
+            // until the level moves.
+            bool isSettled = _samePumpsS >= 2 * SettleS;
+            _hasPressureStepped =
+                isSettled && _flatline.FlatS > 0 && (_hasPressureStepped || (movedM >= StuckM && _movingS < SettleS));
+            if (_flatline.FlatS == 0
                 || !isSettled
                 || !isSameFlow
-                || _hasStepped
-                || double.IsNaN(_restingM + _dischargeM + _levelM))
+                || _hasPressureStepped
+                || double.IsNaN(_dischargeWhenFlatM + _dischargeM + _levelM))
             {
-                _restingM = _dischargeM;
-                _restingM3h = flowM3h;
+                _dischargeWhenFlatM = _dischargeM;
+                _flowWhenFlatM3h = flowM3h;
             }
-            else if (
-                _watch.StillS >= StuckS
-                && movedM >= Numeric.Max(StuckM, _roughnessM)
+            else if (_flatline.FlatS >= StuckS
+                && movedM >= Numeric.Max(StuckM, _modelErrorM)
                 && FollowsLevel(now, flowM3h))
             {
                 _hasOffset = false;
-                _rejections.Reject(
+                _rejected.Reject(
                     Signal.Level, "it stays at {0} m, but the discharge pressure gives {1} m", _levelM, EstimateM);
             }
         }
@@ -252,39 +282,40 @@ namespace EdgePump.Control
         // A pressure that follows a level stays near its own recent mean, and the pumps give less as it rises.
         private bool FollowsLevel(OperatingPoint now, double flowM3h)
         {
-            double riseM = _dischargeM - _restingM;
+            double riseM = _dischargeM - _dischargeWhenFlatM;
             bool isSlow = Numeric.Abs(now.DischargeM - _dischargeM) < StuckM && Numeric.Abs(riseM) < 2 * StuckM;
-            bool flowGoesAlong = (riseM > 0 ? flowM3h - _restingM3h : _restingM3h - flowM3h) > 0.01 * _restingM3h;
+            bool flowMovesWithPressure =
+                (riseM > 0 ? flowM3h - _flowWhenFlatM3h : _flowWhenFlatM3h - flowM3h) > 0.01 * _flowWhenFlatM3h;
             return isSlow
-                && !flowGoesAlong
+                && !flowMovesWithPressure
                 && !double.IsNaN(EstimateM)
                 && Numeric.Abs(_levelM - EstimateM) > 2 * NoiseM;
         }
 
-        private void Judge(bool isApart)
+        private void UpdateDisagreement(bool disagrees)
         {
-            double stillS = Numeric.Min(_watch.StillS, _sameCountS);
-            double usualS = _pumps > 0 ? StillWhilePumpingS : StillWhileIdleS;
-            Doubt = null;
+            double flatS = Numeric.Min(_flatline.FlatS, _samePumpsS);
+            double usualS = _pumps > 0 ? FlatWhilePumpingS : FlatWhileIdleS;
+            Disagreement = null;
             if (double.IsNaN(_levelM))
             {
                 return;
             }
 
-            if (isApart)
+            if (disagrees)
             {
-                Doubt = "the level reads {0} m, but the discharge pressure gives {1} m";
-                DoubtValue = EstimateM;
+                Disagreement = "the level reads {0} m, but the discharge pressure gives {1} m";
+                DisagreementValue = EstimateM;
             }
             else if (Numeric.Abs(_jumps.Sum) > JumpM)
             {
-                Doubt = "the level reads {0} m after a jump of {1} m, as no reservoir can make";
-                DoubtValue = _jumps.Sum;
+                Disagreement = "the level reads {0} m after a jump of {1} m, as no reservoir can make";
+                DisagreementValue = _jumps.Sum;
             }
-            else if (stillS >= Numeric.Max(usualS, 3 * Numeric.Min(_longestStillS, StillWhileIdleS)))
+            else if (flatS >= Numeric.Max(usualS, 3 * Numeric.Min(_longestFlatS, FlatWhileIdleS)))
             {
-                Doubt = "the level has stood at {0} m for {1} minutes: its sensor may be stuck";
-                DoubtValue = (int)(stillS / 60);
+                Disagreement = "the level has stood at {0} m for {1} minutes: its sensor may be stuck";
+                DisagreementValue = (int)(flatS / 60);
             }
         }
     }

@@ -2,17 +2,22 @@ using EdgePump.Protocol;
 
 namespace EdgePump.Control
 {
-    /// <summary>
-    /// The pump curve as it really is, learned with a flow meter: H = w0 n^2 + w1 q n + w2 q^2 + w3, at relative speed
-    /// n and one pump's flow q over a reference flow. The commissioned curve is the prior. Without one, the prior is a
+    /// <summary>The pumps' real curve, learned with a flow meter.</summary>
+    /// <remarks>
+    /// By the affinity laws, with n the relative speed and q one pump's flow over a reference flow:
+    /// <code>
+    /// discharge = suction + w0 n^2 + w1 q n + w2 q^2 + w3 + shift
+    /// </code>
+    /// w0 is the shut-off head, w3 takes up the sensors' offsets, and the shift follows wear. The weights are learned
+    /// by <see cref="RecursiveLeastSquares"/>, with the commissioned curve as the prior. Without one, the prior is a
     /// typical pump through the first steady point.
-    /// </summary>
+    /// </remarks>
     internal sealed class MeteredPumpModel : SupplyModel
     {
         // A typical pump has lost a quarter of its shut-off head at its rated flow.
         private const double TypicalDroop = 0.25;
 
-        private readonly CurveFit _fit = new();
+        private readonly RecursiveLeastSquares _fit = new();
         private readonly PumpCurve _curve;
         private double _referenceM3h = 1;
         private double _shiftM;
@@ -27,6 +32,9 @@ namespace EdgePump.Control
         /// <summary>What <see cref="Shift"/> has added since the curve was learned.</summary>
         public double ShiftM => _shiftM;
 
+        /// <summary>
+        /// Discards what was learned, and takes the commissioned curve, if there is one, as the prior.
+        /// </summary>
         public void Forget(Settings settings)
         {
             _shiftM = 0;
@@ -84,14 +92,14 @@ namespace EdgePump.Control
 
         public override double GainMPerPct(OperatingPoint point) => 2 * ShutoffHeadM * point.OutputPct / 10_000;
 
-        // The speed is the one that the pressure and the flow call for. A speed that moves alone is no new operating
-        // point, and must not be learned as one.
-        public override double DeviationM(OperatingPoint point)
+        // The point is taken at the speed that its pressure and flow imply. A speed that moves alone is no new
+        // operating point, and must not be learned as one.
+        public override double StdDevM(OperatingPoint point)
         {
-            bool isAnchored = _fit.Samples > 0 && !double.IsNaN(point.DischargeM);
-            double speed = (isAnchored ? OutputPct(point, point.DischargeM) : point.OutputPct) / 100;
+            bool usesImpliedSpeed = _fit.Samples > 0 && !double.IsNaN(point.DischargeM);
+            double speed = (usesImpliedSpeed ? OutputPct(point, point.DischargeM) : point.OutputPct) / 100;
             double flow = RelativeFlow(point);
-            return _fit.DeviationAt(speed * speed, flow * speed, flow * flow, 1);
+            return _fit.SelectPoint(speed * speed, flow * speed, flow * flow, 1);
         }
 
         public override void Learn(OperatingPoint point, double residualM, double noiseM) =>

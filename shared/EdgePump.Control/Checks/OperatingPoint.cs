@@ -1,6 +1,8 @@
 namespace EdgePump.Control
 {
-    /// <summary>The readings that the curves tie together, at one moment. A reading that is missing is NaN.</summary>
+    /// <summary>
+    /// The readings that the sensor checks' models relate to each other, at one moment. A missing reading is NaN.
+    /// </summary>
     internal sealed class OperatingPoint
     {
         // Fields, because on nanoCLR each property is a method call.
@@ -14,6 +16,7 @@ namespace EdgePump.Control
         /// <summary>The speed or the valve's opening, after the drive's lag.</summary>
         public double OutputPct;
 
+        /// <summary>How many pumps are turning.</summary>
         public int Pumps;
 
         public void CopyFrom(OperatingPoint other)

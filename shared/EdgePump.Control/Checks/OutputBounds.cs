@@ -3,40 +3,61 @@ using EdgePump.Protocol;
 namespace EdgePump.Control
 {
     /// <summary>
-    /// The course that is safe whichever reading is false. The ceiling is the output at which the curve gives a
-    /// pressure between the cap and the trip, so it does not rest on the discharge sensor. While the readings disagree,
-    /// the floor is the output at which the curve still gives the customers their least pressure.
+    /// A ceiling and a floor for the speed or opening, which keep the pressure safe even while the discharge reading is
+    /// false. Both come from inverting the <see cref="SupplyModel"/>.
     /// </summary>
+    /// <remarks>
+    /// <code>
+    /// ceiling = output at which the model gives (ceiling pressure - margin + allowance)
+    /// floor   = output at which the model gives the customers' minimum discharge
+    /// </code>
+    /// The ceiling pressure lies between discharge.max_m and trip.overpressure_m, and the margin is for the model's
+    /// uncertainty. The allowance is for a plant that is weaker than its model. It follows the shortfall when a second
+    /// sensor confirms the reading, and otherwise grows slowly and only where that is safe. The floor is 0 unless a
+    /// residual says that the discharge may be reading high.
+    /// </remarks>
     internal sealed class OutputBounds
     {
         private const double NoCeilingPct = 100;
-        private const double LiftMS = 0.3;
-        private const double ConfirmedLiftS = 10;
+        private const double AllowanceRateMS = 0.3;
+        private const double AllowanceFilterS = 10;
         private const double AlarmDelayS = 30;
         private const double ToleratedShortfallM = 5;
         private const double TripMarginM = 2;
-        private const double LoneLiftM = 3;
-        private const double FlowDoubtS = 60;
+        private const double LoneSensorAllowanceM = 3;
+        private const double FlowSuspectS = 60;
         private const double TakeOverS = 60;
 
+        // The output counts as being at the ceiling within this much.
+        private const double AtCeilingPct = 0.6;
+        private const double MinGainMPerPct = 0.1;
+
+        // The margin takes at most this share of the room between the cap and the ceiling pressure.
+        private const double MaxMarginShare = 0.6;
+
         private readonly OperatingPoint _point = new();
-        private readonly OnDelay _held = new();
-        private readonly OnDelay _free = new();
-        private readonly CrossCheck _check;
+        private readonly OnDelay _alarmDelay = new();
+        private readonly OnDelay _clearDelay = new();
+        private readonly ResidualGenerator _residuals;
         private readonly PumpCurve _curve;
-        private readonly PressureControl _pressure;
+        private readonly PressureLoops _pressure;
         private readonly PumpSet _pumps;
         private readonly Alarms _alarms;
 
-        // By how much the curve is let off, for a plant that is known or likely to be weaker than it says.
-        private double _liftM;
+        // The extra pressure that the model may predict at the ceiling, for a plant that is weaker than the model.
+        private double _allowanceM;
 
         // The time that is left for the other pumps to take over the flow of one that has stopped.
         private double _afterStopS;
 
-        public OutputBounds(CrossCheck check, PumpCurve curve, PressureControl pressure, PumpSet pumps, Alarms alarms)
+        public OutputBounds(
+            ResidualGenerator residuals,
+            PumpCurve curve,
+            PressureLoops pressure,
+            PumpSet pumps,
+            Alarms alarms)
         {
-            _check = check;
+            _residuals = residuals;
             _curve = curve;
             _pressure = pressure;
             _pumps = pumps;
@@ -51,212 +72,231 @@ namespace EdgePump.Control
         {
             CeilingPct = NoCeilingPct;
             FloorPct = 0;
-            _liftM = 0;
+            _allowanceM = 0;
             _alarms.Clear(Alarm.OutputCeiling);
         }
 
-        /// <param name="isConfirmed">A second pressure bears the discharge reading out.</param>
+        /// <param name="isConfirmed">A second pressure confirms the discharge reading.</param>
         /// <param name="isTested">The discharge reading is being tested, or its backup contradicts it.</param>
-        public void Step(Settings settings, Situation situation, bool isConfirmed, bool isTested, double dtS)
+        public void Step(Settings settings, StationActivity activity, bool isConfirmed, bool isTested, double dtS)
         {
-            SupplyModel model = _check.Model;
-            if (!model.IsKnown || !settings.HoldsPressure || (model == _check.Valve && !_check.IsMetered))
+            SupplyModel model = _residuals.Model;
+            if (!model.IsKnown || !settings.HoldsPressure || (model == _residuals.Valve && !_residuals.IsMetered))
             {
                 Clear();
                 return;
             }
 
-            _afterStopS =
-                situation.SharingPumps < _point.Pumps && situation.SharingPumps > 0 ? TakeOverS : _afterStopS - dtS;
-            _point.CopyFrom(_check.Now);
-            _point.Pumps = situation.SharingPumps;
-            double highestM = HighestM(settings);
-            bool isHeld =
-                situation.IsSupplying
-                && _pressure.IsShort
-                && _pressure.OutputPct > CeilingPct - 0.6
+            bool hasPumpStopped = activity.SharingPumps < _point.Pumps && activity.SharingPumps > 0;
+            _afterStopS = hasPumpStopped ? TakeOverS : _afterStopS - dtS;
+            _point.CopyFrom(_residuals.Now);
+            _point.Pumps = activity.SharingPumps;
+            double highestM = CeilingPressureM(settings);
+            bool isAtCeiling =
+                activity.IsSupplying
+                && _pressure.IsSaturatedHigh
+                && _pressure.OutputPct > CeilingPct - AtCeilingPct
                 && CeilingPct
-                    < settings.Number(model == _check.Valve ? ParameterId.ValveMaxPct : ParameterId.PumpMaxSpeedPct);
-            FloorPct = isConfirmed && !_check.Main.IsOut ? 0 : Floor(settings, model, highestM);
-            _point.FlowM3h = SafeFlowM3h();
+                    < settings.Number(
+                        model == _residuals.Valve ? ParameterId.ValveMaxPct : ParameterId.PumpMaxSpeedPct);
+            FloorPct = isConfirmed && !_residuals.Pipeline.IsOutOfTolerance ? 0 : Floor(settings, model, highestM);
+            _point.FlowM3h = ConservativeFlowM3h();
             double marginM = MarginM(settings, highestM);
             double roomM = settings.Number(ParameterId.TripOverpressureM) - highestM;
-            isConfirmed |= isHeld && IsValveStarving(settings);
-            Lift(model, marginM, isConfirmed, isHeld && !isTested && (MayUse(roomM) || MayLift(settings, model)), dtS);
-            if (model == _check.Unmetered && _curve.IsKnown && !isConfirmed && double.IsNaN(_point.EndM))
+            isConfirmed |= isAtCeiling && IsValveStarving(settings);
+            bool mayGrow = isAtCeiling && !isTested && (MayUseRoomBelowTrip(roomM) || MayTrustReading(settings, model));
+            UpdateAllowance(model, marginM, isConfirmed, mayGrow, dtS);
+            if (model == _residuals.Unmetered && _curve.IsKnown && !isConfirmed && double.IsNaN(_point.EndM))
             {
-                // A lone reading may have the benefit of the doubt only for as long as that cannot burst the main.
-                _liftM = Numeric.Min(_liftM, roomM + LoneLiftM);
+                // A reading that nothing confirms is trusted only as far as that cannot burst the main.
+                _allowanceM = Numeric.Min(_allowanceM, roomM + LoneSensorAllowanceM);
             }
 
-            CeilingPct = Ceiling(model, highestM - marginM + _liftM, highestM);
-            RaiseAlarm(isHeld, highestM, dtS);
+            CeilingPct = Ceiling(model, highestM - marginM + _allowanceM, highestM);
+            UpdateAlarm(isAtCeiling, highestM, dtS);
         }
 
         private double Ceiling(SupplyModel model, double allowedM, double highestM)
         {
             bool isRead = !double.IsNaN(_point.DischargeM);
-            if (model == _check.Unmetered && isRead)
+            if (model == _residuals.Unmetered && isRead)
             {
-                return _check.Unmetered.CeilingPct(_point, allowedM, _pressure.DischargeSetpointM);
+                return _residuals.Unmetered.CeilingPct(_point, allowedM, _pressure.DischargeSetpointM);
             }
 
-            double ceilingPct = model.OutputPct(_point, allowedM) + LinearValvePct();
-            if (IsLoadUnsure())
+            double ceilingPct = model.OutputPct(_point, allowedM) + LinearValveMarginPct();
+            if (IsLoadUncertain())
             {
-                return Numeric.Min(ceilingPct, _check.Unmetered.LeastOutputAtLoadOf(_check.Agreed, _point, allowedM));
+                return Numeric.Min(
+                    ceilingPct,
+                    _residuals.Unmetered.LeastOutputAtLoadOf(_residuals.LastConsistent, _point, allowedM));
             }
 
-            if (model == _check.Metered && isRead && _check.Supply.ValueM > _check.ToleranceM)
+            if (model == _residuals.Metered && isRead && _residuals.Supply.ValueM > _residuals.ToleranceM)
             {
-                // The pumps give more than the curve says, as with a flow that reads too high. The reading bounds them
-                // then.
+                // The pumps give more than the model says, as when the flow reads too high. The discharge reading then
+                // sets the limit.
                 double headroomM = Numeric.Max(highestM - _point.DischargeM, 0);
                 return Numeric.Min(
                     ceilingPct,
-                    _point.OutputPct + (headroomM / Numeric.Max(model.GainMPerPct(_point), 0.1)));
+                    _point.OutputPct + (headroomM / Numeric.Max(model.GainMPerPct(_point), MinGainMPerPct)));
             }
 
             return ceilingPct;
         }
 
-        // Two pressures that are both far too low confirm each other, whatever a valve's rough curve says.
-        private bool IsValveStarving(Settings settings) => _check.Model == _check.Valve && !double.IsNaN(_point.EndM)
-            && _point.EndM < settings.Number(ParameterId.EndMinM) && !(_check.Main.IsInDoubt && _check.Main.ValueM < 0);
+        // Two pressures that are both far too low confirm each other, whatever the valve's rough model says.
+        private bool IsValveStarving(Settings settings) =>
+            _residuals.Model == _residuals.Valve
+            && !double.IsNaN(_point.EndM)
+            && _point.EndM < settings.Number(ParameterId.EndMinM)
+            && !(_residuals.Pipeline.IsSuspect && _residuals.Pipeline.ValueM < 0);
 
-        // A flow that is falsely low would shut a valve at once, and one that is falsely high would free the pumps.
-        private double SafeFlowM3h()
+        // A flow that reads too low would shut a valve at once, and one that reads too high would raise the pumps'
+        // ceiling. So the last consistent flow stands in where it is the safer one.
+        private double ConservativeFlowM3h()
         {
-            double agreedM3h = _check.Agreed.FlowM3h;
-            if (double.IsNaN(_check.Agreed.DischargeM + agreedM3h + _point.FlowM3h))
+            double consistentM3h = _residuals.LastConsistent.FlowM3h;
+            if (double.IsNaN(_residuals.LastConsistent.DischargeM + consistentM3h + _point.FlowM3h))
             {
                 return _point.FlowM3h;
             }
 
-            if (_check.Model == _check.Valve)
+            if (_residuals.Model == _residuals.Valve)
             {
-                return Numeric.Max(_point.FlowM3h, agreedM3h);
+                return Numeric.Max(_point.FlowM3h, consistentM3h);
             }
 
             bool mayReadHigh =
-                _check.Supply.IsKnown && _check.Supply.ValueM > _check.ToleranceM && _check.Supply.OutS < FlowDoubtS;
-            return mayReadHigh ? Numeric.Min(_point.FlowM3h, agreedM3h) : _point.FlowM3h;
+                _residuals.Supply.IsKnown
+                && _residuals.Supply.ValueM > _residuals.ToleranceM
+                && _residuals.Supply.OutOfToleranceS < FlowSuspectS;
+            return mayReadHigh ? Numeric.Min(_point.FlowM3h, consistentM3h) : _point.FlowM3h;
         }
 
         // An inlet pressure that falls looks like a reading that drifts down. With no far end to tell them apart, the
         // room below the trip is all that can safely be given.
-        private bool MayUse(double roomM) =>
-            _check.Model == _check.Metered
+        private bool MayUseRoomBelowTrip(double roomM) =>
+            _residuals.Model == _residuals.Metered
             && _curve.IsKnown
-            && _liftM < roomM - TripMarginM
+            && _allowanceM < roomM - TripMarginM
             && double.IsNaN(_point.EndM)
             && !double.IsNaN(_point.DischargeM);
 
-        // Only the far end tells the load, and for a while after a pump has joined it still shows the shortage before.
-        private bool IsLoadUnsure() => _check.Model == _check.Unmetered && _curve.IsKnown
-            && !double.IsNaN(_check.Agreed.DischargeM) && _pumps.SinceSwitchS < 2 * _check.ResponseS;
+        // With the discharge lost, only the far end tells the load. For a while after a pump has joined, it still shows
+        // the shortage from before.
+        private bool IsLoadUncertain() => _residuals.Model == _residuals.Unmetered && _curve.IsKnown
+            && !double.IsNaN(_residuals.LastConsistent.DischargeM) && _pumps.SinceSwitchS < 2 * _residuals.EndResponseS;
 
-        // A linear valve must open in proportion to the flow, which is more than the typical one that the curve
-        // assumes.
-        private double LinearValvePct()
+        // A linear valve must open in proportion to the flow, which is more than the equal-percentage valve that the
+        // model assumes.
+        private double LinearValveMarginPct()
         {
-            OperatingPoint agreed = _check.Agreed;
-            if (_check.Model != _check.Valve || double.IsNaN(agreed.DischargeM + agreed.FlowM3h) || agreed.FlowM3h <= 0)
+            OperatingPoint consistent = _residuals.LastConsistent;
+            if (
+                _residuals.Model != _residuals.Valve
+                || double.IsNaN(consistent.DischargeM + consistent.FlowM3h)
+                || consistent.FlowM3h <= 0)
             {
                 return 0;
             }
 
-            return agreed.OutputPct * ((_point.FlowM3h / agreed.FlowM3h) - 1) / 2;
+            return consistent.OutputPct * ((_point.FlowM3h / consistent.FlowM3h) - 1) / 2;
         }
 
-        private double HighestM(Settings settings)
+        private double CeilingPressureM(Settings settings)
         {
             double capM = settings.Number(ParameterId.DischargeMaxM);
             double tripM = settings.Number(ParameterId.TripOverpressureM);
-            return Numeric.Max((capM + tripM) / 2, Numeric.Min(capM + _check.ToleranceM, tripM));
+            return Numeric.Max((capM + tripM) / 2, Numeric.Min(capM + _residuals.ToleranceM, tripM));
         }
 
-        // What the curve has yet to learn comes off the ceiling, but leaves room to reach the cap.
+        // The model's uncertainty comes off the ceiling pressure, but leaves room to reach the cap.
         private double MarginM(Settings settings, double highestM)
         {
-            bool isUnlearned = _check.Model == _check.Metered && _check.Metered.Samples == 0;
-            double roomM = 0.6 * (highestM - settings.Number(ParameterId.DischargeMaxM));
-            return isUnlearned ? roomM : Numeric.Clamp(_check.SupplyDeviationM - SupplyModel.NoiseM, 0, roomM);
+            bool isUnlearned = _residuals.Model == _residuals.Metered && _residuals.Metered.Samples == 0;
+            double roomM = MaxMarginShare * (highestM - settings.Number(ParameterId.DischargeMaxM));
+            return isUnlearned ? roomM : Numeric.Clamp(_residuals.SupplyStdDevM - SupplyModel.NoiseM, 0, roomM);
         }
 
-        private void Lift(SupplyModel model, double marginM, bool isConfirmed, bool mayLift, double dtS)
+        private void UpdateAllowance(SupplyModel model, double marginM, bool isConfirmed, bool mayGrow, double dtS)
         {
             if (double.IsNaN(_point.DischargeM))
             {
-                _liftM = 0;
+                _allowanceM = 0;
                 return;
             }
 
             double expectedM =
-                model == _check.Unmetered ? _check.Unmetered.HighestDischargeM(_point) : model.DischargeM(_point);
+                model == _residuals.Unmetered
+                    ? _residuals.Unmetered.HighestDischargeM(_point)
+                    : model.DischargeM(_point);
             double missingM = Numeric.Max(expectedM + marginM - _point.DischargeM, 0);
             if (isConfirmed)
             {
-                _liftM = Numeric.Lag(_liftM, missingM, ConfirmedLiftS, dtS);
+                _allowanceM = Numeric.Lag(_allowanceM, missingM, AllowanceFilterS, dtS);
             }
-            else if (mayLift)
+            else if (mayGrow)
             {
-                _liftM += LiftMS * dtS;
+                _allowanceM += AllowanceRateMS * dtS;
             }
 
-            _liftM = Numeric.Min(_liftM, missingM);
+            _allowanceM = Numeric.Min(_allowanceM, missingM);
         }
 
-        // Where the curve is only a guess, a reading that responds and says that customers are short is believed.
-        private bool MayLift(Settings settings, SupplyModel model)
+        // Where the model is only a guess, a reading that responds and says that customers are short is trusted.
+        private bool MayTrustReading(Settings settings, SupplyModel model)
         {
             bool hasSparePump = settings.VariesSpeed && _pumps.Running < _pumps.MaxRunning && _pumps.NextToStart() >= 0;
-            bool endSaysHigher = _check.Main.IsInDoubt && _check.Main.ValueM < 0;
-            bool isTakingOver = model == _check.Unmetered && _afterStopS > 0;
+            bool endSaysHigher = _residuals.Pipeline.IsSuspect && _residuals.Pipeline.ValueM < 0;
+            bool isTakingOver = model == _residuals.Unmetered && _afterStopS > 0;
             if ((hasSparePump && !isTakingOver) || endSaysHigher || double.IsNaN(_point.DischargeM))
             {
                 return false;
             }
 
-            if (model == _check.Unmetered)
+            if (model == _residuals.Unmetered)
             {
                 bool endIsShort =
                     settings.HoldsEnd && !double.IsNaN(_point.EndM) && _point.EndM < _pressure.EndSetpointM - 1;
                 return !_curve.IsKnown || isTakingOver || endIsShort || _pressure.ErrorM > ToleratedShortfallM;
             }
 
-            bool isLearned = model == _check.Metered && _curve.IsKnown && _check.Metered.Samples > 0;
-            return !isLearned && _point.DischargeM < _pressure.LeastDischargeM;
+            bool isLearned = model == _residuals.Metered && _curve.IsKnown && _residuals.Metered.Samples > 0;
+            return !isLearned && _point.DischargeM < _pressure.MinimumDischargeM;
         }
 
         private double Floor(Settings settings, SupplyModel model, double highestM)
         {
-            bool mayReadHigh = (_check.Supply.IsOut && _check.Supply.ValueM > 0) || _check.Main.IsOut;
-            if (!mayReadHigh || double.IsNaN(_point.DischargeM + _check.Agreed.DischargeM))
+            bool mayReadHigh =
+                (_residuals.Supply.IsOutOfTolerance && _residuals.Supply.ValueM > 0)
+                || _residuals.Pipeline.IsOutOfTolerance;
+            if (!mayReadHigh || double.IsNaN(_point.DischargeM + _residuals.LastConsistent.DischargeM))
             {
                 return 0;
             }
 
             // If the reading is right after all, the floor must not take the pressure past its limit.
-            double limitM = model == _check.Valve ? settings.Number(ParameterId.DischargeMaxM) : highestM;
+            double limitM = model == _residuals.Valve ? settings.Number(ParameterId.DischargeMaxM) : highestM;
             double limitPct =
-                _point.OutputPct + ((limitM - _point.DischargeM) / Numeric.Max(model.GainMPerPct(_point), 0.1));
-            double floorPct = model == _check.Unmetered
-                ? _check.Unmetered.OutputAtLoadOf(_check.Agreed, _point, _pressure.LeastDischargeM)
-                : model.OutputPct(_point, _pressure.LeastDischargeM);
+                _point.OutputPct
+                + ((limitM - _point.DischargeM) / Numeric.Max(model.GainMPerPct(_point), MinGainMPerPct));
+            double floorPct = model == _residuals.Unmetered
+                ? _residuals.Unmetered.OutputAtLoadOf(_residuals.LastConsistent, _point, _pressure.MinimumDischargeM)
+                : model.OutputPct(_point, _pressure.MinimumDischargeM);
             return Numeric.Min(floorPct, limitPct);
         }
 
-        private void RaiseAlarm(bool isHeld, double highestM, double dtS)
+        private void UpdateAlarm(bool isAtCeiling, double highestM, double dtS)
         {
-            if (_held.Step(isHeld && !double.IsNaN(_point.DischargeM), AlarmDelayS, dtS))
+            if (_alarmDelay.Step(isAtCeiling && !double.IsNaN(_point.DischargeM), AlarmDelayS, dtS))
             {
                 _alarms.Raise(Alarm.OutputCeiling,
                     "the output is held at {0} %, where the curve gives {1} m, although the reading is short",
-                    CeilingPct, highestM + _liftM);
+                    CeilingPct, highestM + _allowanceM);
             }
 
-            if (_free.Step(!isHeld, AlarmDelayS, dtS))
+            if (_clearDelay.Step(!isAtCeiling, AlarmDelayS, dtS))
             {
                 _alarms.Clear(Alarm.OutputCeiling);
             }

@@ -1,19 +1,33 @@
 namespace EdgePump.Control
 {
     /// <summary>
-    /// A reading less what a curve predicts for it, judged against the tolerance and followed over time.
+    /// One residual, a reading less a model's prediction of it, compared with adaptive thresholds over time.
     /// </summary>
+    /// <remarks>
+    /// With T the tolerance, s the prediction's standard deviation beyond the sensor's noise, and x = |residual| less
+    /// what a transient may explain:
+    /// <code>
+    /// small              x up to 0.4 T + 2.5 s                      the model may learn
+    /// suspect            not small for 20 seconds                   until it is small again
+    /// out of tolerance   x above T + 2.5 s                          until x falls to 0.7 T + 2.5 s (hysteresis)
+    /// significant        out of tolerance, x above 0.7 T + 3 s      a sensor may be rejected
+    /// </code>
+    /// </remarks>
     internal sealed class Residual
     {
-        // In tolerances: the residual from which a curve stops learning, and the one at which a disagreement ends.
-        private const double CloseShare = 0.4;
+        // Thresholds as shares of the tolerance.
+        private const double SmallShare = 0.4;
         private const double ClearShare = 0.7;
-        private const double DoubtDelayS = 20;
+        private const double SuspectDelayS = 20;
 
-        // In doubt nothing is learned, so the uncertainty grows with every change of flow. It must not hide the fault.
-        private const double LargestDeviationInDoubtM = 0.5;
+        // While the residual is suspect the model learns nothing, so its uncertainty grows with every change of flow.
+        // This limit keeps that from hiding the fault.
+        private const double MaxStdDevWhileSuspectM = 0.5;
 
-        private double _farS;
+        private const double ThresholdStdDevs = 2.5;
+        private const double SignificantStdDevs = 3;
+
+        private double _notSmallS;
 
         /// <summary>
         /// False while a reading is missing or the plant is changing over. The value is then the last one.
@@ -22,45 +36,48 @@ namespace EdgePump.Control
 
         public double ValueM { get; private set; }
 
-        /// <summary>Small enough for the curve to learn from.</summary>
-        public bool IsClose { get; private set; }
+        /// <summary>Small enough for the model to learn from.</summary>
+        public bool IsSmall { get; private set; }
 
-        /// <summary>From a lasting residual that is not close, until it is close again.</summary>
-        public bool IsInDoubt { get; private set; }
+        /// <summary>From when it has not been small for some time, until it is small again.</summary>
+        public bool IsSuspect { get; private set; }
 
-        /// <summary>Outside the tolerance.</summary>
-        public bool IsOut { get; private set; }
+        public bool IsOutOfTolerance { get; private set; }
 
         /// <summary>How long it has been outside the tolerance.</summary>
-        public double OutS { get; private set; }
+        public double OutOfToleranceS { get; private set; }
 
         /// <summary>
-        /// How long it has been outside all of the curve's uncertainty too. Naming a sensor needs that.
+        /// How long it has also been beyond the model's full uncertainty. Rejecting a sensor needs that.
         /// </summary>
-        public double CertainS { get; private set; }
+        public double SignificantS { get; private set; }
 
-        /// <param name="deviationM">The standard deviation of the prediction.</param>
-        /// <param name="slackM">The error that a transient may explain.</param>
-        public void Update(double valueM, double deviationM, double slackM, double toleranceM, double dtS)
+        /// <param name="stdDevM">The standard deviation of the prediction.</param>
+        /// <param name="transientM">The error that a transient may explain.</param>
+        public void Update(double valueM, double stdDevM, double transientM, double toleranceM, double dtS)
         {
-            double excessM = Numeric.Abs(valueM) - slackM;
-            double unlearnedM = Numeric.Max(deviationM - SupplyModel.NoiseM, 0);
-            double countedM = IsInDoubt ? Numeric.Min(unlearnedM, LargestDeviationInDoubtM) : unlearnedM;
+            double excessM = Numeric.Abs(valueM) - transientM;
+            double modelStdDevM = Numeric.Max(stdDevM - SupplyModel.NoiseM, 0);
+            double allowedStdDevM = IsSuspect ? Numeric.Min(modelStdDevM, MaxStdDevWhileSuspectM) : modelStdDevM;
             IsKnown = true;
             ValueM = valueM;
-            IsClose = excessM <= (CloseShare * toleranceM) + (2.5 * countedM);
-            _farS = IsClose ? 0 : _farS + dtS;
-            IsInDoubt = !IsClose && (IsInDoubt || _farS >= DoubtDelayS);
-            IsOut = excessM > (IsOut ? ClearShare * toleranceM : toleranceM) + (2.5 * countedM);
-            OutS = IsOut ? OutS + dtS : 0;
-            CertainS = IsOut && excessM > (ClearShare * toleranceM) + (3 * unlearnedM) ? CertainS + dtS : 0;
+            IsSmall = excessM <= (SmallShare * toleranceM) + (ThresholdStdDevs * allowedStdDevM);
+            _notSmallS = IsSmall ? 0 : _notSmallS + dtS;
+            IsSuspect = !IsSmall && (IsSuspect || _notSmallS >= SuspectDelayS);
+            double thresholdM = IsOutOfTolerance ? ClearShare * toleranceM : toleranceM;
+            IsOutOfTolerance = excessM > thresholdM + (ThresholdStdDevs * allowedStdDevM);
+            OutOfToleranceS = IsOutOfTolerance ? OutOfToleranceS + dtS : 0;
+            SignificantS =
+                IsOutOfTolerance && excessM > (ClearShare * toleranceM) + (SignificantStdDevs * modelStdDevM)
+                    ? SignificantS + dtS
+                    : 0;
         }
 
-        /// <summary>Keeps the verdict through a time in which it cannot be renewed.</summary>
+        /// <summary>Keeps the last result through a time in which the residual cannot be computed.</summary>
         public void Pause()
         {
             IsKnown = false;
-            CertainS = 0;
+            SignificantS = 0;
         }
 
         public void Reset()

@@ -3,25 +3,39 @@ using EdgePump.Protocol;
 namespace EdgePump.Control
 {
     /// <summary>
-    /// Stands between the readings and the control. It runs the checks twice a second, and gives control the values
-    /// that passed them. docs/technician/faults.md says what each set of sensors can catch.
+    /// Sensor validation: checks the readings against each other twice a second, and gives control only the values that
+    /// pass. docs/technician/faults.md says which faults each set of sensors can reveal.
     /// </summary>
+    /// <remarks>
+    /// This class runs the checks in order:
+    /// <code>
+    /// BackupCheck                              a sensor against its backup
+    /// ResidualGenerator                        the readings against models of the pumps and the main
+    /// DischargeResponseTest, EndResponseTest   a move of the output, to find a stuck reading
+    /// SpuriousTripCheck                        whether a false reading caused an overpressure trip
+    /// FaultIsolation, LevelCheck               which sensor is false
+    /// OutputBounds, PlausibilityAlarms         safe limits and an alarm, for when none can be named
+    /// </code>
+    /// </remarks>
     internal sealed partial class SensorCheck
     {
         private const double PeriodS = 0.5;
         private const double OutputFollowsPct = 3;
 
+        // A reading that went flat within this time of the boot has never been seen to move.
+        private const double BootMarginS = 10;
+
         private readonly Cadence _cadence = new();
         private readonly ProcessValues _readings;
         private readonly PumpCurve _curve;
         private readonly HeadLoss _headLoss;
-        private readonly PressureControl _pressure;
+        private readonly PressureLoops _pressure;
         private readonly Alarms _alarms;
-        private readonly Diagnosis _diagnosis;
+        private readonly FaultIsolation _isolation;
         private readonly BackupCheck _backup;
         private readonly LevelCheck _level;
-        private readonly TripReview _tripReview;
-        private readonly CheckAlarms _checkAlarms;
+        private readonly SpuriousTripCheck _spuriousTrip;
+        private readonly PlausibilityAlarms _plausibilityAlarms;
         private Settings _settings;
         private bool _isEnabled;
         private double _sinceBootS;
@@ -30,28 +44,29 @@ namespace EdgePump.Control
         {
             _settings = settings;
             _readings = readings;
-            _used = parts.Values;
+            _validated = parts.Values;
             _curve = parts.Curve;
             _headLoss = parts.HeadLoss;
             _pressure = parts.Pressure;
             _alarms = parts.Alarms;
-            Rejections = new Rejections(_alarms);
-            Cross = new CrossCheck(settings, _curve, _headLoss.Commissioned);
-            DischargeTest = new DischargeResponseTest(Cross);
-            EndTest = new EndResponseTest(Cross);
-            Bounds = new OutputBounds(Cross, _curve, _pressure, parts.Pumps, _alarms);
-            _diagnosis = new Diagnosis(Cross, _curve, Rejections);
-            _backup = new BackupCheck(Rejections);
-            _level = new LevelCheck(Rejections);
-            _tripReview = new TripReview(Cross, DischargeTest.Watch);
-            _checkAlarms = new CheckAlarms(Cross, _alarms);
+            RejectedSensors = new RejectedSensors(_alarms);
+            Residuals = new ResidualGenerator(settings, _curve, _headLoss.Commissioned);
+            DischargeTest = new DischargeResponseTest(Residuals);
+            EndTest = new EndResponseTest(Residuals);
+            Bounds = new OutputBounds(Residuals, _curve, _pressure, parts.Pumps, _alarms);
+            _isolation = new FaultIsolation(Residuals, _curve, RejectedSensors);
+            _backup = new BackupCheck(RejectedSensors);
+            _level = new LevelCheck(RejectedSensors);
+            _spuriousTrip = new SpuriousTripCheck(Residuals, DischargeTest.Flatline);
+            _plausibilityAlarms = new PlausibilityAlarms(Residuals, _alarms);
         }
 
-        public Situation Situation { get; } = new();
+        /// <summary>What the station is doing. The caller fills it before each step.</summary>
+        public StationActivity Activity { get; } = new();
 
-        public CrossCheck Cross { get; }
+        public ResidualGenerator Residuals { get; }
 
-        public Rejections Rejections { get; }
+        public RejectedSensors RejectedSensors { get; }
 
         public DischargeResponseTest DischargeTest { get; }
 
@@ -59,290 +74,199 @@ namespace EdgePump.Control
 
         public OutputBounds Bounds { get; }
 
-        public double WearPct => _checkAlarms.WearPct;
+        public double WearPct => _plausibilityAlarms.WearPct;
 
-        /// <summary>The discharge reading, the flow or the pumps are not what the pump curve says.</summary>
-        public bool DoubtsSupply =>
+        /// <summary>
+        /// The discharge reading, the flow or the pumps do not fit the supply model, or are being tested.
+        /// </summary>
+        public bool IsSupplySuspect =>
             _isEnabled
             && (
                 DischargeTest.IsActive
-                || _backup.IsInDoubt
-                || (Cross.Supply.IsOut && !double.IsNaN(Cross.Now.DischargeM)));
+                || _backup.IsSuspect
+                || (Residuals.Supply.IsOutOfTolerance && !double.IsNaN(Residuals.Now.DischargeM)));
 
         /// <summary>
         /// The pressures and the flow are steady and agree, so the head-loss curve may learn from them.
         /// </summary>
-        public bool MayLearnHeadLoss => !_isEnabled || (Cross.IsMainSteady && !EndTest.IsSuspicious);
+        public bool MayLearnHeadLoss => !_isEnabled || (Residuals.IsPipelineSteady && !EndTest.IsSuspicious);
 
-        /// <summary>Must follow the pump curve's and the head-loss curve's own.</summary>
+        /// <summary>
+        /// Takes new settings, and forgets what they outdate. Configure the pump curve and the head-loss curve first.
+        /// </summary>
         /// <param name="before">Null at boot.</param>
         public void Configure(Settings settings, Settings? before)
         {
             _settings = settings;
             _isEnabled = settings.Flag(ParameterId.CheckEnabled) && settings.Flag(ParameterId.Commissioned)
                 && settings.Mode != ControlMode.Sensor;
-            Cross.Configure(settings);
+            Residuals.Configure(settings);
 
             // A sensor that was rescaled or rewired, or another kind of station, outdates all that was learned.
-            bool isAnew =
+            bool isNewSetup =
                 before == null
                 || settings.AnyDiffers(before, ParameterId.DischargeChannel, ParameterId.BackupFor)
                 || settings.Differs(before, ParameterId.CheckEnabled)
                 || settings.Differs(before, ParameterId.Commissioned)
                 || (settings.Mode != before.Mode && !(settings.VariesSpeed && before.VariesSpeed));
             bool hasNewPumps =
-                isAnew || settings.AnyDiffers(before!, ParameterId.PumpShutoffHeadM, ParameterId.PumpSuctionM);
+                isNewSetup || settings.AnyDiffers(before!, ParameterId.PumpShutoffHeadM, ParameterId.PumpSuctionM);
             if (hasNewPumps)
             {
-                Cross.ForgetSupply();
-                Cross.Now.SuctionM = settings.Number(ParameterId.PumpSuctionM);
-                DischargeTest.HasErred = false;
+                Residuals.ForgetSupply();
+                Residuals.Now.SuctionM = settings.Number(ParameterId.PumpSuctionM);
+                DischargeTest.HadFalseAlarm = false;
                 Bounds.Clear();
-                _checkAlarms.Clear();
+                _plausibilityAlarms.Clear();
             }
 
-            if (
-                hasNewPumps
+            if (hasNewPumps
                 || settings.Differs(before!, ParameterId.EndSource)
                 || settings.Differs(before!, ParameterId.HeadlossLearn)
                 || settings.AnyDiffers(before!, ParameterId.HeadlossStaticM, ParameterId.HeadlossExponent))
             {
-                Cross.ForgetMain();
-                Rejections.Accept(Signal.End);
+                Residuals.ForgetPipeline();
+                RejectedSensors.Reinstate(Signal.End);
             }
 
-            if (
-                isAnew
+            if (isNewSetup
                 || settings.Differs(before!, ParameterId.LevelSource)
                 || settings.Differs(before!, ParameterId.CheckSharedMain))
             {
                 _level.Forget();
-                Rejections.AcceptAll();
+                RejectedSensors.ReinstateAll();
             }
         }
 
         /// <summary>For a reset: every rejected sensor gets another try.</summary>
         public void Reset()
         {
-            Rejections.AcceptAll();
-            _level.AcceptJump();
-            _checkAlarms.AcceptJump();
+            RejectedSensors.ReinstateAll();
+            _level.AcknowledgeJump();
+            _plausibilityAlarms.AcknowledgeJump();
         }
 
-        /// <summary>Fill <see cref="Situation"/>, and the output and pumps of the present point, first.</summary>
+        /// <summary>
+        /// Validates the readings. First fill <see cref="Activity"/>, and the output and pumps of the present operating
+        /// point.
+        /// </summary>
         public void Step(double dtS)
         {
             _sinceBootS += dtS;
-            TakeReadings();
+            SelectReadings();
             double stepS = _cadence.Step(PeriodS, dtS);
             if (stepS > 0 && _isEnabled)
             {
-                int before = Rejections.Mask;
-                FindFalseReading(stepS);
-                if ((Rejections.Mask & ~before) != 0)
+                int before = RejectedSensors.Mask;
+                DetectFaults(stepS);
+                int newlyRejected = RejectedSensors.Mask & ~before;
+                if (newlyRejected != 0)
                 {
-                    Recover(Rejections.Mask & ~before);
+                    UndoEffectsOf(newlyRejected);
                 }
 
-                Conclude(stepS);
+                UpdateBoundsAndAlarms(stepS);
             }
 
-            GiveValues();
+            PublishValues();
         }
 
         // At most one sensor is rejected in a step, since the residuals are then out of date.
-        private void FindFalseReading(double dtS)
+        private void DetectFaults(double dtS)
         {
-            int before = Rejections.Mask;
+            int before = RejectedSensors.Mask;
             CheckBackup(dtS);
-            if (Rejections.Mask != before)
+            if (RejectedSensors.Mask != before)
             {
                 return;
             }
 
             bool isTested = DischargeTest.IsActive || EndTest.IsActive;
-            Cross.Step(Situation, !isTested && !_backup.IsInDoubt && !EndTest.IsSuspicious, dtS);
-            TestResponses(dtS);
-            ReviewTrip(dtS);
-            _diagnosis.CheckDryRun(_settings, !double.IsNaN(_used.SuctionM), dtS);
-            _diagnosis.CheckSleep(_settings, Situation.State == StationState.Sleeping, dtS);
-            bool follows = double.IsNaN(Situation.ReportedPct)
-                || Numeric.Abs(Situation.ReportedPct - Cross.Now.OutputPct) < OutputFollowsPct;
-            if (Rejections.Mask == before && follows && !DischargeTest.IsActive && Situation.State.ClosesLoop())
+            bool mayLearn = !isTested && !_backup.IsSuspect && !EndTest.IsSuspicious;
+            Residuals.Step(Activity, mayLearn, dtS);
+            RunResponseTests(dtS);
+            CheckTrip(dtS);
+            _isolation.CheckDryRun(_settings, !double.IsNaN(_validated.SuctionM), dtS);
+            _isolation.CheckSleep(_settings, Activity.State == StationState.Sleeping, dtS);
+            bool outputFollows = double.IsNaN(Activity.ReportedPct)
+                || Numeric.Abs(Activity.ReportedPct - Residuals.Now.OutputPct) < OutputFollowsPct;
+            if (
+                RejectedSensors.Mask == before
+                && outputFollows
+                && !DischargeTest.IsActive
+                && Activity.State.ClosesLoop())
             {
-                // Of two sensors that have parted, the suspect is the one that errs the way the residual does.
+                // Of a sensor and its backup that differ, the suspect is the one that errs in the direction of the
+                // residual.
                 bool isBackupWorse =
-                    _backup.IsApart && (BacksUpEnd ? _backup.GapM < 0 : _backup.GapM * Cross.Main.ValueM < 0);
+                    _backup.IsDiscrepant
+                    && (BacksUpEnd ? _backup.GapM < 0 : _backup.GapM * Residuals.Pipeline.ValueM < 0);
                 Signal discharge = isBackupWorse && !BacksUpEnd ? Signal.Backup : DischargeSensor;
                 Signal end = isBackupWorse && BacksUpEnd ? Signal.Backup : EndSensor;
-                _diagnosis.Step(_settings, discharge, end, DischargeTest.IsUndecided, dtS);
+                _isolation.Step(_settings, discharge, end, DischargeTest.IsInconclusive, dtS);
             }
 
             if (_settings.Mode == ControlMode.Level)
             {
-                _level.Step(_settings, Cross.Now, _readings.LevelM, Situation.IsSettled || Cross.Now.Pumps == 0, dtS);
+                _level.Step(
+                    _settings, Residuals.Now, _readings.LevelM, Activity.IsSettled || Residuals.Now.Pumps == 0, dtS);
             }
         }
 
-        private void Conclude(double dtS)
+        private void UpdateBoundsAndAlarms(double dtS)
         {
-            bool wasRejected = Rejections.Contains(Signal.Discharge);
-            ReviewRejections(dtS);
-            DischargeTest.HasErred |= wasRejected && !Rejections.Contains(Signal.Discharge);
-            FollowEnd(dtS);
-            bool isConfirmed = Cross.EndConfirmsDischarge || (_backup.Confirms && !BacksUpEnd);
-            Bounds.Step(_settings, Situation, isConfirmed, DischargeTest.IsActive || _backup.IsApart, dtS);
-            _checkAlarms.Step(Situation, _backup, _level, _used.LevelM, dtS);
+            bool wasRejected = RejectedSensors.Contains(Signal.Discharge);
+            ReinstateSensors(dtS);
+            DischargeTest.HadFalseAlarm |= wasRejected && !RejectedSensors.Contains(Signal.Discharge);
+            UseEndPressure(dtS);
+            bool isConfirmed = Residuals.EndConfirmsDischarge || (_backup.AreInAgreement && !BacksUpEnd);
+            Bounds.Step(_settings, Activity, isConfirmed, DischargeTest.IsActive || _backup.IsDiscrepant, dtS);
+            _plausibilityAlarms.Step(Activity, _backup, _level, _validated.LevelM, dtS);
             if (_curve.IsKnown)
             {
-                _checkAlarms.ReportWear(_settings, dtS);
+                _plausibilityAlarms.ReportWear(_settings, dtS);
             }
         }
 
-        private void CheckBackup(double dtS)
+        /// <summary>Undoes what a sensor that has just been rejected did to the models and the loops.</summary>
+        /// <param name="signals">One bit for each newly rejected <see cref="Signal"/>.</param>
+        private void UndoEffectsOf(int signals)
         {
-            double backupM = Accepted(Signal.Backup, _readings.BackupM);
-            if (BacksUpEnd)
-            {
-                double expectedM =
-                    Cross.Main.IsKnown && Cross.IsSteadyDischarge ? Cross.Now.DischargeM - Cross.DropM : double.NaN;
-                _backup.Step(
-                    Signal.End, Accepted(Signal.End, _readings.EndM), backupM, expectedM, Cross.ToleranceM, dtS);
-            }
-            else
-            {
-                double readingM = Accepted(Signal.Discharge, _readings.DischargeM);
-                double expectedM = double.IsNaN(readingM + backupM)
-                    ? double.NaN
-                    : ExpectedDischargeM(readingM, backupM);
-                _backup.Step(Signal.Discharge, readingM, backupM, expectedM, Cross.ToleranceM, dtS);
-            }
-        }
-
-        // Without a meter the prediction has followed the reading, and is worth something only just after a jump. A
-        // reading above the shut-off head is false at any flow.
-        private double ExpectedDischargeM(double readingM, double backupM)
-        {
-            if (!Cross.Supply.IsKnown)
-            {
-                return double.NaN;
-            }
-
-            if ((Cross.IsMetered && Cross.Model != Cross.Valve) || _backup.IsSudden)
-            {
-                return Cross.Model.DischargeM(Cross.Now);
-            }
-
-            bool isAboveShutoff = Cross.Model == Cross.Unmetered && _curve.IsKnown
-                && Numeric.Max(readingM, backupM) > Cross.Unmetered.ShutoffDischargeM(Cross.Now) + Cross.ToleranceM;
-            return isAboveShutoff ? Numeric.Min(readingM, backupM) : double.NaN;
-        }
-
-        private void TestResponses(double dtS)
-        {
-            OperatingPoint now = Cross.Now;
-            bool wasTesting = DischargeTest.IsActive;
-            bool hasWitness = _backup.Confirms && !BacksUpEnd;
-            if (DischargeTest.Step(_settings, Situation, _pressure, hasWitness, dtS))
-            {
-                double travelPct = Numeric.Abs(now.OutputPct - DischargeTest.StartPct);
-                Rejections.Reject(DischargeSensor, StuckCause(), DischargeTest.MeanM, travelPct);
-            }
-            else if (wasTesting && !DischargeTest.IsActive && Situation.State.ClosesLoop())
-            {
-                _pressure.Actuator.Set(DischargeTest.StartPct);
-            }
-
-            wasTesting = EndTest.IsActive;
-            bool mayTest =
-                Situation.State == StationState.Running
-                && _settings.HoldsEnd
-                && !DoubtsSupply
-                && !_isEndSetAside
-                && _settings.PressureMode != ControlMode.Estimated;
-            if (EndTest.Step(_settings, mayTest, dtS))
-            {
-                Rejections.Reject(
-                    EndSensor,
-                    "it stayed at {0} m while the discharge was moved by {1} m",
-                    EndTest.Watch.Rest,
-                    Numeric.Abs(now.DischargeM - EndTest.StartM));
-            }
-            else if (wasTesting && !EndTest.IsActive && Situation.State == StationState.Running)
-            {
-                _pressure.HoldDischarge(EndTest.StartM, 0);
-            }
-        }
-
-        // Where a fault of the pumps would look the same, the alarm says so.
-        private string StuckCause()
-        {
-            if (!Cross.IsMetered && Cross.Now.DischargeM < Cross.Now.SuctionM + Cross.ToleranceM)
-            {
-                return "it stayed at {0} m while the output was moved by {1} %; or else the pumps deliver nothing";
-            }
-
-            return double.IsNaN(Situation.ReportedPct)
-                ? "it stayed at {0} m while the output was moved by {1} %; or else the drive or valve does not follow"
-                : "it stayed at {0} m while the output was moved by {1} %";
-        }
-
-        private void ReviewTrip(double dtS)
-        {
-            if (!_tripReview.Step(_settings, Situation, _alarms.IsActive(Alarm.Overpressure), dtS))
-            {
-                return;
-            }
-
-            _alarms.Clear(Alarm.Overpressure);
-            if (!double.IsNaN(Cross.Now.DischargeM))
-            {
-                Rejections.Reject(DischargeSensor,
-                    "it tripped the station at {1} m, and reads {0} m with the supply cut back: the trip is withdrawn",
-                    Cross.Now.DischargeM, _settings.Number(ParameterId.TripOverpressureM));
-            }
-        }
-
-        /// <summary>Undoes what a sensor that has just been rejected did to the curves and the loops.</summary>
-        private void Recover(int signals)
-        {
-            OperatingPoint agreed = Cross.Agreed;
+            OperatingPoint consistent = Residuals.LastConsistent;
             bool wasBackup = (signals & (1 << (int)Signal.Backup)) != 0;
+            bool wasEnd = (signals & (1 << (int)Signal.End)) != 0;
             bool wasDischarge = (signals & (1 << (int)Signal.Discharge)) != 0 || (wasBackup && !BacksUpEnd);
-            StillnessWatch watch = wasDischarge ? DischargeTest.Watch : EndTest.Watch;
-            if (
-                (wasDischarge || (signals & (1 << (int)Signal.End)) != 0)
-                && watch.StillS > _sinceBootS - 10
-                && !HasStoredCurves)
+            FlatlineDetector flatline = wasDischarge ? DischargeTest.Flatline : EndTest.Flatline;
+            if ((wasDischarge || wasEnd) && flatline.FlatS > _sinceBootS - BootMarginS && !HasStoredCurves)
             {
                 // It has been stuck since the boot, so all that was learned from it is false.
-                Cross.ForgetMain();
+                Residuals.ForgetPipeline();
                 _headLoss.Learner.Forget();
             }
 
-            Cross.Supply.Reset();
-            Cross.Main.Reset();
-            TakeReadings();
-            SupplyModel model = Cross.Model;
-            if (
-                !wasDischarge
-                || double.IsNaN(agreed.DischargeM)
+            Residuals.Supply.Reset();
+            Residuals.Pipeline.Reset();
+            SelectReadings();
+            SupplyModel model = Residuals.Model;
+            if (!wasDischarge
+                || double.IsNaN(consistent.DischargeM)
                 || !model.IsKnown
-                || !double.IsNaN(Cross.Now.DischargeM))
+                || !double.IsNaN(Residuals.Now.DischargeM))
             {
                 return;
             }
 
-            if (!Cross.IsMetered)
+            // Control now runs on the model, from the last operating point that was consistent.
+            if (!Residuals.IsMetered)
             {
-                model.Shift(agreed, agreed.DischargeM - model.DischargeM(agreed));
+                model.Shift(consistent, consistent.DischargeM - model.DischargeM(consistent));
             }
 
-            if (Situation.State.ClosesLoop() && _settings.HoldsPressure)
+            if (Activity.State.ClosesLoop() && _settings.HoldsPressure)
             {
-                GiveValues();
-                _pressure.Actuator.Set(model.OutputPct(Cross.Now, agreed.DischargeM));
-                _pressure.HoldDischarge(agreed.DischargeM, Cross.ResponseS);
+                PublishValues();
+                _pressure.Actuator.Set(model.OutputPct(Residuals.Now, consistent.DischargeM));
+                _pressure.HoldDischarge(consistent.DischargeM, Residuals.EndResponseS);
             }
         }
     }

@@ -1,7 +1,8 @@
 namespace EdgePump.Control
 {
     /// <summary>
-    /// Predicts the discharge pressure from the speed or the valve's opening, without the discharge sensor.
+    /// A model that predicts the discharge pressure from the speed or the valve's opening, without the discharge
+    /// sensor. The sensor checks use it to test that sensor, to stand in for it, and to limit the output.
     /// </summary>
     internal abstract class SupplyModel
     {
@@ -16,6 +17,7 @@ namespace EdgePump.Control
         /// <summary>Makes a first curve, where none is commissioned, through a point at which the loop holds.</summary>
         public abstract void Start(OperatingPoint point);
 
+        /// <summary>The predicted discharge pressure at the point's output, flow, suction and pumps.</summary>
         public abstract double DischargeM(OperatingPoint point);
 
         /// <summary>The output that gives the discharge pressure at the point's flow, suction and pumps.</summary>
@@ -25,12 +27,14 @@ namespace EdgePump.Control
         public abstract double GainMPerPct(OperatingPoint point);
 
         /// <summary>The standard deviation of the prediction, from what is not yet learned.</summary>
-        public abstract double DeviationM(OperatingPoint point);
+        public abstract double StdDevM(OperatingPoint point);
 
-        /// <summary>Learns the point that was last given to <see cref="DeviationM"/>.</summary>
+        /// <summary>Learns the point that was last given to <see cref="StdDevM"/>.</summary>
         public abstract void Learn(OperatingPoint point, double residualM, double noiseM);
 
-        /// <summary>Moves the prediction at this point, for what the curve has no term for.</summary>
+        /// <summary>
+        /// Adds an offset to the prediction at this point, for effects that the model has no term for.
+        /// </summary>
         public abstract void Shift(OperatingPoint point, double byM);
     }
 }

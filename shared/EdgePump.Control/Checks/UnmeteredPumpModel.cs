@@ -1,28 +1,42 @@
 namespace EdgePump.Control
 {
-    /// <summary>
-    /// The pumps without a flow meter: M pumps at relative speed n give H = K n^2 - L / M^2. The load L is the head
-    /// that one pump alone would lose to the station's flow, so it grows with the square of that flow. The shut-off
-    /// head K cannot be measured. The prediction uses the least K that fits all that was seen, and the ceiling the
-    /// largest K that the curve's tolerance allows, with the least load that was seen.
-    /// </summary>
+    /// <summary>A model of the pumps for a station without a flow reading.</summary>
+    /// <remarks>
+    /// M pumps at relative speed n, with shut-off head K, give:
+    /// <code>
+    /// discharge = suction + K n^2 - L / M^2
+    /// </code>
+    /// The load L is the head that one pump alone would lose at the station's flow, so it grows with the square of that
+    /// flow. It is estimated from the discharge reading, through <see cref="Shift"/>. K cannot be measured, so it is
+    /// kept as an interval. The prediction uses the lowest K that fits all that was seen. The output's ceiling uses the
+    /// highest K that the curve's tolerance allows, with the lowest load that was seen.
+    /// </remarks>
     internal sealed class UnmeteredPumpModel : SupplyModel
     {
         private const double CurveTolerance = 0.15;
 
-        // Without a curve, the first point may already be this far down it.
+        // Droop is the share of the shut-off head that is lost to the flow. Without a curve, the first point may
+        // already have this much.
         private const double UnknownDroop = 0.3;
-        private const double LargestDroop = 0.6;
+        private const double MaxDroop = 0.6;
+
+        private const double TypicalRatedDroop = 0.2;
+
+        // A pump can be spared if the others would then have at most this share of their rated droop.
+        private const double SpareDroopShare = 0.7;
+
+        // Below this speed an operating point says nothing about the shut-off head.
+        private const double MinSpeedPct = 10;
 
         private readonly PumpCurve _curve;
-        private double _leastShutoffM;
-        private double _largestShutoffM;
+        private double _minShutoffM;
+        private double _maxShutoffM;
         private double _loadM;
-        private double _leastLoadM = double.NaN;
+        private double _minLoadM = double.NaN;
 
         public UnmeteredPumpModel(PumpCurve curve) => _curve = curve;
 
-        public override bool IsKnown => _leastShutoffM > 0;
+        public override bool IsKnown => _minShutoffM > 0;
 
         /// <summary>The shut-off head that the first curve had. It does not change with what is learned.</summary>
         public double NominalShutoffM { get; private set; }
@@ -30,34 +44,37 @@ namespace EdgePump.Control
         public void Forget()
         {
             NominalShutoffM = _curve.IsKnown ? _curve.ShutoffHeadM : 0;
-            _leastShutoffM = (1 - CurveTolerance) * NominalShutoffM;
-            _largestShutoffM = (1 + CurveTolerance) * NominalShutoffM;
+            _minShutoffM = (1 - CurveTolerance) * NominalShutoffM;
+            _maxShutoffM = (1 + CurveTolerance) * NominalShutoffM;
             _loadM = 0;
-            _leastLoadM = double.NaN;
+            _minLoadM = double.NaN;
         }
 
         public override void Start(OperatingPoint point)
         {
-            if (point.OutputPct >= 10 && point.DischargeM - point.SuctionM >= 1)
+            if (point.OutputPct >= MinSpeedPct && point.DischargeM - point.SuctionM >= 1)
             {
                 NominalShutoffM = ShutoffAtNoFlowM(point);
-                _leastShutoffM = NominalShutoffM;
-                _largestShutoffM = (1 + UnknownDroop) * NominalShutoffM;
+                _minShutoffM = NominalShutoffM;
+                _maxShutoffM = (1 + UnknownDroop) * NominalShutoffM;
             }
         }
 
-        public override double DischargeM(OperatingPoint point) => DischargeM(point, _leastShutoffM, _loadM);
+        public override double DischargeM(OperatingPoint point) => DischargeM(point, _minShutoffM, _loadM);
 
         public override double OutputPct(OperatingPoint point, double dischargeM) =>
-            SpeedPct(point, dischargeM, _leastShutoffM, _loadM);
+            SpeedPct(point, dischargeM, _minShutoffM, _loadM);
 
-        public override double GainMPerPct(OperatingPoint point) => 2 * _leastShutoffM * point.OutputPct / 10_000;
+        public override double GainMPerPct(OperatingPoint point) => 2 * _minShutoffM * point.OutputPct / 10_000;
 
-        public override double DeviationM(OperatingPoint point) => 0;
+        public override double StdDevM(OperatingPoint point) => 0;
 
+        /// <summary>
+        /// Narrows the interval of the shut-off head, and notes the lowest load. It needs no residual.
+        /// </summary>
         public override void Learn(OperatingPoint point, double residualM, double noiseM)
         {
-            if (point.OutputPct < 10)
+            if (point.OutputPct < MinSpeedPct)
             {
                 return;
             }
@@ -65,27 +82,27 @@ namespace EdgePump.Control
             double shutoffM = ShutoffAtNoFlowM(point);
             if (!_curve.IsKnown)
             {
-                _largestShutoffM = Numeric.Max(_largestShutoffM, shutoffM);
+                _maxShutoffM = Numeric.Max(_maxShutoffM, shutoffM);
             }
 
-            _leastShutoffM = Numeric.Clamp(shutoffM, _leastShutoffM, _largestShutoffM);
-            double loadM = Numeric.Max(LoadM(point, _largestShutoffM), 0);
-            _leastLoadM = double.IsNaN(_leastLoadM) ? loadM : Numeric.Min(_leastLoadM, loadM);
+            _minShutoffM = Numeric.Clamp(shutoffM, _minShutoffM, _maxShutoffM);
+            double loadM = Numeric.Max(LoadM(point, _maxShutoffM), 0);
+            _minLoadM = double.IsNaN(_minLoadM) ? loadM : Numeric.Min(_minLoadM, loadM);
         }
 
         public override void Shift(OperatingPoint point, double byM)
         {
             double squared = SquaredPumps(point);
-            _loadM = Numeric.Clamp(_loadM - (byM * squared), 0, LargestDroop * _leastShutoffM * squared);
+            _loadM = Numeric.Clamp(_loadM - (byM * squared), 0, MaxDroop * _minShutoffM * squared);
         }
 
         /// <summary>The speed that gives the pressure if the flow is still what it was at an earlier point.</summary>
         public double OutputAtLoadOf(OperatingPoint earlier, OperatingPoint point, double dischargeM) =>
-            SpeedPct(point, dischargeM, _leastShutoffM, Numeric.Max(LoadM(earlier, _leastShutoffM), 0));
+            SpeedPct(point, dischargeM, _minShutoffM, Numeric.Max(LoadM(earlier, _minShutoffM), 0));
 
         /// <summary>The same for the strongest pumps that the curve allows, which need the least speed.</summary>
         public double LeastOutputAtLoadOf(OperatingPoint earlier, OperatingPoint point, double dischargeM) =>
-            SpeedPct(point, dischargeM, _largestShutoffM, Numeric.Max(LoadM(earlier, _largestShutoffM), 0));
+            SpeedPct(point, dischargeM, _maxShutoffM, Numeric.Max(LoadM(earlier, _maxShutoffM), 0));
 
         /// <summary>True when one pump fewer would carry the point's load with flow and speed to spare.</summary>
         /// <param name="isTrial">
@@ -98,11 +115,11 @@ namespace EdgePump.Control
                 return false;
             }
 
-            double shutoffM = isTrial ? _leastShutoffM : Numeric.Max(_leastShutoffM, NominalShutoffM);
+            double shutoffM = isTrial ? _minShutoffM : Numeric.Max(_minShutoffM, NominalShutoffM);
             double droopM = Numeric.Max(LoadM(point, shutoffM), 0) / ((point.Pumps - 1) * (point.Pumps - 1));
-            double ratedDroopM = _curve.IsKnown ? _curve.RatedDroopM : 0.2 * shutoffM;
+            double ratedDroopM = _curve.IsKnown ? _curve.RatedDroopM : TypicalRatedDroop * shutoffM;
             double speedPct = 100 * Numeric.Sqrt((point.DischargeM - point.SuctionM + droopM) / shutoffM);
-            return droopM <= 0.7 * ratedDroopM && speedPct <= topPct;
+            return droopM <= SpareDroopShare * ratedDroopM && speedPct <= topPct;
         }
 
         /// <summary>
@@ -112,10 +129,10 @@ namespace EdgePump.Control
             (DischargeM(point, shutoffM, 0) - point.DischargeM) * SquaredPumps(point);
 
         /// <summary>The most that the pumps can give at this speed, which is at no flow.</summary>
-        public double ShutoffDischargeM(OperatingPoint point) => DischargeM(point, _largestShutoffM, 0);
+        public double ShutoffDischargeM(OperatingPoint point) => DischargeM(point, _maxShutoffM, 0);
 
         /// <summary>The discharge pressure if the flow is the least that was seen.</summary>
-        public double HighestDischargeM(OperatingPoint point) => DischargeM(point, _largestShutoffM, LeastLoadM);
+        public double HighestDischargeM(OperatingPoint point) => DischargeM(point, _maxShutoffM, MinLoadM);
 
         /// <summary>
         /// The speed at which <see cref="HighestDischargeM"/> reaches the pressure. It is never less than the speed
@@ -123,17 +140,17 @@ namespace EdgePump.Control
         /// </summary>
         public double CeilingPct(OperatingPoint point, double highestM, double setpointM)
         {
-            double ceilingPct = SpeedPct(point, highestM, _largestShutoffM, LeastLoadM);
+            double ceilingPct = SpeedPct(point, highestM, _maxShutoffM, MinLoadM);
             if (!_curve.IsKnown)
             {
                 return ceilingPct;
             }
 
             double dutyM = setpointM + _curve.RatedDroopM - point.SuctionM;
-            return Numeric.Max(ceilingPct, 100 * Numeric.Sqrt(dutyM / Numeric.Max(_leastShutoffM, NominalShutoffM)));
+            return Numeric.Max(ceilingPct, 100 * Numeric.Sqrt(dutyM / Numeric.Max(_minShutoffM, NominalShutoffM)));
         }
 
-        private double LeastLoadM => double.IsNaN(_leastLoadM) ? 0 : _leastLoadM;
+        private double MinLoadM => double.IsNaN(_minLoadM) ? 0 : _minLoadM;
 
         private static double SquaredPumps(OperatingPoint point) => point.Pumps > 1 ? point.Pumps * point.Pumps : 1;
 

@@ -1,23 +1,28 @@
 namespace EdgePump.Control
 {
-    /// <summary>
-    /// The opening that a valve needs: u = w0 + w1 ln q + w2 (D - D0) + w3 (ln q)^2, for the flow q and the discharge D
-    /// relative to the first steady point. That is linear for an equal-percentage valve, which is the prior. Without a
-    /// flow meter q counts as 1. It is much less exact than a pump curve, and starts anew at each boot.
-    /// </summary>
+    /// <summary>A model of a control valve: the opening that gives a discharge pressure at a flow.</summary>
+    /// <remarks>
+    /// With u the opening, q the flow relative to that at the first steady point, and D0 the discharge there:
+    /// <code>
+    /// u = w0 + w1 ln q + w2 (D - D0) + w3 (ln q)^2
+    /// </code>
+    /// The weights are learned by <see cref="RecursiveLeastSquares"/>. The prior is an equal-percentage valve, for
+    /// which w3 is 0. Without a flow meter q counts as 1, and an offset on D0 follows the demand. The model is much
+    /// less exact than a pump curve, and starts anew at each boot.
+    /// </remarks>
     internal sealed class ValveModel : SupplyModel
     {
-        // The loss falls to a half with 5 % more opening, and is 30 m.
         /// <summary>A valve hardly moves the pressure once it is this far open.</summary>
-        public const double AuthorityPct = 60;
+        public const double ThrottlingLimitPct = 60;
 
+        // The typical valve loses 30 m, and 5 % more opening halves that loss.
         private const double TypicalPctPerLogFlow = 14.5;
         private const double TypicalOpeningPct = 35;
         private const double TypicalPctPerM = 0.24;
-        private const double LeastRelativeFlow = 0.02;
-        private const double LargestShiftM = 400;
+        private const double MinRelativeFlow = 0.02;
+        private const double MaxShiftM = 400;
 
-        private readonly CurveFit _fit = new();
+        private readonly RecursiveLeastSquares _fit = new();
         private double _referenceM3h = double.NaN;
         private double _referenceM = double.NaN;
         private double _learnedLogFlow;
@@ -52,11 +57,11 @@ namespace EdgePump.Control
 
         public override double GainMPerPct(OperatingPoint point) => 1 / PctPerM;
 
-        public override double DeviationM(OperatingPoint point)
+        public override double StdDevM(OperatingPoint point)
         {
             double logFlow = LogFlow(point);
             double riseM = double.IsNaN(point.DischargeM) ? 0 : point.DischargeM - NominalM(point);
-            return _fit.DeviationAt(1, logFlow, riseM, logFlow * logFlow) / PctPerM;
+            return _fit.SelectPoint(1, logFlow, riseM, logFlow * logFlow) / PctPerM;
         }
 
         // A pressure above the prediction means that less opening is needed than the curve says.
@@ -71,11 +76,11 @@ namespace EdgePump.Control
         {
             if (double.IsNaN(point.FlowM3h))
             {
-                _unmeteredShiftM = Numeric.Clamp(_unmeteredShiftM + byM, -LargestShiftM, LargestShiftM);
+                _unmeteredShiftM = Numeric.Clamp(_unmeteredShiftM + byM, -MaxShiftM, MaxShiftM);
             }
             else
             {
-                _shiftM = Numeric.Clamp(_shiftM + byM, -LargestShiftM, LargestShiftM);
+                _shiftM = Numeric.Clamp(_shiftM + byM, -MaxShiftM, MaxShiftM);
             }
         }
 
@@ -91,6 +96,6 @@ namespace EdgePump.Control
         // A lost meter leaves the last flow that was learned from in force.
         private double LogFlow(OperatingPoint point) => double.IsNaN(point.FlowM3h + _referenceM3h)
             ? _learnedLogFlow
-            : Numeric.Log(Numeric.Max(point.FlowM3h / _referenceM3h, LeastRelativeFlow));
+            : Numeric.Log(Numeric.Max(point.FlowM3h / _referenceM3h, MinRelativeFlow));
     }
 }

@@ -3,14 +3,27 @@ using EdgePump.Protocol;
 namespace EdgePump.Control
 {
     /// <summary>
-    /// What a station adds for its neighbours, on top of cascade control, bounded in metres and in rate. With
-    /// e = end - setpoint, the paper's law is dz/dt = e - sum c (z - zj), help = -Kdp z - Kdi integral(z), on the
-    /// discharge setpoint. The assist law raises the end setpoint by a multiple of the neighbours' shortfall.
+    /// Consensus control: the extra pressure that a station in cascade mode gives to help its neighbours.
     /// </summary>
+    /// <remarks>
+    /// With e = end pressure - setpoint, and c the weight of the link to neighbour j times its
+    /// <see cref="Neighbour.Trust"/>, consensus.law picks one of two laws:
+    /// <code>
+    /// assist   end setpoint       += gain sum c max(-e_j - gap, 0)
+    /// paper    dz/dt               = e - sum c (z - z_j) - z / leak     (Yokokawa's law, with a leak)
+    ///          dI/dt               = z - I / leak
+    ///          discharge setpoint += -Kdp z - Kdi I
+    /// </code>
+    /// z and I take backward-Euler steps, and stop growing while the help is at its limit or the station is saturated
+    /// (anti-windup). The help is limited to consensus.max_m, and its rate to consensus.rate_m_s.
+    /// </remarks>
     public sealed class ConsensusHelp
     {
+        // A timeout that every message has passed, so that the neighbour fades out.
+        private const double ExpiredTimeoutS = -1;
+
         private Neighbour[] _neighbours = new Neighbour[0];
-        private string _listed = "";
+        private string _neighbourText = "";
         private double _z;
         private double _zIntegral;
 
@@ -23,8 +36,10 @@ namespace EdgePump.Control
         /// <summary>This station's error for its neighbours, or NaN while it takes no part.</summary>
         public double SharedErrorM { get; private set; } = double.NaN;
 
+        /// <summary>This station's consensus state z for its neighbours, or NaN while it takes no part.</summary>
         public double SharedZ => double.IsNaN(SharedErrorM) ? double.NaN : _z;
 
+        /// <summary>Takes a neighbour's message.</summary>
         /// <param name="neighbour">Its place in consensus.neighbours.</param>
         /// <param name="ageS">How late the message is known to be.</param>
         public void Hear(int neighbour, double errorM, double z, double ageS) =>
@@ -33,9 +48,9 @@ namespace EdgePump.Control
         internal void Configure(Settings settings)
         {
             string listed = settings.Text(ParameterId.ConsensusNeighbours);
-            if (listed != _listed && NeighbourList.Parse(listed) is { } list)
+            if (listed != _neighbourText && NeighbourList.Parse(listed) is { } list)
             {
-                _listed = listed;
+                _neighbourText = listed;
                 _neighbours = new Neighbour[list.Count];
                 for (int i = 0; i < list.Count; i++)
                 {
@@ -45,70 +60,83 @@ namespace EdgePump.Control
         }
 
         /// <summary>
-        /// For when cascade control is not running: another loop has taken the output over, help included.
+        /// Drops the help at once. It is for when cascade control is not running, and another loop has taken over the
+        /// output with the help in it.
         /// </summary>
         internal void Withdraw(double dtS)
         {
-            SetpointM = DischargeM = _z = _zIntegral = 0;
+            SetpointM = 0;
+            DischargeM = 0;
+            _z = 0;
+            _zIntegral = 0;
             SharedErrorM = double.NaN;
             foreach (Neighbour neighbour in _neighbours)
             {
-                neighbour.Step(-1, 1, dtS);
+                neighbour.Step(ExpiredTimeoutS, 1, dtS);
             }
         }
 
         /// <param name="isAllowed">False once the oscillation guard has dropped consensus.</param>
-        /// <param name="blocked">+1 while the station can give no more, -1 while it can give no less, else 0.</param>
-        internal void Step(Settings settings, double errorM, bool isAllowed, int blocked, double dtS)
+        /// <param name="saturation">
+        /// +1 while the station can give no more, -1 while it can give no less, else 0.
+        /// </param>
+        internal void Step(Settings settings, double errorM, bool isAllowed, int saturation, double dtS)
         {
             bool takesPart = isAllowed && settings.Flag(ParameterId.ConsensusEnabled);
             bool isPaper = (ConsensusLaw)settings.Whole(ParameterId.ConsensusLaw) == ConsensusLaw.Paper;
             SharedErrorM = takesPart ? errorM : double.NaN;
 
-            double trust = 0;
+            double maxTrust = 0;
             foreach (Neighbour neighbour in _neighbours)
             {
                 neighbour.Step(
-                    takesPart ? settings.Number(ParameterId.PeerTimeoutS) : -1,
+                    takesPart ? settings.Number(ParameterId.PeerTimeoutS) : ExpiredTimeoutS,
                     settings.Number(ParameterId.ConsensusFadeS),
                     dtS);
-                trust = Numeric.Max(trust, neighbour.Trust);
+                maxTrust = Numeric.Max(maxTrust, neighbour.Trust);
             }
 
             // Without neighbours z would be a strong local integrator, so the whole output fades with the last of them.
             double maxM = settings.Number(ParameterId.ConsensusMaxM);
             double stepM = settings.Number(ParameterId.ConsensusRateMS) * dtS;
-            double paperM =
-                isPaper && trust > 0
-                    ? Numeric.Clamp(StepPaper(settings, errorM, blocked, dtS), -maxM, maxM)
-                    : _z = _zIntegral = 0;
-            DischargeM = Numeric.Slew(DischargeM, trust * paperM, stepM);
-            SetpointM = Numeric.Slew(
-                SetpointM, isPaper || trust <= 0 ? 0 : Numeric.Min(AssistM(settings), trust * maxM), stepM);
+            double paperHelpM = 0;
+            if (isPaper && maxTrust > 0)
+            {
+                paperHelpM = Numeric.Clamp(StepPaper(settings, errorM, saturation, dtS), -maxM, maxM);
+            }
+            else
+            {
+                _z = 0;
+                _zIntegral = 0;
+            }
+
+            double assistM = isPaper || maxTrust <= 0 ? 0 : Numeric.Min(AssistM(settings), maxTrust * maxM);
+            DischargeM = Numeric.Slew(DischargeM, maxTrust * paperHelpM, stepM);
+            SetpointM = Numeric.Slew(SetpointM, assistM, stepM);
         }
 
-        private double StepPaper(Settings settings, double errorM, int blocked, double dtS)
+        private double StepPaper(Settings settings, double errorM, int saturation, double dtS)
         {
             double kdp = settings.Number(ParameterId.ConsensusKdp);
             double kdi = settings.Number(ParameterId.ConsensusKdi);
             double leak = 1 / settings.Number(ParameterId.ConsensusLeakS);
             double coupling = leak;
-            double drive = errorM;
+            double input = errorM;
             foreach (Neighbour neighbour in _neighbours)
             {
                 coupling += neighbour.Trust * neighbour.Weight;
-                drive += neighbour.Trust * neighbour.Weight * neighbour.Z;
+                input += neighbour.Trust * neighbour.Weight * neighbour.Z;
             }
 
             // The implicit step is stable at any period.
-            double z = (_z + (dtS * drive)) / (1 + (dtS * coupling));
+            double z = (_z + (dtS * input)) / (1 + (dtS * coupling));
             double zIntegral = (_zIntegral + (dtS * z)) / (1 + (dtS * leak));
             double beforeM = (-kdp * _z) - (kdi * _zIntegral);
             double afterM = (-kdp * z) - (kdi * zIntegral);
             bool growsOutward = Numeric.Abs(afterM) > Numeric.Abs(beforeM);
-            if (
-                growsOutward
-                && (blocked * afterM > 0 || Numeric.Abs(beforeM) >= settings.Number(ParameterId.ConsensusMaxM)))
+            bool isLimited =
+                saturation * afterM > 0 || Numeric.Abs(beforeM) >= settings.Number(ParameterId.ConsensusMaxM);
+            if (growsOutward && isLimited)
             {
                 return beforeM;
             }

@@ -1,6 +1,9 @@
 namespace EdgePump.Control
 {
-    /// <summary>The last word from one neighbour, and how far it is trusted.</summary>
+    /// <summary>
+    /// One neighbour's last consensus message, with a weight that fades in while its messages are fresh and valid, and
+    /// out when they are not.
+    /// </summary>
     internal sealed class Neighbour
     {
         private const double LargestErrorM = 200;

@@ -2,10 +2,12 @@ using EdgePump.Protocol;
 
 namespace EdgePump.Control
 {
-    /// <summary>
-    /// Steps in when the controlled pressure keeps swinging. It first drops consensus, then lowers the gains with each
-    /// further cycle that does not die down, and stays so until it is reset.
-    /// </summary>
+    /// <summary>Detunes the pressure loops when the controlled pressure keeps oscillating.</summary>
+    /// <remarks>
+    /// It acts when the <see cref="OscillationDetector"/> has counted five sustained half cycles, or has found a
+    /// resonance. The first action drops consensus, if that is on. Each further sustained cycle halves the gains, or
+    /// quarters them for a severe swing, down to a sixteenth. That stays until a reset or new gains.
+    /// </remarks>
     public sealed class OscillationGuard
     {
         private const int HalfCyclesToAct = 5;
@@ -15,11 +17,12 @@ namespace EdgePump.Control
         // A swing this many times guard.swing_m quarters the gains; a smaller one halves them.
         private const double SevereMultiple = 3;
 
-        private readonly SwingMeter _meter = new();
+        private readonly OscillationDetector _detector = new();
         private readonly Alarms _alarms;
 
         internal OscillationGuard(Alarms alarms) => _alarms = alarms;
 
+        /// <summary>The factor on both loops' gains: 1 until the guard has acted.</summary>
         public double GainScale { get; private set; } = 1;
 
         internal bool AllowsConsensus { get; private set; } = true;
@@ -33,31 +36,31 @@ namespace EdgePump.Control
         }
 
         /// <summary>Forgets the swings so far, for when no loop is closed.</summary>
-        internal void Pause() => _meter.Reset();
+        internal void Pause() => _detector.Reset();
 
         /// <summary>Returns true when the gains must be set anew.</summary>
         internal bool Step(Settings settings, double pressureM, double outputPct, double dtS)
         {
-            double leastSwingM = settings.Number(ParameterId.GuardSwingM);
-            _meter.Step(pressureM, outputPct, leastSwingM, settings.Number(ParameterId.GuardMaxPeriodS), dtS);
-            bool swings = _meter.Lasting >= HalfCyclesToAct || _meter.Resonance.IsSustained;
-            if (!swings || !settings.Flag(ParameterId.GuardEnabled))
+            double minSwingM = settings.Number(ParameterId.GuardSwingM);
+            _detector.Step(pressureM, outputPct, minSwingM, settings.Number(ParameterId.GuardMaxPeriodS), dtS);
+            bool isOscillating = _detector.SustainedHalfCycles >= HalfCyclesToAct || _detector.Resonance.IsSustained;
+            if (!isOscillating || !settings.Flag(ParameterId.GuardEnabled))
             {
                 return false;
             }
 
             bool dropsConsensus = AllowsConsensus && settings.Flag(ParameterId.ConsensusEnabled);
             _alarms.Set(Alarm.Oscillation, true, "the pressure swings and does not settle");
-            if (_meter.Lasting >= HalfCyclesToAct)
+            if (_detector.SustainedHalfCycles >= HalfCyclesToAct)
             {
-                _meter.Lasting = HalfCyclesToAct - HalfCyclesToActAgain;
+                _detector.SustainedHalfCycles = HalfCyclesToAct - HalfCyclesToActAgain;
             }
 
-            _meter.Resonance.Reset();
+            _detector.Resonance.Reset();
             AllowsConsensus = false;
             if (!dropsConsensus)
             {
-                double divisor = _meter.SwingM >= SevereMultiple * leastSwingM ? 4 : 2;
+                double divisor = _detector.SwingM >= SevereMultiple * minSwingM ? 4 : 2;
                 GainScale = Numeric.Max(GainScale / divisor, LowestGainScale);
             }
 

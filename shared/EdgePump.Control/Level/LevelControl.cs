@@ -2,15 +2,18 @@ using EdgePump.Protocol;
 
 namespace EdgePump.Control
 {
-    /// <summary>
-    /// How many fixed-speed pumps should fill a reservoir: by its level, or by a plan inside the level limits.
-    /// </summary>
+    /// <summary>On/off level control: how many fixed-speed pumps should fill a reservoir.</summary>
+    /// <remarks>
+    /// Pump k, counted from 0, starts at level.start_m - k level.step_m and stops at level.stop_m - k level.step_m. A
+    /// plan replaces that rule, except that a full reservoir stops every pump and an empty one gets at least the pumps
+    /// that the rule asks for.
+    /// </remarks>
     internal sealed class LevelControl
     {
         private byte[]? _plan;
         private double _planStepS = 1;
         private double _planElapsedS;
-        private int _byLevel;
+        private int _pumpsByLevel;
 
         /// <summary>From reaching level.max_m until the level is back at level.stop_m.</summary>
         public bool IsFull { get; private set; }
@@ -21,7 +24,7 @@ namespace EdgePump.Control
         /// <summary>
         /// How many pumps the level alone asks for. Between start and stop, that is the fill in progress.
         /// </summary>
-        public int PumpsByLevel => _byLevel;
+        public int PumpsByLevel => _pumpsByLevel;
 
         public bool FollowsPlan => _plan != null && _planElapsedS >= 0;
 
@@ -31,12 +34,12 @@ namespace EdgePump.Control
             _plan = pumpsByStep;
             _planStepS = stepS;
             _planElapsedS = elapsedS;
-            Age(0);
+            AdvanceTimers(0);
         }
 
         public void DropPlan() => _plan = null;
 
-        public void Age(double elapsedS)
+        public void AdvanceTimers(double elapsedS)
         {
             _planElapsedS += elapsedS;
             if (_plan != null && _planElapsedS / _planStepS >= _plan.Length)
@@ -46,7 +49,7 @@ namespace EdgePump.Control
         }
 
         /// <summary>Carries on with the pumps that run, as far as the level allows.</summary>
-        public void Adopt(int running) => _byLevel = running;
+        public void SyncToRunningPumps(int running) => _pumpsByLevel = running;
 
         /// <summary>Follows the limits in every state. A lost level leaves them as they were.</summary>
         public void Observe(Settings settings, double levelM)
@@ -65,23 +68,28 @@ namespace EdgePump.Control
             double startM = settings.Number(ParameterId.LevelStartM);
             double stopM = settings.Number(ParameterId.LevelStopM);
             double stepM = settings.Number(ParameterId.LevelStepM);
-            while (_byLevel < maxPumps && levelM <= startM - (_byLevel * stepM))
+            while (_pumpsByLevel < maxPumps && levelM <= startM - (_pumpsByLevel * stepM))
             {
-                _byLevel++;
+                _pumpsByLevel++;
             }
 
-            while (_byLevel > 0 && levelM >= stopM - ((_byLevel - 1) * stepM))
+            while (_pumpsByLevel > 0 && levelM >= stopM - ((_pumpsByLevel - 1) * stepM))
             {
-                _byLevel--;
+                _pumpsByLevel--;
             }
 
             if (_plan == null || _planElapsedS < 0)
             {
-                return _byLevel;
+                return _pumpsByLevel;
+            }
+
+            if (IsFull)
+            {
+                return 0;
             }
 
             int planned = _plan[(int)(_planElapsedS / _planStepS)];
-            return IsFull ? 0 : IsEmpty && _byLevel > planned ? _byLevel : planned;
+            return IsEmpty && _pumpsByLevel > planned ? _pumpsByLevel : planned;
         }
     }
 }

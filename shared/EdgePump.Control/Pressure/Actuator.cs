@@ -3,14 +3,15 @@ namespace EdgePump.Control
     /// <summary>The speed or valve opening that the pressure loops move, with the limits now in force.</summary>
     internal sealed class Actuator
     {
+        /// <summary>A rate, per second, that is too high to limit anything.</summary>
         public const double Unlimited = 1000;
 
         private const double NearLimitPct = 0.5;
 
         private double _lowPct;
         private double _highPct = 100;
-        private double _lowestPct;
-        private double _highestPct = 100;
+        private double _hardLowPct;
+        private double _hardHighPct = 100;
         private double _risePctS = Unlimited;
         private double _fallPctS = Unlimited;
 
@@ -20,12 +21,13 @@ namespace EdgePump.Control
 
         public bool IsAtBottom => Pct <= _lowPct + NearLimitPct;
 
+        /// <summary>Sets the hard limits of the output, and the fastest rates at which a loop may move it.</summary>
         public void Limit(double lowPct, double highPct, double risePctS, double fallPctS)
         {
             _lowPct = lowPct;
             _highPct = highPct;
-            _lowestPct = lowPct;
-            _highestPct = highPct;
+            _hardLowPct = lowPct;
+            _hardHighPct = highPct;
             _risePctS = risePctS;
             _fallPctS = fallPctS;
             Set(Pct);
@@ -34,13 +36,13 @@ namespace EdgePump.Control
         /// <summary>Narrows the limits that were just set. The ceiling prevails over the floor.</summary>
         public void Narrow(double floorPct, double ceilingPct)
         {
-            _highPct = Numeric.Clamp(ceilingPct, _lowestPct, _highestPct);
-            _lowPct = Numeric.Clamp(floorPct, _lowestPct, _highPct);
+            _highPct = Numeric.Clamp(ceilingPct, _hardLowPct, _hardHighPct);
+            _lowPct = Numeric.Clamp(floorPct, _hardLowPct, _highPct);
             Set(Pct);
         }
 
-        /// <summary>True inside the limits as they were before they were narrowed.</summary>
-        public bool Allows(double pct) => pct >= _lowestPct && pct <= _highestPct;
+        /// <summary>True inside the hard limits, whatever <see cref="Narrow"/> has done.</summary>
+        public bool Allows(double pct) => pct >= _hardLowPct && pct <= _hardHighPct;
 
         public double Limited(double pct) => Numeric.Clamp(pct, _lowPct, _highPct);
 

@@ -3,14 +3,18 @@ using EdgePump.Protocol;
 namespace EdgePump.Control
 {
     /// <summary>
-    /// The inner loop: it moves the actuator to hold the discharge pressure, and never aims above the cap.
+    /// The inner PI loop: it moves the actuator to hold the discharge pressure, and never aims above discharge.max_m.
     /// </summary>
+    /// <remarks>
+    /// With discharge.feedforward, a change of the setpoint also moves the speed at once, by the difference between the
+    /// speeds that the pump curve gives for the new and the old setpoint at the present flow.
+    /// </remarks>
     internal sealed class DischargeLoop
     {
         private readonly Cadence _cadence = new();
         private readonly Actuator _actuator;
         private readonly PumpCurve _curve;
-        private double _fedSetpointM;
+        private double _lastSetpointM;
 
         public DischargeLoop(Actuator actuator, PumpCurve curve)
         {
@@ -25,7 +29,8 @@ namespace EdgePump.Control
         /// <summary>Stands by at the present pressure, ready to take over without a bump.</summary>
         public void Track(Settings settings, double dischargeM)
         {
-            SetpointM = _fedSetpointM = Numeric.Clamp(dischargeM, 0, settings.Number(ParameterId.DischargeMaxM));
+            SetpointM = Numeric.Clamp(dischargeM, 0, settings.Number(ParameterId.DischargeMaxM));
+            _lastSetpointM = SetpointM;
             Block.Preload(_actuator.Pct);
         }
 
@@ -39,21 +44,21 @@ namespace EdgePump.Control
                 return;
             }
 
-            if (
-                SetpointM != _fedSetpointM
+            if (SetpointM != _lastSetpointM
                 && pumps > 0
                 && _curve.IsKnown
                 && settings.Flag(ParameterId.DischargeFeedforward))
             {
                 // The flow is held: feeding its changes forward too would be positive feedback through the network.
-                double eachM3h = _curve.StationFlowM3h(values, pumps, _actuator.Pct) / pumps;
-                _actuator.Set(_actuator.Pct + _curve.SpeedPct(_curve.HeadM(SetpointM, values), eachM3h)
-                    - _curve.SpeedPct(_curve.HeadM(_fedSetpointM, values), eachM3h));
+                double pumpFlowM3h = _curve.StationFlowM3h(values, pumps, _actuator.Pct) / pumps;
+                double newSpeedPct = _curve.SpeedPct(_curve.HeadM(SetpointM, values), pumpFlowM3h);
+                double oldSpeedPct = _curve.SpeedPct(_curve.HeadM(_lastSetpointM, values), pumpFlowM3h);
+                _actuator.Set(_actuator.Pct + newSpeedPct - oldSpeedPct);
             }
 
-            _fedSetpointM = SetpointM;
-            _actuator.Drive(
-                Block, (SetpointM - values.DischargeM) * 100 / settings.Number(ParameterId.ControlSpanM), stepS);
+            _lastSetpointM = SetpointM;
+            double errorPct = (SetpointM - values.DischargeM) * 100 / settings.Number(ParameterId.ControlSpanM);
+            _actuator.Drive(Block, errorPct, stepS);
         }
     }
 }

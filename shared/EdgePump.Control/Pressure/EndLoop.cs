@@ -3,14 +3,19 @@ using EdgePump.Protocol;
 namespace EdgePump.Control
 {
     /// <summary>
-    /// The outer loop on the far end's pressure: it moves the actuator (parallel) or the discharge setpoint (cascade).
+    /// The outer PI loop, on the pressure at the far end of the main. In parallel mode it moves the actuator, and in
+    /// cascade mode the discharge setpoint.
     /// </summary>
+    /// <remarks>
+    /// In cascade, the head-loss feed-forward is added to its output. While the inner loop is saturated, the output may
+    /// not move further in that direction (anti-windup).
+    /// </remarks>
     internal sealed class EndLoop
     {
         private readonly Cadence _cadence = new();
         private readonly HeadLoss _headLoss;
         private DaySchedule? _schedule;
-        private double _dischargeM;
+        private double _dischargeSetpointM;
 
         public EndLoop(HeadLoss headLoss) => _headLoss = headLoss;
 
@@ -41,7 +46,7 @@ namespace EdgePump.Control
         /// <summary>Stands by at the present discharge setpoint, ready to take over without a bump.</summary>
         public void Track(double dischargeSetpointM)
         {
-            _dischargeM = dischargeSetpointM;
+            _dischargeSetpointM = dischargeSetpointM;
             Block.Preload(0);
             _headLoss.StopFeedforward();
         }
@@ -51,43 +56,48 @@ namespace EdgePump.Control
             double stepS = _cadence.Step(settings.Number(ParameterId.EndPeriodS), dtS);
             if (stepS > 0)
             {
-                actuator.Drive(
-                    Block, (SetpointM - values.EndM) * 100 / settings.Number(ParameterId.ControlSpanM), stepS);
+                double errorPct = (SetpointM - values.EndM) * 100 / settings.Number(ParameterId.ControlSpanM);
+                actuator.Drive(Block, errorPct, stepS);
             }
         }
 
         /// <summary>Returns the discharge setpoint, with the neighbours' help in it.</summary>
-        /// <param name="blocked">
+        /// <param name="saturation">
         /// +1 while the inner loop can give no more, -1 while it can give no less, else 0.
         /// </param>
-        public double StepCascade(Settings settings, ProcessValues values, ConsensusHelp help, int blocked, double dtS)
+        public double StepCascade(
+            Settings settings,
+            ProcessValues values,
+            ConsensusHelp consensus,
+            int saturation,
+            double dtS)
         {
             // A setpoint that starts under the lowest one ramps up to it, instead of jumping.
             double highM = settings.Number(ParameterId.DischargeMaxM);
-            double lowM = Numeric.Min(settings.Number(ParameterId.DischargeMinM) - help.DischargeM,
-                _dischargeM + (settings.Number(ParameterId.ControlRampMS) * dtS));
-            _dischargeM = Numeric.Max(_dischargeM, lowM);
+            double lowM = Numeric.Min(settings.Number(ParameterId.DischargeMinM) - consensus.DischargeM,
+                _dischargeSetpointM + (settings.Number(ParameterId.ControlRampMS) * dtS));
+            _dischargeSetpointM = Numeric.Max(_dischargeSetpointM, lowM);
 
             double stepS = _cadence.Step(settings.Number(ParameterId.EndPeriodS), dtS);
             if (stepS > 0)
             {
                 double pctPerM = 100 / settings.Number(ParameterId.ControlSpanM);
                 double ceilingM = Numeric.Min(
-                    blocked > 0 ? _dischargeM : double.MaxValue,
-                    Numeric.Max(highM - help.DischargeM, lowM));
-                double floorM = blocked < 0 ? Numeric.Min(_dischargeM, ceilingM) : lowM;
-                Block.MoveTo((_dischargeM + _headLoss.TakeFeedforwardM()) * pctPerM);
-                double errorPct = (Limited(settings, SetpointM + help.SetpointM) - values.EndM) * pctPerM;
-                _dischargeM = Block.Step(errorPct, stepS, floorM * pctPerM, ceilingM * pctPerM) / pctPerM;
+                    saturation > 0 ? _dischargeSetpointM : double.MaxValue,
+                    Numeric.Max(highM - consensus.DischargeM, lowM));
+                double floorM = saturation < 0 ? Numeric.Min(_dischargeSetpointM, ceilingM) : lowM;
+                Block.MoveTo((_dischargeSetpointM + _headLoss.TakeFeedforwardM()) * pctPerM);
+                double errorPct = (Limited(settings, SetpointM + consensus.SetpointM) - values.EndM) * pctPerM;
+                _dischargeSetpointM = Block.Step(errorPct, stepS, floorM * pctPerM, ceilingM * pctPerM) / pctPerM;
             }
 
-            return _dischargeM + help.DischargeM;
+            return _dischargeSetpointM + consensus.DischargeM;
         }
 
         private static double Limited(Settings settings, double setpointM)
         {
-            double mostM = settings.Number(ParameterId.EndMaxM);
-            return mostM > 0 ? Numeric.Min(setpointM, mostM) : setpointM;
+            double maxM = settings.Number(ParameterId.EndMaxM);
+            return maxM > 0 ? Numeric.Min(setpointM, maxM) : setpointM;
         }
     }
 }

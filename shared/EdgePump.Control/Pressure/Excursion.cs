@@ -1,6 +1,9 @@
 namespace EdgePump.Control
 {
-    /// <summary>How far a pressure has moved from where it rested, and how fast it is moving.</summary>
+    /// <summary>
+    /// How far a pressure has moved from its resting value during a step test, and how fast it is moving. The rate is a
+    /// derivative with a first-order filter.
+    /// </summary>
     internal sealed class Excursion
     {
         private const double RateFilterS = 0.5;
@@ -32,11 +35,12 @@ namespace EdgePump.Control
         }
 
         /// <summary>
-        /// How far from rest it gets at its present rate, in that time and at most that much further.
+        /// How far from rest the pressure gets in that time at its present rate, counting at most that much further
+        /// movement.
         /// </summary>
-        public double ReachM(double aheadS, double mostM)
+        public double ProjectedM(double aheadS, double maxM)
         {
-            double furtherM = Numeric.Clamp(_rateMS * aheadS, -mostM, mostM);
+            double furtherM = Numeric.Clamp(_rateMS * aheadS, -maxM, maxM);
             return Numeric.Max(Numeric.Abs(MovedM), Numeric.Abs(MovedM + furtherM));
         }
     }

@@ -3,7 +3,9 @@ using EdgePump.Protocol;
 namespace EdgePump.Control
 {
     /// <summary>
-    /// What the station knows of the head lost on the way to the far end: as commissioned, and as learned.
+    /// The head loss from the station to the far end, as control uses it: to estimate the discharge setpoint when there
+    /// is no end pressure, and as feed-forward in cascade mode. It holds the commissioned curve and the learned one,
+    /// and filters the flow that they are given.
     /// </summary>
     public sealed class HeadLoss
     {
@@ -12,8 +14,8 @@ namespace EdgePump.Control
         private readonly HeadLossCurve _commissioned = new();
         private readonly Cadence _learning = new();
         private Settings _settings;
-        private double _flowM3h = double.NaN;
-        private double _fedFlowM3h = double.NaN;
+        private double _filteredFlowM3h = double.NaN;
+        private double _lastFeedforwardFlowM3h = double.NaN;
         private double _trimM;
         private double _trimLeftS;
 
@@ -31,7 +33,8 @@ namespace EdgePump.Control
         /// <summary>The friction loss that is being fed forward.</summary>
         public double FeedforwardM { get; private set; }
 
-        internal bool CanEstimate => !double.IsNaN(_flowM3h) && (Learner.Curve.IsKnown || _commissioned.IsKnown);
+        internal bool CanEstimate =>
+            !double.IsNaN(_filteredFlowM3h) && (Learner.Curve.IsKnown || _commissioned.IsKnown);
 
         /// <summary>
         /// What to add to the end setpoint to get the discharge setpoint. Needs <see cref="CanEstimate"/>.
@@ -41,8 +44,9 @@ namespace EdgePump.Control
             get
             {
                 double bandM = _settings.Number(ParameterId.HeadlossTrimBandM);
-                return (Learner.Curve.IsKnown ? Learner.Curve : _commissioned).DropM(_flowM3h)
-                    + (_trimLeftS > 0 ? Numeric.Clamp(_trimM, -bandM, bandM) : 0);
+                HeadLossCurve curve = Learner.Curve.IsKnown ? Learner.Curve : _commissioned;
+                double trimM = _trimLeftS > 0 ? Numeric.Clamp(_trimM, -bandM, bandM) : 0;
+                return curve.DropM(_filteredFlowM3h) + trimM;
             }
         }
 
@@ -55,8 +59,7 @@ namespace EdgePump.Control
             _commissioned.IsKnown = _commissioned.LossM > 0;
 
             // A technician's new curve, or another sensor, outdates what was learned.
-            if (
-                !settings.Flag(ParameterId.HeadlossLearn)
+            if (!settings.Flag(ParameterId.HeadlossLearn)
                 || settings.Differs(_settings, ParameterId.EndSource)
                 || settings.AnyDiffers(_settings, ParameterId.HeadlossStaticM, ParameterId.HeadlossExponent)
                 || settings.Differs(_settings, ParameterId.FlowRangeM3h)
@@ -75,30 +78,31 @@ namespace EdgePump.Control
             _trimLeftS = forS;
         }
 
-        internal void Age(double elapsedS) => _trimLeftS = _trimLeftS > elapsedS ? _trimLeftS - elapsedS : 0;
+        internal void AdvanceTimers(double elapsedS) => _trimLeftS = _trimLeftS > elapsedS ? _trimLeftS - elapsedS : 0;
 
         /// <param name="isSteady">
         /// True when the station is delivering and nothing of its own disturbs the pressures.
         /// </param>
         internal void Observe(ProcessValues values, bool isSteady, double dtS)
         {
-            _flowM3h = double.IsNaN(values.FlowM3h + _flowM3h)
+            _filteredFlowM3h = double.IsNaN(values.FlowM3h + _filteredFlowM3h)
                 ? values.FlowM3h
-                : _flowM3h
-                    + ((values.FlowM3h - _flowM3h) * dtS / (dtS + _settings.Number(ParameterId.HeadlossFilterS)));
+                : _filteredFlowM3h
+                    + (
+                        (values.FlowM3h - _filteredFlowM3h)
+                        * dtS
+                        / (dtS + _settings.Number(ParameterId.HeadlossFilterS)));
 
-            if (
-                _learning.Step(HeadLossLearner.PeriodS, dtS) > 0
+            if (_learning.Step(HeadLossLearner.PeriodS, dtS) > 0
                 && isSteady
                 && _settings.Flag(ParameterId.HeadlossLearn))
             {
                 double dropM = values.DischargeM - values.EndM;
                 double rangeM3h = _settings.Number(ParameterId.FlowRangeM3h);
-                if (
-                    !double.IsNaN(dropM + _flowM3h)
-                    && Numeric.Abs(values.FlowM3h - _flowM3h) <= SteadyFlowFraction * rangeM3h)
+                if (!double.IsNaN(dropM + _filteredFlowM3h)
+                    && Numeric.Abs(values.FlowM3h - _filteredFlowM3h) <= SteadyFlowFraction * rangeM3h)
                 {
-                    Learner.Add(_flowM3h, dropM, rangeM3h);
+                    Learner.Add(_filteredFlowM3h, dropM, rangeM3h);
                 }
             }
         }
@@ -108,23 +112,24 @@ namespace EdgePump.Control
         /// </summary>
         internal double TakeFeedforwardM()
         {
-            HeadLossCurve? curve = _commissioned.IsKnown ? _commissioned : Learner.KnowsSlope ? Learner.Curve : null;
-            if (curve == null || double.IsNaN(_flowM3h) || !_settings.Flag(ParameterId.HeadlossFeedforward))
+            HeadLossCurve curve = _commissioned.IsKnown ? _commissioned : Learner.Curve;
+            bool hasCurve = _commissioned.IsKnown || Learner.KnowsSlope;
+            if (!hasCurve || double.IsNaN(_filteredFlowM3h) || !_settings.Flag(ParameterId.HeadlossFeedforward))
             {
                 StopFeedforward();
                 return 0;
             }
 
-            double dropM = curve.DropM(_flowM3h);
-            double growthM = double.IsNaN(_fedFlowM3h) ? 0 : dropM - curve.DropM(_fedFlowM3h);
-            _fedFlowM3h = _flowM3h;
+            double dropM = curve.DropM(_filteredFlowM3h);
+            double growthM = double.IsNaN(_lastFeedforwardFlowM3h) ? 0 : dropM - curve.DropM(_lastFeedforwardFlowM3h);
+            _lastFeedforwardFlowM3h = _filteredFlowM3h;
             FeedforwardM = dropM - curve.StaticM;
             return growthM;
         }
 
         internal void StopFeedforward()
         {
-            _fedFlowM3h = double.NaN;
+            _lastFeedforwardFlowM3h = double.NaN;
             FeedforwardM = 0;
         }
     }

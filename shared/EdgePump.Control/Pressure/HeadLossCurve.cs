@@ -1,6 +1,9 @@
 namespace EdgePump.Control
 {
-    /// <summary>Discharge less end pressure against flow: static + loss (Q / Qref)^exponent.</summary>
+    /// <summary>
+    /// The main's system curve: discharge less end pressure is StaticM + LossM (flow / ReferenceFlowM3h)^Exponent, in
+    /// metres.
+    /// </summary>
     public sealed class HeadLossCurve
     {
         public bool IsKnown { get; internal set; }

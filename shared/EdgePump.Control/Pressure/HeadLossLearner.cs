@@ -3,10 +3,19 @@ using EdgePump.Protocol;
 namespace EdgePump.Control
 {
     /// <summary>
-    /// Learns the head-loss curve. It keeps a running mean of flow and head loss in each band of flow, so that a long
-    /// night cannot wash out the evening, and fits the bands by least squares, trying one other exponent with each
-    /// sample.
+    /// Learns the head-loss curve, drop = static + loss (Q / Qref)^exponent, by weighted least squares.
     /// </summary>
+    /// <remarks>
+    /// The meter's range is cut into 16 bands. Each keeps a running mean of the flow and the drop, and counts as one
+    /// point, so that a long night cannot outweigh the evening peak. For a given exponent, with x = (Q / Qref)^exponent
+    /// and y the drop, the fit is a straight line:
+    /// <code>
+    /// loss   = Sxy / Sxx, or 0 if that is not positive     (sums about the weighted means)
+    /// static = mean y - loss mean x
+    /// </code>
+    /// Once four bands are known, each new sample also tries one other exponent from 1 to 4, in steps of 0.1, and keeps
+    /// it if the sum of squared residuals is smaller.
+    /// </remarks>
     public sealed class HeadLossLearner
     {
         internal const double PeriodS = 10;
@@ -20,11 +29,13 @@ namespace EdgePump.Control
         // The commissioned curve counts for this much of a band. It decides only what the bands cannot.
         private const double PriorWeight = 0.003;
 
+        private const int ExponentStride = 12;
+
         private readonly HeadLossCurve _commissioned;
         private readonly int[] _samples = new int[Bands];
         private readonly double[] _flowM3h = new double[Bands];
         private readonly double[] _dropM = new double[Bands];
-        private int _trial;
+        private int _trialExponent;
         private double _sumW;
         private double _sumX;
         private double _sumY;
@@ -95,8 +106,8 @@ namespace EdgePump.Control
             if (KnowsSlope)
             {
                 // A stride that shares no factor with the count visits every exponent from 1 to 4, far apart first.
-                _trial = (_trial + 12) % ExponentSteps;
-                Fit(1 + (_trial / 10.0), residual);
+                _trialExponent = (_trialExponent + ExponentStride) % ExponentSteps;
+                Fit(1 + (_trialExponent / 10.0), residual);
             }
         }
 
@@ -105,7 +116,12 @@ namespace EdgePump.Control
         /// </summary>
         private double Fit(double exponent, double residualToBeat)
         {
-            _sumW = _sumX = _sumY = _sumXX = _sumXY = _sumYY = 0;
+            _sumW = 0;
+            _sumX = 0;
+            _sumY = 0;
+            _sumXX = 0;
+            _sumXY = 0;
+            _sumYY = 0;
             Include(0, _commissioned.StaticM, PriorWeight);
             Include(1, _commissioned.StaticM + _commissioned.LossM, _commissioned.IsKnown ? PriorWeight : 0);
             for (int band = 0; band < Bands; band++)

@@ -3,7 +3,8 @@ using EdgePump.Protocol;
 namespace EdgePump.Control
 {
     /// <summary>
-    /// Normal running under a pressure loop, with what rides on it: neighbours' help, the guard and the cap.
+    /// Normal closed-loop running: steps the <see cref="PressureLoops"/> together with consensus control and the
+    /// oscillation guard, and raises the <c>discharge_cap</c> alarm.
     /// </summary>
     internal sealed class PressureRegulator
     {
@@ -13,12 +14,12 @@ namespace EdgePump.Control
 
         private readonly OnDelay _atCap = new();
         private readonly OnDelay _offCap = new();
-        private readonly PressureControl _pressure;
+        private readonly PressureLoops _pressure;
         private readonly ProcessValues _values;
         private readonly Alarms _alarms;
         private double _capM;
 
-        public PressureRegulator(PressureControl pressure, ProcessValues values, Alarms alarms)
+        public PressureRegulator(PressureLoops pressure, ProcessValues values, Alarms alarms)
         {
             _pressure = pressure;
             _values = values;
@@ -26,20 +27,19 @@ namespace EdgePump.Control
             Guard = new OscillationGuard(alarms);
         }
 
-        public ConsensusHelp Help { get; } = new();
+        public ConsensusHelp Consensus { get; } = new();
 
         public OscillationGuard Guard { get; }
 
-        public CapGuard Cap { get; } = new();
+        public DischargeCapOverride Cap { get; } = new();
 
         public void Configure(Settings settings, Settings before)
         {
             _capM = settings.Number(ParameterId.DischargeMaxM);
-            Help.Configure(settings);
+            Consensus.Configure(settings);
 
-            // New gains are the technician's answer to the guard.
-            if (
-                settings.Differs(before, ParameterId.EndKp)
+            // New gains are the technician's answer to an oscillation, so they reset the guard.
+            if (settings.Differs(before, ParameterId.EndKp)
                 || settings.Differs(before, ParameterId.EndTiS)
                 || settings.Differs(before, ParameterId.DischargeKp)
                 || settings.Differs(before, ParameterId.DischargeTiS)
@@ -62,19 +62,15 @@ namespace EdgePump.Control
             bool isAtCap = _pressure.DischargeSetpointM >= settings.Number(ParameterId.DischargeMaxM) - CapMarginM;
             if (_pressure.Available == ControlLoop.Cascade && _pressure.Loop == ControlLoop.Cascade)
             {
-                int blocked =
-                    isAtCap || _pressure.IsShort ? 1
-                    : _pressure.IsSurplus || _pressure.DischargeSetpointM <= settings.Number(ParameterId.DischargeMinM)
-                        ? -1
-                    : 0;
-                Help.Step(settings, _values.EndM - _pressure.EndSetpointM, Guard.AllowsConsensus, blocked, dtS);
+                int saturation = Saturation(settings, isAtCap);
+                Consensus.Step(settings, _values.EndM - _pressure.EndSetpointM, Guard.AllowsConsensus, saturation, dtS);
             }
             else
             {
-                Help.Withdraw(dtS);
+                Consensus.Withdraw(dtS);
             }
 
-            _pressure.Step(Help, isStaging, dtS);
+            _pressure.Step(Consensus, isStaging, dtS);
             bool hasEnd = _pressure.Available is ControlLoop.Parallel or ControlLoop.Cascade;
             double pressureM = hasEnd ? _values.EndM : _values.DischargeM;
             if (Guard.Step(settings, pressureM, _pressure.OutputPct, dtS))
@@ -91,9 +87,21 @@ namespace EdgePump.Control
         /// <summary>For every step in which <see cref="Step"/> does not run.</summary>
         public void StandBy(double dtS)
         {
-            Help.Withdraw(dtS);
+            Consensus.Withdraw(dtS);
             Guard.Pause();
             RaiseCapAlarm(false, dtS);
+        }
+
+        // +1 while the station can give no more, -1 while it can give no less, and otherwise 0.
+        private int Saturation(Settings settings, bool isAtCap)
+        {
+            if (isAtCap || _pressure.IsSaturatedHigh)
+            {
+                return 1;
+            }
+
+            bool isAtMinimum = _pressure.DischargeSetpointM <= settings.Number(ParameterId.DischargeMinM);
+            return _pressure.IsSaturatedLow || isAtMinimum ? -1 : 0;
         }
 
         private void RaiseCapAlarm(bool isShortAtCap, double dtS)

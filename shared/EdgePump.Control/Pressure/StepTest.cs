@@ -2,31 +2,41 @@ using EdgePump.Protocol;
 
 namespace EdgePump.Control
 {
-    /// <summary>What a technician asks of a step test.</summary>
+    /// <summary>The parameters of a step test.</summary>
     public sealed class StepTestRequest
     {
         /// <summary>True to watch the end pressure, false for the discharge.</summary>
         public bool WatchesEnd { get; set; }
 
+        /// <summary>The size of the step, with its sign: in percent of output, or of span for a setpoint.</summary>
         public double StepPct { get; set; }
 
+        /// <summary>How long the input is held before the step.</summary>
         public double BaselineS { get; set; }
 
+        /// <summary>How long the step lasts.</summary>
         public double DurationS { get; set; }
 
+        /// <summary>How far either pressure may move before the test is aborted.</summary>
         public double MaxDeviationM { get; set; }
     }
 
     /// <summary>
-    /// Opens a loop, holds its output, steps it and puts it back. Anything unusual ends the test early.
+    /// An open-loop step test, which records the response from which a loop is tuned. It holds the input for a
+    /// baseline, steps it, and puts it back.
     /// </summary>
+    /// <remarks>
+    /// The input is the speed or opening. For the end loop, unless that runs in parallel mode, it is the discharge
+    /// setpoint. A lost sensor, a change of settings or pumps, or the <see cref="StepTestLimits"/> abort the test. The
+    /// station fits no model: it only publishes the input and the output in its telemetry.
+    /// </remarks>
     public sealed class StepTest
     {
-        private readonly PressureControl _pressure;
+        private readonly PressureLoops _pressure;
         private readonly ProcessValues _values;
         private readonly IControlEvents _events;
-        private readonly StepBounds _bounds;
-        private readonly StepRecovery _recovery;
+        private readonly StepTestLimits _limits;
+        private readonly StepTestRecovery _recovery;
         private StepTestRequest? _request;
         private Settings? _settings;
         private bool _watchesEnd;
@@ -38,13 +48,13 @@ namespace EdgePump.Control
         private double _elapsedS;
         private int _pumps;
 
-        internal StepTest(PressureControl pressure, ProcessValues values, IControlEvents events)
+        internal StepTest(PressureLoops pressure, ProcessValues values, IControlEvents events)
         {
             _pressure = pressure;
             _values = values;
             _events = events;
-            _bounds = new StepBounds(pressure, values);
-            _recovery = new StepRecovery(pressure, values);
+            _limits = new StepTestLimits(pressure, values);
+            _recovery = new StepTestRecovery(pressure, values);
         }
 
         public bool IsActive => _request != null;
@@ -80,7 +90,7 @@ namespace EdgePump.Control
                 return "the step would pass a commissioned limit: make it smaller, or turn its sign";
             }
 
-            if (_bounds.Begin(request, settings, _movesSetpoint, _restingPct) is { } reason)
+            if (_limits.Begin(request, settings, _movesSetpoint, _restingPct) is { } reason)
             {
                 return reason;
             }
@@ -98,8 +108,8 @@ namespace EdgePump.Control
         }
 
         /// <summary>
-        /// Ends the test when its time is up or something is amiss, and sees the far end back after it. Runs in every
-        /// step, before the supervisor.
+        /// Moves the test on to its next phase, or aborts it, and afterwards runs the recovery. Call it in every step,
+        /// before the supervisor.
         /// </summary>
         internal void Check(Settings settings, int pumps, double dtS)
         {
@@ -110,7 +120,7 @@ namespace EdgePump.Control
             }
 
             _elapsedS += dtS;
-            if (Objection(settings, pumps, dtS) is { } cause)
+            if (AbortReason(settings, pumps, dtS) is { } cause)
             {
                 Abort(cause);
             }
@@ -129,7 +139,7 @@ namespace EdgePump.Control
         {
             if (_movesSetpoint)
             {
-                _pressure.Approach(InputPct * _spanM / 100, Actuator.Unlimited, dtS);
+                _pressure.RampDischargeTo(InputPct * _spanM / 100, Actuator.Unlimited, dtS);
             }
             else
             {
@@ -157,9 +167,9 @@ namespace EdgePump.Control
                 && setpointM <= settings.Number(ParameterId.DischargeMaxM);
         }
 
-        private string? Objection(Settings settings, int pumps, double dtS)
+        private string? AbortReason(Settings settings, int pumps, double dtS)
         {
-            if (_bounds.HasLostASensor)
+            if (_limits.HasLostASensor)
             {
                 return "a sensor was lost";
             }
@@ -169,14 +179,14 @@ namespace EdgePump.Control
                 return "the settings changed";
             }
 
-            return pumps != _pumps ? "a pump started or stopped" : _bounds.Step(settings, dtS);
+            return pumps != _pumps ? "a pump started or stopped" : _limits.Step(settings, dtS);
         }
 
         private void End(string phase, string cause)
         {
             // A whole period makes the discharge loop take the setpoint now. Its feed-forward would otherwise take the
             // step back a second time, from an output that has already been put back.
-            _pressure.Approach(_restingSetpointM, Actuator.Unlimited, _dischargePeriodS);
+            _pressure.RampDischargeTo(_restingSetpointM, Actuator.Unlimited, _dischargePeriodS);
             if (!_movesSetpoint)
             {
                 _pressure.Actuator.Set(_restingPct);
@@ -184,7 +194,7 @@ namespace EdgePump.Control
 
             if (HasStepped)
             {
-                _recovery.Begin(_bounds.RestingEndM, _bounds.ReachedM);
+                _recovery.Begin(_limits.RestingEndM, _limits.ReachedM);
             }
 
             _request = null;

@@ -2,6 +2,7 @@ using EdgePump.Protocol;
 
 namespace EdgePump.Control
 {
+    /// <summary>Whether a pump can be used. A resting pump must wait before it may start again.</summary>
     public enum PumpState
     {
         Ready,
@@ -10,7 +11,10 @@ namespace EdgePump.Control
         Failed,
     }
 
-    /// <summary>One pump's health, hours and run and rest times.</summary>
+    /// <summary>
+    /// One pump's command, feedback, failure and run hours, with the timers for its minimum run, minimum rest and
+    /// starts per hour.
+    /// </summary>
     internal sealed class Pump
     {
         private const double LongAgoS = 1e9;
@@ -22,10 +26,10 @@ namespace EdgePump.Control
         private double _sinceStartS = LongAgoS;
         private double _sinceStopS = LongAgoS;
         private double _unconfirmedS;
-        private double _runsOnS;
+        private double _runningAfterStopS;
         private double _retryInS;
         private bool _isTakenOver;
-        private bool _wasCutOff;
+        private bool _wasRunningAtPowerCut;
 
         public bool IsOn { get; private set; }
 
@@ -47,6 +51,7 @@ namespace EdgePump.Control
 
         public double SinceStopS => _sinceStopS;
 
+        /// <summary>Compares the drive's feedback with the command, and advances the timers.</summary>
         /// <param name="isInHand">The wiring may run the pump, whatever the station commands.</param>
         public void Observe(Settings settings, DriveStatus status, bool isInHand, double dtS)
         {
@@ -58,9 +63,12 @@ namespace EdgePump.Control
             _sinceStopS += dtS;
             _retryInS = _retryInS > dtS ? _retryInS - dtS : 0;
             _unconfirmedS = (IsOn && !isTurning) || status == DriveStatus.Unreachable ? _unconfirmedS + dtS : 0;
-            _runsOnS = !IsOn && isTurning && !isInHand && feedbackS > 0 ? _runsOnS + dtS : 0;
+            _runningAfterStopS = !IsOn && isTurning && !isInHand && feedbackS > 0 ? _runningAfterStopS + dtS : 0;
             IgnoresStop =
-                isTurning && (IgnoresStop || (_runsOnS > 0 && _runsOnS > settings.Number(ParameterId.PumpStopS)));
+                isTurning
+                && (
+                    IgnoresStop
+                    || (_runningAfterStopS > 0 && _runningAfterStopS > settings.Number(ParameterId.PumpStopS)));
             if (isTurning)
             {
                 RunHours += dtS / 3600;
@@ -84,7 +92,7 @@ namespace EdgePump.Control
         {
             IsOn = isOn;
             _isTakenOver = false;
-            _wasCutOff = false;
+            _wasRunningAtPowerCut = false;
             if (isOn)
             {
                 _sinceStartS = 0;
@@ -108,7 +116,7 @@ namespace EdgePump.Control
         public bool IsAtSpeed(double spinUpS) =>
             IsOn && _unconfirmedS == 0 && (_isTakenOver || _sinceStartS >= spinUpS);
 
-        public void Forgive() => _retryInS = 0;
+        public void ClearRetryDelay() => _retryInS = 0;
 
         public bool HasRunFor(double seconds) => IsOn && _sinceStartS >= seconds;
 
@@ -117,14 +125,14 @@ namespace EdgePump.Control
         public double IntervalLeftS(Settings settings) => StartIntervalS(settings) - _sinceStartS;
 
         /// <summary>True while a power cut would lose time that counts towards the pump's limits.</summary>
-        public bool IsTiming(Settings settings) =>
+        public bool HasRunningTimers(Settings settings) =>
             IntervalLeftS(settings) > 0 || (IsOn ? _sinceStartS < SteadyRunS : RestLeftS(settings) > 0);
 
         /// <summary>
         /// True for a pump that only its rest keeps from starting, after one power cut in a steady run.
         /// </summary>
         public bool MayRestartEarly(Settings settings) =>
-            _wasCutOff && _sinceStartS - _sinceStopS >= SteadyRunS && IntervalLeftS(settings) <= 0
+            _wasRunningAtPowerCut && _sinceStartS - _sinceStopS >= SteadyRunS && IntervalLeftS(settings) <= 0
             && Failure == null && Status != DriveStatus.Unreachable;
 
         public PumpState State(Settings settings)
@@ -143,14 +151,16 @@ namespace EdgePump.Control
             return waits ? PumpState.Resting : PumpState.Ready;
         }
 
-        /// <summary>For time that is known to have passed between the last store and the boot.</summary>
-        public void Credit(double elapsedS, double sinceBootS)
+        /// <summary>
+        /// Adds the time that is known to have passed between the last store and the boot to the timers.
+        /// </summary>
+        public void AddDowntime(double elapsedS, double sinceBootS)
         {
-            // A pump that ran at the last store may have run until just before the boot. One that has moved since needs
-            // none.
-            bool hasMoved = _sinceStartS < sinceBootS || (!_wasCutOff && _sinceStopS < sinceBootS);
-            _sinceStartS += hasMoved ? 0 : elapsedS;
-            _sinceStopS += hasMoved || _wasCutOff ? 0 : elapsedS;
+            // A pump that ran at the last store may have run until just before the boot. One that has switched since
+            // the boot has fresh timers.
+            bool hasSwitched = _sinceStartS < sinceBootS || (!_wasRunningAtPowerCut && _sinceStopS < sinceBootS);
+            _sinceStartS += hasSwitched ? 0 : elapsedS;
+            _sinceStopS += hasSwitched || _wasRunningAtPowerCut ? 0 : elapsedS;
         }
 
         public void Save(RecordWriter record) =>
@@ -159,13 +169,13 @@ namespace EdgePump.Control
                 .Write((int)Numeric.Min(_sinceStartS, ushort.MaxValue), 2)
                 .Write((int)Numeric.Min(_sinceStopS, ushort.MaxValue), 2);
 
-        /// <summary>Takes the power cut for as short as it can have been.</summary>
+        /// <summary>Restores the timers, assuming that the power cut was as short as it can have been.</summary>
         public void Load(RecordReader record)
         {
-            _wasCutOff = record.Read(1) != 0;
+            _wasRunningAtPowerCut = record.Read(1) != 0;
             _sinceStartS = record.Read(2);
             _sinceStopS = record.Read(2);
-            _sinceStopS = _wasCutOff ? 0 : _sinceStopS;
+            _sinceStopS = _wasRunningAtPowerCut ? 0 : _sinceStopS;
         }
 
         private static double StartIntervalS(Settings settings) =>

@@ -3,9 +3,17 @@ using EdgePump.Protocol;
 namespace EdgePump.Control
 {
     /// <summary>
-    /// One pump's head at flow q and relative speed n, H = a q^2 + b q n + c n^2, through three points of its data
-    /// sheet.
+    /// The commissioned curve of one pump: a parabola through three points of its data sheet, scaled by the affinity
+    /// laws.
     /// </summary>
+    /// <remarks>
+    /// With q the flow in m3/h, n the relative speed, and H0, Hmid and Hr the heads at no flow, half the rated flow Qr,
+    /// and Qr:
+    /// <code>
+    /// H = a q^2 + b q n + c n^2
+    /// a = 2 (H0 - 2 Hmid + Hr) / Qr^2,   b = (4 Hmid - 3 H0 - Hr) / Qr,   c = H0
+    /// </code>
+    /// </remarks>
     internal sealed class PumpCurve
     {
         private double _a;

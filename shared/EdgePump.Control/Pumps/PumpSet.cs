@@ -2,8 +2,11 @@ using EdgePump.Protocol;
 
 namespace EdgePump.Control
 {
-    /// <summary>The station's pumps: which one starts or stops next, and whether it may yet.</summary>
-    public sealed class PumpSet
+    /// <summary>
+    /// The station's pumps under duty/standby control: which one starts or stops next, and whether it may yet. The
+    /// ready pump with the fewest run hours starts first, and the one with the most stops first.
+    /// </summary>
+    public sealed partial class PumpSet
     {
         // A contactor drops out for a moment as the selector turns.
         private const double HandDropoutS = 1;
@@ -15,8 +18,8 @@ namespace EdgePump.Control
         private Settings _settings;
         private double _sinceSwitchS = double.MaxValue;
         private double _sinceBootS;
-        private double _failedS = RunDownS;
-        private int _unbidden;
+        private double _sinceFailureS = RunDownS;
+        private int _runningUncommanded;
 
         internal PumpSet(Settings settings, IControlEvents events, Alarms alarms)
         {
@@ -37,8 +40,8 @@ namespace EdgePump.Control
 
         internal int MaxRunning { get; private set; }
 
-        /// <summary>How many pumps are on, or run although they are off.</summary>
-        internal int Turning => Running + _unbidden;
+        /// <summary>How many pumps are commanded on, or run although they are commanded off.</summary>
+        internal int Turning => Running + _runningUncommanded;
 
         internal bool IsAnyReportedRunning { get; private set; }
 
@@ -78,7 +81,7 @@ namespace EdgePump.Control
         {
             _sinceSwitchS += dtS;
             _sinceBootS += dtS;
-            int unbidden = 0;
+            int uncommanded = 0;
             bool areConfirmed = true;
             bool isAnyRunning = false;
             for (int index = 0; index < Installed; index++)
@@ -91,7 +94,7 @@ namespace EdgePump.Control
                 if (failure != null && pump.IsOn)
                 {
                     // The standby need not wait for a pump that has already stopped.
-                    _failedS = 0;
+                    _sinceFailureS = 0;
                     double sinceSwitchS = _sinceSwitchS;
                     Switch(index, false, "failed");
                     _sinceSwitchS = sinceSwitchS;
@@ -99,14 +102,14 @@ namespace EdgePump.Control
 
                 isAnyRunning |= status == DriveStatus.Running;
                 areConfirmed &= pump.UnconfirmedS == 0 && !pump.MayRunUnseen;
-                unbidden +=
+                uncommanded +=
                     status == DriveStatus.Running && !pump.IsOn && _settings.Flag(ParameterId.PumpFeedbackS) ? 1 : 0;
             }
 
-            _failedS += dtS;
+            _sinceFailureS += dtS;
             IsAnyReportedRunning = isAnyRunning;
-            AreAsCommanded = areConfirmed && unbidden == 0 && _failedS > RunDownS;
-            _unbidden = unbidden;
+            AreAsCommanded = areConfirmed && uncommanded == 0 && _sinceFailureS > RunDownS;
+            _runningUncommanded = uncommanded;
         }
 
         /// <summary>In Hand the wiring runs the pumps; this keeps count of them, ready to take over.</summary>
@@ -117,7 +120,7 @@ namespace EdgePump.Control
                 Pump pump = _pumps[index];
                 if (pump.Status == DriveStatus.Running)
                 {
-                    pump.Forgive();
+                    pump.ClearRetryDelay();
                     Switch(index, true, "hand");
                     pump.MarkTakenOver();
                     if (_sinceBootS <= HandDropoutS)
@@ -155,30 +158,30 @@ namespace EdgePump.Control
         }
 
         /// <summary>The time until the first resting pump may start, or NaN when none is resting.</summary>
-        internal double ShortestWaitS() => NextToRest() is { } pump
+        internal double ShortestWaitS() => FirstToBeReady() is { } pump
             ? Numeric.Max(pump.RestLeftS(_settings), pump.IntervalLeftS(_settings))
             : double.NaN;
 
         /// <summary>True when that pump waits for its rest, and false when for its starts per hour.</summary>
         internal bool WaitsForRest() =>
-            NextToRest() is { } pump && pump.RestLeftS(_settings) > pump.IntervalLeftS(_settings);
+            FirstToBeReady() is { } pump && pump.RestLeftS(_settings) > pump.IntervalLeftS(_settings);
 
-        internal bool IsTiming()
+        internal bool HasRunningTimers()
         {
             bool isTiming = false;
             for (int index = 0; index < Installed; index++)
             {
-                isTiming |= _pumps[index].IsTiming(_settings);
+                isTiming |= _pumps[index].HasRunningTimers(_settings);
             }
 
             return isTiming;
         }
 
-        internal void Credit(double elapsedS, double sinceBootS)
+        internal void AddDowntime(double elapsedS, double sinceBootS)
         {
             foreach (Pump pump in _pumps)
             {
-                pump.Credit(elapsedS, sinceBootS);
+                pump.AddDowntime(elapsedS, sinceBootS);
             }
         }
 
@@ -212,64 +215,6 @@ namespace EdgePump.Control
             return pump < Installed;
         }
 
-        /// <summary>The ready pump with the fewest hours, or else one that a power cut has stopped, or -1.</summary>
-        internal int NextToStart()
-        {
-            int best = -1;
-            int cutOff = -1;
-            for (int pump = 0; pump < Installed; pump++)
-            {
-                // A pump that runs on anyway is better used than left at a speed that nothing controls.
-                if (_pumps[pump].IgnoresStop && !IsOn(pump))
-                {
-                    return pump;
-                }
-
-                if (State(pump) == PumpState.Ready && (best < 0 || RunHours(pump) < RunHours(best)))
-                {
-                    best = pump;
-                }
-
-                cutOff = cutOff < 0 && _pumps[pump].MayRestartEarly(_settings) ? pump : cutOff;
-            }
-
-            return best >= 0 ? best : cutOff;
-        }
-
-        /// <summary>The pump with the most hours among those that have had their minimum run, or -1.</summary>
-        internal int NextToStop() => MostWorn(_settings.Number(ParameterId.PumpMinRunS));
-
-        /// <summary>
-        /// True when a pump could stop now and, should water be wanted, start again after no more than its rest.
-        /// </summary>
-        internal bool MayPause() =>
-            MostWorn(
-                Numeric.Max(
-                    _settings.Number(ParameterId.PumpMinRunS),
-                    (3600 / _settings.Number(ParameterId.PumpStartsPerHour))
-                        - _settings.Number(ParameterId.PumpMinRestS))
-            ) >= 0;
-
-        /// <summary>A pump that has run its turn while a less used one stands ready, or -1.</summary>
-        internal int NextToRotate()
-        {
-            double turnS = _settings.Number(ParameterId.PumpRotateH) * 3600;
-            int worn = turnS > 0 ? MostWorn(Numeric.Max(turnS, _settings.Number(ParameterId.PumpMinRunS))) : -1;
-            int fresh = worn < 0 ? -1 : NextToStart();
-            return fresh >= 0 && RunHours(fresh) < RunHours(worn) ? worn : -1;
-        }
-
-        /// <summary>Starts or stops at most one pump, as the run, rest and stagger times allow.</summary>
-        internal void Approach(int count, string cause)
-        {
-            int wanted = count < MaxRunning ? count : MaxRunning;
-            int pump = Running == wanted || !IsSettled ? -1 : Running < wanted ? NextToStart() : NextToStop();
-            if (pump >= 0)
-            {
-                Switch(pump, Running < wanted, cause);
-            }
-        }
-
         internal void Switch(int pump, bool isOn, string cause)
         {
             if (_pumps[pump].IsOn != isOn)
@@ -290,15 +235,15 @@ namespace EdgePump.Control
             }
         }
 
-        internal void ForgiveAll()
+        internal void ClearRetryDelays()
         {
             foreach (Pump pump in _pumps)
             {
-                pump.Forgive();
+                pump.ClearRetryDelay();
             }
         }
 
-        private Pump? NextToRest()
+        private Pump? FirstToBeReady()
         {
             Pump? first = null;
             double shortestS = double.MaxValue;
@@ -316,13 +261,12 @@ namespace EdgePump.Control
             return first;
         }
 
-        private int MostWorn(double minRunS)
+        private int MostRunHours(double minRunS)
         {
             int best = -1;
             for (int pump = 0; pump < Installed; pump++)
             {
-                if (
-                    _pumps[pump].HasRunFor(minRunS)
+                if (_pumps[pump].HasRunFor(minRunS)
                     && !_pumps[pump].IgnoresStop
                     && (best < 0 || RunHours(pump) > RunHours(best)))
                 {

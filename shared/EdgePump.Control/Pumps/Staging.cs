@@ -2,7 +2,11 @@ using EdgePump.Protocol;
 
 namespace EdgePump.Control
 {
-    /// <summary>Keeps the right number of pumps on under a pressure loop: staging, rotation and changeover.</summary>
+    /// <summary>
+    /// Keeps the right number of pumps running under a pressure loop. It stages pumps up and down as the
+    /// <see cref="StagingRule"/> asks, rotates the duty, replaces a failed pump with a standby, and runs the
+    /// <see cref="StagingRamp"/> that keeps each change bumpless.
+    /// </summary>
     internal sealed class Staging
     {
         private const double NoHeadM = 2;
@@ -10,22 +14,22 @@ namespace EdgePump.Control
 
         private readonly PumpSet _pumps;
         private readonly PumpCurve _curve;
-        private readonly PressureControl _loop;
+        private readonly PressureLoops _pressure;
         private readonly SensorCheck _check;
         private readonly StagingRule _rule;
         private readonly StagingRamp _ramp;
         private double _beforeChangeM = double.MaxValue / 2;
         private bool _hasTriedStandby;
-        private int _duty;
+        private int _dutyCount;
         private int _runningInRamp;
         private int _rotatingOut = -1;
         private string _stopCause = "";
 
-        public Staging(PumpSet pumps, PumpCurve curve, PressureControl loop, SensorCheck check)
+        public Staging(PumpSet pumps, PumpCurve curve, PressureLoops pressure, SensorCheck check)
         {
             _pumps = pumps;
             _curve = curve;
-            _loop = loop;
+            _pressure = pressure;
             _check = check;
             _rule = new StagingRule(curve, check);
             _ramp = new StagingRamp(curve);
@@ -40,22 +44,22 @@ namespace EdgePump.Control
 
         public double TrimPctOf(int pump) => pump == _ramp.Pump ? _ramp.OwnTrimPct : _ramp.TrimPct;
 
-        /// <summary>Takes the pumps as they are, after something else has had them.</summary>
-        public void Adopt()
+        /// <summary>Takes the pumps that run now as the duty count, after something else has controlled them.</summary>
+        public void SyncToRunningPumps()
         {
             if (_ramp.Pump >= 0)
             {
-                _loop.Shift(_ramp.End());
+                _pressure.Shift(_ramp.End());
             }
 
-            _duty = _pumps.Running;
+            _dutyCount = _pumps.Running;
             _rotatingOut = -1;
             _rule.Restart();
         }
 
         public void ReplaceFailed()
         {
-            if (_duty > 0)
+            if (_dutyCount > 0)
             {
                 KeepCount("changeover");
             }
@@ -64,61 +68,68 @@ namespace EdgePump.Control
         /// <summary>Only replaces a pump that fails, and starts one if none runs.</summary>
         public void KeepCount(string cause)
         {
-            _duty = (int)Numeric.Clamp(_duty, 1, _pumps.MaxRunning);
-            if (_pumps.Running < _duty)
+            _dutyCount = (int)Numeric.Clamp(_dutyCount, 1, _pumps.MaxRunning);
+            if (_pumps.Running < _dutyCount)
             {
-                _pumps.Approach(_duty, cause);
+                _pumps.SwitchTowards(_dutyCount, cause);
             }
         }
 
         /// <summary>Starts that many pumps one after the other, as far as their limits allow.</summary>
         public void Restore(int count)
         {
-            _duty = count;
+            _dutyCount = count;
             KeepCount("restart");
         }
 
         /// <summary>
-        /// For a station that has lost its discharge pressure: it stages on the flow and on what the curve makes of the
-        /// sensors that are left. With none, every pump runs if a curve gives the ceiling that makes that safe.
+        /// Stages for a station that has lost its discharge pressure, on the flow and on what the supply model makes of
+        /// the other sensors. With none left, every pump runs, provided that a pump curve gives the ceiling that makes
+        /// this safe.
         /// </summary>
         public void StepAtSetSpeed(Settings settings, ProcessValues values, double speedPct, double dtS)
         {
-            if (!_check.CanFollowDemand && double.IsNaN(values.FlowM3h))
+            if (!_check.CanEstimateDemand && double.IsNaN(values.FlowM3h))
             {
-                _duty = _curve.IsKnown ? _pumps.MaxRunning : _duty;
+                _dutyCount = _curve.IsKnown ? _pumps.MaxRunning : _dutyCount;
                 KeepCount("fallback");
                 return;
             }
 
-            CrossCheck cross = _check.Cross;
-            double leastM = _loop.LeastDischargeM;
-            bool isShort = _check.CanFollowDemand && _check.Situation.IsSettled
-                && cross.Model.OutputPct(cross.Now, leastM) > speedPct + 1;
-            SetNeed(isShort, false, leastM, speedPct);
+            ResidualGenerator residuals = _check.Residuals;
+            double minimumM = _pressure.MinimumDischargeM;
+            bool isSaturatedHigh = _check.CanEstimateDemand && _check.Activity.IsSettled
+                && residuals.Model.OutputPct(residuals.Now, minimumM) > speedPct + 1;
+            SetRuleInputs(isSaturatedHigh, false, minimumM, speedPct);
             Decide(settings, values, false, "fallback", dtS);
         }
 
         /// <summary>The same for fixed-speed pumps, which have only the flow to go on.</summary>
         public void StepOnFlow(Settings settings, ProcessValues values, double dtS)
         {
-            SetNeed(false, false, _loop.LeastDischargeM, settings.Number(ParameterId.PumpMaxSpeedPct));
+            SetRuleInputs(false, false, _pressure.MinimumDischargeM, settings.Number(ParameterId.PumpMaxSpeedPct));
             _rule.OutputPct = 100;
             Decide(settings, values, false, "fallback", dtS);
         }
 
+        /// <summary>One step of normal staging.</summary>
         public void Step(Settings settings, ProcessValues values, bool isFilling, double dtS)
         {
             if (_ramp.Pump < 0)
             {
-                // Under the curve's ceiling, a lack of pressure may be a false reading. It must last until that is
-                // tested.
+                // At the model's ceiling, a lack of pressure may be a false reading. It counts only once the pumps have
+                // settled, so that the reading can be tested.
                 double topPct = settings.Number(ParameterId.PumpMaxSpeedPct);
-                bool isSure = _check.Situation.IsSettled || _loop.OutputPct > topPct - 1 || !_check.Cross.IsMetered;
-                double targetM = _loop.Loop == ControlLoop.None || double.IsNaN(values.DischargeM)
-                    ? _loop.LeastDischargeM
-                    : _loop.DischargeSetpointM;
-                SetNeed(_loop.IsShort && isSure && !IsEndCatchingUp(values), _loop.IsSurplus, targetM, topPct);
+                bool isTrusted =
+                    _check.Activity.IsSettled || _pressure.OutputPct > topPct - 1 || !_check.Residuals.IsMetered;
+                double targetM = _pressure.Loop == ControlLoop.None || double.IsNaN(values.DischargeM)
+                    ? _pressure.MinimumDischargeM
+                    : _pressure.DischargeSetpointM;
+                SetRuleInputs(
+                    _pressure.IsSaturatedHigh && isTrusted && !IsEndCatchingUp(values),
+                    _pressure.IsSaturatedLow,
+                    targetM,
+                    topPct);
                 Decide(settings, values, isFilling, "demand", dtS);
             }
             else if (_ramp.IsSpinningUp)
@@ -127,56 +138,56 @@ namespace EdgePump.Control
             }
 
             // A pump that fails during the ramp makes its plan wrong.
-            bool isUpset = _pumps.Running != _runningInRamp;
-            if (_ramp.Pump >= 0 && (isUpset || _ramp.Step(dtS)))
+            bool isPlanInvalid = _pumps.Running != _runningInRamp;
+            if (_ramp.Pump >= 0 && (isPlanInvalid || _ramp.Step(dtS)))
             {
-                if (!_ramp.IsJoining && !isUpset)
+                if (!_ramp.IsJoining && !isPlanInvalid)
                 {
                     _pumps.Switch(_ramp.Pump, false, _stopCause);
                 }
 
-                _loop.Shift(_ramp.End());
+                _pressure.Shift(_ramp.End());
             }
         }
 
         private void PlanRamp(ProcessValues values, int delivering) =>
             _ramp.PlanFor(
                 _curve.HeadM(values.DischargeM, values),
-                _curve.StationFlowM3h(values, delivering, _loop.OutputPct));
+                _curve.StationFlowM3h(values, delivering, _pressure.OutputPct));
 
         // In parallel mode only the far end says that pressure is short, and it feels the last start late.
         private bool IsEndCatchingUp(ProcessValues values) =>
-            _loop.Loop == ControlLoop.Parallel && _pumps.SinceSwitchS < _check.Cross.ResponseS
+            _pressure.Loop == ControlLoop.Parallel && _pumps.SinceSwitchS < _check.Residuals.EndResponseS
             && (_check.IsDischargeEstimated || values.DischargeM > _beforeChangeM + CaughtUpM);
 
-        private void SetNeed(bool isShort, bool isSurplus, double targetM, double topPct)
+        private void SetRuleInputs(bool isSaturatedHigh, bool isSaturatedLow, double targetM, double topPct)
         {
-            _rule.IsShort = isShort;
-            _rule.IsSurplus = isSurplus;
+            _rule.IsSaturatedHigh = isSaturatedHigh;
+            _rule.IsSaturatedLow = isSaturatedLow;
             _rule.TargetM = targetM;
             _rule.TopPct = topPct;
-            _rule.OutputPct = _loop.OutputPct;
+            _rule.OutputPct = _pressure.OutputPct;
         }
 
         /// <param name="firstCause">The cause to report for the start of the first pump.</param>
         private void Decide(Settings settings, ProcessValues values, bool isFilling, string firstCause, double dtS)
         {
             int running = _pumps.Running;
-            _hasTriedStandby &= !_check.Situation.IsHolding;
-            if (running < _duty && _pumps.NextToStart() < 0)
+            _hasTriedStandby &= !_check.Activity.IsAtSetpoint;
+            if (running < _dutyCount && _pumps.NextToStart() < 0)
             {
-                _duty = running;
+                _dutyCount = running;
             }
 
-            KeepCount(running == 0 && _duty <= 1 ? firstCause : "changeover");
-            if (running < _duty || running == 0 || !_pumps.IsSettled || _check.DischargeTest.IsActive)
+            KeepCount(running == 0 && _dutyCount <= 1 ? firstCause : "changeover");
+            if (running < _dutyCount || running == 0 || !_pumps.IsSettled || _check.DischargeTest.IsActive)
             {
                 _rule.Restart();
             }
-            else if (running > _duty)
+            else if (running > _dutyCount)
             {
                 bool isRotating = _rotatingOut >= 0 && _pumps.IsOn(_rotatingOut);
-                Change(
+                BeginChange(
                     settings, values, isRotating ? _rotatingOut : _pumps.NextToStop(), false,
                     isRotating ? "rotation" : "staging");
                 _rotatingOut = -1;
@@ -201,26 +212,26 @@ namespace EdgePump.Control
                 int pump = change < 0 ? _pumps.NextToStop() : _pumps.NextToStart();
                 if (pump >= 0)
                 {
-                    _duty += change;
+                    _dutyCount += change;
                     _rule.NoteChange(values, _pumps.Running, change, isFilling);
-                    Change(settings, values, pump, change > 0, "staging");
+                    BeginChange(settings, values, pump, change > 0, "staging");
                 }
 
                 return;
             }
 
-            // The fresh pump starts before the worn one stops, where the limit on running pumps allows.
-            int worn = _pumps.NextToRotate();
-            if (worn >= 0 && hasRoom)
+            // The incoming pump starts before the outgoing one stops, where the limit on running pumps allows.
+            int outgoing = _pumps.NextToRotate();
+            if (outgoing >= 0 && hasRoom)
             {
-                _rotatingOut = worn;
-                Change(settings, values, _pumps.NextToStart(), true, "rotation");
+                _rotatingOut = outgoing;
+                BeginChange(settings, values, _pumps.NextToStart(), true, "rotation");
             }
-            else if (worn >= 0)
+            else if (outgoing >= 0)
             {
-                int fresh = _pumps.NextToStart();
-                _pumps.Switch(worn, false, "rotation");
-                _pumps.Switch(fresh, true, "rotation");
+                int incoming = _pumps.NextToStart();
+                _pumps.Switch(outgoing, false, "rotation");
+                _pumps.Switch(incoming, true, "rotation");
             }
         }
 
@@ -228,9 +239,10 @@ namespace EdgePump.Control
         // replaces it.
         private void TryStandby(ProcessValues values, bool isFilling)
         {
-            CrossCheck cross = _check.Cross;
-            bool hasNoHead = !double.IsNaN(cross.Now.DischargeM) && cross.Now.DischargeM < cross.Now.SuctionM + NoHeadM;
-            bool hasNoFlow = double.IsNaN(values.FlowM3h) ? !isFilling : cross.HasNoFlow;
+            ResidualGenerator residuals = _check.Residuals;
+            bool hasNoHead =
+                !double.IsNaN(residuals.Now.DischargeM) && residuals.Now.DischargeM < residuals.Now.SuctionM + NoHeadM;
+            bool hasNoFlow = double.IsNaN(values.FlowM3h) ? !isFilling : residuals.HasNoFlow;
             int standby = _pumps.NextToStart();
             int idle = _pumps.NextToStop();
             if (hasNoHead && hasNoFlow && standby >= 0 && idle >= 0 && !_hasTriedStandby)
@@ -241,7 +253,7 @@ namespace EdgePump.Control
             }
         }
 
-        private void Change(Settings settings, ProcessValues values, int pump, bool isJoining, string cause)
+        private void BeginChange(Settings settings, ProcessValues values, int pump, bool isJoining, string cause)
         {
             if (pump < 0)
             {

@@ -3,10 +3,19 @@ using EdgePump.Protocol;
 namespace EdgePump.Control
 {
     /// <summary>
-    /// Trims the speeds while one pump joins or leaves, so that the head stays where it was. The pump's share of the
-    /// flow moves between none and an equal one; the curve gives each speed, and the command leads it by the drive's
-    /// lag.
+    /// Feed-forward that trims the speeds while one pump joins or leaves, so that the head stays constant.
     /// </summary>
+    /// <remarks>
+    /// With Q the station's flow, M the pumps that stay, and s the changing pump's share, which ramps between 0 and 1:
+    /// <code>
+    /// flow of a pump that stays    Q / (M + s)
+    /// flow of the changing pump    s Q / (M + s)
+    /// command                      n + (lag + dt / 2) dn/dt
+    /// </code>
+    /// The pump curve gives the speed n for each flow at the constant head, and the last line is a lead that cancels
+    /// the drive's lag. The trim is the command less the speed before the change. With individual speeds, s follows the
+    /// smoothstep 3 p^2 - 2 p^3 of the progress p.
+    /// </remarks>
     internal sealed class StagingRamp
     {
         // Five time constants bring a starting drive to within 1 % of the speed at which its check valve opens.
@@ -76,7 +85,8 @@ namespace EdgePump.Control
         {
             double keptPct = SpeedAt(_elapsedS, false) - _speedBeforePct;
             Pump = -1;
-            TrimPct = OwnTrimPct = 0;
+            TrimPct = 0;
+            OwnTrimPct = 0;
             return keptPct;
         }
 

@@ -3,16 +3,22 @@ using EdgePump.Protocol;
 namespace EdgePump.Control
 {
     /// <summary>
-    /// Decides when one more pump, or one fewer, should run. A pump starts on flow or on a lack of pressure. It stops
-    /// when the flow and the curve say that the others will do, unless they have lately proved too few at this demand.
+    /// Decides when to stage up or down: when one more pump, or one fewer, should run. A reason must last for
+    /// staging.delay_s.
     /// </summary>
+    /// <remarks>
+    /// A pump starts when the flow passes its threshold, or when the speed is at its top and the pressure still low. It
+    /// stops when the pressure is too high at the lowest speed, or when the flow and the pump curve say that the others
+    /// can carry the demand. Two memories prevent short cycling: the demand at which fewer pumps were last overloaded,
+    /// and a wait that doubles whenever a stopped pump was soon needed again.
+    /// </remarks>
     internal sealed class StagingRule
     {
         private const double SpeedMarginPct = 2;
-        private const double ProvenFlowShare = 0.85;
-        private const double ProvenSpeedShare = 0.97;
-        private const double ProvenHeadMarginM = 3;
-        private const double ProofLifeS = 6 * 3600;
+        private const double OverloadFlowShare = 0.85;
+        private const double OverloadSpeedShare = 0.97;
+        private const double OverloadHeadMarginM = 3;
+        private const double OverloadMemoryS = 6 * 3600;
 
         // A pump that is needed again this soon was stopped in error. The next stop then waits, twice as long each
         // time.
@@ -22,19 +28,20 @@ namespace EdgePump.Control
 
         // Without a meter or a sure curve, a stop is tried after this long with the same pumps.
         private const double TrialAfterS = 900;
-        private const double FlowDoubtS = 60;
+        private const double FlowSuspectS = 60;
 
-        private readonly OnDelay _more = new();
-        private readonly OnDelay _fewer = new();
+        private readonly OnDelay _stageUpDelay = new();
+        private readonly OnDelay _stageDownDelay = new();
         private readonly OperatingPoint _point = new();
         private readonly PumpCurve _curve;
         private readonly SensorCheck _check;
 
-        // By the number running: where one pump fewer proved too few. The demand is a flow, or without one n^2 / H.
-        private readonly double[] _provenDemand = new double[ProcessValues.MaxPumps + 1];
-        private readonly double[] _provenAtS = new double[ProcessValues.MaxPumps + 1];
-        private readonly double[] _provenHeadM = new double[ProcessValues.MaxPumps + 1];
-        private bool _provedOnFlow;
+        // By the number of running pumps: the demand at which one pump fewer was overloaded. It is a flow, or without a
+        // meter speed^2 / head.
+        private readonly double[] _overloadDemand = new double[ProcessValues.MaxPumps + 1];
+        private readonly double[] _overloadAtS = new double[ProcessValues.MaxPumps + 1];
+        private readonly double[] _overloadHeadM = new double[ProcessValues.MaxPumps + 1];
+        private bool _isOverloadAFlow;
         private double _nowS;
         private double _changedAtS;
         private double _stoppedAtS = -TooSoonS;
@@ -50,10 +57,10 @@ namespace EdgePump.Control
         }
 
         /// <summary>The speed is at its top and the pressure still too low.</summary>
-        public bool IsShort { get; set; }
+        public bool IsSaturatedHigh { get; set; }
 
         /// <summary>The speed is at its bottom and the pressure still too high.</summary>
-        public bool IsSurplus { get; set; }
+        public bool IsSaturatedLow { get; set; }
 
         /// <summary>The discharge pressure that the pumps which stay must give.</summary>
         public double TargetM { get; set; }
@@ -64,22 +71,29 @@ namespace EdgePump.Control
         public double OutputPct { get; set; }
 
         /// <summary>
-        /// +1, -1 or 0. While the main fills its flow says nothing of demand, so only a lack of pressure counts.
+        /// Returns +1 to start a pump, -1 to stop one, or 0. While the main fills, its flow says nothing of demand, so
+        /// only a lack of pressure counts.
         /// </summary>
         public int Step(Settings settings, ProcessValues values, int running, bool isFilling, double dtS)
         {
             _nowS += dtS;
+
             // With no flow and no suction reading, another pump might only run dry too.
-            bool mayBeDry = settings.Has(Signal.Suction) && double.IsNaN(values.SuctionM) && _check.Cross.HasNoFlow;
+            bool mayBeDry = settings.Has(Signal.Suction) && double.IsNaN(values.SuctionM) && _check.Residuals.HasNoFlow;
             bool mayAdd = running < ProcessValues.MaxPumps && !(mayBeDry && running > 0);
-            bool isFlowNew = _check.DoubtsSupply && _check.Cross.Supply.OutS < FlowDoubtS;
-            bool flowAsksMore = mayAdd && !double.IsNaN(values.FlowM3h) && !isFilling && !IsSurplus && !isFlowNew
+            bool isFlowSuspect = _check.IsSupplySuspect && _check.Residuals.Supply.OutOfToleranceS < FlowSuspectS;
+            bool flowAsksMore =
+                mayAdd
+                && !double.IsNaN(values.FlowM3h)
+                && !isFilling
+                && !IsSaturatedLow
+                && !isFlowSuspect
                 && values.FlowM3h >= Threshold(settings, running + 1, true);
-            bool asksFewer = running > 1 && !isFilling && !IsShort && MayStop(settings, values, running);
+            bool asksFewer = running > 1 && !isFilling && !IsSaturatedHigh && MayStop(settings, values, running);
 
             double delayS = settings.Number(ParameterId.StagingDelayS);
-            bool more = _more.Step(mayAdd && (IsShort || flowAsksMore), delayS, dtS);
-            bool fewer = _fewer.Step(asksFewer, delayS, dtS);
+            bool more = _stageUpDelay.Step(mayAdd && (IsSaturatedHigh || flowAsksMore), delayS, dtS);
+            bool fewer = _stageDownDelay.Step(asksFewer, delayS, dtS);
             if (more)
             {
                 return 1;
@@ -89,7 +103,7 @@ namespace EdgePump.Control
         }
 
         /// <summary>
-        /// Call it when a pump is started or stopped on this rule's word, with the number that ran before.
+        /// Call it when a pump is started or stopped as this rule asked, with the number that ran before.
         /// </summary>
         public void NoteChange(ProcessValues values, int running, int change, bool isFilling)
         {
@@ -105,41 +119,42 @@ namespace EdgePump.Control
             bool isTooSoon = _stoppedFrom == running + 1 && _nowS - _stoppedAtS < TooSoonS;
             _waitS = isTooSoon ? Numeric.Clamp(2 * _waitS, FirstWaitS, LongestWaitS) : 0;
             _waitingAt = running + 1;
-            _provedOnFlow = !double.IsNaN(values.FlowM3h);
-            double demand = _provedOnFlow ? values.FlowM3h : _stoppedAtDemand;
-            bool isProof = IsShort && !isFilling && !_check.DoubtsSupply && (_provedOnFlow || isTooSoon);
-            _provenDemand[running + 1] = isProof ? demand : 0;
-            _provenAtS[running + 1] = _nowS;
-            _provenHeadM[running + 1] = TargetM;
+            _isOverloadAFlow = !double.IsNaN(values.FlowM3h);
+            double demand = _isOverloadAFlow ? values.FlowM3h : _stoppedAtDemand;
+            bool wasOverloaded =
+                IsSaturatedHigh && !isFilling && !_check.IsSupplySuspect && (_isOverloadAFlow || isTooSoon);
+            _overloadDemand[running + 1] = wasOverloaded ? demand : 0;
+            _overloadAtS[running + 1] = _nowS;
+            _overloadHeadM[running + 1] = TargetM;
         }
 
         public void Restart()
         {
-            _more.Reset();
-            _fewer.Reset();
+            _stageUpDelay.Reset();
+            _stageDownDelay.Reset();
         }
 
         private bool MayStop(Settings settings, ProcessValues values, int running)
         {
             // A far end that is short of its least pressure needs every pump, whatever else may be reading false.
             double endM = _check.MeasuredEndM;
-            bool endIsShort =
-                _check.Cross.Main.IsOut
+            bool endIsLow =
+                _check.Residuals.Pipeline.IsOutOfTolerance
                 && !double.IsNaN(endM)
                 && endM < settings.Number(ParameterId.EndMinM)
                 && double.IsNaN(values.FlowM3h);
             bool isWaiting = running == _waitingAt && _nowS - _changedAtS < _waitS && !HasDemandHalved(values);
-            if (endIsShort || isWaiting)
+            if (endIsLow || isWaiting)
             {
                 return false;
             }
 
-            if (IsSurplus && !_check.DoubtsSupply && !_check.Cross.Main.IsOut)
+            if (IsSaturatedLow && !_check.IsSupplySuspect && !_check.Residuals.Pipeline.IsOutOfTolerance)
             {
                 return true;
             }
 
-            if (IsProvenTooFew(values, running))
+            if (WouldOverloadAgain(values, running))
             {
                 return false;
             }
@@ -152,37 +167,39 @@ namespace EdgePump.Control
 
             bool flowSaysFewer =
                 values.FlowM3h <= Threshold(settings, running, false) && CurveAllowsFewer(values, running);
-            return flowSaysFewer && (!_check.DoubtsSupply || SpeedSaysFewer(settings, values, running));
+            return flowSaysFewer && (!_check.IsSupplySuspect || SpeedSaysFewer(settings, values, running));
         }
 
         private bool HasDemandHalved(ProcessValues values) =>
-            _provedOnFlow
+            _isOverloadAFlow
             && !double.IsNaN(values.FlowM3h)
-            && !_check.DoubtsSupply
+            && !_check.IsSupplySuspect
             && values.FlowM3h < _stoppedAtDemand / 2;
 
-        private bool IsProvenTooFew(ProcessValues values, int running)
+        private bool WouldOverloadAgain(ProcessValues values, int running)
         {
             bool hasFlow = !double.IsNaN(values.FlowM3h);
-            return _provenDemand[running] > 0 && hasFlow == _provedOnFlow && _nowS - _provenAtS[running] < ProofLifeS
-                && TargetM > _provenHeadM[running] - ProvenHeadMarginM
-                && Demand(values) >= (hasFlow ? ProvenFlowShare : ProvenSpeedShare) * _provenDemand[running];
+            return _overloadDemand[running] > 0
+                && hasFlow == _isOverloadAFlow
+                && _nowS - _overloadAtS[running] < OverloadMemoryS
+                && TargetM > _overloadHeadM[running] - OverloadHeadMarginM
+                && Demand(values) >= (hasFlow ? OverloadFlowShare : OverloadSpeedShare) * _overloadDemand[running];
         }
 
         private double Demand(ProcessValues values) => double.IsNaN(values.FlowM3h)
-            ? OutputPct * OutputPct / Numeric.Max(TargetM - _check.Cross.Now.SuctionM, 1)
+            ? OutputPct * OutputPct / Numeric.Max(TargetM - _check.Residuals.Now.SuctionM, 1)
             : values.FlowM3h;
 
         // The curve as it was learned, where there is one; the data sheet may be far from the truth.
         private bool CurveAllowsFewer(ProcessValues values, int running)
         {
-            CrossCheck cross = _check.Cross;
+            ResidualGenerator residuals = _check.Residuals;
             double limitPct = TopPct - SpeedMarginPct;
-            if (cross.Model == cross.Metered && (_curve.IsKnown || double.IsNaN(values.DischargeM)))
+            if (residuals.Model == residuals.Metered && (_curve.IsKnown || double.IsNaN(values.DischargeM)))
             {
-                _point.CopyFrom(cross.Now);
+                _point.CopyFrom(residuals.Now);
                 _point.Pumps = running - 1;
-                return cross.Metered.OutputPct(_point, TargetM) <= limitPct;
+                return residuals.Metered.OutputPct(_point, TargetM) <= limitPct;
             }
 
             return !_curve.IsKnown
@@ -191,26 +208,30 @@ namespace EdgePump.Control
 
         private bool SpeedSaysFewer(Settings settings, ProcessValues values, int running)
         {
-            if (!settings.VariesSpeed || !_check.Situation.IsSettled)
+            if (!settings.VariesSpeed || !_check.Activity.IsSettled)
             {
                 return false;
             }
 
-            UnmeteredPumpModel pumps = _check.Cross.Unmetered;
-            _point.CopyFrom(_check.Cross.Now);
+            UnmeteredPumpModel pumps = _check.Residuals.Unmetered;
+            _point.CopyFrom(_check.Residuals.Now);
             _point.Pumps = running;
-            if (double.IsNaN(values.DischargeM) && !(_check.CanFollowDemand && pumps.IsKnown))
+            if (double.IsNaN(values.DischargeM) && !(_check.CanEstimateDemand && pumps.IsKnown))
             {
                 return false;
             }
 
             _point.DischargeM = double.IsNaN(values.DischargeM) ? pumps.DischargeM(_point) : values.DischargeM;
-            bool isCapped = _check.Cross.Model == pumps && _curve.IsKnown;
+            bool isCapped = _check.Residuals.Model == pumps && _curve.IsKnown;
             double topPct = isCapped ? Numeric.Min(TopPct, _check.Bounds.CeilingPct) : TopPct;
             return pumps.CanSparePump(_point, _nowS - _changedAtS >= TrialAfterS, topPct - SpeedMarginPct);
         }
 
-        private static double Threshold(Settings settings, int pump, bool toStart) =>
-            settings.Number((toStart ? ParameterId.StagingStart2M3h : ParameterId.StagingStop2M3h) + (2 * (pump - 2)));
+        // The parameters alternate: start2, stop2, start3, stop3 and so on.
+        private static double Threshold(Settings settings, int pump, bool toStart)
+        {
+            ParameterId second = toStart ? ParameterId.StagingStart2M3h : ParameterId.StagingStop2M3h;
+            return settings.Number(second + (2 * (pump - 2)));
+        }
     }
 }

@@ -3,7 +3,8 @@ using EdgePump.Protocol;
 namespace EdgePump.Control
 {
     /// <summary>
-    /// The parts of the controller that its strategies share. Fields, because on nanoCLR a property is a call.
+    /// Builds the controller's components and holds them for the strategies to share. They are fields, because on
+    /// nanoCLR each property is a method call.
     /// </summary>
     internal sealed class ControlParts
     {
@@ -17,11 +18,11 @@ namespace EdgePump.Control
         public readonly PumpSet Pumps;
         public readonly HeadLoss HeadLoss;
         public readonly Outputs Outputs;
-        public readonly PressureControl Pressure;
+        public readonly PressureLoops Pressure;
         public readonly PressureRegulator Regulator;
         public readonly SensorCheck Check;
         public readonly Staging Staging;
-        public readonly SleepWatch Sleep;
+        public readonly SleepControl Sleep;
         public readonly StepTest Test;
         public Settings Settings;
 
@@ -35,11 +36,11 @@ namespace EdgePump.Control
             Pumps = new PumpSet(settings, events, Alarms);
             HeadLoss = new HeadLoss(settings);
             Outputs = new Outputs(settings, Values);
-            Pressure = new PressureControl(settings, Values, Curve, HeadLoss);
+            Pressure = new PressureLoops(settings, Values, Curve, HeadLoss);
             Regulator = new PressureRegulator(Pressure, Values, Alarms);
             Check = new SensorCheck(settings, readings, this);
             Staging = new Staging(Pumps, Curve, Pressure, Check);
-            Sleep = new SleepWatch(Pressure, Pumps, Check);
+            Sleep = new SleepControl(Pressure, Pumps, Check);
             Test = new StepTest(Pressure, Values, events);
         }
     }

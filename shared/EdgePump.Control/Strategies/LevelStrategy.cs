@@ -10,12 +10,13 @@ namespace EdgePump.Control
 
         public override bool IsSensorLost => double.IsNaN(Parts.Values.LevelM);
 
-        // A fill that a lost level or a power cut has interrupted goes on. Only what a person has done replaces it.
+        // A fill that a lost level or a power cut has interrupted goes on. Only after a manual state are the running
+        // pumps taken as they are.
         public override void Enter(StationState state, StationState before)
         {
             if (!before.IsAutomatic())
             {
-                Parts.Level.Adopt(Parts.Pumps.Running);
+                Parts.Level.SyncToRunningPumps(Parts.Pumps.Running);
             }
         }
 
@@ -29,7 +30,7 @@ namespace EdgePump.Control
         {
             LevelControl level = Parts.Level;
             int wanted = level.PumpsWanted(Parts.Settings, Parts.Values.LevelM, Parts.Pumps.MaxRunning);
-            OpenLoop = level.FollowsPlan ? ControlLoop.Plan : ControlLoop.Level;
+            NonPressureLoop = level.FollowsPlan ? ControlLoop.Plan : ControlLoop.Level;
             RunAtFullSpeed(dtS);
             if (level.IsFull)
             {
@@ -37,12 +38,12 @@ namespace EdgePump.Control
             }
             else
             {
-                Parts.Pumps.Approach(wanted, level.FollowsPlan ? "plan" : "level");
+                Parts.Pumps.SwitchTowards(wanted, level.FollowsPlan ? "plan" : "level");
             }
         }
 
         // A calibration cannot upset a loop here, so control goes on for as long as there is a level.
-        protected override void Hold(double dtS)
+        protected override void HoldForCalibration(double dtS)
         {
             if (IsSensorLost)
             {

@@ -2,7 +2,11 @@ using EdgePump.Protocol;
 
 namespace EdgePump.Control
 {
-    /// <summary>Holds a pressure with the speed and the number of the pumps.</summary>
+    /// <summary>
+    /// The strategy for variable-speed pumps: it holds a pressure with their speed and their number. It also fills the
+    /// main at a start, goes straight back to the last operating point after a short stop, and boosts the pressure
+    /// before a sleep.
+    /// </summary>
     internal sealed class SpeedStrategy : Strategy
     {
         private const double SpinUpLags = 3;
@@ -46,7 +50,7 @@ namespace EdgePump.Control
             if (before == StationState.Sleeping)
             {
                 Parts.Outputs.SpeedPct = Parts.Sleep.RestingSpeedPct;
-                OpenLoops();
+                TrackOutput();
             }
             else if (before == StationState.Testing)
             {
@@ -57,7 +61,7 @@ namespace EdgePump.Control
             if (_isRestarting && state == StationState.Running)
             {
                 // The stop is still on its way to the far end, and the end loop must not answer it.
-                Parts.Pressure.HoldDischarge(Parts.Restart.DischargeM, Parts.Check.Cross.ResponseS);
+                Parts.Pressure.HoldDischarge(Parts.Restart.DischargeM, Parts.Check.Residuals.EndResponseS);
                 if (IsOverRestartPoint)
                 {
                     Parts.Staging.Restore(Parts.Pumps.Running);
@@ -69,7 +73,7 @@ namespace EdgePump.Control
 
         public override void LimitOutput(StationState state, double dtS)
         {
-            CapGuard cap = Parts.Regulator.Cap;
+            DischargeCapOverride cap = Parts.Regulator.Cap;
             OutputBounds bounds = Parts.Check.Bounds;
             cap.Step(Parts.Settings, Parts.Values.DischargeM, Parts.Pressure.OutputPct, state.ClosesLoop(), dtS);
             double risePctS =
@@ -102,7 +106,7 @@ namespace EdgePump.Control
         }
 
         // The speed is frozen, but a failed pump is still replaced, and a station that slept still wakes.
-        protected override void Hold(double dtS)
+        protected override void HoldForCalibration(double dtS)
         {
             if (Parts.Pumps.Running == 0 && Parts.Sleep.NeedsWater(Parts.Settings, Parts.Values))
             {
@@ -110,7 +114,7 @@ namespace EdgePump.Control
             }
 
             Parts.Staging.ReplaceFailed();
-            OpenLoops();
+            TrackOutput();
         }
 
         protected override void FallBack(double dtS)
@@ -119,24 +123,25 @@ namespace EdgePump.Control
             if ((FallbackAction)settings.Whole(ParameterId.FallbackAction) == FallbackAction.Stop)
             {
                 Parts.Pumps.StopAll("sensor lost");
-                OpenLoops();
+                TrackOutput();
                 return;
             }
 
-            // The set speed gives way only to the ceiling, and where the curve says that it would leave the customers
-            // short.
+            // The fallback speed gives way only to the ceiling, and where the model says that it would leave the
+            // customers short.
             SensorCheck check = Parts.Check;
-            SupplyModel model = check.Cross.Model;
+            SupplyModel model = check.Residuals.Model;
             double setPct = settings.Number(ParameterId.FallbackOutputPct);
             double neededM = Numeric.Max(
                 Parts.Pressure.NeededDischargeM,
                 Parts.Pressure.ScheduledSetpointM - LargestShortfallM);
-            bool hasCurve = model.IsKnown && !double.IsNaN(check.Cross.Agreed.DischargeM);
-            OpenLoop = ControlLoop.SetOutput;
-            Parts.Outputs.RampSpeed(Numeric.Max(setPct, hasCurve ? model.OutputPct(check.Cross.Now, neededM) : 0), dtS);
+            bool hasCurve = model.IsKnown && !double.IsNaN(check.Residuals.LastConsistent.DischargeM);
+            NonPressureLoop = ControlLoop.SetOutput;
+            double neededPct = hasCurve ? model.OutputPct(check.Residuals.Now, neededM) : 0;
+            Parts.Outputs.RampSpeed(Numeric.Max(setPct, neededPct), dtS);
             Parts.Outputs.SpeedPct = Numeric.Min(Parts.Outputs.SpeedPct, check.Bounds.CeilingPct);
             Parts.Staging.StepAtSetSpeed(settings, Parts.Values, Parts.Outputs.LimitSpeed(setPct), dtS);
-            OpenLoops();
+            TrackOutput();
         }
 
         private void Run(double dtS)
@@ -161,7 +166,7 @@ namespace EdgePump.Control
             if (!FollowsResponseTest())
             {
                 double rampMS = Parts.Settings.Number(ParameterId.FillRampMS);
-                Parts.Pressure.Approach(Parts.Sleep.BoostTargetM(Parts.Settings), rampMS, dtS);
+                Parts.Pressure.RampDischargeTo(Parts.Sleep.BoostTargetM(Parts.Settings), rampMS, dtS);
             }
 
             Parts.Staging.Step(Parts.Settings, Parts.Values, false, dtS);
@@ -170,11 +175,11 @@ namespace EdgePump.Control
         private void Fill(double dtS)
         {
             ProcessValues values = Parts.Values;
-            PressureControl pressure = Parts.Pressure;
+            PressureLoops pressure = Parts.Pressure;
             RestartPoint restart = Parts.Restart;
             bool isIdle = Parts.Pumps.Running == 0;
             _isRestarting = (_isRestarting && !isIdle)
-                || restart.IsRecent(Parts.Settings, Parts.Check.Cross, pressure.EndTargetM, isIdle);
+                || restart.IsRecent(Parts.Settings, Parts.Check.Residuals, pressure.EndTargetM, isIdle);
             if (_isRestarting)
             {
                 pressure.Track(restart.SpeedPct);
@@ -185,8 +190,8 @@ namespace EdgePump.Control
             if (isIdle)
             {
                 // Start where the pump just meets the pressure that is in the main.
-                pressure.Track(
-                    Parts.Curve.IsKnown ? Parts.Curve.SpeedPct(Parts.Curve.HeadM(values.DischargeM, values), 0) : 0);
+                PumpCurve curve = Parts.Curve;
+                pressure.Track(curve.IsKnown ? curve.SpeedPct(curve.HeadM(values.DischargeM, values), 0) : 0);
             }
             else if (!FollowsResponseTest())
             {

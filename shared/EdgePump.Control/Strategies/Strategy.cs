@@ -3,16 +3,17 @@ using EdgePump.Protocol;
 namespace EdgePump.Control
 {
     /// <summary>
-    /// What one kind of station does in each state of the <see cref="Supervisor"/>: by speed, valve or level.
+    /// What one kind of station does with its outputs in each state of the <see cref="Supervisor"/>. There is a
+    /// strategy each for control by speed, by valve and by level.
     /// </summary>
     internal abstract class Strategy
     {
         protected Strategy(ControlParts parts) => Parts = parts;
 
         /// <summary>
-        /// What moves the outputs when it is no pressure loop; otherwise <see cref="ControlLoop.None"/>.
+        /// What moves the outputs when no pressure loop does; otherwise <see cref="ControlLoop.None"/>.
         /// </summary>
-        public ControlLoop OpenLoop { get; protected set; }
+        public ControlLoop NonPressureLoop { get; protected set; }
 
         /// <summary>
         /// True when the value that this strategy controls on is missing, and nothing stands in for it.
@@ -33,7 +34,7 @@ namespace EdgePump.Control
 
         public void Step(StationState state, double dtS)
         {
-            OpenLoop = ControlLoop.None;
+            NonPressureLoop = ControlLoop.None;
             LimitOutput(state, dtS);
             switch (state)
             {
@@ -41,7 +42,7 @@ namespace EdgePump.Control
                     FollowHand();
                     break;
                 case StationState.Holding:
-                    Hold(dtS);
+                    HoldForCalibration(dtS);
                     break;
                 case StationState.Fallback:
                     FallBack(dtS);
@@ -50,7 +51,7 @@ namespace EdgePump.Control
                     Control(state, dtS);
                     break;
                 default:
-                    StandStill(state, dtS);
+                    Idle(state, dtS);
                     break;
             }
         }
@@ -59,14 +60,15 @@ namespace EdgePump.Control
         public abstract void LimitOutput(StationState state, double dtS);
 
         /// <summary>Lets the pressure loops follow the output, ready to take it over without a bump.</summary>
-        public virtual void OpenLoops() => Parts.Pressure.Track(Parts.Outputs.SpeedPct);
+        public virtual void TrackOutput() => Parts.Pressure.Track(Parts.Outputs.SpeedPct);
 
         /// <summary>For the states in which a loop is closed.</summary>
         protected abstract void Control(StationState state, double dtS);
 
         /// <summary>For as long as a sensor is being calibrated.</summary>
-        protected abstract void Hold(double dtS);
+        protected abstract void HoldForCalibration(double dtS);
 
+        /// <summary>For when the controlled value is lost, and nothing stands in for it.</summary>
         protected abstract void FallBack(double dtS);
 
         /// <summary>
@@ -88,11 +90,11 @@ namespace EdgePump.Control
             }
 
             Parts.Outputs.SpeedPct = speedPct;
-            OpenLoops();
+            TrackOutput();
         }
 
-        /// <summary>Only forced outputs move.</summary>
-        protected virtual void StandStill(StationState state, double dtS)
+        /// <summary>For the states in which the pumps are off. Only forced outputs move.</summary>
+        protected virtual void Idle(StationState state, double dtS)
         {
             StopPumps(state);
             if (Parts.Forced.IsValveForced)
@@ -100,7 +102,7 @@ namespace EdgePump.Control
                 Parts.Outputs.MoveValve(Parts.Forced.ValvePct, dtS);
             }
 
-            OpenLoops();
+            TrackOutput();
         }
 
         protected void StopPumps(StationState state)
@@ -133,7 +135,7 @@ namespace EdgePump.Control
             if (test.IsActive)
             {
                 Parts.Regulator.StandBy(dtS);
-                Parts.Pressure.Approach(test.DischargeM, Actuator.Unlimited, dtS);
+                Parts.Pressure.RampDischargeTo(test.DischargeM, Actuator.Unlimited, dtS);
                 return;
             }
 

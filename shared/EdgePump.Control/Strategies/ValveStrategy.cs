@@ -9,11 +9,11 @@ namespace EdgePump.Control
     {
         private const double EmptyM = 2;
 
-        // The opening that a step test owes the valve, for when the station has left its loop in the middle of one.
+        // The opening to go back to, when the station has left its closed loop in the middle of a step test.
         private double _returnPct = double.NaN;
 
         // The last opening at which the readings agreed. It outlives the valve's curve, which a pump's stop resets.
-        private double _agreedPct = double.NaN;
+        private double _consistentPct = double.NaN;
 
         public ValveStrategy(ControlParts parts)
             : base(parts)
@@ -34,12 +34,12 @@ namespace EdgePump.Control
 
         public override void LimitOutput(StationState state, double dtS)
         {
-            CapGuard cap = Parts.Regulator.Cap;
+            DischargeCapOverride cap = Parts.Regulator.Cap;
             OutputBounds bounds = Parts.Check.Bounds;
-            OperatingPoint agreed = Parts.Check.Cross.Agreed;
-            _agreedPct = double.IsNaN(agreed.DischargeM) ? _agreedPct : agreed.OutputPct;
+            OperatingPoint consistent = Parts.Check.Residuals.LastConsistent;
+            _consistentPct = double.IsNaN(consistent.DischargeM) ? _consistentPct : consistent.OutputPct;
             bool isInControl = state.ClosesLoop();
-            double openingPct = isInControl ? Parts.Outputs.TakeValve() : Parts.Pressure.OutputPct;
+            double openingPct = isInControl ? Parts.Outputs.TakeOverValve() : Parts.Pressure.OutputPct;
             cap.Step(Parts.Settings, Parts.Values.DischargeM, openingPct, isInControl, dtS);
             Parts.Outputs.LimitOpening(Parts.Pressure.Actuator, cap.CeilingPct);
 
@@ -47,14 +47,16 @@ namespace EdgePump.Control
             if (state != StationState.Testing)
             {
                 double ceilingPct =
-                    isInControl && IsUnfed() ? Numeric.Min(bounds.CeilingPct, FedPct(openingPct)) : bounds.CeilingPct;
+                    isInControl && HasNoInflow()
+                        ? Numeric.Min(bounds.CeilingPct, OpeningWithoutInflowPct(openingPct))
+                        : bounds.CeilingPct;
                 Parts.Pressure.Actuator.Narrow(bounds.FloorPct, ceilingPct);
             }
 
             Parts.Pressure.Pumps = 0;
         }
 
-        public override void OpenLoops() => Parts.Pressure.Track(Parts.Outputs.TakeValve());
+        public override void TrackOutput() => Parts.Pressure.Track(Parts.Outputs.TakeOverValve());
 
         protected override void Control(StationState state, double dtS)
         {
@@ -68,7 +70,7 @@ namespace EdgePump.Control
             }
             else
             {
-                OpenLoop = ControlLoop.Schedule;
+                NonPressureLoop = ControlLoop.Schedule;
                 Parts.Pressure.Track(100);
             }
 
@@ -81,15 +83,15 @@ namespace EdgePump.Control
             RunAtFullSpeed(dtS);
         }
 
-        protected override void Hold(double dtS)
+        protected override void HoldForCalibration(double dtS)
         {
             Parts.Staging.ReplaceFailed();
             UndoStepTest(dtS);
-            OpenLoops();
+            TrackOutput();
         }
 
-        // Blind, a valve opens no further than where its readings last agreed: the overpressure trip has no sensor
-        // either.
+        // Without a discharge reading the overpressure trip cannot act. So the valve opens no further than where its
+        // readings were last consistent.
         protected override void FallBack(double dtS)
         {
             Settings settings = Parts.Settings;
@@ -97,14 +99,15 @@ namespace EdgePump.Control
             {
                 Parts.Pumps.StopAll("sensor lost");
                 Parts.Outputs.MoveValve(0, dtS);
-                OpenLoops();
+                TrackOutput();
                 return;
             }
 
-            bool wasMisled = Parts.Check.Rejections.Contains(Signal.Discharge) && !double.IsNaN(_agreedPct);
-            double trustedPct = double.IsNaN(_returnPct) ? Parts.Outputs.TakeValve() : _returnPct;
-            trustedPct = wasMisled ? _agreedPct : trustedPct;
-            OpenLoop = ControlLoop.SetOutput;
+            bool wasReadingFalse =
+                Parts.Check.RejectedSensors.Contains(Signal.Discharge) && !double.IsNaN(_consistentPct);
+            double trustedPct = double.IsNaN(_returnPct) ? Parts.Outputs.TakeOverValve() : _returnPct;
+            trustedPct = wasReadingFalse ? _consistentPct : trustedPct;
+            NonPressureLoop = ControlLoop.SetOutput;
             Parts.Outputs.MoveValve(Numeric.Min(settings.Number(ParameterId.FallbackOutputPct), trustedPct), dtS);
             Parts.Outputs.RampSpeed(100, dtS);
             if (Parts.Pumps.Installed > 0)
@@ -112,7 +115,7 @@ namespace EdgePump.Control
                 Parts.Staging.StepOnFlow(settings, Parts.Values, dtS);
             }
 
-            OpenLoops();
+            TrackOutput();
         }
 
         protected override void FollowHand()
@@ -122,44 +125,46 @@ namespace EdgePump.Control
         }
 
         // A valve stays where it is: closing it would cut off a gravity supply, and opening it could burst the zone.
-        protected override void StandStill(StationState state, double dtS)
+        protected override void Idle(StationState state, double dtS)
         {
             if (state != StationState.Tripped || !Parts.Alarms.IsActive(Alarm.Overpressure))
             {
                 UndoStepTest(dtS);
-                base.StandStill(state, dtS);
+                base.Idle(state, dtS);
                 return;
             }
 
-            // An overpressure at night must not leave a gravity zone dry by day. Until the reset it gets its least
-            // pressure.
+            // An overpressure at night must not leave a gravity-fed zone dry by day. Until the reset it gets its
+            // minimum pressure.
             StopPumps(state);
             double dischargeM = Parts.Values.DischargeM;
             bool maySupply = !Parts.IsStopped && Parts.Pumps.Installed == 0 && !double.IsNaN(dischargeM)
                 && dischargeM < Parts.Settings.Number(ParameterId.DischargeMaxM);
             if (maySupply)
             {
-                Parts.Pressure.Approach(Parts.Pressure.LeastDischargeM, Actuator.Unlimited, dtS);
+                Parts.Pressure.RampDischargeTo(Parts.Pressure.MinimumDischargeM, Actuator.Unlimited, dtS);
                 Parts.Outputs.MoveValve(Parts.Pressure.OutputPct, dtS);
             }
             else
             {
                 Parts.Outputs.MoveValve(0, dtS);
-                OpenLoops();
+                TrackOutput();
             }
         }
 
         // A valve that opened while no water reached it would pass the full inlet pressure when the water returns.
-        private bool IsUnfed()
+        private bool HasNoInflow()
         {
-            CrossCheck cross = Parts.Check.Cross;
+            ResidualGenerator residuals = Parts.Check.Residuals;
             bool isDry =
-                cross.HasNoFlow && !double.IsNaN(cross.Now.DischargeM + _agreedPct) && cross.Now.DischargeM < EmptyM;
+                residuals.HasNoFlow
+                && !double.IsNaN(residuals.Now.DischargeM + _consistentPct)
+                && residuals.Now.DischargeM < EmptyM;
             return isDry || (Parts.Pumps.Installed > 0 && Parts.Pumps.Running == 0);
         }
 
-        private double FedPct(double openingPct) =>
-            double.IsNaN(_agreedPct) ? openingPct : Numeric.Max(_agreedPct, openingPct);
+        private double OpeningWithoutInflowPct(double openingPct) =>
+            double.IsNaN(_consistentPct) ? openingPct : Numeric.Max(_consistentPct, openingPct);
 
         private void UndoStepTest(double dtS)
         {

@@ -1,6 +1,8 @@
 namespace EdgePump.Control
 {
-    /// <summary>Latched trips are stored by these numbers, so only append.</summary>
+    /// <summary>
+    /// The alarms that a station can raise. Latched trips are stored by these numbers, so only append.
+    /// </summary>
     public enum Alarm
     {
         Overpressure,

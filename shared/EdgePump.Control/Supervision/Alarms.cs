@@ -3,8 +3,9 @@ using EdgePump.Protocol;
 namespace EdgePump.Control
 {
     /// <summary>
-    /// Which alarms are active. Each change is reported once. An alarm that returns soon after it has cleared gets an
-    /// off-delay, which grows with each return, so that no cause can make it chatter.
+    /// The active alarms. Each change is reported once. Against chatter, an alarm that returns within 20 minutes of
+    /// clearing gets an off-delay of 5 minutes, which triples with each further return up to 30 minutes. Trips get
+    /// none.
     /// </summary>
     public sealed class Alarms
     {
@@ -19,18 +20,18 @@ namespace EdgePump.Control
         private const int LongestOffDelayS = 1800;
 
         private readonly IControlEvents _events;
-        private readonly IMeasuredAlarms? _measured;
-        private readonly int[] _goneS = new int[Count];
+        private readonly IAlarmValueEvents? _valueEvents;
+        private readonly int[] _clearedAtS = new int[Count];
         private readonly short[] _offDelayS = new short[Count];
         private double _nowS;
         private int _mask;
-        private int _lingering;
-        private int _kept;
+        private int _inOffDelay;
+        private int _held;
 
         public Alarms(IControlEvents events)
         {
             _events = events;
-            _measured = events as IMeasuredAlarms;
+            _valueEvents = events as IAlarmValueEvents;
         }
 
         /// <summary>One bit for each active <see cref="Alarm"/>.</summary>
@@ -60,9 +61,9 @@ namespace EdgePump.Control
                 return;
             }
 
-            if (_measured != null)
+            if (_valueEvents != null)
             {
-                _measured.AlarmRaised(alarm, cause, reading, limit);
+                _valueEvents.AlarmRaised(alarm, cause, reading, limit);
                 return;
             }
 
@@ -73,29 +74,29 @@ namespace EdgePump.Control
         internal void Clear(Alarm alarm)
         {
             int bit = 1 << (int)alarm;
-            if ((_mask & ~_lingering & ~_kept & bit) == 0)
+            if ((_mask & ~_inOffDelay & ~_held & bit) == 0)
             {
                 return;
             }
 
-            _goneS[(int)alarm] = (int)_nowS;
-            _lingering |= bit;
+            _clearedAtS[(int)alarm] = (int)_nowS;
+            _inOffDelay |= bit;
             if (_offDelayS[(int)alarm] == 0)
             {
                 End((int)alarm);
             }
         }
 
-        /// <summary>While an alarm is kept, it stays although another of its causes has gone.</summary>
-        internal void Keep(Alarm alarm, bool isKept) =>
-            _kept = isKept ? _kept | (1 << (int)alarm) : _kept & ~(1 << (int)alarm);
+        /// <summary>While an alarm is held, it stays active although another of its causes has gone.</summary>
+        internal void SetHeld(Alarm alarm, bool isHeld) =>
+            _held = isHeld ? _held | (1 << (int)alarm) : _held & ~(1 << (int)alarm);
 
-        internal void Age(double elapsedS)
+        internal void AdvanceTimers(double elapsedS)
         {
             _nowS += elapsedS;
-            for (int alarm = 0; _lingering >> alarm != 0; alarm++)
+            for (int alarm = 0; _inOffDelay >> alarm != 0; alarm++)
             {
-                if ((_lingering & (1 << alarm)) != 0 && _nowS - _goneS[alarm] >= _offDelayS[alarm])
+                if ((_inOffDelay & (1 << alarm)) != 0 && _nowS - _clearedAtS[alarm] >= _offDelayS[alarm])
                 {
                     End(alarm);
                 }
@@ -110,20 +111,21 @@ namespace EdgePump.Control
                 _offDelayS[alarm] = 0;
             }
 
-            Age(0);
+            AdvanceTimers(0);
         }
 
         private bool Activate(Alarm alarm)
         {
             int index = (int)alarm;
             int bit = 1 << index;
-            _lingering &= ~bit;
+            _inOffDelay &= ~bit;
             if ((_mask & bit) != 0)
             {
                 return false;
             }
 
-            bool isRepeat = (bit & TripMask) == 0 && _goneS[index] > 0 && _nowS - _goneS[index] < RepeatWindowS;
+            bool isRepeat =
+                (bit & TripMask) == 0 && _clearedAtS[index] > 0 && _nowS - _clearedAtS[index] < RepeatWindowS;
             _offDelayS[index] = (short)(
                 isRepeat ? Numeric.Clamp(3 * _offDelayS[index], FirstOffDelayS, LongestOffDelayS) : 0);
             _mask |= bit;
@@ -133,8 +135,8 @@ namespace EdgePump.Control
         private void End(int alarm)
         {
             _mask &= ~(1 << alarm);
-            _lingering &= ~(1 << alarm);
-            _goneS[alarm] = (int)_nowS;
+            _inOffDelay &= ~(1 << alarm);
+            _clearedAtS[alarm] = (int)_nowS;
             _events.AlarmChanged((Alarm)alarm, false, "cleared");
         }
     }

@@ -28,7 +28,7 @@ namespace EdgePump.Control
         }
 
         /// <summary>Counts the real time, gaps between scans included.</summary>
-        public void Age(double elapsedS)
+        public void AdvanceTimers(double elapsedS)
         {
             _valveLeftS = _valveLeftS > elapsedS ? _valveLeftS - elapsedS : 0;
             for (int pump = 0; pump < ProcessValues.MaxPumps; pump++)
@@ -37,6 +37,6 @@ namespace EdgePump.Control
             }
         }
 
-        public void Clear() => Age(double.MaxValue);
+        public void Clear() => AdvanceTimers(double.MaxValue);
     }
 }

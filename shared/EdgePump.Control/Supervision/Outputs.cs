@@ -33,13 +33,22 @@ namespace EdgePump.Control
 
         public void MoveValve(double targetPct, double dtS) =>
             ValvePct = Numeric.Slew(
-                TakeValve(), LimitValve(targetPct), _settings.Number(ParameterId.ValveRatePctS) * dtS);
+                TakeOverValve(), LimitValve(targetPct), _settings.Number(ParameterId.ValveRatePctS) * dtS);
 
         /// <summary>Starts to command the valve, from where it is, and returns its opening.</summary>
-        public double TakeValve() => ValvePct = LimitValve(!double.IsNaN(ValvePct) ? ValvePct
-            : !double.IsNaN(_values.ValvePct) ? _values.ValvePct
-            : _settings.Number(ParameterId.ValveStartPct));
+        public double TakeOverValve()
+        {
+            double openingPct = double.IsNaN(ValvePct) ? _values.ValvePct : ValvePct;
+            if (double.IsNaN(openingPct))
+            {
+                openingPct = _settings.Number(ParameterId.ValveStartPct);
+            }
 
+            ValvePct = LimitValve(openingPct);
+            return ValvePct;
+        }
+
+        /// <summary>Follows the opening that the valve reports, while the station is in Hand.</summary>
         public void FollowValve() =>
             ValvePct = double.IsNaN(_values.ValvePct) ? ValvePct : LimitValve(_values.ValvePct);
 

@@ -3,7 +3,8 @@ using EdgePump.Protocol;
 namespace EdgePump.Control
 {
     /// <summary>
-    /// The pressure, speed and pumps that the station last held, to go straight back to after a short stop.
+    /// The pressure, speed and number of pumps at which the station last held its setpoint. After a stop shorter than
+    /// start.short_stop_s the main is still full, so the station goes straight back there without a fill.
     /// </summary>
     internal sealed class RestartPoint
     {
@@ -33,7 +34,7 @@ namespace EdgePump.Control
 
         public void Forget() => Pumps = 0;
 
-        public void Age(Settings settings, double elapsedS)
+        public void AdvanceTimers(Settings settings, double elapsedS)
         {
             _stoppedS += elapsedS;
             _sinceBootS += elapsedS;
@@ -44,12 +45,14 @@ namespace EdgePump.Control
             }
         }
 
-        /// <summary>For every step of normal running.</summary>
-        public void Follow(SensorCheck check, PressureControl pressure, int running)
+        /// <summary>
+        /// Records the present operating point if it is steady and trusted. Call it in every step of normal running.
+        /// </summary>
+        public void Follow(SensorCheck sensors, PressureLoops pressure, int running)
         {
             _stoppedS = running > 0 ? 0 : _stoppedS;
             _wasRunningAtCut = false;
-            if (!check.Situation.IsHolding || check.DoubtsSupply || check.EndTest.IsSuspicious)
+            if (!sensors.Activity.IsAtSetpoint || sensors.IsSupplySuspect || sensors.EndTest.IsSuspicious)
             {
                 return;
             }
@@ -70,22 +73,23 @@ namespace EdgePump.Control
             }
         }
 
-        /// <summary>After a power cut: the station was last heard no longer ago than this.</summary>
-        public void BoundOutage(double longestS) =>
+        /// <summary>After a power cut: takes an upper bound on its length.</summary>
+        public void SetLongestOutage(double longestS) =>
             _stoppedS = _wasRunningAtCut ? Numeric.Min(_stoppedS, longestS) : _stoppedS;
 
         /// <summary>
         /// After a power cut: the point was stored this long before the boot. Demand may since have changed.
         /// </summary>
-        public void DateStore(double elapsedS) => _wasRunningAtCut &= elapsedS < OldestStoreS;
+        public void SetStoredAge(double elapsedS) => _wasRunningAtCut &= elapsedS < OldestStoreS;
 
         /// <summary>
-        /// A board cannot time its own power cut, but a main that still has half its pumped head has not drained.
+        /// True when the stop was short enough to restart at this point. A board cannot time its own power cut, but a
+        /// main that still has half its pumped head has not drained.
         /// </summary>
         /// <param name="isIdle">No pump runs, so the pressures are the main's own.</param>
-        public bool IsRecent(Settings settings, CrossCheck check, double endSetpointM, bool isIdle)
+        public bool IsRecent(Settings settings, ResidualGenerator residuals, double endSetpointM, bool isIdle)
         {
-            OperatingPoint now = check.Now;
+            OperatingPoint now = residuals.Now;
             double shortS = settings.Number(ParameterId.StartShortStopS);
             double drainedEndM = Numeric.Max(now.SuctionM - settings.Number(ParameterId.HeadlossStaticM), 0);
             bool endIsFull =

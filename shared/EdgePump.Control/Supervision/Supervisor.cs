@@ -1,20 +1,35 @@
 namespace EdgePump.Control
 {
+    /// <summary>The states of the <see cref="Supervisor"/>.</summary>
     public enum StationState
     {
         Uncommissioned,
+
+        /// <summary>The station only measures, for others.</summary>
         Sensing,
         Off,
         Hand,
         Tripped,
         Stopped,
+
+        /// <summary>It waits for start.delay_s after power has returned.</summary>
         Starting,
+
+        /// <summary>It raises the pressure slowly, to fill the main.</summary>
         Filling,
         Running,
+
+        /// <summary>A step test is running.</summary>
         Testing,
+
+        /// <summary>It stores extra pressure before it sleeps.</summary>
         Boosting,
         Sleeping,
+
+        /// <summary>The output is frozen while a sensor is calibrated.</summary>
         Holding,
+
+        /// <summary>The controlled value is lost, and nothing stands in for it.</summary>
         Fallback,
     }
 
@@ -51,30 +66,34 @@ namespace EdgePump.Control
         /// The first rule that applies wins: commissioning, the selector, trips, a stop, then the automatic states.
         /// </summary>
         public static StationState Next(StationState state, Conditions now) =>
-            (now & Conditions.Commissioned) == 0 ? StationState.Uncommissioned
-            : (now & Conditions.SensorOnly) != 0 ? StationState.Sensing
-            : (now & Conditions.SelectorHand) != 0 ? StationState.Hand
-            : (now & Conditions.SelectorAuto) == 0 ? StationState.Off
-            : (now & Conditions.Tripped) != 0 ? StationState.Tripped
-            : (now & Conditions.StopCommanded) != 0 ? StationState.Stopped
-            : (now & Conditions.StartDelayOver) == 0 ? StationState.Starting
-            : (now & Conditions.Calibrating) != 0 ? StationState.Holding
-            : (now & Conditions.SensorLost) != 0 ? StationState.Fallback
-            : NextInControl(state, now);
+            now switch
+            {
+                _ when (now & Conditions.Commissioned) == 0 => StationState.Uncommissioned,
+                _ when (now & Conditions.SensorOnly) != 0 => StationState.Sensing,
+                _ when (now & Conditions.SelectorHand) != 0 => StationState.Hand,
+                _ when (now & Conditions.SelectorAuto) == 0 => StationState.Off,
+                _ when (now & Conditions.Tripped) != 0 => StationState.Tripped,
+                _ when (now & Conditions.StopCommanded) != 0 => StationState.Stopped,
+                _ when (now & Conditions.StartDelayOver) == 0 => StationState.Starting,
+                _ when (now & Conditions.Calibrating) != 0 => StationState.Holding,
+                _ when (now & Conditions.SensorLost) != 0 => StationState.Fallback,
+                _ => NextInControl(state, now),
+            };
 
-        private static StationState NextInControl(StationState state, Conditions now) =>
-            state switch
+        private static StationState NextInControl(StationState state, Conditions now)
+        {
+            bool isTestActive = (now & Conditions.TestActive) != 0;
+            bool isFlowLow = (now & Conditions.LowFlow) != 0;
+            return state switch
             {
                 StationState.Sleeping => (now & Conditions.Wake) != 0 ? StationState.Running : StationState.Sleeping,
                 _ when (now & Conditions.NeedsFill) != 0 => StationState.Filling,
                 StationState.Filling => (now & Conditions.Filled) != 0 ? StationState.Running : StationState.Filling,
-                StationState.Running or StationState.Testing when (now & Conditions.TestActive) != 0 =>
-                    StationState.Testing,
-                StationState.Running when (now & Conditions.LowFlow) != 0 => StationState.Boosting,
-                StationState.Boosting when (now & Conditions.LowFlow) != 0 => (now & Conditions.Boosted) != 0
-                    ? StationState.Sleeping
-                    : StationState.Boosting,
+                StationState.Running or StationState.Testing when isTestActive => StationState.Testing,
+                StationState.Boosting when isFlowLow && (now & Conditions.Boosted) != 0 => StationState.Sleeping,
+                StationState.Running or StationState.Boosting when isFlowLow => StationState.Boosting,
                 _ => StationState.Running,
             };
+        }
     }
 }

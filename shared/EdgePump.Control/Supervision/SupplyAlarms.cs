@@ -3,8 +3,9 @@ using EdgePump.Protocol;
 namespace EdgePump.Control
 {
     /// <summary>
-    /// The alarms about what the customers get: low pressure, high pressure, no pump, and the reservoir's limits. They
-    /// look at the readings and the settings only, so they are raised whatever state the station is in.
+    /// The alarms about what the customers get: low pressure, high pressure, no pump running, and the reservoir's
+    /// limits. They are raised in any state. A pressure alarm has an on-delay of alarm.delay_s, and clears with
+    /// hysteresis: 30 s back within half of alarm.band_m.
     /// </summary>
     internal sealed class SupplyAlarms
     {
@@ -12,19 +13,20 @@ namespace EdgePump.Control
         private const double IdleDelayS = 30;
         private const double WaitingDelayS = 3;
 
-        private readonly OnDelay _low = new();
-        private readonly OnDelay _notLow = new();
-        private readonly OnDelay _high = new();
-        private readonly OnDelay _notHigh = new();
-        private readonly OnDelay _underLeast = new();
-        private readonly OnDelay _overMost = new();
+        private readonly OnDelay _lowDelay = new();
+        private readonly OnDelay _lowClearDelay = new();
+        private readonly OnDelay _highDelay = new();
+        private readonly OnDelay _highClearDelay = new();
+        private readonly OnDelay _underEndMinDelay = new();
+        private readonly OnDelay _overEndMaxDelay = new();
         private readonly ControlParts _parts;
         private double _idleS;
 
         public SupplyAlarms(ControlParts parts) => _parts = parts;
 
         /// <summary>
-        /// From commissioning on, also if that is taken back. Only a reset while uncommissioned ends it.
+        /// True from commissioning on, even if station.commissioned is turned off again. Only a reset while
+        /// uncommissioned ends it.
         /// </summary>
         public bool IsInService { get; set; }
 
@@ -33,11 +35,11 @@ namespace EdgePump.Control
             Settings settings = _parts.Settings;
             IsInService |= settings.Flag(ParameterId.Commissioned);
             bool supplies = IsInService && settings.Mode != ControlMode.Sensor;
-            WatchPumps(supplies, state, dtS);
-            WatchLevel(supplies && settings.Mode == ControlMode.Level);
+            CheckPumps(supplies, state, dtS);
+            CheckLevel(supplies && settings.Mode == ControlMode.Level);
             if (supplies && settings.Mode != ControlMode.Level)
             {
-                WatchPressure(state, dtS);
+                CheckPressure(state, dtS);
             }
             else
             {
@@ -46,10 +48,10 @@ namespace EdgePump.Control
             }
         }
 
-        private void WatchPressure(StationState state, double dtS)
+        private void CheckPressure(StationState state, double dtS)
         {
             Settings settings = _parts.Settings;
-            PressureControl pressure = _parts.Pressure;
+            PressureLoops pressure = _parts.Pressure;
             double endM = _parts.Check.MeasuredEndM;
             bool isEnd = settings.HoldsEnd && !double.IsNaN(endM);
             double readingM = isEnd ? endM : _parts.Values.DischargeM;
@@ -58,27 +60,27 @@ namespace EdgePump.Control
             double highTargetM = settings.HoldsPressure ? targetM : settings.Number(ParameterId.DischargeMaxM);
 
             // What the station adds on purpose, for its neighbours or before it sleeps, is no high pressure.
-            highTargetM += Numeric.Max(_parts.Regulator.Help.SetpointM + _parts.Regulator.Help.DischargeM, 0);
+            highTargetM += Numeric.Max(_parts.Regulator.Consensus.SetpointM + _parts.Regulator.Consensus.DischargeM, 0);
             if (state is StationState.Boosting or StationState.Sleeping)
             {
                 double boostM = settings.Number(ParameterId.SleepBoostM);
                 highTargetM += Numeric.Max(boostM - (settings.Number(ParameterId.AlarmBandM) / 2), 0);
             }
 
-            WatchLow(isEnd, readingM, lowTargetM, endM, dtS);
-            WatchHigh(isEnd, readingM, highTargetM, endM, dtS);
+            CheckLowPressure(isEnd, readingM, lowTargetM, endM, dtS);
+            CheckHighPressure(isEnd, readingM, highTargetM, endM, dtS);
         }
 
         // Without any reading the alarm stays as it is: nothing says that the pressure is back.
-        private void WatchLow(bool isEnd, double readingM, double targetM, double endM, double dtS)
+        private void CheckLowPressure(bool isEnd, double readingM, double targetM, double endM, double dtS)
         {
             Settings settings = _parts.Settings;
             double bandM = settings.Number(ParameterId.AlarmBandM);
             double delayS = settings.Number(ParameterId.AlarmDelayS);
-            double leastM = Numeric.Min(settings.Number(ParameterId.EndMinM), _parts.Pressure.EndTargetM - bandM);
+            double endMinM = Numeric.Min(settings.Number(ParameterId.EndMinM), _parts.Pressure.EndTargetM - bandM);
             double shortM = double.IsNaN(readingM) ? 0 : targetM - readingM;
-            double underM = double.IsNaN(endM) ? -bandM : leastM - endM;
-            if (_low.Step(shortM > bandM, delayS, dtS))
+            double underM = double.IsNaN(endM) ? -bandM : endMinM - endM;
+            if (_lowDelay.Step(shortM > bandM, delayS, dtS))
             {
                 _parts.Alarms.Raise(
                     Alarm.LowPressure,
@@ -89,26 +91,27 @@ namespace EdgePump.Control
                     targetM - bandM);
             }
 
-            if (_underLeast.Step(underM > 0, delayS, dtS))
+            if (_underEndMinDelay.Step(underM > 0, delayS, dtS))
             {
-                _parts.Alarms.Raise(Alarm.LowPressure, "the far end has {0} m, under its limit of {1} m", endM, leastM);
+                _parts.Alarms.Raise(
+                    Alarm.LowPressure, "the far end has {0} m, under its limit of {1} m", endM, endMinM);
             }
 
-            if (_notLow.Step(!double.IsNaN(readingM) && shortM < bandM / 2 && underM < -1, ClearS, dtS))
+            if (_lowClearDelay.Step(!double.IsNaN(readingM) && shortM < bandM / 2 && underM < -1, ClearS, dtS))
             {
                 _parts.Alarms.Clear(Alarm.LowPressure);
             }
         }
 
-        private void WatchHigh(bool isEnd, double readingM, double targetM, double endM, double dtS)
+        private void CheckHighPressure(bool isEnd, double readingM, double targetM, double endM, double dtS)
         {
             Settings settings = _parts.Settings;
             double bandM = settings.Number(ParameterId.AlarmBandM);
             double delayS = settings.Number(ParameterId.AlarmDelayS);
-            double mostM = settings.Number(ParameterId.EndMaxM);
+            double endMaxM = settings.Number(ParameterId.EndMaxM);
             double excessM = double.IsNaN(readingM) ? 0 : readingM - targetM;
-            double overM = double.IsNaN(endM) || mostM == 0 ? 0 : endM - mostM;
-            if (_high.Step(excessM > bandM, delayS, dtS))
+            double overM = double.IsNaN(endM) || endMaxM == 0 ? 0 : endM - endMaxM;
+            if (_highDelay.Step(excessM > bandM, delayS, dtS))
             {
                 _parts.Alarms.Raise(
                     Alarm.HighPressure,
@@ -120,18 +123,18 @@ namespace EdgePump.Control
             }
 
             // The limiter holds the far end at end.max_m itself.
-            if (_overMost.Step(overM > 1, delayS, dtS))
+            if (_overEndMaxDelay.Step(overM > 1, delayS, dtS))
             {
-                _parts.Alarms.Raise(Alarm.HighPressure, "the far end has {0} m, over end.max_m, {1} m", endM, mostM);
+                _parts.Alarms.Raise(Alarm.HighPressure, "the far end has {0} m, over end.max_m, {1} m", endM, endMaxM);
             }
 
-            if (_notHigh.Step(!double.IsNaN(readingM) && excessM < bandM / 2 && overM < 0.5, ClearS, dtS))
+            if (_highClearDelay.Step(!double.IsNaN(readingM) && excessM < bandM / 2 && overM < 0.5, ClearS, dtS))
             {
                 _parts.Alarms.Clear(Alarm.HighPressure);
             }
         }
 
-        private void WatchLevel(bool isWatched)
+        private void CheckLevel(bool isWatched)
         {
             LevelControl level = _parts.Level;
             double levelM = _parts.Values.LevelM;
@@ -156,11 +159,12 @@ namespace EdgePump.Control
             }
         }
 
-        private void WatchPumps(bool supplies, StationState state, double dtS)
+        private void CheckPumps(bool supplies, StationState state, double dtS)
         {
             PumpSet pumps = _parts.Pumps;
-            bool isUnseen = _parts.Values.Selector == Selector.Hand && !_parts.Settings.Flag(ParameterId.PumpFeedbackS);
-            if (!supplies || pumps.Installed == 0 || pumps.Turning > 0 || isUnseen || !IsWaterWanted(state))
+            bool hasNoFeedback =
+                _parts.Values.Selector == Selector.Hand && !_parts.Settings.Flag(ParameterId.PumpFeedbackS);
+            if (!supplies || pumps.Installed == 0 || pumps.Turning > 0 || hasNoFeedback || !IsWaterWanted(state))
             {
                 _idleS = 0;
                 _parts.Alarms.Clear(Alarm.NotPumping);

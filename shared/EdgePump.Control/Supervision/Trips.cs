@@ -2,7 +2,10 @@ using EdgePump.Protocol;
 
 namespace EdgePump.Control
 {
-    /// <summary>Overpressure and dry run: they stop the station and latch until reset.</summary>
+    /// <summary>
+    /// The overpressure and dry-run trips. Each has an on-delay, stops the station, and latches until a reset finds its
+    /// cause gone. A reading that leaves its sensor's range while past the limit still trips.
+    /// </summary>
     internal sealed class Trips
     {
         // Without a suction reading, pumps that deliver nothing for this long beyond trip.dry_run_s count as dry.
@@ -26,8 +29,8 @@ namespace EdgePump.Control
         /// <param name="isArmed">False while the station drives nothing, so that it cannot be the cause.</param>
         public void Step(bool isArmed, bool isPumping, double dtS)
         {
-            WatchDischarge(isArmed, dtS);
-            WatchSuction(isPumping, dtS);
+            CheckOverpressure(isArmed, dtS);
+            CheckDryRun(isPumping, dtS);
         }
 
         /// <summary>Clears each trip whose cause is known to have gone. Returns why one stays, or null.</summary>
@@ -39,11 +42,15 @@ namespace EdgePump.Control
             string? reason = null;
             if (alarms.IsActive(Alarm.DryRun))
             {
-                reason =
-                    _parts.Values.IsDry || (_isSuctionLow && !IsSuctionLost) ? "the pumps still have no water" : null;
-                reason ??= IsSuctionLost
-                    ? "the suction is not known: mend its sensor, or set suction.channel to 0"
-                    : null;
+                if (IsSuctionLost && !_parts.Values.IsDry)
+                {
+                    reason = "the suction is not known: mend its sensor, or set suction.channel to 0";
+                }
+                else if (_parts.Values.IsDry || _isSuctionLow)
+                {
+                    reason = "the pumps still have no water";
+                }
+
                 alarms.Set(Alarm.DryRun, reason != null, "");
             }
 
@@ -57,16 +64,16 @@ namespace EdgePump.Control
             return alarms.IsActive(Alarm.Overpressure) ? "the discharge is still above trip.overpressure_m" : reason;
         }
 
-        private void WatchDischarge(bool isArmed, double dtS)
+        private void CheckOverpressure(bool isArmed, double dtS)
         {
             Settings settings = _parts.Settings;
             double limitM = settings.Number(ParameterId.TripOverpressureM);
-            double measuredM = _parts.Check.Cross.Now.DischargeM;
+            double measuredM = _parts.Check.Residuals.Now.DischargeM;
             if (double.IsNaN(measuredM))
             {
                 // A pressure that goes on up and out of the sensor's range must still trip.
                 _isOverpressure &= isArmed && !_parts.Alarms.IsActive(Alarm.Overpressure)
-                    && !_parts.Check.Rejections.Contains(Signal.Discharge);
+                    && !_parts.Check.RejectedSensors.Contains(Signal.Discharge);
             }
             else
             {
@@ -81,7 +88,7 @@ namespace EdgePump.Control
             }
         }
 
-        private void WatchSuction(bool isPumping, double dtS)
+        private void CheckDryRun(bool isPumping, double dtS)
         {
             Settings settings = _parts.Settings;
             ProcessValues values = _parts.Values;
@@ -90,7 +97,7 @@ namespace EdgePump.Control
             {
                 // A suction that goes on down and out of the sensor's range must still trip.
                 _isSuctionLow &=
-                    IsSuctionLost && !_parts.Check.Rejections.Contains(Signal.Suction) && !FitsLastSuction();
+                    IsSuctionLost && !_parts.Check.RejectedSensors.Contains(Signal.Suction) && !FitsLastSuction();
             }
             else
             {
@@ -119,17 +126,17 @@ namespace EdgePump.Control
         // A wire that breaks passes through a low reading too, but the discharge does not follow that.
         private bool FitsLastSuction()
         {
-            CrossCheck check = _parts.Check.Cross;
-            double fallM = check.Agreed.SuctionM - _suctionM;
-            return !double.IsNaN(check.Agreed.DischargeM + check.Now.DischargeM) && fallM > 1
-                && check.Now.DischargeM > check.Agreed.DischargeM - (fallM / 3);
+            ResidualGenerator residuals = _parts.Check.Residuals;
+            double fallM = residuals.LastConsistent.SuctionM - _suctionM;
+            return !double.IsNaN(residuals.LastConsistent.DischargeM + residuals.Now.DischargeM) && fallM > 1
+                && residuals.Now.DischargeM > residuals.LastConsistent.DischargeM - (fallM / 3);
         }
 
         private bool DeliversNothing()
         {
             SensorCheck check = _parts.Check;
-            double dischargeM = check.Cross.Now.DischargeM;
-            if (!check.Situation.IsSupplying || !_parts.Pumps.IsAnyAtSpeed(PrimingS) || double.IsNaN(dischargeM))
+            double dischargeM = check.Residuals.Now.DischargeM;
+            if (!check.Activity.IsSupplying || !_parts.Pumps.IsAnyAtSpeed(PrimingS) || double.IsNaN(dischargeM))
             {
                 return false;
             }
@@ -137,11 +144,13 @@ namespace EdgePump.Control
             if (double.IsNaN(_parts.Values.FlowM3h))
             {
                 // A main that is being filled has no pressure either.
-                return dischargeM < NoHeadM && check.Situation.State != StationState.Filling;
+                return dischargeM < NoHeadM && check.Activity.State != StationState.Filling;
             }
 
-            return check.Cross.HasNoFlow
-                && (dischargeM < NoHeadM || (check.Cross.Supply.IsOut && check.Cross.Supply.ValueM < 0));
+            return check.Residuals.HasNoFlow
+                && (
+                    dischargeM < NoHeadM
+                    || (check.Residuals.Supply.IsOutOfTolerance && check.Residuals.Supply.ValueM < 0));
         }
     }
 }

@@ -95,7 +95,8 @@ internal sealed class Mcp4725Chip(Func<long> nowUs) : IChip
         Code = isFast ? (bytes[0] << 8) | bytes[1] : (bytes[1] << 4) | (bytes[2] >> 4);
         if (bytes[0] >> 5 == 3)
         {
-            (StoredCode, _busyUntilUs) = (Code, nowUs() + 50_000);
+            StoredCode = Code;
+            _busyUntilUs = nowUs() + 50_000;
             EepromWrites++;
         }
     }

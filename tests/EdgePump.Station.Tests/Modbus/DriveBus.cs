@@ -44,7 +44,8 @@ internal sealed class ProfileDrive
         }
         else if (value == 0x047E)
         {
-            (IsRunning, _isReady) = (false, !IsTripped);
+            IsRunning = false;
+            _isReady = !IsTripped;
         }
         else if (value == 0x047F && _isReady && !IsRunning)
         {

@@ -141,7 +141,11 @@ internal sealed class Bench
         double low = value();
         double high = value();
         Action before = AfterScan;
-        AfterScan += () => (low, high) = (Math.Min(low, value()), Math.Max(high, value()));
+        AfterScan += () =>
+        {
+            low = Math.Min(low, value());
+            high = Math.Max(high, value());
+        };
         Run(seconds);
         AfterScan = before;
         return (low, high);
@@ -163,11 +167,14 @@ internal sealed class Bench
 
     public JsonElement Set(string name, string value) => Ask("config/set/" + name, value);
 
-    public JsonElement Command(string name, string keys = "") =>
-        Ask(
+    public JsonElement Command(string name, string keys = "")
+    {
+        _commands++;
+        string moreKeys = keys == "" ? "" : "," + keys;
+        return Ask(
             "command",
-            $$"""{"id":"c{{++_commands}}","name":"{{name}}","expires_t_ms":{{UtcMs + 60_000}}{{(keys == "" ? "" : "," + keys)}}}"""
-        );
+            $$"""{"id":"c{{_commands}}","name":"{{name}}","expires_t_ms":{{UtcMs + 60_000}}{{moreKeys}}}""");
+    }
 
     public List<JsonElement> Messages(string topic) =>
         [.. Link.Sent.Where(message => message.Topic == topic).Select(message => message.Json)];

@@ -1,0 +1,58 @@
+using EdgePump.Protocol;
+using EdgePump.Sensing;
+using EdgePump.Station.Events;
+
+namespace EdgePump.Station.Scanning
+{
+    /// <summary>
+    /// Turns one channel's pressure drops into events and waveforms. The detector measures a drop for 0.4 s before it
+    /// reports it, and a NaN restarts it, so a wire that breaks is a sensor fault before it can be a drop.
+    /// </summary>
+    internal sealed class DropReporter
+    {
+        private readonly EdgeDetector _detector = new();
+        private readonly ScanEvents _events;
+
+        public DropReporter(Signal signal, ScanEvents events)
+        {
+            Sensor = Signals.Name(signal);
+            _events = events;
+        }
+
+        public string Sensor { get; }
+
+        public WaveformRecorder Waveform { get; } = new();
+
+        /// <summary>The event that the waveform belongs to.</summary>
+        public int WaveformSeq { get; private set; }
+
+        public void Configure(Settings settings) =>
+            _detector.Configure(
+                settings.Number(ParameterId.EdgeMinDropM),
+                settings.Number(ParameterId.EdgeWindowS),
+                settings.Number(ParameterId.EdgeHoldOffS));
+
+        public void Reset() => _detector.Reset();
+
+        public void Add(long takenUs, double pressureM)
+        {
+            Waveform.Add(takenUs, pressureM);
+            if (!_detector.Add(takenUs, pressureM))
+            {
+                return;
+            }
+
+            _events
+                .Begin("pressure_drop")
+                .Key("sensor").Text(Sensor)
+                .Key("drop_m").Number(_detector.DropM, 2)
+                .Key("onset_uncertainty_ms").Number(_detector.OnsetUncertaintyS * 1000, 1)
+                .Key("noise_m").Number(_detector.NoiseM, 3);
+            int seq = _events.CommitAt(_detector.OnsetUs);
+            if (Waveform.Trigger(_detector.OnsetUs))
+            {
+                WaveformSeq = seq;
+            }
+        }
+    }
+}

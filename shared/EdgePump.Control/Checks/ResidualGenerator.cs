@@ -1,0 +1,209 @@
+using EdgePump.Protocol;
+
+namespace EdgePump.Control
+{
+    /// <summary>
+    /// Computes the two residuals with which the readings are checked against each other (analytical redundancy), and
+    /// keeps the models behind them up to date.
+    /// </summary>
+    /// <remarks>
+    /// With D the discharge pressure, E the end pressure, u the speed or opening, Q the flow and S the suction
+    /// pressure, all pressures in metres:
+    /// <code>
+    /// supply residual   = D - SupplyModel(u, Q, S, running pumps)
+    /// pipeline residual = (D - E) - PipelineModel(Q)
+    /// </code>
+    /// A false D moves both residuals alike, a false S only the first, a false E only the second, and a false Q both in
+    /// opposite directions. <see cref="Residual"/> compares each with its thresholds, and <see cref="FaultIsolation"/>
+    /// reads the pattern.
+    /// <para/>
+    /// The models learn only at steady operating points with small residuals, so that they do not learn a fault.
+    /// </remarks>
+    internal sealed partial class ResidualGenerator
+    {
+        private const double FlowFilterS = 3;
+        private const double LoadFilterS = 20;
+        private const double SteadyTransientM = 0.7;
+        private const double SteadyDischargeM = 1;
+        private const double ValveBacklashPct = 0.5;
+
+        // A flow below this share of the meter's range counts as none.
+        private const double NoFlowShare = 0.004;
+
+        // The pump curve is learned only above this share of discharge.min_m.
+        private const double DutyShare = 0.8;
+
+        // Pump wear and pipe ageing are followed with a time constant of a day, and only up to this limit unless the
+        // end pressure confirms them.
+        private const double AgeingS = 86_400;
+        private const double AgeingLimitM = 3;
+
+        private const double ShortestEndResponseS = 120;
+        private const double LongestEndResponseS = 1800;
+
+        // A model is started only while the output is known to within this much.
+        private const double SteadyOpeningPct = 0.2;
+        private const double SteadySpeedPct = 0.5;
+
+        // The flow alone explains a residual when the earlier flow would leave less than this share of it.
+        private const double FlowExplainsShare = 0.2;
+
+        // An end pressure below this means that the main has drained there.
+        private const double DrainedM = 1;
+
+        private readonly PumpCurve _curve;
+        private Settings _settings;
+        private double _filteredFlowM3h = double.NaN;
+        private double _filteredDischargeM = double.NaN;
+        private double _filteredDropM = double.NaN;
+        private double _pipelineAgreesS;
+
+        public ResidualGenerator(Settings settings, PumpCurve curve, HeadLossCurve headLoss)
+        {
+            _settings = settings;
+            _curve = curve;
+            Metered = new MeteredPumpModel(curve);
+            Unmetered = new UnmeteredPumpModel(curve);
+            PipelineModel = new PipelineModel(headLoss, Unmetered);
+        }
+
+        /// <summary>The present readings, without those of rejected sensors.</summary>
+        public OperatingPoint Now { get; } = new();
+
+        /// <summary>
+        /// The last steady operating point at which the discharge fitted the supply model. Its discharge is NaN until
+        /// there is one.
+        /// </summary>
+        public OperatingPoint LastConsistent { get; } = new();
+
+        /// <summary>The model of the pumps that uses the flow meter.</summary>
+        public MeteredPumpModel Metered { get; }
+
+        /// <summary>The model of the pumps for when there is no flow reading.</summary>
+        public UnmeteredPumpModel Unmetered { get; }
+
+        public ValveModel Valve { get; } = new();
+
+        public PipelineModel PipelineModel { get; }
+
+        public Residual Supply { get; } = new();
+
+        public Residual Pipeline { get; } = new();
+
+        /// <summary>The best supply model that the readings allow. It may not be known yet.</summary>
+        public SupplyModel Model
+        {
+            get
+            {
+                if (_settings.Mode == ControlMode.Valve)
+                {
+                    return Valve;
+                }
+
+                return Metered.IsKnown && !double.IsNaN(Now.FlowM3h) ? Metered : Unmetered;
+            }
+        }
+
+        /// <summary>
+        /// True when the supply model has a measured flow, so that any error of its prediction means a fault.
+        /// </summary>
+        public bool IsMetered => Model != Unmetered && !double.IsNaN(Now.FlowM3h);
+
+        /// <summary>
+        /// The meter reads next to nothing. A tower or another station may then be holding the discharge up.
+        /// </summary>
+        public bool HasNoFlow =>
+            !double.IsNaN(Now.FlowM3h) && Now.FlowM3h < NoFlowShare * _settings.Number(ParameterId.FlowRangeM3h);
+
+        /// <summary>The standard deviation of the supply model's prediction at the last settled point.</summary>
+        public double SupplyStdDevM { get; private set; }
+
+        /// <summary>
+        /// Discharge less end pressure, as the pipeline model last predicted it or the sensors last gave it, or NaN.
+        /// </summary>
+        public double DropM { get; private set; } = double.NaN;
+
+        /// <summary>The flow when the pipeline residual was last small.</summary>
+        public double LastConsistentPipelineFlowM3h { get; private set; } = double.NaN;
+
+        /// <summary>
+        /// The end pressure has agreed with the discharge reading for as long as it takes to respond.
+        /// </summary>
+        public bool EndConfirmsDischarge => _pipelineAgreesS >= EndResponseS;
+
+        /// <summary>The far end has caught up with the discharge, and both residuals are small.</summary>
+        public bool IsPipelineSteady { get; private set; }
+
+        /// <summary>The discharge has been where it is for as long as the far end takes to follow.</summary>
+        public bool IsSteadyDischarge => !double.IsNaN(_filteredDischargeM + Now.DischargeM)
+            && Numeric.Abs(Now.DischargeM - _filteredDischargeM) < 2 * SteadyDischargeM;
+
+        /// <summary>
+        /// How long the far end may take to follow the discharge: two time constants, taking the end loop's integral
+        /// time for one.
+        /// </summary>
+        public double EndResponseS =>
+            Numeric.Clamp(2 * _settings.Number(ParameterId.EndTiS), ShortestEndResponseS, LongestEndResponseS);
+
+        public double ToleranceM => _settings.Number(ParameterId.CheckToleranceM);
+
+        private bool HasFlowCollapsed =>
+            !double.IsNaN(Now.FlowM3h + LastConsistent.FlowM3h) && Now.FlowM3h < LastConsistent.FlowM3h / 4;
+
+        public void Configure(Settings settings) => _settings = settings;
+
+        public void ForgetSupply()
+        {
+            Metered.Forget(_settings);
+            Unmetered.Forget();
+            Valve.Forget();
+            LastConsistent.DischargeM = double.NaN;
+            Supply.Reset();
+        }
+
+        public void ForgetPipeline()
+        {
+            PipelineModel.Forget(_settings);
+            DropM = double.NaN;
+            _pipelineAgreesS = 0;
+            Pipeline.Reset();
+        }
+
+        /// <summary>Updates both residuals from <see cref="Now"/>, and lets the models learn.</summary>
+        /// <param name="mayLearn">False while another check suspects a reading.</param>
+        public void Step(StationActivity activity, bool mayLearn, double dtS)
+        {
+            _filteredFlowM3h = Numeric.Lag(_filteredFlowM3h, Now.FlowM3h, FlowFilterS, dtS);
+            UpdateSupplyResidual(activity, mayLearn, dtS);
+            bool supplyFits = !Supply.IsSuspect && (Supply.IsSmall || !Supply.IsKnown);
+            UpdatePipelineResidual(activity, mayLearn && supplyFits, dtS);
+        }
+
+        /// <summary>
+        /// What the supply residual would be with another flow and suction. It tests whether one of them explains the
+        /// residual.
+        /// </summary>
+        public double SupplyResidualWith(double flowM3h, double suctionM)
+        {
+            double measuredM3h = Now.FlowM3h;
+            double measuredM = Now.SuctionM;
+            SupplyModel model = Model == Unmetered && Metered.IsKnown && !double.IsNaN(flowM3h) ? Metered : Model;
+            Now.FlowM3h = flowM3h;
+            Now.SuctionM = suctionM;
+            double residualM = Now.DischargeM - model.DischargeM(Now);
+            Now.FlowM3h = measuredM3h;
+            Now.SuctionM = measuredM;
+            return residualM;
+        }
+
+        /// <summary>What the pipeline residual would be with another flow. The pipeline model must be known.</summary>
+        public double PipelineResidualWith(double flowM3h)
+        {
+            double measuredM3h = Now.FlowM3h;
+            Now.FlowM3h = flowM3h;
+            double residualM = Now.DischargeM - Now.EndM - PipelineModel.DropM(Now);
+            Now.FlowM3h = measuredM3h;
+            return residualM;
+        }
+    }
+}

@@ -1,6 +1,8 @@
 namespace EdgePump.Companion;
 
-/// <summary>The log is a few plain sentences for a person, so it needs no message templates.</summary>
+/// <summary>
+/// Short ways to log a plain sentence. The log is read by a person, so it needs no message templates.
+/// </summary>
 internal static partial class Log
 {
     public static void Note(this ILogger log, string text) => Write(log, LogLevel.Information, null, text);

@@ -1,14 +1,22 @@
+using System.Text;
+
 namespace EdgePump.Companion;
 
+/// <summary>Makes text from a station or a user safe to log, store and show.</summary>
 internal static class PlainText
 {
+    private const int LineSeparator = 0x2028;
+    private const int ParagraphSeparator = 0x2029;
+
     /// <summary>
-    /// One line of at most <paramref name="longest"/> characters, without control characters or broken surrogates.
+    /// One line of at most <paramref name="maxLength"/> characters, without control characters or broken surrogates.
     /// </summary>
-    public static string Line(string text, int longest) =>
-        string.Concat(
-            (text.Length > longest ? text[..longest] : text)
-                .EnumerateRunes()
-                .Select(rune =>
-                    System.Text.Rune.IsControl(rune) || rune.Value is 0x2028 or 0x2029 ? " " : rune.ToString()));
+    public static string Line(string text, int maxLength)
+    {
+        string shortened = text.Length > maxLength ? text[..maxLength] : text;
+        return string.Concat(shortened.EnumerateRunes().Select(rune => IsControl(rune) ? " " : rune.ToString()));
+    }
+
+    private static bool IsControl(Rune rune) =>
+        Rune.IsControl(rune) || rune.Value is LineSeparator or ParagraphSeparator;
 }

@@ -38,14 +38,24 @@ internal static class PrivateFile
         file.Commit();
     }
 
-    public static void CreateFolder(string path) =>
-        _ = OperatingSystem.IsWindows()
-            ? Directory.CreateDirectory(path)
-            : Directory.CreateDirectory(path, OwnerOnly | UnixFileMode.UserExecute);
+    public static void CreateFolder(string path)
+    {
+        if (OperatingSystem.IsWindows())
+        {
+            Directory.CreateDirectory(path);
+        }
+        else
+        {
+            Directory.CreateDirectory(path, OwnerOnly | UnixFileMode.UserExecute);
+        }
+    }
 
-    /// <summary>The first line, as an editor or <c>echo</c> leaves it.</summary>
-    public static string ReadSecret(string path) =>
-        TextFile.Read(path, InputFile.Megabyte).Text.Split('\r', '\n')[0] is { Length: > 0 } secret
+    /// <summary>The file's first line, without the line break that an editor or <c>echo</c> leaves.</summary>
+    public static string ReadSecret(string path)
+    {
+        string secret = TextFile.Read(path, InputFile.Megabyte).Text.Split('\r', '\n')[0];
+        return secret.Length > 0
             ? secret
             : throw InputException.InFile(path, "the first line should hold a secret, and is empty.");
+    }
 }

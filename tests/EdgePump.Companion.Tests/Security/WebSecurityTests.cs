@@ -53,7 +53,7 @@ public sealed class WebSecurityTests : IAsyncLifetime
         _companion.Get<AccountStore>().Refresh();
         Authenticator door = _companion.Get<Authenticator>();
 
-        Assert.All(Enumerable.Range(0, Authenticator.MostFailures), guess =>
+        Assert.All(Enumerable.Range(0, Authenticator.MaxFailures), guess =>
             Assert.Null(door.Verify("vera", $"guess {guess}", guesser)));
 
         Assert.NotNull(door.Verify("vera", "correct horse", other));

@@ -2,6 +2,7 @@ using EdgePump.Companion.Storage;
 
 namespace EdgePump.Companion.Alarms;
 
+/// <summary>How urgently an alarm needs a person, from least to most.</summary>
 public enum AlarmSeverity
 {
     Info,
@@ -16,7 +17,10 @@ public enum AlarmSeverity
 /// </param>
 public sealed record AlarmKey(string Kind, string? Station = null, string? Subject = null);
 
-/// <summary>An alarm stays open until its cause has gone and someone has acknowledged it.</summary>
+/// <summary>
+/// An alarm as last revised. It stays open until its cause has gone and someone has acknowledged it. Times are Unix
+/// milliseconds.
+/// </summary>
 /// <param name="TMs">When it was first raised.</param>
 public sealed record Alarm(
     long Id,
@@ -28,6 +32,7 @@ public sealed record Alarm(
     string Message,
     long TMs) : IReport
 {
+    /// <summary>Rises by one with each change.</summary>
     public int Revision { get; init; }
 
     public long ChangedTMs { get; init; }
@@ -36,7 +41,7 @@ public sealed record Alarm(
     public int Count { get; init; } = 1;
 
     /// <summary>
-    /// True for something that happened rather than lasts, such as a burst: acknowledging it also clears it.
+    /// True for a one-off event, such as a burst, which has no end of its own: acknowledging it also clears it.
     /// </summary>
     public bool ClearsOnAcknowledge { get; init; }
 
@@ -48,10 +53,12 @@ public sealed record Alarm(
 
     public string? Note { get; init; }
 
+    /// <summary>Whether its cause is still there.</summary>
     public bool Active => ClearedTMs is null;
 
     public bool Acknowledged => AcknowledgedTMs is not null;
 
+    /// <summary>Whether it still needs attention: it is active, or not yet acknowledged.</summary>
     public bool Open => Active || !Acknowledged;
 
     internal AlarmKey Key => new(Kind, Station, Subject);

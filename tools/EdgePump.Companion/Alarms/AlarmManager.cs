@@ -4,11 +4,12 @@ using EdgePump.Companion.Storage;
 namespace EdgePump.Companion.Alarms;
 
 /// <summary>
-/// The open alarms. They live in memory, so they can be raised and seen even while the store cannot be written.
+/// Raises, clears and acknowledges the site's alarms, and stores each change. The open alarms are held in memory, so
+/// they can be raised and seen even while the store cannot be written.
 /// </summary>
 internal sealed class AlarmManager
 {
-    private const int LongestText = 500;
+    private const int MaxTextLength = 500;
 
     private readonly string _site;
     private readonly AuditTrail _audit;
@@ -27,24 +28,24 @@ internal sealed class AlarmManager
         Table.Open().ForEach(alarm => _open[alarm.Key] = alarm);
     }
 
-    /// <summary>Raised in the order of the changes, under the board's lock: a listener must not block.</summary>
+    /// <summary>Raised in the order of the changes, under the manager's lock: a listener must not block.</summary>
     public event Action<Alarm>? Changed;
 
+    /// <summary>Every stored alarm, open or closed.</summary>
     public ReportTable<Alarm> Table { get; }
 
-    /// <summary>Unacknowledged first, then the worst, then the newest.</summary>
+    /// <summary>The open alarms: unacknowledged first, then the most severe, then the newest.</summary>
     public IReadOnlyList<Alarm> Open
     {
         get
         {
             lock (_lock)
             {
-                return
-                [
-                    .. _open
-                        .Values.OrderBy(alarm => alarm.Acknowledged)
-                        .ThenByDescending(alarm => (alarm.Severity, alarm.Id)),
-                ];
+                return _open.Values
+                    .OrderBy(alarm => alarm.Acknowledged)
+                    .ThenByDescending(alarm => alarm.Severity)
+                    .ThenByDescending(alarm => alarm.Id)
+                    .ToList();
             }
         }
     }
@@ -58,8 +59,8 @@ internal sealed class AlarmManager
     }
 
     /// <summary>
-    /// Raising an active alarm again only updates its message. One that comes back before anyone saw it stays one
-    /// alarm.
+    /// Raising an active alarm again only updates its message and severity. An alarm that cleared and returns before it
+    /// was acknowledged stays the same alarm, with a higher count.
     /// </summary>
     public void Raise(
         AlarmKey key,
@@ -68,29 +69,25 @@ internal sealed class AlarmManager
         long? tMs = null,
         bool clearsOnAcknowledge = false)
     {
-        message = PlainText.Line(message, LongestText);
+        message = PlainText.Line(message, MaxTextLength);
         lock (_lock)
         {
             if (_open.GetValueOrDefault(key) is not { } old)
             {
+                _lastId++;
                 var raised = new Alarm(
-                    ++_lastId, _site, key.Kind, key.Station, key.Subject, severity, message, tMs ?? _time.NowMs());
+                    _lastId, _site, key.Kind, key.Station, key.Subject, severity, message, tMs ?? _time.NowMs());
                 Publish(raised with { ClearsOnAcknowledge = clearsOnAcknowledge });
             }
             else if (!old.Active || old.Message != message || old.Severity != severity)
             {
-                Publish(
-                    old with
-                    {
-                        Message = message,
-                        Severity = severity,
-                        ClearedTMs = null,
-                        Count = old.Count + (old.Active ? 0 : 1),
-                    });
+                int count = old.Active ? old.Count : old.Count + 1;
+                Publish(old with { Message = message, Severity = severity, ClearedTMs = null, Count = count });
             }
         }
     }
 
+    /// <summary>Notes that the cause has gone. It does nothing unless the alarm is active.</summary>
     public void Clear(AlarmKey key, long? tMs = null)
     {
         lock (_lock)
@@ -99,6 +96,19 @@ internal sealed class AlarmManager
             {
                 Publish(alarm with { ClearedTMs = tMs ?? _time.NowMs() });
             }
+        }
+    }
+
+    /// <summary>Raises the alarm with the problem as its message, or clears it when the problem is null.</summary>
+    public void RaiseOrClear(AlarmKey key, AlarmSeverity severity, string? problem)
+    {
+        if (problem is null)
+        {
+            Clear(key);
+        }
+        else
+        {
+            Raise(key, severity, problem);
         }
     }
 
@@ -114,7 +124,7 @@ internal sealed class AlarmManager
             }
 
             long nowMs = _time.NowMs();
-            note = string.IsNullOrWhiteSpace(note) ? null : PlainText.Line(note, LongestText);
+            note = string.IsNullOrWhiteSpace(note) ? null : PlainText.Line(note, MaxTextLength);
             _audit.Add(
                 new AuditEntry(nowMs, by, "acknowledge", alarm.Station, $"{alarm.Kind} (alarm {id})", Detail: note));
             return Publish(alarm with

@@ -9,50 +9,55 @@ using EdgePump.Companion.Storage;
 namespace EdgePump.Companion.Alarms;
 
 /// <summary>
-/// Raises the alarms that no station can raise itself: it has gone silent, its clock is poor, the broker or the store
-/// has failed.
+/// Raises the alarms that no station can raise itself: a station is silent or its clock is inaccurate, the broker or
+/// the store has failed, or the server certificate is about to expire.
 /// </summary>
 internal sealed class SiteHealthMonitor(
-    Site site, FleetState fleet, AlarmManager board, IMessageBus bus, Store store, NetworkEndpoints endpoints,
+    Site site, FleetState fleet, AlarmManager alarms, IMessageBus bus, Store store, NetworkEndpoints endpoints,
     TimeProvider time, ILogger<SiteHealthMonitor> log)
     : PeriodicService(TimeSpan.FromSeconds(1), time, log)
 {
     private static readonly TimeSpan CertificateNotice = TimeSpan.FromDays(60);
 
     private readonly TimeProvider _time = time;
-    private readonly HashSet<string> _withSensors =
+    private readonly HashSet<string> _stationsWithBurstSensors =
         [.. site.Bursts?.Sensors.Select(sensor => SensorIds.Split(sensor.Id).Station) ?? []];
     private readonly Dictionary<string, long> _clockPoorSinceMs = [];
     private long _linkChangedMs = time.NowMs();
     private bool _wasConnected;
 
-    private long PatienceMs => (long)site.Alarms.OfflineAfter.TotalMilliseconds;
+    /// <summary>How long a lost link or an inaccurate clock must last before it is an alarm.</summary>
+    private long AlarmDelayMs => (long)site.Alarms.OfflineAfter.TotalMilliseconds;
 
     public override Task StepAsync(CancellationToken stopping)
     {
         long nowMs = _time.NowMs();
         bool isConnected = bus.IsConnected;
-        _linkChangedMs = isConnected == _wasConnected ? _linkChangedMs : nowMs;
-        _wasConnected = isConnected;
-        Set(new AlarmKey("store"), AlarmSeverity.Critical, store.Problem);
-        Set(new AlarmKey("certificate"), AlarmSeverity.Warning, CertificateProblem());
-        Set(new AlarmKey("broker_unsteady"), AlarmSeverity.Critical, UnsteadyLinkProblem());
+        if (isConnected != _wasConnected)
+        {
+            _wasConnected = isConnected;
+            _linkChangedMs = nowMs;
+        }
+
+        alarms.RaiseOrClear(new AlarmKey("store"), AlarmSeverity.Critical, store.Problem);
+        alarms.RaiseOrClear(new AlarmKey("certificate"), AlarmSeverity.Warning, CertificateProblem());
+        alarms.RaiseOrClear(new AlarmKey("broker_unsteady"), AlarmSeverity.Critical, UnsteadyLinkProblem());
         if (isConnected)
         {
-            board.Clear(new AlarmKey("broker"));
+            alarms.Clear(new AlarmKey("broker"));
             foreach (StationState station in fleet.Stations)
             {
                 CheckLink(station, nowMs);
                 CheckClock(station, nowMs);
             }
         }
-        else if (nowMs - _linkChangedMs >= PatienceMs)
+        else if (nowMs - _linkChangedMs >= AlarmDelayMs)
         {
             // One alarm, rather than one for each station behind it.
-            board.Raise(
+            alarms.Raise(
                 new AlarmKey("broker"),
                 AlarmSeverity.Critical,
-                "The broker cannot be reached, so no station is heard.");
+                "The broker cannot be reached, so no station's data arrives.");
         }
 
         return Task.CompletedTask;
@@ -62,32 +67,35 @@ internal sealed class SiteHealthMonitor(
         ? $"The link to the broker keeps breaking. Is a second companion serving site {site.Id} on it?"
         : null;
 
-    private string? CertificateProblem() =>
-        endpoints.Certificate?.NotAfter.ToUniversalTime() is { } expiry
-        && expiry < _time.GetUtcNow().UtcDateTime + CertificateNotice
+    private string? CertificateProblem()
+    {
+        DateTime? expiry = endpoints.Certificate?.NotAfter.ToUniversalTime();
+        bool expiresSoon = expiry < _time.GetUtcNow().UtcDateTime + CertificateNotice;
+        return expiresSoon
             ? $"Stations cannot connect after {expiry:yyyy-MM-dd}, when the server certificate expires. "
-                + $"Renew it, and restart."
+                + "Renew it, and restart."
             : null;
+    }
 
     private void CheckLink(StationState station, long nowMs)
     {
         var key = new AlarmKey("offline", station.Id);
         if (station.Link == StationLink.Online)
         {
-            board.Clear(key);
+            alarms.Clear(key);
         }
-        else if (nowMs - Math.Max(station.HeardTMs ?? 0, _linkChangedMs) >= PatienceMs)
+        else if (nowMs - Math.Max(station.HeardTMs ?? 0, _linkChangedMs) >= AlarmDelayMs)
         {
-            board.Raise(
+            alarms.Raise(
                 key,
                 AlarmSeverity.Warning,
-                "The station is not heard. If it has power, it keeps the pressure by itself.");
+                "The station is not reporting. If it has power, it keeps the pressure by itself.");
         }
     }
 
     private void CheckClock(StationState station, long nowMs)
     {
-        if (station.Link != StationLink.Online || !_withSensors.Contains(station.Id))
+        if (station.Link != StationLink.Online || !_stationsWithBurstSensors.Contains(station.Id))
         {
             return;
         }
@@ -96,26 +104,18 @@ internal sealed class SiteHealthMonitor(
         if (station.Telemetry?.ClockUncertaintyMs <= site.Alarms.ClockUncertaintyMs)
         {
             _clockPoorSinceMs.Remove(station.Id);
-            board.Clear(key);
+            alarms.Clear(key);
         }
-        else if (!_clockPoorSinceMs.TryAdd(station.Id, nowMs) && nowMs - _clockPoorSinceMs[station.Id] >= PatienceMs)
+        else if (!_clockPoorSinceMs.TryGetValue(station.Id, out long sinceMs))
         {
-            board.Raise(
+            _clockPoorSinceMs[station.Id] = nowMs;
+        }
+        else if (nowMs - sinceMs >= AlarmDelayMs)
+        {
+            alarms.Raise(
                 key,
                 AlarmSeverity.Warning,
-                $"Its clock is not within {site.Alarms.ClockUncertaintyMs} ms, which blurs burst location.");
-        }
-    }
-
-    private void Set(AlarmKey key, AlarmSeverity severity, string? problem)
-    {
-        if (problem is null)
-        {
-            board.Clear(key);
-        }
-        else
-        {
-            board.Raise(key, severity, problem);
+                $"Its clock is not within {site.Alarms.ClockUncertaintyMs} ms, so bursts are located less accurately.");
         }
     }
 }

@@ -4,92 +4,108 @@ using EdgePump.Companion.Stations;
 namespace EdgePump.Companion.Alarms;
 
 /// <summary>
-/// Puts the stations' own alarms on the board. Events bring the exact time and the cause; telemetry's list of active
-/// alarms corrects the board when an event was lost, as in a power cut.
+/// Passes the alarms that stations raise themselves to the <see cref="AlarmManager"/>. An alarm event brings the exact
+/// time and the cause. The list of active alarms in the telemetry corrects the picture when an event was lost, as in a
+/// power cut.
 /// </summary>
 internal sealed class StationAlarms
 {
     /// <summary>The <see cref="AlarmKey.Subject"/> of an alarm that a station raised itself.</summary>
     public const string Subject = "station";
 
-    private const int MostPerStation = 32;
+    private const int MaxPerStation = 32;
 
-    private static readonly string[] Critical =
+    private static readonly string[] CriticalKinds =
     [
         "overpressure", "dry_run", "internal_fault", "state_lost", "settings_lost",
         "low_pressure", "high_pressure", "not_pumping", "pump_not_stopping",
     ];
 
-    private readonly AlarmManager _board;
+    private readonly AlarmManager _alarms;
     private readonly ConcurrentDictionary<string, HashSet<string>> _active = new(StringComparer.Ordinal);
 
-    public StationAlarms(AlarmManager board)
+    public StationAlarms(AlarmManager alarms)
     {
-        _board = board;
-        foreach (
-            Alarm alarm in board.Open.Where(alarm => alarm is { Subject: Subject, Station: not null, Active: true }))
+        _alarms = alarms;
+        foreach (Alarm alarm in alarms.Open)
         {
-            _active.GetOrAdd(alarm.Station!, _ => []).Add(alarm.Kind);
+            if (alarm is { Subject: Subject, Station: { } station, Active: true })
+            {
+                ActiveAt(station).Add(alarm.Kind);
+            }
         }
     }
 
-    public void Add(StationEvent happened)
+    public void Add(StationEvent stationEvent)
     {
-        if (happened.Kind == "alarm" && happened.Text("alarm") is { } name)
+        if (stationEvent.Kind == "alarm" && stationEvent.Text("alarm") is { } name)
         {
-            Set(happened.Station, name, happened.Flag("active") ?? true, happened.Text("cause"), happened.TMs);
+            Set(
+                stationEvent.Station, name, stationEvent.Flag("active") ?? true, stationEvent.Text("cause"),
+                stationEvent.TMs);
         }
-        else if (happened.Kind == "outbox_overflow")
+        else if (stationEvent.Kind == "outbox_overflow")
         {
-            string message = $"{happened.Number("lost")} events were lost: the outbox overflowed.";
-            _board.Raise(
-                new AlarmKey("events_lost", happened.Station),
+            string message = $"{stationEvent.Number("lost")} events were lost: the outbox overflowed.";
+            _alarms.Raise(
+                new AlarmKey("events_lost", stationEvent.Station),
                 AlarmSeverity.Warning,
                 message,
-                happened.TMs,
+                stationEvent.TMs,
                 clearsOnAcknowledge: true);
         }
     }
 
     public void Add(string station, Telemetry telemetry)
     {
-        // While events are still on their way, the list is ahead of them, and they will bring the true times.
+        // While events wait in the station's outbox, the list is ahead of them, and they will bring the true times.
         if (telemetry is not { Alarms: { } listed, Outbox: null or 0 })
         {
             return;
         }
 
-        HashSet<string> active = _active.GetOrAdd(station, _ => []);
+        HashSet<string> active = ActiveAt(station);
         lock (active)
         {
-            if (active.Count + listed.Count > 0)
+            if (active.Count == 0 && listed.Count == 0)
             {
-                active.Except(listed).ToList().ForEach(name => Set(station, name, false, null, null));
-                listed.Except(active).ToList().ForEach(name => Set(station, name, true, null, null));
+                return;
+            }
+
+            foreach (string cleared in active.Except(listed).ToList())
+            {
+                Set(station, cleared, isActive: false, cause: null, tMs: null);
+            }
+
+            foreach (string raised in listed.Except(active).ToList())
+            {
+                Set(station, raised, isActive: true, cause: null, tMs: null);
             }
         }
     }
 
     public void Forget(string station) => _active.TryRemove(station, out _);
 
-    private void Set(string station, string name, bool isActive, string? cause, long? tMs)
+    private HashSet<string> ActiveAt(string station) => _active.GetOrAdd(station, _ => []);
+
+    private void Set(string station, string kind, bool isActive, string? cause, long? tMs)
     {
-        var key = new AlarmKey(name, station, Subject);
-        HashSet<string> active = _active.GetOrAdd(station, _ => []);
+        var key = new AlarmKey(kind, station, Subject);
+        HashSet<string> active = ActiveAt(station);
         lock (active)
         {
             if (!isActive)
             {
-                active.Remove(name);
-                _board.Clear(key, tMs);
+                active.Remove(kind);
+                _alarms.Clear(key, tMs);
             }
-            else if (Topics.IsValidId(name) && active.Count < MostPerStation)
+            else if (Topics.IsValidId(kind) && active.Count < MaxPerStation)
             {
-                active.Add(name);
-                string title = char.ToUpperInvariant(name[0]) + name[1..].Replace('_', ' ');
-                AlarmSeverity severity = Critical.Contains(name) ? AlarmSeverity.Critical : AlarmSeverity.Warning;
-                _board.Raise(
-                    key, severity, string.IsNullOrEmpty(cause) ? title : $"{title}: {cause.Replace('_', ' ')}", tMs);
+                active.Add(kind);
+                string title = char.ToUpperInvariant(kind[0]) + kind[1..].Replace('_', ' ');
+                string message = string.IsNullOrEmpty(cause) ? title : $"{title}: {cause.Replace('_', ' ')}";
+                AlarmSeverity severity = CriticalKinds.Contains(kind) ? AlarmSeverity.Critical : AlarmSeverity.Warning;
+                _alarms.Raise(key, severity, message, tMs);
             }
         }
     }

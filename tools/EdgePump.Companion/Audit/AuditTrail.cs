@@ -15,11 +15,16 @@ public sealed record AuditEntry(
     public long Id { get; init; }
 }
 
-/// <summary>Entries are only ever added.</summary>
+/// <summary>
+/// The stored record of who changed, commanded or acknowledged what. Entries are never changed or deleted.
+/// </summary>
 internal sealed class AuditTrail(Store store)
 {
-    private const int LongestText = 1000;
+    private const int MaxTextLength = 1000;
 
+    /// <summary>
+    /// Adds the entry within the caller's transaction, so that it is stored together with the change itself.
+    /// </summary>
     public static void Insert(Sql sql, AuditEntry entry) =>
         sql.Execute(
             $"""
@@ -47,10 +52,11 @@ internal sealed class AuditTrail(Store store)
             },
             ("action = @", action));
 
+    /// <summary>Stores the entry in the background.</summary>
     public void Add(AuditEntry entry) => store.Post(sql => Insert(sql, entry));
 
     public Task<List<AuditEntry>> PageAsync(PageQuery query, string? action = null) =>
         store.ReadAsync(sql => Page(sql, query, action).ToList());
 
-    private static string? Line(string? text) => text is null ? null : PlainText.Line(text, LongestText);
+    private static string? Line(string? text) => text is null ? null : PlainText.Line(text, MaxTextLength);
 }

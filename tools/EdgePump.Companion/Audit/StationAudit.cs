@@ -6,36 +6,44 @@ namespace EdgePump.Companion.Audit;
 /// <summary>Audit entries from a station's own events, so that a change is on record whichever tool made it.</summary>
 internal static class StationAudit
 {
-    public static List<AuditEntry> EntriesOf(StationEvent happened, long tMs)
+    /// <summary>Empty for a kind of event that is not audited.</summary>
+    public static List<AuditEntry> EntriesOf(StationEvent stationEvent, long tMs)
     {
-        var entry = new AuditEntry(
-            tMs, happened.Text("by") is { Length: > 0 } by ? by : "unknown", happened.Kind, happened.Station);
-        return happened.Kind switch
+        string by = stationEvent.Text("by") is { Length: > 0 } name ? name : "unknown";
+        var entry = new AuditEntry(tMs, by, stationEvent.Kind, stationEvent.Station);
+        return stationEvent.Kind switch
         {
-            "config_change" when happened.Payload.Member("changes") is { ValueKind: JsonValueKind.Array } changes =>
-            [
-                .. changes.EnumerateArray().Select(change => entry with
-                {
-                    Action = "setting",
-                    Name = change.TextAt("name"),
-                    Old = change.Member("old").Display(),
-                    New = change.Member("new").Display(),
-                    Detail = $"revision {happened.Number("revision")}",
-                }),
-            ],
-            "command" => [entry with { Name = happened.Text("name") }],
-            "refused" => [entry with { Name = happened.Text("name"), Detail = happened.Text("reason") }],
-            "calibration" =>
-            [
-                entry with
-                {
-                    Name = happened.Text("sensor"),
-                    Old = happened.Payload.Member("as_found").Display(),
-                    New = happened.Payload.Member("as_left").Display(),
-                    Detail = happened.Text("point"),
-                },
-            ],
+            "config_change" => SettingEntries(stationEvent, entry),
+            "command" => [entry with { Name = stationEvent.Text("name") }],
+            "refused" => [entry with { Name = stationEvent.Text("name"), Detail = stationEvent.Text("reason") }],
+            "calibration" => [CalibrationEntry(stationEvent, entry)],
             _ => [],
         };
     }
+
+    private static List<AuditEntry> SettingEntries(StationEvent stationEvent, AuditEntry entry)
+    {
+        if (stationEvent.Payload.Member("changes") is not { ValueKind: JsonValueKind.Array } changes)
+        {
+            return [];
+        }
+
+        AuditEntry EntryOf(JsonElement change) => entry with
+        {
+            Action = "setting",
+            Name = change.TextAt("name"),
+            Old = change.Member("old").Display(),
+            New = change.Member("new").Display(),
+            Detail = $"revision {stationEvent.Number("revision")}",
+        };
+        return [.. changes.EnumerateArray().Select(EntryOf)];
+    }
+
+    private static AuditEntry CalibrationEntry(StationEvent stationEvent, AuditEntry entry) => entry with
+    {
+        Name = stationEvent.Text("sensor"),
+        Old = stationEvent.Payload.Member("as_found").Display(),
+        New = stationEvent.Payload.Member("as_left").Display(),
+        Detail = stationEvent.Text("point"),
+    };
 }

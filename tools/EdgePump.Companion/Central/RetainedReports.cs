@@ -9,38 +9,46 @@ using EdgePump.Companion.Storage;
 namespace EdgePump.Companion.Central;
 
 /// <summary>
-/// Keeps one retained message on the broker for each open alarm, and for each alarm and burst of the last week.
+/// Publishes alarms and bursts as retained MQTT messages, so that a central system gets them when it subscribes. There
+/// is one message for each open alarm, and for each alarm and burst that changed in the last week. An older one is
+/// deleted from the broker by publishing an empty payload.
 /// </summary>
 internal sealed class RetainedReports : PeriodicService
 {
-    private const long KeptMs = 7 * 86_400_000L;
+    private const long RetainedForMs = 7 * TimeSpan.MillisecondsPerDay;
 
-    // After a longer absence of the companion, older messages stay on an outside broker.
-    private const long SweptMs = 90 * 86_400_000L;
+    // A start deletes the expired messages of this period. After a longer stop, older ones stay on an outside broker.
+    private const long CleanUpLookBackMs = 90 * TimeSpan.MillisecondsPerDay;
 
     private readonly Site _site;
     private readonly SiteTopics _topics;
     private readonly IMessageBus _bus;
     private readonly TimeProvider _time;
     private readonly Lock _lock = new();
-    private readonly Dictionary<string, (long ExpiresMs, byte[] Payload)> _kept = [];
+    private readonly Dictionary<string, (long ExpiresMs, byte[] Payload)> _retained = [];
 
     public RetainedReports(
-        Site site, IMessageBus bus, AlarmManager alarms, BurstLog bursts, TimeProvider time, ILogger<RetainedReports> log)
+        Site site,
+        IMessageBus bus,
+        AlarmManager alarms,
+        BurstLog bursts,
+        TimeProvider time,
+        ILogger<RetainedReports> log)
         : base(TimeSpan.FromHours(1), time, log)
     {
         _site = site;
         _topics = new SiteTopics(site.Id);
         _bus = bus;
         _time = time;
-        long fromMs = time.NowMs() - SweptMs;
-        alarms.Table.ChangedBetween(fromMs, long.MaxValue).Concat(alarms.Open).ToList().ForEach(Keep);
-        bursts.Table.ChangedBetween(fromMs, long.MaxValue).ForEach(Keep);
-        alarms.Changed += Keep;
-        bursts.Changed += Keep;
+        long fromMs = time.NowMs() - CleanUpLookBackMs;
+        alarms.Table.ChangedBetween(fromMs, long.MaxValue).Concat(alarms.Open).ToList().ForEach(Retain);
+        bursts.Table.ChangedBetween(fromMs, long.MaxValue).ForEach(Retain);
+        alarms.Changed += Retain;
+        bursts.Changed += Retain;
         bus.Connected += PublishAll;
     }
 
+    /// <summary>The companion's own online or offline message. The offline one is also its MQTT will.</summary>
     public static BusMessage State(Site site, bool online) =>
         new(
             new SiteTopics(site.Id).OfCompanion("state"),
@@ -53,14 +61,13 @@ internal sealed class RetainedReports : PeriodicService
         lock (_lock)
         {
             long nowMs = _time.NowMs();
-            foreach (
-                string topic in _kept
-                    .Where(kept => kept.Value.ExpiresMs <= nowMs && _bus.IsConnected)
-                    .Select(kept => kept.Key)
-                    .ToList())
+            foreach ((string topic, (long expiresMs, _)) in _retained.ToList())
             {
-                _kept.Remove(topic);
-                Publish(topic, []);
+                if (expiresMs <= nowMs && _bus.IsConnected)
+                {
+                    _retained.Remove(topic);
+                    Publish(topic, []);
+                }
             }
         }
 
@@ -74,19 +81,19 @@ internal sealed class RetainedReports : PeriodicService
         return base.StopAsync(cancellationToken);
     }
 
-    private void Keep(Alarm alarm) => Keep("alarm", alarm, alarm.Open);
+    private void Retain(Alarm alarm) => Retain("alarm", alarm, alarm.Open);
 
-    private void Keep(Burst burst) => Keep("burst", burst, isOpen: false);
+    private void Retain(Burst burst) => Retain("burst", burst, isOpen: false);
 
-    private void Keep<T>(string kind, T report, bool isOpen)
+    private void Retain<T>(string kind, T report, bool isOpen)
         where T : IReport
     {
         string topic = _topics.OfCompanion($"{kind}/{report.Id}");
-        long expiresMs = isOpen ? long.MaxValue : report.ChangedTMs + KeptMs;
+        long expiresMs = isOpen ? long.MaxValue : report.ChangedTMs + RetainedForMs;
         byte[] payload = expiresMs > _time.NowMs() ? Json.Bytes(report) : [];
         lock (_lock)
         {
-            _kept[topic] = (expiresMs, payload);
+            _retained[topic] = (expiresMs, payload);
             Publish(topic, payload);
         }
     }
@@ -96,7 +103,7 @@ internal sealed class RetainedReports : PeriodicService
         _bus.Publish(State(_site, online: true));
         lock (_lock)
         {
-            foreach ((string topic, (_, byte[] payload)) in _kept)
+            foreach ((string topic, (_, byte[] payload)) in _retained)
             {
                 Publish(topic, payload);
             }

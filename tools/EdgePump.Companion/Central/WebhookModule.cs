@@ -5,8 +5,10 @@ using Microsoft.Extensions.DependencyInjection;
 
 namespace EdgePump.Companion.Central;
 
+/// <summary>Where to post, and the file that holds the secret with which each post is signed.</summary>
 internal sealed record WebhookSettings(Uri Url, string? SecretFile);
 
+/// <summary>Reads <c>[webhook]</c> from the site file, and starts the <see cref="WebhookSender"/>.</summary>
 internal sealed class WebhookModule : ICompanionModule
 {
     private WebhookSettings _settings = null!;
@@ -16,9 +18,12 @@ internal sealed class WebhookModule : ICompanionModule
     public void Read(TomlValue section, Site site)
     {
         TomlSection table = section.AsTable();
-        _settings = Uri.TryCreate(table.Text("url"), UriKind.Absolute, out Uri? url) && url.Scheme is "http" or "https"
-            ? new WebhookSettings(url, table.OptionalFilePath("secret_file"))
-            : throw table.Error("url", "must start with http:// or https://.");
+        if (!Uri.TryCreate(table.Text("url"), UriKind.Absolute, out Uri? url) || url.Scheme is not ("http" or "https"))
+        {
+            throw table.Error("url", "must start with http:// or https://.");
+        }
+
+        _settings = new WebhookSettings(url, table.OptionalFilePath("secret_file"));
     }
 
     public void AddServices(IServiceCollection services) =>

@@ -10,17 +10,25 @@ using EdgePump.Companion.Storage;
 namespace EdgePump.Companion.Central;
 
 /// <summary>
-/// Posts each burst and alarm whose latest revision the receiver has not taken. That mark is stored with the report
-/// itself, so nothing is missed across a restart, and nothing piles up while the receiver is away.
+/// Posts each new or revised burst and alarm to the site's webhook. The revision that was last delivered is stored with
+/// each report, so nothing is missed across a restart, and no queue grows while the receiver is down. A failed post is
+/// retried with exponential back-off, for up to a day.
 /// </summary>
 internal sealed class WebhookSender : PeriodicService
 {
-    private const long GiveUpAfterMs = 86_400_000;
-    private const double LongestWaitS = 300;
+    private const long GiveUpAfterMs = TimeSpan.MillisecondsPerDay;
+    private const double MaxWaitS = 300;
     private const int FailuresBeforeAlarm = 6;
-    private const int Batch = 100;
+    private const int BatchSize = 100;
 
-    private static readonly AlarmKey Failing = new("webhook");
+    private static readonly AlarmKey FailureAlarm = new("webhook");
+
+    // With these the receiver objects to one message, which must not hold up the others.
+    private static readonly HttpStatusCode[] PermanentRejections =
+    [
+        HttpStatusCode.BadRequest, HttpStatusCode.Conflict, HttpStatusCode.RequestEntityTooLarge,
+        HttpStatusCode.UnprocessableContent,
+    ];
 
     private readonly Uri _url;
     private readonly byte[]? _secret;
@@ -30,7 +38,7 @@ internal sealed class WebhookSender : PeriodicService
     private readonly TimeProvider _time;
     private readonly ILogger _log;
     private readonly HttpClient _http;
-    private volatile bool _hasNews = true;
+    private volatile bool _hasWork = true;
     private int _failures;
     private long _failedTimestamp;
 
@@ -59,38 +67,40 @@ internal sealed class WebhookSender : PeriodicService
             PooledConnectionLifetime = TimeSpan.FromMinutes(5),
         };
         _http = new HttpClient(handler) { Timeout = TimeSpan.FromSeconds(15) };
-        alarms.Changed += _ => _hasNews = true;
-        bursts.Changed += _ => _hasNews = true;
+        alarms.Changed += _ => _hasWork = true;
+        bursts.Changed += _ => _hasWork = true;
     }
 
     public override async Task StepAsync(CancellationToken stopping)
     {
-        double waitS = Math.Min(Math.Pow(2, _failures - 1), LongestWaitS);
-        if (!_hasNews || (_failures > 0 && _time.GetElapsedTime(_failedTimestamp).TotalSeconds < waitS))
+        double waitS = Math.Min(Math.Pow(2, _failures - 1), MaxWaitS);
+        bool isBackingOff = _failures > 0 && _time.GetElapsedTime(_failedTimestamp).TotalSeconds < waitS;
+        if (!_hasWork || isBackingOff)
         {
             return;
         }
 
-        _hasNews = false;
+        _hasWork = false;
         bool isDone = false;
         try
         {
             await _store.FlushAsync();
-            isDone =
-                await SendAsync("burst", _bursts.Table, stopping) & await SendAsync("alarm", _alarms.Table, stopping);
+            bool areBurstsDone = await SendAsync("burst", _bursts.Table, stopping);
+            bool areAlarmsDone = await SendAsync("alarm", _alarms.Table, stopping);
+            isDone = areBurstsDone && areAlarmsDone;
             _failures = 0;
-            _alarms.Clear(Failing);
+            _alarms.Clear(FailureAlarm);
         }
         catch (Exception failure)
             when (failure is HttpRequestException or TaskCanceledException && !stopping.IsCancellationRequested)
         {
-            Fail(failure);
+            NoteFailure(failure);
         }
         finally
         {
             if (!isDone)
             {
-                _hasNews = true;
+                _hasWork = true;
             }
         }
     }
@@ -102,25 +112,26 @@ internal sealed class WebhookSender : PeriodicService
     }
 
     // Only the host is named: a webhook's path is often its secret.
-    private void Fail(Exception failure)
+    private void NoteFailure(Exception failure)
     {
         string problem = $"The webhook at {_url.Host} fails: {failure.Message}";
         _failedTimestamp = _time.GetTimestamp();
-        if (++_failures == 1)
+        _failures++;
+        if (_failures == 1)
         {
             _log.Warn($"{problem} It is tried again, for up to a day.");
         }
         else if (_failures == FailuresBeforeAlarm)
         {
-            _alarms.Raise(Failing, AlarmSeverity.Warning, problem);
+            _alarms.Raise(FailureAlarm, AlarmSeverity.Warning, problem);
         }
     }
 
-    /// <summary>False when there may be more.</summary>
+    /// <summary>Sends one batch. Returns false when more may be waiting.</summary>
     private async Task<bool> SendAsync<T>(string type, ReportTable<T> table, CancellationToken stopping)
         where T : class, IReport
     {
-        List<T> reports = table.Undelivered(_time.NowMs() - GiveUpAfterMs, Batch);
+        List<T> reports = table.Undelivered(_time.NowMs() - GiveUpAfterMs, BatchSize);
         foreach (T report in reports)
         {
             string delivery = $"{_store.Site}/{type}/{report.Id}/{report.Revision}";
@@ -128,7 +139,7 @@ internal sealed class WebhookSender : PeriodicService
             await table.MarkDeliveredAsync(report);
         }
 
-        return reports.Count < Batch;
+        return reports.Count < BatchSize;
     }
 
     private async Task PostAsync(string delivery, byte[] body, CancellationToken stopping)
@@ -144,17 +155,11 @@ internal sealed class WebhookSender : PeriodicService
 
         using HttpResponseMessage response = await _http.SendAsync(
             request, HttpCompletionOption.ResponseHeadersRead, stopping);
-        if (
-            response.StatusCode
-            is HttpStatusCode.BadRequest
-                or HttpStatusCode.Conflict
-                or HttpStatusCode.RequestEntityTooLarge
-                or HttpStatusCode.UnprocessableContent)
+        if (PermanentRejections.Contains(response.StatusCode))
         {
-            // The receiver objects to this one message, which must not hold up the others.
             _log.Warn(
                 $"The webhook at {_url.Host} refused {delivery} with status {(int)response.StatusCode}. "
-                    + $"It is not sent again.");
+                    + "It is not sent again.");
             return;
         }
 

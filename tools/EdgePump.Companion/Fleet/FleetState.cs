@@ -8,14 +8,17 @@ using EdgePump.Companion.Storage;
 
 namespace EdgePump.Companion.Fleet;
 
-/// <summary>Which stations the site has, and the last that was heard of each.</summary>
+/// <summary>
+/// The site's stations, and the latest telemetry, status and settings of each. The list of stations and their settings
+/// are stored, so they survive a restart. Any thread may use it.
+/// </summary>
 internal sealed class FleetState
 {
-    public const int MostStations = 20_000;
+    public const int MaxStations = 20_000;
 
-    private const int MostSchemas = 64;
-    private const int LargestStatusBytes = 1024;
-    private const int LargestConfigBytes = 32 * 1024;
+    private const int MaxSchemas = 64;
+    private const int MaxStatusBytes = 1024;
+    private const int MaxConfigBytes = 32 * 1024;
 
     private readonly Site _site;
     private readonly Store _store;
@@ -33,28 +36,26 @@ internal sealed class FleetState
             Add(new StationState(listed.Id, listed.Name ?? listed.Id));
         }
 
-        foreach ((string id, string? config) in store.Read(sql => sql.Query(
+        List<(string Id, string? Config)> stored = store.Read(sql => sql.Query(
             "SELECT station, config FROM stations WHERE site = @site AND is_forgotten = 0",
-            row => (row.GetString(0), row.TextOrNull(1)))))
+            row => (row.GetString(0), row.TextOrNull(1))));
+        foreach ((string id, string? json) in stored)
         {
             if (site.AcceptsAnyStation)
             {
                 _stations.TryAdd(id, new StationState(id, id));
             }
 
-            Change(id, state =>
-                state with
-                {
-                    Config = config is null ? null : StationConfig.TryParse(Encoding.UTF8.GetBytes(config)),
-                });
+            StationConfig? config = json is null ? null : StationConfig.TryParse(Encoding.UTF8.GetBytes(json));
+            Update(id, state => state with { Config = config });
         }
     }
 
     /// <summary>The live feed, on the broker's threads: a listener must be quick.</summary>
     public event Action<string, Telemetry>? TelemetryReceived;
 
-    /// <summary>Raised with the id of a station that the site does not take.</summary>
-    public event Action<string>? StrangerHeard;
+    /// <summary>Raised with the id of a station whose messages the site does not accept.</summary>
+    public event Action<string>? StationRejected;
 
     /// <summary>In the order of their ids.</summary>
     public IReadOnlyList<StationState> Stations
@@ -62,18 +63,16 @@ internal sealed class FleetState
         get
         {
             long nowMs = _time.NowMs();
-            return
-            [
-                .. _stations
-                    .Values.Select(state => state.AsOf(nowMs))
-                    .OrderBy(state => state.Id, StringComparer.Ordinal),
-            ];
+            return _stations.Values
+                .Select(state => state.AsOf(nowMs))
+                .OrderBy(state => state.Id, StringComparer.Ordinal)
+                .ToList();
         }
     }
 
     public StationState? Find(string id) => _stations.GetValueOrDefault(id)?.AsOf(_time.NowMs());
 
-    /// <summary>Whether the site takes this station's messages. A new one joins the fleet.</summary>
+    /// <summary>Whether the site accepts this station's messages. A new one joins the fleet.</summary>
     public bool Admit(string id)
     {
         if (_stations.ContainsKey(id))
@@ -81,9 +80,9 @@ internal sealed class FleetState
             return true;
         }
 
-        if (!_site.AcceptsAnyStation || _stations.Count >= MostStations)
+        if (!_site.AcceptsAnyStation || _stations.Count >= MaxStations)
         {
-            StrangerHeard?.Invoke(id);
+            StationRejected?.Invoke(id);
             return false;
         }
 
@@ -99,18 +98,19 @@ internal sealed class FleetState
             sql.Execute("UPDATE stations SET is_forgotten = 1 WHERE site = @site AND station = @p0", id));
     }
 
+    /// <summary>Subscribes to the stations' telemetry, status, settings and parameter schemas.</summary>
     public void Follow(StationFeed feed)
     {
-        feed.TelemetryReceived += Hear;
+        feed.TelemetryReceived += OnTelemetry;
         feed.On(
             Topics.Status,
-            payload => payload.Length <= LargestStatusBytes ? Json.TryParse<StationStatus>(payload) : null,
-            (id, status) => Change(id, state => state with { Status = status, HasLeft = !status.Online }));
+            payload => payload.Length <= MaxStatusBytes ? Json.TryParse<StationStatus>(payload) : null,
+            (id, status) => Update(id, state => state with { Status = status, HasDisconnected = !status.Online }));
         feed.On(
             Topics.Config,
-            payload => payload.Length <= LargestConfigBytes ? StationConfig.TryParse(payload) : null,
-            KeepConfig);
-        feed.On(Topics.ConfigSchema, ParseSchema, (id, schema) => Change(id, state => state with { Schema = schema }));
+            payload => payload.Length <= MaxConfigBytes ? StationConfig.TryParse(payload) : null,
+            OnConfig);
+        feed.On(Topics.ConfigSchema, ParseSchema, (id, schema) => Update(id, state => state with { Schema = schema }));
     }
 
     private void Add(StationState state)
@@ -124,35 +124,35 @@ internal sealed class FleetState
         }
     }
 
-    private void Hear(string id, Telemetry telemetry)
+    private void OnTelemetry(string id, Telemetry telemetry)
     {
         long nowMs = _time.NowMs();
-        Change(id, state => state with { Telemetry = telemetry, HeardTMs = nowMs, HasLeft = false });
+        Update(id, state => state with { Telemetry = telemetry, HeardTMs = nowMs, HasDisconnected = false });
         TelemetryReceived?.Invoke(id, telemetry);
     }
 
     // Stored, so that the settings of a dead board can still be read.
-    private void KeepConfig(string id, StationConfig config)
+    private void OnConfig(string id, StationConfig config)
     {
-        Change(id, state => state with { Config = config });
-        _store.Post(sql =>
-            sql.Execute("UPDATE stations SET config = @p1 WHERE site = @site AND station = @p0", id, Json.Text(config))
-        );
+        Update(id, state => state with { Config = config });
+        _store.Post(sql => sql.Execute(
+            "UPDATE stations SET config = @p1 WHERE site = @site AND station = @p0", id, Json.Text(config)));
     }
 
     // Stations of one firmware share one schema, which is by far their largest message.
     private StationSchema? ParseSchema(ReadOnlyMemory<byte> payload)
     {
-        if (_schemasByHash.Count >= MostSchemas)
+        if (_schemasByHash.Count >= MaxSchemas)
         {
             _schemasByHash.Clear();
         }
 
-        return _schemasByHash.GetOrAdd(Convert.ToHexString(SHA256.HashData(payload.Span)), _ =>
-            StationSchema.TryParse(payload));
+        string hash = Convert.ToHexString(SHA256.HashData(payload.Span));
+        return _schemasByHash.GetOrAdd(hash, _ => StationSchema.TryParse(payload));
     }
 
-    private void Change(string id, Func<StationState, StationState> change)
+    // Compare and swap: it starts again if another thread has replaced the state meanwhile.
+    private void Update(string id, Func<StationState, StationState> change)
     {
         bool isDone = false;
         while (!isDone && _stations.TryGetValue(id, out StationState? state))

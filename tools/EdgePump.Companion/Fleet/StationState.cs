@@ -3,6 +3,7 @@ using EdgePump.Companion.Stations;
 
 namespace EdgePump.Companion.Fleet;
 
+/// <summary>Whether the companion is in contact with a station.</summary>
 public enum StationLink
 {
     /// <summary>Known from the site file or the store, and not heard since this companion started.</summary>
@@ -12,11 +13,11 @@ public enum StationLink
     /// <summary>Its telemetry has stopped, so the last values are old.</summary>
     Stale,
 
-    /// <summary>The broker has seen it go.</summary>
+    /// <summary>Its status message, or its MQTT will, says that it has disconnected.</summary>
     Offline,
 }
 
-/// <summary>The last that was heard of a station.</summary>
+/// <summary>The latest that the companion has received from one station.</summary>
 public sealed record StationState(string Id, string Name)
 {
     public const long StaleAfterMs = 5000;
@@ -37,14 +38,23 @@ public sealed record StationState(string Id, string Name)
     [JsonIgnore]
     public StationSchema? Schema { get; init; }
 
-    /// <summary>Whether its will came after its last telemetry.</summary>
-    internal bool HasLeft { get; init; }
+    /// <summary>Whether an offline status came after its last telemetry.</summary>
+    internal bool HasDisconnected { get; init; }
 
-    internal StationState AsOf(long nowMs) => this with
+    internal StationState AsOf(long nowMs) => this with { Link = LinkAt(nowMs) };
+
+    private StationLink LinkAt(long nowMs)
     {
-        Link = HasLeft ? StationLink.Offline
-            : HeardTMs is not { } heardMs ? StationLink.Unheard
-            : nowMs - heardMs > StaleAfterMs ? StationLink.Stale
-            : StationLink.Online,
-    };
+        if (HasDisconnected)
+        {
+            return StationLink.Offline;
+        }
+
+        if (HeardTMs is null)
+        {
+            return StationLink.Unheard;
+        }
+
+        return nowMs - HeardTMs > StaleAfterMs ? StationLink.Stale : StationLink.Online;
+    }
 }

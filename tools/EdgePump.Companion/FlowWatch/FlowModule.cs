@@ -9,7 +9,7 @@ namespace EdgePump.Companion.FlowWatch;
 
 internal sealed class FlowModule : ICompanionModule
 {
-    private const int MostZones = 100;
+    private const int MaxZones = 100;
 
     private readonly List<FlowZone> _zones = [];
 
@@ -18,9 +18,9 @@ internal sealed class FlowModule : ICompanionModule
     public void Read(TomlValue section, Site site)
     {
         IReadOnlyList<TomlValue> tables = section.AsList();
-        if (tables.Count > MostZones)
+        if (tables.Count > MaxZones)
         {
-            throw section.Error($"may have at most {MostZones} zones.");
+            throw section.Error($"may have at most {MaxZones} zones.");
         }
 
         foreach (TomlValue table in tables)

@@ -7,6 +7,7 @@ using NodaTime;
 
 namespace EdgePump.Companion.History;
 
+/// <summary>Which stored records to export.</summary>
 internal enum ExportKind
 {
     Events,
@@ -21,44 +22,59 @@ internal sealed class CsvExport(Store store, PageQuery filter, DateTimeZone zone
 {
     private readonly PageQuery _all = filter with { Limit = int.MaxValue };
 
-    /// <summary>Gives the number of rows.</summary>
-    public long Write(ExportKind kind, Resolution resolution) =>
-        store.Read(sql =>
-            kind switch
-            {
-                ExportKind.Events => Rows(
-                    new EventLog(store, TimeProvider.System).Page(sql, _all),
-                    ["id", "time", "station", "kind", "boot", "seq", "received", "details"],
-                    row =>
-                        [
-                            row.Id, At(row.TMs), row.Station, row.Kind, row.Boot, row.Seq, At(row.ReceivedTMs),
-                            Json.Text(row.Details),
-                        ]),
-                ExportKind.Alarms => Rows(
-                    new ReportTable<Alarm>(store, "alarms").Page(sql, _all),
-                    [
-                        "id", "time", "station", "kind", "severity", "message", "count", "cleared", "acknowledged",
-                        "acknowledged_by", "note",
-                    ],
-                    row =>
-                        [
-                            row.Id, At(row.TMs), row.Station, row.Kind, row.Severity, row.Message, row.Count,
-                            At(row.ClearedTMs), At(row.AcknowledgedTMs), row.AcknowledgedBy, row.Note,
-                        ]),
-                ExportKind.Bursts => Rows(
-                    new ReportTable<Burst>(store, "bursts").Page(sql, _all),
-                    [
-                        "id", "time", "kind", "x_m", "y_m", "lat", "lon", "link", "offset_m", "region_area_km2",
-                        "flow_m3h", "sensors", "explanation",
-                    ],
-                    BurstCells),
-                ExportKind.Audit => Rows(
-                    AuditTrail.Page(sql, _all),
-                    ["id", "time", "by", "action", "station", "name", "old", "new", "detail"],
-                    row =>
-                        [row.Id, At(row.TMs), row.By, row.Action, row.Station, row.Name, row.Old, row.New, row.Detail]),
-                _ => WriteTelemetry(sql, resolution),
-            });
+    /// <summary>Returns the number of rows. The resolution matters only for telemetry.</summary>
+    public long Write(ExportKind kind, Resolution resolution) => store.Read(sql => kind switch
+    {
+        ExportKind.Events => WriteEvents(sql),
+        ExportKind.Alarms => WriteAlarms(sql),
+        ExportKind.Bursts => WriteBursts(sql),
+        ExportKind.Audit => WriteAudit(sql),
+        _ => WriteTelemetry(sql, resolution),
+    });
+
+    private long WriteEvents(Sql sql)
+    {
+        string[] headers = ["id", "time", "station", "kind", "boot", "seq", "received", "details"];
+        object?[] Cells(StoredEvent row) =>
+        [
+            row.Id, LocalTime(row.TMs), row.Station, row.Kind, row.Boot, row.Seq, LocalTime(row.ReceivedTMs),
+            Json.Text(row.Details),
+        ];
+        return WriteRows(headers, new EventLog(store, TimeProvider.System).Page(sql, _all).Select(Cells));
+    }
+
+    private long WriteAlarms(Sql sql)
+    {
+        string[] headers =
+        [
+            "id", "time", "station", "kind", "severity", "message", "count", "cleared", "acknowledged",
+            "acknowledged_by", "note",
+        ];
+        object?[] Cells(Alarm row) =>
+        [
+            row.Id, LocalTime(row.TMs), row.Station, row.Kind, row.Severity, row.Message, row.Count,
+            LocalTime(row.ClearedTMs), LocalTime(row.AcknowledgedTMs), row.AcknowledgedBy, row.Note,
+        ];
+        return WriteRows(headers, new ReportTable<Alarm>(store, "alarms").Page(sql, _all).Select(Cells));
+    }
+
+    private long WriteAudit(Sql sql)
+    {
+        string[] headers = ["id", "time", "by", "action", "station", "name", "old", "new", "detail"];
+        object?[] Cells(AuditEntry row) =>
+            [row.Id, LocalTime(row.TMs), row.By, row.Action, row.Station, row.Name, row.Old, row.New, row.Detail];
+        return WriteRows(headers, AuditTrail.Page(sql, _all).Select(Cells));
+    }
+
+    private long WriteBursts(Sql sql)
+    {
+        string[] headers =
+        [
+            "id", "time", "kind", "x_m", "y_m", "lat", "lon", "link", "offset_m", "region_area_km2", "flow_m3h",
+            "sensors", "explanation",
+        ];
+        return WriteRows(headers, new ReportTable<Burst>(store, "bursts").Page(sql, _all).Select(BurstCells));
+    }
 
     private object?[] BurstCells(Burst burst)
     {
@@ -66,7 +82,7 @@ internal sealed class CsvExport(Store store, PageQuery filter, DateTimeZone zone
         return
         [
             burst.Id,
-            At(burst.TMs),
+            LocalTime(burst.TMs),
             burst.Kind,
             best?.NumberAt("x_m"),
             best?.NumberAt("y_m"),
@@ -83,45 +99,61 @@ internal sealed class CsvExport(Store store, PageQuery filter, DateTimeZone zone
 
     private long WriteTelemetry(Sql sql, Resolution resolution)
     {
-        bool isRaw = resolution == Resolution.Raw;
-        string[] suffixes = isRaw ? [""] : ["", "_min", "_max"];
+        string[] headers = ["time", "station", .. TelemetryHistory.Columns(Signal.All, resolution)];
         List<string> stations = _all.Station is { } one
             ? [one]
             : sql.Query("SELECT station FROM stations WHERE site = @site ORDER BY station", row => row.GetString(0));
-        return Rows(
-            from station in stations
-            from row in TelemetryHistory.Read(
-                sql, station, Signal.All, _all.FromTMs ?? 0, _all.ToTMs ?? long.MaxValue, resolution)
-            select (station, row),
-            ["time", "station", .. from suffix in suffixes from signal in Signal.All select signal.Name + suffix],
-            sample =>
-                [
-                    At(sample.row.TMs),
-                    sample.station,
-                    .. isRaw ? sample.row.Mean : [.. sample.row.Mean, .. sample.row.Min, .. sample.row.Max],
-                ]);
+        return WriteRows(headers, stations.SelectMany(station => TelemetryCells(sql, station, resolution)));
     }
 
-    private DateTimeOffset? At(long? tMs) =>
+    private IEnumerable<object?[]> TelemetryCells(Sql sql, string station, Resolution resolution)
+    {
+        long fromTMs = _all.FromTMs ?? 0;
+        long toTMs = _all.ToTMs ?? long.MaxValue;
+        foreach (TrendRow row in TelemetryHistory.Read(sql, station, Signal.All, fromTMs, toTMs, resolution))
+        {
+            double[] values = resolution == Resolution.Raw ? row.Mean : [.. row.Mean, .. row.Min, .. row.Max];
+            yield return [LocalTime(row.TMs), station, .. values];
+        }
+    }
+
+    private DateTimeOffset? LocalTime(long? tMs) =>
         tMs is { } ms ? Instant.FromUnixTimeMilliseconds(ms).InZone(zone).ToDateTimeOffset() : null;
 
-    private long Rows<T>(IEnumerable<T> rows, string[] headers, Func<T, object?[]> cells)
+    private long WriteRows(string[] headers, IEnumerable<object?[]> rows)
     {
         var csv = new CsvWriter(writer, headers);
         long count = 0;
-        foreach (T row in rows)
+        foreach (object?[] cells in rows)
         {
-            Array.ForEach(cells(row), cell => _ = cell switch
+            foreach (object? cell in cells)
             {
-                double number => csv.Number(number, 8),
-                DateTimeOffset time => csv.Time(time),
-                Enum word => csv.Text(JsonNamingPolicy.SnakeCaseLower.ConvertName(word.ToString())),
-                _ => csv.Text(cell?.ToString()),
-            });
+                WriteCell(csv, cell);
+            }
+
             csv.EndRow();
             count++;
         }
 
         return count;
+    }
+
+    private static void WriteCell(CsvWriter csv, object? cell)
+    {
+        switch (cell)
+        {
+            case double number:
+                csv.Number(number, 8);
+                break;
+            case DateTimeOffset time:
+                csv.Time(time);
+                break;
+            case Enum word:
+                csv.Text(JsonNamingPolicy.SnakeCaseLower.ConvertName(word.ToString()));
+                break;
+            default:
+                csv.Text(cell?.ToString());
+                break;
+        }
     }
 }

@@ -26,23 +26,26 @@ public sealed record StoredEvent(
     public Dictionary<string, JsonElement> Details { get; set; } = [];
 }
 
-/// <summary>The stations' events, each stored once, and the waveforms around their pressure drops.</summary>
+/// <summary>
+/// Stores and reads the stations' events, and the waveforms around their pressure drops. An event is identified by its
+/// station, boot and sequence number, so one that is sent twice is stored once.
+/// </summary>
 internal sealed class EventLog(Store store, TimeProvider time)
 {
     private const string Select = "SELECT id, station, received_t_ms, payload FROM events";
 
-    private static readonly string[] OwnKeys =
+    private static readonly string[] ReservedKeys =
     [
         "id", "site", "station", "boot", "seq", "t_ms", "received_t_ms", "kind",
     ];
 
-    /// <summary>Done once the event, and its entries in the audit trail, are committed.</summary>
-    public Task AddAsync(StationEvent happened)
+    /// <summary>Completes once the event, and its entries in the audit trail, are committed.</summary>
+    public Task AddAsync(StationEvent stationEvent)
     {
         long receivedTMs = time.NowMs();
-        Task writing = store.WriteAsync(sql => Insert(sql, happened, receivedTMs));
+        Task writing = store.WriteAsync(sql => Insert(sql, stationEvent, receivedTMs));
 
-        // The broker waits for this task. It must not wait for a database that is known to be away.
+        // The broker waits for this task. It must not wait for a database that is known to be down.
         return store.Problem is { } problem ? Task.FromException(new CannotCompleteException(problem)) : writing;
     }
 
@@ -52,14 +55,13 @@ internal sealed class EventLog(Store store, TimeProvider time)
     public Task<List<StoredEvent>> PageAsync(PageQuery query, string? kind = null) =>
         store.ReadAsync(sql => Page(sql, query, kind).ToList());
 
-    /// <summary>Oldest first.</summary>
-    public List<EventKey> NewestKeys(int count) =>
-        store.Read(sql =>
-            new PageQuery { NewestFirst = true, Limit = count }
-                .Run(sql, "SELECT station, boot, seq FROM events", row => new EventKey(
-                    row.GetString(0), row.GetInt64(1), row.GetInt64(2)))
-                .Reverse()
-                .ToList());
+    /// <summary>The keys of the latest events, oldest first.</summary>
+    public List<EventKey> NewestKeys(int count)
+    {
+        static EventKey ReadKey(DbDataReader row) => new(row.GetString(0), row.GetInt64(1), row.GetInt64(2));
+        return store.Read(sql =>
+            PageQuery.Newest(count).Run(sql, "SELECT station, boot, seq FROM events", ReadKey).Reverse().ToList());
+    }
 
     public List<StationEvent> Since(long tMs) =>
         store.Read(sql => sql.Query($"{Select} WHERE site = @site AND t_ms >= @p0 ORDER BY t_ms", Read, tMs));
@@ -80,7 +82,7 @@ internal sealed class EventLog(Store store, TimeProvider time)
         row => Json.Parse<WaveformPiece>(row.GetString(0)),
         drop.Station, drop.Boot, drop.Seq));
 
-    /// <summary>Empty when none was stored.</summary>
+    /// <summary>The pressure samples around a drop. Empty when none were stored.</summary>
     public Task<List<WaveformSample>> WaveformAsync(EventKey drop) =>
         Task.Run(() => WaveformPiece.Join(WaveformPieces(drop)));
 
@@ -89,6 +91,7 @@ internal sealed class EventLog(Store store, TimeProvider time)
         "INSERT INTO burst_drops (site, station, boot, seq) VALUES (@site, @p0, @p1, @p2) ON CONFLICT DO NOTHING",
         drops.Select(drop => new object?[] { drop.Station, drop.Boot, drop.Seq })));
 
+    /// <summary>Deletes the older waveforms, except those that belong to a burst.</summary>
     public Task DeleteWaveformsAsync(long beforeTMs) => store.WriteAsync(sql => sql.Execute(
         """
         DELETE FROM waveforms WHERE site = @site AND received_t_ms < @p0
@@ -96,25 +99,25 @@ internal sealed class EventLog(Store store, TimeProvider time)
         """,
         beforeTMs));
 
-    private static void Insert(Sql sql, StationEvent happened, long receivedTMs)
+    private static void Insert(Sql sql, StationEvent stationEvent, long receivedTMs)
     {
-        long tMs = happened.TMs ?? receivedTMs;
+        long tMs = stationEvent.TMs ?? receivedTMs;
         int added = sql.Execute(
             $"""
             INSERT INTO events (site, id, station, boot, seq, t_ms, received_t_ms, kind, payload)
             VALUES (@site, (SELECT COALESCE(MAX(id), 0) + 1 FROM events WHERE site = @site), {Sql.Placeholders(7)})
             ON CONFLICT (site, station, boot, seq) DO NOTHING
             """,
-            happened.Station,
-            happened.Key.Boot,
-            happened.Key.Seq,
+            stationEvent.Station,
+            stationEvent.Key.Boot,
+            stationEvent.Key.Seq,
             tMs,
             receivedTMs,
-            happened.Kind,
-            happened.Payload.GetRawText());
+            stationEvent.Kind,
+            stationEvent.Payload.GetRawText());
         if (added > 0)
         {
-            StationAudit.EntriesOf(happened, tMs).ForEach(entry => AuditTrail.Insert(sql, entry));
+            StationAudit.EntriesOf(stationEvent, tMs).ForEach(entry => AuditTrail.Insert(sql, entry));
         }
     }
 
@@ -123,15 +126,15 @@ internal sealed class EventLog(Store store, TimeProvider time)
 
     private StoredEvent ReadStored(DbDataReader row)
     {
-        StationEvent happened = Read(row);
+        StationEvent stationEvent = Read(row);
         var stored = new StoredEvent(
-            row.GetInt64(0), store.Site, happened.Station, happened.Key.Boot, happened.Key.Seq, happened.TMs,
-            row.GetInt64(2), happened.Kind);
-        foreach (JsonProperty detail in happened.Payload.EnumerateObject())
+            row.GetInt64(0), store.Site, stationEvent.Station, stationEvent.Key.Boot, stationEvent.Key.Seq,
+            stationEvent.TMs, row.GetInt64(2), stationEvent.Kind);
+        foreach (JsonProperty detail in stationEvent.Payload.EnumerateObject())
         {
             // A command's event has an id of its own.
             string key = detail.Name == "id" ? "request_id" : detail.Name;
-            if (!OwnKeys.Contains(key))
+            if (!ReservedKeys.Contains(key))
             {
                 stored.Details[key] = detail.Value;
             }

@@ -3,11 +3,12 @@ using EdgePump.Companion.Stations;
 namespace EdgePump.Companion.History;
 
 /// <summary>
-/// A number of the telemetry that has a history. Its name is its telemetry key, and its column in the store.
+/// A numeric telemetry value whose history is stored, such as <c>flow_m3h</c>. Its name is both its key in the
+/// telemetry and its column in the store.
 /// </summary>
 internal sealed class Signal
 {
-    private const double Largest = 1e12;
+    private const double MaxMagnitude = 1e12;
 
     private readonly Func<Telemetry, double?> _read;
 
@@ -47,8 +48,14 @@ internal sealed class Signal
         ?? throw new InputException(
             $"'{name}' is not a signal. There are: {string.Join(", ", All.Select(signal => signal.Name))}.");
 
-    /// <summary>Null when the station does not have it, or does not trust it.</summary>
-    public double? Of(Telemetry telemetry) => _read(telemetry) is > -Largest and < Largest and var value ? value : null;
+    /// <summary>
+    /// Null when the station does not have the value or does not trust it, and for an absurdly large one.
+    /// </summary>
+    public double? Of(Telemetry telemetry)
+    {
+        double? value = _read(telemetry);
+        return value is > -MaxMagnitude and < MaxMagnitude ? value : null;
+    }
 
     // A broken wire or a calibration must not reach a trend or an estimator as a measurement.
     private static double? Measured(double? value, string? quality) =>

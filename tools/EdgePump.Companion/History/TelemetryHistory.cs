@@ -4,7 +4,7 @@ using EdgePump.Companion.Storage;
 
 namespace EdgePump.Companion.History;
 
-/// <summary>The value of each member is its period in seconds.</summary>
+/// <summary>How finely telemetry is stored. The value of each member is its period in seconds.</summary>
 internal enum Resolution
 {
     Raw = 0,
@@ -12,18 +12,22 @@ internal enum Resolution
     Hour = 3600,
 }
 
-/// <summary>One sample, or the mean and range of the period that starts at the time. NaN is a gap.</summary>
+/// <summary>
+/// One sample, or the mean and range of the period that starts at the time. Each array has one value for each signal
+/// that was asked for, and NaN is a gap.
+/// </summary>
 internal sealed record TrendRow(long TMs, double[] Mean, double[] Min, double[] Max);
 
 /// <summary>
-/// The stored telemetry. Samples are gathered in memory, and written together by <see cref="FlushAsync"/>.
+/// Stores and reads the stations' telemetry. Samples are buffered in memory, and written together by
+/// <see cref="FlushAsync"/>.
 /// </summary>
 internal sealed class TelemetryHistory(Store store, Retention retention, TimeProvider time)
 {
-    public const int MostRows = 200_000;
+    public const int MaxRows = 200_000;
 
-    private const int MostUnwritten = 300_000;
-    private const long LargestClockErrorMs = 30_000;
+    private const int MaxUnwritten = 300_000;
+    private const long MaxClockErrorMs = 30_000;
 
     private static readonly string Insert = $"""
         INSERT INTO telemetry (site, station, t_ms, {string.Join(", ", Signal.All.Select(signal => signal.Name))})
@@ -33,18 +37,22 @@ internal sealed class TelemetryHistory(Store store, Retention retention, TimePro
     private readonly Lock _lock = new();
     private List<(string Station, long TMs, Telemetry Values)> _unwritten = [];
 
-    /// <summary>Under the station's own time, or the companion's when the station has none or is far off.</summary>
+    /// <summary>
+    /// Buffers a sample under the station's own time, or the companion's when the station has none or is far off.
+    /// </summary>
     public void Add(string station, Telemetry telemetry)
     {
         long nowMs = time.NowMs();
-        Add(station, telemetry.TMs is { } tMs && Math.Abs(tMs - nowMs) <= LargestClockErrorMs ? tMs : nowMs, telemetry);
+        long stationTMs = telemetry.TMs ?? nowMs;
+        bool isClockRight = Math.Abs(stationTMs - nowMs) <= MaxClockErrorMs;
+        Add(station, isClockRight ? stationTMs : nowMs, telemetry);
     }
 
     public void Add(string station, long tMs, Telemetry telemetry)
     {
         lock (_lock)
         {
-            if (_unwritten.Count < MostUnwritten)
+            if (_unwritten.Count < MaxUnwritten)
             {
                 _unwritten.Add((station, tMs, telemetry));
             }
@@ -76,9 +84,12 @@ internal sealed class TelemetryHistory(Store store, Retention retention, TimePro
     {
         TimeSpan span = TimeSpan.FromMilliseconds(toTMs - fromTMs);
         TimeSpan age = TimeSpan.FromMilliseconds(time.NowMs() - fromTMs);
-        return span <= TimeSpan.FromHours(2) && age <= retention.Raw ? Resolution.Raw
-            : span <= TimeSpan.FromDays(4) && age <= retention.Minutes ? Resolution.Minute
-            : Resolution.Hour;
+        if (span <= TimeSpan.FromHours(2) && age <= retention.Raw)
+        {
+            return Resolution.Raw;
+        }
+
+        return span <= TimeSpan.FromDays(4) && age <= retention.Minutes ? Resolution.Minute : Resolution.Hour;
     }
 
     /// <summary>
@@ -91,7 +102,7 @@ internal sealed class TelemetryHistory(Store store, Retention retention, TimePro
         long fromTMs,
         long toTMs,
         Resolution resolution,
-        int limit = MostRows)
+        int limit = MaxRows)
     {
         if (resolution == Resolution.Raw && store.Problem is null)
         {
@@ -105,31 +116,30 @@ internal sealed class TelemetryHistory(Store store, Retention retention, TimePro
     public static IEnumerable<TrendRow> Read(
         Sql sql, string station, IReadOnlyList<Signal> signals, long fromTMs, long toTMs, Resolution resolution)
     {
-        bool isRaw = resolution == Resolution.Raw;
-        string[] suffixes = isRaw ? [""] : ["", "_min", "_max"];
-        string columns = string.Concat(
-            from suffix in suffixes
-            from signal in signals
-            select $", {signal.Name}{suffix}");
-        return sql.Stream(
-            $"SELECT t_ms{columns} FROM {RollUps.Rows(resolution)} AND station = @p0 AND t_ms >= @p1 AND "
-                + $"t_ms < @p2 ORDER BY t_ms",
-            row =>
-            {
-                double[] mean = Values(row, 0, signals.Count);
-                return new TrendRow(
-                    row.GetInt64(0),
-                    mean,
-                    isRaw ? mean : Values(row, 1, signals.Count),
-                    isRaw ? mean : Values(row, 2, signals.Count));
-            },
-            station,
-            fromTMs,
-            toTMs);
+        string query = $"""
+            SELECT {string.Join(", ", ["t_ms", .. Columns(signals, resolution)])}
+            FROM {RollUps.FromClause(resolution)} AND station = @p0 AND t_ms >= @p1 AND t_ms < @p2 ORDER BY t_ms
+            """;
+        return sql.Stream(query, row => ReadRow(row, signals.Count, resolution), station, fromTMs, toTMs);
     }
 
-    private static double[] Values(DbDataReader row, int group, int count) =>
-        [.. Enumerable.Range(1 + (group * count), count).Select(row.NumberOrNaN)];
+    /// <summary>The signals' columns: all means, and for minutes and hours then all minima and all maxima.</summary>
+    public static IEnumerable<string> Columns(IReadOnlyList<Signal> signals, Resolution resolution)
+    {
+        string[] suffixes = resolution == Resolution.Raw ? [""] : ["", "_min", "_max"];
+        return suffixes.SelectMany(suffix => signals.Select(signal => signal.Name + suffix));
+    }
+
+    private static TrendRow ReadRow(DbDataReader row, int signalCount, Resolution resolution)
+    {
+        double[] Group(int group) =>
+            [.. Enumerable.Range(1 + (group * signalCount), signalCount).Select(row.NumberOrNaN)];
+
+        double[] mean = Group(0);
+        return resolution == Resolution.Raw
+            ? new TrendRow(row.GetInt64(0), mean, Min: mean, Max: mean)
+            : new TrendRow(row.GetInt64(0), mean, Min: Group(1), Max: Group(2));
+    }
 
     private static object?[] Row((string Station, long TMs, Telemetry Values) sample) =>
         [sample.Station, sample.TMs, .. Signal.All.Select(signal => (object?)signal.Of(sample.Values))];

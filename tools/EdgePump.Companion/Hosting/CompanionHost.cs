@@ -14,17 +14,20 @@ using Microsoft.Extensions.Hosting;
 
 namespace EdgePump.Companion.Hosting;
 
-/// <summary>The whole companion, running: store, broker or its client, live services and web server.</summary>
+/// <summary>
+/// A running companion: the store, the MQTT broker or a client of one, the live services and the web server. Start it
+/// with <see cref="StartAsync"/>, and dispose of it to stop it.
+/// </summary>
 public sealed class CompanionHost : IAsyncDisposable
 {
-    private readonly Stack<Func<ValueTask>> _stops = new();
+    private readonly Stack<Func<ValueTask>> _stopSteps = new();
     private WebApplication _app = null!;
 
     private CompanionHost()
     {
     }
 
-    /// <summary>Every new or revised pressure event, on the thread that locates.</summary>
+    /// <summary>Raised for every new or revised pressure event, on the thread that locates bursts.</summary>
     public event Action<PressureEvent>? PressureEventChanged;
 
     public IServiceProvider Services => _app.Services;
@@ -37,8 +40,12 @@ public sealed class CompanionHost : IAsyncDisposable
     public BrokerAddress? Broker => (Bus as EmbeddedBroker)?.Address ?? Get<NetworkEndpoints>().OutsideBroker;
 
     /// <summary>
-    /// An outside broker that is away does not stop the start: the companion keeps trying, and says so in its health.
+    /// Starts a companion. An outside broker that is down does not stop the start: the companion keeps trying, and says
+    /// so in its health check.
     /// </summary>
+    /// <exception cref="InputException">The options, the site or the data folder cannot be used.</exception>
+    /// <exception cref="CannotCompleteException">A port or the data folder is in use, or the database is
+    /// down.</exception>
     public static async Task<CompanionHost> StartAsync(
         CompanionOptions options,
         CancellationToken cancellation = default)
@@ -59,7 +66,7 @@ public sealed class CompanionHost : IAsyncDisposable
     /// <summary>Stops in the reverse order of the start, so that all that was received is stored.</summary>
     public async ValueTask DisposeAsync()
     {
-        while (_stops.TryPop(out Func<ValueTask>? stop))
+        while (_stopSteps.TryPop(out Func<ValueTask>? stop))
         {
             await stop();
         }
@@ -73,22 +80,22 @@ public sealed class CompanionHost : IAsyncDisposable
         var data = new DataFolder(options.DataFolder);
         var endpoints = new NetworkEndpoints(options, data);
         var log = new LineLogger(options.Log, options.Time);
-        Keep(data.Claim());
-        Store store = Keep(data.OpenStore(options.Site, log, claimSite: true));
+        DisposeOnStop(data.Claim());
+        Store store = DisposeOnStop(data.OpenStore(options.Site, log, claimSite: true));
 
         WebApplicationBuilder builder = WebSetup.CreateBuilder(endpoints, data, log);
         builder.Services.AddCompanion(options, endpoints, store);
         options.ConfigureServices?.Invoke(builder.Services);
         _app = builder.Build();
-        _stops.Push(_app.DisposeAsync);
+        _stopSteps.Push(_app.DisposeAsync);
         endpoints.RequireAccounts(Get<AccountStore>());
         _app.UseCompanion(options.Site);
 
-        // Every service subscribes before the bus starts, because a kept session delivers at once.
-        _ = Get<IEnumerable<IHostedService>>();
-        Get<BurstLocationService>().Changed += happened => PressureEventChanged?.Invoke(happened);
+        // This creates every service, so that all subscribe before the bus starts: a kept session delivers at once.
+        Get<IEnumerable<IHostedService>>();
+        Get<BurstLocationService>().Changed += pressureEvent => PressureEventChanged?.Invoke(pressureEvent);
         Get<CoreServices>().Assumptions.ToList().ForEach(log.Note);
-        _stops.Push(() => new ValueTask(Get<TelemetryHistory>().FlushAsync()));
+        _stopSteps.Push(() => new ValueTask(Get<TelemetryHistory>().FlushAsync()));
         await StartBusAsync(cancellation);
         await StartWebAsync(cancellation);
     }
@@ -97,14 +104,15 @@ public sealed class CompanionHost : IAsyncDisposable
     {
         if (Bus is IAsyncDisposable network)
         {
-            _stops.Push(network.DisposeAsync);
-            await (Bus is EmbeddedBroker own ? own.StartAsync() : ((MqttBus)Bus).StartAsync()).WaitAsync(cancellation);
+            _stopSteps.Push(network.DisposeAsync);
+            Task starting = Bus is EmbeddedBroker embedded ? embedded.StartAsync() : ((MqttBus)Bus).StartAsync();
+            await starting.WaitAsync(cancellation);
         }
     }
 
     private async Task StartWebAsync(CancellationToken cancellation)
     {
-        _stops.Push(() => new ValueTask(_app.StopAsync(CancellationToken.None)));
+        _stopSteps.Push(() => new ValueTask(_app.StopAsync(CancellationToken.None)));
         try
         {
             await _app.StartAsync(cancellation);
@@ -116,10 +124,10 @@ public sealed class CompanionHost : IAsyncDisposable
         }
     }
 
-    private T Keep<T>(T resource)
+    private T DisposeOnStop<T>(T resource)
         where T : IDisposable
     {
-        _stops.Push(() =>
+        _stopSteps.Push(() =>
         {
             resource.Dispose();
             return ValueTask.CompletedTask;

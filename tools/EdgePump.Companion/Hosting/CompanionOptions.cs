@@ -5,19 +5,21 @@ using Microsoft.Extensions.DependencyInjection;
 
 namespace EdgePump.Companion.Hosting;
 
-/// <summary>How to run a site. What is null here comes from the site.</summary>
+/// <summary>How to run a site's companion. An option that is null takes its value from the site.</summary>
+/// <param name="Site">The site, as <see cref="SiteFile.Read(string)"/> reads it.</param>
+/// <param name="DataFolder">Where the database and the certificates are kept. It is created if need be.</param>
 public sealed record CompanionOptions(Site Site, string DataFolder)
 {
-    /// <summary>Port 0 takes a free one.</summary>
+    /// <summary>The addresses that the web server listens on. Port 0 takes a free one.</summary>
     public IReadOnlyList<string>? Urls { get; init; }
 
-    /// <summary>An outside broker.</summary>
+    /// <summary>An outside broker to connect to, instead of running the embedded one.</summary>
     public BrokerAddress? Broker { get; init; }
 
     /// <summary>Where the embedded broker listens. Port 0 takes a free one.</summary>
     public IPEndPoint? BrokerListen { get; init; }
 
-    /// <summary>Used instead of any broker.</summary>
+    /// <summary>A bus within this process, used instead of any broker.</summary>
     public InMemoryBus? Bus { get; init; }
 
     public TimeProvider Time { get; init; } = TimeProvider.System;

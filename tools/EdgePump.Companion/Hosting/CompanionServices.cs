@@ -17,7 +17,7 @@ using MQTTnet;
 
 namespace EdgePump.Companion.Hosting;
 
-/// <summary>The companion's services, and how the stations' messages flow through them.</summary>
+/// <summary>Registers the companion's services, and connects them to the stations' messages.</summary>
 internal static class CompanionServices
 {
     public static void AddCompanion(
@@ -37,13 +37,11 @@ internal static class CompanionServices
             .AddSingleton<RollUps>()
             .AddSingleton<AuditTrail>()
             .AddSingleton<ModelStore>();
-        services
-            .AddSingleton<FleetState>()
+        services.AddSingleton<FleetState>()
             .AddSingleton<AlarmManager>()
             .AddSingleton<StationAlarms>()
             .AddSingleton<BurstLog>();
-        services
-            .AddSingleton<AccountStore>()
+        services.AddSingleton<AccountStore>()
             .AddSingleton<Authenticator>()
             .AddSingleton<AccessRules>()
             .AddSingleton<UserActions>();
@@ -54,8 +52,9 @@ internal static class CompanionServices
         services.AddLiveService<BurstLocationService>()
             .AddLiveService<SiteHealthMonitor>()
             .AddLiveService<AccountRefreshService>()
-            .AddLiveService<RetainedReports>();
-        services.AddLiveService<TelemetryFlushService>().AddLiveService<RetentionService>();
+            .AddLiveService<RetainedReports>()
+            .AddLiveService<TelemetryFlushService>()
+            .AddLiveService<RetentionService>();
         foreach (ICompanionModule module in site.Modules)
         {
             module.AddServices(services);
@@ -114,8 +113,10 @@ internal static class CompanionServices
             rejections.Add("malformed", $"A message on {message.Topic} was ignored: it is malformed or too large.");
         core.Events.Malformed += Malformed;
         core.Feed.Malformed += Malformed;
-        fleet.StrangerHeard += id =>
-            rejections.Add("station", $"Station {id} is ignored: the site file does not list it, or the fleet is full.");
+        fleet.StationRejected += id =>
+            rejections.Add(
+                "station",
+                $"Station {id} is ignored: the site file does not list it, or the fleet is full.");
         return core;
     }
 }

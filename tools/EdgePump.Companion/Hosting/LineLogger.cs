@@ -1,8 +1,13 @@
 namespace EdgePump.Companion.Hosting;
 
-/// <summary>Exactly one line for each entry, so that text from a station or a user cannot forge another.</summary>
+/// <summary>
+/// Writes each log entry as exactly one line with its time, so that text from a station or a user cannot forge another
+/// entry.
+/// </summary>
 internal sealed class LineLogger(Action<string>? write, TimeProvider time) : ILogger, ILoggerProvider
 {
+    private const int MaxLineLength = 2000;
+
     private readonly Lock _lock = new();
 
     public ILogger CreateLogger(string categoryName) => this;
@@ -19,13 +24,17 @@ internal sealed class LineLogger(Action<string>? write, TimeProvider time) : ILo
         Exception? exception,
         Func<TState, Exception?, string> formatter)
     {
-        string level = logLevel >= LogLevel.Error ? "error: " : logLevel == LogLevel.Warning ? "warning: " : "";
+        string level = logLevel switch
+        {
+            >= LogLevel.Error => "error: ",
+            LogLevel.Warning => "warning: ",
+            _ => "",
+        };
         string cause = exception is null ? "" : $" ({exception.GetType().Name}: {exception.Message})";
+        string text = PlainText.Line(formatter(state, exception) + cause, MaxLineLength);
         lock (_lock)
         {
-            write?.Invoke(
-                $"{time.GetUtcNow():yyyy-MM-ddTHH:mm:ssZ} "
-                    + $"{level}{PlainText.Line(formatter(state, exception) + cause, 2000)}");
+            write?.Invoke($"{time.GetUtcNow():yyyy-MM-ddTHH:mm:ssZ} {level}{text}");
         }
     }
 

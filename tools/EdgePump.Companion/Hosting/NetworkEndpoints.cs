@@ -8,7 +8,8 @@ using EdgePump.Companion.Web;
 namespace EdgePump.Companion.Hosting;
 
 /// <summary>
-/// Where the companion listens and connects. Anything beyond loopback is refused without TLS and accounts.
+/// Decides from the options and the site file where the web server and the broker listen, or which outside broker is
+/// used. An address beyond loopback is refused unless there are a TLS certificate and accounts.
 /// </summary>
 internal sealed class NetworkEndpoints
 {
@@ -18,9 +19,13 @@ internal sealed class NetworkEndpoints
     {
         BrokerSettings broker = options.Site.Broker;
         Web = [.. (options.Urls ?? options.Site.Urls).Select(WebAddress.Parse)];
-        OutsideBroker =
-            options.Bus is null && options.BrokerListen is null ? options.Broker ?? broker.Outside?.Resolve() : null;
-        BrokerListen = options.Bus is null && OutsideBroker is null ? options.BrokerListen ?? broker.Listen : null;
+        if (options.Bus is null)
+        {
+            // An option overrides the site file.
+            OutsideBroker = options.BrokerListen is null ? options.Broker ?? broker.Outside?.Resolve() : null;
+            BrokerListen = OutsideBroker is null ? options.BrokerListen ?? broker.Listen : null;
+        }
+
         BrokerUsesTls = BrokerListen is not null && (broker.UsesTls || !BrokerIsOnLoopback);
         if (Web.Count == 0)
         {
@@ -35,11 +40,7 @@ internal sealed class NetworkEndpoints
 
         if (BrokerUsesTls || Web.Any(address => address.UsesTls))
         {
-            var own = new Certificates(data.TlsFolder, options.Time);
-            (string certificateFile, string keyFile) = options.Site.Tls ?? (own.ServerFile, own.ServerKeyFile);
-            Certificate = options.Site.Tls is not null || File.Exists(certificateFile)
-                ? Certificates.Load(certificateFile, keyFile)
-                : throw new InputException($"TLS is needed, and there is no certificate in {data.TlsFolder}. {Remedy}");
+            Certificate = LoadCertificate(options, data);
         }
     }
 
@@ -58,6 +59,7 @@ internal sealed class NetworkEndpoints
 
     public X509Certificate2? Certificate { get; }
 
+    /// <summary>Throws when something listens beyond loopback and the site has no account to log in there.</summary>
     public void RequireAccounts(AccountStore accounts)
     {
         if ((!WebIsOnLoopback && !accounts.HasPeople) || (!BrokerIsOnLoopback && !accounts.HasAny))
@@ -65,5 +67,21 @@ internal sealed class NetworkEndpoints
             throw new InputException(
                 $"Listening beyond loopback needs accounts, and the site has none for it. {Remedy}");
         }
+    }
+
+    private static X509Certificate2 LoadCertificate(CompanionOptions options, DataFolder data)
+    {
+        if (options.Site.Tls is { } named)
+        {
+            return Certificates.Load(named.CertificateFile, named.KeyFile);
+        }
+
+        var own = new Certificates(data.TlsFolder, options.Time);
+        if (!File.Exists(own.ServerFile))
+        {
+            throw new InputException($"TLS is needed, and there is no certificate in {data.TlsFolder}. {Remedy}");
+        }
+
+        return Certificates.Load(own.ServerFile, own.ServerKeyFile);
     }
 }

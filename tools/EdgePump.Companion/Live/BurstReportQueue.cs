@@ -5,26 +5,30 @@ using EdgePump.Companion.Stations;
 namespace EdgePump.Companion.Live;
 
 /// <summary>
-/// Feeds the stations' reports to a <see cref="BurstWatch"/>. They come on any thread and only queue up, so that
-/// locating, which may take seconds, never holds up the broker. <see cref="Update"/> does the work.
+/// Turns the stations' messages into the reports that a <see cref="BurstWatch"/> takes: pressure drops, waveforms, pump
+/// and valve movements, sensor faults, and whether each sensor could have detected a wave. Messages come on any thread
+/// and are only queued, so that locating, which may take seconds, never holds up the broker. <see cref="Update"/> does
+/// the work.
 /// </summary>
 internal sealed class BurstReportQueue
 {
-    private const int MostWaiting = 100_000;
+    private const int MaxWaiting = 100_000;
     private const double SilentAfterS = 5;
 
     private readonly BurstWatch _watch;
     private readonly TimeProvider _time;
     private readonly WaveformAssembler _waveforms = new();
-    private readonly Channel<Action> _reports = Channel.CreateBounded<Action>(MostWaiting);
-    private readonly OrderedDictionary<(string Sensor, double TimeS), EventKey> _keys = [];
-    private readonly Dictionary<(string Station, string Sensor), Listener> _sensors;
+    private readonly Channel<Action> _reports = Channel.CreateBounded<Action>(MaxWaiting);
+    private readonly OrderedDictionary<(string Sensor, double TimeS), EventKey> _eventKeys = [];
+    private readonly Dictionary<(string Station, string Sensor), SensorState> _sensors;
 
     public BurstReportQueue(BurstSite site, TimeProvider time)
     {
         _watch = new BurstWatch(site);
         _time = time;
-        _sensors = site.Sensors.ToDictionary(sensor => SensorIds.Split(sensor.Id), sensor => new Listener(sensor.Id));
+        _sensors = site.Sensors.ToDictionary(
+            sensor => SensorIds.Split(sensor.Id),
+            sensor => new SensorState(sensor.Id));
     }
 
     public BurstSite Site => _watch.Site;
@@ -33,99 +37,107 @@ internal sealed class BurstReportQueue
 
     private double NowS => _time.NowMs() / 1000.0;
 
-    public void Add(StationEvent happened)
+    public void Add(StationEvent stationEvent)
     {
-        if (happened.TMs / 1000.0 is not { } timeS)
+        if (stationEvent.TMs / 1000.0 is not { } timeS)
         {
             return;
         }
 
-        switch (happened.Kind)
+        switch (stationEvent.Kind)
         {
-            case "pressure_drop" when Find(happened.Station, happened.Text("sensor") ?? SensorIds.End) is { } sensor:
+            case "pressure_drop"
+                when Find(stationEvent.Station, stationEvent.Text("sensor") ?? SensorIds.End) is { } sensor:
                 var drop = new Arrival(
                     sensor.Id,
                     timeS,
-                    (happened.Number("onset_uncertainty_ms") ?? 0) / 1000,
-                    (happened.ClockUncertaintyMs ?? 0) / 1000,
-                    happened.Number("drop_m") ?? double.NaN);
-                Queue(() => AddDrop(happened.Key, drop));
+                    (stationEvent.Number("onset_uncertainty_ms") ?? 0) / 1000,
+                    (stationEvent.ClockUncertaintyMs ?? 0) / 1000,
+                    stationEvent.Number("drop_m") ?? double.NaN);
+                Enqueue(() => AddDrop(stationEvent.Key, drop));
                 break;
-            case "pump_start"
-            or "pump_stop"
-            or "valve_move"
-            or "speed_move" when AtStation(happened.Station) is { } sensor:
-                Queue(() => _watch.Add(new StationAction(sensor.Id, timeS, happened.Kind)));
+            case "pump_start" or "pump_stop" or "valve_move" or "speed_move"
+                when AnySensorAt(stationEvent.Station) is { } sensor:
+                Enqueue(() => _watch.Add(new StationAction(sensor.Id, timeS, stationEvent.Kind)));
                 break;
-            case "alarm" when happened.Flag("active") is true && FailedSensor(happened) is { } sensor:
-                Queue(() => _watch.AddFault(sensor.Id, timeS));
+            case "alarm" when stationEvent.Flag("active") is true && FailedSensor(stationEvent) is { } sensor:
+                Enqueue(() => _watch.AddFault(sensor.Id, timeS));
                 break;
         }
     }
 
     public void Add(string station, WaveformPiece piece)
     {
-        if (AtStation(station) is not null)
+        if (AnySensorAt(station) is not null)
         {
-            Queue(() => AddWhole(_waveforms.Add(station, piece)));
+            Enqueue(() => AddIfComplete(_waveforms.Add(station, piece)));
         }
     }
 
     public void Add(string station, Telemetry telemetry)
     {
+        // A sensor can report a wave only while its reading is good and its station knows the time.
         // An end pressure that comes from another station or the backup is not this sensor's.
         bool knowsTime = telemetry.TMs is not null;
-        Hear(Find(station, SensorIds.Discharge), knowsTime && telemetry.DischargeQuality == "good");
-        Hear(
-            Find(station, SensorIds.End),
-            knowsTime && telemetry is { EndQuality: "good", EndSource: null or "local" });
+        bool isDischargeGood = telemetry.DischargeQuality == "good";
+        bool isEndGood = telemetry is { EndQuality: "good", EndSource: null or "local" };
+        QueueListening(Find(station, SensorIds.Discharge), knowsTime && isDischargeGood);
+        QueueListening(Find(station, SensorIds.End), knowsTime && isEndGood);
     }
 
-    /// <summary>The events that are new or revised since the last call. One thread at a time.</summary>
+    /// <summary>
+    /// Processes the queued reports, and returns the pressure events that are new or revised. Call it from one thread
+    /// at a time.
+    /// </summary>
     public IReadOnlyList<PressureEvent> Update()
     {
-        for (int waiting = _reports.Reader.Count; waiting > 0 && _reports.Reader.TryRead(out Action? report); waiting--)
+        // Reports that arrive meanwhile wait for the next call, so that this one ends.
+        int waiting = _reports.Reader.Count;
+        for (int done = 0; done < waiting && _reports.Reader.TryRead(out Action? report); done++)
         {
             report();
         }
 
         double nowS = NowS;
-        foreach (
-            Listener sensor in _sensors.Values.Where(sensor =>
-                sensor.IsListening && nowS - sensor.HeardS > SilentAfterS))
+        foreach (SensorState sensor in _sensors.Values)
         {
-            SetListening(sensor, sensor.HeardS, false);
+            if (sensor.IsListening && nowS - sensor.HeardS > SilentAfterS)
+            {
+                SetListening(sensor, sensor.HeardS, isListening: false);
+            }
         }
 
         return _watch.Update(nowS);
     }
 
-    /// <summary>The event behind an arrival. For the thread that updates.</summary>
-    public EventKey? KeyOf(Arrival drop) => _keys.TryGetValue((drop.Sensor, drop.TimeS), out EventKey key) ? key : null;
+    /// <summary>The station event that reported an arrival. Call it from the thread that updates.</summary>
+    public EventKey? KeyOf(Arrival drop) =>
+        _eventKeys.TryGetValue((drop.Sensor, drop.TimeS), out EventKey key) ? key : null;
 
-    private Listener? Find(string station, string sensor) => _sensors.GetValueOrDefault((station, sensor));
+    private SensorState? Find(string station, string sensor) => _sensors.GetValueOrDefault((station, sensor));
 
-    private Listener? AtStation(string station) => Find(station, SensorIds.Discharge) ?? Find(station, SensorIds.End);
+    private SensorState? AnySensorAt(string station) =>
+        Find(station, SensorIds.Discharge) ?? Find(station, SensorIds.End);
 
-    private Listener? FailedSensor(StationEvent alarm) => alarm.Text("alarm") switch
+    private SensorState? FailedSensor(StationEvent alarm) => alarm.Text("alarm") switch
     {
         "discharge_sensor" => Find(alarm.Station, SensorIds.Discharge),
         "end_sensor" => Find(alarm.Station, SensorIds.End),
         _ => null,
     };
 
-    private void Queue(Action report) => _reports.Writer.TryWrite(report);
+    private void Enqueue(Action report) => _reports.Writer.TryWrite(report);
 
-    private void Hear(Listener? sensor, bool isListening)
+    private void QueueListening(SensorState? sensor, bool isListening)
     {
         if (sensor is not null)
         {
             double nowS = NowS;
-            Queue(() => SetListening(sensor, nowS, isListening));
+            Enqueue(() => SetListening(sensor, nowS, isListening));
         }
     }
 
-    private void SetListening(Listener sensor, double timeS, bool isListening)
+    private void SetListening(SensorState sensor, double timeS, bool isListening)
     {
         sensor.HeardS = timeS;
         sensor.IsListening = isListening;
@@ -134,18 +146,21 @@ internal sealed class BurstReportQueue
 
     private void AddDrop(EventKey key, Arrival drop)
     {
-        if (
-            _watch.Add(drop)
-            && _keys.TryAdd((drop.Sensor, drop.TimeS), key)
-            && _keys.Count > BurstWatch.MostReportsKept)
+        bool isAccepted = _watch.Add(drop);
+        if (isAccepted)
         {
-            _keys.RemoveAt(0);
+            _eventKeys.TryAdd((drop.Sensor, drop.TimeS), key);
         }
 
-        AddWhole(_waveforms.Add(key, drop));
+        if (_eventKeys.Count > BurstWatch.MostReportsKept)
+        {
+            _eventKeys.RemoveAt(0);
+        }
+
+        AddIfComplete(_waveforms.Add(key, drop));
     }
 
-    private void AddWhole(Waveform? waveform)
+    private void AddIfComplete(Waveform? waveform)
     {
         if (waveform is not null)
         {
@@ -153,12 +168,14 @@ internal sealed class BurstReportQueue
         }
     }
 
-    private sealed class Listener(string id)
+    private sealed class SensorState(string id)
     {
         public string Id => id;
 
+        /// <summary>When its station's last telemetry came, in Unix seconds.</summary>
         public double HeardS { get; set; }
 
+        /// <summary>Whether it would have detected a pressure wave, so that its silence counts as evidence.</summary>
         public bool IsListening { get; set; }
     }
 }

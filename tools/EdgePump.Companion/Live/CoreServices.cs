@@ -5,16 +5,19 @@ using EdgePump.Companion.Stations;
 namespace EdgePump.Companion.Live;
 
 /// <summary>
-/// What stations need of a companion: the time, acknowledgements, and burst location. It has no thread or timer of its
-/// own, so on an <see cref="InMemoryBus"/> it runs in virtual time, the same way every time.
+/// The least that stations need of a companion: it answers their clock requests, acknowledges their events, and locates
+/// bursts. It has no thread or timer of its own, so on an <see cref="InMemoryBus"/> it runs in virtual time, the same
+/// way every time.
 /// </summary>
 public sealed class CoreServices : IDisposable
 {
     private readonly TimeService _timeService;
 
-    /// <summary>
-    /// Without a store. The site's sensors are named by <see cref="SensorIds"/>; without it, nothing is located.
-    /// </summary>
+    /// <summary>Starts the services without a store: events are acknowledged at once.</summary>
+    /// <param name="bus">The bus that carries the stations' messages.</param>
+    /// <param name="site">The site's id.</param>
+    /// <param name="bursts">The sensors, named as <see cref="SensorIds"/> does. With null, nothing is located.</param>
+    /// <param name="time">The clock that the stations are set by.</param>
     public CoreServices(IMessageBus bus, string site, BurstSite? bursts, TimeProvider time)
         : this(bus, site, bursts, time, _ => true, _ => Task.CompletedTask)
     {
@@ -50,7 +53,7 @@ public sealed class CoreServices : IDisposable
     internal BurstReportQueue? Bursts { get; }
 
     /// <summary>
-    /// Call it at least once a second, from one thread. Gives the pressure events that are new or revised.
+    /// Call it at least once a second, from one thread. Returns the pressure events that are new or revised.
     /// </summary>
     public IReadOnlyList<PressureEvent> Update() => Bursts?.Update() ?? [];
 

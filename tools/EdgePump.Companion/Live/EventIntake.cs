@@ -4,7 +4,8 @@ using EdgePump.Companion.Stations;
 namespace EdgePump.Companion.Live;
 
 /// <summary>
-/// Takes the stations' events: tells the live services of each once, has it stored, and only then acknowledges it.
+/// Receives the stations' events. It tells the live services of each event once, has it stored, and only then
+/// acknowledges it. A station sends an event again until it is acknowledged, so none is lost.
 /// </summary>
 internal sealed class EventIntake : IDisposable
 {
@@ -25,7 +26,7 @@ internal sealed class EventIntake : IDisposable
         _topics = new SiteTopics(site);
         _admits = admits;
         _store = store;
-        _subscription = bus.Subscribe(_topics.OfEveryStation(Topics.Event), TakeAsync);
+        _subscription = bus.Subscribe(_topics.OfEveryStation(Topics.Event), ReceiveAsync);
     }
 
     /// <summary>
@@ -39,7 +40,8 @@ internal sealed class EventIntake : IDisposable
     public void Dispose() => _subscription.Dispose();
 
     /// <summary>
-    /// True the first time. At a start, the newest stored events are passed here so that a resend is not news.
+    /// Returns true the first time it sees a key. At a start, the newest stored events are passed here, so that one
+    /// that is sent again does not count as new.
     /// </summary>
     public bool Remember(EventKey key)
     {
@@ -60,14 +62,14 @@ internal sealed class EventIntake : IDisposable
         }
     }
 
-    private async Task TakeAsync(BusMessage message)
+    private async Task ReceiveAsync(BusMessage message)
     {
         if (_topics.StationOf(message) is not { } station || !_admits(station))
         {
             return;
         }
 
-        if (StationEvent.TryParse(station, message.Payload) is not { } happened)
+        if (StationEvent.TryParse(station, message.Payload) is not { } stationEvent)
         {
             Malformed?.Invoke(message);
             return;
@@ -75,19 +77,17 @@ internal sealed class EventIntake : IDisposable
 
         try
         {
-            if (Remember(happened.Key))
+            if (Remember(stationEvent.Key))
             {
-                Received?.Invoke(happened);
+                Received?.Invoke(stationEvent);
             }
         }
         finally
         {
             // Also when a listener fails: the event itself must not be lost.
-            await _store(happened);
-            _bus.Publish(
-                new BusMessage(
-                    _topics.Of(station, Topics.EventAck),
-                    Json.Bytes(new { happened.Key.Boot, happened.Key.Seq })));
+            await _store(stationEvent);
+            byte[] acknowledgement = Json.Bytes(new { stationEvent.Key.Boot, stationEvent.Key.Seq });
+            _bus.Publish(new BusMessage(_topics.Of(station, Topics.EventAck), acknowledgement));
         }
     }
 }

@@ -3,7 +3,10 @@ using EdgePump.Companion.Stations;
 
 namespace EdgePump.Companion.Live;
 
-/// <summary>Reads the stations' telemetry and waveforms once, for all the services that want them.</summary>
+/// <summary>
+/// Parses the stations' telemetry and waveforms once, and raises an event for each, for all the services that want
+/// them. Messages from a station that the site does not admit are ignored.
+/// </summary>
 internal sealed class StationFeed : IDisposable
 {
     private readonly IMessageBus _bus;
@@ -30,7 +33,11 @@ internal sealed class StationFeed : IDisposable
     /// Listens to one more topic of every admitted station. An empty payload only clears a retained message.
     /// </summary>
     public void On<T>(string leaf, Func<ReadOnlyMemory<byte>, T?> parse, Action<string, T> listener)
-        where T : class => _subscriptions.Add(_bus.Listen(_topics.OfEveryStation(leaf), message =>
+        where T : class
+    {
+        _subscriptions.Add(_bus.Listen(_topics.OfEveryStation(leaf), Receive));
+
+        void Receive(BusMessage message)
         {
             if (message.Payload.IsEmpty || _topics.StationOf(message) is not { } station || !_admits(station))
             {
@@ -45,7 +52,8 @@ internal sealed class StationFeed : IDisposable
             {
                 Malformed?.Invoke(message);
             }
-        }));
+        }
+    }
 
     public void Dispose() => _subscriptions.ForEach(subscription => subscription.Dispose());
 }

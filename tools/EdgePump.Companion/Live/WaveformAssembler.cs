@@ -3,10 +3,14 @@ using EdgePump.Companion.Stations;
 
 namespace EdgePump.Companion.Live;
 
-/// <summary>Joins a waveform's pieces and dates them by their drop, in whichever order they come.</summary>
+/// <summary>
+/// Reassembles a pressure waveform, which a station sends in several pieces with times relative to its pressure drop.
+/// The pieces and the drop may come in any order. Each <c>Add</c> returns the waveform once all have come, and null
+/// until then.
+/// </summary>
 internal sealed class WaveformAssembler
 {
-    private const int MostUnfinished = 1000;
+    private const int MaxUnfinished = 1000;
 
     private readonly OrderedDictionary<EventKey, Parts> _unfinished = [];
 
@@ -25,7 +29,8 @@ internal sealed class WaveformAssembler
 
     private Parts PartsOf(EventKey key)
     {
-        if (_unfinished.TryAdd(key, new Parts()) && _unfinished.Count > MostUnfinished)
+        _unfinished.TryAdd(key, new Parts());
+        if (_unfinished.Count > MaxUnfinished)
         {
             _unfinished.RemoveAt(0);
         }
@@ -35,8 +40,7 @@ internal sealed class WaveformAssembler
 
     private Waveform? TryFinish(EventKey key)
     {
-        if (
-            _unfinished[key] is not { Drop: { } drop, Pieces: { Count: > 0 } pieces }
+        if (_unfinished[key] is not { Drop: { } drop, Pieces: { Count: > 0 } pieces }
             || pieces.Count < pieces.Values[0].Pieces)
         {
             return null;

@@ -6,16 +6,19 @@ using EdgePump.Companion.Stations;
 
 namespace EdgePump.Companion.Located;
 
-/// <summary>Runs burst location in real time.</summary>
+/// <summary>
+/// Locates bursts in real time: five times a second it has the queued reports processed, and passes the results to the
+/// <see cref="BurstLog"/>. It does nothing on a site whose sensors have no positions.
+/// </summary>
 internal sealed class BurstLocationService : PeriodicService
 {
     /// <summary>How far back a start reads the store, so that a burst during a restart is still located.</summary>
-    public static readonly TimeSpan Replayed = TimeSpan.FromHours(1);
+    public static readonly TimeSpan ReplayPeriod = TimeSpan.FromHours(1);
 
-    private readonly BurstReportQueue? _service;
+    private readonly BurstReportQueue? _reports;
     private readonly BurstLog _bursts;
     private readonly ILogger _log;
-    private bool _isRehearsed;
+    private bool _isWarmedUp;
 
     public BurstLocationService(
         CoreServices core,
@@ -25,48 +28,60 @@ internal sealed class BurstLocationService : PeriodicService
         ILogger<BurstLocationService> log)
         : base(TimeSpan.FromMilliseconds(200), time, log)
     {
-        _service = core.Bursts;
+        _reports = core.Bursts;
         _bursts = bursts;
         _log = log;
-        foreach (
-            StationEvent stored in _service is null ? [] : events.Since(time.NowMs() - (long)Replayed.TotalMilliseconds)
-        )
+        if (_reports is not null)
         {
-            _service!.Add(stored);
-            if (stored.Kind == "pressure_drop")
-            {
-                events.WaveformPieces(stored.Key).ForEach(piece => _service.Add(stored.Station, piece));
-            }
+            Replay(events, _reports, time.NowMs() - (long)ReplayPeriod.TotalMilliseconds);
         }
     }
 
-    /// <summary>Every new or revised pressure event, also those that are no burst.</summary>
+    /// <summary>Every new or revised pressure event, including those that are not bursts.</summary>
     public event Action<PressureEvent>? Changed;
 
     /// <summary>
-    /// The sensors' places and the service area, with what was assumed filled in. Null when nothing is located.
+    /// The sensors' positions and the service area, with what was assumed filled in. Null when nothing is located.
     /// </summary>
-    public BurstSite? Site => _service?.Site;
+    public BurstSite? Site => _reports?.Site;
 
     public override Task StepAsync(CancellationToken stopping)
     {
-        if (_service is not null && !_isRehearsed)
+        if (_reports is null)
         {
-            _isRehearsed = true;
+            return Task.CompletedTask;
+        }
+
+        if (!_isWarmedUp)
+        {
+            _isWarmedUp = true;
             LocatorWarmUp.Run();
         }
 
-        foreach (PressureEvent happened in _service?.Update() ?? [])
+        foreach (PressureEvent pressureEvent in _reports.Update())
         {
-            _bursts.Record(happened, _service!);
-            if (happened.Kind is PressureEventKind.Burst or PressureEventKind.Unconfirmed)
+            _bursts.Record(pressureEvent, _reports);
+            if (pressureEvent.Kind is PressureEventKind.Burst or PressureEventKind.Unconfirmed)
             {
-                _log.Note($"{happened.Kind} first seen at {happened.Arrivals[0].Sensor}: {happened.Explanation}");
+                string firstSensor = pressureEvent.Arrivals[0].Sensor;
+                _log.Note($"{pressureEvent.Kind} first seen at {firstSensor}: {pressureEvent.Explanation}");
             }
 
-            Changed?.Invoke(happened);
+            Changed?.Invoke(pressureEvent);
         }
 
         return Task.CompletedTask;
+    }
+
+    private static void Replay(EventLog events, BurstReportQueue reports, long fromTMs)
+    {
+        foreach (StationEvent stored in events.Since(fromTMs))
+        {
+            reports.Add(stored);
+            if (stored.Kind == "pressure_drop")
+            {
+                events.WaveformPieces(stored.Key).ForEach(piece => reports.Add(stored.Station, piece));
+            }
+        }
     }
 }

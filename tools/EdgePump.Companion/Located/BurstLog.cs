@@ -12,13 +12,15 @@ using EdgePump.Companion.Storage;
 namespace EdgePump.Companion.Located;
 
 /// <summary>
-/// Keeps the bursts among the pressure events, under ids that last across restarts, and raises an alarm for each.
+/// Stores the pressure events that are bursts, with each later revision, and raises an alarm for each. The locator
+/// numbers its events anew at each start, so bursts get ids of their own here. A burst that is located again after a
+/// restart is recognised by its arrivals, and keeps its id.
 /// </summary>
 internal sealed class BurstLog
 {
     public const string AlarmKind = "burst";
 
-    private static readonly string[] KeysOfTheBurstItself =
+    private static readonly string[] NonLocationKeys =
     [
         "id", "revision", "kind", "time_s", "explanation", "arrivals",
     ];
@@ -27,7 +29,7 @@ internal sealed class BurstLog
     private readonly EventLog _events;
     private readonly AlarmManager _alarms;
     private readonly TimeProvider _time;
-    private readonly Dictionary<int, Burst> _byWatchId = [];
+    private readonly Dictionary<int, Burst> _byEventId = [];
     private readonly List<Burst> _fromEarlierRuns;
     private long _lastId;
 
@@ -40,7 +42,7 @@ internal sealed class BurstLog
         Table = new ReportTable<Burst>(store, "bursts");
         _lastId = Table.LastId();
         _fromEarlierRuns = Table.ChangedBetween(
-            time.NowMs() - (long)BurstLocationService.Replayed.TotalMilliseconds * 2,
+            time.NowMs() - (long)BurstLocationService.ReplayPeriod.TotalMilliseconds * 2,
             long.MaxValue);
     }
 
@@ -51,41 +53,47 @@ internal sealed class BurstLog
     public static AlarmKey AlarmKeyOf(long burstId) =>
         new(AlarmKind, Subject: burstId.ToString(CultureInfo.InvariantCulture));
 
-    /// <summary>For the one thread that locates.</summary>
-    public void Record(PressureEvent happened, BurstReportQueue source)
+    /// <summary>Takes a new or revised pressure event. Call it only from the thread that locates.</summary>
+    public void Record(PressureEvent pressureEvent, BurstReportQueue source)
     {
-        Burst fresh = Describe(happened, source);
-        Burst? known = _byWatchId.GetValueOrDefault(happened.Id) ?? ClaimEarlier(fresh);
-        if (known is null && happened.Kind != PressureEventKind.Burst)
+        Burst fresh = Describe(pressureEvent, source);
+        Burst? known = _byEventId.GetValueOrDefault(pressureEvent.Id) ?? TakeMatchFromEarlierRun(fresh);
+        if (known is null && pressureEvent.Kind != PressureEventKind.Burst)
         {
             return;
         }
 
-        // What is replayed after a restart has lost the other sensors' silence, so only more evidence may replace the
-        // answer.
-        if (known is not null && !_byWatchId.ContainsKey(happened.Id) && !AddsEvidence(fresh, known))
+        // A replay after a restart does not know which sensors were listening and stayed silent. It is therefore
+        // less accurate than the stored answer, which only new evidence may replace.
+        bool isReplay = known is not null && !_byEventId.ContainsKey(pressureEvent.Id);
+        if (isReplay && !AddsEvidence(fresh, known!))
         {
-            _byWatchId[happened.Id] = known;
+            _byEventId[pressureEvent.Id] = known!;
             return;
         }
 
-        Burst burst = _byWatchId[happened.Id] = fresh with
-        {
-            Id = known?.Id ?? ++_lastId,
-            Revision = (known?.Revision ?? 0) + 1,
-        };
+        Burst burst = fresh with { Id = known?.Id ?? NextId(), Revision = (known?.Revision ?? 0) + 1 };
+        _byEventId[pressureEvent.Id] = burst;
 
         // The alarm is written first: after a crash between the two, the replay makes the same id again.
-        UpdateAlarm(burst, isNews: known?.Kind != PressureEventKind.Burst);
+        UpdateAlarm(burst, isNew: known?.Kind != PressureEventKind.Burst);
         _events.KeepWaveforms([.. burst.Arrivals.Select(arrival => arrival.Key).OfType<EventKey>()]);
         Table.Save(burst, burst.Arrivals[0].Station, isOpen: burst.Kind == PressureEventKind.Burst);
         Changed?.Invoke(burst);
     }
 
-    private static bool AddsEvidence(Burst fresh, Burst known) => fresh.Arrivals.Except(known.Arrivals).Any()
-        || (fresh.Location?.TextAt("method") == "waveforms" && known.Location?.TextAt("method") != "waveforms");
+    private static bool AddsEvidence(Burst fresh, Burst known) =>
+        fresh.Arrivals.Except(known.Arrivals).Any() || (UsesWaveforms(fresh) && !UsesWaveforms(known));
 
-    private Burst? ClaimEarlier(Burst fresh)
+    private static bool UsesWaveforms(Burst burst) => burst.Location?.TextAt("method") == "waveforms";
+
+    private long NextId()
+    {
+        _lastId++;
+        return _lastId;
+    }
+
+    private Burst? TakeMatchFromEarlierRun(Burst fresh)
     {
         Burst? earlier = _fromEarlierRuns
             .Where(burst => burst.Arrivals.Intersect(fresh.Arrivals).Any())
@@ -94,22 +102,22 @@ internal sealed class BurstLog
         return earlier;
     }
 
-    private void UpdateAlarm(Burst burst, bool isNews)
+    private void UpdateAlarm(Burst burst, bool isNew)
     {
         AlarmKey key = AlarmKeyOf(burst.Id);
         if (burst.Kind != PressureEventKind.Burst)
         {
             _alarms.Clear(key);
         }
-        else if (isNews || _alarms.FindOpen(key) is not null)
+        else if (isNew || _alarms.FindOpen(key) is not null)
         {
             _alarms.Raise(
-                key, AlarmSeverity.Critical, $"Burst {burst.Id}: {Where(burst)}", burst.TMs,
+                key, AlarmSeverity.Critical, $"Burst {burst.Id}: {LocationText(burst)}", burst.TMs,
                 clearsOnAcknowledge: true);
         }
     }
 
-    private static string Where(Burst burst) =>
+    private static string LocationText(Burst burst) =>
         burst.Location?.Member("best") switch
         {
             { } best when best.TextAt("link") is { } link =>
@@ -120,14 +128,22 @@ internal sealed class BurstLog
             null => $"not located. {burst.Explanation}",
         };
 
-    private Burst Describe(PressureEvent happened, BurstReportQueue source)
+    private Burst Describe(PressureEvent pressureEvent, BurstReportQueue source)
     {
-        JsonObject location = new EventReport(source.Site).ToJson(happened);
-        Array.ForEach(KeysOfTheBurstItself, key => location.Remove(key));
-        List<BurstArrival> arrivals = [.. happened.Arrivals.Select(drop => Describe(drop, source.KeyOf(drop)))];
+        JsonObject location = new EventReport(source.Site).ToJson(pressureEvent);
+        Array.ForEach(NonLocationKeys, key => location.Remove(key));
+        List<BurstArrival> arrivals = [.. pressureEvent.Arrivals.Select(drop => Describe(drop, source.KeyOf(drop)))];
         return new Burst(
-            0, _site, 0, happened.Kind, arrivals[0].TMs, _time.NowMs(), happened.Explanation, arrivals,
-            happened.IsLocated ? JsonSerializer.SerializeToElement(location) : null, source.Assumptions);
+            Id: 0,
+            _site,
+            Revision: 0,
+            pressureEvent.Kind,
+            TMs: arrivals[0].TMs,
+            ChangedTMs: _time.NowMs(),
+            pressureEvent.Explanation,
+            arrivals,
+            pressureEvent.IsLocated ? JsonSerializer.SerializeToElement(location) : null,
+            source.Assumptions);
     }
 
     private static BurstArrival Describe(Arrival drop, EventKey? key)

@@ -4,7 +4,7 @@ using EdgePump.Bursts.Files;
 namespace EdgePump.Companion.Located;
 
 /// <summary>
-/// Locates a made-up burst and throws the answer away, so that the first real one does not wait for the compiler.
+/// Locates a made-up burst and throws the answer away, so that the first real one does not wait for JIT compilation.
 /// </summary>
 internal static class LocatorWarmUp
 {

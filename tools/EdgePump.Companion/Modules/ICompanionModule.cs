@@ -5,8 +5,9 @@ using Microsoft.Extensions.DependencyInjection;
 namespace EdgePump.Companion.Modules;
 
 /// <summary>
-/// A live service with a section of its own in the site file. Every implementation in this assembly is found by itself.
-/// One is made for each site file that has its section, and is then asked the three things below, in this order.
+/// An optional feature with a section of its own in the site file, such as <c>[webhook]</c>. The implementations in
+/// this assembly are found by reflection. When a site file has a module's section, its three methods are called in the
+/// order below.
 /// </summary>
 internal interface ICompanionModule
 {
@@ -14,7 +15,8 @@ internal interface ICompanionModule
     string Section { get; }
 
     /// <summary>
-    /// Reads all of its section now: a key that nobody asked for is refused. The site is complete but for its modules.
+    /// Reads the whole section: a key that is not read here is refused as unknown. The site is complete except for its
+    /// modules.
     /// </summary>
     void Read(TomlValue section, Site site);
 
@@ -23,10 +25,11 @@ internal interface ICompanionModule
     /// </summary>
     void AddServices(IServiceCollection services);
 
-    /// <summary>Routes under <c>/api/v1</c>. They need a viewer unless they ask for more.</summary>
+    /// <summary>Adds routes under <c>/api/v1</c>. They need the viewer role unless they ask for more.</summary>
     void MapApi(IEndpointRouteBuilder api);
 }
 
+/// <summary>Registers background services.</summary>
 internal static class ModuleServices
 {
     /// <summary>Runs the service, and lets routes and pages ask for it.</summary>

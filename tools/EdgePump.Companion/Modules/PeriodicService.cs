@@ -3,8 +3,8 @@ using Microsoft.Extensions.Hosting;
 namespace EdgePump.Companion.Modules;
 
 /// <summary>
-/// Runs a step at the start and then once a period, never two at once. A step that fails is logged, and the next one
-/// runs.
+/// A background service that runs a step at its start and then once a period, never two at once. A step that fails does
+/// not stop the next. The failure is logged, unless it repeats the one before.
 /// </summary>
 internal abstract class PeriodicService(TimeSpan period, TimeProvider time, ILogger log) : BackgroundService
 {

@@ -17,8 +17,8 @@ internal sealed record PlanningSettings(SystemFile File, int ReplanS, SolveOptio
 internal sealed class PlansModule : ICompanionModule
 {
     // What a station's plan command takes.
-    private const int MostSteps = 192;
-    private const int MostPumps = 4;
+    private const int MaxSteps = 192;
+    private const int MaxPumps = 4;
 
     private PlanningSettings? _settings;
 
@@ -85,9 +85,9 @@ internal sealed class PlansModule : ICompanionModule
                     + "It must watch the level that its pumps raise.");
         }
 
-        if (file.StepCount > MostSteps)
+        if (file.StepCount > MaxSteps)
         {
-            throw InputException.InFile(path, $"the plan has {file.StepCount} steps, and a station takes {MostSteps}.");
+            throw InputException.InFile(path, $"the plan has {file.StepCount} steps, and a station takes {MaxSteps}.");
         }
 
         // A station is told only how many pumps to run, so each count must stand for one set of groups.
@@ -95,12 +95,12 @@ internal sealed class PlansModule : ICompanionModule
         foreach (
             var groups in file.System.FlowsWhere(flow => flow.Station is not null).GroupBy(flow => flows[flow].Station))
         {
-            if (groups.Sum(group => flows[group].StationPumps) > MostPumps
+            if (groups.Sum(group => flows[group].StationPumps) > MaxPumps
                 || groups.Zip(groups.Skip(1)).Any(pair => flows[pair.Second].OnlyWith != pair.First))
             {
                 throw InputException.InFile(
                     path,
-                    $"station '{groups.Key}' may have up to {MostPumps} pumps, "
+                    $"station '{groups.Key}' may have up to {MaxPumps} pumps, "
                         + $"each group 'only_with' the one before it.");
             }
         }

@@ -4,7 +4,7 @@ using EdgePump.Companion.Stations;
 
 namespace EdgePump.Companion.Security;
 
-/// <summary>A module with topics outside the site's own.</summary>
+/// <summary>A module that uses MQTT topics outside the site's own, and says which roles may use them.</summary>
 internal interface IHasOwnTopics
 {
     IEnumerable<string> ReadableBy(Role role);
@@ -13,7 +13,8 @@ internal interface IHasOwnTopics
 }
 
 /// <summary>
-/// Who may read and write which topics. This is the one source for the embedded broker and the Mosquitto ACL.
+/// Which MQTT topics each account may read and write. The embedded broker enforces these rules, and the Mosquitto ACL
+/// file is exported from them.
 /// </summary>
 internal sealed class AccessRules(Site site)
 {
@@ -29,7 +30,9 @@ internal sealed class AccessRules(Site site)
     private readonly SiteTopics _topics = new(site.Id);
     private readonly Dictionary<string, SiteStation> _stations = site.Stations.ToDictionary(station => station.Id);
 
-    /// <summary>The name at a broker, which several sites may share.</summary>
+    /// <summary>
+    /// An account's user name at a broker. It includes the site, because several sites may share one broker.
+    /// </summary>
     public string BrokerUser(string accountName) => $"{site.Id}/{accountName}";
 
     public TopicRights RightsOf(Account account)
@@ -41,11 +44,16 @@ internal sealed class AccessRules(Site site)
             [.. Writable(account), .. modules.SelectMany(module => module.WritableBy(account.Role))]);
     }
 
-    private IEnumerable<string> Readable(Account account) => account.Role == Role.Station
-        ? (_stations.GetValueOrDefault(account.Name)?.Neighbours ?? [])
-            .Select(neighbour => _topics.Of(neighbour, Topics.Peer))
-            .Prepend(_topics.Of(account.Name, "#"))
-        : [_topics.Everything];
+    private IEnumerable<string> Readable(Account account)
+    {
+        if (account.Role != Role.Station)
+        {
+            return [_topics.Everything];
+        }
+
+        IReadOnlyList<string> neighbours = _stations.GetValueOrDefault(account.Name)?.Neighbours ?? [];
+        return [_topics.Of(account.Name, "#"), .. neighbours.Select(neighbour => _topics.Of(neighbour, Topics.Peer))];
+    }
 
     // A station may not write its own requests either: a stolen board must not be able to forge a technician's change.
     private IEnumerable<string> Writable(Account account) => account.Role switch

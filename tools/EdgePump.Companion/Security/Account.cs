@@ -1,5 +1,6 @@
 namespace EdgePump.Companion.Security;
 
+/// <summary>What an account may do. The first three are for people, and each includes the ones before it.</summary>
 internal enum Role
 {
     /// <summary>Reads everything.</summary>
@@ -21,16 +22,20 @@ internal enum Role
     Companion,
 }
 
+/// <summary>A login of a person, a station or a program.</summary>
 internal sealed record Account(string Name, Role Role, string PasswordHash)
 {
     public bool IsPerson => Role.IsPerson();
 }
 
+/// <summary>How the roles relate to each other.</summary>
 internal static class Roles
 {
     public static bool IsPerson(this Role role) => role <= Role.Technician;
 
-    /// <summary>On the web. Stations and companions have no rights there.</summary>
+    /// <summary>
+    /// Whether the role has the needed role's rights on the dashboard and the API. Stations and companions have none.
+    /// </summary>
     public static bool Includes(this Role role, Role needed) =>
         role.IsPerson() ? role >= needed : role == Role.Central && needed == Role.Viewer;
 

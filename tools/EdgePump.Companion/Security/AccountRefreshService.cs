@@ -5,10 +5,15 @@ using EdgePump.Companion.Modules;
 namespace EdgePump.Companion.Security;
 
 /// <summary>
-/// Makes a change of accounts count in the running companion, and ends the broker sessions that it takes away.
+/// Reloads the accounts every two seconds, so that a change from the command line takes effect in the running
+/// companion. It disconnects the broker's clients whose accounts were changed or removed.
 /// </summary>
-internal sealed class AccountRefreshService(AccountStore accounts, IMessageBus bus, TimeProvider time, ILogger<AccountRefreshService> log)
-    : PeriodicService(TimeSpan.FromSeconds(2), time, log)
+internal sealed class AccountRefreshService(
+    AccountStore accounts,
+    IMessageBus bus,
+    TimeProvider time,
+    ILogger<AccountRefreshService> log
+) : PeriodicService(TimeSpan.FromSeconds(2), time, log)
 {
     public override Task StepAsync(CancellationToken stopping)
     {

@@ -1,9 +1,13 @@
+using System.Data.Common;
 using EdgePump.Companion.Audit;
 using EdgePump.Companion.Storage;
 
 namespace EdgePump.Companion.Security;
 
-/// <summary>The site's accounts. They are read from memory, so logins go on while the database is away.</summary>
+/// <summary>
+/// Creates, changes and removes the site's accounts, with an audit entry for each change. They are looked up in a copy
+/// in memory, so logins still work while the database is down.
+/// </summary>
 internal sealed class AccountStore
 {
     private readonly Store _store;
@@ -27,23 +31,22 @@ internal sealed class AccountStore
     public Account? Find(string name) => _accounts.GetValueOrDefault(name);
 
     /// <summary>
-    /// Takes in what the command line changed. An account that has not changed stays the same object.
+    /// Reads the accounts again, since the command line may have changed them. An account that has not changed stays
+    /// the same object.
     /// </summary>
     public void Refresh()
     {
         lock (_refreshing)
         {
             List<Account> stored = _store.Read(sql =>
-                sql.Query("SELECT name, role, password_hash FROM accounts WHERE site = @site", row => new Account(
-                    row.GetString(0), Enum.Parse<Role>(row.GetString(1), ignoreCase: true), row.GetString(2))));
-            _accounts = stored.ToDictionary(
-                account => account.Name, account => Find(account.Name) is { } old && old == account ? old : account);
+                sql.Query("SELECT name, role, password_hash FROM accounts WHERE site = @site", ReadAccount));
+            _accounts = stored.ToDictionary(account => account.Name, ReuseIfUnchanged);
             HasPeople = stored.Exists(account => account.IsPerson);
         }
     }
 
     /// <summary>
-    /// Makes the account, or replaces its role and password. Gives the password, which is generated unless a person
+    /// Creates the account, or replaces its role and password. Returns the password, which is generated unless a person
     /// chose one.
     /// </summary>
     public async Task<string> SetAsync(string name, Role role, string by, string? chosenPassword = null)
@@ -61,12 +64,17 @@ internal sealed class AccountStore
         return password;
     }
 
-    public Task RemoveAsync(string name, string by) =>
-        Find(name) is null
-            ? throw new InputException(
-                $"Site {_store.Site} has no account '{name}'.{Spelling.Hint(name, _accounts.Keys)}")
-            : ChangeAsync(name, null, by, sql =>
-                sql.Execute("DELETE FROM accounts WHERE site = @site AND name = @p0", name));
+    public Task RemoveAsync(string name, string by)
+    {
+        if (Find(name) is null)
+        {
+            throw new InputException(
+                $"Site {_store.Site} has no account '{name}'.{Spelling.Hint(name, _accounts.Keys)}");
+        }
+
+        return ChangeAsync(
+            name, role: null, by, sql => sql.Execute("DELETE FROM accounts WHERE site = @site AND name = @p0", name));
+    }
 
     public static void CheckName(string name)
     {
@@ -83,18 +91,28 @@ internal sealed class AccountStore
             throw new InputException($"The password of a {role.Name()} account is always generated.");
         }
 
-        if (chosen is { Length: < Passwords.Shortest or > Passwords.Longest })
+        if (chosen is { Length: < Passwords.MinLength or > Passwords.MaxLength })
         {
-            throw new InputException($"A password must have {Passwords.Shortest} to {Passwords.Longest} characters.");
+            throw new InputException(
+                $"A password must have {Passwords.MinLength} to {Passwords.MaxLength} characters.");
         }
     }
 
+    private static Account ReadAccount(DbDataReader row) =>
+        new(row.GetString(0), Enum.Parse<Role>(row.GetString(1), ignoreCase: true), row.GetString(2));
+
+    private Account ReuseIfUnchanged(Account account) =>
+        Find(account.Name) is { } old && old == account ? old : account;
+
     private async Task ChangeAsync(string name, Role? role, string by, Action<Sql> change)
     {
-        var entry = new AuditEntry(
-            _time.NowMs(), by, "account", null, name, Find(name)?.Role.Name(), role?.Name(), role is null
-                ? "removed"
-                : "password set");
+        var entry = new AuditEntry(_time.NowMs(), by, "account")
+        {
+            Name = name,
+            Old = Find(name)?.Role.Name(),
+            New = role?.Name(),
+            Detail = role is null ? "removed" : "password set",
+        };
         await _store.WriteAsync(sql =>
         {
             change(sql);

@@ -5,25 +5,28 @@ using System.Text;
 
 namespace EdgePump.Companion.Security;
 
-/// <summary>Checks passwords for the web and the broker, and shuts out an address that keeps guessing.</summary>
+/// <summary>
+/// Checks names and passwords for the web server and the broker. An address that gives ten wrong passwords within one
+/// window of a minute is locked out for the rest of it.
+/// </summary>
 internal sealed class Authenticator(AccountStore accounts, TimeProvider time)
 {
-    public const int MostFailures = 10;
+    public const int MaxFailures = 10;
 
     private const long WindowMs = 60_000;
 
-    private static readonly Lazy<string> NobodysHash = new(() =>
+    private static readonly Lazy<string> DummyHash = new(() =>
         Passwords.Hash(Passwords.Generate(), Passwords.SlowRounds));
 
     private readonly byte[] _cacheKey = RandomNumberGenerator.GetBytes(32);
-    private readonly ConcurrentDictionary<Account, byte[]> _lastGood = new();
+    private readonly ConcurrentDictionary<Account, byte[]> _verifiedPasswords = new();
     private readonly Lock _lock = new();
     private readonly Dictionary<IPAddress, int> _attempts = [];
     private long _windowStartMs;
 
-    public bool IsLockedOut(IPAddress from) => Count(from, 0) >= MostFailures;
+    public bool IsLockedOut(IPAddress from) => AddAttempts(from, 0) >= MaxFailures;
 
-    /// <summary>Null for a wrong name or password, and for any person while their address is shut out.</summary>
+    /// <summary>Null for a wrong name or password, and for any person while their address is locked out.</summary>
     public Account? Verify(string name, string password, IPAddress from)
     {
         Account? account = accounts.Find(name);
@@ -39,28 +42,36 @@ internal sealed class Authenticator(AccountStore accounts, TimeProvider time)
             return null;
         }
 
-        // A program sends its password with every request, and the slow hash takes a tenth of a second.
+        // A program sends its password with every request, and the slow hash takes a tenth of a second. So a fast
+        // keyed hash of each verified password is cached.
         byte[] quickHash = HMACSHA256.HashData(_cacheKey, Encoding.UTF8.GetBytes(password));
-        if (account is not null && _lastGood.TryGetValue(account, out byte[]? good)
-            && CryptographicOperations.FixedTimeEquals(good, quickHash))
+        if (account is not null && _verifiedPasswords.TryGetValue(account, out byte[]? verified)
+            && CryptographicOperations.FixedTimeEquals(verified, quickHash))
         {
             return account;
         }
 
-        // Counted before it is tried, or guesses sent side by side would all get through. An unknown name takes as long
-        // as a known one.
-        if (Count(from, 1) > MostFailures || !Passwords.Verify(
-            password, account?.PasswordHash ?? NobodysHash.Value) || account is null)
+        // The attempt is counted before it is checked, or guesses sent in parallel would all get through.
+        int attempts = AddAttempts(from, 1);
+        if (attempts > MaxFailures)
         {
             return null;
         }
 
-        Count(from, -1);
-        _lastGood[account] = quickHash;
+        // An unknown name is checked against a dummy hash, so that it takes as long as a known one.
+        bool isMatch = Passwords.Verify(password, account?.PasswordHash ?? DummyHash.Value);
+        if (!isMatch || account is null)
+        {
+            return null;
+        }
+
+        AddAttempts(from, -1);
+        _verifiedPasswords[account] = quickHash;
         return account;
     }
 
-    private int Count(IPAddress from, int change)
+    /// <summary>Changes the address's count of attempts in the present window, and returns it.</summary>
+    private int AddAttempts(IPAddress from, int change)
     {
         lock (_lock)
         {
@@ -70,7 +81,9 @@ internal sealed class Authenticator(AccountStore accounts, TimeProvider time)
                 _windowStartMs = time.NowMs();
             }
 
-            return _attempts[from] = _attempts.GetValueOrDefault(from) + change;
+            int attempts = _attempts.GetValueOrDefault(from) + change;
+            _attempts[from] = attempts;
+            return attempts;
         }
     }
 }

@@ -5,11 +5,14 @@ using EdgePump.Companion.Broker;
 namespace EdgePump.Companion.Security;
 
 /// <summary>
-/// Lets clients into the embedded broker: anyone while it is on loopback and the site has no account, otherwise
-/// accounts only.
+/// Authenticates the clients of the embedded broker, and gives each its topic rights. Anyone may connect while the
+/// broker is on loopback and the site has no accounts. Otherwise a client needs an account.
 /// </summary>
-internal sealed class BrokerGate(AccountStore accounts, Authenticator authenticator, AccessRules rules, bool isOnLoopback)
-    : IBrokerGate
+internal sealed class BrokerGate(
+    AccountStore accounts,
+    Authenticator authenticator,
+    AccessRules rules,
+    bool isOnLoopback) : IBrokerGate
 {
     private readonly ConditionalWeakTable<TopicRights, Account> _grantedTo = [];
 
@@ -22,12 +25,14 @@ internal sealed class BrokerGate(AccountStore accounts, Authenticator authentica
             return TopicRights.Anonymous;
         }
 
+        if (string.IsNullOrEmpty(user))
+        {
+            return null;
+        }
+
         string sitePrefix = rules.BrokerUser("");
-        if (string.IsNullOrEmpty(user)
-            || authenticator.Verify(
-                user.StartsWith(sitePrefix, StringComparison.Ordinal) ? user[sitePrefix.Length..] : user,
-                password,
-                from) is not { } account)
+        string name = user.StartsWith(sitePrefix, StringComparison.Ordinal) ? user[sitePrefix.Length..] : user;
+        if (authenticator.Verify(name, password, from) is not { } account)
         {
             return null;
         }
@@ -37,6 +42,7 @@ internal sealed class BrokerGate(AccountStore accounts, Authenticator authentica
         return rights;
     }
 
+    /// <summary>False once the account to which these rights were granted has changed or gone.</summary>
     public bool StillHolds(TopicRights rights) =>
         _grantedTo.TryGetValue(rights, out Account? account) ? accounts.Find(account.Name) == account : IsOpen;
 }

@@ -5,7 +5,8 @@ using System.Security.Cryptography.X509Certificates;
 namespace EdgePump.Companion.Security;
 
 /// <summary>
-/// The site's own certificate authority, and the server certificate that it signs. All are PEM files in one folder.
+/// Creates and loads the site's own certificate authority (CA), and the TLS server certificate that it signs. All are
+/// PEM files in one folder.
 /// </summary>
 internal sealed class Certificates(string folder, TimeProvider time)
 {
@@ -50,19 +51,18 @@ internal sealed class Certificates(string folder, TimeProvider time)
         }
 
         using X509Certificate2 server = Load(ServerFile, ServerKeyFile);
-        return
-        [
-            .. server
-                .Extensions.OfType<X509SubjectAlternativeNameExtension>()
-                .SelectMany(names =>
-                    names.EnumerateDnsNames().Concat(names.EnumerateIPAddresses().Select(address => address.ToString()))
-                ),
-        ];
+        List<string> names = [];
+        foreach (var extension in server.Extensions.OfType<X509SubjectAlternativeNameExtension>())
+        {
+            names.AddRange(extension.EnumerateDnsNames());
+            names.AddRange(extension.EnumerateIPAddresses().Select(address => address.ToString()));
+        }
+
+        return names;
     }
 
     /// <summary>
-    /// Makes the authority unless there is one, since stations trust it, and a new server certificate. Gives its
-    /// expiry.
+    /// Issues a new server certificate, and returns its expiry. An existing CA is kept, because stations trust it.
     /// </summary>
     public DateTimeOffset Issue(string site, IReadOnlyList<string> hosts)
     {
@@ -120,7 +120,8 @@ internal sealed class Certificates(string folder, TimeProvider time)
         return request;
     }
 
-    // Half of an authority is never replaced: every station would have to be provisioned again.
+    // A CA that has lost one of its two files is never replaced silently: every station would have to be provisioned
+    // again.
     private X509Certificate2? FindAuthority() =>
         (File.Exists(AuthorityFile), File.Exists(AuthorityKeyFile)) switch
         {

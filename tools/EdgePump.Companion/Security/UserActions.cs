@@ -8,11 +8,12 @@ using EdgePump.Companion.Storage;
 
 namespace EdgePump.Companion.Security;
 
+/// <summary>The user's role does not allow what they asked for.</summary>
 internal sealed class NotAllowedException(string message) : Exception(message);
 
 /// <summary>
-/// Everything a person can change, from a page or the API. Each method checks their role, and throws and records a
-/// <see cref="NotAllowedException"/> when it is not enough. Their account's name goes into the audit trail.
+/// Every change that a person can make from the dashboard or the API. Each method checks the user's role. When the role
+/// is not enough, it records that in the audit trail and throws a <see cref="NotAllowedException"/>.
 /// </summary>
 internal sealed class UserActions(
     Site site,
@@ -41,19 +42,18 @@ internal sealed class UserActions(
         return stations.For(station).CommandAsync(name, by, arguments, cancellation);
     }
 
-    /// <summary>Done once it is stored. Null when there is no such alarm.</summary>
+    /// <summary>Completes once the acknowledgement is stored. Returns null when there is no such alarm.</summary>
     public async Task<Alarm?> AcknowledgeAsync(ClaimsPrincipal user, long alarmId, string? note = null)
     {
-        Alarm? alarm = alarms.Acknowledge(alarmId, Require(user, Role.Operator, "acknowledge alarms", null), note);
+        string by = Require(user, Role.Operator, "acknowledge alarms", station: null);
+        Alarm? alarm = alarms.Acknowledge(alarmId, by, note);
 
         // With a failed store it is still written later, and the alarm about that failure can be acknowledged too.
         await store.FlushAsync().ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         return alarm ?? alarms.Table.Find(alarmId);
     }
 
-    /// <summary>
-    /// Takes a station that has gone for good off the fleet, and clears its alarms. Its history stays.
-    /// </summary>
+    /// <summary>Removes a decommissioned station from the fleet, and clears its alarms. Its history stays.</summary>
     public void Forget(ClaimsPrincipal user, string station)
     {
         string by = Require(user, Role.Technician, "forget stations", station);
@@ -64,11 +64,16 @@ internal sealed class UserActions(
 
         fleet.Forget(station);
         stationAlarms.Forget(station);
-        alarms.Open.Where(alarm => alarm.Station == station).ToList().ForEach(alarm => alarms.Clear(alarm.Key));
+        foreach (Alarm alarm in alarms.Open.Where(alarm => alarm.Station == station))
+        {
+            alarms.Clear(alarm.Key);
+        }
+
         audit.Add(new AuditEntry(time.NowMs(), by, "forget", station));
     }
 
-    /// <summary>Gives the user's name.</summary>
+    /// <summary>Returns the user's name if they have the needed role, and otherwise throws.</summary>
+    /// <param name="doing">Completes the sentence "The role ... is needed to".</param>
     public string Require(ClaimsPrincipal user, Role needed, string doing, string? station)
     {
         string name = user.Identity?.Name ?? "anonymous";

@@ -4,10 +4,13 @@ using System.Text;
 
 namespace EdgePump.Companion.Security;
 
-/// <summary>Who is behind a request or an open page, and what they may do at this moment.</summary>
+/// <summary>
+/// Identifies the user behind a request or an open page, and finds their present role. A login carries a stamp derived
+/// from the account's password hash, so it ends when the password is changed.
+/// </summary>
 internal sealed class WebUsers(AccountStore accounts, bool isOnLoopback)
 {
-    /// <summary>Who acts on a companion without accounts.</summary>
+    /// <summary>The user's name on a companion that needs no login.</summary>
     public const string LocalName = "local";
 
     private const string StampClaim = "edgepump.stamp";
@@ -24,12 +27,24 @@ internal sealed class WebUsers(AccountStore accounts, bool isOnLoopback)
                 scheme));
 
     /// <summary>
-    /// Looked up anew each time: a page stays open for days, and its account may have changed or gone since.
+    /// Null for a login that is no longer valid. The role is looked up each time, because a page stays open for days,
+    /// and its account may have changed or gone since.
     /// </summary>
-    public Role? RoleOf(ClaimsPrincipal user) => user.Identity is not { IsAuthenticated: true, Name: { } name } ? null
-        : user.FindFirst(StampClaim) is not { } stamp ? (NeedsLogin ? null : Role.Technician)
-        : accounts.Find(name) is { } account && StampOf(account) == stamp.Value ? account.Role
-        : null;
+    public Role? RoleOf(ClaimsPrincipal user)
+    {
+        if (user.Identity is not { IsAuthenticated: true, Name: { } name })
+        {
+            return null;
+        }
+
+        // Only the local user has no stamp.
+        if (user.FindFirst(StampClaim) is not { } stamp)
+        {
+            return NeedsLogin ? null : Role.Technician;
+        }
+
+        return accounts.Find(name) is { } account && StampOf(account) == stamp.Value ? account.Role : null;
+    }
 
     public bool HasRole(ClaimsPrincipal user, Role needed) => RoleOf(user)?.Includes(needed) ?? false;
 

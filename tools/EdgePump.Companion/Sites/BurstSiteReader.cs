@@ -11,7 +11,7 @@ namespace EdgePump.Companion.Sites;
 /// </summary>
 internal sealed class BurstSiteReader(TomlSection root)
 {
-    private const double FarthestM = 1e8;
+    private const double MaxCoordinateM = 1e8;
 
     private readonly PipeNetwork? _network = root.Table("site").OptionalFilePath("network") is { } path
         ? InpFile.Read(path)
@@ -19,6 +19,7 @@ internal sealed class BurstSiteReader(TomlSection root)
     private LocalProjection? _projection;
     private bool _usesMetres;
 
+    /// <summary>Null when no sensor has a position.</summary>
     public BurstSite? Read(IReadOnlyList<TomlSection> stations)
     {
         TomlSection table = root.Table("bursts");
@@ -39,31 +40,33 @@ internal sealed class BurstSiteReader(TomlSection root)
                     ? PipeSpeedFile.Read(UserTable.Read(pipes), _network)
                     : new Dictionary<string, double>(),
         };
-        if (
-            _network is null
-            && table.Keys.FirstOrDefault(key => key.StartsWith("pipe", StringComparison.Ordinal)) is { } needsNetwork)
+        string? pipeKey = table.Keys.FirstOrDefault(key => key.StartsWith("pipe", StringComparison.Ordinal));
+        if (_network is null && pipeKey is not null)
         {
-            throw table.Error(needsNetwork, "needs 'network' in [site].");
+            throw table.Error(pipeKey, "needs 'network' in [site].");
         }
 
-        return sensors.Count > BurstSite.MaxSensors
-                ? throw root.Error(
-                    "stations",
-                    $"place {sensors.Count} sensors, and a site takes {BurstSite.MaxSensors}. Divide it into districts."
-                )
-            : sensors.Count == 0 ? null
-            : site;
+        if (sensors.Count > BurstSite.MaxSensors)
+        {
+            throw root.Error(
+                "stations",
+                $"place {sensors.Count} sensors, and a site takes {BurstSite.MaxSensors}. Divide it into districts.");
+        }
+
+        return sensors.Count == 0 ? null : site;
     }
 
-    private static WaveSpeedRange ReadWaveSpeed(TomlValue value) =>
-        (value.IsList ? value.AsList() : [value])
-            .Select(speed => speed.AsNumber(WaveSpeedRange.SlowestMs, WaveSpeedRange.FastestMs))
-            .ToList() switch
+    private static WaveSpeedRange ReadWaveSpeed(TomlValue value)
+    {
+        IReadOnlyList<TomlValue> items = value.IsList ? value.AsList() : [value];
+        double[] speeds = [.. items.Select(item => item.AsNumber(WaveSpeedRange.SlowestMs, WaveSpeedRange.FastestMs))];
+        return speeds switch
         {
             [var one] => WaveSpeedRange.Around(one),
             [var low, var high] when low < high => new WaveSpeedRange(low, high),
             _ => throw value.Error("must be one speed, or [lowest, highest]."),
         };
+    }
 
     private IEnumerable<Sensor> ReadSensors(TomlSection station)
     {
@@ -85,34 +88,39 @@ internal sealed class BurstSiteReader(TomlSection root)
             draw.Positive("max_flow_m3h", double.PositiveInfinity));
     }
 
+    /// <summary>
+    /// A place is a node of the network, or else x and y in metres, or else a latitude and longitude. One site file
+    /// uses only one of the three. The first latitude and longitude become the origin of the map.
+    /// </summary>
     private (SitePoint Position, string? Node) ReadPlace(TomlSection place)
     {
+        // Each key is asked for, so that none is refused later as unknown.
         bool hasDegrees = place.Has("lat") | place.Has("lon");
         bool hasMetres = place.Has("x_m") | place.Has("y_m");
+        string coordinateKey = hasDegrees ? "lat" : "x_m";
         if (place.Has("node") || _network is not null)
         {
-            return hasDegrees || hasMetres
-                ? throw place.Error(
-                    hasDegrees ? "lat" : "x_m",
-                    "cannot be used here: with a network, a place is a 'node'.")
-                : (SitePoint.Unknown, ReadNode(place.Value("node")));
+            if (hasDegrees || hasMetres)
+            {
+                throw place.Error(coordinateKey, "cannot be used here: with a network, a place is a 'node'.");
+            }
+
+            return (SitePoint.Unknown, ReadNode(place.Value("node")));
         }
 
         _usesMetres |= hasMetres;
         if (_usesMetres && (hasDegrees || _projection is not null))
         {
             throw place.Error(
-                hasDegrees ? "lat" : "x_m",
+                coordinateKey,
                 "mixes metres with degrees. Give every place as x_m and y_m, or every one as lat and lon.");
         }
 
         if (!hasDegrees)
         {
-            return (
-                new SitePoint(
-                    place.Number("x_m", null, -FarthestM, FarthestM),
-                    place.Number("y_m", null, -FarthestM, FarthestM)),
-                null);
+            double xM = place.Number("x_m", null, -MaxCoordinateM, MaxCoordinateM);
+            double yM = place.Number("y_m", null, -MaxCoordinateM, MaxCoordinateM);
+            return (new SitePoint(xM, yM), null);
         }
 
         double latitude = place.Number("lat", null, -85, 85);
@@ -125,23 +133,32 @@ internal sealed class BurstSiteReader(TomlSection root)
     {
         // Many networks number their nodes, and nobody quotes a number.
         string id = value.IsNumber ? value.ToString() : value.AsText();
-        return _network is null ? throw value.Error("needs 'network' in [site].")
-            : _network.FindNode(id)?.Id ?? throw value.Error(
-                $"names '{id}', which the network lacks.{Spelling.Hint(id, _network.Nodes.Select(node => node.Id))}");
+        if (_network is null)
+        {
+            throw value.Error("needs 'network' in [site].");
+        }
+
+        return _network.FindNode(id)?.Id ?? throw value.Error(
+            $"names '{id}', which the network lacks.{Spelling.Hint(id, _network.Nodes.Select(node => node.Id))}");
     }
 
-    private MapBounds ReadBounds(TomlValue value) =>
-        value.AsList().Select(number => number.AsNumber(-FarthestM, FarthestM)).ToList() switch
+    private MapBounds ReadBounds(TomlValue value)
+    {
+        double[] edges = [.. value.AsList().Select(edge => edge.AsNumber(-MaxCoordinateM, MaxCoordinateM))];
+        if (edges is [var west, var south, var east, var north] && west < east && south < north)
         {
-            [var west, var south, var east, var north] when west < east && south < north && _projection is null =>
-                new MapBounds(west, south, east, north),
-            [>= -180 and var west, >= -90 and var south, <= 180 and var east, <= 90 and var north]
-                when west < east && south < north => MapBounds.Around([
-                _projection!.ToMap(south, west),
-                _projection.ToMap(north, east),
-            ]),
-            _ => throw value.Error(
-                $"must be [west, south, east, north], "
-                    + $"in {(_projection is null ? "metres" : "degrees")} like the sensors."),
-        };
+            if (_projection is null)
+            {
+                return new MapBounds(west, south, east, north);
+            }
+
+            if (west >= -180 && south >= -90 && east <= 180 && north <= 90)
+            {
+                return MapBounds.Around([_projection.ToMap(south, west), _projection.ToMap(north, east)]);
+            }
+        }
+
+        string unit = _projection is null ? "metres" : "degrees";
+        throw value.Error($"must be [west, south, east, north], in {unit} like the sensors.");
+    }
 }

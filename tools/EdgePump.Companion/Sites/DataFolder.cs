@@ -33,7 +33,8 @@ internal sealed class DataFolder
     ];
 
     /// <summary>
-    /// Held while the folder is served or restored. The system frees it when the process ends, however it ends.
+    /// Locks the folder while it is served or restored. The operating system frees the lock when the process ends,
+    /// however it ends.
     /// </summary>
     public IDisposable Claim()
     {
@@ -50,7 +51,8 @@ internal sealed class DataFolder
     }
 
     /// <summary>
-    /// For commands that only read, where an empty store would hide a mistyped folder or another site's file.
+    /// Opens the store, and refuses one that holds nothing of the site. It is for commands that only read, where an
+    /// empty store would hide a mistyped folder or another site's file.
     /// </summary>
     public Store OpenExistingStore(Site site, ILogger log)
     {
@@ -66,7 +68,7 @@ internal sealed class DataFolder
             store.Dispose();
             throw new InputException(
                 $"{store.Name} holds nothing of site {site.Id}. "
-                    + $"Name the site file and folder that 'edgepump serve' uses.");
+                    + "Name the site file and folder that 'edgepump serve' uses.");
         }
 
         return store;
@@ -75,10 +77,17 @@ internal sealed class DataFolder
     public Store OpenStore(Site site, ILogger log, bool claimSite = false)
     {
         PrivateFile.CreateFolder(Root);
-        Database database = site.Store is { Postgres: { } connectionString } settings
-            ? new PostgresDatabase(
-                connectionString, settings.PasswordFile is null ? null : PrivateFile.ReadSecret(settings.PasswordFile))
-            : new SqliteDatabase(DatabaseFile);
-        return Store.Open(database, site.Id, log, claimSite);
+        return Store.Open(DatabaseOf(site.Store), site.Id, log, claimSite);
+    }
+
+    private Database DatabaseOf(StoreSettings settings)
+    {
+        if (settings.Postgres is null)
+        {
+            return new SqliteDatabase(DatabaseFile);
+        }
+
+        string? password = settings.PasswordFile is null ? null : PrivateFile.ReadSecret(settings.PasswordFile);
+        return new PostgresDatabase(settings.Postgres, password);
     }
 }

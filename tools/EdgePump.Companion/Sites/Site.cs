@@ -8,6 +8,7 @@ using NodaTime;
 
 namespace EdgePump.Companion.Sites;
 
+/// <summary>The unit in which the dashboard shows pressures. M is metres of water.</summary>
 public enum PressureUnit
 {
     M,
@@ -17,7 +18,10 @@ public enum PressureUnit
     Psi,
 }
 
-/// <summary>What one companion serves. <see cref="SiteFile"/> reads it; a simulation makes its own.</summary>
+/// <summary>
+/// The stations that one companion serves, and its settings. <see cref="SiteFile"/> reads a site from a file, and a
+/// simulation makes its own.
+/// </summary>
 public sealed record Site(string Id)
 {
     public string Name { get; init; } = Id;
@@ -33,7 +37,7 @@ public sealed record Site(string Id)
 
     public IReadOnlyList<SiteStation> Stations { get; init; } = [];
 
-    /// <summary>Null when no sensor has a place, and so nothing is located.</summary>
+    /// <summary>Null when no sensor has a position, and so nothing is located.</summary>
     public BurstSite? Bursts { get; init; }
 
     internal BrokerSettings Broker { get; init; } = new();
@@ -50,6 +54,7 @@ public sealed record Site(string Id)
     internal IReadOnlyList<ICompanionModule> Modules { get; init; } = [];
 }
 
+/// <summary>A station that the site file lists.</summary>
 public sealed record SiteStation(string Id)
 {
     public string? Name { get; init; }
@@ -58,11 +63,12 @@ public sealed record SiteStation(string Id)
     public IReadOnlyList<string> Neighbours { get; init; } = [];
 }
 
+/// <summary>The <c>[broker]</c> table of the site file.</summary>
 internal sealed record BrokerSettings
 {
     public IPEndPoint Listen { get; init; } = new(IPAddress.Loopback, 1883);
 
-    /// <summary>Also on loopback. Beyond it, TLS is always on.</summary>
+    /// <summary>Whether the embedded broker uses TLS on loopback too. Beyond loopback it always does.</summary>
     public bool UsesTls { get; init; }
 
     public int PacketsPerS { get; init; } = BrokerOptions.DefaultPacketsPerS;
@@ -78,10 +84,12 @@ internal sealed record BrokerReference(BrokerAddress Address, string? PasswordFi
         PasswordFile is null ? Address : Address with { Password = PrivateFile.ReadSecret(PasswordFile) };
 }
 
+/// <summary>The <c>[store]</c> table of the site file.</summary>
 /// <param name="Postgres">A connection string; null for SQLite in the data folder.</param>
 internal sealed record StoreSettings(string? Postgres = null, string? PasswordFile = null)
 {
     public Retention Retention { get; init; } = Retention.Default;
 }
 
+/// <summary>The <c>[alarms]</c> table of the site file.</summary>
 internal sealed record AlarmSettings(TimeSpan OfflineAfter, double ClockUncertaintyMs);

@@ -13,6 +13,9 @@ public static class SiteFile
 {
     public const int NewestVersion = 1;
 
+    /// <summary>Reads a site file, and the files that it names.</summary>
+    /// <exception cref="InputException">A file is missing or wrong. The message names the file and the
+    /// line.</exception>
     public static Site Read(string path) => TomlFile.Read(path, NewestVersion, Read);
 
     internal static Site Parse(string text, string path) => TomlFile.Parse(text, path, NewestVersion, Read);
@@ -33,7 +36,7 @@ public static class SiteFile
                 : throw table.Error("url", "is missing: the login is for an outside broker.");
         }
 
-        BrokerAddress address = At(url, BrokerAddress.Parse);
+        BrokerAddress address = ParseAt(url, BrokerAddress.Parse);
         return new BrokerReference(
             address with
             {
@@ -43,32 +46,37 @@ public static class SiteFile
             passwordFile);
     }
 
-    internal static IPEndPoint ParseEndPoint(string text) =>
-        IPEndPoint.TryParse(
-            text.Replace("localhost", "127.0.0.1", StringComparison.OrdinalIgnoreCase),
-            out IPEndPoint? endPoint
-        ) && text.EndsWith($":{endPoint.Port}", StringComparison.Ordinal)
-            ? endPoint
-            : throw new InputException($"'{text}' is not an address and a port, such as 127.0.0.1:1883.");
+    internal static IPEndPoint ParseEndPoint(string text)
+    {
+        // The port must be written out: TryParse takes a missing one for 0.
+        string literal = text.Replace("localhost", "127.0.0.1", StringComparison.OrdinalIgnoreCase);
+        if (IPEndPoint.TryParse(literal, out IPEndPoint? endPoint)
+            && text.EndsWith($":{endPoint.Port}", StringComparison.Ordinal))
+        {
+            return endPoint;
+        }
+
+        throw new InputException($"'{text}' is not an address and a port, such as 127.0.0.1:1883.");
+    }
 
     private static Site Read(TomlSection root)
     {
         TomlSection table = root.Table("site");
         string id = Id(table.Value("id"));
         IReadOnlyList<TomlSection> stations = root.Tables("stations");
-        var plain = new Site(id);
-        Site site = plain with
+        var defaults = new Site(id);
+        Site site = defaults with
         {
             Name = table.Text("name", id),
             AcceptsAnyStation = table.Flag("accept_any_station", true),
-            TimeZone = table.Find("timezone") is { } zone ? At(zone, TimeZones.Find) : plain.TimeZone,
+            TimeZone = table.Find("timezone") is { } zone ? ParseAt(zone, TimeZones.Find) : defaults.TimeZone,
             PressureUnit = table.Choice<PressureUnit>("pressure_unit", PressureUnit.M),
             Stations = ReadStations(stations),
             Bursts = new BurstSiteReader(root).Read(stations),
-            Broker = ReadBrokerSettings(root.Table("broker"), plain.Broker),
-            Urls = root.Table("web").Find("urls") is { } urls ? ReadUrls(urls) : plain.Urls,
+            Broker = ReadBrokerSettings(root.Table("broker"), defaults.Broker),
+            Urls = root.Table("web").Find("urls") is { } urls ? ReadUrls(urls) : defaults.Urls,
             Store = ReadStore(root.Table("store")),
-            Alarms = ReadAlarms(root.Table("alarms"), plain.Alarms),
+            Alarms = ReadAlarms(root.Table("alarms"), defaults.Alarms),
             Tls = root.OptionalTable("tls") is { } tls
                 ? (tls.FilePath("certificate_file"), tls.FilePath("key_file"))
                 : null,
@@ -79,46 +87,67 @@ public static class SiteFile
     private static List<SiteStation> ReadStations(IReadOnlyList<TomlSection> tables)
     {
         HashSet<string> ids = [];
-        return [.. tables.Select(table => new SiteStation(
-            Id(table.Value("id")) is var id && ids.Add(id) ? id : throw table.Error("id", $"repeats '{id}'."))
+        List<SiteStation> stations = [];
+        foreach (TomlSection table in tables)
         {
-            Name = table.OptionalText("name"),
-            Neighbours = [.. table.List("neighbours").Select(Id)],
-        })];
+            string id = Id(table.Value("id"));
+            if (!ids.Add(id))
+            {
+                throw table.Error("id", $"repeats '{id}'.");
+            }
+
+            stations.Add(new SiteStation(id)
+            {
+                Name = table.OptionalText("name"),
+                Neighbours = [.. table.List("neighbours").Select(Id)],
+            });
+        }
+
+        return stations;
     }
 
-    private static BrokerSettings ReadBrokerSettings(TomlSection table, BrokerSettings plain) =>
-        table.Has("url") && table.Has("listen")
-            ? throw table.Error(
-                "listen",
-                "is for the companion's own broker, and 'url' for an outside one. Give only one of them.")
-            : new BrokerSettings
-            {
-                Listen = table.Find("listen") is { } listen ? At(listen, ParseEndPoint) : plain.Listen,
-                UsesTls = table.Flag("tls", false),
-                PacketsPerS = table.WholeNumber("packets_per_s", plain.PacketsPerS, 10, 1_000_000),
-                Outside = ReadBroker(table),
-            };
+    private static BrokerSettings ReadBrokerSettings(TomlSection table, BrokerSettings defaults)
+    {
+        if (table.Has("url") && table.Has("listen"))
+        {
+            throw table.Error(
+                "listen", "is for the companion's own broker, and 'url' for an outside one. Give only one of them.");
+        }
 
-    private static List<string> ReadUrls(TomlValue value) =>
-        (value.IsText ? [value] : value.AsList()) is { Count: > 0 } urls
-            ? [.. urls.Select(url => At(url, text => WebAddress.Parse(text).Url))]
-            : throw value.Error("must hold at least one address.");
+        return new BrokerSettings
+        {
+            Listen = table.Find("listen") is { } listen ? ParseAt(listen, ParseEndPoint) : defaults.Listen,
+            UsesTls = table.Flag("tls", false),
+            PacketsPerS = table.WholeNumber("packets_per_s", defaults.PacketsPerS, 10, 1_000_000),
+            Outside = ReadBroker(table),
+        };
+    }
+
+    private static List<string> ReadUrls(TomlValue value)
+    {
+        IReadOnlyList<TomlValue> urls = value.IsText ? [value] : value.AsList();
+        if (urls.Count == 0)
+        {
+            throw value.Error("must hold at least one address.");
+        }
+
+        return [.. urls.Select(url => ParseAt(url, WebAddress.Parse).Url)];
+    }
 
     private static StoreSettings ReadStore(TomlSection table)
     {
-        TimeSpan Days(string key, TimeSpan plain) =>
-            TimeSpan.FromDays(table.Positive(key, plain.TotalDays, max: 36_500));
-        Retention plain = Retention.Default;
+        TimeSpan Days(string key, TimeSpan defaults) =>
+            TimeSpan.FromDays(table.Positive(key, defaults.TotalDays, max: 36_500));
+        Retention defaults = Retention.Default;
         return new StoreSettings(
             table.Find("postgres") is { } postgres ? ConnectionString(postgres) : null,
             table.OptionalFilePath("password_file"))
         {
             Retention = new Retention(
-                Days("telemetry_days", plain.Raw),
-                Days("minute_days", plain.Minutes),
-                Days("hour_days", plain.Hours),
-                Days("waveform_days", plain.Waveforms)),
+                Days("telemetry_days", defaults.Raw),
+                Days("minute_days", defaults.Minutes),
+                Days("hour_days", defaults.Hours),
+                Days("waveform_days", defaults.Waveforms)),
         };
     }
 
@@ -137,19 +166,17 @@ public static class SiteFile
         }
     }
 
-    private static AlarmSettings ReadAlarms(TomlSection table, AlarmSettings plain) => new(
-        TimeSpan.FromSeconds(table.Number("offline_after_s", plain.OfflineAfter.TotalSeconds, 6, 86_400)),
-        table.Positive("clock_uncertainty_ms", plain.ClockUncertaintyMs));
+    private static AlarmSettings ReadAlarms(TomlSection table, AlarmSettings defaults) => new(
+        TimeSpan.FromSeconds(table.Number("offline_after_s", defaults.OfflineAfter.TotalSeconds, 6, 86_400)),
+        table.Positive("clock_uncertainty_ms", defaults.ClockUncertaintyMs));
 
     private static IEnumerable<ICompanionModule> ReadModules(TomlSection root, Site site)
     {
-        foreach (
-            ICompanionModule module in typeof(ICompanionModule)
-                .Assembly.GetTypes()
-                .Where(type =>
-                    type is { IsClass: true, IsAbstract: false } && type.IsAssignableTo(typeof(ICompanionModule)))
-                .Select(type => (ICompanionModule)Activator.CreateInstance(type)!)
-                .OrderBy(module => module.Section, StringComparer.Ordinal))
+        IEnumerable<ICompanionModule> modules = typeof(ICompanionModule).Assembly.GetTypes()
+            .Where(type => type is { IsClass: true, IsAbstract: false })
+            .Where(type => type.IsAssignableTo(typeof(ICompanionModule)))
+            .Select(type => (ICompanionModule)Activator.CreateInstance(type)!);
+        foreach (ICompanionModule module in modules.OrderBy(module => module.Section, StringComparer.Ordinal))
         {
             if (root.Find(module.Section) is { } section)
             {
@@ -159,8 +186,8 @@ public static class SiteFile
         }
     }
 
-    // Gives a parser's complaint the file and line that it lacks.
-    private static T At<T>(TomlValue value, Func<string, T> parse)
+    // Adds the file and the line to the parser's error.
+    private static T ParseAt<T>(TomlValue value, Func<string, T> parse)
     {
         string text = value.AsText();
         try

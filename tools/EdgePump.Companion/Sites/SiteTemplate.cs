@@ -2,6 +2,7 @@ using EdgePump.Companion.Stations;
 
 namespace EdgePump.Companion.Sites;
 
+/// <summary>The commented site file that a new site starts from.</summary>
 internal static class SiteTemplate
 {
     /// <summary>
@@ -15,7 +16,7 @@ internal static class SiteTemplate
         [site]
         id = "{{SiteTopics.RequireId(id, "site")}}"
         name = "{{id}}"
-        # With false, only the stations listed below are heard.
+        # With false, only the stations listed below are accepted.
         accept_any_station = true
         # For the dashboard and exports, such as "Europe/Berlin".
         #timezone = "UTC"

@@ -5,7 +5,9 @@ using EdgePump.Companion.Stations;
 namespace EdgePump.Companion.Sparkplug;
 
 /// <summary>
-/// One Sparkplug session, from its NBIRTH on: births before data, only what changed, and a sequence without gaps.
+/// Publishes the messages of one Sparkplug session. The site is the edge node (NBIRTH, NDATA), and each online station
+/// is a device (DBIRTH, DDATA, DDEATH). A birth message lists every metric, and a data message only those that changed.
+/// Each message carries the next sequence number, from 0 to 255 and round again.
 /// </summary>
 internal sealed class EdgeNode
 {
@@ -15,7 +17,7 @@ internal sealed class EdgeNode
     private readonly SparkplugSettings _settings;
     private readonly TimeProvider _time;
     private readonly Dictionary<string, Metric[]> _devices = [];
-    private Metric[] _site;
+    private Metric[] _siteMetrics;
     private int _nextSeq;
 
     public EdgeNode(IMessageBus bus, SparkplugSettings settings, TimeProvider time, int birthDeathSeq, Metric[] site)
@@ -23,7 +25,7 @@ internal sealed class EdgeNode
         _bus = bus;
         _settings = settings;
         _time = time;
-        _site = site;
+        _siteMetrics = site;
         Send(
             "NBIRTH",
             null,
@@ -36,8 +38,8 @@ internal sealed class EdgeNode
 
     public void Report(Metric[] site)
     {
-        SendChanges("NDATA", null, _site, site, null);
-        _site = site;
+        SendChanges("NDATA", null, _siteMetrics, site, null);
+        _siteMetrics = site;
     }
 
     public void Report(IReadOnlyList<StationState> fleet)
@@ -68,22 +70,25 @@ internal sealed class EdgeNode
         }
     }
 
-    /// <summary>False while the station has had no birth.</summary>
-    public bool TryReport(StationEvent happened)
+    /// <summary>
+    /// Sends an event, marked as historical if it is old. Returns false while its station has had no DBIRTH.
+    /// </summary>
+    public bool TryReport(StationEvent stationEvent)
     {
-        if (!_devices.ContainsKey(happened.Station))
+        if (!_devices.ContainsKey(stationEvent.Station))
         {
             return false;
         }
 
-        bool isBackfill = _time.NowMs() - happened.TMs > BackfillAfterMs + _settings.Period.TotalMilliseconds;
-        Send("DDATA", happened.Station, SparkplugMetrics.OfEvent(happened), happened.TMs, isBackfill);
+        bool isBackfill = _time.NowMs() - stationEvent.TMs > BackfillAfterMs + _settings.Period.TotalMilliseconds;
+        Send("DDATA", stationEvent.Station, SparkplugMetrics.OfEvent(stationEvent), stationEvent.TMs, isBackfill);
         return true;
     }
 
     private void SendChanges(string type, string? device, Metric[] before, Metric[] now, long? tMs)
     {
-        if (now.Where((metric, index) => metric != before[index]).ToArray() is { Length: > 0 } changed)
+        Metric[] changed = [.. now.Where((metric, index) => metric != before[index])];
+        if (changed.Length > 0)
         {
             Send(type, device, changed, tMs);
         }
@@ -92,10 +97,8 @@ internal sealed class EdgeNode
     private void Send(string type, string? device, Metric[] metrics, long? tMs = null, bool isHistorical = false)
     {
         long nowMs = _time.NowMs();
-        _bus.Publish(
-            new BusMessage(
-                _settings.Topic(type, device),
-                SparkplugPayload.Encode(nowMs, _nextSeq, metrics, tMs ?? nowMs, isHistorical)));
+        byte[] payload = SparkplugPayload.Encode(nowMs, _nextSeq, metrics, tMs ?? nowMs, isHistorical);
+        _bus.Publish(new BusMessage(_settings.Topic(type, device), payload));
         _nextSeq = (_nextSeq + 1) % 256;
     }
 }

@@ -14,11 +14,16 @@ using MQTTnet;
 
 namespace EdgePump.Companion.Sparkplug;
 
-/// <summary>Shows the site to a SCADA system as a Sparkplug B edge node, with each station as a device.</summary>
+/// <summary>
+/// Shows the site to a SCADA system as a Sparkplug B edge node, with each station as a device. It keeps the MQTT
+/// connection, and starts a new <see cref="EdgeNode"/> session after each reconnection and each rebirth command. The
+/// birth and death sequence number, bdSeq, ties a connection's NBIRTH to its NDEATH. It rises with each connection, and
+/// is stored across restarts.
+/// </summary>
 internal sealed class SparkplugBridge : PeriodicService
 {
     private const string ModelName = "sparkplug.bd_seq";
-    private const int MostWaitingEvents = 10_000;
+    private const int MaxWaitingEvents = 10_000;
 
     private readonly SparkplugSettings _settings;
     private readonly FleetState _fleet;
@@ -32,7 +37,7 @@ internal sealed class SparkplugBridge : PeriodicService
     private volatile Burst? _newestBurst;
     private EdgeNode? _node;
     private int _birthDeathSeq;
-    private bool _isSeqSpent;
+    private bool _isSeqUsed;
 
     public SparkplugBridge(
         SparkplugSettings settings,
@@ -70,9 +75,9 @@ internal sealed class SparkplugBridge : PeriodicService
         }
 
         _bus = _ownConnection ?? bus;
-        _bus.Listen(settings.Topic("NCMD"), Obey);
-        core.Events.Received += Queue;
-        bursts.Changed += Follow;
+        _bus.Listen(settings.Topic("NCMD"), OnCommand);
+        core.Events.Received += OnEvent;
+        bursts.Changed += OnBurstChanged;
     }
 
     public override Task StartAsync(CancellationToken cancellationToken)
@@ -90,28 +95,34 @@ internal sealed class SparkplugBridge : PeriodicService
     public override async Task StopAsync(CancellationToken cancellationToken)
     {
         await base.StopAsync(cancellationToken);
-        _bus.Publish(Death());
+        _bus.Publish(DeathMessage());
         await (_ownConnection?.DisposeAsync() ?? ValueTask.CompletedTask);
     }
 
-    private BusMessage Death() => new(
+    private BusMessage DeathMessage() => new(
         _settings.Topic("NDEATH"),
         SparkplugPayload.Encode(_time.NowMs(), null, [SparkplugMetrics.BirthDeathSeq(_birthDeathSeq)], _time.NowMs()),
         Reliable: true);
 
-    /// <summary>Gives the will. Attempts that never reached the broker do not use up a number.</summary>
+    /// <summary>
+    /// Returns the will for a new connection. Attempts that never reached the broker do not use up a bdSeq.
+    /// </summary>
     private BusMessage BeginSession()
     {
         lock (_lock)
         {
-            _birthDeathSeq = (_birthDeathSeq + (_isSeqSpent ? 1 : 0)) % 256;
+            if (_isSeqUsed)
+            {
+                _birthDeathSeq = (_birthDeathSeq + 1) % 256;
+            }
+
             _node = null;
-            _isSeqSpent = false;
-            return Death();
+            _isSeqUsed = false;
+            return DeathMessage();
         }
     }
 
-    private void Obey(BusMessage command)
+    private void OnCommand(BusMessage command)
     {
         if (!command.Retained && SparkplugPayload.SetsTrue(command.Payload, SparkplugMetrics.Rebirth))
         {
@@ -119,21 +130,21 @@ internal sealed class SparkplugBridge : PeriodicService
         }
     }
 
-    private void Queue(StationEvent happened)
+    private void OnEvent(StationEvent stationEvent)
     {
-        _events.Enqueue(happened);
-        if (_events.Count > MostWaitingEvents)
+        _events.Enqueue(stationEvent);
+        if (_events.Count > MaxWaitingEvents)
         {
             _events.TryDequeue(out _);
         }
     }
 
-    private void Follow(Burst burst)
+    private void OnBurstChanged(Burst burst)
     {
-        bool stands = burst.Kind == PressureEventKind.Burst;
-        if (burst.Id == _newestBurst?.Id || (stands && burst.Id > (_newestBurst?.Id ?? 0)))
+        bool isBurst = burst.Kind == PressureEventKind.Burst;
+        if (burst.Id == _newestBurst?.Id || (isBurst && burst.Id > (_newestBurst?.Id ?? 0)))
         {
-            _newestBurst = stands ? burst : null;
+            _newestBurst = isBurst ? burst : null;
         }
     }
 
@@ -147,14 +158,21 @@ internal sealed class SparkplugBridge : PeriodicService
                 return;
             }
 
-            _node = _node is null || rebirth ? Birth(site) : _node;
+            if (_node is null || rebirth)
+            {
+                _node = Birth(site);
+            }
+
             _node.Report(site);
             _node.Report(_fleet.Stations);
-            for (int waiting = _events.Count; waiting > 0 && _events.TryDequeue(out StationEvent? happened); waiting--)
+
+            // An event whose station is not online goes back into the queue.
+            int waiting = _events.Count;
+            for (int done = 0; done < waiting && _events.TryDequeue(out StationEvent? stationEvent); done++)
             {
-                if (!_node.TryReport(happened))
+                if (!_node.TryReport(stationEvent))
                 {
-                    _events.Enqueue(happened);
+                    _events.Enqueue(stationEvent);
                 }
             }
         }
@@ -162,9 +180,9 @@ internal sealed class SparkplugBridge : PeriodicService
 
     private EdgeNode Birth(Metric[] site)
     {
-        if (!_isSeqSpent)
+        if (!_isSeqUsed)
         {
-            _isSeqSpent = true;
+            _isSeqUsed = true;
             _ = _models.SaveAsync(ModelName, 1, _birthDeathSeq.ToString(CultureInfo.InvariantCulture));
         }
 

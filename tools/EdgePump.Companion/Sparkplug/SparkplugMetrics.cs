@@ -7,7 +7,8 @@ using EdgePump.Companion.Stations;
 namespace EdgePump.Companion.Sparkplug;
 
 /// <summary>
-/// The metrics' names and types. Each list is always whole and in the same order, so a birth names all that data will.
+/// The Sparkplug metrics of the site, of a station and of an event. Each list is always complete and in the same order,
+/// so a birth message declares every metric that a data message can carry.
 /// </summary>
 internal static class SparkplugMetrics
 {
@@ -18,14 +19,12 @@ internal static class SparkplugMetrics
     public static Metric[] OfSite(IReadOnlyList<Alarm> open, Burst? newest)
     {
         JsonElement? best = newest?.Location?.Member("best");
+        bool hasActiveBurst = open.Any(alarm => alarm is { Kind: BurstLog.AlarmKind, Active: true });
         return
         [
             new("Alarms/active", DataType.Int64, (long)open.Count(alarm => alarm.Active)),
             new("Alarms/unacknowledged", DataType.Int64, (long)open.Count(alarm => !alarm.Acknowledged)),
-            new(
-                "Burst/active",
-                DataType.Boolean,
-                open.Any(alarm => alarm is { Kind: BurstLog.AlarmKind, Active: true })),
+            new("Burst/active", DataType.Boolean, hasActiveBurst),
             new("Burst/id", DataType.Int64, newest?.Id),
             new("Burst/time", DataType.DateTime, newest?.TMs),
             new("Burst/x_m", DataType.Double, best?.NumberAt("x_m")),
@@ -49,10 +48,10 @@ internal static class SparkplugMetrics
         new("alarms", DataType.String, string.Join(',', telemetry.Alarms ?? [])),
     ];
 
-    public static Metric[] OfEvent(StationEvent? happened) =>
+    public static Metric[] OfEvent(StationEvent? stationEvent) =>
     [
-        new("Event/kind", DataType.String, happened?.Kind),
-        new("Event/seq", DataType.Int64, happened?.Key.Seq),
-        new("Event/json", DataType.String, happened?.Payload.GetRawText()),
+        new("Event/kind", DataType.String, stationEvent?.Kind),
+        new("Event/seq", DataType.Int64, stationEvent?.Key.Seq),
+        new("Event/json", DataType.String, stationEvent?.Payload.GetRawText()),
     ];
 }

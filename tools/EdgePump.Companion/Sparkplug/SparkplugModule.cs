@@ -6,6 +6,7 @@ using Microsoft.Extensions.DependencyInjection;
 
 namespace EdgePump.Companion.Sparkplug;
 
+/// <summary>The <c>[sparkplug]</c> table of the site file.</summary>
 /// <param name="Broker">Null for the broker that the stations use.</param>
 internal sealed record SparkplugSettings(string Group, string Node, TimeSpan Period, BrokerReference? Broker)
 {
@@ -13,6 +14,9 @@ internal sealed record SparkplugSettings(string Group, string Node, TimeSpan Per
         $"spBv1.0/{Group}/{type}/{Node}{(device is null ? "" : "/" + device)}";
 }
 
+/// <summary>
+/// Reads <c>[sparkplug]</c>, starts the <see cref="SparkplugBridge"/>, and says who may use its topics.
+/// </summary>
 internal sealed class SparkplugModule : ICompanionModule, IHasOwnTopics
 {
     private const string HostStates = "spBv1.0/STATE/+";

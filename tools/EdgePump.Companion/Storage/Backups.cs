@@ -4,12 +4,14 @@ using Microsoft.Extensions.Logging.Abstractions;
 namespace EdgePump.Companion.Storage;
 
 /// <summary>
-/// A backup is one site's rows in a SQLite file, whichever database they came from. So it also moves a site between the
-/// two.
+/// Writes and restores backups. A backup is one site's rows in a SQLite file, whichever database they came from, so it
+/// also moves a site between SQLite and PostgreSQL.
 /// </summary>
 internal static class Backups
 {
-    /// <summary>Safe while the companion runs: it copies one moment. Gives the rows of each table.</summary>
+    /// <summary>
+    /// Copies a consistent snapshot, so it is safe while the companion runs. Returns each table's number of rows.
+    /// </summary>
     public static async Task<Dictionary<string, long>> WriteAsync(Store source, string path, bool withSamples)
     {
         OutputFile.Check(path);
@@ -19,26 +21,26 @@ internal static class Backups
         }
 
         string folder = Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!).FullName;
-        using var draft = new ScratchDatabase(folder);
+        using var scratch = new ScratchDatabase(folder);
         Dictionary<string, long> rows;
-        using (Store target = Store.Open(new SqliteDatabase(draft.Path), source.Site, NullLogger.Instance))
+        using (Store target = Store.Open(new SqliteDatabase(scratch.Path), source.Site, NullLogger.Instance))
         {
-            rows = await CopyAsync(
-                source, target, Migrations.Tables.Where(table => withSamples || table != "telemetry"));
+            IEnumerable<string> tables = Migrations.Tables.Where(table => withSamples || table != "telemetry");
+            rows = await CopyAsync(source, target, tables);
         }
 
         // Closing moves the log into the file. On a full disk it fails silently, and leaves the log behind.
-        if (File.Exists(draft.Path + "-wal"))
+        if (File.Exists(scratch.Path + "-wal"))
         {
             throw new CannotCompleteException(
                 $"{path}: the backup could not be finished. Check the disk's free space.");
         }
 
-        File.Move(draft.Path, path);
+        File.Move(scratch.Path, path);
         return rows;
     }
 
-    /// <summary>Only into a store that holds nothing of the site, and all or nothing.</summary>
+    /// <summary>Restores in one transaction, and only into a store that holds nothing of the site.</summary>
     public static async Task<Dictionary<string, long>> RestoreAsync(string path, Store target, string scratchFolder)
     {
         if (!target.IsEmpty())
@@ -48,14 +50,22 @@ internal static class Backups
                     + "Restore into a new data folder or database.");
         }
 
+        if (!File.Exists(path))
+        {
+            throw InputException.InFile(path, "there is no such file.");
+        }
+
         // Opening brings an older version up to date, which must not happen to the backup itself.
         using var copy = new ScratchDatabase(scratchFolder);
-        File.Copy(File.Exists(path) ? path : throw InputException.InFile(path, "there is no such file."), copy.Path);
+        File.Copy(path, copy.Path);
         new FileInfo(copy.Path).IsReadOnly = false;
         using Store source = Store.Open(new SqliteDatabase(copy.Path, name: path), target.Site, NullLogger.Instance);
-        return source.IsEmpty()
-            ? throw InputException.InFile(path, $"this backup holds nothing of site {target.Site}.")
-            : await CopyAsync(source, target, Migrations.Tables);
+        if (source.IsEmpty())
+        {
+            throw InputException.InFile(path, $"this backup holds nothing of site {target.Site}.");
+        }
+
+        return await CopyAsync(source, target, Migrations.Tables);
     }
 
     private static async Task<Dictionary<string, long>> CopyAsync(
@@ -64,8 +74,10 @@ internal static class Backups
         IEnumerable<string> tables)
     {
         Dictionary<string, long> rows = [];
-        await target.WriteAsync(
-            into => rows = source.Read(from => tables.ToDictionary(table => table, table => Copy(from, into, table))));
+        await target.WriteAsync(into =>
+        {
+            rows = source.Read(from => tables.ToDictionary(table => table, table => Copy(from, into, table)));
+        });
         return rows;
     }
 
@@ -75,8 +87,7 @@ internal static class Backups
         string[]? columns = null;
         object?[] Values(DbDataReader row)
         {
-            columns ??= [.. Enumerable.Range(0, row.FieldCount).Select(
-                column => '"' + row.GetName(column).Replace("\"", "\"\"") + '"')];
+            columns ??= [.. Enumerable.Range(0, row.FieldCount).Select(column => Quote(row.GetName(column)))];
             object[] values = new object[row.FieldCount];
             row.GetValues(values);
             return values;
@@ -93,6 +104,9 @@ internal static class Backups
         return rows;
     }
 
+    private static string Quote(string column) => '"' + column.Replace("\"", "\"\"") + '"';
+
+    /// <summary>A temporary SQLite file, which is deleted with its side files.</summary>
     private sealed class ScratchDatabase(string folder) : IDisposable
     {
         public string Path { get; } = System.IO.Path.Combine(folder, $".{Guid.NewGuid():N}.tmp");

@@ -2,7 +2,9 @@ using System.Data.Common;
 
 namespace EdgePump.Companion.Storage;
 
-/// <summary>The database's versions. A released step never changes: add another.</summary>
+/// <summary>
+/// The database schema, as one step for each version. A released step must never change: add another.
+/// </summary>
 internal static class Migrations
 {
     private static readonly Func<Database, string>[] Steps = [Version1];
@@ -22,15 +24,18 @@ internal static class Migrations
         long version = database.HasTable(sql, "edgepump_version")
             ? sql.Integer("SELECT MAX(version) FROM edgepump_version") ?? 0
             : 0;
-        return version <= Newest
-            ? (int)version
-            : throw InputException.InFile(
+        if (version > Newest)
+        {
+            throw InputException.InFile(
                 database.Name,
                 $"the database is version {version}, and this release reads up to {Newest}. "
-                    + $"Update EdgePump. It was left as it is.");
+                    + "Update EdgePump. It was left as it is.");
+        }
+
+        return (int)version;
     }
 
-    /// <summary>All steps or none.</summary>
+    /// <summary>Brings the database to the newest version, in one transaction.</summary>
     public static void Apply(Database database, DbConnection connection)
     {
         using DbTransaction transaction = connection.BeginTransaction();
@@ -55,13 +60,12 @@ internal static class Migrations
         ];
         string Columns(params string[] suffixes) =>
             string.Concat(from signal in signals from suffix in suffixes select $"{signal}{suffix} DOUBLE PRECISION, ");
-        string Reports(string table) =>
-            $"""
-                CREATE TABLE {table} (site TEXT NOT NULL, id BIGINT NOT NULL, revision BIGINT NOT NULL, t_ms BIGINT NOT NULL,
-                    changed_t_ms BIGINT NOT NULL, station TEXT, is_open BIGINT NOT NULL, delivered_revision BIGINT NOT NULL,
-                    body TEXT NOT NULL, PRIMARY KEY (site, id));
-                CREATE INDEX {table}_by_change ON {table} (site, changed_t_ms);
-                """;
+        string Reports(string table) => $"""
+            CREATE TABLE {table} (site TEXT NOT NULL, id BIGINT NOT NULL, revision BIGINT NOT NULL,
+                t_ms BIGINT NOT NULL, changed_t_ms BIGINT NOT NULL, station TEXT, is_open BIGINT NOT NULL,
+                delivered_revision BIGINT NOT NULL, body TEXT NOT NULL, PRIMARY KEY (site, id));
+            CREATE INDEX {table}_by_change ON {table} (site, changed_t_ms);
+            """;
 
         return $"""
             CREATE TABLE edgepump_version (version BIGINT PRIMARY KEY);
@@ -72,29 +76,29 @@ internal static class Migrations
                 payload TEXT NOT NULL, PRIMARY KEY (site, id), UNIQUE (site, station, boot, seq));
             CREATE INDEX events_by_station ON events (site, station, id);
             CREATE INDEX events_by_time ON events (site, t_ms);
-            CREATE TABLE waveforms (site TEXT NOT NULL, station TEXT NOT NULL, boot BIGINT NOT NULL, seq BIGINT NOT NULL,
-                piece BIGINT NOT NULL, received_t_ms BIGINT NOT NULL, payload TEXT NOT NULL,
+            CREATE TABLE waveforms (site TEXT NOT NULL, station TEXT NOT NULL, boot BIGINT NOT NULL,
+                seq BIGINT NOT NULL, piece BIGINT NOT NULL, received_t_ms BIGINT NOT NULL, payload TEXT NOT NULL,
                 PRIMARY KEY (site, station, boot, seq, piece));
             CREATE INDEX waveforms_by_age ON waveforms (site, received_t_ms);
-            CREATE TABLE burst_drops (site TEXT NOT NULL, station TEXT NOT NULL, boot BIGINT NOT NULL, seq BIGINT NOT NULL,
-                PRIMARY KEY (site, station, boot, seq));
+            CREATE TABLE burst_drops (site TEXT NOT NULL, station TEXT NOT NULL, boot BIGINT NOT NULL,
+                seq BIGINT NOT NULL, PRIMARY KEY (site, station, boot, seq));
             {Reports("alarms")}
             {Reports("bursts")}
             CREATE TABLE audit (site TEXT NOT NULL, id BIGINT NOT NULL, t_ms BIGINT NOT NULL, actor TEXT NOT NULL,
                 action TEXT NOT NULL, station TEXT, name TEXT, old_value TEXT, new_value TEXT, detail TEXT,
                 PRIMARY KEY (site, id));
             CREATE INDEX audit_by_station ON audit (site, station, id);
-            CREATE TABLE accounts (site TEXT NOT NULL, name TEXT NOT NULL, role TEXT NOT NULL, password_hash TEXT NOT NULL,
-                PRIMARY KEY (site, name));
-            CREATE TABLE models (site TEXT NOT NULL, name TEXT NOT NULL, version BIGINT NOT NULL, saved_t_ms BIGINT NOT NULL,
-                body TEXT NOT NULL, PRIMARY KEY (site, name));
+            CREATE TABLE accounts (site TEXT NOT NULL, name TEXT NOT NULL, role TEXT NOT NULL,
+                password_hash TEXT NOT NULL, PRIMARY KEY (site, name));
+            CREATE TABLE models (site TEXT NOT NULL, name TEXT NOT NULL, version BIGINT NOT NULL,
+                saved_t_ms BIGINT NOT NULL, body TEXT NOT NULL, PRIMARY KEY (site, name));
             CREATE TABLE roll_up_marks (site TEXT NOT NULL, period_s BIGINT NOT NULL, until_t_ms BIGINT NOT NULL,
                 PRIMARY KEY (site, period_s));
             CREATE TABLE telemetry (site TEXT NOT NULL, station TEXT NOT NULL, t_ms BIGINT NOT NULL,
-                {Columns("")} PRIMARY KEY (site, station, t_ms)) {database.KeyOrdered};
+                {Columns("")} PRIMARY KEY (site, station, t_ms)) {database.ClusteredTableClause};
             CREATE TABLE telemetry_roll_ups (site TEXT NOT NULL, station TEXT NOT NULL, period_s BIGINT NOT NULL,
-                t_ms BIGINT NOT NULL, samples BIGINT NOT NULL,
-                {Columns("", "_min", "_max")} PRIMARY KEY (site, station, period_s, t_ms)) {database.KeyOrdered};
+                t_ms BIGINT NOT NULL, samples BIGINT NOT NULL, {Columns("", "_min", "_max")}
+                PRIMARY KEY (site, station, period_s, t_ms)) {database.ClusteredTableClause};
             """;
     }
 }

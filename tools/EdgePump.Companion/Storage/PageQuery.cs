@@ -3,12 +3,13 @@ using System.Data.Common;
 namespace EdgePump.Companion.Storage;
 
 /// <summary>
-/// One page of events, alarms, bursts or audit entries. Ids rise in the order of storing, so paging misses nothing.
+/// Selects one page of events, alarms, bursts or audit entries. A page continues after the last id of the one before.
+/// Ids rise in the order of storing, so paging misses no row.
 /// </summary>
 internal sealed record PageQuery
 {
     public const int DefaultLimit = 100;
-    public const int LargestLimit = 10_000;
+    public const int MaxLimit = 10_000;
 
     public int Limit { get; init; } = DefaultLimit;
 
@@ -28,6 +29,7 @@ internal sealed record PageQuery
     public static PageQuery Newest(int limit, long? below = null, string? station = null) =>
         new() { NewestFirst = true, Limit = limit, After = below, Station = station };
 
+    /// <summary>Adds this query's conditions, order and limit to a <c>SELECT ... FROM table</c>, and runs it.</summary>
     /// <param name="extra">
     /// One more condition, with <c>@</c> where its value goes. It is left out when the value is null.
     /// </param>

@@ -5,6 +5,10 @@ using Npgsql;
 
 namespace EdgePump.Companion.Storage;
 
+/// <summary>
+/// A PostgreSQL database, which the companions of several sites may share. Advisory locks serialise schema changes and
+/// each site's writes, and allow only one companion to serve a site.
+/// </summary>
 internal sealed class PostgresDatabase : Database
 {
     // The first halves of our advisory locks' keys.
@@ -35,7 +39,7 @@ internal sealed class PostgresDatabase : Database
 
     public override string Name { get; }
 
-    public override string KeyOrdered => "";
+    public override string ClusteredTableClause => "";
 
     public override DbConnection Open() => _source.OpenConnection();
 
@@ -58,11 +62,11 @@ internal sealed class PostgresDatabase : Database
         sql.Integer("SELECT COUNT(*) FROM pg_tables WHERE schemaname = current_schema() AND tablename = @p0", table)
         > 0;
 
-    public override void Lock(Sql sql, bool everySite) =>
-        sql.Execute(
-            everySite
-                ? $"SELECT pg_advisory_xact_lock({SchemaLock}, 0)"
-                : $"SELECT pg_advisory_xact_lock({WriteLock}, " + "hashtext(@site))");
+    public override void Lock(Sql sql, bool everySite)
+    {
+        string key = everySite ? $"{SchemaLock}, 0" : $"{WriteLock}, hashtext(@site)";
+        sql.Execute($"SELECT pg_advisory_xact_lock({key})");
+    }
 
     // The keep-alives free the claim within half a minute when the companion's machine dies.
     public override bool TryClaimSite(Sql sql)
@@ -87,8 +91,8 @@ internal sealed class PostgresDatabase : Database
     };
 
     public override bool IsDamage(Exception failure) =>
-        failure
-            is PostgresException { SqlState: PostgresErrorCodes.DataCorrupted or PostgresErrorCodes.IndexCorrupted };
+        (failure as PostgresException)?.SqlState
+            is PostgresErrorCodes.DataCorrupted or PostgresErrorCodes.IndexCorrupted;
 
     public override void Dispose() => _source.Dispose();
 }

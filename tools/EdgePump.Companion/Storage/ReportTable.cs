@@ -1,3 +1,5 @@
+using System.Data.Common;
+
 namespace EdgePump.Companion.Storage;
 
 /// <summary>Something the companion concludes and later revises: an alarm or a burst.</summary>
@@ -13,7 +15,10 @@ internal interface IReport
     long ChangedTMs { get; }
 }
 
-/// <summary>Keeps the latest revision of each report as JSON, and which revision the webhook has taken.</summary>
+/// <summary>
+/// The stored alarms, or the stored bursts. A row holds the latest revision of one report as JSON, the columns that it
+/// is searched by, and the revision that the webhook last delivered.
+/// </summary>
 internal sealed class ReportTable<T>(Store store, string table)
     where T : class, IReport
 {
@@ -21,28 +26,18 @@ internal sealed class ReportTable<T>(Store store, string table)
 
     public long LastId() => store.Read(sql => sql.Integer($"SELECT MAX(id) FROM {table} WHERE site = @site")) ?? 0;
 
-    public void Save(T report, string? station, bool isOpen) =>
-        store.Post(sql =>
-            sql.Execute(
-                $"""
-                INSERT INTO {table} (site, id, revision, t_ms, changed_t_ms, station, is_open, body, delivered_revision)
-                VALUES (@site, {Sql.Placeholders(7)}, 0)
-                ON CONFLICT (site, id) DO UPDATE SET revision = @p1, t_ms = @p2, changed_t_ms = @p3, station = @p4, is_open = @p5, body = @p6
-                """,
-                report.Id,
-                report.Revision,
-                report.TMs,
-                report.ChangedTMs,
-                station,
-                isOpen ? 1 : 0,
-                Json.Text(report)));
+    /// <summary>Stores the report in the background, in place of its earlier revision.</summary>
+    public void Save(T report, string? station, bool isOpen) => store.Post(sql => sql.Execute(
+        $"""
+        INSERT INTO {table} (site, id, revision, t_ms, changed_t_ms, station, is_open, body, delivered_revision)
+        VALUES (@site, {Sql.Placeholders(7)}, 0)
+        ON CONFLICT (site, id) DO UPDATE
+        SET revision = @p1, t_ms = @p2, changed_t_ms = @p3, station = @p4, is_open = @p5, body = @p6
+        """,
+        report.Id, report.Revision, report.TMs, report.ChangedTMs, station, ToInteger(isOpen), Json.Text(report)));
 
     public IEnumerable<T> Page(Sql sql, PageQuery query, bool? isOpen = null) =>
-        query.Run(
-            sql,
-            _select,
-            row => Json.Parse<T>(row.GetString(0)),
-            ("is_open = @", isOpen is { } open ? (open ? 1 : 0) : null));
+        query.Run(sql, _select, ReadReport, ("is_open = @", isOpen is { } open ? ToInteger(open) : null));
 
     public Task<List<T>> PageAsync(PageQuery query, bool? isOpen = null) =>
         store.ReadAsync(sql => Page(sql, query, isOpen).ToList());
@@ -59,14 +54,13 @@ internal sealed class ReportTable<T>(Store store, string table)
             $"changed_t_ms >= @p0 AND delivered_revision < revision ORDER BY changed_t_ms, id LIMIT {limit}",
             changedFromTMs);
 
-    public Task MarkDeliveredAsync(T report) =>
-        store.WriteAsync(sql =>
-            sql.Execute(
-                $"UPDATE {table} SET delivered_revision = @p1 WHERE site = @site AND id = @p0",
-                report.Id,
-                report.Revision));
+    public Task MarkDeliveredAsync(T report) => store.WriteAsync(sql => sql.Execute(
+        $"UPDATE {table} SET delivered_revision = @p1 WHERE site = @site AND id = @p0", report.Id, report.Revision));
+
+    private static int ToInteger(bool flag) => flag ? 1 : 0;
+
+    private static T ReadReport(DbDataReader row) => Json.Parse<T>(row.GetString(0));
 
     private List<T> Where(string condition, params object?[] values) =>
-        store.Read(sql =>
-            sql.Query($"{_select} WHERE site = @site AND {condition}", row => Json.Parse<T>(row.GetString(0)), values));
+        store.Read(sql => sql.Query($"{_select} WHERE site = @site AND {condition}", ReadReport, values));
 }

@@ -15,6 +15,7 @@ internal sealed class Sql(DbConnection connection, DbTransaction? transaction, s
         return command.ExecuteNonQuery();
     }
 
+    /// <summary>The first value of the first row. Null when there is no row, or the value is NULL.</summary>
     public long? Integer(string text, params object?[] values)
     {
         using DbCommand command = Create(text, values);
@@ -26,6 +27,7 @@ internal sealed class Sql(DbConnection connection, DbTransaction? transaction, s
     public List<T> Query<T>(string text, Func<DbDataReader, T> read, params object?[] values) =>
         [.. Stream(text, read, values)];
 
+    /// <summary>Reads rows as they are enumerated, which must happen while the connection is open.</summary>
     public IEnumerable<T> Stream<T>(string text, Func<DbDataReader, T> read, params object?[] values)
     {
         using DbCommand command = Create(text, values);
@@ -84,6 +86,9 @@ internal sealed class Sql(DbConnection connection, DbTransaction? transaction, s
         return command;
     }
 
+    /// <summary>
+    /// Sets <c>@site</c> and then the values. The parameters of a command that is run again are reused.
+    /// </summary>
     private void Bind(DbParameterCollection parameters, Func<DbParameter> create, object?[] values)
     {
         for (int index = 0; index <= values.Length; index++)
@@ -102,13 +107,11 @@ internal sealed class Sql(DbConnection connection, DbTransaction? transaction, s
     }
 }
 
+/// <summary>Reads columns that may be NULL.</summary>
 internal static class RowExtensions
 {
     public static string? TextOrNull(this DbDataReader row, int column) =>
         row.IsDBNull(column) ? null : row.GetString(column);
-
-    public static long? IntegerOrNull(this DbDataReader row, int column) =>
-        row.IsDBNull(column) ? null : row.GetInt64(column);
 
     public static double NumberOrNaN(this DbDataReader row, int column) =>
         row.IsDBNull(column) ? double.NaN : row.GetDouble(column);

@@ -3,6 +3,7 @@ using Microsoft.Data.Sqlite;
 
 namespace EdgePump.Companion.Storage;
 
+/// <summary>A SQLite file in write-ahead-log mode, so that readers never wait for the writer.</summary>
 /// <param name="name">For messages, when the file is a copy.</param>
 internal sealed class SqliteDatabase(string path, string? name = null) : Database
 {
@@ -11,7 +12,7 @@ internal sealed class SqliteDatabase(string path, string? name = null) : Databas
     private const string Advice =
         "It was left as it is. 'edgepump store restore' puts a sound backup into a new data folder.";
 
-    private enum Code
+    private enum ResultCode
     {
         Permission = 3,
         Busy = 5,
@@ -27,7 +28,7 @@ internal sealed class SqliteDatabase(string path, string? name = null) : Databas
 
     public override string Name => name ?? path;
 
-    public override string KeyOrdered => "WITHOUT ROWID";
+    public override string ClusteredTableClause => "WITHOUT ROWID";
 
     public override DbConnection Open()
     {
@@ -55,8 +56,9 @@ internal sealed class SqliteDatabase(string path, string? name = null) : Databas
         }
 
         // Telemetry can be many gigabytes, too much to read at each start. Damage there shows when it is met.
-        foreach (string table in Migrations.Tables.Intersect(tables).Where(
-            table => !table.StartsWith("telemetry", StringComparison.Ordinal)))
+        IEnumerable<string> smallTables = Migrations.Tables.Intersect(tables)
+            .Where(table => !table.StartsWith("telemetry", StringComparison.Ordinal));
+        foreach (string table in smallTables)
         {
             if (sql.Query($"PRAGMA quick_check({table})", row => row.GetString(0)) is not ["ok"])
             {
@@ -80,20 +82,22 @@ internal sealed class SqliteDatabase(string path, string? name = null) : Databas
         ((SqliteConnection)connection).BeginTransaction(deferred: true);
 
     public override string? Explain(Exception failure) =>
-        (Code?)(failure as SqliteException)?.SqliteErrorCode switch
+        (ResultCode?)(failure as SqliteException)?.SqliteErrorCode switch
         {
-            Code.Full => $"{Name}: the disk is full. What is stored is safe, "
-                + $"and stations keep their events until there is room.",
-            Code.Corrupt or Code.NotADatabase => $"{Name}: the database is damaged, or is not a database. {Advice}",
-            Code.Busy or Code.Locked => $"{Name}: another program holds the database locked.",
-            Code.Permission or Code.NoMemory or Code.ReadOnly or Code.InputOutput or Code.CannotOpen =>
+            ResultCode.Full => $"{Name}: the disk is full. What is stored is safe, "
+                + "and stations keep their events until there is room.",
+            ResultCode.Corrupt or ResultCode.NotADatabase =>
+                $"{Name}: the database is damaged, or is not a database. {Advice}",
+            ResultCode.Busy or ResultCode.Locked => $"{Name}: another program holds the database locked.",
+            ResultCode.Permission or ResultCode.NoMemory or ResultCode.ReadOnly or ResultCode.InputOutput
+                or ResultCode.CannotOpen =>
                 $"{Name}: the database cannot be used. "
                     + $"Check the disk's free space and the file's permissions. {failure.Message}",
             _ => null,
         };
 
     public override bool IsDamage(Exception failure) =>
-        failure is SqliteException { SqliteErrorCode: (int)Code.Corrupt or (int)Code.NotADatabase };
+        failure is SqliteException { SqliteErrorCode: (int)ResultCode.Corrupt or (int)ResultCode.NotADatabase };
 
     // Connections are not pooled, so nothing stays open.
     public override void Dispose()

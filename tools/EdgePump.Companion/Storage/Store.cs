@@ -3,7 +3,8 @@ using System.Data.Common;
 namespace EdgePump.Companion.Storage;
 
 /// <summary>
-/// One site's part of a database. Reads run side by side; writes go through one <see cref="StoreWriter"/>.
+/// Reads and writes one site's part of a database. Reads run in parallel, each on its own connection. All writes go
+/// through one <see cref="StoreWriter"/>, in the order in which they were asked for.
 /// </summary>
 internal sealed class Store : IDisposable
 {
@@ -50,7 +51,7 @@ internal sealed class Store : IDisposable
         }
     }
 
-    /// <summary>Sees the database as of one moment.</summary>
+    /// <summary>Reads from a consistent snapshot of the database.</summary>
     public T Read<T>(Func<Sql, T> read) => _database.Guarded(() =>
     {
         using DbConnection connection = _database.Open();
@@ -65,7 +66,8 @@ internal sealed class Store : IDisposable
             Migrations.Tables.All(table => sql.Integer($"SELECT 1 FROM {table} WHERE site = @site LIMIT 1") is null));
 
     /// <summary>
-    /// Done once committed. A database that cannot be written gives a <see cref="CannotCompleteException"/>.
+    /// Completes once the write is committed. A database that cannot be written gives a
+    /// <see cref="CannotCompleteException"/>.
     /// </summary>
     public Task WriteAsync(Action<Sql> write) => _writer.WriteAsync(write);
 
@@ -74,7 +76,7 @@ internal sealed class Store : IDisposable
     /// </summary>
     public void Post(Action<Sql> write) => _writer.Post(write);
 
-    /// <summary>Done once everything posted before is committed.</summary>
+    /// <summary>Completes once everything posted before is committed.</summary>
     public Task FlushAsync() => WriteAsync(_ => { });
 
     public void Dispose()

@@ -5,20 +5,22 @@ using System.Data.Common;
 namespace EdgePump.Companion.Storage;
 
 /// <summary>
-/// The one thread that writes. All that is waiting goes into one transaction, so a storm of events costs few disk
-/// syncs.
+/// The one thread that writes to the database. All waiting jobs go into one transaction (group commit), so a flood of
+/// events costs few disk syncs.
+/// When the database itself fails, a job that a caller waits for fails at once, and a posted job is tried again every
+/// second. When one job's statement fails, the jobs are run one at a time, so that only that job is lost.
 /// </summary>
 internal sealed class StoreWriter : IDisposable
 {
-    private const int MostWaiting = 100_000;
-    private const int LargestGroup = 2000;
+    private const int MaxWaiting = 100_000;
+    private const int MaxJobsPerTransaction = 2000;
     private static readonly TimeSpan RetryAfter = TimeSpan.FromSeconds(1);
 
     private readonly Database _database;
     private readonly string _site;
     private readonly bool _claimSite;
     private readonly ILogger _log;
-    private readonly BlockingCollection<Job> _queue = new(MostWaiting);
+    private readonly BlockingCollection<Job> _queue = new(MaxWaiting);
     private readonly Lock _closing = new();
     private readonly Thread _thread;
     private DbConnection _connection;
@@ -83,51 +85,61 @@ internal sealed class StoreWriter : IDisposable
 
     private void Run()
     {
-        List<Job> group = [];
+        List<Job> jobs = [];
         while (!_queue.IsCompleted)
         {
-            int retried = group.Count;
-            TimeSpan wait = retried > 0 ? RetryAfter : Timeout.InfiniteTimeSpan;
-            while (
-                group.Count - retried < LargestGroup
-                && _queue.TryTake(out Job? job, group.Count == retried ? wait : TimeSpan.Zero))
+            TimeSpan wait = jobs.Count > 0 ? RetryAfter : Timeout.InfiniteTimeSpan;
+            jobs.AddRange(TakeWaiting(wait));
+            if (jobs.Count > 0)
             {
-                group.Add(job);
+                List<Job> toRetry = Commit(jobs);
+                jobs = [.. toRetry.TakeLast(MaxWaiting)];
             }
-
-            group = group.Count == 0 ? group : [.. Commit(group).TakeLast(MostWaiting)];
         }
     }
 
-    /// <summary>Gives the jobs to try again.</summary>
-    private List<Job> Commit(List<Job> group)
+    /// <summary>Waits for the first job, and then takes those that are already queued behind it.</summary>
+    private List<Job> TakeWaiting(TimeSpan wait)
+    {
+        List<Job> jobs = [];
+        while (jobs.Count < MaxJobsPerTransaction && _queue.TryTake(out Job? job, wait))
+        {
+            jobs.Add(job);
+            wait = TimeSpan.Zero;
+        }
+
+        return jobs;
+    }
+
+    /// <summary>Returns the jobs to try again.</summary>
+    private List<Job> Commit(List<Job> jobs)
     {
         try
         {
-            Transact(group);
+            RunTransaction(jobs);
         }
-        catch (Exception failure) when (ProblemBehind(failure) is { } problem)
+        catch (Exception failure) when (DatabaseProblem(failure) is { } problem)
         {
             // Writing on into a damaged file could destroy what can still be saved.
             _isDamaged |= _database.IsDamage(failure);
-            Report(problem);
-            group.ForEach(job => job.Done?.SetException(new CannotCompleteException(problem, failure)));
-            return group.FindAll(job => job.Done is null);
+            SetProblem(problem);
+            jobs.ForEach(job => job.Done?.SetException(new CannotCompleteException(problem, failure)));
+            return jobs.FindAll(job => job.Done is null);
         }
         catch (Exception failure)
         {
-            return group is [var culprit] ? Reject(culprit, failure) : [.. group.SelectMany(job => Commit([job]))];
+            return jobs is [var only] ? Reject(only, failure) : [.. jobs.SelectMany(job => Commit([job]))];
         }
 
-        Report(null);
-        group.ForEach(job => job.Done?.SetResult());
+        SetProblem(null);
+        jobs.ForEach(job => job.Done?.SetResult());
         return [];
     }
 
-    private string? ProblemBehind(Exception failure) =>
+    private string? DatabaseProblem(Exception failure) =>
         failure is CannotCompleteException ? failure.Message : _database.Explain(failure);
 
-    private void Transact(List<Job> group)
+    private void RunTransaction(List<Job> jobs)
     {
         if (_isDamaged)
         {
@@ -143,7 +155,7 @@ internal sealed class StoreWriter : IDisposable
         using DbTransaction transaction = _connection.BeginTransaction();
         var sql = new Sql(_connection, transaction, _site);
         _database.Lock(sql, everySite: false);
-        group.ForEach(job => job.Write(sql));
+        jobs.ForEach(job => job.Write(sql));
         transaction.Commit();
     }
 
@@ -158,7 +170,7 @@ internal sealed class StoreWriter : IDisposable
         return [];
     }
 
-    private void Report(string? problem)
+    private void SetProblem(string? problem)
     {
         if (problem != _problem)
         {
@@ -168,5 +180,6 @@ internal sealed class StoreWriter : IDisposable
         _problem = problem;
     }
 
+    /// <summary>One write. <c>Done</c> is null for a posted job, which nobody waits for.</summary>
     private sealed record Job(Action<Sql> Write, TaskCompletionSource? Done);
 }

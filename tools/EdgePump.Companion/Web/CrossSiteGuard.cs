@@ -8,7 +8,10 @@ using Microsoft.Extensions.DependencyInjection;
 
 namespace EdgePump.Companion.Web;
 
-/// <summary>Keeps other web sites, open in the operator's browser, from using the companion.</summary>
+/// <summary>
+/// Middleware that keeps other web sites, open in the operator's browser, from using the companion. It sets the
+/// security headers, and refuses cross-origin requests and DNS rebinding.
+/// </summary>
 internal sealed class CrossSiteGuard(RequestDelegate next, WebUsers users, RejectionLog rejections)
 {
     // Plotly sets styles inline, and exports pictures through data and blob addresses.
@@ -22,16 +25,16 @@ internal sealed class CrossSiteGuard(RequestDelegate next, WebUsers users, Rejec
         headers.ContentSecurityPolicy = ContentPolicy;
         headers.XContentTypeOptions = "nosniff";
         headers["Referrer-Policy"] = "same-origin";
-        if (Objection(context.Request) is not { } objection)
+        if (ReasonToRefuse(context.Request) is not { } reason)
         {
             return next(context);
         }
 
-        rejections.Add("origin", $"A request from {context.Connection.RemoteIpAddress} was refused. {objection}");
-        return Results.Problem(objection, statusCode: StatusCodes.Status403Forbidden).ExecuteAsync(context);
+        rejections.Add("origin", $"A request from {context.Connection.RemoteIpAddress} was refused. {reason}");
+        return Results.Problem(reason, statusCode: StatusCodes.Status403Forbidden).ExecuteAsync(context);
     }
 
-    private string? Objection(HttpRequest request)
+    private string? ReasonToRefuse(HttpRequest request)
     {
         // Without a login, a site that points its own name at 127.0.0.1 would count as this one.
         if (!users.NeedsLogin && !IsLoopback(request.Host.Host))
@@ -40,35 +43,17 @@ internal sealed class CrossSiteGuard(RequestDelegate next, WebUsers users, Rejec
         }
 
         // Browsers name the page's origin on every post and WebSocket. Other programs name none.
-        return request.Headers.Origin is [{ } origin, ..]
-            && !(Uri.TryCreate(origin, UriKind.Absolute, out Uri? page) && page.Authority.Equals(
-                request.Host.Value, StringComparison.OrdinalIgnoreCase))
-                ? "It came from a page of another web site."
-                : null;
+        if (request.Headers.Origin is not [{ } origin, ..])
+        {
+            return null;
+        }
+
+        bool isSameOrigin = Uri.TryCreate(origin, UriKind.Absolute, out Uri? page)
+            && page.Authority.Equals(request.Host.Value, StringComparison.OrdinalIgnoreCase);
+        return isSameOrigin ? null : "It came from a page of another web site.";
     }
 
     private static bool IsLoopback(string host) =>
         host.Equals("localhost", StringComparison.OrdinalIgnoreCase)
             || (IPAddress.TryParse(host, out IPAddress? address) && IPAddress.IsLoopback(address));
-}
-
-internal static class RequestLimits
-{
-    public const int RequestsPerS = 200;
-    public const int BurstRequests = 1000;
-
-    public static IPAddress Caller(this HttpContext context) => context.Connection.RemoteIpAddress ?? IPAddress.None;
-
-    public static IServiceCollection AddRequestLimits(this IServiceCollection services) =>
-        services.AddRateLimiter(limits =>
-        {
-            limits.RejectionStatusCode = StatusCodes.Status429TooManyRequests;
-            limits.GlobalLimiter = PartitionedRateLimiter.Create<HttpContext, IPAddress>(context =>
-                RateLimitPartition.GetTokenBucketLimiter(context.Caller(), _ => new TokenBucketRateLimiterOptions
-                {
-                    TokenLimit = BurstRequests,
-                    TokensPerPeriod = RequestsPerS,
-                    ReplenishmentPeriod = TimeSpan.FromSeconds(1),
-                }));
-        });
 }

@@ -15,8 +15,7 @@ internal static class Monitoring
 {
     public static void MapMonitoring(this IEndpointRouteBuilder routes)
     {
-        routes
-            .MapGet("/healthz", Check)
+        routes.MapGet("/healthz", Check)
             .AllowAnonymous()
             .WithSummary(
                 "200 while the broker is connected and the store can be written, otherwise 503. It needs no login.")

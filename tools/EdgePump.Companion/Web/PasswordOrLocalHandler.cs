@@ -12,7 +12,8 @@ using Microsoft.Extensions.Options;
 namespace EdgePump.Companion.Web;
 
 /// <summary>
-/// Requests without a cookie: programs that send HTTP Basic credentials, and anyone on a companion that needs no login.
+/// Authenticates requests without a cookie: those of programs that send HTTP Basic credentials, and all requests to a
+/// companion that needs no login.
 /// </summary>
 internal sealed class PasswordOrLocalHandler(
     IOptionsMonitor<AuthenticationSchemeOptions> options, ILoggerFactory logs, UrlEncoder encoder, WebUsers users,
@@ -21,10 +22,14 @@ internal sealed class PasswordOrLocalHandler(
 {
     public const string SchemeName = "Basic";
 
-    protected override Task<AuthenticateResult> HandleAuthenticateAsync() => Task.FromResult(
-        (users.NeedsLogin ? Verify() : WebUsers.Local(SchemeName)) is { } user
-            ? AuthenticateResult.Success(new AuthenticationTicket(user, SchemeName))
-            : AuthenticateResult.NoResult());
+    protected override Task<AuthenticateResult> HandleAuthenticateAsync()
+    {
+        ClaimsPrincipal? user = users.NeedsLogin ? Verify() : WebUsers.Local(SchemeName);
+        AuthenticateResult result = user is null
+            ? AuthenticateResult.NoResult()
+            : AuthenticateResult.Success(new AuthenticationTicket(user, SchemeName));
+        return Task.FromResult(result);
+    }
 
     protected override Task HandleChallengeAsync(AuthenticationProperties properties)
     {
@@ -43,14 +48,23 @@ internal sealed class PasswordOrLocalHandler(
 
     private Task Answer(int status, string detail) => Results.Problem(detail, statusCode: status).ExecuteAsync(Context);
 
-    private ClaimsPrincipal? Verify()
+    /// <summary>The header's <c>name:password</c>, or null when it has no valid Basic credentials.</summary>
+    private string? DecodeCredentials()
     {
-        if (
-            !AuthenticationHeaderValue.TryParse(Request.Headers.Authorization, out AuthenticationHeaderValue? header)
+        if (!AuthenticationHeaderValue.TryParse(Request.Headers.Authorization, out AuthenticationHeaderValue? header)
             || !header.Scheme.Equals(SchemeName, StringComparison.OrdinalIgnoreCase)
             || header.Parameter is not { } encoded
-            || !Base64.IsValid(encoded)
-            || Encoding.UTF8.GetString(Convert.FromBase64String(encoded)).Split(':', 2) is not [var name, var password])
+            || !Base64.IsValid(encoded))
+        {
+            return null;
+        }
+
+        return Encoding.UTF8.GetString(Convert.FromBase64String(encoded));
+    }
+
+    private ClaimsPrincipal? Verify()
+    {
+        if (DecodeCredentials()?.Split(':', 2) is not [var name, var password])
         {
             return null;
         }

@@ -7,7 +7,7 @@ using Microsoft.AspNetCore.WebUtilities;
 namespace EdgePump.Companion.Web;
 
 /// <summary>
-/// Explains the errors that would have no body: with a page for a person, and a <c>detail</c> for a program.
+/// Gives a body to the HTTP errors that would have none: a page for a browser, and problem details for a program.
 /// </summary>
 internal static class StatusCodePages
 {
@@ -15,10 +15,10 @@ internal static class StatusCodePages
     {
         HttpRequest request = error.HttpContext.Request;
         int status = error.HttpContext.Response.StatusCode;
-        IResult answer =
-            status == StatusCodes.Status404NotFound && request.WantsPage() && !request.Path.StartsWithSegments("/api")
-                ? new RazorComponentResult<App>(new { IsNotFound = true }) { StatusCode = status }
-                : Results.Problem(Detail(request, status), statusCode: status);
+        bool isForBrowser = request.WantsPage() && !request.Path.StartsWithSegments("/api");
+        IResult answer = status == StatusCodes.Status404NotFound && isForBrowser
+            ? new RazorComponentResult<App>(new { IsNotFound = true }) { StatusCode = status }
+            : Results.Problem(Detail(request, status), statusCode: status);
         return answer.ExecuteAsync(error.HttpContext);
     }
 
@@ -30,7 +30,7 @@ internal static class StatusCodePages
         {
             StatusCodes.Status404NotFound => $"There is nothing at {request.Path}.",
             StatusCodes.Status405MethodNotAllowed => $"{request.Path} does not take {request.Method}.",
-            StatusCodes.Status413PayloadTooLarge => $"A body may have at most {WebSetup.LargestRequestBytes} bytes.",
+            StatusCodes.Status413PayloadTooLarge => $"A body may have at most {WebSetup.MaxRequestBytes} bytes.",
             StatusCodes.Status415UnsupportedMediaType =>
                 "The body has the wrong Content-Type. The API takes application/json.",
             StatusCodes.Status429TooManyRequests =>

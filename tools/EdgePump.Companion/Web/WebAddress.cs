@@ -10,11 +10,14 @@ internal sealed record WebAddress(string Url, IPEndPoint EndPoint, bool UsesTls)
     public static WebAddress Parse(string url)
     {
         string literal = url.Trim().Replace("://*", "://0.0.0.0").Replace("://+", "://0.0.0.0");
-        return Uri.TryCreate(literal, UriKind.Absolute, out Uri? uri)
+        if (Uri.TryCreate(literal, UriKind.Absolute, out Uri? uri)
             && uri is { Scheme: "http" or "https", PathAndQuery: "/", UserInfo: "" }
-            && IPAddress.TryParse(uri.Host == "localhost" ? "127.0.0.1" : uri.Host, out IPAddress? address)
-                ? new WebAddress(url, new IPEndPoint(address, uri.Port), uri.Scheme == "https")
-                : throw new InputException(
-                    $"'{url}' is not an address to listen on, such as http://127.0.0.1:8080 or https://0.0.0.0:8443.");
+            && IPAddress.TryParse(uri.Host == "localhost" ? "127.0.0.1" : uri.Host, out IPAddress? address))
+        {
+            return new WebAddress(url, new IPEndPoint(address, uri.Port), UsesTls: uri.Scheme == "https");
+        }
+
+        throw new InputException(
+            $"'{url}' is not an address to listen on, such as http://127.0.0.1:8080 or https://0.0.0.0:8443.");
     }
 }

@@ -9,48 +9,51 @@ using Microsoft.Net.Http.Headers;
 namespace EdgePump.Companion.Web;
 
 /// <summary>
-/// Serves the scripts and styles that WebAssets.targets embeds. They hold nothing of the site, and the login page needs
-/// them.
+/// Serves the scripts and styles that WebAssets.targets embeds in this assembly. They need no login: they hold nothing
+/// of the site, and the login page uses them.
 /// </summary>
 internal static class WebAssets
 {
     private const string Prefix = "web/";
 
-    private static readonly Assembly Own = typeof(WebAssets).Assembly;
+    private static readonly Assembly ThisAssembly = typeof(WebAssets).Assembly;
+
+    // It changes with each build, so a browser's cached copy is good until the next update.
+    private static readonly EntityTagHeaderValue BuildTag =
+        new($"\"{ThisAssembly.ManifestModule.ModuleVersionId:N}\"", isWeak: true);
 
     public static void MapWebAssets(this IEndpointRouteBuilder routes)
     {
         var types = new FileExtensionContentTypeProvider();
-        var version = new EntityTagHeaderValue($"\"{Own.ManifestModule.ModuleVersionId:N}\"", isWeak: true);
-        foreach (
-            string name in Own.GetManifestResourceNames()
-                .Where(name => name.StartsWith(Prefix, StringComparison.Ordinal)))
+        IEnumerable<string> names = ThisAssembly.GetManifestResourceNames()
+            .Where(name => name.StartsWith(Prefix, StringComparison.Ordinal));
+        foreach (string name in names)
         {
             string type = types.TryGetContentType(name, out string? known) ? known : "application/octet-stream";
-            var packed = new Lazy<byte[]>(() => Pack(name));
-            RequestDelegate serve = context =>
-            {
-                bool takesGzip = context
-                    .Request.Headers.AcceptEncoding.ToString()
-                    .Contains("gzip", StringComparison.Ordinal);
-                context.Response.Headers.CacheControl = "no-cache";
-                context.Response.Headers.Vary = HeaderNames.AcceptEncoding;
-                context.Response.Headers.ContentEncoding = takesGzip ? "gzip" : null;
-                Stream content = takesGzip ? new MemoryStream(packed.Value) : Own.GetManifestResourceStream(name)!;
-                return Results.Stream(content, type, entityTag: version).ExecuteAsync(context);
-            };
+            var compressed = new Lazy<byte[]>(() => Compress(name));
+            RequestDelegate serve = context => ServeAsync(context, name, type, compressed);
             routes.MapGet(name[Prefix.Length..].Replace('\\', '/'), serve).AllowAnonymous();
         }
     }
 
-    private static byte[] Pack(string name)
+    private static Task ServeAsync(HttpContext context, string name, string type, Lazy<byte[]> compressed)
     {
-        using var packed = new MemoryStream();
-        using (var gzip = new GZipStream(packed, CompressionLevel.Optimal))
+        bool takesGzip = context.Request.Headers.AcceptEncoding.ToString().Contains("gzip", StringComparison.Ordinal);
+        context.Response.Headers.CacheControl = "no-cache";
+        context.Response.Headers.Vary = HeaderNames.AcceptEncoding;
+        context.Response.Headers.ContentEncoding = takesGzip ? "gzip" : null;
+        Stream content = takesGzip ? new MemoryStream(compressed.Value) : ThisAssembly.GetManifestResourceStream(name)!;
+        return Results.Stream(content, type, entityTag: BuildTag).ExecuteAsync(context);
+    }
+
+    private static byte[] Compress(string name)
+    {
+        using var compressed = new MemoryStream();
+        using (var gzip = new GZipStream(compressed, CompressionLevel.Optimal))
         {
-            Own.GetManifestResourceStream(name)!.CopyTo(gzip);
+            ThisAssembly.GetManifestResourceStream(name)!.CopyTo(gzip);
         }
 
-        return packed.ToArray();
+        return compressed.ToArray();
     }
 }

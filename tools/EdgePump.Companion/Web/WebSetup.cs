@@ -1,3 +1,4 @@
+using EdgePump.Companion.Dashboard;
 using EdgePump.Companion.Hosting;
 using EdgePump.Companion.Sites;
 using EdgePump.Companion.Web.Api;
@@ -12,13 +13,14 @@ using Microsoft.Extensions.Hosting;
 namespace EdgePump.Companion.Web;
 
 /// <summary>
-/// The web server. It reads no appsettings.json and no ASPNETCORE_ variable, so only the site decides where it listens.
+/// Builds the web server and its request pipeline. It reads no appsettings.json and no ASPNETCORE_ variable, so only
+/// the site decides where it listens.
 /// </summary>
-internal static partial class WebSetup
+internal static class WebSetup
 {
-    public const int LargestRequestBytes = 64 * 1024;
+    public const int MaxRequestBytes = 64 * 1024;
 
-    private const int MostConnections = 1000;
+    private const int MaxConnections = 1000;
 
     public static WebApplicationBuilder CreateBuilder(NetworkEndpoints endpoints, DataFolder data, ILoggerProvider log)
     {
@@ -33,7 +35,7 @@ internal static partial class WebSetup
             .AddFilter("Microsoft.Extensions.Hosting", LogLevel.None)
             .AddFilter(typeof(PasswordOrLocalHandler).FullName, LogLevel.Error);
         builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => Listen(kestrel, endpoints));
-        builder.Services.AddSingleton<IHostLifetime, CallersLifetime>();
+        builder.Services.AddSingleton<IHostLifetime, PassiveLifetime>();
         builder.Services.Configure<HostOptions>(host => host.ShutdownTimeout = TimeSpan.FromSeconds(3));
         builder.Services.AddDataProtection()
             .SetApplicationName("EdgePump")
@@ -49,14 +51,7 @@ internal static partial class WebSetup
         app.UseMiddleware<CrossSiteGuard>();
         app.UseStatusCodePages(StatusCodePages.ExplainAsync);
 
-        // Open pages lose their link before the server stops listening, and must not take it for one that is back.
-        app.Use(
-            (context, next) =>
-                app.Lifetime.ApplicationStopping.IsCancellationRequested
-                    ? Results
-                        .Problem("The companion is stopping.", statusCode: StatusCodes.Status503ServiceUnavailable)
-                        .ExecuteAsync(context)
-                    : next(context));
+        app.Use((context, next) => RefuseWhileStopping(context, next, app.Lifetime));
         app.UseRouting();
         app.UseRateLimiter();
         app.UseAuthentication();
@@ -69,24 +64,39 @@ internal static partial class WebSetup
         app.MapDashboard();
     }
 
-    static partial void AddDashboard(this IServiceCollection services);
+    // Open pages lose their connection before the server stops listening, and must not think that it is back.
+    private static Task RefuseWhileStopping(HttpContext context, RequestDelegate next, IHostApplicationLifetime host)
+    {
+        if (!host.ApplicationStopping.IsCancellationRequested)
+        {
+            return next(context);
+        }
 
-    static partial void MapDashboard(this WebApplication app);
+        return Results.Problem("The companion is stopping.", statusCode: StatusCodes.Status503ServiceUnavailable)
+            .ExecuteAsync(context);
+    }
 
     private static void Listen(KestrelServerOptions kestrel, NetworkEndpoints endpoints)
     {
         kestrel.AddServerHeader = false;
-        kestrel.Limits.MaxRequestBodySize = LargestRequestBytes;
-        kestrel.Limits.MaxConcurrentConnections = kestrel.Limits.MaxConcurrentUpgradedConnections = MostConnections;
+        kestrel.Limits.MaxRequestBodySize = MaxRequestBytes;
+        kestrel.Limits.MaxConcurrentConnections = MaxConnections;
+        kestrel.Limits.MaxConcurrentUpgradedConnections = MaxConnections;
         foreach (WebAddress address in endpoints.Web)
         {
-            kestrel.Listen(address.EndPoint, listener =>
-                _ = address.UsesTls ? listener.UseHttps(endpoints.Certificate!) : listener);
+            if (address.UsesTls)
+            {
+                kestrel.Listen(address.EndPoint, listener => listener.UseHttps(endpoints.Certificate!));
+            }
+            else
+            {
+                kestrel.Listen(address.EndPoint);
+            }
         }
     }
 
     // The default lifetime would take over Ctrl+C, which belongs to the command that runs the companion.
-    private sealed class CallersLifetime : IHostLifetime
+    private sealed class PassiveLifetime : IHostLifetime
     {
         public Task WaitForStartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 

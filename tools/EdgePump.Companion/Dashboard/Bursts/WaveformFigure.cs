@@ -18,7 +18,7 @@ internal sealed record Waveform(string Name, double DelayS, IReadOnlyList<Wavefo
 internal static class WaveformFigure
 {
     private const double LaneShare = 0.8;
-    private const int LongestName = 18;
+    private const int MaxNameLength = 18;
 
     public static Figure Draw(IReadOnlyList<Waveform> waveforms, Display display)
     {
@@ -26,7 +26,7 @@ internal static class WaveformFigure
         var lanes = new YAxis
         {
             TickVals = [.. waveforms.Select((_, lane) => (object)-lane)],
-            TickText = [.. waveforms.Select(waveform => Figure.Text(PlainText.Line(waveform.Name, LongestName)))],
+            TickText = [.. waveforms.Select(waveform => Figure.Text(PlainText.Line(waveform.Name, MaxNameLength)))],
             Range = [0.5 - waveforms.Count, 0.5],
             AutoMargin = AutoMarginFlag.True,
             FixedRange = true,

@@ -7,7 +7,7 @@ namespace EdgePump.Companion.Dashboard.Station;
 /// <summary>One station's stored telemetry over one window of time, read in once and then kept up with.</summary>
 internal sealed class TrendFeed(TelemetryHistory history, string station, TimeWindow window)
 {
-    private const int MostPoints = 1200;
+    private const int MaxPoints = 1200;
 
     private readonly Dictionary<string, List<TrendPoint>> _points =
         Signal.All.ToDictionary(signal => signal.Name, _ => new List<TrendPoint>());
@@ -30,7 +30,7 @@ internal sealed class TrendFeed(TelemetryHistory history, string station, TimeWi
             station, Signal.All, _lastTMs + 1 ?? window.FromTMs, window.ToTMs, Resolution);
         foreach ((int index, Signal signal) in Signal.All.Index())
         {
-            _points[signal.Name].AddRange(Thin(Points(rows, index), MostPoints));
+            _points[signal.Name].AddRange(Thin(Points(rows, index), MaxPoints));
         }
 
         _lastTMs = rows.Count > 0 ? rows[^1].TMs : _lastTMs;

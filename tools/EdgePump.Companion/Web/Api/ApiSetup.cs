@@ -10,6 +10,10 @@ using Microsoft.OpenApi;
 
 namespace EdgePump.Companion.Web.Api;
 
+/// <summary>
+/// Sets up the REST API under <c>/api/v1</c>: its JSON, its routes, its OpenAPI document, and the HTTP status for each
+/// kind of failure.
+/// </summary>
 internal static class ApiSetup
 {
     private const string Root = "/api/v1";
@@ -41,10 +45,8 @@ internal static class ApiSetup
         {
             Title = "EdgePump companion",
             Version = "1",
-            Description =
-                "Times are UTC milliseconds, pressures metres of water. "
-                + "A list that has more names its next page in the "
-                + "Link header.",
+            Description = "Times are UTC milliseconds, pressures metres of water. "
+                + "A list that has more names its next page in the Link header.",
         };
         document.AddComponent("basic", new OpenApiSecurityScheme { Type = SecuritySchemeType.Http, Scheme = "basic" });
         document.Security = [new() { [new OpenApiSecuritySchemeReference("basic", document)] = [] }];

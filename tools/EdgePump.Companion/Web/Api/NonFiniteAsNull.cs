@@ -6,11 +6,14 @@ using Microsoft.OpenApi;
 namespace EdgePump.Companion.Web.Api;
 
 /// <summary>
-/// JSON has no NaN or infinity, and one station's 1e999 must not fail the answer about the whole fleet.
+/// Writes NaN and infinity as null. JSON has neither, and one station's 1e999 must not fail the answer about the whole
+/// fleet.
 /// </summary>
 internal sealed class NonFiniteAsNull : JsonConverter<double>
 {
-    /// <summary>The schema generator cannot see through a converter.</summary>
+    /// <summary>
+    /// Tells the OpenAPI schema generator, which cannot see through a converter, that numbers may be null.
+    /// </summary>
     public static Task DescribeAsync(
         OpenApiSchema schema,
         OpenApiSchemaTransformerContext context,

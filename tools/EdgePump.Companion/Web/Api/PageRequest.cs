@@ -6,7 +6,9 @@ using Microsoft.AspNetCore.Mvc;
 
 namespace EdgePump.Companion.Web.Api;
 
-/// <summary>The query of a paged list.</summary>
+/// <summary>
+/// The query parameters of a paged list. An answer that is cut off names its next page in the Link header.
+/// </summary>
 internal sealed class PageRequest
 {
     public required HttpContext Context { get; init; }
@@ -29,11 +31,14 @@ internal sealed class PageRequest
     [FromQuery(Name = "to_t_ms"), Description("Exclusive.")]
     public long? ToTMs { get; init; }
 
-    public static int LimitOf(int? asked, int plain) => asked < 1
+    public static int LimitOf(int? asked, int defaultLimit) => asked < 1
         ? throw new InputException("'limit' must be at least 1.")
-        : Math.Min(asked ?? plain, PageQuery.LargestLimit);
+        : Math.Min(asked ?? defaultLimit, PageQuery.MaxLimit);
 
-    /// <summary>Cuts off the one row that was read too many, and then links to the page that starts with it.</summary>
+    /// <summary>
+    /// Callers read one row more than the limit, to learn whether there are more. This removes it, and links to the
+    /// next page by setting the query parameter <paramref name="key"/> from the last row that stays.
+    /// </summary>
     public static List<T> Trim<T>(HttpContext context, List<T> rows, int limit, string key, Func<T, string> valueAfter)
     {
         if (rows.Count > limit)
@@ -51,18 +56,21 @@ internal sealed class PageRequest
     public async Task<List<T>> AnswerAsync<T>(Func<PageQuery, Task<List<T>>> read, Func<T, long> idOf)
     {
         int limit = LimitOf(Limit, PageQuery.DefaultLimit);
+        if (Order is not (null or "oldest" or "newest"))
+        {
+            throw new InputException("'order' must be oldest or newest.");
+        }
+
         var query = new PageQuery
         {
             Limit = limit + 1,
             After = After,
-            NewestFirst = Order is null or "oldest" or "newest"
-                ? Order == "newest"
-                : throw new InputException("'order' must be oldest or newest."),
+            NewestFirst = Order == "newest",
             Station = Station,
             FromTMs = FromTMs,
             ToTMs = ToTMs,
         };
-        return Trim(Context, await read(query), limit, "after", last =>
-            idOf(last).ToString(CultureInfo.InvariantCulture));
+        List<T> rows = await read(query);
+        return Trim(Context, rows, limit, "after", last => idOf(last).ToString(CultureInfo.InvariantCulture));
     }
 }

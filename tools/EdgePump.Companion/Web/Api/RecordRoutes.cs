@@ -12,10 +12,13 @@ using Microsoft.AspNetCore.Routing;
 
 namespace EdgePump.Companion.Web.Api;
 
+/// <summary>The body of a request that acknowledges an alarm.</summary>
 internal sealed record Acknowledgement(string? Note = null);
 
+/// <summary>The pressure at one sensor around the arrival of a burst's wave.</summary>
 internal sealed record ArrivalWaveform(string Station, string Sensor, long TMs, IReadOnlyList<WaveformSample> Samples);
 
+/// <summary>The API's routes for stored records: events, the audit trail, alarms and bursts.</summary>
 internal static class RecordRoutes
 {
     public static void MapRecords(this IEndpointRouteBuilder api)
@@ -28,22 +31,17 @@ internal static class RecordRoutes
             .WithTags("Audit").WithSummary("Who changed, commanded or acknowledged what.");
 
         RouteGroupBuilder alarms = api.MapGroup("/alarms").WithTags("Alarms");
-        alarms.MapGet("", ([AsParameters] PageRequest page, bool? open, AlarmManager board) =>
-            page.AnswerAsync(query => board.Table.PageAsync(query, open), alarm => alarm.Id))
+        alarms.MapGet("", ([AsParameters] PageRequest page, bool? open, AlarmManager manager) =>
+            page.AnswerAsync(query => manager.Table.PageAsync(query, open), alarm => alarm.Id))
             .WithSummary("Alarms. An open one is still active, or not yet acknowledged.");
-        alarms
-            .MapGet("/{id:long}", (long id, AlarmManager board) => Found(board.Table.Find(id)))
+        alarms.MapGet("/{id:long}", (long id, AlarmManager manager) => Found(manager.Table.Find(id)))
             .WithSummary("One alarm.");
-        alarms
-            .MapPost(
-                "/{id:long}/acknowledge",
-                async (long id, Acknowledgement? body, ClaimsPrincipal user, UserActions actions) =>
-                    Found(await actions.AcknowledgeAsync(user, id, body?.Note)))
+        alarms.MapPost("/{id:long}/acknowledge", AcknowledgeAsync)
             .WithSummary("Acknowledges an alarm. It needs an operator.");
 
         RouteGroupBuilder bursts = api.MapGroup("/bursts").WithTags("Bursts");
-        bursts.MapGet("", ([AsParameters] PageRequest page, BurstLog log) => page.AnswerAsync(
-            query => log.Table.PageAsync(query), burst => burst.Id))
+        bursts.MapGet("", ([AsParameters] PageRequest page, BurstLog log) =>
+            page.AnswerAsync(query => log.Table.PageAsync(query), burst => burst.Id))
             .WithSummary("Bursts, each as last revised.");
         bursts.MapGet("/{id:long}", (long id, BurstLog log) => Found(log.Table.Find(id))).WithSummary("One burst.");
         bursts.MapGet("/{id:long}/waveforms", WaveformsAsync).WithSummary("The pressure around each drop of a burst.");
@@ -52,17 +50,24 @@ internal static class RecordRoutes
     public static Results<Ok<T>, NotFound> Found<T>(T? value)
         where T : class => value is null ? TypedResults.NotFound() : TypedResults.Ok(value);
 
+    private static async Task<Results<Ok<Alarm>, NotFound>> AcknowledgeAsync(
+        long id, Acknowledgement? body, ClaimsPrincipal user, UserActions actions) =>
+        Found(await actions.AcknowledgeAsync(user, id, body?.Note));
+
     private static async Task<Results<Ok<ArrivalWaveform[]>, NotFound>> WaveformsAsync(
-        long id,
-        BurstLog log,
-        EventLog events) =>
-        Found(
-            log.Table.Find(id) is not { } burst
-                ? null
-                : await Task.WhenAll(
-                    burst.Arrivals.Select(async arrival => new ArrivalWaveform(
-                        arrival.Station,
-                        arrival.Sensor,
-                        arrival.TMs,
-                        arrival.Key is { } key ? await events.WaveformAsync(key) : []))));
+        long id, BurstLog log, EventLog events)
+    {
+        if (log.Table.Find(id) is not { } burst)
+        {
+            return TypedResults.NotFound();
+        }
+
+        return TypedResults.Ok(await Task.WhenAll(burst.Arrivals.Select(ReadAsync)));
+
+        async Task<ArrivalWaveform> ReadAsync(BurstArrival arrival)
+        {
+            List<WaveformSample> samples = arrival.Key is { } key ? await events.WaveformAsync(key) : [];
+            return new ArrivalWaveform(arrival.Station, arrival.Sensor, arrival.TMs, samples);
+        }
+    }
 }

@@ -9,13 +9,18 @@ using Microsoft.AspNetCore.Routing;
 
 namespace EdgePump.Companion.Web.Api;
 
+/// <summary>The body of a request that changes a station's settings.</summary>
 internal sealed record SettingsRequest
 {
     public required Dictionary<string, object> Values { get; init; }
 
+    /// <summary>
+    /// When it is given, the station refuses the change unless its settings are still at this revision.
+    /// </summary>
     public long? IfRevision { get; init; }
 }
 
+/// <summary>The body of a request that sends a command to a station.</summary>
 internal sealed record CommandRequest
 {
     public required string Name { get; init; }
@@ -23,6 +28,9 @@ internal sealed record CommandRequest
     public Dictionary<string, object>? Arguments { get; init; }
 }
 
+/// <summary>
+/// The API's routes under <c>/stations</c>: the fleet, and each station's settings, telemetry and commands.
+/// </summary>
 internal static class StationRoutes
 {
     private const int DefaultLimit = 1000;
@@ -31,8 +39,7 @@ internal static class StationRoutes
     {
         RouteGroupBuilder stations = api.MapGroup("/stations").WithTags("Stations");
         stations.MapGet("", List).WithSummary("The fleet, in the order of ids, with each station's last telemetry.");
-        stations
-            .MapGet("/{id}", (string id, FleetState fleet) => RecordRoutes.Found(fleet.Find(id)))
+        stations.MapGet("/{id}", (string id, FleetState fleet) => RecordRoutes.Found(fleet.Find(id)))
             .WithSummary("One station.");
         stations.MapGet("/{id}/config", (string id, FleetState fleet) => RecordRoutes.Found(fleet.Find(id)?.Config))
             .WithSummary("Its settings as last heard, also while it is offline.");
@@ -40,29 +47,27 @@ internal static class StationRoutes
             .WithSummary("Each parameter's unit, range, default, class and meaning.");
         stations.MapGet("/{id}/telemetry", TelemetryRoute.ReadAsync)
             .WithSummary("Stored telemetry: samples, or each minute's or hour's mean and range.");
-        stations
-            .MapPost("/{id}/config", ChangeSettingsAsync)
+        stations.MapPost("/{id}/config", ChangeSettingsAsync)
             .WithSummary(
-                "Changes settings, all or none. It needs a technician. 422: the station refused; 503: "
-                    + "it did not answer.");
+                "Changes settings, all or none. It needs a technician. "
+                    + "422: the station refused; 503: it did not answer.");
         stations.MapPost("/{id}/commands", CommandAsync)
             .WithSummary("Sends a command. It needs a technician. 422: the station refused; 503: it did not answer.");
         stations.MapDelete("/{id}", Forget)
             .WithSummary("Takes a station that has gone for good off the fleet. It needs a technician.");
     }
 
-    private static List<StationState> List(HttpContext context, int? limit, string? after, FleetState fleet) =>
-        PageRequest.Trim(
-            context,
-            [.. fleet.Stations.Where(station => string.CompareOrdinal(station.Id, after) > 0)],
-            PageRequest.LimitOf(limit, DefaultLimit),
-            "after",
-            last => last.Id);
+    private static List<StationState> List(HttpContext context, int? limit, string? after, FleetState fleet)
+    {
+        List<StationState> rest = [.. fleet.Stations.Where(station => string.CompareOrdinal(station.Id, after) > 0)];
+        return PageRequest.Trim(context, rest, PageRequest.LimitOf(limit, DefaultLimit), "after", last => last.Id);
+    }
 
     private static async Task<Results<Ok<ConfigResult>, UnprocessableEntity<ConfigResult>>> ChangeSettingsAsync(
         string id, SettingsRequest request, ClaimsPrincipal user, UserActions actions, CancellationToken cancellation)
     {
-        ConfigResult result = await actions.ChangeSettingsAsync(user, id, request.Values, request.IfRevision, cancellation);
+        ConfigResult result = await actions.ChangeSettingsAsync(
+            user, id, request.Values, request.IfRevision, cancellation);
         return result.Ok ? TypedResults.Ok(result) : TypedResults.UnprocessableEntity(result);
     }
 

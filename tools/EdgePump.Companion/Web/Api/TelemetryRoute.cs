@@ -7,6 +7,7 @@ using Microsoft.AspNetCore.Mvc;
 
 namespace EdgePump.Companion.Web.Api;
 
+/// <summary>One sample, or one minute's or hour's means and ranges, by the names of the signals.</summary>
 /// <param name="PeriodS">0 for a sample, which has no range.</param>
 internal sealed record TelemetryRow(
     long TMs,
@@ -15,9 +16,10 @@ internal sealed record TelemetryRow(
     Dictionary<string, double>? Min,
     Dictionary<string, double>? Max);
 
+/// <summary>The API's route for a station's stored telemetry, a page at a time.</summary>
 internal static class TelemetryRoute
 {
-    private const long DefaultSpanMs = 3_600_000;
+    private const long DefaultSpanMs = TimeSpan.MillisecondsPerHour;
 
     public static async Task<List<TelemetryRow>> ReadAsync(
         HttpContext context,
@@ -34,22 +36,24 @@ internal static class TelemetryRoute
         IReadOnlyList<Signal> wanted = signals is null
             ? Signal.All
             : [.. signals.Split(',').Distinct().Select(Signal.Named)];
-        int most = PageRequest.LimitOf(limit, PageQuery.LargestLimit);
+        int maxRows = PageRequest.LimitOf(limit, PageQuery.MaxLimit);
         long endMs = toTMs ?? time.NowMs() + 1;
         List<TrendRow> rows = await history.ReadAsync(
-            id, wanted, fromTMs ?? endMs - DefaultSpanMs, endMs, chosen, most + 1);
+            id, wanted, fromTMs ?? endMs - DefaultSpanMs, endMs, chosen, maxRows + 1);
 
+        rows = PageRequest.Trim(
+            context, rows, maxRows, "from_t_ms", last => (last.TMs + 1).ToString(CultureInfo.InvariantCulture));
+        return rows.ConvertAll(row => ToApiRow(row, wanted, chosen));
+    }
+
+    private static TelemetryRow ToApiRow(TrendRow row, IReadOnlyList<Signal> signals, Resolution resolution)
+    {
         Dictionary<string, double> Named(double[] values) =>
-            wanted.Zip(values).ToDictionary(pair => pair.First.Name, pair => pair.Second);
-        bool isRaw = chosen == Resolution.Raw;
-        return
-        [
-            .. PageRequest
-                .Trim(context, rows, most, "from_t_ms", last => (last.TMs + 1).ToString(CultureInfo.InvariantCulture))
-                .Select(row => new TelemetryRow(
-                    row.TMs, (int)chosen, Named(row.Mean), isRaw ? null : Named(row.Min),
-                    isRaw ? null : Named(row.Max))),
-        ];
+            signals.Zip(values).ToDictionary(pair => pair.First.Name, pair => pair.Second);
+
+        return resolution == Resolution.Raw
+            ? new TelemetryRow(row.TMs, PeriodS: 0, Named(row.Mean), Min: null, Max: null)
+            : new TelemetryRow(row.TMs, (int)resolution, Named(row.Mean), Named(row.Min), Named(row.Max));
     }
 
     private static Resolution Parse(string text) => text switch

@@ -4,11 +4,12 @@ using EdgePump.Companion.Fleet;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.DependencyInjection;
 
-namespace EdgePump.Companion.Web;
+namespace EdgePump.Companion.Dashboard;
 
-internal static partial class WebSetup
+/// <summary>Adds the dashboard, which is a Blazor Server application, to the web server.</summary>
+internal static class DashboardSetup
 {
-    static partial void AddDashboard(this IServiceCollection services)
+    public static void AddDashboard(this IServiceCollection services)
     {
         services
             .AddRazorComponents()
@@ -16,7 +17,7 @@ internal static partial class WebSetup
         services.AddSingleton<Menu>().AddSingleton<StepTestRecorder>().AddScoped<CurrentUser>();
     }
 
-    static partial void MapDashboard(this WebApplication app)
+    public static void MapDashboard(this WebApplication app)
     {
         app.Services.GetRequiredService<FleetState>().TelemetryReceived += app
             .Services.GetRequiredService<StepTestRecorder>()

@@ -2,13 +2,7 @@ using EdgePump.Companion.Modules;
 
 namespace EdgePump.Companion.History;
 
-/// <summary>Writes the gathered telemetry. A crash loses at most one period of it; events never wait here.</summary>
-internal sealed class TelemetryFlushService(TelemetryHistory history, TimeProvider time, ILogger<TelemetryFlushService> log)
-    : PeriodicService(TimeSpan.FromSeconds(5), time, log)
-{
-    public override Task StepAsync(CancellationToken stopping) => history.FlushAsync();
-}
-
+/// <summary>Once a minute, aggregates the telemetry and deletes the history that is past its retention time.</summary>
 internal sealed class RetentionService(
     RollUps rollUps,
     EventLog events,

@@ -9,7 +9,9 @@ namespace EdgePump.Benchmarks.Estimation;
 
 internal sealed class FilterStepBenchmark : IBenchmark
 {
-    private const int StepS = 600, Steps = 72, WarmUpSteps = 12;
+    private const int StepS = 600;
+    private const int Steps = 72;
+    private const int WarmUpSteps = 12;
 
     public string Name => "filter-step";
 
@@ -41,10 +43,9 @@ internal sealed class FilterStepBenchmark : IBenchmark
             filter.Predict(moment);
             filter.State();
             filter.Correct(moment);
-            times.Add(
-                (
-                    Stopwatch.GetElapsedTime(started).TotalMilliseconds,
-                    (Environment.CpuUsage.TotalTime - cpu).TotalMilliseconds));
+            double wallMs = Stopwatch.GetElapsedTime(started).TotalMilliseconds;
+            double cpuMs = (Environment.CpuUsage.TotalTime - cpu).TotalMilliseconds;
+            times.Add((wallMs, cpuMs));
         }
 
         times = times[WarmUpSteps..];
@@ -59,20 +60,21 @@ internal sealed class FilterStepBenchmark : IBenchmark
     {
         var truth = new SteeredRun(network);
         var random = new Random(1);
+        var noise = new SensorNoise();
+        Observation Read(Sensor sensor) =>
+            new(sensor, Normal.Sample(random, sensor.ValueIn(truth.Solver), noise.SdOf(sensor)));
+
         for (long timeS = 0; timeS < Steps * StepS; timeS += StepS)
         {
             truth.Solver.SetDemandScale(1.2 + (0.1 * Math.Sin(timeS / 9000.0)));
-            for (truth.Solver.Settle(); truth.TimeS < timeS; truth.Solver.Settle())
+            truth.Solver.Settle();
+            while (truth.TimeS < timeS)
             {
                 truth.StepTowards(timeS);
+                truth.Solver.Settle();
             }
 
-            yield return new Moment(
-                timeS,
-                Array.ConvertAll(sensors, sensor => new Observation(
-                    sensor,
-                    Normal.Sample(
-                        random, sensor.ValueIn(truth.Solver), sensor.Quantity == Quantity.Head ? 0.1 : 1 / 3600.0))));
+            yield return new Moment(timeS, Array.ConvertAll(sensors, Read));
         }
     }
 }

@@ -5,7 +5,8 @@ using MathNet.Numerics.Distributions;
 namespace EdgePump.Benchmarks.Pressure;
 
 /// <summary>
-/// The daily reports of two-sources.inp, with demands that wander, meters 1 % out and gauges read to within 0.5 m.
+/// The daily reports of two-sources.inp, with demands that vary at random, meters 1 % out and gauges read to within 0.5
+/// m.
 /// </summary>
 internal sealed class SimulatedZone(int seed)
 {
@@ -41,12 +42,8 @@ internal sealed class SimulatedZone(int seed)
             solver.SetValveOpening(_network.Valves.Single(), openingsPct?[hour] ?? UsualPct);
             foreach (Junction junction in _network.Junctions)
             {
-                solver.SetDemand(
-                    junction,
-                    junction.Demands.Sum(demand => demand.BaseM3s)
-                        * _network.Patterns[0].FactorIn(hour)
-                        * dayFactor
-                        * Noise(1, 0.1));
+                double baseM3s = junction.Demands.Sum(demand => demand.BaseM3s);
+                solver.SetDemand(junction, baseM3s * _network.Patterns[0].FactorIn(hour) * dayFactor * Noise(1, 0.1));
             }
 
             solver.Settle();
@@ -71,5 +68,5 @@ internal sealed class SimulatedZone(int seed)
         return solver.HeadM(valve.From) - solver.HeadM(valve.To);
     }
 
-    private double Noise(double mean, double spread) => Normal.Sample(_random, mean, spread);
+    private double Noise(double mean, double sd) => Normal.Sample(_random, mean, sd);
 }

@@ -56,7 +56,7 @@ public class CalibrationTests(ITestOutputHelper output)
     [Theory]
     [InlineData(Objective.Weighted)]
     [InlineData(Objective.Residual)]
-    public void A_pipe_that_no_gauge_feels_keeps_its_value_and_is_flagged(Objective objective)
+    public void A_pipe_that_no_gauge_responds_to_keeps_its_value_and_is_flagged(Objective objective)
     {
         PipeNetwork truth = Hillside();
         PipeNetwork model = Hillside();
@@ -76,8 +76,7 @@ public class CalibrationTests(ITestOutputHelper output)
     public void A_shut_valve_that_the_model_lacks_drives_roughness_to_its_bound_and_no_further()
     {
         PipeNetwork truth = Grid(5, HeadLossFormula.HazenWilliams, size => size == 0.1 ? 14 : 110);
-        PipeNetwork model = Grid(
-            5, HeadLossFormula.HazenWilliams, _ => 110);
+        PipeNetwork model = Grid(5, HeadLossFormula.HazenWilliams, _ => 110);
         FittedValue small = Fit(model, Survey(truth, 0, new Random(1)), [Fitted.Roughness],
             new FitOptions { Objective = Objective.Residual }).Values[0];
         Assert.Equal((20.0, true), (Math.Round(small.Value, 6), small.IsAtBound));
@@ -98,8 +97,8 @@ public class CalibrationTests(ITestOutputHelper output)
         var test = new FieldTest(
             loop, [new Moment(0, [.. sensors.Select(sensor => new Observation(sensor, 0))])], [unknown]);
         var options = new NeuralOptions { Demands = [new VariedDemand((Junction)loop.FindNode("5"), 0.05, 0.15)] };
-        foreach (NeuralFit fit in new[] { options with { HiddenWidths = [2, 2, 2] }, options }.Select(
-            each => new NeuralFit(test, each)))
+        NeuralFit[] fits = [new(test, options with { HiddenWidths = [2, 2, 2] }), new(test, options)];
+        foreach (NeuralFit fit in fits)
         {
             var random = new Random(4);
             double[] errors =
@@ -134,14 +133,14 @@ public class CalibrationTests(ITestOutputHelper output)
     private static TheoryData<int, HeadLossFormula, Objective, StepMethod> AllCases()
     {
         TheoryData<int, HeadLossFormula, Objective, StepMethod> cases = [];
-        foreach (
-            (int size, HeadLossFormula formula) in new[] { 5, 11 }.SelectMany(
-                _ => new[] { HeadLossFormula.HazenWilliams, HeadLossFormula.ChezyManning },
-                (size, formula) => (size, formula)))
+        foreach (int size in new[] { 5, 11 })
         {
-            foreach (Objective objective in Enum.GetValues<Objective>())
+            foreach (HeadLossFormula formula in new[] { HeadLossFormula.HazenWilliams, HeadLossFormula.ChezyManning })
             {
-                Array.ForEach(Enum.GetValues<StepMethod>(), method => cases.Add(size, formula, objective, method));
+                foreach (Objective objective in Enum.GetValues<Objective>())
+                {
+                    Array.ForEach(Enum.GetValues<StepMethod>(), method => cases.Add(size, formula, objective, method));
+                }
             }
         }
 
@@ -178,18 +177,14 @@ public class CalibrationTests(ITestOutputHelper output)
             .Select(Sensor.HeadAt), Sensor.FlowIn(truth.Links[^1])];
         var run = new ExtendedPeriodRun(truth) { EndS = 11 * 3600 };
         var noise = new SensorNoise(noiseM, 10 * noiseM);
+        Observation Read(Sensor sensor) =>
+            new(sensor, sensor.ValueIn(run.Solver) + (noise.SdOf(sensor) * random.Normal()));
+
         List<Moment> moments = [];
         while (run.SolveNext())
         {
             run.Solver.Settle();
-            moments.Add(
-                new Moment(
-                    run.TimeS,
-                    [
-                        .. sensors.Select(each => new Observation(
-                            each,
-                            each.ValueIn(run.Solver) + (noise.Of(each) * random.Normal()))),
-                    ]));
+            moments.Add(new Moment(run.TimeS, Array.ConvertAll(sensors, Read)));
         }
 
         return [.. moments.Where(moment => moment.TimeS % 3600 == 0)];

@@ -63,8 +63,8 @@ public class ExningTests(ITestOutputHelper output)
     private static PipeNetwork ModelWithRecordedDemands()
     {
         PipeNetwork model = InpFile.Read(Prerequisite.ReferenceData("calibration/exning.inp"));
-        foreach (
-            IGrouping<string, double> demandsM3s in Rows("demand_as_stored").GroupBy(row => row.Id, row => row.Value))
+        ILookup<string, double> demandsById = Rows("demand_as_stored").ToLookup(row => row.Id, row => row.Value);
+        foreach (IGrouping<string, double> demandsM3s in demandsById)
         {
             List<Demand> demands = ((Junction)model.FindNode(demandsM3s.Key)).Demands;
             demands.Clear();

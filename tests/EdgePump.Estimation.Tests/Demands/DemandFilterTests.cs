@@ -41,11 +41,11 @@ public class DemandFilterTests(ITestOutputHelper output)
     [Fact]
     public void A_demand_at_an_unmetered_inflow_cannot_be_told_from_it()
     {
-        Assert.Contains(Block.Advice.Confused(), group =>
+        Assert.Contains(Block.Advice.IndistinguishableGroups(), group =>
             group.Contains("demand at N19") && group.Contains("inflow at N19"));
-        Zone draw = Block.Filter.Model.Zones.Single(zone => zone.Name == "demand at N19");
-        int index = Array.IndexOf(Block.Filter.Model.Zones, draw);
-        double sd = Math.Sqrt(Block.Filter.Model.ToDrivers(Block.Filter.Belief.Covariance)[index][index]);
+        DemandZone draw = Block.Filter.Layout.Zones.Single(zone => zone.Name == "demand at N19");
+        int index = Array.IndexOf(Block.Filter.Layout.Zones, draw);
+        double sd = Math.Sqrt(Block.Filter.Layout.BoundaryCovariance(Block.Filter.Estimate.Covariance)[index][index]);
         Assert.InRange(sd, 0.25, 1);
     }
 
@@ -81,16 +81,17 @@ public class DemandFilterTests(ITestOutputHelper output)
         for (int step = 150; step < 294; step++)
         {
             NetworkState before = filter.State();
-            double[] was = filter.Model.ToDrivers(filter.Belief.Mean);
-            var heads = DenseMatrix.OfRowArrays(filter.Driven.HeadSlopes);
-            var flows = DenseMatrix.OfRowArrays(filter.Driven.FlowSlopes);
+            double[] was = filter.Layout.BoundaryValues(filter.Estimate.Mean);
+            var heads = DenseMatrix.OfRowArrays(filter.MeasurementModel.HeadJacobian);
+            var flows = DenseMatrix.OfRowArrays(filter.MeasurementModel.FlowJacobian);
             filter.Predict(new Moment(step * MainsBlock.StepS, []));
-            DenseVector moved = new DenseVector(filter.Model.ToDrivers(filter.Belief.Mean)) - new DenseVector(was);
-            headsM.AddRange(
-                new DenseVector(before.HeadsM.Values) + (heads * moved) - new DenseVector(filter.State().HeadsM.Values)
-            );
-            flowsM3h.AddRange(3600 * (new DenseVector(before.FlowsM3s.Values)
-                + (flows * moved) - new DenseVector(filter.State().FlowsM3s.Values)));
+            DenseVector moved =
+                new DenseVector(filter.Layout.BoundaryValues(filter.Estimate.Mean)) - new DenseVector(was);
+            NetworkState after = filter.State();
+            DenseVector linearHeadsM = new DenseVector(before.HeadsM.Values) + (heads * moved);
+            DenseVector linearFlowsM3s = new DenseVector(before.FlowsM3s.Values) + (flows * moved);
+            headsM.AddRange(linearHeadsM - new DenseVector(after.HeadsM.Values));
+            flowsM3h.AddRange(3600 * (linearFlowsM3s - new DenseVector(after.FlowsM3s.Values)));
         }
 
         output.WriteLine($"Linearising: {headsM.Average(Math.Abs):0.0000} m, {flowsM3h.Average(Math.Abs):0.000} m3/h");
@@ -104,7 +105,7 @@ public class DemandFilterTests(ITestOutputHelper output)
         var random = new Random(5);
         List<BlockStep> steps = new MainsBlock
         {
-            Spoil = (step, reading) => reading with
+            InjectFault = (step, reading) => reading with
             {
                 Value = random.NextDouble() switch
                 {
@@ -115,9 +116,9 @@ public class DemandFilterTests(ITestOutputHelper output)
                 },
             },
         }.Run();
-        output.WriteLine($"Spoilt {Errors(steps)}");
+        output.WriteLine($"With faults {Errors(steps)}");
         Assert.InRange(Errors(steps).HeadM, 0, 0.15);
-        Assert.All(steps[201..], step => Assert.True(step.Wild > 0));
+        Assert.All(steps[201..], step => Assert.True(step.Outliers > 0));
     }
 
     [Fact]
@@ -132,21 +133,24 @@ public class DemandFilterTests(ITestOutputHelper output)
         List<double> errorsM = [];
         for (long timeS = 1800; timeS <= 365 * 86_400; timeS += 1800)
         {
-            for (truth.Solver.Settle(); truth.TimeS < timeS; truth.Solver.Settle())
+            truth.Solver.Settle();
+            while (truth.TimeS < timeS)
             {
                 truth.StepTowards(timeS);
                 truth.Solver.SetDemandScale(1 + (0.2 * Math.Sin(timeS / 5e6)));
+                truth.Solver.Settle();
             }
 
             var moment = new Moment(timeS, [.. sensors.Select(each =>
-                new Observation(each, each.ValueIn(truth.Solver) + (new SensorNoise().Of(each) * random.Normal())))]);
+                new Observation(each, each.ValueIn(truth.Solver) + (new SensorNoise().SdOf(each) * random.Normal())))]);
             filter.Predict(moment);
             filter.Correct(moment);
             errorsM.Add(
-                filter.Driven.Solver.HeadM(town.FindNode("Bridge")) - truth.Solver.HeadM(town.FindNode("Bridge")));
+                filter.MeasurementModel.Solver.HeadM(town.FindNode("Bridge"))
+                    - truth.Solver.HeadM(town.FindNode("Bridge")));
         }
 
-        var covariance = DenseMatrix.OfRowArrays(filter.Belief.Covariance);
+        var covariance = DenseMatrix.OfRowArrays(filter.Estimate.Covariance);
         output.WriteLine(
             $"After a year: {errorsM[^1000..].Rms():0.00} m; in the first month: {errorsM[440..1440].Rms():0.00} m");
         Assert.True(covariance.IsSymmetric());
@@ -157,13 +161,16 @@ public class DemandFilterTests(ITestOutputHelper output)
     [SkippableTheory]
     [InlineData(true)]
     [InlineData(false)]
-    public void On_a_real_town_it_predicts_twice_as_well_as_scaling_all_demands(bool tellsPumps)
+    public void On_a_real_town_it_predicts_twice_as_well_as_scaling_all_demands(bool reportsPumpStates)
     {
-        var town = new ZonedTown(Prerequisite.ReferenceData("networks/C-Town.inp")) { TellsPumps = tellsPumps };
+        var town = new ZonedTown(Prerequisite.ReferenceData("networks/C-Town.inp"))
+        {
+            ReportsPumpStates = reportsPumpStates,
+        };
         (double filterM, double scalingM, double coveredPct) = town.Compare(
             days: 4, stepS: 600, new FilterOptions { Harmonics = 6 });
         output.WriteLine(
-            $"Pumps told {tellsPumps}: filter {filterM:0.00} m, scaling {scalingM:0.00} m; "
+            $"Pump states reported {reportsPumpStates}: filter {filterM:0.00} m, scaling {scalingM:0.00} m; "
                 + $"{coveredPct:0} % within two sds");
         Assert.InRange(filterM, 0, scalingM / 2);
         Assert.InRange(coveredPct, 85, 100);

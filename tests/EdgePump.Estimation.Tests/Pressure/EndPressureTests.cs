@@ -57,10 +57,10 @@ public class EndPressureTests
         double[] eastFlow = Column(100, 300);
         double[] endM = [.. FlowsM3h.Select((flow, row) =>
             3 + (0.7 * west[row]) + (0.3 * east[row]) - (0.01 * flow) - (0.004 * eastFlow[row]))];
+        LoggedColumn[] discharges = [new("west", west), new("east", east)];
+        LoggedColumn[] flows = [new("q1", FlowsM3h), new("q2", eastFlow)];
 
-        EndPressureStudy study = EndPressureStudy.Of(
-            new PressureLog([new("west", west), new("east", east)], [new("q1", FlowsM3h), new("q2", eastFlow)], endM, 0)
-        );
+        EndPressureStudy study = EndPressureStudy.Of(new PressureLog(discharges, flows, endM, 0));
 
         Assert.Equal([3, 0.7, 0.3, -0.01, -0.004], study.Regression.Select(term => Math.Round(term.Factor, 5)));
         Assert.Equal(1, study.RegressionAgreement.R2, 6);
@@ -71,8 +71,8 @@ public class EndPressureTests
     public void A_version_1_settings_file_still_gives_its_curve_and_a_newer_one_is_refused()
     {
         using var folder = new TempFolder();
-        const string Frozen =
-            """{"version":1,"values":{"headloss.static_m":-2,"headloss.loss_m":8.9,"headloss.flow_m3h":1000,"headloss.exponent":3}}""";
+        const string Frozen = """{"version":1,"values":{"headloss.static_m":-2,"headloss.loss_m":8.9,"""
+            + """ "headloss.flow_m3h":1000,"headloss.exponent":3}}""";
 
         Assert.Equal(new HeadLossCurve(-2, 8.9, 1000, 3), StudySettings.ReadCurve(folder.Write("1.json", Frozen)));
         Assert.Contains("Update EdgePump", Assert.Throws<InputException>(() =>

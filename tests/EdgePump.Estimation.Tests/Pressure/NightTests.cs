@@ -14,9 +14,9 @@ public class NightTests
     [Fact]
     public void The_papers_worked_values_hold()
     {
-        Assert.Equal(3.725, Agreement.TOf(0.187, 385, 2), tolerance: 0.001);
-        Assert.Equal(6.087, Agreement.TOf(0.297, 385, 2), tolerance: 0.001);
-        Assert.Equal(0.01, Agreement.TwoSidedP(2.589, 383), tolerance: 1e-4);
+        Assert.Equal(3.725, Agreement.CorrelationT(0.187, 385, 2), tolerance: 0.001);
+        Assert.Equal(6.087, Agreement.CorrelationT(0.297, 385, 2), tolerance: 0.001);
+        Assert.Equal(0.01, Agreement.TwoSidedPValue(2.589, 383), tolerance: 1e-4);
         Assert.Equal(0.953, LeakLaw.ShareLeft(50, 10, 5), 3);
     }
 

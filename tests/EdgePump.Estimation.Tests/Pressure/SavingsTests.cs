@@ -122,9 +122,12 @@ public class SavingsTests
     public void From_a_curve_alone_the_power_saved_is_rho_g_q_times_the_head_saved_over_the_efficiency()
     {
         var zone = new CurveZone(new HeadLossCurve(0, 20, 720, 2), peakFlowM3h: 720) { Leak = new LeakLaw(1e-4, 1) };
-        var inputs = new SavingsInputs(
-            30, [1, .. Enumerable.Repeat(0.5, 23)])
-        { Efficiency = 0.8, PricePerKwh = 0.2, PricePerM3 = 1 };
+        var inputs = new SavingsInputs(30, [1, .. Enumerable.Repeat(0.5, 23)])
+        {
+            Efficiency = 0.8,
+            PricePerKwh = 0.2,
+            PricePerM3 = 1,
+        };
 
         SavingsStudy study = SavingsStudy.Of(zone, inputs);
 
@@ -152,8 +155,9 @@ public class SavingsTests
             Assert.Throws<CannotCompleteException>(() => zone.Keeping(20, 1)).Message);
     }
 
-    private static NetworkZone ThirteenNodes(bool leakIsInDemand) =>
-        new(InpFile.Read(Repository.PathOf("tools/samples/pressure/thirteen-nodes.inp")), "station",
-            leakIsInDemand)
-        { Leak = PaperLeak };
+    private static NetworkZone ThirteenNodes(bool leakIsInDemand)
+    {
+        PipeNetwork network = InpFile.Read(Repository.PathOf("tools/samples/pressure/thirteen-nodes.inp"));
+        return new NetworkZone(network, "station", leakIsInDemand) { Leak = PaperLeak };
+    }
 }

@@ -4,8 +4,9 @@ using EdgePump.Hydraulics;
 
 namespace EdgePump.Estimation.Tests.Studies;
 
+/// <summary>The errors of one step's prediction, at the nodes without a gauge and in all pipes and demands.</summary>
 internal sealed record BlockStep(
-    double[] HeadErrorsM, double[] HeadSdsM, double[] FlowErrorsM3h, double[] DemandErrorsM3h, int Wild);
+    double[] HeadErrorsM, double[] HeadSdsM, double[] FlowErrorsM3h, double[] DemandErrorsM3h, int Outliers);
 
 /// <summary>
 /// A made-up block of mains like Kawamura's: 29 nodes, 37 mains of which 12 have a valve, 3 inflows, 2 meters and 7
@@ -15,6 +16,7 @@ internal sealed class MainsBlock
 {
     public const int StepS = 600;
 
+    /// <summary>Each main is named by its two nodes. A "v" marks one with a valve.</summary>
     private static readonly string[] Mains =
     [
         .. (
@@ -30,7 +32,8 @@ internal sealed class MainsBlock
 
     public string[] Meters { get; init; } = ["18-19", "23-25"];
 
-    public Func<int, Observation, Observation> Spoil { get; init; } = (_, reading) => reading;
+    /// <summary>Given the step and a reading, returns the reading that the filter gets.</summary>
+    public Func<int, Observation, Observation> InjectFault { get; init; } = (_, reading) => reading;
 
     public DemandFilter Filter { get; private set; } = null!;
 
@@ -58,10 +61,10 @@ internal sealed class MainsBlock
             Observation[] openings = SetTruth(truth, step, step * (StepS / 86_400.0), demandNoise);
             var moment = new Moment(
                 (long)step * StepS,
-                [.. openings, .. sensors.Select(sensor => Spoil(step, Read(sensor)))]);
+                [.. openings, .. sensors.Select(sensor => InjectFault(step, Read(sensor)))]);
             Filter.Predict(moment);
             NetworkState state = Filter.State();
-            int wild = Filter.Correct(moment).Count;
+            int outliers = Filter.Correct(moment).Count;
             if (step >= steps - 144 && step % 12 == 0)
             {
                 Advice.Add();
@@ -75,11 +78,11 @@ internal sealed class MainsBlock
                     .. _town.Junctions.Select(node =>
                         3600 * (state.DemandsM3s.Values[node.Index] - truth.DemandM3s(node))),
                 ],
-                wild);
+                outliers);
         }
 
         Observation Read(Sensor sensor) =>
-            new(sensor, sensor.ValueIn(truth) + (new SensorNoise().Of(sensor) * sensorNoise.Normal()));
+            new(sensor, sensor.ValueIn(truth) + (new SensorNoise().SdOf(sensor) * sensorNoise.Normal()));
     }
 
     private static PipeNetwork Build(double share)
@@ -138,7 +141,7 @@ internal sealed class MainsBlock
                         new Sensor(Quantity.Opening, valve.Index),
                         openingsPct[((step / 36) + (index % 2)) % 4])),
         ];
-        Array.ForEach(openings, opening => opening.Operate(truth));
+        Array.ForEach(openings, opening => opening.ApplyOpening(truth));
         truth.Settle();
         return openings;
     }

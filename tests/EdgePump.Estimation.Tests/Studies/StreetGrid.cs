@@ -2,13 +2,9 @@ using EdgePump.Hydraulics;
 
 namespace EdgePump.Estimation.Tests.Studies;
 
+/// <summary>A synthetic town for the calibration and water-quality tests.</summary>
 internal static class StreetGrid
 {
-    public static double Normal(this Random random) =>
-        Math.Sqrt(-2 * Math.Log(1 - random.NextDouble())) * double.CosPi(2 * random.NextDouble());
-
-    public static double Rms(this IEnumerable<double> errors) => Math.Sqrt(errors.Average(error => error * error));
-
     /// <summary>
     /// A full grid of three pipe sizes, fed from two opposite corners. 5 by 4 has 33 pipes, and 11 by 10 has 201.
     /// </summary>

@@ -6,9 +6,9 @@ namespace EdgePump.Estimation.Tests.Studies;
 
 /// <summary>
 /// Simulated days on a real model, with its pumps, tanks and controls. The truth gives each of the model's patterns a
-/// daily shape of its own, made of peaks and plateaus, with a slow wander; each junction has its own size and noise.
-/// The estimators' model has constant demands. Inflows and pumps are metered, and one node in twenty has a gauge, the
-/// tanks first.
+/// daily shape of its own, made of peaks and plateaus, with a slow random drift; each junction has its own size and
+/// noise. The estimators' model has constant demands. Inflows and pumps are metered, and one node in twenty has a
+/// gauge, the tanks first.
 /// </summary>
 internal sealed class ZonedTown
 {
@@ -16,7 +16,7 @@ internal sealed class ZonedTown
     private readonly int[] _zoneOf;
     private readonly Random _random;
     private readonly double[] _size;
-    private readonly double[] _wander = new double[5];
+    private readonly double[] _drift = new double[5];
 
     public ZonedTown(string path, int seed = 1)
     {
@@ -39,12 +39,12 @@ internal sealed class ZonedTown
             junction.Demands.Add(new Demand(meanM3s));
         }
 
-        Junction[] users = [.. Model.Junctions.Where(junction => junction.Demands[0].BaseM3s > 0)];
+        Junction[] consumers = [.. Model.Junctions.Where(junction => junction.Demands[0].BaseM3s > 0)];
         int gauges = (Model.Nodes.Count / 20) - Model.Tanks.Count();
         Sensors =
         [
             .. Model.Tanks.Select(Sensor.HeadAt),
-            .. Enumerable.Range(0, gauges).Select(index => Sensor.HeadAt(users[index * users.Length / gauges])),
+            .. Enumerable.Range(0, gauges).Select(index => Sensor.HeadAt(consumers[index * consumers.Length / gauges])),
             .. Model
                 .Links.Where(link => link is Pump || link.From is Reservoir || link.To is Reservoir)
                 .Select(Sensor.FlowIn),
@@ -59,7 +59,7 @@ internal sealed class ZonedTown
     /// <summary>
     /// Whether both estimators are told which pumps run, as the paper's is told its valves' openings.
     /// </summary>
-    public bool TellsPumps { get; init; }
+    public bool ReportsPumpStates { get; init; }
 
     public Junction[] Unmeasured { get; }
 
@@ -72,7 +72,9 @@ internal sealed class ZonedTown
             SetDemands(run.Solver, timeS / 3600.0 % 24, stepS);
             run.Solver.Settle();
             yield return (
-                new Moment(timeS, [.. Sensors.Select(Read), .. _truth.Pumps.Where(_ => TellsPumps).Select(Speed)]),
+                new Moment(
+                    timeS,
+                    [.. Sensors.Select(Read), .. _truth.Pumps.Where(_ => ReportsPumpStates).Select(Speed)]),
                 run.Solver);
         }
 
@@ -80,7 +82,7 @@ internal sealed class ZonedTown
             new(new Sensor(Quantity.Opening, pump.Index), run.Solver.StatusOf(pump) == LinkStatus.Closed ? 0 : 100);
 
         Observation Read(Sensor sensor) =>
-            new(sensor, sensor.ValueIn(run.Solver) + (new SensorNoise().Of(sensor) * _random.Normal()));
+            new(sensor, sensor.ValueIn(run.Solver) + (new SensorNoise().SdOf(sensor) * _random.Normal()));
     }
 
     /// <summary>The root mean square error of unmeasured heads after two days, one step ahead.</summary>
@@ -98,11 +100,22 @@ internal sealed class ZonedTown
             Estimates heads = filter.State().HeadsM;
             filter.Correct(moment);
             MoveTo(scaled, moment.TimeS);
-            moment.Observations.ToList().ForEach(observation => observation.Operate(scaled.Solver));
+            foreach (Observation opening in moment.Observations.Where(each => each.Sensor.Quantity == Quantity.Opening))
+            {
+                opening.ApplyOpening(scaled.Solver);
+            }
+
             scaled.Solver.Settle();
-            errors.AddRange(Unmeasured.Where(_ => moment.TimeS >= 2 * 86_400).Select(node =>
-                (heads.Values[node.Index] - truth.HeadM(node), scaled.Solver.HeadM(node) - truth.HeadM(node),
-                    heads.Sds[node.Index])));
+            if (moment.TimeS >= 2 * 86_400)
+            {
+                foreach (Junction node in Unmeasured)
+                {
+                    double filterErrorM = heads.Values[node.Index] - truth.HeadM(node);
+                    double scalingErrorM = scaled.Solver.HeadM(node) - truth.HeadM(node);
+                    errors.Add((filterErrorM, scalingErrorM, heads.Sds[node.Index]));
+                }
+            }
+
             Rescale(scaled, moment, truth);
         }
 
@@ -132,7 +145,8 @@ internal sealed class ZonedTown
         Math.Exp(-0.5 * Math.Pow(Math.IEEERemainder(hour - atHour, 24) / widthH, 2));
 
     /// <summary>
-    /// The rival knows the exact total demand, the tanks' readings and every pump's state at the last step.
+    /// The baseline estimator knows the exact total demand, the tanks' readings and every pump's state at the last
+    /// step.
     /// </summary>
     private void Rescale(SteeredRun scaled, Moment moment, SteadySolver truth)
     {
@@ -154,17 +168,17 @@ internal sealed class ZonedTown
 
     private void SetDemands(SteadySolver solver, double hour, int stepS)
     {
-        double kept = Math.Exp(-stepS / 21_600.0);
-        for (int zone = 0; zone < _wander.Length; zone++)
+        double decay = Math.Exp(-stepS / 21_600.0);
+        for (int zone = 0; zone < _drift.Length; zone++)
         {
-            _wander[zone] = (kept * _wander[zone]) + (0.05 * Math.Sqrt(1 - (kept * kept)) * _random.Normal());
+            _drift[zone] = (decay * _drift[zone]) + (0.05 * Math.Sqrt(1 - (decay * decay)) * _random.Normal());
         }
 
         foreach (Junction junction in Model.Junctions)
         {
             int zone = _zoneOf[junction.Index];
             solver.SetDemand(junction, junction.Demands[0].BaseM3s * _size[junction.Index] * Shape(zone, hour)
-                * (1 + _wander[zone] + (0.05 * _random.Normal())));
+                * (1 + _drift[zone] + (0.05 * _random.Normal())));
         }
     }
 }

@@ -41,7 +41,7 @@ public class StepFitTests
         Assert.Equal(gain, fit.Gain, gain * 0.02);
         Assert.Equal(deadS, fit.DeadTimeS, 1.0);
         Assert.Equal(lagS, fit.TimeConstantS, lagS * 0.05);
-        Assert.Empty(fit.Doubts);
+        Assert.Empty(fit.Warnings);
     }
 
     [Fact]
@@ -57,7 +57,7 @@ public class StepFitTests
 
     [Fact]
     public void A_test_cut_short_says_how_long_it_should_be() =>
-        Assert.Contains("not settled", Assert.Single(StepFit.Of(Record(0.93, 25, 50, holdS: 90)).Doubts));
+        Assert.Contains("not settled", Assert.Single(StepFit.Of(Record(0.93, 25, 50, holdS: 90)).Warnings));
 
     [Theory]
     [InlineData(0, 6, "did not follow")]

@@ -21,12 +21,13 @@ public class QualityFitTests(ITestOutputHelper output)
     {
         var study = new QualityStudy(Town, 12 * 3600, isSteady);
         QualityModel truth = Dosed.WithDecay(new ChlorineDecay(3, -6)) with { Thm = new ThmFormation(90, 0.6) };
-        Moment[] samples = [.. study.Run(truth, [12 * 3600])
-            .Select(water => new Moment(12 * 3600, [.. Town.Junctions.SelectMany(node => new Observation[]
-        {
+        Water[] water = study.Run(truth, [12 * 3600]).Single();
+        Observation[] SamplesAt(Junction node) =>
+        [
             new(new Sensor(Quantity.Chlorine, node.Index), water[node.Index].Value),
             new(new Sensor(Quantity.Thm, node.Index), water[node.Index].ThmUgL),
-        })]))];
+        ];
+        Moment[] samples = [new Moment(12 * 3600, [.. Town.Junctions.SelectMany(SamplesAt)])];
         ChlorineDecay decay = QualityFit.Decay(study, Dosed, samples);
         ThmFormation formation = QualityFit.Formation(study, Dosed.WithDecay(decay), new ThmFormation(1, 1), samples);
         Assert.All([decay.K0 / 3, decay.KD / -6, formation.PotentialUgL / 90, formation.Rate20 / 0.6], ratio =>
@@ -54,8 +55,15 @@ public class QualityFitTests(ITestOutputHelper output)
     {
         PipeNetwork network = InpFile.Read(Prerequisite.ReferenceData("networks/Net2.inp"));
         string node = "";
-        Moment[] samples = [.. Rows("quality/Net2-FL.dat")
-            .Select(row => Sample(network, node = row.Length == 3 ? row[0] : node, row)).OrderBy(each => each.TimeS)];
+        List<Moment> inFileOrder = [];
+        foreach (string[] row in Rows("quality/Net2-FL.dat"))
+        {
+            // Only a node's first row names it.
+            node = row.Length == 3 ? row[0] : node;
+            inFileOrder.Add(Sample(network, node, row));
+        }
+
+        Moment[] samples = [.. inFileOrder.OrderBy(each => each.TimeS)];
         var agreement = Agreement.Of(
             new QualityStudy(network, samples[^1].TimeS, false).Compare(
                 QualityModel.Read(network), samples, Quantity.Chlorine));

@@ -5,26 +5,32 @@ using EdgePump.Hydraulics;
 namespace EdgePump.Estimation.Calibration;
 
 /// <summary>
-/// Replays the model over the time of some readings. Openings, and the heads of tanks and of reservoirs that are not
-/// fitted, are taken as given. The other heads and flows are what the model must reproduce.
+/// The forward model of a calibration. It simulates the network over the period of a field survey, with trial values
+/// for the unknowns, and gives the model's value for each reading.
 /// </summary>
+/// <remarks>
+/// The readings are of two kinds. Inputs are imposed on the model: valve openings, pump speeds, tank levels, and the
+/// heads of reservoirs that are not being fitted. Targets are what the model must reproduce: flows, heads at junctions,
+/// and the heads of reservoirs that are being fitted.
+/// </remarks>
 public sealed class FieldTest
 {
-    private const long MostSlopes = 50_000_000;
+    /// <summary>The Jacobian is dense, with a row for each target and a column for each unknown.</summary>
+    private const long MaxJacobianEntries = 50_000_000;
 
     private readonly PipeNetwork _network;
     private readonly IReadOnlyList<Moment> _moments;
-    private readonly HashSet<int> _fittedSources;
+    private readonly HashSet<int> _fittedReservoirs;
 
+    /// <param name="moments">The survey's readings, in order of time.</param>
+    /// <exception cref="InputException">There is no target to fit to, or the problem is too large.</exception>
     public FieldTest(PipeNetwork network, IReadOnlyList<Moment> moments, IReadOnlyList<Unknown> unknowns)
     {
         _network = network;
         _moments = moments;
+        _fittedReservoirs =
+            [.. unknowns.Where(unknown => unknown.Kind == Fitted.SourceHead).SelectMany(unknown => unknown.Members)];
         Unknowns = unknowns;
-        _fittedSources =
-        [
-            .. unknowns.Where(unknown => unknown.Kind == Fitted.SourceHead).SelectMany(unknown => unknown.Members),
-        ];
         Readings = [.. moments.SelectMany(moment => moment.Observations).Where(IsTarget)];
         if (Readings.Count == 0)
         {
@@ -32,69 +38,91 @@ public sealed class FieldTest
                 "There is nothing to fit to: the readings hold no flow, and no head at a junction.");
         }
 
-        if ((long)Readings.Count * unknowns.Count > MostSlopes)
+        if ((long)Readings.Count * unknowns.Count > MaxJacobianEntries)
         {
-            throw new InputException(
-                $"Readings times values to fit may be at most {MostSlopes:N0}. Use fewer days or fewer groups.");
+            throw new InputException($"Readings times values to fit may be at most {MaxJacobianEntries:N0}. "
+                + "Use fewer days or fewer groups.");
         }
     }
 
     public IReadOnlyList<Unknown> Unknowns { get; }
 
+    /// <summary>The target readings, in order of time.</summary>
     public IReadOnlyList<Observation> Readings { get; }
 
-    /// <summary>Stops a long fit between two steps of the model.</summary>
+    /// <summary>Stops a long fit between two time steps of the model.</summary>
     public CancellationToken Cancellation { get; init; }
 
-    /// <summary>The model's counterpart of each reading. Without values, for the model as it is.</summary>
-    public double[] Predict(double[]? values) => Replay(values, null, null);
+    /// <summary>The model's value for each of <see cref="Readings"/>, in m or m3/s.</summary>
+    /// <param name="values">A value for each of <see cref="Unknowns"/>, or null for the model as it is.</param>
+    public double[] Predict(double[]? values) => Simulate(new SteeredRun(_network), values ?? [], sensitivities: null);
 
-    /// <summary>When each of the readings was taken, as its file has it.</summary>
+    /// <summary>
+    /// Predicts the readings after the caller has changed something else in the model, such as a demand.
+    /// </summary>
+    internal double[] PredictWith(double[] values, Action<SteadySolver> changeModel)
+    {
+        var run = new SteeredRun(_network);
+        changeModel(run.Solver);
+        return Simulate(run, values, sensitivities: null);
+    }
+
+    /// <summary>Predicts the readings, with each one's derivatives with respect to the scaled unknowns.</summary>
+    internal (double[] Predicted, List<double[]> Jacobian) PredictWithJacobian(double[] values)
+    {
+        var sensitivities = new ForwardSensitivities(_network, Unknowns, values);
+        double[] predicted = Simulate(new SteeredRun(_network), values, sensitivities);
+        return (predicted, sensitivities.Jacobian);
+    }
+
+    /// <summary>The time of each of <see cref="Readings"/>, as its file has it.</summary>
     internal IEnumerable<double> FileTimesS() =>
         _moments.SelectMany(moment => moment.Observations.Where(IsTarget).Select(_ => moment.FileTimeS));
 
-    /// <param name="slopes">Gets a row for each reading: its slopes against the scaled unknowns.</param>
-    /// <param name="prepare">Changes the solver before it starts.</param>
-    internal double[] Replay(double[]? values, List<double[]>? slopes, Action<SteadySolver>? prepare)
+    internal string NameOf(Sensor sensor) => sensor.IdIn(_network);
+
+    private double[] Simulate(SteeredRun run, double[] values, ForwardSensitivities? sensitivities)
     {
-        var run = new SteeredRun(_network);
-        prepare?.Invoke(run.Solver);
         SetPipes(run.Solver, values);
-        SlopeTracker? tracker = slopes is null ? null : new SlopeTracker(_network, Unknowns, values!);
         List<double> predicted = new(Readings.Count);
         foreach (Moment moment in _moments)
         {
             while (run.TimeS < moment.TimeS)
             {
                 long fromS = run.TimeS;
-                Solve(run, values, tracker);
+                Solve(run, values);
+                sensitivities?.Linearise(run, targets: []);
                 run.StepTowards(moment.TimeS);
-                tracker?.FillTanks(run.Solver, run.TimeS - fromS);
+                sensitivities?.IntegrateTankLevels(run.Solver, run.TimeS - fromS);
             }
 
-            Impose(moment, run.Solver, tracker);
+            ImposeInputs(moment, run.Solver, sensitivities);
+            Solve(run, values);
             Sensor[] targets = [.. moment.Observations.Where(IsTarget).Select(reading => reading.Sensor)];
-            Solve(run, values, null);
             predicted.AddRange(targets.Select(sensor => sensor.ValueIn(run.Solver)));
-            slopes?.AddRange(tracker!.Take(run, targets));
+            sensitivities?.Linearise(run, targets);
         }
 
         return [.. predicted];
     }
 
-    internal string NameOf(Sensor sensor) => sensor.IdIn(_network);
-
-    private bool IsTarget(Observation reading) =>
-        reading.Sensor.Quantity == Quantity.Flow || (reading.Sensor.Quantity == Quantity.Head
-        && (_network.Nodes[reading.Sensor.Index] is Junction || _fittedSources.Contains(reading.Sensor.Index)));
-
-    private void SetPipes(SteadySolver solver, double[]? values)
+    private bool IsTarget(Observation reading) => reading.Sensor switch
     {
-        foreach (
-            (Unknown unknown, double value) in Unknowns
-                .Zip(values ?? [])
-                .Where(each => each.First.Kind != Fitted.SourceHead))
+        { Quantity: Quantity.Flow } => true,
+        { Quantity: Quantity.Head, Index: int node } =>
+            _network.Nodes[node] is Junction || _fittedReservoirs.Contains(node),
+        _ => false,
+    };
+
+    private void SetPipes(SteadySolver solver, double[] values)
+    {
+        foreach ((Unknown unknown, double value) in Unknowns.Zip(values))
         {
+            if (unknown.Kind == Fitted.SourceHead)
+            {
+                continue;
+            }
+
             Action<Pipe, double> set = unknown.Kind == Fitted.Roughness ? solver.SetRoughness : solver.SetDiameter;
             foreach (int pipe in unknown.Members)
             {
@@ -103,38 +131,42 @@ public sealed class FieldTest
         }
     }
 
-    private void Solve(SteeredRun run, double[]? values, SlopeTracker? tracker)
+    /// <summary>
+    /// Solves the present time. The fitted heads are set anew each time, since they may follow a pattern.
+    /// </summary>
+    private void Solve(SteeredRun run, double[] values)
     {
         Cancellation.ThrowIfCancellationRequested();
-        foreach (
-            (Unknown unknown, double headM) in Unknowns
-                .Zip(values ?? [])
-                .Where(each => each.First.Kind == Fitted.SourceHead))
+        foreach ((Unknown unknown, double value) in Unknowns.Zip(values))
         {
-            var source = (Reservoir)_network.Nodes[unknown.Members[0]];
-            run.Solver.SetSourceHead(source, headM * SlopeTracker.HeadFactor(source, run));
+            if (unknown.Kind == Fitted.SourceHead)
+            {
+                var reservoir = (Reservoir)_network.Nodes[unknown.Members[0]];
+                run.Solver.SetSourceHead(reservoir, value * ForwardSensitivities.HeadPatternFactor(reservoir, run));
+            }
         }
 
         run.Solver.Settle();
-        tracker?.Take(run, []);
     }
 
-    private void Impose(Moment moment, SteadySolver solver, SlopeTracker? tracker)
+    private void ImposeInputs(Moment moment, SteadySolver solver, ForwardSensitivities? sensitivities)
     {
-        foreach (Observation given in moment.Observations.Where(reading => !IsTarget(reading)))
+        foreach (Observation input in moment.Observations.Where(reading => !IsTarget(reading)))
         {
-            given.Operate(solver);
-            switch (given.Sensor.Quantity == Quantity.Head ? _network.Nodes[given.Sensor.Index] : null)
+            Node? node = input.Sensor.Quantity == Quantity.Head ? _network.Nodes[input.Sensor.Index] : null;
+            if (input.Sensor.Quantity == Quantity.Opening)
             {
-                case Tank tank:
-                    solver.SetSourceHead(
-                        tank,
-                        tank.ElevationM + Math.Clamp(given.Value - tank.ElevationM, tank.MinLevelM, tank.MaxLevelM));
-                    tracker?.Pin(tank);
-                    break;
-                case Reservoir reservoir:
-                    solver.SetSourceHead(reservoir, given.Value);
-                    break;
+                input.ApplyOpening(solver);
+            }
+            else if (node is Tank tank)
+            {
+                double levelM = Math.Clamp(input.Value - tank.ElevationM, tank.MinLevelM, tank.MaxLevelM);
+                solver.SetSourceHead(tank, tank.ElevationM + levelM);
+                sensitivities?.ResetLevel(tank);
+            }
+            else if (node is Reservoir reservoir)
+            {
+                solver.SetSourceHead(reservoir, input.Value);
             }
         }
     }

@@ -1,77 +1,104 @@
+using System.Numerics.Tensors;
 using EdgePump.Estimation.Numerics;
 
 namespace EdgePump.Estimation.Calibration;
 
-/// <summary>
-/// A small network of sigmoids with one output, whose weights are the state of an extended Kalman filter.
-/// </summary>
+/// <summary>A small multilayer perceptron with one output, trained by an extended Kalman filter.</summary>
+/// <remarks>
+/// Each unit gives y = 1 / (1 + exp(-w . a)), where a is the previous layer's outputs followed by a 1 for the bias.
+/// All the weights together are the filter's state, stored layer by layer and unit by unit. They start uniform between
+/// -1 and 1, with the covariance P = I. A training case is one measurement of the output:
+/// <code>
+///   H = d output / d w                  by back-propagation
+///   K = P H' / (H P H' + TargetVariance)
+///   w = w + K (target - output)
+///   P = P - K H P + WeightProcessNoise I
+/// </code>
+/// </remarks>
 internal sealed class SigmoidNetwork
 {
-    private const double TargetVariance = 0.01, WeightDrift = 1e-4;
+    private const double TargetVariance = 0.01;
 
+    /// <summary>This keeps the gain from falling to zero, so that the network goes on learning.</summary>
+    private const double WeightProcessNoise = 1e-4;
+
+    /// <summary>The number of units in each layer, from the inputs to the output.</summary>
     private readonly int[] _widths;
-    private readonly Belief _weights;
 
-    /// <summary>By layer, each ending in a 1 for the bias.</summary>
-    private readonly double[][] _outputs;
+    private readonly StateEstimate _weights;
 
-    public SigmoidNetwork(int inputs, IEnumerable<int> hiddenWidths, Random random)
+    /// <summary>Each layer's outputs in the last evaluation, followed by a 1 for the bias.</summary>
+    private readonly double[][] _activations;
+
+    public SigmoidNetwork(int inputCount, IEnumerable<int> hiddenWidths, Random random)
     {
-        _widths = [inputs, .. hiddenWidths, 1];
-        _outputs = Array.ConvertAll(_widths, width => Enumerable.Repeat(1.0, width + 1).ToArray());
-        _weights = new Belief(_widths.Zip(_widths.Skip(1), (below, above) => (below + 1) * above).Sum());
-        for (int index = 0; index < _weights.Mean.Length; index++)
+        _widths = [inputCount, .. hiddenWidths, 1];
+        _activations = Array.ConvertAll(_widths, width => Enumerable.Repeat(1.0, width + 1).ToArray());
+        int weightCount = _widths.Zip(_widths.Skip(1), (inputs, units) => (inputs + 1) * units).Sum();
+        _weights = new StateEstimate(weightCount);
+        for (int index = 0; index < weightCount; index++)
         {
             _weights.Mean[index] = (2 * random.NextDouble()) - 1;
             _weights.Covariance[index][index] = 1;
         }
     }
 
+    /// <summary>The network's output, which lies between 0 and 1.</summary>
     public double Evaluate(double[] inputs)
     {
-        inputs.CopyTo(_outputs[0], 0);
-        for (int layer = 1, first = 0; layer < _widths.Length; layer++)
+        inputs.CopyTo(_activations[0], 0);
+        int firstWeight = 0;
+        for (int layer = 1; layer < _widths.Length; layer++)
         {
-            double[] below = _outputs[layer - 1];
-            for (int unit = 0; unit < _widths[layer]; unit++, first += below.Length)
+            double[] previous = _activations[layer - 1];
+            for (int unit = 0; unit < _widths[layer]; unit++)
             {
-                _outputs[layer][unit] =
-                    1 / (1 + Math.Exp(-Vectors.Dot(below, _weights.Mean.AsSpan(first, below.Length))));
+                double sum = TensorPrimitives.Dot<double>(previous, _weights.Mean.AsSpan(firstWeight, previous.Length));
+                _activations[layer][unit] = 1 / (1 + Math.Exp(-sum));
+                firstWeight += previous.Length;
             }
         }
 
-        return _outputs[^1][0];
+        return _activations[^1][0];
     }
 
-    public void Learn(double[] inputs, double target)
+    /// <summary>Updates the weights by one training case.</summary>
+    public void Train(double[] inputs, double target)
     {
-        double error = target - Evaluate(inputs);
-        _weights.Update(Slopes(), error, TargetVariance);
+        double innovation = target - Evaluate(inputs);
+        _weights.Update(OutputGradient(), innovation, TargetVariance);
         for (int index = 0; index < _weights.Mean.Length; index++)
         {
-            _weights.Covariance[index][index] += WeightDrift;
+            _weights.Covariance[index][index] += WeightProcessNoise;
         }
     }
 
-    /// <summary>Of the last output against each weight, by back-propagation.</summary>
-    private double[] Slopes()
+    /// <summary>The derivative of the last evaluation's output with respect to each weight.</summary>
+    private double[] OutputGradient()
     {
-        double[] slopes = new double[_weights.Mean.Length];
-        double[] above = [1];
-        for (int layer = _widths.Length - 1, first = slopes.Length; layer > 0; layer--)
+        double[] gradient = new double[_weights.Mean.Length];
+        int firstWeight = gradient.Length;
+
+        // These are the derivatives of the network's output with respect to the present layer's outputs.
+        double[] layerGradient = [1];
+        for (int layer = _widths.Length - 1; layer > 0; layer--)
         {
-            double[] below = new double[_outputs[layer - 1].Length];
+            double[] previous = _activations[layer - 1];
+            double[] previousGradient = new double[previous.Length];
             for (int unit = _widths[layer] - 1; unit >= 0; unit--)
             {
-                first -= below.Length;
-                double slope = above[unit] * _outputs[layer][unit] * (1 - _outputs[layer][unit]);
-                Vectors.AddScaled(slopes.AsSpan(first, below.Length), slope, _outputs[layer - 1]);
-                Vectors.AddScaled(below, slope, _weights.Mean.AsSpan(first, below.Length));
+                firstWeight -= previous.Length;
+                ReadOnlySpan<double> weights = _weights.Mean.AsSpan(firstWeight, previous.Length);
+
+                // The sigmoid's derivative is y (1 - y).
+                double delta = layerGradient[unit] * _activations[layer][unit] * (1 - _activations[layer][unit]);
+                TensorPrimitives.Multiply(previous, delta, gradient.AsSpan(firstWeight, previous.Length));
+                TensorPrimitives.MultiplyAdd<double>(weights, delta, previousGradient, previousGradient);
             }
 
-            above = below;
+            layerGradient = previousGradient;
         }
 
-        return slopes;
+        return gradient;
     }
 }

@@ -2,17 +2,35 @@ using EdgePump.Hydraulics;
 
 namespace EdgePump.Estimation.Calibration;
 
+/// <summary>The kinds of model parameter that a calibration can fit.</summary>
 public enum Fitted
 {
+    /// <summary>The roughness of pipes, in the unit of the model's head-loss formula.</summary>
     Roughness,
+
+    /// <summary>The inside diameter of pipes, in m.</summary>
     Diameter,
+
+    /// <summary>The head of a reservoir, in m.</summary>
     SourceHead,
 }
 
 /// <summary>
-/// One value to fit, in the model's SI units: a roughness that its pipes share, their diameter, or a reservoir's head.
+/// One parameter to calibrate, in SI units: a roughness or a diameter that some pipes share, or a reservoir's head.
 /// </summary>
-/// <param name="Members">Indexes of links or, for a head, of the reservoir.</param>
+/// <remarks>
+/// The optimiser works on a scaled value u, which counts prior standard deviations from the start. That makes all
+/// unknowns comparable, and keeps roughness and diameters positive:
+/// <code>
+///   value = Start + PriorSd u           for a head
+///   value = Start exp(PriorSd u)        otherwise
+/// </code>
+/// </remarks>
+/// <param name="Name">The name of the pipes' group, or the reservoir's id.</param>
+/// <param name="Members">The link indexes of the pipes, or the node index of the reservoir.</param>
+/// <param name="Start">The value before calibration, which is also the prior's centre.</param>
+/// <param name="Least">The lower bound.</param>
+/// <param name="Most">The upper bound.</param>
 public sealed record Unknown(
     string Name,
     Fitted Kind,
@@ -21,22 +39,22 @@ public sealed record Unknown(
     double Least,
     double Most)
 {
-    /// <summary>
-    /// How far the model may be off before any reading: in m for a head, and otherwise as a logarithm.
-    /// </summary>
+    /// <summary>The prior standard deviation: of a head in m, and otherwise of the value's logarithm.</summary>
     internal double PriorSd { get; init; } = 1;
 
-    /// <summary>The fit works in prior standard deviations from the start, so that all unknowns weigh alike.</summary>
-    internal double ToValue(double scaled) =>
-        Math.Clamp(
-            Kind == Fitted.SourceHead ? Start + (PriorSd * scaled) : Start * Math.Exp(PriorSd * scaled), Least, Most);
+    internal double ToBoundedValue(double scaled)
+    {
+        double value = Kind == Fitted.SourceHead ? Start + (PriorSd * scaled) : Start * Math.Exp(PriorSd * scaled);
+        return Math.Clamp(value, Least, Most);
+    }
 
     internal double ToScaled(double value) =>
         (Kind == Fitted.SourceHead ? value - Start : Math.Log(value / Start)) / PriorSd;
 
-    internal double SlopeAt(double value) => Kind == Fitted.SourceHead ? PriorSd : PriorSd * value;
+    /// <summary>The derivative of the value with respect to the scaled value.</summary>
+    internal double DerivativeAt(double value) => Kind == Fitted.SourceHead ? PriorSd : PriorSd * value;
 
-    /// <summary>Writes a value into a model.</summary>
+    /// <summary>Sets this parameter in a network model.</summary>
     public void Apply(PipeNetwork network, double value)
     {
         foreach (int member in Members)

@@ -5,122 +5,198 @@ using EdgePump.Hydraulics;
 namespace EdgePump.Estimation.Demands;
 
 /// <summary>
-/// Kawamura's Kalman filter over periodic demands. For each time call <see cref="Predict"/> and then
+/// An iterated extended Kalman filter that estimates every demand, head and flow of a pipe network from a few pressure
+/// gauges and flow meters (after Kawamura, 1989). For each time, call <see cref="Predict"/> and then
 /// <see cref="Correct"/>. <see cref="State"/> gives the prediction between the two, and the best estimate after them.
 /// </summary>
+/// <remarks>
+/// <para>
+/// State (<see cref="StateLayout"/>). The network is driven by its boundary values b: the demand of each zone of
+/// junctions, the head of each reservoir and the level of each tank. The state x, with covariance P, holds each tank's
+/// level and, for each zone and reservoir, the coefficients of a daily curve: a mean, a weight on the model's own
+/// pattern, a short-term deviation, white noise, and sine and cosine amplitudes at 24 h, 12 h and so on. So
+/// b = W(t) x, where W(t) holds the curve's basis functions at the time t.
+/// </para>
+/// <para>
+/// Predict (<see cref="ProcessModel"/>, <see cref="TankLevelModel"/>). Each coefficient is a first-order Gauss-Markov
+/// process that decays towards zero, which stands for the network model as given:
+/// <code>
+///   x = F x,  P = F P F' + Q       F = diag(exp(-dt / tau)),  Q = (I - F F) P0,  P0 the prior covariance
+/// </code>
+/// The time constant tau is 60 days or more, but 3 h for the deviation and zero for the white noise. Tank levels are
+/// advanced by simulating the network with its controls, and their covariance by the linearised water balance.
+/// </para>
+/// <para>
+/// Measurement model (<see cref="MeasurementModel"/>). The readings are z = h(W x) + v, where h solves the steady
+/// network equations for the heads (m) and flows (m3/s) at the sensors, and the noise v has the diagonal covariance R.
+/// The Jacobian is H = (dh/db) W.
+/// </para>
+/// <para>
+/// Update (<see cref="MeasurementUpdate"/>), for one reading at a time:
+/// <code>
+///   e = z - h(W x),  S = H P H' + R,  K = P H' / S,  x = x + K e,  P = P - K S K'
+/// </code>
+/// It is repeated from the prediction, linearised at the new solution, until the linearisation error is below the noise
+/// at every sensor or four iterations are done.
+/// </para>
+/// <para>
+/// Outliers. A reading whose normalised innovation |e| / sqrt(S) exceeds 3.5 is given less weight, and one that exceeds
+/// 6 is reported. Before the update, the filter looks for other causes of large innovations. A pump that is in another
+/// state than the model's controls predict is switched (<see cref="LinkStatusCheck"/>). P is inflated if a reservoir's
+/// head has jumped, or if most readings are outliers twice running (<see cref="CovarianceInflation"/>).
+/// </para>
+/// </remarks>
 public sealed class DemandFilter
 {
-    /// <summary>A longer silence is jumped over rather than simulated.</summary>
-    private const long LongestFollowedS = 86_400;
+    /// <summary>A longer gap between readings is skipped, not simulated, and the tanks keep their levels.</summary>
+    private const long MaxSimulatedGapS = 86_400;
 
-    private readonly TankMotion _tanks;
-    private readonly Correction _correction;
+    private readonly ProcessModel _processModel;
+    private readonly TankLevelModel _tankLevelModel;
+    private readonly LinkStatusCheck _linkStatusCheck;
+    private readonly MeasurementUpdate _measurementUpdate;
     private bool _hasStarted;
 
+    /// <summary>Starts from the network model's own demands, heads and tank levels.</summary>
     /// <param name="sensors">
-    /// Those that will be read. A reservoir with a gauge is free to be far from the model's head.
+    /// The sensors that will be read. A reservoir with a gauge is allowed to be far from the model's head.
     /// </param>
+    /// <exception cref="Common.InputException">The model has no demands, or the state would be too large.</exception>
     public DemandFilter(PipeNetwork network, IEnumerable<Sensor> sensors, FilterOptions? options = null)
     {
         Network = network;
         Options = options ?? new FilterOptions();
-        Model = new StateModel(
-            network,
-            Options,
-            sensors.Where(sensor => sensor.Quantity == Quantity.Head).Select(sensor => sensor.Index).ToHashSet());
-        Belief = Model.Prior();
-        Driven = new DrivenNetwork(network, Model);
-        _tanks = new TankMotion(network, Model);
-        _correction = new Correction(Model, Driven, Belief, Options.Noise);
+        HashSet<int> gaugedNodes =
+            [.. sensors.Where(sensor => sensor.Quantity == Quantity.Head).Select(sensor => sensor.Index)];
+
+        Layout = new StateLayout(network, Options);
+        Prior = new StatePrior(Layout, Options.SourceHeadSdM, gaugedNodes);
+        _processModel = new ProcessModel(Layout, Prior);
+        _tankLevelModel = new TankLevelModel(network, Layout);
+        Estimate = _processModel.InitialEstimate();
+
+        MeasurementModel = new MeasurementModel(network, Layout);
+        var innovations = new Innovations(Layout, MeasurementModel, Estimate, Options.Noise);
+        var inflation = new CovarianceInflation(Layout, _processModel, MeasurementModel, innovations, Estimate);
+        _linkStatusCheck = new LinkStatusCheck(MeasurementModel, innovations);
+        _measurementUpdate = new MeasurementUpdate(
+            Layout, _processModel, MeasurementModel, innovations, _linkStatusCheck, inflation, Estimate);
     }
 
     public PipeNetwork Network { get; }
 
-    public int ZoneCount => Model.Zones.Length;
+    /// <summary>How many zones of demand and inflow are estimated.</summary>
+    public int ZoneCount => Layout.Zones.Length;
 
-    public long TimeS => Driven.Run.TimeS;
+    /// <summary>The time of the last prediction, in seconds from the model's start.</summary>
+    public long TimeS => MeasurementModel.Run.TimeS;
 
     internal FilterOptions Options { get; }
 
-    internal StateModel Model { get; }
+    internal StateLayout Layout { get; }
 
-    internal Belief Belief { get; }
+    internal StatePrior Prior { get; }
 
-    internal DrivenNetwork Driven { get; }
+    /// <summary>The mean x and the covariance P.</summary>
+    internal StateEstimate Estimate { get; }
+
+    internal MeasurementModel MeasurementModel { get; }
 
     /// <summary>
-    /// Moves on to a later moment. Of its readings only the openings are used: those are decided, not predicted.
+    /// The predict step: moves the estimate on to a later moment. Of that moment's readings only the valve openings and
+    /// pump speeds are used, because those are known inputs.
     /// </summary>
+    /// <exception cref="ArgumentOutOfRangeException">The moment is not later than the last one.</exception>
     public void Predict(Moment moment)
     {
+        long elapsedS = moment.TimeS - TimeS;
         if (_hasStarted)
         {
             ArgumentOutOfRangeException.ThrowIfLessThanOrEqual(moment.TimeS, TimeS);
-            _tanks.Spread(Belief, Driven, moment.TimeS - TimeS);
-            Model.Age(Belief, moment.TimeS - TimeS);
+            _tankLevelModel.PredictCovariance(Estimate, MeasurementModel, elapsedS);
+            _processModel.Predict(Estimate, elapsedS);
         }
 
-        if (_hasStarted && moment.TimeS - TimeS <= LongestFollowedS)
+        if (_hasStarted && elapsedS <= MaxSimulatedGapS)
         {
-            FollowModelTo(moment.TimeS);
+            SimulateTankLevelsTo(moment.TimeS);
         }
         else
         {
-            Driven.Run.JumpTo(moment.TimeS);
-            Driven.TakeTime();
+            MeasurementModel.JumpTo(moment.TimeS);
         }
 
-        foreach (Observation observation in moment.Observations.Where(each => each.Sensor.Quantity == Quantity.Opening))
+        foreach (Observation opening in moment.Observations.Where(each => each.Sensor.Quantity == Quantity.Opening))
         {
-            observation.Operate(Driven.Solver);
-            _correction.Trust(observation.Sensor.Index);
+            opening.ApplyOpening(MeasurementModel.Solver);
+            _linkStatusCheck.MarkAsReported(opening.Sensor.Index);
         }
 
-        Driven.Solve(Belief.Mean);
-        Driven.Linearise();
+        MeasurementModel.Solve(Estimate.Mean);
+        MeasurementModel.Linearise();
         _hasStarted = true;
     }
 
-    /// <summary>Learns from the heads and flows read at the predicted moment. Any of them may be missing.</summary>
-    /// <returns>The sensors whose readings were too wild to count for much.</returns>
-    public IReadOnlyList<Sensor> Correct(Moment moment) =>
-        _hasStarted && moment.TimeS == TimeS
-            ? _correction.Apply([
-                .. moment.Observations.Where(each => each.Sensor.IsHydraulic && double.IsFinite(each.Value)),
-            ])
-            : throw new InvalidOperationException("Predict this moment first.");
+    /// <summary>The update step: applies the predicted moment's heads and flows. Any of them may be missing.</summary>
+    /// <returns>The sensors whose readings were outliers, and so were given little weight.</returns>
+    /// <exception cref="InvalidOperationException">This moment was not the last to be predicted.</exception>
+    public IReadOnlyList<Sensor> Correct(Moment moment)
+    {
+        if (!_hasStarted || moment.TimeS != TimeS)
+        {
+            throw new InvalidOperationException("Predict this moment first.");
+        }
 
+        Observation[] readings =
+            [.. moment.Observations.Where(each => each.Sensor.IsHydraulic && double.IsFinite(each.Value))];
+        return _measurementUpdate.Apply(readings);
+    }
+
+    /// <summary>Every head, flow and demand as now estimated, each with its standard deviation.</summary>
     public NetworkState State()
     {
-        double[][] covariance = Model.ToDrivers(Belief.Covariance);
-        double[] demandVariances = new double[Network.Nodes.Count];
-        foreach ((int index, Zone zone) in Model.Zones.Index())
+        double[][] boundaryCovariance = Layout.BoundaryCovariance(Estimate.Covariance);
+        SteadySolver solver = MeasurementModel.Solver;
+        var heads = new Estimates(
+            solver.HeadsM.ToArray(), PropagatedSds(MeasurementModel.HeadJacobian, boundaryCovariance));
+        var flows = new Estimates(
+            [.. Network.Links.Select(solver.FlowM3s)],
+            PropagatedSds(MeasurementModel.FlowJacobian, boundaryCovariance));
+        var demands = new Estimates(MeasurementModel.NetDemandsM3s(), DemandSdsM3s(boundaryCovariance));
+        return new NetworkState(TimeS, heads, flows, demands);
+    }
+
+    /// <summary>First-order error propagation: sqrt(j C j') for each row j of a Jacobian.</summary>
+    private static double[] PropagatedSds(double[][] jacobian, double[][] covariance) =>
+        Array.ConvertAll(jacobian, row => Math.Sqrt(JaggedMatrix.QuadraticForm(covariance, row)));
+
+    /// <summary>
+    /// A junction's demand is its zone's boundary value times its own mean demand, plus a known part.
+    /// </summary>
+    private double[] DemandSdsM3s(double[][] boundaryCovariance)
+    {
+        double[] variances = new double[Network.Nodes.Count];
+        foreach ((int index, DemandZone zone) in Layout.Zones.Index())
         {
+            double zoneVariance = Math.Max(boundaryCovariance[index][index], 0);
             foreach ((Junction junction, double meanM3s) in zone.Members)
             {
-                demandVariances[junction.Index] += meanM3s * meanM3s * Math.Max(covariance[index][index], 0);
+                variances[junction.Index] += meanM3s * meanM3s * zoneVariance;
             }
         }
 
-        return new NetworkState(
-            TimeS,
-            new Estimates(Driven.Solver.HeadsM.ToArray(), Sds(Driven.HeadSlopes)),
-            new Estimates([.. Network.Links.Select(Driven.Solver.FlowM3s)], Sds(Driven.FlowSlopes)),
-            new Estimates([.. Driven.DrawM3s.Zip(Driven.InflowM3s, (draw, inflow) => draw + inflow)],
-                [.. demandVariances.Select(Math.Sqrt)]));
-
-        double[] Sds(double[][] slopes) => Array.ConvertAll(slopes, row => Math.Sqrt(Vectors.Spread(covariance, row)));
+        return Array.ConvertAll(variances, Math.Sqrt);
     }
 
-    private void FollowModelTo(long timeS)
+    /// <summary>Runs the network from event to event, and copies the tank levels that result into the state.</summary>
+    private void SimulateTankLevelsTo(long timeS)
     {
         while (true)
         {
-            Driven.Run.StepTowards(timeS);
-            Driven.TakeTime();
-            foreach ((int index, Tank tank) in Model.Tanks.Index())
+            MeasurementModel.StepTowards(timeS);
+            foreach ((int index, Tank tank) in Layout.Tanks.Index())
             {
-                Belief.Mean[Model.TermOfTank(index)] = Driven.Solver.PressureM(tank);
+                Estimate.Mean[Layout.IndexOfTank(index)] = MeasurementModel.Solver.PressureM(tank);
             }
 
             if (TimeS >= timeS)
@@ -128,7 +204,7 @@ public sealed class DemandFilter
                 return;
             }
 
-            Driven.Solve(Belief.Mean);
+            MeasurementModel.Solve(Estimate.Mean);
         }
     }
 }

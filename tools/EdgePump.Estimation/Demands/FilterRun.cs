@@ -4,41 +4,25 @@ using EdgePump.Hydraulics;
 
 namespace EdgePump.Estimation.Demands;
 
-/// <summary>How one sensor's readings compared with what was predicted for them.</summary>
-public sealed class SensorRecord(Sensor sensor)
-{
-    private (int Count, double Squares) _errors;
-
-    public Sensor Sensor { get; } = sensor;
-
-    public int Readings { get; private set; }
-
-    public int Wild { get; private set; }
-
-    /// <summary>In the later half of the run, without the wild readings; NaN if there were none.</summary>
-    public double RmsError => Math.Sqrt(_errors.Squares / _errors.Count);
-
-    internal void Add(double error, bool isWild, bool isLate)
-    {
-        (Readings, Wild) = (Readings + 1, Wild + (isWild ? 1 : 0));
-        _errors = isLate && !isWild ? (_errors.Count + 1, _errors.Squares + (error * error)) : _errors;
-    }
-}
-
-/// <summary>The filter over a whole record of readings.</summary>
+/// <summary>
+/// Runs a <see cref="DemandFilter"/> over a recorded series of readings. On the way it collects each sensor's
+/// prediction errors, and samples the filter for advice on where to add sensors.
+/// </summary>
 public sealed class FilterRun
 {
-    private const long AdviceSpanS = 86_400, AdviceEveryS = 7200;
+    // The advice is sampled every two hours of the last day, so that it covers both high and low demand.
+    private const long AdviceSpanS = 86_400;
+    private const long AdviceIntervalS = 7200;
 
     private readonly IReadOnlyList<Moment> _moments;
     private readonly Dictionary<Sensor, SensorRecord> _records;
 
+    /// <param name="moments">The readings, in order of time.</param>
     public FilterRun(PipeNetwork network, IReadOnlyList<Moment> moments, FilterOptions options)
     {
         _moments = moments;
-        _records = moments
-            .SelectMany(moment => moment.Observations)
-            .Select(each => each.Sensor)
+        IEnumerable<Sensor> sensors = moments.SelectMany(moment => moment.Observations).Select(each => each.Sensor);
+        _records = sensors
             .Where(sensor => sensor.IsHydraulic)
             .Distinct()
             .ToDictionary(sensor => sensor, sensor => new SensorRecord(sensor));
@@ -48,17 +32,19 @@ public sealed class FilterRun
 
     public DemandFilter Filter { get; }
 
-    /// <summary>From the last day of the record.</summary>
+    /// <summary>What the sensors cannot observe and where another would help, from the record's last day.</summary>
     public SensorAdvice Advice { get; }
 
+    /// <summary>The prediction errors of each gauge and meter.</summary>
     public IEnumerable<SensorRecord> Records => _records.Values;
 
     public int StepCount => _moments.Count;
 
-    /// <summary>Wall time, less that spent in the callback.</summary>
+    /// <summary>The wall time of the run, without that spent in the callback.</summary>
     public double SolveMs { get; private set; }
 
-    /// <param name="report">Gets each moment with what was predicted for it a step earlier.</param>
+    /// <summary>Predicts and corrects each moment in turn.</summary>
+    /// <param name="report">Receives each moment with the state that was predicted for it a step earlier.</param>
     public void Run(Action<Moment, NetworkState> report)
     {
         long nextAdviceS = _moments[^1].TimeS - AdviceSpanS;
@@ -67,19 +53,20 @@ public sealed class FilterRun
             long started = Stopwatch.GetTimestamp();
             Filter.Predict(moment);
             NetworkState prediction = Filter.State();
-            IReadOnlyList<Sensor> wild = Filter.Correct(moment);
+            IReadOnlyList<Sensor> outliers = Filter.Correct(moment);
+
+            bool isInSecondHalf = 2 * step >= _moments.Count;
             foreach ((Sensor sensor, double value) in moment.Observations.Where(each => each.Sensor.IsHydraulic))
             {
-                double predicted = (sensor.Quantity == Quantity.Head ? prediction.HeadsM : prediction.FlowsM3s).Values[
-                    sensor.Index
-                ];
-                _records[sensor].Add(value - predicted, wild.Contains(sensor), isLate: 2 * step >= _moments.Count);
+                Estimates predicted = sensor.Quantity == Quantity.Head ? prediction.HeadsM : prediction.FlowsM3s;
+                _records[sensor].Add(value - predicted.Values[sensor.Index], outliers.Contains(sensor), isInSecondHalf);
             }
 
-            if (step == _moments.Count - 1 || (moment.TimeS >= nextAdviceS && 2 * step >= _moments.Count))
+            bool isLast = step == _moments.Count - 1;
+            if (isLast || (isInSecondHalf && moment.TimeS >= nextAdviceS))
             {
                 Advice.Add();
-                nextAdviceS = moment.TimeS + AdviceEveryS;
+                nextAdviceS = moment.TimeS + AdviceIntervalS;
             }
 
             SolveMs += Stopwatch.GetElapsedTime(started).TotalMilliseconds;

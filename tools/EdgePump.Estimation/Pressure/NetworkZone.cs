@@ -5,23 +5,44 @@ using MathNet.Numerics.RootFinding;
 namespace EdgePump.Estimation.Pressure;
 
 /// <summary>
-/// A network in which every junction leaks. It takes the network over: the leaks replace any emitters.
+/// A supply zone given by a network model, in which one reservoir or tank stands for the pump station's outlet. Every
+/// junction leaks by the same law, at its own pressure.
 /// </summary>
+/// <remarks>
+/// It changes the network that it is given: the leaks replace any emitters, and demands no longer depend on pressure.
+/// </remarks>
 public sealed class NetworkZone : ILeakyZone
 {
-    private const double HighestDischargeM = 1280;
+    // The search for a discharge pressure doubles its upper end from the first of these to at most the second.
+    private const double InitialUpperDischargeM = 80;
+    private const double MaxDischargeM = 1280;
+    private const double DischargeToleranceM = 1e-4;
+
+    private const int MaxSourcesListed = 10;
+    private const int SecondsPerDay = 86_400;
+    private const double NegligibleRatioRange = 1e-6;
 
     private readonly PipeNetwork _network;
     private readonly Node _source;
     private readonly bool _leakIsInDemand;
     private readonly Junction[] _junctions;
-    private readonly Junction[] _watched;
+
+    /// <summary>The junctions at which the minimum pressure must be kept.</summary>
+    private readonly Junction[] _protectedJunctions;
+
+    /// <summary>It is made when first needed, and again after the leak law has changed.</summary>
     private SteadySolver? _solver;
 
+    /// <param name="sourceId">The reservoir or tank that stands for the station.</param>
     /// <param name="leakIsInDemand">The demands already contain the leakage, so it adds no flow.</param>
-    /// <param name="groundM">What the discharge is measured from. By default a tank's floor, or the junction next to a
-    /// reservoir.</param>
+    /// <param name="groundM">
+    /// The elevation that the discharge pressure is measured from. By default it is that of a tank's floor, or of the
+    /// junction next to a reservoir.
+    /// </param>
     /// <param name="watchesDemandsOnly">Junctions without a demand may have any pressure.</param>
+    /// <exception cref="InputException">
+    /// There is no such source, or no junction whose pressure is to be kept.
+    /// </exception>
     public NetworkZone(
         PipeNetwork network,
         string sourceId,
@@ -30,99 +51,138 @@ public sealed class NetworkZone : ILeakyZone
         bool watchesDemandsOnly = false)
     {
         _network = network;
+        _source = FindSource(network, sourceId);
         _leakIsInDemand = leakIsInDemand;
         _junctions = [.. network.Junctions];
-        _source = network.FindNode(sourceId) is { } node and not Junction ? node : throw new InputException(
-            $"'{sourceId}' is not a reservoir or a tank of the network. It has "
-            + $"{string.Join(", ", network.Nodes.Where(other => other is not Junction).Take(10))}.");
-        _watched = [.. _junctions.Where(junction => !watchesDemandsOnly || BaseDemandM3s(junction) > 0)];
-        GroundM = groundM
-            ?? (
-                _source is Tank
-                    ? _source.ElevationM
-                    : Neighbours().Select(junction => junction.ElevationM).FirstOrDefault());
-        if (_watched.Length == 0)
+        _protectedJunctions = [.. _junctions.Where(junction => !watchesDemandsOnly || BaseDemandM3s(junction) > 0)];
+        if (_protectedJunctions.Length == 0)
         {
             throw new InputException("The network has no junction whose pressure is to be kept.");
         }
+
+        GroundM = groundM ?? DefaultGroundM();
     }
 
+    /// <summary>The elevation that the discharge pressure is measured from.</summary>
     public double GroundM { get; }
 
+    /// <summary>The leakage of each junction.</summary>
     public LeakLaw Leak
     {
         get;
-        set => (field, _solver) = (value, null);
+        set
+        {
+            field = value;
+            _solver = null;
+        }
     } = new(0);
 
     /// <summary>
-    /// The model's own demand in each hour from midnight, over its base demand; null if it is the same all day.
+    /// For each hour from midnight, the total demand by the model's own patterns over its base demand. It is null if
+    /// that is the same all day.
     /// </summary>
     public double[]? OwnDemandRatios()
     {
         double baseM3s = _junctions.Sum(BaseDemandM3s);
         var solver = new SteadySolver(_network);
-        double RatioAt(int hour)
+        if (baseM3s <= 0 || _network.Patterns.Count == 0)
         {
-            solver.SetPatternTime(((hour * 3600L) + 86400 - _network.Times.StartClockS) % 86400);
-            solver.Settle();
-            return Math.Max(0, _junctions.Sum(solver.DemandM3s) / baseM3s);
+            return null;
         }
 
-        return
-            baseM3s > 0
-            && _network.Patterns.Count > 0
-            && Enumerable.Range(0, 24).Select(RatioAt).ToArray() is var ratios
-            && ratios.Max() - ratios.Min() > 1e-6
-            ? ratios
-            : null;
+        double[] ratios = new double[24];
+        for (int hour = 0; hour < 24; hour++)
+        {
+            solver.SetPatternTime(((hour * 3600L) + SecondsPerDay - _network.Times.StartClockS) % SecondsPerDay);
+            solver.Settle();
+            ratios[hour] = Math.Max(0, _junctions.Sum(solver.DemandM3s) / baseM3s);
+        }
+
+        return ratios.Max() - ratios.Min() > NegligibleRatioRange ? ratios : null;
     }
 
+    /// <inheritdoc/>
     public ZoneState At(double dischargeM, double demandRatio)
     {
-        SteadySolver solver = _solver ??= NewSolver();
+        _solver ??= NewSolver();
+        SteadySolver solver = _solver;
         solver.SetSourceHead(_source, GroundM + dischargeM);
-        Array.ForEach(_junctions, junction => solver.SetDemand(junction, demandRatio * BaseDemandM3s(junction)));
+        foreach (Junction junction in _junctions)
+        {
+            solver.SetDemand(junction, demandRatio * BaseDemandM3s(junction));
+        }
+
         solver.Settle();
-        Junction lowest = _watched.MinBy(solver.PressureM)!;
-        return new ZoneState(
-            dischargeM, solver.PressureM(lowest), -3600 * solver.OutflowM3s(_source),
-            _junctions.Sum(junction => Leak.FlowM3h(solver.PressureM(junction))), lowest.Id);
+        Junction lowest = _protectedJunctions.MinBy(solver.PressureM)!;
+        double flowM3h = -3600 * solver.OutflowM3s(_source);
+        double leakM3h = _junctions.Sum(junction => Leak.FlowM3h(solver.PressureM(junction)));
+        return new ZoneState(dischargeM, solver.PressureM(lowest), flowM3h, leakM3h, lowest.Id);
     }
 
+    /// <summary>
+    /// The zone at the lowest discharge pressure that keeps a minimum pressure everywhere. That pressure is bracketed
+    /// by doubling, and then found by Brent's method.
+    /// </summary>
+    /// <exception cref="CannotCompleteException">No discharge pressure is enough.</exception>
     public ZoneState Keeping(double minPressureM, double demandRatio)
     {
-        double Surplus(double dischargeM) => At(dischargeM, demandRatio).EndM - minPressureM;
         double lowM = 0;
-        double highM = 80;
-        for (; At(highM, demandRatio) is var state && state.EndM < minPressureM; (lowM, highM) = (highM, 2 * highM))
+        double highM = InitialUpperDischargeM;
+        ZoneState atHigh = At(highM, demandRatio);
+        while (atHigh.EndM < minPressureM)
         {
-            if (highM >= HighestDischargeM)
+            if (highM >= MaxDischargeM)
             {
                 throw new CannotCompleteException(
-                    $"Even {highM} m at {_source} leaves junction {state.EndNode} at {state.EndM:0.#} m. "
+                    $"Even {highM} m at {_source} leaves junction {atHigh.EndNode} at {atHigh.EndM:0.#} m. "
                         + "Does a valve or another source set its pressure? If it has no demand, "
                         + "--demand-nodes-only leaves it out.");
             }
+
+            lowM = highM;
+            highM *= 2;
+            atHigh = At(highM, demandRatio);
         }
 
-        return At(Surplus(lowM) >= 0 ? lowM : Brent.FindRoot(Surplus, lowM, highM, accuracy: 1e-4), demandRatio);
+        double SurplusM(double dischargeM) => At(dischargeM, demandRatio).EndM - minPressureM;
+        double neededM = SurplusM(lowM) >= 0 ? lowM : Brent.FindRoot(SurplusM, lowM, highM, DischargeToleranceM);
+        return At(neededM, demandRatio);
+    }
+
+    private static Node FindSource(PipeNetwork network, string id)
+    {
+        if (network.FindNode(id) is { } source and not Junction)
+        {
+            return source;
+        }
+
+        string sources = string.Join(", ", network.Nodes.Where(node => node is not Junction).Take(MaxSourcesListed));
+        throw new InputException($"'{id}' is not a reservoir or a tank of the network. It has {sources}.");
     }
 
     private double BaseDemandM3s(Junction junction) =>
         junction.Demands.Sum(demand => demand.BaseM3s) * _network.Options.DemandMultiplier;
 
-    private IEnumerable<Junction> Neighbours() =>
-        _network
-            .Links.Select(link =>
-                link.From == _source ? link.To
-                : link.To == _source ? link.From
-                : null)
-            .OfType<Junction>();
+    private double DefaultGroundM()
+    {
+        if (_source is Tank)
+        {
+            return _source.ElevationM;
+        }
+
+        IEnumerable<Node> neighbours = _network.Links
+            .Where(link => link.From == _source || link.To == _source)
+            .Select(link => link.From == _source ? link.To : link.From);
+        return neighbours.OfType<Junction>().FirstOrDefault()?.ElevationM ?? 0;
+    }
 
     private SteadySolver NewSolver()
     {
-        Array.ForEach(_junctions, junction => junction.EmitterCoefficient = _leakIsInDemand ? 0 : Leak.Coefficient);
+        foreach (Junction junction in _junctions)
+        {
+            junction.EmitterCoefficient = _leakIsInDemand ? 0 : Leak.Coefficient;
+        }
+
         _network.Options.EmitterExponent = Leak.Exponent;
         _network.Options.EmitterBackflow = false;
         _network.Options.PressureDriven = false;

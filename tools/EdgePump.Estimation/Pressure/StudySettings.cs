@@ -6,11 +6,14 @@ using EdgePump.Protocol;
 namespace EdgePump.Estimation.Pressure;
 
 /// <summary>
-/// The parameters that a study ends in, as the file that <c>station diff</c> and <c>station set</c> take.
+/// The station parameters that a pressure study proposes. They are checked as a station would check them, and written
+/// as the JSON file that <c>edgepump station diff</c> and <c>edgepump station set</c> take.
 /// </summary>
 public sealed class StudySettings
 {
     private const int Version = 1;
+
+    private static readonly JsonSerializerOptions Indented = new() { WriteIndented = true, NewLine = "\n" };
 
     /// <exception cref="CannotCompleteException">A station would refuse one of the values.</exception>
     public StudySettings(IReadOnlyDictionary<string, object> values)
@@ -21,20 +24,27 @@ public sealed class StudySettings
             change.Set(name, Convert.ToString(value, CultureInfo.InvariantCulture)!);
         }
 
-        Values = change.Finish() is not null
-            ? values
-            : throw new CannotCompleteException(
-                $"No station would take the result: "
-                    + $"{string.Join("; ", change.Errors.Select(error => $"{error.Name} {error.Reason}"))}.");
+        if (change.Finish() is null)
+        {
+            string reasons = string.Join("; ", change.Errors.Select(error => $"{error.Name} {error.Reason}"));
+            throw new CannotCompleteException($"No station would take the result: {reasons}.");
+        }
+
+        Values = values;
     }
 
+    /// <summary>The value of each parameter, by its name.</summary>
     public IReadOnlyDictionary<string, object> Values { get; }
 
-    /// <summary>With a setpoint, the station is also put to holding that end pressure by the curve.</summary>
+    /// <summary>The parameters that give a station a head-loss curve.</summary>
+    /// <param name="endSetpointM">
+    /// If it is given, the station is also set to hold this end pressure by the curve.
+    /// </param>
     public static StudySettings For(HeadLossCurve curve, double? endSetpointM)
     {
         var values = new Dictionary<string, object>
         {
+            // Adding zero turns a negative zero, which JSON would show as -0, into a plain one.
             ["headloss.static_m"] = Math.Round(curve.StaticM, 2) + 0.0,
             ["headloss.loss_m"] = Math.Round(curve.LossM, 2),
             ["headloss.flow_m3h"] = Math.Round(curve.FlowM3h, 1),
@@ -49,7 +59,8 @@ public sealed class StudySettings
         return new StudySettings(values);
     }
 
-    /// <summary>From a study's settings file, or a station's exported one.</summary>
+    /// <summary>Reads the head-loss curve from a study's settings file, or from one that a station exported.</summary>
+    /// <exception cref="InputException">The file is not valid, or has no usable curve.</exception>
     public static HeadLossCurve ReadCurve(string path)
     {
         try
@@ -62,19 +73,12 @@ public sealed class StudySettings
                     path, $"its version is {version}, and this release reads up to {Version}. Update EdgePump.");
             }
 
-            double Number(string name)
-            {
-                JsonElement value = root.GetProperty("values").GetProperty(name);
-                return new SettingsChange(Settings.Defaults()).Set(name, value.ToString()).Errors is [var error, ..]
-                    ? throw InputException.InFile(path, $"{name} {error.Reason}.")
-                    : value.GetDouble();
-            }
-
+            JsonElement values = root.GetProperty("values");
             return new HeadLossCurve(
-                Number("headloss.static_m"),
-                Number("headloss.loss_m"),
-                Number("headloss.flow_m3h"),
-                Number("headloss.exponent"));
+                ReadNumber(values, "headloss.static_m", path),
+                ReadNumber(values, "headloss.loss_m", path),
+                ReadNumber(values, "headloss.flow_m3h", path),
+                ReadNumber(values, "headloss.exponent", path));
         }
         catch (JsonException invalid)
         {
@@ -92,5 +96,14 @@ public sealed class StudySettings
     public void Write(TextWriter writer) =>
         writer.WriteLine(JsonSerializer.Serialize(new { version = Version, values = Values }, Indented));
 
-    private static JsonSerializerOptions Indented { get; } = new() { WriteIndented = true, NewLine = "\n" };
+    /// <summary>Reads one parameter, which must lie in the range that a station accepts.</summary>
+    private static double ReadNumber(JsonElement values, string name, string path)
+    {
+        JsonElement value = values.GetProperty(name);
+        var change = new SettingsChange(Settings.Defaults());
+        change.Set(name, value.ToString());
+        return change.Errors is [var error, ..]
+            ? throw InputException.InFile(path, $"{name} {error.Reason}.")
+            : value.GetDouble();
+    }
 }

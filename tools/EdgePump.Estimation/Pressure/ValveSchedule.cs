@@ -2,72 +2,82 @@ using EdgePump.Common;
 
 namespace EdgePump.Estimation.Pressure;
 
-/// <summary>A valve's loss at the night's lowest flow: <c>C (100 / opening)^N</c> metres.</summary>
-public sealed record ValveCurve(double C, double N)
-{
-    public static ValveCurve Fit(IReadOnlyList<ValveReading> readings)
-    {
-        double[] closings = [.. readings.Select(reading => 100 / reading.OpeningPct)];
-        (double c, double n) = MathNet.Numerics.Fit.Power(closings, [.. readings.Select(reading => reading.LossM)]);
-        return n > 0
-            ? new ValveCurve(c, n)
-            : throw new CannotCompleteException("The valve's loss does not rise as it closes.");
-    }
-
-    public double LossM(double openingPct) => C * Math.Pow(100 / openingPct, N);
-
-    public double OpeningPct(double lossM) => 100 / Math.Pow(lossM / C, 1 / N);
-}
-
-/// <summary>A valve's opening and the pressure it takes away, for each hour from midnight.</summary>
+/// <summary>A daily schedule that throttles a valve at night, to remove a zone's surplus pressure.</summary>
+/// <remarks>
+/// The valve's curve holds at the night's lowest flow Q0, and its loss grows with the square of the flow Q:
+/// <code>
+///   cut(h) = (Q(h) / Q0)^2 (loss(opening) - loss(usual opening))
+/// </code>
+/// The night has three periods with one opening each: its middle, and a shoulder at each end that closes at most half
+/// as far. A period gets the smallest allowed opening whose cut is within the surplus, less a margin, in all its hours.
+/// </remarks>
+/// <param name="OpeningsPct">The opening in each hour from midnight.</param>
+/// <param name="CutsM">By how much that lowers the zone's pressure in each hour.</param>
 public sealed record ValveSchedule(ValveCurve Curve, IReadOnlyList<double> OpeningsPct, IReadOnlyList<double> CutsM)
 {
-    private const double StepPct = 0.5;
+    /// <summary>Openings are rounded up to a multiple of this.</summary>
+    private const double ResolutionPct = 0.5;
 
-    /// <summary>As a station's <c>valve.schedule</c> has it.</summary>
-    public string Text => string.Join(' ', Enumerable.Range(0, 24)
-        .Where(hour => OpeningsPct[hour] != OpeningsPct[(hour + 23) % 24]).DefaultIfEmpty()
-        .Select(hour => FormattableString.Invariant($"{hour:00}:00={OpeningsPct[hour]}")));
+    /// <summary>The schedule as a station's <c>valve.schedule</c> takes it, such as "01:00=21 05:00=40".</summary>
+    public string Text
+    {
+        get
+        {
+            // An opening that never changes is written as one entry, at midnight.
+            IEnumerable<int> changes = Enumerable.Range(0, 24)
+                .Where(hour => OpeningsPct[hour] != OpeningsPct[(hour + 23) % 24])
+                .DefaultIfEmpty(0);
+            string Entry(int hour) => FormattableString.Invariant($"{hour:00}:00={OpeningsPct[hour]}");
+            return string.Join(' ', changes.Select(Entry));
+        }
+    }
 
+    /// <summary>The station parameters that put this schedule in force.</summary>
     public StudySettings Settings() =>
         new(new Dictionary<string, object> { ["valve.loop"] = "schedule", ["valve.schedule"] = Text });
 
-    /// <summary>
-    /// One opening for the middle of the night, and a shoulder on each side that closes at most half as far. Loss grows
-    /// with the square of the flow, so each period is set by its busiest hour.
-    /// </summary>
+    /// <param name="night">The night's hours, from evening to morning.</param>
+    /// <param name="surplusM">The surplus pressure in each hour from midnight.</param>
+    /// <param name="flowsM3h">The flow through the valve in each hour from midnight.</param>
     internal static ValveSchedule Design(
         NightValve valve, IReadOnlyList<int> night, IReadOnlyList<double> surplusM, double[] flowsM3h, int quietestHour)
     {
         ValveCurve curve = ValveCurve.Fit(valve.Readings);
-        double testedM3h = flowsM3h[quietestHour] > 0 ? flowsM3h[quietestHour] : throw new CannotCompleteException(
-            "Nothing flows through the valve into the zone at night, so closing it would not lower the pressure.");
-        double Scale(int hour) => Math.Pow(Math.Max(flowsM3h[hour], testedM3h) / testedM3h, 2);
-        double Opening(IEnumerable<int> hours, double leastPct) => Math.Min(valve.UsualPct, StepPct * Math.Ceiling(hours
-            .Select(hour => curve.OpeningPct(
-                curve.LossM(valve.UsualPct) + (Math.Max(0, surplusM[hour] - valve.MarginM) / Scale(hour))))
-            .Append(leastPct).Max() / StepPct));
-
-        int shoulder = Math.Min(valve.ShoulderH, (night.Count - 1) / 2);
-        double middlePct = Opening(night.Skip(shoulder).SkipLast(shoulder), valve.MinPct);
-        double halfwayPct = (middlePct + valve.UsualPct) / 2;
-        double eveningPct = Opening(night.Take(shoulder), halfwayPct);
-        double morningPct = Opening(night.TakeLast(shoulder), halfwayPct);
-        double[] openingsPct = [.. Enumerable.Repeat(valve.UsualPct, 24)];
-        foreach ((int place, int hour) in night.Index())
+        double referenceM3h = flowsM3h[quietestHour];
+        if (referenceM3h <= 0)
         {
-            openingsPct[hour] =
-                place < shoulder ? eveningPct
-                : place >= night.Count - shoulder ? morningPct
-                : middlePct;
+            throw new CannotCompleteException(
+                "Nothing flows through the valve into the zone at night, so closing it would not lower the pressure.");
         }
 
-        return new ValveSchedule(
-            curve,
-            openingsPct,
-            [
-                .. openingsPct.Select(
-                    (opening, hour) => Scale(hour) * (curve.LossM(opening) - curve.LossM(valve.UsualPct))),
-            ]);
+        double usualLossM = curve.LossM(valve.UsualPct);
+        double FlowFactor(int hour) => Math.Pow(Math.Max(flowsM3h[hour], referenceM3h) / referenceM3h, 2);
+        double SmallestOpeningPct(int hour)
+        {
+            double allowedCutM = Math.Max(0, surplusM[hour] - valve.MarginM);
+            return curve.OpeningPct(usualLossM + (allowedCutM / FlowFactor(hour)));
+        }
+
+        double[] openingsPct = [.. Enumerable.Repeat(valve.UsualPct, 24)];
+        double SetPeriod(int[] hours, double minPct)
+        {
+            double neededPct = hours.Select(SmallestOpeningPct).Append(minPct).Max();
+            double openingPct = Math.Min(valve.UsualPct, ResolutionPct * Math.Ceiling(neededPct / ResolutionPct));
+            foreach (int hour in hours)
+            {
+                openingsPct[hour] = openingPct;
+            }
+
+            return openingPct;
+        }
+
+        int shoulderH = Math.Min(valve.ShoulderH, (night.Count - 1) / 2);
+        double middlePct = SetPeriod([.. night.Skip(shoulderH).SkipLast(shoulderH)], valve.MinPct);
+        double halfwayPct = (middlePct + valve.UsualPct) / 2;
+        SetPeriod([.. night.Take(shoulderH)], halfwayPct);
+        SetPeriod([.. night.TakeLast(shoulderH)], halfwayPct);
+
+        double[] cutsM = [.. openingsPct.Select((pct, hour) => FlowFactor(hour) * (curve.LossM(pct) - usualLossM))];
+        return new ValveSchedule(curve, openingsPct, cutsM);
     }
 }

@@ -5,102 +5,80 @@ using NodaTime;
 
 namespace EdgePump.Estimation.Readings;
 
-/// <summary>Reads a table of <c>time_s,kind,id,value</c>.</summary>
+/// <summary>
+/// Reads field measurements from a table of <c>time_s,kind,id,value</c>, and puts them on a network model's clock.
+/// </summary>
 public static class ObservationFile
 {
+    /// <summary>How long after the model's start a reading may be.</summary>
     public const int LongestSpanDays = 3660;
 
     private const int SecondsPerDay = 86_400;
 
     /// <summary>A bare number beyond this is Unix time, since no model runs for so long.</summary>
-    private const double FirstUnixS = 5e8;
+    private const double MinUnixTimeS = 5e8;
 
-    private static readonly string[] Kinds = ["head", "pressure", "flow", "opening", "chlorine", "thm"];
+    /// <summary>Keeps a rounding error from taking the origin back by a whole second.</summary>
+    private const double RoundingMarginS = 0.01;
 
     /// <summary>
-    /// In order of time. Gaps are left out, and the readings of one sensor in one second are averaged.
+    /// The readings in order of time. Rows without a value are left out, and the readings of one sensor in one second
+    /// are averaged.
     /// </summary>
+    /// <exception cref="InputException">The table cannot be used. The message names the line and the cause.</exception>
     public static IReadOnlyList<Moment> Read(string path, PipeNetwork network, TableReadOptions? options = null)
     {
         UserTable table = UserTable.Read(path, options).WithDefaultHeaders("time_s", "kind", "id", "value");
-        TableColumn time = table.Column("time_s", "time", "timestamp", "datetime", "date");
-        TableColumn kind = table.Column("kind");
-        TableColumn id = table.Column("id");
-        TableColumn value = table.Column("value");
-        if (value.Unit is not null)
+        TableColumn timeColumn = table.Column("time_s", "time", "timestamp", "datetime", "date");
+        var parser = new ObservationParser(table, network);
+        TimeValues times = timeColumn.Times();
+        int[] rows = [.. Enumerable.Range(0, table.RowCount).Where(parser.HasValue)];
+        if (rows.Length == 0)
         {
-            throw table.Error(
-                $"the value column names a unit, '{value.Unit}'. Values must be in m, m3/h, percent, mg/L and ug/L.");
+            throw table.Error("it has no readings.");
         }
 
-        string[] kinds = kind.RequiredTexts();
-        string[] ids = id.RequiredTexts();
-        double[] values = value.Numbers();
-        TimeValues times = time.Times();
-        int[] rows = [.. Enumerable.Range(0, table.RowCount).Where(row => !double.IsNaN(values[row]))];
-        double firstS =
-            rows.Length > 0 ? rows.Min(row => times.Seconds[row]) : throw table.Error("it has no readings.");
-        double originS =
-            times.AreTimestamps || firstS > FirstUnixS
-                ? OriginS(firstS, network, options?.Zone ?? DateTimeZone.Utc)
-                : 0;
-        return
-        [
-            .. rows.GroupBy(ModelTimeS)
-                .OrderBy(moment => moment.Key)
-                .Select(moment => new Moment(moment.Key, Merge(moment.Select(Parse)))
-                {
-                    FileTimeS = moment.Min(row => times.Seconds[row]),
-                }),
-        ];
-
-        long ModelTimeS(int row) =>
-            times.Seconds[row] - originS is >= 0 and <= LongestSpanDays * SecondsPerDay and var timeS
+        double firstS = rows.Min(row => times.Seconds[row]);
+        bool isCalendarTime = times.AreTimestamps || firstS > MinUnixTimeS;
+        double originS = isCalendarTime ? OriginS(firstS, network, options?.Zone ?? DateTimeZone.Utc) : 0;
+        long ModelTimeS(int row)
+        {
+            double timeS = times.Seconds[row] - originS;
+            return timeS is >= 0 and <= LongestSpanDays * SecondsPerDay
                 ? (long)Math.Round(timeS)
-                : throw time.Error(row, $"is not within {LongestSpanDays} days after the model's start.");
+                : throw timeColumn.Error(row, $"is not within {LongestSpanDays} days after the model's start.");
+        }
 
-        Observation Parse(int row) =>
-            kinds[row].ToLowerInvariant() switch
-            {
-                "head" => new(Sensor.HeadAt(NodeAt(row)), Within(row, -1e9, 1e9)),
-                "pressure" => new(Sensor.HeadAt(NodeAt(row)), Within(row, -1e9, 1e9) + NodeAt(row).ElevationM),
-                "flow" => new(Sensor.FlowIn(LinkAt(row)), Within(row, -1e9, 1e9) / 3600),
-                "opening" => new(
-                    new Sensor(Quantity.Opening, LinkAt(row).Index),
-                    Within(row, 0, LinkAt(row) is Pump ? 150 : 100)),
-                "chlorine" => new(new Sensor(Quantity.Chlorine, NodeAt(row).Index), Within(row, 0, 100)),
-                "thm" => new(new Sensor(Quantity.Thm, NodeAt(row).Index), Within(row, 0, 10_000)),
-                _ => throw kind.Error(
-                    row,
-                    $"is not one of {string.Join(", ", Kinds)}.{Spelling.Hint(kinds[row], Kinds)}"),
-            };
+        List<Moment> moments = [];
+        foreach (IGrouping<long, int> sameTime in rows.GroupBy(ModelTimeS).OrderBy(group => group.Key))
+        {
+            Observation[] readings = AverageBySensor(sameTime.Select(parser.Parse));
+            moments.Add(new Moment(sameTime.Key, readings) { FileTimeS = sameTime.Min(row => times.Seconds[row]) });
+        }
 
-        double Within(int row, double least, double most) => values[row] >= least && values[row] <= most
-            ? values[row]
-            : throw value.Error(row, $"is not from {least} to {most}, as a reading of {kinds[row]} must be.");
-
-        Node NodeAt(int row) =>
-            network.FindNode(ids[row]) ?? throw Unknown(row, "node", network.Nodes.Select(node => node.Id));
-
-        Link LinkAt(int row) =>
-            network.FindLink(ids[row]) ?? throw Unknown(row, "link", network.Links.Select(link => link.Id));
-
-        InputException Unknown(int row, string what, IEnumerable<string> known) =>
-            id.Error(row, $"is not a {what} of the model.{Spelling.Hint(ids[row], known.Take(20_000))}");
+        return moments;
     }
 
     /// <summary>
-    /// The Unix time of the model's time zero: when the local clock last showed the model's start time.
+    /// The Unix time of the model's time zero: the last time, up to <paramref name="unixS"/>, at which the local clock
+    /// showed the model's start time.
     /// </summary>
     public static double OriginS(double unixS, PipeNetwork network, DateTimeZone zone)
     {
         double sinceStartS = TimeZones.At(unixS, zone).TimeOfDay.TotalSeconds - network.Times.StartClockS;
-        return Math.Floor(unixS - (sinceStartS < 0 ? sinceStartS + SecondsPerDay : sinceStartS) + 0.01);
+        if (sinceStartS < 0)
+        {
+            sinceStartS += SecondsPerDay;
+        }
+
+        return Math.Floor(unixS - sinceStartS + RoundingMarginS);
     }
 
-    private static Observation[] Merge(IEnumerable<Observation> observations) =>
+    private static Observation[] AverageBySensor(IEnumerable<Observation> readings) =>
     [
-        .. observations.GroupBy(each => each.Sensor).OrderBy(same => (same.Key.Quantity, same.Key.Index))
-            .Select(same => new Observation(same.Key, same.Average(each => each.Value))),
+        .. readings
+            .GroupBy(reading => reading.Sensor)
+            .OrderBy(group => (group.Key.Quantity, group.Key.Index))
+            .Select(group => new Observation(group.Key, group.Average(reading => reading.Value))),
     ];
 }

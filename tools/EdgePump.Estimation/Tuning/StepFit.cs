@@ -3,152 +3,196 @@ using MathNet.Numerics;
 
 namespace EdgePump.Estimation.Tuning;
 
-/// <summary>One reading of a step test. Input and output are in percent of their spans.</summary>
+/// <summary>One sample of a step test. The plant's input and output are in percent of their spans.</summary>
 public readonly record struct StepSample(double TimeS, double InputPct, double OutputPct);
 
-/// <summary>A lag with dead time, fitted by least squares to a response to one step.</summary>
+/// <summary>A first-order-plus-dead-time (FOPDT) model, fitted by least squares to a plant's step response.</summary>
+/// <remarks>
+/// With the gain K, the dead time L, the time constant T, and an input step of size du at the time t0:
+/// <code>
+///   y(t) = baseline                                           until t0 + L
+///   y(t) = baseline + K du (1 - exp(-(t - t0 - L) / T))       after that
+/// </code>
+/// For given L and T, the baseline and K follow from a straight-line fit. L and log T are found by a grid search that
+/// is narrowed around its best point a fixed number of times. A gradient method would be less reliable, because the
+/// error has kinks in L and several minima.
+/// </remarks>
 public sealed record StepFit
 {
-    private const int LeastSamplesBefore = 3;
-    private const int LeastSamplesAfter = 10;
-    private const int GridPoints = 17;
-    private const int Refinements = 9;
+    private const int MinSamplesBefore = 3;
+    private const int MinSamplesAfter = 10;
 
-    /// <summary>Percent of output per percent of input.</summary>
+    private const int GridPoints = 17;
+    private const int GridRounds = 9;
+    private const double GridNarrowing = 2.5;
+
+    /// <summary>After three time constants, the response has made 95 % of its change.</summary>
+    private const double TimeConstantsToSettle = 3;
+
+    /// <summary>A residual of more than this share of the response gives a warning.</summary>
+    private const double MaxRelativeResidual = 0.2;
+
+    /// <summary>K, in percent of output per percent of input.</summary>
     public double Gain { get; private init; }
 
     public double DeadTimeS { get; private init; }
 
     public double TimeConstantS { get; private init; }
 
+    /// <summary>When the input stepped, on the samples' clock.</summary>
     public double StepTimeS { get; private init; }
 
+    /// <summary>The size of the input's step.</summary>
     public double StepPct { get; private init; }
 
+    /// <summary>The output before the step.</summary>
     public double BaselinePct { get; private init; }
 
-    /// <summary>Root mean square of what the model leaves unexplained.</summary>
+    /// <summary>The root mean square of the differences between the samples and the model.</summary>
     public double ResidualPct { get; private init; }
 
-    /// <summary>Reasons to distrust the fit. Gains from a fit that has any should not be applied unseen.</summary>
-    public IReadOnlyList<string> Doubts { get; private init; } = [];
+    /// <summary>Reasons to distrust the fit. If there are any, a person should look before gains are applied.</summary>
+    public IReadOnlyList<string> Warnings { get; private init; } = [];
 
-    /// <summary>The samples that were fitted: up to the input's next move, if it made one.</summary>
+    [Obsolete("Use Warnings.")]
+    public IReadOnlyList<string> Doubts => Warnings;
+
+    /// <summary>The samples that were fitted. They end where the input stepped back, if it did.</summary>
     public IReadOnlyList<StepSample> Samples { get; private init; } = [];
 
-    /// <summary>
-    /// Throws <see cref="CannotCompleteException"/> when the record shows no step, or no rise with it.
-    /// </summary>
+    /// <summary>Finds the input's step in a record, and fits the response. Samples with a gap are left out.</summary>
+    /// <exception cref="CannotCompleteException">The record has no step, or the output does not follow it.</exception>
     public static StepFit Of(IEnumerable<StepSample> record)
     {
-        StepSample[] samples =
-        [
-            .. record.Where(s => double.IsFinite(s.TimeS + s.InputPct + s.OutputPct)).OrderBy(s => s.TimeS),
-        ];
+        StepSample[] samples = [.. record.Where(IsComplete).OrderBy(sample => sample.TimeS)];
         (int first, int end) = FindStep(samples);
         samples = samples[..end];
-        double stepTimeS = (samples[first - 1].TimeS + samples[first].TimeS) / 2;
-        var start = new StepFit
+        var step = new StepFit
         {
             Samples = samples,
-            StepTimeS = stepTimeS,
-            StepPct = Median(samples[first..]) - Median(samples[..first]),
+            StepTimeS = (samples[first - 1].TimeS + samples[first].TimeS) / 2,
+            StepPct = MedianInputPct(samples[first..]) - MedianInputPct(samples[..first]),
         };
 
-        StepFit fit = start.Search(samples[^1].TimeS - stepTimeS);
-        return fit.Gain * Math.Abs(fit.StepPct) > fit.ResidualPct
-            ? fit with { Doubts = [.. fit.FindDoubts()] }
-            : throw new CannotCompleteException("The pressure did not follow the step by more than its own noise. "
+        StepFit fit = step.SearchGrid();
+        bool followsStep = fit.Gain * Math.Abs(fit.StepPct) > fit.ResidualPct;
+        if (!followsStep)
+        {
+            throw new CannotCompleteException("The pressure did not follow the step by more than its own noise. "
                 + "Use a larger step at a steadier time, and check that the right sensor is watched.");
+        }
+
+        return fit with { Warnings = [.. fit.FindWarnings()] };
     }
 
-    public double OutputPctAt(double timeS) => BaselinePct + (Gain * StepPct * Shape(timeS, DeadTimeS, TimeConstantS));
+    /// <summary>The model's output y(t).</summary>
+    public double OutputPctAt(double timeS) =>
+        BaselinePct + (Gain * StepPct * UnitResponse(timeS, DeadTimeS, TimeConstantS));
 
-    private static double Median(StepSample[] samples) =>
-        samples.Select(s => s.InputPct).Order().ElementAt(samples.Length / 2);
+    private static bool IsComplete(StepSample sample) =>
+        double.IsFinite(sample.TimeS + sample.InputPct + sample.OutputPct);
 
-    /// <summary>The first sample after the step, and the end of the stretch in which the input stays there.</summary>
+    private static double MedianInputPct(StepSample[] samples) =>
+        samples.Select(sample => sample.InputPct).Order().ElementAt(samples.Length / 2);
+
+    /// <summary>
+    /// The first stretch in which the input is more than half its largest excursion away from where it began. Gives the
+    /// index of its first sample, and that after its last.
+    /// </summary>
     private static (int First, int End) FindStep(StepSample[] samples)
     {
-        double halfPct = samples.Length == 0 ? 0 : samples.Max(s => Math.Abs(s.InputPct - samples[0].InputPct)) / 2;
-        int first = Array.FindIndex(samples, s => Math.Abs(s.InputPct - samples[0].InputPct) > halfPct);
+        double ExcursionPct(StepSample sample) => Math.Abs(sample.InputPct - samples[0].InputPct);
+        double thresholdPct = samples.Length == 0 ? 0 : samples.Max(ExcursionPct) / 2;
+        int first = Array.FindIndex(samples, sample => ExcursionPct(sample) > thresholdPct);
         if (first < 0)
         {
             throw new CannotCompleteException("The input does not move in this record, so there is no step to fit.");
         }
 
-        int back = Array.FindIndex(samples, first, s => Math.Abs(s.InputPct - samples[0].InputPct) <= halfPct);
-        int end = back < 0 ? samples.Length : back;
-        return first >= LeastSamplesBefore && end - first >= LeastSamplesAfter
-            ? (first, end)
-            : throw new CannotCompleteException(
-                $"A fit needs {LeastSamplesBefore} readings before the step and {LeastSamplesAfter} after it; "
+        int stepBack = Array.FindIndex(samples, first, sample => ExcursionPct(sample) <= thresholdPct);
+        int end = stepBack < 0 ? samples.Length : stepBack;
+        if (first < MinSamplesBefore || end - first < MinSamplesAfter)
+        {
+            throw new CannotCompleteException(
+                $"A fit needs {MinSamplesBefore} readings before the step and {MinSamplesAfter} after it; "
                     + $"this record has {first} and {end - first}.");
+        }
+
+        return (first, end);
     }
 
-    // The error has kinks in the dead time and several minima, so a shrinking grid is surer than a gradient.
-    private StepFit Search(double lengthS)
+    private StepFit SearchGrid()
     {
-        double deadS = 0.4 * lengthS;
-        double deadReachS = 0.4 * lengthS;
-        double logLag = Math.Log(lengthS / 30);
-        double logReach = Math.Log(100);
+        // The first grid has L from 0 to 0.8 of the response's length, and T within a factor of 100 of a thirtieth.
+        double lengthS = Samples[^1].TimeS - StepTimeS;
+        double deadTimeCentreS = 0.4 * lengthS;
+        double deadTimeHalfRangeS = 0.4 * lengthS;
+        double logCentre = Math.Log(lengthS / 30);
+        double logHalfRange = Math.Log(100);
+
         StepFit best = this with { ResidualPct = double.PositiveInfinity };
-        for (int round = 0; round < Refinements; round++, deadReachS /= 2.5, logReach /= 2.5)
+        for (int round = 0; round < GridRounds; round++)
         {
-            foreach (
-                double trialDeadS in Generate.LinearSpaced(
-                    GridPoints, Math.Max(0, deadS - deadReachS), deadS + deadReachS))
+            double[] deadTimesS = Generate.LinearSpaced(
+                GridPoints, Math.Max(0, deadTimeCentreS - deadTimeHalfRangeS), deadTimeCentreS + deadTimeHalfRangeS);
+            double[] logTimeConstants =
+                Generate.LinearSpaced(GridPoints, logCentre - logHalfRange, logCentre + logHalfRange);
+            foreach (double deadTimeS in deadTimesS)
             {
-                foreach (double trialLog in Generate.LinearSpaced(GridPoints, logLag - logReach, logLag + logReach))
+                foreach (double logTimeConstant in logTimeConstants)
                 {
-                    StepFit trial = WithTimes(trialDeadS, Math.Exp(trialLog));
-                    best = trial.ResidualPct < best.ResidualPct ? trial : best;
+                    StepFit trial = FitGainAndBaseline(deadTimeS, Math.Exp(logTimeConstant));
+                    if (trial.ResidualPct < best.ResidualPct)
+                    {
+                        best = trial;
+                    }
                 }
             }
 
-            deadS = best.DeadTimeS;
-            logLag = Math.Log(best.TimeConstantS);
+            deadTimeCentreS = best.DeadTimeS;
+            logCentre = Math.Log(best.TimeConstantS);
+            deadTimeHalfRangeS /= GridNarrowing;
+            logHalfRange /= GridNarrowing;
         }
 
         return best;
     }
 
-    /// <summary>With the two times fixed, baseline and gain are a straight-line fit.</summary>
-    private StepFit WithTimes(double deadTimeS, double timeConstantS)
+    private StepFit FitGainAndBaseline(double deadTimeS, double timeConstantS)
     {
-        double[] shapes = [.. Samples.Select(s => Shape(s.TimeS, deadTimeS, timeConstantS))];
-        double[] outputs = [.. Samples.Select(s => s.OutputPct)];
-        (double baselinePct, double risePct) = Fit.Line(shapes, outputs);
-        double squares = shapes
-            .Zip(outputs, (shape, output) => output - baselinePct - (risePct * shape))
-            .Sum(error => error * error);
+        double[] responses = [.. Samples.Select(sample => UnitResponse(sample.TimeS, deadTimeS, timeConstantS))];
+        double[] outputsPct = [.. Samples.Select(sample => sample.OutputPct)];
+        (double baselinePct, double risePct) = Fit.Line(responses, outputsPct);
+        double sumOfSquares = responses
+            .Zip(outputsPct, (response, outputPct) => outputPct - baselinePct - (risePct * response))
+            .Sum(residual => residual * residual);
         return this with
         {
             DeadTimeS = deadTimeS,
             TimeConstantS = timeConstantS,
             BaselinePct = baselinePct,
             Gain = risePct / StepPct,
-            ResidualPct = Math.Sqrt(squares / outputs.Length),
+            ResidualPct = Math.Sqrt(sumOfSquares / outputsPct.Length),
         };
     }
 
-    private double Shape(double timeS, double deadTimeS, double timeConstantS) =>
+    /// <summary>The share of its final change that the model's output has made at a time.</summary>
+    private double UnitResponse(double timeS, double deadTimeS, double timeConstantS) =>
         timeS <= StepTimeS + deadTimeS ? 0 : 1 - Math.Exp((StepTimeS + deadTimeS - timeS) / timeConstantS);
 
-    private IEnumerable<string> FindDoubts()
+    private IEnumerable<string> FindWarnings()
     {
-        double neededS = DeadTimeS + (3 * TimeConstantS);
-        if (Samples[^1].TimeS - StepTimeS < neededS)
+        double settlingTimeS = DeadTimeS + (TimeConstantsToSettle * TimeConstantS);
+        if (Samples[^1].TimeS - StepTimeS < settlingTimeS)
         {
-            yield return $"The pressure had not settled: hold the step for at least {neededS:0} s.";
+            yield return $"The pressure had not settled: hold the step for at least {settlingTimeS:0} s.";
         }
 
-        double unexplained = ResidualPct / Math.Abs(Gain * StepPct);
-        if (unexplained > 0.2)
+        double relativeResidual = ResidualPct / Math.Abs(Gain * StepPct);
+        if (relativeResidual > MaxRelativeResidual)
         {
-            yield return $"Noise, demand or water hammer is {unexplained * 100:0} % of the response: "
-                + $"use a larger step at a steadier time.";
+            yield return $"Noise, demand or water hammer is {relativeResidual * 100:0} % of the response: "
+                + "use a larger step at a steadier time.";
         }
     }
 }

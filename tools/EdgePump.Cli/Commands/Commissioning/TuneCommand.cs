@@ -121,7 +121,7 @@ internal sealed class TuneCommand()
             config, await call.Station.ReadSchemaAsync(call.Cancellation), tuning.Values);
         IReadOnlyList<GainTrial> trials = _sender.Check(call, config, changes);
         bool applies = call.Parsed.GetValue(_apply);
-        if (applies && tuning.Fit.Doubts.Count > 0)
+        if (applies && tuning.Fit.Warnings.Count > 0)
         {
             throw new CannotCompleteException("The fit is in doubt, so the gains were not applied.");
         }
@@ -159,7 +159,7 @@ internal sealed class TuneCommand()
         var fit = StepFit.Of(samples);
         var gains = PiProposal.For(fit, periodS, parsed.GetValue(_overshoot), isCascadeOuter);
         StepChart.Save(fit, spanM, parsed.GetRequiredValue(_chart), parsed.GetValue(_log.FileOption));
-        fit.Doubts.ToList().ForEach(terminal.Warn);
+        fit.Warnings.ToList().ForEach(terminal.Warn);
         if (!parsed.GetValue(CommonOptions.Json))
         {
             terminal.Line(
@@ -204,7 +204,7 @@ internal sealed class TuneCommand()
             fit.DeadTimeS,
             fit.TimeConstantS,
             tuning.ResidualM,
-            fit.Doubts,
+            Doubts = fit.Warnings,
             tuning.Gains.Kp,
             tuning.Gains.TiS,
             Checks = trials,

@@ -109,7 +109,7 @@ internal sealed class CalibrateCommand : ICliCommand
         double[] after = test.Predict([.. fit.Values.Select(value => value.Value)]);
         fit = fit with
         {
-            Warnings = [.. fit.Warnings, .. WildReadings.Warnings(test, after, observations.Noise(parsed))],
+            Warnings = [.. fit.Warnings, .. ResidualOutliers.Warnings(test, after, observations.Noise(parsed))],
         };
         var report = new CalibrationReport(network, test, fit, before, after);
         foreach (FittedValue value in fit.Values)

@@ -36,8 +36,8 @@ internal static class EstimateReport
                 Zones = run.Filter.ZoneCount,
                 SolveMs = Math.Round(run.SolveMs, 3),
                 Sensors = sensors,
-                Confused = run.Advice.Confused(),
-                run.Advice.Unseen,
+                Confused = run.Advice.IndistinguishableGroups(),
+                Unseen = run.Advice.Unobservable,
                 NextMeters = Best(Quantity.Flow),
                 NextGauges = Best(Quantity.Head),
                 Files = files,
@@ -62,12 +62,12 @@ internal static class EstimateReport
 
     private static void PrintBlindSpots(Terminal terminal, SensorAdvice advice)
     {
-        foreach (IReadOnlyList<string> group in advice.Confused())
+        foreach (IReadOnlyList<string> group in advice.IndistinguishableGroups())
         {
             terminal.Line($"The sensors cannot tell apart: {Named(group)}.");
         }
 
-        if (advice.Unseen is { Count: > 0 } unseen)
+        if (advice.Unobservable is { Count: > 0 } unseen)
         {
             terminal.Line($"No sensor responds to: {Named(unseen)}.");
         }
@@ -88,10 +88,10 @@ internal static class EstimateReport
         public static SensorRow Of(SensorRecord record, PipeNetwork network) =>
             record.Sensor.Quantity == Quantity.Head
                 ? new(
-                    "head", record.Sensor.IdIn(network), record.Readings, record.Wild, Math.Round(record.RmsError, 4),
-                    null)
+                    "head", record.Sensor.IdIn(network), record.Readings, record.Outliers,
+                    Math.Round(record.RmsError, 4), null)
                 : new(
-                    "flow", record.Sensor.IdIn(network), record.Readings, record.Wild, null,
+                    "flow", record.Sensor.IdIn(network), record.Readings, record.Outliers, null,
                     Math.Round(3600 * record.RmsError, 4));
 
         public string ErrorText() => RmsErrorM is >= 0 and double errorM ? $"{Text(errorM)} m"

@@ -1,90 +1,89 @@
-using System.Buffers;
 using System.Security.Cryptography.X509Certificates;
+using System.Text;
+using EdgePump.Companion.Messaging;
 using EdgePump.Station.Link;
 using EdgePump.Station.Provisioning;
 using MQTTnet;
 using MQTTnet.Formatter;
-using MQTTnet.Protocol;
 
 namespace EdgePump.Linux;
 
-internal sealed class MqttNetTransport : IMqttTransport
+/// <summary>
+/// Lets a station's <see cref="BrokerLink"/> use an <see cref="MqttConnection"/>. Only <see cref="Connect"/> blocks;
+/// the other calls are started, and counted in <see cref="Unacknowledged"/> until they end. The simulator compiles this
+/// file too, for its stations on a real broker.
+/// </summary>
+internal class MqttNetTransport : IMqttTransport
 {
-    private static readonly TimeSpan CallLimit = TimeSpan.FromSeconds(15);
+    private static readonly TimeSpan CallTimeout = TimeSpan.FromSeconds(15);
 
-    private readonly List<Task> _awaitingAnswer = [];
-    private IMqttClient? _client;
+    private readonly List<Task> _pendingCalls = [];
+    private MqttConnection? _connection;
+    private int _answers;
 
-    public bool IsConnected => _client is { IsConnected: true };
+    public bool IsConnected => _connection is { IsConnected: true };
 
-    /// <summary>Throws when a message or a subscription has failed.</summary>
+    /// <summary>Throws when a message or a subscription has failed, which makes the link reconnect.</summary>
     public int Unacknowledged
     {
         get
         {
-            _awaitingAnswer.RemoveAll(call => call.IsCompletedSuccessfully);
-            _awaitingAnswer.Find(call => call.IsFaulted || call.IsCanceled)?.GetAwaiter().GetResult();
-            return _awaitingAnswer.Count;
+            _pendingCalls.RemoveAll(call => call.IsCompletedSuccessfully);
+            Task? failed = _pendingCalls.Find(call => call.IsFaulted || call.IsCanceled);
+            failed?.GetAwaiter().GetResult();
+            return _pendingCalls.Count;
         }
     }
 
-    public int Answers { get; private set; }
+    public int Answers => Volatile.Read(ref _answers);
 
-    public void Connect(Provision provision, string willTopic, string willPayload, MessageHandler received)
+    public virtual void Connect(Provision provision, string willTopic, string willPayload, MessageHandler received)
     {
-        MqttClientOptionsBuilder options = new MqttClientOptionsBuilder()
-            .WithTcpServer(provision.BrokerHost, provision.BrokerPort).WithClientId(provision.ClientId)
-            .WithProtocolVersion(MqttProtocolVersion.V311).WithCleanSession().WithTimeout(CallLimit)
-            .WithKeepAlivePeriod(TimeSpan.FromSeconds(BrokerLink.KeepAliveS))
-            .WithWillTopic(willTopic).WithWillPayload(willPayload).WithWillRetain()
-            .WithWillQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce);
-        Secure(options, provision);
+        var will = new BusMessage(willTopic, Encoding.UTF8.GetBytes(willPayload), Reliable: true, Retained: true);
+        Open(
+            OptionsOf(provision).WithWill(will),
+            message => received(message.Topic, message.Payload.ToArray(), message.Retained),
+            CancellationToken.None);
+    }
 
-        _client = new MqttClientFactory().CreateMqttClient();
-        _client.ApplicationMessageReceivedAsync += arrival =>
+    public void Publish(string topic, byte[] payload, int qos, bool retain) =>
+        _pendingCalls.Add(_connection!.PublishAsync(new BusMessage(topic, payload, Reliable: qos > 0, retain)));
+
+    public void Subscribe(string topicFilter) => _pendingCalls.Add(_connection!.SubscribeAsync([topicFilter]));
+
+    public void Unsubscribe(string topicFilter) => _pendingCalls.Add(UnsubscribeAsync(topicFilter));
+
+    public void Drop()
+    {
+        _pendingCalls.Clear();
+        _connection?.Dispose();
+        _connection = null;
+    }
+
+    /// <summary>Connects with a clean session, and throws if that fails or the broker refuses.</summary>
+    protected void Open(MqttClientOptionsBuilder options, Action<BusMessage> receive, CancellationToken cancellation)
+    {
+        _connection = new MqttConnection(message =>
         {
-            Answers++;
-            received(
-                arrival.ApplicationMessage.Topic,
-                arrival.ApplicationMessage.Payload.ToArray(),
-                arrival.ApplicationMessage.Retain);
-            return Task.CompletedTask;
-        };
-        MqttClientConnectResultCode answer = _client.ConnectAsync(options.Build()).GetAwaiter().GetResult().ResultCode;
+            Interlocked.Increment(ref _answers);
+            receive(message);
+        });
+        var connecting = _connection.ConnectAsync(options.WithCleanSession().Build(), cancellation);
+        MqttClientConnectResultCode answer = connecting.GetAwaiter().GetResult();
         if (answer != MqttClientConnectResultCode.Success)
         {
             throw new IOException($"the broker refused: {answer}");
         }
     }
 
-    public void Publish(string topic, byte[] payload, int qos, bool retain)
+    private static MqttClientOptionsBuilder OptionsOf(Provision provision)
     {
-        MqttApplicationMessage message = new MqttApplicationMessageBuilder()
-            .WithTopic(topic).WithPayload(payload).WithQualityOfServiceLevel((MqttQualityOfServiceLevel)qos)
-            .WithRetainFlag(retain).Build();
-        _awaitingAnswer.Add(_client!.PublishAsync(message));
-    }
-
-    public void Subscribe(string topicFilter) =>
-        _awaitingAnswer.Add(_client!.SubscribeAsync(topicFilter, MqttQualityOfServiceLevel.AtLeastOnce));
-
-    public void Unsubscribe(string topicFilter) => _awaitingAnswer.Add(UnsubscribeAsync(topicFilter));
-
-    public void Drop()
-    {
-        _awaitingAnswer.Clear();
-        _client?.Dispose();
-        _client = null;
-    }
-
-    private async Task UnsubscribeAsync(string topicFilter)
-    {
-        await _client!.UnsubscribeAsync(topicFilter);
-        Answers++;
-    }
-
-    private static void Secure(MqttClientOptionsBuilder options, Provision provision)
-    {
+        MqttClientOptionsBuilder options = new MqttClientOptionsBuilder()
+            .WithTcpServer(provision.BrokerHost, provision.BrokerPort)
+            .WithClientId(provision.ClientId)
+            .WithProtocolVersion(MqttProtocolVersion.V311)
+            .WithTimeout(CallTimeout)
+            .WithKeepAlivePeriod(TimeSpan.FromSeconds(BrokerLink.KeepAliveS));
         if (provision.Username.Length > 0)
         {
             options.WithCredentials(provision.Username, provision.Password);
@@ -96,8 +95,19 @@ internal sealed class MqttNetTransport : IMqttTransport
             authorities.ImportFromPem(provision.CaPem);
 
             // A site's own authority publishes no revocation list.
-            options.WithTlsOptions(tls => tls.UseTls().WithTrustChain(authorities).WithTargetHost(provision.BrokerHost)
+            options.WithTlsOptions(tls => tls
+                .UseTls()
+                .WithTrustChain(authorities)
+                .WithTargetHost(provision.BrokerHost)
                 .WithRevocationMode(X509RevocationMode.NoCheck));
         }
+
+        return options;
+    }
+
+    private async Task UnsubscribeAsync(string topicFilter)
+    {
+        await _connection!.UnsubscribeAsync(topicFilter);
+        Interlocked.Increment(ref _answers);
     }
 }

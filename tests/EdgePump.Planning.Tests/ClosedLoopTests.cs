@@ -24,7 +24,7 @@ public class ClosedLoopTests
                 Assert.Equal(schedule.Pumps[step], loop.Simulator[schedule.Station].Pipework.RunningPumps));
         }
 
-        Assert.Equal(4, loop.Simulator.ControlRoom.Answers.Count(answer => answer.IsOk));
+        Assert.Equal(4, loop.Simulator.Scada.Answers.Count(answer => answer.IsOk));
         Assert.True(loop.LeastMarginM > 0, $"A level passed its limit by {-loop.LeastMarginM} m.");
         Assert.True(loop.HighestM[0] - loop.LowestM[0] > 1, "The levels hardly moved.");
     }

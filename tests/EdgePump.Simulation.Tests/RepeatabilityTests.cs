@@ -51,5 +51,5 @@ public class RepeatabilityTests
     }
 
     private static IEnumerable<string> Heard(Trial trial) =>
-        trial.Simulator.ControlRoom.Events.Select(heard => $"{heard.ReceivedS} {heard.Json}");
+        trial.Simulator.Scada.Events.Select(heard => $"{heard.ReceivedS} {heard.Json}");
 }

@@ -70,7 +70,7 @@ internal sealed class Trial
 
     public List<HeardEvent> Events(string kind) =>
         [
-            .. Simulator.ControlRoom.Events.Where(heard =>
+            .. Simulator.Scada.Events.Where(heard =>
                 heard.Station == Main.Id && heard.Kind == kind && heard.TimeS >= 0),
         ];
 
@@ -78,5 +78,5 @@ internal sealed class Trial
         [.. Events("alarm").Where(heard => heard.Json.GetProperty("active").GetBoolean())
             .Select(heard => heard.Json.GetProperty("alarm").GetString())];
 
-    public List<bool> Answers() => [.. Simulator.ControlRoom.Answers.Select(answer => answer.IsOk)];
+    public List<bool> Answers() => [.. Simulator.Scada.Answers.Select(answer => answer.IsOk)];
 }

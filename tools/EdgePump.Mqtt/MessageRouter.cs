@@ -2,13 +2,19 @@ using System.Collections.Immutable;
 
 namespace EdgePump.Companion.Messaging;
 
-/// <summary>The subscriptions inside this process.</summary>
-public sealed class MessageRouter(Action<string>? unused = null)
+/// <summary>
+/// The handlers that one process has subscribed, each with its topic filter. It passes a message that has arrived to
+/// those that match. It is thread-safe.
+/// </summary>
+/// <param name="filterUnused">Called with a filter when its last handler has been removed.</param>
+public sealed class MessageRouter(Action<string>? filterUnused = null)
 {
     private ImmutableArray<Subscription> _subscriptions = [];
 
+    /// <summary>The filters that have a handler, each once.</summary>
     public IReadOnlyList<string> Filters => [.. _subscriptions.Select(subscription => subscription.Filter).Distinct()];
 
+    /// <summary>Adds a handler, which stays until the result is disposed of.</summary>
     public IDisposable Add(string filter, Func<BusMessage, Task> handler)
     {
         var subscription = new Subscription(this, filter, handler);
@@ -17,17 +23,24 @@ public sealed class MessageRouter(Action<string>? unused = null)
     }
 
     /// <summary>
-    /// Calls every matching handler before it returns. One that fails does not keep the others from running.
+    /// Starts every matching handler, and returns a task that ends when all have. One that fails does not keep the
+    /// others from running.
     /// </summary>
     public Task DeliverAsync(BusMessage message)
     {
         Task all = Task.CompletedTask;
         foreach (Subscription subscription in _subscriptions)
         {
-            if (TopicFilter.Matches(subscription.Filter, message.Topic)
-                && subscription.RunAsync(message) is { IsCompletedSuccessfully: false } one)
+            if (!TopicFilter.Matches(subscription.Filter, message.Topic))
             {
-                all = all.IsCompletedSuccessfully ? one : Task.WhenAll(all, one);
+                continue;
+            }
+
+            // Most handlers finish at once, and then no task needs to be allocated.
+            Task handling = subscription.RunAsync(message);
+            if (!handling.IsCompletedSuccessfully)
+            {
+                all = all.IsCompletedSuccessfully ? handling : Task.WhenAll(all, handling);
             }
         }
 
@@ -36,11 +49,10 @@ public sealed class MessageRouter(Action<string>? unused = null)
 
     private void Remove(Subscription subscription)
     {
-        if (
-            ImmutableInterlocked.Update(ref _subscriptions, all => all.Remove(subscription))
-            && !Filters.Contains(subscription.Filter))
+        bool wasPresent = ImmutableInterlocked.Update(ref _subscriptions, all => all.Remove(subscription));
+        if (wasPresent && !Filters.Contains(subscription.Filter))
         {
-            unused?.Invoke(subscription.Filter);
+            filterUnused?.Invoke(subscription.Filter);
         }
     }
 
@@ -48,6 +60,7 @@ public sealed class MessageRouter(Action<string>? unused = null)
     {
         public string Filter => filter;
 
+        // Being async, this turns an exception from the handler into a failed task.
         public async Task RunAsync(BusMessage message) => await handler(message);
 
         public void Dispose() => router.Remove(this);

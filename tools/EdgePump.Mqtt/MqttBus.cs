@@ -4,62 +4,74 @@ using MQTTnet;
 
 namespace EdgePump.Companion.Messaging;
 
-/// <summary>A client of a broker, which reconnects and subscribes again by itself.</summary>
+/// <summary>
+/// A message bus on a real MQTT broker. When the connection breaks it reconnects, after a wait that doubles from 0.2 s
+/// to 2 s, and renews its subscriptions.
+/// </summary>
 public sealed class MqttBus : IMessageBus, IAsyncDisposable
 {
+    // MQTT 3.1.1 obliges a broker to accept client ids up to this length.
+    private const int PortableClientIdLength = 23;
+
+    // The link is unsteady after this many breaks, each within SteadyAfter of the one before.
     private const int BreaksBeforeUnsteady = 5;
     private static readonly TimeSpan SteadyAfter = TimeSpan.FromSeconds(10);
-    private static readonly TimeSpan FirstRetry = TimeSpan.FromMilliseconds(200);
-    private static readonly TimeSpan LongestRetry = TimeSpan.FromSeconds(2);
+
+    private static readonly TimeSpan FirstRetryDelay = TimeSpan.FromMilliseconds(200);
+    private static readonly TimeSpan LongestRetryDelay = TimeSpan.FromSeconds(2);
 
     private readonly BrokerAddress _address;
-    private readonly Func<MqttClientOptions> _options;
+    private readonly MqttClientOptionsBuilder _options;
+    private readonly Func<BusMessage>? _will;
     private readonly ILogger _log;
     private readonly MessageRouter _router;
     private readonly CancellationTokenSource _stopping = new();
-    private readonly TaskCompletionSource<string?> _firstAttempt = new(
-        TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly TaskCompletionSource<string?> _firstAttempt =
+        new(TaskCreationOptions.RunContinuationsAsynchronously);
+
     private Task _running = Task.CompletedTask;
-    private volatile MqttConnection? _connection;
+    private volatile BusSession? _session;
     private volatile bool _isSubscribed;
     private volatile int _breaksInARow;
-    private long _brokeTimestamp;
+    private long _lastBreakTimestamp;
 
-    /// <param name="options">Asked for at every connect, because a will may change.</param>
-    public MqttBus(BrokerAddress address, Func<MqttClientOptions> options, ILogger log)
+    /// <summary>
+    /// Makes a bus for a service, which connects at <see cref="StartAsync"/>. A short-lived program uses
+    /// <see cref="ConnectAsync"/> instead.
+    /// </summary>
+    /// <param name="keepsSession">Whether the broker holds QoS 1 messages for this client while it is away.</param>
+    /// <param name="will">Gives the message that announces this client's loss. It is asked at every attempt.</param>
+    /// <exception cref="InputException">The address names a certificate file that cannot be used.</exception>
+    public MqttBus(BrokerAddress address, string clientId, bool keepsSession, Func<BusMessage>? will, ILogger log)
     {
         _address = address;
-        _options = options;
+        _options = address.ClientOptions(clientId).WithCleanSession(!keepsSession);
+        _will = will;
         _log = log;
-        _router = new MessageRouter(filter => _connection?.Unsubscribe(filter));
+        _router = new MessageRouter(filter => _session?.Unsubscribe(filter));
     }
 
+    /// <inheritdoc/>
     public event Action? Connected;
 
+    /// <inheritdoc/>
     public bool IsConnected => _isSubscribed;
 
-    /// <summary>
-    /// The link is made and lost again and again, as when two clients with one id throw each other off.
-    /// </summary>
+    /// <summary>Whether the connection keeps breaking, as when two clients with one id displace each other.</summary>
     public bool IsUnsteady => _breaksInARow >= BreaksBeforeUnsteady && HasJustBroken;
 
-    private bool HasJustBroken => Stopwatch.GetElapsedTime(Volatile.Read(ref _brokeTimestamp)) < SteadyAfter;
+    private bool HasJustBroken => Stopwatch.GetElapsedTime(Volatile.Read(ref _lastBreakTimestamp)) < SteadyAfter;
 
-    /// <summary>
-    /// A clean session, for a command-line tool. Throws when the broker cannot be reached or refuses the login.
-    /// </summary>
+    /// <summary>Connects with a random client id and a clean session, as suits a command-line tool.</summary>
+    /// <exception cref="CannotCompleteException">The broker cannot be reached, or refuses the login.</exception>
     public static async Task<MqttBus> ConnectAsync(BrokerAddress address, CancellationToken cancellation = default)
     {
-        MqttClientOptions options = address
-            .ClientOptions($"edgepump-{Guid.NewGuid():N}"[..23])
-            .WithCleanSession()
-            .Build();
-        var bus = new MqttBus(address, () => options, NullLogger.Instance);
+        string clientId = $"edgepump-{Guid.NewGuid():N}"[..PortableClientIdLength];
+        var bus = new MqttBus(address, clientId, keepsSession: false, will: null, NullLogger.Instance);
         try
         {
-            return await bus.StartAsync().WaitAsync(cancellation) is { } problem
-                ? throw new CannotCompleteException(problem)
-                : bus;
+            string? problem = await bus.StartAsync().WaitAsync(cancellation);
+            return problem is null ? bus : throw new CannotCompleteException(problem);
         }
         catch
         {
@@ -68,12 +80,25 @@ public sealed class MqttBus : IMessageBus, IAsyncDisposable
         }
     }
 
-    public void Publish(BusMessage message) => _connection?.Publish(message);
+    /// <summary>
+    /// Starts to connect, and keeps trying until the bus is disposed of. Subscribe before this, because a kept session
+    /// delivers its messages at once.
+    /// </summary>
+    /// <returns>What went wrong at the first attempt, or null if it succeeded.</returns>
+    public Task<string?> StartAsync()
+    {
+        _running = Task.Run(StayConnectedAsync);
+        return _firstAttempt.Task;
+    }
 
+    /// <inheritdoc/>
+    public void Publish(BusMessage message) => _session?.Publish(message);
+
+    /// <inheritdoc/>
     public IDisposable Subscribe(string filter, Func<BusMessage, Task> handler)
     {
         IDisposable subscription = _router.Add(filter, handler);
-        _connection?.Subscribe(filter);
+        _session?.Subscribe(filter);
         return subscription;
     }
 
@@ -84,54 +109,60 @@ public sealed class MqttBus : IMessageBus, IAsyncDisposable
         await _running;
     }
 
-    /// <summary>
-    /// Subscribe first: a kept session delivers at once. Gives what went wrong at the first attempt, and keeps trying.
-    /// </summary>
-    public Task<string?> StartAsync()
+    private async Task StayConnectedAsync()
     {
-        _running = Task.Run(RunAsync);
-        return _firstAttempt.Task;
-    }
-
-    private async Task RunAsync()
-    {
-        string? lastProblem = null;
-        TimeSpan retry = FirstRetry;
+        string? loggedProblem = null;
+        TimeSpan delay = FirstRetryDelay;
         while (!_stopping.IsCancellationRequested)
         {
-            string problem = await ServeOneConnectionAsync();
+            string problem = await RunSessionAsync();
             if (_isSubscribed)
             {
-                _breaksInARow = HasJustBroken ? _breaksInARow + 1 : 1;
-                Volatile.Write(ref _brokeTimestamp, Stopwatch.GetTimestamp());
-                (retry, lastProblem) = IsUnsteady ? (LongestRetry, lastProblem) : (FirstRetry, null);
+                CountBreak();
+                bool isUnsteady = IsUnsteady;
+                delay = isUnsteady ? LongestRetryDelay : FirstRetryDelay;
+
+                // Every break is logged, until they come so often that they would flood the log.
+                loggedProblem = isUnsteady ? loggedProblem : null;
             }
 
             _isSubscribed = false;
             _firstAttempt.TrySetResult(problem);
-            if (problem != lastProblem && !_stopping.IsCancellationRequested)
+            if (problem != loggedProblem && !_stopping.IsCancellationRequested)
             {
                 BusLog.Retrying(_log, problem);
             }
 
-            lastProblem = problem;
-            await Task.Delay(retry, _stopping.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            retry = retry * 2 < LongestRetry ? retry * 2 : LongestRetry;
+            loggedProblem = problem;
+            await Task.Delay(delay, _stopping.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            delay = delay * 2 < LongestRetryDelay ? delay * 2 : LongestRetryDelay;
         }
     }
 
-    private async Task<string> ServeOneConnectionAsync()
+    private void CountBreak()
     {
-        await using var connection = new MqttConnection(_router, _log);
+        _breaksInARow = HasJustBroken ? _breaksInARow + 1 : 1;
+        Volatile.Write(ref _lastBreakTimestamp, Stopwatch.GetTimestamp());
+    }
+
+    /// <summary>Connects and serves that connection. Returns a sentence that says why it failed or ended.</summary>
+    private async Task<string> RunSessionAsync()
+    {
+        await using var session = new BusSession(_router, _log);
         try
         {
-            _connection = connection;
-            await connection.ConnectAsync(_options(), _stopping.Token);
+            _session = session;
+            if (_will is not null)
+            {
+                _options.WithWill(_will());
+            }
+
+            await session.ConnectAsync(_options.Build(), _stopping.Token);
             _isSubscribed = true;
             BusLog.Connected(_log, _address);
             Connected?.Invoke();
             _firstAttempt.TrySetResult(null);
-            await connection.RunAsync(_stopping.Token);
+            await session.RunAsync(_stopping.Token);
             return $"The link to the broker at {_address} broke.";
         }
         catch (Exception failure)
@@ -140,7 +171,7 @@ public sealed class MqttBus : IMessageBus, IAsyncDisposable
         }
         finally
         {
-            _connection = null;
+            _session = null;
         }
     }
 }

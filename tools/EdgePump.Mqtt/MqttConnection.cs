@@ -1,4 +1,3 @@
-using System.Threading.Channels;
 using MQTTnet;
 using MQTTnet.Packets;
 using MQTTnet.Protocol;
@@ -6,158 +5,87 @@ using MQTTnet.Protocol;
 namespace EdgePump.Companion.Messaging;
 
 /// <summary>
-/// One connection's life. Nothing queued in it, neither a message nor an acknowledgement, passes to the next.
+/// One connection to an MQTT broker, and the only class that uses MQTTnet's client. It neither queues nor reconnects:
+/// <see cref="MqttBus"/> does that for programs, and the firmware's <c>BrokerLink</c> for stations. A call throws when
+/// the connection fails.
 /// </summary>
-internal sealed class MqttConnection(MessageRouter router, ILogger log) : IAsyncDisposable
+public sealed class MqttConnection : IDisposable
 {
-    private const int MostWaiting = 50_000;
-    private static readonly TimeSpan HandlerRetry = TimeSpan.FromSeconds(1);
-    private static readonly TimeSpan LongestGoodbye = TimeSpan.FromSeconds(2);
-
     private readonly IMqttClient _client = new MqttClientFactory().CreateMqttClient();
-    private readonly CancellationTokenSource _broken = new();
-    private readonly Channel<Func<Task>> _outgoing = Channel.CreateBounded<Func<Task>>(MostWaiting);
-    private readonly Channel<Delivery> _unacknowledged = Channel.CreateBounded<Delivery>(MostWaiting);
-    private Task _lastReliable = Task.CompletedTask;
 
-    public async Task ConnectAsync(MqttClientOptions options, CancellationToken stopping)
+    /// <summary>Makes a connection that acknowledges each message as soon as it has been handed over.</summary>
+    /// <param name="receive">Called on a network thread with each message, in the order of arrival.</param>
+    public MqttConnection(Action<BusMessage> receive)
     {
-        _client.ApplicationMessageReceivedAsync += ReceiveAsync;
-        _client.DisconnectedAsync += _ => _broken.CancelAsync();
-        using var attempt = CancellationTokenSource.CreateLinkedTokenSource(stopping);
-        attempt.CancelAfter(options.Timeout);
-        MqttClientConnectResultCode answer = (await _client.ConnectAsync(options, attempt.Token)).ResultCode;
-        if (answer != MqttClientConnectResultCode.Success)
+        _client.ApplicationMessageReceivedAsync += arrival =>
         {
-            throw new CannotCompleteException(
-                answer is MqttClientConnectResultCode.BadUserNameOrPassword or MqttClientConnectResultCode.NotAuthorized
-                    ? $"it refused the login (set {BrokerAddress.UserVariable} and {BrokerAddress.PasswordVariable})"
-                    : $"it refused the connection ({answer})");
-        }
-
-        await SubscribeAsync(router.Filters);
+            receive(MessageOf(arrival));
+            return Task.CompletedTask;
+        };
     }
+
+    /// <summary>Makes a connection that leaves the acknowledgement of each QoS 1 message to the receiver.</summary>
+    /// <param name="receive">Called with each message. The next one waits until the returned task has ended.</param>
+    /// <param name="closed">Called when the connection has ended, for whatever reason.</param>
+    internal MqttConnection(Func<BusMessage, Acknowledge, Task> receive, Func<Task> closed)
+    {
+        _client.DisconnectedAsync += _ => closed();
+        _client.ApplicationMessageReceivedAsync += arrival =>
+        {
+            BusMessage message = MessageOf(arrival);
+            arrival.AutoAcknowledge = !message.Reliable;
+            return receive(message, arrival.AcknowledgeAsync);
+        };
+    }
+
+    /// <summary>Sends the broker the acknowledgement (PUBACK) of one QoS 1 message.</summary>
+    internal delegate Task Acknowledge(CancellationToken cancellation);
+
+    /// <summary>Whether the broker has accepted the connection, and it is not known to have ended.</summary>
+    public bool IsConnected => _client.IsConnected;
 
     /// <summary>
-    /// Returns when the link breaks, or once what is queued has been sent after <paramref name="stopping"/>.
+    /// Connects within the options' timeout, and returns the broker's answer, which may be a refusal.
     /// </summary>
-    public async Task RunAsync(CancellationToken stopping)
+    public async Task<MqttClientConnectResultCode> ConnectAsync(
+        MqttClientOptions options, CancellationToken cancellation = default)
     {
-        using CancellationTokenRegistration finish = stopping.Register(() =>
-        {
-            _outgoing.Writer.TryComplete();
-            _broken.CancelAfter(LongestGoodbye);
-        });
-        Task first = await Task.WhenAny(SendAllAsync(), AcknowledgeInOrderAsync());
-        await first.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        using var attempt = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        attempt.CancelAfter(options.Timeout);
+        MqttClientConnectResult answer = await _client.ConnectAsync(options, attempt.Token).ConfigureAwait(false);
+        return answer.ResultCode;
     }
 
-    public void Publish(BusMessage message)
+    /// <summary>The task ends once a QoS 0 message has been sent, or a QoS 1 message has been acknowledged.</summary>
+    public Task PublishAsync(BusMessage message, CancellationToken cancellation = default) =>
+        _client.PublishAsync(message.ToMqtt(), cancellation);
+
+    /// <summary>Subscribes at QoS 1 within the options' timeout, and returns the filters that were refused.</summary>
+    public async Task<IReadOnlyList<string>> SubscribeAsync(
+        IReadOnlyList<string> filters, CancellationToken cancellation = default)
     {
-        if (!_client.IsConnected)
-        {
-            return;
-        }
-
-        _outgoing.Writer.TryWrite(() =>
-        {
-            // Waiting for each PUBACK would hold back the time replies behind it.
-            Task sending = _client.PublishAsync(message.ToMqtt(), _broken.Token);
-            _lastReliable = message.Reliable ? sending : _lastReliable;
-            return message.Reliable ? Task.CompletedTask : sending;
-        });
-    }
-
-    public void Subscribe(string filter) => _outgoing.Writer.TryWrite(() => SubscribeAsync([filter]));
-
-    public void Unsubscribe(string filter) => _outgoing.Writer.TryWrite(() =>
-        router.Filters.Contains(filter) ? Task.CompletedTask : _client.UnsubscribeAsync(filter, _broken.Token));
-
-    public async ValueTask DisposeAsync()
-    {
-        await _broken.CancelAsync();
-        _client.Dispose();
-    }
-
-    private async Task SendAllAsync()
-    {
-        await foreach (Func<Task> send in _outgoing.Reader.ReadAllAsync(_broken.Token))
-        {
-            await send();
-        }
-
-        await _lastReliable;
-        await _client.DisconnectAsync(cancellationToken: _broken.Token);
-    }
-
-    private async Task SubscribeAsync(IReadOnlyList<string> filters)
-    {
-        if (filters.Count == 0)
-        {
-            return;
-        }
-
-        var request = new MqttClientSubscribeOptions
-        {
-            TopicFilters = [.. filters.Select(filter =>
-                new MqttTopicFilter { Topic = filter, QualityOfServiceLevel = MqttQualityOfServiceLevel.AtLeastOnce })],
-        };
-        using var attempt = CancellationTokenSource.CreateLinkedTokenSource(_broken.Token);
+        var request = new MqttClientSubscribeOptions { TopicFilters = [.. filters.Select(AtLeastOnce)] };
+        using var attempt = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         attempt.CancelAfter(_client.Options.Timeout);
-        MqttClientSubscribeResult answer = await _client.SubscribeAsync(request, attempt.Token);
-        foreach (var refused in answer.Items.Where(item => item.ResultCode > MqttClientSubscribeResultCode.GrantedQoS2))
-        {
-            BusLog.SubscriptionRefused(log, refused.TopicFilter.Topic);
-        }
+        MqttClientSubscribeResult answer = await _client.SubscribeAsync(request, attempt.Token).ConfigureAwait(false);
+        var refused = answer.Items.Where(item => item.ResultCode > MqttClientSubscribeResultCode.GrantedQoS2);
+        return [.. refused.Select(item => item.TopicFilter.Topic)];
     }
 
-    private async Task ReceiveAsync(MqttApplicationMessageReceivedEventArgs received)
-    {
-        BusMessage message = received.ApplicationMessage.ToBus(received.ApplicationMessage.Retain);
-        Task handling = router.DeliverAsync(message);
-        if (message.Reliable)
-        {
-            received.AutoAcknowledge = false;
-            await _unacknowledged.Writer.WriteAsync(new Delivery(received, message, handling), _broken.Token);
-        }
-        else if (handling.Exception is { } failure)
-        {
-            BusLog.HandlerFailed(log, message.Topic, failure.GetBaseException());
-        }
-    }
+    /// <summary>The task ends once the broker has confirmed, which it does even for an unknown filter.</summary>
+    public Task UnsubscribeAsync(string filter, CancellationToken cancellation = default) =>
+        _client.UnsubscribeAsync(filter, cancellation);
 
-    private async Task AcknowledgeInOrderAsync()
-    {
-        await foreach (Delivery delivery in _unacknowledged.Reader.ReadAllAsync(_broken.Token))
-        {
-            Task handling = delivery.Handling;
-            while (!await IsSettledAsync(handling, delivery.Message))
-            {
-                await Task.Delay(HandlerRetry, _broken.Token);
-                handling = router.DeliverAsync(delivery.Message);
-            }
+    /// <summary>Closes the socket. Unless DISCONNECT was sent first, the broker then publishes the will.</summary>
+    public void Dispose() => _client.Dispose();
 
-            await delivery.Received.AcknowledgeAsync(_broken.Token);
-        }
-    }
+    /// <summary>Sends DISCONNECT, so that the broker discards the will.</summary>
+    internal Task DisconnectAsync(CancellationToken cancellation) =>
+        _client.DisconnectAsync(cancellationToken: cancellation);
 
-    private async Task<bool> IsSettledAsync(Task handling, BusMessage message)
-    {
-        await handling.WaitAsync(_broken.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        _broken.Token.ThrowIfCancellationRequested();
-        if (handling.Exception?.InnerException is CannotCompleteException)
-        {
-            return false;
-        }
+    private static BusMessage MessageOf(MqttApplicationMessageReceivedEventArgs arrival) =>
+        arrival.ApplicationMessage.ToBus(arrival.ApplicationMessage.Retain);
 
-        // Any other fault would come back with every retry, and block all messages behind this one.
-        if (handling.Exception is { } failure)
-        {
-            BusLog.HandlerFailed(log, message.Topic, failure.GetBaseException());
-        }
-
-        return true;
-    }
-
-    private sealed record Delivery(MqttApplicationMessageReceivedEventArgs Received, BusMessage Message, Task Handling);
+    private static MqttTopicFilter AtLeastOnce(string filter) =>
+        new() { Topic = filter, QualityOfServiceLevel = MqttQualityOfServiceLevel.AtLeastOnce };
 }

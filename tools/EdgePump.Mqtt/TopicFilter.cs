@@ -1,41 +1,55 @@
 namespace EdgePump.Companion.Messaging;
 
+/// <summary>
+/// MQTT's wildcard matching. A topic is a list of levels separated by slashes. In a filter, <c>+</c> stands for any
+/// one level, and a final <c>#</c> for any number of levels, including none.
+/// </summary>
 public static class TopicFilter
 {
-    public static bool Matches(ReadOnlySpan<char> filter, ReadOnlySpan<char> topic) =>
-        !(topic is ['$', ..] && filter is ['+' or '#', ..]) && Compare(filter, topic, otherIsFilter: false);
+    /// <summary>Whether a subscription to the filter gets messages on the topic.</summary>
+    public static bool Matches(ReadOnlySpan<char> filter, ReadOnlySpan<char> topic)
+    {
+        // A leading wildcard does not match a broker's own topics, such as $SYS.
+        bool isReserved = topic is ['$', ..] && filter is ['+' or '#', ..];
+        return !isReserved && CompareLevels(filter, topic, otherIsFilter: false);
+    }
 
     /// <summary>Whether some topic matches both filters.</summary>
-    public static bool Overlap(string first, string second) => Compare(first, second, otherIsFilter: true);
+    public static bool Overlap(string first, string second) => CompareLevels(first, second, otherIsFilter: true);
 
-    private static bool Compare(ReadOnlySpan<char> filter, ReadOnlySpan<char> other, bool otherIsFilter)
+    /// <param name="otherIsFilter">Whether wildcards count in <paramref name="other"/> too.</param>
+    private static bool CompareLevels(ReadOnlySpan<char> filter, ReadOnlySpan<char> other, bool otherIsFilter)
     {
         while (true)
         {
-            int filterEnd = filter.IndexOf('/');
-            int otherEnd = other.IndexOf('/');
-            ReadOnlySpan<char> level = filterEnd < 0 ? filter : filter[..filterEnd];
-            ReadOnlySpan<char> otherLevel = otherEnd < 0 ? other : other[..otherEnd];
+            int filterSlash = filter.IndexOf('/');
+            int otherSlash = other.IndexOf('/');
+            ReadOnlySpan<char> level = filterSlash < 0 ? filter : filter[..filterSlash];
+            ReadOnlySpan<char> otherLevel = otherSlash < 0 ? other : other[..otherSlash];
             if (level is "#" || (otherIsFilter && otherLevel is "#"))
             {
                 return true;
             }
 
-            if (level is not "+" && !(otherIsFilter && otherLevel is "+") && !level.SequenceEqual(otherLevel))
+            bool isWildcard = level is "+" || (otherIsFilter && otherLevel is "+");
+            if (!isWildcard && !level.SequenceEqual(otherLevel))
             {
                 return false;
             }
 
-            if (filterEnd < 0 || otherEnd < 0)
+            // When only one side has ended, they still match if the rest of the other is "/#".
+            if (filterSlash < 0)
             {
-                // "a/#" also matches "a".
-                return filterEnd >= 0
-                    ? filter[filterEnd..] is "/#"
-                    : otherEnd < 0 || (otherIsFilter && other[otherEnd..] is "/#");
+                return otherSlash < 0 || (otherIsFilter && other[otherSlash..] is "/#");
             }
 
-            filter = filter[(filterEnd + 1)..];
-            other = other[(otherEnd + 1)..];
+            if (otherSlash < 0)
+            {
+                return filter[filterSlash..] is "/#";
+            }
+
+            filter = filter[(filterSlash + 1)..];
+            other = other[(otherSlash + 1)..];
         }
     }
 }

@@ -165,16 +165,16 @@ public sealed class SimulatedStation
     public void ResetScore() => Score = new Score();
 
     /// <summary>
-    /// Sends a <c>config/set</c> through the virtual broker. The answer comes to the <see cref="ControlRoom"/>.
+    /// Sends a <c>config/set</c> through the virtual broker. The answer comes to the <see cref="SimulatedScada"/>.
     /// </summary>
-    public void Set(params IEnumerable<(string Name, object Value)> values) => _simulator.ControlRoom.Set(Id, values);
+    public void Set(params IEnumerable<(string Name, object Value)> values) => _simulator.Scada.Set(Id, values);
 
     public void Command(string name, params IEnumerable<(string Name, object Value)> arguments) =>
-        _simulator.ControlRoom.Command(Id, name, arguments);
+        _simulator.Scada.Command(Id, name, arguments);
 
     /// <summary>Publishes any payload on one of this station's topics, such as <c>config/set/end.kp</c>.</summary>
     public void Send(string leaf, string payload, bool retain = false) =>
-        _simulator.Broker.Publish(new Message(_simulator.ControlRoom.TopicOf(Id, leaf), payload, qos: 1, retain));
+        _simulator.Broker.Publish(new Message(_simulator.Scada.TopicOf(Id, leaf), payload, qos: 1, retain));
 
     internal void Begin(double stepS)
     {
@@ -227,7 +227,7 @@ public sealed class SimulatedStation
             return board.Station.Clock.UtcUs(board.MonotonicUs);
         }
 
-        return _simulator.ControlRoom.HasCompanion || Pipework.Spec.HasBatteryClock ? _simulator.UtcUs : null;
+        return _simulator.Scada.ActsAsCompanion || Pipework.Spec.HasBatteryClock ? _simulator.UtcUs : null;
     }
 
     private void FollowPower()

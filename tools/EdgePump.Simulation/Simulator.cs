@@ -33,7 +33,7 @@ public sealed class Simulator
         Time = new VirtualTime(this);
         Loads = new Loads(scenario);
         Broker = new VirtualBroker(Timeline, Options.Relay);
-        ControlRoom = new ControlRoom(this);
+        Scada = new SimulatedScada(this);
         _stations = [.. scenario.Stations.Select(spec => new SimulatedStation(this, spec))];
         _byId = _stations.ToDictionary(station => station.Id, StringComparer.Ordinal);
         Plant = CreatePlant([.. _stations.Select(station => station.Pipework)]);
@@ -60,7 +60,12 @@ public sealed class Simulator
 
     public VirtualBroker Broker { get; }
 
-    public ControlRoom ControlRoom { get; }
+    /// <summary>Sends settings and commands to the stations, and logs their events and answers.</summary>
+    public SimulatedScada Scada { get; }
+
+    /// <summary>The former name of <see cref="Scada"/>.</summary>
+    [Obsolete("Use Scada.")]
+    public ControlRoom ControlRoom => field ??= new ControlRoom(Scada);
 
     /// <summary>Negative during the run-in.</summary>
     public double NowS => Timeline.NowUs / 1e6;
@@ -90,13 +95,7 @@ public sealed class Simulator
     {
         long periodUs = Timeline.Microseconds(periodS);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(periodUs, nameof(periodS));
-        Action? repeat = null;
-        repeat = () =>
-        {
-            Timeline.At(Timeline.NowUs + periodUs, repeat!);
-            action();
-        };
-        Timeline.At(0, repeat);
+        Timeline.Every(0, periodUs, action);
     }
 
     /// <summary>

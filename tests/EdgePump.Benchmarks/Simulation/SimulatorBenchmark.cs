@@ -24,7 +24,7 @@ internal sealed class SimulatorBenchmark : IBenchmark
         double startS = CpuS;
         for (int day = 1; day <= 7; day++)
         {
-            simulator.RunUntil(day * DayS).ControlRoom.Forget();
+            simulator.RunUntil(day * DayS).Scada.ClearLog();
             long heapBytes = GC.GetTotalMemory(forceFullCollection: true);
             Console.WriteLine($"Day {day}: heap {heapBytes} bytes, {simulator["a"].Link.MessagesSent} messages");
         }

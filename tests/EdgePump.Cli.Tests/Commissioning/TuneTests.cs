@@ -115,7 +115,7 @@ public sealed class TuneTests : IDisposable
     {
         var simulator = new Simulator(scenario);
         List<Telemetry> readings = [];
-        simulator.Broker.Subscribe(simulator.ControlRoom.TopicOf(station, "telemetry"), message =>
+        simulator.Broker.Subscribe(simulator.Scada.TopicOf(station, "telemetry"), message =>
             readings.Add(Telemetry.TryParse(message.Payload)));
         simulator.Run();
         _samples =

@@ -55,7 +55,7 @@ public class LivePlanTests
 
         await Assert.ThrowsAsync<NotAllowedException>(() =>
             site.CarryAsync(site.Approval.ApproveAsync(operating, proposal.Id)));
-        Assert.Empty(site.Simulator.ControlRoom.Answers);
+        Assert.Empty(site.Simulator.Scada.Answers);
         await site.CarryAsync(site.Approval.ApproveAsync(tuning, proposal.Id));
 
         await site.Host.Get<Store>().FlushAsync();
@@ -81,7 +81,7 @@ public class LivePlanTests
 
         Assert.Contains("no longer the latest", replaced.Message);
         Assert.Contains("Nothing was sent: hill is at 2.", stale.Message);
-        Assert.Empty(site.Simulator.ControlRoom.Answers);
+        Assert.Empty(site.Simulator.Scada.Answers);
     }
 
     [Fact]

@@ -28,8 +28,8 @@ public class EnduranceTests
         var cut = new Trial(WithOutage(scenario), periodS: 10).Until(scenario.DurationS);
 
         Assert.Equal(connected.Rows, cut.Rows);
-        List<HeardEvent> expected = [.. connected.Simulator.ControlRoom.Events];
-        List<HeardEvent> heard = [.. cut.Simulator.ControlRoom.Events.Where(each => each.Kind != "clock_step")];
+        List<HeardEvent> expected = [.. connected.Simulator.Scada.Events];
+        List<HeardEvent> heard = [.. cut.Simulator.Scada.Events.Where(each => each.Kind != "clock_step")];
         Assert.InRange(expected.Count, 12, 96);
         Assert.Equal(expected.Select(each => each.Kind), heard.Select(each => each.Kind));
         Assert.All(expected.Zip(heard), pair => Assert.Equal(
@@ -45,13 +45,13 @@ public class EnduranceTests
 
         List<long> numbers =
         [
-            .. cut.Simulator.ControlRoom.Events.Select(heard => heard.Json.GetProperty("seq").GetInt64()),
+            .. cut.Simulator.Scada.Events.Select(heard => heard.Json.GetProperty("seq").GetInt64()),
         ];
         long missing = numbers.Max() - numbers.Min() + 1 - numbers.Count;
         Assert.InRange(missing, 20, 1000);
         Assert.Equal(missing, cut.Events("outbox_overflow").Sum(heard => heard.Json.GetProperty("lost").GetInt64()));
         Assert.InRange(
-            cut.Simulator.ControlRoom.Events.Count(heard => heard.ReceivedS > DayS && heard.TimeS < DayS + 60),
+            cut.Simulator.Scada.Events.Count(heard => heard.ReceivedS > DayS && heard.TimeS < DayS + 60),
             96,
             97);
     }
@@ -69,7 +69,7 @@ public class EnduranceTests
         });
         long HeapAfter(double days)
         {
-            simulator.RunUntil(days * DayS).ControlRoom.Forget();
+            simulator.RunUntil(days * DayS).Scada.ClearLog();
             return GC.GetTotalMemory(forceFullCollection: true);
         }
 

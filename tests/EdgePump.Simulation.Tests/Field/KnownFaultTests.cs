@@ -149,7 +149,7 @@ public class KnownFaultTests
     [Fact]
     public void A_step_of_the_clock_is_reported_and_does_not_reach_the_control()
     {
-        var stepped = Trial.Run(Changing.WithEvent(150, simulator => simulator.ControlRoom.ClockErrorS = 3600));
+        var stepped = Trial.Run(Changing.WithEvent(150, simulator => simulator.Scada.ClockErrorS = 3600));
 
         Assert.Equal(Trial.Run(Changing).Rows, stepped.Rows);
         Assert.Equal(

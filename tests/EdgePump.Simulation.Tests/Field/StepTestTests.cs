@@ -90,7 +90,7 @@ public class StepTestTests
         Scenario station = hasCurve ? WithCurve(Station(mode)) : Station(mode);
 
         Trial refused = new Trial(WithTest(station, loop, stepPct, 300, limitM: 2)).Until(60);
-        string reason = Assert.Single(refused.Simulator.ControlRoom.Answers).Reason;
+        string reason = Assert.Single(refused.Simulator.Scada.Answers).Reason;
         Assert.Matches(@"by about [\d.]+ m, and max_deviation_m is 2: .*step_pct -?[\d.]+", reason);
         string offered = Regex.Match(reason, @"step_pct (-?[\d.]+)").Groups[1].Value;
         double offeredPct = double.Parse(offered, CultureInfo.InvariantCulture);
@@ -152,7 +152,7 @@ public class StepTestTests
 
         Trial trial = new Trial(WithTest(station, "discharge", stepPct, 100)).Until(30);
 
-        Assert.Contains($"{name}, {limitM}", Assert.Single(trial.Simulator.ControlRoom.Answers).Reason);
+        Assert.Contains($"{name}, {limitM}", Assert.Single(trial.Simulator.Scada.Answers).Reason);
     }
 
     [Theory]
@@ -228,7 +228,7 @@ public class StepTestTests
 
     private static (string Phase, string Cause) Outcome(Trial trial)
     {
-        Assert.All(trial.Simulator.ControlRoom.Answers, answer => Assert.True(answer.IsOk, answer.Reason));
+        Assert.All(trial.Simulator.Scada.Answers, answer => Assert.True(answer.IsOk, answer.Reason));
         var last = trial.Events("step_test")[^1].Json;
         return (last.GetProperty("phase").GetString(), last.GetProperty("cause").GetString());
     }

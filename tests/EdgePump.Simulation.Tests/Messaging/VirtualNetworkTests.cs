@@ -31,7 +31,12 @@ public class VirtualNetworkTests
         _broker.Subscribe("#", message => _heard.Add(("local", 0, message)));
         for (int i = 0; i < 1000; i++)
         {
-            north.Publish("north/event", BitConverter.GetBytes(i), qos, false);
+            // A full queue refuses a message, and a station then offers it again.
+            while (!north.Publish("north/event", BitConverter.GetBytes(i), qos, false))
+            {
+                Pass(0.1);
+            }
+
             Pass(0.01);
         }
 
@@ -65,7 +70,7 @@ public class VirtualNetworkTests
         Pass(14);
         Assert.Null(_broker.Retained("north/status"));
         Pass(2);
-        Assert.Equal(("gone", 0), (_broker.Retained("north/status").Text, north.Session));
+        Assert.Equal("gone", _broker.Retained("north/status").Text);
 
         north.IsUp = true;
         Pass(2);
@@ -74,6 +79,44 @@ public class VirtualNetworkTests
         Assert.True(north.Session > session);
         Assert.Null(_broker.Retained("north/config"));
         Assert.Empty(_heard);
+    }
+
+    [Fact]
+    public void A_quiet_link_is_kept_by_its_probes_and_a_cut_one_is_given_up_when_they_go_unanswered()
+    {
+        VirtualLink north = Open("north", new LinkQuality());
+        Pass(600);
+        Assert.Equal(1, north.Session);
+
+        north.IsUp = false;
+        Pass(29);
+        Assert.Equal(1, north.Session);
+        Pass(17);
+        Assert.Equal(0, north.Session);
+    }
+
+    [Fact]
+    public void A_link_without_acknowledgements_takes_only_what_the_firmwares_queue_holds()
+    {
+        VirtualLink north = Open("north", new LinkQuality());
+        north.IsUp = false;
+
+        int taken = Enumerable.Range(0, 100).Count(_ => north.Publish("north/event", [1], 1, false));
+        Assert.Equal((8, 8 + 32), (north.MessagesSent, taken));
+    }
+
+    [Fact]
+    public void After_a_long_outage_stations_come_back_at_different_times_within_a_minute()
+    {
+        VirtualLink[] links = [.. Enumerable.Range(0, 10).Select(index => Open($"s{index}", new LinkQuality()))];
+        _broker.IsUp = false;
+        Pass(3600);
+        _broker.IsUp = true;
+
+        Pass(20);
+        Assert.InRange(links.Count(link => link.Session != 0), 1, 9);
+        Pass(40);
+        Assert.All(links, link => Assert.Equal(2, link.Session));
     }
 
     [Fact]

@@ -34,7 +34,7 @@ public class NetworkPlantTests
 
         double FirstDropS(string id) =>
             simulator
-                .ControlRoom.Events.First(each => each.Station == id && each is { Kind: "pressure_drop", TimeS: > 0 })
+                .Scada.Events.First(each => each.Station == id && each is { Kind: "pressure_drop", TimeS: > 0 })
                 .TimeS;
         Assert.Equal(10 + ((200 + 1200) / 1000.0), FirstDropS("works"), tolerance: 0.04);
         Assert.Equal(10 + ((500 + 900) / 1000.0), FirstDropS("top"), tolerance: 0.04);

@@ -43,7 +43,7 @@ public sealed class SupplyAlarmTests
             .Add("[link]", "delay_ms = 450; jitter_ms = 1100; loss_pct = 36").Run();
 
         // The run-in counts too: an alarm that comes and goes there is then held on.
-        Assert.InRange(trial.Simulator.ControlRoom.Events.Count(heard => heard.Kind == "alarm"), 1, 12);
+        Assert.InRange(trial.Simulator.Scada.Events.Count(heard => heard.Kind == "alarm"), 1, 12);
         Assert.Empty(trial.SensorsBlamed());
         trial.HoldsEnd(0, 5400, Uplands.EndM, 1);
     }

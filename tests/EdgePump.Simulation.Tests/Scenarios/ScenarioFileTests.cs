@@ -30,7 +30,7 @@ public class ScenarioFileTests
                 a.Link.Quality.DownDelayMs != 7,
                 !a.Link.IsUp,
                 !simulator.Broker.IsUp,
-                !simulator.ControlRoom.HasCompanion,
+                !simulator.Scada.ActsAsCompanion,
                 simulator.Loads.DemandFactor == 2,
                 simulator.Loads.SourceRiseM == 3,
             ];

@@ -13,7 +13,6 @@ using EdgePump.Companion.Sites;
 using EdgePump.Companion.Stations;
 using EdgePump.Companion.Storage;
 using Microsoft.Extensions.DependencyInjection;
-using MQTTnet;
 
 namespace EdgePump.Companion.Hosting;
 
@@ -69,11 +68,12 @@ internal static class CompanionServices
         if (endpoints.OutsideBroker is { } address)
         {
             // A fixed client id and a kept session: the broker holds the stations' events while the companion is away.
-            MqttClientOptions client = address.ClientOptions($"edgepump-companion-{site.Id}")
-                .WithCleanSession(false)
-                .WithWill(RetainedReports.State(site, online: false))
-                .Build();
-            return new MqttBus(address, () => client, provider.Get<ILogger<MqttBus>>());
+            return new MqttBus(
+                address,
+                $"edgepump-companion-{site.Id}",
+                keepsSession: true,
+                will: () => RetainedReports.State(site, online: false),
+                provider.Get<ILogger<MqttBus>>());
         }
 
         var settings = new BrokerOptions(endpoints.BrokerListen!)

@@ -10,7 +10,6 @@ using EdgePump.Companion.Messaging;
 using EdgePump.Companion.Modules;
 using EdgePump.Companion.Stations;
 using EdgePump.Companion.Storage;
-using MQTTnet;
 
 namespace EdgePump.Companion.Sparkplug;
 
@@ -68,9 +67,8 @@ internal sealed class SparkplugBridge : PeriodicService
         // of no use.
         if ((settings.Broker?.Resolve() ?? endpoints.OutsideBroker) is { } address)
         {
-            MqttClientOptionsBuilder client = address.ClientOptions(
-                $"edgepump-sparkplug-{settings.Group}-{settings.Node}").WithCleanSession();
-            _ownConnection = new MqttBus(address, () => client.WithWill(BeginSession()).Build(), log);
+            string clientId = $"edgepump-sparkplug-{settings.Group}-{settings.Node}";
+            _ownConnection = new MqttBus(address, clientId, keepsSession: false, will: BeginSession, log);
             _ownConnection.Connected += () => Report(rebirth: false);
         }
 

@@ -1,72 +1,81 @@
 using System.Collections.Concurrent;
 using EdgePump.Common;
+using EdgePump.Companion.Messaging;
 using MQTTnet;
-using MQTTnet.Protocol;
 
 namespace EdgePump.Simulation.Messaging;
 
 /// <summary>
-/// Takes every message of a virtual-time run, from 0 s on, through a real broker, with a TCP connection for each
-/// client. Virtual time stands still until each subscriber has had the message from that broker, so the run stays
-/// repeatable. Nobody else may publish there.
+/// Passes the messages of a virtual-time run through a real broker, from 0 s on, with a TCP connection for each client.
+/// Virtual time stands still until every subscriber has had the message from that broker, so the run stays repeatable.
+/// Nobody else may publish there. Retained messages and wills still come from the virtual broker.
 /// </summary>
 /// <param name="optionsFor">How a client of the given id reaches the broker.</param>
 public sealed class LockStepRelay(Func<string, MqttClientOptionsBuilder> optionsFor) : IDisposable
 {
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
+    private static readonly TimeSpan Timeout = TimeSpan.FromSeconds(30);
 
-    private readonly Dictionary<BrokerSession, (IMqttClient Client, BlockingCollection<Message> Inbox)> _connections =
-    [];
+    private readonly Dictionary<string, Client> _clientsById = [];
 
+    /// <summary>How many messages the real broker has delivered, counting each subscriber.</summary>
     public long MessagesDelivered { get; private set; }
 
-    public void Dispose() => _connections.Keys.ToList().ForEach(Disconnect);
+    /// <summary>Closes every connection.</summary>
+    public void Dispose() => _clientsById.Keys.ToList().ForEach(Disconnect);
 
-    internal void Subscribe(BrokerSession session, string filter) =>
-        Finish(ConnectionOf(session).Client.SubscribeAsync(filter, MqttQualityOfServiceLevel.AtLeastOnce));
+    internal void Subscribe(string clientId, string filter) =>
+        Wait(ClientOf(clientId).Connection.SubscribeAsync([filter]));
 
-    internal void Unsubscribe(BrokerSession session, string filter) =>
-        Finish(ConnectionOf(session).Client.UnsubscribeAsync(filter));
+    internal void Unsubscribe(string clientId, string filter) =>
+        Wait(ClientOf(clientId).Connection.UnsubscribeAsync(filter));
 
-    internal void Send(BrokerSession session, Message message) =>
-        Finish(ConnectionOf(session).Client.PublishAsync(message.ToMqtt()));
+    internal void Send(string clientId, BusMessage message) =>
+        Wait(ClientOf(clientId).Connection.PublishAsync(message));
 
-    internal Message Receive(BrokerSession session)
+    /// <summary>Waits for the next message that the real broker delivers to this client.</summary>
+    internal BusMessage Receive(string clientId)
     {
         MessagesDelivered++;
-        return ConnectionOf(session).Inbox.TryTake(out Message? message, Patience)
+        return ClientOf(clientId).Inbox.TryTake(out BusMessage? message, Timeout)
             ? message
-            : throw new CannotCompleteException($"The broker did not pass a message on to {session.ClientId}.");
+            : throw new CannotCompleteException($"The broker did not pass a message on to {clientId}.");
     }
 
-    internal void Disconnect(BrokerSession session)
+    internal void Disconnect(string clientId)
     {
-        if (_connections.Remove(session, out var connection))
+        if (_clientsById.Remove(clientId, out Client? client))
         {
-            connection.Client.Dispose();
+            client.Connection.Dispose();
         }
     }
 
-    private static void Finish(Task task) => task.WaitAsync(Patience).GetAwaiter().GetResult();
+    private static void Wait(Task task) => task.WaitAsync(Timeout).GetAwaiter().GetResult();
 
-    private (IMqttClient Client, BlockingCollection<Message> Inbox) ConnectionOf(BrokerSession session) =>
-        _connections.TryGetValue(session, out var known) ? known : _connections[session] = Connect(session.ClientId);
-
-    private (IMqttClient, BlockingCollection<Message>) Connect(string clientId)
+    private Client ClientOf(string clientId)
     {
-        BlockingCollection<Message> inbox = [];
-        IMqttClient client = new MqttClientFactory().CreateMqttClient();
-        client.ApplicationMessageReceivedAsync += received =>
+        if (!_clientsById.TryGetValue(clientId, out Client? client))
         {
-            // The virtual broker hands out retained messages itself, since only it knows how many to wait for.
-            if (!received.ApplicationMessage.Retain)
-            {
-                inbox.Add(Message.From(received.ApplicationMessage));
-            }
+            client = Connect(clientId);
+            _clientsById[clientId] = client;
+        }
 
-            return Task.CompletedTask;
-        };
-        Finish(client.ConnectAsync(optionsFor(clientId).Build()));
-        return (client, inbox);
+        return client;
     }
+
+    private Client Connect(string clientId)
+    {
+        BlockingCollection<BusMessage> inbox = [];
+        var connection = new MqttConnection(message =>
+        {
+            // The virtual broker delivers retained messages itself, since only it knows how many there are.
+            if (!message.Retained)
+            {
+                inbox.Add(message);
+            }
+        });
+        Wait(connection.ConnectAsync(optionsFor(clientId).Build()));
+        return new Client(connection, inbox);
+    }
+
+    private sealed record Client(MqttConnection Connection, BlockingCollection<BusMessage> Inbox);
 }

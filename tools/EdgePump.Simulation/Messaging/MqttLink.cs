@@ -1,151 +1,122 @@
-using System.Net.Sockets;
-using System.Threading.Channels;
+using System.Diagnostics;
+using EdgePump.Companion.Messaging;
+using EdgePump.Linux;
+using EdgePump.Station.Link;
+using EdgePump.Station.Provisioning;
 using MQTTnet;
-using MQTTnet.Exceptions;
-using MQTTnet.Protocol;
 
 namespace EdgePump.Simulation.Messaging;
 
 /// <summary>
-/// A station's link to a real broker. No call blocks; what arrives is handed over on a network thread.
+/// A simulated station's link to a real broker. It runs the firmware's <see cref="BrokerLink"/> on a thread of its own,
+/// over the transport of the Linux service, so it reconnects, queues and probes as a board does. No call blocks, and
+/// arriving messages are handed over on a network thread.
 /// </summary>
-/// <param name="broker">Its address and login, and the client id. The link adds the will.</param>
-/// <param name="report">Told once of each change between connected and not.</param>
+/// <param name="broker">The broker's address, the login and the client id. The link adds the will.</param>
+/// <param name="report">Told when the link connects or fails. A failure that repeats is reported once.</param>
 public sealed class MqttLink(MqttClientOptionsBuilder broker, Action<string>? report = null) : IStationLink, IDisposable
 {
-    private const int QueueLimit = 256;
-    private static readonly TimeSpan RetryPause = TimeSpan.FromSeconds(1);
+    private volatile Opening? _opening;
+    private int _connections;
+    private string? _lastReport;
 
-    private CancellationTokenSource? _open;
-    private volatile Connection? _connection;
-    private int _sessions;
-    private string? _reported;
+    /// <inheritdoc/>
+    public int Session => _opening is { Link.Session: not 0 } opening ? opening.Transport.Session : 0;
 
-    private delegate Task Request(IMqttClient client, CancellationToken cancellation);
-
-    public int Session => _connection?.Session ?? 0;
-
+    /// <inheritdoc/>
     public void Open(Message will, Action<Message> receive)
     {
         Drop();
-        _open = new CancellationTokenSource();
-        CancellationToken cancellation = _open.Token;
-        MqttClientOptions options = broker
-            .WithCleanSession()
-            .WithWillTopic(will.Topic)
-            .WithWillPayload(will.Payload)
-            .WithWillQualityOfServiceLevel((MqttQualityOfServiceLevel)will.Qos)
-            .WithWillRetain(will.Retain)
-            .Build();
-        _ = Task.Run(() => StayConnectedAsync(options, receive, cancellation), CancellationToken.None);
+        var stop = new CancellationTokenSource();
+        var transport = new Transport(this, broker.WithWill(will.ToBus()), receive, stop.Token);
+        long startTimestamp = Stopwatch.GetTimestamp();
+        long NowUs() => (long)Stopwatch.GetElapsedTime(startTimestamp).TotalMicroseconds;
+
+        var opening = new Opening(
+            FirmwareLink.Create(transport, NowUs, Log, Random.Shared.NextInt64()), transport, stop);
+        _opening = opening;
+        new Thread(() => Run(opening)) { IsBackground = true, Name = "Broker link" }.Start();
+
+        // An attempt that is cut short by Drop is no failure.
+        void Log(string line)
+        {
+            if (!stop.IsCancellationRequested)
+            {
+                Report(line);
+            }
+        }
     }
 
-    /// <summary>Closes the socket without a goodbye, so that the broker sends the will.</summary>
+    /// <summary>Closes the socket without a DISCONNECT, so that the broker publishes the will.</summary>
     public void Drop()
     {
-        _open?.Cancel();
-        _open?.Dispose();
-        _open = null;
-        _connection = null;
+        _opening?.Stop.Cancel();
+        _opening = null;
     }
 
+    /// <summary>The same as <see cref="Drop"/>.</summary>
     public void Dispose() => Drop();
 
+    /// <inheritdoc/>
     public bool Publish(string topic, byte[] payload, int qos, bool retain) =>
-        Enqueue(
-            (client, cancellation) =>
-                client.PublishAsync(new Message(topic, payload, qos, retain).ToMqtt(), cancellation));
+        _opening?.Link.Publish(topic, payload, qos, retain) ?? false;
 
-    public void Subscribe(string topicFilter) =>
-        EnqueueOrReconnect(
-            (client, cancellation) =>
-                client.SubscribeAsync(topicFilter, MqttQualityOfServiceLevel.AtLeastOnce, cancellation));
+    /// <inheritdoc/>
+    public void Subscribe(string topicFilter) => _opening?.Link.Subscribe(topicFilter);
 
-    public void Unsubscribe(string topicFilter) =>
-        EnqueueOrReconnect((client, cancellation) => client.UnsubscribeAsync(topicFilter, cancellation));
+    /// <inheritdoc/>
+    public void Unsubscribe(string topicFilter) => _opening?.Link.Unsubscribe(topicFilter);
 
-    private bool Enqueue(Request request) => _connection?.Requests.Writer.TryWrite(request) ?? false;
-
-    // The station does not repeat a subscription within a session.
-    private void EnqueueOrReconnect(Request request)
+    private static void Run(Opening opening)
     {
-        if (!Enqueue(request))
+        while (!opening.Stop.IsCancellationRequested)
         {
-            _connection?.Requests.Writer.TryComplete();
+            opening.Link.Work();
+            opening.Link.WaitForWork();
+        }
+
+        opening.Transport.Drop();
+    }
+
+    // The firmware's line is terse, and a person at a terminal should know that nothing has stopped.
+    private static string ForTerminal(string line)
+    {
+        const string FailurePrefix = "No broker: ";
+        if (!line.StartsWith(FailurePrefix, StringComparison.Ordinal))
+        {
+            return line;
+        }
+
+        string cause = line[FailurePrefix.Length..].TrimEnd('.');
+        return $"No connection to the broker: {cause}. Control goes on, and so do the attempts.";
+    }
+
+    private void Report(string line)
+    {
+        if (line != _lastReport)
+        {
+            _lastReport = line;
+            report?.Invoke(ForTerminal(line));
         }
     }
 
-    private async Task StayConnectedAsync(
-        MqttClientOptions options,
-        Action<Message> receive,
-        CancellationToken cancellation)
-    {
-        while (!cancellation.IsCancellationRequested)
-        {
-            string cause;
-            try
-            {
-                cause = await ServeOneConnectionAsync(options, receive, cancellation);
-            }
-            catch (Exception failure) when (failure is MqttCommunicationException or MqttProtocolViolationException
-                or OperationCanceledException or IOException or SocketException or ObjectDisposedException)
-            {
-                cause = failure.GetBaseException().Message;
-            }
+    /// <summary>What lasts from one <see cref="Open"/> to the next <see cref="Drop"/>.</summary>
+    private sealed record Opening(BrokerLink Link, Transport Transport, CancellationTokenSource Stop);
 
-            if (!cancellation.IsCancellationRequested)
-            {
-                Report($"No connection to the broker: {cause.TrimEnd('.')}. Control goes on, and so do the attempts.");
-                await Task.Delay(RetryPause, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            }
+    /// <summary>The Linux service's transport, with the given options in place of a provisioning file's.</summary>
+    private sealed class Transport(
+        MqttLink owner, MqttClientOptionsBuilder options, Action<Message> receive, CancellationToken stop)
+        : MqttNetTransport
+    {
+        /// <summary>
+        /// The number of the latest connection. Unlike the firmware's count, it outlasts a power cut.
+        /// </summary>
+        public int Session { get; private set; }
+
+        public override void Connect(Provision provision, string willTopic, string willPayload, MessageHandler received)
+        {
+            Open(options, message => receive(Message.From(message)), stop);
+            Session = Interlocked.Increment(ref owner._connections);
         }
     }
-
-    private async Task<string> ServeOneConnectionAsync(
-        MqttClientOptions options, Action<Message> receive, CancellationToken cancellation)
-    {
-        var connection = new Connection(
-            Interlocked.Increment(ref _sessions),
-            Channel.CreateBounded<Request>(QueueLimit));
-        using IMqttClient client = new MqttClientFactory().CreateMqttClient();
-        client.DisconnectedAsync += _ => Task.FromResult(connection.Requests.Writer.TryComplete());
-        client.ApplicationMessageReceivedAsync += received =>
-        {
-            receive(Message.From(received.ApplicationMessage));
-            return Task.CompletedTask;
-        };
-
-        MqttClientConnectResult result = await client.ConnectAsync(options, cancellation);
-        if (result.ResultCode != MqttClientConnectResultCode.Success)
-        {
-            return $"the broker refused it ({result.ResultCode})";
-        }
-
-        try
-        {
-            _connection = connection;
-            Report("Connected to the broker.");
-            await foreach (Request request in connection.Requests.Reader.ReadAllAsync(cancellation))
-            {
-                await request(client, cancellation);
-            }
-
-            return "the connection was closed";
-        }
-        finally
-        {
-            Interlocked.CompareExchange(ref _connection, null, connection);
-        }
-    }
-
-    private void Report(string news)
-    {
-        if (news != _reported)
-        {
-            _reported = news;
-            report?.Invoke(news);
-        }
-    }
-
-    private sealed record Connection(int Session, Channel<Request> Requests);
 }

@@ -1,22 +1,26 @@
-using MQTTnet;
+using EdgePump.Companion.Messaging;
 
 namespace EdgePump.Simulation.Messaging;
 
 /// <summary>
-/// An MQTT broker in virtual time, with wildcards, retained messages and wills. Its own <see cref="Publish(Message)"/>
-/// and <see cref="Subscribe(string, Action{Message})"/> are those of a program on the broker's machine: without delay
-/// or loss.
+/// The MQTT broker of a simulation: an <see cref="InMemoryBroker"/> in virtual time, which can be stopped, can keep two
+/// groups of stations apart, and can pass its traffic through a <see cref="LockStepRelay"/>. Its public
+/// <see cref="Publish(Message)"/> and <see cref="Subscribe(string, Action{Message})"/> act for a program on the
+/// broker's own machine, without delay or loss.
 /// </summary>
 public sealed class VirtualBroker
 {
+    private const string LocalClientId = "local";
+    private const string StationClientPrefix = "station-";
+
+    private readonly InMemoryBroker _broker = new();
     private readonly Timeline _timeline;
     private readonly LockStepRelay? _relay;
-    private readonly List<BrokerSession> _sessions = [];
-    private readonly List<VirtualLink> _links = [];
-    private readonly BrokerSession _local = new("local", _ => { });
-    private readonly SortedDictionary<string, Message> _retained = new(StringComparer.Ordinal);
-    private readonly Dictionary<string, BrokerSession[]> _routes = new(StringComparer.Ordinal);
-    private HashSet<string> _island = [];
+    private readonly List<VirtualTransport> _transports = [];
+    private int _localSubscribers;
+
+    // The client ids on one side of a partition; empty when there is none.
+    private HashSet<string> _isolated = [];
 
     internal VirtualBroker(Timeline timeline, LockStepRelay? relay)
     {
@@ -31,108 +35,104 @@ public sealed class VirtualBroker
         set
         {
             field = value;
-            _links.ForEach(link => link.NoticeTheWay());
+            if (!value)
+            {
+                _transports.ForEach(transport => transport.Cut());
+            }
         }
     } = true;
 
-    public Message? Retained(string topic) => _retained.GetValueOrDefault(topic);
+    /// <summary>The message that is retained for a topic, or null.</summary>
+    public Message? Retained(string topic) => _broker.Retained(topic) is { } kept ? Message.From(kept) : null;
 
-    /// <summary>Any topic may be written, so this also forges a station's messages.</summary>
-    public void Publish(Message message) => _timeline.After(0, () => Route(_local, message));
+    /// <summary>Publishes at the present instant, on any topic, so a test can also stand in for a station.</summary>
+    public void Publish(Message message) => _timeline.After(0, () => Route(LocalClientId, message));
 
-    public void Subscribe(string filter, Action<Message> receive) =>
-        Subscribe(Connect($"local-{_sessions.Count}", receive), filter);
+    /// <summary>Subscribes for the rest of the run.</summary>
+    public void Subscribe(string filter, Action<Message> receive)
+    {
+        _localSubscribers++;
+        Subscribe(Connect($"{LocalClientId}-{_localSubscribers}", receive, will: null), filter);
+    }
 
     /// <summary>
-    /// These stations and the rest no longer hear each other, though all stay connected. None ends the partition.
+    /// The named stations and the other stations no longer get each other's messages, though all stay connected. Naming
+    /// no station ends the partition.
     /// </summary>
     public void Partition(params IEnumerable<string> stationIds) =>
-        _island = [.. stationIds.Select(VirtualLink.ClientIdOf)];
+        _isolated = [.. stationIds.Select(id => StationClientPrefix + id)];
 
     internal VirtualLink AddLink(string stationId, LinkQuality quality, int seed)
     {
-        _links.Add(new VirtualLink(stationId, this, _timeline, seed) { Quality = quality });
-        return _links[^1];
+        var path = new NetworkPath(_timeline, seed, stationId) { Quality = quality };
+        var transport = new VirtualTransport(StationClientPrefix + stationId, this, path, _timeline);
+        _transports.Add(transport);
+        return new VirtualLink(transport, path, _timeline, new SeededNoise(seed, $"reconnection {stationId}"));
     }
 
-    internal BrokerSession Connect(string clientId, Action<Message> deliver)
+    internal InMemorySession Connect(string clientId, Action<Message> deliver, Message? will)
     {
-        _sessions.Add(new BrokerSession(clientId, deliver));
-        return _sessions[^1];
+        _relay?.Disconnect(clientId);
+        return _broker.Connect(clientId, message => deliver(Message.From(message)), will?.ToBus());
     }
 
-    internal void Disconnect(BrokerSession session, Message? will)
+    /// <summary>Ends a session whose connection was lost, unless its client has reconnected meanwhile.</summary>
+    internal void Expire(InMemorySession session)
     {
-        if (_sessions.Remove(session))
+        if (_broker.Disconnect(session, sendsWill: IsUp))
         {
-            _routes.Clear();
-            _relay?.Disconnect(session);
-            if (will is not null)
-            {
-                Route(_local, will);
-            }
+            _relay?.Disconnect(session.ClientId);
         }
     }
 
-    internal void Subscribe(BrokerSession session, string filter)
+    internal void Subscribe(InMemorySession session, string filter)
     {
-        session.Filters.Add(filter);
-        _routes.Clear();
-        _relay?.Subscribe(session, filter);
-        foreach (Message stored in _retained.Values.Where(stored => Matches(stored.Topic, filter)).ToList())
-        {
-            session.Deliver(stored);
-        }
+        _relay?.Subscribe(session.ClientId, filter);
+        _broker.Subscribe(session, filter);
     }
 
-    internal void Unsubscribe(BrokerSession session, string filter)
+    internal void Unsubscribe(InMemorySession session, string filter)
     {
-        session.Filters.Remove(filter);
-        _routes.Clear();
-        _relay?.Unsubscribe(session, filter);
+        _relay?.Unsubscribe(session.ClientId, filter);
+        _broker.Unsubscribe(session, filter);
     }
 
-    internal void Route(BrokerSession from, Message message)
+    /// <summary>Delivers a message that has reached the broker to its subscribers.</summary>
+    internal void Route(string senderId, Message message)
     {
         if (!IsUp)
         {
             return;
         }
 
-        Message live = message.Retain ? Store(message) : message;
+        // The run-in is too long to send through a real broker.
         LockStepRelay? relay = _timeline.NowUs >= 0 ? _relay : null;
-        relay?.Send(from, message);
-        foreach (BrokerSession to in SubscribersOf(message.Topic))
+        if (relay is null && _isolated.Count == 0)
         {
-            Message delivered = relay?.Receive(to) ?? live;
-            if (!AreApart(from, to))
-            {
-                to.Deliver(delivered);
-            }
+            _broker.Publish(message.ToBus());
+        }
+        else
+        {
+            RouteEach(senderId, message.ToBus(), relay);
         }
     }
 
-    private static bool Matches(string topic, string filter) =>
-        MqttTopicFilterComparer.Compare(topic, filter) == MqttTopicFilterCompareResult.IsMatch;
+    private static bool IsStation(string clientId) =>
+        clientId.StartsWith(StationClientPrefix, StringComparison.Ordinal);
 
-    private Message Store(Message message)
+    private void RouteEach(string senderId, BusMessage message, LockStepRelay? relay)
     {
-        _retained[message.Topic] = message;
-        if (message.Payload.Length == 0)
+        relay?.Send(senderId, message);
+        _broker.Publish(message, (subscriber, live) =>
         {
-            _retained.Remove(message.Topic);
-        }
-
-        return message with { Retain = false };
+            BusMessage delivered = relay?.Receive(subscriber.ClientId) ?? live;
+            if (!ArePartitioned(senderId, subscriber.ClientId))
+            {
+                subscriber.Deliver(delivered);
+            }
+        });
     }
 
-    private BrokerSession[] SubscribersOf(string topic) =>
-        _routes.TryGetValue(topic, out BrokerSession[]? known) ? known : _routes[topic] = FindSubscribers(topic);
-
-    private BrokerSession[] FindSubscribers(string topic) =>
-        [.. _sessions.Where(session => session.Filters.Any(filter => Matches(topic, filter)))];
-
-    private bool AreApart(BrokerSession from, BrokerSession to) =>
-        _island.Count > 0 && VirtualLink.IsStation(from.ClientId) && VirtualLink.IsStation(to.ClientId)
-        && _island.Contains(from.ClientId) != _island.Contains(to.ClientId);
+    private bool ArePartitioned(string oneId, string otherId) =>
+        IsStation(oneId) && IsStation(otherId) && _isolated.Contains(oneId) != _isolated.Contains(otherId);
 }

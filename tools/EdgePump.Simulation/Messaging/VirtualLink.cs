@@ -1,184 +1,125 @@
+using EdgePump.Station.Link;
+
 namespace EdgePump.Simulation.Messaging;
 
-/// <summary>One station's connection to the virtual broker, with delay, jitter, loss and outages.</summary>
+/// <summary>
+/// One station's link to the virtual broker, with delay, jitter, loss and outages. It runs the firmware's
+/// <see cref="BrokerLink"/> in virtual time, so it reconnects, queues and probes as a board does. Where a board has a
+/// thread for that, the link is run here after each request and each acknowledgement, and ten times a second.
+/// </summary>
 public sealed class VirtualLink : IStationLink
 {
-    // Neither end knows of a cut until the keep-alive runs out, and what is sent meanwhile is lost.
-    private const double KeepAliveS = 15;
-    private const double ReconnectS = 1;
-    private const long ResendUs = 1_000_000;
-    private const string ClientPrefix = "station-";
+    // After power-on, a board's network takes this long to come up.
+    private const double StartUpS = 1;
 
-    private readonly string _clientId;
-    private readonly VirtualBroker _broker;
+    // The longest that a board's link thread sleeps.
+    private const long PollPeriodUs = 100_000;
+
+    private readonly VirtualTransport _transport;
+    private readonly NetworkPath _path;
     private readonly Timeline _timeline;
-    private readonly SeededNoise _noise;
+    private readonly SeededNoise _entropy;
 
-    // When the last message arrives, by QoS: none overtakes another.
-    private readonly long[] _upArrivalUs = [long.MinValue, long.MinValue];
-    private readonly long[] _downArrivalUs = [long.MinValue, long.MinValue];
-    private (Message Will, Action<Message> Receive)? _owner;
-    private BrokerSession? _working;
-    private (BrokerSession Session, Message Will)? _broken;
-    private int _sessions;
+    // Null while the board is off.
+    private BrokerLink? _link;
 
-    internal VirtualLink(string stationId, VirtualBroker broker, Timeline timeline, int seed)
+    internal VirtualLink(VirtualTransport transport, NetworkPath path, Timeline timeline, SeededNoise entropy)
     {
-        _clientId = ClientIdOf(stationId);
-        _broker = broker;
+        _transport = transport;
+        _path = path;
         _timeline = timeline;
-        _noise = new SeededNoise(seed, $"link {stationId}");
+        _entropy = entropy;
+        transport.Acknowledged += SendQueued;
     }
 
-    public LinkQuality Quality { get; set; } = new();
+    /// <summary>The delay, jitter and loss. They may be changed during a run.</summary>
+    public LinkQuality Quality
+    {
+        get => _path.Quality;
+        set => _path.Quality = value;
+    }
 
-    /// <summary>False cuts the way to the broker, as a dead access point would.</summary>
+    /// <summary>False cuts the path to the broker, as a dead access point would.</summary>
     public bool IsUp
     {
-        get;
+        get => _path.IsUp;
         set
         {
-            field = value;
-            NoticeTheWay();
+            _path.IsUp = value;
+            if (!value)
+            {
+                _transport.Cut();
+            }
         }
-    } = true;
+    }
 
     /// <summary>
     /// Sees each message that the station sends, and returns what is sent in its place, or null for nothing.
     /// </summary>
-    public Func<Message, Message?>? Alter { get; set; }
+    public Func<Message, Message?>? Alter
+    {
+        get => _transport.Alter;
+        set => _transport.Alter = value;
+    }
 
-    public long MessagesSent { get; private set; }
+    /// <summary>How many messages have left the station, including those that were then lost.</summary>
+    public long MessagesSent => _transport.MessagesSent;
 
-    public long BytesSent { get; private set; }
+    /// <summary>The size of those messages' topics and payloads.</summary>
+    public long BytesSent => _transport.BytesSent;
 
-    public long MessagesReceived { get; private set; }
+    /// <summary>How many messages have reached the station.</summary>
+    public long MessagesReceived => _transport.MessagesReceived;
 
-    public int Session { get; private set; }
+    /// <summary>The number of the present connection, counted across power cuts; 0 while there is none.</summary>
+    public int Session => _link is { Session: not 0 } ? _transport.Connections : 0;
 
+    /// <inheritdoc/>
     public void Open(Message will, Action<Message> receive)
     {
-        _owner = (will, receive);
-        NoticeTheWay();
+        Drop();
+        _transport.Will = will;
+        _transport.Receive = receive;
+        BrokerLink link = FirmwareLink.Create(_transport, () => _timeline.NowUs, log: _ => { }, _entropy.Bits());
+        _link = link;
+        _timeline.Every(_timeline.NowUs + Timeline.Microseconds(StartUpS), PollPeriodUs, link.Work, () =>
+            _link == link);
     }
 
+    /// <inheritdoc/>
     public void Drop()
     {
-        Break();
-        _owner = null;
-        Session = 0;
+        _transport.Drop();
+        _link = null;
     }
 
+    /// <inheritdoc/>
     public bool Publish(string topic, byte[] payload, int qos, bool retain)
     {
-        if (Session == 0)
-        {
-            return false;
-        }
-
-        MessagesSent++;
-        BytesSent += topic.Length + payload.Length;
-        var written = new Message(topic, payload, qos, retain);
-        if ((Alter is null ? written : Alter(written)) is { } message)
-        {
-            Carry(_upArrivalUs, Quality.UpDelayMs, message.Qos, session => _broker.Route(session, message));
-        }
-
-        return true;
+        bool isQueued = _link is not null && _link.Publish(topic, payload, qos, retain);
+        SendQueued();
+        return isQueued;
     }
 
-    public void Subscribe(string topicFilter) =>
-        Carry(_upArrivalUs, Quality.UpDelayMs, 1, session => _broker.Subscribe(session, topicFilter));
-
-    public void Unsubscribe(string topicFilter) =>
-        Carry(_upArrivalUs, Quality.UpDelayMs, 1, session => _broker.Unsubscribe(session, topicFilter));
-
-    internal static string ClientIdOf(string stationId) => ClientPrefix + stationId;
-
-    internal static bool IsStation(string clientId) => clientId.StartsWith(ClientPrefix, StringComparison.Ordinal);
-
-    internal void NoticeTheWay()
+    /// <inheritdoc/>
+    public void Subscribe(string topicFilter)
     {
-        if (IsUp && _broker.IsUp)
-        {
-            _timeline.After(ReconnectS, Connect);
-        }
-        else
-        {
-            Break();
-        }
+        _link?.Subscribe(topicFilter);
+        SendQueued();
     }
 
-    private void Connect()
+    /// <inheritdoc/>
+    public void Unsubscribe(string topicFilter)
     {
-        if (_working is null && _owner is not null && IsUp && _broker.IsUp)
-        {
-            EndBrokenSession();
-            _working = _broker.Connect(_clientId, Deliver);
-            Session = ++_sessions;
-            Array.Fill(_upArrivalUs, long.MinValue);
-            Array.Fill(_downArrivalUs, long.MinValue);
-        }
+        _link?.Unsubscribe(topicFilter);
+        SendQueued();
     }
 
-    private void Break()
+    private void SendQueued()
     {
-        if (_working is not { } session || _owner is not { } owner)
+        if (_link is { Session: not 0 })
         {
-            return;
+            _link.Work();
         }
-
-        _working = null;
-        _broken = (session, owner.Will);
-        _timeline.After(_broker.IsUp ? KeepAliveS : 0, () =>
-        {
-            if (_broken?.Session == session)
-            {
-                EndBrokenSession();
-            }
-        });
-    }
-
-    private void EndBrokenSession()
-    {
-        if (_broken is { } broken)
-        {
-            _broken = null;
-            Session = 0;
-            _broker.Disconnect(broken.Session, broken.Will);
-        }
-    }
-
-    private void Deliver(Message message) => Carry(_downArrivalUs, Quality.DownDelayMs, message.Qos, _ =>
-    {
-        MessagesReceived++;
-        _owner?.Receive(message);
-    });
-
-    private void Carry(long[] lastArrivalUs, double delayMs, int qos, Action<BrokerSession> arrive)
-    {
-        if (_working is not { } session || Quality.LossPct >= 100)
-        {
-            return;
-        }
-
-        long arrivalUs = _timeline.NowUs + (long)(1000 * (delayMs + _noise.Uniform(0, Quality.JitterMs)));
-        for (; _noise.Uniform(0, 100) < Quality.LossPct; arrivalUs += ResendUs)
-        {
-            if (qos == 0)
-            {
-                return;
-            }
-        }
-
-        ref long lastUs = ref lastArrivalUs[Math.Min(qos, 1)];
-        lastUs = Math.Max(lastUs, arrivalUs);
-        _timeline.At(lastUs, () =>
-        {
-            if (_working == session)
-            {
-                arrive(session);
-            }
-        });
     }
 }

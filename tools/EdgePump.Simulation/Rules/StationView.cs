@@ -38,7 +38,7 @@ internal sealed class StationView(Simulator simulator, SimulatedStation station)
     public bool IsAnnounced => Announces(station) || Announces(_endSource) || Announces(_levelSource);
 
     public IEnumerable<HeardEvent> AlarmEvents =>
-        simulator.ControlRoom.Events.Where(heard => heard.Station == station.Id && heard.Kind == "alarm");
+        simulator.Scada.Events.Where(heard => heard.Station == station.Id && heard.Kind == "alarm");
 
     public void Update(double timeS)
     {

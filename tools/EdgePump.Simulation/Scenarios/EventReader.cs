@@ -108,7 +108,7 @@ internal sealed class EventReader(Scenario scenario)
                     : ToEach(table, station => station.Send(leaf, payload, retain));
             case Kind.ClockStep:
                 double stepS = table.Number("step_s", min: -1e7, max: 1e7);
-                return simulator => simulator.ControlRoom.ClockErrorS += stepS;
+                return simulator => simulator.Scada.ClockErrorS += stepS;
             default:
                 return null;
         }
@@ -120,8 +120,8 @@ internal sealed class EventReader(Scenario scenario)
             Kind.BrokerOutage => Assign(false, (Simulator s) => s.Broker.IsUp, (s, value) => s.Broker.IsUp = value),
             Kind.Companion => Assign(
                 table.Flag("running"),
-                (Simulator s) => s.ControlRoom.HasCompanion,
-                (s, value) => s.ControlRoom.HasCompanion = value),
+                (Simulator s) => s.Scada.ActsAsCompanion,
+                (s, value) => s.Scada.ActsAsCompanion = value),
             Kind.Demand => Assign(
                 table.Number("factor", min: 0, max: 1000),
                 (Simulator s) => s.Loads.DemandFactor,

@@ -64,7 +64,7 @@ internal sealed record SimulatedDay(
         }
 
         List<PressureEvent> day = Watch(dayS - 1);
-        ILookup<string, HeardEvent> reports = simulator.ControlRoom.Events.Where(heard => heard.TimeS > 0)
+        ILookup<string, HeardEvent> reports = simulator.Scada.Events.Where(heard => heard.TimeS > 0)
             .ToLookup(heard => heard.Kind);
         return new SimulatedDay(day, Watch(dayS + 45), reports);
     }
@@ -85,7 +85,7 @@ internal sealed record SimulatedDay(
     private static InMemoryBus Connect(Simulator simulator)
     {
         var bus = new InMemoryBus();
-        string Filter(string leaf) => simulator.ControlRoom.TopicOf("+", leaf);
+        string Filter(string leaf) => simulator.Scada.TopicOf("+", leaf);
         Array.ForEach([Topics.Telemetry, Topics.Event, Topics.Waveform, Topics.TimeRequest], leaf =>
             simulator.Broker.Subscribe(Filter(leaf), sent =>
                 bus.Publish(new BusMessage(sent.Topic, sent.Payload, sent.Qos > 0))));

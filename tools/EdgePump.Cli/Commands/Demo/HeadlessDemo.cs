@@ -59,13 +59,13 @@ internal static class HeadlessDemo
         var bus = new InMemoryBus();
         foreach (string leaf in FromStations)
         {
-            simulator.Broker.Subscribe(simulator.ControlRoom.TopicOf("+", leaf),
+            simulator.Broker.Subscribe(simulator.Scada.TopicOf("+", leaf),
                 message => bus.Publish(new BusMessage(message.Topic, message.Payload, message.Qos > 0)));
         }
 
         foreach (string leaf in ToStations)
         {
-            bus.Listen(simulator.ControlRoom.TopicOf("+", leaf),
+            bus.Listen(simulator.Scada.TopicOf("+", leaf),
                 message => simulator.Broker.Publish(new Message(message.Topic, message.Payload.ToArray())));
         }
 

@@ -37,10 +37,10 @@ internal sealed class RunReport(Simulator simulator, List<BrokenRule> brokenRule
             .. WarningsOfSetUp(simulator),
             .. simulator.Stations.Where(station => AlarmsOf(station).Count > 0)
                 .Select(station => $"At the end {station.Id} is in alarm: {string.Join(", ", AlarmsOf(station))}."),
-            .. simulator.ControlRoom.Answers.Where(answer => !answer.IsOk)
+            .. simulator.Scada.Answers.Where(answer => !answer.IsOk)
                 .Select(answer => $"At {answer.ReceivedS:0} s {answer.Station} refused a request: {answer.Reason}."),
         ];
-        List<HeardEvent> events = [.. simulator.ControlRoom.Events.Where(IsListed).OrderBy(heard => heard.TimeS)];
+        List<HeardEvent> events = [.. simulator.Scada.Events.Where(IsListed).OrderBy(heard => heard.TimeS)];
         warnings.ForEach(terminal.Warn);
         if (asJson)
         {

@@ -1,6 +1,6 @@
 using EdgePump.Companion.Messaging;
 
-namespace EdgePump.Companion.Tests.Messaging;
+namespace EdgePump.Mqtt.Tests;
 
 public class TopicFilterTests
 {

@@ -165,9 +165,6 @@ public sealed class BrokerRightsTests : IAsyncLifetime
         using IMqttClient thief = new MqttClientFactory().CreateMqttClient();
         await owner.ConnectAsync(Login("north").ClientOptions("demo/north").Build());
 
-        // The broker notes a session just after it has accepted it, and before it answers anything else.
-        await owner.PingAsync();
-
         MqttClientConnectResult theft = await thief.ConnectAsync(Login("s1").ClientOptions("demo/north").Build());
 
         Assert.Equal(MqttClientConnectResultCode.ClientIdentifierNotValid, theft.ResultCode);

@@ -13,14 +13,24 @@ namespace EdgePump.Companion.Broker;
 /// Accepts connections on one address, with or without TLS, and hands each to MQTTnet behind a
 /// <see cref="LimitedChannel"/>.
 /// </summary>
-internal sealed class BrokerListener(BrokerOptions broker, Action<string, string> refused) : IMqttServerAdapter
+/// <param name="broker">The address, the certificate and the limit on a client's rate.</param>
+/// <param name="reportRefusal">Takes the kind of a refusal and a sentence about it.</param>
+internal sealed class BrokerListener(BrokerOptions broker, Action<string, string> reportRefusal) : IMqttServerAdapter
 {
+    // The buffer in which MQTTnet writes a packet grows as needed, and shrinks back to the second size.
+    private const int InitialWriteBufferBytes = 256;
+    private const int KeptWriteBufferBytes = 4096;
+
+    // A failure such as "too many open files" would otherwise be retried in a busy loop.
+    private static readonly TimeSpan PauseAfterFailedAccept = TimeSpan.FromMilliseconds(100);
+
     private readonly TcpListener _listener = new(broker.Listen);
     private readonly CancellationTokenSource _stopping = new();
     private readonly SslStreamCertificateContext? _certificate =
         broker.Certificate is null ? null : SslStreamCertificateContext.Create(broker.Certificate, null, offline: true);
     private int _connections;
 
+    /// <summary>Set by MQTTnet. It serves one client until the connection ends.</summary>
     public Func<IMqttChannelAdapter, Task>? ClientHandler { get; set; }
 
     public int Connections => _connections;
@@ -64,8 +74,8 @@ internal sealed class BrokerListener(BrokerOptions broker, Action<string, string
             }
             catch (SocketException failure) when (!_stopping.IsCancellationRequested)
             {
-                refused("connection", $"A connection could not be accepted: {failure.Message}.");
-                await Task.Delay(TimeSpan.FromMilliseconds(100));
+                reportRefusal("connection", $"A connection could not be accepted: {failure.Message}.");
+                await Task.Delay(PauseAfterFailedAccept);
             }
         }
     }
@@ -73,30 +83,36 @@ internal sealed class BrokerListener(BrokerOptions broker, Action<string, string
     private async Task ServeAsync(Socket socket, IMqttNetLogger logger)
     {
         EndPoint? from = socket.RemoteEndPoint;
+        int connections = Interlocked.Increment(ref _connections);
+
+        void ReportOversizedPacket() => reportRefusal(
+            "size", $"{from} was disconnected: it announced a packet above {BrokerOptions.MaxPacketBytes} bytes.");
+
         try
         {
-            if (Interlocked.Increment(ref _connections) > BrokerOptions.MostConnections)
+            if (connections > BrokerOptions.MaxConnections)
             {
-                refused(
+                reportRefusal(
                     "connection",
-                    $"{from} was refused: the broker has {BrokerOptions.MostConnections} connections.");
+                    $"{from} was refused: the broker has {BrokerOptions.MaxConnections} connections.");
                 return;
             }
 
             socket.NoDelay = true;
-            var channel = new LimitedChannel(socket, await OpenAsync(socket), broker.PacketsPerS, () =>
-                refused(
-                    "size",
-                    $"{from} was disconnected: it announced a packet above {BrokerOptions.LargestPacketBytes} bytes."));
-            using var adapter = new MqttChannelAdapter(
-                channel, new MqttPacketFormatterAdapter(new MqttBufferWriter(256, 4096)), logger);
+            Stream stream = await OpenStreamAsync(socket);
+            var channel = new LimitedChannel(socket, stream, broker.PacketsPerS, ReportOversizedPacket);
+            var writer = new MqttBufferWriter(InitialWriteBufferBytes, KeptWriteBufferBytes);
+            using var adapter = new MqttChannelAdapter(channel, new MqttPacketFormatterAdapter(writer), logger);
             adapter.AllowPacketFragmentation = false;
-            await (ClientHandler?.Invoke(new NamingAdapter(adapter)) ?? Task.CompletedTask);
+            if (ClientHandler is { } serveClient)
+            {
+                await serveClient(new HandshakeAdapter(adapter));
+            }
         }
         catch (Exception failure)
             when (failure is AuthenticationException or IOException or SocketException or OperationCanceledException)
         {
-            refused("connection", $"{from} could not connect: {failure.GetBaseException().Message}");
+            reportRefusal("connection", $"{from} could not connect: {failure.GetBaseException().Message}");
         }
         finally
         {
@@ -105,7 +121,7 @@ internal sealed class BrokerListener(BrokerOptions broker, Action<string, string
         }
     }
 
-    private async Task<Stream> OpenAsync(Socket socket)
+    private async Task<Stream> OpenStreamAsync(Socket socket)
     {
         var plain = new NetworkStream(socket, ownsSocket: true);
         if (_certificate is null)
@@ -114,7 +130,7 @@ internal sealed class BrokerListener(BrokerOptions broker, Action<string, string
         }
 
         var secure = new SslStream(plain);
-        using var limit = new CancellationTokenSource(BrokerOptions.LongestHandshake);
+        using var limit = new CancellationTokenSource(BrokerOptions.HandshakeTimeout);
         await secure.AuthenticateAsServerAsync(
             new SslServerAuthenticationOptions { ServerCertificateContext = _certificate }, limit.Token);
         return secure;

@@ -1,72 +1,79 @@
-using System.Collections;
 using System.Net;
 using EdgePump.Companion.Messaging;
 using Microsoft.Extensions.Logging.Abstractions;
 using MQTTnet;
 using MQTTnet.Diagnostics.Logger;
-using MQTTnet.Formatter;
 using MQTTnet.Protocol;
 using MQTTnet.Server;
 
 namespace EdgePump.Companion.Broker;
 
-/// <summary>An MQTT broker in this process. The companion's services use it directly, without a socket.</summary>
+/// <summary>
+/// An MQTT broker in this process: MQTTnet's server, with logins and topic rights enforced through its events. Stations
+/// reach it over TCP or TLS. The companion's own services use it as an <see cref="IMessageBus"/>, without a socket.
+/// </summary>
 public sealed class EmbeddedBroker : IMessageBus, IAsyncDisposable
 {
     private readonly BrokerOptions _options;
     private readonly ILogger _log;
     private readonly BrokerListener _listener;
     private readonly MqttServer _server;
-    private readonly MessageRouter _router = new();
-    private readonly BrokerSessions _sessions = new();
+    private readonly MessageRouter _localSubscribers = new();
+    private readonly SubscriptionIndex _subscriptions = new();
+    private readonly SessionTable _sessions;
 
     internal EmbeddedBroker(BrokerOptions options, ILogger log)
     {
         _options = options;
         _log = log;
-        _listener = new BrokerListener(options, Refuse);
+        _listener = new BrokerListener(options, ReportRefusal);
+        _sessions = new SessionTable(_subscriptions, rights => options.AccessControl?.IsStillValid(rights) ?? true);
         var serverOptions = new MqttServerOptions
         {
             EnablePersistentSessions = true,
-            MaxPendingMessagesPerClient = BrokerOptions.MostQueuedPerClient,
-            DefaultCommunicationTimeout = BrokerOptions.LongestHandshake,
+            MaxPendingMessagesPerClient = BrokerOptions.MaxQueuedMessagesPerClient,
+            DefaultCommunicationTimeout = BrokerOptions.HandshakeTimeout,
         };
         _server = new MqttServer(serverOptions, [_listener], MqttNetNullLogger.Instance);
-        _server.ValidatingConnectionAsync += Run<ValidatingConnectionEventArgs>(Admit);
-        _server.ClientConnectedAsync += Run<ClientConnectedEventArgs>(e =>
-            _sessions.Open(e.ClientId, SessionIn(e.SessionItems)!));
-        _server.SessionDeletedAsync += Run<SessionDeletedEventArgs>(e =>
-            _sessions.Close(e.Id, SessionIn(e.SessionItems)!));
-        _server.InterceptingSubscriptionAsync += Run<InterceptingSubscriptionEventArgs>(CheckSubscription);
-        _server.ClientUnsubscribedTopicAsync += Run<ClientUnsubscribedTopicEventArgs>(e =>
-            _sessions.Unsubscribe(SessionIn(e.SessionItems)!, e.TopicFilter));
-        _server.InterceptingClientEnqueueAsync += Run<InterceptingClientApplicationMessageEnqueueEventArgs>(e =>
-            e.AcceptEnqueue = _sessions.Find(e.ReceiverClientId)?.Rights.MayRead(e.ApplicationMessage.Topic) ?? false);
+
+        var logins = new LoginHandler(_server, _sessions, options.AccessControl, ReportRefusal);
+        _server.ValidatingConnectionAsync += AsAsync<ValidatingConnectionEventArgs>(logins.Validate);
+        _server.SessionDeletedAsync += AsAsync<SessionDeletedEventArgs>(CloseSession);
+        _server.InterceptingSubscriptionAsync += AsAsync<InterceptingSubscriptionEventArgs>(AddSubscription);
+        _server.ClientUnsubscribedTopicAsync += AsAsync<ClientUnsubscribedTopicEventArgs>(RemoveSubscription);
         _server.InterceptingPublishAsync += RouteAsync;
+        _server.InterceptingClientEnqueueAsync +=
+            AsAsync<InterceptingClientApplicationMessageEnqueueEventArgs>(CheckRightToRead);
     }
 
+    /// <summary>Raised once, when the broker has started.</summary>
     public event Action? Connected;
 
     /// <summary>Raised with the kind of a refusal and a sentence about it.</summary>
     internal event Action<string, string>? Refused;
 
+    /// <summary>True while the broker runs.</summary>
     public bool IsConnected => _server.IsStarted;
 
+    /// <summary>Where the broker listens, with the port that it was given.</summary>
     public BrokerAddress Address =>
         new(_listener.EndPoint.Address.ToString(), _listener.EndPoint.Port, _options.Certificate is not null);
 
     internal int Connections => _listener.Connections;
 
-    /// <summary>A broker without accounts on loopback. Port 0 takes a free one.</summary>
-    public static async Task<EmbeddedBroker> StartOnLoopbackAsync(int port = 0)
-    {
-        var broker = new EmbeddedBroker(
-            new BrokerOptions(new IPEndPoint(IPAddress.Loopback, port)),
-            NullLogger.Instance);
-        await broker.StartAsync();
-        return broker;
-    }
+    /// <summary>Starts a broker without accounts on loopback. Port 0 takes a free one.</summary>
+    /// <exception cref="CannotCompleteException">The port is in use.</exception>
+    public static Task<EmbeddedBroker> StartOnLoopbackAsync(int port = 0) =>
+        StartAsync(new BrokerOptions(new IPEndPoint(IPAddress.Loopback, port)));
 
+    /// <summary>
+    /// Starts a broker without accounts on a free port of loopback, for a simulation in virtual time. It sets no
+    /// practical limit on a client's rate, because many virtual seconds pass in a real one.
+    /// </summary>
+    public static Task<EmbeddedBroker> StartForVirtualTimeAsync() =>
+        StartAsync(new BrokerOptions(new IPEndPoint(IPAddress.Loopback, 0)) { PacketsPerS = 1_000_000 });
+
+    /// <inheritdoc/>
     public void Publish(BusMessage message)
     {
         if (IsConnected)
@@ -75,9 +82,10 @@ public sealed class EmbeddedBroker : IMessageBus, IAsyncDisposable
         }
     }
 
+    /// <inheritdoc/>
     public IDisposable Subscribe(string filter, Func<BusMessage, Task> handler)
     {
-        IDisposable subscription = _router.Add(filter, handler);
+        IDisposable subscription = _localSubscribers.Add(filter, handler);
         if (IsConnected)
         {
             _ = DeliverRetainedAsync(filter, handler);
@@ -86,6 +94,7 @@ public sealed class EmbeddedBroker : IMessageBus, IAsyncDisposable
         return subscription;
     }
 
+    /// <summary>Disconnects the clients and stops listening.</summary>
     public async ValueTask DisposeAsync()
     {
         await _server.StopAsync(new MqttServerStopOptions());
@@ -99,107 +108,95 @@ public sealed class EmbeddedBroker : IMessageBus, IAsyncDisposable
         Connected?.Invoke();
     }
 
-    /// <summary>Ends the sessions of accounts that have changed or gone.</summary>
+    /// <summary>Ends the sessions of accounts that have changed or have been removed.</summary>
     internal async Task DropRevokedAsync()
     {
-        HashSet<string> revoked =
-        [
-            .. _sessions.All().Where(entry => !StillHolds(entry.Value.Rights)).Select(entry => entry.Key),
-        ];
-        foreach (
-            MqttSessionStatus session in (await _server.GetSessionsAsync()).Where(session =>
-                revoked.Contains(session.Id)))
+        HashSet<string> revoked = _sessions.RevokedClientIds();
+        foreach (MqttSessionStatus session in await _server.GetSessionsAsync())
         {
-            await session.DeleteAsync();
+            if (revoked.Contains(session.Id))
+            {
+                await session.DeleteAsync();
+            }
         }
     }
 
-    private static Func<T, Task> Run<T>(Action<T> action) => arguments =>
+    private static async Task<EmbeddedBroker> StartAsync(BrokerOptions options)
     {
-        action(arguments);
+        var broker = new EmbeddedBroker(options, NullLogger.Instance);
+        await broker.StartAsync();
+        return broker;
+    }
+
+    private static Func<T, Task> AsAsync<T>(Action<T> handler) => arguments =>
+    {
+        handler(arguments);
         return Task.CompletedTask;
     };
 
-    // Null for the companion's own messages.
-    private static BrokerSession? SessionIn(IDictionary items) => (BrokerSession?)items[nameof(BrokerSession)];
+    private void ReportRefusal(string kind, string text) => Refused?.Invoke(kind, text);
 
-    private bool StillHolds(TopicRights rights) => _options.Gate?.StillHolds(rights) ?? true;
+    private void CloseSession(SessionDeletedEventArgs deleted) =>
+        _sessions.Close(BrokerSession.FindIn(deleted.SessionItems)!);
 
-    private void Refuse(string kind, string text) => Refused?.Invoke(kind, text);
-
-    private void Admit(ValidatingConnectionEventArgs login)
+    private void AddSubscription(InterceptingSubscriptionEventArgs request)
     {
-        IPAddress from = ((IPEndPoint)login.RemoteEndPoint).Address;
-        if (
-            (_options.Gate is { } gate ? gate.Admit(login.UserName, login.Password, from) : TopicRights.Anonymous)
-            is not { } rights)
-        {
-            login.ReasonCode = MqttConnectReasonCode.BadUserNameOrPassword;
-            Refuse("login", $"The broker refused the login of '{login.UserName}' from {from}.");
-        }
-        else if (IsAnothers(login.ClientId ?? "", rights))
-        {
-            login.ReasonCode = MqttConnectReasonCode.ClientIdentifierNotValid;
-            Refuse(
-                "login",
-                $"'{rights.User}' may not use the client id '{login.ClientId}': it belongs to another account.");
-        }
-        else
-        {
-            login.AssignedClientIdentifier = string.IsNullOrEmpty(login.ClientId) ? Guid.NewGuid().ToString("N") : null;
-            login.SessionItems[nameof(BrokerSession)] = new BrokerSession(
-                rights,
-                login.ProtocolVersion == MqttProtocolVersion.V500);
-        }
-    }
-
-    // Otherwise any account could throw a station off the broker, or keep it off by connecting first.
-    // A board's client id is the root of its topics.
-    private bool IsAnothers(string clientId, TopicRights rights) =>
-        (clientId.StartsWith(Topics.Root, StringComparison.Ordinal) && !rights.MayWrite($"{clientId}/{Topics.Status}"))
-        || (_sessions.Find(clientId) is { } holder && holder.Rights.User != rights.User && StillHolds(holder.Rights));
-
-    private void CheckSubscription(InterceptingSubscriptionEventArgs request)
-    {
-        BrokerSession session = SessionIn(request.SessionItems)!;
+        string filter = request.TopicFilter.Topic;
+        BrokerSession session = BrokerSession.FindIn(request.SessionItems)!;
         session.Queue = request.Session;
-        if (
-            !session.Rights.MaySubscribe(request.TopicFilter.Topic)
-            || !_sessions.TrySubscribe(session, request.TopicFilter.Topic))
+        if (session.Rights.MaySubscribe(filter) && _subscriptions.TryAdd(session, filter))
         {
-            request.ProcessSubscription = false;
-            request.Response.ReasonCode = session.IsMqtt5
-                ? MqttSubscribeReasonCode.NotAuthorized
-                : MqttSubscribeReasonCode.UnspecifiedError;
-            Refuse(
-                "subscribe",
-                $"'{session.Rights.User ?? request.ClientId}' may not subscribe to {request.TopicFilter.Topic}.");
+            return;
         }
+
+        // MQTT 3.1.1 has only one code for a refused subscription.
+        request.ProcessSubscription = false;
+        request.Response.ReasonCode =
+            session.IsMqtt5 ? MqttSubscribeReasonCode.NotAuthorized : MqttSubscribeReasonCode.UnspecifiedError;
+        ReportRefusal("subscribe", $"'{session.Rights.User ?? request.ClientId}' may not subscribe to {filter}.");
     }
 
+    private void RemoveSubscription(ClientUnsubscribedTopicEventArgs request) =>
+        _subscriptions.Remove(BrokerSession.FindIn(request.SessionItems)!, request.TopicFilter);
+
+    // A filter with wildcards may match more than its client may read, so each delivery is checked.
+    private void CheckRightToRead(InterceptingClientApplicationMessageEnqueueEventArgs delivery)
+    {
+        BrokerSession? reader = _sessions.Find(delivery.ReceiverClientId);
+        delivery.AcceptEnqueue = reader is not null && reader.Rights.MayRead(delivery.ApplicationMessage.Topic);
+    }
+
+    /// <summary>Gives a published message to the companion's services first, and then to the clients.</summary>
     private async Task RouteAsync(InterceptingPublishEventArgs publish)
     {
-        MqttApplicationMessage message = publish.ApplicationMessage;
-        if (!publish.ProcessPublish || (SessionIn(publish.SessionItems) is { } sender && !MayPublish(sender, publish)))
+        if (!publish.ProcessPublish || !CheckRightToWrite(publish))
         {
             publish.ProcessPublish = false;
             return;
         }
 
-        // The PUBACK follows this method, so an event is in the store first. If the store fails, the station gets no
-        // event/ack.
-        Task handling = _router.DeliverAsync(message.ToBus(retained: false));
+        // The PUBACK follows this method, so a station's event is in the store before it is acknowledged. If the store
+        // fails, the station gets no event/ack and sends the event again.
+        MqttApplicationMessage message = publish.ApplicationMessage;
+        Task handling = _localSubscribers.DeliverAsync(message.ToBus(retained: false));
         await handling.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         if (handling.Exception?.InnerException is { } failure and not CannotCompleteException)
         {
             _log.Fault($"Handling {message.Topic}", failure);
         }
 
-        publish.ProcessPublish = !TrySendDirectly(message);
+        bool isDelivered = TryDeliverByIndex(message);
+        publish.ProcessPublish = !isDelivered;
     }
 
-    private bool MayPublish(BrokerSession sender, InterceptingPublishEventArgs publish)
+    private bool CheckRightToWrite(InterceptingPublishEventArgs publish)
     {
+        // The companion's own messages have no session, and may go anywhere.
+        if (BrokerSession.FindIn(publish.SessionItems) is not { } sender)
+        {
+            return true;
+        }
+
         string topic = publish.ApplicationMessage.Topic;
         if (!topic.AsSpan().ContainsAny('+', '#') && sender.Rights.MayWrite(topic))
         {
@@ -207,27 +204,31 @@ public sealed class EmbeddedBroker : IMessageBus, IAsyncDisposable
         }
 
         publish.Response.ReasonCode = MqttPubAckReasonCode.NotAuthorized;
-        Refuse("publish", $"'{sender.Rights.User ?? publish.ClientId}' may not write {topic}.");
+        ReportRefusal("publish", $"'{sender.Rights.User ?? publish.ClientId}' may not write {topic}.");
         return false;
     }
 
-    // Nearly all traffic is QoS 0. Retained messages, QoS and MQTT 5's subscription options are left to MQTTnet.
-    private bool TrySendDirectly(MqttApplicationMessage message)
+    // Nearly all traffic is plain QoS 0, for which the index is much faster than MQTTnet's own search. Retained
+    // messages, higher QoS and MQTT 5's subscription options are left to MQTTnet.
+    private bool TryDeliverByIndex(MqttApplicationMessage message)
     {
         if (message.Retain)
         {
             return false;
         }
 
-        List<BrokerSession> readers = _sessions.Readers(message.Topic);
-        if (
-            readers.Exists(reader =>
-                reader.IsMqtt5 || message.QualityOfServiceLevel != MqttQualityOfServiceLevel.AtMostOnce))
+        List<BrokerSession> readers = _subscriptions.ReadersOf(message.Topic);
+        bool isQos0 = message.QualityOfServiceLevel == MqttQualityOfServiceLevel.AtMostOnce;
+        if (readers.Exists(reader => reader.IsMqtt5 || !isQos0))
         {
             return false;
         }
 
-        readers.ForEach(reader => reader.Queue!.TryEnqueueApplicationMessage(message, out _));
+        foreach (BrokerSession reader in readers)
+        {
+            reader.Queue!.TryEnqueueApplicationMessage(message, out _);
+        }
+
         return true;
     }
 
@@ -236,10 +237,12 @@ public sealed class EmbeddedBroker : IMessageBus, IAsyncDisposable
 
     private async Task DeliverRetainedAsync(string filter, Func<BusMessage, Task> handler)
     {
-        IList<MqttApplicationMessage> retained = await _server.GetRetainedMessagesAsync();
-        foreach (MqttApplicationMessage kept in retained.Where(kept => TopicFilter.Matches(filter, kept.Topic)))
+        foreach (MqttApplicationMessage retained in await _server.GetRetainedMessagesAsync())
         {
-            await handler(kept.ToBus(retained: true));
+            if (TopicFilter.Matches(filter, retained.Topic))
+            {
+                await handler(retained.ToBus(retained: true));
+            }
         }
     }
 }

@@ -9,20 +9,27 @@ using MQTTnet.Exceptions;
 
 namespace EdgePump.Companion.Broker;
 
-/// <summary>
-/// A client's byte stream, with limits that MQTTnet lacks: it would allocate up to 256 MB on a packet's word, even
-/// before the login. A client that sends too fast is slowed down, so that it loses nothing.
-/// </summary>
-internal sealed class LimitedChannel(Socket socket, Stream stream, int packetsPerS, Action oversized) : IMqttChannel
+/// <summary>A client's byte stream, with two limits that MQTTnet lacks.</summary>
+/// <remarks>
+/// Size: MQTTnet allocates as much as a packet's header announces, up to 256 MB, even before the login. Here such a
+/// header ends the connection.
+/// Rate: a token bucket gains <paramref name="packetsPerS"/> tokens a second, and each packet takes one. While the
+/// bucket is in debt the socket is not read, so TCP slows the client down and nothing is lost.
+/// </remarks>
+internal sealed class LimitedChannel(Socket socket, Stream stream, int packetsPerS, Action reportOversizedPacket)
+    : IMqttChannel
 {
-    private readonly byte[] _buffer = new byte[2048];
-    private int _start;
-    private int _end;
-    private int _headerBytesSeen;
-    private int _bodyBytesLeft;
-    private bool _inBody;
-    private double _allowance = packetsPerS * BrokerOptions.BurstS;
-    private long _allowanceTimestamp = Stopwatch.GetTimestamp();
+    // The bucket holds the tokens of this many seconds.
+    private const int BucketSizeS = 4;
+    private const int BufferBytes = 2048;
+
+    private readonly PacketCounter _packets = new();
+    private readonly byte[] _buffer = new byte[BufferBytes];
+
+    // The part of the buffer that MQTTnet has yet to take.
+    private ReadOnlyMemory<byte> _unread;
+    private double _tokens = packetsPerS * BucketSizeS;
+    private long _refillTimestamp = Stopwatch.GetTimestamp();
 
     public X509Certificate2? ClientCertificate => null;
 
@@ -38,25 +45,29 @@ internal sealed class LimitedChannel(Socket socket, Stream stream, int packetsPe
 
     public async Task<int> ReadAsync(byte[] buffer, int offset, int count, CancellationToken cancellationToken)
     {
-        if (_start == _end)
+        if (_unread.IsEmpty)
         {
-            if (_allowance < 0)
+            if (_tokens < 0)
             {
-                await Task.Delay(TimeSpan.FromSeconds(-_allowance / packetsPerS), cancellationToken);
+                await Task.Delay(TimeSpan.FromSeconds(-_tokens / packetsPerS), cancellationToken);
             }
 
-            _end = await stream.ReadAsync(_buffer, cancellationToken);
-            _start = 0;
-            _allowance += Stopwatch.GetElapsedTime(_allowanceTimestamp).TotalSeconds * packetsPerS;
-            _allowance = Math.Min(_allowance, packetsPerS * BrokerOptions.BurstS);
-            _allowanceTimestamp = Stopwatch.GetTimestamp();
+            int received = await stream.ReadAsync(_buffer, cancellationToken);
+            _unread = _buffer.AsMemory(0, received);
+            RefillBucket();
         }
 
-        int length = Math.Min(count, _end - _start);
-        Follow(_buffer.AsSpan(_start, length));
-        _buffer.AsSpan(_start, length).CopyTo(buffer.AsSpan(offset));
-        _start += length;
-        return length;
+        ReadOnlyMemory<byte> taken = _unread[..Math.Min(count, _unread.Length)];
+        _tokens -= _packets.Count(taken.Span);
+        if (_packets.HasSeenOversizedPacket)
+        {
+            reportOversizedPacket();
+            throw new MqttProtocolViolationException("The packet is too large.");
+        }
+
+        taken.CopyTo(buffer.AsMemory(offset));
+        _unread = _unread[taken.Length..];
+        return taken.Length;
     }
 
     public async Task WriteAsync(ReadOnlySequence<byte> buffer, bool isEndOfPacket, CancellationToken cancellationToken)
@@ -69,40 +80,10 @@ internal sealed class LimitedChannel(Socket socket, Stream stream, int packetsPe
 
     public void Dispose() => stream.Dispose();
 
-    // A packet is one byte of type, its length in groups of seven bits (lowest first), and its body.
-    private void Follow(ReadOnlySpan<byte> bytes)
+    private void RefillBucket()
     {
-        while (!bytes.IsEmpty)
-        {
-            int used = _inBody ? Math.Min(_bodyBytesLeft, bytes.Length) : 1;
-            if (_inBody)
-            {
-                _bodyBytesLeft -= used;
-            }
-            else if (_headerBytesSeen++ > 0)
-            {
-                AddLengthByte(bytes[0]);
-            }
-
-            if (_inBody && _bodyBytesLeft == 0)
-            {
-                _inBody = false;
-                _headerBytesSeen = 0;
-                _allowance--;
-            }
-
-            bytes = bytes[used..];
-        }
-    }
-
-    private void AddLengthByte(byte group)
-    {
-        _bodyBytesLeft += (group & 0x7F) << (7 * (_headerBytesSeen - 2));
-        _inBody = group < 0x80;
-        if (_bodyBytesLeft > BrokerOptions.LargestPacketBytes || (!_inBody && _headerBytesSeen == 5))
-        {
-            oversized();
-            throw new MqttProtocolViolationException("The packet is too large.");
-        }
+        _tokens += Stopwatch.GetElapsedTime(_refillTimestamp).TotalSeconds * packetsPerS;
+        _tokens = Math.Min(_tokens, packetsPerS * BucketSizeS);
+        _refillTimestamp = Stopwatch.GetTimestamp();
     }
 }

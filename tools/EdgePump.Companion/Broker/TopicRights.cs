@@ -9,6 +9,7 @@ internal sealed class TopicRights(string? user, IReadOnlyList<string> readable, 
 {
     public static TopicRights Anonymous { get; } = new(null, ["#"], ["#"]);
 
+    /// <summary>The account's name; null on a broker without accounts.</summary>
     public string? User => user;
 
     public IReadOnlyList<string> Readable => readable;
@@ -19,9 +20,10 @@ internal sealed class TopicRights(string? user, IReadOnlyList<string> readable, 
 
     public bool MayWrite(string topic) => AnyMatches(writable, topic);
 
-    /// <summary>As in Mosquitto, a wide filter is taken, and then brings only what may be read.</summary>
+    /// <summary>As in Mosquitto, a filter that matches more is accepted, and delivers only what may be read.</summary>
     public bool MaySubscribe(string filter) => readable.Any(allowed => TopicFilter.Overlap(allowed, filter));
 
+    // This runs for every message, so it allocates no enumerator.
     private static bool AnyMatches(IReadOnlyList<string> filters, string topic)
     {
         for (int index = 0; index < filters.Count; index++)

@@ -80,7 +80,7 @@ internal static class CompanionServices
         {
             PacketsPerS = site.Broker.PacketsPerS,
             Certificate = endpoints.BrokerUsesTls ? endpoints.Certificate : null,
-            Gate = new BrokerGate(
+            AccessControl = new BrokerAccessControl(
                 provider.Get<AccountStore>(),
                 provider.Get<Authenticator>(),
                 provider.Get<AccessRules>(),

@@ -1,4 +1,3 @@
-using System.Net;
 using EdgePump.Companion.Broker;
 using EdgePump.Companion.Live;
 using EdgePump.Companion.Messaging;
@@ -6,7 +5,6 @@ using EdgePump.Protocol;
 using EdgePump.Simulation;
 using EdgePump.Simulation.Demo;
 using EdgePump.Simulation.Messaging;
-using Microsoft.Extensions.Logging.Abstractions;
 
 namespace EdgePump.Cli.Commands.Demo;
 
@@ -24,10 +22,7 @@ internal static class HeadlessDemo
     /// </summary>
     public static async Task<long> RunOverBrokerAsync(DemoRun run, CancellationToken cancellation)
     {
-        // The limit on a client's rate is in real seconds, of which a virtual one takes very little.
-        var options = new BrokerOptions(new IPEndPoint(IPAddress.Loopback, 0)) { PacketsPerS = 1_000_000 };
-        await using var broker = new EmbeddedBroker(options, NullLogger.Instance);
-        await broker.StartAsync();
+        await using EmbeddedBroker broker = await EmbeddedBroker.StartForVirtualTimeAsync();
         using var relay = new LockStepRelay(broker.Address.ClientOptions);
         await Task.Factory.StartNew(
             () => Run(run, relay, cancellation), cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default);

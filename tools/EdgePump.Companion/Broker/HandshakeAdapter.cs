@@ -7,12 +7,16 @@ using MQTTnet.Packets;
 namespace EdgePump.Companion.Broker;
 
 /// <summary>
-/// Names a client that brings no id, as mosquitto_pub does. MQTT 3.1.1 allows that with a clean session; MQTTnet
-/// refuses it.
+/// Passes one client's packets to and from MQTTnet, and adds two things to the handshake. It gives an id to a client
+/// that brings none, such as mosquitto_pub: MQTT 3.1.1 allows that with a clean session, but MQTTnet refuses it. And
+/// it lets the broker act just before the CONNACK is sent.
 /// </summary>
-internal sealed class NamingAdapter(IMqttChannelAdapter inner) : IMqttChannelAdapter
+internal sealed class HandshakeAdapter(IMqttChannelAdapter inner) : IMqttChannelAdapter
 {
-    private bool _hasConnected;
+    private bool _hasReceivedFirstPacket;
+
+    /// <summary>The CONNACK waits for this.</summary>
+    public Func<Task> BeforeConnAck { get; set; } = () => Task.CompletedTask;
 
     public long BytesReceived => inner.BytesReceived;
 
@@ -33,10 +37,12 @@ internal sealed class NamingAdapter(IMqttChannelAdapter inner) : IMqttChannelAda
     public Task DisconnectAsync(CancellationToken cancellationToken) => inner.DisconnectAsync(cancellationToken);
 
     public Task<MqttPacket> ReceivePacketAsync(CancellationToken cancellationToken) =>
-        _hasConnected ? inner.ReceivePacketAsync(cancellationToken) : ReceiveFirstAsync(cancellationToken);
+        _hasReceivedFirstPacket ? inner.ReceivePacketAsync(cancellationToken) : ReceiveFirstAsync(cancellationToken);
 
     public Task SendPacketAsync(MqttPacket packet, CancellationToken cancellationToken) =>
-        inner.SendPacketAsync(packet, cancellationToken);
+        packet is MqttConnAckPacket
+            ? SendConnAckAsync(packet, cancellationToken)
+            : inner.SendPacketAsync(packet, cancellationToken);
 
     public void ResetStatistics() => inner.ResetStatistics();
 
@@ -44,8 +50,10 @@ internal sealed class NamingAdapter(IMqttChannelAdapter inner) : IMqttChannelAda
 
     private async Task<MqttPacket> ReceiveFirstAsync(CancellationToken cancellation)
     {
-        _hasConnected = true;
+        _hasReceivedFirstPacket = true;
         MqttPacket packet = await inner.ReceivePacketAsync(cancellation);
+
+        // In MQTT 5 the broker assigns the id in its CONNACK instead.
         if (packet is MqttConnectPacket { ClientId: null or "", CleanSession: true } connect
             && PacketFormatterAdapter.ProtocolVersion != MqttProtocolVersion.V500)
         {
@@ -53,5 +61,11 @@ internal sealed class NamingAdapter(IMqttChannelAdapter inner) : IMqttChannelAda
         }
 
         return packet;
+    }
+
+    private async Task SendConnAckAsync(MqttPacket connAck, CancellationToken cancellation)
+    {
+        await BeforeConnAck();
+        await inner.SendPacketAsync(connAck, cancellation);
     }
 }

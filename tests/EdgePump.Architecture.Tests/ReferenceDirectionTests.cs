@@ -21,8 +21,9 @@ public class ReferenceDirectionTests
         (Foundations, ["Common", .. Foundations]),
         (["ZoneFlow"], ["Common", "Tables"]),
         (["Bursts", "Estimation", "Planning"], [.. Shared, "Common", .. Foundations, "ZoneFlow"]),
-        (Services, [.. Portable, "Common", "Mqtt", .. Foundations, .. Estimators]),
-        (["Cli"], [.. Portable, "Common", "Mqtt", .. Foundations, .. Estimators, .. Services]),
+        (["Client"], ["Protocol", "Common", "Mqtt", "Estimation"]),
+        (Services, [.. Portable, "Common", "Mqtt", "Client", .. Foundations, .. Estimators]),
+        (["Cli"], [.. Portable, "Common", "Mqtt", "Client", .. Foundations, .. Estimators, .. Services]),
     ];
 
     [Fact]
@@ -42,6 +43,7 @@ public class ReferenceDirectionTests
     [InlineData("ZoneFlow", "Bursts")]
     [InlineData("Planning", "Bursts")]
     [InlineData("Bursts", "Companion")]
+    [InlineData("Client", "Companion")]
     [InlineData("Companion", "Simulation")]
     [InlineData("Simulation", "Cli")]
     public void A_reference_that_points_up_or_across_is_caught(string from, string to) =>

@@ -1,5 +1,5 @@
+using EdgePump.Client;
 using EdgePump.Companion.Security;
-using EdgePump.Companion.Stations;
 using EdgePump.Protocol;
 
 namespace EdgePump.Dashboard.Tests;
@@ -57,8 +57,8 @@ public class TuningTests(Chromium browser)
         await tab.Button("Send").ClickAsync();
         await tab.SeesAsync("The station refused, and nothing has changed: clock.zone");
 
-        await site.Get<StationClients>()
-            .For("north")
+        await site.Get<SiteClient>()
+            .Station("north")
             .SetAsync(new Dictionary<string, object> { ["end.kp"] = 0.5 }, "day shift");
         await tab.SeesAsync("Someone has changed this station's settings meanwhile");
         await Expect(tab.Button("Send")).ToBeDisabledAsync();
@@ -86,7 +86,7 @@ public class TuningTests(Chromium browser)
     public async Task A_step_test_outlives_its_page_and_its_proposed_gains_reach_the_station()
     {
         await using BenchSite site = await BenchSite.StartWithStationAsync();
-        await site.Get<StationClients>().For("north")
+        await site.Get<SiteClient>().Station("north")
             .SetAsync(new Dictionary<string, object> { ["telemetry.period_s"] = 0.25 }, "test");
         await using Tab tab = await browser.OpenAsync(site.Url, "/stations/north/step-test");
         await tab.Page.GetByLabel("Loop").First.SelectOptionAsync("discharge");

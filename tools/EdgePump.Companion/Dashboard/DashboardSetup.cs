@@ -1,6 +1,7 @@
 using EdgePump.Companion.Dashboard.Frame;
 using EdgePump.Companion.Dashboard.Tuning;
 using EdgePump.Companion.Fleet;
+using EdgePump.Companion.Live;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.DependencyInjection;
 
@@ -19,9 +20,9 @@ internal static class DashboardSetup
 
     public static void MapDashboard(this WebApplication app)
     {
-        app.Services.GetRequiredService<FleetState>().TelemetryReceived += app
-            .Services.GetRequiredService<StepTestRecorder>()
-            .Add;
+        StepTestRecorder recorder = app.Services.GetRequiredService<StepTestRecorder>();
+        app.Services.GetRequiredService<FleetState>().TelemetryReceived += recorder.AddTelemetry;
+        app.Services.GetRequiredService<CoreServices>().Events.Received += recorder.AddEvent;
 
         // The companion's own content policy already forbids framing.
         app.MapRazorComponents<App>()

@@ -8,7 +8,7 @@ using NodaTime;
 namespace EdgePump.Companion.History;
 
 /// <summary>Which stored records to export.</summary>
-internal enum ExportKind
+public enum ExportKind
 {
     Events,
     Alarms,

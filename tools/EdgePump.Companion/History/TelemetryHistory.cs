@@ -5,7 +5,7 @@ using EdgePump.Companion.Storage;
 namespace EdgePump.Companion.History;
 
 /// <summary>How finely telemetry is stored. The value of each member is its period in seconds.</summary>
-internal enum Resolution
+public enum Resolution
 {
     Raw = 0,
     Minute = 60,

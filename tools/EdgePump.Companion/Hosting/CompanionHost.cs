@@ -39,6 +39,12 @@ public sealed class CompanionHost : IAsyncDisposable
     /// <summary>Null on an <see cref="InMemoryBus"/>.</summary>
     public BrokerAddress? Broker => (Bus as EmbeddedBroker)?.Address ?? Get<NetworkEndpoints>().OutsideBroker;
 
+    /// <summary>Names the database for a person, without any password.</summary>
+    public string StoreName => Get<Store>().Name;
+
+    /// <summary>False while the dashboard is on loopback only and no person has an account.</summary>
+    public bool NeedsLogin => Get<WebUsers>().NeedsLogin;
+
     /// <summary>
     /// Starts a companion. An outside broker that is down does not stop the start: the companion keeps trying, and says
     /// so in its health check.

@@ -11,7 +11,7 @@ namespace EdgePump.Companion.NetworkEstimate;
 /// is a doubt it sends nothing, and the last trim expires at the station.
 /// </summary>
 internal sealed class SetpointTrimController(
-    EstimateSettings settings, FleetState fleet, StationClients clients, AlarmManager alarms, TimeProvider time)
+    EstimateSettings settings, FleetState fleet, SiteClient stations, AlarmManager alarms, TimeProvider time)
 {
     public const string AlarmKind = "estimated_low_pressure";
     public const int LifetimeSteps = 3;
@@ -93,7 +93,7 @@ internal sealed class SetpointTrimController(
         int forS = LifetimeSteps * settings.StepS;
         try
         {
-            CommandResult result = await clients.For(station).CommandAsync(
+            CommandResult result = await stations.Station(station).CommandAsync(
                 "trim", "estimator", new Dictionary<string, object> { ["offset_m"] = offsetM, ["for_s"] = forS },
                 cancellation: stopping);
             if (result.Ok)

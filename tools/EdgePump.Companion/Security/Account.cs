@@ -1,7 +1,7 @@
 namespace EdgePump.Companion.Security;
 
 /// <summary>What an account may do. The first three are for people, and each includes the ones before it.</summary>
-internal enum Role
+public enum Role
 {
     /// <summary>Reads everything.</summary>
     Viewer,

@@ -18,7 +18,7 @@ internal sealed class NotAllowedException(string message) : Exception(message);
 internal sealed class UserActions(
     Site site,
     WebUsers users,
-    StationClients stations,
+    SiteClient stations,
     FleetState fleet,
     AlarmManager alarms,
     StationAlarms stationAlarms,
@@ -31,7 +31,7 @@ internal sealed class UserActions(
         CancellationToken cancellation = default)
     {
         string by = Require(user, Role.Technician, "change settings", station);
-        return stations.For(station).SetAsync(values, by, ifRevision, cancellation);
+        return stations.Station(station).SetAsync(values, by, ifRevision, cancellation);
     }
 
     public Task<CommandResult> CommandAsync(
@@ -39,7 +39,7 @@ internal sealed class UserActions(
         CancellationToken cancellation = default)
     {
         string by = Require(user, Role.Technician, "send commands", station);
-        return stations.For(station).CommandAsync(name, by, arguments, cancellation);
+        return stations.Station(station).CommandAsync(name, by, arguments, cancellation);
     }
 
     /// <summary>Completes once the acknowledgement is stored. Returns null when there is no such alarm.</summary>

@@ -46,7 +46,9 @@ public static class SiteFile
             passwordFile);
     }
 
-    internal static IPEndPoint ParseEndPoint(string text)
+    /// <summary>Reads an address and a port, such as <c>127.0.0.1:1883</c>.</summary>
+    /// <exception cref="InputException">The text is anything else.</exception>
+    public static IPEndPoint ParseEndPoint(string text)
     {
         // The port must be written out: TryParse takes a missing one for 0.
         string literal = text.Replace("localhost", "127.0.0.1", StringComparison.OrdinalIgnoreCase);

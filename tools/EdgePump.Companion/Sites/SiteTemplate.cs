@@ -1,9 +1,7 @@
-using EdgePump.Companion.Stations;
-
 namespace EdgePump.Companion.Sites;
 
 /// <summary>The commented site file that a new site starts from.</summary>
-internal static class SiteTemplate
+public static class SiteTemplate
 {
     /// <summary>
     /// A site file that works as it is. A '#' without a space after it marks a key or table that can be switched on.

@@ -1,52 +1,67 @@
 using System.CommandLine;
-using EdgePump.Cli.Output;
 using EdgePump.Common;
 
 namespace EdgePump.Cli.Commands.Commissioning;
 
+/// <summary>
+/// <c>edgepump station force</c>: drives one output by hand for a limited time. The station allows it only before
+/// commissioning or while it is stopped.
+/// </summary>
 internal sealed class ForceCommand()
     : StationCommand("force", "Run a pump or move the valve for a short while, to check the wiring.")
 {
     private readonly Option<int?> _pump = new("--pump") { HelpName = "N", Description = "The pump, from 1." };
+
     private readonly Option<double?> _speedPct = new("--speed-pct")
     {
         Description = "Its speed, held inside the limits; 0 stops it.",
     };
+
     private readonly Option<double?> _valvePct = new("--valve-pct") { Description = "The valve's opening." };
+
     private readonly Option<double> _forS = new("--for-s")
     {
         Description = "Up to 600.",
         DefaultValueFactory = _ => 10,
     };
+
     private Dictionary<string, object> _arguments = [];
 
-    protected override void Define(Command command) =>
+    protected override void AddOptions(Command command) =>
         Array.ForEach<Option>([_pump, _speedPct, _valvePct, _forS], command.Add);
 
-    protected override bool Prepare(ParseResult parsed, Terminal terminal)
+    protected override void ReadInput(ParseResult parsed)
     {
-        _arguments = (parsed.GetValue(_pump), parsed.GetValue(_speedPct), parsed.GetValue(_valvePct)) switch
+        int? pump = parsed.GetValue(_pump);
+        double? speedPct = parsed.GetValue(_speedPct);
+        double? valvePct = parsed.GetValue(_valvePct);
+        if (pump is not null && speedPct is >= 0 and <= 100 && valvePct is null)
         {
-            (int pump, >= 0 and <= 100 and double speedPct, null) => new()
-            {
-                ["pump"] = pump,
-                ["speed_pct"] = speedPct,
-            },
-            (null, null, >= 0 and <= 100 and double valvePct) => new() { ["valve_pct"] = valvePct },
-            _ => throw new InputException(
-                "Give --pump with --speed-pct, or --valve-pct; a percentage is from 0 to 100."),
-        };
-        _arguments["for_s"] = parsed.GetValue(_forS) is > 0 and <= 600 and var forS
-            ? forS
-            : throw new InputException("--for-s must be above 0, and at most 600.");
-        return false;
+            _arguments = new() { ["pump"] = pump, ["speed_pct"] = speedPct };
+        }
+        else if (pump is null && speedPct is null && valvePct is >= 0 and <= 100)
+        {
+            _arguments = new() { ["valve_pct"] = valvePct };
+        }
+        else
+        {
+            throw new InputException("Give --pump with --speed-pct, or --valve-pct; a percentage is from 0 to 100.");
+        }
+
+        double forS = parsed.GetValue(_forS);
+        if (forS is not (> 0 and <= 600))
+        {
+            throw new InputException("--for-s must be above 0, and at most 600.");
+        }
+
+        _arguments["for_s"] = forS;
     }
 
-    protected override async Task RunAsync(StationCall call)
+    protected override async Task RunAsync(StationContext context)
     {
-        await call.CommandAsync("force", _arguments);
-        call.Report(
-            new { call.Station.Station, Ok = true },
-            $"Forced for {_arguments["for_s"]} s. 'edgepump station abort {call.Station.Station}' ends it sooner.");
+        await context.CommandAsync("force", _arguments);
+        context.Report(
+            new { Station = context.Id, Ok = true },
+            $"Forced for {_arguments["for_s"]} s. 'edgepump station abort {context.Id}' ends it sooner.");
     }
 }

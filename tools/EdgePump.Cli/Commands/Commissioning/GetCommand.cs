@@ -4,6 +4,7 @@ using EdgePump.Companion.Stations;
 
 namespace EdgePump.Cli.Commands.Commissioning;
 
+/// <summary><c>edgepump station get</c>: shows settings, each with its unit, range and meaning.</summary>
 internal sealed class GetCommand() : StationCommand("get", "Show a station's settings.")
 {
     private readonly Argument<string[]> _names = new("NAME")
@@ -11,50 +12,54 @@ internal sealed class GetCommand() : StationCommand("get", "Show a station's set
         Description = "Parameters, or groups such as end. Default: all.",
     };
 
-    protected override void Define(Command command) => command.Add(_names);
+    protected override void AddOptions(Command command) => command.Add(_names);
 
-    protected override async Task RunAsync(StationCall call)
+    protected override async Task RunAsync(StationContext context)
     {
-        StationConfig config = await call.ReadConfigAsync();
-        string[] wanted = call.Parsed.GetValue(_names) ?? [];
-        if (wanted.FirstOrDefault(word => !config.Values.Keys.Any(name => Matches(name, word))) is { } unknown)
+        StationConfig config = await context.ReadLastKnownConfigAsync();
+        List<string> names = SelectNames(context.Id, config, context.Parsed.GetValue(_names) ?? []);
+        if (context.WantsJson)
         {
-            throw new InputException(
-                $"Station {call.Station.Station} has no parameter "
-                    + $"'{unknown}'.{Spelling.Hint(unknown, config.Values.Keys)}");
-        }
-
-        var shown = config.Values.Where(entry => wanted.Length == 0 || wanted.Any(word => Matches(entry.Key, word)))
-            .OrderBy(entry => entry.Key, StringComparer.Ordinal).ToDictionary();
-        if (call.WantsJson)
-        {
-            call.Terminal.Json(new { call.Station.Station, config.Revision, Values = shown });
+            var values = names.ToDictionary(name => name, name => config.Values[name]);
+            context.Terminal.Json(new { Station = context.Id, config.Revision, Values = values });
             return;
         }
 
-        StationSchema schema = await call.Station.ReadSchemaAsync(call.Cancellation);
-        call.Terminal.Line(
-            $"Station {call.Station.Station}, revision {config.Revision}. A * needs the commissioning key.");
-        call.Terminal.Table(
-            ["parameter", "value", "unit", "range", "meaning"],
-            shown.Keys.Select(name =>
-            {
-                ParameterSchema about = schema.Parameters.GetValueOrDefault(name) ?? new ParameterSchema();
-                string range =
-                    about.Choices is { } choices ? string.Join(", ", choices)
-                    : about.Min is null ? ""
-                    : $"{about.Min} to {about.Max}";
-                return (string[])
-                    [
-                        name + (about.Class == "protection" ? " *" : ""),
-                        config.Text(name) ?? "",
-                        about.Unit ?? "",
-                        range,
-                        about.Meaning ?? "",
-                    ];
-            }));
+        StationSchema schema = await context.ReadSchemaAsync();
+        context.Terminal.Line($"Station {context.Id}, revision {config.Revision}. A * needs the commissioning key.");
+        context.Terminal.Table(
+            ["parameter", "value", "unit", "range", "meaning"], names.Select(name => ToRow(name, config, schema)));
     }
 
-    private static bool Matches(string name, string word) =>
+    /// <summary>The parameters that the user's words ask for, in alphabetical order. No word asks for all.</summary>
+    private static List<string> SelectNames(string station, StationConfig config, string[] words)
+    {
+        List<string> names = [.. config.Values.Keys.Order(StringComparer.Ordinal)];
+        foreach (string word in words)
+        {
+            if (!names.Exists(name => IsNameOrGroupOf(word, name)))
+            {
+                throw new InputException(
+                    $"Station {station} has no parameter '{word}'.{Spelling.Hint(word, config.Values.Keys)}");
+            }
+        }
+
+        return words.Length == 0 ? names : names.FindAll(name => words.Any(word => IsNameOrGroupOf(word, name)));
+    }
+
+    private static bool IsNameOrGroupOf(string word, string name) =>
         name == word || name.StartsWith(word.TrimEnd('.') + ".", StringComparison.Ordinal);
+
+    private static string[] ToRow(string name, StationConfig config, StationSchema schema)
+    {
+        ParameterSchema parameter = schema.Parameters.GetValueOrDefault(name) ?? new ParameterSchema();
+        string markedName = parameter.Class == "protection" ? name + " *" : name;
+        string range = parameter switch
+        {
+            { Choices: { } choices } => string.Join(", ", choices),
+            { Min: not null } => $"{parameter.Min} to {parameter.Max}",
+            _ => "",
+        };
+        return [markedName, config.Text(name) ?? "", parameter.Unit ?? "", range, parameter.Meaning ?? ""];
+    }
 }

@@ -1,101 +1,79 @@
-using System.Collections.Concurrent;
 using System.CommandLine;
 using EdgePump.Cli.Output;
-using EdgePump.Companion;
-using EdgePump.Companion.Messaging;
+using EdgePump.Client;
 using EdgePump.Companion.Stations;
-using EdgePump.Protocol;
 
 namespace EdgePump.Cli.Commands.Commissioning;
 
+/// <summary><c>edgepump station list</c>: shows every station that has used the broker.</summary>
 internal sealed class ListCommand : ICliCommand
 {
-    // Two of the slowest telemetry periods.
-    private static readonly TimeSpan ListenFor = TimeSpan.FromSeconds(1.8);
+    private static readonly string[] Headings =
+        ["station", "state", "mode", "discharge_m", "end_m", "setpoint_m", "pumps", "clock_ms", "alarms"];
 
-    private readonly BrokerOptions _broker = new();
+    private readonly ConnectionOptions _connection = new();
 
     public CommandGroup? Group => CommandGroup.Station;
 
     public Command Create(Terminal terminal)
     {
         var command = new Command("list", "List a site's stations, with their state and pressures.");
-        _broker.AddTo(command);
+        _connection.AddTo(command);
         command.SetAction((parsed, cancellation) => RunAsync(parsed, terminal, cancellation));
         return command;
     }
 
-    private static IDisposable Collect<T>(
-        Connection connection,
-        string leaf,
-        Func<ReadOnlyMemory<byte>, T?> parse,
-        ConcurrentDictionary<string, T> into)
+    private static object ToJson(StationSummary station)
     {
-        var topics = new SiteTopics(connection.Site);
-        return connection.Bus.Listen(topics.OfEveryStation(leaf), message =>
+        Telemetry now = station.Telemetry ?? new Telemetry();
+        return new
         {
-            if (topics.StationOf(message) is { } id && parse(message.Payload) is { } value)
-            {
-                into[id] = value;
-            }
-        });
+            station.Id,
+            station.Status.Online,
+            station.Status.Firmware,
+            now.State,
+            now.Mode,
+            now.DischargeM,
+            now.EndM,
+            now.SetpointM,
+            now.Pumps,
+            now.ClockUncertaintyMs,
+            Alarms = now.Alarms ?? [],
+        };
+    }
+
+    private static string[] ToRow(StationSummary station)
+    {
+        Telemetry now = station.Telemetry ?? new Telemetry();
+        return
+        [
+            station.Id,
+            station.Status.Online ? now.State ?? "silent" : "OFFLINE",
+            now.Mode ?? "-",
+            Cell.Of(now.DischargeM, 1),
+            Cell.Of(now.EndM, 1),
+            Cell.Of(now.SetpointM, 1),
+            Cell.Of(now.Pumps, 0),
+            Cell.Of(now.ClockUncertaintyMs, 0),
+            string.Join(", ", now.Alarms ?? []),
+        ];
     }
 
     private async Task RunAsync(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
     {
-        ConcurrentDictionary<string, StationStatus> statuses = [];
-        ConcurrentDictionary<string, Telemetry> readings = [];
-        await using Connection connection = await _broker.ConnectAsync(parsed, cancellation);
-        using (Collect(connection, Topics.Status, Json.TryParse<StationStatus>, statuses))
-        using (Collect(connection, Topics.Telemetry, Telemetry.TryParse, readings))
-        {
-            await Task.Delay(ListenFor, cancellation);
-        }
-
-        var stations = statuses
-            .OrderBy(entry => entry.Key, StringComparer.Ordinal)
-            .Select(entry =>
-                (Id: entry.Key, Status: entry.Value, Now: readings.GetValueOrDefault(entry.Key) ?? new Telemetry()))
-            .Select(s => new
-            {
-                s.Id,
-                s.Status.Online,
-                s.Status.Firmware,
-                s.Now.State,
-                s.Now.Mode,
-                s.Now.DischargeM,
-                s.Now.EndM,
-                s.Now.SetpointM,
-                s.Now.Pumps,
-                s.Now.ClockUncertaintyMs,
-                Alarms = s.Now.Alarms ?? [],
-            })
-            .ToList();
+        await using SiteClient site = await _connection.ConnectAsync(parsed, cancellation);
+        IReadOnlyList<StationSummary> stations = await site.ListStationsAsync(cancellation);
         if (parsed.GetValue(CommonOptions.Json))
         {
-            terminal.Json(new { connection.Site, Stations = stations });
+            terminal.Json(new { site.Site, Stations = stations.Select(ToJson) });
         }
         else if (stations.Count == 0)
         {
-            terminal.Line($"No station of site {connection.Site} has used this broker. Is --site right?");
+            terminal.Line($"No station of site {site.Site} has used this broker. Is --site right?");
         }
         else
         {
-            terminal.Table(
-                ["station", "state", "mode", "discharge_m", "end_m", "setpoint_m", "pumps", "clock_ms", "alarms"],
-                stations.Select(s =>
-                    (string[])
-                        [
-                            s.Id,
-                            s.Online ? s.State ?? "silent" : "OFFLINE",
-                            s.Mode ?? "-",
-                            Cell.Of(s.DischargeM, 1),
-                            Cell.Of(s.EndM, 1),
-                            Cell.Of(s.SetpointM, 1),
-                            Cell.Of(s.Pumps, 0),
-                            Cell.Of(s.ClockUncertaintyMs, 0),
-                            string.Join(", ", s.Alarms),
-                        ]));
+            terminal.Table(Headings, stations.Select(ToRow));
         }
     }
 }

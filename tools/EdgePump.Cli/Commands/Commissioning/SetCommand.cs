@@ -1,85 +1,98 @@
 using System.CommandLine;
-using EdgePump.Cli.Output;
 using EdgePump.Common;
 using EdgePump.Companion.Stations;
 using EdgePump.Simulation.Studies;
 
 namespace EdgePump.Cli.Commands.Commissioning;
 
+/// <summary><c>edgepump station set</c>: sends the values that differ from those in force, as one change.</summary>
 internal sealed class SetCommand() : StationCommand("set", "Change settings: all of them, or none.")
 {
     private readonly Argument<string[]> _assignments = new("NAME=VALUE")
     {
         Description = "Such as end.kp=0.6. They win over the file's.",
     };
+
     private readonly Option<string> _file = new("--file")
     {
         HelpName = "F",
         Description = "Settings from 'station export' or from a study.",
     };
+
     private readonly Option<bool> _tuningOnly = new("--tuning-only")
     {
         Description = "Leave limits, trips and calibration as they are.",
     };
+
     private readonly Option<bool> _dryRun = new("--dry-run")
     {
         Description = "Show and check the change, and send nothing.",
     };
-    private readonly ChangeSender _sender = new();
+
+    private readonly StabilityCheckOption _check = new();
     private OrderedDictionary<string, string> _proposed = [];
 
-    protected override void Define(Command command)
+    protected override void AddOptions(Command command)
     {
         command.Add(_assignments);
-        Array.ForEach<Option>([_file, _tuningOnly, _dryRun, _sender.CheckOption], command.Add);
+        Array.ForEach<Option>([_file, _tuningOnly, _dryRun, _check.Option], command.Add);
     }
 
-    protected override bool Prepare(ParseResult parsed, Terminal terminal)
+    protected override void ReadInput(ParseResult parsed)
     {
         _proposed = parsed.GetValue(_file) is { } path ? SettingsFile.Read(path) : [];
-        HashSet<string> typed = [];
+        HashSet<string> typedNames = [];
         foreach (string assignment in parsed.GetValue(_assignments) ?? [])
         {
-            (string name, string value) = assignment.Split('=', 2, StringSplitOptions.TrimEntries)
-                is [{ Length: > 0 } left, var right]
-                ? (left, right)
-                : throw new InputException($"Expected NAME=VALUE, such as end.kp=0.6, not '{assignment}'.");
-            _proposed[name] = typed.Add(name) ? value : throw new InputException($"{name} is given twice.");
+            if (assignment.Split('=', 2, StringSplitOptions.TrimEntries) is not [{ Length: > 0 } name, var value])
+            {
+                throw new InputException($"Expected NAME=VALUE, such as end.kp=0.6, not '{assignment}'.");
+            }
+
+            if (!typedNames.Add(name))
+            {
+                throw new InputException($"{name} is given twice.");
+            }
+
+            _proposed[name] = value;
         }
 
-        _sender.Prepare(parsed);
-        return _proposed.Count > 0 ? false : throw new InputException("Nothing to set: give NAME=VALUE, or --file.");
+        _check.ReadScenario(parsed);
+        if (_proposed.Count == 0)
+        {
+            throw new InputException("Nothing to set: give NAME=VALUE, or --file.");
+        }
     }
 
-    protected override async Task RunAsync(StationCall call)
+    protected override async Task RunAsync(StationContext context)
     {
-        StationConfig config = await call.Station.ReadConfigAsync(0, call.Cancellation);
-        List<SettingChange> changes = SettingChange.Between(
-            config, await call.Station.ReadSchemaAsync(call.Cancellation), _proposed);
-        changes.RemoveAll(change => change.Protected && call.Parsed.GetValue(_tuningOnly));
-        if (changes.Count > 0 && !call.WantsJson)
+        StationConfig config = await context.ReadConfigAsync();
+        StationSchema schema = await context.ReadSchemaAsync();
+        List<SettingChange> changes = SettingChange.Between(config, schema, _proposed);
+        if (context.Parsed.GetValue(_tuningOnly))
         {
-            SettingChange.Print(call.Terminal, changes, "now", "new");
+            changes.RemoveAll(change => change.Protected);
         }
 
-        IReadOnlyList<GainTrial> trials = _sender.Check(call, config, changes);
-        bool applies = changes.Count > 0 && !call.Parsed.GetValue(_dryRun);
-        ConfigResult? result = applies ? await ChangeSender.SendAsync(call, config, changes) : null;
-        long revision = result?.Revision ?? config.Revision;
-        IReadOnlyList<SettingError> warnings = result?.Warnings ?? ChangeSender.Foresee(call, config, changes);
-        call.Report(
-            new
-            {
-                call.Station.Station,
-                Ok = true,
-                Applied = applies,
-                Revision = revision,
-                Changes = changes,
-                Checks = trials,
-                Warnings = warnings,
-            },
-            applies ? $"Applied as revision {revision}. 'edgepump station undo {call.Station.Station}' takes it back."
-            : changes.Count > 0 ? "Nothing was sent."
-            : "The station has these settings already.");
+        if (changes.Count > 0 && !context.WantsJson)
+        {
+            SettingChange.PrintTable(context.Terminal, changes, "now", "new");
+        }
+
+        IReadOnlyList<GainTrial> trials = _check.Run(context, config, changes);
+        bool isSent = changes.Count > 0 && !context.Parsed.GetValue(_dryRun);
+        ConfigResult? result = isSent ? await ChangeSender.SendAsync(context, config, changes) : null;
+        var document = new
+        {
+            Station = context.Id,
+            Ok = true,
+            Applied = isSent,
+            Revision = result?.Revision ?? config.Revision,
+            Changes = changes,
+            Checks = trials,
+            Warnings = result?.Warnings ?? ChangeSender.ShowExpectedWarnings(context, config, changes),
+        };
+        string whyNotSent = changes.Count > 0 ? "Nothing was sent." : "The station has these settings already.";
+        context.Report(document, isSent ? ChangeSender.AppliedMessage(context.Id, document.Revision) : whyNotSent);
     }
 }

@@ -1,68 +1,78 @@
+using EdgePump.Cli.Output;
 using EdgePump.Common;
-using EdgePump.Companion;
 using EdgePump.Companion.Stations;
 using EdgePump.Protocol;
 
 namespace EdgePump.Cli.Commands.Commissioning;
 
-/// <summary>One parameter's value now and as proposed, each as a number, a flag or a text.</summary>
+/// <summary>One parameter's value now and as proposed, each as a double, a bool or a string.</summary>
+/// <param name="Protected">Whether changing it needs the commissioning key.</param>
 internal sealed record SettingChange(string Name, object Old, object New, string Unit, bool Protected)
 {
-    /// <summary>The proposed values that differ from a station's own, typed by the station's own schema.</summary>
+    /// <summary>
+    /// The proposed values that differ from a station's own. They are compared by the type in the station's schema, so
+    /// "0.50" is the same as 0.5.
+    /// </summary>
     public static List<SettingChange> Between(
-        StationConfig config,
-        StationSchema schema,
-        IEnumerable<KeyValuePair<string, string>> proposed) =>
-        [
-            .. proposed
-                .Select(entry =>
-                    schema.Parameters.TryGetValue(entry.Key, out ParameterSchema? about)
-                    && config.Text(entry.Key) is { } now
-                        ? new SettingChange(
-                            entry.Key, Typed(now, about), Typed(entry.Value, about), about.Unit ?? "",
-                            about.Class == "protection")
-                        : throw new InputException(
-                            $"The station has no parameter '{entry.Key}'.{Spelling.Hint(entry.Key, config.Values.Keys)}"
-                        ))
-                .Where(change => !change.Old.Equals(change.New)),
-        ];
+        StationConfig config, StationSchema schema, IEnumerable<KeyValuePair<string, string>> proposed)
+    {
+        List<SettingChange> changes = [];
+        foreach ((string name, string newText) in proposed)
+        {
+            if (!schema.Parameters.TryGetValue(name, out ParameterSchema? parameter)
+                || config.Text(name) is not { } oldText)
+            {
+                throw new InputException(
+                    $"The station has no parameter '{name}'.{Spelling.Hint(name, config.Values.Keys)}");
+            }
 
+            object oldValue = ToValue(oldText, parameter);
+            object newValue = ToValue(newText, parameter);
+            if (!oldValue.Equals(newValue))
+            {
+                bool isProtected = parameter.Class == "protection";
+                changes.Add(new SettingChange(name, oldValue, newValue, parameter.Unit ?? "", isProtected));
+            }
+        }
+
+        return changes;
+    }
+
+    /// <summary>Every setting in force, as a person would type it.</summary>
     public static Dictionary<string, string> TextsOf(StationConfig config) =>
         config.Values.Keys.ToDictionary(name => name, name => config.Text(name) ?? "");
 
+    /// <summary>Every default, as a person would type it.</summary>
     public static Dictionary<string, string> DefaultsOf(StationSchema schema) =>
         schema.Parameters.ToDictionary(entry => entry.Key, entry => entry.Value.Default.Display() ?? "");
 
-    public static string Text(object value) => value switch
+    public static string ToText(object value) => value switch
     {
-        bool flag => flag ? "true" : "false",
+        true => "true",
+        false => "false",
         double number => NumberText.Format(number),
         _ => value.ToString() ?? "",
     };
 
-    public static void Print(
-        Output.Terminal terminal,
-        IReadOnlyList<SettingChange> changes,
-        string oldHeading,
-        string newHeading) =>
-        terminal.Table(
-            ["parameter", oldHeading, newHeading, "unit", "class"],
-            changes.Select(change =>
-                (string[])
-                    [
-                        change.Name, Text(change.Old), Text(change.New), change.Unit,
-                        change.Protected ? "protection" : "tuning",
-                    ]));
+    public static void PrintTable(
+        Terminal terminal, IReadOnlyList<SettingChange> changes, string oldHeading, string newHeading) =>
+        terminal.Table(["parameter", oldHeading, newHeading, "unit", "class"], changes.Select(ToRow));
 
-    // What cannot be typed is sent as text, so that the station gives its own reason.
-    private static object Typed(string text, ParameterSchema about) =>
-        (about.Type, text.Trim().ToLowerInvariant()) switch
+    private static string[] ToRow(SettingChange change) =>
+        [change.Name, ToText(change.Old), ToText(change.New), change.Unit, change.Protected ? "protection" : "tuning"];
+
+    // A text that does not fit the parameter's type is sent as it is, so that the station gives its own reason.
+    private static object ToValue(string text, ParameterSchema parameter)
+    {
+        string word = text.Trim().ToLowerInvariant();
+        double number = NumberText.Parse(word);
+        return parameter.Type switch
         {
-            ("number" or "integer", var word)
-                when NumberText.Parse(word) is var number && Math.Abs(number) < NumberText.ExactLimit => number,
-            ("boolean", "true" or "on" or "yes" or "1") => true,
-            ("boolean", "false" or "off" or "no" or "0") => false,
-            ("choice", var word) => word,
+            "number" or "integer" when Math.Abs(number) < NumberText.ExactLimit => number,
+            "boolean" when word is "true" or "on" or "yes" or "1" => true,
+            "boolean" when word is "false" or "off" or "no" or "0" => false,
+            "choice" => word,
             _ => text.Trim(),
         };
+    }
 }

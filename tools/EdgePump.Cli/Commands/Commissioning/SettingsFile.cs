@@ -1,6 +1,5 @@
 using System.Text.Json;
 using EdgePump.Common;
-using EdgePump.Companion;
 
 namespace EdgePump.Cli.Commands.Commissioning;
 
@@ -11,9 +10,10 @@ internal static class SettingsFile
 {
     public const int Version = 1;
 
-    private const int LimitBytes = 1024 * 1024;
+    private const int MaxBytes = 1024 * 1024;
 
-    private static readonly JsonDocumentOptions AsPeopleEditIt = new()
+    // People edit these files by hand.
+    private static readonly JsonDocumentOptions LenientSyntax = new()
     {
         AllowTrailingCommas = true,
         CommentHandling = JsonCommentHandling.Skip,
@@ -25,9 +25,7 @@ internal static class SettingsFile
     {
         using JsonDocument document = Parse(path);
         JsonElement root = document.RootElement;
-        if (
-            root.Member("version") is { } version
-            && !(version.ValueKind == JsonValueKind.Number && version.GetDouble() == Version))
+        if (root.Member("version") is { } version && root.NumberAt("version") != Version)
         {
             throw InputException.InFile(path, $"its version is {version}, and this release reads version {Version}.");
         }
@@ -58,12 +56,14 @@ internal static class SettingsFile
     {
         try
         {
-            return JsonDocument.Parse(TextFile.Read(path, LimitBytes).Text, AsPeopleEditIt);
+            return JsonDocument.Parse(TextFile.Read(path, MaxBytes).Text, LenientSyntax);
         }
         catch (JsonException fault)
         {
-            throw InputException.AtLine(
-                path, (int)(fault.LineNumber ?? 0) + 1, $"this is not JSON: {fault.Message.Split(" LineNumber:")[0]}");
+            // The parser counts lines from 0, and ends its message with that position.
+            int line = (int)(fault.LineNumber ?? 0) + 1;
+            string problem = fault.Message.Split(" LineNumber:")[0];
+            throw InputException.AtLine(path, line, $"this is not JSON: {problem}");
         }
     }
 }

@@ -1,93 +1,68 @@
 using System.CommandLine;
 using EdgePump.Cli.Output;
-using EdgePump.Companion.Stations;
+using EdgePump.Client;
 
 namespace EdgePump.Cli.Commands.Commissioning;
 
-/// <summary>What a command that addresses one station has to work with.</summary>
-internal sealed record StationCall(
-    ParseResult Parsed,
-    Terminal Terminal,
-    Connection Connection,
-    StationClient Station,
-    CancellationToken Cancellation)
+/// <summary>
+/// The base of the commands <c>edgepump station VERB ID</c>. It has the input checked, connects to the broker, runs the
+/// command, and turns a station's refusal into exit code 1.
+/// </summary>
+internal abstract class StationCommand(string verb, string description) : ICliCommand
 {
-    public bool WantsJson => Parsed.GetValue(CommonOptions.Json);
-
-    public Task<CommandResult> CommandAsync(string name, Dictionary<string, object>? arguments = null) =>
-        Connection.CommandAsync(Station, name, arguments, Cancellation);
-
-    /// <summary>The retained settings, with a warning if they are only the last that an offline station sent.</summary>
-    public async Task<StationConfig> ReadConfigAsync()
-    {
-        if (!(await Station.ReadStatusAsync(Cancellation)).Online)
-        {
-            Terminal.Warn($"Station {Station.Station} is offline; these are the last settings that it sent.");
-        }
-
-        return await Station.ReadConfigAsync(0, Cancellation);
-    }
-
-    public void Report(object json, string text)
-    {
-        if (WantsJson)
-        {
-            Terminal.Json(json);
-        }
-        else
-        {
-            Terminal.Line(text);
-        }
-    }
-}
-
-/// <summary><c>edgepump station VERB ID</c>: connects, runs, and turns a station's refusal into exit code 1.</summary>
-internal abstract class StationCommand(string name, string description) : ICliCommand
-{
-    private readonly BrokerOptions _broker = new();
+    private readonly ConnectionOptions _connection = new();
 
     public CommandGroup? Group => CommandGroup.Station;
 
-    protected string Name => name;
+    protected string Verb => verb;
 
-    protected Argument<string?> Id { get; } =
+    protected Argument<string?> IdArgument { get; } =
         new("ID") { Description = "The station's id.", Arity = ArgumentArity.ExactlyOne };
 
     public Command Create(Terminal terminal)
     {
-        var command = new Command(name, description) { Id };
-        Define(command);
-        _broker.AddTo(command);
+        var command = new Command(verb, description) { IdArgument };
+        AddOptions(command);
+        _connection.AddTo(command);
         command.SetAction((parsed, cancellation) => InvokeAsync(parsed, terminal, cancellation));
         return command;
     }
 
-    protected virtual void Define(Command command)
+    /// <summary>Adds the command's own arguments and options.</summary>
+    protected virtual void AddOptions(Command command)
     {
     }
 
-    /// <summary>Checks the input before a connection is made. Returns true if that was all there was to do.</summary>
-    protected virtual bool Prepare(ParseResult parsed, Terminal terminal) => false;
+    /// <summary>Reads and checks the user's input, so that a mistake is reported before any connection.</summary>
+    protected virtual void ReadInput(ParseResult parsed)
+    {
+    }
 
-    protected abstract Task RunAsync(StationCall call);
+    /// <summary>Does the work and returns true, if this input needs no station.</summary>
+    protected virtual bool TryRunWithoutStation(ParseResult parsed, Terminal terminal) => false;
+
+    protected abstract Task RunAsync(StationContext context);
 
     private async Task<int> InvokeAsync(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
     {
-        if (Prepare(parsed, terminal))
+        ReadInput(parsed);
+        if (TryRunWithoutStation(parsed, terminal))
         {
             return ExitCode.Done;
         }
 
-        string id = SiteTopics.RequireId(parsed.GetValue(Id) ?? "", "station");
-        await using Connection connection = await _broker.ConnectAsync(parsed, cancellation);
+        string id = SiteTopics.RequireId(parsed.GetValue(IdArgument) ?? "", "station");
+        await using SiteClient site = await _connection.ConnectAsync(parsed, cancellation);
+        var context = new StationContext(
+            parsed, terminal, site, site.Station(id), _connection.ReadBy(parsed), cancellation);
         try
         {
-            await RunAsync(new StationCall(parsed, terminal, connection, connection.Station(id), cancellation));
+            await RunAsync(context);
             return ExitCode.Done;
         }
-        catch (StationRefusal refusal)
+        catch (StationRefusedException refusal)
         {
-            if (parsed.GetValue(CommonOptions.Json))
+            if (context.WantsJson)
             {
                 terminal.Json(new { Station = id, Ok = false, refusal.Errors });
             }

@@ -6,7 +6,10 @@ using EdgePump.Tables;
 
 namespace EdgePump.Cli.Commands.Commissioning;
 
-/// <summary>A step in a user's table: time, what was stepped, and the pressure that followed.</summary>
+/// <summary>
+/// Reads and writes a step response as a table of three columns: the time, the input that was stepped, and the
+/// pressure that followed. It also holds the options of <c>tune</c> that name such a table and its columns.
+/// </summary>
 internal sealed class StepLog
 {
     private readonly Option<string> _input = new("--input")
@@ -14,11 +17,13 @@ internal sealed class StepLog
         HelpName = "COLUMN",
         Description = "With --log: what was stepped, in % or as a pressure.",
     };
+
     private readonly Option<string> _output = new("--output")
     {
         HelpName = "COLUMN",
         Description = "With --log: the pressure that followed.",
     };
+
     private TableOptions? _tables;
 
     public Option<string> FileOption { get; } =
@@ -39,23 +44,23 @@ internal sealed class StepLog
         }
     });
 
+    /// <summary>Returns the samples, with times from the first row and pressures in percent of the span.</summary>
     public List<StepSample> Read(ParseResult parsed, Terminal terminal, double spanM)
     {
         var log = TimeSeriesTable.Read(parsed.GetRequiredValue(FileOption), _tables!.Read(parsed, terminal));
         (TableColumn input, TableColumn output) = PickColumns(log, parsed);
-        bool inputIsPercent =
-            IsPercent(input)
-            || (
-                !IsPressure(input)
-                    ? throw log.Table.Error(
-                        $"the unit of '{input.Header}' is unclear. Head it like 'speed (%)' for a speed or "
-                            + $"an opening, or 'discharge (m)' for a pressure.")
-                    : false);
-        double[] InPercent(TableColumn column, bool isPercent) =>
-            isPercent ? log.Values(column) : [.. log.PressuresM(column).Select(m => m * 100 / spanM)];
+        if (!IsPercent(input) && !IsPressure(input))
+        {
+            throw log.Table.Error(
+                $"the unit of '{input.Header}' is unclear. Head it like 'speed (%)' for a speed or an opening, "
+                + "or 'discharge (m)' for a pressure.");
+        }
 
-        double[] inputs = InPercent(input, inputIsPercent);
-        double[] outputs = InPercent(output, IsPercent(output));
+        double[] InPercent(TableColumn column) =>
+            IsPercent(column) ? log.Values(column) : [.. log.PressuresM(column).Select(m => m * 100 / spanM)];
+
+        double[] inputs = InPercent(input);
+        double[] outputs = InPercent(output);
         return [.. log.TimesS.Select((timeS, row) => new StepSample(timeS - log.TimesS[0], inputs[row], outputs[row]))];
     }
 
@@ -68,7 +73,7 @@ internal sealed class StepLog
     private static bool Mentions(TableColumn column, params string[] words) =>
         words.Any(word => column.Header.Contains(word, StringComparison.OrdinalIgnoreCase));
 
-    /// <summary>Of two columns, the input is the one that makes most of its whole travel between two rows.</summary>
+    /// <summary>Takes the columns that the user named. Otherwise the input is the more abrupt of the two.</summary>
     private (TableColumn Input, TableColumn Output) PickColumns(TimeSeriesTable log, ParseResult parsed)
     {
         TableColumn? input = parsed.GetValue(_input) is { } inputName ? log.Table.Pick(inputName) : null;
@@ -83,6 +88,7 @@ internal sealed class StepLog
         return (input, output ?? log.Columns.First(column => column != input));
     }
 
+    /// <summary>The largest move between two rows as a share of all moves. It is 1 for a clean step.</summary>
     private static double Abruptness(double[] values)
     {
         double[] known = [.. values.Where(double.IsFinite)];

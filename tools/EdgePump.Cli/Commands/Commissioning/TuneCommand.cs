@@ -1,6 +1,7 @@
 using System.CommandLine;
 using EdgePump.Cli.Output;
 using EdgePump.Cli.Output.Charts;
+using EdgePump.Client;
 using EdgePump.Common;
 using EdgePump.Companion.Stations;
 using EdgePump.Estimation.Tuning;
@@ -9,216 +10,194 @@ using EdgePump.Simulation.Studies;
 
 namespace EdgePump.Cli.Commands.Commissioning;
 
+/// <summary>
+/// <c>edgepump station tune</c>: gets a step response from a live test or from a log, proposes PI gains for it, and
+/// with <c>--apply</c> sends them. A log can be fitted without any station.
+/// </summary>
 internal sealed class TuneCommand()
     : StationCommand("tune", "Run a step test, or fit a logged one, and propose gains. Only --apply changes them.")
 {
+    private static readonly StepTestOptions Defaults = new();
+
     private readonly Option<string> _loop = new Option<string>("--loop")
     {
         Description = "Default: end where the mode has that loop.",
     }.AcceptOnlyFromAmong("end", "discharge");
 
-    private readonly Option<double> _stepPct = Number("--step-pct", "The step, 1 to 15 % of span, either sign.", 6);
-    private readonly Option<double> _durationS = Number("--duration-s", "How long the step is held.", 300);
-    private readonly Option<double> _baselineS = Number("--baseline-s", "How long the output rests before it.", 30);
-    private readonly Option<double> _maxDeviationM =
-        Number("--max-deviation-m", "How far the discharge and the far end may move.", 10);
+    private readonly Option<double> _stepPct =
+        Number("--step-pct", "The step, 1 to 15 % of span, either sign.", Defaults.StepPct);
 
-    private readonly Option<double> _spanM = Number(
-        "--span-m", "Without a station: the pressure that counts as 100 %.", 80);
+    private readonly Option<double> _durationS =
+        Number("--duration-s", "How long the step is held.", Defaults.DurationS);
+
+    private readonly Option<double> _baselineS =
+        Number("--baseline-s", "How long the output rests before it.", Defaults.BaselineS);
+
+    private readonly Option<double> _maxDeviationM =
+        Number("--max-deviation-m", "How far the discharge and the far end may move.", Defaults.MaxDeviationM);
+
+    private readonly Option<double> _spanM =
+        Number("--span-m", "Without a station: the pressure that counts as 100 %.", 80);
+
     private readonly Option<bool> _overshoot = new("--overshoot")
     {
         Description = "Use the quicker rule, with about 20 % overshoot.",
     };
+
     private readonly Option<bool> _apply = new("--apply")
     {
         Description = "Send the proposed gains, unless the fit is in doubt.",
     };
+
     private readonly Option<string> _chart = new("--chart")
     {
         HelpName = "F",
         Description = "The plot.",
         DefaultValueFactory = _ => "step-test.png",
     };
+
     private readonly Option<string> _saveLog = new("--save-log")
     {
         HelpName = "F",
         Description = "Keep the test's readings, for --log.",
     };
-    private readonly StepLog _log = new();
-    private readonly ChangeSender _sender = new();
 
-    protected override void Define(Command command)
+    private readonly StepLog _log = new();
+    private readonly StabilityCheckOption _check = new();
+
+    protected override void AddOptions(Command command)
     {
-        Id.Arity = ArgumentArity.ZeroOrOne;
-        Id.Description = "The station's id. With --log it may be left out.";
-        Array.ForEach<Option>(
-            [
-                _loop, _stepPct, _durationS, _baselineS, _maxDeviationM, _overshoot, _apply, _sender.CheckOption,
-                _chart, _saveLog, _spanM,
-            ],
-            command.Add);
+        IdArgument.Arity = ArgumentArity.ZeroOrOne;
+        IdArgument.Description = "The station's id. With --log it may be left out.";
+        Option[] options =
+        [
+            _loop, _stepPct, _durationS, _baselineS, _maxDeviationM, _overshoot, _apply, _check.Option, _chart,
+            _saveLog, _spanM,
+        ];
+        Array.ForEach(options, command.Add);
         _log.AddTo(command);
     }
 
-    protected override bool Prepare(ParseResult parsed, Terminal terminal)
+    protected override void ReadInput(ParseResult parsed)
     {
+        // A test takes minutes, so a file that cannot be written is reported before it.
         string? logPath = parsed.GetValue(_log.FileOption);
+        string? scenarioPath = parsed.GetValue(_check.Option);
         ChartFile.Check(parsed.GetRequiredValue(_chart), logPath);
         if (parsed.GetValue(_saveLog) is { } savePath)
         {
-            OutputFile.Check(savePath, logPath, parsed.GetValue(_sender.CheckOption));
+            OutputFile.Check(savePath, logPath, scenarioPath);
         }
 
-        if (
-            new[] { _stepPct, _durationS, _baselineS, _maxDeviationM }.FirstOrDefault(option =>
-                !double.IsFinite(parsed.GetValue(option))
-            ) is
-            { } odd)
+        foreach (Option<double> option in new[] { _stepPct, _durationS, _baselineS, _maxDeviationM })
         {
-            throw new InputException($"{odd.Name} must be a number.");
+            if (!double.IsFinite(parsed.GetValue(option)))
+            {
+                throw new InputException($"{option.Name} must be a number.");
+            }
         }
 
-        _sender.Prepare(parsed);
-        if (parsed.GetValue(Id) is not null)
+        _check.ReadScenario(parsed);
+        bool hasStation = parsed.GetValue(IdArgument) is not null;
+        if (hasStation && logPath is not null && parsed.GetValue(_loop) is null)
         {
-            return logPath is null || parsed.GetValue(_loop) is not null
-                ? false
-                : throw new InputException(
-                    "A log does not say which loop it belongs to: add --loop end or --loop discharge.");
+            throw new InputException("A log does not say which loop it belongs to: add --loop end or --loop discharge.");
         }
 
-        if (logPath is null || parsed.GetValue(_apply) || parsed.GetValue(_sender.CheckOption) is not null)
+        if (!hasStation && (logPath is null || parsed.GetValue(_apply) || scenarioPath is not null))
         {
             throw new InputException("Name a station. Only --log, without --apply or --check, works without one.");
         }
+    }
 
-        double spanM = parsed.GetValue(_spanM) is >= 10 and <= 400 and var given
-            ? given
-            : throw new InputException("--span-m must be from 10 to 400.");
-        string loop = parsed.GetValue(_loop) ?? "end";
-        double periodS = ParameterTable.Find($"{loop}.period_s")!.Default;
-        Tuning tuning = Propose(
-            parsed, terminal, _log.Read(parsed, terminal, spanM), new TunedLoop(loop, spanM, periodS, false));
-        Report(parsed, terminal, tuning, "ID", [], null);
+    protected override bool TryRunWithoutStation(ParseResult parsed, Terminal terminal)
+    {
+        if (parsed.GetValue(IdArgument) is not null)
+        {
+            return false;
+        }
+
+        double spanM = parsed.GetValue(_spanM);
+        if (spanM is not (>= 10 and <= 400))
+        {
+            throw new InputException("--span-m must be from 10 to 400.");
+        }
+
+        string name = parsed.GetValue(_loop) ?? "end";
+        double defaultPeriodS = ParameterTable.Find($"{name}.period_s")!.Default;
+        var loop = new TunedLoop(name, spanM, defaultPeriodS, IsCascadeOuter: false);
+        TuneReport report = NewReport(parsed, terminal);
+        StepTestAnalysis analysis = Analyse(parsed, _log.Read(parsed, terminal, spanM), loop, report);
+        report.Outcome(analysis, station: "ID", trials: [], revision: null);
         return true;
     }
 
-    protected override async Task RunAsync(StationCall call)
+    protected override async Task RunAsync(StationContext context)
     {
-        StationConfig config = await call.Station.ReadConfigAsync(0, call.Cancellation);
-        string loop = call.Parsed.GetValue(_loop)
-            ?? (config.PressureLoop is "parallel" or "cascade" ? "end" : "discharge");
-        double spanM = NumberText.Parse(config.Text("control.span_m") ?? "");
-        List<StepSample> samples = call.Parsed.GetValue(_log.FileOption) is null
-            ? await TestAsync(call, loop)
-            : _log.Read(call.Parsed, call.Terminal, spanM);
-        double periodS = NumberText.Parse(config.Text($"{loop}.period_s") ?? "");
-        var tuned = new TunedLoop(
-            loop, spanM, periodS, IsCascadeOuter: loop == "end" && config.PressureLoop == "cascade");
-        Tuning tuning = Propose(call.Parsed, call.Terminal, samples, tuned);
+        ParseResult parsed = context.Parsed;
+        TuneReport report = NewReport(parsed, context.Terminal);
+        StationConfig config = await context.ReadConfigAsync();
+        var loop = TunedLoop.Of(config, parsed.GetValue(_loop) ?? TunedLoop.DefaultName(config));
+        IReadOnlyList<StepSample> samples = parsed.GetValue(_log.FileOption) is null
+            ? await RunTestAsync(context, loop, report)
+            : _log.Read(parsed, context.Terminal, loop.SpanM);
+        StepTestAnalysis analysis = Analyse(parsed, samples, loop, report);
 
-        List<SettingChange> changes = SettingChange.Between(
-            config, await call.Station.ReadSchemaAsync(call.Cancellation), tuning.Values);
-        IReadOnlyList<GainTrial> trials = _sender.Check(call, config, changes);
-        bool applies = call.Parsed.GetValue(_apply);
-        if (applies && tuning.Fit.Warnings.Count > 0)
+        StationSchema schema = await context.ReadSchemaAsync();
+        List<SettingChange> changes = SettingChange.Between(config, schema, analysis.Settings);
+        IReadOnlyList<GainTrial> trials = _check.Run(context, config, changes);
+        ConfigResult? result = null;
+        if (parsed.GetValue(_apply))
         {
-            throw new CannotCompleteException("The fit is in doubt, so the gains were not applied.");
+            if (!analysis.MayApply)
+            {
+                throw new CannotCompleteException("The fit is in doubt, so the gains were not applied.");
+            }
+
+            result = await ChangeSender.SendAsync(context, config, changes);
         }
 
-        ConfigResult? result = applies ? await ChangeSender.SendAsync(call, config, changes) : null;
-        Report(call.Parsed, call.Terminal, tuning, call.Station.Station, trials, result?.Revision);
+        report.Outcome(analysis, context.Id, trials, result?.Revision);
     }
 
-    private static Option<double> Number(string name, string description, double usual) =>
-        new(name) { Description = description, DefaultValueFactory = _ => usual };
+    private static Option<double> Number(string name, string description, double defaultValue) =>
+        new(name) { Description = description, DefaultValueFactory = _ => defaultValue };
 
-    private Task<List<StepSample>> TestAsync(StationCall call, string loop) => LiveStepTest.RunAsync(
-        call,
-        new()
-        {
-            ["loop"] = loop,
-            ["step_pct"] = call.Parsed.GetValue(_stepPct),
-            ["duration_s"] = call.Parsed.GetValue(_durationS),
-            ["baseline_s"] = call.Parsed.GetValue(_baselineS),
-            ["max_deviation_m"] = call.Parsed.GetValue(_maxDeviationM),
-        },
-        call.Parsed.GetValue(_durationS) + call.Parsed.GetValue(_baselineS));
+    private TuneReport NewReport(ParseResult parsed, Terminal terminal) =>
+        new(terminal, parsed.GetValue(CommonOptions.Json), parsed.GetRequiredValue(_chart));
 
-    /// <summary>
-    /// Shows the fit at once, so that it is not lost if the check or the station then refuses the gains.
-    /// </summary>
-    private Tuning Propose(ParseResult parsed, Terminal terminal, List<StepSample> samples, TunedLoop tuned)
+    private async Task<IReadOnlyList<StepSample>> RunTestAsync(
+        StationContext context, TunedLoop loop, TuneReport report)
     {
-        (string loop, double spanM, double periodS, bool isCascadeOuter) = tuned;
+        var options = new StepTestOptions
+        {
+            Loop = loop.Name,
+            StepPct = context.Parsed.GetValue(_stepPct),
+            DurationS = context.Parsed.GetValue(_durationS),
+            BaselineS = context.Parsed.GetValue(_baselineS),
+            MaxDeviationM = context.Parsed.GetValue(_maxDeviationM),
+        };
+        var runner = new StepTestRunner(context.Station, context.By);
+        runner.Started += () =>
+            context.Terminal.Note($"The loop is open for {options.LengthS:0} s. Ctrl-C aborts the test.");
+        runner.Progressed += (soFar, phase) => report.Progress(soFar.Samples[^1], phase, options.LengthS);
+        StepTestRecording recording = await runner.RunAsync(options, context.Cancellation);
+        return recording.Samples;
+    }
+
+    private StepTestAnalysis Analyse(
+        ParseResult parsed, IReadOnlyList<StepSample> samples, TunedLoop loop, TuneReport report)
+    {
+        // The readings are saved first, so that they are kept even if they cannot be fitted.
         if (parsed.GetValue(_saveLog) is { } savePath)
         {
             StepLog.Write(savePath, samples);
         }
 
-        var fit = StepFit.Of(samples);
-        var gains = PiProposal.For(fit, periodS, parsed.GetValue(_overshoot), isCascadeOuter);
-        StepChart.Save(fit, spanM, parsed.GetRequiredValue(_chart), parsed.GetValue(_log.FileOption));
-        fit.Warnings.ToList().ForEach(terminal.Warn);
-        if (!parsed.GetValue(CommonOptions.Json))
-        {
-            terminal.Line(
-                $"Gain {fit.Gain:0.000}, dead time {fit.DeadTimeS:0.0} s, time constant {fit.TimeConstantS:0.0} s, "
-                    + $"with {fit.ResidualPct * spanM / 100:0.00} m unexplained. "
-                    + $"The plot is in {parsed.GetValue(_chart)}.");
-            terminal.Line(
-                $"Chien-Hrones-Reswick, {(parsed.GetValue(_overshoot) ? "20 %" : "no")} overshoot: "
-                    + $"{loop}.kp {gains.Kp}, {loop}.ti_s {gains.TiS}"
-                    + (
-                        gains.DeadTimeS > fit.DeadTimeS || gains.Gain > fit.Gain
-                            ? $", allowing for a gain of {gains.Gain:0.00} and a dead time of {gains.DeadTimeS:0.#} s."
-                            : "."));
-        }
-
-        return new Tuning(loop, fit, gains, fit.ResidualPct * spanM / 100);
-    }
-
-    private void Report(
-        ParseResult parsed,
-        Terminal terminal,
-        Tuning tuning,
-        string station,
-        IReadOnlyList<GainTrial> trials,
-        long? revision)
-    {
-        if (!parsed.GetValue(CommonOptions.Json))
-        {
-            terminal.Line(
-                revision is null
-                    ? $"Nothing was changed. To apply them: edgepump station set {station} "
-                        + $"{string.Join(' ', tuning.Values.Select(v => $"{v.Key}={v.Value}"))}"
-                    : $"Applied as revision {revision}. 'edgepump station undo {station}' takes it back.");
-            return;
-        }
-
-        StepFit fit = tuning.Fit;
-        terminal.Json(new
-        {
-            tuning.Loop,
-            fit.Gain,
-            fit.DeadTimeS,
-            fit.TimeConstantS,
-            tuning.ResidualM,
-            Doubts = fit.Warnings,
-            tuning.Gains.Kp,
-            tuning.Gains.TiS,
-            Checks = trials,
-            Applied = revision is not null,
-            Revision = revision,
-            Chart = parsed.GetValue(_chart),
-        });
-    }
-
-    private sealed record TunedLoop(string Name, double SpanM, double PeriodS, bool IsCascadeOuter);
-
-    private sealed record Tuning(string Loop, StepFit Fit, PiProposal Gains, double ResidualM)
-    {
-        public Dictionary<string, string> Values =>
-            new() { [$"{Loop}.kp"] = NumberText.Format(Gains.Kp), [$"{Loop}.ti_s"] = NumberText.Format(Gains.TiS) };
+        bool allowsOvershoot = parsed.GetValue(_overshoot);
+        var analysis = StepTestAnalysis.OfSamples(samples, loop, allowsOvershoot);
+        StepChart.Save(analysis, parsed.GetRequiredValue(_chart), parsed.GetValue(_log.FileOption));
+        report.Proposal(analysis, allowsOvershoot);
+        return analysis;
     }
 }

@@ -7,10 +7,15 @@ using EdgePump.Station.Provisioning;
 
 namespace EdgePump.Cli.Commands.Provisioning;
 
+/// <summary>
+/// <c>edgepump station provision</c>: writes the file that tells a new board its id, how to join the network, and how
+/// to log in to the broker. It talks to no station.
+/// </summary>
 internal sealed class ProvisionCommand : ICliCommand
 {
     private readonly Option<string> _site = new("--site") { Description = "The site's id.", Required = true };
     private readonly Option<string> _id = new("--id") { Description = "The station's id.", Required = true };
+
     private readonly Option<string> _broker = new("--broker")
     {
         Description = "The broker as the board reaches it: mqtts://HOST:PORT, or mqtt://HOST:PORT without TLS.",
@@ -21,34 +26,43 @@ internal sealed class ProvisionCommand : ICliCommand
     {
         Description = "Certificate of the authority that signed the broker's, PEM or DER.",
     };
+
     private readonly Option<string> _username = new("--username")
     {
         Description = "The station's account on the broker.",
     };
+
     private readonly Option<string> _passwordFile = new("--password-file")
     {
         Description = "File with its password; - reads a line.",
     };
+
     private readonly Option<string> _ssid = new("--wifi-ssid") { Description = "The Wi-Fi network of an ESP32." };
+
     private readonly Option<string> _wifiPasswordFile = new("--wifi-password-file")
     {
         Description = "File with its password; - reads a line.",
     };
+
     private readonly Option<string> _address = new("--address")
     {
         Description = "A fixed address such as 192.168.1.20/24, in place of DHCP.",
     };
+
     private readonly Option<string> _gateway = new("--gateway") { Description = "The router, for a fixed address." };
+
     private readonly Option<string> _dns = new("--dns")
     {
         Description = "The name server, for a fixed address; the router if left out.",
     };
-    private readonly Option<bool> _grant = new("--allow-remote-protection")
+
+    private readonly Option<bool> _allowRemoteProtection = new("--allow-remote-protection")
     {
         Description = "Let limits, trips and calibration be changed without the commissioning key.",
     };
 
     private readonly Option<bool> _check = new("--check") { Description = "Log in to the broker from here first." };
+
     private readonly Option<string> _out = new("--out")
     {
         Description = "Folder for provision.json and deploy.json.",
@@ -62,13 +76,13 @@ internal sealed class ProvisionCommand : ICliCommand
         Command command = new("provision", "Make the file that gives a board its identity, network and broker.")
         {
             _site, _id, _broker, _ca, _username, _passwordFile, _ssid, _wifiPasswordFile, _address, _gateway, _dns,
-            _grant, _check, _out,
+            _allowRemoteProtection, _check, _out,
         };
-        command.SetAction((given, _) => RunAsync(given, terminal));
+        command.SetAction((parsed, _) => RunAsync(parsed, terminal));
         return command;
     }
 
-    private static void Warn(Provision provision, Terminal terminal)
+    private static void WarnOfLikelyMistakes(Provision provision, Terminal terminal)
     {
         if (provision.Password.Length > 0 && !provision.UsesTls)
         {
@@ -94,91 +108,93 @@ internal sealed class ProvisionCommand : ICliCommand
         }
     }
 
-    private async Task RunAsync(ParseResult given, Terminal terminal)
+    private async Task RunAsync(ParseResult parsed, Terminal terminal)
     {
-        Provision provision = Read(given, terminal);
-        var files = new ProvisionFolder(
-            given.GetRequiredValue(_out), provision,
-            [given.GetValue(_ca), given.GetValue(_passwordFile), given.GetValue(_wifiPasswordFile)]);
-        Warn(provision, terminal);
-        if (given.GetValue(_check))
+        Provision provision = Read(parsed, terminal);
+        string?[] inputs = [parsed.GetValue(_ca), parsed.GetValue(_passwordFile), parsed.GetValue(_wifiPasswordFile)];
+        var files = new ProvisionFolder(parsed.GetRequiredValue(_out), provision, inputs);
+        WarnOfLikelyMistakes(provision, terminal);
+        if (parsed.GetValue(_check))
         {
-            await LogInAsync(provision);
+            await CheckLoginAsync(provision);
         }
 
         files.Write();
-        if (given.GetValue(CommonOptions.Json))
+        var document = new
         {
-            terminal.Json(
-                new
-                {
-                    provision.Site,
-                    provision.Station,
-                    ProvisionFile = files.ProvisionPath,
-                    DeployFile = files.DeployPath,
-                });
-            return;
-        }
-
-        terminal.Line(
-            $"Wrote {files.ProvisionPath} for station {provision.Station} of {provision.Site}. Keep it private.");
-        terminal.Line($"ESP32, STM32: nanoff --serialport PORT --filedeployment \"{files.DeployPath}\"");
-        terminal.Line($"Linux:        sudo install -D -m 600 \"{files.ProvisionPath}\" /etc/edgepump/provision.json");
-        terminal.Line("Then restart the station.");
+            provision.Site,
+            provision.Station,
+            ProvisionFile = files.ProvisionPath,
+            DeployFile = files.DeployPath,
+        };
+        terminal.Result(
+            parsed,
+            document,
+            $"Wrote {files.ProvisionPath} for station {provision.Station} of {provision.Site}. Keep it private.",
+            $"ESP32, STM32: nanoff --serialport PORT --filedeployment \"{files.DeployPath}\"",
+            $"Linux:        sudo install -D -m 600 \"{files.ProvisionPath}\" /etc/edgepump/provision.json",
+            "Then restart the station.");
     }
 
-    private static async Task LogInAsync(Provision provision)
+    private static async Task CheckLoginAsync(Provision provision)
     {
-        string authority = Path.GetTempFileName();
+        // The MQTT client reads the authority from a file, and must be given exactly what the board will get.
+        string authorityFile = Path.GetTempFileName();
         try
         {
-            await File.WriteAllTextAsync(authority, provision.CaPem);
+            await File.WriteAllTextAsync(authorityFile, provision.CaPem);
             var address = new BrokerAddress(provision.BrokerHost, provision.BrokerPort, provision.UsesTls)
             {
                 User = provision.Username.Length > 0 ? provision.Username : null,
                 Password = provision.Password,
-                AuthorityFile = authority,
+                AuthorityFile = authorityFile,
             };
             await using MqttBus bus = await MqttBus.ConnectAsync(address);
         }
         finally
         {
-            File.Delete(authority);
+            File.Delete(authorityFile);
         }
     }
 
-    // The login in the environment is the technician's own, and must not end up on a board.
-    private Provision Read(ParseResult given, Terminal terminal)
+    private Provision Read(ParseResult parsed, Terminal terminal)
     {
-        string url = given.GetRequiredValue(_broker);
-        BrokerAddress broker = url.Contains('@')
-            ? throw new InputException("--broker must not hold a login. Use --username and --password-file.")
-            : BrokerAddress.Parse(url);
-        string? authority = given.GetValue(_ca);
-        if (broker.UsesTls != authority is not null)
+        string url = parsed.GetRequiredValue(_broker);
+        if (url.Contains('@'))
         {
-            throw new InputException(broker.UsesTls
-                ? "mqtts:// needs --ca: a board knows no authorities of its own."
-                : "--ca needs an mqtts:// broker.");
+            throw new InputException("--broker must not hold a login. Use --username and --password-file.");
         }
 
-        (string address, string netmask) = ProvisionInputs.SplitAddress(given.GetValue(_address));
+        // Parse adds the technician's own login from the environment. That must not end up on a board.
+        BrokerAddress broker = BrokerAddress.Parse(url);
+        string? authority = parsed.GetValue(_ca);
+        if (broker.UsesTls && authority is null)
+        {
+            throw new InputException("mqtts:// needs --ca: a board knows no authorities of its own.");
+        }
+
+        if (!broker.UsesTls && authority is not null)
+        {
+            throw new InputException("--ca needs an mqtts:// broker.");
+        }
+
+        (string address, string netmask) = ProvisionInputs.SplitAddress(parsed.GetValue(_address));
         return new Provision
         {
-            Site = given.GetRequiredValue(_site),
-            Station = given.GetRequiredValue(_id),
-            AllowsRemoteProtection = given.GetValue(_grant),
+            Site = parsed.GetRequiredValue(_site),
+            Station = parsed.GetRequiredValue(_id),
+            AllowsRemoteProtection = parsed.GetValue(_allowRemoteProtection),
             BrokerHost = broker.Host,
             BrokerPort = broker.Port,
             CaPem = authority is null ? "" : ProvisionInputs.ReadAuthority(authority),
-            Username = given.GetValue(_username) ?? "",
-            Password = ProvisionInputs.ReadSecret(given.GetValue(_passwordFile), terminal.In),
-            WifiSsid = given.GetValue(_ssid) ?? "",
-            WifiPassword = ProvisionInputs.ReadSecret(given.GetValue(_wifiPasswordFile), terminal.In),
+            Username = parsed.GetValue(_username) ?? "",
+            Password = ProvisionInputs.ReadSecret(parsed.GetValue(_passwordFile), terminal.In),
+            WifiSsid = parsed.GetValue(_ssid) ?? "",
+            WifiPassword = ProvisionInputs.ReadSecret(parsed.GetValue(_wifiPasswordFile), terminal.In),
             Address = address,
             Netmask = netmask,
-            Gateway = given.GetValue(_gateway) ?? "",
-            Dns = given.GetValue(_dns) ?? "",
+            Gateway = parsed.GetValue(_gateway) ?? "",
+            Dns = parsed.GetValue(_dns) ?? "",
         };
     }
 }

@@ -5,13 +5,18 @@ using EdgePump.Station.Provisioning;
 namespace EdgePump.Cli.Commands.Provisioning;
 
 /// <summary>
-/// A board's provisioning file, checked by the board's own reader, and the list that tells nanoff where to put it.
+/// The two files that <c>station provision</c> writes: <c>provision.json</c> for the board, and <c>deploy.json</c>,
+/// which tells nanoFramework's flashing tool, nanoff, where on the board to put it.
 /// </summary>
 internal sealed class ProvisionFolder
 {
+    // The board's internal flash, as nanoFramework names it.
+    private const string BoardDrive = @"I:\";
+
     private readonly byte[] _contents;
     private readonly string?[] _inputs;
 
+    /// <summary>Checks the contents with the board's own reader. No file in the inputs will be overwritten.</summary>
     public ProvisionFolder(string folder, Provision provision, string?[] inputs)
     {
         if (string.IsNullOrWhiteSpace(folder))
@@ -41,23 +46,17 @@ internal sealed class ProvisionFolder
     {
         using OutputFile provision = OutputFile.Create(ProvisionPath, _inputs);
         using OutputFile deploy = OutputFile.Create(DeployPath, _inputs);
+
+        // The file holds passwords, so it is made private before they are written.
         if (!OperatingSystem.IsWindows())
         {
-            File.SetUnixFileMode(
-                ((FileStream)provision.Stream).SafeFileHandle,
-                UnixFileMode.UserRead | UnixFileMode.UserWrite);
+            var stream = (FileStream)provision.Stream;
+            File.SetUnixFileMode(stream.SafeFileHandle, UnixFileMode.UserRead | UnixFileMode.UserWrite);
         }
 
         provision.Stream.Write(_contents);
-        JsonSerializer.Serialize(
-            deploy.Stream,
-            new
-            {
-                Files = new[]
-                {
-                    new { DestinationFilePath = @"I:\" + Provision.FileName, SourceFilePath = ProvisionPath },
-                },
-            });
+        var entry = new { DestinationFilePath = BoardDrive + Provision.FileName, SourceFilePath = ProvisionPath };
+        JsonSerializer.Serialize(deploy.Stream, new { Files = new[] { entry } });
         provision.Commit();
         deploy.Commit();
     }

@@ -9,7 +9,7 @@ internal static class ProvisionInputs
 {
     private const int LimitBytes = InputFile.Megabyte;
 
-    /// <summary>The file's one line. Spaces are part of it.</summary>
+    /// <summary>The one line of a file, or of standard input for "-". Spaces are part of the secret.</summary>
     public static string ReadSecret(string? path, TextReader standardInput)
     {
         if (path is null)
@@ -17,23 +17,26 @@ internal static class ProvisionInputs
             return "";
         }
 
-        string[] lines = path == "-" ? [standardInput.ReadLine() ?? ""] : TextFile.Read(path, LimitBytes).Lines();
-        return
-            lines.Where(line => !string.IsNullOrWhiteSpace(line)).ToArray() is [string secret]
-            && !secret.Any(char.IsControl)
-            ? secret
-            : throw InputException.InFile(
-                path == "-" ? "standard input" : path,
-                "expected the password alone, on one line.");
+        bool isStandardInput = path == "-";
+        string[] lines = isStandardInput ? [standardInput.ReadLine() ?? ""] : TextFile.Read(path, LimitBytes).Lines();
+        string[] filledLines = [.. lines.Where(line => !string.IsNullOrWhiteSpace(line))];
+        if (filledLines is not [string secret] || secret.Any(char.IsControl))
+        {
+            string source = isStandardInput ? "standard input" : path;
+            throw InputException.InFile(source, "expected the password alone, on one line.");
+        }
+
+        return secret;
     }
 
-    /// <summary>The certificates alone, as PEM: a key or notes in the same file stay behind.</summary>
+    /// <summary>Returns a file's certificates as PEM. A private key or notes in the same file are left out.</summary>
     public static string ReadAuthority(string path)
     {
         ReadOnlyMemory<byte> bytes = InputFile.ReadBytes(path, LimitBytes);
         X509Certificate2Collection certificates = [];
         try
         {
+            // A DER certificate begins with an ASN.1 sequence that has two bytes of length.
             if (bytes.Span is [0x30, 0x82, ..])
             {
                 certificates.Add(X509CertificateLoader.LoadCertificate(bytes.Span));
@@ -53,11 +56,15 @@ internal static class ProvisionInputs
             throw InputException.InFile(path, "this file holds no certificate.");
         }
 
-        return certificates.Any(certificate => certificate.NotAfter > DateTime.Now)
-            ? certificates.ExportCertificatePems() + "\n"
-            : throw InputException.InFile(path, "the certificate has expired.");
+        if (certificates.All(certificate => certificate.NotAfter <= DateTime.Now))
+        {
+            throw InputException.InFile(path, "the certificate has expired.");
+        }
+
+        return certificates.ExportCertificatePems() + "\n";
     }
 
+    /// <summary>Turns 192.168.1.20/24 into the address and 255.255.255.0. Both are empty for DHCP.</summary>
     public static (string Address, string Netmask) SplitAddress(string? withPrefix)
     {
         if (withPrefix is null)

@@ -1,17 +1,17 @@
 using System.CommandLine;
 using EdgePump.Cli.Output;
 using EdgePump.Common;
+using EdgePump.Companion.Administration;
 using EdgePump.Companion.Hosting;
 using EdgePump.Companion.Messaging;
-using EdgePump.Companion.Security;
 using EdgePump.Companion.Sites;
-using EdgePump.Companion.Storage;
 
 namespace EdgePump.Cli.Commands.Serve;
 
+/// <summary><c>edgepump serve</c>: runs the companion for one site until Ctrl-C or SIGTERM.</summary>
 internal sealed class ServeCommand : ICliCommand
 {
-    private readonly SiteOptions _site = new();
+    private readonly InstallationOptions _installation = new();
 
     private readonly Option<string> _urls = new("--urls")
     {
@@ -37,24 +37,19 @@ internal sealed class ServeCommand : ICliCommand
 
     public Command Create(Terminal terminal)
     {
-        Command command = _site.Command(
-            "serve", "Run the companion until stopped: broker, store, burst location, dashboard and API.", _urls,
-            _broker, _listen);
-        command.SetAction(async (parsed, cancellation) =>
-        {
-            CompanionOptions options = Read(parsed, terminal);
-            await using CompanionHost host = await CompanionHost.StartAsync(options, cancellation);
-            Announce(host, options.Site, terminal, parsed);
-            await Task.Delay(Timeout.Infinite, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            return 0;
-        });
+        Command command = _installation.NewCommand(
+            "serve",
+            "Run the companion until stopped: broker, store, burst location, dashboard and API.",
+            _urls,
+            _broker,
+            _listen);
+        command.SetAction((parsed, cancellation) => RunAsync(parsed, terminal, cancellation));
         return command;
     }
 
     private static void Announce(CompanionHost host, Site site, Terminal terminal, ParseResult parsed)
     {
-        string store = host.Get<Store>().Name;
-        bool needsLogin = host.Get<WebUsers>().NeedsLogin;
+        string loginNote = host.NeedsLogin ? "" : "  (this machine only, no login)";
         terminal.Result(
             parsed,
             new
@@ -62,13 +57,15 @@ internal sealed class ServeCommand : ICliCommand
                 Site = site.Id,
                 Urls = host.WebUrls,
                 Broker = host.Broker?.ToString(),
-                Store = store,
-                NeedsLogin = needsLogin,
+                Store = host.StoreName,
+                host.NeedsLogin,
             },
             $"Site       {site.Id}",
-            $"Dashboard  {string.Join("  ", host.WebUrls)}{(needsLogin ? "" : "  (this machine only, no login)")}",
+            $"Dashboard  {string.Join("  ", host.WebUrls)}{loginNote}",
             $"Broker     {host.Broker}",
-            $"Store      {store}");
+            $"Store      {host.StoreName}");
+
+        // A program that started this one may be waiting for these lines.
         terminal.Out.Flush();
         if (site.Bursts is null)
         {
@@ -76,7 +73,18 @@ internal sealed class ServeCommand : ICliCommand
         }
     }
 
-    private CompanionOptions Read(ParseResult parsed, Terminal terminal)
+    private async Task<int> RunAsync(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
+    {
+        CompanionOptions options = ReadOptions(parsed, terminal);
+        await using CompanionHost host = await CompanionHost.StartAsync(options, cancellation);
+        Announce(host, options.Site, terminal, parsed);
+
+        // Being cancelled is the normal way for this command to end.
+        await Task.Delay(Timeout.Infinite, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        return ExitCode.Done;
+    }
+
+    private CompanionOptions ReadOptions(ParseResult parsed, Terminal terminal)
     {
         string? broker = parsed.GetValue(_broker);
         string? listen = parsed.GetValue(_listen);
@@ -86,8 +94,8 @@ internal sealed class ServeCommand : ICliCommand
                 "--broker uses an outside broker, and --broker-listen the companion's own. Give only one of them.");
         }
 
-        SiteFiles files = _site.Read(parsed);
-        return new CompanionOptions(files.Site, files.Data.Root)
+        SiteInstallation installation = _installation.Read(parsed);
+        return new CompanionOptions(installation.Site, installation.DataPath)
         {
             Urls = parsed.GetValue(_urls)?.Split(';', StringSplitOptions.RemoveEmptyEntries),
             Broker = broker is null ? null : BrokerAddress.Parse(broker),

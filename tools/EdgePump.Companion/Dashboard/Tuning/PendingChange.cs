@@ -2,30 +2,35 @@ using EdgePump.Companion.Stations;
 
 namespace EdgePump.Companion.Dashboard.Tuning;
 
+/// <summary>One setting's value in force and its new value, each as a person would type it.</summary>
 public sealed record ChangedValue(Setting Setting, string? Old, string? New);
 
-/// <summary>
-/// A change as it is shown for review. It is sent for that revision only, so what was shown is what happens.
-/// </summary>
+/// <summary>A change of a station's settings that is shown for review, and has not been sent.</summary>
+/// <param name="Revision">
+/// The revision that the old values are from. The station refuses the change if it has another by then, so what was
+/// shown is what happens.
+/// </param>
+/// <param name="Values">The settings that change.</param>
 /// <param name="IsUndo">
-/// The station is told to take back its last change, of which the values are the audit trail's record.
+/// The station is told to take back its last change. The values then come from the audit trail, and are only shown.
 /// </param>
 public sealed record PendingChange(long Revision, IReadOnlyList<ChangedValue> Values, bool IsUndo = false)
 {
-    internal static Setting Find(StationSchema? schema, string name) =>
-        new(name, schema?.Parameters.GetValueOrDefault(name) ?? new ParameterSchema());
-
-    /// <summary>The typed values that differ from those in force.</summary>
+    /// <summary>The typed values that differ from those in force. A text that is not valid is kept as it is.</summary>
     internal static PendingChange Of(
-        StationSchema schema,
-        StationConfig config,
-        IEnumerable<KeyValuePair<string, string>> typed) =>
-        new(
-            config.Revision,
-            [
-                .. from each in typed
-                let setting = Find(schema, each.Key)
-                where !setting.IsSame(each.Value, config.Text(each.Key))
-                select new ChangedValue(setting, config.Text(each.Key), setting.Read(each.Value).Text ?? each.Value),
-            ]);
+        StationSchema schema, StationConfig config, IEnumerable<KeyValuePair<string, string>> typed)
+    {
+        List<ChangedValue> values = [];
+        foreach ((string name, string text) in typed)
+        {
+            var setting = Setting.Find(schema, name);
+            string? inForce = config.Text(name);
+            if (!setting.IsSame(text, inForce))
+            {
+                values.Add(new ChangedValue(setting, inForce, setting.Read(text).Text ?? text));
+            }
+        }
+
+        return new PendingChange(config.Revision, values);
+    }
 }

@@ -1,0 +1,40 @@
+using System.CommandLine;
+using EdgePump.Cli.Output;
+using EdgePump.Common;
+using EdgePump.Companion.Stations;
+
+namespace EdgePump.Cli.Commands.Commissioning;
+
+/// <summary><c>edgepump station export</c>: writes a station's settings as a <see cref="SettingsFile"/>.</summary>
+internal sealed class ExportSettingsCommand()
+    : StationCommand("export", "Save all of a station's settings, for 'station set --file'.")
+{
+    private readonly Option<string> _out = new("--out")
+    {
+        HelpName = "F",
+        Description = "The JSON file. Default: standard output.",
+    };
+
+    protected override void AddOptions(Command command) => command.Add(_out);
+
+    protected override async Task RunAsync(StationContext context)
+    {
+        StationConfig config = await context.ReadLastKnownConfigAsync();
+        var document = new
+        {
+            SettingsFile.Version,
+            context.Site.Site,
+            Station = context.Id,
+            config.Revision,
+            Values = config.Values.OrderBy(entry => entry.Key, StringComparer.Ordinal).ToDictionary(),
+        };
+        if (context.Parsed.GetValue(_out) is not { } path)
+        {
+            context.Terminal.Json(document);
+            return;
+        }
+
+        OutputFile.WriteText(path, writer => new Terminal(writer, TextWriter.Null).Json(document));
+        context.Report(document, $"Saved revision {config.Revision} of station {context.Id} to {path}.");
+    }
+}

@@ -1,0 +1,18 @@
+using System.Globalization;
+
+namespace EdgePump.Companion.Dashboard.Tuning;
+
+/// <summary>What a person's text in a form means: a double, bool or string to send, or why it is not valid.</summary>
+internal readonly record struct TypedValue(object? Value, string? Problem = null)
+{
+    /// <summary>The value as the station will report it; null if there is a problem.</summary>
+    public string? Text => Value switch
+    {
+        true => "true",
+        false => "false",
+        double number => number.ToString(CultureInfo.InvariantCulture),
+        _ => Value as string,
+    };
+
+    public static TypedValue Invalid(string problem) => new(null, problem);
+}

@@ -49,7 +49,7 @@ public class NetworkEstimateServiceTests(ITestOutputHelper output)
 
     [Theory]
     [InlineData("fault", 0, "estimated", "logger end is silent")]
-    [InlineData("good", 15, "estimated", "logger end is wild")]
+    [InlineData("good", 15, "estimated", "logger end is an outlier")]
     [InlineData("good", 0, "cascade", "not running on its head-loss curve")]
     public async Task On_any_doubt_the_trim_is_left_to_expire(string quality, double errorM, string loop, string reason)
     {

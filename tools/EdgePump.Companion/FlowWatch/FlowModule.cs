@@ -7,6 +7,10 @@ using Microsoft.Extensions.DependencyInjection;
 
 namespace EdgePump.Companion.FlowWatch;
 
+/// <summary>
+/// Leak detection from each zone's inflow: reads <c>[[flow_zones]]</c> from the site file, starts the
+/// <see cref="FlowMonitorService"/>, and adds its API route.
+/// </summary>
 internal sealed class FlowModule : ICompanionModule
 {
     private const int MaxZones = 100;
@@ -26,9 +30,12 @@ internal sealed class FlowModule : ICompanionModule
         foreach (TomlValue table in tables)
         {
             var zone = FlowZone.Read(table.AsTable(), site);
-            _zones.Add(_zones.Any(other => other.Id == zone.Id)
-                ? throw table.AsTable().Error("id", $"repeats '{zone.Id}'.")
-                : zone);
+            if (_zones.Any(other => other.Id == zone.Id))
+            {
+                throw table.AsTable().Error("id", $"repeats '{zone.Id}'.");
+            }
+
+            _zones.Add(zone);
         }
     }
 
@@ -36,6 +43,6 @@ internal sealed class FlowModule : ICompanionModule
         services.AddSingleton<IReadOnlyList<FlowZone>>(_zones).AddLiveService<FlowMonitorService>();
 
     public void MapApi(IEndpointRouteBuilder api) =>
-        api.MapGet("/flow/zones", (FlowMonitorService watching) => watching.Zones)
+        api.MapGet("/flow/zones", (FlowMonitorService monitor) => monitor.Zones)
             .WithSummary("Each zone's inflow, forecast, night flow and excesses.");
 }

@@ -6,30 +6,30 @@ using EdgePump.Companion.Modules;
 
 namespace EdgePump.Companion.FlowWatch;
 
-/// <summary>Watches the inflow of each of the site's zones.</summary>
+/// <summary>Steps the <see cref="ZoneMonitor"/> of each flow zone once a minute.</summary>
 internal sealed class FlowMonitorService(
     IReadOnlyList<FlowZone> zones,
     TelemetryHistory history,
-    AlarmManager board,
+    AlarmManager alarms,
     BurstLog bursts,
     ModelStore models,
     TimeProvider time,
     ILogger<FlowMonitorService> log) : PeriodicService(TimeSpan.FromMinutes(1), time, log)
 {
     private readonly TimeProvider _time = time;
-    private readonly SemaphoreSlim _oneStep = new(1);
+    private readonly SemaphoreSlim _stepLock = new(1);
 
-    private readonly ZoneMonitor[] _watchers =
+    private readonly ZoneMonitor[] _monitors =
     [
         .. zones.Select(zone => new ZoneMonitor(
-            zone, new StoredInflow(zone, history), new ZoneAlarms(zone, board, bursts), models, log)),
+            zone, new StoredInflow(zone, history), new ZoneAlarms(zone, alarms, bursts), models, log)),
     ];
 
-    public IReadOnlyList<ZoneStatus> Zones => Array.ConvertAll(_watchers, watcher => watcher.Status);
+    public IReadOnlyList<ZoneStatus> Zones => Array.ConvertAll(_monitors, monitor => monitor.Status);
 
     public override async Task StepAsync(CancellationToken stopping)
     {
-        await _oneStep.WaitAsync(stopping);
+        await _stepLock.WaitAsync(stopping);
         try
         {
             ClearAlarmsOfRemovedZones();
@@ -37,26 +37,26 @@ internal sealed class FlowMonitorService(
         }
         finally
         {
-            _oneStep.Release();
+            _stepLock.Release();
         }
     }
 
     public override void Dispose()
     {
-        _oneStep.Dispose();
+        _stepLock.Dispose();
         base.Dispose();
     }
 
-    // One zone's trouble must not leave the others unwatched.
+    // One zone's failure must not keep the others from being checked.
     private async Task StepEachAsync(CancellationToken stopping)
     {
         ExceptionDispatchInfo? firstFailure = null;
-        foreach (ZoneMonitor watcher in _watchers)
+        foreach (ZoneMonitor monitor in _monitors)
         {
             stopping.ThrowIfCancellationRequested();
             try
             {
-                await watcher.StepAsync(_time.NowMs() / 1000);
+                await monitor.StepAsync(_time.NowMs() / 1000);
             }
             catch (Exception failure)
             {
@@ -69,10 +69,13 @@ internal sealed class FlowMonitorService(
 
     private void ClearAlarmsOfRemovedZones()
     {
-        foreach (Alarm alarm in board.Open.Where(alarm => alarm.Kind is ZoneAlarms.ExcessKind or ZoneAlarms.BlindKind
-            && _watchers.All(watcher => watcher.Status.Id != ZoneAlarms.ZoneOf(alarm))))
+        foreach (Alarm alarm in alarms.Open)
         {
-            board.Clear(alarm.Key);
+            bool isZoneAlarm = alarm.Kind is ZoneAlarms.ExcessKind or ZoneAlarms.NoDataKind;
+            if (isZoneAlarm && _monitors.All(monitor => monitor.Status.Id != ZoneAlarms.ZoneOf(alarm)))
+            {
+                alarms.Clear(alarm.Key);
+            }
         }
     }
 }

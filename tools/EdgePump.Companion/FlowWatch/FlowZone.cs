@@ -5,11 +5,14 @@ using EdgePump.Tables;
 
 namespace EdgePump.Companion.FlowWatch;
 
-/// <summary>One <c>[[flow_zones]]</c> table of the site file, as docs/operator/flow-live.md describes it.</summary>
+/// <summary>
+/// The settings of a district metered area whose inflow is monitored for leaks. It is one <c>[[flow_zones]]</c> table
+/// of the site file, as docs/operator/flow-live.md describes it.
+/// </summary>
 /// <param name="Meters">The stations whose flow enters the zone, with sign 1, or leaves it, with -1.</param>
-/// <param name="Listeners">
-/// A located burst that one of these stations felt may be this zone's. With none named, any may.
-/// </param>
+/// <param name="Listeners">A burst that one of these stations detected may be this zone's. With none named, any burst
+/// may.</param>
+/// <param name="Grid">The time steps into which the flow is averaged.</param>
 /// <param name="Imported">The zone's inflow in m3/h from before the companion ran.</param>
 internal sealed record FlowZone(
     string Id,
@@ -23,19 +26,29 @@ internal sealed record FlowZone(
 {
     private static readonly int[] StepsMin = [5, 10, 15, 20, 30, 60];
 
-    /// <summary>Models learnt from other meters or at another step say nothing about this zone.</summary>
-    public string ModelName =>
-        $"flow/{Id}/{Grid.StepS}/"
-        + string.Concat(
-            Meters.Select(meter => (meter.Sign > 0 ? "+" : "-") + meter.Station).Order(StringComparer.Ordinal));
+    /// <summary>
+    /// The name under which the trained model is stored. It includes the step and the meters, because a model that was
+    /// trained with others says nothing about this zone.
+    /// </summary>
+    public string ModelName
+    {
+        get
+        {
+            IEnumerable<string> meters = Meters.Select(meter => (meter.Sign > 0 ? "+" : "-") + meter.Station);
+            return $"flow/{Id}/{Grid.StepS}/{string.Concat(meters.Order(StringComparer.Ordinal))}";
+        }
+    }
 
     public static FlowZone Read(TomlSection table, Site site)
     {
         string id = SiteFile.Id(table.Value("id"));
         int stepMin = table.WholeNumber("step_min", 5);
-        FlowGrid grid = StepsMin.Contains(stepMin)
-            ? new FlowGrid(60 * stepMin)
-            : throw table.Error("step_min", $"must be one of {string.Join(", ", StepsMin)}.");
+        if (!StepsMin.Contains(stepMin))
+        {
+            throw table.Error("step_min", $"must be one of {string.Join(", ", StepsMin)}.");
+        }
+
+        var grid = new FlowGrid(60 * stepMin);
         var files = new TableReadOptions
         {
             Zone = site.TimeZone,
@@ -52,11 +65,16 @@ internal sealed record FlowZone(
     private static (string Station, double Sign)[] ReadMeters(TomlSection table, Site site)
     {
         (string Station, double Sign)[] meters =
-            [.. Stations(table, "inflow", site).Select(id => (id, 1.0)),
-                .. Stations(table, "outflow", site).Select(id => (id, -1.0))];
-        if (meters.CountBy(meter => meter.Station).FirstOrDefault(count => count.Value > 1).Key is { } repeated)
+        [
+            .. Stations(table, "inflow", site).Select(id => (id, 1.0)),
+            .. Stations(table, "outflow", site).Select(id => (id, -1.0)),
+        ];
+        foreach ((string station, int count) in meters.CountBy(meter => meter.Station))
         {
-            throw table.Error("inflow", $"and 'outflow' name '{repeated}' twice.");
+            if (count > 1)
+            {
+                throw table.Error("inflow", $"and 'outflow' name '{station}' twice.");
+            }
         }
 
         return meters.Any(meter => meter.Sign > 0)
@@ -65,25 +83,27 @@ internal sealed record FlowZone(
     }
 
     private static string[] Stations(TomlSection table, string key, Site site) =>
-        [
-            .. table
-                .List(key)
-                .Select(value =>
-                    SiteFile.Id(value) is var id
-                    && (site.AcceptsAnyStation || site.Stations.Any(station => station.Id == id))
-                        ? id
-                        : throw value.Error(
-                            $"names '{id}', which is not a station of this "
-                                + $"site.{Spelling.Hint(id, site.Stations.Select(each => each.Id))}")),
-        ];
+        [.. table.List(key).Select(value => StationId(value, site))];
+
+    private static string StationId(TomlValue value, Site site)
+    {
+        string id = SiteFile.Id(value);
+        if (!site.Accepts(id))
+        {
+            string hint = Spelling.Hint(id, site.Stations.Select(station => station.Id));
+            throw value.Error($"names '{id}', which is not a station of this site.{hint}");
+        }
+
+        return id;
+    }
 
     private static WatchOptions ReadOptions(TomlSection table)
     {
-        var usual = new WatchOptions();
-        return usual with
+        var defaults = new WatchOptions();
+        return defaults with
         {
-            FalseAlarmsPerMonth = table.Number("false_alarms_per_month", usual.FalseAlarmsPerMonth, 0.01, 30),
-            AcceptAfterDays = table.Number("accept_after_days", usual.AcceptAfterDays, 3, 365),
+            FalseAlarmsPerMonth = table.Number("false_alarms_per_month", defaults.FalseAlarmsPerMonth, 0.01, 30),
+            AcceptAfterDays = table.Number("accept_after_days", defaults.AcceptAfterDays, 3, 365),
         };
     }
 
@@ -104,13 +124,17 @@ internal sealed record FlowZone(
         {
             throw table.Error(
                 "history",
-                $"has a reading every {intervalS / 60:0} minutes. 'step_min' must be at least that, and is at most 60."
-            );
+                $"has a reading every {intervalS / 60:0} minutes. "
+                    + "'step_min' must be at least that, and is at most 60.");
         }
 
         // A live step is stamped at its end. An hour's difference would put every morning peak out of place.
         MeterReadings meter = record.Meters[0];
-        meter = marksStart ? meter with { TimesS = Array.ConvertAll(meter.TimesS, timeS => timeS + intervalS) } : meter;
+        if (marksStart)
+        {
+            meter = meter with { TimesS = Array.ConvertAll(meter.TimesS, timeS => timeS + intervalS) };
+        }
+
         FlowSeries flow = (record with { Meters = [meter] }).InflowWithHindsight(grid);
         return flow with { Values = Array.ConvertAll(flow.Values, value => value * toM3h) };
     }

@@ -9,61 +9,57 @@ using EdgePump.Tables;
 namespace EdgePump.Companion.FlowWatch;
 
 /// <summary>
-/// Keeps the alarm board in step with one zone's watch, and ties each excess to a located burst where there is one.
+/// Raises and clears the alarms of one flow zone: for an excess inflow, for an excess that has lasted so long that it
+/// now counts as normal, and for missing meter data. It links each excess to a located burst where there is one.
 /// </summary>
-internal sealed class ZoneAlarms(FlowZone zone, AlarmManager board, BurstLog bursts)
+internal sealed class ZoneAlarms(FlowZone zone, AlarmManager alarms, BurstLog bursts)
 {
     public const string ExcessKind = "flow";
     public const string AcceptedKind = "flow_accepted";
-    public const string BlindKind = "flow_meter";
+    public const string NoDataKind = "flow_meter";
 
     // The onset is an estimate, and a crack may open for a while before its flow shows.
-    private const long BurstLeadMs = 3_600_000;
-    private const long RewordEveryMs = 3_600_000;
+    private const long BurstLeadMs = TimeSpan.MillisecondsPerHour;
+    private const long UpdateIntervalMs = TimeSpan.MillisecondsPerHour;
 
-    private ZoneAlarm? _lastWorded;
+    private ZoneAlarm? _lastReported;
 
     /// <summary>
-    /// Each excess has its own alarm, so that one that takes over from an acknowledged one is announced.
+    /// The zone's id, which is the first word of the subject. An excess adds its time to the subject, so that one that
+    /// follows an acknowledged excess is a new alarm.
     /// </summary>
     public static string ZoneOf(Alarm alarm) => alarm.Subject?.Split(' ')[0] ?? "";
 
+    /// <summary>Converts the detector's alarm, and finds the burst that is nearest in time to its onset.</summary>
     public async Task<ZoneAlarm> DescribeAsync(FlowAlarm alarm)
     {
         long onsetMs = alarm.OnsetS * 1000;
         long raisedMs = alarm.StartS * 1000;
         List<Burst> near = await bursts.Table.PageAsync(
             new PageQuery { FromTMs = onsetMs - BurstLeadMs, ToTMs = raisedMs + 1 });
-        Burst? burst = near.Where(each => each.Kind == PressureEventKind.Burst)
-            .Where(each =>
-                zone.Listeners.Count == 0 || each.Arrivals.Any(arrival => zone.Listeners.Contains(arrival.Station)))
-            .MinBy(each => Math.Abs(each.TMs - onsetMs));
+        Burst? burst = near.Where(MayBeInZone).MinBy(each => Math.Abs(each.TMs - onsetMs));
         return new ZoneAlarm(
             raisedMs, onsetMs, alarm.EndS * 1000, alarm.State, alarm.Model, alarm.Excess, alarm.Volume, burst?.Id);
     }
 
     public void Report(ZoneAlarm alarm)
     {
-        // Every new wording is sent on to the webhook, so the figures of an open alarm are refreshed only now and then.
-        if (
-            alarm.State == AlarmState.Open
-            && _lastWorded is { } last
-            && (last.TMs, last.BurstId) == (alarm.TMs, alarm.BurstId)
-            && alarm.EndTMs - last.EndTMs < RewordEveryMs)
+        // Every change of the message goes to the webhook, so an open alarm's figures are updated only once an hour.
+        if (alarm.State == AlarmState.Open && WasReportedRecently(alarm))
         {
             return;
         }
 
-        _lastWorded = alarm;
-        board.Raise(KeyOf(alarm), AlarmSeverity.Critical, Message(alarm), alarm.TMs);
+        _lastReported = alarm;
+        alarms.Raise(KeyOf(alarm), AlarmSeverity.Critical, Message(alarm), alarm.TMs);
         if (alarm.State != AlarmState.Open)
         {
-            board.Clear(KeyOf(alarm), alarm.EndTMs);
+            alarms.Clear(KeyOf(alarm), alarm.EndTMs);
         }
 
         if (alarm.State == AlarmState.Accepted)
         {
-            board.Raise(
+            alarms.Raise(
                 new AlarmKey(AcceptedKind, Subject: zone.Id),
                 AlarmSeverity.Warning,
                 $"{zone.Name} has taken {alarm.ExcessM3h:0.#} m³/h more for {zone.Options.AcceptAfterDays:0.#} days. "
@@ -72,31 +68,37 @@ internal sealed class ZoneAlarms(FlowZone zone, AlarmManager board, BurstLog bur
         }
     }
 
-    public void ReportMeters(bool isBlind)
+    public void ReportMeters(bool hasNoData)
     {
-        var key = new AlarmKey(BlindKind, Subject: zone.Id);
-        if (isBlind)
-        {
-            board.Raise(key, AlarmSeverity.Warning,
-                $"{zone.Name} is not being watched for leaks: a flow meter is silent, faulty or stuck.");
-        }
-        else
-        {
-            board.Clear(key);
-        }
+        string problem = $"{zone.Name} is not being watched for leaks: a flow meter is silent, faulty or stuck.";
+        alarms.RaiseOrClear(
+            new AlarmKey(NoDataKind, Subject: zone.Id), AlarmSeverity.Warning, hasNoData ? problem : null);
     }
 
     /// <summary>
-    /// Clears the excesses of a watch that is gone, as after a change of meters: nothing else would end them.
+    /// Clears every excess alarm of the zone except the open one. After a change of meters the old detector is gone,
+    /// and nothing else would end its alarms.
     /// </summary>
     public void ClearAllBut(ZoneAlarm? open)
     {
-        foreach (Alarm alarm in board.Open
-            .Where(alarm => alarm.Kind == ExcessKind && ZoneOf(alarm) == zone.Id && alarm.TMs != open?.TMs))
+        foreach (Alarm alarm in alarms.Open)
         {
-            board.Clear(alarm.Key);
+            if (alarm.Kind == ExcessKind && ZoneOf(alarm) == zone.Id && alarm.TMs != open?.TMs)
+            {
+                alarms.Clear(alarm.Key);
+            }
         }
     }
+
+    private bool MayBeInZone(Burst burst) =>
+        burst.Kind == PressureEventKind.Burst
+        && (zone.Listeners.Count == 0 || burst.Arrivals.Any(arrival => zone.Listeners.Contains(arrival.Station)));
+
+    private bool WasReportedRecently(ZoneAlarm alarm) =>
+        _lastReported is { } last
+        && last.TMs == alarm.TMs
+        && last.BurstId == alarm.BurstId
+        && alarm.EndTMs - last.EndTMs < UpdateIntervalMs;
 
     private AlarmKey KeyOf(ZoneAlarm alarm) =>
         new(ExcessKind, Subject: $"{zone.Id} {TimeZones.Iso(alarm.TMs / 1000.0, NodaTime.DateTimeZone.Utc)}");

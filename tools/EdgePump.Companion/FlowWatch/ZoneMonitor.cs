@@ -7,46 +7,53 @@ using EdgePump.Tables;
 namespace EdgePump.Companion.FlowWatch;
 
 /// <summary>
-/// Watches one zone live: trains when there is enough history, feeds the watch each stored step, and saves it.
+/// Runs leak detection on one zone's stored inflow. It trains an <see cref="InflowWatch"/> once there is enough
+/// history, feeds it each new step, reports its alarms, and saves it for the next start. Once a day it also updates the
+/// forecast and the night flow. Times are Unix seconds.
 /// </summary>
 internal sealed class ZoneMonitor(FlowZone zone, StoredInflow inflow, ZoneAlarms alarms, ModelStore models, ILogger log)
 {
     private const long HistoryS = 126L * FlowSeries.DayS;
     private const int ShownS = 2 * FlowSeries.DayS;
-    private const int AlarmsShown = 20;
-    private const int BlindAfterS = 3 * FlowSeries.HourS;
+    private const int MaxAlarmsShown = 20;
+    private const int SaveIntervalS = 6 * FlowSeries.HourS;
+    private const int NoDataAfterS = 3 * FlowSeries.HourS;
 
     // A stored minute is ready about two minutes late. One that is missing is waited for a while before it counts as a
     // gap.
-    private const int SettledAfterS = 120;
-    private const int WaitedForS = 900;
+    private const int StoreDelayS = 120;
+    private const int GapAfterS = 900;
 
-    private InflowWatch? _watch;
+    private InflowWatch? _detector;
     private long? _startedS;
-    private long _reviewedS;
+    private long _dailyUpdateS;
     private long _savedS;
 
     public ZoneStatus Status { get; private set; } = new(zone.Id, zone.Name, ZoneState.Learning);
 
     public async Task StepAsync(long nowS)
     {
+        // The steps before untilS are complete in the store.
         int stepS = zone.Grid.StepS;
-        long untilS = ((nowS - SettledAfterS) / stepS * stepS) + stepS;
+        long untilS = ((nowS - StoreDelayS) / stepS * stepS) + stepS;
         if (_startedS is null)
         {
-            _watch = Load(untilS);
+            _detector = Load(untilS);
             _startedS = nowS;
         }
 
-        if (MidnightBefore(untilS - stepS) != MidnightBefore(_reviewedS - stepS)
-            || (_watch is null && untilS - _reviewedS >= FlowSeries.HourS))
+        bool isNewDay = MidnightBefore(untilS - stepS) != MidnightBefore(_dailyUpdateS - stepS);
+        bool isTrainingDue = _detector is null && untilS - _dailyUpdateS >= FlowSeries.HourS;
+        if (isNewDay || isTrainingDue)
         {
-            await ReviewAsync(untilS);
+            await UpdateDailyAsync(untilS);
         }
 
-        if (Status.Measured is not [.., var latest] || latest.TMs / 1000 < untilS - stepS || _watch?.NextS < untilS)
+        bool isStatusBehind = Status.Measured is not [.., var latest] || latest.TMs / 1000 < untilS - stepS;
+        bool isDetectorBehind = _detector?.NextS < untilS;
+        if (isStatusBehind || isDetectorBehind)
         {
-            await FollowAsync(nowS, untilS);
+            await ProcessNewStepsAsync(nowS, untilS);
         }
     }
 
@@ -59,9 +66,9 @@ internal sealed class ZoneMonitor(FlowZone zone, StoredInflow inflow, ZoneAlarms
 
         try
         {
-            // One from the future was saved while the machine's clock was wrong, and would wait until then.
-            InflowWatch watch = SavedWatch.FromJson(saved.Body, zone.Calendar, zone.Options);
-            return untilS - watch.NextS is >= -FlowSeries.HourS and < HistoryS ? watch : null;
+            // A detector from the future was saved while the machine's clock was wrong, and would wait until then.
+            InflowWatch detector = SavedWatch.FromJson(saved.Body, zone.Calendar, zone.Options);
+            return untilS - detector.NextS is >= -FlowSeries.HourS and < HistoryS ? detector : null;
         }
         catch (InputException damage)
         {
@@ -71,24 +78,21 @@ internal sealed class ZoneMonitor(FlowZone zone, StoredInflow inflow, ZoneAlarms
     }
 
     // Once a day: the first training, the forecast and the night flow.
-    private async Task ReviewAsync(long untilS)
+    private async Task UpdateDailyAsync(long untilS)
     {
         FlowSeries past = await inflow.ReadPastAsync(untilS - HistoryS, untilS);
-        if (_watch is null && past.DaysOfReadings >= NeededHistory.LeastDays)
+        if (_detector is null && past.DaysOfReadings >= NeededHistory.LeastDays)
         {
-            _watch = InflowWatch.Train(
-                past.Before(past.TimeAt(Array.FindLastIndex(past.Values, double.IsFinite) + 1)),
-                zone.Calendar,
-                zone.Options);
-            log.Note(
-                $"Flow zone {zone.Id}: trained on "
-                    + $"{Math.Min(past.DaysOfReadings, zone.Options.TrainingDays):0} days, and watching.");
+            long endOfReadingsS = past.TimeAt(Array.FindLastIndex(past.Values, double.IsFinite) + 1);
+            _detector = InflowWatch.Train(past.Before(endOfReadingsS), zone.Calendar, zone.Options);
+            double trainingDays = Math.Min(past.DaysOfReadings, zone.Options.TrainingDays);
+            log.Note($"Flow zone {zone.Id}: trained on {trainingDays:0} days, and watching.");
         }
 
         long todayS = MidnightBefore(untilS - zone.Grid.StepS);
         long yesterdayS = MidnightBefore(todayS - 1);
         var night = NightFlow.Of(past, zone.Calendar);
-        _reviewedS = untilS;
+        _dailyUpdateS = untilS;
         Status = Status with
         {
             HistoryDays = past.DaysOfReadings,
@@ -114,70 +118,87 @@ internal sealed class ZoneMonitor(FlowZone zone, StoredInflow inflow, ZoneAlarms
         }
     }
 
-    private async Task FollowAsync(long nowS, long untilS)
+    private async Task ProcessNewStepsAsync(long nowS, long untilS)
     {
-        FlowSeries latest = await inflow.ReadLatestAsync(Math.Min(_watch?.NextS ?? untilS, untilS - ShownS), untilS);
+        FlowSeries latest = await inflow.ReadLatestAsync(Math.Min(_detector?.NextS ?? untilS, untilS - ShownS), untilS);
         long lastReadingS = latest.TimeAt(Array.FindLastIndex(latest.Values, double.IsFinite));
-        bool isBlind = _watch is not null && nowS - lastReadingS > BlindAfterS;
-        ZoneAlarm[] shown = _watch is null
-            ? []
-            : await JudgeAsync(_watch, latest.Before(Math.Max(lastReadingS + 1, nowS - WaitedForS)));
+        bool hasNoData = _detector is not null && nowS - lastReadingS > NoDataAfterS;
+        long detectUntilS = Math.Max(lastReadingS + 1, nowS - GapAfterS);
+        ZoneAlarm[] shown = _detector is null ? [] : await DetectAsync(_detector, latest.Before(detectUntilS));
         ZoneAlarm? open = shown.FirstOrDefault(alarm => alarm.State == AlarmState.Open);
         alarms.ClearAllBut(open);
 
         // Just after a start, the first readings are still on their way through the store.
-        if (!isBlind || nowS - _startedS > WaitedForS)
+        if (!hasNoData || nowS - _startedS > GapAfterS)
         {
-            alarms.ReportMeters(isBlind);
+            alarms.ReportMeters(hasNoData);
         }
 
         FlowSeries recent = latest.Between(untilS - ShownS, untilS);
         Status = Status with
         {
-            State = _watch is null ? ZoneState.Learning
-                : open is not null ? ZoneState.Alarm
-                : isBlind ? ZoneState.Blind
-                : ZoneState.Normal,
-            TrainedTMs = _watch?.TrainedAtS * 1000,
+            State = StateOf(hasOpenAlarm: open is not null, hasNoData),
+            TrainedTMs = _detector?.TrainedAtS * 1000,
             Measured = [.. recent.Values.Select((value, step) => new FlowSample(recent.TimeAt(step) * 1000, value))],
             Alarms = shown,
         };
         await SaveAsync(nowS);
     }
 
-    private async Task<ZoneAlarm[]> JudgeAsync(InflowWatch watch, FlowSeries latest)
+    private ZoneState StateOf(bool hasOpenAlarm, bool hasNoData)
     {
-        int settled = watch.Alarms.Count(alarm => alarm.State != AlarmState.Open);
-        int raised = watch.Alarms.Count;
-        Array.ForEach(latest.Between(watch.NextS, latest.EndS).Values, value => watch.Add(value));
-        List<ZoneAlarm> described = [];
-        for (
-            int index = Math.Max(0, Math.Min(settled, watch.Alarms.Count - AlarmsShown));
-            index < watch.Alarms.Count;
-            index++)
+        if (_detector is null)
         {
-            described.Add(await alarms.DescribeAsync(watch.Alarms[index]));
-            if (index >= settled)
+            return ZoneState.Learning;
+        }
+
+        if (hasOpenAlarm)
+        {
+            return ZoneState.Alarm;
+        }
+
+        return hasNoData ? ZoneState.Blind : ZoneState.Normal;
+    }
+
+    /// <summary>Feeds the new steps to the detector, and returns its latest alarms, newest first.</summary>
+    private async Task<ZoneAlarm[]> DetectAsync(InflowWatch detector, FlowSeries latest)
+    {
+        int ClosedCount() => detector.Alarms.Count(alarm => alarm.State != AlarmState.Open);
+
+        int closedBefore = ClosedCount();
+        int raisedBefore = detector.Alarms.Count;
+        foreach (double flowM3h in latest.Between(detector.NextS, latest.EndS).Values)
+        {
+            detector.Add(flowM3h);
+        }
+
+        // The alarms are in the order of time, and those that were closed before have been reported already.
+        List<ZoneAlarm> described = [];
+        int first = Math.Max(0, Math.Min(closedBefore, detector.Alarms.Count - MaxAlarmsShown));
+        for (int index = first; index < detector.Alarms.Count; index++)
+        {
+            described.Add(await alarms.DescribeAsync(detector.Alarms[index]));
+            if (index >= closedBefore)
             {
                 alarms.Report(described[^1]);
             }
         }
 
-        // Saved at once, or a restart would raise the alarm again.
-        if (watch.Alarms.Count > raised || watch.Alarms.Count(alarm => alarm.State != AlarmState.Open) > settled)
+        // A new or ended alarm is saved at once, or a restart would report it again.
+        if (detector.Alarms.Count > raisedBefore || ClosedCount() > closedBefore)
         {
             _savedS = 0;
         }
 
-        return [.. described.TakeLast(AlarmsShown).Reverse()];
+        return [.. described.TakeLast(MaxAlarmsShown).Reverse()];
     }
 
-    // Otherwise seldom: after a restart, the steps since then are read from the store again.
+    // Saving seldom is enough: after a restart, the steps since then are read from the store again.
     private async Task SaveAsync(long nowS)
     {
-        if (_watch is not null && nowS - _savedS >= 6 * FlowSeries.HourS)
+        if (_detector is not null && nowS - _savedS >= SaveIntervalS)
         {
-            await models.SaveAsync(zone.ModelName, SavedWatch.Version, SavedWatch.ToJson(_watch));
+            await models.SaveAsync(zone.ModelName, SavedWatch.Version, SavedWatch.ToJson(_detector));
             _savedS = nowS;
         }
     }

@@ -7,6 +7,10 @@ using Microsoft.Extensions.DependencyInjection;
 
 namespace EdgePump.Companion.NetworkEstimate;
 
+/// <summary>
+/// Live pressure estimation: reads <c>[network_estimate]</c> from the site file, starts the
+/// <see cref="NetworkEstimateService"/>, and adds its API route.
+/// </summary>
 internal sealed class EstimateModule : ICompanionModule
 {
     private EstimateSettings? _settings;
@@ -23,6 +27,6 @@ internal sealed class EstimateModule : ICompanionModule
             .AddLiveService<NetworkEstimateService>();
 
     public void MapApi(IEndpointRouteBuilder api) =>
-        api.MapGet("/network/estimate", (NetworkEstimateService estimating) => estimating.Status)
+        api.MapGet("/network/estimate", (NetworkEstimateService estimator) => estimator.Status)
             .WithSummary("The estimated pressure at every junction, the sensors behind it, and the trims in force.");
 }

@@ -6,7 +6,12 @@ using EdgePump.Hydraulics;
 
 namespace EdgePump.Companion.NetworkEstimate;
 
-/// <summary>Runs the demand filter on the stations' telemetry.</summary>
+/// <summary>
+/// Estimates the pressure at every junction from the stations' few sensors. Once a step it gives their mean readings to
+/// a Kalman filter on the network model (<see cref="DemandFilter"/>), and passes the result to the
+/// <see cref="SetpointTrimController"/>. The estimate is marked as unreliable while the filter settles, and while any
+/// sensor is missing or an outlier.
+/// </summary>
 internal sealed class NetworkEstimateService(
     EstimateSettings settings,
     TelemetryAverager readings,
@@ -19,7 +24,7 @@ internal sealed class NetworkEstimateService(
     public const int SettlingSteps = 12;
 
     private readonly TimeProvider _time = time;
-    private readonly SemaphoreSlim _oneStep = new(1);
+    private readonly SemaphoreSlim _stepLock = new(1);
     private DemandFilter? _filter;
     private long _originS;
     private int _steps;
@@ -30,7 +35,7 @@ internal sealed class NetworkEstimateService(
 
     public override async Task StepAsync(CancellationToken stopping)
     {
-        await _oneStep.WaitAsync(stopping);
+        await _stepLock.WaitAsync(stopping);
         try
         {
             (EstimateStatus status, NetworkState? state) = Estimate(readings.Take(), _time.NowMs());
@@ -38,13 +43,13 @@ internal sealed class NetworkEstimateService(
         }
         finally
         {
-            _oneStep.Release();
+            _stepLock.Release();
         }
     }
 
     public override void Dispose()
     {
-        _oneStep.Dispose();
+        _stepLock.Dispose();
         base.Dispose();
     }
 
@@ -52,26 +57,27 @@ internal sealed class NetworkEstimateService(
         junction.Id, Math.Round(state.HeadsM.Values[junction.Index] - junction.ElevationM, 2),
         Math.Round(state.HeadsM.Sds[junction.Index], 2));
 
-    private (EstimateStatus, NetworkState?) Estimate(Dictionary<LiveSensor, Observation> read, long nowMs)
+    private (EstimateStatus, NetworkState?) Estimate(Dictionary<LiveSensor, Observation> observed, long nowMs)
     {
-        if (read.Count == 0)
+        if (observed.Count == 0)
         {
-            return (Status with { Doubt = "no sensor is giving good readings", Sensors = Describe(read, []) }, null);
+            EstimateSensor[] silent = Describe(observed, outliers: []);
+            return (Status with { Doubt = "no sensor is giving good readings", Sensors = silent }, null);
         }
 
         try
         {
-            (NetworkState state, IReadOnlyList<Sensor> wild) = Step([.. read.Values], nowMs / 1000);
-            EstimateSensor[] sensors = Describe(read, wild);
-            string? doubt = _steps < SettlingSteps ? "the estimate is still settling"
-                : sensors.FirstOrDefault(sensor => sensor.State != "good") is { } bad ? $"{bad.Name} is {bad.State}"
-                : null;
-            return (new EstimateStatus(nowMs, doubt)
+            (NetworkState state, IReadOnlyList<Sensor> outliers) = Step([.. observed.Values], nowMs / 1000);
+            EstimateSensor[] sensors = Describe(observed, outliers);
+            var status = new EstimateStatus(nowMs, WhyUnreliable(sensors))
             {
-                Lowest = settings.Users.Select(user => PressureAt(user, state)).MinBy(pressure => pressure.PressureM),
+                Lowest = settings.DemandJunctions
+                    .Select(junction => PressureAt(junction, state))
+                    .MinBy(pressure => pressure.PressureM),
                 Junctions = [.. settings.Network.Junctions.Select(junction => PressureAt(junction, state))],
                 Sensors = sensors,
-            }, state);
+            };
+            return (status, state);
         }
         catch (Exception failure) when (failure is CannotCompleteException or InputException)
         {
@@ -80,7 +86,18 @@ internal sealed class NetworkEstimateService(
         }
     }
 
-    private (NetworkState State, IReadOnlyList<Sensor> Wild) Step(Observation[] observations, long nowS)
+    private string? WhyUnreliable(EstimateSensor[] sensors)
+    {
+        if (_steps < SettlingSteps)
+        {
+            return "the estimate is still settling";
+        }
+
+        EstimateSensor? bad = sensors.FirstOrDefault(sensor => sensor.State != "good");
+        return bad is null ? null : $"{bad.Name} is {bad.StateInWords}";
+    }
+
+    private (NetworkState State, IReadOnlyList<Sensor> Outliers) Step(Observation[] observations, long nowS)
     {
         // The filter cannot go back in time, so a clock that was set back starts it afresh.
         if (_filter is null || nowS - _originS <= _filter.TimeS)
@@ -93,15 +110,25 @@ internal sealed class NetworkEstimateService(
 
         var moment = new Moment(nowS - _originS, observations);
         _filter.Predict(moment);
-        IReadOnlyList<Sensor> wild = _filter.Correct(moment);
+        IReadOnlyList<Sensor> outliers = _filter.Correct(moment);
         _steps++;
-        return (_filter.State(), wild);
+        return (_filter.State(), outliers);
     }
 
-    private EstimateSensor[] Describe(Dictionary<LiveSensor, Observation> read, IReadOnlyList<Sensor> wild) =>
-    [
-        .. settings.Sensors.Select(sensor => new EstimateSensor(
-            sensor.Name, sensor.Sensor.IdIn(settings.Network),
-            !read.ContainsKey(sensor) ? "silent" : wild.Contains(sensor.Sensor) ? "wild" : "good")),
-    ];
+    private EstimateSensor[] Describe(Dictionary<LiveSensor, Observation> observed, IReadOnlyList<Sensor> outliers)
+    {
+        return [.. settings.Sensors.Select(each => new EstimateSensor(each.Name, IdOf(each), StateOf(each)))];
+
+        string IdOf(LiveSensor sensor) => sensor.Sensor.IdIn(settings.Network);
+
+        string StateOf(LiveSensor sensor)
+        {
+            if (!observed.ContainsKey(sensor))
+            {
+                return "silent";
+            }
+
+            return outliers.Contains(sensor.Sensor) ? "wild" : "good";
+        }
+    }
 }

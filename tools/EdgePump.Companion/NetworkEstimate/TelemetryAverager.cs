@@ -5,12 +5,13 @@ using EdgePump.Estimation.Readings;
 namespace EdgePump.Companion.NetworkEstimate;
 
 /// <summary>
-/// Averages each sensor's good telemetry over a step, which takes out the waves that a steady model cannot follow.
+/// Averages each sensor's good telemetry over a step, which removes the pressure transients that a steady model cannot
+/// follow.
 /// </summary>
 internal sealed class TelemetryAverager
 {
     private readonly ILookup<string, LiveSensor> _sensors;
-    private readonly Lock _gate = new();
+    private readonly Lock _lock = new();
     private Dictionary<LiveSensor, (double Sum, int Count)> _sums = [];
 
     public TelemetryAverager(EstimateSettings settings, FleetState fleet)
@@ -22,7 +23,7 @@ internal sealed class TelemetryAverager
     /// <summary>The means since the last call. A sensor that gave nothing good is left out.</summary>
     public Dictionary<LiveSensor, Observation> Take()
     {
-        lock (_gate)
+        lock (_lock)
         {
             Dictionary<LiveSensor, (double Sum, int Count)> sums = _sums;
             _sums = [];
@@ -34,7 +35,7 @@ internal sealed class TelemetryAverager
 
     private void Add(string station, Telemetry telemetry)
     {
-        lock (_gate)
+        lock (_lock)
         {
             foreach (LiveSensor sensor in _sensors[station])
             {

@@ -3,9 +3,11 @@ using EdgePump.Planning.Systems;
 
 namespace EdgePump.Companion.Plans;
 
+/// <summary>The latest proposed plan and the approved plan, as the page and the API show them.</summary>
 /// <param name="Problem">Why the last attempt gave no proposal.</param>
 public sealed record PlanStatus(LivePlan? Proposal, LivePlan? InForce, string? Problem);
 
+/// <summary>One reservoir's levels under a plan, and the station that measures them.</summary>
 /// <param name="LevelsM">At the plan's start, and at the end of each step.</param>
 public sealed record PlannedLevels(
     string Id, string Station, double MinLevelM, double MaxLevelM, LevelBand? Band, IReadOnlyList<double> LevelsM);
@@ -14,12 +16,17 @@ public sealed record PlannedLevels(
 /// <param name="Unanswered">No answer came in time, so the station may have obeyed all the same.</param>
 public sealed record Delivery(string Station, bool Ok, string? Reason, bool Unanswered = false);
 
-/// <summary>A plan as it is shown, sent and stored. Its id is when it was made, in UTC milliseconds.</summary>
+/// <summary>
+/// A pump schedule as it is shown, sent and stored, with the reservoir levels that it should give. Its id is when it
+/// was made, in Unix milliseconds.
+/// </summary>
 public sealed record LivePlan(
     long Id, long StartTMs, int StepS, IReadOnlyList<PlannedLevels> Reservoirs, IReadOnlyList<StationSchedule> Stations)
 {
+    /// <summary>The value that the optimiser minimised.</summary>
     public double Objective { get; init; }
 
+    /// <summary>The relative optimality gap: by how much the best possible plan could be better.</summary>
     public double Gap { get; init; }
 
     public double EnergyKwh { get; init; }
@@ -28,7 +35,7 @@ public sealed record LivePlan(
     public double? EnergyCost { get; init; }
 
     /// <summary>
-    /// The share of each reservoir's range by which its recoveries were lowered, because they were out of reach.
+    /// The share of each reservoir's range by which its recovery levels were lowered, because no plan could reach them.
     /// </summary>
     public double EasedShare { get; init; }
 
@@ -42,6 +49,7 @@ public sealed record LivePlan(
 
     public long TimeOf(int step) => StartTMs + (1000L * StepS * step);
 
+    /// <summary>The planned level at a time, interpolated between steps.</summary>
     public double LevelAtM(PlannedLevels reservoir, long tMs)
     {
         double steps = (Math.Clamp(tMs, StartTMs, EndTMs) - StartTMs) / (1000.0 * StepS);
@@ -55,12 +63,9 @@ public sealed record LivePlan(
         PlannedLevels Levels(Reservoir reservoir, int index) => new(
             reservoir.Id, reservoir.Station!, reservoir.MinLevelM, reservoir.MaxLevelM, request.Bands[index],
             [request.StartLevelsM[index], .. plan.LevelsM[index]]);
-        return new LivePlan(
-            id,
-            1000 * request.Horizon.StartS,
-            request.Horizon.StepS,
-            [.. request.System.Reservoirs.Select(Levels)],
-            plan.StationSchedules())
+        PlannedLevels[] reservoirs = [.. request.System.Reservoirs.Select(Levels)];
+        long startTMs = 1000 * request.Horizon.StartS;
+        return new LivePlan(id, startTMs, request.Horizon.StepS, reservoirs, plan.StationSchedules())
         {
             Objective = plan.Objective,
             Gap = plan.Gap,

@@ -10,11 +10,12 @@ using EdgePump.Planning;
 namespace EdgePump.Companion.Plans;
 
 /// <summary>
-/// What people do with plans. Each act checks their role, and approval and withdrawal go into the audit trail.
+/// Lets a person ask for a new plan, approve it, which sends it to the stations, or withdraw it. Each method checks
+/// their role. Approvals and withdrawals go into the audit trail, and the approved plan is stored across restarts.
 /// </summary>
 internal sealed class PlanApproval(
     ReplanningService replanning,
-    PlanInputs present,
+    PlanInputs inputs,
     UserActions actions,
     FleetState fleet,
     AuditTrail audit,
@@ -24,17 +25,17 @@ internal sealed class PlanApproval(
     public const string ModelName = "plan";
     public const int ModelVersion = 1;
 
-    /// <summary>A proposal no longer fits once a level is off it by this share of its range.</summary>
+    /// <summary>A proposal is out of date once a measured level differs from it by this share of its range.</summary>
     private const double StaleShare = 0.05;
 
-    private static readonly JsonSerializerOptions Stored = new()
+    private static readonly JsonSerializerOptions StoredFormat = new()
     {
         PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
     };
 
-    private readonly SemaphoreSlim _sending = new(1);
+    private readonly SemaphoreSlim _sendLock = new(1);
     private LivePlan? _approved = models.Load(ModelName, ModelVersion) is { } model
-        ? JsonSerializer.Deserialize<LivePlan>(model.Body, Stored)
+        ? JsonSerializer.Deserialize<LivePlan>(model.Body, StoredFormat)
         : null;
 
     /// <summary>Null once it has run out, when the stations are back on level control.</summary>
@@ -51,47 +52,55 @@ internal sealed class PlanApproval(
     /// Sends the proposal that the person has seen, if it is still the latest and still fits. Once begun, it is not
     /// cancelled.
     /// </summary>
-    public Task<LivePlan> ApproveAsync(ClaimsPrincipal user, long id) =>
-        OneAtATimeAsync(async () =>
+    public Task<LivePlan> ApproveAsync(ClaimsPrincipal user, long id) => OneAtATimeAsync(async () =>
+    {
+        string by = actions.Require(user, Role.Technician, "approve a plan", station: null);
+        if (replanning.Proposal is not { } plan || plan.Id != id)
         {
-            string by = actions.Require(user, Role.Technician, "approve a plan", station: null);
-            LivePlan plan =
-                replanning.Proposal is { } latest && latest.Id == id
-                    ? latest
-                    : throw new InputException(
-                        "That is no longer the latest proposal. Look at the new one before approving it.");
-            RequireReady(plan);
-            Delivery[] deliveries = await Task.WhenAll(
-                plan.Stations.Select(schedule => SendAsync(user, schedule.Station, "plan", Arguments(schedule))));
-            Record(by, "approve_plan", plan, deliveries);
-            if (deliveries.Length > 0 && !deliveries.Any(delivery => delivery.Ok || delivery.Unanswered))
-            {
-                throw new CannotCompleteException($"No station took the plan. {Describe(deliveries)}");
-            }
+            throw new InputException("That is no longer the latest proposal. Look at the new one before approving it.");
+        }
 
-            await KeepAsync(plan with { ApprovedBy = by, ApprovedTMs = time.NowMs(), Deliveries = deliveries });
-            return _approved!;
-        });
+        RequireReady(plan);
+        Delivery[] deliveries = await Task.WhenAll(
+            plan.Stations.Select(schedule => SendAsync(user, schedule.Station, "plan", Arguments(schedule))));
+        AddAuditEntry(by, "approve_plan", plan, deliveries);
+        bool mayBeFollowed = deliveries.Any(delivery => delivery.Ok || delivery.Unanswered);
+        if (deliveries.Length > 0 && !mayBeFollowed)
+        {
+            throw new CannotCompleteException($"No station took the plan. {Describe(deliveries)}");
+        }
 
-    /// <summary>The plan stays on show while any station may still be following it.</summary>
+        LivePlan approved = plan with { ApprovedBy = by, ApprovedTMs = time.NowMs(), Deliveries = deliveries };
+        await SetApprovedAsync(approved);
+        return approved;
+    });
+
+    /// <summary>
+    /// Returns the stations to level control. The plan stays in force while any station may still be following it.
+    /// </summary>
     public Task<Delivery[]> WithdrawAsync(ClaimsPrincipal user) => OneAtATimeAsync(async () =>
     {
         string by = actions.Require(user, Role.Technician, "withdraw a plan", station: null);
         LivePlan plan = InForce ?? throw new InputException("No plan is in force.");
         Delivery[] deliveries =
             await Task.WhenAll(plan.Stations.Select(schedule => SendAsync(user, schedule.Station, "abort", null)));
-        Record(by, "withdraw_plan", plan, deliveries);
-        await KeepAsync(deliveries.All(delivery => delivery.Ok)
-            ? null
-            : throw new CannotCompleteException($"Not every station has stopped following it. {Describe(deliveries)}"));
+        AddAuditEntry(by, "withdraw_plan", plan, deliveries);
+        if (!deliveries.All(delivery => delivery.Ok))
+        {
+            throw new CannotCompleteException($"Not every station has stopped following it. {Describe(deliveries)}");
+        }
+
+        await SetApprovedAsync(null);
         return deliveries;
     });
 
-    public static string Describe(IEnumerable<Delivery> deliveries) =>
-        string.Join(" ", deliveries.Select(delivery =>
-            $"{delivery.Station}: {(delivery.Ok ? "done" : delivery.Reason?.TrimEnd('.'))}."));
+    /// <summary>Each station's answer, as one sentence each.</summary>
+    public static string Describe(IEnumerable<Delivery> deliveries) => string.Join(" ", deliveries.Select(Describe));
 
-    public void Dispose() => _sending.Dispose();
+    public void Dispose() => _sendLock.Dispose();
+
+    private static string Describe(Delivery delivery) =>
+        $"{delivery.Station}: {(delivery.Ok ? "done" : delivery.Reason?.TrimEnd('.'))}.";
 
     private static Dictionary<string, object> Arguments(StationSchedule schedule) =>
         new() { ["start_t_ms"] = schedule.StartTMs, ["step_s"] = schedule.StepS, ["pumps"] = schedule.Pumps };
@@ -99,14 +108,19 @@ internal sealed class PlanApproval(
     // The stations' schedules depend on each other, so none is sent unless all look able to follow.
     private void RequireReady(LivePlan plan)
     {
-        string[] reasons =
-        [
-            .. time.NowMs() >= plan.EndTMs ? ["it has run out"] : present.Departures(plan, time.NowMs(), StaleShare),
-            .. plan.Stations.Where(schedule =>
-                fleet.Find(schedule.Station) is not { Link: StationLink.Online, Telemetry.Mode: "level" })
-                .Select(schedule => $"station {schedule.Station} is not online in level mode"),
-        ];
-        if (reasons.Length > 0)
+        long nowMs = time.NowMs();
+        List<string> reasons = nowMs >= plan.EndTMs
+            ? ["it has run out"]
+            : [.. inputs.LevelDeviations(plan, nowMs, StaleShare)];
+        foreach (StationSchedule schedule in plan.Stations)
+        {
+            if (fleet.Find(schedule.Station) is not { Link: StationLink.Online, Telemetry.Mode: "level" })
+            {
+                reasons.Add($"station {schedule.Station} is not online in level mode");
+            }
+        }
+
+        if (reasons.Count > 0)
         {
             throw new InputException($"Nothing was sent: {string.Join("; ", reasons)}.");
         }
@@ -120,29 +134,32 @@ internal sealed class PlanApproval(
             CommandResult result = await actions.CommandAsync(user, station, command, arguments);
             return new Delivery(station, result.Ok, result.Reason);
         }
-        catch (CannotCompleteException silence)
+        catch (CannotCompleteException noAnswer)
         {
-            return new Delivery(station, false, silence.Message, Unanswered: true);
+            return new Delivery(station, false, noAnswer.Message, Unanswered: true);
         }
     }
 
-    private void Record(string by, string name, LivePlan plan, Delivery[] deliveries) =>
+    private void AddAuditEntry(string by, string name, LivePlan plan, Delivery[] deliveries) =>
         audit.Add(
             new AuditEntry(time.NowMs(), by, "command", Name: name, Detail: $"Plan {plan.Id}. {Describe(deliveries)}"));
 
-    private Task KeepAsync(LivePlan? plan) =>
-        models.SaveAsync(ModelName, ModelVersion, JsonSerializer.Serialize(_approved = plan, Stored));
-
-    private async Task<T> OneAtATimeAsync<T>(Func<Task<T>> act)
+    private Task SetApprovedAsync(LivePlan? plan)
     {
-        await _sending.WaitAsync();
+        _approved = plan;
+        return models.SaveAsync(ModelName, ModelVersion, JsonSerializer.Serialize(plan, StoredFormat));
+    }
+
+    private async Task<T> OneAtATimeAsync<T>(Func<Task<T>> action)
+    {
+        await _sendLock.WaitAsync();
         try
         {
-            return await act();
+            return await action();
         }
         finally
         {
-            _sending.Release();
+            _sendLock.Release();
         }
     }
 }

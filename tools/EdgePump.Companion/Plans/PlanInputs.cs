@@ -11,8 +11,9 @@ using NodaTime;
 namespace EdgePump.Companion.Plans;
 
 /// <summary>
-/// Poses the system as it is now: levels and pumps from the stations, and what today has used from their stored
-/// minutes.
+/// Gives the planner the present state of the system: the reservoir levels and the running pumps from the telemetry,
+/// today's pump starts and pumped volumes from the stored minutes, and the latest demand forecasts. It also compares
+/// that state with a plan.
 /// </summary>
 internal sealed class PlanInputs(
     PlanningSettings settings,
@@ -20,7 +21,7 @@ internal sealed class PlanInputs(
     TelemetryHistory history,
     IServiceProvider services)
 {
-    private const long MinuteMs = 60_000;
+    private const long MinuteMs = TimeSpan.MillisecondsPerMinute;
     private const double MinutesPerDay = 1440;
     private const long ClockSlackMs = 10_000;
 
@@ -28,109 +29,145 @@ internal sealed class PlanInputs(
 
     private WaterSystem System => settings.File.System;
 
-    /// <summary>Null unless the station is heard and its reading is good.</summary>
+    /// <summary>Null unless the station is online and its reading is good.</summary>
     public double? LevelM(string station) =>
         fleet.Find(station) is { Link: StationLink.Online, Telemetry: { LevelQuality: "good", LevelM: { } levelM } }
             ? levelM
             : null;
 
-    /// <summary>A restart or an abort ends a station's plan without a word to the companion.</summary>
-    public bool HasDropped(LivePlan plan, string station) =>
+    /// <summary>
+    /// Whether the station is on level control while it should follow the plan. A restart or an abort ends a station's
+    /// plan without telling the companion.
+    /// </summary>
+    public bool HasLeftPlan(LivePlan plan, string station) =>
         fleet.Find(station) is { Link: StationLink.Online, Telemetry: { Loop: "level", TMs: { } tMs } }
         && tMs > plan.ApprovedTMs + ClockSlackMs && tMs < plan.EndTMs - ClockSlackMs;
 
-    /// <summary>Each level that is off a plan by more than a share of its range, or unknown, in words.</summary>
-    public IEnumerable<string> Departures(LivePlan plan, long tMs, double share) =>
-        from reservoir in plan.Reservoirs
-        let plannedM = plan.LevelAtM(reservoir, tMs)
-        let levelM = LevelM(reservoir.Station)
-        where !(Math.Abs(plannedM - (levelM ?? double.NaN)) <= share * (reservoir.MaxLevelM - reservoir.MinLevelM))
-        select $"{reservoir.Id} is {(levelM is null ? "not measured" : $"at {levelM:0.00} m")} where the plan has {plannedM:0.00} m";
+    /// <summary>
+    /// Describes each level that is unknown, or differs from the plan by more than a share of its range.
+    /// </summary>
+    public IEnumerable<string> LevelDeviations(LivePlan plan, long tMs, double share)
+    {
+        foreach (PlannedLevels reservoir in plan.Reservoirs)
+        {
+            double plannedM = plan.LevelAtM(reservoir, tMs);
+            double toleranceM = share * (reservoir.MaxLevelM - reservoir.MinLevelM);
+            double? levelM = LevelM(reservoir.Station);
+            bool isOnPlan = levelM is not null && Math.Abs(plannedM - levelM.Value) <= toleranceM;
+            if (!isOnPlan)
+            {
+                string actual = levelM is null ? "not measured" : $"at {levelM:0.00} m";
+                yield return $"{reservoir.Id} is {actual} where the plan has {plannedM:0.00} m";
+            }
+        }
+    }
 
     /// <exception cref="CannotCompleteException">A level is not known.</exception>
     public async Task<PlanRequest> BuildRequestAsync(long startS)
     {
-        double[] levelsM =
-        [
-            .. System.Reservoirs.Select(reservoir =>
-                LevelM(reservoir.Station!)
-                ?? throw new CannotCompleteException(
-                    $"Station {reservoir.Station} gives no good level of {reservoir.Id}.")),
-        ];
+        double[] levelsM = [.. System.Reservoirs.Select(RequireLevelM)];
         PlanRequest request = settings.File.RequestAt(startS);
-        long dayTMs = DayStartTMs(startS);
+        long dayStartTMs = DayStartTMs(startS);
         long startTMs = 1000 * startS;
-        var minutes = new Dictionary<int, List<(long TMs, bool IsOn)>>();
+
+        // Pumps and limits are keyed by their index in the system.
+        var minutes = new Dictionary<int, List<PumpMinute>>();
+        var states = new Dictionary<int, PumpState>();
         foreach (int pump in System.FlowsWhere(flow => flow.Station is not null))
         {
-            List<TrendRow> rows = await history.ReadAsync(
-                System.Flows[pump].Station!, Pumps, startTMs - (long)(MinutesPerDay * MinuteMs), startTMs,
-                Resolution.Minute);
-            minutes[pump] = [.. rows.Where(row => row.TMs < startTMs && double.IsFinite(row.Mean[0]))
-                .Select(row => (row.TMs, IsOn(pump, row.Mean[0])))];
+            minutes[pump] = await ReadLastDayAsync(pump, startTMs);
+            states[pump] = StateOf(pump, minutes[pump], dayStartTMs, startTMs);
+        }
+
+        var usedM3 = new Dictionary<int, double>();
+        foreach ((int index, DailyLimit limit) in System.Limits.Index())
+        {
+            if (limit.Flows.All(minutes.ContainsKey))
+            {
+                usedM3[index] = UsedM3(limit, minutes, dayStartTMs, startTMs);
+            }
         }
 
         return request with
         {
             StartLevelsM = levelsM,
             DemandsM3h = [.. request.DemandsM3h.Select((stated, zone) => Forecast(zone, request.Horizon, stated))],
-            Pumps = minutes.ToDictionary(pump => pump.Key, pump => StateOf(pump.Key, pump.Value, dayTMs, startTMs)),
-            UsedTodayM3 = System.Limits.Index().Where(limit => limit.Item.Flows.All(minutes.ContainsKey))
-                .ToDictionary(limit => limit.Index, limit => UsedM3(limit.Item, minutes, dayTMs, startTMs)),
+            Pumps = states,
+            UsedTodayM3 = usedM3,
         };
     }
 
-    // A station's groups start in the order of the file.
-    private bool IsOn(int pump, double running) =>
-        running > System.Flows.Take(pump + 1).Where(flow => flow.Station == System.Flows[pump].Station)
-            .Sum(flow => flow.StationPumps) - 0.5;
+    private double RequireLevelM(Reservoir reservoir) =>
+        LevelM(reservoir.Station!)
+        ?? throw new CannotCompleteException($"Station {reservoir.Station} gives no good level of {reservoir.Id}.");
 
-    private PumpState StateOf(int pump, List<(long TMs, bool IsOn)> minutes, long dayTMs, long startTMs)
+    private async Task<List<PumpMinute>> ReadLastDayAsync(int pump, long toTMs)
+    {
+        List<TrendRow> rows = await history.ReadAsync(
+            System.Flows[pump].Station!, Pumps, toTMs - TimeSpan.MillisecondsPerDay, toTMs, Resolution.Minute);
+        return rows
+            .Where(row => row.TMs < toTMs && double.IsFinite(row.Mean[0]))
+            .Select(row => new PumpMinute(row.TMs, IsOn(pump, row.Mean[0])))
+            .ToList();
+    }
+
+    // A station reports only how many pumps run, and starts its pump groups in the order of the file. So a group is on
+    // when that number, rounded, covers it and all the groups before it.
+    private bool IsOn(int pump, double running)
+    {
+        int pumpsNeeded = System.Flows.Take(pump + 1)
+            .Where(flow => flow.Station == System.Flows[pump].Station)
+            .Sum(flow => flow.StationPumps);
+        return running > pumpsNeeded - 0.5;
+    }
+
+    private PumpState StateOf(int pump, List<PumpMinute> minutes, long dayStartTMs, long startTMs)
     {
         bool isOn = IsOn(pump, fleet.Find(System.Flows[pump].Station!)?.Telemetry?.Pumps ?? 0);
-        List<(long TMs, bool IsOn)> known = [.. minutes, (startTMs, isOn)];
-        (long TMs, bool IsOn)[] changes =
-        [
-            .. known.Skip(1).Where((minute, before) => minute.IsOn != known[before].IsOn),
-        ];
-        return new PumpState(
-            isOn, changes is [.., var last] ? (startTMs - last.TMs) / 1000.0
-                : double.PositiveInfinity, changes.Count(change => change.IsOn && change.TMs >= dayTMs));
+        List<PumpMinute> known = [.. minutes, new PumpMinute(startTMs, isOn)];
+        PumpMinute[] switches = [.. known.Skip(1).Where((minute, previous) => minute.IsOn != known[previous].IsOn)];
+        double sinceSwitchS = switches is [.., var last] ? (startTMs - last.TMs) / 1000.0 : double.PositiveInfinity;
+        int startsToday = switches.Count(minute => minute.IsOn && minute.TMs >= dayStartTMs);
+        return new PumpState(isOn, sinceSwitchS, startsToday);
     }
 
-    // A minute that was not stored is taken to have used its share of the limit.
-    private double UsedM3(
-        DailyLimit limit,
-        Dictionary<int, List<(long TMs, bool IsOn)>> minutes,
-        long dayTMs,
-        long startTMs)
+    // The volume that has counted against a daily limit so far. A minute that was not stored is taken to have used its
+    // even share of the limit.
+    private double UsedM3(DailyLimit limit, Dictionary<int, List<PumpMinute>> minutes, long dayStartTMs, long startTMs)
     {
-        IEnumerable<(long TMs, bool IsOn)> Today(int pump) => minutes[pump].Where(minute => minute.TMs >= dayTMs);
-        long unknownMinutes = Math.Max(
-            0,
-            ((startTMs - dayTMs) / MinuteMs) - limit.Flows.Min(pump => Today(pump).Count()));
-        return limit.Flows.Sum(pump => Today(pump).Count(minute => minute.IsOn) * System.Flows[pump].MaxM3h / 60)
-            + (unknownMinutes * limit.MaxM3 / MinutesPerDay);
+        IEnumerable<PumpMinute> Today(int pump) => minutes[pump].Where(minute => minute.TMs >= dayStartTMs);
+        double PumpedM3(int pump) => Today(pump).Count(minute => minute.IsOn) * System.Flows[pump].MaxM3h / 60;
+
+        long elapsedMinutes = (startTMs - dayStartTMs) / MinuteMs;
+        long unknownMinutes = Math.Max(0, elapsedMinutes - limit.Flows.Min(pump => Today(pump).Count()));
+        return limit.Flows.Sum(PumpedM3) + (unknownMinutes * limit.MaxM3 / MinutesPerDay);
     }
 
-    // A watched flow zone of the same id has a fresher forecast than the system's file.
+    // A monitored flow zone of the same id has a fresher forecast than the system's file.
     private double[] Forecast(int zone, Horizon horizon, double[] statedM3h)
     {
-        IReadOnlyList<ForecastSample> samples = services.GetService<FlowMonitorService>()?.Zones.FirstOrDefault(watched =>
-            watched.Id == System.Zones[zone].Id)?.Forecast ?? [];
+        IReadOnlyList<ZoneStatus> monitored = services.GetService<FlowMonitorService>()?.Zones ?? [];
+        IReadOnlyList<ForecastSample> samples =
+            monitored.FirstOrDefault(status => status.Id == System.Zones[zone].Id)?.Forecast ?? [];
         var forecast = new Timeline(
             samples.Select(sample => sample.TMs / 1000.0),
             samples.Select(sample => sample.FlowM3h));
-        return [.. statedM3h.Select((stated, step) =>
-            forecast.SmoothMean(horizon.TimeS(step), horizon.TimeS(step + 1)) is >= 0 and var flow ? flow : stated)];
+        return [.. statedM3h.Select(ForecastOrStatedM3h)];
+
+        double ForecastOrStatedM3h(double stated, int step)
+        {
+            double meanM3h = forecast.SmoothMean(horizon.TimeS(step), horizon.TimeS(step + 1));
+            return meanM3h >= 0 ? meanM3h : stated;
+        }
     }
 
+    // The day of the daily limits starts at a local time of day, which need not be midnight.
     private long DayStartTMs(long nowS)
     {
         LocalDateTime now = LocalDateTime.FromDateTime(TimeZones.At(nowS, System.TimeZone).DateTime);
-        return System
-            .TimeZone.AtLeniently(now.Date.PlusDays(now.TimeOfDay < System.DayStart ? -1 : 0) + System.DayStart)
-            .ToInstant()
-            .ToUnixTimeMilliseconds();
+        LocalDate day = now.TimeOfDay < System.DayStart ? now.Date.PlusDays(-1) : now.Date;
+        return System.TimeZone.AtLeniently(day + System.DayStart).ToInstant().ToUnixTimeMilliseconds();
     }
+
+    private readonly record struct PumpMinute(long TMs, bool IsOn);
 }

@@ -4,10 +4,13 @@ using EdgePump.Planning;
 
 namespace EdgePump.Companion.Plans;
 
-/// <summary>Plan against actual: a chart for each reservoir's level, and for each station's pumps.</summary>
+/// <summary>
+/// The charts of the plans page: each reservoir's level and each station's running pumps, as measured, as in the
+/// approved plan, and as in the proposal.
+/// </summary>
 internal sealed class PlanTrends(TelemetryHistory history, PlanStatus status, long nowTMs)
 {
-    private const long ShownBeforeMs = 3 * 3_600_000;
+    private const long ShownBeforeMs = 3 * TimeSpan.MillisecondsPerHour;
 
     private readonly (LivePlan? Plan, string Name, Ink Ink, Stroke Stroke)[] _plans =
     [
@@ -27,27 +30,23 @@ internal sealed class PlanTrends(TelemetryHistory history, PlanStatus status, lo
 
         foreach (PlannedLevels reservoir in latest.Reservoirs)
         {
-            TrendSeries[] limits = reservoir.Band is not { } band ? [] : [new("Band",
-                [new TrendPoint(FromTMs, band.LowM), new(latest.EndTMs, band.LowM), new(latest.EndTMs, double.NaN),
-                    new(FromTMs, band.HighM), new(latest.EndTMs, band.HighM)],
-                Ink.Grey, Stroke.Dot)];
-            trends.Add(
-                Chart(
-                    $"Level of {reservoir.Id}",
-                    "m",
-                    latest,
-                    [
-                        await MeasuredAsync(reservoir.Station, "level_m"),
-                        .. Planned(plan => Levels(plan, reservoir.Id), false),
-                        .. limits,
-                    ]));
+            TrendSeries[] series =
+            [
+                await MeasuredAsync(reservoir.Station, "level_m"),
+                .. Planned(plan => Levels(plan, reservoir.Id), isStepped: false),
+                .. BandLimits(reservoir, latest.EndTMs),
+            ];
+            trends.Add(Chart($"Level of {reservoir.Id}", "m", latest, series));
         }
 
         foreach (StationSchedule schedule in latest.Stations)
         {
-            TrendSeries measured = await MeasuredAsync(schedule.Station, "pumps") with { IsStepped = true };
-            trends.Add(Chart($"Pumps of {schedule.Station}", "running", latest,
-                [measured, .. Planned(plan => Pumps(plan, schedule.Station), true)]));
+            TrendSeries[] series =
+            [
+                await MeasuredAsync(schedule.Station, "pumps") with { IsStepped = true },
+                .. Planned(plan => Pumps(plan, schedule.Station), isStepped: true),
+            ];
+            trends.Add(Chart($"Pumps of {schedule.Station}", "running", latest, series));
         }
 
         return trends;
@@ -56,6 +55,7 @@ internal sealed class PlanTrends(TelemetryHistory history, PlanStatus status, lo
     private static IEnumerable<double> Levels(LivePlan plan, string id) =>
         plan.Reservoirs.FirstOrDefault(reservoir => reservoir.Id == id)?.LevelsM ?? [];
 
+    // The last count is repeated, so that the line runs to the end of its step.
     private static IEnumerable<double> Pumps(LivePlan plan, string station) =>
         plan.Stations.FirstOrDefault(schedule => schedule.Station == station)?.Pumps is { } counts
             ? counts.Append(counts[^1]).Select(count => (double)count)
@@ -64,17 +64,37 @@ internal sealed class PlanTrends(TelemetryHistory history, PlanStatus status, lo
     private Trend Chart(string title, string unit, LivePlan latest, TrendSeries[] series) =>
         new(title, unit, FromTMs, latest.EndTMs, series) { Marks = [new TrendMark("Now", nowTMs)], LeastSpan = 1 };
 
-    private IEnumerable<TrendSeries> Planned(Func<LivePlan, IEnumerable<double>> values, bool isStepped) =>
-        _plans
-            .Where(one => one.Plan is not null)
-            .Select(one => new TrendSeries(
-                one.Name,
-                [.. values(one.Plan!).Select((value, step) => new TrendPoint(one.Plan!.TimeOf(step), value))],
-                one.Ink,
-                one.Stroke)
+    // Both limits are one series with a gap between them, so that the legend has one entry.
+    private TrendSeries[] BandLimits(PlannedLevels reservoir, long toTMs)
+    {
+        if (reservoir.Band is not { } band)
+        {
+            return [];
+        }
+
+        TrendPoint[] points =
+        [
+            new(FromTMs, band.LowM), new(toTMs, band.LowM),
+            new(toTMs, double.NaN),
+            new(FromTMs, band.HighM), new(toTMs, band.HighM),
+        ];
+        return [new TrendSeries("Band", points, Ink.Grey, Stroke.Dot)];
+    }
+
+    private IEnumerable<TrendSeries> Planned(Func<LivePlan, IEnumerable<double>> values, bool isStepped)
+    {
+        foreach ((LivePlan? plan, string name, Ink ink, Stroke stroke) in _plans)
+        {
+            if (plan is not null)
             {
-                IsStepped = isStepped,
-            });
+                TrendPoint[] points =
+                [
+                    .. values(plan).Select((value, step) => new TrendPoint(plan.TimeOf(step), value)),
+                ];
+                yield return new TrendSeries(name, points, ink, stroke) { IsStepped = isStepped };
+            }
+        }
+    }
 
     private async Task<TrendSeries> MeasuredAsync(string station, string signal)
     {

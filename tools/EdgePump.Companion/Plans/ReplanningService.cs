@@ -5,11 +5,16 @@ using EdgePump.Planning;
 namespace EdgePump.Companion.Plans;
 
 /// <summary>
-/// Keeps a fresh proposal. It sends nothing: only <see cref="PlanApproval"/> does, when a person says so.
+/// Solves for a new pump schedule at regular times, from the present state, and holds it as the proposal. It sends
+/// nothing to the stations: only <see cref="PlanApproval"/> does, when a person approves.
 /// </summary>
 internal sealed class ReplanningService(
-    PlanningSettings settings, PlanInputs present, AlarmManager alarms, TimeProvider time, ILogger<ReplanningService> log)
-    : PeriodicService(TimeSpan.FromMinutes(1), time, log)
+    PlanningSettings settings,
+    PlanInputs inputs,
+    AlarmManager alarms,
+    TimeProvider time,
+    ILogger<ReplanningService> log
+) : PeriodicService(TimeSpan.FromMinutes(1), time, log)
 {
     // A plan made this soon after a step began counts from that step, and so keeps in line with the tariff's hours.
     private const int GraceS = 120;
@@ -17,7 +22,7 @@ internal sealed class ReplanningService(
     private static readonly AlarmKey NoPlan = new("no_plan");
 
     private readonly TimeProvider _time = time;
-    private readonly SemaphoreSlim _solving = new(1);
+    private readonly SemaphoreSlim _solveLock = new(1);
     private long _dueS;
 
     public LivePlan? Proposal { get; private set; }
@@ -35,7 +40,7 @@ internal sealed class ReplanningService(
     /// <summary>Null when there is no plan; <see cref="Problem"/> then says why.</summary>
     public async Task<LivePlan?> ReplanAsync(CancellationToken cancellation)
     {
-        await _solving.WaitAsync(cancellation);
+        await _solveLock.WaitAsync(cancellation);
         try
         {
             Proposal = await SolveAsync(cancellation);
@@ -56,7 +61,7 @@ internal sealed class ReplanningService(
         }
         finally
         {
-            _solving.Release();
+            _solveLock.Release();
         }
 
         return Proposal;
@@ -65,7 +70,7 @@ internal sealed class ReplanningService(
     public override void Dispose()
     {
         base.Dispose();
-        _solving.Dispose();
+        _solveLock.Dispose();
     }
 
     private async Task<LivePlan> SolveAsync(CancellationToken cancellation)
@@ -73,15 +78,16 @@ internal sealed class ReplanningService(
         DateTimeOffset now = _time.GetUtcNow();
         long nowS = now.ToUnixTimeSeconds();
         long stepStartS = settings.File.StepStartS(now);
-        PlanRequest request = await present.BuildRequestAsync(nowS - stepStartS <= GraceS ? stepStartS : nowS - (nowS % 60));
-        Volatile.Write(ref _dueS,
-            Math.Max(stepStartS + settings.ReplanS, nowS + Math.Min(settings.ReplanS, settings.File.StepS) - GraceS));
+        long startS = nowS - stepStartS <= GraceS ? stepStartS : nowS - (nowS % 60);
+        PlanRequest request = await inputs.BuildRequestAsync(startS);
+
+        // The next plan is due at a step's start, but not right after this one.
+        long earliestDueS = nowS + Math.Min(settings.ReplanS, settings.File.StepS) - GraceS;
+        Volatile.Write(ref _dueS, Math.Max(stepStartS + settings.ReplanS, earliestDueS));
         (Plan plan, double easedShare) = await Task.Factory.StartNew(
-            () => RecoveryEasing.Solve(request, settings.Effort, cancellation),
+            () => RecoveryEasing.Solve(request, settings.SolveOptions, cancellation),
             cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default);
-        return LivePlan.From(plan, Math.Max(now.ToUnixTimeMilliseconds(), (Proposal?.Id ?? 0) + 1)) with
-        {
-            EasedShare = easedShare,
-        };
+        long id = Math.Max(now.ToUnixTimeMilliseconds(), (Proposal?.Id ?? 0) + 1);
+        return LivePlan.From(plan, id) with { EasedShare = easedShare };
     }
 }

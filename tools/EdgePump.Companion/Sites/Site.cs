@@ -52,6 +52,8 @@ public sealed record Site(string Id)
     internal (string CertificateFile, string KeyFile)? Tls { get; init; }
 
     internal IReadOnlyList<ICompanionModule> Modules { get; init; } = [];
+
+    internal bool Accepts(string stationId) => AcceptsAnyStation || Stations.Any(station => station.Id == stationId);
 }
 
 /// <summary>A station that the site file lists.</summary>

@@ -25,7 +25,7 @@ public class BurstTests(Chromium browser)
         await Wait.UntilAsync(
             () => demo.Host.Get<FleetState>().Stations.All(each => each.Telemetry?.ClockUncertaintyMs < 100),
             "good clocks");
-        await tab.LookAsync("fleet");
+        await tab.CheckLayoutAsync("fleet");
 
         // The demo opens with a tank that starts to fill and a pump that joins. Their waves have died down after 30 s.
         long? UptimeMs() => demo.Host.Get<FleetState>().Find("west").Telemetry.UptimeMs;
@@ -38,14 +38,14 @@ public class BurstTests(Chromium browser)
             "plot => plot.data.filter(line => line.x.length > 50).length >= 4");
         await tab.ChartShowsAsync(Map, "plot => plot.data.some(layer => layer.name == 'Suspect pipes')");
         Assert.InRange((await PinAsync(tab, "Most likely place")).DistanceM(demo.OpenBurst.Value), 0, 200);
-        await tab.LookAsync("map");
+        await tab.CheckLayoutAsync("map");
 
         await tab.Page.GotoAsync("/stations/west");
         await tab.SeesAsync("The discharge pressure dropped by");
-        await tab.LookAsync("station");
+        await tab.CheckLayoutAsync("station");
         await tab.Page.GotoAsync("/alarms");
         await tab.SeesAsync("What to do: Send someone");
-        await tab.LookAsync("alarms");
+        await tab.CheckLayoutAsync("alarms");
         await tab.Link("Show it").First.ClickAsync();
         await Expect(tab.Page).ToHaveURLAsync(new Regex(@"/map/\d+$"));
         long burstId = long.Parse(tab.Page.Url.Split('/')[^1], CultureInfo.InvariantCulture);
@@ -86,12 +86,12 @@ public class BurstTests(Chromium browser)
         long openedTMs = DateTimeOffset.UtcNow.ToUnixTimeMilliseconds() - 5000;
         foreach (Sensor sensor in sensors)
         {
+            long arrivalTMs = openedTMs + (long)sensor.Position.DistanceM(burst);
             site.Publish(
                 sensor.Id[..1],
                 "event",
                 $$"""
-                {"boot":1,"seq":1,"t_ms":{{openedTMs
-                    + (long)sensor.Position.DistanceM(burst)}},"clock_uncertainty_ms":5,
+                {"boot":1,"seq":1,"t_ms":{{arrivalTMs}},"clock_uncertainty_ms":5,
                  "kind":"pressure_drop","sensor":"end","drop_m":4,"onset_uncertainty_ms":10,"noise_m":0.05}
                 """);
         }
@@ -102,7 +102,7 @@ public class BurstTests(Chromium browser)
             "plot => plot.data.some(layer => layer.name == 'Burst region' && layer.x.every(x => !x || (x > "
                 + "700 && x < 1900)))");
         Assert.InRange((await PinAsync(tab, "Most likely place")).DistanceM(burst), 0, 100);
-        await tab.LookAsync("map-region");
+        await tab.CheckLayoutAsync("map-region");
 
         await tab.Button("Close up").ClickAsync();
         await tab.ChartShowsAsync(

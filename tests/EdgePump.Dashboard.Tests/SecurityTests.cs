@@ -23,11 +23,11 @@ public class SecurityTests(Chromium browser)
         await using Tab tab = await browser.OpenAsync(site.Url, "/stations/north/tuning");
         await tab.LogInAsync("viewer", "not the password");
         await tab.SeesAsync("The name or the password is wrong");
-        await tab.LookAsync("login");
+        await tab.CheckLayoutAsync("login");
 
         await tab.LogInAsync("viewer", BenchSite.Password);
         await Expect(tab.Field("end.kp")).ToBeDisabledAsync();
-        await tab.LookAsync("tuning-viewer");
+        await tab.CheckLayoutAsync("tuning-viewer");
 
         // What is greyed out is only a courtesy: the refusal must come from the companion.
         await tab.Field("end.kp").EvaluateAsync("field => field.disabled = false");
@@ -137,7 +137,7 @@ public class SecurityTests(Chromium browser)
                 .ToContainTextAsync(Markup);
             await Expect(tab.Main).Not.ToContainTextAsync("cannot be shown");
             await Expect(tab.Page.Locator("img[src=z], .plot a, a:text-is('y'), b:text-is('x')")).ToHaveCountAsync(0);
-            await tab.LookAsync($"markup{path.Replace('/', '-')}");
+            await tab.CheckLayoutAsync($"markup{path.Replace('/', '-')}");
         }
     }
 }

@@ -19,12 +19,12 @@ public class TuningTests(Chromium browser)
         await Expect(tab.Button("Review the change")).ToBeDisabledAsync();
         await tab.Field("end.kp").FillAsync("0,6");
         await tab.SeesAsync("Changed from 0.75");
-        await tab.LookAsync("tuning");
+        await tab.CheckLayoutAsync("tuning");
         await tab.Page.Keyboard.PressAsync("Enter");
 
         await Expect(tab.Page.Locator(".review tbody td")).ToContainTextAsync(["end.kp", "0.75", "0.6"]);
         await Expect(tab.Page.Locator("#review")).ToBeFocusedAsync();
-        await tab.LookAsync("review");
+        await tab.CheckLayoutAsync("review");
         Assert.Equal(0.75, site.Station.Settings.Number(ParameterId.EndKp));
         await tab.Page.Keyboard.PressAsync("Tab");
         await tab.Page.Keyboard.PressAsync("Enter");
@@ -40,7 +40,7 @@ public class TuningTests(Chromium browser)
 
         await tab.Link("Audit").ClickAsync();
         await Expect(tab.Main.Locator("tr", new() { HasText = "end.kp: 0.75 → 0.6" })).ToContainTextAsync("technician");
-        await tab.LookAsync("audit");
+        await tab.CheckLayoutAsync("audit");
     }
 
     [SkippableFact]
@@ -93,7 +93,7 @@ public class TuningTests(Chromium browser)
         await tab.Page.GetByLabel("Hold still for").FillAsync("2");
         await tab.Page.GetByLabel("Then hold the step for").FillAsync("14");
         await tab.Button("Start the test").ClickAsync();
-        await tab.LookAsync("step-test-form");
+        await tab.CheckLayoutAsync("step-test-form");
         await tab.Button("Yes, start the test").ClickAsync();
         await tab.SeesAsync("A test is running");
         await tab.Page.ReloadAsync();
@@ -102,7 +102,7 @@ public class TuningTests(Chromium browser)
         await tab.ChartShowsAsync(
             "Discharge pressure over time",
             "plot => plot.data.length == 2 && plot.data[1].y.at(-1) > plot.data[1].y[0] + 2");
-        await tab.LookAsync("step-test");
+        await tab.CheckLayoutAsync("step-test");
         await tab.Button("Review these gains").ClickAsync();
         string proposed = await tab
             .Page.Locator(".review tr", new() { HasText = "discharge.kp" })

@@ -111,24 +111,25 @@ public class WordingTests
     [Fact]
     public void An_event_from_a_later_firmware_is_shown_with_its_keys()
     {
-        var happened = new StoredEvent(1, "s", "north", 1, 1, null, 0, "door_open")
+        var stored = new StoredEvent(1, "s", "north", 1, 1, null, 0, "door_open")
         {
             Details = { ["door"] = JsonElement.Parse("2") },
         };
-        Assert.Equal("Door open: door 2", EventText.Of(happened, InMetres));
+        Assert.Equal("Door open: door 2", EventText.Of(stored, InMetres));
     }
 
     [Fact]
-    public void Thinning_an_hour_keeps_a_spike_of_one_sample_and_a_gap()
+    public void Decimating_an_hour_keeps_a_spike_of_one_sample_and_a_gap()
     {
         TrendPoint[] hour = [.. Enumerable.Range(0, 36_000).Select(step => new TrendPoint(step * 100, 30))];
-        (hour[777], hour[20_001]) = (hour[777] with { Value = 12 }, hour[20_001] with { Value = double.NaN });
+        hour[777] = hour[777] with { Value = 12 };
+        hour[20_001] = hour[20_001] with { Value = double.NaN };
 
-        List<TrendPoint> thinned = [.. TrendFeed.Thin(hour, 1200)];
+        List<TrendPoint> decimated = [.. TrendFeed.Decimate(hour, 1200)];
 
-        Assert.InRange(thinned.Count, 600, 1201);
-        Assert.Contains(hour[777], thinned);
-        Assert.Contains(hour[20_001], thinned);
+        Assert.InRange(decimated.Count, 600, 1201);
+        Assert.Contains(hour[777], decimated);
+        Assert.Contains(hour[20_001], decimated);
     }
 
     [Fact]

@@ -12,7 +12,7 @@ public sealed class AlarmTests : IAsyncLifetime
     private readonly FakeTimeProvider _time = new(District.Start);
     private TestCompanion _companion;
 
-    private AlarmManager Board => _companion.Get<AlarmManager>();
+    private AlarmManager Manager => _companion.Get<AlarmManager>();
 
     public async Task InitializeAsync() => _companion = await TestCompanion.StartAsync(TestCompanion.Sensors, _time);
 
@@ -39,18 +39,18 @@ public sealed class AlarmTests : IAsyncLifetime
         await _companion.RestartAsync();
         _companion.Bus.Send("north/event", new { Boot = 1, Seq = 5, Kind = "alarm", Alarm = "dry_run", Active = true });
 
-        Alarm alarm = Assert.Single(Board.Open);
+        Alarm alarm = Assert.Single(Manager.Open);
         Assert.Equal(
             ("Dry run: low suction", AlarmSeverity.Critical, 3, false),
             (alarm.Message, alarm.Severity, alarm.Count, alarm.Active));
-        Assert.False(Board.Acknowledge(alarm.Id, "anna", "valve was shut").Open);
+        Assert.False(Manager.Acknowledge(alarm.Id, "anna", "valve was shut").Open);
         await _companion.RestartAsync();
-        Assert.Empty(Board.Open);
+        Assert.Empty(Manager.Open);
         Assert.Equal("valve was shut", (await _companion.ApiAsync("audit?action=acknowledge"))[0].TextAt("detail"));
     }
 
     [Fact]
-    public void Telemetry_corrects_the_board_when_a_power_cut_took_the_events()
+    public void Telemetry_corrects_the_alarms_when_a_power_cut_took_the_events()
     {
         _companion.Bus.Send(
             "north/event",
@@ -67,7 +67,7 @@ public sealed class AlarmTests : IAsyncLifetime
 
         Assert.Equal(
             [("overpressure", true), ("end_sensor", false)],
-            Board.Open.Select(alarm => (alarm.Kind, alarm.Active)));
+            Manager.Open.Select(alarm => (alarm.Kind, alarm.Active)));
     }
 
     [Fact]
@@ -79,24 +79,24 @@ public sealed class AlarmTests : IAsyncLifetime
 
         _time.Advance(TimeSpan.FromSeconds(6));
         Assert.Equal(StationLink.Stale, _companion.Get<FleetState>().Find("north").Link);
-        Assert.Null(Board.FindOpen(offline));
+        Assert.Null(Manager.FindOpen(offline));
 
-        await AdvanceUntilAsync(() => Board.FindOpen(offline) is not null);
-        Assert.InRange(Board.FindOpen(offline).TMs - District.Start.ToUnixTimeMilliseconds(), 30_000, long.MaxValue);
+        await AdvanceUntilAsync(() => Manager.FindOpen(offline) is not null);
+        Assert.InRange(Manager.FindOpen(offline).TMs - District.Start.ToUnixTimeMilliseconds(), 30_000, long.MaxValue);
         await AdvanceUntilAsync(
-            () => !Board.FindOpen(offline).Active, () => _companion.Bus.Send("north/telemetry", """{"end_m":30}"""));
+            () => !Manager.FindOpen(offline).Active, () => _companion.Bus.Send("north/telemetry", """{"end_m":30}"""));
     }
 
     [Fact]
     public async Task A_sensor_whose_clock_stays_poor_raises_an_alarm()
     {
-        await AdvanceUntilAsync(() => Board.FindOpen(new AlarmKey("clock", "s1")) is not null, () =>
+        await AdvanceUntilAsync(() => Manager.FindOpen(new AlarmKey("clock", "s1")) is not null, () =>
         {
             _companion.Bus.Send("s1/telemetry", """{"clock_uncertainty_ms":500}""");
             _companion.Bus.Send("s2/telemetry", """{"clock_uncertainty_ms":8}""");
         });
 
-        Assert.Null(Board.FindOpen(new AlarmKey("clock", "s2")));
+        Assert.Null(Manager.FindOpen(new AlarmKey("clock", "s2")));
     }
 
     [Fact]
@@ -106,12 +106,12 @@ public sealed class AlarmTests : IAsyncLifetime
         District.SendDrops(_companion.Bus, burstTMs, District.Sensors.Sensors.Take(2));
         await _companion.RestartAsync();
         District.SendDrops(_companion.Bus, burstTMs, District.Sensors.Sensors.Skip(2));
-        await AdvanceUntilAsync(() => Board.FindOpen(BurstLog.AlarmKeyOf(1)) is not null);
-        Board.Acknowledge(Board.FindOpen(BurstLog.AlarmKeyOf(1)).Id, "anna", null);
+        await AdvanceUntilAsync(() => Manager.FindOpen(BurstLog.AlarmKeyOf(1)) is not null);
+        Manager.Acknowledge(Manager.FindOpen(BurstLog.AlarmKeyOf(1)).Id, "anna", null);
 
         await _companion.RestartAsync();
         District.SendDrops(_companion.Bus, _time.NowMs() + 300_000, seq: 2);
-        await AdvanceUntilAsync(() => Board.FindOpen(BurstLog.AlarmKeyOf(2)) is not null);
+        await AdvanceUntilAsync(() => Manager.FindOpen(BurstLog.AlarmKeyOf(2)) is not null);
         await _companion.Get<Store>().FlushAsync();
 
         JsonElement bursts = await _companion.ApiAsync("bursts");
@@ -119,7 +119,7 @@ public sealed class AlarmTests : IAsyncLifetime
         Assert.Equal(4, bursts[0].GetProperty("arrivals").GetArrayLength());
         Assert.Equal(
             District.Burst.XM, bursts[0].GetProperty("location").GetProperty("best").NumberAt("x_m").Value, 50.0);
-        Assert.Null(Board.FindOpen(BurstLog.AlarmKeyOf(1)));
+        Assert.Null(Manager.FindOpen(BurstLog.AlarmKeyOf(1)));
     }
 
     [Fact]
@@ -127,12 +127,12 @@ public sealed class AlarmTests : IAsyncLifetime
     {
         long stopTMs = _time.NowMs() - 10_000;
         District.SendDrops(_companion.Bus, stopTMs + 100, from: District.Sensors.Sensors[0].Position);
-        await AdvanceUntilAsync(() => Board.FindOpen(BurstLog.AlarmKeyOf(1)) is not null);
+        await AdvanceUntilAsync(() => Manager.FindOpen(BurstLog.AlarmKeyOf(1)) is not null);
 
         _companion.Bus.Send("north/event", new { Boot = 7, Seq = 0, TMs = stopTMs, Kind = "pump_stop", Pump = 1 });
 
         await AdvanceUntilAsync(() =>
-            !Board.FindOpen(BurstLog.AlarmKeyOf(1)).Active
+            !Manager.FindOpen(BurstLog.AlarmKeyOf(1)).Active
             && _companion.Get<BurstLog>().Table.Find(1) is { Revision: 2 });
         Assert.Equal("station_action", (await _companion.ApiAsync("bursts/1")).TextAt("kind"));
     }
@@ -144,6 +144,6 @@ public sealed class AlarmTests : IAsyncLifetime
             _time.Advance(TimeSpan.FromSeconds(1));
             return condition();
         },
-        "the alarm board",
+        "the alarms",
         60);
 }

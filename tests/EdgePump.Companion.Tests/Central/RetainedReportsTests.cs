@@ -10,7 +10,7 @@ namespace EdgePump.Companion.Tests.Central;
 public partial class RetainedReportsTests
 {
     [Fact]
-    public async Task A_central_system_that_connects_after_a_restart_finds_the_burst_and_its_alarm_as_the_manual_shows_them()
+    public async Task After_a_restart_a_central_system_finds_the_burst_and_its_alarm_as_the_manual_shows_them()
     {
         await using TestCompanion companion = await TestCompanion.StartWithBrokerAsync(TestCompanion.Sensors);
         Inbox live = companion.Bus.Collect("@companion/burst/1");
@@ -36,10 +36,10 @@ public partial class RetainedReportsTests
     {
         var time = new FakeTimeProvider(District.Start);
         await using TestCompanion companion = await TestCompanion.StartAsync(time: time);
-        AlarmManager board = companion.Get<AlarmManager>();
-        board.Raise(new AlarmKey("closed"), AlarmSeverity.Info, "Closed", clearsOnAcknowledge: true);
-        board.Raise(new AlarmKey("open"), AlarmSeverity.Info, "Open");
-        board.Acknowledge(1, "anna", null);
+        AlarmManager alarms = companion.Get<AlarmManager>();
+        alarms.Raise(new AlarmKey("closed"), AlarmSeverity.Info, "Closed", clearsOnAcknowledge: true);
+        alarms.Raise(new AlarmKey("open"), AlarmSeverity.Info, "Open");
+        alarms.Acknowledge(1, "anna", null);
         Assert.Equal(2, companion.Bus.Collect("@companion/alarm/+").Count);
 
         time.AdjustTime(District.Start.AddDays(7));

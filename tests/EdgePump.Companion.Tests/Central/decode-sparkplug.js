@@ -1,4 +1,5 @@
-// Decodes a file of hex payloads, one a line, with Eclipse Tahu's sparkplug-payload: node decode-sparkplug.js PACKAGE FILE
+// Decodes a file of hex payloads, one a line, with Eclipse Tahu's sparkplug-payload:
+// node decode-sparkplug.js PACKAGE FILE
 const [packageFolder, file] = process.argv.slice(2);
 const sparkplug = require(packageFolder).get("spBv1.0");
 const longsAsNumbers = (_, value) => (typeof value?.toNumber === "function" ? value.toNumber() : value);

@@ -15,7 +15,7 @@ public sealed class FlowMonitorServiceTests
     [Fact]
     public async Task With_an_imported_history_a_leak_raises_one_alarm_that_its_repair_clears()
     {
-        await using WatchedZone zone = await WatchedZone.StartAsync(importedDays: 21);
+        await using MonitoredZone zone = await MonitoredZone.StartAsync(importedDays: 21);
         await zone.RunAsync(hours: 2);
         Assert.Equal(ZoneState.Normal, zone.Status.State);
 
@@ -34,7 +34,7 @@ public sealed class FlowMonitorServiceTests
     [Fact]
     public async Task It_learns_from_its_own_store_and_says_how_far_it_is()
     {
-        await using WatchedZone zone = await WatchedZone.StartAsync(importedDays: 0, "step_min = 60");
+        await using MonitoredZone zone = await MonitoredZone.StartAsync(importedDays: 0, "step_min = 60");
         await zone.RunAsync(hours: 4 * 24, everyMin: 60);
         Assert.Equal(ZoneState.Learning, zone.Status.State);
         Assert.InRange(zone.Status.HistoryDays, 3.9, 4.1);
@@ -58,7 +58,7 @@ public sealed class FlowMonitorServiceTests
     [Fact]
     public async Task Water_passed_on_to_another_zone_is_taken_off()
     {
-        await using WatchedZone zone = await WatchedZone.StartAsync(importedDays: 21, "outflow = [\"booster\"]");
+        await using MonitoredZone zone = await MonitoredZone.StartAsync(importedDays: 21, "outflow = [\"booster\"]");
         await zone.RunAsync(hours: 2, passedOnM3h: 60);
         Assert.Equal(ZoneState.Normal, zone.Status.State);
         Assert.InRange(zone.Status.Measured[^1].FlowM3h, 35, 45);
@@ -67,7 +67,7 @@ public sealed class FlowMonitorServiceTests
     [Fact]
     public async Task A_restart_keeps_the_models_and_the_open_alarm()
     {
-        await using WatchedZone zone = await WatchedZone.StartAsync(importedDays: 21);
+        await using MonitoredZone zone = await MonitoredZone.StartAsync(importedDays: 21);
         await zone.RunAsync(hours: 1, leakM3h: 40);
         long? trainedTMs = zone.Status.TrainedTMs;
         long alarmId = Assert.Single(zone.Alarms("flow")).Id;
@@ -82,7 +82,7 @@ public sealed class FlowMonitorServiceTests
     [Fact]
     public async Task Damaged_models_are_trained_anew()
     {
-        await using WatchedZone zone = await WatchedZone.StartAsync(importedDays: 21);
+        await using MonitoredZone zone = await MonitoredZone.StartAsync(importedDays: 21);
         await zone.RunAsync(hours: 0.5);
         await zone.Companion.Get<ModelStore>().SaveAsync("flow/old-town/300/+north", 1, "{\"version\":1");
         await zone.Companion.RestartAsync();
@@ -94,25 +94,24 @@ public sealed class FlowMonitorServiceTests
     [Theory]
     [InlineData("north", true)]
     [InlineData("elsewhere", false)]
-    public async Task An_excess_is_tied_to_the_burst_that_the_zone_felt(string feltBy, bool isTied)
+    public async Task An_excess_is_tied_to_a_burst_that_the_zones_stations_detected(string detectedBy, bool isTied)
     {
-        await using WatchedZone zone = await WatchedZone.StartAsync(importedDays: 21, "listeners = [\"north\"]");
+        await using MonitoredZone zone = await MonitoredZone.StartAsync(importedDays: 21, "listeners = [\"north\"]");
         await zone.RunAsync(hours: 1);
-        BurstArrival[] arrivals = [new(feltBy, "discharge", zone.NowMs, 3, null, null)];
+        BurstArrival[] arrivals = [new(detectedBy, "discharge", zone.NowMs, 3, null, null)];
         var burst = new Burst(7, "demo", 1, PressureEventKind.Burst, zone.NowMs, zone.NowMs, "", arrivals, null, []);
         zone.Companion.Get<BurstLog>().Table.Save(burst, null, isOpen: false);
         await zone.Companion.Get<Store>().FlushAsync();
 
         await zone.RunAsync(hours: 0.5, leakM3h: 40);
-        Assert.EndsWith(isTied
-            ? "It began with burst 7."
-            : "No burst was located at that time.", Assert.Single(zone.Alarms("flow")).Message);
+        string expected = isTied ? "It began with burst 7." : "No burst was located at that time.";
+        Assert.EndsWith(expected, Assert.Single(zone.Alarms("flow")).Message);
     }
 
     [Fact]
     public async Task A_silent_meter_is_reported_until_it_reads_again()
     {
-        await using WatchedZone zone = await WatchedZone.StartAsync(importedDays: 21);
+        await using MonitoredZone zone = await MonitoredZone.StartAsync(importedDays: 21);
         await zone.RunAsync(hours: 1);
         Assert.Empty(zone.Alarms("flow_meter"));
         await zone.RunAsync(hours: 4, leakM3h: double.NaN);
@@ -124,7 +123,7 @@ public sealed class FlowMonitorServiceTests
     [Fact]
     public async Task The_api_gives_flow_forecast_and_night_flow()
     {
-        await using WatchedZone zone = await WatchedZone.StartAsync(importedDays: 21);
+        await using MonitoredZone zone = await MonitoredZone.StartAsync(importedDays: 21);
         await zone.RunAsync(hours: 1);
         JsonElement status = (await zone.Companion.ApiAsync("flow/zones"))[0];
         Assert.Equal("normal", status.GetProperty("state").GetString());
@@ -132,7 +131,8 @@ public sealed class FlowMonitorServiceTests
         Assert.Equal(3 * 288, status.GetProperty("forecast").GetArrayLength());
         Assert.All(status.GetProperty("forecast").EnumerateArray(), point =>
             Assert.InRange(
-                WatchedZone.DemandM3h(point.GetProperty("t_ms").GetInt64()) - point.GetProperty("flow_m3h").GetDouble(),
+                MonitoredZone.DemandM3h(point.GetProperty("t_ms").GetInt64())
+                    - point.GetProperty("flow_m3h").GetDouble(),
                 -4,
                 4));
     }
@@ -143,10 +143,10 @@ public sealed class FlowMonitorServiceTests
     [InlineData("id = \"a\"\ninflow = [\"n\"]\nstep_min = 7", "line 6: 'flow_zones.step_min' must be one of")]
     [InlineData("id = \"a\"\ninflow = [\"n\"]\nhistory = \"none.csv\"", "none.csv: no such file")]
     [InlineData("id = \"a\"\ninflow = [\"n\"]\n[[flow_zones]]\nid = \"a\"\ninflow = [\"m\"]", "repeats 'a'")]
-    public async Task A_mistake_in_the_site_file_is_named(string keys, string expected) =>
-        Assert.Contains(
-            expected,
-            (
-                await Assert.ThrowsAsync<InputException>(() => TestCompanion.StartAsync("[[flow_zones]]\n" + keys))
-            ).Message);
+    public async Task A_mistake_in_the_site_file_is_named(string keys, string expected)
+    {
+        InputException mistake =
+            await Assert.ThrowsAsync<InputException>(() => TestCompanion.StartAsync("[[flow_zones]]\n" + keys));
+        Assert.Contains(expected, mistake.Message);
+    }
 }

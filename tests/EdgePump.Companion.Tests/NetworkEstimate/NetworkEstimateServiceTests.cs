@@ -44,14 +44,19 @@ public class NetworkEstimateServiceTests(ITestOutputHelper output)
         await using TrimmedZone zone = await TrimmedZone.StartAsync(minimumM: 40, stationBandM: 3);
         await zone.RunAsync(30);
         Assert.Equal(3, zone.SentM.Max());
-        Assert.Contains(zone.Companion.Get<AlarmManager>().Open, alarm => alarm.Kind == SetpointTrimController.AlarmKind);
+        Assert.Contains(zone.Companion.Get<AlarmManager>().Open, alarm =>
+            alarm.Kind == SetpointTrimController.AlarmKind);
     }
 
     [Theory]
     [InlineData("fault", 0, "estimated", "logger end is silent")]
     [InlineData("good", 15, "estimated", "logger end is an outlier")]
     [InlineData("good", 0, "cascade", "not running on its head-loss curve")]
-    public async Task On_any_doubt_the_trim_is_left_to_expire(string quality, double errorM, string loop, string reason)
+    public async Task A_trim_that_cannot_be_trusted_is_left_to_expire(
+        string quality,
+        double errorM,
+        string loop,
+        string reason)
     {
         await using TrimmedZone zone = await TrimmedZone.StartAsync(minimumM: 19);
         await zone.RunAsync(40);

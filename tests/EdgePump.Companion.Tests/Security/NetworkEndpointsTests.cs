@@ -12,7 +12,8 @@ using Microsoft.Extensions.Time.Testing;
 
 namespace EdgePump.Companion.Tests.Security;
 
-public sealed class NetworkEndpointsTests(NetworkEndpointsTests.SiteCertificates tls) : IClassFixture<NetworkEndpointsTests.SiteCertificates>
+public sealed class NetworkEndpointsTests(NetworkEndpointsTests.SiteCertificates tls)
+    : IClassFixture<NetworkEndpointsTests.SiteCertificates>
 {
     // These only ask the guard: nothing is ever opened beyond loopback.
     [Theory]

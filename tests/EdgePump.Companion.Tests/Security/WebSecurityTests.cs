@@ -37,7 +37,7 @@ public sealed class WebSecurityTests : IAsyncLifetime
     }
 
     [Fact]
-    public async Task Guessing_shuts_an_address_out_for_a_minute_but_not_the_stations_behind_it()
+    public async Task Guessing_locks_an_address_out_for_a_minute_but_not_the_stations_behind_it()
     {
         IPAddress guesser = IPAddress.Parse("127.0.0.2");
         IPAddress other = IPAddress.Parse("127.0.0.3");
@@ -51,16 +51,16 @@ public sealed class WebSecurityTests : IAsyncLifetime
                         ["north", "station", Passwords.Hash("secret", 1)],
                     ]));
         _companion.Get<AccountStore>().Refresh();
-        Authenticator door = _companion.Get<Authenticator>();
+        Authenticator authenticator = _companion.Get<Authenticator>();
 
         Assert.All(Enumerable.Range(0, Authenticator.MaxFailures), guess =>
-            Assert.Null(door.Verify("vera", $"guess {guess}", guesser)));
+            Assert.Null(authenticator.Verify("vera", $"guess {guess}", guesser)));
 
-        Assert.NotNull(door.Verify("vera", "correct horse", other));
-        Assert.Null(door.Verify("vera", "correct horse", guesser));
-        Assert.NotNull(door.Verify("north", "secret", guesser));
+        Assert.NotNull(authenticator.Verify("vera", "correct horse", other));
+        Assert.Null(authenticator.Verify("vera", "correct horse", guesser));
+        Assert.NotNull(authenticator.Verify("north", "secret", guesser));
         _time.Advance(TimeSpan.FromMinutes(1));
-        Assert.NotNull(door.Verify("vera", "correct horse", guesser));
+        Assert.NotNull(authenticator.Verify("vera", "correct horse", guesser));
     }
 
     [Fact]
@@ -135,9 +135,8 @@ public sealed class WebSecurityTests : IAsyncLifetime
         {
             string password = await site.AddAccountAsync("anna", Role.Viewer);
             string page = await browser.GetStringAsync(site.Url + "/login");
-            tabs.Add(
-                (site.Url, Form("anna", password, page.Split("__RequestVerificationToken\" value=\"")[1].Split('"')[0]))
-            );
+            string token = page.Split("__RequestVerificationToken\" value=\"")[1].Split('"')[0];
+            tabs.Add((site.Url, Form("anna", password, token)));
         }
 
         foreach ((string url, FormUrlEncodedContent form) in tabs)

@@ -118,7 +118,7 @@ public abstract class StoreTests : IDisposable
     }
 
     [SkippableFact]
-    public async Task Telemetry_is_condensed_before_it_expires_even_after_a_long_stop()
+    public async Task Telemetry_is_aggregated_before_it_expires_even_after_a_long_stop()
     {
         Store store = await OpenAsync();
         (TelemetryHistory history, RollUps rollUps) = await RecordHourAsync(store);
@@ -143,7 +143,7 @@ public abstract class StoreTests : IDisposable
     }
 
     [SkippableFact]
-    public async Task A_minute_that_is_still_running_is_not_condensed()
+    public async Task A_minute_that_is_still_running_is_not_aggregated()
     {
         (TelemetryHistory history, RollUps rollUps) = await RecordHourAsync(await OpenAsync());
 
@@ -240,11 +240,9 @@ public abstract class StoreTests : IDisposable
     {
         new Fleet.FleetState(new Companion.Sites.Site("demo"), store, Time).Admit("north");
         var history = new TelemetryHistory(store, Retention.Default, Time);
-        foreach (
-            (int seconds, double endM, string quality) in new[]
-            {
-                (0, 30.0, "good"), (20, 31, "good"), (59, 32, "good"), (60, 40, "good"), (120, -25, "fault"),
-            })
+        (int, double, string)[] samples =
+            [(0, 30, "good"), (20, 31, "good"), (59, 32, "good"), (60, 40, "good"), (120, -25, "fault")];
+        foreach ((int seconds, double endM, string quality) in samples)
         {
             history.Add("north", StartMs + (seconds * 1000), new Telemetry { EndM = endM, EndQuality = quality });
         }

@@ -28,10 +28,8 @@ internal static class District
             bus.Send(
                 $"{id[0]}/event",
                 $$"""
-                {"boot":7,"seq":{{seq}},"t_ms":{{tMs}},"clock_uncertainty_ms":5,"kind":"pressure_drop","sensor":"{{id[
-                    1
-                ]}}",
-                 "drop_m":4.5,"onset_uncertainty_ms":10}
+                {"boot":7,"seq":{{seq}},"t_ms":{{tMs}},"clock_uncertainty_ms":5,"kind":"pressure_drop",
+                 "sensor":"{{id[1]}}","drop_m":4.5,"onset_uncertainty_ms":10}
                 """,
                 reliable: true);
         }

@@ -21,7 +21,8 @@ public sealed class PostgresCluster : IAsyncLifetime
             await StartAsync();
         }
 
-        string name = $"test{++_databases}";
+        _databases++;
+        string name = $"test{_databases}";
         await using var connection = new NpgsqlConnection(
             ConnectionString("postgres") + ";Pooling=false;GssEncryptionMode=Disable");
         await connection.OpenAsync();

@@ -59,10 +59,10 @@ public class FlowPageTests(Chromium browser)
         await tab.ChartShowsAsync(
             "Inflow over time",
             "plot => plot.data.filter(line => line.y.length > 90).length >= 3");
-        await tab.LookAsync("flow");
+        await tab.CheckLayoutAsync("flow");
         await tab.Link("New estate Learning").ClickAsync();
-        await tab.SeesAsync("Watching starts at 10 days of readings");
-        await tab.LookAsync("flow-learning");
+        await tab.SeesAsync("Leak detection starts at 10 days of readings");
+        await tab.CheckLayoutAsync("flow-learning");
     }
 
     private static DateTimeOffset LocalTime(string text) => DateTimeOffset.Parse(text + "+02:00", null);

@@ -43,7 +43,7 @@ public class EstimatePageTests(Chromium browser)
         // Which junction is lowest depends on the time of day.
         await Expect(tab.Page.Locator(".js-plotly-plot"))
             .ToContainTextAsync($"Lowest: {host.Get<NetworkEstimateService>().Status.Lowest.Id}");
-        await tab.LookAsync("estimate");
+        await tab.CheckLayoutAsync("estimate");
         Assert.Empty(tab.Faults);
     }
 }

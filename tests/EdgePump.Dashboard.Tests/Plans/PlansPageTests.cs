@@ -35,13 +35,13 @@ public class PlansPageTests(Chromium browser)
         await tab.SeesAsync("The stations are on level control");
         await tab.Button("Plan again from now").ClickAsync();
         await tab.SeesAsync("Nothing has been sent");
-        await tab.LookAsync("plan-proposed");
+        await tab.CheckLayoutAsync("plan-proposed");
         await tab.Button("Approve and send").ClickAsync();
         await tab.SeesAsync("Approved by technician");
         await tab.ChartShowsAsync(
             "Level of tower over time",
             "chart => chart.data.some(line => line.name === 'In force')");
-        await tab.LookAsync("plan-in-force");
+        await tab.CheckLayoutAsync("plan-in-force");
 
         await using Tab viewer = await browser.OpenAsync(site.Url, "/plans");
         await viewer.LogInAsync("viewer", BenchSite.Password);

@@ -30,7 +30,7 @@ public sealed class Chromium : IAsyncLifetime
         _browser ??= await _playwright.Chromium.LaunchAsync(
             new() { ExecutablePath = program, Args = KeepToThisMachine });
         IBrowserContext context = await _browser.NewContextAsync(
-            new() { BaseURL = companionUrl, ViewportSize = Tab.Desk });
+            new() { BaseURL = companionUrl, ViewportSize = Tab.Desktop });
         context.SetDefaultTimeout(PatienceMs);
         var tab = new Tab(await context.NewPageAsync(), companionUrl);
         await tab.Page.GotoAsync(path);

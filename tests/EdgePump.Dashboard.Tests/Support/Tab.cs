@@ -17,7 +17,7 @@ public sealed class Tab : IAsyncDisposable
             Note(!request.Url.StartsWith(companionUrl, StringComparison.Ordinal), $"It asked for {request.Url}");
     }
 
-    public static ViewportSize Desk => new() { Width = 1360, Height = 860 };
+    public static ViewportSize Desktop => new() { Width = 1360, Height = 860 };
 
     public static ViewportSize Phone => new() { Width = 375, Height = 740 };
 
@@ -49,21 +49,20 @@ public sealed class Tab : IAsyncDisposable
     /// <summary>Waits until a JavaScript function of Plotly's element is true.</summary>
     public async Task ChartShowsAsync(string label, string condition)
     {
-        for (
-            DateTime limit = DateTime.UtcNow.AddMinutes(1);
-            !await Chart(label).EvaluateAsync<bool>(condition);
-            await Task.Delay(100))
+        DateTime limit = DateTime.UtcNow.AddMinutes(1);
+        while (!await Chart(label).EvaluateAsync<bool>(condition))
         {
             Assert.True(DateTime.UtcNow < limit, $"The chart '{label}' never met: {condition}");
+            await Task.Delay(100);
         }
     }
 
     /// <summary>
-    /// Checks that the page fits a phone and a desk. With EDGEPUMP_SCREENSHOTS naming a folder, saves both there.
+    /// Checks that the page fits a phone and a desktop. With EDGEPUMP_SCREENSHOTS naming a folder, saves both there.
     /// </summary>
-    public async Task LookAsync(string name)
+    public async Task CheckLayoutAsync(string name)
     {
-        foreach ((string device, ViewportSize size) in new[] { ("phone", Phone), ("desk", Desk) })
+        foreach ((string device, ViewportSize size) in new[] { ("phone", Phone), ("desktop", Desktop) })
         {
             await Page.SetViewportSizeAsync(size.Width, size.Height);
             if (Environment.GetEnvironmentVariable("EDGEPUMP_SCREENSHOTS") is { Length: > 0 } folder)

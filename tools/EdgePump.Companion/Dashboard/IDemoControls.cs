@@ -3,7 +3,8 @@ using EdgePump.Bursts;
 namespace EdgePump.Companion.Dashboard;
 
 /// <summary>
-/// With this registered, every page says that it is simulated and offers its buttons. Called from any thread.
+/// The controls of a simulated site. When this service is registered, every page says that the site is simulated, and
+/// offers a button that bursts or repairs a pipe. It is called from any thread.
 /// </summary>
 public interface IDemoControls
 {

@@ -8,7 +8,9 @@ using EdgePump.Hydraulics;
 
 namespace EdgePump.Companion.Dashboard.Bursts;
 
-/// <summary>What the map page draws: the network, the stations, and a burst's pipes or region.</summary>
+/// <summary>
+/// Builds the layers of the map page: the network, the stations, and a burst's suspect pipes or region.
+/// </summary>
 internal sealed class BurstLayers(BurstSite site, FleetState fleet)
 {
     private const double CloseUpMarginShare = 0.06;
@@ -16,8 +18,10 @@ internal sealed class BurstLayers(BurstSite site, FleetState fleet)
     public IEnumerable<MapLayer> Network =>
         site.Network is { } network ? [MapLayers.Pipes(network), MapLayers.Sources(network)] : [];
 
-    /// <summary>The stations that have a place and are not online.</summary>
-    public string Silent =>
+    /// <summary>
+    /// The ids of the stations on the map that are not online, as one string that is easy to compare.
+    /// </summary>
+    public string OfflineStations =>
         string.Join(' ', site.Sensors.Select(StationOf).Where(id => fleet.Find(id)?.Link != StationLink.Online));
 
     public IEnumerable<MapLayer> Stations()
@@ -31,28 +35,34 @@ internal sealed class BurstLayers(BurstSite site, FleetState fleet)
             new PinLayer("Known draw", Ink.Green, MapSymbol.Diamond, [.. site.KnownDraws.Select(Pin)], 9),
             new PinLayer("Pump station", Ink.Blue, MapSymbol.Square, [.. byHasPumps[true].Select(Pin)], 13),
             new PinLayer("Sensor", Ink.Blue, MapSymbol.Circle, [.. byHasPumps[false].Select(Pin)], 10),
-            new PinLayer("Not heard", Ink.Orange, MapSymbol.Triangle, [.. byIsOnline[false].Select(Pin)], 13),
+            new PinLayer("Not online", Ink.Orange, MapSymbol.Triangle, [.. byIsOnline[false].Select(Pin)], 13),
         ];
     }
 
     /// <summary>With a network, the region is only a strip around the suspect pipes, so it is left out.</summary>
-    public MapLayer Suspects(BurstPlace place) =>
-        place.Pipes.Select(pipe => site.Network?.FindLink(pipe.Link)).OfType<Link>().ToList() is [_, ..] links
+    public MapLayer Suspects(BurstPlace place)
+    {
+        List<Link> links = [.. place.Pipes.Select(pipe => site.Network?.FindLink(pipe.Link)).OfType<Link>()];
+        return links.Count > 0
             ? new LineLayer("Suspect pipes", Ink.Red, [.. links.Select(NetworkMap.PathOf)], WidthPx: 5)
             : new AreaLayer("Burst region", Ink.Red, place.Outlines);
+    }
 
     public static PinLayer Best(BurstPlace place) =>
         new("Most likely place", Ink.Red, MapSymbol.Diamond, [new MapPin(place.Best)], 17);
 
+    /// <summary>The view around the suspect pipes or region, with a margin in proportion to the whole site.</summary>
     public MapBounds? CloseUp(BurstPlace place)
     {
         List<SitePoint> suspects = [.. Suspects(place).Points()];
-        List<SitePoint> sensors = [.. Stations().SelectMany(layer => layer.Points())];
-        return suspects.Count == 0
-            ? null
-            : MapBounds
-                .Around(suspects)
-                .Widened(MapBounds.Around([.. suspects, .. sensors]).DiagonalM * CloseUpMarginShare);
+        if (suspects.Count == 0)
+        {
+            return null;
+        }
+
+        IEnumerable<SitePoint> sensors = Stations().SelectMany(layer => layer.Points());
+        double siteDiagonalM = MapBounds.Around([.. suspects, .. sensors]).DiagonalM;
+        return MapBounds.Around(suspects).Widened(siteDiagonalM * CloseUpMarginShare);
     }
 
     private static string StationOf(Sensor sensor) => SensorIds.Split(sensor.Id).Station;

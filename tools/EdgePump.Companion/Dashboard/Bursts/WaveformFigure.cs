@@ -9,18 +9,20 @@ using Plotly.Blazor.Traces.ScatterLib;
 
 namespace EdgePump.Companion.Dashboard.Bursts;
 
-/// <param name="DelayS">After the burst's first arrival.</param>
-internal sealed record Waveform(string Name, double DelayS, IReadOnlyList<WaveformSample> Samples);
+/// <summary>One sensor's pressure samples around the arrival of a burst's wave.</summary>
+/// <param name="DelayS">How long after the first sensor the wave reached this one.</param>
+internal sealed record SensorTrace(string Name, double DelayS, IReadOnlyList<WaveformSample> Samples);
 
 /// <summary>
-/// The sensors' pressures, each to its own scale, under each other on one time axis: the wave is seen to travel.
+/// Draws the sensors' pressures below each other on one time axis, so that the wave is seen to travel. Lane n is
+/// centred on y = -n, and each trace is scaled to fill its lane. A red line marks each arrival.
 /// </summary>
 internal static class WaveformFigure
 {
     private const double LaneShare = 0.8;
     private const int MaxNameLength = 18;
 
-    public static Figure Draw(IReadOnlyList<Waveform> waveforms, Display display)
+    public static Figure Draw(IReadOnlyList<SensorTrace> waveforms, Display display)
     {
         var time = new XAxis { TickSuffix = " s", ZeroLine = false, FixedRange = true };
         var lanes = new YAxis
@@ -42,7 +44,7 @@ internal static class WaveformFigure
         return new Figure(traces, Figure.Frame(time, lanes, bottomPx: 24));
     }
 
-    private static Scatter Line(Waveform waveform, int lane, Display display) =>
+    private static Scatter Line(SensorTrace waveform, int lane, Display display) =>
         new()
         {
             X = [.. waveform.Samples.Select(sample => Figure.Value(waveform.DelayS + (sample.OffsetMs / 1000)))],
@@ -57,31 +59,27 @@ internal static class WaveformFigure
             HoverInfo = HoverInfoFlag.Text,
         };
 
-    private static Scatter Onsets(IReadOnlyList<Waveform> waveforms) =>
-        new()
+    private static Scatter Onsets(IReadOnlyList<SensorTrace> waveforms)
+    {
+        // One vertical stroke for each lane, with a gap after it.
+        IEnumerable<double> x = waveforms.SelectMany(each => new[] { each.DelayS, each.DelayS, double.NaN });
+        IEnumerable<double> y = waveforms.SelectMany((_, lane) => new[] { 0.48 - lane, -0.1 - lane, double.NaN });
+        return new Scatter
         {
-            X =
-            [
-                .. waveforms
-                    .SelectMany(waveform => new[] { waveform.DelayS, waveform.DelayS, double.NaN })
-                    .Select(Figure.Value),
-            ],
-            Y =
-            [
-                .. waveforms
-                    .SelectMany((_, lane) => new[] { 0.48 - lane, -0.1 - lane, double.NaN })
-                    .Select(Figure.Value),
-            ],
+            X = [.. x.Select(Figure.Value)],
+            Y = [.. y.Select(Figure.Value)],
             Mode = ModeFlag.Lines,
             Line = Figure.LineOf(Ink.Red, widthPx: 2),
             HoverInfo = HoverInfoFlag.Skip,
         };
+    }
 
-    private static IEnumerable<double> Heights(Waveform waveform, int lane)
+    private static IEnumerable<double> Heights(SensorTrace waveform, int lane)
     {
         double[] pressuresM = [.. waveform.Samples.Select(sample => sample.PressureM)];
-        (double lowM, double highM) = pressuresM.Length > 0 ? (pressuresM.Min(), pressuresM.Max()) : (0, 0);
-        return pressuresM.Select(pressureM =>
-            (highM > lowM ? LaneShare * (((pressureM - lowM) / (highM - lowM)) - 0.5) : 0) - lane);
+        double lowM = pressuresM.DefaultIfEmpty().Min();
+        double rangeM = pressuresM.DefaultIfEmpty().Max() - lowM;
+        double OffsetInLane(double pressureM) => rangeM > 0 ? LaneShare * (((pressureM - lowM) / rangeM) - 0.5) : 0;
+        return pressuresM.Select(pressureM => OffsetInLane(pressureM) - lane);
     }
 }

@@ -6,29 +6,36 @@ using Line = Plotly.Blazor.Traces.ScatterLib.Line;
 
 namespace EdgePump.Companion.Dashboard.Charts;
 
-/// <summary>What Plotly draws. Text that a station or a user wrote must go through <see cref="Text"/>.</summary>
+/// <summary>
+/// A chart as Plotly takes it, with helpers that give all charts one style. Text that a station or a user wrote must go
+/// through <see cref="Text"/>.
+/// </summary>
 public sealed record Figure(IList<ITrace> Traces, Layout Layout)
 {
-    private const string Clear = "rgba(0,0,0,0)";
+    private const string Transparent = "rgba(0,0,0,0)";
 
-    /// <summary>Plotly reads tags and entities in every label, and <c>%{…}</c> in some.</summary>
+    /// <summary>Escapes a label. Plotly reads HTML tags and entities in every label, and <c>%{…}</c> in some.</summary>
     internal static string Text(string text) => new StringBuilder(text)
         .Replace("&", "&amp;").Replace("<", "&lt;").Replace(">", "&gt;").Replace("%{", "&#37;{").ToString();
 
-    /// <summary>Null is Plotly's gap.</summary>
+    /// <summary>Rounds a number to keep the message small. NaN becomes null, which Plotly draws as a gap.</summary>
     internal static object Value(double value) => double.IsFinite(value) ? Math.Round(value, 5) : null!;
 
-    internal static string Colour(Ink ink, double opacity = 1) => ink switch
+    internal static string Colour(Ink ink, double opacity = 1)
     {
-        Ink.Blue => "#2f7fd1",
-        Ink.Orange => "#cf7a12",
-        Ink.Green => "#1f9a7c",
-        Ink.Purple => "#a066c9",
-        Ink.Red => "#e0413a",
-        _ => "#7d8894",
-    } + (opacity < 1 ? $"{(int)(opacity * 255):x2}" : "");
+        string rgb = ink switch
+        {
+            Ink.Blue => "#2f7fd1",
+            Ink.Orange => "#cf7a12",
+            Ink.Green => "#1f9a7c",
+            Ink.Purple => "#a066c9",
+            Ink.Red => "#e0413a",
+            _ => "#7d8894",
+        };
+        return opacity < 1 ? $"{rgb}{(int)(opacity * 255):x2}" : rgb;
+    }
 
-    /// <summary>As SVG writes them.</summary>
+    /// <summary>The dash pattern, as SVG writes it.</summary>
     internal static string Dashes(Stroke stroke) => stroke switch
     {
         Stroke.Dash => "6px,4px",
@@ -47,8 +54,8 @@ public sealed record Figure(IList<ITrace> Traces, Layout Layout)
         XAxis = [x],
         YAxis = [y],
         ShowLegend = false,
-        PaperBgColor = Clear,
-        PlotBgColor = Clear,
+        PaperBgColor = Transparent,
+        PlotBgColor = Transparent,
         Font = new Plotly.Blazor.LayoutLib.Font { Family = "system-ui, sans-serif", Size = 12 },
         Margin = new Margin { L = leftPx, R = 8, T = 6, B = bottomPx },
         HoverLabel = new Plotly.Blazor.LayoutLib.HoverLabel { NameLength = -1 },

@@ -1,6 +1,6 @@
 namespace EdgePump.Companion.Dashboard.Charts;
 
-/// <summary>Colours that stay apart on a light and a dark page. Lines differ in their dashes too.</summary>
+/// <summary>The colours of lines and symbols. They can be told apart on both a light and a dark page.</summary>
 public enum Ink
 {
     Blue,
@@ -11,6 +11,7 @@ public enum Ink
     Red,
 }
 
+/// <summary>The dash pattern of a line, so that lines differ in more than colour.</summary>
 public enum Stroke
 {
     Solid,
@@ -23,6 +24,7 @@ public enum Stroke
 /// <summary>A value of NaN is a gap. With a low and a high, a band is drawn around the line.</summary>
 public readonly record struct TrendPoint(long TMs, double Value, double Low = double.NaN, double High = double.NaN);
 
+/// <summary>One line of a chart.</summary>
 public sealed record TrendSeries(
     string Name,
     IReadOnlyList<TrendPoint> Points,
@@ -37,7 +39,7 @@ public sealed record TrendSeries(
 public sealed record TrendMark(string Label, long TMs, long? ToTMs = null, Ink Ink = Ink.Grey);
 
 /// <summary>One chart over time. Its lists must not change once it is shown: show a new one.</summary>
-/// <param name="Unit">Values in <see cref="PressureM"/> are shown in the visitor's pressure unit.</param>
+/// <param name="Unit">Values in <see cref="PressureM"/> are shown in the user's pressure unit.</param>
 public sealed record Trend(string Title, string Unit, long FromTMs, long ToTMs, IReadOnlyList<TrendSeries> Series)
 {
     public const string PressureM = "pressure in m";
@@ -48,6 +50,7 @@ public sealed record Trend(string Title, string Unit, long FromTMs, long ToTMs, 
     public double LeastSpan { get; init; }
 }
 
+/// <summary>A period of time, in Unix milliseconds.</summary>
 public readonly record struct TimeWindow(long FromTMs, long ToTMs)
 {
     public long SpanMs => ToTMs - FromTMs;

@@ -11,7 +11,9 @@ using TimeAxis = Plotly.Blazor.LayoutLib.XAxisLib;
 
 namespace EdgePump.Companion.Dashboard.Charts;
 
-/// <summary>A trend as Plotly takes it.</summary>
+/// <summary>
+/// Converts a <see cref="Trend"/> to a Plotly figure, in the user's pressure unit and the site's time zone.
+/// </summary>
 internal sealed class TrendFigure(Trend trend, Display display)
 {
     // Plotly knows no time zones. One offset for the whole chart keeps a line from doubling back when the clocks
@@ -27,11 +29,8 @@ internal sealed class TrendFigure(Trend trend, Display display)
     public string? OffsetNote =>
         display.Local(trend.FromTMs).Offset == _offset ? null : $"times in UTC{display.Local(trend.ToTMs):zzz}";
 
-    private bool IsSmallCount =>
-        trend.Series.All(series =>
-            series.IsStepped
-            && series.Points.All(point =>
-                double.IsNaN(point.Value) || (point.Value is >= 0 and <= 8 && double.IsInteger(point.Value))));
+    // A count of pumps gets a tick at each whole number.
+    private bool IsSmallCount => trend.Series.All(series => series.IsStepped && series.Points.All(IsCountOrGap));
 
     public Figure Draw()
     {
@@ -61,14 +60,13 @@ internal sealed class TrendFigure(Trend trend, Display display)
     }
 
     /// <summary>The points added since an earlier figure; null when anything else has changed.</summary>
-    public (List<List<object>> X, List<List<object>> Y)? GrowthSince(TrendFigure earlier)
+    public (List<List<object>> X, List<List<object>> Y)? PointsAddedSince(TrendFigure earlier)
     {
         Trend old = earlier.Trend;
-        if (
-            (old.FromTMs, old.ToTMs, earlier.Unit, old.Series.Count)
-                != (trend.FromTMs, trend.ToTMs, Unit, trend.Series.Count)
-            || !old.Marks.SequenceEqual(trend.Marks)
-            || !old.Series.Zip(trend.Series, Continues).All(continues => continues))
+        bool hasSameAxes = old.FromTMs == trend.FromTMs && old.ToTMs == trend.ToTMs && earlier.Unit == Unit;
+        bool hasSameSeries = old.Series.Count == trend.Series.Count
+            && old.Series.Zip(trend.Series).All(pair => Continues(pair.First, pair.Second));
+        if (!hasSameAxes || !hasSameSeries || !old.Marks.SequenceEqual(trend.Marks))
         {
             return null;
         }
@@ -78,13 +76,20 @@ internal sealed class TrendFigure(Trend trend, Display display)
         return (added.ConvertAll(Times), added.ConvertAll(Values));
     }
 
-    /// <summary>The moment that Plotly names at an end of the axis.</summary>
-    public long? TMsOf(object? end) =>
-        DateTime.TryParse(end?.ToString(), CultureInfo.InvariantCulture, out DateTime local)
-        && (long)(local - DateTime.UnixEpoch - _offset).TotalMilliseconds is var tMs
-        && UnixTime.IsPlausible(tMs)
-            ? tMs
-            : null;
+    /// <summary>Converts the local time that Plotly gives for an end of the axis. Null when it is not a time.</summary>
+    public long? TMsOf(object? end)
+    {
+        if (!DateTime.TryParse(end?.ToString(), CultureInfo.InvariantCulture, out DateTime local))
+        {
+            return null;
+        }
+
+        long tMs = (long)(local - DateTime.UnixEpoch - _offset).TotalMilliseconds;
+        return UnixTime.IsPlausible(tMs) ? tMs : null;
+    }
+
+    private static bool IsCountOrGap(TrendPoint point) =>
+        double.IsNaN(point.Value) || (point.Value is >= 0 and <= 8 && double.IsInteger(point.Value));
 
     private static bool HasBand(TrendSeries series) =>
         series.Points.Any(point => double.IsFinite(point.Low + point.High));
@@ -142,6 +147,7 @@ internal sealed class TrendFigure(Trend trend, Display display)
         return Figure.Area(Times(outline), Values(outline), series.Ink);
     }
 
+    // Makes the value axis cover at least the trend's least span, centred on the values.
     private AutoRangeOptions? LeastRange()
     {
         double[] values =

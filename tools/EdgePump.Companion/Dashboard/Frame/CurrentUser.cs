@@ -4,7 +4,8 @@ using EdgePump.Companion.Security;
 namespace EdgePump.Companion.Dashboard.Frame;
 
 /// <summary>
-/// The person at one open page. What they may do decides only what is shown: the control room checks each action.
+/// The person at one open page. Their role decides here only which controls are shown: <see cref="UserActions"/> checks
+/// it again for each action.
 /// </summary>
 internal sealed class CurrentUser(WebUsers users)
 {

@@ -5,7 +5,8 @@ using NodaTime;
 namespace EdgePump.Companion.Dashboard.Frame;
 
 /// <summary>
-/// How one open page shows values at this moment: its pressure unit, the site's time zone, and the time.
+/// Formats numbers, pressures and times for one open page. It holds the user's pressure unit, the site's time zone and
+/// the present time. The page gets a new one every second, which makes its components refresh.
 /// </summary>
 internal sealed record Display(PressureUnit Unit, DateTimeZone Zone, long NowTMs)
 {
@@ -32,14 +33,21 @@ internal sealed record Display(PressureUnit Unit, DateTimeZone Zone, long NowTMs
         _ => ("m", 1, 1),
     };
 
-    /// <summary>A dash for no value, and never a negative zero.</summary>
-    public static string Number(double? value, int decimals, string? unit = null) =>
-        value is { } number && double.IsFinite(number)
-            ? (Math.Round(number, decimals) + 0.0).ToString($"F{decimals}", CultureInfo.InvariantCulture)
-                + (unit is null or "" ? "" : $"\u00a0{unit}")
-            : Missing;
+    /// <summary>A dash stands for a missing value.</summary>
+    public static string Number(double? value, int decimals, string? unit = null)
+    {
+        if (value is not { } number || !double.IsFinite(number))
+        {
+            return Missing;
+        }
 
-    /// <summary>A name from the wire, such as <c>dry_run</c>, as words.</summary>
+        // Adding zero turns a negative zero into a plain one.
+        double rounded = Math.Round(number, decimals) + 0.0;
+        string text = rounded.ToString($"F{decimals}", CultureInfo.InvariantCulture);
+        return string.IsNullOrEmpty(unit) ? text : $"{text}\u00a0{unit}";
+    }
+
+    /// <summary>A name from a message, such as <c>dry_run</c>, as words.</summary>
     public static string Words(string? name) =>
         string.IsNullOrEmpty(name) ? Missing : char.ToUpperInvariant(name[0]) + name[1..].Replace('_', ' ');
 

@@ -4,7 +4,10 @@ using Microsoft.AspNetCore.Components;
 
 namespace EdgePump.Companion.Dashboard.Frame;
 
-/// <summary>On a page: alarms of this kind are shown with these words, and link to it.</summary>
+/// <summary>
+/// Put on a page to explain one kind of alarm. Such alarms are shown with this meaning and action, and link to the
+/// page.
+/// </summary>
 [AttributeUsage(AttributeTargets.Class, AllowMultiple = true)]
 internal sealed partial class ExplainsAlarmAttribute(string kind, string meaning, string action) : Attribute
 {
@@ -21,14 +24,22 @@ internal sealed partial class ExplainsAlarmAttribute(string kind, string meaning
 
     public static ExplainsAlarmAttribute? Find(string kind) => ByKind[kind].FirstOrDefault().Advice;
 
-    /// <summary>If one of the page's routes has a parameter, it takes the first word of the alarm's subject.</summary>
-    public static string? LinkOf(string kind, string? subject) =>
-        ByKind[kind]
-            .FirstOrDefault()
-            .Page?.GetCustomAttributes<RouteAttribute>()
-            .Select(route =>
-                RouteParameter().Replace(route.Template, _ => Uri.EscapeDataString(subject?.Split(' ')[0] ?? "")))
+    /// <summary>
+    /// The address of the page that explains this kind, or null. If one of the page's routes has a parameter, it is
+    /// filled with the first word of the alarm's subject.
+    /// </summary>
+    public static string? LinkOf(string kind, string? subject)
+    {
+        if (ByKind[kind].FirstOrDefault().Page is not { } page)
+        {
+            return null;
+        }
+
+        string parameter = Uri.EscapeDataString(subject?.Split(' ')[0] ?? "");
+        return page.GetCustomAttributes<RouteAttribute>()
+            .Select(route => RouteParameter().Replace(route.Template, _ => parameter))
             .MaxBy(path => path.Length);
+    }
 
     [GeneratedRegex(@"\{[^}]*\}")]
     private static partial Regex RouteParameter();

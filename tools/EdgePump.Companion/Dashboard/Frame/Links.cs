@@ -16,7 +16,8 @@ internal static class Links
 
     public static string Burst(long id) => $"{Map}/{id}";
 
-    public static string Of(Alarm alarm) =>
-        (alarm.Subject == StationAlarms.Subject ? null : ExplainsAlarmAttribute.LinkOf(alarm.Kind, alarm.Subject))
-        ?? Alarms;
+    /// <summary>The page that explains the alarm. A station's own alarm never links to a feature's page.</summary>
+    public static string Of(Alarm alarm) => alarm.Subject == StationAlarms.Subject
+        ? Alarms
+        : ExplainsAlarmAttribute.LinkOf(alarm.Kind, alarm.Subject) ?? Alarms;
 }

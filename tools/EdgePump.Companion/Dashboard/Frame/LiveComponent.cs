@@ -5,7 +5,7 @@ using Microsoft.AspNetCore.Components;
 
 namespace EdgePump.Companion.Dashboard.Frame;
 
-/// <summary>What came of something that a person asked for.</summary>
+/// <summary>The result of something that a user asked for, as a message to show.</summary>
 public sealed record Outcome(bool IsOk, string Text)
 {
     public IReadOnlyList<string> Warnings { get; init; } = [];
@@ -15,7 +15,8 @@ public sealed record Outcome(bool IsOk, string Text)
 }
 
 /// <summary>
-/// A page, or a part of one, that is refreshed and drawn every second, and when its parameters or the unit change.
+/// The base of a page, or a part of one, that shows live data. It is refreshed and drawn every second, because the
+/// shell cascades a new <see cref="Frame.Display"/> to it, and whenever its parameters change.
 /// </summary>
 [SuppressMessage("ApiDesign", "RS0016", Justification = "Razor makes components public. They are no API.")]
 public abstract class LiveComponent : ComponentBase
@@ -28,7 +29,7 @@ public abstract class LiveComponent : ComponentBase
     [Inject]
     internal CurrentUser CurrentUser { get; set; } = null!;
 
-    /// <summary>Of the last <see cref="ActAsync"/>.</summary>
+    /// <summary>The result of the last <see cref="ActAsync"/>.</summary>
     internal Outcome? Outcome { get; set; }
 
     internal bool IsBusy { get; private set; }
@@ -60,7 +61,8 @@ public abstract class LiveComponent : ComponentBase
     }
 
     /// <summary>
-    /// For a part that reads the store: when that fails, the rest of the page must stay. Null when all went well.
+    /// Runs a read of the store, and returns its failure instead of throwing, so that the rest of the page stays. Null
+    /// when all went well.
     /// </summary>
     protected static async Task<Outcome?> FailureOfAsync(Func<Task> read)
     {
@@ -76,7 +78,7 @@ public abstract class LiveComponent : ComponentBase
     }
 
     /// <summary>
-    /// Runs what a button asks for, once however often it is pressed. A refusal or a silence becomes the outcome.
+    /// Runs what a button asks for, and ignores further presses meanwhile. A refusal or a timeout becomes the outcome.
     /// </summary>
     protected async Task ActAsync(Func<Task<Outcome?>> action)
     {

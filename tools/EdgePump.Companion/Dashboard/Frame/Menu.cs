@@ -18,22 +18,28 @@ internal sealed class MenuEntryAttribute(string title, int order) : Attribute
     public Type? Needs { get; set; }
 }
 
+/// <summary>One entry of the menu.</summary>
 internal sealed record MenuLink(string Title, string Path);
 
-/// <summary>The pages that this site has.</summary>
+/// <summary>
+/// Builds the menu from the pages that have a <see cref="MenuEntryAttribute"/> and that this site has set up.
+/// </summary>
 internal sealed class Menu(IServiceProviderIsService services)
 {
-    public IReadOnlyList<MenuLink> Links =>
-        field ??= [
-            .. from page in typeof(Menu).Assembly.GetTypes()
-            let entry = page.GetCustomAttribute<MenuEntryAttribute>()
-            where entry is not null && IsSetUp(page)
-            orderby entry.Order
-            select new MenuLink(
-                entry.Title,
-                page.GetCustomAttributes<RouteAttribute>().MinBy(route => route.Template.Length)!.Template),
-        ];
+    public IReadOnlyList<MenuLink> Links => field ??= FindLinks();
 
     public bool IsSetUp(Type page) =>
         page.GetCustomAttribute<MenuEntryAttribute>()?.Needs is not { } needed || services.IsService(needed);
+
+    private static string ShortestRoute(Type page) =>
+        page.GetCustomAttributes<RouteAttribute>().MinBy(route => route.Template.Length)!.Template;
+
+    private List<MenuLink> FindLinks() =>
+    [
+        .. from page in typeof(Menu).Assembly.GetTypes()
+           let entry = page.GetCustomAttribute<MenuEntryAttribute>()
+           where entry is not null && IsSetUp(page)
+           orderby entry.Order
+           select new MenuLink(entry.Title, ShortestRoute(page)),
+    ];
 }

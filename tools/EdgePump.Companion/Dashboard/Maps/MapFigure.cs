@@ -8,7 +8,7 @@ using Symbols = Plotly.Blazor.Traces.ScatterLib.MarkerLib.SymbolEnum;
 
 namespace EdgePump.Companion.Dashboard.Maps;
 
-/// <summary>A map as Plotly takes it: north up, and one scale on both axes.</summary>
+/// <summary>Converts map layers to a Plotly figure, with north up and one scale on both axes.</summary>
 internal static class MapFigure
 {
     public static Figure Draw(IEnumerable<MapLayer> layers, MapBounds view)
@@ -20,17 +20,17 @@ internal static class MapFigure
             ZeroLine = false,
             TickFormat = "~f",
             ScaleAnchor = "x",
+            AutoMargin = Plotly.Blazor.LayoutLib.YAxisLib.AutoMarginFlag.True,
+            TickLabelStandoff = 4,
         };
-        north.AutoMargin = Plotly.Blazor.LayoutLib.YAxisLib.AutoMarginFlag.True;
-        north.TickLabelStandoff = 4;
         Layout layout = Figure.Frame(east, north, leftPx: 40, bottomPx: 22);
         layout.DragMode = DragModeEnum.Pan;
         layout.HoverMode = HoverModeEnum.Closest;
         return new Figure([.. layers.Select(Trace)], layout);
     }
 
-    /// <summary>The layer's sign in the key; null for a line.</summary>
-    public static string? KeyPath(MapLayer layer) => layer switch
+    /// <summary>The SVG path of the layer's symbol in the legend; null for a thin line.</summary>
+    public static string? LegendSymbol(MapLayer layer) => layer switch
     {
         PinLayer { Symbol: MapSymbol.Circle } => "M8 6a5 5 0 1 0 10 0a5 5 0 1 0-10 0",
         PinLayer { Symbol: MapSymbol.Square } => "M9 2h8v8h-8z",
@@ -58,6 +58,7 @@ internal static class MapFigure
 
     private static Scatter Lines(IEnumerable<IReadOnlyList<SitePoint>> paths, Ink ink, decimal widthPx)
     {
+        // An unknown point after each path breaks the line there.
         List<SitePoint> points = [.. paths.SelectMany(path => path.Append(SitePoint.Unknown))];
         return new Scatter
         {

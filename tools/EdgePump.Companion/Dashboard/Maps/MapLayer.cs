@@ -3,6 +3,7 @@ using EdgePump.Companion.Dashboard.Charts;
 
 namespace EdgePump.Companion.Dashboard.Maps;
 
+/// <summary>The shape of a pin.</summary>
 public enum MapSymbol
 {
     Circle,
@@ -12,22 +13,25 @@ public enum MapSymbol
     Cross,
 }
 
+/// <summary>A marked point on a map.</summary>
 /// <param name="Label">Written beside it.</param>
 /// <param name="Detail">Shown under the pointer.</param>
 public sealed record MapPin(SitePoint Place, string? Label = null, string? Detail = null);
 
-/// <summary>One kind of thing on a map, with one entry in its key. Later layers lie on top.</summary>
+/// <summary>One kind of thing on a map, with one entry in its legend. Later layers lie on top.</summary>
 public abstract record MapLayer(string Name, Ink Ink);
 
+/// <summary>Points, such as stations.</summary>
 public sealed record PinLayer(string Name, Ink Ink, MapSymbol Symbol, IReadOnlyList<MapPin> Pins, int SizePx = 11)
     : MapLayer(Name, Ink);
 
+/// <summary>Polylines, such as pipes.</summary>
 public sealed record LineLayer(
     string Name,
     Ink Ink,
     IReadOnlyList<IReadOnlyList<SitePoint>> Paths,
-    double WidthPx = 1.5
-) : MapLayer(Name, Ink);
+    double WidthPx = 1.5) : MapLayer(Name, Ink);
 
+/// <summary>Filled polygons, such as a burst's region.</summary>
 public sealed record AreaLayer(string Name, Ink Ink, IReadOnlyList<IReadOnlyList<SitePoint>> Outlines)
     : MapLayer(Name, Ink);

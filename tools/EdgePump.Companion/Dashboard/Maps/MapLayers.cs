@@ -11,22 +11,23 @@ internal static class MapLayers
     public static LineLayer Pipes(PipeNetwork network) =>
         new("Pipes", Ink.Grey, [.. network.Links.Select(NetworkMap.PathOf)]);
 
-    public static PinLayer Sources(PipeNetwork network) =>
-        new(
-            "Source or tank",
-            Ink.Grey,
-            MapSymbol.Square,
-            [
-                .. from node in network.Nodes
-                where node is not Junction
-                select new MapPin(NetworkMap.PositionOf(node), Detail: $"{node}"),
-            ],
-            SizePx: 8);
-
-    public static IEnumerable<SitePoint> Points(this MapLayer layer) => (layer switch
+    public static PinLayer Sources(PipeNetwork network)
     {
-        PinLayer pins => pins.Pins.Select(pin => pin.Place),
-        LineLayer lines => lines.Paths.SelectMany(path => path),
-        _ => ((AreaLayer)layer).Outlines.SelectMany(outline => outline),
-    }).Where(point => point.IsKnown);
+        IEnumerable<MapPin> pins = network.Nodes
+            .Where(node => node is not Junction)
+            .Select(node => new MapPin(NetworkMap.PositionOf(node), Detail: $"{node}"));
+        return new PinLayer("Source or tank", Ink.Grey, MapSymbol.Square, [.. pins], SizePx: 8);
+    }
+
+    /// <summary>All of the layer's points that have coordinates.</summary>
+    public static IEnumerable<SitePoint> Points(this MapLayer layer)
+    {
+        IEnumerable<SitePoint> points = layer switch
+        {
+            PinLayer pins => pins.Pins.Select(pin => pin.Place),
+            LineLayer lines => lines.Paths.SelectMany(path => path),
+            _ => ((AreaLayer)layer).Outlines.SelectMany(outline => outline),
+        };
+        return points.Where(point => point.IsKnown);
+    }
 }

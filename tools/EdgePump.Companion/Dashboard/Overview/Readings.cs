@@ -3,7 +3,7 @@ using EdgePump.Companion.Stations;
 
 namespace EdgePump.Companion.Dashboard.Overview;
 
-/// <summary>One sensor's value, and what the station thinks of it.</summary>
+/// <summary>One pressure or level, and the quality that the station gives it.</summary>
 internal sealed record Reading(string Name, double? ValueM, string? Quality, bool IsLevel = false)
 {
     public bool Exists => Quality is not (null or "absent") || ValueM is not null;
@@ -11,16 +11,21 @@ internal sealed record Reading(string Name, double? ValueM, string? Quality, boo
     public bool IsTrusted => ValueM is not null && Quality is null or "good" or "uncertain";
 
     /// <summary>A value that the station does not trust is never shown as a number.</summary>
-    public string Text(Display display) =>
-        IsTrusted ? Format(ValueM, display) + (Quality == "uncertain" ? " (out of range)" : "")
-        : Exists ? Display.Words(Quality)
-        : Display.Missing;
+    public string Text(Display display)
+    {
+        if (!IsTrusted)
+        {
+            return Exists ? Display.Words(Quality) : Display.Missing;
+        }
+
+        return Format(ValueM, display) + (Quality == "uncertain" ? " (out of range)" : "");
+    }
 
     public string Format(double? valueM, Display display) =>
         IsLevel ? Display.Number(valueM, 2, "m") : display.Pressure(valueM);
 }
 
-/// <summary>Telemetry in a technician's terms.</summary>
+/// <summary>Picks from a station's telemetry what the pages show, and puts it into words.</summary>
 internal static class Readings
 {
     public static Reading End(this Telemetry now) => new("End", now.EndM, now.EndQuality);
@@ -37,7 +42,9 @@ internal static class Readings
         now.Level(),
     }.Where(reading => reading.Exists);
 
-    /// <summary>The one that the station holds. With no loop in force, the one that the mode is about.</summary>
+    /// <summary>
+    /// The reading that the station controls. With no loop in force, the one that its mode would control.
+    /// </summary>
     public static Reading Controlled(this Telemetry now) => (now.Loop is null or "none" ? now.Mode : now.Loop) switch
     {
         "cascade" or "parallel" => now.End(),
@@ -47,20 +54,29 @@ internal static class Readings
     };
 
     /// <summary>
-    /// On the head-loss curve, the telemetry's setpoint is for an end pressure that nothing measures.
+    /// The setpoint that belongs to a reading, or null. On the head-loss curve the station controls its discharge, and
+    /// the telemetry's main setpoint is for the estimated end pressure.
     /// </summary>
-    public static double? SetpointOf(this Telemetry now, Reading reading) =>
-        reading == now.Discharge() ? now.DischargeSetpointM
-        : reading == now.Controlled() || (reading == now.End() && now.Loop == "estimated") ? now.SetpointM
-        : null;
+    public static double? SetpointOf(this Telemetry now, Reading reading)
+    {
+        if (reading == now.Discharge())
+        {
+            return now.DischargeSetpointM;
+        }
+
+        bool isEstimatedEnd = reading == now.End() && now.Loop == "estimated";
+        return reading == now.Controlled() || isEstimatedEnd ? now.SetpointM : null;
+    }
 
     public static bool HasPumps(this Telemetry now) => now.Mode != "sensor";
 
     /// <summary>Such as "cascade", or "cascade, now estimated" during a fallback.</summary>
-    public static string ModeText(this Telemetry now) =>
-        (now.Loop is null or "none" || now.Loop == now.Mode ? now.Mode ?? "" : $"{now.Mode}, now {now.Loop}").Replace(
-            '_',
-            ' ');
+    public static string ModeText(this Telemetry now)
+    {
+        bool isAsSet = now.Loop is null or "none" || now.Loop == now.Mode;
+        string text = isAsSet ? now.Mode ?? "" : $"{now.Mode}, now {now.Loop}";
+        return text.Replace('_', ' ');
+    }
 
     /// <summary>Whether someone should know that the station is not controlling as usual.</summary>
     public static bool IsUnusual(this Telemetry now) =>

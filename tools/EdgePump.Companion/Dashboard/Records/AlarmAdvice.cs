@@ -2,7 +2,10 @@ using EdgePump.Companion.Dashboard.Frame;
 
 namespace EdgePump.Companion.Dashboard.Records;
 
-/// <summary>An alarm in plain words, for someone who was asleep a minute ago.</summary>
+/// <summary>
+/// What each kind of alarm means and what to do about it, in words for an operator on call. Optional features give
+/// their advice with an <see cref="ExplainsAlarmAttribute"/> on their page.
+/// </summary>
 internal sealed record AlarmAdvice(string Meaning, string Action)
 {
     /// <summary>Null for a kind that this release does not know.</summary>
@@ -53,7 +56,7 @@ internal sealed record AlarmAdvice(string Meaning, string Action)
                 "The reservoir has reached its highest or lowest allowed level.",
                 "Compare the level with the flow. If it is low, check the pumps and look for a large outflow."),
             "oscillation" => new(
-                "The pressure kept swinging, so the station has dropped its neighbours' help or lowered its gains.",
+                "The pressure kept swinging, so the station has switched off consensus or lowered its gains.",
                 "If someone has just tuned it, undo that. Otherwise run a step test. Then reset the station."),
             _ => null,
         };
@@ -69,7 +72,7 @@ internal sealed record AlarmAdvice(string Meaning, string Action)
             or "flow_sensor" => new(
                 "This sensor's current is outside 4 to 20 mA, "
                     + "or its reading is stuck or does not fit the others. The station does not use it.",
-                "Check its wiring, its fuse and its isolating cock. The alarm clears when the reading is sound again."),
+                "Check its wiring, its fuse and its isolating cock. The alarm clears when the reading is good again."),
             "readings_disagree" => new(
                 "The readings do not fit each other, and the station cannot tell which is wrong. "
                     + "It may be a sensor, a shut valve or a burst.",
@@ -80,11 +83,12 @@ internal sealed record AlarmAdvice(string Meaning, string Action)
                 "Compare the discharge with a gauge. If the sensor is right, check the suction, "
                     + "the pumps and the curve in the settings."),
             "remote_stale" => new(
-                "The station that measures the end pressure or the level for this one is not heard.",
-                "Check that station's power and network. This one returns to normal by itself when it hears it."),
+                "The station that measures the end pressure or the level for this one is not reporting.",
+                "Check that station's power and network. This one returns to normal by itself when the readings resume."
+            ),
             "degraded" => new(
                 "A reading that the station needs is missing, so it runs on its fallback. The pressure may be off.",
-                "Mend the cause of this station's sensor or link alarm, and watch the pressure until then."),
+                "Fix the cause of this station's sensor or link alarm, and watch the pressure until then."),
             _ => null,
         };
 
@@ -96,7 +100,7 @@ internal sealed record AlarmAdvice(string Meaning, string Action)
                 "Reset the station. If it trips again, run the pumps in Hand on site, "
                     + "and keep this message for a report."),
             "hardware" => new(
-                "The board cannot work one of its inputs or outputs.",
+                "The board cannot read or set one of its inputs or outputs.",
                 "Check the supply and the cables of its input and output boards. "
                     + "Run the pumps in Hand if they do not follow."),
             "storage" => new(
@@ -124,7 +128,7 @@ internal sealed record AlarmAdvice(string Meaning, string Action)
                 "Look at the pressure at the stations near it. If that holds, the link is down; "
                     + "if it falls, suspect a power cut."),
             "clock" => new(
-                "This station's time is too uncertain to place a burst well. Pressure control does not suffer.",
+                "This station's time is too uncertain to locate a burst well. Pressure control does not suffer.",
                 "Check its network for a weak signal or long delays. It can wait until morning."),
             "broker" => new(
                 "No station can be seen or tuned. They go on controlling, and keep their events for later.",

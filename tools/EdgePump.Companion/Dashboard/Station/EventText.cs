@@ -15,6 +15,7 @@ internal static class EventText
         string Text(string key) => keys.Member(key).Display() ?? Display.Missing;
         string Words(string key) => Text(key).Replace('_', ' ');
         string Percent(string key) => Display.Number(keys.NumberAt(key), 0, "%");
+        string AllKeys() => string.Join(", ", stored.Details.Keys.Select(key => $"{key} {Text(key)}"));
         string by = keys.TextAt("by") is { Length: > 0 } name ? $", by {name}" : "";
         string alarm = Display.Words(keys.TextAt("alarm"));
         string sentence = stored.Kind switch
@@ -38,18 +39,20 @@ internal static class EventText
             "clock_step" => $"The clock stepped by {Display.Number(keys.NumberAt("step_ms") / 1000, 3, "s")}",
             "scan_gap" => $"Control paused for {Display.Number(keys.NumberAt("gap_ms"), 0, "ms")}",
             "outbox_overflow" => $"{Text("lost")} events were lost",
-            _ => $"{Display.Words(stored.Kind)}: "
-                + $"{string.Join(", ", stored.Details.Keys.Select(key => $"{key} {Text(key)}"))}",
+            _ => $"{Display.Words(stored.Kind)}: {AllKeys()}",
         };
         return PlainText.Line(sentence, MaxLength);
     }
 
-    private static string Changes(JsonElement keys) =>
-        keys.Member("changes") is { ValueKind: JsonValueKind.Array } changes
-            ? string.Join(
-                ", ",
-                changes
-                    .EnumerateArray()
-                    .Select(change => $"{change.TextAt("name")} to {change.Member("new").Display()}"))
-            : "settings";
+    private static string Changes(JsonElement keys)
+    {
+        if (keys.Member("changes") is not { ValueKind: JsonValueKind.Array } changes)
+        {
+            return "settings";
+        }
+
+        IEnumerable<string> each = changes.EnumerateArray()
+            .Select(change => $"{change.TextAt("name")} to {change.Member("new").Display()}");
+        return string.Join(", ", each);
+    }
 }

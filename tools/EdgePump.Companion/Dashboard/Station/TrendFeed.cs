@@ -4,7 +4,10 @@ using EdgePump.Companion.History;
 
 namespace EdgePump.Companion.Dashboard.Station;
 
-/// <summary>One station's stored telemetry over one window of time, read in once and then kept up with.</summary>
+/// <summary>
+/// Holds one station's stored telemetry over one window of time, as points for its charts. The first read takes the
+/// whole window, and later reads only the new rows.
+/// </summary>
 internal sealed class TrendFeed(TelemetryHistory history, string station, TimeWindow window)
 {
     private const int MaxPoints = 1200;
@@ -18,52 +21,69 @@ internal sealed class TrendFeed(TelemetryHistory history, string station, TimeWi
     public Resolution Resolution { get; } = history.ResolutionFor(window.FromTMs, window.ToTMs);
 
     /// <summary>
-    /// Keeps the lowest and the highest of each stretch, and every gap, so that no spike and no outage is lost.
+    /// Min-max decimation. It keeps the lowest and the highest point of each stretch, and a gap if it has one, so that
+    /// no spike and no outage is lost.
     /// </summary>
-    public static IEnumerable<TrendPoint> Thin(IReadOnlyList<TrendPoint> points, int most) =>
-        points.Count <= most ? points : points.Chunk((int)Math.Ceiling(2.0 * points.Count / most)).SelectMany(Outline);
+    public static IEnumerable<TrendPoint> Decimate(IReadOnlyList<TrendPoint> points, int maxPoints)
+    {
+        if (points.Count <= maxPoints)
+        {
+            return points;
+        }
+
+        int stretchLength = (int)Math.Ceiling(2.0 * points.Count / maxPoints);
+        return points.Chunk(stretchLength).SelectMany(Extremes);
+    }
 
     /// <summary>False when nothing has come since the last call.</summary>
-    public async Task<bool> ReadOnAsync()
+    public async Task<bool> ReadNewRowsAsync()
     {
         List<TrendRow> rows = await history.ReadAsync(
             station, Signal.All, _lastTMs + 1 ?? window.FromTMs, window.ToTMs, Resolution);
         foreach ((int index, Signal signal) in Signal.All.Index())
         {
-            _points[signal.Name].AddRange(Thin(Points(rows, index), MaxPoints));
+            _points[signal.Name].AddRange(Decimate(Points(rows, index), MaxPoints));
         }
 
         _lastTMs = rows.Count > 0 ? rows[^1].TMs : _lastTMs;
         return rows.Count > 0;
     }
 
-    /// <summary>Without the lines that have nothing to show.</summary>
-    public Trend Show(TrendPanel panel) => new(panel.Title, panel.Unit, window.FromTMs, window.ToTMs,
-    [
-        .. from line in panel.Lines
-           let points = _points[line.Signal]
-           where points.Exists(point => !double.IsNaN(point.Value) && point.Value != panel.Resting)
-           select new TrendSeries(line.Name, [.. points], line.Ink, line.Stroke) { IsStepped = line.IsStepped },
-    ])
+    /// <summary>The panel's chart, without the lines that have nothing to show.</summary>
+    public Trend ToTrend(TrendPanel panel)
     {
-        LeastSpan = panel.LeastSpan,
-    };
+        List<TrendSeries> series = [];
+        foreach (TrendLine line in panel.Lines)
+        {
+            List<TrendPoint> points = _points[line.Signal];
+            if (points.Exists(point => !double.IsNaN(point.Value) && point.Value != panel.NeutralValue))
+            {
+                series.Add(
+                    new TrendSeries(line.Name, [.. points], line.Ink, line.Stroke) { IsStepped = line.IsStepped });
+            }
+        }
 
-    private static IEnumerable<TrendPoint> Outline(TrendPoint[] stretch)
-    {
-        ILookup<bool, TrendPoint> byIsGap = stretch.ToLookup(point => double.IsNaN(point.Value));
-        IEnumerable<TrendPoint> known = byIsGap[false];
-        (double low, double high) = known.Any()
-            ? (known.Min(point => point.Low), known.Max(point => point.High))
-            : (double.NaN, double.NaN);
-        TrendPoint[] sorted =
-        [
-            .. known.OrderBy(point => point.Value).Select(point => point with { Low = low, High = high }),
-        ];
-        return sorted.Take(1).Union(sorted.TakeLast(1)).Concat(byIsGap[true].Take(1)).OrderBy(point => point.TMs);
+        return new Trend(panel.Title, panel.Unit, window.FromTMs, window.ToTMs, series) { LeastSpan = panel.LeastSpan };
     }
 
-    // A line must break where the station was not heard, and not run straight across.
+    private static IEnumerable<TrendPoint> Extremes(TrendPoint[] stretch)
+    {
+        ILookup<bool, TrendPoint> byIsGap = stretch.ToLookup(point => double.IsNaN(point.Value));
+        TrendPoint[] known = [.. byIsGap[false].OrderBy(point => point.Value)];
+        List<TrendPoint> kept = [];
+        if (known.Length > 0)
+        {
+            // Both points carry the range of the whole stretch.
+            double low = known.Min(point => point.Low);
+            double high = known.Max(point => point.High);
+            kept.Add(known[0] with { Low = low, High = high });
+            kept.Add(known[^1] with { Low = low, High = high });
+        }
+
+        return kept.Distinct().Concat(byIsGap[true].Take(1)).OrderBy(point => point.TMs);
+    }
+
+    // A line must break where the station sent nothing, and not run straight across.
     private List<TrendPoint> Points(List<TrendRow> rows, int index)
     {
         bool isRaw = Resolution == Resolution.Raw;

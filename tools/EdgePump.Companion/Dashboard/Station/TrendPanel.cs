@@ -2,6 +2,7 @@ using EdgePump.Companion.Dashboard.Charts;
 
 namespace EdgePump.Companion.Dashboard.Station;
 
+/// <summary>Which stored signal a line shows, and its name and style.</summary>
 internal sealed record TrendLine(
     string Signal,
     string Name,
@@ -9,21 +10,25 @@ internal sealed record TrendLine(
     Stroke Stroke = Stroke.Solid,
     bool IsStepped = false);
 
-/// <summary>One chart of a station's page. It is shown when the station has any of its lines.</summary>
-/// <param name="Resting">
-/// For a correction: the value at which it does nothing. A line that stays there is left out.
-/// </param>
+/// <summary>
+/// The definition of one chart on a station's page. It is shown when the station has data for any of its lines.
+/// </summary>
+/// <param name="LeastSpan">The value axis covers at least this much.</param>
+/// <param name="NeutralValue">For a correction: the value at which it does nothing. A line that stays there is left
+/// out.</param>
 internal sealed record TrendPanel(
     string Title,
     string Unit,
     double LeastSpan,
     IReadOnlyList<TrendLine> Lines,
-    double? Resting = null)
+    double? NeutralValue = null)
 {
+    private static readonly TrendLine Setpoint = new("setpoint_m", "Setpoint", Ink.Grey, Stroke.Dash);
+
     public static TrendPanel Pressure { get; } = new("Pressure", Trend.PressureM, 4,
     [
         new("end_m", "End", Ink.Blue),
-        new("setpoint_m", "Setpoint", Ink.Grey, Stroke.Dash),
+        Setpoint,
         new("discharge_m", "Discharge", Ink.Green, Stroke.LongDash),
         new("discharge_setpoint_m", "Discharge setpoint", Ink.Purple, Stroke.Dot),
         new("suction_m", "Suction", Ink.Orange, Stroke.DashDot),
@@ -64,7 +69,7 @@ internal sealed record TrendPanel(
             1,
             [
                 new("feedforward_m", "Feed-forward", Ink.Blue),
-                new("consensus_m", "Neighbours' help", Ink.Purple, Stroke.Dash),
+                new("consensus_m", "Consensus", Ink.Purple, Stroke.Dash),
             ]),
         new("Pumps on", "", 3, [new("pumps", "Pumps", Ink.Blue, IsStepped: true)]),
         new(
@@ -72,7 +77,7 @@ internal sealed record TrendPanel(
             "share of the gains",
             1,
             [new("gain_scale", "Gain scale", Ink.Orange, IsStepped: true)],
-            Resting: 1),
+            NeutralValue: 1),
     ];
 
     /// <summary>In level mode the setpoint is a level, and belongs on that chart.</summary>
@@ -81,8 +86,8 @@ internal sealed record TrendPanel(
         "sensor" => [Pressure, Level, Flow, Clock],
         "level" =>
         [
-            Level with { Lines = [.. Level.Lines, Pressure.Lines[1]] },
-            Pressure with { Lines = [.. Pressure.Lines.Where(line => line != Pressure.Lines[1])] },
+            Level with { Lines = [.. Level.Lines, Setpoint] },
+            Pressure with { Lines = [.. Pressure.Lines.Where(line => line != Setpoint)] },
             .. Control,
         ],
         _ => [Pressure, Level, .. Control],

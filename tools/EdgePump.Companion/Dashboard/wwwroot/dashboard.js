@@ -1,3 +1,4 @@
+// Starts Blazor with a reconnection that never gives up, and holds the few things that the server cannot do itself.
 "use strict";
 
 window.edgepump = {
@@ -11,7 +12,7 @@ let isDown = false;
 
 const isServing = () => fetch("icon.svg", { cache: "no-store" }).then(answer => answer.ok, () => false);
 
-async function rejoin() {
+async function reconnect() {
   while (isDown) {
     if ((await isServing()) && (await Blazor.reconnect().catch(() => false))) {
       return;
@@ -34,7 +35,7 @@ Blazor.start({
       onConnectionDown() {
         if (!isDown) {
           isDown = true;
-          rejoin();
+          reconnect();
         }
       },
       onConnectionUp() {

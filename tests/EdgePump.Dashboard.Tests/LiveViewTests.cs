@@ -9,7 +9,7 @@ using Microsoft.Extensions.Hosting;
 namespace EdgePump.Dashboard.Tests;
 
 [Collection(Chromium.InBrowser)]
-public class WatchingTests(Chromium browser)
+public class LiveViewTests(Chromium browser)
 {
     private const string Pressure = "Pressure over time";
     private const string SpanS = "(new Date(plot.layout.xaxis.range[1]) - new Date(plot.layout.xaxis.range[0])) / 1000";
@@ -58,12 +58,12 @@ public class WatchingTests(Chromium browser)
 
         await site.SilenceStationAsync();
         await tab.SeesAsync("These values are old");
-        await tab.LookAsync("station-stale");
+        await tab.CheckLayoutAsync("station-stale");
         await tab.Link("Tuning").ClickAsync();
         await Expect(tab.Field("end.kp")).ToBeDisabledAsync();
         await tab.Link("Fleet").ClickAsync();
         await Expect(tab.Main.Locator("tr.stale")).ToContainTextAsync(new Regex(@"(Stale|Offline)\s*\d+\ss ago"));
-        await tab.LookAsync("fleet-stale");
+        await tab.CheckLayoutAsync("fleet-stale");
     }
 
     [SkippableFact]
@@ -98,17 +98,14 @@ public class WatchingTests(Chromium browser)
             Stations = [.. Enumerable.Range(1000, 1000).Select(number => new SiteStation($"s{number}"))],
             Alarms = new AlarmSettings(TimeSpan.FromHours(1), 100),
         });
-        AlarmManager board = site.Get<AlarmManager>();
-        board.Raise(new AlarmKey("dry_run", "s1777"), AlarmSeverity.Critical, "Dry run");
-        Enumerable
-            .Range(1100, 59)
-            .ToList()
-            .ForEach(number =>
-                board.Raise(
-                    new AlarmKey("events_lost", $"s{number}"),
-                    AlarmSeverity.Warning,
-                    "Lost",
-                    clearsOnAcknowledge: true));
+        AlarmManager alarms = site.Get<AlarmManager>();
+        alarms.Raise(new AlarmKey("dry_run", "s1777"), AlarmSeverity.Critical, "Dry run");
+        foreach (int number in Enumerable.Range(1100, 59))
+        {
+            var key = new AlarmKey("events_lost", $"s{number}");
+            alarms.Raise(key, AlarmSeverity.Warning, "Lost", clearsOnAcknowledge: true);
+        }
+
         await using Tab tab = await browser.OpenAsync(site.Url);
         await Expect(tab.Main.Locator("tbody th").First).ToHaveTextAsync("s1777");
         await tab.Field("Find a station").FillAsync("S199");
@@ -146,6 +143,6 @@ public class WatchingTests(Chromium browser)
         await tab.ChartShowsAsync(
             Pressure,
             "plot => plot.data[0].y.includes(null) && plot.data.some(band => band.y.includes(12))");
-        await tab.LookAsync("station-day");
+        await tab.CheckLayoutAsync("station-day");
     }
 }

@@ -9,7 +9,7 @@ namespace EdgePump.Companion.Tests.FlowWatch;
 /// <summary>
 /// A companion with one simulated zone, fed by station <c>north</c>. Its clock moves only with <see cref="RunAsync"/>.
 /// </summary>
-internal sealed class WatchedZone : TimeProvider, IAsyncDisposable
+internal sealed class MonitoredZone : TimeProvider, IAsyncDisposable
 {
     private const long MinuteMs = 60_000;
 
@@ -19,7 +19,7 @@ internal sealed class WatchedZone : TimeProvider, IAsyncDisposable
 
     public TestCompanion Companion { get; private set; }
 
-    /// <summary>Three minutes after the last reading, when the store has condensed it.</summary>
+    /// <summary>Three minutes after the last reading, when the store has aggregated it.</summary>
     public long NowMs => _fedUntilMs + (3 * MinuteMs);
 
     public ZoneStatus Status => Companion.Get<FlowMonitorService>().Zones[0];
@@ -27,9 +27,9 @@ internal sealed class WatchedZone : TimeProvider, IAsyncDisposable
     public static double DemandM3h(long tMs) =>
         40 + (100 * Math.Pow(double.SinPi((tMs / 86_400_000.0) - (1.0 / 24)), 4));
 
-    public static async Task<WatchedZone> StartAsync(int importedDays, string moreKeys = "")
+    public static async Task<MonitoredZone> StartAsync(int importedDays, string moreKeys = "")
     {
-        var zone = new WatchedZone();
+        var zone = new MonitoredZone();
         IEnumerable<string> rows = Enumerable
             .Range(0, importedDays * 288)
             .Select(step => zone._fedUntilMs - (step * 5 * MinuteMs))
@@ -54,12 +54,12 @@ internal sealed class WatchedZone : TimeProvider, IAsyncDisposable
         Companion.Get<AlarmManager>().Open.Where(alarm => alarm.Kind == kind);
 
     /// <summary>
-    /// Stores telemetry for this long, then lets the watch catch up. A leak of NaN is a meter that gives nothing.
+    /// Stores telemetry for this long, then lets the monitor catch up. A leak of NaN is a meter that gives nothing.
     /// </summary>
     public async Task RunAsync(double hours, double leakM3h = 0, double passedOnM3h = 0, int everyMin = 5)
     {
-        FlowMonitorService watching = Companion.Get<FlowMonitorService>();
-        await watching.StepAsync(CancellationToken.None);
+        FlowMonitorService monitor = Companion.Get<FlowMonitorService>();
+        await monitor.StepAsync(CancellationToken.None);
         long untilMs = _fedUntilMs + (long)(hours * 60 * MinuteMs);
         for (long tMs = _fedUntilMs + (everyMin * MinuteMs * 7 / 10); tMs < untilMs; tMs += everyMin * MinuteMs)
         {
@@ -74,7 +74,7 @@ internal sealed class WatchedZone : TimeProvider, IAsyncDisposable
         await Companion.Get<TelemetryHistory>().FlushAsync();
         _fedUntilMs = untilMs;
         await Companion.Get<RollUps>().RunAsync();
-        await watching.StepAsync(CancellationToken.None);
+        await monitor.StepAsync(CancellationToken.None);
     }
 
     public async ValueTask DisposeAsync()

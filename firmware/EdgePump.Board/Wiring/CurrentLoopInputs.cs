@@ -94,6 +94,7 @@ namespace EdgePump.Board.Wiring
             }
         }
 
+        /// <summary>One converter, with its failures and its backoff.</summary>
         private sealed class Source
         {
             public readonly IConverter Converter;
@@ -108,6 +109,7 @@ namespace EdgePump.Board.Wiring
             }
         }
 
+        /// <summary>One input, with its last conversion.</summary>
         private sealed class Channel
         {
             public readonly Source Source;

@@ -74,9 +74,7 @@ namespace EdgePump.Station.Messaging
         public void Receive(string topic, byte[] payload, bool isRetained, long nowUs)
         {
             string? ownTopic = topic.Length <= MaxTopicLength ? Topics.After(_uplink.Prefix, topic) : null;
-            if (
-                ownTopic != null
-                && (ownTopic is Topics.Command or Topics.ConfigSet || ParameterInTopic(ownTopic) != null))
+            if (ownTopic != null && IsRequest(ownTopic))
             {
                 byte[]? keptPayload = payload.Length <= Topics.MaxRequestBytes ? payload : null;
                 _requests.Add(new InboundMessage(ownTopic, keptPayload, isRetained, nowUs));
@@ -122,6 +120,9 @@ namespace EdgePump.Station.Messaging
 
             _lastUs = nowUs;
         }
+
+        private static bool IsRequest(string ownTopic) =>
+            ownTopic is Topics.Command or Topics.ConfigSet || ParameterInTopic(ownTopic) != null;
 
         // The NAME of config/set/NAME, or null for any other topic.
         private static string? ParameterInTopic(string ownTopic) => Topics.After(Topics.ConfigSet + "/", ownTopic);

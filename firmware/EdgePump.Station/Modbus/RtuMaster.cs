@@ -1,5 +1,6 @@
 namespace EdgePump.Station.Modbus
 {
+    /// <summary>How a Modbus transaction stands.</summary>
     internal enum RtuOutcome
     {
         Pending,

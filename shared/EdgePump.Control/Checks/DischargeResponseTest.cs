@@ -17,19 +17,27 @@ namespace EdgePump.Control
     /// </remarks>
     internal sealed class DischargeResponseTest
     {
+        // The trigger.
         private const double MinFlatBandM = 0.1;
-        private const double FlatS = 3;
+        private const double MinFlatS = 3;
         private const double ExpectedMoveToTestM = 2.5;
+
+        // The ramp of the output.
         private const double SlowRampS = 8;
         private const double SlowRampPctS = 0.15;
         private const double FastRampPctS = 0.5;
         private const double TravelPct = 6;
+
+        // The result.
         private const double StuckMoveM = 3;
         private const double StuckTravelPct = 1.5;
         private const double StuckDelayS = 6;
         private const double LongestS = 90;
         private const double RetryS = 300;
+
         private const double MeanFilterS = 5;
+
+        // A main under this pressure counts as empty, and a discharge under this share of discharge.min_m as very low.
         private const double EmptyM = 2;
         private const double VeryLowShare = 0.6;
 
@@ -57,7 +65,10 @@ namespace EdgePump.Control
 
         private double _retryInS;
         private double _elapsedS;
+
+        // How long the reading has stayed flat against a move that it should have shown.
         private double _unansweredS;
+
         private double _startM;
         private double _startPct;
         private double _startReportedPct;
@@ -136,7 +147,8 @@ namespace EdgePump.Control
                 return Continue(settings, activity, dtS);
             }
 
-            if (mayTest && _retryInS <= 0 && _flatline.FlatS >= FlatS && IsSuspicious(settings, activity, pressure))
+            bool isDue = mayTest && _retryInS <= 0 && _flatline.FlatS >= MinFlatS;
+            if (isDue && ShouldHaveMoved(settings, activity, pressure))
             {
                 Begin(pressure.Actuator);
             }
@@ -145,7 +157,7 @@ namespace EdgePump.Control
         }
 
         // True when the reading should have moved since it went flat.
-        private bool IsSuspicious(Settings settings, StationActivity activity, PressureLoops pressure)
+        private bool ShouldHaveMoved(Settings settings, StationActivity activity, PressureLoops pressure)
         {
             OperatingPoint now = _residuals.Now;
             double errorM = double.IsNaN(pressure.ErrorM) ? 0 : pressure.ErrorM;

@@ -25,11 +25,16 @@ namespace EdgePump.Control
 
         private readonly FlatlineDetector _flatline = new();
         private readonly ResidualGenerator _residuals;
+
+        // The end pressure that was expected when the reading last moved.
         private double _expectedWhenFlatM = double.NaN;
+
         private double _suspiciousS;
         private double _retryInS;
         private double _targetM;
         private double _elapsedS;
+
+        // How long the reading has stayed flat with the discharge moved.
         private double _unansweredS;
 
         public EndResponseTest(ResidualGenerator residuals) => _residuals = residuals;

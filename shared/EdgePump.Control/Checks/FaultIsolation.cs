@@ -22,11 +22,16 @@ namespace EdgePump.Control
     /// </remarks>
     internal sealed class FaultIsolation
     {
+        // How long each residual must be significant before a sensor is rejected.
         private const double SupplyDelayS = 12;
         private const double PipelineDelayS = 45;
+
+        // A false dry run is a fall of the suction by this much, while this share of the flow goes on.
         private const double MinSuctionStepM = 2;
         private const double SameFlowShare = 0.9;
         private const double SnapshotS = 2;
+
+        // Shares of the meter's range: the narrowest band of a flat reading, and a flow too large for a sleep.
         private const double MinFlatFlowShare = 0.004;
         private const double LargeFlowShare = 0.2;
 
@@ -173,7 +178,7 @@ namespace EdgePump.Control
             else if (IsEndImpossiblyHigh(settings))
             {
                 _rejected.Reject(end, "it reads {0} m, but the discharge can give no more than {1} m there",
-                    now.EndM, now.DischargeM - _residuals.PipelineModel.LeastDropM);
+                    now.EndM, now.DischargeM - _residuals.PipelineModel.MinDropM);
             }
         }
 
@@ -243,15 +248,13 @@ namespace EdgePump.Control
             return settings.HoldsPressure && !isAtTop && !endContradicts;
         }
 
+        // A stuck meter is flat, and moves the two residuals in opposite directions.
         private bool IsFlowStuck()
         {
             Residual pipeline = _residuals.Pipeline;
-            if (
-                _residuals.Model != _residuals.Metered
-                || !pipeline.IsKnown
-                || pipeline.IsSmall
-                || _flowFlatline.FlatS < _residuals.EndResponseS
-                || pipeline.ValueM * _residuals.Supply.ValueM > 0)
+            bool bothDisagree = _residuals.Model == _residuals.Metered && pipeline.IsKnown && !pipeline.IsSmall;
+            bool haveSameSign = pipeline.ValueM * _residuals.Supply.ValueM > 0;
+            if (!bothDisagree || haveSameSign || _flowFlatline.FlatS < _residuals.EndResponseS)
             {
                 return false;
             }
@@ -296,22 +299,20 @@ namespace EdgePump.Control
         {
             // A pump curve that was only learned may have followed a discharge reading that drifts.
             bool mayBeDischarge = !_curve.IsKnown && _pipelineOnsetS > PipelineDelayS;
-            if (
-                _residuals.Pipeline.SignificantS < _residuals.EndResponseS
-                || _residuals.Pipeline.ValueM > 0
-                || mayBeDischarge)
+            Residual pipeline = _residuals.Pipeline;
+            if (pipeline.SignificantS < _residuals.EndResponseS || pipeline.ValueM > 0 || mayBeDischarge)
             {
                 return false;
             }
 
-            double leastDropM = _residuals.PipelineModel.LeastDropM;
-            return !double.IsNaN(leastDropM)
+            double minDropM = _residuals.PipelineModel.MinDropM;
+            return !double.IsNaN(minDropM)
                 && _residuals.Model == _residuals.Metered
                 && _residuals.Supply.IsKnown
                 && _residuals.Supply.IsSmall
                 && !_residuals.HasNoFlow
                 && settings.Text(ParameterId.ConsensusNeighbours).Length == 0
-                && _residuals.Now.DischargeM - _residuals.Now.EndM < leastDropM - _residuals.ToleranceM;
+                && _residuals.Now.DischargeM - _residuals.Now.EndM < minDropM - _residuals.ToleranceM;
         }
     }
 }

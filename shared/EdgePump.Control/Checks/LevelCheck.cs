@@ -20,15 +20,29 @@ namespace EdgePump.Control
     {
         private const double MinFlatBandM = 0.015;
         private const double FilterS = 20;
+
+        // The pressure is used once the same pumps have run for this long.
         private const double SettleS = 60;
+
+        // The level's standard deviation about the line.
         private const double NoiseM = 0.1;
+
+        // A reading that was rejected as stuck must move this far before it is reinstated.
         private const double CreepM = 0.05;
+
         private const double JumpM = 0.4;
+
+        // A reading is stuck when it has been flat for this long while the pressure has moved this far.
         private const double StuckS = 600;
         private const double StuckM = 0.35;
+
+        // With no pressure to compare it with, a reading that is flat for this long is only announced.
         private const double FlatWhilePumpingS = 1200;
         private const double FlatWhileIdleS = 3000;
+
         private const double DisagreeS = 120;
+
+        // Metres of level for each metre of pressure, on a line that was never learned.
         private const double SteepSlope = 4;
 
         // The level's tolerance as a share of check.tolerance_m, since a level's whole range is only a few metres.
@@ -39,10 +53,12 @@ namespace EdgePump.Control
 
         // The allowed gap is at least this many times the largest one that has closed by itself.
         private const double ModelErrorMargin = 1.3;
+
         private const double HysteresisShare = 0.7;
 
         // A sample further than this from the line is not learned.
         private const double OutlierStdDevs = 2.5;
+
         private const double SameFlowShare = 0.1;
 
         private readonly RecursiveLeastSquares[] _lines = new RecursiveLeastSquares[ProcessValues.MaxPumps + 1];
@@ -66,7 +82,11 @@ namespace EdgePump.Control
 
         private int _pumps;
         private bool _hasPressureStepped;
+
+        // The sensor was rejected for a jump, and not for being stuck.
         private bool _hasOffset;
+
+        // Something other than the level moves the discharge pressure.
         private bool _isModelUnusable;
 
         public LevelCheck(RejectedSensors rejected)
@@ -112,6 +132,7 @@ namespace EdgePump.Control
             Disagreement = null;
         }
 
+        /// <summary>Updates the estimate, and rejects or reinstates the level sensor.</summary>
         /// <param name="readingM">The sensor's reading, also while it is rejected.</param>
         /// <param name="isSettled">False while a pump is starting or stopping.</param>
         public void Step(Settings settings, OperatingPoint now, double readingM, bool isSettled, double dtS)

@@ -58,6 +58,9 @@ namespace EdgePump.Control
             _fit.SetPrior(3, 0, settings.Has(Signal.Suction) ? 0.5 : 1.5);
         }
 
+        /// <summary>
+        /// Takes a typical pump through the point as the prior. A point with almost no speed or head is passed over.
+        /// </summary>
         public override void Start(OperatingPoint point)
         {
             double speed = point.OutputPct / 100;

@@ -19,17 +19,29 @@ namespace EdgePump.Control
     internal sealed class OutputBounds
     {
         private const double NoCeilingPct = 100;
+
+        // How fast the allowance grows for an unconfirmed reading, and follows a confirmed one.
         private const double AllowanceRateMS = 0.3;
         private const double AllowanceFilterS = 10;
+
         private const double AlarmDelayS = 30;
+
+        // Without a flow meter, a reading that is short by more than this may raise the ceiling.
         private const double ToleratedShortfallM = 5;
+
+        // An unconfirmed reading may take the model's pressure to this far under the trip with a flow meter, and this
+        // far over it without one.
         private const double TripMarginM = 2;
         private const double LoneSensorAllowanceM = 3;
+
+        // For this long, a positive supply residual may mean a flow that reads too high.
         private const double FlowSuspectS = 60;
+
         private const double TakeOverS = 60;
 
         // The output counts as being at the ceiling within this much.
         private const double AtCeilingPct = 0.6;
+
         private const double MinGainMPerPct = 0.1;
 
         // The margin takes at most this share of the room between the cap and the ceiling pressure.
@@ -76,6 +88,7 @@ namespace EdgePump.Control
             _alarms.Clear(Alarm.OutputCeiling);
         }
 
+        /// <summary>Updates the ceiling, the floor and the <c>output_ceiling</c> alarm.</summary>
         /// <param name="isConfirmed">A second pressure confirms the discharge reading.</param>
         /// <param name="isTested">The discharge reading is being tested, or its backup contradicts it.</param>
         public void Step(Settings settings, StationActivity activity, bool isConfirmed, bool isTested, double dtS)
@@ -91,18 +104,15 @@ namespace EdgePump.Control
             _afterStopS = hasPumpStopped ? TakeOverS : _afterStopS - dtS;
             _point.CopyFrom(_residuals.Now);
             _point.Pumps = activity.SharingPumps;
-            double highestM = CeilingPressureM(settings);
-            bool isAtCeiling =
-                activity.IsSupplying
-                && _pressure.IsSaturatedHigh
-                && _pressure.OutputPct > CeilingPct - AtCeilingPct
-                && CeilingPct
-                    < settings.Number(
-                        model == _residuals.Valve ? ParameterId.ValveMaxPct : ParameterId.PumpMaxSpeedPct);
-            FloorPct = isConfirmed && !_residuals.Pipeline.IsOutOfTolerance ? 0 : Floor(settings, model, highestM);
+            double ceilingPressureM = CeilingPressureM(settings);
+            ParameterId hardLimit = model == _residuals.Valve ? ParameterId.ValveMaxPct : ParameterId.PumpMaxSpeedPct;
+            bool isAtCeiling = activity.IsSupplying && _pressure.IsSaturatedHigh
+                && _pressure.OutputPct > CeilingPct - AtCeilingPct && CeilingPct < settings.Number(hardLimit);
+            FloorPct =
+                isConfirmed && !_residuals.Pipeline.IsOutOfTolerance ? 0 : Floor(settings, model, ceilingPressureM);
             _point.FlowM3h = ConservativeFlowM3h();
-            double marginM = MarginM(settings, highestM);
-            double roomM = settings.Number(ParameterId.TripOverpressureM) - highestM;
+            double marginM = MarginM(settings, ceilingPressureM);
+            double roomM = settings.Number(ParameterId.TripOverpressureM) - ceilingPressureM;
             isConfirmed |= isAtCeiling && IsValveStarving(settings);
             bool mayGrow = isAtCeiling && !isTested && (MayUseRoomBelowTrip(roomM) || MayTrustReading(settings, model));
             UpdateAllowance(model, marginM, isConfirmed, mayGrow, dtS);
@@ -112,11 +122,11 @@ namespace EdgePump.Control
                 _allowanceM = Numeric.Min(_allowanceM, roomM + LoneSensorAllowanceM);
             }
 
-            CeilingPct = Ceiling(model, highestM - marginM + _allowanceM, highestM);
-            UpdateAlarm(isAtCeiling, highestM, dtS);
+            CeilingPct = Ceiling(model, ceilingPressureM - marginM + _allowanceM, ceilingPressureM);
+            UpdateAlarm(isAtCeiling, ceilingPressureM, dtS);
         }
 
-        private double Ceiling(SupplyModel model, double allowedM, double highestM)
+        private double Ceiling(SupplyModel model, double allowedM, double ceilingPressureM)
         {
             bool isRead = !double.IsNaN(_point.DischargeM);
             if (model == _residuals.Unmetered && isRead)
@@ -129,14 +139,14 @@ namespace EdgePump.Control
             {
                 return Numeric.Min(
                     ceilingPct,
-                    _residuals.Unmetered.LeastOutputAtLoadOf(_residuals.LastConsistent, _point, allowedM));
+                    _residuals.Unmetered.MinOutputAtLoadOf(_residuals.LastConsistent, _point, allowedM));
             }
 
             if (model == _residuals.Metered && isRead && _residuals.Supply.ValueM > _residuals.ToleranceM)
             {
                 // The pumps give more than the model says, as when the flow reads too high. The discharge reading then
                 // sets the limit.
-                double headroomM = Numeric.Max(highestM - _point.DischargeM, 0);
+                double headroomM = Numeric.Max(ceilingPressureM - _point.DischargeM, 0);
                 return Numeric.Min(
                     ceilingPct,
                     _point.OutputPct + (headroomM / Numeric.Max(model.GainMPerPct(_point), MinGainMPerPct)));
@@ -193,10 +203,8 @@ namespace EdgePump.Control
         private double LinearValveMarginPct()
         {
             OperatingPoint consistent = _residuals.LastConsistent;
-            if (
-                _residuals.Model != _residuals.Valve
-                || double.IsNaN(consistent.DischargeM + consistent.FlowM3h)
-                || consistent.FlowM3h <= 0)
+            bool isValve = _residuals.Model == _residuals.Valve;
+            if (!isValve || double.IsNaN(consistent.DischargeM + consistent.FlowM3h) || consistent.FlowM3h <= 0)
             {
                 return 0;
             }
@@ -212,10 +220,10 @@ namespace EdgePump.Control
         }
 
         // The model's uncertainty comes off the ceiling pressure, but leaves room to reach the cap.
-        private double MarginM(Settings settings, double highestM)
+        private double MarginM(Settings settings, double ceilingPressureM)
         {
             bool isUnlearned = _residuals.Model == _residuals.Metered && _residuals.Metered.Samples == 0;
-            double roomM = MaxMarginShare * (highestM - settings.Number(ParameterId.DischargeMaxM));
+            double roomM = MaxMarginShare * (ceilingPressureM - settings.Number(ParameterId.DischargeMaxM));
             return isUnlearned ? roomM : Numeric.Clamp(_residuals.SupplyStdDevM - SupplyModel.NoiseM, 0, roomM);
         }
 
@@ -231,17 +239,17 @@ namespace EdgePump.Control
                 model == _residuals.Unmetered
                     ? _residuals.Unmetered.HighestDischargeM(_point)
                     : model.DischargeM(_point);
-            double missingM = Numeric.Max(expectedM + marginM - _point.DischargeM, 0);
+            double shortfallM = Numeric.Max(expectedM + marginM - _point.DischargeM, 0);
             if (isConfirmed)
             {
-                _allowanceM = Numeric.Lag(_allowanceM, missingM, AllowanceFilterS, dtS);
+                _allowanceM = Numeric.Lag(_allowanceM, shortfallM, AllowanceFilterS, dtS);
             }
             else if (mayGrow)
             {
                 _allowanceM += AllowanceRateMS * dtS;
             }
 
-            _allowanceM = Numeric.Min(_allowanceM, missingM);
+            _allowanceM = Numeric.Min(_allowanceM, shortfallM);
         }
 
         // Where the model is only a guess, a reading that responds and says that customers are short is trusted.
@@ -266,7 +274,7 @@ namespace EdgePump.Control
             return !isLearned && _point.DischargeM < _pressure.MinimumDischargeM;
         }
 
-        private double Floor(Settings settings, SupplyModel model, double highestM)
+        private double Floor(Settings settings, SupplyModel model, double ceilingPressureM)
         {
             bool mayReadHigh =
                 (_residuals.Supply.IsOutOfTolerance && _residuals.Supply.ValueM > 0)
@@ -277,7 +285,7 @@ namespace EdgePump.Control
             }
 
             // If the reading is right after all, the floor must not take the pressure past its limit.
-            double limitM = model == _residuals.Valve ? settings.Number(ParameterId.DischargeMaxM) : highestM;
+            double limitM = model == _residuals.Valve ? settings.Number(ParameterId.DischargeMaxM) : ceilingPressureM;
             double limitPct =
                 _point.OutputPct
                 + ((limitM - _point.DischargeM) / Numeric.Max(model.GainMPerPct(_point), MinGainMPerPct));
@@ -287,13 +295,13 @@ namespace EdgePump.Control
             return Numeric.Min(floorPct, limitPct);
         }
 
-        private void UpdateAlarm(bool isAtCeiling, double highestM, double dtS)
+        private void UpdateAlarm(bool isAtCeiling, double ceilingPressureM, double dtS)
         {
             if (_alarmDelay.Step(isAtCeiling && !double.IsNaN(_point.DischargeM), AlarmDelayS, dtS))
             {
                 _alarms.Raise(Alarm.OutputCeiling,
                     "the output is held at {0} %, where the curve gives {1} m, although the reading is short",
-                    CeilingPct, highestM + _allowanceM);
+                    CeilingPct, ceilingPressureM + _allowanceM);
             }
 
             if (_clearDelay.Step(!isAtCeiling, AlarmDelayS, dtS))

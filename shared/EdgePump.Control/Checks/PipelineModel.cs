@@ -19,6 +19,7 @@ namespace EdgePump.Control
     /// </remarks>
     internal sealed class PipelineModel
     {
+        // The smallest friction loss at the reference flow that a first curve assumes.
         private const double TypicalLossM = 8;
 
         private const double StaticHeadTolerance = 0.15;
@@ -32,7 +33,7 @@ namespace EdgePump.Control
         private double _referenceM3h = 1;
         private double _referencePct;
         private double _shiftM;
-        private double _leastDropM = double.NaN;
+        private double _minDropM = double.NaN;
 
         public PipelineModel(HeadLossCurve commissioned, UnmeteredPumpModel pumps)
         {
@@ -42,6 +43,7 @@ namespace EdgePump.Control
 
         public bool IsKnown => _isKnown;
 
+        /// <summary>How many samples have been learned.</summary>
         public int Samples => _fit.Samples;
 
         /// <summary>The standard deviation of the last <see cref="DropM"/>.</summary>
@@ -51,17 +53,17 @@ namespace EdgePump.Control
         /// The smallest possible drop: the static head less its tolerance, or any smaller drop that was seen. NaN when
         /// the static head is unknown.
         /// </summary>
-        public double LeastDropM
+        public double MinDropM
         {
             get
             {
-                if (!_commissioned.IsKnown || double.IsNaN(_leastDropM))
+                if (!_commissioned.IsKnown || double.IsNaN(_minDropM))
                 {
                     return double.NaN;
                 }
 
                 double staticM = _commissioned.StaticM;
-                return Numeric.Min(staticM - (StaticHeadTolerance * Numeric.Abs(staticM)), _leastDropM);
+                return Numeric.Min(staticM - (StaticHeadTolerance * Numeric.Abs(staticM)), _minDropM);
             }
         }
 
@@ -77,7 +79,7 @@ namespace EdgePump.Control
                 ? _commissioned.ReferenceFlowM3h
                 : settings.Number(ParameterId.FlowRangeM3h) * 2 / 3;
             _shiftM = 0;
-            _leastDropM = double.NaN;
+            _minDropM = double.NaN;
             _fit.SetPrior(0, 0, 1.5 + (0.1 * Numeric.Abs(_commissioned.StaticM)));
             _fit.SetPrior(1, 0, 0.15 * _commissioned.LossM);
             _fit.SetPrior(2, 0, 0.25 * _commissioned.LossM);
@@ -149,7 +151,7 @@ namespace EdgePump.Control
         public void Learn(OperatingPoint point, double residualM, double noiseM)
         {
             double dropM = point.DischargeM - point.EndM;
-            _leastDropM = double.IsNaN(_leastDropM) ? dropM : Numeric.Min(_leastDropM, dropM);
+            _minDropM = double.IsNaN(_minDropM) ? dropM : Numeric.Min(_minDropM, dropM);
             _fit.Learn(residualM, noiseM);
         }
 
@@ -159,11 +161,11 @@ namespace EdgePump.Control
         public void Save(RecordWriter record)
         {
             // Without a meter the terms rest on the pump model, which starts anew at each boot.
-            bool isKept = _isMetered && !double.IsNaN(_leastDropM);
+            bool isKept = _isMetered && !double.IsNaN(_minDropM);
             record.Write(isKept ? 1 : 0, 1);
             if (isKept)
             {
-                record.WriteNumber(_shiftM).WriteNumber(_leastDropM);
+                record.WriteNumber(_shiftM).WriteNumber(_minDropM);
                 _fit.Save(record);
             }
         }
@@ -174,7 +176,7 @@ namespace EdgePump.Control
             {
                 _isKnown = true;
                 _shiftM = record.ReadNumber();
-                _leastDropM = record.ReadNumber();
+                _minDropM = record.ReadNumber();
                 _fit.Load(record);
             }
         }

@@ -16,8 +16,10 @@ namespace EdgePump.Control
     /// </remarks>
     internal sealed class PlausibilityAlarms
     {
+        // How long each residual must be out of tolerance before the alarm.
         private const double SupplyDelayS = 40;
         private const double PipelineDelayS = 60;
+
         private const double ClearS = 30;
         private const double OutputGapPct = 5;
         private const double WearFilterS = 300;
@@ -180,9 +182,8 @@ namespace EdgePump.Control
                 (_residuals.Model == _residuals.Metered && !_residuals.HasNoFlow)
                 || (hasFlow && _residuals.Pipeline.IsKnown);
             double jumpM = _jumps.Step(isSteady ? now.DischargeM : double.NaN, JumpShare * _residuals.ToleranceM, dtS);
-            if (
-                double.IsNaN(now.DischargeM)
-                || (isCoveredByModel && _residuals.Supply.IsKnown && _residuals.EndConfirmsDischarge))
+            bool isConfirmed = isCoveredByModel && _residuals.Supply.IsKnown && _residuals.EndConfirmsDischarge;
+            if (double.IsNaN(now.DischargeM) || isConfirmed)
             {
                 _jumps.Forget();
             }

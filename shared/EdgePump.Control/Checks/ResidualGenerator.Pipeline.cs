@@ -53,7 +53,8 @@ namespace EdgePump.Control
             // A main that has drained reads no lower, however much head is lost.
             bool isDrained = Now.EndM < DrainedM && errorM < 0;
             Pipeline.Update(isDrained ? 0 : errorM, PipelineModel.StdDevM, transientM, ToleranceM, dtS);
-            bool agrees = Numeric.Abs(errorM) + transientM < ToleranceM / 2 && PipelineModel.StdDevM < 1;
+            bool agrees =
+                Numeric.Abs(errorM) + transientM < ToleranceM / 2 && PipelineModel.StdDevM < ConfirmingStdDevM;
             _pipelineAgreesS = agrees ? Numeric.Min(_pipelineAgreesS + dtS, 2 * EndResponseS) : 0;
             if (Pipeline.IsSmall)
             {

@@ -16,12 +16,8 @@ namespace EdgePump.Control
 
             // A valve's inlet pressure may change for good. Once the far end has confirmed the discharge reading, the
             // valve's model starts anew.
-            if (
-                Model == Valve
-                && Supply.IsSuspect
-                && EndConfirmsDischarge
-                && activity.IsAtSetpoint
-                && !HasFlowCollapsed)
+            bool hasInletChanged = Model == Valve && Supply.IsSuspect && EndConfirmsDischarge;
+            if (hasInletChanged && activity.IsAtSetpoint && !HasFlowCollapsed)
             {
                 Valve.Forget();
                 Supply.Reset();
@@ -114,6 +110,7 @@ namespace EdgePump.Control
             Supply.Update(Numeric.Max(excessM, 0), 0, transientM, ToleranceM, dtS);
         }
 
+        // Lets the model learn from this operating point, and keeps the point as LastConsistent if it fits.
         private void AdaptSupplyModel(
             SupplyModel model,
             StationActivity activity,
@@ -135,10 +132,12 @@ namespace EdgePump.Control
                 // The model starts from the weakest pumps that the curve allows. No demand explains stronger ones, so
                 // the first such point is accepted.
                 bool isStronger = model == Unmetered && errorM > 0 && double.IsNaN(LastConsistent.DischargeM);
-                fits &= activity.IsAtSetpoint && (Numeric.Abs(errorM) < 1 || isStronger) && !Pipeline.IsSuspect;
+                bool isExplained = Numeric.Abs(errorM) < UnmeteredFitM || isStronger;
+                fits &= activity.IsAtSetpoint && isExplained && !Pipeline.IsSuspect;
             }
             else if (fits && isSteady && Supply.ValueM == errorM && (model != Valve || activity.IsAtSetpoint))
             {
+                // A residual that EvaluateMetered has replaced by 0 differs from the error, and is not learned.
                 model.Learn(Now, errorM, SupplyModel.NoiseM + transientM);
             }
 

@@ -21,10 +21,14 @@ namespace EdgePump.Control
     /// </remarks>
     internal sealed partial class ResidualGenerator
     {
+        // Time constants of the filters on the flow, and on the demand that is estimated without a meter.
         private const double FlowFilterS = 3;
         private const double LoadFilterS = 20;
+
+        // The supply and the pipeline count as steady while their transients are below these.
         private const double SteadyTransientM = 0.7;
         private const double SteadyDischargeM = 1;
+
         private const double ValveBacklashPct = 0.5;
 
         // A flow below this share of the meter's range counts as none.
@@ -38,6 +42,7 @@ namespace EdgePump.Control
         private const double AgeingS = 86_400;
         private const double AgeingLimitM = 3;
 
+        // The limits of EndResponseS.
         private const double ShortestEndResponseS = 120;
         private const double LongestEndResponseS = 1800;
 
@@ -50,6 +55,12 @@ namespace EdgePump.Control
 
         // An end pressure below this means that the main has drained there.
         private const double DrainedM = 1;
+
+        // Without a meter, a point is consistent when the estimated demand has brought the error below this.
+        private const double UnmeteredFitM = 1;
+
+        // The end pressure confirms the discharge only while the pipeline model is at least this accurate.
+        private const double ConfirmingStdDevM = 1;
 
         private readonly PumpCurve _curve;
         private Settings _settings;
@@ -82,12 +93,15 @@ namespace EdgePump.Control
         /// <summary>The model of the pumps for when there is no flow reading.</summary>
         public UnmeteredPumpModel Unmetered { get; }
 
+        /// <summary>The model of the valve, for valve mode.</summary>
         public ValveModel Valve { get; } = new();
 
         public PipelineModel PipelineModel { get; }
 
+        /// <summary>The discharge reading less what the pumps or the valve should give.</summary>
         public Residual Supply { get; } = new();
 
+        /// <summary>The measured drop to the far end less the predicted one.</summary>
         public Residual Pipeline { get; } = new();
 
         /// <summary>The best supply model that the readings allow. It may not be known yet.</summary>

@@ -11,13 +11,10 @@ namespace EdgePump.Control
             double backupM = UnlessRejected(Signal.Backup, _readings.BackupM);
             if (BacksUpEnd)
             {
-                double expectedM =
-                    Residuals.Pipeline.IsKnown && Residuals.IsSteadyDischarge
-                        ? Residuals.Now.DischargeM - Residuals.DropM
-                        : double.NaN;
-                _backup.Step(
-                    Signal.End, UnlessRejected(Signal.End, _readings.EndM), backupM, expectedM, Residuals.ToleranceM,
-                    dtS);
+                double readingM = UnlessRejected(Signal.End, _readings.EndM);
+                bool canPredict = Residuals.Pipeline.IsKnown && Residuals.IsSteadyDischarge;
+                double expectedM = canPredict ? Residuals.Now.DischargeM - Residuals.DropM : double.NaN;
+                _backup.Step(Signal.End, readingM, backupM, expectedM, Residuals.ToleranceM, dtS);
             }
             else
             {
@@ -51,6 +48,7 @@ namespace EdgePump.Control
             return isAboveShutoff ? Numeric.Min(readingM, backupM) : double.NaN;
         }
 
+        // A test that ends without finding a stuck reading puts the output or the setpoint back where it began.
         private void RunResponseTests(double dtS)
         {
             OperatingPoint now = Residuals.Now;
@@ -100,6 +98,7 @@ namespace EdgePump.Control
                 : "it stayed at {0} m while the output was moved by {1} %";
         }
 
+        // Withdraws an overpressure trip that has proved spurious, and rejects the sensor that caused it.
         private void CheckTrip(double dtS)
         {
             if (!_spuriousTrip.Step(_settings, Activity, _alarms.IsActive(Alarm.Overpressure), dtS))

@@ -10,6 +10,8 @@ namespace EdgePump.Control
 
         // A flow above this share of the meter's range is beyond what it can measure.
         private const double OverRangeShare = 1.02;
+
+        // A flow below this many times the last consistent one has not risen.
         private const double SameFlowRatio = 1.05;
 
         private readonly ProcessValues _validated;
@@ -78,18 +80,23 @@ namespace EdgePump.Control
             now.SuctionM = double.IsNaN(_validated.SuctionM) ? now.SuctionM : _validated.SuctionM;
 
             // A meter at the end of its range gives only a lower bound.
-            now.FlowM3h =
-                !double.IsNaN(flowM3h) && flowM3h > OverRangeShare * _settings.Number(ParameterId.FlowRangeM3h)
-                    ? double.NaN
-                    : flowM3h;
+            bool isOverRange =
+                !double.IsNaN(flowM3h) && flowM3h > OverRangeShare * _settings.Number(ParameterId.FlowRangeM3h);
+            now.FlowM3h = isOverRange ? double.NaN : flowM3h;
             if (double.IsNaN(readings.BackupM))
             {
                 return;
             }
 
             double backupM = UnlessRejected(Signal.Backup, readings.BackupM);
-            now.EndM = BacksUpEnd ? _backup.Vote(now.EndM, backupM) : now.EndM;
-            now.DischargeM = BacksUpEnd ? now.DischargeM : _backup.Vote(now.DischargeM, backupM);
+            if (BacksUpEnd)
+            {
+                now.EndM = _backup.Vote(now.EndM, backupM);
+            }
+            else
+            {
+                now.DischargeM = _backup.Vote(now.DischargeM, backupM);
+            }
         }
 
         // Gives control its values, with estimates for a lost discharge pressure or level.
@@ -134,17 +141,18 @@ namespace EdgePump.Control
         {
             OperatingPoint now = Residuals.Now;
             SupplyModel model = Residuals.Model;
-            double observedM = now.EndM + Residuals.DropM;
-            if (double.IsNaN(now.DischargeM) && !double.IsNaN(observedM) && model.IsKnown && model != Residuals.Metered
-                && Activity.IsSettled && !_readings.IsCalibrating)
+            double impliedDischargeM = now.EndM + Residuals.DropM;
+            bool hasOnlyEnd = double.IsNaN(now.DischargeM) && !double.IsNaN(impliedDischargeM);
+            bool needsDemand = model.IsKnown && model != Residuals.Metered;
+            if (hasOnlyEnd && needsDemand && Activity.IsSettled && !_readings.IsCalibrating)
             {
-                model.Shift(now, (observedM - model.DischargeM(now)) * dtS / Residuals.EndResponseS);
+                model.Shift(now, (impliedDischargeM - model.DischargeM(now)) * dtS / Residuals.EndResponseS);
             }
 
-            double leastEndM = Numeric.Min(
+            double minEndM = Numeric.Min(
                 _settings.Number(ParameterId.EndMinM) + FallbackMarginM,
                 _pressure.EndTargetM);
-            _pressure.NeededDischargeM = double.IsNaN(Residuals.DropM) ? 0 : leastEndM + Residuals.DropM;
+            _pressure.NeededDischargeM = double.IsNaN(Residuals.DropM) ? 0 : minEndM + Residuals.DropM;
 
             // A far end that stays empty with the discharge at its cap, and no more flow than before, is cut off or has
             // a vented sensor. Either way control stops following it, since running at the cap helps nobody.

@@ -20,6 +20,8 @@ namespace EdgePump.Control
     internal sealed partial class SensorCheck
     {
         private const double PeriodS = 0.5;
+
+        // A drive or valve follows its command while it reports an output within this much.
         private const double OutputFollowsPct = 3;
 
         // A reading that went flat within this time of the boot has never been seen to move.
@@ -190,27 +192,28 @@ namespace EdgePump.Control
             _isolation.CheckSleep(_settings, Activity.State == StationState.Sleeping, dtS);
             bool outputFollows = double.IsNaN(Activity.ReportedPct)
                 || Numeric.Abs(Activity.ReportedPct - Residuals.Now.OutputPct) < OutputFollowsPct;
-            if (
-                RejectedSensors.Mask == before
-                && outputFollows
-                && !DischargeTest.IsActive
-                && Activity.State.ClosesLoop())
+            bool isLoopUndisturbed = outputFollows && !DischargeTest.IsActive && Activity.State.ClosesLoop();
+            if (RejectedSensors.Mask == before && isLoopUndisturbed)
             {
-                // Of a sensor and its backup that differ, the suspect is the one that errs in the direction of the
-                // residual.
-                bool isBackupWorse =
-                    _backup.IsDiscrepant
-                    && (BacksUpEnd ? _backup.GapM < 0 : _backup.GapM * Residuals.Pipeline.ValueM < 0);
-                Signal discharge = isBackupWorse && !BacksUpEnd ? Signal.Backup : DischargeSensor;
-                Signal end = isBackupWorse && BacksUpEnd ? Signal.Backup : EndSensor;
-                _isolation.Step(_settings, discharge, end, DischargeTest.IsInconclusive, dtS);
+                IsolateFault(dtS);
             }
 
             if (_settings.Mode == ControlMode.Level)
             {
-                _level.Step(
-                    _settings, Residuals.Now, _readings.LevelM, Activity.IsSettled || Residuals.Now.Pumps == 0, dtS);
+                bool isSettled = Activity.IsSettled || Residuals.Now.Pumps == 0;
+                _level.Step(_settings, Residuals.Now, _readings.LevelM, isSettled, dtS);
             }
+        }
+
+        private void IsolateFault(double dtS)
+        {
+            // Of a sensor and its backup that differ, the suspect is the one that errs in the direction of the
+            // residual.
+            bool backupErrsAlike = BacksUpEnd ? _backup.GapM < 0 : _backup.GapM * Residuals.Pipeline.ValueM < 0;
+            bool isBackupWorse = _backup.IsDiscrepant && backupErrsAlike;
+            Signal discharge = isBackupWorse && !BacksUpEnd ? Signal.Backup : DischargeSensor;
+            Signal end = isBackupWorse && BacksUpEnd ? Signal.Backup : EndSensor;
+            _isolation.Step(_settings, discharge, end, DischargeTest.IsInconclusive, dtS);
         }
 
         private void UpdateBoundsAndAlarms(double dtS)

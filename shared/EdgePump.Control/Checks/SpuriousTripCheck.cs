@@ -14,12 +14,20 @@ namespace EdgePump.Control
     /// </remarks>
     internal sealed class SpuriousTripCheck
     {
+        // Nothing is concluded until the trip is this old.
         private const double MinTrippedS = 4;
+
+        // A reading that is lost within this time of the trip has left its range with it.
         private const double LostAtTripS = 2;
+
+        // The trip stands once it is this much older than the far end's response time.
         private const double LongestS = 180;
+
+        // The supply has been cut back once a valve has closed this far, or the speed is down to this share.
         private const double ValveTravelPct = 4.5;
         private const double RunDownShare = 0.6;
 
+        // A reading that went flat within this time of the trip has ignored the stop.
         private const double FlatMarginS = 1.5;
 
         private readonly ResidualGenerator _residuals;

@@ -101,7 +101,7 @@ namespace EdgePump.Control
             SpeedPct(point, dischargeM, _minShutoffM, Numeric.Max(LoadM(earlier, _minShutoffM), 0));
 
         /// <summary>The same for the strongest pumps that the curve allows, which need the least speed.</summary>
-        public double LeastOutputAtLoadOf(OperatingPoint earlier, OperatingPoint point, double dischargeM) =>
+        public double MinOutputAtLoadOf(OperatingPoint earlier, OperatingPoint point, double dischargeM) =>
             SpeedPct(point, dischargeM, _maxShutoffM, Numeric.Max(LoadM(earlier, _maxShutoffM), 0));
 
         /// <summary>True when one pump fewer would carry the point's load with flow and speed to spare.</summary>

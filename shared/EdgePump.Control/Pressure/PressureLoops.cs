@@ -13,6 +13,8 @@ namespace EdgePump.Control
     internal sealed partial class PressureLoops
     {
         private const double ToleranceM = 0.5;
+
+        // A ramp rate and a time step that move a setpoint at once, with almost no integral action.
         private const double AtOnceMS = 1e9;
         private const double InstantS = 0.001;
 
@@ -30,7 +32,11 @@ namespace EdgePump.Control
         private bool _isHeldAtCap;
         private bool _isHeldAtFloor;
         private double _neededDischargeM;
+
+        // What the limiter for end.max_m takes off the discharge setpoint.
         private double _endLimitCutM;
+
+        // The setpoint that HoldDischarge keeps, and for how much longer.
         private double _heldM;
         private double _heldLeftS;
 

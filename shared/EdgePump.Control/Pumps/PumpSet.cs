@@ -10,6 +10,8 @@ namespace EdgePump.Control
     {
         // A contactor drops out for a moment as the selector turns.
         private const double HandDropoutS = 1;
+
+        // The time that a failed pump is given to run down.
         private const double RunDownS = 20;
 
         private readonly Pump[] _pumps = new Pump[ProcessValues.MaxPumps];

@@ -9,7 +9,10 @@ namespace EdgePump.Control
     /// </summary>
     internal sealed class Staging
     {
+        // Pumps that add less than this to the suction deliver no head.
         private const double NoHeadM = 2;
+
+        // The far end is catching up when the discharge is this much above what it was before the last change.
         private const double CaughtUpM = 5;
 
         private readonly PumpSet _pumps;
@@ -20,7 +23,10 @@ namespace EdgePump.Control
         private readonly StagingRamp _ramp;
         private double _beforeChangeM = double.MaxValue / 2;
         private bool _hasTriedStandby;
+
+        // How many pumps should run.
         private int _dutyCount;
+
         private int _runningInRamp;
         private int _rotatingOut = -1;
         private string _stopCause = "";

@@ -14,7 +14,11 @@ namespace EdgePump.Control
     /// </remarks>
     internal sealed class StagingRule
     {
+        // The pumps that stay must have this much speed to spare.
         private const double SpeedMarginPct = 2;
+
+        // After an overload, a stop needs a demand below this share of the one then, a setpoint this much lower, or
+        // this much time.
         private const double OverloadFlowShare = 0.85;
         private const double OverloadSpeedShare = 0.97;
         private const double OverloadHeadMarginM = 3;
@@ -28,6 +32,7 @@ namespace EdgePump.Control
 
         // Without a meter or a sure curve, a stop is tried after this long with the same pumps.
         private const double TrialAfterS = 900;
+
         private const double FlowSuspectS = 60;
 
         private readonly OnDelay _stageUpDelay = new();

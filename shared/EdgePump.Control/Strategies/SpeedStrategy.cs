@@ -9,8 +9,12 @@ namespace EdgePump.Control
     /// </summary>
     internal sealed class SpeedStrategy : Strategy
     {
+        // A pump is up to speed after this many of its drive's time constants.
         private const double SpinUpLags = 3;
+
         private const double RestartOvershootM = 2;
+
+        // The fallback speed may leave the discharge this far under its setpoint.
         private const double LargestShortfallM = 10;
 
         // True while the pumps go straight back to where they were before a short stop.

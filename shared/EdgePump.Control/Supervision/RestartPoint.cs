@@ -9,10 +9,14 @@ namespace EdgePump.Control
     internal sealed class RestartPoint
     {
         private const double NeverS = 1e9;
+
+        // To spare the flash, the point is stored at most this often, and only once it has moved by a step.
         private const double StoreEveryS = 120;
-        private const double OldestStoreS = 1800;
         private const double StoreStepM = 1;
         private const double StoreStepPct = 2;
+
+        // A stored point that is older than this at the boot is not used.
+        private const double OldestStoreS = 1800;
 
         private double _stoppedS = NeverS;
         private double _sinceBootS;

@@ -87,6 +87,7 @@ namespace EdgePump.Protocol
         DanfossFc,
     }
 
+    /// <summary>The parity bit of the Modbus line.</summary>
     public enum ModbusParity
     {
         Even,

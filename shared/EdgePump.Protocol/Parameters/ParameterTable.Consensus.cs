@@ -1,7 +1,7 @@
 namespace EdgePump.Protocol
 {
-    // The rows for consensus control and the oscillation guard. ParameterTable.cs has the row builders, whose arguments
-    // are: name, unit, minimum, maximum, default, class and meaning.
+    // The rows for consensus control and the oscillation guard. A Number row gives its name, unit, minimum, maximum,
+    // default, class and meaning. ParameterTable.cs has the builders of the other kinds of row.
     public static partial class ParameterTable
     {
         private static Parameter? Consensus(ParameterId id) =>

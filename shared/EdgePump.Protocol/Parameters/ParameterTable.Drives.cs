@@ -1,7 +1,7 @@
 namespace EdgePump.Protocol
 {
-    // The rows for the drives and their Modbus line. ParameterTable.cs has the row builders, whose arguments are: name,
-    // unit, minimum, maximum, default, class and meaning. A whole number has no unit.
+    // The rows for the drives and their Modbus line. A Number row gives its name, unit, minimum, maximum, default,
+    // class and meaning. ParameterTable.cs has the builders of the other kinds of row.
     public static partial class ParameterTable
     {
         private static Parameter? Drives(ParameterId id) =>

@@ -1,7 +1,7 @@
 namespace EdgePump.Protocol
 {
-    // The text parameters, and the rows for the mode, timing, drop detection and alarms. ParameterTable.cs has the row
-    // builders, whose arguments are: name, unit, minimum, maximum, default, class and meaning.
+    // The text parameters, and the rows for the mode, timing, drop detection and alarms. A Number row gives its name,
+    // unit, minimum, maximum, default, class and meaning. ParameterTable.cs has the builders of the other kinds of row.
     public static partial class ParameterTable
     {
         private static Parameter? Texts(ParameterId id) => id switch

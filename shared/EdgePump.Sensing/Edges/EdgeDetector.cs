@@ -25,12 +25,19 @@ namespace EdgePump.Sensing
         private const int WarmUpSamples = 6;
         private const int BaselineSamples = 8;
         private const int MaxWindowSamples = SampleHistory.Capacity - 40;
+
+        // A drop is measured for this many samples or this long, whichever comes first.
         private const int LongestMeasurement = 28;
         private const int MeasurementUs = 400_000;
+
+        // A gap between samples restarts the detector: one this long, or one of four usual steps and 0.3 s.
         private const int LongestStepUs = 10_000_000;
         private const int ShortestGapUs = 300_000;
+
         private const int NoiseMemorySamples = 200;
         private const double NoiseMultiple = 5;
+
+        // sqrt(pi) / 2: the standard deviation of Gaussian noise over the mean size of its steps.
         private const double NoisePerMeanChange = 0.8862;
 
         // Pipes ring for many seconds after any event. Only a drop clearly above that ringing is a new one.
@@ -69,6 +76,8 @@ namespace EdgePump.Sensing
         private double _ringingM;
         private double _lowestM;
         private int _changeCount;
+
+        // How many of the newest samples have not joined the baseline yet.
         private int _windowSamples;
 
         // How many samples in a row have been below the threshold.
@@ -202,8 +211,7 @@ namespace EdgePump.Sensing
         // true once the baseline has any.
         private bool UpdateBaseline()
         {
-            while (
-                _windowSamples > MaxWindowSamples
+            while (_windowSamples > MaxWindowSamples
                 || (_windowSamples > 3 && _history.AgeUs(_windowSamples - 1) >= _windowUs))
             {
                 _windowSamples--;

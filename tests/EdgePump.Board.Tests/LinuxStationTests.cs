@@ -14,8 +14,12 @@ public sealed class LinuxStationTests : ISystemdNotifier, IDisposable
 {
     private const string Password = "s3cret-of-north";
     private const string Prefix = "edgepump/v1/demo/north/";
-    private const string Commission =
-        """{"id":"1","values":{"station.commissioned":true,"start.delay_s":0,"pump.min_rest_s":0}}""";
+
+    // A pump's start interval survives a restart, so it is set to its shortest, 30 s.
+    private const string Commission = """
+        {"id":"1","values":{
+          "station.commissioned":true,"start.delay_s":0,"pump.min_rest_s":0,"pump.starts_per_hour":120}}
+        """;
 
     private readonly TempFolder _folder = new();
     private readonly ConcurrentQueue<string> _notified = new();

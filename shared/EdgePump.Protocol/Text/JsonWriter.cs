@@ -9,8 +9,9 @@ namespace EdgePump.Protocol
     {
         private const int MaxNumberBytes = 24;
         private const string HexDigits = "0123456789abcdef";
-// The longest that a character can become, as \uXXXX.
-private const int MaxCharacterBytes = 6;
+
+        // The longest that a character can become, as \uXXXX.
+        private const int MaxCharacterBytes = 6;
 
         private byte[] _bytes;
         private int _length;

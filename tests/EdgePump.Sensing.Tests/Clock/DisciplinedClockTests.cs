@@ -120,7 +120,7 @@ public class DisciplinedClockTests
     }
 
     [Fact]
-    public void Wild_replies_that_disagree_with_each_other_change_nothing()
+    public void Outlying_replies_that_disagree_with_each_other_change_nothing()
     {
         var bench = new ClockBench(8, 20);
         bench.Run(600);

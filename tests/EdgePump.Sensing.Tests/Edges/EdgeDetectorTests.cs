@@ -52,7 +52,7 @@ public class EdgeDetectorTests(ITestOutputHelper output)
         Assert.Empty(Detect(t => 40 + (5 * Math.Sin(t / 100)), 0.05, 3 * 3600, new Random(3), noiseM));
 
     [Fact]
-    public void One_wild_sample_is_no_edge() =>
+    public void A_spike_of_one_sample_is_no_edge() =>
         Assert.Empty(Detect(t => Math.Abs(t - 10) < 0.025 ? 3 : 40, 0.05, 20, new Random(4), jitter: 0));
 
     [Theory]

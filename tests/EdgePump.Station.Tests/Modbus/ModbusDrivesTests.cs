@@ -24,7 +24,7 @@ public class ModbusDrivesTests
     [InlineData(double.NaN, 0, false)]
     [InlineData(double.PositiveInfinity, 20000, true)]
     [InlineData(-5, 0, true)]
-    public void A_wild_speed_never_leaves_the_reference_range(double speedPct, int reference, bool runs)
+    public void An_invalid_speed_never_leaves_the_reference_range(double speedPct, int reference, bool runs)
     {
         DriveBus bus = Running();
         bus.Master.Command(0, true, speedPct);

@@ -1,6 +1,7 @@
 using System.Xml.Linq;
 using EdgePump.Cli.Output.Charts;
 using EdgePump.Common;
+using EdgePump.Hydraulics;
 using ScottPlot;
 
 namespace EdgePump.Cli.Tests.Charts;
@@ -28,10 +29,10 @@ public sealed class ChartFileTests : IDisposable
     [Fact]
     public void Markup_in_a_name_stays_text_in_an_svg()
     {
-        using Plot map = ChartStyle.CreateMap("Map");
-        ChartStyle.Label(map, "<script>a&b", 0, 0);
+        using var map = new MapChart("Map", "m");
+        map.AddLabel("<script>a&b", new MapPoint(0, 0));
 
-        ChartFile.SaveMap(map, _folder.PathOf("map.svg"));
+        map.Save(_folder.PathOf("map.svg"));
 
         XDocument svg = XDocument.Load(_folder.PathOf("map.svg"));
         Assert.Contains("<script>a&b", svg.Root.Value);

@@ -71,11 +71,11 @@ public sealed class NetworkCommandTests : IDisposable
 
     [Theory]
     [InlineData("solve", "--at-h 25", "after the model's end at 24 h")]
-    [InlineData("solve", "--at-h 1,x", "'x' is not a number of hours")]
+    [InlineData("solve", "--at-h 1,x", "not 'x'. The form is --at-h H,H,...")]
     [InlineData("solve", "--duration-h NaN", "must be a number from 0")]
     [InlineData("solve", "--map map.jpg", ".png or .svg")]
     [InlineData("transient", Burst + " --nodes Brige", "Did you mean 'Bridge'?")]
-    [InlineData("transient", Burst + " --step-s 0", "--step-s is '0'")]
+    [InlineData("transient", Burst + " --step-s 0", "--step-s must be from 0.0001 to 10, not '0'")]
     [InlineData(
         "transient",
         "--burst Well --coefficient 1 --start-s 0 --opening-s 0 --duration-s 1 --wave-speed 900",

@@ -135,9 +135,9 @@ public sealed class PressureCommandTests : IDisposable
     }
 
     [Theory]
-    [InlineData("--min-pressure is needed")]
+    [InlineData("'--min-pressure' is required")]
     [InlineData("is not a reservoir or a tank", "--min-pressure", "20", "--source", "13")]
-    [InlineData("with a decimal point", "--min-pressure", "20,5")]
+    [InlineData("use a decimal point", "--min-pressure", "20,500")]
     [InlineData("not both", "--min-pressure", "20", "--leak-coefficient", "1e-5", "--known-loss", "100")]
     [InlineData("either a network or --curve", "--min-pressure", "20", "--curve", "curve.json")]
     public async Task A_wrong_option_exits_2_with_its_cause(string message, params string[] options)

@@ -2,6 +2,7 @@ using System.CommandLine;
 
 namespace EdgePump.Cli.Commands;
 
+/// <summary>The options that every command takes.</summary>
 internal static class CommonOptions
 {
     /// <summary>Declared once on the root, so every command takes it.</summary>

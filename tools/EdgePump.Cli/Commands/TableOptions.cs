@@ -1,33 +1,31 @@
 using System.CommandLine;
 using EdgePump.Cli.Output;
-using EdgePump.Common;
 using EdgePump.Tables;
 using NodaTime;
 
 namespace EdgePump.Cli.Commands;
 
 /// <summary>
-/// The options that settle what a user's table leaves open. Every command that reads one takes them all.
+/// The options that say how to read a user's CSV file or workbook where the file itself is ambiguous: its time zone,
+/// date order, decimal mark and so on. Every command that reads such a table takes them all.
 /// </summary>
 internal sealed class TableOptions
 {
-    private readonly Option<string> _zone = Text(
+    private readonly Option<string> _zone = TextOption(
         "--timezone",
         "TZ",
         "Zone of times without an offset, and of printed times, such as Europe/Rome. Default: UTC.");
 
     private readonly Option<string> _fileZone =
-        Text("--file-timezone", "TZ", "Zone of the file's own clock where it differs, such as UTC or +01:00.");
+        TextOption("--file-timezone", "TZ", "Zone of the file's own clock where it differs, such as UTC or +01:00.");
 
-    private readonly Option<string> _encoding = Text(
-        "--encoding", "NAME", "Code page of a text file, such as windows-1250.");
-    private readonly Option<string> _sheet = Text("--sheet", "NAME", "Sheet of a workbook, by name or number.");
+    private readonly Option<string> _encoding =
+        TextOption("--encoding", "NAME", "Code page of a text file, such as windows-1250.");
 
-    private readonly Option<int?> _headerLine = new("--header-line")
-    {
-        HelpName = "N",
-        Description = "Line with the column names; 0 if there is none.",
-    };
+    private readonly Option<string> _sheet = TextOption("--sheet", "NAME", "Sheet of a workbook, by name or number.");
+
+    private readonly NumberOption _headerLine =
+        new("--header-line", "N", "Line with the column names; 0 if there is none.", NumberRange.Whole(min: 0));
 
     private readonly Choice<DateOrder> _dateOrder = new("--date-order", "How to read 01/02/2024.", new()
     {
@@ -38,7 +36,7 @@ internal sealed class TableOptions
 
     private readonly Choice<NumericTime> _numericTime = new(
         "--numeric-time",
-        "What a time that is a bare number counts.",
+        "The unit of times that are plain numbers.",
         new()
         {
             ["seconds"] = NumericTime.Seconds,
@@ -52,7 +50,7 @@ internal sealed class TableOptions
         ["comma"] = ',',
     });
 
-    private readonly Choice<char> _separator = new("--separator", "What stands between cells.", new()
+    private readonly Choice<char> _separator = new("--separator", "The character between cells.", new()
     {
         ["comma"] = ',',
         ["semicolon"] = ';',
@@ -61,22 +59,19 @@ internal sealed class TableOptions
         ["space"] = ' ',
     });
 
-    /// <summary>Call it after the command's own options, so that those come first in its help.</summary>
-    public TableOptions(Command command)
-    {
-        Option[] options =
-        [
-            _zone, _fileZone, _dateOrder.Option, _numericTime.Option, _decimalMark.Option, _separator.Option,
-            _encoding, _sheet, _headerLine,
-        ];
-        Array.ForEach(options, command.Options.Add);
-    }
+    /// <summary>Adds the options. Call it last, so that the command's own come first in its help.</summary>
+    public TableOptions(Command command) => command.AddOptions(
+        _zone, _fileZone, _dateOrder.Option, _numericTime.Option, _decimalMark.Option, _separator.Option,
+        _encoding, _sheet, _headerLine);
 
     /// <summary>The zone of times typed on the command line and of printed ones.</summary>
     public DateTimeZone Zone(ParseResult parsed) =>
         FindZone(parsed, _zone) ?? FindZone(parsed, _fileZone) ?? DateTimeZone.Utc;
 
-    /// <summary>What the reader skips or assumes is shown as a warning.</summary>
+    /// <summary>The zone given with <c>--timezone</c>, if any.</summary>
+    public DateTimeZone? GivenZone(ParseResult parsed) => FindZone(parsed, _zone);
+
+    /// <summary>The settings for the table reader. What it skips or assumes is shown as a warning.</summary>
     public TableReadOptions Read(ParseResult parsed, Terminal terminal) => new()
     {
         Zone = FindZone(parsed, _fileZone) ?? FindZone(parsed, _zone),
@@ -86,18 +81,17 @@ internal sealed class TableOptions
         Separator = _separator.Read(parsed),
         Encoding = parsed.GetValue(_encoding),
         Sheet = parsed.GetValue(_sheet),
-        HeaderLine = parsed.GetValue(_headerLine) is not < 0
-            ? parsed.GetValue(_headerLine)
-            : throw new InputException("--header-line must be 0 or more."),
+        HeaderLine = (int?)parsed.GetValue(_headerLine),
         Warn = terminal.Warn,
     };
 
-    private static Option<string> Text(string name, string helpName, string description) =>
+    private static Option<string> TextOption(string name, string helpName, string description) =>
         new(name) { HelpName = helpName, Description = description };
 
     private static DateTimeZone? FindZone(ParseResult parsed, Option<string> option) =>
         parsed.GetValue(option) is { } name ? TimeZones.Find(name) : null;
 
+    /// <summary>An option that takes one of a few words, each of which stands for a value.</summary>
     private sealed class Choice<T>(string name, string description, Dictionary<string, T> values)
         where T : struct
     {

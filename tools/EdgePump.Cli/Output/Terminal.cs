@@ -1,15 +1,20 @@
+using System.Globalization;
 using System.Text.Json;
 using Spectre.Console;
 
 namespace EdgePump.Cli.Output;
 
-/// <summary>Results go to standard output; progress, notes and warnings go to standard error.</summary>
+/// <summary>
+/// The console as commands see it, so that tests can replace it. Results go to standard output; progress, notes and
+/// warnings go to standard error.
+/// </summary>
 internal sealed class Terminal(
     TextWriter output,
     TextWriter error,
     TextReader? input = null,
     bool isInteractive = false)
 {
+    // A file or a pipe has no width of its own, and its tables should not be wrapped at 80 columns.
     private const int RedirectedWidth = 200;
 
     private static readonly JsonSerializerOptions JsonOptions = new()
@@ -36,11 +41,21 @@ internal sealed class Terminal(
     /// <summary>Writes one JSON document. Properties become snake_case keys; NaN and infinities become null.</summary>
     public void Json(object document) => Out.WriteLine(JsonSerializer.Serialize(document, JsonOptions));
 
+    /// <summary>Writes a line of the result, to standard output.</summary>
     public void Line(string text = "") => Out.WriteLine(Printable(text));
 
+    /// <summary>Writes a line that is not part of the result, to standard error.</summary>
     public void Note(string text) => Error.WriteLine(Printable(text));
 
     public void Warn(string text) => Note("warning: " + text);
+
+    public void WarnAll(IEnumerable<string> warnings)
+    {
+        foreach (string warning in warnings)
+        {
+            Warn(warning);
+        }
+    }
 
     public void Fail(string text) => Note("error: " + text);
 
@@ -51,10 +66,9 @@ internal sealed class Terminal(
         Table table = new Table().Border(TableBorder.Simple);
         for (int column = 0; column < headers.Count; column++)
         {
-            bool numeric = body.TrueForAll(row => row[column] is "" or "-" || double.TryParse(row[column], out _));
-            table.AddColumn(
-                new TableColumn(new Text(Printable(headers[column]))).Alignment(numeric ? Justify.Right : Justify.Left)
-            );
+            bool isNumeric = body.TrueForAll(row => IsNumberOrBlank(row[column]));
+            var header = new Text(Printable(headers[column]));
+            table.AddColumn(new TableColumn(header).Alignment(isNumeric ? Justify.Right : Justify.Left));
         }
 
         foreach (IReadOnlyList<string> row in body)
@@ -85,8 +99,12 @@ internal sealed class Terminal(
         return console;
     }
 
+    private static bool IsNumberOrBlank(string cell) =>
+        cell is "" or Cell.Missing || double.TryParse(cell, CultureInfo.InvariantCulture, out _);
+
     // Ids and reasons come from files and stations: an escape sequence in one must not reach the terminal.
-    private static string Printable(string text) =>
-        string.Concat(
-            text.Select(character => char.IsControl(character) && character is not ('\n' or '\t') ? '?' : character));
+    private static string Printable(string text) => string.Concat(text.Select(Printable));
+
+    private static char Printable(char character) =>
+        char.IsControl(character) && character is not ('\n' or '\t') ? '?' : character;
 }

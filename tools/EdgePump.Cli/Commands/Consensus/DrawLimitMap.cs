@@ -11,6 +11,7 @@ namespace EdgePump.Cli.Commands.Consensus;
 internal static class DrawLimitMap
 {
     private const double NotableGainPct = 2;
+    private const float MarkerPx = 11;
 
     public static double GainPct(DrawLimit limit) => 100 * ((limit.WithM3h / limit.WithoutM3h) - 1);
 
@@ -27,61 +28,30 @@ internal static class DrawLimitMap
     public static void Save(Scenario scenario, IReadOnlyList<DrawLimit> limits, string path)
     {
         PipeNetwork network = scenario.Network!.Model;
-        using Plot plot = ChartStyle.CreateMap(
-            "Largest draw in m³/h, without and with consensus (simulated)", "East", "North");
-        foreach (Link link in network.Links)
+        using var map = MapChart.Of(network, "Largest draw in m³/h, without and with consensus (simulated)");
+        void Mark(Func<double, bool> hasGain, string legend, MarkerShape shape, Color colour)
         {
-            if (link is { From.Position: { } from, To.Position: { } to })
-            {
-                plot.Add.Line(from.X, from.Y, to.X, to.Y).Color = ChartStyle.Muted;
-            }
+            IEnumerable<DrawLimit> matching = limits.Where(limit => hasGain(GainPct(limit)));
+            map.AddMarkers(matching.Select(limit => network.FindNode(limit.Node)), legend, shape, colour, MarkerPx);
         }
 
-        IEnumerable<Node?> NodesOf(Func<double, bool> gains) =>
-            limits.Where(limit => gains(GainPct(limit))).Select(limit => network.FindNode(limit.Node));
-        Mark(
-            plot,
-            NodesOf(pct => pct >= NotableGainPct),
-            MarkerShape.FilledTriangleUp,
-            ChartStyle.Green,
-            $"Gains {NotableGainPct} % or more");
-        Mark(
-            plot, NodesOf(pct => !(Math.Abs(pct) >= NotableGainPct)), MarkerShape.FilledCircle, ChartStyle.Blue,
-            "About the same");
-        Mark(plot, NodesOf(pct => pct <= -NotableGainPct), MarkerShape.FilledTriangleDown, ChartStyle.Red, "Loses");
-        Mark(
-            plot,
-            scenario.Stations.Select(station => PumpNode(network, station.Binding)),
-            MarkerShape.FilledSquare,
-            ChartStyle.Ink,
-            "Pump station");
+        string gains = $"Gains {NotableGainPct} % or more";
+        Mark(pct => pct >= NotableGainPct, gains, MarkerShape.FilledTriangleUp, ChartStyle.Green);
+        Mark(pct => !(Math.Abs(pct) >= NotableGainPct), "About the same", MarkerShape.FilledCircle, ChartStyle.Blue);
+        Mark(pct => pct <= -NotableGainPct, "Loses", MarkerShape.FilledTriangleDown, ChartStyle.Red);
+        IEnumerable<Node?> stations = scenario.Stations.Select(station => PumpNode(network, station.Binding));
+        map.AddMarkers(stations, "Pump station", MarkerShape.FilledSquare, ChartStyle.Ink, MarkerPx);
         foreach (DrawLimit limit in limits)
         {
-            MapPoint at = network.FindNode(limit.Node)!.Position!.Value;
-            ChartStyle.Label(
-                plot, $"{limit.Node}\n{Cell.Of(limit.WithoutM3h, 0)} to {Cell.Of(limit.WithM3h, 0)}", at.X, at.Y);
+            string label = $"{limit.Node}\n{Cell.Of(limit.WithoutM3h, 0)} to {Cell.Of(limit.WithM3h, 0)}";
+            map.AddLabel(label, network.FindNode(limit.Node)!.Position!.Value);
         }
 
-        ChartFile.SaveMap(plot, path, scenario.Name, scenario.Network.Path);
+        map.Save(path, scenario.Name, scenario.Network.Path);
     }
 
     private static Node? PumpNode(PipeNetwork network, NetworkBinding binding) =>
         binding.Source is { } source ? network.FindNode(source)
         : binding.Pumps is [var pump, ..] ? network.FindLink(pump)?.To
         : null;
-
-    private static void Mark(Plot plot, IEnumerable<Node?> nodes, MarkerShape shape, Color color, string legend)
-    {
-        Coordinates[] places =
-        [
-            .. nodes.Select(node => node?.Position).OfType<MapPoint>().Select(at => new Coordinates(at.X, at.Y)),
-        ];
-        if (places.Length > 0)
-        {
-            var markers = plot.Add.ScatterPoints(places, color);
-            markers.MarkerShape = shape;
-            markers.MarkerSize = 11;
-            markers.LegendText = legend;
-        }
-    }
 }

@@ -1,7 +1,5 @@
 using EdgePump.Bursts;
 using EdgePump.Bursts.Files;
-using EdgePump.Bursts.Pipes;
-using EdgePump.Cli.Commands.Simulate;
 using EdgePump.Cli.Output;
 using EdgePump.Cli.Output.Charts;
 using EdgePump.Common;
@@ -33,11 +31,11 @@ internal sealed class DemoReport(Terminal terminal, bool asJson, string? mapPath
                 new[]
                 {
                     station.Id,
-                    RunReport.Cell(station.MeanAbsErrorM, "0.00"),
-                    RunReport.Cell(station.MeanAbsErrorAfterBurstM, "0.00"),
-                    double.IsNaN(station.MeanAbsErrorM) ? "-" : $"{station.PumpStarts}",
-                    RunReport.Cell(station.ClockErrorMs, "0.0"),
-                    RunReport.Cell(station.ClockUncertaintyMs, "0.0"),
+                    Cell.Of(station.MeanAbsErrorM, 2),
+                    Cell.Of(station.MeanAbsErrorAfterBurstM, 2),
+                    double.IsNaN(station.MeanAbsErrorM) ? Cell.Missing : $"{station.PumpStarts}",
+                    Cell.Of(station.ClockErrorMs, 1),
+                    Cell.Of(station.ClockUncertaintyMs, 1),
                 }));
         run.Others.Select(other => $"A drop that was no burst: {other.Explanation}")
             .Distinct()
@@ -102,9 +100,8 @@ internal sealed class DemoReport(Terminal terminal, bool asJson, string? mapPath
 
     private string? TrySaveMap(DemoRun run)
     {
-        using var map = new BurstMap(
-            $"The demo's simulated district, seed {run.Seed}",
-            new NetworkMap(run.District.Network));
+        string title = $"The demo's simulated district, seed {run.Seed}";
+        using MapChart map = BurstMap.Create(title, run.District.Network);
         run.Found.ToList().ForEach(burst => map.AddEvent(burst));
         map.AddSensors(run.Site.Sensors, run.Found is [var only] ? only : null);
         foreach (DistrictStation station in run.District.Stations.Where(station => station.HasPumps))
@@ -112,13 +109,11 @@ internal sealed class DemoReport(Terminal terminal, bool asJson, string? mapPath
             map.Mark(DemoRun.At(station.Position), "Pump stations", MarkerShape.FilledSquare, ChartStyle.Green);
         }
 
-        map.Mark(run.Truth, "True burst", MarkerShape.Eks, ChartStyle.Ink, size: 18);
+        map.Mark(run.Truth, "True burst", MarkerShape.Eks, ChartStyle.Ink, sizePx: 18);
 
-        // Room on the right for the sensors' names.
-        map.Plot.Axes.SetLimits(-250, District.NorthEastCorner.X + 1100, -250, District.NorthEastCorner.Y + 300);
         try
         {
-            ChartFile.Save(map.Plot, mapPath ?? DefaultMap, 1100, 930);
+            map.Save(mapPath ?? DefaultMap);
             return Path.GetFullPath(mapPath ?? DefaultMap);
         }
         catch (InputException failure) when (mapPath is null)

@@ -2,147 +2,188 @@ using EdgePump.Bursts.Flow;
 using EdgePump.Cli.Output;
 using EdgePump.Tables;
 using NodaTime;
-using static EdgePump.Cli.Commands.Flow.FlowText;
 
 namespace EdgePump.Cli.Commands.Flow;
 
-/// <summary>What <c>flow inspect</c> prints.</summary>
-internal sealed class InspectReport
+/// <summary>
+/// The result of <c>flow inspect</c>: a file's format and time step, and for each meter's column its range and its
+/// faults, which are gaps, stuck readings and spikes.
+/// </summary>
+internal sealed class InspectReport : IReport
 {
-    private const int FaultsPrinted = 10;
+    private const int MaxFaultsListed = 10;
 
     private readonly TimeSeriesTable _series;
     private readonly UserTable _table;
     private readonly DateTimeZone _zone;
-    private readonly double _intervalS;
-    private readonly FlowGrid? _grid;
+    private readonly double _usualIntervalS;
     private readonly Meter[] _meters;
+
+    // The regular time steps that faults are looked for on. Null for a file without dates, or with too long an
+    // interval.
+    private readonly FlowGrid? _grid;
 
     public InspectReport(TimeSeriesTable series, IReadOnlyList<TableColumn> columns, DateTimeZone zone)
     {
         _series = series;
         _table = series.Table;
         _zone = zone;
-        _intervalS = FlowGrid.UsualIntervalS(series.TimesS);
-        _grid = series.HasTimestamps && _intervalS <= FlowGrid.LongestIntervalS ? FlowGrid.Fit(series.TimesS) : null;
+        _usualIntervalS = FlowGrid.UsualIntervalS(series.TimesS);
+        bool fitsGrid = series.HasTimestamps && _usualIntervalS <= FlowGrid.LongestIntervalS;
+        _grid = fitsGrid ? FlowGrid.Fit(series.TimesS) : null;
         _meters = [.. columns.Select(Examine)];
     }
 
-    public object Document() =>
-        new
-        {
-            Encoding = _table.EncodingName,
-            Separator = _table.Separator?.ToString(),
-            _table.Sheet,
-            _table.HeaderLine,
-            Rows = _table.RowCount,
-            _series.RepeatedRows,
-            TimeColumn = _series.TimeColumn.Number,
-            _series.TimeFormat,
-            Timezone = _series.HasTimestamps ? _zone.Id : null,
-            First = Time(_series.TimesS[0]),
-            Last = Time(_series.TimesS[^1]),
-            UsualIntervalS = Rounded(_intervalS),
-            _grid?.StepS,
-            Even = _grid?.IsEven,
-            Columns = _meters.Select(meter => new
-            {
-                meter.Column.Number,
-                meter.Column.Name,
-                meter.Column.Unit,
-                Readings = meter.Readings.Length,
-                Negative = meter.Readings.Count(value => value < 0),
-                Min = meter.Min,
-                Mean = Rounded(meter.Mean),
-                Max = meter.Max,
-                Faults = meter.Faults.Select(fault => new
-                {
-                    Kind = Word(fault.Kind),
-                    Start = Time(fault.StartS),
-                    End = Time(fault.EndS),
-                }),
-            }),
-            _table.Warnings,
-        };
+    public object ToJson() => new
+    {
+        Encoding = _table.EncodingName,
+        Separator = _table.Separator?.ToString(),
+        _table.Sheet,
+        _table.HeaderLine,
+        Rows = _table.RowCount,
+        _series.RepeatedRows,
+        TimeColumn = _series.TimeColumn.Number,
+        _series.TimeFormat,
+        Timezone = _series.HasTimestamps ? _zone.Id : null,
+        First = TimeText(_series.TimesS[0]),
+        Last = TimeText(_series.TimesS[^1]),
+        UsualIntervalS = SignificantDigits.Round(_usualIntervalS),
+        _grid?.StepS,
+        Even = _grid?.IsEven,
+        Columns = _meters.Select(MeterJson),
+        _table.Warnings,
+    };
 
     public void Print(Terminal terminal)
     {
-        string separator = _table.Separator switch { '\t' => "tabs", ' ' => "spaces", var other => $"'{other}'" };
-        string file = _table.Sheet is { } sheet
-            ? $"workbook, sheet '{sheet}'"
-            : $"{_table.EncodingName} text, split at {separator}";
         string header = _table.HeaderLine is { } line ? $"under a header on line {line}" : "without a header";
         string zone = _series.HasTimestamps ? $"; zone {_zone.Id}" : "";
-        terminal.Line($"File     {file}");
+        terminal.Line($"File     {FormatText()}");
         terminal.Line($"Rows     {_table.RowCount}, {header}");
         terminal.Line($"Time     column {_series.TimeColumn.Number}, {_series.TimeFormat}{zone}");
-        terminal.Line($"Span     {Time(_series.TimesS[0])} to {Time(_series.TimesS[^1])}");
-        terminal.Line("Step     " + _grid switch
-        {
-            null => double.IsNaN(_intervalS) ? "none" : $"usually {Duration(_intervalS)}",
-            { IsEven: true } => Duration(_grid.StepS),
-            _ => $"usually {Duration(_intervalS)}; averaged over {Duration(_grid.StepS)}",
-        });
+        terminal.Line($"Span     {TimeText(_series.TimesS[0])} to {TimeText(_series.TimesS[^1])}");
+        terminal.Line($"Step     {StepText()}");
         terminal.Table(
             ["Column", "Name", "Unit", "Readings", "Min", "Mean", "Max", "Negative", "Gaps", "Stuck", "Spikes"],
-            _meters.Select(meter => (string[])
-            [
-                $"{meter.Column.Number}", meter.Column.Name, meter.Column.Unit ?? "-", $"{meter.Readings.Length}",
-                Shown(meter.Min), Shown(meter.Mean), Shown(meter.Max), $"{meter.Readings.Count(value => value < 0)}",
-                .. Enum.GetValues<MeterFaultKind>()
-                    .Select(kind => _grid is null ? "-" : $"{meter.Faults.Count(fault => fault.Kind == kind)}"),
-            ]));
+            _meters.Select(MeterRow));
         PrintLongestFaults(terminal);
-    }
-
-    private void PrintLongestFaults(Terminal terminal)
-    {
-        var faults = _meters
-            .SelectMany(meter => meter.Faults.Select(fault => (meter.Column.Name, Fault: fault)))
-            .ToArray();
-        if (faults.Length > 0)
-        {
-            terminal.Line(faults.Length > FaultsPrinted
-                ? $"The {FaultsPrinted} longest of {faults.Length} faults; --json lists all:"
-                : "Faults:");
-            terminal.Table(
-                ["Name", "Fault", "From", "Length"],
-                faults
-                    .OrderByDescending(each => each.Fault.EndS - each.Fault.StartS)
-                    .Take(FaultsPrinted)
-                    .OrderBy(each => each.Fault.StartS)
-                    .Select(each =>
-                        new[]
-                        {
-                            each.Name,
-                            Word(each.Fault.Kind),
-                            Time(each.Fault.StartS),
-                            Duration(each.Fault.EndS - each.Fault.StartS),
-                        }));
-        }
     }
 
     private Meter Examine(TableColumn column)
     {
         double[] values = _series.Values(column);
-        return new Meter(column, [.. values.Where(double.IsFinite)], _grid is null ? [] : [.. Faults(_grid, values)]);
+        MeterFault[] faults = _grid is null ? [] : FindFaults(_grid, values);
+        return new Meter(column, [.. values.Where(double.IsFinite)], faults);
     }
 
-    // Averaging uneven rows hides their single wild readings, so those are listed as well.
-    private IEnumerable<MeterFault> Faults(FlowGrid grid, double[] values)
+    private MeterFault[] FindFaults(FlowGrid grid, double[] values)
     {
-        FlowSeries placed = grid.Place(_series.TimesS, values);
-        var screen = MeterScreen.Learn(placed);
-        return screen.Faults(placed)
-            .Concat(_series.TimesS.Where((_, row) => !grid.IsEven && screen.IsWild(values[row]))
-                .Select(timeS => new MeterFault(MeterFaultKind.Spike, (long)timeS, (long)(timeS + _intervalS))))
-            .OrderBy(fault => fault.StartS);
+        FlowSeries onGrid = grid.Place(_series.TimesS, values);
+        var screen = MeterScreen.Learn(onGrid);
+        List<MeterFault> faults = [.. screen.Faults(onGrid)];
+
+        // Unevenly spaced rows are averaged onto the grid, which hides single outliers, so each row is checked too.
+        foreach ((int row, double timeS) in _series.TimesS.Index())
+        {
+            if (!grid.IsEven && screen.IsWild(values[row]))
+            {
+                faults.Add(new MeterFault(MeterFaultKind.Spike, (long)timeS, (long)(timeS + _usualIntervalS)));
+            }
+        }
+
+        return [.. faults.OrderBy(fault => fault.StartS)];
     }
 
-    private string Time(double seconds) => _series.HasTimestamps ? TimeZones.Iso(seconds, _zone) : $"{seconds}";
+    private object MeterJson(Meter meter) => new
+    {
+        meter.Column.Number,
+        meter.Column.Name,
+        meter.Column.Unit,
+        Readings = meter.Readings.Length,
+        Negative = meter.NegativeCount,
+        meter.Min,
+        Mean = SignificantDigits.Round(meter.Mean),
+        meter.Max,
+        Faults = meter.Faults.Select(fault =>
+            new { Kind = Cell.Word(fault.Kind), Start = TimeText(fault.StartS), End = TimeText(fault.EndS) }),
+    };
 
+    private string[] MeterRow(Meter meter)
+    {
+        string FaultCount(MeterFaultKind kind) =>
+            _grid is null ? Cell.Missing : $"{meter.Faults.Count(fault => fault.Kind == kind)}";
+
+        return
+        [
+            $"{meter.Column.Number}",
+            meter.Column.Name,
+            meter.Column.Unit ?? Cell.Missing,
+            $"{meter.Readings.Length}",
+            Cell.Significant(meter.Min),
+            Cell.Significant(meter.Mean),
+            Cell.Significant(meter.Max),
+            $"{meter.NegativeCount}",
+            FaultCount(MeterFaultKind.Gap),
+            FaultCount(MeterFaultKind.Stuck),
+            FaultCount(MeterFaultKind.Spike),
+        ];
+    }
+
+    private void PrintLongestFaults(Terminal terminal)
+    {
+        (string Meter, MeterFault Fault)[] faults =
+            [.. _meters.SelectMany(meter => meter.Faults.Select(fault => (meter.Column.Name, fault)))];
+        if (faults.Length == 0)
+        {
+            return;
+        }
+
+        var longest = faults.OrderByDescending(each => LengthS(each.Fault)).Take(MaxFaultsListed);
+        List<string[]> rows = [];
+        foreach ((string meter, MeterFault fault) in longest.OrderBy(each => each.Fault.StartS))
+        {
+            rows.Add([meter, Cell.Word(fault.Kind), TimeText(fault.StartS), Cell.Duration(LengthS(fault))]);
+        }
+
+        terminal.Line(faults.Length > MaxFaultsListed
+            ? $"The {MaxFaultsListed} longest of {faults.Length} faults; --json lists all:"
+            : "Faults:");
+        terminal.Table(["Name", "Fault", "From", "Length"], rows);
+    }
+
+    private static long LengthS(MeterFault fault) => fault.EndS - fault.StartS;
+
+    private string FormatText()
+    {
+        if (_table.Sheet is { } sheet)
+        {
+            return $"workbook, sheet '{sheet}'";
+        }
+
+        string separator = _table.Separator switch
+        {
+            '\t' => "tabs",
+            ' ' => "spaces",
+            var other => $"'{other}'",
+        };
+        return $"{_table.EncodingName} text, split at {separator}";
+    }
+
+    private string StepText() => _grid switch
+    {
+        null when double.IsNaN(_usualIntervalS) => "none",
+        null => $"usually {Cell.Duration(_usualIntervalS)}",
+        { IsEven: true } => Cell.Duration(_grid.StepS),
+        _ => $"usually {Cell.Duration(_usualIntervalS)}; averaged over {Cell.Duration(_grid.StepS)}",
+    };
+
+    private string TimeText(double seconds) => _series.HasTimestamps ? TimeZones.Iso(seconds, _zone) : $"{seconds}";
+
+    /// <param name="Readings">The column's values, without its empty cells.</param>
     private sealed record Meter(TableColumn Column, double[] Readings, IReadOnlyList<MeterFault> Faults)
     {
+        public int NegativeCount => Readings.Count(value => value < 0);
+
         public double Min => Readings.DefaultIfEmpty(double.NaN).Min();
 
         public double Mean => Readings.DefaultIfEmpty(double.NaN).Average();

@@ -1,103 +1,122 @@
 using EdgePump.Bursts.Flow;
 using EdgePump.Bursts.Flow.Watching;
+using EdgePump.Cli.Output;
 using EdgePump.Cli.Output.Charts;
 using EdgePump.Tables;
 using NodaTime;
+using ScottPlot;
 
 namespace EdgePump.Cli.Commands.Flow;
 
-/// <summary>The pictures of <c>flow watch --charts</c>.</summary>
+/// <summary>
+/// The pictures of <c>flow watch --charts</c>: the whole watched period, the minimum flow of each night, and a
+/// close-up of each alarm.
+/// </summary>
 internal sealed class WatchCharts(WatchRun run, string? unit, DateTimeZone zone)
 {
-    public const string OverviewName = "overview.png";
+    public const string OverviewFileName = "overview.png";
 
-    private const int MostPoints = 800;
+    // More points than pixels only blur a line, so a longer series is averaged by the hour, and then by the day.
+    private const int MaxRawPoints = 800;
+    private const int MaxHourlyPoints = 1200;
 
-    public static string NameOf(FlowAlarm alarm, DateTimeZone zone) =>
+    // A mean of fewer of its period's readings than this is left as a gap.
+    private const double MinShareOfReadings = 0.75;
+
+    public static string FileNameOf(FlowAlarm alarm, DateTimeZone zone) =>
         $"alarm-{TimeZones.At(alarm.StartS, zone):yyyy-MM-dd-HHmm}.png";
 
     public void Save(string folder, string?[] inputs)
     {
-        void Draw(string name, FlowPlot chart)
+        void SaveAndDispose(string fileName, Plot plot)
         {
-            using (chart)
+            using (plot)
             {
-                ChartFile.Save(chart.Plot, Path.Combine(folder, name), inputs);
+                ChartFile.Save(plot, Path.Combine(folder, fileName), inputs);
             }
         }
 
-        Draw(OverviewName, Overview());
-        Draw("night-flow.png", Nights());
+        SaveAndDispose(OverviewFileName, DrawOverview());
+        SaveAndDispose("night-flow.png", DrawNightFlow());
         foreach (FlowAlarm alarm in run.Alarms)
         {
-            Draw(NameOf(alarm, zone), Around(alarm));
+            SaveAndDispose(FileNameOf(alarm, zone), DrawAlarm(alarm));
         }
     }
 
-    // More points than pixels only blur the line. Beyond hourly means, the daily rhythm would alias.
-    private static FlowSeries Thinned(FlowSeries series)
+    private Plot DrawOverview()
     {
-        int perHour = FlowSeries.HourS / series.StepS;
-        int steps =
-            series.Count <= MostPoints ? 1
-            : series.Count / perHour <= MostPoints * 1.5 ? perHour
-            : 24 * perHour;
-        double[] means =
-        [
-            .. series
-                .Values.Chunk(steps)
-                .Select(chunk =>
-                    chunk.Count(double.IsFinite) * 4 >= steps * 3 ? chunk.Where(double.IsFinite).Average() : double.NaN
-                ),
-        ];
-        return new FlowSeries(series.StartS + ((steps - 1L) * series.StepS / 2), series.StepS * steps, means);
-    }
-
-    private FlowPlot FlowAgainstUsual(string title, long fromS, long untilS)
-    {
-        var chart = new FlowPlot(title, unit, zone);
-        FlowSeries flow = Thinned(run.Flow.Between(fromS, untilS));
-        string means =
-            flow.StepS == run.Flow.StepS ? ""
-            : flow.StepS == FlowSeries.HourS ? ", hourly mean"
-            : ", daily mean";
-        chart.Line(Thinned(run.Usual.Between(fromS, untilS)), "Usual" + means, ChartStyle.Muted, width: 2.5f);
-        chart.Line(flow, "Measured" + means, ChartStyle.Blue);
-        return chart;
-    }
-
-    private FlowPlot Overview()
-    {
-        FlowPlot chart = FlowAgainstUsual("Inflow and its alarms", run.Flow.StartS, run.Flow.EndS);
+        FlowChart chart = MeasuredAndUsualFlow("Inflow and its alarms", run.Flow.StartS, run.Flow.EndS);
         foreach ((int index, FlowAlarm alarm) in run.Alarms.Index())
         {
-            chart.Span(alarm.StartS, alarm.EndS, index == 0 ? "Alarm" : "", ChartStyle.Red);
+            chart.ShadePeriod(alarm.StartS, alarm.EndS, index == 0 ? "Alarm" : "", ChartStyle.Red);
         }
 
+        return chart.Plot;
+    }
+
+    private Plot DrawAlarm(FlowAlarm alarm)
+    {
+        string title = $"Alarm of {TimeZones.At(alarm.StartS, zone):yyyy-MM-dd HH:mm}: "
+            + $"{Cell.WithUnit(alarm.Excess, unit)} above the usual flow";
+        long dayBeforeS = alarm.OnsetS - FlowSeries.DayS;
+        long halfDayAfterS = alarm.EndS + (FlowSeries.DayS / 2);
+        FlowChart chart = MeasuredAndUsualFlow(title, dayBeforeS, halfDayAfterS);
+        chart.ShadePeriod(alarm.OnsetS, alarm.EndS, "Excess", ChartStyle.Orange);
+        chart.Plot.Add.VerticalLine(chart.XOf(alarm.StartS), 2, ChartStyle.Red).LegendText = "Alarm raised";
+        return chart.Plot;
+    }
+
+    private Plot DrawNightFlow()
+    {
+        NightFlow nightFlow = run.NightFlow;
+        Plot plot = new FlowChart($"Minimum night flow (recent trend: {Cell.Word(nightFlow.Trend)})", unit, zone).Plot;
+        double[] dates = [.. nightFlow.Nights.Select(night => night.Date.ToDateTime(TimeOnly.MinValue).ToOADate())];
+        double[] flows = [.. nightFlow.Nights.Select(night => night.Flow)];
+        plot.Add.ScatterPoints(dates, flows, ChartStyle.Blue).MarkerSize = 6;
+        plot.Axes.Margins(horizontal: 0.03, vertical: 0.1);
+        return plot;
+    }
+
+    private FlowChart MeasuredAndUsualFlow(string title, long fromS, long untilS)
+    {
+        FlowSeries measured = Downsample(run.Flow.Between(fromS, untilS));
+        FlowSeries usual = Downsample(run.Usual.Between(fromS, untilS));
+        string averaging = measured.StepS switch
+        {
+            _ when measured.StepS == run.Flow.StepS => "",
+            FlowSeries.HourS => ", hourly mean",
+            _ => ", daily mean",
+        };
+        var chart = new FlowChart(title, unit, zone);
+        chart.AddLine(usual, "Usual" + averaging, ChartStyle.Muted, widthPx: 2.5f);
+        chart.AddLine(measured, "Measured" + averaging, ChartStyle.Blue);
         return chart;
     }
 
-    private FlowPlot Around(FlowAlarm alarm)
+    private static FlowSeries Downsample(FlowSeries series)
     {
-        FlowPlot chart = FlowAgainstUsual(
-            $"Alarm of {TimeZones.At(alarm.StartS, zone):yyyy-MM-dd HH:mm}: "
-                + $"{FlowText.WithUnit(alarm.Excess, unit)} above the usual",
-            alarm.OnsetS - FlowSeries.DayS,
-            alarm.EndS + (FlowSeries.DayS / 2));
-        chart.Span(alarm.OnsetS, alarm.EndS, "Excess", ChartStyle.Orange);
-        chart.Plot.Add.VerticalLine(chart.X(alarm.StartS), 2, ChartStyle.Red).LegendText = "Alarm raised";
-        return chart;
+        int steps = StepsPerPoint(series);
+        double[] means = [.. series.Values.Chunk(steps).Select(values => MeanOrGap(values, steps))];
+        long firstMidpointS = series.StartS + ((steps - 1L) * series.StepS / 2);
+        return new FlowSeries(firstMidpointS, series.StepS * steps, means);
     }
 
-    private FlowPlot Nights()
+    // No period between an hour and a day is used, because it would alias the daily cycle.
+    private static int StepsPerPoint(FlowSeries series)
     {
-        NightFlow night = run.NightFlow;
-        var chart = new FlowPlot($"Minimum night flow, lately {FlowText.Word(night.Trend)}", unit, zone);
-        double[] days = [.. night.Nights.Select(each => each.Date.ToDateTime(TimeOnly.MinValue).ToOADate())];
-        chart
-            .Plot.Add.ScatterPoints(days, night.Nights.Select(each => each.Flow).ToArray(), ChartStyle.Blue)
-            .MarkerSize = 6;
-        chart.Plot.Axes.Margins(horizontal: 0.03, vertical: 0.1);
-        return chart;
+        if (series.Count <= MaxRawPoints)
+        {
+            return 1;
+        }
+
+        int stepsPerHour = FlowSeries.HourS / series.StepS;
+        return series.Count / stepsPerHour <= MaxHourlyPoints ? stepsPerHour : 24 * stepsPerHour;
+    }
+
+    private static double MeanOrGap(double[] values, int expectedCount)
+    {
+        double[] readings = [.. values.Where(double.IsFinite)];
+        return readings.Length >= MinShareOfReadings * expectedCount ? readings.Average() : double.NaN;
     }
 }

@@ -7,6 +7,10 @@ using EdgePump.Tables;
 
 namespace EdgePump.Cli.Commands.Flow;
 
+/// <summary>
+/// <c>flow watch</c>: learns a zone's usual inflow from the first part of a record, replays the rest as if it were
+/// live, and reports the alarms that bursts and leaks would have raised.
+/// </summary>
 internal sealed class WatchCommand : ICliCommand
 {
     private static readonly WatchOptions Defaults = new();
@@ -18,16 +22,29 @@ internal sealed class WatchCommand : ICliCommand
         Required = true,
     };
 
-    private readonly Option<double> _falseAlarms = Number(
-        "--false-alarms-per-month", Defaults.FalseAlarmsPerMonth, "Allowed in 28 days. More finds smaller leaks.");
+    private readonly NumberOption _falseAlarms = new(
+        "--false-alarms-per-month",
+        "N",
+        "The false alarms to allow in 28 days. A higher number finds smaller leaks.",
+        new(0.01, 30),
+        Defaults.FalseAlarmsPerMonth);
 
-    private readonly Option<double> _trainingDays =
-        Number("--training-days", Defaults.TrainingDays, "Days of readings to learn from.");
-    private readonly Option<double> _retrainDays =
-        Number("--retrain-days", Defaults.RetrainDays, "Days between trainings; 0 for never.");
+    private readonly NumberOption _trainingDays = new(
+        "--training-days",
+        "N",
+        "Days of readings to learn from.",
+        new(NeededHistory.LeastDays, 365),
+        Defaults.TrainingDays);
 
-    private readonly Option<double> _acceptAfterDays = Number(
-        "--accept-after-days", Defaults.AcceptAfterDays, "Days after which a standing excess becomes the new normal.");
+    private readonly NumberOption _retrainDays =
+        new("--retrain-days", "N", "Days between trainings; 0 for never.", new(0, 365), Defaults.RetrainDays);
+
+    private readonly NumberOption _acceptAfterDays = new(
+        "--accept-after-days",
+        "N",
+        "Days after which a lasting excess is accepted as the usual flow.",
+        new(3, 365),
+        Defaults.AcceptAfterDays);
 
     private readonly Option<string> _charts = new("--charts")
     {
@@ -48,43 +65,35 @@ internal sealed class WatchCommand : ICliCommand
         return command;
     }
 
-    private static Option<double> Number(string name, double fallback, string description) =>
-        new(name) { HelpName = "N", Description = description, DefaultValueFactory = _ => fallback };
-
     private void Run(ParseResult parsed, ZoneOptions zoneOptions, Terminal terminal)
     {
         var options = new WatchOptions
         {
-            FalseAlarmsPerMonth = ZoneOptions.InRange(parsed, _falseAlarms, 0.01, 30),
-            TrainingDays = (int)ZoneOptions.InRange(parsed, _trainingDays, NeededHistory.LeastDays, 365),
-            RetrainDays = (int)Math.Ceiling(ZoneOptions.InRange(parsed, _retrainDays, 0, 365)),
-            AcceptAfterDays = ZoneOptions.InRange(parsed, _acceptAfterDays, 3, 365),
+            FalseAlarmsPerMonth = _falseAlarms.Value(parsed),
+            TrainingDays = _trainingDays.WholeValue(parsed),
+
+            // Rounded up, so that half a day does not become 0, which means never.
+            RetrainDays = (int)Math.Ceiling(_retrainDays.Value(parsed)),
+            AcceptAfterDays = _acceptAfterDays.Value(parsed),
         };
-        string? folder = parsed.GetValue(_charts);
-        if (folder is not null)
+        string? chartFolder = parsed.GetValue(_charts);
+        if (chartFolder is not null)
         {
-            ChartFile.Check(Path.Combine(folder, WatchCharts.OverviewName), zoneOptions.Inputs(parsed));
+            ChartFile.Check(Path.Combine(chartFolder, WatchCharts.OverviewFileName), zoneOptions.Inputs(parsed));
         }
 
         DemandCalendar calendar = zoneOptions.ReadCalendar(parsed, terminal);
         double trainUntilS = TimeZones.ParseIso(parsed.GetRequiredValue(_trainUntil), calendar.Zone, _trainUntil.Name);
         ZoneRecord zone = zoneOptions.ReadZone(parsed, terminal);
-        WatchRun run = zoneOptions.NamingFiles(parsed, () => WatchRun.Of(zone, calendar, trainUntilS, options));
-        ZoneOptions.AdviseOnHistory(terminal, run.TrainingDays);
+        WatchRun run =
+            zoneOptions.WithFileNamesInErrors(parsed, () => WatchRun.Of(zone, calendar, trainUntilS, options));
+        ZoneOptions.WarnOfShortHistory(terminal, run.TrainingDays);
 
-        var report = new WatchReport(run, zone.Unit, calendar.Zone);
-        if (folder is not null)
+        if (chartFolder is not null)
         {
-            new WatchCharts(run, zone.Unit, calendar.Zone).Save(folder, zoneOptions.Inputs(parsed));
+            new WatchCharts(run, zone.Unit, calendar.Zone).Save(chartFolder, zoneOptions.Inputs(parsed));
         }
 
-        if (parsed.GetValue(CommonOptions.Json))
-        {
-            terminal.Json(report.Document(folder));
-        }
-        else
-        {
-            report.Print(terminal);
-        }
+        terminal.Show(new WatchReport(run, zone.Unit, calendar.Zone, chartFolder), parsed);
     }
 }

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.CommandLine.Parsing;
 using EdgePump.Bursts.Flow;
 using EdgePump.Cli.Output;
 using EdgePump.Common;
@@ -6,7 +7,10 @@ using EdgePump.Tables;
 
 namespace EdgePump.Cli.Commands.Flow;
 
-/// <summary>The arguments that say where a zone's inflow and its calendar are.</summary>
+/// <summary>
+/// The arguments that <c>flow forecast</c> and <c>flow watch</c> share: the files of a zone's meter readings, the
+/// columns that add up to its net inflow, and its holidays.
+/// </summary>
 internal sealed class ZoneOptions
 {
     private readonly Argument<string[]> _files = new("FILE")
@@ -15,86 +19,87 @@ internal sealed class ZoneOptions
         Arity = ArgumentArity.OneOrMore,
     };
 
-    private readonly Option<string[]> _added = new("--column")
+    private readonly Option<string[]> _inflowColumns = new("--column")
     {
         HelpName = "C",
         Description = "The inflow's column, by header or number from 1. Repeat it to add meters up.",
     };
 
-    private readonly Option<string[]> _subtracted = new("--subtract")
+    private readonly Option<string[]> _outflowColumns = new("--subtract")
     {
         HelpName = "C",
-        Description = "A meter of water that leaves the zone. May be repeated.",
+        Description = "The column of a meter of water that leaves the zone. May be repeated.",
     };
 
     private readonly Option<string> _holidays =
         new("--holidays") { HelpName = "F", Description = "A table of dates that count as Sundays." };
 
+    private readonly TableOptions _tables;
+
     public ZoneOptions(Command command)
     {
         command.Arguments.Add(_files);
-        Array.ForEach<Option>([_added, _subtracted, _holidays], command.Options.Add);
-
-        // A list of files would swallow a mistyped option.
-        _files.Validators.Add(result =>
-        {
-            if (result.Tokens.Select(token => token.Value).FirstOrDefault(word => word is ['-', '-', ..]) is { } typed)
-            {
-                result.AddError(
-                    $"Unknown option '{typed}'.{Spelling.Hint(typed, command.Options.Select(option => option.Name))}");
-            }
-        });
-        Tables = new TableOptions(command);
+        command.AddOptions(_inflowColumns, _outflowColumns, _holidays);
+        _files.Validators.Add(result => RefuseUnknownOption(result, command));
+        _tables = new TableOptions(command);
     }
-
-    public TableOptions Tables { get; }
 
     public string?[] Inputs(ParseResult parsed) => [.. parsed.GetRequiredValue(_files), parsed.GetValue(_holidays)];
 
     public ZoneRecord ReadZone(ParseResult parsed, Terminal terminal) => ZoneRecord.Read(
         parsed.GetRequiredValue(_files),
-        parsed.GetValue(_added) ?? [],
-        parsed.GetValue(_subtracted) ?? [],
-        Tables.Read(parsed, terminal));
+        parsed.GetValue(_inflowColumns) ?? [],
+        parsed.GetValue(_outflowColumns) ?? [],
+        _tables.Read(parsed, terminal));
 
-    public DemandCalendar ReadCalendar(ParseResult parsed, Terminal terminal) =>
-        new(
-            Tables.Zone(parsed),
-            parsed.GetValue(_holidays) is { } path ? Holidays.Read(path, SideTable(parsed, terminal)) : null);
+    public DemandCalendar ReadCalendar(ParseResult parsed, Terminal terminal)
+    {
+        string? path = parsed.GetValue(_holidays);
+        return new DemandCalendar(
+            _tables.Zone(parsed),
+            path is null ? null : Holidays.Read(path, ReadOptionsForOtherTables(parsed, terminal)));
+    }
 
     /// <summary>
-    /// For holidays and weather: the sheet, the header line and the separator that were named are the flow file's.
+    /// How to read the holidays and the weather. The sheet, header line and separator that the user gave describe the
+    /// flow file only, so they are left out.
     /// </summary>
-    public TableReadOptions SideTable(ParseResult parsed, Terminal terminal) =>
-        Tables.Read(parsed, terminal) with { Sheet = null, HeaderLine = null, Separator = null };
+    public TableReadOptions ReadOptionsForOtherTables(ParseResult parsed, Terminal terminal) =>
+        _tables.Read(parsed, terminal) with { Sheet = null, HeaderLine = null, Separator = null };
 
-    /// <summary>Runs an estimator, which knows no files, and puts their names before its complaints.</summary>
-    public T NamingFiles<T>(ParseResult parsed, Func<T> work)
+    /// <summary>Runs an estimator, which knows of no files, and puts the files' names before its errors.</summary>
+    public T WithFileNamesInErrors<T>(ParseResult parsed, Func<T> estimate)
     {
         try
         {
-            return work();
+            return estimate();
         }
-        catch (InputException refusal)
+        catch (InputException error)
         {
-            throw new InputException(
-                $"{string.Join(", ", parsed.GetRequiredValue(_files))}: {refusal.Message}",
-                refusal);
+            string fileNames = string.Join(", ", parsed.GetRequiredValue(_files));
+            throw new InputException($"{fileNames}: {error.Message}", error);
         }
     }
 
-    public static double InRange(ParseResult parsed, Option<double> option, double min, double max) =>
-        parsed.GetValue(option) is var value && value >= min && value <= max
-            ? value
-            : throw new InputException($"{option.Name} must be from {min} to {max}.");
-
-    public static void AdviseOnHistory(Terminal terminal, double days)
+    public static void WarnOfShortHistory(Terminal terminal, double days)
     {
+        // A day of slack keeps a few gaps in an otherwise long enough record from causing a warning.
         if (days < NeededHistory.AdvisedDays - 1)
         {
             terminal.Warn(
                 $"there are only {days:0.#} days of readings to learn from; "
-                    + $"{NeededHistory.AdvisedDays} or more are advised.");
+                + $"{NeededHistory.AdvisedDays} or more are advised.");
+        }
+    }
+
+    // The list of files takes any word, so the parser would take a mistyped option for a file's name.
+    private static void RefuseUnknownOption(ArgumentResult files, Command command)
+    {
+        Token? mistyped = files.Tokens.FirstOrDefault(token => token.Value.StartsWith("--", StringComparison.Ordinal));
+        if (mistyped is not null)
+        {
+            string hint = Spelling.Hint(mistyped.Value, command.Options.Select(option => option.Name));
+            files.AddError($"Unknown option '{mistyped.Value}'.{hint}");
         }
     }
 }

@@ -1,43 +1,42 @@
 using System.CommandLine;
-using System.Text.Json.Nodes;
 using EdgePump.Bursts;
 using EdgePump.Bursts.Files;
-using EdgePump.Bursts.Pipes;
 using EdgePump.Cli.Output;
-using EdgePump.Cli.Output.Charts;
 using EdgePump.Common;
 using EdgePump.Tables;
+using NodaTime;
 
 namespace EdgePump.Cli.Commands.Locate;
 
+/// <summary>
+/// <c>locate</c>: replays recorded arrival times or pressures through the burst locator that the companion runs live,
+/// and reports where each burst was.
+/// </summary>
 internal sealed class LocateCommand : ICliCommand
 {
+    private const double MaxLatitude = 90;
+
     private readonly Command _command = new("locate", "Find bursts from arrival times or a pressure log.");
-    private readonly Option<string> _geoJson = new("--geojson")
-    {
-        HelpName = "OUT",
-        Description = "Write the result as GeoJSON.",
-    };
-    private readonly Option<string> _map = new("--map")
-    {
-        HelpName = "OUT",
-        Description = "Draw a map, as .png or .svg.",
-    };
 
-    private readonly Option<string> _bounds = new("--bounds")
-    {
-        HelpName = "X0,Y0,X1,Y1",
-        Description = "The service area, in the sensors' coordinates: metres, or longitude before latitude.",
-    };
+    private readonly Option<string> _geoJson =
+        new("--geojson") { HelpName = "OUT", Description = "Write the result as GeoJSON." };
 
-    private readonly Option<string> _detour = new("--detour")
-    {
-        HelpName = "M",
-        Description =
-            "How much streets may lengthen one path more than another; about a third of a block. Widens the region.",
-    };
+    private readonly Option<string> _map =
+        new("--map") { HelpName = "OUT", Description = "Draw a map, as .png or .svg." };
 
-    private readonly Option<string> _draws = new("--known-draws")
+    private readonly NumberListOption _bounds = new(
+        "--bounds",
+        "X0,Y0,X1,Y1",
+        "The service area, in the sensors' coordinates: metres, or longitude before latitude.",
+        new(-1e8, 1e8));
+
+    private readonly NumberOption _detourM = new(
+        "--detour",
+        "M",
+        "How much streets may lengthen one path more than another; about a third of a block. Widens the region.",
+        new(0, BurstSite.LongestDetourM));
+
+    private readonly Option<string> _knownDraws = new("--known-draws")
     {
         HelpName = "FILE",
         Description =
@@ -45,14 +44,14 @@ internal sealed class LocateCommand : ICliCommand
     };
 
     private readonly SiteOptions _site;
-    private readonly RecordOptions _record;
+    private readonly RecordingOptions _recording;
     private readonly TableOptions _tables;
 
     public LocateCommand()
     {
         _site = new SiteOptions(_command);
-        _record = new RecordOptions(_command);
-        Array.ForEach<Option>([_bounds, _detour, _draws, _geoJson, _map], _command.Options.Add);
+        _recording = new RecordingOptions(_command);
+        _command.AddOptions(_bounds, _detourM, _knownDraws, _geoJson, _map);
         _tables = new TableOptions(_command);
     }
 
@@ -64,129 +63,93 @@ internal sealed class LocateCommand : ICliCommand
         return _command;
     }
 
-    private int Run(ParseResult parsed, Terminal terminal)
+    private void Run(ParseResult parsed, Terminal terminal)
     {
-        bool areArrivals = _record.AreArrivals(parsed);
-        CheckOutputs(parsed);
-        TableReadOptions reading = _tables.Read(parsed, terminal);
-        var watch = new BurstWatch(ReadSite(parsed, reading, terminal));
-        bool hasTimestamps = _record.Feed(watch, parsed, reading, terminal);
-        watch.Assumptions.ToList().ForEach(terminal.Note);
+        bool isArrivalTable = _recording.IsArrivalTable(parsed);
+        string?[] inputs = [.. _site.Inputs(parsed), .. _recording.Inputs(parsed), parsed.GetValue(_knownDraws)];
+        var outputs = new OutputFiles(terminal, inputs);
+        string? geoJsonPath = outputs.Reserve(parsed.GetValue(_geoJson));
+        string? mapPath = outputs.ReserveChart(parsed.GetValue(_map));
 
-        ILookup<bool, PressureEvent> isFound = watch.Finish()
-            .ToLookup(each => each is { Kind: PressureEventKind.Burst, IsLocated: true });
-        List<PressureEvent> bursts = [.. isFound[true]];
-        List<PressureEvent> others = [.. isFound[false]];
-        var report = new EventReport(watch.Site);
-        var text = new EventText(terminal, watch.Site, hasTimestamps ? _tables.Zone(parsed) : null);
-        if (parsed.GetValue(CommonOptions.Json))
+        TableReadOptions readOptions = _tables.Read(parsed, terminal);
+        var watch = new BurstWatch(ReadSite(parsed, readOptions, terminal));
+        bool hasTimestamps = _recording.Replay(watch, parsed, readOptions, terminal);
+        foreach (string assumption in watch.Assumptions)
         {
-            JsonObject ToJson(PressureEvent happening) => text.WithTime(report.ToJson(happening), happening);
-            terminal.Json(
-                new
-                {
-                    Events = bursts.Select(ToJson),
-                    OtherEvents = others.Select(ToJson),
-                    watch.Assumptions,
-                });
-        }
-        else
-        {
-            text.Write(bursts, others);
+            terminal.Note(assumption);
         }
 
-        // A log may well hold no burst, but someone who typed in arrival times expects a place.
-        PressureEvent? failed = others.Find(each =>
-            each.Kind == PressureEventKind.Burst || (areArrivals && each.Kind == PressureEventKind.Unconfirmed));
-        if (bursts.Count == 0 && failed is not null)
+        PressureEvent[] events = [.. watch.Finish()];
+        PressureEvent[] bursts = [.. events.Where(IsLocatedBurst)];
+        PressureEvent[] others = [.. events.Where(each => !IsLocatedBurst(each))];
+        DateTimeZone? zone = hasTimestamps ? _tables.Zone(parsed) : null;
+        var report = new LocateReport(watch.Site, bursts, others, watch.Assumptions, zone);
+        terminal.Show(report, parsed);
+        if (bursts.Length == 0)
         {
-            throw new CannotCompleteException(
-                failed.Kind == PressureEventKind.Burst || others.Count == 1
-                    ? failed.Explanation
-                    : $"The arrival times fit no place: they are too far apart for one wave. {failed.Explanation}");
+            FailIfBurstWasExpected(others, isArrivalTable);
         }
 
-        WriteFiles(parsed, watch.Site, bursts, terminal);
-        return ExitCode.Done;
+        outputs.WriteText(geoJsonPath, report.WriteGeoJson);
+        outputs.WriteMap(mapPath, report.DrawMap);
     }
 
-    private BurstSite ReadSite(ParseResult parsed, TableReadOptions reading, Terminal terminal)
+    private static bool IsLocatedBurst(PressureEvent pressureEvent) =>
+        pressureEvent is { Kind: PressureEventKind.Burst, IsLocated: true };
+
+    // A log may well hold no burst, but someone who typed in arrival times expects a place.
+    private static void FailIfBurstWasExpected(PressureEvent[] unlocated, bool isArrivalTable)
     {
-        BurstSite site = _site.Read(parsed, reading, terminal);
+        foreach (PressureEvent pressureEvent in unlocated)
+        {
+            if (pressureEvent.Kind == PressureEventKind.Burst)
+            {
+                throw new CannotCompleteException(pressureEvent.Explanation);
+            }
+
+            if (isArrivalTable && pressureEvent.Kind == PressureEventKind.Unconfirmed)
+            {
+                const string TooFarApart = "The arrival times fit no place: they are too far apart for one wave. ";
+                string cause = unlocated.Length > 1 ? TooFarApart : "";
+                throw new CannotCompleteException(cause + pressureEvent.Explanation);
+            }
+        }
+    }
+
+    private BurstSite ReadSite(ParseResult parsed, TableReadOptions readOptions, Terminal terminal)
+    {
+        BurstSite site = _site.Read(parsed, readOptions, terminal);
         SiteOptions.CheckCanBeDrawn(site, parsed.GetValue(_map));
         return site with
         {
             Bounds = ReadBounds(parsed, site.Projection),
-            DetourM = NumberList.One(parsed, _detour, 0, BurstSite.LongestDetourM, "m"),
-            KnownDraws = parsed.GetValue(_draws) is { } path
-                ? SensorFile.ReadKnownDraws(UserTable.Read(path, reading), site, SiteOptions.NodeIds(site.Network))
+            DetourM = parsed.GetValue(_detourM),
+            KnownDraws = parsed.GetValue(_knownDraws) is { } path
+                ? SensorFile.ReadKnownDraws(UserTable.Read(path, readOptions), site, SiteOptions.NodeIds(site.Network))
                 : [],
         };
     }
 
     private MapBounds? ReadBounds(ParseResult parsed, LocalProjection? projection)
     {
-        bool IsValid(double[] values) =>
-            values is [var x0, var y0, var x1, var y1]
-            && x0 != x1
-            && y0 != y1
-            && values.All(value => Math.Abs(value) <= 1e8)
-            && (projection is null || (Math.Abs(y0) <= 90 && Math.Abs(y1) <= 90));
-        string expected = projection is null
-            ? "two opposite corners in metres, such as -4000,-4000,6000,6000"
-            : "two opposite corners in degrees, longitude first, such as 139.6,35.6,139.8,35.7";
-        if (NumberList.Read(parsed, _bounds, ',', IsValid, expected) is not [var west, var south, var east, var north])
+        if (parsed.GetValue(_bounds) is not { } numbers)
         {
             return null;
         }
 
-        return MapBounds.Around(projection is null
-            ? [new SitePoint(west, south), new SitePoint(east, north)]
-            : [projection.ToMap(south, west), projection.ToMap(north, east)]);
-    }
-
-    private string?[] Inputs(ParseResult parsed) =>
-        [.. _site.Inputs(parsed), .. _record.Inputs(parsed), parsed.GetValue(_draws)];
-
-    private void CheckOutputs(ParseResult parsed)
-    {
-        if (parsed.GetValue(_geoJson) is { } geoJson)
+        double maxY = projection is null ? double.PositiveInfinity : MaxLatitude;
+        if (numbers is [var x0, var y0, var x1, var y1]
+            && x0 != x1
+            && y0 != y1
+            && Math.Max(Math.Abs(y0), Math.Abs(y1)) <= maxY)
         {
-            OutputFile.Check(geoJson, Inputs(parsed));
+            return MapBounds.Around(
+                [SiteOptions.ToSitePoint(x0, y0, projection), SiteOptions.ToSitePoint(x1, y1, projection)]);
         }
 
-        if (parsed.GetValue(_map) is { } map)
-        {
-            ChartFile.Check(map, [.. Inputs(parsed), parsed.GetValue(_geoJson)]);
-        }
-    }
-
-    private void WriteFiles(ParseResult parsed, BurstSite site, List<PressureEvent> bursts, Terminal terminal)
-    {
-        if (parsed.GetValue(_geoJson) is { } geoJson)
-        {
-            OutputFile.WriteText(geoJson, writer =>
-                writer.WriteLine(new EventReport(site).ToGeoJson(bursts).ToJsonString()), Inputs(parsed));
-            terminal.Note($"Wrote {geoJson}.");
-        }
-
-        if (parsed.GetValue(_map) is { } path)
-        {
-            string title = bursts.Count switch { 0 => "No burst", 1 => "One burst", _ => $"{bursts.Count} bursts" };
-            using var map = new BurstMap(title, site.Network is { } network ? new NetworkMap(network) : null);
-            if (site.Network is null)
-            {
-                map.AddServiceArea(site.Bounds!);
-            }
-
-            foreach ((int index, PressureEvent burst) in bursts.Index())
-            {
-                map.AddEvent(burst, bursts.Count > 1 ? $"Burst {index + 1}" : "");
-            }
-
-            map.AddSensors(site.Sensors, bursts is [var only] ? only : null);
-            map.Save(path, Inputs(parsed));
-            terminal.Note($"Wrote {path}.");
-        }
+        string expected = projection is null
+            ? "two opposite corners in metres, such as -4000,-4000,6000,6000"
+            : "two opposite corners in degrees, longitude first, such as 139.6,35.6,139.8,35.7";
+        throw new InputException($"--bounds must be {expected}, not '{string.Join(',', numbers)}'.");
     }
 }

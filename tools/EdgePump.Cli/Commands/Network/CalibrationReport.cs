@@ -6,95 +6,134 @@ using static EdgePump.Cli.Commands.Network.NetworkInput;
 
 namespace EdgePump.Cli.Commands.Network;
 
-/// <param name="before">The model's counterpart of each reading, as it was.</param>
-/// <param name="after">The same, as fitted.</param>
+/// <summary>
+/// The result of <c>network calibrate</c>: each group's fitted value with its standard error, and the root-mean-square
+/// (RMS) difference between the model and the readings, before and after the fit.
+/// </summary>
+/// <param name="modelledBefore">What the original model gives for each reading, in m or m3/s.</param>
+/// <param name="modelledAfter">What the fitted model gives for each.</param>
+/// <param name="outPath">Where the fitted model was written.</param>
 internal sealed class CalibrationReport(
     PipeNetwork network,
     FieldTest test,
     FitResult fit,
-    double[] before,
-    double[] after)
+    double[] modelledBefore,
+    double[] modelledAfter,
+    string outPath) : IReport
 {
-    /// <summary>The unit that a value is shown in, and how many of it make the model's own.</summary>
-    public static (string Name, double Factor) UnitOf(PipeNetwork network, Fitted kind) =>
-        (kind, network.Options.HeadLoss) switch
-        {
-            (Fitted.SourceHead, _) => ("m", 1),
-            (Fitted.Diameter, _) or (_, HeadLossFormula.DarcyWeisbach) => ("mm", 1000),
-            (_, HeadLossFormula.ChezyManning) => ("n", 1),
-            _ => ("C", 1),
-        };
+    private readonly Group[] _groups = [.. fit.Values.Select(fitted => ToGroup(fitted, network))];
 
-    public void Print(Terminal terminal, bool asJson, string path)
+    /// <summary>The unit that a parameter is shown in, and the factor from the model's own unit to it.</summary>
+    public static (string Name, double Factor) UnitOf(PipeNetwork network, Fitted kind) => kind switch
     {
-        Group[] groups = [.. fit.Values.Select(Describe)];
-        string[] warnings =
-        [
-            .. fit.Warnings,
-            .. groups
-                .Where(group => group.AtBound)
-                .Select(group =>
-                    $"The {group.Fit} of {group.Name} ended at its bound. Look for a shut valve, "
-                    + $"or a wrong size, level or demand."),
-        ];
-        Warn(terminal, warnings);
-        if (asJson)
-        {
-            terminal.Json(new
-            {
-                Groups = groups,
-                fit.Iterations,
-                Readings = test.Readings.Count,
-                HeadRmsBeforeM = Rms(before, Quantity.Head),
-                HeadRmsAfterM = Rms(after, Quantity.Head),
-                FlowRmsBeforeM3h = 3600 * Rms(before, Quantity.Flow),
-                FlowRmsAfterM3h = 3600 * Rms(after, Quantity.Flow),
-                Files = new[] { path },
-                Warnings = network.ReadWarnings.Concat(warnings),
-            });
-            return;
-        }
+        Fitted.SourceHead => ("m", 1),
+        Fitted.Diameter => ("mm", 1000),
+        _ => RoughnessUnit(network.Options.HeadLoss),
+    };
 
-        terminal.Table(
-            ["Group", "Fit", "Members", "Was", "Fitted", "Standard error", "Note"],
-            groups.Select(group => group.Cells()));
-        PrintMisfit(terminal, Quantity.Head, "Heads", "m", 1);
-        PrintMisfit(terminal, Quantity.Flow, "Flows", "m3/h", 3600);
-        terminal.Line($"Written: {path}");
+    public string[] Warnings()
+    {
+        IEnumerable<string> boundWarnings = _groups.Where(group => group.AtBound).Select(group =>
+            $"The {group.Fit} of {group.Name} ended at its bound. "
+            + "Look for a shut valve, or a wrong size, level or demand.");
+        return [.. fit.Warnings, .. boundWarnings];
     }
 
-    private void PrintMisfit(Terminal terminal, Quantity quantity, string name, string unit, double factor)
+    public object ToJson() => new
     {
-        if (Rms(before, quantity) is >= 0 and double was)
+        Groups = _groups,
+        fit.Iterations,
+        Readings = test.Readings.Count,
+        HeadRmsBeforeM = RmsError(modelledBefore, Quantity.Head),
+        HeadRmsAfterM = RmsError(modelledAfter, Quantity.Head),
+        FlowRmsBeforeM3h = SecondsPerHour * RmsError(modelledBefore, Quantity.Flow),
+        FlowRmsAfterM3h = SecondsPerHour * RmsError(modelledAfter, Quantity.Flow),
+        Files = new[] { outPath },
+        Warnings = network.ReadWarnings.Concat(Warnings()),
+    };
+
+    public void Print(Terminal terminal)
+    {
+        terminal.Table(
+            ["Group", "Parameter", "Members", "Before", "Fitted", "Standard error", "Note"], _groups.Select(Row));
+        PrintRmsError(terminal, Quantity.Head, "heads", "m", 1);
+        PrintRmsError(terminal, Quantity.Flow, "flows", "m3/h", SecondsPerHour);
+        terminal.Line($"Written: {outPath}");
+    }
+
+    private void PrintRmsError(Terminal terminal, Quantity quantity, string name, string unit, double factor)
+    {
+        double before = factor * RmsError(modelledBefore, quantity);
+        double after = factor * RmsError(modelledAfter, quantity);
+        if (!double.IsNaN(before))
         {
             terminal.Line(
-                $"{name} were off by {Text(factor * was)} {unit} RMS, "
-                    + $"and now by {Text(factor * Rms(after, quantity))} {unit}.");
+                $"The RMS error of the {name} was {Cell.UpTo(before)} {unit}, and is now {Cell.UpTo(after)} {unit}.");
         }
     }
 
-    private double Rms(double[] modelled, Quantity quantity) =>
-        Math.Sqrt(
-            test.Readings.Zip(modelled)
-                .Where(pair => pair.First.Sensor.Quantity == quantity)
-                .Select(pair => Math.Pow(pair.First.Value - pair.Second, 2))
-                .DefaultIfEmpty(double.NaN)
-                .Average());
-
-    private Group Describe(FittedValue value)
+    /// <summary>NaN if there is no reading of this quantity.</summary>
+    private double RmsError(double[] modelled, Quantity quantity)
     {
-        (Unknown unknown, (string unit, double factor)) = (value.Unknown, UnitOf(network, value.Unknown.Kind));
-        string what = unknown.Kind switch
+        IEnumerable<double> squaredErrors = test.Readings
+            .Zip(modelled)
+            .Where(pair => pair.First.Sensor.Quantity == quantity)
+            .Select(pair => Math.Pow(pair.First.Value - pair.Second, 2));
+        return Math.Sqrt(squaredErrors.DefaultIfEmpty(double.NaN).Average());
+    }
+
+    private static (string Name, double Factor) RoughnessUnit(HeadLossFormula formula) => formula switch
+    {
+        HeadLossFormula.DarcyWeisbach => ("mm", 1000),
+        HeadLossFormula.ChezyManning => ("n", 1),
+        _ => ("C", 1),
+    };
+
+    private static Group ToGroup(FittedValue fitted, PipeNetwork network)
+    {
+        Unknown unknown = fitted.Unknown;
+        (string unit, double factor) = UnitOf(network, unknown.Kind);
+        string parameter = unknown.Kind switch
         {
             Fitted.Roughness => "roughness",
             Fitted.Diameter => "diameter",
             _ => "source-head",
         };
         return new Group(
-            unknown.Name, what, unit, unknown.Members.Count, factor * unknown.Start,
-            factor * value.Value, factor * value.Std, value.IsDetermined, value.IsAtBound);
+            unknown.Name,
+            parameter,
+            unit,
+            unknown.Members.Count,
+            Start: factor * unknown.Start,
+            Value: factor * fitted.Value,
+            Std: factor * fitted.Std,
+            fitted.IsDetermined,
+            fitted.IsAtBound);
     }
 
+    private static string[] Row(Group group)
+    {
+        // Manning's n and a roughness height in mm are usually well below 1.
+        int decimals = group.Start < 1 ? 5 : 2;
+        string note = group switch
+        {
+            { Determined: false } => "not determined by these readings",
+            { AtBound: true } => "at its bound",
+            _ => "",
+        };
+        return
+        [
+            group.Name,
+            Cell.Heading(group.Fit, group.Unit),
+            $"{group.Members}",
+            Cell.Of(group.Start, decimals),
+            Cell.Of(group.Value, decimals),
+            Cell.Of(group.Std, decimals),
+            note,
+        ];
+    }
+
+    /// <summary>The pipes, or the reservoir, that share a fitted value. The property names are JSON keys.</summary>
     private sealed record Group(
         string Name,
         string Fit,
@@ -104,14 +143,5 @@ internal sealed class CalibrationReport(
         double Value,
         double Std,
         bool Determined,
-        bool AtBound)
-    {
-        public string[] Cells() =>
-        [
-            Name, $"{Fit} ({Unit})", $"{Members}", Digits(Start), Digits(Value), Digits(Std),
-            !Determined ? "not determined by these readings" : AtBound ? "at its bound" : "",
-        ];
-
-        private string Digits(double value) => Text(value, Start < 1 ? "0.00000" : "0.00");
-    }
+        bool AtBound);
 }

@@ -1,83 +1,58 @@
 using System.CommandLine;
-using System.Globalization;
 using EdgePump.Cli.Output;
 using EdgePump.Common;
 using EdgePump.Hydraulics;
 
 namespace EdgePump.Cli.Commands.Network;
 
-/// <summary>
-/// What the network commands share: the model's argument, its warnings, and checks of what the user typed.
-/// </summary>
+/// <summary>What the network commands share: common arguments, reading the model, and finding nodes in it.</summary>
 internal static class NetworkInput
 {
+    /// <summary>The solvers work in seconds and m3/s, while options and results are in hours and m3/h.</summary>
+    public const int SecondsPerHour = 3600;
+
+    private const int MaxWarningsShown = 20;
+
+    // Comparing a mistyped id with every node of a huge model would take too long.
+    private const int MaxIdsForSpellingHint = 20_000;
+
+    /// <summary>The hours from a model's start that an option may name.</summary>
+    public static NumberRange HoursRange { get; } = new(0, 100_000);
+
     public static Argument<string> ModelArgument() =>
         new("NET.inp") { Description = "An EPANET model, with any extension." };
 
-    public static Option<string> OutOption(string files) =>
+    public static Option<string> OutFolderOption(string files) =>
         new("--out") { Description = $"The folder for {files}.", HelpName = "DIR", Required = true };
 
-    public static PipeNetwork Read(string path, Terminal terminal)
+    public static Option<string> MapOption(string shows) =>
+        new("--map") { Description = $"Draw {shows} into a .png or .svg file.", HelpName = "FILE" };
+
+    /// <summary>Reads an EPANET file and shows the reader's warnings.</summary>
+    public static PipeNetwork ReadModel(string path, Terminal terminal)
     {
         PipeNetwork network = InpFile.Read(path);
-        Warn(terminal, network.ReadWarnings);
+        ShowWarnings(terminal, network.ReadWarnings);
         return network;
     }
 
-    public static void Warn(Terminal terminal, IReadOnlyList<string> warnings)
+    /// <summary>Shows only the first warnings, since a large model can have thousands.</summary>
+    public static void ShowWarnings(Terminal terminal, IReadOnlyList<string> warnings)
     {
-        const int MostShown = 20;
-        foreach (string warning in warnings.Take(MostShown))
+        terminal.WarnAll(warnings.Take(MaxWarningsShown));
+        if (warnings.Count > MaxWarningsShown)
         {
-            terminal.Warn(warning);
-        }
-
-        if (warnings.Count > MostShown)
-        {
-            terminal.Warn($"There are {warnings.Count - MostShown} more warnings; --json lists them all.");
+            terminal.Warn($"There are {warnings.Count - MaxWarningsShown} more warnings; --json lists them all.");
         }
     }
 
-    public static Node NodeNamed(PipeNetwork network, string id, string option)
+    /// <summary>The node that an option names. An unknown id is refused, with a spelling hint.</summary>
+    public static Node RequireNode(PipeNetwork network, string id, string optionName)
     {
-        IEnumerable<string> known = network.Nodes.Take(20_000).Select(node => node.Id);
+        IEnumerable<string> knownIds = network.Nodes.Take(MaxIdsForSpellingHint).Select(node => node.Id);
         return network.FindNode(id)
-            ?? throw new InputException($"{option}: the model has no node '{id}'.{Spelling.Hint(id, known)}");
+            ?? throw new InputException($"{optionName}: the model has no node '{id}'.{Spelling.Hint(id, knownIds)}");
     }
 
-    /// <summary>
-    /// A number option that refuses NaN and anything outside its range. A decimal comma is understood.
-    /// </summary>
-    public static Option<double?> Number(
-        string name,
-        string helpName,
-        string description,
-        double min,
-        double max,
-        bool required = false) =>
-        new(name)
-        {
-            Description = description,
-            HelpName = helpName,
-            Required = required,
-            CustomParser = result =>
-            {
-                string text = result.Tokens[^1].Value;
-                bool couldBeThousands = text is [not '0', .., ',', _, _, _];
-                if (
-                    !couldBeThousands
-                    && double.TryParse(text.Replace(',', '.'), CultureInfo.InvariantCulture, out double value)
-                    && value >= min
-                    && value <= max)
-                {
-                    return value;
-                }
-
-                result.AddError($"{name} is '{text}', but must be a number from {min:0.######} to {max:0.######}.");
-                return null;
-            },
-        };
-
-    public static string Text(double value, string format = "0.##") =>
-        (value + 0.0).ToString(format, CultureInfo.InvariantCulture);
+    public static long ToWholeSeconds(double hours) => (long)Math.Round(hours * SecondsPerHour);
 }

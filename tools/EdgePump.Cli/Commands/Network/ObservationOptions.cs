@@ -2,13 +2,17 @@ using System.CommandLine;
 using EdgePump.Cli.Output;
 using EdgePump.Estimation.Readings;
 using EdgePump.Hydraulics;
-using static EdgePump.Cli.Commands.Network.NetworkInput;
 
 namespace EdgePump.Cli.Commands.Network;
 
-/// <summary>The readings of gauges and meters, and how far they are trusted.</summary>
+/// <summary>
+/// The options that <c>network calibrate</c> and <c>network estimate</c> share: the file of readings from pressure
+/// gauges and flow meters, and the standard errors of those sensors.
+/// </summary>
 internal sealed class ObservationOptions
 {
+    private static readonly SensorNoise DefaultNoise = new();
+
     private readonly Option<string> _file = new("--observations")
     {
         Description =
@@ -17,29 +21,27 @@ internal sealed class ObservationOptions
         Required = true,
     };
 
-    private readonly Option<double?> _headNoise =
-        Number("--head-noise", "M", "A gauge's standard error. Default: 0.1 m.", 0.001, 100);
-    private readonly Option<double?> _flowNoise =
-        Number("--flow-noise", "M3H", "A meter's standard error. Default: 1 m3/h.", 0.001, 1e5);
+    private readonly NumberOption _headNoiseM =
+        new("--head-noise", "M", "The standard error of a pressure gauge.", new(0.001, 100), DefaultNoise.HeadM);
 
-    /// <summary>Call it after the command's own options.</summary>
+    private readonly NumberOption _flowNoiseM3h =
+        new("--flow-noise", "M3H", "The standard error of a flow meter.", new(0.001, 1e5), DefaultNoise.FlowM3h);
+
+    /// <summary>Call it last. It puts the file first in the help, and the rest after the command's options.</summary>
     public ObservationOptions(Command command)
     {
         command.Options.Insert(0, _file);
-        command.Options.Add(_headNoise);
-        command.Options.Add(_flowNoise);
-        Table = new TableOptions(command);
+        command.AddOptions(_headNoiseM, _flowNoiseM3h);
+        Tables = new TableOptions(command);
     }
 
-    public TableOptions Table { get; }
+    public TableOptions Tables { get; }
 
     public string Path(ParseResult parsed) => parsed.GetRequiredValue(_file);
 
+    /// <summary>The readings, grouped by their time.</summary>
     public IReadOnlyList<Moment> Read(ParseResult parsed, PipeNetwork network, Terminal terminal) =>
-        ObservationFile.Read(Path(parsed), network, Table.Read(parsed, terminal));
+        ObservationFile.Read(Path(parsed), network, Tables.Read(parsed, terminal));
 
-    public SensorNoise Noise(ParseResult parsed) =>
-        new(
-            parsed.GetValue(_headNoise) ?? new SensorNoise().HeadM,
-            parsed.GetValue(_flowNoise) ?? new SensorNoise().FlowM3h);
+    public SensorNoise Noise(ParseResult parsed) => new(_headNoiseM.Value(parsed), _flowNoiseM3h.Value(parsed));
 }

@@ -2,149 +2,169 @@ using EdgePump.Cli.Output;
 using EdgePump.Estimation.Readings;
 using EdgePump.Estimation.WaterQuality;
 using EdgePump.Hydraulics.Quality;
-using static EdgePump.Cli.Commands.Network.NetworkInput;
 
 namespace EdgePump.Cli.Commands.Network;
 
+/// <summary>
+/// The result of <c>network quality</c>: each measure's worst value and where it occurs, how well the model fits the
+/// samples, the least chlorine dose, and the main paths of the water to a node.
+/// </summary>
+/// <param name="decay">The chlorine's decay law, or null if the model file's own reactions were used.</param>
+/// <param name="results">The measures, with the age first.</param>
 internal sealed class QualityReport(
     QualityStudy study,
     QualityModel model,
     ChlorineDecay? decay,
     IReadOnlyList<Moment> samples,
-    List<QualityField> fields)
+    IReadOnlyList<QualityResult> results,
+    string[] files) : IReport
 {
-    /// <summary>Water whose age is this share of the run has mostly been there from the start.</summary>
-    private const double StaleShare = 0.7;
+    // Water older than this share of the run has mostly been in the pipes since the run began.
+    private const double MaxAgeShareOfRun = 0.7;
 
+    /// <summary>Null if the model has no chlorine.</summary>
     public LeastDose? Dose { get; init; }
 
     public IReadOnlyList<WaterPath> Paths { get; init; } = [];
 
-    public void Print(Terminal terminal, bool asJson, string[] files)
+    public string[] Warnings()
     {
-        string[] warnings = [.. study.Warnings, .. Doubts()];
-        Warn(terminal, warnings);
-        Summary[] results = [.. fields.Select(Summarise)];
-        if (asJson)
+        List<string> warnings = [.. study.Warnings];
+        Summary age = Summarise(results[0]);
+        double oldestS = age.Worst * NetworkInput.SecondsPerHour;
+        if (!study.IsSteady && oldestS > MaxAgeShareOfRun * study.JudgedTimesS[^1])
         {
-            terminal.Json(
-                new
-                {
-                    Results = results,
-                    LeastDoseMgL = Dose?.DoseMgL,
-                    LimitingNode = Dose?.Limiting.Id,
-                    Decay = decay is null ? null : new { decay.K0, Kd = decay.KD },
-                    Thm = model.Thm is { } thm
-                        ? new
-                        {
-                            thm.PotentialUgL,
-                            Rate = thm.Rate20,
-                            thm.Order,
-                        }
-                        : null,
-                    ChlorineFit = Fit(Quantity.Chlorine),
-                    ThmFit = Fit(Quantity.Thm),
-                    Paths = Paths.Select(path => new
-                    {
-                        Source = path.Source.Id,
-                        Links = path.Links.Select(link => link.Id),
-                        path.SharePct,
-                        path.TimeH,
-                    }),
-                    Files = files,
-                    Warnings = model.Network.ReadWarnings.Concat(warnings),
-                });
-            return;
-        }
-
-        terminal.Table(
-            ["Where water is drawn", "Worst", "At", "Limit", "Junctions beyond it"],
-            fields.Zip(results, (field, result) =>
-                new[]
-                {
-                    $"{field.Title}, {field.Extreme} ({field.Unit})",
-                    Text(result.Worst),
-                    result.Node ?? "-",
-                    result.Limit is { } limit ? Text(limit) : "-",
-                    result.Limit is null ? "-" : $"{result.Failing.Length}",
-                }));
-        if (Paths.Count > 0)
-        {
-            terminal.Table(["Share (%)", "Time (h)", "From", "Through"], Paths.Select(path => new[]
-            {
-                Text(path.SharePct, "0.0"), Text(path.TimeH, "0.0"), path.Source.Id,
-                string.Join(' ', path.Links.Select(link => link.Id)),
-            }));
-        }
-
-        Findings().Append($"Written: {string.Join(", ", files)}").ToList().ForEach(terminal.Line);
-    }
-
-    private Summary Summarise(QualityField field) =>
-        field.Ranked(study).FirstOrDefault() is { } worst
-            ? new Summary(
-                field.Name, field.Unit, field.WorstAt(worst), worst.Id, field.Limit,
-                [.. field.Failing(study).Select(node => node.Id)])
-            : new Summary(field.Name, field.Unit, double.NaN, null, field.Limit, []);
-
-    private Agreement? Fit(Quantity quantity) => QualityOptions.Holds(samples, quantity)
-        ? Agreement.Of(study.Compare(model, samples, quantity))
-        : null;
-
-    private IEnumerable<string> Doubts()
-    {
-        if (
-            !study.IsSteady
-            && Summarise(fields[0]) is var age
-            && age.Worst * 3600 > StaleShare * study.JudgedTimesS[^1])
-        {
-            yield return $"The water at {age.Node} is about as old as the run, so its start still counts. "
-                + $"Try a longer --duration-h.";
+            warnings.Add(
+                $"The water at {age.Node} is about as old as the run, so it still depends on the initial state. "
+                + "Try a longer --duration-h.");
         }
 
         if (Dose is null)
         {
-            yield return "The model has no chlorine, so only the age is given. Add --dose and --decay-k0.";
+            warnings.Add("The model has no chlorine, so only the age is given. Add --dose and --decay-k0.");
         }
         else if (model.BulkRatesPerS.Concat(model.WallRates).All(rate => rate == 0))
         {
-            yield return "Nothing decays in this model. Give --decay-k0, or samples to fit it to.";
+            warnings.Add("Nothing decays in this model. Give --decay-k0, or samples to fit it to.");
         }
+
+        return [.. warnings];
     }
 
-    private IEnumerable<string> Findings()
+    public object ToJson() => new
     {
-        if (Fit(Quantity.Chlorine) is { } chlorine && decay is not null)
+        Results = results.Select(Summarise),
+        LeastDoseMgL = Dose?.DoseMgL,
+        LimitingNode = Dose?.Limiting.Id,
+        Decay = decay is null ? null : new { decay.K0, Kd = decay.KD },
+        Thm = model.Thm is { } thm ? new { thm.PotentialUgL, Rate = thm.Rate20, thm.Order } : null,
+        ChlorineFit = AgreementWithSamples(Quantity.Chlorine),
+        ThmFit = AgreementWithSamples(Quantity.Thm),
+        Paths = Paths.Select(path => new
         {
-            yield return $"With --decay-k0 {Text(decay.K0, "0.###")} --decay-kd {Text(decay.KD, "0.###")}, "
-                + $"{Describe(chlorine, "mg/L")}";
+            Source = path.Source.Id,
+            Links = path.Links.Select(link => link.Id),
+            path.SharePct,
+            path.TimeH,
+        }),
+        Files = files,
+        Warnings = model.Network.ReadWarnings.Concat(Warnings()),
+    };
+
+    public void Print(Terminal terminal)
+    {
+        terminal.Table(
+            ["Where water is drawn", "Worst", "At", "Limit", "Junctions beyond it"], results.Select(ResultRow));
+        if (Paths.Count > 0)
+        {
+            terminal.Table(["Share (%)", "Time (h)", "From", "Through"], Paths.Select(PathRow));
         }
 
-        if (Fit(Quantity.Thm) is { } fit && model.Thm is { } thm)
+        PrintFits(terminal);
+        PrintLeastDose(terminal);
+        terminal.Line($"Written: {string.Join(", ", files)}");
+    }
+
+    private void PrintFits(Terminal terminal)
+    {
+        if (AgreementWithSamples(Quantity.Chlorine) is { } chlorineFit && decay is not null)
         {
-            yield return $"With --thm-potential {Text(thm.PotentialUgL)} --thm-rate {Text(thm.Rate20, "G4")}, "
-                + $"{Describe(fit, "ug/L")}";
+            terminal.Line($"Chlorine decay: --decay-k0 {Cell.UpTo(decay.K0, 3)} --decay-kd {Cell.UpTo(decay.KD, 3)}");
+            PrintAgreement(terminal, chlorineFit, "mg/L");
         }
 
-        if (Dose is not null)
+        if (AgreementWithSamples(Quantity.Thm) is { } thmFit && model.Thm is { } thm)
         {
-            yield return double.IsNaN(Dose.DoseMgL)
-                ? $"No dose up to {QualityStudy.HighestDoseMgL} mg/L keeps the minimum at {Dose.Limiting.Id}. "
-                    + $"It needs a booster."
-                : $"The least dose is {Text(Math.Ceiling(100 * Dose.DoseMgL) / 100)} mg/L; "
-                    + $"{Dose.Limiting.Id} decides it.";
+            terminal.Line(
+                $"Trihalomethane formation: --thm-potential {Cell.UpTo(thm.PotentialUgL)} "
+                + $"--thm-rate {Cell.Format(thm.Rate20, "G4")}");
+            PrintAgreement(terminal, thmFit, "ug/L");
         }
     }
 
-    private static string Describe(Agreement fit, string unit) =>
-        $"{fit.Samples} samples are met to {Text(fit.RmsError)} {unit} RMS, "
-        + $"with a correlation of {Text(fit.Correlation)}.";
+    private static void PrintAgreement(Terminal terminal, Agreement fit, string unit) => terminal.Line(
+        $"  Against {Cell.Count(fit.Samples, "sample")}, the model's RMS error is {Cell.UpTo(fit.RmsError)} {unit} "
+        + $"and the correlation is {Cell.Of(fit.Correlation, 3)}.");
 
+    private void PrintLeastDose(Terminal terminal)
+    {
+        if (Dose is null)
+        {
+            return;
+        }
+
+        if (double.IsNaN(Dose.DoseMgL))
+        {
+            terminal.Line(
+                $"No dose up to {QualityStudy.HighestDoseMgL} mg/L keeps the minimum at {Dose.Limiting.Id}. "
+                + "It needs booster chlorination.");
+            return;
+        }
+
+        // Rounded up, so that the printed dose is enough.
+        double doseMgL = Math.Ceiling(100 * Dose.DoseMgL) / 100;
+        terminal.Line(
+            $"The least dose that keeps the minimum everywhere is {Cell.UpTo(doseMgL)} mg/L. "
+            + $"The limiting junction is {Dose.Limiting.Id}.");
+    }
+
+    /// <summary>Null if there are no samples of this quantity.</summary>
+    private Agreement? AgreementWithSamples(Quantity quantity) =>
+        ChemistryOptions.HasSamplesOf(quantity, samples) ? Agreement.Of(study.Compare(model, samples, quantity)) : null;
+
+    private static Summary Summarise(QualityResult result)
+    {
+        if (result.WorstFirst().FirstOrDefault() is not { } worst)
+        {
+            return new Summary(result.Name, result.Unit, double.NaN, Node: null, result.Limit, Failing: []);
+        }
+
+        string[] failing = [.. result.BeyondLimit().Select(junction => junction.Id)];
+        return new Summary(result.Name, result.Unit, result.WorstAt(worst), worst.Id, result.Limit, failing);
+    }
+
+    private static string[] ResultRow(QualityResult result)
+    {
+        Summary summary = Summarise(result);
+        return
+        [
+            $"{result.Title}, {result.WorstWord} ({result.Unit})",
+            Cell.UpTo(summary.Worst),
+            summary.Node ?? Cell.Missing,
+            Cell.UpTo(summary.Limit),
+            summary.Limit is null ? Cell.Missing : $"{summary.Failing.Length}",
+        ];
+    }
+
+    private static string[] PathRow(WaterPath path) =>
+    [
+        Cell.Of(path.SharePct, 1),
+        Cell.Of(path.TimeH, 1),
+        path.Source.Id,
+        string.Join(' ', path.Links.Select(link => link.Id)),
+    ];
+
+    /// <summary>A measure's worst value, and the junctions beyond its limit. The names are JSON keys.</summary>
     private sealed record Summary(
-        string Name,
-        string Unit,
-        double Worst,
-        string? Node,
-        double? Limit,
-        string[] Failing);
+        string Name, string Unit, double Worst, string? Node, double? Limit, string[] Failing);
 }

@@ -2,30 +2,28 @@ using EdgePump.Common;
 
 namespace EdgePump.Cli.Commands.Network;
 
-/// <summary>A table of <c>time_s,id,value</c> that appears only once it is complete.</summary>
+/// <summary>
+/// A CSV file of <c>time_s,id,value</c> rows, such as head.csv. It appears under its name only when it is committed.
+/// </summary>
 internal sealed class ResultFile : IDisposable
 {
-    public const long MaxRows = 200_000_000;
+    private const long MaxRows = 200_000_000;
+    private const int TimeDecimals = 6;
+    private const int ValueDecimals = 5;
 
     private readonly OutputFile _file;
     private readonly CsvWriter _csv;
 
-    public ResultFile(string folder, string name, params IEnumerable<string?> inputs)
+    public ResultFile(string path, IEnumerable<string?> inputs)
     {
-        Path = System.IO.Path.Combine(folder, name);
-        _file = OutputFile.Create(Path, inputs);
+        Path = path;
+        _file = OutputFile.Create(path, inputs);
         _csv = new CsvWriter(_file.Writer, "time_s", "id", "value");
     }
 
     public string Path { get; }
 
-    /// <summary>Checks every path before it begins any file.</summary>
-    public static ResultFile[] CreateAll(string folder, string[] names, params IEnumerable<string?> inputs)
-    {
-        Array.ForEach(names, name => OutputFile.Check(System.IO.Path.Combine(folder, name), inputs));
-        return Array.ConvertAll(names, name => new ResultFile(folder, name, inputs));
-    }
-
+    /// <summary>Refuses, before it starts, a run whose results could fill the disk.</summary>
     public static void RefuseTooManyRows(double rows, string remedy)
     {
         if (rows > MaxRows)
@@ -34,7 +32,8 @@ internal sealed class ResultFile : IDisposable
         }
     }
 
-    public void Add(double timeS, string id, double value) => _csv.Number(timeS, 6).Text(id).Number(value, 5).EndRow();
+    public void Add(double timeS, string id, double value) =>
+        _csv.Number(timeS, TimeDecimals).Text(id).Number(value, ValueDecimals).EndRow();
 
     public void Commit() => _file.Commit();
 

@@ -3,6 +3,7 @@ using EdgePump.Cli.Output;
 namespace EdgePump.Cli.Commands.Network;
 
 /// <summary>Says every two seconds how far a long run has come, and stops it when the user asks.</summary>
+/// <param name="endS">The simulated time at which the run ends.</param>
 internal sealed class RunProgress(
     Terminal terminal,
     double endS,
@@ -15,6 +16,7 @@ internal sealed class RunProgress(
     private readonly long _started = (clock ?? TimeProvider.System).GetTimestamp();
     private TimeSpan _nextNote = Interval;
 
+    /// <summary>Called by the solver after each step, with the simulated time.</summary>
     public void Reached(double timeS)
     {
         cancellation.ThrowIfCancellationRequested();
@@ -22,9 +24,8 @@ internal sealed class RunProgress(
         if (elapsed >= _nextNote && timeS > 0 && timeS < endS)
         {
             _nextNote = elapsed + Interval;
-            terminal.Note(
-                $"{100 * timeS / endS:0} % solved; "
-                    + $"about {Math.Ceiling(elapsed.TotalSeconds * (endS - timeS) / timeS)} s to go.");
+            double remainingS = elapsed.TotalSeconds * (endS - timeS) / timeS;
+            terminal.Note($"{100 * timeS / endS:0} % solved; about {Math.Ceiling(remainingS)} s to go.");
         }
     }
 }

@@ -1,48 +1,61 @@
 using System.CommandLine;
 using EdgePump.Cli.Output;
-using EdgePump.Cli.Output.Charts;
 using EdgePump.Common;
 using EdgePump.Hydraulics;
 using static EdgePump.Cli.Commands.Network.NetworkInput;
 
 namespace EdgePump.Cli.Commands.Network;
 
+/// <summary>
+/// <c>network transient</c>: opens a burst at one junction, simulates the water hammer that follows, and writes the
+/// heads over time.
+/// </summary>
 internal sealed class TransientCommand : ICliCommand
 {
+    private const string HeadFile = "head.csv";
     private const double DayS = 86_400;
-    private const double UsualIntervalS = 0.01;
 
     private readonly Argument<string> _model = ModelArgument();
+    private readonly Option<string> _out = OutFolderOption(HeadFile);
+    private readonly Option<string> _map = MapOption("each junction's lowest pressure");
+
     private readonly Option<string> _burst =
         new("--burst") { Description = "The junction that bursts.", HelpName = "NODE", Required = true };
-    private readonly Option<double?> _coefficient = Number(
-        "--coefficient", "C", "The burst loses C times the root of the pressure in m, in m3/s.", 0, 100,
-        required: true);
 
-    private readonly Option<double?> _startS = Number(
-        "--start-s", "S", "When the burst begins to open.", 0, DayS, required: true);
-    private readonly Option<double?> _openingS =
-        Number("--opening-s", "S", "How long it takes to open fully.", 0, DayS, required: true);
-    private readonly Option<double?> _durationS = Number(
-        "--duration-s", "S", "How long to simulate.", 0, DayS, required: true);
-    private readonly Option<double?> _waveSpeed =
-        Number("--wave-speed", "A", "The speed of waves in every pipe, in m/s.", 10, 2000, required: true);
-    private readonly Option<double?> _stepS =
-        Number("--step-s", "S", "The time step. Default: 0.01, or less where pipes are short.", 0.0001, 10);
-    private readonly Option<double?> _everyS =
-        Number("--every-s", "S", "The time between results, in whole steps. Default: 0.01.", 0.0001, DayS);
+    private readonly NumberOption _coefficient =
+        new("--coefficient", "C", "The burst's flow in m3/s is C x sqrt(pressure in m).", new(0, 100))
+        {
+            Required = true,
+        };
+
+    private readonly NumberOption _startS =
+        new("--start-s", "S", "When the burst begins to open.", new(0, DayS)) { Required = true };
+
+    private readonly NumberOption _openingS =
+        new("--opening-s", "S", "How long it takes to open fully.", new(0, DayS)) { Required = true };
+
+    private readonly NumberOption _durationS =
+        new("--duration-s", "S", "How long to simulate.", new(0, DayS)) { Required = true };
+
+    private readonly NumberOption _waveSpeedMs =
+        new("--wave-speed", "A", "The speed of waves in every pipe, in m/s.", new(10, 2000)) { Required = true };
+
+    private readonly NumberOption _stepS =
+        new("--step-s", "S", "The time step. Default: 0.01, or less where pipes are short.", new(0.0001, 10));
+
+    private readonly NumberOption _everyS =
+        new("--every-s", "S", "The time between results, rounded to whole steps.", new(0.0001, DayS), 0.01);
+
     private readonly Option<string> _nodes =
         new("--nodes") { Description = "The nodes to write. Default: all.", HelpName = "ID,ID,..." };
+
     private readonly Option<bool> _modelDemands = new("--model-demands")
     {
-        Description = "Draw demands as the model says, instead of by the root of the pressure.",
+        Description = "Take demands as the model gives them, instead of varying with the square root of the pressure.",
     };
 
     private readonly Option<bool> _regulate =
         new("--regulate") { Description = "Let PRVs, PSVs and FCVs act at once, instead of keeping their opening." };
-
-    private readonly Option<string> _map = NetworkMap.MapOption("each junction's lowest pressure");
-    private readonly Option<string> _out = OutOption("head.csv");
 
     public CommandGroup? Group => CommandGroup.Network;
 
@@ -50,81 +63,70 @@ internal sealed class TransientCommand : ICliCommand
     {
         var command = new Command("transient", "Simulate the pressure waves of a burst.")
         {
-            _model, _burst, _coefficient, _startS, _openingS, _durationS, _waveSpeed, _out,
+            _model, _burst, _coefficient, _startS, _openingS, _durationS, _waveSpeedMs, _out,
             _stepS, _everyS, _nodes, _modelDemands, _regulate, _map,
         };
-        command.SetAction((parsed, cancellation) =>
-        {
-            _ = WarmUp.TransientAsync();
-            Run(parsed, terminal, cancellation);
-            return Task.CompletedTask;
-        });
+        command.SetCancellableAction((parsed, cancellation) => Run(parsed, terminal, cancellation));
         return command;
     }
 
     private void Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
     {
-        string path = parsed.GetRequiredValue(_model);
+        // The solver is compiled on another thread while this one reads the model.
+        _ = WarmUp.TransientAsync();
+        string modelPath = parsed.GetRequiredValue(_model);
         string? mapPath = parsed.GetValue(_map);
-        PipeNetwork network = Read(path, terminal);
-        BurstTransient burst = BurstOf(parsed, network, terminal);
-        ElasticOptions options = OptionsOf(parsed, network);
-        int stepsPerReport = (int)
-            Math.Max(Math.Round((parsed.GetValue(_everyS) ?? UsualIntervalS) / options.TimeStepS), 1);
-        string[]? ids = parsed.GetValue(_nodes)?.Split(',', StringSplitOptions.TrimEntries);
-        Node[] written = [.. ids?.Select(id => NodeNamed(network, id, "--nodes")).Distinct() ?? network.Nodes];
-        ResultFile.RefuseTooManyRows(
-            burst.DurationS / options.TimeStepS / stepsPerReport * written.Length, "Use --nodes or --every-s.");
-        NetworkMap.Check(mapPath, network, path);
-        using var heads = new ResultFile(parsed.GetRequiredValue(_out), "head.csv", path);
-        var range = new PressureRange(network);
-        burst = burst with { Progress = new RunProgress(terminal, burst.DurationS, cancellation).Reached };
-        RunSummary summary =
-            burst.Run(network, options, stepsPerReport, (timeS, solver) => Write(timeS, solver, written, heads, range));
+        PipeNetwork network = ReadModel(modelPath, terminal);
+        BurstTransient burst = ReadBurst(parsed, network, terminal);
+        ElasticOptions options = ReadSolverOptions(parsed, network);
+        int stepsPerResult = (int)Math.Max(Math.Round(_everyS.Value(parsed) / options.TimeStepS), 1);
+        Node[] nodesToWrite = NodesToWrite(parsed, network);
+        double resultCount = burst.DurationS / options.TimeStepS / stepsPerResult;
+        ResultFile.RefuseTooManyRows(resultCount * nodesToWrite.Length, "Use --nodes or --every-s.");
+        JunctionMap.Check(mapPath, network, modelPath);
+
+        using var results = new ResultFolder(parsed.GetRequiredValue(_out), [HeadFile], modelPath);
+        var extremes = new PressureExtremes(network);
+        var progress = new RunProgress(terminal, burst.DurationS, cancellation);
+        burst = burst with { Progress = progress.Reached };
+        RunSummary summary = burst.Run(
+            network,
+            options,
+            stepsPerResult,
+            (timeS, solver) => Record(timeS, solver, nodesToWrite, results[HeadFile], extremes));
         if (mapPath is not null)
         {
-            using ScottPlot.Plot map = NetworkMap.Draw(
-                network, range.LowestM, $"Lowest pressure after a burst at {burst.Junction.Id}", "Pressure (m)");
-            ChartFile.SaveMap(map, mapPath, path);
+            string title = $"Lowest pressure after a burst at {burst.Junction.Id}";
+            JunctionMap.SavePressures(network, extremes.LowestByNodeM, title, mapPath, modelPath);
         }
 
-        heads.Commit();
-        RunReport.Print(terminal, parsed, network, summary, range, [heads.Path, mapPath], timeS =>
-            $"{Text(timeS, "0.###")} s");
+        string[] files = results.Commit(mapPath);
+        ShowWarnings(terminal, summary.Warnings);
+        terminal.Show(new SolveReport(network, summary, extremes, files, SecondsText), parsed);
     }
 
-    private static void Write(double timeS, ElasticSolver solver, Node[] written, ResultFile heads, PressureRange range)
+    private BurstTransient ReadBurst(ParseResult parsed, PipeNetwork network, Terminal terminal)
     {
-        foreach (Node node in written)
+        Node node = RequireNode(network, parsed.GetRequiredValue(_burst), _burst.Name);
+        if (node is not Junction junction)
         {
-            heads.Add(timeS, node.Id, solver.HeadM(node));
+            throw new InputException(
+                $"--burst: {node} holds its own head, so a burst there sends no wave. Choose a junction.");
         }
 
-        foreach (Node node in solver.Network.Nodes)
-        {
-            range.Add(timeS, node, solver.PressureM(node));
-        }
-    }
-
-    private BurstTransient BurstOf(ParseResult parsed, PipeNetwork network, Terminal terminal)
-    {
-        double Value(Option<double?> option) => parsed.GetValue(option).GetValueOrDefault();
-
-        Node node = NodeNamed(network, parsed.GetRequiredValue(_burst), "--burst");
-        if (Value(_startS) >= Value(_durationS))
+        double startS = _startS.Value(parsed);
+        double durationS = _durationS.Value(parsed);
+        if (startS >= durationS)
         {
             terminal.Warn("The burst starts after the run ends, so nothing happens.");
         }
 
-        return node is Junction junction
-            ? new BurstTransient(junction, Value(_coefficient), Value(_startS), Value(_openingS), Value(_durationS))
-            : throw new InputException(
-                $"--burst: {node} holds its own head, so a burst there sends no wave. Choose a junction.");
+        return new BurstTransient(junction, _coefficient.Value(parsed), startS, _openingS.Value(parsed), durationS);
     }
 
-    private ElasticOptions OptionsOf(ParseResult parsed, PipeNetwork network)
+    private ElasticOptions ReadSolverOptions(ParseResult parsed, PipeNetwork network)
     {
-        double waveSpeedMs = parsed.GetValue(_waveSpeed).GetValueOrDefault();
+        double waveSpeedMs = _waveSpeedMs.Value(parsed);
         return new ElasticOptions
         {
             WaveSpeedMs = waveSpeedMs,
@@ -133,4 +135,32 @@ internal sealed class TransientCommand : ICliCommand
             HoldRegulators = !parsed.GetValue(_regulate),
         };
     }
+
+    private Node[] NodesToWrite(ParseResult parsed, PipeNetwork network)
+    {
+        if (parsed.GetValue(_nodes) is not { } list)
+        {
+            return [.. network.Nodes];
+        }
+
+        string[] ids = list.Split(',', StringSplitOptions.TrimEntries);
+        return [.. ids.Select(id => RequireNode(network, id, _nodes.Name)).Distinct()];
+    }
+
+    // The extremes cover every node, including those that are not written.
+    private static void Record(
+        double timeS, ElasticSolver solver, Node[] nodesToWrite, ResultFile heads, PressureExtremes extremes)
+    {
+        foreach (Node node in nodesToWrite)
+        {
+            heads.Add(timeS, node.Id, solver.HeadM(node));
+        }
+
+        foreach (Node node in solver.Network.Nodes)
+        {
+            extremes.Add(timeS, node, solver.PressureM(node));
+        }
+    }
+
+    private static string SecondsText(double timeS) => $"{Cell.UpTo(timeS, 3)} s";
 }

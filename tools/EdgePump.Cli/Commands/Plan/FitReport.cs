@@ -5,15 +5,22 @@ using EdgePump.Planning.Files;
 using EdgePump.Planning.Fitting;
 using EdgePump.Planning.Systems;
 using ScottPlot;
+using ScottPlot.Plottables;
 
 namespace EdgePump.Cli.Commands.Plans;
 
-/// <summary>A search's result as tables, JSON, CSV and a chart.</summary>
-internal sealed class FitReport(WaterSystem system, FitResult result, TimeSpan searchTime)
+/// <summary>
+/// The result of <c>plan fit</c> as tables, JSON, CSV and a chart. Each setting is scored by how well its plans
+/// reproduce the operators' record: NSE is the Nash-Sutcliffe efficiency (1 is a perfect match), and PBIAS is the
+/// percent bias.
+/// </summary>
+internal sealed class FitReport(WaterSystem system, FitResult result, TimeSpan searchTime) : IReport
 {
-    private const int Shown = 5;
+    private const int SettingsListed = 5;
 
-    public object Document() => new
+    private static readonly string[] NoSetting = [Cell.Missing, Cell.Missing, Cell.Missing];
+
+    public object ToJson() => new
     {
         result.Best,
         Bands = result.Bands.Select((band, index) => new { system.Reservoirs[index].Id, band.LowM, band.HighM }),
@@ -28,101 +35,122 @@ internal sealed class FitReport(WaterSystem system, FitResult result, TimeSpan s
         SolveMs = searchTime.TotalMilliseconds,
     };
 
+    public void Print(Terminal terminal)
+    {
+        PrintScores(terminal);
+        terminal.Table(
+            ["Level or flow", "NSE", "PBIAS (%)"],
+            result.Best.Series.Select(series =>
+                new[] { series.Name, Cell.Of(series.Nse, 3), Cell.Of(series.PbiasPct, 1) }));
+        terminal.Line(
+            $"{result.PlansSolved} plans solved and {result.PlansResumed} resumed in {searchTime.TotalSeconds:0} s. "
+            + $"Days left out: {result.DaysWithGaps} with gaps, {result.DaysWithoutPlan} without a plan.");
+        PrintBestSetting(terminal);
+    }
+
     public void WriteCsv(TextWriter writer)
     {
         var csv = new CsvWriter(
             writer, "upper_quantile", "lower_quantile", "flow_weight", "mean_nse", "high_share", "low_share",
             "outside_band_share", "mean_flow_change_m3h");
-        foreach ((PlanSetting setting, _, double meanNse, _, RunningIndices plans, _) in result.Ranking)
+        foreach (SettingScore score in result.Ranking)
         {
-            csv.Number(setting.UpperQuantile)
-                .Number(setting.LowerQuantile)
-                .Number(setting.FlowWeight)
-                .Number(meanNse, 4)
-                .Number(plans.HighShare, 4)
-                .Number(plans.LowShare, 4)
-                .Number(plans.OutsideBandShare, 4)
-                .Number(plans.MeanFlowChangeM3h, 2)
+            csv.Number(score.Setting.UpperQuantile)
+                .Number(score.Setting.LowerQuantile)
+                .Number(score.Setting.FlowWeight)
+                .Number(score.MeanNse, 4)
+                .Number(score.Plans.HighShare, 4)
+                .Number(score.Plans.LowShare, 4)
+                .Number(score.Plans.OutsideBandShare, 4)
+                .Number(score.Plans.MeanFlowChangeM3h, 2)
                 .EndRow();
         }
     }
 
-    public void Print(Terminal terminal)
+    /// <summary>A dot for each setting: its score against how much its plans change the flows.</summary>
+    public Plot Draw()
     {
-        terminal.Table(
-            [
-                "Plans", "u", "l", "w", "Days", "Mean NSE", "High (%)", "Low (%)", "Outside band (%)",
-                "Flow change (m3/h)",
-            ],
-            [
-                .. result.Ranking.Take(Shown).Select(score => Row("Search, hourly", score)),
-                .. result.Finalists.Select(score => Row("In full", score)),
-                .. result.LaterMonths.Select(month => Row($"Later: {month.Month}", month.Score)),
-                ["Even flows only", "-", "-", "-", .. Row("", result.EvenFlowsOnly)[4..]],
-                ["The record", "-", "-", "-", $"{result.Best.Days}", "-", .. Cells(result.Best.Record)],
-            ]);
-        terminal.Table(["Level or flow", "NSE", "PBIAS (%)"],
-            result.Best.Series.Select(one => new[] { one.Name, Cell(one.Nse, 3), Cell(one.PbiasPct, 1) }));
-        terminal.Line(
-            $"{result.PlansSolved} plans solved and {result.PlansResumed} resumed in {searchTime.TotalSeconds:0} s. "
-                + $"Days left out: {result.DaysWithGaps} with gaps, {result.DaysWithoutPlan} without a plan.");
+        Plot plot = ChartStyle.Create(
+            "How well each setting reproduces the record",
+            "Mean hourly change of the flows marked 'even' (m3/h)",
+            "Mean NSE");
+        var byUpperQuantile = result.Ranking.GroupBy(score => score.Setting.UpperQuantile).OrderBy(group => group.Key);
+        foreach (IGrouping<double, SettingScore> scores in byUpperQuantile)
+        {
+            double[] flowChangesM3h = [.. scores.Select(FlowChangeM3h)];
+            double[] meanNses = [.. scores.Select(score => score.MeanNse)];
+            Scatter dots = plot.Add.ScatterPoints(flowChangesM3h, meanNses);
+            dots.LegendText = $"Upper quantile {scores.Key}";
+            dots.MarkerSize = 8;
+        }
+
+        PlanSetting chosen = result.Best.Setting;
+        SettingScore best = result.Ranking.First(score => score.Setting == chosen);
+        string label = $"Chosen: {chosen.LowerQuantile} to {chosen.UpperQuantile}, weight {WeightText(chosen)}";
+        ChartStyle.Label(plot, label, FlowChangeM3h(best), best.MeanNse);
+
+        double recordedChangeM3h = best.Record.MeanFlowChangeM3h;
+        if (double.IsFinite(recordedChangeM3h))
+        {
+            plot.Add.VerticalLine(recordedChangeM3h, 1, ChartStyle.Ink, LinePattern.Dashed).LegendText = "The record";
+        }
+
+        return plot;
+    }
+
+    private void PrintScores(Terminal terminal)
+    {
+        string[] headings =
+        [
+            "Plans", "Upper quantile", "Lower quantile", "Flow weight", "Days", "Mean NSE",
+            "High (%)", "Low (%)", "Outside band (%)", "Flow change (m3/h)",
+        ];
+        string[][] rows =
+        [
+            .. result.Ranking.Take(SettingsListed).Select(score => Row("Search, hourly", score)),
+            .. result.Finalists.Select(score => Row("In full", score)),
+            .. result.LaterMonths.Select(month => Row($"Later: {month.Month}", month.Score)),
+            ["Even flows only", .. NoSetting, .. ScoreCells(result.EvenFlowsOnly)],
+            ["The record", .. NoSetting, $"{result.Best.Days}", Cell.Missing, .. OperationCells(result.Best.Record)],
+        ];
+        terminal.Table(headings, rows);
+    }
+
+    private void PrintBestSetting(Terminal terminal)
+    {
         PlanSetting best = result.Best.Setting;
-        terminal.Line($"\nUnder [plan]:\n  upper_quantile = {best.UpperQuantile}");
-        terminal.Line($"  lower_quantile = {best.LowerQuantile}\n  flow_weight = {Weight(best)}");
-        terminal.Line("Or state the bands that these give:");
+        terminal.Line();
+        terminal.Line("To use the best setting, write under [plan]:");
+        terminal.Line($"  upper_quantile = {best.UpperQuantile}");
+        terminal.Line($"  lower_quantile = {best.LowerQuantile}");
+        terminal.Line($"  flow_weight = {WeightText(best)}");
+        terminal.Line("Or, instead of the quantiles, state each reservoir's band:");
         foreach ((int index, LevelBand band) in result.Bands.Index())
         {
             terminal.Line($"  band_m = [{band.LowM:0.00}, {band.HighM:0.00}]  # {system.Reservoirs[index].Id}");
         }
     }
 
-    public Plot Draw()
-    {
-        Plot plot = ChartStyle.Create(
-            "How well each setting reproduces the record",
-            "Mean change of the even flows (m3/h in an hour)",
-            "Mean NSE");
-        foreach (var alike in result.Ranking.GroupBy(score => score.Setting.UpperQuantile).OrderBy(group => group.Key))
-        {
-            var points = plot.Add.ScatterPoints(
-                [.. alike.Select(Change)],
-                alike.Select(score => score.MeanNse).ToArray());
-            points.LegendText = $"u = {alike.Key}";
-            points.MarkerSize = 8;
-        }
-
-        SettingScore best = result.Ranking.First(score => score.Setting == result.Best.Setting);
-        ChartStyle.Label(
-            plot,
-            $"Chosen: u {best.Setting.UpperQuantile}, l {best.Setting.LowerQuantile}, w {Weight(best.Setting)}",
-            Change(best),
-            best.MeanNse);
-        if (double.IsFinite(best.Record.MeanFlowChangeM3h))
-        {
-            plot.Add.VerticalLine(best.Record.MeanFlowChangeM3h, 1, ChartStyle.Ink, LinePattern.Dashed).LegendText =
-                "The record";
-        }
-
-        return plot;
-    }
-
-    private static double Change(SettingScore score) =>
+    // A system without any flow marked 'even' has no change to measure.
+    private static double FlowChangeM3h(SettingScore score) =>
         double.IsFinite(score.Plans.MeanFlowChangeM3h) ? score.Plans.MeanFlowChangeM3h : 0;
 
-    private static string Weight(PlanSetting setting) => $"{setting.FlowWeight:0.###e0}";
+    private static string WeightText(PlanSetting setting) => Cell.Format(setting.FlowWeight, "0.###e0");
 
     private static string[] Row(string label, SettingScore score) =>
-        [
-            label, $"{score.Setting.UpperQuantile}", $"{score.Setting.LowerQuantile}", Weight(score.Setting),
-            $"{score.Days}", Cell(score.MeanNse, 3), .. Cells(score.Plans),
-        ];
+    [
+        label, $"{score.Setting.UpperQuantile}", $"{score.Setting.LowerQuantile}", WeightText(score.Setting),
+        .. ScoreCells(score),
+    ];
 
-    private static string[] Cells(RunningIndices run) =>
-        [Cell(100 * run.HighShare, 1), Cell(100 * run.LowShare, 1), Cell(100 * run.OutsideBandShare, 1),
-            Cell(run.MeanFlowChangeM3h, 1)];
+    private static string[] ScoreCells(SettingScore score) =>
+        [$"{score.Days}", Cell.Of(score.MeanNse, 3), .. OperationCells(score.Plans)];
 
-    private static string Cell(double value, int decimals) =>
-        double.IsFinite(value)
-            ? value.ToString($"F{decimals}", System.Globalization.CultureInfo.InvariantCulture)
-            : "-";
+    private static string[] OperationCells(RunningIndices operation) =>
+    [
+        Cell.Of(100 * operation.HighShare, 1),
+        Cell.Of(100 * operation.LowShare, 1),
+        Cell.Of(100 * operation.OutsideBandShare, 1),
+        Cell.Of(operation.MeanFlowChangeM3h, 1),
+    ];
 }

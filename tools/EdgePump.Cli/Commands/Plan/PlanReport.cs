@@ -7,15 +7,16 @@ using NodaTime;
 
 namespace EdgePump.Cli.Commands.Plans;
 
-/// <summary>A plan as tables, as JSON and as CSV.</summary>
-internal sealed class PlanReport(Plan plan, TimeSpan solveTime, DateTimeZone zone)
+/// <summary>The result of <c>plan</c>: reservoir levels and pump runs, as tables, JSON and CSV.</summary>
+internal sealed class PlanReport(Plan plan, TimeSpan solveTime, DateTimeZone zone) : IReport
 {
     private readonly PlanRequest _request = plan.Request;
     private readonly WaterSystem _system = plan.Request.System;
-    private readonly PlanVerdict _verdict = PlanChecker.Check(plan);
+    private readonly PlanVerdict _totals = PlanChecker.Check(plan);
 
     private IEnumerable<int> Steps => Enumerable.Range(0, _request.Horizon.StepCount);
 
+    /// <summary>The pumps' indices among the system's flows.</summary>
     private IEnumerable<int> Pumps => _system.FlowsWhere(flow => flow.Kind == FlowKind.Pump);
 
     public void WriteLevels(TextWriter writer)
@@ -48,17 +49,17 @@ internal sealed class PlanReport(Plan plan, TimeSpan solveTime, DateTimeZone zon
         }
     }
 
-    public object Document() => new
+    public object ToJson() => new
     {
         plan.Objective,
         plan.Gap,
         SolveMs = solveTime.TotalMilliseconds,
-        Start = Iso(0),
+        Start = IsoTime(0),
         _request.Horizon.StepS,
-        _verdict.OutsideBandM,
-        _verdict.FlowChangeM3h,
-        _verdict.EnergyKwh,
-        _verdict.EnergyCost,
+        _totals.OutsideBandM,
+        _totals.FlowChangeM3h,
+        _totals.EnergyKwh,
+        _totals.EnergyCost,
         Reservoirs = _system.Reservoirs.Select((reservoir, index) => new
         {
             reservoir.Id,
@@ -75,43 +76,55 @@ internal sealed class PlanReport(Plan plan, TimeSpan solveTime, DateTimeZone zon
         {
             _system.Flows[pump].Id,
             VolumeM3 = VolumeM3(pump),
-            Runs = plan.Runs(pump).Select(run => new { Start = Iso(run.First), End = Iso(run.End) }),
+            Runs = plan.Runs(pump).Select(run => new { Start = IsoTime(run.First), End = IsoTime(run.End) }),
         }),
         Stations = plan.StationSchedules(),
     };
 
     public void Print(Terminal terminal)
     {
-        terminal.Line($"From {Iso(0)}, {_request.Horizon.StepCount} steps of {_request.Horizon.StepS / 60} min.");
-        terminal.Table(["Reservoir", "Band (m)", "Start (m)", "Lowest (m)", "Highest (m)", "End (m)"],
-            _system.Reservoirs.Select((reservoir, index) => new[]
-        {
-            reservoir.Id, _request.Bands[index] is { } band
-                ? $"{band.LowM:0.00} to {band.HighM:0.00}"
-                : "-", $"{_request.StartLevelsM[index]:0.00}",
-            $"{plan.LevelsM[index].Min():0.00}", $"{plan.LevelsM[index].Max():0.00}", $"{plan.LevelsM[index][^1]:0.00}",
-        }));
+        terminal.Line($"From {IsoTime(0)}, {_request.Horizon.StepCount} steps of {_request.Horizon.StepS / 60} min.");
+        terminal.Table(
+            ["Reservoir", "Band (m)", "Start (m)", "Lowest (m)", "Highest (m)", "End (m)"],
+            _system.Reservoirs.Select(ReservoirRow));
         if (Pumps.Any())
         {
-            terminal.Table(["Pump", "Volume (m3)", "Runs"], Pumps.Select(pump => new[]
-            {
-                _system.Flows[pump].Id, $"{VolumeM3(pump):0}",
-                string.Join(", ", plan.Runs(pump).Select(run => $"{Time(run.First):HH:mm}-{Time(run.End):HH:mm}")),
-            }));
+            terminal.Table(["Pump", "Volume (m3)", "Runs"], Pumps.Select(PumpRow));
         }
 
-        string cost = _system.Tariff is null ? "" : $", costing {_verdict.EnergyCost:0.00}";
+        string cost = _system.Tariff is null ? "" : $", costing {_totals.EnergyCost:0.00}";
         terminal.Line(
-            $"Outside the bands: {_verdict.OutsideBandM:0.###} m. Change in the even flows: "
-                + $"{_verdict.FlowChangeM3h:0} m3/h. "
-                + $"Energy: {_verdict.EnergyKwh:0} kWh{cost}.");
+            $"Summed over all steps, the levels are {_totals.OutsideBandM:0.###} m outside their bands, "
+            + $"and the flows marked 'even' change by {_totals.FlowChangeM3h:0} m3/h.");
+        terminal.Line($"The energy used is {_totals.EnergyKwh:0} kWh{cost}.");
         terminal.Line(
-            $"Objective {plan.Objective:0.######}, gap {100 * plan.Gap:0.##} %, in {solveTime.TotalSeconds:0.0} s.");
+            $"Solved in {solveTime.TotalSeconds:0.0} s, with an objective of {plan.Objective:0.######} "
+            + $"and a gap of {100 * plan.Gap:0.##} %.");
+    }
+
+    private string[] ReservoirRow(Reservoir reservoir, int index)
+    {
+        var levelsM = plan.LevelsM[index];
+        return
+        [
+            reservoir.Id,
+            _request.Bands[index] is { } band ? $"{Cell.Of(band.LowM, 2)} to {Cell.Of(band.HighM, 2)}" : Cell.Missing,
+            Cell.Of(_request.StartLevelsM[index], 2),
+            Cell.Of(levelsM.Min(), 2),
+            Cell.Of(levelsM.Max(), 2),
+            Cell.Of(levelsM[^1], 2),
+        ];
+    }
+
+    private string[] PumpRow(int pump)
+    {
+        IEnumerable<string> runs = plan.Runs(pump).Select(run => $"{Time(run.First):HH:mm}-{Time(run.End):HH:mm}");
+        return [_system.Flows[pump].Id, Cell.Of(VolumeM3(pump), 0), string.Join(", ", runs)];
     }
 
     private double VolumeM3(int flow) => plan.FlowsM3h[flow].Sum() * _request.Horizon.StepH;
 
     private DateTimeOffset Time(int step) => TimeZones.At(_request.Horizon.TimeS(step), zone);
 
-    private string Iso(int step) => TimeZones.Iso(_request.Horizon.TimeS(step), zone);
+    private string IsoTime(int step) => TimeZones.Iso(_request.Horizon.TimeS(step), zone);
 }

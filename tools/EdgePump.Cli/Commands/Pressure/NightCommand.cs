@@ -5,12 +5,17 @@ using EdgePump.Tables;
 
 namespace EdgePump.Cli.Commands.Pressure;
 
+/// <summary>
+/// <c>pressure night</c>: estimates from a utility's daily reports how much higher a zone's pressure is at night than
+/// at the peak hour, and proposes a valve schedule that throttles this surplus away.
+/// </summary>
 internal sealed class NightCommand : ICliCommand
 {
     private readonly Argument<string> _study =
         new("STUDY.toml") { Description = "Names the daily reports, and says what their columns are." };
+
     private readonly Option<string> _reports =
-        new("--reports") { HelpName = "F", Description = "The daily reports, instead of the study's." };
+        new("--reports") { HelpName = "F", Description = "The daily reports, instead of those the study names." };
 
     public CommandGroup Group => CommandGroup.Pressure;
 
@@ -21,29 +26,30 @@ internal sealed class NightCommand : ICliCommand
         {
             _study, _reports,
         };
-        var results = new ResultOptions(command);
+        var outputs = new StudyOutputOptions(command);
         var tables = new TableOptions(command);
-        command.SetAction(parsed =>
-        {
-            TableReadOptions reading = tables.Read(parsed, terminal);
-            NightFile stated = NightFile.Read(parsed.GetRequiredValue(_study), reading.Zone);
-            NightFile file = stated with { ReportsPath = parsed.GetValue(_reports) ?? stated.ReportsPath };
-            results.Deliver(parsed, terminal, [parsed.GetValue(_study), stated.ReportsPath, file.ReportsPath], () =>
-                Study(file, reading, terminal));
-        });
+        command.SetAction(parsed => Run(parsed, outputs, tables.Read(parsed, terminal), terminal));
         return command;
     }
 
-    private static NightReport Study(NightFile file, TableReadOptions reading, Terminal terminal)
+    private void Run(ParseResult parsed, StudyOutputOptions outputs, TableReadOptions readOptions, Terminal terminal)
     {
-        var study = new NightStudy(file, DailyReports.Read(file, reading));
+        string studyPath = parsed.GetRequiredValue(_study);
+        NightFile asWritten = NightFile.Read(studyPath, readOptions.Zone);
+        NightFile file = asWritten with { ReportsPath = parsed.GetValue(_reports) ?? asWritten.ReportsPath };
+        string?[] inputs = [studyPath, asWritten.ReportsPath, file.ReportsPath];
+        outputs.RunStudy(parsed, terminal, inputs, () => Study(file, readOptions, terminal));
+    }
+
+    private static NightReport Study(NightFile file, TableReadOptions readOptions, Terminal terminal)
+    {
+        var study = new NightStudy(file, DailyReports.Read(file, readOptions));
         foreach (LoggerResult logger in study.Loggers.Where(logger => !logger.IsExplained))
         {
             terminal.Warn(
-                $"the model does not explain '{logger.Name}' (R {logger.Agreement.R:0.00}, mean error "
-                    + $"{logger.Agreement.MeanAbsErrorM:0.#} m), so do not rely on the surplus. "
-                    + $"Check its unit, its source and the "
-                    + "elevations, or leave its elevation_m out to have it fitted.");
+                $"the model does not explain '{logger.Name}' (R {logger.Agreement.R:0.00}, "
+                + $"mean error {logger.Agreement.MeanAbsErrorM:0.#} m), so do not rely on the surplus. "
+                + "Check its unit, its source and the elevations, or leave its elevation_m out to have it fitted.");
         }
 
         return new NightReport(file, study);

@@ -2,27 +2,31 @@ using EdgePump.Cli.Output;
 using EdgePump.Cli.Output.Charts;
 using EdgePump.Estimation.Pressure;
 using ScottPlot;
-using static EdgePump.Cli.Commands.Pressure.ResultOptions;
 
 namespace EdgePump.Cli.Commands.Pressure;
 
-/// <param name="asked">The zone at the least discharge for <paramref name="ratio"/>.</param>
+/// <summary>
+/// The result of <c>pressure savings</c>: a day at a fixed discharge pressure beside a day under end-pressure control.
+/// </summary>
+/// <param name="demandRatio">The demand that the user asked about, as a multiple of the base demand.</param>
+/// <param name="atDemandRatio">The zone at that demand, and the least discharge pressure that serves it.</param>
+/// <param name="sourceElevationM">What the discharge pressure is measured from; null without a network.</param>
 internal sealed class SavingsReport(
     SavingsStudy study,
     SavingsInputs inputs,
-    double ratio,
-    ZoneState asked,
-    double? groundM) : IStudyReport
+    double demandRatio,
+    ZoneState atDemandRatio,
+    double? sourceElevationM) : IStudyReport
 {
     public StudySettings Settings() => StudySettings.For(study.FitCurve(), inputs.MinPressureM);
 
-    public object Document() => new
+    public object ToJson() => new
     {
-        asked.DischargeM,
-        asked.LeakM3h,
-        asked.FlowM3h,
-        asked.EndNode,
-        SourceHeadM = groundM + asked.DischargeM,
+        atDemandRatio.DischargeM,
+        atDemandRatio.LeakM3h,
+        atDemandRatio.FlowM3h,
+        atDemandRatio.EndNode,
+        SourceHeadM = sourceElevationM + atDemandRatio.DischargeM,
         LeakCoefficient = study.Leak.Coefficient,
         study.FixedDischargeM,
         study.Fixed,
@@ -35,62 +39,60 @@ internal sealed class SavingsReport(
 
     public void Print(Terminal terminal)
     {
+        string place = atDemandRatio.EndNode is { } node ? $"junction {node}" : "the end";
         terminal.Line(
-            $"At a demand ratio of {ratio}, {asked.DischargeM:0.00} m of discharge keeps {inputs.MinPressureM} m "
-                + $"{(asked.EndNode is null ? "at the end" : $"at junction {asked.EndNode}")}, "
-                + $"and {asked.LeakM3h:0.0} m3/h leak.");
-        List<string[]> rows =
-        [
-            Row("Leakage (m3)", totals => totals.LeakM3),
-            Row("Energy (kWh)", totals => totals.EnergyKwh),
-        ];
+            $"At a demand ratio of {demandRatio}, a discharge pressure of {atDemandRatio.DischargeM:0.00} m keeps "
+            + $"{inputs.MinPressureM} m at {place}, and the leakage is {atDemandRatio.LeakM3h:0.0} m3/h.");
+
+        string fixedDay = $"A day at {study.FixedDischargeM:0.0} m";
+        List<string[]> rows = [Row("Leakage (m3)", day => day.LeakM3), Row("Energy (kWh)", day => day.EnergyKwh)];
         if (study.Fixed.Cost > 0)
         {
-            rows.Add(Row("Cost", totals => totals.Cost));
+            rows.Add(Row("Cost", day => day.Cost));
         }
 
-        terminal.Table(
-            [
-                "", $"A day at {study.FixedDischargeM:0.0} m", "A day under control", "Saved a day", "Saved a year",
-                "Saved (%)",
-            ],
-            rows);
-        if (study.Leak.Coefficient > 0 && study.FitPlane() is var plane)
+        terminal.Table(["", fixedDay, "A day under control", "Saved a day", "Saved a year", "Saved (%)"], rows);
+        if (study.Leak.Coefficient > 0)
         {
+            LeakPlane plane = study.FitPlane();
+            terminal.Line($"The leak coefficient is {study.Leak.Coefficient:0.###e0}.");
             terminal.Line(
-                $"Leak coefficient {study.Leak.Coefficient:0.###e0}. Leakage in m3/h is {plane.A1:0.###} x discharge "
-                    + $"{plane.A2:+ 0.##;- 0.##} x ratio {plane.A3:+ 0.##;- 0.##}, within {plane.MaxErrorM3h:0.#}.");
+                $"To within {plane.MaxErrorM3h:0.#} m3/h, the leakage is {plane.A1:0.###} x discharge pressure "
+                + $"{plane.A2:+ 0.##;- 0.##} x demand ratio {plane.A3:+ 0.##;- 0.##}.");
         }
     }
 
     public Plot Draw()
     {
-        Plot plot = ChartStyle.Create(
-            $"End-pressure control would save {study.SavedPerDay.LeakM3:0} m³ and "
-                + $"{study.SavedPerDay.EnergyKwh:0} kWh a day",
-            "Hour",
-            "Pressure (m)");
-        Add(plot, "Discharge, fixed", hour => hour.Fixed.DischargeM, ChartStyle.Orange, LinePattern.Solid);
-        Add(plot, "End, fixed", hour => hour.Fixed.EndM, ChartStyle.Orange, LinePattern.Dashed);
-        Add(plot, "Discharge, controlled", hour => hour.Controlled.DischargeM, ChartStyle.Blue, LinePattern.Solid);
-        Add(plot, "End, controlled", hour => hour.Controlled.EndM, ChartStyle.Blue, LinePattern.Dashed);
+        Totals saved = study.SavedPerDay;
+        string title = $"End-pressure control would save {saved.LeakM3:0} m³ and {saved.EnergyKwh:0} kWh a day";
+        Plot plot = ChartStyle.Create(title, "Hour", "Pressure (m)");
+        AddLine(plot, "Discharge, fixed", hour => hour.Fixed.DischargeM, ChartStyle.Orange, LinePattern.Solid);
+        AddLine(plot, "End, fixed", hour => hour.Fixed.EndM, ChartStyle.Orange, LinePattern.Dashed);
+        AddLine(plot, "Discharge, controlled", hour => hour.Controlled.DischargeM, ChartStyle.Blue, LinePattern.Solid);
+        AddLine(plot, "End, controlled", hour => hour.Controlled.EndM, ChartStyle.Blue, LinePattern.Dashed);
         plot.Axes.Bottom.TickGenerator = new ScottPlot.TickGenerators.NumericFixedInterval(2);
         return plot;
     }
 
-    private void Add(Plot plot, string label, Func<HourSavings, double> pressureM, Color color, LinePattern pattern)
+    private void AddLine(
+        Plot plot, string legend, Func<HourSavings, double> pressureM, Color colour, LinePattern pattern)
     {
-        var line = plot.Add.ScatterLine(
-            Generate.Consecutive(study.Hours.Count), study.Hours.Select(pressureM).ToArray(), color);
-        line.LegendText = label;
+        double[] hours = Generate.Consecutive(study.Hours.Count);
+        double[] pressuresM = [.. study.Hours.Select(pressureM)];
+        ScottPlot.Plottables.Scatter line = plot.Add.ScatterLine(hours, pressuresM, colour);
+        line.LegendText = legend;
         line.LinePattern = pattern;
         line.LineWidth = 2;
     }
 
-    private string[] Row(string label, Func<Totals, double> part) =>
+    private string[] Row(string label, Func<Totals, double> quantity) =>
     [
-        label, Cell(part(study.Fixed), 0), Cell(part(study.Controlled), 0), Cell(part(study.SavedPerDay), 0),
-        Cell(part(study.SavedPerYear), 0),
-        Cell(100 * part(study.SavedPerDay) / part(study.Fixed), 1),
+        label,
+        Cell.Of(quantity(study.Fixed), 0),
+        Cell.Of(quantity(study.Controlled), 0),
+        Cell.Of(quantity(study.SavedPerDay), 0),
+        Cell.Of(quantity(study.SavedPerYear), 0),
+        Cell.Of(100 * quantity(study.SavedPerDay) / quantity(study.Fixed), 1),
     ];
 }

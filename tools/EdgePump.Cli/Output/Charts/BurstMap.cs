@@ -1,5 +1,6 @@
 using EdgePump.Bursts;
 using EdgePump.Bursts.Pipes;
+using EdgePump.Hydraulics;
 using NetTopologySuite.Geometries.Utilities;
 using ScottPlot;
 using Geometry = NetTopologySuite.Geometries.Geometry;
@@ -7,112 +8,94 @@ using Polygon = NetTopologySuite.Geometries.Polygon;
 
 namespace EdgePump.Cli.Output.Charts;
 
-/// <summary>A map of a site, built up in layers from the bottom: pipes, events, sensors, marks.</summary>
-internal sealed class BurstMap : IDisposable
+/// <summary>
+/// The layers that burst location adds to a <see cref="MapChart"/>: the service area, located bursts and sensors.
+/// </summary>
+internal static class BurstMap
 {
-    private readonly HashSet<string> _legend = [];
-
-    public BurstMap(string title, NetworkMap? network = null)
+    /// <summary>A map in the coordinates of a burst site, with its pipes if it has a network.</summary>
+    public static MapChart Create(string title, PipeNetwork? network)
     {
-        Plot = network is { IsInMetres: false }
-            ? ChartStyle.CreateMap(title, "x of the network file", "y")
-            : ChartStyle.CreateMap(title);
-        AddPipes(network?.Paths ?? []);
-    }
-
-    public Plot Plot { get; }
-
-    public void Dispose() => Plot.Dispose();
-
-    public void Save(string path, params IEnumerable<string?> inputs) => ChartFile.SaveMap(Plot, path, inputs);
-
-    public void AddPipes(IEnumerable<IReadOnlyList<SitePoint>> paths) => AddPipes(paths, ChartStyle.Muted, 1, "Pipes");
-
-    public void AddPipes(IEnumerable<IReadOnlyList<SitePoint>> paths, Color colour, float width, string name)
-    {
-        // One line with breaks draws far faster than a line for each pipe.
-        Coordinates[] points =
-        [
-            .. paths.Where(path => path.Count > 0).SelectMany(path => path.Append(SitePoint.Unknown)).Select(At),
-        ];
-        if (points.Length > 0)
+        bool isInMetres = network is null || new NetworkMap(network).IsInMetres;
+        var map = new MapChart(title, isInMetres ? "m" : null);
+        if (network is not null)
         {
-            ScottPlot.Plottables.Scatter line = Plot.Add.ScatterLine(points, colour);
-            line.LineWidth = width;
-            line.LegendText = Once(name);
+            map.AddPipes(network);
         }
+
+        return map;
     }
 
-    public void AddServiceArea(MapBounds bounds)
+    public static void AddServiceArea(this MapChart map, MapBounds bounds)
     {
         (double west, double south, double east, double north) = bounds;
-        Coordinates[] corners =
-        [
-            new(west, south), new(east, south), new(east, north), new(west, north), new(west, south),
-        ];
-        ScottPlot.Plottables.Scatter line = Plot.Add.ScatterLine(corners, ChartStyle.Muted);
-        line.LinePattern = LinePattern.Dashed;
-        line.LegendText = "Service area";
+        MapPoint[] outline = [new(west, south), new(east, south), new(east, north), new(west, north), new(west, south)];
+        map.AddLines([outline], "Service area", ChartStyle.Muted, widthPx: 1, isDashed: true);
     }
 
-    /// <summary>Draws the answers of both methods, as far as the event has them.</summary>
-    public void AddEvent(PressureEvent happening, string label = "")
+    /// <summary>
+    /// Draws where an event was located: the region found from straight-line distances, and the candidate pipes found
+    /// on the network. An event may have either or both.
+    /// </summary>
+    public static void AddEvent(this MapChart map, PressureEvent pressureEvent, string label = "")
     {
-        if (happening.Region is { } region)
+        if (pressureEvent.Region is { } region)
         {
-            AddArea(region.Area, happening.Pipes is null ? "Region" : "Region without the network");
-            Mark(region.Best, happening.Pipes is null
-                ? "Best point"
-                : "Its best point", MarkerShape.FilledDiamond, ChartStyle.Orange.Darken(0.25));
+            string suffix = pressureEvent.Pipes is null ? "" : " without the network";
+            AddRegion(map, region.Area, "Region" + suffix);
+            map.Mark(region.Best, "Best point" + suffix, MarkerShape.FilledDiamond, ChartStyle.Orange.Darken(0.25));
         }
 
-        if (happening.Pipes is { } pipes)
+        if (pressureEvent.Pipes is { } pipes)
         {
-            AddPipes(pipes.Candidates.Select(pipe => pipe.Path), ChartStyle.Red, 4, "Pipes of the 90 % set");
-            Mark(pipes.Best.Position, "Best point on the pipes", MarkerShape.OpenCircle, ChartStyle.Red, size: 20);
+            IEnumerable<MapPoint[]> paths = pipes.Candidates.Select(pipe => pipe.Path.Select(ToMapPoint).ToArray());
+            map.AddLines(paths, "Pipes of the 90 % set", ChartStyle.Red, widthPx: 4);
+            map.Mark(pipes.Best.Position, "Best point on the pipes", MarkerShape.OpenCircle, ChartStyle.Red, 20);
         }
 
-        if (label.Length > 0 && (happening.Pipes?.Best.Position ?? happening.Region?.Best) is { IsKnown: true } best)
-        {
-            ChartStyle.Label(Plot, label, best.XM, best.YM);
-        }
+        SitePoint best = pressureEvent.Pipes?.Best.Position ?? pressureEvent.Region?.Best ?? SitePoint.Unknown;
+        map.Label(label, best);
     }
 
-    /// <summary>With an event, each sensor that felt it shows how long after the first.</summary>
-    public void AddSensors(IEnumerable<Sensor> sensors, PressureEvent? happening = null)
+    /// <summary>With an event, each sensor that detected it is labelled with its delay after the first.</summary>
+    public static void AddSensors(this MapChart map, IEnumerable<Sensor> sensors, PressureEvent? pressureEvent = null)
     {
-        foreach (Sensor sensor in sensors.Where(sensor => sensor.Position.IsKnown))
+        foreach (Sensor sensor in sensors)
         {
-            Arrival? arrival = happening?.Arrivals.FirstOrDefault(arrival => arrival.Sensor == sensor.Id);
-            Mark(sensor.Position, "Sensors", MarkerShape.FilledCircle, ChartStyle.Blue, size: 10);
-            string text = arrival is null ? sensor.Id : $"{sensor.Id}  +{arrival.TimeS - happening!.TimeS:0.00} s";
-            ChartStyle.Label(Plot, text, sensor.Position.XM, sensor.Position.YM);
+            Arrival? arrival = pressureEvent?.Arrivals.FirstOrDefault(arrival => arrival.Sensor == sensor.Id);
+            double? delayS = arrival?.TimeS - pressureEvent?.TimeS;
+            map.Mark(sensor.Position, "Sensors", MarkerShape.FilledCircle, ChartStyle.Blue, sizePx: 10);
+            map.Label(delayS is null ? sensor.Id : $"{sensor.Id}  +{Cell.Of(delayS, 2)} s", sensor.Position);
         }
     }
 
-    public void Mark(SitePoint point, string name, MarkerShape shape, Color colour, float size = 14)
+    /// <summary>Marks a point, unless its position is unknown.</summary>
+    public static void Mark(
+        this MapChart map, SitePoint point, string legend, MarkerShape shape, Color colour, float sizePx = 14)
     {
         if (point.IsKnown)
         {
-            ScottPlot.Plottables.Marker marker = Plot.Add.Marker(point.XM, point.YM, shape, size, colour);
-            marker.MarkerLineWidth = 2;
-            marker.LegendText = Once(name);
+            map.AddMarkers([ToMapPoint(point)], legend, shape, colour, sizePx);
         }
     }
 
-    private static Coordinates At(SitePoint point) => new(point.XM, point.YM);
-
-    private void AddArea(Geometry area, string name)
+    /// <summary>Labels a point, unless its position is unknown.</summary>
+    public static void Label(this MapChart map, string text, SitePoint point)
     {
-        foreach (Polygon part in PolygonExtracter.GetPolygons(area).Cast<Polygon>())
+        if (point.IsKnown && text.Length > 0)
         {
-            ScottPlot.Plottables.Polygon shape = Plot.Add.Polygon(
-                [.. part.Shell.Coordinates.Select(corner => new Coordinates(corner.X, corner.Y))]);
-            shape.FillColor = ChartStyle.Orange.WithAlpha(0.3);
-            shape.LineColor = ChartStyle.Orange;
-            shape.LegendText = Once(name);
+            map.AddLabel(text, ToMapPoint(point));
         }
     }
 
-    private string Once(string name) => _legend.Add(name) ? name : "";
+    private static void AddRegion(MapChart map, Geometry region, string legend)
+    {
+        foreach (Polygon part in PolygonExtracter.GetPolygons(region).Cast<Polygon>())
+        {
+            IEnumerable<MapPoint> outline = part.Shell.Coordinates.Select(corner => new MapPoint(corner.X, corner.Y));
+            map.AddArea(outline, legend, ChartStyle.Orange);
+        }
+    }
+
+    private static MapPoint ToMapPoint(SitePoint point) => new(point.XM, point.YM);
 }

@@ -11,7 +11,11 @@ namespace EdgePump.Cli.Output.Charts;
 /// </summary>
 internal static partial class ChartFile
 {
-    private const float StackMarginPx = 80;
+    private const int DefaultWidthPx = 1100;
+    private const int DefaultHeightPx = 620;
+
+    // Stacked charts get the same left margin, which lines up their horizontal axes.
+    private const float StackLeftMarginPx = 80;
 
     /// <summary>Refuses a bad path before any long work.</summary>
     public static void Check(string path, params IEnumerable<string?> inputs)
@@ -24,10 +28,7 @@ internal static partial class ChartFile
     }
 
     public static void Save(Plot plot, string path, params IEnumerable<string?> inputs) =>
-        Save(plot, path, 1100, 620, inputs);
-
-    public static void SaveMap(Plot plot, string path, params IEnumerable<string?> inputs) =>
-        Save(plot, path, 1000, 1000, inputs);
+        Save(plot, path, DefaultWidthPx, DefaultHeightPx, inputs);
 
     public static void Save(Plot plot, string path, int width, int height, params IEnumerable<string?> inputs) =>
         SaveStack([plot], path, width, height, inputs);
@@ -41,28 +42,35 @@ internal static partial class ChartFile
         params IEnumerable<string?> inputs)
     {
         Check(path, inputs);
-        void Draw(SKCanvas canvas)
-        {
-            foreach ((int row, Plot plot) in plots.Index())
-            {
-                ShowLegendBelow(plot);
-                plot.Axes.Left.MinimumSize = plots.Count > 1 ? StackMarginPx : plot.Axes.Left.MinimumSize;
-                plot.RenderManager.ClearCanvasBeforeEachRender = false;
-                canvas.Save();
-                canvas.Translate(0, row * (height / plots.Count));
-                plot.Render(canvas, width, height / plots.Count);
-                canvas.Restore();
-            }
-        }
+        void Draw(SKCanvas canvas) => Render(plots, canvas, width, height / plots.Count);
+        byte[] picture = HasExtension(path, ".svg") ? Svg(Draw, width, height) : Png(Draw, width, height);
+        OutputFile.WriteBytes(path, picture, inputs);
+    }
 
-        OutputFile.WriteBytes(
-            path, HasExtension(path, ".svg") ? Svg(Draw, width, height) : Png(Draw, width, height), inputs);
+    private static void Render(IReadOnlyList<Plot> plots, SKCanvas canvas, int width, int rowHeight)
+    {
+        foreach ((int row, Plot plot) in plots.Index())
+        {
+            ShowLegendBelow(plot);
+            if (plots.Count > 1)
+            {
+                plot.Axes.Left.MinimumSize = StackLeftMarginPx;
+            }
+
+            // Clearing the canvas would erase the charts above this one.
+            plot.RenderManager.ClearCanvasBeforeEachRender = false;
+            canvas.Save();
+            canvas.Translate(0, row * rowHeight);
+            plot.Render(canvas, width, rowHeight);
+            canvas.Restore();
+        }
     }
 
     // An empty legend panel has no finite size, and would blank the whole picture.
     private static void ShowLegendBelow(Plot plot)
     {
-        if (plot.Legend.GetItems().Length > 0 && !plot.Axes.GetPanels().OfType<ScottPlot.Panels.LegendPanel>().Any())
+        bool hasPanel = plot.Axes.GetPanels().OfType<ScottPlot.Panels.LegendPanel>().Any();
+        if (!hasPanel && plot.Legend.GetItems().Length > 0)
         {
             plot.ShowLegend(Edge.Bottom);
         }
@@ -88,11 +96,12 @@ internal static partial class ChartFile
 
         // The viewer may lack our font, and would then fall back to a serif one.
         string svg = Encoding.UTF8.GetString(stream.ToArray());
-        return Encoding.UTF8.GetBytes(HouseFont().Replace(svg, $"font-family=\"{ChartFont.Name}, Arial, sans-serif\""));
+        string withFallbacks = $"font-family=\"{ChartFont.Name}, Arial, sans-serif\"";
+        return Encoding.UTF8.GetBytes(FontFamilyAttribute().Replace(svg, withFallbacks));
     }
 
     [GeneratedRegex($"font-family=\"{ChartFont.Name}[^\"]*\"")]
-    private static partial Regex HouseFont();
+    private static partial Regex FontFamilyAttribute();
 
     private static bool HasExtension(string path, string extension) =>
         path.EndsWith(extension, StringComparison.OrdinalIgnoreCase);

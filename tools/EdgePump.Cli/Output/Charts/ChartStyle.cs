@@ -21,7 +21,7 @@ internal static class ChartStyle
     static ChartStyle() => ChartFont.Install();
 
     /// <summary>
-    /// An empty chart. Series take the house colours in turn; those with a LegendText are listed below the chart.
+    /// An empty chart. Series take the colours above in turn; those with a LegendText are listed below the chart.
     /// </summary>
     public static Plot Create(string title, string xLabel, string yLabel)
     {
@@ -32,7 +32,8 @@ internal static class ChartStyle
         plot.YLabel(yLabel, size: 14);
         plot.Axes.Title.Label.FontName = ChartFont.For(title);
         plot.Axes.Left.Label.FontName = ChartFont.For(yLabel);
-        plot.Axes.Bottom.Label.Bold = plot.Axes.Left.Label.Bold = false;
+        plot.Axes.Bottom.Label.Bold = false;
+        plot.Axes.Left.Label.Bold = false;
         plot.Axes.Color(Ink);
         plot.Axes.FrameColor(Muted);
         plot.Axes.Right.MinimumSize = 30;
@@ -41,15 +42,6 @@ internal static class ChartStyle
         plot.Legend.Orientation = Orientation.Horizontal;
         plot.Legend.OutlineWidth = 0;
         plot.Legend.ShadowColor = Colors.Transparent;
-        return plot;
-    }
-
-    /// <summary>An empty map, with one scale on both axes.</summary>
-    public static Plot CreateMap(string title, string xLabel = "East (m)", string yLabel = "North (m)")
-    {
-        Plot plot = Create(title, xLabel, yLabel);
-        plot.Axes.Margins(0.25, 0.1);
-        plot.Axes.Rules.Add(new ScottPlot.AxisRules.SquareZoomOut(plot.Axes.Bottom, plot.Axes.Left));
         return plot;
     }
 

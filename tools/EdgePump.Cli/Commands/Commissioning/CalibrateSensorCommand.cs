@@ -11,6 +11,8 @@ namespace EdgePump.Cli.Commands.Commissioning;
 internal sealed class CalibrateSensorCommand()
     : StationCommand("calibrate", "Calibrate a sensor: hold, then zero, span or elevation, then done.")
 {
+    private static readonly NumberRange ValueRange = NumberRange.Any with { AllowsThousandsCommas = true };
+
     private readonly Argument<string> _sensor =
         new Argument<string>("SENSOR").AcceptOnlyFromAmong("discharge", "end", "backup", "suction", "level", "flow");
 
@@ -22,6 +24,7 @@ internal sealed class CalibrateSensorCommand()
         Description =
             "What the reference shows at the transducer, or its elevation: m, or m3/h for flow. Default for zero: 0.",
         Arity = ArgumentArity.ZeroOrOne,
+        CustomParser = result => ValueRange.Parse(result, "VALUE"),
     };
 
     protected override void AddOptions(Command command) =>
@@ -39,11 +42,6 @@ internal sealed class CalibrateSensorCommand()
         if (point is "hold" or "done" && value is not null)
         {
             throw new InputException($"{point} takes no VALUE.");
-        }
-
-        if (!double.IsFinite(value ?? 0))
-        {
-            throw new InputException("VALUE must be a number.");
         }
     }
 

@@ -1,6 +1,5 @@
 using System.CommandLine;
 using EdgePump.Client;
-using EdgePump.Common;
 using EdgePump.Companion.Messaging;
 
 namespace EdgePump.Cli.Commands.Commissioning;
@@ -26,11 +25,7 @@ internal sealed class ConnectionOptions
         Description = "Your name for the audit. Default: your login.",
     };
 
-    private readonly Option<double> _timeoutS = new("--timeout-s")
-    {
-        Description = "Wait for an answer.",
-        DefaultValueFactory = _ => 10,
-    };
+    private readonly NumberOption _timeoutS = new("--timeout-s", "S", "Wait for an answer.", new(0.1, 600), 10);
 
     public void AddTo(Command command) => Array.ForEach<Option>([_broker, _site, _by, _timeoutS], command.Add);
 
@@ -40,12 +35,7 @@ internal sealed class ConnectionOptions
     {
         string site = parsed.GetValue(_site) ?? FromEnvironment("EDGEPUMP_SITE") ?? "demo";
         string url = parsed.GetValue(_broker) ?? FromEnvironment("EDGEPUMP_BROKER") ?? "mqtt://127.0.0.1:1883";
-        double timeoutS = parsed.GetValue(_timeoutS);
-        if (timeoutS is not (>= 0.1 and <= 600))
-        {
-            throw new InputException("--timeout-s must be from 0.1 to 600.");
-        }
-
+        double timeoutS = _timeoutS.Value(parsed);
         return SiteClient.ConnectAsync(BrokerAddress.Parse(url), site, TimeSpan.FromSeconds(timeoutS), cancellation);
     }
 

@@ -10,20 +10,15 @@ namespace EdgePump.Cli.Commands.Commissioning;
 internal sealed class ForceCommand()
     : StationCommand("force", "Run a pump or move the valve for a short while, to check the wiring.")
 {
-    private readonly Option<int?> _pump = new("--pump") { HelpName = "N", Description = "The pump, from 1." };
+    private readonly NumberOption _pump = new("--pump", "N", "The pump, from 1.", NumberRange.Whole());
 
-    private readonly Option<double?> _speedPct = new("--speed-pct")
-    {
-        Description = "Its speed, held inside the limits; 0 stops it.",
-    };
+    private readonly NumberOption _speedPct =
+        new("--speed-pct", "PCT", "Its speed, held inside the limits; 0 stops it.", new(0, 100));
 
-    private readonly Option<double?> _valvePct = new("--valve-pct") { Description = "The valve's opening." };
+    private readonly NumberOption _valvePct = new("--valve-pct", "PCT", "The valve's opening.", new(0, 100));
 
-    private readonly Option<double> _forS = new("--for-s")
-    {
-        Description = "Up to 600.",
-        DefaultValueFactory = _ => 10,
-    };
+    private readonly NumberOption _forS =
+        new("--for-s", "S", "How long to force it, up to 600.", new(0, 600) { ExcludesMin = true }, 10);
 
     private Dictionary<string, object> _arguments = [];
 
@@ -32,29 +27,23 @@ internal sealed class ForceCommand()
 
     protected override void ReadInput(ParseResult parsed)
     {
-        int? pump = parsed.GetValue(_pump);
+        int? pump = (int?)parsed.GetValue(_pump);
         double? speedPct = parsed.GetValue(_speedPct);
         double? valvePct = parsed.GetValue(_valvePct);
-        if (pump is not null && speedPct is >= 0 and <= 100 && valvePct is null)
+        if (pump is not null && speedPct is not null && valvePct is null)
         {
             _arguments = new() { ["pump"] = pump, ["speed_pct"] = speedPct };
         }
-        else if (pump is null && speedPct is null && valvePct is >= 0 and <= 100)
+        else if (pump is null && speedPct is null && valvePct is not null)
         {
             _arguments = new() { ["valve_pct"] = valvePct };
         }
         else
         {
-            throw new InputException("Give --pump with --speed-pct, or --valve-pct; a percentage is from 0 to 100.");
+            throw new InputException("Give --pump with --speed-pct, or --valve-pct.");
         }
 
-        double forS = parsed.GetValue(_forS);
-        if (forS is not (> 0 and <= 600))
-        {
-            throw new InputException("--for-s must be above 0, and at most 600.");
-        }
-
-        _arguments["for_s"] = forS;
+        _arguments["for_s"] = _forS.Value(parsed);
     }
 
     protected override async Task RunAsync(StationContext context)

@@ -19,25 +19,32 @@ internal sealed class TuneCommand()
 {
     private static readonly StepTestOptions Defaults = new();
 
+    // The station knows the limits of a step test, and refuses values outside them.
+    private static readonly NumberRange StationChecked = NumberRange.Any with { AllowsThousandsCommas = true };
+
     private readonly Option<string> _loop = new Option<string>("--loop")
     {
         Description = "Default: end where the mode has that loop.",
     }.AcceptOnlyFromAmong("end", "discharge");
 
-    private readonly Option<double> _stepPct =
-        Number("--step-pct", "The step, 1 to 15 % of span, either sign.", Defaults.StepPct);
+    private readonly NumberOption _stepPct =
+        new("--step-pct", "PCT", "The step, 1 to 15 % of span, either sign.", StationChecked, Defaults.StepPct);
 
-    private readonly Option<double> _durationS =
-        Number("--duration-s", "How long the step is held.", Defaults.DurationS);
+    private readonly NumberOption _durationS =
+        new("--duration-s", "S", "How long the step is held.", StationChecked, Defaults.DurationS);
 
-    private readonly Option<double> _baselineS =
-        Number("--baseline-s", "How long the output rests before it.", Defaults.BaselineS);
+    private readonly NumberOption _baselineS =
+        new("--baseline-s", "S", "How long the output rests before it.", StationChecked, Defaults.BaselineS);
 
-    private readonly Option<double> _maxDeviationM =
-        Number("--max-deviation-m", "How far the discharge and the far end may move.", Defaults.MaxDeviationM);
+    private readonly NumberOption _maxDeviationM = new(
+        "--max-deviation-m",
+        "M",
+        "How far the discharge and the far end may move.",
+        StationChecked,
+        Defaults.MaxDeviationM);
 
-    private readonly Option<double> _spanM =
-        Number("--span-m", "Without a station: the pressure that counts as 100 %.", 80);
+    private readonly NumberOption _spanM =
+        new("--span-m", "M", "Without a station: the pressure that counts as 100 %.", new(10, 400), 80);
 
     private readonly Option<bool> _overshoot = new("--overshoot")
     {
@@ -89,14 +96,6 @@ internal sealed class TuneCommand()
             OutputFile.Check(savePath, logPath, scenarioPath);
         }
 
-        foreach (Option<double> option in new[] { _stepPct, _durationS, _baselineS, _maxDeviationM })
-        {
-            if (!double.IsFinite(parsed.GetValue(option)))
-            {
-                throw new InputException($"{option.Name} must be a number.");
-            }
-        }
-
         _check.ReadScenario(parsed);
         bool hasStation = parsed.GetValue(IdArgument) is not null;
         if (hasStation && logPath is not null && parsed.GetValue(_loop) is null)
@@ -117,12 +116,7 @@ internal sealed class TuneCommand()
             return false;
         }
 
-        double spanM = parsed.GetValue(_spanM);
-        if (spanM is not (>= 10 and <= 400))
-        {
-            throw new InputException("--span-m must be from 10 to 400.");
-        }
-
+        double spanM = _spanM.Value(parsed);
         string name = parsed.GetValue(_loop) ?? "end";
         double defaultPeriodS = ParameterTable.Find($"{name}.period_s")!.Default;
         var loop = new TunedLoop(name, spanM, defaultPeriodS, IsCascadeOuter: false);
@@ -160,9 +154,6 @@ internal sealed class TuneCommand()
         report.Outcome(analysis, context.Id, trials, result?.Revision);
     }
 
-    private static Option<double> Number(string name, string description, double defaultValue) =>
-        new(name) { Description = description, DefaultValueFactory = _ => defaultValue };
-
     private TuneReport NewReport(ParseResult parsed, Terminal terminal) =>
         new(terminal, parsed.GetValue(CommonOptions.Json), parsed.GetRequiredValue(_chart));
 
@@ -172,10 +163,10 @@ internal sealed class TuneCommand()
         var options = new StepTestOptions
         {
             Loop = loop.Name,
-            StepPct = context.Parsed.GetValue(_stepPct),
-            DurationS = context.Parsed.GetValue(_durationS),
-            BaselineS = context.Parsed.GetValue(_baselineS),
-            MaxDeviationM = context.Parsed.GetValue(_maxDeviationM),
+            StepPct = _stepPct.Value(context.Parsed),
+            DurationS = _durationS.Value(context.Parsed),
+            BaselineS = _baselineS.Value(context.Parsed),
+            MaxDeviationM = _maxDeviationM.Value(context.Parsed),
         };
         var runner = new StepTestRunner(context.Station, context.By);
         runner.Started += () =>

@@ -18,26 +18,21 @@ internal sealed class WatchStationCommand() : StationCommand("watch", "Follow a 
     // If the terminal cannot keep up, the oldest messages are dropped.
     private const int MaxQueuedMessages = 1000;
 
-    private readonly Option<double?> _forS = new("--for-s")
-    {
-        HelpName = "S",
-        Description = "Stop after this long. Default: at Ctrl-C.",
-    };
+    private readonly NumberOption _forS = new(
+        "--for-s",
+        "S",
+        "Stop after this long. Default: at Ctrl-C.",
+        new(0, MaxDurationS) { ExcludesMin = true, AllowsThousandsCommas = true });
 
     protected override void AddOptions(Command command) => command.Add(_forS);
 
     protected override void ReadInput(ParseResult parsed)
     {
         double? forS = parsed.GetValue(_forS);
-        if (parsed.GetValue(CommonOptions.Json) && forS is not (> 0 and <= MaxJsonDurationS))
+        if (parsed.GetValue(CommonOptions.Json) && forS is not <= MaxJsonDurationS)
         {
             throw new InputException(
                 $"With --json, give --for-s, up to {MaxJsonDurationS}: the result is one document.");
-        }
-
-        if (forS is not (null or (> 0 and <= MaxDurationS)))
-        {
-            throw new InputException($"--for-s must be above 0, and at most {MaxDurationS}.");
         }
     }
 

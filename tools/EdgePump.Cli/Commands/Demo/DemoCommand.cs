@@ -10,16 +10,17 @@ internal sealed class DemoCommand : ICliCommand
     private const string Introduction =
         "A simulated district of 20 km2, whose pump and sensor stations run the real station code.";
 
+    private static readonly NumberRange Ports = NumberRange.Whole(0, ushort.MaxValue);
+
     private readonly Option<bool> _headless =
         new("--headless") { Description = "Run in virtual time, as fast as it can, and exit." };
-    private readonly Option<int> _seed =
-        new("--seed") { HelpName = "N", Description = "Picks the burst's place.", DefaultValueFactory = _ => 1 };
+    private readonly NumberOption _seed = new("--seed", "N", "Picks the burst's place.", NumberRange.Whole(), 1);
     private readonly Option<bool> _once =
         new("--once") { Description = "Exit after the report, instead of serving the dashboard until Ctrl-C." };
-    private readonly Option<int> _port =
-        new("--port") { HelpName = "N", Description = "The dashboard's port on loopback. [default: a free one]" };
-    private readonly Option<int> _brokerPort =
-        new("--broker-port") { HelpName = "N", Description = "The broker's port on loopback. [default: a free one]" };
+    private readonly NumberOption _port =
+        new("--port", "N", "The dashboard's port on loopback. [default: a free one]", Ports);
+    private readonly NumberOption _brokerPort =
+        new("--broker-port", "N", "The broker's port on loopback. [default: a free one]", Ports);
     private readonly Option<string> _map = new("--map")
     {
         HelpName = "OUT",
@@ -38,11 +39,6 @@ internal sealed class DemoCommand : ICliCommand
         return command;
     }
 
-    private static int PortOf(ParseResult parsed, Option<int> option) =>
-        parsed.GetValue(option) is >= 0 and <= ushort.MaxValue and var port
-            ? port
-            : throw new InputException($"{option.Name} must be from 0 to 65535.");
-
     private static int Verdict(DemoRun run) =>
         run.Found.Count > 0 ? ExitCode.Done : throw new CannotCompleteException("The burst was not found.");
 
@@ -60,7 +56,7 @@ internal sealed class DemoCommand : ICliCommand
             return await RunLiveAsync(parsed, terminal, report, cancellation);
         }
 
-        var run = new DemoRun(parsed.GetValue(_seed));
+        var run = new DemoRun(_seed.WholeValue(parsed));
         terminal.Note(
             $"The embedded broker delivered {await HeadlessDemo.RunOverBrokerAsync(run, cancellation)} MQTT messages.");
         report.Write(run);
@@ -73,13 +69,13 @@ internal sealed class DemoCommand : ICliCommand
         DemoReport report,
         CancellationToken cancellation)
     {
-        int webPort = PortOf(parsed, _port);
-        int brokerPort = PortOf(parsed, _brokerPort);
+        int webPort = (int)(parsed.GetValue(_port) ?? 0);
+        int brokerPort = (int)(parsed.GetValue(_brokerPort) ?? 0);
         DirectoryInfo data = Directory.CreateTempSubdirectory("edgepump-demo-");
         try
         {
             await using LiveDemo demo = await LiveDemo.StartAsync(
-                data.FullName, parsed.GetValue(_seed), webPort, brokerPort);
+                data.FullName, _seed.WholeValue(parsed), webPort, brokerPort);
             terminal.Note(
                 $"Dashboard: {demo.Host.WebUrls[0]}   Broker: {demo.Host.Broker}, site {Simulation.Demo.District.Site}"
             );

@@ -12,7 +12,8 @@ namespace EdgePump.Cli.Commands.Simulate;
 /// <summary>Runs a scenario as it is, and then once with each of a number of random faults.</summary>
 internal sealed class FaultSearch(Scenario scenario, FaultFolder folder, Terminal terminal)
 {
-    private const int MostFaults = 10_000;
+    public const int MostFaults = 10_000;
+
     private const double MostStationHours = 100_000;
     private const double ProgressEveryS = 5;
 
@@ -24,11 +25,6 @@ internal sealed class FaultSearch(Scenario scenario, FaultFolder folder, Termina
 
     public static void CheckSize(Scenario scenario, int count)
     {
-        if (count is < 1 or > MostFaults)
-        {
-            throw new InputException($"--faults must be from 1 to {MostFaults}, not {count}.");
-        }
-
         double hours = count * (scenario.RunInS + scenario.DurationS) / 3600 * scenario.Stations.Count;
         if (hours > MostStationHours)
         {

@@ -18,9 +18,6 @@ internal sealed class RunReport(Simulator simulator, List<BrokenRule> brokenRule
 
     private string PlantName => simulator.Scenario.Plant.ToString().ToLowerInvariant();
 
-    public static string Cell(double value, string format) =>
-        double.IsFinite(value) ? value.ToString(format, null) : "-";
-
     /// <summary>The plant's warnings, and those that each station would give for its first settings.</summary>
     public static IEnumerable<string> WarningsOfSetUp(Simulator simulator) =>
     [
@@ -142,12 +139,12 @@ internal sealed class RunReport(Simulator simulator, List<BrokenRule> brokenRule
                     new[]
                     {
                         each.Id,
-                        Cell(each.Score.MeanAbsErrorM, "0.000"),
-                        Cell(each.Score.MaxAbsErrorM, "0.000"),
-                        Cell(each.Score.MinEndM, "0.00"),
-                        Cell(each.Score.MaxDischargeM, "0.00"),
-                        Cell(each.Score.VolumeM3, "0.0"),
-                        Cell(each.Score.EnergyKwh, "0.00"),
+                        Cell.Of(each.Score.MeanAbsErrorM, 3),
+                        Cell.Of(each.Score.MaxAbsErrorM, 3),
+                        Cell.Of(each.Score.MinEndM, 2),
+                        Cell.Of(each.Score.MaxDischargeM, 2),
+                        Cell.Of(each.Score.VolumeM3, 1),
+                        Cell.Of(each.Score.EnergyKwh, 2),
                         $"{each.Score.Starts}",
                     }));
     }

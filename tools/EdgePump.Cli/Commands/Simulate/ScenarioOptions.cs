@@ -16,8 +16,8 @@ internal sealed class ScenarioOptions
 
     private readonly Option<string> _plant =
         new("--plant") { HelpName = "lumped|steady|rigid|elastic", Description = "In place of the file's plant." };
-    private readonly Option<int?> _seed =
-        new("--seed") { HelpName = "N", Description = "In place of the file's seed for noise, loss and drift." };
+    private readonly NumberOption _seed =
+        new("--seed", "N", "In place of the file's seed for noise, loss and drift.", NumberRange.Whole());
 
     public void AddTo(Command command)
     {
@@ -33,7 +33,7 @@ internal sealed class ScenarioOptions
         scenario = scenario with
         {
             Plant = parsed.GetValue(_plant) is { } plant ? PlantNamed(plant) : scenario.Plant,
-            Seed = parsed.GetValue(_seed) ?? scenario.Seed,
+            Seed = (int?)parsed.GetValue(_seed) ?? scenario.Seed,
         };
         return (parsed.GetValue(_set) ?? []).Aggregate(scenario, WithSetting);
     }

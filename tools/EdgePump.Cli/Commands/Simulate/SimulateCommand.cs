@@ -26,18 +26,14 @@ internal sealed class SimulateCommand : ICliCommand
         HelpName = "OUT",
         Description = "Draw them, as .png or .svg.",
     };
-    private readonly Option<double> _everyS = new("--every-s")
-    {
-        HelpName = "S",
-        Description = "Time between rows of the trace.",
-        DefaultValueFactory = _ => 1,
-    };
+    private readonly NumberOption _everyS = new(
+        "--every-s", "S", "Time between rows of the trace.", new(0.001, 86_400) { AllowsThousandsCommas = true }, 1);
 
-    private readonly Option<int?> _faults = new("--faults")
-    {
-        HelpName = "N",
-        Description = "Try N random single faults, and list and save those that break a rule.",
-    };
+    private readonly NumberOption _faults = new(
+        "--faults",
+        "N",
+        "Try N random single faults, and list and save those that break a rule.",
+        NumberRange.Whole(1, FaultSearch.MostFaults));
 
     private readonly Option<string> _save = new("--save")
     {
@@ -74,7 +70,7 @@ internal sealed class SimulateCommand : ICliCommand
 
     private int Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation) =>
         parsed.GetValue(_faults) is { } count
-            ? TryFaults(parsed, count, terminal, cancellation)
+            ? TryFaults(parsed, (int)count, terminal, cancellation)
             : RunOnce(parsed, terminal, cancellation);
 
     private int TryFaults(ParseResult parsed, int count, Terminal terminal, CancellationToken cancellation)
@@ -130,9 +126,8 @@ internal sealed class SimulateCommand : ICliCommand
         return ExitCode.Done;
     }
 
-    private double ReadPeriodS(ParseResult parsed, Scenario scenario) => parsed.GetValue(_everyS) switch
+    private double ReadPeriodS(ParseResult parsed, Scenario scenario) => _everyS.Value(parsed) switch
     {
-        not (>= 0.001 and <= 86_400) => throw new InputException("--every-s must be from 0.001 to 86400."),
         var everyS when parsed.GetValue(_out) is not null
             && scenario.DurationS / everyS * scenario.Stations.Count > MostTraceRows =>
             throw new InputException(

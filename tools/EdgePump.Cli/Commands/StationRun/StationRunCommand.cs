@@ -24,8 +24,11 @@ internal sealed class StationRunCommand : ICliCommand
     private readonly Option<string> _id = new("--id") { Description = "The station's id.", Required = true };
     private readonly Option<string> _state =
         new("--state") { HelpName = "DIR", Description = "A folder in place of its flash.", Required = true };
-    private readonly Option<double?> _dropAfterS =
-        new("--drop-after-s") { HelpName = "S", Description = "Burst the main after this many seconds." };
+    private readonly NumberOption _dropAfterS = new(
+        "--drop-after-s",
+        "S",
+        "Burst the main after this many seconds.",
+        new(0, ScenarioFile.LongestS) { ExcludesMin = true, AllowsThousandsCommas = true });
     private readonly Option<bool> _uncommissioned = new("--uncommissioned")
     {
         Description = "Start a new state folder as a board fresh from the box: default settings, pumps off.",
@@ -96,12 +99,7 @@ internal sealed class StationRunCommand : ICliCommand
         {
             Seed = Random.Shared.Next(),
             Start = DateTimeOffset.UtcNow,
-            Bursts = parsed.GetValue(_dropAfterS) switch
-            {
-                null => [],
-                > 0 and <= ScenarioFile.LongestS and double seconds => [BenchScenario.BurstAt(seconds)],
-                _ => throw new InputException("--drop-after-s must be above 0, and at most a year."),
-            },
+            Bursts = parsed.GetValue(_dropAfterS) is { } seconds ? [BenchScenario.BurstAt(seconds)] : [],
         };
         return parsed.GetValue(_uncommissioned)
             ? scenario.WithStation(scenario.Stations[0].Id, station =>

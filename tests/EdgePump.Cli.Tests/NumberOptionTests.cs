@@ -33,7 +33,7 @@ public class NumberOptionTests
         {
             Assert.All(
                 command.Options.Where(option => !otherTypes.Contains(option.ValueType)),
-                option => Assert.True(option is NumberOption or NumberListOption, $"{command.Name} {option.Name}"));
+                option => Assert.True(option is NumberOption, $"{command.Name} {option.Name}"));
             Assert.All(
                 command.Arguments.Where(argument => !otherTypes.Contains(argument.ValueType)),
                 argument => Assert.NotNull(Assert.IsType<Argument<double?>>(argument).CustomParser));
@@ -97,9 +97,14 @@ public class NumberOptionTests
     [Theory]
     [InlineData("0,1,6.5")]
     [InlineData("0; 1,000; 6,5")]
-    public void A_list_with_decimal_commas_has_semicolons_between_its_numbers(string text) =>
-        Assert.Equal(
-            [0, 1, 6.5], Commands["network solve"].Parse(["--at-h", text]).GetValue<double[]>("--at-h"));
+    public void A_list_with_decimal_commas_has_semicolons_between_its_numbers(string text)
+    {
+        Command solve = Commands["network solve"];
+        NumberListOption hours = solve.Options.OfType<NumberListOption>().Single();
+
+        Assert.Equal([0, 1, 6.5], hours.Values(solve.Parse(["--at-h", text])));
+        Assert.Null(hours.Values(solve.Parse([])));
+    }
 
     [Fact]
     public void A_locale_with_a_decimal_comma_changes_nothing()
@@ -130,7 +135,7 @@ public class NumberOptionTests
         ParseResult parsed = Commands[command].Parse([option.Name, text]);
         return option is NumberOption single
             ? parsed.GetValue(single)
-            : Assert.Single(parsed.GetValue((NumberListOption)option));
+            : Assert.Single(((NumberListOption)option).Values(parsed));
     }
 
     // The command's required arguments are missing too, but those errors do not start with the option's name.

@@ -7,7 +7,7 @@ namespace EdgePump.Cli.Commands;
 /// An option that holds several numbers in one word, such as 0,1,6.5 or 620:800. Each must be within the range.
 /// A list with decimal commas has semicolons between its numbers: 0;1;6,5.
 /// </summary>
-internal sealed class NumberListOption : Option<double[]?>
+internal sealed class NumberListOption : Option<string>
 {
     private readonly char _separator;
 
@@ -19,8 +19,7 @@ internal sealed class NumberListOption : Option<double[]?>
         HelpName = helpName;
         Description = description;
         Range = range;
-        Arity = ArgumentArity.ExactlyOne;
-        CustomParser = ReadList;
+        Validators.Add(Validate);
     }
 
     public NumberRange Range { get; }
@@ -32,20 +31,26 @@ internal sealed class NumberListOption : Option<double[]?>
         return list.Contains(';') ? list.Replace(',', '.').Split(';') : list.Split(separator);
     }
 
-    private double[]? ReadList(ArgumentResult result)
+    /// <summary>The numbers, or null if the option is absent.</summary>
+    public double[]? Values(ParseResult parsed)
     {
-        List<double> values = [];
-        foreach (string text in Split(result.Tokens[^1].Value, _separator))
+        if (parsed.GetValue(this) is not { } list)
         {
-            if (!Range.TryRead(text, Name, out double value, out string error))
-            {
-                result.AddError($"{error} The form is {Name} {HelpName}");
-                return null;
-            }
-
-            values.Add(value);
+            return null;
         }
 
-        return [.. values];
+        return Array.ConvertAll(Split(list, _separator), NumberRange.ParseFinite);
+    }
+
+    private void Validate(OptionResult result)
+    {
+        foreach (string text in result.Tokens.SelectMany(token => Split(token.Value, _separator)))
+        {
+            if (!Range.TryRead(text, Name, out _, out string error))
+            {
+                result.AddError($"{error} The form is {Name} {HelpName}");
+                return;
+            }
+        }
     }
 }

@@ -132,7 +132,7 @@ internal sealed class LocateCommand : ICliCommand
 
     private MapBounds? ReadBounds(ParseResult parsed, LocalProjection? projection)
     {
-        if (parsed.GetValue(_bounds) is not { } numbers)
+        if (_bounds.Values(parsed) is not { } numbers)
         {
             return null;
         }

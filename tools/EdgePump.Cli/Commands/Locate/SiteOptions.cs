@@ -102,7 +102,7 @@ internal sealed class SiteOptions
     /// <summary>One speed, or a low and a high one, or null if none was given.</summary>
     private double[]? ReadWaveSpeeds(ParseResult parsed)
     {
-        double[]? speedsMs = parsed.GetValue(_waveSpeedMs);
+        double[]? speedsMs = _waveSpeedMs.Values(parsed);
         if (speedsMs is not null && (speedsMs.Length > 2 || speedsMs[0] > speedsMs[^1]))
         {
             throw new InputException(

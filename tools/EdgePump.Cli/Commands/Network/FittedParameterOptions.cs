@@ -57,7 +57,7 @@ internal sealed class FittedParameterOptions
         PipeGrouping grouping = ReadGrouping(parsed, network, tables, terminal);
         string[] words = (parsed.GetValue(_fit) ?? "roughness").Split(',', StringSplitOptions.TrimEntries);
         Fitted[] kinds = Array.ConvertAll(words, KindNamed);
-        double[]? range = parsed.GetValue(_range);
+        double[]? range = _range.Values(parsed);
         if (range is not null && kinds.Length > 1)
         {
             throw new InputException("--range needs --fit to name one thing.");

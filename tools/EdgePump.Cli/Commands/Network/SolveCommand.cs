@@ -102,7 +102,7 @@ internal sealed class SolveCommand : ICliCommand
         const string Remedy = "Choose fewer times with --at-h.";
         TimeOptions times = network.Times;
         double rowsPerTime = Math.Max(network.Nodes.Count, network.Links.Count);
-        if (parsed.GetValue(_atHours) is not { } hours)
+        if (_atHours.Values(parsed) is not { } hours)
         {
             long reportCount = ((times.DurationS - times.ReportStartS) / times.ReportStepS) + 1;
             ResultFile.RefuseTooManyRows(reportCount * rowsPerTime, Remedy);

@@ -122,9 +122,9 @@ internal sealed class FitCommand : ICliCommand
     {
         var options = new FitOptions
         {
-            UpperQuantiles = parsed.GetValue(_upperQuantiles) ?? Defaults.UpperQuantiles,
-            LowerQuantiles = parsed.GetValue(_lowerQuantiles) ?? Defaults.LowerQuantiles,
-            FlowWeights = parsed.GetValue(_flowWeights) ?? Defaults.FlowWeights,
+            UpperQuantiles = _upperQuantiles.Values(parsed) ?? Defaults.UpperQuantiles,
+            LowerQuantiles = _lowerQuantiles.Values(parsed) ?? Defaults.LowerQuantiles,
+            FlowWeights = _flowWeights.Values(parsed) ?? Defaults.FlowWeights,
             LearningDays = _days.WholeValue(parsed),
             Finalists = _finalists.WholeValue(parsed),
             Threads = _threads.WholeValue(parsed),

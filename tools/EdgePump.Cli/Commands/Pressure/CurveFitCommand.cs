@@ -63,7 +63,7 @@ internal sealed class CurveFitCommand : ICliCommand
 
     private CurveFitReport Study(ParseResult parsed, TableOptions tables, Terminal terminal)
     {
-        (double, double)? endBandM = parsed.GetValue(_endBandM) switch
+        (double, double)? endBandM = _endBandM.Values(parsed) switch
         {
             null => null,
             [var lowM, var highM] when lowM < highM => (lowM, highM),

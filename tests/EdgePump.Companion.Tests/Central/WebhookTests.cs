@@ -5,7 +5,6 @@ using System.Text.Json;
 using EdgePump.Companion.Alarms;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
-using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.Time.Testing;
 
 namespace EdgePump.Companion.Tests.Central;

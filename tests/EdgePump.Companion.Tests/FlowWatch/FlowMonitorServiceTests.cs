@@ -1,12 +1,10 @@
 using System.Text.Json;
 using EdgePump.Bursts;
-using EdgePump.Common;
 using EdgePump.Companion.Alarms;
 using EdgePump.Companion.FlowWatch;
 using EdgePump.Companion.Located;
 using EdgePump.Companion.Modules;
 using EdgePump.Companion.Storage;
-using EdgePump.Companion.Tests.Support;
 
 namespace EdgePump.Companion.Tests.FlowWatch;
 

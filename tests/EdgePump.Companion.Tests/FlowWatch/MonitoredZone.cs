@@ -2,7 +2,6 @@ using EdgePump.Companion.Alarms;
 using EdgePump.Companion.FlowWatch;
 using EdgePump.Companion.History;
 using EdgePump.Companion.Stations;
-using EdgePump.Companion.Tests.Support;
 
 namespace EdgePump.Companion.Tests.FlowWatch;
 

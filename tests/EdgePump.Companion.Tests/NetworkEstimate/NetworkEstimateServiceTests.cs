@@ -1,8 +1,6 @@
 using System.Text.Json;
-using EdgePump.Common;
 using EdgePump.Companion.Alarms;
 using EdgePump.Companion.NetworkEstimate;
-using EdgePump.Companion.Tests.Support;
 using Xunit.Abstractions;
 
 namespace EdgePump.Companion.Tests.NetworkEstimate;

@@ -1,7 +1,6 @@
 using System.Text.Json;
 using EdgePump.Companion.Messaging;
 using EdgePump.Companion.NetworkEstimate;
-using EdgePump.Companion.Tests.Support;
 using EdgePump.Hydraulics;
 
 namespace EdgePump.Companion.Tests.NetworkEstimate;

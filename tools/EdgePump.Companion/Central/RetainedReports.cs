@@ -3,7 +3,6 @@ using EdgePump.Companion.Located;
 using EdgePump.Companion.Messaging;
 using EdgePump.Companion.Modules;
 using EdgePump.Companion.Sites;
-using EdgePump.Companion.Stations;
 using EdgePump.Companion.Storage;
 
 namespace EdgePump.Companion.Central;

@@ -10,7 +10,6 @@ using EdgePump.Companion.Messaging;
 using EdgePump.Companion.Modules;
 using EdgePump.Companion.Security;
 using EdgePump.Companion.Sites;
-using EdgePump.Companion.Stations;
 using EdgePump.Companion.Storage;
 using Microsoft.Extensions.DependencyInjection;
 

@@ -1,6 +1,5 @@
 using System.Text.Json.Serialization;
 using EdgePump.Companion.Messaging;
-using EdgePump.Companion.Stations;
 
 namespace EdgePump.Companion.Live;
 

@@ -1,6 +1,5 @@
 using EdgePump.Companion.Broker;
 using EdgePump.Companion.Sites;
-using EdgePump.Companion.Stations;
 
 namespace EdgePump.Companion.Security;
 

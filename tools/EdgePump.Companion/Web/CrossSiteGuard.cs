@@ -1,10 +1,7 @@
 using System.Net;
-using System.Threading.RateLimiting;
 using EdgePump.Companion.Hosting;
 using EdgePump.Companion.Security;
-using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
-using Microsoft.Extensions.DependencyInjection;
 
 namespace EdgePump.Companion.Web;
 

@@ -1,7 +1,5 @@
 using System.Net;
 using System.Threading.RateLimiting;
-using EdgePump.Companion.Hosting;
-using EdgePump.Companion.Security;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;

@@ -25,7 +25,7 @@ public class ClosedLoopTests
         }
 
         Assert.Equal(4, loop.Simulator.Scada.Answers.Count(answer => answer.IsOk));
-        Assert.True(loop.LeastMarginM > 0, $"A level passed its limit by {-loop.LeastMarginM} m.");
+        Assert.True(loop.SmallestMarginM > 0, $"A level passed its limit by {-loop.SmallestMarginM} m.");
         Assert.True(loop.HighestM[0] - loop.LowestM[0] > 1, "The levels hardly moved.");
     }
 }

@@ -25,8 +25,8 @@ public class ExhaustiveSearchTests
 
             Plan plan = Planner.TrySolve(request, Samples.Exact);
 
-            Assert.True(best is null ? plan is null
-                : Math.Abs(best.Value - (plan?.Objective ?? -1)) < 1e-6, $"Seed {seed}: {plan?.Objective} for {best}.");
+            bool agrees = best is null ? plan is null : Math.Abs(best.Value - (plan?.Objective ?? -1)) < 1e-6;
+            Assert.True(agrees, $"Seed {seed}: {plan?.Objective} for {best}.");
             Assert.True(plan is null || plan.Gap < 1e-4, $"Seed {seed} left a gap of {plan?.Gap}.");
             possible += best is null ? 0 : 1;
         }

@@ -52,30 +52,30 @@ public class PlannerTests
     }
 
     [Fact]
-    public void A_licence_too_small_for_the_demand_is_named_with_what_it_clashes_with_and_when()
+    public void A_licence_too_small_for_the_demand_is_named_with_what_it_conflicts_with_and_when()
     {
         PlanRequest request = Samples.Request(
             Samples.Tower + "min_run_min = 60\n[[limit]]\nid = 'well'\nflows = ['lift']\nmax_m3_per_day = 20");
 
-        NoPlanException clash = Assert.Throws<NoPlanException>(() => Planner.Solve(request, Samples.Exact));
+        NoPlanException conflict = Assert.Throws<NoPlanException>(() => Planner.Solve(request, Samples.Exact));
 
         Assert.Equal(["reservoir 'tower' stays at or above 1 m", "zone 'village' gets exactly its demand",
-            "limit 'well' allows 20 m3 a day"], clash.Rules);
-        Assert.Equal(request.Horizon.TimeS(3), clash.ByS);
+            "limit 'well' allows 20 m3 a day"], conflict.Rules);
+        Assert.Equal(request.Horizon.TimeS(3), conflict.ByS);
     }
 
     [Fact]
-    public void A_least_run_that_would_overflow_the_tank_is_named_though_fractions_of_a_pump_would_do()
+    public void A_minimum_run_that_would_overflow_the_tank_is_named_though_fractions_of_a_pump_would_do()
     {
         string toml = Samples.Tower.Replace("max_level_m = 5", "max_level_m = 2.2").Replace("hours = 4", "hours = 8")
             + "min_run_min = 180\nmin_rest_min = 60";
 
-        NoPlanException clash = Assert.Throws<NoPlanException>(() =>
+        NoPlanException conflict = Assert.Throws<NoPlanException>(() =>
             Planner.Solve(Samples.Request(toml), Samples.Exact));
 
-        Assert.Contains("pump 'lift' runs for at least 180 min", clash.Rules);
-        Assert.Contains("reservoir 'tower' stays at or below 2.2 m", clash.Rules);
-        Assert.DoesNotContain(clash.Rules, rule => rule.Contains("rests", StringComparison.Ordinal));
+        Assert.Contains("pump 'lift' runs for at least 180 min", conflict.Rules);
+        Assert.Contains("reservoir 'tower' stays at or below 2.2 m", conflict.Rules);
+        Assert.DoesNotContain(conflict.Rules, rule => rule.Contains("rests", StringComparison.Ordinal));
     }
 
     [Theory]

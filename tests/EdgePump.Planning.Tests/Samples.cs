@@ -34,7 +34,12 @@ internal static class Samples
 
         """;
 
-    public static readonly SolveOptions Exact = new() { Gap = 0, TimeLimit = TimeSpan.FromMinutes(5), Trials = 20 };
+    public static readonly SolveOptions Exact = new()
+    {
+        Gap = 0,
+        TimeLimit = TimeSpan.FromMinutes(5),
+        TrialsPerPumpAndStep = 20,
+    };
 
     public static string FourReservoirs => Repository.PathOf("tools/samples/plans/four-reservoirs.toml");
 
@@ -55,8 +60,8 @@ internal static class Samples
         {
             for (int step = 0; step < levelsM.Length; step++)
             {
-                double riseM = (plan.InflowM3h(index, step) - plan.OutflowM3h(
-                    index, step)) * request.Horizon.StepH / request.System.Reservoirs[index].AreaM2;
+                double netInflowM3h = plan.InflowM3h(index, step) - plan.OutflowM3h(index, step);
+                double riseM = netInflowM3h * request.Horizon.StepH / request.System.Reservoirs[index].AreaM2;
                 levelsM[step] = (step == 0 ? request.StartLevelsM[index] : levelsM[step - 1]) + riseM;
             }
         }

@@ -81,6 +81,16 @@ public class SettingSearchTests
             (checkpoint.TryGet("2c3d", out _), checkpoint.TryGet("4e5f", out _), checkpoint.TryGet("more", out _)));
     }
 
+    [Fact]
+    public void A_request_keeps_its_key_so_that_an_older_checkpoint_can_be_resumed()
+    {
+        var file = SystemFile.Read(Repository.PathOf("tests/EdgePump.Planning.Tests/Fixtures/every-key-v1.toml"));
+        PlanRequest request = file.RequestAt(file.StartS(DateTimeOffset.UnixEpoch));
+        ScoredSeries[] series = [new("level", Reservoir: 0, Flows: []), new("pumps", Reservoir: null, Flows: [1, 2])];
+
+        Assert.Equal("1756aa3c49dfdce49733442e8288f753", Checkpoint.KeyOf(request, SolveOptions.Quick, series));
+    }
+
     [Theory]
     [InlineData("time,level\n1,2", "not a checkpoint")]
     [InlineData("{\"format\":\"edgepump-plan-fit\",\"version\":2}", "Update EdgePump")]
@@ -102,7 +112,7 @@ public class SettingSearchTests
 
         var days = new RecordedDays(_file.System, OperatingRecord.Read(path, _file.System, _file.TableOptions));
 
-        Assert.Equal((2, 1), (days.Whole.Count, days.WithGaps));
+        Assert.Equal((2, 1), (days.CompleteDays.Count, days.DaysWithGaps));
     }
 
     private FitResult Search(int days, FitOptions options, CancellationToken cancellation = default)

@@ -82,14 +82,14 @@ public class SystemFileTests
     [Fact]
     public void Demand_is_forecast_from_what_came_before_the_plan()
     {
-        string history =
-            "time,inflow\n"
-            + string.Concat(
-                Enumerable
-                    .Range(-21 * 24, 22 * 24)
-                    .Select(hour =>
-                        $"{Start.AddHours(hour):s},{(hour >= 0 ? 900 : 40 + (5 * Start.AddHours(hour).Hour) + (hour % 5 * 0.1))}\n"
-                    ));
+        static string Row(int hour)
+        {
+            DateTime time = Start.AddHours(hour);
+            double flowM3h = hour >= 0 ? 900 : 40 + (5 * time.Hour) + (hour % 5 * 0.1);
+            return $"{time:s},{flowM3h}\n";
+        }
+
+        string history = "time,inflow\n" + string.Concat(Enumerable.Range(-21 * 24, 22 * 24).Select(Row));
 
         double[] demandsM3h = Samples.Request(WithDemand("forecast_from = 'h.csv'"), ("h.csv", history)).DemandsM3h[0];
 

@@ -1,12 +1,13 @@
 namespace EdgePump.Planning;
 
-/// <summary>
-/// No plan keeps every rule. Without any one of <see cref="Rules"/>, the others could be kept until <see cref="ByS"/>.
-/// </summary>
+/// <summary>Thrown when no plan can keep all of a water system's rules. It names the rules that conflict.</summary>
 public sealed class NoPlanException(string message, IReadOnlyList<string> rules, long byS) : Exception(message)
 {
+    /// <summary>
+    /// Descriptions of rules that cannot all hold until <see cref="ByS"/>. Without any one of them, the others could.
+    /// </summary>
     public IReadOnlyList<string> Rules { get; } = rules;
 
-    /// <summary>The earliest time, in Unix seconds, by which one of them must give way.</summary>
+    /// <summary>The earliest time, in Unix seconds, by which one of the rules must be broken.</summary>
     public long ByS { get; } = byS;
 }

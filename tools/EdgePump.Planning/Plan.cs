@@ -2,64 +2,85 @@ using EdgePump.Planning.Systems;
 
 namespace EdgePump.Planning;
 
-/// <summary>What each flow carries in each step, and the levels that follow.</summary>
-/// <param name="FlowsM3h">By flow, then by step.</param>
-/// <param name="LevelsM">By reservoir, then at each step's end.</param>
+/// <summary>
+/// An operating plan for a water system: what each supply, pump group and main carries in each step, and the reservoir
+/// levels that result. Flows and reservoirs are given by their indexes in the request's system.
+/// </summary>
+/// <param name="FlowsM3h">Each flow in each step.</param>
+/// <param name="LevelsM">Each reservoir's level at the end of each step.</param>
+/// <param name="Objective">The value that the <see cref="Planner"/> has minimised.</param>
 public sealed record Plan(
     PlanRequest Request,
     IReadOnlyList<double[]> FlowsM3h,
     IReadOnlyList<double[]> LevelsM,
     double Objective)
 {
-    private const double Negligible = 1e-9;
+    private const double ObjectiveTolerance = 1e-9;
 
-    /// <summary>No plan has a lower objective.</summary>
+    /// <summary>It is proved that no plan has a lower objective than this.</summary>
     public double LowerBound { get; init; }
 
-    /// <summary>The share of the objective that a better plan could at most save.</summary>
-    public double Gap => Objective - LowerBound < Negligible ? 0 : (Objective - LowerBound) / Objective;
+    /// <summary>
+    /// The relative optimality gap: the share of the objective that a better plan could save at most.
+    /// </summary>
+    public double Gap => Objective - LowerBound < ObjectiveTolerance ? 0 : (Objective - LowerBound) / Objective;
 
-    public double InflowM3h(int reservoir, int step) => Total(flow => flow.ToReservoir == reservoir, step);
+    public double InflowM3h(int reservoir, int step) => TotalM3h(flow => flow.ToReservoir == reservoir, step);
 
-    public double OutflowM3h(int reservoir, int step) => Total(flow => flow.FromReservoir == reservoir, step);
+    public double OutflowM3h(int reservoir, int step) => TotalM3h(flow => flow.FromReservoir == reservoir, step);
 
-    /// <summary>The whole demand of the zones that a reservoir feeds, alone or with others.</summary>
-    public double ZoneDemandM3h(int reservoir, int step) => Request.System.Flows
-        .Where(flow => flow.FromReservoir == reservoir).Select(flow => flow.ToZone).OfType<int>().Distinct()
-        .Sum(zone => Request.DemandsM3h[zone][step]);
+    /// <summary>The whole demand of the zones that a reservoir feeds, whether alone or with others.</summary>
+    public double ZoneDemandM3h(int reservoir, int step)
+    {
+        IEnumerable<Flow> outflows = Request.System.Flows.Where(flow => flow.FromReservoir == reservoir);
+        IEnumerable<int> zones = outflows.Select(flow => flow.ToZone).OfType<int>().Distinct();
+        return zones.Sum(zone => Request.DemandsM3h[zone][step]);
+    }
 
     public bool IsRunning(int flow, int step) => FlowsM3h[flow][step] > 0;
 
     /// <summary>Each unbroken run of a pump group, as its first step and the step after its last.</summary>
     public IEnumerable<(int First, int End)> Runs(int flow)
     {
-        for (int step = 0, first = 0, steps = Request.Horizon.StepCount; step < steps; step++)
+        int stepCount = Request.Horizon.StepCount;
+        int first = 0;
+        for (int step = 0; step < stepCount; step++)
         {
             if (!IsRunning(flow, step))
             {
                 first = step + 1;
             }
-            else if (step + 1 == steps || !IsRunning(flow, step + 1))
+            else if (step + 1 == stepCount || !IsRunning(flow, step + 1))
             {
                 yield return (first, step + 1);
             }
         }
     }
 
-    /// <summary>For each station that runs a pump group, how many pumps it runs in each step.</summary>
+    /// <summary>The schedule to send to each station that runs one or more of the pump groups.</summary>
     public IReadOnlyList<StationSchedule> StationSchedules()
     {
-        IReadOnlyList<Flow> flows = Request.System.Flows;
-        Horizon horizon = Request.Horizon;
-        int[] Counts(IEnumerable<int> groups) => [.. Enumerable.Range(0, horizon.StepCount)
-            .Select(step => groups.Where(group => IsRunning(group, step)).Sum(group => flows[group].StationPumps))];
-        return [.. Request.System.FlowsWhere(flow => flow.Station is not null).GroupBy(flow => flows[flow].Station!)
-            .Select(groups => new StationSchedule(groups.Key, horizon.StartS * 1000, horizon.StepS, Counts(groups)))];
+        IEnumerable<IGrouping<string, int>> groupsByStation = Request.System
+            .FlowsWhere(flow => flow.Station is not null)
+            .GroupBy(flow => Request.System.Flows[flow].Station!);
+        return [.. groupsByStation.Select(groups => ScheduleOf(groups.Key, groups))];
     }
 
-    private double Total(Func<Flow, bool> isCounted, int step) =>
+    private StationSchedule ScheduleOf(string station, IEnumerable<int> groups)
+    {
+        int RunningPumps(int step) =>
+            groups.Where(group => IsRunning(group, step)).Sum(group => Request.System.Flows[group].StationPumps);
+
+        Horizon horizon = Request.Horizon;
+        int[] pumps = [.. Enumerable.Range(0, horizon.StepCount).Select(RunningPumps)];
+        return new StationSchedule(station, horizon.StartS * 1000, horizon.StepS, pumps);
+    }
+
+    private double TotalM3h(Func<Flow, bool> isCounted, int step) =>
         Request.System.FlowsWhere(isCounted).Sum(flow => FlowsM3h[flow][step]);
 }
 
 /// <summary>The arguments of a station's <c>plan</c> command.</summary>
+/// <param name="StartTMs">When the first step begins, in Unix milliseconds.</param>
+/// <param name="Pumps">How many pumps the station runs in each step.</param>
 public sealed record StationSchedule(string Station, long StartTMs, int StepS, IReadOnlyList<int> Pumps);

@@ -6,21 +6,45 @@ using EdgePump.Planning.Systems;
 namespace EdgePump.Planning;
 
 /// <summary>
-/// Finds a plan, the cheapest means first: one annealing; the tightened relaxation, for a bound; SCIP on the steps that
-/// the relaxation leaves open; more annealing; SCIP on everything. Each schedule gets its flows from a linear program.
+/// Decides when each pump group runs and what each main carries. The plan keeps every rule of the system, and minimises
+/// the levels' distance outside their bands, plus the weighted changes of the even flows, plus the weighted cost of
+/// energy. <see cref="PlanModel"/> states this as a mixed-integer linear program.
 /// </summary>
+/// <remarks>
+/// The search tries the cheapest methods first, and keeps the best plan so far (the incumbent) and a lower bound:
+/// <list type="number">
+/// <item>The linear relaxation gives a first bound. If it is infeasible, there is no plan.</item>
+/// <item>Simulated annealing looks for a pump schedule. If that fails, branch and bound looks for any plan.</item>
+/// <item>The relaxation, tightened by cuts, gives a better bound.</item>
+/// <item>
+/// Branch and bound runs with the pump states fixed that were already whole in that relaxation. This is known as
+/// relaxation-enforced neighbourhood search (RENS).
+/// </item>
+/// <item>The annealing is restarted with other seeds.</item>
+/// <item>Branch and bound runs on the whole model, starting from the incumbent.</item>
+/// </list>
+/// Every schedule that is found gets its flows and its exact objective from a linear program. The search ends at the
+/// time limit, or when (incumbent - bound) / incumbent is within the requested gap.
+/// </remarks>
 public sealed class Planner
 {
-    private const int Annealings = 16;
-    private const double Tie = 1e-10;
-    private const double Undecided = 1e-3;
+    private const int MaxAnnealingRuns = 16;
+
+    /// <summary>Objectives that differ by less than this count as equal.</summary>
+    private const double ObjectiveTolerance = 1e-10;
+
+    /// <summary>A relaxed pump state that is within this of 0 or 1 counts as whole.</summary>
+    private const double IntegralityTolerance = 1e-3;
 
     private readonly PlanRequest _request;
     private readonly SolveOptions _options;
     private readonly CancellationToken _cancellation;
     private readonly Stopwatch _clock = Stopwatch.StartNew();
-    private readonly int _trials;
-    private Plan? _best;
+
+    /// <summary>The trials in one annealing run. There are none in a system without pumps.</summary>
+    private readonly int _annealingTrials;
+
+    private Plan? _incumbent;
     private double _lowerBound;
 
     private Planner(PlanRequest request, SolveOptions options, CancellationToken cancellation)
@@ -28,142 +52,198 @@ public sealed class Planner
         _request = request;
         _options = options;
         _cancellation = cancellation;
-        _trials =
-            options.Trials * request.Horizon.StepCount * request.System.Flows.Count(flow => flow.Kind == FlowKind.Pump);
+        int pumpCount = request.System.Flows.Count(flow => flow.Kind == FlowKind.Pump);
+        _annealingTrials = options.TrialsPerPumpAndStep * request.Horizon.StepCount * pumpCount;
     }
 
     private TimeSpan TimeLeft => _options.TimeLimit - _clock.Elapsed;
 
-    private bool ShouldGoOn =>
-        TimeLeft > TimeSpan.Zero && (_best is null || (_best with { LowerBound = _lowerBound }).Gap > _options.Gap);
+    private bool IsGapOpen => _incumbent is null || (_incumbent with { LowerBound = _lowerBound }).Gap > _options.Gap;
 
-    /// <summary>A plan that <see cref="PlanChecker"/> has passed.</summary>
-    /// <exception cref="NoPlanException">The rules clash.</exception>
+    private bool ShouldContinue => TimeLeft > TimeSpan.Zero && IsGapOpen;
+
+    /// <summary>Returns the best plan that is found. It has passed the <see cref="PlanChecker"/>.</summary>
+    /// <exception cref="NoPlanException">The rules conflict. The exception names those that do.</exception>
     /// <exception cref="CannotCompleteException">The time ran out before any plan was found.</exception>
     public static Plan Solve(
         PlanRequest request,
         SolveOptions? options = null,
-        CancellationToken cancellation = default
-    ) => TrySolve(request, options, cancellation) ?? throw ClashFinder.Explain(request, cancellation);
+        CancellationToken cancellation = default) =>
+        TrySolve(request, options, cancellation) ?? throw InfeasibilityAnalysis.Explain(request, cancellation);
 
-    /// <summary>As <see cref="Solve"/>, but null when the rules clash.</summary>
+    /// <summary>Like <see cref="Solve"/>, but returns null if the rules conflict, without working out which.</summary>
+    /// <exception cref="CannotCompleteException">The time ran out before any plan was found.</exception>
     public static Plan? TrySolve(
         PlanRequest request,
         SolveOptions? options = null,
         CancellationToken cancellation = default)
     {
         Plan? plan = new Planner(request, options ?? new SolveOptions(), cancellation).Search();
-        return plan is not null && PlanChecker.Check(plan).Breaches is [var breach, ..]
-            ? throw new CannotCompleteException($"The solver's plan failed its check and is withheld: {breach}.")
-            : plan;
+        if (plan is not null && PlanChecker.Check(plan).Breaches is [var breach, ..])
+        {
+            throw new CannotCompleteException($"The solver's plan failed its check and is withheld: {breach}.");
+        }
+
+        return plan;
     }
 
+    /// <returns>Null if the request is proved infeasible.</returns>
     private Plan? Search()
     {
-        if (SolveLinear(held: null) is not { } relaxed)
+        if (SolveLinearProgram(fixedStates: null) is not { } relaxation)
         {
             return null;
         }
 
-        _lowerBound = relaxed.Objective;
-        Anneal(relaxed, seed: 0);
-        if (_best is null && Improve(held: null, TimeLeft / 2, gap: 1, hasObjective: false) == Outcome.Infeasible)
+        _lowerBound = relaxation.Objective;
+        Anneal(relaxation, seed: 0);
+        if (_incumbent is null)
+        {
+            SolveStatus feasibility = BranchAndBound(fixedStates: null, TimeLeft / 2, gap: 1, hasObjective: false);
+            if (feasibility == SolveStatus.Infeasible)
+            {
+                return null;
+            }
+        }
+
+        if (ShouldContinue && SolveTightenedRelaxation() is { } tightened)
+        {
+            _lowerBound = Math.Max(_lowerBound, tightened.Objective);
+            BranchAndBound((flow, step) => StateIfWhole(tightened, flow, step), TimeLeft / 2, _options.Gap / 4);
+        }
+
+        for (int seed = 1; seed < MaxAnnealingRuns && ShouldContinue; seed++)
+        {
+            Anneal(relaxation, seed);
+        }
+
+        SolveStatus status = BranchAndBound(fixedStates: null, TimeLeft, _options.Gap);
+        if (_incumbent is not null)
+        {
+            return _incumbent with { LowerBound = Math.Min(_lowerBound, _incumbent.Objective) };
+        }
+
+        if (status == SolveStatus.Infeasible)
         {
             return null;
         }
 
-        if (ShouldGoOn && SolveTightened() is { } guide)
-        {
-            _lowerBound = Math.Max(_lowerBound, guide.Objective);
-            Improve((flow, step) => Decided(guide, flow, step), TimeLeft / 2, _options.Gap / 4);
-        }
-
-        for (int seed = 1; seed < Annealings && ShouldGoOn; seed++)
-        {
-            Anneal(relaxed, seed);
-        }
-
-        return Improve(held: null, TimeLeft, _options.Gap) == Outcome.Infeasible && _best is null ? null : Finish();
+        throw new CannotCompleteException(
+            $"No plan was found in {_options.TimeLimit.TotalSeconds} s, nor shown to be impossible. Allow more time.");
     }
 
-    private Plan Finish() => _best is not null
-        ? _best with { LowerBound = Math.Min(_lowerBound, _best.Objective) }
-        : throw new CannotCompleteException(
-            $"No plan was found in {_options.TimeLimit.TotalSeconds} s, nor shown to be impossible. Allow more time.");
-
-    private void Anneal(Plan relaxed, int seed)
+    private void Anneal(Plan relaxation, int seed)
     {
-        if (_trials == 0)
+        if (_annealingTrials == 0)
         {
             return;
         }
 
-        var annealing = new Annealing(_request, relaxed, seed);
-        PumpChoice schedule = annealing.Run(_trials, _cancellation);
-        if (_best is null || annealing.Estimate < _best.Objective)
+        var annealing = new SimulatedAnnealing(_request, relaxation, seed);
+        PumpStates schedule = annealing.Run(_annealingTrials, _cancellation);
+        if (_incumbent is null || annealing.EstimatedObjective < _incumbent.Objective)
         {
-            Offer(schedule);
+            TryAsIncumbent(schedule);
         }
     }
 
-    private Plan? SolveTightened()
+    /// <returns>Null if the time runs out.</returns>
+    private Plan? SolveTightenedRelaxation()
     {
-        using PlanModel model = new PlanModel(_request, Engine.LargeLinear).Tighten();
-        return model.Program.Solve(TimeLeft * 0.75, 0, _cancellation) == Outcome.Solved ? model.Read() : null;
+        using var model = new PlanModel(_request, SolverKind.LargeLinear);
+        model.Tighten();
+        SolveStatus status = model.Program.Solve(TimeLeft * 0.75, gap: 0, _cancellation);
+        return status == SolveStatus.Solved ? model.ReadSolution() : null;
     }
 
-    // Groups that fill a reservoir stay free: the relaxation runs them by fractions, so its choice says little.
-    private bool? Decided(Plan guide, int flow, int step) =>
-        _request.System.Flows[flow] is { ToZone: not null } pump
-        && guide.FlowsM3h[flow][step] / pump.MaxM3h is var share and (< Undecided or > 1 - Undecided)
-            ? share > 0.5
-            : null;
-
-    private Outcome Improve(PumpChoice? held, TimeSpan limit, double gap, bool hasObjective = true)
+    /// <summary>A pump group's state in a relaxed plan if that is fully on or off, and otherwise null.</summary>
+    private bool? StateIfWhole(Plan relaxation, int flow, int step)
     {
-        if (!ShouldGoOn)
+        // A group that fills a reservoir is never fixed. The relaxation runs it at part flow, which says little about
+        // when it should really run.
+        Flow pump = _request.System.Flows[flow];
+        if (pump.ToZone is null)
         {
-            return Outcome.OutOfTime;
+            return null;
         }
 
-        using var model = new PlanModel(_request, Engine.MixedInteger, held, hasObjective: hasObjective);
+        return (relaxation.FlowsM3h[flow][step] / pump.MaxM3h) switch
+        {
+            < IntegralityTolerance => false,
+            > 1 - IntegralityTolerance => true,
+            _ => null,
+        };
+    }
+
+    /// <summary>
+    /// Runs the mixed-integer solver, unless the search is over, and takes up its plan and its bound.
+    /// </summary>
+    private SolveStatus BranchAndBound(
+        PumpStates? fixedStates,
+        TimeSpan timeLimit,
+        double gap,
+        bool hasObjective = true)
+    {
+        if (!ShouldContinue)
+        {
+            return SolveStatus.OutOfTime;
+        }
+
+        using var model = new PlanModel(_request, SolverKind.MixedInteger, fixedStates, hasObjective: hasObjective);
         if (hasObjective)
         {
             model.Tighten();
         }
 
-        if (_best is not null)
+        if (_incumbent is not null)
         {
-            model.Suggest(_best);
+            model.SetWarmStart(_incumbent);
         }
 
-        Outcome outcome = model.Program.Solve(limit, gap, _cancellation);
-        if (outcome == Outcome.Solved)
+        SolveStatus status = model.Program.Solve(timeLimit, gap, _cancellation);
+        if (status != SolveStatus.Solved)
         {
-            _lowerBound = Math.Max(_lowerBound, held is null && hasObjective ? model.Program.LowerBound : 0);
-            Plan found = model.Read();
-            if (
-                Offer((flow, step) => found.FlowsM3h[flow][step] > _request.System.Flows[flow].MaxM3h / 2)
-                && _trials > 0)
-            {
-                Offer(new Annealing(_request, _best!, seed: 0).Tidy(_best!, _trials / 3));
-            }
+            return status;
         }
 
-        return outcome;
+        // The solver's bound holds for every plan only if it was free to choose every state.
+        if (fixedStates is null && hasObjective)
+        {
+            _lowerBound = Math.Max(_lowerBound, model.Program.LowerBound);
+        }
+
+        Plan solution = model.ReadSolution();
+        bool isTaken = TryAsIncumbent(
+            (flow, step) => solution.FlowsM3h[flow][step] > _request.System.Flows[flow].MaxM3h / 2);
+        if (isTaken && _annealingTrials > 0)
+        {
+            // The objective does not count starts, so the solver's schedule may have needless ones.
+            var search = new SimulatedAnnealing(_request, _incumbent!, seed: 0);
+            TryAsIncumbent(search.DescendFrom(_incumbent!, _annealingTrials / 3));
+        }
+
+        return status;
     }
 
-    private bool Offer(PumpChoice schedule)
+    /// <summary>Solves a schedule's flows, and makes that plan the incumbent if it is feasible and no worse.</summary>
+    private bool TryAsIncumbent(PumpStates schedule)
     {
-        Plan? plan = SolveLinear(schedule);
-        bool isTaken = plan is not null && (_best is null || plan.Objective < _best.Objective + Tie);
-        _best = isTaken ? plan : _best;
+        Plan? plan = SolveLinearProgram(schedule);
+        bool isTaken =
+            plan is not null && (_incumbent is null || plan.Objective < _incumbent.Objective + ObjectiveTolerance);
+        if (isTaken)
+        {
+            _incumbent = plan;
+        }
+
         return isTaken;
     }
 
-    private Plan? SolveLinear(PumpChoice? held)
+    /// <summary>Solves the model with every pump state that is not fixed relaxed. Null means infeasible.</summary>
+    private Plan? SolveLinearProgram(PumpStates? fixedStates)
     {
-        using var model = new PlanModel(_request, Engine.SmallLinear, held);
-        return model.Program.Solve(limit: null, 0, _cancellation) == Outcome.Solved ? model.Read() : null;
+        using var model = new PlanModel(_request, SolverKind.SmallLinear, fixedStates);
+        SolveStatus status = model.Program.Solve(timeLimit: null, gap: 0, _cancellation);
+        return status == SolveStatus.Solved ? model.ReadSolution() : null;
     }
 }

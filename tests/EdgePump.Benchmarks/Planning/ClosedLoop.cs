@@ -29,7 +29,7 @@ internal sealed class ClosedLoop : IPlant
     private Dictionary<string, Pipework> _pipework = [];
     private Plan? _plan;
 
-    /// <param name="demandFactor">By seconds from the start.</param>
+    /// <param name="demandFactor">The true demand over the forecast, given the seconds from the start.</param>
     public ClosedLoop(string systemPath, Func<double, double> demandFactor)
     {
         _file = SystemFile.Read(systemPath);
@@ -60,14 +60,13 @@ internal sealed class ClosedLoop : IPlant
     public double[] HighestM { get; }
 
     /// <summary>How near any level has come to a hard limit.</summary>
-    public double LeastMarginM =>
-        _system
-            .Reservoirs.Select(
-                (one, index) => Math.Min(LowestM[index] - one.MinLevelM, one.MaxLevelM - HighestM[index]))
+    public double SmallestMarginM =>
+        _system.Reservoirs
+            .Select((one, index) => Math.Min(LowestM[index] - one.MinLevelM, one.MaxLevelM - HighestM[index]))
             .Min();
 
     /// <summary>Plans from now as the companion does, and sends the schedules.</summary>
-    public (Plan Plan, double EasedShare) Replan(SolveOptions effort)
+    public (Plan Plan, double LoweredShare) Replan(SolveOptions effort)
     {
         var horizon = new Horizon(_startS + (long)Simulator.NowS, _file.StepS, _file.StepCount);
         double[] demandsM3h = [.. Enumerable.Range(0, horizon.StepCount)
@@ -78,13 +77,15 @@ internal sealed class ClosedLoop : IPlant
                 Simulator[reservoir.Station!].Status.Reading(Protocol.Signal.Level)),
         ];
         var request = new PlanRequest(_system, horizon, measuredM, [demandsM3h], _file.Bands, _file.Setting.FlowWeight);
-        (_plan, double easedShare) = RecoveryEasing.Solve(request with { UsedTodayM3 = _usedTodayM3 }, effort);
-        foreach ((string station, long startTMs, int stepS, IReadOnlyList<int> pumps) in _plan.StationSchedules())
+        (Plan plan, double loweredShare) =
+            SoftRecoveryPlanner.Solve(request with { UsedTodayM3 = _usedTodayM3 }, effort);
+        _plan = plan;
+        foreach ((string station, long startTMs, int stepS, IReadOnlyList<int> pumps) in plan.StationSchedules())
         {
             Simulator[station].Command("plan", ("start_t_ms", startTMs), ("step_s", stepS), ("pumps", pumps));
         }
 
-        return (_plan, easedShare);
+        return (plan, loweredShare);
     }
 
     public void Advance(double timeS)
@@ -103,8 +104,8 @@ internal sealed class ClosedLoop : IPlant
         for (int reservoir = 0; reservoir < _levelsM.Length; reservoir++)
         {
             _pipework[_system.Reservoirs[reservoir].Station!].LevelM = _levelsM[reservoir];
-            (LowestM[reservoir], HighestM[reservoir]) =
-                (Math.Min(LowestM[reservoir], _levelsM[reservoir]), Math.Max(HighestM[reservoir], _levelsM[reservoir]));
+            LowestM[reservoir] = Math.Min(LowestM[reservoir], _levelsM[reservoir]);
+            HighestM[reservoir] = Math.Max(HighestM[reservoir], _levelsM[reservoir]);
         }
     }
 
@@ -115,7 +116,7 @@ internal sealed class ClosedLoop : IPlant
         return this;
     }
 
-    // The two mains share what the pumps leave, as the plan has them share it.
+    // The two mains share what the pumps leave, as the plan has them share it, or else as 5 to 3.
     private void FindFlows(double timeS)
     {
         double leftM3h = _demandFactor(timeS) * _forecastM3h.SmoothMean(_startS + timeS, _startS + timeS + StepS);
@@ -130,11 +131,11 @@ internal sealed class ClosedLoop : IPlant
         }
 
         int step = _plan is null ? 0 : (int)((_startS + timeS - _plan.Request.Horizon.StartS) / _file.StepS);
-        (double a, double d) = _plan is not null && step < _file.StepCount
-            ? (_plan.FlowsM3h[^2][step], _plan.FlowsM3h[^1][step])
-            : (5, 3);
-        _flowsM3h[^2] = leftM3h * a / (a + d);
-        _flowsM3h[^1] = leftM3h * d / (a + d);
+        Plan? inForce = step < _file.StepCount ? _plan : null;
+        double partOfA = inForce?.FlowsM3h[^2][step] ?? 5;
+        double partOfD = inForce?.FlowsM3h[^1][step] ?? 3;
+        _flowsM3h[^2] = leftM3h * partOfA / (partOfA + partOfD);
+        _flowsM3h[^1] = leftM3h * partOfD / (partOfA + partOfD);
     }
 
     private void MoveWater(double timeS)

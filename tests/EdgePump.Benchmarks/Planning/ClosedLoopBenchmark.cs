@@ -30,16 +30,16 @@ internal sealed class ClosedLoopBenchmark : IBenchmark
     {
         var loop = new ClosedLoop(PlanSamples.FourReservoirs, demandFactor);
         loop.Simulator.RunUntil(0);
-        int eased = 0;
+        int lowered = 0;
         for (int hour = 0; hour < Hours; hour += ReplanH)
         {
-            eased += loop.Replan(SolveOptions.Quick).EasedShare > 0 ? 1 : 0;
+            lowered += loop.Replan(SolveOptions.Quick).LoweredShare > 0 ? 1 : 0;
             loop.Simulator.RunUntil(3600 * (hour + ReplanH));
         }
 
         string levels = string.Join(", ", loop.LowestM.Zip(loop.HighestM, (low, high) => $"{low:0.00}-{high:0.00}"));
         Console.WriteLine(
-            $"{label}: levels {levels} m; least margin {loop.LeastMarginM:0.00} m; "
-                + $"{eased} of {Hours / ReplanH} plans eased");
+            $"{label}: levels {levels} m; least margin {loop.SmallestMarginM:0.00} m; "
+                + $"{lowered} of {Hours / ReplanH} plans with a lowered recovery");
     }
 }

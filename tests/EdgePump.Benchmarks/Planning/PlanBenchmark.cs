@@ -36,9 +36,10 @@ internal sealed class PlanBenchmark : IBenchmark
 
     private static Plan Reference(PlanRequest request)
     {
-        using PlanModel model = new PlanModel(request, Engine.MixedInteger).Tighten();
-        return model.Program.Solve(TimeSpan.FromMinutes(10), gap: 0, CancellationToken.None) == Outcome.Solved
-            ? model.Read() with { LowerBound = model.Program.LowerBound }
+        using var model = new PlanModel(request, SolverKind.MixedInteger);
+        model.Tighten();
+        return model.Program.Solve(TimeSpan.FromMinutes(10), gap: 0, CancellationToken.None) == SolveStatus.Solved
+            ? model.ReadSolution() with { LowerBound = model.Program.LowerBound }
             : throw new Common.CannotCompleteException("SCIP found no plan.");
     }
 }

@@ -55,7 +55,7 @@ internal sealed class SimulatedOperator : IBenchmark
             ["time", .. _levelsM.Keys.Select(id => $"{id} (m)"), .. logged.Select(id => $"{id} (m3/h)")]);
         double[] usualM3h = file.Demands[0](horizon);
         double dayFactor = 1;
-        double wander = 0;
+        double drift = 0;
         for (int hour = 0; hour < horizon.StepCount / 4; hour++)
         {
             dayFactor = hour % 24 == 0 ? 1 + (0.02 * Normal()) : dayFactor;
@@ -64,8 +64,8 @@ internal sealed class SimulatedOperator : IBenchmark
             double[] meansM3h = new double[logged.Length];
             for (int step = 4 * hour; step < 4 * (hour + 1); step++)
             {
-                wander = (0.9 * wander) + (0.015 * Normal());
-                Run(file, usualM3h[step] * (dayFactor + wander));
+                drift = (0.9 * drift) + (0.015 * Normal());
+                Run(file, usualM3h[step] * (dayFactor + drift));
                 meansM3h = [.. meansM3h.Select((mean, column) => mean + (_flowsM3h[logged[column]] / 4))];
             }
 
@@ -109,11 +109,17 @@ internal sealed class SimulatedOperator : IBenchmark
         }
     }
 
-    private void Switch(string pump, bool on, bool off) =>
-        _flowsM3h[pump] =
-            off ? 0
-            : on ? _ratedM3h[pump]
-            : _flowsM3h[pump];
+    private void Switch(string pump, bool on, bool off)
+    {
+        if (off)
+        {
+            _flowsM3h[pump] = 0;
+        }
+        else if (on)
+        {
+            _flowsM3h[pump] = _ratedM3h[pump];
+        }
+    }
 
     private double Normal() =>
         Math.Sqrt(-2 * Math.Log(1 - _random.NextDouble())) * Math.Cos(Math.Tau * _random.NextDouble());

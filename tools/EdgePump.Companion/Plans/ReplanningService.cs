@@ -85,7 +85,7 @@ internal sealed class ReplanningService(
         long earliestDueS = nowS + Math.Min(settings.ReplanS, settings.File.StepS) - GraceS;
         Volatile.Write(ref _dueS, Math.Max(stepStartS + settings.ReplanS, earliestDueS));
         (Plan plan, double easedShare) = await Task.Factory.StartNew(
-            () => RecoveryEasing.Solve(request, settings.SolveOptions, cancellation),
+            () => SoftRecoveryPlanner.Solve(request, settings.SolveOptions, cancellation),
             cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default);
         long id = Math.Max(now.ToUnixTimeMilliseconds(), (Proposal?.Id ?? 0) + 1);
         return LivePlan.From(plan, id) with { EasedShare = easedShare };

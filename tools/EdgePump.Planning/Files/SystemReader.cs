@@ -5,12 +5,18 @@ using NodaTime.Text;
 
 namespace EdgePump.Planning.Files;
 
-/// <summary>Reads the parts of a system from its file, and checks that they fit together.</summary>
+/// <summary>
+/// Reads the reservoirs, zones, flows, limits, mixes and tariff of a system's TOML file into a
+/// <see cref="WaterSystem"/>. It turns the ids by which they name each other into indexes, and checks that they fit
+/// together.
+/// </summary>
 internal sealed class SystemReader
 {
-    private const int MostParts = 200;
-    private const double MostM3h = 1e7;
-    private const double MostLevelM = 1e4;
+    public const double MaxLevelM = 1e4;
+
+    private const int MaxParts = 200;
+    private const double MaxFlowM3h = 1e7;
+    private const int MaxPumpsPerStation = 4;
     private const int MinutesPerDay = 1440;
 
     private readonly TomlSection _root;
@@ -23,24 +29,40 @@ internal sealed class SystemReader
         _root = root;
         FlowSections =
         [
-            .. Parts("supply", FlowKind.Supply), .. Parts("pump", FlowKind.Pump), .. Parts("main", FlowKind.Main),
+            .. root.Tables("supply").Select(section => (section, FlowKind.Supply)),
+            .. root.Tables("pump").Select(section => (section, FlowKind.Pump)),
+            .. root.Tables("main").Select(section => (section, FlowKind.Main)),
         ];
-        CheckIds([.. root.Tables("reservoir"), .. root.Tables("zone"), .. FlowSections.Select(flow => flow.Section),
-            .. root.Tables("limit"), .. root.Tables("mix")]);
-        _reservoirIds = [.. root.Tables("reservoir").Select(Id)];
-        _zoneIds = [.. root.Tables("zone").Select(Id)];
-        _flowIds = [.. FlowSections.Select(flow => Id(flow.Section))];
+        TomlSection[] allParts =
+        [
+            .. root.Tables("reservoir"),
+            .. root.Tables("zone"),
+            .. FlowSections.Select(flow => flow.Section),
+            .. root.Tables("limit"),
+            .. root.Tables("mix"),
+        ];
+        CheckIds(allParts);
+        _reservoirIds = [.. root.Tables("reservoir").Select(IdOf)];
+        _zoneIds = [.. root.Tables("zone").Select(IdOf)];
+        _flowIds = [.. FlowSections.Select(flow => IdOf(flow.Section))];
     }
 
-    /// <summary>In the order of the system's flows.</summary>
+    /// <summary>The file's table for each of the system's flows, in their order.</summary>
     public IReadOnlyList<(TomlSection Section, FlowKind Kind)> FlowSections { get; }
 
-    public static LocalTime Clock(string text, Func<string, InputException> error) =>
-        text == "24:00" ? LocalTime.Midnight
-        : LocalTimePattern.CreateWithInvariantCulture(text.Length > "00:00".Length ? "H:mm':00'" : "H:mm")
-            .Parse(text) is { Success: true } time
-            ? time.Value
-            : throw error($"must be a time of day such as \"06:00\", not \"{text}\".");
+    /// <summary>Parses a time such as "6:00", "06:00:00" or "24:00". Any seconds must be zero.</summary>
+    /// <param name="error">Makes the exception from the cause, adding the place in the file.</param>
+    public static LocalTime ParseTimeOfDay(string text, Func<string, InputException> error)
+    {
+        if (text == "24:00")
+        {
+            return LocalTime.Midnight;
+        }
+
+        string pattern = text.Length > "00:00".Length ? "H:mm':00'" : "H:mm";
+        ParseResult<LocalTime> result = LocalTimePattern.CreateWithInvariantCulture(pattern).Parse(text);
+        return result.Success ? result.Value : throw error($"must be a time of day such as \"06:00\", not \"{text}\".");
+    }
 
     public WaterSystem Read()
     {
@@ -58,64 +80,66 @@ internal sealed class SystemReader
             Mixes = [.. _root.Tables("mix").Select(ReadMix)],
             Tariff = _root.OptionalTable("tariff") is { } tariff ? ReadTariff(tariff) : null,
         };
-        CheckConnections(system);
+        CheckZonesAreFed(system);
+        CheckLeadPumps(system);
         return system;
     }
 
-    private static string Id(TomlSection part) => part.Text("id");
+    private static string IdOf(TomlSection part) => part.Text("id");
 
-    // A record's columns are found by these names, whatever their case and punctuation.
+    /// <summary>
+    /// Ids must differ in more than case and punctuation, because a record's headers are matched without those.
+    /// </summary>
     private void CheckIds(TomlSection[] parts)
     {
-        if (parts.Length > MostParts)
+        if (parts.Length > MaxParts)
         {
-            throw InputException.InFile(_root.Path, $"it describes {parts.Length} parts; the limit is {MostParts}.");
+            throw InputException.InFile(_root.Path, $"it describes {parts.Length} parts; the limit is {MaxParts}.");
         }
 
-        var seen = new Dictionary<string, string>();
+        var idsByKey = new Dictionary<string, string>();
         foreach (TomlSection part in parts)
         {
-            string key = string.Concat(Id(part).Where(char.IsLetterOrDigit)).ToUpperInvariant();
-            if (key.Length == 0 || !seen.TryAdd(key, Id(part)))
+            string key = string.Concat(IdOf(part).Where(char.IsLetterOrDigit)).ToUpperInvariant();
+            if (key.Length == 0)
             {
-                throw part.Error("id", key.Length == 0
-                    ? "needs a letter or a digit."
-                    : $"cannot be told from '{seen[key]}', which is taken.");
+                throw part.Error("id", "needs a letter or a digit.");
+            }
+
+            if (!idsByKey.TryAdd(key, IdOf(part)))
+            {
+                throw part.Error("id", $"cannot be told from '{idsByKey[key]}', which is taken.");
             }
         }
     }
 
-    private IEnumerable<(TomlSection, FlowKind)> Parts(string key, FlowKind kind) =>
-        _root.Tables(key).Select(section => (section, kind));
-
     private static Reservoir ReadReservoir(TomlSection section)
     {
-        double minM = section.Number("min_level_m", min: -MostLevelM, max: MostLevelM);
-        double maxM = section.Number("max_level_m", max: MostLevelM);
+        double minM = section.Number("min_level_m", min: -MaxLevelM, max: MaxLevelM);
+        double maxM = section.Number("max_level_m", max: MaxLevelM);
         if (maxM <= minM)
         {
             throw section.Error("max_level_m", "must be above min_level_m.");
         }
 
-        return new Reservoir(Id(section), section.Number("area_m2", min: 0.1, max: 1e7), minM, maxM)
+        Recovery ReadRecovery(TomlSection recovery) => new(
+            ParseTimeOfDay(recovery.Text("at"), cause => recovery.Error("at", cause)),
+            recovery.Number("level_m", min: minM, max: maxM));
+        return new Reservoir(IdOf(section), section.Number("area_m2", min: 0.1, max: 1e7), minM, maxM)
         {
-            MarginM = section.Number("margin_m", 0, 0, (maxM - minM) / 2),
+            MarginM = section.Number("margin_m", fallback: 0, min: 0, max: (maxM - minM) / 2),
             Station = ReadStation(section),
-            Recoveries =
-            [
-                .. section
-                    .Tables("recover")
-                    .Select(recovery => new Recovery(
-                        Clock(recovery.Text("at"), cause => recovery.Error("at", cause)),
-                        recovery.Number("level_m", min: minM, max: maxM))),
-            ],
+            Recoveries = [.. section.Tables("recover").Select(ReadRecovery)],
         };
     }
 
-    private static string? ReadStation(TomlSection section) =>
-        section.OptionalText("station") is var id && (id is null || Protocol.Topics.IsValidId(id))
-        ? id
-        : throw section.Error("station", "must be 1 to 32 letters, digits, '-', '_' or '.'.");
+    private static string? ReadStation(TomlSection section)
+    {
+        string? id = section.OptionalText("station");
+        return id is null || Protocol.Topics.IsValidId(id)
+            ? id
+            : throw section.Error("station", "must be 1 to 32 letters, digits, '-', '_' or '.'.");
+    }
 
     private Flow ReadFlow(TomlSection section, FlowKind kind)
     {
@@ -123,80 +147,100 @@ internal sealed class SystemReader
         {
             FlowKind.Pump => ReadPump(section),
             FlowKind.Main => ReadMain(section),
-            _ => new Flow(
-                Id(section), kind, section.Number("flow_m3h", min: 0, max: MostM3h), section.Number("flow_m3h")),
+            _ => ReadSupply(section),
         };
         string to = section.Text("to");
-        Find(section.Value("to"), [.. _reservoirIds, .. _zoneIds], "reservoir or zone");
-        return section.OptionalText("from") == to
-            ? throw section.Error("to", "is where the flow comes from.")
-            : flow with
-            {
-                FromReservoir = section.Find("from") is { } from ? Find(from, _reservoirIds, "reservoir") : null,
-                ToReservoir = _reservoirIds.Contains(to) ? _reservoirIds.IndexOf(to) : null,
-                ToZone = _zoneIds.Contains(to) ? _zoneIds.IndexOf(to) : null,
-            };
+        int destination = IndexOfId(section.Value("to"), [.. _reservoirIds, .. _zoneIds], "reservoir or zone");
+        if (section.OptionalText("from") == to)
+        {
+            throw section.Error("to", "is where the flow comes from.");
+        }
+
+        bool isToReservoir = destination < _reservoirIds.Count;
+        return flow with
+        {
+            FromReservoir = section.Find("from") is { } from ? IndexOfId(from, _reservoirIds, "reservoir") : null,
+            ToReservoir = isToReservoir ? destination : null,
+            ToZone = isToReservoir ? null : destination - _reservoirIds.Count,
+        };
     }
 
-    private Flow ReadPump(TomlSection section) =>
-        new(Id(section), FlowKind.Pump, 0, section.Positive("flow_m3h", max: MostM3h))
+    private static Flow ReadSupply(TomlSection section)
+    {
+        double flowM3h = section.Number("flow_m3h", min: 0, max: MaxFlowM3h);
+        return new Flow(IdOf(section), FlowKind.Supply, flowM3h, flowM3h);
+    }
+
+    private Flow ReadPump(TomlSection section)
+    {
+        double flowM3h = section.Positive("flow_m3h", max: MaxFlowM3h);
+        return new Flow(IdOf(section), FlowKind.Pump, MinM3h: 0, flowM3h)
         {
-            IsKeptEven = section.Flag("even", false),
-            KwhPerM3 = section.Number("power_kw", 0, 0, 1e6) / section.Number("flow_m3h"),
-            OnlyWith = section.Find("only_with") is { } first ? Find(first, _flowIds, "pump") : null,
-            MinRunS = 60 * section.WholeNumber("min_run_min", 0, 0, MinutesPerDay),
-            MinRestS = 60 * section.WholeNumber("min_rest_min", 0, 0, MinutesPerDay),
-            MaxStartsPerDay = section.Find("max_starts_per_day")?.AsWholeNumber(0, MinutesPerDay),
+            IsKeptEven = section.Flag("even", fallback: false),
+            KwhPerM3 = section.Number("power_kw", fallback: 0, min: 0, max: 1e6) / flowM3h,
+            OnlyWith = section.Find("only_with") is { } lead ? IndexOfId(lead, _flowIds, "pump") : null,
+            MinRunS = 60 * section.WholeNumber("min_run_min", fallback: 0, min: 0, max: MinutesPerDay),
+            MinRestS = 60 * section.WholeNumber("min_rest_min", fallback: 0, min: 0, max: MinutesPerDay),
+            MaxStartsPerDay = section.Find("max_starts_per_day")?.AsWholeNumber(min: 0, max: MinutesPerDay),
             Station = ReadStation(section),
-            StationPumps = section.WholeNumber("station_pumps", 1, 1, 4),
+            StationPumps = section.WholeNumber("station_pumps", fallback: 1, min: 1, max: MaxPumpsPerStation),
         };
+    }
 
     private static Flow ReadMain(TomlSection section)
     {
-        double minM3h = section.Number("min_m3h", 0, 0, MostM3h);
-        return new Flow(
-            Id(section), FlowKind.Main, minM3h, section.Number("max_m3h", double.PositiveInfinity, minM3h, MostM3h))
+        double minM3h = section.Number("min_m3h", fallback: 0, min: 0, max: MaxFlowM3h);
+        double maxM3h = section.Number("max_m3h", fallback: double.PositiveInfinity, min: minM3h, max: MaxFlowM3h);
+        return new Flow(IdOf(section), FlowKind.Main, minM3h, maxM3h)
         {
-            IsKeptEven = section.Flag("even", false),
-            KwhPerM3 = section.Number("kwh_per_m3", 0, 0, 100),
+            IsKeptEven = section.Flag("even", fallback: false),
+            KwhPerM3 = section.Number("kwh_per_m3", fallback: 0, min: 0, max: 100),
         };
     }
 
-    private DailyLimit ReadLimit(TomlSection section) => section.Value("flows").AsList() is { Count: > 0 } flows
-        ? new(Id(section), [.. flows.Select(flow => Find(flow, _flowIds, "flow")).Distinct()],
-            section.Number("max_m3_per_day", min: 0, max: 24 * MostM3h))
-        : throw section.Error("flows", "is empty.");
+    private DailyLimit ReadLimit(TomlSection section)
+    {
+        int[] flows = [.. section.Value("flows").AsList().Select(id => IndexOfId(id, _flowIds, "flow")).Distinct()];
+        if (flows.Length == 0)
+        {
+            throw section.Error("flows", "is empty.");
+        }
+
+        return new DailyLimit(IdOf(section), flows, section.Number("max_m3_per_day", min: 0, max: 24 * MaxFlowM3h));
+    }
 
     private FlowMix ReadMix(TomlSection section)
     {
-        MixTerm[] terms =
-        [
-            .. section
-                .Value("factors")
-                .AsTable()
-                .Flatten()
-                .Select(term => new MixTerm(
-                    Find(term.Key, term.Value, _flowIds, "flow"),
-                    term.Value.AsNumber(-1000, 1000))),
-        ];
-        double minM3h = section.Number("min_m3h", double.NegativeInfinity, -MostM3h, MostM3h);
-        double maxM3h = section.Number("max_m3h", double.PositiveInfinity, Math.Max(minM3h, -MostM3h), MostM3h);
-        return terms.Length > 0 && (double.IsFinite(minM3h) || double.IsFinite(maxM3h))
-            ? new FlowMix(Id(section), terms, minM3h, maxM3h)
+        List<MixTerm> terms = [];
+        foreach ((string id, TomlValue factor) in section.Value("factors").AsTable().Flatten())
+        {
+            terms.Add(new MixTerm(IndexOfId(id, factor, _flowIds, "flow"), factor.AsNumber(min: -1000, max: 1000)));
+        }
+
+        double minM3h = section.Number("min_m3h", double.NegativeInfinity, -MaxFlowM3h, MaxFlowM3h);
+        double maxM3h = section.Number("max_m3h", double.PositiveInfinity, Math.Max(minM3h, -MaxFlowM3h), MaxFlowM3h);
+        return terms.Count > 0 && (double.IsFinite(minM3h) || double.IsFinite(maxM3h))
+            ? new FlowMix(IdOf(section), terms, minM3h, maxM3h)
             : throw section.Error("factors", "must name flows, and the mix needs min_m3h or max_m3h.");
     }
 
     private static Tariff ReadTariff(TomlSection section)
     {
-        Price[] prices = [.. section.Value("prices").AsTable().Flatten()
-            .Select(price => new Price(Clock(price.Key, price.Value.Error), price.Value.AsNumber(0, 1e6)))
-            .OrderBy(price => price.From)];
-        return prices.Length > 0 && prices.DistinctBy(price => price.From).Count() == prices.Length
-            ? new Tariff(prices, section.Number("weight", min: 0, max: 1000))
-            : throw section.Error("prices", "must give each time once, as in { \"07:00\" = 0.24, \"23:00\" = 0.11 }.");
+        List<Price> prices = [];
+        foreach ((string time, TomlValue price) in section.Value("prices").AsTable().Flatten())
+        {
+            prices.Add(new Price(ParseTimeOfDay(time, price.Error), price.AsNumber(min: 0, max: 1e6)));
+        }
+
+        if (prices.Count == 0 || prices.DistinctBy(price => price.From).Count() < prices.Count)
+        {
+            throw section.Error("prices", "must give each time once, as in { \"07:00\" = 0.24, \"23:00\" = 0.11 }.");
+        }
+
+        return new Tariff([.. prices.OrderBy(price => price.From)], section.Number("weight", min: 0, max: 1000));
     }
 
-    private void CheckConnections(WaterSystem system)
+    private void CheckZonesAreFed(WaterSystem system)
     {
         foreach ((int index, TomlSection zone) in _root.Tables("zone").Index())
         {
@@ -205,25 +249,36 @@ internal sealed class SystemReader
                 throw zone.Error("id", "is fed by nothing. Add a [[main]] or a [[pump]] that leads to it.");
             }
         }
+    }
 
+    /// <summary>
+    /// Follows each chain of <c>only_with</c>. One that is longer than the list of flows must be a circle.
+    /// </summary>
+    private void CheckLeadPumps(WaterSystem system)
+    {
         foreach (int pump in system.FlowsWhere(flow => flow.OnlyWith is not null))
         {
-            int? first = system.Flows[pump].OnlyWith;
-            for (int hops = 0; first is { } next; first = system.Flows[next].OnlyWith)
+            Flow link = system.Flows[pump];
+            for (int length = 1; link.OnlyWith is { } lead; length++)
             {
-                if (system.Flows[next].Kind != FlowKind.Pump || ++hops > system.Flows.Count)
+                link = system.Flows[lead];
+                if (link.Kind != FlowKind.Pump || length > system.Flows.Count)
                 {
-                    throw FlowSections[pump]
-                        .Section.Error("only_with", "must name another pump, and not lead round in a circle.");
+                    TomlSection section = FlowSections[pump].Section;
+                    throw section.Error("only_with", "must name another pump, and not lead round in a circle.");
                 }
             }
         }
     }
 
-    private static int Find(TomlValue name, List<string> ids, string kind) => Find(name.AsText(), name, ids, kind);
+    private static int IndexOfId(TomlValue id, List<string> ids, string kind) => IndexOfId(id.AsText(), id, ids, kind);
 
-    private static int Find(string name, TomlValue place, List<string> ids, string kind) =>
-        ids.IndexOf(name) is >= 0 and var index
+    /// <param name="blamed">The value whose line an error is reported at.</param>
+    private static int IndexOfId(string id, TomlValue blamed, List<string> ids, string kind)
+    {
+        int index = ids.IndexOf(id);
+        return index >= 0
             ? index
-            : throw place.Error($"names '{name}', which is not a {kind} of this file.{Spelling.Hint(name, ids)}");
+            : throw blamed.Error($"names '{id}', which is not a {kind} of this file.{Spelling.Hint(id, ids)}");
+    }
 }

@@ -3,100 +3,129 @@ using EdgePump.Planning.Systems;
 
 namespace EdgePump.Planning.Fitting;
 
-/// <summary>How one level or flow was reproduced. Both are NaN for one that the record holds constant.</summary>
-/// <param name="Nse">Nash-Sutcliffe efficiency: 1 is a perfect match, 0 is no better than the record's mean.</param>
-/// <param name="PbiasPct">Positive where the plans run lower than the record.</param>
-public sealed record SeriesScore(string Name, double Nse, double PbiasPct);
-
-/// <summary>How a system was run, hour by hour. High and low are past the record's 0.8 and 0.2 quantiles.</summary>
-public sealed record RunningIndices(
-    double HighShare,
-    double LowShare,
-    double OutsideBandShare,
-    double MeanFlowChangeM3h);
-
-public sealed record SettingScore(
-    PlanSetting Setting,
-    int Days,
-    double MeanNse,
-    IReadOnlyList<SeriesScore> Series,
-    RunningIndices Plans,
-    RunningIndices Record);
-
-/// <summary>Compares days of plans with the record (Adachi, equations 4-4 to 4-8).</summary>
-/// <param name="learned">The part of the record that bands and thresholds come from.</param>
-internal sealed class Scoring(WaterSystem system, IReadOnlyList<Series> series, OperatingRecord learned)
+/// <summary>Scores how closely days of plans reproduce the operators' record (Adachi, equations 4-4 to 4-8).</summary>
+/// <remarks>
+/// For each level and flow, over the hourly values of all the days:
+/// <code>
+///   NSE   = 1 - sum((record - plan)^2) / sum((record - its mean)^2)       the Nash-Sutcliffe efficiency
+///   PBIAS = 100 (sum(record) - sum(plan)) / sum(record)                   the percent bias
+/// </code>
+/// The score of a setting is the mean NSE. The shares of time at high and low levels, and the mean change of the even
+/// flows, are reported beside it.
+/// </remarks>
+/// <param name="series">
+/// The levels and flows that are compared. The levels come first, in the reservoirs' order.
+/// </param>
+/// <param name="trainingRecord">
+/// The part of the record whose quantiles give the bands and the high and low levels.
+/// </param>
+internal sealed class Scoring(WaterSystem system, IReadOnlyList<ScoredSeries> series, OperatingRecord trainingRecord)
 {
-    private const double ToleranceM = 1e-4;
+    private const double LevelToleranceM = 1e-4;
 
-    private readonly Dictionary<PlanSetting, LevelBand[]> _bands = [];
+    /// <summary>A record whose squared deviations sum to less than this is constant, and has no NSE.</summary>
+    private const double MinTotalSumOfSquares = 1e-9;
+
+    /// <summary>A level is high or low if it is outside this setting's band.</summary>
+    private static readonly PlanSetting HighAndLowQuantiles = new(
+        UpperQuantile: 0.8, LowerQuantile: 0.2, FlowWeight: 0);
+
+    private readonly Dictionary<PlanSetting, LevelBand[]> _bandsOfSetting = [];
 
     public static double Nse(double[] recorded, double[] planned)
     {
         double mean = recorded.Average();
-        double spread = recorded.Sum(value => Math.Pow(value - mean, 2));
-        return spread > 1e-9
-            ? 1 - (recorded.Zip(planned, (was, plan) => Math.Pow(was - plan, 2)).Sum() / spread)
-            : double.NaN;
+        double totalSumOfSquares = recorded.Sum(value => Math.Pow(value - mean, 2));
+        double errorSumOfSquares = recorded.Zip(planned, (record, plan) => Math.Pow(record - plan, 2)).Sum();
+        return totalSumOfSquares > MinTotalSumOfSquares ? 1 - (errorSumOfSquares / totalSumOfSquares) : double.NaN;
     }
 
     public static double PbiasPct(double[] recorded, double[] planned) =>
         100 * (recorded.Sum() - planned.Sum()) / recorded.Sum();
 
-    public LevelBand[] Bands(PlanSetting setting) => _bands.TryGetValue(setting, out LevelBand[]? known)
-        ? known
-        : _bands[setting] = [.. system.Reservoirs.Select((_, reservoir) => learned.Band(reservoir, setting))];
-
-    /// <param name="days">Each day's series, as recorded and as planned.</param>
-    public SettingScore Score(PlanSetting setting, IReadOnlyList<(double[][] Recorded, double[][] Planned)> days)
+    /// <summary>Each reservoir's band under a setting.</summary>
+    public LevelBand[] Bands(PlanSetting setting)
     {
-        SeriesScore Compare(Series one, int index)
+        if (!_bandsOfSetting.TryGetValue(setting, out LevelBand[]? bands))
         {
-            double[] recorded = [.. days.SelectMany(day => day.Recorded[index])];
-            double[] planned = [.. days.SelectMany(day => day.Planned[index])];
-            return new SeriesScore(one.Name, Nse(recorded, planned), PbiasPct(recorded, planned));
+            bands = [.. system.Reservoirs.Select((_, reservoir) => trainingRecord.Band(reservoir, setting))];
+            _bandsOfSetting[setting] = bands;
         }
 
-        SeriesScore[] scores = [.. series.Select(Compare)];
-        return new SettingScore(
-            setting,
-            days.Count,
-            MeanOf(scores.Select(score => score.Nse).Where(double.IsFinite)),
-            scores,
-            Indices(setting, [.. days.Select(day => day.Planned)]),
-            Indices(setting, [.. days.Select(day => day.Recorded)]));
+        return bands;
     }
 
-    private static double MeanOf(IEnumerable<double> values) => values.DefaultIfEmpty(double.NaN).Average();
+    /// <param name="recordedDays">The recorded values, by day, series and hour.</param>
+    /// <param name="plannedDays">The planned values of the same days.</param>
+    public SettingScore Score(PlanSetting setting, double[][][] recordedDays, double[][][] plannedDays)
+    {
+        List<SeriesScore> scores = [];
+        for (int index = 0; index < series.Count; index++)
+        {
+            double[] recorded = AllHours(recordedDays, index);
+            double[] planned = AllHours(plannedDays, index);
+            scores.Add(new SeriesScore(series[index].Name, Nse(recorded, planned), PbiasPct(recorded, planned)));
+        }
 
-    // As in the paper, high and low are counted where an even flow leaves, since those levels are the hard ones to
-    // hold.
+        double meanNse = MeanOrNaN(scores.Select(score => score.Nse).Where(double.IsFinite));
+        return new SettingScore(
+            setting, recordedDays.Length, meanNse, scores, Indices(setting, plannedDays),
+            Indices(setting, recordedDays));
+    }
+
+    private static double[] AllHours(double[][][] days, int seriesIndex) =>
+        [.. days.SelectMany(day => day[seriesIndex])];
+
+    private static double MeanOrNaN(IEnumerable<double> values) => values.DefaultIfEmpty(double.NaN).Average();
+
+    private static bool IsAbove(LevelBand band, double levelM) => levelM - band.HighM > LevelToleranceM;
+
+    private static bool IsBelow(LevelBand band, double levelM) => band.LowM - levelM > LevelToleranceM;
+
+    private static bool IsOutside(LevelBand band, double levelM) => IsAbove(band, levelM) || IsBelow(band, levelM);
+
+    /// <summary>The share of the given reservoirs' hourly levels that meet a test against their bands.</summary>
+    private static double ShareOfHours(
+        double[][][] days, int[] reservoirs, LevelBand[] bands, Func<LevelBand, double, bool> isCounted)
+    {
+        IEnumerable<double> Counts(int reservoir) =>
+            AllHours(days, reservoir).Select(levelM => isCounted(bands[reservoir], levelM) ? 1.0 : 0);
+        return MeanOrNaN(reservoirs.SelectMany(Counts));
+    }
+
     private RunningIndices Indices(PlanSetting setting, double[][][] days)
     {
+        // As in the paper, high and low levels are counted in the reservoirs that an even flow leaves, because those
+        // levels are the hard ones to hold. If there are none, all reservoirs count.
         int[] all = [.. Enumerable.Range(0, system.Reservoirs.Count)];
-        int[] hard = all.Where(reservoir =>
-                system.Flows.Any(flow => flow.IsKeptEven && flow.FromReservoir == reservoir))
-            .ToArray()
-            is { Length: > 0 } some
-            ? some
-            : all;
-        LevelBand[] usual = Bands(new PlanSetting(0.8, 0.2, 0));
-        LevelBand[] bands = Bands(setting);
-        double Share(int[] reservoirs, Func<int, double, double> excessM) =>
-            MeanOf(
-                reservoirs.SelectMany(reservoir =>
-                    days.SelectMany(day => day[reservoir])
-                        .Select(levelM => excessM(reservoir, levelM) > ToleranceM ? 1.0 : 0)));
-        IEnumerable<double[]> evenFlows = series
-            .Index()
-            .Where(one => one.Item.Flows.Any(flow => system.Flows[flow].IsKeptEven))
-            .SelectMany(one => days.Select(day => day[one.Index]));
+        int[] withEvenOutflow = [.. all.Where(HasEvenOutflow)];
+        int[] counted = withEvenOutflow.Length > 0 ? withEvenOutflow : all;
+        LevelBand[] usualBands = Bands(HighAndLowQuantiles);
         return new RunningIndices(
-            Share(hard, (reservoir, levelM) => levelM - usual[reservoir].HighM),
-            Share(hard, (reservoir, levelM) => usual[reservoir].LowM - levelM),
-            Share(all, (reservoir, levelM) =>
-                Math.Max(levelM - bands[reservoir].HighM, bands[reservoir].LowM - levelM)),
-            MeanOf(evenFlows.SelectMany(flows => flows.Zip(flows.Skip(1), (before, after) => Math.Abs(after - before))))
-        );
+            HighShare: ShareOfHours(days, counted, usualBands, IsAbove),
+            LowShare: ShareOfHours(days, counted, usualBands, IsBelow),
+            OutsideBandShare: ShareOfHours(days, all, Bands(setting), IsOutside),
+            MeanFlowChangeM3h: MeanOrNaN(EvenFlowChangesM3h(days)));
+    }
+
+    private bool HasEvenOutflow(int reservoir) =>
+        system.Flows.Any(flow => flow.IsKeptEven && flow.FromReservoir == reservoir);
+
+    /// <summary>The size of each change of an even flow from one hour to the next, within a day.</summary>
+    private List<double> EvenFlowChangesM3h(double[][][] days)
+    {
+        List<double> changesM3h = [];
+        foreach ((int index, ScoredSeries each) in series.Index())
+        {
+            if (each.Flows.Any(flow => system.Flows[flow].IsKeptEven))
+            {
+                foreach (double[] flowsM3h in days.Select(day => day[index]))
+                {
+                    changesM3h.AddRange(flowsM3h.Zip(flowsM3h.Skip(1), (before, after) => Math.Abs(after - before)));
+                }
+            }
+        }
+
+        return changesM3h;
     }
 }

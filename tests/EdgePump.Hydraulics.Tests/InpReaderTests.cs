@@ -127,7 +127,7 @@ public class InpReaderTests
     [InlineData("\u0006\u0009<EPANET2>\u0003\u0001\0\0", "binary .net")]
     [InlineData("id,x,y\n1,2,3", "no [JUNCTIONS]")]
     [InlineData("[JUNCTIONS]\nA 0\nB 0\n[PIPES]\nP A B 1 1 1", "no reservoir or tank")]
-    public void What_is_no_model_is_called_so(string content, string cause)
+    public void A_file_that_is_not_a_model_is_refused_as_such(string content, string cause)
     {
         using var folder = new TempFolder();
         Assert.Contains(
@@ -172,6 +172,6 @@ public class InpReaderTests
     [InlineData(" Well      0 ", " Well nan ", "Well is left off the map")]
     [InlineData("Pattern   Day", "Pattern Dya", "pattern Dya is not defined")]
     [InlineData("[END]", "[END]\n[EMITTERS]\nMill 1", "comes after [END]")]
-    public void What_is_passed_over_is_said(string from, string to, string warning) =>
+    public void What_is_ignored_gives_a_warning(string from, string to, string warning) =>
         Assert.Contains(warning, Assert.Single(InpFile.Parse(Clean.Replace(from, to)).ReadWarnings));
 }

@@ -10,7 +10,7 @@ public class SensitivityTests
     [InlineData(HeadLossFormula.DarcyWeisbach, false)]
     [InlineData(HeadLossFormula.ChezyManning, false)]
     [InlineData(HeadLossFormula.FixedDarcyFactor, true)]
-    public void Every_slope_agrees_with_finite_differences(HeadLossFormula formula, bool pressureDriven)
+    public void Every_derivative_agrees_with_finite_differences(HeadLossFormula formula, bool pressureDriven)
     {
         PipeNetwork network = Models.District(formula);
         network.Options.PressureDriven = pressureDriven;
@@ -31,21 +31,23 @@ public class SensitivityTests
     [InlineData("L-Town")]
     [InlineData("Net3")]
     [InlineData("Balerma-BIN")]
-    public void Slopes_on_a_real_model_agree_with_finite_differences(string name)
+    public void Derivatives_on_a_real_model_agree_with_finite_differences(string name)
     {
         PipeNetwork network = ReferenceNetworkTests.Read(name);
-        Check(network, network.Nodes.Where(
-            node => node.Index % 97 == 5 || node is Reservoir), network.Pipes.Where(pipe => pipe.Index % 97 == 9));
+        IEnumerable<Node> someNodes = network.Nodes.Where(node => node.Index % 97 == 5 || node is Reservoir);
+        IEnumerable<Pipe> somePipes = network.Pipes.Where(pipe => pipe.Index % 97 == 9);
+        Check(network, someNodes, somePipes);
     }
 
     [Fact]
-    public void Slopes_taken_before_another_solve_are_refused()
+    public void Sensitivities_taken_before_another_solve_are_refused()
     {
         PipeNetwork network = Models.District();
         var solver = new SteadySolver(network);
-        var slopes = new Sensitivities(solver);
+        var sensitivities = new Sensitivities(solver);
+        var derivatives = new ParameterVector(network);
         solver.Settle();
-        Assert.Throws<InvalidOperationException>(() => slopes.OfHead(network.Nodes[1], new ParameterVector(network)));
+        Assert.Throws<InvalidOperationException>(() => sensitivities.OfHead(network.Nodes[1], derivatives));
     }
 
     private static void Check(PipeNetwork network, IEnumerable<Node> nodes, IEnumerable<Pipe> pipes)
@@ -76,7 +78,7 @@ public class SensitivityTests
     }
 
     private static void Check(
-        SteadySolver solver, Func<ParameterVector, double[]> part, int index, double value, double nudge, Setter set)
+        SteadySolver solver, Func<ParameterVector, double[]> part, int index, double value, double delta, Setter set)
     {
         PipeNetwork network = solver.Network;
         (double[] Heads, double[] Flows) SolveAt(double at)
@@ -86,12 +88,14 @@ public class SensitivityTests
             return (solver.HeadsM.ToArray(), [.. network.Links.Select(solver.FlowM3s)]);
         }
 
-        var (above, below, _) = (SolveAt(value + nudge), SolveAt(value - nudge), SolveAt(value));
+        (double[] Heads, double[] Flows) above = SolveAt(value + delta);
+        (double[] Heads, double[] Flows) below = SolveAt(value - delta);
+        SolveAt(value);
         var sensitivities = new Sensitivities(solver);
         var vector = new ParameterVector(network);
         double[] heads = new double[network.Nodes.Count];
         double[] flows = new double[network.Links.Count];
-        part(vector)[index] = nudge;
+        part(vector)[index] = delta;
         sensitivities.Respond(vector, heads, flows);
         double headToleranceM = (1e-3 * heads.Max(Math.Abs)) + 1e-7;
         double flowToleranceM3s = (1e-3 * flows.Max(Math.Abs)) + 2e-9;
@@ -102,13 +106,13 @@ public class SensitivityTests
         foreach (Node node in network.Nodes.TakeLast(20))
         {
             sensitivities.OfHead(node, vector);
-            Assert.Equal(heads[node.Index], part(vector)[index] * nudge, headToleranceM / 100);
+            Assert.Equal(heads[node.Index], part(vector)[index] * delta, headToleranceM / 100);
         }
 
         foreach (Link link in network.Links.TakeLast(20))
         {
             sensitivities.OfFlow(link, vector);
-            Assert.Equal(flows[link.Index], part(vector)[index] * nudge, flowToleranceM3s / 100);
+            Assert.Equal(flows[link.Index], part(vector)[index] * delta, flowToleranceM3s / 100);
         }
     }
 }

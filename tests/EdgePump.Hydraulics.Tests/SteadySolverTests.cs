@@ -125,7 +125,7 @@ public class SteadySolverTests
         Assert.Equal(70, Models.Trace(network, run => run.Solver.HeadM(second)).Single(), 1e-4);
     }
 
-    // The larger grid is meshed enough to need the second ordering and the block elimination.
+    // The larger grid is meshed enough to need the AMD ordering and the supernodal elimination.
     [Theory]
     [InlineData(6)]
     [InlineData(110)]

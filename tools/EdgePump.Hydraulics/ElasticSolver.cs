@@ -5,34 +5,50 @@ using EdgePump.Hydraulics.Equations;
 
 namespace EdgePump.Hydraulics;
 
-/// <summary>Water hammer by the method of characteristics, on a fixed time step.</summary>
+/// <summary>
+/// Water hammer by the method of characteristics, on a fixed time step. For head H and flow q in a pipe of area A, wave
+/// speed a and friction slope J, it solves
+/// <code>
+/// continuity:  dH/dt + a^2 / (g A) dq/dx = 0
+/// momentum:    dq/dt + g A (dH/dx + J(q)) = 0
+/// </code>
+/// Each step moves the characteristics along the pipes (<see cref="CharacteristicGrid"/>), solves the heads of the
+/// nodes (<see cref="JunctionHeads"/>, and <see cref="LumpedLinks"/> for pumps, valves and short pipes), and reflects
+/// the characteristics from them (<see cref="ElasticPipes"/>). If a pipe opens or closes, the nodes are solved again,
+/// up to four times. Friction is quasi-steady, and column separation is reported but not modelled.
+/// </summary>
 public sealed class ElasticSolver : HydraulicSolver
 {
     private const int StepsPerFrictionFit = 16;
-    private const int MaxGateRounds = 4;
+    private const int MaxStatusRounds = 4;
 
-    /// <summary>A tap sized for less pressure than this would be absurdly wide.</summary>
-    private const double LeastOrificePressureM = 1;
+    /// <summary>The share of a step by which rounding may leave the pending time short.</summary>
+    private const double StepTolerance = 1e-6;
+
+    /// <summary>A regulating valve that passes no more than this is held closed.</summary>
+    private const double MinThrottledFlowM3s = 1e-9;
+
+    /// <summary>Below this steady pressure a demand is not made an orifice, which would be absurdly wide.</summary>
+    private const double MinOrificePressureM = 1;
 
     private readonly ElasticOptions _options;
     private readonly double[] _waveSpeedMs;
     private readonly double[] _previousHeadM;
-    private readonly NodeSupply _supply;
+    private readonly CharacteristicInflow _pipeInflow;
     private readonly List<(int Link, double Setting)> _heldRegulators = [];
-    private WaveGrid _grid;
-    private WavePipes _pipes;
+    private CharacteristicGrid _grid;
+    private ElasticPipes _pipes;
     private LumpedLinks _lumped;
-    private Snapshot _settled;
+    private Snapshot _steadySnapshot;
     private int[] _watchedForVapour = [];
     private long _steps;
-    private double _owedS;
+    private double _pendingS;
 
     public ElasticSolver(PipeNetwork network, ElasticOptions options)
         : base(network, Convergence.Exact)
     {
         _options = options;
-        _waveSpeedMs = Array.ConvertAll(State.Links, link =>
-            link is Pipe pipe ? options.WaveSpeedOf?.Invoke(pipe) ?? options.WaveSpeedMs : 1);
+        _waveSpeedMs = Array.ConvertAll(State.Links, WaveSpeedMs);
         if (!Array.TrueForAll([options.TimeStepS, .. _waveSpeedMs], value => value > 0 && double.IsFinite(value)))
         {
             throw new ArgumentOutOfRangeException(
@@ -41,7 +57,7 @@ public sealed class ElasticSolver : HydraulicSolver
         }
 
         _previousHeadM = new double[State.Nodes.Length];
-        _supply = new NodeSupply(State.Nodes.Length);
+        _pipeInflow = new CharacteristicInflow(State.Nodes.Length);
         Settle();
     }
 
@@ -50,7 +66,8 @@ public sealed class ElasticSolver : HydraulicSolver
     public int GridPointCount => _grid.PointCount;
 
     /// <summary>
-    /// Junctions that are below vapour in the steady state do not count, or they would hide every other.
+    /// The first fall to vapour pressure, or null. Junctions that are below it in the steady state do not count, or
+    /// they would hide every other.
     /// </summary>
     public VapourEvent? FirstVapour { get; private set; }
 
@@ -65,27 +82,31 @@ public sealed class ElasticSolver : HydraulicSolver
     /// <summary>Takes as many whole steps as fit, and carries the rest over to the next call.</summary>
     public override void Advance(double seconds)
     {
-        for (_owedS += NotNegative(seconds); _owedS >= TimeStepS * (1 - 1e-6); _owedS -= TimeStepS)
+        _pendingS += NotNegative(seconds);
+        while (_pendingS >= TimeStepS * (1 - StepTolerance))
         {
             Step();
+            _pendingS -= TimeStepS;
         }
     }
 
+    /// <summary>Advances by one time step.</summary>
     [MethodImpl(Jit.Hot)]
     public void Step()
     {
-        if (++_steps % StepsPerFrictionFit == 0)
+        _steps++;
+        if (_steps % StepsPerFrictionFit == 0)
         {
             _pipes.FitFriction();
             _pipes.PublishFlows();
         }
 
-        PassTime(TimeStepS);
+        AdvanceTanksAndSchedule(TimeStepS);
         _grid.Propagate();
         Array.Copy(State.HeadM, _previousHeadM, _previousHeadM.Length);
         _lumped.Solver?.Inertia!.BeginStep(TimeStepS);
         SolveNodes();
-        for (int round = 0; round < MaxGateRounds && _pipes.UpdateGates(); round++)
+        for (int round = 0; round < MaxStatusRounds && _pipes.UpdateStatuses(); round++)
         {
             SolveNodes();
         }
@@ -102,42 +123,45 @@ public sealed class ElasticSolver : HydraulicSolver
     /// </summary>
     public void Reset()
     {
-        _settled.Restore();
-        _lumped.Solver?.Outlets.Forget();
+        _steadySnapshot.Restore();
+        _lumped.Solver?.PressureOutflows.ResetFirstGuesses();
         _steps = 0;
-        _owedS = 0;
+        _pendingS = 0;
         FirstVapour = null;
     }
 
     /// <inheritdoc/>
-    /// <remarks>It lays the grid anew, which allocates.</remarks>
-    [MemberNotNull(nameof(_grid), nameof(_pipes), nameof(_lumped), nameof(_settled))]
+    /// <remarks>It builds a new grid, which allocates.</remarks>
+    [MemberNotNull(nameof(_grid), nameof(_pipes), nameof(_lumped), nameof(_steadySnapshot))]
     public override void Settle()
     {
         SolveSteady();
         _watchedForVapour = Array.FindAll(State.Junctions, node => State.PressureM(node) > Physics.VapourPressureM);
-        _grid = WaveGrid.For(State, Laws.Friction, _waveSpeedMs, TimeStepS);
+        _grid = CharacteristicGrid.For(State, Laws.Friction, _waveSpeedMs, TimeStepS);
         int[] links = [.. Enumerable.Range(0, State.Links.Length)];
-        _pipes = new WavePipes(State, Laws.Friction, _grid, Array.FindAll(links, link => _grid.Reaches(link) > 0));
-        _lumped = new LumpedLinks(
-            State, Laws, _supply, Array.FindAll(links, link => _grid.Reaches(link) == 0), _waveSpeedMs, TimeStepS);
+        int[] onGrid = Array.FindAll(links, link => _grid.Reaches(link) > 0);
+        int[] offGrid = Array.FindAll(links, link => _grid.Reaches(link) == 0);
+        _pipes = new ElasticPipes(State, Laws.Friction, _grid, onGrid);
+        _lumped = new LumpedLinks(State, Laws, _pipeInflow, offGrid, _waveSpeedMs, TimeStepS);
         PlaceBursts(AddBurst);
-        _settled = TakeSnapshot();
+        _steadySnapshot = TakeSnapshot();
         Reset();
     }
 
     public override void SetOpen(Link link, bool open)
     {
         base.SetOpen(link, open);
-        _pipes.Gate(link.Index);
+        _pipes.AllowClosing(link.Index);
     }
 
     private protected override void AddBurst(Pipe pipe, double along, double coefficient)
     {
         int reaches = _grid.Reaches(pipe.Index);
         int point = (int)Math.Round(along * reaches);
-        if (reaches < 2 || (point == 0 && pipe.From is Junction) || (point == reaches && pipe.To is Junction))
+        bool isAtJunction = (point == 0 && pipe.From is Junction) || (point == reaches && pipe.To is Junction);
+        if (reaches < 2 || isAtJunction)
         {
+            // The point is one of the pipe's ends here, so point / reaches is exactly 0 or 1.
             base.AddBurst(pipe, reaches == 0 ? along : point / reaches, coefficient);
             return;
         }
@@ -148,9 +172,14 @@ public sealed class ElasticSolver : HydraulicSolver
         _pipes.AddBurst(pipe.Index, Math.Clamp(point, 1, reaches - 1), double.Lerp(startM, endM, along), coefficient);
     }
 
+    // Only pipes have a wave speed; the 1 of other links is never used.
+    private double WaveSpeedMs(Link link) =>
+        link is Pipe pipe ? _options.WaveSpeedOf?.Invoke(pipe) ?? _options.WaveSpeedMs : 1;
+
+    /// <summary>Solves the steady state with the regulating valves released and every burst at a junction.</summary>
     private void SolveSteady()
     {
-        foreach ((int link, double setting) in _heldRegulators.Where(held => !State.LinkIsDriven[held.Link]))
+        foreach ((int link, double setting) in _heldRegulators.Where(held => !State.LinkIsOverridden[held.Link]))
         {
             State.Setting[link] = setting;
             State.Status[link] = LinkState.Active;
@@ -158,7 +187,7 @@ public sealed class ElasticSolver : HydraulicSolver
         }
 
         _heldRegulators.Clear();
-        Array.Clear(State.OrificeShare);
+        Array.Clear(State.OrificeFactor);
         PlaceBursts(base.AddBurst);
         base.Settle();
         if (_options.OrificeDemands)
@@ -175,32 +204,34 @@ public sealed class ElasticSolver : HydraulicSolver
     private void PlaceBursts(Action<Pipe, double, double> addToPipe)
     {
         Array.Clear(State.BurstCoefficient);
-        Bursts.ForEach(burst => AddBurst(burst, addToPipe));
-    }
-
-    private void AddBurst(Burst burst, Action<Pipe, double, double> addToPipe)
-    {
-        if (burst.Pipe < 0)
+        foreach (Burst burst in Bursts)
         {
-            AddBurst((int)burst.Place, burst.Coefficient);
-        }
-        else
-        {
-            addToPipe((Pipe)State.Links[burst.Pipe], burst.Place, burst.Coefficient);
+            if (burst.IsAtJunction)
+            {
+                AddBurst(burst.Junction, burst.Coefficient);
+            }
+            else
+            {
+                addToPipe((Pipe)State.Links[burst.Pipe], burst.Along, burst.Coefficient);
+            }
         }
     }
 
+    /// <summary>Turns each demand into an orifice that passes its steady flow at its steady pressure.</summary>
     private void SizeOrifices()
     {
         foreach (int node in State.Junctions)
         {
             double demand = State.DemandM3s[node];
-            double met = demand > 0 ? OutletLaw.DeliveredM3s(State, node, State.HeadM[node]) / demand : 1;
-            State.OrificeShare[node] =
-                State.PressureM(node) >= LeastOrificePressureM ? met / Math.Sqrt(State.PressureM(node)) : 0;
+            double met = demand > 0 ? OutflowLaw.DeliveredM3s(State, node, State.HeadM[node]) / demand : 1;
+            State.OrificeFactor[node] =
+                State.PressureM(node) >= MinOrificePressureM ? met / Math.Sqrt(State.PressureM(node)) : 0;
         }
     }
 
+    /// <summary>
+    /// Turns each PRV, PSV and FCV into a fixed throttle, r = h / q^2, with its steady loss and flow.
+    /// </summary>
     private void HoldRegulators()
     {
         foreach (Valve valve in Network.Valves)
@@ -211,9 +242,9 @@ public sealed class ElasticSolver : HydraulicSolver
                 double flow = State.FlowM3s[link];
                 bool throttles = State.Status[link] == LinkState.Active;
                 _heldRegulators.Add((link, State.Setting[link]));
-                State.SetOpen(link, throttles ? flow > 1e-9 : !State.IsClosed(link));
+                State.SetOpen(link, throttles ? flow > MinThrottledFlowM3s : !State.IsClosed(link));
                 Laws.ThrottleResistance[link] =
-                    throttles && flow > 1e-9 ? Math.Max(State.HeadDropM(link), 0) / (flow * flow) : 0;
+                    throttles && flow > MinThrottledFlowM3s ? Math.Max(State.HeadDropM(link), 0) / (flow * flow) : 0;
             }
         }
     }
@@ -224,8 +255,9 @@ public sealed class ElasticSolver : HydraulicSolver
         double timeS = TimeS;
         Burst[] bursts = [.. Bursts];
         snapshot.Keep(
-            State.HeadM, State.DemandM3s, State.InflowM3s, State.VolumeM3, State.BurstCoefficient, State.NodeIsDriven);
-        snapshot.Keep(State.FlowM3s, State.Setting, State.Status, State.LinkIsDriven, Laws.ThrottleResistance);
+            State.HeadM, State.DemandM3s, State.InflowM3s, State.VolumeM3, State.BurstCoefficient,
+            State.NodeIsOverridden);
+        snapshot.Keep(State.FlowM3s, State.Setting, State.Status, State.LinkIsOverridden, Laws.ThrottleResistance);
         Schedule.Demands.AddTo(snapshot);
         _grid.AddTo(snapshot);
         _pipes.AddTo(snapshot);
@@ -238,29 +270,30 @@ public sealed class ElasticSolver : HydraulicSolver
         return snapshot;
     }
 
+    /// <summary>Solves the heads of all junctions from their storage and the arriving characteristics.</summary>
     [MethodImpl(Jit.Hot)]
     private void SolveNodes()
     {
         double[] storage = _lumped.StorageAdmittance;
-        double[] atZeroHead = _supply.AtZeroHeadM3s;
+        double[] atZeroHead = _pipeInflow.AtZeroHeadM3s;
         double[] previous = _previousHeadM;
-        Array.Copy(storage, _supply.Admittance, storage.Length);
+        Array.Copy(storage, _pipeInflow.Admittance, storage.Length);
         for (int node = 0; node < storage.Length; node++)
         {
             atZeroHead[node] = storage[node] * previous[node];
         }
 
-        _pipes.Offer(_supply);
-        JunctionHeads.Solve(State, _supply, _lumped.FreeJunctions);
+        _pipes.AddInflowsTo(_pipeInflow);
+        JunctionHeads.Solve(State, _pipeInflow, _lumped.IndependentJunctions);
         if (_lumped.Solver is { } lumped)
         {
-            Require(lumped);
+            SolveOrThrow(lumped);
         }
 
         foreach (int source in State.Sources)
         {
             double throughLumpedM3s = _lumped.Solver is null ? 0 : State.InflowM3s[source];
-            State.InflowM3s[source] = throughLumpedM3s + _supply.InflowM3s(source, State.HeadM[source]);
+            State.InflowM3s[source] = throughLumpedM3s + _pipeInflow.InflowM3s(source, State.HeadM[source]);
         }
     }
 
@@ -268,10 +301,10 @@ public sealed class ElasticSolver : HydraulicSolver
     private void WatchForVapour()
     {
         double[] head = State.HeadM;
-        double[] ground = State.ElevationM;
+        double[] elevation = State.ElevationM;
         foreach (int node in _watchedForVapour)
         {
-            if (head[node] - ground[node] <= Physics.VapourPressureM)
+            if (head[node] - elevation[node] <= Physics.VapourPressureM)
             {
                 FirstVapour = new VapourEvent(State.Nodes[node], TimeS);
                 return;

@@ -13,6 +13,7 @@ public static class InpFile
     internal const double LongestTimeS = 50 * 366.0 * Physics.SecondsPerDay;
     internal const string ExportHint = "In EPANET, File > Export > Network saves a model as an .inp file.";
 
+    /// <summary>Reads a model in any common text encoding, packed with gzip or not, into SI units.</summary>
     public static PipeNetwork Read(string path)
     {
         ReadOnlySpan<byte> bytes = InputFile.ReadBytes(path, LimitBytes).Span;
@@ -24,11 +25,13 @@ public static class InpFile
         return Parse(TextFile.Decode(bytes, path).Text, path);
     }
 
+    /// <summary>Reads a model from its text.</summary>
+    /// <param name="text">The contents of an .inp file.</param>
     /// <param name="name">What messages call the text.</param>
     public static PipeNetwork Parse(string text, string name = "model")
     {
         var document = new InpDocument(text, name);
-        RefuseWhatCannotBeSolved(document);
+        RejectUnsupportedModel(document);
         var network = new PipeNetwork { Source = document };
         network.Title = string.Join('\n', document.Rows("TITLE").Select(row => document.Lines[row.Line - 1].Trim()));
         OptionReader.ReadOptions(document, network);
@@ -39,7 +42,9 @@ public static class InpFile
         new LinkReader(context).Read();
         new ControlReader(context).Read();
         MapReader.Read(document, network);
-        document.Numbers.RefuseAmbiguity();
+        document.Numbers.RejectAmbiguousNumbers();
+
+        // Building the topology rejects a layout that has no solution.
         _ = network.Topology;
         return network;
     }
@@ -57,7 +62,7 @@ public static class InpFile
     public static void Write(PipeNetwork network, string path, params IEnumerable<string?> inputs) =>
         OutputFile.WriteText(path, writer => Write(network, writer), [network.Source?.Path, .. inputs]);
 
-    private static void RefuseWhatCannotBeSolved(InpDocument document)
+    private static void RejectUnsupportedModel(InpDocument document)
     {
         if (document.CountRows("JUNCTIONS", "RESERVOIRS", "TANKS") > PipeNetwork.MaxNodes
             || document.CountRows("PIPES", "PUMPS", "VALVES") > PipeNetwork.MaxLinks)
@@ -70,7 +75,7 @@ public static class InpFile
             .FirstOrDefault(row => row.Number(1, "the area") + row.Number(2, "its growth") != 0);
         if (leak is not null)
         {
-            throw leak.Fault("the pipe leakage of EPANET 2.3 is not modelled. Give the leaks as [EMITTERS].");
+            throw leak.Error("the pipe leakage of EPANET 2.3 is not modelled. Give the leaks as [EMITTERS].");
         }
     }
 }

@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace EdgePump.Hydraulics;
 
+/// <summary>Short names for the compiler hints that the solvers put on their methods.</summary>
 internal static class Jit
 {
     /// <summary>

@@ -1,5 +1,6 @@
 namespace EdgePump.Hydraulics;
 
+/// <summary>The settings of an <see cref="ElasticSolver"/>, which simulates water hammer.</summary>
 public sealed record ElasticOptions
 {
     /// <summary>
@@ -7,9 +8,10 @@ public sealed record ElasticOptions
     /// </summary>
     public double TimeStepS { get; init; } = 0.01;
 
+    /// <summary>The speed of pressure waves in every pipe, in m/s.</summary>
     public double WaveSpeedMs { get; init; } = 1000;
 
-    /// <summary>Where given, it replaces <see cref="WaveSpeedMs"/>.</summary>
+    /// <summary>The wave speed of each pipe, in m/s. Where given, it replaces <see cref="WaveSpeedMs"/>.</summary>
     public Func<Pipe, double>? WaveSpeedOf { get; init; }
 
     /// <summary>
@@ -25,6 +27,7 @@ public sealed record ElasticOptions
 }
 
 /// <summary>
-/// The first time a junction's pressure fell to vapour. The column would part there, which is not modelled.
+/// Where and when a junction's pressure first fell to vapour pressure. The column separation that would follow is not
+/// modelled.
 /// </summary>
 public readonly record struct VapourEvent(Node Node, double TimeS);

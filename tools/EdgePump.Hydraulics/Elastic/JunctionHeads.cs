@@ -4,73 +4,103 @@ using EdgePump.Hydraulics.Equations;
 namespace EdgePump.Hydraulics.Elastic;
 
 /// <summary>
-/// The heads of junctions that have only elastic pipes. Within one step each is independent of all others.
+/// The junction boundary condition of the method of characteristics, for junctions that have only elastic pipes. No
+/// wave travels between two of them within a step, so each is solved on its own from continuity:
+/// <code>
+/// Q0 - Y H = outflow(H)
+/// </code>
+/// Q0 (m3/s) and Y (m2/s) come from the arriving characteristics: see <see cref="CharacteristicInflow"/>. A fixed
+/// demand plus orifices (bursts and orifice demands) makes this a quadratic in sqrt(pressure), which is solved
+/// directly. An emitter or a partly met pressure-driven demand needs an iteration.
 /// </summary>
 internal static class JunctionHeads
 {
+    private const int MaxIterations = 100;
+    private const double HeadToleranceM = 1e-10;
+
     [MethodImpl(Jit.Hot)]
-    public static void Solve(HydraulicState state, NodeSupply supply, int[] junctions)
+    public static void Solve(HydraulicState state, CharacteristicInflow inflow, int[] junctions)
     {
         double[] head = state.HeadM;
         double[] demand = state.DemandM3s;
-        double[] ground = state.ElevationM;
-        double[] orificeShare = state.OrificeShare;
+        double[] elevation = state.ElevationM;
+        double[] orificeFactor = state.OrificeFactor;
         double[] burst = state.BurstCoefficient;
         double[] emitter = state.EmitterCoefficient;
-        double[] atZeroHead = supply.AtZeroHeadM3s;
-        double[] admittance = supply.Admittance;
+        double[] atZeroHead = inflow.AtZeroHeadM3s;
+        double[] admittance = inflow.Admittance;
         bool pressureDriven = state.Options.PressureDriven;
         double requiredM = state.Options.RequiredPressureM;
         foreach (int node in junctions)
         {
             double impedance = 1 / admittance[node];
-            double orifice = Math.Max(demand[node] * orificeShare[node], 0);
-            double fixedM3s = orifice > 0 ? 0 : demand[node];
-            double pressureM = OrificePressureM(
-                ((atZeroHead[node] - fixedM3s) * impedance) - ground[node],
-                (orifice + burst[node]) * impedance);
-            head[node] = ground[node] + pressureM;
+            double demandCoefficient = Math.Max(demand[node] * orificeFactor[node], 0);
+            double fixedM3s = demandCoefficient > 0 ? 0 : demand[node];
+            double closedPressureM = ((atZeroHead[node] - fixedM3s) * impedance) - elevation[node];
+            double pressureM = OrificePressureM(closedPressureM, (demandCoefficient + burst[node]) * impedance);
+            head[node] = elevation[node] + pressureM;
             if (emitter[node] > 0 || (pressureDriven && fixedM3s > 0 && pressureM < requiredM))
             {
-                head[node] = Search(state, supply, node);
+                head[node] = SolveByRegulaFalsi(state, inflow, node);
             }
         }
     }
 
-    /// <summary>The p of p + k root(p) = the pressure without the orifice. No water leaves below zero.</summary>
+    /// <summary>
+    /// Solves p + k sqrt(p) = p0 for the pressure p at an open orifice. No water leaves where p0 is not above zero.
+    /// </summary>
+    /// <param name="closedPressureM">p0, the pressure that there would be with the orifice closed.</param>
+    /// <param name="k">The orifice's coefficient times the impedance of the pipes that feed it.</param>
     [MethodImpl(Jit.Inline)]
-    public static double OrificePressureM(double unbrokenM, double k)
+    public static double OrificePressureM(double closedPressureM, double k)
     {
-        if (k == 0 || unbrokenM <= 0)
+        if (k == 0 || closedPressureM <= 0)
         {
-            return unbrokenM;
+            return closedPressureM;
         }
 
-        double root = 2 * unbrokenM / (k + Math.Sqrt((k * k) + (4 * unbrokenM)));
+        double root = 2 * closedPressureM / (k + Math.Sqrt((k * k) + (4 * closedPressureM)));
         return root * root;
     }
 
-    // Outflow rises with head, so any head and the one that would supply its outflow bracket the answer (Illinois
-    // method).
+    /// <summary>
+    /// Finds the head by the Illinois variant of regula falsi. Outflow rises with head, so any head and the head at
+    /// which the pipes would supply its outflow bracket the answer.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
-    private static double Search(HydraulicState state, NodeSupply supply, int node)
+    private static double SolveByRegulaFalsi(HydraulicState state, CharacteristicInflow inflow, int node)
     {
-        double kept = state.HeadM[node];
-        double keptSurplus = SurplusM(kept);
-        double latest = kept + keptSurplus;
-        double latestSurplus = SurplusM(latest);
-        for (int i = 0; i < 100 && Math.Abs(latestSurplus) > 1e-10 && latestSurplus != keptSurplus; i++)
+        double retainedM = state.HeadM[node];
+        double retainedResidualM = ResidualM(retainedM);
+        double latestM = retainedM + retainedResidualM;
+        double residualM = ResidualM(latestM);
+        for (int i = 0; i < MaxIterations && Math.Abs(residualM) > HeadToleranceM; i++)
         {
-            double next = latest - (latestSurplus * (latest - kept) / (latestSurplus - keptSurplus));
-            double nextSurplus = SurplusM(next);
-            (kept, keptSurplus) = nextSurplus * latestSurplus < 0 ? (latest, latestSurplus) : (kept, keptSurplus / 2);
-            latest = next;
-            latestSurplus = nextSurplus;
+            if (residualM == retainedResidualM)
+            {
+                break;
+            }
+
+            double nextM = latestM - (residualM * (latestM - retainedM) / (residualM - retainedResidualM));
+            double nextResidualM = ResidualM(nextM);
+            if (nextResidualM * residualM < 0)
+            {
+                retainedM = latestM;
+                retainedResidualM = residualM;
+            }
+            else
+            {
+                // The Illinois step: without it, one end of the bracket would never move.
+                retainedResidualM /= 2;
+            }
+
+            latestM = nextM;
+            residualM = nextResidualM;
         }
 
-        return latest;
+        return latestM;
 
-        double SurplusM(double headM) =>
-            (supply.InflowM3s(node, headM) - OutletLaw.TotalM3s(state, node, headM)) / supply.Admittance[node];
+        double ResidualM(double headM) =>
+            (inflow.InflowM3s(node, headM) - OutflowLaw.TotalM3s(state, node, headM)) / inflow.Admittance[node];
     }
 }

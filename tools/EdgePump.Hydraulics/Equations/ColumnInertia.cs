@@ -3,11 +3,15 @@ using System.Runtime.CompilerServices;
 namespace EdgePump.Hydraulics.Equations;
 
 /// <summary>
-/// The inertia of the water in rigid links, as a loss that resists any change of flow within one step.
+/// The inertia term of the rigid water column equation, by backward Euler. It adds to each link's head loss
+/// <code>
+/// I (q - q_previous) / dt        with the inertance I = L / (g A), in s2/m2
+/// </code>
+/// so that the steady solver, run once, takes one time step dt.
 /// </summary>
 internal sealed class ColumnInertia(HydraulicState state, int[] links)
 {
-    /// <summary>For the water in a pump or valve: that of 0.3 m of 200 mm pipe, in s2/m2.</summary>
+    /// <summary>The inertance of a pump or valve: that of 0.3 m of 200 mm pipe.</summary>
     private const double DeviceInertance = 1;
 
     private readonly double[] _inertance = Array.ConvertAll(links, link => state.Links[link] is Pipe pipe
@@ -17,6 +21,7 @@ internal sealed class ColumnInertia(HydraulicState state, int[] links)
     private readonly double[] _previousFlowM3s = new double[links.Length];
     private double _stepS;
 
+    /// <summary>Keeps the present flows as those of the previous step.</summary>
     [MethodImpl(Jit.Hot)]
     public void BeginStep(double stepS)
     {
@@ -27,6 +32,7 @@ internal sealed class ColumnInertia(HydraulicState state, int[] links)
         }
     }
 
+    /// <summary>Adds the inertia term and its slope to the losses of a trial.</summary>
     [MethodImpl(Jit.Hot)]
     public void AddTo(TrialArrays trial)
     {

@@ -3,7 +3,15 @@ using System.Runtime.CompilerServices;
 
 namespace EdgePump.Hydraulics.Equations;
 
-/// <summary>The Darcy friction factor: Hagen-Poiseuille, Swamee-Jain, and Dunlop's cubic between them.</summary>
+/// <summary>
+/// The Darcy friction factor f against the Reynolds number Re and the relative roughness e / D:
+/// <code>
+/// laminar, Re up to 2000 (Hagen-Poiseuille):  f = 64 / Re
+/// turbulent, Re from 4000 (Swamee-Jain):      f = 0.25 / log10(e / (3.7 D) + 5.74 / Re^0.9)^2
+/// transitional (Dunlop):                      the cubic in Re that meets both in value and slope
+/// </code>
+/// Each call also gives the local exponent, power = d ln f / d ln Re, for the slope of the head loss.
+/// </summary>
 internal static class DarcyFactor
 {
     private const double LaminarReynolds = 2000;
@@ -11,7 +19,7 @@ internal static class DarcyFactor
     private const double Ln2 = 0.6931471805599453;
     private const double Ln10 = 2.302585092994046;
 
-    /// <returns>The factor, and the power of the Reynolds number that it follows there.</returns>
+    /// <returns>f and d ln f / d ln Re.</returns>
     [MethodImpl(Jit.Hot)]
     public static (double Factor, double Power) At(double reynolds, double relativeRoughness)
     {
@@ -20,17 +28,19 @@ internal static class DarcyFactor
         return (factor[0], power[0]);
     }
 
+    /// <summary>The same for a vector of pipes.</summary>
     [MethodImpl(Jit.Hot)]
     public static Vector<double> At(Vector<double> reynolds, Vector<double> relativeRoughness, out Vector<double> power)
     {
+        // Swamee-Jain. A slower flow is evaluated at Re = 4000, where the cubic ends.
         Vector<double> turbulentReynolds = Vector.MaxNative(reynolds, new Vector<double>(TurbulentReynolds));
         Vector<double> viscous = VectorPower.Exp2(VectorPower.Log2(turbulentReynolds) * -0.9) * 5.74;
         Vector<double> sum = (relativeRoughness * (1 / 3.7)) + viscous;
         Vector<double> log = VectorPower.Log2(sum) * Ln2;
         Vector<double> factor = new Vector<double>(0.25 * Ln10 * Ln10) / (log * log);
         power = viscous * 1.8 / (sum * log);
-        Vector<long> isSlower = Vector.LessThan(reynolds, turbulentReynolds);
-        if (isSlower == Vector<long>.Zero)
+        Vector<long> isBelowTurbulent = Vector.LessThan(reynolds, turbulentReynolds);
+        if (isBelowTurbulent == Vector<long>.Zero)
         {
             return factor;
         }
@@ -39,11 +49,11 @@ internal static class DarcyFactor
         Vector<double> slow = Transitional(reynolds, factor, power, out Vector<double> slowPower);
         slow = Vector.ConditionalSelect(isLaminar, new Vector<double>(64) / reynolds, slow);
         power = Vector.ConditionalSelect(
-            isSlower, Vector.ConditionalSelect(isLaminar, -Vector<double>.One, slowPower), power);
-        return Vector.ConditionalSelect(isSlower, slow, factor);
+            isBelowTurbulent, Vector.ConditionalSelect(isLaminar, -Vector<double>.One, slowPower), power);
+        return Vector.ConditionalSelect(isBelowTurbulent, slow, factor);
     }
 
-    // The cubic meets both neighbouring laws in value and in slope.
+    /// <summary>Cubic Hermite interpolation in t, from 0 at Re = 2000 to 1 at Re = 4000.</summary>
     [MethodImpl(Jit.Inline)]
     private static Vector<double> Transitional(
         Vector<double> reynolds, Vector<double> end, Vector<double> endPower, out Vector<double> power)

@@ -5,12 +5,21 @@ namespace EdgePump.Hydraulics.Equations;
 /// <summary>A link's status and its reason. Every value up to <see cref="Closed"/> passes no water.</summary>
 internal enum LinkState : byte
 {
-    PumpBelowHead,
-    ShutByTank,
+    /// <summary>A pump that is closed because the head across it is above its curve.</summary>
+    PumpCannotLift,
+
+    /// <summary>Closed because it would fill a full tank or drain an empty one.</summary>
+    ClosedByTank,
     Closed,
     Open,
+
+    /// <summary>A valve that regulates to its setting.</summary>
     Active,
-    OpenBelowFlow,
+
+    /// <summary>An FCV that is wide open and still passes less than its setting.</summary>
+    OpenShortOfFlow,
+
+    /// <summary>A PRV or PSV that is wide open because it cannot control its pressure.</summary>
     OpenUnregulated,
 }
 
@@ -33,15 +42,18 @@ internal sealed class HydraulicState
         VolumeM3 = new double[Nodes.Length];
         EmitterCoefficient = new double[Nodes.Length];
         BurstCoefficient = new double[Nodes.Length];
-        OrificeShare = new double[Nodes.Length];
-        NodeIsDriven = new bool[Nodes.Length];
+        OrificeFactor = new double[Nodes.Length];
+        NodeIsOverridden = new bool[Nodes.Length];
         FlowM3s = new double[Links.Length];
         Setting = new double[Links.Length];
         Status = new LinkState[Links.Length];
-        LinkIsDriven = new bool[Links.Length];
+        LinkIsOverridden = new bool[Links.Length];
         PumpLaws = new PumpLaw[Links.Length];
-        (Junctions, Sources, Tanks) = StartNodes();
-        StartLinks();
+        Junctions = IndicesOfNodes(junctions: true);
+        Sources = IndicesOfNodes(junctions: false);
+        Tanks = [.. network.Tanks];
+        InitialiseNodes();
+        InitialiseLinks();
     }
 
     public PipeNetwork Network { get; }
@@ -75,16 +87,19 @@ internal sealed class HydraulicState
 
     public double[] EmitterCoefficient { get; }
 
+    /// <summary>By node: a burst loses this times sqrt(pressure in m), in m3/s.</summary>
     public double[] BurstCoefficient { get; }
 
     /// <summary>Where not zero, a junction draws its demand times this times the root of its pressure.</summary>
-    public double[] OrificeShare { get; }
+    public double[] OrificeFactor { get; }
 
-    /// <summary>Counts the times a node got a kind of outflow that it did not have.</summary>
-    public int OutletVersion { get; set; }
+    /// <summary>
+    /// Rises whenever a node gets a new kind of pressure-dependent outflow, so that solvers look again.
+    /// </summary>
+    public int OutflowVersion { get; set; }
 
-    /// <summary>Set by a caller, so the model's patterns leave it alone.</summary>
-    public bool[] NodeIsDriven { get; }
+    /// <summary>True where a caller has set the demand or head, which the model's patterns then leave alone.</summary>
+    public bool[] NodeIsOverridden { get; }
 
     public double[] FlowM3s { get; }
 
@@ -93,9 +108,12 @@ internal sealed class HydraulicState
 
     public LinkState[] Status { get; }
 
-    /// <summary>Set by a caller, so the model's patterns, controls and rules leave it alone.</summary>
-    public bool[] LinkIsDriven { get; }
+    /// <summary>
+    /// True where a caller operates the link, which the model's patterns, controls and rules then leave alone.
+    /// </summary>
+    public bool[] LinkIsOverridden { get; }
 
+    /// <summary>By link; null for all but pumps.</summary>
     public PumpLaw[] PumpLaws { get; }
 
     public bool IsClosed(int link) => Status[link] <= LinkState.Closed;
@@ -109,8 +127,12 @@ internal sealed class HydraulicState
 
     public bool IsEmpty(Tank tank) => PressureM(tank.Index) <= tank.MinLevelM + Options.HeadToleranceM;
 
-    public LinkStatus StatusOf(int link) =>
-        IsClosed(link) ? LinkStatus.Closed : Status[link] == LinkState.Active ? LinkStatus.Active : LinkStatus.Open;
+    public LinkStatus StatusOf(int link) => Status[link] switch
+    {
+        <= LinkState.Closed => LinkStatus.Closed,
+        LinkState.Active => LinkStatus.Active,
+        _ => LinkStatus.Open,
+    };
 
     public void SetVolume(Tank tank, double volumeM3)
     {
@@ -134,12 +156,20 @@ internal sealed class HydraulicState
         Status[link] = open ? LinkState.Open : LinkState.Closed;
     }
 
+    /// <summary>Sets a pump's speed or a valve's setting, and changes its status as EPANET does.</summary>
     public void SetSetting(int link, double setting)
     {
         if (Links[link] is Pump)
         {
             RestartPump(link, setting > 0 && IsClosed(link));
-            Status[link] = setting > 0 ? LinkState.Open : IsClosed(link) ? Status[link] : LinkState.Closed;
+            if (setting > 0)
+            {
+                Status[link] = LinkState.Open;
+            }
+            else if (!IsClosed(link))
+            {
+                Status[link] = LinkState.Closed;
+            }
         }
         else if (Links[link] is Valve { Kind: ValveKind.FlowControl })
         {
@@ -163,53 +193,67 @@ internal sealed class HydraulicState
     }
 
     [MethodImpl(Jit.Hot)]
-    private (int[] Junctions, int[] Sources, Tank[] Tanks) StartNodes()
+    private int[] IndicesOfNodes(bool junctions)
     {
-        List<int> junctions = [];
-        List<int> sources = [];
-        List<Tank> tanks = [];
+        List<int> indices = [];
         foreach (Node node in Nodes)
         {
-            HeadM[node.Index] = ElevationM[node.Index] = node.ElevationM;
-            (node is Junction ? junctions : sources).Add(node.Index);
+            if ((node is Junction) == junctions)
+            {
+                indices.Add(node.Index);
+            }
+        }
+
+        return indices.ToArray();
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void InitialiseNodes()
+    {
+        foreach (Node node in Nodes)
+        {
+            ElevationM[node.Index] = node.ElevationM;
+            HeadM[node.Index] = node.ElevationM;
             if (node is Junction junction)
             {
                 EmitterCoefficient[node.Index] = junction.EmitterCoefficient;
             }
             else if (node is Tank tank)
             {
-                tanks.Add(tank);
                 HeadM[node.Index] += tank.InitialLevelM;
                 VolumeM3[node.Index] = tank.VolumeM3(tank.InitialLevelM);
             }
         }
-
-        return (junctions.ToArray(), sources.ToArray(), tanks.ToArray());
     }
 
     // The first guess is EPANET's: a foot a second in every pipe and valve, and each pump at its design flow.
     [MethodImpl(Jit.Hot)]
-    private void StartLinks()
+    private void InitialiseLinks()
     {
         foreach (Link link in Links)
         {
             int index = link.Index;
             Status[index] = LinkState.Open;
             Setting[index] = double.NaN;
-            FlowM3s[index] = link is Pipe pipe ? Physics.AreaM2(pipe.DiameterM) * Physics.FootM : StartDevice(link);
+            FlowM3s[index] = link is Pipe pipe
+                ? Physics.AreaM2(pipe.DiameterM) * Physics.FootM
+                : InitialisePumpOrValve(link);
             if (link.InitialStatus == LinkStatus.Closed)
             {
-                (Status[index], FlowM3s[index]) = (LinkState.Closed, ClosedStartFlowM3s);
+                Status[index] = LinkState.Closed;
+                FlowM3s[index] = ClosedStartFlowM3s;
             }
         }
     }
 
-    private double StartDevice(Link link)
+    /// <returns>The first guess of its flow.</returns>
+    private double InitialisePumpOrValve(Link link)
     {
         if (link is Pump pump)
         {
             Setting[link.Index] = pump.Speed;
-            return pump.Speed * (PumpLaws[link.Index] = PumpLaw.Of(pump, Network)).StartFlowM3s;
+            PumpLaws[link.Index] = PumpLaw.Of(pump, Network);
+            return pump.Speed * PumpLaws[link.Index].StartFlowM3s;
         }
 
         var valve = (Valve)link;

@@ -1,7 +1,9 @@
 namespace EdgePump.Hydraulics.Equations;
 
 /// <summary>
-/// One path from a node of known head to every other, through as few pumps, valves and closed pipes as can be.
+/// A spanning forest of the network, grown from the nodes of known head by Prim's algorithm. It prefers links that
+/// cannot close, and then short paths, because <see cref="LoopEquations"/> can use it only while all its links are
+/// open.
 /// </summary>
 internal sealed class SpanningTree
 {
@@ -15,11 +17,11 @@ internal sealed class SpanningTree
         _depth = new int[state.Nodes.Length];
         _root = new int[state.Nodes.Length];
         ParentLink = new int[state.Nodes.Length];
-        var waiting = new PriorityQueue<(int Node, int Link), (int Risk, int Depth)>(
+        var waiting = new PriorityQueue<(int Node, int Link), (int Weight, int Depth)>(
             roots.Select(node => ((node, -1), (0, 0))));
         bool[] reached = new bool[state.Nodes.Length];
         List<int> order = [];
-        while (waiting.TryDequeue(out (int Node, int Link) next, out (int Risk, int Depth) cost))
+        while (waiting.TryDequeue(out (int Node, int Link) next, out (int Weight, int Depth) cost))
         {
             if (reached[next.Node])
             {
@@ -33,18 +35,18 @@ internal sealed class SpanningTree
             order.Add(next.Node);
             foreach (int link in _topology.LinksAt(next.Node))
             {
-                int risk = state.IsClosed(link) ? 2 : state.Links[link] is Pipe { HasCheckValve: false } ? 0 : 1;
-                waiting.Enqueue((_topology.OtherEnd(link, next.Node), link), (risk, cost.Depth + 1));
+                int weight = Weight(state, link);
+                waiting.Enqueue((_topology.OtherEnd(link, next.Node), link), (weight, cost.Depth + 1));
             }
         }
 
         Junctions = [.. order.Where(node => ParentLink[node] >= 0)];
     }
 
-    /// <summary>Each comes after its parent.</summary>
+    /// <summary>The nodes that are not roots, each after its parent.</summary>
     public int[] Junctions { get; }
 
-    /// <summary>The link that feeds each junction; -1 at a root.</summary>
+    /// <summary>By node: the link from its parent, or -1 at a root.</summary>
     public int[] ParentLink { get; }
 
     public int Parent(int junction) => _topology.OtherEnd(ParentLink[junction], junction);
@@ -55,8 +57,9 @@ internal sealed class SpanningTree
         ParentLink[_topology.From[link]] == link || ParentLink[_topology.To[link]] == link;
 
     /// <summary>
-    /// The junctions whose feeding links close the loop of a flow that leaves the tree at one node and comes back at
-    /// another (-1 for the open air), each with 1 where that flow runs towards it and -1 where away.
+    /// Traces the loop of a flow that leaves the tree at one node and returns at another (-1 for the atmosphere). It
+    /// gives each junction whose parent link is on the loop, with 1 where the flow runs towards that junction and -1
+    /// where away.
     /// </summary>
     public IEnumerable<(int Junction, int Sign)> Loop(int leaves, int returns)
     {
@@ -76,4 +79,11 @@ internal sealed class SpanningTree
     }
 
     private int Depth(int node) => node < 0 ? 0 : _depth[node];
+
+    private static int Weight(HydraulicState state, int link) => state.Links[link] switch
+    {
+        _ when state.IsClosed(link) => 2,
+        Pipe { HasCheckValve: false } => 0,
+        _ => 1,
+    };
 }

@@ -1,24 +1,29 @@
 namespace EdgePump.Hydraulics.Equations;
 
-/// <summary>The working arrays of one trial of the gradient method.</summary>
+/// <summary>The working arrays of one trial (Newton iteration) of the <see cref="GlobalGradientSolver"/>.</summary>
 internal sealed class TrialArrays(HydraulicState state, PipeFriction friction)
 {
-    public double[] LossM { get; } = friction.NewArray();
+    /// <summary>By link: the head loss h at its present flow.</summary>
+    public double[] LossM { get; } = friction.NewLinkArray();
 
-    public double[] Gradient { get; } = friction.NewArray();
+    /// <summary>By link: dh/dq, in s/m2.</summary>
+    public double[] Gradient { get; } = friction.NewLinkArray();
 
-    /// <summary>One over the gradient.</summary>
-    public double[] Conductance { get; } = friction.NewArray();
+    /// <summary>By link: one over the gradient, in m2/s.</summary>
+    public double[] Conductance { get; } = friction.NewLinkArray();
 
-    /// <summary>The flow that each link's tangent gives at the present heads.</summary>
-    public double[] FlowM3s { get; } = friction.NewArray();
+    /// <summary>By link: the flow that the tangent of its loss gives at the present heads.</summary>
+    public double[] FlowM3s { get; } = friction.NewLinkArray();
 
-    public double[] Ground { get; } = new double[state.Nodes.Length];
+    /// <summary>By node: the extra outflow for a metre more of head, other than through links.</summary>
+    public double[] BoundaryConductance { get; } = new double[state.Nodes.Length];
 
+    /// <summary>By node: inflow less outflow at the trial flows.</summary>
     public double[] ImbalanceM3s { get; } = new double[state.Nodes.Length];
 
-    /// <summary>What each junction's outlets take beyond its nominal demand.</summary>
-    public double[] OutletDrawM3s { get; } = new double[state.Nodes.Length];
+    /// <summary>By node: what its pressure-dependent outflows take beyond its nominal demand.</summary>
+    public double[] ExtraOutflowM3s { get; } = new double[state.Nodes.Length];
 
+    /// <summary>By node: the solution of the linear system.</summary>
     public double[] HeadChangeM { get; } = new double[state.Nodes.Length];
 }

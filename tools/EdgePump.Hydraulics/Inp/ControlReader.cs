@@ -1,17 +1,32 @@
 namespace EdgePump.Hydraulics.Inp;
 
-/// <summary>Reads [CONTROLS] and [RULES].</summary>
+/// <summary>
+/// Reads the [CONTROLS] and [RULES] of an .inp file into the network, in SI units. For example:
+/// <code>
+/// LINK P1 CLOSED IF NODE T1 ABOVE 4.5      a control is one line
+///
+/// RULE 1                                   a rule has one clause to a line
+/// IF TANK T1 LEVEL BELOW 1
+/// THEN PUMP P1 STATUS IS OPEN
+/// </code>
+/// </summary>
 internal sealed class ControlReader(ReadContext context)
 {
     private const string ControlForms =
         "A control reads 'LINK id status IF NODE id ABOVE|BELOW value' or 'LINK id status AT TIME|CLOCKTIME time'.";
 
+    /// <summary>In the order of <see cref="Clause"/>.</summary>
+    private static readonly string[] ClauseWords = ["RULE", "IF", "THEN", "ELSE", "PRIO", "DISABLED", "AND", "OR"];
+    private static readonly string[] RelationWords = ["=", "<>", "<=", ">=", "<", ">", "IS", "NOT", "BELOW", "ABOVE"];
     private static readonly string[] NodeNouns = ["NODE", "JUNC", "RESER", "TANK"];
     private static readonly string[] LinkNouns = ["LINK", "PIPE", "PUMP", "VALVE"];
 
     private readonly PipeNetwork _network = context.Network;
     private readonly FileUnits _units = context.Units;
 
+    /// <summary>
+    /// The first word of a line of a rule. Those up to Disabled are in the order that a rule must have.
+    /// </summary>
     private enum Clause
     {
         Rule,
@@ -32,10 +47,13 @@ internal sealed class ControlReader(ReadContext context)
         }
 
         List<InpRow> rows = [.. context.Document.Rows("RULES")];
-        for (int first = 0, end; first < rows.Count; first = end)
+        int first = 0;
+        while (first < rows.Count)
         {
-            end = rows.FindIndex(first + 1, row => row.Is(0, "RULE")) is >= 0 and int next ? next : rows.Count;
+            int nextRule = rows.FindIndex(first + 1, row => row.Is(0, "RULE"));
+            int end = nextRule >= 0 ? nextRule : rows.Count;
             ReadRule(rows[first..end]);
+            first = end;
         }
     }
 
@@ -43,38 +61,40 @@ internal sealed class ControlReader(ReadContext context)
     {
         if (row.Count < 6)
         {
-            throw row.Fault("this control is incomplete. " + ControlForms);
+            throw row.Error("this control is incomplete. " + ControlForms);
         }
 
         LinkAction action = LinkReader.ReadAction(row, 2, context.LinkAt(row, 1), _units);
         if (action is { Status: LinkStatus.Active, Setting: double.NaN })
         {
-            throw row.Fault("a control needs OPEN, CLOSED or a setting.");
+            throw row.Error("a control needs OPEN, CLOSED or a setting.");
         }
 
-        if (row.Match(4, "TIME", "CLOCKTIME") is >= 0 and int clock)
+        if (row.Is(4, "TIME") || row.Is(4, "CLOCKTIME"))
         {
-            // EPANET cuts a control's time down to whole seconds.
-            double seconds = Math.Floor(row.Seconds(5, "the control's time") + 1e-6);
-            return clock == 0
+            double seconds = WholeSeconds(row.Seconds(5, "the control's time"));
+            return row.Is(4, "TIME")
                 ? new Control(action, ControlTrigger.Time, null, seconds)
                 : new Control(action, ControlTrigger.ClockTime, null, seconds % Physics.SecondsPerDay);
         }
 
-        row.RefuseBeyond(8);
+        row.RejectWordsFrom(8);
         Node node = context.NodeAt(row, 5);
         var trigger = (ControlTrigger)row.Choice(6, "the comparison", "BELOW", "ABOVE");
         WarnIfPumpStaysShut(row, action, node);
-        return new Control(action, trigger, node, row.Number(7, "the level or pressure") * _units.Mark(node));
+        double thresholdM = row.Number(7, "the level or pressure") * _units.ControlThreshold(node);
+        return new Control(action, trigger, node, thresholdM);
     }
+
+    // EPANET rounds times down to whole seconds. The margin keeps a rounding error from costing a second.
+    private static double WholeSeconds(double seconds) => Math.Floor(seconds + 1e-6);
 
     // A control on a junction's pressure acts only if it changes the speed, and CLOSED in [STATUS] leaves the speed as
     // it was.
     private static void WarnIfPumpStaysShut(InpRow row, LinkAction action, Node node)
     {
         double speed = action.Status == LinkStatus.Open ? 1 : action.Setting;
-        if (
-            node is Junction
+        if (node is Junction
             && action.Link is Pump { InitialStatus: LinkStatus.Closed, Speed: > 0 } pump
             && pump.Speed == speed)
         {
@@ -85,54 +105,57 @@ internal sealed class ControlReader(ReadContext context)
 
     private void ReadRule(List<InpRow> rows)
     {
-        var rule = new Rule(
-            rows[0].Is(0, "RULE")
-                ? rows[0].Word(1, "the rule's name")
-                : throw rows[0].Fault("a rule must begin with RULE."));
-        Clause part = Clause.Rule;
+        if (!rows[0].Is(0, "RULE"))
+        {
+            throw rows[0].Error("a rule must begin with RULE.");
+        }
+
+        var rule = new Rule(rows[0].Word(1, "the rule's name"));
+        Clause current = Clause.Rule;
         foreach (InpRow row in rows.Skip(1))
         {
-            var clause = (Clause)
-                row.Choice(0, "the first word", "RULE", "IF", "THEN", "ELSE", "PRIO", "DISABLED", "AND", "OR");
-            part = clause switch
+            var clause = (Clause)row.Choice(0, "the first word", ClauseWords);
+
+            // AND and OR continue the current clause. Any other word must move on in the order.
+            current = clause switch
             {
-                Clause.And when part is Clause.If or Clause.Then or Clause.Else => part,
-                Clause.Or when part is Clause.If => part,
-                Clause.If or Clause.Then or Clause.Else when clause == part + 1 => clause,
-                Clause.Priority or Clause.Disabled when part >= Clause.Then && clause > part => clause,
-                _ => throw row.Fault(
+                Clause.And when current is Clause.If or Clause.Then or Clause.Else => current,
+                Clause.Or when current is Clause.If => current,
+                Clause.If or Clause.Then or Clause.Else when clause == current + 1 => clause,
+                Clause.Priority or Clause.Disabled when current >= Clause.Then && clause > current => clause,
+                _ => throw row.Error(
                     $"{row[0]} is out of place in rule {rule.Id}. The order is IF, THEN, ELSE, PRIORITY."),
             };
-            ReadClause(rule, row, part, clause == Clause.Or);
+            ReadClause(rule, row, current, clause == Clause.Or);
         }
 
-        if (part < Clause.Then)
+        if (current < Clause.Then)
         {
-            throw rows[0].Fault($"rule {rule.Id} has no THEN.");
+            throw rows[0].Error($"rule {rule.Id} has no THEN.");
         }
 
-        if (part != Clause.Disabled)
+        if (current != Clause.Disabled)
         {
             _network.Rules.Add(rule);
         }
     }
 
-    private void ReadClause(Rule rule, InpRow row, Clause part, bool isAlternative)
+    private void ReadClause(Rule rule, InpRow row, Clause current, bool isAlternative)
     {
-        if (part == Clause.If)
+        if (current == Clause.If)
         {
             rule.Premises.Add(ReadPremise(row, isAlternative));
         }
-        else if (part == Clause.Priority)
+        else if (current == Clause.Priority)
         {
-            row.RefuseBeyond(2);
+            row.RejectWordsFrom(2);
             rule.Priority = row.Number(1, "the priority");
         }
-        else if (part != Clause.Disabled)
+        else if (current != Clause.Disabled)
         {
-            row.RefuseBeyond(6);
-            (part == Clause.Then ? rule.Then : rule.Else).Add(
-                LinkReader.ReadAction(row, 5, context.LinkAt(row, 2), _units));
+            row.RejectWordsFrom(6);
+            List<LinkAction> actions = current == Clause.Then ? rule.Then : rule.Else;
+            actions.Add(LinkReader.ReadAction(row, 5, context.LinkAt(row, 2), _units));
         }
     }
 
@@ -141,21 +164,24 @@ internal sealed class ControlReader(ReadContext context)
         int noun = row.Choice(1, "the object", [.. NodeNouns, .. LinkNouns, "SYSTEM"]);
         Node? node = noun < NodeNouns.Length ? context.NodeAt(row, 2) : null;
         Link? link = node is null && !row.Is(1, "SYSTEM") ? context.LinkAt(row, 2) : null;
-        int at = node is null && link is null ? 2 : 3;
-        RuleVariable variable = ReadVariable(row, at, node, link);
-        var premise = new Premise(isAlternative, node, link, variable, ReadRelation(row, at + 1));
+
+        // A premise reads: IF object [id] attribute relation value. SYSTEM has no id.
+        int attributeAt = node is null && link is null ? 2 : 3;
+        int valueAt = attributeAt + 2;
+        RuleVariable variable = ReadVariable(row, attributeAt, node, link);
+        var premise = new Premise(isAlternative, node, link, variable, ReadRelation(row, attributeAt + 1));
         if (variable is RuleVariable.Time or RuleVariable.ClockTime)
         {
-            return premise with { Value = Math.Floor(row.Seconds(at + 2, "the time") + 1e-6) };
+            return premise with { Value = WholeSeconds(row.Seconds(valueAt, "the time")) };
         }
 
-        row.RefuseBeyond(at + 3);
-        if (variable == RuleVariable.Status || (link is not null && row.Match(at + 2, "OPEN", "CLOSE", "ACTIVE") >= 0))
+        row.RejectWordsFrom(valueAt + 1);
+        if (variable == RuleVariable.Status || (link is not null && row.Match(valueAt, "OPEN", "CLOSE", "ACTIVE") >= 0))
         {
-            var status = (LinkStatus)row.Choice(at + 2, "the status", "OPEN", "CLOSE", "ACTIVE");
+            var status = (LinkStatus)row.Choice(valueAt, "the status", "OPEN", "CLOSE", "ACTIVE");
             return premise.Relation is Relation.Equal or Relation.NotEqual
                 ? premise with { Variable = RuleVariable.Status, Status = status }
-                : throw row.Fault("a status can only be compared by IS or NOT.");
+                : throw row.Error("a status can only be compared by IS or NOT.");
         }
 
         bool inHours = variable is RuleVariable.FillTime or RuleVariable.DrainTime;
@@ -167,7 +193,7 @@ internal sealed class ControlReader(ReadContext context)
             RuleVariable.Setting => _units.Setting(link!),
             _ => 1,
         };
-        double value = inHours ? row.Seconds(at + 2, "the time") : row.Number(at + 2, "the value") * unit;
+        double value = inHours ? row.Seconds(valueAt, "the time") : row.Number(valueAt, "the value") * unit;
         return premise with { Unit = unit, Value = value };
     }
 
@@ -184,10 +210,14 @@ internal sealed class ControlReader(ReadContext context)
         return name == "GRADE" ? RuleVariable.Head : Enum.Parse<RuleVariable>(name, ignoreCase: true);
     }
 
-    private static Relation ReadRelation(InpRow row, int index)
-    {
-        int choice = row.Choice(
-            index, "the comparison", "=", "<>", "<=", ">=", "<", ">", "IS", "NOT", "BELOW", "ABOVE");
-        return (Relation)(choice < 6 ? choice : choice < 8 ? choice - 6 : choice - 4);
-    }
+    private static Relation ReadRelation(InpRow row, int index) =>
+        RelationWords[row.Choice(index, "the comparison", RelationWords)] switch
+        {
+            "=" or "IS" => Relation.Equal,
+            "<>" or "NOT" => Relation.NotEqual,
+            "<=" => Relation.AtMost,
+            ">=" => Relation.AtLeast,
+            "<" or "BELOW" => Relation.Below,
+            _ => Relation.Above,
+        };
 }

@@ -1,7 +1,8 @@
 namespace EdgePump.Hydraulics.Inp;
 
 /// <summary>
-/// The size in SI of each unit of a file. Its flow unit decides whether all the others are metric or US.
+/// The units of an .inp file, each as its size in SI: multiply to read a value, and divide to write it. The flow unit
+/// decides whether all the others are metric or US. The US factors are EPANET's rounded ones.
 /// </summary>
 internal sealed record FileUnits(string FlowName, double FlowM3s, bool IsMetric)
 {
@@ -39,24 +40,27 @@ internal sealed record FileUnits(string FlowName, double FlowM3s, bool IsMetric)
 
     public double PowerKw => IsMetric ? 1 : Physics.HorsepowerKw;
 
-    public double PressureM =>
-        (
-            !IsMetric ? Physics.FootM / PsiPerFoot
-            : PressureInKpa ? Physics.FootM / PsiPerFoot / KpaPerPsi
-            : 1
-        ) / SpecificGravity;
+    public double PressureM => WaterPressureM / SpecificGravity;
 
+    private double WaterPressureM => (IsMetric, PressureInKpa) switch
+    {
+        (false, _) => Physics.FootM / PsiPerFoot,
+        (true, true) => Physics.FootM / PsiPerFoot / KpaPerPsi,
+        (true, false) => 1,
+    };
+
+    /// <summary>Darcy-Weisbach roughness is in mm or thousandths of a foot. The others have no unit.</summary>
     public double Roughness(HeadLossFormula formula) => formula == HeadLossFormula.DarcyWeisbach ? LengthM / 1000 : 1;
 
     public double Emitter(double exponent) => FlowM3s / Math.Pow(PressureM, exponent);
 
-    public double Setting(Link link) => link is not Valve valve ? 1 : valve.Kind switch
+    public double Setting(Link link) => (link as Valve)?.Kind switch
     {
         ValveKind.PressureReducing or ValveKind.PressureSustaining or ValveKind.PressureBreaking => PressureM,
         ValveKind.FlowControl => FlowM3s,
         _ => 1,
     };
 
-    /// <summary>The unit of a control's mark: a pressure at a junction, a level elsewhere.</summary>
-    public double Mark(Node node) => node is Junction ? PressureM : LengthM;
+    /// <summary>The unit of a control's threshold: a pressure at a junction, a level elsewhere.</summary>
+    public double ControlThreshold(Node node) => node is Junction ? PressureM : LengthM;
 }

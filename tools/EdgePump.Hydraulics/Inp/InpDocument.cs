@@ -3,12 +3,14 @@ using EdgePump.Common;
 namespace EdgePump.Hydraulics.Inp;
 
 /// <summary>
-/// The lines under one heading, from <paramref name="First"/> up to but not including <paramref name="End"/>.
+/// One section of an .inp file: the indices of the lines under its heading, from <paramref name="First"/> up to but not
+/// including <paramref name="End"/>.
 /// </summary>
 internal sealed record InpSection(string Name, int First, int End);
 
 /// <summary>
-/// The text of an .inp file, cut into sections. The model keeps it, so that what is not interpreted is not lost.
+/// The text of an EPANET .inp file, cut into its [SECTIONS]. The network keeps it, so that <see cref="InpWriter"/> can
+/// write back the lines that are not interpreted.
 /// </summary>
 internal sealed class InpDocument
 {
@@ -24,7 +26,7 @@ internal sealed class InpDocument
     public InpDocument(string text, string path)
     {
         Path = path;
-        Numbers = new NumberReader(path);
+        Numbers = new InpNumberParser(path);
         Lines = UpToEndMark(text).TrimEnd('\0').Split(["\r\n", "\n", "\r"], StringSplitOptions.None);
         FindSections();
     }
@@ -38,7 +40,7 @@ internal sealed class InpDocument
 
     public List<string> Warnings { get; } = [];
 
-    public NumberReader Numbers { get; }
+    public InpNumberParser Numbers { get; }
 
     /// <summary>The lines that hold data, from every section of that name.</summary>
     public IEnumerable<InpRow> Rows(params string[] names)
@@ -59,6 +61,7 @@ internal sealed class InpDocument
         .Where(section => names.Contains(section.Name))
         .Sum(section => Enumerable.Range(section.First, section.End - section.First).Count(HoldsData));
 
+    /// <summary>Whether the line at this index is neither blank nor a comment.</summary>
     public bool HoldsData(int index) => Lines[index].AsSpan().TrimStart() is [not ';', ..];
 
     public void Warn(int line, string text) => Warnings.Add($"{Path}, line {line}: {text}");
@@ -96,20 +99,30 @@ internal sealed class InpDocument
         CheckOutsideSections();
     }
 
+    /// <summary>
+    /// The section that a heading opens, which may be abbreviated to four letters. It is null for a line of the title
+    /// that only happens to begin with a bracket.
+    /// </summary>
     private string? SectionName(ReadOnlySpan<char> heading, int index)
     {
         int length = heading.IndexOfAny(']', ';');
         string name = heading[..(length < 0 ? heading.Length : length)].Trim().ToString().ToUpperInvariant();
         string? known = Array.Find(KnownSections, section =>
             section == name || (name.Length >= 4 && section.StartsWith(name, StringComparison.Ordinal)));
-        if (known is not null || Sections is [.., { Name: "TITLE" }] && Spelling.Nearest(name, KnownSections) is null)
+        if (known is not null)
         {
             return known;
         }
 
-        if (Spelling.Nearest(name, KnownSections) is { } meant)
+        string? intended = Spelling.Nearest(name, KnownSections);
+        if (intended is null && Sections is [.., { Name: "TITLE" }])
         {
-            throw InputException.AtLine(Path, index + 1, $"there is no section [{name}]. Did you mean [{meant}]?");
+            return null;
+        }
+
+        if (intended is not null)
+        {
+            throw InputException.AtLine(Path, index + 1, $"there is no section [{name}]. Did you mean [{intended}]?");
         }
 
         Warn(index + 1, $"section [{name}] is not part of EPANET 2.2. It is kept, but not used.");

@@ -3,9 +3,15 @@ using EdgePump.Common;
 
 namespace EdgePump.Hydraulics.Inp;
 
-/// <summary>One line of data, cut into words. Every refusal names the line and what was expected.</summary>
+/// <summary>
+/// One data line of an .inp file, cut into words, with readers for its numbers, keywords and times. A reader's
+/// <c>what</c> names the value for the error message, which also gives the file and line.
+/// </summary>
 internal sealed class InpRow
 {
+    private const int MaxWarnings = 20;
+    private const int MaxQuotedLength = 60;
+
     private static readonly SearchValues<char> TimeCharacters = SearchValues.Create("0123456789.,:+-eE");
 
     private readonly InpDocument _document;
@@ -38,7 +44,7 @@ internal sealed class InpRow
 
     public string this[int index] => _words[index];
 
-    public InputException Fault(string cause) => InputException.AtLine(_document.Path, Line, cause);
+    public InputException Error(string cause) => InputException.AtLine(_document.Path, Line, cause);
 
     public void Warn(string text) => _document.Warn(Line, text);
 
@@ -60,42 +66,44 @@ internal sealed class InpRow
         return -1;
     }
 
+    /// <summary>Like <see cref="Match"/>, but any other word is an error.</summary>
     public int Choice(int index, string what, params ReadOnlySpan<string> keywords) =>
         Match(index, keywords) is >= 0 and int choice
             ? choice
-            : throw Fault($"{what} is '{Word(index, what)}', but must be one of {string.Join(", ", keywords!)}.");
+            : throw Error($"{what} is '{Word(index, what)}', but must be one of {string.Join(", ", keywords!)}.");
 
     public string Word(int index, string what) =>
-        index < Count ? _words[index] : throw Fault($"{what} is missing after '{Shorten(string.Join(' ', _words))}'.");
+        index < Count ? _words[index] : throw Error($"{what} is missing after '{Shorten(string.Join(' ', _words))}'.");
 
-    public bool IsNumber(int index) => index < Count && NumberReader.LooksLikeNumber(_words[index]);
+    public bool IsNumber(int index) => index < Count && InpNumberParser.LooksLikeNumber(_words[index]);
 
     public double Number(int index, string what) => _document.Numbers.Read(Word(index, what), Line)
-        ?? throw Fault($"{what} is '{Shorten(_words[index])}', which is not a number of a sensible size.");
+        ?? throw Error($"{what} is '{Shorten(_words[index])}', which is not a number of a sensible size.");
 
     public double NotNegative(int index, string what) =>
         Number(index, what) is >= 0 and double value
             ? value
-            : throw Fault($"{what} is {_words[index]}, but must not be negative.");
+            : throw Error($"{what} is {_words[index]}, but must not be negative.");
 
     public double Positive(int index, string what) =>
         Number(index, what) is > 0 and double value
             ? value
-            : throw Fault($"{what} is {_words[index]}, but must be above zero.");
+            : throw Error($"{what} is {_words[index]}, but must be above zero.");
 
-    public void RefuseBeyond(int count)
+    /// <summary>Throws if the line has more than this many words.</summary>
+    public void RejectWordsFrom(int count)
     {
         if (Count > count)
         {
-            throw Fault(
+            throw Error(
                 $"'{Shorten(_words[count])}' is one word too many in [{Section}]. A remark must begin with ';'.");
         }
     }
 
-    /// <summary>For tables whose further columns EPANET passes over.</summary>
-    public void WarnBeyond(int count)
+    /// <summary>Warns if the line has more than this many words, for sections where EPANET ignores the rest.</summary>
+    public void WarnOfWordsFrom(int count)
     {
-        if (Count > count && _document.Warnings.Count < 20)
+        if (Count > count && _document.Warnings.Count < MaxWarnings)
         {
             Warn($"'{Shorten(_words[count])}' and what follows it is not used.");
         }
@@ -104,32 +112,33 @@ internal sealed class InpRow
     /// <summary>
     /// A time to the end of the line: decimal hours, h:mm[:ss], a number with a unit, or a clock time with AM or PM.
     /// </summary>
-    public double Seconds(int index, string what, int? end = null)
+    public double Seconds(int index, string what)
     {
         string word = Word(index, what);
+
+        // The unit is joined to the number, as in 90MIN, or is the next word.
         int unitStart = word.AsSpan().IndexOfAnyExcept(TimeCharacters);
-        int next = index + 1;
-        string unit = unitStart > 0 ? word[unitStart..] : next < (end ?? Count) ? _words[next++] : "";
-        if (next < (end ?? Count))
+        bool unitIsJoined = unitStart > 0;
+        string number = unitIsJoined ? word[..unitStart] : word;
+        string nextWord = index + 1 < Count ? _words[index + 1] : "";
+        string unit = unitIsJoined ? word[unitStart..] : nextWord;
+        RejectWordsFrom(unitIsJoined ? index + 1 : index + 2);
+
+        double[] parts = Array.ConvertAll(number.Split(':'), part => _document.Numbers.Read(part, Line) ?? -1);
+        double value = parts.Select((part, place) => part / Math.Pow(60, place)).Sum();
+        bool isWellFormed = parts.Length <= 3 && parts.Min() >= 0;
+        double seconds = isWellFormed ? ToSeconds(value, unit.ToUpperInvariant(), parts.Length > 1) : double.NaN;
+        if (seconds <= InpFile.LongestTimeS)
         {
-            RefuseBeyond(next);
+            return seconds;
         }
 
-        double[] parts = Array.ConvertAll(
-            (unitStart > 0 ? word[..unitStart] : word).Split(':'), part => _document.Numbers.Read(part, Line) ?? -1);
-        double hours = parts.Select((part, place) => part / Math.Pow(60, place)).Sum();
-        double seconds = parts.Length > 3 || parts.Min() < 0
-            ? double.NaN
-            : InUnit(hours, unit.ToUpperInvariant(), parts.Length > 1);
-        string written = Shorten(unitStart > 0 ? word : $"{word} {unit}".Trim());
-        return seconds <= InpFile.LongestTimeS
-            ? seconds
-            : throw Fault(
-                $"{what} is '{written}', which is not a time such as 1.5, 1:30, 90 MIN or 1:30 PM, of at most 50 years."
-            );
+        string written = Shorten(unitIsJoined ? word : $"{word} {unit}".Trim());
+        throw Error(
+            $"{what} is '{written}', which is not a time such as 1.5, 1:30, 90 MIN or 1:30 PM, of at most 50 years.");
     }
 
-    private static double InUnit(double value, string unit, bool hasColon) => unit switch
+    private static double ToSeconds(double value, string unit, bool hasColon) => unit switch
     {
         "" or "H" or "HR" or "HRS" or ['H', 'O', 'U', ..] => value * Physics.SecondsPerHour,
         ['A' or 'P', 'M'] when value < 13 => ((value % 12) + (unit == "PM" ? 12 : 0)) * Physics.SecondsPerHour,
@@ -139,7 +148,8 @@ internal sealed class InpRow
         _ => double.NaN,
     };
 
-    private static string Shorten(string text) => text.Length <= 60 ? text : text[..60] + "...";
+    private static string Shorten(string text) =>
+        text.Length <= MaxQuotedLength ? text : text[..MaxQuotedLength] + "...";
 
     private static int WordLength(ReadOnlySpan<char> text)
     {

@@ -1,9 +1,15 @@
 namespace EdgePump.Hydraulics.Inp;
 
 /// <summary>
-/// Writes a model as its own file with the changes made to it. Lines that still hold stay letter for letter, so
-/// comments, layout, controls, rules and the sections that are not interpreted all survive, and a diff shows only what
-/// changed.
+/// Writes a network as its source file with only the changed lines replaced, so that comments, layout, controls, rules
+/// and uninterpreted sections all survive. It works as a diff:
+/// <code>
+/// 1. The source is parsed again, and both that network and the present one are turned into ModelRows.
+/// 2. The rows are compared in groups, by section and key (usually an element's id).
+/// 3. The source is copied line by line. A changed group takes the place of its first old line.
+/// 4. New groups are appended to their section, which is added if it is missing.
+/// </code>
+/// A network built in code has no source, so all its rows are new.
 /// </summary>
 internal sealed class InpWriter
 {
@@ -22,8 +28,8 @@ internal sealed class InpWriter
         _source = network.Source;
         _writer = writer;
         _original = _source is null ? null : InpFile.Parse(string.Join('\n', _source.Lines), _source.Path);
-        ILookup<(string, string), ModelRow> now = Groups(network);
-        ILookup<(string, string), ModelRow> before = Groups(_original);
+        ILookup<(string, string), ModelRow> now = RowsByKey(network);
+        ILookup<(string, string), ModelRow> before = RowsByKey(_original);
         foreach ((string, string) key in now.Select(group => group.Key).Union(before.Select(group => group.Key)))
         {
             if (!now[key].SequenceEqual(before[key]))
@@ -35,14 +41,14 @@ internal sealed class InpWriter
 
     public static void Write(PipeNetwork network, TextWriter writer) => new InpWriter(network, writer).Write();
 
-    private static ILookup<(string, string), ModelRow> Groups(PipeNetwork? network) =>
+    private static ILookup<(string, string), ModelRow> RowsByKey(PipeNetwork? network) =>
         (network is null ? [] : new ModelRows(network).All()).ToLookup(row => (row.Section, row.Key));
 
     private void Write()
     {
         List<InpSection> sections = _source?.Sections.FindAll(section => section.Name != "END") ?? [];
         int end = _source is null ? 0 : sections[^1].End;
-        Copy(0, _source is null ? 0 : sections[0].First - 1);
+        CopyLines(0, _source is null ? 0 : sections[0].First - 1);
         foreach (InpSection section in sections)
         {
             if (section.Name is "PIPES" or "PUMPS" or "VALVES")
@@ -60,7 +66,11 @@ internal sealed class InpWriter
             _writer.WriteLine("[END]");
         }
 
-        Copy(end, _source?.Lines is [.., ""] ? _source.Lines.Length - 1 : _source?.Lines.Length ?? 0);
+        if (_source is not null)
+        {
+            // A final line end leaves an empty last element, which is no line of the file.
+            CopyLines(end, _source.Lines is [.., ""] ? _source.Lines.Length - 1 : _source.Lines.Length);
+        }
     }
 
     private void AddSections(IEnumerable<string> names)
@@ -81,12 +91,12 @@ internal sealed class InpWriter
             end--;
         }
 
-        Copy(section.First - 1, section.First);
+        CopyLines(section.First - 1, section.First);
         for (int index = section.First; index < end; index++)
         {
-            if (!_source!.HoldsData(index) || !Replace(new InpRow(_source, section.Name, index)))
+            if (!_source!.HoldsData(index) || !TryReplace(new InpRow(_source, section.Name, index)))
             {
-                Copy(index, index + 1);
+                CopyLines(index, index + 1);
             }
         }
 
@@ -95,25 +105,31 @@ internal sealed class InpWriter
             Append(section.Name);
         }
 
-        Copy(end, section.End);
+        CopyLines(end, section.End);
     }
 
-    private bool Replace(InpRow row)
+    /// <summary>Writes the new rows of the group that a source line belongs to, if that group has changed.</summary>
+    /// <returns>Whether the source line is out of date, and must be dropped.</returns>
+    private bool TryReplace(InpRow row)
     {
         // A line that stood in another section than its own is dropped here, and appended there.
         (string Section, string Key) key = KeyOf(row);
         if (_changes.TryGetValue(key, out ModelRow[]? rows) && key.Section == row.Section && _written.Add(key))
         {
-            Array.ForEach(rows, changed => WriteRow(changed, changed == rows[0] ? row.Comment : ""));
+            foreach (ModelRow changed in rows)
+            {
+                WriteRow(changed, changed == rows[0] ? row.Comment : "");
+            }
         }
 
         return rows is not null;
     }
 
+    /// <summary>The group that a source line belongs to, as <see cref="ModelRows"/> names it.</summary>
     private (string Section, string Key) KeyOf(InpRow row) => row.Section switch
     {
         "TITLE" => (row.Section, ""),
-        "OPTIONS" or "TIMES" => (row.Section, OptionReader.NameOf(row) ?? ""),
+        "OPTIONS" or "TIMES" => (row.Section, OptionNames.Of(row) ?? ""),
         "RESERVOIRS" or "TANKS" => (_original!.FindNode(row[0]) is Tank ? "TANKS" : "RESERVOIRS", row[0]),
         "DEMANDS" when row.Is(0, "MULT") && _original!.FindNode(row[0]) is null => ("OPTIONS", "Demand Multiplier"),
         "DEMANDS" or "EMITTERS" or "COORDINATES" => (row.Section, _original!.FindNode(row[0])?.Id ?? ""),
@@ -123,12 +139,13 @@ internal sealed class InpWriter
         _ => (row.Section, row[0]),
     };
 
-    // A status line that covers a range of links could override a link's own line, so there nothing is implied.
+    /// <summary>The changed rows of a section that are not yet written, less those that go without saying.</summary>
     private IEnumerable<ModelRow> NewRows(string section)
     {
+        // A status line that covers a range of links could override a link's own line, so there nothing is implied.
         bool needsAll = section == "STATUS" && _source is not null && _source.Rows(section).Any(row => row.Count > 2);
-        return _changes.Where(change => change.Key.Section == section && !_written.Contains(change.Key))
-            .SelectMany(change => change.Value).Where(row => needsAll || !row.IsImplied);
+        var unwritten = _changes.Where(change => change.Key.Section == section && !_written.Contains(change.Key));
+        return unwritten.SelectMany(change => change.Value).Where(row => needsAll || !row.IsImplied);
     }
 
     private void Append(string section)
@@ -140,10 +157,13 @@ internal sealed class InpWriter
         }
     }
 
-    private void WriteRow(ModelRow row, string oldComment) =>
-        _writer.WriteLine((row.Comment ?? oldComment) is { Length: > 0 } comment ? $"{row.Text} ;{comment}" : row.Text);
+    private void WriteRow(ModelRow row, string oldComment)
+    {
+        string comment = row.Comment ?? oldComment;
+        _writer.WriteLine(comment.Length > 0 ? $"{row.Text} ;{comment}" : row.Text);
+    }
 
-    private void Copy(int first, int end)
+    private void CopyLines(int first, int end)
     {
         for (int index = first; index < end; index++)
         {

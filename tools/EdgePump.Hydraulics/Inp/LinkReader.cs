@@ -2,11 +2,22 @@ using EdgePump.Hydraulics.Equations;
 
 namespace EdgePump.Hydraulics.Inp;
 
-/// <summary>Reads [PIPES], [PUMPS], [VALVES] and [STATUS].</summary>
+/// <summary>
+/// Reads the links of an .inp file into the network, in SI units. The words of a line, counted from 0, are
+/// <code>
+/// [PIPES]   id from to length diameter roughness [minor-loss] [OPEN|CLOSED|CV]
+/// [PUMPS]   id from to, then pairs: HEAD curve, POWER value, SPEED value, PATTERN id
+/// [VALVES]  id from to diameter type setting [minor-loss]
+/// [STATUS]  id [last-id] OPEN|CLOSED|ACTIVE|setting
+/// </code>
+/// </summary>
 internal sealed class LinkReader(ReadContext context)
 {
     /// <summary>In the order of <see cref="ValveKind"/>.</summary>
     public static readonly string[] ValveNames = ["PRV", "PSV", "PBV", "FCV", "TCV", "GPV"];
+
+    private static readonly string[] PipeStatuses = ["OPEN", "CLOSE", "CV"];
+    private static readonly string[] PumpKeywords = ["HEAD", "POWER", "SPEE", "PATT"];
 
     private readonly PipeNetwork _network = context.Network;
     private readonly FileUnits _units = context.Units;
@@ -19,12 +30,16 @@ internal sealed class LinkReader(ReadContext context)
             Node to = context.NodeAt(row, 2);
             if (_network.LinkWithExactId(row[0]) is { } earlier)
             {
-                throw row.Fault($"{earlier} is already defined on line {earlier.Line}.");
+                throw row.Error($"{earlier} is already defined on line {earlier.Line}.");
+            }
+
+            if (from == to)
+            {
+                throw row.Error($"link {row[0]} starts and ends at {from}.");
             }
 
             Link link = row.Section switch
             {
-                _ when from == to => throw row.Fault($"link {row[0]} starts and ends at {from}."),
                 "PIPES" => ReadPipe(row, from, to),
                 "PUMPS" => ReadPump(row, from, to),
                 _ => ReadValve(row, from, to),
@@ -43,7 +58,7 @@ internal sealed class LinkReader(ReadContext context)
     {
         if (link is Pipe { HasCheckValve: true })
         {
-            throw row.Fault($"{link} has a check valve, which cannot be opened or closed.");
+            throw row.Error($"{link} has a check valve, which cannot be opened or closed.");
         }
 
         if (!row.IsNumber(index))
@@ -57,7 +72,7 @@ internal sealed class LinkReader(ReadContext context)
         return link switch
         {
             Pipe => new LinkAction(link, value > 0 ? LinkStatus.Open : LinkStatus.Closed),
-            Valve { Kind: ValveKind.GeneralPurpose } => throw row.Fault(
+            Valve { Kind: ValveKind.GeneralPurpose } => throw row.Error(
                 $"{link} follows a curve, and can only be OPEN or CLOSED."),
             _ => new LinkAction(link, LinkStatus.Active, value * units.Setting(link)),
         };
@@ -75,13 +90,14 @@ internal sealed class LinkReader(ReadContext context)
         int next = 6;
         if (row.Count > 7 || row.IsNumber(next))
         {
-            pipe.MinorLoss = row.NotNegative(next++, "the minor loss");
+            pipe.MinorLoss = row.NotNegative(next, "the minor loss");
+            next++;
         }
 
-        int status = next < row.Count ? row.Choice(next, "the status", "OPEN", "CLOSE", "CV") : 0;
-        pipe.InitialStatus = status == 1 ? LinkStatus.Closed : LinkStatus.Open;
-        pipe.HasCheckValve = status == 2;
-        row.WarnBeyond(8);
+        string status = next < row.Count ? PipeStatuses[row.Choice(next, "the status", PipeStatuses)] : "OPEN";
+        pipe.InitialStatus = status == "CLOSE" ? LinkStatus.Closed : LinkStatus.Open;
+        pipe.HasCheckValve = status == "CV";
+        row.WarnOfWordsFrom(8);
         return pipe;
     }
 
@@ -93,20 +109,36 @@ internal sealed class LinkReader(ReadContext context)
         {
             ReadVersionOnePump(row, pump);
         }
-
-        for (int i = 3; i < row.Count && !row.IsNumber(3); i += 2)
+        else
         {
-            _ = row.Choice(i, "the pump's keyword", "HEAD", "POWER", "SPEE", "PATT") switch
+            for (int index = 3; index < row.Count; index += 2)
             {
-                0 => pump.HeadCurve = context.CurveAt(row, i + 1, isVolume: false),
-                1 => pump.PowerKw = row.Positive(i + 1, "the power") * _units.PowerKw,
-                2 => pump.Speed = row.NotNegative(i + 1, "the speed"),
-                _ => (object)(pump.SpeedPattern = context.PatternAt(row, i + 1)),
-            };
+                ReadPumpKeyword(row, index, pump);
+            }
         }
 
+        // Fitting the law now reports a bad curve while the file is read.
         _ = PumpLaw.Of(pump, _network);
         return pump;
+    }
+
+    private void ReadPumpKeyword(InpRow row, int index, Pump pump)
+    {
+        switch (PumpKeywords[row.Choice(index, "the pump's keyword", PumpKeywords)])
+        {
+            case "HEAD":
+                pump.HeadCurve = context.CurveAt(row, index + 1, isVolume: false);
+                break;
+            case "POWER":
+                pump.PowerKw = row.Positive(index + 1, "the power") * _units.PowerKw;
+                break;
+            case "SPEE":
+                pump.Speed = row.NotNegative(index + 1, "the speed");
+                break;
+            default:
+                pump.SpeedPattern = context.PatternAt(row, index + 1);
+                break;
+        }
     }
 
     // EPANET 1 wrote a power, a head and flow, or a shut-off head and two such points on the pump's own line.
@@ -129,7 +161,7 @@ internal sealed class LinkReader(ReadContext context)
         {
             pump.HeadCurve = Point(6).FlowM3s > Point(4).FlowM3s
                 ? new Curve(curveId, (0, row.Positive(3, "the shut-off head") * _units.LengthM), Point(4), Point(6))
-                : throw row.Fault($"the second flow of {pump} must be above the first.");
+                : throw row.Error($"the second flow of {pump} must be above the first.");
         }
     }
 
@@ -142,18 +174,22 @@ internal sealed class LinkReader(ReadContext context)
         {
             valve.Setting = row.Number(5, "the setting") * _units.Setting(valve);
         }
-        else if ((valve.LossCurve = context.CurveAt(row, 5, isVolume: false)).X.Length < 2)
+        else
         {
-            throw row.Fault($"the loss curve of {valve} needs at least two points.");
+            valve.LossCurve = context.CurveAt(row, 5, isVolume: false);
+            if (valve.LossCurve.X.Length < 2)
+            {
+                throw row.Error($"the loss curve of {valve} needs at least two points.");
+            }
         }
 
-        row.WarnBeyond(7);
+        row.WarnOfWordsFrom(7);
         return valve;
     }
 
     private void ReadStatus(InpRow row)
     {
-        row.RefuseBeyond(3);
+        row.RejectWordsFrom(3);
         IEnumerable<Link> links = row.Count < 3 ? [context.LinkAt(row, 0)] : LinksInRange(row);
         foreach (Link link in links)
         {
@@ -161,7 +197,8 @@ internal sealed class LinkReader(ReadContext context)
             bool hasSetting = !double.IsNaN(action.Setting);
             if (link is Valve valve)
             {
-                (valve.InitialStatus, valve.Setting) = (action.Status, hasSetting ? action.Setting : valve.Setting);
+                valve.InitialStatus = action.Status;
+                valve.Setting = hasSetting ? action.Setting : valve.Setting;
                 continue;
             }
 
@@ -182,9 +219,9 @@ internal sealed class LinkReader(ReadContext context)
         Link[] links = [.. _network.Links.Where(link => IsInRange(link.Id, row[0], row[1]))];
         return endsAreIds && links.Length > 0
             ? Array.FindAll(links, link => link is not Pipe { HasCheckValve: true })
-            : throw row.Fault(
+            : throw row.Error(
                 $"'{row[0]} {row[1]}' is no range of links. A line of [STATUS] is an id, and then OPEN, "
-                    + $"CLOSED or a setting.");
+                    + "CLOSED or a setting.");
     }
 
     private static bool IsInRange(string id, string first, string last) =>

@@ -1,11 +1,25 @@
 namespace EdgePump.Hydraulics.Inp;
 
 /// <summary>
-/// Reads [COORDINATES], [VERTICES], [TAGS] and the unit of [BACKDROP]. None of them changes a result.
+/// Reads the map of an .inp file: [COORDINATES], [VERTICES], [TAGS] and the unit of [BACKDROP]. None of them changes a
+/// result, so a line that cannot be used is not an error.
 /// </summary>
 internal static class MapReader
 {
     public static void Read(InpDocument document, PipeNetwork network)
+    {
+        ReadPoints(document, network);
+        ReadTags(document, network);
+        InpRow? unit = document.Rows("BACKDROP").LastOrDefault(row => row.Is(0, "UNIT"));
+        network.MapUnitM = unit switch
+        {
+            not null when unit.Is(1, "METER") => 1,
+            not null when unit.Is(1, "FEET") => Physics.FootM,
+            _ => null,
+        };
+    }
+
+    private static void ReadPoints(InpDocument document, PipeNetwork network)
     {
         List<InpRow> unused = [];
         foreach (InpRow row in document.Rows("COORDINATES", "VERTICES"))
@@ -26,23 +40,27 @@ internal static class MapReader
             }
         }
 
-        unused
-            .FirstOrDefault()
-            ?.Warn(
-                $"{unused[0][0]} is left off the map: it is not in the model, "
+        if (unused is [var first, ..])
+        {
+            first.Warn(
+                $"{first[0]} is left off the map: it is not in the model, "
                     + $"or lacks an X and a Y ({unused.Count} such in all).");
+        }
+    }
+
+    // A line reads: NODE|LINK id tag.
+    private static void ReadTags(InpDocument document, PipeNetwork network)
+    {
         foreach (InpRow row in document.Rows("TAGS").Where(row => row.Count >= 3))
         {
-            (row.Is(0, "NODE") ? network.FindNode(row[1]) : null)?.Tag = row[2];
-            (row.Is(0, "LINK") ? network.FindLink(row[1]) : null)?.Tag = row[2];
+            if (row.Is(0, "NODE"))
+            {
+                network.FindNode(row[1])?.Tag = row[2];
+            }
+            else if (row.Is(0, "LINK"))
+            {
+                network.FindLink(row[1])?.Tag = row[2];
+            }
         }
-
-        InpRow? unit = document.Rows("BACKDROP").LastOrDefault(row => row.Is(0, "UNIT"));
-        network.MapUnitM = unit?.Match(1, "METER", "FEET") switch
-        {
-            0 => 1,
-            1 => Physics.FootM,
-            _ => null,
-        };
     }
 }

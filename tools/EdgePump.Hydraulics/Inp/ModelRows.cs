@@ -3,30 +3,9 @@ using EdgePump.Hydraulics.Equations;
 namespace EdgePump.Hydraulics.Inp;
 
 /// <summary>
-/// One line that says something of a model. The lines with one key in one section replace each other as a group.
+/// Turns a network's nodes, links, patterns, curves, map and options into lines of an .inp file, in the units of its
+/// own file. <see cref="InpWriter"/> compares these lines to find what has changed.
 /// </summary>
-/// <param name="IsImplied">True where a file without this line would mean the same.</param>
-internal sealed record ModelRow(string Section, string Key, string Text, string? Comment = null, bool IsImplied = false)
-{
-    public static ModelRow Of(string section, params object?[] words) => new(section, (string)words[0]!, Line(words));
-
-    public static string Line(params object?[] words) =>
-        " " + string.Join(' ', words.OfType<object>().Select(word => Word(word).PadRight(11))).TrimEnd();
-
-    // Twelve digits drop the noise of converting units twice.
-    private static string Word(object word) =>
-        word switch
-        {
-            double number => (number + 0.0).ToString("G12", System.Globalization.CultureInfo.InvariantCulture),
-            string text
-                when text.Length == 0
-                    || text[0] == '['
-                    || text.Any(letter => char.IsWhiteSpace(letter) || letter == ';') => $"\"{text}\"",
-            _ => $"{word}",
-        };
-}
-
-/// <summary>A model's nodes, links, patterns, curves and map as lines of an .inp file, in its file's units.</summary>
 internal sealed class ModelRows(PipeNetwork network)
 {
     /// <summary>For demands without a pattern, which a reader would otherwise give the default one.</summary>
@@ -103,23 +82,33 @@ internal sealed class ModelRows(PipeNetwork network)
 
     private IEnumerable<ModelRow> PipeRows(Pipe pipe)
     {
-        // No .inp formula has a fixed Darcy factor, but Manning's is just as quadratic in the flow.
         HeadLossFormula formula = network.Options.HeadLoss;
-        double roughness =
-            formula != HeadLossFormula.FixedDarcyFactor
-                ? pipe.Roughness / _units.Roughness(formula)
-                : Math.Sqrt(
-                    PipeFriction.ResistancePerMetre(formula, pipe.DiameterM, pipe.Roughness)
-                        / PipeFriction.ResistancePerMetre(HeadLossFormula.ChezyManning, pipe.DiameterM, 1));
+        double roughness = formula == HeadLossFormula.FixedDarcyFactor
+            ? EquivalentManningN(pipe)
+            : pipe.Roughness / _units.Roughness(formula);
         double length = pipe.LengthM / _units.LengthM;
         double diameter = pipe.DiameterM / _units.DiameterM;
-        string status = pipe.HasCheckValve ? "CV" : pipe.InitialStatus == LinkStatus.Closed ? "Closed" : "Open";
+        string status = pipe switch
+        {
+            { HasCheckValve: true } => "CV",
+            { InitialStatus: LinkStatus.Closed } => "Closed",
+            _ => "Open",
+        };
         yield return ModelRow.Of(
             "PIPES", pipe.Id, pipe.From.Id, pipe.To.Id, length, diameter, roughness, pipe.MinorLoss, status);
         if (!pipe.HasCheckValve)
         {
             yield return ModelRow.Of("STATUS", pipe.Id, status) with { IsImplied = true };
         }
+    }
+
+    // No .inp formula has a fixed Darcy factor, but Manning's is just as quadratic in the flow.
+    private static double EquivalentManningN(Pipe pipe)
+    {
+        double resistance = PipeFriction.ResistancePerMetre(
+            HeadLossFormula.FixedDarcyFactor, pipe.DiameterM, pipe.Roughness);
+        double resistanceAtOne = PipeFriction.ResistancePerMetre(HeadLossFormula.ChezyManning, pipe.DiameterM, 1);
+        return Math.Sqrt(resistance / resistanceAtOne);
     }
 
     private IEnumerable<ModelRow> PumpRows(Pump pump)
@@ -141,8 +130,9 @@ internal sealed class ModelRows(PipeNetwork network)
         string kind = LinkReader.ValveNames[(int)valve.Kind];
         yield return ModelRow.Of(
             "VALVES", valve.Id, valve.From.Id, valve.To.Id, diameter, kind, setting, valve.MinorLoss);
+        object? activeStatus = followsCurve ? "Open" : setting;
         yield return valve.InitialStatus == LinkStatus.Active
-            ? ModelRow.Of("STATUS", valve.Id, followsCurve ? "Open" : setting) with { IsImplied = true }
+            ? ModelRow.Of("STATUS", valve.Id, activeStatus) with { IsImplied = true }
             : ModelRow.Of("STATUS", valve.Id, valve.InitialStatus);
     }
 
@@ -151,15 +141,24 @@ internal sealed class ModelRows(PipeNetwork network)
 
     private IEnumerable<ModelRow> PatternRows()
     {
-        bool needsConstant = _hasDefaultPattern && network.FindPattern(ConstantPattern) is null
-            && network.Junctions.Any(junction => junction.Demands.Exists(demand => demand.Pattern is null));
-        return network
-            .Patterns.SelectMany(pattern =>
-                pattern.Factors.Cast<object>().Chunk(6).Select(six => ModelRow.Of("PATTERNS", [pattern.Id, .. six])))
-            .Concat(needsConstant ? [ModelRow.Of("PATTERNS", ConstantPattern, 1.0)] : []);
+        const int FactorsPerLine = 6;
+        foreach (Pattern pattern in network.Patterns)
+        {
+            foreach (object[] factors in pattern.Factors.Cast<object>().Chunk(FactorsPerLine))
+            {
+                yield return ModelRow.Of("PATTERNS", [pattern.Id, .. factors]);
+            }
+        }
+
+        IEnumerable<Demand> demands = network.Junctions.SelectMany(junction => junction.Demands);
+        bool needsConstant = _hasDefaultPattern && demands.Any(demand => demand.Pattern is null);
+        if (needsConstant && network.FindPattern(ConstantPattern) is null)
+        {
+            yield return ModelRow.Of("PATTERNS", ConstantPattern, 1.0);
+        }
     }
 
-    private IEnumerable<ModelRow> CurveRows()
+    private List<ModelRow> CurveRows()
     {
         IEnumerable<Curve?> flowCurves =
             network.Pumps.Select(pump => pump.HeadCurve).Concat(network.Valves.Select(valve => valve.LossCurve));
@@ -169,12 +168,19 @@ internal sealed class ModelRows(PipeNetwork network)
             .. flowCurves.OfType<Curve>().Distinct().Select(curve => Points(curve, _units.FlowM3s, _units.LengthM)),
             .. volumeCurves.OfType<Curve>().Distinct().Select(curve => Points(curve, _units.LengthM, _units.VolumeM3)),
         ];
-        return curves
-            .GroupBy(rows => rows[0].Key)
-            .SelectMany(sameId =>
-                sameId.All(rows => rows.SequenceEqual(sameId.First()))
-                    ? sameId.First()
-                    : throw network.Fault(0, $"two different curves have the id {sameId.Key}."));
+        List<ModelRow> all = [];
+        foreach (IGrouping<string, ModelRow[]> sameId in curves.GroupBy(rows => rows[0].Key))
+        {
+            ModelRow[] first = sameId.First();
+            if (!sameId.All(rows => rows.SequenceEqual(first)))
+            {
+                throw network.Error(0, $"two different curves have the id {sameId.Key}.");
+            }
+
+            all.AddRange(first);
+        }
+
+        return all;
 
         static ModelRow[] Points(Curve curve, double xUnit, double yUnit) =>
             [.. Enumerable.Range(0, curve.X.Length)

@@ -1,6 +1,15 @@
 namespace EdgePump.Hydraulics.Inp;
 
-/// <summary>Reads [JUNCTIONS], [RESERVOIRS], [TANKS], [DEMANDS] and [EMITTERS].</summary>
+/// <summary>
+/// Reads the nodes of an .inp file into the network, in SI units. The words of a line, counted from 0, are
+/// <code>
+/// [JUNCTIONS]   id elevation [demand] [pattern]
+/// [RESERVOIRS]  id head [pattern]
+/// [TANKS]       id elevation level min-level max-level diameter [min-volume] [volume-curve] [overflow]
+/// [DEMANDS]     id demand [pattern] ;category
+/// [EMITTERS]    id coefficient
+/// </code>
+/// </summary>
 internal sealed class NodeReader(ReadContext context)
 {
     private readonly PipeNetwork _network = context.Network;
@@ -13,13 +22,15 @@ internal sealed class NodeReader(ReadContext context)
         {
             if (_network.NodeWithExactId(row[0]) is { } earlier)
             {
-                throw row.Fault($"{earlier} is already defined on line {earlier.Line}.");
+                throw row.Error($"{earlier} is already defined on line {earlier.Line}.");
             }
 
-            Node node =
-                row.Section == "JUNCTIONS" ? ReadJunction(row)
-                : row.Count <= 3 ? ReadReservoir(row)
-                : ReadTank(row);
+            Node node = row switch
+            {
+                { Section: "JUNCTIONS" } => ReadJunction(row),
+                { Count: <= 3 } => ReadReservoir(row),
+                _ => ReadTank(row),
+            };
             node.Line = row.Line;
         }
 
@@ -38,15 +49,12 @@ internal sealed class NodeReader(ReadContext context)
     {
         string id = _network.Options.DefaultPatternId;
         IEnumerable<Demand> demands = _network.Junctions.SelectMany(junction => junction.Demands);
-        if (_defaultPattern is null && id != "1" && _network.Patterns.Count > 0
-            && demands.Any(demand => demand is { Pattern: null, BaseM3s: not 0 }))
+        bool isMissing = _defaultPattern is null && id != "1" && _network.Patterns.Count > 0;
+        if (isMissing && demands.Any(demand => demand is { Pattern: null, BaseM3s: not 0 }))
         {
-            context
-                .Document.Rows("OPTIONS")
-                .LastOrDefault(row => OptionReader.NameOf(row) == "Pattern")
-                ?.Warn(
-                    $"pattern {id} is not defined in [PATTERNS], "
-                        + $"so demands without a pattern of their own stay constant.");
+            InpRow? option = context.Document.Rows("OPTIONS").LastOrDefault(row => OptionNames.Of(row) == "Pattern");
+            option?.Warn(
+                $"pattern {id} is not defined in [PATTERNS], so demands without a pattern of their own stay constant.");
         }
     }
 
@@ -58,7 +66,7 @@ internal sealed class NodeReader(ReadContext context)
             junction.Demands.Add(ReadDemand(row, 2, null));
         }
 
-        row.WarnBeyond(4);
+        row.WarnOfWordsFrom(4);
         return junction;
     }
 
@@ -106,14 +114,19 @@ internal sealed class NodeReader(ReadContext context)
     {
         if (tank.InitialLevelM < tank.MinLevelM || tank.InitialLevelM > tank.MaxLevelM)
         {
-            throw row.Fault($"the initial level of {tank} must lie between its lowest and its highest level.");
+            throw row.Error($"the initial level of {tank} must lie between its lowest and its highest level.");
         }
 
-        if (tank.VolumeCurve is { } curve
-            && (curve.X.Length < 2 || tank.MinLevelM < curve.X[0] || tank.MaxLevelM > curve.X[^1]
-                || Enumerable.Range(1, curve.Y.Length - 1).Any(i => curve.Y[i] < curve.Y[i - 1])))
+        if (tank.VolumeCurve is not { } curve)
         {
-            throw row.Fault($"volume curve {curve.Id} must rise, and cover all the levels of {tank}.");
+            return;
+        }
+
+        bool coversLevels = curve.X.Length >= 2 && tank.MinLevelM >= curve.X[0] && tank.MaxLevelM <= curve.X[^1];
+        bool falls = Enumerable.Range(1, curve.Y.Length - 1).Any(i => curve.Y[i] < curve.Y[i - 1]);
+        if (!coversLevels || falls)
+        {
+            throw row.Error($"volume curve {curve.Id} must rise, and cover all the levels of {tank}.");
         }
     }
 

@@ -1,71 +1,24 @@
 namespace EdgePump.Hydraulics.Inp;
 
-/// <summary>Reads [OPTIONS] and [TIMES].</summary>
+/// <summary>
+/// Reads the [OPTIONS] and [TIMES] of an .inp file into the network, in SI units. Where an option is given twice, the
+/// last line counts. The water quality options are left to <see cref="QualityReader"/>.
+/// </summary>
 internal static class OptionReader
 {
     /// <summary>In the order of <see cref="HeadLossFormula"/>.</summary>
     public static readonly string[] FormulaNames = ["H-W", "D-W", "C-M"];
 
-    private const int MostTrials = 10_000;
+    private const int MaxTrialsLimit = 10_000;
 
     /// <summary>The least span between the minimum and the required pressure, in the file's unit.</summary>
-    private const double LeastPressureSpan = 0.1;
+    private const double MinPressureSpan = 0.1;
 
-    private static readonly (string Start, string Name)[] OptionNames =
-    [
-        ("UNIT", "Units"),
-        ("HEADL", "Headloss"),
-        ("VISC", "Viscosity"),
-        ("SPEC", "Specific Gravity"),
-        ("TRIAL", "Trials"),
-        ("ACCU", "Accuracy"),
-        ("UNBA", "Unbalanced"),
-        ("PATT", "Pattern"),
-        ("DEMAND MODEL", "Demand Model"),
-        ("DEMAND", "Demand Multiplier"),
-        ("EMIT BACK", "Emitter Backflow"),
-        ("EMIT", "Emitter Exponent"),
-        ("BACKFLOW", "Emitter Backflow"),
-        ("MINI", "Minimum Pressure"),
-        ("REQ", "Required Pressure"),
-        ("PRESSURE EXP", "Pressure Exponent"),
-        ("PRESSURE", "Pressure"),
-        ("CHECKFREQ", "CheckFreq"),
-        ("MAXCHECK", "MaxCheck"),
-        ("DAMPLIMIT", "DampLimit"),
-        ("HEADERROR", "HeadError"),
-        ("FLOWCHANGE", "FlowChange"),
-        ("HTOL", "HTol"),
-        ("QTOL", "QTol"),
-        ("RQTOL", "RQTol"),
-        ("QUAL", "Quality"),
-        ("DIFF", "Diffusivity"),
-        ("TOLER", "Tolerance"),
-        ("MAP", "Map"),
-        ("HYDR", "Hydraulics"),
-        ("VERI", "Verify"),
-        ("SEGM", "Segments"),
-    ];
+    private const double MinAccuracy = 1e-5;
+    private const double MaxAccuracy = 0.1;
 
-    private static readonly (string Start, string Name)[] TimeNames =
-    [
-        ("DURA", "Duration"),
-        ("HYDR", "Hydraulic Timestep"),
-        ("QUAL", "Quality Timestep"),
-        ("RULE", "Rule Timestep"),
-        ("PATT TIME", "Pattern Timestep"),
-        ("PATT STAR", "Pattern Start"),
-        ("REPO TIME", "Report Timestep"),
-        ("REPO STAR", "Report Start"),
-        ("STAR", "Start ClockTime"),
-        ("STAT", "Statistic"),
-        ("MINI", "Minimum Traveltime"),
-    ];
-
-    /// <summary>The full name of the option or time that a row sets, or null.</summary>
-    public static string? NameOf(InpRow row) => Array.Find(
-        row.Section == "TIMES" ? TimeNames : OptionNames,
-        entry => entry.Start.Split(' ').Index().All(word => row.Is(word.Index, word.Item))).Name;
+    /// <summary>A viscosity above this is a multiple of water's, and otherwise in the file's unit.</summary>
+    private const double MinRelativeViscosity = 1e-3;
 
     public static void ReadOptions(InpDocument document, PipeNetwork network)
     {
@@ -73,18 +26,19 @@ internal static class OptionReader
         foreach (InpRow row in document.Rows("OPTIONS"))
         {
             // A keyword without its value sets nothing.
-            if (row.Count > 1 && KnownName(row, OptionNames) is { } name && row.Count > ValueIndex(name))
+            string? name = row.Count > 1 ? OptionNames.Require(row) : null;
+            if (name is not null && row.Count > ValueIndex(name))
             {
                 rows[name] = row;
             }
         }
 
         network.Units = ReadUnits(rows);
-        network.Options.RequiredPressureM = LeastPressureSpan * network.Units.PressureM;
+        network.Options.RequiredPressureM = MinPressureSpan * network.Units.PressureM;
         foreach ((string name, InpRow row) in rows)
         {
-            ReadPhysics(network.Options, network.Units, name, row);
-            ReadNumerics(network.Options, network.Units, name, row);
+            ReadModelOption(network.Options, network.Units, name, row);
+            ReadSolverOption(network.Options, network.Units, name, row);
         }
 
         CheckPressureSpan(network, rows);
@@ -92,45 +46,57 @@ internal static class OptionReader
 
     public static void ReadTimes(InpDocument document, TimeOptions times)
     {
-        long reportStepS = times.ReportStepS;
         foreach (InpRow row in document.Rows("TIMES"))
         {
-            string name = KnownName(row, TimeNames);
+            string name = OptionNames.Require(row);
             if (name is "Statistic" or "Minimum Traveltime")
             {
                 continue;
             }
 
-            int first = Enumerable
-                .Range(1, row.Count - 1)
+            // The time is the first word that does not begin with a letter.
+            int valueAt = Enumerable.Range(1, row.Count - 1)
                 .FirstOrDefault(i => row[i] is [not (>= 'A' and <= 'z'), ..], ValueIndex(name));
-            long seconds = (long)(row.Seconds(first, name) + 0.5);
-            long stepS = seconds > 0 ? seconds : Physics.SecondsPerHour;
-            _ = name switch
-            {
-                "Duration" => times.DurationS = seconds,
-                "Hydraulic Timestep" => times.HydraulicStepS = stepS,
-                "Rule Timestep" => times.RuleStepS = seconds,
-                "Pattern Timestep" => times.PatternStepS = stepS,
-                "Pattern Start" => times.PatternStartS = seconds,
-                "Report Timestep" => reportStepS = seconds,
-                "Report Start" => times.ReportStartS = seconds,
-                "Start ClockTime" => times.StartClockS = seconds % Physics.SecondsPerDay,
-                _ => 0,
-            };
+            SetTime(times, name, (long)(row.Seconds(valueAt, name) + 0.5));
         }
 
-        times.ReportStepS = reportStepS > 0 ? reportStepS : times.PatternStepS;
+        times.ReportStepS = times.ReportStepS > 0 ? times.ReportStepS : times.PatternStepS;
         times.ReportStartS = times.ReportStartS > times.DurationS ? 0 : times.ReportStartS;
     }
 
+    // The value follows the name, which is one word or two.
     private static int ValueIndex(string name) => name.Contains(' ', StringComparison.Ordinal) ? 2 : 1;
 
-    private static string KnownName(InpRow row, (string Start, string Name)[] names) =>
-        NameOf(row)
-        ?? throw row.Fault(
-            $"[{row.Section}] has no setting "
-                + $"'{row[0]}'.{Common.Spelling.Hint(row[0], names.Select(entry => entry.Name.Split(' ')[0]))}");
+    private static void SetTime(TimeOptions times, string name, long seconds)
+    {
+        switch (name)
+        {
+            case "Duration":
+                times.DurationS = seconds;
+                break;
+            case "Hydraulic Timestep":
+                times.HydraulicStepS = seconds > 0 ? seconds : Physics.SecondsPerHour;
+                break;
+            case "Rule Timestep":
+                times.RuleStepS = seconds;
+                break;
+            case "Pattern Timestep":
+                times.PatternStepS = seconds > 0 ? seconds : Physics.SecondsPerHour;
+                break;
+            case "Pattern Start":
+                times.PatternStartS = seconds;
+                break;
+            case "Report Timestep":
+                times.ReportStepS = seconds;
+                break;
+            case "Report Start":
+                times.ReportStartS = seconds;
+                break;
+            case "Start ClockTime":
+                times.StartClockS = seconds % Physics.SecondsPerDay;
+                break;
+        }
+    }
 
     private static FileUnits ReadUnits(Dictionary<string, InpRow> rows)
     {
@@ -144,9 +110,9 @@ internal static class OptionReader
 
         if (rows.TryGetValue("Pressure", out InpRow? pressure))
         {
-            int unit = pressure.Choice(1, "the pressure unit", "PSI", "METERS", "KPA");
-            units = units with { PressureInKpa = unit == 2 };
-            if (units.IsMetric == (unit == 0))
+            pressure.Choice(1, "the pressure unit", "PSI", "METERS", "KPA");
+            units = units with { PressureInKpa = pressure.Is(1, "KPA") };
+            if (units.IsMetric == pressure.Is(1, "PSI"))
             {
                 string used = units.IsMetric ? "metres" : "psi";
                 pressure.Warn($"with flows in {units.FlowName}, pressures are read in {used}, as EPANET 2.2 does.");
@@ -157,65 +123,109 @@ internal static class OptionReader
         return units with { SpecificGravity = gravity };
     }
 
-    private static void ReadPhysics(HydraulicOptions options, FileUnits units, string name, InpRow row) =>
-        _ = name switch
+    private static void ReadModelOption(HydraulicOptions options, FileUnits units, string name, InpRow row)
+    {
+        switch (name)
         {
-            "Headloss" => options.HeadLoss = (HeadLossFormula)row.Choice(1, name, FormulaNames),
-            "Viscosity" => options.ViscosityM2s = ViscosityM2s(row.Positive(1, name), units),
-            "Pattern" => options.DefaultPatternId = row[1],
-            "Demand Model" => options.PressureDriven = row.Choice(2, name, "DDA", "PDA") == 1,
-            "Demand Multiplier" => options.DemandMultiplier = row.NotNegative(2, name),
-            "Emitter Exponent" => options.EmitterExponent = row.Positive(2, name),
-            "Emitter Backflow" => options.EmitterBackflow = row.Choice(2, name, "NO", "YES") == 1,
-            "Minimum Pressure" => options.MinimumPressureM = row.NotNegative(2, name) * units.PressureM,
-            "Required Pressure" => options.RequiredPressureM = row.NotNegative(2, name) * units.PressureM,
-            "Pressure Exponent" => options.PressureExponent = row.NotNegative(2, name),
-            _ => (object?)null,
-        };
+            case "Headloss":
+                options.HeadLoss = (HeadLossFormula)row.Choice(1, name, FormulaNames);
+                break;
+            case "Viscosity":
+                options.ViscosityM2s = ViscosityM2s(row.Positive(1, name), units);
+                break;
+            case "Pattern":
+                options.DefaultPatternId = row[1];
+                break;
+            case "Demand Model":
+                options.PressureDriven = row.Choice(2, name, "DDA", "PDA") == 1;
+                break;
+            case "Demand Multiplier":
+                options.DemandMultiplier = row.NotNegative(2, name);
+                break;
+            case "Emitter Exponent":
+                options.EmitterExponent = row.Positive(2, name);
+                break;
+            case "Emitter Backflow":
+                options.EmitterBackflow = row.Choice(2, name, "NO", "YES") == 1;
+                break;
+            case "Minimum Pressure":
+                options.MinimumPressureM = row.NotNegative(2, name) * units.PressureM;
+                break;
+            case "Required Pressure":
+                options.RequiredPressureM = row.NotNegative(2, name) * units.PressureM;
+                break;
+            case "Pressure Exponent":
+                options.PressureExponent = row.NotNegative(2, name);
+                break;
+        }
+    }
 
-    private static void ReadNumerics(HydraulicOptions options, FileUnits units, string name, InpRow row) =>
-        _ = name switch
+    // HTol, QTol and RQTol are in feet and cubic feet a second, whatever the file's units.
+    private static void ReadSolverOption(HydraulicOptions options, FileUnits units, string name, InpRow row)
+    {
+        switch (name)
         {
-            "Trials" => options.MaxTrials = Trials(row.Positive(1, name)),
-            "Accuracy" => options.Accuracy = Math.Clamp(row.Positive(1, name), 1e-5, 0.1),
-            "Unbalanced" => options.ExtraTrials =
-                row.Choice(1, name, "STOP", "CONT") == 0 ? null
-                : row.Count > 2 ? Trials(row.NotNegative(2, "the extra trials"))
-                : 0,
-            "CheckFreq" => options.StatusCheckEvery = Trials(row.NotNegative(1, name)),
-            "MaxCheck" => options.LastStatusCheck = Trials(row.NotNegative(1, name)),
-            "DampLimit" => options.DampingLimit = row.Number(1, name),
-            "HeadError" => options.HeadErrorLimitM = row.NotNegative(1, name) * units.LengthM,
-            "FlowChange" => options.FlowChangeLimitM3s = row.NotNegative(1, name) * units.FlowM3s,
-            "HTol" => options.HeadToleranceM = row.Positive(1, name) * Physics.FootM,
-            "QTol" => options.FlowToleranceM3s = row.Positive(1, name) * Physics.CubicFootM3,
-            "RQTol" => options.MinGradient = row.Positive(1, name) * Physics.FootGradient,
-            _ => (object?)null,
-        };
+            case "Trials":
+                options.MaxTrials = Trials(row.Positive(1, name));
+                break;
+            case "Accuracy":
+                options.Accuracy = Math.Clamp(row.Positive(1, name), MinAccuracy, MaxAccuracy);
+                break;
+            case "Unbalanced" when row.Choice(1, name, "STOP", "CONT") == 0:
+                options.ExtraTrials = null;
+                break;
+            case "Unbalanced":
+                options.ExtraTrials = row.Count > 2 ? Trials(row.NotNegative(2, "the extra trials")) : 0;
+                break;
+            case "CheckFreq":
+                options.StatusCheckEvery = Trials(row.NotNegative(1, name));
+                break;
+            case "MaxCheck":
+                options.LastStatusCheck = Trials(row.NotNegative(1, name));
+                break;
+            case "DampLimit":
+                options.DampingLimit = row.Number(1, name);
+                break;
+            case "HeadError":
+                options.HeadErrorLimitM = row.NotNegative(1, name) * units.LengthM;
+                break;
+            case "FlowChange":
+                options.FlowChangeLimitM3s = row.NotNegative(1, name) * units.FlowM3s;
+                break;
+            case "HTol":
+                options.HeadToleranceM = row.Positive(1, name) * Physics.FootM;
+                break;
+            case "QTol":
+                options.FlowToleranceM3s = row.Positive(1, name) * Physics.CubicFootM3;
+                break;
+            case "RQTol":
+                options.MinGradient = row.Positive(1, name) * Physics.UsGradientUnit;
+                break;
+        }
+    }
 
-    private static int Trials(double count) => (int)Math.Min(count, MostTrials);
+    private static int Trials(double count) => (int)Math.Min(count, MaxTrialsLimit);
 
-    // A small value is a kinematic viscosity; a larger one is relative to water.
     private static double ViscosityM2s(double value, FileUnits units) =>
-        value * (value > 1e-3 ? Physics.WaterViscosityM2s : units.LengthM * units.LengthM);
+        value * (value > MinRelativeViscosity ? Physics.WaterViscosityM2s : units.LengthM * units.LengthM);
 
     private static void CheckPressureSpan(PipeNetwork network, Dictionary<string, InpRow> rows)
     {
         HydraulicOptions options = network.Options;
-        double leastM = options.MinimumPressureM + (LeastPressureSpan * network.Units.PressureM);
+        double leastM = options.MinimumPressureM + (MinPressureSpan * network.Units.PressureM);
         if (!rows.TryGetValue("Required Pressure", out InpRow? required))
         {
             options.RequiredPressureM = leastM;
         }
         else if (options.PressureDriven && options.RequiredPressureM < leastM - 1e-9)
         {
-            throw required.Fault(
-                $"the required pressure must be at least {LeastPressureSpan} above the minimum pressure.");
+            throw required.Error(
+                $"the required pressure must be at least {MinPressureSpan} above the minimum pressure.");
         }
 
         if (options is { PressureDriven: true, PressureExponent: 0 })
         {
-            throw rows["Pressure Exponent"].Fault("the pressure exponent must be above zero.");
+            throw rows["Pressure Exponent"].Error("the pressure exponent must be above zero.");
         }
     }
 }

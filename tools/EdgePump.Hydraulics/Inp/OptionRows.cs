@@ -8,21 +8,21 @@ internal static class OptionRows
         HydraulicOptions options = network.Options;
         TimeOptions times = network.Times;
         FileUnits units = network.Units;
+
+        // The format has no fixed Darcy factor, so ModelRows writes such pipes with the equivalent Manning's n.
+        HeadLossFormula formula =
+            options.HeadLoss == HeadLossFormula.FixedDarcyFactor ? HeadLossFormula.ChezyManning : options.HeadLoss;
+        ModelRow backflow = Option("Emitter Backflow", options.EmitterBackflow ? "YES" : "NO");
         return
         [
             Option("Units", units.FlowName),
-            Option(
-                "Headloss",
-                OptionReader.FormulaNames[Math.Min((int)options.HeadLoss, (int)HeadLossFormula.ChezyManning)]),
+            Option("Headloss", OptionReader.FormulaNames[(int)formula]),
             Option("Viscosity", options.ViscosityM2s / Physics.WaterViscosityM2s),
             Option("Trials", options.MaxTrials),
             Option("Accuracy", options.Accuracy),
             Option("Demand Multiplier", options.DemandMultiplier),
             Option("Emitter Exponent", options.EmitterExponent),
-            Option("Emitter Backflow", options.EmitterBackflow ? "YES" : "NO") with
-            {
-                IsImplied = options.EmitterBackflow,
-            },
+            backflow with { IsImplied = options.EmitterBackflow },
             Option("Demand Model", options.PressureDriven ? "PDA" : "DDA"),
             Option("Minimum Pressure", options.MinimumPressureM / units.PressureM),
             Option("Required Pressure", options.RequiredPressureM / units.PressureM),
@@ -33,10 +33,7 @@ internal static class OptionRows
             Time("Pattern Start", times.PatternStartS),
             Time("Report Timestep", times.ReportStepS),
             Time("Report Start", times.ReportStartS),
-            Time("Rule Timestep", times.RuleStepS) with
-            {
-                IsImplied = times.RuleStepS == 0,
-            },
+            Time("Rule Timestep", times.RuleStepS) with { IsImplied = times.RuleStepS == 0 },
             Time("Start ClockTime", times.StartClockS),
         ];
     }
@@ -45,5 +42,5 @@ internal static class OptionRows
         new("OPTIONS", name, $" {name,-20}{ModelRow.Line(value)}");
 
     private static ModelRow Time(string name, long timeS) =>
-        Option(name, Operation.SolutionCheck.Clock(timeS)) with { Section = "TIMES" };
+        Option(name, TimeOptions.Format(timeS)) with { Section = "TIMES" };
 }

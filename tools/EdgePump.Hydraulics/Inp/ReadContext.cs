@@ -1,6 +1,9 @@
 namespace EdgePump.Hydraulics.Inp;
 
-/// <summary>The model so far, and the look-ups by id that the section readers share.</summary>
+/// <summary>
+/// What the section readers of an .inp file share: the document, the network so far, and look-ups of the node, link,
+/// pattern or curve that a word of a line names. An unknown id is an error at that line.
+/// </summary>
 internal sealed class ReadContext(InpDocument document, PipeNetwork network)
 {
     private readonly IdTable<List<InpRow>> _curveRows = new("curve");
@@ -13,13 +16,13 @@ internal sealed class ReadContext(InpDocument document, PipeNetwork network)
     public FileUnits Units => network.Units;
 
     public Node NodeAt(InpRow row, int index) => network.FindNode(row.Word(index, "a node"))
-        ?? throw row.Fault($"node {row[index]} is not defined in [JUNCTIONS], [RESERVOIRS] or [TANKS].");
+        ?? throw row.Error($"node {row[index]} is not defined in [JUNCTIONS], [RESERVOIRS] or [TANKS].");
 
     public Link LinkAt(InpRow row, int index) => network.FindLink(row.Word(index, "a link"))
-        ?? throw row.Fault($"link {row[index]} is not defined in [PIPES], [PUMPS] or [VALVES].");
+        ?? throw row.Error($"link {row[index]} is not defined in [PIPES], [PUMPS] or [VALVES].");
 
     public Pattern PatternAt(InpRow row, int index) => network.FindPattern(row.Word(index, "a pattern"))
-        ?? throw row.Fault($"pattern {row[index]} is not defined in [PATTERNS].");
+        ?? throw row.Error($"pattern {row[index]} is not defined in [PATTERNS].");
 
     public Pattern? OptionalPatternAt(InpRow row, int index) =>
         index < row.Count && row[index] is not ("" or "*") ? PatternAt(row, index) : null;
@@ -28,14 +31,14 @@ internal sealed class ReadContext(InpDocument document, PipeNetwork network)
     public Curve CurveAt(InpRow row, int index, bool isVolume)
     {
         List<InpRow> rows = _curveRows.Find(row.Word(index, "a curve"))
-            ?? throw row.Fault($"curve {row[index]} is not defined in [CURVES].");
+            ?? throw row.Error($"curve {row[index]} is not defined in [CURVES].");
         string id = rows[0][0];
         if (!_curves.TryGetValue((id, isVolume), out Curve? curve))
         {
-            (double xUnit, double yUnit) = isVolume ? (Units.LengthM, Units.VolumeM3) : (Units.FlowM3s, Units.LengthM);
-            _curves[(id, isVolume)] = curve = new Curve(
-                id,
-                [.. Points(rows).Select(point => (point.X * xUnit, point.Y * yUnit))]);
+            double xUnit = isVolume ? Units.LengthM : Units.FlowM3s;
+            double yUnit = isVolume ? Units.VolumeM3 : Units.LengthM;
+            curve = new Curve(id, [.. Points(rows).Select(point => (point.X * xUnit, point.Y * yUnit))]);
+            _curves[(id, isVolume)] = curve;
         }
 
         return curve;
@@ -68,12 +71,16 @@ internal sealed class ReadContext(InpDocument document, PipeNetwork network)
             double y = row.Number(2, "the curve's Y");
             if (row.IsNumber(3))
             {
-                row.RefuseBeyond(3);
+                row.RejectWordsFrom(3);
             }
 
-            lastX = x > lastX + (1e-12 * Math.Abs(x))
-                ? x
-                : throw row.Fault($"the X values of curve {row[0]} must rise from line to line.");
+            // The margin keeps two values apart after their conversion to SI.
+            if (x <= lastX + (1e-12 * Math.Abs(x)))
+            {
+                throw row.Error($"the X values of curve {row[0]} must rise from line to line.");
+            }
+
+            lastX = x;
             yield return (x, y);
         }
     }

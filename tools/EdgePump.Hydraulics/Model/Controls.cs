@@ -3,6 +3,7 @@ namespace EdgePump.Hydraulics;
 /// <summary>Opens or closes a link, or with <see cref="LinkStatus.Active"/> gives it a speed or a setting.</summary>
 internal sealed record LinkAction(Link Link, LinkStatus Status, double Setting = double.NaN);
 
+/// <summary>What sets off a control: a level or pressure, the time since the start, or the time of day.</summary>
 internal enum ControlTrigger
 {
     Below,
@@ -14,6 +15,7 @@ internal enum ControlTrigger
 /// <summary>A line of [CONTROLS]. Its value is a level or pressure in m at the node, or a time in s.</summary>
 internal sealed record Control(LinkAction Action, ControlTrigger Trigger, Node? Node, double Value);
 
+/// <summary>What a premise of a rule compares.</summary>
 internal enum RuleVariable
 {
     Demand,
@@ -39,10 +41,13 @@ internal enum Relation
     Above,
 }
 
-/// <summary>One clause of a rule, about a node, a link or, with neither, the system.</summary>
+/// <summary>
+/// One condition of a rule, about a node, a link or, with neither, the system. IsAlternative is true where OR joins it
+/// to the one before, and false for IF and AND.
+/// </summary>
 internal sealed record Premise(bool IsAlternative, Node? Node, Link? Link, RuleVariable Variable, Relation Relation)
 {
-    /// <summary>In SI.</summary>
+    /// <summary>The value that the variable is compared with, in SI units.</summary>
     public double Value { get; init; }
 
     /// <summary>The size in SI of the unit it was written in. Values within a thousandth of that are equal.</summary>
@@ -51,6 +56,7 @@ internal sealed record Premise(bool IsAlternative, Node? Node, Link? Link, RuleV
     public LinkStatus Status { get; init; }
 }
 
+/// <summary>A rule of [RULES]: IF its premises hold THEN these actions, ELSE those.</summary>
 internal sealed class Rule(string id)
 {
     public string Id { get; } = id;

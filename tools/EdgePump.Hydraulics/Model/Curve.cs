@@ -1,6 +1,6 @@
 namespace EdgePump.Hydraulics;
 
-/// <summary>Points joined by straight lines, in order of rising X.</summary>
+/// <summary>A pump, valve or tank curve: points in order of rising X, joined by straight lines.</summary>
 public sealed class Curve
 {
     private readonly double[] _x;
@@ -28,6 +28,7 @@ public sealed class Curve
 
     public ReadOnlySpan<double> Y => _y;
 
+    /// <summary>Interpolates linearly, and holds the end values outside the points.</summary>
     internal double YAt(double x) => Interpolate(_x, _y, x);
 
     internal double XAt(double y) => Interpolate(_y, _x, y);

@@ -1,11 +1,12 @@
 namespace EdgePump.Hydraulics;
 
+/// <summary>The friction law of a network's pipes, which also sets the meaning of their roughness.</summary>
 public enum HeadLossFormula
 {
     /// <summary>Roughness is the C factor.</summary>
     HazenWilliams,
 
-    /// <summary>Roughness is the height of the wall's bumps, in m.</summary>
+    /// <summary>Roughness is the equivalent sand roughness, in m.</summary>
     DarcyWeisbach,
 
     /// <summary>Roughness is Manning's n.</summary>
@@ -20,6 +21,7 @@ public sealed class HydraulicOptions
 {
     public HeadLossFormula HeadLoss { get; set; }
 
+    /// <summary>The kinematic viscosity.</summary>
     public double ViscosityM2s { get; set; } = Physics.WaterViscosityM2s;
 
     public double DemandMultiplier { get; set; } = 1;
@@ -45,58 +47,35 @@ public sealed class HydraulicOptions
     /// </summary>
     public double Accuracy { get; set; } = 0.001;
 
+    /// <summary>The most iterations of the solver for one extended-period step.</summary>
     public int MaxTrials { get; set; } = 200;
 
     /// <summary>Trials with every status frozen once <see cref="MaxTrials"/> are used, or null to stop there.</summary>
     internal int? ExtraTrials { get; set; }
 
+    /// <summary>CHECKFREQ: the trials between status checks of pumps, check valves, FCVs and tank links.</summary>
     internal int StatusCheckEvery { get; set; } = 2;
 
+    /// <summary>MAXCHECK: after this trial, those statuses are checked only on convergence.</summary>
     internal int LastStatusCheck { get; set; } = 10;
 
+    /// <summary>DAMPLIMIT: the error below which steps are damped, or 0 for never.</summary>
     internal double DampingLimit { get; set; }
 
+    /// <summary>HEADERROR: the largest error of any link's head loss at convergence, or 0 for no limit.</summary>
     internal double HeadErrorLimitM { get; set; }
 
+    /// <summary>FLOWCHANGE: the largest change of any flow at convergence, or 0 for no limit.</summary>
     internal double FlowChangeLimitM3s { get; set; }
 
+    /// <summary>HTOL: the head difference that status checks ignore.</summary>
     internal double HeadToleranceM { get; set; } = 0.0005 * Physics.FootM;
 
+    /// <summary>QTOL: the flow that status checks ignore.</summary>
     internal double FlowToleranceM3s { get; set; } = 0.0001 * Physics.CubicFootM3;
 
-    /// <summary>Below this slope of loss against flow, in s/m2, a loss is taken as linear.</summary>
-    internal double MinGradient { get; set; } = 1e-7 * Physics.FootGradient;
+    /// <summary>RQTOL: below this slope of loss against flow, in s/m2, a loss is taken as linear.</summary>
+    internal double MinGradient { get; set; } = 1e-7 * Physics.UsGradientUnit;
 
     internal string DefaultPatternId { get; set; } = "1";
-}
-
-/// <summary>The [TIMES] of a model, in whole seconds.</summary>
-public sealed class TimeOptions
-{
-    public long DurationS { get; set; }
-
-    public long HydraulicStepS { get; set; } = Physics.SecondsPerHour;
-
-    public long PatternStepS { get; set; } = Physics.SecondsPerHour;
-
-    /// <summary>How far into its patterns the run begins.</summary>
-    public long PatternStartS { get; set; }
-
-    public long ReportStepS { get; set; } = Physics.SecondsPerHour;
-
-    public long ReportStartS { get; set; }
-
-    /// <summary>How often rules are tested, or 0 for ten times in a hydraulic step.</summary>
-    public long RuleStepS { get; set; }
-
-    /// <summary>The time of day at which the run begins.</summary>
-    public long StartClockS { get; set; }
-
-    internal long LongestStepS => Math.Min(HydraulicStepS, Math.Min(PatternStepS, ReportStepS));
-
-    internal long RuleIntervalS => Math.Clamp(RuleStepS > 0 ? RuleStepS : LongestStepS / 10, 1, LongestStepS);
-
-    public long PatternPeriodAt(long timeS) => (timeS + PatternStartS) / PatternStepS;
-
-    internal long ClockAt(long timeS) => (timeS + StartClockS) % Physics.SecondsPerDay;
 }

@@ -1,7 +1,8 @@
 namespace EdgePump.Hydraulics;
 
 /// <summary>
-/// Items by id. As in EPANET, ids that differ in letter case are different; a look-up forgives it where it can.
+/// A list of items that can be found by id. As in EPANET, ids that differ in letter case are different ids. A look-up
+/// ignores case all the same, where that leaves only one match.
 /// </summary>
 internal sealed class IdTable<T>(string noun)
     where T : class
@@ -24,13 +25,23 @@ internal sealed class IdTable<T>(string noun)
 
     public T? FindExactly(string id) => _exact.GetValueOrDefault(id);
 
-    public T? Find(string id) => FindExactly(id) ?? (_caseless ??= IndexWithoutCase()).GetValueOrDefault(id);
+    public T? Find(string id)
+    {
+        if (FindExactly(id) is { } item)
+        {
+            return item;
+        }
+
+        _caseless ??= IndexWithoutCase();
+        return _caseless.GetValueOrDefault(id);
+    }
 
     private Dictionary<string, T?> IndexWithoutCase()
     {
         var caseless = new Dictionary<string, T?>(StringComparer.OrdinalIgnoreCase);
         foreach ((string id, T item) in _exact)
         {
+            // Null marks an id that several items share.
             caseless[id] = caseless.ContainsKey(id) ? null : item;
         }
 

@@ -1,5 +1,6 @@
 namespace EdgePump.Hydraulics;
 
+/// <summary>Whether a link passes water, and whether a valve regulates.</summary>
 public enum LinkStatus
 {
     Open,
@@ -9,6 +10,7 @@ public enum LinkStatus
     Active,
 }
 
+/// <summary>EPANET's six types of valve.</summary>
 public enum ValveKind
 {
     /// <summary>PRV: the setting is the highest pressure downstream, in m.</summary>
@@ -63,6 +65,7 @@ public abstract class Link
     public override string ToString() => $"{GetType().Name.ToLowerInvariant()} {Id}";
 }
 
+/// <summary>A full, circular pipe. With a check valve it passes water only from its start to its end.</summary>
 public sealed class Pipe : Link
 {
     internal Pipe(string id, int index, Node from, Node to)
@@ -106,6 +109,7 @@ public sealed class Pump : Link
     public Pattern? SpeedPattern { get; set; }
 }
 
+/// <summary>A control valve. Its <see cref="Kind"/> says what it regulates.</summary>
 public sealed class Valve : Link
 {
     internal Valve(string id, int index, Node from, Node to, ValveKind kind)

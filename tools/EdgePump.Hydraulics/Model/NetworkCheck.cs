@@ -1,18 +1,21 @@
 namespace EdgePump.Hydraulics;
 
-/// <summary>Refuses layouts that no solver could give an answer for, naming the element.</summary>
+/// <summary>
+/// Builds a network's <see cref="Topology"/>, and rejects a layout that has no solution: nodes without a path to a
+/// source, or a PRV or PSV that would set a pressure that something else already sets.
+/// </summary>
 internal static class NetworkCheck
 {
     public static Topology CheckedTopology(PipeNetwork network)
     {
         if (network.Nodes.Count > PipeNetwork.MaxNodes || network.Links.Count > PipeNetwork.MaxLinks)
         {
-            throw network.Fault(0, TooLarge);
+            throw network.Error(0, TooLarge);
         }
 
         if (network.Links.Count == 0)
         {
-            throw network.Fault(0, "the model has no pipes, pumps or valves.");
+            throw network.Error(0, "the model has no pipes, pumps or valves.");
         }
 
         var topology = new Topology(
@@ -28,24 +31,32 @@ internal static class NetworkCheck
         $"the model is too large: the limits are {PipeNetwork.MaxNodes:N0} nodes and {PipeNetwork.MaxLinks:N0} links.";
 
     /// <summary>Such as "junction A" or "junction A and 3 more (B, C, D)".</summary>
-    public static string Several(IReadOnlyList<Node> nodes) => nodes.Count == 1
-        ? $"{nodes[0]}"
-        : $"{nodes[0]} and {nodes.Count - 1} more "
-            + $"({string.Join(", ", nodes.Skip(1).Take(4).Select(node => node.Id))}{(nodes.Count > 5 ? ", ..." : "")})";
+    public static string DescribeNodes(IReadOnlyList<Node> nodes)
+    {
+        const int Listed = 4;
+        int others = nodes.Count - 1;
+        if (others == 0)
+        {
+            return $"{nodes[0]}";
+        }
+
+        string ids = string.Join(", ", nodes.Skip(1).Take(Listed).Select(node => node.Id));
+        return $"{nodes[0]} and {others} more ({ids}{(others > Listed ? ", ..." : "")})";
+    }
 
     private static void CheckSupply(PipeNetwork network, Topology topology)
     {
         int[] sources = [.. network.Nodes.Where(node => node is not Junction).Select(node => node.Index)];
         if (sources.Length == 0)
         {
-            throw network.Fault(0, "the model has no reservoir or tank, so nothing sets its heads.");
+            throw network.Error(0, "the model has no reservoir or tank, so nothing sets its heads.");
         }
 
-        bool[] supplied = topology.Reach(sources, _ => true);
+        bool[] supplied = topology.ReachableFrom(sources, _ => true);
         if (supplied.Contains(false))
         {
             List<Node> island = [.. network.Nodes.Where(node => !supplied[node.Index])];
-            throw network.Fault(island[0].Line, $"no links connect {Several(island)} to a reservoir or tank.");
+            throw network.Error(island[0].Line, $"no links connect {DescribeNodes(island)} to a reservoir or tank.");
         }
     }
 
@@ -54,17 +65,20 @@ internal static class NetworkCheck
         var regulatorAt = new Dictionary<Node, Valve>();
         foreach (Valve valve in network.Valves.Where(valve => valve.HoldsPressure))
         {
-            Node held = valve.Kind == ValveKind.PressureReducing ? valve.To : valve.From;
-            if (held is not Junction)
+            Node controlled = valve.Kind == ValveKind.PressureReducing ? valve.To : valve.From;
+            if (controlled is not Junction)
             {
-                throw network.Fault(valve.Line, $"{valve} cannot set the pressure of {held}. Put a pipe between them.");
+                throw network.Error(
+                    valve.Line,
+                    $"{valve} cannot set the pressure of {controlled}. Put a pipe between them.");
             }
 
-            if (!regulatorAt.TryAdd(held, valve))
+            if (!regulatorAt.TryAdd(controlled, valve))
             {
-                throw network.Fault(
+                throw network.Error(
                     valve.Line,
-                    $"{valve} and {regulatorAt[held]} both set the pressure of {held}. Put a pipe between them.");
+                    $"{valve} and {regulatorAt[controlled]} both set the pressure of {controlled}. "
+                        + $"Put a pipe between them.");
             }
         }
     }

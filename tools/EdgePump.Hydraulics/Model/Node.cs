@@ -3,6 +3,7 @@ namespace EdgePump.Hydraulics;
 /// <summary>A place on the map, in the map's own unit.</summary>
 public readonly record struct MapPoint(double X, double Y);
 
+/// <summary>A junction, reservoir or tank of a <see cref="PipeNetwork"/>.</summary>
 public abstract class Node
 {
     private protected Node(string id, int index)
@@ -34,6 +35,7 @@ public abstract class Node
 /// <summary>One category of a junction's demand. A negative one is an inflow.</summary>
 public sealed record Demand(double BaseM3s, Pattern? Pattern = null, string? Category = null);
 
+/// <summary>A node whose head is solved for, and where water may be drawn.</summary>
 public sealed class Junction : Node
 {
     internal Junction(string id, int index)
@@ -44,7 +46,8 @@ public sealed class Junction : Node
     public List<Demand> Demands { get; } = [];
 
     /// <summary>
-    /// Outflow in m3/s at 1 m of pressure; it grows by <see cref="HydraulicOptions.EmitterExponent"/>.
+    /// The C of an emitter's outflow q = C p^n, in m3/s for a pressure p in m. The exponent n is
+    /// <see cref="HydraulicOptions.EmitterExponent"/>.
     /// </summary>
     public double EmitterCoefficient { get; set; }
 }
@@ -57,6 +60,7 @@ public sealed class Reservoir : Node
     {
     }
 
+    /// <summary>Multiplies its head over time.</summary>
     public Pattern? HeadPattern { get; set; }
 }
 

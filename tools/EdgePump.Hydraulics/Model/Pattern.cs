@@ -1,6 +1,9 @@
 namespace EdgePump.Hydraulics;
 
-/// <summary>Factors that each hold for one <see cref="TimeOptions.PatternStepS"/>, and then repeat.</summary>
+/// <summary>
+/// A time pattern of multipliers for a demand, a head or a pump speed. Each factor holds for one
+/// <see cref="TimeOptions.PatternStepS"/>, and the list then repeats.
+/// </summary>
 public sealed class Pattern
 {
     private readonly double[] _factors;
@@ -21,5 +24,6 @@ public sealed class Pattern
 
     internal int Index { get; }
 
+    /// <summary>The factor in a period from <see cref="TimeOptions.PatternPeriodAt"/>.</summary>
     public double FactorIn(long period) => _factors[period % _factors.Length];
 }

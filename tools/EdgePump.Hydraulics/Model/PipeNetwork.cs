@@ -51,7 +51,7 @@ public sealed class PipeNetwork
     /// <summary>Metres in one unit of the map, where the file's [BACKDROP] says so.</summary>
     public double? MapUnitM { get; internal set; }
 
-    /// <summary>What was odd in its file, but no reason to refuse it.</summary>
+    /// <summary>The warnings from reading its file.</summary>
     public IReadOnlyList<string> ReadWarnings => Source?.Warnings ?? [];
 
     internal List<Control> Controls { get; } = [];
@@ -62,11 +62,19 @@ public sealed class PipeNetwork
 
     internal InpDocument? Source { get; init; }
 
-    /// <summary>Who joins whom. Asking for it refuses a layout that has no solution.</summary>
-    internal Topology Topology =>
-        _topology is { } known && known.NodeCount == Nodes.Count && known.From.Length == Links.Count
-            ? known
-            : _topology = NetworkCheck.CheckedTopology(this);
+    /// <summary>The network as a graph. Building it rejects a layout that has no solution.</summary>
+    internal Topology Topology
+    {
+        get
+        {
+            if (_topology is null || _topology.NodeCount != Nodes.Count || _topology.From.Length != Links.Count)
+            {
+                _topology = NetworkCheck.CheckedTopology(this);
+            }
+
+            return _topology;
+        }
+    }
 
     /// <summary>
     /// The node with this id or, failing that, the only one that differs from it in letter case alone.
@@ -142,8 +150,8 @@ public sealed class PipeNetwork
 
     internal Link? LinkWithExactId(string id) => _links.FindExactly(id);
 
-    /// <summary>A refusal that names the file and line, where the model came from one.</summary>
-    internal InputException Fault(int line, string cause) => Source switch
+    /// <summary>An input error that names the file and line, where the model came from one.</summary>
+    internal InputException Error(int line, string cause) => Source switch
     {
         null => new InputException(cause),
         _ when line > 0 => InputException.AtLine(Source.Path, line, cause),

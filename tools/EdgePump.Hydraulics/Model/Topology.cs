@@ -2,9 +2,10 @@ using System.Runtime.CompilerServices;
 
 namespace EdgePump.Hydraulics;
 
-/// <summary>A graph as arrays: the ends of each link, and the links at each node.</summary>
+/// <summary>A graph in compressed adjacency form: the two ends of each link, and the links at each node.</summary>
 internal sealed class Topology
 {
+    /// <summary>The links at node n are in _links, from _firstLink[n] up to _firstLink[n + 1].</summary>
     private readonly int[] _firstLink;
     private readonly int[] _links;
 
@@ -15,6 +16,8 @@ internal sealed class Topology
         To = to;
         _firstLink = new int[nodeCount + 1];
         _links = new int[2 * from.Length];
+
+        // A counting sort: count each node's links, sum the counts, and fill each node's range from its end.
         for (int link = 0; link < from.Length; link++)
         {
             _firstLink[from[link]]++;
@@ -28,8 +31,10 @@ internal sealed class Topology
 
         for (int link = from.Length - 1; link >= 0; link--)
         {
-            _links[--_firstLink[from[link]]] = link;
-            _links[--_firstLink[to[link]]] = link;
+            _firstLink[from[link]]--;
+            _links[_firstLink[from[link]]] = link;
+            _firstLink[to[link]]--;
+            _links[_firstLink[to[link]]] = link;
         }
     }
 
@@ -45,7 +50,7 @@ internal sealed class Topology
     public int OtherEnd(int link, int node) => From[link] + To[link] - node;
 
     /// <summary>Marks the nodes that can be reached from <paramref name="starts"/> along passable links.</summary>
-    public bool[] Reach(IEnumerable<int> starts, Func<int, bool> isPassable)
+    public bool[] ReachableFrom(IEnumerable<int> starts, Func<int, bool> isPassable)
     {
         bool[] reached = new bool[NodeCount];
         var waiting = new Stack<int>(starts);

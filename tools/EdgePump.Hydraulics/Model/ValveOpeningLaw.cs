@@ -1,13 +1,18 @@
 namespace EdgePump.Hydraulics;
 
 /// <summary>
-/// The loss of a valve against its opening, as measured in Fukuoka's network and reported by Kawamura.
+/// The loss coefficient K of a valve against its opening t in percent, as measured in Fukuoka's network and reported by
+/// Kawamura. The head loss is K v^2 / (2 g).
+/// <code>
+/// t up to 13.75:  K = 165226 * 10^(-0.18 t)
+/// t up to 40.8:   K =   3696 * 10^(-0.06 t)
+/// above:          K =    221 * 10^(-0.03 t)
+/// </code>
+/// The branches change where they cross, so K is continuous and is always the largest of the three.
 /// </summary>
 public static class ValveOpeningLaw
 {
-    /// <summary>
-    /// The loss in velocity heads. It falls along three exponentials, which meet at 13.75 and 40.8 % open.
-    /// </summary>
+    /// <summary>K, the loss in velocity heads.</summary>
     public static double LossCoefficient(double openingPct) => Math.Max(
         165_226 * Math.Pow(10, -0.18 * openingPct),
         Math.Max(3696 * Math.Pow(10, -0.06 * openingPct), 221 * Math.Pow(10, -0.03 * openingPct)));

@@ -1,9 +1,16 @@
 using System.Runtime.CompilerServices;
+using EdgePump.Hydraulics.Elastic;
 using EdgePump.Hydraulics.Equations;
 
 namespace EdgePump.Hydraulics.Operation;
 
-/// <summary>Each junction's demand: its categories times their patterns, unless a caller has replaced it.</summary>
+/// <summary>
+/// Keeps each junction's demand in the state up to date:
+/// <code>
+/// demand = extra draw + scale * sum over its categories of (base demand * multiplier * pattern factor)
+/// </code>
+/// Where a caller has replaced a junction's demand, that value takes the place of the scaled sum.
+/// </summary>
 internal sealed class DemandSchedule
 {
     private readonly HydraulicState _state;
@@ -13,7 +20,7 @@ internal sealed class DemandSchedule
     private readonly double[] _factors;
 
     /// <summary>The part of each demand that no pattern moves.</summary>
-    private readonly double[] _setM3s;
+    private readonly double[] _fixedM3s;
     private readonly double[] _extraM3s;
     private double _scale = 1;
 
@@ -23,15 +30,9 @@ internal sealed class DemandSchedule
         _state = state;
         _factors = new double[state.Network.Patterns.Count + 1];
         _factors[^1] = 1;
-        _setM3s = new double[state.Nodes.Length];
+        _fixedM3s = new double[state.Nodes.Length];
         _extraM3s = new double[state.Nodes.Length];
-        int count = 0;
-        foreach (int node in state.Junctions)
-        {
-            count += ((Junction)state.Nodes[node]).Demands.Count;
-        }
-
-        _terms = new Term[count];
+        List<Term> terms = [];
         foreach (int node in state.Junctions)
         {
             foreach (Demand demand in ((Junction)state.Nodes[node]).Demands)
@@ -39,15 +40,17 @@ internal sealed class DemandSchedule
                 if (demand.BaseM3s != 0)
                 {
                     double baseM3s = demand.BaseM3s * state.Options.DemandMultiplier;
-                    _terms[TermCount++] = new Term(node, demand.Pattern?.Index ?? _factors.Length - 1, baseM3s);
+                    terms.Add(new Term(node, demand.Pattern?.Index ?? _factors.Length - 1, baseM3s));
                 }
             }
         }
+
+        _terms = terms.ToArray();
     }
 
-    private int TermCount { get; set; }
-
-    /// <summary>Moves a share of the way from the period before to this one.</summary>
+    /// <summary>
+    /// Takes the pattern factors of a period. A share under 1 blends them with those of the period before.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     public void Apply(long period, double share)
     {
@@ -59,25 +62,26 @@ internal sealed class DemandSchedule
                 : pattern.FactorIn(period);
         }
 
-        Sum();
+        Recalculate();
     }
 
     public void Rescale(double scale)
     {
         _scale = scale;
-        Sum();
+        Recalculate();
     }
 
     public void Replace(int node, double demandM3s)
     {
-        _state.NodeIsDriven[node] = true;
-        _state.DemandM3s[node] = _setM3s[node] = demandM3s + _extraM3s[node];
+        _state.NodeIsOverridden[node] = true;
+        _fixedM3s[node] = demandM3s + _extraM3s[node];
+        _state.DemandM3s[node] = _fixedM3s[node];
     }
 
     public void SetExtra(int node, double drawM3s)
     {
         _state.DemandM3s[node] += drawM3s - _extraM3s[node];
-        _setM3s[node] += drawM3s - _extraM3s[node];
+        _fixedM3s[node] += drawM3s - _extraM3s[node];
         _extraM3s[node] = drawM3s;
     }
 
@@ -85,7 +89,7 @@ internal sealed class DemandSchedule
     public double SystemDemandM3s()
     {
         double sum = 0;
-        foreach (Term term in _terms.AsSpan(0, TermCount))
+        foreach (Term term in _terms)
         {
             sum += Math.Max(term.BaseM3s * _factors[term.Pattern] * _scale, 0);
         }
@@ -96,27 +100,28 @@ internal sealed class DemandSchedule
     public void AddTo(Snapshot snapshot)
     {
         double scale = _scale;
-        snapshot.Keep(_factors, _setM3s, _extraM3s);
+        snapshot.Keep(_factors, _fixedM3s, _extraM3s);
         snapshot.OnRestore(() => _scale = scale);
     }
 
     [MethodImpl(Jit.Hot)]
-    private void Sum()
+    private void Recalculate()
     {
         double[] demand = _state.DemandM3s;
-        bool[] isDriven = _state.NodeIsDriven;
+        bool[] isOverridden = _state.NodeIsOverridden;
         double[] factors = _factors;
         double scale = _scale;
-        Array.Copy(_setM3s, demand, demand.Length);
+        Array.Copy(_fixedM3s, demand, demand.Length);
         Term[] terms = _terms;
-        for (int i = 0, count = TermCount; i < count; i++)
+        for (int i = 0; i < terms.Length; i++)
         {
-            if (!isDriven[terms[i].Node])
+            if (!isOverridden[terms[i].Node])
             {
                 demand[terms[i].Node] += terms[i].BaseM3s * factors[terms[i].Pattern] * scale;
             }
         }
     }
 
+    /// <summary>One demand category of one junction. Pattern is an index into the factors.</summary>
     private readonly record struct Term(int Node, int Pattern, double BaseM3s);
 }

@@ -3,15 +3,17 @@ using EdgePump.Hydraulics.Equations;
 namespace EdgePump.Hydraulics.Operation;
 
 /// <summary>
-/// Carries out [RULES]. Where several want the same link, the highest priority wins, and then the first.
+/// Evaluates the model's [RULES] as EPANET does. Each rule proposes its THEN or its ELSE actions. Where several name
+/// the same link, the highest priority wins, and among equals the first.
 /// </summary>
 internal sealed class RuleEngine(HydraulicState state, DemandSchedule demands)
 {
+    /// <summary>Values that differ by less than this, in the unit that they are compared in, count as equal.</summary>
     private const double Tolerance = 0.001;
 
     private readonly Rule[] _rules = state.Network.Rules.ToArray();
     private readonly List<LinkAction> _actions = [];
-    private readonly List<Rule> _askedBy = [];
+    private readonly List<Rule> _proposingRules = [];
 
     public bool IsEmpty => _rules.Length == 0;
 
@@ -20,7 +22,7 @@ internal sealed class RuleEngine(HydraulicState state, DemandSchedule demands)
     public bool Apply(long timeS, long intervalS)
     {
         _actions.Clear();
-        _askedBy.Clear();
+        _proposingRules.Clear();
         foreach (Rule rule in _rules)
         {
             foreach (LinkAction action in Holds(rule, timeS, intervalS) ? rule.Then : rule.Else)
@@ -32,7 +34,7 @@ internal sealed class RuleEngine(HydraulicState state, DemandSchedule demands)
         bool changed = false;
         foreach (LinkAction action in _actions)
         {
-            changed |= !state.LinkIsDriven[action.Link.Index] && Take(action);
+            changed |= !state.LinkIsOverridden[action.Link.Index] && Execute(action);
         }
 
         return changed;
@@ -44,17 +46,22 @@ internal sealed class RuleEngine(HydraulicState state, DemandSchedule demands)
         {
             if (_actions[i].Link == action.Link)
             {
-                (_actions[i], _askedBy[i]) =
-                    rule.Priority > _askedBy[i].Priority ? (action, rule) : (_actions[i], _askedBy[i]);
+                if (rule.Priority > _proposingRules[i].Priority)
+                {
+                    _actions[i] = action;
+                    _proposingRules[i] = rule;
+                }
+
                 return;
             }
         }
 
         _actions.Add(action);
-        _askedBy.Add(rule);
+        _proposingRules.Add(rule);
     }
 
-    private bool Take(LinkAction action)
+    /// <returns>Whether it changed the link.</returns>
+    private bool Execute(LinkAction action)
     {
         int link = action.Link.Index;
         if (action.Status != LinkStatus.Active)
@@ -69,6 +76,7 @@ internal sealed class RuleEngine(HydraulicState state, DemandSchedule demands)
             return changes;
         }
 
+        // EPANET compares settings in its own US units.
         double unit = action.Link switch
         {
             Valve { Kind: ValveKind.FlowControl } => Physics.CubicFootM3,
@@ -116,19 +124,22 @@ internal sealed class RuleEngine(HydraulicState state, DemandSchedule demands)
 
     private static bool TimeHolds(Premise premise, long firstS, long lastS)
     {
-        long markS = (long)premise.Value;
-        bool passed = lastS < firstS ? markS >= firstS || markS <= lastS : markS >= firstS && markS <= lastS;
+        long ruleTimeS = (long)premise.Value;
+
+        // A time is "equal" if it fell within the interval, which may run past midnight.
+        bool passed =
+            lastS < firstS ? ruleTimeS >= firstS || ruleTimeS <= lastS : ruleTimeS >= firstS && ruleTimeS <= lastS;
         return premise.Relation switch
         {
-            Relation.Below => lastS < markS,
-            Relation.AtMost => lastS <= markS,
-            Relation.Above => lastS > markS,
-            Relation.AtLeast => lastS >= markS,
+            Relation.Below => lastS < ruleTimeS,
+            Relation.AtMost => lastS <= ruleTimeS,
+            Relation.Above => lastS > ruleTimeS,
+            Relation.AtLeast => lastS >= ruleTimeS,
             _ => passed == (premise.Relation == Relation.Equal),
         };
     }
 
-    // The tolerances lean as EPANET's do: a value on the mark is both below and above it. NaN satisfies nothing.
+    // The tolerances lean as EPANET's do: a value on the threshold is both below and above it. NaN satisfies nothing.
     private static bool Compare(double excess, Relation relation) => relation switch
     {
         Relation.Equal => Math.Abs(excess) <= Tolerance,
@@ -156,13 +167,13 @@ internal sealed class RuleEngine(HydraulicState state, DemandSchedule demands)
         double inflow = state.InflowM3s[node];
         return (premise.Variable, premise.Node) switch
         {
-            (RuleVariable.Demand, Junction) => OutletLaw.TotalM3s(state, node, state.HeadM[node]),
+            (RuleVariable.Demand, Junction) => OutflowLaw.TotalM3s(state, node, state.HeadM[node]),
             (RuleVariable.Demand, _) => inflow,
             (RuleVariable.Head, _) => state.HeadM[node],
             (RuleVariable.Level or RuleVariable.Pressure, _) => state.PressureM(node),
-            (RuleVariable.FillTime, Tank tank) when inflow > SimpleControls.StillFlowM3s =>
+            (RuleVariable.FillTime, Tank tank) when inflow > SimpleControls.NegligibleFlowM3s =>
                 (tank.VolumeM3(tank.MaxLevelM) - state.VolumeM3[node]) / inflow,
-            (RuleVariable.DrainTime, Tank tank) when inflow < -SimpleControls.StillFlowM3s =>
+            (RuleVariable.DrainTime, Tank tank) when inflow < -SimpleControls.NegligibleFlowM3s =>
                 (tank.VolumeM3(tank.MinLevelM) - state.VolumeM3[node]) / inflow,
             _ => double.NaN,
         };

@@ -3,12 +3,14 @@ using EdgePump.Hydraulics.Equations;
 
 namespace EdgePump.Hydraulics.Operation;
 
-/// <summary>What the model itself does over time: its patterns, controls and rules.</summary>
+/// <summary>
+/// Operates a network as its model says over time: the patterns of demands, reservoir heads and pump speeds, the simple
+/// controls and the rules. An extended-period run calls <see cref="Apply"/> at each step, and a simulated plant calls
+/// <see cref="Tick"/> each second.
+/// </summary>
 internal sealed class Schedule
 {
-    /// <summary>
-    /// In a plant, demands slide into each period: if all stepped at once, they would hammer the pipes.
-    /// </summary>
+    /// <summary>In a simulated plant, demands ramp into each period, because a step would cause water hammer.</summary>
     private const long DemandRampS = 60;
 
     private readonly HydraulicState _state;
@@ -34,7 +36,7 @@ internal sealed class Schedule
 
     public RuleEngine Rules { get; }
 
-    /// <summary>For the start of a hydraulic step.</summary>
+    /// <summary>Applies the patterns and the controls at the start of an extended-period step.</summary>
     public void Apply(long timeS)
     {
         ApplyPatterns(timeS);
@@ -46,13 +48,14 @@ internal sealed class Schedule
         long period = _times.PatternPeriodAt(timeS);
         if (period != _demandPeriod)
         {
-            Demands.Apply(_demandPeriod = period, 1);
+            _demandPeriod = period;
+            Demands.Apply(period, share: 1);
         }
 
         ApplySourcesAndPumps(period);
     }
 
-    /// <summary>For each whole second of a plant's time.</summary>
+    /// <summary>Applies the patterns, controls and rules for one whole second of a simulated plant.</summary>
     public void Tick(long timeS)
     {
         long period = _times.PatternPeriodAt(timeS);
@@ -82,7 +85,7 @@ internal sealed class Schedule
     {
         foreach (Node source in _patternedSources)
         {
-            if (!_state.NodeIsDriven[source.Index])
+            if (!_state.NodeIsOverridden[source.Index])
             {
                 _state.HeadM[source.Index] =
                     _state.ElevationM[source.Index] * ((Reservoir)source).HeadPattern!.FactorIn(period);
@@ -91,7 +94,7 @@ internal sealed class Schedule
 
         foreach (Link pump in _patternedPumps)
         {
-            if (!_state.LinkIsDriven[pump.Index])
+            if (!_state.LinkIsOverridden[pump.Index])
             {
                 _state.SetSetting(pump.Index, ((Pump)pump).SpeedPattern!.FactorIn(period));
             }

@@ -5,18 +5,18 @@ using EdgePump.Hydraulics.Equations;
 namespace EdgePump.Hydraulics.Operation;
 
 /// <summary>
-/// Looks at each solved step. It collects warnings, and stops a run whose numbers would mean nothing.
+/// Checks each solved step of a run. It collects warnings (negative pressure, a pump off its curve, a valve that cannot
+/// regulate), one for each kind and element. It throws where the flows do not converge, or where the heads are
+/// physically impossible, as when a demand is cut off from every source.
 /// </summary>
 internal sealed class SolutionCheck(HydraulicState state)
 {
-    /// <summary>
-    /// A head this far under the lowest node, or a pressure this high, means that the equations were forced.
-    /// </summary>
+    /// <summary>A head this far under the lowest node, or a pressure this high, is no physical solution.</summary>
     private const double DeepestSuctionM = 500;
     private const double HighestPressureM = 100_000;
 
     /// <summary>More than any water main is rated for.</summary>
-    private const double DoubtfulPressureM = 1000;
+    private const double SuspectPressureM = 1000;
 
     /// <summary>
     /// An unbalanced step is let through, where the file asks for that, while its flows move by less than this share.
@@ -29,13 +29,9 @@ internal sealed class SolutionCheck(HydraulicState state)
     private readonly double _lowestHeadM =
         state.ElevationM.Min() - (state.Options.PressureDriven ? HighestPressureM : DeepestSuctionM);
     private readonly double _neededM = state.Options.PressureDriven ? state.Options.RequiredPressureM : 0;
-    private readonly Dictionary<string, Finding> _findings = [];
+    private readonly Dictionary<string, Warning> _warnings = [];
 
-    public IReadOnlyList<string> Warnings => [.. _findings.Values.Select(finding => finding.ToString())];
-
-    /// <summary>Such as 27:00 or 3:05:20.</summary>
-    public static string Clock(long timeS) =>
-        $"{timeS / 3600}:{timeS / 60 % 60:00}{(timeS % 60 == 0 ? "" : $":{timeS % 60:00}")}";
+    public IReadOnlyList<string> Warnings => [.. _warnings.Values.Select(warning => warning.ToString())];
 
     [MethodImpl(Jit.Hot)]
     public void Inspect(long timeS, Balance balance, double error)
@@ -53,7 +49,9 @@ internal sealed class SolutionCheck(HydraulicState state)
             double speed = state.Setting[link.Index];
             bool isOffCurve = link is Pump && status == LinkState.Open && speed > 0
                 && (flow < state.Options.FlowToleranceM3s || flow > speed * state.PumpLaws[link.Index].HighestFlowM3s);
-            if (isOffCurve || status is LinkState.PumpBelowHead or LinkState.OpenBelowFlow or LinkState.OpenUnregulated)
+            bool fallsShort =
+                status is LinkState.PumpCannotLift or LinkState.OpenShortOfFlow or LinkState.OpenUnregulated;
+            if (isOffCurve || fallsShort)
             {
                 NoteDevice(link, status, timeS);
             }
@@ -64,7 +62,7 @@ internal sealed class SolutionCheck(HydraulicState state)
     private void InspectPressures(long timeS)
     {
         double[] head = state.HeadM;
-        double[] ground = state.ElevationM;
+        double[] elevation = state.ElevationM;
         double[] demand = state.DemandM3s;
         int lowest = -1;
         double lowestM = _neededM;
@@ -72,29 +70,29 @@ internal sealed class SolutionCheck(HydraulicState state)
         bool[]? supplied = null;
         foreach (int node in state.Junctions)
         {
-            double pressureM = head[node] - ground[node];
-            if (pressureM >= _neededM && pressureM <= DoubtfulPressureM)
+            double pressureM = head[node] - elevation[node];
+            if (pressureM >= _neededM && pressureM <= SuspectPressureM)
             {
                 continue;
             }
 
             if (!(head[node] >= _lowestHeadM && pressureM <= HighestPressureM))
             {
-                throw Meaningless(timeS, node);
+                throw NoSolutionError(timeS, node);
             }
 
-            // A small demand that is forced through a closed link gives a pressure within those bounds, and as
-            // meaningless.
-            bool forced = demand[node] < 0 || (demand[node] > 0 && !state.Options.PressureDriven);
-            if (
-                forced
-                && pressureM is < Physics.VapourPressureM or > DoubtfulPressureM
-                && !(supplied ??= Supplied())[node])
+            // A small demand that is forced through a closed link stays within those bounds, but is no solution either.
+            bool isForced = demand[node] < 0 || (demand[node] > 0 && !state.Options.PressureDriven);
+            if (isForced && pressureM is < Physics.VapourPressureM or > SuspectPressureM)
             {
-                throw Meaningless(timeS, node);
+                supplied ??= Supplied();
+                if (!supplied[node])
+                {
+                    throw NoSolutionError(timeS, node);
+                }
             }
 
-            highest = pressureM > DoubtfulPressureM ? node : highest;
+            highest = pressureM > SuspectPressureM ? node : highest;
             if (pressureM < lowestM && demand[node] > 0)
             {
                 lowest = node;
@@ -104,8 +102,9 @@ internal sealed class SolutionCheck(HydraulicState state)
 
         if (highest >= 0)
         {
-            Note("Pressure is above 1000 m; look for a constant-power pump with nowhere to deliver", timeS).Detail =
-                $" It is so in {state.Nodes[highest]}.";
+            Warning warning =
+                Note("Pressure is above 1000 m; look for a constant-power pump with nowhere to deliver", timeS);
+            warning.Detail = $" It is so in {state.Nodes[highest]}.";
         }
 
         if (lowest >= 0)
@@ -117,11 +116,12 @@ internal sealed class SolutionCheck(HydraulicState state)
     private void NoteLowPressure(long timeS, int node, double pressureM)
     {
         string trouble = state.Options.PressureDriven ? "too low to meet all demand" : "negative where water is drawn";
-        Finding finding = Note($"Pressure is {trouble}", timeS);
-        if (pressureM < finding.Worst)
+        Warning warning = Note($"Pressure is {trouble}", timeS);
+        if (pressureM < warning.LowestPressureM)
         {
-            (finding.Worst, finding.Detail) =
-                (pressureM, $" The lowest is {pressureM:0.0#} m, in {state.Nodes[node]} at {Clock(timeS)}.");
+            warning.LowestPressureM = pressureM;
+            warning.Detail =
+                $" The lowest is {pressureM:0.0#} m, in {state.Nodes[node]} at {TimeOptions.Format(timeS)}.";
         }
     }
 
@@ -138,83 +138,88 @@ internal sealed class SolutionCheck(HydraulicState state)
         else
         {
             throw new CannotCompleteException(
-                $"At {Clock(timeS)} the flows do not balance. Look for pumps, "
-                    + $"valves or controls that work against each other then.");
+                $"At {TimeOptions.Format(timeS)} the flows do not balance. Look for pumps, "
+                    + "valves or controls that work against each other then.");
         }
     }
 
-    private void NoteDevice(Link link, LinkState status, long timeS) =>
-        Note(
-            status switch
-            {
-                LinkState.PumpBelowHead => $"Pump {link.Id} is shut because it cannot deliver the head",
-                LinkState.OpenBelowFlow => $"Valve {link.Id} is wide open but cannot deliver its flow",
-                LinkState.OpenUnregulated => $"Valve {link.Id} is wide open because it cannot hold its pressure",
-                _ when state.FlowM3s[link.Index] < state.Options.FlowToleranceM3s =>
-                    $"Pump {link.Id} runs but delivers nothing",
-                _ => $"Pump {link.Id} runs beyond the end of its curve",
-            },
-            timeS);
-
-    private Finding Note(string text, long timeS)
+    private void NoteDevice(Link link, LinkState status, long timeS)
     {
-        if (!_findings.TryGetValue(text, out Finding? finding))
+        bool deliversNothing = state.FlowM3s[link.Index] < state.Options.FlowToleranceM3s;
+        string text = status switch
         {
-            _findings[text] = finding = new Finding(text, timeS);
-        }
-
-        finding.Steps++;
-        return finding;
+            LinkState.PumpCannotLift => $"Pump {link.Id} is shut because it cannot deliver the head",
+            LinkState.OpenShortOfFlow => $"Valve {link.Id} is wide open but cannot deliver its flow",
+            LinkState.OpenUnregulated => $"Valve {link.Id} is wide open because it cannot hold its pressure",
+            _ when deliversNothing => $"Pump {link.Id} runs but delivers nothing",
+            _ => $"Pump {link.Id} runs beyond the end of its curve",
+        };
+        Note(text, timeS);
     }
 
-    private CannotCompleteException Meaningless(long timeS, int node)
+    private Warning Note(string text, long timeS)
     {
-        string opening = $"At {Clock(timeS)} the model has no meaningful solution:";
+        if (!_warnings.TryGetValue(text, out Warning? warning))
+        {
+            warning = new Warning(text, timeS);
+            _warnings[text] = warning;
+        }
+
+        warning.Steps++;
+        return warning;
+    }
+
+    /// <summary>
+    /// Names the likely cause of an impossible pressure: a cut-off demand, or else the link that loses most.
+    /// </summary>
+    private CannotCompleteException NoSolutionError(long timeS, int node)
+    {
+        string opening = $"At {TimeOptions.Format(timeS)} the model has no meaningful solution:";
         bool[] supplied = Supplied();
         List<Node> cutOff = [.. state.Junctions.Where(other => !supplied[other] && state.DemandM3s[other] != 0)
             .Select(other => state.Nodes[other])];
         if (cutOff.Count > 0)
         {
-            bool[] inPart = state.Topology.Reach([cutOff[0].Index], link => !state.IsClosed(link));
+            bool[] inPart = state.Topology.ReachableFrom([cutOff[0].Index], link => !state.IsClosed(link));
             IEnumerable<string> barriers =
                 state.Links.Where(link => inPart[link.From.Index] != inPart[link.To.Index]).Take(5).Select(WhyClosed);
             return new(
-                $"{opening} the demand of {NetworkCheck.Several(cutOff)} is cut off from every source; "
+                $"{opening} the demand of {NetworkCheck.DescribeNodes(cutOff)} is cut off from every source; "
                 + $"{string.Join(", ", barriers)}.");
         }
 
-        Link worst = state
-            .Links.Where(link => !state.IsClosed(link.Index))
-            .MaxBy(link => Math.Abs(state.HeadDropM(link.Index)))
-            ?? state.Links[0];
+        IEnumerable<Link> open = state.Links.Where(link => !state.IsClosed(link.Index));
+        Link worst = open.MaxBy(link => Math.Abs(state.HeadDropM(link.Index))) ?? state.Links[0];
         string size = worst is Pipe pipe ? $", {pipe.DiameterM * 1000:G4} mm wide," : "";
         return new(
             $"{opening} the pressure in {state.Nodes[node]} would be {state.PressureM(node):G3} m. "
-                + $"The head changes most across "
-                + $"{worst}{size} by {Math.Abs(state.HeadDropM(worst.Index)):G3} m. "
-                + $"Check its size or setting, and the model's units.");
+                + $"The head changes most across {worst}{size} by {Math.Abs(state.HeadDropM(worst.Index)):G3} m. "
+                + "Check its size or setting, and the model's units.");
     }
 
-    private bool[] Supplied() => state.Topology.Reach(state.Sources, link => !state.IsClosed(link));
+    private bool[] Supplied() => state.Topology.ReachableFrom(state.Sources, link => !state.IsClosed(link));
 
     private string WhyClosed(Link link) =>
         state.Status[link.Index] switch
         {
-            LinkState.ShutByTank when StatusRules.TankOf(link) is { } tank =>
+            LinkState.ClosedByTank when StatusRules.TankOf(link) is { } tank =>
                 $"{tank} is {(state.IsEmpty(tank) ? "empty" : "full")}",
-            LinkState.PumpBelowHead => $"{link} cannot deliver the head",
+            LinkState.PumpCannotLift => $"{link} cannot deliver the head",
             _ => $"{link} is closed",
         };
 
-    private sealed class Finding(string text, long firstS)
+    private sealed class Warning(string text, long firstS)
     {
         public int Steps { get; set; }
 
-        public double Worst { get; set; } = double.PositiveInfinity;
+        public double LowestPressureM { get; set; } = double.PositiveInfinity;
 
         public string Detail { get; set; } = "";
 
-        public override string ToString() =>
-            $"{text} ({(Steps == 1 ? "at" : $"in {Steps} steps, first at")} {Clock(firstS)}).{Detail}";
+        public override string ToString()
+        {
+            string when = Steps == 1 ? "at" : $"in {Steps} steps, first at";
+            return $"{text} ({when} {TimeOptions.Format(firstS)}).{Detail}";
+        }
     }
 }

@@ -1,20 +1,24 @@
 namespace EdgePump.Hydraulics.Quality;
 
-/// <summary>A copy of one hydraulic solution, with its nodes in the order that the water reaches them.</summary>
+/// <summary>
+/// A copy of one hydraulic solution for the water quality solvers: the flows, the outflows at junctions, and the nodes
+/// in topological order, so that each comes after all that feed it.
+/// </summary>
 public sealed class FlowField
 {
     /// <summary>Less than this, a litre an hour, is rounding.</summary>
-    internal const double StillM3s = 3e-7;
+    internal const double NegligibleFlowM3s = 3e-7;
 
     public FlowField(HydraulicSolver solver)
     {
-        (Network, Topology, TimeS) = (solver.Network, solver.Network.Topology, (long)solver.TimeS);
-        FlowsM3s =
-        [
-            .. Network.Links.Select(solver.FlowM3s).Select(flowM3s => Math.Abs(flowM3s) < StillM3s ? 0 : flowM3s),
-        ];
+        Network = solver.Network;
+        Topology = Network.Topology;
+        TimeS = (long)solver.TimeS;
+        IEnumerable<double> flowsM3s = Network.Links.Select(solver.FlowM3s);
+        FlowsM3s = [.. flowsM3s.Select(flowM3s => Math.Abs(flowM3s) < NegligibleFlowM3s ? 0 : flowM3s)];
         DrawsM3s = [.. Network.Nodes.Select(node => node is Junction ? solver.OutflowM3s(node) : 0)];
-        (Order, HasLoop) = Sort();
+        Order = SortByFlow(out bool hasLoop);
+        HasLoop = hasLoop;
     }
 
     public PipeNetwork Network { get; }
@@ -28,6 +32,7 @@ public sealed class FlowField
     /// <summary>By node; negative where water enters at a junction.</summary>
     internal double[] DrawsM3s { get; }
 
+    /// <summary>The nodes, from upstream to downstream.</summary>
     internal int[] Order { get; }
 
     /// <summary>Whether a pump drives water round in a circle, so that no order is right.</summary>
@@ -44,49 +49,64 @@ public sealed class FlowField
 
     internal static double VolumeM3(Link link) => link is Pipe pipe ? Physics.AreaM2(pipe.DiameterM) * pipe.LengthM : 0;
 
-    /// <summary>Negative where it flows away.</summary>
+    /// <summary>A link's flow into one of its nodes; negative where it flows away.</summary>
     internal double InflowM3s(int link, int node) => Topology.To[link] == node ? FlowsM3s[link] : -FlowsM3s[link];
 
-    private (int[] Order, bool HasLoop) Sort()
+    internal int[] InflowLinks(int node) =>
+        Array.FindAll(Topology.LinksAt(node).ToArray(), link => InflowM3s(link, node) > 0);
+
+    /// <summary>Kahn's topological sort. Where the flow circulates, it breaks the cycle at one of its nodes.</summary>
+    private int[] SortByFlow(out bool hasLoop)
     {
-        int[] waitingFor = new int[Topology.NodeCount];
+        int[] unsortedInflows = new int[Topology.NodeCount];
         for (int link = 0; link < FlowsM3s.Length; link++)
         {
-            waitingFor[FlowsM3s[link] > 0 ? Topology.To[link] : Topology.From[link]] += FlowsM3s[link] == 0 ? 0 : 1;
+            if (FlowsM3s[link] != 0)
+            {
+                int downstream = FlowsM3s[link] > 0 ? Topology.To[link] : Topology.From[link];
+                unsortedInflows[downstream]++;
+            }
         }
 
-        List<int> order = [.. Enumerable.Range(0, waitingFor.Length).Where(node => waitingFor[node] == 0)];
-        bool hasLoop = false;
-        for (int next = 0; next < waitingFor.Length; next++)
+        List<int> order = [.. Enumerable.Range(0, Topology.NodeCount).Where(node => unsortedInflows[node] == 0)];
+        hasLoop = false;
+        for (int next = 0; next < Topology.NodeCount; next++)
         {
             if (next == order.Count)
             {
-                order.Add(NodeOnLoop(waitingFor));
-                waitingFor[order[^1]] = 0;
+                order.Add(NodeOnLoop(unsortedInflows));
+                unsortedInflows[order[^1]] = 0;
                 hasLoop = true;
             }
 
-            foreach (int link in Topology.LinksAt(order[next]))
+            int node = order[next];
+            foreach (int link in Topology.LinksAt(node))
             {
-                if (InflowM3s(link, order[next]) < 0 && --waitingFor[Topology.OtherEnd(link, order[next])] == 0)
+                if (InflowM3s(link, node) < 0)
                 {
-                    order.Add(Topology.OtherEnd(link, order[next]));
+                    int downstream = Topology.OtherEnd(link, node);
+                    unsortedInflows[downstream]--;
+                    if (unsortedInflows[downstream] == 0)
+                    {
+                        order.Add(downstream);
+                    }
                 }
             }
         }
 
-        return ([.. order], hasLoop);
+        return [.. order];
     }
 
-    /// <summary>Walks upstream among the waiting nodes until it meets its own track.</summary>
-    private int NodeOnLoop(int[] waitingFor)
+    /// <summary>Finds a node on a cycle, by walking upstream among the unsorted nodes until one comes twice.</summary>
+    private int NodeOnLoop(int[] unsortedInflows)
     {
-        int node = Array.FindIndex(waitingFor, count => count > 0);
-        for (HashSet<int> seen = []; seen.Add(node);)
+        int node = Array.FindIndex(unsortedInflows, count => count > 0);
+        HashSet<int> seen = [];
+        while (seen.Add(node))
         {
-            int from = node;
-            node = Topology.LinksAt(from).ToArray().Where(link => InflowM3s(link, from) > 0)
-                .Select(link => Topology.OtherEnd(link, from)).First(other => waitingFor[other] > 0);
+            int here = node;
+            IEnumerable<int> upstream = InflowLinks(here).Select(link => Topology.OtherEnd(link, here));
+            node = upstream.First(other => unsortedInflows[other] > 0);
         }
 
         return node;

@@ -10,7 +10,9 @@ public sealed record ChlorineDecay(double K0, double KD = 0)
 /// Kanoh's formation of trihalomethanes, <c>dT/dt = k Cl (FP - T)^q</c>, with T in ug/L, Cl in mg/L and t in hours.
 /// The constants hold for one pH.
 /// </summary>
+/// <param name="PotentialUgL">FP, the formation potential that T tends to.</param>
 /// <param name="Rate20">k at 20 degrees C.</param>
+/// <param name="Order">The exponent q.</param>
 public sealed record ThmFormation(double PotentialUgL, double Rate20, double Order = 1)
 {
     public double TemperatureC { get; init; } = 20;
@@ -21,32 +23,26 @@ public sealed record ThmFormation(double PotentialUgL, double Rate20, double Ord
     /// <summary>In water as it enters the network.</summary>
     public double SourceUgL { get; init; }
 
-    /// <param name="exposure">Chlorine in mg/L times hours.</param>
+    /// <summary>The trihalomethanes after an exposure to chlorine: the rate law, integrated exactly.</summary>
+    /// <param name="thmUgL">T at the start.</param>
+    /// <param name="exposure">The integral of the chlorine over time, in mg/L times hours.</param>
     public double After(double thmUgL, double exposure)
     {
-        double room = PotentialUgL - thmUgL;
+        double remainingUgL = PotentialUgL - thmUgL;
         double progress = Rate20 * Math.Pow(TemperatureFactor, TemperatureC - 20) * exposure;
-        return room <= 0 ? thmUgL
-            : Math.Abs(Order - 1) < 1e-9 ? PotentialUgL - (room * Math.Exp(-progress))
-            : PotentialUgL
-                - Math.Pow(Math.Max(Math.Pow(room, 1 - Order) + ((Order - 1) * progress), 0), 1 / (1 - Order));
-    }
-}
+        if (remainingUgL <= 0)
+        {
+            return thmUgL;
+        }
 
-/// <summary>What water holds: the value that is followed, and its trihalomethanes in ug/L.</summary>
-public readonly record struct Water(double Value, double ThmUgL = 0);
+        // First order: FP - T falls exponentially.
+        if (Math.Abs(Order - 1) < 1e-9)
+        {
+            return PotentialUgL - (remainingUgL * Math.Exp(-progress));
+        }
 
-/// <summary>A volume of like water, or the sum of several.</summary>
-internal readonly record struct Parcel(double VolumeM3, Water Water)
-{
-    public static Parcel operator +(Parcel one, Parcel other)
-    {
-        double totalM3 = one.VolumeM3 + other.VolumeM3;
-        double share = totalM3 > 0 ? other.VolumeM3 / totalM3 : 0;
-        return new Parcel(
-            totalM3,
-            new Water(
-                double.Lerp(one.Water.Value, other.Water.Value, share),
-                double.Lerp(one.Water.ThmUgL, other.Water.ThmUgL, share)));
+        // Any other order: (FP - T)^(1 - q) changes linearly.
+        double transformed = Math.Pow(remainingUgL, 1 - Order) + ((Order - 1) * progress);
+        return PotentialUgL - Math.Pow(Math.Max(transformed, 0), 1 / (1 - Order));
     }
 }

@@ -1,13 +1,17 @@
 namespace EdgePump.Hydraulics.Quality;
 
 /// <summary>
-/// The water in a pipe or a stratified tank, as a row of parcels that may be added to and drawn from at either end.
+/// The water in a pipe or a plug-flow tank, as a row of parcels (EPANET's segments) that can be added to and drawn from
+/// at either end. Water that differs from the parcel at its end by no more than the tolerance is merged into it.
 /// </summary>
 internal sealed class ParcelQueue(double tolerance)
 {
-    /// <summary>Trihalomethanes are some fifty times the number that chlorine is.</summary>
+    /// <summary>
+    /// Trihalomethanes in ug/L are far larger numbers than chlorine in mg/L, so their tolerance is too.
+    /// </summary>
     private const double ThmPerTolerance = 20;
 
+    /// <summary>A ring buffer. Its length is a power of two, so a mask wraps its indices.</summary>
     private Parcel[] _ring = new Parcel[4];
     private int _first;
 
@@ -30,11 +34,16 @@ internal sealed class ParcelQueue(double tolerance)
             _first = 0;
         }
 
-        (_first, Count) = (front ? (_first - 1) & (_ring.Length - 1) : _first, Count + 1);
+        if (front)
+        {
+            _first = (_first - 1) & (_ring.Length - 1);
+        }
+
+        Count++;
         End(front) = parcel;
     }
 
-    /// <summary>Gives less than was asked for if it runs empty.</summary>
+    /// <summary>Takes a volume from one end, mixed into one parcel. It gives less if the queue runs empty.</summary>
     public Parcel Draw(double volumeM3, bool front)
     {
         Parcel drawn = default;
@@ -43,11 +52,12 @@ internal sealed class ParcelQueue(double tolerance)
             ref Parcel next = ref End(front);
             double takenM3 = Math.Min(volumeM3, next.VolumeM3);
             drawn += next with { VolumeM3 = takenM3 };
-            volumeM3 = volumeM3 - takenM3;
+            volumeM3 -= takenM3;
             next = next with { VolumeM3 = next.VolumeM3 - takenM3 };
             if (next.VolumeM3 <= 0)
             {
-                (_first, Count) = (front ? (_first + 1) & (_ring.Length - 1) : _first, Count - 1);
+                _first = front ? (_first + 1) & (_ring.Length - 1) : _first;
+                Count--;
             }
         }
 
@@ -56,7 +66,12 @@ internal sealed class ParcelQueue(double tolerance)
 
     public void React(in Reaction reaction, double seconds)
     {
-        for (int index = reaction.IsInert ? Count : 0; index < Count; index++)
+        if (reaction.IsInert)
+        {
+            return;
+        }
+
+        for (int index = 0; index < Count; index++)
         {
             ref Parcel parcel = ref _ring[(_first + index) & (_ring.Length - 1)];
             parcel = parcel with { Water = reaction.After(parcel.Water, seconds) };

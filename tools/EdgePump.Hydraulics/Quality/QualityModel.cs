@@ -2,6 +2,7 @@ using EdgePump.Hydraulics.Inp;
 
 namespace EdgePump.Hydraulics.Quality;
 
+/// <summary>What a water quality run computes.</summary>
 public enum QualityKind
 {
     None,
@@ -16,7 +17,7 @@ public enum QualityKind
     Trace,
 }
 
-/// <summary>In the order of the keywords of [SOURCES].</summary>
+/// <summary>How a source adds a chemical. The members are in the order of the keywords of [SOURCES].</summary>
 public enum SourceKind
 {
     /// <summary>The concentration of what enters the network here.</summary>
@@ -32,7 +33,7 @@ public enum SourceKind
     FlowPaced,
 }
 
-/// <summary>In the order of the keywords of [MIXING].</summary>
+/// <summary>How water mixes in a tank. The members are in the order of the keywords of [MIXING].</summary>
 public enum TankMixing
 {
     Complete,
@@ -41,14 +42,18 @@ public enum TankMixing
     LastInFirstOut,
 }
 
+/// <summary>A source of a chemical at a node. Its strength is a concentration, or a mass per minute.</summary>
 public sealed record QualitySource(SourceKind Kind, double Strength, Pattern? Pattern = null);
 
 /// <summary>
-/// What is followed through a network and how it reacts. Change a copy with <c>with</c>; the arrays are shared.
+/// The input of a water quality run: what is computed, its initial values and sources, and its reaction rates. Change a
+/// copy with <c>with</c>; the copy shares the arrays.
 /// </summary>
 public sealed record QualityModel
 {
     internal const double ChlorineDiffusivityM2s = 1.3e-8 * Physics.FootM * Physics.FootM;
+
+    private const double DefaultTolerance = 0.01;
 
     /// <summary>Clean water in which nothing reacts.</summary>
     public QualityModel(PipeNetwork network)
@@ -70,27 +75,30 @@ public sealed record QualityModel
 
     public string ChemicalUnit { get; init; } = "mg/L";
 
+    /// <summary>The time step of transport and reaction.</summary>
     public long StepS { get; init; }
 
     /// <summary>Neighbouring parcels of water that differ by less are merged.</summary>
-    public double Tolerance { get; init; } = 0.01;
+    public double Tolerance { get; init; } = DefaultTolerance;
 
-    /// <summary>By node. A reservoir keeps its value.</summary>
+    /// <summary>The initial value at each node. A reservoir keeps its value.</summary>
     public double[] Initial { get; init; }
 
-    /// <summary>By node.</summary>
+    /// <summary>The source at each node, or null.</summary>
     public QualitySource?[] Sources { get; init; }
 
-    /// <summary>By link; negative for decay.</summary>
+    /// <summary>The bulk reaction coefficient of each link; negative for decay.</summary>
     public double[] BulkRatesPerS { get; init; }
 
-    /// <summary>By node.</summary>
+    /// <summary>The bulk reaction coefficient in tanks, by node.</summary>
     public double[] TankRatesPerS { get; init; }
 
-    /// <summary>By link: in m/s for the first order, and in mass per m2 and s for order zero.</summary>
+    /// <summary>
+    /// The wall reaction coefficient of each link: in m/s for first order, or mass/(m2 s) for zero order.
+    /// </summary>
     public double[] WallRates { get; init; }
 
-    /// <summary>A negative order gives Michaelis and Menten's kinetics.</summary>
+    /// <summary>The order of the bulk reaction in pipes. A negative one selects Michaelis-Menten kinetics.</summary>
     public double BulkOrder { get; init; } = 1;
 
     public double TankOrder { get; init; } = 1;
@@ -100,7 +108,7 @@ public sealed record QualityModel
     /// <summary>The concentration that growth or decay tends to, or 0.</summary>
     public double Limit { get; init; }
 
-    /// <summary>At 0, nothing slows the way to the wall.</summary>
+    /// <summary>The molecular diffusivity. At 0, mass transfer does not limit the wall reaction.</summary>
     public double DiffusivityM2s { get; init; } = ChlorineDiffusivityM2s;
 
     /// <summary>A tank that is not listed is completely mixed. The share is that of its inlet compartment.</summary>
@@ -116,11 +124,11 @@ public sealed record QualityModel
     public static QualityModel Read(PipeNetwork network) =>
         network.Source is { } document ? new QualityReader(network, document).Read() : new QualityModel(network);
 
-    public QualityModel AsAge() => Following(QualityKind.Age);
+    public QualityModel AsAge() => WithKind(QualityKind.Age);
 
-    public QualityModel AsTrace(Node source) => Following(QualityKind.Trace) with { TraceNode = source };
+    public QualityModel AsTrace(Node source) => WithKind(QualityKind.Trace) with { TraceNode = source };
 
-    public QualityModel AsChemical() => Following(QualityKind.Chemical);
+    public QualityModel AsChemical() => WithKind(QualityKind.Chemical);
 
     /// <summary>
     /// All water that enters, at reservoirs and at junctions, has this concentration. Boosters stay as they are.
@@ -156,17 +164,11 @@ public sealed record QualityModel
     }
 
     // Initial values written for one kind mean nothing to another.
-    private QualityModel Following(QualityKind kind) =>
-        kind == Kind || (Kind, kind) is (QualityKind.None, QualityKind.Chemical)
-            ? this with
-            {
-                Kind = kind,
-            }
-            : this with
-            {
-                Kind = kind,
-                Initial = new double[Initial.Length],
-                Tolerance = 0.01,
-                Thm = null,
-            };
+    private QualityModel WithKind(QualityKind kind)
+    {
+        bool keepsValues = kind == Kind || (Kind == QualityKind.None && kind == QualityKind.Chemical);
+        return keepsValues
+            ? this with { Kind = kind }
+            : this with { Kind = kind, Initial = new double[Initial.Length], Tolerance = DefaultTolerance, Thm = null };
+    }
 }

@@ -6,28 +6,38 @@ namespace EdgePump.Hydraulics.Quality;
 public sealed record WaterPath(Node Source, IReadOnlyList<Link> Links, double SharePct, double TimeH);
 
 /// <summary>
-/// Kanoh's quality for one flow that holds for ever, node by node in the order of flow. Reservoirs and tanks are
-/// sources of their initial water. A junction that no water reaches gets NaN.
+/// Steady-state water quality for flows that never change, after Kanoh. The nodes are solved from upstream to
+/// downstream:
+/// <code>
+/// c at a junction = sum over its inflows of (q c_in) / sum of q
+/// </code>
+/// c_in is the upstream node's water after it has reacted for the link's travel time, volume / q. Reservoirs and tanks
+/// supply their initial water, and a junction that no water reaches gets NaN. One sweep is exact unless a pump
+/// circulates water. Then the sweeps repeat (Gauss-Seidel) until no value changes by 1e-7.
 /// </summary>
 public static class SteadyQuality
 {
-    private const int MostSweeps = 5000, MostPathSteps = 500_000;
+    private const int MaxSweeps = 5000;
+    private const int MaxSearchSteps = 500_000;
+    private const double Tolerance = 1e-7;
 
+    /// <summary>The quality at each node, by <see cref="Node.Index"/>.</summary>
     public static Water[] Solve(QualityModel model, FlowField field)
     {
         Water[] water = new Water[field.Order.Length];
-        for (int sweep = 0; sweep < MostSweeps; sweep++)
+        for (int sweep = 0; sweep < MaxSweeps; sweep++)
         {
             double change = 0;
             foreach (int node in field.Order)
             {
-                Water was = water[node];
+                Water previous = water[node];
                 water[node] = Mix(model, field, water, node);
                 change = double.MaxNumber(
-                    change, Math.Abs(water[node].Value - was.Value) + Math.Abs(water[node].ThmUgL - was.ThmUgL));
+                    change,
+                    Math.Abs(water[node].Value - previous.Value) + Math.Abs(water[node].ThmUgL - previous.ThmUgL));
             }
 
-            if (!field.HasLoop || change < 1e-7)
+            if (!field.HasLoop || change < Tolerance)
             {
                 return water;
             }
@@ -38,52 +48,50 @@ public static class SteadyQuality
     }
 
     /// <summary>
-    /// The paths that carry the largest shares of a node's water, largest first, without listing the others.
+    /// The paths that carry the largest shares of a node's water, largest first. A path's share can only fall as it is
+    /// extended upstream, so a best-first search finds them without listing the others.
     /// </summary>
     public static IReadOnlyList<WaterPath> MainPaths(FlowField field, Node node, int count)
     {
         List<WaterPath> paths = [];
-        var waiting = new PriorityQueue<Trail, double>([(new Trail(node, null, null, 1, false), -1)]);
-        for (
-            int step = 0;
-            step < MostPathSteps && paths.Count < count && waiting.TryDequeue(out Trail? trail, out _);
-            step++)
+        var waiting = new PriorityQueue<PartialPath, double>();
+        waiting.Enqueue(new PartialPath(node, Link: null, Rest: null, Share: 1, IsComplete: false), -1);
+        for (int step = 0; step < MaxSearchSteps && paths.Count < count && waiting.Count > 0; step++)
         {
-            if (trail.IsWhole || trail.Node is not Junction)
+            PartialPath path = waiting.Dequeue();
+            if (path.IsComplete || path.Node is not Junction)
             {
-                Link[] links = [.. trail.Links()];
-                paths.Add(
-                    new WaterPath(
-                        trail.Node,
-                        links,
-                        100 * trail.Share,
-                        links.Sum(link => TravelS(field, link)) / Physics.SecondsPerHour));
+                Link[] links = [.. path.Links()];
+                double timeH = links.Sum(link => TravelS(field, link)) / Physics.SecondsPerHour;
+                paths.Add(new WaterPath(path.Node, links, 100 * path.Share, timeH));
             }
             else
             {
-                waiting.EnqueueRange(Upstream(field, trail).Select(longer => (longer, -longer.Share)));
+                waiting.EnqueueRange(ExtendUpstream(field, path).Select(longer => (longer, -longer.Share)));
             }
         }
 
         return paths;
     }
 
-    private static IEnumerable<Trail> Upstream(FlowField field, Trail trail)
+    private static IEnumerable<PartialPath> ExtendUpstream(FlowField field, PartialPath path)
     {
-        int node = trail.Node.Index;
-        int[] feeds = [.. field.Topology.LinksAt(node).ToArray().Where(link => field.InflowM3s(link, node) > 0)];
+        int node = path.Node.Index;
+        int[] feeds = field.InflowLinks(node);
         double enteringM3s = Math.Max(-field.DrawsM3s[node], 0);
-        double totalM3s =
-            enteringM3s + feeds.Sum(link => field.InflowM3s(link, node));
-        return feeds
-            .Select(link => new Trail(
-                field.Network.Nodes[field.Topology.OtherEnd(link, node)],
-                field.Network.Links[link],
-                trail,
-                trail.Share * field.InflowM3s(link, node) / totalM3s,
-                false))
-            .Concat(
-                enteringM3s > 0 ? [trail with { Share = trail.Share * enteringM3s / totalM3s, IsWhole = true }] : []);
+        double totalM3s = enteringM3s + feeds.Sum(link => field.InflowM3s(link, node));
+        foreach (int link in feeds)
+        {
+            Node upstream = field.Network.Nodes[field.Topology.OtherEnd(link, node)];
+            double share = path.Share * field.InflowM3s(link, node) / totalM3s;
+            yield return new PartialPath(upstream, field.Network.Links[link], path, share, IsComplete: false);
+        }
+
+        // Water that enters the network at this junction has no further path.
+        if (enteringM3s > 0)
+        {
+            yield return path with { Share = path.Share * enteringM3s / totalM3s, IsComplete = true };
+        }
     }
 
     private static double TravelS(FlowField field, Link link) =>
@@ -101,23 +109,28 @@ public static class SteadyQuality
             outflowM3s += Math.Max(-flowM3s, 0);
             if (flowM3s > 0 && !double.IsNaN(upstream.Value))
             {
-                inflow += new Parcel(flowM3s, link is Pipe pipe ? Reaction.In(model, pipe, flowM3s)
-                    .After(upstream, TravelS(field, link)) : upstream);
+                Water arriving = link is Pipe pipe
+                    ? Reaction.In(model, pipe, flowM3s).After(upstream, TravelS(field, link))
+                    : upstream;
+                inflow += new Parcel(flowM3s, arriving);
             }
         }
 
-        Water held = field.Network.Nodes[node] is not Junction ? model.InitialAt(node)
-            : inflow.VolumeM3 > 0 ? inflow.Water
-            : new Water(double.NaN, double.NaN);
-        return model.Leaving(node, held, outflowM3s, field.TimeS);
+        Water mixed = field.Network.Nodes[node] switch
+        {
+            Junction when inflow.VolumeM3 > 0 => inflow.Water,
+            Junction => new Water(double.NaN, double.NaN),
+            _ => model.InitialAt(node),
+        };
+        return model.Leaving(node, mixed, outflowM3s, field.TimeS);
     }
 
     /// <summary>The last part of a path: from a node, along a link, to the rest.</summary>
-    private sealed record Trail(Node Node, Link? Link, Trail? Rest, double Share, bool IsWhole)
+    private sealed record PartialPath(Node Node, Link? Link, PartialPath? Rest, double Share, bool IsComplete)
     {
         public IEnumerable<Link> Links()
         {
-            for (Trail? trail = this; trail?.Link is { } link; trail = trail.Rest)
+            for (PartialPath? path = this; path?.Link is { } link; path = path.Rest)
             {
                 yield return link;
             }

@@ -6,13 +6,20 @@ using EdgePump.Hydraulics.Operation;
 namespace EdgePump.Hydraulics;
 
 /// <summary>
-/// A model's own run, with its patterns, controls, rules and accuracy: <c>while (run.SolveNext()) { ... run.Solver ...
-/// }</c>. Each solution holds until the next. A step ends early where a pattern moves on, a report is due, a tank fills
-/// or empties, or a control or rule acts, so the steps are EPANET's.
+/// EPANET's extended-period simulation: a series of steady states, with the model's own patterns, controls, rules and
+/// accuracy. Each solution holds until the next, while the tanks are integrated by Euler's method, volume += inflow dt.
+/// A step ends early where a pattern moves on, a report is due, a tank fills or empties, or a control or rule acts.
+/// <code>
+/// while (run.SolveNext())
+/// {
+///     Console.WriteLine($"{run.TimeS} s: {run.Solver.HeadM(node)} m");
+/// }
+/// </code>
 /// </summary>
 public sealed class ExtendedPeriodRun
 {
-    private const int RescueTrials = 100;
+    /// <summary>The further, damped trials that a step gets when it has not converged.</summary>
+    private const int DampedTrials = 100;
 
     private readonly HydraulicState _state;
     private readonly TimeOptions _times;
@@ -45,6 +52,7 @@ public sealed class ExtendedPeriodRun
     /// <summary>One for each kind of trouble and element so far, with when it began and how often it came.</summary>
     public IReadOnlyList<string> Warnings => _check.Warnings;
 
+    /// <summary>Moves to the next step and solves it. The first call solves time zero.</summary>
     /// <returns>False when the run is over.</returns>
     /// <exception cref="CannotCompleteException">The step has no meaningful solution.</exception>
     [MethodImpl(Jit.Hot)]
@@ -52,7 +60,13 @@ public sealed class ExtendedPeriodRun
     {
         if (StepCount > 0)
         {
-            if (TimeS >= EndS || (TimeS += TakeStep(TimeS, _times.LongestStepS)) > EndS)
+            if (TimeS >= EndS)
+            {
+                return false;
+            }
+
+            TimeS += TakeStep(TimeS, _times.LongestStepS);
+            if (TimeS > EndS)
             {
                 return false;
             }
@@ -61,13 +75,13 @@ public sealed class ExtendedPeriodRun
             Solver.Schedule.Apply(TimeS);
         }
 
-        Balance balance = Solver.Whole.Solve();
+        Balance balance = Solver.NetworkSolver.Solve();
         if (balance == Balance.Unbalanced)
         {
-            balance = Solver.Whole.SolveDamped(RescueTrials);
+            balance = Solver.NetworkSolver.SolveDamped(DampedTrials);
         }
 
-        _check.Inspect(TimeS, balance, Solver.Whole.Error);
+        _check.Inspect(TimeS, balance, Solver.NetworkSolver.Error);
         StepCount++;
         return true;
     }
@@ -89,17 +103,18 @@ public sealed class ExtendedPeriodRun
         return StepThroughRules(fromS, stepS);
     }
 
+    /// <summary>Shortens a step so that it ends when the first tank becomes full or empty.</summary>
     [MethodImpl(Jit.Hot)]
     private long LimitByTanks(long stepS)
     {
         foreach (Tank tank in _state.Tanks)
         {
             double inflow = _state.InflowM3s[tank.Index];
-            if (Math.Abs(inflow) > SimpleControls.StillFlowM3s)
+            if (Math.Abs(inflow) > SimpleControls.NegligibleFlowM3s)
             {
                 double roomM3 =
                     tank.VolumeM3(inflow > 0 ? tank.MaxLevelM : tank.MinLevelM) - _state.VolumeM3[tank.Index];
-                long waitS = SimpleControls.WholeSeconds(roomM3 / inflow);
+                long waitS = SimpleControls.RoundToSeconds(roomM3 / inflow);
                 stepS = waitS > 0 && waitS < stepS ? waitS : stepS;
             }
         }
@@ -107,6 +122,7 @@ public sealed class ExtendedPeriodRun
         return stepS;
     }
 
+    /// <summary>Fills the tanks one rule interval at a time, and ends the step when a rule changes a link.</summary>
     private long StepThroughRules(long fromS, long longestS)
     {
         long elapsedS = 0;
@@ -134,11 +150,16 @@ public sealed class ExtendedPeriodRun
             double volumeM3 = _state.VolumeM3[tank.Index] + (inflow * stepS);
             double emptyM3 = tank.VolumeM3(tank.MinLevelM);
             double fullM3 = tank.VolumeM3(tank.MaxLevelM);
-            _state.SetVolume(
-                tank,
-                volumeM3 + inflow >= fullM3 ? fullM3
-                    : volumeM3 - inflow <= emptyM3 ? emptyM3
-                    : volumeM3);
+            if (volumeM3 + inflow >= fullM3)
+            {
+                volumeM3 = fullM3;
+            }
+            else if (volumeM3 - inflow <= emptyM3)
+            {
+                volumeM3 = emptyM3;
+            }
+
+            _state.SetVolume(tank, volumeM3);
         }
     }
 }

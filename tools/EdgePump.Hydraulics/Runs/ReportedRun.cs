@@ -7,9 +7,11 @@ namespace EdgePump.Hydraulics;
 /// <summary>The heads (by node) and flows (by link) at one time. The arrays are reused for the next frame.</summary>
 public readonly record struct ResultFrame(double TimeS, double[] HeadsM, double[] FlowsM3s);
 
-/// <param name="SolveMs">
-/// Wall time from the unprepared model to the last step, less the time spent in the callbacks.
-/// </param>
+/// <summary>What a finished run cost, and its warnings.</summary>
+/// <param name="SolveMs">Wall time from the unprepared model to the last step, less the time spent reporting.</param>
+/// <param name="SimulatedS">The time that was simulated.</param>
+/// <param name="Steps">The number of time steps.</param>
+/// <param name="Warnings">Sentences for the user.</param>
 public sealed record RunSummary(double SolveMs, double SimulatedS, long Steps, IReadOnlyList<string> Warnings);
 
 /// <summary>
@@ -40,6 +42,7 @@ public sealed class ReportedRun(PipeNetwork network)
         int next = 0;
         while (run.SolveNext())
         {
+            // The frame still holds the previous solution, which applies until this step.
             ReportUpTo(run.TimeS - 1);
             if (timesS[next] < run.TimeS + network.Times.LongestStepS)
             {

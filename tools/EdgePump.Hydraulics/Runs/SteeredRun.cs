@@ -3,9 +3,9 @@ using EdgePump.Hydraulics.Equations;
 namespace EdgePump.Hydraulics;
 
 /// <summary>
-/// A model's patterns, controls and rules, stepped to times of the caller's choice and solved exactly. A move leaves
-/// the solver unsolved, so that the caller can set what it knows about the new time and then call
-/// <c>Solver.Settle()</c>.
+/// An extended-period run that the caller steps, for estimators that feed in measurements. It follows the model's
+/// patterns, controls and rules to times of the caller's choice. A move leaves the network unsolved: the caller sets
+/// what it knows about the new time, and then calls <c>Solver.Settle()</c>.
 /// </summary>
 public sealed class SteeredRun(PipeNetwork network)
 {
@@ -33,12 +33,13 @@ public sealed class SteeredRun(PipeNetwork network)
     public void JumpTo(long timeS)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(timeS);
-        Solver.MoveClock(TimeS = timeS);
+        TimeS = timeS;
+        Solver.MoveClock(timeS);
         Solver.Schedule.Apply(timeS);
     }
 
     /// <summary>Shuts an open link or opens a shut one, and leaves it to the model's controls from there.</summary>
-    /// <returns>What puts it back.</returns>
+    /// <returns>An action that undoes the switch.</returns>
     public Action Switch(Link link)
     {
         HydraulicState state = Solver.State;

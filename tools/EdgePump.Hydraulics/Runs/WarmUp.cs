@@ -1,8 +1,8 @@
 namespace EdgePump.Hydraulics;
 
 /// <summary>
-/// A fresh process must compile the solvers before it can run them, which takes longer than most solves. These solve a
-/// toy network on another thread, so that this happens while the real one is read. Nothing needs to wait for them.
+/// Has the JIT compile the solvers ahead of use, which in a fresh process takes longer than most solves. Each method
+/// solves a toy network on another thread while the caller reads the real one. Nothing needs to wait for it.
 /// </summary>
 public static class WarmUp
 {

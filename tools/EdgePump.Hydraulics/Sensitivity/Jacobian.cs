@@ -6,100 +6,108 @@ using MathNet.Numerics.LinearAlgebra.Double;
 namespace EdgePump.Hydraulics.Sensitivity;
 
 /// <summary>
-/// The solver's factorised equations, made exact for active regulators. The symmetric factor ties each held junction to
-/// the ground; what spills there really passes the valve, so a small dense system returns it to the valve's other side.
+/// Solves with the exact Jacobian of the junctions' continuity equations, reusing the solver's symmetric factor A. That
+/// factor pins each junction that an active PRV or PSV controls with a penalty conductance P, so the flow P dH leaves
+/// the network there. In truth it passes through the valve. The Woodbury identity puts it back:
+/// <code>
+/// v = (I - P E^T A^-1 F)^-1 P E^T A^-1 b      the flow v through each valve, for the imbalances b
+/// dH = A^-1 (b + F v)
+/// </code>
+/// E selects the valves' controlled junctions and F their other ends. The coupling matrix that is inverted is dense,
+/// with one row for each active valve.
 /// </summary>
 internal sealed class Jacobian
 {
-    private readonly SparseFactor _factor;
-    private readonly double[] _right;
-    private readonly double[] _first;
+    private readonly SparseLdl _factor;
+    private readonly double[] _rightHandSide;
+    private readonly double[] _symmetricSolution;
     private readonly DenseVector _coupled;
-    private readonly DenseVector _spillM3s;
-    private readonly Matrix<double>? _returns;
+    private readonly DenseVector _valveFlowM3s;
+    private readonly Matrix<double>? _inverseCoupling;
 
-    public Jacobian(GradientSolver solver, int nodeCount)
+    public Jacobian(GlobalGradientSolver solver, int nodeCount)
     {
         _factor = solver.NodeEquations.Factor;
         Regulators = Array.FindAll(solver.Regulators.All, solver.Regulators.IsActive);
-        _right = new double[nodeCount];
-        _first = new double[nodeCount];
+        _rightHandSide = new double[nodeCount];
+        _symmetricSolution = new double[nodeCount];
         _coupled = new DenseVector(Regulators.Length);
-        _spillM3s = new DenseVector(Regulators.Length);
-        _returns = Regulators.Length > 0 ? ReturnMatrix().Inverse() : null;
+        _valveFlowM3s = new DenseVector(Regulators.Length);
+        _inverseCoupling = Regulators.Length > 0 ? CouplingMatrix().Inverse() : null;
     }
 
-    /// <summary>The active ones.</summary>
+    /// <summary>The active PRVs and PSVs.</summary>
     public Regulator[] Regulators { get; }
 
-    /// <summary>
-    /// After <see cref="Solve"/>: the flow through each regulator from its held junction to its other side.
-    /// </summary>
-    public double[] SpillM3s => _spillM3s.Values;
+    /// <summary>After <see cref="Solve"/>: v, from each valve's controlled junction to its other end.</summary>
+    public double[] ValveFlowM3s => _valveFlowM3s.Values;
 
-    /// <summary>The junctions' changes of head for a surplus at each. The surplus is used up.</summary>
-    public void Solve(double[] surplusM3s, double[] headChangeM)
+    /// <summary>
+    /// Finds the junctions' changes of head for an imbalance at each. The imbalances are overwritten.
+    /// </summary>
+    public void Solve(double[] imbalanceM3s, double[] headChangeM)
     {
-        if (_returns is not null)
+        if (_inverseCoupling is not null)
         {
-            SolveSymmetric(surplusM3s);
+            SolveSymmetric(imbalanceM3s);
             for (int i = 0; i < Regulators.Length; i++)
             {
-                _coupled[i] = PressureRegulators.HoldingConductance * _first[Regulators[i].HeldNode];
+                _coupled[i] = PressureRegulators.PenaltyConductance * _symmetricSolution[Regulators[i].ControlledNode];
             }
 
-            _returns.Multiply(_coupled, _spillM3s);
+            _inverseCoupling.Multiply(_coupled, _valveFlowM3s);
             for (int i = 0; i < Regulators.Length; i++)
             {
-                surplusM3s[Regulators[i].FreeNode] += SpillM3s[i];
+                imbalanceM3s[Regulators[i].OtherNode] += ValveFlowM3s[i];
             }
         }
 
-        _factor.Solve(surplusM3s, headChangeM);
+        _factor.Solve(imbalanceM3s, headChangeM);
     }
 
     /// <summary>
-    /// The slope against each junction's surplus of a weighted sum of heads and spills. The head weights are used up.
+    /// The adjoint solve: the gradient, by each junction's imbalance, of a weighted sum of heads and valve flows. The
+    /// head weights are overwritten.
     /// </summary>
-    public void SolveTransposed(double[] headWeights, double[] spillWeights, double[] slopes)
+    public void SolveTransposed(double[] headWeights, double[] valveWeights, double[] gradient)
     {
-        if (_returns is not null)
+        if (_inverseCoupling is not null)
         {
             SolveSymmetric(headWeights);
             for (int i = 0; i < Regulators.Length; i++)
             {
-                _coupled[i] = _first[Regulators[i].FreeNode] + spillWeights[i];
+                _coupled[i] = _symmetricSolution[Regulators[i].OtherNode] + valveWeights[i];
             }
 
-            _returns.TransposeThisAndMultiply(_coupled, _spillM3s);
+            _inverseCoupling.TransposeThisAndMultiply(_coupled, _valveFlowM3s);
             for (int i = 0; i < Regulators.Length; i++)
             {
-                headWeights[Regulators[i].HeldNode] += PressureRegulators.HoldingConductance * SpillM3s[i];
+                headWeights[Regulators[i].ControlledNode] += PressureRegulators.PenaltyConductance * ValveFlowM3s[i];
             }
         }
 
-        _factor.Solve(headWeights, slopes);
+        _factor.Solve(headWeights, gradient);
     }
 
     private void SolveSymmetric(double[] right)
     {
-        right.CopyTo(_right, 0);
-        _factor.Solve(_right, _first);
+        right.CopyTo(_rightHandSide, 0);
+        _factor.Solve(_rightHandSide, _symmetricSolution);
     }
 
-    private DenseMatrix ReturnMatrix()
+    private DenseMatrix CouplingMatrix()
     {
         var matrix = new DenseMatrix(Regulators.Length, Regulators.Length);
         for (int column = 0; column < Regulators.Length; column++)
         {
-            Array.Clear(_right);
-            _right[Regulators[column].FreeNode] = 1;
-            _factor.Solve(_right, _first);
+            Array.Clear(_rightHandSide);
+            _rightHandSide[Regulators[column].OtherNode] = 1;
+            _factor.Solve(_rightHandSide, _symmetricSolution);
             for (int row = 0; row < Regulators.Length; row++)
             {
-                matrix[row, column] =
-                    (row == column ? 1 : 0)
-                    - (PressureRegulators.HoldingConductance * _first[Regulators[row].HeldNode]);
+                double identity = row == column ? 1 : 0;
+                double headChangeM = _symmetricSolution[Regulators[row].ControlledNode];
+                matrix[row, column] = identity - (PressureRegulators.PenaltyConductance * headChangeM);
             }
         }
 

@@ -1,7 +1,8 @@
 namespace EdgePump.Hydraulics;
 
 /// <summary>
-/// One number for each parameter of a network: a small change to them, or a result's slope against them.
+/// One number for each parameter of a network, for use with <see cref="Sensitivities"/>: either a small change of each
+/// parameter, or the derivative of one result by each.
 /// </summary>
 public sealed class ParameterVector(PipeNetwork network)
 {

@@ -7,15 +7,19 @@ using CSparse.Storage;
 namespace EdgePump.Hydraulics.Sparse;
 
 /// <summary>
-/// Orders unknowns so that eliminating them makes few new entries. A pipe network is mostly branches and chains, which
-/// rounds of minimum degree remove cheaply. No two nodes of a round are neighbours, so the processor can overlap their
-/// arithmetic. A large meshed core, if one is left, is ordered by approximate minimum degree.
+/// The fill-reducing ordering for <see cref="SparseLdl"/>, by multiple minimum degree. Eliminating a node joins all its
+/// neighbours to each other, so the nodes with the fewest neighbours (the lowest degree) go first. A pipe network is
+/// mostly branches and chains, which this removes cheaply.
+/// Each round eliminates nodes up to a degree limit, no two of them neighbours, so that the processor can overlap their
+/// arithmetic. The limit rises when a round removes few. A large meshed core, if one is left, is ordered by CSparse's
+/// approximate minimum degree (AMD).
 /// </summary>
 internal sealed class EliminationOrder
 {
     /// <summary>A round that removes less than one node in so many admits a higher degree.</summary>
-    private const int SlowRound = 40;
+    private const int SlowRoundRatio = 40;
 
+    /// <summary>By node: its neighbours in the elimination graph, of which the first _degree are in use.</summary>
     private readonly int[][] _neighbours;
     private readonly int[] _degree;
     private readonly int[] _touchedInRound;
@@ -34,7 +38,7 @@ internal sealed class EliminationOrder
             _neighbours[node] = new int[graph.LinksAt(node).Length + 1];
             foreach (int link in graph.LinksAt(node))
             {
-                Join(node, graph.OtherEnd(link, node));
+                AddNeighbour(node, graph.OtherEnd(link, node));
             }
         }
     }
@@ -49,26 +53,32 @@ internal sealed class EliminationOrder
     {
         int[] remaining = (int[])_order.Clone();
         int count = remaining.Length;
-        for (int round = 1, limit = 1; count > 0; round++)
+        int maxDegree = 1;
+        for (int round = 1; count > 0; round++)
         {
-            if (IsLargeCore(count, limit))
+            if (IsLargeCore(count, maxDegree))
             {
                 OrderCore(remaining[..count]);
                 break;
             }
 
-            int left = RunRound(remaining, count, round, limit);
-            limit += (count - left) * SlowRound < count ? 1 : 0;
+            int left = RunRound(remaining, count, round, maxDegree);
+            if ((count - left) * SlowRoundRatio < count)
+            {
+                maxDegree++;
+            }
+
             count = left;
         }
 
         return _order;
     }
 
+    /// <returns>How many nodes are left. They are moved to the front of <paramref name="remaining"/>.</returns>
     [MethodImpl(Jit.Hot)]
-    private int RunRound(int[] remaining, int count, int round, int limit)
+    private int RunRound(int[] remaining, int count, int round, int maxDegree)
     {
-        for (int degree = 1; degree <= limit; degree++)
+        for (int degree = 1; degree <= maxDegree; degree++)
         {
             int kept = 0;
             for (int i = 0; i < count; i++)
@@ -80,7 +90,8 @@ internal sealed class EliminationOrder
                 }
                 else
                 {
-                    remaining[kept++] = node;
+                    remaining[kept] = node;
+                    kept++;
                 }
             }
 
@@ -93,22 +104,24 @@ internal sealed class EliminationOrder
     [MethodImpl(Jit.Hot)]
     private void Eliminate(int node, int round)
     {
-        _order[_eliminated++] = node;
+        _order[_eliminated] = node;
+        _eliminated++;
         ReadOnlySpan<int> around = _neighbours[node].AsSpan(0, _degree[node]);
         foreach (int neighbour in around)
         {
             int[] list = _neighbours[neighbour];
-            list[Array.IndexOf(list, node)] = list[--_degree[neighbour]];
+            _degree[neighbour]--;
+            list[Array.IndexOf(list, node)] = list[_degree[neighbour]];
             _touchedInRound[neighbour] = round;
             foreach (int other in around)
             {
-                Join(neighbour, other);
+                AddNeighbour(neighbour, other);
             }
         }
     }
 
     [MethodImpl(Jit.Hot)]
-    private void Join(int node, int other)
+    private void AddNeighbour(int node, int other)
     {
         int degree = _degree[node];
         if (other == node || Array.IndexOf(_neighbours[node], other, 0, degree) >= 0)
@@ -121,7 +134,8 @@ internal sealed class EliminationOrder
             Array.Resize(ref _neighbours[node], 2 * degree);
         }
 
-        _neighbours[node][_degree[node]++] = other;
+        _neighbours[node][degree] = other;
+        _degree[node]++;
     }
 
     private void OrderCore(int[] core)
@@ -145,7 +159,8 @@ internal sealed class EliminationOrder
         int[] places = AMD.Generate(SparseMatrix.OfIndexed(entries), ColumnOrdering.MinimumDegreeAtPlusA);
         foreach (int place in places.AsSpan(0, core.Length))
         {
-            _order[_eliminated++] = core[place];
+            _order[_eliminated] = core[place];
+            _eliminated++;
         }
     }
 }

@@ -4,22 +4,21 @@ using EdgePump.Hydraulics.Sparse;
 namespace EdgePump.Hydraulics.Equations;
 
 /// <summary>
-/// The linear problem of one trial: the changes of head that make the flows balance at every junction.
+/// The nodal form of a trial's linear system, with one unknown change of head dH for each junction i:
+/// <code>
+/// (b_i + sum of p) dH_i - sum of p dH_j = imbalance_i
+/// </code>
+/// The sums run over the links at i, with their conductances p and their other ends j; dH is 0 at a reservoir or tank.
+/// b is the junction's boundary conductance. The matrix is symmetric and positive definite, and <see cref="SparseLdl"/>
+/// solves it.
 /// </summary>
-internal interface IHeadEquations
-{
-    /// <param name="conductance">By link: how much more it carries for a metre more of head drop.</param>
-    /// <param name="ground">By node: how much more leaves it for a metre more of head. It is used up.</param>
-    /// <param name="imbalanceM3s">By node: the surplus to get rid of. It is used up.</param>
-    /// <returns>-1, or a junction whose head nothing fixes.</returns>
-    int Solve(double[] conductance, double[] ground, double[] imbalanceM3s, double[] headChangeM);
-}
-
-/// <summary>Solves with one unknown for each junction.</summary>
 internal sealed class NodeEquations : IHeadEquations
 {
+    /// <summary>The links between two junctions, and the matrix entry of each.</summary>
     private readonly int[] _innerLinks;
     private readonly int[] _innerEntries;
+
+    /// <summary>The links between a junction and a source, and the junction of each.</summary>
     private readonly int[] _boundaryLinks;
     private readonly int[] _boundaryJunctions;
 
@@ -51,19 +50,19 @@ internal sealed class NodeEquations : IHeadEquations
         _innerLinks = inner.ToArray();
         _boundaryLinks = boundary.ToArray();
         _boundaryJunctions = boundaryJunctions.ToArray();
-        var pattern = new FactorPattern(new Topology(state.Nodes.Length, from.ToArray(), to.ToArray()), junctions);
-        Factor = new SparseFactor(pattern);
+        var symbolic = new SymbolicFactor(new Topology(state.Nodes.Length, from.ToArray(), to.ToArray()), junctions);
+        Factor = new SparseLdl(symbolic);
         _innerEntries = new int[_innerLinks.Length];
         for (int i = 0; i < _innerEntries.Length; i++)
         {
-            _innerEntries[i] = pattern.EntryOf(from[i], to[i]);
+            _innerEntries[i] = symbolic.EntryOf(from[i], to[i]);
         }
     }
 
-    public SparseFactor Factor { get; }
+    public SparseLdl Factor { get; }
 
     [MethodImpl(Jit.Hot)]
-    public int Solve(double[] conductance, double[] ground, double[] imbalanceM3s, double[] headChangeM)
+    public int Solve(double[] conductance, double[] boundaryConductance, double[] imbalanceM3s, double[] headChangeM)
     {
         double[] weights = Factor.Weights;
         int[] links = _innerLinks;
@@ -76,9 +75,9 @@ internal sealed class NodeEquations : IHeadEquations
 
         for (int i = 0; i < _boundaryLinks.Length; i++)
         {
-            ground[_boundaryJunctions[i]] += conductance[_boundaryLinks[i]];
+            boundaryConductance[_boundaryJunctions[i]] += conductance[_boundaryLinks[i]];
         }
 
-        return Factor.FactorAndSolve(ground, imbalanceM3s, headChangeM);
+        return Factor.FactorAndSolve(boundaryConductance, imbalanceM3s, headChangeM);
     }
 }

@@ -3,18 +3,33 @@ using System.Runtime.CompilerServices;
 namespace EdgePump.Hydraulics.Equations;
 
 /// <summary>
-/// Todini and Pilati's gradient method, on a whole network or a part of it. Each trial replaces every link's loss by
-/// its tangent, solves for the changes of head that balance all junctions, and moves the flows to match. It has
-/// converged when the flows change by less than the accuracy and no status changes. Statuses are tested on the same
-/// trials as in EPANET, so that both reach the same answer where a network has more than one.
+/// The global gradient algorithm of Todini and Pilati: Newton's method on the heads H (m) and flows q (m3/s) of a
+/// network, or of a part of it. The equations are
+/// <code>
+/// energy, for a link from node i to node j:  H_i - H_j = h(q)
+/// continuity, for a junction:                inflow - outflow = demand
+/// </code>
+/// Each iteration (a "trial", as in EPANET) replaces every head loss h by its tangent, and solves for the changes dH:
+/// <code>
+/// conductance    p = 1 / h'(q)
+/// trial flow     q* = q + p (H_i - H_j - h(q))
+/// linear system  sum over the links at i of p (dH_i - dH_j) = imbalance of q* at junction i
+/// update         H += dH,    q += relaxation (q* + p (dH_i - dH_j) - q)
+/// </code>
+/// It has converged when the relative change of flow meets the <see cref="Convergence"/> rule and no link changes its
+/// status. Statuses are tested on the same trials as in EPANET, so that both reach the same answer where a network has
+/// more than one.
 /// </summary>
-internal sealed class GradientSolver
+internal sealed class GlobalGradientSolver
 {
+    /// <summary>The relaxation factor of a damped step.</summary>
     private const double Damping = 0.6;
+
+    /// <summary>A flow below this is rounding error.</summary>
     private const double RoundingFlowM3s = 1e-11;
 
     private readonly HydraulicState _state;
-    private readonly LinkLaws _laws;
+    private readonly HeadLossLaws _laws;
     private readonly Convergence _convergence;
     private readonly StatusRules _statusRules;
     private readonly int[] _junctions;
@@ -25,7 +40,12 @@ internal sealed class GradientSolver
     private readonly bool[] _isIncluded;
 
     [MethodImpl(Jit.Hot)]
-    public GradientSolver(HydraulicState state, LinkLaws laws, Convergence convergence, int[] junctions, int[] links)
+    public GlobalGradientSolver(
+        HydraulicState state,
+        HeadLossLaws laws,
+        Convergence convergence,
+        int[] junctions,
+        int[] links)
     {
         _state = state;
         _laws = laws;
@@ -37,7 +57,7 @@ internal sealed class GradientSolver
         foreach (int link in links)
         {
             _isIncluded[link] = true;
-            if (!IsWhole || state.Links[link] is not Pipe)
+            if (!CoversNetwork || state.Links[link] is not Pipe)
             {
                 devices.Add(link);
             }
@@ -46,24 +66,28 @@ internal sealed class GradientSolver
         _devices = devices.ToArray();
         _statusRules = new StatusRules(state, links, convergence.IsExact);
         Trial = new TrialArrays(state, laws.Friction);
-        Outlets = new Outlets(state, junctions, convergence.ClosedGradient, convergence.IsExact);
+        PressureOutflows = new PressureOutflows(state, junctions, convergence.ClosedGradient, convergence.IsExact);
         Regulators = new PressureRegulators(state, _devices, _isIncluded);
-        Equations = NodeEquations = new NodeEquations(state, junctions, links);
+        NodeEquations = new NodeEquations(state, junctions, links);
+        Equations = NodeEquations;
     }
 
     public TrialArrays Trial { get; }
 
-    public Outlets Outlets { get; }
+    public PressureOutflows PressureOutflows { get; }
 
     public PressureRegulators Regulators { get; }
 
     public NodeEquations NodeEquations { get; }
 
+    /// <summary>How the linear system is solved: by nodes, or by loops for the rigid water column.</summary>
     public IHeadEquations Equations { get; set; }
 
+    /// <summary>The inertia term of a time step, or null for a steady state.</summary>
     public ColumnInertia? Inertia { get; set; }
 
-    public NodeSupply? Supply { get; init; }
+    /// <summary>What the elastic pipes around deliver, when this solves the lumped links of a transient.</summary>
+    public CharacteristicInflow? PipeInflow { get; init; }
 
     /// <summary>Applies the controls that watch a junction's pressure, and says whether any changed a link.</summary>
     public Func<bool>? PressureSwitches { get; set; }
@@ -73,51 +97,56 @@ internal sealed class GradientSolver
 
     public long TrialCount { get; private set; }
 
-    private bool IsWhole => _links.Length == _state.Links.Length;
+    private bool CoversNetwork => _links.Length == _state.Links.Length;
 
     public Balance Solve() => Solve(_convergence.MaxTrials, _convergence.FrozenTrials, 1);
 
     /// <summary>Goes on from an unbalanced solve with short steps and frozen statuses.</summary>
     public Balance SolveDamped(int trials) => Solve(0, trials, Damping);
 
-    /// <summary>Factorises the equations at the present flows without moving them.</summary>
+    /// <summary>Factorises the linear system at the present flows, without changing them.</summary>
+    /// <returns>False if the system is singular.</returns>
     public bool Factorise()
     {
         Linearise();
-        return NodeEquations.Solve(Trial.Conductance, Trial.Ground, Trial.ImbalanceM3s, Trial.HeadChangeM) < 0;
+        return SolveLinearSystem(NodeEquations) < 0;
     }
 
     [MethodImpl(Jit.Hot)]
     private Balance Solve(int maxTrials, int frozenTrials, double usualRelaxation)
     {
-        Outlets.Prepare();
+        PressureOutflows.Prepare();
         HydraulicOptions options = _state.Options;
         int nextCheck = options.StatusCheckEvery;
         double relaxation = usualRelaxation;
         Balance balance = Balance.Unbalanced;
         for (int trial = 1; trial <= maxTrials + frozenTrials && balance == Balance.Unbalanced; trial++)
         {
-            if (!TryStep(relaxation, out bool settled))
+            if (!TryNewtonStep(relaxation, out bool converged))
             {
                 break;
             }
 
             bool damped = _convergence.DampingLimit > 0 && Error <= _convergence.DampingLimit;
             relaxation = damped ? Damping : usualRelaxation;
-            bool regulatorsMoved =
-                (damped || _convergence.DampingLimit <= 0) && maxTrials > 0 && Regulators.UpdateStatuses();
-            if (settled && trial > maxTrials)
+
+            // PRVs and PSVs are tested on every trial or, with a damping limit, once the error is under it.
+            bool testRegulators = maxTrials > 0 && (damped || _convergence.DampingLimit <= 0);
+            bool regulatorsChanged = testRegulators && Regulators.UpdateStatuses();
+            if (converged && trial > maxTrials)
             {
                 balance = Balance.Unstable;
             }
-            else if (settled)
+            else if (converged)
             {
-                bool changed = regulatorsMoved | _statusRules.Update() | (PressureSwitches?.Invoke() ?? false);
-                balance = changed ? Balance.Unbalanced : Balance.Balanced;
+                bool linksChanged = _statusRules.Update();
+                bool controlsActed = PressureSwitches?.Invoke() ?? false;
+                balance = regulatorsChanged || linksChanged || controlsActed ? Balance.Unbalanced : Balance.Balanced;
                 nextCheck = trial + options.StatusCheckEvery;
             }
             else if (trial == nextCheck && trial <= options.LastStatusCheck && maxTrials > 0)
             {
+                // The early trials also test the statuses periodically: the model's CHECKFREQ and MAXCHECK.
                 _statusRules.Update();
                 nextCheck += options.StatusCheckEvery;
             }
@@ -126,81 +155,94 @@ internal sealed class GradientSolver
         return balance;
     }
 
+    /// <summary>Takes one trial.</summary>
+    /// <returns>False if the system is singular, because nothing fixes the heads in a part of the network.</returns>
     [MethodImpl(Jit.Hot)]
-    private bool TryStep(double relaxation, out bool settled)
+    private bool TryNewtonStep(double relaxation, out bool converged)
     {
-        settled = false;
-        int floating;
+        converged = false;
+        int singularNode;
         do
         {
             Linearise();
-            floating = Equations.Solve(Trial.Conductance, Trial.Ground, Trial.ImbalanceM3s, Trial.HeadChangeM);
+            singularNode = SolveLinearSystem(Equations);
         }
-        while (floating >= 0 && Regulators.ReleaseAround(floating));
+        while (singularNode >= 0 && Regulators.OpenValveIsolating(singularNode));
 
-        if (floating >= 0)
+        if (singularNode >= 0)
         {
             Error = double.PositiveInfinity;
             return false;
         }
 
         TrialCount++;
-        FlowChange change = MoveFlows(relaxation);
-        if (Outlets.Count > 0)
+        FlowChange change = UpdateHeadsAndFlows(relaxation);
+        if (PressureOutflows.Count > 0)
         {
-            Outlets.Update(Trial.HeadChangeM, relaxation, ref change);
+            PressureOutflows.Update(Trial.HeadChangeM, relaxation, ref change);
         }
 
         SumSourceInflows();
         Error = _convergence.ErrorOf(change);
-        settled =
+        converged =
             Error <= _convergence.Accuracy
-            && Outlets.AgreeWithHeads()
+            && PressureOutflows.AgreeWithHeads()
             && (_convergence.IsExact || MeetsFileLimits(change));
         return true;
     }
 
+    /// <returns>-1, or a junction that makes the system singular.</returns>
+    [MethodImpl(Jit.Inline)]
+    private int SolveLinearSystem(IHeadEquations equations) =>
+        equations.Solve(Trial.Conductance, Trial.BoundaryConductance, Trial.ImbalanceM3s, Trial.HeadChangeM);
+
     [MethodImpl(Jit.Hot)]
     private void EvaluateLosses()
     {
-        if (IsWhole)
+        if (CoversNetwork)
         {
-            _laws.Friction.AtAll(_state.FlowM3s, Trial.LossM, Trial.Gradient);
+            _laws.Friction.AtAllLinks(_state.FlowM3s, Trial.LossM, Trial.Gradient);
         }
 
         foreach (int link in _devices)
         {
-            (Trial.LossM[link], Trial.Gradient[link]) = _laws.At(link);
+            (double lossM, double gradient) = _laws.At(link);
+            Trial.LossM[link] = lossM;
+            Trial.Gradient[link] = gradient;
         }
 
         Inertia?.AddTo(Trial);
     }
 
+    /// <summary>Builds the linear system at the present heads and flows.</summary>
     [MethodImpl(Jit.Hot)]
     private void Linearise()
     {
         EvaluateLosses();
-        double[] ground = Trial.Ground;
+        double[] boundaryConductance = Trial.BoundaryConductance;
         double[] imbalance = Trial.ImbalanceM3s;
         double[] demand = _state.DemandM3s;
-        NodeSupply? supply = Supply;
+        CharacteristicInflow? pipeInflow = PipeInflow;
         foreach (int node in _junctions)
         {
-            ground[node] = supply is null ? 0 : supply.Admittance[node];
-            imbalance[node] = supply is null
+            boundaryConductance[node] = pipeInflow is null ? 0 : pipeInflow.Admittance[node];
+            imbalance[node] = pipeInflow is null
                 ? -demand[node]
-                : supply.InflowM3s(node, _state.HeadM[node]) - demand[node];
+                : pipeInflow.InflowM3s(node, _state.HeadM[node]) - demand[node];
         }
 
         LineariseLinks();
-        if (Outlets.Count > 0)
+        if (PressureOutflows.Count > 0)
         {
-            Outlets.Linearise(ground, imbalance, Trial.OutletDrawM3s);
+            PressureOutflows.Linearise(boundaryConductance, imbalance, Trial.ExtraOutflowM3s);
         }
 
-        Regulators.Linearise(Trial, supply);
+        Regulators.Linearise(Trial, pipeInflow);
     }
 
+    /// <summary>
+    /// Finds each link's conductance and trial flow, and adds that flow to the imbalances at its ends.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     private void LineariseLinks()
     {
@@ -235,7 +277,7 @@ internal sealed class GradientSolver
     }
 
     [MethodImpl(Jit.Hot)]
-    private FlowChange MoveFlows(double relaxation)
+    private FlowChange UpdateHeadsAndFlows(double relaxation)
     {
         int[] from = _state.Topology.From;
         int[] to = _state.Topology.To;
@@ -249,18 +291,15 @@ internal sealed class GradientSolver
             head[node] += headChange[node];
         }
 
-        // A regulator that passes nothing for a trial leaves its pump a flow of mere rounding, from which it would
-        // never recover.
-        double leastM3s = Regulators.AnyIsReversed ? RoundingFlowM3s : 0;
+        // A reversed regulator passes nothing for a trial. That leaves a constant-power pump before it with a flow of
+        // mere rounding error, from which it would never recover.
+        double minPumpFlowM3s = Regulators.AnyIsReversed ? RoundingFlowM3s : 0;
         FlowChange change = default;
         foreach (int link in _links)
         {
-            double step =
-                relaxation
-                * (
-                    trialFlow[link] + (conductance[link] * (headChange[from[link]] - headChange[to[link]])) - flow[link]
-                );
-            if (flow[link] + step < leastM3s && _state.PumpLaws[link] is { IsConstantPower: true })
+            double newtonFlow = trialFlow[link] + (conductance[link] * (headChange[from[link]] - headChange[to[link]]));
+            double step = relaxation * (newtonFlow - flow[link]);
+            if (flow[link] + step < minPumpFlowM3s && _state.PumpLaws[link] is { IsConstantPower: true })
             {
                 // Its head has a pole at zero flow, which a step must not cross.
                 step = -flow[link] / 2;
@@ -291,10 +330,11 @@ internal sealed class GradientSolver
         }
     }
 
+    /// <summary>Tests the model's optional FLOWCHANGE and HEADERROR limits.</summary>
     private bool MeetsFileLimits(in FlowChange change)
     {
         HydraulicOptions options = _state.Options;
-        return (options.FlowChangeLimitM3s <= 0 || change.LargestM3s <= options.FlowChangeLimitM3s)
+        return (options.FlowChangeLimitM3s <= 0 || change.LargestChangeM3s <= options.FlowChangeLimitM3s)
             && (options.HeadErrorLimitM <= 0 || LargestHeadErrorM() <= options.HeadErrorLimitM);
     }
 

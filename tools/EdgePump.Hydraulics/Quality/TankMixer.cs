@@ -1,7 +1,16 @@
 namespace EdgePump.Hydraulics.Quality;
 
-/// <summary>The water in a tank, under each of EPANET's four kinds of mixing.</summary>
-internal sealed class TankWater
+/// <summary>
+/// The water in a tank, under each of EPANET's four mixing models:
+/// <code>
+/// complete           inflow mixes at once with all the water
+/// two compartments   inflow mixes in an inlet zone, which overflows into a stagnant zone and refills from it
+/// FIFO               plug flow: layers leave in the order that they came
+/// LIFO               stacked layers: the newest leaves first
+/// </code>
+/// Complete mixing is solved as two compartments whose inlet zone is the whole tank.
+/// </summary>
+internal sealed class TankMixer
 {
     private readonly TankMixing _mixing;
     private readonly Reaction _reaction;
@@ -11,9 +20,10 @@ internal sealed class TankWater
     private Parcel _mixed;
     private Parcel _stagnant;
 
-    public TankWater(QualityModel model, Tank tank, Water initial)
+    public TankMixer(QualityModel model, Tank tank, Water initial)
     {
-        (_mixing, double share) = model.Mixing.GetValueOrDefault(tank);
+        (TankMixing mixing, double share) = model.Mixing.GetValueOrDefault(tank);
+        _mixing = mixing;
         _reaction = Reaction.In(model, tank);
         _layers = new ParcelQueue(model.Tolerance);
         _fullM3 = tank.VolumeM3(tank.MaxLevelM);
@@ -36,6 +46,7 @@ internal sealed class TankWater
         _stagnant = _stagnant with { Water = _reaction.After(_stagnant.Water, seconds) };
     }
 
+    /// <summary>Takes in one step's inflow, and lets out its outflow.</summary>
     /// <returns>The water at its outlet.</returns>
     public Water Exchange(Parcel inflow, double outflowM3)
     {
@@ -52,7 +63,8 @@ internal sealed class TankWater
         double stagnantM3 = Math.Clamp(volumeM3, _inletZoneM3, _fullM3) - _inletZoneM3;
         double passedM3 = stagnantM3 - _stagnant.VolumeM3;
         _mixed += inflow + (_stagnant with { VolumeM3 = Math.Max(-passedM3, 0) });
-        _stagnant = (_stagnant + (_mixed with { VolumeM3 = Math.Max(passedM3, 0) })) with { VolumeM3 = stagnantM3 };
+        _stagnant += _mixed with { VolumeM3 = Math.Max(passedM3, 0) };
+        _stagnant = _stagnant with { VolumeM3 = stagnantM3 };
         _mixed = _mixed with { VolumeM3 = Math.Clamp(volumeM3, 0, _inletZoneM3) };
         return _mixed.Water;
     }
@@ -67,6 +79,11 @@ internal sealed class TankWater
 
         Parcel drawn = _layers.Draw(outflowM3, front);
         _layers.Draw(spillM3, front: true);
-        return drawn.VolumeM3 > 0 ? drawn.Water : _layers.Count > 0 ? _layers.At(front) : _mixed.Water;
+        if (drawn.VolumeM3 > 0)
+        {
+            return drawn.Water;
+        }
+
+        return _layers.Count > 0 ? _layers.At(front) : _mixed.Water;
     }
 }

@@ -4,35 +4,44 @@ using System.Runtime.CompilerServices;
 namespace EdgePump.Hydraulics.Sparse;
 
 /// <summary>
-/// Eliminates the long columns of a meshed network. A block is a run of columns with the same rows below it, so their
-/// ends line up and all that they add to a later column is one sum of dense vectors.
+/// The part of <see cref="SparseLdl"/> for the long columns of a densely meshed network. A supernode is a run of
+/// consecutive columns with the same rows below it. The ends of its columns therefore line up, and its update of a
+/// later column j is a dense sum that vectorises:
+/// <code>
+/// column j += sum over the supernode's columns k of (w_jk / d_k) (the entries of column k below row j)
+/// </code>
+/// w are the weights and d the pivots. Within a supernode each column is updated just before it is pivoted. The columns
+/// after the supernode are updated once it is complete.
 /// </summary>
-internal sealed class BlockElimination(FactorPattern pattern, double[] weights, double[] inversePivots)
+internal sealed class SupernodalElimination(SymbolicFactor symbolic, double[] weights, double[] inversePivots)
 {
-    private const int WidestBlock = 48;
+    private const int MaxSupernodeWidth = 48;
 
-    private readonly int[] _starts = pattern.ColumnStart;
-    private readonly int[] _rows = pattern.Rows;
-    private readonly double[] _scales = new double[WidestBlock];
-    private readonly double[] _update = new double[pattern.Order.Length];
+    private readonly int[] _starts = symbolic.ColumnStart;
+    private readonly int[] _rows = symbolic.Rows;
+    private readonly double[] _scales = new double[MaxSupernodeWidth];
+    private readonly double[] _update = new double[symbolic.Order.Length];
 
-    /// <returns>-1, or an unknown that nothing ties to the ground.</returns>
+    /// <summary>Eliminates every column after the short ones.</summary>
+    /// <returns>-1 on success or, if the matrix is singular, the unknown whose pivot is not positive.</returns>
     [MethodImpl(Jit.Hot)]
-    public int Run(double[] ground, double[] right)
+    public int Run(double[] rowSums, double[] right)
     {
-        for (int first = pattern.ListedColumns, end; first < inversePivots.Length; first = end)
+        int first = symbolic.ShortColumnCount;
+        while (first < inversePivots.Length)
         {
-            end = BlockEnd(first);
+            int end = SupernodeEnd(first);
             for (int column = first; column < end; column++)
             {
-                AddTails(first, column, Column(column));
-                if (!Pivot(column, ground, right))
+                AddUpdates(first, column, Column(column));
+                if (!TryPivot(column, rowSums, right))
                 {
-                    return pattern.Order[column];
+                    return symbolic.Order[column];
                 }
             }
 
             UpdateBelow(first, end);
+            first = end;
         }
 
         return -1;
@@ -42,11 +51,10 @@ internal sealed class BlockElimination(FactorPattern pattern, double[] weights, 
     private Span<double> Column(int column) => weights.AsSpan(_starts[column], _starts[column + 1] - _starts[column]);
 
     [MethodImpl(Jit.Inline)]
-    private int BlockEnd(int first)
+    private int SupernodeEnd(int first)
     {
         int end = first + 1;
-        while (end < inversePivots.Length && end - first < WidestBlock
-            && Column(end - 1).Length == Column(end).Length + 1 && _rows[_starts[end - 1]] == pattern.Order[end])
+        while (end < inversePivots.Length && end - first < MaxSupernodeWidth && ContinuesSupernode(end))
         {
             end++;
         }
@@ -54,47 +62,57 @@ internal sealed class BlockElimination(FactorPattern pattern, double[] weights, 
         return end;
     }
 
+    /// <summary>
+    /// Whether the previous column's rows are this column's own row and then the same rows as this one's.
+    /// </summary>
+    [MethodImpl(Jit.Inline)]
+    private bool ContinuesSupernode(int column) =>
+        Column(column - 1).Length == Column(column).Length + 1 && _rows[_starts[column - 1]] == symbolic.Order[column];
+
+    /// <summary>Finds a column's pivot, and passes its row sum and right-hand side on to its rows.</summary>
     [MethodImpl(Jit.Hot)]
-    private bool Pivot(int column, double[] ground, double[] right)
+    private bool TryPivot(int column, double[] rowSums, double[] right)
     {
-        int node = pattern.Order[column];
+        int node = symbolic.Order[column];
         ReadOnlySpan<double> entries = Column(column);
         ReadOnlySpan<int> rows = _rows.AsSpan(_starts[column], entries.Length);
-        double pivot = ground[node];
+        double pivot = rowSums[node];
         foreach (double weight in entries)
         {
             pivot += weight;
         }
 
         inversePivots[column] = 1 / pivot;
-        double leak = ground[node] / pivot;
-        double load = right[node] / pivot;
+        double rowSumPerPivot = rowSums[node] / pivot;
+        double rightPerPivot = right[node] / pivot;
         for (int i = 0; i < entries.Length; i++)
         {
-            ground[rows[i]] += entries[i] * leak;
-            right[rows[i]] += entries[i] * load;
+            rowSums[rows[i]] += entries[i] * rowSumPerPivot;
+            right[rows[i]] += entries[i] * rightPerPivot;
         }
 
         return pivot > 0;
     }
 
+    /// <summary>Updates the later columns that the supernode from first up to end has rows in.</summary>
     [MethodImpl(Jit.Hot)]
     private void UpdateBelow(int first, int end)
     {
         ReadOnlySpan<int> below = _rows.AsSpan(_starts[end - 1], Column(end - 1).Length);
         for (; below.Length > 1; below = below[1..])
         {
-            int column = pattern.ColumnOf(below[0]);
+            int column = symbolic.ColumnOf(below[0]);
             Span<double> target = Column(column);
             Span<double> update = _update.AsSpan(0, below.Length - 1);
             if (target.Length == update.Length)
             {
-                AddTails(first, end, target);
+                AddUpdates(first, end, target);
                 continue;
             }
 
+            // The target has rows that the supernode lacks, so the update is summed apart and then scattered.
             update.Clear();
-            AddTails(first, end, update);
+            AddUpdates(first, end, update);
             ReadOnlySpan<int> rows = _rows.AsSpan(_starts[column], target.Length);
             for (int i = 0, entry = 0; i < update.Length; i++, entry++)
             {
@@ -105,10 +123,11 @@ internal sealed class BlockElimination(FactorPattern pattern, double[] weights, 
     }
 
     /// <summary>
-    /// Adds the end of each column, as long as the target, times the entry just before it over its pivot.
+    /// Adds to the target, for each column from first up to end, its last target.Length entries times the entry just
+    /// before them over its pivot.
     /// </summary>
     [MethodImpl(Jit.Hot)]
-    private void AddTails(int first, int end, Span<double> target)
+    private void AddUpdates(int first, int end, Span<double> target)
     {
         ReadOnlySpan<int> ends = _starts.AsSpan(first + 1, end - first);
         Span<double> scales = _scales.AsSpan(0, ends.Length);

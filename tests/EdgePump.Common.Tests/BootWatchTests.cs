@@ -43,12 +43,12 @@ public class BootWatchTests
     [Fact]
     public void A_full_watch_takes_no_further_station_and_still_follows_those_it_has()
     {
-        for (int station = 0; station < BootWatch.MostStations; station++)
+        for (int station = 0; station < BootWatch.MaxStations; station++)
         {
             _boots.Note($"s{station}", 1, 100);
         }
 
-        string last = $"s{BootWatch.MostStations - 1}";
+        string last = $"s{BootWatch.MaxStations - 1}";
         _boots.Note("late", 1, 200);
         _boots.Note(last, 1, 200);
 

@@ -8,7 +8,9 @@ public sealed class InputException : Exception
     {
     }
 
+    /// <summary>An error about a whole file. The cause starts in lower case, since it follows the path.</summary>
     public static InputException InFile(string path, string cause) => new($"{path}: {cause}");
 
+    /// <summary>An error about one line of a file, counted from 1.</summary>
     public static InputException AtLine(string path, int line, string cause) => new($"{path}, line {line}: {cause}");
 }

@@ -7,6 +7,8 @@ public static class InputFile
 {
     public const int Megabyte = 1024 * 1024;
 
+    /// <summary>The contents of a file. Gzip is recognised by its first bytes, whatever the file is called.</summary>
+    /// <exception cref="InputException">The file is missing, unreadable, damaged or over the limit.</exception>
     public static ReadOnlyMemory<byte> ReadBytes(string path, int limitBytes)
     {
         if (string.IsNullOrWhiteSpace(path))
@@ -39,7 +41,7 @@ public static class InputFile
     /// <summary>The limit holds for the unpacked size too. The name is for messages.</summary>
     public static ReadOnlyMemory<byte> ReadBytes(Stream stream, string name, int limitBytes)
     {
-        ArraySegment<byte> bytes = Drain(stream, name, limitBytes);
+        ArraySegment<byte> bytes = ReadToEnd(stream, name, limitBytes);
         return bytes.AsSpan() is [0x1F, 0x8B, ..] ? Unpack(bytes, name, limitBytes) : bytes;
     }
 
@@ -50,8 +52,8 @@ public static class InputFile
             using var gzip = new GZipStream(
                 new MemoryStream(packed.Array!, 0, packed.Count),
                 CompressionMode.Decompress);
-            ArraySegment<byte> bytes = Drain(gzip, name, limitBytes);
-            return IsWhole(packed, bytes) ? bytes : throw new InvalidDataException();
+            ArraySegment<byte> bytes = ReadToEnd(gzip, name, limitBytes);
+            return IsComplete(packed, bytes) ? bytes : throw new InvalidDataException();
         }
         catch (InvalidDataException)
         {
@@ -60,14 +62,14 @@ public static class InputFile
     }
 
     // GZipStream takes a cut file for a short one. A whole file ends with the unpacked length of its last member.
-    private static bool IsWhole(ReadOnlySpan<byte> packed, ReadOnlySpan<byte> unpacked)
+    private static bool IsComplete(ReadOnlySpan<byte> packed, ReadOnlySpan<byte> unpacked)
     {
         const int SmallestGzip = 18;
         return packed.Length >= SmallestGzip
             && System.Buffers.Binary.BinaryPrimitives.ReadUInt32LittleEndian(packed[^4..]) <= unpacked.Length;
     }
 
-    private static ArraySegment<byte> Drain(Stream stream, string name, int limitBytes)
+    private static ArraySegment<byte> ReadToEnd(Stream stream, string name, int limitBytes)
     {
         long knownLength = stream.CanSeek ? stream.Length - stream.Position : 0;
         if (knownLength > limitBytes)
@@ -77,7 +79,7 @@ public static class InputFile
 
         using var bytes = new MemoryStream((int)knownLength);
         byte[] block = new byte[81920];
-        for (int count; (count = stream.Read(block)) > 0;)
+        for (int count = stream.Read(block); count > 0; count = stream.Read(block))
         {
             if (bytes.Length + count > limitBytes)
             {

@@ -3,10 +3,13 @@ using System.Text;
 namespace EdgePump.Common;
 
 /// <summary>
-/// A file that appears whole or not at all: written beside its place, then renamed by <see cref="Commit"/>.
+/// An output file that is written atomically. The data goes to a temporary file in the same folder, which
+/// <see cref="Commit"/> renames into place, so a failure leaves any old file as it was.
 /// </summary>
 public sealed class OutputFile : IDisposable
 {
+    private const int BufferChars = 65_536;
+
     private readonly string _target;
     private readonly string _temporaryPath;
     private readonly FileStream _stream;
@@ -29,7 +32,7 @@ public sealed class OutputFile : IDisposable
 
     /// <summary>UTF-8 without a byte order mark, with LF line ends.</summary>
     public TextWriter Writer =>
-        _writer ??= new StreamWriter(_stream, new UTF8Encoding(false), 1 << 16, true) { NewLine = "\n" };
+        _writer ??= new StreamWriter(_stream, new UTF8Encoding(false), BufferChars, leaveOpen: true) { NewLine = "\n" };
 
     /// <summary>Makes missing folders, and refuses a path that is one of <paramref name="inputs"/>.</summary>
     public static OutputFile Create(string path, params IEnumerable<string?> inputs)
@@ -59,7 +62,9 @@ public sealed class OutputFile : IDisposable
         file.Commit();
     }
 
-    /// <summary>Refuses a bad path now, so that long work is not done in vain.</summary>
+    /// <summary>
+    /// Throws now for a path that could not be written, or is an input, so that long work is not done in vain.
+    /// </summary>
     public static void Check(string path, params IEnumerable<string?> inputs)
     {
         if (string.IsNullOrWhiteSpace(path))
@@ -108,6 +113,7 @@ public sealed class OutputFile : IDisposable
         }
     }
 
+    /// <summary>The full path with every symbolic link resolved, so that two names of one file compare equal.</summary>
     private static string RealPath(string path)
     {
         string full = Path.GetFullPath(path);

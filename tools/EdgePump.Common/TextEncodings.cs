@@ -4,7 +4,8 @@ using System.Text.Unicode;
 namespace EdgePump.Common;
 
 /// <summary>
-/// Tells a text's encoding from its bytes. Digits and ASCII names read the same in every legacy code page.
+/// Detects the encoding of a text file: by its byte order mark, then as UTF-16 or UTF-8, and last as a Western,
+/// Cyrillic or Japanese code page. A wrong guess among those harms no digits or ASCII names.
 /// </summary>
 internal static class TextEncodings
 {
@@ -59,19 +60,24 @@ internal static class TextEncodings
     // Japanese words are runs of pairs that mostly start below A0, where the other two have only punctuation.
     private static Encoding LegacyCodePage(ReadOnlySpan<byte> bytes)
     {
-        int high = 0;
+        int nonAscii = 0;
         int cyrillic = 0;
         int japanese = 0;
-        for (int at = 0; at < bytes.Length && high < SampleBytes; at++)
+        for (int at = 0; at < bytes.Length && nonAscii < SampleBytes; at++)
         {
             if (bytes[at] >= 0x80)
             {
-                high++;
+                nonAscii++;
                 cyrillic += bytes[at..] is [>= 0xC0, >= 0xC0, >= 0xC0, ..] ? 1 : 0;
                 japanese += bytes[at..] is [>= 0x81 and <= 0x9F, >= 0x40, >= 0x81 and <= 0x9F, >= 0x40, ..] ? 1 : 0;
             }
         }
 
-        return Named(cyrillic * 3 > high ? "windows-1251" : japanese * 5 > high ? "shift_jis" : "windows-1252");
+        if (cyrillic * 3 > nonAscii)
+        {
+            return Named("windows-1251");
+        }
+
+        return Named(japanese * 5 > nonAscii ? "shift_jis" : "windows-1252");
     }
 }

@@ -31,7 +31,7 @@ public static class TomlFile
         }
 
         T result = read(root);
-        root.RefuseUnknownKeys();
+        root.RejectUnknownKeys();
         return result;
     }
 
@@ -45,10 +45,14 @@ public static class TomlFile
             // Tomlyn's validator mixes up the sub-tables of neighbouring [[items]], so TomlTree finds repeated keys
             // instead.
             DocumentSyntax document = SyntaxParser.Parse(lines, options, path, validate: false);
-            return
-                document.Diagnostics.FirstOrDefault(message => message.Kind == DiagnosticMessageKind.Error) is { } error
-                ? throw InputException.AtLine(path, error.Span.Start.Line + 1, $"not valid TOML. {error.Message}")
-                : document;
+            DiagnosticMessage? error =
+                document.Diagnostics.FirstOrDefault(message => message.Kind == DiagnosticMessageKind.Error);
+            if (error is not null)
+            {
+                throw InputException.AtLine(path, error.Span.Start.Line + 1, $"not valid TOML. {error.Message}");
+            }
+
+            return document;
         }
         catch (TomlException invalid)
         {

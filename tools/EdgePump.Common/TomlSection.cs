@@ -1,13 +1,15 @@
 namespace EdgePump.Common;
 
 /// <summary>
-/// One table of a TOML file. A getter without a fallback requires its key; every error names file, line and key.
+/// One table of a TOML file, with typed getters. A getter without a fallback requires its key, and every error names
+/// the file, line and key. The section remembers which keys were requested, so that <see cref="TomlFile"/> can reject
+/// the others as mistakes.
 /// </summary>
 public sealed class TomlSection
 {
     private readonly string _prefix;
     private readonly TomlNode _table;
-    private readonly HashSet<string> _asked = new(StringComparer.Ordinal);
+    private readonly HashSet<string> _requestedKeys = new(StringComparer.Ordinal);
     private readonly Dictionary<TomlNode, TomlSection> _children = new(ReferenceEqualityComparer.Instance);
 
     internal TomlSection(string path, string prefix, TomlNode table)
@@ -27,7 +29,7 @@ public sealed class TomlSection
     /// <summary>The value as it is, for a key that may hold more than one type.</summary>
     public TomlValue? Find(string key)
     {
-        _asked.Add(key);
+        _requestedKeys.Add(key);
         return _table.Entries.TryGetValue(key, out TomlNode? node) ? new TomlValue(this, key, node) : null;
     }
 
@@ -42,8 +44,7 @@ public sealed class TomlSection
         string key,
         double? fallback = null,
         double min = double.MinValue,
-        double max = double.MaxValue
-    ) => OptionalNumber(key, min, max) ?? fallback ?? throw Missing(key);
+        double max = double.MaxValue) => OptionalNumber(key, min, max) ?? fallback ?? throw Missing(key);
 
     public double? OptionalNumber(string key, double min = double.MinValue, double max = double.MaxValue) =>
         Find(key)?.AsNumber(min, max);
@@ -108,9 +109,9 @@ public sealed class TomlSection
 
     /// <summary>For the caller's own checks. The cause follows the key's name: "must name a station."</summary>
     public InputException Error(string key, string cause) =>
-        At(_table.Entries.TryGetValue(key, out TomlNode? node) ? node.Line : _table.Line, key, cause);
+        ErrorAt(_table.Entries.TryGetValue(key, out TomlNode? node) ? node.Line : _table.Line, key, cause);
 
-    internal InputException At(int line, string key, string cause) => line > 0
+    internal InputException ErrorAt(int line, string key, string cause) => line > 0
         ? InputException.AtLine(Path, line, $"'{_prefix}{key}' {cause}")
         : InputException.InFile(Path, $"'{_prefix}{key}' {cause}");
 
@@ -120,26 +121,31 @@ public sealed class TomlSection
         return _children[table];
     }
 
-    internal void RefuseUnknownKeys()
+    internal void RejectUnknownKeys()
     {
-        if (Keys.FirstOrDefault(key => !_asked.Contains(key)) is { } unknown)
+        if (Keys.FirstOrDefault(key => !_requestedKeys.Contains(key)) is { } unknown)
         {
-            string known =
-                _asked.Count > 0 ? $" Known here: {string.Join(", ", _asked.Order(StringComparer.Ordinal))}." : "";
-            throw Error(
-                unknown,
-                "is not a known key." + (Spelling.Hint(unknown, _asked) is { Length: > 0 } hint ? hint : known));
+            string hint = Spelling.Hint(unknown, _requestedKeys);
+            if (hint.Length == 0 && _requestedKeys.Count > 0)
+            {
+                hint = $" Known here: {string.Join(", ", _requestedKeys.Order(StringComparer.Ordinal))}.";
+            }
+
+            throw Error(unknown, "is not a known key." + hint);
         }
 
         foreach (TomlSection child in _children.Values)
         {
-            child.RefuseUnknownKeys();
+            child.RejectUnknownKeys();
         }
     }
 
-    private InputException Missing(string key) =>
-        Keys.FirstOrDefault(other => !_asked.Contains(other) && Spelling.Nearest(other, [key]) is not null)
-            is { } similar
-            ? At(_table.Entries[similar].Line, key, $"is missing. Is '{similar}' meant to be it?")
-            : Error(key, "is missing.");
+    private InputException Missing(string key)
+    {
+        IEnumerable<string> unread = Keys.Where(other => !_requestedKeys.Contains(other));
+        string? similar = unread.FirstOrDefault(other => Spelling.Nearest(other, [key]) is not null);
+        return similar is null
+            ? Error(key, "is missing.")
+            : ErrorAt(_table.Entries[similar].Line, key, $"is missing. Is '{similar}' meant to be it?");
+    }
 }

@@ -11,7 +11,10 @@ internal sealed record TomlNode(int Line, object Value)
         new(line, new OrderedDictionary<string, TomlNode>(StringComparer.Ordinal));
 }
 
-/// <summary>Turns parsed syntax into values. Tomlyn's own model would lose the line numbers.</summary>
+/// <summary>
+/// Turns Tomlyn's syntax tree into a tree of <see cref="TomlNode"/>s, and rejects keys that are given twice. Tomlyn's
+/// own model is not used, because it loses the line numbers that error messages need.
+/// </summary>
 internal sealed class TomlTree(string path)
 {
     public static TomlNode Build(DocumentSyntax document, string path) => new TomlTree(path).Root(document);
@@ -19,7 +22,7 @@ internal sealed class TomlTree(string path)
     private TomlNode Root(DocumentSyntax document)
     {
         TomlNode root = TomlNode.NewTable(0);
-        var headed = new HashSet<TomlNode>(ReferenceEqualityComparer.Instance);
+        var tablesWithHeading = new HashSet<TomlNode>(ReferenceEqualityComparer.Instance);
         AddAll(root, document.KeyValues);
         foreach (TableSyntaxBase table in document.Tables)
         {
@@ -29,12 +32,21 @@ internal sealed class TomlTree(string path)
             {
                 TomlNode parent = Descend(root, names[..^1], line);
                 parent.Entries.TryAdd(names[^1], new TomlNode(line, new List<TomlNode>()));
-                (parent.Entries[names[^1]].Value as List<TomlNode> ?? throw Repeated(names[^1], line)).Add(
-                    TomlNode.NewTable(line));
+                if (parent.Entries[names[^1]].Value is not List<TomlNode> items)
+                {
+                    throw Repeated(names[^1], line);
+                }
+
+                items.Add(TomlNode.NewTable(line));
             }
 
             TomlNode target = Descend(root, names, line);
-            AddAll(headed.Add(target) ? target : throw Repeated(string.Join('.', names), line), table.Items);
+            if (!tablesWithHeading.Add(target))
+            {
+                throw Repeated(string.Join('.', names), line);
+            }
+
+            AddAll(target, table.Items);
         }
 
         return root;
@@ -55,6 +67,9 @@ internal sealed class TomlTree(string path)
         return table;
     }
 
+    /// <summary>
+    /// Follows the parts of a dotted key, adding missing tables. In a list of tables it takes the last.
+    /// </summary>
     private TomlNode Descend(TomlNode table, List<string> names, int line)
     {
         foreach (string name in names)
@@ -80,10 +95,18 @@ internal sealed class TomlTree(string path)
         _ => AddAll(TomlNode.NewTable(0), ((InlineTableSyntax)value).Items.Select(item => item.KeyValue!)).Value,
     });
 
-    private List<string> Names(KeySyntax key) => key.DotKeys.ChildrenCount < TomlFile.DepthLimit
-        ? [.. key.DotKeys.Select(part => part.Key).Prepend(key.Key)
-            .Select(part => part is BareKeySyntax bare ? bare.Key!.Text! : ((StringValueSyntax)part!).Value ?? "")]
-        : throw InputException.AtLine(path, LineOf(key), $"a key has more than {TomlFile.DepthLimit} parts.");
+    private List<string> Names(KeySyntax key)
+    {
+        if (key.DotKeys.ChildrenCount >= TomlFile.DepthLimit)
+        {
+            throw InputException.AtLine(path, LineOf(key), $"a key has more than {TomlFile.DepthLimit} parts.");
+        }
+
+        return [NameOf(key.Key!), .. key.DotKeys.Select(part => NameOf(part.Key!))];
+    }
+
+    private static string NameOf(BareKeyOrStringValueSyntax part) =>
+        part is BareKeySyntax bare ? bare.Key!.Text! : ((StringValueSyntax)part).Value ?? "";
 
     private InputException Repeated(string name, int line) =>
         InputException.AtLine(path, line, $"'{name}' is given twice.");

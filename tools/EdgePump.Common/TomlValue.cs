@@ -3,7 +3,10 @@ using System.Text.Json;
 
 namespace EdgePump.Common;
 
-/// <summary>One value of a TOML file, which knows its place.</summary>
+/// <summary>
+/// One value of a TOML file. Each As method converts it, or throws an <see cref="InputException"/> that names the file,
+/// line and key.
+/// </summary>
 public sealed class TomlValue
 {
     private readonly TomlSection _section;
@@ -41,18 +44,26 @@ public sealed class TomlValue
             double real when double.IsFinite(real) => real,
             _ => throw MustBe("a number"),
         };
+        if (number >= min && number <= max)
+        {
+            return number;
+        }
+
         bool hasMin = min is not (double.MinValue or int.MinValue);
         bool hasMax = max is not (double.MaxValue or int.MaxValue);
-        return number >= min && number <= max
-            ? number
-            : throw MustBe(
-                hasMin && hasMax ? $"from {min} to {max}"
-                : number < min ? $"at least {min}"
-                : $"at most {max}");
+        if (hasMin && hasMax)
+        {
+            throw MustBe($"from {min} to {max}");
+        }
+
+        throw MustBe(number < min ? $"at least {min}" : $"at most {max}");
     }
 
-    public int AsWholeNumber(int min = int.MinValue, int max = int.MaxValue) =>
-        AsNumber(min, max) is var number && double.IsInteger(number) ? (int)number : throw MustBe("a whole number");
+    public int AsWholeNumber(int min = int.MinValue, int max = int.MaxValue)
+    {
+        double number = AsNumber(min, max);
+        return double.IsInteger(number) ? (int)number : throw MustBe("a whole number");
+    }
 
     public T AsChoice<T>()
         where T : struct, Enum
@@ -69,18 +80,32 @@ public sealed class TomlValue
     /// <summary>
     /// A full path. A relative one starts at the TOML file's folder, and may use either kind of slash.
     /// </summary>
-    public string AsFilePath() => AsText() is var text && !string.IsNullOrWhiteSpace(text) && !text.Contains('\0')
-        ? Path.GetFullPath(text.Replace('\\', '/'), Path.GetDirectoryName(Path.GetFullPath(_section.Path))!)
-        : throw MustBe("a file name");
+    public string AsFilePath()
+    {
+        string text = AsText();
+        if (string.IsNullOrWhiteSpace(text) || text.Contains('\0'))
+        {
+            throw MustBe("a file name");
+        }
 
-    public IReadOnlyList<TomlValue> AsList() => _node.Value is List<TomlNode> items
-        ? [.. items.Select(item => new TomlValue(_section, _key, item))]
-        : throw MustBe(IsTable ? $"a list of tables, each headed [[{_key}]]" : "a list in [ ]");
+        string folder = Path.GetDirectoryName(Path.GetFullPath(_section.Path))!;
+        return Path.GetFullPath(text.Replace('\\', '/'), folder);
+    }
+
+    public IReadOnlyList<TomlValue> AsList()
+    {
+        if (_node.Value is not List<TomlNode> items)
+        {
+            throw MustBe(IsTable ? $"a list of tables, each headed [[{_key}]]" : "a list in [ ]");
+        }
+
+        return [.. items.Select(item => new TomlValue(_section, _key, item))];
+    }
 
     public TomlSection AsTable() => IsTable ? _section.Child(_key, _node) : throw MustBe("a table");
 
     /// <summary>For the caller's own checks. The cause follows the key's name: "must name a station."</summary>
-    public InputException Error(string cause) => _section.At(Line, _key, cause);
+    public InputException Error(string cause) => _section.ErrorAt(Line, _key, cause);
 
     /// <summary>Text, a number or a flag as it would be typed on a command line.</summary>
     public override string ToString() => _node.Value switch

@@ -5,21 +5,24 @@ using EdgePump.Tables.Times;
 namespace EdgePump.Tables;
 
 /// <summary>
-/// One column of a <see cref="UserTable"/>. Each reading gives one item per row, in the file's order.
+/// One column of a <see cref="UserTable"/>, which can be read as text, numbers, quantities or times. Each method gives
+/// one item per row, in the file's order, and an error names the cell's line.
 /// </summary>
 public sealed class TableColumn
 {
     private readonly int _index;
     private readonly bool _unitIsStated;
     private CellKind? _kind;
-    private char[]? _provenMarks;
+    private char[]? _certainMarks;
 
     internal TableColumn(UserTable table, int index, string header)
     {
         Table = table;
         _index = index;
-        Header = Unguard(header);
-        (string name, Unit, _unitIsStated) = ColumnNames.Split(Header);
+        Header = RemoveFormulaGuard(header);
+        (string name, string? unit, bool isStated) = ColumnNames.Split(Header);
+        Unit = unit;
+        _unitIsStated = isStated;
         Name = name.Length > 0 ? name : $"column {Number}";
     }
 
@@ -34,12 +37,13 @@ public sealed class TableColumn
     /// <summary>The header without its unit, or <c>column 2</c>.</summary>
     public string Name { get; }
 
+    /// <summary>The unit in its header, as written, or null.</summary>
     public string? Unit { get; }
 
     /// <summary>What most of its cells hold.</summary>
     public CellKind Kind => _kind ??= FindKind();
 
-    internal char[] ProvenMarks => _provenMarks ??= NumberReader.ProvenMarks(this);
+    internal char[] CertainMarks => _certainMarks ??= NumberColumnReader.CertainMarks(this);
 
     internal ReadOnlySpan<char> this[int row] => Table.Grid[Table.GridRows[row], _index];
 
@@ -48,14 +52,21 @@ public sealed class TableColumn
         || (CellText.Key(name) is { Length: > 0 } key && (key == CellText.Key(Name) || key == CellText.Key(Header)));
 
     /// <summary>Empty cells give empty text.</summary>
-    public string[] Texts() => [.. Enumerable.Range(0, Table.RowCount).Select(row => Unguard(this[row].ToString()))];
+    public string[] Texts() =>
+        [.. Enumerable.Range(0, Table.RowCount).Select(row => RemoveFormulaGuard(this[row].ToString()))];
 
-    public string[] RequiredTexts() =>
-        Texts() is var texts && Array.IndexOf(texts, "") is >= 0 and var row ? throw NoValue(row) : texts;
+    /// <summary>As <see cref="Texts"/>, but an empty cell is an error.</summary>
+    public string[] RequiredTexts()
+    {
+        string[] texts = Texts();
+        int emptyRow = Array.IndexOf(texts, "");
+        return emptyRow >= 0 ? throw NoValue(emptyRow) : texts;
+    }
 
     /// <summary>As written, in the column's own unit. A gap is NaN.</summary>
-    public double[] Numbers() => NumberReader.Read(this);
+    public double[] Numbers() => NumberColumnReader.Read(this);
 
+    /// <summary>As <see cref="Numbers"/>, but a gap is an error.</summary>
     public double[] RequiredNumbers() => Require(Numbers());
 
     /// <summary>
@@ -92,24 +103,27 @@ public sealed class TableColumn
 
     internal InputException NoValue(int row) => Table.Error(row, $"{Label} has no value.");
 
-    private static string Unguard(string text) =>
+    // CsvWriter puts an apostrophe before text that a spreadsheet would run as a formula.
+    private static string RemoveFormulaGuard(string text) =>
         text is ['\'', ..] && CsvWriter.IsFormula(text.AsSpan(1)) ? text[1..] : text;
 
     private CellKind FindKind()
     {
         int[] rows = Table.GridRows;
         CellKind sampled = HeaderFinder.KindOf(
-            Table.Grid, HeaderFinder.Spread(0, rows.Length).Select(row => rows[row]), _index);
+            Table.Grid, HeaderFinder.SampleRows(0, rows.Length).Select(row => rows[row]), _index);
         return sampled == CellKind.Empty ? HeaderFinder.KindOf(Table.Grid, rows, _index) : sampled;
     }
 
     private double[] Convert(Func<string, double?> factorOf, string quantity, string examples)
     {
-        double factor = (Unit is null ? null : factorOf(Unit))
-            ?? (
-                _unitIsStated
-                    ? throw Table.Error($"'{Unit}' in {Label} is not a unit of {quantity}, such as {examples}.")
-                    : 1);
+        double? known = Unit is null ? null : factorOf(Unit);
+        if (known is null && _unitIsStated)
+        {
+            throw Table.Error($"'{Unit}' in {Label} is not a unit of {quantity}, such as {examples}.");
+        }
+
+        double factor = known ?? 1;
         return Array.ConvertAll(Numbers(), value => value * factor);
     }
 }

@@ -2,6 +2,7 @@ using NodaTime;
 
 namespace EdgePump.Tables;
 
+/// <summary>The order of the parts of a date such as 01/02/03.</summary>
 public enum DateOrder
 {
     DayFirst,
@@ -18,7 +19,8 @@ public enum NumericTime
 }
 
 /// <summary>
-/// Settles what a table leaves open. Whatever is null is told from the file, or refused if it cannot be.
+/// The user's choices for reading a table. Whatever is null is detected from the file, and is an error if the file
+/// leaves it ambiguous.
 /// </summary>
 public sealed record TableReadOptions
 {
@@ -41,6 +43,6 @@ public sealed record TableReadOptions
     /// <summary>The line that holds the column names; 0 for a table without them.</summary>
     public int? HeaderLine { get; init; }
 
-    /// <summary>Is told each thing that was skipped or assumed.</summary>
+    /// <summary>Called with each warning about something that was skipped or assumed.</summary>
     public Action<string>? Warn { get; init; }
 }

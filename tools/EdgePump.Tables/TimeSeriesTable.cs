@@ -3,7 +3,10 @@ using EdgePump.Tables.Times;
 
 namespace EdgePump.Tables;
 
-/// <summary>A log with a time column and a column per sensor, put in time order with each time once.</summary>
+/// <summary>
+/// A logger's table, with a time column and a column for each sensor. Its rows are sorted by time, and rows with the
+/// same time are averaged.
+/// </summary>
 public sealed class TimeSeriesTable
 {
     private readonly int[] _rowsInOrder;
@@ -16,14 +19,9 @@ public sealed class TimeSeriesTable
         TimeColumn = FindTimeColumn(table);
         _times = TimeReader.Read(TimeColumn, needsCalendar, isSeries: true);
         double[] seconds = _times.Seconds;
-        _rowsInOrder =
-        [
-            .. Enumerable
-                .Range(0, table.RowCount)
-                .Where(row => !double.IsNaN(seconds[row]))
-                .OrderBy(row => seconds[row]),
-        ];
-        TimesS = [.. _rowsInOrder.Where((_, place) => StartsTime(place)).Select(row => seconds[row])];
+        IEnumerable<int> timedRows = Enumerable.Range(0, table.RowCount).Where(row => !double.IsNaN(seconds[row]));
+        _rowsInOrder = [.. timedRows.OrderBy(row => seconds[row])];
+        TimesS = [.. _rowsInOrder.Where((_, place) => IsFirstOfItsTime(place)).Select(row => seconds[row])];
         Columns =
         [
             .. table.Columns.Where(column => column != TimeColumn && column.Kind is CellKind.Number or CellKind.Empty),
@@ -37,10 +35,10 @@ public sealed class TimeSeriesTable
 
         if (RepeatedRows > 0)
         {
-            int first = _rowsInOrder.Where((_, place) => !StartsTime(place)).Min();
+            int first = _rowsInOrder.Where((_, place) => !IsFirstOfItsTime(place)).Min();
             table.Warn(
                 $"{RepeatedRows} of the rows repeat a time, first at line {table.Line(first)}; "
-                    + $"their values are averaged.");
+                    + "their values are averaged.");
         }
     }
 
@@ -73,6 +71,7 @@ public sealed class TimeSeriesTable
 
     private static TableColumn FindTimeColumn(UserTable table)
     {
+        // "Data" is the date in Italian and Portuguese, but in English it is more likely a reading.
         TableColumn? named = ColumnNames.Time.Where(name => name != "data")
             .Select(name => table.Columns.FirstOrDefault(column => column.Is(name)))
             .FirstOrDefault(column => column is not null);
@@ -81,23 +80,29 @@ public sealed class TimeSeriesTable
             : table.Columns.FirstOrDefault(column => column.Kind == CellKind.Time) ?? named ?? table.Columns[0];
     }
 
-    private bool StartsTime(int place) =>
+    private bool IsFirstOfItsTime(int place) =>
         place == 0 || _times.Seconds[_rowsInOrder[place]] > _times.Seconds[_rowsInOrder[place - 1]];
 
     private double[] InTimeOrder(double[] byRow)
     {
         double[] values = new double[TimesS.Length];
-        for (int place = 0, index = -1, count = 0; place < _rowsInOrder.Length; place++)
+        int index = -1;
+        int count = 0;
+        for (int place = 0; place < _rowsInOrder.Length; place++)
         {
-            if (StartsTime(place))
+            if (IsFirstOfItsTime(place))
             {
-                values[++index] = double.NaN;
+                index++;
+                values[index] = double.NaN;
                 count = 0;
             }
 
-            if (byRow[_rowsInOrder[place]] is var value && !double.IsNaN(value))
+            // A running mean of the readings at this time, which leaves gaps out.
+            double value = byRow[_rowsInOrder[place]];
+            if (!double.IsNaN(value))
             {
-                values[index] = ++count == 1 ? value : values[index] + ((value - values[index]) / count);
+                count++;
+                values[index] = count == 1 ? value : values[index] + ((value - values[index]) / count);
             }
         }
 

@@ -5,7 +5,9 @@ using NodaTime;
 
 namespace EdgePump.Tables;
 
-/// <summary>Zones and times as they are typed in options and settings, and as they are printed.</summary>
+/// <summary>
+/// Parses the time zones and times that users type in options and settings, and prints times in a zone.
+/// </summary>
 public static class TimeZones
 {
     /// <summary>An IANA name such as Europe/Rome, a Windows name, UTC, or an offset such as +01:00.</summary>
@@ -21,7 +23,7 @@ public static class TimeZones
             return zone;
         }
 
-        if (WrittenTime.ParseOffset(name) is { } offsetS)
+        if (ClockText.ParseOffset(name) is { } offsetS)
         {
             return DateTimeZone.ForOffset(Offset.FromSeconds(offsetS));
         }
@@ -37,8 +39,8 @@ public static class TimeZones
     /// </summary>
     public static double ParseIso(string text, DateTimeZone zone, string label)
     {
-        WrittenTime? written = WrittenTime.Parse(text.Trim());
-        if (written is not { Form: DateForm.Settled } time || time.LocalSeconds(DateOrder.YearFirst) is not { } localS)
+        WrittenTime time = WrittenTime.Parse(text.Trim()) ?? default;
+        if (time.Form != DateForm.Unambiguous || time.LocalSeconds(DateOrder.YearFirst) is not { } localS)
         {
             throw new InputException($"{label}: '{text}' is not a time such as 2024-03-31 or 2024-03-31T06:00.");
         }
@@ -48,7 +50,7 @@ public static class TimeZones
             return localS - offsetS;
         }
 
-        NodaTime.TimeZones.ZoneLocalMapping mapping = zone.MapLocal(LocalClock.ToLocal(localS));
+        NodaTime.TimeZones.ZoneLocalMapping mapping = zone.MapLocal(LocalTimeConverter.ToLocal(localS));
         return mapping.Count switch
         {
             1 => localS - mapping.EarlyInterval.WallOffset.Seconds,
@@ -61,6 +63,7 @@ public static class TimeZones
         };
     }
 
+    /// <summary>A Unix time as the local time of a zone, to the millisecond.</summary>
     public static DateTimeOffset At(double unixS, DateTimeZone zone)
     {
         Instant instant = Instant.FromUnixTimeMilliseconds((long)Math.Round(unixS * 1000));

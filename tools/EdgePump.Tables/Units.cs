@@ -66,6 +66,7 @@ public static class Units
     private static double? Find(Dictionary<string, double> factors, string unit) =>
         unit != "m/s" && factors.TryGetValue(CellText.Key(unit), out double factor) ? factor : null;
 
+    /// <summary>Indexes each factor by all its spellings, which are separated by spaces.</summary>
     private static Dictionary<string, double> Expand(params (double Factor, string Spellings)[] units) =>
         units.SelectMany(unit => unit.Spellings.Split(' ').Select(spelling => (CellText.Key(spelling), unit.Factor)))
             .ToDictionary();

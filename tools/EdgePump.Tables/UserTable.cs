@@ -3,7 +3,11 @@ using EdgePump.Tables.Cells;
 
 namespace EdgePump.Tables;
 
-/// <summary>A user's CSV file or worksheet, as people save them. Rows count from 0 and hold data only.</summary>
+/// <summary>
+/// A table from a user's CSV file or Excel sheet, as people save them. The encoding, separator and header row are
+/// detected, and titles, comments and totals are left out. Rows count from 0 and hold data only. Every error is an
+/// <see cref="InputException"/> that names the file.
+/// </summary>
 public sealed class UserTable
 {
     private readonly List<string> _warnings = [];
@@ -13,9 +17,11 @@ public sealed class UserTable
     {
         Path = path;
         Options = options ?? new TableReadOptions();
-        if (Workbook.IsOne(bytes.Span))
+        if (Workbook.IsWorkbook(bytes.Span))
         {
-            (Sheet, Grid) = Workbook.ReadSheet(bytes.ToArray(), path, Options.Sheet);
+            (string sheet, CellGrid grid) = Workbook.ReadSheet(bytes.ToArray(), path, Options.Sheet);
+            Sheet = sheet;
+            Grid = grid;
         }
         else
         {
@@ -25,8 +31,12 @@ public sealed class UserTable
             Grid = DelimitedText.Split(file, Separator.Value);
         }
 
-        _layout =
-            Grid.RowCount > 0 ? TableLayout.Find(Grid, path, Options.HeaderLine) : throw Error("the file is empty.");
+        if (Grid.RowCount == 0)
+        {
+            throw Error("the file is empty.");
+        }
+
+        _layout = TableLayout.Find(Grid, path, Options.HeaderLine);
         Columns = NameColumns(_layout.Headers);
         if (_layout.FooterLines is [var firstLine, ..])
         {
@@ -103,14 +113,18 @@ public sealed class UserTable
     public TableColumn Column(params string[] names) => Find(names) ?? throw NoSuchColumn(names[0]);
 
     /// <summary>The column that a user picked by its header or its number from 1.</summary>
-    public TableColumn Pick(string headerOrNumber) =>
-        Find(headerOrNumber)
-        ?? (
-            int.TryParse(headerOrNumber, out int number)
-                ? Columns.FirstOrDefault(column => column.Number == number)
-                : null)
-        ?? throw NoSuchColumn(headerOrNumber);
+    public TableColumn Pick(string headerOrNumber)
+    {
+        TableColumn? picked = Find(headerOrNumber);
+        if (picked is null && int.TryParse(headerOrNumber, out int number))
+        {
+            picked = Columns.FirstOrDefault(column => column.Number == number);
+        }
 
+        return picked ?? throw NoSuchColumn(headerOrNumber);
+    }
+
+    /// <summary>A row's line in the file, from 1.</summary>
     public int Line(int row) => Grid.Line(GridRows[row]);
 
     public InputException Error(string cause) => InputException.InFile(Path, cause);
@@ -133,15 +147,17 @@ public sealed class UserTable
 
     private InputException NoSuchColumn(string name)
     {
-        const int Listed = 30;
-        string listed = string.Join(
-            ", ",
-            Columns.Take(Listed).Select(column => $"{column.Number} {CellText.Quote(column.Header)}"));
-        return Error(
-            HeaderLine is null
-                ? $"there is no column '{name}'. The table has {Columns.Count} and no header; "
-                    + $"--header-line names one that was missed."
-                : $"there is no column '{name}'. "
-                    + $"Line {HeaderLine} has {listed}.{Spelling.Hint(name, Columns.Select(c => c.Name))}");
+        const int MaxListed = 30;
+        if (HeaderLine is null)
+        {
+            return Error(
+                $"there is no column '{name}'. The table has {Columns.Count} and no header; "
+                    + "--header-line names one that was missed.");
+        }
+
+        IEnumerable<string> listed =
+            Columns.Take(MaxListed).Select(column => $"{column.Number} {CellText.Quote(column.Header)}");
+        string hint = Spelling.Hint(name, Columns.Select(column => column.Name));
+        return Error($"there is no column '{name}'. Line {HeaderLine} has {string.Join(", ", listed)}.{hint}");
     }
 }

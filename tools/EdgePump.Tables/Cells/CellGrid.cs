@@ -4,7 +4,8 @@ using EdgePump.Common;
 namespace EdgePump.Tables.Cells;
 
 /// <summary>
-/// The trimmed cells of a file's non-empty rows, packed into one buffer so that a long log stays small.
+/// The cells of a CSV file or a worksheet as trimmed text, without its empty rows. All text is in one buffer, so that a
+/// long log stays small. A reader fills it with <see cref="AddCell"/> and <see cref="EndRow"/>.
 /// </summary>
 internal sealed class CellGrid(string path)
 {
@@ -12,10 +13,16 @@ internal sealed class CellGrid(string path)
     public const int CellLimit = 50_000_000;
 
     private readonly ArrayBufferWriter<char> _text = new();
+
+    /// <summary>Where each cell starts in the text, with one more entry for the end of the last.</summary>
     private readonly List<int> _cellStarts = [0];
     private readonly List<bool> _typed = [];
+
+    /// <summary>The index of each row's first cell, with one more entry for the end of the last row.</summary>
     private readonly List<int> _rowStarts = [0];
     private readonly List<int> _lines = [];
+
+    /// <summary>Empty cells are stored only when a filled one follows in the same row.</summary>
     private int _pendingBlanks;
 
     public int RowCount => _lines.Count;
@@ -32,6 +39,7 @@ internal sealed class CellGrid(string path)
     /// <summary>Up to the row's last filled cell.</summary>
     public int Width(int row) => _rowStarts[row + 1] - _rowStarts[row];
 
+    /// <summary>The row's line in the file, from 1.</summary>
     public int Line(int row) => _lines[row];
 
     /// <summary>

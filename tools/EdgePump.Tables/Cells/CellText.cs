@@ -4,7 +4,7 @@ using EdgePump.Tables.Times;
 
 namespace EdgePump.Tables.Cells;
 
-/// <summary>What any cell has in common, whatever its column holds.</summary>
+/// <summary>Classifies and normalises the text of a single cell.</summary>
 internal static class CellText
 {
     private const int QuotedChars = 40;
@@ -23,24 +23,33 @@ internal static class CellText
     public static bool IsGap(ReadOnlySpan<char> cell) =>
         cell.IsEmpty || (!char.IsAsciiDigit(cell[0]) && Gaps.Contains(cell));
 
-    public static CellKind Kind(ReadOnlySpan<char> cell) =>
-        IsGap(cell) ? CellKind.Empty
-        : WrittenNumber.Parse(cell) is not null ? CellKind.Number
-        : WrittenTime.Parse(cell) is not null ? CellKind.Time
-        : CellKind.Text;
+    public static CellKind Kind(ReadOnlySpan<char> cell)
+    {
+        if (IsGap(cell))
+        {
+            return CellKind.Empty;
+        }
 
-    /// <summary>Full-width letters, typeset minus signs and no-break spaces become their ASCII twins.</summary>
-    public static ReadOnlySpan<char> Plain(ReadOnlySpan<char> cell) =>
-        Ascii.IsValid(cell) ? cell : string.Concat(cell.ToString().Select(Plain));
+        if (WrittenNumber.Parse(cell) is not null)
+        {
+            return CellKind.Number;
+        }
+
+        return WrittenTime.Parse(cell) is not null ? CellKind.Time : CellKind.Text;
+    }
+
+    /// <summary>Full-width letters, typeset minus signs and no-break spaces become their ASCII equivalents.</summary>
+    public static ReadOnlySpan<char> ToAscii(ReadOnlySpan<char> cell) =>
+        Ascii.IsValid(cell) ? cell : string.Concat(cell.ToString().Select(ToAscii));
 
     /// <summary>Lower-case letters and digits only, so that <c>Time_S</c> and <c>time (s)</c> are one name.</summary>
     public static string Key(string name) =>
-        string.Concat(name.Select(Plain).Where(char.IsLetterOrDigit)).ToLowerInvariant();
+        string.Concat(name.Select(ToAscii).Where(char.IsLetterOrDigit)).ToLowerInvariant();
 
     public static string Quote(ReadOnlySpan<char> cell) =>
         cell.Length > QuotedChars ? $"'{cell[..QuotedChars]}...'" : $"'{cell}'";
 
-    private static char Plain(char character) => character switch
+    private static char ToAscii(char character) => character switch
     {
         >= '\uFF01' and <= '\uFF5E' => (char)(character - 0xFEE0),
         '\u2212' or '\u2013' => '-',

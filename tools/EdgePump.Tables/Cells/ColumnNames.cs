@@ -5,6 +5,7 @@ namespace EdgePump.Tables.Cells;
 /// <summary>Splits a header into name and unit, and knows the names that mark a row as the header.</summary>
 internal static partial class ColumnNames
 {
+    /// <summary>The usual names of a time column in several languages, the likeliest first.</summary>
     public static readonly string[] Time =
     [
         "time", "timestamp", "datetime", "date", "t", "zeit", "zeitstempel", "datum", "tijd", "datumtijd", "fecha",
@@ -19,7 +20,10 @@ internal static partial class ColumnNames
 
     public static bool IsKnown(string header) => Known.Contains(CellText.Key(Split(header).Name));
 
-    /// <summary>A bracket at the end is the unit, known or not; a last word is one only if it is known.</summary>
+    /// <summary>
+    /// Splits a header such as "P1 (bar)" or "flow_lps". Brackets at the end state a unit, known or not (IsStated). A
+    /// last word is a unit only if it is a known one.
+    /// </summary>
     public static (string Name, string? Unit, bool IsStated) Split(string header)
     {
         if (Bracketed().Match(header) is { Success: true } bracketed)

@@ -10,6 +10,9 @@ internal static class DelimitedText
 {
     private const int SampleChars = 64 * 1024;
 
+    /// <summary>A separator must be in this share of as many lines as the commonest one is.</summary>
+    private const double MinShareOfLines = 0.6;
+
     // The comma is last: lines split by any other may be full of decimal commas.
     private static readonly char[] Separators = ['\t', ';', '|', ','];
 
@@ -23,8 +26,10 @@ internal static class DelimitedText
         }
 
         int line = 1;
-        for (int rowLine = line; !rest.IsEmpty; rowLine = ++line)
+        while (!rest.IsEmpty)
         {
+            // A quoted cell may hold line ends, so a row can span several lines.
+            int rowLine = line;
             AddCell(grid, ref rest, separator, file.Path, ref line);
             while (rest.StartsWith(separator))
             {
@@ -33,12 +38,17 @@ internal static class DelimitedText
             }
 
             grid.EndRow(rowLine);
-            rest = rest[(rest is ['\r', '\n', ..] ? 2 : Math.Min(1, rest.Length))..];
+            int lineEndLength = rest is ['\r', '\n', ..] ? 2 : Math.Min(1, rest.Length);
+            rest = rest[lineEndLength..];
+            line++;
         }
 
         return grid;
     }
 
+    /// <summary>
+    /// The separator that a first line of "sep=" declares, or else the first one that most lines hold.
+    /// </summary>
     public static char FindSeparator(string text)
     {
         if (DeclaredSeparator(text) is { } declared)
@@ -46,14 +56,17 @@ internal static class DelimitedText
             return declared;
         }
 
-        // Between pairs of quotes a separator is only text.
-        string[] lines = [.. text[..Math.Min(text.Length, SampleChars)].Split('\r', '\n')
-            .Select(line => string.Concat(line.Split('"').Where((_, part) => part % 2 == 0)).Trim(' '))
-            .Where(line => !string.IsNullOrWhiteSpace(line))];
+        string sample = text[..Math.Min(text.Length, SampleChars)];
+        IEnumerable<string> unquoted = sample.Split('\r', '\n').Select(OutsideQuotes);
+        string[] lines = [.. unquoted.Where(line => !string.IsNullOrWhiteSpace(line))];
         int[] counts = [.. Separators.Select(separator => lines.Count(line => line.Contains(separator)))];
         int most = counts.Max();
-        return most == 0 ? ',' : Separators[Array.FindIndex(counts, count => count >= 0.6 * most)];
+        return most == 0 ? ',' : Separators[Array.FindIndex(counts, count => count >= MinShareOfLines * most)];
     }
+
+    // Between a pair of quotes a separator is only text.
+    private static string OutsideQuotes(string line) =>
+        string.Concat(line.Split('"').Where((_, part) => part % 2 == 0)).Trim(' ');
 
     // Leaves the text at the separator or line end that follows the cell.
     private static void AddCell(CellGrid grid, ref ReadOnlySpan<char> rest, char separator, string path, ref int line)
@@ -64,6 +77,8 @@ internal static class DelimitedText
         {
             int close = ClosingQuote(rest);
             int lineBreaks = close < 0 ? 0 : Math.Max(rest[..close].Count('\n'), rest[..close].Count('\r'));
+
+            // A quote on a later line that runs into a word opens another cell, and does not close this one.
             if (close < 0 || (lineBreaks > 0 && rest[(close + 1)..] is [var next, ..] && char.IsLetterOrDigit(next)))
             {
                 throw InputException.AtLine(path, line, "a quote opens here and is never closed.");
@@ -83,10 +98,18 @@ internal static class DelimitedText
     {
         for (int at = 1; at < text.Length; at++)
         {
-            if (text[at] == '"' && !text[++at..].StartsWith('"'))
+            if (text[at] != '"')
             {
-                return at - 1;
+                continue;
             }
+
+            if (!text[(at + 1)..].StartsWith('"'))
+            {
+                return at;
+            }
+
+            // A doubled quote stands for one quote in the text.
+            at++;
         }
 
         return -1;

@@ -8,48 +8,45 @@ using ExcelDataReader.Exceptions;
 
 namespace EdgePump.Tables.Cells;
 
-/// <summary>Takes the cells of one sheet from an xlsx or xls file.</summary>
+/// <summary>Reads one sheet of an xlsx or xls file into a <see cref="CellGrid"/>, with ExcelDataReader.</summary>
 internal static class Workbook
 {
     private const long UnpackedLimitBytes = 1024L * InputFile.Megabyte;
 
     static Workbook() => Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
 
-    public static bool IsOne(ReadOnlySpan<byte> bytes) => IsZip(bytes) || bytes is [0xD0, 0xCF, 0x11, 0xE0, ..];
+    /// <summary>Whether the bytes begin as a zip file (xlsx) or an OLE compound file (xls) does.</summary>
+    public static bool IsWorkbook(ReadOnlySpan<byte> bytes) => IsZip(bytes) || bytes is [0xD0, 0xCF, 0x11, 0xE0, ..];
 
+    /// <summary>Reads the sheet with this name or number or, without one, the only sheet that holds a table.</summary>
     public static (string Name, CellGrid Grid) ReadSheet(byte[] bytes, string path, string? wanted)
     {
         try
         {
-            RefuseOversized(bytes, path);
+            RejectOversized(bytes, path);
             using IExcelDataReader reader = ExcelReaderFactory.CreateReader(new MemoryStream(bytes));
-            return wanted is null ? OnlyTable(reader, path) : Named(reader, path, wanted);
+            return wanted is null ? ReadSoleTable(reader, path) : ReadNamedSheet(reader, path, wanted);
         }
         catch (InvalidPasswordException)
         {
             throw InputException.InFile(path, "the workbook has a password. Save a copy without one.");
         }
-        catch (Exception damage)
-            when (damage
-                    is ExcelReaderException
-                        or InvalidDataException
-                        or XmlException
-                        or IOException
-                        or FormatException
-                        or ArgumentException
-                        or InvalidOperationException
-                        or OverflowException
-                        or NotSupportedException)
+        catch (Exception error) when (IsDamage(error))
         {
             throw new InputException(
                 $"{path}: this is not an Excel workbook, or it is damaged. Save it as xlsx or CSV.",
-                damage);
+                error);
         }
     }
 
+    // ExcelDataReader lets all of these escape from a damaged file.
+    private static bool IsDamage(Exception error) =>
+        error is ExcelReaderException or InvalidDataException or XmlException or IOException or FormatException
+            or ArgumentException or InvalidOperationException or OverflowException or NotSupportedException;
+
     private static bool IsZip(ReadOnlySpan<byte> bytes) => bytes is [0x50, 0x4B, 3, 4, ..];
 
-    private static void RefuseOversized(byte[] bytes, string path)
+    private static void RejectOversized(byte[] bytes, string path)
     {
         using ZipArchive? zip = IsZip(bytes) ? new ZipArchive(new MemoryStream(bytes)) : null;
         if (zip?.Entries.Sum(entry => entry.Length) > UnpackedLimitBytes)
@@ -58,7 +55,7 @@ internal static class Workbook
         }
     }
 
-    private static (string, CellGrid) Named(IExcelDataReader reader, string path, string wanted)
+    private static (string, CellGrid) ReadNamedSheet(IExcelDataReader reader, string path, string wanted)
     {
         List<string> names = [];
         do
@@ -84,7 +81,7 @@ internal static class Workbook
     }
 
     // Hidden sheets, and cover sheets with a line or a column of text, are not the table.
-    private static (string, CellGrid) OnlyTable(IExcelDataReader reader, string path)
+    private static (string, CellGrid) ReadSoleTable(IExcelDataReader reader, string path)
     {
         List<(string Name, CellGrid Grid)> sheets = [];
         do
@@ -121,7 +118,7 @@ internal static class Workbook
             for (int column = 0; column < reader.FieldCount; column++)
             {
                 object? value = reader.GetValue(column);
-                grid.AddCell(Spell(value), isTyped: value is not string);
+                grid.AddCell(Format(value), isTyped: value is not string);
             }
 
             grid.EndRow(line);
@@ -130,7 +127,8 @@ internal static class Workbook
         return grid;
     }
 
-    private static string? Spell(object? value) => value switch
+    // Excel stores a time without a date as a day in 1899.
+    private static string? Format(object? value) => value switch
     {
         DateTime { Year: < 1900 } clock => clock.ToString("HH:mm:ss.fff", CultureInfo.InvariantCulture),
         DateTime time => time.ToString("yyyy-MM-dd HH:mm:ss.fff", CultureInfo.InvariantCulture),

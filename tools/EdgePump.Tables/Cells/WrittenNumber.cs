@@ -2,7 +2,10 @@ using System.Globalization;
 
 namespace EdgePump.Tables.Cells;
 
-/// <summary>A cell's value under each decimal mark; NaN where that mark cannot explain the text.</summary>
+/// <summary>
+/// A cell read as a number in both ways: with a decimal point and with a decimal comma. The other mark, a space or an
+/// apostrophe may separate thousands. A reading that does not fit the text is NaN.
+/// </summary>
 internal readonly record struct WrittenNumber(double WithPoint, double WithComma)
 {
     private const int LongestChars = 64;
@@ -11,7 +14,12 @@ internal readonly record struct WrittenNumber(double WithPoint, double WithComma
     public bool IsAmbiguous => WithPoint != WithComma && !double.IsNaN(WithPoint) && !double.IsNaN(WithComma);
 
     /// <summary>The only decimal mark that explains the text, if there is just one.</summary>
-    public char? ProvenMark => double.IsNaN(WithComma) ? '.' : double.IsNaN(WithPoint) ? ',' : null;
+    public char? CertainMark => (WithPoint, WithComma) switch
+    {
+        (_, double.NaN) => '.',
+        (double.NaN, _) => ',',
+        _ => null,
+    };
 
     public double With(char mark) => mark == ',' ? WithComma : WithPoint;
 
@@ -22,7 +30,7 @@ internal readonly record struct WrittenNumber(double WithPoint, double WithComma
             return null;
         }
 
-        cell = CellText.Plain(cell);
+        cell = CellText.ToAscii(cell);
         var number = new WrittenNumber(Read(cell, '.', ','), Read(cell, ',', '.'));
         return double.IsNaN(number.WithPoint) && double.IsNaN(number.WithComma) ? null : number;
     }
@@ -37,18 +45,21 @@ internal readonly record struct WrittenNumber(double WithPoint, double WithComma
             return double.NaN;
         }
 
+        // Copy the number without its thousands separators, and with a point for its mark.
         Span<char> digits = stackalloc char[LongestChars];
         int length = 0;
         for (int at = 0; at < cell.Length; at++)
         {
             if (firstBreak < 0 || at >= whole.Length || cell[at] != whole[firstBreak])
             {
-                digits[length++] = at == markAt ? '.' : cell[at];
+                digits[length] = at == markAt ? '.' : cell[at];
+                length++;
             }
         }
 
-        return double.TryParse(digits[..length], NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
-            && double.IsFinite(value) ? value : double.NaN;
+        bool parsed = double.TryParse(
+            digits[..length], NumberStyles.Float, CultureInfo.InvariantCulture, out double value);
+        return parsed && double.IsFinite(value) ? value : double.NaN;
     }
 
     private static bool IsGroupedInThrees(ReadOnlySpan<char> whole, char thousands)

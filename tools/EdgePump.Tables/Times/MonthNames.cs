@@ -25,14 +25,7 @@ internal static class MonthNames
         + "montag dienstag mittwoch donnerstag freitag samstag sonntag").Split(' '),
         StringComparer.OrdinalIgnoreCase);
 
-    private static readonly Dictionary<string, int> Months = Languages
-        .SelectMany(language => language.Split(' ').SelectMany((name, month) =>
-            Enumerable.Range(ShortestAbbreviation, name.Length - ShortestAbbreviation + 1)
-                .Select(length => (name[..length], month + 1))))
-        .Distinct()
-        .GroupBy(spelling => spelling.Item1)
-        .Where(meanings => meanings.Count() == 1)
-        .ToDictionary(meanings => meanings.Key, meanings => meanings.First().Item2, StringComparer.OrdinalIgnoreCase);
+    private static readonly Dictionary<string, int> Months = IndexMonths();
 
     /// <summary>From 1, or 0 for a word that is no month.</summary>
     public static int Number(ReadOnlySpan<char> word) =>
@@ -40,4 +33,24 @@ internal static class MonthNames
 
     public static bool IsWeekday(ReadOnlySpan<char> word) =>
         Weekdays.GetAlternateLookup<ReadOnlySpan<char>>().Contains(word);
+
+    /// <summary>Maps every name and abbreviation to its month, or to 0 if it is ambiguous, as "jui" is.</summary>
+    private static Dictionary<string, int> IndexMonths()
+    {
+        var months = new Dictionary<string, int>(StringComparer.OrdinalIgnoreCase);
+        foreach (string language in Languages)
+        {
+            foreach ((int index, string name) in language.Split(' ').Index())
+            {
+                for (int length = ShortestAbbreviation; length <= name.Length; length++)
+                {
+                    string spelling = name[..length];
+                    bool isAmbiguous = months.TryGetValue(spelling, out int known) && known != index + 1;
+                    months[spelling] = isAmbiguous ? 0 : index + 1;
+                }
+            }
+        }
+
+        return months;
+    }
 }

@@ -32,6 +32,7 @@ internal static class NumericTimes
             Array.ConvertAll(numbers, number => number * scale), isUnix, isUnix ? "Unix time" : "seconds");
     }
 
+    /// <summary>Tells the unit from the range: Unix milliseconds and spreadsheet days each have their own.</summary>
     private static NumericTime Guess(TableColumn column, double[] numbers, bool needsCalendar)
     {
         if (numbers.All(number => number / 1000 is >= UnixSecondsOf1980 and < UnixSecondsOf2200))
@@ -68,11 +69,11 @@ internal static class NumericTimes
 
         // Days are often saved to five or six decimals, which is less than half a second off a whole minute.
         double[] exact = Array.ConvertAll(days, day => (day - SpreadsheetDayOf1970) * WrittenTime.DayS);
-        bool onMinutes = exact.All(second => !(Math.Abs(Math.IEEERemainder(second, 60)) > 0.5))
-            && exact.Max() - exact.Where(double.IsFinite).Min() > 30;
+        bool allNearMinutes = !exact.Any(second => Math.Abs(Math.IEEERemainder(second, 60)) > 0.5);
+        bool onMinutes = allNearMinutes && exact.Max() - exact.Where(double.IsFinite).Min() > 30;
         double[] seconds = Array.ConvertAll(exact, second => Math.Round(second, onMinutes ? 0 : 3));
-        LocalClock.ToUnix(
-            column, seconds, [.. Enumerable.Range(0, days.Length).Where(row => !double.IsNaN(days[row]))], isSeries);
+        int[] timedRows = [.. Enumerable.Range(0, days.Length).Where(row => !double.IsNaN(days[row]))];
+        LocalTimeConverter.ToUnix(column, seconds, timedRows, isSeries);
         return new TimeValues(seconds, true, "spreadsheet days");
     }
 }

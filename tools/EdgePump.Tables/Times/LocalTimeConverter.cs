@@ -4,9 +4,11 @@ using NodaTime.TimeZones;
 namespace EdgePump.Tables.Times;
 
 /// <summary>
-/// Turns a column of wall-clock times into Unix seconds, using the order of the rows where an hour comes twice.
+/// Converts a column of local times into Unix seconds, across daylight saving changes. "Local seconds" count from 1970
+/// on the local clock. In autumn an hour comes twice, and the order of the rows shows which is which. In spring an hour
+/// is skipped, and a time within it is an error, or is left out of a series.
 /// </summary>
-internal static class LocalClock
+internal static class LocalTimeConverter
 {
     private const double HourS = 3600;
 
@@ -19,7 +21,9 @@ internal static class LocalClock
     public static void ToUnix(TableColumn column, double[] seconds, int[] rows, bool isSeries)
     {
         double[] local = [.. seconds];
-        if (rows.Zip(rows.Skip(1)).Sum(pair => Math.Sign(local[pair.Second] - local[pair.First])) < 0)
+        int direction = rows.Zip(rows.Skip(1)).Sum(pair => Math.Sign(local[pair.Second] - local[pair.First]));
+        bool isNewestFirst = direction < 0;
+        if (isNewestFirst)
         {
             rows = [.. rows.Reverse()];
         }
@@ -30,35 +34,40 @@ internal static class LocalClock
             return;
         }
 
-        List<(int Row, ZoneLocalMapping Mapping)> unusual = [];
+        List<int> skipped = [];
+        List<(int Row, ZoneInterval Later)> repeated = [];
         foreach (int row in rows)
         {
+            // The mapping counts how often the zone's clocks show this time.
             ZoneLocalMapping mapping = zone.MapLocal(ToLocal(local[row]));
             seconds[row] = mapping.Count == 0 ? double.NaN : local[row] - mapping.EarlyInterval.WallOffset.Seconds;
-            if (mapping.Count != 1)
+            if (mapping.Count == 0)
             {
-                unusual.Add((row, mapping));
+                skipped.Add(row);
+            }
+            else if (mapping.Count == 2)
+            {
+                repeated.Add((row, mapping.LateInterval));
             }
         }
 
-        ReportSkipped(
-            column, [.. unusual.Where(each => each.Mapping.Count == 0).Select(each => each.Row)], zone, isSeries);
-        foreach (var hour in unusual.Where(each => each.Mapping.Count == 2)
-            .GroupBy(each => each.Mapping.LateInterval, each => each.Row))
+        ReportSkipped(column, [.. skipped], zone, isSeries);
+        foreach (IGrouping<ZoneInterval, int> hour in repeated.GroupBy(each => each.Later, each => each.Row))
         {
-            foreach (int row in SecondPass(column, [.. hour], local, isSeries))
+            foreach (int row in RowsOfSecondOccurrence(column, [.. hour], local, isSeries))
             {
                 seconds[row] = local[row] - hour.Key.WallOffset.Seconds;
             }
         }
     }
 
-    private static int[] SecondPass(TableColumn column, int[] hour, double[] local, bool isSeries)
+    /// <summary>
+    /// Of the rows in a repeated hour, those after the clocks went back: usually where the times step back.
+    /// </summary>
+    private static int[] RowsOfSecondOccurrence(TableColumn column, int[] hour, double[] local, bool isSeries)
     {
-        int[] stepsBack =
-        [
-            .. Enumerable.Range(1, hour.Length - 1).Where(at => local[hour[at - 1]] - local[hour[at]] >= HourS / 4),
-        ];
+        bool StepsBack(int at) => local[hour[at - 1]] - local[hour[at]] >= HourS / 4;
+        int[] stepsBack = [.. Enumerable.Range(1, hour.Length - 1).Where(StepsBack)];
         if (stepsBack is [var back])
         {
             return hour[back..];
@@ -95,18 +104,18 @@ internal static class LocalClock
             + $"have times that the clocks of {zone.Id} skip, and are left out. {Advice}");
     }
 
-    // An hour that is missing or comes twice, in the small hours of a Sunday.
+    private static bool IsUsualTimeOfClockChange(LocalDateTime time) =>
+        time is { DayOfWeek: IsoDayOfWeek.Sunday, Hour: <= 4, Month: 3 or 4 or 9 or 10 or 11 };
+
+    // Without a zone, times are taken as UTC. An hour that is missing or comes twice shows that they are not.
     private static void WarnOfClockChange(TableColumn column, double[] local, int[] rows)
     {
         for (int at = 2; at < rows.Length; at++)
         {
             double stepS = local[rows[at - 1]] - local[rows[at - 2]];
             double jumpS = local[rows[at]] - local[rows[at - 1]] - stepS;
-            if (
-                stepS is > 0 and <= HourS
-                && Math.Abs(jumpS) == HourS
-                && ToLocal(local[rows[at]])
-                    is { DayOfWeek: IsoDayOfWeek.Sunday, Hour: <= 4, Month: 3 or 4 or 9 or 10 or 11 })
+            bool jumpsAnHour = stepS is > 0 and <= HourS && Math.Abs(jumpS) == HourS;
+            if (jumpsAnHour && IsUsualTimeOfClockChange(ToLocal(local[rows[at]])))
             {
                 column.Table.Warn(
                     $"the clock changes by an hour at line {column.Table.Line(rows[at])}, as for daylight saving, "

@@ -61,6 +61,10 @@ public sealed class TimeTests
         Assert.Contains(expected, Refusal(() => Series("time,flow\n" + rows)));
 
     [Fact]
+    public void A_log_of_gaps_alone_is_refused() =>
+        Assert.Contains("no row has a time", Refusal(() => Series("n/a,n/a\nn/a,n/a")));
+
+    [Fact]
     public void The_date_order_comes_from_the_option_the_header_or_an_unbroken_record()
     {
         double expected = Unix("2024-01-02T23:00Z");

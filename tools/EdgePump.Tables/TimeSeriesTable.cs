@@ -16,6 +16,11 @@ public sealed class TimeSeriesTable
     public TimeSeriesTable(UserTable table, bool needsCalendar = false)
     {
         Table = table;
+        if (table.Columns.Count == 0)
+        {
+            throw table.Error("no row has a time.");
+        }
+
         TimeColumn = FindTimeColumn(table);
         _times = TimeReader.Read(TimeColumn, needsCalendar, isSeries: true);
         double[] seconds = _times.Seconds;

@@ -1,4 +1,5 @@
 using EdgePump.Bursts.Pipes;
+using EdgePump.Common;
 
 namespace EdgePump.Bursts.Waves;
 
@@ -89,7 +90,12 @@ internal sealed class TraceErrors
             .MinBy(each => each.Misfit);
     }
 
-    public double[] Whiten(double[] values) => Cholesky.SolveLower(_factor, [.. values]);
+    public double[] Whiten(double[] values)
+    {
+        double[] whitened = [.. values];
+        Cholesky.SolveLower(_factor, whitened);
+        return whitened;
+    }
 
     /// <summary>The factor row by row, in the precision of the inner loops.</summary>
     public float[] Factor() => Array.ConvertAll(_factor, value => (float)value);

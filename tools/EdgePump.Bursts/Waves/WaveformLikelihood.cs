@@ -3,6 +3,7 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using EdgePump.Bursts.Pipes;
+using EdgePump.Common;
 
 namespace EdgePump.Bursts.Waves;
 
@@ -172,7 +173,9 @@ internal sealed class WaveformLikelihood
     {
         LogFit(hypothesis);
         double flowM3s = FlowOfMeanShape(MemoryMarshal.Cast<Vector512<float>, float>(_normal.AsSpan()));
-        return Array.ConvertAll(Cholesky.SolveUpper(_matrix, [.. _right]), rise => rise * flowM3s);
+        double[] rises = [.. _right];
+        Cholesky.SolveUpper(_matrix, rises);
+        return Array.ConvertAll(rises, rise => rise * flowM3s);
     }
 
     private double FlowOfMeanShape(ReadOnlySpan<float> normal)

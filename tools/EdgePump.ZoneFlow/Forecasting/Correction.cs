@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using EdgePump.Common;
 
 namespace EdgePump.Bursts.Flow.Forecasting;
 
@@ -85,16 +86,21 @@ internal sealed record Correction(double[] Weights, double Low, double High)
 
     private static double[] Solve(double[][] signs, double[] targets, double[] rowWeights, double ridge)
     {
-        double[][] gram = new double[signs.Length][];
+        double[] gram = new double[signs.Length * signs.Length];
         double[] moments = new double[signs.Length];
         double[] weighted = new double[targets.Length];
         for (int sign = 0; sign < signs.Length; sign++)
         {
             TensorPrimitives.Multiply<double>(signs[sign], rowWeights, weighted);
-            gram[sign] = [.. signs.Take(sign + 1).Select(other => TensorPrimitives.Dot<double>(weighted, other))];
+            for (int other = 0; other <= sign; other++)
+            {
+                gram[(sign * signs.Length) + other] = TensorPrimitives.Dot<double>(weighted, signs[other]);
+            }
+
             moments[sign] = TensorPrimitives.Dot<double>(weighted, targets);
         }
 
-        return LeastSquares.Solve(gram, moments, ridge);
+        Cholesky.Solve(gram, moments, ridge);
+        return moments;
     }
 }

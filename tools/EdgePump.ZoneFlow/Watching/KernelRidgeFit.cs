@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using EdgePump.Common;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace EdgePump.Bursts.Flow.Watching;
@@ -83,7 +84,11 @@ internal sealed class KernelRidgeFit
         return column;
     });
 
-    private KernelRidge Solve(Matrix<double> gram, Vector<double> moments, double ridge) => new(_gamma, _centres,
-        LeastSquares.Solve(
-            (gram + (ridge * _penalty)).ToColumnArrays(), [.. moments], Jitter * (1 + gram.Trace() / gram.RowCount)));
+    private KernelRidge Solve(Matrix<double> gram, Vector<double> moments, double ridge)
+    {
+        double[] matrix = (gram + (ridge * _penalty)).ToColumnMajorArray();
+        double[] weights = [.. moments];
+        Cholesky.Solve(matrix, weights, Jitter * (1 + (gram.Trace() / gram.RowCount)));
+        return new KernelRidge(_gamma, _centres, weights);
+    }
 }

@@ -13,8 +13,11 @@ public sealed record Sensor(string Id, SitePoint Position, string? Node = null);
 /// put down to it, unless the waveforms show more than its largest flow.
 /// </summary>
 public sealed record KnownDraw(
-    string Name, SitePoint Position, string? Node = null, double RadiusM = KnownDraw.DefaultRadiusM,
-        double MaxFlowM3h = double.PositiveInfinity)
+    string Name,
+    SitePoint Position,
+    string? Node = null,
+    double RadiusM = KnownDraw.DefaultRadiusM,
+    double MaxFlowM3h = double.PositiveInfinity)
 {
     public const double DefaultRadiusM = 100;
 }
@@ -32,11 +35,11 @@ public sealed record WaveSpeedRange(double MinMs, double MaxMs)
 
     public double MeanMs => (MinMs + MaxMs) / 2;
 
-    /// <summary>One value is never exact, so it stands for 10 % either way.</summary>
+    /// <summary>The range of 10 % either way, since one given value is never exact.</summary>
     public static WaveSpeedRange Around(double speedMs) => new(0.9 * speedMs, 1.1 * speedMs);
 }
 
-/// <summary>What is known of a district before any burst.</summary>
+/// <summary>The settings of burst location for one district: its sensors, and what is known of its pipes.</summary>
 public sealed record BurstSite(IReadOnlyList<Sensor> Sensors)
 {
     public const int MaxSensors = 500;
@@ -54,12 +57,12 @@ public sealed record BurstSite(IReadOnlyList<Sensor> Sensors)
     /// </summary>
     public double? DetourM { get; init; }
 
-    /// <summary>Set when the positions came from latitude and longitude, so that results go back to them.</summary>
+    /// <summary>Set when the positions came from latitude and longitude, so that results are given in those.</summary>
     public LocalProjection? Projection { get; init; }
 
     public IReadOnlyList<KnownDraw> KnownDraws { get; init; } = [];
 
-    /// <summary>With it, bursts are also located along the pipes, and positions are in its coordinates.</summary>
+    /// <summary>The network model. With it, bursts are also located along the pipes, in its coordinates.</summary>
     public PipeNetwork? Network { get; init; }
 
     /// <summary>
@@ -67,15 +70,16 @@ public sealed record BurstSite(IReadOnlyList<Sensor> Sensors)
     /// </summary>
     public double? PipeWaveSpeedMs { get; init; }
 
-    /// <summary>Speeds of single pipes by id, which go before the mean.</summary>
+    /// <summary>Speeds of single pipes by id, which take precedence over the mean.</summary>
     public IReadOnlyDictionary<string, double> WaveSpeedByPipeMs { get; init; } = new Dictionary<string, double>();
 
     /// <summary>
-    /// The share by which all pipes' speeds may be off together, as one standard deviation. Null: by their source.
+    /// The share by which all pipes' speeds may be wrong together, as one standard deviation. Null: 0.06 if a mean
+    /// speed is given, 0.12 if most pipes have a speed or a material, and otherwise 0.35.
     /// </summary>
     public double? PipeWaveSpeedUncertainty { get; init; }
 
-    internal void Check()
+    internal void Validate()
     {
         if (Sensors.Count is 0 or > MaxSensors || Sensors.DistinctBy(sensor => sensor.Id).Count() < Sensors.Count)
         {
@@ -87,19 +91,17 @@ public sealed record BurstSite(IReadOnlyList<Sensor> Sensors)
             throw new InputException($"The detour must be from 0 to {LongestDetourM} m.");
         }
 
-        double?[] speedsMs =
-        [
-            WaveSpeed?.MinMs, WaveSpeed?.MaxMs, PipeWaveSpeedMs, .. WaveSpeedByPipeMs.Values.Cast<double?>(),
-        ];
-        if (
-            !speedsMs.All(speedMs =>
-                speedMs is null or (>= WaveSpeedRange.SlowestMs / 2 and <= WaveSpeedRange.FastestMs * 2))
-            || WaveSpeed?.MinMs > WaveSpeed?.MaxMs
-            || PipeWaveSpeedUncertainty is not (null or (> 0 and <= 1)))
+        // The limits are wider than the message says, which leaves room for a range around a speed near a limit.
+        static bool IsPlausible(double? speedMs) =>
+            speedMs is null or (>= WaveSpeedRange.SlowestMs / 2 and <= WaveSpeedRange.FastestMs * 2);
+
+        double?[] speedsMs = [WaveSpeed?.MinMs, WaveSpeed?.MaxMs, PipeWaveSpeedMs, .. WaveSpeedByPipeMs.Values];
+        bool isReversed = WaveSpeed?.MinMs > WaveSpeed?.MaxMs;
+        bool hasValidUncertainty = PipeWaveSpeedUncertainty is null or (> 0 and <= 1);
+        if (!speedsMs.All(IsPlausible) || isReversed || !hasValidUncertainty)
         {
-            throw new InputException(
-                $"Wave speeds must be from {WaveSpeedRange.SlowestMs} to {WaveSpeedRange.FastestMs} m/s, "
-                    + $"the lower first.");
+            throw new InputException($"Wave speeds must be from {WaveSpeedRange.SlowestMs} to "
+                + $"{WaveSpeedRange.FastestMs} m/s, the lower first.");
         }
     }
 }

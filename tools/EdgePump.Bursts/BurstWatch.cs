@@ -5,47 +5,64 @@ using EdgePump.Common;
 namespace EdgePump.Bursts;
 
 /// <summary>
-/// Turns what the stations report into classified, located events. Add reports in any order and as late as they come,
-/// and call <see cref="Update"/> about once a second. One thread at a time; an update that matches waveforms may take
-/// seconds.
+/// The entry point of burst location. It groups the pressure drops that sensors report into events, tells bursts from
+/// other causes, and locates them.
 /// </summary>
+/// <remarks>
+/// Add reports in any order, however late they come, and call <see cref="Update"/> about once a second. A late report
+/// gives a new revision of its event. For a finished record, add everything and call <see cref="Finish"/>.
+/// Use one thread at a time. An update that compares waveforms may take seconds.
+/// </remarks>
 public sealed class BurstWatch
 {
     /// <summary>
-    /// Of drops, and of actions. Beyond it the oldest are forgotten, and their events are no longer revised.
+    /// The limit on arrivals, and on station actions. Beyond it the oldest are forgotten, with their events.
     /// </summary>
     public const int MostReportsKept = 20_000;
+
+    /// <summary>The limit on waveforms. Beyond it the oldest are forgotten.</summary>
     public const int MostWaveformsKept = 1000;
 
-    private const int LeastForEarlyAnswer = 4;
-    private const double LullS = 0.7;
+    // An event is answered early once this many sensors have reported, and no other has for a moment.
+    private const int ArrivalsForEarlyAnswer = 4;
+    private const double PauseForEarlyAnswerS = 0.7;
+
+    // How long a station may take to send an arrival, and a waveform.
     private const double ReportDelayS = 2;
     private const double WaveformDelayS = 25;
-    private const double LeastExplainedAmidRinging = 0.85;
+
+    // For this long after one drop, a sensor may not report another.
+    private const double SensorHoldOffS = 30;
+
+    // The share of its waveforms that a fit must explain for a strong echo to count as a second burst.
+    private const double MinExplainedShareAmongEchoes = 0.85;
 
     private readonly SiteLocator _locator;
-    private readonly EdgeGrouping _grouping;
-    private readonly OrdinaryCauses _causes;
-    private readonly SensorHealth _health = new();
-    private readonly EventLedger _ledger = new();
-    private readonly SortedSet<Arrival> _edges = new(Comparer<Arrival>.Create(CompareEdges));
+    private readonly ArrivalGrouping _grouping;
+    private readonly NonBurstClassifier _classifier;
+    private readonly SensorAvailability _availability = new();
+    private readonly EventHistory _history = new();
+    private readonly SortedSet<Arrival> _arrivals = new(Comparer<Arrival>.Create(CompareByTimeAndSensor));
     private readonly List<StationAction> _actions = [];
     private readonly List<Waveform> _waveforms = [];
-    private readonly double _longestReachS;
-    private double _changedFromS = double.PositiveInfinity;
+
+    // The longest time from an event's first arrival to its last.
+    private readonly double _longestEventS;
+
+    // The earliest time that the next update must look at again; infinite if there is none.
+    private double _revisitFromS = double.PositiveInfinity;
 
     /// <exception cref="InputException">The site contradicts itself, for example a sensor without a place.</exception>
     public BurstWatch(BurstSite site)
     {
         _locator = new SiteLocator(site);
-        _grouping = new EdgeGrouping(_locator.Travel);
-        _causes = new OrdinaryCauses(_locator.Travel, _health);
-        _longestReachS = site.Sensors.Max(sensor => _locator.Travel.ReachS(sensor.Id)) + EdgeGrouping.LatenessS;
+        TravelTimeTable travelTimes = _locator.TravelTimes;
+        _grouping = new ArrivalGrouping(travelTimes);
+        _classifier = new NonBurstClassifier(travelTimes, _availability);
+        _longestEventS = site.Sensors.Max(sensor => travelTimes.LongestFromS(sensor.Id)) + ArrivalGrouping.MaxLatenessS;
     }
 
-    /// <summary>
-    /// Off, a site with a network is located from arrival times alone, which is faster and less exact.
-    /// </summary>
+    /// <summary>If false, waveforms are ignored. Arrival times alone are faster to use, and less exact.</summary>
     public bool MatchesWaveforms { get; init; } = true;
 
     /// <summary>The site, with every sensor's position and the assumed values filled in.</summary>
@@ -55,122 +72,113 @@ public sealed class BurstWatch
     public IReadOnlyList<string> Assumptions => _locator.Assumptions;
 
     /// <summary>The latest revision of every remembered event, in order of time.</summary>
-    public IReadOnlyList<PressureEvent> Events => _ledger.Events;
+    public IReadOnlyList<PressureEvent> Events => _history.Events;
 
-    /// <summary>
-    /// False, and nothing changes, for a repeat, a sensor that the site lacks, or a time that is no number.
-    /// </summary>
+    /// <summary>Adds the onset of a pressure drop at one sensor.</summary>
+    /// <returns>False, with nothing changed, for a repeat, an unknown sensor, or an invalid time.</returns>
     public bool Add(Arrival edge)
     {
-        bool isSound =
-            double.IsFinite(edge.TimeS + edge.DeviationS)
-            && edge is { OnsetUncertaintyS: >= 0, ClockUncertaintyS: >= 0 };
-        if (!isSound || !Knows(edge.Sensor) || !_edges.Add(edge))
+        if (!edge.IsValid || !HasSensor(edge.Sensor) || !_arrivals.Add(edge))
         {
             return false;
         }
 
-        if (_edges.Count > MostReportsKept)
+        if (_arrivals.Count > MostReportsKept)
         {
-            _edges.Remove(_edges.Min!);
-            _ledger.ForgetBefore(_edges.Min!.TimeS);
+            _arrivals.Remove(_arrivals.Min!);
+            _history.ForgetBefore(_arrivals.Min!.TimeS);
         }
 
-        Touch(edge.TimeS);
+        Revisit(edge.TimeS);
         return true;
     }
 
-    /// <summary>
-    /// Takes a whole waveform. False for a sensor that the site lacks, or samples that are not finite and in order.
-    /// </summary>
+    /// <summary>Adds a whole waveform.</summary>
+    /// <returns>False for an unknown sensor, or for samples that are not finite and in order of time.</returns>
     public bool Add(Waveform waveform)
     {
-        bool isSound = waveform.TimesS.Count >= 2 && waveform.TimesS.Count == waveform.PressuresM.Count
-            && waveform.TimesS.Concat(waveform.PressuresM).Append(waveform.ClockUncertaintyS).All(double.IsFinite)
-            && waveform.TimesS.Zip(waveform.TimesS.Skip(1)).All(pair => pair.First < pair.Second);
-        if (!isSound || !Knows(waveform.Sensor))
+        if (!waveform.IsValid || !HasSensor(waveform.Sensor))
         {
             return false;
         }
 
         _waveforms.Add(waveform);
         _waveforms.RemoveRange(0, Math.Max(0, _waveforms.Count - MostWaveformsKept));
-        Touch(waveform.TimesS[0]);
+        Revisit(waveform.TimesS[0]);
         return true;
     }
 
+    /// <summary>Adds something that a station did, so that the drops it causes are not taken for a burst.</summary>
     public void Add(StationAction action)
     {
         if (double.IsFinite(action.TimeS))
         {
             _actions.Insert(_actions.FindLastIndex(other => other.TimeS <= action.TimeS) + 1, action);
             _actions.RemoveRange(0, Math.Max(0, _actions.Count - MostReportsKept));
-            Touch(action.TimeS);
+            Revisit(action.TimeS);
         }
     }
 
     /// <summary>
-    /// Says whether a sensor would report a drop from this time on. Only then does its silence count. Repeats are
-    /// cheap.
+    /// Says whether a sensor would report a drop from this time on. Only then does its silence count against the places
+    /// near it. Repeating the same state costs little.
     /// </summary>
     public void SetListening(string sensor, double timeS, bool isListening)
     {
-        if (double.IsFinite(timeS) && Knows(sensor) && _health.SetListening(sensor, timeS, isListening))
+        if (double.IsFinite(timeS) && HasSensor(sensor) && _availability.SetListening(sensor, timeS, isListening))
         {
-            Touch(timeS);
+            Revisit(timeS);
         }
     }
 
     /// <summary>
-    /// A sensor failed: its drop of that moment is no evidence, and it is not listening until told otherwise.
+    /// Says that a sensor failed. A drop at that moment is put down to the fault, and the sensor stops listening.
     /// </summary>
     public void AddFault(string sensor, double timeS)
     {
-        if (double.IsFinite(timeS) && Knows(sensor))
+        if (double.IsFinite(timeS) && HasSensor(sensor))
         {
-            _health.AddFault(sensor, timeS);
-            Touch(timeS);
+            _availability.AddFault(sensor, timeS);
+            Revisit(timeS);
         }
     }
 
     /// <summary>
-    /// The events that are new or revised. One that under four sensors felt waits until all could have.
+    /// Returns the events that are new, revised or withdrawn since the last call. An event that fewer than four sensors
+    /// have detected is held back until every sensor has had time to report it.
     /// </summary>
     public IReadOnlyList<PressureEvent> Update(double nowS)
     {
-        if (double.IsPositiveInfinity(_changedFromS))
+        if (double.IsPositiveInfinity(_revisitFromS))
         {
             return [];
         }
 
-        double fromS = _changedFromS - (2 * _longestReachS);
-        _changedFromS = double.PositiveInfinity;
-        List<List<Arrival>> groups = [.. GroupsSince(fromS)];
+        List<List<Arrival>> groups = RegroupFrom(_revisitFromS - (2 * _longestEventS));
+        _revisitFromS = double.PositiveInfinity;
         foreach ((int index, List<Arrival> group) in groups.Index())
         {
             double ageS = nowS - group[0].TimeS;
-            double reachS = _locator.Travel.ReachS(group[0].Sensor) + ReportDelayS;
-            if (ageS < reachS + WaveformDelayS)
+            double reportsDueS = _locator.TravelTimes.LongestFromS(group[0].Sensor) + ReportDelayS;
+            if (ageS < reportsDueS + WaveformDelayS)
             {
-                Touch(group[0].TimeS);
+                // Reports may still come, and their absence will also say something.
+                Revisit(group[0].TimeS);
             }
 
-            bool isClear = group.Count >= LeastForEarlyAnswer && nowS - group[^1].TimeS >= LullS;
-            if (ageS >= reachS || group.Count == Site.Sensors.Count || isClear || _ledger.HasReopened(group))
+            bool isComplete = ageS >= reportsDueS || group.Count == Site.Sensors.Count;
+            bool canAnswerEarly =
+                group.Count >= ArrivalsForEarlyAnswer && nowS - group[^1].TimeS >= PauseForEarlyAnswerS;
+            if (isComplete || canAnswerEarly || _history.OverlapsReopenedEvent(group))
             {
-                List<Arrival>? next = groups
-                    .Skip(index + 1)
-                    .TakeWhile(later => later[0].TimeS < group[0].TimeS + WaveformDelayS)
-                    .FirstOrDefault(later => EdgeGrouping.StandsOut(later, group));
-                Evidence evidence = Gather(group, reachS, ageS);
-                Judge(evidence with { UntilS = next?[0].TimeS ?? double.PositiveInfinity });
+                Classify(Observations(group, reportsDueS, ageS) with { NextEventS = NextEventS(groups, index) });
             }
         }
 
-        return _ledger.Close();
+        return _history.Close();
     }
 
-    /// <summary>For a finished record: judges everything without waiting, and gives all events.</summary>
+    /// <summary>For a finished record: classifies everything without waiting, and returns all events.</summary>
     public IReadOnlyList<PressureEvent> Finish()
     {
         Update(double.PositiveInfinity);
@@ -178,78 +186,99 @@ public sealed class BurstWatch
     }
 
     /// <summary>
-    /// The wave speed that events at known places show, or null if none reached two sensors at different distances.
+    /// Estimates the wave speed from events at known places. Returns null if none of them reached two sensors at
+    /// different distances.
     /// </summary>
     public WaveSpeedEstimate? EstimateWaveSpeed(IEnumerable<KnownEvent> events) =>
-        new WaveSpeedCalibration(_locator).Estimate(events);
+        new WaveSpeedCalibration(Site, _locator.Network).Estimate(events);
 
-    /// <summary>The same from the remembered events that spread from a station's own action.</summary>
+    /// <summary>Estimates the wave speed from the remembered events that a station's own action caused.</summary>
     public WaveSpeedEstimate? EstimateWaveSpeed() => EstimateWaveSpeed(
-        from happening in Events
-        where happening.Kind == PressureEventKind.StationAction && happening.Source == happening.Arrivals[0].Sensor
-        let station = Site.Sensors.First(sensor => sensor.Id == happening.Source)
-        select new KnownEvent(station.Position, station.Node, happening.Arrivals));
+        from each in Events
+        where each.Kind == PressureEventKind.StationAction && each.Source == each.Arrivals[0].Sensor
+        let station = Site.Sensors.First(sensor => sensor.Id == each.Source)
+        select new KnownEvent(station.Position, station.Node, each.Arrivals));
 
-    private static int CompareEdges(Arrival a, Arrival b) =>
+    private static int CompareByTimeAndSensor(Arrival a, Arrival b) =>
         a.TimeS != b.TimeS ? a.TimeS.CompareTo(b.TimeS) : string.CompareOrdinal(a.Sensor, b.Sensor);
 
-    private static PressureEvent Blame(Cause cause, Evidence evidence) =>
-        new(0, 0, cause.Kind, evidence.Arrivals, cause.Explanation) { Source = cause.Source };
-
-    private bool Knows(string sensor) => _locator.Travel.TravelS.ContainsKey(sensor);
-
-    private void Touch(double timeS) => _changedFromS = Math.Min(_changedFromS, timeS);
-
-    private IEnumerable<List<Arrival>> GroupsSince(double fromS)
+    // When a later event begins to disturb the waveforms of this group; infinite if none does.
+    private static double NextEventS(List<List<Arrival>> groups, int index)
     {
-        HashSet<Arrival> settled = _ledger.Reopen(fromS);
-        ILookup<bool, Arrival> byFault = _edges
-            .GetViewBetween(new Arrival("", fromS), new Arrival("", double.PositiveInfinity))
-            .Where(edge => !settled.Contains(edge))
-            .ToLookup(_health.IsFaulty);
-        return _grouping.Group(byFault[false]).Concat(byFault[true].Select(edge => new List<Arrival> { edge }))
-            .OrderBy(group => group[0].TimeS);
+        List<Arrival> group = groups[index];
+        List<Arrival>? next = groups.Skip(index + 1)
+            .TakeWhile(later => later[0].TimeS < group[0].TimeS + WaveformDelayS)
+            .FirstOrDefault(later => ArrivalGrouping.IsSeparateEvent(later, group));
+        return next is null ? double.PositiveInfinity : next[0].TimeS;
     }
 
-    private Evidence Gather(List<Arrival> group, double reachS, double ageS)
+    private static PressureEvent EventCausedBy(NonBurstCause cause, EventObservations observed) =>
+        new(Id: 0, Revision: 0, cause.Kind, observed.Arrivals, cause.Explanation) { Source = cause.Source };
+
+    private bool HasSensor(string sensor) => _locator.TravelTimes.TimesBySensorS.ContainsKey(sensor);
+
+    private void Revisit(double timeS) => _revisitFromS = Math.Min(_revisitFromS, timeS);
+
+    private SortedSet<Arrival> ArrivalsBetween(double fromS, double toS) =>
+        _arrivals.GetViewBetween(new Arrival("", fromS), new Arrival("", toS));
+
+    // An arrival that coincides with its sensor's fault forms a group of its own.
+    private List<List<Arrival>> RegroupFrom(double fromS)
+    {
+        HashSet<Arrival> inEarlierEvents = _history.Reopen(fromS);
+        ILookup<bool, Arrival> byFault = ArrivalsBetween(fromS, double.PositiveInfinity)
+            .Where(arrival => !inEarlierEvents.Contains(arrival))
+            .ToLookup(_availability.CoincidesWithFault);
+        IEnumerable<List<Arrival>> faults = byFault[true].Select(arrival => new List<Arrival> { arrival });
+        return [.. _grouping.Group(byFault[false]).Concat(faults).OrderBy(group => group[0].TimeS)];
+    }
+
+    // Silence counts only once all reports are due, and waveforms once they are all there or overdue.
+    private EventObservations Observations(List<Arrival> group, double reportsDueS, double ageS)
+    {
+        List<string> silent = ageS >= reportsDueS ? SilentSensors(group, reportsDueS) : [];
+        List<Waveform> waveforms = MatchesWaveforms && _locator.Network is not null ? WaveformsOf(group) : [];
+        bool hasAll = group.TrueForAll(arrival => waveforms.Exists(waveform => waveform.Sensor == arrival.Sensor));
+        bool areOverdue = ageS >= reportsDueS + WaveformDelayS;
+        return new EventObservations(group, silent, hasAll || areOverdue ? waveforms : []);
+    }
+
+    private List<string> SilentSensors(List<Arrival> group, double reportsDueS)
     {
         double firstS = group[0].TimeS;
-
-        // A sensor that has just reported another drop is not listening for this one.
-        HashSet<string> busy = [.. _edges.GetViewBetween(new Arrival("", firstS - 30), new Arrival("", firstS + reachS))
-            .Concat(group).Select(edge => edge.Sensor)];
-        List<string> silent = [.. _health.ListeningThroughout(firstS - ReportDelayS, firstS + reachS).Except(busy)
-            .Order(StringComparer.Ordinal)];
-
-        double OnsetS(string sensor) => group.Find(edge => edge.Sensor == sensor)?.TimeS ?? firstS;
-        List<Waveform> waveforms =
-            MatchesWaveforms && _locator.Network is not null
-                ?
-                [
-                    .. _waveforms
-                        .Where(waveform => waveform.Covers(OnsetS(waveform.Sensor)))
-                        .DistinctBy(waveform => waveform.Sensor),
-                ]
-                : [];
-        bool isComplete = group.TrueForAll(edge => waveforms.Exists(waveform => waveform.Sensor == edge.Sensor));
-        return new Evidence(
-            group, ageS >= reachS ? silent : [], isComplete || ageS >= reachS + WaveformDelayS ? waveforms : []);
+        IEnumerable<Arrival> recent = ArrivalsBetween(firstS - SensorHoldOffS, firstS + reportsDueS).Concat(group);
+        IEnumerable<string> listening = _availability.ListeningThroughout(firstS - ReportDelayS, firstS + reportsDueS);
+        return [.. listening.Except(recent.Select(arrival => arrival.Sensor)).Order(StringComparer.Ordinal)];
     }
 
-    private void Judge(Evidence evidence)
+    // For each sensor, a waveform that covers its own arrival or, if it has none, the event's first.
+    private List<Waveform> WaveformsOf(List<Arrival> group)
     {
-        Cause? cause = _causes.Find(
-            evidence.Arrivals, _actions, _ledger.Before(evidence.First.TimeS, OrdinaryCauses.AftermathS));
-        if (cause is { IsDoubtful: true } && evidence.Waveforms.Count > 1)
+        double OnsetS(string sensor) => (group.Find(arrival => arrival.Sensor == sensor) ?? group[0]).TimeS;
+        return [.. _waveforms.Where(each => each.Covers(OnsetS(each.Sensor))).DistinctBy(each => each.Sensor)];
+    }
+
+    private void Classify(EventObservations observed)
+    {
+        IEnumerable<PressureEvent> earlier = _history.Since(observed.First.TimeS - NonBurstClassifier.AftermathS);
+        NonBurstCause? cause = _classifier.FindCause(observed.Arrivals, _actions, earlier);
+        if (cause is null)
         {
-            _ledger.Record(evidence, null, () =>
-                _locator.Locate(evidence) is { Pipes.Explained: >= LeastExplainedAmidRinging } own
-                    ? own
-                    : Blame(cause, evidence));
+            _history.Record(observed, cause: null, () => _locator.Locate(observed));
+        }
+        else if (cause.MayBeSecondBurst && observed.Waveforms.Count > 1)
+        {
+            _history.Record(observed, cause: null, () => SecondBurstOrEcho(observed, cause));
         }
         else
         {
-            _ledger.Record(evidence, cause, () => cause is null ? _locator.Locate(evidence) : Blame(cause, evidence));
+            _history.Record(observed, cause, () => EventCausedBy(cause, observed));
         }
+    }
+
+    private PressureEvent SecondBurstOrEcho(EventObservations observed, NonBurstCause echo)
+    {
+        PressureEvent located = _locator.Locate(observed);
+        return located.Pipes?.ExplainedShare >= MinExplainedShareAmongEchoes ? located : EventCausedBy(echo, observed);
     }
 }

@@ -1,32 +1,44 @@
 namespace EdgePump.Bursts;
 
-/// <summary>
-/// A pressure drop's onset at one sensor. All times given to one watch are seconds on one scale, such as Unix time.
-/// The onset's uncertainty is one standard deviation; the clock's is a bound. An unknown drop is NaN.
-/// </summary>
+/// <summary>The onset of a pressure drop at one sensor: the time at which a wave arrived there.</summary>
+/// <param name="TimeS">All times given to one watch are seconds on one scale, such as Unix time.</param>
+/// <param name="OnsetUncertaintyS">One standard deviation of the onset, as it was read from the samples.</param>
+/// <param name="ClockUncertaintyS">The most by which the sensor's clock may be wrong.</param>
+/// <param name="DropM">How far the pressure fell; NaN if that is not known.</param>
 public sealed record Arrival(
     string Sensor, double TimeS, double OnsetUncertaintyS = 0, double ClockUncertaintyS = 0, double DropM = double.NaN)
 {
-    /// <summary>The standard deviation of the time, from both causes.</summary>
+    /// <summary>The standard deviation of the time from both causes. The clock's error is taken as uniform.</summary>
     internal double DeviationS =>
         Math.Sqrt((OnsetUncertaintyS * OnsetUncertaintyS) + (ClockUncertaintyS * ClockUncertaintyS / 3));
+
+    internal bool IsValid => double.IsFinite(TimeS + DeviationS) && OnsetUncertaintyS >= 0 && ClockUncertaintyS >= 0;
 }
 
-/// <summary>One sensor's pressure over some seconds, in rising order of time.</summary>
-public sealed record Waveform(string Sensor, IReadOnlyList<double> TimesS, IReadOnlyList<double> PressuresM,
-    double ClockUncertaintyS = 0)
+/// <summary>One sensor's pressure samples around an event, or over a whole log, in rising order of time.</summary>
+/// <param name="ClockUncertaintyS">The most by which the sensor's clock may be wrong.</param>
+public sealed record Waveform(
+    string Sensor, IReadOnlyList<double> TimesS, IReadOnlyList<double> PressuresM, double ClockUncertaintyS = 0)
 {
-    /// <summary>The usual step between samples, which gaps do not change.</summary>
+    private const int IntervalsSampled = 200;
+
+    /// <summary>The median interval between samples, which gaps do not change.</summary>
     internal double PeriodS
     {
         get
         {
-            int stride = Math.Max(1, TimesS.Count / 200);
-            double[] stepsS = [.. Enumerable.Range(0, (TimesS.Count - 1) / stride)
-                .Select(n => TimesS[(n * stride) + 1] - TimesS[n * stride]).Order()];
-            return stepsS[stepsS.Length / 2];
+            int stride = Math.Max(1, TimesS.Count / IntervalsSampled);
+            IEnumerable<int> samples = Enumerable.Range(0, (TimesS.Count - 1) / stride).Select(each => each * stride);
+            double[] intervalsS = [.. samples.Select(sample => TimesS[sample + 1] - TimesS[sample]).Order()];
+            return intervalsS[intervalsS.Length / 2];
         }
     }
+
+    internal bool IsValid =>
+        TimesS.Count >= 2
+        && TimesS.Count == PressuresM.Count
+        && TimesS.Concat(PressuresM).Append(ClockUncertaintyS).All(double.IsFinite)
+        && TimesS.Zip(TimesS.Skip(1)).All(pair => pair.First < pair.Second);
 
     internal bool Covers(double timeS) => TimesS[0] < timeS && TimesS[^1] > timeS;
 
@@ -38,15 +50,21 @@ public sealed record Waveform(string Sensor, IReadOnlyList<double> TimesS, IRead
         while (low < high)
         {
             int middle = (low + high) / 2;
-            (low, high) = TimesS[middle] < timeS ? (middle + 1, high) : (low, middle);
+            if (TimesS[middle] < timeS)
+            {
+                low = middle + 1;
+            }
+            else
+            {
+                high = middle;
+            }
         }
 
         return low;
     }
 }
 
-/// <summary>
-/// Something a station did that sends a wave, such as "pump_start". <paramref name="Sensor"/> is the sensor at that
-/// station.
-/// </summary>
+/// <summary>Something that a station did which sends a pressure wave.</summary>
+/// <param name="Sensor">The sensor at that station.</param>
+/// <param name="Kind">The station's name for it, such as <c>pump_start</c>.</param>
 public sealed record StationAction(string Sensor, double TimeS, string Kind);

@@ -16,7 +16,7 @@ public class WaveformMatchTests
         const double RampS = 0.3;
         var solver = new ElasticSolver(Network, new ElasticOptions { TimeStepS = 0.002, OrificeDemands = true });
         var network = new SensorNetwork(Site, Network);
-        var response = new StepResponse(network.Graph, network.FieldOf("A4"));
+        var response = new StepResponse(network.Graph, network.TravelTimesOf("A4"));
         var place = new GraphPoint(Array.FindIndex(network.Graph.Pipes, pipe => pipe.Id == "C2-D2"), 1);
         var draw = (Junction)Network.FindNode("D2");
         double startM = solver.HeadM(Network.FindNode("A4"));

@@ -6,124 +6,151 @@ using NetTopologySuite.Geometries;
 namespace EdgePump.Bursts.Events;
 
 /// <summary>
-/// Completes a site with stated assumptions, and locates an event on it by every method that the site allows.
+/// Locates an event by every method that a site allows: by hyperbolas if the sensors have positions in metres, and
+/// along the pipes if there is a network model. It first fills in what the site leaves open, and lists what it assumed.
 /// </summary>
 internal sealed class SiteLocator
 {
-    private const double LeastMarginM = 500;
-    private const int LeastSensors = 3;
+    private const double MinServiceAreaMarginM = 500;
+    private const int SensorsToConfirm = 3;
 
-    // On a grid of streets a wave covers as little as 0.7 of its path as the crow flies.
-    private const double DetourShare = 0.7;
+    // On a grid of streets, the straight distance can be as little as this share of a wave's path.
+    private const double StraightShareOfPath = 0.7;
+    private const double SpeedRangeDeviations = 1.5;
 
     private readonly List<string> _assumptions = [];
-    private readonly HyperbolicLocator? _plane;
-    private readonly PipeLocator? _pipes;
+    private readonly HyperbolicLocator? _hyperbolicLocator;
+    private readonly PipeLocator? _pipeLocator;
 
     public SiteLocator(BurstSite site)
     {
-        site.Check();
+        site.Validate();
         if (site.Network is { } model)
         {
             Network = new SensorNetwork(site, model);
             _assumptions.AddRange(Network.Assumptions);
-            _pipes = new PipeLocator(Network);
-            site = WithDefaultsFrom(Network, site with { Sensors = Network.Sensors, KnownDraws = Network.KnownDraws });
+            _pipeLocator = new PipeLocator(Network);
+            Site = CompleteFromNetwork(site, Network);
         }
         else
         {
-            site = WithStatedDefaults(site);
+            Site = CompleteWithoutNetwork(site);
         }
 
-        Site = site;
-        Dictionary<string, SitePoint> positions = site.Sensors.ToDictionary(
-            sensor => sensor.Id,
-            sensor => sensor.Position);
-        Travel = Network is null
-            ? TravelTable.InStraightLines(positions, site.WaveSpeed!, site.Bounds!, site.DetourM ?? 0)
-            : TravelTable.AlongPipes(Network);
-        bool hasPlane = Network?.Map.IsInMetres != false && positions.Values.All(position => position.IsKnown);
-        _plane = hasPlane ? new HyperbolicLocator(positions, site.WaveSpeed!, site.Bounds!, site.DetourM ?? 0) : null;
+        Dictionary<string, SitePoint> positions = Site.Sensors.ToDictionary(each => each.Id, each => each.Position);
+        double detourM = Site.DetourM ?? 0;
+        TravelTimes = Network is null
+            ? TravelTimeTable.InStraightLines(positions, Site.WaveSpeed!, Site.Bounds!, detourM)
+            : TravelTimeTable.AlongPipes(Network);
+
+        bool isInMetres = Network is null || Network.Map.IsInMetres;
+        if (isInMetres && positions.Values.All(position => position.IsKnown))
+        {
+            _hyperbolicLocator = new HyperbolicLocator(positions, Site.WaveSpeed!, Site.Bounds!, detourM);
+        }
     }
 
+    /// <summary>The site with the assumed values filled in.</summary>
     public BurstSite Site { get; }
 
     public SensorNetwork? Network { get; }
 
     public IReadOnlyList<string> Assumptions => _assumptions;
 
-    public TravelTable Travel { get; }
+    public TravelTimeTable TravelTimes { get; }
 
-    public PressureEvent Locate(Evidence evidence)
+    /// <summary>Gives a burst, a known draw or an unconfirmed event. Its id and revision are not yet set.</summary>
+    public PressureEvent Locate(EventObservations observed)
     {
+        // Where both methods run, the one along the pipes has the last word.
         string explanation = "";
-        RegionFix? region = _plane?.Locate(evidence.Arrivals, out explanation);
-        PipeAnswer? answer = _pipes?.Locate(evidence, out explanation);
-        KnownDraw? draw = _pipes is null ? Site.KnownDraws.FirstOrDefault(each => IsNear(each, region)) : answer?.Draw;
+        RegionFix? region = _hyperbolicLocator?.Locate(observed.Arrivals, out explanation);
+        PipeLocation? onPipes = _pipeLocator?.Locate(observed, out explanation);
+        KnownDraw? draw =
+            _pipeLocator is null ? Site.KnownDraws.FirstOrDefault(each => IsNear(each, region)) : onPipes?.Draw;
 
-        (PressureEventKind kind, explanation) = draw is not null
-            ? (PressureEventKind.KnownDraw, $"It comes from the known draw '{draw.Name}'.")
-            : IsConfirmed(evidence, answer?.Fix) ? (PressureEventKind.Burst, answer?.Explanation ?? explanation)
-            : (PressureEventKind.Unconfirmed, answer is null
-            ? explanation
-            : "Only two sensors agree on it; a third, or their waveforms, would confirm it.");
-        return new PressureEvent(0, 0, kind, evidence.Arrivals,
-            explanation)
-        { Region = region, Pipes = answer?.Fix, Source = draw?.Name };
-    }
-
-    // Two drops may be a coincidence, unless the waveforms show that one wave made both or the site has no third
-    // sensor.
-    private bool IsConfirmed(Evidence evidence, PipeFix? fix) =>
-        fix is null
-            ? evidence.Arrivals.Count >= LeastSensors
-            : fix.UsedWaveforms
-                || evidence.Arrivals.Count - fix.IgnoredSensors.Count >= Math.Min(LeastSensors, Site.Sensors.Count);
-
-    private static bool IsNear(KnownDraw draw, RegionFix? region) =>
-        region?.Area.IsWithinDistance(new Point(draw.Position.XM, draw.Position.YM), draw.RadiusM) == true;
-
-    private static BurstSite WithDefaultsFrom(SensorNetwork network, BurstSite site)
-    {
-        double meanMs = network.Graph.MeanSpeedMs;
-        double margin = Math.Exp(1.5 * network.Speeds.Spread);
-        List<SitePoint> drawn = [.. network.Map.Paths.SelectMany(path => path)];
-        MapBounds? box = drawn.Count > 0 ? MapBounds.Around(drawn) : null;
-        return site with
+        PressureEventKind kind = PressureEventKind.Unconfirmed;
+        if (draw is not null)
         {
-            WaveSpeed = site.WaveSpeed ?? new WaveSpeedRange(DetourShare * meanMs / margin, meanMs * margin),
-            DetourM = site.DetourM ?? Math.Round(network.Graph.TypicalDelayS * meanMs / 3),
-            Bounds = site.Bounds ?? box?.Widened(box.DiagonalM / 100),
+            kind = PressureEventKind.KnownDraw;
+            explanation = $"It comes from the known draw '{draw.Name}'.";
+        }
+        else if (IsConfirmed(observed, onPipes?.Fix))
+        {
+            kind = PressureEventKind.Burst;
+            explanation = onPipes?.Explanation ?? explanation;
+        }
+        else if (onPipes is not null)
+        {
+            explanation = "Only two sensors agree on it; a third, or their waveforms, would confirm it.";
+        }
+
+        return new PressureEvent(Id: 0, Revision: 0, kind, observed.Arrivals, explanation)
+        {
+            Region = region,
+            Pipes = onPipes?.Fix,
+            Source = draw?.Name,
         };
     }
 
-    private BurstSite WithStatedDefaults(BurstSite site)
+    private static bool IsNear(KnownDraw draw, RegionFix? region) =>
+        region is not null && region.Area.IsWithinDistance(new Point(draw.Position.XM, draw.Position.YM), draw.RadiusM);
+
+    private static BurstSite CompleteFromNetwork(BurstSite site, SensorNetwork network)
     {
-        if (site.Sensors.Select(sensor => (sensor.Id, sensor.Position))
-            .Concat(site.KnownDraws.Select(draw => (Id: draw.Name, draw.Position)))
-            .FirstOrDefault(place => !place.Position.IsKnown).Id is { } unplaced)
+        double meanMs = network.Graph.MeanSpeedMs;
+        double speedMargin = Math.Exp(SpeedRangeDeviations * network.Speeds.Spread);
+        var speeds = new WaveSpeedRange(StraightShareOfPath * meanMs / speedMargin, meanMs * speedMargin);
+        double typicalPipeM = network.Graph.TypicalDelayS * meanMs;
+        List<SitePoint> drawn = [.. network.Map.Paths.SelectMany(path => path)];
+        MapBounds? extent = drawn.Count > 0 ? MapBounds.Around(drawn) : null;
+        return site with
+        {
+            Sensors = network.Sensors,
+            KnownDraws = network.KnownDraws,
+            WaveSpeed = site.WaveSpeed ?? speeds,
+            DetourM = site.DetourM ?? Math.Round(typicalPipeM / 3),
+            Bounds = site.Bounds ?? extent?.Widened(extent.DiagonalM / 100),
+        };
+    }
+
+    private BurstSite CompleteWithoutNetwork(BurstSite site)
+    {
+        string? unplaced = site.Sensors.FirstOrDefault(sensor => !sensor.Position.IsKnown)?.Id
+            ?? site.KnownDraws.FirstOrDefault(draw => !draw.Position.IsKnown)?.Name;
+        if (unplaced is not null)
         {
             throw new InputException(
                 $"'{unplaced}' has no position. Without a network, every sensor and known draw needs one.");
         }
 
-        WaveSpeedRange speed = site.WaveSpeed ?? WaveSpeedRange.AnyPipe;
-        MapBounds around = MapBounds.Around([.. site.Sensors.Select(sensor => sensor.Position)]);
-        MapBounds bounds = site.Bounds ?? around.Widened(Math.Max(LeastMarginM, around.DiagonalM / 4));
+        WaveSpeedRange speeds = site.WaveSpeed ?? WaveSpeedRange.AnyPipe;
         if (site.WaveSpeed is null)
         {
-            _assumptions.Add(
-                $"No wave speed was given: assumed {speed.MinMs:0} to {speed.MaxMs:0} m/s, "
-                    + $"which covers plastic to steel.");
+            _assumptions.Add($"No wave speed was given: assumed {speeds.MinMs:0} to {speeds.MaxMs:0} m/s, "
+                + "which covers plastic to steel.");
         }
 
+        MapBounds extent = MapBounds.Around([.. site.Sensors.Select(sensor => sensor.Position)]);
+        MapBounds bounds = site.Bounds ?? extent.Widened(Math.Max(MinServiceAreaMarginM, extent.DiagonalM / 4));
         if (site.Bounds is null)
         {
-            _assumptions.Add(
-                $"No service area was given: "
-                    + $"assumed the sensors' rectangle and {around.MinXM - bounds.MinXM:0} m around it.");
+            double marginM = extent.MinXM - bounds.MinXM;
+            _assumptions.Add($"No service area was given: assumed the sensors' rectangle and {marginM:0} m around it.");
         }
 
-        return site with { WaveSpeed = speed, Bounds = bounds };
+        return site with { WaveSpeed = speeds, Bounds = bounds };
+    }
+
+    // Two drops may be a coincidence, unless the waveforms show that one wave made both, or there is no third sensor.
+    private bool IsConfirmed(EventObservations observed, PipeFix? fix)
+    {
+        if (fix is null)
+        {
+            return observed.Arrivals.Count >= SensorsToConfirm;
+        }
+
+        int agreeing = observed.Arrivals.Count - fix.IgnoredSensors.Count;
+        return fix.UsedWaveforms || agreeing >= Math.Min(SensorsToConfirm, Site.Sensors.Count);
     }
 }

@@ -4,11 +4,16 @@ using EdgePump.Tables;
 namespace EdgePump.Bursts.Files;
 
 /// <summary>
-/// Arrivals as <c>sensor,time</c>, and optionally <c>uncertainty</c> (one standard deviation) and <c>drop</c>.
+/// The arrival times in a user's table. Its columns are <c>sensor</c> and <c>time</c>, and optionally
+/// <c>uncertainty</c> (one standard deviation) and <c>drop</c>.
 /// </summary>
+/// <param name="HasTimestamps">True if the times are Unix seconds, and false if they have any other start.</param>
 public sealed record ArrivalFile(IReadOnlyList<Arrival> Arrivals, bool HasTimestamps)
 {
-    /// <summary>A sampling period makes every time at least as uncertain as a reading at that rate.</summary>
+    private const double MaxUncertaintyS = 60;
+
+    /// <summary>Reads the arrivals in order of time, without repeats.</summary>
+    /// <param name="periodS">If given, no time is taken to be more exact than this sampling period allows.</param>
     public static ArrivalFile Read(UserTable table, IReadOnlyList<Sensor> sensors, double periodS = 0)
     {
         table.WithDefaultHeaders("sensor", "time");
@@ -25,21 +30,31 @@ public sealed record ArrivalFile(IReadOnlyList<Arrival> Arrivals, bool HasTimest
         }
 
         TimeValues times = timeColumn.Times();
-        double[] deviationsS = ReadDeviations(table);
+        double[] deviationsS = ReadDeviationsS(table);
         double[]? dropsM = table.Find("drop")?.Metres();
-        Arrival[] arrivals = [.. sensorColumn.RequiredTexts().Select((id, row) => new Arrival(
-            SensorFile.Find(sensors, id)?.Id
-                ?? throw sensorColumn.Error(
-                    row, $"is not in the sensors file.{Spelling.Hint(id, sensors.Select(sensor => sensor.Id))}"),
-            times.Seconds[row],
-            Math.Max(deviationsS[row], SamplingDeviationS(periodS)),
-            DropM: dropsM is null ? double.NaN : Math.Abs(dropsM[row])))];
+        List<Arrival> arrivals = [];
+        foreach ((int row, string id) in sensorColumn.RequiredTexts().Index())
+        {
+            Sensor? sensor = sensors.FirstOrDefault(each => each.Id.Equals(id, StringComparison.OrdinalIgnoreCase));
+            if (sensor is null)
+            {
+                string hint = Spelling.Hint(id, sensors.Select(each => each.Id));
+                throw sensorColumn.Error(row, $"is not in the sensors file.{hint}");
+            }
+
+            double deviationS = Math.Max(deviationsS[row], SamplingDeviationS(periodS));
+            double dropM = dropsM is null ? double.NaN : Math.Abs(dropsM[row]);
+            arrivals.Add(new Arrival(sensor.Id, times.Seconds[row], deviationS, DropM: dropM));
+        }
+
         return new ArrivalFile([.. arrivals.Distinct().OrderBy(arrival => arrival.TimeS)], times.AreTimestamps);
     }
 
+    /// <summary>The standard deviation of a time that lies anywhere within one sampling period.</summary>
     internal static double SamplingDeviationS(double periodS) => periodS / Math.Sqrt(12);
 
-    private static double[] ReadDeviations(UserTable table)
+    // A missing column or an empty cell gives zero.
+    private static double[] ReadDeviationsS(UserTable table)
     {
         if (table.Find("uncertainty") is not { } column)
         {
@@ -48,9 +63,13 @@ public sealed record ArrivalFile(IReadOnlyList<Arrival> Arrivals, bool HasTimest
 
         double unitS = Units.ToSeconds(column.Unit ?? "s")
             ?? throw table.Error($"'{column.Unit}' is not a unit of time, such as s or ms.");
-        return [.. column.Numbers().Select((value, row) =>
-            double.IsNaN(value) ? 0 : value * unitS is >= 0 and <= 60
-                ? value * unitS
-                : throw column.Error(row, "must be from 0 to 60 s."))];
+        double[] deviationsS = Array.ConvertAll(column.Numbers(), value => double.IsNaN(value) ? 0 : value * unitS);
+        int badRow = Array.FindIndex(deviationsS, deviationS => deviationS is < 0 or > MaxUncertaintyS);
+        if (badRow >= 0)
+        {
+            throw column.Error(badRow, $"must be from 0 to {MaxUncertaintyS} s.");
+        }
+
+        return deviationsS;
     }
 }

@@ -6,7 +6,7 @@ using NetTopologySuite.Geometries.Utilities;
 
 namespace EdgePump.Bursts.Files;
 
-/// <summary>Events as JSON and GeoJSON, in the coordinates that the sensors were given in.</summary>
+/// <summary>Writes pressure events as JSON and GeoJSON, in the coordinates that the sensors were given in.</summary>
 public sealed class EventReport(BurstSite site)
 {
     /// <summary>The name of a kind in JSON, such as <c>known_draw</c>.</summary>
@@ -19,7 +19,7 @@ public sealed class EventReport(BurstSite site)
     public JsonObject ToJson(PressureEvent happening)
     {
         JsonObject json = Summary(happening);
-        json["arrivals"] = List(happening.Arrivals, arrival => new JsonObject
+        json["arrivals"] = ArrayOf(happening.Arrivals, arrival => new JsonObject
         {
             ["sensor"] = arrival.Sensor,
             ["time_s"] = Number(arrival.TimeS, 6),
@@ -39,34 +39,35 @@ public sealed class EventReport(BurstSite site)
     }
 
     /// <summary>
-    /// A feature collection: each event's region, candidate pipes and best point, then the sensors. See <c>role</c>.
+    /// A feature collection of each event's region, candidate pipes and best point, and then the sensors. The property
+    /// <c>role</c> says which of those a feature is.
     /// </summary>
     public JsonObject ToGeoJson(IEnumerable<PressureEvent> events)
     {
-        IEnumerable<JsonObject> sensors = site.Sensors.Where(sensor => sensor.Position.IsKnown)
-            .Select(sensor => Feature("sensor", PointAt(sensor.Position), new JsonObject { ["sensor"] = sensor.Id }));
-        JsonArray features = List(events.SelectMany(Features).Concat(sensors), feature => feature);
+        IEnumerable<JsonObject> sensors = site.Sensors.Where(sensor => sensor.Position.IsKnown).Select(SensorFeature);
+        JsonArray features = [.. events.SelectMany(EventFeatures), .. sensors];
         return new JsonObject { ["type"] = "FeatureCollection", ["features"] = features };
     }
 
-    private static JsonObject Summary(PressureEvent happening) => new()
+    private static JsonObject Summary(PressureEvent pressureEvent) => new()
     {
-        ["id"] = happening.Id,
-        ["revision"] = happening.Revision,
-        ["kind"] = KindName(happening.Kind),
-        ["time_s"] = Number(happening.TimeS, 6),
-        ["explanation"] = happening.Explanation,
+        ["id"] = pressureEvent.Id,
+        ["revision"] = pressureEvent.Revision,
+        ["kind"] = KindName(pressureEvent.Kind),
+        ["time_s"] = Number(pressureEvent.TimeS, 6),
+        ["explanation"] = pressureEvent.Explanation,
     };
 
+    // JSON has no NaN, so an unknown value is null. Adding zero turns -0 into 0.
     private static JsonValue? Number(double value, int decimals) =>
         double.IsFinite(value) ? JsonValue.Create(Math.Round(value, decimals) + 0.0) : null;
 
-    private static JsonArray List<T>(IEnumerable<T> items, Func<T, JsonNode?> convert) => [.. items.Select(convert)];
+    private static JsonArray ArrayOf<T>(IEnumerable<T> items, Func<T, JsonNode?> convert) => [.. items.Select(convert)];
 
     private static JsonArray DroppedPairs(RegionFix? region) =>
-        List(region?.DroppedPairs ?? [], pair => new JsonArray(pair.First, pair.Second));
+        ArrayOf(region?.DroppedPairs ?? [], pair => new JsonArray(pair.First, pair.Second));
 
-    private static JsonObject Shape(string type, JsonNode? coordinates) =>
+    private static JsonObject GeoJsonGeometry(string type, JsonNode? coordinates) =>
         new() { ["type"] = type, ["coordinates"] = coordinates };
 
     private static JsonObject Feature(string role, JsonObject geometry, JsonObject properties)
@@ -87,7 +88,7 @@ public sealed class EventReport(BurstSite site)
     private JsonObject AddRegion(JsonObject json, RegionFix region)
     {
         json["best"] = Place(region.Best);
-        json["region"] = Area(region.Area);
+        json["region"] = AreaGeometry(region.Area);
         json["region_area_km2"] = Number(region.AreaKm2, 6);
         json["dropped_pairs"] = DroppedPairs(region);
         return json;
@@ -99,39 +100,47 @@ public sealed class EventReport(BurstSite site)
         best["link"] = pipes.Best.Link;
         best["offset_m"] = Number(pipes.Best.OffsetM, 2);
         json["best"] = best;
-        json["region"] = Area(pipes.Area);
+        json["region"] = AreaGeometry(pipes.Area);
         json["region_area_km2"] = Number(pipes.AreaKm2, 6);
         json["dropped_pairs"] = DroppedPairs(region);
-        json["candidates"] = List(pipes.Candidates, pipe => pipe.Link);
+        json["candidates"] = ArrayOf(pipes.Candidates, pipe => pipe.Link);
         json["candidate_length_m"] = Number(pipes.CandidateLengthM, 1);
-        json["ranked_pipes"] = List(pipes.Candidates, Describe);
+        json["ranked_pipes"] = ArrayOf(pipes.Candidates, Describe);
         json["method"] = pipes.UsedWaveforms ? "waveforms" : "arrivals";
         json["flow_m3h"] = Number(pipes.FlowM3h, 1);
         json["wave_speed_factor"] = Number(pipes.WaveSpeedFactor, 3);
-        json["ignored_sensors"] = List(pipes.IgnoredSensors, sensor => sensor);
+        json["ignored_sensors"] = ArrayOf(pipes.IgnoredSensors, sensor => sensor);
         json["without_network"] = region is null ? null : AddRegion([], region);
     }
 
-    private IEnumerable<JsonObject> Features(PressureEvent happening)
+    private JsonObject SensorFeature(Sensor sensor) =>
+        Feature("sensor", PointGeometry(sensor.Position), new JsonObject { ["sensor"] = sensor.Id });
+
+    // The answer along the pipes is preferred where there is one.
+    private IEnumerable<JsonObject> EventFeatures(PressureEvent pressureEvent)
     {
-        if ((happening.Pipes?.Area ?? happening.Region?.Area) is not { IsEmpty: false } area)
+        PipeFix? pipes = pressureEvent.Pipes;
+        RegionFix? region = pressureEvent.Region;
+        Geometry? area = pipes?.Area ?? region?.Area;
+        if (area is null || area.IsEmpty)
         {
             yield break;
         }
 
-        JsonObject summary = Summary(happening);
-        summary["region_area_km2"] = Number(happening.Pipes?.AreaKm2 ?? happening.Region!.AreaKm2, 6);
-        yield return Feature("region", Area(area), summary);
-        foreach (CandidatePipe pipe in happening.Pipes?.Candidates.Where(pipe => pipe.Path.Count > 0) ?? [])
+        JsonObject summary = Summary(pressureEvent);
+        summary["region_area_km2"] = Number(pipes?.AreaKm2 ?? region!.AreaKm2, 6);
+        yield return Feature("region", AreaGeometry(area), summary);
+        foreach (CandidatePipe pipe in pipes?.Candidates.Where(pipe => pipe.Path.Count > 0) ?? [])
         {
             JsonObject properties = Describe(pipe);
-            properties["id"] = happening.Id;
-            yield return Feature("candidate", Shape("LineString", List(pipe.Path, Position)), properties);
+            properties["id"] = pressureEvent.Id;
+            yield return Feature("candidate", GeoJsonGeometry("LineString", ArrayOf(pipe.Path, Position)), properties);
         }
 
-        if ((happening.Pipes?.Best.Position ?? happening.Region!.Best) is { IsKnown: true } best)
+        SitePoint best = pipes?.Best.Position ?? region!.Best;
+        if (best.IsKnown)
         {
-            yield return Feature("best", PointAt(best), Summary(happening));
+            yield return Feature("best", PointGeometry(best), Summary(pressureEvent));
         }
     }
 
@@ -147,23 +156,35 @@ public sealed class EventReport(BurstSite site)
         return json;
     }
 
-    private JsonObject PointAt(SitePoint point) => Shape("Point", Position(point));
+    private JsonObject PointGeometry(SitePoint point) => GeoJsonGeometry("Point", Position(point));
 
     private JsonArray Position(SitePoint point) => site.Projection?.ToDegrees(point) is var (latitude, longitude)
         ? [Number(longitude, 10), Number(latitude, 10)]
         : [Number(point.XM, 6), Number(point.YM, 6)];
 
-    private JsonObject Area(Geometry area) =>
-        area is Polygon { IsEmpty: false } polygon
-            ? Shape("Polygon", Rings(polygon))
-            : Shape(
-                "MultiPolygon",
-                List(PolygonExtracter.GetPolygons(area).Cast<Polygon>().Where(part => !part.IsEmpty), Rings));
+    private JsonObject AreaGeometry(Geometry area)
+    {
+        if (area is Polygon { IsEmpty: false } polygon)
+        {
+            return GeoJsonGeometry("Polygon", Rings(polygon));
+        }
 
-    // RFC 7946 wants outer rings anticlockwise and holes clockwise.
-    private JsonArray Rings(Polygon polygon) => List(polygon.Holes.Prepend(polygon.Shell), ring => List(
-        Orientation.IsCCW(ring.Coordinates) == ReferenceEquals(ring, polygon.Shell)
-            ? ring.Coordinates
-            : Enumerable.Reverse(ring.Coordinates),
-        corner => Position(new SitePoint(corner.X, corner.Y))));
+        IEnumerable<Polygon> parts = PolygonExtracter.GetPolygons(area).Cast<Polygon>().Where(part => !part.IsEmpty);
+        return GeoJsonGeometry("MultiPolygon", ArrayOf(parts, Rings));
+    }
+
+    // RFC 7946 wants the outer ring anticlockwise, and holes clockwise.
+    private JsonArray Rings(Polygon polygon) =>
+        [Ring(polygon.Shell, anticlockwise: true), .. polygon.Holes.Select(hole => Ring(hole, anticlockwise: false))];
+
+    private JsonArray Ring(LinearRing ring, bool anticlockwise)
+    {
+        IEnumerable<Coordinate> corners = ring.Coordinates;
+        if (Orientation.IsCCW(ring.Coordinates) != anticlockwise)
+        {
+            corners = corners.Reverse();
+        }
+
+        return ArrayOf(corners, corner => Position(new SitePoint(corner.X, corner.Y)));
+    }
 }

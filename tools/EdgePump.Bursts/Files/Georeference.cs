@@ -8,13 +8,14 @@ namespace EdgePump.Bursts.Files;
 /// <summary>Puts a sensors file and a network file, each in its own coordinates, on one map.</summary>
 public static class Georeference
 {
-    private const double WorstFitM = 100;
-    private const int LeastTiePoints = 3;
+    private const double MaxTieErrorM = 100;
+    private const int MinTiePoints = 3;
 
     /// <summary>
-    /// The site with this network. One that is drawn in degrees, or that sensors with both a node and degrees tie to
-    /// the Earth, is redrawn in place, in metres of the site's projection.
+    /// Returns the site with this network. The network's coordinates are changed in place to metres of the site's
+    /// projection in two cases: if it is drawn in degrees, or if three or more sensors have both a node and degrees.
     /// </summary>
+    /// <param name="note">Is given a sentence for the user where the two cannot share a map in metres.</param>
     public static BurstSite Join(BurstSite site, PipeNetwork network, Action<string> note)
     {
         site = site with { Network = network };
@@ -30,29 +31,25 @@ public static class Georeference
             {
                 throw new InputException(
                     "The sensors are in latitude and longitude, but the network is not drawn in degrees. "
-                        + "Add a column 'node' "
-                        + "to the sensors, or give their x and y on the network's map.");
+                    + "Add a column 'node' to the sensors, or give their x and y on the network's map.");
             }
 
-            if (Fit(site.Sensors, network) is { } toSite)
+            if (FitSimilarityTransform(site.Sensors, network) is { } toSite)
             {
                 Redraw(network, toSite);
                 return site;
             }
 
-            note(
-                $"Left out lat and lon: it takes {LeastTiePoints} or more sensors, "
-                    + $"all within {WorstFitM} m of where the "
-                    + "network's map has their nodes.");
+            note($"Left out lat and lon: it takes {MinTiePoints} or more sensors, "
+                + $"all within {MaxTieErrorM} m of where the network's map has their nodes.");
             List<Sensor> byNode = [.. site.Sensors.Select(sensor => sensor with { Position = SitePoint.Unknown })];
             site = site with { Projection = null, Sensors = byNode };
         }
 
         if (map is { IsInMetres: false, MetresPerUnit: > 0 })
         {
-            note(
-                $"The network's map is not in metres: x and y are in its own units, "
-                    + $"each about {map.MetresPerUnit:G3} m.");
+            note("The network's map is not in metres: x and y are in its own units, "
+                + $"each about {map.MetresPerUnit:G3} m.");
         }
 
         return site;
@@ -68,34 +65,41 @@ public static class Georeference
         LocalProjection projection = site.Projection ?? new LocalProjection(origin.YM, origin.XM);
         SitePoint ToSite(SitePoint degrees) => projection.ToMap(degrees.YM, degrees.XM);
         Redraw(network, ToSite);
-        return site.Projection is not null ? site : site with
+        if (site.Projection is not null)
         {
-            Projection = projection,
-            Sensors = [.. site.Sensors.Select(sensor => sensor with { Position = ToSite(sensor.Position) })],
-        };
+            return site;
+        }
+
+        // The sensors' x and y were on the network's map, and so were degrees too.
+        List<Sensor> sensors = [.. site.Sensors.Select(sensor => sensor with { Position = ToSite(sensor.Position) })];
+        return site with { Projection = projection, Sensors = sensors };
     }
 
-    // The shift, turn and scale that best take the sensors' nodes to the sensors; as complex numbers, a straight-line
-    // fit.
-    private static Func<SitePoint, SitePoint>? Fit(IReadOnlyList<Sensor> sensors, PipeNetwork network)
+    // The least squares shift, rotation and scale that take the sensors' nodes z to their surveyed positions w.
+    // With points as complex numbers it is a straight line, w = mean(w) + k (z - mean(z)), where
+    // k = mean((w - mean(w)) conj(z - mean(z))) / mean(|z - mean(z)|^2). Returns null if the fit is poor.
+    private static Func<SitePoint, SitePoint>? FitSimilarityTransform(
+        IReadOnlyList<Sensor> sensors, PipeNetwork network)
     {
-        static Complex At(SitePoint point) => new(point.XM, point.YM);
+        static Complex ToComplex(SitePoint point) => new(point.XM, point.YM);
+        static SitePoint ToPoint(Complex value) => new(value.Real, value.Imaginary);
         static Complex Mean(IEnumerable<Complex> values) => values.Aggregate(Complex.Add) / values.Count();
-        List<(Complex Drawn, Complex True)> ties = [.. sensors
-            .Select(sensor => (At(NetworkMap.PositionOf(network.FindNode(sensor.Node!)!)), At(sensor.Position)))];
-        if (ties.Count < LeastTiePoints)
+
+        Complex[] drawn = [.. sensors.Select(each => ToComplex(NetworkMap.PositionOf(network.FindNode(each.Node!)!)))];
+        Complex[] surveyed = [.. sensors.Select(each => ToComplex(each.Position))];
+        if (sensors.Count < MinTiePoints)
         {
             return null;
         }
 
-        Complex from = Mean(ties.Select(tie => tie.Drawn));
-        Complex to = Mean(ties.Select(tie => tie.True));
-        Complex factor = Mean(ties.Select(tie => (tie.True - to) * Complex.Conjugate(tie.Drawn - from)))
-            / ties.Average(tie => Math.Pow((tie.Drawn - from).Magnitude, 2));
-        Complex Moved(Complex drawn) => to + (factor * (drawn - from));
-        return ties.TrueForAll(tie => (Moved(tie.Drawn) - tie.True).Magnitude <= WorstFitM)
-            ? point => new SitePoint(Moved(At(point)).Real, Moved(At(point)).Imaginary)
-            : null;
+        Complex drawnMean = Mean(drawn);
+        Complex surveyedMean = Mean(surveyed);
+        Complex covariance = Mean(drawn.Zip(surveyed, (z, w) => (w - surveyedMean) * Complex.Conjugate(z - drawnMean)));
+        Complex slope = covariance / drawn.Average(z => Math.Pow((z - drawnMean).Magnitude, 2));
+        Complex Transform(Complex z) => surveyedMean + (slope * (z - drawnMean));
+
+        IEnumerable<double> errorsM = drawn.Zip(surveyed, (z, w) => (Transform(z) - w).Magnitude);
+        return errorsM.All(errorM => errorM <= MaxTieErrorM) ? point => ToPoint(Transform(ToComplex(point))) : null;
     }
 
     private static void Redraw(PipeNetwork network, Func<SitePoint, SitePoint> toSite)

@@ -6,10 +6,12 @@ using EdgePump.Tables;
 namespace EdgePump.Bursts.Files;
 
 /// <summary>
-/// Reads wave speeds by pipe, as <c>link,wave_speed</c> in m/s or <c>link,material</c>. A speed goes before a material.
+/// Reads the wave speeds of single pipes from a user's table, as <c>link,wave_speed</c> in m/s or <c>link,material</c>.
+/// Where a row has both, the speed is used. A row with neither is skipped.
 /// </summary>
 public static class PipeSpeedFile
 {
+    /// <summary>Returns the speeds in m/s by pipe id.</summary>
     public static IReadOnlyDictionary<string, double> Read(UserTable table, PipeNetwork network)
     {
         TableColumn links = table.Column("link", "pipe", "id");
@@ -17,14 +19,15 @@ public static class PipeSpeedFile
         TableColumn? material = speed is null ? table.Column("material") : table.Find("material");
         double[]? speedsMs = speed?.Numbers();
         string[]? materials = material?.Texts();
-        Dictionary<string, double> byPipe = [];
+        Dictionary<string, double> speedsByPipeMs = [];
         foreach ((int row, string id) in links.RequiredTexts().Index())
         {
-            Pipe pipe =
-                network.FindLink(id) as Pipe
-                ?? throw links.Error(
-                    row,
-                    $"is not a pipe of the network.{Spelling.Hint(id, network.Pipes.Select(each => each.Id))}");
+            if (network.FindLink(id) is not Pipe pipe)
+            {
+                string hint = Spelling.Hint(id, network.Pipes.Select(each => each.Id));
+                throw links.Error(row, $"is not a pipe of the network.{hint}");
+            }
+
             double speedMs = speedsMs?[row] ?? double.NaN;
             if (speedMs is < WaveSpeedRange.SlowestMs or > WaveSpeedRange.FastestMs)
             {
@@ -37,12 +40,19 @@ public static class PipeSpeedFile
                     ?? throw material!.Error(row, $"is not one of {PipeMaterial.KnownNames}.");
             }
 
-            if (!double.IsNaN(speedMs) && !byPipe.TryAdd(pipe.Id, speedMs) && byPipe[pipe.Id] != speedMs)
+            if (double.IsNaN(speedMs))
+            {
+                continue;
+            }
+
+            if (speedsByPipeMs.TryGetValue(pipe.Id, out double earlierMs) && earlierMs != speedMs)
             {
                 throw links.Error(row, "is listed twice, with different values.");
             }
+
+            speedsByPipeMs[pipe.Id] = speedMs;
         }
 
-        return byPipe;
+        return speedsByPipeMs;
     }
 }

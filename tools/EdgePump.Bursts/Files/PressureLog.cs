@@ -5,126 +5,149 @@ using EdgePump.Tables;
 namespace EdgePump.Bursts.Files;
 
 /// <summary>
-/// A log of pressures, one column per sensor, to be replayed through the station's own edge detector.
+/// A recorded log of pressures, with one waveform for each sensor. Replaying it through the stations' own edge detector
+/// gives a <see cref="BurstWatch"/> the same reports that live stations would have sent.
 /// </summary>
+/// <param name="HasTimestamps">True if the times are Unix seconds, and false if they have any other start.</param>
 public sealed record PressureLog(IReadOnlyList<Waveform> Records, bool HasTimestamps)
 {
+    /// <summary>The longest sampling period with which a wave can still be timed.</summary>
     public const double SlowestPeriodS = 5;
 
-    // A broken loop reads below the bottom of the range and stays there; a burst leaves some pressure, and rings.
-    private const double DeadM = 0.3;
-    private const double DeadForS = 3;
+    // With a broken wire the reading falls a long way to about zero, and stays flat. A burst leaves some pressure, and
+    // makes it swing.
+    private const double BrokenWireLevelM = 0.3;
+    private const double BrokenWireRangeM = 0.6;
+    private const double BrokenWireDropM = 3;
+    private const double BrokenWireFromS = 0.2;
+    private const double BrokenWireUntilS = 3;
 
+    // An interval between samples is a gap if it exceeds both of these.
+    private const double MinGapS = 1;
+    private const double MinGapPeriods = 4;
+
+    /// <summary>Reads a table with a time column, and a column named after each sensor.</summary>
     public static PressureLog Read(TimeSeriesTable log, IReadOnlyList<Sensor> sensors, Action<string> warn)
     {
         List<Waveform> records = [];
         foreach ((Sensor sensor, TableColumn column) in MatchColumns(log, sensors, warn))
         {
-            (double TimeS, double PressureM)[] written = [.. log.TimesS.Zip(log.PressuresM(column))
-                .Where(sample => double.IsFinite(sample.Second))];
-            (double TimeS, double PressureM)[] samples = Dropouts.Remove(written);
-            if (samples.Length < written.Length)
+            if (ReadWaveform(log, sensor.Id, column, warn) is { } record)
             {
-                warn(
-                    $"{log.Table.Path}: {written.Length - samples.Length} of the readings of sensor "
-                        + $"{sensor.Id} are a sudden 0 or "
-                        + "far out of range, and are taken as gaps.");
+                records.Add(record);
             }
-
-            if (samples.Length < 2)
-            {
-                warn($"{log.Table.Path}: sensor {sensor.Id} has no readings.");
-                continue;
-            }
-
-            var record = new Waveform(
-                sensor.Id,
-                Array.ConvertAll(samples, sample => sample.TimeS),
-                Array.ConvertAll(samples, sample => sample.PressureM));
-            records.Add(record.PeriodS <= SlowestPeriodS ? record : throw log.Table.Error(
-                $"sensor {sensor.Id} is read every {record.PeriodS:0.#} s. Timing a wave needs {SlowestPeriodS} s or "
-                + "less, and best under 0.1 s. "
-                + "If the times are milliseconds, say --numeric-time milliseconds."));
         }
 
         return new PressureLog(records, log.HasTimestamps);
     }
 
-    /// <summary>
-    /// Tells the watch all that stations would have: drops, faults, when they listened, and their waveforms.
-    /// </summary>
+    /// <summary>Gives the watch the waveform, drops, faults and gaps of each sensor whose reading varies.</summary>
+    /// <param name="minDropM">The smallest drop to detect.</param>
+    /// <param name="periodS">If given, no onset is taken to be more exact than this sampling period allows.</param>
     public void Replay(BurstWatch watch, double minDropM = EdgeDetector.DefaultMinDropM, double periodS = 0)
     {
-        int edges = 0;
+        double minDeviationS = ArrivalFile.SamplingDeviationS(periodS);
+        int dropCount = 0;
         foreach (Waveform record in Records.Where(record => record.PressuresM.Min() < record.PressuresM.Max()))
         {
             watch.Add(record);
-            ReplayGaps(record, watch);
-            foreach (Arrival edge in Detect(record, minDropM))
+            ReportGaps(record, watch);
+            foreach (Arrival arrival in Detect(record, minDropM))
             {
-                if (++edges > BurstWatch.MostReportsKept)
+                dropCount++;
+                if (dropCount > BurstWatch.MostReportsKept)
                 {
-                    throw new InputException(
-                        $"The log has more than {BurstWatch.MostReportsKept} drops. Raise the least drop, "
-                            + $"or split the log.");
+                    throw new InputException($"The log has more than {BurstWatch.MostReportsKept} drops. "
+                        + "Raise the least drop, or split the log.");
                 }
 
-                watch.Add(
-                    edge with
-                    {
-                        OnsetUncertaintyS = Math.Max(edge.OnsetUncertaintyS, ArrivalFile.SamplingDeviationS(periodS)),
-                    });
-                if (GoesDead(record, edge))
+                watch.Add(arrival with { OnsetUncertaintyS = Math.Max(arrival.OnsetUncertaintyS, minDeviationS) });
+                if (LooksLikeBrokenWire(record, arrival))
                 {
-                    watch.AddFault(record.Sensor, edge.TimeS);
+                    watch.AddFault(record.Sensor, arrival.TimeS);
                 }
             }
         }
     }
 
-    /// <summary>The log mirrored below its highest value, so that rises are timed as drops are.</summary>
-    public PressureLog UpsideDown() => this with
-    {
-        Records = [.. from record in Records
-            let topM = 2 * record.PressuresM.Max()
-            select record with { PressuresM = [.. record.PressuresM.Select(pressureM => topM - pressureM)] }],
-    };
+    /// <summary>The log mirrored about each sensor's highest value, so that rises can be timed as drops are.</summary>
+    public PressureLog UpsideDown() => this with { Records = [.. Records.Select(Mirror)] };
 
+    /// <summary>The drops that a station's edge detector finds in a waveform.</summary>
     internal static IEnumerable<Arrival> Detect(Waveform record, double minDropM = EdgeDetector.DefaultMinDropM)
     {
+        const double MicrosecondsPerS = 1e6;
         var detector = new EdgeDetector();
         detector.Configure(minDropM, EdgeDetector.DefaultWindowS, EdgeDetector.DefaultHoldOffS);
         double startS = record.TimesS[0];
         for (int sample = 0; sample < record.TimesS.Count; sample++)
         {
-            if (detector.Add((long)Math.Round((record.TimesS[sample] - startS) * 1e6), record.PressuresM[sample]))
+            long timeUs = (long)Math.Round((record.TimesS[sample] - startS) * MicrosecondsPerS);
+            if (detector.Add(timeUs, record.PressuresM[sample]))
             {
+                double onsetS = startS + (detector.OnsetUs / MicrosecondsPerS);
                 yield return new Arrival(
-                    record.Sensor, startS + (detector.OnsetUs / 1e6), detector.OnsetUncertaintyS,
-                        record.ClockUncertaintyS, detector.DropM);
+                    record.Sensor, onsetS, detector.OnsetUncertaintyS, record.ClockUncertaintyS, detector.DropM);
             }
         }
     }
 
-    private static void ReplayGaps(Waveform record, BurstWatch watch)
+    private static Waveform Mirror(Waveform record)
     {
-        double longestStepS = Math.Max(1, 4 * record.PeriodS);
-        for (int sample = 0; sample < record.TimesS.Count; sample++)
+        double highestM = record.PressuresM.Max();
+        return record with { PressuresM = [.. record.PressuresM.Select(pressureM => (2 * highestM) - pressureM)] };
+    }
+
+    private static Waveform? ReadWaveform(TimeSeriesTable log, string sensor, TableColumn column, Action<string> warn)
+    {
+        (double TimeS, double PressureM)[] written =
+            [.. log.TimesS.Zip(log.PressuresM(column)).Where(sample => double.IsFinite(sample.Second))];
+        (double TimeS, double PressureM)[] samples = Dropouts.Remove(written);
+        if (samples.Length < written.Length)
         {
-            bool isLast = sample == record.TimesS.Count - 1;
-            watch.SetListening(record.Sensor, record.TimesS[sample], !isLast
-                && record.TimesS[sample + 1] - record.TimesS[sample] <= longestStepS);
+            warn($"{log.Table.Path}: {written.Length - samples.Length} of the readings of sensor {sensor} "
+                + "are a sudden 0 or far out of range, and are taken as gaps.");
+        }
+
+        if (samples.Length < 2)
+        {
+            warn($"{log.Table.Path}: sensor {sensor} has no readings.");
+            return null;
+        }
+
+        double[] timesS = Array.ConvertAll(samples, sample => sample.TimeS);
+        var record = new Waveform(sensor, timesS, Array.ConvertAll(samples, sample => sample.PressureM));
+        if (record.PeriodS > SlowestPeriodS)
+        {
+            throw log.Table.Error($"sensor {sensor} is read every {record.PeriodS:0.#} s. "
+                + $"Timing a wave needs {SlowestPeriodS} s or less, and best under 0.1 s. "
+                + "If the times are milliseconds, say --numeric-time milliseconds.");
+        }
+
+        return record;
+    }
+
+    // The sensor is listening from each sample to the next, except across a gap and after the last sample.
+    private static void ReportGaps(Waveform record, BurstWatch watch)
+    {
+        IReadOnlyList<double> timesS = record.TimesS;
+        double gapS = Math.Max(MinGapS, MinGapPeriods * record.PeriodS);
+        for (int sample = 0; sample < timesS.Count; sample++)
+        {
+            bool isListening = sample + 1 < timesS.Count && timesS[sample + 1] - timesS[sample] <= gapS;
+            watch.SetListening(record.Sensor, timesS[sample], isListening);
         }
     }
 
-    private static bool GoesDead(Waveform record, Arrival edge)
+    private static bool LooksLikeBrokenWire(Waveform record, Arrival arrival)
     {
-        int from = record.IndexAt(edge.TimeS + 0.2 + record.PeriodS);
-        double[] after = [.. record.PressuresM.Skip(from).Take(record.IndexAt(edge.TimeS + DeadForS) - from + 1)];
-        return after.Length > 0
-            && after.Max() <= DeadM
-            && after.Max() - after.Min() <= 2 * DeadM
-            && edge.DropM > 10 * DeadM;
+        int first = record.IndexAt(arrival.TimeS + BrokenWireFromS + record.PeriodS);
+        int last = record.IndexAt(arrival.TimeS + BrokenWireUntilS);
+        double[] afterM = [.. record.PressuresM.Skip(first).Take(last - first + 1)];
+        return afterM.Length > 0
+            && afterM.Max() <= BrokenWireLevelM
+            && afterM.Max() - afterM.Min() <= BrokenWireRangeM
+            && arrival.DropM > BrokenWireDropM;
     }
 
     private static List<(Sensor Sensor, TableColumn Column)> MatchColumns(
@@ -136,27 +159,35 @@ public sealed record PressureLog(IReadOnlyList<Waveform> Records, bool HasTimest
             return [.. sensors.Zip(log.Columns)];
         }
 
-        List<(Sensor Sensor, TableColumn Column)> matched = [.. from sensor in sensors
-            let column = log.Table.Find(sensor.Id)
-            where column is not null && column != log.TimeColumn
-            select (sensor, column)];
-        if (matched.Count == 0)
+        List<(Sensor Sensor, TableColumn Column)> matched = [];
+        List<string> missing = [];
+        foreach (Sensor sensor in sensors)
         {
-            throw log.Table.Error(
-                $"no column is named after a sensor, such as {sensors[0].Id}. If the header was missed, "
-                    + $"say --header-line.");
+            if (log.Table.Find(sensor.Id) is { } column && column != log.TimeColumn)
+            {
+                matched.Add((sensor, column));
+            }
+            else
+            {
+                missing.Add(sensor.Id);
+            }
         }
 
-        if (sensors.Except(matched.Select(pair => pair.Sensor)).Select(sensor => sensor.Id).ToList() is [_, ..] missing)
+        if (matched.Count == 0)
+        {
+            throw log.Table.Error($"no column is named after a sensor, such as {sensors[0].Id}. "
+                + "If the header was missed, say --header-line.");
+        }
+
+        if (missing.Count > 0)
         {
             warn($"{log.Table.Path}: there is no column for {string.Join(", ", missing)}.");
         }
 
-        if (
-            log.Columns.Except(matched.Select(pair => pair.Column)).Select(column => column.Name).ToList()
-            is [_, ..] extra)
+        List<string> unused = [.. log.Columns.Except(matched.Select(pair => pair.Column)).Select(each => each.Name)];
+        if (unused.Count > 0)
         {
-            warn($"{log.Table.Path}: left out {string.Join(", ", extra)}, which the sensors file lacks.");
+            warn($"{log.Table.Path}: left out {string.Join(", ", unused)}, which the sensors file lacks.");
         }
 
         return matched;

@@ -4,233 +4,219 @@ using EdgePump.Bursts.Events;
 namespace EdgePump.Bursts.Pipes;
 
 /// <summary>
-/// How well a place explains the arrivals and the silences. Each arrival is on time, or late because the first wave was
-/// too weak to time, or simply wrong. <see cref="MoveTo"/> a place, then ask for its fit at a factor on all wave
-/// speeds.
+/// The likelihood of one event's arrival times for a burst at a given place (time difference of arrival along the
+/// pipes). Call <see cref="SetPlace"/>, and then <see cref="LogLikelihood"/> for each wave speed to try.
 /// </summary>
+/// <remarks>
+/// Sensor i measured the arrival t[i]. The direct wave from the place takes T[i] at the assumed wave speeds, and has
+/// the log amplitude a[i]. For a factor c on all wave speeds, and a burst that starts at the origin time t0:
+/// <code>
+/// residual        r[i] = t[i] - T[i] / c - t0
+/// log likelihood  the maximum over t0 of the sum of ln f[i](r[i])
+/// </code>
+/// f is an <see cref="ArrivalDensity"/>: Gaussian, with a tail for late detections and a floor for outliers. Its
+/// variance is that of the measurement plus that of the path, and its late share grows as the wave gets weaker:
+/// <code>
+/// lateShare[i] = 0.05 + 0.7 logistic(1.5 (max a - a[i] - 2))
+/// </code>
+/// A working sensor k that detected nothing counts against places from which its wave would be strong. With the
+/// weakest wave that was detected, min a:
+/// <code>
+/// p(k is silent) = 0.1 + 0.9 logistic(min a - a[k] + 1)
+/// </code>
+/// </remarks>
 internal sealed class ArrivalLikelihood
 {
-    private const double LeastErrorS = 0.012;
-    private const double WrongDensityPerS = 0.03 / 10;
-    private const double LatenessS = 0.4;
-    private const double LeastLateShare = 0.05;
-    private const double MostLateShare = 0.75;
+    private const double MinDeviationS = 0.012;
+    private const double MinLateShare = 0.05;
+    private const double MaxLateShare = 0.75;
+    private const double LateShareSteepness = 1.5;
 
-    // A first wave this many e-folds below the strongest is as likely missed as timed.
-    private const double WeakLogRatio = 2;
-    private const double SilenceByChance = 0.1;
-    private const int OriginsTried = 3;
-    private const double MostOvertakenS = 4;
+    // The late share is half way between its limits for a wave that is e^2 times weaker than the strongest.
+    private const double WeakLogAmplitude = 2;
+    private const double MinSilenceProbability = 0.1;
+    private const int OriginTimesTried = 3;
+    private const double MaxOrderViolationS = 4;
 
-    private readonly TravelField[] _heard;
-    private readonly TravelField[] _silent;
-    private readonly TravelField[] _all;
+    // By arrival. Times count from the first arrival.
+    private readonly TravelTimeField[] _travelTimes;
     private readonly double[] _timesS;
-    private readonly double[] _ownVarianceS2;
-    private readonly FirstWave[] _waves;
-    private readonly Term[] _terms;
-    private readonly double[] _sortedOriginsS;
-    private readonly Dictionary<int, int> _roots = [];
+    private readonly double[] _measurementVariancesS2;
+    private readonly TravelTimeField[] _silentTravelTimes;
 
-    public ArrivalLikelihood(Evidence evidence, Func<string, TravelField> fieldOf)
+    // By arrival, for the place that is set.
+    private readonly DirectWave[] _waves;
+    private readonly ArrivalDensity[] _densities;
+
+    // t[i] - T[i] / c for the latest c: the origin time that each arrival implies.
+    private readonly double[] _impliedOriginsS;
+    private readonly double[] _sortedOriginsS;
+
+    public ArrivalLikelihood(EventObservations observed, Func<string, TravelTimeField> travelTimesOf)
     {
-        _heard = [.. evidence.Arrivals.Select(arrival => fieldOf(arrival.Sensor))];
-        _silent = [.. evidence.SilentSensors.Select(fieldOf)];
-        _all = [.. _heard, .. _silent];
-        _timesS = [.. evidence.Arrivals.Select(arrival => arrival.TimeS - evidence.First.TimeS)];
-        _ownVarianceS2 =
-        [
-            .. evidence.Arrivals.Select(arrival => Math.Pow(arrival.DeviationS, 2) + (LeastErrorS * LeastErrorS)),
-        ];
-        _waves = new FirstWave[_heard.Length];
-        _terms = new Term[_heard.Length];
-        _sortedOriginsS = new double[_heard.Length];
+        IReadOnlyList<Arrival> arrivals = observed.Arrivals;
+        _travelTimes = [.. arrivals.Select(arrival => travelTimesOf(arrival.Sensor))];
+        _timesS = [.. arrivals.Select(arrival => arrival.TimeS - observed.First.TimeS)];
+        _measurementVariancesS2 =
+            [.. arrivals.Select(arrival => Math.Pow(arrival.DeviationS, 2) + (MinDeviationS * MinDeviationS))];
+        _silentTravelTimes = [.. observed.SilentSensors.Select(travelTimesOf)];
+        Branches = new BranchRoots([.. _travelTimes, .. _silentTravelTimes]);
+        _waves = new DirectWave[arrivals.Count];
+        _densities = new ArrivalDensity[arrivals.Count];
+        _impliedOriginsS = new double[arrivals.Count];
+        _sortedOriginsS = new double[arrivals.Count];
     }
 
-    /// <summary>The log of the chance that the silent sensors would be silent for a burst at the place.</summary>
+    /// <summary>The branches on which this event's sensors cannot tell one place from another.</summary>
+    public BranchRoots Branches { get; }
+
+    /// <summary>The sum of ln p(k is silent) over the silent sensors, for the place that is set.</summary>
     public double LogSilence { get; private set; }
 
     /// <summary>
-    /// The node where the paths to the sensors first part, or -1 if they part at the point itself. All places with one
-    /// such node give the same differences of time, so arrivals cannot tell them apart.
+    /// A quick test that rules a place out: its wave would reach some sensor seconds before both of the two that in
+    /// fact detected it first.
     /// </summary>
-    public int BranchRoot(GraphPoint point)
+    public bool ContradictsArrivalOrder(GraphPoint point)
     {
-        int end = Agreed(field => double.IsFinite(field.At(point).TimeS), field => field.EndTowardSource(point));
-        if (end < 0)
-        {
-            return -1;
-        }
-
-        if (!_roots.TryGetValue(end, out int root))
-        {
-            for (int next = end; next >= 0; next = Agreed(
-                field => double.IsFinite(field.At(root).TimeS), field => field.StepTowardSource(root)))
-            {
-                root = next;
-            }
-
-            _roots[end] = root;
-        }
-
-        return root;
-    }
-
-    /// <summary>
-    /// A quick refusal: from here, a wave would reach some other sensor seconds before both of the first two.
-    /// </summary>
-    public bool IsOutOfOrder(GraphPoint point)
-    {
-        if (_heard.Length < 3 || !double.IsFinite(_heard[0].At(_heard[0].Source).TimeS))
+        if (_travelTimes.Length < 3 || !_travelTimes[0].At(_travelTimes[0].Source).IsPossible)
         {
             return false;
         }
 
-        double soonestAllowedS = Math.Min(_heard[0].At(point).TimeS, _heard[1].At(point).TimeS) - MostOvertakenS;
-        return Array.Exists(_heard, field => field.At(point).TimeS < soonestAllowedS);
+        double firstOfTwoS = Math.Min(_travelTimes[0].At(point).TimeS, _travelTimes[1].At(point).TimeS);
+        return Array.Exists(_travelTimes, sensor => sensor.At(point).TimeS < firstOfTwoS - MaxOrderViolationS);
     }
 
-    /// <summary>The blur allows for standing in for places, and speeds, that are that far away.</summary>
-    public void MoveTo(GraphPoint point, double blurS, double speedBlur)
+    /// <summary>Sets the place of the burst. The blurs widen the densities to suit a coarse search grid.</summary>
+    /// <param name="timeBlurS">An extra standard deviation of every arrival, for the spacing of the places.</param>
+    /// <param name="speedBlur">An extra standard deviation of ln c, for the spacing of the speeds.</param>
+    public void SetPlace(GraphPoint point, double timeBlurS, double speedBlur)
     {
-        int root = BranchRoot(point);
-        FirstWave WaveTo(TravelField field) => root >= 0 ? field.At(root) : field.At(point);
-        double nearestS = double.PositiveInfinity;
+        // Every place on a branch without sensors gets the likelihood of the branch's root.
+        int root = Branches.RootOf(point);
+        DirectWave WaveTo(TravelTimeField sensor) => root == BranchRoots.None ? sensor.At(point) : sensor.At(root);
+
+        double shortestS = double.PositiveInfinity;
         double strongest = double.NegativeInfinity;
         double weakest = double.PositiveInfinity;
-        for (int sensor = 0; sensor < _heard.Length; sensor++)
+        for (int arrival = 0; arrival < _waves.Length; arrival++)
         {
-            FirstWave wave = _waves[sensor] = WaveTo(_heard[sensor]);
-            if (double.IsFinite(wave.TimeS))
+            DirectWave wave = WaveTo(_travelTimes[arrival]);
+            _waves[arrival] = wave;
+            if (wave.IsPossible)
             {
-                nearestS = Math.Min(nearestS, wave.TimeS);
-                strongest = Math.Max(strongest, wave.LogSize);
-                weakest = Math.Min(weakest, wave.LogSize);
+                shortestS = Math.Min(shortestS, wave.TimeS);
+                strongest = Math.Max(strongest, wave.LogAmplitude);
+                weakest = Math.Min(weakest, wave.LogAmplitude);
             }
         }
 
-        for (int sensor = 0; sensor < _heard.Length; sensor++)
+        for (int arrival = 0; arrival < _waves.Length; arrival++)
         {
-            _terms[sensor] = double.IsFinite(_waves[sensor].TimeS)
-                ? TermOf(sensor, nearestS, strongest, blurS, speedBlur)
-                : default;
+            _densities[arrival] = DensityOf(arrival, shortestS, strongest, timeBlurS, speedBlur);
         }
 
         LogSilence = 0;
-        foreach (TravelField field in double.IsFinite(weakest) ? _silent : [])
+        if (double.IsFinite(weakest))
         {
-            LogSilence += Math.Log(double.Lerp(SilenceByChance, 1, Logistic(weakest - WaveTo(field).LogSize + 1)));
+            foreach (TravelTimeField sensor in _silentTravelTimes)
+            {
+                double tooWeak = Logistic(weakest - WaveTo(sensor).LogAmplitude + 1);
+                LogSilence += Math.Log(double.Lerp(MinSilenceProbability, 1, tooWeak));
+            }
         }
     }
 
-    /// <summary>The log likelihood of the arrivals, at the best moment of the burst.</summary>
-    public double LogFit(double speedFactor) => Fit(speedFactor).LogFit;
+    /// <summary>The log likelihood of the arrival times, without <see cref="LogSilence"/>.</summary>
+    public double LogLikelihood(double speedFactor) => FitOriginTime(speedFactor).LogLikelihood;
 
-    /// <summary>For each arrival, whether it is better explained as wrong than as on time or late.</summary>
-    public IEnumerable<bool> AreWrong(double speedFactor)
+    /// <summary>For each arrival, whether it is more probably an outlier than on time or late.</summary>
+    public bool[] FindOutliers(double speedFactor)
     {
-        double originS = Fit(speedFactor).OriginS;
-        return [.. _terms.Select(term => term.Density(term.OriginS - originS, out _) < 2 * WrongDensityPerS)];
+        double originS = FitOriginTime(speedFactor).OriginS;
+        return [.. _densities.Zip(_impliedOriginsS, (density, impliedS) => density.IsOutlier(impliedS - originS))];
     }
 
     private static double Logistic(double x) => 1 / (1 + Math.Exp(-x));
 
-    private int Agreed(Func<TravelField, bool> counts, Func<TravelField, int> choice)
+    private ArrivalDensity DensityOf(
+        int arrival, double shortestS, double strongest, double timeBlurS, double speedBlur)
     {
-        int? agreed = null;
-        foreach (TravelField field in _all)
+        DirectWave wave = _waves[arrival];
+        if (!wave.IsPossible)
         {
-            if (counts(field) && choice(field) != (agreed ??= choice(field)))
+            return ArrivalDensity.Unreachable;
+        }
+
+        double speedErrorS = speedBlur * (wave.TimeS - shortestS);
+        double varianceS2 =
+            _measurementVariancesS2[arrival] + wave.VarianceS2 + (timeBlurS * timeBlurS) + (speedErrorS * speedErrorS);
+        double weakness = Logistic(LateShareSteepness * (strongest - wave.LogAmplitude - WeakLogAmplitude));
+        return new ArrivalDensity(Math.Sqrt(varianceS2), double.Lerp(MinLateShare, MaxLateShare, weakness));
+    }
+
+    // Late arrivals imply too late an origin time, so the earliest few are tried. The best is then refined once.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private OriginFit FitOriginTime(double speedFactor)
+    {
+        for (int arrival = 0; arrival < _waves.Length; arrival++)
+        {
+            DirectWave wave = _waves[arrival];
+            _impliedOriginsS[arrival] =
+                wave.IsPossible ? _timesS[arrival] - (wave.TimeS / speedFactor) : double.MaxValue;
+        }
+
+        _impliedOriginsS.CopyTo(_sortedOriginsS, 0);
+        Array.Sort(_sortedOriginsS);
+        var best = new OriginFit(double.NegativeInfinity, 0, 0);
+        for (int tried = 0; tried < Math.Min(OriginTimesTried, _waves.Length); tried++)
+        {
+            OriginFit fit = EvaluateAt(_sortedOriginsS[tried]);
+            if (fit.LogLikelihood > best.LogLikelihood)
             {
-                return -1;
+                best = fit;
             }
         }
 
-        return agreed ?? -1;
+        OriginFit refined = EvaluateAt(best.RefinedOriginS);
+        return refined.LogLikelihood > best.LogLikelihood ? refined : best;
     }
 
-    private Term TermOf(int sensor, double nearestS, double strongest, double blurS, double speedBlur)
-    {
-        FirstWave wave = _waves[sensor];
-        double speedErrorS = speedBlur * (wave.TimeS - nearestS);
-        double deviationS = Math.Sqrt(
-            _ownVarianceS2[sensor] + wave.VarianceS2 + (blurS * blurS) + (speedErrorS * speedErrorS));
-        double lateShare = double.Lerp(
-            LeastLateShare, MostLateShare, Logistic(1.5 * (strongest - wave.LogSize - WeakLogRatio)));
-        return new Term
-        {
-            PerDeviation = 1 / deviationS,
-            OnTimePeak = (1 - lateShare) / (deviationS * Math.Sqrt(Math.Tau)),
-            LatePeak = lateShare / LatenessS,
-        };
-    }
-
-    // Each arrival implies a moment of the burst. Late ones imply too late a moment, so the earliest few are tried.
+    // The refinement is one step of expectation maximisation. It moves the origin time by the mean residual, where
+    // each residual's weight is its probability of being on time over its variance.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private (double LogFit, double OriginS) Fit(double speedFactor)
-    {
-        for (int sensor = 0; sensor < _terms.Length; sensor++)
-        {
-            double travelS = _waves[sensor].TimeS;
-            _sortedOriginsS[sensor] = _terms[sensor].OriginS = double.IsFinite(travelS)
-                ? _timesS[sensor] - (travelS / speedFactor)
-                : double.MaxValue;
-        }
-
-        Array.Sort(_sortedOriginsS);
-        (double LogFit, double OriginS, double BetterS) best = (double.NegativeInfinity, 0, 0);
-        for (int tried = 0; tried < Math.Min(OriginsTried, _terms.Length); tried++)
-        {
-            double logFit = FitAt(_sortedOriginsS[tried], out double betterS);
-            best = logFit > best.LogFit ? (logFit, _sortedOriginsS[tried], betterS) : best;
-        }
-
-        double improved = FitAt(best.BetterS, out _);
-        return improved > best.LogFit ? (improved, best.BetterS) : (best.LogFit, best.OriginS);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private double FitAt(double originS, out double betterS)
+    private OriginFit EvaluateAt(double originS)
     {
         double product = 1;
-        double logFit = 0;
-        double pull = 0;
-        double weight = 1e-9;
-        foreach (ref readonly Term term in _terms.AsSpan())
+        double logLikelihood = 0;
+        double weightedResiduals = 0;
+
+        // It starts above zero in case no arrival is on time.
+        double totalWeight = 1e-9;
+        for (int arrival = 0; arrival < _densities.Length; arrival++)
         {
-            double residualS = term.OriginS - originS;
-            double density = term.Density(residualS, out double onTime);
-            double share = onTime / density * term.PerDeviation * term.PerDeviation;
-            (pull, weight) = share > 0 ? (pull + (share * residualS), weight + share) : (pull, weight);
-            product *= density;
-            (logFit, product) = product is < 1e-200 or > 1e200 ? (logFit + Math.Log(product), 1) : (logFit, product);
-        }
-
-        betterS = originS + (pull / weight);
-        return logFit + Math.Log(product);
-    }
-
-    private struct Term
-    {
-        public double OriginS;
-        public double PerDeviation;
-        public double OnTimePeak;
-        public double LatePeak;
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public readonly double Density(double residualS, out double onTime)
-        {
-            onTime = 0;
-            if (PerDeviation == 0)
+            ref readonly ArrivalDensity density = ref _densities[arrival];
+            double residualS = _impliedOriginsS[arrival] - originS;
+            double value = density.At(residualS, out double onTime);
+            double weight = onTime / value * density.InverseDeviation * density.InverseDeviation;
+            if (weight > 0)
             {
-                return WrongDensityPerS / 10;
+                weightedResiduals += weight * residualS;
+                totalWeight += weight;
             }
 
-            double z = residualS * PerDeviation;
-            onTime = z is > -6 and < 6 ? OnTimePeak * Math.Exp(-z * z / 2) : 0;
-            double tail = 1 + (Math.Max(residualS, 0) / LatenessS);
-            double late = LatePeak * Math.Clamp(0.5 + (z / 4), 0, 1) / (tail * tail);
-            return onTime + late + WrongDensityPerS;
+            // Logarithms are slow, so one is taken only when the product nears the limits of a double.
+            product *= value;
+            if (product is < 1e-200 or > 1e200)
+            {
+                logLikelihood += Math.Log(product);
+                product = 1;
+            }
         }
+
+        return new OriginFit(logLikelihood + Math.Log(product), originS, originS + (weightedResiduals / totalWeight));
     }
+
+    private readonly record struct OriginFit(double LogLikelihood, double OriginS, double RefinedOriginS);
 }

@@ -1,124 +1,141 @@
 namespace EdgePump.Bursts.Pipes;
 
-/// <summary>A cell of the network, and a factor on all wave speeds in steps of one percent.</summary>
-internal readonly record struct Hypothesis(int Cell, int SpeedStep)
-{
-    public const double LogSpeedPerStep = 0.01;
-
-    public double SpeedFactor => Math.Exp(SpeedStep * LogSpeedPerStep);
-
-    public double LogSpeedPrior(double spread) => -0.5 * Math.Pow(SpeedStep * LogSpeedPerStep / spread, 2);
-}
-
 /// <summary>
-/// Weighs every cell by the arrivals, with the wave speed integrated out. A blurred pass over stretches of pipe comes
-/// first, and only the stretches that could matter are weighed cell by cell.
+/// Computes the posterior of a burst's place from arrival times alone, by a coarse-to-fine grid search.
 /// </summary>
+/// <remarks>
+/// The place x is a cell of about 10 m of pipe, and every metre is equally likely beforehand. The factor c on all wave
+/// speeds has a log-normal prior, and is summed out over 2.5 standard deviations each way:
+/// <code>
+/// score(x, c) = ln p(arrival times | x, c) + ln p(silent sensors | x) - (ln c / speedSpread)^2 / 2
+/// p(x | data) is proportional to the sum over c of exp(score(x, c))
+/// </code>
+/// The coarse pass scores the middle of each section of several cells, with the likelihood blurred to suit that
+/// spacing. The fine pass scores each cell of the sections that come within e^-12 of the best one.
+/// </remarks>
 internal sealed class ArrivalSearch
 {
-    private const int LeastCoarseStretches = 1200;
-    private const int LeastCellsPerStretch = 4;
-    private const int MostFineCells = 4000;
-    private const double NegligibleLog = 12;
+    private const double SpeedRangeDeviations = 2.5;
+
+    // A large network is cut into about this many sections.
+    private const int TargetSections = 2400;
+    private const int MinCellsPerSection = 4;
+    private const int MaxFineEvaluations = 4000;
+    private const double NegligibleLogRatio = 12;
+
+    // A grid point stands for its surroundings, whose standard deviation is about a third of the grid's spacing.
+    private const int SpacingPerBlur = 3;
 
     private readonly WaveGraph _graph;
     private readonly ArrivalLikelihood _likelihood;
     private readonly double _speedSpread;
-    private readonly List<Stretch> _stretches = [];
-    private readonly List<(Hypothesis Hypothesis, double LogFit)> _coarse = [];
+    private readonly List<Section> _sections = [];
+    private readonly List<(Hypothesis Hypothesis, double Score)> _coarseScores = [];
 
+    /// <summary>Runs the search.</summary>
+    /// <param name="speedSpread">The prior's standard deviation of ln c.</param>
     public ArrivalSearch(WaveGraph graph, ArrivalLikelihood likelihood, double speedSpread)
     {
         _graph = graph;
         _likelihood = likelihood;
         _speedSpread = speedSpread;
-        Posterior = new Posterior(graph);
-        SearchCoarsely();
-        SearchFinely();
+        Posterior = new LocationPosterior(graph);
+        ScoreSections();
+        ScoreCells();
     }
 
-    public Posterior Posterior { get; }
+    public LocationPosterior Posterior { get; }
 
-    /// <summary>Starting points for a better method: the best of the blurred pass.</summary>
+    /// <summary>The best hypotheses of the coarse pass, in falling order. The waveform search starts at them.</summary>
     public IEnumerable<Hypothesis> Likeliest(int count) =>
-        _coarse.OrderByDescending(each => each.LogFit).Take(count).Select(each => each.Hypothesis);
+        _coarseScores.OrderByDescending(each => each.Score).Take(count).Select(each => each.Hypothesis);
 
-    private int[] SpeedSteps(int leastStride, int mostEachWay, out double blur)
+    // The speeds to try, in steps of 1 %, and the blur that suits their spacing.
+    private (int[] Steps, double Blur) SpeedGrid(int minStride, int maxPointsEachWay)
     {
-        double reach = 2.5 * _speedSpread / Hypothesis.LogSpeedPerStep;
-        int stride = Math.Max(leastStride, (int)Math.Ceiling(reach / mostEachWay));
-        int each = (int)Math.Round(reach / stride);
-        blur = stride * Hypothesis.LogSpeedPerStep / 3;
-        return [.. Enumerable.Range(-each, (2 * each) + 1).Select(step => step * stride)];
+        double rangeSteps = SpeedRangeDeviations * _speedSpread / Hypothesis.LogSpeedPerStep;
+        int stride = Math.Max(minStride, (int)Math.Ceiling(rangeSteps / maxPointsEachWay));
+        int pointsEachWay = (int)Math.Round(rangeSteps / stride);
+        int[] steps = [.. Enumerable.Range(-pointsEachWay, (2 * pointsEachWay) + 1).Select(point => point * stride)];
+        return (steps, stride * Hypothesis.LogSpeedPerStep / SpacingPerBlur);
     }
 
-    private void SearchCoarsely()
+    private void ScoreSections()
     {
-        int[] steps = SpeedSteps(5, 8, out double speedBlur);
-        int cellsPerStretch = Math.Max(LeastCellsPerStretch, _graph.CellCount / LeastCoarseStretches / 2);
+        (int[] speedSteps, double speedBlur) = SpeedGrid(minStride: 5, maxPointsEachWay: 8);
+        int cellsPerSection = Math.Max(MinCellsPerSection, _graph.CellCount / TargetSections);
         for (int pipe = 0; pipe < _graph.Pipes.Length; pipe++)
         {
             int cells = _graph.CellsIn(pipe);
-            int parts = (cells + cellsPerStretch - 1) / cellsPerStretch;
-            for (int part = 0; part < parts; part++)
+            int sections = (cells + cellsPerSection - 1) / cellsPerSection;
+            double timeBlurS = _graph.Pipes[pipe].DelayS / cells * cellsPerSection / SpacingPerBlur;
+            for (int section = 0; section < sections; section++)
             {
-                int first = _graph.FirstCell(pipe) + (part * cells / parts);
-                int end = _graph.FirstCell(pipe) + ((part + 1) * cells / parts);
-                int middle = (first + end) / 2;
-                if (_stretches.Count > 0 && _likelihood.IsOutOfOrder(_graph.PointOf(middle)))
+                int firstCell = _graph.FirstCell(pipe) + (section * cells / sections);
+                int endCell = _graph.FirstCell(pipe) + ((section + 1) * cells / sections);
+                int middleCell = (firstCell + endCell) / 2;
+
+                // The very first section is always scored, so that the posterior is never empty.
+                if (_sections.Count > 0 && _likelihood.ContradictsArrivalOrder(_graph.PointOf(middleCell)))
                 {
                     continue;
                 }
 
-                _likelihood.MoveTo(
-                    _graph.PointOf(middle), _graph.Pipes[pipe].DelayS / cells * cellsPerStretch / 3, speedBlur);
-                double best = double.NegativeInfinity;
-                foreach (int step in steps)
-                {
-                    var hypothesis = new Hypothesis(middle, step);
-                    _coarse.Add((hypothesis, Score(hypothesis)));
-                    best = Math.Max(best, _coarse[^1].LogFit);
-                }
-
-                _stretches.Add(new Stretch(first, end, best));
+                double[] scores = Score(middleCell, speedSteps, timeBlurS, speedBlur);
+                _coarseScores.AddRange(speedSteps.Select(step => new Hypothesis(middleCell, step)).Zip(scores));
+                _sections.Add(new Section(firstCell, endCell, scores.Max()));
             }
         }
     }
 
-    private void SearchFinely()
+    private void ScoreCells()
     {
-        int[] steps = SpeedSteps(2, 20, out double speedBlur);
-        _stretches.Sort((a, b) => b.LogFit.CompareTo(a.LogFit));
-        Dictionary<int, double[]> byRoot = [];
-        int evaluated = 0;
-        foreach (
-            Stretch stretch in _stretches.TakeWhile(stretch => stretch.LogFit > _stretches[0].LogFit - NegligibleLog))
+        (int[] speedSteps, double speedBlur) = SpeedGrid(minStride: 2, maxPointsEachWay: 20);
+        _sections.Sort((a, b) => b.BestScore.CompareTo(a.BestScore));
+        double negligibleScore = _sections[0].BestScore - NegligibleLogRatio;
+
+        // All cells of a branch without sensors have the same scores.
+        Dictionary<int, double[]> scoresByBranchRoot = [];
+        int evaluations = 0;
+        foreach (Section section in _sections.TakeWhile(section => section.BestScore > negligibleScore))
         {
-            // When nearly everything is plausible, the less plausible stretches are weighed at one cell each.
+            // When nearly the whole network is plausible, the later sections reuse the scores of their first cell.
+            bool scoresEveryCell = evaluations <= MaxFineEvaluations;
             double[]? scores = null;
-            bool isSparing = evaluated > MostFineCells;
-            for (int cell = stretch.FirstCell; cell < stretch.EndCell; cell++)
+            for (int cell = section.FirstCell; cell < section.EndCell; cell++)
             {
-                GraphPoint point = _graph.PointOf(cell);
-                int root = _likelihood.BranchRoot(point);
-                if (root >= 0 && byRoot.TryGetValue(root, out double[]? known))
+                int root = _likelihood.Branches.RootOf(_graph.PointOf(cell));
+                if (root != BranchRoots.None && scoresByBranchRoot.TryGetValue(root, out double[]? known))
                 {
                     scores = known;
                 }
-                else if (scores is null || !isSparing)
+                else if (scores is null || scoresEveryCell)
                 {
-                    _likelihood.MoveTo(point, 0, speedBlur);
-                    scores = byRoot[root] = Array.ConvertAll(steps, step => Score(new Hypothesis(cell, step)));
-                    evaluated++;
+                    scores = Score(cell, speedSteps, timeBlurS: 0, speedBlur);
+                    scoresByBranchRoot[root] = scores;
+                    evaluations++;
                 }
 
-                Posterior.Add(cell, steps, scores);
+                Posterior.Add(cell, speedSteps, scores);
             }
         }
     }
 
-    private double Score(Hypothesis hypothesis) =>
-        _likelihood.LogFit(hypothesis.SpeedFactor) + _likelihood.LogSilence + hypothesis.LogSpeedPrior(_speedSpread);
+    private double[] Score(int cell, int[] speedSteps, double timeBlurS, double speedBlur)
+    {
+        _likelihood.SetPlace(_graph.PointOf(cell), timeBlurS, speedBlur);
+        double[] scores = new double[speedSteps.Length];
+        for (int index = 0; index < scores.Length; index++)
+        {
+            var hypothesis = new Hypothesis(cell, speedSteps[index]);
+            scores[index] = _likelihood.LogLikelihood(hypothesis.SpeedFactor)
+                + _likelihood.LogSilence
+                + hypothesis.LogSpeedPrior(_speedSpread);
+        }
 
-    private readonly record struct Stretch(int FirstCell, int EndCell, double LogFit);
+        return scores;
+    }
+
+    /// <summary>The cells of one pipe from <paramref name="FirstCell"/> to just before the end cell.</summary>
+    private readonly record struct Section(int FirstCell, int EndCell, double BestScore);
 }

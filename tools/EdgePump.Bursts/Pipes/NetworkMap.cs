@@ -13,29 +13,34 @@ public sealed class NetworkMap
     public NetworkMap(PipeNetwork network)
     {
         _network = network;
-        double[] ratios =
-        [
-            .. network.Pipes.Select(pipe => pipe.LengthM / Length(PathOf(pipe))).Where(double.IsFinite).Order(),
-        ];
-        MetresPerUnit = ratios.Length > 0 ? ratios[ratios.Length / 2] : double.NaN;
+        IEnumerable<double> scales = network.Pipes.Select(pipe => pipe.LengthM / Length(PathOf(pipe)));
+        double[] sorted = [.. scales.Where(double.IsFinite).Order()];
+        MetresPerUnit = sorted.Length > 0 ? sorted[sorted.Length / 2] : double.NaN;
     }
 
-    /// <summary>From the pipes' stated and drawn lengths; NaN for a network without coordinates.</summary>
+    /// <summary>The median of a pipe's stated length over its drawn length; NaN without coordinates.</summary>
     public double MetresPerUnit { get; }
 
-    /// <summary>Pipes are often drawn straighter than they run, so a map in metres may seem somewhat larger.</summary>
+    /// <summary>
+    /// Whether the map's unit is the metre. The range is wide, as pipes are often drawn straighter than they run.
+    /// </summary>
     public bool IsInMetres => MetresPerUnit is > 0.8 and < 1.5;
 
+    /// <summary>The drawn line of every link.</summary>
     public IEnumerable<IReadOnlyList<SitePoint>> Paths => _network.Links.Select(PathOf);
+
+    /// <summary>As <see cref="MetresPerUnit"/>, but exactly 1 for a map in metres.</summary>
+    internal double RoundedMetresPerUnit => IsInMetres ? 1 : MetresPerUnit;
 
     public static SitePoint PositionOf(Node node) =>
         node.Position is { } point ? new SitePoint(point.X, point.Y) : SitePoint.Unknown;
 
-    /// <summary>Empty when an end has no coordinates.</summary>
+    /// <summary>The drawn line of a link. It is empty when an end has no coordinates.</summary>
     public static IReadOnlyList<SitePoint> PathOf(Link link) => link.From.Position is null || link.To.Position is null
         ? []
         : [PositionOf(link.From), .. link.Vertices.Select(bend => new SitePoint(bend.X, bend.Y)), PositionOf(link.To)];
 
+    /// <summary>The point on a pipe's drawn line that is this far from its start node, by its stated length.</summary>
     public static SitePoint PositionOn(Pipe pipe, double offsetM)
     {
         IReadOnlyList<SitePoint> path = PathOf(pipe);
@@ -45,9 +50,8 @@ public sealed class NetworkMap
             double step = from.DistanceM(to);
             if (remaining < step)
             {
-                return new SitePoint(
-                    double.Lerp(from.XM, to.XM, remaining / step),
-                    double.Lerp(from.YM, to.YM, remaining / step));
+                double share = remaining / step;
+                return new SitePoint(double.Lerp(from.XM, to.XM, share), double.Lerp(from.YM, to.YM, share));
             }
 
             remaining -= step;
@@ -56,20 +60,22 @@ public sealed class NetworkMap
         return path.Count > 0 ? path[^1] : SitePoint.Unknown;
     }
 
-    /// <summary>A strip around these paths, and its true area.</summary>
-    internal (Geometry Area, double AreaKm2) Strip(IEnumerable<IReadOnlyList<SitePoint>> paths)
+    /// <summary>A strip 40 m wide along these paths, in the map's units, and its area on the ground.</summary>
+    internal (Geometry Area, double AreaKm2) StripAround(IEnumerable<IReadOnlyList<SitePoint>> paths)
     {
-        LineString[] lines = [.. paths.Where(path => path.Count > 0)
-            .Select(path => new LineString([.. path.Select(point => new Coordinate(point.XM, point.YM))]))];
+        LineString[] lines = [.. paths.Where(path => path.Count > 0).Select(ToLine)];
         if (lines.Length == 0 || !(MetresPerUnit > 0))
         {
             return (Polygon.Empty, double.NaN);
         }
 
-        double metresPerUnit = IsInMetres ? 1 : MetresPerUnit;
+        double metresPerUnit = RoundedMetresPerUnit;
         Geometry area = new MultiLineString(lines).Buffer(StripHalfWidthM / metresPerUnit, quadrantSegments: 2);
         return (area, area.Area * metresPerUnit * metresPerUnit / 1e6);
     }
+
+    private static LineString ToLine(IReadOnlyList<SitePoint> path) =>
+        new([.. path.Select(point => new Coordinate(point.XM, point.YM))]);
 
     private static double Length(IReadOnlyList<SitePoint> path) =>
         path.Zip(path.Skip(1), (from, to) => from.DistanceM(to)).Sum();

@@ -1,6 +1,9 @@
 namespace EdgePump.Bursts.Pipes;
 
-/// <summary>Metres along the pipes from one place, as far as a limit. Anything further is at the limit.</summary>
+/// <summary>
+/// The shortest distances along the pipes from one place, by Dijkstra's algorithm. Pumps and valves have no length.
+/// The search stops at a limit, and a place beyond it is given a distance of at least that limit.
+/// </summary>
 internal sealed class PipeDistances
 {
     private readonly WaveGraph _graph;
@@ -14,8 +17,9 @@ internal sealed class PipeDistances
         _start = start;
         _limitM = limitM;
         WavePipe pipe = graph.Pipes[start.Pipe];
-        Search(new PriorityQueue<int, double>(
-            [(pipe.From, start.Along * pipe.LengthM), (pipe.To, (1 - start.Along) * pipe.LengthM)]));
+        double toStartNodeM = start.Along * pipe.LengthM;
+        double toEndNodeM = (1 - start.Along) * pipe.LengthM;
+        Search(new PriorityQueue<int, double>([(pipe.From, toStartNodeM), (pipe.To, toEndNodeM)]));
     }
 
     public PipeDistances(WaveGraph graph, int node, double limitM = double.PositiveInfinity)
@@ -30,11 +34,11 @@ internal sealed class PipeDistances
     public double ToM(GraphPoint point)
     {
         WavePipe pipe = _graph.Pipes[point.Pipe];
-        double directM =
+        double withinPipeM =
             _start?.Pipe == point.Pipe ? Math.Abs(_start.Value.Along - point.Along) * pipe.LengthM : _limitM;
-        return Math.Min(
-            directM,
-            Math.Min(ToM(pipe.From) + (point.Along * pipe.LengthM), ToM(pipe.To) + ((1 - point.Along) * pipe.LengthM)));
+        double viaFromM = ToM(pipe.From) + (point.Along * pipe.LengthM);
+        double viaToM = ToM(pipe.To) + ((1 - point.Along) * pipe.LengthM);
+        return Math.Min(withinPipeM, Math.Min(viaFromM, viaToM));
     }
 
     private void Search(PriorityQueue<int, double> queue)

@@ -1,210 +1,193 @@
 using EdgePump.Bursts.Events;
 using EdgePump.Bursts.Waves;
+using EdgePump.Hydraulics;
 using NetTopologySuite.Geometries;
 
 namespace EdgePump.Bursts.Pipes;
 
-/// <summary>A place along the pipes, how it was found, and the known draw that it fits, if any.</summary>
-internal sealed record PipeAnswer(PipeFix Fix, string Explanation, KnownDraw? Draw);
+/// <summary>A place along the pipes, a sentence on how it was found, and the known draw that it fits, if any.</summary>
+internal sealed record PipeLocation(PipeFix Fix, string Explanation, KnownDraw? Draw);
 
-/// <summary>
-/// Locates along the pipes: from the arrivals, and then from the waveforms where the model can reproduce them.
-/// </summary>
+/// <summary>Locates a pressure event along the pipes of a network model.</summary>
+/// <remarks>
+/// <list type="number">
+/// <item>The arrival times give a posterior over the pipes (<see cref="ArrivalSearch"/>).</item>
+/// <item>Waveforms, if there are any, are compared with simulated ones (<see cref="WaveformLocator"/>).</item>
+/// <item>If that fit is poor, both steps are tried again with each sensor left out in turn.</item>
+/// <item>The waveforms' posterior is used if the simulation explains enough of them; otherwise the arrivals' is.</item>
+/// <item>The answer is the 90 % credible set of pipes, and the best place in it.</item>
+/// </list>
+/// </remarks>
 internal sealed class PipeLocator(SensorNetwork network)
 {
-    private const double LeastExplained = 0.6;
-    private const double LeastExplainedAlone = 0.7;
-    private const double GoodExplained = 0.9;
-    private const double OddSensorGain = 3;
-    private const int LeastToSpareOne = 4;
-    private const int MostToBePulled = 6;
-    private const double LeastLoneDropM = 2;
-    private const double NearValveM = 75;
-    private const double NearMouthM = 50;
-    private const double PlaceErrorPerLength = 0.02;
+    // The share of the waveforms that a fit must explain to be used.
+    private const double MinExplainedShare = 0.6;
+    private const double MinExplainedShareWithOneSensor = 0.7;
+
+    // Below this share, leaving a sensor out is tried. It must reach this share, and cut the rest to a third.
+    private const double GoodExplainedShare = 0.9;
+    private const double LeaveOneOutImprovement = 3;
+
+    // With fewer sensors too little would remain, and with more a single one cannot pull the fit away.
+    private const int MinSensorsToLeaveOneOut = 4;
+    private const int MaxSensorsToLeaveOneOut = 6;
+
+    private const double MinSingleSensorDropM = 2;
     private const double SecondsPerHour = 3600;
 
-    // A draw happens every day and a burst at that spot almost never, so a modest chance is enough to blame the draw.
-    private const double LeastDrawProbability = 0.05;
+    // A known draw happens every day and a burst at that spot almost never, so a small probability is enough.
+    private const double MinKnownDrawProbability = 0.05;
 
-    private readonly WaveformSearch _waveforms = new(network.Graph, network.FieldOf, network.Speeds.Spread);
-    private readonly Lazy<List<List<int>>> _blindPipes = new(() => PipesOfZonesWithoutSensors(network));
+    private readonly WaveformLocator _waveformLocator =
+        new(network.Graph, network.TravelTimesOf, network.Speeds.Spread);
 
-    /// <summary>Null, with the reason, when the evidence points nowhere.</summary>
-    public PipeAnswer? Locate(Evidence evidence, out string whyNot)
+    private readonly PosteriorWidening _widening = new(network);
+
+    /// <summary>Returns null, with a sentence that says why, when the observations fit no place.</summary>
+    public PipeLocation? Locate(EventObservations observed, out string whyNot)
     {
-        Attempt all = Try(evidence);
-        (Evidence used, ArrivalLikelihood timing, ArrivalSearch arrivals, WaveformMatch? tried) = WithoutOddSensor(all)
-            ?? all;
-        WaveformMatch? match = tried?.Explained >= (evidence.Arrivals.Count > 1 ? LeastExplained : LeastExplainedAlone)
-            ? WithBlindZones(tried, timing)
-            : null;
+        Fit withAllSensors = FitTo(observed);
+        Fit fit = FitWithOneSensorLeftOut(withAllSensors) ?? withAllSensors;
 
-        Posterior posterior = match?.Posterior ?? arrivals.Posterior;
-        List<PipeShare> set = (match is null ? posterior : WithDoubts(match, timing)).NinetyPercentSet();
-        Hypothesis best = posterior.Best([.. set.Select(share => share.Pipe)]);
-        timing.MoveTo(network.Graph.PointOf(best.Cell), 0, 0.01);
-        List<string> ignored =
-        [
-            .. used
-                .Arrivals.Zip(timing.AreWrong(best.SpeedFactor))
-                .Where(each => each.Second)
-                .Select(each => each.First)
-                .Concat(evidence.Arrivals.Except(used.Arrivals))
-                .Select(arrival => arrival.Sensor),
-        ];
-        if (match is null && evidence.Arrivals.Count - ignored.Count < Math.Max(2, (evidence.Arrivals.Count + 1) / 2))
+        WaveformMatch? match = null;
+        LocationPosterior posterior = fit.ArrivalPosterior;
+        LocationPosterior widened = posterior;
+        double neededShare = observed.Arrivals.Count > 1 ? MinExplainedShare : MinExplainedShareWithOneSensor;
+        if (fit.Match?.ExplainedShare >= neededShare)
         {
-            whyNot =
-                evidence.Arrivals.Count < 2
-                    ? $"Only sensor {evidence.First.Sensor} felt it; locating along the pipes needs two."
-                    : "The arrival times fit no place on the network. Check the clocks, "
-                        + "the sensors' nodes and the wave speed.";
+            match = _widening.IncludeZonesWithoutSensors(fit.Match, fit.ArrivalLikelihood.Branches);
+            posterior = match.Posterior;
+            widened = _widening.SmoothAndIncludeBranches(match, fit.ArrivalLikelihood.Branches);
+        }
+
+        List<PipeProbability> credibleSet = widened.CredibleSet();
+        Hypothesis best = posterior.BestPlace([.. credibleSet.Select(pipe => pipe.Pipe)]);
+        List<string> ignoredSensors = IgnoredSensors(observed, fit, best);
+
+        // Arrival times alone locate an event only if at least two of them, and at least half, agree.
+        int agreeing = observed.Arrivals.Count - ignoredSensors.Count;
+        if (match is null && agreeing < Math.Max(2, (observed.Arrivals.Count + 1) / 2))
+        {
+            whyNot = observed.Arrivals.Count < 2
+                ? $"Only sensor {observed.First.Sensor} felt it; locating along the pipes needs two."
+                : "The arrival times fit no place on the network. Check the clocks, the sensors' nodes and the wave "
+                    + "speed.";
             return null;
         }
 
         whyNot = "";
-        PipeFix fix = Describe(set, best) with
+        PipeFix fix = ToFix(credibleSet, best) with
         {
             UsedWaveforms = match is not null,
-            Explained = match?.Explained ?? double.NaN,
-            FlowM3h = match?.FlowM3s * SecondsPerHour ?? double.NaN,
-            IgnoredSensors = ignored,
+            ExplainedShare = match?.ExplainedShare ?? double.NaN,
+            FlowM3h = match is null ? double.NaN : match.FlowM3s * SecondsPerHour,
+            IgnoredSensors = ignoredSensors,
         };
-        string explanation = match is not null
-            ? $"Located along the pipes from the waveforms, of which the model explains {100 * match.Explained:0} %."
-            : $"Located along the pipes from the arrival times at {evidence.Arrivals.Count - ignored.Count} sensors"
-                + (tried is null ? "." : "; the model does not reproduce the waveforms.");
-        return new PipeAnswer(fix, explanation, network.KnownDraws.FirstOrDefault(draw => Fits(draw, posterior, fix)));
+        KnownDraw? draw = network.KnownDraws.FirstOrDefault(each => CouldBeCause(each, posterior, fix));
+        return new PipeLocation(fix, Explain(fix, agreeing, triedWaveforms: fit.Match is not null), draw);
     }
 
-    private Attempt Try(Evidence evidence)
+    private static string Explain(PipeFix fix, int agreeingSensors, bool triedWaveforms)
     {
-        var timing = new ArrivalLikelihood(evidence, network.FieldOf);
-        var arrivals = new ArrivalSearch(network.Graph, timing, network.Speeds.Spread);
-        return new Attempt(
-            evidence,
-            timing,
-            arrivals,
-            IsWorthMatching(evidence) ? _waveforms.Match(evidence, arrivals, timing) : null);
+        if (fix.UsedWaveforms)
+        {
+            double percent = 100 * fix.ExplainedShare;
+            return $"Located along the pipes from the waveforms, of which the model explains {percent:0} %.";
+        }
+
+        string ending = triedWaveforms ? "; the model does not reproduce the waveforms." : ".";
+        return $"Located along the pipes from the arrival times at {agreeingSensors} sensors{ending}";
+    }
+
+    private Fit FitTo(EventObservations observed)
+    {
+        var likelihood = new ArrivalLikelihood(observed, network.TravelTimesOf);
+        var search = new ArrivalSearch(network.Graph, likelihood, network.Speeds.Spread);
+        WaveformMatch? match =
+            HasEnoughWaveforms(observed) ? _waveformLocator.Locate(observed, search, likelihood) : null;
+        return new Fit(observed, likelihood, search.Posterior, match);
     }
 
     // Among few sensors, one with a wrong clock can pull the fit to a place that suits all of them a little.
-    private Attempt? WithoutOddSensor(Attempt all)
+    private Fit? FitWithOneSensorLeftOut(Fit withAllSensors)
     {
-        if (
-            all.Match is not { Explained: < GoodExplained } match
-            || all.Evidence
-                is not { Arrivals.Count: >= LeastToSpareOne, Waveforms.Count: >= LeastToSpareOne and <= MostToBePulled }
-        )
+        EventObservations observed = withAllSensors.Observed;
+        bool hasSuitableCount = observed.Arrivals.Count >= MinSensorsToLeaveOneOut
+            && observed.Waveforms.Count is >= MinSensorsToLeaveOneOut and <= MaxSensorsToLeaveOneOut;
+        if (!hasSuitableCount || withAllSensors.Match is not { ExplainedShare: < GoodExplainedShare } poor)
         {
             return null;
         }
 
-        double neededExplained = Math.Max(GoodExplained, 1 - ((1 - match.Explained) / OddSensorGain));
-        return all.Evidence.Arrivals.Select(odd => Try(all.Evidence.Without(odd.Sensor)))
-            .Where(attempt => attempt.Match?.Explained >= neededExplained).MaxBy(attempt => attempt.Match!.Explained);
+        double neededShare = Math.Max(GoodExplainedShare, 1 - ((1 - poor.ExplainedShare) / LeaveOneOutImprovement));
+        return observed.Arrivals
+            .Select(leftOut => FitTo(observed.Without(leftOut.Sensor)))
+            .Where(fit => fit.Match?.ExplainedShare >= neededShare)
+            .MaxBy(fit => fit.Match!.ExplainedShare);
     }
 
-    // A drop at one sensor is usually that sensor's own trouble, unless it is large and no other could have felt it.
-    private bool IsWorthMatching(Evidence evidence) => evidence.Waveforms.Count > 1
-        || (evidence is { Waveforms.Count: 1, First.DropM: >= LeastLoneDropM }
-        && SensorsInZoneOf(network.FieldOf(evidence.First.Sensor).Source) == 1);
-
-    private int SensorsInZoneOf(int node)
+    // A drop at one sensor is usually that sensor's own fault, unless it is large and no other could have detected it.
+    private bool HasEnoughWaveforms(EventObservations observed)
     {
-        HashSet<int> zone = network.Graph.PressureZoneOf(node);
-        return network.Sensors.Count(sensor => zone.Contains(network.FieldOf(sensor.Id).Source));
-    }
-
-    // Every sensor hears a branch through its mouth, so a burst deep inside can pass for an odd one at the mouth.
-    private Posterior WithDoubts(WaveformMatch match, ArrivalLikelihood timing)
-    {
-        WaveGraph graph = network.Graph;
-        var nearby = new PipeDistances(graph, graph.PointOf(match.BestCell), NearMouthM);
-        Posterior posterior = match.Posterior.Blurred(PlaceErrorPerLength);
-        posterior.GiveEqualChanceTo([
-            .. Enumerable.Range(0, graph.Pipes.Length).Where(pipe => IsInBranch(pipe, 0.01) && IsInBranch(pipe, 0.99)),
-        ]);
-        return posterior;
-
-        bool IsInBranch(int pipe, double along) =>
-            timing.BranchRoot(new GraphPoint(pipe, along)) is >= 0 and var root && nearby.ToM(root) < NearMouthM;
-    }
-
-    // From outside, a burst behind a throttled valve looks like a small draw near the valve, wherever it is.
-    private WaveformMatch WithBlindZones(WaveformMatch match, ArrivalLikelihood timing)
-    {
-        WaveGraph graph = network.Graph;
-        GraphPoint best = graph.PointOf(match.BestCell);
-        int root = timing.BranchRoot(best);
-        var nearby = new PipeDistances(graph, best, NearValveM);
-        List<int> blind =
-        [
-            .. _blindPipes
-                .Value.Where(zone =>
-                    zone.Exists(pipe =>
-                        nearby.ToM(graph.Pipes[pipe].From) < NearValveM
-                        || (root >= 0 && timing.BranchRoot(new GraphPoint(pipe, 0.5)) == root)))
-                .SelectMany(zone => zone),
-        ];
-        blind.ForEach(pipe => match.Posterior.RaisePipeTo(pipe, match.BestCell));
-        return blind.Count == 0 ? match : match with { FlowM3s = double.NaN };
-    }
-
-    private static List<List<int>> PipesOfZonesWithoutSensors(SensorNetwork network)
-    {
-        WaveGraph graph = network.Graph;
-        HashSet<int> seen = [];
-        List<List<int>> zones = [];
-        foreach (
-            int node in network
-                .Sensors.Select(sensor => network.FieldOf(sensor.Id).Source)
-                .Where(node => !seen.Contains(node)))
+        if (observed.Waveforms.Count != 1)
         {
-            seen.UnionWith(graph.PressureZoneOf(node));
+            return observed.Waveforms.Count > 1;
         }
 
-        foreach (int node in graph.Pipes.Select(pipe => pipe.From).Where(node => !seen.Contains(node)))
-        {
-            HashSet<int> zone = graph.PressureZoneOf(node);
-            zones.Add([.. zone.Where(seen.Add).SelectMany(each => graph.PipesAt[each]).Distinct()]);
-        }
-
-        return zones;
+        return observed.First.DropM >= MinSingleSensorDropM && IsAloneInPressureZone(observed.First.Sensor);
     }
 
-    private bool Fits(KnownDraw draw, Posterior posterior, PipeFix fix)
+    private bool IsAloneInPressureZone(string sensor)
     {
-        var distances = new PipeDistances(network.Graph, network.IndexOf(draw.Node!), draw.RadiusM);
-        double probability = posterior
-            .Cells()
-            .Where(cell => distances.ToM(network.Graph.PointOf(cell.Cell)) < draw.RadiusM)
+        HashSet<int> zone = network.Graph.PressureZoneOf(network.NodeOfSensor(sensor));
+        return network.Sensors.Count(other => zone.Contains(network.NodeOfSensor(other.Id))) == 1;
+    }
+
+    // The sensors whose arrival is an outlier at the best place, and the one that the fit left out, if any.
+    private List<string> IgnoredSensors(EventObservations observed, Fit fit, Hypothesis best)
+    {
+        fit.ArrivalLikelihood.SetPlace(network.Graph.PointOf(best.Cell), timeBlurS: 0, Hypothesis.LogSpeedPerStep);
+        bool[] isOutlier = fit.ArrivalLikelihood.FindOutliers(best.SpeedFactor);
+        IEnumerable<Arrival> outliers = fit.Observed.Arrivals.Where((_, index) => isOutlier[index]);
+        IEnumerable<Arrival> leftOut = observed.Arrivals.Except(fit.Observed.Arrivals);
+        return [.. outliers.Concat(leftOut).Select(arrival => arrival.Sensor)];
+    }
+
+    private bool CouldBeCause(KnownDraw draw, LocationPosterior posterior, PipeFix fix)
+    {
+        var fromDraw = new PipeDistances(network.Graph, network.IndexOf(draw.Node!), draw.RadiusM);
+        double probability = posterior.Cells()
+            .Where(cell => fromDraw.ToM(network.Graph.PointOf(cell.Cell)) < draw.RadiusM)
             .Sum(cell => cell.Probability);
-        return probability >= LeastDrawProbability && !(fix.FlowM3h > draw.MaxFlowM3h);
+
+        // An unknown flow is NaN, and so is never too large.
+        bool isTooLarge = fix.FlowM3h > draw.MaxFlowM3h;
+        return probability >= MinKnownDrawProbability && !isTooLarge;
     }
 
-    private PipeFix Describe(List<PipeShare> set, Hypothesis best)
+    private PipeFix ToFix(List<PipeProbability> credibleSet, Hypothesis best)
     {
-        List<CandidatePipe> candidates = [.. from share in set
-            let pipe = network.ModelPipe(share.Pipe)
-            select new CandidatePipe(pipe.Id, share.Probability, pipe.LengthM, share.FromAlong * pipe.LengthM,
-                share.ToAlong * pipe.LengthM, NetworkMap.PathOf(pipe))];
         GraphPoint point = network.Graph.PointOf(best.Cell);
-        Hydraulics.Pipe bestPipe = network.ModelPipe(point.Pipe);
-        double offsetM = point.Along * bestPipe.LengthM;
-        (Geometry area, double areaKm2) = network.Map.Strip(candidates.Select(pipe => pipe.Path));
-        return new PipeFix(new PipePlace(bestPipe.Id, offsetM, NetworkMap.PositionOn(bestPipe, offsetM)), candidates)
-        {
-            Area = area,
-            AreaKm2 = areaKm2,
-            WaveSpeedFactor = best.SpeedFactor,
-        };
+        Pipe pipe = network.ModelPipe(point.Pipe);
+        double offsetM = point.Along * pipe.LengthM;
+        var place = new PipePlace(pipe.Id, offsetM, NetworkMap.PositionOn(pipe, offsetM));
+        List<CandidatePipe> candidates = credibleSet.ConvertAll(ToCandidate);
+        (Geometry area, double areaKm2) = network.Map.StripAround(candidates.Select(candidate => candidate.Path));
+        return new PipeFix(place, candidates) { Area = area, AreaKm2 = areaKm2, WaveSpeedFactor = best.SpeedFactor };
     }
 
-    private sealed record Attempt(
-        Evidence Evidence,
-        ArrivalLikelihood Timing,
-        ArrivalSearch Arrivals,
+    private CandidatePipe ToCandidate(PipeProbability member)
+    {
+        Pipe pipe = network.ModelPipe(member.Pipe);
+        double fromM = member.FromAlong * pipe.LengthM;
+        double toM = member.ToAlong * pipe.LengthM;
+        return new CandidatePipe(pipe.Id, member.Probability, pipe.LengthM, fromM, toM, NetworkMap.PathOf(pipe));
+    }
+
+    /// <summary>Both methods' results for one set of observations. The match is null without waveforms.</summary>
+    private sealed record Fit(
+        EventObservations Observed,
+        ArrivalLikelihood ArrivalLikelihood,
+        LocationPosterior ArrivalPosterior,
         WaveformMatch? Match);
 }

@@ -1,9 +1,12 @@
 namespace EdgePump.Bursts.Pipes;
 
-/// <summary>A pipe material with a typical wall, which is a fixed thickness plus a share of the bore.</summary>
+/// <summary>A pipe material with its typical wall, from which the speed of a pressure wave follows.</summary>
+/// <param name="Names">Its usual name, and then others that users' files may have.</param>
+/// <param name="ModulusPa">Young's modulus.</param>
+/// <param name="WallM">The wall's thickness is this plus <paramref name="WallPerBore"/> times the bore.</param>
 internal sealed record PipeMaterial(string[] Names, double ModulusPa, double WallM, double WallPerBore)
 {
-    private const double WaterModulusPa = 2e9;
+    private const double WaterBulkModulusPa = 2e9;
     private const double WaterDensityKgM3 = 1000;
 
     // Plastics are stiffer under a sudden load than their long-term modulus says.
@@ -21,15 +24,20 @@ internal sealed record PipeMaterial(string[] Names, double ModulusPa, double Wal
 
     public static string KnownNames => string.Join(", ", Known.Select(material => material.Names[0]));
 
+    /// <summary>Ignores letter case, spaces and punctuation. Returns null for an unknown name.</summary>
     public static PipeMaterial? Find(string? name) =>
         name is null ? null : Array.Find(Known, material => material.Names.Any(known => Key(known) == Key(name)));
 
-    /// <summary>Korteweg's formula for a thin elastic wall.</summary>
-    public double WaveSpeedMs(double boreM) =>
-        Math.Sqrt(
-            WaterModulusPa
-                / WaterDensityKgM3
-                / (1 + (boreM * WaterModulusPa / ((WallM + (WallPerBore * boreM)) * ModulusPa))));
+    /// <summary>
+    /// Korteweg's formula a = sqrt(K / rho / (1 + D K / (e E))), for water of bulk modulus K and density rho in a pipe
+    /// of bore D whose thin wall has the thickness e and the modulus E.
+    /// </summary>
+    public double WaveSpeedMs(double boreM)
+    {
+        double thicknessM = WallM + (WallPerBore * boreM);
+        double wallElasticity = boreM * WaterBulkModulusPa / (thicknessM * ModulusPa);
+        return Math.Sqrt(WaterBulkModulusPa / WaterDensityKgM3 / (1 + wallElasticity));
+    }
 
     private static string Key(string name) => string.Concat(name.Where(char.IsLetterOrDigit)).ToUpperInvariant();
 }

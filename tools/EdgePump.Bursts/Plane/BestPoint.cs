@@ -4,86 +4,117 @@ using NetTopologySuite.Geometries;
 namespace EdgePump.Bursts.Plane;
 
 /// <summary>
-/// The point of a region with the least expected miss, each point weighted by how well one wave speed fits it.
+/// Chooses one point of a burst's region when there is no network model: the point with the least expected distance to
+/// the burst. That is the geometric median of a grid of points, each weighted by how well it fits the arrival times.
 /// </summary>
+/// <remarks>
+/// At each grid point, the n arrival times t are fitted by a line t = t0 + s d in the straight distances d to their
+/// sensors, with 1/s kept within the range of wave speeds. Detours scatter the times by an unknown amount. Integrating
+/// that out gives
+/// <code>
+/// ln weight = -(n - 1)/2 ln(RSS + timing variances + Stt (0.15 / (n - 2)^2)^2) - 2 d[first] / spacing
+/// </code>
+/// RSS is the line's residual sum of squares, and Stt that of the times about their mean. The term with Stt allows for
+/// detours: three arrivals always fit some place exactly, and only more can show that detours are small. The last term
+/// is a prior, since a burst far from the first sensor, against its mean distance to the others, would be missed.
+/// </remarks>
 internal static class BestPoint
 {
-    private const int CellsPerSide = 100;
-    private const int MedianSteps = 30;
-    private const double LeastTimingErrorS = 0.01;
-
-    // Three arrivals always fit some place exactly, which proves nothing; more can show that detours are small.
+    private const int GridCellsPerSide = 100;
+    private const int MedianIterations = 30;
+    private const double MinTimingDeviationS = 0.01;
     private const double DetourShare = 0.15;
 
-    public static SitePoint Within(Geometry region, IReadOnlyList<(SitePoint Position, Arrival Arrival)> heard,
-        WaveSpeedRange speed, double detourM)
+    /// <param name="arrivals">Three or more in order of time, each with its sensor's position.</param>
+    public static SitePoint Within(
+        Geometry region,
+        IReadOnlyList<(SitePoint Position, Arrival Arrival)> arrivals,
+        WaveSpeedRange speed,
+        double detourM)
     {
-        Envelope box = region.EnvelopeInternal;
-        var inside = new IndexedPointInAreaLocator(region);
-        SitePoint[] points = [.. new MapBounds(box.MinX, box.MinY, box.MaxX, box.MaxY).CellCentres(CellsPerSide)
-            .Where(point => inside.Locate(new Coordinate(point.XM, point.YM)) == Location.Interior)
-            .Append(new SitePoint(region.InteriorPoint.X, region.InteriorPoint.Y))];
+        SitePoint[] points = GridWithin(region);
+        SitePoint firstSensor = arrivals[0].Position;
+        double spacingM = arrivals.Skip(1).Average(other => other.Position.DistanceM(firstSensor));
+        double LogWeight(SitePoint point) =>
+            LogLikelihood(point, arrivals, speed, detourM) - (2 * point.DistanceM(firstSensor) / spacingM);
 
-        // The bands run out to the edge of the map, but a burst far from every sensor would hardly have been felt.
-        double spacingM = heard.Skip(1).Average(other => other.Position.DistanceM(heard[0].Position));
-        double[] scores = [.. points.Select(
-            point => LogFit(point, heard, speed, detourM) - (2 * point.DistanceM(heard[0].Position) / spacingM))];
-        double bestScore = scores.Max();
-        SitePoint median = GeometricMedian(points, [.. scores.Select(score => Math.Exp(score - bestScore))]);
+        double[] logWeights = Array.ConvertAll(points, LogWeight);
+        double peak = logWeights.Max();
+        SitePoint median = GeometricMedian(points, Array.ConvertAll(logWeights, each => Math.Exp(each - peak)));
+
+        // The median of a curved region may lie outside it.
         return points.MinBy(median.DistanceM);
     }
 
-    // A line through distance and time. How long the detours are is unknown, so the scatter is integrated out.
-    private static double LogFit(SitePoint point, IReadOnlyList<(SitePoint Position, Arrival Arrival)> heard,
-        WaveSpeedRange speed, double detourM)
+    // One more interior point is added, in case the region is so thin that the grid misses it.
+    private static SitePoint[] GridWithin(Geometry region)
     {
+        Envelope box = region.EnvelopeInternal;
+        var locator = new IndexedPointInAreaLocator(region);
+        bool IsInside(SitePoint point) => locator.Locate(new Coordinate(point.XM, point.YM)) == Location.Interior;
+
+        var bounds = new MapBounds(box.MinX, box.MinY, box.MaxX, box.MaxY);
+        Point interior = region.InteriorPoint;
+        return [.. bounds.CellCentres(GridCellsPerSide).Where(IsInside), new SitePoint(interior.X, interior.Y)];
+    }
+
+    private static double LogLikelihood(
+        SitePoint point,
+        IReadOnlyList<(SitePoint Position, Arrival Arrival)> arrivals,
+        WaveSpeedRange speed,
+        double detourM)
+    {
+        double minDeviationS = MinTimingDeviationS + (detourM / 4 / speed.MeanMs);
         double sumD = 0;
         double sumT = 0;
         double sumDD = 0;
         double sumDT = 0;
         double sumTT = 0;
-        double floorS2 = 0;
-        foreach ((SitePoint position, Arrival arrival) in heard)
+        double timingS2 = 0;
+        foreach ((SitePoint position, Arrival arrival) in arrivals)
         {
             double d = point.DistanceM(position);
-            double t = arrival.TimeS - heard[0].Arrival.TimeS;
-            sumD = sumD + d;
-            sumT = sumT + t;
-            sumDD = sumDD + (d * d);
-            sumDT = sumDT + (d * t);
-            sumTT = sumTT + (t * t);
-            floorS2 += Math.Pow(Math.Max(arrival.DeviationS, LeastTimingErrorS + (detourM / 4 / speed.MeanMs)), 2);
+            double t = arrival.TimeS - arrivals[0].Arrival.TimeS;
+            sumD += d;
+            sumT += t;
+            sumDD += d * d;
+            sumDT += d * t;
+            sumTT += t * t;
+            timingS2 += Math.Pow(Math.Max(arrival.DeviationS, minDeviationS), 2);
         }
 
-        int count = heard.Count;
-        double dd = sumDD - (sumD * sumD / count);
-        double dt = sumDT - (sumD * sumT / count);
-        double tt = sumTT - (sumT * sumT / count);
-        double slowness = Math.Clamp(dt / Math.Max(dd, 1e-9), 1 / speed.MaxMs, 1 / speed.MinMs);
-        double scatterS2 = Math.Max(0, tt - (2 * slowness * dt) + (slowness * slowness * dd));
-        return -0.5
-            * (count - 1)
-            * Math.Log(scatterS2 + floorS2 + (tt * Math.Pow(DetourShare / (count - 2) / (count - 2), 2)));
+        // The sums of squares and of products about the means.
+        int n = arrivals.Count;
+        double sdd = sumDD - (sumD * sumD / n);
+        double sdt = sumDT - (sumD * sumT / n);
+        double stt = sumTT - (sumT * sumT / n);
+
+        double slowness = Math.Clamp(sdt / Math.Max(sdd, 1e-9), 1 / speed.MaxMs, 1 / speed.MinMs);
+        double residualS2 = Math.Max(0, stt - (2 * slowness * sdt) + (slowness * slowness * sdd));
+        double detourS2 = stt * Math.Pow(DetourShare / (n - 2) / (n - 2), 2);
+        return -0.5 * (n - 1) * Math.Log(residualS2 + timingS2 + detourS2);
     }
 
-    // Weiszfeld's iteration, from the weighted mean.
+    // Weiszfeld's iteration. It starts at the weighted mean, and then divides each weight by the point's distance from
+    // the last estimate. A metre is added to that distance, so that it is never zero.
     private static SitePoint GeometricMedian(SitePoint[] points, double[] weights)
     {
         SitePoint median = default;
-        for (int step = 0; step < MedianSteps; step++)
+        for (int iteration = 0; iteration < MedianIterations; iteration++)
         {
-            double x = 0;
-            double y = 0;
-            double total = 0;
+            double sumX = 0;
+            double sumY = 0;
+            double totalWeight = 0;
             for (int index = 0; index < points.Length; index++)
             {
-                double pull = step == 0 ? weights[index] : weights[index] / (1 + median.DistanceM(points[index]));
-                x = x + (pull * points[index].XM);
-                y = y + (pull * points[index].YM);
-                total = total + pull;
+                SitePoint point = points[index];
+                double weight = iteration == 0 ? weights[index] : weights[index] / (1 + median.DistanceM(point));
+                sumX += weight * point.XM;
+                sumY += weight * point.YM;
+                totalWeight += weight;
             }
 
-            median = new SitePoint(x / total, y / total);
+            median = new SitePoint(sumX / totalWeight, sumY / totalWeight);
         }
 
         return median;

@@ -3,38 +3,47 @@ using NetTopologySuite.Geometries;
 namespace EdgePump.Bursts.Plane;
 
 /// <summary>
-/// The places that are between two path differences further from the later sensor than from the first.
+/// The band between two hyperbolas in which a burst must lie, given its arrival times at two sensors. A place is in the
+/// band if its distance to the later sensor exceeds that to the first by between the two given differences.
 /// </summary>
-internal sealed record HyperbolaBand(string LaterSensor, SitePoint First, SitePoint Later, double LeastM, double MostM)
+/// <remarks>
+/// For a delay dt that may be wrong by u, and a wave speed between aMin and aMax:
+/// <code>
+/// least difference   aMin (dt - u), or aMax (dt - u) where that is negative
+/// most difference    aMax (dt + u)
+/// </code>
+/// The places with one difference D form a branch of a hyperbola whose foci are the two sensors.
+/// </remarks>
+internal sealed record HyperbolaBand(
+    string LaterSensor, SitePoint First, SitePoint Later, double MinDifferenceM, double MaxDifferenceM)
 {
     private const int PointsPerArm = 120;
 
-    // For two samplers of period T this gives exactly T, the most by which their difference can be off.
+    // Equal, exact times would otherwise give a band without width, and so no region at all.
+    private const double MinWidthM = 2;
+
+    // Turns a standard deviation into a bound. For two sensors that sample every T seconds it gives u = T.
     private static readonly double BoundPerDeviation = Math.Sqrt(6);
 
-    /// <summary>No wave in the range takes this long to go straight from one sensor to the other.</summary>
-    public bool IsImpossible => LeastM >= First.DistanceM(Later);
-
-    public HyperbolaBand Widened(double byM) => this with { LeastM = LeastM - byM, MostM = MostM + byM };
+    /// <summary>Whether the delay is more than the slowest wave needs from one sensor straight to the other.</summary>
+    public bool IsImpossible => MinDifferenceM >= First.DistanceM(Later);
 
     public static HyperbolaBand Between(
-        Arrival first,
-        SitePoint firstAt,
-        Arrival later,
-        SitePoint laterAt,
-        WaveSpeedRange speed)
+        Arrival first, SitePoint firstAt, Arrival later, SitePoint laterAt, WaveSpeedRange speed)
     {
-        double errorS = (BoundPerDeviation * double.Hypot(first.OnsetUncertaintyS, later.OnsetUncertaintyS))
-            + first.ClockUncertaintyS + later.ClockUncertaintyS;
+        double onsetErrorS = BoundPerDeviation * double.Hypot(first.OnsetUncertaintyS, later.OnsetUncertaintyS);
+        double errorS = onsetErrorS + first.ClockUncertaintyS + later.ClockUncertaintyS;
         double delayS = later.TimeS - first.TimeS;
-        double leastM = (delayS - errorS) * (delayS > errorS ? speed.MinMs : speed.MaxMs);
-        double mostM = (delayS + errorS) * speed.MaxMs;
-
-        // Equal, exact times would give a band without width, and so no region at all.
-        double paddingM = Math.Max(0, 2 - (mostM - leastM)) / 2;
-        return new HyperbolaBand(later.Sensor, firstAt, laterAt, leastM - paddingM, mostM + paddingM);
+        double minM = (delayS - errorS) * (delayS > errorS ? speed.MinMs : speed.MaxMs);
+        double maxM = (delayS + errorS) * speed.MaxMs;
+        double paddingM = Math.Max(0, MinWidthM - (maxM - minM)) / 2;
+        return new HyperbolaBand(later.Sensor, firstAt, laterAt, minM, maxM).Widened(paddingM);
     }
 
+    public HyperbolaBand Widened(double byM) =>
+        this with { MinDifferenceM = MinDifferenceM - byM, MaxDifferenceM = MaxDifferenceM + byM };
+
+    /// <summary>The part of an area that lies in the band.</summary>
     public Geometry Clip(Geometry area)
     {
         if (area.IsEmpty)
@@ -42,37 +51,44 @@ internal sealed record HyperbolaBand(string LaterSensor, SitePoint First, SitePo
             return area;
         }
 
-        double reachM = 2 * (area.Coordinates.Max(corner => First.DistanceM(new SitePoint(corner.X, corner.Y)))
-            + First.DistanceM(Later));
-        area = LeastM >= 0
-            ? Overlay.Intersection(area, NearerBy(First, Later, LeastM, reachM))
-            : Overlay.Difference(area, NearerBy(Later, First, -LeastM, reachM));
-        return Overlay.Difference(area, NearerBy(First, Later, MostM, reachM));
+        double furthestM = area.Coordinates.Max(corner => First.DistanceM(new SitePoint(corner.X, corner.Y)));
+        double extentM = 2 * (furthestM + First.DistanceM(Later));
+        Geometry aboveMin = MinDifferenceM >= 0
+            ? PolygonOperations.Intersection(area, PlacesNearerBy(First, Later, MinDifferenceM, extentM))
+            : PolygonOperations.Difference(area, PlacesNearerBy(Later, First, -MinDifferenceM, extentM));
+        return PolygonOperations.Difference(aboveMin, PlacesNearerBy(First, Later, MaxDifferenceM, extentM));
     }
 
-    // The inside of one branch of a hyperbola, out to the reach.
-    private static Polygon NearerBy(SitePoint near, SitePoint far, double differenceM, double reachM)
+    // The places that are nearer to one point than to the other by at least the difference, out to the extent. That is
+    // the inside of the branch (a cosh p, b sinh p), with a = difference / 2, c = distance / 2 and b^2 = c^2 - a^2.
+    private static Polygon PlacesNearerBy(SitePoint near, SitePoint far, double differenceM, double extentM)
     {
-        double focusM = near.DistanceM(far) / 2;
-        double majorM = differenceM / 2;
-        if (majorM >= focusM * (1 - 1e-9))
+        double focalM = near.DistanceM(far) / 2;
+        double semiMajorM = differenceM / 2;
+        if (semiMajorM >= focalM * (1 - 1e-9))
         {
             return Polygon.Empty;
         }
 
-        double minorM = Math.Sqrt((focusM * focusM) - (majorM * majorM));
-        double lastAngle = Math.Acosh(Math.Max(2, reachM / focusM));
-        double east = (near.XM - far.XM) / (2 * focusM);
-        double north = (near.YM - far.YM) / (2 * focusM);
-        Coordinate At(double alongM, double acrossM) => new(
-            ((near.XM + far.XM) / 2) + (alongM * east) - (acrossM * north),
-                ((near.YM + far.YM) / 2) + (alongM * north) + (acrossM * east));
+        double semiMinorM = Math.Sqrt((focalM * focalM) - (semiMajorM * semiMajorM));
+        double centreX = (near.XM + far.XM) / 2;
+        double centreY = (near.YM + far.YM) / 2;
+        double axisX = (near.XM - far.XM) / (2 * focalM);
+        double axisY = (near.YM - far.YM) / (2 * focalM);
+        Coordinate OnMap(double alongM, double acrossM) =>
+            new(centreX + (alongM * axisX) - (acrossM * axisY), centreY + (alongM * axisY) + (acrossM * axisX));
 
-        Coordinate[] branch = [.. Enumerable.Range(-PointsPerArm, (2 * PointsPerArm) + 1)
-            .Select(step => lastAngle * step / PointsPerArm)
-            .Select(angle => At(majorM * Math.Cosh(angle), minorM * Math.Sinh(angle)))];
-        double backM = (majorM * Math.Cosh(lastAngle)) + reachM;
-        double sideM = minorM * Math.Sinh(lastAngle);
-        return new Polygon(new LinearRing([.. branch, At(backM, sideM), At(backM, -sideM), branch[0]]));
+        double lastParameter = Math.Acosh(Math.Max(2, extentM / focalM));
+        List<Coordinate> branch = [];
+        for (int point = -PointsPerArm; point <= PointsPerArm; point++)
+        {
+            double parameter = lastParameter * point / PointsPerArm;
+            branch.Add(OnMap(semiMajorM * Math.Cosh(parameter), semiMinorM * Math.Sinh(parameter)));
+        }
+
+        // Two corners far beyond the area close the ring.
+        double backM = (semiMajorM * Math.Cosh(lastParameter)) + extentM;
+        double sideM = semiMinorM * Math.Sinh(lastParameter);
+        return new Polygon(new LinearRing([.. branch, OnMap(backM, sideM), OnMap(backM, -sideM), branch[0]]));
     }
 }

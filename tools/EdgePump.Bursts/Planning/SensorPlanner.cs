@@ -5,15 +5,16 @@ using EdgePump.Hydraulics;
 
 namespace EdgePump.Bursts.Planning;
 
-/// <summary>The miss along the pipes that arrival times alone should give, over bursts anywhere.</summary>
+/// <summary>
+/// The distance along the pipes by which arrival times alone are expected to miss a burst, over bursts anywhere.
+/// </summary>
 public sealed record ExpectedError(double MeanM, double MedianM, double NinetyPercentM);
 
-/// <summary>A junction for the next sensor, and the error once it and those before it are there.</summary>
+/// <summary>A junction for the next sensor, and the error once it and those before it are installed.</summary>
 public sealed record PlannedSensor(string Node, SitePoint Position, ExpectedError After);
 
-/// <summary>
-/// <see cref="Misses"/> are the expected misses over the network, with all the planned sensors in place.
-/// </summary>
+/// <summary>The present sensors with their error, and the sensors to add, in order.</summary>
+/// <param name="Misses">The expected miss at places all over the network, with all the planned sensors added.</param>
 public sealed record SensorPlan(
     IReadOnlyList<Sensor> Existing,
     ExpectedError Now,
@@ -22,74 +23,99 @@ public sealed record SensorPlan(
     IReadOnlyList<string> Assumptions);
 
 /// <summary>
-/// Rates a layout on a network, and adds sensors one at a time where each lowers the mean error most.
+/// Plans where to put pressure sensors for burst location. It is a greedy search: sensors are added one at a time, each
+/// at the junction where it most lowers the mean miss that <see cref="LayoutErrorModel"/> predicts.
 /// </summary>
 public static class SensorPlanner
 {
+    /// <summary>The most sensors that one plan may add.</summary>
     public const int MostAdded = 50;
 
-    private const int MostCandidates = 250;
-    private const double ClockAndOnsetErrorS = 0.012;
+    private const int MaxCandidates = 250;
+    private const double ClockAndOnsetDeviationS = 0.012;
 
-    /// <summary>The site needs a network, and may have no sensors yet.</summary>
+    /// <param name="site">It needs a network, and may have no sensors yet.</param>
+    /// <param name="add">How many sensors to add. With 0, the present layout is only rated.</param>
+    /// <param name="periodS">The sensors' sampling period.</param>
     public static SensorPlan Plan(BurstSite site, int add, double periodS)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan(add, MostAdded);
-        var network = new SensorNetwork(
-            site,
-            site.Network ?? throw new InputException("Planning sensor places needs a network."));
-        var layout = new LayoutError(
-            network.Graph,
-            double.Hypot(ClockAndOnsetErrorS, ArrivalFile.SamplingDeviationS(periodS)));
+        PipeNetwork model = site.Network ?? throw new InputException("Planning sensor places needs a network.");
+        var network = new SensorNetwork(site, model);
+        double timingDeviationS = double.Hypot(ClockAndOnsetDeviationS, ArrivalFile.SamplingDeviationS(periodS));
+        var layout = new LayoutErrorModel(network.Graph, timingDeviationS);
         foreach (Sensor sensor in network.Sensors)
         {
-            layout.Add(layout.Listen(network.FieldOf(sensor.Id)));
+            layout.Add(layout.SensorAt(network.TravelTimesOf(sensor.Id)));
         }
 
         ExpectedError now = Summarise(layout.MissesM());
-        Dictionary<Junction, LayoutError.Hearing> free = (add > 0 ? Candidates(network) : []).ToDictionary(
-            junction => junction,
-            junction => layout.Listen(new TravelField(network.Graph, junction.Index)));
-        List<PlannedSensor> next = [];
-        while (next.Count < add && free.Count > 0)
-        {
-            // One sensor alone tells nothing, so the very first goes to the edge, where it pairs best with others.
-            Junction chosen =
-                network.Sensors.Count + next.Count == 0
-                    ? free.MinBy(each =>
-                        (
-                            each.Value.TrialTimesS.Count(timeS => timeS == each.Value.TrialTimesS.Max()),
-                            -each.Value.TrialTimesS.Average())
-                    ).Key
-                    : free.AsParallel()
-                        .AsOrdered()
-                        .Select(each => (each.Key, MeanM: layout.MissesM(each.Value).Average()))
-                        .ToList()
-                        .MinBy(each => each.MeanM)
-                        .Key;
-            layout.Add(free[chosen]);
-            free.Remove(chosen);
-            next.Add(new PlannedSensor(chosen.Id, NetworkMap.PositionOf(chosen), Summarise(layout.MissesM())));
-        }
-
-        SitePoint PositionOf(GraphPoint point) =>
-            NetworkMap.PositionOn(network.ModelPipe(point.Pipe), point.Along * network.Graph.Pipes[point.Pipe].LengthM);
-        return new SensorPlan(network.Sensors, now, next,
-            [.. layout.Places.Select(PositionOf).Zip(layout.MissesM())], network.Assumptions);
+        List<PlannedSensor> planned = add > 0 ? AddSensors(layout, network, add) : [];
+        IEnumerable<SitePoint> positions = layout.TrialPlaces.Select(place => PositionOf(place, network));
+        return new SensorPlan(network.Sensors, now, planned, [.. positions.Zip(layout.MissesM())], network.Assumptions);
     }
 
-    // Dead ends are often the best places and are few, so they get up to half of the trials.
-    private static IEnumerable<Junction> Candidates(SensorNetwork network)
+    private static List<PlannedSensor> AddSensors(LayoutErrorModel layout, SensorNetwork network, int count)
     {
-        static IEnumerable<Junction> Thinned(List<Junction> all, int most) =>
-            all.Count <= most
-                ? all
-                : Enumerable.Range(0, most).Select(index => all[(int)((long)index * all.Count / most)]);
-        int PipesAt(Junction junction) => network.Graph.PipesAt[junction.Index].Length;
-        List<Junction> free = [.. network.Model.Junctions.Where(
-            junction => PipesAt(junction) > 0 && network.Sensors.All(sensor => sensor.Node != junction.Id))];
-        List<Junction> ends = [.. Thinned(free.FindAll(junction => PipesAt(junction) == 1), MostCandidates / 2)];
-        return ends.Concat(Thinned(free.FindAll(junction => PipesAt(junction) > 1), MostCandidates - ends.Count));
+        Candidate ToCandidate(Junction junction) =>
+            new(junction, layout.SensorAt(new TravelTimeField(network.Graph, junction.Index)));
+
+        List<Candidate> candidates = [.. CandidateJunctions(network).Select(ToCandidate)];
+        List<PlannedSensor> planned = [];
+        while (planned.Count < count && candidates.Count > 0)
+        {
+            bool isFirstSensor = network.Sensors.Count + planned.Count == 0;
+            Candidate chosen = isFirstSensor ? MostRemote(candidates) : MostUseful(candidates, layout);
+            candidates.Remove(chosen);
+            layout.Add(chosen.TravelTimes);
+            Junction junction = chosen.Junction;
+            planned.Add(new PlannedSensor(junction.Id, NetworkMap.PositionOf(junction), Summarise(layout.MissesM())));
+        }
+
+        return planned;
+    }
+
+    // One sensor alone tells nothing, so the first goes to the network's edge, where it pairs best with others.
+    // Before that comes reaching the most places: those out of reach all have the same, longest travel time.
+    private static Candidate MostRemote(List<Candidate> candidates)
+    {
+        static (int OutOfReach, float MinusMeanS) Rank(Candidate candidate)
+        {
+            float[] timesS = candidate.TravelTimes.ToTrialsS;
+            float longestS = timesS.Max();
+            return (timesS.Count(timeS => timeS == longestS), -timesS.Average());
+        }
+
+        return candidates.MinBy(Rank)!;
+    }
+
+    private static Candidate MostUseful(List<Candidate> candidates, LayoutErrorModel layout)
+    {
+        double[] meanMissesM =
+            [.. candidates.AsParallel().AsOrdered().Select(each => layout.MissesM(each.TravelTimes).Average())];
+        return candidates.Zip(meanMissesM).MinBy(each => each.Second).First;
+    }
+
+    // Dead ends are few and are often the best places, so they may make up half of the candidates.
+    private static IEnumerable<Junction> CandidateJunctions(SensorNetwork network)
+    {
+        int PipeCount(Junction junction) => network.Graph.PipesAt[junction.Index].Length;
+        bool HasNoSensor(Junction junction) => network.Sensors.All(sensor => sensor.Node != junction.Id);
+
+        List<Junction> free = [.. network.Model.Junctions.Where(HasNoSensor)];
+        List<Junction> deadEnds = EvenSample(free.FindAll(junction => PipeCount(junction) == 1), MaxCandidates / 2);
+        List<Junction> others = free.FindAll(junction => PipeCount(junction) > 1);
+        return deadEnds.Concat(EvenSample(others, MaxCandidates - deadEnds.Count));
+    }
+
+    private static List<Junction> EvenSample(List<Junction> all, int maxCount) => all.Count <= maxCount
+        ? all
+        : [.. Enumerable.Range(0, maxCount).Select(index => all[(int)((long)index * all.Count / maxCount)])];
+
+    private static SitePoint PositionOf(GraphPoint point, SensorNetwork network)
+    {
+        Pipe pipe = network.ModelPipe(point.Pipe);
+        return NetworkMap.PositionOn(pipe, point.Along * pipe.LengthM);
     }
 
     private static ExpectedError Summarise(double[] missesM)
@@ -97,4 +123,6 @@ public static class SensorPlanner
         double[] sorted = [.. missesM.Order()];
         return new ExpectedError(sorted.Average(), sorted[sorted.Length / 2], sorted[sorted.Length * 9 / 10]);
     }
+
+    private sealed record Candidate(Junction Junction, SensorTravelTimes TravelTimes);
 }

@@ -1,10 +1,18 @@
 namespace EdgePump.Bursts.Planning;
 
-/// <summary>Yokokawa's rule for the region that hyperbolas leave, fitted on a district of 20 km2.</summary>
+/// <summary>
+/// Yokokawa's rule of thumb for the size of the region in which hyperbolic location places a burst, for n sensors that
+/// sample every T seconds: area = 0.706 km2/s T / pairs, where pairs = n (n - 1) / 2.
+/// </summary>
 public static class SizingRule
 {
+    /// <summary>The rule holds for at least this many sensors.</summary>
     public const int LeastSensors = 3;
+
+    /// <summary>The rule holds for sampling periods up to this.</summary>
     public const double LongestPeriodS = 3.1;
+
+    /// <summary>The size of the district on which the rule was fitted.</summary>
     public const double FittedAreaKm2 = 20;
 
     private const double Km2PerSecond = 0.706;
@@ -21,7 +29,11 @@ public static class SizingRule
     public static int SensorsFor(double regionKm2, double periodS)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(regionKm2);
-        double pairs = RegionKm2(LeastSensors, periodS) * LeastSensors / regionKm2;
-        return Math.Max(LeastSensors, (int)Math.Ceiling(((1 + Math.Sqrt(1 + (8 * pairs))) / 2) - 1e-9));
+        const int PairsOfThreeSensors = 3;
+        double pairs = RegionKm2(LeastSensors, periodS) * PairsOfThreeSensors / regionKm2;
+
+        // Solves n (n - 1) / 2 = pairs. The small term keeps rounding from raising a whole n to the next.
+        double sensors = (1 + Math.Sqrt(1 + (8 * pairs))) / 2;
+        return Math.Max(LeastSensors, (int)Math.Ceiling(sensors - 1e-9));
     }
 }

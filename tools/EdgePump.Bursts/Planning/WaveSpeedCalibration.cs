@@ -1,115 +1,143 @@
-using EdgePump.Bursts.Events;
 using EdgePump.Bursts.Pipes;
 using EdgePump.Common;
 
 namespace EdgePump.Bursts.Planning;
 
-/// <summary>
-/// The arrivals from something at a known place, such as a pump start or a hydrant test. With a network, give its node.
-/// </summary>
+/// <summary>The arrivals from something at a known place, such as a pump stop or a hydrant test.</summary>
+/// <param name="Node">With a network, the node at that place. Otherwise the position is used.</param>
 public sealed record KnownEvent(SitePoint Position, string? Node, IReadOnlyList<Arrival> Arrivals);
 
-/// <summary>
-/// What one sensor shows, against the sensor nearest to the source. A path that is not used disagrees with the rest.
-/// </summary>
+/// <summary>The wave speed between the sensor nearest to the source and one other.</summary>
+/// <param name="DistanceM">How much further from the source the sensor <paramref name="To"/> is.</param>
+/// <param name="IsUsed">False if it disagrees with the other paths.</param>
 public sealed record TimedPath(string From, string To, double DistanceM, double DelayS, double SpeedMs, bool IsUsed);
 
 /// <summary>
 /// A mean wave speed with its standard deviation, and the range that the used paths and their timing errors allow.
 /// </summary>
 public sealed record WaveSpeedEstimate(
-    double SpeedMs,
-    double DeviationMs,
-    WaveSpeedRange Range,
-    IReadOnlyList<TimedPath> Paths);
+    double SpeedMs, double DeviationMs, WaveSpeedRange Range, IReadOnlyList<TimedPath> Paths);
 
 /// <summary>
-/// Fits one wave speed to events at known places: along the pipes with a network, in straight lines without.
+/// Estimates one wave speed from events at known places: along the pipes with a network, in straight lines without.
 /// </summary>
-internal sealed class WaveSpeedCalibration(SiteLocator locator)
+/// <remarks>
+/// Each sensor but the nearest measures a slowness s = delay / extra distance. Measurements more than three standard
+/// deviations from the weighted median m are dropped, and the rest are averaged with inverse-variance weights:
+/// <code>
+/// deviation[i] = hypot(timing error[i] / distance[i], path spread m)
+/// w[i]         = 1 / deviation[i]^2
+/// speed        = sum of w / sum of w s
+/// var(s)       = sqrt(paths / distinct nearest sensors) / sum of w
+/// </code>
+/// The square root widens the variance because the paths of one event share their first pipes and their first sensor.
+/// </remarks>
+internal sealed class WaveSpeedCalibration(BurstSite site, SensorNetwork? network)
 {
-    private const double LeastErrorS = 0.005;
-    private const double LeastDistanceM = 20;
+    private const double MinTimingErrorS = 0.005;
+    private const double MinDistanceM = 20;
     private const double OutlierDeviations = 3;
 
-    // Straight lines hide detours of different lengths; along the pipes only their speeds differ.
-    private double PathSpread => locator.Network is null ? 0.12 : PipeSpeeds.PipeToPipeSpread;
+    // Straight lines hide detours of different lengths, so they scatter more than paths along the pipes do.
+    private const double StraightPathSpread = 0.12;
 
-    /// <summary>Null when no event has two arrivals at different distances.</summary>
+    // The range of speeds comes from the paths whose delay is known to this share, or else from the most precise one.
+    private const double PreciseErrorShare = 0.1;
+
+    private double PathSpread => network is null ? StraightPathSpread : PipeSpeeds.PipeToPipeSpread;
+
+    /// <summary>Returns null when no pair of arrivals at different distances gives a possible speed.</summary>
     public WaveSpeedEstimate? Estimate(IEnumerable<KnownEvent> events)
     {
-        List<Leg> legs = [.. events.SelectMany(LegsOf).Where(leg => leg.DistanceM >= LeastDistanceM)];
-        List<Leg> possible = [.. legs.Where(
-            leg => leg.DistanceM / leg.DelayS is >= WaveSpeedRange.SlowestMs and <= WaveSpeedRange.FastestMs)];
+        List<Measurement> all = [.. events.SelectMany(Measure).Where(each => each.DistanceM >= MinDistanceM)];
+        List<Measurement> possible =
+            all.FindAll(each => each.SpeedMs is >= WaveSpeedRange.SlowestMs and <= WaveSpeedRange.FastestMs);
         if (possible.Count == 0)
         {
             return null;
         }
 
-        double medianSlowness = WeightedMedianSlowness(possible);
-        List<Leg> used = possible.FindAll(leg =>
-            Math.Abs(leg.Slowness - medianSlowness) <= OutlierDeviations * Deviation(leg, medianSlowness));
-        double Weight(Leg leg) => Math.Pow(Deviation(leg, medianSlowness), -2);
-        double slowness = used.Sum(leg => Weight(leg) * leg.Slowness) / used.Sum(Weight);
+        double median = WeightedMedianSlowness(possible);
+        List<Measurement> used =
+            possible.FindAll(each => Math.Abs(each.Slowness - median) <= OutlierDeviations * Deviation(each, median));
+        double Weight(Measurement measurement) => Math.Pow(Deviation(measurement, median), -2);
 
-        // The paths of one event share their first pipes and their first sensor, so they are far from independent.
-        double deviation = Math.Sqrt(
-            Math.Sqrt((double)used.Count / used.DistinctBy(leg => leg.From).Count()) / used.Sum(Weight));
-        List<Leg> sharp = used.FindAll(leg =>
-            leg.ErrorS / leg.DelayS <= Math.Max(0.1, used.Min(other => other.ErrorS / other.DelayS)));
-        var range = new WaveSpeedRange(
-            sharp.Min(leg => leg.DistanceM / (leg.DelayS + leg.ErrorS)),
-            Math.Min(
-                WaveSpeedRange.FastestMs,
-                sharp.Max(leg => leg.DistanceM / Math.Max(leg.DelayS - leg.ErrorS, 1e-6))));
-        return new WaveSpeedEstimate(
-            1 / slowness,
-            deviation / (slowness * slowness),
-            range,
-            legs.ConvertAll(leg => new TimedPath(
-                leg.From, leg.To, leg.DistanceM, leg.DelayS, leg.DistanceM / leg.DelayS, used.Contains(leg))));
+        double totalWeight = used.Sum(Weight);
+        double slowness = used.Sum(each => Weight(each) * each.Slowness) / totalWeight;
+        double pathsPerNearestSensor = (double)used.Count / used.DistinctBy(each => each.From).Count();
+        double slownessDeviation = Math.Sqrt(Math.Sqrt(pathsPerNearestSensor) / totalWeight);
+        List<TimedPath> paths = all.ConvertAll(each =>
+            new TimedPath(each.From, each.To, each.DistanceM, each.DelayS, each.SpeedMs, used.Contains(each)));
+        return new WaveSpeedEstimate(1 / slowness, slownessDeviation / (slowness * slowness), RangeOf(used), paths);
     }
 
-    private double Deviation(Leg leg, double slowness) =>
-        double.Hypot(Math.Max(leg.ErrorS, LeastErrorS) / leg.DistanceM, PathSpread * slowness);
-
-    private double WeightedMedianSlowness(List<Leg> legs)
+    private static WaveSpeedRange RangeOf(List<Measurement> used)
     {
-        double typical = legs.Average(leg => leg.Slowness);
-        double remaining = legs.Sum(leg => 1 / Deviation(leg, typical)) / 2;
-        return legs.OrderBy(leg => leg.Slowness).First(leg => (remaining -= 1 / Deviation(leg, typical)) <= 0).Slowness;
+        double maxErrorShare = Math.Max(PreciseErrorShare, used.Min(each => each.ErrorS / each.DelayS));
+        List<Measurement> precise = used.FindAll(each => each.ErrorS / each.DelayS <= maxErrorShare);
+        double slowestMs = precise.Min(each => each.DistanceM / (each.DelayS + each.ErrorS));
+        double fastestMs = precise.Max(each => each.DistanceM / Math.Max(each.DelayS - each.ErrorS, 1e-6));
+        return new WaveSpeedRange(slowestMs, Math.Min(WaveSpeedRange.FastestMs, fastestMs));
     }
 
-    private IEnumerable<Leg> LegsOf(KnownEvent known)
-    {
-        Func<string, double> distanceM = DistancesFrom(known);
-        List<Arrival> reached = [.. known.Arrivals.Where(arrival => double.IsFinite(distanceM(arrival.Sensor)))
-            .OrderBy(arrival => distanceM(arrival.Sensor))];
+    private double Deviation(Measurement measurement, double typicalSlowness) => double.Hypot(
+        Math.Max(measurement.ErrorS, MinTimingErrorS) / measurement.DistanceM, PathSpread * typicalSlowness);
 
-        // Half a sampling period, for times read off samples.
-        return reached.Skip(1).Select(arrival => new Leg(
-            reached[0].Sensor, arrival.Sensor, distanceM(arrival.Sensor) - distanceM(reached[0].Sensor),
-                arrival.TimeS - reached[0].TimeS,
-            Math.Sqrt(3) * Math.Max(arrival.DeviationS, reached[0].DeviationS)));
-    }
-
-    private Func<string, double> DistancesFrom(KnownEvent known)
+    private double WeightedMedianSlowness(List<Measurement> measurements)
     {
-        if (locator.Network is not { } network)
+        double mean = measurements.Average(each => each.Slowness);
+        double Weight(Measurement measurement) => 1 / Deviation(measurement, mean);
+
+        Measurement[] sorted = [.. measurements.OrderBy(each => each.Slowness)];
+        double remainingWeight = measurements.Sum(Weight) / 2;
+        foreach (Measurement measurement in sorted)
         {
-            return known.Position.IsKnown
-                ? id => locator.Site.Sensors.First(sensor => sensor.Id == id).Position.DistanceM(known.Position)
-                : throw new InputException(
-                    "Without a network, the place of a known event must be a sensor or a position.");
+            remainingWeight -= Weight(measurement);
+            if (remainingWeight <= 0)
+            {
+                return measurement.Slowness;
+            }
         }
 
-        // Pipes of other materials count at their length in pipe of the mean speed.
-        int node = network.NodeOf("The known event", known.Node, known.Position).Index;
-        return id => network.FieldOf(id).At(node).TimeS * network.Graph.MeanSpeedMs;
+        return sorted[^1].Slowness;
     }
 
-    private sealed record Leg(string From, string To, double DistanceM, double DelayS, double ErrorS)
+    private IEnumerable<Measurement> Measure(KnownEvent known)
     {
+        Func<Arrival, double> distanceM = DistancesFrom(known);
+        List<Arrival> reached = [.. known.Arrivals.Where(each => double.IsFinite(distanceM(each))).OrderBy(distanceM)];
+        foreach (Arrival later in reached.Skip(1))
+        {
+            // For times read off samples, this bound is half a sampling period.
+            Arrival nearest = reached[0];
+            double errorS = Math.Sqrt(3) * Math.Max(later.DeviationS, nearest.DeviationS);
+            double extraM = distanceM(later) - distanceM(nearest);
+            yield return new Measurement(nearest.Sensor, later.Sensor, extraM, later.TimeS - nearest.TimeS, errorS);
+        }
+    }
+
+    private Func<Arrival, double> DistancesFrom(KnownEvent known)
+    {
+        if (network is not null)
+        {
+            // A pipe counts for the length that a wave of the mean speed would cover in the same time.
+            int node = network.FindNode("The known event", known.Node, known.Position).Index;
+            return arrival => network.TravelTimesOf(arrival.Sensor).At(node).TimeS * network.Graph.MeanSpeedMs;
+        }
+
+        if (!known.Position.IsKnown)
+        {
+            throw new InputException("Without a network, the place of a known event must be a sensor or a position.");
+        }
+
+        return arrival => site.Sensors.First(sensor => sensor.Id == arrival.Sensor).Position.DistanceM(known.Position);
+    }
+
+    private sealed record Measurement(string From, string To, double DistanceM, double DelayS, double ErrorS)
+    {
+        public double SpeedMs => DistanceM / DelayS;
+
+        /// <summary>In s/m.</summary>
         public double Slowness => DelayS / DistanceM;
     }
 }

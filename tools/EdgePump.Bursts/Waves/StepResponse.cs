@@ -4,178 +4,151 @@ using EdgePump.Bursts.Pipes;
 namespace EdgePump.Bursts.Waves;
 
 /// <summary>
-/// The elastic network's answer, everywhere, to a step of flow at one node. The linearised network is reciprocal, so
-/// this is also what a sensor at that node feels of a burst anywhere: one simulation per sensor serves every candidate.
-/// Each pipe is two delay lines, which is the method of characteristics without its interior points.
+/// Simulates the water hammer that a step of 1 m3/s at one sensor's node causes in the linearised network, and keeps
+/// the result for every pipe. A linear network is reciprocal: source and receiver may change places. So this one
+/// simulation gives what the sensor would record for a burst at any point.
 /// </summary>
+/// <remarks>
+/// This is the method of characteristics without interior points. Each pipe is two <see cref="DelayLine"/>s, one for
+/// each direction. In each time step, with the wave a that arrives from a line of admittance Y:
+/// <code>
+/// Q[n] = sum over the lines that end at node n of 2 a Y      plus 1 at the sensor's node
+/// H[n] = sum over the nodes m coupled to n of Z[n,m] Q[m]    Z is the node impedance, in s/m2
+/// </code>
+/// and each line then sends on a wave that follows from H at its start. The head at a point of a pipe is the sum of
+/// its two waves, each delayed by its way to that point. The waves' time integrals are what is stored, because the
+/// integral of a step response is the ramp response, and a burst's flow is modelled as a sum of ramps.
+/// </remarks>
 internal sealed class StepResponse
 {
+    /// <summary>The length of the simulation.</summary>
     public const double HorizonS = 20;
 
-    private const double StepS = 0.0125;
-    private const int StepsPerRecord = 2;
-    private const double RecordS = StepS * StepsPerRecord;
-    private const int Records = (int)(HorizonS / RecordS) + 1;
-    private const int MostPipesRecorded = 4000;
+    public const double StepS = 0.0125;
+
+    private const int StepsPerSample = 2;
+    private const double SamplePeriodS = StepS * StepsPerSample;
+    private const int SampleCount = (int)(HorizonS / SamplePeriodS) + 1;
+
+    // Limits the memory for a large network. The pipes nearest to the sensor are kept.
+    private const int MaxPipes = 4000;
 
     private readonly WaveGraph _graph;
 
-    // The time integral of the wave that enters each line: line 2p runs along pipe p, and line 2p + 1 against it.
+    // By line, the integral of the wave that enters it; null for a pipe that is left out.
     private readonly float[]?[] _integrals;
 
-    public StepResponse(WaveGraph graph, TravelField field)
+    /// <param name="travelTimes">The travel times from the sensor's node.</param>
+    public StepResponse(WaveGraph graph, TravelTimeField travelTimes)
     {
         _graph = graph;
+        int[] pipes = PipesWithinHorizon(travelTimes);
+        int[] lineIds = [.. pipes.Order().SelectMany(pipe => new[] { ForwardLine(pipe), BackwardLine(pipe) })];
         _integrals = new float[2 * graph.Pipes.Length][];
-        double NearestS(int pipe) =>
-            Math.Min(field.At(graph.Pipes[pipe].From).TimeS, field.At(graph.Pipes[pipe].To).TimeS);
-        int[] reached =
-        [
-            .. Enumerable
-                .Range(0, graph.Pipes.Length)
-                .Where(pipe => NearestS(pipe) < HorizonS)
-                .OrderBy(NearestS)
-                .Take(MostPipesRecorded),
-        ];
-        foreach (int pipe in reached)
+        foreach (int id in lineIds)
         {
-            _integrals[2 * pipe] = new float[Records];
-            _integrals[(2 * pipe) + 1] = new float[Records];
+            _integrals[id] = new float[SampleCount];
         }
 
-        SizeBytes = 2L * reached.Length * Records * sizeof(float);
-        Simulate([.. reached.Order().SelectMany(pipe => new[] { 2 * pipe, (2 * pipe) + 1 })], field.Source);
+        SizeBytes = (long)lineIds.Length * SampleCount * sizeof(float);
+        Simulate(lineIds, travelTimes.Source);
     }
 
     public long SizeBytes { get; }
 
     /// <summary>
-    /// The head in m for a flow at the point that has risen by 1 m3/s each second, at the times
-    /// <c>startS + scale * lagsS</c> after it began.
+    /// Gives the change of head at the sensor for a flow at <paramref name="point"/> that rises by 1 m3/s each second.
+    /// Entry i of <paramref name="headsM"/> is for the time <c>startS + timeScale * lagsS[i]</c> after the flow began.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void RampResponse(
-        GraphPoint point,
-        double startS,
-        double scale,
-        ReadOnlySpan<float> lagsS,
-        Span<float> headsM)
+        GraphPoint point, double startS, double timeScale, ReadOnlySpan<float> lagsS, Span<float> headsM)
     {
-        if (_integrals[2 * point.Pipe] is not { } along || _integrals[(2 * point.Pipe) + 1] is not { } against)
+        float[]? forward = _integrals[ForwardLine(point.Pipe)];
+        float[]? backward = _integrals[BackwardLine(point.Pipe)];
+        if (forward is null || backward is null)
         {
             headsM.Clear();
             return;
         }
 
+        // From here on, times are counted in samples.
         double delayS = _graph.Pipes[point.Pipe].DelayS;
-        float alongStart = (float)((startS - (point.Along * delayS)) / RecordS);
-        float againstStart = (float)((startS - ((1 - point.Along) * delayS)) / RecordS);
-        float perLag = (float)(scale / RecordS);
+        float forwardStart = (float)((startS - (point.Along * delayS)) / SamplePeriodS);
+        float backwardStart = (float)((startS - ((1 - point.Along) * delayS)) / SamplePeriodS);
+        float samplesPerS = (float)(timeScale / SamplePeriodS);
         for (int index = 0; index < lagsS.Length; index++)
         {
-            float shift = lagsS[index] * perLag;
-            headsM[index] = Interpolate(along, alongStart + shift) + Interpolate(against, againstStart + shift);
+            float lag = lagsS[index] * samplesPerS;
+            headsM[index] = Interpolate(forward, forwardStart + lag) + Interpolate(backward, backwardStart + lag);
         }
     }
 
+    private static int ForwardLine(int pipe) => 2 * pipe;
+
+    private static int BackwardLine(int pipe) => (2 * pipe) + 1;
+
+    // Zero before the first sample, and extrapolated beyond the last.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static float Interpolate(float[] records, float at)
+    private static float Interpolate(float[] samples, float position)
     {
-        if (at <= 0)
+        if (position <= 0)
         {
             return 0;
         }
 
-        int before = Math.Min((int)at, Records - 2);
-        return records[before] + ((at - before) * (records[before + 1] - records[before]));
+        int before = Math.Min((int)position, SampleCount - 2);
+        return samples[before] + ((position - before) * (samples[before + 1] - samples[before]));
+    }
+
+    private int[] PipesWithinHorizon(TravelTimeField travelTimes)
+    {
+        double ReachedAtS(int pipe) =>
+            Math.Min(travelTimes.At(_graph.Pipes[pipe].From).TimeS, travelTimes.At(_graph.Pipes[pipe].To).TimeS);
+
+        IEnumerable<int> reached = Enumerable.Range(0, _graph.Pipes.Length).Where(pipe => ReachedAtS(pipe) < HorizonS);
+        return [.. reached.OrderBy(ReachedAtS).Take(MaxPipes)];
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Simulate(int[] lineIds, int source)
+    private void Simulate(int[] lineIds, int sensorNode)
     {
-        Line[] lines = Array.ConvertAll(lineIds, id => new Line(_graph.Pipes[id / 2], isAlong: id % 2 == 0));
-        int[] nodes = [.. lines.Select(line => line.Start).Append(source).SelectMany(node => _graph.Couplings[node])
-            .Select(each => each.Node).Distinct()];
-        double[] inflows = new double[_graph.NodeCount];
-        double[] heads = new double[_graph.NodeCount];
-        for (int step = 1; step <= (Records - 1) * StepsPerRecord; step++)
+        DelayLine[] lines = Array.ConvertAll(lineIds, id => new DelayLine(_graph.Pipes[id / 2], id % 2 == 0));
+        IEnumerable<int> ends = lines.Select(line => line.StartNode).Append(sensorNode);
+        int[] nodes = [.. ends.SelectMany(node => _graph.Couplings[node]).Select(coupling => coupling.Node).Distinct()];
+        double[] inflowsM3s = new double[_graph.NodeCount];
+        double[] headsM = new double[_graph.NodeCount];
+        for (int step = 1; step <= (SampleCount - 1) * StepsPerSample; step++)
         {
-            Array.Clear(inflows);
-            inflows[source] = 1;
-            foreach (ref Line line in lines.AsSpan())
+            Array.Clear(inflowsM3s);
+            inflowsM3s[sensorNode] = 1;
+            foreach (ref DelayLine line in lines.AsSpan())
             {
-                inflows[line.End] += 2 * line.Deliver() * line.Admittance;
+                inflowsM3s[line.EndNode] += 2 * line.Receive() * line.Admittance;
             }
 
             foreach (int node in nodes)
             {
-                double head = 0;
+                double headM = 0;
                 foreach (Coupling coupling in _graph.Couplings[node])
                 {
-                    head += coupling.Impedance * inflows[coupling.Node];
+                    headM += coupling.Impedance * inflowsM3s[coupling.Node];
                 }
 
-                heads[node] = head;
+                headsM[node] = headM;
             }
 
             for (int index = 0; index < lines.Length; index++)
             {
-                ref Line line = ref lines[index];
-                line.Launch(heads[line.Start], lines[index ^ 1].Arriving);
-                if (step % StepsPerRecord == 0)
+                // A pipe's two lines are neighbours in the array.
+                int opposite = index ^ 1;
+                ref DelayLine line = ref lines[index];
+                line.Send(headsM[line.StartNode], lines[opposite].Arriving);
+                if (step % StepsPerSample == 0)
                 {
-                    _integrals[lineIds[index]]![step / StepsPerRecord] = (float)line.Integral;
+                    _integrals[lineIds[index]]![step / StepsPerSample] = (float)line.Integral;
                 }
             }
-        }
-    }
-
-    private struct Line
-    {
-        private readonly float[] _ring;
-        private readonly double _fraction;
-        private readonly double _passing;
-        private double _previous;
-        private int _cursor;
-
-        public Line(WavePipe pipe, bool isAlong)
-        {
-            double steps = Math.Clamp(pipe.DelayS / StepS, 1, HorizonS / StepS);
-            (Start, End) = isAlong ? (pipe.From, pipe.To) : (pipe.To, pipe.From);
-            _ring = new float[(int)steps];
-            _fraction = steps - (int)steps;
-            (Admittance, _passing) = (pipe.Admittance, pipe.Impedance * pipe.Admittance);
-        }
-
-        public int Start { get; }
-
-        public int End { get; }
-
-        public double Admittance { get; }
-
-        public double Arriving { get; private set; }
-
-        public double Integral { get; private set; }
-
-        // Interpolating a delay blurs the wave a little, much as not knowing the pipe's own speed does.
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public double Deliver()
-        {
-            double due = _ring[_cursor];
-            Arriving = due + (_fraction * (_previous - due));
-            _previous = due;
-            return Arriving;
-        }
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public void Launch(double headM, double incoming)
-        {
-            double wave = incoming + (_passing * (headM - (2 * incoming)));
-
-            // Waves fade into denormal numbers, on which processors are very slow.
-            _ring[_cursor] = Math.Abs(wave) > 1e-12 ? (float)wave : 0;
-            _cursor = _cursor + 1 == _ring.Length ? 0 : _cursor + 1;
-            Integral += wave * StepS;
         }
     }
 }

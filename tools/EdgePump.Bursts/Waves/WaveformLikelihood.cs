@@ -8,190 +8,262 @@ using EdgePump.Common;
 namespace EdgePump.Bursts.Waves;
 
 /// <summary>
-/// How well a place and a wave speed explain the traces, with the burst's unknown flow integrated out. The moment of
-/// the burst is tied to one arrival, the anchor; the freedom of the flow's shape takes up that arrival's error.
+/// The likelihood of the measured pressure traces for a hypothesis, which is a place of the burst and a factor on the
+/// wave speeds. The burst's unknown flow is integrated out: it is the marginal likelihood of a linear regression.
 /// </summary>
+/// <remarks>
+/// The flow is piecewise linear in time, with a rise r[j] in each of 16 segments. The network is linearised, so the
+/// pressure drops y at each sensor are linear in r. G holds that sensor's simulated response to each segment.
+/// <code>
+/// model            y = G r + error,  error ~ N(0, C), independent between sensors
+/// prior            r = q u,  u ~ N(0, S): a shape u of typical value m, times the burst's size q
+/// sums             A = sum over sensors of G' C^-1 G,   b = sum over sensors of G' C^-1 y
+/// size             q = m'b / m'Am, the least squares fit of the typical shape
+/// posterior of u   precision P = q^2 A + S^-1,   mean P^-1 q b
+/// likelihood       ln p(y | burst) - ln p(y | no burst) = (q^2 b' P^-1 b - ln det P) / 2 + constant
+/// </code>
+/// The start of the burst is no separate unknown. The flow's time is tied to the measured arrival at one reference
+/// sensor, and the freedom of u absorbs that arrival's error. Flows are in m3/s and drops in m.
+/// <see cref="TraceRegression"/> gives G, <see cref="TraceCovariance"/> C, and <see cref="BurstFlowPrior"/> S and m.
+/// </remarks>
 internal sealed class WaveformLikelihood
 {
-    private const int Pieces = FlowShape.Pieces;
-    private const double SlopeSpanS = 0.06;
+    private const int Segments = BurstFlowPrior.Segments;
+    private const double MinFlowM3s = 1e-7;
+
+    // A is summed in single precision. This factor on its diagonal keeps it positive definite.
+    private const double DiagonalInflation = 1.000001;
+
+    private const double MinPressureM = 10;
+    private const double MinFlowVariation = 0.04;
+    private const double MaxFlowVariation = 0.3;
+    private const double MinAmplitudeCorrection = 0.5;
+    private const double MaxAmplitudeCorrection = 4;
+    private const double SlopeHalfSpanS = 0.06;
+    private const double NoiseDeviations = 3;
+
+    // The second round fits the flow without the pull of a sensor that the first round found wrong.
+    private const int CovarianceRounds = 2;
 
     private readonly WaveGraph _graph;
-    private readonly Func<string, TravelField> _fieldOf;
-    private readonly TravelField _anchor;
-    private readonly double _anchorS;
-    private readonly FlowShape _shape;
-    private readonly TraceModel[] _models;
-    private readonly Vector512<float>[] _normal = new Vector512<float>[Pieces + 1];
-    private readonly double[] _matrix = new double[Pieces * Pieces];
-    private readonly double[] _right = new double[Pieces];
+    private readonly Func<string, TravelTimeField> _travelTimesOf;
+    private readonly TravelTimeField _referenceTravelTimes;
+    private readonly double _referenceArrivalS;
+    private readonly BurstFlowPrior _prior;
+    private readonly TraceRegression[] _sensors;
 
-    /// <summary>The anchor's time counts from the first arrival, as the traces' times do.</summary>
-    public WaveformLikelihood(WaveGraph graph, Func<string, TravelField> fieldOf,
-        IReadOnlyList<(Trace Trace, StepResponse Response)> traces, Arrival anchor)
+    // What the latest LogLikelihood left: the rows of A and then b; the Cholesky factor L of P; and L^-1 q b.
+    private readonly Vector512<float>[] _normalEquations = new Vector512<float>[Segments + 1];
+    private readonly double[] _precisionFactor = new double[Segments * Segments];
+    private readonly double[] _whitenedRight = new double[Segments];
+
+    /// <param name="reference">Its time counts from the event's first arrival, as the traces' times do.</param>
+    public WaveformLikelihood(
+        WaveGraph graph,
+        Func<string, TravelTimeField> travelTimesOf,
+        IReadOnlyList<(PressureTrace Trace, StepResponse Response)> traces,
+        Arrival reference)
     {
         _graph = graph;
-        _fieldOf = fieldOf;
-        _anchor = fieldOf(anchor.Sensor);
-        _anchorS = anchor.TimeS;
+        _travelTimesOf = travelTimesOf;
+        _referenceTravelTimes = travelTimesOf(reference.Sensor);
+        _referenceArrivalS = reference.TimeS;
 
-        // An orifice's flow falls by half the share by which its pressure does.
-        double wander = traces.Max(each => each.Trace.FallsM.Max() / Math.Max(each.Trace.LevelM, 10)) / 2;
-        _shape = new FlowShape(anchor.OnsetUncertaintyS, Math.Clamp(wander, 0.04, 0.3));
-        _models = [.. traces.Select(each =>
-            new TraceModel(each.Trace, each.Response, _shape, _anchorS,
-                TraceErrors.Rough(each.Trace, PathErrors.VariancePerSecond(graph))))];
+        // The flow through an orifice falls by half the share by which its pressure falls.
+        double dropShare = traces.Max(each => each.Trace.DropsM.Max() / Math.Max(each.Trace.BaselineM, MinPressureM));
+        double variation = Math.Clamp(dropShare / 2, MinFlowVariation, MaxFlowVariation);
+        _prior = new BurstFlowPrior(reference.OnsetUncertaintyS, variation);
+        _sensors =
+        [
+            .. traces.Select(each => new TraceRegression(
+                each.Trace, each.Response, _prior, _referenceArrivalS, TraceCovariance.Initial(each.Trace, graph))),
+        ];
     }
 
-    /// <summary>The log likelihood, against that of no burst.</summary>
+    private ReadOnlySpan<float> NormalEquations => MemoryMarshal.Cast<Vector512<float>, float>(_normalEquations);
+
+    /// <summary>The log likelihood, or minus infinity where no outflow at that place fits the traces.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double LogFit(Hypothesis hypothesis)
+    public double LogLikelihood(Hypothesis hypothesis)
     {
-        Source source = SourceOf(hypothesis);
-        Array.Clear(_normal);
-        Array.Clear(_right);
-        foreach (TraceModel model in double.IsFinite(source.AnchorTravelS) ? _models : [])
+        TrialBurst burst = BurstOf(hypothesis);
+        Array.Clear(_normalEquations);
+        Array.Clear(_whitenedRight);
+        if (double.IsFinite(burst.ReferenceTravelS))
         {
-            model.Accumulate(source, _normal);
+            foreach (TraceRegression sensor in _sensors)
+            {
+                sensor.AddToNormalEquations(burst, _normalEquations);
+            }
         }
 
-        ReadOnlySpan<float> normal = MemoryMarshal.Cast<Vector512<float>, float>(_normal.AsSpan());
-        double flowM3s = FlowOfMeanShape(normal);
-        if (!(flowM3s > 1e-7))
+        double sizeM3s = SizeOfTypicalShapeM3s();
+        if (!(sizeM3s > MinFlowM3s))
         {
             return double.NegativeInfinity;
         }
 
-        // In units of that flow, the prior is the same for a small burst as for a large one.
-        for (int entry = 0; entry < _matrix.Length; entry++)
+        ReadOnlySpan<float> a = NormalEquations[..(Segments * Segments)];
+        ReadOnlySpan<float> b = NormalEquations[(Segments * Segments)..];
+        for (int row = 0; row < Segments; row++)
         {
-            _matrix[entry] = (normal[entry] * flowM3s * flowM3s * (entry % (Pieces + 1) == 0 ? 1.000001 : 1))
-                + _shape.Precision[entry];
-        }
-
-        for (int piece = 0; piece < Pieces; piece++)
-        {
-            _right[piece] = normal[_matrix.Length + piece] * flowM3s;
-        }
-
-        double logDeterminant = Cholesky.Factor(_matrix, Pieces);
-        Cholesky.SolveLower(_matrix, _right);
-        return (TensorPrimitives.SumOfSquares<double>(_right) - logDeterminant) / 2;
-    }
-
-    /// <summary>
-    /// The flow at the best fit, and the share of the traces' variation that the fit explains, sensor by sensor.
-    /// </summary>
-    public (double FlowM3s, double Explained) Describe(Hypothesis hypothesis)
-    {
-        double[] risesM3s = FullRises(hypothesis);
-        (double Left, double All)[] sums = [.. _models.Select(model =>
-        {
-            double[] fallsM = model.Trace.FallsM;
-            double noiseM2 = fallsM.Length * Math.Pow(3 * model.Trace.NoiseM, 2);
-            double all = fallsM.Sum(fallM => fallM * fallM);
-            double left = fallsM.Zip(model.Predict(SourceOf(hypothesis), risesM3s), (seen, fitted) =>
-                Math.Pow(seen - fitted, 2)).Sum();
-            return (Math.Min(1, left / (all + noiseM2)), all / (all + noiseM2));
-        })];
-        return (_shape.EarlyFlow(risesM3s), 1 - (sums.Sum(each => each.Left) / sums.Sum(each => each.All)));
-    }
-
-    /// <summary>
-    /// Sizes each trace's errors by what a fit leaves over, at whichever of these places then explains the traces best.
-    /// That may be one which fits all but one sensor. Earlier likelihoods no longer compare.
-    /// </summary>
-    public Hypothesis Reweigh(IReadOnlyList<Hypothesis> places)
-    {
-        TraceErrors[] before = [.. _models.Select(model => model.Errors)];
-        (Hypothesis Place, TraceErrors[] Errors, double Misfit) best = (places[0], before, double.PositiveInfinity);
-        foreach (Hypothesis place in places)
-        {
-            Weigh(before);
-
-            // The second round fits the flow without the pull of a sensor that the first found wrong.
-            for (int round = 0; round < 2 && double.IsFinite(LogFit(place)); round++)
+            for (int column = 0; column < Segments; column++)
             {
-                (TraceErrors Errors, double Misfit)[] fitted = ErrorsAt(place);
-                TraceErrors[] errors = Array.ConvertAll(fitted, each => each.Errors);
-                double misfit = fitted.Sum(each => each.Misfit);
-                best = misfit < best.Misfit ? (place, errors, misfit) : best;
-                Weigh(errors);
+                int entry = (row * Segments) + column;
+                double inflation = row == column ? DiagonalInflation : 1;
+                _precisionFactor[entry] = (a[entry] * sizeM3s * sizeM3s * inflation) + _prior.Precision[entry];
+            }
+
+            _whitenedRight[row] = b[row] * sizeM3s;
+        }
+
+        double logDeterminant = Cholesky.Factor(_precisionFactor, Segments);
+        Cholesky.SolveLower(_precisionFactor, _whitenedRight);
+        return (TensorPrimitives.SumOfSquares<double>(_whitenedRight) - logDeterminant) / 2;
+    }
+
+    /// <summary>
+    /// The burst's fitted flow, and the share of the traces' sum of squares that the fit explains. Each sensor counts
+    /// about equally in that share, except one whose trace is no more than noise.
+    /// </summary>
+    public (double FlowM3s, double ExplainedShare) Summarise(Hypothesis hypothesis)
+    {
+        double[] risesM3s = FitRisesM3s(hypothesis);
+        double unexplained = 0;
+        double total = 0;
+        foreach (TraceRegression sensor in _sensors)
+        {
+            double[] dropsM = sensor.Trace.DropsM;
+            double[] fittedM = sensor.Predict(BurstOf(hypothesis), risesM3s);
+            double noiseM2 = dropsM.Length * Math.Pow(NoiseDeviations * sensor.Trace.NoiseM, 2);
+            double signalM2 = dropsM.Sum(dropM => dropM * dropM);
+            double residualM2 = dropsM.Zip(fittedM, (measured, fitted) => Math.Pow(measured - fitted, 2)).Sum();
+            unexplained += Math.Min(1, residualM2 / (signalM2 + noiseM2));
+            total += signalM2 / (signalM2 + noiseM2);
+        }
+
+        return (_prior.EarlyFlow(risesM3s), 1 - (unexplained / total));
+    }
+
+    /// <summary>
+    /// Estimates each sensor's C from its residuals at each of these hypotheses. It keeps the estimate with the least
+    /// misfit and returns its hypothesis, which may be one that fits all but one sensor. Likelihoods from before this
+    /// call cannot be compared with those after it.
+    /// </summary>
+    public Hypothesis EstimateCovariances(IReadOnlyList<Hypothesis> hypotheses)
+    {
+        TraceCovariance[] original = Array.ConvertAll(_sensors, sensor => sensor.Covariance);
+        Hypothesis best = hypotheses[0];
+        TraceCovariance[] bestCovariances = original;
+        double leastMisfit = double.PositiveInfinity;
+        foreach (Hypothesis hypothesis in hypotheses)
+        {
+            SetCovariances(original);
+            for (int round = 0; round < CovarianceRounds && double.IsFinite(LogLikelihood(hypothesis)); round++)
+            {
+                (TraceCovariance[] covariances, double misfit) = CovariancesFromResiduals(hypothesis);
+                SetCovariances(covariances);
+                if (misfit < leastMisfit)
+                {
+                    best = hypothesis;
+                    bestCovariances = covariances;
+                    leastMisfit = misfit;
+                }
             }
         }
 
-        Weigh(best.Errors);
-        return best.Place;
+        SetCovariances(bestCovariances);
+        return best;
     }
 
-    private void Weigh(TraceErrors[] errors)
+    private static double[] FittedSlopesMPerS(TraceRegression sensor, TrialBurst burst, double[] risesM3s)
     {
-        foreach ((TraceModel model, TraceErrors own) in _models.Zip(errors))
+        double[] afterM = sensor.Predict(burst, risesM3s, SlopeHalfSpanS);
+        double[] beforeM = sensor.Predict(burst, risesM3s, -SlopeHalfSpanS);
+        return [.. afterM.Zip(beforeM, (after, before) => (after - before) / (2 * SlopeHalfSpanS))];
+    }
+
+    private void SetCovariances(TraceCovariance[] covariances)
+    {
+        for (int sensor = 0; sensor < _sensors.Length; sensor++)
         {
-            model.Weigh(own);
+            _sensors[sensor].SetCovariance(covariances[sensor]);
         }
     }
 
-    private (TraceErrors Errors, double Misfit)[] ErrorsAt(Hypothesis place)
+    private (TraceCovariance[] Covariances, double Misfit) CovariancesFromResiduals(Hypothesis hypothesis)
     {
-        Source source = SourceOf(place);
-        double[] risesM3s = FullRises(place);
-        return Array.ConvertAll(_models, model =>
+        TrialBurst burst = BurstOf(hypothesis);
+        double[] risesM3s = FitRisesM3s(hypothesis);
+        List<TraceCovariance> covariances = [];
+        double totalMisfit = 0;
+        foreach (TraceRegression sensor in _sensors)
         {
-            double[] slopesMPerS =
-            [
-                .. model
-                    .Predict(source, risesM3s, SlopeSpanS)
-                    .Zip(model.Predict(source, risesM3s, -SlopeSpanS), (after, before) =>
-                        (after - before) / (2 * SlopeSpanS)),
-            ];
-            FirstWave wave = _fieldOf(model.Trace.Sensor).At(source.Point);
-            double arrivalS = _anchorS + ((wave.TimeS - source.AnchorTravelS) / source.SpeedFactor);
-            var path = new PathErrors(arrivalS, wave.VarianceS2, PathErrors.VariancePerSecond(_graph));
-            return TraceErrors.Fitted(model.Trace, model.Predict(source, risesM3s), slopesMPerS, path);
-        });
+            DirectWave wave = _travelTimesOf(sensor.Trace.Sensor).At(burst.Point);
+            double arrivalS = _referenceArrivalS + ((wave.TimeS - burst.ReferenceTravelS) / burst.SpeedFactor);
+            (TraceCovariance covariance, double misfit) = TraceCovariance.FromResiduals(
+                sensor.Trace,
+                sensor.Predict(burst, risesM3s),
+                FittedSlopesMPerS(sensor, burst, risesM3s),
+                new DirectWaveTiming(arrivalS, wave.VarianceS2),
+                _graph);
+            covariances.Add(covariance);
+            totalMisfit += misfit;
+        }
+
+        return ([.. covariances], totalMisfit);
     }
 
-    private Source SourceOf(Hypothesis hypothesis)
+    private TrialBurst BurstOf(Hypothesis hypothesis)
     {
         GraphPoint point = _graph.PointOf(hypothesis.Cell);
-        return new Source(point, hypothesis.SpeedFactor, _anchor.At(point).TimeS);
+        return new TrialBurst(point, hypothesis.SpeedFactor, _referenceTravelTimes.At(point).TimeS);
     }
 
-    // Echoes that do not line up make least squares shrink the fit, so it is scaled back to the size of the traces.
-    private double[] FullRises(Hypothesis hypothesis)
+    // Least squares shrinks the flow when simulated and measured reflections do not line up. So the posterior mean is
+    // scaled by the median, over the sensors, of the measured amplitude over the fitted one.
+    private double[] FitRisesM3s(Hypothesis hypothesis)
     {
-        double[] risesM3s = Rises(hypothesis);
-        double[] ratios = [.. _models.Where(model => model.Trace.IsClear)
-            .Select(model => TensorPrimitives.Norm<double>(model.Trace.FallsM) / TensorPrimitives.Norm<double>(
-                model.Predict(SourceOf(hypothesis), risesM3s)))
-            .Where(double.IsFinite).DefaultIfEmpty(1).Order()];
-        return Array.ConvertAll(risesM3s, rise => rise * Math.Clamp(ratios[ratios.Length / 2], 0.5, 4));
+        double[] risesM3s = PosteriorMeanRisesM3s(hypothesis);
+        double AmplitudeRatio(TraceRegression sensor) =>
+            TensorPrimitives.Norm<double>(sensor.Trace.DropsM)
+            / TensorPrimitives.Norm<double>(sensor.Predict(BurstOf(hypothesis), risesM3s));
+
+        IEnumerable<TraceRegression> aboveNoise = _sensors.Where(sensor => sensor.Trace.IsAboveNoise);
+        double[] ratios = [.. aboveNoise.Select(AmplitudeRatio).Where(double.IsFinite).DefaultIfEmpty(1).Order()];
+        double correction = Math.Clamp(ratios[ratios.Length / 2], MinAmplitudeCorrection, MaxAmplitudeCorrection);
+        return Array.ConvertAll(risesM3s, rise => rise * correction);
     }
 
-    private double[] Rises(Hypothesis hypothesis)
+    // r = q P^-1 q b. LogLikelihood does the forward substitution, which leaves only the back substitution.
+    private double[] PosteriorMeanRisesM3s(Hypothesis hypothesis)
     {
-        LogFit(hypothesis);
-        double flowM3s = FlowOfMeanShape(MemoryMarshal.Cast<Vector512<float>, float>(_normal.AsSpan()));
-        double[] rises = [.. _right];
-        Cholesky.SolveUpper(_matrix, rises);
-        return Array.ConvertAll(rises, rise => rise * flowM3s);
+        LogLikelihood(hypothesis);
+        double[] shape = [.. _whitenedRight];
+        Cholesky.SolveUpper(_precisionFactor, shape);
+        double sizeM3s = SizeOfTypicalShapeM3s();
+        return Array.ConvertAll(shape, rise => rise * sizeM3s);
     }
 
-    private double FlowOfMeanShape(ReadOnlySpan<float> normal)
+    // q = m'b / m'Am.
+    private double SizeOfTypicalShapeM3s()
     {
-        double[] mean = _shape.MeanRises;
-        double fit = 0;
-        double size = 1e-30;
-        for (int row = 0; row < Pieces; row++)
+        ReadOnlySpan<float> a = NormalEquations[..(Segments * Segments)];
+        ReadOnlySpan<float> b = NormalEquations[(Segments * Segments)..];
+        double[] typical = _prior.MeanRises;
+        double numerator = 0;
+
+        // It starts above zero for a place from which no wave reaches a sensor.
+        double denominator = 1e-30;
+        for (int row = 0; row < Segments; row++)
         {
-            fit += mean[row] * normal[(Pieces * Pieces) + row];
-            for (int column = 0; column < Pieces; column++)
+            numerator += typical[row] * b[row];
+            for (int column = 0; column < Segments; column++)
             {
-                size += mean[row] * mean[column] * normal[(row * Pieces) + column];
+                denominator += typical[row] * typical[column] * a[(row * Segments) + column];
             }
         }
 
-        return fit / size;
+        return numerator / denominator;
     }
 }

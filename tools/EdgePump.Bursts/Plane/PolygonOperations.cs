@@ -6,22 +6,21 @@ using NetTopologySuite.Operation.OverlayNG;
 namespace EdgePump.Bursts.Plane;
 
 /// <summary>
-/// Set operations that survive nearly parallel edges and give areas only, never stray lines or points.
+/// Set operations on polygons. They use NetTopologySuite's robust overlay, because the edges of hyperbolic bands are
+/// often nearly parallel, and they drop the stray lines and points that an overlay can leave.
 /// </summary>
-internal static class Overlay
+internal static class PolygonOperations
 {
     public static Geometry Intersection(Geometry a, Geometry b) =>
-        Areas(OverlayNGRobust.Overlay(a, b, SpatialFunction.Intersection));
+        PolygonsOf(OverlayNGRobust.Overlay(a, b, SpatialFunction.Intersection));
 
     public static Geometry Difference(Geometry a, Geometry b) =>
-        Areas(OverlayNGRobust.Overlay(a, b, SpatialFunction.Difference));
-
-    public static Geometry Union(IEnumerable<Geometry> parts) => Areas(OverlayNGRobust.Union([.. parts]));
+        PolygonsOf(OverlayNGRobust.Overlay(a, b, SpatialFunction.Difference));
 
     public static Geometry Rectangle(MapBounds bounds) =>
         GeometryFactory.Default.ToGeometry(new Envelope(bounds.MinXM, bounds.MaxXM, bounds.MinYM, bounds.MaxYM));
 
-    private static Geometry Areas(Geometry? geometry)
+    private static Geometry PolygonsOf(Geometry? geometry)
     {
         List<Geometry> polygons = geometry is null
             ? []

@@ -2,29 +2,29 @@ namespace EdgePump.Simulation.Tests;
 
 public class RepeatabilityTests
 {
-    private static Scenario Noisy => Trial.Sample("hillside") with { RunInS = 20, DurationS = 150 };
+    private static Scenario Noisy => RecordedRun.Sample("hillside") with { RunInS = 20, DurationS = 150 };
 
     [Fact]
     public void A_seed_gives_the_same_trace_and_the_same_messages_every_time()
     {
-        Trial first = Trial.Run(Noisy);
-        Trial second = Trial.Run(Noisy);
+        RecordedRun first = RecordedRun.Run(Noisy);
+        RecordedRun second = RecordedRun.Run(Noisy);
 
         Assert.Equal(first.Rows, second.Rows);
         Assert.Equal(Heard(first), Heard(second));
-        Assert.NotEqual(first.Rows, Trial.Run(Noisy with { Seed = 2 }).Rows);
+        Assert.NotEqual(first.Rows, RecordedRun.Run(Noisy with { Seed = 2 }).Rows);
     }
 
     [Fact]
     public void Running_in_pieces_gives_the_same_as_running_at_once()
     {
-        var pieces = new Trial(Noisy);
+        var pieces = new RecordedRun(Noisy);
         while (pieces.Simulator.NowS < 149)
         {
             pieces.Simulator.RunFor(0.737);
         }
 
-        Assert.Equal(Trial.Run(Noisy).Rows, pieces.Until(150).Rows);
+        Assert.Equal(RecordedRun.Run(Noisy).Rows, pieces.Until(150).Rows);
     }
 
     [Theory]
@@ -34,7 +34,7 @@ public class RepeatabilityTests
         double upMs, double downMs, double withinMs)
     {
         var simulator = new Simulator(
-            Trial.Quiet with
+            RecordedRun.Quiet with
             {
                 Link = new LinkQuality
                 {
@@ -50,6 +50,6 @@ public class RepeatabilityTests
         Assert.InRange(simulator.Run()["main"].ClockUncertaintyMs, 5, withinMs + 10);
     }
 
-    private static IEnumerable<string> Heard(Trial trial) =>
+    private static IEnumerable<string> Heard(RecordedRun trial) =>
         trial.Simulator.Scada.Events.Select(heard => $"{heard.ReceivedS} {heard.Json}");
 }

@@ -2,7 +2,10 @@ using EdgePump.Protocol;
 
 namespace EdgePump.Simulation;
 
-/// <summary>Reads a station's schedule from outside, so that its value is known in every state.</summary>
+/// <summary>
+/// Works out the setpoint that a station's daily schedule asks for, independently of the station, so that it is known
+/// even while the station is off. The result is cached until the minute or the settings change.
+/// </summary>
 internal sealed class ScheduledSetpoint
 {
     private const long MinuteUs = 60_000_000;
@@ -14,7 +17,8 @@ internal sealed class ScheduledSetpoint
     private int _localMinutes;
     private double _valueM;
 
-    public double ValueAt(Settings settings, ParameterId schedule, long utcUs, double otherwiseM)
+    /// <summary>The scheduled value, or <paramref name="defaultM"/> where the schedule gives none.</summary>
+    public double ValueAt(Settings settings, ParameterId schedule, long utcUs, double defaultM)
     {
         long utcMinute = utcUs / MinuteUs;
         bool hasChanged = !ReferenceEquals(settings, _settings);
@@ -32,7 +36,7 @@ internal sealed class ScheduledSetpoint
             bool mayGoBack = hasChanged || utcMinute < _utcMinute;
             _localMinutes = mayGoBack ? localMinutes : Math.Max(localMinutes, _localMinutes);
             _utcMinute = utcMinute;
-            _valueM = _schedule?.ValueAt(_localMinutes, otherwiseM) ?? otherwiseM;
+            _valueM = _schedule?.ValueAt(_localMinutes, defaultM) ?? defaultM;
         }
 
         return _valueM;

@@ -11,13 +11,20 @@ using EdgePump.Station.Hardware;
 namespace EdgePump.Simulation;
 
 /// <summary>
-/// The real station in a simulated cabinet. Faults are set on the hardware here, never inside the station.
+/// One station in a simulation: the real station code on a simulated board, with its sensors, drives, valve, panel,
+/// flash and link. Faults are set on that hardware, and never inside the station's code.
 /// </summary>
 public sealed class SimulatedStation
 {
-    private const double WarmHandS = 2;
-    private const double WarmOverlapS = 1;
+    // A warm start runs in Hand for this long, and Hand's contacts stay closed for the overlap after that.
+    private const double WarmStartHandS = 2;
+    private const double WarmStartOverlapS = 1;
+
     private const double LargestDriftPpm = 50;
+
+    // The range of the board's monotonic clock when the station's code starts.
+    private const double ShortestBootUs = 1e5;
+    private const double LongestBootUs = 5e6;
 
     private readonly Simulator _simulator;
     private readonly Settings _firstSettings;
@@ -26,21 +33,21 @@ public sealed class SimulatedStation
     private readonly SimulatedValve? _valve;
     private readonly IStationLink _link;
     private readonly StationHardware _hardware;
-    private readonly SeededNoise _noise;
+    private readonly SeededRandom _random;
     private readonly StationStatus _status = new();
     private readonly WatchdogPermit _permit = new();
     private readonly ScheduledSetpoint _schedule = new();
     private readonly double _driftPpm;
-    private Board? _board;
-    private bool _isHandBridged;
+    private SimulatedBoard? _board;
+    private bool _isHandForced;
 
     internal SimulatedStation(Simulator simulator, StationSpec spec)
     {
         Scenario scenario = simulator.Scenario;
         _simulator = simulator;
         _firstSettings = scenario.SettingsOf(spec);
-        _noise = new SeededNoise(scenario.Seed, $"board {spec.Id}");
-        _driftPpm = spec.DriftPpm ?? _noise.Uniform(-LargestDriftPpm, LargestDriftPpm);
+        _random = new SeededRandom(scenario.Seed, $"board {spec.Id}");
+        _driftPpm = spec.DriftPpm ?? _random.Uniform(-LargestDriftPpm, LargestDriftPpm);
         Pipework = new Pipework(spec, _firstSettings);
         Panel = new SimulatedPanel(Pipework) { Selector = spec.StartsWarm ? Selector.Hand : spec.Selector };
         Link = simulator.Broker.AddLink(spec.Id, spec.Link ?? scenario.Link, scenario.Seed);
@@ -54,29 +61,37 @@ public sealed class SimulatedStation
             Valve = _valve,
             WallClock = spec.HasBatteryClock ? new BatteryClock(() => simulator.UtcUs) : null,
         };
-        _drives.Energise(Panel.Selector, HasPermit, _firstSettings);
+        _drives.ApplyCommands(Panel.Selector, HasPermit, _firstSettings);
+
+        // An endless step brings the motors to their starting speeds.
         Pipework.TurnMotors(double.PositiveInfinity);
     }
 
+    /// <summary>The station's id in the scenario and in its topics.</summary>
     public string Id => Pipework.Spec.Id;
 
-    /// <summary>The truth: motors, valve, pressures and flow.</summary>
+    /// <summary>The true state of the motors and the valve, and the true pressures and flow.</summary>
     public Pipework Pipework { get; }
 
+    /// <summary>The switches and lamps of the cabinet.</summary>
     public SimulatedPanel Panel { get; }
 
+    /// <summary>The sensors that the station's first settings wire up.</summary>
     public IReadOnlyDictionary<Signal, SimulatedSensor> Sensors => _inputs.Sensors;
 
+    /// <summary>One drive for each pump.</summary>
     public IReadOnlyList<SimulatedDrive> Drives => _drives.Drives;
 
+    /// <summary>The link to the virtual broker.</summary>
     public VirtualLink Link { get; }
 
+    /// <summary>The flash memory, unless <see cref="SimulatorOptions.Flash"/> replaces it.</summary>
     public MemoryFlash Flash { get; } = new();
 
-    /// <summary>From 0 s, or from the last <see cref="ResetScore"/>.</summary>
+    /// <summary>The statistics since 0 s, or since the last <see cref="ResetScore"/>.</summary>
     public Score Score { get; private set; } = new();
 
-    /// <summary>Null while the board is off.</summary>
+    /// <summary>The station's own code; null while the board is off.</summary>
     public PumpStation? Station => _board?.Station;
 
     /// <summary>False is a power cut: the board and the pumps stop.</summary>
@@ -86,31 +101,38 @@ public sealed class SimulatedStation
         set
         {
             field = value;
-            FollowPower();
+            ApplyPower();
         }
     } = true;
 
-    /// <summary>The board alone is off, so Hand still works.</summary>
+    /// <summary>True switches off the board alone, so the pumps still run in Hand.</summary>
     public bool IsBoardDead
     {
         get;
         set
         {
             field = value;
-            FollowPower();
+            ApplyPower();
         }
     }
 
-    /// <summary>The host hangs: nothing scans, and the outputs stay as they are.</summary>
+    /// <summary>True makes the board hang: nothing scans, and the outputs stay as they are.</summary>
     public bool IsStalled { get; set; }
 
     /// <summary>Whether the external watchdog lets Auto run a pump.</summary>
     public bool HasPermit => _permit.IsHeld;
 
-    /// <summary>Those in force, or last in force while the board is off.</summary>
-    public Settings Settings => field = Station?.Settings ?? field ?? _firstSettings;
+    /// <summary>The settings in force or, while the board is off, those last in force.</summary>
+    public Settings Settings
+    {
+        get
+        {
+            field = Station?.Settings ?? field ?? _firstSettings;
+            return field;
+        }
+    }
 
-    /// <summary>The station's own view, as of now. The object is reused.</summary>
+    /// <summary>The station's own view of itself, as of now. Each call refills the same object.</summary>
     public StationStatus Status
     {
         get
@@ -120,33 +142,34 @@ public sealed class SimulatedStation
         }
     }
 
-    /// <summary>The station's UTC less the true time; NaN while it knows none.</summary>
+    /// <summary>The station's UTC minus the true time; NaN while its clock is not set.</summary>
     public double ClockErrorMs =>
         _board is { Station.Clock.IsValid: true } board
             ? (board.Station.Clock.UtcUs(board.MonotonicUs) - _simulator.UtcUs) / 1000.0
             : double.NaN;
 
+    /// <summary>The station's own bound on <see cref="ClockErrorMs"/>; NaN while its clock is not set.</summary>
     public double ClockUncertaintyMs =>
         _board is { Station.Clock.IsValid: true } board
             ? board.Station.Clock.UncertaintyMs(board.MonotonicUs)
             : double.NaN;
 
     /// <summary>
-    /// What the mode that is set aims at, whatever fallback is in force: the end, the discharge, or the level to stop
-    /// at.
+    /// The setpoint of the configured mode, even during a fallback: the end pressure, the discharge pressure or the
+    /// stop level. NaN for a mode that has none.
     /// </summary>
     public double SetpointM => Aim switch
     {
         ControlMode.Parallel or ControlMode.Cascade or ControlMode.Estimated =>
-            Scheduled(ParameterId.EndSchedule, ParameterId.EndSetpointM),
+            ScheduledSetpointM(ParameterId.EndSchedule, ParameterId.EndSetpointM),
         ControlMode.Discharge => Settings.Number(ParameterId.DischargeSetpointM),
-        ControlMode.Program => Scheduled(ParameterId.ProgramSchedule, ParameterId.DischargeSetpointM),
+        ControlMode.Program => ScheduledSetpointM(ParameterId.ProgramSchedule, ParameterId.DischargeSetpointM),
         ControlMode.Level => Settings.Number(ParameterId.LevelStopM),
         _ => double.NaN,
     };
 
     /// <summary>
-    /// The true value less <see cref="SetpointM"/>; for a level, how far it is outside the band from start to stop.
+    /// The true value minus <see cref="SetpointM"/>. For a level, how far it is outside the band from start to stop.
     /// </summary>
     public double ErrorM =>
         Aim switch
@@ -158,10 +181,12 @@ public sealed class SimulatedStation
         };
 
     /// <summary>
-    /// The mode, or in valve mode the loop that moves the valve. A valve on its schedule alone aims at nothing.
+    /// The mode that decides the controlled variable: the configured mode or, in valve mode, that of the loop which
+    /// moves the valve.
     /// </summary>
     public ControlMode Aim => Settings.Mode == ControlMode.Valve ? Settings.PressureMode : Settings.Mode;
 
+    /// <summary>Starts a new <see cref="Score"/>, and leaves the old object as it is.</summary>
     public void ResetScore() => Score = new Score();
 
     /// <summary>
@@ -169,6 +194,7 @@ public sealed class SimulatedStation
     /// </summary>
     public void Set(params IEnumerable<(string Name, object Value)> values) => _simulator.Scada.Set(Id, values);
 
+    /// <summary>Sends a command through the virtual broker, in the same way as <see cref="Set"/>.</summary>
     public void Command(string name, params IEnumerable<(string Name, object Value)> arguments) =>
         _simulator.Scada.Command(Id, name, arguments);
 
@@ -176,32 +202,34 @@ public sealed class SimulatedStation
     public void Send(string leaf, string payload, bool retain = false) =>
         _simulator.Broker.Publish(new Message(_simulator.Scada.TopicOf(Id, leaf), payload, qos: 1, retain));
 
-    internal void Begin(double stepS)
+    /// <summary>Takes the sensors' first readings and switches the board on, once the plant exists.</summary>
+    internal void Start(double stepS)
     {
         _inputs.Advance(stepS);
-        FollowPower();
+        ApplyPower();
         if (Pipework.Spec.StartsWarm)
         {
-            // This is a starting condition, not a turn of the switch: Hand keeps the pumps going until the station has
-            // taken them.
-            _isHandBridged = true;
-            _simulator.Timeline.After(WarmHandS, () => Panel.Selector = Pipework.Spec.Selector);
-            _simulator.Timeline.After(WarmHandS + WarmOverlapS, () => _isHandBridged = false);
+            // Hand keeps the pumps running until the station has taken them over.
+            _isHandForced = true;
+            _simulator.Timeline.After(WarmStartHandS, () => Panel.Selector = Pipework.Spec.Selector);
+            _simulator.Timeline.After(WarmStartHandS + WarmStartOverlapS, () => _isHandForced = false);
         }
     }
 
+    /// <summary>Before a step of the plant: passes the board's outputs on to the motors and the valve.</summary>
     internal void Actuate(double stepS)
     {
-        Selector selector = !HasMains ? Selector.Off : _isHandBridged ? Selector.Hand : Panel.Selector;
+        Selector selector = EffectiveSelector();
         if (!IsStalled || Pipework.Spec.StopsOnStall)
         {
             _permit.Advance(Panel.WatchdogEdges, stepS);
         }
 
-        _drives.Energise(selector, HasPermit, Settings);
+        _drives.ApplyCommands(selector, HasPermit, Settings);
         _valve?.Travel(selector, stepS);
     }
 
+    /// <summary>After a step of the plant: lets the sensors and the score follow it.</summary>
     internal void Sense(double stepS, bool isScored)
     {
         _inputs.Advance(stepS);
@@ -211,12 +239,22 @@ public sealed class SimulatedStation
         }
     }
 
-    private double Scheduled(ParameterId schedule, ParameterId otherwise)
+    private Selector EffectiveSelector()
     {
-        double otherwiseM = Settings.Number(otherwise);
+        if (!HasMains)
+        {
+            return Selector.Off;
+        }
+
+        return _isHandForced ? Selector.Hand : Panel.Selector;
+    }
+
+    private double ScheduledSetpointM(ParameterId schedule, ParameterId fixedSetpoint)
+    {
+        double defaultM = Settings.Number(fixedSetpoint);
         return Settings.Text(schedule).Length > 0 && ScheduleUtcUs() is { } utcUs
-            ? _schedule.ValueAt(Settings, schedule, utcUs, otherwiseM)
-            : otherwiseM;
+            ? _schedule.ValueAt(Settings, schedule, utcUs, defaultM)
+            : defaultM;
     }
 
     // The schedule also applies to a station that is off or has just started, unless nothing can tell it the time.
@@ -230,7 +268,7 @@ public sealed class SimulatedStation
         return _simulator.Scada.ActsAsCompanion || Pipework.Spec.HasBatteryClock ? _simulator.UtcUs : null;
     }
 
-    private void FollowPower()
+    private void ApplyPower()
     {
         bool isPowered = HasMains && !IsBoardDead;
         if (isPowered && _board is null)
@@ -249,19 +287,22 @@ public sealed class SimulatedStation
     private void SwitchOn()
     {
         Flash.HasLostPower = false;
-        var identity = new StationIdentity(_simulator.Scenario.Site, Id, _noise.Bits())
+        var identity = new StationIdentity(_simulator.Scenario.Site, Id, _random.Bits())
         {
             ResetCause = "power_on",
             AllowsRemoteProtection = Pipework.Spec.AllowsRemoteProtection,
         };
-        var crystal = new Crystal(_simulator.Timeline.NowUs, (long)_noise.Uniform(1e5, 5e6), _driftPpm);
+        long bootUs = (long)_random.Uniform(ShortestBootUs, LongestBootUs);
+        var clock = new CrystalClock(_simulator.Timeline.NowUs, bootUs, _driftPpm);
         Settings? factory = Pipework.Spec.IsFromTheBox ? null : _firstSettings;
-        _board = new Board(identity, _hardware, factory, crystal, _simulator.Timeline, MayScan);
+        _board = new SimulatedBoard(identity, _hardware, factory, clock, _simulator.Timeline, PrepareScan);
         _link.Open(_board.Will, _board.Receive);
     }
 
-    private bool MayScan()
+    /// <summary>Readies the inputs for a scan, and returns false if the board cannot scan now.</summary>
+    private bool PrepareScan()
     {
+        // A test can cut the power in the middle of a write to flash.
         if (Flash.HasLostPower)
         {
             HasMains = false;

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Diagnostics;
 using EdgePump.Common;
 using EdgePump.Simulation.Messaging;
 using EdgePump.Simulation.Plants;
@@ -7,22 +8,33 @@ using EdgePump.Simulation.Scenarios;
 namespace EdgePump.Simulation;
 
 /// <summary>
-/// Runs a scenario's stations against its plant, on one thread and the same way every time. The plant keeps its own
-/// step and stays up to one step ahead, so that each station samples it at its own instants.
+/// A discrete-event simulation of a scenario: the real station code, on simulated hardware, controls a model of the
+/// water (the plant) and talks through a virtual broker. It runs on one thread, and the same scenario always gives the
+/// same result. The plant advances in fixed steps and stays up to one step ahead of the clock, so that each station can
+/// sample it at its own instants by interpolation.
 /// </summary>
 public sealed class Simulator
 {
-    private const double MostSteps = 1e9;
+    private const double MaxPlantSteps = 1e9;
+    private const double ConditionPeriodS = 0.1;
+    private const int LongestSleepMs = 20;
 
-    private readonly Dictionary<string, SimulatedStation> _byId;
+    private readonly Dictionary<string, SimulatedStation> _stationsById;
     private readonly SimulatedStation[] _stations;
     private readonly ConcurrentQueue<(long AtUs, Action Action)> _posted = new();
     private readonly double _stepUs;
-    private long _startUtcUs;
-    private long _steps;
-    private long _plantUs;
-    private long _wallStart;
 
+    // The true time at 0 s.
+    private long _startUtcUs;
+    private long _plantSteps;
+
+    // The time to which the plant has been advanced.
+    private long _plantUs;
+
+    // The Stopwatch timestamp of 0 s in a real-time run, and 0 before or without one.
+    private long _realTimeStartTimestamp;
+
+    /// <summary>Builds the plant and switches the stations on, at the start of the run-in.</summary>
     public Simulator(Scenario scenario, SimulatorOptions? options = null)
     {
         Scenario = scenario;
@@ -35,29 +47,36 @@ public sealed class Simulator
         Broker = new VirtualBroker(Timeline, Options.Relay);
         Scada = new SimulatedScada(this);
         _stations = [.. scenario.Stations.Select(spec => new SimulatedStation(this, spec))];
-        _byId = _stations.ToDictionary(station => station.Id, StringComparer.Ordinal);
+        _stationsById = _stations.ToDictionary(station => station.Id, StringComparer.Ordinal);
         Plant = CreatePlant([.. _stations.Select(station => station.Pipework)]);
-        _stepUs =
-            (scenario.RunInS + scenario.DurationS) / Plant.StepS <= MostSteps
-                ? Plant.StepS * 1e6
-                : throw InputException.InFile(
-                    scenario.Name,
-                    $"the plant would take more than {MostSteps:N0} steps. Raise step_s, or shorten the run.");
-        Array.ForEach(_stations, station => station.Begin(Plant.StepS));
-        scenario.Events.ForEach(scheduled => At(scheduled.AtS, () => scheduled.Apply(this)));
+        _stepUs = Plant.StepS * 1e6;
+        CheckStepCount();
+        foreach (SimulatedStation station in _stations)
+        {
+            station.Start(Plant.StepS);
+        }
+
+        foreach (ScenarioEvent scheduled in scenario.Events)
+        {
+            At(scheduled.AtS, () => scheduled.Apply(this));
+        }
     }
 
-    /// <summary>After each step of the plant, with its time in seconds.</summary>
+    /// <summary>Raised after each step of the plant, with the plant's time in seconds.</summary>
     public event Action<double>? Stepped;
 
     public Scenario Scenario { get; }
 
+    /// <summary>The stations, in the scenario's order.</summary>
     public IReadOnlyList<SimulatedStation> Stations => _stations;
 
+    /// <summary>The model of the water.</summary>
     public IPlant Plant { get; }
 
+    /// <summary>The demand and disturbances, which may be changed during the run.</summary>
     public Loads Loads { get; }
 
+    /// <summary>The broker that the stations talk through.</summary>
     public VirtualBroker Broker { get; }
 
     /// <summary>Sends settings and commands to the stations, and logs their events and answers.</summary>
@@ -67,10 +86,10 @@ public sealed class Simulator
     [Obsolete("Use Scada.")]
     public ControlRoom ControlRoom => field ??= new ControlRoom(Scada);
 
-    /// <summary>Negative during the run-in.</summary>
+    /// <summary>The present in the scenario's time. It is negative during the run-in.</summary>
     public double NowS => Timeline.NowUs / 1e6;
 
-    /// <summary>The true time.</summary>
+    /// <summary>The true time, in microseconds since 1970. The stations' clocks only estimate it.</summary>
     public long UtcUs => _startUtcUs + Timeline.NowUs;
 
     /// <summary>
@@ -85,12 +104,13 @@ public sealed class Simulator
     /// <summary>Where the present lies in the plant's last step, from 0 to 1.</summary>
     internal double StepPosition => 1 - ((_plantUs - Timeline.NowUs) / _stepUs);
 
-    public SimulatedStation this[string id] => _byId.GetValueOrDefault(id)
-        ?? throw InputException.InFile(Scenario.Name, $"there is no station '{id}'.{Spelling.Hint(id, _byId.Keys)}");
+    /// <summary>The station with this id.</summary>
+    public SimulatedStation this[string id] => _stationsById.GetValueOrDefault(id) ?? throw Scenario.UnknownStation(id);
 
+    /// <summary>Schedules an action at a time of the scenario. One that has passed means at once.</summary>
     public void At(double timeS, Action action) => Timeline.At(Timeline.Microseconds(timeS), action);
 
-    /// <summary>From 0 s on, or from now if that is later.</summary>
+    /// <summary>Repeats an action from 0 s on, or from now if that is later.</summary>
     public void Every(double periodS, Action action)
     {
         long periodUs = Timeline.Microseconds(periodS);
@@ -99,15 +119,18 @@ public sealed class Simulator
     }
 
     /// <summary>
-    /// The one way in from another thread. The action runs on the simulator's, at the present of a real-time run.
+    /// Has an action run on the simulator's thread. This is the only member that other threads may call. In a real-time
+    /// run, the action is scheduled at the instant of this call.
     /// </summary>
-    public void Post(Action action) => _posted.Enqueue((WallClockUs(), action));
+    public void Post(Action action) => _posted.Enqueue((RealTimeUs(), action));
 
-    /// <summary>To the scenario's end.</summary>
+    /// <summary>Runs to the scenario's end, and returns this simulator.</summary>
     public Simulator Run(CancellationToken cancellation = default) => RunUntil(Scenario.DurationS, cancellation);
 
+    /// <summary>Runs for this many more seconds, and returns this simulator.</summary>
     public Simulator RunFor(double seconds) => RunUntil(NowS + seconds);
 
+    /// <summary>Runs up to and including this time, and returns this simulator.</summary>
     public Simulator RunUntil(double timeS, CancellationToken cancellation = default)
     {
         long untilUs = Timeline.Microseconds(timeS);
@@ -128,12 +151,16 @@ public sealed class Simulator
         return this;
     }
 
-    /// <summary>Runs until the condition holds, which is asked every 0.1 s. False if the limit came first.</summary>
+    /// <summary>
+    /// Runs until the condition holds, which is checked every 0.1 s. Returns false if <paramref name="limitS"/> more
+    /// seconds passed first.
+    /// </summary>
     public bool RunUntil(Func<bool> condition, double limitS)
     {
-        for (double endS = NowS + limitS; NowS < endS && !condition();)
+        double endS = NowS + limitS;
+        while (NowS < endS && !condition())
         {
-            RunFor(0.1);
+            RunFor(ConditionPeriodS);
         }
 
         return condition();
@@ -143,43 +170,65 @@ public sealed class Simulator
     /// Runs the run-in as fast as it can, then takes the wall clock's time and pace until it is cancelled.
     /// </summary>
     public Task RunInRealTimeAsync(CancellationToken cancellation) => Task.Factory.StartNew(
-        () =>
-        {
-            RunUntil(-1e-6, cancellation);
-            _startUtcUs = UnixUs(TimeProvider.System.GetUtcNow());
-            Volatile.Write(ref _wallStart, TimeProvider.System.GetTimestamp());
-            while (!cancellation.IsCancellationRequested)
-            {
-                RunUntil(WallClockUs() / 1e6, cancellation);
-                Thread.Sleep((int)Math.Clamp((Timeline.NextUs - WallClockUs() + 999) / 1000, 1, 20));
-            }
-
-            cancellation.ThrowIfCancellationRequested();
-        },
-        cancellation,
-        TaskCreationOptions.LongRunning,
-        TaskScheduler.Default);
+        () => RunInRealTime(cancellation), cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
     private static long UnixUs(DateTimeOffset time) =>
         (time - DateTimeOffset.UnixEpoch).Ticks / TimeSpan.TicksPerMicrosecond;
 
-    // The present of a real-time run; before one, a time that has passed.
-    private long WallClockUs() => Volatile.Read(ref _wallStart) is not 0 and var start
-        ? TimeProvider.System.GetElapsedTime(start).Ticks / TimeSpan.TicksPerMicrosecond
-        : long.MinValue;
+    private void RunInRealTime(CancellationToken cancellation)
+    {
+        // The run-in ends one microsecond early, so that what is due at 0 s happens in real time.
+        RunUntil(-1e-6, cancellation);
+        _startUtcUs = UnixUs(DateTimeOffset.UtcNow);
+        Volatile.Write(ref _realTimeStartTimestamp, Stopwatch.GetTimestamp());
+        while (!cancellation.IsCancellationRequested)
+        {
+            RunUntil(RealTimeUs() / 1e6, cancellation);
+            long untilNextMs = (Timeline.NextUs - RealTimeUs() + 999) / 1000;
+            Thread.Sleep((int)Math.Clamp(untilNextMs, 1, LongestSleepMs));
+        }
 
-    private IPlant CreatePlant(Pipework[] stations) =>
-        Options.Plant?.Invoke(stations, Loads)
-        ?? (Scenario.Plant == PlantKind.Lumped
+        cancellation.ThrowIfCancellationRequested();
+    }
+
+    /// <summary>The wall clock as a time of the scenario. Outside a real-time run, a time that has passed.</summary>
+    private long RealTimeUs()
+    {
+        long start = Volatile.Read(ref _realTimeStartTimestamp);
+        return start == 0 ? long.MinValue : Stopwatch.GetElapsedTime(start).Ticks / TimeSpan.TicksPerMicrosecond;
+    }
+
+    private IPlant CreatePlant(Pipework[] stations)
+    {
+        if (Options.Plant?.Invoke(stations, Loads) is { } custom)
+        {
+            return custom;
+        }
+
+        return Scenario.Plant == PlantKind.Lumped
             ? LumpedPlant.Create(Scenario, stations, Loads)
-            : new NetworkPlant(Scenario, stations, Loads));
+            : new NetworkPlant(Scenario, stations, Loads);
+    }
+
+    private void CheckStepCount()
+    {
+        double steps = (Scenario.RunInS + Scenario.DurationS) / Plant.StepS;
+        if (double.IsNaN(steps) || steps > MaxPlantSteps)
+        {
+            throw InputException.InFile(
+                Scenario.Name,
+                $"the plant would take more than {MaxPlantSteps:N0} steps. Raise step_s, or shorten the run.");
+        }
+    }
 
     private void AdvancePlant(long toUs)
     {
         while (_plantUs < toUs)
         {
+            // The time is worked out from the count of steps, so that rounding errors do not add up.
+            _plantSteps++;
+            _plantUs = (long)Math.Round((_plantSteps * _stepUs) - (Scenario.RunInS * 1e6));
             double stepS = Plant.StepS;
-            _plantUs = (long)Math.Round((++_steps * _stepUs) - (Scenario.RunInS * 1e6));
             foreach (SimulatedStation station in _stations)
             {
                 station.Actuate(stepS);

@@ -4,18 +4,23 @@ using EdgePump.Station.Hardware;
 
 namespace EdgePump.Simulation;
 
-/// <summary>Parts that take the place of the simulator's own. Their maker disposes of them.</summary>
+/// <summary>Optional parts that replace the simulator's own. Whoever makes them disposes of them.</summary>
 public sealed record SimulatorOptions
 {
+    /// <summary>Makes a plant of the caller's own, from the stations' pipework and the loads.</summary>
     public Func<IReadOnlyList<Pipework>, Loads, IPlant>? Plant { get; init; }
 
     /// <summary>
-    /// By station id. Links to a real broker open at 0 s, and need <see cref="Simulator.RunInRealTimeAsync"/>.
+    /// Gives a station, by its id, a link to a real broker such as an <see cref="MqttLink"/>. The link opens at 0 s,
+    /// and needs <see cref="Simulator.RunInRealTimeAsync"/>.
     /// </summary>
     public Func<string, IStationLink>? RealLink { get; init; }
 
-    /// <summary>By station id.</summary>
+    /// <summary>
+    /// Gives a station, by its id, another flash memory, such as a <see cref="Hardware.FolderFlash"/>.
+    /// </summary>
     public Func<string, IFlash>? Flash { get; init; }
 
+    /// <summary>Passes the messages of a run in virtual time through a real broker.</summary>
     public LockStepRelay? Relay { get; init; }
 }

@@ -23,12 +23,8 @@ internal sealed class ConsensusBenchmark : IBenchmark
         Compare("Steady", sample);
         Compare("Rigid", sample with { Plant = PlantKind.Rigid });
         Compare("Elastic", sample with { Plant = PlantKind.Elastic, StepS = 0.025 });
-        Compare(
-            "Steady, pump at its limit",
-            ScenarioFile.Read("tools/samples/scenarios/fire-flow-limited.toml") with
-            {
-                DurationS = 400,
-            });
+        Scenario limited = ScenarioFile.Read("tools/samples/scenarios/fire-flow-limited.toml");
+        Compare("Steady, pump at its limit", limited with { DurationS = 400 });
         return Task.CompletedTask;
     }
 
@@ -63,18 +59,19 @@ internal sealed class ConsensusBenchmark : IBenchmark
         {
             foreach (double kiFactor in (double[])[1, 1.5, 2, 3, 4])
             {
-                StationResponse trial = DrawResponse.Of(
-                    Tuned(pi, kp * kpFactor, tiS * kpFactor / kiFactor).WithSetting("guard.enabled", false)
-                )["block4"];
+                double trialKp = kp * kpFactor;
+                double trialTiS = tiS * kpFactor / kiFactor;
+                Scenario unguarded = Tuned(pi, trialKp, trialTiS).WithSetting("guard.enabled", false);
+                StationResponse trial = DrawResponse.Of(unguarded)["block4"];
                 if (trial.OvershootM > overshootM + OvershootToleranceM || trial.LateSwingM > SettledSwingM)
                 {
                     break;
                 }
 
-                best =
-                    trial.IntegratedErrorMS < best.ErrorMS
-                        ? (kp * kpFactor, tiS * kpFactor / kiFactor, trial.IntegratedErrorMS)
-                        : best;
+                if (trial.IntegratedErrorMS < best.ErrorMS)
+                {
+                    best = (trialKp, trialTiS, trial.IntegratedErrorMS);
+                }
             }
         }
 

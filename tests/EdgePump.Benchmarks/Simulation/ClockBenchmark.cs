@@ -4,6 +4,9 @@ using EdgePump.Simulation.Scenarios;
 
 namespace EdgePump.Benchmarks.Simulation;
 
+/// <summary>
+/// Measures how well stations keep the companion's time over links of several qualities, for 50 seeds each.
+/// </summary>
 internal sealed class ClockBenchmark : IBenchmark
 {
     private const int Seeds = 50;
@@ -30,10 +33,8 @@ internal sealed class ClockBenchmark : IBenchmark
         List<(double ErrorMs, double UncertaintyMs)> samples = [];
         for (int seed = 1; seed <= Seeds; seed++)
         {
-            var simulator = new Simulator(
-                (BenchScenario.Create("sim", "a") with { Seed = seed, Link = link, StepS = 0.25 }).WithSetting(
-                    "sample.period_s",
-                    0.25));
+            Scenario scenario = BenchScenario.Create("sim", "a") with { Seed = seed, Link = link, StepS = 0.25 };
+            var simulator = new Simulator(scenario.WithSetting("sample.period_s", 0.25));
             SimulatedStation station = simulator.RunUntil(300)["a"];
             void Sample() => samples.Add((Math.Abs(station.ClockErrorMs), station.ClockUncertaintyMs));
             if (holdoverS > 0)

@@ -5,6 +5,7 @@ using EdgePump.Cli.Commands.Demo;
 
 namespace EdgePump.Benchmarks.Simulation;
 
+/// <summary>Runs the headless demo for many seeds, and prints how often and how closely its burst is located.</summary>
 internal sealed class DemoBenchmark : IBenchmark
 {
     public string Name => "demo";
@@ -17,10 +18,9 @@ internal sealed class DemoBenchmark : IBenchmark
         int[] numbers = [.. args.Where(argument => !argument.StartsWith('-'))
             .Select(argument => int.Parse(argument, CultureInfo.InvariantCulture))];
         List<(DemoRun Run, double WallS)> runs = [];
-        foreach (
-            int seed in Enumerable.Range(
-                numbers is [_, var first, ..] ? first : 1,
-                numbers is [var count, ..] ? count : 50))
+        int count = numbers.Length > 0 ? numbers[0] : 50;
+        int firstSeed = numbers.Length > 1 ? numbers[1] : 1;
+        foreach (int seed in Enumerable.Range(firstSeed, count))
         {
             var clock = Stopwatch.StartNew();
             var run = new DemoRun(seed);
@@ -28,10 +28,11 @@ internal sealed class DemoBenchmark : IBenchmark
                 ? Task.Run(() => HeadlessDemo.Run(run, null, CancellationToken.None))
                 : HeadlessDemo.RunOverBrokerAsync(run, CancellationToken.None));
             runs.Add((run, clock.Elapsed.TotalSeconds));
-            if (args.Contains("--each") || run.Found.Count != 1)
+            if (args.Contains("--each") || run.LocatedBursts.Count != 1)
             {
-                Console.WriteLine($"seed {seed}: {string.Join("; ", run.Found.Select(burst => Describe(run, burst)))}; "
-                    + $"others: {string.Join(' ', run.Others.Select(other => other.Kind))}");
+                Console.WriteLine(
+                    $"seed {seed}: {string.Join("; ", run.LocatedBursts.Select(burst => Describe(run, burst)))}; "
+                        + $"others: {string.Join(' ', run.OtherEvents.Select(other => other.Kind))}");
             }
         }
 
@@ -43,31 +44,38 @@ internal sealed class DemoBenchmark : IBenchmark
 
     private static string Describe(DemoRun run, PressureEvent burst) =>
         $"{burst.Arrivals.Count} arrivals, {burst.Region?.AreaKm2:0.00} km2, "
-        + $"inside {burst.Region?.Contains(run.Truth)}, "
-        + $"{run.MissM(burst.Region?.Best):0} m off, {run.MissM(burst.Pipes?.Best.Position):0} m with the network";
+        + $"inside {burst.Region?.Contains(run.TruePosition)}, "
+        + $"{run.LocationErrorM(burst.Region?.Best):0} m off, "
+        + $"{run.LocationErrorM(burst.Pipes?.Best.Position):0} m with the network";
 
     // A burst that was not found counts as the worst.
-    private static double Median(IEnumerable<double> values) =>
-        values.Select(value => double.IsNaN(value) ? double.PositiveInfinity : value).Order().ToList() is var sorted
-            ? (sorted[(sorted.Count - 1) / 2] + sorted[sorted.Count / 2]) / 2
-            : 0;
+    private static double Median(IEnumerable<double> values)
+    {
+        List<double> sorted =
+        [
+            .. values.Select(value => double.IsNaN(value) ? double.PositiveInfinity : value).Order(),
+        ];
+        return (sorted[(sorted.Count - 1) / 2] + sorted[sorted.Count / 2]) / 2;
+    }
 
     private static void Report(List<DemoRun> runs)
     {
-        var regions = runs.ConvertAll(run => (Run: run, Fix: run.Found is [var burst, ..] ? burst.Region : null));
-        var pipes = runs.ConvertAll(run => (Run: run, Fix: run.Found is [var burst, ..] ? burst.Pipes : null));
-        List<DemoStation> stations = [.. runs.SelectMany(run => run.Stations)];
+        var regions = runs.ConvertAll(run =>
+            (Run: run, Fix: run.LocatedBursts is [var burst, ..] ? burst.Region : null));
+        var pipes = runs.ConvertAll(run => (Run: run, Fix: run.LocatedBursts is [var burst, ..] ? burst.Pipes : null));
+        List<DemoStationResult> stations = [.. runs.SelectMany(run => run.Stations)];
         int single = runs.Count(run =>
-            run.Found.Count == 1 && run.Others.All(other => other.Kind != PressureEventKind.Burst));
+            run.LocatedBursts.Count == 1 && run.OtherEvents.All(other => other.Kind != PressureEventKind.Burst));
         int inSet = pipes.Count(each => each.Fix?.Candidates.Any(pipe => pipe.Link == each.Run.Burst.Pipe) ?? false);
         Console.WriteLine($"Exactly one burst: {single} of {runs.Count}");
         Console.WriteLine(
-            $"Without the network: truth inside {regions.Count(each => each.Fix?.Contains(each.Run.Truth) ?? false)}, "
-            + $"median region {Median(regions.Select(each => each.Fix?.AreaKm2 ?? double.NaN)):0.00} km2, "
-            + $"median miss {Median(regions.Select(each => each.Run.MissM(each.Fix?.Best))):0} m");
+            $"Without the network: truth inside "
+                + $"{regions.Count(each => each.Fix?.Contains(each.Run.TruePosition) ?? false)}, "
+                + $"median region {Median(regions.Select(each => each.Fix?.AreaKm2 ?? double.NaN)):0.00} km2, "
+                + $"median miss {Median(regions.Select(each => each.Run.LocationErrorM(each.Fix?.Best))):0} m");
         Console.WriteLine($"With the network: truth in the set {inSet}, "
             + $"median set {Median(pipes.Select(each => each.Fix?.CandidateLengthM ?? double.NaN)):0} m, "
-            + $"median miss {Median(pipes.Select(each => each.Run.MissM(each.Fix?.Best.Position))):0} m");
+            + $"median miss {Median(pipes.Select(each => each.Run.LocationErrorM(each.Fix?.Best.Position))):0} m");
         Console.WriteLine($"Pump starts: {stations.Sum(station => station.PumpStarts)}");
         Console.WriteLine($"Largest clock error: {stations.Max(station => station.ClockErrorMs):0.0} ms");
     }

@@ -7,6 +7,10 @@ using EdgePump.Simulation.Rules;
 
 namespace EdgePump.Benchmarks.Simulation;
 
+/// <summary>
+/// The fault campaign: runs a <see cref="CampaignRun"/> for each of many seeds, lists those that break a rule, and
+/// counts them by fault, mode, plant and sensors.
+/// </summary>
 internal sealed class FaultsBenchmark : IBenchmark
 {
     private readonly Option<int?> _count = new("--count") { Description = "By default 2,000 faulty or 500 others." };
@@ -46,7 +50,7 @@ internal sealed class FaultsBenchmark : IBenchmark
 
     private static void Summarise(List<Outcome> outcomes)
     {
-        Tally("What happens", outcomes, run => [run.Kind]);
+        Tally("Description happens", outcomes, run => [run.Kind]);
         Tally("Mode", outcomes, run => [run.Mode]);
         Tally("Plant", outcomes, run => [run.Plant]);
         Tally("Sensors", outcomes, run => [run.Design.Sensors.Name]);
@@ -58,11 +62,11 @@ internal sealed class FaultsBenchmark : IBenchmark
         }
     }
 
-    private static Outcome Judge(CampaignRun run)
+    private static Outcome OutcomeOf(CampaignRun run)
     {
         try
         {
-            List<BrokenRule> broken = run.Judge();
+            List<BrokenRule> broken = run.FindBrokenRules();
             string text = string.Join(" ", broken.Select(each => $"{each.Name} at {each.TimeS:0} s: {each.Text}"));
             return new Outcome(run, [.. broken.Select(each => each.Name).Distinct()], text);
         }
@@ -91,7 +95,7 @@ internal sealed class FaultsBenchmark : IBenchmark
             .AsParallel().AsOrdered().WithMergeOptions(ParallelMergeOptions.NotBuffered)
             .Select(make)
             .Where(run => run.ToString().Contains(parsed.GetValue(_only) ?? "", StringComparison.Ordinal))
-            .Select(Judge);
+            .Select(OutcomeOf);
         List<Outcome> outcomes = [];
         foreach (Outcome outcome in inOrder)
         {

@@ -4,6 +4,7 @@ using EdgePump.Simulation.Scenarios;
 
 namespace EdgePump.Benchmarks.Simulation;
 
+/// <summary>Measures the simulator's speed on each plant, and shows whether a long run leaks memory.</summary>
 internal sealed class SimulatorBenchmark : IBenchmark
 {
     private const double DayS = 86_400;

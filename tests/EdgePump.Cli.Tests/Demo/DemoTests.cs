@@ -19,11 +19,12 @@ public sealed class DemoTests : IDisposable
         DemoRun inMemory = RunInMemory(new DemoRun(3));
 
         JsonElement found = Assert.Single(run.Json.GetProperty("events").EnumerateArray());
-        Assert.Equal(inMemory.Truth, PointOf(run.Json.GetProperty("burst")));
-        Assert.InRange(inMemory.MissM(PointOf(found.GetProperty("best"))), 0, 100);
-        Assert.InRange(inMemory.MissM(PointOf(found.GetProperty("without_network").GetProperty("best"))), 0, 500);
+        Assert.Equal(inMemory.TruePosition, PointOf(run.Json.GetProperty("burst")));
+        Assert.InRange(inMemory.LocationErrorM(PointOf(found.GetProperty("best"))), 0, 100);
+        Assert.InRange(
+            inMemory.LocationErrorM(PointOf(found.GetProperty("without_network").GetProperty("best"))), 0, 500);
         Assert.Equal(
-            inMemory.Found[0].Arrivals.Select(arrival => Math.Round(arrival.TimeS, 6)),
+            inMemory.LocatedBursts[0].Arrivals.Select(arrival => Math.Round(arrival.TimeS, 6)),
             found.GetProperty("arrivals").EnumerateArray().Select(arrival => arrival.GetProperty("time_s").GetDouble())
         );
 
@@ -44,10 +45,10 @@ public sealed class DemoTests : IDisposable
         // The last two are so near a pump station that it speeds up in answer before the wave has reached the others.
         List<DemoRun> runs = [.. new[] { 4, 5, 25, 35 }.Select(seed => RunInMemory(new DemoRun(seed)))];
 
-        Assert.All(runs, run => Assert.Single(run.Found));
+        Assert.All(runs, run => Assert.Single(run.LocatedBursts));
         Assert.Equal(4, runs.DistinctBy(run => run.Burst.Pipe).Count());
-        Assert.InRange(runs.Count(run => run.Found[0].Region.Contains(run.Truth)), 3, 4);
-        Assert.All(runs, run => Assert.InRange(run.Found[0].Region.AreaKm2, 0, 2));
+        Assert.InRange(runs.Count(run => run.LocatedBursts[0].Region.Contains(run.TruePosition)), 3, 4);
+        Assert.All(runs, run => Assert.InRange(run.LocatedBursts[0].Region.AreaKm2, 0, 2));
     }
 
     [Fact]
@@ -58,7 +59,7 @@ public sealed class DemoTests : IDisposable
         RunInMemory(run);
 
         Assert.Equal(1, run.Stations.Sum(station => station.PumpStarts));
-        Assert.DoesNotContain(run.Found.Concat(run.Others), each => each.Kind == PressureEventKind.Burst);
+        Assert.DoesNotContain(run.LocatedBursts.Concat(run.OtherEvents), each => each.Kind == PressureEventKind.Burst);
     }
 
     [Fact]
@@ -68,7 +69,13 @@ public sealed class DemoTests : IDisposable
         var stations = demo.Run.District.Stations.Select(
             station => new StationClient(demo.Host.Bus, "demo", station.Id) { Timeout = TimeSpan.FromMinutes(2) });
         var located = new TaskCompletionSource<PressureEvent>();
-        demo.Host.PressureEventChanged += each => _ = DemoRun.IsFound(each) && located.TrySetResult(each);
+        demo.Host.PressureEventChanged += each =>
+        {
+            if (DemoRun.IsLocatedBurst(each))
+            {
+                located.TrySetResult(each);
+            }
+        };
         foreach (StationClient station in stations)
         {
             while ((await station.ReadTelemetryAsync()).ClockUncertaintyMs is not < 100)

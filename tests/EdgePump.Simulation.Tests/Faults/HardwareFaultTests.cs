@@ -45,7 +45,7 @@ public sealed class HardwareFaultTests
     public void A_welded_contact_runs_its_pump_at_the_lowest_speed_until_the_permit_drops(bool onNetwork)
     {
         // A dead board opens every run contact and gives no more edges.
-        var trial = Trial.Run(With(Event(Welded) + Event("kind = 'board_dead'", atS: 200), onNetwork: onNetwork));
+        var trial = RecordedRun.Run(With(Event(Welded) + Event("kind = 'board_dead'", atS: 200), onNetwork: onNetwork));
 
         trial.RunsPumps(0, 209, 1);
         Assert.InRange(trial.At(209).SpeedPct, 60, 63);
@@ -59,7 +59,7 @@ public sealed class HardwareFaultTests
     {
         string events = Event(Welded) + Event("kind = 'command'; name = 'stop'", atS: 200)
             + Event("kind = 'selector'; position = 'off'", atS: 220);
-        Trial trial = new Trial(With(events)).Until(215);
+        RecordedRun trial = new RecordedRun(With(events)).Until(215);
 
         Assert.False(trial.Main.Drives[0].IsToldToRun);
         trial.RunsPumps(0, 215, 1);
@@ -69,7 +69,7 @@ public sealed class HardwareFaultTests
     [Fact]
     public void A_contact_that_is_open_does_not_weld_shut()
     {
-        var trial = Trial.Run(With(Event("kind = 'pump_fault'; pump = 2; fault = 'welded'")));
+        var trial = RecordedRun.Run(With(Event("kind = 'pump_fault'; pump = 2; fault = 'welded'")));
 
         trial.RunsPumps(0, 1500, 1);
     }
@@ -79,7 +79,7 @@ public sealed class HardwareFaultTests
     [InlineData("stop_on_stall = true", 0)]
     public void A_stall_drops_the_permit_only_where_the_station_says_so(string key, int pumps)
     {
-        Trial trial = new Trial(With(Event("kind = 'stall'"), key)).Until(200);
+        RecordedRun trial = new RecordedRun(With(Event("kind = 'stall'"), key)).Until(200);
 
         trial.RunsPumps(100, 109, 1);
         trial.RunsPumps(111, 200, pumps);
@@ -91,7 +91,7 @@ public sealed class HardwareFaultTests
     public void A_pump_with_a_broken_coupling_turns_and_moves_no_water(bool onNetwork)
     {
         string fault = Event("kind = 'pump_fault'; pump = 1; fault = 'no_delivery'; for_s = 100");
-        var trial = Trial.Run(With(fault, InHand, onNetwork));
+        var trial = RecordedRun.Run(With(fault, InHand, onNetwork));
 
         Assert.Equal(1, trial.At(190).Pumps);
         Assert.Equal(72, trial.At(190).SpeedPct, 0.01);
@@ -107,7 +107,7 @@ public sealed class HardwareFaultTests
     {
         string events = Event($"kind = 'pump_fault'; pump = 1; fault = 'ignores_speed'; {key}")
             + Event("kind = 'set'; values = { discharge.setpoint_m = 33 }", atS: 110);
-        Trial trial = new Trial(With(events, onNetwork: onNetwork)).Until(160);
+        RecordedRun trial = new RecordedRun(With(events, onNetwork: onNetwork)).Until(160);
 
         double keptPct = key.Length > 0 ? 70 : trial.At(100).SpeedPct;
         Assert.Equal(keptPct, trial.Main.Pipework.Motors[0].SpeedPct, 0.1);
@@ -139,11 +139,11 @@ public sealed class HardwareFaultTests
     [Fact]
     public void A_stuck_valve_stays_and_moves_again_when_it_is_freed()
     {
-        Scenario scenario = Trial.Sample("valve-night") with { DurationS = 600 };
+        Scenario scenario = RecordedRun.Sample("valve-night") with { DurationS = 600 };
         scenario = scenario.WithEvent(50, simulator => simulator["inlet"].Pipework.IsValveStuck = true)
             .WithEvent(60, simulator => simulator.Loads.DemandFactor = 1.1)
             .WithEvent(150, simulator => simulator["inlet"].Pipework.IsValveStuck = false);
-        var trial = Trial.Run(scenario);
+        var trial = RecordedRun.Run(scenario);
 
         Assert.Equal(0, trial.LargestMove(51, 149, row => row.ValvePct));
         Assert.True(trial.At(600).ValvePct > trial.At(149).ValvePct + 0.5);
@@ -169,7 +169,7 @@ public sealed class HardwareFaultTests
     {
         string closure = $"[[closure]]\nat_s = 300\nfor_s = 500\n{keys.Replace(';', '\n')}";
         Scenario scenario = With(closure, InHand, onNetwork);
-        var trial = Trial.Run(scenario with { Lumped = new LumpedSpec { FallM = 0 } });
+        var trial = RecordedRun.Run(scenario with { Lumped = new LumpedSpec { FallM = 0 } });
         double LossM(double timeS) => trial.At(timeS).DischargeM - trial.At(timeS).EndM;
 
         // One of two equal pipes carries twice the flow, and 2 to the power of 1.852 is 3.6.
@@ -187,7 +187,7 @@ public sealed class HardwareFaultTests
     [InlineData(false, "[network]\ninp = ''\nfile = 'a.inp'", "cannot be given together with 'file'")]
     public void A_closure_or_fault_that_cannot_be_is_explained(bool onNetwork, string tables, string expected)
     {
-        var refusal = Assert.Throws<InputException>(() => Trial.Run(With(tables, onNetwork: onNetwork)));
+        var refusal = Assert.Throws<InputException>(() => RecordedRun.Run(With(tables, onNetwork: onNetwork)));
 
         Assert.Contains(expected, refusal.Message);
     }
@@ -200,7 +200,7 @@ public sealed class HardwareFaultTests
         Scenario scenario = With(Event("kind = 'power_cut'; for_s = 600"))
             .WithSetting("control.mode", mode)
             .WithSetting(schedule, "00:05=28 12:00=33");
-        var trial = Trial.Run(scenario);
+        var trial = RecordedRun.Run(scenario);
 
         trial.Stays(0, 298, row => row.SetpointM, 33, 33);
         trial.Stays(302, 1500, row => row.SetpointM, 28, 28);

@@ -8,8 +8,8 @@ public sealed class RandomFaultTests
     [Fact]
     public void Only_faults_that_a_station_can_have_are_drawn()
     {
-        HashSet<string> valve = [.. Draw(Trial.Sample("valve-night"), 500).Select(fault => fault.Kind)];
-        List<Fault> hillside = Draw(Trial.Sample("hillside"), 500);
+        HashSet<string> valve = [.. Draw(RecordedRun.Sample("valve-night"), 500).Select(fault => fault.Kind)];
+        List<SingleFault> hillside = Draw(RecordedRun.Sample("hillside"), 500);
 
         Assert.Superset(new HashSet<string> { "valve_stuck", "end_stuck", "flow_gain", "power_dips" }, valve);
         Assert.DoesNotContain(valve, kind => kind.Split('_')[0] is "pump" or "dry" or "level" or "suction");
@@ -22,7 +22,7 @@ public sealed class RandomFaultTests
     [Fact]
     public void The_seed_picks_the_faults()
     {
-        Scenario scenario = Trial.Sample("hillside");
+        Scenario scenario = RecordedRun.Sample("hillside");
         IEnumerable<string> Texts(int seed) => Draw(scenario with { Seed = seed }, 20).Select(fault => $"{fault}");
 
         Assert.Equal(Texts(5), Texts(5));
@@ -40,11 +40,11 @@ public sealed class RandomFaultTests
             .WithSetting("end.kp", 0.123456789)
             .WithSetting("end.ti_s", "25.50", read.Stations[0].Id)
             .WithSetting("headloss.learn", false);
-        var nothing = new Fault("none", "", "nothing \"happens\"\\\t", []);
+        var nothing = new SingleFault("none", "", "nothing \"happens\"\\\t", []);
 
         string copy = folder.Write("copy.toml", ScenarioCopy.WithFault(varied, nothing, folder.Root));
 
-        Assert.Equal(new Trial(varied).Until(60).Rows, new Trial(ScenarioFile.Read(copy)).Until(60).Rows);
+        Assert.Equal(new RecordedRun(varied).Until(60).Rows, new RecordedRun(ScenarioFile.Read(copy)).Until(60).Rows);
     }
 
     [Fact]
@@ -81,7 +81,7 @@ public sealed class RandomFaultTests
         Assert.Equal(0.15, errors.Max(), 0.001);
     }
 
-    private static List<Fault> Draw(Scenario scenario, int count)
+    private static List<SingleFault> Draw(Scenario scenario, int count)
     {
         var faults = new RandomFaults(scenario);
         return [.. Enumerable.Range(0, count).Select(_ => faults.Next())];

@@ -8,7 +8,7 @@ public class EnduranceTests
     private const double DayS = 86_400;
 
     // The slowest scan and a coarse plant keep a day cheap. Telemetry and the clock exchange run at their usual rates.
-    private static Scenario Days(double days, double patternStepS) => (Trial.Sample("evening-peak") with
+    private static Scenario Days(double days, double patternStepS) => (RecordedRun.Sample("evening-peak") with
     {
         DurationS = days * DayS,
         StepS = 1,
@@ -24,8 +24,8 @@ public class EnduranceTests
     public void A_day_without_a_broker_changes_nothing_in_the_plant_and_loses_no_event()
     {
         Scenario scenario = Days(1.01, patternStepS: 7200);
-        var connected = new Trial(scenario, periodS: 10).Until(scenario.DurationS);
-        var cut = new Trial(WithOutage(scenario), periodS: 10).Until(scenario.DurationS);
+        var connected = new RecordedRun(scenario, periodS: 10).Until(scenario.DurationS);
+        var cut = new RecordedRun(WithOutage(scenario), periodS: 10).Until(scenario.DurationS);
 
         Assert.Equal(connected.Rows, cut.Rows);
         List<HeardEvent> expected = [.. connected.Simulator.Scada.Events];
@@ -41,7 +41,7 @@ public class EnduranceTests
     public void Events_beyond_the_outbox_are_counted_and_reported()
     {
         Scenario scenario = Days(1.01, patternStepS: 900);
-        var cut = new Trial(WithOutage(scenario), periodS: 600).Until(scenario.DurationS);
+        var cut = new RecordedRun(WithOutage(scenario), periodS: 600).Until(scenario.DurationS);
 
         List<long> numbers =
         [

@@ -3,13 +3,13 @@ namespace EdgePump.Simulation.Tests.Field;
 /// <summary>Kinds of fault that other controllers have shipped with.</summary>
 public class KnownFaultTests
 {
-    private static Scenario Changing => Trial.Quiet with { Draws = [new Draw(60, new Onset(100, OverS: 200))] };
+    private static Scenario Changing => RecordedRun.Quiet with { Draws = [new Draw(60, new Onset(100, OverS: 200))] };
 
     [Fact]
     public void A_dead_broker_host_takes_no_scan_from_the_loop()
     {
-        var connected = Trial.Run(Changing);
-        var cut = Trial.Run(Changing.WithEvent(50, simulator => simulator["main"].Link.IsUp = false));
+        var connected = RecordedRun.Run(Changing);
+        var cut = RecordedRun.Run(Changing.WithEvent(50, simulator => simulator["main"].Link.IsUp = false));
 
         Assert.InRange(cut.Main.Panel.WatchdogEdges, 23_990, 24_010);
         Assert.Equal(connected.Rows, cut.Rows);
@@ -18,14 +18,14 @@ public class KnownFaultTests
     [Fact]
     public void A_start_without_any_network_is_no_later_than_one_with()
     {
-        Scenario cold = (Trial.Quiet with { RunInS = 0 }).WithStation("main", station =>
+        Scenario cold = (RecordedRun.Quiet with { RunInS = 0 }).WithStation("main", station =>
             station with
             {
                 StartsWarm = false,
             });
-        var alone = Trial.Run(cold.WithEvent(0, simulator => simulator.Broker.IsUp = false));
+        var alone = RecordedRun.Run(cold.WithEvent(0, simulator => simulator.Broker.IsUp = false));
 
-        Assert.Equal(Trial.Run(cold).Rows, alone.Rows);
+        Assert.Equal(RecordedRun.Run(cold).Rows, alone.Rows);
         Assert.InRange(Assert.Single(alone.StartTimes()), 5, 7);
         alone.HoldsEnd(800, 900, 30, 0.1);
     }
@@ -33,7 +33,7 @@ public class KnownFaultTests
     [Fact]
     public void After_half_an_hour_switched_off_nothing_has_wound_up()
     {
-        var trial = Trial.Run((Trial.Quiet with { DurationS = 2700 })
+        var trial = RecordedRun.Run((RecordedRun.Quiet with { DurationS = 2700 })
             .WithEvent(10, simulator => simulator["main"].Panel.Selector = Selector.Off)
             .WithEvent(1800, simulator => simulator["main"].Panel.Selector = Selector.Auto));
 
@@ -51,8 +51,8 @@ public class KnownFaultTests
     [InlineData(SensorFault.Freeze)]
     public void A_bad_reading_does_not_drive_the_output(SensorFault fault)
     {
-        var trial = Trial.Run(
-            (Trial.Quiet with { DurationS = 400 })
+        var trial = RecordedRun.Run(
+            (RecordedRun.Quiet with { DurationS = 400 })
                 .WithSetting("control.mode", "discharge")
                 .WithSetting("fallback.action", "stop")
                 .WithEvent(10, simulator => simulator["main"].Sensors[Signal.Discharge].Fault = fault));
@@ -70,28 +70,28 @@ public class KnownFaultTests
     {
         // The backup is read between the two pressures, and a reused sample would carry one into the other.
         Scenario scenario = Changing.WithSetting("backup.channel", 2).WithSetting("end.channel", 4);
-        var trial = Trial.Run(
+        var trial = RecordedRun.Run(
             scenario.WithEvent(10, simulator => simulator["main"].Sensors[Signal.Backup].Fault = fault));
 
         Assert.Equal(["backup_sensor"], trial.AlarmsRaised());
-        Assert.All(Trial.Run(scenario).Rows.Zip(trial.Rows),
+        Assert.All(RecordedRun.Run(scenario).Rows.Zip(trial.Rows),
             pair => Assert.Equal(pair.First.SpeedPct, pair.Second.SpeedPct, tolerance: 0.05));
     }
 
     [Fact]
     public void A_link_that_comes_and_goes_never_touches_the_pump()
     {
-        var flapping = new Trial(Changing);
+        var flapping = new RecordedRun(Changing);
         flapping.Simulator.Every(23, () => flapping.Main.Link.IsUp ^= true);
 
-        Assert.Equal(Trial.Run(Changing).Rows, flapping.Until(900).Rows);
+        Assert.Equal(RecordedRun.Run(Changing).Rows, flapping.Until(900).Rows);
         Assert.InRange(flapping.Main.Link.Session, 15, 25);
     }
 
     [Fact]
     public void A_retained_start_does_not_undo_a_later_stop_at_the_next_reconnect()
     {
-        var trial = new Trial(Trial.Quiet).Until(10);
+        var trial = new RecordedRun(RecordedRun.Quiet).Until(10);
         long expiresMs = (trial.Simulator.UtcUs / 1000) + 3_600_000;
         trial.Main.Command("stop");
         trial.Until(20).Main.Link.IsUp = false;
@@ -105,7 +105,7 @@ public class KnownFaultTests
     [Fact]
     public void A_retained_setting_does_not_undo_a_later_one_at_the_next_reconnect()
     {
-        var trial = new Trial(Trial.Quiet).Until(10);
+        var trial = new RecordedRun(RecordedRun.Quiet).Until(10);
         trial.Main.Send("config/set/end.setpoint_m", "28", retain: true);
         trial.Until(20).Main.Set(("end.setpoint_m", 33));
         trial.Until(30).Main.Link.IsUp = false;
@@ -117,7 +117,7 @@ public class KnownFaultTests
     [Fact]
     public void Twenty_power_cuts_in_the_middle_of_writes_leave_the_tuned_setpoint_in_force()
     {
-        var trial = new Trial(Trial.Quiet).Until(0);
+        var trial = new RecordedRun(RecordedRun.Quiet).Until(0);
         trial.Main.Set(("end.setpoint_m", 33));
         for (int cut = 0; cut < 20; cut++)
         {
@@ -134,7 +134,7 @@ public class KnownFaultTests
     [Fact]
     public void After_ten_minutes_without_a_scan_the_speed_moves_on_from_where_it_was()
     {
-        var trial = Trial.Run((Changing with { DurationS = 1400 })
+        var trial = RecordedRun.Run((Changing with { DurationS = 1400 })
             .WithEvent(50, simulator => simulator["main"].IsStalled = true)
             .WithEvent(650, simulator => simulator["main"].IsStalled = false));
 
@@ -149,9 +149,9 @@ public class KnownFaultTests
     [Fact]
     public void A_step_of_the_clock_is_reported_and_does_not_reach_the_control()
     {
-        var stepped = Trial.Run(Changing.WithEvent(150, simulator => simulator.Scada.ClockErrorS = 3600));
+        var stepped = RecordedRun.Run(Changing.WithEvent(150, simulator => simulator.Scada.ClockErrorS = 3600));
 
-        Assert.Equal(Trial.Run(Changing).Rows, stepped.Rows);
+        Assert.Equal(RecordedRun.Run(Changing).Rows, stepped.Rows);
         Assert.Equal(
             3_600_000,
             Assert.Single(stepped.Events("clock_step")).Json.GetProperty("step_ms").GetDouble(),
@@ -161,7 +161,7 @@ public class KnownFaultTests
     [Fact]
     public void A_drive_adapter_that_throws_costs_that_pump_only()
     {
-        var trial = Trial.Run(Trial.Quiet.WithSetting("pump.count", 2)
+        var trial = RecordedRun.Run(RecordedRun.Quiet.WithSetting("pump.count", 2)
             .WithEvent(-290, simulator => simulator["main"].Drives[1].Fault = DriveFault.Throws));
 
         trial.HoldsEnd(0, 900, 30, 0.05);

@@ -2,13 +2,13 @@ namespace EdgePump.Simulation.Tests.Field;
 
 public class ModeTests
 {
-    private static Scenario PaperSettings => Trial.Sample("evening-peak")
+    private static Scenario PaperSettings => RecordedRun.Sample("evening-peak")
         .WithSetting("end.ti_s", 60).WithSetting("headloss.feedforward", false).WithSetting("staging.trim", "off");
 
     [Fact]
     public void Through_the_evening_peak_the_shipped_cascade_holds_the_end_within_centimetres()
     {
-        Score score = new Simulator(Trial.Sample("evening-peak")).Run()["main"].Score;
+        Score score = new Simulator(RecordedRun.Sample("evening-peak")).Run()["main"].Score;
 
         Assert.InRange(score.MeanAbsErrorM, 0, 0.03);
         Assert.InRange(score.MaxAbsErrorM, 0, 0.4);
@@ -23,7 +23,7 @@ public class ModeTests
     [InlineData(1.1, 1.1)]
     public void Curves_that_are_a_tenth_off_still_hold_the_end_within_centimetres(double head, double loss)
     {
-        Scenario scenario = Trial.Sample("evening-peak").WithSetting("headloss.loss_m", 8.91 * loss)
+        Scenario scenario = RecordedRun.Sample("evening-peak").WithSetting("headloss.loss_m", 8.91 * loss)
             .WithSetting("pump.shutoff_head_m", 76 * head).WithSetting("pump.mid_head_m", 71.98 * head)
             .WithSetting("pump.rated_head_m", 56.73 * head);
 
@@ -46,7 +46,7 @@ public class ModeTests
     [Fact]
     public void The_lag_plant_answers_a_step_test_with_its_gain_dead_time_and_time_constant()
     {
-        var trial = Trial.Run("lag");
+        var trial = RecordedRun.Run("lag");
         double beforeM = trial.At(84).EndM;
         double riseM = 0.93 * 0.06 * 80;
 
@@ -58,7 +58,7 @@ public class ModeTests
     [Fact]
     public void A_valve_holds_the_end_by_day_and_keeps_its_minimum_opening_at_night()
     {
-        var trial = Trial.Run("valve-night");
+        var trial = RecordedRun.Run("valve-night");
 
         trial.HoldsEnd(0, 8 * 3600, 30, 0.2);
         trial.Stays(0, 86_400, row => row.ValvePct, 21, 100);
@@ -68,7 +68,7 @@ public class ModeTests
     [Fact]
     public void Transfer_pumps_keep_a_reservoir_between_its_limits_and_share_the_work()
     {
-        var trial = Trial.Run("reservoir");
+        var trial = RecordedRun.Run("reservoir");
 
         trial.Stays(0, 86_400, row => row.LevelM, 1.3, 4.05);
         Assert.Equal(2, trial.Rows.Max(row => row.Pumps));
@@ -82,9 +82,12 @@ public class ModeTests
     [InlineData("program")]
     public void A_change_of_mode_and_back_moves_the_speed_without_a_bump(string mode)
     {
-        var trial = Trial.Run(Trial.Quiet.WithSetting("headloss.loss_m", 8.9).WithSetting("headloss.exponent", 3)
-            .WithEvent(10, simulator => simulator["main"].Set(("control.mode", mode)))
-            .WithEvent(300, simulator => simulator["main"].Set(("control.mode", "cascade"))));
+        var trial = RecordedRun.Run(
+            RecordedRun
+                .Quiet.WithSetting("headloss.loss_m", 8.9)
+                .WithSetting("headloss.exponent", 3)
+                .WithEvent(10, simulator => simulator["main"].Set(("control.mode", mode)))
+                .WithEvent(300, simulator => simulator["main"].Set(("control.mode", "cascade"))));
 
         Assert.Equal([true, true], trial.Answers());
         Assert.InRange(trial.LargestMove(0, 900, row => row.SpeedPct), 0, 0.2);
@@ -94,7 +97,7 @@ public class ModeTests
     [Fact]
     public void A_curve_learned_over_one_peak_carries_the_next_without_the_end_sensor()
     {
-        var trial = Trial.Run((Trial.Sample("evening-peak") with
+        var trial = RecordedRun.Run((RecordedRun.Sample("evening-peak") with
         {
             DurationS = 8 * 3600,
             StepS = 0.25,

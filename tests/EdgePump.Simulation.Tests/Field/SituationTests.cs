@@ -6,7 +6,7 @@ public class SituationTests
     [Fact]
     public void A_station_that_is_not_commissioned_runs_only_while_forced_and_shows_its_raw_inputs()
     {
-        var trial = new Trial(Trial.Sample("field/not-commissioned"));
+        var trial = new RecordedRun(RecordedRun.Sample("field/not-commissioned"));
         Message telemetry = null;
         trial.Simulator.Broker.Subscribe("+/+/+/+/telemetry", message => telemetry = message);
 
@@ -23,7 +23,7 @@ public class SituationTests
     [Fact]
     public void Calibration_holds_the_speed_raises_no_drop_and_removes_the_sensors_error()
     {
-        var trial = Trial.Run("field/calibration");
+        var trial = RecordedRun.Run("field/calibration");
 
         trial.HoldsEnd(250, 300, 28.5, 0.1);
         trial.Stays(320, 420, row => row.SpeedPct, trial.At(320).SpeedPct - 0.01, trial.At(320).SpeedPct + 0.01);
@@ -39,7 +39,7 @@ public class SituationTests
     [Fact]
     public void The_selector_overrules_remote_commands_and_Auto_takes_over_without_a_bump()
     {
-        var trial = new Trial(Trial.Sample("field/hand-off-auto"));
+        var trial = new RecordedRun(RecordedRun.Sample("field/hand-off-auto"));
 
         Assert.True(trial.Until(299).Main.Drives[0].IsToldToRun);
         int starts = trial.Main.Pipework.Motors[0].Starts;
@@ -59,7 +59,7 @@ public class SituationTests
     [Fact]
     public void Hand_works_with_a_dead_board()
     {
-        var trial = Trial.Run(Trial.Quiet
+        var trial = RecordedRun.Run(RecordedRun.Quiet
             .WithEvent(10, simulator => simulator["main"].IsBoardDead = true)
             .WithEvent(100, simulator => simulator["main"].Panel.Selector = Selector.Hand));
 
@@ -70,7 +70,7 @@ public class SituationTests
     [Fact]
     public void Failing_sensors_give_way_to_the_backup_then_the_curve_then_a_set_speed()
     {
-        var trial = Trial.Run("field/sensor-fault");
+        var trial = RecordedRun.Run("field/sensor-fault");
 
         trial.HoldsEnd(0, 500, 30, 0.05);
         trial.HoldsEnd(500, 1300, 30, 0.4);
@@ -86,7 +86,7 @@ public class SituationTests
     [InlineData(0.3, 0.05)]
     public void A_broken_wire_is_never_a_burst_however_slow_the_input_filter(double filterS, double periodS)
     {
-        var trial = Trial.Run((Trial.Quiet with { DurationS = 120, RunInS = 30, StepS = 0.01 })
+        var trial = RecordedRun.Run((RecordedRun.Quiet with { DurationS = 120, RunInS = 30, StepS = 0.01 })
             .WithSetting("sample.period_s", periodS)
             .WithStation("main", station => station with { FilterS = filterS })
             .WithEvent(30, simulator => simulator["main"].Sensors[Signal.End].Fault = SensorFault.BrokenWire));
@@ -98,7 +98,7 @@ public class SituationTests
     [Fact]
     public void A_stale_end_pressure_is_replaced_by_the_head_loss_curve_gently_and_taken_back()
     {
-        var trial = Trial.Run("field/stale-end-pressure");
+        var trial = RecordedRun.Run("field/stale-end-pressure");
 
         // The curve is 1 m high. With the discharge held, the rise in demand would have cost 4.6 m.
         trial.HoldsEnd(1400, 1600, 31, 0.15);
@@ -110,7 +110,7 @@ public class SituationTests
     [Fact]
     public void Without_a_broker_it_controls_on_and_sends_its_events_later_with_their_first_times()
     {
-        var trial = Trial.Run("field/broker-lost");
+        var trial = RecordedRun.Run("field/broker-lost");
 
         HeardEvent start = Assert.Single(trial.Events("pump_start"));
         Assert.InRange(start.ReceivedS, 1300, 1310);
@@ -123,7 +123,7 @@ public class SituationTests
     [Fact]
     public void When_power_returns_it_waits_fills_gently_and_staggers_its_pumps()
     {
-        var trial = Trial.Run("field/power-returns");
+        var trial = RecordedRun.Run("field/power-returns");
 
         trial.RunsPumps(101, 224, 0);
         List<double> starts = trial.StartTimes();
@@ -137,7 +137,7 @@ public class SituationTests
     [Fact]
     public void A_trip_outlives_a_power_cut()
     {
-        var trial = Trial.Run(Trial.Quiet
+        var trial = RecordedRun.Run(RecordedRun.Quiet
             .WithEvent(10, simulator => simulator["main"].Pipework.IsDry = true)
             .WithEvent(20, simulator => simulator["main"].Pipework.IsDry = false)
             .WithEvent(30, simulator => simulator["main"].HasMains = false)
@@ -150,8 +150,8 @@ public class SituationTests
     [Fact]
     public void Run_hours_outlive_a_power_cut_so_the_other_pump_starts()
     {
-        var trial = Trial.Run(
-            (Trial.Quiet with { DurationS = 7400, StepS = 0.5 })
+        var trial = RecordedRun.Run(
+            (RecordedRun.Quiet with { DurationS = 7400, StepS = 0.5 })
                 .WithSetting("pump.count", 2)
                 .WithSetting("sample.period_s", 0.5)
                 .WithEvent(7200, simulator => simulator["main"].HasMains = false)
@@ -163,7 +163,7 @@ public class SituationTests
     [Fact]
     public void At_night_it_boosts_sleeps_and_wakes_within_its_starts_per_hour()
     {
-        var trial = Trial.Run("field/night");
+        var trial = RecordedRun.Run("field/night");
 
         List<TraceRow> night = trial.Between(600, 5399);
         List<double> starts = [.. trial.StartTimes().Where(timeS => timeS < 5400)];
@@ -180,7 +180,7 @@ public class SituationTests
     [Fact]
     public void A_tripped_pump_and_one_without_feedback_are_replaced_and_the_least_used_joins_next()
     {
-        var trial = new Trial(Trial.Sample("field/several-pumps"));
+        var trial = new RecordedRun(RecordedRun.Sample("field/several-pumps"));
         IEnumerable<bool> Running(double timeS) => trial.Until(timeS).Main.Pipework.Motors.Select(motor => motor.IsOn);
 
         Assert.Equal([true, false, false], Running(199));
@@ -192,7 +192,7 @@ public class SituationTests
     [Fact]
     public void A_dry_run_and_an_overpressure_each_stop_the_pump_until_a_reset()
     {
-        var trial = Trial.Run("field/trips");
+        var trial = RecordedRun.Run("field/trips");
 
         trial.RunsPumps(105, 399, 0);
         trial.RunsPumps(420, 899, 1);
@@ -206,7 +206,7 @@ public class SituationTests
     [Fact]
     public void In_a_burst_it_goes_to_its_cap_and_neither_passes_it_nor_gives_up()
     {
-        var trial = Trial.Run("field/burst");
+        var trial = RecordedRun.Run("field/burst");
 
         trial.Stays(0, 1500, row => row.DischargeM, 0, 40.5);
         trial.Stays(900, 1500, row => row.DischargeM, 39.8, 40.2);
@@ -218,7 +218,7 @@ public class SituationTests
     [Fact]
     public void Without_the_time_it_runs_on_its_default_and_dates_its_events_once_it_knows()
     {
-        var trial = Trial.Run("field/no-valid-time");
+        var trial = RecordedRun.Run("field/no-valid-time");
 
         // It is 23:00 by the summer clock, and would be 22:00, before the night setting, by the winter one.
         trial.Stays(300, 399, row => row.DischargeM, 34.9, 35.1);
@@ -230,7 +230,7 @@ public class SituationTests
     [Fact]
     public void The_cap_cannot_be_raised_from_afar_without_the_key()
     {
-        var trial = Trial.Run("field/remote-changes");
+        var trial = RecordedRun.Run("field/remote-changes");
 
         Assert.Equal([true, false, true], trial.Answers());
         trial.Stays(400, 709, row => row.DischargeM, 31.9, 32.1);
@@ -240,7 +240,7 @@ public class SituationTests
     [Fact]
     public void Gains_change_without_a_bump_and_a_step_test_is_bounded_and_can_be_aborted()
     {
-        var trial = Trial.Run("field/tuning");
+        var trial = RecordedRun.Run("field/tuning");
 
         Assert.All(trial.Answers(), Assert.True);
         Assert.InRange(trial.LargestMove(58, 130, row => row.SpeedPct), 0, 0.25);
@@ -254,7 +254,7 @@ public class SituationTests
     [Fact]
     public void Each_change_refusal_and_restart_is_reported_and_only_the_change_acts()
     {
-        var trial = Trial.Run("field/audit");
+        var trial = RecordedRun.Run("field/audit");
 
         var change = Assert.Single(trial.Events("config_change")).Json.GetProperty("changes")[0];
         Assert.Equal((30, 32), (change.GetProperty("old").GetDouble(), change.GetProperty("new").GetDouble()));

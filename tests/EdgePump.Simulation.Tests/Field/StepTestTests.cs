@@ -27,7 +27,7 @@ public class StepTestTests
     {
         const double OverS = StepS + 150;
 
-        Trial trial = new Trial(WithTest(Station(mode), loop, stepPct, 150)).Until(900);
+        RecordedRun trial = new RecordedRun(WithTest(Station(mode), loop, stepPct, 150)).Until(900);
 
         Assert.Equal("done", Outcome(trial).Phase);
         TraceRow resting = trial.At(BeginS);
@@ -49,7 +49,7 @@ public class StepTestTests
             .WithEvent(abortS, simulator => Upset(simulator["main"], cause))
             .WithEvent(abortS + 4, simulator => simulator["main"].IsStalled = false);
 
-        Trial trial = new Trial(scenario).Until(600);
+        RecordedRun trial = new RecordedRun(scenario).Until(600);
 
         Assert.Equal(("aborted", cause), Outcome(trial));
         HoldsDischarge(trial, abortS + 30, 600, trial.At(BeginS).DischargeM, 0.5);
@@ -60,7 +60,7 @@ public class StepTestTests
     {
         Scenario scenario = WithCurve(Station("cascade")).WithSetting("discharge.feedforward", true);
 
-        Trial trial = new Trial(WithTest(scenario, "discharge", -5, 100)).Until(400);
+        RecordedRun trial = new RecordedRun(WithTest(scenario, "discharge", -5, 100)).Until(400);
 
         double restingM = trial.At(BeginS).DischargeM;
         trial.Stays(StepS + 100, 400, row => row.DischargeM, restingM - 6, restingM + 0.5);
@@ -73,7 +73,7 @@ public class StepTestTests
             .WithEvent(StepS + 105, simulator => simulator.Loads.DemandFactor = 1.6);
         scenario = scenario with { Lumped = scenario.Lumped with { Resistance = 900, Exponent = 2 } };
 
-        Trial trial = new Trial(scenario).Until(StepS + 103);
+        RecordedRun trial = new RecordedRun(scenario).Until(StepS + 103);
 
         Assert.Equal(ControlLoop.Discharge, trial.Main.Status.Loop);
         Assert.Equal(ControlLoop.Cascade, trial.Until(StepS + 110).Main.Status.Loop);
@@ -89,12 +89,12 @@ public class StepTestTests
     {
         Scenario station = hasCurve ? WithCurve(Station(mode)) : Station(mode);
 
-        Trial refused = new Trial(WithTest(station, loop, stepPct, 300, limitM: 2)).Until(60);
+        RecordedRun refused = new RecordedRun(WithTest(station, loop, stepPct, 300, limitM: 2)).Until(60);
         string reason = Assert.Single(refused.Simulator.Scada.Answers).Reason;
         Assert.Matches(@"by about [\d.]+ m, and max_deviation_m is 2: .*step_pct -?[\d.]+", reason);
         string offered = Regex.Match(reason, @"step_pct (-?[\d.]+)").Groups[1].Value;
         double offeredPct = double.Parse(offered, CultureInfo.InvariantCulture);
-        Trial trial = new Trial(WithTest(station, loop, offeredPct, 300, limitM: 2)).Until(700);
+        RecordedRun trial = new RecordedRun(WithTest(station, loop, offeredPct, 300, limitM: 2)).Until(700);
 
         Assert.Equal("done", Outcome(trial).Phase);
         Assert.Equal(Math.Sign(stepPct), Math.Sign(offeredPct));
@@ -108,7 +108,8 @@ public class StepTestTests
     public void A_valve_step_is_taken_back_before_either_pressure_passes_the_limit(
         string mode, string loop, double stepPct)
     {
-        Trial trial = new Trial(WithTest(Station(mode), loop, stepPct, 300, limitM: 2), periodS: 0.1).Until(500);
+        RecordedRun trial = new RecordedRun(WithTest(Station(mode), loop, stepPct, 300, limitM: 2), periodS: 0.1).Until(
+            500);
 
         Assert.Contains("max_deviation_m", Outcome(trial).Cause);
         StaysWithin(trial, 2);
@@ -119,7 +120,7 @@ public class StepTestTests
     {
         Scenario station = Station("parallel") with { Lumped = new LumpedSpec { PumpA = -9000, PumpC = 124 } };
 
-        Trial trial = new Trial(WithTest(station, "end", 3.3, 300, limitM: 4), periodS: 0.1).Until(500);
+        RecordedRun trial = new RecordedRun(WithTest(station, "end", 3.3, 300, limitM: 4), periodS: 0.1).Until(500);
 
         Assert.Contains("max_deviation_m", Outcome(trial).Cause);
         StaysWithin(trial, 4);
@@ -129,7 +130,7 @@ public class StepTestTests
     public void The_discharge_loop_can_be_tested_while_the_far_end_still_comes_up_after_a_fill()
     {
         Scenario cold = Station("cascade").WithStation("main", spec => spec with { StartsWarm = false });
-        var trial = new Trial(cold with { RunInS = 0, Lumped = cold.Lumped with { LagS = 90 } });
+        var trial = new RecordedRun(cold with { RunInS = 0, Lumped = cold.Lumped with { LagS = 90 } });
         while (trial.Main.Status.State != StationState.Running)
         {
             trial.Until(trial.Simulator.NowS + 1);
@@ -150,7 +151,7 @@ public class StepTestTests
     {
         Scenario station = Station("cascade").WithSetting(name, limitM);
 
-        Trial trial = new Trial(WithTest(station, "discharge", stepPct, 100)).Until(30);
+        RecordedRun trial = new RecordedRun(WithTest(station, "discharge", stepPct, 100)).Until(30);
 
         Assert.Contains($"{name}, {limitM}", Assert.Single(trial.Simulator.Scada.Answers).Reason);
     }
@@ -160,9 +161,9 @@ public class StepTestTests
     [InlineData("discharge", 6)]
     public void The_default_step_runs_to_its_end_on_a_network_with_water_hammer(string loop, double stepPct)
     {
-        Scenario hillside = Trial.Sample("hillside") with { Draws = [] };
+        Scenario hillside = RecordedRun.Sample("hillside") with { Draws = [] };
 
-        Trial trial = new Trial(WithTest(hillside, loop, stepPct, 100), periodS: 0.1).Until(300);
+        RecordedRun trial = new RecordedRun(WithTest(hillside, loop, stepPct, 100), periodS: 0.1).Until(300);
 
         Assert.Equal("done", Outcome(trial).Phase);
         StaysWithin(trial, 10);
@@ -171,7 +172,7 @@ public class StepTestTests
     /// <summary>A settled station with 30 m at the far end, and 33 m or so at the discharge.</summary>
     private static Scenario Station(string mode)
     {
-        Scenario pumps = (Trial.Quiet with { RunInS = 1500, Lumped = new LumpedSpec { FallM = -3 } })
+        Scenario pumps = (RecordedRun.Quiet with { RunInS = 1500, Lumped = new LumpedSpec { FallM = -3 } })
             .WithSetting("discharge.setpoint_m", 33)
             .WithSetting("program.schedule", "00:00=33")
             .WithSetting("headloss.static_m", 3)
@@ -226,17 +227,22 @@ public class StepTestTests
         }
     }
 
-    private static (string Phase, string Cause) Outcome(Trial trial)
+    private static (string Phase, string Cause) Outcome(RecordedRun trial)
     {
         Assert.All(trial.Simulator.Scada.Answers, answer => Assert.True(answer.IsOk, answer.Reason));
         var last = trial.Events("step_test")[^1].Json;
         return (last.GetProperty("phase").GetString(), last.GetProperty("cause").GetString());
     }
 
-    private static void HoldsDischarge(Trial trial, double fromS, double toS, double dischargeM, double withinM) =>
-        trial.Stays(fromS, toS, row => row.DischargeM, dischargeM - withinM, dischargeM + withinM);
+    private static void HoldsDischarge(
+        RecordedRun trial,
+        double fromS,
+        double toS,
+        double dischargeM,
+        double withinM
+    ) => trial.Stays(fromS, toS, row => row.DischargeM, dischargeM - withinM, dischargeM + withinM);
 
-    private static void StaysWithin(Trial trial, double limitM)
+    private static void StaysWithin(RecordedRun trial, double limitM)
     {
         TraceRow resting = trial.At(BeginS);
         HoldsDischarge(trial, BeginS, trial.Simulator.NowS, resting.DischargeM, limitM);

@@ -3,13 +3,13 @@ namespace EdgePump.Simulation.Tests.Plants;
 /// <summary>The plant against its equations, run in Hand so that no controller takes part.</summary>
 public class LumpedPlantTests
 {
-    private static Scenario InHand => (Trial.Sample("evening-peak") with { RunInS = 0 })
+    private static Scenario InHand => (RecordedRun.Sample("evening-peak") with { RunInS = 0 })
         .WithStation("main", station => station with { Selector = Selector.Hand, HandSpeedPct = 80 });
 
     [Fact]
     public void The_evening_peak_follows_its_demand_pump_and_head_loss_curves()
     {
-        var trial = Trial.Run(InHand with { DurationS = 10_200, StepS = 0.5 });
+        var trial = RecordedRun.Run(InHand with { DurationS = 10_200, StepS = 0.5 });
 
         TraceRow first = trial.At(0);
         TraceRow middle = trial.At(10_200);
@@ -23,7 +23,7 @@ public class LumpedPlantTests
     [Fact]
     public void A_step_at_the_station_reaches_the_end_after_25_s_with_a_lag_of_50_s()
     {
-        var trial = Trial.Run(
+        var trial = RecordedRun.Run(
             (InHand with { DurationS = 200, Draws = [] }).WithEvent(10, simulator => simulator.Loads.SourceRiseM = 10));
 
         trial.HoldsEnd(0, 35, trial.At(0).EndM, 1e-9);
@@ -33,7 +33,7 @@ public class LumpedPlantTests
     [Fact]
     public void A_pump_that_leaves_gives_up_its_share_over_10_s()
     {
-        var trial = Trial.Run((InHand with { DurationS = 30, Draws = [] })
+        var trial = RecordedRun.Run((InHand with { DurationS = 30, Draws = [] })
             .WithEvent(10, simulator => simulator["main"].Drives[1].Fault = DriveFault.Trip));
 
         Assert.Equal(DischargeM(400, 1.5, 0.8), trial.At(15).DischargeM, tolerance: 0.001);
@@ -43,7 +43,7 @@ public class LumpedPlantTests
     [Fact]
     public void Energy_is_flow_times_lift_over_efficiency()
     {
-        Score score = Trial.Run(InHand with { DurationS = 1800, Draws = [], StepS = 0.5 }).Main.Score;
+        Score score = RecordedRun.Run(InHand with { DurationS = 1800, Draws = [], StepS = 0.5 }).Main.Score;
 
         Assert.Equal(200, score.VolumeM3, tolerance: 1e-6);
         Assert.Equal(200 * 9.80665 * DischargeM(400, 2, 0.8) / 3600 / 0.75, score.EnergyKwh, tolerance: 1e-6);
@@ -52,7 +52,7 @@ public class LumpedPlantTests
     [Fact]
     public void With_the_pumps_off_a_vessel_gives_up_what_it_holds()
     {
-        var trial = Trial.Run(
+        var trial = RecordedRun.Run(
             (
                 InHand with
                 {

@@ -17,7 +17,8 @@ public sealed class CampaignSampleTests
 
     private static void KeepsTheRules(CampaignRun run)
     {
-        List<string> broken = run.Judge().ConvertAll(rule => $"{rule.Name} at {rule.TimeS:F0} s: {rule.Text}");
+        List<string> broken = run.FindBrokenRules()
+            .ConvertAll(rule => $"{rule.Name} at {rule.TimeS:F0} s: {rule.Text}");
 
         Assert.True(broken.Count == 0, $"{run}\n{string.Join('\n', broken)}");
     }

@@ -1,4 +1,4 @@
-using static EdgePump.Simulation.Tests.Resilience.Uplands;
+using static EdgePump.Simulation.Tests.Resilience.ScenarioBuilder;
 
 namespace EdgePump.Simulation.Tests.Resilience;
 
@@ -11,7 +11,7 @@ public sealed class FalseDischargeTests
     [InlineData(270, 19)]
     public void A_discharge_that_reads_low_is_named_and_the_end_is_held(int flowM3h, double readingM)
     {
-        Trial trial = new Uplands(flowM3h).Reads(210, "discharge", readingM).Run();
+        RecordedRun trial = new ScenarioBuilder(flowM3h).Reads(210, "discharge", readingM).Run();
 
         trial.Blames("discharge", 210, 270);
         Assert.InRange(trial.Main.Score.MaxDischargeM, 30, 40);
@@ -25,12 +25,12 @@ public sealed class FalseDischargeTests
     [InlineData("stuck")]
     public void A_discharge_that_ignores_a_new_setpoint_is_named_from_the_pump_curve_and_the_flow(string fault)
     {
-        Trial trial = new Uplands(110, 1200)
+        RecordedRun trial = new ScenarioBuilder(110, 1200)
             .Set("control.mode = 'program'; end.channel = 0; program.schedule = '00:04=44 21:30=33'")
             .At(225, $"kind = 'sensor_fault'; sensor = 'discharge'; fault = '{fault}'").Run();
 
         trial.Blames("discharge", 240, 340);
-        Assert.InRange(trial.Main.Score.MaxDischargeM, 42, CapM);
+        Assert.InRange(trial.Main.Score.MaxDischargeM, 42, MaxDischargeM);
         trial.Stays(700, 1200, row => row.DischargeM, 42, 46);
     }
 
@@ -39,7 +39,7 @@ public sealed class FalseDischargeTests
     [InlineData(45)]
     public void The_backup_takes_over_from_a_false_discharge(double readingM)
     {
-        Trial trial = new Uplands().Set("control.mode = 'discharge'; end.channel = 0; backup.channel = 4")
+        RecordedRun trial = new ScenarioBuilder().Set("control.mode = 'discharge'; end.channel = 0; backup.channel = 4")
             .Reads(140, "discharge", readingM).Draw(700, "flow_m3h = 40; over_s = 60").Run();
 
         trial.Blames("discharge", 140, 160);
@@ -51,7 +51,7 @@ public sealed class FalseDischargeTests
     [Fact]
     public void A_false_backup_is_named_and_the_sound_sensor_stays_in_use()
     {
-        Trial trial = new Uplands().Set("control.mode = 'discharge'; end.channel = 0; backup.channel = 4")
+        RecordedRun trial = new ScenarioBuilder().Set("control.mode = 'discharge'; end.channel = 0; backup.channel = 4")
             .Reads(140, "backup", 12).Run();
 
         trial.Blames("backup", 140, 160);
@@ -63,7 +63,7 @@ public sealed class FalseDischargeTests
     [InlineData(45)]
     public void Without_a_backup_or_an_end_sensor_the_pump_curve_stands_in_for_a_false_discharge(double readingM)
     {
-        Trial trial = new Uplands().Set("control.mode = 'discharge'; end.channel = 0")
+        RecordedRun trial = new ScenarioBuilder().Set("control.mode = 'discharge'; end.channel = 0")
             .Reads(140, "discharge", readingM).Draw(700, "flow_m3h = 40; over_s = 60").Run();
 
         trial.Blames("discharge", 140, 200);
@@ -74,7 +74,7 @@ public sealed class FalseDischargeTests
     [Fact]
     public void A_rejected_sensor_is_taken_back_after_a_minute_of_sound_readings()
     {
-        Trial trial = new Uplands().Reads(200, "discharge", 9, "for_s = 600").Run();
+        RecordedRun trial = new ScenarioBuilder().Reads(200, "discharge", 9, "for_s = 600").Run();
 
         trial.Blames("discharge", 200, 320);
         trial.Clears("discharge_sensor", 860, 1000);
@@ -86,7 +86,10 @@ public sealed class FalseDischargeTests
     [Fact]
     public void With_the_checks_off_a_false_discharge_is_believed()
     {
-        Trial trial = new Uplands(130, 600).Set("check.enabled = false").Reads(210, "discharge", 0.3).Run();
+        RecordedRun trial = new ScenarioBuilder(130, 600)
+            .Set("check.enabled = false")
+            .Reads(210, "discharge", 0.3)
+            .Run();
 
         Assert.Empty(trial.SensorsBlamed());
         Assert.DoesNotContain("readings_disagree", trial.AlarmsRaised());

@@ -1,4 +1,4 @@
-using static EdgePump.Simulation.Tests.Resilience.Uplands;
+using static EdgePump.Simulation.Tests.Resilience.ScenarioBuilder;
 
 namespace EdgePump.Simulation.Tests.Resilience;
 
@@ -7,7 +7,7 @@ public sealed class FalseReadingTests
     [Fact]
     public void A_sleeping_station_wakes_on_its_discharge_and_names_an_end_sensor_that_is_stuck()
     {
-        Trial trial = new Uplands(2, 4200).Plant("vessel_m3_per_m = 0.25").Station("hand_speed_pct = 60")
+        RecordedRun trial = new ScenarioBuilder(2, 4200).Plant("vessel_m3_per_m = 0.25").Station("hand_speed_pct = 60")
             .Set("sleep.enabled = true").Reads(250, "end", 27.4).Draw(1100, "flow_m3h = 170; over_s = 420").Run();
 
         trial.RunsPumps(200, 300, 0);
@@ -20,7 +20,7 @@ public sealed class FalseReadingTests
     [Fact]
     public void A_meter_that_reads_no_flow_is_named_and_the_pumps_are_staged_by_speed()
     {
-        Trial trial = new Uplands(520, 4200).Station("hand_speed_pct = 83").Reads(330, "flow", 1)
+        RecordedRun trial = new ScenarioBuilder(520, 4200).Station("hand_speed_pct = 83").Reads(330, "flow", 1)
             .At(2400, "kind = 'demand'; factor = 0.7").At(2500, "kind = 'demand'; factor = 0.45")
             .At(2600, "kind = 'demand'; factor = 0.3").At(2700, "kind = 'demand'; factor = 0.15").Run();
 
@@ -34,7 +34,7 @@ public sealed class FalseReadingTests
     [Fact]
     public void A_meter_that_reads_far_too_much_does_not_lift_the_ceiling()
     {
-        Trial trial = new Uplands(60).Plant("vessel_m3_per_m = 0.003")
+        RecordedRun trial = new ScenarioBuilder(60).Plant("vessel_m3_per_m = 0.003")
             .Set("control.mode = 'estimated'; headloss.static_m = 3; headloss.loss_m = 8; headloss.flow_m3h = 400")
             .Reads(600, "flow", 850).Run();
 
@@ -45,7 +45,7 @@ public sealed class FalseReadingTests
     [Fact]
     public void A_meter_that_shows_a_large_flow_while_the_pumps_sleep_is_named()
     {
-        Trial trial = new Uplands(2, 900).Plant("vessel_m3_per_m = 0.25").Station("hand_speed_pct = 60")
+        RecordedRun trial = new ScenarioBuilder(2, 900).Plant("vessel_m3_per_m = 0.25").Station("hand_speed_pct = 60")
             .Set("sleep.enabled = true").Reads(250, "flow", 700).Run();
 
         trial.RunsPumps(200, 300, 0);
@@ -55,7 +55,7 @@ public sealed class FalseReadingTests
     [Fact]
     public void The_head_loss_curve_learns_nothing_from_a_false_end_reading()
     {
-        Trial trial = new Uplands(290, 6000).Reads(180, "end", 4, "for_s = 2700")
+        RecordedRun trial = new ScenarioBuilder(290, 6000).Reads(180, "end", 4, "for_s = 2700")
             .At(2880, "kind = 'sensor_fault'; sensor = 'end'; fault = 'short_circuit'").Run();
 
         double soundM = trial.At(170).DischargeM;
@@ -67,7 +67,7 @@ public sealed class FalseReadingTests
     [Fact]
     public void A_level_that_sticks_during_a_fill_is_named_and_the_tank_neither_spills_nor_empties()
     {
-        Trial trial = Tank(14400).Set("level.channel = 4")
+        RecordedRun trial = Tank(14400).Set("level.channel = 4")
             .At(1300, "kind = 'sensor_fault'; sensor = 'level'; fault = 'stuck'").Run();
 
         trial.Blames("level", 1300, 2700);
@@ -80,7 +80,7 @@ public sealed class FalseReadingTests
     [InlineData("[[closure]]", "resistance_factor = 9; over_s = 40")]
     public void A_fire_a_burst_or_a_closing_valve_blames_no_sensor(string table, string keys)
     {
-        Trial trial = new Uplands(170, 2700).Set("suction.channel = 4")
+        RecordedRun trial = new ScenarioBuilder(170, 2700).Set("suction.channel = 4")
             .Add(table, $"at_s = 260; for_s = 1200; {keys}").Run();
 
         Assert.Empty(trial.SensorsBlamed());

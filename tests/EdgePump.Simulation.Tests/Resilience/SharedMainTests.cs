@@ -12,7 +12,7 @@ public sealed class SharedMainTests
     [InlineData("fallback.action = 'stop'")]
     public void A_discharge_that_a_tower_holds_is_not_taken_for_stuck(string setting)
     {
-        Trial trial = Run("T 30 3 0 6 25 0", "D T 100 400", BesideTower + setting, 3600);
+        RecordedRun trial = Run("T 30 3 0 6 25 0", "D T 100 400", BesideTower + setting, 3600);
 
         Assert.Empty(trial.SensorsBlamed());
         trial.Stays(100, 3600, row => row.Pumps, 1, 2);
@@ -21,7 +21,7 @@ public sealed class SharedMainTests
     [Fact]
     public void Without_that_setting_the_station_makes_the_mistake_only_once()
     {
-        Trial trial = Run("T 30 3 0 6 25 0", "D T 100 400", BesideTower, 10800);
+        RecordedRun trial = Run("T 30 3 0 6 25 0", "D T 100 400", BesideTower, 10800);
 
         Assert.Equal(["discharge_sensor"], trial.SensorsBlamed());
         Assert.Single(trial.Changes("discharge_sensor", toActive: false));
@@ -32,14 +32,14 @@ public sealed class SharedMainTests
     [InlineData("check.shared_main = true")]
     public void Customers_on_the_way_to_a_large_tank_do_not_make_it_overfill(string setting)
     {
-        Trial trial = Run("T 38 1.4 0 5 60 0", "E T 1500 250", FillingTank + setting, 50000);
+        RecordedRun trial = Run("T 38 1.4 0 5 60 0", "E T 1500 250", FillingTank + setting, 50000);
 
         Assert.InRange(trial.Rows.Max(row => row.LevelM), 1.7, 1.85);
         Assert.Equal(trial.SensorsBlamed().Count, trial.Changes("level_sensor", toActive: false).Count);
     }
 
-    private static Trial Run(string tank, string pipe, string settings, int durationS) =>
-        Trial.Run(
+    private static RecordedRun Run(string tank, string pipe, string settings, int durationS) =>
+        RecordedRun.Run(
             ScenarioFile.Parse(
                 $"""
                 duration_s = {durationS}

@@ -5,23 +5,23 @@ public sealed class StagingTests
     [Fact]
     public void The_standby_replaces_a_duty_pump_that_turns_and_delivers_nothing()
     {
-        Trial trial = new Uplands().Set("pump.count = 2; pump.max_running = 1")
+        RecordedRun trial = new ScenarioBuilder().Set("pump.count = 2; pump.max_running = 1")
             .At(300, "kind = 'pump_fault'; pump = 1; fault = 'no_delivery'").Run();
 
         Assert.InRange(Assert.Single(trial.Events("pump_start"), start => start.TimeS > 0).TimeS, 300, 600);
-        trial.Stays(0, 1800, row => row.DischargeM, 0, Uplands.TripM);
-        trial.HoldsEnd(1400, 1800, Uplands.EndM, 1);
+        trial.Stays(0, 1800, row => row.DischargeM, 0, ScenarioBuilder.TripM);
+        trial.HoldsEnd(1400, 1800, ScenarioBuilder.EndM, 1);
     }
 
     // At this flow one sound pump reaches 61 m, and a worn one 51.5 m. The flow alone asks for one pump.
-    private static readonly Uplands HighLift = new Uplands(205, 5400).Station("hand_speed_pct = 90")
+    private static readonly ScenarioBuilder HighLift = new ScenarioBuilder(205, 5400).Station("hand_speed_pct = 90")
         .Set("control.mode = 'discharge'; end.channel = 0; discharge.setpoint_m = 54")
         .Set("discharge.max_m = 64; trip.overpressure_m = 78; staging.start2_m3h = 260; staging.stop2_m3h = 225");
 
     [Fact]
     public void Worn_pumps_are_reported_and_do_not_cycle()
     {
-        Trial trial = HighLift.Plant("pump_c = 58.5").Run();
+        RecordedRun trial = HighLift.Plant("pump_c = 58.5").Run();
 
         Assert.InRange(trial.Main.Score.Starts, 0, 1);
         trial.RunsPumps(600, 5400, 2);
@@ -34,7 +34,7 @@ public sealed class StagingTests
     [Fact]
     public void Pumps_that_meet_their_curve_report_no_wear()
     {
-        Trial trial = HighLift.Run();
+        RecordedRun trial = HighLift.Run();
 
         trial.RunsPumps(0, 5400, 1);
         Assert.Equal(0, trial.Main.Status.PumpWearPct, 1.0);
@@ -46,7 +46,7 @@ public sealed class StagingTests
     public void Without_a_flow_meter_the_extra_pumps_stop_again_after_a_peak()
     {
         // At this setpoint no pump ever slows to staging.stop_speed_pct.
-        Trial trial = new Uplands(20, 7200)
+        RecordedRun trial = new ScenarioBuilder(20, 7200)
             .Set("control.mode = 'discharge'; end.channel = 0; flow.channel = 0; discharge.setpoint_m = 41")
             .Draw(200, "flow_m3h = 680; over_s = 1800; for_s = 2700").Run();
 
@@ -59,13 +59,16 @@ public sealed class StagingTests
     [Fact]
     public void Short_gaps_in_a_remote_level_do_not_abandon_a_fill()
     {
-        Uplands plant = Uplands.Tank(9000).Set("level.source = 'tower'").Outpost("tower", "level");
+        ScenarioBuilder plant = ScenarioBuilder
+            .Tank(9000)
+            .Set("level.source = 'tower'")
+            .SensorStation("tower", "level");
         for (int timeS = 350; timeS < 9000; timeS += 1100)
         {
             plant = plant.At(timeS, "kind = 'link_outage'; station = 'tower'; for_s = 12");
         }
 
-        Trial trial = plant.Run();
+        RecordedRun trial = plant.Run();
 
         TraceRow fullest = trial.Rows.MaxBy(row => row.LevelM);
         Assert.Equal(3.5, fullest.LevelM, 0.05);

@@ -5,7 +5,7 @@ public sealed class SupplyAlarmTests
     [Fact]
     public void A_lone_pump_that_may_not_restart_yet_says_why_it_waits()
     {
-        Trial trial = new Uplands(DurationS: 1500).Set("pump.count = 1; pump.starts_per_hour = 6")
+        RecordedRun trial = new ScenarioBuilder(DurationS: 1500).Set("pump.count = 1; pump.starts_per_hour = 6")
             .At(40, "kind = 'pump_fault'; pump = 1; fault = 'trip'; for_s = 4")
             .At(230, "kind = 'pump_fault'; pump = 1; fault = 'trip'; for_s = 4").Run();
 
@@ -23,10 +23,15 @@ public sealed class SupplyAlarmTests
     public void A_valve_that_trips_at_low_demand_goes_on_supplying_and_announces_the_low_pressure()
     {
         // At its smallest opening the valve cannot hold back 72 m when little is drawn.
-        Trial trial = new Uplands(220, 5400) { Pattern = "1, 0.5, 0.08, 0.08, 0.7, 1.3, 1.3, 1.3, 1.3, 1.3" }
-            .Plant("source_m = 72; valve_diameter_mm = 150").Station("hand_valve_pct = 32")
+        RecordedRun trial = new ScenarioBuilder(220, 5400)
+        {
+            Pattern = "1, 0.5, 0.08, 0.08, 0.7, 1.3, 1.3, 1.3, 1.3, 1.3",
+        }
+            .Plant("source_m = 72; valve_diameter_mm = 150")
+            .Station("hand_valve_pct = 32")
             .Set("control.mode = 'valve'; valve.installed = true; pump.count = 0; end.channel = 0")
-            .Set("discharge.kp = 0.08; discharge.ti_s = 3; control.average_samples = 4").Run();
+            .Set("discharge.kp = 0.08; discharge.ti_s = 3; control.average_samples = 4")
+            .Run();
 
         trial.Raises("overpressure", 300, 1300);
         trial.Stays(3400, 5400, row => row.DischargeM, 20, 28);
@@ -39,24 +44,27 @@ public sealed class SupplyAlarmTests
     [Fact]
     public void A_link_that_loses_many_messages_raises_few_alarms()
     {
-        Trial trial = new Uplands(260, 5400).Set("end.channel = 0; end.source = 'ridge'").Outpost("ridge", "end")
-            .Add("[link]", "delay_ms = 450; jitter_ms = 1100; loss_pct = 36").Run();
+        RecordedRun trial = new ScenarioBuilder(260, 5400)
+            .Set("end.channel = 0; end.source = 'ridge'")
+            .SensorStation("ridge", "end")
+            .Add("[link]", "delay_ms = 450; jitter_ms = 1100; loss_pct = 36")
+            .Run();
 
         // The run-in counts too: an alarm that comes and goes there is then held on.
         Assert.InRange(trial.Simulator.Scada.Events.Count(heard => heard.Kind == "alarm"), 1, 12);
         Assert.Empty(trial.SensorsBlamed());
-        trial.HoldsEnd(0, 5400, Uplands.EndM, 1);
+        trial.HoldsEnd(0, 5400, ScenarioBuilder.EndM, 1);
     }
 
     [Fact]
     public void The_far_end_is_kept_at_its_upper_limit_when_the_demand_falls()
     {
-        Uplands plant = new Uplands(380, 2400).Station("hand_speed_pct = 88")
+        ScenarioBuilder plant = new ScenarioBuilder(380, 2400).Station("hand_speed_pct = 88")
             .Set("control.mode = 'discharge'; discharge.setpoint_m = 44")
             .At(300, "kind = 'demand'; factor = 0.7").At(500, "kind = 'demand'; factor = 0.3");
 
-        Trial free = plant.Run();
-        Trial limited = plant.Set("end.max_m = 36").Run();
+        RecordedRun free = plant.Run();
+        RecordedRun limited = plant.Set("end.max_m = 36").Run();
 
         free.HoldsEnd(1200, 2400, 40.3, 0.5);
         limited.Stays(0, 290, row => row.DischargeM, 43.5, 44.5);

@@ -62,7 +62,7 @@ public class ScenarioFileTests
     public void The_example_in_the_docs_loses_its_end_sensor_and_gets_it_back()
     {
         string page = File.ReadAllText(Repository.PathOf("docs/network-engineer/scenarios.md"));
-        var trial = Trial.Run(ScenarioFile.Parse(page.Split("```")[1]["toml".Length..]));
+        var trial = RecordedRun.Run(ScenarioFile.Parse(page.Split("```")[1]["toml".Length..]));
 
         Assert.Contains("end_sensor", trial.AlarmsRaised());
         trial.HoldsEnd(800, 900, 30, 0.1);

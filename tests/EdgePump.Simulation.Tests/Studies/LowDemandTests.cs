@@ -12,8 +12,8 @@ public class LowDemandTests
     {
         Scenario night = Night(demandFactor).WithSetting("end.kp", endKp, "works");
 
-        Trial unguarded = new Trial(night.WithSetting("guard.enabled", false), periodS: 0.5).Until(1800);
-        Trial guarded = new Trial(night, periodS: 0.5).Until(1800);
+        RecordedRun unguarded = new RecordedRun(night.WithSetting("guard.enabled", false), periodS: 0.5).Until(1800);
+        RecordedRun guarded = new RecordedRun(night, periodS: 0.5).Until(1800);
 
         Assert.InRange(SwingM(unguarded, 1600, 1800), 3, 20);
         Assert.Equal(["oscillation"], guarded.AlarmsRaised());
@@ -29,7 +29,7 @@ public class LowDemandTests
         Scenario night = Night(demandFactor)
             .WithSetting("end.kp", 0.1, "works")
             .WithSetting("discharge.kp", 0.2, "works");
-        Draw hydrant = Trial.Sample("hillside").Draws[0] with { FlowM3h = 12 };
+        Draw hydrant = RecordedRun.Sample("hillside").Draws[0] with { FlowM3h = 12 };
         night = night with
         {
             Draws =
@@ -39,7 +39,7 @@ public class LowDemandTests
             ],
         };
 
-        Trial trial = new Trial(night, periodS: 0.5).Until(1500);
+        RecordedRun trial = new RecordedRun(night, periodS: 0.5).Until(1500);
 
         Assert.InRange(SwingM(trial, 1000, 1050), 3, 40);
         Assert.DoesNotContain("oscillation", trial.AlarmsRaised());
@@ -53,7 +53,7 @@ public class LowDemandTests
     {
         Dictionary<string, string> gains = new() { ["end.kp"] = endKp, ["discharge.kp"] = dischargeKp };
 
-        var trials = GainCheck.Run(Trial.Sample("hillside"), "works", gains);
+        var trials = GainCheck.Run(RecordedRun.Sample("hillside"), "works", gains);
 
         Assert.All(trials, trial => Assert.Null(trial.Objection));
         Assert.True(hunts == trials.Any(trial => trial.Warning is not null), string.Join('\n', trials));
@@ -62,12 +62,12 @@ public class LowDemandTests
     /// <summary>The demand falls away over ten minutes, and stays down.</summary>
     private static Scenario Night(double demandFactor)
     {
-        Scenario hillside = Trial.Sample("hillside") with { Draws = [], Seed = 5 };
+        Scenario hillside = RecordedRun.Sample("hillside") with { Draws = [], Seed = 5 };
         double[] pattern = [1, 0.3, 0.1, .. Enumerable.Repeat(demandFactor, 10)];
         return hillside with { Demand = hillside.Demand with { Pattern = [.. pattern], PatternStepS = 200 } };
     }
 
-    private static double SwingM(Trial trial, double fromS, double toS)
+    private static double SwingM(RecordedRun trial, double fromS, double toS)
     {
         List<TraceRow> rows = trial.Between(fromS, toS);
         return rows.Max(row => row.EndM) - rows.Min(row => row.EndM);

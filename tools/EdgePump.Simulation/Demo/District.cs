@@ -1,20 +1,24 @@
+using System.Diagnostics;
 using EdgePump.Hydraulics;
 using EdgePump.Simulation.Messaging;
 using EdgePump.Simulation.Scenarios;
 
 namespace EdgePump.Simulation.Demo;
 
-/// <summary>A station of the district, and the node at which it measures pressure.</summary>
-public sealed record DistrictStation(string Id, string Node, MapPoint Position, bool HasPumps);
-
 /// <summary>
-/// The demo: two pump stations, each in cascade on a sensor station's pressure, and more sensor stations, on an elastic
-/// network. A tank starts to fill, so that a pump joins, and later a pipe bursts.
+/// The made-up water district of the demo, on the elastic plant. Two pump stations each hold, in cascade, the pressure
+/// that a sensor station measures, and six more sensor stations listen for bursts. A tank starts to fill at 0 s, so
+/// that a second pump joins, and later a pipe bursts.
 /// </summary>
 public sealed class District
 {
+    /// <summary>The site's id in its topics.</summary>
     public const string Site = "demo";
+
+    /// <summary>The speed of a pressure wave in its pipes, in m/s.</summary>
     public const double WaveSpeedMs = 1000;
+
+    /// <summary>When the demo's pipe bursts.</summary>
     public const double BurstAtS = 45;
 
     private const double BurstCoefficient = 0.008;
@@ -29,7 +33,10 @@ public sealed class District
     ];
 
     private static readonly PumpStationPlan[] PumpStations =
-        [new("west", "A3", "church", 30, 268), new("east", "G4", "depot", 35, 310)];
+    [
+        new("west", Node: "A3", EndSource: "church", SetpointM: 30, SecondPumpM3h: 268),
+        new("east", Node: "G4", EndSource: "depot", SetpointM: 35, SecondPumpM3h: 310),
+    ];
 
     private static readonly (double FlowM3h, double HeadM)[] PumpCurve = [(0, 70), (160, 65), (320, 50)];
 
@@ -38,27 +45,32 @@ public sealed class District
     public District()
     {
         var curve = new Curve("pump", [.. PumpCurve.Select(point => (point.FlowM3h / 3600, point.HeadM))]);
-        _specs.AddRange(
-            PumpStations.Select(plan =>
-                PumpStation(plan, DistrictPipes.AddPumpStation(Network, plan.Id, plan.Node, curve))));
-        _specs.AddRange(SensorStations.Select(each => SensorStation(each.Id, each.Node)));
-        Stations =
-        [
-            .. PumpStations.Select(each => new DistrictStation(
-                each.Id, each.Node, PositionOf(each.Node), HasPumps: true)),
-            .. SensorStations.Select(each => new DistrictStation(
-                each.Id, each.Node, PositionOf(each.Node), HasPumps: false)),
-        ];
+        List<DistrictStation> stations = [];
+        foreach (PumpStationPlan plan in PumpStations)
+        {
+            string[] pumpIds = DistrictPipes.AddPumpStation(Network, plan.Id, plan.Node, curve);
+            _specs.Add(PumpStation(plan, pumpIds));
+            stations.Add(new DistrictStation(plan.Id, plan.Node, PositionOf(plan.Node), HasPumps: true));
+        }
+
+        foreach ((string id, string node) in SensorStations)
+        {
+            _specs.Add(SensorStation(id, node));
+            stations.Add(new DistrictStation(id, node, PositionOf(node), HasPumps: false));
+        }
+
+        Stations = stations;
     }
 
-    /// <summary>The south-west corner is the origin.</summary>
+    /// <summary>The far corner of the map, in metres. The south-west corner is the origin.</summary>
     public static MapPoint NorthEastCorner => new(DistrictPipes.WidthM, DistrictPipes.HeightM);
 
     public PipeNetwork Network { get; } = DistrictPipes.Build();
 
+    /// <summary>The pump stations, and then the sensor stations.</summary>
     public IReadOnlyList<DistrictStation> Stations { get; }
 
-    /// <summary>The same opening, shut from now on as slowly as a crew would.</summary>
+    /// <summary>The same burst, fully open until now and then shut over 30 s, as a crew would.</summary>
     public static Burst Repaired(Burst burst, double nowS) =>
         burst with { Onset = new Onset(nowS - RepairS, RepairS, UntilS: nowS) };
 
@@ -81,22 +93,29 @@ public sealed class District
     /// <summary>A burst at a place that the seed picks, with each metre of pipe as likely as any other.</summary>
     public Burst PickBurst(int seed, double atS = BurstAtS)
     {
-        double offsetM = new SeededNoise(seed, "burst").Uniform(0, Network.Pipes.Sum(pipe => pipe.LengthM));
-        Pipe pipe = Network.Pipes.First(each => (offsetM -= each.LengthM) <= 0);
-        return new Burst(BurstCoefficient, new Onset(atS, BurstOpeningS))
+        // The pipes are laid end to end, and a point is drawn along their whole length.
+        double remainingM = new SeededRandom(seed, "burst").Uniform(0, Network.Pipes.Sum(pipe => pipe.LengthM));
+        foreach (Pipe pipe in Network.Pipes)
         {
-            Pipe = pipe.Id,
-            OffsetM = offsetM + pipe.LengthM,
-        };
+            remainingM -= pipe.LengthM;
+            if (remainingM <= 0)
+            {
+                var onset = new Onset(atS, BurstOpeningS);
+                return new Burst(BurstCoefficient, onset) { Pipe = pipe.Id, OffsetM = remainingM + pipe.LengthM };
+            }
+        }
+
+        throw new UnreachableException("The point lies beyond the last pipe.");
     }
 
+    /// <summary>Where a burst on a pipe is on the map.</summary>
     public MapPoint PositionOf(Burst burst)
     {
         var pipe = (Pipe)Network.FindLink(burst.Pipe!)!;
         MapPoint from = PositionOf(pipe.From.Id);
         MapPoint to = PositionOf(pipe.To.Id);
-        double share = burst.OffsetM / pipe.LengthM;
-        return new MapPoint(double.Lerp(from.X, to.X, share), double.Lerp(from.Y, to.Y, share));
+        double fraction = burst.OffsetM / pipe.LengthM;
+        return new MapPoint(double.Lerp(from.X, to.X, fraction), double.Lerp(from.Y, to.Y, fraction));
     }
 
     private static StationSpec SensorStation(string id, string node) => new(id)
@@ -139,6 +158,8 @@ public sealed class District
 
     private MapPoint PositionOf(string node) => Network.FindNode(node)!.Position!.Value;
 
+    /// <param name="EndSource">The sensor station whose pressure it holds.</param>
+    /// <param name="SecondPumpM3h">The flow at which its second pump starts.</param>
     private sealed record PumpStationPlan(
         string Id,
         string Node,

@@ -3,7 +3,9 @@ using EdgePump.Hydraulics;
 namespace EdgePump.Simulation.Demo;
 
 /// <summary>
-/// A made-up town of 5 by 4 km: a crooked grid of mains with some diagonals, on ground that rises to the north.
+/// Builds the pipe network of the demo's made-up town of 5 by 4 km: an irregular grid of 150 mm mains with some
+/// diagonals, on ground that rises to the north. Nodes are named by column and row, from A1 in the south-west. It is
+/// the same network every time.
 /// </summary>
 internal static class DistrictPipes
 {
@@ -12,14 +14,14 @@ internal static class DistrictPipes
 
     private const int Columns = 7;
     private const int Rows = 6;
-    private const int PumpsAtAStation = 3;
-    private const double CrookednessM = 130;
-    private const double DiagonalShare = 0.4;
+    private const int PumpsPerStation = 3;
+    private const double LargestNodeShiftM = 130;
+    private const double DiagonalChance = 0.4;
     private const double HazenWilliamsC = 120;
 
     public static PipeNetwork Build()
     {
-        var noise = new SeededNoise(1, "district");
+        var random = new SeededRandom(1, "district");
         var network = new PipeNetwork { Title = "The demo's district" };
         network.Options.PressureDriven = true;
         network.Options.RequiredPressureM = 10;
@@ -27,40 +29,53 @@ internal static class DistrictPipes
             [.. Enumerable.Range(0, Columns * Rows).Select(index => (index % Columns, index / Columns))];
         foreach ((int column, int row) in places)
         {
-            var position = new MapPoint(Place(column, Columns, WidthM, noise), Place(row, Rows, HeightM, noise));
-            network.AddJunction(
-                NodeId(column, row), Math.Round(10 + (position.Y / 800), 1), noise.Uniform(8, 16) / 3600, position);
+            double xM = Coordinate(column, Columns, WidthM, random);
+            double yM = Coordinate(row, Rows, HeightM, random);
+            double elevationM = Math.Round(10 + (yM / 800), 1);
+            double demandM3h = random.Uniform(8, 16);
+            network.AddJunction(NodeId(column, row), elevationM, demandM3h / 3600, new MapPoint(xM, yM));
         }
 
         foreach ((int column, int row) in places)
         {
-            Join(network, (column, row), (column + 1, row));
-            Join(network, (column, row), (column, row + 1));
-            if (noise.Uniform() < DiagonalShare)
+            AddPipeIfInGrid(network, (column, row), (column + 1, row));
+            AddPipeIfInGrid(network, (column, row), (column, row + 1));
+            if (random.Uniform() < DiagonalChance)
             {
-                int rising = noise.Uniform() < 0.5 ? 1 : 0;
-                Join(network, (column, row + 1 - rising), (column + 1, row + rising));
+                // The diagonal crosses the block to the north-east, either upwards or downwards.
+                int rising = random.Uniform() < 0.5 ? 1 : 0;
+                AddPipeIfInGrid(network, (column, row + 1 - rising), (column + 1, row + rising));
             }
         }
 
         return network;
     }
 
-    /// <summary>A well and its pumps, which feed a node directly. Returns the pumps' ids.</summary>
+    /// <summary>Adds a well and its pumps, which feed a node directly. Returns the pumps' ids.</summary>
     public static string[] AddPumpStation(PipeNetwork network, string id, string node, Curve headCurve)
     {
         Node outlet = network.FindNode(node)!;
         Reservoir well = network.AddReservoir($"{id}-well", outlet.ElevationM, outlet.Position);
-        return [.. Enumerable.Range(1, PumpsAtAStation)
-            .Select(pump => network.AddPump($"{id}-{pump}", well, outlet, headCurve).Id)];
+        string[] pumpIds = [.. Enumerable.Range(1, PumpsPerStation).Select(number => $"{id}-{number}")];
+        foreach (string pumpId in pumpIds)
+        {
+            network.AddPump(pumpId, well, outlet, headCurve);
+        }
+
+        return pumpIds;
     }
 
     private static string NodeId(int column, int row) => $"{(char)('A' + column)}{row + 1}";
 
-    private static double Place(int index, int count, double sizeM, SeededNoise noise) =>
-        Math.Round(Math.Clamp((sizeM * index / (count - 1)) + noise.Uniform(-CrookednessM, CrookednessM), 0, sizeM));
+    /// <summary>The position of a grid line, shifted at random and kept on the map.</summary>
+    private static double Coordinate(int index, int count, double sizeM, SeededRandom random)
+    {
+        double regularM = sizeM * index / (count - 1);
+        double shiftM = random.Uniform(-LargestNodeShiftM, LargestNodeShiftM);
+        return Math.Round(Math.Clamp(regularM + shiftM, 0, sizeM));
+    }
 
-    private static void Join(PipeNetwork network, (int Column, int Row) first, (int Column, int Row) second)
+    private static void AddPipeIfInGrid(PipeNetwork network, (int Column, int Row) first, (int Column, int Row) second)
     {
         if (network.FindNode(NodeId(first.Column, first.Row)) is { Position: { } start } from
             && network.FindNode(NodeId(second.Column, second.Row)) is { Position: { } end } to)

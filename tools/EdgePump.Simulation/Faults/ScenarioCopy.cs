@@ -4,16 +4,20 @@ using EdgePump.Simulation.Scenarios;
 
 namespace EdgePump.Simulation.Faults;
 
-/// <summary>Writes a scenario file again with one more fault, so that it runs by itself from another folder.</summary>
+/// <summary>
+/// Rewrites a scenario file with one more fault, and with the command line's overrides built in, so that the copy runs
+/// by itself from another folder.
+/// </summary>
 internal static class ScenarioCopy
 {
+    /// <summary>The text of the copy.</summary>
     /// <param name="scenario">Read from TOML. Its plant, seed and overriding settings replace the file's.</param>
     /// <param name="folder">Where the copy will lie.</param>
-    public static string WithFault(Scenario scenario, Fault fault, string folder)
+    public static string WithFault(Scenario scenario, SingleFault fault, string folder)
     {
-        TomlTable file = TomlFile.Parse(scenario.Toml, scenario.Name, ScenarioFile.Version, TomlTable.CopyOf);
+        EditableTable file = TomlFile.Parse(scenario.Toml, scenario.Name, ScenarioFile.Version, EditableTable.CopyOf);
         file["description"] = $"{scenario.Description} Added fault: {fault}.".TrimStart();
-        file["plant"] = scenario.Plant.ToString().ToLowerInvariant();
+        file["plant"] = scenario.Plant.Name();
         file["seed"] = scenario.Seed;
         if (scenario.Network?.Path is { } networkPath)
         {
@@ -22,7 +26,7 @@ internal static class ScenarioCopy
         }
 
         FlattenSettings(file);
-        foreach ((TomlTable table, StationSpec station) in file.Tables("station").Zip(scenario.Stations))
+        foreach ((EditableTable table, StationSpec station) in file.Tables("station").Zip(scenario.Stations))
         {
             FlattenSettings(table);
             Override(table, OverridesOf(scenario, station));
@@ -40,37 +44,40 @@ internal static class ScenarioCopy
         return values;
     }
 
-    private static void FlattenSettings(TomlTable owner)
+    /// <summary>
+    /// Puts each setting under its dotted name, so that an override replaces it however it was written.
+    /// </summary>
+    private static void FlattenSettings(EditableTable owner)
     {
         if (owner.ContainsKey("settings"))
         {
             owner["settings"] = owner.Table("settings").Flattened();
         }
 
-        TomlTable byPlant = PlantSettingsOf(owner);
+        EditableTable byPlant = PlantSettingsOf(owner);
         foreach (string plant in byPlant.Keys.ToList())
         {
             byPlant[plant] = byPlant.Table(plant).Flattened();
         }
     }
 
-    private static TomlTable PlantSettingsOf(TomlTable owner) =>
+    private static EditableTable PlantSettingsOf(EditableTable owner) =>
         owner.ContainsKey("plant_settings") ? owner.Table("plant_settings") : [];
 
-    // Only a station's own settings for a plant rank above its settings, so the name is taken out of those.
-    private static void Override(TomlTable station, Dictionary<string, string> values)
+    // A station's plant_settings rank above its settings, so an overridden name must be removed from them.
+    private static void Override(EditableTable station, Dictionary<string, string> values)
     {
         foreach ((string name, string text) in values)
         {
             station.Table("settings")[name] = ValueOf(text);
-            foreach (TomlTable ofPlant in PlantSettingsOf(station).Values.Cast<TomlTable>())
+            foreach (EditableTable ofPlant in PlantSettingsOf(station).Values.Cast<EditableTable>())
             {
                 ofPlant.Remove(name);
             }
         }
     }
 
-    // Text is read as any kind of setting. It loses its quotes only where it would be read back the same.
+    // Any setting can be written as quoted text. The quotes are left out only where it reads back the same.
     private static object ValueOf(string text)
     {
         if (text is "true" or "false")
@@ -80,6 +87,6 @@ internal static class ScenarioCopy
 
         bool isNumber = double.TryParse(text, CultureInfo.InvariantCulture, out double number)
             && double.IsFinite(number);
-        return isNumber && SettingsLayer.TextOf(number) == text ? TomlTable.Exact(text) : text;
+        return isNumber && SettingsLayer.TextOf(number) == text ? EditableTable.Exact(text) : text;
     }
 }

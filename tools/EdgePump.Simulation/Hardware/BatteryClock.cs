@@ -2,7 +2,10 @@ using EdgePump.Station.Hardware;
 
 namespace EdgePump.Simulation.Hardware;
 
-/// <summary>A real-time clock that keeps going through a power cut.</summary>
+/// <summary>
+/// A battery-backed real-time clock, which keeps going through a power cut. It starts at the true time and does not
+/// drift, so its only error is what the station sets.
+/// </summary>
 internal sealed class BatteryClock(Func<long> trueUtcUs) : IWallClock
 {
     private long _errorMs;

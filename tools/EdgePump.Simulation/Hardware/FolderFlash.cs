@@ -3,12 +3,16 @@ using EdgePump.Station.Hardware;
 
 namespace EdgePump.Simulation.Hardware;
 
-/// <summary>A folder in place of flash, a file for each slot. As on a board, a write is not atomic.</summary>
+/// <summary>
+/// A station's flash memory kept in a folder, with a file for each slot, so that it outlasts the process. As on a
+/// board, a write is not atomic. A lock file keeps other stations out until this is disposed of.
+/// </summary>
 public sealed class FolderFlash : IFlash, IDisposable
 {
     private readonly string _folder;
     private readonly FileStream _lock;
 
+    /// <summary>Makes the folder if need be, and locks it.</summary>
     public FolderFlash(string folder)
     {
         _folder = folder;
@@ -22,7 +26,7 @@ public sealed class FolderFlash : IFlash, IDisposable
         {
             throw new InputException(
                 $"{folder}: a station's state needs a writable folder that no other station is using. "
-                    + $"{failure.Message}",
+                    + failure.Message,
                 failure);
         }
     }

@@ -5,54 +5,9 @@ using EdgePump.Station.Hardware;
 
 namespace EdgePump.Simulation.Hardware;
 
-public enum DriveFault
-{
-    None,
-
-    /// <summary>The drive stops and closes its fault contact.</summary>
-    Trip,
-
-    /// <summary>The motor does not run, and no fault is signalled.</summary>
-    NoFeedback,
-
-    /// <summary>The fieldbus is cut, and the drive stops on its own timeout.</summary>
-    Unreachable,
-
-    /// <summary>The adapter throws, and the drive keeps its last command.</summary>
-    Throws,
-
-    /// <summary>The run contact does not open again, so in Auto only the watchdog's permit stops the pump.</summary>
-    Welded,
-
-    /// <summary>The motor turns and reports so, but the pump moves no water, as with a broken coupling.</summary>
-    NoDelivery,
-
-    /// <summary>The drive starts and stops as told, but keeps one speed.</summary>
-    IgnoresSpeed,
-}
-
-/// <summary>One drive, and the last command that the station gave it.</summary>
-public sealed class SimulatedDrive
-{
-    public DriveFault Fault { get; set; }
-
-    public bool IsToldToRun { get; internal set; }
-
-    public double CommandPct { get; internal set; }
-
-    /// <summary>The speed kept under <see cref="DriveFault.IgnoresSpeed"/>; null for the one that it had.</summary>
-    public double? FixedSpeedPct { get; set; }
-
-    internal bool IsContactClosed { get; set; }
-
-    /// <summary>The last reference that the drive obeyed.</summary>
-    internal double FollowedPct { get; set; }
-
-    internal bool IsOutOfControl => Fault == DriveFault.IgnoresSpeed || (IsContactClosed && !IsToldToRun);
-}
-
 /// <summary>
-/// The drives and the wiring before them. Hand and Off are hard-wired: they need no board, and overrule it.
+/// A station's drives and the cabinet wiring in front of them, which decide what each motor does. Auto passes on the
+/// station's commands while the watchdog permits. Hand and Off are hard-wired: they need no board, and overrule it.
 /// </summary>
 internal sealed class SimulatedDrives(Pipework pipework) : IDrives
 {
@@ -60,34 +15,47 @@ internal sealed class SimulatedDrives(Pipework pipework) : IDrives
 
     public int Count => Drives.Length;
 
-    /// <summary>Passes what the selector and the watchdog's permit let through on to the motors.</summary>
-    public void Energise(Selector selector, bool hasPermit, Settings settings)
+    /// <summary>
+    /// Sets each motor's state and speed reference from the selector, the permit, the commands and the faults.
+    /// </summary>
+    public void ApplyCommands(Selector selector, bool hasPermit, Settings settings)
     {
         for (int pump = 0; pump < Drives.Length; pump++)
         {
             SimulatedDrive drive = Drives[pump];
             Motor motor = pipework.Motors[pump];
             drive.IsContactClosed = drive.IsToldToRun || (drive.IsContactClosed && drive.Fault == DriveFault.Welded);
-            bool isAsked = selector == Selector.Hand
+            bool isCalledToRun = selector == Selector.Hand
                 ? pump < pipework.Spec.HandPumps
                 : selector == Selector.Auto && hasPermit && drive.IsContactClosed;
             bool canTurn = drive.Fault is not (DriveFault.Trip or DriveFault.NoFeedback or DriveFault.Unreachable);
-            bool isOn = isAsked && canTurn;
-            motor.Starts += isOn && !motor.IsOn ? 1 : 0;
+            bool isOn = isCalledToRun && canTurn;
+            if (isOn && !motor.IsOn)
+            {
+                motor.Starts++;
+            }
+
             motor.IsOn = isOn;
             motor.Delivers = drive.Fault != DriveFault.NoDelivery;
-            motor.IsSound = drive.Fault is DriveFault.None or DriveFault.Welded;
+            motor.IsHealthy = drive.Fault is DriveFault.None or DriveFault.Welded;
             motor.HasOwnSpeed = selector == Selector.Auto && drive.IsOutOfControl;
             motor.ReferencePct = isOn ? ReferencePct(drive, selector, settings) : 0;
             if (drive.Fault != DriveFault.IgnoresSpeed)
             {
-                drive.FollowedPct = motor.ReferencePct;
+                drive.LastObeyedPct = motor.ReferencePct;
             }
         }
     }
 
     /// <summary>The relays drop out when the board dies.</summary>
-    public void Release() => Array.ForEach(Drives, drive => (drive.IsToldToRun, drive.CommandPct) = (false, 0));
+    public void Release()
+    {
+        foreach (SimulatedDrive drive in Drives)
+        {
+            drive.IsToldToRun = false;
+            drive.CommandPct = 0;
+        }
+    }
 
     public void Configure(Settings settings)
     {
@@ -100,20 +68,21 @@ internal sealed class SimulatedDrives(Pipework pipework) : IDrives
 
     public void Command(int pump, bool run, double speedPct)
     {
-        SimulatedDrive drive = Reach(pump);
+        SimulatedDrive drive = DriveOrThrow(pump);
         drive.IsToldToRun = run;
         drive.CommandPct = speedPct;
     }
 
-    public DriveStatus ReadStatus(int pump) => Reach(pump).Fault switch
+    public DriveStatus ReadStatus(int pump) => DriveOrThrow(pump).Fault switch
     {
         DriveFault.Trip => DriveStatus.Faulted,
         DriveFault.Unreachable => DriveStatus.Unreachable,
-        _ => pipework.Motors[pump].IsOn ? DriveStatus.Running : DriveStatus.Stopped,
+        _ when pipework.Motors[pump].IsOn => DriveStatus.Running,
+        _ => DriveStatus.Stopped,
     };
 
     public double ReadSpeedPct(int pump) =>
-        Reach(pump).Fault == DriveFault.Unreachable || !pipework.Spec.HasSpeedFeedback
+        DriveOrThrow(pump).Fault == DriveFault.Unreachable || !pipework.Spec.HasSpeedFeedback
             ? double.NaN
             : pipework.Motors[pump].SpeedPct;
 
@@ -133,14 +102,15 @@ internal sealed class SimulatedDrives(Pipework pipework) : IDrives
         double lowestPct = settings.Number(ParameterId.PumpMinSpeedPct);
         if (drive.Fault == DriveFault.IgnoresSpeed)
         {
-            return Math.Max(drive.FixedSpeedPct ?? drive.FollowedPct, lowestPct);
+            return Math.Max(drive.FixedSpeedPct ?? drive.LastObeyedPct, lowestPct);
         }
 
+        // A welded contact keeps the pump running although the station has stopped it.
         return settings.VariesSpeed
             ? Math.Max(drive.CommandPct, lowestPct)
             : settings.Number(ParameterId.PumpMaxSpeedPct);
     }
 
-    private SimulatedDrive Reach(int pump) =>
+    private SimulatedDrive DriveOrThrow(int pump) =>
         Drives[pump].Fault == DriveFault.Throws ? throw new IOException("The drive's adapter failed.") : Drives[pump];
 }

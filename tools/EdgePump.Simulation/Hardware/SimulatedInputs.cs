@@ -5,8 +5,12 @@ using EdgePump.Station.Hardware;
 namespace EdgePump.Simulation.Hardware;
 
 /// <summary>
-/// A 15-bit converter on eight inputs. The sensors are wired as the station's first settings say, and stay so:
-/// a later change of channel or range misreads them, as it would on site.
+/// The board's analog inputs: a 15-bit converter that samples each sensor's loop current,
+/// <code>
+///   counts = clamp(round((current + Gaussian noise) / MaPerCount), 0, 32767)
+/// </code>
+/// The sensors are wired as the station's first settings say, and stay so. A later change of channel or range therefore
+/// misreads them, as it would on site.
 /// </summary>
 internal sealed class SimulatedInputs : IAnalogInputs
 {
@@ -15,22 +19,24 @@ internal sealed class SimulatedInputs : IAnalogInputs
     private const double MaPerCount = 4096.0 / 150 / 32768;
 
     private readonly SimulatedSensor?[] _byChannel = new SimulatedSensor?[Signals.MaxChannels];
-    private readonly SimulatedSensor[] _wired;
+    private readonly SimulatedSensor[] _sensors;
     private readonly Pipework _pipework;
-    private readonly SeededNoise _noise;
-    private double _filterShare = double.NaN;
+    private readonly SeededRandom _random;
+    private double _filterAlpha = double.NaN;
 
     public SimulatedInputs(Settings settings, Pipework pipework, int seed)
     {
         _pipework = pipework;
-        _noise = new SeededNoise(seed, $"inputs {pipework.Spec.Id}");
+        _random = new SeededRandom(seed, $"inputs {pipework.Spec.Id}");
         foreach (Signal signal in Enum.GetValues<Signal>().Where(settings.Has))
         {
-            Sensors[signal] = new SimulatedSensor(signal, settings, pipework);
-            _byChannel[settings.Whole(Signals.Id(signal, SignalSetting.Channel)) - 1] = Sensors[signal];
+            var sensor = new SimulatedSensor(signal, settings, pipework);
+            int channelFromOne = settings.Whole(Signals.Id(signal, SignalSetting.Channel));
+            Sensors[signal] = sensor;
+            _byChannel[channelFromOne - 1] = sensor;
         }
 
-        _wired = [.. Sensors.Values];
+        _sensors = [.. Sensors.Values];
     }
 
     public Dictionary<Signal, SimulatedSensor> Sensors { get; } = [];
@@ -40,26 +46,37 @@ internal sealed class SimulatedInputs : IAnalogInputs
 
     public int ChannelCount => _byChannel.Length;
 
+    /// <summary>Lets every sensor follow the plant over one of its steps.</summary>
     public void Advance(double stepS)
     {
-        _filterShare = double.IsNaN(_filterShare) ? Lag.Share(stepS, _pipework.Spec.FilterS) : _filterShare;
-        foreach (SimulatedSensor sensor in _wired)
+        // The plant's step never changes, so this is worked out once.
+        if (double.IsNaN(_filterAlpha))
         {
-            sensor.Advance(stepS, _filterShare);
+            _filterAlpha = FirstOrderLag.Alpha(stepS, _pipework.Spec.FilterS);
+        }
+
+        foreach (SimulatedSensor sensor in _sensors)
+        {
+            sensor.Advance(stepS, _filterAlpha);
         }
     }
 
     public bool Read(int channel, long nowUs, AnalogSample sample)
     {
         SimulatedSensor? sensor = _byChannel[channel];
-        if (sensor?.Fault is SensorFault.Throws or SensorFault.Silent)
+        if (sensor?.Fault == SensorFault.Throws)
         {
-            return sensor.Fault == SensorFault.Throws ? throw new IOException("The converter did not answer.") : false;
+            throw new IOException("The converter did not answer.");
+        }
+
+        if (sensor?.Fault == SensorFault.Silent)
+        {
+            return false;
         }
 
         if (sensor is { Fault: not SensorFault.Freeze })
         {
-            double milliamps = sensor.CurrentMa(StepPosition) + (sensor.NoiseMa * _noise.Gaussian());
+            double milliamps = sensor.CurrentMa(StepPosition) + (sensor.NoiseMa * _random.Gaussian());
             sensor.LastCounts = (int)Math.Clamp(Math.Round(milliamps / MaPerCount), 0, FullScaleCounts);
         }
 

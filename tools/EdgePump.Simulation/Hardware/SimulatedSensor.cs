@@ -3,35 +3,18 @@ using EdgePump.Simulation.Plants;
 
 namespace EdgePump.Simulation.Hardware;
 
-public enum SensorFault
-{
-    None,
-
-    /// <summary>The current falls to 0 mA, as fast as the input filter lets it.</summary>
-    BrokenWire,
-
-    /// <summary>The current rises to 24 mA.</summary>
-    ShortCircuit,
-
-    /// <summary>The converter repeats its last count.</summary>
-    Freeze,
-
-    /// <summary>The adapter throws.</summary>
-    Throws,
-
-    /// <summary>No conversion is ever ready.</summary>
-    Silent,
-
-    /// <summary>The adapter reports a current that is not a number.</summary>
-    NotANumber,
-
-    /// <summary>The tapping is blocked: the transducer keeps its present value, with its ordinary noise.</summary>
-    Stuck,
-}
-
-/// <summary>A 4-20 mA transducer, its loop and the input filter.</summary>
+/// <summary>
+/// A 4-20 mA transducer with its loop and input filter. In each step of the plant,
+/// <code>
+///   value   = (true value - elevation) (1 + GainErrorPct / 100) + Offset
+///   current = 4 mA + 16 mA value / range, limited to 3.8 to 20.5 mA
+/// </code>
+/// and the current passes through a first-order lag. Values are in m, or in m3/h for a flow meter.
+/// </summary>
 public sealed class SimulatedSensor
 {
+    private const double LiveZeroMa = 4;
+    private const double SpanMa = 16;
     private const double ShortCircuitMa = 24;
 
     // NAMUR NE 43: a healthy transducer stays inside these.
@@ -39,28 +22,26 @@ public sealed class SimulatedSensor
     private const double HighestMa = 20.5;
 
     private readonly Pipework _pipework;
-    private readonly Signal _measures;
+    private readonly Signal _quantity;
     private readonly double _maPerUnit;
     private readonly double _elevationM;
-    private double _earlierMa = double.NaN;
-    private double _latestMa = double.NaN;
-    private double _tappedValue = double.NaN;
+    private double _stepStartMa = double.NaN;
+    private double _stepEndMa = double.NaN;
+    private double _valueAtTapping = double.NaN;
 
     internal SimulatedSensor(Signal signal, Settings settings, Pipework pipework)
     {
         _pipework = pipework;
-        _measures =
-            signal != Signal.Backup ? signal
-            : settings.Flag(ParameterId.BackupFor) ? Signal.End
-            : Signal.Discharge;
-        _maPerUnit = 16 / settings.Number(Signals.Id(signal, SignalSetting.Range));
+        _quantity = QuantityOf(signal, settings);
+        _maPerUnit = SpanMa / settings.Number(Signals.Id(signal, SignalSetting.Range));
         _elevationM = signal == Signal.Flow ? 0 : settings.Number(Signals.Id(signal, SignalSetting.Elevation));
         NoiseMa = _maPerUnit * (signal == Signal.Flow ? pipework.Spec.FlowNoiseM3h : pipework.Spec.NoiseM);
     }
 
+    /// <summary>The failure that it has now.</summary>
     public SensorFault Fault { get; set; }
 
-    /// <summary>The transducer's error, in its own unit.</summary>
+    /// <summary>The transducer's zero error, in its own unit.</summary>
     public double Offset { get; set; }
 
     /// <summary>By how much <see cref="Offset"/> grows in an hour.</summary>
@@ -72,35 +53,61 @@ public sealed class SimulatedSensor
     /// <summary>When set, the transducer is off the main and on a calibrator at this value.</summary>
     public double? Applied { get; set; }
 
+    /// <summary>The standard deviation of the noise on each sample.</summary>
     internal double NoiseMa { get; }
 
+    /// <summary>The converter's last result, which a frozen one repeats.</summary>
     internal int LastCounts { get; set; }
 
-    /// <summary>A sensor that the plant gives no value counts too, as its loop carries no current.</summary>
+    /// <summary>
+    /// Whether anything makes it read wrongly. So does having no value from the plant, which leaves its loop without
+    /// current.
+    /// </summary>
     internal bool HasFault => Fault != SensorFault.None || Offset != 0 || GainErrorPct != 0
-        || Applied is not null || double.IsNaN(_tappedValue);
+        || Applied is not null || double.IsNaN(_valueAtTapping);
 
     /// <summary>Follows the plant over one of its steps.</summary>
-    internal void Advance(double stepS, double filterShare)
+    internal void Advance(double stepS, double filterAlpha)
     {
         Offset += DriftPerH * stepS / 3600;
-        if (Fault != SensorFault.Stuck || double.IsNaN(_tappedValue))
+        if (Fault != SensorFault.Stuck || double.IsNaN(_valueAtTapping))
         {
-            _tappedValue = TrueValue() - _elevationM;
+            _valueAtTapping = TrueValue() - _elevationM;
         }
 
-        double value = ((Applied ?? _tappedValue) * (1 + (GainErrorPct / 100))) + Offset;
-        double loopMa = Fault == SensorFault.BrokenWire || double.IsNaN(value) ? 0
-            : Fault == SensorFault.ShortCircuit ? ShortCircuitMa
-            : Math.Clamp(4 + (value * _maPerUnit), LowestMa, HighestMa);
-        _earlierMa = double.IsNaN(_latestMa) ? loopMa : _latestMa;
-        _latestMa = Lag.Follow(_earlierMa, loopMa, filterShare);
+        double value = ((Applied ?? _valueAtTapping) * (1 + (GainErrorPct / 100))) + Offset;
+        double loopMa = LoopCurrentMa(value);
+        _stepStartMa = double.IsNaN(_stepEndMa) ? loopMa : _stepEndMa;
+        _stepEndMa = FirstOrderLag.Step(_stepStartMa, loopMa, filterAlpha);
     }
 
     /// <summary>The current at a point of the plant's last step, from 0 at its start to 1 at its end.</summary>
-    internal double CurrentMa(double position) => double.Lerp(_earlierMa, _latestMa, position);
+    internal double CurrentMa(double position) => double.Lerp(_stepStartMa, _stepEndMa, position);
 
-    private double TrueValue() => _measures switch
+    // A backup sensor measures the same pressure as the sensor that it backs up.
+    private static Signal QuantityOf(Signal signal, Settings settings)
+    {
+        if (signal != Signal.Backup)
+        {
+            return signal;
+        }
+
+        return settings.Flag(ParameterId.BackupFor) ? Signal.End : Signal.Discharge;
+    }
+
+    private double LoopCurrentMa(double value)
+    {
+        if (Fault == SensorFault.BrokenWire || double.IsNaN(value))
+        {
+            return 0;
+        }
+
+        return Fault == SensorFault.ShortCircuit
+            ? ShortCircuitMa
+            : Math.Clamp(LiveZeroMa + (value * _maPerUnit), LowestMa, HighestMa);
+    }
+
+    private double TrueValue() => _quantity switch
     {
         Signal.Discharge => _pipework.DischargeM,
         Signal.End => _pipework.EndM,

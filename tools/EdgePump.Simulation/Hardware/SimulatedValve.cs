@@ -4,7 +4,10 @@ using EdgePump.Station.Hardware;
 
 namespace EdgePump.Simulation.Hardware;
 
-/// <summary>A motor-driven valve, which stays where it is when it has no power or no command.</summary>
+/// <summary>
+/// A motor-driven valve. It travels towards its target at a constant rate, and stays where it is when it has no power
+/// or is stuck.
+/// </summary>
 internal sealed class SimulatedValve(Pipework pipework) : IValve
 {
     private double _commandPct = pipework.ValvePct;
@@ -13,13 +16,14 @@ internal sealed class SimulatedValve(Pipework pipework) : IValve
 
     public double ReadOpeningPct() => pipework.ValvePct;
 
+    /// <summary>Moves the valve for one step: to the station's command in Auto, and to a set opening in Hand.</summary>
     public void Travel(Selector selector, double stepS)
     {
         if (selector != Selector.Off && !pipework.IsValveStuck)
         {
             double targetPct = selector == Selector.Hand ? pipework.Spec.HandValvePct : _commandPct;
-            double mostPct = 100 * stepS / pipework.Spec.ValveStrokeS;
-            pipework.ValvePct += Math.Clamp(targetPct - pipework.ValvePct, -mostPct, mostPct);
+            double maxTravelPct = 100 * stepS / pipework.Spec.ValveStrokeS;
+            pipework.ValvePct += Math.Clamp(targetPct - pipework.ValvePct, -maxTravelPct, maxTravelPct);
         }
     }
 }

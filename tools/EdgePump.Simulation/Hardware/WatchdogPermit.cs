@@ -1,18 +1,23 @@
 namespace EdgePump.Simulation.Hardware;
 
-/// <summary>The external watchdog's timer. Its relay enables the drives in Auto while the board gives edges.</summary>
+/// <summary>
+/// The cabinet's external watchdog timer. The board toggles an output while it is working, and the timer's relay (the
+/// permit) lets the drives run in Auto only until that output has been still for 10 s.
+/// </summary>
 internal sealed class WatchdogPermit
 {
     private const double TimeoutS = 10;
 
-    private long _edges;
-    private double _quietS;
+    private long _lastEdgeCount;
+    private double _sinceLastEdgeS;
 
-    public bool IsHeld => _quietS < TimeoutS;
+    /// <summary>Whether the relay is closed.</summary>
+    public bool IsHeld => _sinceLastEdgeS < TimeoutS;
 
-    public void Advance(long edges, double stepS)
+    /// <summary>Lets a step pass, given how often the output has toggled so far.</summary>
+    public void Advance(long edgeCount, double stepS)
     {
-        _quietS = edges == _edges ? _quietS + stepS : 0;
-        _edges = edges;
+        _sinceLastEdgeS = edgeCount == _lastEdgeCount ? _sinceLastEdgeS + stepS : 0;
+        _lastEdgeCount = edgeCount;
     }
 }

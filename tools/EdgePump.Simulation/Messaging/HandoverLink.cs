@@ -1,15 +1,17 @@
 namespace EdgePump.Simulation.Messaging;
 
 /// <summary>
-/// The link of a real-time run: the virtual one during the run-in, which goes far faster than any broker, and the real
-/// one from 0 s. To the station the change is a reconnection.
+/// A station's link in a real-time run. It uses the virtual broker during the run-in, which goes far too fast for a
+/// real one, and changes to the real broker at 0 s. To the station, the change is a reconnection.
 /// </summary>
 internal sealed class HandoverLink(Simulator simulator, IStationLink virtualLink, IStationLink realLink) : IStationLink
 {
     private bool _isReal;
+
+    // The receiver of the board that is running; null while the power is off.
     private Action<Message>? _receive;
 
-    // Negated, so that a real session never has a virtual one's number.
+    // Virtual sessions are negated, so that the number always changes at the handover.
     public int Session => _isReal ? realLink.Session : -virtualLink.Session;
 
     private IStationLink Current => _isReal ? realLink : virtualLink;
@@ -20,6 +22,7 @@ internal sealed class HandoverLink(Simulator simulator, IStationLink virtualLink
         _isReal = simulator.NowS >= 0;
         if (_isReal)
         {
+            // Real messages arrive on a network thread, and must pass to the simulator's.
             realLink.Open(will, message => simulator.Post(() => receive(message)));
             return;
         }
@@ -27,6 +30,7 @@ internal sealed class HandoverLink(Simulator simulator, IStationLink virtualLink
         virtualLink.Open(will, receive);
         simulator.At(0, () =>
         {
+            // If the board has lost power since, this opening is over.
             if (_receive == receive)
             {
                 virtualLink.Drop();

@@ -1,20 +1,23 @@
 namespace EdgePump.Simulation.Messaging;
 
 /// <summary>
-/// The way between one station and the broker. A message from station to station goes up one link and down another.
+/// The delay and loss between one station and the broker. A message from one station to another goes up the sender's
+/// link and down the receiver's.
 /// </summary>
 public sealed record LinkQuality
 {
     /// <summary>The least delay from the station to the broker.</summary>
     public double UpDelayMs { get; init; } = 5;
 
+    /// <summary>The least delay from the broker to the station.</summary>
     public double DownDelayMs { get; init; } = 5;
 
     /// <summary>Each message takes up to this much longer, at random.</summary>
     public double JitterMs { get; init; }
 
     /// <summary>
-    /// In each direction. A lost QoS 0 message is gone; a lost QoS 1 message is sent again a second later.
+    /// The chance that a packet is lost, in each direction. A lost QoS 0 message is gone, and a lost QoS 1 message is
+    /// sent again a second later.
     /// </summary>
     public double LossPct { get; init; }
 }

@@ -19,10 +19,10 @@ internal sealed class NetworkPath(Timeline timeline, int seed, string stationId)
 {
     private const long ResendUs = 1_000_000;
 
-    private readonly SeededNoise _messageNoise = new(seed, $"link {stationId}");
+    private readonly SeededRandom _messageRandom = new(seed, $"link {stationId}");
 
     // Probes and acknowledgements have their own random stream, so their number does not alter the messages' delays.
-    private readonly SeededNoise _controlNoise = new(seed, $"link control {stationId}");
+    private readonly SeededRandom _controlRandom = new(seed, $"link control {stationId}");
 
     // The arrival time of the latest packet in each direction, by QoS.
     private readonly long[] _lastUpUs = [long.MinValue, long.MinValue];
@@ -44,18 +44,18 @@ internal sealed class NetworkPath(Timeline timeline, int seed, string stationId)
 
     /// <summary>When a message or a subscription that is sent now arrives; null if it is lost.</summary>
     public long? MessageArrivalUs(Direction direction, int qos) =>
-        DrawArrivalUs(direction, qos, _messageNoise) is { } arrivalUs ? InOrder(direction, qos, arrivalUs) : null;
+        DrawArrivalUs(direction, qos, _messageRandom) is { } arrivalUs ? InOrder(direction, qos, arrivalUs) : null;
 
     /// <summary>When an unsubscription, which is also the link's probe, reaches the broker.</summary>
     public long? UnsubscriptionArrivalUs() =>
-        DrawArrivalUs(Direction.Up, qos: 1, _controlNoise) is { } arrivalUs
+        DrawArrivalUs(Direction.Up, qos: 1, _controlRandom) is { } arrivalUs
             ? InOrder(Direction.Up, 1, arrivalUs)
             : null;
 
     /// <summary>When an acknowledgement reaches the station. It holds up no message.</summary>
-    public long? AcknowledgementArrivalUs() => DrawArrivalUs(Direction.Down, qos: 1, _controlNoise);
+    public long? AcknowledgementArrivalUs() => DrawArrivalUs(Direction.Down, qos: 1, _controlRandom);
 
-    private long? DrawArrivalUs(Direction direction, int qos, SeededNoise noise)
+    private long? DrawArrivalUs(Direction direction, int qos, SeededRandom random)
     {
         if (!CarriesPackets)
         {
@@ -63,8 +63,8 @@ internal sealed class NetworkPath(Timeline timeline, int seed, string stationId)
         }
 
         double delayMs = direction == Direction.Up ? Quality.UpDelayMs : Quality.DownDelayMs;
-        long arrivalUs = timeline.NowUs + (long)(1000 * (delayMs + noise.Uniform(0, Quality.JitterMs)));
-        while (noise.Uniform(0, 100) < Quality.LossPct)
+        long arrivalUs = timeline.NowUs + (long)(1000 * (delayMs + random.Uniform(0, Quality.JitterMs)));
+        while (random.Uniform(0, 100) < Quality.LossPct)
         {
             if (qos == 0)
             {

@@ -67,7 +67,7 @@ public sealed class VirtualBroker
         var path = new NetworkPath(_timeline, seed, stationId) { Quality = quality };
         var transport = new VirtualTransport(StationClientPrefix + stationId, this, path, _timeline);
         _transports.Add(transport);
-        return new VirtualLink(transport, path, _timeline, new SeededNoise(seed, $"reconnection {stationId}"));
+        return new VirtualLink(transport, path, _timeline, new SeededRandom(seed, $"reconnection {stationId}"));
     }
 
     internal InMemorySession Connect(string clientId, Action<Message> deliver, Message? will)

@@ -18,12 +18,12 @@ public sealed class VirtualLink : IStationLink
     private readonly VirtualTransport _transport;
     private readonly NetworkPath _path;
     private readonly Timeline _timeline;
-    private readonly SeededNoise _entropy;
+    private readonly SeededRandom _entropy;
 
     // Null while the board is off.
     private BrokerLink? _link;
 
-    internal VirtualLink(VirtualTransport transport, NetworkPath path, Timeline timeline, SeededNoise entropy)
+    internal VirtualLink(VirtualTransport transport, NetworkPath path, Timeline timeline, SeededRandom entropy)
     {
         _transport = transport;
         _path = path;

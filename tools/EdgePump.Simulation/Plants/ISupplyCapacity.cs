@@ -1,9 +1,12 @@
 namespace EdgePump.Simulation.Plants;
 
-/// <summary>A plant that can say what a station could do for its customers, as opposed to what it does.</summary>
+/// <summary>
+/// A plant that can work out the best pressure that a station could give its customers. The rules use it to tell a
+/// failure of control from a lack of capacity.
+/// </summary>
 internal interface ISupplyCapacity
 {
     /// <summary>The highest steady end pressure that the station could give now, inside its limits.</summary>
-    /// <param name="customers">The station at whose end node they live.</param>
+    /// <param name="customers">The pipework whose end pressure is meant. It may be another station's.</param>
     double BestEndM(Pipework station, Pipework customers, SupplyLimits limits, double timeS);
 }

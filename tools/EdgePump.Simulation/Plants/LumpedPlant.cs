@@ -3,15 +3,26 @@ using EdgePump.Simulation.Scenarios;
 
 namespace EdgePump.Simulation.Plants;
 
-/// <summary>What the lumped models share: one station supplies one demand, and any others only measure.</summary>
+/// <summary>
+/// The base of the lumped plants, which describe the water by a few equations in place of a network. One station
+/// supplies one demand, and any others only measure the same values. This class adds up the loads, and gives the main's
+/// friction and a solver for the flow balance:
+/// <code>
+///   demand   = base flow x pattern x noise + draws
+///   friction = closure factor x Resistance x Q^Exponent     (m, with Q in m3/s)
+/// </code>
+/// </summary>
 internal abstract class LumpedPlant : IPlant
 {
     private const double DefaultStepS = 0.05;
+    private const double FirstBracketM3s = 0.01;
+    private const double LargestBracketM3s = 1000;
+    private const double RelativeTolerance = 1e-9;
 
     private readonly Scenario _scenario;
     private readonly Loads _loads;
     private readonly DemandNoise _noise;
-    private readonly Pipework[] _onlookers;
+    private readonly Pipework[] _sensorStations;
     private double _resistanceFactor = 1;
 
     protected LumpedPlant(Scenario scenario, IReadOnlyList<Pipework> stations, Loads loads)
@@ -28,7 +39,7 @@ internal abstract class LumpedPlant : IPlant
         _loads = loads;
         _noise = new DemandNoise(scenario, 1);
         Station = suppliers[0];
-        _onlookers = [.. stations.Except(suppliers)];
+        _sensorStations = [.. stations.Except(suppliers)];
         StepS = scenario.StepS ?? DefaultStepS;
         Supply = new LumpedSupply(Spec, Station, StepS);
     }
@@ -37,14 +48,17 @@ internal abstract class LumpedPlant : IPlant
 
     protected LumpedSpec Spec => _scenario.Lumped;
 
+    /// <summary>The station that has the pumps or the valve.</summary>
     protected Pipework Station { get; }
 
     protected LumpedSupply Supply { get; }
 
     protected double DemandM3s { get; private set; }
 
+    /// <summary>The sum of the open bursts' coefficients, in m3/s for each root of a metre.</summary>
     protected double BurstCoefficient { get; private set; }
 
+    /// <summary>Makes the model that the scenario names, with its first values in place.</summary>
     public static IPlant Create(Scenario scenario, IReadOnlyList<Pipework> stations, Loads loads)
     {
         LumpedPlant plant = scenario.Lumped.Model == LumpedModel.Reservoir
@@ -56,11 +70,13 @@ internal abstract class LumpedPlant : IPlant
 
     public void Advance(double timeS)
     {
-        TakeLoads(timeS);
+        UpdateLoads(timeS);
         Supply.Advance(_loads.SourceRiseM);
-        double flowM3s = MoveWater();
-        (Station.FlowM3h, Station.LiftM, Station.SuctionM) = (flowM3s * 3600, Supply.LiftM(flowM3s), Supply.SourceM);
-        foreach (Pipework other in _onlookers)
+        double flowM3s = SolveStep();
+        Station.FlowM3h = flowM3s * 3600;
+        Station.LiftM = Supply.LiftM(flowM3s);
+        Station.SuctionM = Supply.SourceM;
+        foreach (Pipework other in _sensorStations)
         {
             other.DischargeM = Station.DischargeM;
             other.EndM = Station.EndM;
@@ -70,39 +86,48 @@ internal abstract class LumpedPlant : IPlant
         }
     }
 
-    /// <summary>Sets the pressures and the level, and returns the station's flow in m3/s.</summary>
-    protected abstract double MoveWater();
+    /// <summary>Sets the pressures and the level for this step, and returns the station's flow in m3/s.</summary>
+    protected abstract double SolveStep();
 
     protected double FrictionM(double flowM3s) =>
         _resistanceFactor * Spec.Resistance * Math.Pow(flowM3s, Spec.Exponent);
 
     /// <summary>
-    /// The flow at which a surplus that falls with flow is zero; none when there is no surplus to start it.
+    /// Finds the flow at which a residual that falls with flow is zero, or 0 if it is not positive at no flow. The
+    /// bracket is doubled until it holds the root, and then bisected to <see cref="RelativeTolerance"/>.
     /// </summary>
-    protected static double Balance(Func<double, double> surplus)
+    protected static double SolveFlowM3s(Func<double, double> residual)
     {
-        double low = 0;
-        double high = 0.01;
-        if (surplus(0) <= 0)
+        if (residual(0) <= 0)
         {
             return 0;
         }
 
-        for (; surplus(high) > 0 && high < 1000; high *= 2)
+        double lowM3s = 0;
+        double highM3s = FirstBracketM3s;
+        while (residual(highM3s) > 0 && highM3s < LargestBracketM3s)
         {
-            low = high;
+            lowM3s = highM3s;
+            highM3s *= 2;
         }
 
-        while (high - low > 1e-9 * high)
+        while (highM3s - lowM3s > RelativeTolerance * highM3s)
         {
-            double middle = (low + high) / 2;
-            (low, high) = surplus(middle) > 0 ? (middle, high) : (low, middle);
+            double middleM3s = (lowM3s + highM3s) / 2;
+            if (residual(middleM3s) > 0)
+            {
+                lowM3s = middleM3s;
+            }
+            else
+            {
+                highM3s = middleM3s;
+            }
         }
 
-        return low;
+        return lowM3s;
     }
 
-    private void TakeLoads(double timeS)
+    private void UpdateLoads(double timeS)
     {
         _noise.MoveTo(timeS);
         double demandM3h = _scenario.Demand.FlowM3h * _loads.DemandFactorAt(timeS) * _noise[0];

@@ -3,16 +3,22 @@ using EdgePump.Simulation.Scenarios;
 namespace EdgePump.Simulation.Plants;
 
 /// <summary>
-/// Pumps fill a reservoir through a rising main, and the demand empties it. It can run dry, and spill.
+/// Pumps that fill a reservoir through a rising main, while the demand empties it. In each step dt, the flow Q (m3/s)
+/// is where the supply curve H meets the system curve, and the level L (m) follows by the explicit Euler method:
+/// <code>
+///   H(Q) = L - FallM + friction(Q)
+///   L   += (Q - demand - C sqrt(L)) dt / AreaM2     C is the bursts' coefficient
+/// </code>
+/// The level stops at 0 when the reservoir runs dry, and at OverflowM when it spills.
 /// </summary>
 internal sealed class LumpedReservoir : LumpedPlant
 {
-    private readonly Func<double, double> _surplus;
+    private readonly Func<double, double> _spareHeadM;
 
     public LumpedReservoir(Scenario scenario, IReadOnlyList<Pipework> stations, Loads loads)
         : base(scenario, stations, loads)
     {
-        _surplus = flowM3s => Supply.HeadM(flowM3s) - BackPressureM(flowM3s);
+        _spareHeadM = flowM3s => Supply.HeadM(flowM3s) - SystemHeadM(flowM3s);
         Station.LevelM = Spec.StartLevelM;
         foreach (Pipework station in stations)
         {
@@ -21,14 +27,14 @@ internal sealed class LumpedReservoir : LumpedPlant
         }
     }
 
-    protected override double MoveWater()
+    protected override double SolveStep()
     {
-        double flowM3s = Supply.IsOpen ? Balance(_surplus) : 0;
+        double flowM3s = Supply.IsOpen ? SolveFlowM3s(_spareHeadM) : 0;
         double outflowM3s = DemandM3s + (BurstCoefficient * Math.Sqrt(Station.LevelM));
         Station.LevelM = Math.Clamp(Station.LevelM + ((flowM3s - outflowM3s) * StepS / Spec.AreaM2), 0, Spec.OverflowM);
-        Station.DischargeM = Math.Max(BackPressureM(flowM3s), 0);
+        Station.DischargeM = Math.Max(SystemHeadM(flowM3s), 0);
         return flowM3s;
     }
 
-    private double BackPressureM(double flowM3s) => Station.LevelM - Spec.FallM + FrictionM(flowM3s);
+    private double SystemHeadM(double flowM3s) => Station.LevelM - Spec.FallM + FrictionM(flowM3s);
 }

@@ -4,12 +4,18 @@ using EdgePump.Simulation.Scenarios;
 namespace EdgePump.Simulation.Plants;
 
 /// <summary>
-/// The source, pumps and valve of a lumped plant, as one curve of head against flow. Running pumps share one speed and
-/// the flow, and their number ramps when one joins or leaves. Only a fault gives a pump a speed of its own.
+/// The supply curve of a lumped plant: the head (m) that its source, pumps and valve give at a flow Q (m3/s).
+/// <code>
+///   H(Q) = source + lift(Q / N, n) - K Q^2 / (2 g A^2)
+///   lift(q, n) = PumpA q^2 + PumpB q n + PumpC n^2     a quadratic pump curve under the affinity laws
+/// </code>
+/// N pumps run in parallel at a common speed n, from 0 to 1, which lags its reference. N is fractional while a pump
+/// ramps in or out over JoinS. K is the valve's loss coefficient at its opening, and A its area. In the lag model the
+/// lift is linear in speed and does not depend on flow.
 /// </summary>
 internal sealed class LumpedSupply
 {
-    private const double Gravity = 9.80665;
+    private const double GravityMs2 = 9.80665;
     private const int BisectionRounds = 20;
 
     // The lag model's discharge: 1 % of an 80 m span for each percent of speed, and 32 m at 75 %.
@@ -18,71 +24,84 @@ internal sealed class LumpedSupply
 
     private readonly LumpedSpec _spec;
     private readonly Pipework _station;
-    private readonly double[] _shares;
-    private readonly double _speedShare;
-    private readonly double _joinShare;
-    private double _speedPct;
-    private double _pumps;
+
+    // For each pump, from 0 when it is off to 1 when it takes its full share of the flow. Their sum is N.
+    private readonly double[] _participation;
+    private readonly double _speedAlpha;
+    private readonly double _participationPerStep;
+    private double _commonSpeedPct;
+    private double _effectivePumps;
+
+    // K / (2 g A^2), in s2/m5; infinite when the valve is shut.
     private double _valveResistance;
+
+    // Whether a fault keeps a running pump from the common speed.
     private bool _hasOwnSpeeds;
 
     public LumpedSupply(LumpedSpec spec, Pipework station, double stepS)
     {
         _spec = spec;
         _station = station;
-        _shares = [.. station.Motors.Select(motor => motor.IsOn ? 1.0 : 0)];
-        _speedPct = station.SpeedPct;
-        _speedShare = Lag.Share(stepS, station.Spec.SpeedLagS);
-        _joinShare = spec.JoinS > 0 ? stepS / spec.JoinS : 1;
+        _participation = [.. station.Motors.Select(motor => motor.IsOn ? 1.0 : 0)];
+        _commonSpeedPct = station.SpeedPct;
+        _speedAlpha = FirstOrderLag.Alpha(stepS, station.Spec.SpeedLagS);
+        _participationPerStep = spec.JoinS > 0 ? stepS / spec.JoinS : 1;
     }
 
+    /// <summary>The pressure upstream of the pumps or the valve.</summary>
     public double SourceM { get; private set; }
 
     /// <summary>Whether any water can pass.</summary>
-    public bool IsOpen => !_station.IsDry && (_shares.Length == 0 || _pumps > 0) && double.IsFinite(_valveResistance);
+    public bool IsOpen => !_station.IsDry && (!HasPumps || _effectivePumps > 0) && double.IsFinite(_valveResistance);
 
+    private bool HasPumps => _participation.Length > 0;
+
+    /// <summary>Updates the source, the valve and the pumps' speeds for one step.</summary>
     public void Advance(double sourceRiseM)
     {
         SourceM = _station.IsDry ? 0 : _spec.SourceM + sourceRiseM;
         _valveResistance = ValveResistance(_station.ValvePct);
-        _speedPct = Lag.Follow(_speedPct, SharedReferencePct(), _speedShare);
-        _pumps = 0;
+        _commonSpeedPct = FirstOrderLag.Step(_commonSpeedPct, CommonReferencePct(), _speedAlpha);
+        _effectivePumps = 0;
         _hasOwnSpeeds = false;
-        for (int i = 0; i < _shares.Length; i++)
+        for (int i = 0; i < _participation.Length; i++)
         {
             Motor motor = _station.Motors[i];
-            _shares[i] = Math.Clamp(_shares[i] + (motor.IsOn && motor.Delivers ? _joinShare : -_joinShare), 0, 1);
-            _pumps += _shares[i];
+            double change = motor.IsOn && motor.Delivers ? _participationPerStep : -_participationPerStep;
+            _participation[i] = Math.Clamp(_participation[i] + change, 0, 1);
+            _effectivePumps += _participation[i];
             if (motor.HasOwnSpeed)
             {
-                motor.SpeedPct = Lag.Follow(motor.SpeedPct, motor.ReferencePct, _speedShare);
-                _hasOwnSpeeds |= _shares[i] > 0;
+                motor.SpeedPct = FirstOrderLag.Step(motor.SpeedPct, motor.ReferencePct, _speedAlpha);
+                _hasOwnSpeeds |= _participation[i] > 0;
             }
             else
             {
-                motor.SpeedPct = _shares[i] > 0 || motor.IsOn ? _speedPct : 0;
+                motor.SpeedPct = _participation[i] > 0 || motor.IsOn ? _commonSpeedPct : 0;
             }
         }
     }
 
+    /// <summary>H(Q): the pressure that the station delivers at this flow.</summary>
     public double HeadM(double flowM3s) => SourceM + LiftM(flowM3s) - (_valveResistance * flowM3s * flowM3s);
 
+    /// <summary>The head that the pumps add at this flow.</summary>
     public double LiftM(double flowM3s)
     {
-        if (_pumps <= 0)
+        if (_effectivePumps <= 0)
         {
             return 0;
         }
 
-        return _hasOwnSpeeds ? UnequalLiftM(flowM3s) : PumpLiftM(flowM3s / _pumps, _speedPct);
+        return _hasOwnSpeeds ? LiftAtUnequalSpeedsM(flowM3s) : PumpLiftM(flowM3s / _effectivePumps, _commonSpeedPct);
     }
 
-    /// <summary>The head with the sound pumps at their highest speed, and the valve as far open as it can go.</summary>
+    /// <summary>H(Q) with the healthy pumps at their highest speed, and the valve as far open as it can go.</summary>
     public double BestHeadM(double flowM3s, SupplyLimits limits)
     {
-        int pumps = limits.SoundPumps(_station).Count();
+        int pumps = limits.HealthyPumps(_station).Count();
         double resistance = ValveResistance(limits.OpeningPct(_station));
-        if ((pumps == 0 && _shares.Length > 0) || double.IsInfinity(resistance))
+        if ((pumps == 0 && HasPumps) || double.IsInfinity(resistance))
         {
             return 0;
         }
@@ -91,19 +110,19 @@ internal sealed class LumpedSupply
         return SourceM + liftM - (resistance * flowM3s * flowM3s);
     }
 
-    // With no other pump on, the shared speed follows one that has its own, which can then rejoin without a jump.
-    private double SharedReferencePct()
+    // With no other pump on, the common speed follows one that has its own, which can then rejoin without a jump.
+    private double CommonReferencePct()
     {
-        double sharedPct = 0;
+        double commonPct = 0;
         double anyPct = 0;
-        for (int i = 0; i < _shares.Length; i++)
+        for (int i = 0; i < _participation.Length; i++)
         {
             Motor motor = _station.Motors[i];
-            sharedPct = Math.Max(sharedPct, motor.HasOwnSpeed ? 0 : motor.ReferencePct);
+            commonPct = Math.Max(commonPct, motor.HasOwnSpeed ? 0 : motor.ReferencePct);
             anyPct = Math.Max(anyPct, motor.ReferencePct);
         }
 
-        return sharedPct > 0 ? sharedPct : anyPct;
+        return commonPct > 0 ? commonPct : anyPct;
     }
 
     private double PumpLiftM(double flowM3s, double speedPct)
@@ -115,7 +134,7 @@ internal sealed class LumpedSupply
     }
 
     // Pumps in parallel have one head. It is found by bisection, as the one at which their flows add up.
-    private double UnequalLiftM(double flowM3s)
+    private double LiftAtUnequalSpeedsM(double flowM3s)
     {
         double highM = PumpLiftM(0, _station.SpeedPct);
         if (_spec.Model == LumpedModel.Lag)
@@ -123,7 +142,9 @@ internal sealed class LumpedSupply
             return highM;
         }
 
-        double lowM = Math.Min(PumpLiftM(flowM3s / _pumps, 0), PumpLiftM(flowM3s / _pumps, _station.SpeedPct));
+        double lowM = Math.Min(
+            PumpLiftM(flowM3s / _effectivePumps, 0),
+            PumpLiftM(flowM3s / _effectivePumps, _station.SpeedPct));
         for (int round = 0; round < BisectionRounds; round++)
         {
             double middleM = (lowM + highM) / 2;
@@ -143,17 +164,17 @@ internal sealed class LumpedSupply
     private double FlowAtLiftM3s(double liftM)
     {
         double flowM3s = 0;
-        for (int i = 0; i < _shares.Length; i++)
+        for (int i = 0; i < _participation.Length; i++)
         {
             double speed = _station.Motors[i].SpeedPct / 100;
-            double spareM = (_spec.PumpC * speed * speed) - liftM;
+            double belowShutOffM = (_spec.PumpC * speed * speed) - liftM;
 
-            // Under its shut-off head, a pump's check valve is open.
-            if (_shares[i] > 0 && spareM > 0)
+            // A pump delivers only below its shut-off head. Its flow is then the positive root of its curve.
+            if (_participation[i] > 0 && belowShutOffM > 0)
             {
                 double linear = _spec.PumpB * speed;
-                double root = Math.Sqrt((linear * linear) - (4 * _spec.PumpA * spareM));
-                flowM3s += _shares[i] * (linear + root) / (-2 * _spec.PumpA);
+                double root = Math.Sqrt((linear * linear) - (4 * _spec.PumpA * belowShutOffM));
+                flowM3s += _participation[i] * (linear + root) / (-2 * _spec.PumpA);
             }
         }
 
@@ -169,7 +190,7 @@ internal sealed class LumpedSupply
 
         double areaM2 = Math.PI / 4 * Math.Pow(_spec.ValveDiameterMm / 1000, 2);
         return openingPct > 0
-            ? ValveOpeningLaw.LossCoefficient(openingPct) / (2 * Gravity * areaM2 * areaM2)
+            ? ValveOpeningLaw.LossCoefficient(openingPct) / (2 * GravityMs2 * areaM2 * areaM2)
             : double.PositiveInfinity;
     }
 }

@@ -5,7 +5,9 @@ using EdgePump.Simulation.Scenarios;
 namespace EdgePump.Simulation.Plants;
 
 /// <summary>
-/// A steady copy of a running network, with the same loads and tank levels, on which one station's output is tried out.
+/// Works out the best end pressure that a station could give in a running network. It copies the present loads, tank
+/// levels and other stations' outputs to a steady-state solver of its own. There it raises the station's output, as a
+/// fraction of its highest speed and valve opening, as far as the discharge limit allows, by ten rounds of bisection.
 /// </summary>
 internal sealed class NetworkCapacity : ISupplyCapacity
 {
@@ -15,7 +17,7 @@ internal sealed class NetworkCapacity : ISupplyCapacity
     private readonly HydraulicSolver _running;
     private readonly SteadySolver _solver;
     private readonly NetworkLoads _loads;
-    private readonly Dictionary<Pipework, NetworkTap> _copies;
+    private readonly Dictionary<Pipework, NetworkStation> _copies;
 
     public NetworkCapacity(Scenario scenario, HydraulicSolver running, IReadOnlyList<Pipework> stations, Loads loads)
     {
@@ -31,16 +33,16 @@ internal sealed class NetworkCapacity : ISupplyCapacity
         CopyState(timeS);
         try
         {
-            return EndAtCapM(station, _copies[customers].Pipework, limits);
+            return EndAtBestOutputM(station, _copies[customers].Pipework, limits);
         }
         catch (CannotCompleteException)
         {
-            // Flows that do not balance are no proof that the customers could be supplied.
+            // A solution that did not converge is no proof that the customers could be supplied.
             return double.NaN;
         }
     }
 
-    private NetworkTap CopyOf(Pipework station) =>
+    private NetworkStation CopyOf(Pipework station) =>
         new(_scenario, _solver.Network, new Pipework(station.Spec, _scenario.SettingsOf(station.Spec)));
 
     private void CopyState(double timeS)
@@ -52,21 +54,20 @@ internal sealed class NetworkCapacity : ISupplyCapacity
             _solver.SetSourceHead(tank, _running.HeadM(tank));
         }
 
-        foreach ((Pipework station, NetworkTap copy) in _copies)
+        foreach ((Pipework station, NetworkStation copy) in _copies)
         {
             copy.Pipework.IsDry = station.IsDry;
             copy.Pipework.ValvePct = station.ValvePct;
             for (int pump = 0; pump < station.Motors.Count; pump++)
             {
-                copy.Pipework.Motors[pump].SpeedPct = station.Motors[pump].PumpingPct;
+                copy.Pipework.Motors[pump].SpeedPct = station.Motors[pump].EffectiveSpeedPct;
             }
         }
     }
 
-    // The output is a share of the highest speed and opening. Bisection finds the largest that keeps to the cap.
-    private double EndAtCapM(Pipework station, Pipework customers, SupplyLimits limits)
+    private double EndAtBestOutputM(Pipework station, Pipework customers, SupplyLimits limits)
     {
-        if (DischargeM(station, limits, 1) <= limits.CapM)
+        if (SolveDischargeM(station, limits, 1) <= limits.MaxDischargeM)
         {
             return customers.EndM;
         }
@@ -76,7 +77,7 @@ internal sealed class NetworkCapacity : ISupplyCapacity
         for (int round = 0; round < BisectionRounds; round++)
         {
             double middle = (low + high) / 2;
-            if (DischargeM(station, limits, middle) > limits.CapM)
+            if (SolveDischargeM(station, limits, middle) > limits.MaxDischargeM)
             {
                 high = middle;
             }
@@ -86,28 +87,32 @@ internal sealed class NetworkCapacity : ISupplyCapacity
             }
         }
 
+        // This is the end pressure of the last solution, which is within a thousandth of the best output.
         return customers.EndM;
     }
 
-    private double DischargeM(Pipework station, SupplyLimits limits, double output)
+    /// <summary>
+    /// Solves the copy with the station at an output from 0 to 1, and returns its discharge pressure.
+    /// </summary>
+    private double SolveDischargeM(Pipework station, SupplyLimits limits, double output)
     {
         Pipework copy = _copies[station].Pipework;
-        int[] sound = [.. limits.SoundPumps(station)];
+        int[] healthy = [.. limits.HealthyPumps(station)];
         for (int pump = 0; pump < copy.Motors.Count; pump++)
         {
-            copy.Motors[pump].SpeedPct = sound.Contains(pump) ? output * limits.MaxSpeedPct : 0;
+            copy.Motors[pump].SpeedPct = healthy.Contains(pump) ? output * limits.MaxSpeedPct : 0;
         }
 
         copy.ValvePct = limits.OpeningPct(station) * (station.IsValveStuck ? 1 : output);
-        foreach (NetworkTap tap in _copies.Values)
+        foreach (NetworkStation each in _copies.Values)
         {
-            tap.Drive(_solver, _loads.SourceRiseM);
+            each.ApplyActuators(_solver, _loads.SourceRiseM);
         }
 
         _solver.Settle();
-        foreach (NetworkTap tap in _copies.Values)
+        foreach (NetworkStation each in _copies.Values)
         {
-            tap.Read(_solver);
+            each.ReadSensors(_solver);
         }
 
         return copy.DischargeM;

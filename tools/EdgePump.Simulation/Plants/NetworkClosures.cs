@@ -4,16 +4,19 @@ using EdgePump.Simulation.Scenarios;
 
 namespace EdgePump.Simulation.Plants;
 
-/// <summary>Closes a network's valves and pipes as the closures say, and opens them again.</summary>
+/// <summary>
+/// Closes a network's valves and pipes as the scenario's closures say, and opens them again. Where several act on one
+/// link, the smallest opening holds. The solver is told only of changes.
+/// </summary>
 internal sealed class NetworkClosures(Scenario scenario, HydraulicSolver solver, Loads loads)
 {
     private const double OpenPct = 100;
 
     // A closure that fades exponentially never quite ends.
-    private const double LeastShare = 1e-3;
+    private const double NegligibleShare = 1e-3;
 
-    private readonly Dictionary<Link, double> _wantedPct = [];
-    private readonly Dictionary<Link, double> _setPct = [];
+    private readonly Dictionary<Link, double> _targetPct = [];
+    private readonly Dictionary<Link, double> _appliedPct = [];
 
     public void Apply(double timeS)
     {
@@ -21,23 +24,24 @@ internal sealed class NetworkClosures(Scenario scenario, HydraulicSolver solver,
         {
             Link link = LinkOf(closure);
             double share = closure.ShareAt(timeS);
-            double openingPct = share < LeastShare ? OpenPct : double.Lerp(OpenPct, closure.OpeningPct, share);
-            _wantedPct[link] = Math.Min(openingPct, _wantedPct.GetValueOrDefault(link, OpenPct));
+            double openingPct = share < NegligibleShare ? OpenPct : double.Lerp(OpenPct, closure.OpeningPct, share);
+            _targetPct[link] = Math.Min(openingPct, _targetPct.GetValueOrDefault(link, OpenPct));
         }
 
-        foreach ((Link link, double openingPct) in _wantedPct)
+        foreach ((Link link, double openingPct) in _targetPct)
         {
-            if (openingPct != _setPct.GetValueOrDefault(link, OpenPct))
+            if (openingPct != _appliedPct.GetValueOrDefault(link, OpenPct))
             {
-                Set(link, openingPct);
-                _setPct[link] = openingPct;
+                SetOpening(link, openingPct);
+                _appliedPct[link] = openingPct;
             }
 
-            _wantedPct[link] = OpenPct;
+            // The next call starts from open again, so a link whose closure has been removed reopens.
+            _targetPct[link] = OpenPct;
         }
     }
 
-    private void Set(Link link, double openingPct)
+    private void SetOpening(Link link, double openingPct)
     {
         if (link is not Valve valve)
         {
@@ -49,6 +53,7 @@ internal sealed class NetworkClosures(Scenario scenario, HydraulicSolver solver,
         }
         else
         {
+            // The valve goes back to what the model file has it do.
             solver.SetOpen(valve, true);
             solver.SetValveSetting(valve, valve.Setting);
         }
@@ -56,12 +61,14 @@ internal sealed class NetworkClosures(Scenario scenario, HydraulicSolver solver,
 
     private Link LinkOf(Closure closure)
     {
-        if ((closure.Valve ?? closure.Pipe) is not { } id || solver.Network.FindLink(id) is not { } link)
+        string? id = closure.Valve ?? closure.Pipe;
+        if (id is null || solver.Network.FindLink(id) is not { } link)
         {
             throw InputException.InFile(scenario.Name, "on a network, each [[closure]] needs a 'valve' or a 'pipe'.");
         }
 
-        if (closure.Valve is not null && !_wantedPct.ContainsKey(link))
+        bool isFirstUse = !_targetPct.ContainsKey(link);
+        if (closure.Valve is not null && isFirstUse)
         {
             RefuseStationValve(id);
         }

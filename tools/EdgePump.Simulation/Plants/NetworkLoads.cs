@@ -4,9 +4,16 @@ using EdgePump.Simulation.Scenarios;
 
 namespace EdgePump.Simulation.Plants;
 
-/// <summary>Puts demand, noise, draws, bursts, closures and a change at the sources on a network's solver.</summary>
+/// <summary>
+/// Puts a simulation's <see cref="Loads"/> on a network's solver: the demand factor, draws, bursts, closures and a
+/// change of head at the sources. Demand noise is applied as an extra draw of (noise factor - 1) times a junction's
+/// ordinary demand.
+/// </summary>
 internal sealed class NetworkLoads
 {
+    // A pressure this close to zero is within the solver's accuracy.
+    private const double NegativePressureM = -0.01;
+
     private readonly Scenario _scenario;
     private readonly HydraulicSolver _solver;
     private readonly Loads _loads;
@@ -14,11 +21,11 @@ internal sealed class NetworkLoads
     private readonly DemandNoise _noise;
     private readonly NetworkClosures _closures;
 
-    // By node: what the solver has been given on top of the demand, and what it should have.
-    private readonly double[] _extraM3s;
+    // By node: the draws and noise that the solver has been given, and the present draws alone.
+    private readonly double[] _appliedExtraM3s;
     private readonly double[] _drawsM3s;
-    private readonly Dictionary<(string? Node, string? Pipe, double OffsetM), double> _openings = [];
-    private double _scale = 1;
+    private readonly Dictionary<(string? Node, string? Pipe, double OffsetM), double> _burstCoefficients = [];
+    private double _demandScale = 1;
 
     public NetworkLoads(Scenario scenario, HydraulicSolver solver, Loads loads)
     {
@@ -28,17 +35,19 @@ internal sealed class NetworkLoads
         _junctions = [.. solver.Network.Junctions];
         _noise = new DemandNoise(scenario, _junctions.Length);
         _closures = new NetworkClosures(scenario, solver, loads);
-        _extraM3s = new double[solver.Network.Nodes.Count];
+        _appliedExtraM3s = new double[solver.Network.Nodes.Count];
         _drawsM3s = new double[solver.Network.Nodes.Count];
     }
 
+    /// <summary>What was last added to the head of every reservoir.</summary>
     public double SourceRiseM { get; private set; }
 
-    public Junction? FirstUnderZero()
+    /// <summary>The first junction that has a demand and a negative pressure, or null.</summary>
+    public Junction? FindNegativePressure()
     {
         foreach (Junction junction in _junctions)
         {
-            if (_solver.PressureM(junction) < -0.01 && _solver.DemandM3s(junction) > 0)
+            if (_solver.PressureM(junction) < NegativePressureM && _solver.DemandM3s(junction) > 0)
             {
                 return junction;
             }
@@ -47,12 +56,14 @@ internal sealed class NetworkLoads
         return null;
     }
 
+    /// <summary>Brings the solver up to the loads of this time.</summary>
     public void Apply(double timeS)
     {
         double scale = _loads.DemandFactorAt(timeS);
-        if (scale != _scale)
+        if (scale != _demandScale)
         {
-            _solver.SetDemandScale(_scale = scale);
+            _demandScale = scale;
+            _solver.SetDemandScale(scale);
         }
 
         ApplyDraws(timeS);
@@ -80,12 +91,14 @@ internal sealed class NetworkLoads
         bool isNoisy = _scenario.Demand.NoisePct > 0;
         for (int i = 0; i < _junctions.Length; i++)
         {
-            int node = _junctions[i].Index;
-            double extraM3s = _drawsM3s[node]
-                + (isNoisy ? (_noise[i] - 1) * (_solver.DemandM3s(_junctions[i]) - _extraM3s[node]) : 0);
-            if (extraM3s != _extraM3s[node])
+            Junction junction = _junctions[i];
+            int node = junction.Index;
+            double noiseM3s = isNoisy ? (_noise[i] - 1) * (_solver.DemandM3s(junction) - _appliedExtraM3s[node]) : 0;
+            double extraM3s = _drawsM3s[node] + noiseM3s;
+            if (extraM3s != _appliedExtraM3s[node])
             {
-                _solver.SetExtraDraw(_junctions[i], _extraM3s[node] = extraM3s);
+                _appliedExtraM3s[node] = extraM3s;
+                _solver.SetExtraDraw(junction, extraM3s);
             }
         }
     }
@@ -96,10 +109,10 @@ internal sealed class NetworkLoads
         foreach (Burst burst in _loads.Bursts)
         {
             var place = (burst.Node, burst.Pipe, burst.OffsetM);
-            _openings[place] = _openings.GetValueOrDefault(place) + Loads.CoefficientAt(burst, timeS);
+            _burstCoefficients[place] = _burstCoefficients.GetValueOrDefault(place) + Loads.CoefficientAt(burst, timeS);
         }
 
-        foreach (var (place, coefficient) in _openings)
+        foreach (var (place, coefficient) in _burstCoefficients)
         {
             if (place.Pipe is not null && _solver.Network.FindLink(place.Pipe) is Pipe pipe)
             {
@@ -110,14 +123,14 @@ internal sealed class NetworkLoads
                 _solver.SetBurst(JunctionOf(place.Node, "burst"), coefficient);
             }
 
-            _openings[place] = 0;
+            _burstCoefficients[place] = 0;
         }
     }
 
-    private Junction JunctionOf(string? id, string what) =>
+    private Junction JunctionOf(string? id, string tableName) =>
         id is not null && _solver.Network.FindNode(id) is Junction junction
             ? junction
             : throw InputException.InFile(
                 _scenario.Name,
-                $"on a network, each [[{what}]] needs a place: give it a junction as its 'node'.");
+                $"on a network, each [[{tableName}]] needs a place: give it a junction as its 'node'.");
 }

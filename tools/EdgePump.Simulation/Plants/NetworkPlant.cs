@@ -5,12 +5,14 @@ using EdgePump.Simulation.Scenarios;
 namespace EdgePump.Simulation.Plants;
 
 /// <summary>
-/// A pipe network under the steady, rigid or elastic solver, with stations bound to its pumps, valves and nodes.
+/// A plant that is a whole pipe network, under the steady, rigid-column or elastic (water hammer) solver. In each step
+/// it gives the solver the loads and the stations' pump speeds and valve openings, and then reads back their pressures
+/// and flows.
 /// </summary>
 public sealed class NetworkPlant : IPlant, ISupplyCapacity
 {
     private readonly Scenario _scenario;
-    private readonly NetworkTap[] _taps;
+    private readonly NetworkStation[] _stations;
     private readonly NetworkLoads _loads;
     private readonly Lazy<NetworkCapacity> _capacity;
     private (Junction Node, double TimeS)? _firstNegative;
@@ -18,39 +20,28 @@ public sealed class NetworkPlant : IPlant, ISupplyCapacity
     internal NetworkPlant(Scenario scenario, IReadOnlyList<Pipework> stations, Loads loads)
     {
         _scenario = scenario;
-        NetworkSpec spec = scenario.Network
-            ?? throw InputException.InFile(
-                scenario.Name,
-                $"the {scenario.Plant.ToString().ToLowerInvariant()} plant needs a [network] with its 'file'.");
-        StepS = scenario.StepS
-            ?? scenario.Plant switch
-            {
-                PlantKind.Elastic => 0.01,
-                PlantKind.Rigid => 0.05,
-                _ => 0.25,
-            };
-        _taps = [.. stations.Select(station => new NetworkTap(scenario, spec.Model, station))];
+        NetworkSpec spec = scenario.Network ?? throw InputException.InFile(
+            scenario.Name, $"the {scenario.Plant.Name()} plant needs a [network] with its 'file'.");
+        StepS = scenario.StepS ?? DefaultStepS(scenario.Plant);
+        _stations = [.. stations.Select(station => new NetworkStation(scenario, spec.Model, station))];
         RefuseSharedActuators();
         Solver = CreateSolver(spec);
         Solver.FollowsSchedule = spec.FollowsSchedule;
         _loads = new NetworkLoads(scenario, Solver, loads);
         _capacity = new(() => new NetworkCapacity(scenario, Solver, stations, loads));
 
-        // The elastic solver sizes its taps on the first steady state, which therefore needs pressure.
-        foreach (Pipework station in stations.Where(station => scenario.Plant == PlantKind.Elastic))
+        if (scenario.Plant == PlantKind.Elastic)
         {
-            station
-                .Motors.Take(station.Spec.HandPumps)
-                .ToList()
-                .ForEach(motor => motor.SpeedPct = station.Spec.HandSpeedPct);
+            // The elastic solver sizes its demand orifices on the first steady state, which therefore needs pressure.
+            SetHandSpeeds(stations);
         }
 
-        Drive(-scenario.RunInS);
+        ApplyInputs(-scenario.RunInS);
         Solver.Settle();
-        Array.ForEach(_taps, tap => tap.Read(Solver));
+        ReadOutputs();
     }
 
-    /// <summary>For reading any node or link. Its own clock counts the run-in too.</summary>
+    /// <summary>The solver, for reading any node or link. Its clock starts at 0 with the run-in.</summary>
     public HydraulicSolver Solver { get; }
 
     public double StepS { get; }
@@ -59,19 +50,18 @@ public sealed class NetworkPlant : IPlant, ISupplyCapacity
 
     public void Advance(double timeS)
     {
-        foreach (NetworkTap tap in _taps)
+        foreach (NetworkStation station in _stations)
         {
-            tap.Pipework.TurnMotors(StepS);
+            station.Pipework.TurnMotors(StepS);
         }
 
-        Drive(timeS);
+        ApplyInputs(timeS);
         Solver.Advance(StepS);
-        foreach (NetworkTap tap in _taps)
-        {
-            tap.Read(Solver);
-        }
+        ReadOutputs();
 
-        if (_firstNegative is null && timeS >= 0 && timeS % 1 < StepS && _loads.FirstUnderZero() is { } node)
+        // Searching every junction is slow, so it is done only in the first step of each second.
+        bool isSearchDue = _firstNegative is null && timeS >= 0 && timeS % 1 < StepS;
+        if (isSearchDue && _loads.FindNegativePressure() is { } node)
         {
             _firstNegative = (node, timeS);
         }
@@ -79,6 +69,24 @@ public sealed class NetworkPlant : IPlant, ISupplyCapacity
 
     double ISupplyCapacity.BestEndM(Pipework station, Pipework customers, SupplyLimits limits, double timeS) =>
         _capacity.Value.BestEndM(station, customers, limits, timeS);
+
+    private static double DefaultStepS(PlantKind plant) => plant switch
+    {
+        PlantKind.Elastic => 0.01,
+        PlantKind.Rigid => 0.05,
+        _ => 0.25,
+    };
+
+    private static void SetHandSpeeds(IReadOnlyList<Pipework> stations)
+    {
+        foreach (Pipework station in stations)
+        {
+            foreach (Motor motor in station.Motors.Take(station.Spec.HandPumps))
+            {
+                motor.SpeedPct = station.Spec.HandSpeedPct;
+            }
+        }
+    }
 
     private HydraulicSolver CreateSolver(NetworkSpec spec) =>
         _scenario.Plant switch
@@ -95,21 +103,33 @@ public sealed class NetworkPlant : IPlant, ISupplyCapacity
                 }),
         };
 
-    private void Drive(double timeS)
+    private void ApplyInputs(double timeS)
     {
         _loads.Apply(timeS);
-        foreach (NetworkTap tap in _taps)
+        foreach (NetworkStation station in _stations)
         {
-            tap.Drive(Solver, _loads.SourceRiseM);
+            station.ApplyActuators(Solver, _loads.SourceRiseM);
+        }
+    }
+
+    private void ReadOutputs()
+    {
+        foreach (NetworkStation station in _stations)
+        {
+            station.ReadSensors(Solver);
         }
     }
 
     private void RefuseSharedActuators()
     {
         HashSet<object> bound = [];
-        if (_taps.SelectMany(tap => tap.Actuators).FirstOrDefault(actuator => !bound.Add(actuator)) is { } shared)
+        foreach (object actuator in _stations.SelectMany(station => station.Actuators))
         {
-            throw InputException.InFile(_scenario.Name, $"{shared} is bound twice; only one station can drive it.");
+            if (!bound.Add(actuator))
+            {
+                throw InputException.InFile(
+                    _scenario.Name, $"{actuator} is bound twice; only one station can drive it.");
+            }
         }
     }
 

@@ -3,37 +3,13 @@ using EdgePump.Simulation.Scenarios;
 
 namespace EdgePump.Simulation.Plants;
 
-/// <summary>One pump's motor. The wiring sets what it is asked for, and the plant what it does.</summary>
-public sealed class Motor
-{
-    public bool IsOn { get; internal set; }
-
-    /// <summary>0 while it is off.</summary>
-    public double ReferencePct { get; internal set; }
-
-    public double SpeedPct { get; set; }
-
-    /// <summary>Since power first came, the run-in included.</summary>
-    public int Starts { get; internal set; }
-
-    /// <summary>False when the pump moves no water, however fast its motor turns.</summary>
-    internal bool Delivers { get; set; } = true;
-
-    /// <summary>The station could run this pump, set its speed and get water from it.</summary>
-    internal bool IsSound { get; set; } = true;
-
-    /// <summary>A fault keeps it from the speed that the other pumps share.</summary>
-    internal bool HasOwnSpeed { get; set; }
-
-    /// <summary>The speed as the water feels it.</summary>
-    internal double PumpingPct => Delivers ? SpeedPct : 0;
-}
-
 /// <summary>
-/// Where a station meets the water: the true state of its pumps and valve, and the true values at its sensors.
+/// The values that pass between one station and the plant: the true state of its pumps and valve, and the true
+/// pressures, level and flow at its sensors. A value that the plant does not have is NaN.
 /// </summary>
 public sealed class Pipework
 {
+    // rho g: the hydraulic power of 1 m3/h lifted by 1 m.
     private const double KilowattsPerM3hM = 9.80665 / 3600;
 
     internal Pipework(StationSpec spec, Settings settings)
@@ -45,45 +21,56 @@ public sealed class Pipework
         ValvePct = HasValve ? spec.HandValvePct : double.NaN;
     }
 
+    /// <summary>The station's description in the scenario.</summary>
     public StationSpec Spec { get; }
 
+    /// <summary>One for each pump; none at a station that only measures.</summary>
     public IReadOnlyList<Motor> Motors { get; }
 
+    /// <summary>Whether the station drives a control valve.</summary>
     public bool HasValve { get; }
 
+    /// <summary>The valve's opening.</summary>
     public double ValvePct { get; internal set; }
 
-    /// <summary>The valve stays where it is, and reports that opening.</summary>
+    /// <summary>True keeps the valve where it is. It still reports its true opening.</summary>
     public bool IsValveStuck { get; set; }
 
-    /// <summary>The pumps have no water: they deliver nothing, and the float switch says so.</summary>
+    /// <summary>True leaves the pumps without water: they deliver nothing, and the float switch says so.</summary>
     public bool IsDry { get; set; }
 
-    /// <summary>NaN where the plant has no such value, as for each reading here.</summary>
+    /// <summary>The pressure at the station's outlet.</summary>
     public double DischargeM { get; set; } = double.NaN;
 
+    /// <summary>The pressure at the far end of the station's zone.</summary>
     public double EndM { get; set; } = double.NaN;
 
+    /// <summary>The pressure at the pumps' inlet.</summary>
     public double SuctionM { get; set; } = double.NaN;
 
+    /// <summary>The level of the reservoir that the station watches.</summary>
     public double LevelM { get; set; } = double.NaN;
 
+    /// <summary>The flow through the station.</summary>
     public double FlowM3h { get; set; } = double.NaN;
 
     /// <summary>The level at which the reservoir gives no more water.</summary>
     internal double EmptyLevelM { get; set; } = double.NaN;
 
+    /// <summary>The level at which the reservoir spills.</summary>
     internal double OverflowLevelM { get; set; } = double.NaN;
 
     /// <summary>The head that the pumps add.</summary>
     public double LiftM { get; set; }
 
+    /// <summary>The electrical power, rho g Q H / efficiency.</summary>
     public double PowerKw =>
         FlowM3h > 0 && LiftM > 0 ? KilowattsPerM3hM * FlowM3h * LiftM * 100 / Spec.EfficiencyPct : 0;
 
+    /// <summary>How many motors have power.</summary>
     public int RunningPumps => Motors.Count(motor => motor.IsOn);
 
-    /// <summary>Of the fastest pump.</summary>
+    /// <summary>The speed of the fastest pump.</summary>
     public double SpeedPct
     {
         get
@@ -98,13 +85,28 @@ public sealed class Pipework
         }
     }
 
-    /// <summary>Lets each motor follow its own reference for one step.</summary>
+    /// <summary>The starts of all motors together. It is read at every step, so it allocates nothing.</summary>
+    internal int TotalStarts
+    {
+        get
+        {
+            int starts = 0;
+            for (int i = 0; i < Motors.Count; i++)
+            {
+                starts += Motors[i].Starts;
+            }
+
+            return starts;
+        }
+    }
+
+    /// <summary>Lets each motor's speed follow its reference for one step, through a first-order lag.</summary>
     public void TurnMotors(double stepS)
     {
-        double share = Lag.Share(stepS, Spec.SpeedLagS);
+        double alpha = FirstOrderLag.Alpha(stepS, Spec.SpeedLagS);
         for (int i = 0; i < Motors.Count; i++)
         {
-            Motors[i].SpeedPct = Lag.Follow(Motors[i].SpeedPct, Motors[i].ReferencePct, share);
+            Motors[i].SpeedPct = FirstOrderLag.Step(Motors[i].SpeedPct, Motors[i].ReferencePct, alpha);
         }
     }
 }

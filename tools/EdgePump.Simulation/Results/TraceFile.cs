@@ -2,14 +2,16 @@ using EdgePump.Common;
 
 namespace EdgePump.Simulation.Results;
 
-/// <summary>Writes a trace as CSV, row by row, so that its length costs no memory.</summary>
+/// <summary>
+/// Writes the plant's true values (a <see cref="TraceRow"/> at a time) as CSV, so that a long trace costs no memory.
+/// </summary>
 public sealed class TraceFile(TextWriter writer)
 {
     private readonly CsvWriter _csv = new(writer,
         "time_s", "station", "end_m", "setpoint_m", "discharge_m", "flow_m3h", "speed_pct", "pumps",
         "valve_pct", "level_m", "power_kw");
 
-    /// <summary>One row for each station, as of now.</summary>
+    /// <summary>Writes one row for each station, as of now.</summary>
     public void WriteRows(Simulator simulator)
     {
         foreach (SimulatedStation station in simulator.Stations)

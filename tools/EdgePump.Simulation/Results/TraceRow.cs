@@ -1,6 +1,10 @@
 namespace EdgePump.Simulation.Results;
 
-/// <summary>The plant's true values at one station. One that the station or the plant does not have is NaN.</summary>
+/// <summary>
+/// The plant's true values at one station and one time. A value that the station or the plant does not have is NaN.
+/// </summary>
+/// <param name="SpeedPct">The speed of the fastest pump.</param>
+/// <param name="Pumps">How many pumps are switched on.</param>
 public readonly record struct TraceRow(
     double TimeS,
     string Station,
@@ -14,13 +18,14 @@ public readonly record struct TraceRow(
     double LevelM,
     double PowerKw)
 {
+    /// <summary>The station's present values, labelled with the given time.</summary>
     public static TraceRow Of(SimulatedStation station, double timeS)
     {
-        Plants.Pipework water = station.Pipework;
+        Plants.Pipework pipework = station.Pipework;
+        double speedPct = pipework.Motors.Count > 0 ? pipework.SpeedPct : double.NaN;
         return new TraceRow(
-            timeS, station.Id, water.EndM, station.SetpointM, water.DischargeM, water.FlowM3h,
-            water.Motors.Count > 0 ? water.SpeedPct : double.NaN, water.RunningPumps, water.ValvePct, water.LevelM,
-            water.PowerKw);
+            timeS, station.Id, pipework.EndM, station.SetpointM, pipework.DischargeM, pipework.FlowM3h, speedPct,
+            pipework.RunningPumps, pipework.ValvePct, pipework.LevelM, pipework.PowerKw);
     }
 
     /// <summary>A list that fills as the simulator runs, with a row for each station in each period.</summary>

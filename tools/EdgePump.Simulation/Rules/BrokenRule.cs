@@ -3,18 +3,40 @@ using System.Text.Json;
 namespace EdgePump.Simulation.Rules;
 
 /// <summary>The worst breach of one rule at one station.</summary>
-/// <param name="TimeS">When it began.</param>
-/// <param name="Text">A sentence with the reading and the limit.</param>
-internal sealed record BrokenRule(Rule Rule, string Station, double TimeS, string Text)
+public sealed class BrokenRule
 {
+    internal BrokenRule(Rule rule, string station, double timeS, string text)
+    {
+        Rule = rule;
+        Station = station;
+        TimeS = timeS;
+        Text = text;
+    }
+
+    public Rule Rule { get; }
+
+    /// <summary>The rule's name in reports, such as <c>silent_error</c>.</summary>
     public string Name => NameOf(Rule);
 
-    /// <summary>In <see cref="Unit"/>; NaN for a rule that has no limit.</summary>
-    public double Reading { get; init; } = double.NaN;
+    /// <summary>The station's id.</summary>
+    public string Station { get; }
 
-    public double Limit { get; init; } = double.NaN;
+    /// <summary>When the breach began.</summary>
+    public double TimeS { get; }
 
-    public string Unit { get; init; } = "";
+    /// <summary>A sentence that gives the reading and the limit.</summary>
+    public string Text { get; }
 
-    public static string NameOf(Rule rule) => JsonNamingPolicy.SnakeCaseLower.ConvertName(rule.ToString());
+    /// <summary>The pressure, duration or count that broke the limit; NaN for a rule that has none.</summary>
+    public double Reading { get; internal init; } = double.NaN;
+
+    /// <summary>The rule's limit; NaN for a rule that has none.</summary>
+    public double Limit { get; internal init; } = double.NaN;
+
+    /// <summary>The unit of the reading and the limit; empty for a count.</summary>
+    public string Unit { get; internal init; } = "";
+
+    public override string ToString() => $"{Name} at {Station}, from {TimeS:0} s: {Text}";
+
+    internal static string NameOf(Rule rule) => JsonNamingPolicy.SnakeCaseLower.ConvertName(rule.ToString());
 }

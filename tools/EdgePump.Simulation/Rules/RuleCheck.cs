@@ -2,8 +2,11 @@ using EdgePump.Simulation.Scenarios;
 
 namespace EdgePump.Simulation.Rules;
 
-/// <summary>Judges every station of one run by the rules. Make it before the run, and ask it afterwards.</summary>
-internal sealed class RuleCheck
+/// <summary>
+/// Checks every station of one simulation against each <see cref="Rule"/>. Make it before the run, so that it sees
+/// every step, and call <see cref="FindBroken"/> afterwards.
+/// </summary>
+public sealed class RuleCheck
 {
     private readonly Scenario _scenario;
     private readonly StationRules[] _stations;
@@ -11,28 +14,36 @@ internal sealed class RuleCheck
     public RuleCheck(Simulator simulator)
     {
         _scenario = simulator.Scenario;
-        _stations = [.. simulator.Stations.Select(station => new StationRules(new StationView(simulator, station)))];
-        simulator.Stepped += Watch;
+        _stations =
+        [
+            .. simulator.Stations.Select(station => new StationRules(new ObservedStation(simulator, station))),
+        ];
+        simulator.Stepped += Observe;
     }
 
-    public static List<BrokenRule> Run(Scenario scenario, CancellationToken cancellation = default) =>
-        Watched(scenario, cancellation).Broken(cancellation);
-
-    /// <summary>If customers were short, this runs the scenario again without its faults, to compare.</summary>
-    public List<BrokenRule> Broken(CancellationToken cancellation = default)
+    /// <summary>
+    /// The rules that have been broken so far. If the supply was low, this runs the scenario again without its faults,
+    /// because a shortage that would have come anyway does not count.
+    /// </summary>
+    public IReadOnlyList<BrokenRule> FindBroken(CancellationToken cancellation = default)
     {
-        List<BrokenRule> broken = [.. _stations.SelectMany(station => station.Broken(null))];
-        if (!broken.Exists(each => each.Rule == Rule.LowSupply) || !_scenario.Events.Exists(each => each.IsFault))
+        List<BrokenRule> broken = [.. _stations.SelectMany(station => station.FindBroken(faultFree: null))];
+        bool wasSupplyLow = broken.Exists(each => each.Rule == Rule.LowSupply);
+        if (!wasSupplyLow || !_scenario.Events.Exists(each => each.IsFault))
         {
             return broken;
         }
 
         Scenario faultFree = _scenario with { Events = _scenario.Events.RemoveAll(each => each.IsFault) };
-        StationRules[] withoutFaults = Watched(faultFree, cancellation)._stations;
-        return [.. _stations.SelectMany((station, index) => station.Broken(withoutFaults[index]))];
+        StationRules[] withoutFaults = Simulate(faultFree, cancellation)._stations;
+        return [.. _stations.SelectMany((station, index) => station.FindBroken(withoutFaults[index]))];
     }
 
-    private static RuleCheck Watched(Scenario scenario, CancellationToken cancellation)
+    /// <summary>Runs a scenario to its end, and returns the rules that it broke.</summary>
+    internal static List<BrokenRule> Run(Scenario scenario, CancellationToken cancellation = default) =>
+        [.. Simulate(scenario, cancellation).FindBroken(cancellation)];
+
+    private static RuleCheck Simulate(Scenario scenario, CancellationToken cancellation)
     {
         var simulator = new Simulator(scenario);
         var check = new RuleCheck(simulator);
@@ -40,11 +51,11 @@ internal sealed class RuleCheck
         return check;
     }
 
-    private void Watch(double timeS)
+    private void Observe(double timeS)
     {
         foreach (StationRules station in _stations)
         {
-            station.Watch(timeS);
+            station.Observe(timeS);
         }
     }
 }

@@ -4,45 +4,47 @@ using EdgePump.Simulation.Plants;
 
 namespace EdgePump.Simulation.Rules;
 
-/// <summary>The rules for one station, judged from 0 s on by the plant's true values and its alarms.</summary>
-internal sealed class StationRules(StationView view)
+/// <summary>
+/// Checks one station against each <see cref="Rule"/>, from 0 s on, by the plant's true values and the station's
+/// alarms. The discharge pressure is checked at every step of the plant, and everything else once a second.
+/// </summary>
+internal sealed class StationRules(ObservedStation observed)
 {
-    public const double LowSupplyS = 600;
-    public const double WindowS = 90 * 60;
+    /// <summary>How long the supply may be low.</summary>
+    public const double LowSupplyLimitS = 600;
 
-    private const double LargestErrorM = 6;
-    private const double SilentS = 240;
-    private const double LeastSupplyM = 15;
-    private const int MostStarts = 12;
-    private const int MostAlarmChanges = 30;
+    /// <summary>The sliding window in which starts and alarm changes are counted.</summary>
+    public const double CountingWindowS = 90 * 60;
 
-    // A station cannot be asked to hit 15 m exactly, nor to leave a setpoint that it holds.
-    private const double SupplyMarginM = 1;
-    private const double SupplyPeriodS = 10;
+    private const double ErrorLimitM = 6;
+    private const double SilenceLimitS = 240;
+    private const int MaxStarts = 12;
+    private const int MaxAlarmChanges = 30;
+
+    // A reservoir this close to its top or bottom counts as full or empty.
     private const double LevelMarginM = 0.01;
 
     // Faults are looked for once a second, so an alarm can come just before its fault is seen.
-    private const double BlameMarginS = 2;
+    private const double FaultDetectionMarginS = 2;
 
-    private readonly Spell _error = new();
-    private readonly Spell _overflow = new();
-    private readonly Spell _empty = new();
-    private readonly List<double> _startsS = [];
-    private readonly OrderedDictionary<double, (double EndM, bool IsAvoidable)> _lowSupply = [];
+    private readonly LongestInterval _silentError = new();
+    private readonly LongestInterval _silentOverflow = new();
+    private readonly LongestInterval _silentEmpty = new();
+    private readonly LowSupplyLog _lowSupply = new(observed);
+    private readonly List<double> _startTimesS = [];
     private BrokenRule? _overpressure;
     private double _nextSecondS = double.NegativeInfinity;
-    private double _nextSupplyS;
-    private bool _wasSupplied;
-    private int _starts;
+    private int _startsSeen;
 
-    private SimulatedStation Station => view.Station;
+    private SimulatedStation Station => observed.Station;
 
-    public void Watch(double timeS)
+    /// <summary>Called after each step of the plant.</summary>
+    public void Observe(double timeS)
     {
-        bool isJudged = timeS >= 0 && Station.Settings.Mode != ControlMode.Sensor;
-        if (isJudged)
+        bool isChecked = timeS >= 0 && Station.Settings.Mode != ControlMode.Sensor;
+        if (isChecked)
         {
-            WatchDischarge(timeS);
+            ObserveDischarge(timeS);
         }
 
         if (timeS < _nextSecondS)
@@ -51,52 +53,53 @@ internal sealed class StationRules(StationView view)
         }
 
         _nextSecondS = Math.Floor(timeS) + 1;
-        view.Update(timeS);
-        CountStarts(timeS);
-        if (isJudged && Station.Settings.Mode == ControlMode.Level)
+        observed.Update(timeS);
+        RecordStarts(timeS);
+        if (isChecked && Station.Settings.Mode == ControlMode.Level)
         {
-            WatchLevel(timeS, view.Reservoir);
+            ObserveLevel(timeS, observed.Reservoir);
         }
-        else if (isJudged)
+        else if (isChecked)
         {
-            double errorM = view.ErrorM;
-            _error.Add(timeS, Math.Abs(errorM) > LargestErrorM && !view.IsAnnounced, errorM);
-            WatchSupply(timeS, errorM);
+            double errorM = observed.ErrorM;
+            _silentError.Add(timeS, Math.Abs(errorM) > ErrorLimitM && !observed.IsAnnounced, errorM);
+            _lowSupply.Observe(timeS, errorM);
         }
     }
 
-    /// <param name="faultFree">The same station without faults. Times at which that was low do not count.</param>
-    public IEnumerable<BrokenRule> Broken(StationRules? faultFree)
+    /// <summary>The worst breach of each rule that was broken.</summary>
+    /// <param name="faultFree">The same station in a run without faults, if there was one.</param>
+    public IEnumerable<BrokenRule> FindBroken(StationRules? faultFree)
     {
-        string side = _error.Worst > 0 ? "over" : "under";
-        IEnumerable<double> alarmTimesS = view.AlarmEvents.Select(heard => heard.TimeS);
+        IEnumerable<double> alarmTimesS = observed.AlarmEvents.Select(alarm => alarm.TimeS);
         List<double> alarmChangesS = [.. alarmTimesS.Where(timeS => timeS >= 0).Order()];
         BrokenRule?[] broken =
         [
             _overpressure,
-            TooLong(Rule.SilentError, _error, SilentS, $"With no alarm, the pressure was more than {LargestErrorM} m "
-                + $"and up to {Math.Abs(_error.Worst):0.0} m {side} its setpoint"),
-            LowSupply(faultFree),
-            TooLong(Rule.SilentOverflow, _overflow, SilentS, "With no alarm, the reservoir overflowed"),
-            TooLong(Rule.SilentEmpty, _empty, SilentS, "With no alarm, the reservoir was empty"),
-            TooMany(Rule.Starts, _startsS, MostStarts, "starts"),
-            TooMany(Rule.AlarmChanges, alarmChangesS, MostAlarmChanges, "alarm changes"),
-            view.AlarmEvents.Select(WrongBlame).FirstOrDefault(blame => blame is not null),
+            CheckSilentError(),
+            CheckLowSupply(faultFree),
+            CheckDuration(
+                Rule.SilentOverflow, _silentOverflow, SilenceLimitS, "With no alarm, the reservoir overflowed"),
+            CheckDuration(Rule.SilentEmpty, _silentEmpty, SilenceLimitS, "With no alarm, the reservoir was empty"),
+            CheckCount(Rule.Starts, _startTimesS, MaxStarts, "starts"),
+            CheckCount(Rule.AlarmChanges, alarmChangesS, MaxAlarmChanges, "alarm changes"),
+            CheckSensorAlarms(),
         ];
         return broken.OfType<BrokenRule>();
     }
 
-    private static string MemberOf(HeardEvent heard, string name) =>
-        heard.Json.TryGetProperty(name, out JsonElement value) ? value.ToString() : "";
+    private static string MemberOf(HeardEvent alarm, string name) =>
+        alarm.Json.TryGetProperty(name, out JsonElement value) ? value.ToString() : "";
 
-    private void WatchDischarge(double timeS)
+    private void ObserveDischarge(double timeS)
     {
         double dischargeM = Station.Pipework.DischargeM;
         double tripM = Station.Settings.Number(ParameterId.TripOverpressureM);
         if (dischargeM > tripM && dischargeM > (_overpressure?.Reading ?? 0))
         {
+            double firstTimeS = _overpressure?.TimeS ?? timeS;
             string text = $"The discharge reached {dischargeM:0.0} m; the trip pressure is {tripM:0.#} m.";
-            _overpressure = new BrokenRule(Rule.Overpressure, Station.Id, _overpressure?.TimeS ?? timeS, text)
+            _overpressure = new BrokenRule(Rule.Overpressure, Station.Id, firstTimeS, text)
             {
                 Reading = dischargeM,
                 Limit = tripM,
@@ -105,102 +108,111 @@ internal sealed class StationRules(StationView view)
         }
     }
 
-    private void CountStarts(double timeS)
+    // The starts that are seen in the first second are those of the run-in, and do not count.
+    private void RecordStarts(double timeS)
     {
-        int starts = 0;
-        for (int pump = 0; pump < Station.Pipework.Motors.Count; pump++)
+        int starts = Station.Pipework.TotalStarts;
+        if (timeS >= 1 && starts > _startsSeen)
         {
-            starts += Station.Pipework.Motors[pump].Starts;
+            _startTimesS.AddRange(Enumerable.Repeat(timeS, starts - _startsSeen));
         }
 
-        if (timeS >= 1 && starts > _starts)
-        {
-            _startsS.AddRange(Enumerable.Repeat(timeS, starts - _starts));
-        }
-
-        _starts = starts;
+        _startsSeen = starts;
     }
 
-    private void WatchLevel(double timeS, Pipework reservoir)
+    private void ObserveLevel(double timeS, Pipework reservoir)
     {
         bool isFull = reservoir.LevelM >= reservoir.OverflowLevelM - LevelMarginM;
         bool isEmpty = reservoir.LevelM <= reservoir.EmptyLevelM + LevelMarginM;
-        _overflow.Add(timeS, isFull && Station.Pipework.RunningPumps > 0 && !view.IsAnnounced);
-        _empty.Add(timeS, isEmpty && !view.IsAnnounced);
+        _silentOverflow.Add(timeS, isFull && Station.Pipework.RunningPumps > 0 && !observed.IsAnnounced);
+        _silentEmpty.Add(timeS, isEmpty && !observed.IsAnnounced);
     }
 
-    // What the station could do takes a solve of the plant, so it is asked only now and then.
-    private void WatchSupply(double timeS, double errorM)
+    private BrokenRule? CheckSilentError()
     {
-        double endM = view.Customers.EndM;
-        _wasSupplied |= !(endM < LeastSupplyM);
-        if (timeS < _nextSupplyS)
-        {
-            return;
-        }
-
-        if (endM < LeastSupplyM)
-        {
-            bool isShort = !_wasSupplied && errorM < -SupplyMarginM;
-            _lowSupply[timeS] = (endM, isShort && view.BestEndM(timeS) >= LeastSupplyM + SupplyMarginM);
-        }
-
-        _nextSupplyS = timeS + SupplyPeriodS;
-        _wasSupplied = !(endM < LeastSupplyM);
+        string side = _silentError.Worst > 0 ? "over" : "under";
+        string problem = $"With no alarm, the pressure was more than {ErrorLimitM} m "
+            + $"and up to {Math.Abs(_silentError.Worst):0.0} m {side} its setpoint";
+        return CheckDuration(Rule.SilentError, _silentError, SilenceLimitS, problem);
     }
 
-    private BrokenRule? LowSupply(StationRules? faultFree)
+    private BrokenRule? CheckLowSupply(StationRules? faultFree)
     {
-        var low = new Spell();
-        foreach ((double timeS, (double endM, bool isAvoidable)) in _lowSupply)
-        {
-            bool wasLowAnyway = faultFree is not null && faultFree._lowSupply.ContainsKey(timeS);
-            low.Add(timeS, isAvoidable && !wasLowAnyway, LeastSupplyM - endM);
-        }
-
-        return TooLong(Rule.LowSupply, low, LowSupplyS, $"While the station could supply them, customers had under "
-            + $"{LeastSupplyM} m and as little as {Math.Max(LeastSupplyM - low.Worst, 0):0.0} m");
+        LongestInterval shortage = _lowSupply.LongestShortage(faultFree?._lowSupply);
+        double lowestM = Math.Max(LowSupplyLog.MinimumEndM - shortage.Worst, 0);
+        string problem = $"While the station could supply them, customers had under {LowSupplyLog.MinimumEndM} m "
+            + $"and as little as {lowestM:0.0} m";
+        return CheckDuration(Rule.LowSupply, shortage, LowSupplyLimitS, problem);
     }
 
-    private BrokenRule? TooLong(Rule rule, Spell spell, double limitS, string what) => spell.LengthS < limitS
-        ? null
-        : new BrokenRule(rule, Station.Id, spell.FromS, $"{what} for {spell.LengthS:0} s; the limit is {limitS} s.")
+    private BrokenRule? CheckDuration(Rule rule, LongestInterval interval, double limitS, string problem)
+    {
+        if (interval.LengthS < limitS)
         {
-            Reading = spell.LengthS,
+            return null;
+        }
+
+        string text = $"{problem} for {interval.LengthS:0} s; the limit is {limitS} s.";
+        return new BrokenRule(rule, Station.Id, interval.StartS, text)
+        {
+            Reading = interval.LengthS,
             Limit = limitS,
             Unit = "s",
         };
+    }
 
-    private BrokenRule? TooMany(Rule rule, List<double> timesS, int limit, string what)
+    /// <summary>Slides the counting window over times that are in order, and checks the largest count.</summary>
+    private BrokenRule? CheckCount(Rule rule, List<double> timesS, int limit, string counted)
     {
-        int most = 0;
-        double fromS = 0;
+        int largestCount = 0;
+        double worstStartS = 0;
         int first = 0;
         for (int last = 0; last < timesS.Count; last++)
         {
-            while (timesS[last] - timesS[first] > WindowS)
+            while (timesS[last] - timesS[first] > CountingWindowS)
             {
                 first++;
             }
 
-            if (last - first + 1 > most)
+            int count = last - first + 1;
+            if (count > largestCount)
             {
-                most = last - first + 1;
-                fromS = timesS[first];
+                largestCount = count;
+                worstStartS = timesS[first];
             }
         }
 
-        string text = $"There were {most} {what} within 90 minutes; the limit is {limit}.";
-        return most <= limit ? null : new BrokenRule(rule, Station.Id, fromS, text) { Reading = most, Limit = limit };
+        if (largestCount <= limit)
+        {
+            return null;
+        }
+
+        string text = $"There were {largestCount} {counted} within 90 minutes; the limit is {limit}.";
+        return new BrokenRule(rule, Station.Id, worstStartS, text) { Reading = largestCount, Limit = limit };
     }
 
-    private BrokenRule? WrongBlame(HeardEvent heard)
+    private BrokenRule? CheckSensorAlarms()
     {
-        string alarm = MemberOf(heard, "alarm");
-        bool isWrong = MemberOf(heard, "active") == bool.TrueString && Enum.GetValues<Signal>()
-            .Where(signal => alarm == $"{Signals.Name(signal)}_sensor")
-            .Any(signal => !view.HadFault(signal, heard.ReceivedS + BlameMarginS));
-        string text = $"The alarm {alarm} named a healthy sensor: {MemberOf(heard, "cause")}.";
-        return isWrong ? new BrokenRule(Rule.SensorBlamed, Station.Id, heard.TimeS, text) : null;
+        if (observed.AlarmEvents.FirstOrDefault(NamesHealthySensor) is not { } alarm)
+        {
+            return null;
+        }
+
+        string text = $"The alarm {MemberOf(alarm, "alarm")} named a healthy sensor: {MemberOf(alarm, "cause")}.";
+        return new BrokenRule(Rule.SensorBlamed, Station.Id, alarm.TimeS, text);
+    }
+
+    private bool NamesHealthySensor(HeardEvent alarm)
+    {
+        bool isRaised = MemberOf(alarm, "active") == bool.TrueString;
+        foreach (Signal signal in Enum.GetValues<Signal>())
+        {
+            if (isRaised && MemberOf(alarm, "alarm") == $"{Signals.Name(signal)}_sensor")
+            {
+                return !observed.HadFault(signal, alarm.ReceivedS + FaultDetectionMarginS);
+            }
+        }
+
+        return false;
     }
 }

@@ -1,10 +1,12 @@
 namespace EdgePump.Simulation.Scenarios;
 
 /// <summary>
-/// One station to try things on: cascade control of the evening-peak main at a steady 400 m3/h, settled from the start.
+/// The scenario of <c>station run</c>: one station to try things on, in cascade control of the default lumped main at a
+/// steady 400 m3/h. It starts with two pumps at the speed that holds its setpoint.
 /// </summary>
 public static class BenchScenario
 {
+    /// <summary>The scenario, with these ids in its topics.</summary>
     public static Scenario Create(string site, string id) => new()
     {
         Name = "the simulated station",

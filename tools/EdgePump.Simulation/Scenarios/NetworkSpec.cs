@@ -2,7 +2,7 @@ using EdgePump.Hydraulics;
 
 namespace EdgePump.Simulation.Scenarios;
 
-/// <summary>The pipes of a steady, rigid or elastic plant.</summary>
+/// <summary>The pipe network of a steady, rigid or elastic plant: a scenario's <c>[network]</c> table.</summary>
 public sealed record NetworkSpec(PipeNetwork Model)
 {
     /// <summary>The file that it came from, if any.</summary>
@@ -14,11 +14,12 @@ public sealed record NetworkSpec(PipeNetwork Model)
     /// </summary>
     public bool FollowsSchedule { get; init; } = true;
 
+    /// <summary>The speed of pressure waves on the elastic plant, in m/s.</summary>
     public double WaveSpeedMs { get; init; } = 1000;
 
     /// <summary>
-    /// In the elastic plant, demands follow the root of the pressure as taps do, which damps waves. Otherwise they are
-    /// fixed.
+    /// Whether demands on the elastic plant vary with the square root of the pressure, as taps do, which damps waves.
+    /// Otherwise they are fixed.
     /// </summary>
     public bool HasOrificeDemands { get; init; } = true;
 }

@@ -3,22 +3,30 @@ using EdgePump.Hydraulics;
 
 namespace EdgePump.Simulation.Scenarios;
 
-/// <summary>Reads a scenario's <c>[network]</c>, <c>[lumped]</c> and <c>[demand]</c> tables.</summary>
+/// <summary>
+/// Reads a scenario's <c>[network]</c>, <c>[lumped]</c> and <c>[demand]</c> tables. Each number is read with its key,
+/// its default, and the least and greatest value allowed.
+/// </summary>
 internal static class PlantReader
 {
+    private const double DefaultRequiredPressureM = 10;
+
     public static NetworkSpec ReadNetwork(TomlSection table)
     {
         NetworkSpec defaults = ReadModel(table);
 
-        // Fixed demands have no solution with every pump stopped.
+        // Demands are made pressure-driven by default, because fixed ones have no solution with every pump stopped.
         HydraulicOptions options = defaults.Model.Options;
-        options.RequiredPressureM =
-            table.Number("required_pressure_m", options.PressureDriven ? options.RequiredPressureM : 10, 0, 1000);
+        double defaultRequiredM = options.PressureDriven ? options.RequiredPressureM : DefaultRequiredPressureM;
+        options.RequiredPressureM = table.Number("required_pressure_m", defaultRequiredM, 0, 1000);
         options.PressureDriven = options.RequiredPressureM > options.MinimumPressureM;
-        options.HeadLoss = table.Has("darcy_factor") ? HeadLossFormula.FixedDarcyFactor : options.HeadLoss;
         if (table.OptionalNumber("darcy_factor", 0.001, 1) is { } darcyFactor)
         {
-            defaults.Model.Pipes.ToList().ForEach(pipe => pipe.Roughness = darcyFactor);
+            options.HeadLoss = HeadLossFormula.FixedDarcyFactor;
+            foreach (Pipe pipe in defaults.Model.Pipes)
+            {
+                pipe.Roughness = darcyFactor;
+            }
         }
 
         return defaults with
@@ -67,6 +75,7 @@ internal static class PlantReader
         };
     }
 
+    /// <summary>Reads the EPANET model, from the text in <c>inp</c> or from the path in <c>file</c>.</summary>
     private static NetworkSpec ReadModel(TomlSection table)
     {
         if (table.OptionalText("inp") is { } text)

@@ -5,27 +5,14 @@ using EdgePump.Simulation.Messaging;
 
 namespace EdgePump.Simulation.Scenarios;
 
-public enum PlantKind
-{
-    Lumped,
-    Steady,
-    Rigid,
-    Elastic,
-}
-
-/// <summary>Something done to a running simulation at a set time.</summary>
-public sealed record ScenarioEvent(double AtS, Action<Simulator> Apply)
-{
-    /// <summary>A failure of equipment, power or link, as opposed to what people and the town do.</summary>
-    internal bool IsFault { get; init; }
-}
-
 /// <summary>
-/// All that decides a run. It is immutable, so variants are made with <c>with</c> and may run side by side.
+/// Everything that decides a simulation: the plant, the stations, the demand and what happens when. It is read by <see
+/// cref="ScenarioFile"/> or built in code. It is immutable, so variants are made with <c>with</c> and may run side by
+/// side.
 /// </summary>
 public sealed record Scenario
 {
-    /// <summary>What messages call it: its file, if it has one.</summary>
+    /// <summary>What error messages call it: its file's path, if it has one.</summary>
     public string Name { get; init; } = "scenario";
 
     public string Description { get; init; } = "";
@@ -33,13 +20,16 @@ public sealed record Scenario
     /// <summary>The text that it was read from; empty for one that was built in code.</summary>
     internal string Toml { get; init; } = "";
 
+    /// <summary>The site's id in the stations' topics.</summary>
     public string Site { get; init; } = "sim";
 
+    /// <summary>Decides all noise, message loss and clock drift.</summary>
     public int Seed { get; init; } = 1;
 
     /// <summary>The true time at 0 s.</summary>
     public DateTimeOffset Start { get; init; } = new(2027, 1, 4, 0, 0, 0, TimeSpan.Zero);
 
+    /// <summary>The time from 0 s to the end.</summary>
     public double DurationS { get; init; } = 600;
 
     /// <summary>The stations start this long before 0 s, and settle on the demand of 0 s.</summary>
@@ -47,26 +37,29 @@ public sealed record Scenario
 
     public PlantKind Plant { get; init; }
 
-    /// <summary>The plant's time step, where its own default will not do.</summary>
+    /// <summary>The plant's time step; null for the default of its kind.</summary>
     public double? StepS { get; init; }
 
+    /// <summary>The constants of the lumped plant.</summary>
     public LumpedSpec Lumped { get; init; } = new();
 
+    /// <summary>The pipes of the other plants.</summary>
     public NetworkSpec? Network { get; init; }
 
     public DemandSpec Demand { get; init; } = new();
 
+    /// <summary>The link of each station that has none of its own.</summary>
     public LinkQuality Link { get; init; } = new();
 
-    /// <summary>Whether the control room tells the time and acknowledges events from the start.</summary>
+    /// <summary>Whether time requests are answered and events acknowledged from the start.</summary>
     public bool HasCompanion { get; init; } = true;
 
     public ImmutableList<StationSpec> Stations { get; init; } = [];
 
-    /// <summary>For every station, under each one's own.</summary>
+    /// <summary>Settings for every station. A station's own take precedence.</summary>
     public SettingsLayer Settings { get; init; } = new();
 
-    /// <summary>For every station, over each one's own.</summary>
+    /// <summary>Settings for every station, which take precedence over a station's own.</summary>
     public SettingsLayer Overrides { get; init; } = new();
 
     public ImmutableList<Draw> Draws { get; init; } = [];
@@ -77,37 +70,45 @@ public sealed record Scenario
 
     public ImmutableList<ScenarioEvent> Events { get; init; } = [];
 
+    internal IEnumerable<string> StationIds => Stations.Select(station => station.Id);
+
     /// <summary>Sets a parameter on every station, or on one, whatever the scenario said before.</summary>
-    public Scenario WithSetting(string name, object value, string? stationId = null) => stationId is null
-        ? this with
+    public Scenario WithSetting(string name, object value, string? stationId = null)
+    {
+        if (stationId is not null)
+        {
+            return WithStation(stationId, station => station with { Overrides = station.Overrides.With(name, value) });
+        }
+
+        return this with
         {
             Overrides = Overrides.With(name, value),
             Stations = Stations.ConvertAll(station => station with { Overrides = station.Overrides.Without(name) }),
-        }
-        : WithStation(stationId, station => station with { Overrides = station.Overrides.With(name, value) });
+        };
+    }
 
+    /// <summary>A copy in which one station is changed. Throws if there is no such station.</summary>
     public Scenario WithStation(string id, Func<StationSpec, StationSpec> change)
     {
         int index = Stations.FindIndex(station => station.Id == id);
         return index >= 0
             ? this with { Stations = Stations.SetItem(index, change(Stations[index])) }
-            : throw InputException.InFile(
-                Name, $"there is no station '{id}'.{Spelling.Hint(id, Stations.Select(station => station.Id))}");
+            : throw UnknownStation(id);
     }
 
+    /// <summary>A copy with one more event.</summary>
     public Scenario WithEvent(double atS, Action<Simulator> apply) =>
-        this with
-        {
-            Events = Events.Add(new(atS, apply)),
-        };
+        this with { Events = Events.Add(new ScenarioEvent(atS, apply)) };
 
     /// <summary>
-    /// What a station starts with, checked by the station's own rules. It is commissioned unless a setting says not.
+    /// The settings that a station starts with, checked as the station would check them. It is commissioned unless a
+    /// setting says otherwise.
     /// </summary>
     public Settings SettingsOf(StationSpec station)
     {
         var values = new Dictionary<string, string> { ["station.commissioned"] = "true" };
-        foreach (SettingsLayer layer in (SettingsLayer[])[Settings, station.Settings, Overrides, station.Overrides])
+        SettingsLayer[] lowestFirst = [Settings, station.Settings, Overrides, station.Overrides];
+        foreach (SettingsLayer layer in lowestFirst)
         {
             layer.CopyTo(values, Plant);
         }
@@ -118,9 +119,15 @@ public sealed record Scenario
             change.Set(name, value);
         }
 
-        return change.Finish()
-            ?? throw InputException.InFile(
-                Name,
-                $"station '{station.Id}': {string.Join("; ", change.Errors.AsEnumerable())}.");
+        if (change.Finish() is { } settings)
+        {
+            return settings;
+        }
+
+        string errors = string.Join("; ", change.Errors.AsEnumerable());
+        throw InputException.InFile(Name, $"station '{station.Id}': {errors}.");
     }
+
+    internal InputException UnknownStation(string id) =>
+        InputException.InFile(Name, $"there is no station '{id}'.{Spelling.Hint(id, StationIds)}");
 }

@@ -5,16 +5,23 @@ using EdgePump.Protocol;
 
 namespace EdgePump.Simulation.Scenarios;
 
-/// <summary>Parameter values by name: for every plant, and over those, for one kind of plant.</summary>
+/// <summary>
+/// Some of a station's parameter values, by name and as text. A scenario lays several of these over the defaults. A
+/// value may be for one kind of plant only, and then takes precedence over the general one. It is immutable.
+/// </summary>
 public sealed record SettingsLayer
 {
     private ImmutableSortedDictionary<(PlantKind? Plant, string Name), string> Values { get; init; } =
         ImmutableSortedDictionary<(PlantKind?, string), string>.Empty;
 
+    /// <summary>A layer with these values, for every plant.</summary>
     public static SettingsLayer Of(params IEnumerable<(string Name, object Value)> values) =>
         values.Aggregate(new SettingsLayer(), (layer, setting) => layer.With(setting.Name, setting.Value));
 
-    /// <summary>Why a name and a value cannot be a setting, whatever the others are; null if they can.</summary>
+    /// <summary>
+    /// Checks one name and value by themselves. Returns what is wrong, as the rest of a sentence that starts with the
+    /// name, or null if nothing is.
+    /// </summary>
     public static string? Objection(string name, string text)
     {
         if (ParameterTable.Find(name) is null)
@@ -28,9 +35,11 @@ public sealed record SettingsLayer
             : null;
     }
 
+    /// <summary>A copy with one value added or replaced: for the given plant, or else for every plant.</summary>
     public SettingsLayer With(string name, object value, PlantKind? plant = null) =>
         this with { Values = Values.SetItem((plant, name), TextOf(value)) };
 
+    /// <summary>A value as a person would type it.</summary>
     internal static string TextOf(object value) => value switch
     {
         bool flag => flag ? "true" : "false",
@@ -38,12 +47,14 @@ public sealed record SettingsLayer
         _ => Convert.ToString(value, CultureInfo.InvariantCulture) ?? "",
     };
 
+    /// <summary>A copy without that parameter, for any plant.</summary>
     internal SettingsLayer Without(string name) =>
         this with { Values = Values.RemoveRange(Values.Keys.Where(key => key.Name == name)) };
 
-    // Null sorts first, so a plant's own value comes after the general one.
+    /// <summary>Writes the values that apply to a plant over those in the dictionary.</summary>
     internal void CopyTo(Dictionary<string, string> values, PlantKind plant)
     {
+        // Null sorts first, so a plant's own value is written after the general one.
         foreach (var (key, value) in Values.Where(entry => (entry.Key.Plant ?? plant) == plant))
         {
             values[key.Name] = value;

@@ -10,7 +10,7 @@ namespace EdgePump.Simulation.Scenarios;
 /// <summary>Reads a scenario's <c>[[station]]</c> tables and its tables of settings.</summary>
 internal static class StationReader
 {
-    public static ImmutableList<StationSpec> ReadAll(TomlSection root, LinkQuality link, PlaceReader places)
+    public static ImmutableList<StationSpec> ReadAll(TomlSection root, LinkQuality link, NetworkIdReader ids)
     {
         IReadOnlyList<TomlSection> tables = root.Tables("station");
         if (tables.Count is 0 or > ScenarioFile.MaxStations)
@@ -20,19 +20,33 @@ internal static class StationReader
                 $"must be given 1 to {ScenarioFile.MaxStations} times, each as a [[station]] table.");
         }
 
-        HashSet<string> ids = [];
-        return [.. tables.Select(table => Read(table, link, places) is var station && ids.Add(station.Id)
-            ? station
-            : throw table.Error("id", $"is '{station.Id}' for two stations."))];
+        HashSet<string> seenIds = [];
+        List<StationSpec> stations = [];
+        foreach (TomlSection table in tables)
+        {
+            StationSpec station = Read(table, link, ids);
+            if (!seenIds.Add(station.Id))
+            {
+                throw table.Error("id", $"is '{station.Id}' for two stations.");
+            }
+
+            stations.Add(station);
+        }
+
+        return [.. stations];
     }
 
-    /// <summary>The <c>settings</c> and <c>plant_settings.KIND</c> tables under the root or a station.</summary>
+    /// <summary>Reads the <c>settings</c> and <c>plant_settings.KIND</c> tables under the root or a station.</summary>
     public static SettingsLayer ReadSettings(TomlSection owner)
     {
         SettingsLayer layer = Add(new SettingsLayer(), owner.Table("settings"), null);
         TomlSection byPlant = owner.Table("plant_settings");
-        return Enum.GetValues<PlantKind>()
-            .Aggregate(layer, (before, kind) => Add(before, byPlant.Table(kind.ToString().ToLowerInvariant()), kind));
+        foreach (PlantKind plant in Enum.GetValues<PlantKind>())
+        {
+            layer = Add(layer, byPlant.Table(plant.Name()), plant);
+        }
+
+        return layer;
     }
 
     private static SettingsLayer Add(SettingsLayer layer, TomlSection table, PlantKind? plant)
@@ -40,22 +54,30 @@ internal static class StationReader
         foreach ((string name, TomlValue value) in table.Flatten())
         {
             string text = value.IsNumber ? SettingsLayer.TextOf(value.AsNumber()) : value.ToString();
-            layer = SettingsLayer.Objection(name, text) is { } objection
-                ? throw value.Error(objection)
-                : layer.With(name, text, plant);
+            if (SettingsLayer.Objection(name, text) is { } objection)
+            {
+                throw value.Error(objection);
+            }
+
+            layer = layer.With(name, text, plant);
         }
 
         return layer;
     }
 
-    private static StationSpec Read(TomlSection table, LinkQuality link, PlaceReader places)
+    private static StationSpec Read(TomlSection table, LinkQuality link, NetworkIdReader ids)
     {
         string id = table.Text("id");
-        var defaults = new StationSpec(Topics.IsValidId(id) ? id : throw table.Error("id", Topics.IdRule + "."));
+        if (!Topics.IsValidId(id))
+        {
+            throw table.Error("id", Topics.IdRule + ".");
+        }
+
+        var defaults = new StationSpec(id);
         return defaults with
         {
             Settings = ReadSettings(table),
-            Binding = ReadBinding(table, places),
+            Binding = ReadBinding(table, ids),
             Link = table.OptionalTable("link") is { } own ? ScenarioFile.ReadLink(own, link) : null,
             Selector = table.Choice<Selector>("selector", defaults.Selector),
             StartsWarm = table.Flag("warm_start", defaults.StartsWarm),
@@ -76,18 +98,18 @@ internal static class StationReader
         };
     }
 
-    private static NetworkBinding ReadBinding(TomlSection table, PlaceReader places)
+    private static NetworkBinding ReadBinding(TomlSection table, NetworkIdReader ids)
     {
         var binding = new NetworkBinding
         {
-            Pumps = [.. table.List("pumps").Select(places.Link<Pump>)],
-            Source = places.Node<Reservoir>(table, "source"),
+            Pumps = [.. table.List("pumps").Select(ids.Link<Pump>)],
+            Source = ids.Node<Reservoir>(table, "source"),
             SourceHeadM = table.Positive("source_head_m", new NetworkBinding().SourceHeadM, 1000),
-            Valve = places.Link<Valve>(table, "valve"),
-            DischargeNode = places.Node<Node>(table, "discharge_node"),
-            EndNode = places.Node<Node>(table, "end_node"),
-            FlowLink = places.Link<Link>(table, "flow_link"),
-            Tank = places.Node<Tank>(table, "tank"),
+            Valve = ids.Link<Valve>(table, "valve"),
+            DischargeNode = ids.Node<Node>(table, "discharge_node"),
+            EndNode = ids.Node<Node>(table, "end_node"),
+            FlowLink = ids.Link<Link>(table, "flow_link"),
+            Tank = ids.Node<Tank>(table, "tank"),
         };
         return binding is { Pumps.Count: > 0, Source: not null }
             ? throw table.Error("source", "cannot be given together with 'pumps'.")

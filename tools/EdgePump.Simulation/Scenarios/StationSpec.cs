@@ -3,18 +3,24 @@ using EdgePump.Simulation.Messaging;
 
 namespace EdgePump.Simulation.Scenarios;
 
-/// <summary>One station: its parameters, its hardware and where it stands in the network.</summary>
+/// <summary>
+/// One station of a scenario, as a <c>[[station]]</c> table gives it: its parameters, its hardware and its place in the
+/// network.
+/// </summary>
 public sealed record StationSpec(string Id)
 {
+    /// <summary>Its own parameter values, which take precedence over the scenario's.</summary>
     public SettingsLayer Settings { get; init; } = new();
 
+    /// <summary>Values set for this station from outside the file. They take precedence over all others.</summary>
     internal SettingsLayer Overrides { get; init; } = new();
 
     public NetworkBinding Binding { get; init; } = new();
 
-    /// <summary>Null for the scenario's.</summary>
+    /// <summary>Its link to the broker; null for the scenario's.</summary>
     public LinkQuality? Link { get; init; }
 
+    /// <summary>The position of its Hand-Off-Auto switch at the start.</summary>
     public Selector Selector { get; init; } = Selector.Auto;
 
     /// <summary>
@@ -23,10 +29,13 @@ public sealed record StationSpec(string Id)
     /// </summary>
     public bool StartsWarm { get; init; }
 
+    /// <summary>How many pumps run in Hand.</summary>
     public int HandPumps { get; init; } = 1;
 
+    /// <summary>Their speed in Hand.</summary>
     public double HandSpeedPct { get; init; } = 75;
 
+    /// <summary>The valve's opening in Hand, and at the start.</summary>
     public double HandValvePct { get; init; } = 50;
 
     /// <summary>Time constant with which a pump's speed follows its command.</summary>
@@ -41,50 +50,29 @@ public sealed record StationSpec(string Id)
     /// <summary>The valve's time from shut to open.</summary>
     public double ValveStrokeS { get; init; } = 60;
 
-    /// <summary>From the mains to the water.</summary>
+    /// <summary>The wire-to-water efficiency of its pumps.</summary>
     public double EfficiencyPct { get; init; } = 75;
 
-    /// <summary>Standard deviation on each pressure and level sample.</summary>
+    /// <summary>The standard deviation of the noise on each pressure and level sample.</summary>
     public double NoiseM { get; init; } = 0.02;
 
+    /// <summary>The standard deviation of the noise on each flow sample.</summary>
     public double FlowNoiseM3h { get; init; } = 0.5;
 
     /// <summary>Time constant of the transducers and the input filter together.</summary>
     public double FilterS { get; init; } = 0.01;
 
-    /// <summary>Null for a seeded value within 50 ppm.</summary>
+    /// <summary>How fast the board's clock runs; null for a value within 50 ppm that the seed decides.</summary>
     public double? DriftPpm { get; init; }
 
-    /// <summary>The board starts with the default settings; the scenario's only say how it is wired.</summary>
+    /// <summary>
+    /// True starts the board uncommissioned, with the default settings. The scenario's then only say how it is wired.
+    /// </summary>
     public bool IsFromTheBox { get; init; }
 
+    /// <summary>Whether it has a real-time clock, and so knows the time without a companion.</summary>
     public bool HasBatteryClock { get; init; }
 
     /// <summary>Whether protected changes are taken without the commissioning key.</summary>
     public bool AllowsRemoteProtection { get; init; }
-}
-
-/// <summary>The ids in an .inp file of what a station drives and measures. The lumped plant ignores them.</summary>
-public sealed record NetworkBinding
-{
-    public IReadOnlyList<string> Pumps { get; init; } = [];
-
-    /// <summary>
-    /// In place of pumps: a reservoir whose head rises by <see cref="SourceHeadM"/> times the square of the speed.
-    /// </summary>
-    public string? Source { get; init; }
-
-    public double SourceHeadM { get; init; } = 100;
-
-    public string? Valve { get; init; }
-
-    /// <summary>Null for the outlet of the valve or the first pump, or the source.</summary>
-    public string? DischargeNode { get; init; }
-
-    public string? EndNode { get; init; }
-
-    /// <summary>Null for the flow through the pumps, the source or the valve.</summary>
-    public string? FlowLink { get; init; }
-
-    public string? Tank { get; init; }
 }

@@ -6,33 +6,32 @@ using EdgePump.Station;
 
 namespace EdgePump.Simulation.Studies;
 
-/// <param name="EarlySwingM">The largest swing of a station's pressures in the first half of the watch.</param>
-/// <param name="Objection">Why the gains are not safe at this demand, or null.</param>
-/// <param name="WasInControl">
-/// False when the station sat at a limit or on a fallback, where its gains do not act.
-/// </param>
-public sealed record GainTrial(
-    double DemandPct, double EarlySwingM, double LateSwingM, string? Objection, bool WasInControl)
-{
-    /// <summary>What went wrong at a demand so low that many zones never see it, or null. It is no objection.</summary>
-    public string? Warning { get; init; }
-}
-
 /// <summary>
-/// Tries settings on the elastic plant before a real station gets them. With the oscillation guard off, the demand is
-/// bumped by a fifth, at its usual level and at a night's, and the swing must die down. A third trial, at very low
-/// demand, where waves are damped least, can only warn.
+/// Checks the stability of a station's settings on the elastic plant, before a real station gets them. It is a pulse
+/// test with the oscillation guard off: the demand rises by 20 % for a minute, and after another minute the pressures'
+/// swing is measured in two windows of 400 s. The gains pass if no station trips and
+/// <code>
+///   late swing &lt;= 0.5 m,  or  late swing &lt;= 2 m and late swing &lt;= 0.7 early swing
+/// </code>
+/// They must pass at 100 % and at 40 % of the demand. A third trial at 3 %, where waves are damped least, can only give
+/// a warning.
 /// </summary>
 public static class GainCheck
 {
     private const double SettleS = 300;
-    private const double BumpS = 60;
-    private const double QuietS = 60;
+    private const double PulseS = 60;
+    private const double PulseRampS = 5;
+    private const double PulseHeight = 0.2;
+    private const double PauseS = 60;
     private const double WindowS = 400;
+    private const double SamplePeriodS = 0.1;
     private const double HarmlessSwingM = 0.5;
     private const double LargestSwingM = 2;
-    private const double LeastDecay = 0.7;
+    private const double MaxDecayRatio = 0.7;
     private const double VeryLowDemandFactor = 0.03;
+
+    // An output this close to a limit, in percent or metres, counts as being at it.
+    private const double LimitMargin = 0.1;
 
     private static readonly double[] DemandFactors = [1, 0.4];
 
@@ -47,13 +46,49 @@ public static class GainCheck
         _ => false,
     };
 
-    /// <param name="settings">For that station, over the scenario's, as a person would type them.</param>
+    /// <summary>
+    /// Runs the three trials. Throws an <see cref="InputException"/> if the station's gains act in neither of the first
+    /// two.
+    /// </summary>
+    /// <param name="settings">The values to try at that station, by parameter name and as text.</param>
     public static IReadOnlyList<GainTrial> Run(
         Scenario scenario,
         string station,
         IReadOnlyDictionary<string, string> settings,
         CancellationToken cancellation = default)
     {
+        Scenario quiet = PrepareScenario(scenario, station, settings);
+        StationSpec spec = quiet.Stations.Single(each => each.Id == station);
+        if (quiet.SettingsOf(spec).Mode is ControlMode.Level or ControlMode.Sensor)
+        {
+            throw InputException.InFile(
+                scenario.Name,
+                $"station '{station}' runs no pressure loop, so there are no gains to check.");
+        }
+
+        List<GainTrial> trials = [.. DemandFactors.Select(factor => RunTrial(quiet, station, factor, cancellation))];
+        if (!trials.Exists(trial => trial.WasInControl || trial.Objection is not null))
+        {
+            throw InputException.InFile(
+                scenario.Name,
+                $"station '{station}' sits at a limit or on a fallback there, so its gains cannot be judged.");
+        }
+
+        GainTrial veryLow = RunTrial(quiet, station, VeryLowDemandFactor, cancellation);
+        return [.. trials, veryLow with { Objection = null, Warning = veryLow.Objection }];
+    }
+
+    /// <summary>
+    /// The scenario on the elastic plant, with the settings to try and with no disturbance of its own.
+    /// </summary>
+    private static Scenario PrepareScenario(
+        Scenario scenario, string station, IReadOnlyDictionary<string, string> settings)
+    {
+        if (!scenario.StationIds.Contains(station))
+        {
+            throw scenario.UnknownStation(station);
+        }
+
         Scenario quiet = scenario with
         {
             Plant = PlantKind.Elastic,
@@ -63,87 +98,73 @@ public static class GainCheck
             Bursts = [],
             Events = [],
         };
-        quiet = settings
-            .Aggregate(quiet, (changed, setting) => changed.WithSetting(setting.Key, setting.Value, station))
-            .WithStation(station, spec => spec)
-            .WithSetting("guard.enabled", false);
-        if (
-            quiet.SettingsOf(quiet.Stations.Single(spec => spec.Id == station)).Mode
-            is ControlMode.Level
-                or ControlMode.Sensor)
+        foreach ((string name, string value) in settings)
         {
-            throw InputException.InFile(
-                scenario.Name,
-                $"station '{station}' runs no pressure loop, so there are no gains to check.");
+            quiet = quiet.WithSetting(name, value, station);
         }
 
-        List<GainTrial> trials = [.. DemandFactors.Select(factor => Try(quiet, station, factor, cancellation))];
-        if (!trials.Exists(trial => trial.WasInControl || trial.Objection is not null))
-        {
-            throw InputException.InFile(
-                scenario.Name,
-                $"station '{station}' sits at a limit or on a fallback there, so its gains cannot be judged.");
-        }
-
-        GainTrial veryLow = Try(quiet, station, VeryLowDemandFactor, cancellation);
-        return [.. trials, veryLow with { Objection = null, Warning = veryLow.Objection }];
+        return quiet.WithSetting("guard.enabled", false);
     }
 
+    /// <summary>Whether the station runs its own loop, with no output at a limit.</summary>
     private static bool IsInControl(SimulatedStation station)
     {
-        StationStatus now = station.Status;
+        StationStatus status = station.Status;
         Settings settings = station.Settings;
-        bool Inside(double value, ParameterId low, ParameterId high) =>
-            value > settings.Number(low) + 0.1 && value < settings.Number(high) - 0.1;
+        bool IsBetween(double value, ParameterId low, ParameterId high) =>
+            value > settings.Number(low) + LimitMargin && value < settings.Number(high) - LimitMargin;
 
-        return now.State == StationState.Running
-            && !now.IsActive(Alarm.Degraded)
-            && (
-                settings.Mode == ControlMode.Valve
-                    ? Inside(now.ValvePct, ParameterId.ValveMinPct, ParameterId.ValveMaxPct)
-                    : Inside(now.SpeedPct, ParameterId.PumpMinSpeedPct, ParameterId.PumpMaxSpeedPct))
-            && (
-                now.Loop != ControlLoop.Cascade
-                || Inside(now.DischargeSetpointM, ParameterId.DischargeMinM, ParameterId.DischargeMaxM));
+        bool isRunningNormally = status.State == StationState.Running && !status.IsActive(Alarm.Degraded);
+        bool isOutputFree = settings.Mode == ControlMode.Valve
+            ? IsBetween(status.ValvePct, ParameterId.ValveMinPct, ParameterId.ValveMaxPct)
+            : IsBetween(status.SpeedPct, ParameterId.PumpMinSpeedPct, ParameterId.PumpMaxSpeedPct);
+        bool isInnerSetpointFree = status.Loop != ControlLoop.Cascade
+            || IsBetween(status.DischargeSetpointM, ParameterId.DischargeMinM, ParameterId.DischargeMaxM);
+        return isRunningNormally && isOutputFree && isInnerSetpointFree;
     }
 
-    private static GainTrial Try(Scenario quiet, string station, double factor, CancellationToken cancellation)
+    private static GainTrial RunTrial(Scenario quiet, string station, double factor, CancellationToken cancellation)
     {
-        double usual = quiet.Demand.FactorAt(0) * factor;
-        var simulator = new Simulator(quiet with { Demand = quiet.Demand with { Pattern = [usual], NoisePct = 0 } });
-        simulator.Stepped += timeS =>
-            simulator.Loads.DemandFactor = 1 + (0.2 * new Onset(0, 5, UntilS: BumpS).ShareAt(timeS));
-        simulator.RunUntil(BumpS + QuietS, cancellation);
+        DemandSpec steady = quiet.Demand with { Pattern = [quiet.Demand.FactorAt(0) * factor], NoisePct = 0 };
+        var simulator = new Simulator(quiet with { Demand = steady });
+        var pulse = new Onset(0, PulseRampS, UntilS: PulseS);
+        simulator.Stepped += timeS => simulator.Loads.DemandFactor = 1 + (PulseHeight * pulse.ShareAt(timeS));
+        simulator.RunUntil(PulseS + PauseS, cancellation);
 
-        double earlyM = WatchSwingM(simulator, cancellation);
-        double lateM = WatchSwingM(simulator, cancellation);
-        string? tripped = simulator.Stations.FirstOrDefault(each => each.Status.State == StationState.Tripped)?.Id;
-        bool diesDown = lateM <= HarmlessSwingM || (lateM <= LargestSwingM && lateM <= LeastDecay * earlyM);
-        return new GainTrial(
-            factor * 100,
-            earlyM,
-            lateM,
-            tripped is not null ? $"station {tripped} tripped"
-                : diesDown ? null
-                : $"the pressure keeps swinging by {lateM:0.0} m",
-            IsInControl(simulator[station]));
+        double earlyM = MeasureSwingM(simulator, cancellation);
+        double lateM = MeasureSwingM(simulator, cancellation);
+        string? objection = FindObjection(simulator, earlyM, lateM);
+        return new GainTrial(factor * 100, earlyM, lateM, objection, IsInControl(simulator[station]));
     }
 
-    private static double WatchSwingM(Simulator simulator, CancellationToken cancellation)
+    private static string? FindObjection(Simulator simulator, double earlyM, double lateM)
     {
-        var watched = simulator
-            .Stations.Select(station => (station.Pipework, End: new Swing(), Discharge: new Swing()))
-            .ToArray();
-        for (double endS = simulator.NowS + WindowS; simulator.NowS < endS;)
+        if (simulator.Stations.FirstOrDefault(each => each.Status.State == StationState.Tripped) is { } tripped)
         {
-            simulator.RunUntil(simulator.NowS + 0.1, cancellation);
-            foreach (var (pipework, end, discharge) in watched)
+            return $"station {tripped.Id} tripped";
+        }
+
+        bool diesDown = lateM <= HarmlessSwingM || (lateM <= LargestSwingM && lateM <= MaxDecayRatio * earlyM);
+        return diesDown ? null : $"the pressure keeps swinging by {lateM:0.0} m";
+    }
+
+    /// <summary>Runs for one window, and returns the largest swing of any end or discharge pressure in it.</summary>
+    private static double MeasureSwingM(Simulator simulator, CancellationToken cancellation)
+    {
+        IReadOnlyList<SimulatedStation> stations = simulator.Stations;
+        SwingMeter[] ends = [.. stations.Select(_ => new SwingMeter())];
+        SwingMeter[] discharges = [.. stations.Select(_ => new SwingMeter())];
+        double endS = simulator.NowS + WindowS;
+        while (simulator.NowS < endS)
+        {
+            simulator.RunUntil(simulator.NowS + SamplePeriodS, cancellation);
+            for (int i = 0; i < stations.Count; i++)
             {
-                end.Add(pipework.EndM);
-                discharge.Add(pipework.DischargeM);
+                ends[i].Add(stations[i].Pipework.EndM);
+                discharges[i].Add(stations[i].Pipework.DischargeM);
             }
         }
 
-        return watched.Max(each => Math.Max(each.End.Size, each.Discharge.Size));
+        return ends.Concat(discharges).Max(meter => meter.Size);
     }
 }

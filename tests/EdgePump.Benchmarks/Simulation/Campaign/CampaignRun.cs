@@ -6,11 +6,11 @@ using EdgePump.Simulation.Scenarios;
 namespace EdgePump.Benchmarks.Simulation.Campaign;
 
 /// <summary>One run of the fault campaign. A seed has the same plant whether it is quiet, healthy or faulty.</summary>
-/// <param name="Kind">What happens, as a short name for tallies.</param>
+/// <param name="Kind">Description happens, as a short name for tallies.</param>
 /// <param name="Toml">The whole scenario, which <c>edgepump simulate</c> replays.</param>
-internal sealed record CampaignRun(int Seed, PlantDesign Design, string Kind, string What, string Toml)
+internal sealed record CampaignRun(int Seed, PlantDesign Design, string Kind, string Description, string Toml)
 {
-    public string Plant => Design.Plant.ToString().ToLowerInvariant();
+    public string Plant => Design.Plant.Name();
 
     public string Mode => Design switch
     {
@@ -35,7 +35,7 @@ internal sealed record CampaignRun(int Seed, PlantDesign Design, string Kind, st
     {
         var scenario = new RandomScenario(seed);
         var faults = new RandomFaults(ScenarioFile.Parse(scenario.Toml.ToString()));
-        Fault fault = faults.Next();
+        SingleFault fault = faults.Next();
         while (!CanBeSurvived(scenario.Design, fault))
         {
             fault = faults.Next();
@@ -45,9 +45,9 @@ internal sealed record CampaignRun(int Seed, PlantDesign Design, string Kind, st
         return Of(seed, scenario, fault.Kind, fault.ToString());
     }
 
-    public List<BrokenRule> Judge() => RuleCheck.Run(ScenarioFile.Parse(Toml, $"seed-{Seed}.toml"));
+    public List<BrokenRule> FindBrokenRules() => RuleCheck.Run(ScenarioFile.Parse(Toml, $"seed-{Seed}.toml"));
 
-    public override string ToString() => $"seed {Seed} | {Plant} | {Mode} | {Design.Sensors} | {What}";
+    public override string ToString() => $"seed {Seed} | {Plant} | {Mode} | {Design.Sensors} | {Description}";
 
     private static CampaignRun Of(int seed, RandomScenario scenario, string kind, string what)
     {
@@ -56,7 +56,7 @@ internal sealed record CampaignRun(int Seed, PlantDesign Design, string Kind, st
     }
 
     // A valve that cannot move passes on all that is ahead of it when the demand falls, whatever the station does.
-    private static bool CanBeSurvived(PlantDesign design, Fault fault)
+    private static bool CanBeSurvived(PlantDesign design, SingleFault fault)
     {
         bool stopsValve = fault.Kind is "valve_stuck" or "power_cut" or "board_dead";
         bool isGravityFed = design is { IsValve: true, Pumps: 0 } && fault.Station != Commissioning.RemoteId;

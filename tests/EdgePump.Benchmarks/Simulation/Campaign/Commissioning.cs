@@ -4,25 +4,28 @@ using EdgePump.Simulation.Scenarios;
 
 namespace EdgePump.Benchmarks.Simulation.Campaign;
 
-/// <summary>Settings that suit a plant, but with both curves up to 15 % off.</summary>
+/// <summary>
+/// Chooses the settings of a campaign run's station, as a technician would for its plant. The pump curve and the
+/// head-loss curve that it is given are up to 15 % off the true ones.
+/// </summary>
 internal sealed class Commissioning(PlantDesign design, int seed, double samplePeriodS)
 {
     public const string RemoteId = "far";
 
     private const double LargestCurveError = 0.15;
 
-    private readonly SeededNoise _random = new(seed, "commissioning");
-    private readonly TomlTable _settings = [];
+    private readonly SeededRandom _random = new(seed, "commissioning");
+    private readonly EditableTable _settings = [];
 
     public static string NameOf(ControlMode mode) => mode.ToString().ToLowerInvariant();
 
     public static int PumpsAt(PlantDesign design, double flowM3h) =>
         Math.Clamp((int)Math.Ceiling(flowM3h / (0.85 * design.Pump.RatedM3h)), 1, design.DutyPumps);
 
-    public TomlTable MainSettings()
+    public EditableTable MainSettings()
     {
         _settings["control.mode"] = NameOf(design.Mode);
-        _settings["discharge.max_m"] = design.CapM;
+        _settings["discharge.max_m"] = design.MaxDischargeM;
         _settings["trip.overpressure_m"] = design.TripM;
         SetScan(_settings);
         SetSensors();
@@ -48,9 +51,9 @@ internal sealed class Commissioning(PlantDesign design, int seed, double sampleP
         return _settings;
     }
 
-    public TomlTable RemoteSettings()
+    public EditableTable RemoteSettings()
     {
-        var settings = new TomlTable { ["control.mode"] = "sensor", ["discharge.channel"] = 0 };
+        var settings = new EditableTable { ["control.mode"] = "sensor", ["discharge.channel"] = 0 };
         settings[design.IsLevel ? "level.channel" : "end.channel"] = 1;
         SetScan(settings);
         return settings;
@@ -60,7 +63,7 @@ internal sealed class Commissioning(PlantDesign design, int seed, double sampleP
     private double CurveError() =>
         Math.Clamp(_random.Uniform(-1.25, 1.25) * LargestCurveError, -LargestCurveError, LargestCurveError);
 
-    private void SetScan(TomlTable settings)
+    private void SetScan(EditableTable settings)
     {
         settings["sample.period_s"] = samplePeriodS;
         settings["control.average_samples"] = Math.Min((int)Math.Round(1 / samplePeriodS), 10);
@@ -129,16 +132,16 @@ internal sealed class Commissioning(PlantDesign design, int seed, double sampleP
         double shutOffError = CurveError();
         double shapeError = _random.Uniform(-0.08, 0.08);
         double ratedError = Math.Clamp(shutOffError + shapeError, -LargestCurveError, LargestCurveError);
-        PumpDesign believed = pump with
+        PumpDesign commissioned = pump with
         {
             ShutOffM = pump.ShutOffM * (1 + shutOffError),
             RatedM = pump.RatedM * (1 + ratedError),
             MidDrop = pump.MidDrop * (1 + CurveError()),
         };
-        _settings["pump.shutoff_head_m"] = believed.ShutOffM;
-        _settings["pump.mid_head_m"] = believed.MidM;
-        _settings["pump.rated_head_m"] = believed.RatedM;
-        _settings["pump.rated_flow_m3h"] = believed.RatedM3h;
+        _settings["pump.shutoff_head_m"] = commissioned.ShutOffM;
+        _settings["pump.mid_head_m"] = commissioned.MidM;
+        _settings["pump.rated_head_m"] = commissioned.RatedM;
+        _settings["pump.rated_flow_m3h"] = commissioned.RatedM3h;
     }
 
     private void SetSetpoints()
@@ -158,8 +161,8 @@ internal sealed class Commissioning(PlantDesign design, int seed, double sampleP
     }
 
     // The run starts at midnight.
-    private string Schedule(double usual) => $"00:{_random.Whole(10, 50)}={usual + _random.Whole(-4, 2)} "
-        + $"01:{_random.Whole(0, 20):00}={usual + _random.Whole(-4, 2)} 12:00={usual}";
+    private string Schedule(double usual) => $"00:{_random.Integer(10, 50)}={usual + _random.Integer(-4, 2)} "
+        + $"01:{_random.Integer(0, 20):00}={usual + _random.Integer(-4, 2)} 12:00={usual}";
 
     private void SetGains()
     {
@@ -225,7 +228,7 @@ internal sealed class Commissioning(PlantDesign design, int seed, double sampleP
 
         // The fixed speed supplies most of the peak, and cannot reach the trip pressure even with no flow.
         double supplyingPct = pump.SpeedPct(design.PeakDischargeM - design.SourceM, 0.6 * pump.RatedM3h);
-        double safePct = pump.SpeedPct(design.CapM + 4 - design.SourceM, 0);
+        double safePct = pump.SpeedPct(design.MaxDischargeM + 4 - design.SourceM, 0);
         _settings["fallback.output_pct"] = Math.Floor(Math.Min(supplyingPct, safePct));
 
         double startM3h = pump.RatedM3h * _random.Uniform(0.85, 0.95);

@@ -4,7 +4,10 @@ using EdgePump.Simulation.Scenarios;
 
 namespace EdgePump.Benchmarks.Simulation.Campaign;
 
-/// <summary>The true sizes of a random station and its district, matched to each other.</summary>
+/// <summary>
+/// The true sizes of a campaign run's station and district. They are drawn at random from the seed, and matched to each
+/// other so that the pumps can meet the peak demand. The order of the draws must not change.
+/// </summary>
 internal sealed class PlantDesign
 {
     public const double DurationS = 5400;
@@ -12,11 +15,11 @@ internal sealed class PlantDesign
 
     private const double NetworkExponent = 1.852;
 
-    private readonly SeededNoise _random;
+    private readonly SeededRandom _random;
 
     public PlantDesign(int seed)
     {
-        _random = new SeededNoise(seed, "plant design");
+        _random = new SeededRandom(seed, "plant design");
         DrawKinds();
         DrawMain();
         DrawSupply();
@@ -41,7 +44,7 @@ internal sealed class PlantDesign
 
     public double PeakM3h { get; private set; }
 
-    /// <summary>At the peak flow.</summary>
+    /// <summary>The friction loss in the main at the peak flow.</summary>
     public double FrictionM { get; private set; }
 
     public double Exponent { get; private set; }
@@ -57,7 +60,7 @@ internal sealed class PlantDesign
 
     public double SourceM { get; private set; }
 
-    public double CapM { get; private set; }
+    public double MaxDischargeM { get; private set; }
 
     public double TripM { get; private set; }
 
@@ -72,7 +75,7 @@ internal sealed class PlantDesign
 
     public bool Sleeps { get; private set; }
 
-    /// <summary>What the valve takes at the peak flow.</summary>
+    /// <summary>Description the valve takes at the peak flow.</summary>
     public double ValveLossM { get; private set; }
 
     /// <summary>The demand as shares of the peak.</summary>
@@ -94,7 +97,7 @@ internal sealed class PlantDesign
     public double NeededDischargeM(double flowM3h) =>
         EndM + RiseM + (FrictionM * Math.Pow(flowM3h / PeakM3h, Exponent));
 
-    /// <summary>What the mode makes the discharge at a flow.</summary>
+    /// <summary>Description the mode makes the discharge at a flow.</summary>
     public double HeldDischargeM(double flowM3h) => HoldsEnd ? NeededDischargeM(flowM3h) : PeakDischargeM;
 
     private void DrawKinds()
@@ -115,7 +118,7 @@ internal sealed class PlantDesign
             (29, PlantKind.Steady),
             (8 * withInertia, PlantKind.Rigid),
             (3 * withInertia, PlantKind.Elastic));
-        Pumps = IsValve ? _random.PickByWeight((7, 0), (1, 1), (2, 2)) : _random.Whole(1, 4);
+        Pumps = IsValve ? _random.PickByWeight((7, 0), (1, 1), (2, 2)) : _random.Integer(1, 4);
         bool hasStandby = Pumps > 1 && _random.Chance(0.6);
         DutyPumps = IsValve ? 1 : Pumps - (hasStandby ? 1 : 0);
         Sensors = SensorSet.Draw(_random, Loop, Pumps > 0);
@@ -125,13 +128,13 @@ internal sealed class PlantDesign
     private void DrawMain()
     {
         bool isLumped = Plant == PlantKind.Lumped;
-        EndM = IsLevel ? 3 : _random.Whole(24, 36);
-        FallM = IsLevel ? -_random.Whole(25, 60) : _random.Whole(-14, 4);
+        EndM = IsLevel ? 3 : _random.Integer(24, 36);
+        FallM = IsLevel ? -_random.Integer(25, 60) : _random.Integer(-14, 4);
         FrictionM = _random.Uniform(3, 15);
         Exponent = isLumped ? _random.PickByWeight((4, _random.Uniform(1.75, 2.1)), (1, 3.0)) : NetworkExponent;
-        DeadTimeS = isLumped ? _random.Whole(2, 30) : 0;
-        LagS = isLumped ? _random.Whole(8, 60) : 0;
-        SpeedLagS = _random.Whole(2, 6);
+        DeadTimeS = isLumped ? _random.Integer(2, 30) : 0;
+        LagS = isLumped ? _random.Integer(8, 60) : 0;
+        SpeedLagS = _random.Integer(2, 6);
         if (isLumped && !IsValve && !IsLevel && (Sleeps || _random.Chance(0.25)))
         {
             VesselLagS = Sleeps ? _random.Uniform(5, 12) : _random.Uniform(1, 8);
@@ -142,13 +145,13 @@ internal sealed class PlantDesign
     {
         double ratedM3h = Math.Round(_random.LogUniform(60, 400));
         PeakM3h = Math.Round(DutyPumps * ratedM3h * _random.Uniform(0.75, 0.95));
-        CapM = Math.Round(PeakDischargeM + _random.Uniform(5, 10));
-        TripM = CapM + _random.Whole(12, 18);
+        MaxDischargeM = Math.Round(PeakDischargeM + _random.Uniform(5, 10));
+        TripM = MaxDischargeM + _random.Integer(12, 18);
         bool hasInletPressure = Sensors.HasSuction || _random.Chance(0.4);
         SourceM = hasInletPressure ? Math.Round(_random.Uniform(4, Math.Min(15, EndM - FallM - 14))) : 0;
         ValveLossM = IsValve ? _random.Uniform(10, 22) : 0;
 
-        double ratedM = (CapM - SourceM) * _random.Uniform(1, 1.3);
+        double ratedM = (MaxDischargeM - SourceM) * _random.Uniform(1, 1.3);
         if (IsValve || IsLevel)
         {
             ratedM = PeakDischargeM + ValveLossM - SourceM;
@@ -165,13 +168,13 @@ internal sealed class PlantDesign
         // No loop limits the pressure behind a valve on its schedule, or that of pumps at full speed.
         if (Loop == ControlMode.Valve)
         {
-            CapM = Math.Round(UpstreamM + 4);
-            TripM = CapM + 12;
+            MaxDischargeM = Math.Round(UpstreamM + 4);
+            TripM = MaxDischargeM + 12;
         }
         else if (IsLevel)
         {
-            CapM = Math.Round(Math.Max(CapM, UpstreamM));
-            TripM = CapM + 12;
+            MaxDischargeM = Math.Round(Math.Max(MaxDischargeM, UpstreamM));
+            TripM = MaxDischargeM + 12;
         }
     }
 

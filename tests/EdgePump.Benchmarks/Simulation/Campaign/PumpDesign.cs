@@ -6,13 +6,14 @@ internal sealed record PumpDesign(double ShutOffM, double RatedM, double RatedM3
 {
     public double MidM => ShutOffM - (MidDrop * (ShutOffM - RatedM));
 
-    /// <summary>Of <c>H = a q^2 + b q n + c n^2</c>, with q in m3/s.</summary>
+    /// <summary>The a of <c>H = a q^2 + b q n + c n^2</c>, with q in m3/s and the speed n from 0 to 1.</summary>
     public double A => 2 * (ShutOffM - (2 * MidM) + RatedM) / Math.Pow(RatedM3h / 3600, 2);
 
     public double B => ((4 * MidM) - (3 * ShutOffM) - RatedM) / (RatedM3h / 3600);
 
     public double HeadM(double flowM3h) => (A * Math.Pow(flowM3h / 3600, 2)) + (B * flowM3h / 3600) + ShutOffM;
 
+    /// <summary>The speed at which the pump gives this head at this flow, up to 100 %.</summary>
     public double SpeedPct(double headM, double flowM3h)
     {
         double flowM3s = flowM3h / 3600;

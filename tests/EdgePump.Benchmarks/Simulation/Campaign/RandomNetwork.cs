@@ -44,7 +44,7 @@ internal sealed class RandomNetwork
     private readonly ReservoirDesign _reservoir;
     private readonly Layout _layout;
 
-    public RandomNetwork(PlantDesign design, ReservoirDesign reservoir, SeededNoise random)
+    public RandomNetwork(PlantDesign design, ReservoirDesign reservoir, SeededRandom random)
     {
         _design = design;
         _reservoir = reservoir;
@@ -61,6 +61,7 @@ internal sealed class RandomNetwork
 
     public string Text() => Text(Math.Pow(FrictionM() / _design.FrictionM, 1 / DiameterExponent));
 
+    /// <summary>The friction at the peak flow, before the pipes are scaled.</summary>
     private double FrictionM()
     {
         PipeNetwork network = InpFile.Parse(Text(scale: 1));

@@ -7,13 +7,13 @@ namespace EdgePump.Benchmarks.Simulation.Campaign;
 internal sealed class RandomScenario
 {
     private readonly int _seed;
-    private readonly SeededNoise _random;
+    private readonly SeededRandom _random;
     private readonly ReservoirDesign _reservoir;
 
     public RandomScenario(int seed)
     {
         _seed = seed;
-        _random = new SeededNoise(seed, "scenario");
+        _random = new SeededRandom(seed, "scenario");
         Design = new PlantDesign(seed);
         _reservoir = ReservoirDesign.Draw(Design, _random);
         Network = Design.Plant == PlantKind.Lumped ? null : new RandomNetwork(Design, _reservoir, _random);
@@ -24,20 +24,20 @@ internal sealed class RandomScenario
 
     public RandomNetwork? Network { get; }
 
-    public TomlTable Toml { get; }
+    public EditableTable Toml { get; }
 
-    private TomlTable Write()
+    private EditableTable Write()
     {
         double periodS = Design.Plant == PlantKind.Lumped && _random.Chance(0.08) ? 0.05 : 0.25;
         bool startsWarm = Design.IsValve || (!Design.IsLevel && _random.Chance(0.65));
-        var scenario = new TomlTable
+        var scenario = new EditableTable
         {
             ["version"] = 1,
             ["description"] = "",
-            ["plant"] = Design.Plant.ToString().ToLowerInvariant(),
+            ["plant"] = Design.Plant.Name(),
             ["seed"] = _seed,
             ["duration_s"] = PlantDesign.DurationS,
-            ["run_in_s"] = startsWarm ? _random.Whole(300, 600) : 600,
+            ["run_in_s"] = startsWarm ? _random.Integer(300, 600) : 600,
             ["step_s"] = Design.Plant == PlantKind.Elastic ? 0.1 : periodS,
             [Network is null ? "lumped" : "network"] = Network is null ? Lumped() : new() { ["inp"] = Network.Text() },
             ["demand"] = Demand(),
@@ -47,7 +47,7 @@ internal sealed class RandomScenario
         scenario.Append("station", MainStation(commissioning.MainSettings(), startsWarm));
         if (Design.Sensors.IsRemote)
         {
-            TomlTable remote = Station(Commissioning.RemoteId);
+            EditableTable remote = Station(Commissioning.RemoteId);
             remote["settings"] = commissioning.RemoteSettings();
             scenario.Append("station", remote);
         }
@@ -55,9 +55,9 @@ internal sealed class RandomScenario
         return scenario;
     }
 
-    private TomlTable Lumped()
+    private EditableTable Lumped()
     {
-        var lumped = new TomlTable
+        var lumped = new EditableTable
         {
             ["pump_a"] = Design.Pump.A,
             ["pump_b"] = Design.Pump.B,
@@ -87,25 +87,25 @@ internal sealed class RandomScenario
         return lumped;
     }
 
-    private TomlTable Demand() => new()
+    private EditableTable Demand() => new()
     {
         ["flow_m3h"] = Design.PeakM3h,
         ["pattern"] = Design.Pattern.Select(share => Math.Round(share, 4)).ToList(),
         ["pattern_step_s"] = PlantDesign.PatternStepS,
         ["noise_pct"] = _random.Pick(0, 1, 2, 4),
-        ["noise_time_s"] = _random.Whole(60, 300),
+        ["noise_time_s"] = _random.Integer(60, 300),
     };
 
-    private TomlTable Link() => new()
+    private EditableTable Link() => new()
     {
-        ["delay_ms"] = _random.Whole(5, 150),
-        ["jitter_ms"] = _random.Whole(0, 100),
+        ["delay_ms"] = _random.Integer(5, 150),
+        ["jitter_ms"] = _random.Integer(0, 100),
         ["loss_pct"] = _random.Pick(0, 0, 1, 3),
     };
 
-    private TomlTable Station(string id)
+    private EditableTable Station(string id)
     {
-        var station = new TomlTable { ["id"] = id };
+        var station = new EditableTable { ["id"] = id };
         station["noise_m"] = Math.Round(_random.LogUniform(0.01, Design.IsLevel ? 0.03 : 0.15), 3);
         if (Network is not null)
         {
@@ -115,12 +115,12 @@ internal sealed class RandomScenario
         return station;
     }
 
-    private TomlTable MainStation(TomlTable settings, bool startsWarm)
+    private EditableTable MainStation(EditableTable settings, bool startsWarm)
     {
         double flowM3h = Design.Pattern[0] * Design.PeakM3h;
         int running = Commissioning.PumpsAt(Design, flowM3h);
         double speedPct = Design.Pump.SpeedPct(Design.HeldDischargeM(flowM3h) - Design.SourceM, flowM3h / running);
-        TomlTable station = Station("main");
+        EditableTable station = Station("main");
 
         // More noise than this takes the current of an idle meter under 3.6 mA, which a sound one never reaches.
         station["flow_noise_m3h"] = Math.Round(Design.Pump.RatedM3h * _random.LogUniform(0.001, 0.006), 2);

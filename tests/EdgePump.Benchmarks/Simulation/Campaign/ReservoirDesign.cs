@@ -7,6 +7,6 @@ internal sealed record ReservoirDesign(double AreaM2, double StartLevelM)
 {
     public const double OverflowM = 5;
 
-    public static ReservoirDesign Draw(PlantDesign design, SeededNoise random) =>
+    public static ReservoirDesign Draw(PlantDesign design, SeededRandom random) =>
         new(Math.Round(design.PeakM3h * random.Uniform(0.12, 0.25), 1), Math.Round(random.Uniform(1.8, 3.9), 2));
 }

@@ -3,7 +3,7 @@ using EdgePump.Simulation;
 
 namespace EdgePump.Benchmarks.Simulation.Campaign;
 
-/// <summary>What a random station can measure, and whether it was given a pump curve.</summary>
+/// <summary>Description a random station can measure, and whether it was given a pump curve.</summary>
 internal sealed record SensorSet
 {
     public bool HasDischarge { get; private init; } = true;
@@ -31,7 +31,7 @@ internal sealed record SensorSet
         Named((IsRemote, "remote"), (HasSuction, "suction"), (HasBackup, "backup"), (LacksPumpCurve, "no pump curve"));
 
     /// <param name="loop">The mode, or in valve mode the loop. It decides which sensors cannot be left out.</param>
-    public static SensorSet Draw(SeededNoise random, ControlMode loop, bool hasPumps)
+    public static SensorSet Draw(SeededRandom random, ControlMode loop, bool hasPumps)
     {
         bool isLevel = loop == ControlMode.Level;
         bool needsEnd = loop is ControlMode.Parallel or ControlMode.Cascade;

@@ -7,6 +7,10 @@ using EdgePump.Simulation.Studies;
 
 namespace EdgePump.Cli.Commands.Consensus;
 
+/// <summary>
+/// <c>edgepump consensus study</c>: runs a <see cref="ConsensusStudy"/> on a scenario file, and prints the largest draw
+/// at each node and what lower setpoints would save.
+/// </summary>
 internal sealed class ConsensusStudyCommand : ICliCommand
 {
     private readonly ScenarioOptions _scenario = new();
@@ -41,36 +45,27 @@ internal sealed class ConsensusStudyCommand : ICliCommand
     {
         var limits = new DrawLimit[nodes.Count];
         int done = 0;
-        Parallel.For(
-            0,
-            nodes.Count,
-            new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount },
-            index =>
+        var options = new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount };
+        Parallel.For(0, nodes.Count, options, index =>
+        {
+            limits[index] = study.LimitAt(nodes[index]);
+            lock (limits)
             {
-                limits[index] = study.LimitAt(nodes[index]);
-                lock (limits)
-                {
-                    terminal.Note($"  node {nodes[index]} ({++done} of {nodes.Count})");
-                }
-            });
+                done++;
+                terminal.Note($"  node {nodes[index]} ({done} of {nodes.Count})");
+            }
+        });
         return limits;
     }
+
+    private static string[] RowOf(DrawLimit limit) =>
+        [limit.Node, Cell.Of(limit.WithoutM3h, 1), Cell.Of(limit.WithM3h, 1), Cell.Of(DrawLimitMap.GainPct(limit), 1)];
 
     private static void Print(Terminal terminal, Scenario scenario, DrawLimit[] limits, SetpointSaving saving)
     {
         terminal.Line(
-            $"Largest extra draw before a pressure goes negative, "
-                + $"simulated on the {scenario.Plant.ToString().ToLowerInvariant()} plant:");
-        terminal.Table(
-            ["node", "without_m3h", "with_m3h", "gain_pct"],
-            limits.Select(limit =>
-                (string[])
-                    [
-                        limit.Node,
-                        Cell.Of(limit.WithoutM3h, 1),
-                        Cell.Of(limit.WithM3h, 1),
-                        Cell.Of(DrawLimitMap.GainPct(limit), 1),
-                    ]));
+            $"Largest extra draw before a pressure goes negative, simulated on the {scenario.Plant.Name()} plant:");
+        terminal.Table(["node", "without_m3h", "with_m3h", "gain_pct"], limits.Select(RowOf));
         terminal.Line(
             $"At the scenario's own draws the lowest pressure is {saving.LowestWithoutM:0.00} m without "
                 + $"consensus and {saving.LowestWithM:0.00} m with it.");
@@ -92,9 +87,9 @@ internal sealed class ConsensusStudyCommand : ICliCommand
     {
         Scenario scenario = _scenario.Read(parsed);
         var study = new ConsensusStudy(scenario, cancellation);
-        IReadOnlyList<string> nodes = study.NodesToStudy(
-            parsed.GetValue(_nodes)?.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)
-                ?? []);
+        string nodeList = parsed.GetValue(_nodes) ?? "";
+        string[] named = nodeList.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
+        IReadOnlyList<string> nodes = study.NodesToStudy(named);
         string? mapPath = parsed.GetValue(_map);
         if (mapPath is not null)
         {
@@ -111,13 +106,7 @@ internal sealed class ConsensusStudyCommand : ICliCommand
 
         if (parsed.GetValue(CommonOptions.Json))
         {
-            terminal.Json(
-                new
-                {
-                    Plant = scenario.Plant.ToString().ToLowerInvariant(),
-                    Limits = limits,
-                    Saving = saving,
-                });
+            terminal.Json(new { Plant = scenario.Plant.Name(), Limits = limits, Saving = saving });
         }
         else
         {

@@ -8,13 +8,19 @@ using ScottPlot;
 
 namespace EdgePump.Cli.Commands.Consensus;
 
+/// <summary>
+/// The map of <c>consensus study --map</c>. Each node that was studied is labelled with its largest draw without and
+/// with consensus, and marked by whether it gains or loses.
+/// </summary>
 internal static class DrawLimitMap
 {
     private const double NotableGainPct = 2;
     private const float MarkerPx = 11;
 
+    /// <summary>By how much consensus raises the largest draw.</summary>
     public static double GainPct(DrawLimit limit) => 100 * ((limit.WithM3h / limit.WithoutM3h) - 1);
 
+    /// <summary>Refuses nodes that cannot be drawn, before the long study starts.</summary>
     public static void RequirePositions(Scenario scenario, IEnumerable<string> nodes)
     {
         if (nodes.FirstOrDefault(id => scenario.Network!.Model.FindNode(id)!.Position is null) is { } unplaced)
@@ -50,8 +56,10 @@ internal static class DrawLimitMap
         map.Save(path, scenario.Name, scenario.Network.Path);
     }
 
-    private static Node? PumpNode(PipeNetwork network, NetworkBinding binding) =>
-        binding.Source is { } source ? network.FindNode(source)
-        : binding.Pumps is [var pump, ..] ? network.FindLink(pump)?.To
-        : null;
+    private static Node? PumpNode(PipeNetwork network, NetworkBinding binding) => binding switch
+    {
+        { Source: { } source } => network.FindNode(source),
+        { Pumps: [var firstPump, ..] } => network.FindLink(firstPump)?.To,
+        _ => null,
+    };
 }

@@ -2,9 +2,14 @@ using System.CommandLine;
 using EdgePump.Cli.Output;
 using EdgePump.Cli.Output.Charts;
 using EdgePump.Common;
+using EdgePump.Simulation.Demo;
 
 namespace EdgePump.Cli.Commands.Demo;
 
+/// <summary>
+/// <c>edgepump demo</c>: bursts a pipe in the simulated district, and reports where the companion located it. It runs
+/// in real time with the dashboard (<see cref="LiveDemo"/>), or in virtual time without (<see cref="HeadlessDemo"/>).
+/// </summary>
 internal sealed class DemoCommand : ICliCommand
 {
     private const string Introduction =
@@ -39,8 +44,8 @@ internal sealed class DemoCommand : ICliCommand
         return command;
     }
 
-    private static int Verdict(DemoRun run) =>
-        run.Found.Count > 0 ? ExitCode.Done : throw new CannotCompleteException("The burst was not found.");
+    private static int ExitCodeOf(DemoRun run) =>
+        run.LocatedBursts.Count > 0 ? ExitCode.Done : throw new CannotCompleteException("The burst was not found.");
 
     private async Task<int> RunAsync(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
     {
@@ -57,10 +62,10 @@ internal sealed class DemoCommand : ICliCommand
         }
 
         var run = new DemoRun(_seed.WholeValue(parsed));
-        terminal.Note(
-            $"The embedded broker delivered {await HeadlessDemo.RunOverBrokerAsync(run, cancellation)} MQTT messages.");
+        long delivered = await HeadlessDemo.RunOverBrokerAsync(run, cancellation);
+        terminal.Note($"The embedded broker delivered {delivered} MQTT messages.");
         report.Write(run);
-        return Verdict(run);
+        return ExitCodeOf(run);
     }
 
     private async Task<int> RunLiveAsync(
@@ -71,15 +76,13 @@ internal sealed class DemoCommand : ICliCommand
     {
         int webPort = (int)(parsed.GetValue(_port) ?? 0);
         int brokerPort = (int)(parsed.GetValue(_brokerPort) ?? 0);
-        DirectoryInfo data = Directory.CreateTempSubdirectory("edgepump-demo-");
+        DirectoryInfo dataFolder = Directory.CreateTempSubdirectory("edgepump-demo-");
         try
         {
             await using LiveDemo demo = await LiveDemo.StartAsync(
-                data.FullName, _seed.WholeValue(parsed), webPort, brokerPort);
-            terminal.Note(
-                $"Dashboard: {demo.Host.WebUrls[0]}   Broker: {demo.Host.Broker}, site {Simulation.Demo.District.Site}"
-            );
-            await new LiveNarrator(demo, terminal).TellAsync(cancellation);
+                dataFolder.FullName, _seed.WholeValue(parsed), webPort, brokerPort);
+            terminal.Note($"Dashboard: {demo.Host.WebUrls[0]}   Broker: {demo.Host.Broker}, site {District.Site}");
+            await new LiveDemoScript(demo, terminal).PlayAsync(cancellation);
             report.Write(demo.Run);
             if (!parsed.GetValue(_once))
             {
@@ -87,7 +90,7 @@ internal sealed class DemoCommand : ICliCommand
                 await demo.Running.WaitAsync(cancellation);
             }
 
-            return Verdict(demo.Run);
+            return ExitCodeOf(demo.Run);
         }
         catch (OperationCanceledException) when (cancellation.IsCancellationRequested)
         {
@@ -95,7 +98,7 @@ internal sealed class DemoCommand : ICliCommand
         }
         finally
         {
-            data.Delete(recursive: true);
+            dataFolder.Delete(recursive: true);
         }
     }
 }

@@ -8,8 +8,13 @@ using ScottPlot;
 
 namespace EdgePump.Cli.Commands.Demo;
 
-/// <summary>Where the burst was found against where it was, and how the stations did.</summary>
-/// <param name="mapPath">Null for the default, whose loss is only a warning: the demo may be run in any folder.</param>
+/// <summary>
+/// Prints the demo's result as text or JSON, and draws its map: how the stations did, and where the burst was located
+/// against where it was.
+/// </summary>
+/// <param name="mapPath">
+/// Null for the default. Failing to write that is only a warning, as the demo may be run anywhere.
+/// </param>
 internal sealed class DemoReport(Terminal terminal, bool asJson, string? mapPath)
 {
     public const string DefaultMap = "edgepump-demo.png";
@@ -25,26 +30,21 @@ internal sealed class DemoReport(Terminal terminal, bool asJson, string? mapPath
 
         string[] headers =
             ["station", "mean_abs_error_m", "after_burst_m", "pump_starts", "clock_error_ms", "clock_uncertainty_ms"];
-        terminal.Table(
-            headers,
-            run.Stations.Select(station =>
-                new[]
-                {
-                    station.Id,
-                    Cell.Of(station.MeanAbsErrorM, 2),
-                    Cell.Of(station.MeanAbsErrorAfterBurstM, 2),
-                    double.IsNaN(station.MeanAbsErrorM) ? Cell.Missing : $"{station.PumpStarts}",
-                    Cell.Of(station.ClockErrorMs, 1),
-                    Cell.Of(station.ClockUncertaintyMs, 1),
-                }));
-        run.Others.Select(other => $"A drop that was no burst: {other.Explanation}")
-            .Distinct()
-            .ToList()
-            .ForEach(terminal.Line);
+        terminal.Table(headers, run.Stations.Select(RowOf));
+        foreach (string explanation in run.OtherEvents.Select(other => other.Explanation).Distinct())
+        {
+            terminal.Line($"A drop that was no burst: {explanation}");
+        }
+
+        string position = Format(run.TruePosition);
         terminal.Line(
-            $"The simulated burst was on pipe {run.Burst.Pipe}, {run.Burst.OffsetM:0} m along, at {Place(run.Truth)}.");
-        run.Found.ToList().ForEach(burst => WriteFound(run, burst));
-        if (run.Found.Count == 0)
+            $"The simulated burst was on pipe {run.Burst.Pipe}, {run.Burst.OffsetM:0} m along, at {position}.");
+        foreach (PressureEvent burst in run.LocatedBursts)
+        {
+            WriteLocated(run, burst);
+        }
+
+        if (run.LocatedBursts.Count == 0)
         {
             terminal.Line("It was not found.");
         }
@@ -55,25 +55,37 @@ internal sealed class DemoReport(Terminal terminal, bool asJson, string? mapPath
         }
     }
 
-    private static string Place(SitePoint point) => $"x {point.XM:0}, y {point.YM:0}";
+    private static string[] RowOf(DemoStationResult station) =>
+    [
+        station.Id,
+        Cell.Of(station.MeanAbsErrorM, 2),
+        Cell.Of(station.MeanAbsErrorAfterBurstM, 2),
+        double.IsNaN(station.MeanAbsErrorM) ? Cell.Missing : $"{station.PumpStarts}",
+        Cell.Of(station.ClockErrorMs, 1),
+        Cell.Of(station.ClockUncertaintyMs, 1),
+    ];
 
-    private static string Holds(bool holds) => holds ? "holds" : "misses";
+    private static string Format(SitePoint point) => $"x {point.XM:0}, y {point.YM:0}";
 
-    private void WriteFound(DemoRun run, PressureEvent burst)
+    private static string HoldsOrMisses(bool holds) => holds ? "holds" : "misses";
+
+    private void WriteLocated(DemoRun run, PressureEvent burst)
     {
         terminal.Line($"{burst.Arrivals.Count} sensors felt it.");
         if (burst.Region is { } region)
         {
-            terminal.Line($"  From arrival times alone: {Place(region.Best)}, {run.MissM(region.Best):0} m off. "
-                + $"The region of {region.AreaKm2:0.00} km2 {Holds(region.Contains(run.Truth))} it.");
+            double errorM = run.LocationErrorM(region.Best);
+            string verdict = HoldsOrMisses(region.Contains(run.TruePosition));
+            terminal.Line($"  From arrival times alone: {Format(region.Best)}, {errorM:0} m off. "
+                + $"The region of {region.AreaKm2:0.00} km2 {verdict} it.");
         }
 
         if (burst.Pipes is { } pipes)
         {
-            string verdict = Holds(pipes.Candidates.Any(pipe => pipe.Link == run.Burst.Pipe));
+            string verdict = HoldsOrMisses(pipes.Candidates.Any(pipe => pipe.Link == run.Burst.Pipe));
             terminal.Line(
                 $"  With the pipe network:    pipe {pipes.Best.Link}, {pipes.Best.OffsetM:0} m along, "
-                    + $"{run.MissM(pipes.Best.Position):0} m off. The 90 % set, "
+                    + $"{run.LocationErrorM(pipes.Best.Position):0} m off. The 90 % set, "
                     + $"{pipes.CandidateLengthM:0} m of pipe, {verdict} it.");
         }
     }
@@ -86,13 +98,13 @@ internal sealed class DemoReport(Terminal terminal, bool asJson, string? mapPath
             run.Seed,
             Burst = new Dictionary<string, object?>
             {
-                ["x_m"] = run.Truth.XM,
-                ["y_m"] = run.Truth.YM,
+                ["x_m"] = run.TruePosition.XM,
+                ["y_m"] = run.TruePosition.YM,
                 ["link"] = run.Burst.Pipe,
                 ["offset_m"] = run.Burst.OffsetM,
             },
-            Events = run.Found.Select(report.ToJson),
-            OtherEvents = run.Others.Select(report.ToJson),
+            Events = run.LocatedBursts.Select(report.ToJson),
+            OtherEvents = run.OtherEvents.Select(report.ToJson),
             run.Stations,
             Map = map,
         });
@@ -102,14 +114,19 @@ internal sealed class DemoReport(Terminal terminal, bool asJson, string? mapPath
     {
         string title = $"The demo's simulated district, seed {run.Seed}";
         using MapChart map = BurstMap.Create(title, run.District.Network);
-        run.Found.ToList().ForEach(burst => map.AddEvent(burst));
-        map.AddSensors(run.Site.Sensors, run.Found is [var only] ? only : null);
-        foreach (DistrictStation station in run.District.Stations.Where(station => station.HasPumps))
+        foreach (PressureEvent burst in run.LocatedBursts)
         {
-            map.Mark(DemoRun.At(station.Position), "Pump stations", MarkerShape.FilledSquare, ChartStyle.Green);
+            map.AddEvent(burst);
         }
 
-        map.Mark(run.Truth, "True burst", MarkerShape.Eks, ChartStyle.Ink, sizePx: 18);
+        map.AddSensors(run.Site.Sensors, run.LocatedBursts is [var only] ? only : null);
+        foreach (DistrictStation station in run.District.Stations.Where(station => station.HasPumps))
+        {
+            map.Mark(
+                DemoRun.ToSitePoint(station.Position), "Pump stations", MarkerShape.FilledSquare, ChartStyle.Green);
+        }
+
+        map.Mark(run.TruePosition, "True burst", MarkerShape.Eks, ChartStyle.Ink, sizePx: 18);
 
         try
         {

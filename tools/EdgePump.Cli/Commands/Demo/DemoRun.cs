@@ -9,35 +9,37 @@ using EdgePump.Simulation.Scenarios;
 namespace EdgePump.Cli.Commands.Demo;
 
 /// <summary>
-/// One run of the demo: the district, what the companion is told of it, the true burst, and what the companion made of
-/// it.
+/// The inputs and results of one run of the demo: the simulated district, the companion's map of it, the true burst,
+/// and the pressure events that the companion reported.
 /// </summary>
 internal sealed class DemoRun
 {
+    // How far beyond the district the companion searches.
     private const double MarginM = 100;
-    private const double HalfABlockM = 400;
 
-    // A street grid lengthens the way by up to the root of two.
+    // The extra length of a wave's way that the companion allows for: half a block.
+    private const double DetourM = 400;
+
+    // A wave follows the streets, which lengthen its way by up to the square root of two. So along a straight line it
+    // seems slower than it is.
     private static readonly WaveSpeedRange StraightLineSpeed = new(
         0.65 * District.WaveSpeedMs,
         1.05 * District.WaveSpeedMs);
 
     private readonly SortedDictionary<int, PressureEvent> _events = [];
-    private Dictionary<string, Score> _beforeBurst = [];
+    private readonly Dictionary<string, Score> _scoresBeforeBurst = [];
 
     public DemoRun(int seed)
     {
         Seed = seed;
         Burst = District.PickBurst(seed);
         MapPoint corner = District.NorthEastCorner;
-        Site = new BurstSite([
-            .. District.Stations.Select(station => new Sensor(SensorIdOf(station), At(station.Position), station.Node)),
-        ])
+        Site = new BurstSite([.. District.Stations.Select(SensorOf)])
         {
             Network = District.Network,
             PipeWaveSpeedMs = District.WaveSpeedMs,
             WaveSpeed = StraightLineSpeed,
-            DetourM = HalfABlockM,
+            DetourM = DetourM,
             Bounds = new MapBounds(-MarginM, -MarginM, corner.X + MarginM, corner.Y + MarginM),
         };
     }
@@ -46,60 +48,70 @@ internal sealed class DemoRun
 
     public District District { get; } = new();
 
+    /// <summary>What the companion is told: the sensors, the pipes and the wave speed.</summary>
     public BurstSite Site { get; }
 
+    /// <summary>The simulated burst.</summary>
     public Burst Burst { get; set; }
 
-    public SitePoint Truth => At(District.PositionOf(Burst));
+    public SitePoint TruePosition => ToSitePoint(District.PositionOf(Burst));
 
     public Scenario Scenario => District.Scenario(Seed) with { Bursts = [Burst] };
 
-    public IReadOnlyList<PressureEvent> Found => [.. _events.Values.Where(IsFound)];
+    /// <summary>The events that the companion took for bursts, and located.</summary>
+    public IReadOnlyList<PressureEvent> LocatedBursts => [.. _events.Values.Where(IsLocatedBurst)];
 
-    public IReadOnlyList<PressureEvent> Others =>
-        [.. _events.Values.Where(each => !IsFound(each) && each.Kind != PressureEventKind.Withdrawn)];
+    /// <summary>Every other event that it has not withdrawn.</summary>
+    public IReadOnlyList<PressureEvent> OtherEvents =>
+        [.. _events.Values.Where(each => !IsLocatedBurst(each) && each.Kind != PressureEventKind.Withdrawn)];
 
-    public IReadOnlyList<DemoStation> Stations { get; private set; } = [];
+    /// <summary>How each station did; empty until <see cref="RecordScores"/>.</summary>
+    public IReadOnlyList<DemoStationResult> Stations { get; private set; } = [];
 
-    public static SitePoint At(MapPoint point) => new(point.X, point.Y);
+    public static SitePoint ToSitePoint(MapPoint point) => new(point.X, point.Y);
 
-    public static bool IsFound(PressureEvent happening) =>
-        happening is { Kind: PressureEventKind.Burst, IsLocated: true };
+    public static bool IsLocatedBurst(PressureEvent pressureEvent) =>
+        pressureEvent is { Kind: PressureEventKind.Burst, IsLocated: true };
 
-    public double MissM(SitePoint? best) =>
-        best is { } point ? double.Hypot(point.XM - Truth.XM, point.YM - Truth.YM) : double.NaN;
+    /// <summary>The distance from an estimate to the true burst; NaN without an estimate.</summary>
+    public double LocationErrorM(SitePoint? best) =>
+        best is { } point ? double.Hypot(point.XM - TruePosition.XM, point.YM - TruePosition.YM) : double.NaN;
 
-    public void Take(PressureEvent happening) => _events[happening.Id] = happening;
+    /// <summary>Keeps an event, in place of any earlier version of it.</summary>
+    public void Record(PressureEvent pressureEvent) => _events[pressureEvent.Id] = pressureEvent;
 
-    /// <summary>No pump can stop a burst's wave, so the errors before and after it are kept apart.</summary>
+    /// <summary>
+    /// Scores the time before and after the burst separately, since no pump can stop a burst's wave. Call it before the
+    /// run.
+    /// </summary>
     public void SplitScoresAtBurst(Simulator simulator) => simulator.At(District.BurstAtS, () =>
     {
-        _beforeBurst = simulator.Stations.ToDictionary(station => station.Id, station => station.Score);
-        simulator.Stations.ToList().ForEach(station => station.ResetScore());
+        foreach (SimulatedStation station in simulator.Stations)
+        {
+            _scoresBeforeBurst[station.Id] = station.Score;
+            station.ResetScore();
+        }
     });
 
-    public void TakeScores(Simulator simulator) => Stations =
-    [
-        .. simulator.Stations.Select(station => new DemoStation(
+    /// <summary>Fills <see cref="Stations"/>, after the burst.</summary>
+    public void RecordScores(Simulator simulator) => Stations = [.. simulator.Stations.Select(ResultOf)];
+
+    // A pump station feels a wave at its discharge sensor, and a sensor station has only one sensor.
+    private static Sensor SensorOf(DistrictStation station)
+    {
+        string id = station.HasPumps ? SensorIds.Of(station.Id, SensorIds.Discharge) : station.Id;
+        return new Sensor(id, ToSitePoint(station.Position), station.Node);
+    }
+
+    private DemoStationResult ResultOf(SimulatedStation station)
+    {
+        Score before = _scoresBeforeBurst[station.Id];
+        return new DemoStationResult(
             station.Id,
-            _beforeBurst[station.Id].MeanAbsErrorM,
+            before.MeanAbsErrorM,
             station.Score.MeanAbsErrorM,
             Math.Abs(station.ClockErrorMs),
             station.ClockUncertaintyMs,
-            _beforeBurst[station.Id].Starts + station.Score.Starts)),
-    ];
-
-    private static string SensorIdOf(DistrictStation station) =>
-        station.HasPumps ? SensorIds.Of(station.Id, SensorIds.Discharge) : station.Id;
+            before.Starts + station.Score.Starts);
+    }
 }
-
-/// <param name="MeanAbsErrorM">
-/// Of the end pressure that it holds, up to the burst; NaN for a station that only senses.
-/// </param>
-internal sealed record DemoStation(
-    string Id,
-    double MeanAbsErrorM,
-    double MeanAbsErrorAfterBurstM,
-    double ClockErrorMs,
-    double ClockUncertaintyMs,
-    int PumpStarts);

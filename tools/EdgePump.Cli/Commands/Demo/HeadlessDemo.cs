@@ -1,3 +1,4 @@
+using EdgePump.Bursts;
 using EdgePump.Companion.Broker;
 using EdgePump.Companion.Live;
 using EdgePump.Companion.Messaging;
@@ -5,20 +6,24 @@ using EdgePump.Protocol;
 using EdgePump.Simulation;
 using EdgePump.Simulation.Demo;
 using EdgePump.Simulation.Messaging;
+using EdgePump.Simulation.Scenarios;
 
 namespace EdgePump.Cli.Commands.Demo;
 
-/// <summary>The demo in virtual time, with the companion's own services.</summary>
+/// <summary>
+/// The demo in virtual time. The simulator and the companion's core services take turns on one thread, a simulated
+/// second at a time, so the result is the same at every run.
+/// </summary>
 internal static class HeadlessDemo
 {
     private static readonly string[] FromStations =
-    [
-        Topics.Telemetry, Topics.Event, Topics.Waveform, Topics.TimeRequest,
-    ];
+        [Topics.Telemetry, Topics.Event, Topics.Waveform, Topics.TimeRequest];
+
     private static readonly string[] ToStations = [Topics.TimeReply, Topics.EventAck];
 
     /// <summary>
-    /// After the run-in, every message goes through the embedded broker on loopback. Returns how many it delivered.
+    /// Runs the demo with every message after the run-in passing through the embedded broker on loopback. Returns how
+    /// many messages that broker delivered.
     /// </summary>
     public static async Task<long> RunOverBrokerAsync(DemoRun run, CancellationToken cancellation)
     {
@@ -29,27 +34,30 @@ internal static class HeadlessDemo
         return relay.MessagesDelivered;
     }
 
-    /// <summary>Without a relay the result is the same, and no socket is opened.</summary>
+    /// <summary>Runs the demo. Without a relay the result is the same, and no socket is opened.</summary>
     public static void Run(DemoRun run, LockStepRelay? relay, CancellationToken cancellation)
     {
-        var simulator = new Simulator(
-            run.Scenario with
-            {
-                HasCompanion = false,
-            },
-            new SimulatorOptions { Relay = relay });
-        using var companion = new CoreServices(Join(simulator), District.Site, run.Site, simulator.Time);
+        // The real companion answers the stations here, in place of the simulator's stand-in.
+        Scenario scenario = run.Scenario with { HasCompanion = false };
+        var simulator = new Simulator(scenario, new SimulatorOptions { Relay = relay });
+        using var companion = new CoreServices(BridgeToBus(simulator), District.Site, run.Site, simulator.Time);
         run.SplitScoresAtBurst(simulator);
-        for (double timeS = simulator.NowS; timeS <= simulator.Scenario.DurationS; timeS++)
+        for (double timeS = simulator.NowS; timeS <= scenario.DurationS; timeS++)
         {
             simulator.RunUntil(timeS, cancellation);
-            companion.Update().ToList().ForEach(run.Take);
+            foreach (PressureEvent changed in companion.Update())
+            {
+                run.Record(changed);
+            }
         }
 
-        run.TakeScores(simulator);
+        run.RecordScores(simulator);
     }
 
-    private static InMemoryBus Join(Simulator simulator)
+    /// <summary>
+    /// Makes a bus for the companion, and copies the topics that it needs to and from the virtual broker.
+    /// </summary>
+    private static InMemoryBus BridgeToBus(Simulator simulator)
     {
         var bus = new InMemoryBus();
         foreach (string leaf in FromStations)

@@ -11,26 +11,33 @@ using Microsoft.Extensions.DependencyInjection;
 
 namespace EdgePump.Cli.Commands.Demo;
 
-/// <summary>The demo in real time: the whole companion, and the district's stations as clients of its broker.</summary>
+/// <summary>
+/// The demo in real time: the whole companion with its dashboard, and the simulated district's stations as clients of
+/// its broker. The dashboard's buttons burst and repair a pipe through this class.
+/// </summary>
 public sealed class LiveDemo : IDemoControls, IAsyncDisposable
 {
     private readonly CancellationTokenSource _stop = new();
     private readonly List<MqttLink> _links = [];
-    private volatile Burst? _open;
-    private int _bursts;
+    private volatile Burst? _openBurst;
+    private int _burstCount;
 
     private LiveDemo(DemoRun run) => Run = run;
 
+    /// <summary>The running companion.</summary>
     public CompanionHost Host { get; private set; } = null!;
 
-    public SitePoint? OpenBurst => _open is { } burst ? DemoRun.At(Run.District.PositionOf(burst)) : null;
+    /// <summary>Where a pipe is burst now, or null.</summary>
+    public SitePoint? OpenBurst => _openBurst is { } burst ? DemoRun.ToSitePoint(Run.District.PositionOf(burst)) : null;
 
     internal DemoRun Run { get; }
 
-    /// <summary>It runs on a thread of its own: reach it through <see cref="Simulator.Post"/>.</summary>
+    /// <summary>
+    /// The district. It runs on a thread of its own, so reach it through <see cref="Simulator.Post"/>.
+    /// </summary>
     internal Simulator Simulator { get; private set; } = null!;
 
-    /// <summary>Ends only by a fault, or when this is disposed of.</summary>
+    /// <summary>The simulator's run. It ends only by a failure, or when this is disposed of.</summary>
     internal Task Running { get; private set; } = Task.CompletedTask;
 
     /// <summary>Starts on loopback, with no pipe burst. Port 0 takes a free one.</summary>
@@ -41,10 +48,7 @@ public sealed class LiveDemo : IDemoControls, IAsyncDisposable
         {
             Name = "Demo district",
             Bursts = demo.Run.Site,
-            Stations =
-            [
-                .. demo.Run.District.Stations.Select(station => new SiteStation(station.Id) { Name = NameOf(station) }),
-            ],
+            Stations = [.. demo.Run.District.Stations.Select(SiteStationOf)],
         };
         demo.Host = await CompanionHost.StartAsync(new CompanionOptions(site, dataFolder)
         {
@@ -59,19 +63,22 @@ public sealed class LiveDemo : IDemoControls, IAsyncDisposable
     /// <summary>Bursts a pipe, unless one is burst already: first at the seed's place, and then at others.</summary>
     public void BurstPipe() => Simulator.Post(() =>
     {
-        if (_open is null)
+        if (_openBurst is null)
         {
-            Run.Burst = _open = Run.District.PickBurst(Run.Seed + _bursts++, Simulator.NowS);
+            Run.Burst = Run.District.PickBurst(Run.Seed + _burstCount, Simulator.NowS);
+            _burstCount++;
+            _openBurst = Run.Burst;
             Simulator.Loads.Bursts.Add(Run.Burst);
         }
     });
 
+    /// <summary>Closes the open burst, if there is one.</summary>
     public void RepairPipe() => Simulator.Post(() =>
     {
-        if (_open is { } burst)
+        if (_openBurst is { } burst)
         {
             Simulator.Loads.Bursts[^1] = District.Repaired(burst, Simulator.NowS);
-            _open = null;
+            _openBurst = null;
         }
     });
 
@@ -84,20 +91,24 @@ public sealed class LiveDemo : IDemoControls, IAsyncDisposable
         _stop.Dispose();
     }
 
-    private static string NameOf(DistrictStation station) =>
-        $"{char.ToUpperInvariant(station.Id[0])}{station.Id[1..]}{(station.HasPumps ? " pumps" : "")}";
+    private static SiteStation SiteStationOf(DistrictStation station)
+    {
+        string capitalised = char.ToUpperInvariant(station.Id[0]) + station.Id[1..];
+        return new SiteStation(station.Id) { Name = station.HasPumps ? $"{capitalised} pumps" : capitalised };
+    }
+
+    private MqttLink NewLink(string stationId)
+    {
+        var link = new MqttLink(Host.Broker!.ClientOptions(stationId));
+        _links.Add(link);
+        return link;
+    }
 
     private void StartStations()
     {
-        MqttLink Connect(string id)
-        {
-            _links.Add(new MqttLink(Host.Broker!.ClientOptions(id)));
-            return _links[^1];
-        }
-
         // Boot numbers come from the seed, and must not repeat those that the store may hold from an earlier run.
         Scenario scenario = Run.District.Scenario(Random.Shared.Next()) with { HasCompanion = false };
-        Simulator = new Simulator(scenario, new SimulatorOptions { RealLink = Connect });
+        Simulator = new Simulator(scenario, new SimulatorOptions { RealLink = NewLink });
         Running = Simulator.RunInRealTimeAsync(_stop.Token);
     }
 }

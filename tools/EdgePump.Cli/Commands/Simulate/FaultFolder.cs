@@ -2,28 +2,38 @@ using EdgePump.Common;
 
 namespace EdgePump.Cli.Commands.Simulate;
 
-/// <summary>Where failing scenarios are saved. It is made for the first of them, and nothing is overwritten.</summary>
+/// <summary>
+/// The folder in which <c>simulate --faults</c> saves failing scenarios. It is made only when the first is saved, and
+/// no file in it is overwritten.
+/// </summary>
 internal sealed class FaultFolder
 {
     /// <summary>Refuses a folder that cannot be written now, so that long work is not done in vain.</summary>
     public FaultFolder(string folder)
     {
-        Folder = string.IsNullOrWhiteSpace(folder) ? throw new InputException("--save needs a folder's name.") : folder;
-        string nearest = Path.GetFullPath(folder);
-        while (!Path.Exists(nearest) && Path.GetDirectoryName(nearest) is { } parent)
+        if (string.IsNullOrWhiteSpace(folder))
         {
-            nearest = parent;
+            throw new InputException("--save needs a folder's name.");
         }
 
-        if (File.Exists(nearest))
+        Folder = folder;
+        string nearestExisting = Path.GetFullPath(folder);
+        while (!Path.Exists(nearestExisting) && Path.GetDirectoryName(nearestExisting) is { } parent)
         {
-            throw InputException.InFile(nearest, "this is a file. Name a folder for the scenarios with --save.");
+            nearestExisting = parent;
+        }
+
+        if (File.Exists(nearestExisting))
+        {
+            throw InputException.InFile(
+                nearestExisting,
+                "this is a file. Name a folder for the scenarios with --save.");
         }
 
         try
         {
-            // Without a commit this leaves nothing behind.
-            OutputFile.Create(Path.Combine(nearest, Path.GetRandomFileName())).Dispose();
+            // This tests the right to write. A file that is not committed leaves nothing behind.
+            OutputFile.Create(Path.Combine(nearestExisting, Path.GetRandomFileName())).Dispose();
         }
         catch (InputException refusal)
         {
@@ -33,7 +43,9 @@ internal sealed class FaultFolder
 
     public string Folder { get; }
 
-    /// <summary>Returns the file's path. A name that is taken by other content gets a number.</summary>
+    /// <summary>
+    /// Saves a scenario and returns its path. If another file has that name, a number is added to it.
+    /// </summary>
     public string Save(string name, string text)
     {
         string path = Path.Combine(Folder, $"{name}.toml");

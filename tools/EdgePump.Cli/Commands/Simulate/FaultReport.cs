@@ -1,17 +1,21 @@
 using EdgePump.Cli.Output;
+using EdgePump.Simulation.Faults;
 using EdgePump.Simulation.Rules;
 using EdgePump.Simulation.Scenarios;
 
 namespace EdgePump.Cli.Commands.Simulate;
 
-/// <summary>Which of the faults that were tried broke a rule.</summary>
+/// <summary>Prints the result of <c>simulate --faults</c>, as text or JSON: which faults broke which rules.</summary>
+/// <param name="savedFiles">The path of each trial that did not pass.</param>
 internal sealed class FaultReport(
-    Scenario scenario, List<BrokenRule> alreadyBroken, List<FaultTrial> trials, List<string> warnings)
+    Scenario scenario,
+    IReadOnlyList<BrokenRule> brokenWithoutFault,
+    IReadOnlyList<FaultTrial> trials,
+    IReadOnlyDictionary<FaultTrial, string> savedFiles,
+    IReadOnlyList<string> warnings)
 {
     /// <summary>False when the plant could not be simulated with one of the faults.</summary>
     public bool IsComplete => !Unsolved.Any();
-
-    private string PlantName => scenario.Plant.ToString().ToLowerInvariant();
 
     private IEnumerable<FaultTrial> Failed => trials.Where(trial => trial.Broken.Count > 0);
 
@@ -34,7 +38,7 @@ internal sealed class FaultReport(
         }
     }
 
-    private static object Json(FaultTrial trial) => new
+    private object Json(FaultTrial trial) => new
     {
         trial.Number,
         trial.Fault.Station,
@@ -44,16 +48,16 @@ internal sealed class FaultReport(
         trial.Fault.Text,
         BrokenRules = trial.Broken.Select(RuleReport.Json),
         trial.Failure,
-        trial.File,
+        File = savedFiles[trial],
     };
 
     private void WriteJson(Terminal terminal) => terminal.Json(new
     {
-        Plant = PlantName,
+        Plant = scenario.Plant.Name(),
         scenario.DurationS,
         scenario.Seed,
         FaultsTried = trials.Count,
-        BrokenWithoutFault = alreadyBroken.Select(RuleReport.Json),
+        BrokenWithoutFault = brokenWithoutFault.Select(RuleReport.Json),
         Failed = Failed.Select(Json),
         Unsolved = Unsolved.Select(Json),
         Warnings = warnings,
@@ -63,12 +67,12 @@ internal sealed class FaultReport(
     {
         string faults = trials.Count == 1 ? "fault" : "faults";
         terminal.Line($"Tried {trials.Count} random {faults} in simulated runs of {scenario.DurationS:0.###} s "
-            + $"on the {PlantName} plant, with seed {scenario.Seed}.");
-        terminal.Line(alreadyBroken.Count == 0
+            + $"on the {scenario.Plant.Name()} plant, with seed {scenario.Seed}.");
+        terminal.Line(brokenWithoutFault.Count == 0
             ? "Without an added fault, no rule is broken."
             : "Without an added fault, these rules are already broken. They are not listed again for each fault.");
-        RuleReport.Write(terminal, alreadyBroken);
-        foreach (FaultTrial trial in trials.Where(trial => trial.File is not null))
+        RuleReport.Write(terminal, brokenWithoutFault);
+        foreach (FaultTrial trial in trials.Where(savedFiles.ContainsKey))
         {
             terminal.Line();
             terminal.Line($"Fault {trial.Number}: {trial.Fault}.");
@@ -78,7 +82,7 @@ internal sealed class FaultReport(
                 terminal.Line($"  It could not be judged. {trial.Failure}");
             }
 
-            terminal.Line($"  Saved as {trial.File}");
+            terminal.Line($"  Saved as {savedFiles[trial]}");
         }
 
         terminal.Line();

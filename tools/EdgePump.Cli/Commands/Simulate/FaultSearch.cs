@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using System.Diagnostics;
 using EdgePump.Cli.Output;
 using EdgePump.Common;
 using EdgePump.Simulation;
@@ -9,122 +8,101 @@ using EdgePump.Simulation.Scenarios;
 
 namespace EdgePump.Cli.Commands.Simulate;
 
-/// <summary>Runs a scenario as it is, and then once with each of a number of random faults.</summary>
+/// <summary>
+/// The work of <c>simulate --faults</c>. It runs a scenario as it is, and then once with each of a number of random
+/// faults, on all processor cores. Each trial that does not pass is saved as a scenario as soon as it ends.
+/// </summary>
 internal sealed class FaultSearch(Scenario scenario, FaultFolder folder, Terminal terminal)
 {
-    public const int MostFaults = 10_000;
+    public const int MaxFaults = 10_000;
 
-    private const double MostStationHours = 100_000;
-    private const double ProgressEveryS = 5;
+    private const double MaxStationHours = 100_000;
 
-    private readonly Lock _gate = new();
-    private readonly Stopwatch _quiet = Stopwatch.StartNew();
-    private readonly List<FaultTrial> _trials = [];
+    private readonly Lock _lock = new();
+    private readonly ProgressNotes _progress = new(terminal);
+    private readonly ConcurrentDictionary<FaultTrial, string> _savedFiles = new();
     private readonly List<string> _warnings = [];
-    private List<BrokenRule> _alreadyBroken = [];
+    private int _triedCount;
+    private int _failedCount;
 
+    /// <summary>Refuses a search that would take too long.</summary>
     public static void CheckSize(Scenario scenario, int count)
     {
         double hours = count * (scenario.RunInS + scenario.DurationS) / 3600 * scenario.Stations.Count;
-        if (hours > MostStationHours)
+        if (hours > MaxStationHours)
         {
             throw new InputException($"--faults {count} would simulate {hours:N0} station hours, and the limit is "
-                + $"{MostStationHours:N0}. Try fewer faults, or shorten duration_s.");
+                + $"{MaxStationHours:N0}. Try fewer faults, or shorten duration_s.");
         }
     }
 
     public FaultReport Run(int count, CancellationToken cancellation)
     {
-        WarnIfShort();
-        RunAsItIs(cancellation);
-        var faults = new RandomFaults(scenario);
-        List<FaultTrial> waiting =
-            [.. Enumerable.Range(1, count).Select(number => new FaultTrial(number, faults.Next()))];
+        if (FaultTrial.WarningIfTooShort(scenario) is { } tooShort)
+        {
+            Warn(tooShort);
+        }
+
+        IReadOnlyList<BrokenRule> brokenWithoutFault = RunWithoutFault(cancellation);
+        IReadOnlyList<FaultTrial> trials = FaultTrial.Draw(scenario, count);
         var options = new ParallelOptions
         {
             CancellationToken = cancellation,
             MaxDegreeOfParallelism = Environment.ProcessorCount,
         };
-        Parallel.ForEach(
-            Partitioner.Create(waiting, EnumerablePartitionerOptions.NoBuffering),
-            options,
-            trial => Keep(Try(trial, cancellation), count));
-        return new FaultReport(scenario, _alreadyBroken, [.. _trials.OrderBy(trial => trial.Number)], _warnings);
+
+        // Trials differ much in length, so each thread takes only one at a time.
+        Parallel.ForEach(Partitioner.Create(trials, EnumerablePartitionerOptions.NoBuffering), options, trial =>
+        {
+            trial.Run(folder.Folder, brokenWithoutFault, cancellation);
+            SaveUnlessPassed(trial);
+            ReportProgress(trial, count);
+        });
+        return new FaultReport(scenario, brokenWithoutFault, trials, _savedFiles, _warnings);
+    }
+
+    private IReadOnlyList<BrokenRule> RunWithoutFault(CancellationToken cancellation)
+    {
+        var simulator = new Simulator(scenario);
+        var rules = new RuleCheck(simulator);
+        _progress.Follow(simulator);
+        simulator.Run(cancellation);
+        IReadOnlyList<BrokenRule> broken = rules.FindBroken(cancellation);
+        SimulationReport.SetUpWarnings(simulator).ForEach(Warn);
+        if (broken.Count > 0)
+        {
+            string names = string.Join(", ", broken.Select(rule => rule.Name).Distinct());
+            Warn($"The scenario breaks a rule before any fault is added: {names}. Mend that first.");
+        }
+
+        return broken;
+    }
+
+    private void SaveUnlessPassed(FaultTrial trial)
+    {
+        if (trial.Broken.Count > 0 || trial.Failure is not null)
+        {
+            _savedFiles[trial] = folder.Save(trial.Name, trial.ToToml(folder.Folder));
+        }
+    }
+
+    private void ReportProgress(FaultTrial finished, int count)
+    {
+        lock (_lock)
+        {
+            _triedCount++;
+            if (finished.Broken.Count > 0)
+            {
+                _failedCount++;
+            }
+
+            _progress.Offer($"Tried {_triedCount} of {count} faults; {_failedCount} broke a rule.");
+        }
     }
 
     private void Warn(string warning)
     {
         _warnings.Add(warning);
         terminal.Warn(warning);
-    }
-
-    private void WarnIfShort()
-    {
-        if (scenario.DurationS >= StationRules.WindowS)
-        {
-            return;
-        }
-
-        string untested = scenario.DurationS * (1 - RandomFaults.LatestShare) < StationRules.LowSupplyS
-            ? "a fault may come too late to break those that take four or ten minutes"
-            : "starts and alarm changes are counted over 90 minutes";
-        Warn($"At {scenario.DurationS:0.###} s the scenario is too short for the rules: {untested}. "
-            + $"Set duration_s to {StationRules.WindowS} or more.");
-    }
-
-    private void RunAsItIs(CancellationToken cancellation)
-    {
-        var simulator = new Simulator(scenario);
-        var rules = new RuleCheck(simulator);
-        simulator.Every(10, () => Progress($"Simulated {simulator.NowS:0} of {scenario.DurationS:0} s."));
-        simulator.Run(cancellation);
-        _alreadyBroken = rules.Broken(cancellation);
-        RunReport.WarningsOfSetUp(simulator).ToList().ForEach(Warn);
-        if (_alreadyBroken.Count > 0)
-        {
-            string names = string.Join(", ", _alreadyBroken.Select(broken => broken.Name).Distinct());
-            Warn($"The scenario breaks a rule before any fault is added: {names}. Mend that first.");
-        }
-    }
-
-    // The trial runs from the very text that is saved, so a replay cannot differ from it.
-    private FaultTrial Try(FaultTrial trial, CancellationToken cancellation)
-    {
-        string name = $"{trial.Number:000}-{trial.Fault.Kind.Replace('_', '-')}";
-        string text = ScenarioCopy.WithFault(scenario, trial.Fault, folder.Folder);
-        Scenario faulty = ScenarioFile.Parse(text, Path.Combine(folder.Folder, $"{name}.toml"));
-        try
-        {
-            trial = trial with { Broken = [.. RuleCheck.Run(faulty, cancellation).Where(IsNew)] };
-        }
-        catch (CannotCompleteException failure)
-        {
-            trial = trial with { Failure = failure.Message };
-        }
-
-        bool hasPassed = trial.Broken.Count == 0 && trial.Failure is null;
-        return hasPassed ? trial : trial with { File = folder.Save(name, text) };
-    }
-
-    private bool IsNew(BrokenRule broken) =>
-        !_alreadyBroken.Exists(before => before.Rule == broken.Rule && before.Station == broken.Station);
-
-    private void Keep(FaultTrial trial, int count)
-    {
-        lock (_gate)
-        {
-            _trials.Add(trial);
-            int failed = _trials.Count(each => each.Broken.Count > 0);
-            Progress($"Tried {_trials.Count} of {count} faults; {failed} broke a rule.");
-        }
-    }
-
-    private void Progress(string text)
-    {
-        if (_quiet.Elapsed.TotalSeconds > ProgressEveryS)
-        {
-            terminal.Note(text);
-            _quiet.Restart();
-        }
     }
 }

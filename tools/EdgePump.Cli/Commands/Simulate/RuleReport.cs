@@ -3,7 +3,7 @@ using EdgePump.Simulation.Rules;
 
 namespace EdgePump.Cli.Commands.Simulate;
 
-/// <summary>Words broken rules in the same way for one run and for a search of faults.</summary>
+/// <summary>Gives broken rules the same text and JSON, for one run and for a search of faults.</summary>
 internal static class RuleReport
 {
     public static object Json(BrokenRule broken) => new
@@ -21,7 +21,7 @@ internal static class RuleReport
     {
         foreach (BrokenRule broken in rules)
         {
-            terminal.Line($"  {broken.Name} at {broken.Station}, from {broken.TimeS:0} s: {broken.Text}");
+            terminal.Line($"  {broken}");
         }
     }
 }

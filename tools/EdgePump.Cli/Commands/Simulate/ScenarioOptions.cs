@@ -27,6 +27,7 @@ internal sealed class ScenarioOptions
         command.Add(_seed);
     }
 
+    /// <summary>Reads the file, and applies the options to it.</summary>
     public Scenario Read(ParseResult parsed)
     {
         Scenario scenario = ScenarioFile.Read(parsed.GetRequiredValue(_file));
@@ -35,9 +36,15 @@ internal sealed class ScenarioOptions
             Plant = parsed.GetValue(_plant) is { } plant ? PlantNamed(plant) : scenario.Plant,
             Seed = (int?)parsed.GetValue(_seed) ?? scenario.Seed,
         };
-        return (parsed.GetValue(_set) ?? []).Aggregate(scenario, WithSetting);
+        foreach (string assignment in parsed.GetValue(_set) ?? [])
+        {
+            scenario = WithSetting(scenario, assignment);
+        }
+
+        return scenario;
     }
 
+    // The test for letters keeps out the numbers that Enum.TryParse would accept.
     private static PlantKind PlantNamed(string name) =>
         name.All(char.IsAsciiLetter) && Enum.TryParse(name, ignoreCase: true, out PlantKind kind)
             ? kind
@@ -50,9 +57,14 @@ internal sealed class ScenarioOptions
             throw new InputException($"--set needs NAME=VALUE, such as end.kp=0.6, not '{assignment}'.");
         }
 
-        (string? station, string name) = target.Split(':', 2) is [var id, var own] ? (id, own) : (null, target);
-        return SettingsLayer.Objection(name, value) is { } objection
-            ? throw new InputException($"--set {assignment}: '{name}' {objection}")
-            : scenario.WithSetting(name, value, station);
+        string[] stationAndName = target.Split(':', 2);
+        string? station = stationAndName.Length == 2 ? stationAndName[0] : null;
+        string name = stationAndName[^1];
+        if (SettingsLayer.Objection(name, value) is { } objection)
+        {
+            throw new InputException($"--set {assignment}: '{name}' {objection}");
+        }
+
+        return scenario.WithSetting(name, value, station);
     }
 }

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Diagnostics;
 using EdgePump.Cli.Output;
 using EdgePump.Cli.Output.Charts;
 using EdgePump.Common;
@@ -10,10 +9,13 @@ using EdgePump.Simulation.Scenarios;
 
 namespace EdgePump.Cli.Commands.Simulate;
 
+/// <summary>
+/// <c>edgepump simulate</c>: runs a scenario file once, with an optional trace and chart, or with <c>--faults</c> many
+/// times over, each with a random fault.
+/// </summary>
 internal sealed class SimulateCommand : ICliCommand
 {
-    private const double MostTraceRows = 50e6;
-    private const double ProgressEveryS = 5;
+    private const double MaxTraceRows = 50e6;
 
     private readonly ScenarioOptions _scenario = new();
     private readonly Option<string> _out = new("--out")
@@ -33,7 +35,7 @@ internal sealed class SimulateCommand : ICliCommand
         "--faults",
         "N",
         "Try N random single faults, and list and save those that break a rule.",
-        NumberRange.Whole(1, FaultSearch.MostFaults));
+        NumberRange.Whole(1, FaultSearch.MaxFaults));
 
     private readonly Option<string> _save = new("--save")
     {
@@ -55,19 +57,6 @@ internal sealed class SimulateCommand : ICliCommand
         return command;
     }
 
-    private static void ShowProgress(Simulator simulator, Terminal terminal)
-    {
-        var quiet = Stopwatch.StartNew();
-        simulator.Every(10, () =>
-        {
-            if (quiet.Elapsed.TotalSeconds > ProgressEveryS)
-            {
-                terminal.Note($"Simulated {simulator.NowS:0} of {simulator.Scenario.DurationS:0} s.");
-                quiet.Restart();
-            }
-        });
-    }
-
     private int Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation) =>
         parsed.GetValue(_faults) is { } count
             ? TryFaults(parsed, (int)count, terminal, cancellation)
@@ -84,8 +73,8 @@ internal sealed class SimulateCommand : ICliCommand
 
         Scenario scenario = _scenario.Read(parsed);
         FaultSearch.CheckSize(scenario, count);
-        string usualFolder = $"{Path.GetFileNameWithoutExtension(scenario.Name)}-faults";
-        var folder = new FaultFolder(parsed.GetValue(_save) ?? usualFolder);
+        string defaultFolder = $"{Path.GetFileNameWithoutExtension(scenario.Name)}-faults";
+        var folder = new FaultFolder(parsed.GetValue(_save) ?? defaultFolder);
         FaultReport report = new FaultSearch(scenario, folder, terminal).Run(count, cancellation);
         report.Write(terminal, parsed.GetValue(CommonOptions.Json));
         return report.IsComplete ? ExitCode.Done : ExitCode.CouldNot;
@@ -99,6 +88,8 @@ internal sealed class SimulateCommand : ICliCommand
         }
 
         Scenario scenario = _scenario.Read(parsed);
+
+        // No output may overwrite one of these.
         string?[] inputs = [scenario.Name, scenario.Network?.Path];
         string? tracePath = parsed.GetValue(_out);
         string? chartPath = parsed.GetValue(_chart);
@@ -118,20 +109,25 @@ internal sealed class SimulateCommand : ICliCommand
 
         TraceChart? chart = chartPath is null ? null : new TraceChart(simulator);
         var rules = new RuleCheck(simulator);
-        ShowProgress(simulator, terminal);
+        new ProgressNotes(terminal).Follow(simulator);
         simulator.Run(cancellation);
         traceFile?.Commit();
         chart?.Save(chartPath!, inputs);
-        new RunReport(simulator, rules.Broken(cancellation)).Write(terminal, parsed.GetValue(CommonOptions.Json));
+        var report = new SimulationReport(simulator, rules.FindBroken(cancellation));
+        report.Write(terminal, parsed.GetValue(CommonOptions.Json));
         return ExitCode.Done;
     }
 
-    private double ReadPeriodS(ParseResult parsed, Scenario scenario) => _everyS.Value(parsed) switch
+    private double ReadPeriodS(ParseResult parsed, Scenario scenario)
     {
-        var everyS when parsed.GetValue(_out) is not null
-            && scenario.DurationS / everyS * scenario.Stations.Count > MostTraceRows =>
+        double everyS = _everyS.Value(parsed);
+        double rows = scenario.DurationS / everyS * scenario.Stations.Count;
+        if (parsed.GetValue(_out) is not null && rows > MaxTraceRows)
+        {
             throw new InputException(
-                $"The trace would have more than {MostTraceRows:N0} rows. Raise --every-s, or leave out --out."),
-        var everyS => everyS,
-    };
+                $"The trace would have more than {MaxTraceRows:N0} rows. Raise --every-s, or leave out --out.");
+        }
+
+        return everyS;
+    }
 }

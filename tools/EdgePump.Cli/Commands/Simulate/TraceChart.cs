@@ -3,15 +3,22 @@ using EdgePump.Common;
 using EdgePump.Protocol;
 using EdgePump.Simulation;
 using EdgePump.Simulation.Results;
+using EdgePump.Simulation.Scenarios;
 using ScottPlot;
 
 namespace EdgePump.Cli.Commands.Simulate;
 
-/// <summary>A run's picture: one panel for each quantity that it has, over one time axis.</summary>
+/// <summary>
+/// The chart of <c>simulate --chart</c>: the plant's true values against time, with one panel for each quantity and one
+/// line for each station. Make it before the run, so that it can sample it.
+/// </summary>
 internal sealed class TraceChart
 {
-    private const int MostStations = 6;
-    private const int PanelHeight = 190;
+    private const int MaxStations = 6;
+    private const int PanelHeightPx = 190;
+    private const int TitleAndLegendPx = 100;
+    private const int WidthPx = 1100;
+    private const double SamplesInAShortRun = 10_000;
 
     private static readonly Color[] Colours =
         [ChartStyle.Blue, ChartStyle.Orange, ChartStyle.Green, ChartStyle.Red, ChartStyle.Purple, ChartStyle.Sky];
@@ -23,9 +30,11 @@ internal sealed class TraceChart
     public TraceChart(Simulator simulator)
     {
         _simulator = simulator;
+
+        // When there are too many stations, those that only measure are left out first.
         _stations =
         [
-            .. simulator.Stations.OrderBy(station => station.Settings.Mode == ControlMode.Sensor).Take(MostStations),
+            .. simulator.Stations.OrderBy(station => station.Settings.Mode == ControlMode.Sensor).Take(MaxStations),
         ];
         _panels =
         [
@@ -38,17 +47,14 @@ internal sealed class TraceChart
             NewPanel("Valve opening (%)", row => row.ValvePct),
             NewPanel("Pumps running", row => double.IsNaN(row.SpeedPct) ? double.NaN : row.Pumps),
         ];
-        simulator.Every(Math.Clamp(simulator.Scenario.DurationS / 10_000, 0.01, 1), Sample);
+        simulator.Every(Math.Clamp(simulator.Scenario.DurationS / SamplesInAShortRun, 0.01, 1), Sample);
     }
 
     public void Save(string path, string?[] inputs)
     {
-        (double unitS, string unit) =
-            _simulator.Scenario.DurationS switch { > 3 * 3600 => (3600, "h"), > 1200 => (60, "min"), _ => (1.0, "s") };
-        List<Plot> plots =
-        [
-            .. _panels.Where(panel => panel.Values.Any(series => series.HasValues)).Select(panel => Draw(panel, unitS)),
-        ];
+        (double unitS, string unit) = TimeUnit(_simulator.Scenario.DurationS);
+        IEnumerable<Panel> filled = _panels.Where(panel => panel.Values.Any(series => series.HasValues));
+        List<Plot> plots = [.. filled.Select(panel => Draw(panel, unitS))];
         if (plots.Count == 0)
         {
             throw InputException.InFile(
@@ -58,18 +64,25 @@ internal sealed class TraceChart
         string shown = _stations.Length < _simulator.Stations.Count
             ? $", {_stations.Length} of {_simulator.Stations.Count} stations"
             : "";
-        string plant = _simulator.Scenario.Plant.ToString().ToLowerInvariant();
+        string plant = _simulator.Scenario.Plant.Name();
         plots[0].Title($"{Path.GetFileName(_simulator.Scenario.Name)}: simulated, {plant} plant{shown}");
         plots[^1].XLabel($"Time ({unit})");
         AddLegend(plots[^1]);
-        ChartFile.SaveStack(plots, path, 1100, (PanelHeight * plots.Count) + 100, inputs);
+        ChartFile.SaveStack(plots, path, WidthPx, (PanelHeightPx * plots.Count) + TitleAndLegendPx, inputs);
         plots.ForEach(plot => plot.Dispose());
     }
 
-    private Panel NewPanel(string label, Func<TraceRow, double> value, params ControlMode[] aims)
+    private static (double UnitS, string Name) TimeUnit(double durationS) => durationS switch
     {
-        Envelope[] NewSeries() => [.. _stations.Select(_ => new Envelope(_simulator.Scenario.DurationS))];
-        return new Panel(label, value, aims, NewSeries(), NewSeries());
+        > 3 * 3600 => (3600, "h"),
+        > 20 * 60 => (60, "min"),
+        _ => (1, "s"),
+    };
+
+    private Panel NewPanel(string label, Func<TraceRow, double> value, params ControlMode[] setpointModes)
+    {
+        MinMaxSeries[] NewSeries() => [.. _stations.Select(_ => new MinMaxSeries(_simulator.Scenario.DurationS))];
+        return new Panel(label, value, setpointModes, NewSeries(), NewSeries());
     }
 
     private void Sample()
@@ -79,8 +92,9 @@ internal sealed class TraceChart
             var row = TraceRow.Of(_stations[i], _simulator.NowS);
             foreach (Panel panel in _panels)
             {
+                bool hasSetpoint = panel.SetpointModes.Contains(_stations[i].Aim);
                 panel.Values[i].Add(row.TimeS, panel.Value(row));
-                panel.Setpoints[i].Add(row.TimeS, panel.Aims.Contains(_stations[i].Aim) ? row.SetpointM : double.NaN);
+                panel.Setpoints[i].Add(row.TimeS, hasSetpoint ? row.SetpointM : double.NaN);
             }
         }
     }
@@ -105,6 +119,8 @@ internal sealed class TraceChart
 
         plot.Axes.AutoScale();
         plot.Axes.SetLimitsX(0, _simulator.Scenario.DurationS / unitS);
+
+        // The last panel counts pumps, so it gets whole numbers on its axis.
         if (panel == _panels[^1])
         {
             plot.Axes.Left.TickGenerator = new ScottPlot.TickGenerators.NumericAutomatic { IntegerTicksOnly = true };
@@ -118,13 +134,8 @@ internal sealed class TraceChart
     {
         foreach ((int index, SimulatedStation station) in _stations.Index())
         {
-            plot.Legend.ManualItems.Add(
-                new LegendItem
-                {
-                    LabelText = station.Id,
-                    LineColor = Colours[index],
-                    LineWidth = 2,
-                });
+            var item = new LegendItem { LabelText = station.Id, LineColor = Colours[index], LineWidth = 2 };
+            plot.Legend.ManualItems.Add(item);
         }
 
         plot.Legend.ManualItems.Add(
@@ -137,38 +148,12 @@ internal sealed class TraceChart
             });
     }
 
+    /// <summary>One quantity, with a series of values and one of setpoints for each station.</summary>
+    /// <param name="SetpointModes">The modes whose setpoint is a value of this quantity.</param>
     private sealed record Panel(
-        string Label, Func<TraceRow, double> Value, ControlMode[] Aims, Envelope[] Values, Envelope[] Setpoints);
-
-    /// <summary>
-    /// The lowest and highest value in each pixel's worth of time, so that a week keeps its spikes in little memory.
-    /// </summary>
-    private sealed class Envelope(double durationS)
-    {
-        private readonly (Coordinates Low, Coordinates High)?[] _slices = new (Coordinates, Coordinates)?[1500];
-
-        public bool HasValues { get; private set; }
-
-        public void Add(double timeS, double value)
-        {
-            if (!double.IsNaN(value))
-            {
-                var point = new Coordinates(timeS, value);
-                ref var slice = ref _slices[Math.Min((int)(timeS / durationS * _slices.Length), _slices.Length - 1)];
-                slice = slice is var (low, high)
-                    ? (value < low.Y ? point : low, value > high.Y ? point : high)
-                    : (point, point);
-                HasValues = true;
-            }
-        }
-
-        public Coordinates[] Points(double unitS) =>
-            [
-                .. _slices
-                    .OfType<(Coordinates Low, Coordinates High)>()
-                    .SelectMany(slice => new[] { slice.Low, slice.High })
-                    .OrderBy(point => point.X)
-                    .Select(point => new Coordinates(point.X / unitS, point.Y)),
-            ];
-    }
+        string Label,
+        Func<TraceRow, double> Value,
+        ControlMode[] SetpointModes,
+        MinMaxSeries[] Values,
+        MinMaxSeries[] Setpoints);
 }

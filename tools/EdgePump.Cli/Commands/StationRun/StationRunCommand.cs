@@ -6,10 +6,16 @@ using EdgePump.Protocol;
 using EdgePump.Simulation;
 using EdgePump.Simulation.Hardware;
 using EdgePump.Simulation.Messaging;
+using EdgePump.Simulation.Plants;
 using EdgePump.Simulation.Scenarios;
 
 namespace EdgePump.Cli.Commands.StationRun;
 
+/// <summary>
+/// <c>edgepump station run --simulated</c>: runs one station in real time on the <see cref="BenchScenario"/>'s plant,
+/// as a client of a real broker, so that other software can be tested against it. A folder takes the place of its flash
+/// memory.
+/// </summary>
 internal sealed class StationRunCommand : ICliCommand
 {
     private const double StatusEveryS = 10;
@@ -46,15 +52,18 @@ internal sealed class StationRunCommand : ICliCommand
         return command;
     }
 
-    private static string IdOf(ParseResult parsed, Option<string> option) =>
-        parsed.GetRequiredValue(option) is var id && Topics.IsValidId(id)
-            ? id
-            : throw new InputException($"{option.Name} {Topics.IdRule}.");
+    private static string IdOf(ParseResult parsed, Option<string> option)
+    {
+        string id = parsed.GetRequiredValue(option);
+        return Topics.IsValidId(id) ? id : throw new InputException($"{option.Name} {Topics.IdRule}.");
+    }
 
-    private static string StatusLine(SimulatedStation station, double timeS) =>
-        $"{timeS,6:0} s  end {station.Pipework.EndM:0.00} m  discharge {station.Pipework.DischargeM:0.00} m  "
-        + $"{station.Pipework.FlowM3h:0} m3/h  {station.Pipework.RunningPumps} running at "
-        + $"{station.Pipework.SpeedPct:0.0} %";
+    private static string StatusLine(Pipework now, double timeS) =>
+        $"{timeS,6:0} s  end {now.EndM:0.00} m  discharge {now.DischargeM:0.00} m  {now.FlowM3h:0} m3/h  "
+        + $"{now.RunningPumps} running at {now.SpeedPct:0.0} %";
+
+    private static StationSpec Uncommissioned(StationSpec station) =>
+        station with { StartsWarm = false, IsFromTheBox = true };
 
     private async Task<int> RunAsync(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
     {
@@ -65,7 +74,7 @@ internal sealed class StationRunCommand : ICliCommand
         using var flash = new FolderFlash(parsed.GetRequiredValue(_state));
         using var link = new MqttLink(broker.ClientOptions($"{site}/{id}"), terminal.Note);
         var simulator = new Simulator(scenario, new SimulatorOptions { RealLink = _ => link, Flash = _ => flash });
-        simulator.Every(StatusEveryS, () => terminal.Note(StatusLine(simulator[id], simulator.NowS)));
+        simulator.Every(StatusEveryS, () => terminal.Note(StatusLine(simulator[id].Pipework, simulator.NowS)));
 
         terminal.Note(
             $"Station {id} runs on a simulated plant, under {Topics.Prefix(site, id)} at {broker}. Ctrl-C stops it.");
@@ -94,20 +103,14 @@ internal sealed class StationRunCommand : ICliCommand
                 "Add --simulated: this tool drives no hardware. A real station runs the firmware on its own board.");
         }
 
-        // The seed is the board's entropy, so it must differ at each start.
+        // The station's boot number comes from the seed, so that must differ at each start.
         Scenario scenario = BenchScenario.Create(IdOf(parsed, _site), IdOf(parsed, _id)) with
         {
             Seed = Random.Shared.Next(),
             Start = DateTimeOffset.UtcNow,
             Bursts = parsed.GetValue(_dropAfterS) is { } seconds ? [BenchScenario.BurstAt(seconds)] : [],
         };
-        return parsed.GetValue(_uncommissioned)
-            ? scenario.WithStation(scenario.Stations[0].Id, station =>
-                station with
-                {
-                    StartsWarm = false,
-                    IsFromTheBox = true,
-                })
-            : scenario;
+        string id = scenario.Stations[0].Id;
+        return parsed.GetValue(_uncommissioned) ? scenario.WithStation(id, Uncommissioned) : scenario;
     }
 }

@@ -4,11 +4,14 @@ using EdgePump.Simulation.Plants;
 
 namespace EdgePump.Simulation.Rules;
 
-/// <summary>What the rules need to know of one station, together with the stations that measure for it.</summary>
-internal sealed class StationView(Simulator simulator, SimulatedStation station)
+/// <summary>
+/// The facts about one station that the rules need, taken from the plant's true values. Where the station gets its end
+/// pressure or its level from another station (its source), that one is taken into account too.
+/// </summary>
+internal sealed class ObservedStation(Simulator simulator, SimulatedStation station)
 {
-    // Wear may stand for months, and says nothing of the pressure.
-    private const int WearBit = 1 << (int)Alarm.PumpWear;
+    // The wear alarm may stand for months and says nothing about the pressure, so it announces nothing.
+    private const int WearAlarmBit = 1 << (int)Alarm.PumpWear;
 
     private readonly Dictionary<Signal, double> _firstFaultS = [];
     private Settings? _settings;
@@ -18,14 +21,17 @@ internal sealed class StationView(Simulator simulator, SimulatedStation station)
 
     public SimulatedStation Station => station;
 
-    /// <summary>Where the far end is: at the station's own end node, or else at that of its end.source.</summary>
+    /// <summary>
+    /// The pipework that holds the customers' end pressure: the station's own, or else that of its end.source.
+    /// </summary>
     public Pipework Customers =>
         double.IsNaN(station.Pipework.EndM) ? (_endSource ?? station).Pipework : station.Pipework;
 
+    /// <summary>The pipework that holds the level: the station's own, or else that of its level.source.</summary>
     public Pipework Reservoir =>
         double.IsNaN(station.Pipework.LevelM) ? (_levelSource ?? station).Pipework : station.Pipework;
 
-    /// <summary>The true controlled pressure less its setpoint; NaN where no pressure is held.</summary>
+    /// <summary>The true controlled pressure minus its setpoint; NaN in a mode that holds no pressure.</summary>
     public double ErrorM
     {
         get
@@ -35,18 +41,22 @@ internal sealed class StationView(Simulator simulator, SimulatedStation station)
         }
     }
 
-    public bool IsAnnounced => Announces(station) || Announces(_endSource) || Announces(_levelSource);
+    /// <summary>Whether an operator can see that something is wrong at the station or at one of its sources.</summary>
+    public bool IsAnnounced =>
+        IsVisiblyInTrouble(station) || IsVisiblyInTrouble(_endSource) || IsVisiblyInTrouble(_levelSource);
 
+    /// <summary>Every raising and clearing of an alarm that the station has reported.</summary>
     public IEnumerable<HeardEvent> AlarmEvents =>
-        simulator.Scada.Events.Where(heard => heard.Station == station.Id && heard.Kind == "alarm");
+        simulator.Scada.Events.Where(logged => logged.Station == station.Id && logged.Kind == "alarm");
 
+    /// <summary>Follows changes of the settings, and notes new faults. Called once a second.</summary>
     public void Update(double timeS)
     {
         if (!ReferenceEquals(_settings, station.Settings))
         {
             _settings = station.Settings;
-            _endSource = Named(_settings.Text(ParameterId.EndSource));
-            _levelSource = Named(_settings.Text(ParameterId.LevelSource));
+            _endSource = FindStation(_settings.Text(ParameterId.EndSource));
+            _levelSource = FindStation(_settings.Text(ParameterId.LevelSource));
         }
 
         _wasDry |= station.Pipework.IsDry;
@@ -67,18 +77,18 @@ internal sealed class StationView(Simulator simulator, SimulatedStation station)
     public double BestEndM(double timeS)
     {
         bool hasPower = station.Station is not null && !station.IsStalled;
-        bool isLeftToRun = station.Panel.Selector == Selector.Auto
+        bool isAllowedToRun = station.Panel.Selector == Selector.Auto
             && station.Status.State is not (StationState.Stopped or StationState.Uncommissioned);
 
         // After a real dry run the trip must stay latched, though the water is back.
         bool hasWater = !station.Pipework.IsDry && !(_wasDry && station.Status.IsActive(Alarm.DryRun));
-        return hasPower && isLeftToRun && hasWater && simulator.Plant is ISupplyCapacity capacity
+        return hasPower && isAllowedToRun && hasWater && simulator.Plant is ISupplyCapacity capacity
             ? capacity.BestEndM(station.Pipework, Customers, new SupplyLimits(station.Settings), timeS)
             : double.NaN;
     }
 
-    private static bool HasFault(SimulatedStation? at, Signal signal) =>
-        at is not null && at.Sensors.TryGetValue(signal, out var sensor) && sensor.HasFault;
+    private static bool HasFault(SimulatedStation? owner, Signal signal) =>
+        owner is not null && owner.Sensors.TryGetValue(signal, out var sensor) && sensor.HasFault;
 
     private SimulatedStation? SourceOf(Signal signal) => signal switch
     {
@@ -87,9 +97,17 @@ internal sealed class StationView(Simulator simulator, SimulatedStation station)
         _ => null,
     };
 
-    private SimulatedStation? Named(string id) => simulator.Stations.FirstOrDefault(other => other.Id == id);
+    private SimulatedStation? FindStation(string id) => simulator.Stations.FirstOrDefault(other => other.Id == id);
 
-    // The control room sees that a station has gone silent, by its will or by the broker's absence.
-    private bool Announces(SimulatedStation? one) => one is not null
-        && (one.Station is null || !one.Link.IsUp || !simulator.Broker.IsUp || (one.Status.AlarmMask & ~WearBit) != 0);
+    private bool IsVisiblyInTrouble(SimulatedStation? other)
+    {
+        if (other is null)
+        {
+            return false;
+        }
+
+        // An operator sees that a station is offline, by its will or by the broker's absence.
+        bool isOffline = other.Station is null || !other.Link.IsUp || !simulator.Broker.IsUp;
+        return isOffline || (other.Status.AlarmMask & ~WearAlarmBit) != 0;
+    }
 }

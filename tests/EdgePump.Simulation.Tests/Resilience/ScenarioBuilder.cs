@@ -3,13 +3,13 @@ using System.Collections.Immutable;
 namespace EdgePump.Simulation.Tests.Resilience;
 
 /// <summary>
-/// A scenario in the making. Three pumps lift from 6 m and hold 27 m at the far end, in cascade, with true curves and
+/// Builds a test's scenario. Three pumps lift from 6 m and hold 27 m at the far end, in cascade, with true curves and
 /// every check on. At full speed they pass the trip of 62 m. Keys are separated by semicolons.
 /// </summary>
-internal sealed record Uplands(int FlowM3h = 150, int DurationS = 1800)
+internal sealed record ScenarioBuilder(int FlowM3h = 150, int DurationS = 1800)
 {
     public const double EndM = 27;
-    public const double CapM = 50;
+    public const double MaxDischargeM = 50;
     public const double TripM = 62;
 
     private const string Top = "run_in_s = 900; step_s = 0.25; seed = 7";
@@ -30,7 +30,7 @@ internal sealed record Uplands(int FlowM3h = 150, int DurationS = 1800)
         """;
 
     /// <summary>The same pumps fill a tank of 120 m2, whose floor is 41 m above them, from 1.5 m to 3.5 m.</summary>
-    public static Uplands Tank(int durationS) => new Uplands(90, durationS)
+    public static ScenarioBuilder Tank(int durationS) => new ScenarioBuilder(90, durationS)
         .Plant("model = 'reservoir'; fall_m = -41; area_m2 = 120; start_level_m = 1.4")
         .Station("warm_start = false")
         .Set("control.mode = 'level'; end.channel = 0; level.start_m = 1.5; level.stop_m = 3.5; level.min_m = 0.5")
@@ -48,34 +48,34 @@ internal sealed record Uplands(int FlowM3h = 150, int DurationS = 1800)
 
     private string Tables { get; init; } = "";
 
-    public Uplands Plant(string keys) => this with { PlantKeys = PlantKeys.SetItems(Keys(keys)) };
+    public ScenarioBuilder Plant(string keys) => this with { PlantKeys = PlantKeys.SetItems(Keys(keys)) };
 
-    public Uplands Station(string keys) => this with { StationKeys = StationKeys.SetItems(Keys(keys)) };
+    public ScenarioBuilder Station(string keys) => this with { StationKeys = StationKeys.SetItems(Keys(keys)) };
 
-    public Uplands Set(string keys) => this with { SettingKeys = SettingKeys.SetItems(Keys(keys)) };
+    public ScenarioBuilder Set(string keys) => this with { SettingKeys = SettingKeys.SetItems(Keys(keys)) };
 
-    public Uplands Add(string header, string keys) => this with { Tables = Tables + Table(header, Keys(keys)) };
+    public ScenarioBuilder Add(string header, string keys) => this with { Tables = Tables + Table(header, Keys(keys)) };
 
-    public Uplands At(int timeS, string keys) => Add("[[event]]", $"at_s = {timeS}; {keys}");
+    public ScenarioBuilder At(int timeS, string keys) => Add("[[event]]", $"at_s = {timeS}; {keys}");
 
-    public Uplands Draw(int timeS, string keys) => Add("[[draw]]", $"at_s = {timeS}; {keys}");
+    public ScenarioBuilder Draw(int timeS, string keys) => Add("[[draw]]", $"at_s = {timeS}; {keys}");
 
     /// <summary>The sensor shows this value with ordinary noise, whatever the truth.</summary>
-    public Uplands Reads(int timeS, string sensor, double value, string keys = "") =>
+    public ScenarioBuilder Reads(int timeS, string sensor, double value, string keys = "") =>
         At(timeS, FormattableString.Invariant($"kind = 'calibrator'; sensor = '{sensor}'; value = {value}; {keys}"));
 
     /// <summary>A second station, which only measures.</summary>
-    public Uplands Outpost(string id, string sensor) => Add("[[station]]", $"id = '{id}'").Add(
+    public ScenarioBuilder SensorStation(string id, string sensor) => Add("[[station]]", $"id = '{id}'").Add(
         "[station.settings]",
         $"control.mode = 'sensor'; sample.period_s = 0.25; discharge.channel = 0; {sensor}.channel = 1");
 
-    public Trial Run()
+    public RecordedRun Run()
     {
         string toml = Table("", Keys($"{Top}; duration_s = {DurationS}"))
             + Table("[demand]", Keys($"flow_m3h = {FlowM3h}; pattern = [{Pattern}]; pattern_step_s = 600"))
             + Table("[lumped]", PlantKeys) + Table("[[station]]", StationKeys)
             + Table("[station.settings]", SettingKeys) + Tables;
-        return Trial.Run(ScenarioFile.Parse(toml));
+        return RecordedRun.Run(ScenarioFile.Parse(toml));
     }
 
     private static ImmutableSortedDictionary<string, string> Keys(string text) =>

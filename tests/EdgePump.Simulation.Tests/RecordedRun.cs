@@ -1,11 +1,11 @@
 namespace EdgePump.Simulation.Tests;
 
-/// <summary>A simulator, and the trace of its first station.</summary>
-internal sealed class Trial
+/// <summary>A simulator with a recorded trace, and assertions on the trace and events of its first station.</summary>
+internal sealed class RecordedRun
 {
     private readonly List<TraceRow> _rows;
 
-    public Trial(Scenario scenario, double periodS = 1)
+    public RecordedRun(Scenario scenario, double periodS = 1)
     {
         Simulator = new Simulator(scenario);
         _rows = TraceRow.Record(Simulator, periodS);
@@ -23,11 +23,11 @@ internal sealed class Trial
     public static Scenario Sample(string name) =>
         ScenarioFile.Read(Repository.PathOf($"tools/samples/scenarios/{name}.toml"));
 
-    public static Trial Run(string sample) => Run(Sample(sample));
+    public static RecordedRun Run(string sample) => Run(Sample(sample));
 
-    public static Trial Run(Scenario scenario) => new Trial(scenario).Until(scenario.DurationS);
+    public static RecordedRun Run(Scenario scenario) => new RecordedRun(scenario).Until(scenario.DurationS);
 
-    public Trial Until(double timeS)
+    public RecordedRun Until(double timeS)
     {
         Simulator.RunUntil(timeS);
         return this;
@@ -42,6 +42,7 @@ internal sealed class Trial
         return rows;
     }
 
+    /// <summary>Asserts that a value stays within these bounds between these times.</summary>
     public void Stays(double fromS, double toS, Func<TraceRow, double> value, double low, double high)
     {
         List<TraceRow> rows = Between(fromS, toS);
@@ -57,8 +58,11 @@ internal sealed class Trial
     public void RunsPumps(double fromS, double toS, int pumps) => Stays(fromS, toS, row => row.Pumps, pumps, pumps);
 
     /// <summary>The largest change from one row to the next.</summary>
-    public double LargestMove(double fromS, double toS, Func<TraceRow, double> value) =>
-        Between(fromS, toS) is var rows ? rows.Zip(rows.Skip(1), (a, b) => Math.Abs(value(b) - value(a))).Max() : 0;
+    public double LargestMove(double fromS, double toS, Func<TraceRow, double> value)
+    {
+        List<TraceRow> rows = Between(fromS, toS);
+        return rows.Zip(rows.Skip(1), (before, after) => Math.Abs(value(after) - value(before))).Max();
+    }
 
     /// <summary>The times at which the number of running pumps rose.</summary>
     public List<double> StartTimes() =>

@@ -6,15 +6,16 @@ using EdgePump.Common;
 namespace EdgePump.Simulation.Scenarios;
 
 /// <summary>
-/// A TOML table that can be changed and written. Values are text, flags, numbers, tables and lists of those. A key with
-/// dots is written bare, so it suits only tables that are read flattened, such as settings.
+/// A TOML table that can be changed and written out, for generating scenario files. Values are text, flags, numbers,
+/// tables and lists of those. A key with dots is written without quotes, which TOML reads as nested tables, so such
+/// keys suit only tables that are read flattened, as settings are.
 /// </summary>
-internal sealed class TomlTable : OrderedDictionary<string, object>
+internal sealed class EditableTable : OrderedDictionary<string, object>
 {
     /// <summary>A copy of a table that was read, with its numbers exact.</summary>
-    public static TomlTable CopyOf(TomlSection section)
+    public static EditableTable CopyOf(TomlSection section)
     {
-        var table = new TomlTable();
+        var table = new EditableTable();
         foreach (string key in section.Keys)
         {
             table[key] = CopyOf(section.Value(key));
@@ -27,26 +28,27 @@ internal sealed class TomlTable : OrderedDictionary<string, object>
     public static object Exact(string number) => new ExactNumber(number);
 
     /// <summary>The table under that key, made if there is none.</summary>
-    public TomlTable Table(string key)
+    public EditableTable Table(string key)
     {
-        TryAdd(key, new TomlTable());
-        return (TomlTable)this[key];
+        TryAdd(key, new EditableTable());
+        return (EditableTable)this[key];
     }
 
     /// <summary>The <c>[[key]]</c> tables.</summary>
-    public IEnumerable<TomlTable> Tables(string key) =>
-        TryGetValue(key, out object? items) ? ((IEnumerable)items).Cast<TomlTable>() : [];
+    public IEnumerable<EditableTable> Tables(string key) =>
+        TryGetValue(key, out object? items) ? ((IEnumerable)items).Cast<EditableTable>() : [];
 
-    public void Append(string key, params IEnumerable<TomlTable> items) =>
+    /// <summary>Adds tables to the <c>[[key]]</c> list.</summary>
+    public void Append(string key, params IEnumerable<EditableTable> items) =>
         this[key] = Tables(key).Concat(items).ToList();
 
     /// <summary>Every value below this table, under its dotted name.</summary>
-    public TomlTable Flattened()
+    public EditableTable Flattened()
     {
-        var flat = new TomlTable();
+        var flat = new EditableTable();
         foreach ((string key, object value) in this)
         {
-            if (value is not TomlTable inner)
+            if (value is not EditableTable inner)
             {
                 flat[key] = value;
                 continue;
@@ -61,6 +63,7 @@ internal sealed class TomlTable : OrderedDictionary<string, object>
         return flat;
     }
 
+    /// <summary>The table as a TOML document.</summary>
     public override string ToString()
     {
         var text = new StringBuilder();
@@ -78,44 +81,46 @@ internal sealed class TomlTable : OrderedDictionary<string, object>
     };
 
     private static bool IsTableList(object value) =>
-        value is IList { Count: > 0 } items && items.Cast<object>().All(item => item is TomlTable);
+        value is IList { Count: > 0 } items && items.Cast<object>().All(item => item is EditableTable);
 
     private static string KeyText(string key) => key.Split('.').All(IsBare) ? key : Quoted(key);
 
     private static bool IsBare(string part) =>
-        part.Length > 0 && part.All(letter => char.IsAsciiLetterOrDigit(letter) || letter is '_' or '-');
+        part.Length > 0 && part.All(character => char.IsAsciiLetterOrDigit(character) || character is '_' or '-');
 
     private static string PairText(KeyValuePair<string, object> pair) =>
         $"{KeyText(pair.Key)} = {ValueText(pair.Value)}";
 
     private static string ValueText(object value) => value switch
     {
-        string text when IsBlock(text) => $"'''\n{text}'''",
+        string text when FitsLiteralBlock(text) => $"'''\n{text}'''",
         string text => Quoted(text),
         bool flag => flag ? "true" : "false",
         double number => number.ToString("G5", CultureInfo.InvariantCulture),
         int number => number.ToString(CultureInfo.InvariantCulture),
         ExactNumber number => number.Text,
-        TomlTable table => $"{{ {string.Join(", ", table.Select(PairText))} }}",
+        EditableTable table => $"{{ {string.Join(", ", table.Select(PairText))} }}",
         _ => $"[{string.Join(", ", ((IEnumerable)value).Cast<object>().Select(ValueText))}]",
     };
 
-    private static bool IsBlock(string text) =>
-        text.EndsWith('\n') && text.All(letter => letter == '\n' || (letter != '\'' && !char.IsControl(letter)));
+    /// <summary>Whether text of several lines can stand between triple quotes without escapes.</summary>
+    private static bool FitsLiteralBlock(string text) =>
+        text.EndsWith('\n')
+        && text.All(character => character == '\n' || (character != '\'' && !char.IsControl(character)));
 
     private static string Quoted(string text) => $"\"{string.Concat(text.Select(Escaped))}\"";
 
-    private static string Escaped(char letter) => letter switch
+    private static string Escaped(char character) => character switch
     {
-        '"' or '\\' => $"\\{letter}",
-        _ when char.IsControl(letter) => $"\\u{(int)letter:X4}",
-        _ => letter.ToString(),
+        '"' or '\\' => $"\\{character}",
+        _ when char.IsControl(character) => $"\\u{(int)character:X4}",
+        _ => character.ToString(),
     };
 
     // TOML needs a table's own values before the tables under it.
     private void Write(StringBuilder text, string prefix)
     {
-        foreach (var pair in this.Where(pair => pair.Value is not TomlTable && !IsTableList(pair.Value)))
+        foreach (var pair in this.Where(pair => pair.Value is not EditableTable && !IsTableList(pair.Value)))
         {
             text.Append(PairText(pair)).Append('\n');
         }
@@ -123,16 +128,18 @@ internal sealed class TomlTable : OrderedDictionary<string, object>
         foreach ((string key, object value) in this)
         {
             string name = prefix + KeyText(key);
-            if (value is TomlTable table)
+            if (value is EditableTable table)
             {
                 text.Append("\n[").Append(name).Append("]\n");
                 table.Write(text, name + ".");
             }
-
-            foreach (TomlTable item in IsTableList(value) ? Tables(key) : [])
+            else if (IsTableList(value))
             {
-                text.Append("\n[[").Append(name).Append("]]\n");
-                item.Write(text, name + ".");
+                foreach (EditableTable item in Tables(key))
+                {
+                    text.Append("\n[[").Append(name).Append("]]\n");
+                    item.Write(text, name + ".");
+                }
             }
         }
     }

@@ -3,18 +3,19 @@ using System.Net.Sockets;
 using EdgePump.Companion.Broker;
 using Microsoft.Extensions.Logging.Abstractions;
 using MQTTnet;
+using MQTTnet.Exceptions;
 
 namespace EdgePump.Companion.Tests.Broker;
 
 /// <summary>A client id belongs to one account from the moment that the broker decides to accept the login.</summary>
 public sealed class ClientIdRaceTests : IAsyncLifetime
 {
-    private readonly PausingAuthenticator _authenticator = new();
+    private readonly FakeAccessControl _accessControl = new();
     private EmbeddedBroker _broker;
 
     public async Task InitializeAsync()
     {
-        var options = new BrokerOptions(new IPEndPoint(IPAddress.Loopback, 0)) { AccessControl = _authenticator };
+        var options = new BrokerOptions(new IPEndPoint(IPAddress.Loopback, 0)) { AccessControl = _accessControl };
         _broker = new EmbeddedBroker(options, NullLogger.Instance);
         await _broker.StartAsync();
     }
@@ -25,7 +26,7 @@ public sealed class ClientIdRaceTests : IAsyncLifetime
     public async Task Of_two_accounts_that_log_in_at_once_with_one_client_id_exactly_one_is_accepted()
     {
         using var together = new Barrier(2);
-        _authenticator.Pause = () => together.SignalAndWait(TimeSpan.FromMinutes(1));
+        _accessControl.Pause = () => together.SignalAndWait(TimeSpan.FromMinutes(1));
 
         for (int round = 0; round < 50; round++)
         {
@@ -48,7 +49,7 @@ public sealed class ClientIdRaceTests : IAsyncLifetime
         using var socket = new Socket(SocketType.Stream, ProtocolType.Tcp);
         await socket.ConnectAsync(IPAddress.Loopback, _broker.Address.Port);
         var linkBroke = new TaskCompletionSource();
-        _authenticator.Pause = () =>
+        _accessControl.Pause = () =>
         {
             // Closing without a wait resets the connection, so the broker's CONNACK cannot be sent.
             socket.Close(0);
@@ -83,15 +84,35 @@ public sealed class ClientIdRaceTests : IAsyncLifetime
         Assert.Equal(MqttClientConnectResultCode.Success, later.ResultCode);
     }
 
+    [Fact]
+    public async Task The_kept_session_of_an_account_that_was_just_removed_cannot_be_resumed()
+    {
+        using IMqttClient removed = NewClient();
+        using IMqttClient other = NewClient();
+        using IMqttClient otherAgain = NewClient();
+        await removed.ConnectAsync(Login("anna", "id").WithCleanSession(false).Build());
+        await removed.DisconnectAsync();
+        await Wait.UntilAsync(() => _broker.Connections == 0, "the first connection to end");
+        _accessControl.RemovedUser = "anna";
+        MqttClientOptions resume = Login("ben", "id").WithCleanSession(false).Build();
+
+        await Assert.ThrowsAnyAsync<MqttCommunicationException>(() => other.ConnectAsync(resume));
+        MqttClientConnectResult retry = await otherAgain.ConnectAsync(resume);
+
+        Assert.Equal((MqttClientConnectResultCode.Success, false), (retry.ResultCode, retry.IsSessionPresent));
+    }
+
     private static IMqttClient NewClient() => new MqttClientFactory().CreateMqttClient();
 
     private MqttClientOptionsBuilder Login(string user, string clientId) =>
         (_broker.Address with { User = user, Password = "any" }).ClientOptions(clientId);
 
     /// <summary>Accepts every user, after a pause in which the test acts.</summary>
-    private sealed class PausingAuthenticator : IBrokerAccessControl
+    private sealed class FakeAccessControl : IBrokerAccessControl
     {
         public Action Pause { get; set; } = () => { };
+
+        public string RemovedUser { get; set; }
 
         public TopicRights Authenticate(string user, string password, IPAddress from)
         {
@@ -99,6 +120,6 @@ public sealed class ClientIdRaceTests : IAsyncLifetime
             return new TopicRights(user, ["#"], ["#"]);
         }
 
-        public bool IsStillValid(TopicRights rights) => true;
+        public bool IsStillValid(TopicRights rights) => rights.User != RemovedUser;
     }
 }

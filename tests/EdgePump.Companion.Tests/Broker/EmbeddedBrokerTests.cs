@@ -43,10 +43,10 @@ public sealed class EmbeddedBrokerTests : IAsyncLifetime
         var clock = Stopwatch.StartNew();
         await using MqttBus station = await MqttBus.ConnectAsync(slow.Address);
 
-        Enumerable
-            .Range(0, 500)
-            .ToList()
-            .ForEach(index => station.Send("north/telemetry", index.ToString("D600", null)));
+        for (int index = 0; index < 500; index++)
+        {
+            station.Send("north/telemetry", index.ToString("D600", null));
+        }
 
         await Wait.UntilAsync(() => heard.Count == 500, "all messages");
         Assert.InRange(clock.Elapsed.TotalSeconds, 0.9, double.MaxValue);
@@ -115,13 +115,13 @@ public sealed class EmbeddedBrokerTests : IAsyncLifetime
     }
 
     [Fact]
-    public async Task A_port_in_use_is_named_with_the_remedy() =>
-        Assert.Contains(
-            "use it with --broker",
-            (
-                await Assert.ThrowsAsync<CannotCompleteException>(() =>
-                    EmbeddedBroker.StartOnLoopbackAsync(_broker.Address.Port))
-            ).Message);
+    public async Task A_port_in_use_is_named_with_the_remedy()
+    {
+        CannotCompleteException failure = await Assert.ThrowsAsync<CannotCompleteException>(
+            () => EmbeddedBroker.StartOnLoopbackAsync(_broker.Address.Port));
+
+        Assert.Contains("use it with --broker", failure.Message);
+    }
 
     private static async Task<IMqttClient> ConnectAsync(Inbox heard, MqttClientOptionsBuilder options)
     {

@@ -15,7 +15,9 @@ internal sealed class BrokerSession(string clientId, TopicRights rights, bool is
 
     public bool IsMqtt5 => isMqtt5;
 
-    /// <summary>The topic filters subscribed to. Only <see cref="SubscriptionIndex"/> uses it, under its lock.</summary>
+    /// <summary>
+    /// The topic filters subscribed to. Only <see cref="SubscriptionIndex"/> uses it, under its lock.
+    /// </summary>
     public HashSet<string> Filters { get; } = new(StringComparer.Ordinal);
 
     /// <summary>MQTTnet's queue of messages for this client. It is set at the first subscription.</summary>

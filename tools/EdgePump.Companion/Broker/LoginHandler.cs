@@ -67,12 +67,22 @@ internal sealed class LoginHandler(
         try
         {
             // MQTTnet may itself have refused the login after Validate.
-            if (login.ReasonCode == MqttConnectReasonCode.Success)
+            if (login.ReasonCode != MqttConnectReasonCode.Success)
             {
-                // A resumed session has its earlier BrokerSession, not the one that was made for this login.
-                MqttSessionStatus actual = await server.GetSessionAsync(reserved.ClientId);
-                sessions.Open(BrokerSession.FindIn(actual.Items)!);
+                return;
             }
+
+            // A resumed session has its earlier BrokerSession, not the one that was made for this login.
+            MqttSessionStatus status = await server.GetSessionAsync(reserved.ClientId);
+            BrokerSession session = BrokerSession.FindIn(status.Items)!;
+            if (accessControl is not null && !accessControl.IsStillValid(session.Rights))
+            {
+                // The exception ends the connection. When the client tries again, it gets a new session.
+                await status.DeleteAsync();
+                throw new OperationCanceledException("The session has the rights of a changed or removed account.");
+            }
+
+            sessions.Open(session);
         }
         finally
         {

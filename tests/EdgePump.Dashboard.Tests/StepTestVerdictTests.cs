@@ -13,6 +13,7 @@ public class StepTestVerdictTests(Chromium browser)
     [InlineData(StepTestScript.Aborted, false, "a pump started or stopped")]
     [InlineData(StepTestScript.Restarted, false, "restarted")]
     [InlineData(StepTestScript.ReadingsLost, false, "readings")]
+    [InlineData(StepTestScript.SettingsChangedAfterwards, false, "settings have changed")]
     public async Task The_page_offers_gains_only_when_the_command_applies_them(
         StepTestScript script, bool isGood, string reason)
     {

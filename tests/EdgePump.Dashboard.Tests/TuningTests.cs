@@ -91,7 +91,7 @@ public class TuningTests(Chromium browser)
         await using Tab tab = await browser.OpenAsync(site.Url, "/stations/north/step-test");
         await tab.Page.GetByLabel("Loop").First.SelectOptionAsync("discharge");
         await tab.Page.GetByLabel("Hold still for").FillAsync("2");
-        await tab.Page.GetByLabel("Then hold the step for").FillAsync("14");
+        await tab.Page.GetByLabel("Then hold the step for").FillAsync("22");
         await tab.Button("Start the test").ClickAsync();
         await tab.CheckLayoutAsync("step-test-form");
         await tab.Button("Yes, start the test").ClickAsync();
@@ -104,10 +104,8 @@ public class TuningTests(Chromium browser)
             "plot => plot.data.length == 2 && plot.data[1].y.at(-1) > plot.data[1].y[0] + 2");
         await tab.CheckLayoutAsync("step-test");
         await tab.Button("Review these gains").ClickAsync();
-        string proposed = await tab
-            .Page.Locator(".review tr", new() { HasText = "discharge.kp" })
-            .Locator("b")
-            .InnerTextAsync();
+        ILocator gainRow = tab.Page.Locator(".review tr", new() { HasText = "discharge.kp" });
+        string proposed = await gainRow.Locator("b").InnerTextAsync();
         await tab.Button("Send").ClickAsync();
         await tab.SeesAsync("The change is in force");
         Assert.Equal(proposed, $"{site.Station.Settings.Number(ParameterId.DischargeKp)} %/%");

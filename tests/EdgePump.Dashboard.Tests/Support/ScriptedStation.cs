@@ -12,6 +12,7 @@ public enum StepTestScript
     Aborted,
     Restarted,
     ReadingsLost,
+    SettingsChangedAfterwards,
 }
 
 /// <summary>
@@ -24,6 +25,15 @@ internal sealed class ScriptedStation : IDisposable
     private const int BaselineS = 30;
     private const int LengthS = 150;
 
+    private static readonly Dictionary<string, object> Values = new()
+    {
+        ["control.mode"] = "discharge",
+        ["control.span_m"] = 80,
+        ["discharge.period_s"] = 1,
+        ["discharge.kp"] = 0.1,
+        ["discharge.ti_s"] = 5,
+    };
+
     private readonly IMessageBus _bus;
     private readonly StepTestScript _script;
     private readonly Timer _heartbeat;
@@ -34,22 +44,13 @@ internal sealed class ScriptedStation : IDisposable
     {
         _bus = bus;
         _script = script;
-        Dictionary<string, object> values = new()
-        {
-            ["control.mode"] = "discharge",
-            ["control.span_m"] = 80,
-            ["discharge.period_s"] = 1,
-            ["discharge.kp"] = 0.1,
-            ["discharge.ti_s"] = 5,
-        };
-        var schema = values.Keys.ToDictionary(
+        var schema = Values.Keys.ToDictionary(
             name => name, name => new { type = name == "control.mode" ? "text" : "number" });
         Send("status", new { online = true }, retained: true);
-        Send("config", new { revision = 1, values }, retained: true);
+        SendConfig(revision: 1);
         Send("config/schema", new { parameters = schema }, retained: true);
         bus.Listen("edgepump/v1/bench/north/command", RunTest);
-        bus.Listen("edgepump/v1/bench/north/config/set", request =>
-            Send("config/result", new { id = IdOf(request), ok = true, revision = 2 }));
+        bus.Listen("edgepump/v1/bench/north/config/set", AnswerChange);
         _heartbeat = new Timer(_ => SendIdleReading(), null, 0, 200);
     }
 
@@ -57,6 +58,16 @@ internal sealed class ScriptedStation : IDisposable
 
     private static string IdOf(BusMessage request) =>
         JsonElement.Parse(request.Payload.Span).GetProperty("id").GetString();
+
+    private void SendConfig(int revision) => Send("config", new { revision, values = Values }, retained: true);
+
+    // An accepted change is not reported as new settings, so that the page still sees those of the test.
+    private void AnswerChange(BusMessage request)
+    {
+        bool ok = _script != StepTestScript.SettingsChangedAfterwards;
+        object[] errors = ok ? [] : [new { reason = "the settings have changed since revision 1" }];
+        Send("config/result", new { id = IdOf(request), ok, revision = 2, errors });
+    }
 
     private void SendIdleReading()
     {
@@ -85,6 +96,11 @@ internal sealed class ScriptedStation : IDisposable
             if (_script != StepTestScript.Restarted)
             {
                 SendEnd();
+            }
+
+            if (_script == StepTestScript.SettingsChangedAfterwards)
+            {
+                SendConfig(revision: 2);
             }
         }
     }

@@ -44,7 +44,9 @@ public sealed record Telemetry
 
     public string? EndQuality { get; init; }
 
-    /// <summary>Where <see cref="EndM"/> comes from: <c>local</c>, <c>remote</c>, <c>backup</c> or <c>none</c>.</summary>
+    /// <summary>
+    /// Where <see cref="EndM"/> comes from: <c>local</c>, <c>remote</c>, <c>backup</c> or <c>none</c>.
+    /// </summary>
     public string? EndSource { get; init; }
 
     /// <summary>The reading of the backup pressure sensor.</summary>

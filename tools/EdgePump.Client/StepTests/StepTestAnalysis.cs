@@ -41,16 +41,14 @@ public sealed class StepTestAnalysis
 
     /// <summary>Analyses a test that a station ran.</summary>
     /// <param name="recording">A test that has ended.</param>
-    /// <param name="loop">The loop that was tested.</param>
     /// <param name="allowsOvershoot">True for the quicker rule, with about 20 % overshoot.</param>
     /// <exception cref="CannotCompleteException">
     /// The test was not completed, or its readings show no response to a step.
     /// </exception>
-    public static StepTestAnalysis OfRecording(
-        StepTestRecording recording, TunedLoop loop, bool allowsOvershoot = false)
+    public static StepTestAnalysis OfRecording(StepTestRecording recording, bool allowsOvershoot = false)
     {
         recording.RequireComplete();
-        return OfSamples(recording.Samples, loop, allowsOvershoot);
+        return OfSamples(recording.Samples, TunedLoop.Of(recording.Config, recording.Loop), allowsOvershoot);
     }
 
     /// <summary>Analyses a step that was logged by other means.</summary>

@@ -1,6 +1,7 @@
 using System.Collections.Immutable;
 using EdgePump.Companion.Stations;
 using EdgePump.Estimation.Tuning;
+using EdgePump.Protocol;
 
 namespace EdgePump.Client;
 
@@ -28,13 +29,17 @@ public sealed record StepTestRecording
 
     /// <summary>Starts an empty recording.</summary>
     /// <param name="start">The first telemetry of the test, or the last before it. Times count from it.</param>
-    /// <param name="spanM">The station's <c>control.span_m</c>: the pressure that counts as 100 %.</param>
-    public StepTestRecording(Telemetry start, double spanM)
+    /// <param name="config">The station's settings. A station aborts a test if they change.</param>
+    public StepTestRecording(Telemetry start, StationConfig config)
     {
         _boot = start.Boot;
         _startUptimeMs = start.UptimeMs ?? 0;
-        SpanM = spanM;
+        Config = config;
+        SpanM = NumberText.Parse(config.Text("control.span_m") ?? "");
     }
+
+    /// <summary>The settings under which the test ran. Its gains are valid only for this revision of them.</summary>
+    public StationConfig Config { get; }
 
     /// <summary>The pressure that counts as 100 % in the samples.</summary>
     public double SpanM { get; }

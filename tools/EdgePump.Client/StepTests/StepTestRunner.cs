@@ -26,23 +26,23 @@ public sealed class StepTestRunner(StationClient station, string by)
     public async Task<StepTestRecording> RunAsync(StepTestOptions options, CancellationToken cancellation = default)
     {
         StationConfig config = await station.ReadConfigAsync(cancellation: cancellation);
-        var loop = TunedLoop.Of(config, options.Loop ?? TunedLoop.DefaultName(config));
+        string loop = options.Loop ?? TunedLoop.DefaultName(config);
 
         // Telemetry and events share one queue, so that they are taken in the order in which they came.
         var messages = Channel.CreateUnbounded<object>();
         using IDisposable telemetry = station.WatchTelemetry(reading => messages.Writer.TryWrite(reading));
         using IDisposable events = station.WatchEvents(report => messages.Writer.TryWrite(report));
         Telemetry before = await station.ReadTelemetryAsync(cancellation);
-        var recording = new StepTestRecording(before, loop.SpanM)
+        var recording = new StepTestRecording(before, config)
         {
-            NamedLoop = loop.Name,
+            NamedLoop = loop,
             PlannedLengthS = options.LengthS,
             MaxGapS = station.Timeout.TotalSeconds,
         };
 
         try
         {
-            IReadOnlyDictionary<string, object> arguments = (options with { Loop = loop.Name }).ToArguments();
+            IReadOnlyDictionary<string, object> arguments = (options with { Loop = loop }).ToArguments();
             await station.CommandOrThrowAsync(StepTestOptions.CommandName, by, arguments, cancellation);
             Started?.Invoke();
             recording = await RecordAsync(recording, messages.Reader, cancellation);

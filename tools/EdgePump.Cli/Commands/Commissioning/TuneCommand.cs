@@ -100,7 +100,8 @@ internal sealed class TuneCommand()
         bool hasStation = parsed.GetValue(IdArgument) is not null;
         if (hasStation && logPath is not null && parsed.GetValue(_loop) is null)
         {
-            throw new InputException("A log does not say which loop it belongs to: add --loop end or --loop discharge.");
+            throw new InputException(
+                "A log does not say which loop it belongs to: add --loop end or --loop discharge.");
         }
 
         if (!hasStation && (logPath is null || parsed.GetValue(_apply) || scenarioPath is not null))

@@ -31,9 +31,11 @@ internal sealed class StepTestRecorder(FleetState fleet, TimeProvider time)
         {
             RecordedStepTest? test = _tests.GetValueOrDefault(station);
             bool isTesting = reading is { Test: not null, UptimeMs: not null };
-            if (isTesting && (test is null || test.Recording.IsFromLaterTest(reading)))
+            bool isNewTest = isTesting && (test is null || test.Recording.IsFromLaterTest(reading));
+            if (isNewTest && fleet.Find(station)?.Config is { } config)
             {
-                test = Begin(station, reading);
+                MakeRoom();
+                test = new RecordedStepTest(time.NowMs(), new StepTestRecording(reading, config));
             }
 
             if (test is { Recording.IsRunning: true })
@@ -54,16 +56,12 @@ internal sealed class StepTestRecorder(FleetState fleet, TimeProvider time)
         }
     }
 
-    private RecordedStepTest Begin(string station, Telemetry first)
+    private void MakeRoom()
     {
         if (_tests.Count >= MaxStations)
         {
             string oldest = _tests.MinBy(entry => entry.Value.StartTMs).Key;
             _tests.Remove(oldest);
         }
-
-        string? spanText = fleet.Find(station)?.Config?.Text("control.span_m");
-        double spanM = double.TryParse(spanText, out double parsedM) ? parsedM : double.NaN;
-        return new RecordedStepTest(time.NowMs(), new StepTestRecording(first, spanM));
     }
 }

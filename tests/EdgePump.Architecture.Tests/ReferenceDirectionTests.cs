@@ -65,6 +65,19 @@ public class ReferenceDirectionTests
             select $"{project.Name} uses {package}");
     }
 
+    [Fact]
+    public void The_client_library_brings_no_web_server_or_database_along()
+    {
+        static IEnumerable<string> AllPackages(SdkProject project) =>
+            project.Packages.Concat(project.References.Select(SdkProject.Named).SelectMany(AllPackages));
+
+        string[] unwanted = ["AspNetCore", "MQTTnet.Server", "Sqlite", "Npgsql"];
+        string[] packages = [.. AllPackages(SdkProject.Named("EdgePump.Client"))];
+
+        Assert.Contains("MQTTnet", packages);
+        Assert.DoesNotContain(packages, package => unwanted.Any(package.Contains));
+    }
+
     private static IEnumerable<string> Violations(string project, IEnumerable<string> references)
     {
         string[]? mayUse = Layers.FirstOrDefault(layer => layer.Projects.Contains(ShortName(project))).MayUse;

@@ -2,6 +2,7 @@ using System.CommandLine.Parsing;
 
 namespace EdgePump.Cli.Tests.Commissioning;
 
+/// <summary>Runs the commands of the commissioning guide, in its order, on a simulated station.</summary>
 public class GuideTests
 {
     [Fact]
@@ -17,10 +18,8 @@ public class GuideTests
         Dictionary<string, string> outputs = [];
 
         // The station runs in real time, and a gentle fill would take minutes.
-        (
-            await live.RunAsync(
-                "set", "north", "fill.ramp_m_s=2", "fill.ramp_pct_s=5", "discharge.ti_s=2.5", "staging.delay_s=1")
-        ).Succeeded();
+        string[] quickFill = ["fill.ramp_m_s=2", "fill.ramp_pct_s=5", "discharge.ti_s=2.5", "staging.delay_s=1"];
+        (await live.RunAsync(["set", "north", .. quickFill])).Succeeded();
         foreach (string command in commands)
         {
             string[] args = [.. CommandLineParser.SplitCommandLine(command).Skip(2)

@@ -26,7 +26,7 @@ internal sealed class LiveStation : IAsyncDisposable
         return live;
     }
 
-    private string Url => _broker.Address.ToString();
+    public string Url => _broker.Address.ToString();
 
     public Task<CliRun> RunAsync(params string[] args) =>
         CliRun.RunAsync(["station", .. args, "--broker", Url, "--site", "demo", "--timeout-s", "60"]);

@@ -32,8 +32,7 @@ public class StationCommandTests
         Assert.Equal((0.5, 60), (values.GetProperty("end.kp").GetDouble(), values.GetProperty("end.ti_s").GetDouble()));
 
         live.Kill();
-        while (
-            (await live.RunAsync("list", "--json")).Json.GetProperty("stations")[0].GetProperty("online").GetBoolean())
+        while (await IsListedOnlineAsync(live))
         {
             await Task.Delay(100);
         }
@@ -91,5 +90,11 @@ public class StationCommandTests
 
         Assert.Equal(2, run.ExitCode);
         Assert.Contains(cause, run.Error);
+    }
+
+    private static async Task<bool> IsListedOnlineAsync(LiveStation live)
+    {
+        CliRun list = await live.RunAsync("list", "--json");
+        return list.Json.GetProperty("stations")[0].GetProperty("online").GetBoolean();
     }
 }

@@ -73,13 +73,15 @@ public sealed class TuneTests : IDisposable
     [Fact]
     public async Task A_log_in_bar_with_its_columns_the_other_way_round_gives_the_same_fit()
     {
-        string rows = string.Concat(
-            Enumerable
-                .Range(0, 300)
-                .Select(t =>
-                    $"{t};{(30 + (4.464 * (1 - Math.Exp(Math.Min(0, 44.5 - t) / 50)))) * 0.0980665:0.0000};{(t < 20 ? 70 : 76)}\n".Replace(
-                        '.',
-                        ',')));
+        const double BarPerM = 0.0980665;
+        static string Row(int timeS)
+        {
+            double endM = 30 + (4.464 * (1 - Math.Exp(Math.Min(0, 44.5 - timeS) / 50)));
+            int speedPct = timeS < 20 ? 70 : 76;
+            return $"{timeS};{endM * BarPerM:0.0000};{speedPct}\n".Replace('.', ',');
+        }
+
+        string rows = string.Concat(Enumerable.Range(0, 300).Select(Row));
 
         JsonElement fit = await FitAsync(_folder.Write("log.csv", "Time;End (bar);Speed (%)\n" + rows));
 

@@ -17,10 +17,8 @@ public sealed class ProvisionCommandTests : IDisposable
         using X509Certificate2 authority = Authority(days: 30);
         using X509Certificate2 expired = Authority(days: -1);
         _folder.Write("ca.pem", authority.ExportCertificatePem());
-        _folder.Write(
-            "with-key.pem",
-            $"Notes\r\n{authority.GetECDsaPrivateKey().ExportPkcs8PrivateKeyPem()}\n{authority.ExportCertificatePem()}"
-        );
+        string keyPem = authority.GetECDsaPrivateKey().ExportPkcs8PrivateKeyPem();
+        _folder.Write("with-key.pem", $"Notes\r\n{keyPem}\n{authority.ExportCertificatePem()}");
         _folder.Write("expired.pem", expired.ExportCertificatePem());
         _folder.Write("bundle.pem", string.Join('\n', Enumerable.Repeat(authority.ExportCertificatePem(), 40)));
         File.WriteAllBytes(_folder.PathOf("ca.der"), authority.RawData);
@@ -39,14 +37,12 @@ public sealed class ProvisionCommandTests : IDisposable
     [InlineData("with-key.pem")]
     public async Task A_board_reads_what_the_technician_gave_and_the_screen_shows_no_secret(string authority)
     {
-        CliRun run = (
-            await RunAsync(
-                $"--broker mqtts://192.0.2.10 --ca @{authority} --username north --password-file "
-                    + $"@password.txt --wifi-ssid plant "
-                    + "--wifi-password-file @password.txt --address 192.0.2.21/25 --gateway 192.0.2.1 "
-                    + "--allow-remote-protection")
-        ).Succeeded();
+        CliRun run = await RunAsync(
+            $"--broker mqtts://192.0.2.10 --ca @{authority} --username north --password-file @password.txt "
+            + "--wifi-ssid plant --wifi-password-file @password.txt --address 192.0.2.21/25 --gateway 192.0.2.1 "
+            + "--allow-remote-protection");
 
+        run.Succeeded();
         Provision read = new ProvisionFile().Read(File.ReadAllBytes(Written));
         Assert.Equal(
             ("north", 8883, Secret, Secret, "255.255.255.128"),

@@ -138,12 +138,8 @@ public sealed class CompanionCommandTests : IDisposable
             (await RunAsync("account", "add", "anna", "--replace", "--password-file", own)).Succeeded().Output);
         (await RunAsync("security", "mosquitto", "--out", _folder.PathOf("mosquitto"))).Succeeded();
 
-        Assert.Equal(
-            "technician",
-            (await RunAsync("account", "list", "--json"))
-                .Json.GetProperty("accounts")[0]
-                .GetProperty("role")
-                .GetString());
+        CliRun list = await RunAsync("account", "list", "--json");
+        Assert.Equal("technician", list.Json.GetProperty("accounts")[0].GetProperty("role").GetString());
         Assert.True(
             Passwords.Verify(
                 "correct horse",
@@ -160,9 +156,8 @@ public sealed class CompanionCommandTests : IDisposable
     {
         string publisher = Prerequisite.Program("mosquitto_pub");
         File.AppendAllText(SitePath, "[broker]\nlisten = '127.0.0.1:0'\ntls = true\n");
-        (
-            await RunAsync("security", "station", "north", "--out", _folder.PathOf("north"), "--host", "pumps.example")
-        ).Succeeded();
+        string outFolder = _folder.PathOf("north");
+        (await RunAsync("security", "station", "north", "--out", outFolder, "--host", "pumps.example")).Succeeded();
         CliRun renewal = (await RunAsync("security", "init", "--json")).Succeeded();
         await using CompanionHost host = await CompanionHost.StartAsync(
             new CompanionOptions(SiteFile.Read(SitePath), _folder.PathOf("data")) { Urls = ["http://127.0.0.1:0"] });
@@ -177,11 +172,8 @@ public sealed class CompanionCommandTests : IDisposable
         Assert.Equal(
             ("pumps.example", "admin"),
             (renewal.Json.GetProperty("hosts")[0].GetString(), renewal.Json.GetProperty("account").GetString()));
-        foreach (
-            string secret in new[]
-            {
-                "north/password.txt", "data/tls/ca.key", "data/tls/server.key", "data/edgepump.db",
-            })
+        string[] secrets = ["north/password.txt", "data/tls/ca.key", "data/tls/server.key", "data/edgepump.db"];
+        foreach (string secret in secrets)
         {
             Assert.True(
                 OperatingSystem.IsWindows()

@@ -116,40 +116,36 @@ public sealed class ExactlyOnceTests : IDisposable
     private double NextGain() => Math.Round(0.5 + (Interlocked.Increment(ref _changes) / 1000.0), 3);
 
     /// <summary>Gives each station's revision afterwards.</summary>
-    private Task<long[]> ChangeAsync(int count, string by = "test") =>
-        Task.WhenAll(
-            Stations.Select(async id =>
-            {
-                var client = new StationClient(_technician, "demo", id) { Timeout = TimeSpan.FromSeconds(1.5) };
-                List<long> revisions = [];
-                for (int attempt = 0; revisions.Count < count; attempt++)
-                {
-                    try
-                    {
-                        revisions.Add(
-                            (
-                                await client.SetAsync(new Dictionary<string, object> { ["end.kp"] = NextGain() }, by)
-                            ).Revision);
-                    }
-                    catch (Common.CannotCompleteException) when (attempt < 100)
-                    {
-                        await Task.Delay(200);
-                    }
-                }
+    private Task<long[]> ChangeAsync(int count) => Task.WhenAll(Stations.Select(id => ChangeAsync(id, count)));
 
-                return revisions[^1];
-            }));
+    // While the broker restarts a request may get no answer, and is then made again.
+    private async Task<long> ChangeAsync(string station, int count)
+    {
+        var client = new StationClient(_technician, "demo", station) { Timeout = TimeSpan.FromSeconds(1.5) };
+        List<long> revisions = [];
+        for (int attempt = 0; revisions.Count < count; attempt++)
+        {
+            try
+            {
+                var values = new Dictionary<string, object> { ["end.kp"] = NextGain() };
+                ConfigResult result = await client.SetAsync(values, "test");
+                revisions.Add(result.Revision);
+            }
+            catch (Common.CannotCompleteException) when (attempt < 100)
+            {
+                await Task.Delay(200);
+            }
+        }
+
+        return revisions[^1];
+    }
 
     private List<JsonElement> StoredEvents()
     {
         using HttpResponseMessage response = _http.Send(
             new HttpRequestMessage(HttpMethod.Get, "/api/v1/events?limit=1000"));
-        return
-        [
-            .. JsonDocument
-                .Parse(response.EnsureSuccessStatusCode().Content.ReadAsStream())
-                .RootElement.EnumerateArray(),
-        ];
+        Stream body = response.EnsureSuccessStatusCode().Content.ReadAsStream();
+        return [.. JsonDocument.Parse(body).RootElement.EnumerateArray()];
     }
 
     private async Task AssertEveryEventIsStoredOnceAsync()

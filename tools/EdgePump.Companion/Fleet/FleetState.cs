@@ -90,7 +90,7 @@ internal sealed class FleetState
         return true;
     }
 
-    /// <summary>Takes a station out of the fleet until it is heard again. Its history stays.</summary>
+    /// <summary>Takes a station out of the fleet until it reports again. Its history stays.</summary>
     public void Forget(string id)
     {
         _stations.TryRemove(id, out _);

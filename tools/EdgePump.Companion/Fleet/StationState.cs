@@ -6,7 +6,7 @@ namespace EdgePump.Companion.Fleet;
 /// <summary>Whether the companion is in contact with a station.</summary>
 public enum StationLink
 {
-    /// <summary>Known from the site file or the store, and not heard since this companion started.</summary>
+    /// <summary>Known from the site file or the store, with no telemetry since this companion started.</summary>
     Unheard,
     Online,
 

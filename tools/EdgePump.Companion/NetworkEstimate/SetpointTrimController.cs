@@ -51,11 +51,11 @@ internal sealed class SetpointTrimController(
         return results;
     }
 
-    private double OffsetM(TrimTarget target) =>
-        _inForce.TryGetValue(target.Station, out (double OffsetM, long ExpiresTMs) trim)
-        && time.NowMs() < trim.ExpiresTMs
-            ? trim.OffsetM
-            : 0;
+    private double OffsetM(TrimTarget target)
+    {
+        (double offsetM, long expiresTMs) = _inForce.GetValueOrDefault(target.Station);
+        return time.NowMs() < expiresTMs ? offsetM : 0;
+    }
 
     /// <returns>Why the station has no new trim, or null.</returns>
     private async Task<string?> TrimAsync(TrimTarget target, NetworkState state, CancellationToken stopping)

@@ -45,7 +45,7 @@ internal sealed class TrendFeed(TelemetryHistory history, string station, TimeWi
             _points[signal.Name].AddRange(Decimate(Points(rows, index), MaxPoints));
         }
 
-        _lastTMs = rows.Count > 0 ? rows[^1].TMs : _lastTMs;
+        _lastTMs = rows.LastOrDefault()?.TMs ?? _lastTMs;
         return rows.Count > 0;
     }
 

@@ -76,10 +76,10 @@ public sealed class FlowForecastTests
     [InlineData(5, 5, "At least 10 days")]
     [InlineData(20, -3, "At least 10 days")]
     [InlineData(20, 400, "end 380 days before")]
-    public void Too_little_or_too_old_a_record_is_refused(int days, int fromDay, string expected) =>
-        Assert.Contains(
-            expected,
-            Assert
-                .Throws<InputException>(() => FlowForecast.Make(Inflow(days, 3600), Calendar, At(fromDay), 24))
-                .Message);
+    public void Too_little_or_too_old_a_record_is_refused(int days, int fromDay, string expected)
+    {
+        FlowSeries flow = Inflow(days, 3600);
+        var refusal = Assert.Throws<InputException>(() => FlowForecast.Make(flow, Calendar, At(fromDay), 24));
+        Assert.Contains(expected, refusal.Message);
+    }
 }

@@ -93,7 +93,7 @@ public sealed class InflowWatchTests
     public void A_holidays_late_morning_is_no_leak_whether_listed_or_not(bool isListed)
     {
         var withHoliday = new DemandCalendar(Calendar.Zone, [new DateOnly(2024, 3, 20)]);
-        Assert.Empty(Inflow(33, livedBy: withHoliday).Alarms(calendar: isListed ? withHoliday : Calendar));
+        Assert.Empty(Inflow(33, actual: withHoliday).Alarms(calendar: isListed ? withHoliday : Calendar));
     }
 
     [Fact]
@@ -155,10 +155,8 @@ public sealed class InflowWatchTests
         FlowSeries own = Inflow(33);
         FlowSeries inlet = own with { Values = [.. own.Values.Zip(onward.Values, (used, passed) => used + passed)] };
         Assert.NotEmpty(inlet.Alarms());
-        Assert.Empty(
-            WatchRun
-                .Of(new ZoneRecord([inlet.AsMeter(), onward.AsMeter(-1)], null), Calendar, At(28), new())
-                .Watch.Alarms);
+        var zone = new ZoneRecord([inlet.AsMeter(), onward.AsMeter(-1)], null);
+        Assert.Empty(WatchRun.Of(zone, Calendar, At(28), new()).Watch.Alarms);
     }
 
     [Fact]

@@ -36,9 +36,25 @@ public sealed class MeterRecordTests
         FlowSeries flow = Inflow(14).Change(At(2), At(2, 3), _ => double.NaN).Change(At(4, 8), At(4, 12), _ => 120)
             .Change(At(6), At(6, 0.25), _ => 5000).Leak(At(8), At(8, 2), 400);
         MeterFault[] expected =
-            [new(MeterFaultKind.Gap, At(2), At(2, 3)), new(MeterFaultKind.Stuck, At(4, 8), At(4, 12)),
-                new(MeterFaultKind.Spike, At(6), At(6, 0.25))];
+        [
+            new(MeterFaultKind.Gap, At(2), At(2, 3)),
+            new(MeterFaultKind.Stuck, At(4, 8), At(4, 12)),
+            new(MeterFaultKind.Spike, At(6), At(6, 0.25)),
+        ];
         Assert.Equal(expected, MeterScreen.Learn(flow).Faults(flow));
+    }
+
+    [Theory]
+    [InlineData(-1, true)]
+    [InlineData(5, false)]
+    [InlineData(11, true)]
+    public void A_reading_outside_the_limits_is_an_outlier_also_by_the_released_name(double value, bool expected)
+    {
+        var screen = new MeterScreen(StuckSteps: 4, Lowest: 0, Highest: 10);
+        Assert.Equal(expected, screen.IsOutlier(value));
+#pragma warning disable CS0618
+        Assert.Equal(expected, screen.IsWild(value));
+#pragma warning restore CS0618
     }
 
     [Fact]
@@ -55,12 +71,8 @@ public sealed class MeterRecordTests
     public void A_creeping_leak_shows_in_the_night_flows_trend(double perWeek, NightTrend trend)
     {
         FlowSeries flow = Inflow(35);
-        NightFlow night = NightFlow.Of(
-            flow with
-            {
-                Values = [.. flow.Values.Select((value, step) => value + (perWeek * step / 672))],
-            },
-            Calendar);
+        double[] withLeak = [.. flow.Values.Select((value, step) => value + (perWeek * step / 672))];
+        NightFlow night = NightFlow.Of(flow with { Values = withLeak }, Calendar);
         Assert.Equal((35, trend), (night.Nights.Count, night.Trend));
         Assert.InRange(night.ChangePerWeek, perWeek - 0.5, perWeek + 0.5);
         Assert.InRange(night.Recent - (4.5 * perWeek), 38, 43);

@@ -29,10 +29,14 @@ public sealed class SavedWatchTests
     public void Models_saved_as_version_1_still_find_a_burst()
     {
         InflowWatch watch = SavedWatch.FromJson(Version1, Calendar, new WatchOptions());
-        Array.ForEach(Inflow(18, 3600).Leak(At(17, 2), At(18), 50).Between(watch.NextS, At(18)).Values, value =>
-            watch.Add(value));
+        FlowSeries later = Inflow(18, 3600).Leak(At(17, 2), At(18), 50).Between(watch.NextS, At(18));
+        Array.ForEach(later.Values, value => watch.Add(value));
         Assert.Equal([At(14, 3), At(17, 3)], watch.Alarms.Select(alarm => alarm.StartS));
     }
+
+    [Fact]
+    public void Version_1_is_written_back_exactly_as_it_was_read() =>
+        Assert.Equal(Version1.Trim(), SavedWatch.ToJson(SavedWatch.FromJson(Version1, Calendar, new WatchOptions())));
 
     [Fact]
     public void Newer_or_damaged_models_are_refused()

@@ -2,6 +2,7 @@ using NodaTime;
 
 namespace EdgePump.Bursts.Flow;
 
+/// <summary>The kinds of day that have their own pattern of demand. A holiday counts as a Sunday.</summary>
 internal enum DayType
 {
     Workday,
@@ -9,10 +10,17 @@ internal enum DayType
     Sunday,
 }
 
-/// <summary>The clock and the days off that a zone's people live by. A holiday counts as a Sunday.</summary>
+/// <summary>The time zone and the holidays of a supply zone. Demand follows the local clock and the days off.</summary>
+/// <remarks>Days are numbered from 1 January 1970 on the local clock, and weekdays from 0 for Monday.</remarks>
 public sealed class DemandCalendar(DateTimeZone zone, IEnumerable<DateOnly>? holidays = null)
 {
-    internal const int DayTypes = 3;
+    internal const int DayTypeCount = 3;
+    internal const int Saturday = 5;
+
+    private const int Monday = 0;
+    private const int Friday = 4;
+    private const int Sunday = 6;
+    private const int WeekdayOfDayZero = 3;
 
     private static readonly int UnixDayNumber = DateOnly.FromDateTime(DateTime.UnixEpoch).DayNumber;
 
@@ -20,31 +28,39 @@ public sealed class DemandCalendar(DateTimeZone zone, IEnumerable<DateOnly>? hol
 
     public DateTimeZone Zone { get; } = zone;
 
-    /// <summary>Seconds since 1970 as the wall clock counts them.</summary>
-    internal long LocalS(long unixS) => unixS + Zone.GetUtcOffset(Instant.FromUnixTimeSeconds(unixS)).Seconds;
-
-    /// <summary>The day type times the steps in a day, plus the step of the local day.</summary>
-    internal int SlotAt(long unixS, int stepS)
-    {
-        long localS = LocalS(unixS);
-        return (((int)TypeOf(DayOf(localS)) * FlowSeries.DayS) + SecondOfDay(localS)) / stepS;
-    }
-
     internal static int DayOf(long localS) => (int)Math.Floor((double)localS / FlowSeries.DayS);
 
     internal static int SecondOfDay(long localS) => (int)(localS - ((long)DayOf(localS) * FlowSeries.DayS));
 
     internal static DateOnly DateOf(int day) => DateOnly.FromDayNumber(day + UnixDayNumber);
 
-    /// <summary>0 for Monday to 6 for Sunday, whether or not the day is a holiday.</summary>
-    internal static int Weekday(int day) => (((day + 3) % 7) + 7) % 7;
+    /// <summary>The day's own weekday, whether or not it is a holiday. It holds for days before 1970 too.</summary>
+    internal static int Weekday(int day) => (((day + WeekdayOfDayZero) % 7) + 7) % 7;
 
-    internal bool IsHoliday(int day) => _holidays.Contains(day);
+    internal static DayType TypeOfWeekday(int weekday) => weekday switch
+    {
+        Saturday => DayType.Saturday,
+        Sunday => DayType.Sunday,
+        _ => DayType.Workday,
+    };
 
-    /// <summary>The weekday that this day behaves like.</summary>
-    internal int LivedWeekday(int day) => IsHoliday(day) ? 6 : Weekday(day);
+    /// <summary>Seconds since 1970 as the local clock counts them.</summary>
+    internal long LocalS(long unixS) => unixS + Zone.GetUtcOffset(Instant.FromUnixTimeSeconds(unixS)).Seconds;
 
-    internal DayType TypeOf(int day) => TypeOfWeekday(LivedWeekday(day));
+    /// <summary>A time's index in a profile: its day type times the steps in a day, plus its step.</summary>
+    internal int SlotAt(long unixS, int stepS)
+    {
+        long localS = LocalS(unixS);
+        return (((int)TypeOf(DayOf(localS)) * FlowSeries.DayS) + SecondOfDay(localS)) / stepS;
+    }
 
-    internal static DayType TypeOfWeekday(int weekday) => (DayType)Math.Max(weekday - 4, 0);
+    /// <summary>The weekday that this day behaves like: Sunday for a holiday, and otherwise its own.</summary>
+    internal int EffectiveWeekday(int day) => _holidays.Contains(day) ? Sunday : Weekday(day);
+
+    internal DayType TypeOf(int day) => TypeOfWeekday(EffectiveWeekday(day));
+
+    /// <summary>Whether the day lies between a holiday and a weekend, so that many people take it off.</summary>
+    internal bool IsBridgeDay(int day) =>
+        (Weekday(day) == Monday && _holidays.Contains(day + 1))
+        || (Weekday(day) == Friday && _holidays.Contains(day - 1));
 }

@@ -1,51 +1,73 @@
 namespace EdgePump.Bursts.Flow;
 
+/// <summary>The ways in which a meter's readings can fail to be flow.</summary>
 public enum MeterFaultKind
 {
+    /// <summary>There is no reading.</summary>
     Gap,
+
+    /// <summary>The very same value repeats for too long.</summary>
     Stuck,
+
+    /// <summary>One or two readings are far outside the meter's usual range.</summary>
     Spike,
 }
 
-/// <summary>From the first step at fault to the step after the last.</summary>
+/// <summary>A fault from its first step to the step after its last, in Unix seconds.</summary>
 public sealed record MeterFault(MeterFaultKind Kind, long StartS, long EndS);
 
-/// <summary>Knows what one meter's healthy readings look like, and finds those that are not flow.</summary>
-/// <param name="StuckSteps">A value that repeats more often than this comes from a stuck meter.</param>
+/// <summary>
+/// Data validation for one flow meter: the limits of its healthy readings, by which gaps, stuck values and spikes are
+/// found and removed.
+/// </summary>
+/// <param name="StuckSteps">A value that repeats for more steps than this comes from a stuck meter.</param>
+/// <param name="Lowest">A reading below this is an outlier.</param>
+/// <param name="Highest">A reading above this is an outlier.</param>
 public sealed record MeterScreen(int StuckSteps, double Lowest, double Highest)
 {
-    private const int LongestSpikeSteps = 2;
+    // A longer run of outliers may be a real burst, and is kept.
+    private const int MaxSpikeSteps = 2;
 
-    /// <summary>Whether zero means a shut valve or a pump at rest, for however long.</summary>
+    // A coarse meter at night, or a pump at rest, repeats itself every day. A stuck meter goes well beyond that.
+    private const double TypicalDayQuantile = 0.6;
+    private const double StuckRunFactor = 2.5;
+    private const int MinStuckSteps = 4;
+    private const int MinStuckS = 1800;
+    private const int MaxStuckDays = 2;
+
+    /// <summary>Whether zero means a shut valve or a pump at rest, for however long it lasts.</summary>
     internal bool IsStandby { get; init; }
 
+    /// <summary>
+    /// Learns the limits from the meter's own readings. The range from their 2 % to their 98 % quantile is widened by
+    /// its own width on each side. Stuck is 2.5 times a typical day's longest run of one value.
+    /// </summary>
     public static MeterScreen Learn(FlowSeries meter)
     {
-        // A coarse meter at night, or a pump at rest, repeats itself every day; a stuck one goes well beyond that.
         int stepsPerDay = FlowSeries.DayS / meter.StepS;
-        double dailyRun = Robust.Quantile(
-            Repeats(meter.Values).Chunk(stepsPerDay).Select(day => (double)day.Max()),
-            0.6);
-        int stuckSteps = (int)
-            Math.Clamp(2.5 * Robust.OrZero(dailyRun), Math.Max(4, 1800 / meter.StepS), 2 * stepsPerDay);
-        double low = Robust.Quantile(meter.Values, 0.02);
-        double high = Robust.Quantile(meter.Values, 0.98);
+        IEnumerable<double> longestByDay = RunLengths(meter.Values).Chunk(stepsPerDay).Select(day => (double)day.Max());
+        double typicalRun = GapStatistics.OrZero(GapStatistics.Quantile(longestByDay, TypicalDayQuantile));
+        int minSteps = Math.Max(MinStuckSteps, MinStuckS / meter.StepS);
+        int stuckSteps = (int)Math.Clamp(StuckRunFactor * typicalRun, minSteps, MaxStuckDays * stepsPerDay);
+
+        double low = GapStatistics.Quantile(meter.Values, 0.02);
+        double high = GapStatistics.Quantile(meter.Values, 0.98);
         return new MeterScreen(stuckSteps, low - (high - low), high + (high - low));
     }
 
-    public bool IsWild(double value) => value < Lowest || value > Highest;
+    public bool IsOutlier(double value) => value < Lowest || value > Highest;
 
-    /// <summary>Turns a stuck value into a gap from the step at which that could be known.</summary>
-    public FlowSeries WithoutStuck(FlowSeries meter) =>
-        meter with
-        {
-            Values =
-            [
-                .. meter.Values.Zip(Repeats(meter.Values), (flow, run) => IsStuck(flow, run) ? double.NaN : flow),
-            ],
-        };
+    [Obsolete("Use IsOutlier.")]
+    public bool IsWild(double value) => IsOutlier(value);
 
-    /// <summary>Turns every fault into a gap, with hindsight.</summary>
+    /// <summary>Turns a stuck value into a gap, but only from the step at which a live system could tell.</summary>
+    public FlowSeries WithoutStuck(FlowSeries meter)
+    {
+        double Screen(double value, int runLength) => IsStuck(value, runLength) ? double.NaN : value;
+        return meter with { Values = [.. meter.Values.Zip(RunLengths(meter.Values), Screen)] };
+    }
+
+    /// <summary>Turns the whole of every fault into a gap.</summary>
     public FlowSeries WithoutFaults(FlowSeries meter)
     {
         double[] values = [.. meter.Values];
@@ -57,44 +79,42 @@ public sealed record MeterScreen(int StuckSteps, double Lowest, double Highest)
         return meter with { Values = values };
     }
 
+    /// <summary>All faults, in order of time. A stuck value counts from its first step.</summary>
     public IReadOnlyList<MeterFault> Faults(FlowSeries meter)
     {
         double[] values = meter.Values;
-        int[] repeats = Repeats(values);
-        IEnumerable<MeterFault> Find(
-            MeterFaultKind kind,
-            Func<int, bool> holds,
-            int stepsBefore = 0,
-            int longest = int.MaxValue) =>
-            Runs(values.Length, holds)
-                .Where(run => run.End - run.Start <= longest)
-                .Select(run => new MeterFault(kind, meter.TimeAt(run.Start - stepsBefore), meter.TimeAt(run.End)));
+        int[] runLengths = RunLengths(values);
+        MeterFault Fault(MeterFaultKind kind, int start, int end) => new(kind, meter.TimeAt(start), meter.TimeAt(end));
 
-        return [.. Find(MeterFaultKind.Gap, step => double.IsNaN(values[step]))
-            .Concat(Find(MeterFaultKind.Stuck, step => IsStuck(values[step], repeats[step]), stepsBefore: StuckSteps))
-            .Concat(Find(MeterFaultKind.Spike, step => IsWild(values[step]), longest: LongestSpikeSteps))
-            .OrderBy(fault => fault.StartS)];
+        IEnumerable<MeterFault> gaps = Runs(values.Length, step => double.IsNaN(values[step]))
+            .Select(run => Fault(MeterFaultKind.Gap, run.Start, run.End));
+        IEnumerable<MeterFault> stuck = Runs(values.Length, step => IsStuck(values[step], runLengths[step]))
+            .Select(run => Fault(MeterFaultKind.Stuck, run.Start - StuckSteps, run.End));
+        IEnumerable<MeterFault> spikes = Runs(values.Length, step => IsOutlier(values[step]))
+            .Where(run => run.End - run.Start <= MaxSpikeSteps)
+            .Select(run => Fault(MeterFaultKind.Spike, run.Start, run.End));
+        return [.. gaps.Concat(stuck).Concat(spikes).OrderBy(fault => fault.StartS)];
     }
 
-    private bool IsStuck(double value, int repeats) => repeats > StuckSteps && !(IsStandby && value == 0);
-
-    private static int[] Repeats(double[] values)
+    // For each step, how many steps in a row have had its value, itself included.
+    private static int[] RunLengths(double[] values)
     {
-        int[] repeats = new int[values.Length];
+        int[] lengths = new int[values.Length];
         for (int step = 0; step < values.Length; step++)
         {
-            repeats[step] = step > 0 && values[step] == values[step - 1] ? repeats[step - 1] + 1 : 1;
+            lengths[step] = step > 0 && values[step] == values[step - 1] ? lengths[step - 1] + 1 : 1;
         }
 
-        return repeats;
+        return lengths;
     }
 
-    private static IEnumerable<(int Start, int End)> Runs(int count, Func<int, bool> holds)
+    // Each run of steps that meet the condition, from its first step to the step after its last.
+    private static IEnumerable<(int Start, int End)> Runs(int stepCount, Func<int, bool> condition)
     {
-        for (int step = 0; step < count; step++)
+        for (int step = 0; step < stepCount; step++)
         {
             int start = step;
-            while (step < count && holds(step))
+            while (step < stepCount && condition(step))
             {
                 step++;
             }
@@ -105,4 +125,6 @@ public sealed record MeterScreen(int StuckSteps, double Lowest, double Highest)
             }
         }
     }
+
+    private bool IsStuck(double value, int runLength) => runLength > StuckSteps && !(IsStandby && value == 0);
 }

@@ -29,7 +29,7 @@ internal sealed class AddedLeaks
             record.Between(watchFromS - (TrainingDays * FlowSeries.DayS), watchFromS + (WatchedDays * FlowSeries.DayS)),
                 watchFromS);
         _watched = record.Between(watchFromS, record.EndS);
-        _meanFlow = Robust.Mean(record.Before(watchFromS).Values);
+        _meanFlow = GapStatistics.Mean(record.Before(watchFromS).Values);
         _trained = InflowWatch.Train(record.Before(watchFromS), calendar, options);
 
         // Retraining leaves out the last two days, and so every added leak: the clean run's models serve all.

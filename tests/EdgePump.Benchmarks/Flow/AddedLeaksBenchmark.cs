@@ -88,7 +88,7 @@ internal sealed class AddedLeaksBenchmark : IBenchmark
             outcome
                 .Leaks.Where(leak => leak.Eighteenths == size)
                 .Average(leak => double.IsFinite(leak.DelayH) ? 100 : 0);
-        double Delay(double growthH) => Robust.Median(
+        double Delay(double growthH) => GapStatistics.Median(
             outcome.Leaks.Where(leak => leak.Eighteenths == 9 && leak.GrowthH == growthH)
                 .Select(leak => Math.Min(leak.DelayH, 24)));
         LeakResult[] large = [.. outcome.Leaks.Where(leak => leak.Eighteenths >= 6)];

@@ -102,7 +102,8 @@ internal sealed class ForecastBenchmark : IBenchmark
         ).ToArray();
         double covered = runs.SelectMany(run => run.Steps).Where(step => !double.IsNaN(step.Actual))
             .Average(step => step.Actual >= step.Point.Low && step.Actual <= step.Point.High ? 1.0 : 0);
-        double Error(Range hours) => Robust.Mean([.. runs.Select(run => Robust.Mean(run.Errors.AsSpan(hours)))]);
+        double Error(Range hours) =>
+            GapStatistics.Mean([.. runs.Select(run => GapStatistics.Mean(run.Errors.AsSpan(hours)))]);
         Console.WriteLine(
             $"Battle weeks {label}: day 1 {Error(..24):0.000} L/s, days 2 to 7 {Error(24..):0.000} L/s, "
                 + $"band covers {covered:P1}");

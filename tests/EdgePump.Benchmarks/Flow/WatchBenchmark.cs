@@ -64,6 +64,7 @@ internal sealed class WatchBenchmark : IBenchmark
         }
 
         Console.WriteLine(
-            $"{others.Count} other alarms, beside 10 growing leaks; mean inflow {Robust.Mean(record.Values):0} m3/h");
+            $"{others.Count} other alarms, beside 10 growing leaks; "
+                + $"mean inflow {GapStatistics.Mean(record.Values):0} m3/h");
     }
 }

@@ -1,62 +1,83 @@
 using static EdgePump.Bursts.Flow.Forecasting.HourlyRecord;
+using static EdgePump.Bursts.Flow.GapStatistics;
 
 namespace EdgePump.Bursts.Flow.Forecasting;
 
 /// <summary>
-/// The sides of the weather that move demand, on the hours of a <see cref="HourlyRecord"/>. NaN where not known.
+/// Indexes of the weather that affect demand, mostly through the watering of gardens. Each array runs over the hours of
+/// a <see cref="HourlyRecord"/>, and is NaN where the weather is not known.
 /// </summary>
+/// <remarks>
+/// <code>
+/// heat           max(the day's mean temperature - 18 C, 0)
+/// stored[h]      stored[h-1] exp(-1 h / 48 h) + rain[h]        the antecedent precipitation index, in mm
+/// season         clamp((the week's mean temperature - 12 C) / 12 C, 0, 1.3)
+/// soil wetness   season stored / (stored + 3 mm)
+/// </code>
+/// </remarks>
 internal sealed class HourlyWeather
 {
     private const double WateringFromC = 18;
     private const double GrowingFromC = 12;
-    private const double DryingH = 48;
+    private const double MaxSeason = 1.3;
+    private const double UnknownSeason = 0.5;
+    private const double DryingTimeH = 48;
     private const double HalfWetMm = 3;
 
+    /// <param name="hours">How many hours of the record, and beyond it, are needed.</param>
     public HourlyWeather(Weather weather, HourlyRecord record, int hours)
     {
-        double[] temperature = Enumerable.Repeat(double.NaN, ((hours / Day) + 1) * Day).ToArray();
-        double[] rain = [.. temperature];
-        Spread(weather, record, temperature, rain);
-        double[] daily = [.. temperature.Chunk(Day).Select(day => Robust.Mean(day, leastShare: 0.5))];
-        TemperatureC = [.. temperature.Select((_, hour) => daily[hour / Day])];
-        Heat = Array.ConvertAll(TemperatureC, mean => Math.Max(mean - WateringFromC, 0));
-        Raining = Array.ConvertAll(rain, mm => Math.Min(mm, 1));
-        WetGardens = new double[rain.Length];
-        double soakedMm = 0;
-        for (int hour = 0; hour < rain.Length; hour++)
+        int days = (hours / HoursPerDay) + 1;
+        (double[] temperaturesC, double[] rainMm) = Resample(weather, record, days * HoursPerDay);
+        double[] dailyC = [.. temperaturesC.Chunk(HoursPerDay).Select(day => Mean(day, minShare: 0.5))];
+        TemperatureC = [.. dailyC.SelectMany(meanC => Enumerable.Repeat(meanC, HoursPerDay))];
+        Heat = Array.ConvertAll(TemperatureC, meanC => Math.Max(meanC - WateringFromC, 0));
+        Rain = Array.ConvertAll(rainMm, mm => Math.Min(mm, 1));
+        SoilWetness = new double[rainMm.Length];
+        double storedMm = 0;
+        for (int hour = 0; hour < rainMm.Length; hour++)
         {
-            soakedMm = (soakedMm * Math.Exp(-1 / DryingH)) + Robust.OrZero(rain[hour]);
-            double weekC = Robust.Mean(daily.AsSpan(Math.Max(0, (hour / Day) - 6)..((hour / Day) + 1)));
-            double season = double.IsNaN(weekC) ? 0.5 : Math.Clamp((weekC - GrowingFromC) / GrowingFromC, 0, 1.3);
-            WetGardens[hour] = double.IsNaN(rain[hour]) ? double.NaN : season * soakedMm / (soakedMm + HalfWetMm);
+            storedMm = (storedMm * Math.Exp(-1 / DryingTimeH)) + OrZero(rainMm[hour]);
+            double wetness = GrowingSeason(dailyC, hour / HoursPerDay) * storedMm / (storedMm + HalfWetMm);
+            SoilWetness[hour] = double.IsNaN(rainMm[hour]) ? double.NaN : wetness;
         }
     }
 
-    /// <summary>The day's mean.</summary>
+    /// <summary>The mean temperature of the hour's day.</summary>
     public double[] TemperatureC { get; }
 
-    /// <summary>Degrees by which the day is warm enough for watering.</summary>
+    /// <summary>The degrees by which the day is warm enough for watering.</summary>
     public double[] Heat { get; }
 
-    /// <summary>Rises with recent rain, in the growing season only.</summary>
-    public double[] WetGardens { get; }
+    /// <summary>Rises with recent rain, but only in the growing season.</summary>
+    public double[] SoilWetness { get; }
 
-    /// <summary>From 0 to 1.</summary>
-    public double[] Raining { get; }
+    /// <summary>The hour's rain in mm, counted up to 1.</summary>
+    public double[] Rain { get; }
 
-    // A daily row stands for its 24 hours, and rows within one hour add their rain up.
-    private static void Spread(Weather weather, HourlyRecord record, double[] temperature, double[] rain)
+    private static double GrowingSeason(double[] dailyC, int day)
     {
-        double intervalS = FlowGrid.UsualIntervalS(weather.TimesS);
-        int span = (int)Math.Clamp(Math.Round(Robust.OrZero(intervalS) / FlowSeries.HourS), 1, Day);
+        double weekC = Mean(dailyC.AsSpan(Math.Max(0, day - 6)..(day + 1)));
+        return double.IsNaN(weekC) ? UnknownSeason : Math.Clamp((weekC - GrowingFromC) / GrowingFromC, 0, MaxSeason);
+    }
+
+    // A daily row is spread over its 24 hours. Several rows within one hour add up their rain.
+    private static (double[] TemperaturesC, double[] RainMm) Resample(Weather weather, HourlyRecord record, int hours)
+    {
+        double[] temperaturesC = [.. Enumerable.Repeat(double.NaN, hours)];
+        double[] rainMm = [.. Enumerable.Repeat(double.NaN, hours)];
+        double intervalH = OrZero(FlowGrid.UsualIntervalS(weather.TimesS)) / FlowSeries.HourS;
+        int hoursPerRow = (int)Math.Clamp(Math.Round(intervalH), 1, HoursPerDay);
         for (int row = 0; row < weather.TimesS.Length; row++)
         {
             int first = (int)Math.Floor(record.HourOf((long)weather.TimesS[row]));
-            for (int hour = Math.Max(first, 0); hour < Math.Min(first + span, rain.Length); hour++)
+            for (int hour = Math.Max(first, 0); hour < Math.Min(first + hoursPerRow, hours); hour++)
             {
-                temperature[hour] = weather.TemperatureC[row];
-                rain[hour] = Robust.OrZero(rain[hour]) + (weather.RainMm[row] / span);
+                temperaturesC[hour] = weather.TemperatureC[row];
+                rainMm[hour] = OrZero(rainMm[hour]) + (weather.RainMm[row] / hoursPerRow);
             }
         }
+
+        return (temperaturesC, rainMm);
     }
 }

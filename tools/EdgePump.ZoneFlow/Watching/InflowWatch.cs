@@ -1,107 +1,110 @@
 namespace EdgePump.Bursts.Flow.Watching;
 
-/// <summary>
-/// Watches a zone's inflow for bursts, one reading at a time (Adachi, 2021). Three models predict the flow, and an
-/// alarm is raised when the excess over any of them stays above a threshold that depends on its duration and on the
-/// model's spread.
-/// </summary>
+/// <summary>Watches a zone's inflow for bursts and leaks, one reading at a time (after Adachi, 2021).</summary>
+/// <remarks>
+/// Three models predict the flow: the daily profile, and two kernel ridge regressions on the recent past (see
+/// <see cref="FlowModel"/>). An alarm is raised when the flow stays above any one's prediction by more than a
+/// threshold. The threshold depends on how long the excess has lasted, and on the model's usual error at that time of
+/// day. Models and thresholds are learned from the zone's own history, and are trained again at intervals.
+/// Make a watch with <see cref="Train"/>, call <see cref="Add"/> for each step, and read <see cref="Alarms"/>.
+/// </remarks>
 public sealed class InflowWatch
 {
+    /// <summary>Readings that come more often must be averaged to at least this step.</summary>
     public const int ShortestStepS = 300;
 
-    // A leak that has not raised its alarm yet must not be learnt as normal.
-    private const int UnjudgedDays = 2;
+    // The latest days are left out of retraining, as they may hold a leak that has not raised its alarm yet.
+    private const int DaysLeftOutOfRetraining = 2;
 
     private readonly WatchOptions _options;
-    private readonly AlarmKeeper _keeper;
-    private Tracker _tracker;
+    private readonly AlarmManager _alarmManager;
+    private ResidualMonitor _monitor;
 
     internal InflowWatch(
-        WatchRecord record,
-        WatchModel model,
-        long trainedAtS,
-        IEnumerable<FlowAlarm> alarms,
-        WatchOptions options)
+        WatchHistory history, WatchModel model, long trainedAtS, IEnumerable<FlowAlarm> alarms, WatchOptions options)
     {
-        Record = record;
+        History = history;
         Model = model;
         TrainedAtS = trainedAtS;
         _options = options;
-        _keeper = new AlarmKeeper(record, options, alarms);
-        _tracker = new Tracker(model, record);
+        _alarmManager = new AlarmManager(history, options, alarms);
+        _monitor = new ResidualMonitor(model, history);
         Retrainer = trainer => trainer.Train(options, Model);
     }
 
-    public int StepS => Record.StepS;
+    public int StepS => History.StepS;
 
-    /// <summary>The time of the reading that <see cref="Add"/> expects next.</summary>
-    public long NextS => Record.TimeAt(Record.Count);
+    /// <summary>The time of the reading that <see cref="Add"/> expects next, in Unix seconds.</summary>
+    public long NextS => History.TimeAt(History.Count);
 
     public long TrainedAtS { get; private set; }
 
     /// <summary>Oldest first. Only the last can be open.</summary>
-    public IReadOnlyList<FlowAlarm> Alarms => _keeper.Alarms;
+    public IReadOnlyList<FlowAlarm> Alarms => _alarmManager.Alarms;
 
-    internal WatchRecord Record { get; }
+    internal WatchHistory History { get; }
 
     internal WatchModel Model { get; private set; }
 
+    /// <summary>Makes the new model when retraining is due. A benchmark replaces it to reuse earlier results.</summary>
     internal Func<WatchTrainer, WatchModel> Retrainer { get; set; }
 
-    /// <summary>
-    /// Learns from the end of a history with steps of <see cref="ShortestStepS"/> or more; watching follows on from it.
-    /// </summary>
+    /// <summary>Trains a watch on the last weeks of a history. It then expects the step after that history.</summary>
+    /// <exception cref="Common.InputException">The history has too few readings.</exception>
     public static InflowWatch Train(FlowSeries history, DemandCalendar calendar, WatchOptions? options = null)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(history.StepS, ShortestStepS);
         options ??= new WatchOptions();
-        var record = new WatchRecord(history.StartS, history.StepS, calendar);
-        Array.ForEach(history.Values, flow => record.Add(flow));
-        record.Forget(record.StartOfLast(options.TrainingDays, record.Count));
-        var trainer = new WatchTrainer(record, 0, record.Count);
+        var kept = new WatchHistory(history.StartS, history.StepS, calendar);
+        foreach (double flow in history.Values)
+        {
+            kept.Add(flow);
+        }
+
+        kept.KeepNormalDays(options.TrainingDays, until: kept.Count);
+        var trainer = new WatchTrainer(kept, until: kept.Count);
         NeededHistory.Require(trainer.DaysOfReadings, "to learn from");
-        return new InflowWatch(record, trainer.Train(options, null), history.EndS, [], options);
+        return new InflowWatch(kept, trainer.Train(options, previous: null), history.EndS, [], options);
     }
 
-    /// <summary>The margin that a model adds to its thresholds, in spreads.</summary>
-    public double Delta(FlowModel model) => Model.Judges[(int)model].Delta;
+    /// <summary>The margin that a model adds to all its thresholds, in standard deviations of its error.</summary>
+    public double Delta(FlowModel model) => Model.Detectors[(int)model].Delta;
 
-    /// <summary>
-    /// Takes the reading at <see cref="NextS"/>, or NaN for a gap, and gives the usual flow for that time.
-    /// </summary>
+    /// <summary>Takes the reading at <see cref="NextS"/>, or NaN for a gap, and returns the usual flow then.</summary>
     public double Add(double flow)
     {
-        if (
-            _options.RetrainDays > 0
-            && NextS - TrainedAtS >= (long)_options.RetrainDays * FlowSeries.DayS
-            && _keeper.Open is null)
+        long retrainAfterS = (long)_options.RetrainDays * FlowSeries.DayS;
+        bool isRetrainingDue = retrainAfterS > 0 && NextS - TrainedAtS >= retrainAfterS;
+        if (isRetrainingDue && _alarmManager.OpenAlarm is null)
         {
             Retrain();
         }
 
-        Record.Add(flow);
-        double usual = _tracker.Advance(Record.Count - 1);
-        if (_keeper.Judge(_tracker))
+        History.Add(flow);
+        double usualFlow = _monitor.Advance(History.Count - 1);
+        bool hasNormalChanged = _alarmManager.Update(_monitor);
+        if (hasNormalChanged)
         {
-            _tracker = new Tracker(Model, Record);
+            _monitor = new ResidualMonitor(Model, History);
         }
 
-        return usual;
+        return usualFlow;
     }
 
-    internal InflowWatch Copy() => new(Record.Copy(), Model, TrainedAtS, Alarms, _options) { Retrainer = Retrainer };
+    internal InflowWatch Copy() => new(History.Copy(), Model, TrainedAtS, Alarms, _options) { Retrainer = Retrainer };
 
+    // With too few normal readings, the old model stays until the next time.
     private void Retrain()
     {
         TrainedAtS = NextS;
-        int unjudged = UnjudgedDays * Record.StepsPerDay;
-        Record.Forget(Record.StartOfLast(_options.TrainingDays, Record.Count - unjudged));
-        var trainer = new WatchTrainer(Record, 0, Record.Count - unjudged);
+        int stepsLeftOut = DaysLeftOutOfRetraining * History.StepsPerDay;
+        History.KeepNormalDays(_options.TrainingDays, until: History.Count - stepsLeftOut);
+        var trainer = new WatchTrainer(History, until: History.Count - stepsLeftOut);
         if (trainer.DaysOfReadings >= NeededHistory.LeastDays)
         {
             Model = Retrainer(trainer);
         }
 
-        _tracker = new Tracker(Model, Record);
+        _monitor = new ResidualMonitor(Model, History);
     }
 }

@@ -2,28 +2,36 @@ using System.Numerics.Tensors;
 
 namespace EdgePump.Bursts.Flow.Watching;
 
-/// <summary>
-/// Kernel ridge regression with the kernel exp(-gamma |a - b|^2), in Nystrom's low-rank form: the function is a sum
-/// over a few centres. With every training row as a centre it is the exact regression.
-/// </summary>
-/// <param name="Centres">One array per feature, holding that feature of every centre.</param>
+/// <summary>A fitted kernel ridge regression with a Gaussian kernel, in Nystrom's low-rank form.</summary>
+/// <remarks>
+/// <code>
+/// prediction(x) = sum over the centres c of weight[c] exp(-gamma |x - c|^2)
+/// </code>
+/// The centres are some of the training rows. With all of them it is the exact regression. This record is stored as
+/// JSON, so its property names must not change.
+/// </remarks>
+/// <param name="Centres">One array for each feature, which holds that feature of every centre.</param>
 internal sealed record KernelRidge(double Gamma, double[][] Centres, double[] Weights)
 {
+    private const int MaxStackLength = 256;
+
     public double Predict(ReadOnlySpan<double> features)
     {
         Span<double> kernel = stackalloc double[Weights.Length];
-        Evaluate(Gamma, Centres, features, kernel);
+        EvaluateKernel(Gamma, Centres, features, kernel);
         return TensorPrimitives.Dot<double>(kernel, Weights);
     }
 
-    /// <summary>The kernel between one point and many, which are given feature by feature.</summary>
-    public static void Evaluate(double gamma, double[][] points, ReadOnlySpan<double> features, Span<double> kernel)
+    /// <summary>Fills <paramref name="kernel"/> with exp(-gamma |x - p|^2) for one x and each point p.</summary>
+    public static void EvaluateKernel(
+        double gamma, double[][] pointsByFeature, ReadOnlySpan<double> features, Span<double> kernel)
     {
-        Span<double> difference = kernel.Length <= 256 ? stackalloc double[kernel.Length] : new double[kernel.Length];
+        Span<double> difference =
+            kernel.Length <= MaxStackLength ? stackalloc double[kernel.Length] : new double[kernel.Length];
         kernel.Clear();
-        for (int feature = 0; feature < points.Length; feature++)
+        for (int feature = 0; feature < pointsByFeature.Length; feature++)
         {
-            TensorPrimitives.Subtract(points[feature], features[feature], difference);
+            TensorPrimitives.Subtract(pointsByFeature[feature], features[feature], difference);
             TensorPrimitives.MultiplyAdd<double>(difference, difference, kernel, kernel);
         }
 

@@ -1,41 +1,54 @@
 namespace EdgePump.Bursts.Flow.Watching;
 
-/// <summary>
-/// What a kernel model sees: 24 h of flow ending a lag ago, as excess over the profile; the day type; the time.
-/// </summary>
+/// <summary>The inputs from which a kernel model predicts the present excess over the usual flow.</summary>
+/// <remarks>
+/// They are the mean excess in up to eight blocks of the past, the time of day as a point on a circle, and whether it
+/// is a day off. The blocks cover 24 hours that end a lag ago. Because of that lag, a new leak shows in the model's
+/// error for that long before the model can predict it.
+/// </remarks>
 internal sealed class LagFeatures
 {
-    private const double TimeWeight = 2;
+    private const double ShortLagH = 0.5;
+    private const double LongLagH = 6;
+    private const double TimeOfDayWeight = 2;
+    private const int CalendarFeatureCount = 3;
 
-    // Recent flow counts in fine blocks, older flow in coarse ones.
+    // Counted back from the lag. Recent flow is seen in short blocks, and older flow in long ones.
     private static readonly double[] BlockEndsH = [0.25, 0.5, 1, 2, 4, 8, 16, 24];
 
     private readonly int _lagSteps;
     private readonly int _stepsPerDay;
-    private readonly int[] _blockEnds;
-    private readonly double _scale;
+    private readonly int[] _blockEndSteps;
+    private readonly double _flowScale;
 
-    /// <param name="scale">The usual size of an excess, which makes flow and time comparable.</param>
-    public LagFeatures(FlowModel model, WatchRecord record, double scale)
+    /// <param name="flowScale">The usual size of an excess. Dividing by it makes flow and time comparable.</param>
+    public LagFeatures(FlowModel model, WatchHistory history, double flowScale)
     {
-        _lagSteps = record.StepsIn(model == FlowModel.ShortLag ? 0.5 : 6);
-        _stepsPerDay = record.StepsPerDay;
-        _blockEnds = [.. BlockEndsH.Select(record.StepsIn).Distinct()];
-        _scale = scale;
+        _lagSteps = history.StepsIn(model == FlowModel.ShortLag ? ShortLagH : LongLagH);
+        _stepsPerDay = history.StepsPerDay;
+        _blockEndSteps = [.. BlockEndsH.Select(history.StepsIn).Distinct()];
+        _flowScale = flowScale;
     }
 
-    public int Count => _blockEnds.Length + 3;
+    public int Count => _blockEndSteps.Length + CalendarFeatureCount;
 
-    /// <summary>The sums hold the excess up to the step before this one. A gap counts as usual flow.</summary>
+    /// <param name="excess">Up to the step before the one to predict. A gap counts as no excess.</param>
+    /// <param name="slot">For the step to predict: day type times steps per day, plus step of the day.</param>
     public void Fill(RunningSums excess, int slot, Span<double> features)
     {
-        for (int block = 0, start = 0; block < _blockEnds.Length; start = _blockEnds[block++])
+        int start = 0;
+        for (int block = 0; block < _blockEndSteps.Length; block++)
         {
-            features[block] = Robust.OrZero(excess.Mean(_lagSteps - 1 + start, _blockEnds[block] - start)) / _scale;
+            int end = _blockEndSteps[block];
+            double mean = excess.Mean(stepsAgo: _lagSteps - 1 + start, length: end - start);
+            features[block] = GapStatistics.OrZero(mean) / _flowScale;
+            start = end;
         }
 
         (double sine, double cosine) = double.SinCosPi(2.0 * (slot % _stepsPerDay) / _stepsPerDay);
-        (features[^3], features[^2]) = (TimeWeight * sine, TimeWeight * cosine);
-        features[^1] = slot < _stepsPerDay ? 0 : 1;
+        bool isWorkday = slot < _stepsPerDay;
+        features[^3] = TimeOfDayWeight * sine;
+        features[^2] = TimeOfDayWeight * cosine;
+        features[^1] = isWorkday ? 0 : 1;
     }
 }

@@ -1,40 +1,47 @@
 namespace EdgePump.Bursts.Flow.Watching;
 
-/// <summary>Gives the mean of any stretch of the last 500 or so values at once.</summary>
+/// <summary>
+/// Gives the mean of any window within the last 511 values of a series, in constant time. It keeps cumulative sums in a
+/// ring buffer, and a window's sum is the difference of two of them. A value of NaN is a gap.
+/// </summary>
 internal sealed class RunningSums
 {
-    private const int Mask = 511;
+    private const int Capacity = 512;
 
-    private readonly double[] _sums = new double[Mask + 1];
-    private readonly int[] _counts = new int[Mask + 1];
+    // Entry n, modulo the capacity, is for the first n values: their sum, and how many of them are not gaps.
+    private readonly double[] _sums = new double[Capacity];
+    private readonly int[] _counts = new int[Capacity];
     private int _added;
 
     public void Add(double value)
     {
-        int last = _added & Mask;
-        int next = ++_added & Mask;
-        _sums[next] = _sums[last] + Robust.OrZero(value);
-        _counts[next] = _counts[last] + (double.IsNaN(value) ? 0 : 1);
+        int previous = _added % Capacity;
+        _added++;
+        int next = _added % Capacity;
+        _sums[next] = _sums[previous] + GapStatistics.OrZero(value);
+        _counts[next] = _counts[previous] + (double.IsNaN(value) ? 0 : 1);
     }
 
     /// <summary>
-    /// Of <paramref name="length"/> values ending <paramref name="ago"/> before the latest; NaN if most are gaps.
+    /// The mean of <paramref name="length"/> values, the last of which came <paramref name="stepsAgo"/> before the
+    /// latest. It is NaN if more than half of them are missing.
     /// </summary>
-    public double Mean(int ago, int length)
+    public double Mean(int stepsAgo, int length)
     {
-        int end = Math.Max(_added - ago, 0) & Mask;
-        int start = Math.Max(_added - ago - length, 0) & Mask;
+        int end = Math.Max(_added - stepsAgo, 0) % Capacity;
+        int start = Math.Max(_added - stepsAgo - length, 0) % Capacity;
         int count = _counts[end] - _counts[start];
         return count * 2 >= length ? (_sums[end] - _sums[start]) / count : double.NaN;
     }
 
     /// <summary>
-    /// The level that the latest values stayed above: the least mean of their three thirds, which no spike can lift.
+    /// The level that the latest values have stayed above: the lowest mean of their three thirds, or the lower of just
+    /// two values. A single spike cannot raise it.
     /// </summary>
     public double Sustained(int length)
     {
-        int part = Math.Max(1, length / 3);
-        double least = Math.Min(Mean(0, part), Mean(part, part));
-        return length < 3 ? least : Math.Min(least, Mean(2 * part, length - (2 * part)));
+        int third = Math.Max(1, length / 3);
+        double lowest = Math.Min(Mean(0, third), Mean(third, third));
+        return length < 3 ? lowest : Math.Min(lowest, Mean(2 * third, length - (2 * third)));
     }
 }

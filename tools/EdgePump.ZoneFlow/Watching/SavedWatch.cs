@@ -5,11 +5,12 @@ using EdgePump.Common;
 namespace EdgePump.Bursts.Flow.Watching;
 
 /// <summary>
-/// A watch as JSON: its models, its alarms and the readings it remembers. One that is read back goes on as if never
-/// stopped.
+/// Stores an <see cref="InflowWatch"/> as JSON, with its models, its alarms and the readings that it keeps. A watch
+/// that is read back goes on as if it had never stopped. The calendar and the options are not stored.
 /// </summary>
 public static class SavedWatch
 {
+    /// <summary>The version of the format that is written. A newer one is refused.</summary>
     public const int Version = 1;
 
     private static readonly JsonSerializerOptions Format = new()
@@ -24,38 +25,47 @@ public static class SavedWatch
 
     public static string ToJson(InflowWatch watch)
     {
-        WatchRecord record = watch.Record;
-        WatchStep[] steps = [.. Enumerable.Range(0, record.Count).Select(index => record[index])];
-        var saved = new Saved(Version, record.StartS, record.StepS, watch.TrainedAtS, [.. watch.Alarms], watch.Model,
-            Array.ConvertAll(steps, step => step.Flow), Array.ConvertAll(steps, step => (byte)step.Use));
-        return JsonSerializer.Serialize(saved, Format);
+        WatchHistory history = watch.History;
+        WatchStep[] steps = [.. Enumerable.Range(0, history.Count).Select(index => history[index])];
+        var document = new Document(
+            Version,
+            history.StartS,
+            history.StepS,
+            watch.TrainedAtS,
+            [.. watch.Alarms],
+            watch.Model,
+            Array.ConvertAll(steps, step => step.Flow),
+            Array.ConvertAll(steps, step => (byte)step.State));
+        return JsonSerializer.Serialize(document, Format);
     }
 
+    /// <exception cref="InputException">The text is damaged.</exception>
+    /// <exception cref="CannotCompleteException">A newer release wrote it.</exception>
     public static InflowWatch FromJson(string json, DemandCalendar calendar, WatchOptions options)
     {
-        Saved saved = Parse(json);
-        var record = new WatchRecord(saved.StartS, saved.StepS, calendar);
-        foreach ((double flow, byte use) in saved.Flow.Zip(saved.Use))
+        Document document = Parse(json);
+        var history = new WatchHistory(document.StartS, document.StepS, calendar);
+        foreach ((double flow, byte state) in document.Flow.Zip(document.States))
         {
-            record.Add(flow, (StepUse)use);
+            history.Add(flow, (StepState)state);
         }
 
-        return new InflowWatch(record, saved.Model, saved.TrainedAtS, saved.Alarms, options);
+        return new InflowWatch(history, document.Model, document.TrainedAtS, document.Alarms, options);
     }
 
-    private static Saved Parse(string json)
+    private static Document Parse(string json)
     {
         try
         {
-            if (JsonSerializer.Deserialize<Versioned>(json, Format) is { Version: > Version } newer)
+            // The version is read on its own first, as a newer format may not parse at all.
+            if (JsonSerializer.Deserialize<Header>(json, Format) is { Version: > Version } newer)
             {
                 throw new CannotCompleteException(
                     $"The flow models are version {newer.Version}, and this release reads up to {Version}.");
             }
 
-            return JsonSerializer.Deserialize<Saved>(json, Format) is { } saved && IsWhole(saved)
-                ? saved
-                : throw new JsonException();
+            Document? document = JsonSerializer.Deserialize<Document>(json, Format);
+            return document is not null && IsConsistent(document) ? document : throw new JsonException();
         }
         catch (JsonException damage)
         {
@@ -63,26 +73,26 @@ public static class SavedWatch
         }
     }
 
-    private static bool IsWhole(Saved saved)
+    private static bool IsConsistent(Document document)
     {
-        if (saved.StepS < InflowWatch.ShortestStepS || FlowSeries.HourS % saved.StepS != 0)
+        if (document.StepS < InflowWatch.ShortestStepS || FlowSeries.HourS % document.StepS != 0)
         {
             return false;
         }
 
-        int slots = DemandCalendar.DayTypes * FlowSeries.DayS / saved.StepS;
-        return saved.Flow.Length == saved.Use.Length
-            && saved.Model.Profile.Length == slots
-            && saved.Model.Spread.Length == slots
-            && saved.Model.Judges.Length == Enum.GetValues<FlowModel>().Length
-            && saved
-                .Model.Judges.SelectMany(judge => judge.Durations)
-                .All(each => each.Reached.Length == slots && each.Spread.Length == slots);
+        WatchModel model = document.Model;
+        int slots = DemandCalendar.DayTypeCount * FlowSeries.DayS / document.StepS;
+        IEnumerable<DurationThreshold> thresholds = model.Detectors.SelectMany(detector => detector.Durations);
+        return document.Flow.Length == document.States.Length
+            && model.Profile.Length == slots
+            && model.Deviations.Length == slots
+            && model.Detectors.Length == Enum.GetValues<FlowModel>().Length
+            && thresholds.All(each => each.BaseThresholds.Length == slots && each.Deviations.Length == slots);
     }
 
-    private sealed record Versioned(int Version);
+    private sealed record Header(int Version);
 
-    private sealed record Saved(
+    private sealed record Document(
         int Version,
         long StartS,
         int StepS,
@@ -90,5 +100,5 @@ public static class SavedWatch
         FlowAlarm[] Alarms,
         WatchModel Model,
         double[] Flow,
-        byte[] Use);
+        [property: JsonPropertyName("use")] byte[] States);
 }

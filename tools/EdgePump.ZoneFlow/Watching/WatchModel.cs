@@ -1,29 +1,47 @@
+using System.Text.Json.Serialization;
+
 namespace EdgePump.Bursts.Flow.Watching;
 
-/// <summary>Everything that training gives. Arrays run over the slots: day type, then time of day.</summary>
-/// <param name="Spread">The profile's error, step by step.</param>
-/// <param name="Scale">Its usual size over all slots.</param>
-/// <param name="Judges">One per <see cref="FlowModel"/>, in that order.</param>
-internal sealed record WatchModel(double[] Profile, double[] Spread, double Scale, Judge[] Judges)
+/// <summary>
+/// All that training a flow watch gives. These records are stored by <see cref="SavedWatch"/>, so their JSON names must
+/// not change. Arrays run over the slots: the steps of a workday, then of a Saturday, then of a Sunday.
+/// </summary>
+/// <param name="Profile">The mean flow.</param>
+/// <param name="Deviations">The standard deviation of one reading about the usual flow.</param>
+/// <param name="FlowScale">The mean of those deviations.</param>
+/// <param name="Detectors">One for each <see cref="FlowModel"/>, in that order.</param>
+internal sealed record WatchModel(
+    double[] Profile,
+    [property: JsonPropertyName("spread")] double[] Deviations,
+    [property: JsonPropertyName("scale")] double FlowScale,
+    [property: JsonPropertyName("judges")] Detector[] Detectors)
 {
-    private const double LowestSpreads = -4;
-    private const double HighestSpreads = 6;
+    private const double LowerClipDeviations = -4;
+    private const double UpperClipDeviations = 6;
 
-    /// <summary>
-    /// An excess as the kernel models remember it, so that one wild reading cannot bend their next hours.
-    /// </summary>
-    public static double Tame(double excess, double spread) =>
-        Math.Clamp(excess, LowestSpreads * spread, HighestSpreads * spread);
+    /// <summary>Limits the kernel models' input, so that one outlier cannot upset them for hours.</summary>
+    public static double ClipExcess(double excess, double deviation) =>
+        Math.Clamp(excess, LowerClipDeviations * deviation, UpperClipDeviations * deviation);
 
-    /// <summary>An error as it is judged: a drop-out must not cancel hours of excess.</summary>
-    public static double Floor(double error, double spread) => Math.Max(error, LowestSpreads * spread);
+    /// <summary>Limits a residual from below, so that a meter's dropout cannot cancel hours of excess.</summary>
+    public static double ClipResidual(double residual, double deviation) =>
+        Math.Max(residual, LowerClipDeviations * deviation);
 }
 
-/// <summary>One model with its thresholds. The profile model has no kernel.</summary>
-internal sealed record Judge(KernelRidge? Kernel, double Delta, Duration[] Durations);
+/// <summary>One prediction of the flow, with its alarm thresholds.</summary>
+/// <param name="Kernel">Null for the profile model.</param>
+/// <param name="Delta">The standard deviations added to each threshold, which set the rate of false alarms.</param>
+internal sealed record Detector(KernelRidge? Kernel, double Delta, DurationThreshold[] Durations);
 
-/// <summary>For one duration and each slot: the large excess that normal days reach, and the spread.</summary>
-internal sealed record Duration(int Steps, float[] Reached, float[] Spread)
+/// <summary>The threshold, by slot, for a residual that is sustained for this many steps.</summary>
+/// <param name="BaseThresholds">About the most that the residual reaches on normal days.</param>
+/// <param name="Deviations">The standard deviation of the residual's mean over those steps.</param>
+internal sealed record DurationThreshold(
+    int Steps,
+    [property: JsonPropertyName("reached")] float[] BaseThresholds,
+    [property: JsonPropertyName("spread")] float[] Deviations)
 {
-    public double Threshold(int slot, double delta) => Reached[slot] + (delta * Spread[slot]);
+    /// <summary>It is never less than one standard deviation.</summary>
+    public double Threshold(int slot, double delta) =>
+        Math.Max(BaseThresholds[slot] + (delta * Deviations[slot]), Deviations[slot]);
 }

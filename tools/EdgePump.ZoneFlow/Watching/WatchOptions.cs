@@ -1,6 +1,6 @@
 namespace EdgePump.Bursts.Flow.Watching;
 
-/// <summary>The three predictions that the flow is held against.</summary>
+/// <summary>The three predictions that the flow watch compares the measured flow with.</summary>
 public enum FlowModel
 {
     /// <summary>The usual flow for the day type and time. It finds small and slow leaks, mostly at night.</summary>
@@ -15,15 +15,16 @@ public enum FlowModel
     LongLag,
 }
 
+/// <summary>The settings of an <see cref="InflowWatch"/>.</summary>
 public sealed record WatchOptions
 {
-    /// <summary>In 28 days, for all models together.</summary>
+    /// <summary>The false alarms to allow in 28 days, for all models together. More makes it more sensitive.</summary>
     public double FalseAlarmsPerMonth { get; init; } = 1;
 
     /// <summary>How many days of readings the models learn from.</summary>
     public int TrainingDays { get; init; } = 42;
 
-    /// <summary>0 keeps the first models for ever.</summary>
+    /// <summary>The days between trainings. With 0, the first models are kept for ever.</summary>
     public int RetrainDays { get; init; } = 7;
 
     /// <summary>
@@ -31,5 +32,6 @@ public sealed record WatchOptions
     /// </summary>
     public double AcceptAfterDays { get; init; } = 7;
 
+    /// <summary>The models that may raise an alarm.</summary>
     public IReadOnlyList<FlowModel> Models { get; init; } = Enum.GetValues<FlowModel>();
 }

@@ -2,19 +2,17 @@ using EdgePump.Common;
 
 namespace EdgePump.Bursts.Flow.Watching;
 
-/// <summary>A record watched from one time to its end, as it would have been live.</summary>
-/// <param name="Flow">The watched part.</param>
+/// <summary>The result of replaying a zone's record through a flow watch, as it would have run live.</summary>
+/// <param name="TrainingDays">The days of readings that the first training had.</param>
+/// <param name="Flow">The part of the inflow that was watched, which follows the training.</param>
 /// <param name="Usual">The profile model's flow for each of its steps.</param>
 public sealed record WatchRun(
-    InflowWatch Watch,
-    double TrainingDays,
-    FlowSeries Flow,
-    FlowSeries Usual,
-    NightFlow NightFlow)
+    InflowWatch Watch, double TrainingDays, FlowSeries Flow, FlowSeries Usual, NightFlow NightFlow)
 {
     /// <summary>The watch's alarms, none of which starts before the last reading that raised it.</summary>
     public IReadOnlyList<FlowAlarm> Alarms { get; private init; } = Watch.Alarms;
 
+    /// <summary>Trains on the readings before <paramref name="trainUntilS"/>, and watches the rest.</summary>
     public static WatchRun Of(ZoneRecord zone, DemandCalendar calendar, double trainUntilS, WatchOptions options)
     {
         if (zone.LastS < trainUntilS)
@@ -26,19 +24,21 @@ public sealed record WatchRun(
         FlowGrid grid = zone.Before(trainUntilS).FitGrid().NoFinerThan(InflowWatch.ShortestStepS);
         FlowSeries inflow = zone.InflowAsItCame(grid, trainUntilS);
         InflowWatch watch = InflowWatch.Train(inflow.Before(trainUntilS), calendar, options);
-        double trainingDays = inflow.Between(watch.Record.StartS, trainUntilS).DaysOfReadings;
+        double trainingDays = inflow.Between(watch.History.StartS, trainUntilS).DaysOfReadings;
         FlowSeries watched = inflow.Between(trainUntilS, inflow.EndS);
         FlowSeries usual = watched with { Values = Array.ConvertAll(watched.Values, watch.Add) };
-        return new WatchRun(watch, trainingDays, watched, usual, NightFlow.Of(zone.InflowWithHindsight(grid), calendar))
+        NightFlow nightFlow = NightFlow.Of(zone.InflowWithHindsight(grid), calendar);
+        return new WatchRun(watch, trainingDays, watched, usual, nightFlow)
         {
-            Alarms = [.. watch.Alarms.Select(alarm => AfterItsReadings(alarm, zone, grid))],
+            Alarms = [.. watch.Alarms.Select(alarm => DelayToLastReading(alarm, zone, grid))],
         };
     }
 
-    private static FlowAlarm AfterItsReadings(FlowAlarm alarm, ZoneRecord zone, FlowGrid grid)
+    // A logger that runs late takes its reading just after the step it counts to. The alarm cannot precede that.
+    private static FlowAlarm DelayToLastReading(FlowAlarm alarm, ZoneRecord zone, FlowGrid grid)
     {
-        double lastReadS = zone.Meters.Max(meter =>
-            meter.TimesS.LastOrDefault(time => grid.StepTimeOf(time) <= alarm.StartS));
+        bool CountsToAlarm(double timeS) => grid.StepTimeOf(timeS) <= alarm.StartS;
+        double lastReadS = zone.Meters.Max(meter => meter.TimesS.LastOrDefault(CountsToAlarm));
         long startS = Math.Max(alarm.StartS, (long)Math.Ceiling(lastReadS));
         return alarm with { StartS = startS, EndS = Math.Max(alarm.EndS, startS) };
     }

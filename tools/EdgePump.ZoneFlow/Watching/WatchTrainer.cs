@@ -1,144 +1,176 @@
+using static EdgePump.Bursts.Flow.GapStatistics;
+
 namespace EdgePump.Bursts.Flow.Watching;
 
-/// <summary>Trains the three models and their thresholds on a stretch of a record.</summary>
+/// <summary>Trains the flow watch's three models, and their alarm thresholds, on its history.</summary>
+/// <remarks>
+/// <list type="number">
+/// <item>Steps in alarms are left out, and so are spikes and bursts that raised none.</item>
+/// <item>The profile is the mean of the rest, by day type and time of day. The excess is the flow above it.</item>
+/// <item>Two kernel ridge regressions learn to predict the excess from earlier excess. Their width and ridge are chosen
+/// by five-fold cross-validation.</item>
+/// <item>Each model's thresholds are learned from its errors. A kernel model's errors come from fits that did not see
+/// those steps, so they are as large as they will be in use.</item>
+/// </list>
+/// </remarks>
 internal sealed class WatchTrainer
 {
-    private const int Centres = 64;
-    private const double EventSpreads = 3.5;
-    private const double SpoiltDayShare = 0.2;
+    private const int KernelCentres = 64;
+    private const double KernelRowIntervalH = 0.25;
 
-    // No meter is better than this share of the mean flow, however smooth its record.
-    private const double LeastSpreadShare = 0.005;
+    // A burst is a two-hour mean that is this many standard deviations from the median day.
+    private const double BurstDeviations = 3.5;
 
-    private static readonly double[] Gammas = [0.004, 0.015, 0.06];
-    private static readonly double[] Ridges = [0.3, 3, 30];
+    // A spike is a single reading that is this many times further from it than four readings in five are.
+    private const double SpikeFactor = 7;
+    private const double SpikeQuantile = 0.8;
 
-    private readonly WatchRecord _record;
-    private readonly int _from;
-    private readonly int[] _slots;
-    private readonly double[] _flow;
+    // A day with a larger share of its steps in a burst is left out as a whole.
+    private const double MaxBurstShareOfDay = 0.2;
+
+    // No meter is better than this share of its typical flow, however smooth its record is.
+    private const double MinDeviationShare = 0.005;
+    private const double TypicalFlowQuantile = 0.6;
+
+    private static readonly double[] GammasTried = [0.004, 0.015, 0.06];
+    private static readonly double[] RidgesTried = [0.3, 3, 30];
+
+    private readonly WatchHistory _history;
     private readonly SlotStatistics _statistics;
-    private readonly double _leastSpread;
+    private readonly double _minDeviation;
 
-    public WatchTrainer(WatchRecord record, int from, int until)
+    // By step. The flow of a step in an alarm is NaN.
+    private readonly int[] _slots;
+    private readonly double[] _flows;
+
+    /// <param name="until">The first step of the history that is not trained on.</param>
+    public WatchTrainer(WatchHistory history, int until)
     {
-        WatchStep[] steps = [.. Enumerable.Range(from, until - from).Select(index => record[index])];
-        _record = record;
-        _from = from;
+        WatchStep[] steps = [.. Enumerable.Range(0, until).Select(index => history[index])];
+        _history = history;
         _slots = Array.ConvertAll(steps, step => step.Slot);
-        _flow = Array.ConvertAll(steps, step => step.Use == StepUse.Normal ? step.Flow : double.NaN);
-        _statistics = new SlotStatistics(_slots, record.StepsPerDay);
-        _leastSpread = Math.Max(LeastSpreadShare * Robust.Quantile(_flow.Select(Math.Abs), 0.6), 1e-9);
+        _flows = Array.ConvertAll(steps, step => step.State == StepState.Normal ? step.Flow : double.NaN);
+        _statistics = new SlotStatistics(_slots, history.StepsPerDay);
+        _minDeviation = Math.Max(MinDeviationShare * Quantile(_flows.Select(Math.Abs), TypicalFlowQuantile), 1e-9);
     }
 
-    public long UntilS => _record.TimeAt(_from + _flow.Length);
+    public long UntilS => _history.TimeAt(_flows.Length);
 
-    public double DaysOfReadings => (double)_flow.Count(double.IsFinite) / _record.StepsPerDay;
+    public double DaysOfReadings => (double)_flows.Count(double.IsFinite) / _history.StepsPerDay;
 
-    /// <summary>The kernels' widths are searched once, and kept from <paramref name="previous"/> after that.</summary>
+    /// <param name="previous">If given, its kernel widths are kept instead of being searched again.</param>
     public WatchModel Train(WatchOptions options, WatchModel? previous)
     {
-        double[] normal = WithoutEvents();
-        double[] profile = _statistics.Mean(normal);
-        var baseline = new Baseline(profile, _record);
-        double[] excess = [.. _flow.Select((flow, step) => flow - baseline.Next(_from + step))];
-        double[] normalExcess = [.. excess.Zip(normal, (value, flow) => double.IsNaN(flow) ? double.NaN : value)];
-        double[] spread = _statistics.Spread(normalExcess, _leastSpread);
-        double[] tamed = [.. excess.Select((value, step) => WatchModel.Tame(value, spread[_slots[step]]))];
-        double scale = spread.Average();
+        double[] normalFlows = FlowsWithoutBurstsAndSpikes();
+        double[] profile = _statistics.Means(normalFlows);
+        var predictor = new ProfilePredictor(profile, _history);
+        double[] excess = [.. _flows.Select((flow, step) => flow - predictor.Next(step))];
+        double[] normalExcess = [.. excess.Zip(normalFlows, (value, flow) => double.IsNaN(flow) ? double.NaN : value)];
+        double[] deviations = _statistics.Deviations(normalExcess, _minDeviation);
+        double[] stepDeviations = Array.ConvertAll(_slots, slot => deviations[slot]);
+        double[] clippedExcess = [.. excess.Zip(stepDeviations, WatchModel.ClipExcess)];
+        double flowScale = deviations.Average();
 
-        var thresholds = new Thresholds(_record, _slots, profile, _leastSpread);
-        Judge[] judges =
-        [
-            .. Enum.GetValues<FlowModel>()
-                .Select(model =>
-                {
-                    (KernelRidge? kernel, double[] predicted) =
-                        model == FlowModel.Profile
-                            ? (null, new double[excess.Length])
-                            : FitKernel(
-                                new LagFeatures(model, _record, scale),
-                                tamed,
-                                normal,
-                                previous?.Judges[(int)model].Kernel?.Gamma);
-                    double[] errors =
-                    [
-                        .. normalExcess.Select(
-                            (value, step) => WatchModel.Floor(value - predicted[step], spread[_slots[step]])),
-                    ];
-                    return thresholds.Learn(model, kernel, errors, options.FalseAlarmsPerMonth / options.Models.Count);
-                }),
-        ];
-        return new WatchModel(profile, spread, scale, judges);
+        var thresholds = new ThresholdTrainer(_history, _slots, profile, _minDeviation);
+        double falseAlarmsPerModel = options.FalseAlarmsPerMonth / options.Models.Count;
+        List<Detector> detectors = [];
+        foreach (FlowModel model in Enum.GetValues<FlowModel>())
+        {
+            KernelRidge? kernel = null;
+            IEnumerable<double> residuals = normalExcess;
+            if (model != FlowModel.Profile)
+            {
+                var features = new LagFeatures(model, _history, flowScale);
+                double? knownGamma = previous?.Detectors[(int)model].Kernel?.Gamma;
+                kernel = FitKernel(features, clippedExcess, normalFlows, knownGamma, out double[] predicted);
+                residuals = normalExcess.Zip(predicted, (value, prediction) => value - prediction);
+            }
+
+            double[] errors = [.. residuals.Zip(stepDeviations, WatchModel.ClipResidual)];
+            detectors.Add(thresholds.Train(model, kernel, errors, falseAlarmsPerModel));
+        }
+
+        return new WatchModel(profile, deviations, flowScale, [.. detectors]);
     }
 
-    // A record is never as free of bursts and meter faults as its owner thinks. Medians find them without being moved.
-    private double[] WithoutEvents()
+    // A record is never quite free of bursts and meter faults. Medians find them without being moved by them.
+    private double[] FlowsWithoutBurstsAndSpikes()
     {
-        double[] median = _statistics.Median(_flow);
-        double[] excess = [.. _flow.Select((flow, step) => flow - median[_slots[step]])];
-        int reach = _record.StepsIn(1);
-        double[] smooth = [.. excess.Select((_, step) =>
-            Robust.Mean(excess.AsSpan(Math.Max(0, step - reach)..Math.Min(excess.Length, step + reach + 1))))];
-        double spikeLimit = 2 * EventSpreads * Math.Max(_leastSpread, Robust.Quantile(excess.Select(Math.Abs), 0.8));
-        double eventLimit =
-            EventSpreads * Math.Max(_leastSpread, Robust.SigmaPerMad * Robust.Median(smooth.Select(Math.Abs)));
-        double[] normal = [.. _flow.Select((flow, step) =>
-            Math.Abs(excess[step]) > spikeLimit || Math.Abs(smooth[step]) > eventLimit ? double.NaN : flow)];
-        for (int day = 0; day < normal.Length; day += _record.StepsPerDay)
+        double[] medians = _statistics.Medians(_flows);
+        double[] excess = [.. _flows.Zip(_slots, (flow, slot) => flow - medians[slot])];
+        double[] smoothed = MovingAverage(excess, halfWidth: _history.StepsIn(hours: 1));
+        double spikeLimit = SpikeFactor * Math.Max(_minDeviation, Quantile(excess.Select(Math.Abs), SpikeQuantile));
+        double smoothedDeviation = Math.Max(_minDeviation, SigmaPerMad * Median(smoothed.Select(Math.Abs)));
+        bool IsSpike(int step) => Math.Abs(excess[step]) > spikeLimit;
+        bool IsBurst(int step) => Math.Abs(smoothed[step]) > BurstDeviations * smoothedDeviation;
+
+        double[] normal = [.. _flows.Select((flow, step) => IsSpike(step) || IsBurst(step) ? double.NaN : flow)];
+        for (int dayStart = 0; dayStart < normal.Length; dayStart += _history.StepsPerDay)
         {
-            int length = Math.Min(_record.StepsPerDay, normal.Length - day);
-            if (smooth.Skip(day).Take(length).Count(value => Math.Abs(value) > eventLimit) > SpoiltDayShare * length)
+            int length = Math.Min(_history.StepsPerDay, normal.Length - dayStart);
+            if (Enumerable.Range(dayStart, length).Count(IsBurst) > MaxBurstShareOfDay * length)
             {
-                Array.Fill(normal, double.NaN, day, length);
+                Array.Fill(normal, double.NaN, dayStart, length);
             }
         }
 
-        return normal.Count(double.IsFinite) * 2 > _flow.Count(double.IsFinite) ? normal : _flow;
+        // If half of the readings would go, then that is how this zone behaves.
+        return normal.Count(double.IsFinite) * 2 > _flows.Count(double.IsFinite) ? normal : _flows;
     }
 
-    // The predictions returned come from fits that did not see their own stretch, so their errors are honest.
-    private (KernelRidge? Kernel, double[] HeldOut) FitKernel(
-        LagFeatures features,
-        double[] excess,
-        double[] normal,
-        double? gamma)
+    private KernelRidge FitKernel(
+        LagFeatures features, double[] excess, double[] normalFlows, double? knownGamma, out double[] outOfFold)
+    {
+        double[][] rows = FeatureRows(features, excess);
+        int stride = _history.StepsIn(KernelRowIntervalH);
+        IEnumerable<int> normalSteps = Enumerable.Range(0, rows.Length).Where(step => !double.IsNaN(normalFlows[step]));
+        int[] usedSteps = [.. normalSteps.Where((_, count) => count % stride == 0)];
+        double[][] usedRows = Array.ConvertAll(usedSteps, step => rows[step]);
+        double[] targets = Array.ConvertAll(usedSteps, step => excess[step]);
+
+        double[] gammas = knownGamma is { } known ? [known] : GammasTried;
+        IEnumerable<(KernelRidgeFit Fit, double Ridge)> candidates =
+            from gamma in gammas
+            let candidate = new KernelRidgeFit(usedRows, targets, gamma, KernelCentres)
+            from ridgeTried in RidgesTried
+            select (candidate, ridgeTried);
+        (KernelRidgeFit fit, double ridge) = candidates.MinBy(each => each.Fit.CrossValidationError(each.Ridge));
+        outOfFold = PredictOutOfFold(fit, ridge, rows, usedSteps);
+        return fit.Solve(ridge);
+    }
+
+    private double[][] FeatureRows(LagFeatures features, double[] excess)
     {
         double[][] rows = new double[excess.Length][];
-        var sums = new RunningSums();
+        var earlierExcess = new RunningSums();
         for (int step = 0; step < excess.Length; step++)
         {
-            features.Fill(sums, _slots[step], rows[step] = new double[features.Count]);
-            sums.Add(excess[step]);
+            rows[step] = new double[features.Count];
+            features.Fill(earlierExcess, _slots[step], rows[step]);
+            earlierExcess.Add(excess[step]);
         }
 
-        int stride = _record.StepsIn(0.25);
-        int[] used =
-        [
-            .. Enumerable
-                .Range(0, excess.Length)
-                .Where(step => !double.IsNaN(normal[step]))
-                .Where((_, n) => n % stride == 0),
-        ];
-        double[][] usedRows = [.. used.Select(step => rows[step])];
-        double[] targets = [.. used.Select(step => excess[step])];
-        (KernelRidgeFit fit, double ridge) = (gamma is { } known ? [known] : Gammas)
-            .Select(width => new KernelRidgeFit(usedRows, targets, width, Centres))
-            .SelectMany(candidate => Ridges.Select(each => (Fit: candidate, Ridge: each)))
-            .MinBy(candidate => candidate.Fit.HeldOutError(candidate.Ridge));
+        return rows;
+    }
 
-        double[] heldOut = new double[excess.Length];
-        for (int fold = 0, step = 0; fold < KernelRidgeFit.Folds; fold++)
+    // Predicts each step with the fit that left out the fold which that step lies in.
+    private static double[] PredictOutOfFold(KernelRidgeFit fit, double ridge, double[][] rows, int[] usedSteps)
+    {
+        double[] predictions = new double[rows.Length];
+        int from = 0;
+        for (int fold = 0; fold < KernelRidgeFit.Folds; fold++)
         {
+            bool isLast = fold == KernelRidgeFit.Folds - 1;
+            int until = isLast ? rows.Length : usedSteps[KernelRidgeFit.FirstRow(fold + 1, usedSteps.Length)];
             KernelRidge kernel = fit.SolveWithout(fold, ridge);
-            int until =
-                fold + 1 < KernelRidgeFit.Folds ? used[KernelRidgeFit.FirstRow(fold + 1, used.Length)] : excess.Length;
-            for (; step < until; step++)
+            for (int step = from; step < until; step++)
             {
-                heldOut[step] = kernel.Predict(rows[step]);
+                predictions[step] = kernel.Predict(rows[step]);
             }
+
+            from = until;
         }
 
-        return (fit.Solve(ridge), heldOut);
+        return predictions;
     }
 }

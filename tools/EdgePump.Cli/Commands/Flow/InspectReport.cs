@@ -85,7 +85,7 @@ internal sealed class InspectReport : IReport
         // Unevenly spaced rows are averaged onto the grid, which hides single outliers, so each row is checked too.
         foreach ((int row, double timeS) in _series.TimesS.Index())
         {
-            if (!grid.IsEven && screen.IsWild(values[row]))
+            if (!grid.IsEven && screen.IsOutlier(values[row]))
             {
                 faults.Add(new MeterFault(MeterFaultKind.Spike, (long)timeS, (long)(timeS + _usualIntervalS)));
             }

@@ -71,7 +71,8 @@ internal sealed class BenchSite : IAsyncDisposable
         var simulator = new Simulator(
             BenchScenario.Create("bench", "north") with { RunInS = 200, Start = DateTimeOffset.UtcNow },
             new() { RealLink = _ => bench._link });
-        (bench.Station, bench._running) = (simulator["north"], simulator.RunInRealTimeAsync(bench._powerCut.Token));
+        bench.Station = simulator["north"];
+        bench._running = simulator.RunInRealTimeAsync(bench._powerCut.Token);
 
         // The run-in races ahead of real time, so the station's clock is right only some exchanges after it.
         await Wait.UntilAsync(

@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Security.Cryptography.X509Certificates;
 using System.Text;
 using EdgePump.Companion.Messaging;
@@ -13,6 +14,7 @@ namespace EdgePump.Linux;
 /// the other calls are started, and counted in <see cref="Unacknowledged"/> until they end. The simulator compiles this
 /// file too, for its stations on a real broker.
 /// </summary>
+[SuppressMessage("Design", "CA1001", Justification = "The link calls Drop, which disposes of the connection.")]
 internal class MqttNetTransport : IMqttTransport
 {
     private static readonly TimeSpan CallTimeout = TimeSpan.FromSeconds(15);

@@ -7,7 +7,7 @@ public class ObsoleteNameTests
     [Fact]
     public void The_control_room_forwards_to_the_simulated_scada()
     {
-        var simulator = new Simulator(RecordedRun.Quiet);
+        var simulator = new Simulator(Samples.Quiet);
         ControlRoom room = simulator.RunUntil(0).ControlRoom;
         room.Set("main", ("end.kp", 0.5));
         room.Command("main", "stop");

@@ -17,13 +17,7 @@ internal sealed class RecordedRun
 
     public IEnumerable<TraceRow> Rows => _rows.Where(row => row.Station == Main.Id);
 
-    /// <summary>One pump in cascade on a steady 200 m3/h, settled by 0 s.</summary>
-    public static Scenario Quiet => Sample("field/audit") with { Events = [] };
-
-    public static Scenario Sample(string name) =>
-        ScenarioFile.Read(Repository.PathOf($"tools/samples/scenarios/{name}.toml"));
-
-    public static RecordedRun Run(string sample) => Run(Sample(sample));
+    public static RecordedRun Run(string sample) => Run(Samples.Read(sample));
 
     public static RecordedRun Run(Scenario scenario) => new RecordedRun(scenario).Until(scenario.DurationS);
 

@@ -2,7 +2,7 @@ namespace EdgePump.Simulation.Tests;
 
 public class RepeatabilityTests
 {
-    private static Scenario Noisy => RecordedRun.Sample("hillside") with { RunInS = 20, DurationS = 150 };
+    private static Scenario Noisy => Samples.Read("hillside") with { RunInS = 20, DurationS = 150 };
 
     [Fact]
     public void A_seed_gives_the_same_trace_and_the_same_messages_every_time()
@@ -34,7 +34,7 @@ public class RepeatabilityTests
         double upMs, double downMs, double withinMs)
     {
         var simulator = new Simulator(
-            RecordedRun.Quiet with
+            Samples.Quiet with
             {
                 Link = new LinkQuality
                 {

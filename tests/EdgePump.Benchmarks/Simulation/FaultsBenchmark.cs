@@ -50,7 +50,7 @@ internal sealed class FaultsBenchmark : IBenchmark
 
     private static void Summarise(List<Outcome> outcomes)
     {
-        Tally("Description happens", outcomes, run => [run.Kind]);
+        Tally("What happens", outcomes, run => [run.Kind]);
         Tally("Mode", outcomes, run => [run.Mode]);
         Tally("Plant", outcomes, run => [run.Plant]);
         Tally("Sensors", outcomes, run => [run.Design.Sensors.Name]);

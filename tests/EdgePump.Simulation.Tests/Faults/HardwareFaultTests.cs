@@ -139,7 +139,7 @@ public sealed class HardwareFaultTests
     [Fact]
     public void A_stuck_valve_stays_and_moves_again_when_it_is_freed()
     {
-        Scenario scenario = RecordedRun.Sample("valve-night") with { DurationS = 600 };
+        Scenario scenario = Samples.Read("valve-night") with { DurationS = 600 };
         scenario = scenario.WithEvent(50, simulator => simulator["inlet"].Pipework.IsValveStuck = true)
             .WithEvent(60, simulator => simulator.Loads.DemandFactor = 1.1)
             .WithEvent(150, simulator => simulator["inlet"].Pipework.IsValveStuck = false);

@@ -8,8 +8,8 @@ public sealed class RandomFaultTests
     [Fact]
     public void Only_faults_that_a_station_can_have_are_drawn()
     {
-        HashSet<string> valve = [.. Draw(RecordedRun.Sample("valve-night"), 500).Select(fault => fault.Kind)];
-        List<SingleFault> hillside = Draw(RecordedRun.Sample("hillside"), 500);
+        HashSet<string> valve = [.. Draw(Samples.Read("valve-night"), 500).Select(fault => fault.Kind)];
+        List<SingleFault> hillside = Draw(Samples.Read("hillside"), 500);
 
         Assert.Superset(new HashSet<string> { "valve_stuck", "end_stuck", "flow_gain", "power_dips" }, valve);
         Assert.DoesNotContain(valve, kind => kind.Split('_')[0] is "pump" or "dry" or "level" or "suction");
@@ -22,7 +22,7 @@ public sealed class RandomFaultTests
     [Fact]
     public void The_seed_picks_the_faults()
     {
-        Scenario scenario = RecordedRun.Sample("hillside");
+        Scenario scenario = Samples.Read("hillside");
         IEnumerable<string> Texts(int seed) => Draw(scenario with { Seed = seed }, 20).Select(fault => $"{fault}");
 
         Assert.Equal(Texts(5), Texts(5));

@@ -110,7 +110,7 @@ public sealed class RuleTests
     [InlineData(4.2, "silent_empty")]
     public void A_false_level_that_is_believed_spills_or_empties_the_reservoir(double readingM, string rule)
     {
-        Scenario scenario = (RecordedRun.Sample("reservoir") with { DurationS = 1500 })
+        Scenario scenario = (Samples.Read("reservoir") with { DurationS = 1500 })
             .WithSetting("check.enabled", false)
             .WithEvent(10, simulator => simulator["transfer"].Sensors[Signal.Level].Applied = readingM);
 

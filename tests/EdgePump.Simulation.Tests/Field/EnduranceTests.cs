@@ -8,7 +8,7 @@ public class EnduranceTests
     private const double DayS = 86_400;
 
     // The slowest scan and a coarse plant keep a day cheap. Telemetry and the clock exchange run at their usual rates.
-    private static Scenario Days(double days, double patternStepS) => (RecordedRun.Sample("evening-peak") with
+    private static Scenario Days(double days, double patternStepS) => (Samples.Read("evening-peak") with
     {
         DurationS = days * DayS,
         StepS = 1,

@@ -3,7 +3,7 @@ namespace EdgePump.Simulation.Tests.Field;
 /// <summary>Kinds of fault that other controllers have shipped with.</summary>
 public class KnownFaultTests
 {
-    private static Scenario Changing => RecordedRun.Quiet with { Draws = [new Draw(60, new Onset(100, OverS: 200))] };
+    private static Scenario Changing => Samples.Quiet with { Draws = [new Draw(60, new Onset(100, OverS: 200))] };
 
     [Fact]
     public void A_dead_broker_host_takes_no_scan_from_the_loop()
@@ -18,11 +18,8 @@ public class KnownFaultTests
     [Fact]
     public void A_start_without_any_network_is_no_later_than_one_with()
     {
-        Scenario cold = (RecordedRun.Quiet with { RunInS = 0 }).WithStation("main", station =>
-            station with
-            {
-                StartsWarm = false,
-            });
+        Scenario cold = (Samples.Quiet with { RunInS = 0 }).WithStation("main", station =>
+            station with { StartsWarm = false });
         var alone = RecordedRun.Run(cold.WithEvent(0, simulator => simulator.Broker.IsUp = false));
 
         Assert.Equal(RecordedRun.Run(cold).Rows, alone.Rows);
@@ -33,7 +30,7 @@ public class KnownFaultTests
     [Fact]
     public void After_half_an_hour_switched_off_nothing_has_wound_up()
     {
-        var trial = RecordedRun.Run((RecordedRun.Quiet with { DurationS = 2700 })
+        var trial = RecordedRun.Run((Samples.Quiet with { DurationS = 2700 })
             .WithEvent(10, simulator => simulator["main"].Panel.Selector = Selector.Off)
             .WithEvent(1800, simulator => simulator["main"].Panel.Selector = Selector.Auto));
 
@@ -52,7 +49,7 @@ public class KnownFaultTests
     public void A_bad_reading_does_not_drive_the_output(SensorFault fault)
     {
         var trial = RecordedRun.Run(
-            (RecordedRun.Quiet with { DurationS = 400 })
+            (Samples.Quiet with { DurationS = 400 })
                 .WithSetting("control.mode", "discharge")
                 .WithSetting("fallback.action", "stop")
                 .WithEvent(10, simulator => simulator["main"].Sensors[Signal.Discharge].Fault = fault));
@@ -91,7 +88,7 @@ public class KnownFaultTests
     [Fact]
     public void A_retained_start_does_not_undo_a_later_stop_at_the_next_reconnect()
     {
-        var trial = new RecordedRun(RecordedRun.Quiet).Until(10);
+        var trial = new RecordedRun(Samples.Quiet).Until(10);
         long expiresMs = (trial.Simulator.UtcUs / 1000) + 3_600_000;
         trial.Main.Command("stop");
         trial.Until(20).Main.Link.IsUp = false;
@@ -105,7 +102,7 @@ public class KnownFaultTests
     [Fact]
     public void A_retained_setting_does_not_undo_a_later_one_at_the_next_reconnect()
     {
-        var trial = new RecordedRun(RecordedRun.Quiet).Until(10);
+        var trial = new RecordedRun(Samples.Quiet).Until(10);
         trial.Main.Send("config/set/end.setpoint_m", "28", retain: true);
         trial.Until(20).Main.Set(("end.setpoint_m", 33));
         trial.Until(30).Main.Link.IsUp = false;
@@ -117,7 +114,7 @@ public class KnownFaultTests
     [Fact]
     public void Twenty_power_cuts_in_the_middle_of_writes_leave_the_tuned_setpoint_in_force()
     {
-        var trial = new RecordedRun(RecordedRun.Quiet).Until(0);
+        var trial = new RecordedRun(Samples.Quiet).Until(0);
         trial.Main.Set(("end.setpoint_m", 33));
         for (int cut = 0; cut < 20; cut++)
         {
@@ -161,7 +158,7 @@ public class KnownFaultTests
     [Fact]
     public void A_drive_adapter_that_throws_costs_that_pump_only()
     {
-        var trial = RecordedRun.Run(RecordedRun.Quiet.WithSetting("pump.count", 2)
+        var trial = RecordedRun.Run(Samples.Quiet.WithSetting("pump.count", 2)
             .WithEvent(-290, simulator => simulator["main"].Drives[1].Fault = DriveFault.Throws));
 
         trial.HoldsEnd(0, 900, 30, 0.05);

@@ -2,13 +2,13 @@ namespace EdgePump.Simulation.Tests.Field;
 
 public class ModeTests
 {
-    private static Scenario PaperSettings => RecordedRun.Sample("evening-peak")
+    private static Scenario PaperSettings => Samples.Read("evening-peak")
         .WithSetting("end.ti_s", 60).WithSetting("headloss.feedforward", false).WithSetting("staging.trim", "off");
 
     [Fact]
     public void Through_the_evening_peak_the_shipped_cascade_holds_the_end_within_centimetres()
     {
-        Score score = new Simulator(RecordedRun.Sample("evening-peak")).Run()["main"].Score;
+        Score score = new Simulator(Samples.Read("evening-peak")).Run()["main"].Score;
 
         Assert.InRange(score.MeanAbsErrorM, 0, 0.03);
         Assert.InRange(score.MaxAbsErrorM, 0, 0.4);
@@ -23,7 +23,7 @@ public class ModeTests
     [InlineData(1.1, 1.1)]
     public void Curves_that_are_a_tenth_off_still_hold_the_end_within_centimetres(double head, double loss)
     {
-        Scenario scenario = RecordedRun.Sample("evening-peak").WithSetting("headloss.loss_m", 8.91 * loss)
+        Scenario scenario = Samples.Read("evening-peak").WithSetting("headloss.loss_m", 8.91 * loss)
             .WithSetting("pump.shutoff_head_m", 76 * head).WithSetting("pump.mid_head_m", 71.98 * head)
             .WithSetting("pump.rated_head_m", 56.73 * head);
 
@@ -83,8 +83,8 @@ public class ModeTests
     public void A_change_of_mode_and_back_moves_the_speed_without_a_bump(string mode)
     {
         var trial = RecordedRun.Run(
-            RecordedRun
-                .Quiet.WithSetting("headloss.loss_m", 8.9)
+            Samples.Quiet
+                .WithSetting("headloss.loss_m", 8.9)
                 .WithSetting("headloss.exponent", 3)
                 .WithEvent(10, simulator => simulator["main"].Set(("control.mode", mode)))
                 .WithEvent(300, simulator => simulator["main"].Set(("control.mode", "cascade"))));
@@ -97,7 +97,7 @@ public class ModeTests
     [Fact]
     public void A_curve_learned_over_one_peak_carries_the_next_without_the_end_sensor()
     {
-        var trial = RecordedRun.Run((RecordedRun.Sample("evening-peak") with
+        var trial = RecordedRun.Run((Samples.Read("evening-peak") with
         {
             DurationS = 8 * 3600,
             StepS = 0.25,

@@ -6,7 +6,7 @@ public class SituationTests
     [Fact]
     public void A_station_that_is_not_commissioned_runs_only_while_forced_and_shows_its_raw_inputs()
     {
-        var trial = new RecordedRun(RecordedRun.Sample("field/not-commissioned"));
+        var trial = new RecordedRun(Samples.Read("field/not-commissioned"));
         Message telemetry = null;
         trial.Simulator.Broker.Subscribe("+/+/+/+/telemetry", message => telemetry = message);
 
@@ -39,7 +39,7 @@ public class SituationTests
     [Fact]
     public void The_selector_overrules_remote_commands_and_Auto_takes_over_without_a_bump()
     {
-        var trial = new RecordedRun(RecordedRun.Sample("field/hand-off-auto"));
+        var trial = new RecordedRun(Samples.Read("field/hand-off-auto"));
 
         Assert.True(trial.Until(299).Main.Drives[0].IsToldToRun);
         int starts = trial.Main.Pipework.Motors[0].Starts;
@@ -59,7 +59,7 @@ public class SituationTests
     [Fact]
     public void Hand_works_with_a_dead_board()
     {
-        var trial = RecordedRun.Run(RecordedRun.Quiet
+        var trial = RecordedRun.Run(Samples.Quiet
             .WithEvent(10, simulator => simulator["main"].IsBoardDead = true)
             .WithEvent(100, simulator => simulator["main"].Panel.Selector = Selector.Hand));
 
@@ -86,7 +86,7 @@ public class SituationTests
     [InlineData(0.3, 0.05)]
     public void A_broken_wire_is_never_a_burst_however_slow_the_input_filter(double filterS, double periodS)
     {
-        var trial = RecordedRun.Run((RecordedRun.Quiet with { DurationS = 120, RunInS = 30, StepS = 0.01 })
+        var trial = RecordedRun.Run((Samples.Quiet with { DurationS = 120, RunInS = 30, StepS = 0.01 })
             .WithSetting("sample.period_s", periodS)
             .WithStation("main", station => station with { FilterS = filterS })
             .WithEvent(30, simulator => simulator["main"].Sensors[Signal.End].Fault = SensorFault.BrokenWire));
@@ -137,7 +137,7 @@ public class SituationTests
     [Fact]
     public void A_trip_outlives_a_power_cut()
     {
-        var trial = RecordedRun.Run(RecordedRun.Quiet
+        var trial = RecordedRun.Run(Samples.Quiet
             .WithEvent(10, simulator => simulator["main"].Pipework.IsDry = true)
             .WithEvent(20, simulator => simulator["main"].Pipework.IsDry = false)
             .WithEvent(30, simulator => simulator["main"].HasMains = false)
@@ -151,7 +151,7 @@ public class SituationTests
     public void Run_hours_outlive_a_power_cut_so_the_other_pump_starts()
     {
         var trial = RecordedRun.Run(
-            (RecordedRun.Quiet with { DurationS = 7400, StepS = 0.5 })
+            (Samples.Quiet with { DurationS = 7400, StepS = 0.5 })
                 .WithSetting("pump.count", 2)
                 .WithSetting("sample.period_s", 0.5)
                 .WithEvent(7200, simulator => simulator["main"].HasMains = false)
@@ -180,7 +180,7 @@ public class SituationTests
     [Fact]
     public void A_tripped_pump_and_one_without_feedback_are_replaced_and_the_least_used_joins_next()
     {
-        var trial = new RecordedRun(RecordedRun.Sample("field/several-pumps"));
+        var trial = new RecordedRun(Samples.Read("field/several-pumps"));
         IEnumerable<bool> Running(double timeS) => trial.Until(timeS).Main.Pipework.Motors.Select(motor => motor.IsOn);
 
         Assert.Equal([true, false, false], Running(199));

@@ -108,8 +108,8 @@ public class StepTestTests
     public void A_valve_step_is_taken_back_before_either_pressure_passes_the_limit(
         string mode, string loop, double stepPct)
     {
-        RecordedRun trial = new RecordedRun(WithTest(Station(mode), loop, stepPct, 300, limitM: 2), periodS: 0.1).Until(
-            500);
+        Scenario scenario = WithTest(Station(mode), loop, stepPct, 300, limitM: 2);
+        RecordedRun trial = new RecordedRun(scenario, periodS: 0.1).Until(500);
 
         Assert.Contains("max_deviation_m", Outcome(trial).Cause);
         StaysWithin(trial, 2);
@@ -161,7 +161,7 @@ public class StepTestTests
     [InlineData("discharge", 6)]
     public void The_default_step_runs_to_its_end_on_a_network_with_water_hammer(string loop, double stepPct)
     {
-        Scenario hillside = RecordedRun.Sample("hillside") with { Draws = [] };
+        Scenario hillside = Samples.Read("hillside") with { Draws = [] };
 
         RecordedRun trial = new RecordedRun(WithTest(hillside, loop, stepPct, 100), periodS: 0.1).Until(300);
 
@@ -172,7 +172,7 @@ public class StepTestTests
     /// <summary>A settled station with 30 m at the far end, and 33 m or so at the discharge.</summary>
     private static Scenario Station(string mode)
     {
-        Scenario pumps = (RecordedRun.Quiet with { RunInS = 1500, Lumped = new LumpedSpec { FallM = -3 } })
+        Scenario pumps = (Samples.Quiet with { RunInS = 1500, Lumped = new LumpedSpec { FallM = -3 } })
             .WithSetting("discharge.setpoint_m", 33)
             .WithSetting("program.schedule", "00:00=33")
             .WithSetting("headloss.static_m", 3)
@@ -235,12 +235,8 @@ public class StepTestTests
     }
 
     private static void HoldsDischarge(
-        RecordedRun trial,
-        double fromS,
-        double toS,
-        double dischargeM,
-        double withinM
-    ) => trial.Stays(fromS, toS, row => row.DischargeM, dischargeM - withinM, dischargeM + withinM);
+        RecordedRun trial, double fromS, double toS, double dischargeM, double withinM) =>
+        trial.Stays(fromS, toS, row => row.DischargeM, dischargeM - withinM, dischargeM + withinM);
 
     private static void StaysWithin(RecordedRun trial, double limitM)
     {

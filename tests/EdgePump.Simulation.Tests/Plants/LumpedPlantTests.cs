@@ -3,7 +3,7 @@ namespace EdgePump.Simulation.Tests.Plants;
 /// <summary>The plant against its equations, run in Hand so that no controller takes part.</summary>
 public class LumpedPlantTests
 {
-    private static Scenario InHand => (RecordedRun.Sample("evening-peak") with { RunInS = 0 })
+    private static Scenario InHand => (Samples.Read("evening-peak") with { RunInS = 0 })
         .WithStation("main", station => station with { Selector = Selector.Hand, HandSpeedPct = 80 });
 
     [Fact]

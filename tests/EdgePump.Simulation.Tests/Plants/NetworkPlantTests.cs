@@ -12,7 +12,7 @@ public class NetworkPlantTests
     [InlineData(PlantKind.Elastic)]
     public void On_every_solver_a_second_pump_joins_for_a_hydrant_and_the_end_recovers(PlantKind plant)
     {
-        var trial = RecordedRun.Run(RecordedRun.Sample("hillside") with { Plant = plant });
+        var trial = RecordedRun.Run(Samples.Read("hillside") with { Plant = plant });
 
         trial.HoldsEnd(0, 99, 25, 1);
         trial.HoldsEnd(300, 399, 25, 1);
@@ -25,7 +25,7 @@ public class NetworkPlantTests
     [Fact]
     public void A_burst_in_a_pipe_is_stamped_at_each_station_when_its_wave_gets_there()
     {
-        Simulator simulator = new Simulator(RecordedRun.Sample("hillside") with
+        Simulator simulator = new Simulator(Samples.Read("hillside") with
         {
             DurationS = 30,
             Draws = [],
@@ -46,7 +46,7 @@ public class NetworkPlantTests
     [InlineData(PlantKind.Elastic)]
     public void A_network_drains_in_a_power_cut_and_fills_again(PlantKind plant)
     {
-        var trial = RecordedRun.Run((RecordedRun.Sample("hillside") with { Plant = plant, Draws = [], RunInS = 30 })
+        var trial = RecordedRun.Run((Samples.Read("hillside") with { Plant = plant, Draws = [], RunInS = 30 })
             .WithEvent(10, simulator => simulator["works"].HasMains = false)
             .WithEvent(100, simulator => simulator["works"].HasMains = true));
 
@@ -102,7 +102,7 @@ public class NetworkPlantTests
     [Fact]
     public void A_station_whose_settings_need_more_than_it_is_bound_to_is_refused()
     {
-        Scenario scenario = RecordedRun.Sample("hillside").WithSetting("pump.count", 3, "works");
+        Scenario scenario = Samples.Read("hillside").WithSetting("pump.count", 3, "works");
 
         Assert.Contains("station 'works' has pump.count 3, and 2 in 'pumps'",
             Assert.Throws<InputException>(() => new Simulator(scenario)).Message);

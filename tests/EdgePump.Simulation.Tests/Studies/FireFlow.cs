@@ -1,12 +1,10 @@
-using EdgePump.Simulation.Scenarios;
-
 namespace EdgePump.Simulation.Tests.Studies;
 
 internal static class FireFlow
 {
     /// <summary>The sample, cut short and scanned no faster than its loops run.</summary>
     public static Scenario Read(string name = "fire-flow", double durationS = 150) =>
-        (ScenarioFile.Read(Repository.PathOf($"tools/samples/scenarios/{name}.toml")) with { DurationS = durationS })
+        (Samples.Read(name) with { DurationS = durationS })
         .WithSetting("sample.period_s", 0.125).WithSetting("edge.enabled", false);
 
     public static Scenario Alone(this Scenario scenario) => scenario.WithSetting("consensus.enabled", false);

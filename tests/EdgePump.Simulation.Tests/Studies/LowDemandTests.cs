@@ -29,7 +29,7 @@ public class LowDemandTests
         Scenario night = Night(demandFactor)
             .WithSetting("end.kp", 0.1, "works")
             .WithSetting("discharge.kp", 0.2, "works");
-        Draw hydrant = RecordedRun.Sample("hillside").Draws[0] with { FlowM3h = 12 };
+        Draw hydrant = Samples.Read("hillside").Draws[0] with { FlowM3h = 12 };
         night = night with
         {
             Draws =
@@ -53,7 +53,7 @@ public class LowDemandTests
     {
         Dictionary<string, string> gains = new() { ["end.kp"] = endKp, ["discharge.kp"] = dischargeKp };
 
-        var trials = GainCheck.Run(RecordedRun.Sample("hillside"), "works", gains);
+        var trials = GainCheck.Run(Samples.Read("hillside"), "works", gains);
 
         Assert.All(trials, trial => Assert.Null(trial.Objection));
         Assert.True(hunts == trials.Any(trial => trial.Warning is not null), string.Join('\n', trials));
@@ -62,7 +62,7 @@ public class LowDemandTests
     /// <summary>The demand falls away over ten minutes, and stays down.</summary>
     private static Scenario Night(double demandFactor)
     {
-        Scenario hillside = RecordedRun.Sample("hillside") with { Draws = [], Seed = 5 };
+        Scenario hillside = Samples.Read("hillside") with { Draws = [], Seed = 5 };
         double[] pattern = [1, 0.3, 0.1, .. Enumerable.Repeat(demandFactor, 10)];
         return hillside with { Demand = hillside.Demand with { Pattern = [.. pattern], PatternStepS = 200 } };
     }

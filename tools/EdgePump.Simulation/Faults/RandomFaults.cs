@@ -108,9 +108,8 @@ internal sealed class RandomFaults
         double temporaryChance = UsualTemporaryChance)
     {
         int atS = DrawStartS();
-        int? forS = _random.Chance(temporaryChance)
-            ? (int)_random.LogUniform(ShortestTemporaryS, LongestTemporaryS)
-            : null;
+        bool isTemporary = _random.Chance(temporaryChance);
+        int? forS = isTemporary ? (int)_random.LogUniform(ShortestTemporaryS, LongestTemporaryS) : null;
         EditableTable timed = WithTiming(table, station, atS, forS);
         return new SingleFault(kind, station, description, [timed]) { AtS = atS, ForS = forS };
     }

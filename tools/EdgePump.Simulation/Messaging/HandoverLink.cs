@@ -30,7 +30,7 @@ internal sealed class HandoverLink(Simulator simulator, IStationLink virtualLink
         virtualLink.Open(will, receive);
         simulator.At(0, () =>
         {
-            // If the board has lost power since, this opening is over.
+            // The board may have lost power since it opened the link.
             if (_receive == receive)
             {
                 virtualLink.Drop();

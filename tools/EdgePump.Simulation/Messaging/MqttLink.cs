@@ -16,12 +16,12 @@ namespace EdgePump.Simulation.Messaging;
 /// <param name="report">Told when the link connects or fails. A failure that repeats is reported once.</param>
 public sealed class MqttLink(MqttClientOptionsBuilder broker, Action<string>? report = null) : IStationLink, IDisposable
 {
-    private volatile Opening? _opening;
+    private volatile LinkThread? _running;
     private int _connections;
     private string? _lastReport;
 
     /// <inheritdoc/>
-    public int Session => _opening is { Link.Session: not 0 } opening ? opening.Transport.Session : 0;
+    public int Session => _running is { Link.Session: not 0 } running ? running.Transport.Session : 0;
 
     /// <inheritdoc/>
     public void Open(Message will, Action<Message> receive)
@@ -32,10 +32,10 @@ public sealed class MqttLink(MqttClientOptionsBuilder broker, Action<string>? re
         long startTimestamp = Stopwatch.GetTimestamp();
         long NowUs() => (long)Stopwatch.GetElapsedTime(startTimestamp).TotalMicroseconds;
 
-        var opening = new Opening(
-            FirmwareLink.Create(transport, NowUs, Log, Random.Shared.NextInt64()), transport, stop);
-        _opening = opening;
-        new Thread(() => Run(opening)) { IsBackground = true, Name = "Broker link" }.Start();
+        BrokerLink link = FirmwareLink.Create(transport, NowUs, Log, entropy: Random.Shared.NextInt64());
+        var running = new LinkThread(link, transport, stop);
+        _running = running;
+        new Thread(() => Run(running)) { IsBackground = true, Name = "Broker link" }.Start();
 
         // An attempt that is cut short by Drop is no failure.
         void Log(string line)
@@ -50,8 +50,8 @@ public sealed class MqttLink(MqttClientOptionsBuilder broker, Action<string>? re
     /// <summary>Closes the socket without a DISCONNECT, so that the broker publishes the will.</summary>
     public void Drop()
     {
-        _opening?.Stop.Cancel();
-        _opening = null;
+        _running?.Stop.Cancel();
+        _running = null;
     }
 
     /// <summary>The same as <see cref="Drop"/>.</summary>
@@ -59,23 +59,23 @@ public sealed class MqttLink(MqttClientOptionsBuilder broker, Action<string>? re
 
     /// <inheritdoc/>
     public bool Publish(string topic, byte[] payload, int qos, bool retain) =>
-        _opening?.Link.Publish(topic, payload, qos, retain) ?? false;
+        _running?.Link.Publish(topic, payload, qos, retain) ?? false;
 
     /// <inheritdoc/>
-    public void Subscribe(string topicFilter) => _opening?.Link.Subscribe(topicFilter);
+    public void Subscribe(string topicFilter) => _running?.Link.Subscribe(topicFilter);
 
     /// <inheritdoc/>
-    public void Unsubscribe(string topicFilter) => _opening?.Link.Unsubscribe(topicFilter);
+    public void Unsubscribe(string topicFilter) => _running?.Link.Unsubscribe(topicFilter);
 
-    private static void Run(Opening opening)
+    private static void Run(LinkThread running)
     {
-        while (!opening.Stop.IsCancellationRequested)
+        while (!running.Stop.IsCancellationRequested)
         {
-            opening.Link.Work();
-            opening.Link.WaitForWork();
+            running.Link.Work();
+            running.Link.WaitForWork();
         }
 
-        opening.Transport.Drop();
+        running.Transport.Drop();
     }
 
     // The firmware's line is terse, and a person at a terminal should know that nothing has stopped.
@@ -100,8 +100,10 @@ public sealed class MqttLink(MqttClientOptionsBuilder broker, Action<string>? re
         }
     }
 
-    /// <summary>What lasts from one <see cref="Open"/> to the next <see cref="Drop"/>.</summary>
-    private sealed record Opening(BrokerLink Link, Transport Transport, CancellationTokenSource Stop);
+    /// <summary>
+    /// The link and what its thread needs, from one <see cref="Open"/> to the next <see cref="Drop"/>.
+    /// </summary>
+    private sealed record LinkThread(BrokerLink Link, Transport Transport, CancellationTokenSource Stop);
 
     /// <summary>The Linux service's transport, with the given options in place of a provisioning file's.</summary>
     private sealed class Transport(

@@ -82,8 +82,8 @@ public sealed class VirtualLink : IStationLink
         _transport.Receive = receive;
         BrokerLink link = FirmwareLink.Create(_transport, () => _timeline.NowUs, log: _ => { }, _entropy.Bits());
         _link = link;
-        _timeline.Every(_timeline.NowUs + Timeline.Microseconds(StartUpS), PollPeriodUs, link.Work, () =>
-            _link == link);
+        long firstPollUs = _timeline.NowUs + Timeline.Microseconds(StartUpS);
+        _timeline.Every(firstPollUs, PollPeriodUs, link.Work, isWanted: () => _link == link);
     }
 
     /// <inheritdoc/>

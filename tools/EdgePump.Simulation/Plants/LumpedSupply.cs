@@ -142,9 +142,8 @@ internal sealed class LumpedSupply
             return highM;
         }
 
-        double lowM = Math.Min(
-            PumpLiftM(flowM3s / _effectivePumps, 0),
-            PumpLiftM(flowM3s / _effectivePumps, _station.SpeedPct));
+        double perPumpM3s = flowM3s / _effectivePumps;
+        double lowM = Math.Min(PumpLiftM(perPumpM3s, 0), PumpLiftM(perPumpM3s, _station.SpeedPct));
         for (int round = 0; round < BisectionRounds; round++)
         {
             double middleM = (lowM + highM) / 2;

@@ -87,7 +87,7 @@ internal sealed class NetworkCapacity : ISupplyCapacity
             }
         }
 
-        // This is the end pressure of the last solution, which is within a thousandth of the best output.
+        // The last solution was for an output within 0.001 of the best, which is close enough.
         return customers.EndM;
     }
 

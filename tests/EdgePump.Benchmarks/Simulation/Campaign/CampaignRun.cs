@@ -6,7 +6,7 @@ using EdgePump.Simulation.Scenarios;
 namespace EdgePump.Benchmarks.Simulation.Campaign;
 
 /// <summary>One run of the fault campaign. A seed has the same plant whether it is quiet, healthy or faulty.</summary>
-/// <param name="Kind">Description happens, as a short name for tallies.</param>
+/// <param name="Kind">What happens, as a short name for tallies.</param>
 /// <param name="Toml">The whole scenario, which <c>edgepump simulate</c> replays.</param>
 internal sealed record CampaignRun(int Seed, PlantDesign Design, string Kind, string Description, string Toml)
 {

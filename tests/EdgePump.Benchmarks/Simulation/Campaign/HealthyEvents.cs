@@ -103,9 +103,8 @@ internal sealed class HealthyEvents(PlantDesign design, RandomNetwork? network, 
     {
         EditableTable step = Timed(temporaryChance: 0.5);
         step["kind"] = "demand";
-        step["factor"] = Math.Round(
-            1 + (_random.Sign() * _random.Uniform(0.3, 1) * (NeedsGentleEvents ? 0.1 : 0.3)),
-            2);
+        double largestStep = NeedsGentleEvents ? 0.1 : 0.3;
+        step["factor"] = Math.Round(1 + (_random.Sign() * _random.Uniform(0.3, 1) * largestStep), 2);
         scenario.Append("event", step);
         return "demand step";
     }

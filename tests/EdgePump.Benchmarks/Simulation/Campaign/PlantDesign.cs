@@ -75,7 +75,7 @@ internal sealed class PlantDesign
 
     public bool Sleeps { get; private set; }
 
-    /// <summary>Description the valve takes at the peak flow.</summary>
+    /// <summary>What the valve takes at the peak flow.</summary>
     public double ValveLossM { get; private set; }
 
     /// <summary>The demand as shares of the peak.</summary>
@@ -97,7 +97,7 @@ internal sealed class PlantDesign
     public double NeededDischargeM(double flowM3h) =>
         EndM + RiseM + (FrictionM * Math.Pow(flowM3h / PeakM3h, Exponent));
 
-    /// <summary>Description the mode makes the discharge at a flow.</summary>
+    /// <summary>What the mode makes the discharge at a flow.</summary>
     public double HeldDischargeM(double flowM3h) => HoldsEnd ? NeededDischargeM(flowM3h) : PeakDischargeM;
 
     private void DrawKinds()

@@ -3,7 +3,7 @@ using EdgePump.Simulation;
 
 namespace EdgePump.Benchmarks.Simulation.Campaign;
 
-/// <summary>Description a random station can measure, and whether it was given a pump curve.</summary>
+/// <summary>What a random station can measure, and whether it was given a pump curve.</summary>
 internal sealed record SensorSet
 {
     public bool HasDischarge { get; private init; } = true;

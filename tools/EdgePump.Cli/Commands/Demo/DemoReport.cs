@@ -122,8 +122,8 @@ internal sealed class DemoReport(Terminal terminal, bool asJson, string? mapPath
         map.AddSensors(run.Site.Sensors, run.LocatedBursts is [var only] ? only : null);
         foreach (DistrictStation station in run.District.Stations.Where(station => station.HasPumps))
         {
-            map.Mark(
-                DemoRun.ToSitePoint(station.Position), "Pump stations", MarkerShape.FilledSquare, ChartStyle.Green);
+            SitePoint position = DemoRun.ToSitePoint(station.Position);
+            map.Mark(position, "Pump stations", MarkerShape.FilledSquare, ChartStyle.Green);
         }
 
         map.Mark(run.TruePosition, "True burst", MarkerShape.Eks, ChartStyle.Ink, sizePx: 18);

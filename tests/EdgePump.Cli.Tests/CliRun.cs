@@ -16,6 +16,13 @@ internal sealed record CliRun(int ExitCode, string Output, string Error)
         return new CliRun(exitCode, output.ToString(), error.ToString());
     }
 
+    /// <summary>Runs a command with --json, asserts that it succeeded, and returns its document.</summary>
+    public static async Task<JsonElement> JsonAsync(params string[] args)
+    {
+        CliRun run = await RunAsync([.. args, "--json"]);
+        return run.Succeeded().Json;
+    }
+
     /// <summary>Starts the command as a process of its own, for tests that kill it.</summary>
     public static ChildProcess Start(params string[] args) =>
         new("dotnet", [typeof(CliApplication).Assembly.Location, .. args]);

@@ -30,14 +30,15 @@ public sealed class FlowCommandTests : IDisposable
     [Fact]
     public async Task A_european_export_newest_first_gives_the_same_result()
     {
-        IEnumerable<string> rows = File.ReadLines(Sample)
-            .Skip(1)
-            .Reverse()
-            .Select(line => line.Split(','))
-            .Select(cells =>
-                $"{cells[1].Replace('.', ',')};{DateTime.Parse(cells[0], CultureInfo.InvariantCulture):d-M-yyyy H:mm}".Replace(
-                    " 0:00",
-                    ""));
+        static string EuropeanRow(string line)
+        {
+            string[] cells = line.Split(',');
+            DateTime time = DateTime.Parse(cells[0], CultureInfo.InvariantCulture);
+            string timeText = $"{time:d-M-yyyy H:mm}".Replace(" 0:00", "");
+            return $"{cells[1].Replace('.', ',')};{timeText}";
+        }
+
+        IEnumerable<string> rows = File.ReadLines(Sample).Skip(1).Reverse().Select(EuropeanRow);
         File.WriteAllText(
             _folder.PathOf("export.txt"),
             "Noord\r\n\r\nDebiet [m3/h];Tijd\r\n" + string.Join("\r\n", rows),
@@ -48,20 +49,18 @@ public sealed class FlowCommandTests : IDisposable
     [Fact]
     public async Task A_forecast_keeps_the_files_step_and_unit_and_is_scored()
     {
-        CliRun run = (
-            await CliRun.RunAsync([
-                "flow", "forecast", Sample, .. Zone, "--from", "2024-04-02", "--hours", "48", "--backtest", "--out",
-                _folder.PathOf("f.csv"), "--chart", _folder.PathOf("f.svg"), "--json",
-            ])
-        ).Succeeded();
-        JsonElement[] points = [.. run.Json.GetProperty("forecast").EnumerateArray()];
+        JsonElement json = await CliRun.JsonAsync([
+            "flow", "forecast", Sample, .. Zone, "--from", "2024-04-02", "--hours", "48", "--backtest",
+            "--out", _folder.PathOf("f.csv"), "--chart", _folder.PathOf("f.svg"),
+        ]);
+        JsonElement[] points = [.. json.GetProperty("forecast").EnumerateArray()];
         Assert.Equal((192, "2024-04-02T00:15:00+02:00"), (points.Length, points[1].GetProperty("time").GetString()));
         Assert.All(points, point =>
             Assert.InRange(
                 point.GetProperty("value").GetDouble(),
                 point.GetProperty("low").GetDouble(),
                 point.GetProperty("high").GetDouble()));
-        Assert.InRange(run.Json.GetProperty("backtest").GetProperty("ratio").GetDouble(), 0.5, 1);
+        Assert.InRange(json.GetProperty("backtest").GetProperty("ratio").GetDouble(), 0.5, 1);
         Assert.Equal("time,value (m3/h),low (m3/h),high (m3/h)", File.ReadLines(_folder.PathOf("f.csv")).First());
         Assert.Contains("90 % band", File.ReadAllText(_folder.PathOf("f.svg")));
     }
@@ -97,8 +96,9 @@ public sealed class FlowCommandTests : IDisposable
         Assert.Contains(expected, run.Error);
     }
 
-    private static async Task<CliRun> Watch(string file, params string[] more) =>
-        (
-            await CliRun.RunAsync(["flow", "watch", file, .. Zone, "--train-until", "2024-04-01", "--json", .. more])
-        ).Succeeded();
+    private static async Task<CliRun> Watch(string file, params string[] more)
+    {
+        string[] args = ["flow", "watch", file, .. Zone, "--train-until", "2024-04-01", "--json", .. more];
+        return (await CliRun.RunAsync(args)).Succeeded();
+    }
 }

@@ -22,11 +22,10 @@ public sealed class MeasuredFlowTests
         string last)
     {
         JsonElement read = await Run("inspect", file, "--timezone", zone);
-        Assert.Equal(
-            (rows, repeated, stepS, last),
-            (read.GetProperty("rows").GetInt32(), read.GetProperty("repeated_rows").GetInt32(),
-                read.GetProperty("step_s").GetInt32(),
-                read.GetProperty("last").GetString()));
+        Assert.Equal(rows, read.GetProperty("rows").GetInt32());
+        Assert.Equal(repeated, read.GetProperty("repeated_rows").GetInt32());
+        Assert.Equal(stepS, read.GetProperty("step_s").GetInt32());
+        Assert.Equal(last, read.GetProperty("last").GetString());
     }
 
     [SkippableFact]
@@ -50,7 +49,6 @@ public sealed class MeasuredFlowTests
         Assert.StartsWith("2018-06-01T1", stuck.GetProperty("start").GetString());
     }
 
-    private static async Task<JsonElement> Run(string command, string file, params string[] options) =>
-        (await CliRun.RunAsync(["flow", command, Prerequisite.ReferenceData("flows/" + file), .. options, "--json"]))
-            .Succeeded().Json;
+    private static Task<JsonElement> Run(string command, string file, params string[] options) =>
+        CliRun.JsonAsync(["flow", command, Prerequisite.ReferenceData("flows/" + file), .. options]);
 }

@@ -17,8 +17,12 @@ public sealed class FieldFileTests : IDisposable
     [InlineData("9999")]
     public async Task A_logger_that_drops_out_makes_no_burst_and_hides_none(string mark)
     {
-        IEnumerable<string> lines = File.ReadLines(Sample("pressures.csv")).Select((line, index) =>
-            index is >= 40 and < 44 ? string.Join(',', [line.Split(',')[0], .. Enumerable.Repeat(mark, 5)]) : line);
+        string[] lines = File.ReadAllLines(Sample("pressures.csv"));
+        for (int row = 40; row < 44; row++)
+        {
+            string time = lines[row].Split(',')[0];
+            lines[row] = string.Join(',', [time, .. Enumerable.Repeat(mark, 5)]);
+        }
 
         CliRun run = await LocateAsync(
             Sample("sensors.csv"), Sample("town.inp"), _folder.Write("p.csv", string.Join('\n', lines)));
@@ -91,14 +95,17 @@ public sealed class FieldFileTests : IDisposable
 
     private string SensorsInDegrees(string header)
     {
-        IEnumerable<string> rows = File.ReadLines(Sample("sensors.csv")).Skip(1).Select(line => line.Split(','))
-            .Select(cells => string.Join(',', header.Split(',').Select(name => name switch
-            {
-                "id" => cells[0],
-                "node" => cells[3],
-                "lat" or "y" => Latitude(Number(cells[2])).ToString(CultureInfo.InvariantCulture),
-                _ => Longitude(Number(cells[1])).ToString(CultureInfo.InvariantCulture),
-            })));
+        static string CellOf(string column, string[] cells) => column switch
+        {
+            "id" => cells[0],
+            "node" => cells[3],
+            "lat" or "y" => Latitude(Number(cells[2])).ToString(CultureInfo.InvariantCulture),
+            _ => Longitude(Number(cells[1])).ToString(CultureInfo.InvariantCulture),
+        };
+
+        string Row(string line) => string.Join(',', header.Split(',').Select(name => CellOf(name, line.Split(','))));
+
+        IEnumerable<string> rows = File.ReadLines(Sample("sensors.csv")).Skip(1).Select(Row);
         return _folder.Write("sensors.csv", string.Join('\n', rows.Prepend(header)));
     }
 
@@ -109,7 +116,8 @@ public sealed class FieldFileTests : IDisposable
         {
             double xM = Number(place.Groups[1].Value);
             double yM = Number(place.Groups[2].Value);
-            (double x, double y) = units == "feet" ? (4e6 + (xM / 0.3048), yM / 0.3048) : (Longitude(xM), Latitude(yM));
+            double x = units == "feet" ? 4e6 + (xM / 0.3048) : Longitude(xM);
+            double y = units == "feet" ? yM / 0.3048 : Latitude(yM);
             return FormattableString.Invariant($" {x} {y}");
         });
         return _folder.Write("town.inp", $"{parts[0]}[COORDINATES]{redrawn}");

@@ -105,7 +105,7 @@ public sealed class LocateTests : IDisposable
 
         CliRun run = await CliRun.RunAsync(
             "locate", "--json", "--wave-speed", "950:1050", "--sensors", _folder.Write("s.csv", Sensors), "--pressures",
-                _folder.Write("p.csv", log.ToString()));
+            _folder.Write("p.csv", log.ToString()));
 
         JsonElement[] events = [.. run.Succeeded().Json.GetProperty("events").EnumerateArray()];
         Assert.Equal(bursts, events.Length);

@@ -24,6 +24,20 @@ public sealed class EstimationCommandTests : IDisposable
     }
 
     [Fact]
+    public async Task Estimate_counts_outliers_under_the_released_json_key()
+    {
+        string readings = _folder.Write("one.csv", "time_s,kind,id,value\n0,pressure,School,35\n");
+
+        CliRun text = (await Run("estimate", readings)).Succeeded();
+        CliRun json = (await Run("estimate", readings, "--json")).Succeeded();
+
+        Assert.Contains("Outliers", text.Output);
+        Assert.Equal(
+            ["kind", "id", "readings", "wild", "rms_error_m", "rms_error_m3h"],
+            json.Json.GetProperty("sensors")[0].EnumerateObject().Select(property => property.Name));
+    }
+
+    [Fact]
     public async Task A_prediction_does_not_use_the_readings_of_its_own_time()
     {
         const string Readings = "time_s,kind,id,value\n0,pressure,School,35\n600,pressure,School,";
@@ -66,8 +80,8 @@ public sealed class EstimationCommandTests : IDisposable
     [Fact]
     public async Task Calibrate_writes_the_fitted_roughness_into_the_model()
     {
-        JsonElement result = (await Run("calibrate", Sample("hillside-survey.csv"), "--fit",
-            "roughness", "--group-by", "diameter", "--json")).Succeeded().Json;
+        string[] options = ["--fit", "roughness", "--group-by", "diameter", "--json"];
+        JsonElement result = (await Run("calibrate", Sample("hillside-survey.csv"), options)).Succeeded().Json;
         JsonElement group = result
             .GetProperty("groups")
             .EnumerateArray()
@@ -94,10 +108,10 @@ public sealed class EstimationCommandTests : IDisposable
         "0,flow,WellPump,131.2",
         "0,flow,WellPump,1312",
         "flow readings by far more than the rest: WellPump at time_s 0")]
-    public async Task Calibrate_names_a_loggers_dropout_that_spoils_the_fit(string good, string wild, string warning)
+    public async Task Calibrate_names_a_loggers_dropout_that_spoils_the_fit(string good, string bad, string warning)
     {
         string survey = (await File.ReadAllTextAsync(Sample("hillside-survey.csv"))).Replace(
-            good, wild, StringComparison.Ordinal);
+            good, bad, StringComparison.Ordinal);
         Assert.Contains(warning, (await Run("calibrate", _folder.Write("survey.csv", survey))).Succeeded().Error);
     }
 

@@ -14,7 +14,9 @@ namespace EdgePump.Cli.Tests.Network;
 /// </summary>
 public sealed class LiveTrimTests : IDisposable
 {
-    private const int StepS = 120, SetpointM = 30, BandM = 2;
+    private const int StepS = 120;
+    private const int SetpointM = 30;
+    private const int BandM = 2;
 
     private readonly TempFolder _folder = new();
     private readonly ConcurrentQueue<Message> _commands = new();

@@ -35,8 +35,9 @@ public sealed class NetworkCommandTests : IDisposable
         Assert.True(result.GetProperty("solve_ms").GetDouble() > 0);
         Assert.Equal(0, result.GetProperty("warnings").GetArrayLength());
         Assert.Equal([0, 64800], Results("head.csv").Keys.Select(key => key.TimeS).Distinct());
-        Assert.Equal((60.5, 35, 25), (Results("head.csv")[(0, "Hilltop")], Results(
-            "head.csv")[(0, "ValveOut")], Results("pressure.csv")[(0, "ValveOut")]));
+        Assert.Equal(60.5, Results("head.csv")[(0, "Hilltop")]);
+        Assert.Equal(35, Results("head.csv")[(0, "ValveOut")]);
+        Assert.Equal(25, Results("pressure.csv")[(0, "ValveOut")]);
         Assert.Equal(5 * 1.6 * 3.6, Results("flow.csv")[(64800, "LowZone")], 0.001);
     }
 
@@ -130,10 +131,8 @@ public sealed class NetworkCommandTests : IDisposable
         Assert.Equal(3, commands.Length);
         foreach (string command in commands)
         {
-            string[] words = [.. command.Split(' ', StringSplitOptions.RemoveEmptyEntries).Skip(1).Select(word =>
-                word.StartsWith("tools/", StringComparison.Ordinal) ? Repository.PathOf(word)
-                : word.StartsWith("results", StringComparison.Ordinal) ? _folder.PathOf(word) : word)];
-            (await CliRun.RunAsync(words)).Succeeded();
+            string[] words = command.Split(' ', StringSplitOptions.RemoveEmptyEntries)[1..];
+            (await CliRun.RunAsync(Array.ConvertAll(words, ToTestPath))).Succeeded();
         }
 
         Assert.Contains("Lowest pressure from 0 h to 24 h", File.ReadAllText(_folder.PathOf("results/pressure.svg")));
@@ -156,6 +155,14 @@ public sealed class NetworkCommandTests : IDisposable
         Assert.Throws<OperationCanceledException>(() => progress.Reached(40));
     }
 
+    // The manual's paths are relative to the repository, and its results must not land there.
+    private string ToTestPath(string word) => word.Split('/')[0] switch
+    {
+        "tools" => Repository.PathOf(word),
+        "results" => _folder.PathOf(word),
+        _ => word,
+    };
+
     private Task<CliRun> Run(string command, string model, string options) =>
         CliRun.RunAsync([
             "network", command, model, "--out", _folder.Root,
@@ -167,8 +174,8 @@ public sealed class NetworkCommandTests : IDisposable
         string[] lines = File.ReadAllLines(_folder.PathOf(name));
         Assert.Equal("time_s,id,value", lines[0]);
         return lines.Skip(1).Select(line => line.Split(',')).ToDictionary(
-            row => (double.Parse(row[0], CultureInfo.InvariantCulture), row[1]), row =>
-                double.Parse(row[2], CultureInfo.InvariantCulture));
+            row => (double.Parse(row[0], CultureInfo.InvariantCulture), row[1]),
+            row => double.Parse(row[2], CultureInfo.InvariantCulture));
     }
 
     private sealed class SteppedClock : TimeProvider

@@ -29,7 +29,8 @@ public class LivePlanTests
         site.Simulator.RunFor(20);
         Assert.Equal((0, null), (site.Station.Pipework.Motors.Sum(motor => motor.Starts), site.Approval.InForce));
 
-        Assert.True(Assert.Single((await site.CarryAsync(site.Approval.ApproveAsync(Local, proposal.Id))).Deliveries).Ok);
+        LivePlan approved = await site.CarryAsync(site.Approval.ApproveAsync(Local, proposal.Id));
+        Assert.True(Assert.Single(approved.Deliveries).Ok);
 
         for (int step = 0; step < pumps.Count; step++)
         {
@@ -208,11 +209,13 @@ public class LivePlanTests
                 PlanApproval.ModelName,
                 1,
                 """
-                {"id":1799020800000,"start_t_ms":1799020800000,"step_s":600,"objective":1.5,"gap":0,"energy_kwh":12,"energy_cost":null,
+                {"id":1799020800000,"start_t_ms":1799020800000,"step_s":600,
+                 "objective":1.5,"gap":0,"energy_kwh":12,"energy_cost":null,
                  "reservoirs":[{"id":"hill","station":"transfer","min_level_m":1,"max_level_m":4.5,
                                 "band":{"low_m":2,"high_m":4},"levels_m":[3,3.5]}],
                  "stations":[{"station":"transfer","start_t_ms":1799020800000,"step_s":600,"pumps":[1]}],
-                 "approved_by":"local","approved_t_ms":1799020801000,"deliveries":[{"station":"transfer","ok":true,"reason":null}]}
+                 "approved_by":"local","approved_t_ms":1799020801000,
+                 "deliveries":[{"station":"transfer","ok":true,"reason":null}]}
                 """);
         await site.RestartAsync();
         Assert.Equal(3.25, site.Approval.InForce.LevelAtM(site.Approval.InForce.Reservoirs[0], 1799021100000));

@@ -17,27 +17,13 @@ public sealed class PlanCommandTests : IDisposable
         const double Optimum = 0.048075;
         string path = _folder.PathOf("plan.csv");
 
-        JsonElement json = (
-            await CliRun.RunAsync("plan", FourReservoirs, "--out", path, "--time-limit", "600", "--json"))
-            .Succeeded()
-            .Json;
+        JsonElement json = await CliRun.JsonAsync("plan", FourReservoirs, "--out", path, "--time-limit", "600");
 
         Assert.InRange(json.GetProperty("objective").GetDouble(), Optimum - 1e-6, 1.01 * Optimum);
         Assert.InRange(json.GetProperty("gap").GetDouble(), 0, 0.01);
         Assert.True(json.GetProperty("solve_ms").GetDouble() > 0);
         Assert.Equal("time,reservoir,inflow_m3h,outflow_m3h,level_m,demand_m3h", File.ReadLines(path).First());
-        var rows = File.ReadLines(path)
-            .Skip(1)
-            .Select(line => line.Split(','))
-            .Select(cells =>
-                (
-                    Time: cells[0],
-                    Id: cells[1],
-                    In: Number(cells[2]),
-                    Out: Number(cells[3]),
-                    Level: Number(cells[4]),
-                    Demand: Number(cells[5])))
-            .ToList();
+        List<PlanRow> rows = [.. File.ReadLines(path).Skip(1).Select(PlanRow.Parse)];
         Assert.Equal(4 * 96, rows.Count);
         Assert.Equal(45000, rows.Sum(row => row.Out) / 4, tolerance: 0.1);
         Assert.All(rows.GroupBy(row => row.Time), step =>
@@ -45,9 +31,11 @@ public sealed class PlanCommandTests : IDisposable
         Assert.All(json.GetProperty("reservoirs").EnumerateArray(), reservoir =>
         {
             double levelM = reservoir.GetProperty("start_level_m").GetDouble();
-            Assert.All(rows.Where(row => row.Id == reservoir.GetProperty("id").GetString()), row =>
-                Assert.Equal(levelM += (row.In - row.Out) / 4 / reservoir.GetProperty("area_m2").GetDouble(), row.Level,
-                    tolerance: 1e-4));
+            foreach (PlanRow row in rows.Where(row => row.Id == reservoir.GetProperty("id").GetString()))
+            {
+                levelM += (row.In - row.Out) / 4 / reservoir.GetProperty("area_m2").GetDouble();
+                Assert.Equal(levelM, row.Level, tolerance: 1e-4);
+            }
         });
     }
 
@@ -93,7 +81,7 @@ public sealed class PlanCommandTests : IDisposable
     {
         string system = _folder.Write("hilltop.toml", File.ReadAllText(Hilltop));
         string[][] mistakes =
-            [["plan"], ["plan", system, "--out", system], ["plan", system, "--gap", "0,01"], ["plan", "fit", system]];
+            [["plan"], ["plan", system, "--out", system], ["plan", system, "--gap", "1.01"], ["plan", "fit", system]];
 
         foreach (string[] mistake in mistakes)
         {
@@ -106,23 +94,17 @@ public sealed class PlanCommandTests : IDisposable
     [Fact]
     public async Task A_fit_shows_its_progress_ranks_the_settings_and_resumes()
     {
-        string record = _folder.Write(
-            "record.csv",
-            string.Join(
-                '\n',
-                File.ReadLines(Path.Combine(Path.GetDirectoryName(FourReservoirs), "simulated-operator.csv")).Take(50))
-        );
+        string wholeRecord = Repository.PathOf("tools/samples/plans/simulated-operator.csv");
+        string record = _folder.Write("record.csv", string.Join('\n', File.ReadLines(wholeRecord).Take(50)));
         string[] fit =
         [
             "plan", "fit", FourReservoirs, "--record", record, "--days", "1", "--upper", "0.85,0.99", "--lower", "0.05",
-            "--weights", "1e-5",
-            "--finalists", "1", "--gap", "1", "--checkpoint", _folder.PathOf("fit.jsonl"),
+            "--weights", "1e-5", "--finalists", "1", "--gap", "1", "--checkpoint", _folder.PathOf("fit.jsonl"),
         ];
 
-        CliRun first = (
-            await CliRun.RunAsync([.. fit, "--out", _folder.PathOf("fit.csv"), "--chart", _folder.PathOf("fit.svg")])
-        ).Succeeded();
-        JsonElement again = (await CliRun.RunAsync([.. fit, "--json"])).Succeeded().Json;
+        string[] outputs = ["--out", _folder.PathOf("fit.csv"), "--chart", _folder.PathOf("fit.svg")];
+        CliRun first = (await CliRun.RunAsync([.. fit, .. outputs])).Succeeded();
+        JsonElement again = await CliRun.JsonAsync(fit);
 
         Assert.Contains("Searching: 2 of 2 plans", first.Error);
         Assert.Contains("a month or more is advised", first.Error);
@@ -138,4 +120,13 @@ public sealed class PlanCommandTests : IDisposable
     public void Dispose() => _folder.Dispose();
 
     private static double Number(string cell) => double.Parse(cell, CultureInfo.InvariantCulture);
+
+    private sealed record PlanRow(string Time, string Id, double In, double Out, double Level, double Demand)
+    {
+        public static PlanRow Parse(string line)
+        {
+            string[] cells = line.Split(',');
+            return new(cells[0], cells[1], Number(cells[2]), Number(cells[3]), Number(cells[4]), Number(cells[5]));
+        }
+    }
 }

@@ -43,20 +43,20 @@ public sealed class PressureCommandTests : IDisposable
     [Fact]
     public async Task A_log_in_bar_with_a_dead_sensor_and_its_own_names_gives_the_same_curve()
     {
-        IEnumerable<string> rows = Enumerable
-            .Range(1, 40)
-            .Select(row =>
-                $"{60 * row};{(row % 10 == 0 ? 0 : (38 - (row * row / 160.0)) * 0.0980665)};{row / 3.6};{40 * 0.0980665}".Replace(
-                    '.',
-                    ','));
+        const double BarPerM = 0.0980665;
+        static string Row(int row)
+        {
+            bool isSensorDead = row % 10 == 0;
+            double endM = isSensorDead ? 0 : 38 - (row * row / 160.0);
+            return $"{60 * row};{endM * BarPerM};{row / 3.6};{40 * BarPerM}".Replace('.', ',');
+        }
+
+        IEnumerable<string> rows = Enumerable.Range(1, 40).Select(Row);
         string log = _folder.Write("log.csv", "Zeit;Ende (bar);Q (L/s);Werk (bar)\n" + string.Join('\n', rows));
 
         CliRun unnamed = await CliRun.RunAsync("pressure", "fit", log);
-        JsonElement json = (
-            await CliRun.RunAsync(
-                "pressure", "fit", log, "--discharge", "Werk", "--flow", "3", "--end", "Ende", "--json"))
-            .Succeeded()
-            .Json;
+        JsonElement json =
+            await CliRun.JsonAsync("pressure", "fit", log, "--discharge", "Werk", "--flow", "3", "--end", "Ende");
 
         Assert.Equal(2, unnamed.ExitCode);
         Assert.Contains("--discharge", unnamed.Error);
@@ -66,7 +66,7 @@ public sealed class PressureCommandTests : IDisposable
     }
 
     [Fact]
-    public async Task The_night_study_ends_in_a_valve_schedule_and_its_proof()
+    public async Task The_night_study_ends_in_a_valve_schedule_and_a_test_of_the_night_flow()
     {
         CliRun run = await CliRun.RunAsync(
             "pressure", "night", Sample("night.toml"), "--settings", _folder.PathOf("valve.json"), "--chart",

@@ -29,12 +29,12 @@ internal sealed partial record NumberRange(double Min, double Max)
 
     public static NumberRange Whole(int min = int.MinValue, int max = int.MaxValue) => new(min, max) { IsWhole = true };
 
-    /// <summary>Reads a number of any size. Returns NaN if the text is not a finite number.</summary>
+    /// <summary>Reads a number of any size. NaN if it is not a finite number, or is ambiguous like 3,600.</summary>
     public static double ParseFinite(string text)
     {
         bool isNumber = double.TryParse(
             text.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out double value);
-        return isNumber && double.IsFinite(value) ? value : double.NaN;
+        return isNumber && double.IsFinite(value) && !HasThousandsCommas(text) ? value : double.NaN;
     }
 
     /// <summary>
@@ -55,19 +55,21 @@ internal sealed partial record NumberRange(double Min, double Max)
     /// <summary>Reads one number. On failure, the error names the option, the allowed range and the text.</summary>
     public bool TryRead(string text, string name, out double value, out string error)
     {
-        bool looksLikeThousands = text.Contains(',') && ThousandsCommas().IsMatch(text);
-        if (looksLikeThousands && !AllowsThousandsCommas)
+        string plainText = AllowsThousandsCommas && HasThousandsCommas(text) ? text.Replace(",", "") : text;
+        value = ParseFinite(plainText);
+        if (Contains(value))
         {
-            value = double.NaN;
-            error = $"{Refusal(text, name, value)} The comma could mark decimals or thousands: "
-                + "use a decimal point, or leave it out.";
-            return false;
+            error = "";
+            return true;
         }
 
-        value = ParseFinite(looksLikeThousands ? text.Replace(",", "") : text);
-        bool isAllowed = Contains(value);
-        error = isAllowed ? "" : Refusal(text, name, value);
-        return isAllowed;
+        error = Refusal(text, name, value);
+        if (HasThousandsCommas(plainText))
+        {
+            error += " The comma could mark decimals or thousands: use a decimal point, or leave it out.";
+        }
+
+        return false;
     }
 
     private bool Contains(double value)
@@ -98,6 +100,8 @@ internal sealed partial record NumberRange(double Min, double Max)
             ? $"{name} must be {kind}, not '{text}'."
             : $"{name} must be {kind} {DescribeLimits()}, not '{text}'.";
     }
+
+    private static bool HasThousandsCommas(string text) => text.Contains(',') && ThousandsCommas().IsMatch(text);
 
     // Matches 1,000 and 12,345,678.9, but not 0,500 or 1,5.
     [GeneratedRegex(@"^\s*[+-]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?\s*$")]

@@ -49,7 +49,7 @@ internal sealed class ListCommand : ICliCommand
         [
             station.Id,
             station.Status.Online ? now.State ?? "silent" : "OFFLINE",
-            now.Mode ?? "-",
+            now.Mode ?? Cell.Missing,
             Cell.Of(now.DischargeM, 1),
             Cell.Of(now.EndM, 1),
             Cell.Of(now.SetpointM, 1),

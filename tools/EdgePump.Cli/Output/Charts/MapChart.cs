@@ -26,8 +26,8 @@ internal sealed class MapChart : IDisposable
             ? ChartStyle.Create(title, "X of the network file", "Y of the network file")
             : ChartStyle.Create(title, $"East ({unit})", $"North ({unit})");
 
-        // The side margins are wide, to leave room for labels.
-        _plot.Axes.Margins(horizontal: 0.25, vertical: 0.1);
+        // The right margin is wide, because labels stand to the right of their places.
+        _plot.Axes.Margins(left: 0.05, right: 0.22, bottom: 0.05, top: 0.05);
         _plot.Axes.Rules.Add(new ScottPlot.AxisRules.SquareZoomOut(_plot.Axes.Bottom, _plot.Axes.Left));
     }
 

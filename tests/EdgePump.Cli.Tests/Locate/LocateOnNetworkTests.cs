@@ -5,7 +5,7 @@ namespace EdgePump.Cli.Tests.Locate;
 /// <summary>
 /// The samples' burst is on pipe C2-D2 at 376 m with 47 m3/h; their hydrant test is at A2 with waves of 945 m/s.
 /// </summary>
-public sealed class NetworkCommandTests : IDisposable
+public sealed class LocateOnNetworkTests : IDisposable
 {
     private static readonly string[] Town =
     [
@@ -31,8 +31,8 @@ public sealed class NetworkCommandTests : IDisposable
         Assert.Equal(47, burst.GetProperty("flow_m3h").GetDouble(), 7.0);
         Assert.Equal("C2-D2", Assert.Single(burst.GetProperty("candidates").EnumerateArray()).GetString());
         Assert.Equal(520, burst.GetProperty("candidate_length_m").GetDouble());
-        Assert.True(burst.GetProperty("without_network").GetProperty("region_area_km2")
-            .GetDouble() > burst.GetProperty("region_area_km2").GetDouble());
+        double withoutNetworkKm2 = burst.GetProperty("without_network").GetProperty("region_area_km2").GetDouble();
+        Assert.True(withoutNetworkKm2 > burst.GetProperty("region_area_km2").GetDouble());
         Assert.Contains("\"role\":\"candidate\"", File.ReadAllText(_folder.PathOf("o.json")));
         Assert.Contains("90 % set", File.ReadAllText(_folder.PathOf("o.svg")));
     }

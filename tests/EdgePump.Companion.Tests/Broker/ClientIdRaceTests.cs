@@ -1,7 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
 using EdgePump.Companion.Broker;
-using Microsoft.Extensions.Logging.Abstractions;
 using MQTTnet;
 using MQTTnet.Exceptions;
 
@@ -16,8 +15,7 @@ public sealed class ClientIdRaceTests : IAsyncLifetime
     public async Task InitializeAsync()
     {
         var options = new BrokerOptions(new IPEndPoint(IPAddress.Loopback, 0)) { AccessControl = _accessControl };
-        _broker = new EmbeddedBroker(options, NullLogger.Instance);
-        await _broker.StartAsync();
+        _broker = await EmbeddedBroker.CreateAndStartAsync(options);
     }
 
     public async Task DisposeAsync() => await _broker.DisposeAsync();

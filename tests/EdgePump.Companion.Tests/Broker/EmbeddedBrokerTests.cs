@@ -3,7 +3,6 @@ using System.Net;
 using System.Net.Sockets;
 using EdgePump.Companion.Broker;
 using EdgePump.Companion.Messaging;
-using Microsoft.Extensions.Logging.Abstractions;
 using MQTTnet;
 using MQTTnet.Formatter;
 using MQTTnet.Protocol;
@@ -36,9 +35,8 @@ public sealed class EmbeddedBrokerTests : IAsyncLifetime
     [Fact]
     public async Task A_client_above_the_rate_is_slowed_down_and_loses_nothing()
     {
-        await using var slow = new EmbeddedBroker(
-            new BrokerOptions(new IPEndPoint(IPAddress.Loopback, 0)) { PacketsPerS = 100 }, NullLogger.Instance);
-        await slow.StartAsync();
+        await using EmbeddedBroker slow = await EmbeddedBroker.CreateAndStartAsync(
+            new BrokerOptions(new IPEndPoint(IPAddress.Loopback, 0)) { PacketsPerS = 100 });
         Inbox heard = slow.Collect("north/telemetry");
         var clock = Stopwatch.StartNew();
         await using MqttBus station = await MqttBus.ConnectAsync(slow.Address);

@@ -64,14 +64,14 @@ public sealed class EmbeddedBroker : IMessageBus, IAsyncDisposable
     /// <summary>Starts a broker without accounts on loopback. Port 0 takes a free one.</summary>
     /// <exception cref="CannotCompleteException">The port is in use.</exception>
     public static Task<EmbeddedBroker> StartOnLoopbackAsync(int port = 0) =>
-        StartAsync(new BrokerOptions(new IPEndPoint(IPAddress.Loopback, port)));
+        CreateAndStartAsync(new BrokerOptions(new IPEndPoint(IPAddress.Loopback, port)));
 
     /// <summary>
     /// Starts a broker without accounts on a free port of loopback, for a simulation in virtual time. It sets no
     /// practical limit on a client's rate, because many virtual seconds pass in a real one.
     /// </summary>
     public static Task<EmbeddedBroker> StartForVirtualTimeAsync() =>
-        StartAsync(new BrokerOptions(new IPEndPoint(IPAddress.Loopback, 0)) { PacketsPerS = 1_000_000 });
+        CreateAndStartAsync(new BrokerOptions(new IPEndPoint(IPAddress.Loopback, 0)) { PacketsPerS = 1_000_000 });
 
     /// <inheritdoc/>
     public void Publish(BusMessage message)
@@ -121,7 +121,7 @@ public sealed class EmbeddedBroker : IMessageBus, IAsyncDisposable
         }
     }
 
-    private static async Task<EmbeddedBroker> StartAsync(BrokerOptions options)
+    internal static async Task<EmbeddedBroker> CreateAndStartAsync(BrokerOptions options)
     {
         var broker = new EmbeddedBroker(options, NullLogger.Instance);
         await broker.StartAsync();

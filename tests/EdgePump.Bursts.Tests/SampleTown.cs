@@ -23,7 +23,8 @@ internal static class SampleTown
         speedMs ??= _ => 1000;
         Pipe burst = Pipe(pipeId);
         Dictionary<Node, double> timesS = Network.Nodes.ToDictionary(node => node, _ => double.PositiveInfinity);
-        (timesS[burst.From], timesS[burst.To]) = (offsetM / speedMs(burst), (burst.LengthM - offsetM) / speedMs(burst));
+        timesS[burst.From] = offsetM / speedMs(burst);
+        timesS[burst.To] = (burst.LengthM - offsetM) / speedMs(burst);
         foreach (Pipe pipe in Network.Nodes.SelectMany(_ => Network.Pipes))
         {
             timesS[pipe.To] = Math.Min(timesS[pipe.To], timesS[pipe.From] + (pipe.LengthM / speedMs(pipe)));
@@ -34,6 +35,6 @@ internal static class SampleTown
             .OrderBy(each => each.TimeS)];
     }
 
-    public static LocationTrial Judge(IEnumerable<PressureEvent> events, string pipeId, double offsetM) =>
-        LocationTrial.Judge(events, Network, Pipe(pipeId), offsetM, link => link.Id == pipeId);
+    public static LocationTrial Score(IEnumerable<PressureEvent> events, string pipeId, double offsetM) =>
+        LocationTrial.Score(events, Network, Pipe(pipeId), offsetM, link => link.Id == pipeId);
 }

@@ -4,6 +4,7 @@ using EdgePump.Hydraulics;
 
 namespace EdgePump.Benchmarks.Bursts;
 
+/// <summary>Locates the bursts that another simulator, TSNet, recorded.</summary>
 internal sealed class TsnetBenchmark : IBenchmark
 {
     public string Name => "burst-tsnet";
@@ -21,7 +22,7 @@ internal sealed class TsnetBenchmark : IBenchmark
             Console.WriteLine(matchesWaveforms ? "By waveforms" : "By arrivals");
             results.ForEach(each => Console.WriteLine(
                 $"  {each.Node,-14} events {each.Trial.Bursts}  miss {each.Trial.MissM,4:0} m  held "
-                + $"{each.Trial.IsHeld,-5}  set {each.Trial.NetworkShare:P1}"));
+                + $"{each.Trial.IsInCredibleSet,-5}  set {each.Trial.NetworkShare:P1}"));
             Console.WriteLine(
                 $"  median miss {LocationTrial.Quantile(results.Select(each => each.Trial.MissM), 0.5):0.0} m, "
                     + $"median set {LocationTrial.Quantile(results.Select(each => each.Trial.NetworkShare), 0.5):P1}");
@@ -31,6 +32,7 @@ internal sealed class TsnetBenchmark : IBenchmark
     }
 }
 
+/// <summary>Locates simulated bursts on L-Town, and counts how often the 90 % set holds the true pipe.</summary>
 internal sealed class LTownBenchmark : IBenchmark
 {
     private const int UsualSensors = 8;
@@ -43,7 +45,7 @@ internal sealed class LTownBenchmark : IBenchmark
     public string Name => "burst-ltown";
 
     public string Description =>
-        "[BURSTS] Error and honesty of 200 simulated bursts on L-Town, by sampling period and sensors.";
+        "[BURSTS] Error and coverage of 200 simulated bursts on L-Town, by sampling period and sensors.";
 
     public Task RunAsync(string[] args)
     {
@@ -60,14 +62,9 @@ internal sealed class LTownBenchmark : IBenchmark
         foreach ((int sensors, double periodS) in cases)
         {
             int bursts = (sensors, periodS) is (UsualSensors, UsualPeriodS) ? study.Bursts.Count : BurstsInSweeps;
-            Print(
-                $"{sensors,7} {periodS,8} arrivals ",
-                study,
-                study.Run(sensors, periodS, matchesWaveforms: false, bursts));
-            Print(
-                $"{sensors,7} {periodS,8} waveforms",
-                study,
-                study.Run(sensors, periodS, matchesWaveforms: true, bursts));
+            string label = $"{sensors,7} {periodS,8}";
+            Print($"{label} arrivals ", study, study.Run(sensors, periodS, matchesWaveforms: false, bursts));
+            Print($"{label} waveforms", study, study.Run(sensors, periodS, matchesWaveforms: true, bursts));
         }
 
         return Task.CompletedTask;
@@ -76,7 +73,7 @@ internal sealed class LTownBenchmark : IBenchmark
     private static void Print(string label, LocationStudy study, List<LocationTrial> trials)
     {
         List<LocationTrial> located = trials.FindAll(trial => trial.Fix is not null);
-        double held = located.Count(trial => trial.IsHeld);
+        double held = located.Count(trial => trial.IsInCredibleSet);
         double MissM(double share) => LocationTrial.Quantile(located.Select(trial => trial.MissM), share);
         double FlowRatio(double share) => LocationTrial.Quantile(
             trials.Zip(study.Bursts, (trial, burst) => trial.Fix?.FlowM3h / burst.FlowM3h ?? double.NaN)
@@ -90,6 +87,7 @@ internal sealed class LTownBenchmark : IBenchmark
     }
 }
 
+/// <summary>Counts the false bursts in a simulated day of ordinary disturbances.</summary>
 internal sealed class QuietDayBenchmark : IBenchmark
 {
     public string Name => "burst-day";
@@ -99,17 +97,16 @@ internal sealed class QuietDayBenchmark : IBenchmark
 
     public Task RunAsync(string[] args)
     {
-        SimulatedDay day = SimulatedDay.Run(args is [var seconds]
-            ? double.Parse(seconds, CultureInfo.InvariantCulture)
-            : 86_400, seed: 1);
+        double dayS = args is [var seconds] ? double.Parse(seconds, CultureInfo.InvariantCulture) : 86_400;
+        SimulatedDay day = SimulatedDay.Run(dayS, seed: 1);
         Console.WriteLine(
             $"Stations reported: {string.Join(", ", day.Reports.Select(kind => $"{kind.Count()} {kind.Key}"))}");
-        foreach (PressureEvent happening in day.DuringDay.Concat(day.AfterBurst))
+        foreach (PressureEvent found in day.DuringDay.Concat(day.AfterBurst))
         {
             Console.WriteLine(
-                $"  {happening.TimeS % 86_400,7:0} s  {happening.Id}.{happening.Revision} {happening.Kind}, "
-                + $"{happening.Arrivals.Count} sensors, "
-                + $"{happening.Arrivals.Max(arrival => arrival.DropM):0.0} m: {happening.Explanation}");
+                $"  {found.TimeS % 86_400,7:0} s  {found.Id}.{found.Revision} {found.Kind}, "
+                + $"{found.Arrivals.Count} sensors, "
+                + $"{found.Arrivals.Max(arrival => arrival.DropM):0.0} m: {found.Explanation}");
         }
 
         int Bursts(IEnumerable<PressureEvent> events) =>

@@ -4,6 +4,7 @@ using EdgePump.Hydraulics;
 
 namespace EdgePump.Benchmarks.Bursts;
 
+/// <summary>Times the set-up of a site and the location of one burst, on a large network and a medium one.</summary>
 internal sealed class BurstSpeedBenchmark : IBenchmark
 {
     private const int Bursts = 9;
@@ -35,10 +36,8 @@ internal sealed class BurstSpeedBenchmark : IBenchmark
             double setupMs = Stopwatch.GetElapsedTime(start).TotalMilliseconds;
             burst.Report(watch, periodS: 0.05);
             start = Stopwatch.GetTimestamp();
-            if (
-                watch
-                    .Finish()
-                    .Any(each => each.Kind == PressureEventKind.Burst && each.Pipes?.UsedWaveforms == matchesWaveforms))
+            IEnumerable<PressureEvent> bursts = watch.Finish().Where(each => each.Kind == PressureEventKind.Burst);
+            if (bursts.Any(each => each.Pipes?.UsedWaveforms == matchesWaveforms))
             {
                 runs.Add((setupMs, Stopwatch.GetElapsedTime(start).TotalMilliseconds));
             }

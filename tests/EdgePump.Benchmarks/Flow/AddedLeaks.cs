@@ -3,6 +3,8 @@ using EdgePump.Bursts.Flow.Watching;
 
 namespace EdgePump.Benchmarks.Flow;
 
+/// <summary>What the watch made of one added leak.</summary>
+/// <param name="Eighteenths">The leak's size, in eighteenths of the mean flow.</param>
 /// <param name="DelayH">From the leak's half-way point to its alarm; infinite for a miss.</param>
 /// <param name="IsInEarlierAlarm">
 /// For a miss: whether an alarm that the record raised by itself is open after the 24 h.
@@ -25,9 +27,9 @@ internal sealed class AddedLeaks
 
     public AddedLeaks(FlowSeries record, long watchFromS, DemandCalendar calendar, WatchOptions options)
     {
-        record = FlowRecords.WithoutStuck(
-            record.Between(watchFromS - (TrainingDays * FlowSeries.DayS), watchFromS + (WatchedDays * FlowSeries.DayS)),
-                watchFromS);
+        long fromS = watchFromS - (TrainingDays * FlowSeries.DayS);
+        long untilS = watchFromS + (WatchedDays * FlowSeries.DayS);
+        record = FlowRecords.WithoutStuck(record.Between(fromS, untilS), watchFromS);
         _watched = record.Between(watchFromS, record.EndS);
         _meanFlow = GapStatistics.Mean(record.Before(watchFromS).Values);
         _trained = InflowWatch.Train(record.Before(watchFromS), calendar, options);
@@ -35,8 +37,15 @@ internal sealed class AddedLeaks
         // Retraining leaves out the last two days, and so every added leak: the clean run's models serve all.
         Dictionary<long, WatchModel> models = [];
         _trained.Retrainer = trainer =>
-            models.GetValueOrDefault(trainer.UntilS)
-            ?? (models[trainer.UntilS] = trainer.Train(options, _trained.Model));
+        {
+            if (!models.TryGetValue(trainer.UntilS, out WatchModel? model))
+            {
+                model = trainer.Train(options, _trained.Model);
+                models[trainer.UntilS] = model;
+            }
+
+            return model;
+        };
         _clean = _trained.Copy();
         Array.ForEach(_watched.Values, flow => _clean.Add(flow));
     }
@@ -76,13 +85,10 @@ internal sealed class AddedLeaks
         {
             long nowS = watch.NextS;
             double hours = (nowS - halfS) / FlowSeries.HourS;
-            watch.Add(
-                _watched.Values[_watched.IndexAt(nowS)]
-                    + (_meanFlow * eighteenths / 18 / (1 + Math.Exp(-6 * hours / growthH))));
-            if (
-                watch.Alarms is [.., var last]
-                && last.StartS == nowS
-                && !FalseAlarms.Any(alarm => alarm.StartS == nowS))
+            double leak = _meanFlow * eighteenths / 18 / (1 + Math.Exp(-6 * hours / growthH));
+            watch.Add(_watched.Values[_watched.IndexAt(nowS)] + leak);
+            bool isRaisedNow = watch.Alarms is [.., var last] && last.StartS == nowS;
+            if (isRaisedNow && !FalseAlarms.Any(alarm => alarm.StartS == nowS))
             {
                 return new LeakResult(eighteenths, growthH, hours, false);
             }

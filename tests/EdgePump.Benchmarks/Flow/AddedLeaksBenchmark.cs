@@ -4,6 +4,7 @@ using EdgePump.Tables;
 
 namespace EdgePump.Benchmarks.Flow;
 
+/// <summary>How many leaks the flow watch finds, and how soon, when they are added to measured inflow.</summary>
 internal sealed class AddedLeaksBenchmark : IBenchmark
 {
     private const int Times = 100;

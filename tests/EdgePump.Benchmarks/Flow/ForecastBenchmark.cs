@@ -72,19 +72,20 @@ internal sealed class ForecastBenchmark : IBenchmark
         return FlowForecast.Make(MeterScreen.Learn(known).WithoutFaults(known), calendar, fromS, WeekH, weather);
     }
 
-    private static IReadOnlyList<ForecastPoint> LastWeek(FlowSeries zone, string monday) =>
-        [
-            .. Enumerable
-                .Range(zone.IndexAt(TimeZones.ParseIso(monday, FlowRecords.Rome, "origin")), WeekH)
-                .Select(step =>
-                {
-                    long clockChangeS =
-                        FlowRecords.Rome.GetUtcOffset(Instant.FromUnixTimeSeconds(zone.TimeAt(step))).Seconds
-                        - FlowRecords.Rome.GetUtcOffset(Instant.FromUnixTimeSeconds(zone.TimeAt(step - WeekH))).Seconds;
-                    return new ForecastPoint(
-                        zone.TimeAt(step), zone.Values[step - WeekH + (clockChangeS / 3600)], double.NaN, double.NaN);
-                }),
-        ];
+    // Repeats the value at the same local time of last week.
+    private static IReadOnlyList<ForecastPoint> LastWeek(FlowSeries zone, string monday)
+    {
+        long OffsetS(int step) => FlowRecords.Rome.GetUtcOffset(Instant.FromUnixTimeSeconds(zone.TimeAt(step))).Seconds;
+        ForecastPoint Repeat(int step)
+        {
+            long clockChangeH = (OffsetS(step) - OffsetS(step - WeekH)) / 3600;
+            double value = zone.Values[step - WeekH + clockChangeH];
+            return new ForecastPoint(zone.TimeAt(step), value, double.NaN, double.NaN);
+        }
+
+        int first = zone.IndexAt(TimeZones.ParseIso(monday, FlowRecords.Rome, "origin"));
+        return [.. Enumerable.Range(first, WeekH).Select(Repeat)];
+    }
 
     private static void Battle(
         string label,
@@ -115,12 +116,11 @@ internal sealed class ForecastBenchmark : IBenchmark
         DemandCalendar calendar,
         IEnumerable<string> mondays)
     {
-        var test = new Backtest([
-            .. zones
-                .SelectMany(zone =>
-                    mondays.Select(monday => Backtest.Score(Forecast(zone, calendar, monday, null), zone, calendar)))
-                .OfType<BacktestRun>(),
-        ]);
+        IEnumerable<BacktestRun?> runs =
+            from zone in zones
+            from monday in mondays
+            select Backtest.Score(Forecast(zone, calendar, monday, null), zone, calendar);
+        var test = new Backtest([.. runs.OfType<BacktestRun>()]);
         Console.WriteLine(
             $"{name}, {test.Runs.Count} other zone-weeks without weather or holidays: error {test.Error:0.000}, "
                 + $"{test.Error / test.LastWeekError:0.000} of last week's values', band covers {test.Coverage:P1}");

@@ -43,10 +43,11 @@ internal sealed class WatchBenchmark : IBenchmark
         InflowWatch watch = InflowWatch.Train(record.Before(fromS), new DemandCalendar(DateTimeZone.Utc));
         Array.ForEach(record.Between(fromS, record.EndS).Values, flow => watch.Add(flow));
         HashSet<FlowAlarm> others = [.. watch.Alarms];
-        foreach (
-            string[] leak in File.ReadLines(ReferenceData.PathOf("flows/battledim/leakages_info.yalm"))
-                .Select(line => line.Split(',', StringSplitOptions.TrimEntries))
-                .Where(cells => cells is [_, _, _, _, "abrupt", _]))
+        IEnumerable<string[]> leaks = File.ReadLines(ReferenceData.PathOf("flows/battledim/leakages_info.yalm"))
+            .Select(line => line.Split(',', StringSplitOptions.TrimEntries));
+
+        // The cells are the pipe, the start, the end, the diameter in m, the kind and the peak.
+        foreach (string[] leak in leaks.Where(cells => cells is [_, _, _, _, "abrupt", _]))
         {
             long startS = DateTimeOffset
                 .Parse(leak[1], CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal)
@@ -54,13 +55,11 @@ internal sealed class WatchBenchmark : IBenchmark
             FlowAlarm? alarm = watch.Alarms.FirstOrDefault(each =>
                 each.StartS >= startS && each.StartS < startS + (3 * FlowSeries.DayS));
             others.RemoveWhere(each => each == alarm);
-            Console.WriteLine(
-                $"{leak[0]}, {1000 * double.Parse(leak[3], CultureInfo.InvariantCulture):0} mm, {leak[1]}: "
-                    + (
-                        alarm is null
-                            ? "no alarm in three days"
-                            : $"after {(alarm.StartS - startS) / 3600.0:0.0} h by {alarm.Model}, "
-                                + $"excess {alarm.Excess:0.0} m3/h"));
+            double diameterMm = 1000 * double.Parse(leak[3], CultureInfo.InvariantCulture);
+            string outcome = alarm is null
+                ? "no alarm in three days"
+                : $"after {(alarm.StartS - startS) / 3600.0:0.0} h by {alarm.Model}, excess {alarm.Excess:0.0} m3/h";
+            Console.WriteLine($"{leak[0]}, {diameterMm:0} mm, {leak[1]}: {outcome}");
         }
 
         Console.WriteLine(

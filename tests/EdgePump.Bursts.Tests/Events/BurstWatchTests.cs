@@ -151,7 +151,7 @@ public class BurstWatchTests
     }
 
     [Fact]
-    public void Repeats_strangers_and_nonsense_are_refused()
+    public void Repeats_unknown_sensors_and_invalid_times_are_refused()
     {
         Assert.True(_watch.Add(new Arrival("west", 1)));
 
@@ -163,6 +163,6 @@ public class BurstWatchTests
         Assert.Single(Assert.Single(_watch.Finish()).Arrivals);
     }
 
-    private static (int Id, int Revision, PressureEventKind Kind) Summary(PressureEvent happening) =>
-        (happening.Id, happening.Revision, happening.Kind);
+    private static (int Id, int Revision, PressureEventKind Kind) Summary(PressureEvent found) =>
+        (found.Id, found.Revision, found.Kind);
 }

@@ -18,7 +18,7 @@ public class ArrivalLocationTests
         string pipe,
         double offsetM)
     {
-        LocationTrial trial = Judge(
+        LocationTrial trial = Score(
             new BurstWatch(Site).With(Arrivals(pipe, offsetM, _ => 920)).Finish(), pipe, offsetM);
 
         Assert.Equal(pipe, trial.Fix.Candidates[0].Link);
@@ -38,11 +38,11 @@ public class ArrivalLocationTests
         List<Arrival> arrivals = Arrivals("C2-D2", 130, nodes: SevenNodes);
         arrivals[sensor] = arrivals[sensor] with { TimeS = arrivals[sensor].TimeS + errorS };
 
-        LocationTrial trial = Judge(
+        LocationTrial trial = Score(
             new BurstWatch(LocationStudy.SiteOf(Network, SevenNodes)).With(arrivals).Finish(), "C2-D2", 130);
 
         Assert.Equal(1, trial.Bursts);
-        Assert.True(trial.IsHeld);
+        Assert.True(trial.IsInCredibleSet);
         Assert.InRange(trial.MissM, 0, 50);
         Assert.Equal(errorS < 0 ? [arrivals[sensor].Sensor] : [],
             trial.Fix.IgnoredSensors.Where(id => errorS < 0 || id != arrivals[sensor].Sensor));
@@ -55,7 +55,7 @@ public class ArrivalLocationTests
         Array.ForEach(SevenNodes, node => watch.SetListening(node, 0, isListening: true));
 
         Assert.InRange(
-            Judge(watch.With(Arrivals("C2-D2", 130, nodes: SevenNodes).Skip(1)).Finish(), "C2-D2", 130).MissM, 0, 30);
+            Score(watch.With(Arrivals("C2-D2", 130, nodes: SevenNodes).Skip(1)).Finish(), "C2-D2", 130).MissM, 0, 30);
     }
 
     [Fact]
@@ -66,8 +66,8 @@ public class ArrivalLocationTests
                 .ConvertAll(each =>
                     each.Sensor == "E1" ? each with { TimeS = each.TimeS - 0.09, ClockUncertaintyS = clockS } : each);
 
-        double trustedM = Judge(new BurstWatch(Site).With(Skewed(0)).Finish(), "C2-D2", 130).MissM;
-        double doubtedM = Judge(new BurstWatch(Site).With(Skewed(0.5)).Finish(), "C2-D2", 130).MissM;
+        double trustedM = Score(new BurstWatch(Site).With(Skewed(0)).Finish(), "C2-D2", 130).MissM;
+        double doubtedM = Score(new BurstWatch(Site).With(Skewed(0.5)).Finish(), "C2-D2", 130).MissM;
 
         Assert.True(doubtedM < trustedM, $"{doubtedM} m against {trustedM} m");
     }
@@ -106,7 +106,7 @@ public class ArrivalLocationTests
         mixed.Pipes.ToList().ForEach(pipe => pipe.Tag = pipe.DiameterM < 0.12 ? "PVC" : "Ductile Iron");
         var watch = new BurstWatch(Site with { Network = mixed, PipeWaveSpeedMs = null });
 
-        LocationTrial trial = Judge(watch.With(Arrivals("D1-D2", 120, pipe => pipe.DiameterM < 0.12 ? 400 : 1240))
+        LocationTrial trial = Score(watch.With(Arrivals("D1-D2", 120, pipe => pipe.DiameterM < 0.12 ? 400 : 1240))
             .Finish(), "D1-D2", 120);
 
         Assert.InRange(trial.MissM, 0, 40);

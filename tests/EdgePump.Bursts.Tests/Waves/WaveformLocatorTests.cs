@@ -7,7 +7,7 @@ using static EdgePump.Bursts.Tests.SampleTown;
 
 namespace EdgePump.Bursts.Tests.Waves;
 
-public class WaveformMatchTests
+public class WaveformLocatorTests
 {
     [Fact]
     public void One_simulation_from_the_sensor_gives_what_the_elastic_solver_gives_for_a_draw_elsewhere()
@@ -28,9 +28,9 @@ public class WaveformMatchTests
             solver.SetBurst(draw, DrawM3s / Math.Sqrt(solver.PressureM(draw)) * Math.Min(1, solver.TimeS / RampS));
             solver.Step();
             response.RampResponse(place, solver.TimeS, 1, [0, -(float)RampS], ramps);
-            double fallM = startM - solver.HeadM(Network.FindNode("A4"));
-            errorM2 = errorM2 + Math.Pow(fallM - (DrawM3s * (ramps[0] - ramps[1]) / RampS), 2);
-            signalM2 = signalM2 + (fallM * fallM);
+            double dropM = startM - solver.HeadM(Network.FindNode("A4"));
+            errorM2 += Math.Pow(dropM - (DrawM3s * (ramps[0] - ramps[1]) / RampS), 2);
+            signalM2 += dropM * dropM;
         }
 
         Assert.InRange(Math.Sqrt(errorM2 / signalM2), 0, 0.1);
@@ -47,7 +47,7 @@ public class WaveformMatchTests
         List<LocationTrial> byWaveforms = study.Run(Nodes.Length, periodS, matchesWaveforms: true);
 
         Assert.All(byWaveforms, trial => Assert.Equal(1, trial.Bursts));
-        Assert.InRange(byWaveforms.Count(trial => trial.IsHeld), 10, 12);
+        Assert.InRange(byWaveforms.Count(trial => trial.IsInCredibleSet), 10, 12);
         Assert.InRange(Median(byWaveforms.Select(trial => trial.MissM)), 0,
             Math.Min(medianM, Median(byArrivals.Select(trial => trial.MissM))));
         Assert.InRange(
@@ -87,9 +87,9 @@ public class WaveformMatchTests
             .OrderBy(record => PressureLog.Detect(record).First().TimeS)];
         records[rank] = records[rank] with { TimesS = [.. records[rank].TimesS.Select(timeS => timeS + errorS)] };
 
-        LocationTrial trial = LocationTrial.Judge(Replay(Site, records), Network, burst);
+        LocationTrial trial = LocationTrial.Score(Replay(Site, records), Network, burst);
 
-        Assert.True(trial.IsHeld);
+        Assert.True(trial.IsInCredibleSet);
         Assert.InRange(trial.MissM, 0, 50);
         Assert.Equal([records[rank].Sensor], trial.Fix.IgnoredSensors);
     }
@@ -161,7 +161,7 @@ public class WaveformMatchTests
 
         Assert.All(trials, trial => Assert.Equal(1, trial.Bursts));
         Assert.InRange(Median(trials.Select(trial => trial.MissM)), 0, 37.5);
-        Assert.InRange(trials.Count(trial => trial.IsHeld), 7, 8);
+        Assert.InRange(trials.Count(trial => trial.IsInCredibleSet), 7, 8);
         Assert.InRange(Median(trials.Select(trial => trial.NetworkShare)), 0, 0.05);
     }
 
@@ -174,9 +174,9 @@ public class WaveformMatchTests
         var watch = new BurstWatch(LocationStudy.SiteOf(town, nodes));
         burst.Report(watch, 0.05);
 
-        LocationTrial trial = LocationTrial.Judge(watch.Finish(), town, burst);
+        LocationTrial trial = LocationTrial.Score(watch.Finish(), town, burst);
 
-        Assert.True(trial.IsHeld);
+        Assert.True(trial.IsInCredibleSet);
         Assert.InRange(trial.NetworkShare, 0.02, 0.05);
     }
 

@@ -18,18 +18,23 @@ internal sealed class LocationStudy(PipeNetwork network, IReadOnlyList<string> s
     public static List<string> PlanNodes(PipeNetwork network, int count) =>
         [.. SensorPlanner.Plan(SiteOf(network, []), count, periodS: 0.05).Next.Select(sensor => sensor.Node)];
 
-    public static BurstSite SiteOf(PipeNetwork network, IEnumerable<string> nodes) =>
-        new([.. nodes.Select(node => new Sensor(
-            node, SitePoint.Unknown, node))])
-        { Network = network, PipeWaveSpeedMs = SimulatedBurst.NominalSpeedMs };
+    public static BurstSite SiteOf(PipeNetwork network, IEnumerable<string> nodes)
+    {
+        Sensor[] sensors = [.. nodes.Select(node => new Sensor(node, SitePoint.Unknown, node))];
+        return new BurstSite(sensors) { Network = network, PipeWaveSpeedMs = SimulatedBurst.NominalSpeedMs };
+    }
 
+    /// <summary>Locates each burst with the first so many sensors.</summary>
     public List<LocationTrial> Run(int sensors, double periodS, bool matchesWaveforms, int mostBursts = int.MaxValue)
     {
         var watch = new BurstWatch(SiteOf(network, sensorNodes.Take(sensors))) { MatchesWaveforms = matchesWaveforms };
-        return [.. Bursts.Take(mostBursts).Select((burst, index) =>
+        List<LocationTrial> trials = [];
+        foreach ((int index, SimulatedBurst burst) in Bursts.Take(mostBursts).Index())
         {
             burst.Report(watch, periodS, index * BurstsApartS);
-            return LocationTrial.Judge(watch.Update(double.PositiveInfinity), network, burst);
-        })];
+            trials.Add(LocationTrial.Score(watch.Update(double.PositiveInfinity), network, burst));
+        }
+
+        return trials;
     }
 }

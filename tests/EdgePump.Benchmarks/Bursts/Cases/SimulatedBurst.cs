@@ -8,7 +8,7 @@ namespace EdgePump.Benchmarks.Bursts;
 
 /// <summary>
 /// One burst on the nonlinear elastic solver, and what stations would report of it. Wave speeds, demand, the burst's
-/// size and opening time, noise and clock errors are drawn from the seed, and none is passed on.
+/// size and opening time, noise and clock errors are drawn from the seed, and the locator is told none of them.
 /// </summary>
 internal sealed class SimulatedBurst
 {
@@ -24,12 +24,13 @@ internal sealed class SimulatedBurst
     /// <summary>
     /// Odd seeds burst in the middle three fifths of a pipe, even ones at a junction; pipes are picked by length.
     /// </summary>
-    public SimulatedBurst(PipeNetwork network, IEnumerable<string> sensorNodes, int seed,
-        double largestM3s = 0.025, Pipe? pipe = null)
+    public SimulatedBurst(
+        PipeNetwork network, IEnumerable<string> sensorNodes, int seed, double largestM3s = 0.025, Pipe? pipe = null)
     {
-        var random = new Random(_seed = seed);
-        double remainingM = random.NextDouble() * network.Pipes.Sum(each => each.LengthM);
-        Pipe = pipe ?? network.Pipes.First(each => (remainingM -= each.LengthM) <= 0);
+        _seed = seed;
+        var random = new Random(seed);
+        Pipe randomPipe = PickByLength(network, random);
+        Pipe = pipe ?? randomPipe;
         bool isMidPipe = seed % 2 == 1 || Pipe.From is not Junction || Pipe.To is not Junction;
         OffsetM = Pipe.LengthM * (isMidPipe ? Between(random, 0.2, 0.8) : random.Next(2));
 
@@ -61,9 +62,11 @@ internal sealed class SimulatedBurst
             Array.ForEach(gauges, gauge => gauge.Record.Add(solver.PressureM(gauge.Node)));
             solver.SetBurst(Pipe, OffsetM, coefficient * Math.Min(1, (step + 1) * StepS / openingS));
             solver.Step();
-            FlowM3h += step * StepS is >= 1 and < 3
-                ? coefficient * Math.Sqrt(Math.Max(0, LocalPressureM(solver))) * 3600 * StepS / 2
-                : 0;
+            if (step * StepS is >= 1 and < 3)
+            {
+                double flowM3s = coefficient * Math.Sqrt(Math.Max(0, LocalPressureM(solver)));
+                FlowM3h += flowM3s * 3600 * StepS / 2;
+            }
         }
     }
 
@@ -77,9 +80,11 @@ internal sealed class SimulatedBurst
     public double FlowM3h { get; }
 
     /// <summary>Whether the burst is on this pipe, or at a junction of it.</summary>
-    public bool Touches(Link link) => link == Pipe
-        || ((OffsetM == 0 ? Pipe.From : OffsetM == Pipe.LengthM ? Pipe.To : null) is { } node
-        && (link.From == node || link.To == node));
+    public bool Touches(Link link)
+    {
+        bool EndsAt(Node node) => link.From == node || link.To == node;
+        return link == Pipe || (OffsetM == 0 && EndsAt(Pipe.From)) || (OffsetM == Pipe.LengthM && EndsAt(Pipe.To));
+    }
 
     /// <summary>
     /// A sensor's whole record, with its own phase, noise of 0.02 to 0.08 m and a clock error of 4 ms RMS.
@@ -109,20 +114,41 @@ internal sealed class SimulatedBurst
             Waveform record = Sample(sensor, periodS);
             record = record with { TimesS = [.. record.TimesS.Select(timeS => timeS + laterS)] };
             watch.SetListening(sensor.Id, laterS, isListening: true);
-            foreach (Arrival edge in PressureLog.Detect(record))
+            foreach (Arrival arrival in PressureLog.Detect(record))
             {
-                Range kept = record.IndexAt(edge.TimeS - WaveformRecorder.DefaultBeforeS)..record.IndexAt(
-                    edge.TimeS + WaveformRecorder.DefaultAfterS);
-                watch.Add(edge);
+                int from = record.IndexAt(arrival.TimeS - WaveformRecorder.DefaultBeforeS);
+                Range kept = from..record.IndexAt(arrival.TimeS + WaveformRecorder.DefaultAfterS);
+                watch.Add(arrival);
                 watch.Add(new Waveform(sensor.Id, [.. record.TimesS.Take(kept)], [.. record.PressuresM.Take(kept)]));
             }
         }
     }
 
+    private static Pipe PickByLength(PipeNetwork network, Random random)
+    {
+        double remainingM = random.NextDouble() * network.Pipes.Sum(pipe => pipe.LengthM);
+        foreach (Pipe pipe in network.Pipes)
+        {
+            remainingM -= pipe.LengthM;
+            if (remainingM <= 0)
+            {
+                return pipe;
+            }
+        }
+
+        return network.Pipes.Last();
+    }
+
     private static double Between(Random random, double low, double high) =>
         double.Lerp(low, high, random.NextDouble());
 
-    private double LocalPressureM(ElasticSolver solver) => Pipe.From is Junction && Pipe.To is Junction
-        ? double.Lerp(solver.PressureM(Pipe.From), solver.PressureM(Pipe.To), OffsetM / Pipe.LengthM)
-        : solver.PressureM(Pipe.From is Junction ? Pipe.From : Pipe.To);
+    private double LocalPressureM(ElasticSolver solver)
+    {
+        if (Pipe.From is Junction && Pipe.To is Junction)
+        {
+            return double.Lerp(solver.PressureM(Pipe.From), solver.PressureM(Pipe.To), OffsetM / Pipe.LengthM);
+        }
+
+        return solver.PressureM(Pipe.From is Junction ? Pipe.From : Pipe.To);
+    }
 }

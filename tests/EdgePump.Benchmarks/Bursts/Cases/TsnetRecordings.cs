@@ -27,19 +27,14 @@ internal static class TsnetRecordings
                 PipeWaveSpeedMs = truth.Column("wave_speed_ms").RequiredNumbers()[row],
             };
             var watch = new BurstWatch(site) { MatchesWaveforms = matchesWaveforms };
-            PressureLog
-                .Read(
-                    TimeSeriesTable.Read(pathOf($"bursts/{Cell("file", row)}")),
-                    site.Sensors,
-                    Console.Error.WriteLine)
-                .Replay(watch);
+            var log = TimeSeriesTable.Read(pathOf($"bursts/{Cell("file", row)}"));
+            PressureLog.Read(log, site.Sensors, Console.Error.WriteLine).Replay(watch);
 
             Node node = network.FindNode(Cell("node", row))!;
             bool Touches(Link link) => link.From == node || link.To == node;
             Pipe pipe = network.Pipes.First(Touches);
-            yield return (
-                node.Id,
-                LocationTrial.Judge(watch.Finish(), network, pipe, pipe.From == node ? 0 : pipe.LengthM, Touches));
+            double offsetM = pipe.From == node ? 0 : pipe.LengthM;
+            yield return (node.Id, LocationTrial.Score(watch.Finish(), network, pipe, offsetM, Touches));
         }
     }
 }

@@ -180,7 +180,7 @@ public sealed class GaussNewton
     private double Cost(double[] residuals, double[] scaled)
     {
         double priorCost = scaled.Select((each, index) => _priorWeights[index] * each * each).Sum();
-        return TensorPrimitives.SumOfSquares<double>(residuals) + (_alpha * priorCost);
+        return TensorPrimitives.Dot<double>(residuals, residuals) + (_alpha * priorCost);
     }
 
     /// <summary>The cost of a trial point, which is infinite if the network has no solution there.</summary>
@@ -199,12 +199,8 @@ public sealed class GaussNewton
     private GaussNewtonStep Linearise()
     {
         (double[] predicted, List<double[]> jacobian) = _test.PredictWithJacobian(Values(_scaled));
-        foreach ((double[] row, double weight) in jacobian.Zip(_readingWeights))
-        {
-            TensorPrimitives.Multiply<double>(row, weight, row);
-        }
-
-        return new GaussNewtonStep(jacobian, WeightedResiduals(predicted));
+        double[] Weighted(double[] row, double weight) => Array.ConvertAll(row, derivative => derivative * weight);
+        return new GaussNewtonStep([.. jacobian.Zip(_readingWeights, Weighted)], WeightedResiduals(predicted));
     }
 
     /// <summary>Returns s^2. Errors that persist from one reading to the next count as fewer readings.</summary>
@@ -218,7 +214,7 @@ public sealed class GaussNewton
             return StatedVariance;
         }
 
-        double sumOfSquares = TensorPrimitives.SumOfSquares<double>(residuals) + double.Epsilon;
+        double sumOfSquares = TensorPrimitives.Dot<double>(residuals, residuals) + double.Epsilon;
         IEnumerable<IEnumerable<double>> seriesOfSensors =
             _test.Readings.Zip(residuals).GroupBy(pair => pair.First.Sensor, pair => pair.Second);
         double autocorrelation = Math.Clamp(seriesOfSensors.Sum(LagOneProducts) / sumOfSquares, 0, MaxAutocorrelation);

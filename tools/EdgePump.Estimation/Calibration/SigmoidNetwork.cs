@@ -88,12 +88,14 @@ internal sealed class SigmoidNetwork
             for (int unit = _widths[layer] - 1; unit >= 0; unit--)
             {
                 firstWeight -= previous.Length;
-                ReadOnlySpan<double> weights = _weights.Mean.AsSpan(firstWeight, previous.Length);
 
                 // The sigmoid's derivative is y (1 - y).
                 double delta = layerGradient[unit] * _activations[layer][unit] * (1 - _activations[layer][unit]);
-                TensorPrimitives.Multiply(previous, delta, gradient.AsSpan(firstWeight, previous.Length));
-                TensorPrimitives.MultiplyAdd<double>(weights, delta, previousGradient, previousGradient);
+                for (int input = 0; input < previous.Length; input++)
+                {
+                    gradient[firstWeight + input] = delta * previous[input];
+                    previousGradient[input] += delta * _weights.Mean[firstWeight + input];
+                }
             }
 
             layerGradient = previousGradient;

@@ -106,7 +106,11 @@ internal sealed class MeasurementUpdate(
         double LinearPrediction(int index)
         {
             double[] change = layout.BoundaryValues(estimate.Mean);
-            TensorPrimitives.Subtract<double>(change, linearisedAt, change);
+            for (int boundary = 0; boundary < change.Length; boundary++)
+            {
+                change[boundary] -= linearisedAt[boundary];
+            }
+
             double[] jacobianRow = model.JacobianRow(readings[index].Sensor);
             return solvedValues[index] + TensorPrimitives.Dot<double>(jacobianRow, change);
         }

@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using EdgePump.Estimation.Numerics;
 using EdgePump.Hydraulics;
 
@@ -82,13 +81,15 @@ internal sealed class ProcessModel
             decay[index] = index < _layout.FirstTankIndex ? _prior.DecayFactor(index, elapsedS) : 1;
         }
 
-        double[] pairDecay = new double[decay.Length];
         for (int index = 0; index < decay.Length; index++)
         {
             estimate.Mean[index] *= decay[index];
             double[] row = estimate.Covariance[index];
-            TensorPrimitives.Multiply<double>(decay, decay[index], pairDecay);
-            TensorPrimitives.Multiply<double>(row, pairDecay, row);
+            for (int other = 0; other < row.Length; other++)
+            {
+                row[other] *= decay[index] * decay[other];
+            }
+
             if (index < _layout.FirstTankIndex)
             {
                 AddPriorCovariance(estimate, index, 1 - (decay[index] * decay[index]));

@@ -73,7 +73,7 @@ internal sealed class TankLevelModel(PipeNetwork network, StateLayout layout)
         // oscillate and grow.
         int index = layout.IndexOfTank(tankNumber);
         double damping = 1 / (1 + Math.Abs(row[index]));
-        TensorPrimitives.Multiply<double>(row, damping, row);
+        row = Array.ConvertAll(row, derivative => derivative * damping);
         row[index] += 1;
         return row;
     }

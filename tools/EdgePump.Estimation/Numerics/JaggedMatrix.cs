@@ -6,6 +6,10 @@ namespace EdgePump.Estimation.Numerics;
 /// Operations on a dense matrix that is stored as an array of rows. Each row is one call of
 /// <see cref="TensorPrimitives"/>, and rows whose factor is zero are skipped.
 /// </summary>
+/// <remarks>
+/// This project uses only Dot and MultiplyAdd. Each further operation is a large generic method that must be compiled
+/// at start-up, which costs a short run more than it saves.
+/// </remarks>
 internal static class JaggedMatrix
 {
     public static double[][] Zeros(int rows, int columns) =>

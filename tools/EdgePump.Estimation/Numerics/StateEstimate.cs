@@ -48,7 +48,11 @@ internal sealed class StateEstimate(int size)
         double gatedSd = Math.Max(innovationSd, Math.Abs(innovation) / gateSds);
 
         double[] scaledGain = new double[size];
-        TensorPrimitives.Divide<double>(crossCovariance, gatedSd, scaledGain);
+        for (int index = 0; index < size; index++)
+        {
+            scaledGain[index] = crossCovariance[index] / gatedSd;
+        }
+
         TensorPrimitives.MultiplyAdd<double>(scaledGain, innovation / gatedSd, Mean, Mean);
 
         // Subtracting a vector's product with itself keeps the covariance symmetric to the last bit.

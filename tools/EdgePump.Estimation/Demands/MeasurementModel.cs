@@ -20,8 +20,7 @@ namespace EdgePump.Estimation.Demands;
 internal sealed class MeasurementModel
 {
     /// <summary>
-    /// A full or empty tank ignores smaller changes of level. Otherwise each small update would open and shut its
-    /// inlet.
+    /// A full or empty tank ignores smaller changes of level, or each update would open and shut its inlet.
     /// </summary>
     private const double TankDeadbandM = 0.03;
 

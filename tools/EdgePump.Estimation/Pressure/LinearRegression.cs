@@ -10,8 +10,7 @@ namespace EdgePump.Estimation.Pressure;
 ///   s^2 = |X b - y|^2 / (n - k)
 ///   standard error of b_j = sqrt(s^2 ((X' X)^+)_jj)
 /// </code>
-/// Because ^+ is the pseudo-inverse, collinear columns share their effect, and a column of zeros gets the coefficient
-/// 0.
+/// Because ^+ is the pseudo-inverse, collinear columns share their effect, and a column of zeros has none.
 /// </remarks>
 internal sealed class LinearRegression
 {

@@ -87,8 +87,7 @@ internal sealed class SurrogateObjective
         double areaM2 = members.Max(reservoir => _system.Reservoirs[reservoir].AreaM2);
         double riseMPerM3h = _request.Horizon.StepH / areaM2;
 
-        // The pool is charged with its zones' whole demand, so any flow into those zones counts as a flow into the
-        // pool.
+        // The pool is charged with its zones' whole demand, so a flow into those zones counts as its inflow.
         double Coefficient(Flow flow)
         {
             int intoPool = IsMember(flow.ToReservoir) ? 1 : 0;

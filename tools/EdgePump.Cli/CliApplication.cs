@@ -41,17 +41,19 @@ internal static class CliApplication
     private static RootCommand CreateRoot(Terminal terminal)
     {
         var root = new RootCommand("EdgePump: the companion of open pump station firmware.") { CommonOptions.Json };
-        var commands = typeof(CliApplication).Assembly.GetTypes()
+        IEnumerable<CommandEntry> entries = typeof(CliApplication).Assembly.GetTypes()
             .Where(type => type.IsClass && !type.IsAbstract && type.IsAssignableTo(typeof(ICliCommand)))
             .Select(type => (ICliCommand)Activator.CreateInstance(type)!)
-            .Select(definition => (definition.Group, Command: definition.Create(terminal)))
-            .OrderBy(entry => entry.Group is not null)
-            .ThenBy(entry => entry.Group?.Name, StringComparer.Ordinal)
-            .ThenBy(entry => entry.Command.Name, StringComparer.Ordinal);
+            .Select(definition => new CommandEntry(definition.Group, definition.Create(terminal)));
 
-        foreach ((CommandGroup? group, Command command) in commands)
+        // Commands without a group sort first, and so head the help text.
+        IEnumerable<CommandEntry> ordered = entries
+            .OrderBy(entry => entry.Group?.Name, StringComparer.Ordinal)
+            .ThenBy(entry => entry.Command.Name, StringComparer.Ordinal);
+        foreach (CommandEntry entry in ordered)
         {
-            (group is null ? root : FindOrAdd(root, group)).Subcommands.Add(command);
+            Command parent = entry.Group is null ? root : FindOrAdd(root, entry.Group);
+            parent.Subcommands.Add(entry.Command);
         }
 
         return root;
@@ -112,4 +114,7 @@ internal static class CliApplication
                 return ExitCode.CouldNot;
         }
     }
+
+    // A class, because LINQ over a tuple cannot be precompiled and would slow every start.
+    private sealed record CommandEntry(CommandGroup? Group, Command Command);
 }

@@ -22,21 +22,29 @@ public sealed record WaveSpeedEstimate(
 /// Estimates one wave speed from events at known places: along the pipes with a network, in straight lines without.
 /// </summary>
 /// <remarks>
-/// Each sensor but the nearest measures a slowness s = delay / extra distance. Measurements more than three standard
-/// deviations from the weighted median m are dropped, and the rest are averaged with inverse-variance weights:
+/// Names that end in Ms are speeds in m/s. Each sensor but the nearest measures a slowness s = delay / extra distance.
+/// Measurements more than three standard deviations from the weighted median are dropped, and the rest are averaged
+/// with inverse-variance weights:
 /// <code>
-/// deviation[i] = hypot(timing error[i] / distance[i], path spread m)
+/// deviation[i] = hypot(max(timing error[i], 5 ms) / distance[i], PathSpread * median slowness)
 /// w[i]         = 1 / deviation[i]^2
-/// speed        = sum of w / sum of w s
-/// var(s)       = sqrt(paths / distinct nearest sensors) / sum of w
+/// speed        = sum of w / sum of (w * s)
+/// var(s)       = sqrt(n) / sum of w        n = paths / distinct nearest sensors
 /// </code>
-/// The square root widens the variance because the paths of one event share their first pipes and their first sensor.
+/// The paths of one event share their first pipes and their first sensor, so their errors are partly correlated. The
+/// factor sqrt(n) is a heuristic between independent errors (a factor of 1) and identical ones (a factor of n).
 /// </remarks>
 internal sealed class WaveSpeedCalibration(BurstSite site, SensorNetwork? network)
 {
+    // This keeps an arrival that claims no error from taking all the weight.
     private const double MinTimingErrorS = 0.005;
+
+    // Two sensors at nearly the same distance measure only their timing errors.
     private const double MinDistanceM = 20;
     private const double OutlierDeviations = 3;
+
+    // This avoids a division by zero where the error is as large as the delay.
+    private const double ShortestDelayS = 1e-6;
 
     // Straight lines hide detours of different lengths, so they scatter more than paths along the pipes do.
     private const double StraightPathSpread = 0.12;
@@ -44,6 +52,7 @@ internal sealed class WaveSpeedCalibration(BurstSite site, SensorNetwork? networ
     // The range of speeds comes from the paths whose delay is known to this share, or else from the most precise one.
     private const double PreciseErrorShare = 0.1;
 
+    /// <summary>The relative standard deviation of the true slowness from one path to another.</summary>
     private double PathSpread => network is null ? StraightPathSpread : PipeSpeeds.PipeToPipeSpread;
 
     /// <summary>Returns null when no pair of arrivals at different distances gives a possible speed.</summary>
@@ -65,7 +74,8 @@ internal sealed class WaveSpeedCalibration(BurstSite site, SensorNetwork? networ
         double totalWeight = used.Sum(Weight);
         double slowness = used.Sum(each => Weight(each) * each.Slowness) / totalWeight;
         double pathsPerNearestSensor = (double)used.Count / used.DistinctBy(each => each.From).Count();
-        double slownessDeviation = Math.Sqrt(Math.Sqrt(pathsPerNearestSensor) / totalWeight);
+        double slownessVariance = Math.Sqrt(pathsPerNearestSensor) / totalWeight;
+        double slownessDeviation = Math.Sqrt(slownessVariance);
         List<TimedPath> paths = all.ConvertAll(each =>
             new TimedPath(each.From, each.To, each.DistanceM, each.DelayS, each.SpeedMs, used.Contains(each)));
         return new WaveSpeedEstimate(1 / slowness, slownessDeviation / (slowness * slowness), RangeOf(used), paths);
@@ -76,7 +86,7 @@ internal sealed class WaveSpeedCalibration(BurstSite site, SensorNetwork? networ
         double maxErrorShare = Math.Max(PreciseErrorShare, used.Min(each => each.ErrorS / each.DelayS));
         List<Measurement> precise = used.FindAll(each => each.ErrorS / each.DelayS <= maxErrorShare);
         double slowestMs = precise.Min(each => each.DistanceM / (each.DelayS + each.ErrorS));
-        double fastestMs = precise.Max(each => each.DistanceM / Math.Max(each.DelayS - each.ErrorS, 1e-6));
+        double fastestMs = precise.Max(each => each.DistanceM / Math.Max(each.DelayS - each.ErrorS, ShortestDelayS));
         return new WaveSpeedRange(slowestMs, Math.Min(WaveSpeedRange.FastestMs, fastestMs));
     }
 
@@ -86,6 +96,8 @@ internal sealed class WaveSpeedCalibration(BurstSite site, SensorNetwork? networ
     private double WeightedMedianSlowness(List<Measurement> measurements)
     {
         double mean = measurements.Average(each => each.Slowness);
+
+        // A median minimises absolute errors, so its weights are 1 / deviation, not the square of that.
         double Weight(Measurement measurement) => 1 / Deviation(measurement, mean);
 
         Measurement[] sorted = [.. measurements.OrderBy(each => each.Slowness)];
@@ -108,8 +120,10 @@ internal sealed class WaveSpeedCalibration(BurstSite site, SensorNetwork? networ
         List<Arrival> reached = [.. known.Arrivals.Where(each => double.IsFinite(distanceM(each))).OrderBy(distanceM)];
         foreach (Arrival later in reached.Skip(1))
         {
-            // For times read off samples, this bound is half a sampling period.
             Arrival nearest = reached[0];
+
+            // A uniform error's half-width is sqrt(3) standard deviations: half a period for a time read off samples.
+            // It also exceeds the standard deviation of the two arrivals' difference, so it is a cautious value for that.
             double errorS = Math.Sqrt(3) * Math.Max(later.DeviationS, nearest.DeviationS);
             double extraM = distanceM(later) - distanceM(nearest);
             yield return new Measurement(nearest.Sensor, later.Sensor, extraM, later.TimeS - nearest.TimeS, errorS);

@@ -10,13 +10,18 @@ namespace EdgePump.Companion.Central;
 /// <summary>
 /// Publishes alarms and bursts as retained MQTT messages, so that a central system gets them when it subscribes. There
 /// is one message for each open alarm, and for each alarm and burst that changed in the last week. An older one is
-/// deleted from the broker by publishing an empty payload.
+/// deleted from the broker by publishing an empty payload. This service also publishes whether the companion is online.
 /// </summary>
+/// <remarks>
+/// The constructor loads the stored reports. The host makes this service before it starts the bus, so the first
+/// connection, like each later one, publishes them all.
+/// </remarks>
 internal sealed class RetainedReports : PeriodicService
 {
     private const long RetainedForMs = 7 * TimeSpan.MillisecondsPerDay;
 
-    // A start deletes the expired messages of this period. After a longer stop, older ones stay on an outside broker.
+    // At start-up, the expired messages of the last 90 days are deleted. If the companion was stopped for longer than
+    // that, older messages stay on a broker that is not its own.
     private const long CleanUpLookBackMs = 90 * TimeSpan.MillisecondsPerDay;
 
     private readonly Site _site;
@@ -40,15 +45,15 @@ internal sealed class RetainedReports : PeriodicService
         _bus = bus;
         _time = time;
         long fromMs = time.NowMs() - CleanUpLookBackMs;
-        alarms.Table.ChangedBetween(fromMs, long.MaxValue).Concat(alarms.Open).ToList().ForEach(Retain);
-        bursts.Table.ChangedBetween(fromMs, long.MaxValue).ForEach(Retain);
-        alarms.Changed += Retain;
-        bursts.Changed += Retain;
+        alarms.Table.ChangedBetween(fromMs, long.MaxValue).Concat(alarms.Open).ToList().ForEach(PublishOrDelete);
+        bursts.Table.ChangedBetween(fromMs, long.MaxValue).ForEach(PublishOrDelete);
+        alarms.Changed += PublishOrDelete;
+        bursts.Changed += PublishOrDelete;
         bus.Connected += PublishAll;
     }
 
     /// <summary>The companion's own online or offline message. The offline one is also its MQTT will.</summary>
-    public static BusMessage State(Site site, bool online) =>
+    public static BusMessage PresenceMessage(Site site, bool online) =>
         new(
             new SiteTopics(site.Id).OfCompanion("state"),
             Json.Bytes(new { Online = online }),
@@ -76,15 +81,15 @@ internal sealed class RetainedReports : PeriodicService
     // A clean disconnect sends no will.
     public override Task StopAsync(CancellationToken cancellationToken)
     {
-        _bus.Publish(State(_site, online: false));
+        _bus.Publish(PresenceMessage(_site, online: false));
         return base.StopAsync(cancellationToken);
     }
 
-    private void Retain(Alarm alarm) => Retain("alarm", alarm, alarm.Open);
+    private void PublishOrDelete(Alarm alarm) => PublishOrDelete("alarm", alarm, alarm.Open);
 
-    private void Retain(Burst burst) => Retain("burst", burst, isOpen: false);
+    private void PublishOrDelete(Burst burst) => PublishOrDelete("burst", burst, isOpen: false);
 
-    private void Retain<T>(string kind, T report, bool isOpen)
+    private void PublishOrDelete<T>(string kind, T report, bool isOpen)
         where T : IReport
     {
         string topic = _topics.OfCompanion($"{kind}/{report.Id}");
@@ -99,7 +104,7 @@ internal sealed class RetainedReports : PeriodicService
 
     private void PublishAll()
     {
-        _bus.Publish(State(_site, online: true));
+        _bus.Publish(PresenceMessage(_site, online: true));
         lock (_lock)
         {
             foreach ((string topic, (_, byte[] payload)) in _retained)

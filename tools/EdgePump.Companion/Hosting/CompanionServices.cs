@@ -72,7 +72,7 @@ internal static class CompanionServices
                 address,
                 $"edgepump-companion-{site.Id}",
                 keepsSession: true,
-                will: () => RetainedReports.State(site, online: false),
+                will: () => RetainedReports.PresenceMessage(site, online: false),
                 provider.Get<ILogger<MqttBus>>());
         }
 

@@ -7,11 +7,13 @@ namespace EdgePump.Companion.Sparkplug;
 /// <summary>
 /// Publishes the messages of one Sparkplug session. The site is the edge node (NBIRTH, NDATA), and each online station
 /// is a device (DBIRTH, DDATA, DDEATH). A birth message lists every metric, and a data message only those that changed.
-/// Each message carries the next sequence number, from 0 to 255 and round again.
+/// Each message carries the next sequence number, from 0 to 255 and round again. Making an instance sends the NBIRTH;
+/// the NDEATH is the connection's will, which <see cref="SparkplugBridge"/> sets. This class is not thread-safe.
 /// </summary>
 internal sealed class EdgeNode
 {
-    private const long BackfillAfterMs = 10_000;
+    // An event is historical if it is this much older than the reporting period alone would make it.
+    private const long HistoricalAfterMs = 10_000;
 
     private readonly IMessageBus _bus;
     private readonly SparkplugSettings _settings;
@@ -55,15 +57,17 @@ internal sealed class EdgeNode
 
         foreach (StationState station in online.Values)
         {
+            // A station counts as online only once its telemetry has arrived.
             Metric[] metrics = SparkplugMetrics.OfStation(station.Telemetry!);
-            long? tMs = station.Telemetry!.TMs ?? station.HeardTMs;
+            long? timestampMs = station.Telemetry!.TMs ?? station.HeardTMs;
             if (_devices.TryGetValue(station.Id, out Metric[]? before))
             {
-                SendChanges("DDATA", station.Id, before, metrics, tMs);
+                SendChanges("DDATA", station.Id, before, metrics, timestampMs);
             }
             else
             {
-                Send("DBIRTH", station.Id, [.. metrics, .. SparkplugMetrics.OfEvent(null)], tMs);
+                Metric[] emptyEventMetrics = SparkplugMetrics.OfEvent(null);
+                Send("DBIRTH", station.Id, [.. metrics, .. emptyEventMetrics], timestampMs);
             }
 
             _devices[station.Id] = metrics;
@@ -80,24 +84,25 @@ internal sealed class EdgeNode
             return false;
         }
 
-        bool isBackfill = _time.NowMs() - stationEvent.TMs > BackfillAfterMs + _settings.Period.TotalMilliseconds;
-        Send("DDATA", stationEvent.Station, SparkplugMetrics.OfEvent(stationEvent), stationEvent.TMs, isBackfill);
+        bool isHistorical = _time.NowMs() - stationEvent.TMs > HistoricalAfterMs + _settings.Period.TotalMilliseconds;
+        Send("DDATA", stationEvent.Station, SparkplugMetrics.OfEvent(stationEvent), stationEvent.TMs, isHistorical);
         return true;
     }
 
-    private void SendChanges(string type, string? device, Metric[] before, Metric[] now, long? tMs)
+    private void SendChanges(string type, string? device, Metric[] before, Metric[] now, long? timestampMs)
     {
+        // A node or a device always has the same metrics, in the same order.
         Metric[] changed = [.. now.Where((metric, index) => metric != before[index])];
         if (changed.Length > 0)
         {
-            Send(type, device, changed, tMs);
+            Send(type, device, changed, timestampMs);
         }
     }
 
-    private void Send(string type, string? device, Metric[] metrics, long? tMs = null, bool isHistorical = false)
+    private void Send(string type, string? device, Metric[] metrics, long? timestampMs = null, bool isHistorical = false)
     {
         long nowMs = _time.NowMs();
-        byte[] payload = SparkplugPayload.Encode(nowMs, _nextSeq, metrics, tMs ?? nowMs, isHistorical);
+        byte[] payload = SparkplugPayload.Encode(nowMs, _nextSeq, metrics, timestampMs ?? nowMs, isHistorical);
         _bus.Publish(new BusMessage(_settings.Topic(type, device), payload));
         _nextSeq = (_nextSeq + 1) % 256;
     }

@@ -6,7 +6,8 @@ namespace EdgePump.Estimation.Demands;
 
 /// <summary>
 /// An iterated extended Kalman filter that estimates every demand, head and flow of a pipe network from a few pressure
-/// gauges and flow meters (after Kawamura, 1989). For each time, call <see cref="Predict"/> and then
+/// gauges and flow meters (after Kawamura, Jinno, Ueda and Doi, 1989). For each <see cref="Moment"/>, which is the set
+/// of readings taken at one time, call <see cref="Predict"/> and then
 /// <see cref="Correct"/>. <see cref="State"/> gives the prediction between the two, and the best estimate after them.
 /// </summary>
 /// <remarks>
@@ -15,7 +16,8 @@ namespace EdgePump.Estimation.Demands;
 /// junctions, the head of each reservoir and the level of each tank. The state x, with covariance P, holds each tank's
 /// level and, for each zone and reservoir, the coefficients of a daily curve: a mean, a weight on the model's own
 /// pattern, a short-term deviation, white noise, and sine and cosine amplitudes at 24 h, 12 h and so on. So
-/// b = W(t) x, where W(t) holds the curve's basis functions at the time t.
+/// b = W(t) x, where W(t) holds the curve's basis functions at the time t. A zone's b is a share of its mean demand,
+/// and a reservoir's is in m; both are differences from the network model. A tank's b is its level in m.
 /// </para>
 /// <para>
 /// Predict (<see cref="ProcessModel"/>, <see cref="TankLevelModel"/>). Each coefficient is a first-order Gauss-Markov
@@ -23,7 +25,8 @@ namespace EdgePump.Estimation.Demands;
 /// <code>
 ///   x = F x,  P = F P F' + Q       F = diag(exp(-dt / tau)),  Q = (I - F F) P0,  P0 the prior covariance
 /// </code>
-/// The time constant tau is 60 days or more, but 3 h for the deviation and zero for the white noise. Tank levels are
+/// Habits of use change slowly, so tau is 60 days or more for the daily curve. It is 3 h for the short-term deviation,
+/// and zero for the white noise. Tank levels are
 /// advanced by simulating the network with its controls, and their covariance by the linearised water balance.
 /// </para>
 /// <para>
@@ -34,14 +37,16 @@ namespace EdgePump.Estimation.Demands;
 /// <para>
 /// Update (<see cref="MeasurementUpdate"/>), for one reading at a time:
 /// <code>
-///   e = z - h(W x),  S = H P H' + R,  K = P H' / S,  x = x + K e,  P = P - K S K'
+///   e = z - h(b0) - (dh/db) (W x - b0),  S = H P H' + R,  K = P H' / S,  x = x + K e,  P = P - K S K'
 /// </code>
-/// It is repeated from the prediction, linearised at the new solution, until the linearisation error is below the noise
+/// Here b0 holds the boundary values at which the network was last solved. The update is repeated from the
+/// prediction, with b0 taken from the new estimate, until the linearisation error is below the noise
 /// at every sensor or four iterations are done.
 /// </para>
 /// <para>
-/// Outliers. A reading whose normalised innovation |e| / sqrt(S) exceeds 3.5 is given less weight, and one that exceeds
-/// 6 is reported. Before the update, the filter looks for other causes of large innovations. A pump that is in another
+/// Outliers. If a reading's normalised innovation |e| / sqrt(S) exceeds 3.5, which Gaussian noise does once in 2,000
+/// readings, its S is raised to (e / 3.5)^2, and so its weight falls. Above 6 it is also reported as an outlier.
+/// Before the update, the filter looks for other causes of large innovations. A pump that is in another
 /// state than the model's controls predict is switched (<see cref="LinkStatusCheck"/>). P is inflated if a reservoir's
 /// head has jumped, or if most readings are outliers twice running (<see cref="CovarianceInflation"/>).
 /// </para>
@@ -113,6 +118,8 @@ public sealed class DemandFilter
         if (_hasStarted)
         {
             ArgumentOutOfRangeException.ThrowIfLessThanOrEqual(moment.TimeS, TimeS);
+
+            // The uncertainty grows with the time that has passed, even where the gap is not simulated.
             _tankLevelModel.PredictCovariance(Estimate, MeasurementModel, elapsedS);
             _processModel.Predict(Estimate, elapsedS);
         }
@@ -126,6 +133,7 @@ public sealed class DemandFilter
             MeasurementModel.JumpTo(moment.TimeS);
         }
 
+        // An opening is a valve's opening or a pump's speed, in percent.
         foreach (Observation opening in moment.Observations.Where(each => each.Sensor.Quantity == Quantity.Opening))
         {
             opening.ApplyOpening(MeasurementModel.Solver);
@@ -138,7 +146,7 @@ public sealed class DemandFilter
     }
 
     /// <summary>The update step: applies the predicted moment's heads and flows. Any of them may be missing.</summary>
-    /// <returns>The sensors whose readings were outliers, and so were given little weight.</returns>
+    /// <returns>The sensors whose readings were outliers, with a normalised innovation above 6.</returns>
     /// <exception cref="InvalidOperationException">This moment was not the last to be predicted.</exception>
     public IReadOnlyList<Sensor> Correct(Moment moment)
     {
@@ -196,7 +204,8 @@ public sealed class DemandFilter
             MeasurementModel.StepTowards(timeS);
             foreach ((int index, Tank tank) in Layout.Tanks.Index())
             {
-                Estimate.Mean[Layout.IndexOfTank(index)] = MeasurementModel.Solver.PressureM(tank);
+                double levelM = MeasurementModel.Solver.PressureM(tank);
+                Estimate.Mean[Layout.IndexOfTank(index)] = levelM;
             }
 
             if (TimeS >= timeS)

@@ -93,7 +93,7 @@ internal sealed class QualityReader(PipeNetwork network, InpDocument document)
     private long? ReadStepS(InpRow row)
     {
         double stepS = row.Seconds(2, "the quality step");
-        return stepS >= 1 ? Math.Min((long)Math.Round(stepS), network.Times.LongestStepS) : null;
+        return stepS >= 1 ? Math.Min((long)Math.Round(stepS), network.Times.StepLimitS) : null;
     }
 
     private QualitySource ReadSource(InpRow row)

@@ -1,6 +1,9 @@
 namespace EdgePump.Hydraulics;
 
-/// <summary>The [TIMES] of a model, in whole seconds.</summary>
+/// <summary>
+/// The duration and time steps of a run, in whole seconds, as in the [TIMES] section of an EPANET input (.inp) file.
+/// The hydraulic, pattern and report steps must be above zero, which the file's reader ensures.
+/// </summary>
 public sealed class TimeOptions
 {
     public long DurationS { get; set; }
@@ -16,15 +19,16 @@ public sealed class TimeOptions
 
     public long ReportStartS { get; set; }
 
-    /// <summary>How often rules are tested, or 0 for ten times in a hydraulic step.</summary>
+    /// <summary>How often rules are tested, or 0 for a tenth of <see cref="StepLimitS"/>.</summary>
     public long RuleStepS { get; set; }
 
     /// <summary>The time of day at which the run begins.</summary>
     public long StartClockS { get; set; }
 
-    internal long LongestStepS => Math.Min(HydraulicStepS, Math.Min(PatternStepS, ReportStepS));
+    /// <summary>No solver step may be longer than the shortest of these three steps.</summary>
+    internal long StepLimitS => Math.Min(HydraulicStepS, Math.Min(PatternStepS, ReportStepS));
 
-    internal long RuleIntervalS => Math.Clamp(RuleStepS > 0 ? RuleStepS : LongestStepS / 10, 1, LongestStepS);
+    internal long RuleIntervalS => Math.Clamp(RuleStepS > 0 ? RuleStepS : StepLimitS / 10, 1, StepLimitS);
 
     /// <summary>The number, from 0, of the pattern step that a time of the run falls in.</summary>
     public long PatternPeriodAt(long timeS) => (timeS + PatternStartS) / PatternStepS;

@@ -64,7 +64,7 @@ public sealed record QualityModel
         TankRatesPerS = new double[network.Nodes.Count];
         BulkRatesPerS = new double[network.Links.Count];
         WallRates = new double[network.Links.Count];
-        StepS = Math.Max(1, network.Times.LongestStepS / 10);
+        StepS = Math.Max(1, network.Times.StepLimitS / 10);
     }
 
     public PipeNetwork Network { get; }

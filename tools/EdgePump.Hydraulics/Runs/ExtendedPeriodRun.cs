@@ -65,7 +65,7 @@ public sealed class ExtendedPeriodRun
                 return false;
             }
 
-            TimeS += TakeStep(TimeS, _times.LongestStepS);
+            TimeS += TakeStep(TimeS, _times.StepLimitS);
             if (TimeS > EndS)
             {
                 return false;

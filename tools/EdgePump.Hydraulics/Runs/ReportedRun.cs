@@ -44,7 +44,7 @@ public sealed class ReportedRun(PipeNetwork network)
         {
             // The frame still holds the previous solution, which applies until this step.
             ReportUpTo(run.TimeS - 1);
-            if (timesS[next] < run.TimeS + network.Times.LongestStepS)
+            if (timesS[next] < run.TimeS + network.Times.StepLimitS)
             {
                 Capture(run.Solver.State, frame);
             }

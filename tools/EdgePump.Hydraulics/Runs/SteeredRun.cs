@@ -26,7 +26,7 @@ public sealed class SteeredRun(PipeNetwork network)
     public void StepTowards(long timeS)
     {
         ArgumentOutOfRangeException.ThrowIfLessThanOrEqual(timeS, TimeS);
-        JumpTo(TimeS + _run.TakeStep(TimeS, Math.Min(timeS - TimeS, network.Times.LongestStepS)));
+        JumpTo(TimeS + _run.TakeStep(TimeS, Math.Min(timeS - TimeS, network.Times.StepLimitS)));
     }
 
     /// <summary>Moves the clock and leaves the tanks as they are.</summary>

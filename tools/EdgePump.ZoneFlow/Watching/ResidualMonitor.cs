@@ -5,35 +5,43 @@ namespace EdgePump.Bursts.Flow.Watching;
 internal readonly record struct Exceedance(FlowModel Model, int Steps, double Excess);
 
 /// <summary>
-/// Runs the flow watch's three models along the history, and compares their recent residuals with the thresholds.
+/// The detector of the flow watch, which looks for leaks in a zone's inflow. It compares the measured flow with three
+/// predictions, and finds residuals that have stayed above their thresholds.
 /// </summary>
 /// <remarks>
+/// The profile model predicts the usual flow for the slot, which is the day type and the time of day. Two kernel ridge
+/// regressions predict the excess over it from earlier excesses, which are at least 30 minutes and 6 hours old.
 /// <code>
-/// excess                    = flow - usual flow        this is the profile model's residual
-/// a kernel model's residual = excess - the excess that it predicts from earlier ones
+/// excess             = flow - usual flow
+/// profile residual   = max(excess, -4 sd)                      sd: the standard deviation of a reading in this slot
+/// kernel residual    = max(excess - predicted excess, -4 sd)
+/// regressions' input = excess, limited to -4 sd .. 6 sd
 /// </code>
+/// The limit on the residuals keeps a meter's dropout from cancelling hours of excess. The limits on the input keep one
+/// outlier from upsetting the regressions.
 /// A new monitor replays the last days of the history, so it has no state that needs saving.
 /// </remarks>
 internal sealed class ResidualMonitor
 {
-    // Enough for the longest lag and its day of features, from a midnight at which the profile predictor starts afresh.
+    // The regressions need the excess of the last 6 + 24 h. The profile predictor is right only from a midnight on,
+    // which adds up to 24 h. Three days cover both.
     private const int ReplayDays = 3;
 
-    // The longest duration for which a kernel model has a threshold.
+    // Kernel residuals are costly, so they are replayed only as far back as their longest threshold looks.
     private const double KernelReplayH = 4;
 
-    private readonly WatchModel _model;
+    private readonly WatchModel _trained;
     private readonly WatchHistory _history;
     private readonly ProfilePredictor _profile;
     private readonly RunningSums _clippedExcess = new();
 
-    // By FlowModel.
+    // These arrays are indexed by FlowModel. All models have the same number of features.
     private readonly LagFeatures[] _features;
     private readonly RunningSums[] _residuals;
 
     public ResidualMonitor(WatchModel model, WatchHistory history)
     {
-        _model = model;
+        _trained = model;
         _history = history;
         _profile = new ProfilePredictor(model.Profile, history);
         _features = [.. Enum.GetValues<FlowModel>().Select(each => new LagFeatures(each, history, model.FlowScale))];
@@ -47,7 +55,7 @@ internal sealed class ResidualMonitor
         }
     }
 
-    /// <summary>The flow less the usual flow, up to the latest step.</summary>
+    /// <summary>The profile residual, which is the flow less the usual flow, up to the latest step.</summary>
     public RunningSums Excess => _residuals[(int)FlowModel.Profile];
 
     /// <summary>Takes in the history's next step, and returns the usual flow for it.</summary>
@@ -56,18 +64,18 @@ internal sealed class ResidualMonitor
         WatchStep step = _history[index];
         double usualFlow = _profile.Next(index);
         double excess = step.Flow - usualFlow;
-        double deviation = _model.Deviations[step.Slot];
+        double deviation = _trained.Deviations[step.Slot];
         Span<double> features = stackalloc double[_features[0].Count];
-        for (int model = 0; model < _residuals.Length; model++)
+        for (int modelIndex = 0; modelIndex < _residuals.Length; modelIndex++)
         {
-            double predicted = 0;
-            if (withKernels && _model.Detectors[model].Kernel is { } kernel)
+            double predictedExcess = 0;
+            if (withKernels && _trained.Detectors[modelIndex].Kernel is { } kernel)
             {
-                _features[model].Fill(_clippedExcess, step.Slot, features);
-                predicted = kernel.Predict(features);
+                _features[modelIndex].Fill(_clippedExcess, step.Slot, features);
+                predictedExcess = kernel.Predict(features);
             }
 
-            _residuals[model].Add(WatchModel.ClipResidual(excess - predicted, deviation));
+            _residuals[modelIndex].Add(WatchModel.ClipResidual(excess - predictedExcess, deviation));
         }
 
         _clippedExcess.Add(WatchModel.ClipExcess(excess, deviation));
@@ -75,7 +83,9 @@ internal sealed class ResidualMonitor
     }
 
     /// <summary>The model and duration whose residual is furthest above its threshold, if any is.</summary>
-    /// <param name="knownExcess">The excess of an open alarm. It is taken off the residuals first.</param>
+    /// <param name="knownExcess">
+    /// The excess of an open alarm, to look for a further rise of the profile residual. It is subtracted first.
+    /// </param>
     public Exceedance? FindExceedance(IReadOnlyList<FlowModel> models, double knownExcess = 0)
     {
         int slot = _history[_history.Count - 1].Slot;
@@ -83,11 +93,12 @@ internal sealed class ResidualMonitor
         double largestRatio = 1;
         foreach (FlowModel model in models)
         {
-            Detector detector = _model.Detectors[(int)model];
+            Detector detector = _trained.Detectors[(int)model];
             foreach (DurationThreshold duration in detector.Durations)
             {
+                // This is the level that the residual has stayed above for the whole duration.
                 double excess = _residuals[(int)model].Sustained(duration.Steps) - knownExcess;
-                double ratio = excess / duration.Threshold(slot, detector.Delta);
+                double ratio = excess / duration.Threshold(slot, marginSds: detector.Delta);
                 if (ratio > largestRatio)
                 {
                     largestRatio = ratio;

@@ -42,6 +42,6 @@ internal sealed record DurationThreshold(
     [property: JsonPropertyName("spread")] float[] Deviations)
 {
     /// <summary>It is never less than one standard deviation.</summary>
-    public double Threshold(int slot, double delta) =>
-        Math.Max(BaseThresholds[slot] + (delta * Deviations[slot]), Deviations[slot]);
+    public double Threshold(int slot, double marginSds) =>
+        Math.Max(BaseThresholds[slot] + (marginSds * Deviations[slot]), Deviations[slot]);
 }

@@ -28,7 +28,7 @@ internal static class WaveformFigure
         var lanes = new YAxis
         {
             TickVals = [.. waveforms.Select((_, lane) => (object)-lane)],
-            TickText = [.. waveforms.Select(waveform => Figure.Text(PlainText.Line(waveform.Name, MaxNameLength)))],
+            TickText = [.. waveforms.Select(waveform => Figure.Escaped(PlainText.Line(waveform.Name, MaxNameLength)))],
             Range = [0.5 - waveforms.Count, 0.5],
             AutoMargin = AutoMarginFlag.True,
             FixedRange = true,
@@ -47,14 +47,14 @@ internal static class WaveformFigure
     private static Scatter Line(SensorTrace waveform, int lane, Display display) =>
         new()
         {
-            X = [.. waveform.Samples.Select(sample => Figure.Value(waveform.DelayS + (sample.OffsetMs / 1000)))],
-            Y = [.. Heights(waveform, lane).Select(Figure.Value)],
+            X = [.. waveform.Samples.Select(sample => Figure.NumberOrGap(waveform.DelayS + (sample.OffsetMs / 1000)))],
+            Y = [.. Heights(waveform, lane).Select(Figure.NumberOrGap)],
             Mode = ModeFlag.Lines,
             Line = Figure.LineOf(Ink.Blue, widthPx: 1.4m),
             HoverTextArray =
             [
                 .. waveform.Samples.Select(sample =>
-                    Figure.Text($"{waveform.Name}: {display.Pressure(sample.PressureM)}")),
+                    Figure.Escaped($"{waveform.Name}: {display.Pressure(sample.PressureM)}")),
             ],
             HoverInfo = HoverInfoFlag.Text,
         };
@@ -66,8 +66,8 @@ internal static class WaveformFigure
         IEnumerable<double> y = waveforms.SelectMany((_, lane) => new[] { 0.48 - lane, -0.1 - lane, double.NaN });
         return new Scatter
         {
-            X = [.. x.Select(Figure.Value)],
-            Y = [.. y.Select(Figure.Value)],
+            X = [.. x.Select(Figure.NumberOrGap)],
+            Y = [.. y.Select(Figure.NumberOrGap)],
             Mode = ModeFlag.Lines,
             Line = Figure.LineOf(Ink.Red, widthPx: 2),
             HoverInfo = HoverInfoFlag.Skip,

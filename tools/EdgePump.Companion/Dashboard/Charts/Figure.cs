@@ -15,11 +15,11 @@ public sealed record Figure(IList<ITrace> Traces, Layout Layout)
     private const string Transparent = "rgba(0,0,0,0)";
 
     /// <summary>Escapes a label. Plotly reads HTML tags and entities in every label, and <c>%{…}</c> in some.</summary>
-    internal static string Text(string text) => new StringBuilder(text)
+    internal static string Escaped(string text) => new StringBuilder(text)
         .Replace("&", "&amp;").Replace("<", "&lt;").Replace(">", "&gt;").Replace("%{", "&#37;{").ToString();
 
     /// <summary>Rounds a number to keep the message small. NaN becomes null, which Plotly draws as a gap.</summary>
-    internal static object Value(double value) => double.IsFinite(value) ? Math.Round(value, 5) : null!;
+    internal static object NumberOrGap(double value) => double.IsFinite(value) ? Math.Round(value, 5) : null!;
 
     internal static string Colour(Ink ink, double opacity = 1)
     {

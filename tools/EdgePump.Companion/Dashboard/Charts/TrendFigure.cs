@@ -107,7 +107,7 @@ internal sealed class TrendFigure(Trend trend, Display display)
     private List<object> Times(IEnumerable<TrendPoint> points) => [.. points.Select(point => Time(point.TMs))];
 
     private List<object> Values(IEnumerable<TrendPoint> points) =>
-        [.. points.Select(point => Figure.Value(point.Value * _scale))];
+        [.. points.Select(point => Figure.NumberOrGap(point.Value * _scale))];
 
     private Scatter Line(TrendSeries series)
     {
@@ -115,12 +115,12 @@ internal sealed class TrendFigure(Trend trend, Display display)
         line.Shape = series.IsStepped ? Plotly.Blazor.Traces.ScatterLib.LineLib.ShapeEnum.Hv : null;
         return new Scatter
         {
-            Name = Figure.Text(series.Name),
+            Name = Figure.Escaped(series.Name),
             X = Times(series.Points),
             Y = Values(series.Points),
             Mode = series.Points.Count == 1 ? ModeFlag.Markers : ModeFlag.Lines,
             Line = line,
-            HoverTemplate = $"%{{y:.4~r}} {Figure.Text(Unit)}",
+            HoverTemplate = $"%{{y:.4~r}} {Figure.Escaped(Unit)}",
         };
     }
 
@@ -179,7 +179,7 @@ internal sealed class TrendFigure(Trend trend, Display display)
 
     private Annotation Label(TrendMark mark) => new()
     {
-        Text = Figure.Text(mark.Label),
+        Text = Figure.Escaped(mark.Label),
         X = Time(mark.TMs),
         YRef = "paper",
         Y = 1,

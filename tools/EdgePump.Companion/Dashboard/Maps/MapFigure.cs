@@ -9,16 +9,22 @@ using Symbols = Plotly.Blazor.Traces.ScatterLib.MarkerLib.SymbolEnum;
 namespace EdgePump.Companion.Dashboard.Maps;
 
 /// <summary>Converts map layers to a Plotly figure, with north up and one scale on both axes.</summary>
+/// <remarks>A layer's <see cref="Ink"/> is its colour in the dashboard's palette.</remarks>
 internal static class MapFigure
 {
+    // This is d3's format for a plain number without trailing zeros.
+    private const string TickFormat = "~f";
+    private const double FillOpacity = 0.16;
+    private const double WidestThinLinePx = 3;
+
     public static Figure Draw(IEnumerable<MapLayer> layers, MapBounds view)
     {
-        var east = new XAxis { Range = [view.MinXM, view.MaxXM], ZeroLine = false, TickFormat = "~f", TickAngle = 0 };
+        var east = new XAxis { Range = [view.MinXM, view.MaxXM], ZeroLine = false, TickFormat = TickFormat, TickAngle = 0 };
         var north = new YAxis
         {
             Range = [view.MinYM, view.MaxYM],
             ZeroLine = false,
-            TickFormat = "~f",
+            TickFormat = TickFormat,
             ScaleAnchor = "x",
             AutoMargin = Plotly.Blazor.LayoutLib.YAxisLib.AutoMarginFlag.True,
             TickLabelStandoff = 4,
@@ -29,16 +35,16 @@ internal static class MapFigure
         return new Figure([.. layers.Select(Trace)], layout);
     }
 
-    /// <summary>The SVG path of the layer's symbol in the legend; null for a thin line.</summary>
+    /// <summary>The SVG path of the layer's symbol in the legend, 26 by 12 px; null for a thin line.</summary>
     public static string? LegendSymbol(MapLayer layer) => layer switch
     {
         PinLayer { Symbol: MapSymbol.Circle } => "M8 6a5 5 0 1 0 10 0a5 5 0 1 0-10 0",
         PinLayer { Symbol: MapSymbol.Square } => "M9 2h8v8h-8z",
         PinLayer { Symbol: MapSymbol.Triangle } => "M13 0l6 11h-12z",
         PinLayer { Symbol: MapSymbol.Diamond } => "M13 0l6 6l-6 6l-6-6z",
-        PinLayer => "M9 0l4 4l4-4l2 2l-4 4l4 4l-2 2l-4-4l-4 4l-2-2l4-4l-4-4z",
+        PinLayer { Symbol: MapSymbol.Cross } => "M9 0l4 4l4-4l2 2l-4 4l4 4l-2 2l-4-4l-4 4l-2-2l4-4l-4-4z",
         AreaLayer => "M2 0h22v12h-22zM3.5 1.5v9h19v-9z",
-        LineLayer { WidthPx: > 3 } => "M0 3.5h26v5h-26z",
+        LineLayer { WidthPx: > WidestThinLinePx } => "M0 3.5h26v5h-26z",
         _ => null,
     };
 
@@ -48,11 +54,12 @@ internal static class MapFigure
         {
             PinLayer pins => Pins(pins),
             LineLayer lines => Lines(lines.Paths, lines.Ink, (decimal)lines.WidthPx),
-            _ => Lines(((AreaLayer)layer).Outlines, layer.Ink, 1),
+            AreaLayer areas => Lines(areas.Outlines, areas.Ink, widthPx: 1),
+            _ => throw new ArgumentException($"A {layer.GetType().Name} cannot be drawn.", nameof(layer)),
         };
-        trace.Name = Figure.Text(layer.Name);
+        trace.Name = Figure.Escaped(layer.Name);
         trace.Fill = layer is AreaLayer ? FillEnum.ToSelf : null;
-        trace.FillColor = Figure.Colour(layer.Ink, 0.16);
+        trace.FillColor = Figure.Colour(layer.Ink, FillOpacity);
         return trace;
     }
 
@@ -62,8 +69,8 @@ internal static class MapFigure
         List<SitePoint> points = [.. paths.SelectMany(path => path.Append(SitePoint.Unknown))];
         return new Scatter
         {
-            X = points.ConvertAll(point => Figure.Value(point.XM)),
-            Y = points.ConvertAll(point => Figure.Value(point.YM)),
+            X = points.ConvertAll(point => Figure.NumberOrGap(point.XM)),
+            Y = points.ConvertAll(point => Figure.NumberOrGap(point.YM)),
             Mode = ModeFlag.Lines,
             Line = Figure.LineOf(ink, widthPx: widthPx),
             HoverInfo = HoverInfoFlag.Skip,
@@ -72,13 +79,13 @@ internal static class MapFigure
 
     private static Scatter Pins(PinLayer layer) => new()
     {
-        X = [.. layer.Pins.Select(pin => Figure.Value(pin.Place.XM))],
-        Y = [.. layer.Pins.Select(pin => Figure.Value(pin.Place.YM))],
+        X = [.. layer.Pins.Select(pin => Figure.NumberOrGap(pin.Place.XM))],
+        Y = [.. layer.Pins.Select(pin => Figure.NumberOrGap(pin.Place.YM))],
         Mode = ModeFlag.Markers | ModeFlag.Text,
-        TextArray = [.. layer.Pins.Select(pin => Figure.Text(pin.Label ?? ""))],
+        TextArray = [.. layer.Pins.Select(pin => Figure.Escaped(pin.Label ?? ""))],
         ClipOnAxis = false,
         TextPosition = TextPositionEnum.TopCenter,
-        HoverTextArray = [.. layer.Pins.Select(pin => Figure.Text(pin.Detail ?? pin.Label ?? layer.Name))],
+        HoverTextArray = [.. layer.Pins.Select(pin => Figure.Escaped(pin.Detail ?? pin.Label ?? layer.Name))],
         HoverInfo = HoverInfoFlag.Text,
         Marker = new Marker
         {

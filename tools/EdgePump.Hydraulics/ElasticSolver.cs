@@ -15,10 +15,15 @@ namespace EdgePump.Hydraulics;
 /// Each step moves the characteristics along the pipes (<see cref="CharacteristicGrid"/>), solves the heads of the
 /// nodes (<see cref="JunctionHeads"/>, and <see cref="LumpedLinks"/> for pumps, valves and short pipes), and reflects
 /// the characteristics from them (<see cref="ElasticPipes"/>). If a pipe opens or closes, the nodes are solved again,
-/// up to four times. Friction is quasi-steady, and column separation is reported but not modelled.
+/// up to four times; a status that is still changing then is taken up again in the next step. Friction is quasi-steady,
+/// and column separation is reported but not modelled. Names that end in Ms are speeds in m/s.
 /// </summary>
 public sealed class ElasticSolver : HydraulicSolver
 {
+    /// <summary>
+    /// For speed, the grid's friction is h = (linear + quadratic |q|) q. The two factors are fitted to the network's
+    /// head-loss formula at the present flows this often. The flows that the model's rules read are as old as that fit.
+    /// </summary>
     private const int StepsPerFrictionFit = 16;
     private const int MaxStatusRounds = 4;
 
@@ -76,6 +81,7 @@ public sealed class ElasticSolver : HydraulicSolver
     /// </summary>
     public double TravelTimeS(Link link) => _grid.Reaches(link.Index) * TimeStepS;
 
+    /// <summary>The flow at the link's start node. In a transient it differs along a pipe.</summary>
     public override double FlowM3s(Link link) =>
         _grid.Reaches(link.Index) > 0 ? _grid.FlowM3s(link.Index, 0) : base.FlowM3s(link);
 
@@ -104,6 +110,8 @@ public sealed class ElasticSolver : HydraulicSolver
         AdvanceTanksAndSchedule(TimeStepS);
         _grid.Propagate();
         Array.Copy(State.HeadM, _previousHeadM, _previousHeadM.Length);
+
+        // Only a network with lumped links has their solver, and that always includes their inertia.
         _lumped.Solver?.Inertia!.BeginStep(TimeStepS);
         SolveNodes();
         for (int round = 0; round < MaxStatusRounds && _pipes.UpdateStatuses(); round++)
@@ -154,6 +162,8 @@ public sealed class ElasticSolver : HydraulicSolver
         _pipes.AllowClosing(link.Index);
     }
 
+    /// <param name="along">The place, as a share of the pipe's length from its start node.</param>
+    /// <param name="coefficient">C in the burst's outflow q = C sqrt(p), with q in m3/s and p in m.</param>
     private protected override void AddBurst(Pipe pipe, double along, double coefficient)
     {
         int reaches = _grid.Reaches(pipe.Index);
@@ -161,8 +171,9 @@ public sealed class ElasticSolver : HydraulicSolver
         bool isAtJunction = (point == 0 && pipe.From is Junction) || (point == reaches && pipe.To is Junction);
         if (reaches < 2 || isAtJunction)
         {
-            // The point is one of the pipe's ends here, so point / reaches is exactly 0 or 1.
-            base.AddBurst(pipe, reaches == 0 ? along : point / reaches, coefficient);
+            // On the grid, the point is one of the pipe's two ends here.
+            double end = point == 0 ? 0 : 1;
+            base.AddBurst(pipe, reaches == 0 ? along : end, coefficient);
             return;
         }
 
@@ -217,15 +228,18 @@ public sealed class ElasticSolver : HydraulicSolver
         }
     }
 
-    /// <summary>Turns each demand into an orifice that passes its steady flow at its steady pressure.</summary>
+    /// <summary>
+    /// Turns each demand into an orifice that passes its steady flow at its steady pressure: q = demand * OrificeFactor
+    /// * sqrt(p).
+    /// </summary>
     private void SizeOrifices()
     {
         foreach (int node in State.Junctions)
         {
             double demand = State.DemandM3s[node];
-            double met = demand > 0 ? OutflowLaw.DeliveredM3s(State, node, State.HeadM[node]) / demand : 1;
+            double deliveredShare = demand > 0 ? OutflowLaw.DeliveredM3s(State, node, State.HeadM[node]) / demand : 1;
             State.OrificeFactor[node] =
-                State.PressureM(node) >= MinOrificePressureM ? met / Math.Sqrt(State.PressureM(node)) : 0;
+                State.PressureM(node) >= MinOrificePressureM ? deliveredShare / Math.Sqrt(State.PressureM(node)) : 0;
         }
     }
 
@@ -239,13 +253,29 @@ public sealed class ElasticSolver : HydraulicSolver
             int link = valve.Index;
             if ((valve.HoldsPressure || valve.Kind == ValveKind.FlowControl) && !double.IsNaN(State.Setting[link]))
             {
-                double flow = State.FlowM3s[link];
-                bool throttles = State.Status[link] == LinkState.Active;
                 _heldRegulators.Add((link, State.Setting[link]));
-                State.SetOpen(link, throttles ? flow > MinThrottledFlowM3s : !State.IsClosed(link));
-                Laws.ThrottleResistance[link] =
-                    throttles && flow > MinThrottledFlowM3s ? Math.Max(State.HeadDropM(link), 0) / (flow * flow) : 0;
+                HoldRegulator(link);
             }
+        }
+    }
+
+    private void HoldRegulator(int link)
+    {
+        double flowM3s = State.FlowM3s[link];
+        Laws.ThrottleResistance[link] = 0;
+        if (State.Status[link] != LinkState.Active)
+        {
+            // The valve is not regulating, and stays fully open or closed.
+            State.SetOpen(link, !State.IsClosed(link));
+        }
+        else if (flowM3s > MinThrottledFlowM3s)
+        {
+            State.SetOpen(link, true);
+            Laws.ThrottleResistance[link] = Math.Max(State.HeadDropM(link), 0) / (flowM3s * flowM3s);
+        }
+        else
+        {
+            State.SetOpen(link, false);
         }
     }
 
@@ -271,6 +301,10 @@ public sealed class ElasticSolver : HydraulicSolver
     }
 
     /// <summary>Solves the heads of all junctions from their storage and the arriving characteristics.</summary>
+    /// <remarks>
+    /// Each adds an inflow that is linear in the node's head H: q = AtZeroHead - Admittance H. For storage it is
+    /// q = Y (previous H - H), where the storage admittance Y, in m2/s, is the flow stored for each metre of rise.
+    /// </remarks>
     [MethodImpl(Jit.Hot)]
     private void SolveNodes()
     {

@@ -127,7 +127,7 @@ namespace EdgePump.Station.Link
             if (!_isSettled && _clock() - _connectedAtUs >= SettledUs)
             {
                 _isSettled = true;
-                _trial.Connected();
+                _trial.ConfirmStableSession();
             }
 
             while (_transport.Unacknowledged < UnacknowledgedLimit)

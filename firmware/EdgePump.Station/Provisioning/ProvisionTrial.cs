@@ -13,17 +13,22 @@ namespace EdgePump.Station.Provisioning
     /// </summary>
     public sealed class ProvisionTrial
     {
-        internal const long TurnUs = 180_000_000;
-        private const int FirstSlot = 4;
+        internal const long AttemptPeriodUs = 180_000_000;
+
+        // Flash slots 0 to 3 hold the station's settings and state. 4 and 5 hold the proven network settings.
+        private const int ProvenSettingsSlot = 4;
+
+        // This slot holds the CRC of the new settings if the last boot tried them.
         private const int TriedSlot = 6;
+        private const int CrcBytes = 4;
 
         private readonly TwoSlotStore _store;
         private readonly LogWriter _log;
         private readonly Provision _newest;
         private Provision? _previous;
         private bool _isNewestProven;
-        private bool _isTurnRunning;
-        private long _turnEndsUs;
+        private bool _isAttemptRunning;
+        private long _attemptEndsUs;
 
         private ProvisionTrial(TwoSlotStore store, LogWriter log, Provision newest, Provision? proven)
         {
@@ -50,7 +55,7 @@ namespace EdgePump.Station.Provisioning
         /// <param name="delivered">The provisioning file's bytes, if there is one.</param>
         public static ProvisionTrial? Open(byte[]? delivered, IFlash flash, LogWriter log)
         {
-            var store = new TwoSlotStore(flash, FirstSlot);
+            var store = new TwoSlotStore(flash, ProvenSettingsSlot);
             var file = new ProvisionFile();
             Provision? proven = store.Load() is { } stored ? new ProvisionFile().Read(stored) : null;
             Provision? newest = delivered == null ? null : file.Read(delivered);
@@ -61,15 +66,15 @@ namespace EdgePump.Station.Provisioning
 
             newest ??= proven;
             ProvisionTrial? trial = newest == null ? null : new ProvisionTrial(store, log, newest, proven);
-            trial?.TakeTurnsAcrossRestarts(flash);
+            trial?.AlternateAcrossRestarts(flash);
             return trial;
         }
 
         /// <summary>The settings for the next attempt to connect.</summary>
         internal Provision Choose(long nowUs)
         {
-            bool isTurnOver = _isTurnRunning && nowUs >= _turnEndsUs;
-            if (isTurnOver && _previous != null)
+            bool isAttemptOver = _isAttemptRunning && nowUs >= _attemptEndsUs;
+            if (isAttemptOver && _previous != null)
             {
                 InUse = InUse == _newest ? _previous : _newest;
                 _log(
@@ -78,22 +83,22 @@ namespace EdgePump.Station.Provisioning
                         : "Going back to the previous network settings.");
             }
 
-            if (isTurnOver || !_isTurnRunning)
+            if (isAttemptOver || !_isAttemptRunning)
             {
-                _isTurnRunning = true;
-                _turnEndsUs = nowUs + TurnUs;
+                _isAttemptRunning = true;
+                _attemptEndsUs = nowUs + AttemptPeriodUs;
             }
 
             return InUse;
         }
 
         /// <summary>
-        /// Stores the settings in use as proven. Call it only once a session has lasted, since a broker may accept a
-        /// station and then drop it at once.
+        /// Stores the newest settings as proven, if they are in use. Call it only once a session has lasted, since a
+        /// broker may accept a station and then drop it at once.
         /// </summary>
-        internal void Connected()
+        internal void ConfirmStableSession()
         {
-            _isTurnRunning = false;
+            _isAttemptRunning = false;
             if (InUse != _newest || _isNewestProven)
             {
                 return;
@@ -112,7 +117,7 @@ namespace EdgePump.Station.Provisioning
         }
 
         // Bad settings can hang the board until its watchdog resets it, long before their three minutes are up.
-        private void TakeTurnsAcrossRestarts(IFlash flash)
+        private void AlternateAcrossRestarts(IFlash flash)
         {
             if (_previous == null)
             {
@@ -122,8 +127,8 @@ namespace EdgePump.Station.Provisioning
             try
             {
                 byte[] newest = ProvisionFile.Write(_newest);
-                long mark = Crc32.Of(newest, 0, newest.Length);
-                bool wasTried = flash.Read(TriedSlot) is { } tried && new RecordReader(tried).Read(4) == mark;
+                long crc = Crc32.Of(newest, 0, newest.Length);
+                bool wasTried = flash.Read(TriedSlot) is { } tried && new RecordReader(tried).Read(CrcBytes) == crc;
                 if (wasTried)
                 {
                     InUse = _previous;
@@ -132,7 +137,9 @@ namespace EdgePump.Station.Provisioning
                             + "since the new ones had not worked before the restart.");
                 }
 
-                flash.Write(TriedSlot, new RecordWriter().Write(wasTried ? ~mark : mark, 4).ToBytes());
+                // An inverted CRC does not match, so the next boot tries the new settings again.
+                long marker = wasTried ? ~crc : crc;
+                flash.Write(TriedSlot, new RecordWriter().Write(marker, CrcBytes).ToBytes());
             }
             catch (Exception failure)
             {

@@ -39,6 +39,22 @@ public class DemandFilterTests(ITestOutputHelper output)
     }
 
     [Fact]
+    public void A_missing_pump_speed_does_not_stop_the_pump()
+    {
+        PipeNetwork network = InpFile.Read(Repository.PathOf("tools/samples/networks/hillside.inp"));
+        int pump = network.Pumps.First().Index;
+        double FlowM3s(params Observation[] readings)
+        {
+            var filter = new DemandFilter(network, []);
+            filter.Predict(new Moment(0, readings));
+            return filter.State().FlowsM3s.Values[pump];
+        }
+
+        Assert.True(FlowM3s() > 0);
+        Assert.Equal(FlowM3s(), FlowM3s(new Observation(new Sensor(Quantity.Opening, pump), double.NaN)));
+    }
+
+    [Fact]
     public void A_demand_at_an_unmetered_inflow_cannot_be_told_from_it()
     {
         Assert.Contains(Block.Advice.IndistinguishableGroups(), group =>

@@ -123,7 +123,8 @@ internal sealed class WaveSpeedCalibration(BurstSite site, SensorNetwork? networ
             Arrival nearest = reached[0];
 
             // A uniform error's half-width is sqrt(3) standard deviations: half a period for a time read off samples.
-            // It also exceeds the standard deviation of the two arrivals' difference, so it is a cautious value for that.
+            // It also exceeds the standard deviation of the two arrivals' difference, so it is a cautious value for
+            // that.
             double errorS = Math.Sqrt(3) * Math.Max(later.DeviationS, nearest.DeviationS);
             double extraM = distanceM(later) - distanceM(nearest);
             yield return new Measurement(nearest.Sensor, later.Sensor, extraM, later.TimeS - nearest.TimeS, errorS);

@@ -7,17 +7,17 @@ namespace EdgePump.Bursts.Waves;
 /// </summary>
 /// <remarks>
 /// The seeds are scored first. Then the best hypothesis in the queue is taken out and its neighbours are scored: the
-/// adjoining cells, and the next lower and higher wave speed. A hypothesis that is more than a given depth below the
-/// best score so far is not expanded. A seed is only near a peak, so a chain of rising scores that starts at a seed is
-/// followed from much further below. The search ends when the queue is empty or the evaluations are used up.
+/// adjoining cells, and the next lower and higher wave speed. A hypothesis that is more than a given "log drop" below
+/// the best score so far is not expanded. A seed is only near a peak, so a chain of rising scores that starts at a seed
+/// is followed from much further below. The search ends when the queue is empty or the evaluations are used up.
 /// </remarks>
 /// <param name="logPosterior">The score. It may change between two runs.</param>
 internal sealed class BestFirstSearch(WaveGraph graph, Func<Hypothesis, double> logPosterior)
 {
-    private const double ClimbingLogDepth = 25;
+    private const double ClimbingLogDrop = 25;
 
     /// <summary>The score of every hypothesis that was evaluated.</summary>
-    public Dictionary<Hypothesis, double> Run(IEnumerable<Hypothesis> seeds, double logDepth, int maxEvaluations)
+    public Dictionary<Hypothesis, double> Run(IEnumerable<Hypothesis> seeds, double logDrop, int maxEvaluations)
     {
         Dictionary<Hypothesis, double> scores = [];
         var queue = new PriorityQueue<Scored, double>();
@@ -46,7 +46,7 @@ internal sealed class BestFirstSearch(WaveGraph graph, Func<Hypothesis, double> 
         while (queue.Count > 0 && scores.Count < maxEvaluations)
         {
             Scored next = queue.Dequeue();
-            if (next.Score > bestScore - (next.IsClimbing ? ClimbingLogDepth : logDepth))
+            if (next.Score > bestScore - (next.IsClimbing ? ClimbingLogDrop : logDrop))
             {
                 foreach (Hypothesis neighbour in NeighboursOf(next.Hypothesis))
                 {

@@ -9,37 +9,50 @@ namespace EdgePump.Bursts.Waves;
 
 /// <summary>
 /// The likelihood of the measured pressure traces for a hypothesis, which is a place of the burst and a factor on the
-/// wave speeds. The burst's unknown flow is integrated out: it is the marginal likelihood of a linear regression.
+/// wave speeds. The size of the burst's unknown flow is fitted, and its shape in time is integrated out: the result is
+/// the marginal likelihood of a linear regression.
 /// </summary>
 /// <remarks>
 /// The flow is piecewise linear in time, with a rise r[j] in each of 16 segments. The network is linearised, so the
 /// pressure drops y at each sensor are linear in r. G holds that sensor's simulated response to each segment.
 /// <code>
 /// model            y = G r + error,  error ~ N(0, C), independent between sensors
-/// prior            r = q u,  u ~ N(0, S): a shape u of typical value m, times the burst's size q
+/// prior            r = q u,  u ~ N(0, S): a shape u, times the burst's size q
 /// sums             A = sum over sensors of G' C^-1 G,   b = sum over sensors of G' C^-1 y
 /// size             q = m'b / m'Am, the least squares fit of the typical shape
 /// posterior of u   precision P = q^2 A + S^-1,   mean P^-1 q b
 /// likelihood       ln p(y | burst) - ln p(y | no burst) = (q^2 b' P^-1 b - ln det P) / 2 + constant
 /// </code>
+/// S is the mean of u u' over a set of example bursts, and m is their mean shape. So the prior, though centred on zero,
+/// is widest along m and favours multiples of that shape. The constant is the same for all hypotheses of one instance.
 /// The start of the burst is no separate unknown. The flow's time is tied to the measured arrival at one reference
 /// sensor, and the freedom of u absorbs that arrival's error. Flows are in m3/s and drops in m.
 /// <see cref="TraceRegression"/> gives G, <see cref="TraceCovariance"/> C, and <see cref="BurstFlowPrior"/> S and m.
 /// </remarks>
 internal sealed class WaveformLikelihood
 {
+    // One Vector512 of 16 floats holds a row of A, so this must be 16.
     private const int Segments = BurstFlowPrior.Segments;
     private const double MinFlowM3s = 1e-7;
 
     // A is summed in single precision. This factor on its diagonal keeps it positive definite.
     private const double DiagonalInflation = 1.000001;
 
+    // A drop is taken as a share of at least this pressure, so that a sensor at a low pressure does not dominate.
     private const double MinPressureM = 10;
+
+    // These limit the share by which the prior lets the flow of an open burst change in one second.
     private const double MinFlowVariation = 0.04;
     private const double MaxFlowVariation = 0.3;
+
+    // These limit the factor by which the fitted flow is scaled to the measured amplitudes.
     private const double MinAmplitudeCorrection = 0.5;
     private const double MaxAmplitudeCorrection = 4;
+
+    // A fitted trace's slope is a central difference over twice this time.
     private const double SlopeHalfSpanS = 0.06;
+
+    // A trace within this many standard deviations of its noise counts for little in the explained share.
     private const double NoiseDeviations = 3;
 
     // The second round fits the flow without the pull of a sensor that the first round found wrong.
@@ -55,7 +68,7 @@ internal sealed class WaveformLikelihood
     // What the latest LogLikelihood left: the rows of A and then b; the Cholesky factor L of P; and L^-1 q b.
     private readonly Vector512<float>[] _normalEquations = new Vector512<float>[Segments + 1];
     private readonly double[] _precisionFactor = new double[Segments * Segments];
-    private readonly double[] _whitenedRight = new double[Segments];
+    private readonly double[] _whitenedRightHandSide = new double[Segments];
 
     /// <param name="reference">Its time counts from the event's first arrival, as the traces' times do.</param>
     public WaveformLikelihood(
@@ -88,7 +101,7 @@ internal sealed class WaveformLikelihood
     {
         TrialBurst burst = BurstOf(hypothesis);
         Array.Clear(_normalEquations);
-        Array.Clear(_whitenedRight);
+        Array.Clear(_whitenedRightHandSide);
         if (double.IsFinite(burst.ReferenceTravelS))
         {
             foreach (TraceRegression sensor in _sensors)
@@ -114,17 +127,18 @@ internal sealed class WaveformLikelihood
                 _precisionFactor[entry] = (a[entry] * sizeM3s * sizeM3s * inflation) + _prior.Precision[entry];
             }
 
-            _whitenedRight[row] = b[row] * sizeM3s;
+            _whitenedRightHandSide[row] = b[row] * sizeM3s;
         }
 
         double logDeterminant = Cholesky.Factor(_precisionFactor, Segments);
-        Cholesky.SolveLower(_precisionFactor, _whitenedRight);
-        return (TensorPrimitives.SumOfSquares<double>(_whitenedRight) - logDeterminant) / 2;
+        Cholesky.SolveLower(_precisionFactor, _whitenedRightHandSide);
+        return (TensorPrimitives.SumOfSquares<double>(_whitenedRightHandSide) - logDeterminant) / 2;
     }
 
     /// <summary>
     /// The burst's fitted flow, and the share of the traces' sum of squares that the fit explains. Each sensor counts
-    /// about equally in that share, except one whose trace is no more than noise.
+    /// about equally in that share, except one whose trace is no more than noise. It is 1 for a perfect fit, and zero
+    /// or less for a fit that is no better than none.
     /// </summary>
     public (double FlowM3s, double ExplainedShare) Summarise(Hypothesis hypothesis)
     {
@@ -147,8 +161,9 @@ internal sealed class WaveformLikelihood
 
     /// <summary>
     /// Estimates each sensor's C from its residuals at each of these hypotheses. It keeps the estimate with the least
-    /// misfit and returns its hypothesis, which may be one that fits all but one sensor. Likelihoods from before this
-    /// call cannot be compared with those after it.
+    /// misfit and returns its hypothesis, which may be one that fits all but one sensor. The misfit is the sum over the
+    /// sensors of e' C^-1 e + ln det C for the residuals e, plus a prior on the scale of C. Likelihoods from before
+    /// this call cannot be compared with those after it.
     /// </summary>
     public Hypothesis EstimateCovariances(IReadOnlyList<Hypothesis> hypotheses)
     {
@@ -221,7 +236,8 @@ internal sealed class WaveformLikelihood
     }
 
     // Least squares shrinks the flow when simulated and measured reflections do not line up. So the posterior mean is
-    // scaled by the median, over the sensors, of the measured amplitude over the fitted one.
+    // scaled by the median, over the sensors, of the measured amplitude over the fitted one. Of an even number of
+    // ratios it takes the upper middle one.
     private double[] FitRisesM3s(Hypothesis hypothesis)
     {
         double[] risesM3s = PosteriorMeanRisesM3s(hypothesis);
@@ -238,12 +254,15 @@ internal sealed class WaveformLikelihood
     // r = q P^-1 q b. LogLikelihood does the forward substitution, which leaves only the back substitution.
     private double[] PosteriorMeanRisesM3s(Hypothesis hypothesis)
     {
-        LogLikelihood(hypothesis);
-        double[] shape = [.. _whitenedRight];
+        FillNormalEquationsAndFactor(hypothesis);
+        double[] shape = [.. _whitenedRightHandSide];
         Cholesky.SolveUpper(_precisionFactor, shape);
         double sizeM3s = SizeOfTypicalShapeM3s();
         return Array.ConvertAll(shape, rise => rise * sizeM3s);
     }
+
+    // The likelihood is computed from these, and leaves them in the fields.
+    private void FillNormalEquationsAndFactor(Hypothesis hypothesis) => LogLikelihood(hypothesis);
 
     // q = m'b / m'Am.
     private double SizeOfTypicalShapeM3s()

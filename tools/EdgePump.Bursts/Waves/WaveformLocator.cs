@@ -20,8 +20,9 @@ internal sealed record WaveformMatch(LocationPosterior Posterior, int BestCell, 
 /// </para>
 /// <para>
 /// Unknowns and priors. The place x is a cell of about 10 m of pipe, and every metre is equally likely. The factor c on
-/// all wave speeds is log-normal. The burst's flow over time has a Gaussian prior, and
-/// <see cref="WaveformLikelihood"/> integrates it out in closed form. That leaves
+/// all wave speeds is log-normal. The shape of the burst's flow over time has a Gaussian prior, and
+/// <see cref="WaveformLikelihood"/> integrates it out in closed form and fits its size. The burst's start is tied to
+/// the arrival at one sensor, called the reference. That leaves
 /// </para>
 /// <code>
 /// ln p(x, c | data) = ln p(traces | x, c) / 2       halved, as the sensors' errors are not really independent
@@ -34,22 +35,25 @@ internal sealed record WaveformMatch(LocationPosterior Posterior, int BestCell, 
 /// <para>
 /// Search. The hypotheses (x, c) that the arrival times favour are ranked by their waveforms, with wide error
 /// covariances. Twice, a short search climbs to the best hypothesis and the covariances are estimated from its
-/// residuals. A last search then scores everything around the peaks, down to e^-7 of the highest.
+/// residuals. A last search then scores everything around the peaks, down to e^-7 of the highest. The
+/// numbers of seeds and evaluations below are budgets that bound the search's time; they are no part of the model.
 /// </para>
 /// </remarks>
 /// <param name="travelTimesOf">Gives the travel times from a sensor, by its id.</param>
 /// <param name="speedSpread">The prior's standard deviation of ln c.</param>
 internal sealed class WaveformLocator(WaveGraph graph, Func<string, TravelTimeField> travelTimesOf, double speedSpread)
 {
-    private const double LikelihoodTemperature = 2;
+    // This is the halving in the equation above.
+    private const double TraceLogLikelihoodWeight = 0.5;
 
     private const int MaxSensors = 12;
     private const double WindowAfterLastArrivalS = 2;
     private const double MinWindowS = 6;
     private const double MaxWindowS = 12;
 
-    // The first arrival may be a false one, so the second also gets a short trial as the reference of time.
-    // It is used if its best log likelihood is higher by this margin.
+    // The first arrival may be a false one, so the second also gets a short trial as the reference. It is used if
+    // its best log likelihood is higher by this margin. The comparison is rough, since each reference has a flow prior
+    // of its own, whose normalising constant the likelihood leaves out.
     private const double SecondReferenceLogMargin = 10;
     private const int RankedForFirstReference = 2000;
     private const int RankedForSecondReference = 333;
@@ -62,13 +66,14 @@ internal sealed class WaveformLocator(WaveGraph graph, Func<string, TravelTimeFi
     private const int RankedForAlternatives = 500;
     private const double AlternativesApartM = 100;
 
+    // A search goes on from each hypothesis whose log posterior is no more than a "log drop" below the best so far.
     private const int FirstClimbSeeds = 10;
     private const int FirstClimbEvaluations = 400;
     private const int SecondClimbSeeds = 50;
     private const int SecondClimbEvaluations = 600;
-    private const double ClimbLogDepth = 1;
+    private const double ClimbLogDrop = 1;
     private const int FinalEvaluations = 12_000;
-    private const double FinalLogDepth = 7;
+    private const double FinalLogDrop = 7;
 
     // The cache is emptied before an event if it is larger than this.
     private const long MaxCachedBytes = 200_000_000;
@@ -108,8 +113,9 @@ internal sealed class WaveformLocator(WaveGraph graph, Func<string, TravelTimeFi
         double untracedShare = observed.Arrivals.Average(arrival => HasTrace(arrival) ? 0 : 1);
         double LogPosterior(Hypothesis hypothesis)
         {
+            // The blurs widen the arrivals' errors for a coarse grid of places and speeds. This grid is the finest.
             arrivalLikelihood.SetPlace(graph.PointOf(hypothesis.Cell), timeBlurS: 0, speedBlur: 0);
-            double ofTraces = ranking.Likelihood.LogLikelihood(hypothesis) / LikelihoodTemperature;
+            double ofTraces = ranking.Likelihood.LogLikelihood(hypothesis) * TraceLogLikelihoodWeight;
             double ofArrivals =
                 untracedShare > 0 ? untracedShare * arrivalLikelihood.LogLikelihood(hypothesis.SpeedFactor) : 0;
             return ofTraces + hypothesis.LogSpeedPrior(speedSpread) + arrivalLikelihood.LogSilence + ofArrivals;
@@ -136,19 +142,21 @@ internal sealed class WaveformLocator(WaveGraph graph, Func<string, TravelTimeFi
     private WaveformMatch? Search(BestFirstSearch search, Ranking ranking, ArrivalSearch arrivalSearch)
     {
         WaveformLikelihood likelihood = ranking.Likelihood;
-        Hypothesis best = BestOf(search.Run(ranking.Best.Take(FirstClimbSeeds), ClimbLogDepth, FirstClimbEvaluations));
+        Hypothesis best = BestOf(search.Run(ranking.Best.Take(FirstClimbSeeds), ClimbLogDrop, FirstClimbEvaluations));
         if (!double.IsFinite(likelihood.LogLikelihood(best)))
         {
             return null;
         }
 
+        // This changes every score. Each run of the search starts afresh, and keeps none from the run before.
         best = likelihood.EstimateCovariances([best, .. AlternativesTo(best, arrivalSearch)]);
 
+        // The second climb takes only the first of these seeds, and the last search takes them all.
         List<Hypothesis> seeds = [.. ranking.Best, .. arrivalSearch.Likeliest(SeedsFromArrivals)];
-        best = BestOf(search.Run([.. seeds.Take(SecondClimbSeeds), best], ClimbLogDepth, SecondClimbEvaluations));
+        best = BestOf(search.Run([.. seeds.Take(SecondClimbSeeds), best], ClimbLogDrop, SecondClimbEvaluations));
         likelihood.EstimateCovariances([best]);
 
-        Dictionary<Hypothesis, double> scores = search.Run([.. seeds, best], FinalLogDepth, FinalEvaluations);
+        Dictionary<Hypothesis, double> scores = search.Run([.. seeds, best], FinalLogDrop, FinalEvaluations);
         best = BestOf(scores);
         (double flowM3s, double explainedShare) = likelihood.Summarise(best);
         return new WaveformMatch(SumOverWaveSpeeds(scores), best.Cell, flowM3s, explainedShare);
@@ -198,6 +206,8 @@ internal sealed class WaveformLocator(WaveGraph graph, Func<string, TravelTimeFi
         double firstS = observed.First.TimeS;
         double lastS = observed.Arrivals.Take(MaxSensors).Last().TimeS;
         double wantedWindowS = Math.Clamp(lastS - firstS + WindowAfterLastArrivalS, MinWindowS, MaxWindowS);
+
+        // The window ends early, even below its minimum, where the next event's wave would enter it.
         double windowS = Math.Min(wantedWindowS, observed.NextEventS - firstS);
         int firstNode = travelTimesOf(observed.First.Sensor).Source;
         double? ArrivalS(Waveform waveform) =>

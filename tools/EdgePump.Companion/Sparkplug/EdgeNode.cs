@@ -99,7 +99,12 @@ internal sealed class EdgeNode
         }
     }
 
-    private void Send(string type, string? device, Metric[] metrics, long? timestampMs = null, bool isHistorical = false)
+    private void Send(
+        string type,
+        string? device,
+        Metric[] metrics,
+        long? timestampMs = null,
+        bool isHistorical = false)
     {
         long nowMs = _time.NowMs();
         byte[] payload = SparkplugPayload.Encode(nowMs, _nextSeq, metrics, timestampMs ?? nowMs, isHistorical);

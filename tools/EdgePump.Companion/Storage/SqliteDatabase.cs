@@ -9,6 +9,10 @@ internal sealed class SqliteDatabase(string path, string? name = null) : Databas
 {
     public const string FileName = "edgepump.db";
 
+    private const int MaxJournalBytes = 64 << 20;
+    private const int CacheKiB = 32 << 10;
+    private const int BusyTimeoutS = 10;
+
     private const string Advice =
         "It was left as it is. 'edgepump store restore' puts a sound backup into a new data folder.";
 
@@ -37,7 +41,7 @@ internal sealed class SqliteDatabase(string path, string? name = null) : Databas
         // FULL: a commit has reached the disk before its event is acknowledged, and so survives a power cut.
         return Connect(
             SqliteOpenMode.ReadWrite,
-            "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 67108864");
+            $"PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA journal_size_limit = {MaxJournalBytes}");
     }
 
     public override void Inspect()
@@ -48,7 +52,7 @@ internal sealed class SqliteDatabase(string path, string? name = null) : Databas
         }
 
         using DbConnection connection = Connect(SqliteOpenMode.ReadOnly, "");
-        var sql = new Sql(connection, null, "");
+        var sql = new Sql(connection, transaction: null, site: "");
         List<string> tables = sql.Query("SELECT name FROM sqlite_master WHERE type = 'table'", row => row.GetString(0));
         if (Migrations.VersionOf(this, sql) == 0 && tables.Count > 0)
         {
@@ -70,12 +74,12 @@ internal sealed class SqliteDatabase(string path, string? name = null) : Databas
     public override bool HasTable(Sql sql, string table) =>
         sql.Integer("SELECT COUNT(*) FROM sqlite_master WHERE type = 'table' AND name = @p0", table) > 0;
 
-    // A transaction begins IMMEDIATE, which already holds off every other writer.
+    // A transaction begins IMMEDIATE, which already holds off every other writer, of any site.
     public override void Lock(Sql sql, bool everySite)
     {
     }
 
-    // The lock on the data folder covers the file in it.
+    // Only one companion may serve a site. The lock on the data folder already ensures that for the file in it.
     public override bool TryClaimSite(Sql sql) => true;
 
     public override DbTransaction BeginSnapshot(DbConnection connection) =>
@@ -89,8 +93,8 @@ internal sealed class SqliteDatabase(string path, string? name = null) : Databas
             ResultCode.Corrupt or ResultCode.NotADatabase =>
                 $"{Name}: the database is damaged, or is not a database. {Advice}",
             ResultCode.Busy or ResultCode.Locked => $"{Name}: another program holds the database locked.",
-            ResultCode.Permission or ResultCode.NoMemory or ResultCode.ReadOnly or ResultCode.InputOutput
-                or ResultCode.CannotOpen =>
+            ResultCode.NoMemory => $"{Name}: the database cannot be used, because the computer is out of memory.",
+            ResultCode.Permission or ResultCode.ReadOnly or ResultCode.InputOutput or ResultCode.CannotOpen =>
                 $"{Name}: the database cannot be used. "
                     + $"Check the disk's free space and the file's permissions. {failure.Message}",
             _ => null,
@@ -111,13 +115,15 @@ internal sealed class SqliteDatabase(string path, string? name = null) : Databas
             DataSource = Path.GetFullPath(path),
             Mode = mode,
             Pooling = false,
-            DefaultTimeout = 10,
+            DefaultTimeout = BusyTimeoutS,
         };
         var connection = new SqliteConnection(settings.ToString());
         try
         {
             connection.Open();
-            new Sql(connection, null, "").Execute($"PRAGMA cache_size = -32768; {pragmas}");
+
+            // A negative cache size is in KiB; a positive one would be in pages.
+            new Sql(connection, transaction: null, site: "").Execute($"PRAGMA cache_size = -{CacheKiB}; {pragmas}");
             return connection;
         }
         catch

@@ -134,7 +134,9 @@ public sealed class DemandFilter
         }
 
         // An opening is a valve's opening or a pump's speed, in percent.
-        foreach (Observation opening in moment.Observations.Where(each => each.Sensor.Quantity == Quantity.Opening))
+        IEnumerable<Observation> openings =
+            moment.Observations.Where(each => each.Sensor.Quantity == Quantity.Opening && double.IsFinite(each.Value));
+        foreach (Observation opening in openings)
         {
             opening.ApplyOpening(MeasurementModel.Solver);
             _linkStatusCheck.MarkAsReported(opening.Sensor.Index);

@@ -17,7 +17,7 @@ public sealed class FilterRun
     private readonly IReadOnlyList<Moment> _moments;
     private readonly Dictionary<Sensor, SensorRecord> _records;
 
-    /// <param name="moments">The readings, in order of time.</param>
+    /// <param name="moments">The readings, grouped by their time and in that order. There must be at least one.</param>
     public FilterRun(PipeNetwork network, IReadOnlyList<Moment> moments, FilterOptions options)
     {
         _moments = moments;
@@ -32,7 +32,10 @@ public sealed class FilterRun
 
     public DemandFilter Filter { get; }
 
-    /// <summary>What the sensors cannot observe and where another would help, from the record's last day.</summary>
+    /// <summary>
+    /// What the sensors cannot observe and where another would help, from the record's last day or, if it is shorter
+    /// than two days, its second half.
+    /// </summary>
     public SensorAdvice Advice { get; }
 
     /// <summary>The prediction errors of each gauge and meter.</summary>
@@ -40,7 +43,7 @@ public sealed class FilterRun
 
     public int StepCount => _moments.Count;
 
-    /// <summary>The wall time of the run, without that spent in the callback.</summary>
+    /// <summary>The wall time of the run in milliseconds, without that spent in the callback.</summary>
     public double SolveMs { get; private set; }
 
     /// <summary>Predicts and corrects each moment in turn.</summary>
@@ -55,6 +58,7 @@ public sealed class FilterRun
             NetworkState prediction = Filter.State();
             IReadOnlyList<Sensor> outliers = Filter.Correct(moment);
 
+            // The filter is still learning in the first half of the record, so its errors there say less.
             bool isInSecondHalf = 2 * step >= _moments.Count;
             foreach ((Sensor sensor, double value) in moment.Observations.Where(each => each.Sensor.IsHydraulic))
             {
@@ -65,6 +69,7 @@ public sealed class FilterRun
             bool isLast = step == _moments.Count - 1;
             if (isLast || (isInSecondHalf && moment.TimeS >= nextAdviceS))
             {
+                // This takes a sample of the filter's present covariance.
                 Advice.Add();
                 nextAdviceS = moment.TimeS + AdviceIntervalS;
             }

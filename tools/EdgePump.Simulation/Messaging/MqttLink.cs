@@ -9,8 +9,8 @@ namespace EdgePump.Simulation.Messaging;
 
 /// <summary>
 /// A simulated station's link to a real broker. It runs the firmware's <see cref="BrokerLink"/> on a thread of its own,
-/// over the transport of the Linux service, so it reconnects, queues and probes as a board does. No call blocks, and
-/// arriving messages are handed over on a network thread.
+/// over the transport of the Linux service, so it reconnects, bounds its queue and checks on a silent broker as a board
+/// does. No call blocks, and arriving messages are handed over on a network thread.
 /// </summary>
 /// <param name="broker">The broker's address, the login and the client id. The link adds the will.</param>
 /// <param name="report">Told when the link connects or fails. A failure that repeats is reported once.</param>
@@ -20,8 +20,8 @@ public sealed class MqttLink(MqttClientOptionsBuilder broker, Action<string>? re
     private int _connections;
     private string? _lastReport;
 
-    /// <inheritdoc/>
-    public int Session => _running is { Link.Session: not 0 } running ? running.Transport.Session : 0;
+    /// <summary>The number of the present connection, or 0 while there is none.</summary>
+    public int Session => _running is { IsConnected: true } running ? running.Transport.ConnectionNumber : 0;
 
     /// <inheritdoc/>
     public void Open(Message will, Action<Message> receive)
@@ -47,7 +47,10 @@ public sealed class MqttLink(MqttClientOptionsBuilder broker, Action<string>? re
         }
     }
 
-    /// <summary>Closes the socket without a DISCONNECT, so that the broker publishes the will.</summary>
+    /// <summary>
+    /// Ends the link's thread, which notices within 0.1 s. It closes the socket without a DISCONNECT, so that the
+    /// broker publishes the will.
+    /// </summary>
     public void Drop()
     {
         _running?.Stop.Cancel();
@@ -103,7 +106,10 @@ public sealed class MqttLink(MqttClientOptionsBuilder broker, Action<string>? re
     /// <summary>
     /// The link and what its thread needs, from one <see cref="Open"/> to the next <see cref="Drop"/>.
     /// </summary>
-    private sealed record LinkThread(BrokerLink Link, Transport Transport, CancellationTokenSource Stop);
+    private sealed record LinkThread(BrokerLink Link, Transport Transport, CancellationTokenSource Stop)
+    {
+        public bool IsConnected => Link.Session != 0;
+    }
 
     /// <summary>The Linux service's transport, with the given options in place of a provisioning file's.</summary>
     private sealed class Transport(
@@ -111,14 +117,15 @@ public sealed class MqttLink(MqttClientOptionsBuilder broker, Action<string>? re
         : MqttNetTransport
     {
         /// <summary>
-        /// The number of the latest connection. Unlike the firmware's count, it outlasts a power cut.
+        /// The number of the latest connection. Unlike the firmware's count, it outlasts a simulated power cut.
         /// </summary>
-        public int Session { get; private set; }
+        public int ConnectionNumber { get; private set; }
 
+        // The options already hold the address and the will, and messages go straight to the simulated station.
         public override void Connect(Provision provision, string willTopic, string willPayload, MessageHandler received)
         {
             Open(options, message => receive(Message.From(message)), stop);
-            Session = Interlocked.Increment(ref owner._connections);
+            ConnectionNumber = Interlocked.Increment(ref owner._connections);
         }
     }
 }

@@ -7,6 +7,7 @@ namespace EdgePump.Cli.Commands.Simulate;
 /// the chart has pixels, and only the lowest and highest sample of each are kept. So a week keeps its spikes, in little
 /// memory.
 /// </summary>
+/// <param name="durationS">The length of the run, which is above zero.</param>
 internal sealed class MinMaxSeries(double durationS)
 {
     private const int IntervalCount = 1500;
@@ -32,11 +33,16 @@ internal sealed class MinMaxSeries(double durationS)
         HasValues = true;
     }
 
-    /// <summary>The samples that were kept, in order, with time in a unit of so many seconds.</summary>
-    public Coordinates[] Points(double unitS)
+    /// <summary>The samples that were kept, in order, with their times in the unit of the chart's axis.</summary>
+    public Coordinates[] Points(double secondsPerAxisUnit)
     {
         var samples = _intervals.OfType<Extremes>().SelectMany(extremes => new[] { extremes.Low, extremes.High });
-        return [.. samples.OrderBy(sample => sample.X).Select(sample => new Coordinates(sample.X / unitS, sample.Y))];
+        return
+        [
+            .. samples
+                .OrderBy(sample => sample.X)
+                .Select(sample => new Coordinates(sample.X / secondsPerAxisUnit, sample.Y)),
+        ];
     }
 
     private readonly record struct Extremes(Coordinates Low, Coordinates High);

@@ -19,7 +19,13 @@ internal static class MapFigure
 
     public static Figure Draw(IEnumerable<MapLayer> layers, MapBounds view)
     {
-        var east = new XAxis { Range = [view.MinXM, view.MaxXM], ZeroLine = false, TickFormat = TickFormat, TickAngle = 0 };
+        var east = new XAxis
+        {
+            Range = [view.MinXM, view.MaxXM],
+            ZeroLine = false,
+            TickFormat = TickFormat,
+            TickAngle = 0,
+        };
         var north = new YAxis
         {
             Range = [view.MinYM, view.MaxYM],

@@ -7,7 +7,8 @@ using Microsoft.AspNetCore.Mvc;
 namespace EdgePump.Companion.Web.Api;
 
 /// <summary>
-/// The query parameters of a paged list. An answer that is cut off names its next page in the Link header.
+/// The query parameters of a paged list. An answer that is cut off names its next page in the Link header. Times
+/// are UTC milliseconds since 1970.
 /// </summary>
 internal sealed class PageRequest
 {
@@ -31,15 +32,26 @@ internal sealed class PageRequest
     [FromQuery(Name = "to_t_ms"), Description("Exclusive.")]
     public long? ToTMs { get; init; }
 
-    public static int LimitOf(int? asked, int defaultLimit) => asked < 1
-        ? throw new InputException("'limit' must be at least 1.")
-        : Math.Min(asked ?? defaultLimit, PageQuery.MaxLimit);
+    public static int LimitOf(int? asked, int defaultLimit)
+    {
+        if (asked < 1)
+        {
+            throw new InputException("'limit' must be at least 1.");
+        }
+
+        return Math.Min(asked ?? defaultLimit, PageQuery.MaxLimit);
+    }
 
     /// <summary>
     /// Callers read one row more than the limit, to learn whether there are more. This removes it, and links to the
     /// next page by setting the query parameter <paramref name="key"/> from the last row that stays.
     /// </summary>
-    public static List<T> Trim<T>(HttpContext context, List<T> rows, int limit, string key, Func<T, string> valueAfter)
+    public static List<T> TrimAndLinkNext<T>(
+        HttpContext context,
+        List<T> rows,
+        int limit,
+        string key,
+        Func<T, string> valueAfter)
     {
         if (rows.Count > limit)
         {
@@ -71,6 +83,7 @@ internal sealed class PageRequest
             ToTMs = ToTMs,
         };
         List<T> rows = await read(query);
-        return Trim(Context, rows, limit, "after", last => idOf(last).ToString(CultureInfo.InvariantCulture));
+        return TrimAndLinkNext(Context, rows, limit, "after", last =>
+            idOf(last).ToString(CultureInfo.InvariantCulture));
     }
 }

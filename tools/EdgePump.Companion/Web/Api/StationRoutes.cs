@@ -60,7 +60,8 @@ internal static class StationRoutes
     private static List<StationState> List(HttpContext context, int? limit, string? after, FleetState fleet)
     {
         List<StationState> rest = [.. fleet.Stations.Where(station => string.CompareOrdinal(station.Id, after) > 0)];
-        return PageRequest.Trim(context, rest, PageRequest.LimitOf(limit, DefaultLimit), "after", last => last.Id);
+        return PageRequest.TrimAndLinkNext(context, rest, PageRequest.LimitOf(limit, DefaultLimit), "after", last =>
+            last.Id);
     }
 
     private static async Task<Results<Ok<ConfigResult>, UnprocessableEntity<ConfigResult>>> ChangeSettingsAsync(

@@ -41,7 +41,7 @@ internal static class TelemetryRoute
         List<TrendRow> rows = await history.ReadAsync(
             id, wanted, fromTMs ?? endMs - DefaultSpanMs, endMs, chosen, maxRows + 1);
 
-        rows = PageRequest.Trim(
+        rows = PageRequest.TrimAndLinkNext(
             context, rows, maxRows, "from_t_ms", last => (last.TMs + 1).ToString(CultureInfo.InvariantCulture));
         return rows.ConvertAll(row => ToApiRow(row, wanted, chosen));
     }

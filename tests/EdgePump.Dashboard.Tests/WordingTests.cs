@@ -99,7 +99,7 @@ public class WordingTests
     [Fact]
     public void Every_stored_signal_has_a_chart() =>
         Assert.Empty(
-            Signal
+            TelemetrySignal
                 .All.Select(signal => signal.Name)
                 .Except(
                     TrendPanel

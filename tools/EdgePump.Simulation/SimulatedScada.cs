@@ -47,7 +47,7 @@ public sealed class SimulatedScada
     /// <summary>The stations' answers to settings and commands, in the order of arrival.</summary>
     public IReadOnlyList<Answer> Answers => _answers;
 
-    private long ClockUtcUs => _simulator.UtcUs + Timeline.Microseconds(ClockErrorS);
+    private long ClockUtcUs => _simulator.UtcUs + EventQueue.Microseconds(ClockErrorS);
 
     /// <summary>A station's full topic, from its last part such as <c>telemetry</c>. The id may be <c>+</c>.</summary>
     public string TopicOf(string stationId, string leaf) => Topics.Prefix(_simulator.Scenario.Site, stationId) + leaf;

@@ -59,7 +59,7 @@ public sealed class SimulatedStation
         {
             Drives = _drives.Count > 0 ? _drives : null,
             Valve = _valve,
-            WallClock = spec.HasBatteryClock ? new BatteryClock(() => simulator.UtcUs) : null,
+            WallClock = spec.HasBatteryClock ? new SimulatedBatteryClock(() => simulator.UtcUs) : null,
         };
         _drives.ApplyCommands(Panel.Selector, HasPermit, _firstSettings);
 
@@ -211,8 +211,8 @@ public sealed class SimulatedStation
         {
             // Hand keeps the pumps running until the station has taken them over.
             _isHandForced = true;
-            _simulator.Timeline.After(WarmStartHandS, () => Panel.Selector = Pipework.Spec.Selector);
-            _simulator.Timeline.After(WarmStartHandS + WarmStartOverlapS, () => _isHandForced = false);
+            _simulator.EventQueue.After(WarmStartHandS, () => Panel.Selector = Pipework.Spec.Selector);
+            _simulator.EventQueue.After(WarmStartHandS + WarmStartOverlapS, () => _isHandForced = false);
         }
     }
 
@@ -293,9 +293,9 @@ public sealed class SimulatedStation
             AllowsRemoteProtection = Pipework.Spec.AllowsRemoteProtection,
         };
         long bootUs = (long)_random.Uniform(ShortestBootUs, LongestBootUs);
-        var clock = new CrystalClock(_simulator.Timeline.NowUs, bootUs, _driftPpm);
+        var clock = new CrystalClock(_simulator.EventQueue.NowUs, bootUs, _driftPpm);
         Settings? factory = Pipework.Spec.IsFromTheBox ? null : _firstSettings;
-        _board = new SimulatedBoard(identity, _hardware, factory, clock, _simulator.Timeline, PrepareScan);
+        _board = new SimulatedBoard(identity, _hardware, factory, clock, _simulator.EventQueue, PrepareScan);
         _link.Open(_board.Will, _board.Receive);
     }
 

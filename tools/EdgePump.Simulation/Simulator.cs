@@ -39,12 +39,12 @@ public sealed class Simulator
     {
         Scenario = scenario;
         Options = options ?? new SimulatorOptions();
-        _plantUs = Timeline.Microseconds(-scenario.RunInS);
+        _plantUs = EventQueue.Microseconds(-scenario.RunInS);
         _startUtcUs = UnixUs(scenario.Start);
-        Timeline = new Timeline(_plantUs);
+        EventQueue = new EventQueue(_plantUs);
         Time = new VirtualTime(this);
         Loads = new Loads(scenario);
-        Broker = new VirtualBroker(Timeline, Options.Relay);
+        Broker = new VirtualBroker(EventQueue, Options.Relay);
         Scada = new SimulatedScada(this);
         _stations = [.. scenario.Stations.Select(spec => new SimulatedStation(this, spec))];
         _stationsById = _stations.ToDictionary(station => station.Id, StringComparer.Ordinal);
@@ -87,10 +87,10 @@ public sealed class Simulator
     public ControlRoom ControlRoom => field ??= new ControlRoom(Scada);
 
     /// <summary>The present in the scenario's time. It is negative during the run-in.</summary>
-    public double NowS => Timeline.NowUs / 1e6;
+    public double NowS => EventQueue.NowUs / 1e6;
 
     /// <summary>The true time, in microseconds since 1970. The stations' clocks only estimate it.</summary>
-    public long UtcUs => _startUtcUs + Timeline.NowUs;
+    public long UtcUs => _startUtcUs + EventQueue.NowUs;
 
     /// <summary>
     /// Gives <see cref="UtcUs"/> to code that asks a time provider for the time. Its timers are real ones.
@@ -99,23 +99,23 @@ public sealed class Simulator
 
     internal SimulatorOptions Options { get; }
 
-    internal Timeline Timeline { get; }
+    internal EventQueue EventQueue { get; }
 
     /// <summary>Where the present lies in the plant's last step, from 0 to 1.</summary>
-    internal double StepPosition => 1 - ((_plantUs - Timeline.NowUs) / _stepUs);
+    internal double StepPosition => 1 - ((_plantUs - EventQueue.NowUs) / _stepUs);
 
     /// <summary>The station with this id.</summary>
     public SimulatedStation this[string id] => _stationsById.GetValueOrDefault(id) ?? throw Scenario.UnknownStation(id);
 
     /// <summary>Schedules an action at a time of the scenario. One that has passed means at once.</summary>
-    public void At(double timeS, Action action) => Timeline.At(Timeline.Microseconds(timeS), action);
+    public void At(double timeS, Action action) => EventQueue.At(EventQueue.Microseconds(timeS), action);
 
     /// <summary>Repeats an action from 0 s on, or from now if that is later.</summary>
     public void Every(double periodS, Action action)
     {
-        long periodUs = Timeline.Microseconds(periodS);
+        long periodUs = EventQueue.Microseconds(periodS);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(periodUs, nameof(periodS));
-        Timeline.Every(0, periodUs, action);
+        EventQueue.Every(0, periodUs, action);
     }
 
     /// <summary>
@@ -133,21 +133,21 @@ public sealed class Simulator
     /// <summary>Runs up to and including this time, and returns this simulator.</summary>
     public Simulator RunUntil(double timeS, CancellationToken cancellation = default)
     {
-        long untilUs = Timeline.Microseconds(timeS);
+        long untilUs = EventQueue.Microseconds(timeS);
         while (_posted.TryDequeue(out var posted))
         {
-            Timeline.At(posted.AtUs, posted.Action);
+            EventQueue.At(posted.AtUs, posted.Action);
         }
 
-        for (long nextUs = Timeline.NextUs; nextUs <= untilUs; nextUs = Timeline.NextUs)
+        for (long nextUs = EventQueue.NextUs; nextUs <= untilUs; nextUs = EventQueue.NextUs)
         {
             cancellation.ThrowIfCancellationRequested();
             AdvancePlant(nextUs);
-            Timeline.RunNext();
+            EventQueue.RunNext();
         }
 
         AdvancePlant(untilUs);
-        Timeline.SkipTo(untilUs);
+        EventQueue.SkipTo(untilUs);
         return this;
     }
 
@@ -184,7 +184,7 @@ public sealed class Simulator
         while (!cancellation.IsCancellationRequested)
         {
             RunUntil(RealTimeUs() / 1e6, cancellation);
-            long untilNextMs = (Timeline.NextUs - RealTimeUs() + 999) / 1000;
+            long untilNextMs = (EventQueue.NextUs - RealTimeUs() + 999) / 1000;
             Thread.Sleep((int)Math.Clamp(untilNextMs, 1, LongestSleepMs));
         }
 

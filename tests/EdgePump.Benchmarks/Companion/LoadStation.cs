@@ -114,10 +114,8 @@ internal sealed class LoadStation(
             await SendAsync(
                 Topics.Telemetry,
                 $$"""{"t_ms":{{nowMs}},"clock_uncertainty_ms":5,"end_m":{{endM}},{{voice.TelemetryTail}}""");
-            await SendAsync(
-                Topics.Peer,
-                $$"""{"boot":1,"seq":{{TelemetrySent}},"uptime_ms":1,"end_m":{{endM}},"level_m":null,"error_m":0,"z":0}"""
-            );
+            string peerValues = $"\"end_m\":{endM},\"level_m\":null,\"error_m\":0,\"z\":0";
+            await SendAsync(Topics.Peer, $$"""{"boot":1,"seq":{{TelemetrySent}},"uptime_ms":1,{{peerValues}}}""");
             if (sinceClockS >= ClockPeriodS)
             {
                 sinceClockS -= ClockPeriodS;
@@ -133,11 +131,12 @@ internal sealed class LoadStation(
         }
     }
 
-    public Task SendEventAsync(long tMs, string members) =>
-        SendAsync(
-            Topics.Event,
-            $$"""{"boot":1,"seq":{{Interlocked.Increment(ref _seq)}},"t_ms":{{tMs}},"clock_uncertainty_ms":5,{{members}}}""",
-            reliable: true);
+    public Task SendEventAsync(long tMs, string members)
+    {
+        long seq = Interlocked.Increment(ref _seq);
+        string payload = $$"""{"boot":1,"seq":{{seq}},"t_ms":{{tMs}},"clock_uncertainty_ms":5,{{members}}}""";
+        return SendAsync(Topics.Event, payload, reliable: true);
+    }
 
     public void Dispose() => _client.Dispose();
 

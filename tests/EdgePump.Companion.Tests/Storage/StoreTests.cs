@@ -122,7 +122,7 @@ public abstract class StoreTests : IDisposable
     {
         Store store = await OpenAsync();
         (TelemetryHistory history, RollUps rollUps) = await RecordHourAsync(store);
-        Signal[] end = [Signal.Named("end_m")];
+        TelemetrySignal[] end = [TelemetrySignal.Named("end_m")];
 
         Time.Advance(TimeSpan.FromDays(10));
         await rollUps.RunAsync();
@@ -152,10 +152,11 @@ public abstract class StoreTests : IDisposable
 
         Assert.Equal(
             [StartMs],
-            (await history.ReadAsync("north", Signal.All, 0, long.MaxValue, Resolution.Minute)).Select(row => row.TMs));
+            (await history.ReadAsync("north", TelemetrySignal.All, 0, long.MaxValue, Resolution.Minute)).Select(row =>
+                row.TMs));
         Assert.Equal(
             5,
-            (await history.ReadAsync("north", Signal.All, StartMs, StartMs + HourMs, Resolution.Raw)).Count);
+            (await history.ReadAsync("north", TelemetrySignal.All, StartMs, StartMs + HourMs, Resolution.Raw)).Count);
     }
 
     [SkippableFact]

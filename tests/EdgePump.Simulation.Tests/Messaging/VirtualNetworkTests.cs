@@ -2,11 +2,11 @@ namespace EdgePump.Simulation.Tests.Messaging;
 
 public class VirtualNetworkTests
 {
-    private readonly Timeline _timeline = new(0);
+    private readonly EventQueue _eventQueue = new(0);
     private readonly VirtualBroker _broker;
     private readonly List<(string To, double TimeS, Message Message)> _heard = [];
 
-    public VirtualNetworkTests() => _broker = new VirtualBroker(_timeline, null);
+    public VirtualNetworkTests() => _broker = new VirtualBroker(_eventQueue, null);
 
     [Fact]
     public void A_message_takes_the_senders_way_up_and_the_receivers_way_down()
@@ -16,7 +16,7 @@ public class VirtualNetworkTests
 
         north.Publish("north/peer", [1], 0, false);
         north.Publish("north/telemetry", [2], 0, false);
-        double sentS = _timeline.NowUs / 1e6;
+        double sentS = _eventQueue.NowUs / 1e6;
         Pass(1);
 
         Assert.Equal(0.034, Assert.Single(_heard).TimeS - sentS, tolerance: 1e-6);
@@ -150,7 +150,7 @@ public class VirtualNetworkTests
     {
         VirtualLink link = _broker.AddLink(id, quality, seed: 1);
         link.Open(new Message($"{id}/status", "gone", 1, true), message =>
-            _heard.Add((id, _timeline.NowUs / 1e6, message)));
+            _heard.Add((id, _eventQueue.NowUs / 1e6, message)));
         Pass(1);
         Array.ForEach(filters, link.Subscribe);
         Pass(2);
@@ -159,12 +159,12 @@ public class VirtualNetworkTests
 
     private void Pass(double seconds)
     {
-        long untilUs = _timeline.NowUs + Timeline.Microseconds(seconds);
-        while (_timeline.NextUs <= untilUs)
+        long untilUs = _eventQueue.NowUs + EventQueue.Microseconds(seconds);
+        while (_eventQueue.NextUs <= untilUs)
         {
-            _timeline.RunNext();
+            _eventQueue.RunNext();
         }
 
-        _timeline.SkipTo(untilUs);
+        _eventQueue.SkipTo(untilUs);
     }
 }

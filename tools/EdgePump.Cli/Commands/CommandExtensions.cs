@@ -19,7 +19,7 @@ internal static class CommandExtensions
         command.SetAction((parsed, cancellation) => Task.Run(() => run(parsed, cancellation), cancellation));
 
     /// <summary>Prints a command's result: as JSON if <c>--json</c> was given, otherwise as text.</summary>
-    public static void Show(this Terminal terminal, IReport report, ParseResult parsed)
+    public static void Show(this Terminal terminal, ICommandReport report, ParseResult parsed)
     {
         if (parsed.GetValue(CommonOptions.Json))
         {

@@ -105,7 +105,7 @@ internal sealed class SiteMetrics(
             online.WithLabels(station.Id).Set(station.Link == StationLink.Online ? 1 : 0);
         }
 
-        foreach (Signal signal in StationSignals.Select(Signal.Named))
+        foreach (TelemetrySignal signal in StationSignals.Select(TelemetrySignal.Named))
         {
             Gauge gauge = metrics.CreateGauge(
                 $"edgepump_station_{signal.Name}", $"The telemetry's {signal.Name}, while it is fresh.", "station");

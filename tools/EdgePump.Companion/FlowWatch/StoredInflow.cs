@@ -17,7 +17,7 @@ internal sealed class StoredInflow(FlowZone zone, TelemetryHistory history)
     // A stuck value shows only against the readings before it.
     private const int ContextS = 2 * FlowSeries.DayS;
 
-    private static readonly Signal[] Flow = [Signal.Named("flow_m3h")];
+    private static readonly TelemetrySignal[] Flow = [TelemetrySignal.Named("flow_m3h")];
 
     private MeterScreen[]? _screens;
 

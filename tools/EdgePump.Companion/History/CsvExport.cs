@@ -99,7 +99,7 @@ internal sealed class CsvExport(Store store, PageQuery filter, DateTimeZone zone
 
     private long WriteTelemetry(Sql sql, Resolution resolution)
     {
-        string[] headers = ["time", "station", .. TelemetryHistory.Columns(Signal.All, resolution)];
+        string[] headers = ["time", "station", .. TelemetryHistory.Columns(TelemetrySignal.All, resolution)];
         List<string> stations = _all.Station is { } one
             ? [one]
             : sql.Query("SELECT station FROM stations WHERE site = @site ORDER BY station", row => row.GetString(0));
@@ -110,7 +110,7 @@ internal sealed class CsvExport(Store store, PageQuery filter, DateTimeZone zone
     {
         long fromTMs = _all.FromTMs ?? 0;
         long toTMs = _all.ToTMs ?? long.MaxValue;
-        foreach (TrendRow row in TelemetryHistory.Read(sql, station, Signal.All, fromTMs, toTMs, resolution))
+        foreach (TrendRow row in TelemetryHistory.Read(sql, station, TelemetrySignal.All, fromTMs, toTMs, resolution))
         {
             double[] values = resolution == Resolution.Raw ? row.Mean : [.. row.Mean, .. row.Min, .. row.Max];
             yield return [LocalTime(row.TMs), station, .. values];

@@ -84,8 +84,9 @@ internal sealed class RollUps(Store store, Retention retention, TimeProvider tim
                 ? $", AVG({name}), MIN({name}), MAX({name})"
                 : $", SUM({name} * samples) / SUM(CASE WHEN {name} IS NOT NULL THEN samples END), "
                     + $"MIN({name}_min), MAX({name}_max)";
-        string columns = string.Concat(Signal.All.Select(each => $", {each.Name}, {each.Name}_min, {each.Name}_max"));
-        string aggregates = string.Concat(Signal.All.Select(each => Aggregates(each.Name)));
+        string columns = string.Concat(
+            TelemetrySignal.All.Select(each => $", {each.Name}, {each.Name}_min, {each.Name}_max"));
+        string aggregates = string.Concat(TelemetrySignal.All.Select(each => Aggregates(each.Name)));
         string samples = isRaw ? "COUNT(*)" : "SUM(samples)";
         int periodS = (int)target;
         string periodStart = $"t_ms / {periodS * 1000} * {periodS * 1000}";

@@ -30,8 +30,11 @@ internal sealed class TelemetryHistory(Store store, Retention retention, TimePro
     private const long MaxClockErrorMs = 30_000;
 
     private static readonly string Insert = $"""
-        INSERT INTO telemetry (site, station, t_ms, {string.Join(", ", Signal.All.Select(signal => signal.Name))})
-        VALUES (@site, {Sql.Placeholders(Signal.All.Count + 2)}) ON CONFLICT DO NOTHING
+        INSERT INTO telemetry (site, station, t_ms, {string.Join(
+            ", ",
+            TelemetrySignal.All.Select(signal => signal.Name)
+        )})
+        VALUES (@site, {Sql.Placeholders(TelemetrySignal.All.Count + 2)}) ON CONFLICT DO NOTHING
         """;
 
     private readonly Lock _lock = new();
@@ -98,7 +101,7 @@ internal sealed class TelemetryHistory(Store store, Retention retention, TimePro
     /// </summary>
     public async Task<List<TrendRow>> ReadAsync(
         string station,
-        IReadOnlyList<Signal> signals,
+        IReadOnlyList<TelemetrySignal> signals,
         long fromTMs,
         long toTMs,
         Resolution resolution,
@@ -114,7 +117,12 @@ internal sealed class TelemetryHistory(Store store, Retention retention, TimePro
     }
 
     public static IEnumerable<TrendRow> Read(
-        Sql sql, string station, IReadOnlyList<Signal> signals, long fromTMs, long toTMs, Resolution resolution)
+        Sql sql,
+        string station,
+        IReadOnlyList<TelemetrySignal> signals,
+        long fromTMs,
+        long toTMs,
+        Resolution resolution)
     {
         string query = $"""
             SELECT {string.Join(", ", ["t_ms", .. Columns(signals, resolution)])}
@@ -124,7 +132,7 @@ internal sealed class TelemetryHistory(Store store, Retention retention, TimePro
     }
 
     /// <summary>The signals' columns: all means, and for minutes and hours then all minima and all maxima.</summary>
-    public static IEnumerable<string> Columns(IReadOnlyList<Signal> signals, Resolution resolution)
+    public static IEnumerable<string> Columns(IReadOnlyList<TelemetrySignal> signals, Resolution resolution)
     {
         string[] suffixes = resolution == Resolution.Raw ? [""] : ["", "_min", "_max"];
         return suffixes.SelectMany(suffix => signals.Select(signal => signal.Name + suffix));
@@ -142,5 +150,5 @@ internal sealed class TelemetryHistory(Store store, Retention retention, TimePro
     }
 
     private static object?[] Row((string Station, long TMs, Telemetry Values) sample) =>
-        [sample.Station, sample.TMs, .. Signal.All.Select(signal => (object?)signal.Of(sample.Values))];
+        [sample.Station, sample.TMs, .. TelemetrySignal.All.Select(signal => (object?)signal.Of(sample.Values))];
 }

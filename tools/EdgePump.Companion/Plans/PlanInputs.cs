@@ -25,7 +25,7 @@ internal sealed class PlanInputs(
     private const double MinutesPerDay = 1440;
     private const long ClockSlackMs = 10_000;
 
-    private static readonly Signal[] Pumps = [Signal.Named("pumps")];
+    private static readonly TelemetrySignal[] Pumps = [TelemetrySignal.Named("pumps")];
 
     private WaterSystem System => settings.File.System;
 

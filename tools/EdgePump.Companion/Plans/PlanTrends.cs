@@ -99,7 +99,7 @@ internal sealed class PlanTrends(TelemetryHistory history, PlanStatus status, lo
     private async Task<TrendSeries> MeasuredAsync(string station, string signal)
     {
         List<TrendRow> rows = await history.ReadAsync(
-            station, [Signal.Named(signal)], FromTMs, nowTMs, Resolution.Minute);
+            station, [TelemetrySignal.Named(signal)], FromTMs, nowTMs, Resolution.Minute);
         return new TrendSeries("Measured", [.. rows.Select(row => new TrendPoint(row.TMs, row.Mean[0]))]);
     }
 }

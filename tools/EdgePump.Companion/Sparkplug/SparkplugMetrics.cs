@@ -38,7 +38,7 @@ internal static class SparkplugMetrics
 
     public static Metric[] OfStation(Telemetry telemetry) =>
     [
-        .. Signal.All.Select(signal => new Metric(signal.Name, DataType.Double, signal.Of(telemetry))),
+        .. TelemetrySignal.All.Select(signal => new Metric(signal.Name, DataType.Double, signal.Of(telemetry))),
         new("state", DataType.String, telemetry.State),
         new("mode", DataType.String, telemetry.Mode),
         new("loop", DataType.String, telemetry.Loop),

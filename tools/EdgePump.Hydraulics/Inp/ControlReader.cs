@@ -110,7 +110,7 @@ internal sealed class ControlReader(ReadContext context)
             throw rows[0].Error("a rule must begin with RULE.");
         }
 
-        var rule = new Rule(rows[0].Word(1, "the rule's name"));
+        var rule = new ControlRule(rows[0].Word(1, "the rule's name"));
         Clause current = Clause.Rule;
         foreach (InpRow row in rows.Skip(1))
         {
@@ -140,7 +140,7 @@ internal sealed class ControlReader(ReadContext context)
         }
     }
 
-    private void ReadClause(Rule rule, InpRow row, Clause current, bool isAlternative)
+    private void ReadClause(ControlRule rule, InpRow row, Clause current, bool isAlternative)
     {
         if (current == Clause.If)
         {

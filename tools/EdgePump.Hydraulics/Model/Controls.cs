@@ -57,7 +57,7 @@ internal sealed record Premise(bool IsAlternative, Node? Node, Link? Link, RuleV
 }
 
 /// <summary>A rule of [RULES]: IF its premises hold THEN these actions, ELSE those.</summary>
-internal sealed class Rule(string id)
+internal sealed class ControlRule(string id)
 {
     public string Id { get; } = id;
 

@@ -56,7 +56,7 @@ public sealed class PipeNetwork
 
     internal List<Control> Controls { get; } = [];
 
-    internal List<Rule> Rules { get; } = [];
+    internal List<ControlRule> Rules { get; } = [];
 
     internal FileUnits Units { get; set; } = FileUnits.Metric;
 

@@ -11,9 +11,9 @@ internal sealed class RuleEngine(HydraulicState state, DemandSchedule demands)
     /// <summary>Values that differ by less than this, in the unit that they are compared in, count as equal.</summary>
     private const double Tolerance = 0.001;
 
-    private readonly Rule[] _rules = state.Network.Rules.ToArray();
+    private readonly ControlRule[] _rules = state.Network.Rules.ToArray();
     private readonly List<LinkAction> _actions = [];
-    private readonly List<Rule> _proposingRules = [];
+    private readonly List<ControlRule> _proposingRules = [];
 
     public bool IsEmpty => _rules.Length == 0;
 
@@ -23,7 +23,7 @@ internal sealed class RuleEngine(HydraulicState state, DemandSchedule demands)
     {
         _actions.Clear();
         _proposingRules.Clear();
-        foreach (Rule rule in _rules)
+        foreach (ControlRule rule in _rules)
         {
             foreach (LinkAction action in Holds(rule, timeS, intervalS) ? rule.Then : rule.Else)
             {
@@ -40,7 +40,7 @@ internal sealed class RuleEngine(HydraulicState state, DemandSchedule demands)
         return changed;
     }
 
-    private void Propose(LinkAction action, Rule rule)
+    private void Propose(LinkAction action, ControlRule rule)
     {
         for (int i = 0; i < _actions.Count; i++)
         {
@@ -93,7 +93,7 @@ internal sealed class RuleEngine(HydraulicState state, DemandSchedule demands)
     }
 
     // OR binds more tightly than AND.
-    private bool Holds(Rule rule, long timeS, long intervalS)
+    private bool Holds(ControlRule rule, long timeS, long intervalS)
     {
         bool holds = true;
         foreach (Premise premise in rule.Premises)

@@ -11,7 +11,7 @@ namespace EdgePump.Simulation.Hardware;
 /// </summary>
 internal sealed class SimulatedBoard
 {
-    private readonly Timeline _timeline;
+    private readonly EventQueue _eventQueue;
     private readonly CrystalClock _clock;
     private readonly Func<bool> _prepareScan;
 
@@ -27,10 +27,10 @@ internal sealed class SimulatedBoard
         StationHardware hardware,
         Settings? factorySettings,
         CrystalClock clock,
-        Timeline timeline,
+        EventQueue eventQueue,
         Func<bool> prepareScan)
     {
-        _timeline = timeline;
+        _eventQueue = eventQueue;
         _clock = clock;
         _prepareScan = prepareScan;
         _scan = Scan;
@@ -46,7 +46,7 @@ internal sealed class SimulatedBoard
     public Message Will { get; }
 
     /// <summary>The board's own clock.</summary>
-    public long MonotonicUs => _clock.MonotonicUs(_timeline.NowUs);
+    public long MonotonicUs => _clock.MonotonicUs(_eventQueue.NowUs);
 
     public void Receive(Message message) =>
         Station.Receive(message.Topic, message.Payload, message.Retain, MonotonicUs);
@@ -56,7 +56,7 @@ internal sealed class SimulatedBoard
     private void ScheduleScan()
     {
         _nextScanUs += Station.SamplePeriodUs;
-        _timeline.At(_clock.TrueUs(_nextScanUs), _scan);
+        _eventQueue.At(_clock.TrueUs(_nextScanUs), _scan);
     }
 
     private void Scan()

@@ -15,7 +15,7 @@ internal enum Direction
 /// Each attempt is lost with the probability <see cref="LinkQuality.LossPct"/>. A QoS 0 message has only one attempt.
 /// No packet overtakes an earlier one of the same direction and QoS.
 /// </summary>
-internal sealed class NetworkPath(Timeline timeline, int seed, string stationId)
+internal sealed class NetworkPath(EventQueue eventQueue, int seed, string stationId)
 {
     private const long ResendUs = 1_000_000;
 
@@ -63,7 +63,7 @@ internal sealed class NetworkPath(Timeline timeline, int seed, string stationId)
         }
 
         double delayMs = direction == Direction.Up ? Quality.UpDelayMs : Quality.DownDelayMs;
-        long arrivalUs = timeline.NowUs + (long)(1000 * (delayMs + random.Uniform(0, Quality.JitterMs)));
+        long arrivalUs = eventQueue.NowUs + (long)(1000 * (delayMs + random.Uniform(0, Quality.JitterMs)));
         while (random.Uniform(0, 100) < Quality.LossPct)
         {
             if (qos == 0)

@@ -14,7 +14,7 @@ public sealed class VirtualBroker
     private const string StationClientPrefix = "station-";
 
     private readonly InMemoryBroker _broker = new();
-    private readonly Timeline _timeline;
+    private readonly EventQueue _eventQueue;
     private readonly LockStepRelay? _relay;
     private readonly List<VirtualTransport> _transports = [];
     private int _localSubscribers;
@@ -22,9 +22,9 @@ public sealed class VirtualBroker
     // The client ids on one side of a partition; empty when there is none.
     private HashSet<string> _isolated = [];
 
-    internal VirtualBroker(Timeline timeline, LockStepRelay? relay)
+    internal VirtualBroker(EventQueue eventQueue, LockStepRelay? relay)
     {
-        _timeline = timeline;
+        _eventQueue = eventQueue;
         _relay = relay;
     }
 
@@ -46,7 +46,7 @@ public sealed class VirtualBroker
     public Message? Retained(string topic) => _broker.Retained(topic) is { } kept ? Message.From(kept) : null;
 
     /// <summary>Publishes at the present instant, on any topic, so a test can also stand in for a station.</summary>
-    public void Publish(Message message) => _timeline.After(0, () => Route(LocalClientId, message));
+    public void Publish(Message message) => _eventQueue.After(0, () => Route(LocalClientId, message));
 
     /// <summary>Subscribes for the rest of the run.</summary>
     public void Subscribe(string filter, Action<Message> receive)
@@ -64,10 +64,10 @@ public sealed class VirtualBroker
 
     internal VirtualLink AddLink(string stationId, LinkQuality quality, int seed)
     {
-        var path = new NetworkPath(_timeline, seed, stationId) { Quality = quality };
-        var transport = new VirtualTransport(StationClientPrefix + stationId, this, path, _timeline);
+        var path = new NetworkPath(_eventQueue, seed, stationId) { Quality = quality };
+        var transport = new VirtualTransport(StationClientPrefix + stationId, this, path, _eventQueue);
         _transports.Add(transport);
-        return new VirtualLink(transport, path, _timeline, new SeededRandom(seed, $"reconnection {stationId}"));
+        return new VirtualLink(transport, path, _eventQueue, new SeededRandom(seed, $"reconnection {stationId}"));
     }
 
     internal InMemorySession Connect(string clientId, Action<Message> deliver, Message? will)
@@ -106,7 +106,7 @@ public sealed class VirtualBroker
         }
 
         // The run-in is too long to send through a real broker.
-        LockStepRelay? relay = _timeline.NowUs >= 0 ? _relay : null;
+        LockStepRelay? relay = _eventQueue.NowUs >= 0 ? _relay : null;
         if (relay is null && _isolated.Count == 0)
         {
             _broker.Publish(message.ToBus());

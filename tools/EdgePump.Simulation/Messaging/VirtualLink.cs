@@ -17,17 +17,17 @@ public sealed class VirtualLink : IStationLink
 
     private readonly VirtualTransport _transport;
     private readonly NetworkPath _path;
-    private readonly Timeline _timeline;
+    private readonly EventQueue _eventQueue;
     private readonly SeededRandom _entropy;
 
     // Null while the board is off.
     private BrokerLink? _link;
 
-    internal VirtualLink(VirtualTransport transport, NetworkPath path, Timeline timeline, SeededRandom entropy)
+    internal VirtualLink(VirtualTransport transport, NetworkPath path, EventQueue eventQueue, SeededRandom entropy)
     {
         _transport = transport;
         _path = path;
-        _timeline = timeline;
+        _eventQueue = eventQueue;
         _entropy = entropy;
         transport.Acknowledged += SendQueued;
     }
@@ -80,10 +80,10 @@ public sealed class VirtualLink : IStationLink
         Drop();
         _transport.Will = will;
         _transport.Receive = receive;
-        BrokerLink link = FirmwareLink.Create(_transport, () => _timeline.NowUs, log: _ => { }, _entropy.Bits());
+        BrokerLink link = FirmwareLink.Create(_transport, () => _eventQueue.NowUs, log: _ => { }, _entropy.Bits());
         _link = link;
-        long firstPollUs = _timeline.NowUs + Timeline.Microseconds(StartUpS);
-        _timeline.Every(firstPollUs, PollPeriodUs, link.Work, isWanted: () => _link == link);
+        long firstPollUs = _eventQueue.NowUs + EventQueue.Microseconds(StartUpS);
+        _eventQueue.Every(firstPollUs, PollPeriodUs, link.Work, isWanted: () => _link == link);
     }
 
     /// <inheritdoc/>

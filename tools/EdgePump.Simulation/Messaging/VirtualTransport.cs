@@ -10,7 +10,7 @@ namespace EdgePump.Simulation.Messaging;
 /// without telling either end: the broker finds out when the keep-alive time has passed, and the station by its own
 /// probes, or when the path returns and the broker resets the connection.
 /// </summary>
-internal sealed class VirtualTransport(string clientId, VirtualBroker broker, NetworkPath path, Timeline timeline)
+internal sealed class VirtualTransport(string clientId, VirtualBroker broker, NetworkPath path, EventQueue eventQueue)
     : IMqttTransport
 {
     // Null before the first connection, and after a cut.
@@ -111,7 +111,7 @@ internal sealed class VirtualTransport(string clientId, VirtualBroker broker, Ne
             _session = null;
 
             // A broker that has stopped forgets its sessions at once.
-            timeline.After(broker.IsUp ? BrokerLink.KeepAliveS : 0, () => broker.Expire(session));
+            eventQueue.After(broker.IsUp ? BrokerLink.KeepAliveS : 0, () => broker.Expire(session));
         }
     }
 
@@ -151,7 +151,7 @@ internal sealed class VirtualTransport(string clientId, VirtualBroker broker, Ne
             return;
         }
 
-        timeline.At(atUs, () =>
+        eventQueue.At(atUs, () =>
         {
             if (_session == session)
             {

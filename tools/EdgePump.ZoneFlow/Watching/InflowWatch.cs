@@ -17,7 +17,7 @@ public sealed class InflowWatch
     private const int DaysLeftOutOfRetraining = 2;
 
     private readonly WatchOptions _options;
-    private readonly AlarmManager _alarmManager;
+    private readonly FlowAlarmTracker _alarmManager;
     private ResidualMonitor _monitor;
 
     internal InflowWatch(
@@ -27,7 +27,7 @@ public sealed class InflowWatch
         Model = model;
         TrainedAtS = trainedAtS;
         _options = options;
-        _alarmManager = new AlarmManager(history, options, alarms);
+        _alarmManager = new FlowAlarmTracker(history, options, alarms);
         _monitor = new ResidualMonitor(model, history);
         Retrainer = trainer => trainer.Train(options, Model);
     }

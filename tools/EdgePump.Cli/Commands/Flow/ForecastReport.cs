@@ -18,7 +18,7 @@ namespace EdgePump.Cli.Commands.Flow;
 /// <param name="unit">The unit of the flows, if the file names it.</param>
 internal sealed class ForecastReport(
     IReadOnlyList<ForecastPoint> points, FlowSeries measured, Backtest? backtest, string? unit, DateTimeZone zone)
-    : IReport
+    : ICommandReport
 {
     /// <summary>False where the steps go to a file, so that only a summary is printed.</summary>
     public bool PrintsEveryStep { get; init; }

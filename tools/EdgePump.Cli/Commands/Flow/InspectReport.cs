@@ -9,7 +9,7 @@ namespace EdgePump.Cli.Commands.Flow;
 /// The result of <c>flow inspect</c>: a file's format and time step, and for each meter's column its range and its
 /// faults, which are gaps, stuck readings and spikes.
 /// </summary>
-internal sealed class InspectReport : IReport
+internal sealed class InspectReport : ICommandReport
 {
     private const int MaxFaultsListed = 10;
 

@@ -13,7 +13,7 @@ namespace EdgePump.Cli.Commands.Flow;
 /// </summary>
 /// <param name="unit">The unit of the flows, if the file names it.</param>
 /// <param name="chartFolder">Where the alarms' charts were saved, if they were.</param>
-internal sealed class WatchReport(WatchRun run, string? unit, DateTimeZone zone, string? chartFolder) : IReport
+internal sealed class WatchReport(WatchRun run, string? unit, DateTimeZone zone, string? chartFolder) : ICommandReport
 {
     // An alarm's volume is in the flow's unit times hours. This turns it into m3, where the unit is known.
     private readonly double? _m3hPerUnit = unit is null ? null : Units.ToCubicMetresPerHour(unit);

@@ -21,7 +21,7 @@ internal sealed class LocateReport(
     IReadOnlyList<PressureEvent> bursts,
     IReadOnlyList<PressureEvent> others,
     IEnumerable<string> assumptions,
-    DateTimeZone? zone) : IReport
+    DateTimeZone? zone) : ICommandReport
 {
     private const int MaxPipesListed = 12;
 

@@ -11,7 +11,7 @@ namespace EdgePump.Cli.Commands.Locate;
 /// The result of <c>sensors plan</c> with a network: the expected error of burst location now, and after each sensor
 /// that the plan adds.
 /// </summary>
-internal sealed class SensorPlanReport(SensorPlan plan, double periodS) : IReport
+internal sealed class SensorPlanReport(SensorPlan plan, double periodS) : ICommandReport
 {
     public object ToJson() => new
     {

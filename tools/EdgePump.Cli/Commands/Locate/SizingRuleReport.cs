@@ -9,7 +9,7 @@ namespace EdgePump.Cli.Commands.Locate;
 /// </summary>
 /// <param name="targetKm2">The area that the user wants to reach, if any.</param>
 internal sealed class SizingRuleReport(int existingSensors, int addedSensors, double periodS, double? targetKm2)
-    : IReport
+    : ICommandReport
 {
     private readonly int? _sensorsNeeded = targetKm2 is { } areaKm2 ? SizingRule.SensorsFor(areaKm2, periodS) : null;
 

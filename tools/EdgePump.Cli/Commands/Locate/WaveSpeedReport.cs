@@ -5,7 +5,7 @@ namespace EdgePump.Cli.Commands.Locate;
 
 /// <summary>The result of <c>sensors wave-speed</c>: the mean speed, and the speed between pairs of sensors.</summary>
 /// <param name="hasNetwork">True if the distances are along the pipes, and false if they are straight lines.</param>
-internal sealed class WaveSpeedReport(WaveSpeedEstimate estimate, int eventCount, bool hasNetwork) : IReport
+internal sealed class WaveSpeedReport(WaveSpeedEstimate estimate, int eventCount, bool hasNetwork) : ICommandReport
 {
     public object ToJson() => new
     {

@@ -19,7 +19,7 @@ internal sealed class CalibrationReport(
     FitResult fit,
     double[] modelledBefore,
     double[] modelledAfter,
-    string outPath) : IReport
+    string outPath) : ICommandReport
 {
     private readonly Group[] _groups = [.. fit.Values.Select(fitted => ToGroup(fitted, network))];
 

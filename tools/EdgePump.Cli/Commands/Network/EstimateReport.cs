@@ -10,7 +10,7 @@ namespace EdgePump.Cli.Commands.Network;
 /// The result of <c>network estimate</c>: how well the filter predicted each sensor, which demands the sensors cannot
 /// observe, and where one more sensor would reduce the uncertainty most.
 /// </summary>
-internal sealed class EstimateReport(FilterRun run, string[] files) : IReport
+internal sealed class EstimateReport(FilterRun run, string[] files) : ICommandReport
 {
     private const int CandidatesListed = 3;
     private const int MaxNamesListed = 8;

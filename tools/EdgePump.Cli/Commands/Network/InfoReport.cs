@@ -5,7 +5,7 @@ using static EdgePump.Cli.Commands.Network.NetworkInput;
 namespace EdgePump.Cli.Commands.Network;
 
 /// <summary>The result of <c>network info</c>: what a model holds, its size, and its main settings.</summary>
-internal sealed class InfoReport(PipeNetwork network) : IReport
+internal sealed class InfoReport(PipeNetwork network) : ICommandReport
 {
     private double PipeLengthM => network.Pipes.Sum(pipe => pipe.LengthM);
 

@@ -17,7 +17,7 @@ internal sealed class QualityReport(
     ChlorineDecay? decay,
     IReadOnlyList<Moment> samples,
     IReadOnlyList<QualityResult> results,
-    string[] files) : IReport
+    string[] files) : ICommandReport
 {
     // Water older than this share of the run has mostly been in the pipes since the run began.
     private const double MaxAgeShareOfRun = 0.7;

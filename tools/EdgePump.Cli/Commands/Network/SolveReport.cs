@@ -10,7 +10,7 @@ namespace EdgePump.Cli.Commands.Network;
 /// <param name="formatTime">Writes a time of the simulation, given in seconds, in the command's own unit.</param>
 internal sealed class SolveReport(
     PipeNetwork network, RunSummary run, PressureExtremes extremes, string[] files, Func<double, string> formatTime)
-    : IReport
+    : ICommandReport
 {
     public object ToJson() => new
     {

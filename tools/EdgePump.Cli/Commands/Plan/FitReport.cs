@@ -14,7 +14,7 @@ namespace EdgePump.Cli.Commands.Plans;
 /// reproduce the operators' record: NSE is the Nash-Sutcliffe efficiency (1 is a perfect match), and PBIAS is the
 /// percent bias.
 /// </summary>
-internal sealed class FitReport(WaterSystem system, FitResult result, TimeSpan searchTime) : IReport
+internal sealed class FitReport(WaterSystem system, FitResult result, TimeSpan searchTime) : ICommandReport
 {
     private const int SettingsListed = 5;
 

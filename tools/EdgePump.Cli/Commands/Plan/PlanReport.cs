@@ -8,7 +8,7 @@ using NodaTime;
 namespace EdgePump.Cli.Commands.Plans;
 
 /// <summary>The result of <c>plan</c>: reservoir levels and pump runs, as tables, JSON and CSV.</summary>
-internal sealed class PlanReport(Plan plan, TimeSpan solveTime, DateTimeZone zone) : IReport
+internal sealed class PlanReport(Plan plan, TimeSpan solveTime, DateTimeZone zone) : ICommandReport
 {
     private readonly PlanRequest _request = plan.Request;
     private readonly WaterSystem _system = plan.Request.System;

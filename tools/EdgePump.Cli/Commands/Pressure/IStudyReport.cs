@@ -5,7 +5,7 @@ using ScottPlot;
 namespace EdgePump.Cli.Commands.Pressure;
 
 /// <summary>The result of a pressure study, which also has a chart and settings for a station.</summary>
-internal interface IStudyReport : IReport
+internal interface IStudyReport : ICommandReport
 {
     Plot Draw();
 

@@ -13,7 +13,7 @@ internal sealed class TrendFeed(TelemetryHistory history, string station, TimeWi
     private const int MaxPoints = 1200;
 
     private readonly Dictionary<string, List<TrendPoint>> _points =
-        Signal.All.ToDictionary(signal => signal.Name, _ => new List<TrendPoint>());
+        TelemetrySignal.All.ToDictionary(signal => signal.Name, _ => new List<TrendPoint>());
     private long? _lastTMs;
 
     public TimeWindow Window => window;
@@ -39,8 +39,8 @@ internal sealed class TrendFeed(TelemetryHistory history, string station, TimeWi
     public async Task<bool> ReadNewRowsAsync()
     {
         List<TrendRow> rows = await history.ReadAsync(
-            station, Signal.All, _lastTMs + 1 ?? window.FromTMs, window.ToTMs, Resolution);
-        foreach ((int index, Signal signal) in Signal.All.Index())
+            station, TelemetrySignal.All, _lastTMs + 1 ?? window.FromTMs, window.ToTMs, Resolution);
+        foreach ((int index, TelemetrySignal signal) in TelemetrySignal.All.Index())
         {
             _points[signal.Name].AddRange(Decimate(Points(rows, index), MaxPoints));
         }

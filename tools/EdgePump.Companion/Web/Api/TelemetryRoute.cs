@@ -33,9 +33,9 @@ internal static class TelemetryRoute
         TimeProvider time)
     {
         Resolution chosen = Parse(resolution ?? "raw");
-        IReadOnlyList<Signal> wanted = signals is null
-            ? Signal.All
-            : [.. signals.Split(',').Distinct().Select(Signal.Named)];
+        IReadOnlyList<TelemetrySignal> wanted = signals is null
+            ? TelemetrySignal.All
+            : [.. signals.Split(',').Distinct().Select(TelemetrySignal.Named)];
         int maxRows = PageRequest.LimitOf(limit, PageQuery.MaxLimit);
         long endMs = toTMs ?? time.NowMs() + 1;
         List<TrendRow> rows = await history.ReadAsync(
@@ -46,7 +46,7 @@ internal static class TelemetryRoute
         return rows.ConvertAll(row => ToApiRow(row, wanted, chosen));
     }
 
-    private static TelemetryRow ToApiRow(TrendRow row, IReadOnlyList<Signal> signals, Resolution resolution)
+    private static TelemetryRow ToApiRow(TrendRow row, IReadOnlyList<TelemetrySignal> signals, Resolution resolution)
     {
         Dictionary<string, double> Named(double[] values) =>
             signals.Zip(values).ToDictionary(pair => pair.First.Name, pair => pair.Second);

@@ -6,19 +6,19 @@ namespace EdgePump.Companion.History;
 /// A numeric telemetry value whose history is stored, such as <c>flow_m3h</c>. Its name is both its key in the
 /// telemetry and its column in the store.
 /// </summary>
-internal sealed class Signal
+internal sealed class TelemetrySignal
 {
     private const double MaxMagnitude = 1e12;
 
     private readonly Func<Telemetry, double?> _read;
 
-    private Signal(string name, Func<Telemetry, double?> read)
+    private TelemetrySignal(string name, Func<Telemetry, double?> read)
     {
         Name = name;
         _read = read;
     }
 
-    public static IReadOnlyList<Signal> All { get; } =
+    public static IReadOnlyList<TelemetrySignal> All { get; } =
     [
         new("discharge_m", telemetry => Measured(telemetry.DischargeM, telemetry.DischargeQuality)),
         new("end_m", telemetry => Measured(telemetry.EndM, telemetry.EndQuality)),
@@ -43,7 +43,7 @@ internal sealed class Signal
 
     public string Name { get; }
 
-    public static Signal Named(string name) =>
+    public static TelemetrySignal Named(string name) =>
         All.FirstOrDefault(signal => signal.Name == name)
         ?? throw new InputException(
             $"'{name}' is not a signal. There are: {string.Join(", ", All.Select(signal => signal.Name))}.");

@@ -4,7 +4,7 @@ namespace EdgePump.Simulation;
 /// The event queue of the discrete-event simulation, and its virtual clock in microseconds. Actions run in the order of
 /// their times. Those with equal times run in the order in which they were scheduled, so a run is repeatable.
 /// </summary>
-internal sealed class Timeline(long startUs)
+internal sealed class EventQueue(long startUs)
 {
     private readonly PriorityQueue<Action, (long AtUs, long Order)> _queue = new();
     private long _scheduledCount;

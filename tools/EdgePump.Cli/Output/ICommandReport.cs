@@ -1,7 +1,7 @@
 namespace EdgePump.Cli.Output;
 
 /// <summary>The result of a command, in the two forms that it can be shown in.</summary>
-internal interface IReport
+internal interface ICommandReport
 {
     /// <summary>
     /// The object that <c>--json</c> prints. Its property names become the JSON keys, so they must never change.

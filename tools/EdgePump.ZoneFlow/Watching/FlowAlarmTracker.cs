@@ -16,7 +16,7 @@ namespace EdgePump.Bursts.Flow.Watching;
 /// An alarm's onset and end are dated back to a change point, which is where the cumulative sum of the excess against
 /// a reference level is largest (CUSUM).
 /// </remarks>
-internal sealed class AlarmManager(WatchHistory history, WatchOptions options, IEnumerable<FlowAlarm> earlierAlarms)
+internal sealed class FlowAlarmTracker(WatchHistory history, WatchOptions options, IEnumerable<FlowAlarm> earlierAlarms)
 {
     private const double MaxOnsetAgeH = 12;
     private const double ClearedShare = 0.25;

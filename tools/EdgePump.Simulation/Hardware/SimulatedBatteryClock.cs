@@ -6,7 +6,7 @@ namespace EdgePump.Simulation.Hardware;
 /// A battery-backed real-time clock, which keeps going through a power cut. It starts at the true time and does not
 /// drift, so its only error is what the station sets.
 /// </summary>
-internal sealed class BatteryClock(Func<long> trueUtcUs) : IWallClock
+internal sealed class SimulatedBatteryClock(Func<long> trueUtcUs) : IWallClock
 {
     private long _errorMs;
 

@@ -9,8 +9,7 @@ using EdgePump.Companion.Sites;
 
 namespace EdgePump.Dashboard.Tests;
 
-[Collection(Chromium.InBrowser)]
-public class BurstTests(Chromium browser)
+public class BurstTests(Chromium browser) : IClassFixture<Chromium>
 {
     private const string Map = "Map of the network";
 

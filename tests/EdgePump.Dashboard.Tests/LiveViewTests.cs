@@ -8,8 +8,7 @@ using Microsoft.Extensions.Hosting;
 
 namespace EdgePump.Dashboard.Tests;
 
-[Collection(Chromium.InBrowser)]
-public class LiveViewTests(Chromium browser)
+public class LiveViewTests(Chromium browser) : IClassFixture<Chromium>
 {
     private const string Pressure = "Pressure over time";
     private const string SpanS = "(new Date(plot.layout.xaxis.range[1]) - new Date(plot.layout.xaxis.range[0])) / 1000";

@@ -9,8 +9,7 @@ using EdgePump.Protocol;
 
 namespace EdgePump.Dashboard.Tests;
 
-[Collection(Chromium.InBrowser)]
-public class SecurityTests(Chromium browser)
+public class SecurityTests(Chromium browser) : IClassFixture<Chromium>
 {
     private const string Markup = "<b>x</b><a href='/alarms'>y</a><img src=z onerror=alert(1)>&amp;%{y}";
 

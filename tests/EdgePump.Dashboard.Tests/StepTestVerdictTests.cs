@@ -3,8 +3,7 @@ using EdgePump.Cli.Commands.Demo;
 namespace EdgePump.Dashboard.Tests;
 
 /// <summary>The step-test page and <c>edgepump station tune --apply</c> are given the same test, and agree.</summary>
-[Collection(Chromium.InBrowser)]
-public class StepTestVerdictTests(Chromium browser)
+public class StepTestVerdictTests(Chromium browser) : IClassFixture<Chromium>
 {
     [SkippableTheory]
     [InlineData(StepTestScript.Clean, true, "Chien-Hrones-Reswick")]

@@ -4,8 +4,7 @@ using EdgePump.Protocol;
 
 namespace EdgePump.Dashboard.Tests;
 
-[Collection(Chromium.InBrowser)]
-public class TuningTests(Chromium browser)
+public class TuningTests(Chromium browser) : IClassFixture<Chromium>
 {
     [SkippableFact]
     public async Task A_technician_logs_in_tunes_a_gain_by_keyboard_and_undoes_it()

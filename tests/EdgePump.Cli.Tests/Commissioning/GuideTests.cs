@@ -18,7 +18,11 @@ public class GuideTests
         Dictionary<string, string> outputs = [];
 
         // The station runs in real time, and a gentle fill would take minutes.
-        string[] quickFill = ["fill.ramp_m_s=2", "fill.ramp_pct_s=5", "discharge.ti_s=2.5", "staging.delay_s=1"];
+        string[] quickFill =
+        [
+            "fill.ramp_m_s=2", "fill.ramp_pct_s=5", "discharge.ti_s=2.5", "staging.delay_s=4", "staging.ramp_s=4",
+            "pump.min_run_s=5",
+        ];
         (await live.RunAsync(["set", "north", .. quickFill])).Succeeded();
         foreach (string command in commands)
         {
@@ -33,6 +37,12 @@ public class GuideTests
             CliRun run = await live.RunAsync(args);
             Assert.True(run.ExitCode == 0, $"{command}\n{run.Error}");
             outputs[args[0]] = run.Output;
+            if (args[0] == "abort")
+            {
+                // A pump that still runs at commissioning is taken over as it is, without the quick fill.
+                long? abortedMs = live.Now.UptimeMs;
+                await Wait.UntilAsync(() => live.Now.UptimeMs > abortedMs + 2000 && live.Now.Pumps == 0, "the stop");
+            }
         }
 
         Assert.Contains("uncommissioned", outputs["list"]);

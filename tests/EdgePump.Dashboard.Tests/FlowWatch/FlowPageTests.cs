@@ -7,8 +7,7 @@ using EdgePump.Companion.Stations;
 
 namespace EdgePump.Dashboard.Tests.FlowWatch;
 
-[Collection(Chromium.InBrowser)]
-public class FlowPageTests(Chromium browser)
+public class FlowPageTests(Chromium browser) : IClassFixture<Chromium>
 {
     private const string SiteText = """
         site = { id = "bench", timezone = "Europe/Amsterdam" }

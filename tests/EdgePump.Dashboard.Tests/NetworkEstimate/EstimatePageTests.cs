@@ -6,8 +6,7 @@ using EdgePump.Companion.Sites;
 
 namespace EdgePump.Dashboard.Tests.NetworkEstimate;
 
-[Collection(Chromium.InBrowser)]
-public class EstimatePageTests(Chromium browser)
+public class EstimatePageTests(Chromium browser) : IClassFixture<Chromium>
 {
     [SkippableFact]
     public async Task The_map_shows_the_lowest_pressure_and_says_why_it_is_not_yet_trusted()

@@ -6,8 +6,7 @@ using EdgePump.Companion.Sites;
 
 namespace EdgePump.Dashboard.Tests.Plans;
 
-[Collection(Chromium.InBrowser)]
-public class PlansPageTests(Chromium browser)
+public class PlansPageTests(Chromium browser) : IClassFixture<Chromium>
 {
     private const string Telemetry =
         """{"state":"running","mode":"level","level_m":3.4,"level_quality":"good","pumps":0}""";

@@ -1,10 +1,10 @@
 namespace EdgePump.Dashboard.Tests.Support;
 
-/// <summary>The installed Chromium, started once for all tests that name <see cref="InBrowser"/>.</summary>
+/// <summary>
+/// The installed Chromium, started once for each test class, so that the classes can run side by side.
+/// </summary>
 public sealed class Chromium : IAsyncLifetime
 {
-    public const string InBrowser = "in a browser";
-
     // Generous: it only ends a test that would hang.
     private const float PatienceMs = 60_000;
 
@@ -43,6 +43,3 @@ public sealed class Chromium : IAsyncLifetime
         _playwright?.Dispose();
     }
 }
-
-[CollectionDefinition(Chromium.InBrowser)]
-public sealed class SharedBrowser : ICollectionFixture<Chromium>;

@@ -99,10 +99,10 @@ internal static class CliApplication
                 return ExitCode.BadInput;
             case CannotCompleteException or IOException:
                 terminal.Fail(failure.Message);
-                return ExitCode.CouldNot;
+                return ExitCode.CannotComplete;
             case OperationCanceledException:
                 terminal.Fail("Stopped before the work was done.");
-                return ExitCode.CouldNot;
+                return ExitCode.CannotComplete;
             default:
                 terminal.Fail(
                     $"Internal fault ({failure.GetType().Name}): {failure.Message} Set EDGEPUMP_DEBUG=1 for details.");
@@ -111,7 +111,7 @@ internal static class CliApplication
                     terminal.Error.WriteLine(failure);
                 }
 
-                return ExitCode.CouldNot;
+                return ExitCode.CannotComplete;
         }
     }
 

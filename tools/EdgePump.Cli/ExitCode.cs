@@ -3,6 +3,6 @@ namespace EdgePump.Cli;
 internal static class ExitCode
 {
     public const int Done = 0;
-    public const int CouldNot = 1;
+    public const int CannotComplete = 1;
     public const int BadInput = 2;
 }

@@ -2,8 +2,10 @@ namespace EdgePump.Companion.Messaging;
 
 /// <summary>
 /// An MQTT broker without a network: clean sessions, wildcard subscriptions, retained messages and wills. It calls the
-/// subscribers on the publisher's thread, in the order in which they connected, so a run is repeatable. It is
-/// thread-safe. <see cref="InMemoryBus"/> and the simulator's virtual broker are both built on it.
+/// subscribers on the publisher's thread, in the order in which they connected, so a run is repeatable. It may be
+/// called from several threads, but calls that overlap have no set order: two connections with one client id may both
+/// stay, and a retained message may arrive after a newer one. <see cref="InMemoryBus"/> and the simulator's virtual
+/// broker are both built on it.
 /// </summary>
 public sealed class InMemoryBroker
 {

@@ -5,7 +5,9 @@ namespace EdgePump.Control
     /// <summary>
     /// The head loss from the station to the far end, as control uses it: to estimate the discharge setpoint when there
     /// is no end pressure, and as feed-forward in cascade mode. It holds the commissioned curve and the learned one,
-    /// and filters the flow that they are given.
+    /// and filters the flow that they are given. The estimate prefers the learned curve, because it needs the whole
+    /// drop to be right. The feed-forward prefers the commissioned one; it uses only the slope, and the end loop
+    /// corrects the rest.
     /// </summary>
     public sealed class HeadLoss
     {
@@ -59,9 +61,11 @@ namespace EdgePump.Control
             _commissioned.IsKnown = _commissioned.LossM > 0;
 
             // A technician's new curve, or another sensor, outdates what was learned.
-            if (!settings.Flag(ParameterId.HeadlossLearn)
+            if (
+                !settings.Flag(ParameterId.HeadlossLearn)
                 || settings.Differs(_settings, ParameterId.EndSource)
-                || settings.AnyDiffers(_settings, ParameterId.HeadlossStaticM, ParameterId.HeadlossExponent)
+                || settings.AnyDiffers(
+                    _settings, first: ParameterId.HeadlossStaticM, last: ParameterId.HeadlossExponent)
                 || settings.Differs(_settings, ParameterId.FlowRangeM3h)
                 || settings.Differs(_settings, ParameterId.EndElevationM)
                 || settings.Differs(_settings, ParameterId.DischargeElevationM))
@@ -72,6 +76,9 @@ namespace EdgePump.Control
             _settings = settings;
         }
 
+        /// <summary>
+        /// Takes the companion's correction to the estimate. It expires, so a companion that goes away leaves none.
+        /// </summary>
         internal void Trim(double offsetM, double forS)
         {
             _trimM = offsetM;
@@ -85,17 +92,9 @@ namespace EdgePump.Control
         /// </param>
         internal void Observe(ProcessValues values, bool isSteady, double dtS)
         {
-            _filteredFlowM3h = double.IsNaN(values.FlowM3h + _filteredFlowM3h)
-                ? values.FlowM3h
-                : _filteredFlowM3h
-                    + (
-                        (values.FlowM3h - _filteredFlowM3h)
-                        * dtS
-                        / (dtS + _settings.Number(ParameterId.HeadlossFilterS)));
-
-            if (_learning.Step(HeadLossLearner.PeriodS, dtS) > 0
-                && isSteady
-                && _settings.Flag(ParameterId.HeadlossLearn))
+            FilterFlow(values.FlowM3h, dtS);
+            bool isSampleDue = _learning.Step(HeadLossLearner.PeriodS, dtS) > 0;
+            if (isSampleDue && isSteady && _settings.Flag(ParameterId.HeadlossLearn))
             {
                 double dropM = values.DischargeM - values.EndM;
                 double rangeM3h = _settings.Number(ParameterId.FlowRangeM3h);
@@ -131,6 +130,19 @@ namespace EdgePump.Control
         {
             _lastFeedforwardFlowM3h = double.NaN;
             FeedforwardM = 0;
+        }
+
+        /// <summary>A first-order lag, which starts afresh after a missing flow.</summary>
+        private void FilterFlow(double flowM3h, double dtS)
+        {
+            if (double.IsNaN(flowM3h) || double.IsNaN(_filteredFlowM3h))
+            {
+                _filteredFlowM3h = flowM3h;
+                return;
+            }
+
+            double timeConstantS = _settings.Number(ParameterId.HeadlossFilterS);
+            _filteredFlowM3h += (flowM3h - _filteredFlowM3h) * dtS / (dtS + timeConstantS);
         }
     }
 }

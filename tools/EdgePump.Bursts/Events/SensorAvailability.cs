@@ -6,7 +6,8 @@ namespace EdgePump.Bursts.Events;
 /// </summary>
 internal sealed class SensorAvailability
 {
-    // A failing wire pulls the reading down just before the station reports a fault.
+    // A failing wire pulls the reading down just before the station reports a fault. So an arrival is put down
+    // to a fault if it lies from 5 s before that fault to 2 s after it.
     private const double BeforeFaultS = 5;
     private const double AfterFaultS = 2;
     private const int MaxEntriesKept = 10_000;
@@ -15,7 +16,10 @@ internal sealed class SensorAvailability
     private readonly Dictionary<string, SortedList<double, bool>> _changes = [];
     private readonly List<(string Sensor, double TimeS)> _faults = [];
 
-    /// <summary>Returns false if it only repeats the sensor's latest state.</summary>
+    /// <summary>
+    /// Returns false if it only repeats the sensor's latest state. A repeat is not kept, so a change that is reported
+    /// late holds until the next call.
+    /// </summary>
     public bool SetListening(string sensor, double timeS, bool isListening)
     {
         if (!_changes.TryGetValue(sensor, out SortedList<double, bool>? changes))

@@ -82,7 +82,8 @@ internal sealed class WaveformLikelihood
         _referenceTravelTimes = travelTimesOf(reference.Sensor);
         _referenceArrivalS = reference.TimeS;
 
-        // The flow through an orifice falls by half the share by which its pressure falls.
+        // For an orifice dq / q = (dp / p) / 2. The largest relative drop that was measured thus says by how much the
+        // burst's flow may change as the waves pass, which the prior takes as its change in one second.
         double dropShare = traces.Max(each => each.Trace.DropsM.Max() / Math.Max(each.Trace.BaselineM, MinPressureM));
         double variation = Math.Clamp(dropShare / 2, MinFlowVariation, MaxFlowVariation);
         _prior = new BurstFlowPrior(reference.OnsetUncertaintyS, variation);
@@ -136,10 +137,14 @@ internal sealed class WaveformLikelihood
     }
 
     /// <summary>
-    /// The burst's fitted flow, and the share of the traces' sum of squares that the fit explains. Each sensor counts
-    /// about equally in that share, except one whose trace is no more than noise. It is 1 for a perfect fit, and zero
-    /// or less for a fit that is no better than none.
+    /// The burst's fitted flow from one to three seconds after its start, and the share of the traces' sum of squares
+    /// that the fit explains. Each sensor counts about equally in that share, except one whose trace is no more than
+    /// noise. It is 1 for a perfect fit, and zero or less for a fit that is no better than none.
     /// </summary>
+    /// <remarks>
+    /// With each sensor's sums of squares, the share is 1 - sum(min(1, residual / (signal + noise))) / sum(signal /
+    /// (signal + noise)). The cap at 1 keeps one faulty sensor from deciding it.
+    /// </remarks>
     public (double FlowM3s, double ExplainedShare) Summarise(Hypothesis hypothesis)
     {
         double[] risesM3s = FitRisesM3s(hypothesis);
@@ -161,9 +166,9 @@ internal sealed class WaveformLikelihood
 
     /// <summary>
     /// Estimates each sensor's C from its residuals at each of these hypotheses. It keeps the estimate with the least
-    /// misfit and returns its hypothesis, which may be one that fits all but one sensor. The misfit is the sum over the
-    /// sensors of e' C^-1 e + ln det C for the residuals e, plus a prior on the scale of C. Likelihoods from before
-    /// this call cannot be compared with those after it.
+    /// misfit and returns its hypothesis, so a faulty sensor gets a large C and does not pull the fit. The misfit is
+    /// the sum over the sensors of e' C^-1 e + ln det C for the residuals e, plus a prior on the scale of C.
+    /// Likelihoods from before this call cannot be compared with those after it.
     /// </summary>
     public Hypothesis EstimateCovariances(IReadOnlyList<Hypothesis> hypotheses)
     {
@@ -191,6 +196,7 @@ internal sealed class WaveformLikelihood
         return best;
     }
 
+    // An error in a wave's timing shows as an error in pressure, in proportion to the trace's slope.
     private static double[] FittedSlopesMPerS(TraceRegression sensor, TrialBurst burst, double[] risesM3s)
     {
         double[] afterM = sensor.Predict(burst, risesM3s, SlopeHalfSpanS);
@@ -261,7 +267,8 @@ internal sealed class WaveformLikelihood
         return Array.ConvertAll(shape, rise => rise * sizeM3s);
     }
 
-    // The likelihood is computed from these, and leaves them in the fields.
+    // The likelihood is computed from these, and leaves them in the fields. Callers pass only a hypothesis whose
+    // likelihood is finite; for any other there is no factor.
     private void FillNormalEquationsAndFactor(Hypothesis hypothesis) => LogLikelihood(hypothesis);
 
     // q = m'b / m'Am.

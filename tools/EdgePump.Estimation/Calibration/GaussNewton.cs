@@ -15,16 +15,20 @@ namespace EdgePump.Estimation.Calibration;
 ///   cost = sum(r_i^2) + alpha sum(p_j u_j^2)               p_j is 1, or the prior variance in the plain objective
 ///   (J' J + alpha diag(p) + lambda I) du = J' r - alpha p u      J is the Jacobian of w_i model_i
 /// </code>
+/// The usual objective weights the readings by their noise. The plain one leaves readings and unknowns in their own
+/// units, and the residual one has no prior (alpha = 0).
 /// The damping lambda starts at zero. It rises tenfold after a step that raises the cost, and otherwise falls tenfold.
 /// The iteration has converged when no unknown moves by <see cref="StepTolerance"/>, or the cost falls by less than
-/// <see cref="RelativeCostTolerance"/>.
+/// <see cref="RelativeCostTolerance"/>. That includes the case in which no damping finds a lower cost.
 /// <para>
-/// Unless alpha is given, it is the variance s^2 of the residuals, and the fit is repeated until that has settled.
+/// Unless alpha is given, it is the variance s^2 of the residuals, and the fit is repeated until that has settled, at
+/// most six times.
 /// With n readings, m effective parameters and the residuals' lag-one autocorrelation rho:
 /// <code>
 ///   s^2 = sum(r_i^2) / (n - m) * (1 + rho) / (1 - rho)
 /// </code>
-/// The standard errors come from the posterior covariance s^2 (J' J + s^2 I)^-1.
+/// The standard errors come from the posterior covariance s^2 (J' J + s^2 I)^-1. An unknown's resolution is the share
+/// of its prior variance that the readings remove: 1 less its element on that covariance's diagonal.
 /// </para>
 /// </remarks>
 public sealed class GaussNewton
@@ -45,7 +49,7 @@ public sealed class GaussNewton
     /// <summary>The first damping is alpha plus this, so that it is above zero without a prior too.</summary>
     private const double MinDamping = 1e-3;
 
-    // An unknown is blocked by its bound if a move of the first size leaves it within the second.
+    // An unknown is blocked by its bound if a trial move of BoundProbe changes it by less than BoundTolerance.
     private const double BoundProbe = 1e-6;
     private const double BoundTolerance = 1e-9;
 
@@ -97,6 +101,7 @@ public sealed class GaussNewton
             GaussNewtonStep problem = Linearise();
             double variance = ResidualVariance(problem);
 
+            // Alpha differs from the assumed variance only where the options have set it.
             bool isAlphaFixed = _alpha != assumedVariance;
             bool hasVarianceSettled = Math.Abs(Math.Log(variance / assumedVariance)) < LogVarianceTolerance;
             if (round == MaxRounds || isAlphaFixed || hasVarianceSettled)

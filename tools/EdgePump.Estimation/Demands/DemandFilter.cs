@@ -23,7 +23,7 @@ namespace EdgePump.Estimation.Demands;
 /// Predict (<see cref="ProcessModel"/>, <see cref="TankLevelModel"/>). Each coefficient is a first-order Gauss-Markov
 /// process that decays towards zero, which stands for the network model as given:
 /// <code>
-///   x = F x,  P = F P F' + Q       F = diag(exp(-dt / tau)),  Q = (I - F F) P0,  P0 the prior covariance
+///   x = F x,  P = F P F' + Q       F = diag(exp(-dt / tau)),  Q = (I - F F) P0,  P0 the diagonal prior covariance
 /// </code>
 /// Habits of use change slowly, so tau is 60 days or more for the daily curve. It is 3 h for the short-term deviation,
 /// and zero for the white noise. Tank levels are
@@ -162,7 +162,10 @@ public sealed class DemandFilter
         return _measurementUpdate.Apply(readings);
     }
 
-    /// <summary>Every head, flow and demand as now estimated, each with its standard deviation.</summary>
+    /// <summary>
+    /// Every head, flow and demand as now estimated, each with its standard deviation. This is the state of the
+    /// network, which follows from the filter's state x.
+    /// </summary>
     public NetworkState State()
     {
         double[][] boundaryCovariance = Layout.BoundaryCovariance(Estimate.Covariance);
@@ -181,7 +184,8 @@ public sealed class DemandFilter
         Array.ConvertAll(jacobian, row => Math.Sqrt(JaggedMatrix.QuadraticForm(covariance, row)));
 
     /// <summary>
-    /// A junction's demand is its zone's boundary value times its own mean demand, plus a known part.
+    /// A junction's demand is its zone's boundary value times its own mean demand, plus a known part. One that is in
+    /// both a demand zone and an inflow zone gets the sum of their variances.
     /// </summary>
     private double[] DemandSdsM3s(double[][] boundaryCovariance)
     {

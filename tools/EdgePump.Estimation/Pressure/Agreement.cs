@@ -7,7 +7,7 @@ namespace EdgePump.Estimation.Pressure;
 /// <param name="Samples">The number n of pairs that were compared.</param>
 /// <param name="R2">The coefficient of determination: 1 - mean squared error / variance of the measurements.</param>
 /// <param name="R">Pearson's correlation coefficient.</param>
-/// <param name="T">Student's t of the correlation, |R| sqrt((n - k) / (1 - R^2)), for k fitted parameters.</param>
+/// <param name="T">Student's t of the correlation, |R| sqrt((n - k) / (1 - R * R)), for k fitted parameters.</param>
 /// <param name="PValue">The two-sided probability of so large a t if there were no correlation.</param>
 public sealed record Agreement(
     int Samples, double MeanAbsErrorM, double RmsErrorM, double MaxErrorM, double R2, double R, double T, double PValue)

@@ -52,7 +52,9 @@ public sealed class Junction : Node
     public double EmitterCoefficient { get; set; }
 }
 
-/// <summary>A source whose head is its <see cref="Node.ElevationM"/>, whatever it supplies.</summary>
+/// <summary>
+/// A source whose head is its <see cref="Node.ElevationM"/>, times its pattern if it has one, whatever it supplies.
+/// </summary>
 public sealed class Reservoir : Node
 {
     internal Reservoir(string id, int index)

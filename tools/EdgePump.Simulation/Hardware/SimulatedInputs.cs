@@ -14,9 +14,11 @@ namespace EdgePump.Simulation.Hardware;
 /// </summary>
 internal sealed class SimulatedInputs : IAnalogInputs
 {
-    // An ADS1115 at 4.096 V across 150 ohm.
+    // The converter is an ADS1115, which measures the voltage across a shunt resistor.
+    private const double FullScaleMv = 4096;
+    private const double ShuntOhm = 150;
     private const int FullScaleCounts = 32767;
-    private const double MaPerCount = 4096.0 / 150 / 32768;
+    private const double MaPerCount = FullScaleMv / ShuntOhm / (FullScaleCounts + 1);
 
     private readonly SimulatedSensor?[] _byChannel = new SimulatedSensor?[Signals.MaxChannels];
     private readonly SimulatedSensor[] _sensors;
@@ -41,7 +43,10 @@ internal sealed class SimulatedInputs : IAnalogInputs
 
     public Dictionary<Signal, SimulatedSensor> Sensors { get; } = [];
 
-    /// <summary>Where the next samples fall in the plant's last step, from 0 to 1.</summary>
+    /// <summary>
+    /// Where the next samples fall in the plant's last step, from 0 to 1. The simulated station sets it before each
+    /// scan, and the sensors interpolate between the step's two ends.
+    /// </summary>
     public double StepPosition { get; set; }
 
     public int ChannelCount => _byChannel.Length;

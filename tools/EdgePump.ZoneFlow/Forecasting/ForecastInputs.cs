@@ -15,6 +15,7 @@ namespace EdgePump.Bursts.Flow.Forecasting;
 /// residual       flow - base forecast, for each hour of the last 35 days
 /// error scale    0.7 mean |residual| around this hour of the day + 0.3 mean |residual| + 0.1 the profile's error
 /// </code>
+/// The error scale is a mix of the first two terms; the third is added so that a calm spell does not shrink it to zero.
 /// Most features are means of past residuals, which are first clipped at two error scales. The others come from the
 /// calendar and the weather. Arrays "by hour" begin at the origin's hour of the day, not at midnight.
 /// </remarks>
@@ -36,7 +37,7 @@ internal sealed class ForecastInputs
         [0.10, 0.10, 0.09], // the last three nights
 
         // The mean residual:
-        [0.17, 0.07, 0.02], // around this hour, yesterday
+        [0.17, 0.07, 0.02], // around this hour, mostly yesterday
         [0.25, 0.27, 0.26], // around this hour, in the last few days
         [0.29, 0.30, 0.25], // at this very hour, in the last weeks
         [0.09, 0.11, 0.14], // around this hour, in the last weeks
@@ -48,7 +49,7 @@ internal sealed class ForecastInputs
         [0.14, 0.14, 0.13], // the weekday that a holiday falls on
         [0, 0.23, 0.28], // a Saturday, on a day between a holiday and the weekend
 
-        // The weather:
+        // The weather, as HourlyWeather derives it from temperature and rain:
         [0.16, 0.26, 0.28], // more heat than last week
         [0.04, 0.05, 0.09], // the same, peaking in the evening
         [-0.06, -0.15, -0.14], // wetter soil than last week
@@ -58,10 +59,10 @@ internal sealed class ForecastInputs
     ];
 
     // Where each group of features begins.
-    private const int ByHourFeatures = 7;
+    private const int FirstByHourFeature = 7;
     private const int DayTypeFeature = 11;
-    private const int CalendarFeatures = 12;
-    private const int WeatherFeatures = 16;
+    private const int FirstCalendarFeature = 12;
+    private const int FirstWeatherFeature = 16;
 
     private const int ResidualDays = 35;
     private const double ClipErrorScales = 2;
@@ -136,16 +137,16 @@ internal sealed class ForecastInputs
         features[1] *= Math.Exp(-hoursAhead / LastThreeHoursFadeH);
         for (int index = 0; index < _meansByHour.Length; index++)
         {
-            features[ByHourFeatures + index] = _meansByHour[index][hoursAhead % HoursPerDay];
+            features[FirstByHourFeature + index] = _meansByHour[index][hoursAhead % HoursPerDay];
         }
 
         DayType dayType = DemandCalendar.TypeOfWeekday(WeekdayAt(hoursAhead));
         features[DayTypeFeature] = _meansByDayTypeAndHour[(int)dayType][hoursAhead % HoursPerDay];
-        FillCalendarFeatures(hoursAhead, features[CalendarFeatures..]);
+        FillCalendarFeatures(hoursAhead, features[FirstCalendarFeature..]);
 
-        Span<double> flows = features[..WeatherFeatures];
+        Span<double> flows = features[..FirstWeatherFeature];
         TensorPrimitives.Divide(flows, ErrorScale(hoursAhead), flows);
-        FillWeatherFeatures(_origin + hoursAhead, features[WeatherFeatures..]);
+        FillWeatherFeatures(_origin + hoursAhead, features[FirstWeatherFeature..]);
     }
 
     private int WeekdayAt(int hoursAhead) => _record.Calendar.EffectiveWeekday(_record.DayOf(_origin + hoursAhead));
@@ -158,10 +159,14 @@ internal sealed class ForecastInputs
         double own = _profile.At(weekday, hour);
         double hourBefore = _profile.At(weekday, (hour + HoursPerDay - 1) % HoursPerDay);
         double hourAfter = _profile.At(weekday, (hour + 1) % HoursPerDay);
-        features[0] = _profile.OfDayType(weekday, hour) - own;
-        features[1] = (hourBefore + hourAfter - (2 * own)) / 4;
-        features[2] = _profile.At(DemandCalendar.Weekday(day), hour) - own;
-        features[3] = _record.Calendar.IsBridgeDay(day) ? _profile.At(DemandCalendar.Saturday, hour) - own : 0;
+
+        // The second is the change that smoothing with the weights 1/4, 1/2, 1/4 would make.
+        double toDayType = _profile.OfDayType(weekday, hour) - own;
+        double toNeighbouringHours = (hourBefore + hourAfter - (2 * own)) / 4;
+        double toCalendarWeekday = _profile.At(DemandCalendar.Weekday(day), hour) - own;
+        double toSaturday = _record.Calendar.IsBridgeDay(day) ? _profile.At(DemandCalendar.Saturday, hour) - own : 0;
+        ReadOnlySpan<double> values = [toDayType, toNeighbouringHours, toCalendarWeekday, toSaturday];
+        values.CopyTo(features);
     }
 
     // The factors bring each feature to about the size of the others. Unknown weather counts as zero.
@@ -171,16 +176,17 @@ internal sealed class ForecastInputs
         if (_weather is not null)
         {
             double eveningPeak = double.CosPi(2.0 * (hour - WateringHour) / HoursPerDay);
-            features[0] = 0.3 * OrZero(_weather.Heat[hour] - _lastWeekHeat);
-            features[1] = features[0] * eveningPeak;
-            features[2] = 3 * OrZero(_weather.SoilWetness[hour] - _lastWeekSoilWetness);
-            features[3] = features[2] * eveningPeak;
-            features[4] = 3 * OrZero(_weather.Rain[hour]);
-            features[5] = 0.2 * OrZero(_weather.TemperatureC[hour] - _lastWeekTemperatureC);
+            double heat = 0.3 * OrZero(_weather.Heat[hour] - _lastWeekHeat);
+            double wetness = 3 * OrZero(_weather.SoilWetness[hour] - _lastWeekSoilWetness);
+            double rain = 3 * OrZero(_weather.Rain[hour]);
+            double temperature = 0.2 * OrZero(_weather.TemperatureC[hour] - _lastWeekTemperatureC);
+            ReadOnlySpan<double> values = [heat, heat * eveningPeak, wetness, wetness * eveningPeak, rain, temperature];
+            values.CopyTo(features);
         }
     }
 
-    // From the last three weeks. The tiny last term keeps the scale of a constant flow above zero.
+    // The scales come from the last three weeks of residuals, which are whole days. The tiny last term keeps the scale
+    // of a constant flow above zero.
     private double[] ErrorScalesByHour(double[] residuals)
     {
         double[] errors = [.. residuals.TakeLast(3 * HoursPerWeek).Select(Math.Abs)];
@@ -206,6 +212,7 @@ internal sealed class ForecastInputs
 
     private double MeanOfLastNights(int nights)
     {
+        // Use is lowest from 01:00 to 05:00, so these hours show a change in leakage best.
         bool IsAtNight(int index) => (_origin + index) % HoursPerDay is >= 1 and <= 4;
         return OrZero(Mean([.. _residuals.TakeLast(nights * HoursPerDay).Where((_, index) => IsAtNight(index))]));
     }

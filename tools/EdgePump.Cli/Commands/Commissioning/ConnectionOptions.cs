@@ -29,7 +29,7 @@ internal sealed class ConnectionOptions
 
     public void AddTo(Command command) => Array.ForEach<Option>([_broker, _site, _by, _timeoutS], command.Add);
 
-    public string ReadBy(ParseResult parsed) => parsed.GetValue(_by) ?? Environment.UserName;
+    public string ReadOperatorName(ParseResult parsed) => parsed.GetValue(_by) ?? Environment.UserName;
 
     public Task<SiteClient> ConnectAsync(ParseResult parsed, CancellationToken cancellation)
     {

@@ -54,7 +54,7 @@ internal abstract class StationCommand(string verb, string description) : ICliCo
         string id = SiteTopics.RequireId(parsed.GetValue(IdArgument) ?? "", "station");
         await using SiteClient site = await _connection.ConnectAsync(parsed, cancellation);
         var context = new StationContext(
-            parsed, terminal, site, site.Station(id), _connection.ReadBy(parsed), cancellation);
+            parsed, terminal, site, site.Station(id), _connection.ReadOperatorName(parsed), cancellation);
         try
         {
             await RunAsync(context);
@@ -68,7 +68,7 @@ internal abstract class StationCommand(string verb, string description) : ICliCo
             }
 
             terminal.Fail(refusal.Message);
-            return ExitCode.CouldNot;
+            return ExitCode.CannotComplete;
         }
     }
 }

@@ -77,7 +77,7 @@ internal sealed class SimulateCommand : ICliCommand
         var folder = new FaultFolder(parsed.GetValue(_save) ?? defaultFolder);
         FaultReport report = new FaultSearch(scenario, folder, terminal).Run(count, cancellation);
         report.Write(terminal, parsed.GetValue(CommonOptions.Json));
-        return report.IsComplete ? ExitCode.Done : ExitCode.CouldNot;
+        return report.IsComplete ? ExitCode.Done : ExitCode.CannotComplete;
     }
 
     private int RunOnce(ParseResult parsed, Terminal terminal, CancellationToken cancellation)

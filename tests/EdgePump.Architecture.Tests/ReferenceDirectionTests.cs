@@ -23,7 +23,13 @@ public class ReferenceDirectionTests
         (["Bursts", "Estimation", "Planning"], [.. Shared, "Common", .. Foundations, "ZoneFlow"]),
         (["Client"], ["Protocol", "Common", "Mqtt", "Estimation"]),
         (Services, [.. Portable, "Common", "Charts", "Mqtt", "Client", .. Foundations, .. Estimators]),
-        (["Cli"], [.. Portable, "Common", "Charts", "Mqtt", "Client", .. Foundations, .. Estimators, .. Services]),
+        (["Rehearsal"], [.. Portable, "Common", .. Foundations, .. Estimators, "Simulation"]),
+        (
+            ["Cli"],
+            [
+                .. Portable, "Common", "Charts", "Mqtt", "Client", .. Foundations, .. Estimators, .. Services,
+                "Rehearsal",
+            ]),
     ];
 
     [Fact]

@@ -1,0 +1,39 @@
+using EdgePump.Hydraulics;
+
+namespace EdgePump.Rehearsal.Model;
+
+/// <summary>The first day of a model, as its own patterns, controls and rules run it, with no station.</summary>
+internal sealed class ModelDay
+{
+    public const long DurationS = 86_400;
+
+    /// <exception cref="Common.CannotCompleteException">The model has no meaningful solution.</exception>
+    public ModelDay(PipeNetwork network)
+    {
+        Network = network;
+        var run = new ExtendedPeriodRun(network) { EndS = DurationS };
+        List<ModelState> states = [];
+        while (run.SolveNext())
+        {
+            states.Add(new ModelState(run.Solver));
+        }
+
+        States = states;
+        Warnings = run.Warnings;
+    }
+
+    public PipeNetwork Network { get; }
+
+    /// <summary>One for each step of the run, in order. Each holds until the next.</summary>
+    public IReadOnlyList<ModelState> States { get; }
+
+    /// <summary>What the solver found doubtful, such as negative pressures.</summary>
+    public IReadOnlyList<string> Warnings { get; }
+
+    /// <summary>The state that holds at a time of the day.</summary>
+    public ModelState At(double timeS) => States.Last(state => state.TimeS <= Math.Max(timeS, 0));
+
+    public double LowestPressureM(Node node) => States.Min(state => state.PressureM(node));
+
+    public double HighestPressureM(Node node) => States.Max(state => state.PressureM(node));
+}

@@ -118,8 +118,11 @@ public sealed class District
         return new MapPoint(double.Lerp(from.X, to.X, fraction), double.Lerp(from.Y, to.Y, fraction));
     }
 
+    private static string Capitalised(string id) => char.ToUpperInvariant(id[0]) + id[1..];
+
     private static StationSpec SensorStation(string id, string node) => new(id)
     {
+        Name = Capitalised(id),
         Binding = new NetworkBinding { EndNode = node },
         Settings = SettingsLayer.Of(("control.mode", "sensor"), ("discharge.channel", 0), ("end.channel", 1)),
     };
@@ -127,6 +130,7 @@ public sealed class District
     private static StationSpec PumpStation(PumpStationPlan plan, string[] pumps) =>
         new(plan.Id)
         {
+            Name = $"{Capitalised(plan.Id)} pumps",
             Binding = new NetworkBinding
             {
                 Pumps = pumps,

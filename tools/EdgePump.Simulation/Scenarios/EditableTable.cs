@@ -12,6 +12,14 @@ namespace EdgePump.Simulation.Scenarios;
 /// </summary>
 internal sealed class EditableTable : OrderedDictionary<string, object>
 {
+    private const int LineWidth = 120;
+
+    /// <summary>Sentences to write above the table's header, or at the top of the file.</summary>
+    public string Comment { get; set; } = "";
+
+    /// <summary>Whether it is written between braces on one line. A list of such tables has one on each line.</summary>
+    public bool IsInline { get; init; }
+
     /// <summary>A copy of a table that was read, with its numbers exact.</summary>
     public static EditableTable CopyOf(TomlSection section)
     {
@@ -67,6 +75,7 @@ internal sealed class EditableTable : OrderedDictionary<string, object>
     public override string ToString()
     {
         var text = new StringBuilder();
+        WriteComment(text);
         Write(text, "");
         return text.ToString();
     }
@@ -80,8 +89,10 @@ internal sealed class EditableTable : OrderedDictionary<string, object>
         _ => value.AsText(),
     };
 
+    private static bool HasHeader(object value) => value is EditableTable { IsInline: false };
+
     private static bool IsTableList(object value) =>
-        value is IList { Count: > 0 } items && items.Cast<object>().All(item => item is EditableTable);
+        value is IList { Count: > 0 } items && items.Cast<object>().All(HasHeader);
 
     private static string KeyText(string key) => key.Split('.').All(IsBare) ? key : Quoted(key);
 
@@ -100,6 +111,8 @@ internal sealed class EditableTable : OrderedDictionary<string, object>
         int number => number.ToString(CultureInfo.InvariantCulture),
         ExactNumber number => number.Text,
         EditableTable table => $"{{ {string.Join(", ", table.Select(PairText))} }}",
+        IReadOnlyList<EditableTable> { Count: > 1 } rows =>
+            $"[\n{string.Concat(rows.Select(row => $"  {ValueText(row)},\n"))}]",
         _ => $"[{string.Join(", ", ((IEnumerable)value).Cast<object>().Select(ValueText))}]",
     };
 
@@ -120,7 +133,7 @@ internal sealed class EditableTable : OrderedDictionary<string, object>
     // TOML needs a table's own values before the tables under it.
     private void Write(StringBuilder text, string prefix)
     {
-        foreach (var pair in this.Where(pair => pair.Value is not EditableTable && !IsTableList(pair.Value)))
+        foreach (var pair in this.Where(pair => !HasHeader(pair.Value) && !IsTableList(pair.Value)))
         {
             text.Append(PairText(pair)).Append('\n');
         }
@@ -128,19 +141,46 @@ internal sealed class EditableTable : OrderedDictionary<string, object>
         foreach ((string key, object value) in this)
         {
             string name = prefix + KeyText(key);
-            if (value is EditableTable table)
+            if (value is EditableTable { IsInline: false } table)
             {
-                text.Append("\n[").Append(name).Append("]\n");
-                table.Write(text, name + ".");
+                table.WriteUnder($"[{name}]", text, name);
             }
             else if (IsTableList(value))
             {
                 foreach (EditableTable item in Tables(key))
                 {
-                    text.Append("\n[[").Append(name).Append("]]\n");
-                    item.Write(text, name + ".");
+                    item.WriteUnder($"[[{name}]]", text, name);
                 }
             }
+        }
+    }
+
+    private void WriteUnder(string header, StringBuilder text, string name)
+    {
+        text.Append('\n');
+        WriteComment(text);
+        text.Append(header).Append('\n');
+        Write(text, name + ".");
+    }
+
+    /// <summary>Wraps each line of the comment. It may quote a user's text, so nothing in it can end it.</summary>
+    private void WriteComment(StringBuilder text)
+    {
+        foreach (string paragraph in Comment.Split('\n', StringSplitOptions.RemoveEmptyEntries))
+        {
+            string line = "#";
+            foreach (string word in paragraph.Split(' '))
+            {
+                if (line.Length > 1 && line.Length + 1 + word.Length > LineWidth)
+                {
+                    text.Append(line).Append('\n');
+                    line = "#";
+                }
+
+                line += " " + string.Concat(word.Where(character => !char.IsControl(character)));
+            }
+
+            text.Append(line).Append('\n');
         }
     }
 

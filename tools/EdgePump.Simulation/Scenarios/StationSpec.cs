@@ -9,6 +9,9 @@ namespace EdgePump.Simulation.Scenarios;
 /// </summary>
 public sealed record StationSpec(string Id)
 {
+    /// <summary>What a site file written for it calls it; null to name it after its equipment.</summary>
+    internal string? Name { get; init; }
+
     /// <summary>Its own parameter values, which take precedence over the scenario's.</summary>
     public SettingsLayer Settings { get; init; } = new();
 

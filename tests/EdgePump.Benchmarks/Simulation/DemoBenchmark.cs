@@ -23,7 +23,7 @@ internal sealed class DemoBenchmark : IBenchmark
         foreach (int seed in Enumerable.Range(firstSeed, count))
         {
             var clock = Stopwatch.StartNew();
-            var run = new DemoRun(seed);
+            DemoRun run = DistrictDemo.NewRun(seed);
             await (args.Contains("--in-memory")
                 ? Task.Run(() => HeadlessDemo.Run(run, null, CancellationToken.None))
                 : HeadlessDemo.RunOverBrokerAsync(run, CancellationToken.None));

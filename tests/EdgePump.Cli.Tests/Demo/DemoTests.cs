@@ -16,7 +16,7 @@ public sealed class DemoTests : IDisposable
     {
         string map = _folder.PathOf("map.svg");
         CliRun run = (await CliRun.RunAsync("demo", "--headless", "--seed", "3", "--map", map, "--json")).Succeeded();
-        DemoRun inMemory = RunInMemory(new DemoRun(3));
+        DemoRun inMemory = RunInMemory(DistrictDemo.NewRun(3));
 
         JsonElement found = Assert.Single(run.Json.GetProperty("events").EnumerateArray());
         Assert.Equal(inMemory.TruePosition, PointOf(run.Json.GetProperty("burst")));
@@ -43,7 +43,7 @@ public sealed class DemoTests : IDisposable
     public void Bursts_in_other_places_are_each_found_once()
     {
         // The last two are so near a pump station that it speeds up in answer before the wave has reached the others.
-        List<DemoRun> runs = [.. new[] { 4, 5, 25, 35 }.Select(seed => RunInMemory(new DemoRun(seed)))];
+        List<DemoRun> runs = [.. new[] { 4, 5, 25, 35 }.Select(seed => RunInMemory(DistrictDemo.NewRun(seed)))];
 
         Assert.All(runs, run => Assert.Single(run.LocatedBursts));
         Assert.Equal(4, runs.DistinctBy(run => run.Burst.Pipe).Count());
@@ -54,8 +54,8 @@ public sealed class DemoTests : IDisposable
     [Fact]
     public void A_pump_start_and_demand_noise_alone_raise_no_burst()
     {
-        var run = new DemoRun(1);
-        run.Burst = run.District.PickBurst(1, atS: 1000);
+        DemoRun run = DistrictDemo.NewRun(1);
+        run.Burst = run.Bursts.Pick(1, atS: 1000);
         RunInMemory(run);
 
         Assert.Equal(1, run.Stations.Sum(station => station.PumpStarts));
@@ -66,7 +66,7 @@ public sealed class DemoTests : IDisposable
     public async Task Live_its_stations_learn_the_time_from_the_companion_and_a_burst_is_located()
     {
         await using LiveDemo demo = await LiveDemo.StartAsync(_folder.Root);
-        var stations = demo.Run.District.Stations.Select(
+        var stations = demo.Run.Design.Stations.Select(
             station => new StationClient(demo.Host.Bus, "demo", station.Id) { Timeout = TimeSpan.FromMinutes(2) });
         var located = new TaskCompletionSource<PressureEvent>();
         demo.Host.PressureEventChanged += each =>

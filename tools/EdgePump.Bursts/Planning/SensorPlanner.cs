@@ -37,7 +37,10 @@ public static class SensorPlanner
     /// <param name="site">It needs a network, and may have no sensors yet.</param>
     /// <param name="add">How many sensors to add. With 0, the present layout is only rated.</param>
     /// <param name="periodS">The sensors' sampling period.</param>
-    public static SensorPlan Plan(BurstSite site, int add, double periodS)
+    public static SensorPlan Plan(BurstSite site, int add, double periodS) => Plan(site, add, periodS, _ => false);
+
+    /// <summary>As the public method, but it stops adding sensors as soon as the error is small enough.</summary>
+    internal static SensorPlan Plan(BurstSite site, int add, double periodS, Predicate<ExpectedError> isSmallEnough)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan(add, MostAdded);
         PipeNetwork model = site.Network ?? throw new InputException("Planning sensor places needs a network.");
@@ -50,12 +53,14 @@ public static class SensorPlanner
         }
 
         ExpectedError now = Summarise(layout.MissesM());
-        List<PlannedSensor> planned = add > 0 ? AddSensors(layout, network, add) : [];
+        bool needsMore = add > 0 && !isSmallEnough(now);
+        List<PlannedSensor> planned = needsMore ? AddSensors(layout, network, add, isSmallEnough) : [];
         IEnumerable<SitePoint> positions = layout.TrialPlaces.Select(place => PositionOf(place, network));
         return new SensorPlan(network.Sensors, now, planned, [.. positions.Zip(layout.MissesM())], network.Assumptions);
     }
 
-    private static List<PlannedSensor> AddSensors(LayoutErrorModel layout, SensorNetwork network, int count)
+    private static List<PlannedSensor> AddSensors(
+        LayoutErrorModel layout, SensorNetwork network, int count, Predicate<ExpectedError> isSmallEnough)
     {
         Candidate ToCandidate(Junction junction) =>
             new(junction, layout.SensorAt(new TravelTimeField(network.Graph, junction.Index)));
@@ -70,6 +75,10 @@ public static class SensorPlanner
             layout.Add(chosen.TravelTimes);
             Junction junction = chosen.Junction;
             planned.Add(new PlannedSensor(junction.Id, NetworkMap.PositionOf(junction), Summarise(layout.MissesM())));
+            if (isSmallEnough(planned[^1].After))
+            {
+                break;
+            }
         }
 
         return planned;

@@ -61,7 +61,7 @@ internal sealed class DemoCommand : ICliCommand
             return await RunLiveAsync(parsed, terminal, report, cancellation);
         }
 
-        var run = new DemoRun(_seed.WholeValue(parsed));
+        DemoRun run = DistrictDemo.NewRun(_seed.WholeValue(parsed));
         long delivered = await HeadlessDemo.RunOverBrokerAsync(run, cancellation);
         terminal.Note($"The embedded broker delivered {delivered} MQTT messages.");
         report.Write(run);

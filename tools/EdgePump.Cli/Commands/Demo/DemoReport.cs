@@ -1,9 +1,10 @@
 using EdgePump.Bursts;
 using EdgePump.Bursts.Files;
+using EdgePump.Bursts.Pipes;
 using EdgePump.Cli.Output;
 using EdgePump.Cli.Output.Charts;
 using EdgePump.Common;
-using EdgePump.Simulation.Demo;
+using EdgePump.Simulation.Scenarios;
 using ScottPlot;
 
 namespace EdgePump.Cli.Commands.Demo;
@@ -73,6 +74,12 @@ internal sealed class DemoReport(Terminal terminal, bool asJson, string? mapPath
 
     private static string Format(SitePoint point) => $"x {point.XM:0}, y {point.YM:0}";
 
+    // A site file gives a sensor's node alone.
+    private static Sensor Placed(Sensor sensor, DemoRun run) =>
+        sensor.Node is { } id && run.Network.FindNode(id) is { } node
+            ? sensor with { Position = NetworkMap.PositionOf(node) }
+            : sensor;
+
     private static string HoldsOrMisses(bool holds) => holds ? "holds" : "misses";
 
     private void WriteLocated(DemoRun run, PressureEvent burst)
@@ -98,7 +105,7 @@ internal sealed class DemoReport(Terminal terminal, bool asJson, string? mapPath
 
     private void WriteJson(DemoRun run, string? map)
     {
-        var report = new EventReport(run.Site);
+        var report = new EventReport(run.Site.Bursts ?? new BurstSite([]));
         terminal.Json(new
         {
             run.Seed,
@@ -118,17 +125,18 @@ internal sealed class DemoReport(Terminal terminal, bool asJson, string? mapPath
 
     private string? TrySaveMap(DemoRun run)
     {
-        string title = $"The demo's simulated district, seed {run.Seed}";
-        using MapChart map = BurstMap.Create(title, run.District.Network);
+        string title = $"A simulated burst in {run.Site.Name}, seed {run.Seed}";
+        using MapChart map = BurstMap.Create(title, run.Network);
         foreach (PressureEvent burst in run.LocatedBursts)
         {
             map.AddEvent(burst);
         }
 
-        map.AddSensors(run.Site.Sensors, run.LocatedBursts is [var only] ? only : null);
-        foreach (DistrictStation station in run.District.Stations.Where(station => station.HasPumps))
+        IEnumerable<Sensor> sensors = run.Site.Bursts?.Sensors ?? [];
+        map.AddSensors(sensors.Select(sensor => Placed(sensor, run)), run.LocatedBursts is [var only] ? only : null);
+        foreach (StationSpec station in run.Design.Stations.Where(station => station.Binding.Pumps.Count > 0))
         {
-            SitePoint position = DemoRun.ToSitePoint(station.Position);
+            SitePoint position = NetworkMap.PositionOf(run.Network.FindLink(station.Binding.Pumps[0])!.To);
             map.Mark(position, "Pump stations", MarkerShape.FilledSquare, ChartStyle.Green);
         }
 

@@ -1,64 +1,76 @@
 using EdgePump.Bursts;
+using EdgePump.Bursts.Pipes;
 using EdgePump.Client;
-using EdgePump.Companion.Stations;
+using EdgePump.Companion.Sites;
 using EdgePump.Hydraulics;
 using EdgePump.Protocol;
+using EdgePump.Rehearsal.Bursts;
 using EdgePump.Simulation;
-using EdgePump.Simulation.Demo;
 using EdgePump.Simulation.Results;
 using EdgePump.Simulation.Scenarios;
 
 namespace EdgePump.Cli.Commands.Demo;
 
 /// <summary>
-/// The inputs and results of one run of the demo: the simulated district, the companion's map of it, the true burst,
-/// and the pressure events that the companion reported.
+/// The inputs and results of one run of the demo: the simulated network with its stations, the companion's site, the
+/// true burst, and the pressure events that the companion reported.
 /// </summary>
 internal sealed class DemoRun
 {
-    // How far beyond the district the companion searches.
-    private const double MarginM = 100;
+    /// <summary>When the demo's pipe bursts.</summary>
+    public const double BurstAtS = 45;
 
-    // The extra length of a wave's way that the companion allows for: half a block.
-    private const double DetourM = 400;
+    /// <summary>How long the companion is given to locate it.</summary>
+    public const double LongestWaitS = 45;
 
-    // A wave follows the streets, which lengthen its way by up to the square root of two. So along a straight line it
-    // seems slower than it is.
-    private static readonly WaveSpeedRange StraightLineSpeed = new(
-        0.65 * District.WaveSpeedMs,
-        1.05 * District.WaveSpeedMs);
+    // It settles the loops and, in virtual time, the clocks.
+    private const double RunInS = 120;
 
     private readonly SortedDictionary<int, PressureEvent> _events = [];
     private readonly Dictionary<string, Score> _scoresBeforeBurst = [];
+    private readonly NetworkMap _map;
 
-    public DemoRun(int seed)
+    /// <param name="design">The stations on their network, without faults.</param>
+    /// <param name="site">What the companion is told. The locator knows only its <see cref="Site.Bursts"/>.</param>
+    /// <param name="seed">Picks the burst's place, and decides all noise.</param>
+    public DemoRun(Scenario design, Site site, int seed)
     {
+        Design = design;
+        Site = site;
         Seed = seed;
-        Burst = District.PickBurst(seed);
-        MapPoint corner = District.NorthEastCorner;
-        Site = new BurstSite([.. District.Stations.Select(SensorOf)])
-        {
-            Network = District.Network,
-            PipeWaveSpeedMs = District.WaveSpeedMs,
-            WaveSpeed = StraightLineSpeed,
-            DetourM = DetourM,
-            Bounds = new MapBounds(-MarginM, -MarginM, corner.X + MarginM, corner.Y + MarginM),
-        };
+        Network = design.Network?.Model ?? throw new ArgumentException("The demo needs a network.", nameof(design));
+        _map = new NetworkMap(Network);
+        Bursts = new PipeBursts(Network);
+        Burst = Bursts.Pick(seed, BurstAtS);
     }
+
+    public Scenario Design { get; }
+
+    public Site Site { get; }
 
     public int Seed { get; }
 
-    public District District { get; } = new();
+    public PipeNetwork Network { get; }
 
-    /// <summary>What the companion is told: the sensors, the pipes and the wave speed.</summary>
-    public BurstSite Site { get; }
+    /// <summary>Makes, places and repairs bursts on the network.</summary>
+    public PipeBursts Bursts { get; }
 
     /// <summary>The simulated burst.</summary>
     public Burst Burst { get; set; }
 
-    public SitePoint TruePosition => ToSitePoint(District.PositionOf(Burst));
+    /// <summary>In the model's own coordinates; unknown if it has none.</summary>
+    public SitePoint TruePosition => Bursts.PositionOf(Burst);
 
-    public Scenario Scenario => District.Scenario(Seed) with { Bursts = [Burst] };
+    /// <summary>The design on the elastic plant, with the seed and the burst.</summary>
+    public Scenario Scenario => Design with
+    {
+        Seed = Seed,
+        Plant = PlantKind.Elastic,
+        StepS = Design.Plant == PlantKind.Elastic ? Design.StepS : null,
+        RunInS = RunInS,
+        DurationS = BurstAtS + LongestWaitS,
+        Bursts = [Burst],
+    };
 
     /// <summary>The events that the companion took for bursts, and located.</summary>
     public IReadOnlyList<PressureEvent> LocatedBursts => [.. _events.Values.Where(IsLocatedBurst)];
@@ -70,14 +82,15 @@ internal sealed class DemoRun
     /// <summary>How each station did; empty until <see cref="RecordScores"/>.</summary>
     public IReadOnlyList<DemoStationResult> Stations { get; private set; } = [];
 
-    public static SitePoint ToSitePoint(MapPoint point) => new(point.X, point.Y);
-
     public static bool IsLocatedBurst(PressureEvent pressureEvent) =>
         pressureEvent is { Kind: PressureEventKind.Burst, IsLocated: true };
 
-    /// <summary>The distance from an estimate to the true burst; NaN without an estimate.</summary>
-    public double LocationErrorM(SitePoint? best) =>
-        best is { } point ? double.Hypot(point.XM - TruePosition.XM, point.YM - TruePosition.YM) : double.NaN;
+    /// <summary>The straight distance from an estimate to the true burst; NaN without an estimate or a map.</summary>
+    public double LocationErrorM(SitePoint? best)
+    {
+        double metresPerUnit = _map.IsInMetres ? 1 : _map.MetresPerUnit;
+        return best is { } point ? point.DistanceM(TruePosition) * metresPerUnit : double.NaN;
+    }
 
     /// <summary>Keeps an event, in place of any earlier version of it.</summary>
     public void Record(PressureEvent pressureEvent) => _events[pressureEvent.Id] = pressureEvent;
@@ -86,7 +99,7 @@ internal sealed class DemoRun
     /// Scores the time before and after the burst separately, since no pump can stop a burst's wave. Call it before the
     /// run.
     /// </summary>
-    public void SplitScoresAtBurst(Simulator simulator) => simulator.At(District.BurstAtS, () =>
+    public void SplitScoresAtBurst(Simulator simulator) => simulator.At(BurstAtS, () =>
     {
         foreach (SimulatedStation station in simulator.Stations)
         {
@@ -98,13 +111,6 @@ internal sealed class DemoRun
     /// <summary>Fills <see cref="Stations"/>, after the burst.</summary>
     public void RecordScores(Simulator simulator) =>
         Stations = [.. simulator.Stations.Select(station => ResultOf(station, CountersOf(simulator, station)))];
-
-    // A pump station feels a wave at its discharge sensor, and a sensor station has only one sensor.
-    private static Sensor SensorOf(DistrictStation station)
-    {
-        string id = station.HasPumps ? SensorIds.Of(station.Id, SensorIds.Discharge) : station.Id;
-        return new Sensor(id, ToSitePoint(station.Position), station.Node);
-    }
 
     private static PumpCounters? CountersOf(Simulator simulator, SimulatedStation station) =>
         simulator.Broker.Retained(simulator.Scada.TopicOf(station.Id, Topics.Energy)) is { } message

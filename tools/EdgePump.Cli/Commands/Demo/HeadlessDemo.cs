@@ -4,7 +4,6 @@ using EdgePump.Companion.Live;
 using EdgePump.Companion.Messaging;
 using EdgePump.Protocol;
 using EdgePump.Simulation;
-using EdgePump.Simulation.Demo;
 using EdgePump.Simulation.Messaging;
 using EdgePump.Simulation.Scenarios;
 
@@ -40,7 +39,7 @@ internal static class HeadlessDemo
         // The real companion answers the stations here, in place of the simulator's stand-in.
         Scenario scenario = run.Scenario with { HasCompanion = false };
         var simulator = new Simulator(scenario, new SimulatorOptions { Relay = relay });
-        using var companion = new CoreServices(BridgeToBus(simulator), District.Site, run.Site, simulator.Time);
+        using var companion = new CoreServices(BridgeToBus(simulator), run.Site.Id, run.Site.Bursts, simulator.Time);
         run.SplitScoresAtBurst(simulator);
         for (double timeS = simulator.NowS; timeS <= scenario.DurationS; timeS++)
         {

@@ -2,9 +2,8 @@ using System.Net;
 using EdgePump.Bursts;
 using EdgePump.Companion.Dashboard;
 using EdgePump.Companion.Hosting;
-using EdgePump.Companion.Sites;
+using EdgePump.Rehearsal.Bursts;
 using EdgePump.Simulation;
-using EdgePump.Simulation.Demo;
 using EdgePump.Simulation.Messaging;
 using EdgePump.Simulation.Scenarios;
 using Microsoft.Extensions.DependencyInjection;
@@ -29,7 +28,7 @@ public sealed class LiveDemo : IDemoControls, IAsyncDisposable
     public CompanionHost Host { get; private set; } = null!;
 
     /// <summary>Where a pipe is burst now, or null.</summary>
-    public SitePoint? OpenBurst => _openBurst is { } burst ? DemoRun.ToSitePoint(Run.District.PositionOf(burst)) : null;
+    public SitePoint? OpenBurst => _openBurst is { } burst ? Run.Bursts.PositionOf(burst) : null;
 
     internal DemoRun Run { get; }
 
@@ -44,14 +43,8 @@ public sealed class LiveDemo : IDemoControls, IAsyncDisposable
     /// <summary>Starts on loopback, with no pipe burst. Port 0 takes a free one.</summary>
     public static async Task<LiveDemo> StartAsync(string dataFolder, int seed = 1, int webPort = 0, int brokerPort = 0)
     {
-        var demo = new LiveDemo(new DemoRun(seed));
-        var site = new Site(District.Site)
-        {
-            Name = "Demo district",
-            Bursts = demo.Run.Site,
-            Stations = [.. demo.Run.District.Stations.Select(SiteStationOf)],
-        };
-        demo.Host = await CompanionHost.StartAsync(new CompanionOptions(site, dataFolder)
+        var demo = new LiveDemo(DistrictDemo.NewRun(seed));
+        demo.Host = await CompanionHost.StartAsync(new CompanionOptions(demo.Run.Site, dataFolder)
         {
             Urls = [$"http://127.0.0.1:{webPort}"],
             BrokerListen = new IPEndPoint(IPAddress.Loopback, brokerPort),
@@ -67,7 +60,7 @@ public sealed class LiveDemo : IDemoControls, IAsyncDisposable
     {
         if (_openBurst is null)
         {
-            Run.Burst = Run.District.PickBurst(Run.Seed + _burstCount, Simulator.NowS);
+            Run.Burst = Run.Bursts.Pick(Run.Seed + _burstCount, Simulator.NowS);
             _burstCount++;
             _openBurst = Run.Burst;
             _bursts.Add(DateTimeOffset.UtcNow.ToUnixTimeMilliseconds(), OpenBurst!.Value);
@@ -80,7 +73,7 @@ public sealed class LiveDemo : IDemoControls, IAsyncDisposable
     {
         if (_openBurst is { } burst)
         {
-            Simulator.Loads.Bursts[^1] = District.Repaired(burst, Simulator.NowS);
+            Simulator.Loads.Bursts[^1] = PipeBursts.Repaired(burst, Simulator.NowS);
             _openBurst = null;
         }
     });
@@ -94,12 +87,6 @@ public sealed class LiveDemo : IDemoControls, IAsyncDisposable
         _stop.Dispose();
     }
 
-    private static SiteStation SiteStationOf(DistrictStation station)
-    {
-        string capitalised = char.ToUpperInvariant(station.Id[0]) + station.Id[1..];
-        return new SiteStation(station.Id) { Name = station.HasPumps ? $"{capitalised} pumps" : capitalised };
-    }
-
     private MqttLink NewLink(string stationId)
     {
         var link = new MqttLink(Host.Broker!.ClientOptions(stationId));
@@ -110,7 +97,7 @@ public sealed class LiveDemo : IDemoControls, IAsyncDisposable
     private void StartStations()
     {
         // Boot numbers come from the seed, and must not repeat those that the store may hold from an earlier run.
-        Scenario scenario = Run.District.Scenario(Random.Shared.Next()) with { HasCompanion = false };
+        Scenario scenario = Run.Scenario with { Seed = Random.Shared.Next(), Bursts = [], HasCompanion = false };
         Simulator = new Simulator(scenario, new SimulatorOptions { RealLink = NewLink });
         Running = Simulator.RunInRealTimeAsync(_stop.Token);
     }

@@ -3,7 +3,7 @@ using EdgePump.Bursts;
 using EdgePump.Cli.Output;
 using EdgePump.Companion.Stations;
 using EdgePump.Simulation;
-using EdgePump.Simulation.Demo;
+using EdgePump.Simulation.Scenarios;
 
 namespace EdgePump.Cli.Commands.Demo;
 
@@ -27,14 +27,14 @@ internal sealed class LiveDemoScript(LiveDemo demo, Terminal terminal)
     /// <summary>Returns when the burst has been located, or should have been. The run then holds the result.</summary>
     public async Task PlayAsync(CancellationToken cancellation)
     {
-        List<IDisposable> subscriptions = [.. demo.Run.District.Stations.SelectMany(Subscribe)];
+        List<IDisposable> subscriptions = [.. demo.Run.Design.Stations.SelectMany(Subscribe)];
         demo.Host.PressureEventChanged += pressureEvent => Simulator.Post(() => OnPressureEvent(pressureEvent));
-        terminal.Note($"Pressures in m. A tank starts to fill now, and a pipe bursts at {District.BurstAtS:0} s.");
-        terminal.Note(Row("time_s", demo.Run.District.Stations.Select(station => station.Id)));
+        terminal.Note($"Pressures in m. A tank starts to fill now, and a pipe bursts at {DemoRun.BurstAtS:0} s.");
+        terminal.Note(Row("time_s", demo.Run.Design.Stations.Select(station => station.Id)));
         Simulator.Post(() =>
         {
             Simulator.Every(RowPeriodS, PrintRowOrFinish);
-            Simulator.At(District.BurstAtS, demo.BurstPipe);
+            Simulator.At(DemoRun.BurstAtS, demo.BurstPipe);
             demo.Run.SplitScoresAtBurst(Simulator);
         });
         try
@@ -53,13 +53,13 @@ internal sealed class LiveDemoScript(LiveDemo demo, Terminal terminal)
     private static string Row(string first, IEnumerable<string> cells) =>
         string.Concat(cells.Prepend(first).Select(cell => cell.PadLeft(ColumnWidth)));
 
-    private IDisposable[] Subscribe(DistrictStation station)
+    private IDisposable[] Subscribe(StationSpec station)
     {
-        var client = new StationClient(demo.Host.Bus, District.Site, station.Id);
+        var client = new StationClient(demo.Host.Bus, demo.Run.Site.Id, station.Id);
         return
         [
             client.WatchTelemetry(telemetry =>
-                _pressuresM[station.Id] = station.HasPumps ? telemetry.DischargeM : telemetry.EndM),
+                _pressuresM[station.Id] = station.Binding.Pumps.Count > 0 ? telemetry.DischargeM : telemetry.EndM),
             client.WatchEvents(stationEvent =>
             {
                 if (stationEvent.Kind == "pump_start")
@@ -101,10 +101,10 @@ internal sealed class LiveDemoScript(LiveDemo demo, Terminal terminal)
             return;
         }
 
-        var pressuresM = demo.Run.District.Stations.Select(station => _pressuresM.GetValueOrDefault(station.Id));
+        var pressuresM = demo.Run.Design.Stations.Select(station => _pressuresM.GetValueOrDefault(station.Id));
         terminal.Note(Row($"{Simulator.NowS:0}", pressuresM.Select(pressureM => $"{pressureM:0.0}")));
         double waitS = _isLocatedByWaveforms ? 0 : LongestWaitS;
-        if (Simulator.NowS > District.BurstAtS + waitS)
+        if (Simulator.NowS > DemoRun.BurstAtS + waitS)
         {
             demo.Run.RecordScores(Simulator);
             _finished.TrySetResult();

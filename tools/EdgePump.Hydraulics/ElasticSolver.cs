@@ -36,6 +36,10 @@ public sealed class ElasticSolver : HydraulicSolver
     /// <summary>Below this steady pressure a demand is not made an orifice, which would be absurdly wide.</summary>
     private const double MinOrificePressureM = 1;
 
+    /// <summary>Under a smooth schedule, orifices follow the pressure with this lag and at this interval.</summary>
+    private const double OrificeLagS = 60;
+    private const double OrificeIntervalS = 0.5;
+
     private readonly ElasticOptions _options;
     private readonly double[] _waveSpeedMs;
     private readonly double[] _previousHeadM;
@@ -48,6 +52,7 @@ public sealed class ElasticSolver : HydraulicSolver
     private int[] _watchedForVapour = [];
     private long _steps;
     private double _pendingS;
+    private double _orificesSizedAtS;
 
     public ElasticSolver(PipeNetwork network, ElasticOptions options)
         : base(network, Convergence.Exact)
@@ -108,6 +113,11 @@ public sealed class ElasticSolver : HydraulicSolver
         }
 
         AdvanceTanksAndSchedule(TimeStepS);
+        if (Smooth is not null && _options.OrificeDemands && TimeS >= _orificesSizedAtS + OrificeIntervalS)
+        {
+            ResizeOrifices();
+        }
+
         _grid.Propagate();
         Array.Copy(State.HeadM, _previousHeadM, _previousHeadM.Length);
 
@@ -240,6 +250,27 @@ public sealed class ElasticSolver : HydraulicSolver
             double deliveredShare = demand > 0 ? OutflowLaw.DeliveredM3s(State, node, State.HeadM[node]) / demand : 1;
             State.OrificeFactor[node] =
                 State.PressureM(node) >= MinOrificePressureM ? deliveredShare / Math.Sqrt(State.PressureM(node)) : 0;
+        }
+    }
+
+    /// <summary>
+    /// Moves each orifice towards the size that passes its demand at the present pressure. It still damps a wave, but a
+    /// day's volume is the model's, however far the pressure moves from that of the steady state.
+    /// </summary>
+    [MethodImpl(Jit.Hot)]
+    private void ResizeOrifices()
+    {
+        double weight = Math.Min((TimeS - _orificesSizedAtS) / OrificeLagS, 1);
+        _orificesSizedAtS = TimeS;
+        double[] factor = State.OrificeFactor;
+        foreach (int node in State.Junctions)
+        {
+            double pressureM = State.PressureM(node);
+            if (factor[node] > 0 && pressureM >= MinOrificePressureM)
+            {
+                double sized = OutflowLaw.DeliveredShare(State.Options, pressureM) / Math.Sqrt(pressureM);
+                factor[node] += weight * (sized - factor[node]);
+            }
         }
     }
 

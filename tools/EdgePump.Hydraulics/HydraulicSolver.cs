@@ -63,6 +63,11 @@ public abstract class HydraulicSolver
 
     internal GlobalGradientSolver NetworkSolver { get; }
 
+    /// <summary>The time in the model's patterns, controls and rules.</summary>
+    internal double ModelTimeS => Smooth?.TimeS ?? TimeS;
+
+    private protected SmoothSchedule? Smooth { get; private set; }
+
     private protected List<Burst> Bursts { get; } = new(4);
 
     public double HeadM(Node node) => State.HeadM[node.Index];
@@ -102,7 +107,7 @@ public abstract class HydraulicSolver
     /// </summary>
     public void SetPumpSpeed(Pump pump, double speed)
     {
-        double setting = Math.Max(NotNegative(speed), pump.PowerKw > 0 ? 0 : IdleSpeed);
+        double setting = Math.Max(NotNegative(speed), State.PumpLaws[pump.Index].IsConstantPower ? 0 : IdleSpeed);
         Override(pump);
         if (State.Status[pump.Index] == LinkState.PumpCannotLift)
         {
@@ -185,6 +190,26 @@ public abstract class HydraulicSolver
         PlaceBurst(Burst.InPipe(pipe.Index, along, NotNegative(coefficient)));
     }
 
+    /// <summary>
+    /// Makes the schedule a <see cref="SmoothSchedule"/> from the next <see cref="Settle"/> on. The schedule and the
+    /// tanks stand still until this solver's clock reaches <paramref name="startS"/>.
+    /// </summary>
+    internal void SmoothScheduleFrom(double startS)
+    {
+        UseDutyCurves();
+        Smooth = new SmoothSchedule(this, startS);
+        NetworkSolver.PressureSwitches = null;
+    }
+
+    /// <summary>Runs each constant-power pump on its <see cref="DutyCurve"/>.</summary>
+    internal void UseDutyCurves()
+    {
+        foreach (Pump pump in Network.Pumps.Where(pump => pump.PowerKw > 0))
+        {
+            State.PumpLaws[pump.Index] = PumpLaw.Fit(DutyCurve.Of(Network, pump))!;
+        }
+    }
+
     /// <summary>Adds a burst's coefficient at one place along a pipe, given as a share of its length.</summary>
     private protected virtual void AddBurst(Pipe pipe, double along, double coefficient)
     {
@@ -231,17 +256,28 @@ public abstract class HydraulicSolver
     /// <summary>Lets the tanks fill or drain at their present flows, and the schedule act.</summary>
     private protected void AdvanceTanksAndSchedule(double seconds)
     {
+        double previousS = ModelTimeS;
+        TimeS += seconds;
+        if (Smooth is not null)
+        {
+            FillTanks(Smooth.TimeS - previousS);
+            Smooth.Advance(seconds, previousS);
+            return;
+        }
+
+        FillTanks(seconds);
+        for (long second = (long)previousS + 1; FollowsSchedule && second <= (long)TimeS; second++)
+        {
+            Schedule.Tick(second);
+        }
+    }
+
+    private void FillTanks(double seconds)
+    {
         foreach (Tank tank in State.Tanks)
         {
             double volumeM3 = State.VolumeM3[tank.Index] + (State.InflowM3s[tank.Index] * seconds);
             State.SetVolume(tank, Math.Clamp(volumeM3, tank.VolumeM3(tank.MinLevelM), tank.VolumeM3(tank.MaxLevelM)));
-        }
-
-        long lastSecond = (long)TimeS;
-        TimeS += seconds;
-        for (long second = lastSecond + 1; FollowsSchedule && second <= (long)TimeS; second++)
-        {
-            Schedule.Tick(second);
         }
     }
 

@@ -38,6 +38,7 @@ internal sealed class ElasticPipes
     /// <summary>The places in <see cref="_pipes"/> of the pipes whose status can change.</summary>
     private readonly List<int> _closable;
     private readonly List<GridBurst> _bursts = new(4);
+    private readonly GatedEnds _gatedEnds;
     private readonly double[] _slowFlowQuadratic;
     private readonly double[] _flowM3s;
     private readonly double[] _lossM;
@@ -55,9 +56,8 @@ internal sealed class ElasticPipes
         _ends = new PipeEnd[2 * pipes.Length];
         _slowFlowQuadratic = new double[pipes.Length];
         _closable = new List<int>(pipes.Length);
-        IEnumerable<LinkAction> ruleActions = state.Network.Rules.SelectMany(rule => rule.Then.Concat(rule.Else));
-        IEnumerable<LinkAction> controlActions = state.Network.Controls.Select(control => control.Action);
-        HashSet<Link> operated = [.. controlActions.Concat(ruleActions).Select(action => action.Link)];
+        HashSet<Link> operated = [.. state.Network.OperatedLinks];
+        _gatedEnds = new GatedEnds(state, grid, operated);
         for (int i = 0; i < pipes.Length; i++)
         {
             var pipe = (Pipe)state.Links[pipes[i]];
@@ -91,6 +91,8 @@ internal sealed class ElasticPipes
             _closable.Add(pipe);
         }
     }
+
+    public bool IsShutAtStart(int link) => _ends[2 * Array.BinarySearch(_pipes, link)].Admittance == 0;
 
     /// <summary>Adds to the coefficient of the burst at an interior point of a pipe.</summary>
     public void AddBurst(int link, int point, double elevationM, double coefficient)
@@ -148,6 +150,8 @@ internal sealed class ElasticPipes
             atZeroHead[end.Node] += end.Admittance * waves[end.Arriving];
             admittance[end.Node] += end.Admittance;
         }
+
+        _gatedEnds.ThrottleInflows(inflow, this);
     }
 
     /// <summary>Opens and closes pipes for their check valves, their tanks and their commanded status.</summary>
@@ -185,6 +189,7 @@ internal sealed class ElasticPipes
             waves[end.Leaving] = end.Admittance > 0 ? (2 * head[end.Node]) - waves[end.Arriving] : waves[end.Arriving];
         }
 
+        _gatedEnds.Reflect();
         foreach (GridBurst burst in _bursts)
         {
             int forward = _grid.ForwardIndex(burst.Link, burst.Point);
@@ -247,7 +252,10 @@ internal sealed class ElasticPipes
         }
         else
         {
-            _grid.Fill(link, startM, endM, _state.FlowM3s[link]);
+            // A gate's loss is at its end of the pipe, and not along it.
+            double gateLossM = _state.Gates.LossM(link, _state.FlowM3s[link]);
+            double atStartM = _gatedEnds.IsAtStart(link) ? gateLossM : 0;
+            _grid.Fill(link, startM - atStartM, endM + (gateLossM - atStartM), _state.FlowM3s[link]);
         }
     }
 

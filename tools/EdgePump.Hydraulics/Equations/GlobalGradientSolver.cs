@@ -211,6 +211,7 @@ internal sealed class GlobalGradientSolver
             Trial.Gradient[link] = gradient;
         }
 
+        _state.Gates.AddTo(Trial, _state.FlowM3s, _isIncluded);
         Inertia?.AddTo(Trial);
     }
 

@@ -49,6 +49,7 @@ internal sealed class HydraulicState
         Status = new LinkState[Links.Length];
         LinkIsOverridden = new bool[Links.Length];
         PumpLaws = new PumpLaw[Links.Length];
+        Gates = new Gates(Links.Length);
         Junctions = IndicesOfNodes(junctions: true);
         Sources = IndicesOfNodes(junctions: false);
         Tanks = [.. network.Tanks];
@@ -115,6 +116,8 @@ internal sealed class HydraulicState
 
     /// <summary>By link; null for all but pumps.</summary>
     public PumpLaw[] PumpLaws { get; }
+
+    public Gates Gates { get; }
 
     public bool IsClosed(int link) => Status[link] <= LinkState.Closed;
 

@@ -61,6 +61,18 @@ internal readonly record struct OutflowLaw(
     public static double DeliveredM3s(HydraulicState state, int node, double headM) =>
         Of(state, node, OutflowKind.Demand) is { Exists: true } law ? law.FlowAt(headM) : state.DemandM3s[node];
 
+    /// <summary>The share of a demand that the model's own law meets at a pressure.</summary>
+    public static double DeliveredShare(HydraulicOptions options, double pressureM)
+    {
+        if (!options.PressureDriven || pressureM >= options.RequiredPressureM)
+        {
+            return 1;
+        }
+
+        double rangeM = options.RequiredPressureM - options.MinimumPressureM;
+        return Power(Math.Max(pressureM - options.MinimumPressureM, 0) / rangeM, options.PressureExponent);
+    }
+
     /// <summary>All that leaves a junction at a head: its demand, its emitter and its burst.</summary>
     public static double TotalM3s(HydraulicState state, int node, double headM) =>
         DeliveredM3s(state, node, headM)

@@ -146,6 +146,7 @@ internal sealed class PressureRegulators
         double toleranceM = _state.Options.HeadToleranceM;
         double otherM = regulator.Sign * (_state.HeadM[regulator.OtherNode] - TargetHeadM(regulator));
         double controlledM = regulator.Sign * (_state.HeadM[regulator.ControlledNode] - TargetHeadM(regulator));
+        double openLossM = (regulator.OpenResistance * flow * flow) + _state.Gates.LossM(regulator.Link, flow);
         bool drivesForward = otherM > controlledM + toleranceM;
         bool couldRegulate = regulator.Sign > 0 ? otherM >= toleranceM : drivesForward;
         return _state.Status[regulator.Link] switch
@@ -160,7 +161,7 @@ internal sealed class PressureRegulators
             > LinkState.Closed when flow < -_state.Options.FlowToleranceM3s => LinkState.Closed,
 
             // Even wide open, the valve would leave the outlet under the target.
-            LinkState.Active when otherM - (regulator.OpenResistance * flow * flow) < -toleranceM => LinkState.Open,
+            LinkState.Active when otherM - openLossM < -toleranceM => LinkState.Open,
 
             // The outlet has risen above the target.
             LinkState.Open when controlledM >= toleranceM => LinkState.Active,

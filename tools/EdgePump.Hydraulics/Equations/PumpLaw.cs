@@ -13,7 +13,7 @@ namespace EdgePump.Hydraulics.Equations;
 internal sealed class PumpLaw
 {
     /// <summary>Head times flow, in m4/s, for each kW given to the water.</summary>
-    private const double HeadTimesFlowPerKw = 8.814 * Physics.FootM * Physics.CubicFootM3 / Physics.HorsepowerKw;
+    public const double HeadTimesFlowPerKw = 8.814 * Physics.FootM * Physics.CubicFootM3 / Physics.HorsepowerKw;
 
     private const double SteepestGradient = 1e8 * Physics.UsGradientUnit;
     private const double TinyFlowM3s = 1e-30;
@@ -109,7 +109,7 @@ internal sealed class PumpLaw
     }
 
     /// <summary>The law of a head curve, or null if no pump could have that curve.</summary>
-    private static PumpLaw? Fit(Curve curve)
+    public static PumpLaw? Fit(Curve curve)
     {
         ReadOnlySpan<double> flow = curve.X;
         ReadOnlySpan<double> head = curve.Y;

@@ -87,7 +87,7 @@ internal sealed class StatusRules
                     : -dropM <= (setting * setting * law.HighestHeadM) + _headToleranceM;
                 return delivers ? LinkState.Open : LinkState.PumpCannotLift;
             case Valve { Kind: ValveKind.FlowControl } when !double.IsNaN(setting):
-                return FlowControlStatus(before, dropM, flow, setting);
+                return FlowControlStatus(before, dropM - _state.Gates.LossM(link.Index, flow), flow, setting);
             default:
                 return released;
         }

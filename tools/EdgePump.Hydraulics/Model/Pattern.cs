@@ -26,4 +26,8 @@ public sealed class Pattern
 
     /// <summary>The factor in a period from <see cref="TimeOptions.PatternPeriodAt"/>.</summary>
     public double FactorIn(long period) => _factors[period % _factors.Length];
+
+    /// <summary>The factor at a share of the way from that of the period before to that of this period.</summary>
+    internal double FactorIn(long period, double share) =>
+        share < 1 ? double.Lerp(FactorIn(period - 1), FactorIn(period), share) : FactorIn(period);
 }

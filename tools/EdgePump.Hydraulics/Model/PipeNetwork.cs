@@ -58,6 +58,13 @@ public sealed class PipeNetwork
 
     internal List<ControlRule> Rules { get; } = [];
 
+    /// <summary>The links that a control, a rule or a speed pattern acts on.</summary>
+    internal IEnumerable<Link> OperatedLinks => Controls
+        .Select(control => control.Action)
+        .Concat(Rules.SelectMany(rule => rule.Then.Concat(rule.Else)))
+        .Select(action => action.Link)
+        .Union(Pumps.Where(pump => pump.SpeedPattern is not null));
+
     internal FileUnits Units { get; set; } = FileUnits.Metric;
 
     internal InpDocument? Source { get; init; }

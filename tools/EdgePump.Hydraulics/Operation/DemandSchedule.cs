@@ -7,7 +7,7 @@ namespace EdgePump.Hydraulics.Operation;
 /// <summary>
 /// Keeps each junction's demand in the state up to date:
 /// <code>
-/// demand = extra draw + scale * sum over its categories of (base demand * multiplier * pattern factor)
+/// demand = extra draw + scale * node factor * sum over its categories of (base demand * multiplier * pattern factor)
 /// </code>
 /// Where a caller has replaced a junction's demand, that value takes the place of the scaled sum.
 /// </summary>
@@ -22,6 +22,7 @@ internal sealed class DemandSchedule
     /// <summary>The part of each demand that no pattern moves.</summary>
     private readonly double[] _fixedM3s;
     private readonly double[] _extraM3s;
+    private double[]? _nodeFactors;
     private double _scale = 1;
 
     [MethodImpl(Jit.Hot)]
@@ -56,10 +57,7 @@ internal sealed class DemandSchedule
     {
         for (int i = 0; i < _factors.Length - 1; i++)
         {
-            Pattern pattern = _state.Network.Patterns[i];
-            _factors[i] = share < 1
-                ? double.Lerp(pattern.FactorIn(period - 1), pattern.FactorIn(period), share)
-                : pattern.FactorIn(period);
+            _factors[i] = _state.Network.Patterns[i].FactorIn(period, share);
         }
 
         Recalculate();
@@ -68,6 +66,13 @@ internal sealed class DemandSchedule
     public void Rescale(double scale)
     {
         _scale = scale;
+        Recalculate();
+    }
+
+    /// <summary>Multiplies each node's own demands. The array must be given again when it changes.</summary>
+    public void SetNodeFactors(double[] factors)
+    {
+        _nodeFactors = factors;
         Recalculate();
     }
 
@@ -113,11 +118,13 @@ internal sealed class DemandSchedule
         double scale = _scale;
         Array.Copy(_fixedM3s, demand, demand.Length);
         Term[] terms = _terms;
+        double[]? nodeFactors = _nodeFactors;
         for (int i = 0; i < terms.Length; i++)
         {
             if (!isOverridden[terms[i].Node])
             {
-                demand[terms[i].Node] += terms[i].BaseM3s * factors[terms[i].Pattern] * scale;
+                double nodeScale = nodeFactors is null ? scale : scale * nodeFactors[terms[i].Node];
+                demand[terms[i].Node] += terms[i].BaseM3s * factors[terms[i].Pattern] * nodeScale;
             }
         }
     }

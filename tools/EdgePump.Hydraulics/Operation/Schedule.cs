@@ -52,7 +52,8 @@ internal sealed class Schedule
             Demands.Apply(period, share: 1);
         }
 
-        ApplySourcesAndPumps(period);
+        ApplySourceHeads(period, share: 1);
+        ApplyPumpSpeeds(period);
     }
 
     /// <summary>Applies the patterns, controls and rules for one whole second of a simulated plant.</summary>
@@ -69,7 +70,18 @@ internal sealed class Schedule
 
         if (intoPeriodS == 0)
         {
-            ApplySourcesAndPumps(period);
+            ApplySourceHeads(period, share: 1);
+        }
+
+        OperateLinks(timeS);
+    }
+
+    /// <summary>Applies the speed patterns, controls and rules for one whole second of a simulated plant.</summary>
+    public void OperateLinks(long timeS)
+    {
+        if ((timeS + _times.PatternStartS) % _times.PatternStepS == 0)
+        {
+            ApplyPumpSpeeds(_times.PatternPeriodAt(timeS));
         }
 
         Controls.Apply(timeS);
@@ -80,18 +92,23 @@ internal sealed class Schedule
         }
     }
 
+    /// <summary>Takes the reservoirs' heads of a period. A share under 1 blends them with those before.</summary>
     [MethodImpl(Jit.Hot)]
-    private void ApplySourcesAndPumps(long period)
+    public void ApplySourceHeads(long period, double share)
     {
         foreach (Node source in _patternedSources)
         {
             if (!_state.NodeIsOverridden[source.Index])
             {
                 _state.HeadM[source.Index] =
-                    _state.ElevationM[source.Index] * ((Reservoir)source).HeadPattern!.FactorIn(period);
+                    _state.ElevationM[source.Index] * ((Reservoir)source).HeadPattern!.FactorIn(period, share);
             }
         }
+    }
 
+    [MethodImpl(Jit.Hot)]
+    private void ApplyPumpSpeeds(long period)
+    {
         foreach (Link pump in _patternedPumps)
         {
             if (!_state.LinkIsOverridden[pump.Index])

@@ -24,6 +24,12 @@ internal sealed class NetworkCapacity : ISupplyCapacity
         _scenario = scenario;
         _running = running;
         _solver = new SteadySolver(running.Network);
+        if (scenario.Network is { HasSmoothSchedule: true })
+        {
+            // For the head curves of its constant-power pumps.
+            _solver.UseDutyCurves();
+        }
+
         _loads = new NetworkLoads(scenario, _solver, loads);
         _copies = stations.ToDictionary(station => station, CopyOf);
     }
@@ -47,7 +53,7 @@ internal sealed class NetworkCapacity : ISupplyCapacity
 
     private void CopyState(double timeS)
     {
-        _solver.SetPatternTime(_running.FollowsSchedule ? (long)_running.TimeS : 0);
+        _solver.SetPatternTime(_running.FollowsSchedule ? (long)_running.ModelTimeS : 0);
         _loads.Apply(timeS);
         foreach (Tank tank in _solver.Network.Tanks)
         {

@@ -1,13 +1,15 @@
 using EdgePump.Common;
 using EdgePump.Hydraulics;
+using EdgePump.Hydraulics.Operation;
 using EdgePump.Simulation.Scenarios;
 
 namespace EdgePump.Simulation.Plants;
 
 /// <summary>
 /// Puts a simulation's <see cref="Loads"/> on a network's solver: the demand factor, draws, bursts, closures and a
-/// change of head at the sources. Demand noise is applied as an extra draw of (noise factor - 1) times a junction's
-/// ordinary demand.
+/// change of head at the sources. It also gives the solver the <see cref="ModelError"/>. Under a smooth schedule,
+/// demand noise is a factor on each junction's demand that moves ten times a second. Otherwise it is an extra draw of
+/// (noise factor - 1) times that demand, in every step.
 /// </summary>
 internal sealed class NetworkLoads
 {
@@ -25,7 +27,14 @@ internal sealed class NetworkLoads
     private readonly double[] _appliedExtraM3s;
     private readonly double[] _drawsM3s;
     private readonly Dictionary<(string? Node, string? Pipe, double OffsetM), double> _burstCoefficients = [];
+    private readonly ModelError? _error;
+    private readonly bool _isSmooth;
+    private readonly double[] _nodeFactors;
+
+    // The junctions that have had a draw, which may have been taken off the list since.
+    private readonly List<Junction> _drawnFrom = [];
     private double _demandScale = 1;
+    private long _demandTick = long.MinValue;
 
     public NetworkLoads(Scenario scenario, HydraulicSolver solver, Loads loads)
     {
@@ -37,10 +46,16 @@ internal sealed class NetworkLoads
         _closures = new NetworkClosures(scenario, solver, loads);
         _appliedExtraM3s = new double[solver.Network.Nodes.Count];
         _drawsM3s = new double[solver.Network.Nodes.Count];
+        _nodeFactors = new double[solver.Network.Nodes.Count];
+        _isSmooth = scenario.Network is { HasSmoothSchedule: true };
+        _error = scenario.Network is { ModelErrorPct: > 0 } spec ? new ModelError(spec, scenario.Seed) : null;
+        _error?.ApplyTo(solver);
     }
 
     /// <summary>What was last added to the head of every reservoir.</summary>
     public double SourceRiseM { get; private set; }
+
+    private bool IsNoisy => _scenario.Demand.NoisePct > 0;
 
     /// <summary>The first junction that has a demand and a negative pressure, or null.</summary>
     public Junction? FindNegativePressure()
@@ -59,11 +74,11 @@ internal sealed class NetworkLoads
     /// <summary>Brings the solver up to the loads of this time.</summary>
     public void Apply(double timeS)
     {
-        double scale = _loads.DemandFactorAt(timeS);
-        if (scale != _demandScale)
+        long demandTick = (long)Math.Round(timeS / SmoothSchedule.DemandIntervalS);
+        if (!_isSmooth || demandTick != _demandTick)
         {
-            _demandScale = scale;
-            _solver.SetDemandScale(scale);
+            _demandTick = demandTick;
+            ApplyDemands(timeS);
         }
 
         ApplyDraws(timeS);
@@ -79,27 +94,68 @@ internal sealed class NetworkLoads
         }
     }
 
-    private void ApplyDraws(double timeS)
+    private void ApplyDemands(double timeS)
     {
-        Array.Clear(_drawsM3s);
-        foreach (Draw draw in _loads.Draws)
+        double scale = _loads.DemandFactorAt(timeS);
+        if (scale != _demandScale)
         {
-            _drawsM3s[JunctionOf(draw.Node, "draw").Index] += Loads.FlowM3hAt(draw, timeS) / 3600;
+            _demandScale = scale;
+            _solver.SetDemandScale(scale);
         }
 
         _noise.MoveTo(timeS);
-        bool isNoisy = _scenario.Demand.NoisePct > 0;
-        for (int i = 0; i < _junctions.Length; i++)
+        if (_isSmooth && IsNoisy)
         {
-            Junction junction = _junctions[i];
-            int node = junction.Index;
-            double noiseM3s = isNoisy ? (_noise[i] - 1) * (_solver.DemandM3s(junction) - _appliedExtraM3s[node]) : 0;
-            double extraM3s = _drawsM3s[node] + noiseM3s;
-            if (extraM3s != _appliedExtraM3s[node])
+            for (int i = 0; i < _junctions.Length; i++)
             {
-                _appliedExtraM3s[node] = extraM3s;
-                _solver.SetExtraDraw(junction, extraM3s);
+                _nodeFactors[_junctions[i].Index] = _noise[i] * (_error?.DemandFactor(_junctions[i]) ?? 1);
             }
+
+            _solver.Schedule.Demands.SetNodeFactors(_nodeFactors);
+        }
+    }
+
+    private void ApplyDraws(double timeS)
+    {
+        foreach (Junction junction in _drawnFrom)
+        {
+            _drawsM3s[junction.Index] = 0;
+        }
+
+        foreach (Draw draw in _loads.Draws)
+        {
+            Junction junction = JunctionOf(draw.Node, "draw");
+            _drawsM3s[junction.Index] += Loads.FlowM3hAt(draw, timeS) / 3600;
+            if (!_drawnFrom.Contains(junction))
+            {
+                _drawnFrom.Add(junction);
+            }
+        }
+
+        if (IsNoisy && !_isSmooth)
+        {
+            for (int i = 0; i < _junctions.Length; i++)
+            {
+                Junction junction = _junctions[i];
+                double ordinaryM3s = _solver.DemandM3s(junction) - _appliedExtraM3s[junction.Index];
+                SetExtraDraw(junction, _drawsM3s[junction.Index] + ((_noise[i] - 1) * ordinaryM3s));
+            }
+
+            return;
+        }
+
+        foreach (Junction junction in _drawnFrom)
+        {
+            SetExtraDraw(junction, _drawsM3s[junction.Index]);
+        }
+    }
+
+    private void SetExtraDraw(Junction junction, double extraM3s)
+    {
+        if (extraM3s != _appliedExtraM3s[junction.Index])
+        {
+            _appliedExtraM3s[junction.Index] = extraM3s;
+            _solver.SetExtraDraw(junction, extraM3s);
         }
     }
 

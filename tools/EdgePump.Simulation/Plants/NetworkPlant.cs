@@ -1,5 +1,6 @@
 using EdgePump.Common;
 using EdgePump.Hydraulics;
+using EdgePump.Hydraulics.Operation;
 using EdgePump.Simulation.Scenarios;
 
 namespace EdgePump.Simulation.Plants;
@@ -27,6 +28,12 @@ public sealed class NetworkPlant : IPlant, ISupplyCapacity
         RefuseSharedActuators();
         Solver = CreateSolver(spec);
         Solver.FollowsSchedule = spec.FollowsSchedule;
+        if (spec.HasSmoothSchedule)
+        {
+            Solver.SmoothScheduleFrom(scenario.RunInS);
+            RateConstantPowerPumps(spec.Model);
+        }
+
         _loads = new NetworkLoads(scenario, Solver, loads);
         _capacity = new(() => new NetworkCapacity(scenario, Solver, stations, loads));
 
@@ -93,15 +100,35 @@ public sealed class NetworkPlant : IPlant, ISupplyCapacity
         {
             PlantKind.Steady => new SteadySolver(spec.Model),
             PlantKind.Rigid => new RigidColumnSolver(spec.Model, StepS),
-            _ => new ElasticSolver(
-                spec.Model,
-                new ElasticOptions
-                {
-                    TimeStepS = StepS,
-                    WaveSpeedMs = spec.WaveSpeedMs,
-                    OrificeDemands = spec.HasOrificeDemands,
-                }),
+            _ => new ElasticSolver(spec.Model, ElasticOptionsOf(spec)),
         };
+
+    private ElasticOptions ElasticOptionsOf(NetworkSpec spec)
+    {
+        var error = new ModelError(spec, _scenario.Seed);
+        return new ElasticOptions
+        {
+            TimeStepS = StepS,
+            WaveSpeedOf = pipe => spec.WaveSpeedMs * error.WaveSpeedFactor(pipe),
+            OrificeDemands = spec.HasOrificeDemands,
+        };
+    }
+
+    /// <summary>Gives their motors the duty points of the curves that a smooth schedule runs these pumps on.</summary>
+    private void RateConstantPowerPumps(PipeNetwork model)
+    {
+        foreach (Pipework station in _stations.Select(each => each.Pipework))
+        {
+            foreach ((Motor motor, string id) in station.Motors.Zip(station.Spec.Binding.Pumps))
+            {
+                if (model.FindLink(id) is Pump { PowerKw: > 0 } pump)
+                {
+                    Curve curve = DutyCurve.Of(model, pump);
+                    motor.Power.Rate(3600 * curve.X[1], curve.Y[1], station.Spec.EfficiencyPct);
+                }
+            }
+        }
+    }
 
     private void ApplyInputs(double timeS)
     {

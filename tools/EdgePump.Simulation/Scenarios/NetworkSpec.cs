@@ -5,6 +5,9 @@ namespace EdgePump.Simulation.Scenarios;
 /// <summary>The pipe network of a steady, rigid or elastic plant: a scenario's <c>[network]</c> table.</summary>
 public sealed record NetworkSpec(PipeNetwork Model)
 {
+    /// <summary>The highest <see cref="ModelErrorPct"/>.</summary>
+    internal const double MaxModelErrorPct = 50;
+
     /// <summary>The file that it came from, if any.</summary>
     public string? Path { get; init; }
 
@@ -13,6 +16,19 @@ public sealed record NetworkSpec(PipeNetwork Model)
     /// pumps alone.
     /// </summary>
     public bool FollowsSchedule { get; init; } = true;
+
+    /// <summary>
+    /// Whether the model runs without any sudden change, as a real network does. Demands and reservoir heads ramp, the
+    /// links that its controls operate take minutes to travel, tanks have float valves, and constant-power pumps have
+    /// a head curve. The model's time 0 is then the scenario's 0 s: its schedule and tanks wait during the run-in.
+    /// </summary>
+    public bool HasSmoothSchedule { get; init; }
+
+    /// <summary>
+    /// The standard deviation by which the plant's roughness, wave speeds and demands differ from those of
+    /// <see cref="Model"/>. The scenario's seed decides the differences.
+    /// </summary>
+    public double ModelErrorPct { get; init; }
 
     /// <summary>The speed of pressure waves on the elastic plant, in m/s.</summary>
     public double WaveSpeedMs { get; init; } = 1000;

@@ -146,6 +146,16 @@ public abstract class HydraulicSolver
         Laws.ThrottleResistance[valve.Index] = Physics.MinorResistance(loss, valve.DiameterM);
     }
 
+    /// <summary>Holds a valve of any kind at a loss, in velocity heads. An infinite loss shuts it.</summary>
+    public void SetValveLoss(Valve valve, double lossCoefficient)
+    {
+        bool isOpen = !double.IsPositiveInfinity(lossCoefficient);
+        double resistance = isOpen ? Physics.MinorResistance(NotNegative(lossCoefficient), valve.DiameterM) : 0;
+        Override(valve);
+        State.SetOpen(valve.Index, isOpen);
+        Laws.ThrottleResistance[valve.Index] = resistance;
+    }
+
     /// <summary>Gives a valve a setting to regulate to, in the unit of its <see cref="ValveKind"/>.</summary>
     public void SetValveSetting(Valve valve, double setting)
     {

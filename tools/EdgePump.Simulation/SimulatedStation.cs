@@ -239,7 +239,7 @@ public sealed class SimulatedStation
         }
 
         _drives.ApplyCommands(selector, HasPermit, Settings);
-        _valve?.Travel(selector, stepS);
+        _valve?.Travel(selector, HasMains && !IsBoardDead, stepS);
     }
 
     /// <summary>After a step of the plant: lets the sensors and the score follow it.</summary>

@@ -163,10 +163,12 @@ namespace EdgePump.Control
                 return false;
             }
 
+            // A pilot is never tested: a sound reading ignores it too while its valve is wide open or shut.
             if (settings.Mode == ControlMode.Valve)
             {
                 bool isThrottling =
-                    _flatSince.OutputPct < ValveModel.ThrottlingLimitPct
+                    !settings.HasPilot
+                    && _flatSince.OutputPct < ValveModel.ThrottlingLimitPct
                     && !_residuals.HasNoFlow
                     && _residuals.Valve.IsKnown
                     && Numeric.Abs(_flatSince.OutputPct - _residuals.LastConsistent.OutputPct) < 2 * TravelPct;

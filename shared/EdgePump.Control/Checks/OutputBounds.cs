@@ -106,7 +106,10 @@ namespace EdgePump.Control
         public void Step(Settings settings, StationActivity activity, bool isConfirmed, bool isTested, double dtS)
         {
             SupplyModel model = _residuals.Model;
-            if (!model.IsKnown || !settings.HoldsPressure || (model == _residuals.Valve && !_residuals.IsMetered))
+
+            // A pilot is kept near its setpoint by its own strategy.
+            bool isUnbounded = model == _residuals.Pilot || (model == _residuals.Valve && !_residuals.IsMetered);
+            if (!model.IsKnown || !settings.HoldsPressure || isUnbounded)
             {
                 Clear();
                 return;

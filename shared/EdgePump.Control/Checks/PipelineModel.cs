@@ -29,6 +29,7 @@ namespace EdgePump.Control
         private readonly UnmeteredPumpModel _pumps;
         private bool _isMetered;
         private bool _isValve;
+        private bool _isPilot;
         private bool _isKnown;
         private double _referenceM3h = 1;
         private double _referencePct;
@@ -74,6 +75,7 @@ namespace EdgePump.Control
         {
             _isMetered = settings.Has(Signal.Flow);
             _isValve = settings.Mode == ControlMode.Valve;
+            _isPilot = _isValve && settings.HasPilot;
             _isKnown = _isMetered && _commissioned.IsKnown;
             _referenceM3h = _isKnown
                 ? _commissioned.ReferenceFlowM3h
@@ -87,9 +89,10 @@ namespace EdgePump.Control
         }
 
         /// <summary>True when the point has the flow, or the running pumps, that a prediction needs.</summary>
+        /// <remarks>A stem's opening shows the demand, but a pilot's setting does not.</remarks>
         public bool Covers(OperatingPoint point) => _isMetered
             ? !double.IsNaN(point.FlowM3h)
-            : !double.IsNaN(point.DischargeM) && (_isValve || (_pumps.IsKnown && point.Pumps > 0));
+            : !double.IsNaN(point.DischargeM) && !_isPilot && (_isValve || (_pumps.IsKnown && point.Pumps > 0));
 
         /// <summary>
         /// Makes a first curve through the point, on which up to half of the drop is taken for friction.

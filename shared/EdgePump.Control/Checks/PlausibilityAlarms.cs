@@ -226,7 +226,7 @@ namespace EdgePump.Control
 
         private string SupplyCause()
         {
-            if (_residuals.Model == _residuals.Valve)
+            if (_residuals.Model == _residuals.Valve || _residuals.Model == _residuals.Pilot)
             {
                 return "the discharge reads {0} m, not the expected {1} m: the inlet pressure, "
                     + "the valve or a reading has changed";

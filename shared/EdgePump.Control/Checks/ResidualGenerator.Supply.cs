@@ -38,7 +38,11 @@ namespace EdgePump.Control
 
             // Part of the residual may be a transient: the drive has not reached its command, or the flow is changing.
             double transientM = activity.OutputErrorPct * model.GainMPerPct(Now);
-            if (IsMetered)
+            if (model == Pilot)
+            {
+                EvaluatePilot(errorM, transientM, dtS);
+            }
+            else if (IsMetered)
             {
                 transientM += Numeric.Abs(SupplyResidualWith(_filteredFlowM3h, Now.SuctionM) - errorM);
                 EvaluateMetered(model, errorM, transientM, dtS);
@@ -59,7 +63,7 @@ namespace EdgePump.Control
         {
             if (_isValve)
             {
-                if (!Valve.IsKnown && !HasNoFlow && activity.OutputErrorPct < SteadyOpeningPct)
+                if (Model == Valve && !Valve.IsKnown && !HasNoFlow && activity.OutputErrorPct < SteadyOpeningPct)
                 {
                     Valve.Start(Now);
                 }
@@ -77,6 +81,14 @@ namespace EdgePump.Control
                 Metered.Start(Now);
                 ChooseModel();
             }
+        }
+
+        // A pilot needs no meter to predict its pressure. Behind a valve that has shut, the pressure may be any higher.
+        private void EvaluatePilot(double errorM, double transientM, double dtS)
+        {
+            bool mayBeShut = HasNoFlow || (!_hasFlow && _settings.Flag(ParameterId.CheckSharedMain));
+            SupplyStdDevM = SupplyModel.NoiseM;
+            Supply.Update(mayBeShut && errorM > 0 ? 0 : errorM, SupplyStdDevM, transientM, ToleranceM, dtS);
         }
 
         private void EvaluateMetered(SupplyModel model, double errorM, double transientM, double dtS)
@@ -155,7 +167,7 @@ namespace EdgePump.Control
             }
 
             LastConsistent.CopyFrom(Now);
-            if (activity.IsAtSetpoint && model != Valve && Unmetered.IsKnown)
+            if (activity.IsAtSetpoint && !_isValve && Unmetered.IsKnown)
             {
                 Unmetered.Learn(Now, 0, 0);
             }

@@ -77,8 +77,11 @@ namespace EdgePump.Control
         /// <summary>The model of the pumps for when there is no flow reading.</summary>
         public readonly UnmeteredPumpModel Unmetered;
 
-        /// <summary>The model of the valve, for valve mode.</summary>
+        /// <summary>The model of a valve whose stem the station moves.</summary>
         public readonly ValveModel Valve = new();
+
+        /// <summary>The model of a valve whose pilot the station sets.</summary>
+        public readonly PilotModel Pilot = new();
 
         public readonly PipelineModel PipelineModel;
 
@@ -160,6 +163,7 @@ namespace EdgePump.Control
         {
             _settings = settings;
             _isValve = settings.Mode == ControlMode.Valve;
+            Pilot.Configure(settings);
             _noFlowM3h = NoFlowShare * settings.Number(ParameterId.FlowRangeM3h);
             ToleranceM = settings.Number(ParameterId.CheckToleranceM);
             EndResponseS =
@@ -181,6 +185,7 @@ namespace EdgePump.Control
             Metered.Forget(_settings);
             Unmetered.Forget();
             Valve.Forget();
+            Pilot.Forget();
             ChooseModel();
             LastConsistent.DischargeM = double.NaN;
             Supply.Reset();
@@ -236,7 +241,8 @@ namespace EdgePump.Control
         {
             bool hasMeteredPumps = _hasFlow && Metered.IsKnown;
             SupplyModel pumps = hasMeteredPumps ? Metered : Unmetered;
-            Model = _isValve ? Valve : pumps;
+            SupplyModel valve = _settings.HasPilot ? Pilot : Valve;
+            Model = _isValve ? valve : pumps;
             IsMetered = hasMeteredPumps || (_hasFlow && _isValve);
         }
     }

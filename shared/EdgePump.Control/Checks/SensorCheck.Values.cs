@@ -37,11 +37,14 @@ namespace EdgePump.Control
         public Signal EndSensor =>
             _backsUpEnd && double.IsNaN(UnlessRejected(Signal.End, _readings.EndM)) ? Signal.Backup : Signal.End;
 
-        /// <summary>True when the model has a flow meter or the far end to follow the demand by.</summary>
+        /// <summary>True when the model has a flow meter or the far end to follow the demand by, or needs none.</summary>
         public bool CanEstimateDemand =>
             _isEnabled
             && Residuals.Model.IsKnown
-            && (Residuals.IsMetered || !double.IsNaN(Residuals.Now.EndM + Residuals.DropM));
+            && (
+                Residuals.IsMetered
+                || Residuals.Model == Residuals.Pilot
+                || !double.IsNaN(Residuals.Now.EndM + Residuals.DropM));
 
         private Signal DischargeSensor =>
             !_backsUpEnd && double.IsNaN(UnlessRejected(Signal.Discharge, _readings.DischargeM))

@@ -110,6 +110,7 @@ namespace EdgePump.Control
                 || settings.AnyDiffers(before, ParameterId.DischargeChannel, ParameterId.BackupFor)
                 || settings.Differs(before, ParameterId.CheckEnabled)
                 || settings.Differs(before, ParameterId.Commissioned)
+                || settings.Differs(before, ParameterId.ValveActuator)
                 || (settings.Mode != before.Mode && !(settings.VariesSpeed && before.VariesSpeed));
             bool hasNewPumps =
                 isNewSetup || settings.AnyDiffers(before!, ParameterId.PumpShutoffHeadM, ParameterId.PumpSuctionM);

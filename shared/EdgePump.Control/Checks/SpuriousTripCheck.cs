@@ -76,7 +76,7 @@ namespace EdgePump.Control
                 return false;
             }
 
-            return settings.Mode == ControlMode.Valve ? ValveProvesFalse(activity) : PumpsProveFalse();
+            return settings.Mode == ControlMode.Valve ? ValveProvesFalse(settings, activity) : PumpsProveFalse();
         }
 
         private bool IgnoresStop => _discharge.FlatS >= _trippedS - FlatMarginS;
@@ -93,8 +93,9 @@ namespace EdgePump.Control
                 && (double.IsNaN(now.DischargeM) || IgnoresStop || IsContradictedByEnd);
         }
 
-        // A valve that is wide open, or passes no water, can close a long way before a true pressure moves.
-        private bool ValveProvesFalse(StationActivity activity)
+        // A valve that is wide open, or passes no water, can close a long way before a true pressure moves. One that
+        // has failed open ignores its pilot altogether, so there only the far end is proof.
+        private bool ValveProvesFalse(Settings settings, StationActivity activity)
         {
             OperatingPoint now = _residuals.Now;
             bool hasClosed = _outputAtTripPct - now.OutputPct >= ValveTravelPct;
@@ -105,7 +106,8 @@ namespace EdgePump.Control
             }
 
             bool wasThrottling =
-                !double.IsNaN(_residuals.LastConsistent.DischargeM)
+                !settings.HasPilot
+                && !double.IsNaN(_residuals.LastConsistent.DischargeM)
                 && _outputAtTripPct < ValveModel.ThrottlingLimitPct
                 && _residuals.LastConsistent.OutputPct < ValveModel.ThrottlingLimitPct;
             return (wasThrottling && _wasImpossible && IgnoresStop) || IsContradictedByEnd;

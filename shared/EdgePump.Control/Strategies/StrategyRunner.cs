@@ -23,14 +23,18 @@ namespace EdgePump.Control
 
         private readonly ControlParts _parts;
         private readonly SpeedStrategy _speed;
-        private readonly ValveStrategy _valve;
+        private readonly ValveStrategy _stem;
+        private readonly PilotStrategy _pilot;
         private readonly LevelStrategy _level;
+        private ValveStrategy _valve;
 
         public StrategyRunner(ControlParts parts)
         {
             _parts = parts;
             _speed = new SpeedStrategy(parts);
-            _valve = new ValveStrategy(parts);
+            _stem = new ValveStrategy(parts);
+            _pilot = new PilotStrategy(parts);
+            _valve = _stem;
             _level = new LevelStrategy(parts);
             Strategy = _speed;
             Configure(parts.Settings, null);
@@ -70,13 +74,15 @@ namespace EdgePump.Control
             parts.Pressure.Configure(settings);
             parts.Regulator.Configure(settings, before ?? settings);
             parts.Check.Configure(settings, before);
+            Strategy former = Strategy;
+            _valve = settings.HasPilot ? _pilot : _stem;
             Strategy = settings.Mode switch
             {
                 ControlMode.Valve => _valve,
                 ControlMode.Level => _level,
                 _ => _speed,
             };
-            if (before != null && before.Mode != settings.Mode && !(before.VariesSpeed && settings.VariesSpeed))
+            if (before != null && (Strategy != former || before.VariesSpeed != settings.VariesSpeed))
             {
                 ChangeActuator();
             }
@@ -149,7 +155,7 @@ namespace EdgePump.Control
             activity.ReportedPct = isValve ? readings.ValvePct : readings.SpeedPct;
             activity.CommandPct = CommandPct();
             activity.IsValveShut =
-                isValve && activity.CommandPct < parts.Settings.Number(ParameterId.ValveMinPct) + ValveShutMarginPct;
+                Strategy == _stem && activity.CommandPct < parts.Settings.LowestValvePct + ValveShutMarginPct;
             now.Pumps = turning;
 
             // A valve's command already moves at its rate.

@@ -5,7 +5,7 @@ namespace EdgePump.Control
     /// <summary>
     /// Holds a pressure, or follows a schedule, with a valve. Pumps, if there are any, run at full speed.
     /// </summary>
-    internal sealed class ValveStrategy : Strategy
+    internal class ValveStrategy : Strategy
     {
         private const double EmptyM = 2;
 
@@ -19,6 +19,9 @@ namespace EdgePump.Control
             : base(parts)
         {
         }
+
+        /// <summary>The output to which an overpressure takes the valve.</summary>
+        protected virtual double CutBackPct => 0;
 
         public override void Enter(StationState state, StationState before)
         {
@@ -147,7 +150,7 @@ namespace EdgePump.Control
             }
             else
             {
-                Parts.Outputs.MoveValve(0, dtS);
+                Parts.Outputs.MoveValve(CutBackPct, dtS);
                 TrackOutput();
             }
         }

@@ -71,6 +71,6 @@ namespace EdgePump.Control
         public double LimitSpeed(double pct) => Numeric.Clamp(pct, MinSpeedPct, _maxSpeedPct);
 
         private double LimitValve(double pct) =>
-            Numeric.Clamp(pct, _settings.Number(ParameterId.ValveMinPct), _settings.Number(ParameterId.ValveMaxPct));
+            Numeric.Clamp(pct, _settings.LowestValvePct, _settings.Number(ParameterId.ValveMaxPct));
     }
 }

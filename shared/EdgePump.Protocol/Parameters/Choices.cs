@@ -45,6 +45,16 @@ namespace EdgePump.Protocol
         Schedule,
     }
 
+    /// <summary>What a station's valve output moves.</summary>
+    public enum ValveActuator
+    {
+        /// <summary>The valve's opening.</summary>
+        Stem,
+
+        /// <summary>The set pressure of a self-acting pressure-reducing valve.</summary>
+        Pilot,
+    }
+
     /// <summary>What a station does without its discharge pressure: run on at a safe speed, or stop.</summary>
     public enum FallbackAction
     {

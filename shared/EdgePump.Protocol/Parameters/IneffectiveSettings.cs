@@ -42,6 +42,10 @@ namespace EdgePump.Protocol
                 ParameterId.TripSuctionM => Needs(Signals.Id(Signal.Suction, SignalSetting.Channel)),
                 (>= ParameterId.ModbusPowerRegister and <= ParameterId.ModbusWords) or ParameterId.ModbusFaultWords =>
                     Needs(ParameterId.DriveKind) ?? Unless(HasCustomReadings, ParameterId.ModbusReadings),
+                ParameterId.ValvePilotMinM or ParameterId.ValvePilotMaxM or ParameterId.ValvePilotTrimM =>
+                    Needs(ParameterId.ValveInstalled) ?? Needs(ParameterId.ValveActuator),
+                ParameterId.ValveMinPct =>
+                    Needs(ParameterId.ValveInstalled) ?? Unless(!_settings.HasPilot, ParameterId.ValveActuator),
                 ParameterId.ValveInstalled or ParameterId.GuardEnabled or ParameterId.EdgeEnabled => null,
                 _ => WhyGroupIsIneffective(ParameterTable.Describe(id)!.Name.Split('.')[0]),
             };

@@ -152,6 +152,9 @@ namespace EdgePump.Protocol
         LevelMaxM = 170,
         ValveInstalled = 171,
         LevelHoldS = 172,
+        ValveActuator = 173,
+        ValvePilotMinM = 174,
+        ValvePilotMaxM = 175,
 
         ConsensusEnabled = 176,
         ConsensusLaw = 177,
@@ -166,6 +169,8 @@ namespace EdgePump.Protocol
         GuardEnabled = 186,
         GuardSwingM = 187,
         GuardMaxPeriodS = 188,
+
+        ValvePilotTrimM = 189,
 
         ModbusFaultWords = 198,
         DriveEfficiencyPct = 199,

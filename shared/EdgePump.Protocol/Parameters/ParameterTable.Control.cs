@@ -84,7 +84,7 @@ namespace EdgePump.Protocol
                     "valve.loop", "discharge program parallel cascade estimated schedule", 0, Tuning,
                     "What moves the valve in valve mode"),
                 ParameterId.ValveMinPct => Number(
-                    "valve.min_pct", "%", 0, 100, 21, Protection, "Smallest opening, against cavitation"),
+                    "valve.min_pct", "%", 0, 100, 21, Protection, "Smallest opening of a stem, against cavitation"),
                 ParameterId.ValveMaxPct => Number("valve.max_pct", "%", 1, 100, 100, Protection, "Largest opening"),
                 ParameterId.ValveDefaultPct => Number(
                     "valve.default_pct", "%", 0, 100, 100, Protection,
@@ -94,6 +94,16 @@ namespace EdgePump.Protocol
                     "Opening at power-up, where the valve reports none"),
                 ParameterId.ValveRatePctS => Number(
                     "valve.rate_pct_s", "%/s", 0.01, 20, 0.5, Protection, "Fastest travel of the valve"),
+                ParameterId.ValveActuator => Choice(
+                    "valve.actuator", "stem pilot", 0, Protection,
+                    "What the output moves: the opening, or a reducing valve's set pressure"),
+                ParameterId.ValvePilotMinM => Number(
+                    "valve.pilot_min_m", "m", 0, 400, 20, Protection, "Outlet pressure that the pilot holds at 0 %"),
+                ParameterId.ValvePilotMaxM => Number(
+                    "valve.pilot_max_m", "m", 0, 400, 50, Protection, "Outlet pressure that the pilot holds at 100 %"),
+                ParameterId.ValvePilotTrimM => Number(
+                    "valve.pilot_trim_m", "m", 1, 50, 5, Protection,
+                    "How far the loop may set the pilot from the discharge setpoint"),
                 ParameterId.LevelStartM => Number(
                     "level.start_m", "m", 0, 400, 2, Tuning, "Level at which the first pump starts"),
                 ParameterId.LevelStopM => Number(

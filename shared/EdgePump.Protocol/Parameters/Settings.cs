@@ -63,6 +63,12 @@ namespace EdgePump.Protocol
         /// <summary>True when the setpoint is for the far end, whether that is measured or estimated.</summary>
         public bool HoldsEnd { get; private set; }
 
+        /// <summary>True when the valve's output is the set pressure of a pilot, and not an opening.</summary>
+        public bool HasPilot => Numbers[(int)ParameterId.ValveActuator] == (int)ValveActuator.Pilot;
+
+        /// <summary>The valve's lowest output. A pilot has only its own stop.</summary>
+        public double LowestValvePct => HasPilot ? 0 : Numbers[(int)ParameterId.ValveMinPct];
+
         /// <summary>The value as a technician would type it.</summary>
         public string Format(Parameter parameter) => parameter.Kind switch
         {

@@ -23,6 +23,7 @@ namespace EdgePump.Protocol
             RequireBelow(ParameterId.StagingStop3M3h, ParameterId.StagingStart3M3h);
             RequireBelow(ParameterId.StagingStop4M3h, ParameterId.StagingStart4M3h);
             RequireBelow(ParameterId.ValveMinPct, ParameterId.ValveMaxPct);
+            RequireBelow(ParameterId.ValvePilotMinM, ParameterId.ValvePilotMaxM);
             RequireBelow(ParameterId.LevelMinM, ParameterId.LevelStartM);
             RequireBelow(ParameterId.LevelStartM, ParameterId.LevelStopM);
             RequireBelow(ParameterId.LevelStopM, ParameterId.LevelMaxM);

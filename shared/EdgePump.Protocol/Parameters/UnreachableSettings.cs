@@ -169,8 +169,11 @@ namespace EdgePump.Protocol
                 + " m";
         }
 
+        private string? UnderSmallestOpening(double pct) =>
+            _settings.HasPilot ? null : Under(pct, ParameterId.ValveMinPct);
+
         private string? CheckOutput(double lowestPct, double highestPct) => MovesValve
-            ? Under(lowestPct, ParameterId.ValveMinPct) ?? Above(highestPct, ParameterId.ValveMaxPct)
+            ? UnderSmallestOpening(lowestPct) ?? Above(highestPct, ParameterId.ValveMaxPct)
             : Under(lowestPct, ParameterId.PumpMinSpeedPct) ?? Above(highestPct, ParameterId.PumpMaxSpeedPct);
 
         private string? PastRange(double valueM, Signal signal)

@@ -16,4 +16,13 @@ public static class ValveOpeningLaw
     public static double LossCoefficient(double openingPct) => Math.Max(
         165_226 * Math.Pow(10, -0.18 * openingPct),
         Math.Max(3696 * Math.Pow(10, -0.06 * openingPct), 221 * Math.Pow(10, -0.03 * openingPct)));
+
+    /// <summary>The opening that has this loss: 0 for a larger loss than any has, and 100 for a smaller one.</summary>
+    public static double OpeningPct(double lossCoefficient)
+    {
+        double steepPct = Math.Log10(165_226 / lossCoefficient) / 0.18;
+        double middlePct = Math.Log10(3696 / lossCoefficient) / 0.06;
+        double flatPct = Math.Log10(221 / lossCoefficient) / 0.03;
+        return Math.Clamp(Math.Max(steepPct, Math.Max(middlePct, flatPct)), 0, 100);
+    }
 }

@@ -11,7 +11,8 @@ namespace EdgePump.Simulation.Plants;
 /// </code>
 /// N pumps run in parallel at a common speed n, from 0 to 1, which lags its reference. N is fractional while a pump
 /// ramps in or out over JoinS. K is the valve's loss coefficient at its opening, and A its area. In the lag model the
-/// lift is linear in speed and does not depend on flow.
+/// lift is linear in speed and does not depend on flow. A valve with a pilot is wide open, but lets through no more
+/// than the pressure that its <see cref="Pilot"/> asks for, after a lag.
 /// </summary>
 internal sealed class LumpedSupply
 {
@@ -31,12 +32,16 @@ internal sealed class LumpedSupply
     // For each pump, from 0 when it is off to 1 when it takes its full share of the flow. Their sum is N.
     private readonly double[] _participation;
     private readonly double _speedAlpha;
+    private readonly double _pilotAlpha;
     private readonly double _participationPerStep;
     private double _commonSpeedPct;
     private double _effectivePumps;
 
     // K / (2 g A^2), in s2/m5; infinite when the valve is shut.
     private double _valveResistance;
+
+    // The pressure that a pilot's valve holds at no flow; infinite without a pilot.
+    private double _pilotM;
 
     // Whether a fault keeps a running pump from the common speed.
     private bool _hasOwnSpeeds;
@@ -48,6 +53,8 @@ internal sealed class LumpedSupply
         _participation = [.. station.Motors.Select(motor => motor.IsOn ? 1.0 : 0)];
         _commonSpeedPct = station.SpeedPct;
         _speedAlpha = FirstOrderLag.Alpha(stepS, station.Spec.SpeedLagS);
+        _pilotAlpha = FirstOrderLag.Alpha(stepS, station.Spec.Pilot.LagS);
+        _pilotM = PilotSettingM(station.ValvePct);
         _participationPerStep = spec.JoinS > 0 ? stepS / spec.JoinS : 1;
         double bestHeadM = BestShareOfShutOff * spec.PumpC;
         station.RatePumps(3600 * PumpFlowM3s(participation: 1, speedPct: 100, bestHeadM), bestHeadM);
@@ -61,11 +68,18 @@ internal sealed class LumpedSupply
 
     private bool HasPumps => _participation.Length > 0;
 
+    private double BoreM2 => Math.PI / 4 * Math.Pow(_spec.ValveDiameterMm / 1000, 2);
+
     /// <summary>Updates the source, the valve and the pumps' speeds for one step.</summary>
     public void Advance(double sourceRiseM)
     {
         SourceM = _station.IsDry ? 0 : _spec.SourceM + sourceRiseM;
         _valveResistance = ValveResistance(_station.ValvePct);
+        if (_station.Pilot is { } pilot)
+        {
+            _pilotM = FirstOrderLag.Step(_pilotM, pilot.SettingM(_station.ValvePct), _pilotAlpha);
+        }
+
         _commonSpeedPct = FirstOrderLag.Step(_commonSpeedPct, CommonReferencePct(), _speedAlpha);
         _effectivePumps = 0;
         _hasOwnSpeeds = false;
@@ -88,7 +102,8 @@ internal sealed class LumpedSupply
     }
 
     /// <summary>H(Q): the pressure that the station delivers at this flow.</summary>
-    public double HeadM(double flowM3s) => SourceM + LiftM(flowM3s) - (_valveResistance * flowM3s * flowM3s);
+    public double HeadM(double flowM3s) =>
+        Reduced(SourceM + LiftM(flowM3s) - (_valveResistance * flowM3s * flowM3s), _pilotM, flowM3s);
 
     /// <summary>The head that the pumps add at this flow.</summary>
     public double LiftM(double flowM3s)
@@ -124,8 +139,15 @@ internal sealed class LumpedSupply
         }
 
         double liftM = pumps > 0 ? PumpLiftM(flowM3s / pumps, limits.MaxSpeedPct) : 0;
-        return SourceM + liftM - (resistance * flowM3s * flowM3s);
+        double openM = SourceM + liftM - (resistance * flowM3s * flowM3s);
+        return Reduced(openM, PilotSettingM(limits.OpeningPct(_station)), flowM3s);
     }
+
+    private double PilotSettingM(double positionPct) =>
+        _station.Pilot?.SettingM(positionPct) ?? double.PositiveInfinity;
+
+    private double Reduced(double headM, double settingM, double flowM3s) =>
+        _station.Pilot is { } pilot ? Math.Min(headM, settingM - pilot.DroopM(flowM3s, BoreM2)) : headM;
 
     // With no other pump on, the common speed follows one that has its own, which can then rejoin without a jump.
     private double CommonReferencePct()
@@ -203,14 +225,15 @@ internal sealed class LumpedSupply
         return participation * (linear + root) / (-2 * _spec.PumpA);
     }
 
-    private double ValveResistance(double openingPct)
+    private double ValveResistance(double valvePct)
     {
         if (!_station.HasValve)
         {
             return 0;
         }
 
-        double areaM2 = Math.PI / 4 * Math.Pow(_spec.ValveDiameterMm / 1000, 2);
+        double areaM2 = BoreM2;
+        double openingPct = _station.Pilot is null ? valvePct : 100;
         return openingPct > 0
             ? ValveOpeningLaw.LossCoefficient(openingPct) / (2 * GravityMs2 * areaM2 * areaM2)
             : double.PositiveInfinity;

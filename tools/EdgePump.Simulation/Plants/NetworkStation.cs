@@ -17,6 +17,7 @@ internal sealed class NetworkStation
     private readonly Pump[] _pumps;
     private readonly Reservoir? _source;
     private readonly Valve? _valve;
+    private readonly NetworkValve? _drivenValve;
     private readonly Node? _discharge;
     private readonly Node? _end;
     private readonly Tank? _tank;
@@ -39,6 +40,7 @@ internal sealed class NetworkStation
         Link? flowLink = Find<Link>(binding.FlowLink, network.FindLink) ?? _valve;
         _meteredLinks = flowLink is null ? [.. _pumps] : [flowLink];
         CheckBinding(scenario.SettingsOf(pipework.Spec));
+        _drivenValve = _valve is null ? null : new NetworkValve(_valve, pipework);
         pipework.EmptyLevelM = _tank?.MinLevelM ?? double.NaN;
         pipework.OverflowLevelM = _tank?.MaxLevelM ?? double.NaN;
         foreach ((Motor motor, Pump pump) in pipework.Motors.Zip(_pumps))
@@ -73,16 +75,14 @@ internal sealed class NetworkStation
             solver.SetSourceHead(_source, _source.ElevationM + sourceRiseM + Pipework.LiftM);
         }
 
-        if (_valve is not null)
-        {
-            solver.SetValveOpening(_valve, Pipework.ValvePct);
-        }
+        _drivenValve?.Apply(solver);
     }
 
     public void ReadSensors(HydraulicSolver solver)
     {
         double PressureM(Node? node) => node is null ? double.NaN : solver.PressureM(node);
 
+        _drivenValve?.Read(solver);
         Pipework.DischargeM = PressureM(_discharge);
         Pipework.EndM = PressureM(_end);
         Pipework.LevelM = PressureM(_tank);
@@ -154,6 +154,9 @@ internal sealed class NetworkStation
             _source is null && motors > _pumps.Length,
             $"has pump.count {motors}, and {_pumps.Length} in 'pumps'. Name them there, or a 'source'");
         RefuseIf(Pipework.HasValve && _valve is null, "has valve.installed, and needs a 'valve'");
+        RefuseIf(
+            Pipework.Pilot is not null && _valve?.Kind != ValveKind.PressureReducing,
+            $"has valve.actuator pilot, and its valve '{_valve?.Id}' is not a PRV");
         RefuseIf(
             settings.Has(Signal.Discharge) && _discharge is null,
             "has a discharge sensor, and needs a 'discharge_node', or discharge.channel = 0");

@@ -15,7 +15,9 @@ public sealed class Pipework
         HasValve = settings.Flag(ParameterId.ValveInstalled) || spec.Binding.Valve is not null;
         int pumps = settings.Mode == ControlMode.Sensor ? 0 : settings.Whole(ParameterId.PumpCount);
         Motors = [.. Enumerable.Range(0, pumps).Select(_ => new Motor())];
-        ValvePct = HasValve ? spec.HandValvePct : double.NaN;
+        Pilot = HasValve && settings.HasPilot ? new Pilot(spec.Pilot, settings) : null;
+        double? pilotPct = Pilot?.PositionPct(settings.Number(ParameterId.DischargeSetpointM));
+        StartValveAt(HasValve ? spec.GivenValvePct ?? pilotPct ?? spec.HandValvePct : double.NaN);
 
         // A plant that knows its pumps' curves puts their own best points in place of this one.
         RatePumps(settings.Number(ParameterId.PumpRatedFlowM3h), spec.Binding.SourceHeadM);
@@ -30,8 +32,14 @@ public sealed class Pipework
     /// <summary>Whether the station drives a control valve.</summary>
     public bool HasValve { get; }
 
-    /// <summary>The valve's opening.</summary>
+    /// <summary>The valve's opening, or its pilot's position between its stops.</summary>
     public double ValvePct { get; internal set; }
+
+    /// <summary>The <see cref="ValvePct"/> at the start, and in Hand.</summary>
+    internal double HandValvePct { get; private set; }
+
+    /// <summary>Null for a valve whose stem the station moves.</summary>
+    internal Pilot? Pilot { get; }
 
     /// <summary>True keeps the valve where it is. It still reports its true opening.</summary>
     public bool IsValveStuck { get; set; }
@@ -111,6 +119,12 @@ public sealed class Pipework
         {
             Motors[i].SpeedPct = FirstOrderLag.Step(Motors[i].SpeedPct, Motors[i].ReferencePct, alpha);
         }
+    }
+
+    internal void StartValveAt(double valvePct)
+    {
+        ValvePct = valvePct;
+        HandValvePct = valvePct;
     }
 
     /// <summary>Sets the flow and head at which every pump is most efficient at full speed.</summary>

@@ -83,7 +83,8 @@ internal static class StationReader
             StartsWarm = table.Flag("warm_start", defaults.StartsWarm),
             HandPumps = table.WholeNumber("hand_pumps", defaults.HandPumps, 0, 4),
             HandSpeedPct = table.Number("hand_speed_pct", defaults.HandSpeedPct, 0, 100),
-            HandValvePct = table.Number("hand_valve_pct", defaults.HandValvePct, 0, 100),
+            GivenValvePct = table.OptionalNumber("hand_valve_pct", 0, 100),
+            Pilot = ReadPilot(table, defaults.Pilot),
             SpeedLagS = table.Number("speed_lag_s", defaults.SpeedLagS, 0, 600),
             HasSpeedFeedback = table.Flag("speed_feedback", defaults.HasSpeedFeedback),
             HasDriveMeters = table.Flag("drive_meters", defaults.HasDriveMeters),
@@ -98,6 +99,14 @@ internal static class StationReader
             AllowsRemoteProtection = table.Flag("remote_protection", defaults.AllowsRemoteProtection),
         };
     }
+
+    private static PilotSpec ReadPilot(TomlSection table, PilotSpec defaults) => new()
+    {
+        ErrorM = table.Number("pilot_error_m", defaults.ErrorM, -50, 50),
+        DroopM = table.Number("pilot_droop_m", defaults.DroopM, 0, 10),
+        LagS = table.Number("pilot_lag_s", defaults.LagS, 0.5, 600),
+        Failure = table.Choice<PilotFailure>("pilot_failure", defaults.Failure),
+    };
 
     private static NetworkBinding ReadBinding(TomlSection table, NetworkIdReader ids)
     {

@@ -38,8 +38,23 @@ public sealed record StationSpec(string Id)
     /// <summary>Their speed in Hand.</summary>
     public double HandSpeedPct { get; init; } = 75;
 
-    /// <summary>The valve's opening in Hand, and at the start.</summary>
-    public double HandValvePct { get; init; } = 50;
+    /// <summary>The valve's opening, or its pilot's setting, in Hand and at the start.</summary>
+    /// <remarks>
+    /// Leave it unset to start from the model's state: a stem at the opening that the model's valve has in the first
+    /// steady state, and a pilot at the model's setting. It then reads as 50, and <see cref="GivenValvePct"/> is null.
+    /// The lumped plant has no such state, and starts a stem at 50 % and a pilot at discharge.setpoint_m.
+    /// </remarks>
+    public double HandValvePct
+    {
+        get => GivenValvePct ?? 50;
+        init => GivenValvePct = value;
+    }
+
+    /// <summary><see cref="HandValvePct"/> if it was set, and null for the model's state.</summary>
+    internal double? GivenValvePct { get; init; }
+
+    /// <summary>The valve's pilot, if the station's settings give it one.</summary>
+    internal PilotSpec Pilot { get; init; } = new();
 
     /// <summary>Time constant with which a pump's speed follows its command.</summary>
     public double SpeedLagS { get; init; } = 5;
@@ -53,7 +68,7 @@ public sealed record StationSpec(string Id)
     /// <summary>Whether the watchdog also drops its permit while the host hangs.</summary>
     public bool StopsOnStall { get; init; }
 
-    /// <summary>The valve's time from shut to open.</summary>
+    /// <summary>The valve's time from shut to open, or its pilot's from stop to stop.</summary>
     public double ValveStrokeS { get; init; } = 60;
 
     /// <summary>The wire-to-water efficiency of its pumps.</summary>

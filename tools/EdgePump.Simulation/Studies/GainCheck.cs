@@ -116,7 +116,8 @@ public static class GainCheck
 
         bool isRunningNormally = status.State == StationState.Running && !status.IsActive(Alarm.Degraded);
         bool isOutputFree = settings.Mode == ControlMode.Valve
-            ? IsBetween(status.ValvePct, ParameterId.ValveMinPct, ParameterId.ValveMaxPct)
+            ? status.ValvePct > settings.LowestValvePct + LimitMargin
+                && status.ValvePct < settings.Number(ParameterId.ValveMaxPct) - LimitMargin
             : IsBetween(status.SpeedPct, ParameterId.PumpMinSpeedPct, ParameterId.PumpMaxSpeedPct);
         bool isInnerSetpointFree = status.Loop != ControlLoop.Cascade
             || IsBetween(status.DischargeSetpointM, ParameterId.DischargeMinM, ParameterId.DischargeMaxM);

@@ -38,6 +38,9 @@ public sealed class SimulatedScada
     /// <summary>While false, time requests go unanswered and events unacknowledged. They are still logged.</summary>
     public bool ActsAsCompanion { get; set; }
 
+    /// <summary>False leaves the acknowledgement of events to a real companion, and still tells the time.</summary>
+    public bool AcknowledgesEvents { get; set; } = true;
+
     /// <summary>How far the clock that the stations are given is ahead of the true time.</summary>
     public double ClockErrorS { get; set; }
 
@@ -160,7 +163,7 @@ public sealed class SimulatedScada
             _events.Add(new HeardEvent(nowS - ageS, nowS, station, TextMember(json, "kind"), json));
         }
 
-        if (ActsAsCompanion)
+        if (ActsAsCompanion && AcknowledgesEvents)
         {
             Reply(message, Topics.EventAck, $$"""{"boot":{{boot}},"seq":{{seq}}}""");
         }

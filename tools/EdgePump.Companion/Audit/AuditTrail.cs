@@ -6,7 +6,7 @@ namespace EdgePump.Companion.Audit;
 /// <param name="Action">
 /// <c>setting</c>, <c>command</c>, <c>calibration</c>, <c>acknowledge</c>, <c>note</c>, <c>shelve</c>,
 /// <c>unshelve</c>, <c>test_message</c>, <c>account</c>, <c>login</c>, <c>login_failed</c>, <c>logout</c>,
-/// <c>forget</c> or <c>refused</c>.
+/// <c>forget</c>, <c>rehearsal</c> or <c>refused</c>.
 /// </param>
 /// <param name="Name">The parameter, command, sensor, alarm or account.</param>
 public sealed record AuditEntry(

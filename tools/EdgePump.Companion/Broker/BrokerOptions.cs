@@ -12,6 +12,9 @@ internal sealed record BrokerOptions(IPEndPoint Listen)
     public const int MaxQueuedMessagesPerClient = 40_000;
     public const int DefaultPacketsPerS = 500;
 
+    /// <summary>No practical limit, for a simulation in which many seconds pass in a real one.</summary>
+    public const int SimulatedPacketsPerS = 1_000_000;
+
     /// <summary>The time allowed for the TLS handshake, and again for the CONNECT packet.</summary>
     public static readonly TimeSpan HandshakeTimeout = TimeSpan.FromSeconds(30);
 

@@ -70,8 +70,8 @@ public sealed class EmbeddedBroker : IMessageBus, IAsyncDisposable
     /// Starts a broker without accounts on a free port of loopback, for a simulation in virtual time. It sets no
     /// practical limit on a client's rate, because many virtual seconds pass in a real one.
     /// </summary>
-    public static Task<EmbeddedBroker> StartForVirtualTimeAsync() =>
-        CreateAndStartAsync(new BrokerOptions(new IPEndPoint(IPAddress.Loopback, 0)) { PacketsPerS = 1_000_000 });
+    public static Task<EmbeddedBroker> StartForVirtualTimeAsync() => CreateAndStartAsync(
+        new BrokerOptions(new IPEndPoint(IPAddress.Loopback, 0)) { PacketsPerS = BrokerOptions.SimulatedPacketsPerS });
 
     /// <inheritdoc/>
     public void Publish(BusMessage message)

@@ -1,4 +1,5 @@
 using EdgePump.Companion.Dashboard.Frame;
+using EdgePump.Companion.Dashboard.Rehearsal;
 using EdgePump.Companion.Dashboard.Tuning;
 using EdgePump.Companion.Fleet;
 using EdgePump.Companion.Live;
@@ -17,7 +18,7 @@ internal static class DashboardSetup
             .AddRazorComponents()
             .AddInteractiveServerComponents(circuits => circuits.DisconnectedCircuitMaxRetained = 20);
         services.AddSingleton<Menu>().AddSingleton<StepTestRecorder>().AddScoped<CurrentUser>();
-        services.AddSingleton<ReportRoutes>();
+        services.AddSingleton<ReportRoutes>().AddSingleton<RehearsalActions>();
     }
 
     public static void MapDashboard(this WebApplication app)

@@ -56,6 +56,11 @@ public sealed class CompanionHost : IAsyncDisposable
         CompanionOptions options,
         CancellationToken cancellation = default)
     {
+        if (options.Time is SimulatedClock)
+        {
+            options = options with { Site = options.Site.ForSimulatedTime() };
+        }
+
         var host = new CompanionHost();
         try
         {

@@ -49,7 +49,10 @@ internal static class CompanionServices
             .AddSingleton<Authenticator>()
             .AddSingleton<AccessRules>()
             .AddSingleton<UserActions>();
-        services.AddSingleton(provider => new SiteClient(provider.Get<IMessageBus>(), site.Id, options.Time));
+
+        // On a broker, commands expire by the wall clock, whoever sends them.
+        TimeProvider wallClock = SimulatedClock.WallClockOf(options.Time);
+        services.AddSingleton(provider => new SiteClient(provider.Get<IMessageBus>(), site.Id, wallClock));
         services.AddSingleton<RejectionLog>().AddSingleton<SiteMetrics>();
         services.AddSingleton(provider =>
             new WebUsers(provider.Get<AccountStore>(), provider.Get<OpenLogins>(), endpoints.WebIsOnLoopback));

@@ -1,3 +1,4 @@
+using EdgePump.Companion.Hosting;
 using Microsoft.Extensions.Hosting;
 
 namespace EdgePump.Companion.Modules;
@@ -14,6 +15,12 @@ internal abstract class PeriodicService(TimeSpan period, TimeProvider time, ILog
 
     protected sealed override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
+        if (time is SimulatedClock simulated)
+        {
+            await simulated.RepeatAsync(period, () => TryStepAsync(stoppingToken), stoppingToken);
+            return;
+        }
+
         using var timer = new PeriodicTimer(period, time);
         using CancellationTokenRegistration stop = stoppingToken.Register(timer.Dispose);
         do

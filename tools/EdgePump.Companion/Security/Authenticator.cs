@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using System.Net;
 using System.Security.Cryptography;
 using System.Text;
+using EdgePump.Companion.Hosting;
 
 namespace EdgePump.Companion.Security;
 
@@ -18,6 +19,7 @@ internal sealed class Authenticator(AccountStore accounts, TimeProvider time)
     private static readonly Lazy<string> DummyHash = new(() =>
         Passwords.Hash(Passwords.Generate(), Passwords.SlowRounds));
 
+    private readonly TimeProvider _wallClock = SimulatedClock.WallClockOf(time);
     private readonly byte[] _cacheKey = RandomNumberGenerator.GetBytes(32);
     private readonly ConcurrentDictionary<Account, byte[]> _verifiedPasswords = new();
     private readonly Lock _lock = new();
@@ -75,10 +77,10 @@ internal sealed class Authenticator(AccountStore accounts, TimeProvider time)
     {
         lock (_lock)
         {
-            if (Math.Abs(time.NowMs() - _windowStartMs) >= WindowMs)
+            if (Math.Abs(_wallClock.NowMs() - _windowStartMs) >= WindowMs)
             {
                 _attempts.Clear();
-                _windowStartMs = time.NowMs();
+                _windowStartMs = _wallClock.NowMs();
             }
 
             int attempts = _attempts.GetValueOrDefault(from) + change;

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Security.Cryptography;
+using EdgePump.Companion.Hosting;
 
 namespace EdgePump.Companion.Security;
 
@@ -29,7 +30,7 @@ internal sealed class OpenLogins
     public OpenLogins(string keysFolder, TimeProvider time, ILogger<OpenLogins> log)
     {
         _folder = Path.Combine(keysFolder, "logins-1");
-        _time = time;
+        _time = SimulatedClock.WallClockOf(time);
         _log = log;
         if (!Directory.Exists(_folder))
         {

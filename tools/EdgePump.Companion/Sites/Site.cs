@@ -54,6 +54,19 @@ public sealed record Site(string Id)
     internal IReadOnlyList<ICompanionModule> Modules { get; init; } = [];
 
     internal bool Accepts(string stationId) => AcceptsAnyStation || Stations.Any(station => station.Id == stationId);
+
+    /// <summary>
+    /// Simulated days pass in minutes. So the broker does not slow its clients, and the store keeps only the samples
+    /// that the trends draw, or it would soon fill the disk.
+    /// </summary>
+    internal Site ForSimulatedTime() => this with
+    {
+        Broker = Broker with { PacketsPerS = BrokerOptions.SimulatedPacketsPerS },
+        Store = Store with
+        {
+            Retention = Store.Retention with { Raw = TimeSpan.FromHours(3), Minutes = TimeSpan.FromDays(14) },
+        },
+    };
 }
 
 /// <summary>A station that the site file lists.</summary>

@@ -1,4 +1,5 @@
 using System.Security.Claims;
+using EdgePump.Companion.Hosting;
 using EdgePump.Companion.Security;
 using EdgePump.Companion.Sites;
 using Microsoft.AspNetCore.Antiforgery;
@@ -46,6 +47,8 @@ internal static class Login
         // A browser keeps cookies by host, not by port, and one machine may serve several sites.
         services.AddOptions<CookieAuthenticationOptions>(Cookies)
             .Configure<Site>((options, site) => options.Cookie.Name = $"edgepump.login.{site.Id}");
+        services.AddOptions<CookieAuthenticationOptions>(Cookies)
+            .Configure<TimeProvider>((options, time) => options.TimeProvider = SimulatedClock.WallClockOf(time));
         services.AddOptions<AntiforgeryOptions>()
             .Configure<Site>((options, site) => options.Cookie.Name = $"edgepump.form.{site.Id}");
         services.AddAuthorization().AddOptions<AuthorizationOptions>().Configure<WebUsers>(AddPolicies);

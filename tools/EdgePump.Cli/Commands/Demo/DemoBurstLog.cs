@@ -7,8 +7,8 @@ namespace EdgePump.Cli.Commands.Demo;
 /// <summary>Remembers when and where the demo burst its pipes, and matches located bursts to them by time.</summary>
 internal sealed class DemoBurstLog : IDemoBursts
 {
-    // On a busy machine the simulation runs unevenly, and its stations' clocks with it.
-    private const long ClockErrorMs = 2000;
+    // A station's clock may be behind, so that it seems to feel the wave before the burst.
+    private const long ClockErrorMs = 500;
     private const long LongestTravelMs = 30_000;
 
     // The newest comes first.

@@ -22,6 +22,8 @@ internal sealed class DemoCommand : ICliCommand
     private readonly NumberOption _seed = new("--seed", "N", "Picks the burst's place.", NumberRange.Whole(), 1);
     private readonly Option<bool> _once =
         new("--once") { Description = "Exit after the report, instead of serving the dashboard until Ctrl-C." };
+    private readonly NumberOption _speed = new(
+        "--speed", "N", "Simulated seconds in a real one, as far as the machine keeps up.", new(1, 100_000), 1);
     private readonly NumberOption _port =
         new("--port", "N", "The dashboard's port on loopback. [default: a free one]", Ports);
     private readonly NumberOption _brokerPort =
@@ -38,7 +40,7 @@ internal sealed class DemoCommand : ICliCommand
     {
         var command = new Command("demo", "Run a simulated district over real MQTT, burst a pipe, and find it.")
         {
-            _headless, _seed, _map, _once, _port, _brokerPort,
+            _headless, _seed, _map, _once, _speed, _port, _brokerPort,
         };
         command.SetAction((parsed, cancellation) => RunAsync(parsed, terminal, cancellation));
         return command;
@@ -79,18 +81,17 @@ internal sealed class DemoCommand : ICliCommand
         DirectoryInfo dataFolder = Directory.CreateTempSubdirectory("edgepump-demo-");
         try
         {
-            await using LiveDemo demo = await LiveDemo.StartAsync(
-                dataFolder.FullName, _seed.WholeValue(parsed), webPort, brokerPort);
-            terminal.Note($"Dashboard: {demo.Host.WebUrls[0]}   Broker: {demo.Host.Broker}, site {District.Site}");
-            await new LiveDemoScript(demo, terminal).PlayAsync(cancellation);
-            report.Write(demo.Run);
-            if (!parsed.GetValue(_once))
+            DemoRun run = DistrictDemo.NewRun(_seed.WholeValue(parsed));
+            await using LiveDemo demo =
+                await LiveDemo.StartAsync(run, dataFolder.FullName, webPort, brokerPort, cancellation);
+            var script = new LiveDemoScript(demo, terminal, report)
             {
-                terminal.Note($"The district runs on, at {demo.Host.WebUrls[0]}. Ctrl-C stops it.");
-                await demo.Running.WaitAsync(cancellation);
-            }
-
-            return ExitCodeOf(demo.Run);
+                Speed = _speed.Value(parsed),
+                BurstsPipe = true,
+                ServesOn = !parsed.GetValue(_once),
+            };
+            await script.PlayAsync(cancellation);
+            return script.ServesOn ? ExitCode.Done : ExitCodeOf(run);
         }
         catch (OperationCanceledException) when (cancellation.IsCancellationRequested)
         {

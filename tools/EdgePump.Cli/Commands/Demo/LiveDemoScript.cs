@@ -1,47 +1,83 @@
-using System.Collections.Concurrent;
 using EdgePump.Bursts;
 using EdgePump.Cli.Output;
+using EdgePump.Common;
 using EdgePump.Companion.Stations;
 using EdgePump.Simulation;
-using EdgePump.Simulation.Scenarios;
 
 namespace EdgePump.Cli.Commands.Demo;
 
 /// <summary>
 /// What the live demo does by itself, and prints meanwhile. It lists the pressures as they arrive by MQTT, bursts a
-/// pipe at the set time, and ends when the companion has located it by the waveforms, or 45 s later. Everything but the
-/// subscriptions runs on the simulator's thread.
+/// pipe at the set time, and reports when the companion has located it by the waveforms, or should have. While it
+/// serves on, it prints only the bursts that are located. Everything but the subscriptions runs on the simulator's
+/// thread.
 /// </summary>
-internal sealed class LiveDemoScript(LiveDemo demo, Terminal terminal)
+internal sealed class LiveDemoScript(LiveDemo demo, Terminal terminal, DemoReport report)
 {
-    private const double RowPeriodS = 2;
-    private const double LongestWaitS = 45;
-    private const int ColumnWidth = 8;
-
-    private readonly ConcurrentDictionary<string, double?> _pressuresM = new();
+    private readonly DemoReadings _readings = new([.. demo.Run.Design.Stations.Select(station => station.Id)]);
     private readonly TaskCompletionSource _finished = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private string? _lastBurstNews;
     private bool _isLocatedByWaveforms;
+
+    /// <summary>The simulated seconds in a real one, until the dashboard changes that.</summary>
+    public double Speed { get; init; } = 1;
+
+    /// <summary>Whether it bursts a pipe and reports on it. The run then holds the result.</summary>
+    public bool BurstsPipe { get; init; }
+
+    /// <summary>Whether it then serves the dashboard until it is cancelled.</summary>
+    public bool ServesOn { get; init; }
 
     private Simulator Simulator => demo.Simulator;
 
-    /// <summary>Returns when the burst has been located, or should have been. The run then holds the result.</summary>
+    private string Url => demo.Host.WebUrls[0];
+
+    /// <exception cref="CannotCompleteException">The plant has failed.</exception>
     public async Task PlayAsync(CancellationToken cancellation)
     {
-        List<IDisposable> subscriptions = [.. demo.Run.Design.Stations.SelectMany(Subscribe)];
+        terminal.Note($"Dashboard: {Url}   Broker: {demo.Host.Broker}, site {demo.Run.Site.Id}");
         demo.Host.PressureEventChanged += pressureEvent => Simulator.Post(() => OnPressureEvent(pressureEvent));
-        terminal.Note($"Pressures in m. A tank starts to fill now, and a pipe bursts at {DemoRun.BurstAtS:0} s.");
-        terminal.Note(Row("time_s", demo.Run.Design.Stations.Select(station => station.Id)));
+        if (BurstsPipe)
+        {
+            await PlayBurstAsync(cancellation);
+        }
+        else
+        {
+            _finished.SetResult();
+            demo.Plant.Speed = Speed;
+        }
+
+        if (ServesOn && !demo.Running.IsCompleted)
+        {
+            terminal.Note($"Open {Url}/rehearsal to speed up time, burst a pipe, start a leak or cut the power.");
+            terminal.Note("Ctrl-C stops the demo.");
+            await Task.WhenAny(demo.Running).WaitAsync(cancellation);
+        }
+
+        if (demo.Running.IsFaulted)
+        {
+            await PassOnFailureAsync(cancellation);
+        }
+    }
+
+    private async Task PlayBurstAsync(CancellationToken cancellation)
+    {
+        List<IDisposable> subscriptions = [.. demo.Run.Design.Stations.SelectMany(station => Subscribe(station.Id))];
+        terminal.Note($"Pressures in m. A pipe bursts at {DemoRun.BurstAtS:0} s.");
+        terminal.Note(_readings.Header);
         Simulator.Post(() =>
         {
-            Simulator.Every(RowPeriodS, PrintRowOrFinish);
-            Simulator.At(DemoRun.BurstAtS, demo.BurstPipe);
+            Simulator.Every(_readings.RowPeriodS, PrintRowOrFinish);
+            Simulator.At(DemoRun.BurstAtS, demo.BurstPipeNow);
             demo.Run.SplitScoresAtBurst(Simulator);
+            demo.Plant.Speed = Speed;
         });
         try
         {
-            // Awaiting the task that ended first passes on a failure of the simulator.
-            Task first = await Task.WhenAny(_finished.Task, demo.Running).WaitAsync(cancellation);
-            await first;
+            if (await Task.WhenAny(_finished.Task, demo.Running).WaitAsync(cancellation) == _finished.Task)
+            {
+                report.Write(demo.Run);
+            }
         }
         finally
         {
@@ -50,60 +86,77 @@ internal sealed class LiveDemoScript(LiveDemo demo, Terminal terminal)
         }
     }
 
-    private static string Row(string first, IEnumerable<string> cells) =>
-        string.Concat(cells.Prepend(first).Select(cell => cell.PadLeft(ColumnWidth)));
-
-    private IDisposable[] Subscribe(StationSpec station)
+    // The dashboard stays, since its trends and alarms show what led to the failure.
+    private async Task PassOnFailureAsync(CancellationToken cancellation)
     {
-        var client = new StationClient(demo.Host.Bus, demo.Run.Site.Id, station.Id);
+        if (ServesOn)
+        {
+            terminal.Warn($"The simulation has stopped. {demo.Plant.Failure} The dashboard stays until Ctrl-C.");
+            await Task.Delay(Timeout.Infinite, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+
+        await demo.Running;
+    }
+
+    private IDisposable[] Subscribe(string stationId)
+    {
+        var client = new StationClient(demo.Host.Bus, demo.Run.Site.Id, stationId);
         return
         [
-            client.WatchTelemetry(telemetry =>
-                _pressuresM[station.Id] = station.Binding.Pumps.Count > 0 ? telemetry.DischargeM : telemetry.EndM),
+            client.WatchTelemetry(telemetry => _readings.Add(stationId, telemetry)),
             client.WatchEvents(stationEvent =>
             {
                 if (stationEvent.Kind == "pump_start")
                 {
-                    Simulator.Post(() => PrintNews($"{station.Id} starts pump {stationEvent.Number("pump")}"));
+                    Simulator.Post(() => PrintPumpStart(stationId, stationEvent));
                 }
             }),
         ];
     }
 
-    private void PrintNews(string news)
+    private void PrintPumpStart(string stationId, StationEvent start)
     {
         if (!_finished.Task.IsCompleted)
         {
-            terminal.Note(Row($"{Simulator.NowS:0}", []) + "  " + news);
+            terminal.Note(DemoReadings.News(Simulator.NowS, $"{stationId} starts pump {start.Number("pump")}"));
         }
     }
 
     private void OnPressureEvent(PressureEvent pressureEvent)
+    {
+        if (!_finished.Task.IsCompleted)
+        {
+            demo.Run.Record(pressureEvent);
+        }
+
+        if (!DemoRun.IsLocatedBurst(pressureEvent))
+        {
+            return;
+        }
+
+        _isLocatedByWaveforms = pressureEvent.Pipes is { UsedWaveforms: true };
+        string evidence = _isLocatedByWaveforms ? "the waveforms" : $"{pressureEvent.Arrivals.Count} arrival times";
+        string news = $"BURST on pipe {pressureEvent.Pipes?.Best.Link}, by {evidence}";
+        if (news != _lastBurstNews)
+        {
+            _lastBurstNews = news;
+            terminal.Note(DemoReadings.News(Simulator.NowS, news));
+        }
+    }
+
+    private void PrintRowOrFinish()
     {
         if (_finished.Task.IsCompleted)
         {
             return;
         }
 
-        demo.Run.Record(pressureEvent);
-        if (DemoRun.IsLocatedBurst(pressureEvent))
+        if (_readings.Row(Simulator.NowS) is { } row)
         {
-            _isLocatedByWaveforms = pressureEvent.Pipes is { UsedWaveforms: true };
-            string evidence = _isLocatedByWaveforms ? "the waveforms" : $"{pressureEvent.Arrivals.Count} arrival times";
-            PrintNews($"BURST on pipe {pressureEvent.Pipes?.Best.Link}, by {evidence}");
-        }
-    }
-
-    private void PrintRowOrFinish()
-    {
-        if (_finished.Task.IsCompleted || _pressuresM.IsEmpty)
-        {
-            return;
+            terminal.Note(row);
         }
 
-        var pressuresM = demo.Run.Design.Stations.Select(station => _pressuresM.GetValueOrDefault(station.Id));
-        terminal.Note(Row($"{Simulator.NowS:0}", pressuresM.Select(pressureM => $"{pressureM:0.0}")));
-        double waitS = _isLocatedByWaveforms ? 0 : LongestWaitS;
+        double waitS = _isLocatedByWaveforms ? 0 : DemoRun.LongestWaitS;
         if (Simulator.NowS > DemoRun.BurstAtS + waitS)
         {
             demo.Run.RecordScores(Simulator);

@@ -7,6 +7,7 @@ internal static class Links
 {
     public const string Alarms = "/alarms";
     public const string Map = "/map";
+    public const string Rehearsal = "/rehearsal";
 
     public static string Station(string id) => $"/stations/{Uri.EscapeDataString(id)}";
 

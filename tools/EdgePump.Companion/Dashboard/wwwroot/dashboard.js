@@ -5,6 +5,22 @@ window.edgepump = {
   remember(name, value) {
     document.cookie = `${name}=${encodeURIComponent(value)}; path=/; max-age=31536000; samesite=lax`;
   },
+
+  // Plotly reports only clicks on a marker, and a pipe is a line. A press that moves is a drag, and no pick.
+  reportPicks(plotId, listener) {
+    const plot = document.getElementById(plotId);
+    plot?.addEventListener("pointerdown", down => {
+      document.addEventListener("pointerup", up => {
+        if (down.button === 0 && Math.hypot(up.clientX - down.clientX, up.clientY - down.clientY) < 6) {
+          const box = plot.getBoundingClientRect();
+          const { xaxis, yaxis } = plot._fullLayout;
+          const x = xaxis.p2d(down.clientX - box.left - xaxis._offset);
+          const y = yaxis.p2d(down.clientY - box.top - yaxis._offset);
+          listener.invokeMethodAsync("PickAsync", x, y).catch(() => {});
+        }
+      }, { once: true });
+    });
+  },
 };
 
 // A screen on a control-room wall must come back by itself, however long the companion was away.

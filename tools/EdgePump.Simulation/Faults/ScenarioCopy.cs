@@ -1,4 +1,3 @@
-using System.Globalization;
 using EdgePump.Common;
 using EdgePump.Simulation.Scenarios;
 
@@ -69,24 +68,11 @@ internal static class ScenarioCopy
     {
         foreach ((string name, string text) in values)
         {
-            station.Table("settings")[name] = ValueOf(text);
+            station.Table("settings")[name] = SettingsLayer.TomlValueOf(text);
             foreach (EditableTable ofPlant in PlantSettingsOf(station).Values.Cast<EditableTable>())
             {
                 ofPlant.Remove(name);
             }
         }
-    }
-
-    // Any setting can be written as quoted text. The quotes are left out only where it reads back the same.
-    private static object ValueOf(string text)
-    {
-        if (text is "true" or "false")
-        {
-            return text == "true";
-        }
-
-        bool isNumber = double.TryParse(text, CultureInfo.InvariantCulture, out double number)
-            && double.IsFinite(number);
-        return isNumber && SettingsLayer.TextOf(number) == text ? EditableTable.Exact(text) : text;
     }
 }

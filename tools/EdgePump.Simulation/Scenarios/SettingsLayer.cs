@@ -47,6 +47,30 @@ public sealed record SettingsLayer
         _ => Convert.ToString(value, CultureInfo.InvariantCulture) ?? "",
     };
 
+    /// <summary>
+    /// A value for an <see cref="EditableTable"/>. Any can be written as quoted text, so the quotes are left out only
+    /// where it reads back the same.
+    /// </summary>
+    internal static object TomlValueOf(string text)
+    {
+        if (text is "true" or "false")
+        {
+            return text == "true";
+        }
+
+        bool isNumber = double.TryParse(text, CultureInfo.InvariantCulture, out double number)
+            && double.IsFinite(number);
+        return isNumber && TextOf(number) == text ? EditableTable.Exact(text) : text;
+    }
+
+    /// <summary>The values that apply to a plant, in the order of their names.</summary>
+    internal SortedDictionary<string, string> ValuesFor(PlantKind plant)
+    {
+        Dictionary<string, string> values = [];
+        CopyTo(values, plant);
+        return new SortedDictionary<string, string>(values, StringComparer.Ordinal);
+    }
+
     /// <summary>A copy without that parameter, for any plant.</summary>
     internal SettingsLayer Without(string name) =>
         this with { Values = Values.RemoveRange(Values.Keys.Where(key => key.Name == name)) };

@@ -1,37 +1,19 @@
 using EdgePump.Common;
-using EdgePump.Control;
 using EdgePump.Protocol;
 using EdgePump.Simulation.Scenarios;
-using EdgePump.Station;
 
 namespace EdgePump.Simulation.Studies;
 
 /// <summary>
-/// Checks the stability of a station's settings on the elastic plant, before a real station gets them. It is a pulse
-/// test with the oscillation guard off: the demand rises by 20 % for a minute, and after another minute the pressures'
-/// swing is measured in two windows of 400 s. The gains pass if no station trips and
-/// <code>
-///   late swing &lt;= 0.5 m,  or  late swing &lt;= 2 m and late swing &lt;= 0.7 early swing
-/// </code>
-/// They must pass at 100 % and at 40 % of the demand. A third trial at 3 %, where waves are damped least, can only give
-/// a warning.
+/// Checks the stability of a station's settings on the elastic plant, before a real station gets them. It is a
+/// <see cref="PulseTest"/> with windows of 400 s, in which the pressures of every station count. The gains must pass at
+/// 100 % and at 40 % of the demand. A third trial at 3 %, where waves are damped least, can only give a warning.
 /// </summary>
 public static class GainCheck
 {
     private const double SettleS = 300;
-    private const double PulseS = 60;
-    private const double PulseRampS = 5;
-    private const double PulseHeight = 0.2;
-    private const double PauseS = 60;
     private const double WindowS = 400;
-    private const double SamplePeriodS = 0.1;
-    private const double HarmlessSwingM = 0.5;
-    private const double LargestSwingM = 2;
-    private const double MaxDecayRatio = 0.7;
     private const double VeryLowDemandFactor = 0.03;
-
-    // An output this close to a limit, in percent or metres, counts as being at it.
-    private const double LimitMargin = 0.1;
 
     private static readonly double[] DemandFactors = [1, 0.4];
 
@@ -103,69 +85,9 @@ public static class GainCheck
             quiet = quiet.WithSetting(name, value, station);
         }
 
-        return quiet.WithSetting("guard.enabled", false);
+        return quiet;
     }
 
-    /// <summary>Whether the station runs its own loop, with no output at a limit.</summary>
-    private static bool IsInControl(SimulatedStation station)
-    {
-        StationStatus status = station.Status;
-        Settings settings = station.Settings;
-        bool IsBetween(double value, ParameterId low, ParameterId high) =>
-            value > settings.Number(low) + LimitMargin && value < settings.Number(high) - LimitMargin;
-
-        bool isRunningNormally = status.State == StationState.Running && !status.IsActive(Alarm.Degraded);
-        bool isOutputFree = settings.Mode == ControlMode.Valve
-            ? status.ValvePct > settings.LowestValvePct + LimitMargin
-                && status.ValvePct < settings.Number(ParameterId.ValveMaxPct) - LimitMargin
-            : IsBetween(status.SpeedPct, ParameterId.PumpMinSpeedPct, ParameterId.PumpMaxSpeedPct);
-        bool isInnerSetpointFree = status.Loop != ControlLoop.Cascade
-            || IsBetween(status.DischargeSetpointM, ParameterId.DischargeMinM, ParameterId.DischargeMaxM);
-        return isRunningNormally && isOutputFree && isInnerSetpointFree;
-    }
-
-    private static GainTrial RunTrial(Scenario quiet, string station, double factor, CancellationToken cancellation)
-    {
-        DemandSpec steady = quiet.Demand with { Pattern = [quiet.Demand.FactorAt(0) * factor], NoisePct = 0 };
-        var simulator = new Simulator(quiet with { Demand = steady });
-        var pulse = new Onset(0, PulseRampS, UntilS: PulseS);
-        simulator.Stepped += timeS => simulator.Loads.DemandFactor = 1 + (PulseHeight * pulse.ShareAt(timeS));
-        simulator.RunUntil(PulseS + PauseS, cancellation);
-
-        double earlyM = MeasureSwingM(simulator, cancellation);
-        double lateM = MeasureSwingM(simulator, cancellation);
-        string? objection = FindObjection(simulator, earlyM, lateM);
-        return new GainTrial(factor * 100, earlyM, lateM, objection, IsInControl(simulator[station]));
-    }
-
-    private static string? FindObjection(Simulator simulator, double earlyM, double lateM)
-    {
-        if (simulator.Stations.FirstOrDefault(each => each.Status.State == StationState.Tripped) is { } tripped)
-        {
-            return $"station {tripped.Id} tripped";
-        }
-
-        bool diesDown = lateM <= HarmlessSwingM || (lateM <= LargestSwingM && lateM <= MaxDecayRatio * earlyM);
-        return diesDown ? null : $"the pressure keeps swinging by {lateM:0.0} m";
-    }
-
-    /// <summary>Runs for one window, and returns the largest swing of any end or discharge pressure in it.</summary>
-    private static double MeasureSwingM(Simulator simulator, CancellationToken cancellation)
-    {
-        IReadOnlyList<SimulatedStation> stations = simulator.Stations;
-        SwingMeter[] ends = [.. stations.Select(_ => new SwingMeter())];
-        SwingMeter[] discharges = [.. stations.Select(_ => new SwingMeter())];
-        double endS = simulator.NowS + WindowS;
-        while (simulator.NowS < endS)
-        {
-            simulator.RunUntil(simulator.NowS + SamplePeriodS, cancellation);
-            for (int i = 0; i < stations.Count; i++)
-            {
-                ends[i].Add(stations[i].Pipework.EndM);
-                discharges[i].Add(stations[i].Pipework.DischargeM);
-            }
-        }
-
-        return ends.Concat(discharges).Max(meter => meter.Size);
-    }
+    private static GainTrial RunTrial(Scenario quiet, string station, double factor, CancellationToken cancellation) =>
+        new PulseTest(quiet, factor, WindowS, cancellation).TrialOf(station, quiet.StationIds);
 }

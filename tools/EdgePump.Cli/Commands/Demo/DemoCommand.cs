@@ -2,13 +2,14 @@ using System.CommandLine;
 using EdgePump.Cli.Output;
 using EdgePump.Cli.Output.Charts;
 using EdgePump.Common;
-using EdgePump.Simulation.Demo;
+using EdgePump.Rehearsal.Design;
+using EdgePump.Rehearsal.Files;
 
 namespace EdgePump.Cli.Commands.Demo;
 
 /// <summary>
-/// <c>edgepump demo</c>: bursts a pipe in the simulated district, and reports where the companion located it. It runs
-/// in real time with the dashboard (<see cref="LiveDemo"/>), or in virtual time without (<see cref="HeadlessDemo"/>).
+/// <c>edgepump demo</c>: rehearses the whole system on the built-in district or on a user's network. It runs with the
+/// dashboard (<see cref="LiveDemo"/>), or bursts one pipe in virtual time (<see cref="HeadlessDemo"/>).
 /// </summary>
 internal sealed class DemoCommand : ICliCommand
 {
@@ -16,6 +17,25 @@ internal sealed class DemoCommand : ICliCommand
         "A simulated district of 20 km2, whose pump and sensor stations run the real station code.";
 
     private static readonly NumberRange Ports = NumberRange.Whole(0, ushort.MaxValue);
+
+    private readonly Option<string> _network = new("--network")
+    {
+        HelpName = "NET.inp",
+        Description = "An EPANET model to put stations on, in place of the built-in district.",
+    };
+
+    private readonly Option<string> _write = new("--write")
+    {
+        HelpName = "DIR",
+        Description = "Leave the site file, the scenario and the stations' settings in this folder.",
+    };
+
+    private readonly NumberOption _modelError = new(
+        "--model-error",
+        "PCT",
+        "Make the simulated pipes and demands differ by this much from the model that the estimators are given.",
+        new NumberRange(0, SiteDesign.MaxModelErrorPct),
+        0);
 
     private readonly Option<bool> _headless =
         new("--headless") { Description = "Run in virtual time, as fast as it can, and exit." };
@@ -38,9 +58,9 @@ internal sealed class DemoCommand : ICliCommand
 
     public Command Create(Terminal terminal)
     {
-        var command = new Command("demo", "Run a simulated district over real MQTT, burst a pipe, and find it.")
+        var command = new Command("demo", "Rehearse the whole system on a simulated district, or on your own network.")
         {
-            _headless, _seed, _map, _once, _speed, _port, _brokerPort,
+            _network, _write, _modelError, _headless, _seed, _map, _once, _speed, _port, _brokerPort,
         };
         command.SetAction((parsed, cancellation) => RunAsync(parsed, terminal, cancellation));
         return command;
@@ -56,21 +76,64 @@ internal sealed class DemoCommand : ICliCommand
             ChartFile.Check(map);
         }
 
-        var report = new DemoReport(terminal, parsed.GetValue(CommonOptions.Json), parsed.GetValue(_map));
-        terminal.Note(Introduction);
-        if (!parsed.GetValue(_headless))
+        DirectoryInfo scratch = Directory.CreateTempSubdirectory("edgepump-demo-");
+        try
         {
-            return await RunLiveAsync(parsed, terminal, report, cancellation);
+            DemoRun run = Prepare(parsed, terminal, Path.Combine(scratch.FullName, "site"), cancellation);
+            var report = new DemoReport(terminal, parsed.GetValue(CommonOptions.Json), parsed.GetValue(_map));
+            if (!parsed.GetValue(_headless))
+            {
+                string dataFolder = Path.Combine(scratch.FullName, "data");
+                return await RunLiveAsync(run, dataFolder, parsed, terminal, report, cancellation);
+            }
+
+            long delivered = await HeadlessDemo.RunOverBrokerAsync(run, cancellation);
+            terminal.Note($"The embedded broker delivered {delivered} MQTT messages.");
+            report.Write(run);
+            return ExitCodeOf(run);
+        }
+        finally
+        {
+            scratch.Delete(recursive: true);
+        }
+    }
+
+    private DemoRun Prepare(ParseResult parsed, Terminal terminal, string folder, CancellationToken cancellation)
+    {
+        string? target = parsed.GetValue(_write);
+        if (target is not null)
+        {
+            WrittenFolder.Check(target);
         }
 
-        DemoRun run = DistrictDemo.NewRun(_seed.WholeValue(parsed));
-        long delivered = await HeadlessDemo.RunOverBrokerAsync(run, cancellation);
-        terminal.Note($"The embedded broker delivered {delivered} MQTT messages.");
-        report.Write(run);
-        return ExitCodeOf(run);
+        int seed = _seed.WholeValue(parsed);
+        SiteDesign design;
+        if (parsed.GetValue(_network) is { } network)
+        {
+            design = SiteDesigner.Design(network, DateTimeOffset.UtcNow, cancellation);
+            DemoSite.Describe(design, terminal);
+        }
+        else
+        {
+            design = DemoSite.OfDistrict(seed);
+            terminal.Note(Introduction);
+        }
+
+        design = design.WithModelError(_modelError.Value(parsed));
+        DemoRun run = DemoSite.NewRun(design, seed, folder, out IReadOnlyList<string> notes);
+        terminal.WarnAll(notes);
+        if (target is not null)
+        {
+            WrittenFolder.CopyTo(target, folder);
+            terminal.Note($"Wrote {SiteWriter.FileName}, {ScenarioWriter.FileName} and the settings to {target}.");
+        }
+
+        return run;
     }
 
     private async Task<int> RunLiveAsync(
+        DemoRun run,
+        string dataFolder,
         ParseResult parsed,
         Terminal terminal,
         DemoReport report,
@@ -78,16 +141,13 @@ internal sealed class DemoCommand : ICliCommand
     {
         int webPort = (int)(parsed.GetValue(_port) ?? 0);
         int brokerPort = (int)(parsed.GetValue(_brokerPort) ?? 0);
-        DirectoryInfo dataFolder = Directory.CreateTempSubdirectory("edgepump-demo-");
         try
         {
-            DemoRun run = DistrictDemo.NewRun(_seed.WholeValue(parsed));
-            await using LiveDemo demo =
-                await LiveDemo.StartAsync(run, dataFolder.FullName, webPort, brokerPort, cancellation);
+            await using LiveDemo demo = await LiveDemo.StartAsync(run, dataFolder, webPort, brokerPort, cancellation);
             var script = new LiveDemoScript(demo, terminal, report)
             {
                 Speed = _speed.Value(parsed),
-                BurstsPipe = true,
+                BurstsPipe = parsed.GetValue(_network) is null || parsed.GetValue(_once),
                 ServesOn = !parsed.GetValue(_once),
             };
             await script.PlayAsync(cancellation);
@@ -96,10 +156,6 @@ internal sealed class DemoCommand : ICliCommand
         catch (OperationCanceledException) when (cancellation.IsCancellationRequested)
         {
             return ExitCode.Done;
-        }
-        finally
-        {
-            dataFolder.Delete(recursive: true);
         }
     }
 }

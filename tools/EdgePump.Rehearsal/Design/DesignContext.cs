@@ -1,0 +1,31 @@
+using EdgePump.Hydraulics;
+using EdgePump.Rehearsal.Model;
+
+namespace EdgePump.Rehearsal.Design;
+
+/// <summary>
+/// What the design of each station draws on: the model's day, its zones, and the sensors placed so far.
+/// </summary>
+internal sealed class DesignContext
+{
+    public DesignContext(ModelDay day)
+    {
+        Day = day;
+        Zones = PressureZone.AllOf(day);
+        Sensors = new SensorStations(day, Ids);
+    }
+
+    public ModelDay Day { get; }
+
+    public IReadOnlyList<PressureZone> Zones { get; }
+
+    public StationIds Ids { get; } = new();
+
+    public SensorStations Sensors { get; }
+
+    public PressureZone ZoneOf(Node node) => Zones.First(zone => zone.Contains(node));
+
+    /// <summary>The pumps and valves that bring water into a zone in the model's day.</summary>
+    public IEnumerable<Link> InletsOf(PressureZone zone) => Day.Network.Links.Where(link =>
+        zone.Contains(link.To) && !zone.Contains(link.From) && Day.States.Any(state => state.FlowM3h(link) > 0));
+}

@@ -1,0 +1,6 @@
+using EdgePump.Simulation.Scenarios;
+
+namespace EdgePump.Rehearsal.Design;
+
+/// <summary>A station that drives pumps or a valve, and a sentence on what it does and why.</summary>
+internal sealed record DesignedStation(StationSpec Spec, string Duty);

@@ -1,0 +1,73 @@
+using EdgePump.Hydraulics;
+using EdgePump.Rehearsal.Model;
+using EdgePump.Simulation.Scenarios;
+
+namespace EdgePump.Rehearsal.Design;
+
+/// <summary>
+/// Designs a station whose pumps fill a tank. Its drives start and stop slowly enough for the main: to change the flow
+/// Q in a time T takes a head of I Q / T, where I is the sum of L / (g A) along the pipes to open water on each side.
+/// </summary>
+internal static class LevelStation
+{
+    private const double AllowedSurgeM = 4;
+    private const double ShortestLagS = 10;
+    private const double LongestLagS = 60;
+
+    public static DesignedStation Design(PumpGroup group, LevelBand band, string id, DesignContext context)
+    {
+        ModelDay day = context.Day;
+        StationSpec station = PumpHardware.StationOf(group, id, day, SpeedLagS(group, day.Network));
+        SettingsLayer settings = station.Settings.With(
+            ("control.mode", "level"),
+            ("level.source", context.Sensors.At(band.Tank)),
+            ("level.start_m", band.StartM),
+            ("level.stop_m", band.StopM),
+            ("level.step_m", band.StepM),
+            ("level.min_m", band.MinM(day, group.MostRunning)),
+            ("level.max_m", band.MaxM()),
+            ("pump.max_speed_pct", station.HandSpeedPct),
+            ("pump.min_speed_pct", Math.Min(station.HandSpeedPct, 60)),
+            ("check.shared_main", true));
+
+        // A pump that delivers straight into a tank has no pressure of its own to measure.
+        settings = group.Outlet is Junction
+            ? settings.WithDischarge(day.LowestPressureM(group.Outlet), HighestDischargeM(group, band, day))
+            : settings.With("discharge.channel", 0);
+        return new DesignedStation(
+            station with { Binding = station.Binding with { Tank = band.Tank.Id }, Settings = settings },
+            $"Fills tank {band.Tank.Id} from {band.StartM} to {band.StopM} m with {group}, {band.Reason}.");
+    }
+
+    /// <summary>The pressure with every pump running into a full tank, which the model's day may not include.</summary>
+    private static double HighestDischargeM(PumpGroup group, LevelBand band, ModelDay day)
+    {
+        double highestM = day.HighestPressureM(group.Outlet);
+        var solver = new SteadySolver(day.Network);
+        foreach (Pump pump in group.Pumps.Take(group.MostRunning))
+        {
+            solver.SetPumpSpeed(pump, group.TopSpeedPct / 100);
+        }
+
+        solver.SetSourceHead(band.Tank, band.Tank.ElevationM + band.StopM);
+        solver.Settle();
+        double fullM = solver.PressureM(group.Outlet);
+
+        // A pump of constant power gives any head at all against a shut main.
+        return group.Law.IsConstantPower ? Math.Clamp(fullM, highestM, 1.5 * highestM) : Math.Max(fullM, highestM);
+    }
+
+    private static double SpeedLagS(PumpGroup group, PipeNetwork network)
+    {
+        double InertiaFrom(Node node)
+        {
+            PipePaths paths = PipePaths.ByInertia(network, node);
+            IEnumerable<Node> openWater = network.Nodes.Where(each => each is not Junction);
+            return openWater.Select(paths.To).Where(double.IsFinite).DefaultIfEmpty(0).Min();
+        }
+
+        double inertia = InertiaFrom(group.Inlet) + InertiaFrom(group.Outlet);
+        double lagS = inertia * group.PumpFlowM3h() / 3600 / AllowedSurgeM;
+        return Math.Ceiling(Math.Clamp(lagS, ShortestLagS, LongestLagS));
+    }
+}

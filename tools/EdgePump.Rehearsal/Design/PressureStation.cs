@@ -1,0 +1,142 @@
+using EdgePump.Hydraulics;
+using EdgePump.Rehearsal.Model;
+using EdgePump.Simulation.Scenarios;
+
+namespace EdgePump.Rehearsal.Design;
+
+/// <summary>
+/// Designs a station whose pumps vary their speed, for a zone with no tank. As the zone's only source it holds the
+/// critical point at what the model gives it at the peak. Beside other sources it follows the model's discharge
+/// pressure through the day, which keeps each source's share of the flow. Both leave some speed in reserve.
+/// </summary>
+internal static class PressureStation
+{
+    private const double SpeedLagS = 5;
+
+    // The setpoint is below the model's pressure by this share of the pumps' lift.
+    private const double SoleReserveShare = 0.08;
+    private const double SharedReserveShare = 0.04;
+
+    // The next pump starts when each running one passes this share of its flow at the model's peak, and stops again
+    // at the second share.
+    private const double StartShare = 0.9;
+    private const double StopShare = 0.7;
+
+    private const double LowestSpeedPct = 20;
+
+    // The suction is measured where it varies by more than this, and is high enough to trip on.
+    private const double SteadySuctionM = 1;
+    private const double LeastMeasuredSuctionM = 5;
+
+    public static DesignedStation Design(PumpGroup group, string id, DesignContext context)
+    {
+        ModelDay day = context.Day;
+        PressureZone zone = context.ZoneOf(group.Outlet);
+        double liftM = group.Duties.Min(state => state.HeadM(group.Outlet) - state.HeadM(group.Inlet));
+        StationSpec station = PumpHardware.StationOf(group, id, day, SpeedLagS);
+        SettingsLayer settings = station.Settings
+            .With(Staging(group))
+            .With(Suction(group, day))
+            .With(LoopGains.ForSpeed(group, SpeedLagS))
+            .With("pump.min_speed_pct", LowestSpeedPct);
+        station = station with { Settings = settings };
+
+        bool isSoleSource = !zone.HasFreeSurface && context.InletsOf(zone).All(group.Pumps.Contains);
+        return isSoleSource && context.Sensors.CriticalPointOf(zone) is { } critical
+            ? HoldingEnd(station, group, critical, SoleReserveShare * liftM, context)
+            : HoldingDischarge(station, group, SharedReserveShare * liftM, day);
+    }
+
+    private static DesignedStation HoldingEnd(
+        StationSpec station, PumpGroup group, Junction critical, double reserveM, DesignContext context)
+    {
+        ModelDay day = context.Day;
+        double lowestM = day.LowestPressureM(critical);
+        double setpointM = Math.Round(Math.Max(lowestM - reserveM, 0.75 * lowestM), 1);
+        double DischargeM(ModelState state) => setpointM + state.PressureM(group.Outlet) - state.PressureM(critical);
+
+        double wayM = PipePaths.ByLength(day.Network, group.Outlet).To(critical);
+        SettingsLayer settings = station.Settings
+            .WithDischarge(day.States.Min(DischargeM), day.States.Max(DischargeM))
+            .With(LoopGains.ForEnd(wayM))
+            .With(
+                ("control.mode", "cascade"),
+                ("end.source", context.Sensors.At(critical, "critical")),
+                ("end.setpoint_m", setpointM),
+                ("end.min_m", Math.Floor(Math.Min(setpointM / 2, 15))),
+                ("discharge.setpoint_m", Math.Round(day.States.Max(DischargeM), 1)));
+        station = station with
+        {
+            Binding = station.Binding with { EndNode = critical.Id },
+            Settings = settings,
+            HandSpeedPct = SpeedPct(group, day.States[0], DischargeM(day.States[0])),
+        };
+        return new DesignedStation(
+            station, $"Holds {setpointM} m at {critical.Id}, its zone's critical point, by the speed of {group}.");
+    }
+
+    private static DesignedStation HoldingDischarge(StationSpec station, PumpGroup group, double reserveM, ModelDay day)
+    {
+        double DischargeM(ModelState state) => Math.Max(state.PressureM(group.Outlet) - reserveM, 1);
+
+        double lowestM = day.States.Min(DischargeM);
+        double highestM = day.States.Max(DischargeM);
+        SettingsLayer settings = station.Settings
+            .WithDischarge(lowestM, day.HighestPressureM(group.Outlet))
+            .With(("discharge.setpoint_m", Math.Round(DischargeM(day.States[0]), 1)), ("check.shared_main", true));
+        if (DailySchedule.Of(day, DischargeM) is { } schedule)
+        {
+            settings = settings.With(("control.mode", "program"), ("program.schedule", schedule));
+        }
+
+        station = station with
+        {
+            Settings = settings,
+            HandSpeedPct = SpeedPct(group, day.States[0], DischargeM(day.States[0])),
+        };
+        return new DesignedStation(
+            station,
+            $"Holds its discharge at {lowestM:0.#} to {highestM:0.#} m by the time of day, by the speed of {group}.");
+    }
+
+    /// <summary>
+    /// The speed at which the pumps that run in a state give its flow at another pressure, by bisection.
+    /// </summary>
+    private static double SpeedPct(PumpGroup group, ModelState state, double dischargeM)
+    {
+        const int Halvings = 12;
+        double liftM = dischargeM + group.Outlet.ElevationM - state.HeadM(group.Inlet);
+        double pumpFlowM3h = group.FlowM3h(state) / Math.Max(group.RunningIn(state), 1);
+        double lowPct = LowestSpeedPct;
+        double highPct = 100;
+        for (int halving = 0; halving < Halvings; halving++)
+        {
+            double middlePct = (lowPct + highPct) / 2;
+            bool isTooSlow = group.HeadM(pumpFlowM3h, middlePct / 100) < liftM;
+            (lowPct, highPct) = isTooSlow ? (middlePct, highPct) : (lowPct, middlePct);
+        }
+
+        return Math.Round(highPct, 1);
+    }
+
+    private static IEnumerable<(string, object)> Staging(PumpGroup group)
+    {
+        double pumpFlowM3h = Math.Max(group.PumpFlowM3h(), 1);
+        for (int pump = 2; pump <= group.Pumps.Count; pump++)
+        {
+            yield return ($"staging.start{pump}_m3h", Math.Round(StartShare * (pump - 1) * pumpFlowM3h, 1));
+            yield return ($"staging.stop{pump}_m3h", Math.Round(StopShare * (pump - 1) * pumpFlowM3h, 1));
+        }
+    }
+
+    private static IEnumerable<(string, object)> Suction(PumpGroup group, ModelDay day)
+    {
+        double lowestM = day.LowestPressureM(group.Inlet);
+        double highestM = day.HighestPressureM(group.Inlet);
+        if (highestM - lowestM > SteadySuctionM && lowestM >= LeastMeasuredSuctionM)
+        {
+            yield return ("suction.channel", 3);
+            yield return ("suction.range_m", Instruments.PressureRangeM(1.5 * highestM));
+        }
+    }
+}

@@ -1,0 +1,52 @@
+using EdgePump.Hydraulics;
+using EdgePump.Rehearsal.Model;
+using EdgePump.Simulation.Scenarios;
+
+namespace EdgePump.Rehearsal.Design;
+
+/// <summary>The stations of a design that only measure: at most one at each node.</summary>
+internal sealed class SensorStations(ModelDay day, StationIds ids)
+{
+    // Below this pressure a transducer would read under its range in every dip.
+    private const double LeastPressureM = 2;
+
+    // Water hammer may raise the pressure by this much.
+    private const double SurgeM = 15;
+
+    private static readonly SettingsLayer Measures =
+        SettingsLayer.Of(("control.mode", "sensor"), ("discharge.channel", 0));
+
+    private readonly OrderedDictionary<Node, StationSpec> _byNode = [];
+
+    public IEnumerable<StationSpec> All => _byNode.Values;
+
+    /// <summary>The customer of a zone whose pressure falls lowest in the model's day; null if it has none.</summary>
+    public Junction? CriticalPointOf(PressureZone zone) =>
+        zone.Customers.Where(node => day.LowestPressureM(node) >= LeastPressureM).MinBy(day.LowestPressureM);
+
+    /// <summary>Puts a level sensor on the tank, unless it has one, and returns its station's id.</summary>
+    public string At(Tank tank) => Add(tank, "tank", new NetworkBinding { Tank = tank.Id }, Measures.With(
+        ("level.channel", 1),
+        ("level.range_m", Instruments.PressureRangeM(tank.MaxLevelM))));
+
+    /// <summary>Puts a pressure sensor on the junction, unless it has one, and returns its station's id.</summary>
+    /// <param name="kind">What the station is for, as the first word of its id.</param>
+    public string At(Junction node, string kind) => Add(
+        node,
+        kind,
+        new NetworkBinding { EndNode = node.Id },
+        Measures.With(
+            ("end.channel", 1),
+            ("end.range_m", Instruments.PressureRangeM(day.HighestPressureM(node) + SurgeM))));
+
+    private string Add(Node node, string kind, NetworkBinding binding, SettingsLayer settings)
+    {
+        if (!_byNode.TryGetValue(node, out StationSpec? station))
+        {
+            station = new StationSpec(ids.Next(kind, node.Id)) { Binding = binding, Settings = settings };
+            _byNode[node] = station;
+        }
+
+        return station.Id;
+    }
+}

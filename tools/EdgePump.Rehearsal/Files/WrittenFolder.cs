@@ -1,0 +1,66 @@
+using System.Security.Cryptography;
+using EdgePump.Common;
+
+namespace EdgePump.Rehearsal.Files;
+
+/// <summary>
+/// Puts a rehearsal's files in the user's folder. The user is meant to edit them, so a second run replaces only files
+/// that are still as it wrote them. It knows those by a list of their checksums, which it keeps in the folder.
+/// </summary>
+internal static class WrittenFolder
+{
+    private const string ListName = ".checksums";
+    private const int ListLimitBytes = InputFile.Megabyte;
+
+    /// <summary>Throws now for a name that can be no folder, so that long work is not done in vain.</summary>
+    public static void Check(string target)
+    {
+        if (string.IsNullOrWhiteSpace(target))
+        {
+            throw new InputException("The name of the folder to write is empty.");
+        }
+
+        if (File.Exists(target))
+        {
+            throw InputException.InFile(target, "this is a file; name a folder to write.");
+        }
+    }
+
+    /// <summary>Copies every file, or none if one would replace the user's work.</summary>
+    public static void CopyTo(string target, string source)
+    {
+        string[] names =
+        [
+            .. Directory.EnumerateFiles(source, "*", SearchOption.AllDirectories)
+                .Select(path => Path.GetRelativePath(source, path).Replace(Path.DirectorySeparatorChar, '/'))
+                .Order(StringComparer.Ordinal),
+        ];
+        string[] entries = [.. names.Select(name => EntryOf(source, name))];
+        string listPath = Path.Combine(target, ListName);
+        string[] earlier = File.Exists(listPath) ? TextFile.Read(listPath, ListLimitBytes).Text.Split('\n') : [];
+        HashSet<string> ours = [.. entries, .. earlier.Select(line => line.TrimEnd())];
+        foreach (string name in names.Where(name => File.Exists(Path.Combine(target, name))))
+        {
+            if (!ours.Contains(EntryOf(target, name)))
+            {
+                throw InputException.InFile(
+                    Path.Combine(target, name),
+                    "this was edited or is your own, and would be lost. Move it, or name another folder.");
+            }
+        }
+
+        foreach (string name in names)
+        {
+            OutputFile.WriteBytes(Path.Combine(target, name), File.ReadAllBytes(Path.Combine(source, name)));
+        }
+
+        OutputFile.WriteText(listPath, writer => Array.ForEach(entries, writer.WriteLine));
+    }
+
+    /// <summary>A line as <c>sha256sum</c> writes it.</summary>
+    private static string EntryOf(string folder, string name)
+    {
+        using FileStream file = File.OpenRead(Path.Combine(folder, name));
+        return $"{Convert.ToHexStringLower(SHA256.HashData(file))}  {name}";
+    }
+}

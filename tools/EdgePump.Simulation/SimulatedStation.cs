@@ -301,7 +301,10 @@ public sealed class SimulatedStation
     private void SwitchOn()
     {
         Flash.HasLostPower = false;
-        var identity = new StationIdentity(_simulator.Scenario.Site, Id, _random.Bits())
+
+        // A real companion remembers the boot numbers of earlier runs with this seed.
+        long entropy = _random.Bits() ^ (_simulator.Options.RealLink is null ? 0 : Random.Shared.NextInt64());
+        var identity = new StationIdentity(_simulator.Scenario.Site, Id, entropy)
         {
             ResetCause = "power_on",
             AllowsRemoteProtection = Pipework.Spec.AllowsRemoteProtection,

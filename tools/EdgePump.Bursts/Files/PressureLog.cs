@@ -26,6 +26,19 @@ public sealed record PressureLog(IReadOnlyList<Waveform> Records, bool HasTimest
     private const double MinGapS = 1;
     private const double MinGapPeriods = 4;
 
+    // With a longer period, the first second of a wave has too few samples to tell one street from the next.
+    private const double CoarseTracePeriodS = 0.1;
+    private const string FinerTraceAdvice = "Write the trace with --every-s 0.02, on the elastic plant.";
+
+    /// <summary>What the stations did meanwhile, where the log says so.</summary>
+    internal IReadOnlyList<StationAction> Actions { get; init; } = [];
+
+    /// <summary>Reads the trace of <c>edgepump simulate</c>, or else a table with a column for each sensor.</summary>
+    public static PressureLog ReadAny(UserTable table, IReadOnlyList<Sensor> sensors, Action<string> warn) =>
+        SimulatorTrace.Of(table) is { } trace
+            ? ReadTrace(trace, table, sensors, warn)
+            : Read(new TimeSeriesTable(table), sensors, warn);
+
     /// <summary>Reads a table with a time column, and a column named after each sensor.</summary>
     public static PressureLog Read(TimeSeriesTable log, IReadOnlyList<Sensor> sensors, Action<string> warn)
     {
@@ -48,6 +61,11 @@ public sealed record PressureLog(IReadOnlyList<Waveform> Records, bool HasTimest
     {
         double minDeviationS = ArrivalFile.SamplingDeviationS(periodS);
         int dropCount = 0;
+        foreach (StationAction action in Actions)
+        {
+            watch.Add(action);
+        }
+
         foreach (Waveform record in Records.Where(record => record.PressuresM.Min() < record.PressuresM.Max()))
         {
             watch.Add(record);
@@ -98,6 +116,50 @@ public sealed record PressureLog(IReadOnlyList<Waveform> Records, bool HasTimest
         return record with { PressuresM = [.. record.PressuresM.Select(pressureM => (2 * highestM) - pressureM)] };
     }
 
+    private static PressureLog ReadTrace(
+        SimulatorTrace trace, UserTable table, IReadOnlyList<Sensor> sensors, Action<string> warn)
+    {
+        List<Waveform> records = [];
+        foreach (Sensor sensor in sensors)
+        {
+            if (trace.Readings(sensor.Id) is { Length: > 1 } samples)
+            {
+                records.Add(WaveformOf(sensor.Id, samples));
+            }
+        }
+
+        if (records.Count == 0)
+        {
+            throw table.Error($"the trace has no pressures of any sensor, such as {sensors[0].Id}. Name each sensor "
+                + $"STATION, STATION/end or STATION/discharge, after {string.Join(", ", trace.Stations.Take(10))}.");
+        }
+
+        string[] missing = [.. sensors.Select(sensor => sensor.Id).Except(records.Select(record => record.Sensor))];
+        if (missing.Length > 0)
+        {
+            warn($"{table.Path}: the trace has no pressures of {string.Join(", ", missing)}.");
+        }
+
+        double periodS = Math.Round(records.Max(record => record.PeriodS), 3);
+        if (periodS > SlowestPeriodS)
+        {
+            throw table.Error($"the trace has a row every {periodS} s, too few to time a wave. {FinerTraceAdvice}");
+        }
+
+        if (periodS > CoarseTracePeriodS)
+        {
+            warn($"{table.Path}: the trace has a row every {periodS} s, in which a wave travels about "
+                + $"{1000 * periodS:0} m, so a burst may be missed or misplaced. {FinerTraceAdvice}");
+        }
+
+        return new PressureLog(records, trace.HasTimestamps) { Actions = [.. trace.Actions(sensors)] };
+    }
+
+    private static Waveform WaveformOf(string sensor, (double TimeS, double PressureM)[] samples) => new(
+        sensor,
+        Array.ConvertAll(samples, sample => sample.TimeS),
+        Array.ConvertAll(samples, sample => sample.PressureM));
+
     private static Waveform? ReadWaveform(TimeSeriesTable log, string sensor, TableColumn column, Action<string> warn)
     {
         (double TimeS, double PressureM)[] written =
@@ -115,8 +177,7 @@ public sealed record PressureLog(IReadOnlyList<Waveform> Records, bool HasTimest
             return null;
         }
 
-        double[] timesS = Array.ConvertAll(samples, sample => sample.TimeS);
-        var record = new Waveform(sensor, timesS, Array.ConvertAll(samples, sample => sample.PressureM));
+        Waveform record = WaveformOf(sensor, samples);
         if (record.PeriodS > SlowestPeriodS)
         {
             throw log.Table.Error($"sensor {sensor} is read every {record.PeriodS:0.#} s. "

@@ -28,6 +28,9 @@ public sealed class VirtualBroker
         _relay = relay;
     }
 
+    /// <summary>Raised by <see cref="Publish(Message)"/>.</summary>
+    internal event Action<Message>? PublishedLocally;
+
     /// <summary>While it is down no link works and no will is sent. Retained messages are kept.</summary>
     public bool IsUp
     {
@@ -46,7 +49,11 @@ public sealed class VirtualBroker
     public Message? Retained(string topic) => _broker.Retained(topic) is { } kept ? Message.From(kept) : null;
 
     /// <summary>Publishes at the present instant, on any topic, so a test can also stand in for a station.</summary>
-    public void Publish(Message message) => _eventQueue.After(0, () => Route(LocalClientId, message));
+    public void Publish(Message message)
+    {
+        _eventQueue.After(0, () => Route(LocalClientId, message));
+        PublishedLocally?.Invoke(message);
+    }
 
     /// <summary>Subscribes for the rest of the run.</summary>
     public void Subscribe(string filter, Action<Message> receive)

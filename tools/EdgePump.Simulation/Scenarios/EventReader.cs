@@ -17,13 +17,13 @@ internal sealed class EventReader(Scenario scenario)
         EventKind kind = table.Choice<EventKind>("kind");
         if (ReadOneOff(kind, table) is { } oneOff)
         {
-            return new ScenarioEvent(atS, oneOff);
+            return new ScenarioEvent(atS, oneOff) { Kind = kind };
         }
 
         Change<Simulator> change = ReadChange(kind, table);
         double? forS =
             kind == EventKind.ResetButton ? ButtonPressS : table.OptionalNumber("for_s", 0, ScenarioFile.LongestS);
-        return new ScenarioEvent(atS, Apply) { IsFault = IsFault(kind) };
+        return new ScenarioEvent(atS, Apply) { Kind = kind, IsFault = IsFault(kind) };
 
         void Apply(Simulator simulator)
         {

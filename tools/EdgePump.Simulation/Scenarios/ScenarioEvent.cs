@@ -7,4 +7,7 @@ public sealed record ScenarioEvent(double AtS, Action<Simulator> Apply)
     /// True for a failure of equipment, power or link, as opposed to what operators and customers do.
     /// </summary>
     internal bool IsFault { get; init; }
+
+    /// <summary>Null for an event that was made in code.</summary>
+    internal EventKind? Kind { get; init; }
 }

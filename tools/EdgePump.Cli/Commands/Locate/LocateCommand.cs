@@ -122,11 +122,11 @@ internal sealed class LocateCommand : ICliCommand
         SiteOptions.CheckCanBeDrawn(site, parsed.GetValue(_map));
         return site with
         {
-            Bounds = ReadBounds(parsed, site.Projection),
-            DetourM = parsed.GetValue(_detourM),
+            Bounds = ReadBounds(parsed, site.Projection) ?? site.Bounds,
+            DetourM = parsed.GetValue(_detourM) ?? site.DetourM,
             KnownDraws = parsed.GetValue(_knownDraws) is { } path
                 ? SensorFile.ReadKnownDraws(UserTable.Read(path, readOptions), site, SiteOptions.NodeIds(site.Network))
-                : [],
+                : site.KnownDraws,
         };
     }
 

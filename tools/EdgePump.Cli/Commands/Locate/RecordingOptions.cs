@@ -23,7 +23,8 @@ internal sealed class RecordingOptions
     private readonly Option<string> _pressures = new("--pressures")
     {
         HelpName = "FILE",
-        Description = "Log with the time first, then a column per sensor. A header may name a unit: P1 (bar).",
+        Description = "Log with the time first, then a column per sensor. A header may name a unit: P1 (bar). "
+            + "Or the trace of 'simulate'.",
     };
 
     private readonly NumberOption _periodS =
@@ -74,8 +75,8 @@ internal sealed class RecordingOptions
             return file.HasTimestamps;
         }
 
-        TimeSeriesTable logTable = TimeSeriesTable.Read(parsed.GetRequiredValue(_pressures), readOptions);
-        PressureLog log = PressureLog.Read(logTable, watch.Site.Sensors, terminal.Warn);
+        UserTable logTable = UserTable.Read(parsed.GetRequiredValue(_pressures), readOptions);
+        PressureLog log = PressureLog.ReadAny(logTable, watch.Site.Sensors, terminal.Warn);
         PressureLog drops = eventsAreRises ? log.UpsideDown() : log;
         drops.Replay(watch, _minDropM.Value(parsed), periodS);
         return log.HasTimestamps;

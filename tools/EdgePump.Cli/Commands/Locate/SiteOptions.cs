@@ -3,6 +3,7 @@ using EdgePump.Bursts;
 using EdgePump.Bursts.Files;
 using EdgePump.Cli.Output;
 using EdgePump.Common;
+using EdgePump.Companion.Sites;
 using EdgePump.Hydraulics;
 using EdgePump.Tables;
 
@@ -27,6 +28,12 @@ internal sealed class SiteOptions
         Description = "Table of id,x,y in metres, or id,lat,lon, or id,node with a network.",
     };
 
+    private readonly Option<string> _siteFile = new("--site")
+    {
+        HelpName = "SITE.toml",
+        Description = "Take the sensors, the network and the wave speeds from a site file instead.",
+    };
+
     private readonly Option<string> _network =
         new("--network") { HelpName = "NET.inp", Description = "The pipes, as an EPANET file." };
 
@@ -43,10 +50,16 @@ internal sealed class SiteOptions
         Description = "Table of link,material or link,wave_speed, for pipes with a wave speed of their own.",
     };
 
+    private readonly bool _needsSensors;
+
     public SiteOptions(Command command, bool needsSensors = true)
     {
-        _sensors.Required = needsSensors;
+        _needsSensors = needsSensors;
         command.AddOptions(_sensors, _network, _waveSpeedMs, _pipes);
+        if (needsSensors)
+        {
+            command.Add(_siteFile);
+        }
     }
 
     public static IReadOnlyCollection<string>? NodeIds(PipeNetwork? network) =>
@@ -65,10 +78,20 @@ internal sealed class SiteOptions
     }
 
     public IEnumerable<string?> Inputs(ParseResult parsed) =>
-        [parsed.GetValue(_sensors), parsed.GetValue(_network), parsed.GetValue(_pipes)];
+        [parsed.GetValue(_sensors), parsed.GetValue(_network), parsed.GetValue(_pipes), parsed.GetValue(_siteFile)];
 
     public BurstSite Read(ParseResult parsed, TableReadOptions readOptions, Terminal terminal)
     {
+        if (parsed.GetValue(_siteFile) is { } sitePath)
+        {
+            return ReadSiteFile(sitePath, parsed);
+        }
+
+        if (_needsSensors && parsed.GetValue(_sensors) is null)
+        {
+            throw new InputException("Option '--sensors' is required, unless --site names a site file.");
+        }
+
         double[]? speedsMs = ReadWaveSpeeds(parsed);
         string? pipesPath = parsed.GetValue(_pipes);
         PipeNetwork? network = parsed.GetValue(_network) is { } networkPath ? InpFile.Read(networkPath) : null;
@@ -97,6 +120,18 @@ internal sealed class SiteOptions
         }
 
         return site;
+    }
+
+    private BurstSite ReadSiteFile(string path, ParseResult parsed)
+    {
+        Option[] replaced = [_sensors, _network, _waveSpeedMs, _pipes];
+        if (Array.Find(replaced, option => parsed.GetResult(option) is { Implicit: false }) is { } given)
+        {
+            throw new InputException($"{given.Name} cannot be given together with --site, whose file takes its place.");
+        }
+
+        return SiteFile.Read(path).Bursts
+            ?? throw InputException.InFile(path, "no station has a 'discharge' or 'end' sensor with a place.");
     }
 
     /// <summary>One speed, or a low and a high one, or null if none was given.</summary>

@@ -28,6 +28,9 @@ internal sealed class SimulationReport(Simulator simulator, IReadOnlyList<Broken
         "starts",
     ];
 
+    /// <summary>Warnings about the way that it was run.</summary>
+    public IReadOnlyList<string> RunWarnings { get; init; } = [];
+
     private Scenario Scenario => simulator.Scenario;
 
     /// <summary>The plant's warnings, and those that each station would give for its first settings.</summary>
@@ -58,7 +61,7 @@ internal sealed class SimulationReport(Simulator simulator, IReadOnlyList<Broken
         }
 
         terminal.Line(
-            $"Simulated {Scenario.DurationS:0.###} s on the {Scenario.Plant.Name()} plant. {Scenario.Description}"
+            $"Simulated {simulator.NowS:0.###} s on the {Scenario.Plant.Name()} plant. {Scenario.Description}"
                 .TrimEnd());
         terminal.Table(StatisticsHeaders, simulator.Stations.Select(StatisticsRow));
         WriteEvents(terminal, events);
@@ -140,7 +143,7 @@ internal sealed class SimulationReport(Simulator simulator, IReadOnlyList<Broken
 
     private List<string> Warnings()
     {
-        List<string> warnings = SetUpWarnings(simulator);
+        List<string> warnings = [.. SetUpWarnings(simulator), .. RunWarnings];
         foreach (SimulatedStation station in simulator.Stations)
         {
             List<string> alarms = ActiveAlarms(station);
@@ -161,7 +164,7 @@ internal sealed class SimulationReport(Simulator simulator, IReadOnlyList<Broken
     private void WriteJson(Terminal terminal, List<HeardEvent> events, List<string> warnings) => terminal.Json(new
     {
         Plant = Scenario.Plant.Name(),
-        Scenario.DurationS,
+        DurationS = simulator.NowS,
         Stations = simulator.Stations.Select(StatisticsJson),
         Events = events.Select(EventJson),
         BrokenRules = brokenRules.Select(RuleReport.Json),

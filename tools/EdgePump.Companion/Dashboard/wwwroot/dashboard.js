@@ -9,6 +9,7 @@ window.edgepump = {
   // Plotly reports only clicks on a marker, and a pipe is a line. A press that moves is a drag, and no pick.
   reportPicks(plotId, listener) {
     const plot = document.getElementById(plotId);
+    plot?.classList.add("pickable");
     plot?.addEventListener("pointerdown", down => {
       document.addEventListener("pointerup", up => {
         if (down.button === 0 && Math.hypot(up.clientX - down.clientX, up.clientY - down.clientY) < 6) {

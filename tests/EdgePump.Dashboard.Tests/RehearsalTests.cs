@@ -41,9 +41,9 @@ public class RehearsalTests(Chromium browser) : IClassFixture<Chromium>
         Assert.Null(demo.OpenBurst);
 
         await tab.Button("Slow leak").ClickAsync();
-        await tab.Field("Pipe").FillAsync("d2-d3");
+        await tab.Field("Pipe").FillAsync("D2_D3");
         await tab.Field("Pipe").PressAsync("Enter");
-        await tab.SeesAsync("There is no pipe 'd2-d3'. Did you mean 'D2-D3'?");
+        await tab.SeesAsync("There is no pipe 'D2_D3'. Did you mean 'D2-D3'?");
         await tab.Field("Pipe").FillAsync("D2-D3");
         await tab.Field("Pipe").PressAsync("Enter");
         await UndoAsync(tab, "Repair: Slow leak");

@@ -118,8 +118,8 @@ public sealed class LiveDemoTests : IDisposable
 
         ActiveDisturbance leak = await demo.Plant.DisturbAsync(new(DisturbanceKind.Leak, "D2-D3") { FlowM3h = 90 });
         Assert.Equal(90, leak.What.FlowM3h.Value, 6);
-        Assert.Contains("already", await RefusalAsync(leak.What));
-        Assert.Contains("Did you mean 'D2-D3'?", await RefusalAsync(new(DisturbanceKind.Burst, "d2-d3")));
+        Assert.Contains("already", await RefusalAsync(leak.What with { Target = "d2-d3" }));
+        Assert.Contains("Did you mean 'D2-D3'?", await RefusalAsync(new(DisturbanceKind.Burst, "D2_D3")));
         Assert.Contains("Did you mean 'west'?", await RefusalAsync(new(DisturbanceKind.PowerCut, "wets")));
         Assert.Contains("no sensor", await RefusalAsync(new(DisturbanceKind.BlockedSensor, "farm/flow")));
         Assert.Contains("from 0.1 to", await RefusalAsync(new(DisturbanceKind.Hydrant, "C4") { FlowM3h = double.NaN }));

@@ -53,11 +53,6 @@ internal sealed class Disturbances(Simulator simulator, DemoRun run, DemoBurstLo
             throw new InputException($"At most {MostInForce} disturbances can be in force. Undo one first.");
         }
 
-        if (_inForce.Any(active => active.What.Kind == wanted.Kind && active.What.Target == wanted.Target))
-        {
-            throw new InputException($"That is in force at '{wanted.Target}' already.");
-        }
-
         return wanted.Kind switch
         {
             DisturbanceKind.Burst or DisturbanceKind.Leak => OpenPipe(wanted),
@@ -94,8 +89,17 @@ internal sealed class Disturbances(Simulator simulator, DemoRun run, DemoBurstLo
     private SimulatedSensor SensorOf(Disturbance wanted) =>
         _sensors.GetValueOrDefault(wanted.Target) ?? throw Unknown("sensor", wanted.Target, Sensors);
 
+    private void RefuseRepeat(DisturbanceKind kind, string target)
+    {
+        if (_inForce.Any(active => active.What.Kind == kind && active.What.Target == target))
+        {
+            throw new InputException($"That is in force at '{target}' already.");
+        }
+    }
+
     private ActiveDisturbance Switch(Disturbance wanted, Action<bool> setIsSound)
     {
+        RefuseRepeat(wanted.Kind, wanted.Target);
         setIsSound(false);
         return Add(new Disturbance(wanted.Kind, wanted.Target), place: null, () => setIsSound(true));
     }
@@ -155,6 +159,9 @@ internal sealed class Disturbances(Simulator simulator, DemoRun run, DemoBurstLo
 
     private ActiveDisturbance Open(Disturbance wanted, Burst orifice)
     {
+        // A model's ids may be typed in any case, and the orifice has them as the model writes them.
+        string target = orifice.Pipe ?? orifice.Node!;
+        RefuseRepeat(wanted.Kind, target);
         SitePoint place = run.Bursts.PositionOf(orifice);
         if (wanted.Kind == DisturbanceKind.Burst)
         {
@@ -166,6 +173,7 @@ internal sealed class Disturbances(Simulator simulator, DemoRun run, DemoBurstLo
 
         Disturbance filledIn = wanted with
         {
+            Target = target,
             OffsetM = orifice.Pipe is null ? null : orifice.OffsetM,
             FlowM3h = 3600 * orifice.Coefficient * Math.Sqrt(Math.Max(PressureM(orifice), 0)),
         };

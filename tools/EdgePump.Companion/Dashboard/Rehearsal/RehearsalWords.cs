@@ -24,7 +24,7 @@ internal static class RehearsalWords
         _ => "Free",
     };
 
-    public static string Speed(double speed) => Display.Number(speed, speed < 9.5 ? 1 : 0, "×");
+    public static string Speed(double speed) => Display.Number(speed, speed < 9.5 ? 1 : 0) + "×";
 
     private static string Flow(Disturbance what) => Display.Number(what.FlowM3h, what.FlowM3h < 10 ? 1 : 0, "m³/h");
 

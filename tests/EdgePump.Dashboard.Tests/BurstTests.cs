@@ -19,6 +19,7 @@ public class BurstTests(Chromium browser) : IClassFixture<Chromium>
         Chromium.Require();
         using var folder = new TempFolder();
         await using LiveDemo demo = await LiveDemo.StartAsync(folder.Root, seed: 1, webPort: 0, brokerPort: 0);
+        demo.Plant.Speed = 10;
         await using Tab tab = await browser.OpenAsync(demo.Host.WebUrls[0]);
         await tab.SeesAsync("10 of 10 stations online");
         await Wait.UntilAsync(

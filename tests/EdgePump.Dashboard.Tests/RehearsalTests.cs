@@ -1,4 +1,3 @@
-using System.Text.RegularExpressions;
 using EdgePump.Bursts;
 using EdgePump.Bursts.Pipes;
 using EdgePump.Cli.Commands.Demo;
@@ -138,7 +137,7 @@ public class RehearsalTests(Chromium browser) : IClassFixture<Chromium>
 
     private static async Task UndoAsync(Tab tab, string label)
     {
-        ILocator button = tab.Page.GetByRole(AriaRole.Button, new() { NameRegex = new Regex("^" + label) });
+        ILocator button = tab.Page.GetByRole(AriaRole.Button, new() { Name = label });
         await button.ClickAsync();
         await Expect(button).ToHaveCountAsync(0);
     }

@@ -50,7 +50,7 @@ public sealed class LiveDemoTests : IDisposable
     }
 
     [Fact]
-    public async Task The_command_line_sees_and_commands_the_stations_when_their_clocks_are_ahead_of_the_walls()
+    public async Task The_command_line_sees_and_commands_the_stations_when_their_clocks_are_far_from_the_walls()
     {
         await using LiveDemo demo = await StartAsync();
         string[] target = ["--broker", demo.Host.Broker.ToString(), "--site", "demo"];

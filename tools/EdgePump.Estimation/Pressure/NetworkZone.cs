@@ -5,8 +5,9 @@ using MathNet.Numerics.RootFinding;
 namespace EdgePump.Estimation.Pressure;
 
 /// <summary>
-/// A supply zone given by a network model, in which one reservoir or tank stands for the pump station's outlet. Every
-/// junction leaks by the same law, at its own pressure.
+/// A supply zone given by a network model, in which one reservoir or tank stands for the pump station's outlet, or
+/// the part of one that a pressure-reducing valve feeds. Every junction of the zone leaks by the same law, at its own
+/// pressure.
 /// </summary>
 /// <remarks>
 /// It changes the network that it is given: the leaks replace any emitters, and demands no longer depend on pressure.
@@ -24,7 +25,11 @@ public sealed class NetworkZone : ILeakyZone
 
     private readonly PipeNetwork _network;
     private readonly Node _source;
+    private readonly ReducedZone? _reduced;
     private readonly bool _leakIsInDemand;
+    private readonly bool _watchesDemandsOnly;
+
+    /// <summary>The zone's junctions: all of the network's, unless the source is a valve.</summary>
     private readonly Junction[] _junctions;
 
     /// <summary>The junctions at which the minimum pressure must be kept.</summary>
@@ -33,11 +38,13 @@ public sealed class NetworkZone : ILeakyZone
     /// <summary>It is made when first needed, and again after the leak law has changed.</summary>
     private SteadySolver? _solver;
 
-    /// <param name="sourceId">The reservoir or tank that stands for the station.</param>
+    /// <param name="sourceId">
+    /// The reservoir or tank that stands for the station, or else a pressure-reducing valve or its outlet.
+    /// </param>
     /// <param name="leakIsInDemand">The demands already contain the leakage, so it adds no flow.</param>
     /// <param name="groundM">
-    /// The elevation that the discharge pressure is measured from. By default it is that of a tank's floor, or of the
-    /// junction next to a reservoir.
+    /// The elevation that the discharge pressure is measured from. By default it is that of a tank's floor, of the
+    /// junction next to a reservoir, or of a valve's outlet.
     /// </param>
     /// <param name="watchesDemandsOnly">Junctions without a demand may have any pressure.</param>
     /// <exception cref="InputException">
@@ -51,10 +58,12 @@ public sealed class NetworkZone : ILeakyZone
         bool watchesDemandsOnly = false)
     {
         _network = network;
-        _source = FindSource(network, sourceId);
+        _reduced = network.FindNode(sourceId) is null or Junction ? ReducedZone.Find(network, sourceId) : null;
+        _source = _reduced?.Valve.To ?? FindSource(network, sourceId);
+        _watchesDemandsOnly = watchesDemandsOnly;
         _leakIsInDemand = leakIsInDemand;
-        _junctions = [.. network.Junctions];
-        _protectedJunctions = [.. _junctions.Where(junction => !watchesDemandsOnly || BaseDemandM3s(junction) > 0)];
+        _junctions = _reduced?.Junctions ?? [.. network.Junctions];
+        _protectedJunctions = Array.FindAll(_junctions, IsProtected);
         if (_protectedJunctions.Length == 0)
         {
             throw new InputException("The network has no junction whose pressure is to be kept.");
@@ -65,6 +74,15 @@ public sealed class NetworkZone : ILeakyZone
 
     /// <summary>The elevation that the discharge pressure is measured from.</summary>
     public double GroundM { get; }
+
+    /// <summary>The pressure-reducing valve that is the source, or null for a reservoir or tank.</summary>
+    public Valve? Valve => _reduced?.Valve;
+
+    /// <summary>The other reducing valves that feed a valve's zone. Their settings move with its own.</summary>
+    public IReadOnlyList<Valve> PartnerValves => _reduced?.Partners ?? [];
+
+    /// <summary>The tanks and reservoirs in a valve's zone, which may hold its pressure up.</summary>
+    public IReadOnlyList<Node> StoresBehindValve => _reduced?.Stores ?? [];
 
     /// <summary>The leakage of each junction.</summary>
     public LeakLaw Leak
@@ -106,15 +124,24 @@ public sealed class NetworkZone : ILeakyZone
     {
         _solver ??= NewSolver();
         SteadySolver solver = _solver;
-        solver.SetSourceHead(_source, GroundM + dischargeM);
-        foreach (Junction junction in _junctions)
+        if (_reduced is null)
+        {
+            solver.SetSourceHead(_source, GroundM + dischargeM);
+        }
+        else
+        {
+            _reduced.SetHead(solver, GroundM + dischargeM);
+        }
+
+        foreach (Junction junction in _network.Junctions)
         {
             solver.SetDemand(junction, demandRatio * BaseDemandM3s(junction));
         }
 
         solver.Settle();
-        Junction lowest = _protectedJunctions.MinBy(solver.PressureM)!;
-        double flowM3h = -3600 * solver.OutflowM3s(_source);
+        IEnumerable<Junction> starved = _reduced?.StarvedJunctions(solver).Where(IsProtected) ?? [];
+        Junction lowest = _protectedJunctions.Concat(starved).MinBy(solver.PressureM)!;
+        double flowM3h = 3600 * (Valve is null ? -solver.OutflowM3s(_source) : solver.FlowM3s(Valve));
         double leakM3h = _junctions.Sum(junction => Leak.FlowM3h(solver.PressureM(junction)));
         return new ZoneState(dischargeM, solver.PressureM(lowest), flowM3h, leakM3h, lowest.Id);
     }
@@ -131,6 +158,13 @@ public sealed class NetworkZone : ILeakyZone
         ZoneState atHigh = At(highM, demandRatio);
         while (atHigh.EndM < minPressureM)
         {
+            if (highM >= MaxDischargeM && Valve is not null)
+            {
+                throw new CannotCompleteException(
+                    $"Even wide open, valve {Valve.Id} leaves junction {atHigh.EndNode} at {atHigh.EndM:0.#} m. "
+                        + "If it has no demand, --demand-nodes-only leaves it out.");
+            }
+
             if (highM >= MaxDischargeM)
             {
                 throw new CannotCompleteException(
@@ -156,16 +190,22 @@ public sealed class NetworkZone : ILeakyZone
             return source;
         }
 
-        string sources = string.Join(", ", network.Nodes.Where(node => node is not Junction).Take(MaxSourcesListed));
-        throw new InputException($"'{id}' is not a reservoir or a tank of the network. It has {sources}.");
+        IEnumerable<object> stores = network.Nodes.Where(node => node is not Junction);
+        IEnumerable<object> valves = network.Valves.Where(valve => valve.Kind == ValveKind.PressureReducing);
+        string sources = string.Join(", ", stores.Concat(valves).Take(MaxSourcesListed));
+        throw new InputException(
+            $"'{id}' is not a reservoir or a tank of the network, nor a pressure-reducing valve or its outlet. "
+                + $"It has {sources}.");
     }
+
+    private bool IsProtected(Junction junction) => !_watchesDemandsOnly || BaseDemandM3s(junction) > 0;
 
     private double BaseDemandM3s(Junction junction) =>
         junction.Demands.Sum(demand => demand.BaseM3s) * _network.Options.DemandMultiplier;
 
     private double DefaultGroundM()
     {
-        if (_source is Tank)
+        if (_source is not Reservoir)
         {
             return _source.ElevationM;
         }
@@ -178,6 +218,11 @@ public sealed class NetworkZone : ILeakyZone
 
     private SteadySolver NewSolver()
     {
+        foreach (Junction junction in _network.Junctions)
+        {
+            junction.EmitterCoefficient = 0;
+        }
+
         foreach (Junction junction in _junctions)
         {
             junction.EmitterCoefficient = _leakIsInDemand ? 0 : Leak.Coefficient;

@@ -20,6 +20,9 @@ public sealed record SavingsInputs(double MinPressureM, IReadOnlyList<double> De
     /// <summary>The present leakage. If it is given, the zone's leak coefficient is fitted to it.</summary>
     public double? KnownLossM3PerDay { get; init; }
 
+    /// <summary>False for a valve, which saves no energy by holding a lower pressure.</summary>
+    public bool IsPumped { get; init; } = true;
+
     /// <summary>The efficiency of pump and motor together, from 0 to 1.</summary>
     public double Efficiency { get; init; } = 0.7;
 

@@ -162,7 +162,7 @@ public sealed record SavingsStudy(
             KwPerM3hAndM * Math.Max(0, state.FlowM3h) * Math.Max(0, state.DischargeM - inputs.SuctionM);
 
         double leakM3 = day.Sum(state => state.LeakM3h);
-        double energyKwh = day.Sum(HydraulicPowerKw) / inputs.Efficiency;
+        double energyKwh = inputs.IsPumped ? day.Sum(HydraulicPowerKw) / inputs.Efficiency : 0;
         return new Totals(leakM3, energyKwh, (leakM3 * inputs.PricePerM3) + (energyKwh * inputs.PricePerKwh));
     }
 }

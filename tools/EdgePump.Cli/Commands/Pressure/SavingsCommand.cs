@@ -41,7 +41,7 @@ internal sealed class SavingsCommand : ICliCommand
     private readonly NumberOption _fixedDischargeM = new(
         "--fixed-discharge",
         "M",
-        "The present discharge pressure. Default: the least that serves the peak hour.",
+        "The present discharge pressure. Default: a valve's setting, or the least that serves the peak hour.",
         new(0, 1000));
 
     private readonly NumberOption _suctionM = new("--suction", "M", "The pumps' suction pressure.", new(-10, 400), 0);
@@ -88,7 +88,8 @@ internal sealed class SavingsCommand : ICliCommand
 
         var inputs = new SavingsInputs(minPressureM, hourlyRatios ?? SavingsInputs.TownDay)
         {
-            FixedDischargeM = parsed.GetValue(_fixedDischargeM),
+            FixedDischargeM = parsed.GetValue(_fixedDischargeM) ?? ValveSettingM(networkZone),
+            IsPumped = networkZone?.Valve is null,
             KnownLossM3PerDay = parsed.GetValue(_knownLossM3),
             Efficiency = _efficiency.Value(parsed),
             SuctionM = _suctionM.Value(parsed),
@@ -103,7 +104,8 @@ internal sealed class SavingsCommand : ICliCommand
                 + "--pattern gives your own.");
         }
 
-        WarnOfImplausibleResults(study, minPressureM, terminal);
+        bool isShared = networkZone?.PartnerValves.Count > 0;
+        WarnOfImplausibleResults(study, minPressureM, isShared, terminal);
         double demandRatio = _demandRatio.Value(parsed);
         ZoneState atDemandRatio = zone.Keeping(minPressureM, demandRatio);
         return new SavingsReport(study, inputs, demandRatio, atDemandRatio, networkZone?.GroundM);
@@ -143,7 +145,11 @@ internal sealed class SavingsCommand : ICliCommand
         return Array.ConvertAll(flowsM3h, flowM3h => flowM3h / peakM3h);
     }
 
-    private static void WarnOfImplausibleResults(SavingsStudy study, double minPressureM, Terminal terminal)
+    private static double? ValveSettingM(NetworkZone? zone) =>
+        zone?.Valve is { } valve ? valve.To.ElevationM + valve.Setting - zone.GroundM : null;
+
+    private static void WarnOfImplausibleResults(
+        SavingsStudy study, double minPressureM, bool isShared, Terminal terminal)
     {
         HourSavings? worst = study.Hours.MinBy(hour => hour.Fixed.EndM);
         if (worst is not null && worst.Fixed.EndM < minPressureM - PressureToleranceM)
@@ -160,7 +166,7 @@ internal sealed class SavingsCommand : ICliCommand
                 "at times the zone needs no pressure from this source, or sends water back to it, "
                 + "so the savings are unreliable.");
         }
-        else if (study.Fixed.LeakM3 > deliveredM3)
+        else if (!isShared && study.Fixed.LeakM3 > deliveredM3)
         {
             terminal.Warn("the leakage is more than the station delivers. Check its size and unit.");
         }

@@ -44,7 +44,12 @@ internal sealed class SavingsReport(
             + $"{inputs.MinPressureM} m at {place}, and the leakage is {atDemandRatio.LeakM3h:0.0} m3/h.");
 
         string fixedDay = $"A day at {study.FixedDischargeM:0.0} m";
-        List<string[]> rows = [Row("Leakage (m3)", day => day.LeakM3), Row("Energy (kWh)", day => day.EnergyKwh)];
+        List<string[]> rows = [Row("Leakage (m3)", day => day.LeakM3)];
+        if (inputs.IsPumped)
+        {
+            rows.Add(Row("Energy (kWh)", day => day.EnergyKwh));
+        }
+
         if (study.Fixed.Cost > 0)
         {
             rows.Add(Row("Cost", day => day.Cost));
@@ -57,14 +62,15 @@ internal sealed class SavingsReport(
             terminal.Line($"The leak coefficient is {study.Leak.Coefficient:0.###e0}.");
             terminal.Line(
                 $"To within {plane.MaxErrorM3h:0.#} m3/h, the leakage is {plane.A1:0.###} x discharge pressure "
-                + $"{plane.A2:+ 0.##;- 0.##} x demand ratio {plane.A3:+ 0.##;- 0.##}.");
+                + $"{Term(plane.A2)} x demand ratio {Term(plane.A3)}.");
         }
     }
 
     public Plot Draw()
     {
         Totals saved = study.SavedPerDay;
-        string title = $"End-pressure control would save {saved.LeakM3:0} m³ and {saved.EnergyKwh:0} kWh a day";
+        string energy = inputs.IsPumped ? $" and {saved.EnergyKwh:0} kWh" : "";
+        string title = $"End-pressure control would save {saved.LeakM3:0} m³{energy} a day";
         Plot plot = ChartStyle.Create(title, "Hour", "Pressure (m)");
         AddLine(plot, "Discharge, fixed", hour => hour.Fixed.DischargeM, ChartStyle.Orange, LinePattern.Solid);
         AddLine(plot, "End, fixed", hour => hour.Fixed.EndM, ChartStyle.Orange, LinePattern.Dashed);
@@ -73,6 +79,8 @@ internal sealed class SavingsReport(
         plot.Axes.Bottom.TickGenerator = new ScottPlot.TickGenerators.NumericFixedInterval(2);
         return plot;
     }
+
+    private static string Term(double value) => $"{(value < 0 ? '-' : '+')} {Math.Abs(value):0.##}";
 
     private void AddLine(
         Plot plot, string legend, Func<HourSavings, double> pressureM, Color colour, LinePattern pattern)

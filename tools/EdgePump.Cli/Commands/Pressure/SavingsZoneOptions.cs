@@ -7,8 +7,8 @@ using EdgePump.Hydraulics;
 namespace EdgePump.Cli.Commands.Pressure;
 
 /// <summary>
-/// The options of <c>pressure savings</c> that describe the zone: either a network model and the reservoir in it that
-/// stands for the station, or a head-loss curve that <c>pressure fit</c> wrote.
+/// The options of <c>pressure savings</c> that describe the zone: either a network model and the reservoir or valve
+/// in it that stands for the station, or a head-loss curve that <c>pressure fit</c> wrote.
 /// </summary>
 internal sealed class SavingsZoneOptions
 {
@@ -18,8 +18,11 @@ internal sealed class SavingsZoneOptions
     private readonly Option<string> _curve =
         new("--curve") { HelpName = "JSON", Description = "Work from the settings that 'pressure fit' wrote." };
 
-    private readonly Option<string> _source =
-        new("--source") { HelpName = "NODE", Description = "The reservoir that stands for the station." };
+    private readonly Option<string> _source = new("--source")
+    {
+        HelpName = "ID",
+        Description = "The reservoir that stands for the station, or a pressure-reducing valve or its outlet.",
+    };
 
     private readonly NumberOption _sourceElevationM = new(
         "--source-elevation",
@@ -69,6 +72,17 @@ internal sealed class SavingsZoneOptions
         var zone = new NetworkZone(
             network, source, parsed.GetValue(_leakInDemand), elevationM, parsed.GetValue(_demandNodesOnly));
 
+        if (network.Junctions.Any(junction => junction.EmitterCoefficient > 0))
+        {
+            terminal.Warn("the model's own emitters are replaced by the study's leakage.");
+        }
+
+        if (zone.Valve is not null)
+        {
+            DescribeValveZone(zone, terminal);
+            return zone;
+        }
+
         WarnOfSimplifications(network, terminal);
         if (elevationM is null && zone.GroundM != 0)
         {
@@ -82,15 +96,25 @@ internal sealed class SavingsZoneOptions
 
     private static string OnlyReservoirId(PipeNetwork network) => network.Reservoirs.ToArray() is [var only]
         ? only.Id
-        : throw new InputException("Name the reservoir that stands for the station with --source.");
+        : throw new InputException("Name the reservoir that stands for the station with --source, or a valve.");
+
+    private static void DescribeValveZone(NetworkZone zone, Terminal terminal)
+    {
+        if (zone.PartnerValves.Count > 0)
+        {
+            terminal.Note(
+                $"The zone is also fed by {string.Join(", ", zone.PartnerValves)}. Every setting is moved by the "
+                + "same amount, and the savings need them all to be controlled.");
+        }
+
+        if (zone.StoresBehindValve.Count > 0)
+        {
+            terminal.Warn($"the zone has {string.Join(", ", zone.StoresBehindValve)}, held at the starting head.");
+        }
+    }
 
     private static void WarnOfSimplifications(PipeNetwork network, Terminal terminal)
     {
-        if (network.Junctions.Any(junction => junction.EmitterCoefficient > 0))
-        {
-            terminal.Warn("the model's own emitters are replaced by the study's leakage.");
-        }
-
         if (network.Pumps.Any())
         {
             terminal.Warn(

@@ -25,6 +25,7 @@ public class ParameterTableTests
     [Theory]
     [InlineData("control.mode", typeof(ControlMode))]
     [InlineData("valve.loop", typeof(ValveLoop))]
+    [InlineData("valve.actuator", typeof(ValveActuator))]
     [InlineData("fallback.action", typeof(FallbackAction))]
     [InlineData("staging.trim", typeof(StagingTrim))]
     [InlineData("consensus.law", typeof(ConsensusLaw))]

@@ -4,6 +4,7 @@ public class SettingsWarningsTests
 {
     private const string Cascade = "control.mode=cascade end.channel=2";
     private const string Valve = "control.mode=valve valve.installed=true";
+    private const string Pilot = Valve + " valve.actuator=pilot";
     private const string PumpCurve = "pump.shutoff_head_m=50 pump.mid_head_m=47 pump.rated_head_m=38";
     private const string LossCurve = "headloss.static_m=4 headloss.loss_m=9 headloss.flow_m3h=600";
 
@@ -47,6 +48,12 @@ public class SettingsWarningsTests
     [InlineData(Valve, "valve.max_pct=60", "fallback.output_pct", "70 % is above valve.max_pct, 60")]
     [InlineData("pump.count=2 flow.channel=3", "flow.range_m3h=250", "staging.start2_m3h", "flow.range_m3h, 250")]
     [InlineData("pump.count=2", "staging.stop_speed_pct=55", "staging.stop_speed_pct", "pump.min_speed_pct, 60")]
+    [InlineData("", Valve, "discharge.kp", "makes most stems hunt")]
+    [InlineData(Pilot, "valve.pilot_max_m=33", "discharge.setpoint_m", "35 m is above valve.pilot_max_m, 33")]
+    [InlineData(Pilot, "valve.pilot_min_m=36", "discharge.setpoint_m", "35 m is under valve.pilot_min_m, 36")]
+    [InlineData(Pilot, "valve.pilot_max_m=65", "valve.pilot_max_m", "above trip.overpressure_m, 60")]
+    [InlineData(Pilot, "valve.min_pct=10", "valve.min_pct", "valve.actuator is pilot")]
+    [InlineData(Valve, "valve.pilot_trim_m=3", "valve.pilot_trim_m", "valve.actuator is stem")]
     [InlineData(Valve, "sleep.enabled=true", "sleep.enabled", "control.mode is valve")]
     [InlineData("", "sleep.boost_m=3", "sleep.boost_m", "sleep.enabled is false")]
     [InlineData("", "suction.range_m=20", "suction.range_m", "suction.channel is 0")]
@@ -66,6 +73,7 @@ public class SettingsWarningsTests
     [InlineData("", Cascade + " end.setpoint_m=31 end.kp=0.5 end.schedule=")]
     [InlineData("", "control.mode=sensor discharge.channel=0 end.channel=1")]
     [InlineData("", "end.source=south")]
+    [InlineData("", Pilot + " valve.start_pct=10")]
     [InlineData("", Valve + " valve.loop=schedule valve.schedule=05:00=100,23:00=40")]
     [InlineData(Cascade, "discharge.max_m=33")]
     [InlineData(Cascade + " end.kp=0.5 end.setpoint_m=33", "control.mode=discharge")]

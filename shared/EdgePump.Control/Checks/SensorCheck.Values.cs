@@ -37,7 +37,7 @@ namespace EdgePump.Control
         public Signal EndSensor =>
             _backsUpEnd && double.IsNaN(UnlessRejected(Signal.End, _readings.EndM)) ? Signal.Backup : Signal.End;
 
-        /// <summary>True when the model has a flow meter or the far end to follow the demand by, or needs none.</summary>
+        /// <summary>True when the model needs no demand, or has a meter or the far end to follow it by.</summary>
         public bool CanEstimateDemand =>
             _isEnabled
             && Residuals.Model.IsKnown

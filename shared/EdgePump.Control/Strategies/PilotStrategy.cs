@@ -27,7 +27,7 @@ namespace EdgePump.Control
         private PilotModel Model => Parts.Check.Residuals.Pilot;
 
         // A false reading or another source can keep the pressure high whatever the pilot does.
-        protected override double CutBackPct => Model.ExpectedPct(Parts.Pressure.MinimumDischargeM);
+        protected override double CutBackPct => Model.ExpectedPct(ReducedDischargeM);
 
         public override void LimitOutput(StationState state, double dtS)
         {

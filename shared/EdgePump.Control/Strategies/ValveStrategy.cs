@@ -9,11 +9,22 @@ namespace EdgePump.Control
     {
         private const double EmptyM = 2;
 
+        // A trip takes no more than this off the setpoint, however low discharge.min_m is.
+        private const double LargestCutM = 10;
+
+        // A reading that has left its range returns within this time of the valve's closing, unless its sensor is lost.
+        private const double ReadingReturnsS = 30;
+
+        private readonly OnDelay _blindDelay = new();
+
         // The opening to go back to, when the station has left its closed loop in the middle of a step test.
         private double _returnPct = double.NaN;
 
         // The last opening at which the readings agreed. It outlives the valve's curve, which a pump's stop resets.
         private double _consistentPct = double.NaN;
+
+        // The valve has tripped and closed, and its reading has not come back.
+        private bool _isBlind;
 
         public ValveStrategy(ControlParts parts)
             : base(parts)
@@ -23,8 +34,13 @@ namespace EdgePump.Control
         /// <summary>The output to which an overpressure takes the valve.</summary>
         protected virtual double CutBackPct => 0;
 
+        /// <summary>The discharge pressure that a gravity-fed zone gets while its valve is tripped.</summary>
+        protected double ReducedDischargeM =>
+            Numeric.Max(Parts.Pressure.MinimumDischargeM, Parts.Pressure.ScheduledSetpointM - LargestCutM);
+
         public override void Enter(StationState state, StationState before)
         {
+            _isBlind = false;
             if (state.ClosesLoop() || state == StationState.Hand)
             {
                 _returnPct = double.NaN;
@@ -137,22 +153,40 @@ namespace EdgePump.Control
                 return;
             }
 
-            // An overpressure at night must not leave a gravity-fed zone dry by day. Until the reset it gets its
-            // minimum pressure.
             StopPumps(state);
+            if (Parts.Pumps.Installed == 0)
+            {
+                SupplyWhileTripped(dtS);
+                return;
+            }
+
+            Parts.Outputs.MoveValve(CutBackPct, dtS);
+            TrackOutput();
+        }
+
+        // An overpressure at night must not leave a gravity-fed zone dry by day. Until the reset it gets a reduced
+        // pressure or, without a reading, the opening at which the readings last agreed.
+        private void SupplyWhileTripped(double dtS)
+        {
+            Settings settings = Parts.Settings;
             double dischargeM = Parts.Values.DischargeM;
-            bool maySupply = !Parts.IsStopped && Parts.Pumps.Installed == 0 && !double.IsNaN(dischargeM)
-                && dischargeM < Parts.Settings.Number(ParameterId.DischargeMaxM);
-            if (maySupply)
+            bool isLost = double.IsNaN(dischargeM);
+            bool isClosed = Parts.Outputs.TakeOverValve() <= settings.LowestValvePct;
+            _isBlind = _blindDelay.Step(isLost && isClosed, ReadingReturnsS, dtS) || (_isBlind && isLost);
+            if (!isLost && dischargeM < settings.Number(ParameterId.DischargeMaxM))
             {
-                Parts.Pressure.RampDischargeTo(Parts.Pressure.MinimumDischargeM, Actuator.Unlimited, dtS);
+                Parts.Pressure.RampDischargeTo(ReducedDischargeM, Actuator.Unlimited, dtS);
                 Parts.Outputs.MoveValve(Parts.Pressure.OutputPct, dtS);
+                return;
             }
-            else
-            {
-                Parts.Outputs.MoveValve(CutBackPct, dtS);
-                TrackOutput();
-            }
+
+            bool mayRunBlind = (FallbackAction)settings.Whole(ParameterId.FallbackAction) != FallbackAction.Stop;
+            bool mayReopen = _isBlind && mayRunBlind && !settings.HasPilot;
+            double startPct = settings.Number(ParameterId.ValveStartPct);
+            double knownPct = double.IsNaN(_consistentPct) ? startPct : _consistentPct;
+            double blindPct = Numeric.Min(knownPct, settings.Number(ParameterId.FallbackOutputPct));
+            Parts.Outputs.MoveValve(mayReopen ? blindPct : CutBackPct, dtS);
+            TrackOutput();
         }
 
         // A valve that opened while no water reached it would pass the full inlet pressure when the water returns.

@@ -21,6 +21,8 @@ namespace EdgePump.Protocol
 
         private bool MovesValve => _settings.Mode == ControlMode.Valve;
 
+        private bool MovesPilot => MovesValve && _settings.HasPilot;
+
         public string? WhyUnreachable(ParameterId id)
         {
             double value = _settings.Number(id);
@@ -50,6 +52,10 @@ namespace EdgePump.Protocol
                 ParameterId.FallbackOutputPct when _settings.HoldsPressure && !StopsWithoutSensor() => CheckOutput(
                     value,
                     value),
+                ParameterId.DischargeKp when MovesStemOnPumpGain() =>
+                    "is the default for pumps and pilots, and makes most stems hunt: start at 0.03, with "
+                    + "discharge.ti_s 2",
+                ParameterId.ValvePilotMaxM when MovesPilot => Above(value, ParameterId.TripOverpressureM),
                 ParameterId.ValveStartPct when MovesValve && !IsDefault(id) => CheckOutput(value, value),
                 ParameterId.LevelStopM or ParameterId.LevelMaxM when _settings.Mode == ControlMode.Level => PastRange(
                     value,
@@ -99,7 +105,12 @@ namespace EdgePump.Protocol
         }
 
         private string? CheckDischargeSetpoint(double lowestM, double highestM) =>
-            PastSupply(highestM) ?? Under(lowestM, ParameterId.DischargeMinM);
+            PastSupply(highestM)
+            ?? Under(lowestM, ParameterId.DischargeMinM)
+            ?? (MovesPilot ? Under(lowestM, ParameterId.ValvePilotMinM) : null);
+
+        private bool MovesStemOnPumpGain() =>
+            MovesValve && !_settings.HasPilot && _settings.HoldsPressure && IsDefault(ParameterId.DischargeKp);
 
         private string? CheckEndSetpoint(double lowestM, double highestM)
         {
@@ -140,7 +151,7 @@ namespace EdgePump.Protocol
 
         private string? PastSupply(double dischargeM) => Above(dischargeM, ParameterId.DischargeMaxM)
             ?? PastRange(dischargeM, Signal.Discharge)
-            ?? PastPumpCurve(dischargeM);
+            ?? (MovesPilot ? Above(dischargeM, ParameterId.ValvePilotMaxM) : PastPumpCurve(dischargeM));
 
         private string? PastPumpCurve(double dischargeM)
         {

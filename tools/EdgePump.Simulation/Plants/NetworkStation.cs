@@ -80,7 +80,8 @@ internal sealed class NetworkStation
 
     public void ReadSensors(HydraulicSolver solver)
     {
-        double PressureM(Node? node) => node is null ? double.NaN : solver.PressureM(node);
+        (double lowestM, double lowestSuctionM) = LowestPressuresM(solver);
+        double PressureM(Node? node) => node is null ? double.NaN : Math.Max(solver.PressureM(node), lowestM);
 
         _drivenValve?.Read(solver);
         Pipework.DischargeM = PressureM(_discharge);
@@ -89,7 +90,7 @@ internal sealed class NetworkStation
         Pipework.FlowM3h = FlowM3s(solver) * 3600;
         if (_pumps is [var first, ..])
         {
-            Pipework.SuctionM = Pipework.IsDry ? 0 : solver.PressureM(first.From);
+            Pipework.SuctionM = Pipework.IsDry ? 0 : Math.Max(solver.PressureM(first.From), lowestSuctionM);
             Pipework.LiftM = solver.HeadM(first.To) - solver.HeadM(first.From);
         }
 
@@ -97,6 +98,21 @@ internal sealed class NetworkStation
         {
             Pipework.Motors[pump].FlowM3h = solver.FlowM3s(_pumps[pump]) * 3600;
         }
+    }
+
+    /// <summary>
+    /// The solvers keep every pipe full, so a zone that is cut off hangs below its customers, or a pump that draws on
+    /// it. A real main drains through its taps, and only a wave or a pump's inlet gets as low as vapour pressure.
+    /// </summary>
+    private static (double MainM, double SuctionM) LowestPressuresM(HydraulicSolver solver)
+    {
+        // Fixed demands are for studies of how far short a pressure falls.
+        if (!solver.Network.Options.PressureDriven)
+        {
+            return (double.NegativeInfinity, double.NegativeInfinity);
+        }
+
+        return (solver is ElasticSolver ? Physics.VapourPressureM : 0, Physics.VapourPressureM);
     }
 
     private double FlowM3s(HydraulicSolver solver)

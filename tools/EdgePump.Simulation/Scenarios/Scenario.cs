@@ -113,6 +113,7 @@ public sealed record Scenario
             layer.CopyTo(values, Plant);
         }
 
+        StemDefaults.AddTo(values, startsFromModel: Plant != PlantKind.Lumped && station.GivenValvePct is null);
         var change = new SettingsChange(Protocol.Settings.Defaults());
         foreach ((string name, string value) in values)
         {

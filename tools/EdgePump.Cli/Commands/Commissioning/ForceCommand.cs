@@ -16,7 +16,8 @@ internal sealed class ForceCommand()
     private readonly NumberOption _speedPct =
         new("--speed-pct", "PCT", "Its speed, held inside the limits; 0 stops it.", new(0, 100));
 
-    private readonly NumberOption _valvePct = new("--valve-pct", "PCT", "The valve's opening.", new(0, 100));
+    private readonly NumberOption _valvePct =
+        new("--valve-pct", "PCT", "The valve's opening, or its pilot's setting.", new(0, 100));
 
     private readonly NumberOption _forS =
         new("--for-s", "S", "How long to force it, up to 600.", new(0, 600) { ExcludesMin = true }, 10);

@@ -64,6 +64,7 @@ internal sealed class FaultSearch(Scenario scenario, FaultFolder folder, Termina
     private IReadOnlyList<BrokenRule> RunWithoutFault(CancellationToken cancellation)
     {
         var simulator = new Simulator(scenario);
+        LimitWarnings.Find(scenario).ToList().ForEach(Warn);
         var rules = new RuleCheck(simulator);
         _progress.Follow(simulator);
         simulator.Run(cancellation);

@@ -143,6 +143,7 @@ internal sealed class SimulateCommand : ICliCommand
             simulator.Every(everyS, () => trace.WriteRows(simulator));
         }
 
+        terminal.WarnAll(LimitWarnings.Find(scenario));
         TraceChart? chart = chartPath is null ? null : new TraceChart(simulator);
         var rules = new RuleCheck(simulator);
         new ProgressNotes(terminal).Follow(simulator);

@@ -56,7 +56,8 @@ internal sealed class SimulationReport(Simulator simulator, IReadOnlyList<Broken
         warnings.ForEach(terminal.Warn);
         if (asJson)
         {
-            WriteJson(terminal, events, warnings);
+            // The limits' warnings were shown before the run.
+            WriteJson(terminal, events, [.. LimitWarnings.Find(Scenario), .. warnings]);
             return;
         }
 

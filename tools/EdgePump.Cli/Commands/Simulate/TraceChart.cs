@@ -44,7 +44,7 @@ internal sealed class TraceChart
             NewPanel("Discharge (m)", row => row.DischargeM, ControlMode.Discharge, ControlMode.Program),
             NewPanel("Flow (m³/h)", row => row.FlowM3h),
             NewPanel("Speed (%)", row => row.SpeedPct),
-            NewPanel("Valve opening (%)", row => row.ValvePct),
+            NewPanel("Valve position (%)", row => row.ValvePct),
             NewPanel("Pumps running", row => double.IsNaN(row.SpeedPct) ? double.NaN : row.Pumps),
         ];
         simulator.Every(Math.Clamp(simulator.Scenario.DurationS / SamplesInAShortRun, 0.01, 1), Sample);

@@ -48,7 +48,8 @@ internal sealed record CommissioningStep(string Path, string Title, string Guida
     [
         "pump.count", "pump.min_speed_pct", "discharge.min_m", "discharge.max_m", "trip.overpressure_m",
         "pump.shutoff_head_m", "pump.mid_head_m", "pump.rated_head_m", "pump.rated_flow_m3h", "pump.suction_m",
-        "staging.trim", "drive.kind", "drive.lag_s", "valve.installed",
+        "staging.trim", "drive.kind", "drive.lag_s", "valve.installed", "valve.actuator", "valve.pilot_min_m",
+        "valve.pilot_max_m",
     ];
 
     /// <summary>The settings of this step's form. Null if it has none.</summary>

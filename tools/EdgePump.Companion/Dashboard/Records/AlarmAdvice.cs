@@ -20,7 +20,8 @@ internal sealed record AlarmAdvice(string Meaning, string Action)
         kind switch
         {
             "overpressure" => new(
-                "The discharge passed its trip limit. The pumps are stopped, and stay so until the station is reset.",
+                "The discharge passed its trip limit. The pumps are stopped, and stay so until the station is reset. "
+                    + "A valve without pumps supplies a reduced pressure meanwhile.",
                 "Look for a shut valve after the pumps, and check the discharge sensor. Then reset the station."),
             "dry_run" => new(
                 "The pumps had no water. They are stopped, and stay so until the station is reset.",

@@ -30,7 +30,7 @@ internal sealed record ScheduleKind(string Name, string Meaning, Setting Value, 
             ["program"]),
         new(
             "valve.schedule",
-            "Largest opening of the valve by time of day, in valve mode",
+            "Largest opening or pilot setting by time of day, in valve mode",
             Opening,
             "valve.default_pct",
             ["valve"]),

@@ -47,7 +47,7 @@ internal sealed record TrendPanel(
             "Speed",
             "%",
             10,
-            [new("speed_pct", "Speed", Ink.Blue), new("valve_pct", "Valve opening", Ink.Orange, Stroke.Dash)]),
+            [new("speed_pct", "Speed", Ink.Blue), new("valve_pct", "Valve", Ink.Orange, Stroke.Dash)]),
         Flow,
         new("Power", "kW", 5, [new("power_kw", "Power", Ink.Blue)]),
         new(

@@ -180,7 +180,7 @@ internal sealed class IncidentTrends(ReportSource source, DatedEvent trigger, Li
         yield return Head("level");
         yield return Chart("Flow", "m³/h", 20, [Line("Measured", "flow_m3h")]);
         yield return Chart("Speed", "%", 10, [Line("Commanded", "speed_pct")]);
-        yield return Chart("Valve", "%", 10, [Line("Opening", "valve_pct")]);
+        yield return Chart("Valve", "%", 10, [Line("Position", "valve_pct")]);
     }
 
     private Trend Head(string sensor, params TrendSeries[] trips)

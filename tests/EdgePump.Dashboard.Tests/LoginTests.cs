@@ -78,14 +78,27 @@ public class LoginTests(Chromium browser) : IClassFixture<Chromium>
         await Expect(second.Button("Log out")).ToBeVisibleAsync();
         await first.Page.Context.ClearCookiesAsync();
         await second.Button("Log out").ClickAsync();
-        await Expect(second.Field("Password")).ToBeVisibleAsync();
+        await second.LogInAsync("viewer", BenchSite.Password);
+        await second.SeesAsync("North");
+        await second.Page.GotoAsync("/account/logout");
+        await second.SeesAsync("No such page");
+    }
 
-        // Headless Chromium at times ignores all keys and clicks in that tab from here on.
-        Tab third = await first.OpenBesideAsync("/");
-        await third.LogInAsync("viewer", BenchSite.Password);
-        await third.SeesAsync("North");
-        await third.Page.GotoAsync("/account/logout");
-        await third.SeesAsync("No such page");
+    [Theory]
+    [InlineData("POST", "/_blazor/disconnect", false)]
+    [InlineData("POST", "/_blazor/negotiate?negotiateVersion=1", false)]
+    [InlineData("GET", "/account/renew", false)]
+    [InlineData("GET", "/api/v1/stations", true)]
+    public async Task A_page_whose_login_has_ended_does_not_bring_up_the_browsers_own_password_dialog(
+        string method, string path, bool asksForPassword)
+    {
+        await using BenchSite site = await BenchSite.StartAsync(null, Role.Viewer);
+        using var client = new HttpClient();
+        using var request = new HttpRequestMessage(new HttpMethod(method), site.Url + path);
+
+        using HttpResponseMessage answer = await client.SendAsync(request);
+
+        Assert.Equal((401, asksForPassword), ((int)answer.StatusCode, answer.Headers.WwwAuthenticate.Count > 0));
     }
 
     [SkippableFact]

@@ -21,6 +21,9 @@ internal sealed class PasswordOrLocalHandler(
 {
     public const string SchemeName = "Basic";
 
+    // A page makes these requests by itself, also when its login has ended and as it closes.
+    private bool IsFromOpenPage => Request.Path.StartsWithSegments("/_blazor") || Request.Path == Login.RenewPath;
+
     protected override Task<AuthenticateResult> HandleAuthenticateAsync()
     {
         ClaimsPrincipal? user = users.NeedsLogin ? Verify() : WebUsers.Local(SchemeName);
@@ -38,7 +41,12 @@ internal sealed class PasswordOrLocalHandler(
             return Answer(StatusCodes.Status429TooManyRequests, "Too many wrong passwords. Wait a minute.");
         }
 
-        Response.Headers.WWWAuthenticate = "Basic realm=\"EdgePump\", charset=\"UTF-8\"";
+        // A browser answers this header with its own password dialog, which blocks the tab.
+        if (!IsFromOpenPage)
+        {
+            Response.Headers.WWWAuthenticate = "Basic realm=\"EdgePump\", charset=\"UTF-8\"";
+        }
+
         return Answer(StatusCodes.Status401Unauthorized, "This needs an account's name and password.");
     }
 

@@ -64,6 +64,11 @@ internal sealed class SetCommand()
                 throw new InputException($"{name} is given twice.");
             }
 
+            if (name == BoardZone.ParameterName)
+            {
+                ZoneSetting.RequireUnambiguous(value);
+            }
+
             _proposed[name] = value;
         }
 

@@ -4,6 +4,7 @@ using EdgePump.Companion.History;
 using EdgePump.Companion.Live;
 using EdgePump.Companion.Located;
 using EdgePump.Companion.Messaging;
+using EdgePump.Companion.Notifications;
 using EdgePump.Companion.Security;
 using EdgePump.Companion.Sites;
 using EdgePump.Companion.Storage;
@@ -86,13 +87,28 @@ public sealed class CompanionHost : IAsyncDisposable
     internal T Get<T>()
         where T : notnull => Services.GetRequiredService<T>();
 
+    private static async Task<Store> OpenStoreAsync(
+        CompanionOptions options, DataFolder data, LineLogger log, CancellationToken cancellation)
+    {
+        try
+        {
+            return data.OpenStoreToServe(options.Site, log);
+        }
+        catch (CannotCompleteException down) when (down.InnerException is not null)
+        {
+            // The filter leaves out the refusal of a second companion: the first one still calls people.
+            await new FailedStarts(options.Site, data, options.Time, log).AddAsync(down.Message, cancellation);
+            throw;
+        }
+    }
+
     private async Task RunAsync(CompanionOptions options, CancellationToken cancellation)
     {
         var data = new DataFolder(options.DataFolder);
         var endpoints = new NetworkEndpoints(options, data);
         var log = new LineLogger(options.Log, options.Time);
         DisposeOnStop(data.Claim());
-        Store store = DisposeOnStop(data.OpenStoreToServe(options.Site, log));
+        Store store = DisposeOnStop(await OpenStoreAsync(options, data, log, cancellation));
 
         WebApplicationBuilder builder = WebSetup.CreateBuilder(endpoints, data, log);
         builder.Services.AddCompanion(options, endpoints, store);

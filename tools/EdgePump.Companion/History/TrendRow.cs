@@ -11,6 +11,9 @@ internal sealed record TrendRow(long TMs, double[] Mean, double[] Min, double[] 
     /// <summary>A minute that covers this much is complete: a few lost telemetry messages are no gap.</summary>
     public const int CompleteMinuteS = 56;
 
+    // Lost messages add up over an hour, so it may lack more than a minute may.
+    private const int CompleteHourS = 3540;
+
     public Resolution Resolution { get; init; }
 
     /// <summary>The end of the period, or a sample's own time.</summary>
@@ -26,6 +29,14 @@ internal sealed record TrendRow(long TMs, double[] Mean, double[] Min, double[] 
 
     /// <summary>How many of those seconds came from the station's own history, and not from its telemetry.</summary>
     public double BackfilledS { get; init; }
+
+    /// <summary>False for a period with an outage in it.</summary>
+    public bool IsComplete => Resolution switch
+    {
+        Resolution.Minute => CoveredS >= CompleteMinuteS,
+        Resolution.Hour => CoveredS >= CompleteHourS,
+        _ => true,
+    };
 
     /// <summary>Whether history is missing between the row before and this one.</summary>
     public bool FollowsGapAfter(TrendRow previous)

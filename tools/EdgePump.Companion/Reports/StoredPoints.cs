@@ -8,17 +8,18 @@ namespace EdgePump.Companion.Reports;
 internal static class StoredPoints
 {
     /// <summary>
-    /// A line that breaks where rows are missing. Minutes and hours also give the band from their lowest to their
-    /// highest reading.
+    /// A line that breaks where rows are missing, and on both sides of a minute or an hour with an outage in it.
+    /// Minutes and hours also give the band from their lowest to their highest reading.
     /// </summary>
     /// <param name="maxGapMs">The longest time between two rows that a line may bridge.</param>
     public static List<TrendPoint> Of(IEnumerable<TrendRow> rows, int column, long maxGapMs)
     {
         List<TrendPoint> points = [];
-        long? lastEndTMs = null;
+        TrendRow? previous = null;
         foreach (TrendRow row in rows)
         {
-            if (row.TMs - lastEndTMs > maxGapMs)
+            bool isJoined = previous is { IsComplete: true } && row.IsComplete && row.TMs - previous.EndTMs <= maxGapMs;
+            if (previous is not null && !isJoined)
             {
                 points.Add(new TrendPoint(row.TMs, double.NaN));
             }
@@ -26,7 +27,7 @@ internal static class StoredPoints
             var point = new TrendPoint(row.MiddleTMs, row.Mean[column]);
             bool isSample = row.Resolution == Resolution.Raw;
             points.Add(isSample ? point : point with { Low = row.Min[column], High = row.Max[column] });
-            lastEndTMs = row.EndTMs;
+            previous = row;
         }
 
         return points;

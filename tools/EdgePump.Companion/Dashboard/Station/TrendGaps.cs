@@ -8,9 +8,6 @@ internal sealed class TrendGaps
 {
     private const long MinuteMs = TimeSpan.MillisecondsPerMinute;
 
-    // Lost messages add up over an hour, so it may lack more than a minute may.
-    private const int CompleteHourS = 3540;
-
     private readonly HashSet<long> _completeMinutes = [];
 
     /// <summary>
@@ -18,12 +15,12 @@ internal sealed class TrendGaps
     /// but it shows that the time between them and the next minute is no gap.
     /// </summary>
     public void AddMinutes(IEnumerable<TrendRow> minutes) =>
-        _completeMinutes.UnionWith(minutes.Where(IsComplete).Select(minute => minute.TMs / MinuteMs));
+        _completeMinutes.UnionWith(minutes.Where(minute => minute.IsComplete).Select(minute => minute.TMs / MinuteMs));
 
     public bool IsBetween(TrendRow previous, TrendRow row)
     {
         // The store does not say where in a period its gap lies, so the period is joined to neither neighbour.
-        if (!IsComplete(previous) || !IsComplete(row))
+        if (!previous.IsComplete || !row.IsComplete)
         {
             return true;
         }
@@ -34,11 +31,4 @@ internal sealed class TrendGaps
             && _completeMinutes.Contains(previous.EndTMs / MinuteMs);
         return missingMs > StationState.StaleAfterMs && !isBackfilled;
     }
-
-    private static bool IsComplete(TrendRow row) => row.Resolution switch
-    {
-        Resolution.Minute => row.CoveredS >= TrendRow.CompleteMinuteS,
-        Resolution.Hour => row.CoveredS >= CompleteHourS,
-        _ => true,
-    };
 }

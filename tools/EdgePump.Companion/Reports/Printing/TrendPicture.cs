@@ -71,7 +71,10 @@ internal sealed class TrendPicture(Trend trend, Display display)
         {
             var band = plot.Add.FillY(Xs(run), Ys(run, point => point.Low), Ys(run, point => point.High));
             band.FillColor = ChartFrame.ColourOf(series.Ink).WithAlpha(0.22);
-            band.LineWidth = 0;
+
+            // The band of a lone period has no width, so only its outline can show the extremes.
+            band.LineColor = ChartFrame.ColourOf(series.Ink).WithAlpha(0.4);
+            band.LineWidth = run.Count == 1 ? 1 : 0;
         }
     }
 

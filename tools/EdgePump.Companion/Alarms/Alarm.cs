@@ -41,6 +41,12 @@ public sealed record Alarm(
     public int Count { get; init; } = 1;
 
     /// <summary>
+    /// How long its cause was away between the times that it was raised. Null while it was raised only once, and in
+    /// the records of release 0.1.0.
+    /// </summary>
+    public long? InactiveMs { get; init; }
+
+    /// <summary>
     /// True for a one-off event, such as a burst, which has no end of its own: acknowledging it also clears it.
     /// </summary>
     public bool ClearsOnAcknowledge { get; init; }
@@ -67,4 +73,11 @@ public sealed record Alarm(
     internal bool NeedsAcknowledgement => !Acknowledged && ShelvedUntilTMs is null;
 
     internal AlarmKey Key => new(Kind, Station, Subject);
+
+    /// <summary>This alarm, active again because its cause came back at the time.</summary>
+    internal Alarm ReturnedAt(long tMs)
+    {
+        long awayMs = Math.Max(tMs - (ClearedTMs ?? tMs), 0);
+        return this with { ClearedTMs = null, Count = Count + 1, InactiveMs = (Count == 1 ? 0 : InactiveMs) + awayMs };
+    }
 }

@@ -107,8 +107,8 @@ internal sealed partial class AlarmManager
             }
             else if (!old.Active || old.Message != message || old.Severity != severity)
             {
-                int count = old.Active ? old.Count : old.Count + 1;
-                Publish(old with { Message = message, Severity = severity, ClearedTMs = null, Count = count });
+                Alarm active = old.Active ? old : old.ReturnedAt(tMs ?? _time.NowMs());
+                Publish(active with { Message = message, Severity = severity });
             }
         }
     }
@@ -130,7 +130,7 @@ internal sealed partial class AlarmManager
             }
             else if (old.ClearedTMs is { } oldClearedTMs)
             {
-                Publish(old with { ClearedTMs = Math.Max(oldClearedTMs, clearedTMs), Count = old.Count + 1 });
+                Publish(old.ReturnedAt(tMs) with { ClearedTMs = Math.Max(oldClearedTMs, clearedTMs) });
             }
         }
     }

@@ -47,6 +47,7 @@ public class MapTests(Chromium browser) : IClassFixture<Chromium>
         await Expect(tab.Chart(Map)).ToContainTextAsync("pipe P4, from Church to School");
         await Expect(tab.Page.GetByRole(AriaRole.Row, new() { Name = "Burst 1" })).ToContainTextAsync("Pipe P13");
         await tab.CheckLayoutAsync("map-names");
+        await tab.CheckKeyboardAsync();
     }
 
     private static Task SaveAsync(ClockedSite site, long id, string location)

@@ -1,5 +1,8 @@
+using System.Text.RegularExpressions;
 using EdgePump.Companion.Alarms;
+using EdgePump.Companion.Dashboard.Charts;
 using EdgePump.Companion.History;
+using EdgePump.Companion.Reports;
 using EdgePump.Companion.Storage;
 
 namespace EdgePump.Dashboard.Tests;
@@ -51,6 +54,9 @@ public class OutageTests(Chromium browser) : IClassFixture<Chromium>
         await tab.SeesAsync("Means of each hour");
         await Expect(tab.Chart(Pressure).Locator(".point")).ToHaveCountAsync(1);
         await Expect(tab.Main).Not.ToContainTextAsync("Nothing is stored");
+
+        // It has reported no counts, so the page claims none.
+        await Expect(tab.Main).Not.ToContainTextAsync(new Regex(", +(late|lost)|pumps on"));
     }
 
     [SkippableFact]
@@ -74,5 +80,38 @@ public class OutageTests(Chromium browser) : IClassFixture<Chromium>
         long lastedS = (alarm.ClearedTMs.Value - alarm.TMs) / 1000;
         Assert.InRange(lastedS, 42, (site.NowTMs - heardTMs + 1000) / 1000);
         await Expect(tab.Main.Locator("td[data-label=Lasted]")).ToHaveTextAsync($"{lastedS} s");
+    }
+
+    [SkippableFact]
+    public async Task Two_outages_before_one_acknowledgement_do_not_count_the_hours_between_them()
+    {
+        Chromium.Require();
+        await using ClockedSite site = await ClockedSite.StartAsync(SiteText, Noon);
+        AlarmManager alarms = site.Get<AlarmManager>();
+        var offline = new AlarmKey("offline", "mill");
+        long firstTMs = Noon.AddDays(-1).ToUnixTimeMilliseconds();
+        foreach (long tMs in new[] { firstTMs, firstTMs + (180 * MinuteMs) })
+        {
+            alarms.Raise(offline, AlarmSeverity.Warning, "The station is not reporting.", tMs);
+            alarms.Clear(offline, tMs + 42_000);
+        }
+
+        alarms.Acknowledge(alarms.FindOpen(offline).Id, "test", note: null);
+
+        await using Tab tab = await browser.OpenAsync(site.Url, "/alarms");
+        await Expect(tab.Main.Locator("td[data-label=Lasted]")).ToHaveTextAsync("84 s in all, 2 times within 3 h");
+        await tab.CheckLayoutAsync("alarms-closed");
+    }
+
+    [Fact]
+    public void A_printed_trend_joins_no_minute_with_an_outage_to_its_neighbours()
+    {
+        double[] coveredS = [60, 58, 20, 60, 60];
+        IEnumerable<TrendRow> minutes = coveredS.Select((covered, minute) =>
+            new TrendRow(minute * MinuteMs, [minute], [0], [9]) { Resolution = Resolution.Minute, CoveredS = covered });
+
+        List<TrendPoint> points = StoredPoints.Of(minutes, column: 0, maxGapMs: 0);
+
+        Assert.Equal([0, 1, double.NaN, 2, double.NaN, 3, 4], points.Select(point => point.Value));
     }
 }

@@ -35,6 +35,8 @@ public class FlowPageTests(Chromium browser) : IClassFixture<Chromium>
             "Inflow over time",
             "plot => plot.data.filter(line => line.y.length > 90).length >= 3");
         await tab.CheckLayoutAsync("flow");
+        await tab.CheckKeyboardAsync();
+        await Expect(tab.Main.Locator("nav a[aria-current]")).ToHaveCSSAsync("font-weight", "600");
         await tab.Link("New estate Learning").ClickAsync();
         await tab.SeesAsync("Leak detection starts at 10 days of readings");
         await tab.SeesAsync("This site knows no station 'nort'");

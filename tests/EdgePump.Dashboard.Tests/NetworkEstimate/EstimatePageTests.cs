@@ -43,5 +43,6 @@ public class EstimatePageTests(Chromium browser) : IClassFixture<Chromium>
         // Which junction is lowest depends on the time of day.
         await Expect(tab.Page.Locator(".js-plotly-plot")).ToContainTextAsync($"Lowest: {estimator.Status.Lowest.Id}");
         await tab.CheckLayoutAsync("estimate");
+        await tab.CheckKeyboardAsync();
     }
 }

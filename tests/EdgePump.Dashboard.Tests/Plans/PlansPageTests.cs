@@ -38,6 +38,7 @@ public class PlansPageTests(Chromium browser) : IClassFixture<Chromium>
         await Expect(times.Locator("tbody tr:first-child .number"))
             .ToHaveTextAsync([$"{plan.Stations[0].Pumps[0]}", $"{Math.Round(plan.OperatorFlowsM3h["gravity"][0])}"]);
         await tab.CheckLayoutAsync("plan-in-force");
+        await tab.CheckKeyboardAsync();
 
         await using Tab viewer = await browser.OpenAsync(site.Url, "/plans");
         await viewer.LogInAsync("viewer", BenchSite.Password);

@@ -19,7 +19,7 @@ public sealed class Tab : IAsyncDisposable
             Note(!request.Url.StartsWith(companionUrl, StringComparison.Ordinal), $"It asked for {request.Url}");
     }
 
-    public static ViewportSize Desktop => new() { Width = 1360, Height = 860 };
+    public static ViewportSize Desktop => new() { Width = 1280, Height = 860 };
 
     public static ViewportSize Phone => new() { Width = 375, Height = 740 };
 
@@ -75,18 +75,21 @@ public sealed class Tab : IAsyncDisposable
     }
 
     /// <summary>
-    /// Checks that the page fits a phone and a desktop. With EDGEPUMP_SCREENSHOTS naming a folder, saves both there.
+    /// Checks that the page fits a phone and a desktop, and can be read in light and dark. With EDGEPUMP_SCREENSHOTS
+    /// naming a folder, saves all four there.
     /// </summary>
     public async Task CheckLayoutAsync(string name)
     {
         foreach ((string device, ViewportSize size) in new[] { ("phone", Phone), ("desktop", Desktop) })
         {
             await Page.SetViewportSizeAsync(size.Width, size.Height);
-            if (Environment.GetEnvironmentVariable("EDGEPUMP_SCREENSHOTS") is { Length: > 0 } folder)
+            foreach (ColorScheme scheme in new[] { ColorScheme.Dark, ColorScheme.Light })
             {
-                await Page.WaitForTimeoutAsync(1500);
-                await Page.ScreenshotAsync(
-                    new() { Path = Path.Combine(folder, $"{name}-{device}.png"), FullPage = true });
+                string view = $"{name}-{device}-{scheme}";
+                await Page.EmulateMediaAsync(new() { ColorScheme = scheme });
+                await SaveScreenshotAsync(view);
+                string[] problems = await Legibility.ProblemsOfAsync(Page);
+                Assert.True(problems is [], $"On {view}: {string.Join("; ", problems)}.");
             }
 
             int widthPx = await Page.EvaluateAsync<int>("document.documentElement.scrollWidth");
@@ -97,6 +100,16 @@ public sealed class Tab : IAsyncDisposable
     }
 
     public async ValueTask DisposeAsync() => await Page.Context.CloseAsync();
+
+    private async Task SaveScreenshotAsync(string view)
+    {
+        if (Environment.GetEnvironmentVariable("EDGEPUMP_SCREENSHOTS") is { Length: > 0 } folder)
+        {
+            // The charts follow a new width only after a while.
+            await Page.WaitForTimeoutAsync(750);
+            await Page.ScreenshotAsync(new() { Path = Path.Combine(folder, $"{view}.png"), FullPage = true });
+        }
+    }
 
     private void Note(bool isFault, string text)
     {

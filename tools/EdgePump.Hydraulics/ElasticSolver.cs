@@ -349,7 +349,7 @@ public sealed class ElasticSolver : HydraulicSolver
         }
 
         _pipes.AddInflowsTo(_pipeInflow);
-        JunctionHeads.Solve(State, _pipeInflow, _lumped.IndependentJunctions);
+        JunctionHeads.Solve(State, _pipeInflow, _lumped.IsIndependent);
         if (_lumped.Solver is { } lumped)
         {
             SolveOrThrow(lumped);

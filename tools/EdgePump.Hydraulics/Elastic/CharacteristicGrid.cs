@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using EdgePump.Common;
 using EdgePump.Hydraulics.Equations;
 
@@ -109,20 +110,25 @@ internal sealed class CharacteristicGrid
     {
         double[] now = Waves;
         double[] next = _nextWaves;
-        double[] linear = _linear;
-        double[] quadratic = _quadratic;
-        int points = _points;
+        int count = (_points - 2) / Vector<double>.Count;
+
+        // Views of one length, each shifted as the step needs, spare the loop its checks of bounds.
+        ReadOnlySpan<Vector<double>> forwards = Vectors(now, 1, count);
+        ReadOnlySpan<Vector<double>> backwards = Vectors(now, _points + 1, count);
+        ReadOnlySpan<Vector<double>> linear = Vectors(_linear, 1, count);
+        ReadOnlySpan<Vector<double>> quadratic = Vectors(_quadratic, 1, count);
+        Span<Vector<double>> nextForwards = Vectors(next, 2, count);
+        Span<Vector<double>> nextBackwards = Vectors(next, _points, count);
         var largest = new Vector<double>(MaxFrictionShare);
-        for (int i = 1; i < points - Vector<double>.Count; i += Vector<double>.Count)
+        for (int i = 0; i < count; i++)
         {
-            var forward = new Vector<double>(now, i);
-            var backward = new Vector<double>(now, points + i);
+            Vector<double> forward = forwards[i];
+            Vector<double> backward = backwards[i];
             Vector<double> difference = forward - backward;
-            Vector<double> share =
-                new Vector<double>(linear, i) + (new Vector<double>(quadratic, i) * Vector.Abs(difference));
+            Vector<double> share = linear[i] + (quadratic[i] * Vector.Abs(difference));
             Vector<double> loss = Vector.MinNative(share, largest) * difference;
-            (forward - loss).CopyTo(next, i + 1);
-            (backward + loss).CopyTo(next, points + i - 1);
+            nextForwards[i] = forward - loss;
+            nextBackwards[i] = backward + loss;
         }
 
         Waves = next;
@@ -163,4 +169,8 @@ internal sealed class CharacteristicGrid
 
         return new CharacteristicGrid(reaches, impedance);
     }
+
+    [MethodImpl(Jit.Inline)]
+    private static Span<Vector<double>> Vectors(double[] values, int first, int count) =>
+        MemoryMarshal.Cast<double, Vector<double>>(values.AsSpan(first))[..count];
 }

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using EdgePump.Hydraulics.Equations;
 
@@ -18,32 +19,22 @@ internal static class JunctionHeads
     private const int MaxIterations = 100;
     private const double HeadToleranceM = 1e-10;
 
+    /// <summary>Solves several junctions at once where it can, to the same last digit as one by one.</summary>
+    /// <param name="isIndependent">By node: all bits set for a junction that is to be solved, and otherwise 0.</param>
     [MethodImpl(Jit.Hot)]
-    public static void Solve(HydraulicState state, CharacteristicInflow inflow, int[] junctions)
+    public static void Solve(HydraulicState state, CharacteristicInflow inflow, long[] isIndependent)
     {
-        double[] head = state.HeadM;
-        double[] demand = state.DemandM3s;
-        double[] elevation = state.ElevationM;
-        double[] orificeFactor = state.OrificeFactor;
-        double[] burst = state.BurstCoefficient;
-        double[] emitter = state.EmitterCoefficient;
-        double[] atZeroHead = inflow.AtZeroHeadM3s;
-        double[] admittance = inflow.Admittance;
-        bool pressureDriven = state.Options.PressureDriven;
-        double requiredM = state.Options.RequiredPressureM;
-        foreach (int node in junctions)
+        int width = Vector<double>.Count;
+        int first = 0;
+        for (; first + width <= isIndependent.Length; first += width)
         {
-            double impedance = 1 / admittance[node];
-            double demandCoefficient = Math.Max(demand[node] * orificeFactor[node], 0);
-            double fixedM3s = demandCoefficient > 0 ? 0 : demand[node];
-            double closedPressureM = ((atZeroHead[node] - fixedM3s) * impedance) - elevation[node];
-            double pressureM = OrificePressureM(closedPressureM, (demandCoefficient + burst[node]) * impedance);
-            head[node] = elevation[node] + pressureM;
-            if (emitter[node] > 0 || (pressureDriven && fixedM3s > 0 && pressureM < requiredM))
+            if (!TrySolveVector(state, inflow, new Vector<long>(isIndependent, first), first))
             {
-                head[node] = SolveByRegulaFalsi(state, inflow, node);
+                SolveEach(state, inflow, isIndependent, first, first + width);
             }
         }
+
+        SolveEach(state, inflow, isIndependent, first, isIndependent.Length);
     }
 
     /// <summary>
@@ -62,6 +53,61 @@ internal static class JunctionHeads
         double root = 2 * closedPressureM / (k + Math.Sqrt((k * k) + (4 * closedPressureM)));
         return root * root;
     }
+
+    /// <returns>False if one of the junctions needs an iteration.</returns>
+    [MethodImpl(Jit.Inline)]
+    private static bool TrySolveVector(
+        HydraulicState state, CharacteristicInflow inflow, Vector<long> wanted, int first)
+    {
+        Vector<double> zero = Vector<double>.Zero;
+        var demand = new Vector<double>(state.DemandM3s, first);
+        var elevation = new Vector<double>(state.ElevationM, first);
+        Vector<double> impedance = Vector<double>.One / new Vector<double>(inflow.Admittance, first);
+        Vector<double> coefficient = Vector.MaxNative(demand * new Vector<double>(state.OrificeFactor, first), zero);
+        Vector<double> fixedM3s = Vector.ConditionalSelect(Vector.GreaterThan(coefficient, zero), zero, demand);
+        Vector<double> closedM = ((new Vector<double>(inflow.AtZeroHeadM3s, first) - fixedM3s) * impedance) - elevation;
+        Vector<double> k = (coefficient + new Vector<double>(state.BurstCoefficient, first)) * impedance;
+        Vector<double> root = 2 * closedM / (k + Vector.SquareRoot((k * k) + (4 * closedM)));
+        Vector<long> isShut = Vector.Equals(k, zero) | Vector.LessThanOrEqual(closedM, zero);
+        Vector<double> pressureM = Vector.ConditionalSelect(isShut, closedM, root * root);
+        Vector.ConditionalSelect(wanted, elevation + pressureM, new Vector<double>(state.HeadM, first))
+            .CopyTo(state.HeadM, first);
+
+        var requiredM = new Vector<double>(RequiredPressureM(state));
+        Vector<long> isPartlyMet = Vector.GreaterThan(fixedM3s, zero) & Vector.LessThan(pressureM, requiredM);
+        Vector<long> hasEmitter = Vector.GreaterThan(new Vector<double>(state.EmitterCoefficient, first), zero);
+        return (wanted & (isPartlyMet | hasEmitter)) == Vector<long>.Zero;
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private static void SolveEach(
+        HydraulicState state, CharacteristicInflow inflow, long[] isIndependent, int first, int end)
+    {
+        for (int node = first; node < end; node++)
+        {
+            if (isIndependent[node] == 0)
+            {
+                continue;
+            }
+
+            double impedance = 1 / inflow.Admittance[node];
+            double demandCoefficient = Math.Max(state.DemandM3s[node] * state.OrificeFactor[node], 0);
+            double fixedM3s = demandCoefficient > 0 ? 0 : state.DemandM3s[node];
+            double closedPressureM = ((inflow.AtZeroHeadM3s[node] - fixedM3s) * impedance) - state.ElevationM[node];
+            double k = (demandCoefficient + state.BurstCoefficient[node]) * impedance;
+            double pressureM = OrificePressureM(closedPressureM, k);
+            state.HeadM[node] = state.ElevationM[node] + pressureM;
+            if (state.EmitterCoefficient[node] > 0 || (fixedM3s > 0 && pressureM < RequiredPressureM(state)))
+            {
+                state.HeadM[node] = SolveByRegulaFalsi(state, inflow, node);
+            }
+        }
+    }
+
+    /// <summary>The pressure below which a demand that is no orifice is only partly met.</summary>
+    [MethodImpl(Jit.Inline)]
+    private static double RequiredPressureM(HydraulicState state) =>
+        state.Options.PressureDriven ? state.Options.RequiredPressureM : double.NegativeInfinity;
 
     /// <summary>
     /// Finds the head by the Illinois variant of regula falsi. Outflow rises with head, so any head and the head at

@@ -39,7 +39,7 @@ internal sealed class LumpedLinks
             StorageAdmittance[link.To.Index] += storageM2 / 2 / stepS;
         }
 
-        IndependentJunctions = Array.FindAll(state.Junctions, node => !isCoupled[node]);
+        IsIndependent = Array.ConvertAll(state.Nodes, node => node is Junction && !isCoupled[node.Index] ? -1L : 0);
         if (links.Length > 0)
         {
             int[] coupledJunctions = Array.FindAll(state.Junctions, node => isCoupled[node]);
@@ -54,8 +54,8 @@ internal sealed class LumpedLinks
     /// <summary>The solver of the lumped links, or null where every link is an elastic pipe.</summary>
     public GlobalGradientSolver? Solver { get; }
 
-    /// <summary>The junctions that no lumped link touches.</summary>
-    public int[] IndependentJunctions { get; }
+    /// <summary>By node, as a vector's mask: whether it is a junction that no lumped link touches.</summary>
+    public long[] IsIndependent { get; }
 
     /// <summary>By node: the flow that it stores for each metre that its head rises in one step.</summary>
     public double[] StorageAdmittance { get; }

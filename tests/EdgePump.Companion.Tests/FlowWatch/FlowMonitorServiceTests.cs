@@ -160,6 +160,10 @@ public sealed class FlowMonitorServiceTests
     [InlineData("id = \"a\"\ninflow = [\"n\"]\nstep_min = 7", "line 6: 'flow_zones.step_min' must be one of")]
     [InlineData("id = \"a\"\ninflow = [\"n\"]\nhistory = \"none.csv\"", "none.csv: no such file")]
     [InlineData("id = \"a\"\ninflow = [\"n\"]\n[[flow_zones]]\nid = \"a\"\ninflow = [\"m\"]", "repeats 'a'")]
+    [InlineData("id = 'a'\ninflow = ['n']\ntanks = [{ station = 't' }]", "needs its tank's area_m2")]
+    [InlineData(
+        "id = 'a'\ninflow = ['n']\ntanks = [{ station = 't', levels_m = [0, 2], volumes_m3 = [9, 9] }]",
+        "volumes_m3' must be 2 to 200 rising numbers")]
     public async Task A_mistake_in_the_site_file_is_named(string keys, string expected)
     {
         InputException mistake =

@@ -79,6 +79,8 @@ public class NetworkEstimateServiceTests(ITestOutputHelper output)
     [Theory]
     [InlineData("sensors = [{ station = 'a', signal = 'end', node = 'Moon' }]", "is not a node of the model")]
     [InlineData("sensors = [{ station = 'a', signal = 'discharge', node = 'Well' }]", "elevation_m")]
+    [InlineData("sensors = [{ station = 'a', signal = 'flow', links = [] }]", "must name 1 to 16 different links")]
+    [InlineData("sensors = [{ station = 'a', signal = 'pumps', links = ['Moon'] }]", "is not a link of the model")]
     [InlineData(
         "sensors = [{ station = 'a', signal = 'end', node = 'Mill' }]\ntrims = [{ station = 'a', "
             + "min_pressure_m = 20, band_m = 2 }]",

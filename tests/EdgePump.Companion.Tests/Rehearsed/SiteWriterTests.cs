@@ -1,5 +1,8 @@
 using EdgePump.Companion.Sites;
 using EdgePump.Hydraulics;
+using EdgePump.Planning;
+using EdgePump.Planning.Files;
+using EdgePump.Rehearsal.Design;
 using EdgePump.Rehearsal.Files;
 using EdgePump.Simulation.Scenarios;
 
@@ -7,6 +10,8 @@ namespace EdgePump.Companion.Tests.Rehearsed;
 
 public sealed class SiteWriterTests : IDisposable
 {
+    private static readonly string[] EverySection = ["flow_zones", "network_estimate", "planning"];
+
     private readonly TempFolder _folder = new();
 
     public void Dispose() => _folder.Dispose();
@@ -19,12 +24,98 @@ public sealed class SiteWriterTests : IDisposable
         (Site site, _) = Written(district.Scenario(1), "Demo \"district\"");
 
         Assert.Equal(("demo", "Demo \"district\""), (site.Id, site.Name));
-        Assert.Equal(district.Stations.Select(station => station.Id), site.Stations.Select(station => station.Id));
+        Assert.Equal(
+            district.Scenario(1).Stations.Select(station => station.Id), site.Stations.Select(station => station.Id));
         Assert.Equal(("West pumps", "church"), (site.Stations[0].Name, site.Stations[0].Neighbours.Single()));
         Assert.Equal(("west/discharge", "A3"), (site.Bursts!.Sensors[0].Id, site.Bursts.Sensors[0].Node));
         Assert.Contains(site.Bursts.Sensors, sensor => sensor is { Id: "church/end", Node: "A6" });
         Assert.Equal(1000, site.Bursts.PipeWaveSpeedMs);
+        Assert.Equal(EverySection, site.Modules.Select(module => module.Section));
     }
+
+    [Theory]
+    [InlineData("L-Town")]
+    [InlineData("C-Town")]
+    [InlineData("Net3")]
+    [InlineData("ky4")]
+    public void A_public_model_gets_every_section_and_has_every_customers_zone_watched(string model)
+    {
+        string path = Prerequisite.ReferenceData($"networks/{model}.inp");
+
+        (Site site, IReadOnlyList<string> notes) = Written(SiteDesigner.Design(path, Town.Start).Scenario);
+
+        Assert.Equal(EverySection, site.Modules.Select(module => module.Section));
+        Assert.DoesNotContain(notes, note => note.Contains("is not watched"));
+    }
+
+    [Fact]
+    public void A_model_without_a_map_and_with_odd_ids_is_read_back_and_the_notes_are_in_the_file()
+    {
+        (Site site, IReadOnlyList<string> notes) = Written(Town.Design);
+
+        Assert.Contains(site.Stations, station => station.Name == "Pump ~@Boost\\1");
+        Assert.Collection(
+            notes,
+            note => Assert.StartsWith("The model has no coordinates", note),
+            note => Assert.Equal("Plans take tanks East, West as one, because they float on one zone.", note));
+        string text = File.ReadAllText(_folder.PathOf(SiteWriter.FileName));
+        Assert.All(notes, note => Assert.Contains($"# Note: {note}", text));
+        Assert.StartsWith("time,simulated", File.ReadAllText(_folder.PathOf("simulated-history/zone-1.csv")));
+    }
+
+    [Fact]
+    public void A_tank_without_a_level_sensor_is_neither_watched_nor_planned()
+    {
+        Scenario design = Town.Design;
+
+        (_, IReadOnlyList<string> notes) =
+            Written(design with { Stations = design.Stations.RemoveAll(station => station.Id == "tank-west") });
+
+        Assert.Equal(2, notes.Count(note => note.EndsWith(": no station measures the level of tank West.")));
+        Assert.Equal("tank Tower", Assert.Single(ReadSystem().System.Reservoirs).Id);
+    }
+
+    [Theory]
+    [InlineData("", new[] { 0.28, 0.14 })]
+    [InlineData("[ENERGY]\nGlobal Price 0.2\nGlobal Pattern C\n[PATTERNS]\nC 1 2 2 2 2 2 2 2", new[] { 0.2, 0.4 })]
+    public void The_tariff_is_the_models_or_else_an_example(string sections, double[] prices)
+    {
+        Written(Town.With(sections));
+
+        Assert.Equal(prices, ReadSystem().System.Tariff!.Prices.Select(price => price.PerKwh));
+        Assert.Equal(sections == "", File.ReadAllText(_folder.PathOf("plan-system.toml")).Contains("AN EXAMPLE"));
+    }
+
+    [Theory]
+    [InlineData(0.1)]
+    [InlineData(0.99)]
+    public void There_is_a_plan_from_low_and_from_full_tanks_at_the_morning_peak(double share)
+    {
+        Written(Town.Design);
+        SystemFile file = ReadSystem();
+        PlanRequest request = file.RequestAt(Town.Start.AddHours(6).ToUnixTimeSeconds()) with
+        {
+            StartLevelsM =
+                [.. file.System.Reservoirs.Select(each => double.Lerp(each.MinLevelM, each.MaxLevelM, share))],
+        };
+
+        Assert.Empty(PlanChecker.Check(Planner.Solve(request, SolveOptions.Quick)).Breaches);
+    }
+
+    [Theory]
+    [InlineData("reservoir = \"tanks East, West\"", "reservoir = \"tanks\"", "names 'tanks', which the system lacks")]
+    [InlineData("\"outlet\", link = \"Reducer\"", "\"outlet\", link = \"Riser\"", "is not a pressure-reducing valve")]
+    [InlineData("signal = \"pumps\", links = [", "signal = \"pumps\", links = [\"Riser\", ", "must all be pumps")]
+    public void A_mistake_in_the_edited_file_is_named(string written, string edited, string expected)
+    {
+        Written(Town.Design);
+        string text = File.ReadAllText(_folder.PathOf(SiteWriter.FileName));
+        string path = _folder.Write(SiteWriter.FileName, text.Replace(written, edited));
+
+        Assert.Contains(expected, Assert.Throws<InputException>(() => SiteFile.Read(path)).Message);
+    }
+
+    private SystemFile ReadSystem() => SystemFile.Read(_folder.PathOf("plan-system.toml"));
 
     private (Site Site, IReadOnlyList<string> Notes) Written(Scenario design, string name = "Town")
     {

@@ -26,15 +26,19 @@ internal sealed record FlowZone(
 {
     private static readonly int[] StepsMin = [5, 10, 15, 20, 30, 60];
 
+    /// <summary>What these store is taken off the inflow, so that their filling is not taken for a leak.</summary>
+    public IReadOnlyList<ZoneTank> Tanks { get; init; } = [];
+
     /// <summary>
-    /// The name under which the trained model is stored. It includes the step and the meters, because a model that was
-    /// trained with others says nothing about this zone.
+    /// The name under which the trained model is stored. It includes the step, the meters and the tanks, because a
+    /// model that was trained with others says nothing about this zone.
     /// </summary>
     public string ModelName
     {
         get
         {
-            IEnumerable<string> meters = Meters.Select(meter => (meter.Sign > 0 ? "+" : "-") + meter.Station);
+            IEnumerable<string> meters = Meters.Select(meter => (meter.Sign > 0 ? "+" : "-") + meter.Station)
+                .Concat(Tanks.Select(tank => "~" + tank.Station));
             return $"flow/{Id}/{Grid.StepS}/{string.Concat(meters.Order(StringComparer.Ordinal))}";
         }
     }
@@ -59,7 +63,19 @@ internal sealed record FlowZone(
             table.OptionalFilePath("holidays") is { } path ? Holidays.Read(path, files) : null);
         return new FlowZone(
             id, table.Text("name", id), ReadMeters(table, site), Stations(table, "listeners", site),
-            grid, calendar, ReadOptions(table), Import(table, grid, files));
+            grid, calendar, ReadOptions(table), Import(table, grid, files))
+        {
+            Tanks = ReadTanks(table, site),
+        };
+    }
+
+    private static ZoneTank[] ReadTanks(TomlSection table, Site site)
+    {
+        ZoneTank[] tanks =
+            [.. table.Tables("tanks").Select(tank => ZoneTank.Read(tank, StationId(tank.Value("station"), site)))];
+        return tanks.DistinctBy(tank => tank.Station).Count() == tanks.Length
+            ? tanks
+            : throw table.Error("tanks", "name one station twice, and a station reports one level.");
     }
 
     private static (string Station, double Sign)[] ReadMeters(TomlSection table, Site site)

@@ -4,8 +4,8 @@ using EdgePump.Companion.History;
 namespace EdgePump.Companion.FlowWatch;
 
 /// <summary>
-/// Reads a zone's net inflow in m3/h from the stored minute means of its stations' flow meters, and removes faulty
-/// readings. The imported history fills what the store lacks.
+/// Reads a zone's net inflow in m3/h from the stored minute means of its stations' flow meters, less what its
+/// tanks have stored, and removes faulty readings. The imported history fills what the store lacks.
 /// </summary>
 internal sealed class StoredInflow(FlowZone zone, TelemetryHistory history)
 {
@@ -18,6 +18,7 @@ internal sealed class StoredInflow(FlowZone zone, TelemetryHistory history)
     private const int ContextS = 2 * FlowSeries.DayS;
 
     private static readonly TelemetrySignal[] Flow = [TelemetrySignal.Named("flow_m3h")];
+    private static readonly TelemetrySignal[] Level = [TelemetrySignal.Named("level_m")];
 
     private MeterScreen[]? _screens;
 
@@ -31,13 +32,9 @@ internal sealed class StoredInflow(FlowZone zone, TelemetryHistory history)
         MeterScreen[] screens = Array.ConvertAll(meters, record.LearnScreen);
 
         _screens = meters.All(meter => meter.DaysOfReadings >= MinDaysToLearnFaults) ? screens : null;
-        FlowSeries stored = record.Sum([.. meters.Select(WithoutFaults)]);
-        return stored with { Values = [.. stored.Values.Select(ImportedIfMissing)] };
+        return FilledFromImport(record.Sum([.. meters.Select(WithoutFaults)]));
 
         FlowSeries WithoutFaults(FlowSeries meter, int index) => _screens?[index].WithoutFaults(meter) ?? meter;
-
-        double ImportedIfMissing(double value, int step) =>
-            double.IsNaN(value) && zone.Imported is not null ? zone.Imported.At(stored.TimeAt(step)) : value;
     }
 
     /// <summary>The inflow for detection. Each step is judged only by the readings up to it.</summary>
@@ -45,7 +42,7 @@ internal sealed class StoredInflow(FlowZone zone, TelemetryHistory history)
     {
         (ZoneRecord record, FlowSeries[] meters) = await ReadMetersAsync(fromS - ContextS, untilS);
         FlowSeries[] usable = [.. meters.Select((meter, index) => _screens?[index].WithoutStuck(meter) ?? meter)];
-        return record.Sum(usable).Between(fromS, untilS);
+        return FilledFromImport(record.Sum(usable).Between(fromS, untilS));
     }
 
     /// <summary>
@@ -54,25 +51,66 @@ internal sealed class StoredInflow(FlowZone zone, TelemetryHistory history)
     /// </summary>
     public async Task<long?> ReadBackfilledUntilAsync()
     {
-        IEnumerable<string> stations = zone.Meters.Select(meter => meter.Station);
+        IEnumerable<string> stations =
+            zone.Meters.Select(meter => meter.Station).Concat(zone.Tanks.Select(tank => tank.Station));
         long?[] untilTMs = await Task.WhenAll(stations.Select(history.ReadBackfilledUntilAsync));
         return untilTMs.Min() / 1000;
+    }
+
+    /// <summary>Joins each minute's mean with that of the minute before. It is a gap without that one.</summary>
+    private static double[] WithPrevious(List<TrendRow> minutes, Func<double, double, double> join)
+    {
+        double[] joined = new double[minutes.Count];
+        for (int index = 0; index < joined.Length; index++)
+        {
+            bool follows = index > 0 && minutes[index].TMs - minutes[index - 1].TMs == 1000 * MinuteS;
+            joined[index] = follows ? join(minutes[index - 1].Mean[0], minutes[index].Mean[0]) : double.NaN;
+        }
+
+        return joined;
+    }
+
+    private FlowSeries FilledFromImport(FlowSeries stored)
+    {
+        double ImportedIfMissing(double value, int step) =>
+            double.IsNaN(value) && zone.Imported is not null ? zone.Imported.At(stored.TimeAt(step)) : value;
+
+        return stored with { Values = [.. stored.Values.Select(ImportedIfMissing)] };
     }
 
     // Both times lie on the grid.
     private async Task<(ZoneRecord Record, FlowSeries[] Meters)> ReadMetersAsync(long fromS, long untilS)
     {
+        long firstS = fromS - zone.Grid.StepS;
         long lastS = untilS - zone.Grid.StepS;
+        Task<List<TrendRow>> ReadMinutesAsync(string station, TelemetrySignal[] signal) =>
+            history.ReadAsync(station, signal, firstS * 1000, lastS * 1000, Resolution.Minute);
+
+        // A minute's mean is dated at its end. A gap at each end makes every meter's series span the whole period.
+        MeterReadings Readings(string station, double sign, List<TrendRow> minutes, double[] flowsM3h) => new(
+            station,
+            sign,
+            [firstS + 1, .. minutes.Select(minute => (minute.TMs / 1000.0) + MinuteS), lastS],
+            [double.NaN, .. flowsM3h, double.NaN]);
+
+        // A tank's mean level changes from one minute to the next by what flowed between their middles. The meters
+        // must cover the same time, or each start of a pump would upset the balance.
         List<MeterReadings> meters = [];
         foreach ((string station, double sign) in zone.Meters)
         {
-            List<TrendRow> rows = await history.ReadAsync(
-                station, Flow, (fromS - zone.Grid.StepS) * 1000, lastS * 1000, Resolution.Minute);
+            List<TrendRow> minutes = await ReadMinutesAsync(station, Flow);
+            double[] flowsM3h = zone.Tanks.Count == 0
+                ? [.. minutes.Select(minute => minute.Mean[0])]
+                : WithPrevious(minutes, (beforeM3h, nowM3h) => (beforeM3h + nowM3h) / 2);
+            meters.Add(Readings(station, sign, minutes, flowsM3h));
+        }
 
-            // A minute's mean is dated at its end. A gap at each end makes every meter's series span the whole period.
-            double[] timesS = [fromS - zone.Grid.StepS + 1, .. rows.Select(row => (row.TMs / 1000.0) + MinuteS), lastS];
-            double[] flowsM3h = [double.NaN, .. rows.Select(row => row.Mean[0]), double.NaN];
-            meters.Add(new MeterReadings(station, sign, timesS, flowsM3h));
+        foreach (ZoneTank tank in zone.Tanks)
+        {
+            List<TrendRow> minutes = await ReadMinutesAsync(tank.Station, Level);
+            double[] storedM3h =
+                WithPrevious(minutes, (beforeM, nowM) => 60 * (tank.VolumeM3(nowM) - tank.VolumeM3(beforeM)));
+            meters.Add(Readings(tank.Station, sign: -1, minutes, storedM3h));
         }
 
         var record = new ZoneRecord(meters, "m3/h");

@@ -34,18 +34,28 @@ internal static class ZoneNotes
 
     public static IEnumerable<string> OfStations(FlowZone zone, FleetState fleet)
     {
-        IEnumerable<string?> meters = zone.Meters.Select(meter => OfMeter(meter.Station, fleet));
+        IEnumerable<string?> meters = zone.Meters.Select(meter => OfMeter(meter.Station, fleet))
+            .Concat(zone.Tanks.Select(tank => OfTank(tank.Station, fleet)));
         IEnumerable<string> listeners =
             zone.Listeners.Where(id => fleet.Find(id) is null).Select(id => OfUnknown(id, fleet));
         return meters.OfType<string>().Concat(listeners).Distinct();
     }
 
-    private static string? OfMeter(string id, FleetState fleet) => fleet.Find(id) switch
+    private static string? OfMeter(string id, FleetState fleet) =>
+        fleet.Find(id) is { Link: StationLink.Online, Telemetry.FlowM3h: null }
+            ? $"Station '{id}' reports no flow. Check its flow meter."
+            : OfLink(id, fleet);
+
+    private static string? OfTank(string id, FleetState fleet) =>
+        fleet.Find(id) is { Link: StationLink.Online, Telemetry.LevelM: null }
+            ? $"Station '{id}' reports no level. Check its level sensor."
+            : OfLink(id, fleet);
+
+    private static string? OfLink(string id, FleetState fleet) => fleet.Find(id) switch
     {
         null => OfUnknown(id, fleet),
         { Link: StationLink.Unheard } => $"Station '{id}' has not reported since the companion started.",
         { Link: not StationLink.Online } => $"Station '{id}' is not reporting.",
-        { Telemetry.FlowM3h: null } => $"Station '{id}' reports no flow. Check its flow meter.",
         _ => null,
     };
 

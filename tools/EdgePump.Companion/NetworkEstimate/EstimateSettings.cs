@@ -1,45 +1,9 @@
 using EdgePump.Companion.Sites;
-using EdgePump.Companion.Stations;
 using EdgePump.Estimation.Demands;
 using EdgePump.Estimation.Readings;
 using EdgePump.Hydraulics;
 
 namespace EdgePump.Companion.NetworkEstimate;
-
-/// <summary>A station's reading that the estimator can use.</summary>
-internal enum StationSignal
-{
-    Discharge,
-    End,
-    Suction,
-    Level,
-    Flow,
-    Valve,
-}
-
-/// <summary>One of a station's signals, and the node or link of the network model that it measures.</summary>
-/// <param name="ElevationM">What a pressure or a level is measured from.</param>
-internal sealed record LiveSensor(string Station, StationSignal Signal, Sensor Sensor, double ElevationM)
-{
-    public string Name => $"{Station} {Signal.ToString().ToLowerInvariant()}";
-
-    /// <summary>
-    /// The reading in the filter's unit: a head in m, a flow in m3/s, or an opening in percent. Null unless the station
-    /// calls it good.
-    /// </summary>
-    public double? Read(Telemetry telemetry) => Signal switch
-    {
-        StationSignal.Discharge => Good(telemetry.DischargeM, telemetry.DischargeQuality) + ElevationM,
-        StationSignal.End => Good(telemetry.EndM, telemetry.EndQuality) + ElevationM,
-        StationSignal.Suction => Good(telemetry.SuctionM, telemetry.SuctionQuality) + ElevationM,
-        StationSignal.Level => Good(telemetry.LevelM, telemetry.LevelQuality) + ElevationM,
-        StationSignal.Flow => Good(telemetry.FlowM3h, telemetry.FlowQuality) / 3600,
-        _ => telemetry.ValvePct is >= 0 and <= 100 ? telemetry.ValvePct : null,
-    };
-
-    private static double? Good(double? value, string? quality) =>
-        quality == "good" && value is > -1e6 and < 1e6 ? value : null;
-}
 
 /// <summary>
 /// A station whose setpoint is trimmed, by at most the band, to hold the lowest estimated pressure among some junctions
@@ -58,6 +22,11 @@ internal sealed record EstimateSettings(
     /// <summary>More than a gauge's own, because a model in service is never exact.</summary>
     private const double DefaultHeadNoiseM = 0.3;
 
+    private const int DefaultSettleS = 60;
+
+    /// <summary>How long the network takes to become steady after a pump has started or stopped.</summary>
+    public int SettleS { get; init; }
+
     public static EstimateSettings Read(TomlSection table, Site site)
     {
         PipeNetwork network = InpFile.Read(table.FilePath("model"));
@@ -65,6 +34,16 @@ internal sealed record EstimateSettings(
         [
             .. network.Junctions.Where(junction => junction.Demands.Exists(demand => demand.BaseM3s > 0)),
         ];
+        LiveSensor[] sensors =
+            [.. table.Tables("sensors").SelectMany(each => LiveSensor.Read(each, StationOf(each, site), network))];
+        IReadOnlyList<Link>[] meters =
+            [.. sensors.Where(sensor => sensor.Signal == StationSignal.Flow).Select(sensor => sensor.Links)];
+        IReadOnlyList<Link>[] sharedMeters = Array.FindAll(meters, links => links.Count > 1);
+        if (sharedMeters.Any(shared => meters.Count(links => links[0] == shared[0]) > 1))
+        {
+            throw table.Error("sensors", "have two meters that begin with the same link. List another link first.");
+        }
+
         var defaults = new FilterOptions();
         FilterOptions options = defaults with
         {
@@ -72,8 +51,8 @@ internal sealed record EstimateSettings(
             Noise = new SensorNoise(
                 table.Number("head_noise_m", DefaultHeadNoiseM, 0.001, 100),
                 table.Number("flow_noise_m3h", defaults.Noise.FlowM3h, 0.001, 1e5)),
+            SharedMeters = sharedMeters,
         };
-        LiveSensor[] sensors = [.. table.Tables("sensors").Select(sensor => ReadSensor(sensor, network, site))];
         TrimTarget[] trims =
             [.. table.Tables("trims").Select(trim => ReadTrim(trim, network, demandJunctions, sensors, site))];
         if (demandJunctions.Length == 0)
@@ -92,32 +71,10 @@ internal sealed record EstimateSettings(
         }
 
         int stepS = 60 * table.WholeNumber("step_min", 5, 1, 15);
-        return new EstimateSettings(network, stepS, options, sensors, demandJunctions, trims);
-    }
-
-    private static LiveSensor ReadSensor(TomlSection table, PipeNetwork network, Site site)
-    {
-        string station = StationOf(table, site);
-        StationSignal signal = table.Choice<StationSignal>("signal");
-        if (signal is StationSignal.Flow or StationSignal.Valve)
+        return new EstimateSettings(network, stepS, options, sensors, demandJunctions, trims)
         {
-            Link link = network.FindLink(table.Text("link"))
-                ?? throw table.Error("link", "is not a link of the model.");
-            if (signal == StationSignal.Valve && link is not Valve)
-            {
-                throw table.Error("link", "is not a valve.");
-            }
-
-            Quantity quantity = signal == StationSignal.Flow ? Quantity.Flow : Quantity.Opening;
-            return new LiveSensor(station, signal, new Sensor(quantity, link.Index), ElevationM: 0);
-        }
-
-        Node node = network.FindNode(table.Text("node")) ?? throw table.Error("node", "is not a node of the model.");
-
-        // A reservoir's elevation is its head, so it says nothing about the height of the gauge.
-        double? defaultElevationM = node is Reservoir ? null : node.ElevationM;
-        double elevationM = table.Number("elevation_m", defaultElevationM, -1000, 10_000);
-        return new LiveSensor(station, signal, Sensor.HeadAt(node), elevationM);
+            SettleS = table.WholeNumber("settle_s", DefaultSettleS, 0, 600),
+        };
     }
 
     private static TrimTarget ReadTrim(

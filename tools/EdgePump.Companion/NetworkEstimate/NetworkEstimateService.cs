@@ -54,7 +54,12 @@ internal sealed class NetworkEstimateService(
         await _stepLock.WaitAsync(stopping);
         try
         {
-            (EstimateStatus status, NetworkState? state) = Estimate(readings.Take(), _time.NowMs());
+            if (readings.Take() is not { } observed)
+            {
+                return;
+            }
+
+            (EstimateStatus status, NetworkState? state) = Estimate(observed, _time.NowMs());
             _hasStarted = true;
             _lastStep = status with { Trims = await trims.SendAsync(status, state, stopping) };
         }
@@ -82,7 +87,7 @@ internal sealed class NetworkEstimateService(
         return new EstimateSensor(sensor.Name, IdOf(sensor), readings.IsSilent(sensor) ? "silent" : state);
     }
 
-    private string IdOf(LiveSensor sensor) => sensor.Sensor.IdIn(settings.Network);
+    private string IdOf(LiveSensor sensor) => sensor.IdIn(settings.Network);
 
     private (EstimateStatus, NetworkState?) Estimate(Dictionary<LiveSensor, Observation> observed, long nowMs)
     {

@@ -30,8 +30,9 @@ internal sealed class PlanInputs(
     private WaterSystem System => settings.File.System;
 
     /// <summary>Whether a station that measures a level has sent nothing since the companion started.</summary>
-    public bool HasUnheardStation =>
-        System.Reservoirs.Any(reservoir => fleet.Find(reservoir.Station!) is null or { Link: StationLink.Unheard });
+    public bool HasUnheardStation => System.Reservoirs
+        .SelectMany(reservoir => settings.Gauges.Of(reservoir.Id, reservoir.Station!))
+        .Any(gauge => fleet.Find(gauge.Station) is null or { Link: StationLink.Unheard });
 
     /// <summary>Null unless the station is online and its reading is good.</summary>
     public double? LevelM(string station) =>
@@ -56,7 +57,7 @@ internal sealed class PlanInputs(
         {
             double plannedM = plan.LevelAtM(reservoir, tMs);
             double toleranceM = share * (reservoir.MaxLevelM - reservoir.MinLevelM);
-            double? levelM = LevelM(reservoir.Station);
+            double? levelM = LevelM(reservoir);
             bool isOnPlan = levelM is not null && Math.Abs(plannedM - levelM.Value) <= toleranceM;
             if (!isOnPlan)
             {
@@ -101,9 +102,16 @@ internal sealed class PlanInputs(
         };
     }
 
-    private double RequireLevelM(Reservoir reservoir) =>
-        LevelM(reservoir.Station!)
-        ?? throw new CannotCompleteException($"Station {reservoir.Station} gives no good level of {reservoir.Id}.");
+    private double? LevelM(PlannedLevels reservoir) => settings.Gauges.Of(reservoir.Id, reservoir.Station)
+        .Aggregate((double?)0, (sumM, gauge) => sumM + (gauge.Share * LevelM(gauge.Station)));
+
+    private double RequireLevelM(Reservoir reservoir)
+    {
+        double RequiredM(string station) => LevelM(station)
+            ?? throw new CannotCompleteException($"Station {station} gives no good level of {reservoir.Id}.");
+
+        return settings.Gauges.Of(reservoir.Id, reservoir.Station!).Sum(each => each.Share * RequiredM(each.Station));
+    }
 
     private async Task<List<PumpMinute>> ReadLastDayAsync(int pump, long toTMs)
     {

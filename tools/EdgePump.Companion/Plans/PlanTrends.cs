@@ -8,7 +8,7 @@ namespace EdgePump.Companion.Plans;
 /// The charts of the plans page: each reservoir's level and each station's running pumps, as measured, as in the
 /// approved plan, and as in the proposal.
 /// </summary>
-internal sealed class PlanTrends(TelemetryHistory history, PlanStatus status, long nowTMs)
+internal sealed class PlanTrends(TelemetryHistory history, LevelGauges gauges, PlanStatus status, long nowTMs)
 {
     private const long ShownBeforeMs = 3 * TimeSpan.MillisecondsPerHour;
 
@@ -32,7 +32,7 @@ internal sealed class PlanTrends(TelemetryHistory history, PlanStatus status, lo
         {
             TrendSeries[] series =
             [
-                await MeasuredAsync(reservoir.Station, "level_m"),
+                await MeasuredLevelAsync(reservoir),
                 .. Planned(plan => Levels(plan, reservoir.Id), isStepped: false),
                 .. BandLimits(reservoir, latest.EndTMs),
             ];
@@ -96,10 +96,29 @@ internal sealed class PlanTrends(TelemetryHistory history, PlanStatus status, lo
         }
     }
 
+    // A minute that one of its tanks lacks is left out.
+    private async Task<TrendSeries> MeasuredLevelAsync(PlannedLevels reservoir)
+    {
+        (string Station, double Share)[] tanks = [.. gauges.Of(reservoir.Id, reservoir.Station)];
+        List<(long TMs, double PartM)> parts = [];
+        foreach ((string station, double share) in tanks)
+        {
+            parts.AddRange((await ReadAsync(station, "level_m")).Select(row => (row.TMs, share * row.Mean[0])));
+        }
+
+        IEnumerable<TrendPoint> points = parts
+            .GroupBy(part => part.TMs)
+            .Where(minute => minute.Count() == tanks.Length)
+            .Select(minute => new TrendPoint(minute.Key, minute.Sum(part => part.PartM)));
+        return new TrendSeries("Measured", [.. points]);
+    }
+
+    private Task<List<TrendRow>> ReadAsync(string station, string signal) =>
+        history.ReadAsync(station, [TelemetrySignal.Named(signal)], FromTMs, nowTMs, Resolution.Minute);
+
     private async Task<TrendSeries> MeasuredAsync(string station, string signal)
     {
-        List<TrendRow> rows = await history.ReadAsync(
-            station, [TelemetrySignal.Named(signal)], FromTMs, nowTMs, Resolution.Minute);
+        List<TrendRow> rows = await ReadAsync(station, signal);
         return new TrendSeries("Measured", [.. rows.Select(row => new TrendPoint(row.TMs, row.Mean[0]))]);
     }
 }

@@ -15,7 +15,7 @@ namespace EdgePump.Companion.Plans;
 /// <summary>The <c>[planning]</c> table of the site file.</summary>
 /// <param name="File">The description of the reservoirs, pumps, demands and rules.</param>
 /// <param name="ReplanS">How often a new plan is proposed.</param>
-internal sealed record PlanningSettings(SystemFile File, int ReplanS, SolveOptions SolveOptions);
+internal sealed record PlanningSettings(SystemFile File, int ReplanS, SolveOptions SolveOptions, LevelGauges Gauges);
 
 /// <summary>
 /// Live pump scheduling: reads <c>[planning]</c> from the site file, checks that the stations can follow a plan for
@@ -43,7 +43,7 @@ internal sealed class PlansModule : ICompanionModule
             TimeLimit = TimeSpan.FromSeconds(table.Number("time_limit_s", defaults.TimeLimit.TotalSeconds, 0.1, 120)),
             Gap = table.Number("gap", defaults.Gap, 0, 1),
         };
-        _settings = new PlanningSettings(file, replanS, options);
+        _settings = new PlanningSettings(file, replanS, options, new LevelGauges(table, file.System));
     }
 
     public void AddServices(IServiceCollection services) => services

@@ -80,7 +80,7 @@ public sealed class DemandFilter
         _tankLevelModel = new TankLevelModel(network, Layout);
         Estimate = _processModel.InitialEstimate();
 
-        MeasurementModel = new MeasurementModel(network, Layout);
+        MeasurementModel = new MeasurementModel(network, Layout, Options.SharedMeters);
         var innovations = new Innovations(Layout, MeasurementModel, Estimate, Options.Noise);
         var inflation = new CovarianceInflation(Layout, _processModel, MeasurementModel, innovations, Estimate);
         _linkStatusCheck = new LinkStatusCheck(MeasurementModel, innovations);
@@ -108,8 +108,8 @@ public sealed class DemandFilter
     internal MeasurementModel MeasurementModel { get; }
 
     /// <summary>
-    /// The predict step: moves the estimate on to a later moment. Of that moment's readings only the valve openings and
-    /// pump speeds are used, because those are known inputs.
+    /// The predict step: moves the estimate on to a later moment. Of that moment's readings only the valves' openings
+    /// and settings and the pumps' speeds are used, because those are known inputs.
     /// </summary>
     /// <exception cref="ArgumentOutOfRangeException">The moment is not later than the last one.</exception>
     public void Predict(Moment moment)
@@ -133,9 +133,8 @@ public sealed class DemandFilter
             MeasurementModel.JumpTo(moment.TimeS);
         }
 
-        // An opening is a valve's opening or a pump's speed, in percent.
         IEnumerable<Observation> openings =
-            moment.Observations.Where(each => each.Sensor.Quantity == Quantity.Opening && double.IsFinite(each.Value));
+            moment.Observations.Where(each => each.Sensor.IsInput && double.IsFinite(each.Value));
         foreach (Observation opening in openings)
         {
             opening.ApplyOpening(MeasurementModel.Solver);

@@ -1,4 +1,5 @@
 using EdgePump.Estimation.Readings;
+using EdgePump.Hydraulics;
 
 namespace EdgePump.Estimation.Demands;
 
@@ -37,4 +38,9 @@ public sealed record FilterOptions
 
     /// <summary>The prior standard deviation, around the model's head, of a reservoir without a gauge.</summary>
     public double SourceHeadSdM { get; init; } = 0.3;
+
+    /// <summary>
+    /// Links that share one flow meter, such as pumps side by side. A reading of the first link's flow is their sum.
+    /// </summary>
+    public IReadOnlyList<IReadOnlyList<Link>> SharedMeters { get; init; } = [];
 }

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using EdgePump.Estimation.Numerics;
 using EdgePump.Estimation.Readings;
 using EdgePump.Hydraulics;
@@ -26,6 +27,7 @@ internal sealed class MeasurementModel
 
     private readonly PipeNetwork _network;
     private readonly StateLayout _layout;
+    private readonly Dictionary<Sensor, IReadOnlyList<Link>> _sharedMeters;
 
     /// <summary>
     /// For each zone and each of its members, the demand by the model's patterns at the present time.
@@ -41,10 +43,11 @@ internal sealed class MeasurementModel
     private readonly double[] _headChangeM;
     private readonly double[] _flowChangeM3s;
 
-    public MeasurementModel(PipeNetwork network, StateLayout layout)
+    public MeasurementModel(PipeNetwork network, StateLayout layout, IEnumerable<IReadOnlyList<Link>> sharedMeters)
     {
         _network = network;
         _layout = layout;
+        _sharedMeters = sharedMeters.ToDictionary(links => Sensor.FlowIn(links[0]));
         _patternDemandsM3s = Array.ConvertAll(layout.Zones, zone => new double[zone.Members.Length]);
         _consumptionM3s = new double[network.Nodes.Count];
         _inflowM3s = new double[network.Nodes.Count];
@@ -68,11 +71,26 @@ internal sealed class MeasurementModel
     /// <summary>A row for each link and a column for each boundary value, as of the last linearisation.</summary>
     public double[][] FlowJacobian { get; }
 
-    public double[] JacobianRow(Sensor sensor) =>
-        sensor.Quantity == Quantity.Head ? HeadJacobian[sensor.Index] : FlowJacobian[sensor.Index];
+    public double[] JacobianRow(Sensor sensor)
+    {
+        if (!_sharedMeters.TryGetValue(sensor, out IReadOnlyList<Link>? links))
+        {
+            return sensor.Quantity == Quantity.Head ? HeadJacobian[sensor.Index] : FlowJacobian[sensor.Index];
+        }
+
+        double[] sum = new double[_layout.Boundaries.Length];
+        foreach (Link link in links)
+        {
+            TensorPrimitives.Add<double>(sum, FlowJacobian[link.Index], sum);
+        }
+
+        return sum;
+    }
 
     /// <summary>What a sensor would read at the present solution.</summary>
-    public double ValueAt(Sensor sensor) => sensor.ValueIn(Solver);
+    public double ValueAt(Sensor sensor) => _sharedMeters.TryGetValue(sensor, out IReadOnlyList<Link>? links)
+        ? links.Sum(Solver.FlowM3s)
+        : sensor.ValueIn(Solver);
 
     /// <summary>Each node's consumption, less what flows in there from outside the network.</summary>
     public double[] NetDemandsM3s() =>

@@ -19,14 +19,20 @@ public enum Quantity
 
     /// <summary>The trihalomethanes at a node, in ug/L.</summary>
     Thm,
+
+    /// <summary>What a valve regulates to, in the unit of its <see cref="ValveKind"/>.</summary>
+    Setting,
 }
 
 /// <summary>A quantity measured at one place in a network.</summary>
-/// <param name="Index">The index of a link for a flow or an opening, and otherwise of a node.</param>
+/// <param name="Index">The index of a link for a flow, an opening or a setting, and otherwise of a node.</param>
 public readonly record struct Sensor(Quantity Quantity, int Index)
 {
     /// <summary>Whether it measures a head or a flow, which the hydraulic solver can predict.</summary>
     public bool IsHydraulic => Quantity is Quantity.Head or Quantity.Flow;
+
+    /// <summary>Whether it tells how a link is operated, which the solver takes as given.</summary>
+    internal bool IsInput => Quantity is Quantity.Opening or Quantity.Setting;
 
     public static Sensor HeadAt(Node node) => new(Quantity.Head, node.Index);
 
@@ -34,7 +40,7 @@ public readonly record struct Sensor(Quantity Quantity, int Index)
 
     /// <summary>The id of the sensor's node or link.</summary>
     public string IdIn(PipeNetwork network) =>
-        Quantity is Quantity.Flow or Quantity.Opening ? network.Links[Index].Id : network.Nodes[Index].Id;
+        Quantity == Quantity.Flow || IsInput ? network.Links[Index].Id : network.Nodes[Index].Id;
 
     /// <summary>What a gauge or a meter without error would read at the solver's present solution.</summary>
     public double ValueIn(HydraulicSolver solver) =>
@@ -44,12 +50,15 @@ public readonly record struct Sensor(Quantity Quantity, int Index)
 /// <summary>One reading of a sensor, in the unit of its <see cref="Quantity"/>.</summary>
 public readonly record struct Observation(Sensor Sensor, double Value)
 {
-    /// <summary>Sets a valve, pump or pipe as this reading says, which must be of an opening.</summary>
+    /// <summary>Sets a valve, pump or pipe as this reading says, which must be of an opening or a setting.</summary>
     internal void ApplyOpening(HydraulicSolver solver)
     {
         Link link = solver.Network.Links[Sensor.Index];
         switch (link)
         {
+            case Valve valve when Sensor.Quantity == Quantity.Setting:
+                solver.SetValveSetting(valve, Value);
+                break;
             case Valve valve:
                 solver.SetValveOpening(valve, Value);
                 break;

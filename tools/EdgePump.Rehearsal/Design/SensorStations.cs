@@ -39,6 +39,17 @@ internal sealed class SensorStations(ModelDay day, StationIds ids)
             ("end.channel", 1),
             ("end.range_m", Instruments.PressureRangeM(day.HighestPressureM(node) + SurgeM))));
 
+    /// <summary>Puts a meter on the only pipe that leaves a reservoir, unless water ever runs back in it.</summary>
+    public void MeterOutletOf(Reservoir source)
+    {
+        Link[] links = [.. day.Network.Links.Where(link => link.From == source || link.To == source)];
+        if (links is [Pipe outlet] && outlet.From == source && day.States.All(state => state.FlowM3h(outlet) >= 0))
+        {
+            double highestM3h = day.States.Max(state => state.FlowM3h(outlet));
+            Add(source, "meter", new NetworkBinding { FlowLink = outlet.Id }, Measures.WithFlowMeter(highestM3h));
+        }
+    }
+
     private string Add(Node node, string kind, NetworkBinding binding, SettingsLayer settings)
     {
         if (!_byNode.TryGetValue(node, out StationSpec? station))

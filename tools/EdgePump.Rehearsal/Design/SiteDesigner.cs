@@ -129,6 +129,12 @@ internal sealed class SiteDesigner
         {
             _context.Sensors.At(critical, "critical");
         }
+
+        // The flow watch needs what a source gives to a zone by gravity. One customer on a trunk main is no zone.
+        foreach (Reservoir source in Network.Reservoirs.Where(each => _context.ZoneOf(each).Customers.Count() > 1))
+        {
+            _context.Sensors.MeterOutletOf(source);
+        }
     }
 
     private Scenario WithListeners(Scenario design)

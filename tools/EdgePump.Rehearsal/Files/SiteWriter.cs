@@ -1,4 +1,5 @@
 using EdgePump.Common;
+using EdgePump.Rehearsal.Files.Plans;
 using EdgePump.Rehearsal.Files.Sites;
 using EdgePump.Simulation.Scenarios;
 
@@ -18,6 +19,7 @@ internal static class SiteWriter
     /// <param name="design">Stations on a network.</param>
     /// <param name="name">What the dashboard calls the site.</param>
     /// <param name="folder">A folder that exists.</param>
+    /// <exception cref="CannotCompleteException">The model has no meaningful solution.</exception>
     public static IReadOnlyList<string> Write(Scenario design, string name, string folder)
     {
         var draft = new SiteDraft(design, folder);
@@ -32,7 +34,10 @@ internal static class SiteWriter
             ["network"] = NetworkFileName,
         };
         StationTables.Add(draft);
-        OutputFile.WriteText(Path.Combine(folder, FileName), writer => writer.Write(draft.Root.ToString()));
+        EstimateTable.Add(draft);
+        IReadOnlyList<MeteredZone> zones = FlowZoneTables.Add(draft);
+        PlanningTable.Add(draft, zones);
+        draft.WriteFile(FileName, draft.Root.ToString());
         return draft.Notes;
     }
 }

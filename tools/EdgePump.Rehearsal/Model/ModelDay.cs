@@ -33,6 +33,20 @@ internal sealed class ModelDay
     /// <summary>The state that holds at a time of the day.</summary>
     public ModelState At(double timeS) => States.Last(state => state.TimeS <= Math.Max(timeS, 0));
 
+    /// <summary>The mean of a quantity over the day, or over a part of it, weighted by time.</summary>
+    public double Mean(Func<ModelState, double> quantity, double fromS = 0, double toS = DurationS)
+    {
+        double sum = 0;
+        for (int step = 0; step < States.Count; step++)
+        {
+            double endS = step + 1 < States.Count ? States[step + 1].TimeS : DurationS;
+            double heldS = Math.Min(endS, toS) - Math.Max(States[step].TimeS, fromS);
+            sum += heldS > 0 ? heldS * quantity(States[step]) : 0;
+        }
+
+        return sum / (toS - fromS);
+    }
+
     public double LowestPressureM(Node node) => States.Min(state => state.PressureM(node));
 
     public double HighestPressureM(Node node) => States.Max(state => state.PressureM(node));

@@ -8,7 +8,8 @@ namespace EdgePump.Simulation.Demo;
 /// <summary>
 /// The made-up water district of the demo, on the elastic plant. Two pump stations each hold, in cascade, the pressure
 /// that a sensor station measures, and six more sensor stations listen for bursts. A tank starts to fill at 0 s, so
-/// that a second pump joins, and later a pipe bursts.
+/// that a second pump joins, and later a pipe bursts. A village in the north has a water tower with a level station.
+/// It shares no pipe with the town, and no sensor listens there.
 /// </summary>
 public sealed class District
 {
@@ -25,6 +26,7 @@ public sealed class District
     private const double BurstOpeningS = 0.1;
     private const double SpeedLagS = 2;
     private const double RepairS = 30;
+    private const string TowerId = "tower";
 
     private static readonly (string Id, string Node)[] SensorStations =
     [
@@ -41,6 +43,7 @@ public sealed class District
     private static readonly (double FlowM3h, double HeadM)[] PumpCurve = [(0, 70), (160, 65), (320, 50)];
 
     private readonly List<StationSpec> _specs = [];
+    private readonly Pipe[] _townPipes;
 
     public District()
     {
@@ -60,6 +63,8 @@ public sealed class District
         }
 
         Stations = stations;
+        _townPipes = [.. Network.Pipes];
+        _specs.Add(TowerStation(DistrictPipes.AddVillage(Network, TowerId)));
     }
 
     /// <summary>The far corner of the map, in metres. The south-west corner is the origin.</summary>
@@ -67,7 +72,7 @@ public sealed class District
 
     public PipeNetwork Network { get; } = DistrictPipes.Build();
 
-    /// <summary>The pump stations, and then the sensor stations.</summary>
+    /// <summary>The town's pump stations, and then its sensor stations. The tower's is not among them.</summary>
     public IReadOnlyList<DistrictStation> Stations { get; }
 
     /// <summary>The same burst, fully open until now and then shut over 30 s, as a crew would.</summary>
@@ -90,12 +95,12 @@ public sealed class District
         Draws = [new Draw(50, new Onset(0, OverS: 12), Node: "A3")],
     };
 
-    /// <summary>A burst at a place that the seed picks, with each metre of pipe as likely as any other.</summary>
+    /// <summary>A burst at a place that the seed picks, with each metre of the town's pipes as likely.</summary>
     public Burst PickBurst(int seed, double atS = BurstAtS)
     {
         // The pipes are laid end to end, and a point is drawn along their whole length.
-        double remainingM = new SeededRandom(seed, "burst").Uniform(0, Network.Pipes.Sum(pipe => pipe.LengthM));
-        foreach (Pipe pipe in Network.Pipes)
+        double remainingM = new SeededRandom(seed, "burst").Uniform(0, _townPipes.Sum(pipe => pipe.LengthM));
+        foreach (Pipe pipe in _townPipes)
         {
             remainingM -= pipe.LengthM;
             if (remainingM <= 0)
@@ -160,6 +165,26 @@ public sealed class District
                 ("staging.stop2_m3h", 200),
                 ("staging.delay_s", 2)),
         };
+
+    private static StationSpec TowerStation(string[] pumps) => new(TowerId)
+    {
+        Name = "Village tower",
+        Binding = new NetworkBinding { Pumps = pumps, Tank = TowerId },
+        HandPumps = 0,
+        HandSpeedPct = 100,
+        HasDriveMeters = true,
+        Settings = SettingsLayer.Of(
+            ("control.mode", "level"),
+            ("pump.count", pumps.Length),
+            ("discharge.channel", 0),
+            ("level.channel", 1),
+            ("level.start_m", 2.5),
+            ("level.stop_m", 4),
+            ("level.min_m", 0.5),
+            ("level.max_m", 4.8),
+            ("flow.channel", 2),
+            ("flow.range_m3h", 250)),
+    };
 
     private MapPoint PositionOf(string node) => Network.FindNode(node)!.Position!.Value;
 

@@ -19,6 +19,16 @@ internal static class DistrictPipes
     private const double DiagonalChance = 0.4;
     private const double HazenWilliamsC = 120;
 
+    private const double VillageM3h = 45;
+    private const double SpringPumpM3h = 60;
+    private const double TowerLevelM = 3.2;
+
+    private static readonly double[] VillageHours =
+    [
+        0.4, 0.3, 0.3, 0.3, 0.4, 0.7, 1.3, 1.7, 1.5, 1.3, 1.2, 1.2,
+        1.2, 1.1, 1.0, 1.0, 1.1, 1.3, 1.5, 1.5, 1.2, 1.0, 0.8, 0.7,
+    ];
+
     public static PipeNetwork Build()
     {
         var random = new SeededRandom(1, "district");
@@ -62,6 +72,23 @@ internal static class DistrictPipes
             network.AddPump(pumpId, well, outlet, headCurve);
         }
 
+        return pumpIds;
+    }
+
+    /// <summary>
+    /// Adds a village that has a supply of its own: a spring, two pumps and a water tower. Returns the pumps' ids.
+    /// </summary>
+    public static string[] AddVillage(PipeNetwork network, string towerId)
+    {
+        Junction village = network.AddJunction("village", elevationM: 16, position: new MapPoint(3800, 3600));
+        village.Demands.Add(new Demand(VillageM3h / 3600, network.AddPattern("village", VillageHours)));
+        Reservoir spring = network.AddReservoir("spring", village.ElevationM, village.Position);
+        Tank tower = network.AddTank(
+            towerId, floorM: 46, diameterM: 15, TowerLevelM, maxLevelM: 5, new MapPoint(3700, 3600));
+        network.AddPipe("riser", village, tower, lengthM: 100, diameterM: 0.25, HazenWilliamsC);
+        var headCurve = new Curve("spring", (SpringPumpM3h / 3600, 33));
+        string[] pumpIds = ["spring-1", "spring-2"];
+        Array.ForEach(pumpIds, id => network.AddPump(id, spring, village, headCurve).InitialStatus = LinkStatus.Closed);
         return pumpIds;
     }
 

@@ -23,7 +23,7 @@ internal static class DemoSite
         Directory.CreateDirectory(folder);
         ScenarioWriter.Write(design, folder);
         SettingsWriter.Write(design, folder);
-        notes = SiteWriter.Write(design.Scenario, design.Name, folder);
+        notes = SiteWriter.Write(design.Scenario with { Seed = seed }, design.Name, folder);
         return new DemoRun(design.Scenario, SiteFile.Read(Path.Combine(folder, SiteWriter.FileName)), seed);
     }
 
@@ -40,7 +40,10 @@ internal static class DemoSite
             terminal.Note($"  {station.Id.PadRight(width)}  {design.Describe(station.Id)}");
         }
 
-        terminal.Note($"  The others only measure: {sensors.Length - atTanks} a pressure, and {atTanks} a level.");
+        int meters = sensors.Count(station => station.Binding.FlowLink is not null);
+        string flows = meters > 0 ? $"{meters} a flow, " : "";
+        int gauges = sensors.Length - atTanks - meters;
+        terminal.Note($"  The others only measure: {gauges} a pressure, {flows}and {atTanks} a level.");
         terminal.WarnAll(design.Warnings);
         terminal.WarnAll(
             from result in design.Gains

@@ -40,6 +40,9 @@ internal sealed class PlacedStation
 
     public Valve? Valve { get; }
 
+    /// <summary>Whether it moves the pilot of a reducing valve, and not a valve's stem.</summary>
+    public bool HasPilot => Settings.HasPilot && Valve is { Kind: ValveKind.PressureReducing };
+
     /// <summary>The node of its own discharge sensor, if it has one.</summary>
     public Node? DischargeGauge { get; }
 

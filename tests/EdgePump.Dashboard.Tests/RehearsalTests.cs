@@ -4,6 +4,7 @@ using EdgePump.Cli.Commands.Demo;
 using EdgePump.Common;
 using EdgePump.Companion.Dashboard;
 using EdgePump.Companion.Fleet;
+using EdgePump.Companion.Hosting;
 using EdgePump.Companion.Security;
 using EdgePump.Hydraulics;
 using Microsoft.Extensions.DependencyInjection;
@@ -81,7 +82,7 @@ public class RehearsalTests(Chromium browser) : IClassFixture<Chromium>
     }
 
     [SkippableFact]
-    public async Task A_viewer_only_looks_and_a_models_ids_stay_text()
+    public async Task A_viewer_only_looks_a_login_outlasts_simulated_months_and_a_models_ids_stay_text()
     {
         Chromium.Require();
         const string Id = "<b>~@P&1</b>";
@@ -92,11 +93,14 @@ public class RehearsalTests(Chromium browser) : IClassFixture<Chromium>
         await Expect(viewer.Link("Rehearsal")).ToHaveCountAsync(0);
 
         var plant = new StillPlant(Id);
+        var clock = new SimulatedClock(DateTimeOffset.UtcNow);
         await site.RestartAsync(options =>
-            options with { ConfigureServices = services => services.AddSingleton<IRehearsal>(plant) });
+            options with { Time = clock, ConfigureServices = services => services.AddSingleton<IRehearsal>(plant) });
         await using Tab operatorTab = await browser.OpenAsync(site.Url, "/rehearsal");
         await operatorTab.LogInAsync("operator", BenchSite.Password);
         await operatorTab.SeesAsync("The plant differs by 10 % from the model");
+        clock.MoveTo(clock.GetUtcNow().AddDays(400));
+        await operatorTab.Page.ReloadAsync();
         await ClickMapAsync(operatorTab, new SitePoint(25, 0));
         await Expect(operatorTab.Field("Pipe")).ToHaveValueAsync(Id);
         await operatorTab.Button("Burst the pipe").ClickAsync();

@@ -106,6 +106,7 @@ public class RehearsalTests(Chromium browser) : IClassFixture<Chromium>
         await operatorTab.Button("Burst the pipe").ClickAsync();
         await operatorTab.SeesAsync($"on pipe {Id}");
         await operatorTab.CheckLayoutAsync("rehearsal-ids");
+        await operatorTab.CheckKeyboardAsync();
 
         await using Tab looking = await browser.OpenAsync(site.Url, "/rehearsal");
         await looking.LogInAsync("viewer", BenchSite.Password);

@@ -41,6 +41,7 @@ public sealed class BurstWatch
     private readonly ArrivalGrouping _grouping;
     private readonly NonBurstClassifier _classifier;
     private readonly SensorAvailability _availability = new();
+    private readonly PumpOutages _outages = new();
     private readonly EventHistory _history = new();
     private readonly SortedSet<Arrival> _arrivals = new(Comparer<Arrival>.Create(CompareByTimeAndSensor));
     private readonly List<StationAction> _actions = [];
@@ -132,6 +133,18 @@ public sealed class BurstWatch
     }
 
     /// <summary>
+    /// Says whether the pumps of a sensor's station run. Call it at least once a second. If the calls end while they
+    /// run, a wave from that station is put down to a power cut.
+    /// </summary>
+    public void SetPumping(string sensor, double timeS, bool isPumping)
+    {
+        if (double.IsFinite(timeS) && HasSensor(sensor))
+        {
+            _outages.Hear(sensor, timeS, isPumping);
+        }
+    }
+
+    /// <summary>
     /// Says that a sensor may have missed a drop between two times, as after a gap in its samples. Its silence then
     /// does not count, whatever <see cref="SetListening"/> has said of that time.
     /// </summary>
@@ -162,6 +175,7 @@ public sealed class BurstWatch
     /// </summary>
     public IReadOnlyList<PressureEvent> Update(double nowS)
     {
+        _outages.TakeNew(nowS).ForEach(Add);
         if (double.IsPositiveInfinity(_revisitFromS))
         {
             return [];
@@ -182,7 +196,8 @@ public sealed class BurstWatch
             bool isComplete = ageS >= reportsDueS || group.Count == Site.Sensors.Count;
             bool canAnswerEarly =
                 group.Count >= ArrivalsForEarlyAnswer && nowS - group[^1].TimeS >= PauseForEarlyAnswerS;
-            if (isComplete || canAnswerEarly || _history.OverlapsReopenedEvent(group))
+            bool mayBePowerCut = ageS <= PumpOutages.SilentAfterS && _outages.AwaitsWordSince(group[0].TimeS);
+            if (((isComplete || canAnswerEarly) && !mayBePowerCut) || _history.OverlapsReopenedEvent(group))
             {
                 Classify(Observations(group, reportsDueS, ageS) with { NextEventS = NextEventS(groups, index) });
             }

@@ -8,6 +8,12 @@ namespace EdgePump.Bursts;
 public sealed record Arrival(
     string Sensor, double TimeS, double OnsetUncertaintyS = 0, double ClockUncertaintyS = 0, double DropM = double.NaN)
 {
+    /// <summary>
+    /// How far the pressure stood, just before the drop, above its lowest level of the last minute; NaN if that is not
+    /// known. A drop that is not much larger only takes back that rise.
+    /// </summary>
+    public double RiseBeforeM { get; init; } = double.NaN;
+
     /// <summary>The standard deviation of the time from both causes. The clock's error is taken as uniform.</summary>
     internal double DeviationS =>
         Math.Sqrt((OnsetUncertaintyS * OnsetUncertaintyS) + (ClockUncertaintyS * ClockUncertaintyS / 3));

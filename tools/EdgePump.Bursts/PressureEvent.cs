@@ -95,6 +95,6 @@ public sealed record PipeFix(PipePlace Best, IReadOnlyList<CandidatePipe> Candid
     /// <summary>Sensors whose arrival does not fit the best place.</summary>
     public IReadOnlyList<string> IgnoredSensors { get; init; } = [];
 
-    /// <summary>The share of the waveforms that the best fit accounts for; NaN without them.</summary>
+    /// <summary>The share of the whole waveforms that the best fit accounts for; NaN without them.</summary>
     internal double ExplainedShare { get; init; } = double.NaN;
 }

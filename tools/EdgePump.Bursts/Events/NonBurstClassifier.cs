@@ -12,7 +12,8 @@ internal sealed record NonBurstCause(PressureEventKind Kind, string Explanation,
 
 /// <summary>
 /// Recognises the causes of a group of pressure drops that show without locating it. In order of precedence they are a
-/// failing sensor, a station's own action such as a pump stop, and echoes of an earlier event.
+/// failing sensor, a station's own action such as a pump stop, its loss of power, echoes of an earlier event, and the
+/// fall that ends a rise.
 /// </summary>
 /// <remarks>
 /// Drops that come t seconds after an event are its echoes if they are smaller than this share of its largest drop:
@@ -33,6 +34,13 @@ internal sealed class NonBurstClassifier(TravelTimeTable travelTimes, SensorAvai
 
     // After a start or a stop, the controller's swings cause drops anywhere, but none larger than this.
     private const double MaxControlSwingM = 2;
+
+    // A station's power fails within a message of its last one, and its pumps then take a moment to slow down.
+    private const double OutageLagS = 3;
+    private const double MinShareOfBestFit = 0.65;
+
+    // The pressure overshoots when it falls back from a rise, most of all behind a regulating valve.
+    private const double FallPerRise = 1.5;
 
     private const double EchoShare = 0.4;
     private const double EchoDecayS = 30;
@@ -62,8 +70,31 @@ internal sealed class NonBurstClassifier(TravelTimeTable travelTimes, SensorAvai
             return new NonBurstCause(PressureEventKind.StationAction, explanation, action.Sensor);
         }
 
+        if (actions.LastOrDefault(each => IsPowerCut(each, arrivals)) is { } silence)
+        {
+            string explanation =
+                $"It spreads from {silence.Sensor}, whose station fell silent just then. Its power may have failed.";
+            return new NonBurstCause(PressureEventKind.StationAction, explanation, silence.Sensor);
+        }
+
         PressureEvent? echoed = earlierEvents.LastOrDefault(earlier => AreEchoesOf(earlier, arrivals));
-        return echoed is null ? null : DescribeEcho(echoed, arrivals);
+        NonBurstCause? echo = echoed is null ? null : DescribeEcho(echoed, arrivals);
+        if (echo is not { MayBeSecondBurst: false } && TakeBackRise(arrivals))
+        {
+            const string Explanation = "The pressure only falls back from a rise, as when a leak or a valve has shut.";
+            return new NonBurstCause(PressureEventKind.Echo, Explanation);
+        }
+
+        return echo;
+    }
+
+    // While an outflow is being shut, the slowing water holds the pressure up. When it is shut that lift ends, which
+    // looks like a burst at the same place. But a burst takes the pressure well below where it has lately been.
+    private static bool TakeBackRise(IReadOnlyList<Arrival> arrivals)
+    {
+        static bool IsWithinRise(Arrival arrival) => arrival.DropM <= FallPerRise * arrival.RiseBeforeM;
+        return IsWithinRise(arrivals.MaxBy(arrival => arrival.DropM)!)
+            && 2 * arrivals.Count(IsWithinRise) >= arrivals.Count;
     }
 
     private static NonBurstCause DescribeEcho(PressureEvent earlier, IReadOnlyList<Arrival> arrivals)
@@ -83,7 +114,8 @@ internal sealed class NonBurstClassifier(TravelTimeTable travelTimes, SensorAvai
     {
         Arrival first = arrivals[0];
         double sinceS = first.TimeS - action.TimeS;
-        if (sinceS < -SlowActionLeadS - first.ClockUncertaintyS || sinceS > AftermathS)
+        bool isInTime = sinceS >= -SlowActionLeadS - first.ClockUncertaintyS && sinceS <= AftermathS;
+        if (!isInTime || action.Kind == PumpOutages.Kind)
         {
             return false;
         }
@@ -107,15 +139,47 @@ internal sealed class NonBurstClassifier(TravelTimeTable travelTimes, SensorAvai
             return beginsAtStation && wasReportedLate && SpreadsFrom(place, arrivals);
         }
 
-        return isSmall || (beginsAtStation && sinceS <= MaxLatenessS && SpreadsFrom(place, arrivals));
+        return isSmall
+            || (beginsAtStation && sinceS <= MaxLatenessS && SpreadsFrom(place, arrivals))
+            || travelTimes.InletsOfSensor[action.Sensor].Any(inlet => Left(inlet, action, MaxLatenessS, arrivals));
+    }
+
+    // A station that had only lost its link reports its own drop in the end, and the event is then judged again.
+    private bool IsPowerCut(StationAction action, IReadOnlyList<Arrival> arrivals) =>
+        action.Kind == PumpOutages.Kind
+        && arrivals.All(arrival => arrival.Sensor != action.Sensor)
+        && travelTimes.PlaceOfSensor.TryGetValue(action.Sensor, out int place)
+        && Left(place, action, OutageLagS, arrivals);
+
+    // Whether the arrivals fit a wave that left a place at an action, or up to so much later.
+    private bool Left(int place, StationAction action, double lagS, IReadOnlyList<Arrival> arrivals)
+    {
+        Arrival first = arrivals[0];
+        double travelS = travelTimes.TimesBySensorS[first.Sensor][place];
+        double toleranceS = FastActionLeadS + first.ClockUncertaintyS + (travelTimes.CommonSpread * travelS);
+        double leftAfterS = first.TimeS - travelS - action.TimeS;
+        return double.IsFinite(travelS)
+            && leftAfterS >= -toleranceS
+            && leftAfterS <= lagS + toleranceS
+            && SpreadsFrom(place, arrivals)
+            && !FitFarBetterElsewhere(place, arrivals);
+    }
+
+    // No sensor at the place vouches for it, so a burst some streets away must not pass for a wave from there.
+    private bool FitFarBetterElsewhere(int place, IReadOnlyList<Arrival> arrivals)
+    {
+        int bestCount = new ArrivalGrouping(travelTimes).LargestConsistentSet(arrivals).Count - 1;
+        return FittingCount(place, arrivals) < MinShareOfBestFit * bestCount;
     }
 
     // Whether, at some wave speed, at least half of the later arrivals fit a wave from that place.
-    private bool SpreadsFrom(int place, IReadOnlyList<Arrival> arrivals)
+    private bool SpreadsFrom(int place, IReadOnlyList<Arrival> arrivals) =>
+        2 * FittingCount(place, arrivals) >= arrivals.Count - 1;
+
+    private int FittingCount(int place, IReadOnlyList<Arrival> arrivals)
     {
         ArrivalDelay[] delays = [.. arrivals.Skip(1).Select(later => travelTimes.DelayOf(arrivals[0], later))];
-        int FittingCount(double timeFactor) => delays.Count(delay => delay.Misfit(place, timeFactor) <= 1);
-        return travelTimes.TimeFactors().Any(timeFactor => 2 * FittingCount(timeFactor) >= delays.Length);
+        return travelTimes.TimeFactors().Max(factor => delays.Count(delay => delay.Misfit(place, factor) <= 1));
     }
 
     private bool AreEchoesOf(PressureEvent earlier, IReadOnlyList<Arrival> arrivals)

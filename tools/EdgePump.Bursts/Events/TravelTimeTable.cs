@@ -22,6 +22,11 @@ internal sealed class TravelTimeTable
     /// <summary>Each sensor is at one of the places.</summary>
     public required IReadOnlyDictionary<string, int> PlaceOfSensor { get; init; }
 
+    /// <summary>
+    /// By sensor: the places on the inlet side of the pumps and valves that feed it. A start sends its drop from there.
+    /// </summary>
+    public ILookup<string, int> InletsOfSensor { get; init; } = Enumerable.Empty<int>().ToLookup(_ => "");
+
     /// <summary>The share by which all travel times together may be longer or shorter.</summary>
     public required double CommonSpread { get; init; }
 
@@ -79,6 +84,7 @@ internal sealed class TravelTimeTable
         {
             TimesBySensorS = ids.ToDictionary(id => id, id => TimesToS(network.TravelTimesOf(id))),
             PlaceOfSensor = ids.ToDictionary(id => id, network.NodeOfSensor),
+            InletsOfSensor = network.InletsOfSensor,
             CommonSpread = Math.Min(MaxPipeCommonSpread, 2 * network.Speeds.Spread),
             PathSpread = 1.5 * PipeSpeeds.PipeToPipeSpread,
             SpacingErrorS = spacingS,

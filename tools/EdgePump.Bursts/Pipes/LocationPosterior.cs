@@ -37,6 +37,22 @@ internal sealed class LocationPosterior(WaveGraph graph)
 
     private double PeakLogDensity => _cells.Values.Max(cell => cell.LogDensity);
 
+    /// <summary>The posterior that gives each of these the same weight. It does not keep the wave speeds.</summary>
+    public static LocationPosterior MixtureOf(WaveGraph graph, IEnumerable<LocationPosterior> posteriors)
+    {
+        var mixture = new LocationPosterior(graph);
+        foreach (var cell in posteriors.SelectMany(each => each.Cells()).GroupBy(each => each.Cell))
+        {
+            double density = cell.Sum(each => each.Probability) / graph.CellLengthM(cell.Key);
+            if (density > 0)
+            {
+                mixture._cells[cell.Key] = new CellDensity(Math.Log(density), MeanSpeedStep: 0);
+            }
+        }
+
+        return mixture;
+    }
+
     /// <summary>Adds a cell with its score at each of these steps of wave speed.</summary>
     public void Add(int cell, ReadOnlySpan<int> speedSteps, ReadOnlySpan<double> scores)
     {

@@ -14,6 +14,7 @@ internal sealed record PipeLocation(PipeFix Fix, string Explanation, KnownDraw? 
 /// <item>The arrival times give a posterior over the pipes (<see cref="ArrivalSearch"/>).</item>
 /// <item>Waveforms, if there are any, are compared with simulated ones (<see cref="WaveformLocator"/>).</item>
 /// <item>If that fit is poor, both steps are tried again with each sensor left out in turn.</item>
+/// <item>If it is still poor and a station may have answered the drop, the first seconds are matched alone too.</item>
 /// <item>The waveforms' posterior is used if the simulation explains enough of them; otherwise the arrivals' is.</item>
 /// <item>The answer is the 90 % credible set of pipes, and the best place in it.</item>
 /// </list>
@@ -32,6 +33,13 @@ internal sealed class PipeLocator(SensorNetwork network)
     private const int MinSensorsToLeaveOneOut = 4;
     private const int MaxSensorsToLeaveOneOut = 6;
 
+    // The simulation holds every pump's speed and valve's opening, which is true for about this long.
+    private const double BeforeAnswerS = 3;
+    private const int MinArrivalsForEarlyMatch = 4;
+
+    // After a station's answer, a fit that explains less than this counts for no more than the arrival times.
+    private const double DoubtfulExplainedShare = 0.8;
+
     private const double MinSingleSensorDropM = 2;
     private const double SecondsPerHour = 3600;
 
@@ -49,17 +57,26 @@ internal sealed class PipeLocator(SensorNetwork network)
         Fit withAllSensors = FitTo(observed);
         Fit fit = FitWithOneSensorLeftOut(withAllSensors) ?? withAllSensors;
 
-        WaveformMatch? match = null;
-        LocationPosterior posterior = fit.ArrivalPosterior;
-        LocationPosterior widened = posterior;
+        bool mayBeSpoilt = MayBeSpoiltByStation(fit);
+        WaveformMatch? early = mayBeSpoilt ? MatchBeforeStationsAnswer(fit) : null;
         double neededShare = observed.Arrivals.Count > 1 ? MinExplainedShare : MinExplainedShareWithOneSensor;
-        if (fit.Match?.ExplainedShare >= neededShare)
+        List<WaveformMatch> matches =
+        [
+            .. new[] { fit.Match, early }
+                .Where(each => each?.ExplainedShare >= neededShare)
+                .Select(each => _widening.IncludeZonesWithoutSensors(each!, fit.ArrivalLikelihood.Branches)),
+        ];
+        WaveformMatch? match = matches.MaxBy(each => each.ExplainedShare);
+        LocationPosterior posterior = match?.Posterior ?? fit.ArrivalPosterior;
+        List<LocationPosterior> opinions =
+            matches.ConvertAll(each => _widening.SmoothAndIncludeBranches(each, fit.ArrivalLikelihood.Branches));
+        if (match is null || (mayBeSpoilt && match.ExplainedShare < DoubtfulExplainedShare))
         {
-            match = _widening.IncludeZonesWithoutSensors(fit.Match, fit.ArrivalLikelihood.Branches);
-            posterior = match.Posterior;
-            widened = _widening.SmoothAndIncludeBranches(match, fit.ArrivalLikelihood.Branches);
+            opinions.Add(fit.ArrivalPosterior);
         }
 
+        LocationPosterior widened =
+            opinions is [var only] ? only : LocationPosterior.MixtureOf(network.Graph, opinions);
         List<PipeProbability> credibleSet = widened.CredibleSet();
         Hypothesis best = posterior.BestPlace([.. credibleSet.Select(pipe => pipe.Pipe)]);
         List<string> ignoredSensors = IgnoredSensors(observed, fit, best);
@@ -79,19 +96,19 @@ internal sealed class PipeLocator(SensorNetwork network)
         PipeFix fix = ToFix(credibleSet, best) with
         {
             UsedWaveforms = match is not null,
-            ExplainedShare = match?.ExplainedShare ?? double.NaN,
+            ExplainedShare = fit.Match?.ExplainedShare ?? double.NaN,
             FlowM3h = match is null ? double.NaN : match.FlowM3s * SecondsPerHour,
             IgnoredSensors = ignoredSensors,
         };
         KnownDraw? draw = network.KnownDraws.FirstOrDefault(each => CouldBeCause(each, posterior, fix));
-        return new PipeLocation(fix, Explain(fix, agreeing, triedWaveforms: fit.Match is not null), draw);
+        return new PipeLocation(fix, Explain(match, agreeing, triedWaveforms: fit.Match is not null), draw);
     }
 
-    private static string Explain(PipeFix fix, int agreeingSensors, bool triedWaveforms)
+    private static string Explain(WaveformMatch? match, int agreeingSensors, bool triedWaveforms)
     {
-        if (fix.UsedWaveforms)
+        if (match is not null)
         {
-            double percent = 100 * fix.ExplainedShare;
+            double percent = 100 * match.ExplainedShare;
             return $"Located along the pipes from the waveforms, of which the model explains {percent:0} %.";
         }
 
@@ -105,7 +122,20 @@ internal sealed class PipeLocator(SensorNetwork network)
         var search = new ArrivalSearch(network.Graph, likelihood, network.Speeds.Spread);
         WaveformMatch? match =
             HasEnoughWaveforms(observed) ? _waveformLocator.Locate(observed, search, likelihood) : null;
-        return new Fit(observed, likelihood, search.Posterior, match);
+        return new Fit(observed, likelihood, search, match);
+    }
+
+    // Whether the fit is poor, and a station felt the drop at the outlet of its pumps or valve.
+    private bool MayBeSpoiltByStation(Fit fit) =>
+        fit.Match is { ExplainedShare: < GoodExplainedShare }
+        && fit.Observed.Arrivals.Count >= MinArrivalsForEarlyMatch
+        && fit.Observed.Arrivals.Any(arrival => network.InletsOfSensor.Contains(arrival.Sensor));
+
+    private WaveformMatch? MatchBeforeStationsAnswer(Fit whole)
+    {
+        EventObservations observed = whole.Observed;
+        double endS = Math.Min(observed.NextEventS, observed.First.TimeS + BeforeAnswerS);
+        return _waveformLocator.Locate(observed with { NextEventS = endS }, whole.Search, whole.ArrivalLikelihood);
     }
 
     // Among few sensors, one with a wrong clock can pull the fit to a place that suits all of them a little.
@@ -188,6 +218,9 @@ internal sealed class PipeLocator(SensorNetwork network)
     private sealed record Fit(
         EventObservations Observed,
         ArrivalLikelihood ArrivalLikelihood,
-        LocationPosterior ArrivalPosterior,
-        WaveformMatch? Match);
+        ArrivalSearch Search,
+        WaveformMatch? Match)
+    {
+        public LocationPosterior ArrivalPosterior => Search.Posterior;
+    }
 }

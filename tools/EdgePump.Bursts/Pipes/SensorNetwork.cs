@@ -29,6 +29,10 @@ internal sealed class SensorNetwork
         Graph = WaveGraphBuilder.Build(model, Speeds.SpeedMs, _assumptions.Add);
         Sensors = [.. site.Sensors.Select(PlaceOnNode)];
         KnownDraws = [.. site.KnownDraws.Select(PlaceOnNode)];
+        InletsOfSensor = model.Links
+            .Where(link => link is not Pipe)
+            .Join(Sensors, link => link.To.Id, sensor => sensor.Node, (link, sensor) => (sensor.Id, link.From.Index))
+            .ToLookup(inlet => inlet.Id, inlet => inlet.Index);
         foreach (Sensor sensor in Sensors)
         {
             int node = IndexOf(sensor.Node!);
@@ -57,6 +61,9 @@ internal sealed class SensorNetwork
 
     /// <summary>One sentence for the user about each thing that had to be assumed.</summary>
     public IReadOnlyList<string> Assumptions => _assumptions;
+
+    /// <summary>By sensor: the inlet nodes of the pumps and valves at whose outlet it is, as at a station.</summary>
+    public ILookup<string, int> InletsOfSensor { get; }
 
     public TravelTimeField TravelTimesOf(string sensor) => _travelTimesBySensor[sensor];
 

@@ -54,7 +54,7 @@ internal sealed class BurstReportQueue
                     (stationEvent.Number("onset_uncertainty_ms") ?? 0) / 1000,
                     (stationEvent.ClockUncertaintyMs ?? 0) / 1000,
                     stationEvent.Number("drop_m") ?? double.NaN);
-                Enqueue(() => AddDrop(stationEvent.Key, drop));
+                Enqueue(() => AddDrop(stationEvent.Key, drop with { RiseBeforeM = sensor.Recent.RiseBeforeM(timeS) }));
                 break;
             case "pump_start" or "pump_stop" or "valve_move" or "speed_move"
                 when AnySensorAt(stationEvent.Station) is { } sensor:
@@ -88,6 +88,17 @@ internal sealed class BurstReportQueue
         bool isEndGood = telemetry is { EndQuality: "good", EndSource: null or "local" };
         QueueListening(Find(station, SensorIds.Discharge), knowsTime && isDischargeGood);
         QueueListening(Find(station, SensorIds.End), knowsTime && isEndGood);
+        if (telemetry.TMs / 1000.0 is not { } timeS)
+        {
+            return;
+        }
+
+        QueueReading(Find(station, SensorIds.Discharge), timeS, isDischargeGood ? telemetry.DischargeM : null);
+        QueueReading(Find(station, SensorIds.End), timeS, isEndGood ? telemetry.EndM : null);
+        if (Find(station, SensorIds.Discharge) is { } outlet)
+        {
+            Enqueue(() => _watch.SetPumping(outlet.Id, timeS, telemetry.Pumps > 0));
+        }
     }
 
     /// <summary>
@@ -142,6 +153,14 @@ internal sealed class BurstReportQueue
         }
     }
 
+    private void QueueReading(SensorState? sensor, double timeS, double? pressureM)
+    {
+        if (sensor is not null && pressureM is { } goodM)
+        {
+            Enqueue(() => sensor.Recent.Add(timeS, goodM));
+        }
+    }
+
     private void SetListening(SensorState sensor, double timeS, bool isListening)
     {
         sensor.HeardS = timeS;
@@ -176,6 +195,8 @@ internal sealed class BurstReportQueue
     private sealed class SensorState(string id)
     {
         public string Id => id;
+
+        public RecentPressures Recent { get; } = new();
 
         /// <summary>When its station's last telemetry came, in Unix seconds.</summary>
         public double HeardS { get; set; }

@@ -1,0 +1,114 @@
+using EdgePump.Hydraulics;
+using static EdgePump.Bursts.PressureEventKind;
+
+namespace EdgePump.Bursts.Tests.Events;
+
+/// <summary>Drops that look like a burst's, from a repair, a power cut and the suction side of a booster.</summary>
+public class NonBurstTests
+{
+    private static readonly SitePoint Here = new(1000, 1500);
+    private static readonly SitePoint WestStation = new(0, 2000);
+
+    private readonly BurstWatch _watch = new(OpenDistrict.Site);
+
+    [Theory]
+    [InlineData(6, Echo)]
+    [InlineData(3, Burst)]
+    [InlineData(double.NaN, Burst)]
+    public void A_drop_that_only_takes_back_a_rise_is_no_burst(double riseM, PressureEventKind kind)
+    {
+        _watch.With(OpenDistrict.Arrivals(Here, 100, dropM: 5).Select(each => each with { RiseBeforeM = riseM }));
+
+        Assert.Equal(kind, Assert.Single(_watch.Finish()).Kind);
+    }
+
+    [Fact]
+    public void A_burst_during_a_rise_is_found_if_one_sensor_falls_beyond_it()
+    {
+        List<Arrival> arrivals = OpenDistrict.Arrivals(Here, 100, dropM: 2);
+        arrivals[0] = arrivals[0] with { DropM = 8 };
+
+        _watch.With(arrivals.Select(each => each with { RiseBeforeM = 3 }));
+
+        Assert.Equal(Burst, Assert.Single(_watch.Finish()).Kind);
+    }
+
+    [Fact]
+    public void A_wave_from_a_station_that_fell_silent_is_never_a_burst_until_the_station_reports_it_too()
+    {
+        List<Arrival> arrivals = OpenDistrict.Arrivals(WestStation, 100);
+        _watch.SetPumping("west", 99.5, isPumping: true);
+
+        PressureEvent cut = Assert.Single(Follow(arrivals[1..]).DistinctBy(each => each.Kind));
+        PressureEvent afterLinkReturns = Assert.Single(_watch.With(arrivals[..1]).Update(130));
+
+        Assert.Equal((PressureEventKind.StationAction, "west"), (cut.Kind, cut.Source));
+        Assert.Equal((cut.Id, Burst), (afterLinkReturns.Id, afterLinkReturns.Kind));
+    }
+
+    [Theory]
+    [InlineData(2000, 99.5, true)]
+    [InlineData(0, 80, true)]
+    [InlineData(0, 99.5, false)]
+    public void A_silence_hides_no_burst_elsewhere_or_later_or_at_idle_pumps(double xM, double heardS, bool isPumping)
+    {
+        _watch.SetPumping("west", heardS, isPumping);
+
+        List<Arrival> arrivals = OpenDistrict.Arrivals(new SitePoint(xM, 2000 - (xM / 2)), 100);
+
+        Assert.Equal(Burst, Follow(arrivals.FindAll(each => each.Sensor != "west"))[^1].Kind);
+    }
+
+    [Theory]
+    [InlineData(99, PressureEventKind.StationAction)]
+    [InlineData(80, Burst)]
+    public void A_booster_that_starts_draws_its_suction_side_down(double startS, PressureEventKind kind)
+    {
+        PipeNetwork network = InpFile.Parse("""
+            [JUNCTIONS]
+            Suction 0 0
+            Outlet 0 0
+            A 0 5
+            B 0 5
+            C 0 5
+            [RESERVOIRS]
+            Lake 40
+            Top 70
+            [PIPES]
+            Feed Lake C 1000 300 120
+            ToA Suction A 500 200 120
+            ToB Suction B 1000 200 120
+            ToC Suction C 1500 200 120
+            Rising Outlet Top 1000 200 120
+            [PUMPS]
+            Booster Suction Outlet HEAD Duty
+            [STATUS]
+            Booster Closed
+            [CURVES]
+            Duty 20 40
+            [OPTIONS]
+            Units LPS
+            """);
+        string[] nodes = ["Outlet", "A", "B", "C"];
+        Sensor[] sensors = [.. nodes.Select(node => new Sensor(node, SitePoint.Unknown, node))];
+        var watch = new BurstWatch(new BurstSite(sensors) { Network = network, PipeWaveSpeedMs = 1000 });
+
+        watch.Add(new StationAction("Outlet", startS, "pump_start"));
+        watch.With([new("A", 100.5, DropM: 6), new("B", 101, DropM: 5), new("C", 101.5, DropM: 4)]);
+
+        Assert.Equal(kind, Assert.Single(watch.Finish()).Kind);
+    }
+
+    // Gives each arrival to the watch as it happens, and returns every revision up to 120 s.
+    private List<PressureEvent> Follow(List<Arrival> arrivals)
+    {
+        List<PressureEvent> revisions = [];
+        for (double nowS = 81; nowS <= 120; nowS += 0.5)
+        {
+            _watch.With(arrivals.Where(arrival => nowS - arrival.TimeS is >= 0 and < 0.5));
+            revisions.AddRange(_watch.Update(nowS));
+        }
+
+        return revisions;
+    }
+}

@@ -1,7 +1,7 @@
-using System.Diagnostics;
 using System.Globalization;
 using EdgePump.Bursts;
 using EdgePump.Cli.Commands.Demo;
+using EdgePump.Rehearsal.Design;
 
 namespace EdgePump.Benchmarks.Simulation;
 
@@ -11,24 +11,40 @@ internal sealed class DemoBenchmark : IBenchmark
     public string Name => "demo";
 
     public string Description =>
-        "How well the demo finds its burst, over seeds. Arguments: [SEEDS [FIRST]] [--in-memory] [--each]";
+        "How well the demo finds its burst, over seeds. Arguments: [SEEDS [FIRST]] [--network NET.inp] "
+        + "[--model-error PCT] [--size SHARE] [--repair-at-s S] [--in-memory] [--each]";
 
     public async Task RunAsync(string[] args)
     {
-        int[] numbers = [.. args.Where(argument => !argument.StartsWith('-'))
+        string? ValueOf(string option) => args.SkipWhile(argument => argument != option).ElementAtOrDefault(1);
+        double? NumberOf(string option) =>
+            ValueOf(option) is { } text ? double.Parse(text, CultureInfo.InvariantCulture) : null;
+
+        int[] numbers = [.. args.TakeWhile(argument => !argument.StartsWith('-'))
             .Select(argument => int.Parse(argument, CultureInfo.InvariantCulture))];
-        List<(DemoRun Run, double WallS)> runs = [];
         int count = numbers.Length > 0 ? numbers[0] : 50;
         int firstSeed = numbers.Length > 1 ? numbers[1] : 1;
+        SiteDesign design = ValueOf("--network") is { } path
+            ? SiteDesigner.Design(path, DateTimeOffset.UtcNow)
+            : DemoSite.OfDistrict(firstSeed);
+        DirectoryInfo folder = Directory.CreateTempSubdirectory("edgepump-benchmark-");
+        DemoRun first = DemoSite.NewRun(
+            design.WithModelError(NumberOf("--model-error") ?? 0), firstSeed, folder.FullName, out _);
+        folder.Delete(recursive: true);
+
+        List<(DemoRun Run, double ProcessorS)> runs = [];
         foreach (int seed in Enumerable.Range(firstSeed, count))
         {
-            var clock = Stopwatch.StartNew();
-            DemoRun run = DistrictDemo.NewRun(seed);
+            TimeSpan before = Environment.CpuUsage.TotalTime;
+            var run = new DemoRun(first.Design, first.Site, seed);
+            run.Burst = run.Burst with { Coefficient = run.Burst.Coefficient * (NumberOf("--size") ?? 1) };
+            run.RepairAtS = NumberOf("--repair-at-s") ?? run.RepairAtS;
             await (args.Contains("--in-memory")
                 ? Task.Run(() => HeadlessDemo.Run(run, null, CancellationToken.None))
                 : HeadlessDemo.RunOverBrokerAsync(run, CancellationToken.None));
-            runs.Add((run, clock.Elapsed.TotalSeconds));
-            if (args.Contains("--each") || run.LocatedBursts.Count != 1)
+            runs.Add((run, (Environment.CpuUsage.TotalTime - before).TotalSeconds));
+            bool isFlawless = run.LocatedBursts is [var only] && run.IsInSet(only) && run.BurstsAfterRepair == 0;
+            if (args.Contains("--each") || !isFlawless)
             {
                 Console.WriteLine(
                     $"seed {seed}: {string.Join("; ", run.LocatedBursts.Select(burst => Describe(run, burst)))}; "
@@ -36,17 +52,18 @@ internal sealed class DemoBenchmark : IBenchmark
             }
         }
 
+        Console.WriteLine($"Stations: {first.Design.Stations.Count}, sensors: {first.Site.Bursts?.Sensors.Count}");
         Report([.. runs.Select(each => each.Run)]);
         Console.WriteLine(
-            $"One run: median {Median(runs.Select(each => each.WallS)):0.0} s, "
-                + $"longest {runs.Max(each => each.WallS):0.0} s");
+            $"Processor time of one run: median {Median(runs.Select(each => each.ProcessorS)):0.0} s, "
+                + $"longest {runs.Max(each => each.ProcessorS):0.0} s");
     }
 
     private static string Describe(DemoRun run, PressureEvent burst) =>
         $"{burst.Arrivals.Count} arrivals, {burst.Region?.AreaKm2:0.00} km2, "
         + $"inside {burst.Region?.Contains(run.TruePosition)}, "
         + $"{run.LocationErrorM(burst.Region?.Best):0} m off, "
-        + $"{run.LocationErrorM(burst.Pipes?.Best.Position):0} m with the network";
+        + $"{run.LocationErrorM(burst.Pipes?.Best.Position):0} m with the network, in the set {run.IsInSet(burst)}";
 
     // A burst that was not found counts as the worst.
     private static double Median(IEnumerable<double> values)
@@ -66,7 +83,7 @@ internal sealed class DemoBenchmark : IBenchmark
         List<DemoStationResult> stations = [.. runs.SelectMany(run => run.Stations)];
         int single = runs.Count(run =>
             run.LocatedBursts.Count == 1 && run.OtherEvents.All(other => other.Kind != PressureEventKind.Burst));
-        int inSet = pipes.Count(each => each.Fix?.Candidates.Any(pipe => pipe.Link == each.Run.Burst.Pipe) ?? false);
+        int inSet = runs.Count(run => run.LocatedBursts is [var burst, ..] && run.IsInSet(burst));
         Console.WriteLine($"Exactly one burst: {single} of {runs.Count}");
         Console.WriteLine(
             $"Without the network: truth inside "
@@ -76,6 +93,9 @@ internal sealed class DemoBenchmark : IBenchmark
         Console.WriteLine($"With the network: truth in the set {inSet}, "
             + $"median set {Median(pipes.Select(each => each.Fix?.CandidateLengthM ?? double.NaN)):0} m, "
             + $"median miss {Median(pipes.Select(each => each.Run.LocationErrorM(each.Fix?.Best.Position))):0} m");
+        double[] flowsM3h = [.. pipes.Select(each => each.Fix?.FlowM3h ?? double.NaN).Where(double.IsFinite)];
+        Console.WriteLine($"Median estimated flow: {Median(flowsM3h.DefaultIfEmpty(double.NaN)):0} m3/h");
+        Console.WriteLine($"Repairs that raised a burst: {runs.Count(run => run.BurstsAfterRepair > 0)}");
         Console.WriteLine($"Pump starts: {stations.Sum(station => station.PumpStarts)}");
         Console.WriteLine($"Largest clock error: {stations.Max(station => station.ClockErrorMs):0.0} ms");
     }

@@ -55,7 +55,7 @@ public sealed class DemoTests : IDisposable
     public void A_pump_start_and_demand_noise_alone_raise_no_burst()
     {
         DemoRun run = DistrictDemo.NewRun(1);
-        run.Burst = run.Bursts.Pick(1, atS: 1000);
+        run.Burst = run.Burst with { Coefficient = 0 };
         RunInMemory(run);
 
         Assert.Equal(1, run.Stations.Sum(station => station.PumpStarts));

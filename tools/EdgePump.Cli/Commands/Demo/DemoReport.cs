@@ -1,16 +1,13 @@
 using EdgePump.Bursts;
 using EdgePump.Bursts.Files;
-using EdgePump.Bursts.Pipes;
 using EdgePump.Cli.Output;
 using EdgePump.Cli.Output.Charts;
 using EdgePump.Common;
-using EdgePump.Simulation.Scenarios;
-using ScottPlot;
 
 namespace EdgePump.Cli.Commands.Demo;
 
 /// <summary>
-/// Prints the demo's result as text or JSON, and draws its map: how the stations did, and where the burst was located
+/// Prints the demo's result as text or JSON, and saves its map: how the stations did, and where the burst was located
 /// against where it was.
 /// </summary>
 /// <param name="mapPath">
@@ -19,6 +16,10 @@ namespace EdgePump.Cli.Commands.Demo;
 internal sealed class DemoReport(Terminal terminal, bool asJson, string? mapPath)
 {
     public const string DefaultMap = "edgepump-demo.png";
+
+    // A longer table leaves out the stations that only measure.
+    private const int MostRows = 12;
+    private const int MostOtherDrops = 5;
 
     public void Write(DemoRun run)
     {
@@ -29,23 +30,68 @@ internal sealed class DemoReport(Terminal terminal, bool asJson, string? mapPath
             return;
         }
 
-        string[] headers =
-            ["station", "mean_abs_error_m", "after_burst_m", "pump_starts", "clock_error_ms", "clock_uncertainty_ms"];
-        terminal.Table(headers, run.Stations.Select(RowOf));
-        foreach (DemoStationResult station in run.Stations.Where(station => station.Kwh is not null))
-        {
-            terminal.Line($"The simulated drives of {station.Id} measured {Cell.Of(station.Kwh, 2)} kWh, "
-                + $"or {Cell.Of(station.KwhPerM3, 3)} kWh per m3.");
-        }
-
-        foreach (string explanation in run.OtherEvents.Select(other => other.Explanation).Distinct())
+        WriteStations(run);
+        foreach (string explanation in run.OtherEvents.DistinctBy(other => (other.Kind, other.Source))
+            .Select(other => other.Explanation)
+            .Take(MostOtherDrops))
         {
             terminal.Line($"A drop that was no burst: {explanation}");
         }
 
-        string position = Format(run.TruePosition);
-        terminal.Line(
-            $"The simulated burst was on pipe {run.Burst.Pipe}, {run.Burst.OffsetM:0} m along, at {position}.");
+        WriteBurst(run);
+        if (map is not null)
+        {
+            terminal.Line($"Map: {map}");
+        }
+    }
+
+    private static double ModelErrorPctOf(DemoRun run) => run.Design.Network!.ModelErrorPct;
+
+    private static string Format(SitePoint point) => $"x {point.XM:0}, y {point.YM:0}";
+
+    private static string HoldsOrMisses(bool holds) => holds ? "holds" : "misses";
+
+    private static string[] RowOf(DemoStationResult station, bool hasPumps) =>
+    [
+        station.Id,
+        Cell.Of(station.MeanAbsErrorM, 2),
+        Cell.Of(station.MeanAbsErrorAfterBurstM, 2),
+        hasPumps ? $"{station.PumpStarts}" : Cell.Missing,
+        Cell.Of(station.ClockErrorMs, 1),
+        Cell.Of(station.ClockUncertaintyMs, 1),
+    ];
+
+    private void WriteStations(DemoRun run)
+    {
+        var bindings = run.Design.Stations.ToDictionary(station => station.Id, station => station.Binding);
+        bool HasPumps(DemoStationResult station) => bindings[station.Id].Pumps.Count > 0;
+        ILookup<bool, DemoStationResult> byHasRow = run.Stations.ToLookup(station =>
+            run.Stations.Count <= MostRows || HasPumps(station) || bindings[station.Id].Valve is not null);
+
+        string[] headers =
+            ["station", "mean_abs_error_m", "after_burst_m", "pump_starts", "clock_error_ms", "clock_uncertainty_ms"];
+        if (byHasRow.Contains(true))
+        {
+            terminal.Table(headers, byHasRow[true].Select(station => RowOf(station, HasPumps(station))));
+        }
+
+        if (byHasRow.Contains(false))
+        {
+            terminal.Line($"The clocks of the {byHasRow[false].Count()} stations that only measure were within "
+                + $"{Cell.Of(byHasRow[false].Max(station => station.ClockErrorMs), 1)} ms.");
+        }
+
+        foreach (DemoStationResult station in run.Stations.Where(station => station.KwhPerM3 is not null))
+        {
+            terminal.Line($"The simulated drives of {station.Id} measured {Cell.Of(station.Kwh, 2)} kWh, "
+                + $"or {Cell.Of(station.KwhPerM3, 3)} kWh per m3.");
+        }
+    }
+
+    private void WriteBurst(DemoRun run)
+    {
+        string position = run.IsMapInMetres && run.TruePosition.IsKnown ? $", at {Format(run.TruePosition)}" : "";
+        terminal.Line($"The simulated burst was on pipe {run.Burst.Pipe}, {run.Burst.OffsetM:0} m along{position}.");
         foreach (PressureEvent burst in run.LocatedBursts)
         {
             WriteLocated(run, burst);
@@ -56,35 +102,19 @@ internal sealed class DemoReport(Terminal terminal, bool asJson, string? mapPath
             terminal.Line("It was not found.");
         }
 
-        if (map is not null)
+        if (run.BurstsAfterRepair is { } count)
         {
-            terminal.Line($"Map: {map}");
+            terminal.Line($"Its repair raised {(count == 0 ? "no" : "a false")} burst.");
         }
+
+        terminal.Line(ModelErrorPctOf(run) > 0
+            ? $"The simulated pipes and demands differed by {ModelErrorPctOf(run):0.#} % from the locator's model."
+            : "This is a best case: the locator had the very model that the simulation ran on. Try --model-error 10.");
     }
-
-    private static string[] RowOf(DemoStationResult station) =>
-    [
-        station.Id,
-        Cell.Of(station.MeanAbsErrorM, 2),
-        Cell.Of(station.MeanAbsErrorAfterBurstM, 2),
-        double.IsNaN(station.MeanAbsErrorM) ? Cell.Missing : $"{station.PumpStarts}",
-        Cell.Of(station.ClockErrorMs, 1),
-        Cell.Of(station.ClockUncertaintyMs, 1),
-    ];
-
-    private static string Format(SitePoint point) => $"x {point.XM:0}, y {point.YM:0}";
-
-    // A site file gives a sensor's node alone.
-    private static Sensor Placed(Sensor sensor, DemoRun run) =>
-        sensor.Node is { } id && run.Network.FindNode(id) is { } node
-            ? sensor with { Position = NetworkMap.PositionOf(node) }
-            : sensor;
-
-    private static string HoldsOrMisses(bool holds) => holds ? "holds" : "misses";
 
     private void WriteLocated(DemoRun run, PressureEvent burst)
     {
-        terminal.Line($"{burst.Arrivals.Count} sensors felt it.");
+        terminal.Line(burst.Arrivals.Count == 1 ? "One sensor felt it." : $"{burst.Arrivals.Count} sensors felt it.");
         if (burst.Region is { } region)
         {
             double errorM = run.LocationErrorM(region.Best);
@@ -95,11 +125,10 @@ internal sealed class DemoReport(Terminal terminal, bool asJson, string? mapPath
 
         if (burst.Pipes is { } pipes)
         {
-            string verdict = HoldsOrMisses(pipes.Candidates.Any(pipe => pipe.Link == run.Burst.Pipe));
-            terminal.Line(
-                $"  With the pipe network:    pipe {pipes.Best.Link}, {pipes.Best.OffsetM:0} m along, "
-                    + $"{run.LocationErrorM(pipes.Best.Position):0} m off. The 90 % set, "
-                    + $"{pipes.CandidateLengthM:0} m of pipe, {verdict} it.");
+            double errorM = run.LocationErrorM(pipes.Best.Position);
+            string error = double.IsNaN(errorM) ? "" : $", {errorM:0} m off";
+            terminal.Line($"  With the pipe network:    pipe {pipes.Best.Link}, {pipes.Best.OffsetM:0} m along{error}. "
+                + $"The 90 % set, {pipes.CandidateLengthM:0} m of pipe, {HoldsOrMisses(run.IsInSet(burst))} it.");
         }
     }
 
@@ -109,6 +138,7 @@ internal sealed class DemoReport(Terminal terminal, bool asJson, string? mapPath
         terminal.Json(new
         {
             run.Seed,
+            ModelErrorPct = ModelErrorPctOf(run),
             Burst = new Dictionary<string, object?>
             {
                 ["x_m"] = run.TruePosition.XM,
@@ -118,6 +148,7 @@ internal sealed class DemoReport(Terminal terminal, bool asJson, string? mapPath
             },
             Events = run.LocatedBursts.Select(report.ToJson),
             OtherEvents = run.OtherEvents.Select(report.ToJson),
+            run.BurstsAfterRepair,
             run.Stations,
             Map = map,
         });
@@ -125,23 +156,12 @@ internal sealed class DemoReport(Terminal terminal, bool asJson, string? mapPath
 
     private string? TrySaveMap(DemoRun run)
     {
-        string title = $"A simulated burst in {run.Site.Name}, seed {run.Seed}";
-        using MapChart map = BurstMap.Create(title, run.Network);
-        foreach (PressureEvent burst in run.LocatedBursts)
+        if (run.Network.Nodes.All(node => node.Position is null))
         {
-            map.AddEvent(burst);
+            return null;
         }
 
-        IEnumerable<Sensor> sensors = run.Site.Bursts?.Sensors ?? [];
-        map.AddSensors(sensors.Select(sensor => Placed(sensor, run)), run.LocatedBursts is [var only] ? only : null);
-        foreach (StationSpec station in run.Design.Stations.Where(station => station.Binding.Pumps.Count > 0))
-        {
-            SitePoint position = NetworkMap.PositionOf(run.Network.FindLink(station.Binding.Pumps[0])!.To);
-            map.Mark(position, "Pump stations", MarkerShape.FilledSquare, ChartStyle.Green);
-        }
-
-        map.Mark(run.TruePosition, "True burst", MarkerShape.Eks, ChartStyle.Ink, sizePx: 18);
-
+        using MapChart map = DemoMap.Draw(run);
         try
         {
             map.Save(mapPath ?? DefaultMap);

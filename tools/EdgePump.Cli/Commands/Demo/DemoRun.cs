@@ -28,7 +28,9 @@ internal sealed class DemoRun
 
     private readonly SortedDictionary<int, PressureEvent> _events = [];
     private readonly Dictionary<string, Score> _scoresBeforeBurst = [];
+    private readonly HashSet<int> _burstIdsAfterRepair = [];
     private readonly NetworkMap _map;
+    private double? _repairedAtUnixS;
 
     /// <param name="design">The stations on their network, without faults.</param>
     /// <param name="site">What the companion is told. The locator knows only its <see cref="Site.Bursts"/>.</param>
@@ -57,6 +59,16 @@ internal sealed class DemoRun
 
     /// <summary>The simulated burst.</summary>
     public Burst Burst { get; set; }
+
+    /// <summary>When a headless run begins to shut the leak.</summary>
+    public double RepairAtS { get; set; } = BurstAtS + LongestWaitS;
+
+    /// <summary>
+    /// How many events since the repair were taken for a burst, if only for a moment; null without a repair.
+    /// </summary>
+    public int? BurstsAfterRepair => _repairedAtUnixS is null ? null : _burstIdsAfterRepair.Count;
+
+    public bool IsMapInMetres => _map.IsInMetres;
 
     /// <summary>In the model's own coordinates; unknown if it has none.</summary>
     public SitePoint TruePosition => Bursts.PositionOf(Burst);
@@ -93,7 +105,24 @@ internal sealed class DemoRun
     }
 
     /// <summary>Keeps an event, in place of any earlier version of it.</summary>
-    public void Record(PressureEvent pressureEvent) => _events[pressureEvent.Id] = pressureEvent;
+    public void Record(PressureEvent pressureEvent)
+    {
+        _events[pressureEvent.Id] = pressureEvent;
+        if (pressureEvent.Kind == PressureEventKind.Burst && pressureEvent.TimeS >= _repairedAtUnixS)
+        {
+            _burstIdsAfterRepair.Add(pressureEvent.Id);
+        }
+    }
+
+    /// <summary>Whether the event's 90 % set has the pipe that burst.</summary>
+    public bool IsInSet(PressureEvent burst) => burst.Pipes?.Candidates.Any(pipe => pipe.Link == Burst.Pipe) ?? false;
+
+    /// <summary>Begins to shut the leak of <see cref="Scenario"/>.</summary>
+    public void Repair(Simulator simulator)
+    {
+        _repairedAtUnixS = simulator.UtcUs / 1e6;
+        simulator.Loads.Bursts[0] = PipeBursts.Repaired(Burst, simulator.NowS);
+    }
 
     /// <summary>
     /// Scores the time before and after the burst separately, since no pump can stop a burst's wave. Call it before the

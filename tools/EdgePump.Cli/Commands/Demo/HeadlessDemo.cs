@@ -15,6 +15,9 @@ namespace EdgePump.Cli.Commands.Demo;
 /// </summary>
 internal static class HeadlessDemo
 {
+    // The leak is shut in 30 s, and the waves from that then need time to reach the sensors and be judged.
+    private const double AfterRepairS = 75;
+
     private static readonly string[] FromStations =
         [Topics.Telemetry, Topics.Event, Topics.Waveform, Topics.TimeRequest];
 
@@ -41,16 +44,22 @@ internal static class HeadlessDemo
         var simulator = new Simulator(scenario, new SimulatorOptions { Relay = relay });
         using var companion = new CoreServices(BridgeToBus(simulator), run.Site.Id, run.Site.Bursts, simulator.Time);
         run.SplitScoresAtBurst(simulator);
-        for (double timeS = simulator.NowS; timeS <= scenario.DurationS; timeS++)
+        void WatchUntil(double endS)
         {
-            simulator.RunUntil(timeS, cancellation);
-            foreach (PressureEvent changed in companion.Update())
+            for (double timeS = simulator.NowS; timeS <= endS; timeS++)
             {
-                run.Record(changed);
+                simulator.RunUntil(timeS, cancellation);
+                foreach (PressureEvent changed in companion.Update())
+                {
+                    run.Record(changed);
+                }
             }
         }
 
+        WatchUntil(run.RepairAtS);
         run.RecordScores(simulator);
+        run.Repair(simulator);
+        WatchUntil(run.RepairAtS + AfterRepairS);
     }
 
     /// <summary>

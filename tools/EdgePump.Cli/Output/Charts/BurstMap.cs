@@ -64,10 +64,13 @@ internal static class BurstMap
         {
             Arrival? arrival = pressureEvent?.Arrivals.FirstOrDefault(arrival => arrival.Sensor == sensor.Id);
             double? delayS = arrival?.TimeS - pressureEvent?.TimeS;
-            map.Mark(sensor.Position, "Sensors", MarkerShape.FilledCircle, ChartStyle.Blue, sizePx: 10);
+            map.MarkSensor(sensor);
             map.Label(delayS is null ? sensor.Id : $"{sensor.Id}  +{Cell.Of(delayS, 2)} s", sensor.Position);
         }
     }
+
+    public static void MarkSensor(this MapChart map, Sensor sensor) =>
+        map.Mark(sensor.Position, "Sensors", MarkerShape.FilledCircle, ChartStyle.Blue, sizePx: 10);
 
     /// <summary>Marks a point, unless its position is unknown.</summary>
     public static void Mark(

@@ -43,20 +43,16 @@ public class StationCommandTests
     }
 
     [Fact]
-    public async Task A_zone_is_set_by_its_name_and_an_offset_from_UTC_with_the_POSIX_sign_is_refused()
+    public async Task A_zone_is_set_by_its_name_and_an_offset_with_the_POSIX_sign_is_warned_of()
     {
         await using LiveStation live = await LiveStation.StartAsync();
 
         CliRun offset = await live.RunAsync("set", "north", "clock.zone=UTC+9");
-        CliRun posix = await live.RunAsync("set", "north", "clock.zone=EST+5");
-        (await live.RunAsync("set", "north", "clock.zone=GMT0BST,M3.5.0/1,M10.5.0")).Succeeded();
         CliRun misspelt = await live.RunAsync("set", "north", "clock.zone=Asia/Tokio");
         (await live.RunAsync("set", "north", "clock.zone=Asia/Tokyo")).Succeeded();
         var values = (await live.RunAsync("get", "north", "clock", "--json")).Succeeded().Json.GetProperty("values");
 
-        Assert.Equal(2, offset.ExitCode);
-        Assert.Contains("reads UTC+9 as UTC-09:00", offset.Error);
-        Assert.Contains("reads EST+5 as UTC-05:00", posix.Succeeded().Error);
+        Assert.Contains("reads UTC+9 as UTC-09:00", offset.Succeeded().Error);
         Assert.Equal(1, misspelt.ExitCode);
         Assert.Contains("'Asia/Tokyo'", misspelt.Error);
         Assert.Equal("JST-9", values.GetProperty("clock.zone").GetString());

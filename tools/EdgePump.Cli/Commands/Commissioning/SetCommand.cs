@@ -64,11 +64,6 @@ internal sealed class SetCommand()
                 throw new InputException($"{name} is given twice.");
             }
 
-            if (name == BoardZone.ParameterName)
-            {
-                ZoneSetting.RequireUnambiguous(value);
-            }
-
             _proposed[name] = value;
         }
 

@@ -36,9 +36,9 @@ namespace EdgePump.Control
         private const double StuckS = 600;
         private const double StuckM = 0.35;
 
-        // With no pressure to compare it with, a reading that is flat for this long is only announced.
-        private const double FlatWhilePumpingS = 1200;
-        private const double FlatWhileIdleS = 3000;
+        // With no pressure to compare it with, a reading that is flat for level.flat_s is only announced. While no
+        // pump runs, it may be flat for this many times as long.
+        private const double IdleFlatFactor = 2.5;
 
         private const double DisagreeS = 120;
 
@@ -161,7 +161,7 @@ namespace EdgePump.Control
             UpdateEstimate();
             DetectStuck(now, dtS);
             bool disagrees = DisagreesWithEstimate(settings, toleranceM);
-            UpdateDisagreement(_disagreementDelay.Step(disagrees, DisagreeS, dtS));
+            UpdateDisagreement(settings, _disagreementDelay.Step(disagrees, DisagreeS, dtS));
         }
 
         // A reading that was rejected as stuck only needs to move. If it creeps on from where it stood, it never was
@@ -313,10 +313,12 @@ namespace EdgePump.Control
                 && Numeric.Abs(_levelM - EstimateM) > 2 * NoiseM;
         }
 
-        private void UpdateDisagreement(bool disagrees)
+        private void UpdateDisagreement(Settings settings, bool disagrees)
         {
             double flatS = Numeric.Min(_flatline.FlatS, _samePumpsS);
-            double usualS = _pumps > 0 ? FlatWhilePumpingS : FlatWhileIdleS;
+            double pumpingS = settings.Number(ParameterId.LevelFlatS);
+            double idleS = IdleFlatFactor * pumpingS;
+            double usualS = _pumps > 0 ? pumpingS : idleS;
             Disagreement = null;
             if (double.IsNaN(_levelM))
             {
@@ -333,7 +335,7 @@ namespace EdgePump.Control
                 Disagreement = "the level reads {0} m after a jump of {1} m, as no reservoir can make";
                 DisagreementValue = _jumps.Sum;
             }
-            else if (flatS >= Numeric.Max(usualS, 3 * Numeric.Min(_longestFlatS, FlatWhileIdleS)))
+            else if (flatS >= Numeric.Max(usualS, 3 * Numeric.Min(_longestFlatS, idleS)))
             {
                 Disagreement = "the level has stood at {0} m for {1} minutes: its sensor may be stuck";
                 DisagreementValue = (int)(flatS / 60);

@@ -79,7 +79,8 @@ namespace EdgePump.Control
             Residual supply = _residuals.Supply;
             Residual pipeline = _residuals.Pipeline;
             DetectJumps(activity, dtS);
-            bool hasOutputMismatch = activity.IsSupplying && !double.IsNaN(activity.ReportedPct)
+            bool hasOutputMismatch = activity.IsSupplying && !activity.IsDriveRamping
+                && !double.IsNaN(activity.ReportedPct)
                 && Numeric.Abs(activity.ReportedPct - now.OutputPct) > OutputGapPct;
             if (_outputMismatch.Step(hasOutputMismatch, SupplyDelayS, dtS))
             {

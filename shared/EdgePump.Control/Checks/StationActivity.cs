@@ -18,6 +18,9 @@ namespace EdgePump.Control
         /// <summary>A pump is joining or leaving.</summary>
         public bool IsPumpChanging;
 
+        /// <summary>A pump has just been switched, so its drive may still be far from the commanded speed.</summary>
+        public bool IsDriveRamping;
+
         /// <summary>It is supplying, and no pump is starting or stopping.</summary>
         public bool IsSettled;
 

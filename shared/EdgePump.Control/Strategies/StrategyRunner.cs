@@ -12,6 +12,9 @@ namespace EdgePump.Control
         private const double SettleS = 10;
         private const double SettleLags = 3;
 
+        // After this many of its time constants, a starting drive is close enough for its speed to be checked.
+        private const double RampLags = 2;
+
         private const double AtSetpointM = 1;
 
         // A drive's reported speed may differ from its command by slip and scaling.
@@ -149,6 +152,7 @@ namespace EdgePump.Control
             activity.IsCalibrating = readings.IsCalibrating;
             activity.IsSupplying = hasSource && state.MayRunPumps();
             activity.IsPumpChanging = parts.Staging.IsChanging;
+            activity.IsDriveRamping = !isValve && pumps.SinceSwitchS < RampLags * lagS;
             activity.IsSettled = activity.IsSupplying && pumpsAreSteady && !activity.IsPumpChanging;
             activity.IsAtSetpoint = activity.IsSettled && state == StationState.Running && IsAtSetpoint();
             activity.SharingPumps = turning - (parts.Staging.IsJoining ? 1 : 0);

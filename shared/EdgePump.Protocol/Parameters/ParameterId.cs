@@ -171,6 +171,7 @@ namespace EdgePump.Protocol
         GuardMaxPeriodS = 188,
 
         ValvePilotTrimM = 189,
+        LevelFlatS = 197,
 
         ModbusFaultWords = 198,
         DriveEfficiencyPct = 199,

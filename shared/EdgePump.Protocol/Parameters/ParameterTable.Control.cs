@@ -117,6 +117,9 @@ namespace EdgePump.Protocol
                 ParameterId.LevelHoldS => Number(
                     "level.hold_s", "s", 0, 3600, 60, Protection,
                     "Time for which the last value from level.source is held"),
+                ParameterId.LevelFlatS => Number(
+                    "level.flat_s", "s", 300, 86400, 1200, Protection,
+                    "Time for which the level may stand still while a pump runs; 2.5 times that while none does"),
                 _ => null,
             };
     }

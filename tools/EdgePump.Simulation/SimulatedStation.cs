@@ -16,8 +16,7 @@ namespace EdgePump.Simulation;
 /// </summary>
 public sealed class SimulatedStation
 {
-    // A warm start runs in Hand for this long, and Hand's contacts stay closed for the overlap after that.
-    private const double WarmStartHandS = 2;
+    // After a warm start, Hand's contacts stay closed for this long once the selector is at Auto.
     private const double WarmStartOverlapS = 1;
 
     private const double LargestDriftPpm = 50;
@@ -224,8 +223,8 @@ public sealed class SimulatedStation
         {
             // Hand keeps the pumps running until the station has taken them over.
             _isHandForced = true;
-            _simulator.EventQueue.After(WarmStartHandS, () => Panel.Selector = Pipework.Spec.Selector);
-            _simulator.EventQueue.After(WarmStartHandS + WarmStartOverlapS, () => _isHandForced = false);
+            _simulator.EventQueue.After(Pipework.Spec.WarmStartS, () => Panel.Selector = Pipework.Spec.Selector);
+            _simulator.EventQueue.After(Pipework.Spec.WarmStartS + WarmStartOverlapS, () => _isHandForced = false);
         }
     }
 

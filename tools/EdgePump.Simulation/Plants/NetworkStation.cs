@@ -90,7 +90,7 @@ internal sealed class NetworkStation
         Pipework.FlowM3h = FlowM3s(solver) * 3600;
         if (_pumps is [var first, ..])
         {
-            Pipework.SuctionM = Pipework.IsDry ? 0 : Math.Max(solver.PressureM(first.From), lowestSuctionM);
+            Pipework.SuctionM = Pipework.IsDry ? 0 : Math.Max(SuctionM(solver, first), lowestSuctionM);
             Pipework.LiftM = solver.HeadM(first.To) - solver.HeadM(first.From);
         }
 
@@ -99,6 +99,13 @@ internal sealed class NetworkStation
             Pipework.Motors[pump].FlowM3h = solver.FlowM3s(_pumps[pump]) * 3600;
         }
     }
+
+    // A station takes discharge less suction for the pumps' head, so both must count from one elevation. A model's two
+    // nodes often have different ones. A reservoir or a tank at the outlet says nothing of where the pump stands.
+    private static double SuctionM(HydraulicSolver solver, Pump pump) =>
+        pump is { From: not Reservoir, To: Junction }
+            ? solver.HeadM(pump.From) - pump.To.ElevationM
+            : solver.PressureM(pump.From);
 
     /// <summary>
     /// The solvers keep every pipe full, so a zone that is cut off hangs below its customers, or a pump that draws on

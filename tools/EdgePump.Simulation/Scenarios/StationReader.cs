@@ -81,6 +81,7 @@ internal static class StationReader
             Link = table.OptionalTable("link") is { } own ? ScenarioFile.ReadLink(own, link) : null,
             Selector = table.Choice<Selector>("selector", defaults.Selector),
             StartsWarm = table.Flag("warm_start", defaults.StartsWarm),
+            WarmStartS = table.Number("warm_start_s", defaults.WarmStartS, 1, 3600),
             HandPumps = table.WholeNumber("hand_pumps", defaults.HandPumps, 0, 4),
             HandSpeedPct = table.Number("hand_speed_pct", defaults.HandSpeedPct, 0, 100),
             GivenValvePct = table.OptionalNumber("hand_valve_pct", 0, 100),

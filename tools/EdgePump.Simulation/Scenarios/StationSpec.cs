@@ -32,6 +32,11 @@ public sealed record StationSpec(string Id)
     /// </summary>
     public bool StartsWarm { get; init; }
 
+    /// <summary>
+    /// How long a warm start stays in Hand. A reading from another station needs some seconds to come.
+    /// </summary>
+    internal double WarmStartS { get; init; } = 2;
+
     /// <summary>How many pumps run in Hand.</summary>
     public int HandPumps { get; init; } = 1;
 

@@ -9,7 +9,7 @@ namespace EdgePump.Simulation.Studies;
 /// One test of the stations' gains, with the oscillation guard off. The demand rises by 20 % for a minute, and after
 /// another minute the pressures' swing is measured in two windows. The gains pass if no station trips and
 /// <code>
-///   late swing &lt;= 0.5 m,  or  late swing &lt;= 2 m and late swing &lt;= 0.7 early swing
+///   late swing &lt;= HarmlessSwingM,  or  late swing &lt;= 2 m and late swing &lt;= 0.7 early swing
 /// </code>
 /// </summary>
 internal sealed class PulseTest
@@ -19,7 +19,6 @@ internal sealed class PulseTest
     private const double PulseHeight = 0.2;
     private const double PauseS = 60;
     private const double SamplePeriodS = 0.1;
-    private const double HarmlessSwingM = 0.5;
     private const double LargestSwingM = 2;
     private const double MaxDecayRatio = 0.7;
 
@@ -46,6 +45,9 @@ internal sealed class PulseTest
         _earlySwingsM = MeasureSwingsM(windowS, cancellation);
         _lateSwingsM = MeasureSwingsM(windowS, cancellation);
     }
+
+    /// <summary>A swing this small passes even if it lasts.</summary>
+    public double HarmlessSwingM { get; init; } = 0.5;
 
     /// <summary>The outcome for one station's gains.</summary>
     /// <param name="watched">The stations whose pressures and trips count.</param>

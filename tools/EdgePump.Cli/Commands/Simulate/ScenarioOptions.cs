@@ -7,6 +7,8 @@ namespace EdgePump.Cli.Commands.Simulate;
 /// <summary>A scenario file and the options that vary it, for every command that runs one.</summary>
 internal sealed class ScenarioOptions
 {
+    private const double LongestWaveStepS = 0.1;
+
     private readonly Argument<string> _file = new("SCENARIO.toml") { Description = "The scenario file." };
     private readonly Option<string[]> _set = new("--set")
     {
@@ -31,9 +33,14 @@ internal sealed class ScenarioOptions
     public Scenario Read(ParseResult parsed)
     {
         Scenario scenario = ScenarioFile.Read(parsed.GetRequiredValue(_file));
+        PlantKind plant = parsed.GetValue(_plant) is { } name ? PlantNamed(name) : scenario.Plant;
+
+        // A step that was chosen for a plant without waves would step right over them.
+        bool isStepTooLong = plant == PlantKind.Elastic && plant != scenario.Plant && scenario.StepS > LongestWaveStepS;
         scenario = scenario with
         {
-            Plant = parsed.GetValue(_plant) is { } plant ? PlantNamed(plant) : scenario.Plant,
+            Plant = plant,
+            StepS = isStepTooLong ? null : scenario.StepS,
             Seed = (int?)parsed.GetValue(_seed) ?? scenario.Seed,
         };
         foreach (string assignment in parsed.GetValue(_set) ?? [])

@@ -15,6 +15,9 @@ internal sealed class GainSearch
     private const double SettleS = 60;
     private const double WindowS = 90;
 
+    // The loops' limits on each step keep the swing of an unstable loop small, so even a small one must die down.
+    private const double HarmlessSwingM = 0.15;
+
     // The loops are far slower than this step, so the trials can take a coarser one than burst location needs.
     private const double StepS = 0.025;
 
@@ -65,7 +68,10 @@ internal sealed class GainSearch
         };
         double firstM3h = day.States[0].TotalDemandM3h;
         PulseTest TestAt(double demandM3h) =>
-            new(quiet, firstM3h > 0 ? Math.Max(demandM3h / firstM3h, 0) : 1, WindowS, cancellation);
+            new(quiet, firstM3h > 0 ? Math.Max(demandM3h / firstM3h, 0) : 1, WindowS, cancellation)
+            {
+                HarmlessSwingM = HarmlessSwingM,
+            };
 
         PulseTest night = TestAt(day.States.Min(state => state.TotalDemandM3h));
         PulseTest peak = TestAt(day.States.Max(state => state.TotalDemandM3h));

@@ -5,12 +5,20 @@ namespace EdgePump.Rehearsal.Design;
 /// <summary>Sizes a station's transducers, cap and trip for the pressures and flows that the model gives it.</summary>
 internal static class Instruments
 {
+    /// <summary>Below this pressure a transducer would read under its range in every dip.</summary>
+    public const double LeastPressureM = 2;
+
     // The cap lies this far above the highest pressure of the model's day.
     private const double CapMarginM = 5;
 
     // The trip lies above the cap by this much, or by this share of it if that is more.
     private const double TripMarginM = 15;
     private const double TripMarginShare = 0.2;
+
+    // The dry-run trip keeps its usual pressure, unless the model's suction comes closer to that than the margin.
+    private const double UsualDryRunM = 0.5;
+    private const double DryRunMarginM = 8;
+    private const double VacuumM = -10;
 
     private const double PressureHeadroom = 1.2;
 
@@ -37,6 +45,14 @@ internal static class Instruments
     public static SettingsLayer WithFlowMeter(this SettingsLayer settings, double highestM3h) => settings.With(
         ("flow.channel", 2),
         ("flow.range_m3h", RangeFor(Math.Max(FlowHeadroom * highestM3h, LeastFlowRangeM3h))));
+
+    /// <summary>A suction sensor on input 3, which reads down to a vacuum, and the dry-run trip.</summary>
+    public static SettingsLayer WithSuction(this SettingsLayer settings, double lowestM, double highestM) =>
+        settings.With(
+            ("suction.channel", 3),
+            ("suction.elevation_m", VacuumM),
+            ("suction.range_m", PressureRangeM(highestM + TripMarginM - VacuumM)),
+            ("trip.suction_m", Math.Clamp(Math.Floor(lowestM - DryRunMarginM), VacuumM + 1, UsualDryRunM)));
 
     public static SettingsLayer With(
         this SettingsLayer settings, params IEnumerable<(string Name, object Value)> values) =>

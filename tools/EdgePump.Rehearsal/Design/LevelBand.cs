@@ -30,14 +30,23 @@ internal sealed record LevelBand(Tank Tank, double StartM, double StopM, double 
         double bandM = UsualShare * DepthM(tank);
         if (group.Duties.Count == day.States.Count)
         {
-            const string Always = "just under the top, because the model never stops them";
-            return Within(tank, tank.MaxLevelM - bandM, tank.MaxLevelM, bandM / 4, Always);
+            const string Always = "from its usual level to the top, because the model pumps all day";
+            double usualM = day.Mean(state => state.PressureM(tank));
+            return Within(tank, Math.Min(usualM, tank.MaxLevelM - bandM), tank.MaxLevelM, bandM / 4, Always);
         }
 
-        const string Timed = "around the levels of the model's day, because no level switches them there";
+        const string Timed = "around the levels of the model's day, because the model pumps by the clock";
         double stopM = day.HighestPressureM(tank);
         double startM = double.Lerp(day.LowestPressureM(tank), stopM, 0.5);
         return Within(tank, startM, stopM, bandM / 4, Timed);
+    }
+
+    /// <summary>The band, lowered if this much more water would not fit in the tank above its stop level.</summary>
+    public LevelBand WithRoomFor(double volumeM3)
+    {
+        double highestStopM = Tank.LevelM(Tank.VolumeM3(Tank.MaxLevelM) - volumeM3);
+        double halfFullM = double.Lerp(Tank.MinLevelM, Tank.MaxLevelM, 0.5);
+        return Within(Tank, StartM, Math.Min(StopM, Math.Max(highestStopM, halfFullM)), StepM, Reason);
     }
 
     /// <summary>The level at which the station calls the tank empty. It lies below those of the model's day.</summary>

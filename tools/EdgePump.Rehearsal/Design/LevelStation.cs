@@ -14,10 +14,22 @@ internal static class LevelStation
     private const double ShortestLagS = 10;
     private const double LongestLagS = 60;
 
-    public static DesignedStation Design(PumpGroup group, LevelBand band, string id, DesignContext context)
+    // The stations run the pumps a little otherwise than the model, so a level that moves by less than this there may
+    // stand still here.
+    private const double StillM = 0.1;
+    private const double ShortestFlatS = 1200;
+    private const double SampleS = 300;
+
+    /// <param name="tanks">The tanks of the zone that the pumps deliver into.</param>
+    public static DesignedStation Design(PumpGroup group, IReadOnlyList<Tank> tanks, string id, DesignContext context)
     {
         ModelDay day = context.Day;
-        StationSpec station = PumpHardware.StationOf(group, id, day, SpeedLagS(group, day.Network));
+        double lagS = SpeedLagS(group, day.Network);
+
+        // Pumps that are told to stop deliver no more than this while they run down.
+        double runDownM3 = group.MostRunning * group.PumpFlowM3h() * lagS / 3600;
+        LevelBand band = LevelBand.Of(group, tanks, day).WithRoomFor(runDownM3);
+        StationSpec station = PumpHardware.StationOf(group, id, day, lagS);
         SettingsLayer settings = station.Settings.With(
             ("control.mode", "level"),
             ("level.source", context.Sensors.At(band.Tank)),
@@ -26,12 +38,14 @@ internal static class LevelStation
             ("level.step_m", band.StepM),
             ("level.min_m", band.MinM(day, group.MostRunning)),
             ("level.max_m", band.MaxM()),
+            ("level.flat_s", FlatS(band.Tank, day)),
             ("pump.max_speed_pct", station.HandSpeedPct),
             ("pump.min_speed_pct", Math.Min(station.HandSpeedPct, 60)),
             ("check.shared_main", true));
 
-        // A pump that delivers straight into a tank has no pressure of its own to measure.
-        settings = group.Outlet is Junction
+        // A pump that delivers straight into a tank, or at a node with no pressure, has none to measure.
+        bool hasPressure = group.Duties.All(state => state.PressureM(group.Outlet) >= Instruments.LeastPressureM);
+        settings = group.Outlet is Junction && hasPressure
             ? settings.WithDischarge(day.LowestPressureM(group.Outlet), HighestDischargeM(group, band, day))
             : settings.With("discharge.channel", 0);
         return new DesignedStation(
@@ -55,6 +69,16 @@ internal static class LevelStation
 
         // A pump of constant power gives any head at all against a shut main.
         return group.Law.IsConstantPower ? Math.Clamp(fullM, highestM, 1.5 * highestM) : Math.Max(fullM, highestM);
+    }
+
+    /// <summary>The longest time for which the tank's level nearly stands still in the model's day.</summary>
+    private static double FlatS(Tank tank, ModelDay day)
+    {
+        int samples = (int)(ModelDay.DurationS / SampleS);
+        double[] levelsM = [.. Enumerable.Range(0, samples).Select(sample => day.LevelM(tank, sample * SampleS))];
+        int StillFrom(int first) => levelsM.Skip(first).TakeWhile(m => Math.Abs(m - levelsM[first]) < StillM).Count();
+
+        return Math.Max(SampleS * Enumerable.Range(0, samples).Max(StillFrom), ShortestFlatS);
     }
 
     private static double SpeedLagS(PumpGroup group, PipeNetwork network)

@@ -5,9 +5,9 @@ using EdgePump.Simulation.Scenarios;
 namespace EdgePump.Rehearsal.Design;
 
 /// <summary>
-/// Designs a station whose pumps vary their speed, for a zone with no tank. As the zone's only source it holds the
-/// critical point at what the model gives it at the peak. Beside other sources it follows the model's discharge
-/// pressure through the day, which keeps each source's share of the flow. Both leave some speed in reserve.
+/// Designs a station whose pumps vary their speed, for a zone with no tank. If they alone decide its pressure, it
+/// holds the critical point at what the model gives it at the peak. Otherwise it follows the model's discharge pressure
+/// through the day, which keeps each source's share of the flow. Both leave some speed in reserve.
 /// </summary>
 internal static class PressureStation
 {
@@ -24,10 +24,6 @@ internal static class PressureStation
 
     private const double LowestSpeedPct = 20;
 
-    // The suction is measured where it varies by more than this, and is high enough to trip on.
-    private const double SteadySuctionM = 1;
-    private const double LeastMeasuredSuctionM = 5;
-
     public static DesignedStation Design(PumpGroup group, string id, DesignContext context)
     {
         ModelDay day = context.Day;
@@ -36,13 +32,12 @@ internal static class PressureStation
         StationSpec station = PumpHardware.StationOf(group, id, day, SpeedLagS);
         SettingsLayer settings = station.Settings
             .With(Staging(group))
-            .With(Suction(group, day))
             .With(LoopGains.ForSpeed(group, SpeedLagS))
             .With("pump.min_speed_pct", LowestSpeedPct);
         station = station with { Settings = settings };
 
         bool isSoleSource = !zone.HasFreeSurface && context.InletsOf(zone).All(group.Pumps.Contains);
-        return isSoleSource && context.Sensors.CriticalPointOf(zone) is { } critical
+        return isSoleSource && !context.HasRegulatorIn(zone) && context.Sensors.CriticalPointOf(zone) is { } critical
             ? HoldingEnd(station, group, critical, SoleReserveShare * liftM, context)
             : HoldingDischarge(station, group, SharedReserveShare * liftM, day);
     }
@@ -126,17 +121,6 @@ internal static class PressureStation
         {
             yield return ($"staging.start{pump}_m3h", Math.Round(StartShare * (pump - 1) * pumpFlowM3h, 1));
             yield return ($"staging.stop{pump}_m3h", Math.Round(StopShare * (pump - 1) * pumpFlowM3h, 1));
-        }
-    }
-
-    private static IEnumerable<(string, object)> Suction(PumpGroup group, ModelDay day)
-    {
-        double lowestM = day.LowestPressureM(group.Inlet);
-        double highestM = day.HighestPressureM(group.Inlet);
-        if (highestM - lowestM > SteadySuctionM && lowestM >= LeastMeasuredSuctionM)
-        {
-            yield return ("suction.channel", 3);
-            yield return ("suction.range_m", Instruments.PressureRangeM(1.5 * highestM));
         }
     }
 }

@@ -4,28 +4,40 @@ using EdgePump.Simulation.Scenarios;
 
 namespace EdgePump.Rehearsal.Design;
 
-/// <summary>What every pump station takes from the model, in any mode: its pumps, their curve and the meter.</summary>
+/// <summary>
+/// What every pump station takes from the model, in any mode: its pumps, their curve and the sensors.
+/// </summary>
 internal static class PumpHardware
 {
     // A station needs a curve that bulges upwards, so a straight one is bent by this much.
     private const double LeastBulgeM = 0.1;
 
+    // A station without a suction sensor takes the suction for constant, which it is if it varies by less than this.
+    private const double SteadySuctionM = 1;
+
+    // No pump draws against more. A model with a lower suction has a well pump, or elevations that mean nothing.
+    private const double LowestSuctionM = -7;
+
+    // The usual check.tolerance_m, and the most that it can be.
+    private const double ToleranceM = 3.5;
+    private const double WidestToleranceM = 50;
+
+    // The first reading from another station has come by then.
+    private const double WarmStartS = 6;
+
     /// <param name="speedLagS">The time constant of the drives.</param>
     public static StationSpec StationOf(PumpGroup group, string id, ModelDay day, double speedLagS)
     {
         int mostRunning = Math.Max(group.MostRunning, 1);
-        double suctionM = group.Duties.DefaultIfEmpty(day.States[0]).Average(state => state.PressureM(group.Inlet));
         SettingsLayer settings = SettingsLayer.Of(
-            ("pump.count", group.Pumps.Count),
-            ("pump.max_running", mostRunning),
-            ("pump.suction_m", Math.Round(Math.Clamp(suctionM, -10, 400), 1)),
-            ("drive.lag_s", speedLagS));
+            ("pump.count", group.Pumps.Count), ("pump.max_running", mostRunning), ("drive.lag_s", speedLagS));
         int runningAtStart = group.RunningIn(day.States[0]);
         return new StationSpec(id)
         {
             Binding = new NetworkBinding { Pumps = [.. group.Pumps.Select(pump => pump.Id)] },
-            Settings = settings.With(CurveOf(group)).WithFlowMeter(mostRunning * group.PumpFlowM3h()),
+            Settings = WithHeads(settings, group, day).WithFlowMeter(mostRunning * group.PumpFlowM3h()),
             StartsWarm = runningAtStart > 0,
+            WarmStartS = WarmStartS,
             HandPumps = runningAtStart,
             HandSpeedPct = Math.Round(group.TopSpeedPct, 1),
             SpeedLagS = speedLagS,
@@ -33,14 +45,34 @@ internal static class PumpHardware
         };
     }
 
-    /// <summary>
-    /// The curve through no flow, the pump's duty and half of that. A pump of constant power has none.
-    /// </summary>
+    /// <summary>The suction and the curve. Without a true suction the curve is left for the station to learn.</summary>
+    private static SettingsLayer WithHeads(SettingsLayer settings, PumpGroup group, ModelDay day)
+    {
+        double[] suctionsM = [.. day.States.Select(state => state.HeadM(group.Inlet) - group.Outlet.ElevationM)];
+        double lowestM = suctionsM.Min();
+        double highestM = suctionsM.Max();
+        settings = settings.With("pump.rated_flow_m3h", RatedFlowM3h(group));
+        bool isPossible = lowestM >= LowestSuctionM;
+        if (isPossible)
+        {
+            settings = settings.With(CurveOf(group)).With("pump.suction_m", Math.Round(suctionsM.Average(), 1));
+        }
+
+        if (highestM - lowestM <= SteadySuctionM)
+        {
+            return settings;
+        }
+
+        return isPossible && group is { Inlet: not Reservoir, Outlet: Junction }
+            ? settings.WithSuction(lowestM, highestM)
+            : settings.With(
+                "check.tolerance_m", Math.Min(Math.Ceiling(ToleranceM + highestM - lowestM), WidestToleranceM));
+    }
+
+    /// <summary>The heads at no flow, the rated flow and half of that. A pump of constant power has none.</summary>
     private static IEnumerable<(string, object)> CurveOf(PumpGroup group)
     {
-        double ratedM3h = Math.Max(Math.Round(RatedFlowM3h(group), 1), 1);
-        yield return ("pump.rated_flow_m3h", ratedM3h);
-
+        double ratedM3h = RatedFlowM3h(group);
         double shutOffM = Math.Round(group.Law.ShutOffHeadM, 1);
         double ratedM = Math.Round(group.HeadM(ratedM3h), 1);
         if (!group.Law.IsConstantPower && ratedM > 0 && ratedM < shutOffM)
@@ -53,8 +85,9 @@ internal static class PumpHardware
     }
 
     // A pump that idles against a full main in the model is rated at its design flow.
-    private static double RatedFlowM3h(PumpGroup group) =>
-        group.Law.IsConstantPower
-            ? group.PumpFlowM3h()
-            : Math.Max(group.PumpFlowM3h(), 3600 * group.Law.StartFlowM3s);
+    private static double RatedFlowM3h(PumpGroup group)
+    {
+        double designM3h = group.Law.IsConstantPower ? 0 : 3600 * group.Law.StartFlowM3s;
+        return Math.Max(Math.Round(Math.Max(group.PumpFlowM3h(), designM3h), 1), 1);
+    }
 }

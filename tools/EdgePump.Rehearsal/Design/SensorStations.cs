@@ -7,9 +7,6 @@ namespace EdgePump.Rehearsal.Design;
 /// <summary>The stations of a design that only measure: at most one at each node.</summary>
 internal sealed class SensorStations(ModelDay day, StationIds ids)
 {
-    // Below this pressure a transducer would read under its range in every dip.
-    private const double LeastPressureM = 2;
-
     // Water hammer may raise the pressure by this much.
     private const double SurgeM = 15;
 
@@ -21,8 +18,9 @@ internal sealed class SensorStations(ModelDay day, StationIds ids)
     public IEnumerable<StationSpec> All => _byNode.Values;
 
     /// <summary>The customer of a zone whose pressure falls lowest in the model's day; null if it has none.</summary>
-    public Junction? CriticalPointOf(PressureZone zone) =>
-        zone.Customers.Where(node => day.LowestPressureM(node) >= LeastPressureM).MinBy(day.LowestPressureM);
+    public Junction? CriticalPointOf(PressureZone zone) => zone.Customers.Where(CanMeasure).MinBy(day.LowestPressureM);
+
+    public bool CanMeasure(Junction node) => day.LowestPressureM(node) >= Instruments.LeastPressureM;
 
     /// <summary>Puts a level sensor on the tank, unless it has one, and returns its station's id.</summary>
     public string At(Tank tank) => Add(tank, "tank", new NetworkBinding { Tank = tank.Id }, Measures.With(

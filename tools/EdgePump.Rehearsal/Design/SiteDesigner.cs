@@ -61,7 +61,8 @@ internal sealed class SiteDesigner
         }
     }
 
-    private static DateTimeOffset StartOf(PipeNetwork network, DateTimeOffset now)
+    /// <summary>The last moment, up to now, with the time of day at which a model begins.</summary>
+    public static DateTimeOffset StartOf(PipeNetwork network, DateTimeOffset now)
     {
         var midnight = new DateTimeOffset(now.UtcDateTime.Date, TimeSpan.Zero);
         DateTimeOffset today = midnight.AddSeconds(network.Times.ClockAt(0));
@@ -99,7 +100,7 @@ internal sealed class SiteDesigner
             string id = _context.Ids.Next("pump", group.Pumps[0].Id);
             Tank[] tanks = [.. _context.ZoneOf(group.Outlet).Tanks];
             _stations.Add(group.Switches.Count > 0 || tanks.Length > 0
-                ? LevelStation.Design(group, LevelBand.Of(group, tanks, Day), id, _context)
+                ? LevelStation.Design(group, tanks, id, _context)
                 : PressureStation.Design(group, id, _context));
         }
     }
@@ -123,6 +124,10 @@ internal sealed class SiteDesigner
         foreach (Tank tank in Network.Tanks)
         {
             _context.Sensors.At(tank);
+            if (Day.LowestPressureM(tank) <= tank.MinLevelM && _stations.Exists(s => s.Spec.Binding.Tank == tank.Id))
+            {
+                _warnings.Add($"In the model's own day {tank} is empty at times, so expect its station's level alarm.");
+            }
         }
 
         foreach (Junction critical in _context.Zones.Select(_context.Sensors.CriticalPointOf).OfType<Junction>())
@@ -139,7 +144,8 @@ internal sealed class SiteDesigner
 
     private Scenario WithListeners(Scenario design)
     {
-        foreach (Junction node in BurstListeners.Choose(Day, design.Stations.SelectMany(MeasuredNodes)))
+        IReadOnlyList<Junction> wanted = BurstListeners.Choose(Day, design.Stations.SelectMany(MeasuredNodes));
+        foreach (Junction node in wanted.Where(_context.Sensors.CanMeasure))
         {
             _context.Sensors.At(node, "sensor");
         }

@@ -14,7 +14,8 @@ internal static class ValveStation
     private const double PilotBelowM = 10;
     private const double PilotAboveM = 5;
 
-    private const double PilotLagS = 5;
+    // A real pilot is not the exact one that its station assumes, so the simulated one is not either.
+    private static readonly PilotSpec Pilot = new() { ErrorM = 0.5, DroopM = 0.3 };
 
     // The station's usual alarm.band_m, and the room that it leaves around the model's own departures.
     private const double UsualBandM = 5;
@@ -46,7 +47,7 @@ internal static class ValveStation
                 ("alarm.band_m", bandM))
             .WithDischarge(lowestM, Math.Max(highestM, day.HighestPressureM(valve.To)))
             .WithFlowMeter(day.States.Max(state => state.FlowM3h(valve)))
-            .With(LoopGains.ForDischarge(pilotMaxM - pilotMinM, PilotLagS));
+            .With(LoopGains.ForDischarge(pilotMaxM - pilotMinM, Pilot.LagS));
         string duty = $"Holds {highestM:0.#} m below valve {valve.Id}, by its pilot.";
         if (DailySchedule.Of(day, SettingM) is { } schedule)
         {
@@ -54,7 +55,7 @@ internal static class ValveStation
             duty = $"Holds {lowestM:0.#} to {highestM:0.#} m below valve {valve.Id} by the time of day, by its pilot.";
         }
 
-        double meanDepartureM = day.States.Average(DepartureM);
+        double meanDepartureM = day.Mean(DepartureM);
         if (meanDepartureM > RegulatingM)
         {
             duty += $" In the model it is shut or wide open at times, and its outlet is {meanDepartureM:0.0} m off.";
@@ -65,6 +66,7 @@ internal static class ValveStation
             Binding = new NetworkBinding { Valve = valve.Id },
             Settings = settings,
             StartsWarm = true,
+            Pilot = Pilot,
         };
         return new DesignedStation(station, duty);
     }

@@ -117,9 +117,13 @@ internal static class ScenarioWriter
         AddIfSet("flow_link", each => each.Binding.FlowLink);
         AddIfSet("tank", each => each.Binding.Tank);
         AddIfSet("warm_start", each => each.StartsWarm);
+        AddIfSet("warm_start_s", each => each.WarmStartS);
         AddIfSet("hand_pumps", each => each.HandPumps);
         AddIfSet("hand_speed_pct", each => each.HandSpeedPct);
+        AddIfSet("hand_valve_pct", each => each.GivenValvePct);
         AddIfSet("speed_lag_s", each => each.SpeedLagS);
+        AddIfSet("pilot_error_m", each => each.Pilot.ErrorM);
+        AddIfSet("pilot_droop_m", each => each.Pilot.DroopM);
         AddIfSet("drive_meters", each => each.HasDriveMeters);
         AddIfSet("flow_noise_m3h", each => each.FlowNoiseM3h);
         table["settings"] = SettingsTable(station.Settings);

@@ -47,6 +47,19 @@ internal sealed class ModelDay
         return sum / (toS - fromS);
     }
 
+    /// <summary>A tank's level at a time of the day. It moves evenly from one state to the next.</summary>
+    public double LevelM(Tank tank, double timeS)
+    {
+        ModelState before = At(timeS);
+        if (States.FirstOrDefault(state => state.TimeS > before.TimeS) is not { } after)
+        {
+            return before.PressureM(tank);
+        }
+
+        double share = (timeS - before.TimeS) / (after.TimeS - before.TimeS);
+        return double.Lerp(before.PressureM(tank), after.PressureM(tank), share);
+    }
+
     public double LowestPressureM(Node node) => States.Min(state => state.PressureM(node));
 
     public double HighestPressureM(Node node) => States.Max(state => state.PressureM(node));

@@ -107,15 +107,16 @@ internal sealed class DemoCommand : ICliCommand
         }
 
         int seed = _seed.WholeValue(parsed);
+        DateTimeOffset now = parsed.GetValue(_headless) && target is null ? DemoSite.FixedNow : DateTimeOffset.UtcNow;
         SiteDesign design;
         if (parsed.GetValue(_network) is { } network)
         {
-            design = SiteDesigner.Design(network, DateTimeOffset.UtcNow, cancellation);
+            design = SiteDesigner.Design(network, now, cancellation);
             DemoSite.Describe(design, terminal);
         }
         else
         {
-            design = DemoSite.OfDistrict(seed);
+            design = DemoSite.OfDistrict(seed, now);
             terminal.Note(Introduction);
         }
 

@@ -13,8 +13,17 @@ namespace EdgePump.Cli.Commands.Demo;
 /// </summary>
 internal static class DemoSite
 {
+    /// <summary>The present for a run that must give the same result on any day.</summary>
+    public static DateTimeOffset FixedNow { get; } = new Scenario().Start;
+
     /// <summary>The built-in district, whose stations are chosen by hand.</summary>
-    public static SiteDesign OfDistrict(int seed) => new("Demo district", new District().Scenario(seed));
+    /// <param name="now">Its day begins at the last midnight up to this time.</param>
+    public static SiteDesign OfDistrict(int seed, DateTimeOffset now)
+    {
+        var district = new District();
+        Scenario scenario = district.Scenario(seed) with { Start = SiteDesigner.StartOf(district.Network, now) };
+        return new SiteDesign("Demo district", scenario);
+    }
 
     /// <summary>Writes the design's files into a folder, which must last as long as the run.</summary>
     /// <param name="notes">What the site file had to leave out or simplify.</param>

@@ -21,7 +21,10 @@ internal sealed class PlacedStation
         Node? outlet = NodeOf(binding.DischargeNode) ?? Valve?.To ?? FirstPump?.To ?? NodeOf(binding.Source);
         DischargeGauge = Settings.Has(Signal.Discharge) ? outlet : null;
         EndGauge = Settings.Has(Signal.End) ? NodeOf(binding.EndNode) : null;
-        SuctionGauge = Settings.Has(Signal.Suction) ? FirstPump?.From : null;
+
+        // A suction reading counts from the outlet's elevation, which must then be the inlet's too.
+        bool isPumpLevel = FirstPump?.From.ElevationM == FirstPump?.To.ElevationM;
+        SuctionGauge = Settings.Has(Signal.Suction) && isPumpLevel ? FirstPump?.From : null;
         Tank = NodeOf(binding.Tank) as Tank;
         if (Settings.Has(Signal.Flow))
         {

@@ -20,7 +20,7 @@ public class RehearsalTests(Chromium browser) : IClassFixture<Chromium>
     {
         Chromium.Require();
         using var folder = new TempFolder();
-        await using LiveDemo demo = await LiveDemo.StartAsync(DistrictDemo.NewRun(1), folder.Root);
+        await using LiveDemo demo = await LiveDemo.StartAsync(DemoSite.DistrictRun(1, folder.Root), folder.Root);
         await using Tab tab = await browser.OpenAsync(demo.Host.WebUrls[0]);
         FleetState fleet = demo.Host.Get<FleetState>();
         await tab.Link("The estimators have the plant's exact model.").ClickAsync();

@@ -26,7 +26,7 @@ internal sealed class DemoBenchmark : IBenchmark
         int firstSeed = numbers.Length > 1 ? numbers[1] : 1;
         SiteDesign design = ValueOf("--network") is { } path
             ? SiteDesigner.Design(path, DateTimeOffset.UtcNow)
-            : DemoSite.OfDistrict(firstSeed);
+            : DemoSite.OfDistrict(firstSeed, DemoSite.FixedNow);
         DirectoryInfo folder = Directory.CreateTempSubdirectory("edgepump-benchmark-");
         DemoRun first = DemoSite.NewRun(
             design.WithModelError(NumberOf("--model-error") ?? 0), firstSeed, folder.FullName, out _);

@@ -16,7 +16,7 @@ public sealed class DemoBurstTests : IDisposable
 
     [Fact]
     public void In_the_district_a_repair_raises_no_burst() =>
-        AssertFoundAndRepaired(DemoSite.NewRun(DemoSite.OfDistrict(2), 2, _folder.Root, out _));
+        AssertFoundAndRepaired(DemoSite.DistrictRun(2, _folder.Root));
 
     [SkippableTheory]
     [InlineData("L-Town")]
@@ -34,7 +34,7 @@ public sealed class DemoBurstTests : IDisposable
     [Fact]
     public void A_power_cut_at_a_pump_station_is_never_taken_for_a_burst()
     {
-        SiteDesign design = DemoSite.OfDistrict(1);
+        SiteDesign design = DemoSite.OfDistrict(1, DemoSite.FixedNow);
         design = design with
         {
             Scenario = design.Scenario

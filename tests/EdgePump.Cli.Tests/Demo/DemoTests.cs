@@ -16,7 +16,7 @@ public sealed class DemoTests : IDisposable
     {
         string map = _folder.PathOf("map.svg");
         CliRun run = (await CliRun.RunAsync("demo", "--headless", "--seed", "3", "--map", map, "--json")).Succeeded();
-        DemoRun inMemory = RunInMemory(DistrictDemo.NewRun(3));
+        DemoRun inMemory = RunInMemory(DemoSite.DistrictRun(3, _folder.Root));
 
         JsonElement found = Assert.Single(run.Json.GetProperty("events").EnumerateArray());
         Assert.Equal(inMemory.TruePosition, PointOf(run.Json.GetProperty("burst")));
@@ -43,7 +43,8 @@ public sealed class DemoTests : IDisposable
     public void Bursts_in_other_places_are_each_found_once()
     {
         // The last two are so near a pump station that it speeds up in answer before the wave has reached the others.
-        List<DemoRun> runs = [.. new[] { 4, 5, 25, 35 }.Select(seed => RunInMemory(DistrictDemo.NewRun(seed)))];
+        int[] seeds = [4, 5, 25, 35];
+        List<DemoRun> runs = [.. seeds.Select(seed => RunInMemory(DemoSite.DistrictRun(seed, _folder.Root)))];
 
         Assert.All(runs, run => Assert.Single(run.LocatedBursts));
         Assert.Equal(4, runs.DistinctBy(run => run.Burst.Pipe).Count());
@@ -54,7 +55,7 @@ public sealed class DemoTests : IDisposable
     [Fact]
     public void A_pump_start_and_demand_noise_alone_raise_no_burst()
     {
-        DemoRun run = DistrictDemo.NewRun(1);
+        DemoRun run = DemoSite.DistrictRun(1, _folder.Root);
         run.Burst = run.Burst with { Coefficient = 0 };
         RunInMemory(run);
 

@@ -175,5 +175,5 @@ public sealed class LiveDemoTests : IDisposable
         $"{timeS} s",
         limitS: 300);
 
-    private Task<LiveDemo> StartAsync() => LiveDemo.StartAsync(DistrictDemo.NewRun(1), _folder.Root);
+    private Task<LiveDemo> StartAsync() => LiveDemo.StartAsync(DemoSite.DistrictRun(1, _folder.Root), _folder.Root);
 }

@@ -36,6 +36,10 @@ internal static class DemoSite
         return new DemoRun(design.Scenario, SiteFile.Read(Path.Combine(folder, SiteWriter.FileName)), seed);
     }
 
+    /// <summary>The built-in district's run, the same on any day.</summary>
+    public static DemoRun DistrictRun(int seed, string folder) =>
+        NewRun(OfDistrict(seed, FixedNow), seed, folder, out _);
+
     /// <summary>Says what each station with pumps or a valve does, and counts the others.</summary>
     public static void Describe(SiteDesign design, Terminal terminal)
     {

@@ -4,6 +4,7 @@ using EdgePump.Common;
 using EdgePump.Companion.Dashboard;
 using EdgePump.Companion.Hosting;
 using EdgePump.Hydraulics;
+using EdgePump.Rehearsal.Design;
 using EdgePump.Simulation;
 using EdgePump.Simulation.Scenarios;
 using Microsoft.Extensions.DependencyInjection;
@@ -76,8 +77,11 @@ public sealed class LiveDemo : IDemoControls, IRehearsal, IAsyncDisposable
     /// <summary>Starts the built-in district on loopback, with no pipe burst. Port 0 takes a free one.</summary>
     public static Task<LiveDemo> StartAsync(string dataFolder, int seed = 1, int webPort = 0, int brokerPort = 0)
     {
+        SiteDesign district = DemoSite.OfDistrict(seed, DateTimeOffset.UtcNow);
+        DemoRun run = DemoSite.NewRun(district, seed, Path.Combine(dataFolder, "site"), out _);
+
         // Boot numbers come from the noise's seed, and must not repeat those that the folder holds from an earlier run.
-        var demo = new LiveDemo(DistrictDemo.NewRun(seed), Random.Shared.Next());
+        var demo = new LiveDemo(run, Random.Shared.Next());
         return demo.StartOrDisposeAsync(dataFolder, webPort, brokerPort, CancellationToken.None);
     }
 

@@ -58,13 +58,13 @@ public sealed class RehearsedDayTests : IDisposable
         Scenario design = ThreeZones.Design.Scenario;
         Scenario eager = design.WithStation("pump-boost1", station => station with
         {
-            Settings = station.Settings.With(("end.kp", 2), ("end.ti_s", 4)),
+            Settings = station.Settings.With(("end.kp", 4), ("end.ti_s", 5), ("end.max_step_pct", 5)),
         });
 
         var search = new GainSearch(eager, new ModelDay(design.Network!.Model), CancellationToken.None);
 
         Assert.All(search.Results.Values, result => Assert.Null(result.Objection));
-        Assert.InRange(SettingsOf(search.Design, "pump-boost1").Number(ParameterId.EndKp), 0.25, 1);
+        Assert.InRange(SettingsOf(search.Design, "pump-boost1").Number(ParameterId.EndKp), 0.5, 2);
         Assert.Equal(
             SettingsOf(design, "prv-harbour").Number(ParameterId.DischargeKp),
             SettingsOf(search.Design, "prv-harbour").Number(ParameterId.DischargeKp));

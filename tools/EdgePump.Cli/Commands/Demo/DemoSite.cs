@@ -30,9 +30,10 @@ internal static class DemoSite
     public static DemoRun NewRun(SiteDesign design, int seed, string folder, out IReadOnlyList<string> notes)
     {
         Directory.CreateDirectory(folder);
+        design = design with { Scenario = design.Scenario with { Seed = seed } };
         ScenarioWriter.Write(design, folder);
         SettingsWriter.Write(design, folder);
-        notes = SiteWriter.Write(design.Scenario with { Seed = seed }, design.Name, folder);
+        notes = SiteWriter.Write(design.Scenario, design.Name, folder);
         return new DemoRun(design.Scenario, SiteFile.Read(Path.Combine(folder, SiteWriter.FileName)), seed);
     }
 

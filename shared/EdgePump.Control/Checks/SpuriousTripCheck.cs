@@ -127,11 +127,17 @@ namespace EdgePump.Control
                 return !_residuals.HasNoFlow;
             }
 
+            // A reservoir or another station can hold a true pressure above the trip while these pumps stand.
+            if (!activity.IsSupplying)
+            {
+                return settings.Mode != ControlMode.Level && !settings.Flag(ParameterId.CheckSharedMain);
+            }
+
             bool isAboveShutoff = _residuals.Unmetered.IsKnown
                 && now.DischargeM > _residuals.Unmetered.ShutoffDischargeM(now) + _residuals.ToleranceM;
             bool isAboveCurve =
                 _residuals.IsMetered && _residuals.Supply.SignificantS > 0 && _residuals.Supply.ValueM > 0;
-            return !activity.IsSupplying || isAboveShutoff || isAboveCurve;
+            return isAboveShutoff || isAboveCurve;
         }
     }
 }

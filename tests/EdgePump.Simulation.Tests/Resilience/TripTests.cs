@@ -44,6 +44,21 @@ public sealed class TripTests
     }
 
     [Fact]
+    public void A_reservoir_that_holds_the_main_above_the_trip_keeps_the_pumps_off_and_no_sensor_is_blamed()
+    {
+        // The reservoir stands 51 m above the pumps, and is low enough to call for them.
+        Scenario scenario = Samples.Read("reservoir")
+            .WithSetting("discharge.max_m", 40).WithSetting("trip.overpressure_m", 45)
+            .WithSetting("level.start_m", 3.5);
+
+        RecordedRun trial = RecordedRun.Run(scenario with { DurationS = 600 });
+
+        trial.Raises("overpressure", 0, 5);
+        trial.RunsPumps(0, 600, 0);
+        Assert.Empty(trial.SensorsBlamed());
+    }
+
+    [Fact]
     public void A_real_overpressure_stays_latched_until_it_is_reset()
     {
         RecordedRun trial = new ScenarioBuilder(DurationS: 2400)

@@ -75,6 +75,23 @@ public sealed class SiteWriterTests : IDisposable
         Assert.Equal("tank Tower", Assert.Single(ReadSystem().System.Reservoirs).Id);
     }
 
+    [Fact]
+    public void The_history_of_a_model_whose_days_differ_has_its_first_day_as_the_mean_and_its_weeks_spread()
+    {
+        // The pattern gains a second day, on which the valley draws a constant 18 m3/h. On the first it begins at 7.2.
+        (_, IReadOnlyList<string> notes) = Written(Town.With("[PATTERNS]\nDay 1 1 1 1 1 1 1 1"));
+
+        double[] nightsM3h =
+        [
+            .. File.ReadLines(_folder.PathOf("simulated-history/zone-3.csv"))
+                .Where(row => row.Contains("T01:00:00Z"))
+                .Select(row => double.Parse(row.Split(',')[1])),
+        ];
+        Assert.Equal(7.2, nightsM3h.Average(), tolerance: 0.3);
+        Assert.Equal(18, nightsM3h.Max(), tolerance: 1.5);
+        Assert.Contains(notes, note => note.StartsWith("The model's days differ"));
+    }
+
     [Theory]
     [InlineData("", new[] { 0.28, 0.14 })]
     [InlineData("[ENERGY]\nGlobal Price 0.2\nGlobal Pattern C\n[PATTERNS]\nC 1 2 2 2 2 2 2 2", new[] { 0.2, 0.4 })]

@@ -72,10 +72,15 @@ internal sealed class StoredInflow(FlowZone zone, TelemetryHistory history)
 
     private FlowSeries FilledFromImport(FlowSeries stored)
     {
-        double ImportedIfMissing(double value, int step) =>
-            double.IsNaN(value) && zone.Imported is not null ? zone.Imported.At(stored.TimeAt(step)) : value;
+        // The first step after a gap may be stored only in part, so an imported one is better there too.
+        double Best(double storedM3h, int step)
+        {
+            double importedM3h = zone.Imported?.At(stored.TimeAt(step)) ?? double.NaN;
+            bool isWhole = !double.IsNaN(storedM3h) && (step == 0 || !double.IsNaN(stored.Values[step - 1]));
+            return isWhole || double.IsNaN(importedM3h) ? storedM3h : importedM3h;
+        }
 
-        return stored with { Values = [.. stored.Values.Select(ImportedIfMissing)] };
+        return stored with { Values = [.. stored.Values.Select(Best)] };
     }
 
     // Both times lie on the grid.

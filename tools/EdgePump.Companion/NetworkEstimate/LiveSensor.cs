@@ -17,7 +17,7 @@ internal enum StationSignal
     /// <summary>The discharge pressure, taken as the setting of the reducing valve that holds it.</summary>
     Outlet,
 
-    /// <summary>The speed of each pump, which is zero while it rests.</summary>
+    /// <summary>The speed of each pump.</summary>
     Pumps,
 }
 
@@ -26,6 +26,9 @@ internal enum StationSignal
 internal sealed record LiveSensor(string Station, StationSignal Signal, Sensor Sensor, double ElevationM)
 {
     private const int MaxLinks = 16;
+
+    // Water runs through a stopped pump if its suction is the higher side. A speed of zero would shut its link.
+    private const double RestingSpeedPct = 0.1;
 
     public string Name => Signal == StationSignal.Pumps
         ? $"{Station} pump {Pump + 1}"
@@ -36,6 +39,12 @@ internal sealed record LiveSensor(string Station, StationSignal Signal, Sensor S
 
     /// <summary>Which of the station's pumps it is, from 0.</summary>
     private int Pump { get; init; }
+
+    /// <summary>A pump of constant power has no curve along which water could run through it at rest.</summary>
+    private bool ShutsAtRest { get; init; }
+
+    /// <summary>Whether a reading of a pump's speed is that of one that runs.</summary>
+    public static bool IsRunning(double speedPct) => speedPct > RestingSpeedPct;
 
     /// <summary>Reads one entry of <c>sensors</c>. That of a station's pumps gives a sensor for each.</summary>
     public static IEnumerable<LiveSensor> Read(TomlSection table, string station, PipeNetwork network)
@@ -52,7 +61,8 @@ internal sealed record LiveSensor(string Station, StationSignal Signal, Sensor S
             case StationSignal.Pumps:
                 Link[] pumps = ReadLinks(table, network);
                 return pumps.All(link => link is Pump)
-                    ? pumps.Select((pump, index) => OnLink(Quantity.Opening, pump) with { Pump = index })
+                    ? pumps.Cast<Pump>().Select((pump, index) =>
+                        OnLink(Quantity.Opening, pump) with { Pump = index, ShutsAtRest = pump.PowerKw > 0 })
                     : throw table.Error("links", "must all be pumps.");
             case StationSignal.Valve:
                 return ReadLink(table.Value("link"), network) is Valve valve
@@ -118,6 +128,6 @@ internal sealed record LiveSensor(string Station, StationSignal Signal, Sensor S
     {
         null => null,
         "running" => Percentage(telemetry.SpeedPct),
-        _ => 0,
+        _ => ShutsAtRest ? 0 : RestingSpeedPct,
     };
 }

@@ -90,7 +90,7 @@ internal sealed class TelemetryAverager
         _silentFromTMs[sensor] = nowMs + StationState.StaleAfterMs;
         if (sensor.Signal == StationSignal.Pumps)
         {
-            NotePumpState(sensor, isRunning: value > 0, nowMs);
+            NotePumpState(sensor, LiveSensor.IsRunning(value), nowMs);
         }
 
         if (nowMs >= _settledTMs)

@@ -10,6 +10,9 @@ namespace EdgePump.Rehearsal.Files.Plans;
 /// </summary>
 internal sealed class PlanLayout
 {
+    // A station on level control will not keep to the hours that it has in the model's day, once others follow a plan.
+    private const int SharedHorizonH = 8;
+
     private readonly SiteDraft _draft;
     private readonly IReadOnlyList<Region> _regions;
     private readonly List<PlannedStation> _stations = [];
@@ -41,6 +44,10 @@ internal sealed class PlanLayout
         }
 
         HorizonH = _storages.Select(storage => horizonsH[storage]).DefaultIfEmpty(0).Min();
+        if (_storages.SelectMany(Unplanned).Any())
+        {
+            HorizonH = Math.Min(HorizonH, SharedHorizonH);
+        }
     }
 
     public IReadOnlyList<PlannedStorage> Storages => _storages;
@@ -52,8 +59,16 @@ internal sealed class PlanLayout
     public IEnumerable<PlannedStation> Filling(PlannedStorage storage) =>
         _stations.Where(station => storage.SignOf(station) > 0);
 
-    /// <summary>The levels of a storage that suit every station that fills it.</summary>
-    public (double LowM, double HighM) BandOf(PlannedStorage storage) => BandFor(storage, Filling(storage));
+    /// <summary>
+    /// The levels of a storage that suit every station that fills it. One that is left on level control would undo a
+    /// plan that went below its start level.
+    /// </summary>
+    public (double LowM, double HighM) BandOf(PlannedStorage storage)
+    {
+        (double lowM, double highM) = BandFor(storage, Filling(storage));
+        double heldM = Unplanned(storage).Select(storage.StartLevelM).DefaultIfEmpty(lowM).Max();
+        return (Math.Clamp(heldM, lowM, (lowM + (3 * highM)) / 4), highM);
+    }
 
     private static (double LowM, double HighM) BandFor(PlannedStorage storage, IEnumerable<PlannedStation> stations)
     {
@@ -63,6 +78,10 @@ internal sealed class PlanLayout
 
     private static bool FillsTank(PlacedStation station) =>
         station is { Settings.Mode: ControlMode.Level, Pumps.Count: > 0, Tank: not null };
+
+    private IEnumerable<PlacedStation> Unplanned(PlannedStorage storage) => _draft.Stations
+        .Where(station => FillsTank(station) && storage.Region.Contains(station.Tank!))
+        .Except(_stations.Select(planned => planned.Station));
 
     /// <summary>Whether the levels on the two sides of a link can move apart.</summary>
     private bool PartsTheTanks(Link link) => link switch

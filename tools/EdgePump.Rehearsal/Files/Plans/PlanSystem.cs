@@ -52,6 +52,7 @@ internal sealed class PlanSystem
 
     private bool IsSame(MeteredZone zone, PlannedStorage storage) =>
         zone.Region.Nodes.SequenceEqual(storage.Region.Nodes)
+        && _layout.Stations.All(planned => storage.SignOf(planned) == 0 || planned.Duties[0].FlowM3h == 0)
         && zone.Inlets.Concat(zone.Outlets).All(meter => _layout.Stations.Any(planned => planned.Station == meter));
 
     // A system's ids must differ in more than case and punctuation.
@@ -113,7 +114,8 @@ internal sealed class PlanSystem
         {
             long fromS = ModelTariff.ModelTimeS(hour, _draft.Network.Times);
             long toS = Math.Min(fromS + 3600, ModelDay.DurationS);
-            return _draft.Day.Mean(state => storage.DemandM3h(state, _layout.Stations), fromS, toS);
+            double atRestM3h = _layout.Stations.Sum(station => storage.SignOf(station) * station.Duties[0].FlowM3h);
+            return _draft.Day.Mean(state => storage.DemandM3h(state, _layout.Stations), fromS, toS) - atRestM3h;
         }
 
         // A demand cannot be negative, so what comes in by other ways is a supply that the demand then takes back.

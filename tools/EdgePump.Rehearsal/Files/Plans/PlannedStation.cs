@@ -18,7 +18,7 @@ internal sealed class PlannedStation
     // The power, in kW, that lifts 1 m3/h by 1 m.
     private const double KwPerM3hAndM = 9.81 / 3600;
 
-    private readonly List<(double FlowM3h, double PowerKw)> _duties = [(0, 0)];
+    private readonly List<(double FlowM3h, double PowerKw)> _duties;
 
     public PlannedStation(PlacedStation station, SiteDraft draft)
     {
@@ -26,6 +26,8 @@ internal sealed class PlannedStation
         int most = Math.Min(
             station.Settings.Whole(ParameterId.PumpCount), station.Settings.Whole(ParameterId.PumpMaxRunning));
         ModelState[] states = TrialStates(draft.Day);
+        IEnumerable<(double FlowM3h, double PowerKw)> resting = states.SelectMany(state => Trial(state, 0, draft));
+        _duties = [(Math.Round(resting.Select(trial => trial.FlowM3h).DefaultIfEmpty(0).Average(), 1), 0)];
         for (int running = 1; running <= most; running++)
         {
             (double FlowM3h, double PowerKw)[] trials = [.. states.SelectMany(state => Trial(state, running, draft))];
@@ -44,13 +46,17 @@ internal sealed class PlannedStation
 
     public Tank Tank => Station.Tank!;
 
-    /// <summary>The station's whole flow and power, by the number of pumps that run, from none.</summary>
+    /// <summary>
+    /// The station's whole flow and power, by the number of pumps that run, from none. Water runs through
+    /// stopped pumps whose suction is the higher side, although it does not in the model.
+    /// </summary>
     public IReadOnlyList<(double FlowM3h, double PowerKw)> Duties => _duties;
 
     public double ModelFlowM3h(ModelState state) => Station.Pumps.Sum(state.FlowM3h);
 
     /// <summary>The flow that a plan would count on, for the pumps that the model runs.</summary>
-    public double PlannedFlowM3h(ModelState state) => _duties[Math.Min(RunningIn(state), _duties.Count - 1)].FlowM3h;
+    public double PlannedFlowM3h(ModelState state) =>
+        RunningIn(state) is > 0 and var running ? _duties[Math.Min(running, _duties.Count - 1)].FlowM3h : 0;
 
     private int RunningIn(ModelState state) => Station.Pumps.Count(pump => state.FlowM3h(pump) > NoFlowM3h);
 
@@ -77,11 +83,7 @@ internal sealed class PlannedStation
         solver.SetSourceHead(Tank, Tank.ElevationM + Math.Clamp(levelM, Tank.MinLevelM, Tank.MaxLevelM));
         foreach ((int index, Pump pump) in Station.Pumps.Index())
         {
-            solver.SetOpen(pump, index < running);
-            if (index < running)
-            {
-                solver.SetPumpSpeed(pump, settings.Number(ParameterId.PumpMaxSpeedPct) / 100);
-            }
+            solver.SetPumpSpeed(pump, index < running ? settings.Number(ParameterId.PumpMaxSpeedPct) / 100 : 0);
         }
 
         try

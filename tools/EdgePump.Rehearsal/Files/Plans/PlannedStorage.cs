@@ -64,6 +64,11 @@ internal sealed class PlannedStorage(Region region, SiteDraft draft)
         return (Math.Max(lowM, Math.Min(usualLowM, highM - clearanceM)), highM);
     }
 
+    /// <summary>Its level at which a station that is left on level control starts to fill it, on average.</summary>
+    public double StartLevelM(PlacedStation station) =>
+        station.Settings.Number(ParameterId.LevelStartM)
+        - draft.Day.Mean(state => state.PressureM(station.Tank!) - LevelM(state.PressureM));
+
     /// <summary>
     /// For how many hours the water balance keeps near the model's own levels, from any time of its day. Zero if it
     /// does not for the shortest horizon.

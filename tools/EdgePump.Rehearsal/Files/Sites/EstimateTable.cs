@@ -60,13 +60,13 @@ internal static class EstimateTable
 
         if (station is { HasPilot: true, Valve: { } reducer, DischargeGauge: { } gauge })
         {
-            EditableTable outlet = Sensor("outlet", "link", reducer.Id);
+            EditableTable setting = Sensor("outlet", "link", reducer.Id);
             if (gauge != reducer.To)
             {
-                outlet["elevation_m"] = gauge.ElevationM;
+                setting["elevation_m"] = EditableTable.Exact($"{gauge.ElevationM:0.###}");
             }
 
-            yield return outlet;
+            yield return setting;
         }
         else if (station is { HasPilot: false, Valve: { } valve })
         {
@@ -75,7 +75,15 @@ internal static class EstimateTable
 
         foreach ((string signal, Node node) in Gauges(station))
         {
-            yield return Sensor(signal, "node", node.Id);
+            EditableTable sensor = Sensor(signal, "node", node.Id);
+
+            // The plant's suction gauge stands as high as the discharge gauge.
+            if (signal == "suction" && station.Pumps[0].To is Junction outlet && outlet.ElevationM != node.ElevationM)
+            {
+                sensor["elevation_m"] = EditableTable.Exact($"{outlet.ElevationM:0.###}");
+            }
+
+            yield return sensor;
         }
 
         if (hasMeter)

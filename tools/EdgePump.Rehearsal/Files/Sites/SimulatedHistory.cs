@@ -10,11 +10,17 @@ namespace EdgePump.Rehearsal.Files.Sites;
 /// The weeks before a design's start, as a zone's meters would have recorded them on the simulated plant.
 /// No hydraulics are solved for them: the net inflow is the zone's demand, with its customers' and instruments' noise.
 /// </summary>
+/// <remarks>
+/// A model's week need not begin on the weekday that the rehearsal does, and the flow watch expects all workdays to be
+/// alike. So each day of the history is the model's first, plus or minus by turns how one of its other days differs
+/// from that. The first day is then the usual one on any weekday, and the spread is that of the model's week.
+/// </remarks>
 internal sealed class SimulatedHistory(MeteredZone zone, SiteDraft draft)
 {
     public const int StepS = 900;
 
     private const int Days = 28;
+    private const int ModelDays = 7;
     private const int SamplesPerStep = 6;
 
     // The error of a minute's mean level, and that of a meter's mean flow.
@@ -55,9 +61,19 @@ internal sealed class SimulatedHistory(MeteredZone zone, SiteDraft draft)
         (double FlowM3h, double RootSumM3h)[] samples =
         [
             .. Enumerable.Range(0, SamplesPerStep)
-                .Select(sample => demand.At(endS - ((sample + 0.5) * StepS / SamplesPerStep))),
+                .Select(sample => Sample(demand, endS - ((sample + 0.5) * StepS / SamplesPerStep))),
         ];
         return (samples.Average(sample => sample.FlowM3h), samples.Average(sample => sample.RootSumM3h));
+    }
+
+    private static (double FlowM3h, double RootSumM3h) Sample(ZoneDemand demand, double timeS)
+    {
+        int daysAgo = -(int)Math.Floor(timeS / ModelDay.DurationS);
+        double inFirstDayS = timeS + (daysAgo * ModelDay.DurationS);
+        (double firstM3h, double rootSumM3h) = demand.At(inFirstDayS);
+        double otherM3h = demand.At(inFirstDayS + (daysAgo / 2 % ModelDays * ModelDay.DurationS)).FlowM3h;
+        int sign = daysAgo % 2 == 0 ? 1 : -1;
+        return (firstM3h + (sign * (otherM3h - firstM3h)), rootSumM3h);
     }
 
     /// <summary>The standard deviation of one customer's autoregressive noise, averaged over a step.</summary>

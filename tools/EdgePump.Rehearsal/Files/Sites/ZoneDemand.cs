@@ -6,8 +6,8 @@ using EdgePump.Simulation.Scenarios;
 namespace EdgePump.Rehearsal.Files.Sites;
 
 /// <summary>
-/// What the simulated plant uses in a region, without its noise, at any time before or after 0 s. Its patterns repeat
-/// both ways, and it has the plant's own differences from the model.
+/// What the simulated plant uses in a region, without its noise, at any time from 0 s on. It has the plant's own
+/// differences from the model.
 /// </summary>
 internal sealed class ZoneDemand
 {
@@ -49,7 +49,7 @@ internal sealed class ZoneDemand
     {
         double flowM3h = 0;
         double squares = 0;
-        double scale = _spec.FactorAt(Wrapped(timeS, _spec.Pattern.Count * _spec.PatternStepS));
+        double scale = _spec.FactorAt(timeS);
         foreach (Category category in _categories)
         {
             double factor = scale * (category.Pattern is { } pattern ? FactorAt(pattern, timeS) : 1);
@@ -60,14 +60,12 @@ internal sealed class ZoneDemand
         return (flowM3h + _steadyM3h, Math.Sqrt(squares));
     }
 
-    private static double Wrapped(double timeS, double cycleS) => timeS - (cycleS * Math.Floor(timeS / cycleS));
-
     // As in the plant, a ramp is centred on the boundary of two periods. The added cycle gives each a period before it.
     private double FactorAt(Pattern pattern, double timeS)
     {
         double rampS = Math.Min(LongestRampS, _times.PatternStepS);
         double cycleS = (double)pattern.Factors.Count * _times.PatternStepS;
-        double fromRampS = Wrapped(timeS + _times.PatternStartS + (rampS / 2), cycleS) + cycleS;
+        double fromRampS = timeS + _times.PatternStartS + (rampS / 2) + cycleS;
         return pattern.FactorIn((long)(fromRampS / _times.PatternStepS), fromRampS % _times.PatternStepS / rampS);
     }
 

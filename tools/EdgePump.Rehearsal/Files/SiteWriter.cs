@@ -19,7 +19,6 @@ internal static class SiteWriter
     /// <param name="design">Stations on a network.</param>
     /// <param name="name">What the dashboard calls the site.</param>
     /// <param name="folder">A folder that exists.</param>
-    /// <exception cref="CannotCompleteException">The model has no meaningful solution.</exception>
     public static IReadOnlyList<string> Write(Scenario design, string name, string folder)
     {
         var draft = new SiteDraft(design, folder);
@@ -34,10 +33,27 @@ internal static class SiteWriter
             ["network"] = NetworkFileName,
         };
         StationTables.Add(draft);
-        EstimateTable.Add(draft);
-        IReadOnlyList<MeteredZone> zones = FlowZoneTables.Add(draft);
-        PlanningTable.Add(draft, zones);
+        if (HasDay(draft))
+        {
+            EstimateTable.Add(draft);
+            IReadOnlyList<MeteredZone> zones = FlowZoneTables.Add(draft);
+            PlanningTable.Add(draft, zones);
+        }
+
         draft.WriteFile(FileName, draft.Root.ToString());
         return draft.Notes;
+    }
+
+    private static bool HasDay(SiteDraft draft)
+    {
+        try
+        {
+            return draft.Day.States.Count > 0;
+        }
+        catch (CannotCompleteException failure)
+        {
+            draft.Note($"There is no flow watch, pressure estimate or plan. {failure.Message}");
+            return false;
+        }
     }
 }

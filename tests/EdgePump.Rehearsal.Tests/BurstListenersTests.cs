@@ -32,4 +32,16 @@ public class BurstListenersTests
         Assert.Equal(["Gate", "South"], added.Select(junction => junction.Id).Order());
         Assert.Empty(BurstListeners.Choose(day, [network.FindNode("North"), .. added]));
     }
+
+    [SkippableFact]
+    public void Each_of_the_zones_of_L_Town_gets_the_three_sensors_that_confirm_a_burst()
+    {
+        var day = new ModelDay(InpFile.Read(Prerequisite.ReferenceData("networks/L-Town.inp")));
+
+        IReadOnlyList<Junction> added = BurstListeners.Choose(day, []);
+
+        IEnumerable<PressureZone> zones = PressureZone.AllOf(day).Where(zone => zone.Nodes.Count > 10);
+        Assert.Equal([true, true, true], zones.Select(zone => added.Count(zone.Contains) >= 3));
+        Assert.InRange(added.Count, 9, 25);
+    }
 }

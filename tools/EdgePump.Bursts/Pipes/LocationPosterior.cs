@@ -37,13 +37,22 @@ internal sealed class LocationPosterior(WaveGraph graph)
 
     private double PeakLogDensity => _cells.Values.Max(cell => cell.LogDensity);
 
-    /// <summary>The posterior that gives each of these the same weight. It does not keep the wave speeds.</summary>
-    public static LocationPosterior MixtureOf(WaveGraph graph, IEnumerable<LocationPosterior> posteriors)
+    /// <summary>
+    /// The posterior that gives each of these the same weight, and lets each cell share with those that adjoin it, also
+    /// across a junction. It does not keep the wave speeds.
+    /// </summary>
+    public static LocationPosterior BlurredMixtureOf(WaveGraph graph, IEnumerable<LocationPosterior> posteriors)
     {
         var mixture = new LocationPosterior(graph);
-        foreach (var cell in posteriors.SelectMany(each => each.Cells()).GroupBy(each => each.Cell))
+        var shares =
+            from posterior in posteriors
+            from cell in posterior.Cells()
+            let around = graph.NeighboursOf(cell.Cell).Append(cell.Cell).ToList()
+            from near in around
+            group cell.Probability / around.Count by near;
+        foreach (IGrouping<int, double> cell in shares)
         {
-            double density = cell.Sum(each => each.Probability) / graph.CellLengthM(cell.Key);
+            double density = cell.Sum() / graph.CellLengthM(cell.Key);
             if (density > 0)
             {
                 mixture._cells[cell.Key] = new CellDensity(Math.Log(density), MeanSpeedStep: 0);

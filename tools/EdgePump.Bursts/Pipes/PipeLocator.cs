@@ -76,7 +76,7 @@ internal sealed class PipeLocator(SensorNetwork network)
         }
 
         LocationPosterior widened =
-            opinions is [var only] ? only : LocationPosterior.MixtureOf(network.Graph, opinions);
+            mayBeSpoilt ? LocationPosterior.BlurredMixtureOf(network.Graph, opinions) : opinions[0];
         List<PipeProbability> credibleSet = widened.CredibleSet();
         Hypothesis best = posterior.BestPlace([.. credibleSet.Select(pipe => pipe.Pipe)]);
         List<string> ignoredSensors = IgnoredSensors(observed, fit, best);

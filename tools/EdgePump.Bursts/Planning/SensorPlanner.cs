@@ -22,6 +22,16 @@ public sealed record SensorPlan(
     IReadOnlyList<(SitePoint Position, double MissM)> Misses,
     IReadOnlyList<string> Assumptions);
 
+/// <summary>When a plan has enough sensors.</summary>
+/// <param name="FirstAreas">For each of the first sensors that it adds, the area in which that must be.</param>
+internal sealed record PlanningGoal(
+    Predicate<ExpectedError> IsSmallEnough, IReadOnlyList<Predicate<Junction>> FirstAreas)
+{
+    public bool IsReached(int added, ExpectedError error) => added >= FirstAreas.Count && IsSmallEnough(error);
+
+    public bool Wants(int added, Junction junction) => added >= FirstAreas.Count || FirstAreas[added](junction);
+}
+
 /// <summary>
 /// Plans where to put pressure sensors for burst location. It is a greedy search: sensors are added one at a time, each
 /// at the junction where it most lowers the mean miss that <see cref="LayoutErrorModel"/> predicts.
@@ -37,10 +47,11 @@ public static class SensorPlanner
     /// <param name="site">It needs a network, and may have no sensors yet.</param>
     /// <param name="add">How many sensors to add. With 0, the present layout is only rated.</param>
     /// <param name="periodS">The sensors' sampling period.</param>
-    public static SensorPlan Plan(BurstSite site, int add, double periodS) => Plan(site, add, periodS, _ => false);
+    public static SensorPlan Plan(BurstSite site, int add, double periodS) =>
+        Plan(site, add, periodS, new PlanningGoal(_ => false, []));
 
-    /// <summary>As the public method, but it stops adding sensors as soon as the error is small enough.</summary>
-    internal static SensorPlan Plan(BurstSite site, int add, double periodS, Predicate<ExpectedError> isSmallEnough)
+    /// <summary>As the public method, but it stops adding sensors as soon as the goal is reached.</summary>
+    internal static SensorPlan Plan(BurstSite site, int add, double periodS, PlanningGoal goal)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan(add, MostAdded);
         PipeNetwork model = site.Network ?? throw new InputException("Planning sensor places needs a network.");
@@ -53,14 +64,14 @@ public static class SensorPlanner
         }
 
         ExpectedError now = Summarise(layout.MissesM());
-        bool needsMore = add > 0 && !isSmallEnough(now);
-        List<PlannedSensor> planned = needsMore ? AddSensors(layout, network, add, isSmallEnough) : [];
+        bool needsMore = add > 0 && !goal.IsReached(added: 0, now);
+        List<PlannedSensor> planned = needsMore ? AddSensors(layout, network, add, goal) : [];
         IEnumerable<SitePoint> positions = layout.TrialPlaces.Select(place => PositionOf(place, network));
         return new SensorPlan(network.Sensors, now, planned, [.. positions.Zip(layout.MissesM())], network.Assumptions);
     }
 
     private static List<PlannedSensor> AddSensors(
-        LayoutErrorModel layout, SensorNetwork network, int count, Predicate<ExpectedError> isSmallEnough)
+        LayoutErrorModel layout, SensorNetwork network, int count, PlanningGoal goal)
     {
         Candidate ToCandidate(Junction junction) =>
             new(junction, layout.SensorAt(new TravelTimeField(network.Graph, junction.Index)));
@@ -70,12 +81,14 @@ public static class SensorPlanner
         while (planned.Count < count && candidates.Count > 0)
         {
             bool isFirstSensor = network.Sensors.Count + planned.Count == 0;
-            Candidate chosen = isFirstSensor ? MostRemote(candidates) : MostUseful(candidates, layout);
+            List<Candidate> wanted = candidates.FindAll(each => goal.Wants(planned.Count, each.Junction));
+            List<Candidate> choice = wanted.Count > 0 ? wanted : candidates;
+            Candidate chosen = isFirstSensor ? MostRemote(choice) : MostUseful(choice, layout);
             candidates.Remove(chosen);
             layout.Add(chosen.TravelTimes);
             Junction junction = chosen.Junction;
             planned.Add(new PlannedSensor(junction.Id, NetworkMap.PositionOf(junction), Summarise(layout.MissesM())));
-            if (isSmallEnough(planned[^1].After))
+            if (goal.IsReached(planned.Count, planned[^1].After))
             {
                 break;
             }

@@ -17,7 +17,12 @@ internal static class BurstListeners
 
     private const double SamplingPeriodS = 0.05;
 
-    // Sensors are added until arrival times alone place nine bursts in ten this closely.
+    // Three sensors confirm a burst, and little of its wave leaves its zone. A zone with a smaller share of the pipes
+    // than this does without.
+    private const int SensorsPerZone = 3;
+    private const double LeastZoneShare = 0.01;
+
+    // Sensors are then added until arrival times alone place nine bursts in ten this closely.
     private const double WantedMissM = 150;
 
     /// <summary>The <c>edge.*</c> settings for every station of a rehearsal.</summary>
@@ -28,11 +33,24 @@ internal static class BurstListeners
     public static IReadOnlyList<Junction> Choose(ModelDay day, IEnumerable<Node> measured)
     {
         PipeNetwork network = day.Network;
-        IEnumerable<Junction> listening = measured.OfType<Junction>().Distinct();
+        Junction[] listening = [.. measured.OfType<Junction>().Distinct()];
         Sensor[] sensors = [.. listening.Select(junction => new Sensor(junction.Id, SitePoint.Unknown, junction.Id))];
         var site = new BurstSite(sensors) { Network = network, PipeWaveSpeedMs = WaveSpeedMs };
         int room = Math.Max(0, MostSensors - sensors.Length);
-        SensorPlan plan = SensorPlanner.Plan(site, room, SamplingPeriodS, error => error.NinetyPercentM <= WantedMissM);
+        var goal = new PlanningGoal(error => error.NinetyPercentM <= WantedMissM, [.. LackingSensors(day, listening)]);
+        SensorPlan plan = SensorPlanner.Plan(site, room, SamplingPeriodS, goal);
         return [.. plan.Next.Select(planned => (Junction)network.FindNode(planned.Node)!)];
+    }
+
+    // A zone once for each sensor that it lacks.
+    private static IEnumerable<Predicate<Junction>> LackingSensors(ModelDay day, Junction[] listening)
+    {
+        double leastLengthM = LeastZoneShare * day.Network.Pipes.Sum(pipe => pipe.LengthM);
+        return
+            from zone in PressureZone.AllOf(day)
+            where day.Network.Pipes.Where(pipe => zone.Contains(pipe.From)).Sum(pipe => pipe.LengthM) >= leastLengthM
+            let wanted = Math.Min(SensorsPerZone, zone.Nodes.OfType<Junction>().Count())
+            from lacking in Enumerable.Range(0, Math.Max(0, wanted - listening.Count(zone.Contains)))
+            select new Predicate<Junction>(zone.Contains);
     }
 }

@@ -46,6 +46,18 @@ public class NonBurstTests
         Assert.Equal((cut.Id, Burst), (afterLinkReturns.Id, afterLinkReturns.Kind));
     }
 
+    [Fact]
+    public void A_drop_at_the_station_once_its_power_is_back_does_not_make_the_cut_a_burst()
+    {
+        List<Arrival> arrivals = OpenDistrict.Arrivals(WestStation, 100);
+        _watch.SetPumping("west", 99.5, isPumping: true);
+
+        List<PressureEvent> revisions = Follow([.. arrivals[1..], arrivals[0] with { TimeS = 107 }]);
+
+        Assert.Equal(6, revisions[^1].Arrivals.Count);
+        Assert.DoesNotContain(revisions, each => each.Kind == Burst);
+    }
+
     [Theory]
     [InlineData(2000, 99.5, true)]
     [InlineData(0, 80, true)]

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using System.Text.RegularExpressions;
 using EdgePump.Bursts;
 using EdgePump.Cli.Commands.Demo;
 using EdgePump.Rehearsal.Design;
@@ -9,6 +10,8 @@ public sealed class DemoBurstTests : IDisposable
 {
     // By then no station's answer to the burst can account for a drop.
     private const double LateRepairS = 180;
+
+    private static readonly DateTimeOffset Noon = new(2027, 1, 4, 12, 0, 0, TimeSpan.Zero);
 
     private readonly TempFolder _folder = new();
 
@@ -26,7 +29,7 @@ public sealed class DemoBurstTests : IDisposable
     public void On_a_public_model_the_burst_is_in_the_set_and_its_repair_raises_none(string model)
     {
         string path = Prerequisite.ReferenceData($"networks/{model}.inp");
-        SiteDesign design = SiteDesigner.Design(path, new DateTimeOffset(2027, 1, 4, 12, 0, 0, TimeSpan.Zero));
+        SiteDesign design = SiteDesigner.Design(path, Noon);
 
         AssertFoundAndRepaired(DemoSite.NewRun(design, 1, _folder.Root, out _));
     }
@@ -48,6 +51,23 @@ public sealed class DemoBurstTests : IDisposable
 
         Assert.Equal(0, run.BurstsAfterRepair);
         Assert.Contains(run.OtherEvents, each => each.Explanation.Contains("Its power may have failed"));
+    }
+
+    [SkippableFact]
+    public void The_start_of_a_pump_whose_station_has_no_pressure_sensor_is_no_burst()
+    {
+        // The pump discharges straight into its tank, which here starts at the level that calls for it.
+        string model = _folder.PathOf("low.inp");
+        string text = File.ReadAllText(Prerequisite.ReferenceData("networks/L-Town.inp"));
+        text = Regex.Replace(text, @"(T1\s+\S+\s+)3\.5", "${1}2.404");
+        File.WriteAllText(model, text.Replace("[STATUS]", "[STATUS]\nPUMP_1 Closed"));
+        DemoRun run = DemoSite.NewRun(SiteDesigner.Design(model, Noon), 1, _folder.PathOf("site"), out _);
+        run.Burst = run.Burst with { Coefficient = 0 };
+
+        HeadlessDemo.Run(run, null, CancellationToken.None);
+
+        Assert.Empty(run.LocatedBursts);
+        Assert.Contains(run.OtherEvents, each => each.Explanation == "It follows a pump start at pump-1.");
     }
 
     [Fact]

@@ -145,11 +145,18 @@ internal sealed class NonBurstClassifier(TravelTimeTable travelTimes, SensorAvai
     }
 
     // A station that had only lost its link reports its own drop in the end, and the event is then judged again.
-    private bool IsPowerCut(StationAction action, IReadOnlyList<Arrival> arrivals) =>
-        action.Kind == PumpOutages.Kind
-        && arrivals.All(arrival => arrival.Sensor != action.Sensor)
-        && travelTimes.PlaceOfSensor.TryGetValue(action.Sensor, out int place)
-        && Left(place, action, OutageLagS, arrivals);
+    // A later drop there shows nothing, as the power may be back by then.
+    private bool IsPowerCut(StationAction action, IReadOnlyList<Arrival> arrivals)
+    {
+        if (action.Kind != PumpOutages.Kind || !travelTimes.PlaceOfSensor.TryGetValue(action.Sensor, out int place))
+        {
+            return false;
+        }
+
+        List<Arrival> others = [.. arrivals.Where(arrival => arrival.Sensor != action.Sensor)];
+        bool hadPower = arrivals.Except(others).Any(own => own.TimeS - action.TimeS < PumpOutages.SilentAfterS);
+        return !hadPower && others.Count > 0 && Left(place, action, OutageLagS, others);
+    }
 
     // Whether the arrivals fit a wave that left a place at an action, or up to so much later.
     private bool Left(int place, StationAction action, double lagS, IReadOnlyList<Arrival> arrivals)

@@ -60,6 +60,10 @@ internal sealed class BurstReportQueue
                 when AnySensorAt(stationEvent.Station) is { } sensor:
                 Enqueue(() => _watch.Add(new StationAction(sensor.Id, timeS, stationEvent.Kind)));
                 break;
+            case "pump_start" or "pump_stop":
+                // A station without a sensor has no place, so the watch puts only small drops down to it.
+                Enqueue(() => _watch.Add(new StationAction(stationEvent.Station, timeS, stationEvent.Kind)));
+                break;
             case "alarm" when stationEvent.Flag("active") is true && FailedSensor(stationEvent) is { } sensor:
                 Enqueue(() => _watch.AddFault(sensor.Id, timeS));
                 break;

@@ -86,11 +86,20 @@ public sealed class SiteDesignerTests : IDisposable
     }
 
     [Fact]
-    public void A_level_switch_at_the_very_top_is_moved_to_where_no_alarm_comes()
+    public void A_level_switch_at_the_very_top_is_moved_down_so_that_the_pumps_can_stop()
     {
         (_, Settings settings) = Station(DesignWith(("ABOVE 4.6", "ABOVE 5")), "pump-works1");
 
-        Assert.InRange(settings.Number(ParameterId.LevelMaxM), Band(settings).StopM + 0.04, 4.96);
+        Assert.InRange(Band(settings).StopM, 4.8, 4.95);
+        Assert.InRange(settings.Number(ParameterId.LevelMaxM), Band(settings).StopM + 0.04, 5.1);
+    }
+
+    [Fact]
+    public void A_tank_that_starts_full_is_below_the_level_of_its_alarm()
+    {
+        (_, Settings settings) = Station(DesignWith(("Tower  56     2.6", "Tower 56 5")), "pump-works1");
+
+        Assert.Equal(5.1, settings.Number(ParameterId.LevelMaxM));
     }
 
     [Fact]

@@ -14,6 +14,8 @@ internal sealed record LevelBand(Tank Tank, double StartM, double StopM, double 
     private const double UsualShare = 0.15;
     private const double NarrowestShare = 0.03;
 
+    private const double AboveFullM = 0.1;
+
     /// <summary>
     /// The band of the model's own level switches, or else one that runs the pumps as the model does.
     /// </summary>
@@ -59,8 +61,15 @@ internal sealed record LevelBand(Tank Tank, double StartM, double StopM, double 
         return Math.Round(Math.Clamp(minM, 0, StartM - (edgeM / 2)), 2);
     }
 
-    /// <summary>The level at which every pump stops, halfway from the stop level to the top.</summary>
-    public double MaxM() => Math.Round(double.Lerp(StopM, Tank.MaxLevelM, 0.5), 3);
+    /// <summary>The level at which every pump stops with an alarm. It lies above those of the model's day.</summary>
+    public double MaxM(ModelDay day)
+    {
+        double highestM = Math.Max(StopM, day.HighestPressureM(Tank));
+
+        // Other sources fill some tanks until their float valves shut, which is no fault.
+        bool isFullAtTimes = highestM > Tank.MaxLevelM - (EdgeShare * DepthM(Tank) / 2);
+        return Math.Round(isFullAtTimes ? Tank.MaxLevelM + AboveFullM : double.Lerp(highestM, Tank.MaxLevelM, 0.5), 3);
+    }
 
     private static double DepthM(Tank tank) => Math.Max(tank.MaxLevelM - tank.MinLevelM, 0.1);
 

@@ -37,7 +37,7 @@ internal static class LevelStation
             ("level.stop_m", band.StopM),
             ("level.step_m", band.StepM),
             ("level.min_m", band.MinM(day, group.MostRunning)),
-            ("level.max_m", band.MaxM()),
+            ("level.max_m", band.MaxM(day)),
             ("level.flat_s", FlatS(band.Tank, day)),
             ("pump.max_speed_pct", station.HandSpeedPct),
             ("pump.min_speed_pct", Math.Min(station.HandSpeedPct, 60)),

@@ -31,6 +31,10 @@ public sealed class SiteWriterTests : IDisposable
         Assert.Contains(site.Bursts.Sensors, sensor => sensor is { Id: "church/end", Node: "A6" });
         Assert.Equal(1000, site.Bursts.PipeWaveSpeedMs);
         Assert.Equal(EverySection, site.Modules.Select(module => module.Section));
+
+        // The village draws 45 m3/h on average, which its tower could not supply for a day without the pumps.
+        PlanRequest day = ReadSystem().RequestAt(Town.Start.ToUnixTimeSeconds());
+        Assert.Equal(45, Assert.Single(day.DemandsM3h).Average(), tolerance: 1);
     }
 
     [Theory]

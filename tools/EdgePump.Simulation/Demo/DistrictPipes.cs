@@ -12,6 +12,10 @@ internal static class DistrictPipes
     public const double WidthM = 5000;
     public const double HeightM = 4000;
 
+    // The levels at which the village's first pump starts and stops.
+    public const double TowerStartM = 2.5;
+    public const double TowerStopM = 4;
+
     private const int Columns = 7;
     private const int Rows = 6;
     private const int PumpsPerStation = 3;
@@ -88,7 +92,12 @@ internal static class DistrictPipes
         network.AddPipe("riser", village, tower, lengthM: 100, diameterM: 0.25, HazenWilliamsC);
         var headCurve = new Curve("spring", (SpringPumpM3h / 3600, 33));
         string[] pumpIds = ["spring-1", "spring-2"];
-        Array.ForEach(pumpIds, id => network.AddPump(id, spring, village, headCurve).InitialStatus = LinkStatus.Closed);
+        Pump[] pumps = Array.ConvertAll(pumpIds, id => network.AddPump(id, spring, village, headCurve));
+        Array.ForEach(pumps, pump => pump.InitialStatus = LinkStatus.Closed);
+
+        // The station drives the pumps. These controls only keep the tower from running dry in the model's own day.
+        network.Controls.Add(new(new LinkAction(pumps[0], LinkStatus.Open), ControlTrigger.Below, tower, TowerStartM));
+        network.Controls.Add(new(new LinkAction(pumps[0], LinkStatus.Closed), ControlTrigger.Above, tower, TowerStopM));
         return pumpIds;
     }
 

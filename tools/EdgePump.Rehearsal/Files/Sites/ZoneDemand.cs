@@ -34,14 +34,15 @@ internal sealed class ZoneDemand
                select new Category(bases.Key, bases.Sum(), bases.Sum(each => each * each)),
         ];
 
-        // Emitters add to the demands, and low pressures take from them.
+        // Emitters add to the demands, and low pressures take from them. The stations may mend the latter.
         double BeyondDemandsM3h(ModelState state) =>
             region.InflowM3h(state) - region.StoredM3h(state, network) - region.Junctions.Sum(state.DemandM3h);
         bool IsLasting(Draw draw) =>
             draw.Onset is { AtS: <= 0, UntilS: double.PositiveInfinity }
             && region.Junctions.Any(junction => junction.Id == draw.Node);
 
-        _steadyM3h = draft.Day.Mean(BeyondDemandsM3h) + design.Draws.Where(IsLasting).Sum(draw => draw.FlowM3h);
+        double emittedM3h = Math.Max(draft.Day.Mean(BeyondDemandsM3h), 0);
+        _steadyM3h = emittedM3h + design.Draws.Where(IsLasting).Sum(draw => draw.FlowM3h);
     }
 
     /// <summary>The flow, and the root of the summed squares of the demands in it, by which their noise adds.</summary>

@@ -21,7 +21,7 @@ public class BurstTests(Chromium browser) : IClassFixture<Chromium>
         await using LiveDemo demo = await LiveDemo.StartAsync(folder.Root, seed: 1, webPort: 0, brokerPort: 0);
         demo.Plant.Speed = 10;
         await using Tab tab = await browser.OpenAsync(demo.Host.WebUrls[0]);
-        await tab.SeesAsync("10 of 10 stations online");
+        await tab.SeesAsync("11 of 11 stations online");
         await Wait.UntilAsync(
             () => demo.Host.Get<FleetState>().Stations.All(each => each.Telemetry?.ClockUncertaintyMs < 100),
             "good clocks");

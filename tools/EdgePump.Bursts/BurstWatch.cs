@@ -292,7 +292,7 @@ public sealed class BurstWatch
         NonBurstCause? cause = _classifier.FindCause(observed.Arrivals, _actions, earlier);
         if (cause is null)
         {
-            _history.Record(observed, cause: null, () => _locator.Locate(observed));
+            _history.Record(observed, cause: null, () => LocatedOrRinging(observed, earlier));
         }
         else if (cause.MayBeSecondBurst && observed.Waveforms.Count > 1)
         {
@@ -302,6 +302,17 @@ public sealed class BurstWatch
         {
             _history.Record(observed, cause, () => EventCausedBy(cause, observed));
         }
+    }
+
+    // Long pipes ring on after a burst. Drops in that time are no new burst if their times fit no place on the network.
+    private PressureEvent LocatedOrRinging(EventObservations observed, IEnumerable<PressureEvent> earlier)
+    {
+        PressureEvent located = _locator.Locate(observed);
+        bool fitsNoPlace =
+            _locator.Network is not null && located is { Kind: PressureEventKind.Burst, IsLocated: false };
+        return fitsNoPlace && earlier.Any(each => each is { Kind: PressureEventKind.Burst, IsLocated: true })
+            ? located with { Kind = PressureEventKind.Echo, Explanation = "The pipes still ring from a burst." }
+            : located;
     }
 
     private PressureEvent SecondBurstOrEcho(EventObservations observed, NonBurstCause echo)

@@ -143,6 +143,31 @@ public sealed class SiteDesignerTests : IDisposable
     }
 
     [Theory]
+    [InlineData(0, 0)]
+    [InlineData(2.605, 2.605)]
+    [InlineData(1, 1.2)]
+    [InlineData(4.7, 8)]
+    [InlineData(5.1, 9.3)]
+    [InlineData(60, 65)]
+    public void The_levels_stay_in_order_in_a_shallow_tank_and_with_switches_below_it(double lowestM, double highestM)
+    {
+        Settings settings = Station(DesignWell(floorM: 0, lowestM, highestM), "pump-p").Settings;
+
+        (double startM, double stopM, _) = Band(settings);
+        Assert.InRange(settings.Number(ParameterId.LevelMinM), 0, startM - 0.005);
+        Assert.InRange(stopM, startM + 0.005, settings.Number(ParameterId.LevelMaxM));
+    }
+
+    [Fact]
+    public void A_pressure_beyond_a_stations_settings_says_why_the_model_cannot_be_rehearsed()
+    {
+        var failure = Assert.Throws<CannotCompleteException>(() => DesignWell(floorM: 500, 1, 5));
+
+        Assert.Contains("cannot be rehearsed. Its pressures, flows or levels are beyond", failure.Message);
+        Assert.Contains("settings of station 'pump-p': discharge.max_m", failure.Message);
+    }
+
+    [Theory]
     [InlineData("~@Pump-1", "pump-1", "pump-1-2")]
     [InlineData("Brunnen/Süd #2", "pump-brunnen-s-d-2", "pump-brunnen-s-d-2-2")]
     [InlineData("水", "pump", "pump-2")]
@@ -164,6 +189,33 @@ public sealed class SiteDesignerTests : IDisposable
         settings.Number(ParameterId.LevelStartM),
         settings.Number(ParameterId.LevelStopM),
         settings.Number(ParameterId.LevelStepM));
+
+    /// <summary>One pump that fills a tank between 1 and 2 m, and a customer whom a reservoir can also feed.</summary>
+    private SiteDesign DesignWell(double floorM, double lowestM, double highestM)
+    {
+        string model = FormattableString.Invariant($"""
+            [JUNCTIONS]
+            J -20 1
+            [RESERVOIRS]
+            Well -20
+            Lake {floorM + lowestM}
+            [TANKS]
+            T {floorM} {lowestM} {lowestM} {highestM} 10
+            [PIPES]
+            1 J T 100 100 100
+            2 Lake J 5000 80 100
+            [PUMPS]
+            P Well J HEAD C
+            [CURVES]
+            C 20 {floorM + highestM + 25}
+            [CONTROLS]
+            LINK P OPEN IF NODE T BELOW 1
+            LINK P CLOSED IF NODE T ABOVE 2
+            [OPTIONS]
+            Units CMH
+            """);
+        return SiteDesigner.Design(_folder.Write("well.inp", model), ThreeZones.Now);
+    }
 
     private SiteDesign DesignWith(params (string Old, string New)[] edits) => ThreeZones.DesignWith(_folder, edits);
 }

@@ -31,6 +31,20 @@ public sealed class WrittenFolderTests : IDisposable
         Assert.Equal("second", File.ReadAllText(_target.PathOf("site.toml")));
     }
 
+    [Fact]
+    public void The_users_own_model_in_the_folder_is_not_replaced_by_the_next_model()
+    {
+        _target.Write("network.inp", "mine");
+        _source.Write("network.inp", "mine");
+        WrittenFolder.CopyTo(_target.Root, _source.Root);
+        WrittenFolder.CopyTo(_target.Root, _source.Root);
+        _source.Write("network.inp", "another");
+
+        Assert.Throws<InputException>(() => WrittenFolder.CopyTo(_target.Root, _source.Root));
+
+        Assert.Equal("mine", File.ReadAllText(_target.PathOf("network.inp")));
+    }
+
     [Theory]
     [InlineData(true)]
     [InlineData(false)]

@@ -25,6 +25,7 @@ internal static class Instruments
     // A burst or a fire must still be on the meter's scale.
     private const double FlowHeadroom = 2.5;
     private const double LeastFlowRangeM3h = 250;
+    private const double MostFlowRangeM3h = 100_000;
 
     // The ranges in which transducers are sold, in each decade.
     private static readonly double[] Ranges = [1, 1.6, 2.5, 4, 6, 10];
@@ -44,7 +45,7 @@ internal static class Instruments
     /// <summary>A flow meter on input 2.</summary>
     public static SettingsLayer WithFlowMeter(this SettingsLayer settings, double highestM3h) => settings.With(
         ("flow.channel", 2),
-        ("flow.range_m3h", RangeFor(Math.Max(FlowHeadroom * highestM3h, LeastFlowRangeM3h))));
+        ("flow.range_m3h", RangeFor(Math.Clamp(FlowHeadroom * highestM3h, LeastFlowRangeM3h, MostFlowRangeM3h))));
 
     /// <summary>A suction sensor on input 3, which reads down to a vacuum, and the dry-run trip.</summary>
     public static SettingsLayer WithSuction(this SettingsLayer settings, double lowestM, double highestM) =>

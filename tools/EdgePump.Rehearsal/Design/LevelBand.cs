@@ -14,6 +14,9 @@ internal sealed record LevelBand(Tank Tank, double StartM, double StopM, double 
     private const double UsualShare = 0.15;
     private const double NarrowestShare = 0.03;
 
+    // Levels are set to the centimetre, and must stay apart in the shallowest tank too.
+    private const double LeastGapM = 0.02;
+
     private const double AboveFullM = 0.1;
 
     /// <summary>
@@ -54,11 +57,11 @@ internal sealed record LevelBand(Tank Tank, double StartM, double StopM, double 
     /// <summary>The level at which the station calls the tank empty. It lies below those of the model's day.</summary>
     public double MinM(ModelDay day, int pumps)
     {
-        double edgeM = EdgeShare * DepthM(Tank);
+        double edgeM = EdgeM(Tank);
         double lastStartM = StartM - ((pumps - 1) * StepM);
         double lowestM = Math.Min(lastStartM, day.LowestPressureM(Tank));
         double minM = Math.Min(double.Lerp(Tank.MinLevelM, lowestM, 0.5), Tank.MinLevelM + (5 * edgeM));
-        return Math.Round(Math.Clamp(minM, 0, StartM - (edgeM / 2)), 2);
+        return Math.Round(Math.Max(Math.Min(minM, StartM - (edgeM / 2)), 0), 2);
     }
 
     /// <summary>The level at which every pump stops with an alarm. It lies above those of the model's day.</summary>
@@ -72,6 +75,8 @@ internal sealed record LevelBand(Tank Tank, double StartM, double StopM, double 
     }
 
     private static double DepthM(Tank tank) => Math.Max(tank.MaxLevelM - tank.MinLevelM, 0.1);
+
+    private static double EdgeM(Tank tank) => Math.Max(EdgeShare * DepthM(tank), LeastGapM);
 
     // A station steps its pumps evenly. The smallest of the model's steps starts no pump later than the model does.
     private static LevelBand FromSwitches(IReadOnlyList<LevelSwitch> switches)
@@ -93,11 +98,12 @@ internal sealed record LevelBand(Tank Tank, double StartM, double StopM, double 
 
     private static LevelBand Within(Tank tank, double startM, double stopM, double stepM, string reason)
     {
-        double edgeM = EdgeShare * DepthM(tank);
-        double narrowestM = NarrowestShare * DepthM(tank);
+        double edgeM = EdgeM(tank);
+        double narrowestM = Math.Max(NarrowestShare * DepthM(tank), LeastGapM);
         double lowestStartM = tank.MinLevelM + (2 * edgeM);
-        stopM = Math.Clamp(stopM, lowestStartM + narrowestM, tank.MinLevelM + DepthM(tank) - edgeM);
-        startM = Math.Clamp(startM, lowestStartM, stopM - narrowestM);
+        double highestStopM = tank.MinLevelM + DepthM(tank) - edgeM;
+        stopM = Math.Max(Math.Min(stopM, highestStopM), lowestStartM + narrowestM);
+        startM = Math.Max(Math.Min(startM, stopM - narrowestM), lowestStartM);
         return new LevelBand(
             tank, Math.Round(startM, 2), Math.Round(stopM, 2), Math.Max(Math.Round(stepM, 2), 0.01), reason);
     }

@@ -61,6 +61,23 @@ internal sealed class SiteDesigner
         }
     }
 
+    // The settings are not the user's input, so one that a station refuses is a limit of the rehearsal.
+    private static void RequireValidSettings(Scenario design)
+    {
+        try
+        {
+            foreach (StationSpec station in design.Stations)
+            {
+                design.SettingsOf(station);
+            }
+        }
+        catch (InputException refusal)
+        {
+            string cause = refusal.Message.Replace($"{design.Name}: ", "", StringComparison.Ordinal);
+            throw new CannotCompleteException($"Its pressures, flows or levels are beyond the settings of {cause}");
+        }
+    }
+
     /// <summary>The last moment, up to now, with the time of day at which a model begins.</summary>
     public static DateTimeOffset StartOf(PipeNetwork network, DateTimeOffset now)
     {
@@ -78,7 +95,9 @@ internal sealed class SiteDesigner
         MakeDemandsFollowPressure();
 
         // The stations that only listen for bursts would slow the trials, and take no part in them.
-        var search = new GainSearch(ScenarioOf(path, start), Day, cancellation);
+        Scenario scenario = ScenarioOf(path, start);
+        RequireValidSettings(scenario);
+        var search = new GainSearch(scenario, Day, cancellation);
         return new SiteDesign(Path.GetFileNameWithoutExtension(path), WithListeners(search.Design))
         {
             Duties = _stations.ToDictionary(station => station.Spec.Id, station => station.Duty),
@@ -93,7 +112,7 @@ internal sealed class SiteDesigner
         {
             if (group.MostRunning == 0)
             {
-                _warnings.Add($"No station drives {group}: it stands all day in the model, and no level starts it.");
+                _warnings.Add($"No station drives {group}: the model pumps nothing there, and has no level switch.");
                 continue;
             }
 

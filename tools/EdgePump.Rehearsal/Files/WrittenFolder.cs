@@ -35,13 +35,14 @@ internal static class WrittenFolder
                 .Select(path => Path.GetRelativePath(source, path).Replace(Path.DirectorySeparatorChar, '/'))
                 .Order(StringComparer.Ordinal),
         ];
-        string[] entries = [.. names.Select(name => EntryOf(source, name))];
         string listPath = Path.Combine(target, ListName);
         string[] earlier = File.Exists(listPath) ? TextFile.Read(listPath, ListLimitBytes).Text.Split('\n') : [];
-        HashSet<string> ours = [.. entries, .. earlier.Select(line => line.TrimEnd())];
-        foreach (string name in names.Where(name => File.Exists(Path.Combine(target, name))))
+        HashSet<string> ours = [.. earlier.Select(line => line.TrimEnd())];
+        string[] usersOwn =
+            [.. names.Where(name => File.Exists(Path.Combine(target, name)) && !ours.Contains(EntryOf(target, name)))];
+        foreach (string name in usersOwn)
         {
-            if (!ours.Contains(EntryOf(target, name)))
+            if (EntryOf(target, name) != EntryOf(source, name))
             {
                 throw InputException.InFile(
                     Path.Combine(target, name),
@@ -49,11 +50,14 @@ internal static class WrittenFolder
             }
         }
 
-        foreach (string name in names)
+        // The user's model may be the very file that its copy would be. It stays off the list, and so stays theirs.
+        string[] written = [.. names.Except(usersOwn)];
+        foreach (string name in written)
         {
             OutputFile.WriteBytes(Path.Combine(target, name), File.ReadAllBytes(Path.Combine(source, name)));
         }
 
+        string[] entries = [.. written.Select(name => EntryOf(source, name))];
         OutputFile.WriteText(listPath, writer => Array.ForEach(entries, writer.WriteLine));
     }
 

@@ -47,7 +47,10 @@ internal static class DemoSite
         List<StationSpec> stations = [.. design.Scenario.Stations];
         StationSpec[] sensors = [.. stations.Where(station => !design.Duties.ContainsKey(station.Id))];
         int atTanks = sensors.Count(station => station.Binding.Tank is not null);
-        terminal.Note($"{design.Name} gets {stations.Count} simulated stations, which run the real station code.");
+        string count = stations.Count == 1
+            ? "one simulated station, which runs"
+            : $"{stations.Count} simulated stations, which run";
+        terminal.Note($"{design.Name} gets {count} the real station code.");
         int width = design.Duties.Keys.Select(id => id.Length).DefaultIfEmpty().Max();
         foreach (StationSpec station in stations.Except(sensors))
         {
@@ -57,7 +60,8 @@ internal static class DemoSite
         int meters = sensors.Count(station => station.Binding.FlowLink is not null);
         string flows = meters > 0 ? $"{meters} a flow, " : "";
         int gauges = sensors.Length - atTanks - meters;
-        terminal.Note($"  The others only measure: {gauges} a pressure, {flows}and {atTanks} a level.");
+        string subject = design.Duties.Count > 0 ? "The others" : "The stations";
+        terminal.Note($"  {subject} only measure: {gauges} a pressure, {flows}and {atTanks} a level.");
         terminal.WarnAll(design.Warnings);
         terminal.WarnAll(
             from result in design.Gains

@@ -107,6 +107,9 @@ public class RehearsalTests(Chromium browser) : IClassFixture<Chromium>
         await operatorTab.SeesAsync($"on pipe {Id}");
         await operatorTab.CheckLayoutAsync("rehearsal-ids");
         await operatorTab.CheckKeyboardAsync();
+        await operatorTab.Button("Power").PressAsync("Enter");
+        await Expect(operatorTab.Button("Cut the power")).ToBeVisibleAsync();
+        await operatorTab.CheckKeyboardAsync();
 
         await using Tab looking = await browser.OpenAsync(site.Url, "/rehearsal");
         await looking.LogInAsync("viewer", BenchSite.Password);

@@ -109,13 +109,29 @@ public sealed class FlowMonitorServiceTests
     }
 
     [Theory]
-    [InlineData("north", true)]
-    [InlineData("elsewhere", false)]
-    public async Task An_excess_is_tied_to_a_burst_that_the_zones_stations_detected(string detectedBy, bool isTied)
+    [InlineData("north", "north", true)]
+    [InlineData("elsewhere", "elsewhere", false)]
+    [InlineData("elsewhere north", "elsewhere", true)]
+    [InlineData("hill north", "hill", false)]
+    [InlineData("hill north", "north", true)]
+    [InlineData("north hill", "hill", true)]
+    public async Task An_excess_is_tied_to_a_burst_that_the_zones_stations_detected_unless_it_is_another_zones(
+        string detectedBy, string deepestAt, bool isTied)
     {
-        await using MonitoredZone zone = await MonitoredZone.StartAsync(importedDays: 21, "listeners = [\"north\"]");
+        const string Listeners = """
+            listeners = ["north"]
+            [[flow_zones]]
+            id = "hill"
+            inflow = ["booster"]
+            listeners = ["hill"]
+            """;
+        await using MonitoredZone zone = await MonitoredZone.StartAsync(importedDays: 21, Listeners);
         await zone.RunAsync(hours: 1);
-        BurstArrival[] arrivals = [new(detectedBy, "discharge", zone.NowMs, 3, null, null)];
+        BurstArrival[] arrivals =
+        [
+            .. detectedBy.Split(' ').Select((id, order) =>
+                new BurstArrival(id, "discharge", zone.NowMs + order, id == deepestAt ? 3 : 1, null, null)),
+        ];
         var burst = new Burst(7, "demo", 1, PressureEventKind.Burst, zone.NowMs, zone.NowMs, "", arrivals, null, []);
         zone.Companion.Get<BurstLog>().Table.Save(burst, null, isOpen: false);
         await zone.Companion.Get<Store>().FlushAsync();

@@ -24,7 +24,7 @@ internal sealed class FlowMonitorService(
     private readonly ZoneMonitor[] _monitors =
     [
         .. zones.Select(zone => new ZoneMonitor(
-            zone, new StoredInflow(zone, history), new ZoneAlarms(zone, alarms, bursts), models, log)),
+            zone, new StoredInflow(zone, history), new ZoneAlarms(zone, zones, alarms, bursts), models, log)),
     ];
 
     /// <summary>Each zone as of its last step, with notes on its stations as they are now.</summary>

@@ -12,7 +12,8 @@ namespace EdgePump.Companion.FlowWatch;
 /// Raises and clears the alarms of one flow zone: for an excess inflow, for an excess that has lasted so long that it
 /// now counts as normal, and for missing meter data. It links each excess to a located burst where there is one.
 /// </summary>
-internal sealed class ZoneAlarms(FlowZone zone, AlarmManager alarms, BurstLog bursts)
+/// <param name="allZones">The site's zones, which include this one.</param>
+internal sealed class ZoneAlarms(FlowZone zone, IEnumerable<FlowZone> allZones, AlarmManager alarms, BurstLog bursts)
 {
     public const string ExcessKind = "flow";
     public const string AcceptedKind = "flow_accepted";
@@ -95,7 +96,17 @@ internal sealed class ZoneAlarms(FlowZone zone, AlarmManager alarms, BurstLog bu
 
     private bool MayBeInZone(Burst burst) =>
         burst.Kind == PressureEventKind.Burst
-        && (zone.Listeners.Count == 0 || burst.Arrivals.Any(arrival => zone.Listeners.Contains(arrival.Station)));
+        && (zone.Listeners.Count == 0 || (burst.Arrivals.Any(IsOwn) && !IsInOtherZone(burst)));
+
+    // A wave also reaches the zones around its own, but later and weaker.
+    private bool IsInOtherZone(Burst burst) =>
+        IsOfOtherZone(burst.Arrivals.MinBy(arrival => arrival.TMs)!)
+        && IsOfOtherZone(burst.Arrivals.MaxBy(arrival => arrival.DropM ?? 0)!);
+
+    private bool IsOwn(BurstArrival arrival) => zone.Listeners.Contains(arrival.Station);
+
+    private bool IsOfOtherZone(BurstArrival arrival) =>
+        !IsOwn(arrival) && allZones.Any(other => other.Listeners.Contains(arrival.Station));
 
     private bool WasReportedRecently(ZoneAlarm alarm) =>
         _lastReported is { } last

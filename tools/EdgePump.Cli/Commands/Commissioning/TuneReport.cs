@@ -23,7 +23,7 @@ internal sealed class TuneReport(Terminal terminal, bool wantsJson, string chart
         _lastProgressS = sample.TimeS;
         terminal.Note(
             $"  {sample.TimeS,4:0} of {lengthS:0} s  {phase,-8}  input {sample.InputPct:0.0} %  "
-            + $"pressure {sample.OutputPct:0.00} %");
+            + $"pressure {sample.OutputPct:0.00} % of span");
     }
 
     /// <summary>Shows the fit and the gains. As text they come at once, so a later refusal cannot lose them.</summary>

@@ -29,13 +29,13 @@ internal sealed class BurstLayers(BurstSite site, FleetState fleet)
     {
         ILookup<bool, Sensor> byIsOnline = site.Sensors.ToLookup(sensor =>
             fleet.Find(StationOf(sensor))?.Link == StationLink.Online);
-        ILookup<bool, Sensor> byHasPumps =
+        ILookup<bool, Sensor> byIsDischarge =
             byIsOnline[true].ToLookup(sensor => SensorIds.Split(sensor.Id).Sensor == SensorIds.Discharge);
         return
         [
             new PinLayer("Known draw", Ink.Green, MapSymbol.Diamond, [.. site.KnownDraws.Select(Pin)], 9),
-            new PinLayer("Pump station", Ink.Blue, MapSymbol.Square, [.. byHasPumps[true].Select(Pin)], 13),
-            new PinLayer("Sensor", Ink.Blue, MapSymbol.Circle, [.. byHasPumps[false].Select(Pin)], 10),
+            new PinLayer("Pump or valve station", Ink.Blue, MapSymbol.Square, [.. byIsDischarge[true].Select(Pin)], 13),
+            new PinLayer("Sensor", Ink.Blue, MapSymbol.Circle, [.. byIsDischarge[false].Select(Pin)], 10),
             new PinLayer("Not online", Ink.Orange, MapSymbol.Triangle, [.. byIsOnline[false].Select(Pin)], 13),
         ];
     }

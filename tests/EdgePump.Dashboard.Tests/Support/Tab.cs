@@ -67,7 +67,9 @@ public sealed class Tab : IAsyncDisposable
     public async Task ChartShowsAsync(string label, string condition)
     {
         DateTime limit = DateTime.UtcNow.AddMinutes(1);
-        while (!await Chart(label).EvaluateAsync<bool>(condition))
+
+        // The element is there before Plotly has drawn in it.
+        while (!await Chart(label).EvaluateAsync<bool>($"chart => chart.data !== undefined && ({condition})(chart)"))
         {
             Assert.True(DateTime.UtcNow < limit, $"The chart '{label}' never met: {condition}");
             await Task.Delay(100);

@@ -68,12 +68,17 @@ public class PipeBurstsTests
     }
 
     [Fact]
-    public void In_the_demos_district_a_seed_gives_the_burst_that_the_district_itself_picks()
+    public void In_the_demos_district_a_burst_has_the_size_that_the_district_itself_gives_it()
     {
         var district = new District();
         var bursts = new PipeBursts(district.Network);
 
         Assert.All(Enumerable.Range(1, 50), seed =>
-            Assert.Equal(district.PickBurst(seed), bursts.Pick(seed, District.BurstAtS)));
+        {
+            Burst own = district.PickBurst(seed);
+            var pipe = (Pipe)district.Network.FindLink(own.Pipe)!;
+
+            Assert.Equal(own, bursts.On(pipe, own.OffsetM, District.BurstAtS));
+        });
     }
 }

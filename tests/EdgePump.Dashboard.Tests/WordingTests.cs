@@ -88,6 +88,10 @@ public class WordingTests
     }
 
     [Fact]
+    public void A_valves_loop_does_not_read_as_a_fallback() =>
+        Assert.Equal("valve, discharge loop", new Telemetry { Mode = "valve", Loop = "discharge" }.ModeText());
+
+    [Fact]
     public void Every_alarm_of_a_station_and_of_the_companion_says_what_to_do() =>
         Assert.All(
             [

@@ -77,7 +77,10 @@ internal static class Readings
     public static string ModeText(this Telemetry now)
     {
         bool isAsSet = now.Loop is null or "none" || now.Loop == now.Mode;
-        string text = isAsSet ? now.Mode ?? "" : $"{now.Mode}, now {now.Loop}";
+
+        // A valve is always moved by a loop of another name, which is no fallback.
+        string loop = now.Mode == "valve" ? $"{now.Loop} loop" : $"now {now.Loop}";
+        string text = isAsSet ? now.Mode ?? "" : $"{now.Mode}, {loop}";
         return text.Replace('_', ' ');
     }
 

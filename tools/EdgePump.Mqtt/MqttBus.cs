@@ -21,6 +21,7 @@ public sealed class MqttBus : IMessageBus, IAsyncDisposable
     private static readonly TimeSpan LongestRetryDelay = TimeSpan.FromSeconds(2);
 
     private readonly BrokerAddress _address;
+    private readonly string _clientId;
     private readonly MqttClientOptionsBuilder _options;
     private readonly Func<BusMessage>? _will;
     private readonly ILogger _log;
@@ -45,6 +46,7 @@ public sealed class MqttBus : IMessageBus, IAsyncDisposable
     public MqttBus(BrokerAddress address, string clientId, bool keepsSession, Func<BusMessage>? will, ILogger log)
     {
         _address = address;
+        _clientId = clientId;
         _options = address.ClientOptions(clientId).WithCleanSession(!keepsSession);
         _will = will;
         _log = log;
@@ -100,6 +102,23 @@ public sealed class MqttBus : IMessageBus, IAsyncDisposable
         IDisposable subscription = _router.Add(filter, handler);
         _session?.Subscribe(filter);
         return subscription;
+    }
+
+    /// <summary>
+    /// Opens a second connection, which lasts until the result is disposed of. It passes the matching messages to this
+    /// bus's handlers, and does not wait for them. A broker stops sending QoS 1 messages to a client that has left
+    /// too many unacknowledged, and this is the way around them. The first connection gets its own copy of each later.
+    /// </summary>
+    public IAsyncDisposable OpenBypass(IEnumerable<string> filters)
+    {
+        var bypass = new MqttBus(_address, $"{_clientId}.bypass", keepsSession: false, will: null, _log);
+        foreach (string filter in filters)
+        {
+            bypass.Listen(filter, message => _ = _router.DeliverAsync(message));
+        }
+
+        _ = bypass.StartAsync();
+        return bypass;
     }
 
     /// <summary>Sends what was published before, then disconnects.</summary>

@@ -20,7 +20,7 @@ public sealed class AccountAdministration(SiteInstallation installation, string 
         string name, Role? role, string? password, bool replace)
     {
         using Store store = installation.OpenOrCreateStore();
-        var accounts = new AccountStore(store, TimeProvider.System);
+        AccountStore accounts = installation.AccountsIn(store);
         CheckNewName(accounts, name, replace);
         Role granted = role ?? accounts.Find(name)?.Role ?? Role.Viewer;
         WarnIfFirstAccount(accounts, warn);
@@ -33,7 +33,7 @@ public sealed class AccountAdministration(SiteInstallation installation, string 
     public async Task RemoveAsync(string name)
     {
         using Store store = installation.OpenExistingStore();
-        var accounts = new AccountStore(store, TimeProvider.System);
+        AccountStore accounts = installation.AccountsIn(store);
         bool hadPeople = accounts.HasPeople;
         await accounts.RemoveAsync(name, by);
         if (hadPeople && !accounts.HasPeople)

@@ -25,7 +25,7 @@ public sealed class SecurityAdministration(SiteInstallation installation, string
         IReadOnlyList<string> hosts)
     {
         using Store store = installation.OpenOrCreateStore();
-        var accounts = new AccountStore(store, TimeProvider.System);
+        AccountStore accounts = installation.AccountsIn(store);
         AccountAdministration.CheckNewName(accounts, FirstAccount, replace: accounts.HasPeople);
         List<string> allHosts = WithKnownHosts(hosts);
         DateTimeOffset expires = _certificates.Issue(installation.Site.Id, allHosts);
@@ -47,7 +47,7 @@ public sealed class SecurityAdministration(SiteInstallation installation, string
     {
         string passwordFile = Path.Combine(folder, "password.txt");
         using Store store = installation.OpenOrCreateStore();
-        var accounts = new AccountStore(store, TimeProvider.System);
+        AccountStore accounts = installation.AccountsIn(store);
         CheckNewStation(accounts, id, passwordFile, replace);
 
         string? caFile = null;

@@ -1,3 +1,5 @@
+using EdgePump.Companion.Hosting;
+using EdgePump.Companion.Security;
 using EdgePump.Companion.Sites;
 using EdgePump.Companion.Storage;
 using Microsoft.Extensions.Logging.Abstractions;
@@ -35,4 +37,11 @@ public sealed class SiteInstallation
     internal Store OpenOrCreateStore() => Data.OpenStore(Site, NullLogger.Instance);
 
     internal Store OpenExistingStore(int? upTo = null) => Data.OpenExistingStore(Site, NullLogger.Instance, upTo);
+
+    internal AccountStore AccountsIn(Store store)
+    {
+        var accounts = new AccountStore(store, TimeProvider.System);
+        accounts.Changed += () => KnownSiteFile.DiscardUnlessServed(Site, Data);
+        return accounts;
+    }
 }

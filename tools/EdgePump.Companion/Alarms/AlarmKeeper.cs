@@ -1,14 +1,25 @@
+using EdgePump.Companion.Located;
 using EdgePump.Companion.Modules;
 using EdgePump.Companion.Sites;
 using EdgePump.Companion.Storage;
 
 namespace EdgePump.Companion.Alarms;
 
-/// <summary>What must outlast a restart and is not in the database.</summary>
+/// <summary>What must outlast a restart, and is not in the database or is needed without it.</summary>
 /// <param name="Unstored">The alarms whose latest revision the database has not yet taken.</param>
 internal sealed record SavedAlarms(IReadOnlyList<Alarm> Unstored, IReadOnlyList<Shelf> Shelves)
 {
     public const int Version = 1;
+
+    /// <summary>The other open alarms. Only a site on PostgreSQL saves them.</summary>
+    public IReadOnlyList<Alarm> StoredOpen { get; init; } = [];
+
+    public long LastId { get; init; }
+
+    /// <summary>Without them, the events that stations resend after a restart would raise the alarms again.</summary>
+    public IReadOnlyList<Burst> UnstoredBursts { get; init; } = [];
+
+    public long LastBurstId { get; init; }
 }
 
 /// <summary>Ends the shelves that have expired, and saves the <see cref="SavedAlarms"/> when it has changed.</summary>
@@ -24,17 +35,19 @@ internal sealed class AlarmKeeper : PeriodicService
     };
 
     private readonly AlarmManager _alarms;
-    private readonly Store _store;
+    private readonly BurstLog _bursts;
+    private readonly bool _canStartWithoutStore;
     private readonly ReservedFile<SavedAlarms> _file;
     private Task _confirming = Task.CompletedTask;
 
     public AlarmKeeper(
-        Site site, AlarmManager alarms, Store store, ReservedFile<SavedAlarms> file, TimeProvider time,
+        Site site, AlarmManager alarms, BurstLog bursts, ReservedFile<SavedAlarms> file, TimeProvider time,
         ILogger<AlarmKeeper> log)
         : base(TimeSpan.FromSeconds(1), time, log)
     {
         _alarms = alarms;
-        _store = store;
+        _bursts = bursts;
+        _canStartWithoutStore = site.Store.Postgres is not null;
         _file = file;
         foreach (Alarm alarm in alarms.Open.Where(alarm => alarm.Subject != StationAlarms.Subject))
         {
@@ -49,12 +62,12 @@ internal sealed class AlarmKeeper : PeriodicService
     public override Task StepAsync(CancellationToken stopping)
     {
         _alarms.EndExpiredShelves();
-        IReadOnlyList<Alarm> unstored = Save();
+        Save();
 
         // A database that hangs must not hold up the next step.
-        if (unstored.Count > 0 && _confirming.IsCompleted)
+        if (_confirming.IsCompleted)
         {
-            _confirming = ConfirmAsync(unstored);
+            _confirming = Task.WhenAll(_alarms.Table.ConfirmAsync(), _bursts.Table.ConfirmAsync());
         }
 
         return Task.CompletedTask;
@@ -66,27 +79,9 @@ internal sealed class AlarmKeeper : PeriodicService
         base.Dispose();
     }
 
-    private IReadOnlyList<Alarm> Save()
+    private void Save() => _file.TrySave(_alarms.ToSave(withStored: _canStartWithoutStore) with
     {
-        IReadOnlyList<Alarm> unstored = _alarms.Unstored;
-        _file.TrySave(new SavedAlarms(unstored, _alarms.Shelves));
-        return unstored;
-    }
-
-    // A flush would prove nothing, because the store drops posted writes when too many wait.
-    private async Task ConfirmAsync(IReadOnlyList<Alarm> unstored)
-    {
-        Task write = _store.WriteAsync(sql =>
-        {
-            foreach (Alarm alarm in unstored)
-            {
-                _alarms.Table.SaveIfNewer(sql, alarm, alarm.Station, alarm.Open);
-            }
-        });
-        await write.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        if (write.IsCompletedSuccessfully)
-        {
-            _alarms.MarkStored(unstored);
-        }
-    }
+        UnstoredBursts = _bursts.Table.Unstored,
+        LastBurstId = _bursts.LastId,
+    });
 }

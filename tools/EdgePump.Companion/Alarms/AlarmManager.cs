@@ -16,7 +16,6 @@ internal sealed partial class AlarmManager
     private readonly TimeProvider _time;
     private readonly Lock _lock = new();
     private readonly Dictionary<AlarmKey, Alarm> _open = [];
-    private readonly Dictionary<long, Alarm> _unstored = [];
     private long _lastId;
 
     public AlarmManager(Store store, AuditTrail audit, TimeProvider time, ReservedFile<SavedAlarms>? file = null)
@@ -25,9 +24,17 @@ internal sealed partial class AlarmManager
         _audit = audit;
         _time = time;
         Table = new ReportTable<Alarm>(store, "alarms");
-        _lastId = Table.LastId();
-        Table.Open().ForEach(alarm => _open[alarm.Key] = alarm);
-        Restore(file?.Loaded ?? new SavedAlarms([], []));
+        SavedAlarms saved = file?.Loaded ?? new SavedAlarms([], []);
+        if (store.IsAbsent)
+        {
+            RestoreWithoutStore(saved);
+        }
+        else
+        {
+            Restore(saved);
+        }
+
+        RestoreShelves(saved.Shelves);
     }
 
     /// <summary>Raised in the order of the changes, under the manager's lock: a listener must not block.</summary>
@@ -54,16 +61,7 @@ internal sealed partial class AlarmManager
     }
 
     /// <summary>The alarms whose latest revision may not have reached the database yet.</summary>
-    public IReadOnlyList<Alarm> Unstored
-    {
-        get
-        {
-            lock (_lock)
-            {
-                return [.. _unstored.Values.OrderBy(alarm => alarm.Id)];
-            }
-        }
-    }
+    public IReadOnlyList<Alarm> Unstored => Table.Unstored;
 
     public Alarm? FindOpen(long id)
     {
@@ -74,7 +72,7 @@ internal sealed partial class AlarmManager
     }
 
     /// <summary>Open or closed. Only a closed one that is already stored needs the database.</summary>
-    public Alarm? Find(long id) => FindOpen(id) ?? Unstored.FirstOrDefault(alarm => alarm.Id == id) ?? Table.Find(id);
+    public Alarm? Find(long id) => FindOpen(id) ?? Table.Latest(id);
 
     public Alarm? FindOpen(AlarmKey key)
     {
@@ -204,26 +202,42 @@ internal sealed partial class AlarmManager
         }
     }
 
-    public void MarkStored(IEnumerable<Alarm> alarms)
+    /// <param name="withStored">Adds what a start without the database needs.</param>
+    public SavedAlarms ToSave(bool withStored)
     {
         lock (_lock)
         {
-            foreach (Alarm alarm in alarms.Where(alarm => _unstored.GetValueOrDefault(alarm.Id) == alarm))
-            {
-                _unstored.Remove(alarm.Id);
-            }
+            IReadOnlyList<Alarm> unstored = Unstored;
+            var saved = new SavedAlarms(unstored, Shelves) { LastId = _lastId };
+            return withStored ? saved with { StoredOpen = [.. _open.Values.Except(unstored)] } : saved;
         }
     }
 
-    private void Restore(SavedAlarms state)
+    private void RestoreWithoutStore(SavedAlarms saved)
     {
-        foreach (Alarm alarm in state.Unstored.Where(alarm => alarm.Revision > (Table.Find(alarm.Id)?.Revision ?? 0)))
-        {
-            _lastId = Math.Max(_lastId, alarm.Id);
-            Keep(alarm);
-        }
+        _lastId = saved.LastId;
+        saved.StoredOpen.ToList().ForEach(alarm => _open[alarm.Key] = alarm);
+        saved.Unstored.ToList().ForEach(Keep);
+    }
 
-        RestoreShelves(state.Shelves);
+    private void Restore(SavedAlarms saved)
+    {
+        _lastId = saved.Unstored.Select(alarm => alarm.Id).Append(Table.LastId()).Max();
+        Table.Open().ForEach(alarm => _open[alarm.Key] = alarm);
+        foreach (Alarm alarm in saved.Unstored)
+        {
+            Alarm? stored = Table.Find(alarm.Id);
+            if (stored is not null && (stored.Key, stored.TMs) != (alarm.Key, alarm.TMs))
+            {
+                // It was numbered without the database, which had already given that id to another alarm.
+                _lastId++;
+                Keep(alarm with { Id = _lastId });
+            }
+            else if (alarm.Revision > (stored?.Revision ?? 0))
+            {
+                Keep(alarm);
+            }
+        }
     }
 
     private void Audit(long id, AlarmKey key, string by, string action, string? detail) =>
@@ -253,7 +267,6 @@ internal sealed partial class AlarmManager
             _open.Remove(alarm.Key);
         }
 
-        _unstored[alarm.Id] = alarm;
         Table.Save(alarm, alarm.Station, alarm.Open);
     }
 }

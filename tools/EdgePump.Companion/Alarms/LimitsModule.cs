@@ -32,6 +32,8 @@ internal sealed class LimitsModule : ICompanionModule
 
     public string Section => "limits";
 
+    public bool NeedsStore => false;
+
     public void Read(TomlValue section, Site site)
     {
         if (section.AsList().Count > MaxLimits)

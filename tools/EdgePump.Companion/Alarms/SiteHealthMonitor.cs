@@ -19,10 +19,14 @@ internal sealed class SiteHealthMonitor(
 {
     private static readonly TimeSpan CertificateNotice = TimeSpan.FromDays(60);
 
+    // After a power cut, the database may simply take longer to start than the companion.
+    private const long StorePatienceMs = TimeSpan.MillisecondsPerMinute;
+
     private readonly TimeProvider _time = time;
     private readonly HashSet<string> _stationsWithBurstSensors =
         [.. site.Bursts?.Sensors.Select(sensor => SensorIds.Split(sensor.Id).Station) ?? []];
     private readonly Dictionary<string, long> _clockPoorSinceMs = [];
+    private readonly long _startedMs = time.NowMs();
     private long _linkChangedMs = time.NowMs();
     private bool _wasConnected;
 
@@ -42,7 +46,7 @@ internal sealed class SiteHealthMonitor(
             _linkChangedMs = nowMs;
         }
 
-        alarms.RaiseOrClear(new AlarmKey("store"), AlarmSeverity.Critical, store.Problem);
+        CheckStore(nowMs);
         alarms.RaiseOrClear(new AlarmKey("certificate"), AlarmSeverity.Warning, CertificateProblem());
         alarms.RaiseOrClear(new AlarmKey("broker_unsteady"), AlarmSeverity.Critical, UnsteadyLinkProblem());
         if (isConnected)
@@ -65,6 +69,15 @@ internal sealed class SiteHealthMonitor(
         }
 
         return Task.CompletedTask;
+    }
+
+    private void CheckStore(long nowMs)
+    {
+        var key = new AlarmKey("store");
+        bool mayBeStarting = store.IsAbsent
+            && nowMs - _startedMs is >= 0 and < StorePatienceMs
+            && alarms.FindOpen(key) is not { Severity: AlarmSeverity.Critical };
+        alarms.RaiseOrClear(key, mayBeStarting ? AlarmSeverity.Info : AlarmSeverity.Critical, store.Problem);
     }
 
     private string? UnsteadyLinkProblem() => bus is MqttBus { IsUnsteady: true }

@@ -56,7 +56,7 @@ internal sealed class AuditTrail(Store store)
             (search?.Condition ?? "", search?.Pattern));
 
     /// <summary>Stores the entry in the background.</summary>
-    public void Add(AuditEntry entry) => store.Post(sql => Insert(sql, entry));
+    public void Add(AuditEntry entry) => store.Append(sql => Insert(sql, entry));
 
     public Task<List<AuditEntry>> PageAsync(PageQuery query, string? action = null, AuditSearch? search = null) =>
         store.ReadAsync(sql => Page(sql, query, action, search).ToList());

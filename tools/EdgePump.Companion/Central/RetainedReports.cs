@@ -45,8 +45,8 @@ internal sealed class RetainedReports : PeriodicService
         _bus = bus;
         _time = time;
         long fromMs = time.NowMs() - CleanUpLookBackMs;
-        alarms.Table.ChangedBetween(fromMs, long.MaxValue).Concat(alarms.Open).ToList().ForEach(PublishOrDelete);
-        bursts.Table.ChangedBetween(fromMs, long.MaxValue).ForEach(PublishOrDelete);
+        alarms.Table.ChangedSince(fromMs).Concat(alarms.Open).ToList().ForEach(PublishOrDelete);
+        bursts.Table.ChangedSince(fromMs).ForEach(PublishOrDelete);
         alarms.Changed += PublishOrDelete;
         bursts.Changed += PublishOrDelete;
         bus.Connected += PublishAll;

@@ -36,7 +36,7 @@ internal sealed class FleetState
             Add(new StationState(listed.Id, listed.Name ?? listed.Id));
         }
 
-        List<(string Id, string? Config)> stored = store.Read(sql => sql.Query(
+        List<(string Id, string? Config)> stored = store.ReadAtStart(sql => sql.Query(
             "SELECT station, config FROM stations WHERE site = @site AND is_forgotten = 0",
             row => (row.GetString(0), row.TextOrNull(1))));
         foreach ((string id, string? json) in stored)

@@ -26,13 +26,13 @@ internal sealed class LastReports : PeriodicService
     {
         _fleet = fleet;
         _store = store;
-        Dictionary<string, StationSchema?> schemas = store.Read(sql => sql.Query(
+        Dictionary<string, StationSchema?> schemas = store.ReadAtStart(sql => sql.Query(
             "SELECT hash, body FROM setting_schemas WHERE site = @site",
             row => (row.GetString(0), Parse<StationSchema>(row, 1)))).ToDictionary();
         Report ReadReport(DbDataReader row) => new(
             row.IsDBNull(1) ? null : row.GetInt64(1), Parse<Telemetry>(row, 2), Parse<StationStatus>(row, 3),
             schemas.GetValueOrDefault(row.TextOrNull(4) ?? ""));
-        List<(string Id, Report Report)> stored = store.Read(sql => sql.Query(
+        List<(string Id, Report Report)> stored = store.ReadAtStart(sql => sql.Query(
             "SELECT station, heard_t_ms, telemetry, status, schema_hash FROM last_reports WHERE site = @site",
             row => (row.GetString(0), ReadReport(row))));
         stored.ForEach(station => _saved[station.Id] = station.Report);

@@ -49,6 +49,16 @@ internal sealed class EventLog(Store store, TimeProvider time)
         return store.Problem is { } problem ? Task.FromException(new CannotCompleteException(problem)) : writing;
     }
 
+    /// <summary>
+    /// Has an absent store hold the event. The services that take over then find it stored, and do not raise its alarm
+    /// again when the station resends it.
+    /// </summary>
+    public void Hold(StationEvent stationEvent)
+    {
+        long receivedTMs = time.NowMs();
+        store.Append(sql => Insert(sql, stationEvent, receivedTMs));
+    }
+
     public IEnumerable<StoredEvent> Page(Sql sql, PageQuery query, string? kind = null) =>
         query.Run(sql, Select, ReadStored, ("kind = @", kind));
 
@@ -59,17 +69,17 @@ internal sealed class EventLog(Store store, TimeProvider time)
     public List<EventKey> NewestKeys(int count)
     {
         static EventKey ReadKey(DbDataReader row) => new(row.GetString(0), row.GetInt64(1), row.GetInt64(2));
-        return store.Read(sql =>
+        return store.ReadAtStart(sql =>
             PageQuery.Newest(count).Run(sql, "SELECT station, boot, seq FROM events", ReadKey).Reverse().ToList());
     }
 
     public List<StationEvent> Since(long tMs) =>
-        store.Read(sql => sql.Query($"{Select} WHERE site = @site AND t_ms >= @p0 ORDER BY t_ms", Read, tMs));
+        store.ReadAtStart(sql => sql.Query($"{Select} WHERE site = @site AND t_ms >= @p0 ORDER BY t_ms", Read, tMs));
 
     public void AddWaveform(string station, WaveformPiece piece)
     {
         long receivedTMs = time.NowMs();
-        store.Post(sql => sql.Execute(
+        store.Append(sql => sql.Execute(
             $"""
             INSERT INTO waveforms (site, station, boot, seq, piece, received_t_ms, payload)
             VALUES (@site, {Sql.Placeholders(6)}) ON CONFLICT DO NOTHING
@@ -87,7 +97,7 @@ internal sealed class EventLog(Store store, TimeProvider time)
         Task.Run(() => WaveformPiece.Join(WaveformPieces(drop)));
 
     /// <summary>Exempts these drops' waveforms from retention, also those that have yet to come.</summary>
-    public void KeepWaveforms(IReadOnlyList<EventKey> drops) => store.Post(sql => sql.ExecuteMany(
+    public void KeepWaveforms(IReadOnlyList<EventKey> drops) => store.Append(sql => sql.ExecuteMany(
         "INSERT INTO burst_drops (site, station, boot, seq) VALUES (@site, @p0, @p1, @p2) ON CONFLICT DO NOTHING",
         drops.Select(drop => new object?[] { drop.Station, drop.Boot, drop.Seq })));
 

@@ -1,10 +1,10 @@
+using System.Net;
 using EdgePump.Bursts;
 using EdgePump.Companion.Broker;
 using EdgePump.Companion.History;
 using EdgePump.Companion.Live;
 using EdgePump.Companion.Located;
 using EdgePump.Companion.Messaging;
-using EdgePump.Companion.Notifications;
 using EdgePump.Companion.Security;
 using EdgePump.Companion.Sites;
 using EdgePump.Companion.Storage;
@@ -19,18 +19,35 @@ namespace EdgePump.Companion.Hosting;
 /// A running companion: the store, the MQTT broker or a client of one, the live services and the web server. Start it
 /// with <see cref="StartAsync"/>, and dispose of it to stop it.
 /// </summary>
+/// <remarks>
+/// While PostgreSQL is down at the start, the services run on an absent store. When it is back they are stopped and
+/// made anew on the real one, so that each reads the database at its start as usual. Alarms and messages pass through
+/// the same files as at any restart.
+/// </remarks>
 public sealed class CompanionHost : IAsyncDisposable
 {
+    private static readonly TimeSpan StoreRetryDelay = TimeSpan.FromSeconds(1);
+
     private readonly Stack<Func<ValueTask>> _stopSteps = new();
+    private readonly CancellationTokenSource _stopping = new();
+    private readonly DataFolder _data;
+    private readonly LineLogger _log;
+    private CompanionOptions _options;
+    private KnownSiteFile _known = null!;
+    private IDisposable? _claim;
     private WebApplication _app = null!;
 
-    private CompanionHost()
+    private CompanionHost(CompanionOptions options)
     {
+        _options = options;
+        _data = new DataFolder(options.DataFolder);
+        _log = new LineLogger(options.Log, options.Time);
     }
 
     /// <summary>Raised for every new or revised pressure event, on the thread that locates bursts.</summary>
     public event Action<PressureEvent>? PressureEventChanged;
 
+    /// <summary>It is replaced when a companion that started without its database takes that up.</summary>
     public IServiceProvider Services => _app.Services;
 
     public IReadOnlyList<string> WebUrls => [.. _app.Urls];
@@ -47,8 +64,15 @@ public sealed class CompanionHost : IAsyncDisposable
     public bool NeedsLogin => Get<WebUsers>().NeedsLogin;
 
     /// <summary>
+    /// Completes once the companion runs on its database, which is at once unless PostgreSQL was down at the start. It
+    /// fails as <see cref="StartAsync"/> does if the database comes back and cannot be used. Dispose of the companion
+    /// then.
+    /// </summary>
+    public Task StoreOpened { get; private set; } = Task.CompletedTask;
+
+    /// <summary>
     /// Starts a companion. An outside broker that is down does not stop the start: the companion keeps trying, and says
-    /// so in its health check.
+    /// so in its health check. Nor does PostgreSQL, once this data folder has served the site from it.
     /// </summary>
     /// <exception cref="InputException">The options, the site or the data folder cannot be used.</exception>
     /// <exception cref="CannotCompleteException">A port or the data folder is in use, or the database is
@@ -62,10 +86,10 @@ public sealed class CompanionHost : IAsyncDisposable
             options = options with { Site = options.Site.ForSimulatedTime() };
         }
 
-        var host = new CompanionHost();
+        var host = new CompanionHost(options);
         try
         {
-            await host.RunAsync(options, cancellation);
+            await host.RunAsync(cancellation);
             return host;
         }
         catch
@@ -78,50 +102,145 @@ public sealed class CompanionHost : IAsyncDisposable
     /// <summary>Stops in the reverse order of the start, so that all that was received is stored.</summary>
     public async ValueTask DisposeAsync()
     {
+        await _stopping.CancelAsync();
+        await StoreOpened.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await StopServicesAsync();
+        _claim?.Dispose();
+    }
+
+    internal T Get<T>()
+        where T : notnull => Services.GetRequiredService<T>();
+
+    // The refusal of a second companion has no cause inside it.
+    private static bool IsDown(CannotCompleteException failure) => failure.InnerException is not null;
+
+    private async Task RunAsync(CancellationToken cancellation)
+    {
+        var endpoints = new NetworkEndpoints(_options, _data);
+        _claim = _data.Claim();
+        _known = new KnownSiteFile(_options.Site, _data, _log);
+        Store store = OpenStoreOrStandIn();
+        await StartServicesAsync(store, endpoints, cancellation);
+        if (store.IsAbsent)
+        {
+            KeepChosenPorts(endpoints);
+            StoreOpened = Task.Run(() => TakeUpStoreAsync(store), CancellationToken.None);
+        }
+    }
+
+    private Store OpenStore()
+    {
+        try
+        {
+            return _data.OpenStoreToServe(_options.Site, _log);
+        }
+        catch (CannotCompleteException refusal) when (!IsDown(refusal))
+        {
+            // A standby must not start beside the serving companion when the database goes down.
+            _known.Discard();
+            throw;
+        }
+    }
+
+    private Store OpenStoreOrStandIn()
+    {
+        try
+        {
+            return OpenStore();
+        }
+        catch (CannotCompleteException down) when (IsDown(down) && _options.Site.Store.Postgres is not null)
+        {
+            string problem = $"{down.Message} The companion started without it, and runs only its alarms, "
+                + "burst location and commands until it is back.";
+            Store absent = _data.AbsentStore(_options.Site, problem);
+            if (_known.Loaded?.StoreName != absent.Name)
+            {
+                absent.Dispose();
+                throw new CannotCompleteException(
+                    $"{down.Message} The companion cannot start without it, because {_data.Root} has no copy of "
+                        + "the site's accounts from it.",
+                    down);
+            }
+
+            _log.Warn(problem);
+            return absent;
+        }
+    }
+
+    // Port 0 would take another port when the services start again.
+    private void KeepChosenPorts(NetworkEndpoints endpoints) => _options = _options with
+    {
+        Urls = WebUrls,
+        BrokerListen = endpoints.BrokerListen is { } listen ? new IPEndPoint(listen.Address, Broker!.Port) : null,
+    };
+
+    private async Task TakeUpStoreAsync(Store absent)
+    {
+        Store store = await WaitForStoreAsync();
+        try
+        {
+            _log.Note($"{store.Name} is back. The companion starts again on it.");
+            await StopServicesAsync();
+            await absent.HandOverAsync(store);
+            await StartServicesAsync(store, new NetworkEndpoints(_options, _data), _stopping.Token);
+        }
+        catch
+        {
+            await StopServicesAsync();
+            store.Dispose();
+            throw;
+        }
+    }
+
+    private async Task<Store> WaitForStoreAsync()
+    {
+        string? loggedProblem = null;
+        while (true)
+        {
+            await Task.Delay(StoreRetryDelay, _stopping.Token);
+            try
+            {
+                return OpenStore();
+            }
+            catch (CannotCompleteException down) when (IsDown(down))
+            {
+                if (down.Message != loggedProblem)
+                {
+                    _log.Warn($"{down.Message} It is tried every second.");
+                }
+
+                loggedProblem = down.Message;
+            }
+        }
+    }
+
+    private async Task StopServicesAsync()
+    {
         while (_stopSteps.TryPop(out Func<ValueTask>? stop))
         {
             await stop();
         }
     }
 
-    internal T Get<T>()
-        where T : notnull => Services.GetRequiredService<T>();
-
-    private static async Task<Store> OpenStoreAsync(
-        CompanionOptions options, DataFolder data, LineLogger log, CancellationToken cancellation)
+    private async Task StartServicesAsync(Store store, NetworkEndpoints endpoints, CancellationToken cancellation)
     {
-        try
+        _stopSteps.Push(() =>
         {
-            return data.OpenStoreToServe(options.Site, log);
-        }
-        catch (CannotCompleteException down) when (down.InnerException is not null)
-        {
-            // The filter leaves out the refusal of a second companion: the first one still calls people.
-            await new FailedStarts(options.Site, data, options.Time, log).AddAsync(down.Message, cancellation);
-            throw;
-        }
-    }
-
-    private async Task RunAsync(CompanionOptions options, CancellationToken cancellation)
-    {
-        var data = new DataFolder(options.DataFolder);
-        var endpoints = new NetworkEndpoints(options, data);
-        var log = new LineLogger(options.Log, options.Time);
-        DisposeOnStop(data.Claim());
-        Store store = DisposeOnStop(await OpenStoreAsync(options, data, log, cancellation));
-
-        WebApplicationBuilder builder = WebSetup.CreateBuilder(endpoints, data, log);
-        builder.Services.AddCompanion(options, endpoints, store);
-        options.ConfigureServices?.Invoke(builder.Services);
+            store.Dispose();
+            return ValueTask.CompletedTask;
+        });
+        WebApplicationBuilder builder = WebSetup.CreateBuilder(endpoints, _data, _log);
+        builder.Services.AddCompanion(_options, endpoints, store, _known);
+        _options.ConfigureServices?.Invoke(builder.Services);
         _app = builder.Build();
         _stopSteps.Push(_app.DisposeAsync);
         endpoints.RequireAccounts(Get<AccountStore>());
-        _app.UseCompanion(options.Site);
+        _app.UseCompanion(_options.Site);
 
         // This creates every service, so that all subscribe before the bus starts: a kept session delivers at once.
         Get<IEnumerable<IHostedService>>();
         Get<BurstLocationService>().Changed += pressureEvent => PressureEventChanged?.Invoke(pressureEvent);
-        Get<CoreServices>().Assumptions.ToList().ForEach(log.Note);
+        Get<CoreServices>().Assumptions.ToList().ForEach(_log.Note);
         _stopSteps.Push(() => new ValueTask(Get<TelemetryHistory>().FlushAsync()));
         await StartBusAsync(cancellation);
         await StartWebAsync(cancellation);
@@ -149,16 +268,5 @@ public sealed class CompanionHost : IAsyncDisposable
             throw new CannotCompleteException(
                 $"The web server cannot listen. {failure.Message} Choose another address with --urls.", failure);
         }
-    }
-
-    private T DisposeOnStop<T>(T resource)
-        where T : IDisposable
-    {
-        _stopSteps.Push(() =>
-        {
-            resource.Dispose();
-            return ValueTask.CompletedTask;
-        });
-        return resource;
     }
 }

@@ -23,12 +23,14 @@ internal static class CompanionServices
         this IServiceCollection services,
         CompanionOptions options,
         NetworkEndpoints endpoints,
-        Store store)
+        Store store,
+        KnownSiteFile known)
     {
         Site site = options.Site;
         services.AddSingleton(site)
             .AddSingleton(options.Time)
             .AddSingleton(store)
+            .AddSingleton(known)
             .AddSingleton(endpoints)
             .AddSingleton(site.Store.Retention);
         services.AddSingleton<EventLog>()
@@ -59,13 +61,19 @@ internal static class CompanionServices
         services.AddSingleton(provider => options.Bus ?? CreateBus(provider, site, endpoints));
         services.AddSingleton(CreateCore);
         services.AddLiveService<BurstLocationService>()
+            .AddLiveService<OutageBypass>()
             .AddLiveService<SiteHealthMonitor>()
             .AddLiveService<AccountRefreshService>()
             .AddLiveService<RetainedReports>()
             .AddLiveService<TelemetryFlushService>()
             .AddLiveService<BackfillService>()
             .AddLiveService<RetentionService>();
-        foreach (ICompanionModule module in site.Modules)
+        if (site.Store.Postgres is not null)
+        {
+            services.AddLiveService<KnownSiteKeeper>();
+        }
+
+        foreach (ICompanionModule module in site.ModulesOn(store))
         {
             module.AddServices(services);
         }
@@ -113,6 +121,11 @@ internal static class CompanionServices
             provider.Get<IMessageBus>(), site.Id, site.Bursts, provider.Get<TimeProvider>(), fleet.Admit,
             events.AddAsync);
         events.NewestKeys(EventIntake.RememberedEvents).ForEach(key => core.Events.Remember(key));
+        if (provider.Get<Store>().IsAbsent)
+        {
+            core.Events.Received += events.Hold;
+        }
+
         core.Events.Received += alarms.Add;
         core.Feed.TelemetryReceived += alarms.Add;
         core.Feed.TelemetryReceived += provider.Get<TelemetryHistory>().Add;

@@ -32,24 +32,32 @@ internal sealed class BurstLog
     private readonly TimeProvider _time;
     private readonly Dictionary<int, Burst> _byEventId = [];
     private readonly List<Burst> _fromEarlierRuns;
-    private long _lastId;
 
-    public BurstLog(Store store, EventLog events, AlarmManager alarms, TimeProvider time)
+    public BurstLog(
+        Store store, EventLog events, AlarmManager alarms, ReservedFile<SavedAlarms> file, TimeProvider time)
     {
         _site = store.Site;
         _events = events;
         _alarms = alarms;
         _time = time;
         Table = new ReportTable<Burst>(store, "bursts");
-        _lastId = Table.LastId();
-        _fromEarlierRuns = Table.ChangedBetween(
-            time.NowMs() - (long)BurstLocationService.ReplayPeriod.TotalMilliseconds * 2,
-            long.MaxValue);
+        IReadOnlyList<Burst> unstored = file.Loaded?.UnstoredBursts ?? [];
+        long lastKnownId = store.IsAbsent ? file.Loaded?.LastBurstId ?? 0 : Table.LastId();
+        LastId = unstored.Select(burst => burst.Id).Append(lastKnownId).Max();
+        foreach (Burst burst in unstored)
+        {
+            Restore(burst, stored: store.IsAbsent ? null : Table.Find(burst.Id));
+        }
+
+        _fromEarlierRuns =
+            Table.ChangedSince(time.NowMs() - ((long)BurstLocationService.ReplayPeriod.TotalMilliseconds * 2));
     }
 
     public event Action<Burst>? Changed;
 
     public ReportTable<Burst> Table { get; }
+
+    public long LastId { get; private set; }
 
     public static AlarmKey AlarmKeyOf(long burstId) =>
         new(AlarmKind, Subject: burstId.ToString(CultureInfo.InvariantCulture));
@@ -78,8 +86,7 @@ internal sealed class BurstLog
 
         // The alarm is written first: after a crash between the two, the replay makes the same id again.
         UpdateAlarm(burst, isNew: known?.Kind != PressureEventKind.Burst);
-        _events.KeepWaveforms([.. burst.Arrivals.Select(arrival => arrival.Key).OfType<EventKey>()]);
-        Table.Save(burst, burst.Arrivals[0].Station, isOpen: burst.Kind == PressureEventKind.Burst);
+        Save(burst);
         Changed?.Invoke(burst);
     }
 
@@ -90,8 +97,27 @@ internal sealed class BurstLog
 
     private long NextId()
     {
-        _lastId++;
-        return _lastId;
+        LastId++;
+        return LastId;
+    }
+
+    private void Save(Burst burst)
+    {
+        _events.KeepWaveforms([.. burst.Arrivals.Select(arrival => arrival.Key).OfType<EventKey>()]);
+        Table.Save(burst, burst.Arrivals[0].Station, isOpen: burst.Kind == PressureEventKind.Burst);
+    }
+
+    private void Restore(Burst unstored, Burst? stored)
+    {
+        if (stored is not null && !stored.Arrivals.Intersect(unstored.Arrivals).Any())
+        {
+            // It was numbered without the database, which had already given that id to another burst.
+            Save(unstored with { Id = NextId() });
+        }
+        else if (unstored.Revision > (stored?.Revision ?? 0))
+        {
+            Save(unstored);
+        }
     }
 
     private Burst? TakeMatchFromEarlierRun(Burst fresh)

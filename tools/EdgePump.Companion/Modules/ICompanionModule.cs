@@ -1,4 +1,5 @@
 using EdgePump.Companion.Sites;
+using EdgePump.Companion.Storage;
 using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
 
@@ -13,6 +14,9 @@ internal interface ICompanionModule
 {
     /// <summary>The key of its table, or tables, in the site file.</summary>
     string Section { get; }
+
+    /// <summary>Whether it waits for the database when the companion has started without it.</summary>
+    bool NeedsStore => true;
 
     /// <summary>
     /// Reads the whole section: a key that is not read here is refused as unknown. The site is complete except for its
@@ -29,9 +33,12 @@ internal interface ICompanionModule
     void MapApi(IEndpointRouteBuilder api);
 }
 
-/// <summary>Registers background services.</summary>
+/// <summary>Chooses the modules that run, and registers background services.</summary>
 internal static class ModuleServices
 {
+    public static IEnumerable<ICompanionModule> ModulesOn(this Site site, Store store) =>
+        site.Modules.Where(module => !store.IsAbsent || !module.NeedsStore);
+
     /// <summary>Runs the service, and lets routes and pages ask for it.</summary>
     public static IServiceCollection AddLiveService<T>(this IServiceCollection services)
         where T : class, Microsoft.Extensions.Hosting.IHostedService =>

@@ -18,6 +18,8 @@ internal sealed class HeartbeatModule : ICompanionModule
 
     public string Section => "heartbeat";
 
+    public bool NeedsStore => false;
+
     public void Read(TomlValue section, Site site)
     {
         static string WithoutPlaceholders(TomlValue url) =>

@@ -37,13 +37,6 @@ internal sealed class MessageWriter(Site site, NotifySettings settings)
 
     public Message Test(string by) => Plain("Test message", $"{by} sent it to see that alarms reach you.");
 
-    public Message CannotStart(string problem, int maxLength)
-    {
-        const string Headline = "The companion cannot start, so no alarm reaches you";
-        string text = PlainText.Line($"{site.Name}: {Headline}. {problem}", maxLength);
-        return new Message(site.Name, Title(Headline), text, Word(AlarmSeverity.Critical));
-    }
-
     private static string Word(AlarmSeverity severity) => severity.ToString().ToLowerInvariant();
 
     private static string Summary(List<News> sorted)

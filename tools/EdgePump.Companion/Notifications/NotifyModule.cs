@@ -22,6 +22,8 @@ internal sealed class NotifyModule : ICompanionModule
 
     public string Section => "notify";
 
+    public bool NeedsStore => false;
+
     public NotifySettings Settings { get; private set; } = null!;
 
     public void Read(TomlValue section, Site site)

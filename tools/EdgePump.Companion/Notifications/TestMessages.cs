@@ -43,7 +43,7 @@ public static class TestMessages
         ? failure.Message
         : $"The message could not be sent ({failure.GetType().Name}).";
 
-    internal static async Task<TestResult> TryAsync(Address address, Message message, CancellationToken cancellation)
+    private static async Task<TestResult> TryAsync(Address address, Message message, CancellationToken cancellation)
     {
         try
         {

@@ -1,5 +1,6 @@
 using System.Data.Common;
 using EdgePump.Companion.Audit;
+using EdgePump.Companion.Hosting;
 using EdgePump.Companion.Storage;
 
 namespace EdgePump.Companion.Security;
@@ -13,14 +14,20 @@ internal sealed class AccountStore
     private readonly Store _store;
     private readonly TimeProvider _time;
     private readonly Lock _refreshing = new();
+    private readonly IReadOnlyList<Account> _lastKnown;
     private volatile Dictionary<string, Account> _accounts = [];
 
-    public AccountStore(Store store, TimeProvider time)
+    /// <param name="known">Gives the accounts while the store is absent.</param>
+    public AccountStore(Store store, TimeProvider time, KnownSiteFile? known = null)
     {
         _store = store;
         _time = time;
+        _lastKnown = known?.Loaded?.Accounts ?? [];
         Refresh();
     }
+
+    /// <summary>Raised once a change that was made here is stored.</summary>
+    public event Action? Changed;
 
     public IReadOnlyList<Account> All => [.. _accounts.Values.OrderBy(account => (account.Role, account.Name))];
 
@@ -38,8 +45,7 @@ internal sealed class AccountStore
     {
         lock (_refreshing)
         {
-            List<Account> stored = _store.Read(sql =>
-                sql.Query("SELECT name, role, password_hash FROM accounts WHERE site = @site", ReadAccount));
+            List<Account> stored = _store.IsAbsent ? [.. _lastKnown] : _store.Read(ReadAccounts);
             _accounts = stored.ToDictionary(account => account.Name, ReuseIfUnchanged);
             HasPeople = stored.Exists(account => account.IsPerson);
         }
@@ -98,6 +104,9 @@ internal sealed class AccountStore
         }
     }
 
+    private static List<Account> ReadAccounts(Sql sql) =>
+        sql.Query("SELECT name, role, password_hash FROM accounts WHERE site = @site", ReadAccount);
+
     private static Account ReadAccount(DbDataReader row) =>
         new(row.GetString(0), Enum.Parse<Role>(row.GetString(1), ignoreCase: true), row.GetString(2));
 
@@ -118,6 +127,7 @@ internal sealed class AccountStore
             change(sql);
             AuditTrail.Insert(sql, entry);
         });
+        Changed?.Invoke();
         Refresh();
     }
 }

@@ -108,6 +108,8 @@ internal sealed class DataFolder
         return store;
     }
 
+    public Store AbsentStore(Site site, string problem) => Store.Absent(DatabaseOf(site.Store), site.Id, problem);
+
     /// <summary>Deletes one site's files in the state folder, which are named SITE-NAME.0 and .1.</summary>
     public void DeleteState(Site site)
     {

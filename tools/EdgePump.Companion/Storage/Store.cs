@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Data.Common;
 
 namespace EdgePump.Companion.Storage;
@@ -8,13 +9,18 @@ namespace EdgePump.Companion.Storage;
 /// </summary>
 internal sealed class Store : IDisposable
 {
-    private readonly Database _database;
-    private readonly StoreWriter _writer;
+    private const int MaxHeld = 50_000;
 
-    private Store(Database database, string site, int version, StoreWriter writer)
+    private readonly Database _database;
+    private readonly StoreWriter? _writer;
+    private readonly ConcurrentQueue<Action<Sql>> _held = new();
+    private readonly string? _whyAbsent;
+
+    private Store(Database database, string site, int version, StoreWriter? writer, string? whyAbsent = null)
     {
         _database = database;
         _writer = writer;
+        _whyAbsent = whyAbsent;
         Site = site;
         Version = version;
     }
@@ -27,9 +33,19 @@ internal sealed class Store : IDisposable
     public string Name => _database.Name;
 
     /// <summary>Why the last write failed; null while writing works.</summary>
-    public string? Problem => _writer.Problem;
+    public string? Problem => _whyAbsent ?? _writer?.Problem;
 
-    public int WritesWaiting => _writer.Waiting;
+    public int WritesWaiting => _writer?.Waiting ?? _held.Count;
+
+    /// <summary>True for the store that <see cref="Absent"/> makes.</summary>
+    public bool IsAbsent => _writer is null;
+
+    /// <summary>
+    /// Stands in for a database that could not be opened. It never reads or writes, even when the database is back,
+    /// because its users have not seen what is stored and would overwrite it.
+    /// </summary>
+    public static Store Absent(Database database, string site, string problem) =>
+        new(database, site, Migrations.Newest, writer: null, problem);
 
     /// <summary>Checks the database and brings it to this release's version. The store then owns it.</summary>
     /// <param name="claimSite">For the companion that serves the site: a second one is refused.</param>
@@ -60,10 +76,13 @@ internal sealed class Store : IDisposable
     /// <summary>Reads from a consistent snapshot of the database.</summary>
     public T Read<T>(Func<Sql, T> read) => _database.Guarded(() =>
     {
-        using DbConnection connection = _database.Open();
+        using DbConnection connection = IsAbsent ? throw new CannotCompleteException(_whyAbsent!) : _database.Open();
         using DbTransaction snapshot = _database.BeginSnapshot(connection);
         return read(new Sql(connection, snapshot, Site));
     });
+
+    /// <summary>Reads the rows that a service starts from, and can do without. An absent store has none.</summary>
+    public List<T> ReadAtStart<T>(Func<Sql, List<T>> read) => IsAbsent ? [] : Read(read);
 
     public Task<T> ReadAsync<T>(Func<Sql, T> read) => Task.Run(() => Read(read));
 
@@ -78,19 +97,47 @@ internal sealed class Store : IDisposable
     /// Completes once the write is committed. A database that cannot be written gives a
     /// <see cref="CannotCompleteException"/>.
     /// </summary>
-    public Task WriteAsync(Action<Sql> write) => _writer.WriteAsync(write);
+    public Task WriteAsync(Action<Sql> write) =>
+        _writer?.WriteAsync(write) ?? Task.FromException(new CannotCompleteException(_whyAbsent!));
 
     /// <summary>
     /// Writes in the background, in order with all other writes, and keeps trying while the database cannot be written.
+    /// An absent store drops the write.
     /// </summary>
-    public void Post(Action<Sql> write) => _writer.Post(write);
+    public void Post(Action<Sql> write) => _writer?.Post(write);
+
+    /// <summary>
+    /// Posts a write that only adds rows. An absent store holds it for <see cref="HandOverAsync"/>.
+    /// </summary>
+    public void Append(Action<Sql> write)
+    {
+        if (!IsAbsent)
+        {
+            Post(write);
+        }
+        else if (_held.Count < MaxHeld)
+        {
+            _held.Enqueue(write);
+        }
+    }
+
+    /// <summary>Completes once the store that takes over from this absent one has committed what was held.</summary>
+    public Task HandOverAsync(Store opened)
+    {
+        while (_held.TryDequeue(out Action<Sql>? write))
+        {
+            opened.Post(write);
+        }
+
+        return opened.FlushAsync();
+    }
 
     /// <summary>Completes once everything posted before is committed.</summary>
     public Task FlushAsync() => WriteAsync(_ => { });
 
     public void Dispose()
     {
-        _writer.Dispose();
+        _writer?.Dispose();
         _database.Dispose();
     }
 }

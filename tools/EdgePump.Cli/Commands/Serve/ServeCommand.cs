@@ -79,7 +79,13 @@ internal sealed class ServeCommand : ICliCommand
         await using CompanionHost host = await CompanionHost.StartAsync(options, cancellation);
         Announce(host, options.Site, terminal, parsed);
 
-        // Being cancelled is the normal way for this command to end.
+        // Being cancelled is the normal way for this command to end. A database that comes late can also refuse it.
+        await host.StoreOpened.WaitAsync(cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        if (host.StoreOpened.IsFaulted)
+        {
+            await host.StoreOpened;
+        }
+
         await Task.Delay(Timeout.Infinite, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         return ExitCode.Done;
     }

@@ -2,6 +2,7 @@ using System.Text.Json;
 using EdgePump.Companion.Modules;
 using EdgePump.Companion.Security;
 using EdgePump.Companion.Sites;
+using EdgePump.Companion.Storage;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
@@ -33,7 +34,7 @@ internal static class ApiSetup
         api.MapRevisions();
         api.MapRecordings();
         api.MapRecords();
-        foreach (ICompanionModule module in site.Modules)
+        foreach (ICompanionModule module in site.ModulesOn(app.Services.GetRequiredService<Store>()))
         {
             module.MapApi(api);
         }

@@ -44,7 +44,8 @@ internal static class RecordRoutes
         bursts.MapGet("", ([AsParameters] PageRequest page, BurstLog log) =>
             page.AnswerAsync(query => log.Table.PageAsync(query), burst => burst.Id))
             .WithSummary("Bursts, each as last revised.");
-        bursts.MapGet("/{id:long}", (long id, BurstLog log) => Found(log.Table.Find(id))).WithSummary("One burst.");
+        bursts.MapGet("/{id:long}", (long id, BurstLog log) => Found(log.Table.Latest(id)))
+            .WithSummary("One burst.");
         bursts.MapGet("/{id:long}/waveforms", WaveformsAsync).WithSummary("The pressure around each drop of a burst.");
     }
 

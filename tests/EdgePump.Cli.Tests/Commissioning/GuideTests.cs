@@ -52,7 +52,10 @@ public class GuideTests
         Assert.Contains("has these settings already", outputs["set"]);
     }
 
+    // A step test is refused within staging.stagger_s of a start. Which two pumps run depends on their hours, so both
+    // must have run for 18 s.
     private static bool IsSettled(LiveStation live) =>
-        live.Now is { State: "running", Pumps: 2, Terms.StagingTrimPct: 0, RunHours: [_, > 0.005, ..] } now
+        live.Now is { State: "running", Pumps: 2, Terms.StagingTrimPct: 0 } now
+        && now.RunHours.Count(hours => hours > 0.005) == 2
         && Math.Abs(now.DischargeM.Value - now.DischargeSetpointM.Value) < 0.3;
 }

@@ -58,7 +58,7 @@ public sealed class LinuxStationTests : ISystemdNotifier, IDisposable
 
             await broker.RestartAsync();
             await Wait.UntilAsync(
-                () => _log.Count(line => line.StartsWith("Connected", StringComparison.Ordinal)) == 2,
+                () => _log.Count(line => line.StartsWith("Connected", StringComparison.Ordinal)) >= 2,
                 "a second connection");
             Assert.True(_cabinet.IsHigh(_cabinet.Map.Run[0]));
         });

@@ -47,12 +47,13 @@ public sealed class PymodbusTests : IDisposable
         await ExchangeUntilAsync(
             () => _drives.ReadStatus(1) == DriveStatus.Running && _drives.ReadStatus(2) == DriveStatus.Unreachable,
             "statuses");
-        Assert.Contains(reference, _server.OutputLines);
+        await ExchangeUntilAsync(() => _server.OutputLines.Contains(reference), $"the write {reference}");
 
         _drives.Command(1, false, 0);
-        await ExchangeUntilAsync(() => _drives.ReadStatus(1) == DriveStatus.Stopped, "the second drive to stop");
-        Assert.Contains(stop, _server.OutputLines);
-        Assert.Equal(DriveStatus.Running, _drives.ReadStatus(0));
+        await ExchangeUntilAsync(() => _server.OutputLines.Contains(stop), $"the write {stop}");
+        await ExchangeUntilAsync(
+            () => _drives.ReadStatus(1) == DriveStatus.Stopped && _drives.ReadStatus(0) == DriveStatus.Running,
+            "the second drive to stop, and the first to run on");
     }
 
     [SkippableTheory]

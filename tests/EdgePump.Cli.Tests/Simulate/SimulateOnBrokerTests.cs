@@ -99,7 +99,8 @@ public sealed class SimulateOnBrokerTests : IDisposable
         Assert.StartsWith("Simulated 4 s", (await CliRun.RunAsync(args)).Succeeded().Output);
 
         IEnumerable<JsonElement> online = statuses.Where(status => status.GetProperty("online").GetBoolean());
-        Assert.Equal(2, online.DistinctBy(status => status.GetProperty("boot").GetInt64()).Count());
+        await Wait.UntilAsync(
+            () => online.DistinctBy(status => status.GetProperty("boot").GetInt64()).Count() == 2, "two boot numbers");
     }
 
     [Fact]

@@ -304,14 +304,20 @@ public sealed class BurstWatch
         }
     }
 
-    // Long pipes ring on after a burst. Drops in that time are no new burst if their times fit no place on the network.
+    // Long pipes ring on after a burst, for as long as larger echoes come. Drops in that time are no new burst if their
+    // times fit no place on the network.
     private PressureEvent LocatedOrRinging(EventObservations observed, IEnumerable<PressureEvent> earlier)
     {
+        double dropM = ArrivalGrouping.LargestDropM(observed.Arrivals);
+        bool StillRings(PressureEvent before) =>
+            before is { Kind: PressureEventKind.Burst, IsLocated: true }
+            || (before.Kind == PressureEventKind.Echo && dropM < ArrivalGrouping.LargestDropM(before.Arrivals));
+
         PressureEvent located = _locator.Locate(observed);
         bool fitsNoPlace =
             _locator.Network is not null && located is { Kind: PressureEventKind.Burst, IsLocated: false };
-        return fitsNoPlace && earlier.Any(each => each is { Kind: PressureEventKind.Burst, IsLocated: true })
-            ? located with { Kind = PressureEventKind.Echo, Explanation = "The pipes still ring from a burst." }
+        return fitsNoPlace && earlier.Any(StillRings)
+            ? located with { Kind = PressureEventKind.Echo, Explanation = "The pipes still ring from earlier waves." }
             : located;
     }
 

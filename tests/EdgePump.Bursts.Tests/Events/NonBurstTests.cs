@@ -3,10 +3,11 @@ using static EdgePump.Bursts.PressureEventKind;
 
 namespace EdgePump.Bursts.Tests.Events;
 
-/// <summary>Drops that look like a burst's, from a repair, a power cut and the suction side of a booster.</summary>
+/// <summary>Drops that look like a burst's, from echoes, a repair, a power cut and a booster's suction.</summary>
 public class NonBurstTests
 {
     private static readonly SitePoint Here = new(1000, 1500);
+    private static readonly SitePoint There = new(4200, 2700);
     private static readonly SitePoint WestStation = new(0, 2000);
 
     private readonly BurstWatch _watch = new(OpenDistrict.Site);
@@ -31,6 +32,69 @@ public class NonBurstTests
         _watch.With(arrivals.Select(each => each with { RiseBeforeM = 3 }));
 
         Assert.Equal(Burst, Assert.Single(_watch.Finish()).Kind);
+    }
+
+    [Theory]
+    [InlineData(135, 1.2, Echo)]
+    [InlineData(135, 3, Burst)]
+    [InlineData(170, 1.2, Burst)]
+    public void The_fall_after_a_repair_has_echoes_for_a_minute(double laterS, double dropM, PressureEventKind kind)
+    {
+        _watch.With(OpenDistrict.Arrivals(Here, 100, dropM: 2.2).Select(each => each with { RiseBeforeM = 15 }));
+        _watch.With(OpenDistrict.Arrivals(There, laterS, dropM));
+
+        Assert.Equal([Echo, kind], _watch.Finish().Select(each => each.Kind));
+    }
+
+    [Theory]
+    [InlineData(3, Echo)]
+    [InlineData(0, Burst)]
+    public void A_large_drop_among_echoes_is_a_second_burst_only_if_its_time_fits(double lateS, PressureEventKind kind)
+    {
+        List<Arrival> later = OpenDistrict.Arrivals(There, 120, dropM: 1);
+        later[^1] = later[^1] with { TimeS = later[^1].TimeS + lateS, DropM = 6 };
+
+        _watch.With([.. OpenDistrict.Arrivals(Here, 100, dropM: 10), .. later]);
+
+        Assert.Equal([Burst, kind], _watch.Finish().Select(each => each.Kind));
+    }
+
+    [Theory]
+    [InlineData(0.4, Echo)]
+    [InlineData(2, Burst)]
+    public void Drops_that_fit_no_place_are_echoes_for_as_long_as_larger_ones_come(double dropM, PressureEventKind kind)
+    {
+        PipeNetwork network = InpFile.Parse("""
+            [JUNCTIONS]
+            Cross 0 0
+            A 0 5
+            B 0 5
+            C 0 5
+            D 0 5
+            E 0 5
+            [RESERVOIRS]
+            Lake 40
+            [PIPES]
+            Feed Lake Cross 1000 300 120
+            ToA Cross A 100 200 120
+            ToB Cross B 200 200 120
+            ToC Cross C 300 200 120
+            ToD Lake D 300 200 120
+            ToE Lake E 300 200 120
+            [OPTIONS]
+            Units LPS
+            """);
+        string[] nodes = ["A", "B", "C", "D", "E"];
+        Sensor[] sensors = [.. nodes.Select(node => new Sensor(node, SitePoint.Unknown, node))];
+        var watch = new BurstWatch(new BurstSite(sensors) { Network = network, PipeWaveSpeedMs = 1000 });
+
+        watch.With([new("A", 100.1, DropM: 6), new("B", 100.2, DropM: 5), new("C", 100.3, DropM: 4)]);
+        watch.With([new("B", 150, DropM: 1)]);
+
+        // No wave passes the lake, so no one place can reach these three.
+        watch.With([new("A", 210, DropM: dropM), new("D", 211, DropM: dropM), new("E", 212, DropM: dropM)]);
+
+        Assert.Equal([Burst, Echo, kind], watch.Finish().Select(each => each.Kind));
     }
 
     [Fact]

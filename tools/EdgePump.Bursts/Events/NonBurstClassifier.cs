@@ -42,6 +42,9 @@ internal sealed class NonBurstClassifier(TravelTimeTable travelTimes, SensorAvai
     // The pressure overshoots when it falls back from a rise, most of all behind a regulating valve.
     private const double FallPerRise = 1.5;
 
+    // Such a fall is slow, and its echoes are nearly as large as it is for this long.
+    private const double FallEchoesS = 60;
+
     private const double EchoShare = 0.4;
     private const double EchoDecayS = 30;
     private const double FocusedEchoShare = 5;
@@ -96,6 +99,11 @@ internal sealed class NonBurstClassifier(TravelTimeTable travelTimes, SensorAvai
         return IsWithinRise(arrivals.MaxBy(arrival => arrival.DropM)!)
             && 2 * arrivals.Count(IsWithinRise) >= arrivals.Count;
     }
+
+    // It counts as an echo, yet it sends waves of its own.
+    private static bool IsFallAfterRise(PressureEvent earlier) =>
+        earlier is { Kind: PressureEventKind.Echo, Arrivals.Count: >= MinArrivalsForNewEvent }
+        && TakeBackRise(earlier.Arrivals);
 
     private static NonBurstCause DescribeEcho(PressureEvent earlier, IReadOnlyList<Arrival> arrivals)
     {
@@ -192,6 +200,12 @@ internal sealed class NonBurstClassifier(TravelTimeTable travelTimes, SensorAvai
     private bool AreEchoesOf(PressureEvent earlier, IReadOnlyList<Arrival> arrivals)
     {
         double sinceS = arrivals[0].TimeS - earlier.TimeS;
+        double earlierM = LargestDropM(earlier.Arrivals);
+        if (IsFallAfterRise(earlier))
+        {
+            return sinceS <= FallEchoesS && LargestDropM(arrivals) < earlierM;
+        }
+
         bool sentWaves =
             earlier.Kind is PressureEventKind.Burst or PressureEventKind.KnownDraw or PressureEventKind.StationAction;
         if (sinceS > AftermathS || !sentWaves)
@@ -205,19 +219,23 @@ internal sealed class NonBurstClassifier(TravelTimeTable travelTimes, SensorAvai
         }
 
         double share = EchoShare * Math.Exp(-sinceS / EchoDecayS);
-        if (!PointToOnePlace(arrivals))
+        if (FromOnePlace(arrivals) is { } fitting)
         {
-            share = Math.Max(share, FocusedEchoShare * Math.Exp(-sinceS / FocusedEchoDecayS));
+            // A large drop that does not fit that place is no sign of a burst there.
+            return LargestDropM(fitting) < share * earlierM;
         }
 
-        return LargestDropM(arrivals) < share * LargestDropM(earlier.Arrivals);
+        share = Math.Max(share, FocusedEchoShare * Math.Exp(-sinceS / FocusedEchoDecayS));
+        return LargestDropM(arrivals) < share * earlierM;
     }
 
-    private bool PointToOnePlace(IReadOnlyList<Arrival> arrivals)
+    // The arrivals whose times point to one place, or null if too few of them do.
+    private List<Arrival>? FromOnePlace(IReadOnlyList<Arrival> arrivals)
     {
-        int consistent = new ArrivalGrouping(travelTimes).LargestConsistentSet(arrivals).Count;
+        List<Arrival> consistent = new ArrivalGrouping(travelTimes).LargestConsistentSet(arrivals);
         int sensorCount = travelTimes.TimesBySensorS.Count;
-        return consistent >= Math.Min(MinArrivalsToProveSource, sensorCount)
-            && consistent >= arrivals.Count - MaxOutliersAtSource;
+        bool areEnough = consistent.Count >= Math.Min(MinArrivalsToProveSource, sensorCount)
+            && consistent.Count >= arrivals.Count - MaxOutliersAtSource;
+        return areEnough ? consistent : null;
     }
 }

@@ -1,6 +1,8 @@
 using System.Globalization;
 using EdgePump.Bursts;
 using EdgePump.Cli.Commands.Demo;
+using EdgePump.Companion.Sites;
+using EdgePump.Hydraulics;
 using EdgePump.Rehearsal.Design;
 
 namespace EdgePump.Benchmarks.Simulation;
@@ -12,7 +14,7 @@ internal sealed class DemoBenchmark : IBenchmark
 
     public string Description =>
         "How well the demo finds its burst, over seeds. Arguments: [SEEDS [FIRST]] [--network NET.inp] "
-        + "[--model-error PCT] [--size SHARE] [--repair-at-s S] [--in-memory] [--each]";
+        + "[--at-h H] [--model-error PCT] [--size SHARE] [--repair-at-s S] [--in-memory] [--each]";
 
     public async Task RunAsync(string[] args)
     {
@@ -24,19 +26,26 @@ internal sealed class DemoBenchmark : IBenchmark
             .Select(argument => int.Parse(argument, CultureInfo.InvariantCulture))];
         int count = numbers.Length > 0 ? numbers[0] : 50;
         int firstSeed = numbers.Length > 1 ? numbers[1] : 1;
-        SiteDesign design = ValueOf("--network") is { } path
-            ? SiteDesigner.Design(path, DateTimeOffset.UtcNow)
-            : DemoSite.OfDistrict(firstSeed, DemoSite.FixedNow);
         DirectoryInfo folder = Directory.CreateTempSubdirectory("edgepump-benchmark-");
+        string? path = ValueOf("--network");
+        double? hour = NumberOf("--at-h");
+        string? plantPath = path is not null && hour is { } atH ? WriteModelAt(path, atH, folder) : path;
+        SiteDesign design = plantPath is null
+            ? DemoSite.OfDistrict(firstSeed, DemoSite.FixedNow)
+            : SiteDesigner.Design(plantPath, DateTimeOffset.UtcNow);
         DemoRun first = DemoSite.NewRun(
             design.WithModelError(NumberOf("--model-error") ?? 0), firstSeed, folder.FullName, out _);
         folder.Delete(recursive: true);
+
+        // The locator keeps the model as it is at time 0, as the companion does all day.
+        PipeNetwork known = path is null ? first.Network : InpFile.Read(path);
+        Site site = first.Site with { Bursts = first.Site.Bursts! with { Network = known } };
 
         List<(DemoRun Run, double ProcessorS)> runs = [];
         foreach (int seed in Enumerable.Range(firstSeed, count))
         {
             TimeSpan before = Environment.CpuUsage.TotalTime;
-            var run = new DemoRun(first.Design, first.Site, seed);
+            var run = new DemoRun(first.Design, site, seed);
             run.Burst = run.Burst with { Coefficient = run.Burst.Coefficient * (NumberOf("--size") ?? 1) };
             run.RepairAtS = NumberOf("--repair-at-s") ?? run.RepairAtS;
             await (args.Contains("--in-memory")
@@ -57,6 +66,38 @@ internal sealed class DemoBenchmark : IBenchmark
         Console.WriteLine(
             $"Processor time of one run: median {Median(runs.Select(each => each.ProcessorS)):0.0} s, "
                 + $"longest {runs.Max(each => each.ProcessorS):0.0} s");
+    }
+
+    // A model that starts with the demands, levels and switched links that this one has at that hour.
+    private static string WriteModelAt(string path, double hour, DirectoryInfo folder)
+    {
+        long timeS = (long)(hour * 3600);
+        PipeNetwork model = InpFile.Read(path);
+        var run = new ExtendedPeriodRun(model) { EndS = timeS };
+        while (run.TimeS < timeS && run.SolveNext())
+        {
+            // Only the last step's state is wanted.
+        }
+
+        foreach (Tank tank in model.Tanks)
+        {
+            tank.InitialLevelM = Math.Clamp(run.Solver.PressureM(tank), tank.MinLevelM, tank.MaxLevelM);
+        }
+
+        // A check valve, or the pipe of a full tank, shuts by itself and must be free to open again.
+        foreach (Link link in model.Links)
+        {
+            if (link is Pump or Pipe { HasCheckValve: false, From: Junction, To: Junction })
+            {
+                link.InitialStatus = run.Solver.StatusOf(link);
+            }
+        }
+
+        model.Times.PatternStartS += timeS;
+        model.Times.StartClockS = (model.Times.StartClockS + timeS) % 86_400;
+        string written = Path.Combine(folder.FullName, "later.inp");
+        InpFile.Write(model, written);
+        return written;
     }
 
     private static string Describe(DemoRun run, PressureEvent burst) =>

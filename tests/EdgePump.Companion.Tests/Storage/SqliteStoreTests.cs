@@ -31,6 +31,21 @@ public sealed class SqliteStoreTests : StoreTests
         Assert.Equal(before, File.ReadAllBytes(FilePath));
     }
 
+    [Theory]
+    [InlineData(Resolution.Raw, Resolution.Minute)]
+    [InlineData(Resolution.Minute, Resolution.Hour)]
+    public async Task A_roll_up_reads_only_its_own_span_of_a_stations_history(Resolution source, Resolution target)
+    {
+        Store store = await OpenAsync();
+
+        List<string> plan = store.Read(sql => sql.Query(
+            "EXPLAIN QUERY PLAN " + RollUps.Statement(source, target), row => row.GetString(3), "north", 0, 3_600_000));
+
+        List<string> reads = plan.FindAll(step => step.Contains(" telemetry", StringComparison.Ordinal));
+        Assert.Equal(2, reads.Count);
+        Assert.All(reads, step => Assert.Contains("t_ms", step));
+    }
+
     [Fact]
     public async Task On_a_full_disk_no_event_is_acknowledged_an_alarm_says_why_and_all_recovers_with_room()
     {

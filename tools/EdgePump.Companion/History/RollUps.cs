@@ -106,8 +106,8 @@ internal sealed class RollUps(Store store, Retention retention, TimeProvider tim
     }
 
     // The inner query aggregates each period. The join then adds the operating state from the period's last row.
-    // Its rows are not limited by time as well, or SQLite would repeat the whole aggregation for each of them.
-    private static string Statement(Resolution source, Resolution target)
+    // CROSS JOIN fixes their order. SQLite may otherwise repeat the aggregation for every row that the station has.
+    internal static string Statement(Resolution source, Resolution target)
     {
         (string Name, string Value)[] aggregates = source == Resolution.Raw ? SampleAggregates() : MinuteAggregates();
         string names = string.Join(", ", aggregates.Select(column => column.Name));
@@ -120,8 +120,8 @@ internal sealed class RollUps(Store store, Retention retention, TimeProvider tim
             INSERT INTO telemetry_roll_ups (site, station, period_s, t_ms, {names}, {operating})
             SELECT @site, @p0, {periodS}, start_t_ms, {names}, {operating}
             FROM (SELECT {periodStart} AS start_t_ms, MAX(t_ms) AS last_t_ms, {values}
-                  FROM {rows} GROUP BY {periodStart}) AS periods,
-                 (SELECT t_ms, {operating} FROM {FromClause(source)} AND station = @p0) AS states
+                  FROM {rows} GROUP BY {periodStart}) AS periods
+            CROSS JOIN (SELECT t_ms, {operating} FROM {FromClause(source)} AND station = @p0) AS states
             WHERE states.t_ms = periods.last_t_ms
             ON CONFLICT DO NOTHING
             """;

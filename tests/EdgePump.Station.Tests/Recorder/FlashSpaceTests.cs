@@ -1,6 +1,7 @@
 using EdgePump.Control;
 using EdgePump.Protocol;
 using EdgePump.Station.Recorder;
+using EdgePump.Station.Recorder.Pages;
 using EdgePump.Station.Tests.Rig;
 
 namespace EdgePump.Station.Tests.Recorder;
@@ -69,6 +70,61 @@ public class FlashSpaceTests
     }
 
     [Fact]
+    public void A_broken_slot_makes_room_once_whatever_the_sound_slots_do_meanwhile()
+    {
+        var flash = new BlockFlash { Fails = slot => slot == 0 };
+        var yielding = new YieldingFlash(flash, LoadedPages(flash));
+        Assert.Throws<IOException>(() => yielding.Write(0, [1]));
+        int releases = flash.RecorderWrites;
+
+        yielding.Write(2, [1]);
+        Assert.Throws<IOException>(() => yielding.Write(0, [1]));
+
+        Assert.Equal((1, 1), (releases, flash.RecorderWrites));
+    }
+
+    [Fact]
+    public void A_broken_slot_of_the_settings_does_not_keep_a_trip_from_the_recorders_space()
+    {
+        var flash = new BlockFlash { Fails = slot => slot == 0 };
+        var yielding = new YieldingFlash(flash, LoadedPages(flash));
+        Assert.Throws<IOException>(() => yielding.Write(0, [1]));
+        flash.Write(PageStore.FirstSlot, [1]);
+        flash.Blocks = flash.UsedBlocks;
+
+        yielding.Write(2, [7]);
+
+        Assert.Equal([7], flash.Read(2));
+    }
+
+    [Fact]
+    public void A_page_whose_slot_is_given_up_before_it_is_read_back_is_written_again_and_is_no_fault()
+    {
+        var flash = new BlockFlash();
+        Bench bench = new Bench(Slow, flash).Run(300);
+        bench.Acknowledges = false;
+        bench.Set("end.kp", "0.6");
+        int writes = flash.RecorderWrites;
+        ServeUntil(bench, () => flash.RecorderWrites > writes);
+
+        // The trip is stored at the start of the next call, on a file system that has just filled up.
+        flash.Blocks = flash.UsedBlocks;
+        bench.Hardware.Dry = true;
+        for (int scan = 0; scan < 1000 && bench.Status.State != StationState.Tripped; scan++)
+        {
+            Scan(bench);
+        }
+
+        ServeUntil(bench, () => flash.Written.Exists(write => write.Data.Length == 0));
+        flash.Blocks = 1000;
+        bench.Run(30);
+
+        Assert.Empty(bench.Events("recorder_fault"));
+        bench.Link.Sent.Clear();
+        Assert.NotEmpty(bench.CutPower(5).Run(15).Events("config_change"));
+    }
+
+    [Fact]
     public void A_changed_byte_in_any_page_costs_that_page_and_never_gives_a_false_row()
     {
         var flash = new BlockFlash();
@@ -122,5 +178,29 @@ public class FlashSpaceTests
         PackedNumber.Write(row, 0, value);
 
         Assert.Equal(expected, PackedNumber.Read(row, 0));
+    }
+
+    private static PageStore LoadedPages(BlockFlash flash)
+    {
+        var pages = new PageStore(flash, "north");
+        pages.Load(out _);
+        return pages;
+    }
+
+    // One call at a time, where a step of the bench would finish the write.
+    private static void ServeUntil(Bench bench, Func<bool> isDone)
+    {
+        for (int call = 0; !isDone(); call++)
+        {
+            Assert.InRange(call, 0, 1000);
+            Scan(bench);
+            bench.Station.Service(bench.NowUs);
+        }
+    }
+
+    private static void Scan(Bench bench)
+    {
+        bench.NowUs += bench.Station.SamplePeriodUs;
+        bench.Station.Scan(bench.NowUs);
     }
 }

@@ -20,7 +20,6 @@ namespace EdgePump.Station.Recorder.Pages
         private readonly int[] _slotOfKey = new int[PageKeys.Count];
         private readonly long[] _sequenceOfKey = new long[PageKeys.Count];
         private int _spare;
-        private bool _isSpareReleased;
 
         public PageStore(IFlash flash, string topicPrefix)
         {
@@ -36,6 +35,9 @@ namespace EdgePump.Station.Recorder.Pages
 
         /// <summary>True when <see cref="Load"/> met a page of newer firmware. Its slot is used again.</summary>
         public bool HasMetNewerFormat { get; private set; }
+
+        /// <summary>True when the spare has been emptied for other records since a page was written to it.</summary>
+        public bool IsSpareReleased { get; private set; }
 
         /// <summary>Reads every slot, and returns each key's page or null.</summary>
         /// <param name="newest">The page that was written last, or null.</param>
@@ -81,7 +83,7 @@ namespace EdgePump.Station.Recorder.Pages
         /// <summary>Throws when the flash fails. The page counts only after <see cref="Commit"/>.</summary>
         public void WriteSpare(Page page)
         {
-            _isSpareReleased = false;
+            IsSpareReleased = false;
             _flash.Write(FirstSlot + _spare, page.Bytes);
         }
 
@@ -90,7 +92,7 @@ namespace EdgePump.Station.Recorder.Pages
         /// <summary>Returns false when the spare has been released since the page was written to it.</summary>
         public bool Commit(Page page)
         {
-            if (_isSpareReleased)
+            if (IsSpareReleased)
             {
                 return false;
             }
@@ -110,7 +112,7 @@ namespace EdgePump.Station.Recorder.Pages
         public void Release(int pages)
         {
             var empty = new byte[0];
-            _isSpareReleased = true;
+            IsSpareReleased = true;
             _flash.Write(FirstSlot + _spare, empty);
             for (int released = 0; released < pages; released++)
             {

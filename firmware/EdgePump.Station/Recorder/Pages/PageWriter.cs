@@ -146,7 +146,7 @@ namespace EdgePump.Station.Recorder.Pages
             while (_bytesCompared < length && budget.TrySpend(ByteRuns.CostOf(BytesPerComparison)))
             {
                 int end = length - _bytesCompared < BytesPerComparison ? length : _bytesCompared + BytesPerComparison;
-                if (!ByteRuns.AreEqual(_readBack, page.Bytes, _bytesCompared, end))
+                if (!_store.IsSpareReleased && !ByteRuns.AreEqual(_readBack, page.Bytes, _bytesCompared, end))
                 {
                     throw new InvalidOperationException("The flash did not keep what was written.");
                 }

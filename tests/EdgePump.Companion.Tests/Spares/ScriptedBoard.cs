@@ -13,6 +13,8 @@ internal sealed class ScriptedBoard(Func<IMessageBus> bus, long boot)
 
     public void Telemetry(long uptimeMs) => bus().Send("north/telemetry", new { Boot = boot, UptimeMs = uptimeMs });
 
+    public void Outbox(int events) => bus().Send("north/telemetry", new { Boot = boot, Outbox = events });
+
     public void Config(long revision, double kp, bool commissioned = true, double tiS = 60)
     {
         Dictionary<string, object> values = new()

@@ -80,6 +80,51 @@ public sealed class SettingsRevisionTests(PostgresCluster cluster) : IClassFixtu
         Assert.Equal((7, "dry_run"), (point.Revision.Number, Assert.Single(point.Latched)));
     }
 
+    [Theory]
+    [InlineData(8, false, true)]
+    [InlineData(40, true, true)]
+    [InlineData(40, true, false)]
+    public async Task A_used_spare_whose_revision_could_be_the_old_boards_is_known_by_the_missing_events(
+        int revision, bool wasCompanionAway, bool isInUse)
+    {
+        ScriptedBoard old = Connect(boot: 11);
+        old.Config(7, kp: 0.5);
+        old.Event("'kind':'alarm','alarm':'dry_run','active':true");
+        await (wasCompanionAway ? _companion.RestartAsync() : Task.CompletedTask);
+        ScriptedBoard used = Connect(boot: 22);
+        used.Config(revision, kp: 3, commissioned: isInUse);
+        used.Event("'kind':'state','to':'starting'");
+        used.Outbox(0);
+
+        Assert.Contains("revision 7", (await AlarmAsync(isInUse ? "foreign_settings" : "blank_board"))?.Message);
+        RestorePoint point = _companion.Get<RestorePoints>().Find("north", null);
+        Assert.Equal((7, false, "dry_run"), (point.Revision.Number, point.IsOfPresentBoard, point.Latched.Single()));
+        Assert.Equal([true, false], (await AllAsync()).Select(each => each.StartsAgain));
+    }
+
+    [Theory]
+    [InlineData(12, true)]
+    [InlineData(11, false)]
+    public async Task A_change_that_the_companion_missed_is_no_other_board_if_its_event_comes_or_the_boot_is_the_same(
+        int boot, bool isEventKept)
+    {
+        ScriptedBoard before = Connect(boot: 11);
+        before.Config(7, kp: 0.5);
+        await _companion.RestartAsync();
+        ScriptedBoard after = Connect(boot);
+        after.Config(8, kp: 0.6);
+        after.Outbox(1);
+        if (isEventKept)
+        {
+            before.Changed(8, "day shift", "end.kp", 0.5, 0.6);
+        }
+
+        after.Outbox(0);
+
+        Assert.Null(await AlarmAsync("foreign_settings"));
+        Assert.Equal([8, 7], (await AllAsync()).Select(each => each.Number));
+    }
+
     [Fact]
     public async Task A_power_cut_right_after_a_change_is_no_other_board_and_a_change_adopts_a_spares_settings()
     {

@@ -27,6 +27,9 @@ internal sealed class ChangeEvents
         _byRevision = (snapshot.IsMigrated ? [] : Read(sql, station)).ToLookup(RevisionOf);
     }
 
+    /// <summary>Whether any event says that the snapshot's own revision was made at this station.</summary>
+    public bool TellOfSnapshot => _byRevision.Contains(_snapshot.Config.Revision);
+
     /// <summary>The snapshot's own revision, and then those before it that only the events tell of.</summary>
     public List<SettingsRevision> RevisionsNewestFirst()
     {

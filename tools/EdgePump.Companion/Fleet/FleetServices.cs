@@ -24,6 +24,7 @@ internal static class FleetServices
         DuplicateIdMonitor duplicates = provider.GetRequiredService<DuplicateIdMonitor>();
         fleet.StatusReceived += keeper.Add;
         fleet.ConfigReceived += keeper.Add;
+        fleet.TelemetryReceived += keeper.Add;
         fleet.StatusReceived += duplicates.Add;
         fleet.TelemetryReceived += duplicates.Add;
     }

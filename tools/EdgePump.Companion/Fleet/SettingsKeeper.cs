@@ -17,18 +17,24 @@ internal sealed class SettingsKeeper
 
     private readonly ConcurrentDictionary<string, long?> _boots = new(StringComparer.Ordinal);
     private readonly ConcurrentDictionary<string, long?> _bootsOfLastConfig = new(StringComparer.Ordinal);
+    private readonly ConcurrentDictionary<string, bool> _isWatched = new(StringComparer.Ordinal);
+    private readonly ConcurrentDictionary<string, long> _uncheckedSinceTMs = new(StringComparer.Ordinal);
     private readonly Store _store;
     private readonly AlarmManager _alarms;
     private readonly TimeProvider _time;
 
-    public SettingsKeeper(Store store, AlarmManager alarms, IMessageBus bus, TimeProvider time)
+    public SettingsKeeper(Store store, AlarmManager alarms, LastReports reports, IMessageBus bus, TimeProvider time)
     {
         _store = store;
         _alarms = alarms;
         _time = time;
+        foreach (StationState station in reports.Stations)
+        {
+            _bootsOfLastConfig[station.Id] = station.Status?.Boot;
+        }
 
         // Any number of revisions may have been made while the companion was away from the broker.
-        bus.Connected += _bootsOfLastConfig.Clear;
+        bus.Connected += _isWatched.Clear;
     }
 
     /// <summary>A station sends its status before its settings. A will may come late, and so is passed over.</summary>
@@ -49,10 +55,34 @@ internal sealed class SettingsKeeper
 
         long nowMs = _time.NowMs();
         long? boot = _boots.GetValueOrDefault(station);
-        bool isWatchedRestart = _bootsOfLastConfig.GetValueOrDefault(station) is { } lastBoot && lastBoot != boot;
+        long? lastBoot = _bootsOfLastConfig.GetValueOrDefault(station);
+        bool isWatchedRestart = _isWatched.ContainsKey(station) && lastBoot is not null && lastBoot != boot;
         _bootsOfLastConfig[station] = boot;
+        _isWatched[station] = true;
+        if (lastBoot != boot)
+        {
+            _uncheckedSinceTMs.TryAdd(station, nowMs);
+        }
+
         _store.Post(sql =>
             Judge(sql, station, SettingsSnapshots.Add(sql, station, config, boot, nowMs, isWatchedRestart)));
+    }
+
+    /// <summary>Once a restarted station has delivered all its events, they tell whether it is the old board.</summary>
+    public void Add(string station, Telemetry telemetry)
+    {
+        if (telemetry.Outbox != 0 || !_uncheckedSinceTMs.TryRemove(station, out long sinceTMs))
+        {
+            return;
+        }
+
+        _store.Post(sql =>
+        {
+            if (SettingsSnapshots.SetApartUnexplained(sql, station, sinceTMs) is { } ofOtherBoard)
+            {
+                Judge(sql, station, ofOtherBoard);
+            }
+        });
     }
 
     // Turning station.commissioned off is a revision like any other, and does not start the revisions again.

@@ -104,6 +104,28 @@ internal static class SettingsSnapshots
         return added;
     }
 
+    /// <summary>
+    /// A used spare's revision may happen to follow the old board's, but no event of this station made it. If that is
+    /// so of the newest snapshot, and it came at or after the time, it is numbered as another board's and returned.
+    /// </summary>
+    public static SettingsSnapshot? SetApartUnexplained(Sql sql, string station, long sinceTMs)
+    {
+        if (Before(sql, station, long.MaxValue) is not { } newest
+            || !(newest.HeardTMs >= sinceTMs)
+            || Before(sql, station, newest.Number) is not { } previous
+            || previous.Series != newest.Series
+            || new ChangeEvents(sql, station, newest, previous).TellOfSnapshot)
+        {
+            return null;
+        }
+
+        long number = previous.Number + 1 + newest.Config.Revision;
+        sql.Execute(
+            $"UPDATE {Table} SET id = @p2 WHERE site = @site AND station = @p0 AND id = @p1",
+            station, newest.Number, number);
+        return newest with { Number = number };
+    }
+
     public static SettingsSnapshot? Before(Sql sql, string station, long number) =>
         First(sql, "id < @p1 ORDER BY id DESC", station, number);
 

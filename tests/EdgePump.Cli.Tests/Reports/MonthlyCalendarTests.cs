@@ -195,6 +195,22 @@ public sealed class MonthlyCalendarTests : IDisposable
     }
 
     [Fact]
+    public async Task An_alarm_that_returns_unacknowledged_counts_on_each_of_its_days_and_in_no_other_month()
+    {
+        const long DayMs = 24 * HourMs;
+        await WholeJuneAsync("north");
+        await WholeJuneAsync("south");
+        await History.CompanionAlarmAsync("offline", "north", Noon);
+        await History.CompanionAlarmAsync("offline", "south", June - DayMs, Noon, Noon + DayMs, July + DayMs);
+
+        WrittenReport report = await JuneAsync();
+
+        Assert.Equal([0, 2, 1], Enumerable.Range(8, 3).Select(day => report.Number($"days.{day}.figures.alarms")));
+        Assert.Equal(3, report.Number("total.alarms"));
+        Assert.Contains("Offline 3 2026-06-11 12:00:00 south, north", report.Text);
+    }
+
+    [Fact]
     public async Task The_running_month_ends_at_the_last_summarized_minute_and_is_the_default_on_a_new_site()
     {
         await History.SettingsAsync("north", June, 1);

@@ -96,10 +96,16 @@ internal sealed class StoredHistory(ReportSite site) : IDisposable
     public Task SampleAsync(string station, long tMs) => Store.WriteAsync(sql => sql.Execute(
         "INSERT INTO telemetry (site, station, t_ms, discharge_m) VALUES (@site, @p0, @p1, 35)", station, tMs));
 
-    public Task CompanionAlarmAsync(string kind, string station, long tMs)
+    /// <summary>One alarm that nobody acknowledges, raised for a second at each of the times.</summary>
+    public Task CompanionAlarmAsync(string kind, string station, params long[] timesTMs)
     {
-        new AlarmManager(Store, new(Store), TimeProvider.System)
-            .Raise(new AlarmKey(kind, station), AlarmSeverity.Warning, kind, tMs);
+        var alarms = new AlarmManager(Store, new(Store), TimeProvider.System);
+        foreach (long tMs in timesTMs)
+        {
+            alarms.Raise(new AlarmKey(kind, station), AlarmSeverity.Warning, kind, tMs);
+            alarms.Clear(new AlarmKey(kind, station), tMs + 1000);
+        }
+
         return Store.FlushAsync();
     }
 

@@ -32,6 +32,8 @@ public sealed record Alarm(
     string Message,
     long TMs) : IReport
 {
+    private const int MaxReturnsKept = 100;
+
     /// <summary>Rises by one with each change.</summary>
     public int Revision { get; init; }
 
@@ -45,6 +47,9 @@ public sealed record Alarm(
     /// the records of release 0.1.0.
     /// </summary>
     public long? InactiveMs { get; init; }
+
+    /// <summary>The last 100 times at which it was raised again. Null if none is on record.</summary>
+    public IReadOnlyList<long>? ReturnedTMs { get; init; }
 
     /// <summary>
     /// True for a one-off event, such as a burst, which has no end of its own: acknowledging it also clears it.
@@ -78,6 +83,12 @@ public sealed record Alarm(
     internal Alarm ReturnedAt(long tMs)
     {
         long awayMs = Math.Max(tMs - (ClearedTMs ?? tMs), 0);
-        return this with { ClearedTMs = null, Count = Count + 1, InactiveMs = (Count == 1 ? 0 : InactiveMs) + awayMs };
+        return this with
+        {
+            ClearedTMs = null,
+            Count = Count + 1,
+            InactiveMs = (Count == 1 ? 0 : InactiveMs) + awayMs,
+            ReturnedTMs = [.. (ReturnedTMs ?? []).Append(tMs).TakeLast(MaxReturnsKept)],
+        };
     }
 }

@@ -6,7 +6,10 @@ using EdgePump.Companion.Storage;
 namespace EdgePump.Companion.Administration;
 
 /// <summary>Writes reports from what a companion has stored, also while it runs.</summary>
-public sealed class ReportAdministration(SiteInstallation installation, TimeProvider time)
+/// <param name="installation">The site and its data folder.</param>
+/// <param name="time">Gives the present time.</param>
+/// <param name="note">Takes a sentence if the database is of an older version.</param>
+public sealed class ReportAdministration(SiteInstallation installation, TimeProvider time, Action<string> note)
 {
     /// <summary>Writes a report as one HTML file.</summary>
     /// <param name="request">Which report.</param>
@@ -25,7 +28,13 @@ public sealed class ReportAdministration(SiteInstallation installation, TimeProv
             OutputFile.Check(path, installation.OwnFiles);
         }
 
-        using Store store = installation.OpenExistingStore();
+        return await installation.ReadAsync(
+            withSamples: true, note, store => WriteAsync(store, request, path, cancellation));
+    }
+
+    private async Task<(string File, string Summary, JsonObject Figures)> WriteAsync(
+        Store store, ReportRequest request, string? path, CancellationToken cancellation)
+    {
         var source = new ReportSource(installation.Site, store, time.NowMs());
         Report report = await request.ReadAsync(source, cancellation);
         string html = await ReportPrinter.HtmlAsync(report, source.Site, source.Display);

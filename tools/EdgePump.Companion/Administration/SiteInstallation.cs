@@ -34,9 +34,37 @@ public sealed class SiteInstallation
     /// <summary>The files that no output may overwrite.</summary>
     internal string[] OwnFiles => [_sitePath, .. Data.OwnFiles];
 
-    internal Store OpenOrCreateStore() => Data.OpenStore(Site, NullLogger.Instance);
+    // These never upgrade the database. An older companion may be running on it, and could not open it again.
+    internal Store OpenOrCreateStore() => Data.OpenStore(Site, NullLogger.Instance, upTo: Migrations.Oldest);
 
-    internal Store OpenExistingStore(int? upTo = null) => Data.OpenExistingStore(Site, NullLogger.Instance, upTo);
+    internal Store OpenExistingStore() => Data.OpenExistingStore(Site, NullLogger.Instance, Migrations.Oldest);
+
+    /// <summary>For work that needs this release's tables. An older database is read through a copy.</summary>
+    /// <param name="withSamples">Whether the work needs the raw telemetry, which is most of a copy.</param>
+    internal async Task<T> ReadAsync<T>(bool withSamples, Action<string> note, Func<Store, Task<T>> read)
+    {
+        using Store store = OpenExistingStore();
+        if (store.Version == Migrations.Newest)
+        {
+            return await read(store);
+        }
+
+        note($"{store.Name} is version {store.Version}, and stays so until 'edgepump serve' upgrades it. "
+            + "Reading a temporary copy, which can take minutes.");
+        string folder = Path.Combine(DataPath, $".copy-{Guid.NewGuid():N}");
+        try
+        {
+            string path = Path.Combine(folder, SqliteDatabase.FileName);
+            PrivateFile.CreateFolder(folder);
+            await Backups.WriteAsync(store, path, withSamples);
+            using Store copy = Store.Open(new SqliteDatabase(path), Site.Id, NullLogger.Instance);
+            return await read(copy);
+        }
+        finally
+        {
+            Directory.Delete(folder, recursive: true);
+        }
+    }
 
     internal AccountStore AccountsIn(Store store)
     {

@@ -15,8 +15,7 @@ public sealed class StoreAdministration(SiteInstallation installation)
     /// <exception cref="InputException">The site has no store, or the file cannot be written.</exception>
     public async Task<IReadOnlyDictionary<string, long>> BackUpAsync(string path, bool withSamples)
     {
-        // A backup is the way back from an upgrade, so making one must not be the upgrade.
-        using Store store = installation.OpenExistingStore(upTo: Migrations.Oldest);
+        using Store store = installation.OpenExistingStore();
         return await Backups.WriteAsync(store, path, withSamples);
     }
 
@@ -27,7 +26,10 @@ public sealed class StoreAdministration(SiteInstallation installation)
     public async Task<(string StoreName, IReadOnlyDictionary<string, long> Rows)> RestoreAsync(string path)
     {
         using IDisposable folderLock = installation.Data.Claim();
-        using Store store = installation.Data.OpenStore(installation.Site, NullLogger.Instance, claimSite: true);
+
+        // A store that holds the site is refused below, and must be left at its version.
+        int? upTo = HoldsSite() ? Migrations.Oldest : null;
+        using Store store = installation.Data.OpenStore(installation.Site, NullLogger.Instance, claimSite: true, upTo);
         Dictionary<string, long> rows = await Backups.RestoreAsync(path, store, installation.DataPath);
 
         // The state names alarms of the former database, and their ids will be given out again.
@@ -43,22 +45,42 @@ public sealed class StoreAdministration(SiteInstallation installation)
     /// <param name="station">Only this station's records; null for all.</param>
     /// <param name="fromTMs">The first time, in Unix milliseconds; null for no limit.</param>
     /// <param name="toTMs">The first time that is left out; null for no limit.</param>
+    /// <param name="note">Takes a sentence if the database is of an older version.</param>
     /// <returns>The number of rows.</returns>
     /// <exception cref="InputException">The site has no store, or the file cannot be written.</exception>
-    public long ExportCsv(
+    public async Task<long> ExportCsvAsync(
         string path,
         ExportKind kind,
         Resolution resolution,
         DateTimeZone zone,
         string? station,
         long? fromTMs,
-        long? toTMs)
+        long? toTMs,
+        Action<string> note)
     {
         var filter = new PageQuery { Station = station, FromTMs = fromTMs, ToTMs = toTMs };
-        using Store store = installation.OpenExistingStore();
-        using OutputFile file = OutputFile.Create(path, installation.OwnFiles);
-        long rows = new CsvExport(store, filter, zone, file.Writer).Write(kind, resolution);
-        file.Commit();
-        return rows;
+        long Export(Store store)
+        {
+            using OutputFile file = OutputFile.Create(path, installation.OwnFiles);
+            long rows = new CsvExport(store, filter, zone, file.Writer).Write(kind, resolution);
+            file.Commit();
+            return rows;
+        }
+
+        // These are the same in every version of the database.
+        if (kind is ExportKind.Events or ExportKind.Alarms or ExportKind.Bursts or ExportKind.Audit)
+        {
+            using Store store = installation.OpenExistingStore();
+            return Export(store);
+        }
+
+        bool withSamples = kind == ExportKind.Telemetry && resolution == Resolution.Raw;
+        return await installation.ReadAsync(withSamples, note, store => Task.FromResult(Export(store)));
+    }
+
+    private bool HoldsSite()
+    {
+        using Store store = installation.OpenOrCreateStore();
+        return !store.IsEmpty();
     }
 }

@@ -55,7 +55,7 @@ internal abstract class ReportCommand : ICliCommand
             throw InputException.InFile(path, "a report is HTML. For a PDF, open it in a browser and print it.");
         }
 
-        var reports = new ReportAdministration(_installation.Read(parsed), TimeProvider.System);
+        var reports = new ReportAdministration(_installation.Read(parsed), TimeProvider.System, terminal.Note);
         (string file, string summary, JsonObject figures) = await reports.WriteAsync(request, path, cancellation);
         figures.Insert(0, "file", file);
         terminal.Result(parsed, figures, summary.Replace('\u00a0', ' '), $"Wrote {file}.");

@@ -73,4 +73,8 @@ public sealed record Waveform(
 /// <summary>Something that a station did which sends a pressure wave.</summary>
 /// <param name="Sensor">The sensor at that station.</param>
 /// <param name="Kind">The station's name for it, such as <c>pump_start</c>.</param>
-public sealed record StationAction(string Sensor, double TimeS, string Kind);
+public sealed record StationAction(string Sensor, double TimeS, string Kind)
+{
+    /// <summary>True if its time was set beforehand, so that it cannot be the station's answer to a burst.</summary>
+    public bool IsPlanned { get; init; }
+}

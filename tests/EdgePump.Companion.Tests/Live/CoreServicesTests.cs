@@ -104,6 +104,22 @@ public sealed class CoreServicesTests : IDisposable
         Assert.Equal(PressureEventKind.StationAction, Assert.Single(_core.Update()).Kind);
     }
 
+    [Theory]
+    [InlineData("step", 1, PressureEventKind.StationAction)]
+    [InlineData("done", 1, PressureEventKind.StationAction)]
+    [InlineData("step", 4.5, PressureEventKind.Burst)]
+    [InlineData("aborted", 1, PressureEventKind.Burst)]
+    [InlineData("baseline", 1, PressureEventKind.Burst)]
+    public void A_step_tests_small_drops_are_not_a_burst(string phase, double dropM, PressureEventKind kind)
+    {
+        // The station's own drop is dated just before its report, and the times do not point to the station.
+        long beganTMs = _time.NowMs() - 10_000;
+        _bus.Send("north/event", new { Boot = 7, Seq = 0, TMs = beganTMs + 1450, Kind = "step_test", phase });
+        District.SendDrops(_bus, beganTMs, from: new SitePoint(1000, 3000), dropM: dropM);
+
+        Assert.Equal(kind, Assert.Single(_core.Update()).Kind);
+    }
+
     [Fact]
     public void A_waveform_whose_pieces_overtake_each_other_and_their_drop_is_joined_in_order()
     {

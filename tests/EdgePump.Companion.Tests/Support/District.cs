@@ -1,3 +1,4 @@
+using System.Text.Json;
 using EdgePump.Bursts;
 using EdgePump.Companion.Messaging;
 
@@ -19,7 +20,12 @@ internal static class District
     { WaveSpeed = new WaveSpeedRange(950, 1050), Bounds = new MapBounds(0, 0, 4000, 4000) };
 
     public static void SendDrops(
-        IMessageBus bus, long burstTMs, IEnumerable<Sensor> sensors = null, int seq = 1, SitePoint? from = null)
+        IMessageBus bus,
+        long burstTMs,
+        IEnumerable<Sensor> sensors = null,
+        int seq = 1,
+        SitePoint? from = null,
+        double dropM = 4.5)
     {
         foreach (Sensor sensor in sensors ?? Sensors.Sensors)
         {
@@ -29,7 +35,7 @@ internal static class District
                 $"{id[0]}/event",
                 $$"""
                 {"boot":7,"seq":{{seq}},"t_ms":{{tMs}},"clock_uncertainty_ms":5,"kind":"pressure_drop",
-                 "sensor":"{{id[1]}}","drop_m":4.5,"onset_uncertainty_ms":10}
+                 "sensor":"{{id[1]}}","drop_m":{{JsonSerializer.Serialize(dropM)}},"onset_uncertainty_ms":10}
                 """,
                 reliable: true);
         }

@@ -138,11 +138,11 @@ internal sealed class NonBurstClassifier(TravelTimeTable travelTimes, SensorAvai
         }
 
         bool beginsAtStation = first.Sensor == action.Sensor;
-        if (sinceS < 0)
+        bool isBarelyLate = sinceS >= -FastActionLeadS - first.ClockUncertaintyS;
+        if (sinceS < 0 && !(action.IsPlanned && isBarelyLate))
         {
             // An action after the drop may be the controller's answer to a burst. It is the cause only if it was
             // reported late, which a pump start is not. Only a slow action is very late, and that makes a small drop.
-            bool isBarelyLate = sinceS >= -FastActionLeadS - first.ClockUncertaintyS;
             bool wasReportedLate = action.Kind is not "pump_start" && (isBarelyLate || isSmall);
             return beginsAtStation && wasReportedLate && SpreadsFrom(place, arrivals);
         }

@@ -60,6 +60,13 @@ internal sealed class BurstReportQueue
                 when AnySensorAt(stationEvent.Station) is { } sensor:
                 Enqueue(() => _watch.Add(new StationAction(sensor.Id, timeS, stationEvent.Kind)));
                 break;
+            case "step_test"
+                when stationEvent.Text("phase") is { } phase and not "baseline"
+                    && AnySensorAt(stationEvent.Station) is { } sensor:
+                // A test may be aborted because of a burst, but its two steps are timed beforehand.
+                bool isPlanned = phase != "aborted";
+                Enqueue(() => _watch.Add(new StationAction(sensor.Id, timeS, "step_test") { IsPlanned = isPlanned }));
+                break;
             case "pump_start" or "pump_stop":
                 // A station without a sensor has no place, so the watch puts only small drops down to it.
                 Enqueue(() => _watch.Add(new StationAction(stationEvent.Station, timeS, stationEvent.Kind)));

@@ -55,7 +55,8 @@ public static class TimeZones
         {
             1 => localS - mapping.EarlyInterval.WallOffset.Seconds,
 
-            // In some zones the clock skips midnight itself; the day starts all the same.
+            // In some zones the clock skips or repeats midnight itself; the day starts all the same.
+            2 when !time.HasClock => localS - mapping.EarlyInterval.WallOffset.Seconds,
             0 when !time.HasClock => mapping.LateInterval.Start.ToUnixTimeSeconds(),
             0 => throw new InputException($"{label}: the clocks of {zone.Id} skip {text}."),
             _ => throw new InputException($"{label}: the clocks of {zone.Id} show {text} twice. "

@@ -125,6 +125,29 @@ public sealed class ReportInputTests : IAsyncLifetime, IDisposable
         Assert.Contains("until 2026-06-10 23:59:59", report.Text);
     }
 
+    [Fact]
+    public async Task The_calibration_of_a_board_that_has_been_replaced_does_not_pass_for_the_new_ones()
+    {
+        long tMs = TMs("2026-06-10T12:00+02:00");
+        await _history.SettingsAsync("east", tMs, 7, ("discharge.channel", 1));
+        await _history.EventAsync("east", tMs + 1000, new { kind = "calibration", sensor = "end", point = "zero" });
+        await _history.SettingsAsync("east", tMs + 60_000, 0, ("discharge.channel", 1));
+        await _history.EventAsync(
+            "east", tMs + 61_000, new { kind = "calibration", sensor = "discharge", point = "zero" });
+
+        WrittenReport report = await _site.ReportAsync("commissioning", "east");
+
+        Assert.Equal(["end"], report["uncalibrated_sensors"].EnumerateArray().Select(each => each.GetString()));
+        Assert.Contains("The board was replaced, or had lost its settings, at 2026-06-10 12:01:00", report.Text);
+    }
+
+    [Theory]
+    [InlineData("Atlantic/Azores", "2026-10-25", "2026-10-25T00:00Z")]
+    [InlineData("America/Santiago", "2026-09-06", "2026-09-06T01:00-03:00")]
+    public void A_date_whose_midnight_repeats_or_is_skipped_means_its_first_moment(
+        string zone, string date, string meant) =>
+        Assert.Equal(TMs(meant), new Display(PressureUnit.M, TimeZones.Find(zone), 0).ParseTime(date, "The time"));
+
     [Theory]
     [InlineData("3:12", "2026-06-10T03:12+02:00")]
     [InlineData("23:50:30", "2026-06-09T23:50:30+02:00")]

@@ -68,7 +68,7 @@ public class SimulatedReportTests(EventfulNight night) : IClassFixture<EventfulN
         var live = StepTestAnalysis.OfRecording(night.LiveTest);
         Assert.Equal(1.5, report.Number("calibrations.0.as_found").Value, 0.02);
         Assert.Contains("End zero 1.50 m 0.00 m -1.50 m scenario", report.Text);
-        Assert.Contains("no zero or span recorded in this period: discharge, flow", report.Text);
+        Assert.Contains("no zero or span of this board in this period: discharge, flow", report.Text);
         Assert.Equal(live.Fit.Gain, report.Number("step_tests.0.fit.gain").Value, 0.005);
         Assert.Equal(live.Fit.DeadTimeS, report.Number("step_tests.0.fit.dead_time_s").Value, 0.5);
         Assert.Equal(live.Fit.TimeConstantS, report.Number("step_tests.0.fit.time_constant_s").Value, 0.5);

@@ -1,5 +1,6 @@
 using EdgePump.Companion.Audit;
 using EdgePump.Companion.Dashboard.Tuning;
+using EdgePump.Companion.Fleet;
 using EdgePump.Companion.Stations;
 using EdgePump.Companion.Storage;
 
@@ -92,8 +93,9 @@ internal sealed class CommissioningReader
             _source.Events(_station, _fromTMs ?? 0, _toTMs, "calibration", "step_test", "command");
         List<DatedEvent> steps = events.FindAll(each => each.Kind == "calibration");
         List<DatedEvent> tests = events.FindAll(each => each.Kind == "step_test" && each.Text("phase") == "baseline");
+        List<DatedEvent> presentSteps = OfPresentBoard(steps);
         bool IsCalibrated(string sensor) =>
-            steps.Exists(step => step.Text("sensor") == sensor && step.Text("point") is "zero" or "span");
+            presentSteps.Exists(step => step.Text("sensor") == sensor && step.Text("point") is "zero" or "span");
         ReportedStepTest StepTestOf(DatedEvent start) => StoredStepTest.Read(_source, start, events);
 
         DatedEvent? boot = _source.LastEvent(_station, _toTMs, _ => true, "boot");
@@ -118,6 +120,22 @@ internal sealed class CommissioningReader
             Actions = [.. Latest(ReadActions(), MaxActions, "actions")],
             Notes = _notes,
         };
+    }
+
+    // A zero and a span include the error of the board's own inputs, so an earlier board's prove nothing.
+    private List<DatedEvent> OfPresentBoard(List<DatedEvent> steps)
+    {
+        long? replacedTMs = new SettingsRevisions(_source.Store)
+            .MadeBetween(_station, steps.FirstOrDefault()?.TMs ?? _toTMs, _toTMs)
+            .LastOrDefault(revision => revision.StartsAgain)?.TMs;
+        if (replacedTMs is not { } tMs)
+        {
+            return steps;
+        }
+
+        _notes.Add($"The board was replaced, or had lost its settings, at {_source.Display.Stamp(tMs)}. "
+            + "The calibrations before that do not count for the present board.");
+        return steps.FindAll(step => step.TMs >= tMs);
     }
 
     private string StateSentence(StationConfig? config, List<ReportedSetting> settings)

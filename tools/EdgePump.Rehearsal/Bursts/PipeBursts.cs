@@ -2,7 +2,6 @@ using EdgePump.Bursts;
 using EdgePump.Bursts.Pipes;
 using EdgePump.Common;
 using EdgePump.Hydraulics;
-using EdgePump.Simulation;
 using EdgePump.Simulation.Demo;
 using EdgePump.Simulation.Scenarios;
 
@@ -63,18 +62,8 @@ internal sealed class PipeBursts
     /// <summary>A burst at a place that the seed picks, with each metre of pipe as likely as any other.</summary>
     public Burst Pick(int seed, double atS)
     {
-        // The pipes are laid end to end, and a point is drawn along their whole length.
-        double remainingM = new SeededRandom(seed, "burst").Uniform(0, InService.Sum(pipe => pipe.LengthM));
-        foreach (Pipe pipe in InService)
-        {
-            remainingM -= pipe.LengthM;
-            if (remainingM <= 0)
-            {
-                return On(pipe, remainingM + pipe.LengthM, atS);
-            }
-        }
-
-        return On(InService[^1], InService[^1].LengthM, atS);
+        (Pipe pipe, double offsetM) = Burst.PickPlace(InService, seed);
+        return On(pipe, offsetM, atS);
     }
 
     /// <summary>A burst of a size that suits the pipe, at a distance from its start node.</summary>

@@ -20,94 +20,97 @@ internal sealed class PumpGroup
     // A pump that passes less is not delivering.
     private const double LeastFlowM3h = 0.01;
 
-    private readonly ModelDay _day;
-    private readonly List<Pump> _pumps;
-
-    private PumpGroup(ModelDay day, Pump first)
+    private PumpGroup(ModelDay day, IReadOnlyList<Pump> pumps)
     {
-        _day = day;
-        _pumps = [first];
-        Law = PumpLaw.Of(first, day.Network);
+        Pumps = pumps;
+        Law = PumpLaw.Of(pumps[0], day.Network);
+        Switches = [.. SwitchesOf(pumps, day.Network).OrderByDescending(each => each.StartM)];
+        Duties = [.. day.States.Where(state => RunningIn(state) > 0)];
+        MostRunning = Math.Max(day.States.Max(RunningIn), Switches.Count);
     }
 
     /// <summary>In the model's order.</summary>
-    public IReadOnlyList<Pump> Pumps => _pumps;
+    public IReadOnlyList<Pump> Pumps { get; }
 
-    public Node Inlet => _pumps[0].From;
+    public Node Inlet => Pumps[0].From;
 
-    public Node Outlet => _pumps[0].To;
+    public Node Outlet => Pumps[0].To;
 
     public PumpLaw Law { get; }
 
     /// <summary>The level switches that the model has for these pumps, with the first to start in front.</summary>
-    public IReadOnlyList<LevelSwitch> Switches =>
-    [
-        .. _pumps
-            .Select(pump => LevelSwitch.Of(pump, _day.Network))
-            .OfType<LevelSwitch>()
-            .OrderByDescending(each => each.StartM),
-    ];
+    public IReadOnlyList<LevelSwitch> Switches { get; }
 
     /// <summary>The steps of the model's day in which any of the pumps delivers.</summary>
-    public IReadOnlyList<ModelState> Duties => [.. _day.States.Where(state => RunningIn(state) > 0)];
+    public IReadOnlyList<ModelState> Duties { get; }
 
     /// <summary>The most pumps that the model runs together, or could by its level switches.</summary>
-    public int MostRunning => Math.Max(_day.States.Max(RunningIn), Switches.Count);
+    public int MostRunning { get; }
 
     /// <summary>The highest speed at which the model runs a pump, up to full speed.</summary>
     public double TopSpeedPct => 100 * Math.Min(
-        Duties.SelectMany(state => _pumps.Select(state.Setting)).DefaultIfEmpty(1).Max(), 1);
+        Duties.SelectMany(state => Pumps.Select(state.Setting)).DefaultIfEmpty(1).Max(), 1);
 
     public static IReadOnlyList<PumpGroup> AllOf(ModelDay day)
     {
         List<PumpGroup> groups = [];
-        foreach (Pump pump in day.Network.Pumps)
+        List<Pump> left = [.. day.Network.Pumps];
+        while (left.Count > 0)
         {
-            if (groups.Find(group => group.CanTake(pump)) is { } group)
-            {
-                group._pumps.Add(pump);
-            }
-            else
-            {
-                groups.Add(new PumpGroup(day, pump));
-            }
+            List<Pump> pumps = FirstGroupOf(left, day.Network);
+            left.RemoveAll(pumps.Contains);
+            groups.Add(new PumpGroup(day, pumps));
         }
 
         return groups;
     }
 
-    public int RunningIn(ModelState state) => _pumps.Count(pump => state.FlowM3h(pump) > LeastFlowM3h);
+    public int RunningIn(ModelState state) => Pumps.Count(pump => state.FlowM3h(pump) > LeastFlowM3h);
 
-    public double FlowM3h(ModelState state) => _pumps.Sum(state.FlowM3h);
+    public double FlowM3h(ModelState state) => Pumps.Sum(state.FlowM3h);
 
     /// <summary>The head that one pump adds at a flow, and at a share of its full speed.</summary>
     public double HeadM(double flowM3h, double speed = 1) => -Law.At(flowM3h / 3600, speed, minGradient: 0).LossM;
 
     /// <summary>The most that one pump passes in the model's day, or its design flow if it stands all day.</summary>
     public double PumpFlowM3h() =>
-        Duties.SelectMany(state => _pumps.Select(state.FlowM3h)).DefaultIfEmpty(3600 * Law.StartFlowM3s).Max();
+        Duties.SelectMany(state => Pumps.Select(state.FlowM3h)).DefaultIfEmpty(3600 * Law.StartFlowM3s).Max();
 
     public override string ToString() =>
-        $"{(_pumps.Count > 1 ? "pumps" : "pump")} {string.Join(", ", _pumps.Select(pump => pump.Id))}";
+        $"{(Pumps.Count > 1 ? "pumps" : "pump")} {string.Join(", ", Pumps.Select(pump => pump.Id))}";
 
     private static bool AreClose(double first, double second) =>
         first == second || Math.Abs(first - second) <= AlikeShare * Math.Min(first, second);
 
-    private bool CanTake(Pump pump) =>
-        _pumps.Count < ProcessValues.MaxPumps && IsAlike(pump) && FillsSameTank(pump) && StandsBeside(pump);
+    private static IEnumerable<LevelSwitch> SwitchesOf(IEnumerable<Pump> pumps, PipeNetwork network) =>
+        pumps.Select(pump => LevelSwitch.Of(pump, network)).OfType<LevelSwitch>();
 
-    private bool IsAlike(Pump pump)
+    /// <summary>The first of some pumps, with those that can share its station.</summary>
+    private static List<Pump> FirstGroupOf(List<Pump> pumps, PipeNetwork network)
     {
-        PumpLaw other = PumpLaw.Of(pump, _day.Network);
-        return AreClose(pump.PowerKw, _pumps[0].PowerKw)
-            && AreClose(other.ShutOffHeadM, Law.ShutOffHeadM)
-            && AreClose(other.HighestFlowM3s, Law.HighestFlowM3s);
+        Pump first = pumps[0];
+        PipePaths fromInlet = PipePaths.ByLength(network, first.From);
+        PipePaths fromOutlet = PipePaths.ByLength(network, first.To);
+        List<Pump> group = [first];
+        foreach (Pump pump in pumps.Skip(1))
+        {
+            bool standsBeside = fromInlet.To(pump.From) <= SameSiteM && fromOutlet.To(pump.To) <= SameSiteM;
+            bool isCandidate = group.Count < ProcessValues.MaxPumps && standsBeside && AreAlike(first, pump, network);
+            if (isCandidate && SwitchesOf([.. group, pump], network).DistinctBy(each => each.Tank).Count() <= 1)
+            {
+                group.Add(pump);
+            }
+        }
+
+        return group;
     }
 
-    private bool FillsSameTank(Pump pump) =>
-        LevelSwitch.Of(pump, _day.Network) is not { } own || Switches.All(other => other.Tank == own.Tank);
-
-    private bool StandsBeside(Pump pump) =>
-        PipePaths.ByLength(_day.Network, Outlet).To(pump.To) <= SameSiteM
-        && PipePaths.ByLength(_day.Network, Inlet).To(pump.From) <= SameSiteM;
+    private static bool AreAlike(Pump first, Pump second, PipeNetwork network)
+    {
+        PumpLaw firstLaw = PumpLaw.Of(first, network);
+        PumpLaw secondLaw = PumpLaw.Of(second, network);
+        return AreClose(first.PowerKw, second.PowerKw)
+            && AreClose(firstLaw.ShutOffHeadM, secondLaw.ShutOffHeadM)
+            && AreClose(firstLaw.HighestFlowM3s, secondLaw.HighestFlowM3s);
+    }
 }

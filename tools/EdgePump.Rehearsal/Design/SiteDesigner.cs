@@ -64,18 +64,8 @@ internal sealed class SiteDesigner
     // The settings are not the user's input, so one that a station refuses is a limit of the rehearsal.
     private static void RequireValidSettings(Scenario design)
     {
-        try
-        {
-            foreach (StationSpec station in design.Stations)
-            {
-                design.SettingsOf(station);
-            }
-        }
-        catch (InputException refusal)
-        {
-            string cause = refusal.Message.Replace($"{design.Name}: ", "", StringComparison.Ordinal);
-            throw new CannotCompleteException($"Its pressures, flows or levels are beyond the settings of {cause}");
-        }
+        string? refusal = design.Stations.Select(design.RefusalOf).FirstOrDefault(each => each is not null);
+        Require(refusal is null, $"Its pressures, flows or levels are beyond the settings of {refusal}.");
     }
 
     /// <summary>The last moment, up to now, with the time of day at which a model begins.</summary>
@@ -92,7 +82,6 @@ internal sealed class SiteDesigner
         AddPumpStations();
         AddValveStations();
         AddSensorStations();
-        MakeDemandsFollowPressure();
 
         // The stations that only listen for bursts would slow the trials, and take no part in them.
         Scenario scenario = ScenarioOf(path, start);
@@ -173,25 +162,25 @@ internal sealed class SiteDesigner
         return design with { Stations = design.Stations.AddRange(added) };
     }
 
-    private IEnumerable<Node> MeasuredNodes(StationSpec station)
-    {
-        NetworkBinding binding = station.Binding;
-        string? driven = binding.Valve ?? binding.Pumps.ElementAtOrDefault(0);
-        Node? discharge = driven is null ? null : Network.FindLink(driven)!.To;
-        Node? end = binding.EndNode is null ? null : Network.FindNode(binding.EndNode);
-        return new[] { discharge, end }.OfType<Node>();
-    }
+    private IEnumerable<Node> MeasuredNodes(StationSpec station) =>
+        new[] { station.Binding.DischargeNodeIn(Network), station.Binding.EndNodeIn(Network) }.OfType<Node>();
 
-    // Fixed demands have no solution once a zone's pumps have stopped.
-    private void MakeDemandsFollowPressure()
+    /// <summary>
+    /// The plant gets a model of its own, whose demands follow the pressure. Fixed demands have no solution once a
+    /// zone's pumps have stopped.
+    /// </summary>
+    private PipeNetwork PlantModel(string path)
     {
-        if (!Network.Options.PressureDriven)
+        PipeNetwork plant = InpFile.Read(path);
+        if (!plant.Options.PressureDriven)
         {
             IEnumerable<Junction> customers = _context.Zones.SelectMany(zone => zone.Customers);
             double lowestM = customers.Select(Day.LowestPressureM).DefaultIfEmpty(FullSupplyM).Min();
-            Network.Options.PressureDriven = true;
-            Network.Options.RequiredPressureM = Math.Clamp(Math.Floor(lowestM), LeastFullSupplyM, FullSupplyM);
+            plant.Options.PressureDriven = true;
+            plant.Options.RequiredPressureM = Math.Clamp(Math.Floor(lowestM), LeastFullSupplyM, FullSupplyM);
         }
+
+        return plant;
     }
 
     private Scenario ScenarioOf(string path, DateTimeOffset start)
@@ -209,7 +198,7 @@ internal sealed class SiteDesigner
             DurationS = ModelDay.DurationS,
             RunInS = RunInS,
             Plant = PlantKind.Elastic,
-            Network = new NetworkSpec(Network)
+            Network = new NetworkSpec(PlantModel(path))
             {
                 Path = path,
                 WaveSpeedMs = BurstListeners.WaveSpeedMs,

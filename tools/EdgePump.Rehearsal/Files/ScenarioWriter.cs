@@ -65,7 +65,7 @@ internal static class ScenarioWriter
         OutputFile.WriteText(Path.Combine(folder, FileName), writer => writer.Write(file.ToString()));
     }
 
-    // A user's file is copied as it is, since the design has changed its demand model.
+    // The user's own file stays the same to the byte. The scenario says how the plant's demands differ from it.
     private static void WriteModel(NetworkSpec network, string path)
     {
         if (network.Path is { } source)

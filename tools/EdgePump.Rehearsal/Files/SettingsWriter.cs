@@ -17,6 +17,7 @@ internal static class SettingsWriter
     public const string SettingsFolder = "settings";
     public const string GainsFolder = "gains";
 
+    // The format that is written here. The tool goes on reading it when it learns a newer one.
     private const int Version = 1;
 
     private static readonly JsonSerializerOptions Indented = new() { WriteIndented = true, NewLine = "\n" };

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using EdgePump.Hydraulics;
 using EdgePump.Simulation.Messaging;
 using EdgePump.Simulation.Scenarios;
@@ -98,19 +97,8 @@ public sealed class District
     /// <summary>A burst at a place that the seed picks, with each metre of the town's pipes as likely.</summary>
     public Burst PickBurst(int seed, double atS = BurstAtS)
     {
-        // The pipes are laid end to end, and a point is drawn along their whole length.
-        double remainingM = new SeededRandom(seed, "burst").Uniform(0, _townPipes.Sum(pipe => pipe.LengthM));
-        foreach (Pipe pipe in _townPipes)
-        {
-            remainingM -= pipe.LengthM;
-            if (remainingM <= 0)
-            {
-                var onset = new Onset(atS, BurstOpeningS);
-                return new Burst(BurstCoefficient, onset) { Pipe = pipe.Id, OffsetM = remainingM + pipe.LengthM };
-            }
-        }
-
-        throw new UnreachableException("The point lies beyond the last pipe.");
+        (Pipe pipe, double offsetM) = Burst.PickPlace(_townPipes, seed);
+        return new Burst(BurstCoefficient, new Onset(atS, BurstOpeningS)) { Pipe = pipe.Id, OffsetM = offsetM };
     }
 
     /// <summary>Where a burst on a pipe is on the map.</summary>

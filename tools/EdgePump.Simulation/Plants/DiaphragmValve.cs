@@ -18,7 +18,6 @@ namespace EdgePump.Simulation.Plants;
 /// </remarks>
 internal sealed class DiaphragmValve
 {
-    private const double GravityMs2 = 9.80665;
     private const double TypicalWaveSpeedMs = 1000;
     private const double Gain = 2;
     private const double RestLags = 2;
@@ -46,10 +45,10 @@ internal sealed class DiaphragmValve
         _solver = solver;
         _valve = valve;
         _lagS = lagS;
-        double boreM2 = Math.PI / 4 * valve.DiameterM * valve.DiameterM;
+        double boreM2 = Physics.AreaM2(valve.DiameterM);
         double openLoss = Math.Max(valve.MinorLoss, ValveOpeningLaw.LossCoefficient(100));
-        _impedance = TypicalWaveSpeedMs / (GravityMs2 * boreM2);
-        _unitConductance = boreM2 * Math.Sqrt(2 * GravityMs2);
+        _impedance = TypicalWaveSpeedMs / (Physics.GravityMs2 * boreM2);
+        _unitConductance = boreM2 * Math.Sqrt(2 * Physics.GravityMs2);
         _openConductance = _unitConductance / Math.Sqrt(openLoss);
         double flowM3s = solver.FlowM3s(valve);
         _conductance = flowM3s > 0 ? Math.Min(flowM3s / Math.Sqrt(Math.Max(DropM, 0)), _openConductance) : 0;

@@ -16,7 +16,6 @@ namespace EdgePump.Simulation.Plants;
 /// </summary>
 internal sealed class LumpedSupply
 {
-    private const double GravityMs2 = 9.80665;
     private const int BisectionRounds = 20;
 
     // A pump is most efficient at this share of its shut-off head, as EPANET takes it to be.
@@ -235,7 +234,7 @@ internal sealed class LumpedSupply
         double areaM2 = BoreM2;
         double openingPct = _station.Pilot is null ? valvePct : 100;
         return openingPct > 0
-            ? ValveOpeningLaw.LossCoefficient(openingPct) / (2 * GravityMs2 * areaM2 * areaM2)
+            ? ValveOpeningLaw.LossCoefficient(openingPct) / (2 * Physics.GravityMs2 * areaM2 * areaM2)
             : double.PositiveInfinity;
     }
 }

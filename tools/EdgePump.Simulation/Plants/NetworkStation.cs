@@ -31,10 +31,7 @@ internal sealed class NetworkStation
         _pumps = [.. binding.Pumps.Select(id => Find<Pump>(id, network.FindLink)!)];
         _source = Find<Reservoir>(binding.Source, network.FindNode);
         _valve = Find<Valve>(binding.Valve, network.FindLink);
-        _discharge = Find<Node>(binding.DischargeNode, network.FindNode)
-            ?? _valve?.To
-            ?? _pumps.FirstOrDefault()?.To
-            ?? _source;
+        _discharge = Find<Node>(binding.DischargeNode, network.FindNode) ?? binding.DischargeNodeIn(network);
         _end = Find<Node>(binding.EndNode, network.FindNode);
         _tank = Find<Tank>(binding.Tank, network.FindNode);
         Link? flowLink = Find<Link>(binding.FlowLink, network.FindLink) ?? _valve;

@@ -8,8 +8,6 @@ namespace EdgePump.Simulation.Plants;
 /// </summary>
 internal sealed class NetworkValve
 {
-    private const double GravityMs2 = 9.80665;
-
     // The droop is that of the last step's flow. Where valves share a zone, a larger share of it would make them hunt.
     private const double LargestDroopAlpha = 0.2;
 
@@ -52,7 +50,8 @@ internal sealed class NetworkValve
         {
             double velocityMs = Math.Abs(solver.FlowM3s(_valve)) / _boreM2;
             double dropM = Math.Abs(solver.HeadM(_valve.From) - solver.HeadM(_valve.To));
-            double loss = velocityMs > 0 ? 2 * GravityMs2 * dropM / (velocityMs * velocityMs) : double.PositiveInfinity;
+            double loss =
+                velocityMs > 0 ? 2 * Physics.GravityMs2 * dropM / (velocityMs * velocityMs) : double.PositiveInfinity;
             _pipework.StartValveAt(ValveOpeningLaw.OpeningPct(loss));
         }
     }

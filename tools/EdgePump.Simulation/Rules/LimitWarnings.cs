@@ -67,8 +67,7 @@ public sealed class LimitWarnings
         NetworkBinding binding = station.Binding;
         Pump[] pumps = [.. binding.Pumps.Select(_model.FindLink).OfType<Pump>()];
         Valve? valve = binding.Valve is null ? null : _model.FindLink(binding.Valve) as Valve;
-        Node? outlet = valve?.To ?? pumps.FirstOrDefault()?.To;
-        Node? discharge = binding.DischargeNode is null ? outlet : _model.FindNode(binding.DischargeNode);
+        Node? discharge = binding.DischargeNodeIn(_model);
         if (discharge is null || binding.Source is not null || !settings.Has(Signal.Discharge))
         {
             return [];

@@ -1,3 +1,5 @@
+using EdgePump.Hydraulics;
+
 namespace EdgePump.Simulation.Scenarios;
 
 /// <summary>
@@ -11,4 +13,21 @@ public sealed record Burst(double Coefficient, Onset Onset, string? Node = null)
 
     /// <summary>Its distance from that pipe's start node.</summary>
     public double OffsetM { get; init; }
+
+    /// <summary>The place that a seed picks, with each metre of the pipes as likely as any other.</summary>
+    internal static (Pipe Pipe, double OffsetM) PickPlace(IReadOnlyList<Pipe> pipes, int seed)
+    {
+        // The pipes are laid end to end, and a point is drawn along their whole length.
+        double remainingM = new SeededRandom(seed, "burst").Uniform(0, pipes.Sum(pipe => pipe.LengthM));
+        foreach (Pipe pipe in pipes)
+        {
+            remainingM -= pipe.LengthM;
+            if (remainingM <= 0)
+            {
+                return (pipe, remainingM + pipe.LengthM);
+            }
+        }
+
+        return (pipes[^1], pipes[^1].LengthM);
+    }
 }

@@ -1,3 +1,5 @@
+using EdgePump.Hydraulics;
+
 namespace EdgePump.Simulation.Scenarios;
 
 /// <summary>
@@ -32,4 +34,22 @@ public sealed record NetworkBinding
 
     /// <summary>The tank of its level sensor.</summary>
     public string? Tank { get; init; }
+
+    /// <summary>Where its discharge sensor would be; null if it names no such element of the network.</summary>
+    internal Node? DischargeNodeIn(PipeNetwork network)
+    {
+        if (DischargeNode is not null)
+        {
+            return network.FindNode(DischargeNode);
+        }
+
+        if ((Valve ?? Pumps.ElementAtOrDefault(0)) is { } driven)
+        {
+            return network.FindLink(driven)?.To;
+        }
+
+        return Source is null ? null : network.FindNode(Source);
+    }
+
+    internal Node? EndNodeIn(PipeNetwork network) => EndNode is null ? null : network.FindNode(EndNode);
 }

@@ -106,6 +106,25 @@ public sealed record Scenario
     /// </summary>
     public Settings SettingsOf(StationSpec station)
     {
+        SettingsChange change = ChangeOf(station);
+        return change.Finish() ?? throw InputException.InFile(Name, $"{Refusal(station, change)}.");
+    }
+
+    /// <summary>Why a station would refuse its settings, beginning with its id; null if it takes them.</summary>
+    internal string? RefusalOf(StationSpec station)
+    {
+        SettingsChange change = ChangeOf(station);
+        return change.Finish() is null ? Refusal(station, change) : null;
+    }
+
+    internal InputException UnknownStation(string id) =>
+        InputException.InFile(Name, $"there is no station '{id}'.{Spelling.Hint(id, StationIds)}");
+
+    private static string Refusal(StationSpec station, SettingsChange refused) =>
+        $"station '{station.Id}': {string.Join("; ", refused.Errors.AsEnumerable())}";
+
+    private SettingsChange ChangeOf(StationSpec station)
+    {
         var values = new Dictionary<string, string> { ["station.commissioned"] = "true" };
         SettingsLayer[] lowestFirst = [Settings, station.Settings, Overrides, station.Overrides];
         foreach (SettingsLayer layer in lowestFirst)
@@ -120,15 +139,6 @@ public sealed record Scenario
             change.Set(name, value);
         }
 
-        if (change.Finish() is { } settings)
-        {
-            return settings;
-        }
-
-        string errors = string.Join("; ", change.Errors.AsEnumerable());
-        throw InputException.InFile(Name, $"station '{station.Id}': {errors}.");
+        return change;
     }
-
-    internal InputException UnknownStation(string id) =>
-        InputException.InFile(Name, $"there is no station '{id}'.{Spelling.Hint(id, StationIds)}");
 }

@@ -1,6 +1,7 @@
 using EdgePump.Hydraulics;
 using EdgePump.Protocol;
 using EdgePump.Rehearsal.Files.Sites;
+using EdgePump.Rehearsal.Model;
 
 namespace EdgePump.Rehearsal.Files.Plans;
 

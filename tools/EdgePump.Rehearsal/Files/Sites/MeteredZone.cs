@@ -1,4 +1,5 @@
 using EdgePump.Hydraulics;
+using EdgePump.Rehearsal.Model;
 
 namespace EdgePump.Rehearsal.Files.Sites;
 

@@ -11,21 +11,19 @@ internal sealed class PlacedStation
     {
         PipeNetwork network = design.Network!.Model;
         NetworkBinding binding = spec.Binding;
-        Node? NodeOf(string? id) => id is null ? null : network.FindNode(id);
         Link? LinkOf(string? id) => id is null ? null : network.FindLink(id);
 
         Spec = spec;
         Settings = design.SettingsOf(spec);
         Pumps = [.. binding.Pumps.Select(LinkOf).OfType<Pump>()];
         Valve = LinkOf(binding.Valve) as Valve;
-        Node? outlet = NodeOf(binding.DischargeNode) ?? Valve?.To ?? FirstPump?.To ?? NodeOf(binding.Source);
-        DischargeGauge = Settings.Has(Signal.Discharge) ? outlet : null;
-        EndGauge = Settings.Has(Signal.End) ? NodeOf(binding.EndNode) : null;
+        DischargeGauge = Settings.Has(Signal.Discharge) ? binding.DischargeNodeIn(network) : null;
+        EndGauge = Settings.Has(Signal.End) ? binding.EndNodeIn(network) : null;
 
         // A suction reading counts from the outlet's elevation, which must then be the inlet's too.
         bool isPumpLevel = FirstPump?.From.ElevationM == FirstPump?.To.ElevationM;
         SuctionGauge = Settings.Has(Signal.Suction) && isPumpLevel ? FirstPump?.From : null;
-        Tank = NodeOf(binding.Tank) as Tank;
+        Tank = binding.Tank is null ? null : network.FindNode(binding.Tank) as Tank;
         if (Settings.Has(Signal.Flow))
         {
             MeteredLinks = (LinkOf(binding.FlowLink) ?? Valve) is { } link ? [link] : [.. Pumps];

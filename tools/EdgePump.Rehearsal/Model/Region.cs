@@ -1,9 +1,8 @@
 using EdgePump.Hydraulics;
-using EdgePump.Rehearsal.Model;
 
-namespace EdgePump.Rehearsal.Files.Sites;
+namespace EdgePump.Rehearsal.Model;
 
-/// <summary>A part of a network over which a water balance is drawn.</summary>
+/// <summary>A connected part of a network, over which a water balance can be drawn.</summary>
 internal sealed class Region
 {
     private readonly HashSet<Node> _members;

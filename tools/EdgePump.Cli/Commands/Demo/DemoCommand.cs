@@ -125,7 +125,7 @@ internal sealed class DemoCommand : ICliCommand
         terminal.WarnAll(notes);
         if (target is not null)
         {
-            WrittenFolder.CopyTo(target, folder);
+            terminal.WarnAll(WrittenFolder.CopyTo(target, folder));
             terminal.Note($"Wrote {SiteWriter.FileName}, {ScenarioWriter.FileName} and the settings to {target}.");
         }
 

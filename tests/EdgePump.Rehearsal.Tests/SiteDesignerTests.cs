@@ -56,13 +56,22 @@ public sealed class SiteDesignerTests : IDisposable
     {
         Scenario scenario = ThreeZones.Design.Scenario;
 
-        IEnumerable<string> warned = scenario.Stations.SelectMany(station => SettingsWarnings
-            .Find(Settings.Defaults(), scenario.SettingsOf(station), station.Id)
-            .Select(warning => $"{station.Id}: {warning}"));
-
-        // That setpoint is set on purpose, for a valve whose clock is lost.
-        Assert.StartsWith("prv-harbour: discharge.setpoint_m: holds only while", Assert.Single(warned));
+        Assert.Empty(StartingWarnings.Find(scenario));
         Assert.Empty(LimitWarnings.Find(scenario));
+    }
+
+    [Theory]
+    [InlineData(true, 28, "holds only while program.schedule")]
+    [InlineData(false, 90, "90 m is above discharge.max_m")]
+    public void A_scheduled_stations_setpoint_is_still_warned_of_when_overridden_or_out_of_reach(
+        bool isOverride, double setpointM, string expected)
+    {
+        const string Setpoint = "discharge.setpoint_m";
+        Scenario scenario = ThreeZones.Design.Scenario.WithStation("prv-harbour", station => isOverride
+            ? station with { Overrides = station.Overrides.With(Setpoint, setpointM) }
+            : station with { Settings = station.Settings.With(Setpoint, setpointM) });
+
+        Assert.StartsWith($"prv-harbour: {Setpoint}: {expected}", Assert.Single(StartingWarnings.Find(scenario)));
     }
 
     [Fact]

@@ -34,20 +34,8 @@ internal sealed class SimulationReport(Simulator simulator, IReadOnlyList<Broken
     private Scenario Scenario => simulator.Scenario;
 
     /// <summary>The plant's warnings, and those that each station would give for its first settings.</summary>
-    public static List<string> SetUpWarnings(Simulator simulator)
-    {
-        List<string> warnings = [.. simulator.Plant.Warnings];
-        foreach (StationSpec station in simulator.Scenario.Stations)
-        {
-            Settings settings = simulator.Scenario.SettingsOf(station);
-            foreach (var warning in SettingsWarnings.Find(Settings.Defaults(), settings, station.Id))
-            {
-                warnings.Add($"{station.Id}: {warning.Name}: {warning.Reason}.");
-            }
-        }
-
-        return warnings;
-    }
+    public static List<string> SetUpWarnings(Simulator simulator) =>
+        [.. simulator.Plant.Warnings, .. StartingWarnings.Find(simulator.Scenario)];
 
     public void Write(Terminal terminal, bool asJson)
     {

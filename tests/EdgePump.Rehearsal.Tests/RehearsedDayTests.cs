@@ -22,7 +22,7 @@ public sealed class RehearsedDayTests : IDisposable
         Assert.InRange(day.Simulator["pump-works1"].Score.Starts, 1, 6);
     }
 
-    // The benchmark "rehearsal" runs the whole day.
+    // The benchmark "rehearsed-day" runs the whole day.
     [SkippableTheory]
     [InlineData("L-Town", 4)]
     [InlineData("C-Town", 8)]

@@ -1,4 +1,5 @@
 using System.Globalization;
+using EdgePump.Benchmarks.Simulation;
 using EdgePump.Common;
 using EdgePump.Companion.Alarms;
 using EdgePump.Companion.FlowWatch;
@@ -10,54 +11,54 @@ using EdgePump.Simulation.Scenarios;
 
 namespace EdgePump.Benchmarks.Companion;
 
-/// <summary>Serves the site that is written for a model through a simulated day, and scores the companion.</summary>
+/// <summary>
+/// Equips a model with stations, and runs a simulated day. It serves the written site and scores the companion or, with
+/// <c>serve=0</c>, runs the written scenario and scores the stations.
+/// </summary>
 internal sealed class RehearsedDayBenchmark : IBenchmark
 {
     private const double LeakGrowthS = 3 * 3600;
+    private const int LongestLeakH = 24;
+
+    private string[] _args = [];
 
     public string Name => "rehearsed-day";
 
     public string Description =>
-        "The estimate, flow watch and plans on a model. "
-        + "Arguments: NET.inp|district [error=%] [hours=H] [plan=1] [leak=%] [seed=N] [weekday=0..6].";
+        "The estimate, flow watch and plans on a model. Arguments: NET.inp|district [error=%] [hours=H] [plan=1] "
+        + "[leak=%] [seed=N] [weekday=0..6]. With serve=0 [elastic=1], the stations' own day.";
+
+    private static double ProcessorS => Environment.CpuUsage.TotalTime.TotalSeconds;
 
     public async Task RunAsync(string[] args)
     {
-        double Option(string name, double fallback) =>
-            args.FirstOrDefault(each => each.StartsWith(name + "=", StringComparison.Ordinal)) is { } given
-                ? double.Parse(given[(name.Length + 1)..], CultureInfo.InvariantCulture)
-                : fallback;
-
-        Scenario design = args[0] == "district"
-            ? new District().Scenario(1)
-            : SiteDesigner.Design(args[0], new DateTimeOffset(2027, 1, 4, 23, 59, 0, TimeSpan.Zero)).Scenario;
-        design = design
-            .WithSetting("sample.period_s", 0.8)
-            .WithSetting("clock.period_s", 30)
-            .WithSetting("edge.enabled", false);
-        design = design with
-        {
-            Seed = (int)Option("seed", 1),
-            Start = design.Start.AddDays(Option("weekday", 0)),
-            Plant = PlantKind.Steady,
-            StepS = 0.8,
-            Network = design.Network! with { ModelErrorPct = Option("error", 0) },
-        };
+        _args = args;
+        DateTimeOffset now = new DateTimeOffset(2027, 1, 4, 23, 59, 0, TimeSpan.Zero).AddDays(Option("weekday", 0));
+        SiteDesign design = args[0] == "district" ? DistrictAt(now) : SiteDesigner.Design(args[0], now);
+        design = design.WithModelError(Option("error", 0));
+        design = design with { Scenario = design.Scenario with { Seed = (int)Option("seed", 1) } };
         DirectoryInfo folder = Directory.CreateTempSubdirectory("edgepump-");
         try
         {
-            await using RehearsedSite site = await RehearsedSite.StartAsync(design, folder.FullName);
-            site.Notes.ToList().ForEach(Console.WriteLine);
-            await RunDayAsync(site, Option("hours", 24), Option("plan", 0) > 0);
-            if (Option("leak", 0) is > 0 and var leakPct)
+            if (Option("serve", 1) > 0)
             {
-                RunLeak(site, leakPct);
+                await ServeAsync(design.Scenario, folder.FullName);
+            }
+            else
+            {
+                RunStations(design, folder.FullName);
             }
         }
         finally
         {
             folder.Delete(recursive: true);
         }
+    }
+
+    private static SiteDesign DistrictAt(DateTimeOffset now)
+    {
+        var district = new District();
+        return new("district", district.Scenario(1) with { Start = SiteDesigner.StartOf(district.Network, now) });
     }
 
     /// <param name="approves">Whether a new plan is approved whenever none is in force.</param>
@@ -112,10 +113,13 @@ internal sealed class RehearsedDayBenchmark : IBenchmark
         }
     }
 
-    /// <summary>Grows a leak in every zone, to a share of its mean inflow, and waits up to 12 h for alarms.</summary>
+    /// <summary>Grows a leak in every zone, to a share of its mean inflow, and waits up to a day for alarms.</summary>
     private static void RunLeak(RehearsedSite site, double leakPct)
     {
         long startTMs = site.NowMs;
+        long? FirstAlarmOf(ZoneStatus zone) =>
+            zone.Alarms.Where(alarm => alarm.TMs > startTMs).Min(alarm => (long?)alarm.TMs);
+
         FlowMonitorService monitor = site.Host.Get<FlowMonitorService>();
         IReadOnlyList<FlowZone> zones = site.Host.Get<IReadOnlyList<FlowZone>>();
         double[] leaksM3h =
@@ -129,17 +133,55 @@ internal sealed class RehearsedDayBenchmark : IBenchmark
             }
         }
 
-        for (int hour = 0; hour < 12 && monitor.Zones.Any(zone => zone.State != ZoneState.Alarm); hour++)
+        for (int hour = 0; hour < LongestLeakH && monitor.Zones.Any(zone => FirstAlarmOf(zone) is null); hour++)
         {
             site.Run(hours: 1);
         }
 
         foreach ((ZoneStatus zone, double leakM3h) in monitor.Zones.Zip(leaksM3h))
         {
-            string found = zone.Alarms.LastOrDefault(alarm => alarm.TMs > startTMs) is { } alarm
-                ? $"raised after {(alarm.TMs - startTMs) / 3.6e6:0.0} h"
+            string found = FirstAlarmOf(zone) is { } raisedTMs
+                ? $"raised after {(raisedTMs - startTMs) / 3.6e6:0.0} h"
                 : "not raised";
             Console.WriteLine($"Leak of {leakM3h:0.0} m3/h in {zone.Id}: {found}");
+        }
+    }
+
+    private double Option(string name, double fallback) =>
+        _args.FirstOrDefault(each => each.StartsWith(name + "=", StringComparison.Ordinal)) is { } given
+            ? double.Parse(given[(name.Length + 1)..], CultureInfo.InvariantCulture)
+            : fallback;
+
+    private async Task ServeAsync(Scenario design, string folder)
+    {
+        design = design
+            .WithSetting("sample.period_s", 0.8)
+            .WithSetting("clock.period_s", 30)
+            .WithSetting("edge.enabled", false);
+        design = design with { Plant = PlantKind.Steady, StepS = 0.8 };
+        await using RehearsedSite site = await RehearsedSite.StartAsync(design, folder);
+        site.Notes.ToList().ForEach(Console.WriteLine);
+        await RunDayAsync(site, Option("hours", 24), Option("plan", 0) > 0);
+        if (Option("leak", 0) is > 0 and var leakPct)
+        {
+            RunLeak(site, leakPct);
+        }
+    }
+
+    private void RunStations(SiteDesign design, string folder)
+    {
+        double designedS = ProcessorS;
+        Scenario scenario = Option("elastic", 0) > 0 ? design.Scenario : RehearsedDay.WrittenScenario(design, folder);
+        var day = new RehearsedDay(scenario with { DurationS = 3600 * Option("hours", 24) });
+        Console.WriteLine(
+            $"{design.Name}: {design.Duties.Count} of {scenario.Stations.Count} stations control, "
+            + $"{day.Alarms.Count()} alarms, worst mean error {day.WorstMeanErrorM:0.000} m, "
+            + $"tanks {day.TankMarginM:0.00} m inside their limits. "
+            + $"Processor time: {designedS:0.0} s to design, {ProcessorS - designedS:0} s to run.");
+        IEnumerable<string> unsteady = design.Gains.Values.Select(result => result.Objection).OfType<string>();
+        foreach (string line in unsteady.Concat(day.Alarms).Concat(day.Simulator.Plant.Warnings))
+        {
+            Console.WriteLine($"  {line}");
         }
     }
 }

@@ -79,21 +79,27 @@ public sealed class SiteWriterTests : IDisposable
         Assert.Equal("tank Tower", Assert.Single(ReadSystem().System.Reservoirs).Id);
     }
 
-    [Fact]
-    public void The_history_of_a_model_whose_days_differ_has_its_first_day_as_the_mean_and_its_weeks_spread()
+    [Theory]
+    [InlineData("a a a a a b b", "aaaaabb aaaaabb aaaaabb aaaaabb")]
+    [InlineData("a b a c a b c", "cabacab abcabac acabcab abacabc")]
+    public void The_history_keeps_a_models_weekend_and_shifts_a_week_that_has_none(string week, string expected)
     {
-        // The pattern gains a second day, on which the valley draws a constant 18 m3/h. On the first it begins at 7.2.
-        (_, IReadOnlyList<string> notes) = Written(Town.With("[PATTERNS]\nDay 1 1 1 1 1 1 1 1"));
+        // The valley's base demand is 18 m3/h. The town's own pattern is the first day, which begins at 0.4.
+        Dictionary<char, string> days = new()
+        {
+            ['a'] = "0.4 0.6 1.5 1.2 1.1 1.2 1.3 0.7",
+            ['b'] = "1 1 1 1 1 1 1 1",
+            ['c'] = "1.6 1 1 1 1 1 0.4 1",
+        };
+        string pattern = string.Concat(week.Split(' ').Skip(1).Select(day => $"\nDay {days[day[0]]}"));
 
-        double[] nightsM3h =
-        [
-            .. File.ReadLines(_folder.PathOf("simulated-history/zone-3.csv"))
-                .Where(row => row.Contains("T01:00:00Z"))
-                .Select(row => double.Parse(row.Split(',')[1])),
-        ];
-        Assert.Equal(7.2, nightsM3h.Average(), tolerance: 0.3);
-        Assert.Equal(18, nightsM3h.Max(), tolerance: 1.5);
-        Assert.Contains(notes, note => note.StartsWith("The model's days differ"));
+        (_, IReadOnlyList<string> notes) = Written(Town.With($"[PATTERNS]{pattern}"));
+
+        IEnumerable<char> nights = File.ReadLines(_folder.PathOf("simulated-history/zone-3.csv"))
+            .Where(row => row.Contains("T01:00:00Z"))
+            .Select(row => "abc"[(int)Math.Round(((double.Parse(row.Split(',')[1]) / 18) - 0.4) / 0.6)]);
+        Assert.Equal(expected, string.Join(' ', nights.Chunk(7).Select(each => new string(each))));
+        Assert.Equal(week.Contains('c'), notes.Any(note => note.StartsWith("The model's days differ")));
     }
 
     [Theory]

@@ -33,7 +33,7 @@ internal sealed record LevelBand(Tank Tank, double StartM, double StopM, double 
         // The pumps may rest only when no tank needs them, so they follow the one that is least full.
         Tank tank = tanks.MinBy(each => (day.HighestPressureM(each) - each.MinLevelM) / DepthM(each))!;
         double bandM = UsualShare * DepthM(tank);
-        if (group.Duties.Count == day.States.Count)
+        if (group.RunsAllDay)
         {
             const string Always = "from its usual level to the top, because the model pumps all day";
             double usualM = day.Mean(state => state.PressureM(tank));

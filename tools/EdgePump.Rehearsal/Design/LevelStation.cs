@@ -14,11 +14,28 @@ internal static class LevelStation
     private const double ShortestLagS = 10;
     private const double LongestLagS = 60;
 
+    // Tanks that hold less than this many hours' pumping pass through their usual band of levels in under 9 minutes.
+    private const double LeastStoreH = 1;
+    private const double MostlyFullShare = 0.5;
+
     // The stations run the pumps a little otherwise than the model, so a level that moves by less than this there may
     // stand still here.
     private const double StillM = 0.1;
     private const double ShortestFlatS = 1200;
     private const double SampleS = 300;
+
+    /// <summary>
+    /// Whether a level can tell these pumps when to run. It cannot if the model pumps all day against small tanks that
+    /// mostly stand full. The pumps then supply the zone themselves, and the tanks would be empty before they restart.
+    /// </summary>
+    public static bool Suits(PumpGroup group, IReadOnlyList<Tank> tanks, ModelDay day)
+    {
+        double storeM3 = tanks.Sum(tank => tank.MeanAreaM2() * tank.RangeM());
+        bool suppliesDirectly = group is { RunsAllDay: true, Outlet: Junction }
+            && storeM3 < LeastStoreH * day.Mean(group.FlowM3h)
+            && tanks.All(tank => day.ShareOfDayFull(tank) > MostlyFullShare);
+        return group.Switches.Count > 0 || (tanks.Count > 0 && !suppliesDirectly);
+    }
 
     /// <param name="tanks">The tanks of the zone that the pumps deliver into.</param>
     public static DesignedStation Design(PumpGroup group, IReadOnlyList<Tank> tanks, string id, DesignContext context)
@@ -29,6 +46,7 @@ internal static class LevelStation
         // Pumps that are told to stop deliver no more than this while they run down.
         double runDownM3 = group.MostRunning * group.PumpFlowM3h() * lagS / 3600;
         LevelBand band = LevelBand.Of(group, tanks, day).WithRoomFor(runDownM3);
+        double minM = band.MinM(day, group.MostRunning);
         StationSpec station = PumpHardware.StationOf(group, id, day, lagS);
         SettingsLayer settings = station.Settings.With(
             ("control.mode", "level"),
@@ -36,7 +54,7 @@ internal static class LevelStation
             ("level.start_m", band.StartM),
             ("level.stop_m", band.StopM),
             ("level.step_m", band.StepM),
-            ("level.min_m", band.MinM(day, group.MostRunning)),
+            ("level.min_m", minM),
             ("level.max_m", band.MaxM(day)),
             ("level.flat_s", FlatS(band.Tank, day)),
             ("pump.max_speed_pct", station.HandSpeedPct),
@@ -50,8 +68,15 @@ internal static class LevelStation
             : settings.With("discharge.channel", 0);
         return new DesignedStation(
             station with { Binding = station.Binding with { Tank = band.Tank.Id }, Settings = settings },
-            $"Fills tank {band.Tank.Id} from {band.StartM} to {band.StopM} m with {group}, {band.Reason}.");
+            $"Fills tank {band.Tank.Id} from {band.StartM} to {band.StopM} m with {group}, {band.Reason}.")
+        {
+            Warnings = day.FirstDownTo(band.Tank, minM) is { } empty ? [EmptyWarning(band.Tank, empty, id)] : [],
+        };
     }
+
+    private static string EmptyWarning(Tank tank, ModelState empty, string id) =>
+        $"In the model's own day {tank} is empty at {TimeOptions.Format((long)empty.TimeS)}, "
+        + $"so expect a level alarm from station {id}.";
 
     /// <summary>The pressure with every pump running into a full tank, which the model's day may not include.</summary>
     private static double HighestDischargeM(PumpGroup group, LevelBand band, ModelDay day)

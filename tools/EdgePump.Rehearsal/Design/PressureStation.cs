@@ -1,13 +1,15 @@
 using EdgePump.Hydraulics;
+using EdgePump.Hydraulics.Equations;
+using EdgePump.Hydraulics.Operation;
 using EdgePump.Rehearsal.Model;
 using EdgePump.Simulation.Scenarios;
 
 namespace EdgePump.Rehearsal.Design;
 
 /// <summary>
-/// Designs a station whose pumps vary their speed, for a zone with no tank. If they alone decide its pressure, it
-/// holds the critical point at what the model gives it at the peak. Otherwise it follows the model's discharge pressure
-/// through the day, which keeps each source's share of the flow. Both leave some speed in reserve.
+/// Designs a station whose pumps vary their speed, for a zone with no tank to fill. If they alone decide its pressure,
+/// it holds the critical point at what the model gives it at the peak. Otherwise it follows the model's discharge
+/// pressure through the day, which keeps each source's share of the flow. Both leave some speed in reserve.
 /// </summary>
 internal static class PressureStation
 {
@@ -24,6 +26,10 @@ internal static class PressureStation
 
     private const double LowestSpeedPct = 20;
 
+    // The usual alarm.band_m. A schedule that moves further can take the pumps longer than the usual alarm.delay_s.
+    private const double UsualBandM = 5;
+    private const double SchedulesAlarmDelayS = 300;
+
     public static DesignedStation Design(PumpGroup group, string id, DesignContext context)
     {
         ModelDay day = context.Day;
@@ -37,9 +43,30 @@ internal static class PressureStation
         station = station with { Settings = settings };
 
         bool isSoleSource = !zone.HasFreeSurface && context.InletsOf(zone).All(group.Pumps.Contains);
-        return isSoleSource && !context.HasRegulatorIn(zone) && context.Sensors.CriticalPointOf(zone) is { } critical
+        bool decidesPressure = isSoleSource && !context.HasRegulatorIn(zone);
+        DesignedStation designed = decidesPressure && context.Sensors.CriticalPointOf(zone) is { } critical
             ? HoldingEnd(station, group, critical, SoleReserveShare * liftM, context)
             : HoldingDischarge(station, group, SharedReserveShare * liftM, day);
+        return group.Law.IsConstantPower ? designed with { Warnings = [.. CurveWarnings(group, id, day)] } : designed;
+    }
+
+    /// <summary>The plant runs a pump of constant power on a curve, which falls short far from its duty.</summary>
+    private static IEnumerable<string> CurveWarnings(PumpGroup group, string id, ModelDay day)
+    {
+        PumpLaw curve = PumpLaw.Fit(DutyCurve.Of(day.Network, group.Pumps[0]))!;
+        double ShortM(ModelState state)
+        {
+            double pumpFlowM3s = group.FlowM3h(state) / group.RunningIn(state) / 3600;
+            return state.HeadM(group.Outlet) - state.HeadM(group.Inlet) - PumpGroup.HeadM(curve, pumpFlowM3s);
+        }
+
+        ModelState worst = group.Duties.MaxBy(ShortM)!;
+        if (ShortM(worst) > UsualBandM)
+        {
+            yield return $"The model gives {group} a power and no curve. The curve that is simulated in its place "
+                + $"gives {ShortM(worst):0} m less at {TimeOptions.Format((long)worst.TimeS)}, so expect alarms from "
+                + $"station {id}. Give the model the real curve.";
+        }
     }
 
     private static DesignedStation HoldingEnd(
@@ -72,16 +99,27 @@ internal static class PressureStation
 
     private static DesignedStation HoldingDischarge(StationSpec station, PumpGroup group, double reserveM, ModelDay day)
     {
-        double DischargeM(ModelState state) => Math.Max(state.PressureM(group.Outlet) - reserveM, 1);
+        // When the main takes nothing is up to other stations, and not to the clock. So the station keeps the pressure
+        // that it delivers at, and its pumps slow down then.
+        double deliveringM = group.Duties.Max(state => state.PressureM(group.Outlet));
+        double ModelM(ModelState state) => group.IsDeadHeadedIn(state) ? deliveringM : state.PressureM(group.Outlet);
+        double DischargeM(ModelState state) => Math.Max(ModelM(state) - reserveM, 1);
 
         double lowestM = day.States.Min(DischargeM);
         double highestM = day.States.Max(DischargeM);
         SettingsLayer settings = station.Settings
             .WithDischarge(lowestM, day.HighestPressureM(group.Outlet))
             .With(("discharge.setpoint_m", Math.Round(DischargeM(day.States[0]), 1)), ("check.shared_main", true));
+        string held = $"{highestM:0.#} m";
         if (DailySchedule.Of(day, DischargeM) is { } schedule)
         {
             settings = settings.With(("control.mode", "program"), ("program.schedule", schedule));
+            held = $"{lowestM:0.#} to {highestM:0.#} m by the time of day";
+        }
+
+        if (highestM - lowestM > UsualBandM)
+        {
+            settings = settings.With("alarm.delay_s", SchedulesAlarmDelayS);
         }
 
         station = station with
@@ -89,9 +127,7 @@ internal static class PressureStation
             Settings = settings,
             HandSpeedPct = SpeedPct(group, day.States[0], DischargeM(day.States[0])),
         };
-        return new DesignedStation(
-            station,
-            $"Holds its discharge at {lowestM:0.#} to {highestM:0.#} m by the time of day, by the speed of {group}.");
+        return new DesignedStation(station, $"Holds its discharge at {held}, by the speed of {group}.");
     }
 
     /// <summary>

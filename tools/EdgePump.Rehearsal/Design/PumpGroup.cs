@@ -14,18 +14,23 @@ internal sealed class PumpGroup
     // Pumps whose inlets and outlets are this close along the pipes stand in one building.
     private const double SameSiteM = 300;
 
-    // Pumps are alike if their flows and heads differ by no more than this share.
+    // Pumps are alike if their curves' ends differ by no more than the first share. At the design flow their heads must
+    // be closer, or the station would take the weaker pump for a worn one.
     private const double AlikeShare = 0.1;
+    private const double DesignHeadShare = 0.05;
 
     // A pump that passes less is not delivering.
     private const double LeastFlowM3h = 0.01;
 
+    private readonly PumpLaw[] _laws;
+
     private PumpGroup(ModelDay day, IReadOnlyList<Pump> pumps)
     {
         Pumps = pumps;
-        Law = PumpLaw.Of(pumps[0], day.Network);
+        _laws = [.. pumps.Select(pump => PumpLaw.Of(pump, day.Network))];
         Switches = [.. SwitchesOf(pumps, day.Network).OrderByDescending(each => each.StartM)];
         Duties = [.. day.States.Where(state => RunningIn(state) > 0)];
+        RunsAllDay = Duties.Count == day.States.Count;
         MostRunning = Math.Max(day.States.Max(RunningIn), Switches.Count);
     }
 
@@ -36,13 +41,16 @@ internal sealed class PumpGroup
 
     public Node Outlet => Pumps[0].To;
 
-    public PumpLaw Law { get; }
+    /// <summary>That of the first pump, which the station is given for all.</summary>
+    public PumpLaw Law => _laws[0];
 
     /// <summary>The level switches that the model has for these pumps, with the first to start in front.</summary>
     public IReadOnlyList<LevelSwitch> Switches { get; }
 
     /// <summary>The steps of the model's day in which any of the pumps delivers.</summary>
     public IReadOnlyList<ModelState> Duties { get; }
+
+    public bool RunsAllDay { get; }
 
     /// <summary>The most pumps that the model runs together, or could by its level switches.</summary>
     public int MostRunning { get; }
@@ -65,12 +73,22 @@ internal sealed class PumpGroup
         return groups;
     }
 
+    public static double HeadM(PumpLaw law, double flowM3s, double speed = 1) =>
+        -law.At(flowM3s, speed, minGradient: 0).LossM;
+
     public int RunningIn(ModelState state) => Pumps.Count(pump => state.FlowM3h(pump) > LeastFlowM3h);
+
+    /// <summary>Whether the pumps run against a main that takes nothing, which then has their shut-off head.</summary>
+    public bool IsDeadHeadedIn(ModelState state) =>
+        RunningIn(state) == 0 && Pumps.Any(pump => state.StatusOf(pump) == LinkStatus.Open);
 
     public double FlowM3h(ModelState state) => Pumps.Sum(state.FlowM3h);
 
     /// <summary>The head that one pump adds at a flow, and at a share of its full speed.</summary>
-    public double HeadM(double flowM3h, double speed = 1) => -Law.At(flowM3h / 3600, speed, minGradient: 0).LossM;
+    public double HeadM(double flowM3h, double speed = 1) => HeadM(Law, flowM3h / 3600, speed);
+
+    /// <summary>How far any pump's head is from that of <see cref="Law"/>, at a flow.</summary>
+    public double HeadGapM(double flowM3h) => _laws.Max(law => Math.Abs(HeadM(law, flowM3h / 3600) - HeadM(flowM3h)));
 
     /// <summary>The most that one pump passes in the model's day, or its design flow if it stands all day.</summary>
     public double PumpFlowM3h() =>
@@ -79,8 +97,8 @@ internal sealed class PumpGroup
     public override string ToString() =>
         $"{(Pumps.Count > 1 ? "pumps" : "pump")} {string.Join(", ", Pumps.Select(pump => pump.Id))}";
 
-    private static bool AreClose(double first, double second) =>
-        first == second || Math.Abs(first - second) <= AlikeShare * Math.Min(first, second);
+    private static bool AreClose(double first, double second, double share = AlikeShare) =>
+        first == second || Math.Abs(first - second) <= share * Math.Min(first, second);
 
     private static IEnumerable<LevelSwitch> SwitchesOf(IEnumerable<Pump> pumps, PipeNetwork network) =>
         pumps.Select(pump => LevelSwitch.Of(pump, network)).OfType<LevelSwitch>();
@@ -109,7 +127,11 @@ internal sealed class PumpGroup
     {
         PumpLaw firstLaw = PumpLaw.Of(first, network);
         PumpLaw secondLaw = PumpLaw.Of(second, network);
-        return AreClose(first.PowerKw, second.PowerKw)
+        double designM3s = firstLaw.StartFlowM3s;
+        bool liftsAlike = firstLaw.IsConstantPower
+            || AreClose(HeadM(firstLaw, designM3s), HeadM(secondLaw, designM3s), DesignHeadShare);
+        return liftsAlike
+            && AreClose(first.PowerKw, second.PowerKw)
             && AreClose(firstLaw.ShutOffHeadM, secondLaw.ShutOffHeadM)
             && AreClose(firstLaw.HighestFlowM3s, secondLaw.HighestFlowM3s);
     }

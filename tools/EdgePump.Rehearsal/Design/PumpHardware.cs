@@ -31,7 +31,9 @@ internal static class PumpHardware
         int mostRunning = Math.Max(group.MostRunning, 1);
         SettingsLayer settings = SettingsLayer.Of(
             ("pump.count", group.Pumps.Count), ("pump.max_running", mostRunning), ("drive.lag_s", speedLagS));
-        int runningAtStart = group.RunningIn(day.States[0]);
+
+        // With no demand at the start, the main is still under pressure.
+        int runningAtStart = group.IsDeadHeadedIn(day.States[0]) ? 1 : group.RunningIn(day.States[0]);
         return new StationSpec(id)
         {
             Binding = new NetworkBinding { Pumps = [.. group.Pumps.Select(pump => pump.Id)] },
@@ -58,15 +60,28 @@ internal static class PumpHardware
             settings = settings.With(CurveOf(group)).With("pump.suction_m", Math.Round(suctionsM.Average(), 1));
         }
 
-        if (highestM - lowestM <= SteadySuctionM)
+        // The station's checks must allow for what it cannot know: which pump runs, and a suction that has no sensor.
+        double unknownM = LargestHeadGapM(group);
+        if (highestM - lowestM > SteadySuctionM)
         {
-            return settings;
+            if (isPossible && group is { Inlet: not Reservoir, Outlet: Junction })
+            {
+                settings = settings.WithSuction(lowestM, highestM);
+            }
+            else
+            {
+                unknownM += highestM - lowestM;
+            }
         }
 
-        return isPossible && group is { Inlet: not Reservoir, Outlet: Junction }
-            ? settings.WithSuction(lowestM, highestM)
-            : settings.With(
-                "check.tolerance_m", Math.Min(Math.Ceiling(ToleranceM + highestM - lowestM), WidestToleranceM));
+        double toleranceM = Math.Min(Math.Ceiling(ToleranceM + unknownM), WidestToleranceM);
+        return unknownM > 0 ? settings.With("check.tolerance_m", toleranceM) : settings;
+    }
+
+    private static double LargestHeadGapM(PumpGroup group)
+    {
+        double ratedM3h = RatedFlowM3h(group);
+        return group.Law.IsConstantPower ? 0 : new[] { 0, ratedM3h / 2, ratedM3h }.Max(group.HeadGapM);
     }
 
     /// <summary>The heads at no flow, the rated flow and half of that. A pump of constant power has none.</summary>

@@ -33,7 +33,7 @@ internal sealed class SiteDesigner
 
     private PipeNetwork Network => Day.Network;
 
-    /// <summary>Reads a model and designs its site. The model's day begins at the last such time of day.</summary>
+    /// <summary>Reads a model and designs its site, which begins at <see cref="StartOf"/>.</summary>
     /// <exception cref="InputException">The file is no valid model.</exception>
     /// <exception cref="CannotCompleteException">The model cannot be rehearsed. The message says why.</exception>
     public static SiteDesign Design(string path, DateTimeOffset now, CancellationToken cancellation = default)
@@ -68,12 +68,17 @@ internal sealed class SiteDesigner
         Require(refusal is null, $"Its pressures, flows or levels are beyond the settings of {refusal}.");
     }
 
-    /// <summary>The last moment, up to now, with the time of day at which a model begins.</summary>
+    /// <summary>
+    /// The last moment, up to now, with the time of day at which a model begins. A model with a weekend also keeps its
+    /// weekday, since the flow watch expects that weekend on Saturday and Sunday.
+    /// </summary>
     public static DateTimeOffset StartOf(PipeNetwork network, DateTimeOffset now)
     {
         var midnight = new DateTimeOffset(now.UtcDateTime.Date, TimeSpan.Zero);
         DateTimeOffset today = midnight.AddSeconds(network.Times.ClockAt(0));
-        return today <= now ? today : today.AddDays(-1);
+        DateTimeOffset latest = today <= now ? today : today.AddDays(-1);
+        DayOfWeek weekday = ModelWeek.FirstWeekday(network) ?? latest.DayOfWeek;
+        return latest.AddDays(-((latest.DayOfWeek - weekday + ModelWeek.Days) % ModelWeek.Days));
     }
 
     private SiteDesign Equip(string path, DateTimeOffset start, CancellationToken cancellation)
@@ -82,6 +87,7 @@ internal sealed class SiteDesigner
         AddPumpStations();
         AddValveStations();
         AddSensorStations();
+        _warnings.AddRange(_stations.SelectMany(station => station.Warnings));
 
         // The stations that only listen for bursts would slow the trials, and take no part in them.
         Scenario scenario = ScenarioOf(path, start);
@@ -107,7 +113,7 @@ internal sealed class SiteDesigner
 
             string id = _context.Ids.Next("pump", group.Pumps[0].Id);
             Tank[] tanks = [.. _context.ZoneOf(group.Outlet).Tanks];
-            _stations.Add(group.Switches.Count > 0 || tanks.Length > 0
+            _stations.Add(LevelStation.Suits(group, tanks, Day)
                 ? LevelStation.Design(group, tanks, id, _context)
                 : PressureStation.Design(group, id, _context));
         }
@@ -132,10 +138,6 @@ internal sealed class SiteDesigner
         foreach (Tank tank in Network.Tanks)
         {
             _context.Sensors.At(tank);
-            if (Day.LowestPressureM(tank) <= tank.MinLevelM && _stations.Exists(s => s.Spec.Binding.Tank == tank.Id))
-            {
-                _warnings.Add($"In the model's own day {tank} is empty at times, so expect its station's level alarm.");
-            }
         }
 
         foreach (Junction critical in _context.Zones.Select(_context.Sensors.CriticalPointOf).OfType<Junction>())

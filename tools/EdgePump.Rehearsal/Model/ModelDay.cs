@@ -7,6 +7,9 @@ internal sealed class ModelDay
 {
     public const long DurationS = 86_400;
 
+    // The solver shuts a tank's links a little before its limit, and no level sensor tells that from the limit.
+    private const double ReachedWithinM = 0.005;
+
     /// <exception cref="Common.CannotCompleteException">The model has no meaningful solution.</exception>
     public ModelDay(PipeNetwork network)
     {
@@ -59,6 +62,13 @@ internal sealed class ModelDay
         double share = (timeS - before.TimeS) / (after.TimeS - before.TimeS);
         return double.Lerp(before.PressureM(tank), after.PressureM(tank), share);
     }
+
+    public double ShareOfDayFull(Tank tank) =>
+        Mean(state => state.PressureM(tank) > tank.MaxLevelM - ReachedWithinM ? 1 : 0);
+
+    /// <summary>The first state in which a tank is down to a level, if any.</summary>
+    public ModelState? FirstDownTo(Tank tank, double levelM) =>
+        States.FirstOrDefault(state => state.PressureM(tank) < levelM + ReachedWithinM);
 
     public double LowestPressureM(Node node) => States.Min(state => state.PressureM(node));
 

@@ -33,19 +33,16 @@ internal static class FlowZoneTables
             draft.Root.Append("flow_zones", table);
         }
 
-        if (zones.SelectMany(zone => zone.Region.Junctions).Any(junction => DiffersByDay(junction, draft.Network)))
+        IEnumerable<Junction> watched = zones.SelectMany(zone => zone.Region.Junctions);
+        if (ModelWeek.DaysDiffer(watched, draft.Network.Times) && ModelWeek.FirstWeekday(draft.Network) is null)
         {
             draft.Note(
-                "The model's days differ, and the simulated history makes its first day the usual one. "
-                + "A later day may raise a flow alarm without a leak.");
+                "The model's days differ, but not by a weekend. The flow watch takes that for noise, so it sees a leak "
+                + "later, and a very unusual day may raise a flow alarm.");
         }
 
         return zones;
     }
-
-    private static bool DiffersByDay(Junction junction, PipeNetwork network) => junction.Demands.Exists(demand =>
-        demand is { BaseM3s: not 0, Pattern.Factors.Count: var periods }
-        && ModelDay.DurationS % (periods * network.Times.PatternStepS) != 0);
 
     private static List<string> Ids(IEnumerable<PlacedStation> stations) => [.. stations.Select(station => station.Id)];
 

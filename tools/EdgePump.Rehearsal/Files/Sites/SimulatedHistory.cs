@@ -11,16 +11,15 @@ namespace EdgePump.Rehearsal.Files.Sites;
 /// No hydraulics are solved for them: the net inflow is the zone's demand, with its customers' and instruments' noise.
 /// </summary>
 /// <remarks>
-/// A model's week need not begin on the weekday that the rehearsal does, and the flow watch expects all workdays to be
-/// alike. So each day of the history is the model's first, plus or minus by turns how one of its other days differs
-/// from that. The first day is then the usual one on any weekday, and the spread is that of the model's week.
+/// The history is four weeks of the model's patterns. If those have no weekend, each week is shifted by two days from
+/// the next. The flow watch then takes the differences between days for chance, and not for a Saturday's habits.
 /// </remarks>
 internal sealed class SimulatedHistory(MeteredZone zone, SiteDraft draft)
 {
     public const int StepS = 900;
 
     private const int Days = 28;
-    private const int ModelDays = 7;
+    private const int ShiftPerWeekDays = 2;
     private const int SamplesPerStep = 6;
 
     // The error of a minute's mean level, and that of a meter's mean flow.
@@ -41,12 +40,13 @@ internal sealed class SimulatedHistory(MeteredZone zone, SiteDraft draft)
         double keptShare = Math.Exp(-StepS / WanderTimeS);
         double wander = 0;
 
+        int shiftDays = ModelWeek.FirstWeekday(draft.Network) is null ? ShiftPerWeekDays : 0;
         long startS = draft.Design.Start.ToUnixTimeSeconds();
         long lastS = startS - (startS % StepS);
         var csv = new StringBuilder("time,simulated net inflow (m3/h)\n");
         for (long endS = lastS - (Days * ModelDay.DurationS); endS <= lastS; endS += StepS)
         {
-            (double flowM3h, double rootSumM3h) = MeanOfStep(demand, endS - startS);
+            (double flowM3h, double rootSumM3h) = MeanOfStep(demand, endS - startS, shiftDays);
             wander = (keptShare * wander) + (WanderShare * Math.Sqrt(1 - (keptShare * keptShare)) * random.Gaussian());
             double noiseM3h = double.Hypot(customerShare * rootSumM3h, instrumentsM3h) * random.Gaussian();
             double readM3h = (flowM3h * (1 + wander)) + noiseM3h;
@@ -56,24 +56,25 @@ internal sealed class SimulatedHistory(MeteredZone zone, SiteDraft draft)
         return csv.ToString();
     }
 
-    private static (double FlowM3h, double RootSumM3h) MeanOfStep(ZoneDemand demand, double endS)
+    private static (double FlowM3h, double RootSumM3h) MeanOfStep(ZoneDemand demand, double endS, int shiftDays)
     {
         (double FlowM3h, double RootSumM3h)[] samples =
         [
             .. Enumerable.Range(0, SamplesPerStep)
-                .Select(sample => Sample(demand, endS - ((sample + 0.5) * StepS / SamplesPerStep))),
+                .Select(sample => endS - ((sample + 0.5) * StepS / SamplesPerStep))
+                .Select(timeS => demand.At(ModelTimeS(timeS, shiftDays))),
         ];
         return (samples.Average(sample => sample.FlowM3h), samples.Average(sample => sample.RootSumM3h));
     }
 
-    private static (double FlowM3h, double RootSumM3h) Sample(ZoneDemand demand, double timeS)
+    /// <param name="timeS">Counted from the design's start, and so negative.</param>
+    private static double ModelTimeS(double timeS, int shiftDays)
     {
-        int daysAgo = -(int)Math.Floor(timeS / ModelDay.DurationS);
-        double inFirstDayS = timeS + (daysAgo * ModelDay.DurationS);
-        (double firstM3h, double rootSumM3h) = demand.At(inFirstDayS);
-        double otherM3h = demand.At(inFirstDayS + (daysAgo / 2 % ModelDays * ModelDay.DurationS)).FlowM3h;
-        int sign = daysAgo % 2 == 0 ? 1 : -1;
-        return (firstM3h + (sign * (otherM3h - firstM3h)), rootSumM3h);
+        int weeksAgo = (int)(-timeS / (ModelWeek.Days * ModelDay.DurationS));
+
+        // The oldest row reaches back beyond the four weeks, so the model's time counts from five weeks ago.
+        int daysOn = Days + ModelWeek.Days + (weeksAgo * shiftDays);
+        return timeS + (daysOn * ModelDay.DurationS);
     }
 
     /// <summary>The standard deviation of one customer's autoregressive noise, averaged over a step.</summary>

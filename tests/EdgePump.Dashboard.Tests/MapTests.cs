@@ -42,12 +42,24 @@ public class MapTests(Chromium browser) : IClassFixture<Chromium>
         await Expect(tab.Main.Locator(".facts")).ToContainTextAsync("Pipe P2, 550 m from node Mill");
         await tab.ChartShowsAsync(Map, "plot => plot.layout?.xaxis.range[0] < 600");
         await Expect(tab.Chart(Map)).ToContainTextAsync("P4");
-        LocatorBoundingBoxResult name = await tab.Chart(Map).GetByText("P4").BoundingBoxAsync();
-        await tab.Page.Mouse.MoveAsync(name.X - 8, name.Y + (name.Height / 2), new() { Steps = 3 });
-        await Expect(tab.Chart(Map)).ToContainTextAsync("pipe P4, from Church to School");
+        Assert.True(await Tab.PollAsync(() => PointsAtP4Async(tab), isNamed => isNamed));
         await Expect(tab.Page.GetByRole(AriaRole.Row, new() { Name = "Burst 1" })).ToContainTextAsync("Pipe P13");
         await tab.CheckLayoutAsync("map-names");
+        await Expect(tab.Chart(Map).Locator(".textpoint").GetByText("P4")).ToBeVisibleAsync();
         await tab.CheckKeyboardAsync();
+    }
+
+    // A new drawing takes the pointer's text away, so this may have to be done again.
+    private static async Task<bool> PointsAtP4Async(Tab tab)
+    {
+        double[] place = await tab.Chart(Map).EvaluateAsync<double[]>(
+            """
+            plot => plot.data.filter(layer => layer.name == "Names")
+              .flatMap(names => [names.x, names.y].map(values => values[names.text.indexOf("P4")]))
+            """);
+        Position pixel = await tab.PixelOfAsync(Map, place[0], place[1]);
+        await tab.Chart(Map).HoverAsync(new() { Position = pixel });
+        return (await tab.Chart(Map).TextContentAsync()).Contains("pipe P4, from Church to School");
     }
 
     private static Task SaveAsync(ClockedSite site, long id, string location)

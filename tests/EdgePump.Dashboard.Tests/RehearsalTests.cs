@@ -123,15 +123,7 @@ public class RehearsalTests(Chromium browser) : IClassFixture<Chromium>
     {
         // The page listens for clicks a moment after the map is drawn.
         await tab.ChartShowsAsync(Map, "plot => plot.classList.contains('pickable')");
-        float[] pixel = await tab.Chart(Map).EvaluateAsync<float[]>(
-            """
-            (plot, place) => {
-              const box = plot.getBoundingClientRect(), { xaxis, yaxis } = plot._fullLayout;
-              return [box.left + xaxis._offset + xaxis.d2p(place[0]), box.top + yaxis._offset + yaxis.d2p(place[1])];
-            }
-            """,
-            new[] { place.XM, place.YM });
-        await tab.Page.Mouse.ClickAsync(pixel[0], pixel[1]);
+        await tab.Chart(Map).ClickAsync(new() { Position = await tab.PixelOfAsync(Map, place.XM, place.YM) });
     }
 
     private static async Task DisturbAsync(Tab tab, string kind, string field, string target, string action)

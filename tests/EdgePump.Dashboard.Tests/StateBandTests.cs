@@ -41,6 +41,9 @@ public class StateBandTests(Chromium browser) : IClassFixture<Chromium>
         await Expect(Band(tab, "State").Locator(".critical")).ToContainTextAsync("Tripped");
         await Expect(Band(tab, "Pump 2").Locator(".critical")).ToContainTextAsync("Failed");
         await tab.ChartShowsAsync("Pressure over time", "plot => plot.data[0].y.filter(y => y == 12).length == 20");
+
+        // On a phone the five minutes in Hand are too short for their word, so the key must give it.
+        await Expect(tab.Page.Locator(".bands .keys li")).ToHaveTextAsync(["Failed, Tripped", "Hand"]);
         await tab.SeesAsync("Where samples are missing");
         await tab.CheckLayoutAsync("station-backfilled");
     }

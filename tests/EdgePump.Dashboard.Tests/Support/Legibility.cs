@@ -26,6 +26,12 @@ internal static class Legibility
             const range = document.createRange();
             range.selectNode(text);
             const box = range.getBoundingClientRect();
+
+            // A word that does not fit its band drops out of sight as a whole.
+            if (box.top >= text.parentElement.closest(".parts")?.getBoundingClientRect().bottom) {
+              return false;
+            }
+
             return around(text.parentElement).some(frame => {
               const style = getComputedStyle(frame);
               const edge = frame.getBoundingClientRect();
@@ -64,10 +70,35 @@ internal static class Legibility
             }
           }
 
-          return [...found];
+          for (const map of document.querySelectorAll(".map .js-plotly-plot")) {
+            if (Math.abs(map._fullLayout?.width - map.clientWidth) > 1) {
+              found.add("The map has not followed the page's width");
+            }
+
+            const edge = map.getBoundingClientRect();
+            const labels = [...map.querySelectorAll(".textpoint text")]
+              .filter(each => each.textContent && isShown(each))
+              .map(label => ({ words: label.textContent, box: label.getBoundingClientRect() }));
+            labels.forEach(({ words, box }, index) => {
+              if (box.left < edge.left - 1 || box.right > edge.right + 1) {
+                found.add(`"${words}" leaves the map`);
+              }
+
+              labels.slice(0, index)
+                .filter(({ box: other }) => Math.min(box.right, other.right) - Math.max(box.left, other.left) > 1
+                  && Math.min(box.bottom, other.bottom) - Math.max(box.top, other.top) > 3)
+                .forEach(other => found.add(`"${words}" covers "${other.words}"`));
+            });
+          }
+
+          const widthPx = document.documentElement.scrollWidth;
+          return widthPx > innerWidth ? [...found, `The page is ${widthPx} px wide`] : [...found];
         }
         """;
 
-    /// <summary>Faint text, text that leaves its box, and controls without a name. Charts are left out.</summary>
+    /// <summary>
+    /// Faint text, text that leaves its box, controls without a name, a map's labels that cover each other, and a page
+    /// that is too wide. Other charts are left out.
+    /// </summary>
     public static Task<string[]> ProblemsOfAsync(IPage page) => page.EvaluateAsync<string[]>(Script);
 }

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Diagnostics;
 
 namespace EdgePump.Dashboard.Tests.Support;
 
@@ -63,17 +64,45 @@ public sealed class Tab : IAsyncDisposable
         await Field("Password").PressAsync("Enter");
     }
 
+    /// <summary>Reads until the answer is the wanted one, or for a minute, and returns the last answer.</summary>
+    public static async Task<T> PollAsync<T>(Func<Task<T>> read, Func<T, bool> isWanted)
+    {
+        var clock = Stopwatch.StartNew();
+        T answer = await read();
+        while (!isWanted(answer) && clock.Elapsed < TimeSpan.FromMinutes(1))
+        {
+            await Task.Delay(100);
+            answer = await read();
+        }
+
+        return answer;
+    }
+
     /// <summary>Waits until a JavaScript function of Plotly's element is true.</summary>
     public async Task ChartShowsAsync(string label, string condition)
     {
-        DateTime limit = DateTime.UtcNow.AddMinutes(1);
-
         // The element is there before Plotly has drawn in it.
-        while (!await Chart(label).EvaluateAsync<bool>($"chart => chart.data !== undefined && ({condition})(chart)"))
-        {
-            Assert.True(DateTime.UtcNow < limit, $"The chart '{label}' never met: {condition}");
-            await Task.Delay(100);
-        }
+        string script = $"chart => chart.data !== undefined && ({condition})(chart)";
+        bool isMet = await PollAsync(() => Chart(label).EvaluateAsync<bool>(script), met => met);
+        Assert.True(isMet, $"The chart '{label}' never met: {condition}");
+    }
+
+    /// <summary>Where a point of a chart's data is drawn, from the chart's corner.</summary>
+    public async Task<Position> PixelOfAsync(string label, double x, double y)
+    {
+        float[] pixel = await Chart(label).EvaluateAsync<float[]>(
+            """
+            ({ _fullLayout: { xaxis, yaxis } }, [x, y]) => [xaxis._offset + xaxis.d2p(x), yaxis._offset + yaxis.d2p(y)]
+            """,
+            new[] { x, y });
+        return new Position { X = pixel[0], Y = pixel[1] };
+    }
+
+    /// <summary>Waits until the browser has a draft with this text. The page shows it a moment earlier.</summary>
+    public async Task KeepsDraftAsync(string text)
+    {
+        Task<string> DraftsAsync() => Page.EvaluateAsync<string>("Object.values(sessionStorage).join()");
+        Assert.Contains(text, await PollAsync(DraftsAsync, drafts => drafts.Contains(text)));
     }
 
     /// <summary>
@@ -89,13 +118,12 @@ public sealed class Tab : IAsyncDisposable
             {
                 string view = $"{name}-{device}-{scheme}";
                 await Page.EmulateMediaAsync(new() { ColorScheme = scheme });
+
+                // The charts follow a new width only after a while.
+                string[] problems = await PollAsync(() => Legibility.ProblemsOfAsync(Page), found => found is []);
                 await SaveScreenshotAsync(view);
-                string[] problems = await Legibility.ProblemsOfAsync(Page);
                 Assert.True(problems is [], $"On {view}: {string.Join("; ", problems)}.");
             }
-
-            int widthPx = await Page.EvaluateAsync<int>("document.documentElement.scrollWidth");
-            Assert.True(widthPx <= size.Width, $"The page '{name}' is {widthPx} px wide on a {device}.");
         }
 
         Assert.Empty(Faults);
@@ -107,7 +135,7 @@ public sealed class Tab : IAsyncDisposable
     {
         if (Environment.GetEnvironmentVariable("EDGEPUMP_SCREENSHOTS") is { Length: > 0 } folder)
         {
-            // The charts follow a new width only after a while.
+            // Only the maps have been waited for.
             await Page.WaitForTimeoutAsync(750);
             await Page.ScreenshotAsync(new() { Path = Path.Combine(folder, $"{view}.png"), FullPage = true });
         }

@@ -20,6 +20,13 @@ internal static class MapFigure
     // A name is set off from its place by a marker that is not seen, so that it clears a pin there.
     private const int NameMarkerPx = 14;
 
+    // Where labels would cover each other, the browser writes the one of the lowest rank: see dashboard.js.
+    private const int FirstRank = 0;
+    private const int PinRank = 1;
+    private const int NameRank = 2;
+
+    private const int MaxNamesInView = 50;
+
     public static Figure Draw(IEnumerable<MapLayer> layers, MapBounds view)
     {
         var east = new XAxis
@@ -89,19 +96,27 @@ internal static class MapFigure
 
     private static Scatter Names(IReadOnlyList<MapName> names, MapBounds view)
     {
-        HashSet<MapName> written = NameChoice.Written(names, view);
+        // To keep one scale, the map shows more than the view along one axis.
+        MapBounds around = view.Widened(view.DiagonalM / 2);
+        bool isCloseEnough = names.Count(name => IsIn(name.Place, view)) <= MaxNamesInView;
+        bool IsWritten(MapName name) => name.IsAlwaysWritten || (isCloseEnough && IsIn(name.Place, around));
         return new Scatter
         {
             X = [.. names.Select(name => Figure.NumberOrGap(name.Place.XM))],
             Y = [.. names.Select(name => Figure.NumberOrGap(name.Place.YM))],
             Mode = ModeFlag.Markers | ModeFlag.Text,
             Marker = new Marker { Size = NameMarkerPx, Opacity = 0 },
-            TextArray = [.. names.Select(name => Figure.Escaped(written.Contains(name) ? name.Id : ""))],
+            TextArray = [.. names.Select(name => Figure.Escaped(IsWritten(name) ? name.Id : ""))],
+            CustomData = [.. names.Select(name => (object)(name.IsAlwaysWritten ? FirstRank : NameRank))],
+            ClipOnAxis = false,
             TextPosition = TextPositionEnum.MiddleRight,
             HoverTextArray = [.. names.Select(name => Figure.Escaped(name.Detail))],
             HoverInfo = HoverInfoFlag.Text,
         };
     }
+
+    private static bool IsIn(SitePoint place, MapBounds view) =>
+        place.XM >= view.MinXM && place.XM <= view.MaxXM && place.YM >= view.MinYM && place.YM <= view.MaxYM;
 
     private static Scatter Pins(PinLayer layer) => new()
     {
@@ -109,6 +124,7 @@ internal static class MapFigure
         Y = [.. layer.Pins.Select(pin => Figure.NumberOrGap(pin.Place.YM))],
         Mode = ModeFlag.Markers | ModeFlag.Text,
         TextArray = [.. layer.Pins.Select(pin => Figure.Escaped(pin.Label ?? ""))],
+        CustomData = [.. layer.Pins.Select(_ => (object)(layer.Pins.Count == 1 ? FirstRank : PinRank))],
         ClipOnAxis = false,
         TextPosition = TextPositionEnum.TopCenter,
         HoverTextArray = [.. layer.Pins.Select(pin => Figure.Escaped(pin.Detail ?? pin.Label ?? layer.Name))],

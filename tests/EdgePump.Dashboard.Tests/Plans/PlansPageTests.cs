@@ -9,6 +9,23 @@ namespace EdgePump.Dashboard.Tests.Plans;
 public class PlansPageTests(Chromium browser) : IClassFixture<Chromium>
 {
     private const string InForce = "Approved by technician";
+    private const string Sample = "tools/samples/plans/hilltop.toml";
+    private const string MoreMains = """
+
+        [[zone]]
+        id = "farm"
+        demand_m3h = [1, 2]
+
+        [[main]]
+        id = "old main"
+        from = "tower"
+        to = "village"
+
+        [[main]]
+        id = "farm main"
+        from = "tower"
+        to = "farm"
+        """;
 
     private volatile string _state = "running";
     private volatile bool _hasPlan;
@@ -34,9 +51,9 @@ public class PlansPageTests(Chromium browser) : IClassFixture<Chromium>
             "chart => chart.data.some(line => line.name === 'In force')");
         LivePlan plan = site.Get<PlanApproval>().InForce;
         ILocator times = tab.Page.GetByRole(AriaRole.Group, new() { Name = "Times of the plan in force" }).Last;
-        await Expect(times.Locator("th")).ToHaveTextAsync(["From", "lift pumps", "gravity m³/h"]);
+        await Expect(times.Locator("th")).ToHaveTextAsync(["From", "lift pumps", "gravity m³/h", "old main m³/h"]);
         await Expect(times.Locator("tbody tr:first-child .number"))
-            .ToHaveTextAsync([$"{plan.Stations[0].Pumps[0]}", $"{Math.Round(plan.OperatorFlowsM3h["gravity"][0])}"]);
+            .ToContainTextAsync([$"{plan.Stations[0].Pumps[0]}", $"{Math.Round(plan.OperatorFlowsM3h["gravity"][0])}"]);
         await tab.CheckLayoutAsync("plan-in-force");
         await tab.CheckKeyboardAsync();
 
@@ -51,6 +68,8 @@ public class PlansPageTests(Chromium browser) : IClassFixture<Chromium>
         await tab.Button("Yes, withdraw").ClickAsync();
         await tab.SeesAsync("The plan was withdrawn");
         Assert.Null(site.Get<PlanApproval>().InForce);
+        await tab.Link("Audit").ClickAsync();
+        await tab.SeesAsync("Approve plan");
     }
 
     [SkippableFact]
@@ -83,7 +102,9 @@ public class PlansPageTests(Chromium browser) : IClassFixture<Chromium>
     {
         Chromium.Require();
         using var folder = new TempFolder();
-        string system = Repository.PathOf("tools/samples/plans/hilltop.toml");
+
+        // Someone must share the village's demand between two mains. The farm's one main carries what is drawn.
+        string system = folder.Write("system.toml", File.ReadAllText(Repository.PathOf(Sample)) + MoreMains);
         Site planned = SiteFile.Read(
             folder.Write(
                 "site.toml",

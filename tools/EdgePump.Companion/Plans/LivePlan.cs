@@ -40,7 +40,7 @@ public sealed record LivePlan(
     public double EasedShare { get; init; }
 
     /// <summary>
-    /// The flow in each step, by id, of every main, supply and pump that no station runs. They are not sent anywhere.
+    /// The flow in each step, by id, of every main and pump that someone must set. They are not sent anywhere.
     /// </summary>
     public IReadOnlyDictionary<string, double[]> OperatorFlowsM3h { get; init; } = new Dictionary<string, double[]>();
 
@@ -74,10 +74,19 @@ public sealed record LivePlan(
         {
             Objective = plan.Objective,
             Gap = plan.Gap,
-            OperatorFlowsM3h = request.System.FlowsWhere(flow => flow.Station is null)
+            OperatorFlowsM3h = request.System.FlowsWhere(flow => IsLeftToOperators(flow, request.System))
                 .ToDictionary(flow => request.System.Flows[flow].Id, flow => plan.FlowsM3h[flow]),
             EnergyKwh = verdict.EnergyKwh,
             EnergyCost = request.System.Tariff is null ? null : verdict.EnergyCost,
         };
     }
+
+    // Nobody sets a supply's agreed flow, or a zone's only main, which carries whatever the consumers draw.
+    private static bool IsLeftToOperators(Flow flow, WaterSystem system) => flow switch
+    {
+        { Station: not null } or { Kind: FlowKind.Supply } => false,
+        { Kind: FlowKind.Main, ToZone: { } zone } =>
+            system.Flows.Count(feed => feed.Kind == FlowKind.Main && feed.ToZone == zone) > 1,
+        _ => true,
+    };
 }

@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using EdgePump.Client;
 using EdgePump.Common;
 using EdgePump.Companion.Dashboard.Station;
@@ -87,6 +88,29 @@ public class CommandTests(Chromium browser) : IClassFixture<Chromium>
 
         await tab.SeesAsync(Stopped);
         Assert.Equal(0, site.Get<FleetState>().Find("north").Telemetry.Pumps);
+    }
+
+    [SkippableFact]
+    public async Task A_valve_without_pumps_is_not_said_to_cut_the_water_off_nor_a_sensor_to_keep_the_pressure()
+    {
+        Chromium.Require();
+        await using BenchSite site = await BenchSite.StartAsync(new("bench"));
+        const string Valve = """
+            {"state":"running","mode":"valve","valve_pct":45,"speed_pct":0,"pumps":0,"pump_states":[]}
+            """;
+        await using var reporting = new Timer(_ => site.Publish("prv", "telemetry", Valve), null, 0, 200);
+        site.Publish("gauge", "telemetry", """{"state":"sensing","mode":"sensor"}""");
+        site.Clock.Shift = TimeSpan.FromMinutes(1);
+        await using Tab tab = await browser.OpenAsync(site.Url, "/stations/prv");
+
+        await Expect(tab.Chart("Valve over time")).ToBeVisibleAsync();
+        await tab.Button("Stop the control").ClickAsync();
+        await tab.SeesAsync("The valve stays where it is, and water goes on flowing");
+        await Expect(tab.Main).Not.ToContainTextAsync(new Regex("[Pp]umps|Speed"));
+
+        await tab.Page.GotoAsync("/stations/gauge");
+        await tab.SeesAsync("The station is not reporting");
+        await Expect(tab.Main).Not.ToContainTextAsync("keeps the pressure");
     }
 
     [Fact]

@@ -104,11 +104,9 @@ internal sealed class SiteHealthMonitor(
         }
         else if (nowMs - silentSinceMs >= AlarmDelayMs)
         {
-            alarms.Raise(
-                key,
-                AlarmSeverity.Warning,
-                "The station is not reporting. If it has power, it keeps the pressure by itself.",
-                silentSinceMs);
+            bool onlyMeasures = (station.Telemetry?.Mode ?? station.Config?.Text("control.mode")) == "sensor";
+            string outlook = onlyMeasures ? "It only measures." : "If it has power, it keeps the pressure by itself.";
+            alarms.Raise(key, AlarmSeverity.Warning, $"The station is not reporting. {outlook}", silentSinceMs);
         }
     }
 

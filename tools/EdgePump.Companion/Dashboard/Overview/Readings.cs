@@ -70,6 +70,9 @@ internal static class Readings
 
     public static bool HasPumps(this Telemetry now) => now.Mode != "sensor";
 
+    /// <summary>A valve on a gravity supply. Stopping such a station does not stop the water.</summary>
+    public static bool IsValveOnly(this Telemetry now) => now is { Mode: "valve", PumpStates: [] };
+
     /// <summary>The state alone does not say so: a pump can be forced to run while it is "stopped".</summary>
     public static bool IsStandingStill(this Telemetry now) => now is { State: "stopped", Pumps: null or 0 };
 

@@ -126,8 +126,7 @@ internal sealed record AlarmAdvice(string Meaning, string Action)
         {
             "offline" => new(
                 "No message comes from this station, so its values and alarms cannot be seen.",
-                "Look at the pressure at the stations near it. If that holds, the link is down; "
-                    + "if it falls, suspect a power cut."),
+                "Check its power and its link. If it has pumps and the pressure near it falls, suspect a power cut."),
             "blank_board" => new(
                 "This station was commissioned, and its board now has no settings. It keeps the pumps off.",
                 "Turn on the commissioning key and run the command above. Run the pumps in Hand until then."),

@@ -41,6 +41,8 @@ internal sealed record TrendPanel(
     private static TrendPanel Clock { get; } =
         new("Clock", "ms", 20, [new("clock_uncertainty_ms", "Uncertainty", Ink.Blue)]);
 
+    private static TrendPanel Valve { get; } = new("Valve", "%", 10, [new("valve_pct", "Valve", Ink.Orange)]);
+
     private static IReadOnlyList<TrendPanel> Control { get; } =
     [
         new(
@@ -80,6 +82,10 @@ internal sealed record TrendPanel(
             [new("gain_scale", "Gain scale", Ink.Orange, IsStepped: true)],
             NeutralValue: 1),
     ];
+
+    /// <summary>A valve without pumps reports a speed and a count of 0, which say nothing.</summary>
+    public static IReadOnlyList<TrendPanel> ForValveOnly { get; } =
+        [Pressure, Level, Valve, .. Control.Where(panel => panel.Lines[0].Signal is not ("speed_pct" or "pumps"))];
 
     /// <summary>In level mode the setpoint is a level, and belongs on that chart.</summary>
     public static IReadOnlyList<TrendPanel> For(string? mode) => mode switch

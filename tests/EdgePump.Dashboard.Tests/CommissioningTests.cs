@@ -1,3 +1,4 @@
+using EdgePump.Companion.Fleet;
 using EdgePump.Protocol;
 
 namespace EdgePump.Dashboard.Tests;
@@ -63,8 +64,18 @@ public class CommissioningTests(Chromium browser) : IClassFixture<Chromium>
         await tab.Button("Run pump 2").ClickAsync();
         await tab.SeesAsync("at 65 % speed");
         await tab.CheckLayoutAsync("commissioning-pumps");
+
+        // The run lasts 3 s, which polling could miss on a busy machine. No telemetry is missed.
+        var hasRun = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        site.Get<FleetState>().TelemetryReceived += (_, now) =>
+        {
+            if (now.Pumps == 1)
+            {
+                hasRun.TrySetResult();
+            }
+        };
         await tab.Button("Yes, run pump 2").ClickAsync();
-        await Wait.UntilAsync(() => site.Station.Pipework.RunningPumps == 1, "the pump to run");
+        await Wait.UntilAsync(() => hasRun.Task.IsCompleted, "the pump to run");
         await Wait.UntilAsync(() => site.Station.Pipework.RunningPumps == 0, "the forced output to expire");
 
         await tab.Link("Next: Go to Auto").ClickAsync();

@@ -19,6 +19,7 @@ public class LiveViewTests(Chromium browser) : IClassFixture<Chromium>
         await using BenchSite site = await BenchSite.StartWithStationAsync();
         await using Tab tab = await browser.OpenAsync(site.Url);
         await tab.Link("North").ClickAsync();
+        await tab.ChartShowsAsync(Pressure, "plot => plot.data.length > 0");
         int points = await tab.Chart(Pressure).EvaluateAsync<int>("plot => plot.data[0].y.length");
         await tab.ChartShowsAsync(
             Pressure, $"plot => plot.data[0].y.length > {points + 1} && Math.abs(plot.data[0].y.at(-1) - 30) < 1");
@@ -30,6 +31,8 @@ public class LiveViewTests(Chromium browser) : IClassFixture<Chromium>
         await tab.Page.ReloadAsync();
         await tab.SeesAsync("setpoint 42.7 psi");
 
+        // The page listens for a drag a moment after the chart is drawn.
+        await tab.ChartShowsAsync(Pressure, "plot => plot._ev.listenerCount('plotly_relayout') > 0");
         LocatorBoundingBoxResult area = await tab.Chart(Pressure).Locator(".nsewdrag").BoundingBoxAsync();
         await tab.Page.Mouse.MoveAsync(area.X + (area.Width * 0.8f), area.Y + 60);
         await tab.Page.Mouse.DownAsync();

@@ -72,8 +72,14 @@ public class OutageTests(Chromium browser) : IClassFixture<Chromium>
 
         site.NowTMs = heardTMs + 42_000;
         await Wait.UntilAsync(() => alarms.FindOpen(offline) is not null, "the alarm");
-        site.SendTelemetry("north", new { end_m = 30 });
-        await Wait.UntilAsync(() => !alarms.FindOpen(offline).Active, "its end");
+        await Wait.UntilAsync(
+            () =>
+            {
+                // One reading counts for only 5 s, which the watch could miss on a busy machine.
+                site.SendTelemetry("north", new { end_m = 30 });
+                return !alarms.FindOpen(offline).Active;
+            },
+            "its end");
         Alarm alarm = alarms.Acknowledge(alarms.FindOpen(offline).Id, "test", note: null);
 
         // The clock has run on while the test waited.

@@ -137,8 +137,8 @@ public class ScheduleTests(Chromium browser) : IClassFixture<Chromium>
     {
         await tab.Button("Add a time").First.PressAsync("Enter");
         await Expect(tab.Field($"Time of entry {number}")).ToBeFocusedAsync();
-        await tab.Page.Keyboard.TypeAsync(time, new() { Delay = Typing.KeyPeriodMs });
+        await tab.Page.Keyboard.TypeAsync(time);
         await tab.Page.Keyboard.PressAsync("Tab");
-        await tab.Page.Keyboard.TypeAsync(value, new() { Delay = Typing.KeyPeriodMs });
+        await tab.Page.Keyboard.TypeAsync(value);
     }
 }

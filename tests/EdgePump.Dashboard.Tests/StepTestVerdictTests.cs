@@ -28,10 +28,10 @@ public class StepTestVerdictTests(Chromium browser) : IClassFixture<Chromium>
         await using Tab tab = await browser.OpenAsync(site.Url, "/stations/north/step-test");
         await tab.SeesAsync("Result discharge loop");
         await Expect(tab.Chart("Discharge pressure over time")).ToBeVisibleAsync();
+        await tab.SeesAsync(reason);
         bool pageOffersGains = await tab.Button("Review these gains").IsVisibleAsync();
 
         Assert.Equal((isGood ? 0 : 1, isGood), (exitCode, pageOffersGains));
         Assert.Contains(reason, string.Join('\n', [.. tune.OutputLines, .. tune.ErrorLines]));
-        await tab.SeesAsync(reason);
     }
 }

@@ -76,6 +76,7 @@ public class TuningTests(Chromium browser) : IClassFixture<Chromium>
         await tab.TypeUndisturbedAsync(tab.Field("end.kp"), "0.7505", "to 0.7505");
         await tab.Field("end.kp").FillAsync("0.750");
         await tab.SeesAsync("Nothing is sent before");
+        await tab.KeepsDraftAsync("0.750\"");
         await tab.Page.ReloadAsync();
         await Expect(tab.Field("end.kp")).ToHaveValueAsync("0.750");
 

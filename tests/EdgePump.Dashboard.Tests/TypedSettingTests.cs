@@ -71,12 +71,13 @@ public class TypedSettingTests(Chromium browser) : IClassFixture<Chromium>
         await tab.Link("Tuning").ClickAsync();
         await tab.Field("end.kp").FillAsync("0.6");
         await tab.SeesAsync("Not sent yet: end.kp");
+        await tab.KeepsDraftAsync("0.6");
         await site.SilenceStationAsync();
         await site.Host.DisposeAsync();
         await Expect(tab.Page.Locator("form[inert]")).ToHaveCountAsync(1);
         await site.StartAgainAsync();
         await Expect(tab.Page.Locator("form[inert]")).ToHaveCountAsync(0);
-        Assert.Contains("0.6", await tab.Page.EvaluateAsync<string>("Object.values(sessionStorage).join()"));
+        await tab.KeepsDraftAsync("0.6");
     }
 
     [Theory]

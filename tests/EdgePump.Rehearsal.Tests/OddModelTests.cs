@@ -59,7 +59,7 @@ public sealed class OddModelTests : IDisposable
     }
 
     [Theory]
-    [InlineData(2, ControlMode.Discharge)]
+    [InlineData(2, ControlMode.Program)]
     [InlineData(6, ControlMode.Level)]
     public void Pumps_that_run_all_day_against_a_full_tank_follow_its_level_unless_it_is_tiny(
         double diameterM, ControlMode expected)
@@ -68,6 +68,16 @@ public sealed class OddModelTests : IDisposable
 
         Assert.Equal(expected, SettingsOf(design, "pump-p").Mode);
         Assert.Empty(Run(design, hours: 0.5).Alarms);
+    }
+
+    [Fact]
+    public void A_pressure_that_the_model_has_for_under_a_minute_is_not_held_all_day()
+    {
+        // The tank is full after some seconds, and the pump then lifts 10 L/s by 55.4 m.
+        SiteDesign design = Design(OnePump + EvenDemand + Tank(floorM: 30, levelM: 3.8, diameterM: 2));
+
+        string schedule = SettingsOf(design, "pump-p").Text(ParameterId.ProgramSchedule);
+        Assert.InRange(double.Parse(schedule.Replace("00:00=", "")), 53, 55.4);
     }
 
     [Fact]

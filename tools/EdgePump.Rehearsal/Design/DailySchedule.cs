@@ -22,10 +22,10 @@ internal static class DailySchedule
             changes = ChangesAt(Enumerable.Range(0, MostEntries).Select(hour => (double)hour * HourS), day, pressureM);
         }
 
+        // Of several changes in one minute, only the last one lasts.
         IEnumerable<string> entries = changes
-            .DistinctBy(change => ClockOf(change.TimeS, day))
-            .Select(change => string.Create(
-                CultureInfo.InvariantCulture, $"{ClockOf(change.TimeS, day)}={change.PressureM}"));
+            .GroupBy(change => ClockOf(change.TimeS, day))
+            .Select(minute => string.Create(CultureInfo.InvariantCulture, $"{minute.Key}={minute.Last().PressureM}"));
         return changes.Count > 1 ? string.Join(' ', entries) : null;
     }
 

@@ -11,6 +11,8 @@ using EdgePump.Companion.Notifications;
 using EdgePump.Companion.Security;
 using EdgePump.Companion.Storage;
 using EdgePump.Companion.Tests.History;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Logging.Abstractions;
 using Microsoft.Extensions.Time.Testing;
 
 namespace EdgePump.Companion.Tests.Notifications;
@@ -27,6 +29,7 @@ public sealed class DatabaseOutageTests(PostgresCluster cluster) : IClassFixture
     private MqttBus _stations;
     private TestCompanion _companion;
     private bool _isDatabaseDown;
+    private Action _whenServicesAreMade;
 
     private AlarmManager Alarms => _companion.Get<AlarmManager>();
 
@@ -128,6 +131,54 @@ public sealed class DatabaseOutageTests(PostgresCluster cluster) : IClassFixture
         Assert.Equal("duty", Assert.Single(audited).By);
     }
 
+    [SkippableTheory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task A_database_that_goes_down_while_the_services_start_on_it_does_not_end_the_companion(bool wasDown)
+    {
+        await StartAsync("");
+        await (wasDown ? RestartWithoutDatabaseAsync() : Task.CompletedTask);
+        Alarms.Raise(new AlarmKey("test"), AlarmSeverity.Warning, "From before");
+        Alarms.Acknowledge(Alarms.FindOpen(new AlarmKey("test")).Id, "duty", note: null);
+        await _companion.Get<AlarmKeeper>().StepAsync(default);
+        var databaseUp = new TaskCompletionSource();
+        var madeAgain = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        _whenServicesAreMade = () =>
+        {
+            _whenServicesAreMade = () => madeAgain.TrySetResult();
+            databaseUp.Task.Wait();
+            Task.Run(() => SetDatabaseAsync(isDown: true)).Wait();
+        };
+
+        await SetDatabaseAsync(isDown: false);
+        databaseUp.SetResult();
+        await (wasDown ? Task.CompletedTask : _companion.RestartAsync());
+        await await Task.WhenAny(madeAgain.Task, _companion.Host.StoreOpened);
+        await SetDatabaseAsync(isDown: false);
+        await _companion.Host.StoreOpened;
+
+        Assert.Equal("duty", Assert.Single(await StoredAlarmsAsync()).AcknowledgedBy);
+        Assert.Single(await _companion.Get<AuditTrail>().PageAsync(PageQuery.Newest(9), "acknowledge"));
+    }
+
+    [SkippableFact]
+    public async Task What_was_held_without_the_database_outlasts_a_hand_over_that_fails()
+    {
+        string database = await cluster.NewDatabaseAsync();
+        using Store absent = Store.Absent(new PostgresDatabase(database), "demo", "It is down.");
+        using Store opened = Store.Open(new PostgresDatabase(database), "demo", NullLogger.Instance);
+        absent.Append(sql => AuditTrail.Insert(sql, new AuditEntry(_time.NowMs(), "duty", "acknowledge")));
+        await SetDatabaseAsync(isDown: true);
+        await Assert.ThrowsAsync<CannotCompleteException>(() => absent.HandOverAsync(opened));
+        opened.Dispose();
+
+        await SetDatabaseAsync(isDown: false);
+        using Store reopened = Store.Open(new PostgresDatabase(database), "demo", NullLogger.Instance);
+        await absent.HandOverAsync(reopened);
+
+        Assert.Equal(1, reopened.Read(sql => sql.Integer("SELECT COUNT(*) FROM audit")));
+    }
+
     [SkippableFact]
     public async Task An_alarm_raised_without_the_database_never_overwrites_one_that_the_copy_did_not_know()
     {
@@ -172,8 +223,14 @@ public sealed class DatabaseOutageTests(PostgresCluster cluster) : IClassFixture
         toml += $"[store]\npostgres = '{database}'\n[notify]\nescalate_after_min = 1440\nremind_after_min = 1440\n"
             + $"[[notify.recipients]]\nname = 'duty'\nvia.mail = 'duty@example.org'\n{_mail.Channel}";
         _companion = await TestCompanion.StartAsync(toml, options =>
-            options with { Broker = broker, Time = _time, ConfigureServices = BackgroundWork.Remove });
+            options with { Broker = broker, Time = _time, ConfigureServices = Configure });
         await StepAsync();
+    }
+
+    private void Configure(IServiceCollection services)
+    {
+        BackgroundWork.Remove(services);
+        _whenServicesAreMade?.Invoke();
     }
 
     private async Task SetDatabaseAsync(bool isDown)

@@ -119,12 +119,23 @@ public sealed class CompanionHost : IAsyncDisposable
         var endpoints = new NetworkEndpoints(_options, _data);
         _claim = _data.Claim();
         _known = new KnownSiteFile(_options.Site, _data, _log);
-        Store store = OpenStoreOrStandIn();
-        await StartServicesAsync(store, endpoints, cancellation);
-        if (store.IsAbsent)
+        Store? absent = null;
+        try
+        {
+            MakeServices(OpenStore(), endpoints);
+        }
+        catch (CannotCompleteException down) when (IsDown(down) && _options.Site.Store.Postgres is not null)
+        {
+            await StopServicesAsync();
+            absent = StandIn(down);
+            MakeServices(absent, endpoints);
+        }
+
+        await StartServicesAsync(cancellation);
+        if (absent is not null)
         {
             KeepChosenPorts(endpoints);
-            StoreOpened = Task.Run(() => TakeUpStoreAsync(store), CancellationToken.None);
+            StoreOpened = Task.Run(() => TakeUpStoreAsync(absent), CancellationToken.None);
         }
     }
 
@@ -142,29 +153,22 @@ public sealed class CompanionHost : IAsyncDisposable
         }
     }
 
-    private Store OpenStoreOrStandIn()
+    private Store StandIn(CannotCompleteException down)
     {
-        try
+        string problem = $"{down.Message} The companion started without it, and runs only its alarms, "
+            + "burst location and commands until it is back.";
+        Store absent = _data.AbsentStore(_options.Site, problem);
+        if (_known.Loaded?.StoreName != absent.Name)
         {
-            return OpenStore();
+            absent.Dispose();
+            throw new CannotCompleteException(
+                $"{down.Message} The companion cannot start without it, because {_data.Root} has no copy of "
+                    + "the site's accounts from it.",
+                down);
         }
-        catch (CannotCompleteException down) when (IsDown(down) && _options.Site.Store.Postgres is not null)
-        {
-            string problem = $"{down.Message} The companion started without it, and runs only its alarms, "
-                + "burst location and commands until it is back.";
-            Store absent = _data.AbsentStore(_options.Site, problem);
-            if (_known.Loaded?.StoreName != absent.Name)
-            {
-                absent.Dispose();
-                throw new CannotCompleteException(
-                    $"{down.Message} The companion cannot start without it, because {_data.Root} has no copy of "
-                        + "the site's accounts from it.",
-                    down);
-            }
 
-            _log.Warn(problem);
-            return absent;
-        }
+        _log.Warn(problem);
+        return absent;
     }
 
     // Port 0 would take another port when the services start again.
@@ -176,19 +180,40 @@ public sealed class CompanionHost : IAsyncDisposable
 
     private async Task TakeUpStoreAsync(Store absent)
     {
-        Store store = await WaitForStoreAsync();
+        while (Get<Store>().IsAbsent)
+        {
+            Store store = await WaitForStoreAsync();
+            try
+            {
+                _log.Note($"{store.Name} is back. The companion starts again on it.");
+                await StopServicesAsync();
+                await RemakeServicesAsync(store, absent);
+                await StartServicesAsync(_stopping.Token);
+            }
+            catch
+            {
+                await StopServicesAsync();
+                store.Dispose();
+                throw;
+            }
+        }
+    }
+
+    // A database that has only just come back may well go down again.
+    private async Task RemakeServicesAsync(Store store, Store absent)
+    {
+        var endpoints = new NetworkEndpoints(_options, _data);
         try
         {
-            _log.Note($"{store.Name} is back. The companion starts again on it.");
-            await StopServicesAsync();
             await absent.HandOverAsync(store);
-            await StartServicesAsync(store, new NetworkEndpoints(_options, _data), _stopping.Token);
+            MakeServices(store, endpoints);
         }
-        catch
+        catch (CannotCompleteException down) when (IsDown(down))
         {
+            _log.Warn($"{down.Message} The companion goes on without it.");
             await StopServicesAsync();
             store.Dispose();
-            throw;
+            MakeServices(absent, endpoints);
         }
     }
 
@@ -222,7 +247,7 @@ public sealed class CompanionHost : IAsyncDisposable
         }
     }
 
-    private async Task StartServicesAsync(Store store, NetworkEndpoints endpoints, CancellationToken cancellation)
+    private void MakeServices(Store store, NetworkEndpoints endpoints)
     {
         _stopSteps.Push(() =>
         {
@@ -241,6 +266,10 @@ public sealed class CompanionHost : IAsyncDisposable
         Get<IEnumerable<IHostedService>>();
         Get<BurstLocationService>().Changed += pressureEvent => PressureEventChanged?.Invoke(pressureEvent);
         Get<CoreServices>().Assumptions.ToList().ForEach(_log.Note);
+    }
+
+    private async Task StartServicesAsync(CancellationToken cancellation)
+    {
         _stopSteps.Push(() => new ValueTask(Get<TelemetryHistory>().FlushAsync()));
         await StartBusAsync(cancellation);
         await StartWebAsync(cancellation);

@@ -121,15 +121,30 @@ internal sealed class Store : IDisposable
         }
     }
 
-    /// <summary>Completes once the store that takes over from this absent one has committed what was held.</summary>
-    public Task HandOverAsync(Store opened)
+    /// <summary>
+    /// Completes once the store that takes over from this absent one has committed what was held. If its database goes
+    /// down meanwhile, the rest stays held.
+    /// </summary>
+    public async Task HandOverAsync(Store opened)
     {
-        while (_held.TryDequeue(out Action<Sql>? write))
+        Action<Sql>[] held = [.. _held];
+        _held.Clear();
+        Task[] writes = Array.ConvertAll(held, opened.WriteAsync);
+        await Task.WhenAll(writes).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        CannotCompleteException? down = null;
+        foreach ((Action<Sql> write, Task done) in held.Zip(writes))
         {
-            opened.Post(write);
+            if (done.Exception?.InnerException is CannotCompleteException failure)
+            {
+                _held.Enqueue(write);
+                down = failure;
+            }
         }
 
-        return opened.FlushAsync();
+        if (down is not null)
+        {
+            throw down;
+        }
     }
 
     /// <summary>Completes once everything posted before is committed.</summary>

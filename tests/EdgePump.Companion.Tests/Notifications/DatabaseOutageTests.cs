@@ -1,4 +1,5 @@
 using System.Net;
+using System.Text;
 using EdgePump.Companion.Administration;
 using EdgePump.Companion.Alarms;
 using EdgePump.Companion.Audit;
@@ -211,6 +212,31 @@ public sealed class DatabaseOutageTests(PostgresCluster cluster) : IClassFixture
         var refusal = await Assert.ThrowsAsync<CannotCompleteException>(_companion.RestartAsync);
 
         Assert.Contains("has no copy of the site's accounts", refusal.Message);
+    }
+
+    [SkippableTheory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task What_the_broker_retains_of_a_forgotten_station_counts_only_once_it_reports_again(bool isDown)
+    {
+        await StartAsync("");
+        FleetState Fleet() => _companion.Get<FleetState>();
+        void Retain(string topic, string json) => _stations.Publish(
+            new BusMessage($"edgepump/v1/demo/{topic}", Encoding.UTF8.GetBytes(json), Reliable: true, Retained: true));
+        Retain("west/status", """{"online":false,"boot":7}""");
+        Retain("west/config", """{"revision":3,"values":{"end.kp":0.6}}""");
+        await RunUntilAsync(() => Fleet().Find("west")?.Config is not null, () => { });
+        Fleet().Forget("west");
+        await (isDown ? RestartWithoutDatabaseAsync() : _companion.RestartAsync());
+
+        // The broker sends what it retains at the subscription, and so before this.
+        await RunUntilAsync(() => Fleet().Find("east") is not null, () => Retain("east/status", """{"online":true}"""));
+        Assert.Null(Fleet().Find("west"));
+
+        await RunUntilAsync(
+            () => Fleet().Find("west")?.Telemetry is not null,
+            () => _stations.Send("west/telemetry", new { UptimeMs = 1 }));
+        Assert.Equal((7, 3), (Fleet().Find("west").Status.Boot, Fleet().Find("west").Config.Revision));
     }
 
     private async Task StartAsync(string toml)

@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using System.Security.Cryptography;
 using System.Text;
+using EdgePump.Companion.Hosting;
 using EdgePump.Companion.Live;
 using EdgePump.Companion.Sites;
 using EdgePump.Companion.Stations;
@@ -24,18 +25,25 @@ internal sealed class FleetState
     private readonly Store _store;
     private readonly TimeProvider _time;
     private readonly ConcurrentDictionary<string, StationState> _stations = new(StringComparer.Ordinal);
+    private readonly ConcurrentDictionary<string, bool> _forgotten = new(StringComparer.Ordinal);
     private readonly ConcurrentDictionary<string, StationSchema?> _schemasByHash = new(StringComparer.Ordinal);
 
-    public FleetState(Site site, Store store, TimeProvider time)
+    /// <param name="known">Gives the stations while the store is absent.</param>
+    public FleetState(Site site, Store store, TimeProvider time, KnownSiteFile? known = null)
     {
         _site = site;
         _store = store;
         _time = time;
+        KnownSite? copy = store.IsAbsent ? known?.Loaded : null;
+        IReadOnlyList<string> forgotten = copy?.ForgottenStations ?? store.ReadAtStart(sql => sql.Query(
+            "SELECT station FROM stations WHERE site = @site AND is_forgotten = 1", row => row.GetString(0)));
+        forgotten.ToList().ForEach(id => _forgotten[id] = true);
         foreach (SiteStation listed in site.Stations)
         {
             Add(new StationState(listed.Id, listed.Name ?? listed.Id));
         }
 
+        copy?.Stations.ToList().ForEach(id => Admit(id));
         List<(string Id, string? Config)> stored = store.ReadAtStart(sql => sql.Query(
             "SELECT station, config FROM stations WHERE site = @site AND is_forgotten = 0",
             row => (row.GetString(0), row.TextOrNull(1))));
@@ -74,6 +82,8 @@ internal sealed class FleetState
         }
     }
 
+    public IReadOnlyList<string> ForgottenIds => [.. _forgotten.Keys.Order(StringComparer.Ordinal)];
+
     public StationState? Find(string id) =>
         _stations.GetValueOrDefault(id) is { } state ? AsOf(state, _time.NowMs()) : null;
 
@@ -99,13 +109,15 @@ internal sealed class FleetState
     public void Forget(string id)
     {
         _stations.TryRemove(id, out _);
-        _store.Post(sql =>
+        _forgotten[id] = true;
+        _store.Append(sql =>
             sql.Execute("UPDATE stations SET is_forgotten = 1 WHERE site = @site AND station = @p0", id));
     }
 
     /// <summary>Subscribes to the stations' telemetry, status, settings and parameter schemas.</summary>
     public void Follow(StationFeed feed)
     {
+        feed.IsForgotten = _forgotten.ContainsKey;
         feed.TelemetryReceived += OnTelemetry;
         feed.On(
             Topics.Status,
@@ -135,7 +147,8 @@ internal sealed class FleetState
     {
         if (_stations.TryAdd(state.Id, state))
         {
-            _store.Post(sql => sql.Execute(
+            _forgotten.TryRemove(state.Id, out _);
+            _store.Append(sql => sql.Execute(
                 "INSERT INTO stations (site, station, is_forgotten) VALUES (@site, @p0, 0) "
                 + "ON CONFLICT (site, station) DO UPDATE SET is_forgotten = 0",
                 state.Id));

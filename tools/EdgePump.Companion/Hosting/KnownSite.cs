@@ -10,6 +10,8 @@ namespace EdgePump.Companion.Hosting;
 internal sealed record KnownSite(string? StoreName, IReadOnlyList<Account> Accounts, IReadOnlyList<string> Stations)
 {
     public const int Version = 1;
+
+    public IReadOnlyList<string> ForgottenStations { get; init; } = [];
 }
 
 /// <summary>The <see cref="KnownSite"/> in the data folder. A site on SQLite has none.</summary>

@@ -5,29 +5,12 @@ using EdgePump.Companion.Storage;
 
 namespace EdgePump.Companion.Hosting;
 
-/// <summary>Keeps the <see cref="KnownSite"/> up to date, and gives its stations to a fleet without a store.</summary>
-internal sealed class KnownSiteKeeper : PeriodicService
+/// <summary>Keeps the <see cref="KnownSite"/> up to date.</summary>
+internal sealed class KnownSiteKeeper(
+    KnownSiteFile file, Store store, AccountStore accounts, FleetState fleet, TimeProvider time,
+    ILogger<KnownSiteKeeper> log)
+    : PeriodicService(TimeSpan.FromSeconds(2), time, log)
 {
-    private readonly KnownSiteFile _file;
-    private readonly Store _store;
-    private readonly AccountStore _accounts;
-    private readonly FleetState _fleet;
-
-    public KnownSiteKeeper(
-        KnownSiteFile file, Store store, AccountStore accounts, FleetState fleet, TimeProvider time,
-        ILogger<KnownSiteKeeper> log)
-        : base(TimeSpan.FromSeconds(2), time, log)
-    {
-        _file = file;
-        _store = store;
-        _accounts = accounts;
-        _fleet = fleet;
-        if (store.IsAbsent)
-        {
-            file.Loaded?.Stations.ToList().ForEach(id => fleet.Admit(id));
-        }
-    }
-
     public override Task StepAsync(CancellationToken stopping)
     {
         Save();
@@ -41,5 +24,8 @@ internal sealed class KnownSiteKeeper : PeriodicService
     }
 
     private void Save() =>
-        _file.Save(new KnownSite(_store.Name, _accounts.All, [.. _fleet.Stations.Select(station => station.Id)]));
+        file.Save(new KnownSite(store.Name, accounts.All, [.. fleet.Stations.Select(station => station.Id)])
+        {
+            ForgottenStations = fleet.ForgottenIds,
+        });
 }

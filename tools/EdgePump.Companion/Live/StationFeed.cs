@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using EdgePump.Companion.Messaging;
 using EdgePump.Companion.Stations;
 
@@ -13,6 +14,7 @@ internal sealed class StationFeed : IDisposable
     private readonly SiteTopics _topics;
     private readonly Func<string, bool> _admits;
     private readonly List<IDisposable> _subscriptions = [];
+    private readonly ConcurrentDictionary<string, OrderedDictionary<string, Action>> _putOff = new();
 
     public StationFeed(IMessageBus bus, string site, Func<string, bool> admits)
     {
@@ -30,6 +32,12 @@ internal sealed class StationFeed : IDisposable
     public event Action<BusMessage>? Malformed;
 
     /// <summary>
+    /// A broker retains a station's messages for good, and they must not bring back one that was forgotten. They are
+    /// put off until the station sends something new.
+    /// </summary>
+    public Func<string, bool> IsForgotten { get; set; } = _ => false;
+
+    /// <summary>
     /// Listens to one more topic of every admitted station. An empty payload only clears a retained message.
     /// </summary>
     public void On<T>(string leaf, Func<ReadOnlyMemory<byte>, T?> parse, Action<string, T> listener)
@@ -39,11 +47,24 @@ internal sealed class StationFeed : IDisposable
 
         void Receive(BusMessage message)
         {
-            if (message.Payload.IsEmpty || _topics.StationOf(message) is not { } station || !_admits(station))
+            if (message.Payload.IsEmpty || _topics.StationOf(message) is not { } station)
             {
                 return;
             }
 
+            if (message.Retained && IsForgotten(station))
+            {
+                PutOff(station, leaf, () => Pass(station, message));
+            }
+            else if (_admits(station))
+            {
+                PassPutOff(station);
+                Pass(station, message);
+            }
+        }
+
+        void Pass(string station, BusMessage message)
+        {
             if (parse(message.Payload) is { } parsed)
             {
                 listener(station, parsed);
@@ -56,4 +77,15 @@ internal sealed class StationFeed : IDisposable
     }
 
     public void Dispose() => _subscriptions.ForEach(subscription => subscription.Dispose());
+
+    private void PutOff(string station, string leaf, Action pass) =>
+        _putOff[station] = new(_putOff.GetValueOrDefault(station) ?? []) { [leaf] = pass };
+
+    private void PassPutOff(string station)
+    {
+        if (_putOff.TryRemove(station, out OrderedDictionary<string, Action>? passes))
+        {
+            passes.Values.ToList().ForEach(pass => pass());
+        }
+    }
 }

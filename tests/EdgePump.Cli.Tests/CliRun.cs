@@ -8,11 +8,13 @@ internal sealed record CliRun(int ExitCode, string Output, string Error)
 {
     public JsonElement Json => JsonDocument.Parse(Output).RootElement;
 
-    public static async Task<CliRun> RunAsync(params string[] args)
+    public static Task<CliRun> RunAsync(params string[] args) => RunAsync(args, CancellationToken.None);
+
+    public static async Task<CliRun> RunAsync(string[] args, CancellationToken cancellation)
     {
         using var output = new StringWriter();
         using var error = new StringWriter();
-        int exitCode = await CliApplication.RunAsync(args, new Terminal(output, error));
+        int exitCode = await CliApplication.RunAsync(args, new Terminal(output, error), cancellation);
         return new CliRun(exitCode, output.ToString(), error.ToString());
     }
 

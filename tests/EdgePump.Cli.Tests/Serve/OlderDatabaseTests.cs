@@ -49,11 +49,48 @@ public sealed class OlderDatabaseTests : IDisposable
         Assert.Equal((exitCode, 1), (run.ExitCode, Version()));
     }
 
-    private Task<CliRun> RunAsync(string words) => CliRun.RunAsync(
+    [Theory]
+    [InlineData("missing", "no such file")]
+    [InlineData("text", "out")]
+    [InlineData("of another site", "holds nothing of site other")]
+    public async Task Nor_does_a_restore_of_another_site_from_a_wrong_file(string file, string cause)
+    {
+        if (file == "text")
+        {
+            _site.Folder.Write("out", "This is no backup, but it is long enough for a database's header.");
+        }
+        else if (file == "of another site")
+        {
+            (await RunAsync("store backup --out OUT")).Succeeded();
+        }
+
+        _site.Folder.Write("site.toml", "[site]\nid = 'other'\n");
+        CliRun run = await RunAsync("store restore OUT");
+
+        Assert.Equal((2, 1), (run.ExitCode, Version()));
+        Assert.Contains(cause, run.Error);
+    }
+
+    [Theory]
+    [InlineData("store backup --out OUT")]
+    [InlineData("store export telemetry --out OUT")]
+    [InlineData("store export events --out OUT")]
+    public async Task Ctrl_C_stops_a_copy_and_leaves_nothing_of_it(string words)
+    {
+        CliRun run = await CliRun.RunAsync(Arguments(words), new CancellationToken(canceled: true));
+
+        Assert.Equal(1, run.ExitCode);
+        Assert.Equal([_site.SitePath], Directory.GetFiles(Path.GetDirectoryName(_site.SitePath)));
+        Assert.Empty(Directory.GetDirectories(_site.DataPath));
+    }
+
+    private Task<CliRun> RunAsync(string words) => CliRun.RunAsync(Arguments(words));
+
+    private string[] Arguments(string words) =>
     [
         .. words.Split(' ').Select(word => word == "OUT" ? _site.Folder.PathOf("out") : word),
         "--site", _site.SitePath, "--data", _site.DataPath,
-    ]);
+    ];
 
     private int Version()
     {

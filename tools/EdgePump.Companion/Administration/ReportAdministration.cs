@@ -29,7 +29,7 @@ public sealed class ReportAdministration(SiteInstallation installation, TimeProv
         }
 
         return await installation.ReadAsync(
-            withSamples: true, note, store => WriteAsync(store, request, path, cancellation));
+            withSamples: true, note, store => WriteAsync(store, request, path, cancellation), cancellation);
     }
 
     private async Task<(string File, string Summary, JsonObject Figures)> WriteAsync(

@@ -41,7 +41,8 @@ public sealed class SiteInstallation
 
     /// <summary>For work that needs this release's tables. An older database is read through a copy.</summary>
     /// <param name="withSamples">Whether the work needs the raw telemetry, which is most of a copy.</param>
-    internal async Task<T> ReadAsync<T>(bool withSamples, Action<string> note, Func<Store, Task<T>> read)
+    internal async Task<T> ReadAsync<T>(
+        bool withSamples, Action<string> note, Func<Store, Task<T>> read, CancellationToken cancellation)
     {
         using Store store = OpenExistingStore();
         if (store.Version == Migrations.Newest)
@@ -56,7 +57,7 @@ public sealed class SiteInstallation
         {
             string path = Path.Combine(folder, SqliteDatabase.FileName);
             PrivateFile.CreateFolder(folder);
-            await Backups.WriteAsync(store, path, withSamples);
+            await Backups.WriteAsync(store, path, withSamples, cancellation);
             using Store copy = Store.Open(new SqliteDatabase(path), Site.Id, NullLogger.Instance);
             return await read(copy);
         }

@@ -11,26 +11,27 @@ public sealed class StoreAdministration(SiteInstallation installation)
     /// <summary>Copies all that is stored of the site into one new file, also while the companion runs.</summary>
     /// <param name="path">The file to write. It must not exist.</param>
     /// <param name="withSamples">False leaves out the raw telemetry, and keeps its roll-ups.</param>
+    /// <param name="cancellation">Stops the copy, and leaves no file.</param>
     /// <returns>The number of rows of each table.</returns>
     /// <exception cref="InputException">The site has no store, or the file cannot be written.</exception>
-    public async Task<IReadOnlyDictionary<string, long>> BackUpAsync(string path, bool withSamples)
+    public async Task<IReadOnlyDictionary<string, long>> BackUpAsync(
+        string path, bool withSamples, CancellationToken cancellation = default)
     {
         using Store store = installation.OpenExistingStore();
-        return await Backups.WriteAsync(store, path, withSamples);
+        return await Backups.WriteAsync(store, path, withSamples, cancellation);
     }
 
     /// <summary>Puts a backup into a store that holds nothing of the site yet: all of it, or nothing.</summary>
     /// <returns>The store's name, and the number of rows of each table.</returns>
     /// <exception cref="InputException">The file is no backup of this site, or the store is not empty.</exception>
     /// <exception cref="CannotCompleteException">A companion is using the data folder.</exception>
-    public async Task<(string StoreName, IReadOnlyDictionary<string, long> Rows)> RestoreAsync(string path)
+    public async Task<(string StoreName, IReadOnlyDictionary<string, long> Rows)> RestoreAsync(
+        string path, CancellationToken cancellation = default)
     {
         using IDisposable folderLock = installation.Data.Claim();
-
-        // A store that holds the site is refused below, and must be left at its version.
-        int? upTo = HoldsSite() ? Migrations.Oldest : null;
-        using Store store = installation.Data.OpenStore(installation.Site, NullLogger.Instance, claimSite: true, upTo);
-        Dictionary<string, long> rows = await Backups.RestoreAsync(path, store, installation.DataPath);
+        using Store store =
+            installation.Data.OpenStore(installation.Site, NullLogger.Instance, claimSite: true, Migrations.Oldest);
+        Dictionary<string, long> rows = await Backups.RestoreAsync(path, store, installation.DataPath, cancellation);
 
         // The state names alarms of the former database, and their ids will be given out again.
         installation.Data.DeleteState(installation.Site);
@@ -46,6 +47,7 @@ public sealed class StoreAdministration(SiteInstallation installation)
     /// <param name="fromTMs">The first time, in Unix milliseconds; null for no limit.</param>
     /// <param name="toTMs">The first time that is left out; null for no limit.</param>
     /// <param name="note">Takes a sentence if the database is of an older version.</param>
+    /// <param name="cancellation">Stops the export, and leaves no file.</param>
     /// <returns>The number of rows.</returns>
     /// <exception cref="InputException">The site has no store, or the file cannot be written.</exception>
     public async Task<long> ExportCsvAsync(
@@ -56,13 +58,14 @@ public sealed class StoreAdministration(SiteInstallation installation)
         string? station,
         long? fromTMs,
         long? toTMs,
-        Action<string> note)
+        Action<string> note,
+        CancellationToken cancellation = default)
     {
         var filter = new PageQuery { Station = station, FromTMs = fromTMs, ToTMs = toTMs };
         long Export(Store store)
         {
             using OutputFile file = OutputFile.Create(path, installation.OwnFiles);
-            long rows = new CsvExport(store, filter, zone, file.Writer).Write(kind, resolution);
+            long rows = new CsvExport(store, filter, zone, file.Writer, cancellation).Write(kind, resolution);
             file.Commit();
             return rows;
         }
@@ -75,12 +78,6 @@ public sealed class StoreAdministration(SiteInstallation installation)
         }
 
         bool withSamples = kind == ExportKind.Telemetry && resolution == Resolution.Raw;
-        return await installation.ReadAsync(withSamples, note, store => Task.FromResult(Export(store)));
-    }
-
-    private bool HoldsSite()
-    {
-        using Store store = installation.OpenOrCreateStore();
-        return !store.IsEmpty();
+        return await installation.ReadAsync(withSamples, note, store => Task.FromResult(Export(store)), cancellation);
     }
 }

@@ -21,7 +21,8 @@ public enum ExportKind
 }
 
 /// <summary>Writes what is stored as CSV, row by row, so that its size does not matter.</summary>
-internal sealed class CsvExport(Store store, PageQuery filter, DateTimeZone zone, TextWriter writer)
+internal sealed class CsvExport(
+    Store store, PageQuery filter, DateTimeZone zone, TextWriter writer, CancellationToken cancellation = default)
 {
     private const int FirstReleaseSignals = 19;
 
@@ -177,6 +178,7 @@ internal sealed class CsvExport(Store store, PageQuery filter, DateTimeZone zone
         long count = 0;
         foreach (object?[] cells in rows)
         {
+            cancellation.ThrowIfCancellationRequested();
             foreach (object? cell in cells)
             {
                 WriteCell(csv, cell);

@@ -12,7 +12,8 @@ internal static class Backups
     /// <summary>
     /// Copies a consistent snapshot, so it is safe while the companion runs. Returns each table's number of rows.
     /// </summary>
-    public static async Task<Dictionary<string, long>> WriteAsync(Store source, string path, bool withSamples)
+    public static async Task<Dictionary<string, long>> WriteAsync(
+        Store source, string path, bool withSamples, CancellationToken cancellation = default)
     {
         OutputFile.Check(path);
         if (File.Exists(path))
@@ -27,7 +28,7 @@ internal static class Backups
             Store.Open(new SqliteDatabase(scratch.Path), source.Site, NullLogger.Instance, upTo: source.Version))
         {
             IEnumerable<string> tables = source.Tables().Where(table => withSamples || table != "telemetry");
-            rows = await CopyAsync(source, target, tables);
+            rows = await CopyAsync(source, target, tables, cancellation);
         }
 
         // Closing moves the log into the file. On a full disk it fails silently, and leaves the log behind.
@@ -42,7 +43,9 @@ internal static class Backups
     }
 
     /// <summary>Restores in one transaction, and only into a store that holds nothing of the site.</summary>
-    public static async Task<Dictionary<string, long>> RestoreAsync(string path, Store target, string scratchFolder)
+    /// <param name="target">An older one is upgraded, but only once the backup has been accepted.</param>
+    public static async Task<Dictionary<string, long>> RestoreAsync(
+        string path, Store target, string scratchFolder, CancellationToken cancellation = default)
     {
         if (!target.IsEmpty())
         {
@@ -66,23 +69,23 @@ internal static class Backups
             throw InputException.InFile(path, $"this backup holds nothing of site {target.Site}.");
         }
 
-        return await CopyAsync(source, target, Migrations.Tables);
+        target.Upgrade();
+        return await CopyAsync(source, target, Migrations.Tables, cancellation);
     }
 
     private static async Task<Dictionary<string, long>> CopyAsync(
-        Store source,
-        Store target,
-        IEnumerable<string> tables)
+        Store source, Store target, IEnumerable<string> tables, CancellationToken cancellation)
     {
         Dictionary<string, long> rows = [];
         await target.WriteAsync(into =>
         {
-            rows = source.Read(from => tables.ToDictionary(table => table, table => Copy(from, into, table)));
+            rows = source.Read(from =>
+                tables.ToDictionary(table => table, table => Copy(from, into, table, cancellation)));
         });
         return rows;
     }
 
-    private static long Copy(Sql from, Sql into, string table)
+    private static long Copy(Sql from, Sql into, string table, CancellationToken cancellation)
     {
         long rows = 0;
         string[]? columns = null;
@@ -96,6 +99,7 @@ internal static class Backups
 
         foreach (object?[][] chunk in from.Stream($"SELECT * FROM {table} WHERE site = @site", Values).Chunk(5000))
         {
+            cancellation.ThrowIfCancellationRequested();
             into.ExecuteMany(
                 $"INSERT INTO {table} ({string.Join(", ", columns!)}) VALUES ({Sql.Placeholders(columns!.Length)})",
                 chunk);

@@ -28,7 +28,7 @@ internal sealed class Store : IDisposable
     public string Site { get; }
 
     /// <summary>The version of the database's schema.</summary>
-    public int Version { get; }
+    public int Version { get; private set; }
 
     public string Name => _database.Name;
 
@@ -73,6 +73,13 @@ internal sealed class Store : IDisposable
         }
     }
 
+    /// <summary>Brings a store that was opened at an older version to this release's.</summary>
+    public void Upgrade() => Version = _database.Guarded(() =>
+    {
+        using DbConnection connection = _database.Open();
+        return Migrations.Apply(_database, connection, Migrations.Newest);
+    });
+
     /// <summary>Reads from a consistent snapshot of the database.</summary>
     public T Read<T>(Func<Sql, T> read) => _database.Guarded(() =>
     {
@@ -107,7 +114,8 @@ internal sealed class Store : IDisposable
     public void Post(Action<Sql> write) => _writer?.Post(write);
 
     /// <summary>
-    /// Posts a write that only adds rows. An absent store holds it for <see cref="HandOverAsync"/>.
+    /// Posts a write that is right whatever is stored, such as one that only adds rows. An absent store holds it for
+    /// <see cref="HandOverAsync"/>.
     /// </summary>
     public void Append(Action<Sql> write)
     {

@@ -35,16 +35,16 @@ internal sealed class BackupCommand : ICliCommand
             "Copy all that is stored of the site into one file, also while the companion runs.",
             _out,
             _noSamples);
-        command.SetAction((parsed, _) => RunAsync(parsed, terminal));
+        command.SetAction((parsed, cancellation) => RunAsync(parsed, terminal, cancellation));
         return command;
     }
 
-    private async Task RunAsync(ParseResult parsed, Terminal terminal)
+    private async Task RunAsync(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
     {
         string path = parsed.GetRequiredValue(_out);
         var store = new StoreAdministration(_installation.Read(parsed));
         IReadOnlyDictionary<string, long> rows =
-            await store.BackUpAsync(path, withSamples: !parsed.GetValue(_noSamples));
+            await store.BackUpAsync(path, withSamples: !parsed.GetValue(_noSamples), cancellation);
         terminal.Result(parsed, new { File = path, Rows = rows }, $"Wrote {Summary(rows)} to {path}.");
     }
 }
@@ -65,15 +65,15 @@ internal sealed class RestoreCommand : ICliCommand
     {
         Command command = _installation.NewCommand("restore", "Put a backup into a new data folder or database.");
         command.Add(_backup);
-        command.SetAction((parsed, _) => RunAsync(parsed, terminal));
+        command.SetAction((parsed, cancellation) => RunAsync(parsed, terminal, cancellation));
         return command;
     }
 
-    private async Task RunAsync(ParseResult parsed, Terminal terminal)
+    private async Task RunAsync(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
     {
         var store = new StoreAdministration(_installation.Read(parsed));
         (string storeName, IReadOnlyDictionary<string, long> rows) =
-            await store.RestoreAsync(parsed.GetRequiredValue(_backup));
+            await store.RestoreAsync(parsed.GetRequiredValue(_backup), cancellation);
         terminal.Result(
             parsed,
             new { Store = storeName, Rows = rows },

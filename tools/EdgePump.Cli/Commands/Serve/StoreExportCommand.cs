@@ -51,7 +51,7 @@ internal sealed class StoreExportCommand : ICliCommand
         Command command = _installation.NewCommand(
             "export", "Write one kind of stored record, such as events or telemetry, as CSV.", options);
         command.Add(_kind);
-        command.SetAction(parsed => RunAsync(parsed, terminal));
+        command.SetAction((parsed, cancellation) => RunAsync(parsed, terminal, cancellation));
         return command;
     }
 
@@ -66,7 +66,7 @@ internal sealed class StoreExportCommand : ICliCommand
         return (long)Math.Round(unixS * 1000);
     }
 
-    private async Task RunAsync(ParseResult parsed, Terminal terminal)
+    private async Task RunAsync(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
     {
         SiteInstallation installation = _installation.Read(parsed);
         DateTimeZone zone = parsed.GetValue(_zone) is { } name ? TimeZones.Find(name) : installation.Site.TimeZone;
@@ -82,7 +82,7 @@ internal sealed class StoreExportCommand : ICliCommand
         Resolution resolution = EnumWords.Parse<Resolution>(parsed.GetRequiredValue(_resolution));
         var store = new StoreAdministration(installation);
         long rows = await store.ExportCsvAsync(
-            path, kind, resolution, zone, parsed.GetValue(_station), fromTMs, toTMs, terminal.Note);
+            path, kind, resolution, zone, parsed.GetValue(_station), fromTMs, toTMs, terminal.Note, cancellation);
         terminal.Result(parsed, new { File = path, Rows = rows }, $"Wrote {rows} rows to {path}.");
     }
 }

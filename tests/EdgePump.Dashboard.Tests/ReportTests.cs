@@ -38,6 +38,8 @@ public class ReportTests(Chromium browser) : IClassFixture<Chromium>
         await Form(tab, "Monthly").GetByLabel("Month").FillAsync("2020-01");
         IPage monthly = await OpenAsync(tab, Form(tab, "Monthly").GetByText("Open"));
         await Expect(monthly.Locator("h1")).ToHaveTextAsync("Monthly report: North, January 2020");
+        await ExpectCutPartsAreMarkedAsync(incident);
+        await ExpectCutPartsAreMarkedAsync(monthly);
 
         await Form(tab, "Incident").GetByLabel("Rough time").FillAsync(Markup);
         IPage refusal = await OpenAsync(tab, Form(tab, "Incident").GetByText("Open"));
@@ -76,6 +78,21 @@ public class ReportTests(Chromium browser) : IClassFixture<Chromium>
         Assert.Equal(HttpStatusCode.BadRequest, (await GetAsync("commissioning.html", viewer)).Status);
         Assert.Equal(HttpStatusCode.BadRequest, (await GetAsync("monthly.html?month=%00", viewer)).Status);
         Assert.Equal(HttpStatusCode.NotFound, (await GetAsync("incident.html?station=north", viewer)).Status);
+    }
+
+    // A phone draws no scroll bar, so a chart or a table that goes on would look complete.
+    private static async Task ExpectCutPartsAreMarkedAsync(IPage report)
+    {
+        ILocator hint = report.GetByText("go on to the right");
+        await Expect(hint).ToBeHiddenAsync();
+        await report.BringToFrontAsync();
+        await report.SetViewportSizeAsync(Tab.Phone.Width, Tab.Phone.Height);
+        await Expect(hint).ToBeVisibleAsync();
+        await report.WaitForFunctionAsync("""
+            () => [...document.querySelectorAll('main *')]
+                .filter(part => getComputedStyle(part).overflowX === 'auto')
+                .every(part => (part.scrollWidth > part.clientWidth) === (getComputedStyle(part).maskImage !== 'none'))
+            """);
     }
 
     private static ILocator Form(Tab tab, string name) => tab.Page.GetByRole(AriaRole.Form, new() { Name = name });

@@ -39,6 +39,30 @@ public sealed class ReportInputTests : IAsyncLifetime, IDisposable
         _site.Dispose();
     }
 
+    [Fact]
+    public async Task Events_are_in_the_sites_unit_and_in_words_and_a_recording_that_is_told_twice_is_listed_once()
+    {
+        foreach (string sensor in new[] { "end", "flow" })
+        {
+            var zero = new { kind = "calibration", sensor, point = "zero", as_found = 1.5, as_left = 0 };
+            await _history.EventAsync("north", Trip - 9000, zero);
+        }
+
+        await _history.EventAsync("north", Trip - 8000, new { kind = "command", name = "step_test" });
+        var recording = new { kind = "recording", id = 5, cause = "trip", detail = "overpressure" };
+        await _history.EventAsync("north", Trip, recording);
+        await _history.EventAsync("north", Trip, recording);
+
+        WrittenReport incident = await _site.ReportAsync("incident", "north");
+        WrittenReport commissioning = await _site.ReportAsync("commissioning", "north");
+
+        Assert.Multiple(
+            () => Assert.Contains("end sensor's zero: found 0.147 bar, left 0.000 bar", incident.Text),
+            () => Assert.Contains("flow sensor's zero: found 1.5 m³/h, left 0.0 m³/h", incident.Text),
+            () => Assert.Equal(1, Regex.Count(incident.Text, "Kept a recording")),
+            () => Assert.Contains("Command: step test", commissioning.Text));
+    }
+
     [Theory]
     [InlineData("03:12:07", "north")]
     [InlineData("03:12:07")]

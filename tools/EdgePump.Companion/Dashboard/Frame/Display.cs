@@ -61,6 +61,14 @@ internal sealed record Display(PressureUnit Unit, DateTimeZone Zone, long NowTMs
 
     public string Pressure(double? headM) => Number(headM * PressurePerM, PressureDecimals, PressureSymbol);
 
+    /// <summary>A calibration's errors are small, so its readings have one decimal more than usual.</summary>
+    public string Calibrated(string? sensor, string? point, double? value) => (sensor, point) switch
+    {
+        ("flow", _) => Number(value, 1, "m³/h"),
+        ("level", _) or (_, "elevation") => Number(value, 2, "m"),
+        _ => Number(value * PressurePerM, PressureDecimals + 1, PressureSymbol),
+    };
+
     public string Clock(long tMs) => Format(tMs, "HH:mm:ss");
 
     /// <summary>The date is left out for today.</summary>

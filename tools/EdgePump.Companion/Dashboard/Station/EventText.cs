@@ -17,6 +17,7 @@ internal static class EventText
         string Words(string key) => Text(key).Replace('_', ' ');
         string Reworded(string key) => StationWords.Of(Text(key), display);
         string Percent(string key) => Display.Number(keys.NumberAt(key), 0, "%");
+        string Reading(string key) => display.Calibrated(Text("sensor"), Text("point"), keys.NumberAt(key));
         string AllKeys() => string.Join(", ", stored.Details.Keys.Select(key => $"{key} {Text(key)}"));
         string by = keys.TextAt("by") is { Length: > 0 } name ? $", by {name}" : "";
         string alarm = Display.Words(keys.TextAt("alarm"));
@@ -35,8 +36,8 @@ internal static class EventText
             "config_change" => $"Changed {Changes(keys, display)}{by}",
             "command" => $"Command: {Words("name")}{by}",
             "refused" => $"Refused {keys.TextAt("name") ?? Text("request")}{by}: {Reworded("reason")}",
-            "calibration" => $"Calibrated the {Text("sensor")} sensor's {Text("point")}: found {Text("as_found")}, "
-                + $"left {Text("as_left")}",
+            "calibration" => $"Calibrated the {Text("sensor")} sensor's {Text("point")}: found {Reading("as_found")}, "
+                + $"left {Reading("as_left")}",
             "step_test" when stored.Details.ContainsKey("loop") =>
                 $"Step test of the {Text("loop")} loop, {Text("phase")}: {Reworded("cause")}",
             "step_test" => $"Step test {Text("phase")}: {Reworded("cause")}",

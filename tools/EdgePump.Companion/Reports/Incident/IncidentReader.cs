@@ -43,7 +43,8 @@ internal sealed class IncidentReader
     private IncidentReport Read()
     {
         string station = _trigger.Station;
-        List<DatedEvent> events = _source.Events(station, _trigger.TMs - HourMs, _trigger.TMs + HourMs);
+        List<DatedEvent> events =
+            [.. _source.Events(station, _trigger.TMs - HourMs, _trigger.TMs + HourMs).DistinctBy(Identity)];
         int triggerIndex = events.FindIndex(IsTrigger);
         var answer = new IncidentAnswer(_display, _trigger);
         string name = _source.NameOf(station);
@@ -73,6 +74,12 @@ internal sealed class IncidentReader
             Notes = _notes,
         };
     }
+
+    // A station may tell of its last recording again after a restart.
+    private static object Identity(DatedEvent happened) =>
+        happened.Kind == Recordings.EventKind && happened.Event.Payload.IntegerAt("id") is { } id
+            ? id
+            : happened.Event.Key;
 
     private bool IsTrigger(DatedEvent happened) => happened.Event.Key == _trigger.Event.Key;
 

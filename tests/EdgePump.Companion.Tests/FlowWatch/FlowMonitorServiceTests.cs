@@ -154,6 +154,23 @@ public sealed class FlowMonitorServiceTests
     }
 
     [Fact]
+    public async Task After_a_start_a_zone_waits_for_its_first_long_step_without_an_alarm_and_says_so()
+    {
+        await using MonitoredZone zone = await MonitoredZone.StartAsync(importedDays: 21, "step_min = 60");
+        zone.SkipOutage(hours: 4);
+        await zone.Companion.RestartAsync();
+
+        await zone.RunAsync(hours: 0.5);
+        zone.Companion.Bus.Send("north/telemetry", new { flow_m3h = 50 });
+
+        Assert.Empty(zone.Alarms("flow_meter"));
+        Assert.Contains("after this step of 60 minutes", Assert.Single(zone.Status.Notes));
+        await zone.RunAsync(hours: 0.5);
+        zone.Companion.Bus.Send("north/telemetry", new { flow_m3h = 50 });
+        Assert.Equal((ZoneState.Normal, 0), (zone.Status.State, zone.Status.Notes.Count));
+    }
+
+    [Fact]
     public async Task The_api_gives_flow_forecast_and_night_flow()
     {
         await using MonitoredZone zone = await MonitoredZone.StartAsync(importedDays: 21);

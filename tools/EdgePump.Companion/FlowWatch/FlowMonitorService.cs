@@ -50,8 +50,16 @@ internal sealed class FlowMonitorService(
         base.Dispose();
     }
 
-    private ZoneStatus WithNotes(FlowZone zone, ZoneStatus status) =>
-        status with { Notes = [.. ZoneNotes.OfStations(zone, fleet), .. status.Notes] };
+    private ZoneStatus WithNotes(FlowZone zone, ZoneStatus status)
+    {
+        List<string> notes = [.. ZoneNotes.OfStations(zone, fleet)];
+        if (status.State == ZoneState.Blind && notes.Count == 0)
+        {
+            notes.Add(ZoneNotes.OfWaiting(zone));
+        }
+
+        return status with { Notes = [.. notes, .. status.Notes] };
+    }
 
     // One zone's failure must not keep the others from being checked.
     private async Task StepEachAsync(CancellationToken stopping)

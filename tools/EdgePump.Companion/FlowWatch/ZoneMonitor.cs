@@ -135,8 +135,8 @@ internal sealed class ZoneMonitor(FlowZone zone, StoredInflow inflow, ZoneAlarms
         ZoneAlarm? open = shown.FirstOrDefault(alarm => alarm.State == AlarmState.Open);
         alarms.ClearAllBut(open);
 
-        // Just after a start, the first readings are still on their way through the store.
-        if (!hasNoData || nowS - _startedS > GapAfterS)
+        // After a start, the first reading takes a step and then its way through the store.
+        if (!hasNoData || nowS - _startedS > zone.Grid.StepS + GapAfterS)
         {
             alarms.ReportMeters(hasNoData);
         }

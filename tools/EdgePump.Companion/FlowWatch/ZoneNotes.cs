@@ -41,6 +41,11 @@ internal static class ZoneNotes
         return meters.OfType<string>().Concat(listeners).Distinct();
     }
 
+    /// <summary>For a zone without readings whose stations all report.</summary>
+    public static string OfWaiting(FlowZone zone) =>
+        $"The stations are reporting. The inflow comes about two minutes after this step of {zone.Grid.StepS / 60} "
+            + "minutes ends, unless a meter's reading is stuck.";
+
     private static string? OfMeter(string id, FleetState fleet) =>
         fleet.Find(id) is { Link: StationLink.Online, Telemetry.FlowM3h: null }
             ? $"Station '{id}' reports no flow. Check its flow meter."

@@ -1,7 +1,10 @@
 using EdgePump.Benchmarks.Simulation;
+using EdgePump.Hydraulics;
 using EdgePump.Protocol;
 using EdgePump.Rehearsal.Design;
 using EdgePump.Rehearsal.Model;
+using EdgePump.Rehearsal.RealTime;
+using EdgePump.Simulation.Plants;
 using EdgePump.Simulation.Scenarios;
 
 namespace EdgePump.Rehearsal.Tests;
@@ -20,6 +23,24 @@ public sealed class RehearsedDayTests : IDisposable
         AssertGood(day);
         Assert.InRange(day.TankMarginM, 0.3, 5);
         Assert.InRange(day.Simulator["pump-works1"].Score.Starts, 1, 6);
+    }
+
+    [Theory]
+    [InlineData(3, 18.5, 1.5, 32)]
+    [InlineData(-9, 2.5, 0.3, 26)]
+    public void A_written_day_that_starts_at_another_hour_has_that_hours_demand_and_setpoint(
+        int days, double hour, double demandShare, double harbourM)
+    {
+        Scenario written = RehearsedDay.WrittenScenario(ThreeZones.Design, _folder.Root);
+        Scenario moved = OutsideBrokerRun.StartingAt(written, written.Start.AddDays(days).AddHours(hour));
+
+        var day = new RehearsedDay(moved with { DurationS = 600, Demand = new DemandSpec() });
+
+        HydraulicSolver plant = ((NetworkPlant)day.Simulator.Plant).Solver;
+        Junction customer = plant.Network.Junctions.First(each => each.Demands.Sum(demand => demand.BaseM3s) > 0);
+        Assert.Equal(demandShare, plant.DemandM3s(customer) / customer.Demands.Sum(demand => demand.BaseM3s), 0.02);
+        Assert.Equal(harbourM, plant.PressureM(plant.Network.FindLink("Harbour").To), 0.5);
+        AssertGood(day);
     }
 
     // The benchmark "rehearsed-day" runs the whole day.

@@ -84,6 +84,7 @@ internal static class ScenarioWriter
         ["required_pressure_m"] = network.Model.Options.RequiredPressureM,
         ["wave_speed_m_s"] = network.WaveSpeedMs,
         ["smooth_schedule"] = network.HasSmoothSchedule,
+        ["follow_clock"] = true,
         ["model_error_pct"] = network.ModelErrorPct,
     };
 

@@ -2,6 +2,7 @@ using System.Diagnostics;
 using System.Text.Json;
 using EdgePump.Companion.Messaging;
 using EdgePump.Protocol;
+using EdgePump.Rehearsal.Model;
 using EdgePump.Simulation;
 using EdgePump.Simulation.Messaging;
 using EdgePump.Simulation.Scenarios;
@@ -40,9 +41,8 @@ internal sealed class OutsideBrokerRun : IAsyncDisposable
         LeftOut = [.. FindLeftOut(scenario)];
 
         // A time from the stand-in for the companion would be that of the run-in, which is not the wall clock's.
-        scenario = scenario with
+        scenario = StartingAt(scenario, DateTimeOffset.UtcNow) with
         {
-            Start = DateTimeOffset.UtcNow,
             HasCompanion = false,
             Events = scenario.Events.RemoveAll(IsVirtual),
         };
@@ -78,6 +78,24 @@ internal sealed class OutsideBrokerRun : IAsyncDisposable
             await controlRoom.DisposeAsync();
             throw;
         }
+    }
+
+    /// <summary>
+    /// Moves a scenario to the present. If its model follows the clock, this moves the model's times too, so that the
+    /// demands stay in step with the stations' schedules and the flow watch's history.
+    /// </summary>
+    public static Scenario StartingAt(Scenario scenario, DateTimeOffset now)
+    {
+        if (scenario.Network is { FollowsClock: true, Model.Times: var times })
+        {
+            const long WeekS = ModelWeek.Days * ModelDay.DurationS;
+            long sinceStartS = now.ToUnixTimeSeconds() - scenario.Start.ToUnixTimeSeconds();
+            long intoWeekS = ((sinceStartS % WeekS) + WeekS) % WeekS;
+            times.PatternStartS += intoWeekS;
+            times.StartClockS = times.ClockAt(intoWeekS);
+        }
+
+        return scenario with { Start = now };
     }
 
     /// <summary>Runs to the scenario's end. Cancelling ends it early, and throws only during the run-in.</summary>

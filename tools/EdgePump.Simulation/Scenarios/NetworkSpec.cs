@@ -38,4 +38,7 @@ public sealed record NetworkSpec(PipeNetwork Model)
     /// Otherwise they are fixed.
     /// </summary>
     public bool HasOrificeDemands { get; init; } = true;
+
+    /// <summary>Whether a run in real time joins the model's patterns at the present weekday and time of day.</summary>
+    internal bool FollowsClock { get; init; }
 }

@@ -33,6 +33,7 @@ internal static class PlantReader
         {
             FollowsSchedule = table.Flag("follow_schedule", defaults.FollowsSchedule),
             HasSmoothSchedule = table.Flag("smooth_schedule", defaults.HasSmoothSchedule),
+            FollowsClock = table.Flag("follow_clock", defaults.FollowsClock),
             ModelErrorPct = table.Number("model_error_pct", defaults.ModelErrorPct, 0, NetworkSpec.MaxModelErrorPct),
             WaveSpeedMs = table.Number("wave_speed_m_s", defaults.WaveSpeedMs, 50, 2000),
             HasOrificeDemands = table.Flag("orifice_demands", defaults.HasOrificeDemands),

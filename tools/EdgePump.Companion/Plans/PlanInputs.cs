@@ -62,7 +62,7 @@ internal sealed class PlanInputs(
             if (!isOnPlan)
             {
                 string actual = levelM is null ? "not measured" : $"at {levelM:0.00} m";
-                yield return $"{reservoir.Id} is {actual} where the plan has {plannedM:0.00} m";
+                yield return $"the level of {reservoir.Id} is {actual} where the plan has {plannedM:0.00} m";
             }
         }
     }

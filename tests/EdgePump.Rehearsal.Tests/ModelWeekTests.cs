@@ -14,10 +14,10 @@ public class ModelWeekTests
     [InlineData("1 2  1 2.1  1 2  1.1 2  2 1  2 1.2  1 2", "12 AM", "2027-01-05T00:00")]
     [InlineData("2 1  1 2  1 2  1 2  1 2  1 2  2 1", "12 AM", "2027-01-03T00:00")]
     [InlineData("2  1 2  1 2  1 2  1 2  2 1  2 1  1", "12 PM", "2027-01-04T12:00")]
-    [InlineData("1 2  2 1  1.5 1  1 1  2 2  1 1.5  2 1.5", "12 AM", "2027-01-07T00:00")]
+    [InlineData("1 2  2 1  1.5 1  1 1  2 2  1 1.5  2 1.5", "12 AM", "2027-01-02T00:00")]
     [InlineData("0.1 0.7  0.1 0.7  0.1 0.7  0.1 0.7  0.1 0.7  0.1 0.7  0.1 0.7", "12 AM", "2027-01-07T00:00")]
     [InlineData("1 2", "12 PM", "2027-01-06T12:00")]
-    public void A_models_weekend_falls_on_Saturday_and_Sunday_and_any_other_model_begins_within_a_day(
+    public void A_weekend_falls_on_Saturday_and_Sunday_other_unlike_days_begin_on_Saturday_and_like_ones_today(
         string factors, string clock, string expected)
     {
         PipeNetwork network = InpFile.Parse($"""

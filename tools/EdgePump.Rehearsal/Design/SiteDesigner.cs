@@ -69,15 +69,14 @@ internal sealed class SiteDesigner
     }
 
     /// <summary>
-    /// The last moment, up to now, with the time of day at which a model begins. A model with a weekend also keeps its
-    /// weekday, since the flow watch expects that weekend on Saturday and Sunday.
+    /// The last moment, up to now, with the time of day at which a model begins, and on a weekday that suits it.
     /// </summary>
     public static DateTimeOffset StartOf(PipeNetwork network, DateTimeOffset now)
     {
         var midnight = new DateTimeOffset(now.UtcDateTime.Date, TimeSpan.Zero);
         DateTimeOffset today = midnight.AddSeconds(network.Times.ClockAt(0));
         DateTimeOffset latest = today <= now ? today : today.AddDays(-1);
-        DayOfWeek weekday = ModelWeek.FirstWeekday(network) ?? latest.DayOfWeek;
+        DayOfWeek weekday = ModelWeek.StartingWeekday(network) ?? latest.DayOfWeek;
         return latest.AddDays(-((latest.DayOfWeek - weekday + ModelWeek.Days) % ModelWeek.Days));
     }
 

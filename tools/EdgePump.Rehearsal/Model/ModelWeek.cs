@@ -22,6 +22,14 @@ internal static class ModelWeek
         .Any(demand => demand is { BaseM3s: not 0, Pattern.Factors.Count: var periods }
             && ModelDay.DurationS % (periods * times.PatternStepS) != 0);
 
+    /// <summary>
+    /// The weekday on which to begin a rehearsal; null if all days are alike. The flow watch expects a weekend on
+    /// Saturday and Sunday. Days that differ otherwise begin on a Saturday: the watch learns those from only four days,
+    /// and one of them is the model's first, which then does not stand out.
+    /// </summary>
+    public static DayOfWeek? StartingWeekday(PipeNetwork network) =>
+        FirstWeekday(network) ?? (Variation(DemandsByDay(network)) > 0 ? DayOfWeek.Saturday : null);
+
     /// <summary>The weekday of the model's time 0; null if its demands have no weekend.</summary>
     public static DayOfWeek? FirstWeekday(PipeNetwork network)
     {

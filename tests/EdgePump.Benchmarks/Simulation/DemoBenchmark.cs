@@ -32,7 +32,7 @@ internal sealed class DemoBenchmark : IBenchmark
         string? plantPath = path is not null && hour is { } atH ? WriteModelAt(path, atH, folder) : path;
         SiteDesign design = plantPath is null
             ? DemoSite.OfDistrict(firstSeed, DemoSite.FixedNow)
-            : SiteDesigner.Design(plantPath, DateTimeOffset.UtcNow);
+            : SiteDesigner.Design(plantPath, DemoSite.FixedNow);
         DemoRun first = DemoSite.NewRun(
             design.WithModelError(NumberOf("--model-error") ?? 0), firstSeed, folder.FullName, out _);
         folder.Delete(recursive: true);

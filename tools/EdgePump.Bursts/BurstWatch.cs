@@ -243,6 +243,9 @@ public sealed class BurstWatch
     private static PressureEvent EventCausedBy(NonBurstCause cause, EventObservations observed) =>
         new(Id: 0, Revision: 0, cause.Kind, observed.Arrivals, cause.Explanation) { Source = cause.Source };
 
+    private static bool StandsOutFromEchoes(PressureEvent located) =>
+        located.Pipes?.ExplainedShare >= MinExplainedShareAmongEchoes;
+
     private bool HasSensor(string sensor) => _locator.TravelTimes.TimesBySensorS.ContainsKey(sensor);
 
     private void Revisit(double timeS) => _revisitFromS = Math.Min(_revisitFromS, timeS);
@@ -304,26 +307,30 @@ public sealed class BurstWatch
         }
     }
 
-    // Long pipes ring on after a burst, for as long as larger echoes come. Drops in that time are no new burst if their
-    // times fit no place on the network.
+    // Long pipes ring on after a burst or a pump's stop. Drops in that time are no new burst if their times fit no
+    // place on the network. Among larger echoes even a fit may be chance, so the waveforms must show it.
     private PressureEvent LocatedOrRinging(EventObservations observed, IEnumerable<PressureEvent> earlier)
     {
-        double dropM = ArrivalGrouping.LargestDropM(observed.Arrivals);
-        bool StillRings(PressureEvent before) =>
-            before is { Kind: PressureEventKind.Burst, IsLocated: true }
-            || (before.Kind == PressureEventKind.Echo && dropM < ArrivalGrouping.LargestDropM(before.Arrivals));
-
         PressureEvent located = _locator.Locate(observed);
-        bool fitsNoPlace =
-            _locator.Network is not null && located is { Kind: PressureEventKind.Burst, IsLocated: false };
-        return fitsNoPlace && earlier.Any(StillRings)
-            ? located with { Kind = PressureEventKind.Echo, Explanation = "The pipes still ring from earlier waves." }
-            : located;
+        if (_locator.Network is null || located.Kind != PressureEventKind.Burst)
+        {
+            return located;
+        }
+
+        double dropM = ArrivalGrouping.LargestDropM(observed.Arrivals);
+        bool followsWave = earlier.Any(before =>
+            before is { Kind: PressureEventKind.Burst, IsLocated: true }
+            || NonBurstClassifier.IsWidelyFeltAction(before));
+        bool followsLargerEcho = earlier.Any(before =>
+            before.Kind == PressureEventKind.Echo && dropM < ArrivalGrouping.LargestDropM(before.Arrivals));
+        bool isRinging = followsLargerEcho ? !StandsOutFromEchoes(located) : followsWave && !located.IsLocated;
+        var echo = new NonBurstCause(PressureEventKind.Echo, "The pipes still ring from earlier waves.");
+        return isRinging ? EventCausedBy(echo, observed) : located;
     }
 
     private PressureEvent SecondBurstOrEcho(EventObservations observed, NonBurstCause echo)
     {
         PressureEvent located = _locator.Locate(observed);
-        return located.Pipes?.ExplainedShare >= MinExplainedShareAmongEchoes ? located : EventCausedBy(echo, observed);
+        return StandsOutFromEchoes(located) ? located : EventCausedBy(echo, observed);
     }
 }

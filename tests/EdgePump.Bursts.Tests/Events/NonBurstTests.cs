@@ -64,35 +64,53 @@ public class NonBurstTests
     [InlineData(2, Burst)]
     public void Drops_that_fit_no_place_are_echoes_for_as_long_as_larger_ones_come(double dropM, PressureEventKind kind)
     {
-        PipeNetwork network = InpFile.Parse("""
-            [JUNCTIONS]
-            Cross 0 0
-            A 0 5
-            B 0 5
-            C 0 5
-            D 0 5
-            E 0 5
-            [RESERVOIRS]
-            Lake 40
-            [PIPES]
-            Feed Lake Cross 1000 300 120
-            ToA Cross A 100 200 120
-            ToB Cross B 200 200 120
-            ToC Cross C 300 200 120
-            ToD Lake D 300 200 120
-            ToE Lake E 300 200 120
-            [OPTIONS]
-            Units LPS
-            """);
-        string[] nodes = ["A", "B", "C", "D", "E"];
-        Sensor[] sensors = [.. nodes.Select(node => new Sensor(node, SitePoint.Unknown, node))];
-        var watch = new BurstWatch(new BurstSite(sensors) { Network = network, PipeWaveSpeedMs = 1000 });
-
+        BurstWatch watch = CrossWatch();
         watch.With([new("A", 100.1, DropM: 6), new("B", 100.2, DropM: 5), new("C", 100.3, DropM: 4)]);
         watch.With([new("B", 150, DropM: 1)]);
 
         // No wave passes the lake, so no one place can reach these three.
         watch.With([new("A", 210, DropM: dropM), new("D", 211, DropM: dropM), new("E", 212, DropM: dropM)]);
+
+        Assert.Equal([Burst, Echo, kind], watch.Finish().Select(each => each.Kind));
+    }
+
+    [Theory]
+    [InlineData(1.7, 3, Echo)]
+    [InlineData(1.7, 3.6, Burst)]
+    [InlineData(2.5, 4.5, Burst)]
+    public void A_ramped_stop_comes_back_up_to_twice_as_large(double stopM, double laterM, PressureEventKind kind)
+    {
+        _watch.Add(new StationAction("west", 100, "pump_stop"));
+        _watch.With(OpenDistrict.Arrivals(WestStation, 100, stopM));
+        _watch.With(OpenDistrict.Arrivals(There, 130, laterM));
+
+        Assert.Equal([PressureEventKind.StationAction, kind], _watch.Finish().Select(each => each.Kind));
+    }
+
+    [Theory]
+    [InlineData(170, Echo)]
+    [InlineData(200, Burst)]
+    public void Large_drops_that_fit_no_place_are_echoes_of_a_recent_pump_stop(double laterS, PressureEventKind kind)
+    {
+        BurstWatch watch = CrossWatch();
+        watch.Add(new StationAction("A", 100, "pump_stop"));
+        watch.With([new("A", 100, DropM: 1.7), new("B", 100.3, DropM: 1), new("C", 100.4, DropM: 1)]);
+
+        watch.With([new("A", laterS, DropM: 6), new("D", laterS + 1, DropM: 6), new("E", laterS + 2, DropM: 6)]);
+
+        Assert.Equal([PressureEventKind.StationAction, kind], watch.Finish().Select(each => each.Kind));
+    }
+
+    [Theory]
+    [InlineData(2.5, Echo)]
+    [InlineData(4, Burst)]
+    public void Times_that_fit_a_place_make_no_burst_of_drops_below_a_recent_echo(double dropM, PressureEventKind kind)
+    {
+        BurstWatch watch = CrossWatch();
+        watch.With([new("A", 100.1, DropM: 6), new("B", 100.2, DropM: 5), new("C", 100.3, DropM: 4)]);
+        watch.With([new("B", 150, DropM: 3)]);
+
+        watch.With([new("A", 210.1, DropM: dropM), new("B", 210.2, DropM: 2), new("C", 210.3, DropM: 2)]);
 
         Assert.Equal([Burst, Echo, kind], watch.Finish().Select(each => each.Kind));
     }
@@ -176,6 +194,33 @@ public class NonBurstTests
     }
 
     // Gives each arrival to the watch as it happens, and returns every revision up to 120 s.
+    private static BurstWatch CrossWatch()
+    {
+        PipeNetwork network = InpFile.Parse("""
+            [JUNCTIONS]
+            Cross 0 0
+            A 0 5
+            B 0 5
+            C 0 5
+            D 0 5
+            E 0 5
+            [RESERVOIRS]
+            Lake 40
+            [PIPES]
+            Feed Lake Cross 1000 300 120
+            ToA Cross A 100 200 120
+            ToB Cross B 200 200 120
+            ToC Cross C 300 200 120
+            ToD Lake D 300 200 120
+            ToE Lake E 300 200 120
+            [OPTIONS]
+            Units LPS
+            """);
+        string[] nodes = ["A", "B", "C", "D", "E"];
+        Sensor[] sensors = [.. nodes.Select(node => new Sensor(node, SitePoint.Unknown, node))];
+        return new BurstWatch(new BurstSite(sensors) { Network = network, PipeWaveSpeedMs = 1000 });
+    }
+
     private List<PressureEvent> Follow(List<Arrival> arrivals)
     {
         List<PressureEvent> revisions = [];

@@ -35,6 +35,11 @@ internal sealed class NonBurstClassifier(TravelTimeTable travelTimes, SensorAvai
     // After a start or a stop, the controller's swings cause drops anywhere, but none larger than this.
     private const double MaxControlSwingM = 2;
 
+    // A drive's ramp outlasts the detector's window, so its reported drop is only the start of its wave. That wave
+    // may come back this many times as large, but a drop above the second limit is not from a ramp.
+    private const double RampEchoShare = 2;
+    private const double MaxRampEchoM = 4;
+
     // A station's power fails within a message of its last one, and its pumps then take a moment to slow down.
     private const double OutageLagS = 3;
     private const double MinShareOfBestFit = 0.65;
@@ -56,6 +61,9 @@ internal sealed class NonBurstClassifier(TravelTimeTable travelTimes, SensorAvai
     // Any three times fit some place, so it takes four to show that they have a common source.
     private const int MinArrivalsToProveSource = 4;
     private const int MaxOutliersAtSource = 2;
+
+    public static bool IsWidelyFeltAction(PressureEvent earlier) =>
+        earlier is { Kind: PressureEventKind.StationAction, Arrivals.Count: >= MinArrivalsForNewEvent };
 
     /// <summary>Returns null if none of these causes explains the arrivals.</summary>
     public NonBurstCause? FindCause(
@@ -99,6 +107,10 @@ internal sealed class NonBurstClassifier(TravelTimeTable travelTimes, SensorAvai
         return IsWithinRise(arrivals.MaxBy(arrival => arrival.DropM)!)
             && 2 * arrivals.Count(IsWithinRise) >= arrivals.Count;
     }
+
+    private static bool AreEchoesOfRamp(PressureEvent earlier, IReadOnlyList<Arrival> arrivals) =>
+        IsWidelyFeltAction(earlier)
+        && LargestDropM(arrivals) <= Math.Min(RampEchoShare * LargestDropM(earlier.Arrivals), MaxRampEchoM);
 
     // It counts as an echo, yet it sends waves of its own.
     private static bool IsFallAfterRise(PressureEvent earlier) =>
@@ -213,7 +225,7 @@ internal sealed class NonBurstClassifier(TravelTimeTable travelTimes, SensorAvai
             return false;
         }
 
-        if (arrivals.Count < MinArrivalsForNewEvent)
+        if (arrivals.Count < MinArrivalsForNewEvent || AreEchoesOfRamp(earlier, arrivals))
         {
             return true;
         }

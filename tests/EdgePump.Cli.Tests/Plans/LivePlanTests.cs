@@ -81,7 +81,7 @@ public class LivePlanTests
             site.CarryAsync(site.Approval.ApproveAsync(Local, latest.Id)));
 
         Assert.Contains("no longer the latest", replaced.Message);
-        Assert.Contains("Nothing was sent: hill is at 2.", stale.Message);
+        Assert.Contains("Nothing was sent: the level of hill is at 2.", stale.Message);
         Assert.Empty(site.Simulator.Scada.Answers);
     }
 

@@ -45,6 +45,13 @@ internal static class KeyboardWalk
     /// <summary>Checks that every control is reached, shows that it has the focus, and is not covered then.</summary>
     public static async Task CheckKeyboardAsync(this Tab tab)
     {
+        // A new page moves the focus to its heading a moment after it is drawn, which spoils a walk that has begun.
+        List<string> problems = await Tab.PollAsync(() => WalkAsync(tab), found => found is []);
+        Assert.True(problems is [], $"On {tab.Page.Url}: {string.Join("; ", problems)}.");
+    }
+
+    private static async Task<List<string>> WalkAsync(Tab tab)
+    {
         List<string> problems = [];
         await tab.Page.EvaluateAsync(Begin);
         for (int press = 0; press < MaxPresses; press++)
@@ -60,6 +67,6 @@ internal static class KeyboardWalk
 
         problems.AddRange(await tab.Page.EvaluateAsync<string[]>(Unreached));
         problems.RemoveAll(problem => problem.Length == 0);
-        Assert.True(problems is [], $"On {tab.Page.Url}: {string.Join("; ", problems)}.");
+        return problems;
     }
 }

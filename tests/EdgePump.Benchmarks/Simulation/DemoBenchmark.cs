@@ -93,8 +93,7 @@ internal sealed class DemoBenchmark : IBenchmark
             }
         }
 
-        model.Times.PatternStartS += timeS;
-        model.Times.StartClockS = (model.Times.StartClockS + timeS) % 86_400;
+        model.Times.StartLater(timeS);
         string written = Path.Combine(folder.FullName, "later.inp");
         InpFile.Write(model, written);
         return written;

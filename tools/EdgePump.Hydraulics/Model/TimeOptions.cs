@@ -36,6 +36,13 @@ public sealed class TimeOptions
     /// <summary>The time of day, in seconds, at a time of the run.</summary>
     internal long ClockAt(long timeS) => (timeS + StartClockS) % Physics.SecondsPerDay;
 
+    /// <summary>Makes the run begin this much further into its patterns and its day.</summary>
+    internal void StartLater(long byS)
+    {
+        PatternStartS += byS;
+        StartClockS = ClockAt(byS);
+    }
+
     /// <summary>Writes a time of the run as an .inp file does, such as 27:00 or 3:05:20.</summary>
     internal static string Format(long timeS)
     {

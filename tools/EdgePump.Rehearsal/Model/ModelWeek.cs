@@ -9,6 +9,7 @@ namespace EdgePump.Rehearsal.Model;
 internal static class ModelWeek
 {
     public const int Days = 7;
+    public const long DurationS = Days * ModelDay.DurationS;
 
     private const int Workdays = 5;
     private const int SampleS = 900;
@@ -27,11 +28,7 @@ internal static class ModelWeek
     /// Saturday and Sunday. Days that differ otherwise begin on a Saturday: the watch learns those from only four days,
     /// and one of them is the model's first, which then does not stand out.
     /// </summary>
-    public static DayOfWeek? StartingWeekday(PipeNetwork network) =>
-        FirstWeekday(network) ?? (Variation(DemandsByDay(network)) > 0 ? DayOfWeek.Saturday : null);
-
-    /// <summary>The weekday of the model's time 0; null if its demands have no weekend.</summary>
-    public static DayOfWeek? FirstWeekday(PipeNetwork network)
+    public static DayOfWeek? StartingWeekday(PipeNetwork network)
     {
         if (!DaysDiffer(network.Junctions, network.Times))
         {
@@ -39,6 +36,15 @@ internal static class ModelWeek
         }
 
         double[][] days = DemandsByDay(network);
+        return FirstWeekday(days) ?? (Variation(days) > 0 ? DayOfWeek.Saturday : null);
+    }
+
+    public static bool HasWeekend(PipeNetwork network) =>
+        DaysDiffer(network.Junctions, network.Times) && FirstWeekday(DemandsByDay(network)) is not null;
+
+    /// <summary>The weekday of the first of these days; null if they have no weekend.</summary>
+    private static DayOfWeek? FirstWeekday(double[][] days)
+    {
         double WorkdayVariation(int monday) =>
             Variation([.. Enumerable.Range(monday, Workdays).Select(day => days[day % Days])]);
 
@@ -75,9 +81,8 @@ internal static class ModelWeek
         double DemandM3s(int day, int sample)
         {
             // The hours before time 0 are taken from the week's end.
-            const long WeekS = Days * ModelDay.DurationS;
             long timeS = (day * ModelDay.DurationS) + (sample * SampleS) - network.Times.ClockAt(0);
-            long period = network.Times.PatternPeriodAt((timeS + WeekS) % WeekS);
+            long period = network.Times.PatternPeriodAt((timeS + DurationS) % DurationS);
             return categories.Sum(category => category.BaseM3s * category.Pattern.FactorIn(period));
         }
 

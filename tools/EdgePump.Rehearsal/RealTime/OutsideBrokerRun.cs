@@ -88,11 +88,9 @@ internal sealed class OutsideBrokerRun : IAsyncDisposable
     {
         if (scenario.Network is { FollowsClock: true, Model.Times: var times })
         {
-            const long WeekS = ModelWeek.Days * ModelDay.DurationS;
             long sinceStartS = now.ToUnixTimeSeconds() - scenario.Start.ToUnixTimeSeconds();
-            long intoWeekS = ((sinceStartS % WeekS) + WeekS) % WeekS;
-            times.PatternStartS += intoWeekS;
-            times.StartClockS = times.ClockAt(intoWeekS);
+            long intoWeekS = ((sinceStartS % ModelWeek.DurationS) + ModelWeek.DurationS) % ModelWeek.DurationS;
+            times.StartLater(intoWeekS);
         }
 
         return scenario with { Start = now };

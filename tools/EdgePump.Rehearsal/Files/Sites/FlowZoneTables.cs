@@ -34,7 +34,7 @@ internal static class FlowZoneTables
         }
 
         IEnumerable<Junction> watched = zones.SelectMany(zone => zone.Region.Junctions);
-        if (ModelWeek.DaysDiffer(watched, draft.Network.Times) && ModelWeek.FirstWeekday(draft.Network) is null)
+        if (ModelWeek.DaysDiffer(watched, draft.Network.Times) && !draft.HasWeekend)
         {
             draft.Note(
                 "The model's days differ, but not by a weekend. The flow watch takes that for noise, so it sees a leak "

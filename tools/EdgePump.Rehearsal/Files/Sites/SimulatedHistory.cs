@@ -40,7 +40,7 @@ internal sealed class SimulatedHistory(MeteredZone zone, SiteDraft draft)
         double keptShare = Math.Exp(-StepS / WanderTimeS);
         double wander = 0;
 
-        int shiftDays = ModelWeek.FirstWeekday(draft.Network) is null ? ShiftPerWeekDays : 0;
+        int shiftDays = draft.HasWeekend ? 0 : ShiftPerWeekDays;
         long startS = draft.Design.Start.ToUnixTimeSeconds();
         long lastS = startS - (startS % StepS);
         var csv = new StringBuilder("time,simulated net inflow (m3/h)\n");
@@ -70,7 +70,7 @@ internal sealed class SimulatedHistory(MeteredZone zone, SiteDraft draft)
     /// <param name="timeS">Counted from the design's start, and so negative.</param>
     private static double ModelTimeS(double timeS, int shiftDays)
     {
-        int weeksAgo = (int)(-timeS / (ModelWeek.Days * ModelDay.DurationS));
+        int weeksAgo = (int)(-timeS / ModelWeek.DurationS);
 
         // The oldest row reaches back beyond the four weeks, so the model's time counts from five weeks ago.
         int daysOn = Days + ModelWeek.Days + (weeksAgo * shiftDays);

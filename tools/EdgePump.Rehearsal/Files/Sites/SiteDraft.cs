@@ -20,6 +20,8 @@ internal sealed class SiteDraft(Scenario design, string folder)
     public IReadOnlyList<PlacedStation> Stations { get; } =
         [.. design.Stations.Select(station => new PlacedStation(design, station))];
 
+    public bool HasWeekend { get; } = ModelWeek.HasWeekend(design.Network.Model);
+
     /// <summary>The day of the plant's model. Unlike in the designer's, low pressures cut its demands.</summary>
     public ModelDay Day => field ??= new ModelDay(Network);
 

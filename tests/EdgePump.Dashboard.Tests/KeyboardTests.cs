@@ -69,4 +69,22 @@ public class KeyboardTests(Chromium browser) : IClassFixture<Chromium>
         await Expect(tab.Field("end.kp")).ToHaveValueAsync("0.6");
         Assert.NotEqual(0.6, site.Station.Settings.Number(ParameterId.EndKp));
     }
+
+    [SkippableFact]
+    public async Task No_key_is_lost_while_the_companions_answers_lag_behind()
+    {
+        await using BenchSite site = await BenchSite.StartWithStationAsync();
+        site.Get<AlarmManager>().Raise(new AlarmKey("test", "north"), AlarmSeverity.Warning, "Weak link");
+        await using Tab tab = await browser.OpenAsync(site.Url);
+        await tab.Page.AddInitScriptAsync(Typing.LaggingLink);
+
+        await tab.Page.GotoAsync("/stations/north/tuning");
+        await tab.TypeAheadAsync(tab.Field("end.setpoint_m"), "31.234567890123456789012345678");
+        await tab.SeesAsync("to 31.23");
+        await tab.Page.GotoAsync("/alarms");
+        await tab.TypeAheadAsync(tab.Field("Note"), "The antenna was loose and is now fixed");
+        await tab.Field("Note").PressAsync("Enter");
+
+        await tab.SeesAsync(": The antenna was loose and is now fixed");
+    }
 }

@@ -1,5 +1,7 @@
 using EdgePump.Companion.Administration;
 using EdgePump.Companion.Alarms;
+using EdgePump.Companion.Hosting;
+using EdgePump.Companion.Security;
 using EdgePump.Companion.Storage;
 using Microsoft.Extensions.Logging.Abstractions;
 
@@ -56,6 +58,22 @@ public sealed class SavedStateTests : IDisposable
         Assert.Equal(["demo: Critical, nobody has acknowledged: Dry run"], site.Heard("second"));
         Shelf shelf = Assert.Single(site.Alarms.Shelves);
         Assert.Equal(("duty", "On order", "Sensor"), (shelf.By, shelf.Reason, shelf.Key.Subject));
+    }
+
+    [Fact]
+    public void The_frozen_copy_of_a_site_of_version_1_opens_whole()
+    {
+        File.Copy(
+            Repository.PathOf("tests/EdgePump.Companion.Tests/Notifications/known-version-1.txt"),
+            _folder.PathOf("x.1"));
+
+        KnownSite known = new ReservedFile<KnownSite>(_folder.PathOf("x"), KnownSite.Version, NullLogger.Instance)
+            .Loaded;
+
+        Assert.Equal("PostgreSQL database edgepump on 127.0.0.1", known.StoreName);
+        Assert.Equal([new Account("duty", Role.Operator, "not a hash")], known.Accounts);
+        Assert.Equal(["north"], known.Stations);
+        Assert.Equal(["south"], known.ForgottenStations);
     }
 
     [Fact]
